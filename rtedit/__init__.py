@@ -1,0 +1,55 @@
+"""rtedit: edit rhythms as trees, find their other notations, engrave them and export them.
+
+The names in `__all__` are the public API, and later releases keep them working. Every submodule
+but `transform` is private. Importing rtedit loads neither Qt nor music21.
+"""
+
+from rtedit import transform
+from rtedit._api import check, load, parse, restyle, save, suggest, tree_text
+from rtedit._errors import RteditError, RteditWarning
+from rtedit.rhythm.appearance import Appearance, Clef, MusicFont, Paper, Ratios, Spacing
+from rtedit.rhythm.score import Bar, Score, Tempo, Voice
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.sound import Pitch, Sound
+from rtedit.rhythm.timing import Event, events
+from rtedit.rhythm.tree import Group, Note, Rest, Tie
+from rtedit.search.learning import learn_style
+from rtedit.styles.library import load_style
+from rtedit.styles.style import Style
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Appearance",
+    "Bar",
+    "Clef",
+    "Event",
+    "Group",
+    "MusicFont",
+    "Note",
+    "Paper",
+    "Pitch",
+    "Ratios",
+    "Rest",
+    "RteditError",
+    "RteditWarning",
+    "Score",
+    "Signature",
+    "Sound",
+    "Spacing",
+    "Style",
+    "Tempo",
+    "Tie",
+    "Voice",
+    "check",
+    "events",
+    "learn_style",
+    "load",
+    "load_style",
+    "parse",
+    "restyle",
+    "save",
+    "suggest",
+    "transform",
+    "tree_text",
+]

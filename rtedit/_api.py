@@ -1,0 +1,88 @@
+"""The functions of the public API. Each is a thin door to a private package."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from rtedit._errors import RteditError, RteditWarning, Warn
+from rtedit.formats.table import read_score, write_score
+from rtedit.formats.tree_text import reader, writer
+from rtedit.rhythm.score import Bar, Score
+from rtedit.rhythm.selection import Selection
+from rtedit.search import restyle as _restyle
+from rtedit.search.obstacles import rejections
+from rtedit.search.offers import offers
+from rtedit.search.passage import Passage
+from rtedit.styles.library import load_style, style_of
+from rtedit.styles.style import Style
+
+StyleChoice = Style | str | PathLike[str] | None
+
+
+def load(path: str | PathLike[str]) -> Score:
+    """Read a file in the format that its extension names."""
+    with _warning() as warn:
+        return read_score(Path(path), warn)
+
+
+def save(score: Score, path: str | PathLike[str]) -> None:
+    """Write a file in the format that its extension names, whole or not at all."""
+    with _warning() as warn:
+        write_score(score, Path(path), warn)
+
+
+def parse(text: str) -> Score:
+    """Read OpenMusic tree text."""
+    with _warning() as warn:
+        return reader.parse(text, warn)
+
+
+def tree_text(music: Score | Bar) -> str:
+    """Write OpenMusic tree text, which holds the rhythm alone."""
+    return writer.bar_text(music) if isinstance(music, Bar) else writer.score_text(music)
+
+
+def suggest(
+    score: Score, *, voice: int = 0, bar: int = 0, style: StyleChoice = None
+) -> Iterator[Bar]:
+    """The notations of one bar, best first. There are many, so take only those that you need."""
+    passage = Passage.of(score, selection_of(score, voice, bar))
+    return (offer.bar for offer in offers(passage, chosen_style(score, style)))
+
+
+def restyle(score: Score, *, style: StyleChoice = None) -> Score:
+    """Every bar in its best notation. One that nothing fits is left as it is, with a warning."""
+    result = _restyle.restyle(score, chosen_style(score, style))
+    with _warning() as warn:
+        for remark in _restyle.remarks_on(result):
+            warn(remark)
+    return result.score
+
+
+def check(score: Score, *, style: StyleChoice = None) -> dict[tuple[int, int], tuple[str, ...]]:
+    """Why the style rejects each bar that it does, by the indices of the voice and the bar."""
+    return {(voice, bar): why for voice, bar, why in rejections(score, chosen_style(score, style))}
+
+
+def chosen_style(score: Score, style: StyleChoice) -> Style:
+    if style is None:
+        return style_of(score)
+    return style if isinstance(style, Style) else load_style(style)
+
+
+def selection_of(score: Score, voice: int, bar: int) -> Selection:
+    if not 0 <= voice < len(score.voices):
+        raise RteditError(f"there is no such voice: the score has {len(score.voices)}")
+    if not 0 <= bar < len(score.voices[voice].bars):
+        raise RteditError(f"there is no such bar: the voice has {len(score.voices[voice].bars)}")
+    return Selection(voice, bar)
+
+
+@contextmanager
+def _warning() -> Iterator[Warn]:
+    remarks: list[str] = []
+    yield remarks.append
+    for remark in remarks:
+        warnings.warn(remark, RteditWarning, stacklevel=4)

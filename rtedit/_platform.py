@@ -1,0 +1,65 @@
+"""Checks that Qt can start, since left to itself it aborts without saying what to install."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from rtedit._errors import RteditError
+
+# The packages whose names are not just the library's name and version.
+_DEBIAN_PACKAGES = {
+    "libX11.so.6": "libx11-6",
+    "libgthread-2.0.so.0": "libglib2.0-0",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libz.so.1": "zlib1g",
+}
+
+
+@cache
+def check_painting() -> None:
+    if "PySide6.QtGui" not in sys.modules:
+        _check_libraries("libqoffscreen.so")
+
+
+def check_window() -> None:
+    if not sys.platform.startswith("linux"):
+        return
+    platform = os.environ.get("QT_QPA_PLATFORM", "")
+    if platform and not platform.startswith("xcb"):
+        check_painting()
+    elif os.environ.get("DISPLAY"):
+        on_wayland = bool(os.environ.get("WAYLAND_DISPLAY")) and not platform
+        _check_libraries("libqoffscreen.so" if on_wayland else "libqxcb.so")
+    elif not os.environ.get("WAYLAND_DISPLAY"):
+        raise RteditError(
+            "there is no display for the editor: run it on a desktop, or over 'ssh -X', or install "
+            "xvfb and use 'xvfb-run rtedit'; the commands in 'rtedit --help' need none"
+        )
+
+
+def missing_packages(plugin: str = "libqxcb.so") -> list[str]:
+    """The Debian packages of the system libraries that a Qt platform plugin lacks."""
+    spec = find_spec("PySide6")
+    if spec is None or spec.origin is None or not shutil.which("ldd"):
+        return []
+    file = Path(spec.origin).parent / "Qt" / "plugins" / "platforms" / plugin
+    listing = subprocess.run(["ldd", file], capture_output=True, text=True, check=False).stdout
+    return sorted(set(map(debian_package, re.findall(r"(\S+) => not found", listing))))
+
+
+def debian_package(library: str) -> str:
+    name, _, version = library.lower().partition(".so.")
+    return _DEBIAN_PACKAGES.get(library) or name + "-" * name[-1].isdigit() + version
+
+
+def _check_libraries(plugin: str) -> None:
+    if packages := missing_packages(plugin):
+        raise RteditError(
+            "Qt needs system libraries that are missing; on Debian or Ubuntu run: "
+            f"sudo apt install {' '.join(packages)}"
+        )

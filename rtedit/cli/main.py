@@ -1,0 +1,62 @@
+"""Reads the arguments, runs a command, and turns any fault into one line."""
+
+import os
+import sys
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from rtedit import __version__
+from rtedit._errors import RteditError
+from rtedit._platform import check_window
+from rtedit.cli.commands import COMMANDS, tell
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see '{self.prog} --help')\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        status = _run(arguments)
+        sys.stdout.flush()
+    except RteditError as error:
+        tell(str(error))
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
+
+
+def _run(arguments: Sequence[str]) -> int:
+    if arguments and (command := COMMANDS.get(arguments[0])):
+        parser = _Parser(prog=f"rtedit {arguments[0]}", description=command.summary)
+        for argument in command.arguments:
+            argument(parser)
+        return command.run(parser.parse_intermixed_args(arguments[1:])) or 0
+    summaries = "\n".join(f"  {name:<13}{command.summary}" for name, command in COMMANDS.items())
+    parser = _Parser(
+        prog="rtedit",
+        usage="rtedit [FILE]\n       rtedit COMMAND ...",
+        description="Edit rhythms as trees. With no command, opens the editor.",
+        epilog=f"commands:\n{summaries}",
+        formatter_class=RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a score to open")
+    parser.add_argument("--version", action="version", version=f"rtedit {__version__}")
+    if len(arguments) > 1 and not arguments[0].startswith("-"):
+        parser.error(f"{arguments[0]!r} is not one of the commands {', '.join(COMMANDS)}")
+    file = parser.parse_args(arguments).file
+    if file and not file.is_file():
+        raise RteditError(f"{file}: no such file or command")
+    check_window()
+    from rtedit.gui.application import run  # noqa: PLC0415  Qt loads only for the editor.
+
+    return run(file)

@@ -1,0 +1,82 @@
+"""SMuFL glyphs, from the outlines and boxes that the verovio package ships as data."""
+
+from collections.abc import Iterable
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path as File
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+from rtedit._errors import RteditError
+from rtedit.engraving.shapes import Box, Glyph, Role, Shape
+from rtedit.rhythm.appearance import MusicFont
+from rtedit.rhythm.tree import Path
+
+UNITS_PER_SPACE = 250
+"""Outlines are in font units, with y running up."""
+
+
+class _Metrics(NamedTuple):
+    file: File
+    box: Box
+    anchors: dict[str, tuple[float, float]]
+
+
+class Font:
+    def __init__(self, name: MusicFont) -> None:
+        self.name = name
+        self._metrics = _read_metrics(name)
+
+    def glyph(
+        self, role: Role, name: str, x: float, y: float, scale: float = 1, path: Path | None = None
+    ) -> Shape:
+        left, top, right, bottom = self._find(name).box
+        box = Box(x + left * scale, y + top * scale, x + right * scale, y + bottom * scale)
+        return Shape(role, box, Glyph(name, -left * scale, -top * scale, scale), path)
+
+    def run(self, role: Role, names: Iterable[str], y: float = 0, scale: float = 1) -> list[Shape]:
+        """Glyphs side by side, from x = 0 on."""
+        shapes, x = [], 0.0
+        for name in names:
+            box = self.box(name)
+            # Digits may nearly touch; a colon or a plus needs air.
+            air = 0 if name[-1].isdigit() else 0.16
+            shapes.append(self.glyph(role, name, x + (air - box.left) * scale, y, scale))
+            x += (box.width + 0.06 + 2 * air) * scale
+        return shapes
+
+    def box(self, name: str) -> Box:
+        return self._find(name).box
+
+    def anchor(self, name: str, anchor: str) -> tuple[float, float] | None:
+        return self._find(name).anchors.get(anchor)
+
+    def outline(self, name: str) -> str:
+        """SVG path data."""
+        paths = ElementTree.parse(self._find(name).file).iter("path")
+        return " ".join(path.attrib["d"] for path in paths)
+
+    def _find(self, name: str) -> _Metrics:
+        # Only Bravura has every glyph.
+        return self._metrics.get(name) or load_font(MusicFont.BRAVURA)._metrics[name]
+
+
+load_font = cache(Font)
+
+
+def _read_metrics(font: MusicFont) -> dict[str, _Metrics]:
+    # Importing verovio would load its engraver, which is of no use here.
+    spec = find_spec("verovio")
+    if spec is None or spec.origin is None:
+        raise RteditError("the music fonts are missing; install the Python package verovio")
+    folder = File(spec.origin).parent / "data"
+    metrics = {}
+    for glyph in ElementTree.parse(folder / f"{font}.xml").getroot():
+        x, y, width, height = (
+            float(glyph.get(key, 0)) / UNITS_PER_SPACE for key in ("x", "y", "w", "h")
+        )
+        anchors = {a.attrib["n"]: (float(a.attrib["x"]), -float(a.attrib["y"])) for a in glyph}
+        metrics[glyph.get("n", "")] = _Metrics(
+            folder / font / f"{glyph.attrib['c']}.xml", Box(x, -y - height, x + width, -y), anchors
+        )
+    return metrics

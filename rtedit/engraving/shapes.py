@@ -1,0 +1,154 @@
+"""The plain shapes that engraving yields, and that painting and hit-testing read."""
+
+from collections.abc import Iterable
+from enum import StrEnum, auto
+from typing import NamedTuple
+from unicodedata import east_asian_width
+
+from rtedit.rhythm.tree import Path
+
+Point = tuple[float, float]
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
+
+    @property
+    def centre(self) -> float:
+        return (self.left + self.right) / 2
+
+    def moved(self, dx: float, dy: float = 0) -> "Box":
+        return Box(self.left + dx, self.top + dy, self.right + dx, self.bottom + dy)
+
+    def grown(self, margin: float) -> "Box":
+        return Box(self.left - margin, self.top - margin, self.right + margin, self.bottom + margin)
+
+    def overlaps(self, other: "Box") -> bool:
+        return (
+            self.left < other.right
+            and other.left < self.right
+            and self.top < other.bottom
+            and other.top < self.bottom
+        )
+
+
+def box_around(boxes: Iterable[Box]) -> Box:
+    lefts, tops, rights, bottoms = zip(*boxes, strict=True)
+    return Box(min(lefts), min(tops), max(rights), max(bottoms))
+
+
+class Role(StrEnum):
+    STAFF = auto()
+    BARLINE = auto()
+    CLEF = auto()
+    KEY = auto()
+    SIGNATURE = auto()
+    HEAD = auto()
+    REST = auto()
+    LEDGER = auto()
+    ACCIDENTAL = auto()
+    DOT = auto()
+    STEM = auto()
+    FLAG = auto()
+    BEAM = auto()
+    TIE = auto()
+    BRACKET = auto()
+    NUMBER = auto()
+    LABEL = auto()
+    MARK = auto()
+    """Words and signs about the music: names, bar numbers, tempos, the ruler."""
+
+
+class Rule(NamedTuple):
+    """The shape's box, filled: a stem, a staff line, a bracket's arm."""
+
+
+class Glyph(NamedTuple):
+    """A SMuFL glyph. Its origin lies at (`x`, `y`) from the top left of the shape's box."""
+
+    name: str
+    x: float
+    y: float
+    scale: float
+
+
+class Outline(NamedTuple):
+    """A filled figure, from the top left of the box: corners, or a start and Bézier triples."""
+
+    points: tuple[Point, ...]
+    curved: bool = False
+
+
+class Text(NamedTuple):
+    """Plain words, which fit the box. `anchor` is 0 to set them left, 0.5 centred and 1 right."""
+
+    words: str
+    size: float
+    anchor: float
+
+
+class Shape(NamedTuple):
+    role: Role
+    box: Box
+    form: Rule | Glyph | Outline | Text
+    path: Path | None = None
+    """The node that the shape shows."""
+
+    def moved(self, dx: float, dy: float = 0) -> "Shape":
+        return Shape(self.role, self.box.moved(dx, dy), self.form, self.path)
+
+
+TEXT_ASCENT = 0.8
+"""The share of a text's size that lies above its baseline."""
+
+_RULE = Rule()
+
+
+def rule(role: Role, box: Box, path: Path | None = None) -> Shape:
+    return Shape(role, box, _RULE, path)
+
+
+def outline(
+    role: Role, points: list[Point], path: Path | None = None, *, curved: bool = False
+) -> Shape:
+    xs, ys = zip(*points, strict=True)
+    box = Box(min(xs), min(ys), max(xs), max(ys))
+    relative = tuple((x - box.left, y - box.top) for x, y in points)
+    return Shape(role, box, Outline(relative, curved), path)
+
+
+def text(
+    role: Role, words: str, x: float, baseline: float, size: float, anchor: float = 0
+) -> Shape:
+    words = printable(words)
+    width = size * sum(map(_advance, words))
+    top = baseline - size * TEXT_ASCENT
+    box = Box(x - width * anchor, top, x + width * (1 - anchor), top + size)
+    return Shape(role, box, Text(words, size, anchor))
+
+
+def printable(words: str) -> str:
+    """One line, with none of the characters that XML cannot hold."""
+    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in words)
+
+
+def _advance(character: str) -> float:
+    """A generous guess, in ems: the text font is the reader's own."""
+    if character in "mwMW" or east_asian_width(character) in "WF":
+        return 1.0
+    return 0.35 if character in " .,:;'iljtf" else 0.76 if character.isupper() else 0.58
+
+
+def bounds(shapes: Iterable[Shape]) -> Box:
+    return box_around(shape.box for shape in shapes)

@@ -1,0 +1,118 @@
+"""Stems, with their flags or their beams."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rtedit.engraving.chords import MOST_FLAGS, STEM_WIDTH, UP, Chord, short_value_name
+from rtedit.engraving.font import Font
+from rtedit.engraving.shapes import Box, Role, Shape, outline, rule
+from rtedit.notation.figures import Beam
+from rtedit.notation.values import Value
+from rtedit.rhythm.tree import Path
+
+STEM_LENGTH = 3.5
+_BEAM = 0.5
+_BEAM_PITCH = 0.75
+_HOOK = 1.15
+
+
+class Stemmed(NamedTuple):
+    """A member of a beamed group: a note with its beams, or a rest that they pass over."""
+
+    x: float
+    chord: Chord
+    beams: tuple[Beam, ...]
+    reach: Box
+    """All that the beams must clear, with the chord at x = 0."""
+    path: Path | None = None
+
+
+def lone_stem(chord: Chord, value: Value, font: Font) -> list[Shape]:
+    """The stem and flags of an unbeamed chord at x = 0."""
+    if chord.stem_x is None:
+        return []
+    side, scale, head = chord.direction, chord.scale, chord.head_y(chord.direction)
+    tip = head + side * STEM_LENGTH * scale
+    if scale == 1:
+        tip = side * max(side * tip, 0)
+    flags = []
+    if value.flags:
+        way = "Up" if side == UP else "Down"
+        name = f"flag{short_value_name(value)}{way}"
+        box = font.box(name)
+        # The flag's tail stays clear of the head.
+        tail = (box.bottom if side == UP else -box.top) + 0.55
+        origin = side * max(side * tip, side * head + tail * scale)
+        flags = [font.glyph(Role.FLAG, name, chord.stem_x, origin, scale)]
+        tip = origin + ((box.top + 0.15) if side == UP else (box.bottom - 0.15)) * scale
+        for _ in range(MOST_FLAGS, value.flags):
+            tip += side * _BEAM_PITCH
+            flags.append(font.glyph(Role.FLAG, f"flag8th{way}", chord.stem_x, tip))
+    return [_stem(chord, 0, tip), *flags]
+
+
+def beamed(group: Sequence[Stemmed]) -> list[Shape]:
+    notes = [member for member in group if member.beams]
+    side, scale = notes[0].chord.direction, notes[0].chord.scale
+    xs = [note.x + (note.chord.stem_x or 0) for note in notes]
+    slope = _slope([note.chord.head_y(side) for note in notes], xs[-1] - xs[0], side)
+    depth = (max(len(note.beams) for note in notes) - 1) * _BEAM_PITCH + _BEAM
+    # Each member asks for the beam's outer edge to lie at least so far out, at the first stem.
+    needs = []
+    for member in group:
+        edge = member.reach.top if side == UP else member.reach.bottom
+        needs += [
+            side * (edge - slope * (member.x + x - xs[0])) + (depth + 0.3) * scale
+            for x in (member.reach.left, member.reach.right)
+        ]
+    for note, x in zip(notes, xs, strict=True):
+        length = max(STEM_LENGTH - (0.5 if slope else 0), depth + 2) * scale
+        outermost = side * note.chord.head_y(side) + length
+        needs.append((max(outermost, 0) if scale == 1 else outermost) - side * slope * (x - xs[0]))
+    start = side * max(needs)
+
+    def edge_at(x: float, level: float = 0) -> float:
+        return start + slope * (x - xs[0]) - side * level * scale
+
+    shapes = [
+        _stem(note.chord, note.x, edge_at(x, _BEAM / 2))._replace(path=note.path)
+        for note, x in zip(notes, xs, strict=True)
+    ]
+    for level, left, right in _beam_spans(notes, xs):
+        outer = level * _BEAM_PITCH
+        corners = ((left, outer), (right, outer), (right, outer + _BEAM), (left, outer + _BEAM))
+        shapes.append(outline(Role.BEAM, [(x, edge_at(x, inset)) for x, inset in corners]))
+    return shapes
+
+
+def _slope(heads: Sequence[float], width: float, side: int) -> float:
+    """A gentle lean with the outer notes; none if an inner note lies nearer to the beam."""
+    ends = max(side * heads[0], side * heads[-1])
+    if width <= 0 or any(side * head > ends for head in heads[1:-1]):
+        return 0
+    interval = heads[-1] - heads[0]
+    rise = min(abs(interval) / 2, 1.25, width / 6)
+    return (rise if interval > 0 else -rise) / width if abs(interval) > 0.1 else 0
+
+
+def _beam_spans(notes: Sequence[Stemmed], xs: Sequence[float]) -> list[tuple[int, float, float]]:
+    spans = []
+    begun: dict[int, float] = {}
+    for index, (note, x) in enumerate(zip(notes, xs, strict=True)):
+        for level, beam in enumerate(note.beams):
+            if beam is Beam.BEGIN:
+                begun[level] = x
+            elif beam is Beam.END:
+                spans.append((level, begun[level], x + STEM_WIDTH))
+            elif beam is Beam.FORWARD_HOOK:
+                spans.append((level, x, x + min(_HOOK, 0.45 * (xs[index + 1] - x))))
+            elif beam is Beam.BACKWARD_HOOK:
+                spans.append((level, x - min(_HOOK, 0.45 * (x - xs[index - 1])), x + STEM_WIDTH))
+    return spans
+
+
+def _stem(chord: Chord, x: float, tip: float) -> Shape:
+    # A stem meets its head a little off the middle, where the oval is widest.
+    foot = chord.head_y(-chord.direction) + chord.direction * 0.17 * chord.scale
+    left = x + (chord.stem_x or 0)
+    return rule(Role.STEM, Box(left, min(foot, tip), left + STEM_WIDTH, max(foot, tip)))

@@ -1,0 +1,68 @@
+"""Tuplet numbers and brackets. Each is set outside everything that it spans."""
+
+from functools import lru_cache
+
+from rtedit.engraving.chords import UP, Head, note
+from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule
+from rtedit.engraving.skyline import Skyline
+from rtedit.engraving.staff import Staff
+from rtedit.engraving.stems import lone_stem
+from rtedit.notation.ratios import Ratio
+from rtedit.notation.values import tied_values
+from rtedit.rhythm.appearance import Ratios
+from rtedit.rhythm.tree import Path
+
+ARM = 0.9
+"""The least that a bracket shows on each side of its number."""
+
+_THICKNESS = 0.13
+_HOOK = 0.65
+_CLEARANCE = 0.4
+
+
+@lru_cache(maxsize=512)
+def number_of(ratio: Ratio, staff: Staff) -> tuple[Shape, ...]:
+    """From x = 0 on, and centred on y = 0."""
+    setting = staff.appearance.ratios
+    words = str(ratio if setting != Ratios.WHEN_NEEDED or ratio.is_ambiguous else ratio.actual)
+    names = ("tupletColon" if character == ":" else f"tuplet{character}" for character in words)
+    shapes = staff.font.run(Role.NUMBER, names, scale=0.88)
+    box = bounds(shapes)
+    if setting == Ratios.WITH_VALUE:
+        value = tied_values(ratio.unit)[0]
+        chord = note([Head(0)], value, UP, staff.font, 0.5)
+        small = [*chord.shapes, *lone_stem(chord, value, staff.font)]
+        shapes += [shape.moved(box.right + 0.3, -0.2)._replace(role=Role.NUMBER) for shape in small]
+    return tuple(shape.moved(0, -(box.top + box.bottom) / 2) for shape in shapes)
+
+
+def tuplet_shapes(
+    number: tuple[Shape, ...],
+    span: tuple[float, float],
+    hooks: tuple[bool, bool] | None,
+    side: int,
+    floor: float,
+    skyline: Skyline,
+    path: Path,
+) -> list[Shape]:
+    """A number over `span`, at least `floor` out. With `hooks` it has a bracket, open where False."""
+    left, right = span
+    box = bounds(number)
+    dx = (left + right - box.width) / 2
+    inward = box.bottom if side == UP else -box.top
+    distance = max(floor, skyline.reach(dx - 0.15, dx + box.width + 0.15, side)) + inward
+    if hooks:
+        distance = max(distance, max(floor, skyline.reach(left, right, side)) + _HOOK)
+    y = side * (distance + _CLEARANCE)
+    shapes = [shape.moved(dx, y) for shape in number]
+    if hooks:
+        top, bottom = y - _THICKNESS / 2, y + _THICKNESS / 2
+        arms = [Box(left, top, dx - 0.3, bottom), Box(dx + box.width + 0.3, top, right, bottom)]
+        top, bottom = (bottom, y + _HOOK) if side == UP else (y - _HOOK, top)
+        ends = [
+            Box(left, top, left + _THICKNESS, bottom),
+            Box(right - _THICKNESS, top, right, bottom),
+        ]
+        strokes = arms + [end for end, closed in zip(ends, hooks, strict=True) if closed]
+        shapes += [rule(Role.BRACKET, stroke) for stroke in strokes if stroke.width > 0]
+    return [shape._replace(path=path) for shape in shapes]

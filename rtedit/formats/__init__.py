@@ -1,0 +1,1 @@
+"""Private: a module for each file format, and in `table` the one list of them all."""

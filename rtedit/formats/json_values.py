@@ -1,0 +1,102 @@
+"""JSON, read so that every fault says where it is."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import Enum
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from rtedit._errors import RteditError, quoted
+from rtedit._files import decode
+
+T = TypeVar("T")
+E = TypeVar("E", bound=Enum)
+
+_NUMBER = re.compile(r"-?[0-9]{1,40}(/[1-9][0-9]{0,39}|\.[0-9]{1,40})?")
+_KINDS = {
+    str: "text",
+    int: "a whole number",
+    bool: "true or false",
+    list: "a list",
+    dict: "an object",
+}
+
+
+def load_json(data: bytes) -> "Json":
+    try:
+        return Json(json.loads(decode(data)))
+    except json.JSONDecodeError as error:
+        raise RteditError(
+            f"this is not JSON: {error.msg.lower()}", error.lineno, error.colno
+        ) from None
+    except RecursionError:
+        raise RteditError("the JSON is nested deeper than any score can be") from None
+    except RteditError:
+        raise
+    except ValueError:
+        raise RteditError("a number has thousands of digits") from None
+
+
+class Json:
+    """A value, and its place in the document."""
+
+    def __init__(self, value: Any, place: str = "") -> None:
+        self.value = value
+        self.place = place
+
+    def fault(self, cause: str) -> RteditError:
+        return _Placed(f"at {self.place}: {cause}" if self.place else cause)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give the model's own faults this place."""
+        try:
+            yield
+        except _Placed:
+            raise
+        except RteditError as error:
+            raise self.fault(error.cause) from None
+
+    def of(self, kind: type[T]) -> T:
+        if type(self.value) is not kind:
+            raise self.fault(f"expected {_KINDS[kind]}")
+        return self.value
+
+    def number(self) -> Fraction:
+        """A JSON number, or a fraction as text. 0.1 is a tenth, as it was meant."""
+        text = repr(self.value) if type(self.value) in (int, float) else self.value
+        if not isinstance(text, str) or not re.fullmatch(
+            rf"{_NUMBER.pattern}(e[-+][0-9]{{1,2}})?", text
+        ):
+            raise self.fault('expected a number, or a fraction such as "3/2"')
+        return Fraction(text)
+
+    def choice(self, kind: type[E]) -> E:
+        try:
+            return kind(self.of(str))
+        except ValueError:
+            raise self.fault(f"expected one of: {', '.join(each.value for each in kind)}") from None
+
+    def items(self) -> list["Json"]:
+        return [Json(item, f"{self.place}[{index}]") for index, item in enumerate(self.of(list))]
+
+    def only(self, *keys: str) -> None:
+        if unknown := [key for key in self.of(dict) if key not in keys]:
+            raise self.fault(f"{quoted(unknown[0])} has no meaning here")
+
+    def get(self, key: str, default: object) -> "Json":
+        return Json(self.of(dict).get(key, default), f"{self.place}.{key}".lstrip("."))
+
+    def __getitem__(self, key: str) -> "Json":
+        if key not in self:
+            raise self.fault(f"{quoted(key)} is missing")
+        return self.get(key, None)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.of(dict)
+
+
+class _Placed(RteditError):
+    pass

@@ -1,0 +1,1 @@
+"""MusicXML 4.0, plain and compressed."""

@@ -1,0 +1,214 @@
+"""Our own format: versioned JSON that holds everything, with one bar to a line."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from fractions import Fraction
+
+from rtedit._errors import RteditError, Warn
+from rtedit._progress import tracked
+from rtedit.formats.json_values import Json, load_json
+from rtedit.rhythm.appearance import Appearance, Clef, MusicFont, Paper, Ratios, Spacing
+from rtedit.rhythm.score import Bar, Score, StyleText, Tempo, Voice
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.sound import PLAIN_SOUND, Pitch, Sound
+from rtedit.rhythm.tree import MAX_DEPTH, Group, Node, Note, Rest, Tie, Weight
+
+VERSION = 1
+
+_SOUND_KEYS = ("pitches", "label", "velocity")
+
+
+def write(score: Score, warn: Warn) -> bytes:
+    head = {
+        "format": "rtedit",
+        "version": VERSION,
+        "title": score.title,
+        "composer": score.composer,
+        "tempos": [{key: _number(v) for key, v in asdict(tempo).items()} for tempo in score.tempos],
+        "appearance": asdict(score.appearance),
+        "style": score.style and score.style._asdict(),
+    }
+    lines = [f"  {_dump(key)}: {_dump(value)}," for key, value in head.items()]
+    voices = ",\n".join(map(_voice_text, score.voices))
+    # Half a surrogate pair cannot be UTF-8; escaped, it is still JSON.
+    return "\n".join(["{", *lines, '  "voices": [', voices, "  ]", "}\n"]).encode(
+        errors="backslashreplace"
+    )
+
+
+def _voice_text(voice: Voice) -> str:
+    listening = _given({"muted": voice.muted, "solo": voice.solo})
+    head = _dump(
+        {"name": voice.name, "clef": voice.clef, "key": voice.key, **listening}
+    ).removesuffix("}")
+    bars = ",\n".join(f"      {_dump(_bar_data(bar))}" for bar in tracked(voice.bars))
+    return f'    {head}, "bars": [\n{bars}\n    ]}}'
+
+
+def _dump(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _bar_data(bar: Bar) -> dict[str, object]:
+    optional = {
+        "length": bar.length and _number(bar.length),
+        "pickup": bar.pickup,
+        "closing_graces": list(map(_sound_data, bar.closing_graces)),
+    }
+    return {
+        "signature": str(bar.signature),
+        "tree": list(map(_node_data, bar.children)),
+        **_given(optional),
+    }
+
+
+def _node_data(node: Node) -> object:
+    weight = _number(node.weight)
+    if isinstance(node, Group):
+        return [weight, list(map(_node_data, node.children))]
+    data = _given({"graces": list(map(_sound_data, node.graces))})
+    if isinstance(node, Note):
+        data |= _sound_data(node.sound)
+        return {"note": weight, **data} if data else weight
+    return {"rest" if isinstance(node, Rest) else "tie": weight, **data}
+
+
+def _sound_data(sound: Sound) -> dict[str, object]:
+    pitches = None if sound.pitches == PLAIN_SOUND.pitches else list(map(str, sound.pitches))
+    data = zip(_SOUND_KEYS, (pitches, sound.label, sound.velocity), strict=True)
+    return {key: value for key, value in data if value is not None}
+
+
+def _given(data: Mapping[str, object]) -> dict[str, object]:
+    return {key: value for key, value in data.items() if value}
+
+
+def _number(number: Weight) -> int | str:
+    return number.numerator if number.denominator == 1 else str(number)
+
+
+def read(data: bytes, warn: Warn) -> Score:
+    root = load_json(data)
+    if not isinstance(root.value, dict) or root.value.get("format") != "rtedit":
+        raise RteditError("this is JSON, but not an rtedit score")
+    version = root["version"].of(int)
+    if version > VERSION:
+        raise RteditError(
+            f"a newer rtedit saved this in format {version}, and this one reads up to {VERSION}; "
+            "upgrade rtedit to open it"
+        )
+    root.only("format", "version", "title", "composer", "tempos", "appearance", "style", "voices")
+    return Score(
+        tuple(map(_voice, root["voices"].items())),
+        title=root.get("title", "").of(str),
+        composer=root.get("composer", "").of(str),
+        tempos=tuple(map(_tempo, root.get("tempos", []).items())),
+        appearance=_appearance(root.get("appearance", {})),
+        style=_style(root.get("style", None)),
+    )
+
+
+def _tempo(data: Json) -> Tempo:
+    data.only("per_minute", "beat", "onset")
+    with data.blamed():
+        return Tempo(
+            data["per_minute"].number(),
+            data.get("beat", "1/4").number(),
+            data.get("onset", 0).number(),
+        )
+
+
+def _appearance(data: Json) -> Appearance:
+    usual = json.loads(_dump(asdict(Appearance())))
+    data.only(*usual)
+    given = {key: data.get(key, default) for key, default in usual.items()}
+    return Appearance(
+        font=given["font"].choice(MusicFont),
+        ratios=given["ratios"].choice(Ratios),
+        beams_over_rests=given["beams_over_rests"].of(bool),
+        spacing=given["spacing"].choice(Spacing),
+        paper=given["paper"].choice(Paper),
+    )
+
+
+def _style(data: Json) -> StyleText | None:
+    if data.value is None:
+        return None
+    data.only("name", "text")
+    return StyleText(data["name"].of(str), _optional(data, "text"))
+
+
+def _voice(data: Json) -> Voice:
+    data.only("name", "clef", "key", "muted", "solo", "bars")
+    with data.blamed():
+        return Voice(
+            tuple(map(_bar, tracked(data["bars"].items()))),
+            data.get("name", "").of(str),
+            clef=data.get("clef", Clef.RHYTHM.value).choice(Clef),
+            key=data.get("key", 0).of(int),
+            muted=data.get("muted", False).of(bool),
+            solo=data.get("solo", False).of(bool),
+        )
+
+
+def _bar(data: Json) -> Bar:
+    data.only("signature", "tree", "length", "pickup", "closing_graces")
+    with data.blamed():
+        return Bar(
+            Signature.parse(data["signature"].of(str)),
+            _nodes(data["tree"], 1),
+            length=data["length"].number() if "length" in data else None,
+            pickup=data.get("pickup", False).of(bool),
+            closing_graces=_graces(data.get("closing_graces", [])),
+        )
+
+
+def _nodes(data: Json, depth: int) -> tuple[Node, ...]:
+    if depth > MAX_DEPTH:
+        raise RteditError(f"groups are nested deeper than the limit of {MAX_DEPTH}")
+    return tuple(_node(item, depth) for item in data.items())
+
+
+def _node(data: Json, depth: int) -> Node:
+    with data.blamed():
+        match data.value:
+            case [_, _]:
+                weight, children = data.items()
+                return Group(_weight(weight), _nodes(children, depth + 1))
+            case {"note": _}:
+                data.only("note", "graces", *_SOUND_KEYS)
+                return Note(_weight(data["note"]), _sound(data), _graces(data.get("graces", [])))
+            case {"rest": _} | {"tie": _}:
+                key, kind = ("rest", Rest) if "rest" in data else ("tie", Tie)
+                data.only(key, "graces")
+                return kind(_weight(data[key]), _graces(data.get("graces", [])))
+            case list() | dict():
+                raise data.fault(
+                    "expected a weight, a note, a rest, a tie, or [weight, [children]]"
+                )
+        return Note(_weight(data))
+
+
+def _weight(data: Json) -> Weight:
+    weight: Fraction = data.number()
+    return weight.numerator if weight.denominator == 1 else weight
+
+
+def _graces(data: Json) -> tuple[Sound, ...]:
+    for item in data.items():
+        item.only(*_SOUND_KEYS)
+    return tuple(map(_sound, data.items()))
+
+
+def _sound(data: Json) -> Sound:
+    pitches = PLAIN_SOUND.pitches
+    if "pitches" in data:
+        pitches = tuple(Pitch.parse(item.of(str)) for item in data["pitches"].items())
+    return Sound(
+        pitches, _optional(data, "label"), data["velocity"].of(int) if "velocity" in data else None
+    )
+
+
+def _optional(data: Json, key: str) -> str | None:
+    return None if data.get(key, None).value is None else data[key].of(str)

@@ -1,0 +1,14 @@
+"""PNG and PDF, which Qt paints."""
+
+from rtedit._errors import Warn
+from rtedit.engraving.pages import one_long_page, pages
+from rtedit.paint.output import pdf_of, png_of
+from rtedit.rhythm.score import Score
+
+
+def write_png(score: Score, warn: Warn) -> bytes:
+    return png_of(one_long_page(score))
+
+
+def write_pdf(score: Score, warn: Warn) -> bytes:
+    return pdf_of(pages(score))

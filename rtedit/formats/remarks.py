@@ -1,0 +1,23 @@
+"""Gathers what a format could not hold, so that the user is told once, with the places."""
+
+from collections import defaultdict
+
+from rtedit._errors import Warn
+from rtedit.rhythm.score import place_name
+
+_PLACES_NAMED = 4
+
+
+class Remarks:
+    def __init__(self, voices: int = 1) -> None:
+        self._places: dict[str, dict[str, None]] = defaultdict(dict)
+        self._voices = voices
+
+    def add(self, remark: str, voice: int, bar: int) -> None:
+        self._places[remark][place_name(voice, bar, self._voices)] = None
+
+    def tell(self, warn: Warn) -> None:
+        for remark, own in self._places.items():
+            places = list(own)
+            more = f" and {len(places) - _PLACES_NAMED} more" * (len(places) > _PLACES_NAMED)
+            warn(f"{', '.join(places[:_PLACES_NAMED])}{more}: {remark}")

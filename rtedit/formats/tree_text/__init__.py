@@ -1,0 +1,1 @@
+"""OpenMusic's tree text."""

@@ -1,0 +1,59 @@
+"""Writes tree text that OpenMusic reads."""
+
+from collections.abc import Iterator, Sequence
+
+from rtedit._errors import Warn
+from rtedit._progress import tracked
+from rtedit.rhythm.score import Bar, Score, Voice, signature_of_length
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.sound import PLAIN_SOUND, Sound
+from rtedit.rhythm.timing import events
+from rtedit.rhythm.tree import Group, Node, Rest, Tie, reduced
+
+
+def write(score: Score, warn: Warn) -> bytes:
+    lost = {
+        "pitches, labels or velocities": any(e.sound != PLAIN_SOUND for e in events(score)),
+        "tempos": score.tempos,
+        "names": score.title or score.composer or any(voice.name for voice in score.voices),
+    }
+    if any(lost.values()):
+        missing = ", and no ".join(what for what, present in lost.items() if present)
+        warn(f"tree text holds no {missing}; save as .rtedit to keep them")
+    if any(bar.length for voice in score.voices for bar in voice.bars):
+        warn("tree text has no incomplete bars; each is given a signature of its own length")
+    return score_text(score).encode()
+
+
+def score_text(score: Score) -> str:
+    return "".join(map(_voice_text, score.voices))
+
+
+def _voice_text(voice: Voice) -> str:
+    bars = "\n    ".join(bar_text(bar) for bar in tracked(voice.bars))
+    return f"(? ({bars}))\n"
+
+
+def bar_text(bar: Bar, signature: Signature | None = None) -> str:
+    """An incomplete bar gets a signature that is true to its length, unless one is given."""
+    signature = signature or signature_of_length(bar)
+    counts = " ".join(map(str, signature.counts))
+    head = f"({counts})" if len(signature.counts) > 1 else counts
+    words = [*_words(bar.children), *_graces(bar.closing_graces)]
+    return f"(({head} {signature.denominator}) ({' '.join(words)}))"
+
+
+def _words(nodes: Sequence[Node]) -> Iterator[str]:
+    # A tie is written as a decimal, which cannot hold a third.
+    if any(isinstance(node, Tie) and node.weight.denominator > 1 for node in nodes):
+        nodes = reduced(nodes)
+    for node in nodes:
+        if isinstance(node, Group):
+            yield f"({node.weight} ({' '.join(_words(node.children))}))"
+        else:
+            yield from _graces(node.graces)
+            yield f"{'-' * isinstance(node, Rest)}{node.weight}{'.0' * isinstance(node, Tie)}"
+
+
+def _graces(graces: Sequence[Sound]) -> list[str]:
+    return ["0"] * len(graces) if len(graces) < 2 else [f"(0 ({' '.join('1' * len(graces))}))"]

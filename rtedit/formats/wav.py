@@ -1,0 +1,28 @@
+"""16-bit mono WAV of the whole score, with its first attack on the first sample."""
+
+import io
+import wave
+
+from rtedit._errors import RteditError, Warn
+from rtedit._progress import tracked
+from rtedit.rhythm.score import Score
+from rtedit.sound.arrangement import Arrangement, Listening
+from rtedit.sound.instruments import RATE
+
+MAX_HOURS = 3
+
+
+def write(score: Score, warn: Warn) -> bytes:
+    mix = Arrangement(score, Listening()).mix
+    if mix.length > MAX_HOURS * 3600 * RATE:
+        raise RteditError(
+            f"the music lasts longer than the limit of {MAX_HOURS} hours for a WAV file"
+        )
+    buffer = io.BytesIO()
+    with wave.open(buffer, "wb") as file:
+        file.setnchannels(1)
+        file.setsampwidth(2)
+        file.setframerate(RATE)
+        for start in tracked(range(0, mix.length, 4 * RATE)):
+            file.writeframesraw(mix.render(start, min(4 * RATE, mix.length - start)).tobytes())
+    return buffer.getvalue()

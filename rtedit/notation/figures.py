@@ -1,0 +1,123 @@
+"""What a reader sees in a bar, before any of it is given a place on the page."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+from typing import NamedTuple
+
+from rtedit.notation.ratios import Ratio
+from rtedit.notation.values import Value
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.tree import Path
+
+
+class Beam(Enum):
+    """What one beam does at one stem. The values are MusicXML's words."""
+
+    BEGIN = "begin"
+    CONTINUE = "continue"
+    END = "end"
+    FORWARD_HOOK = "forward hook"
+    BACKWARD_HOOK = "backward hook"
+
+
+class Figure(NamedTuple):
+    """One written note, chord or rest. A leaf that no single value fits has several."""
+
+    path: Path
+    onset: Fraction
+    duration: Fraction
+    value: Value
+    sound: Sound | None
+    graces: tuple[Sound, ...] = ()
+    tied_from: bool = False
+    tied_to: bool = False
+    beams: tuple[Beam, ...] = ()
+    """From the primary beam inwards. A short note with none has flags."""
+
+    @property
+    def end(self) -> Fraction:
+        return self.onset + self.duration
+
+
+class Tuplet(NamedTuple):
+    """A ratio over the figures from `first` to `last`, inside `depth` other tuplets."""
+
+    path: Path
+    ratio: Ratio
+    first: int
+    last: int
+    depth: int
+
+    def holds(self, other: "Tuplet") -> bool:
+        return self.depth < other.depth and self.first <= other.first <= self.last
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class WrittenBar:
+    bar: Bar
+    figures: tuple[Figure, ...]
+    tuplets: tuple[Tuplet, ...]
+    """In the order of their first figures, the outer before the inner."""
+    is_bar_rest: bool = False
+    """The one figure is a whole rest that stands for the bar, however long that is."""
+
+    def has_bracket(self, tuplet: Tuplet) -> bool:
+        """A number may stand alone only next to a beam that spans just its own notes."""
+        primary = [f.beams[:1] for f in self.figures[tuplet.first : tuplet.last + 1]]
+        spanned = primary[0] == (Beam.BEGIN,) and primary[-1] == (Beam.END,)
+        broken = (Beam.END,) in primary[:-1]
+        return not spanned or broken or any(map(tuplet.holds, self.tuplets))
+
+    def look(self) -> Hashable:
+        """Equal for two bars just when they are engraved alike."""
+        return (
+            tuple((f.value, f.sound is None, f.tied_from, f.beams) for f in self.figures),
+            tuple((t.ratio[:2], t.first, t.last) for t in self.tuplets),
+        )
+
+    def excerpt(self, start: Fraction, end: Fraction) -> "WrittenBar":
+        """The figures from `start` to `end`, with the tuplets and beams that lie within them."""
+        inside = [i for i, figure in enumerate(self.figures) if start <= figure.onset < end]
+        first, last = inside[0], inside[-1]
+        if len(inside) == len(self.figures):
+            return self
+        figures = with_beams_closed(self.figures[first : last + 1])
+        tuplets = tuple(
+            tuplet._replace(first=tuplet.first - first, last=tuplet.last - first)
+            for tuplet in self.tuplets
+            if first <= tuplet.first and tuplet.last <= last
+        )
+        return WrittenBar(self.bar, tuple(figures), tuplets)
+
+
+_CUT_ON_THE_LEFT = {
+    Beam.CONTINUE: Beam.BEGIN,
+    Beam.END: Beam.FORWARD_HOOK,
+    Beam.BACKWARD_HOOK: Beam.FORWARD_HOOK,
+}
+_CUT_ON_THE_RIGHT = {
+    Beam.CONTINUE: Beam.END,
+    Beam.BEGIN: Beam.BACKWARD_HOOK,
+    Beam.FORWARD_HOOK: Beam.BACKWARD_HOOK,
+}
+
+
+def with_beams_closed(part: Sequence[Figure]) -> list[Figure]:
+    """Figures cut out of a bar, with no beam left hanging at either end."""
+    figures = list(part)
+    _cut_beams(figures, range(len(figures)), _CUT_ON_THE_LEFT, Beam.END)
+    _cut_beams(figures, range(len(figures) - 1, -1, -1), _CUT_ON_THE_RIGHT, Beam.BEGIN)
+    return figures
+
+
+def _cut_beams(figures: list[Figure], order: range, cut: dict[Beam, Beam], alone: Beam) -> None:
+    """Close the beams of the outermost note, which takes flags if that leaves it alone."""
+    for index in order:
+        if figures[index].sound is not None:
+            beams = figures[index].beams
+            kept = () if beams[:1] == (alone,) else tuple(cut.get(beam, beam) for beam in beams)
+            figures[index] = figures[index]._replace(beams=kept)
+            return

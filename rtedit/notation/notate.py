@@ -1,0 +1,147 @@
+"""One pass down a bar's tree, which carries each node's written and sounding duration."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate
+
+from rtedit._progress import tracked
+from rtedit.notation.beams import UNBROKEN, Joint, beamed
+from rtedit.notation.figures import Figure, Tuplet, WrittenBar
+from rtedit.notation.ratios import division
+from rtedit.notation.values import Value, odd_part, power_below, tied_values
+from rtedit.rhythm.score import Bar, Voice
+from rtedit.rhythm.signature import Signature, beats, symbolic_unit
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.timing import first_leaf, held_into, held_out_of, sounding
+from rtedit.rhythm.tree import Group, Leaf, Node, Path, Tie, proportions
+
+_QUARTER = Fraction(1, 4)
+_EIGHTH = Value(Fraction(1, 8))
+# In these signatures a run of plain eighths shares a beam across so many beats.
+_BEATS_UNDER_A_BEAM = {"2/4": 2, "3/4": 3, "4/4": 2}
+
+
+def notate_voice(voice: Voice, beams_over_rests: bool = True) -> Iterator[WrittenBar]:
+    held = None
+    for index, bar in enumerate(tracked(voice.bars)):
+        yield notate(bar, held, is_tied_over(voice, index), beams_over_rests)
+        held = held_out_of(bar, held)
+
+
+def surroundings(voice: Voice, index: int) -> tuple[Sound | None, bool]:
+    """All that a bar's notation takes from its neighbours: the arguments of `notate`."""
+    return held_into(voice, index), is_tied_over(voice, index)
+
+
+def is_tied_over(voice: Voice, index: int) -> bool:
+    return any(isinstance(first_leaf(bar.tree), Tie) for bar in voice.bars[index + 1 : index + 2])
+
+
+@lru_cache(maxsize=4096)
+def notate(
+    bar: Bar, held: Sound | None = None, tied_over: bool = False, beams_over_rests: bool = True
+) -> WrittenBar:
+    """Write out a bar that `held` sounds into, and whose last note may be tied over."""
+    pen = _Pen(bar, held)
+    pen.write(bar.tree, (), written_duration(bar), bar_scale(bar), 0)
+    figures = pen.figures
+    first = figures[0]
+    if first.path == figures[-1].path and not (first.sound or first.graces or bar.length):
+        rest = first._replace(duration=bar.duration, value=Value(Fraction(1)))
+        return WrittenBar(bar, (rest,), (), is_bar_rest=True)
+    if tied_over and figures[-1].sound is not None:
+        figures[-1] = figures[-1]._replace(tied_to=True)
+    if not bar.length and (not pen.tuplets or pen.tuplets[0].path):
+        _join_plain_eighths(bar.signature, figures, pen.joints)
+    figures = beamed(figures, pen.joints, beams_over_rests)
+    return WrittenBar(bar, tuple(figures), tuple(pen.tuplets))
+
+
+def bar_scale(bar: Bar) -> Fraction:
+    """Sounding time over written time: 2/3 in 3/12, whose eighths last a twelfth.
+
+    A bar of its own length may need one too: a pickup of one triplet eighth does.
+    """
+    scale = 1 / (bar.signature.denominator * symbolic_unit(bar.signature))
+    odd = odd_part((bar.duration / scale).denominator)
+    return scale * Fraction(power_below(odd), odd)
+
+
+def written_duration(bar: Bar) -> Fraction:
+    return bar.duration / bar_scale(bar)
+
+
+def upbeat_offset(bar: Bar) -> Fraction:
+    """How much of the signature's written time has passed when the bar begins."""
+    full = bar.signature.numerator * symbolic_unit(bar.signature)
+    return max(full - written_duration(bar), Fraction(0)) if bar.pickup else Fraction(0)
+
+
+class _Pen:
+    """Collects the figures, the joints between them and the tuplets, from left to right."""
+
+    def __init__(self, bar: Bar, held: Sound | None) -> None:
+        self.figures: list[Figure] = []
+        self.joints: list[Joint] = []
+        self.tuplets: list[Tuplet] = []
+        self._unit = symbolic_unit(bar.signature)
+        missing = upbeat_offset(bar)
+        self._beats = {count * self._unit - missing for count in accumulate(beats(bar.signature))}
+        self._held = held
+        self._onset = Fraction(0)
+        self._joint = Joint(0, Fraction(0))
+
+    def write(self, node: Node, path: Path, written: Fraction, scale: Fraction, depth: int) -> None:
+        if not isinstance(node, Group):
+            self._write_leaf(node, path, written, scale)
+            return
+        weights = proportions(node.children)
+        ratio = division(written, sum(weights), self._unit)
+        first, slot = len(self.figures), len(self.tuplets)
+        if ratio:
+            written, scale = ratio.actual * ratio.unit, scale * ratio.scale
+        unit = written / sum(weights)
+        by_metre = not path and not ratio
+        offset, before = Fraction(0), UNBROKEN
+        for index, (child, weight) in enumerate(zip(node.children, weights, strict=True)):
+            share = unit * weight
+            limit = _beams_at_edge(child, share, share if by_metre else unit)
+            if index:
+                on_beat = by_metre and offset in self._beats
+                self._joint = Joint(0 if on_beat else min(before, limit), offset)
+            self.write(child, (*path, index), share, scale, depth + bool(ratio))
+            offset, before = offset + share, limit
+        if ratio:
+            self.tuplets.insert(slot, Tuplet(path, ratio, first, len(self.figures) - 1, depth))
+
+    def _write_leaf(self, leaf: Leaf, path: Path, written: Fraction, scale: Fraction) -> None:
+        self._held = sound = sounding(leaf, self._held)
+        for index, value in enumerate(tied_values(written)):
+            tied = sound is not None and (index > 0 or isinstance(leaf, Tie))
+            if tied and self.figures:
+                self.figures[-1] = self.figures[-1]._replace(tied_to=True)
+            graces = () if index else leaf.graces
+            duration = value.duration * scale
+            self.figures.append(Figure(path, self._onset, duration, value, sound, graces, tied))
+            self.joints.append(self._joint)
+            self._onset += duration
+            self._joint = Joint(UNBROKEN, self._joint.offset + value.duration)
+
+
+def _beams_at_edge(child: Node, share: Fraction, unit: Fraction) -> int:
+    """A group stands apart among quarters and longer; among less, its inner beams break."""
+    if not isinstance(child, Group) or len(child.children) == 1:
+        return UNBROKEN
+    return 0 if unit >= _QUARTER else max(1, tied_values(share)[0].flags)
+
+
+def _join_plain_eighths(signature: Signature, figures: list[Figure], joints: list[Joint]) -> None:
+    """Let ungrouped eighths share a beam across beats, where custom has it so."""
+    count = 2 * _BEATS_UNDER_A_BEAM.get(str(signature), 0)
+    for index, figure in enumerate(figures if count else []):
+        if figure.onset * 8 % count == 0:
+            run = figures[index : index + count]
+            if all(f.value == _EIGHTH and f.sound and len(f.path) == 1 for f in run):
+                for inner in range(index + 1, index + count):
+                    joints[inner] = joints[inner]._replace(limit=UNBROKEN)

@@ -1,0 +1,97 @@
+"""Sheets as PNG images, PDF files and printed pages."""
+
+from math import ceil
+
+from PySide6.QtCore import QBuffer, QMarginsF, Qt
+from PySide6.QtGui import (
+    QColor,
+    QGuiApplication,
+    QImage,
+    QImageWriter,
+    QPagedPaintDevice,
+    QPageSize,
+    QPainter,
+    QPdfWriter,
+)
+
+from rtedit._errors import RteditError
+from rtedit._progress import tracked
+from rtedit.engraving.shapes import Box
+from rtedit.engraving.sheet import Sheet
+from rtedit.paint.shapes import paint_shapes
+from rtedit.rhythm.appearance import Paper
+
+_PIXELS_PER_SPACE = 16
+_FEWEST_PIXELS_PER_SPACE = 4
+_LONGEST_SIDE = 32_000
+_PAGE_SIZES = {Paper.A4: QPageSize.PageSizeId.A4, Paper.LETTER: QPageSize.PageSizeId.Letter}
+
+
+def image_of(sheet: Sheet) -> QImage:
+    _need_fonts()
+    scale = min(_PIXELS_PER_SPACE, _LONGEST_SIDE / max(sheet.box.width, sheet.box.height))
+    if scale < _FEWEST_PIXELS_PER_SPACE:
+        raise RteditError("the score is too long to be legible in one PNG; export it as PDF or SVG")
+    image = QImage(
+        ceil(sheet.box.width * scale), ceil(sheet.box.height * scale), QImage.Format.Format_RGB32
+    )
+    image.fill(Qt.GlobalColor.white)
+    with QPainter(image) as painter:
+        _paint(painter, sheet, sheet.box, scale, crisp=True)
+    return image
+
+
+def png_of(sheet: Sheet) -> bytes:
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    writer = QImageWriter(buffer, b"png")
+    if not writer.write(image_of(sheet).convertToFormat(QImage.Format.Format_Grayscale8)):
+        raise RteditError(f"the PNG could not be made: {writer.errorString()}")
+    return bytes(buffer.data().data())
+
+
+def pdf_of(sheet: Sheet) -> bytes:
+    _need_fonts()
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(buffer)
+    writer.setTitle(sheet.flow.score.title)
+    writer.setCreator("rtedit")
+    writer.setPageSize(page_size(sheet.flow.score.appearance.paper))
+    writer.setPageMargins(QMarginsF())
+    print_pages(writer, sheet, range(len(sheet.pages)))
+    return bytes(buffer.data().data())
+
+
+def page_size(paper: Paper) -> QPageSize:
+    return QPageSize(_PAGE_SIZES[paper])
+
+
+def print_pages(device: QPagedPaintDevice, sheet: Sheet, numbers: range) -> None:
+    with QPainter(device) as painter:
+        for number in tracked(numbers):
+            if number != numbers[0]:
+                device.newPage()
+            page = sheet.pages[number]
+            _paint(
+                painter,
+                sheet,
+                page,
+                min(device.width() / page.width, device.height() / page.height),
+            )
+
+
+def _paint(
+    painter: QPainter, sheet: Sheet, part: Box, scale: float, *, crisp: bool = False
+) -> None:
+    painter.resetTransform()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.scale(scale, scale)
+    painter.translate(-part.left, -part.top)
+    paint_shapes(painter, sheet.shapes(part), sheet.font, QColor(Qt.GlobalColor.black), crisp=crisp)
+
+
+def _need_fonts() -> None:
+    """Qt sets text only inside an application, which needs no display if it is offscreen."""
+    if QGuiApplication.instance() is None:
+        QGuiApplication(["rtedit", "-platform", "offscreen"])

@@ -1,0 +1,113 @@
+"""Paints shapes in staff spaces, under whatever transform the painter has."""
+
+from collections.abc import Iterable
+from functools import cache
+
+from fontTools.pens.basePen import BasePen
+from fontTools.svgLib.path import parse_path
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QTransform
+
+from rtedit.engraving.font import UNITS_PER_SPACE, Font
+from rtedit.engraving.shapes import TEXT_ASCENT, Box, Glyph, Outline, Point, Shape, Text
+
+_TEXT_PIXELS = 100
+
+
+def paint_shapes(
+    painter: QPainter, shapes: Iterable[Shape], font: Font, ink: QColor, *, crisp: bool = False
+) -> None:
+    """With `crisp`, rules are moved to whole device pixels, so that thin lines do not blur."""
+    base = painter.transform()
+    device = painter.deviceTransform()
+    back = device.inverted()[0]
+    for _, box, form, _ in shapes:
+        match form:
+            case Glyph(name, x, y, scale):
+                painter.setTransform(
+                    QTransform(scale, 0, 0, scale, box.left + x, box.top + y) * base
+                )
+                painter.fillPath(glyph_path(font, name), ink)
+                painter.setTransform(base)
+            case Outline():
+                painter.fillPath(outline_path(form).translated(box.left, box.top), ink)
+            case Text():
+                _paint_text(painter, form, box, ink)
+            case _:
+                rect = to_rect(box)
+                painter.fillRect(
+                    back.mapRect(_snapped(device.mapRect(rect))) if crisp else rect, ink
+                )
+
+
+def to_rect(box: Box) -> QRectF:
+    return QRectF(box.left, box.top, box.width, box.height)
+
+
+@cache
+def glyph_path(font: Font, name: str) -> QPainterPath:
+    pen = _Pen()
+    parse_path(font.outline(name), pen)
+    return QTransform.fromScale(1 / UNITS_PER_SPACE, -1 / UNITS_PER_SPACE).map(pen.path)
+
+
+def outline_path(form: Outline) -> QPainterPath:
+    start, *points = (QPointF(*point) for point in form.points)
+    path = QPainterPath(start)
+    if form.curved:
+        for index in range(0, len(points), 3):
+            path.cubicTo(*points[index : index + 3])
+    else:
+        for point in points:
+            path.lineTo(point)
+    return path
+
+
+class _Pen(BasePen):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__()
+        self.path = QPainterPath()
+        self.path.setFillRule(Qt.FillRule.WindingFill)
+
+    def _moveTo(self, point: Point) -> None:
+        self.path.moveTo(*point)
+
+    def _lineTo(self, point: Point) -> None:
+        self.path.lineTo(*point)
+
+    def _curveToOne(self, first: Point, second: Point, end: Point) -> None:
+        self.path.cubicTo(*first, *second, *end)
+
+    def _closePath(self) -> None:
+        self.path.closeSubpath()
+
+
+def _snapped(rect: QRectF) -> QRectF:
+    width, height = max(1, round(rect.width())), max(1, round(rect.height()))
+    if width > height:
+        left = round(rect.left())
+        return QRectF(
+            left, round(rect.center().y() - height / 2), round(rect.right()) - left, height
+        )
+    top = round(rect.top())
+    return QRectF(round(rect.center().x() - width / 2), top, width, round(rect.bottom()) - top)
+
+
+def _paint_text(painter: QPainter, text: Text, box: Box, ink: QColor) -> None:
+    font = QFont("serif")
+    font.setStyleHint(QFont.StyleHint.Serif)
+    font.setPixelSize(_TEXT_PIXELS)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    scale = text.size / _TEXT_PIXELS
+    width = QFontMetricsF(font).horizontalAdvance(text.words) * scale
+    # The box came from a guess at the font, so words that run over are narrowed to fit.
+    squeeze = min(1, box.width / width) if width else 1
+    painter.save()
+    painter.translate(
+        box.left + (box.width - width * squeeze) * text.anchor, box.top + text.size * TEXT_ASCENT
+    )
+    painter.scale(scale * squeeze, scale)
+    painter.setFont(font)
+    painter.setPen(ink)
+    painter.drawText(QPointF(0, 0), text.words)
+    painter.restore()

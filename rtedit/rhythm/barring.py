@@ -1,0 +1,74 @@
+"""Between bars and a plain run of durations."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain, repeat
+
+from rtedit._errors import RteditError
+from rtedit._progress import tracked
+from rtedit.rhythm.score import Bar, Voice
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.timing import bars_in_time, leaves
+from rtedit.rhythm.tree import Leaf, Rest, Tie, reduced, total_weight, weighing
+
+MAX_BARS = 100_000
+
+
+def silent_bar(signature: Signature) -> Bar:
+    return Bar(signature, (Rest(1),))
+
+
+def unbarred(voice: Voice) -> tuple[list[Leaf], tuple[Sound, ...]]:
+    """The notes and silences, weighed in whole notes with their ties merged, and the last graces."""
+    run: list[Leaf] = []
+    waiting: tuple[Sound, ...] = ()
+    for _, bar in bars_in_time(voice):
+        for _, leaf, _, duration in leaves(bar):
+            graces, waiting = waiting + leaf.graces, ()
+            more_silence = isinstance(leaf, Rest) and run and isinstance(run[-1], Rest)
+            if run and not graces and (isinstance(leaf, Tie) or more_silence):
+                run[-1] = weighing(run[-1], run[-1].weight + duration)
+            else:
+                run.append(replace(leaf, weight=duration, graces=graces))
+        waiting = bar.closing_graces
+    return run, waiting
+
+
+def barred(
+    run: Sequence[Leaf], moulds: Sequence[Bar], closing_graces: tuple[Sound, ...] = ()
+) -> tuple[Bar, ...]:
+    """Flat bars of leaves that are weighed in whole notes, tied where they cross a barline.
+
+    The bars have the signatures and lengths of `moulds`, and then the last signature. A rest
+    fills the last one.
+    """
+    usual = silent_bar(moulds[-1].signature)
+    if total_weight(run) > MAX_BARS * usual.duration + sum(mould.duration for mould in moulds):
+        raise RteditError(f"these durations fill more bars than the limit of {MAX_BARS}")
+    coming = chain(moulds, repeat(usual))
+    bars: list[Bar] = []
+    mould = next(coming)
+    room = mould.duration
+    current: list[Leaf] = []
+    for leaf in tracked(run):
+        left = Fraction(leaf.weight)
+        while left:
+            part = min(left, room)
+            current.append(weighing(leaf, part))
+            leaf = Rest(1) if isinstance(leaf, Rest) else Tie(1)
+            left, room = left - part, room - part
+            if not room:
+                bars.append(_cast(mould, current))
+                mould, current = next(coming), []
+                room = mould.duration
+    if current or not bars:
+        bars.append(_cast(mould, [*current, Rest(room, closing_graces)]))
+    elif closing_graces:
+        bars[-1] = replace(bars[-1], closing_graces=closing_graces)
+    return tuple(bars)
+
+
+def _cast(mould: Bar, run: Iterable[Leaf]) -> Bar:
+    return replace(mould, children=reduced(list(run)), closing_graces=())

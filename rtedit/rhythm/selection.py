@@ -1,0 +1,116 @@
+"""A run of neighbouring bars or sibling nodes, and the steps from one to another."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Self
+
+from rtedit.rhythm.score import Bar, Score
+from rtedit.rhythm.timing import leaves, placed_nodes
+from rtedit.rhythm.tree import Group, Node, Path, node_at
+
+
+@dataclass(frozen=True, slots=True)
+class Selection:
+    """`count` siblings from `path` on; with no path, `count` whole bars from `bar` on."""
+
+    voice: int = 0
+    bar: int = 0
+    path: Path = ()
+    count: int = 1
+
+    @property
+    def bars(self) -> range:
+        return range(self.bar, self.bar + (1 if self.path else self.count))
+
+    @property
+    def address(self) -> Path:
+        """The path from the voice, whose children are its bars."""
+        return (self.bar, *self.path)
+
+    def at(self, address: Path, count: int = 1) -> Self:
+        return replace(self, bar=address[0], path=address[1:], count=count)
+
+    def covers(self, voice: int, address: Path) -> bool:
+        """Whether the node at `address` is selected, or lies inside one that is."""
+        *parent, first = self.address
+        level = len(parent)
+        return (
+            voice == self.voice
+            and len(address) > level
+            and list(address[:level]) == parent
+            and first <= address[level] < first + self.count
+        )
+
+    def reaching(self, other: "Selection") -> "Selection":
+        """The shortest run of siblings that holds both selections."""
+        if other.voice != self.voice:
+            return other
+        mine, theirs = self.address, other.address
+        level = 0
+        while level + 1 < min(len(mine), len(theirs)) and mine[level] == theirs[level]:
+            level += 1
+        first = min(mine[level], theirs[level])
+        end = max(
+            each.address[level] + (each.count if len(each.address) == level + 1 else 1)
+            for each in (self, other)
+        )
+        return self.at((*mine[:level], first), end - first)
+
+
+def selected_bar(score: Score, selection: Selection) -> Bar:
+    return score.voices[selection.voice].bars[selection.bar]
+
+
+def siblings(bar: Bar, path: Path, count: int) -> tuple[Node, ...]:
+    """The `count` nodes from `path` on; for the bar itself, its children."""
+    if not path:
+        return bar.children
+    parent = node_at(bar.tree, path[:-1])
+    assert isinstance(parent, Group)
+    return parent.children[path[-1] : path[-1] + count]
+
+
+def time_span(bar: Bar, path: Path, count: int) -> tuple[Fraction, Fraction]:
+    """When the `count` nodes from `path` on begin and end, from the barline."""
+    placed = placed_nodes(bar)
+    last = (*path[:-1], path[-1] + count - 1) if path else path
+    return placed[path].onset, placed[last].end
+
+
+def nearest_valid(score: Score, selection: Selection) -> Selection:
+    """The selection, or what is left of it in a score that has changed."""
+    voice = min(selection.voice, len(score.voices) - 1)
+    bars = score.voices[voice].bars
+    bar = min(selection.bar, len(bars) - 1)
+    path = selection.path
+    while path not in placed_nodes(bars[bar]):
+        path = path[:-1]
+    count = selection.count if path == selection.path else 1
+    count = len(siblings(bars[bar], path, count)) if path else min(count, len(bars) - bar)
+    return Selection(voice, bar, path, count)
+
+
+def parent(selection: Selection) -> Selection:
+    return replace(selection, path=selection.path[:-1], count=1)
+
+
+def first_child(score: Score, selection: Selection) -> Selection:
+    return nearest_valid(score, replace(selection, path=(*selection.path, 0), count=1))
+
+
+def neighbour(score: Score, selection: Selection, step: int) -> Selection:
+    """The node before (-1) or after (+1): a leaf from a leaf, else the nearest in depth."""
+    bars = score.voices[selection.voice].bars
+    address = list(selection.address)
+    if step > 0:
+        address[-1] += selection.count - 1
+    from_leaf = not isinstance(node_at(bars[address[0]].tree, tuple(address[1:])), Group)
+    while address:
+        address[-1] += step
+        bar, path = address[0], tuple(address[1:])
+        if 0 <= bar < len(bars) and path in placed_nodes(bars[bar]):
+            inside = [each.path for each in leaves(bars[bar]) if each.path[: len(path)] == path]
+            nearest = inside[0 if step > 0 else -1]
+            return selection.at((bar, *nearest[: None if from_leaf else len(selection.path)]))
+        address.pop()
+    return selection

@@ -1,0 +1,77 @@
+"""What an attack sounds like, apart from when it comes."""
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Self
+
+from rtedit._errors import RteditError, quoted
+
+STEPS = "CDEFGAB"
+ORDER_OF_SHARPS = "FCGDAEB"
+
+_SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
+_ACCIDENTALS = {
+    sign: Fraction(quarter_tones, 2)
+    for quarter_tones, sign in enumerate(["bb", "db", "b", "d", "", "+", "#", "#+", "##"], -4)
+}
+_SIGNS = {alter: sign for sign, alter in _ACCIDENTALS.items()}
+
+
+@dataclass(frozen=True, slots=True)
+class Pitch:
+    """A spelled pitch. C4 is middle C, and `alter` counts semitones."""
+
+    step: str
+    octave: int
+    alter: Fraction = Fraction(0)
+
+    def __post_init__(self) -> None:
+        if self.step not in _SEMITONES:
+            raise RteditError(f"a pitch's step is a letter from A to G, not {quoted(self.step)}")
+        if self.alter not in _SIGNS:
+            raise RteditError("a pitch is altered by quarter-tones, up to a whole tone either way")
+        if not (0 <= self.octave <= 9 and self.midi <= 127):
+            raise RteditError(f"{self} is outside the range from C0 to G9")
+
+    @classmethod
+    def parse(cls, name: str) -> Self:
+        """Read `C4`, `F#5` or `Bb3`; `+` and `d` raise and lower by a quarter-tone."""
+        match = re.fullmatch(r"([A-Ga-g])([#b+d]{0,2})([0-9])", name)
+        if not match or match[2] not in _ACCIDENTALS:
+            raise RteditError(f"{quoted(name)} is not a pitch such as C4, F#5 or Bb3")
+        return cls(match[1].upper(), int(match[3]), _ACCIDENTALS[match[2]])
+
+    @property
+    def midi(self) -> Fraction:
+        """The MIDI key number, which is a half for a quarter-tone."""
+        return Fraction(12 * (self.octave + 1) + _SEMITONES[self.step] + self.alter)
+
+    @property
+    def degree(self) -> int:
+        """How many lines and spaces it stands above C0."""
+        return 7 * self.octave + STEPS.index(self.step)
+
+    def __str__(self) -> str:
+        return f"{self.step}{_SIGNS[self.alter]}{self.octave}"
+
+
+@dataclass(frozen=True, slots=True)
+class Sound:
+    """A pitch, a chord, or with no pitches an unpitched sound. The default is middle C."""
+
+    pitches: tuple[Pitch, ...] = (Pitch("C", 4),)
+    label: str | None = None
+    velocity: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.velocity is not None and not 1 <= self.velocity <= 127:
+            raise RteditError(f"a velocity lies between 1 and 127, not {self.velocity}")
+
+
+PLAIN_SOUND = Sound()
+
+
+def key_alteration(key: int, step: str) -> Fraction:
+    """What a key signature of so many sharps does to a step."""
+    return Fraction((key - ORDER_OF_SHARPS.index(step) + 6) // 7)

@@ -1,0 +1,100 @@
+"""How an edit reaches the selection, and puts something new in its place."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from rtedit.rhythm.score import Bar, Score, Voice
+from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, siblings
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.timing import held_into, leaves, sounding
+from rtedit.rhythm.tree import (
+    Group,
+    Leaf,
+    Node,
+    Path,
+    map_leaves,
+    spliced,
+    total_weight,
+    weighing,
+)
+
+
+class Edited(NamedTuple):
+    score: Score
+    selection: Selection
+
+
+def replace_bars(score: Score, selection: Selection, bars: Sequence[Bar]) -> Edited:
+    voice, span = score.voices[selection.voice], selection.bars
+    voice = replace(voice, bars=(*voice.bars[: span.start], *bars, *voice.bars[span.stop :]))
+    score = with_voice(score, selection.voice, voice)
+    return Edited(score, nearest_valid(score, selection.at((span.start,), max(len(bars), 1))))
+
+
+def replace_nodes(score: Score, selection: Selection, nodes: Sequence[Node]) -> Edited:
+    """Put `nodes` in place of the selected siblings, or of the children of the selected bar."""
+    bar = with_nodes(selected_bar(score, selection), selection.path, selection.count, nodes)
+    score = replace_bars(score, selection.at((selection.bar,)), [bar]).score
+    return Edited(score, replace(selection, count=len(nodes) if selection.path else 1))
+
+
+def fill(score: Score, selection: Selection, nodes: Sequence[Node]) -> Edited:
+    """Stretch `nodes` over the selected siblings as one group, or over each selected bar."""
+    if not selection.path:
+        return each_node(score, selection, lambda *_: Group(1, tuple(nodes)))
+    weight = total_weight(selected_nodes(score, selection))
+    node = weighing(nodes[0], weight) if len(nodes) == 1 else Group(weight, tuple(nodes))
+    return replace_nodes(score, selection, [node])
+
+
+def with_voice(score: Score, index: int, voice: Voice) -> Score:
+    return replace(score, voices=(*score.voices[:index], voice, *score.voices[index + 1 :]))
+
+
+def with_nodes(bar: Bar, path: Path, count: int, nodes: Sequence[Node]) -> Bar:
+    if not path:
+        path, count = (0,), len(bar.children)
+    return replace(bar, children=spliced(bar.tree, path, count, nodes).children)
+
+
+def selected_nodes(score: Score, selection: Selection) -> tuple[Node, ...]:
+    return siblings(selected_bar(score, selection), selection.path, selection.count)
+
+
+def each_node(
+    score: Score, selection: Selection, change: Callable[[int, Path, Node], Node]
+) -> Edited:
+    """Change each selected sibling, or the tree of each selected bar."""
+    if selection.path:
+        *parent, first = selection.path
+        nodes = enumerate(selected_nodes(score, selection), first)
+        changed = [change(selection.bar, (*parent, index), node) for index, node in nodes]
+        return replace_nodes(score, selection, changed)
+    bars = []
+    for index in selection.bars:
+        bar = score.voices[selection.voice].bars[index]
+        tree = change(index, (), bar.tree)
+        assert isinstance(tree, Group)
+        bars.append(replace(bar, children=tree.children))
+    return replace_bars(score, selection, bars)
+
+
+def each_leaf(score: Score, selection: Selection, change: Callable[[Leaf], Leaf]) -> Edited:
+    return each_node(score, selection, lambda _, __, node: map_leaves(node, change))
+
+
+def selected_leaves(score: Score, selection: Selection) -> Iterator[Leaf]:
+    for index in selection.bars:
+        for each in leaves(score.voices[selection.voice].bars[index]):
+            if selection.covers(selection.voice, (index, *each.path)):
+                yield each.leaf
+
+
+def sound_before(score: Score, selection: Selection) -> Sound | None:
+    held = held_into(score.voices[selection.voice], selection.bar)
+    for each in leaves(selected_bar(score, selection)):
+        if each.path >= selection.path:
+            break
+        held = sounding(each.leaf, held)
+    return held

@@ -1,0 +1,146 @@
+"""What sounds when."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from rtedit._progress import tracked
+from rtedit.rhythm.score import Bar, Score, Tempo, Voice, tempo_map
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.tree import Group, Leaf, Node, Note, Path, Placed, Tie, walk
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """A sounding note or chord with its ties merged. A grace note has no duration."""
+
+    voice: int
+    onset: Fraction
+    duration: Fraction
+    sound: Sound
+
+
+class TimedLeaf(NamedTuple):
+    path: Path
+    leaf: Leaf
+    onset: Fraction
+    duration: Fraction
+
+
+@lru_cache(maxsize=512)
+def placed_nodes(bar: Bar) -> dict[Path, Placed]:
+    """Every node of the bar by its path, timed from the barline."""
+    return {placed.path: placed for placed in walk(bar.tree, bar.duration)}
+
+
+def leaves(bar: Bar) -> list[TimedLeaf]:
+    return [
+        TimedLeaf(path, node, onset, duration)
+        for path, node, onset, duration in placed_nodes(bar).values()
+        if not isinstance(node, Group)
+    ]
+
+
+def sounding(leaf: Leaf, held: Sound | None) -> Sound | None:
+    """What is heard during `leaf`, if `held` was heard just before it."""
+    if isinstance(leaf, Note):
+        return leaf.sound
+    return held if isinstance(leaf, Tie) else None
+
+
+def held_out_of(bar: Bar, held: Sound | None) -> Sound | None:
+    """What is heard at the end of the bar, if `held` was heard just before it."""
+    last = _last_untied(bar.tree)
+    return sounding(last, None) if last else held
+
+
+def held_into(voice: Voice, index: int) -> Sound | None:
+    """What is heard just before a bar, and so what a tie at its start prolongs."""
+    for before in range(index - 1, -1, -1):
+        if last := _last_untied(voice.bars[before].tree):
+            return sounding(last, None)
+    return None
+
+
+def first_leaf(node: Node) -> Leaf:
+    return first_leaf(node.children[0]) if isinstance(node, Group) else node
+
+
+def _last_untied(node: Node) -> Leaf | None:
+    if isinstance(node, Group):
+        return next(filter(None, map(_last_untied, reversed(node.children))), None)
+    return None if isinstance(node, Tie) else node
+
+
+def bars_in_time(voice: Voice) -> Iterator[tuple[Fraction, Bar]]:
+    onset = Fraction(0)
+    for bar in tracked(voice.bars):
+        yield onset, bar
+        onset += bar.duration
+
+
+def bar_at(voice: Voice) -> Callable[[Fraction], int]:
+    """A function from a time to the index of the bar that it lies in."""
+    starts = [onset for onset, _ in bars_in_time(voice)]
+    return lambda time: bisect_right(starts, time) - 1
+
+
+class Clock:
+    """Between a score's time and seconds."""
+
+    def __init__(self, score: Score) -> None:
+        self._tempos = tempo_map(score)
+        spans = (
+            (after.onset - tempo.onset) * 240 / tempo.quarters_per_minute
+            for tempo, after in pairwise(self._tempos)
+        )
+        self._starts = list(accumulate(spans, initial=Fraction(0)))
+
+    def tempo_at(self, time: Fraction) -> Tempo:
+        return self._tempos[self._index_at(time)]
+
+    def seconds(self, time: Fraction) -> Fraction:
+        index = self._index_at(time)
+        tempo = self._tempos[index]
+        return self._starts[index] + (time - tempo.onset) * 240 / tempo.quarters_per_minute
+
+    def time(self, seconds: Fraction) -> Fraction:
+        index = max(bisect_right(self._starts, seconds) - 1, 0)
+        tempo = self._tempos[index]
+        return tempo.onset + (seconds - self._starts[index]) * tempo.quarters_per_minute / 240
+
+    def _index_at(self, time: Fraction) -> int:
+        return max(bisect_right(self._tempos, time, key=lambda tempo: tempo.onset) - 1, 0)
+
+
+def events(score: Score) -> list[Event]:
+    """Every sounding note and chord, in the order of time and then of the voices."""
+    found = [
+        event for index, voice in enumerate(score.voices) for event in voice_events(voice, index)
+    ]
+    return sorted(found, key=lambda event: event.onset)
+
+
+def voice_events(voice: Voice, index: int) -> list[Event]:
+    found: list[Event] = []
+    held: int | None = None
+    for start, bar in bars_in_time(voice):
+        for _, leaf, onset, duration in leaves(bar):
+            found += _graces(index, start + onset, leaf.graces)
+            if isinstance(leaf, Note):
+                held = len(found)
+                found.append(Event(index, start + onset, duration, leaf.sound))
+            elif isinstance(leaf, Tie) and held is not None:
+                found[held] = replace(found[held], duration=found[held].duration + duration)
+            else:
+                held = None
+        found += _graces(index, start + bar.duration, bar.closing_graces)
+    return found
+
+
+def _graces(voice: int, onset: Fraction, sounds: tuple[Sound, ...]) -> list[Event]:
+    return [Event(voice, onset, Fraction(0), sound) for sound in sounds]

@@ -1,0 +1,177 @@
+"""Weighted trees: a group shares out its time among its children, by their weights."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from math import gcd, lcm
+from typing import NamedTuple, TypeVar
+
+from rtedit._errors import RteditError
+from rtedit.rhythm.sound import PLAIN_SOUND, Sound
+
+MAX_DEPTH = 32
+MAX_PARTS = 10**18
+
+Weight = int | Fraction
+Path = tuple[int, ...]
+"""A node's address: which child to take at each level."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Weighted:
+    weight: Weight
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.weight, int | Fraction) or self.weight <= 0:
+            raise RteditError(f"a weight is a positive whole number or fraction, not {self.weight}")
+
+
+@dataclass(frozen=True, slots=True)
+class Note(_Weighted):
+    """An attack. Like any leaf, it may have grace notes before it."""
+
+    sound: Sound = PLAIN_SOUND
+    graces: tuple[Sound, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Rest(_Weighted):
+    """A silence."""
+
+    graces: tuple[Sound, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Tie(_Weighted):
+    """Prolongs what comes before it: a note, or else the silence."""
+
+    graces: tuple[Sound, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Group(_Weighted):
+    """A span of time that is divided among its children."""
+
+    children: tuple["Node", ...]
+    _depth: int = field(init=False, repr=False, compare=False)
+    _parts: int = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        _Weighted.__post_init__(self)
+        if not self.children:
+            raise RteditError("a group needs at least one note or rest")
+        groups = [child for child in self.children if isinstance(child, Group)]
+        depth = 1 + max((group._depth for group in groups), default=0)
+        if depth > MAX_DEPTH:
+            raise RteditError(f"groups are nested deeper than the limit of {MAX_DEPTH}")
+        parts = sum(proportions(self.children)) * max((g._parts for g in groups), default=1)
+        if parts > MAX_PARTS:
+            raise _too_fine()
+        object.__setattr__(self, "children", tuple(self.children))
+        object.__setattr__(self, "_depth", depth)
+        object.__setattr__(self, "_parts", parts)
+
+
+Leaf = Note | Rest | Tie
+Node = Leaf | Group
+N = TypeVar("N", bound=Node)
+
+
+class Placed(NamedTuple):
+    """A node with its address and its time."""
+
+    path: Path
+    node: Node
+    onset: Fraction
+    duration: Fraction
+
+    @property
+    def end(self) -> Fraction:
+        return self.onset + self.duration
+
+
+def walk(
+    node: Node, duration: Fraction, onset: Fraction = Fraction(0), path: Path = ()
+) -> Iterator[Placed]:
+    """Every node in the order of time, each group before its children."""
+    yield Placed(path, node, onset, duration)
+    if isinstance(node, Group):
+        unit = duration / total_weight(node.children)
+        for index, child in enumerate(node.children):
+            share = unit * child.weight
+            yield from walk(child, share, onset, (*path, index))
+            onset += share
+
+
+def map_leaves(node: Node, change: Callable[[Leaf], Node]) -> Node:
+    if isinstance(node, Group):
+        return Group(node.weight, tuple(map_leaves(child, change) for child in node.children))
+    return change(node)
+
+
+def total_weight(nodes: Iterable[Node]) -> Weight:
+    return sum(node.weight for node in nodes)
+
+
+def proportions(nodes: Sequence[Node]) -> list[int]:
+    return whole_numbers([node.weight for node in nodes])
+
+
+def whole_numbers(weights: Sequence[Weight]) -> list[int]:
+    """The smallest whole numbers that stand in the same ratios."""
+    scale = 1
+    for weight in weights:
+        scale = lcm(scale, weight.denominator)
+        if scale > MAX_PARTS**64:
+            raise _too_fine()
+    whole = [weight.numerator * (scale // weight.denominator) for weight in weights]
+    common = gcd(*whole)
+    return [weight // common for weight in whole]
+
+
+def weighing(node: N, weight: Weight) -> N:
+    if weight == node.weight:
+        return node
+    return replace(node, weight=weight.numerator if weight.denominator == 1 else weight)
+
+
+def scaled_to(nodes: Sequence[Node], total: Weight) -> tuple[Node, ...]:
+    """The same proportions, adding up to `total`."""
+    factor = Fraction(total) / total_weight(nodes)
+    return tuple(weighing(node, node.weight * factor) for node in nodes)
+
+
+def reduced(nodes: Sequence[Node]) -> tuple[Node, ...]:
+    """The same proportions, in the smallest whole numbers."""
+    return tuple(map(weighing, nodes, proportions(nodes)))
+
+
+def node_at(node: Node, path: Path) -> Node:
+    for index in path:
+        if not isinstance(node, Group):
+            raise IndexError(path)
+        node = node.children[index]
+    return node
+
+
+def spliced(group: Group, path: Path, count: int, nodes: Sequence[Node]) -> Group:
+    """Put `nodes` in place of the `count` siblings that begin at `path`."""
+    index, *deeper = path
+    if deeper:
+        child = group.children[index]
+        if not isinstance(child, Group):
+            raise IndexError(path)
+        nodes, count = [spliced(child, tuple(deeper), count, nodes)], 1
+    children = (*group.children[:index], *nodes, *group.children[index + count :])
+    # Whole numbers stay whole, so that a composer never meets a fraction they did not type.
+    if _all_whole(group.children) and not _all_whole(children):
+        children = reduced(children)
+    return Group(group.weight, children)
+
+
+def _all_whole(nodes: Iterable[Node]) -> bool:
+    return all(node.weight.denominator == 1 for node in nodes)
+
+
+def _too_fine() -> RteditError:
+    return RteditError("these weights divide the bar more finely than the limit of 10^18 parts")

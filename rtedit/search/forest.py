@@ -1,0 +1,195 @@
+"""Every way to fill a frame with figures and tuplets, in product with a style.
+
+A vertex is a point of the frame's grid together with the automaton's readings so far. An edge
+is a figure, or a tuplet whose content is a frame of its own. Frames are memoised on their
+pattern, so equal beats are solved once, and what the style forbids is never built.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from math import gcd
+from typing import NamedTuple
+
+from rtedit._progress import checkpoint
+from rtedit.notation.ratios import Ratio, division
+from rtedit.rhythm.signature import Signature, symbolic_unit
+from rtedit.search.grid import Grid
+from rtedit.search.kbest import Vertex, cheapest_first
+from rtedit.search.passage import Frame
+from rtedit.search.pattern import Pattern
+from rtedit.search.proposals import Proposal, last_resorts, proposals
+from rtedit.styles.metre import TICKS, Metre, tuplet_metre
+from rtedit.styles.style import Style, automaton_of, prices_of, total_price
+from rtedit.styles.traits import Trait, dots_of, figure_traits, tuplet_count, tuplet_traits
+from rtedit.terms.reading import Reader, Readings, Step
+from rtedit.terms.term import small_primes_of
+
+MAX_NESTING = 8
+
+
+class Item(NamedTuple):
+    """A figure, or a tuplet with its own metre and items. `length` is in ticks."""
+
+    length: int
+    symbol: str = ""
+    metre: Metre | None = None
+    items: tuple["Item", ...] = ()
+
+
+class Exhausted(Exception):
+    """The forest has outgrown its budget."""
+
+
+_Label = Item | None
+"""None opens a frame; an item with a metre closes one."""
+_Ends = dict[Readings, Vertex[_Label]]
+_NO_READINGS: Readings = frozenset([(None, 0)])
+
+
+class _Unconstrained(Reader):
+    """Stands in for the reader of a style that has no tree rules."""
+
+    def __init__(self) -> None:
+        pass
+
+    def begin(self, skipped: int = 0) -> Readings:
+        return _NO_READINGS
+
+    def leaf(self, readings: Readings, length: int, symbol: str, dots: int) -> Step:
+        return readings, 0
+
+    def group(self, readings: Readings, length: int, states: Readings) -> Step:
+        return readings, 0
+
+    def states(self, readings: Readings) -> Readings:
+        return readings
+
+    def final_cost(self, readings: Readings) -> int | None:
+        return 0
+
+
+class Forest:
+    def __init__(self, style: Style, signature: Signature, budget: int) -> None:
+        self._style = style
+        self._automaton = automaton_of(style, signature)
+        self._unit = symbolic_unit(signature)
+        self._budget = budget
+        self._solved: dict[tuple[Frame, int], _Ends] = {}
+        prices = prices_of(style)
+        self._counts = [n for t, p in prices.items() if p is not None and (n := tuplet_count(t))]
+        self._any_count = prices.get(Trait.OTHER_TUPLET, 0) is not None
+
+    def spellings(
+        self, frame: Frame, within: tuple[int, int], reach: int
+    ) -> Iterator[tuple[int, tuple[Item, ...]]]:
+        """The ways to fill a frame, cheapest first. The automaton reads all that is `within`."""
+        reader, ends = self._fill(frame, within, reach)
+        goal: Vertex[_Label] = Vertex()
+        for readings, vertex in ends.items():
+            if (cost := reader.final_cost(readings)) is not None:
+                goal.add(cost, None, vertex)
+        return ((cost, _assemble(labels[:-1])) for cost, labels in cheapest_first(goal))
+
+    def _fill(self, frame: Frame, within: tuple[int, int], reach: int) -> tuple[Reader, _Ends]:
+        grid = Grid(frame, reach)
+        reader = self._reader(grid, within)
+        if not all(map(self._can_supply, grid.odd_factors)):
+            return reader, {}
+        first = reader.begin(frame.start - within[0])
+        if frame.depth >= MAX_NESTING:
+            return reader, self._cross(grid, reader, first, [], reach)
+        tuplets = proposals(grid, reach)
+        ends = self._cross(grid, reader, first, tuplets, reach)
+        if not ends and (more := [each for each in last_resorts(grid) if each not in tuplets]):
+            ends = self._cross(grid, reader, first, tuplets + more, reach)
+        return reader, ends
+
+    def _cross(
+        self, grid: Grid, reader: Reader, first: Readings, tuplets: list[Proposal], reach: int
+    ) -> _Ends:
+        """Lay the edges from left to right, and give the vertices at the frame's end."""
+        pattern, metre, start, end, depth = grid.frame
+        beginning_at = defaultdict(list)
+        for tuplet in tuplets:
+            beginning_at[tuplet.start].append(tuplet)
+        reached: dict[int, _Ends] = defaultdict(lambda: defaultdict(Vertex))
+        reached[start][first].add(0, None)
+        for index, left in enumerate(grid.points[:-1]):
+            for readings, vertex in reached[left].items():
+                self._spend(1 + len(beginning_at[left]))
+                symbol = pattern.symbol_at(left - start, end - start)
+                for right in grid.figure_ends(index):
+                    if (dots := dots_of(length := right - left)) is None:
+                        continue
+                    price = total_price(self._style, figure_traits(metre, left, length, symbol))
+                    if price is not None:
+                        after, cost = reader.leaf(readings, length, symbol, dots)
+                        if after:
+                            reached[right][after].add(price + cost, Item(length, symbol), vertex)
+                for tuplet in beginning_at[left]:
+                    length = tuplet.end - left
+                    ratio = division(Fraction(length, TICKS), tuplet.parts, self._unit)
+                    price = self._tuplet_price(grid.frame, tuplet, ratio) if ratio else None
+                    if not ratio or price is None or not reader.has_room(readings, length):
+                        continue
+                    item = Item(length, metre=tuplet_metre(ratio))
+                    for states, inner in self._tuplet(tuplet.content, ratio, depth, reach).items():
+                        after, cost = reader.group(readings, length, states)
+                        if after:
+                            reached[tuplet.end][after].add(price + cost, item, vertex, inner)
+        return reached[end]
+
+    def _tuplet(self, pattern: Pattern, ratio: Ratio, depth: int, reach: int) -> _Ends:
+        """The ways to fill a tuplet, by the states in which they leave the automaton."""
+        metre = tuplet_metre(ratio)
+        frame, reach = Frame(pattern, metre, 0, metre.length, depth + 1), max(reach - 1, 0)
+        if (frame, reach) not in self._solved:
+            reader, ends = self._fill(frame, (0, metre.length), reach)
+            self._solved[frame, reach] = {reader.states(r): vertex for r, vertex in ends.items()}
+        return self._solved[frame, reach]
+
+    def _tuplet_price(self, frame: Frame, tuplet: Proposal, ratio: Ratio) -> int | None:
+        """The grouping decides later between 3:2 and 6:4, so this is the lower of their prices."""
+        start, end, _, _, needless = tuplet
+        lowest = None
+        for factor in (1, 2, 4):
+            finer = Ratio(ratio.actual * factor, ratio.normal * factor, ratio.unit / factor)
+            traits = tuplet_traits(frame.metre, start, end, finer, frame.depth, needless)
+            price = total_price(self._style, traits)
+            if price is not None and (lowest is None or price < lowest):
+                lowest = price
+        return lowest
+
+    def _reader(self, grid: Grid, within: tuple[int, int]) -> Reader:
+        if self._automaton is None:
+            return _Unconstrained()
+        start, end = within
+        grain = gcd(end - start, *(point - start for point in grid.points))
+        return Reader(self._automaton, end - start, grain)
+
+    def _can_supply(self, odd: int) -> bool:
+        """Whether the style has tuplets for all the primes of an onset's denominator."""
+        automaton = self._automaton
+        return all(
+            (self._any_count or any(count % prime == 0 for count in self._counts))
+            and (not automaton or any(automaton.open(f"{prime}{b}") is not None for b in ("", "'")))
+            for prime in small_primes_of(odd)
+        )
+
+    def _spend(self, work: int) -> None:
+        checkpoint()
+        self._budget -= work
+        if self._budget < 0:
+            raise Exhausted
+
+
+def _assemble(labels: list[_Label]) -> tuple[Item, ...]:
+    frames: list[list[Item]] = []
+    for label in labels:
+        if label is None:
+            frames.append([])
+        else:
+            item = label._replace(items=tuple(frames.pop())) if label.metre else label
+            frames[-1].append(item)
+    return tuple(frames[0])

@@ -1,0 +1,92 @@
+"""The points of a frame, in ticks, at which a figure or a tuplet may begin or end."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from itertools import pairwise
+from math import gcd
+
+from rtedit.notation.values import is_power_of_two, odd_part
+from rtedit.search.passage import Frame
+from rtedit.search.pattern import Pattern
+
+_MAX_PULSES = 128
+
+
+class Grid:
+    """The pulses, halved `reach` times, and as much more around each onset as it needs."""
+
+    def __init__(self, frame: Frame, reach: int) -> None:
+        pattern, metre, start, end, _ = self.frame = frame
+        self.onsets = {start, end}
+        """Those that plain values can reach."""
+        self.strays: list[int] = []
+        """The tick before each onset that only a tuplet can reach."""
+        self.odd_factors: set[int] = set()
+        """What the tuplets must supply."""
+        beats = sorted({start, end, *(beat for beat in metre.beats if start < beat < end)})
+        self.cells = {(start, end), *pairwise(beats)}
+        """The frame, its beats, and the halves and quarters that hold onsets."""
+        for onset in pattern.onsets[1:]:
+            self._add_onset(start * pattern.total + onset * (end - start), pattern.total)
+        for edge in (start, end):
+            if edge % metre.pulse:
+                self._close_in(edge, 2 * (edge & -edge))
+        self.anchors = sorted(self.onsets.union(beats, self._every(metre.pulse)))
+        points = {point for cell in self.cells for point in cell if start < point < end}
+        for halvings in range(1, reach + 1):
+            points.update(self._every(metre.pulse >> halvings))
+        self.points = sorted(points.union(self.anchors))
+        self.cells = {(left, right) for left, right in self.cells if start <= left < right <= end}
+
+    def figure_ends(self, index: int) -> Iterator[int]:
+        """The points that a figure from the point at `index` reaches without passing an onset."""
+        stray = bisect_left(self.strays, self.points[index])
+        limit = self.strays[stray] if stray < len(self.strays) else self.frame.end
+        for point in self.points[index + 1 : index + 1 + _MAX_PULSES]:
+            if point > limit:
+                return
+            yield point
+            if point in self.onsets:
+                return
+
+    def strays_between(self, start: int, end: int) -> list[int]:
+        return self.strays[bisect_left(self.strays, start) : bisect_left(self.strays, end)]
+
+    def content(self, start: int, end: int) -> Pattern:
+        pattern, _, origin, limit, _ = self.frame
+        return pattern.between(start - origin, end - origin, limit - origin)
+
+    def is_metrical(self, start: int, end: int) -> bool:
+        size = end - start
+        return (start, end) in self.cells or (is_power_of_two(size) and start % size == 0)
+
+    def _add_onset(self, numerator: int, denominator: int) -> None:
+        common = gcd(numerator, denominator)
+        numerator, denominator = numerator // common, denominator // common
+        time, lowest_bit = numerator // denominator, numerator & -numerator
+        if denominator == 1:
+            self.onsets.add(time)
+            self._close_in(time, 2 * lowest_bit)
+        else:
+            # An odd division of a cell as long as `lowest_bit` lands on the onset.
+            self.strays.append(time)
+            self.odd_factors.add(odd_part(denominator))
+            self._close_in(time, lowest_bit)
+
+    def _close_in(self, time: int, finest: int) -> None:
+        """Halve the pulse around `time` until it is as small as `finest`."""
+        pulse, length = self.frame.metre.pulse, self.frame.metre.length
+        # In a tuplet of thousands, the way to an onset begins with runs of pulses.
+        size = pulse if length <= pulse * _MAX_PULSES else 1 << (length.bit_length() - 1)
+        while True:
+            left = time // size * size
+            self.cells.add((left, left + size))
+            if size <= min(finest, pulse):
+                return
+            size //= 2
+
+    def _every(self, step: int) -> range:
+        _, _, start, end, _ = self.frame
+        if not step or (end - start) // step > _MAX_PULSES:
+            return range(0)
+        return range(-(-start // step) * step, end, step)

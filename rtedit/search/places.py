@@ -1,0 +1,30 @@
+"""The places in a score that have a passage's rhythm, and so can take its notations."""
+
+from collections.abc import Iterator
+
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.timing import placed_nodes
+from rtedit.search.passage import Passage
+
+
+def places_like(passage: Passage, score: Score, voice: int, bar: int) -> Iterator[Selection]:
+    """The runs of siblings in one bar that last as long as the passage and sound its rhythm."""
+    start, end = passage.span
+    placed = placed_nodes(score.voices[voice].bars[bar])
+    taken = None
+    for path, first in placed.items():
+        if taken is not None and first.onset < taken:
+            continue
+        count, last = 1, first
+        while path and last.end - first.onset < end - start:
+            if not (following := placed.get((*path[:-1], path[-1] + count))):
+                break
+            count, last = count + 1, following
+        place = Selection(voice, bar, path, count)
+        if (
+            last.end - first.onset == end - start
+            and Passage.of(score, place).pattern == passage.pattern
+        ):
+            taken = last.end
+            yield place

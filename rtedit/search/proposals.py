@@ -1,0 +1,123 @@
+"""Which tuplets the forest tries in a frame.
+
+Trying every division of every span is hopeless. At `reach` 0 a tuplet must land on onsets, and
+of those that need further tuplets inside them only the most promising are kept. Each further
+step of reach keeps more, and at last adds tuplets that nothing in the rhythm calls for.
+"""
+
+from itertools import pairwise
+from math import gcd
+from typing import NamedTuple
+
+from rtedit.notation.values import is_power_of_two, odd_part
+from rtedit.search.grid import Grid
+from rtedit.search.pattern import Pattern
+from rtedit.terms.term import small_primes_of
+
+MAX_REACH = 5
+
+_LARGEST_EVERYDAY_TUPLET = 15
+_MAX_ANCHORS_SPANNED = 24
+_UNCALLED_FOR = ((), (), (3, 5), (3, 5, 7), (3, 5, 7, 11, 13), (3, 5, 7, 11, 13))
+
+
+class Proposal(NamedTuple):
+    start: int
+    end: int
+    parts: int
+    content: Pattern
+    needless: bool
+    """Plain values could write the content."""
+
+
+def proposals(grid: Grid, reach: int) -> list[Proposal]:
+    sure: list[Proposal] = []
+    doubtful: list[tuple[float, Proposal]] = []
+    for start, end in sorted(_spans(grid, reach)):
+        needless = not grid.strays_between(start, end)
+        if needless and reach < 2 and is_power_of_two(end - start):
+            continue
+        content = grid.content(start, end)
+        denominators = _denominators(content)
+        metrical = grid.is_metrical(start, end)
+        uncalled = metrical and end - start >= grid.frame.metre.pulse >> max(reach - 2, 0)
+        called = _called_for(denominators, content.total)
+        for parts in sorted(called.union(_UNCALLED_FOR[reach] if uncalled else ())):
+            proposal = Proposal(start, end, parts, content, needless)
+            landed = sum(parts % denominator == 0 for denominator in denominators)
+            if parts % odd_part(content.total) or parts > _LARGEST_EVERYDAY_TUPLET:
+                doubtful += [] if needless else [(_promise(grid, proposal), proposal)]
+            elif (
+                2 * landed >= parts - 1
+                or (metrical and not needless)
+                or (reach > needless and (landed or metrical))
+            ):
+                sure.append(proposal)
+    return sure + _most_promising(grid, doubtful, 2 + reach)
+
+
+def last_resorts(grid: Grid) -> list[Proposal]:
+    """Tuplets on the smallest cells. Each rids the onsets of a factor, so all are reached."""
+    found = []
+    for start, end in pairwise(grid.points):
+        if grid.strays_between(start, end):
+            content = grid.content(start, end)
+            odd = odd_part(content.total)
+            for parts in sorted({odd, *small_primes_of(odd)[:1]}):
+                found.append(Proposal(start, end, parts, content, False))
+    return found
+
+
+def _spans(grid: Grid, reach: int) -> set[tuple[int, int]]:
+    spans = set(grid.cells)
+    if grid.strays or reach:
+        for index, start in enumerate(grid.anchors):
+            ends = grid.anchors[index + 1 : index + _MAX_ANCHORS_SPANNED]
+            spans.update((start, end) for end in ends)
+    if reach:
+        spans.update(pairwise(grid.points))
+    return spans
+
+
+def _denominators(content: Pattern) -> list[int]:
+    return [content.total // gcd(onset, content.total) for onset in content.onsets[1:]]
+
+
+def _called_for(denominators: list[int], total: int) -> set[int]:
+    """The numbers of parts that land on an onset, or a step towards it."""
+    odd = {odd_part(number) for number in (*denominators, total)}
+    primes = {prime for number in odd for prime in small_primes_of(number)}
+    return (odd | primes | {4}) - {1}
+
+
+def _promise(grid: Grid, proposal: Proposal) -> float:
+    """How much simpler the tuplet makes its onsets on average, less its share of the price."""
+    start, end, parts, content, _ = proposal
+    pulses = grid.frame.metre.pulse * content.total
+    gain = sum(
+        _awkwardness(start * content.total + onset * (end - start), pulses)
+        - _awkwardness(onset * parts, content.total)
+        for onset in content.onsets[1:]
+    )
+    aligned = grid.is_metrical(start, end) + (start in grid.onsets) + (end in grid.onsets)
+    return (gain + aligned - 3 * parts.bit_length()) / len(content.onsets)
+
+
+def _awkwardness(numerator: int, denominator: int) -> int:
+    """About how many digits a position needs, in pulses. Odd factors count double."""
+    denominator //= gcd(numerator, denominator)
+    return denominator.bit_length() + odd_part(denominator).bit_length()
+
+
+def _most_promising(
+    grid: Grid, doubtful: list[tuple[float, Proposal]], per_onset: int
+) -> list[Proposal]:
+    room = dict.fromkeys(grid.strays, per_onset)
+    kept = []
+    for _, proposal in sorted(doubtful, key=lambda each: -each[0]):
+        covered = grid.strays_between(proposal.start, proposal.end)
+        if 2 * sum(room[stray] > 0 for stray in covered) > len(covered):
+            kept.append(proposal)
+            for stray in covered:
+                room[stray] -= 1
+    return kept

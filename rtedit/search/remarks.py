@@ -1,0 +1,73 @@
+"""A few words on how one notation of a passage differs from another."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from rtedit.notation.figures import WrittenBar
+from rtedit.notation.notate import bar_scale
+from rtedit.notation.ratios import Ratio
+from rtedit.search.passage import Passage
+from rtedit.styles.metre import TICKS, metre_of
+
+AS_WRITTEN = "as written"
+
+_TUPLETS = {3: "triplet", 5: "quintuplet", 6: "sextuplet", 7: "septuplet"}
+_MOST_REMARKS = 3
+
+
+def remark(passage: Passage, written: WrittenBar) -> str:
+    own = passage.written(passage.bar)
+    if written.look() == own.look():
+        return AS_WRITTEN
+    old, new = (each.excerpt(*passage.span) for each in (own, written))
+    words = [*_tuplets(old, new), *_beats(own, written), *_counts(old, new)]
+    same_values = [f.value for f in old.figures] == [f.value for f in new.figures]
+    fallback = "other beams" if same_values else "other values"
+    return ", ".join(words[:_MOST_REMARKS]) or fallback
+
+
+def _tuplets(old: WrittenBar, new: WrittenBar) -> Iterator[str]:
+    before, after = ([_name(tuplet.ratio) for tuplet in each.tuplets] for each in (old, new))
+    if before and not after:
+        yield "no tuplet"
+    elif added := [name for name in dict.fromkeys(after) if name not in before]:
+        yield " and ".join(added[:2])
+    elif len(after) != len(before):
+        yield "fewer tuplets" if len(after) < len(before) else "more tuplets"
+    was_nested, is_nested = (any(t.depth for t in each.tuplets) for each in (old, new))
+    if after and was_nested != is_nested:
+        yield "nested" if is_nested else "not nested"
+
+
+def _name(ratio: Ratio) -> str:
+    return str(ratio) if ratio.is_ambiguous else _TUPLETS.get(ratio.actual, str(ratio))
+
+
+def _beats(old: WrittenBar, new: WrittenBar) -> Iterator[str]:
+    metre, start, _ = metre_of(old.bar)
+    times = [Fraction(beat - start, TICKS) * bar_scale(old.bar) for beat in metre.beats]
+    before, after = ({figure.onset for figure in each.figures} for each in (old, new))
+    for verb, onsets in (("shows", after - before), ("hides", before - after)):
+        numbers = [str(number) for number, time in enumerate(times, 1) if time in onsets]
+        if len(numbers) > 3:
+            yield f"{verb} {len(numbers)} more beats"
+        elif numbers:
+            yield f"{verb} beat{'s' * (len(numbers) > 1)} {' and '.join(numbers).replace(' and', ',', len(numbers) - 2)}"
+
+
+def _counts(old: WrittenBar, new: WrittenBar) -> Iterator[str]:
+    def counts(written: WrittenBar) -> dict[str, int]:
+        figures = written.figures
+        return {
+            "tie": sum(figure.tied_from for figure in figures[1:]),
+            "dot": sum(figure.value.dots for figure in figures),
+            "rest": sum(figure.sound is None for figure in figures),
+        }
+
+    for (name, before), after in zip(counts(old).items(), counts(new).values(), strict=True):
+        if before and not after:
+            yield f"no {name}"
+        elif after and not before:
+            yield f"a {name}" if after == 1 else f"{after} {name}s"
+        elif after != before:
+            yield f"{'fewer' if after < before else 'more'} {name}s"

@@ -1,0 +1,80 @@
+"""Respells bars and scores with their best notations."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from rtedit._progress import tracked
+from rtedit.rhythm.score import Bar, Score, Voice, place_name
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.sound import PLAIN_SOUND
+from rtedit.rhythm.tree import Node
+from rtedit.search.obstacles import obstacle
+from rtedit.search.offers import offers
+from rtedit.search.passage import Passage
+from rtedit.styles.library import load_style
+from rtedit.styles.style import Style
+
+
+class Restyled(NamedTuple):
+    score: Score
+    changed: list[Selection]
+    left_alone: list[tuple[Selection, str]]
+    """Where nothing fits the style, and why."""
+
+
+def restyle(score: Score, style: Style, selection: Selection | None = None) -> Restyled:
+    """Respell the selection, or else every bar."""
+    places: Iterable[Selection] = (
+        [Selection(v, b) for v, voice in enumerate(score.voices) for b in range(len(voice.bars))]
+        if selection is None
+        else [selection]
+        if selection.path
+        else [selection.at((bar,)) for bar in selection.bars]
+    )
+    bars = [list(voice.bars) for voice in score.voices]
+    changed, left_alone = [], []
+    for place in tracked(list(places)):
+        passage = Passage.of(score, place)
+        best = _best(_without_sounds(passage), style)
+        if isinstance(best, str):
+            left_alone.append((place, best))
+            continue
+        bar = passage.respelled(best)
+        if bar != passage.bar:
+            bars[place.voice][place.bar] = bar
+            changed.append(place)
+    voices = tuple(
+        replace(voice, bars=tuple(own)) for voice, own in zip(score.voices, bars, strict=True)
+    )
+    return Restyled(replace(score, voices=voices), changed, left_alone)
+
+
+def remarks_on(result: Restyled) -> list[str]:
+    voices = len(result.score.voices)
+    return [
+        f"{place_name(place.voice, place.bar, voices)} is left as it is, since nothing fits: {why}"
+        for place, why in result.left_alone
+    ]
+
+
+def spelled(voice: Voice) -> Voice:
+    """A voice that has no spelling of its own yet, in the default style."""
+    return restyle(Score((voice,)), load_style()).score.voices[0]
+
+
+def _without_sounds(passage: Passage) -> Passage:
+    """So that bars of one rhythm share a search, whatever their pitches."""
+    if passage.path:
+        return passage
+    bar: Bar = replace(passage.bar, children=passage.own_spelling, closing_graces=())
+    plain = Passage(bar, PLAIN_SOUND)
+    # A grace note before a tie marks an onset that the bare spelling would lose.
+    return plain if plain.pattern == passage.pattern else passage
+
+
+@lru_cache(maxsize=4096)
+def _best(passage: Passage, style: Style) -> tuple[Node, ...] | str:
+    offer = next(offers(passage, style), None)
+    return offer.nodes if offer else obstacle(passage, style)

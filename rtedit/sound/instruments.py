@@ -1,0 +1,82 @@
+"""Synthesised sounds. Each is at full strength within a millisecond, so attacks are exact."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+RATE = 44_100
+
+Samples = NDArray[np.float32]
+
+_ATTACK = 0.0004
+_RELEASE = 0.03
+_LONGEST_TONE = 8 * RATE
+
+
+class Drum(NamedTuple):
+    """A few damped modes, whose pitch falls by `bend` just after the stroke, and some noise."""
+
+    frequency: float
+    decay: float
+    """Seconds in which the lowest mode falls to a third."""
+    modes: tuple[float, ...] = (1, 2.57, 4.3)
+    noise: float = 0.1
+    bend: float = 0
+
+
+class Tone(NamedTuple):
+    key: float
+    length: int
+
+
+Instrument = Drum | Tone
+
+BLOCKS = (Drum(820, 0.018), Drum(520, 0.022), Drum(1180, 0.015), Drum(350, 0.028), Drum(660, 0.02))
+"""For the voices that have no pitches, in turn."""
+LAYER_DRUMS = (
+    Drum(52, 0.11, (1, 1.6), 0.02, 1.6),
+    Drum(140, 0.07, (1, 1.5, 2.0), 0.08, 0.5),
+    Drum(230, 0.035, (1, 1.7), 0.7, 0.2),
+    Drum(1900, 0.012, (1, 1.48), 0.1),
+    Drum(5200, 0.012, (1, 1.34, 1.77), 1.2),
+)
+"""For the bar, and each level of the tree under it. The last serves all deeper ones."""
+BAR_CLICK = Drum(2640, 0.007, (1,), 0)
+BEAT_CLICK = Drum(1760, 0.006, (1,), 0)
+
+
+def length_of(instrument: Instrument) -> int:
+    if isinstance(instrument, Drum):
+        return round(7 * instrument.decay * RATE)
+    return min(instrument.length, _LONGEST_TONE) + round(_RELEASE * RATE)
+
+
+@lru_cache(maxsize=256)
+def samples_of(instrument: Instrument) -> Samples:
+    time = np.arange(1, length_of(instrument) + 1, dtype=np.float64) / RATE
+    wave = _drum(instrument, time) if isinstance(instrument, Drum) else _tone(instrument, time)
+    fade = min(_RELEASE, time[-1] / 2)
+    wave *= np.minimum(time / _ATTACK, 1) * np.minimum((time[-1] - time) / fade, 1)
+    return (wave / max(np.abs(wave).max(), 1e-9)).astype(np.float32)
+
+
+def _drum(drum: Drum, time: NDArray[np.float64]) -> NDArray[np.float64]:
+    cycles = drum.frequency * (time + drum.bend * 0.015 * (1 - np.exp(-time / 0.015)))
+    hiss = np.diff(np.random.default_rng(0).uniform(-0.5, 0.5, len(time) + 1))
+    wave: NDArray[np.float64] = drum.noise * hiss * np.exp(-time / (0.7 * drum.decay))
+    for rank, mode in enumerate(drum.modes, 1):
+        wave += np.cos(2 * np.pi * mode * cycles) * np.exp(-time * rank / drum.decay) / rank
+    return wave
+
+
+def _tone(tone: Tone, time: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Something like an electric piano: a mallet's knock, and partials that die from the top."""
+    frequency = 440 * 2 ** ((tone.key - 69) / 12)
+    wave = 0.5 * np.cos(2 * np.pi * 2400 * time) * np.exp(-time / 0.002)
+    for partial, strength in enumerate((1, 0.45, 0.2, 0.14, 0.06), 1):
+        if partial * frequency < RATE / 2:
+            fading = np.exp(-time * partial * 0.9) * (0.55 + 0.45 * np.exp(-time / 0.06))
+            wave += strength * np.sin(2 * np.pi * partial * frequency * time) * fading
+    return np.asarray(wave, dtype=np.float64)

@@ -1,0 +1,113 @@
+"""The questions of the style form, each of which sets a few prices in a style file."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from rtedit.styles.library import load_style
+from rtedit.styles.style import UNIT, Style, price_of
+from rtedit.styles.syntax import with_prices
+from rtedit.styles.traits import Trait, tuplet_of
+
+TUPLETS = (*map(tuplet_of, range(2, 14)), Trait.OTHER_TUPLET)
+"""The traits that the form lets the user allow one by one."""
+
+_MAY = -1
+"""In an answer: allowed, at whatever price."""
+
+
+class Question(NamedTuple):
+    text: str
+    answers: Mapping[str, Mapping[str, int | None]]
+    """From the strictest on, so that the first that a style meets describes it."""
+
+
+def _rising(names: list[str], steps: list[list[str]]) -> dict[str, dict[str, int | None]]:
+    """Each answer allows one more step's traits than the one before it."""
+    return {
+        name: {
+            trait: _MAY if step < rank else None for step, own in enumerate(steps) for trait in own
+        }
+        for rank, name in enumerate(names)
+    }
+
+
+QUESTIONS = (
+    Question(
+        "Tuplets inside tuplets",
+        _rising(
+            ["Never", "Two levels", "Three levels", "Any depth"],
+            [[Trait.NESTED_TUPLET], ["tuplet 3 deep"], ["tuplet 4 deep"]],
+        ),
+    ),
+    Question(
+        "Dots", _rising(["None", "Single", "Single and double"], [[Trait.DOT], [Trait.DOUBLE_DOT]])
+    ),
+    Question(
+        "Where a tie or a dot would do",
+        {"Prefer the tie": {Trait.TIE: UNIT // 10}, "Prefer the dot": {Trait.TIE: 2 * UNIT}},
+    ),
+    Question(
+        "Beats that must show",
+        _rising(
+            [
+                "Every beat",
+                "The middle, always",
+                "The middle, except in simple syncopation",
+                "None",
+            ],
+            [
+                [
+                    Trait.HIDDEN_BEAT,
+                    Trait.SYNCOPATION,
+                    Trait.NOTE_INTO_A_BEAT,
+                    Trait.TUPLET_ACROSS_A_BEAT,
+                ],
+                [Trait.SYNCOPATION_AT_THE_MIDDLE],
+                [Trait.HIDDEN_MIDDLE, Trait.BROKEN_BEAT, Trait.REST_HIDING_A_BEAT],
+            ],
+        ),
+    ),
+    Question(
+        "Beaming",
+        {
+            "Strictly by the beat": {Trait.BEAM_ACROSS_A_BEAT: None},
+            "Across beats where custom allows": {Trait.BEAM_ACROSS_A_BEAT: -UNIT // 5},
+            "Usually by the beat": {Trait.BEAM_ACROSS_A_BEAT: UNIT},
+        },
+    ),
+)
+
+
+def answer_of(style: Style, question: Question) -> str | None:
+    """The answer that describes the style, if one does."""
+
+    def holds(trait: str, wanted: int | None) -> bool:
+        price = price_of(style, trait)
+        return price is not None if wanted == _MAY else price == wanted
+
+    answers = question.answers.items()
+    return next((name for name, own in answers if all(holds(*each) for each in own.items())), None)
+
+
+def answered(style: Style, question: Question, answer: str) -> str:
+    """The style's text, changed to give this answer."""
+    return _with(style, question.answers[answer])
+
+
+def allowing(style: Style, trait: str, allowed: bool) -> str:
+    """The style's text, with one kind of tuplet allowed or not, and the others as they were."""
+    prices: dict[str, int | None] = {trait: _MAY if allowed else None}
+    if trait == Trait.OTHER_TUPLET:
+        prices = {each: price_of(style, each) for each in TUPLETS} | prices
+    return _with(style, prices, keep=trait == Trait.OTHER_TUPLET)
+
+
+def _with(style: Style, wanted: Mapping[str, int | None], *, keep: bool = False) -> str:
+    prices = {}
+    for trait, price in wanted.items():
+        now = price_of(style, trait)
+        if price == _MAY:
+            price = price_of(load_style("any"), trait) if now is None else now
+        if keep or price != now:
+            prices[trait] = price
+    return with_prices(style.text, prices)

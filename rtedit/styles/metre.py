@@ -1,0 +1,98 @@
+"""The hierarchy of strong and weak points in a bar, or inside a tuplet.
+
+Written time is always a binary fraction, so here it is counted in whole `TICKS`.
+"""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from enum import IntEnum
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate
+
+from rtedit.notation.notate import upbeat_offset, written_duration
+from rtedit.notation.ratios import Ratio
+from rtedit.notation.values import odd_part
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.signature import Signature, beats, symbolic_unit
+
+TICKS = 1 << 28
+"""In a whole note."""
+
+
+def ticks(written: Fraction) -> int:
+    return max(1, written.numerator * TICKS // written.denominator) if written else 0
+
+
+class Level(IntEnum):
+    """From strong to weak. Each halving of the pulse is one level weaker again."""
+
+    EDGE = 0
+    MIDDLE = 1
+    BEAT = 2
+    PULSE = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Metre:
+    name: str
+    length: int
+    pulse: int
+    """The longest value that is only ever halved: an eighth in 6/8, a quarter in 3/4."""
+    beats: tuple[int, ...]
+    """Where the beats begin. A tuplet has pulses but no beats."""
+    compound: bool
+    """Some beat has an odd number of pulses, other than one."""
+
+    def level(self, time: int) -> int:
+        if time in (0, self.length):
+            return Level.EDGE
+        if time % self.pulse:
+            within = time % self.pulse
+            return Level.PULSE + self.pulse.bit_length() - (within & -within).bit_length()
+        if time not in self.beats:
+            return Level.PULSE
+        return Level.MIDDLE if len(self.beats) == 4 and 2 * time == self.length else Level.BEAT
+
+    def strongest_between(self, start: int, end: int) -> int:
+        """The strongest point after `start` and before `end`, or `end` if there is none."""
+        after = bisect_right(self.beats, start)
+        if hidden := [beat for beat in self.beats[after : after + 3] if beat < end]:
+            return min(hidden, key=self.level)
+        step = self.pulse
+        while (point := (start // step + 1) * step) >= end and step > 1:
+            step //= 2
+        return point
+
+    def beat_number(self, time: int) -> int:
+        return bisect_right(self.beats, time)
+
+
+def metre_of(bar: Bar) -> tuple[Metre, int, int]:
+    """The bar's metre, and the ticks in it at which the bar begins and ends."""
+    start = ticks(upbeat_offset(bar))
+    end = start + ticks(written_duration(bar))
+    return _signature_metre(bar.signature, end), start, end
+
+
+@lru_cache(maxsize=256)
+def _signature_metre(signature: Signature, end: int) -> Metre:
+    unit = ticks(symbolic_unit(signature))
+    counts = beats(signature)
+    # A beat of two eighths behaves as a quarter does.
+    common = min(count & -count for count in counts)
+    return Metre(
+        name=str(signature),
+        length=max(end, signature.numerator * unit),
+        pulse=unit * common,
+        beats=tuple(unit * count for count in accumulate(counts[:-1], initial=0)),
+        compound=any(count > common for count in counts),
+    )
+
+
+@lru_cache(maxsize=1024)
+def tuplet_metre(ratio: Ratio) -> Metre:
+    """A sextuplet of sixteenths has the metre of a triplet of eighths."""
+    count = odd_part(ratio.actual) if odd_part(ratio.actual) > 1 else min(ratio.actual, 4)
+    unit = ratio.unit * ratio.actual / count
+    return Metre(f"a tuplet of {count} x {unit}", count * ticks(unit), ticks(unit), (), False)

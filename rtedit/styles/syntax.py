@@ -1,0 +1,158 @@
+"""The text of a style file, one statement a line."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from difflib import get_close_matches
+
+from rtedit._errors import RteditError, quoted
+from rtedit.rhythm.signature import Signature
+from rtedit.styles.style import UNIT
+from rtedit.styles.traits import Trait, is_trait
+from rtedit.terms.automata import ANY_ARITY, WILDCARD, Transition
+from rtedit.terms.term import Term, arity, check_arity, check_symbol, parse_shape, subterms
+
+MAX_LINES = 20_000
+NEVER = "never"
+
+BASED_ON, EITHER, UNLIKE = _COMBINATIONS = ("based on", "either", "unlike")
+_NUMBER = r"-?(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)"
+_STATE = r"[\w.'/+-]+"
+
+
+@dataclass(frozen=True)
+class Price:
+    trait: str
+    amount: int | None
+
+
+@dataclass(frozen=True)
+class Final:
+    """The final states for some signatures; with none, for all the others."""
+
+    signatures: tuple[Signature, ...]
+    states: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Forbid:
+    signatures: tuple[Signature, ...]
+    pattern: Term
+
+
+@dataclass(frozen=True)
+class Combine:
+    how: str
+    names: tuple[str, ...]
+
+
+Statement = Price | Final | Forbid | Combine | Transition
+
+
+def statements(text: str) -> Iterator[tuple[int, Statement]]:
+    """Each statement with the number of its line."""
+    lines = text.split("\n")
+    if len(lines) > MAX_LINES:
+        raise RteditError(f"the style is longer than the limit of {MAX_LINES} lines")
+    for number, line in enumerate(lines, 1):
+        if code := line.partition("#")[0].rstrip():
+            try:
+                yield number, _statement(code)
+            except RteditError as error:
+                column = error.column or len(code) - len(code.lstrip()) + 1
+                raise RteditError(error.cause, number, column) from None
+
+
+def price_line(trait: str, amount: int | None) -> str:
+    return f"{trait}: {NEVER if amount is None else f'{Decimal(amount) / UNIT:f}'}"
+
+
+def with_prices(text: str, prices: Mapping[str, int | None]) -> str:
+    """The text with these prices set where they stood, or else at its end. All else stays."""
+    lines, missing = [], dict(prices)
+    for line in text.removesuffix("\n").split("\n") if text else ():
+        trait = " ".join(line.partition("#")[0].partition(":")[0].lower().split())
+        if trait in missing:
+            lines.append(price_line(trait, missing.pop(trait)))
+        elif trait not in prices:
+            lines.append(line)
+    lines += (price_line(trait, amount) for trait, amount in missing.items())
+    return "\n".join(lines) + "\n"
+
+
+def _statement(line: str) -> Statement:
+    line = line.replace("→", "->")
+    if "->" in line:
+        return _transition(*line.split("->", 1))
+    subject, colon, rest = line.partition(":")
+    key = " ".join(subject.lower().split())
+    word, _, scope = key.partition(" ")
+    if not colon:
+        raise RteditError("expected a line such as 'tie: 2', 'final: q' or '2(q, q) -> q'")
+    if word == "final":
+        return Final(_signatures(scope), _states(rest.replace(",", " ").split()))
+    if word == "forbid":
+        # The padding keeps the pattern's columns those of the line.
+        return Forbid(_signatures(scope), _pattern(" " * (len(subject) + 1) + rest))
+    if key in _COMBINATIONS:
+        names = tuple(filter(None, (name.strip() for name in rest.split(","))))
+        if not names:
+            raise RteditError(f"'{key}' needs the name of a style")
+        return Combine(key, names)
+    if not is_trait(key):
+        close = get_close_matches(key[:80], [*Trait, *_COMBINATIONS, "final", "forbid"], n=1)
+        hint = f"; did you mean '{close[0]}'?" if close else ""
+        raise RteditError(f"{quoted(key)} is nothing that a style can price{hint}")
+    amount = rest.strip().lower()
+    column = len(line) - len(rest.lstrip()) + 1
+    return Price(key, None if amount == NEVER else _cost(amount, column))
+
+
+def _transition(left: str, right: str) -> Transition:
+    shape = parse_shape(re.sub(r"\s*\|\s*", "|", left).replace("…", "..."))
+    names = [child.symbol for child in shape.children]
+    repeats = bool(names) and names[-1].endswith("...")
+    if repeats:
+        names[-1:] = filter(None, [names[-1].removesuffix("...")])
+    if any(child.children for child in shape.children) or (repeats and not names):
+        raise RteditError("the children of a rule are states, as in '2(q, q)' or '*(q...)'")
+    if shape.symbol.removesuffix("'") != ANY_ARITY:
+        check_symbol(shape.symbol)
+        if not repeats or len(names) > arity(shape.symbol):
+            check_arity(shape.symbol, len(names))
+    elif not repeats:
+        raise RteditError("a rule for any arity repeats its last child, as in '*(q...)'")
+    match = re.fullmatch(rf"\s*({_STATE})(?:\s+cost\s+(\S+))?", right, re.IGNORECASE)
+    if not match:
+        raise RteditError("expected a state, and then perhaps 'cost 1'", 1, len(left) + 3)
+    cost = _cost(match[2], len(left) + 3 + match.start(2)) if match[2] else 0
+    children = tuple(_states(name.split("|")) for name in names)
+    return Transition(shape.symbol, children, match[1], cost, repeats)
+
+
+def _pattern(text: str) -> Term:
+    pattern = parse_shape(text)
+    for _, part in subterms(pattern):
+        if part != Term(WILDCARD):
+            check_symbol(part.symbol)
+        if part.children:
+            check_arity(part.symbol, len(part.children))
+    return pattern
+
+
+def _states(names: list[str]) -> frozenset[str]:
+    for name in names or [""]:
+        if not re.fullmatch(_STATE, name):
+            raise RteditError(f"expected the name of a state, not {quoted(name)}")
+    return frozenset(names)
+
+
+def _signatures(scope: str) -> tuple[Signature, ...]:
+    return tuple(map(Signature.parse, scope.removeprefix("in ").replace(",", " ").split()))
+
+
+def _cost(text: str, column: int) -> int:
+    if not re.fullmatch(_NUMBER, text):
+        raise RteditError(f"expected a number such as 2 or 0.5, not {quoted(text)}", 1, column)
+    return round(Decimal(text) * UNIT)

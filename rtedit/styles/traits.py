@@ -1,0 +1,185 @@
+"""What a reader notices about a note, a rest, a tuplet or a beam: the things a style prices."""
+
+import re
+from enum import StrEnum
+from fractions import Fraction
+from functools import lru_cache
+
+from rtedit.notation.ratios import Ratio
+from rtedit.notation.values import DOTS_BY_ODD_PART, odd_part, power_below
+from rtedit.styles.metre import TICKS, Level, Metre
+from rtedit.terms.term import REST, TIE
+
+
+class Trait(StrEnum):
+    TIE = "tie"
+    TIE_INSIDE_A_BEAT = "tie inside a beat"
+    DOT = "dot"
+    DOUBLE_DOT = "double dot"
+    NOTE_INTO_A_BEAT = "note ending inside a later beat"
+    SYNCOPATION_IN_A_BEAT = "syncopation inside a beat"
+    SYNCOPATION = "simple syncopation"
+    SYNCOPATION_AT_THE_MIDDLE = "simple syncopation across the middle"
+    HIDDEN_SUBDIVISION = "hidden subdivision"
+    HIDDEN_BEAT = "hidden beat"
+    HIDDEN_MIDDLE = "hidden middle"
+    BROKEN_BEAT = "broken compound beat"
+    REST = "rest"
+    DOTTED_REST = "dotted rest"
+    SYNCOPATED_REST = "syncopated rest"
+    UNEVEN_REST = "rest over part of an odd group"
+    REST_HIDING_A_BEAT = "rest hiding a beat"
+    TUPLET = "tuplet"
+    OTHER_TUPLET = "other tuplet"
+    RARE_RATIO = "rare ratio"
+    NESTED_TUPLET = "nested tuplet"
+    NEEDLESS_TUPLET = "needless tuplet"
+    LARGE_TUPLET = "large tuplet"
+    TUPLET_ACROSS_A_BEAT = "tuplet across a beat"
+    SYNCOPATED_TUPLET = "syncopated tuplet"
+    TUPLET_HIDING_A_BEAT = "tuplet hiding a beat"
+    BEAM_ACROSS_A_BEAT = "beam across a beat"
+    BEAM_ACROSS_THE_MIDDLE = "beam across the middle"
+    BROKEN_BEAM = "beam broken inside a beat"
+    SECONDARY_BREAK = "secondary beam break"
+
+
+_VALUE_NAMES = {4: "longa", 2: "breve", 1: "whole", 0.5: "half", 0.25: "quarter", 0.125: "eighth"}
+_DOTTED = ("", "dotted ", "double-dotted ")
+
+_VALUE = r"(double-dotted |dotted )?(longa|breve|whole|half|quarter|eighth|\d+(th|nd)) (note|rest)"
+_PLACE = r" at \d+(/\d+)? in (\d+(\+\d+)*/\d+|a tuplet of \d+ x \d+(/\d+)?)"
+_OPEN_ENDED = re.compile(
+    rf"tuplet \d+|tuplet \d+ deep|{_VALUE}"
+    rf"|({_VALUE}|tie|\d+ beams?|tuplet of \d+ over \d+(/\d+)?){_PLACE}"
+)
+
+
+def is_trait(name: str) -> bool:
+    return name in Trait.__members__.values() or _OPEN_ENDED.fullmatch(name) is not None
+
+
+def is_placed(name: str) -> bool:
+    """Whether a trait speaks of one place in one metre."""
+    return " at " in name
+
+
+def dots_of(length: int) -> int | None:
+    """The dots of the single value that lasts so many ticks, or None if there is none."""
+    return DOTS_BY_ODD_PART.get(odd_part(length)) if length < 8 * TICKS else None
+
+
+@lru_cache(maxsize=1 << 16)
+def figure_traits(metre: Metre, start: int, length: int, symbol: str) -> tuple[str, ...]:
+    """The traits of a note (`n`), a tied note (`s`) or a rest (`r`)."""
+    dots = dots_of(length) or 0
+    end = start + length
+    value = (
+        f"{_DOTTED[dots]}{_value_name(power_below(length))} {'rest' if symbol == REST else 'note'}"
+    )
+    traits: list[str] = [value, value + _place(metre, start)]
+    if dots:
+        traits += [Trait.DOT, Trait.DOUBLE_DOT][:dots]
+    if symbol == TIE:
+        traits += [Trait.TIE, Trait.TIE + _place(metre, start)]
+        if metre.level(start) > (Level.BEAT if metre.beats else Level.PULSE):
+            traits.append(Trait.TIE_INSIDE_A_BEAT)
+    if symbol == REST:
+        return (*traits, Trait.REST, *_rest_traits(metre, start, end, dots))
+    placing = _placing(metre, start, end)
+    return (*traits, placing) if placing else tuple(traits)
+
+
+def _placing(metre: Metre, start: int, end: int) -> Trait | None:
+    """How a span lies against the metre; None if it hides nothing that matters."""
+    hidden = metre.level(metre.strongest_between(start, end))
+    first, last = metre.level(start), metre.level(end)
+    if end - start == 1:
+        return None
+    if hidden <= Level.BEAT and metre.compound and max(first, last) > Level.BEAT:
+        return Trait.BROKEN_BEAT
+    if first <= hidden:
+        return Trait.NOTE_INTO_A_BEAT if hidden <= Level.BEAT < last else None
+    # A simple syncopation begins half-way between two points as strong as the one it hides.
+    lead = metre.strongest_between(start, end) - start
+    below = Level.BEAT if hidden == Level.MIDDLE else max(hidden, Level.PULSE) + 1
+    simple = first == below and end - start in (2 * lead, 3 * lead)
+    if hidden == Level.MIDDLE:
+        return Trait.SYNCOPATION_AT_THE_MIDDLE if simple else Trait.HIDDEN_MIDDLE
+    if hidden == Level.BEAT:
+        return Trait.SYNCOPATION if simple else Trait.HIDDEN_BEAT
+    return Trait.SYNCOPATION_IN_A_BEAT if simple else Trait.HIDDEN_SUBDIVISION
+
+
+def _rest_traits(metre: Metre, start: int, end: int, dots: int) -> list[str]:
+    hidden = metre.level(metre.strongest_between(start, end))
+    first, last = metre.level(start), metre.level(end)
+    traits: list[str] = []
+    if dots and not (metre.compound and max(first, last) <= Level.BEAT):
+        traits.append(Trait.DOTTED_REST)
+    if _placing(metre, start, end):
+        traits.append(Trait.REST_HIDING_A_BEAT if hidden <= Level.BEAT else Trait.SYNCOPATED_REST)
+    elif hidden in (first, last):
+        traits.append(Trait.UNEVEN_REST)
+    return traits
+
+
+@lru_cache(maxsize=1 << 14)
+def tuplet_traits(
+    metre: Metre, start: int, end: int, ratio: Ratio, depth: int, needless: bool
+) -> tuple[str, ...]:
+    """The traits of a tuplet inside `depth` others, apart from those of the notes in it."""
+    length = Fraction(end - start, TICKS)
+    traits: list[str] = [
+        Trait.TUPLET,
+        tuplet_of(ratio.actual),
+        f"tuplet of {ratio.actual} over {length}{_place(metre, start)}",
+        *(f"tuplet {level + 1} deep" for level in range(1, depth + 1)),
+        *[Trait.TUPLET_ACROSS_A_BEAT] * sum(start < beat < end for beat in metre.beats),
+        *[Trait.LARGE_TUPLET] * max((ratio.actual - 1).bit_length() - 4, 0),
+    ]
+    placing = _placing(metre, start, end)
+    flags = {
+        Trait.NESTED_TUPLET: depth > 0,
+        Trait.RARE_RATIO: ratio.is_ambiguous,
+        Trait.NEEDLESS_TUPLET: needless,
+        Trait.SYNCOPATED_TUPLET: placing is not None,
+        Trait.TUPLET_HIDING_A_BEAT: placing in _HIDING,
+    }
+    return (*traits, *(trait for trait, holds in flags.items() if holds))
+
+
+_HIDING = (Trait.HIDDEN_BEAT, Trait.HIDDEN_MIDDLE, Trait.BROKEN_BEAT)
+
+
+def tuplet_of(count: int) -> str:
+    return f"tuplet {count}"
+
+
+def tuplet_count(trait: str) -> int | None:
+    """The 5 of `tuplet 5`; None for any other kind of trait."""
+    number = trait.removeprefix("tuplet ")
+    return int(number) if number.isdecimal() else None
+
+
+@lru_cache(maxsize=1 << 14)
+def beam_traits(metre: Metre, time: int, beams: int, possible: int) -> tuple[str, ...]:
+    """The traits of a joint between two short notes that so many `beams` pass."""
+    level = metre.level(time)
+    flags = {
+        Trait.BEAM_ACROSS_A_BEAT: beams and level <= Level.BEAT,
+        Trait.BEAM_ACROSS_THE_MIDDLE: beams and level == Level.MIDDLE,
+        Trait.BROKEN_BEAM: not beams and level > (Level.BEAT if metre.beats else Level.PULSE),
+        Trait.SECONDARY_BREAK: 0 < beams < possible,
+    }
+    placed = f"{beams} beam{'s' * (beams != 1)}{_place(metre, time)}"
+    return (placed, *(trait for trait, holds in flags.items() if holds))
+
+
+def _value_name(length: int) -> str:
+    count = TICKS // length
+    return _VALUE_NAMES.get(length / TICKS) or f"{count}{'nd' if count == 32 else 'th'}"
+
+
+def _place(metre: Metre, time: int) -> str:
+    return f" at {Fraction(time, TICKS)} in {metre.name}"

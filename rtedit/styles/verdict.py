@@ -1,0 +1,128 @@
+"""What a style makes of a bar as it is written."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
+from math import lcm
+from typing import NamedTuple
+
+from rtedit.notation.figures import Beam, Figure, Tuplet, WrittenBar
+from rtedit.notation.notate import bar_scale
+from rtedit.notation.values import is_power_of_two
+from rtedit.styles.metre import Metre, metre_of, ticks, tuplet_metre
+from rtedit.styles.ranked_cost import ranked_cost, symbol_of
+from rtedit.styles.style import Style, automaton_of, constraints_of, price_of
+from rtedit.styles.traits import beam_traits, figure_traits, tuplet_traits
+from rtedit.terms.automata import Automaton
+from rtedit.terms.term import NOTE, small_primes_of
+
+
+class Feature(NamedTuple):
+    """A figure, a tuplet or a joint of a bar: its place, and what a reader notices about it."""
+
+    onset: Fraction
+    depth: int
+    traits: tuple[str, ...]
+
+
+def objections(
+    written: WrittenBar, style: Style, among: Iterable[Feature] | None = None
+) -> tuple[str, ...]:
+    """Why the style rejects a bar, or just some of its features. Nothing, if it accepts."""
+    reasons = []
+    for onset, _, traits in features(written) if among is None else among:
+        if banned := [trait for trait in traits if price_of(style, trait) is None]:
+            reasons.append(f"{banned[0]} on beat {_beat_at(written, onset)} is forbidden")
+    for name, automaton_for in constraints_of(style):
+        automaton = automaton_for(written.bar.signature)
+        if ranked_cost(written, automaton) is None:
+            missing = _missing_symbol(written, automaton)
+            reasons.append(
+                f"{name} have no rule for {missing}" if missing else f"no reading passes {name}"
+            )
+    if not reasons and tree_cost(written, style) is None:
+        reasons.append("no one reading passes all the tree rules together")
+    return tuple(dict.fromkeys(reasons))
+
+
+@lru_cache(maxsize=4096)
+def cached_objections(written: WrittenBar, style: Style) -> tuple[str, ...]:
+    return objections(written, style)
+
+
+def _beat_at(written: WrittenBar, onset: Fraction) -> int:
+    metre, start, _ = metre_of(written.bar)
+    return metre.beat_number(start + ticks(onset / bar_scale(written.bar)))
+
+
+def _missing_symbol(written: WrittenBar, automaton: Automaton) -> str | None:
+    """A symbol that every reading of the bar has, and that the automaton knows nothing of."""
+    duration = written.bar.duration
+    parts = lcm(*((figure.onset / duration).denominator for figure in written.figures))
+    spellings = [[symbol] for symbol in sorted(set(map(symbol_of, written.figures)))]
+    spellings += ([f"{prime}", f"{prime}'"] for prime in small_primes_of(parts))
+    unknown = (own[0] for own in spellings if all(automaton.open(each) is None for each in own))
+    return next(unknown, None)
+
+
+def tree_cost(written: WrittenBar, style: Style) -> int | None:
+    """What the style's tree rules charge for the bar's best reading, if they accept one."""
+    automaton = automaton_of(style, written.bar.signature)
+    return ranked_cost(written, automaton) if automaton else 0
+
+
+def features(written: WrittenBar) -> list[Feature]:
+    if written.is_bar_rest:
+        return []
+    metre, start, _ = metre_of(written.bar)
+    everything = range(len(written.figures))
+    return list(_features(written, everything, metre, start, bar_scale(written.bar), 0))
+
+
+def _features(
+    written: WrittenBar, span: range, metre: Metre, time: int, scale: Fraction, depth: int
+) -> Iterator[Feature]:
+    """The features of the figures in `span`, which share one metre and one `scale`."""
+    figures = written.figures
+    tuplets = {t.first: t for t in written.tuplets if t.depth == depth and t.first in span}
+    index = span.start
+    while index < span.stop:
+        figure = figures[index]
+        if index > span.start and (joint := _joint(figures[index - 1], figure)):
+            yield Feature(figure.onset, depth, beam_traits(metre, time, *joint))
+        if tuplet := tuplets.get(index):
+            ratio, inside = tuplet.ratio, range(index, tuplet.last + 1)
+            end = time + ticks(ratio.normal * ratio.unit)
+            needless = _plain_values_serve(written, tuplet, scale)
+            yield Feature(
+                figure.onset, depth, tuplet_traits(metre, time, end, ratio, depth, needless)
+            )
+            yield from _features(
+                written, inside, tuplet_metre(ratio), 0, scale * ratio.scale, depth + 1
+            )
+            index, time = inside.stop, end
+        else:
+            length = ticks(figure.value.duration)
+            yield Feature(
+                figure.onset, depth, figure_traits(metre, time, length, symbol_of(figure))
+            )
+            index, time = index + 1, time + length
+
+
+def _joint(left: Figure, right: Figure) -> tuple[int, int] | None:
+    """How many beams pass between two short notes, and how many could."""
+    possible = min(left.value.flags, right.value.flags)
+    if not (possible and left.sound and right.sound):
+        return None
+    return sum(beam in (Beam.BEGIN, Beam.CONTINUE) for beam in left.beams), possible
+
+
+def _plain_values_serve(written: WrittenBar, tuplet: Tuplet, scale: Fraction) -> bool:
+    """Whether all that can be heard to happen in a tuplet falls on the grid outside it."""
+    figures = written.figures[tuplet.first : tuplet.last + 1]
+    return all(
+        is_power_of_two(((figure.onset - figures[0].onset) / scale).denominator)
+        for before, figure in pairwise(figures)
+        if figure.graces or symbol_of(figure) == NOTE or (before.sound and not figure.sound)
+    )

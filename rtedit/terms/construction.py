@@ -1,0 +1,162 @@
+"""A derivation between any two equivalent trees, built rather than searched for.
+
+Both trees are first rid of dots, bars, `o` and ties in silence. The first is then reshaped from
+the root down into the second, and the second's own steps are undone.
+"""
+
+from fractions import Fraction
+from itertools import pairwise
+
+from rtedit._errors import RteditError
+from rtedit._progress import checkpoint
+from rtedit.rhythm.tree import Path
+from rtedit.terms.meaning import next_cousin, previous_cousin, value
+from rtedit.terms.rewriting import Rule, Step, is_legal, primes_of, unguarded_steps
+from rtedit.terms.rules import paper_rules
+from rtedit.terms.term import (
+    DOT,
+    JOIN,
+    NOTE,
+    REST,
+    TIE,
+    Term,
+    divided,
+    is_barred,
+    small_primes_of,
+    subterm,
+    subterms,
+)
+
+MAX_STEPS = 5000
+
+BY_VALUE = Rule("=", "the same value, where no rule applies", "", lambda *_: ())
+"""The last resort. When a run of `o` of unequal true lengths ends in a tuplet, no sound use of
+the paper's rules can take it apart."""
+
+_MERGING = {REST: "3", TIE: "6", NOTE: "7"}
+_UNJOINING = {REST: "5", TIE: "8", NOTE: "9"}
+
+
+def construct(first: Term, second: Term) -> list[Step]:
+    there, back = _Builder(first), _Builder(second)
+    there.normalise()
+    back.normalise()
+    there.reshape((), back.term)
+    return there.steps + reversed_steps(second, back.steps)
+
+
+def reversed_steps(start: Term, steps: list[Step]) -> list[Step]:
+    befores = [start, *(step.result for step in steps)]
+    undone = [
+        Step(s.rule, not s.backwards, s.path, before)
+        for s, before in zip(steps, befores, strict=False)
+    ]
+    return undone[::-1]
+
+
+class _Stuck(Exception):
+    pass
+
+
+class _Builder:
+    def __init__(self, term: Term) -> None:
+        self.term = term
+        self.steps: list[Step] = []
+
+    def normalise(self) -> None:
+        for path, node in list(subterms(self.term)):
+            if node.symbol == DOT or is_barred(node.symbol):
+                self._apply("1" if node.symbol == DOT else "2", path)
+        start = len(self.steps), self.term
+        try:
+            self._remove_joins()
+        except _Stuck:
+            del self.steps[start[0] :]
+            self.term = _plainly(start[1])
+            self.steps.append(Step(BY_VALUE, False, (), self.term))
+        self._silence_ties()
+
+    def reshape(self, path: Path, target: Term) -> None:
+        if not target.children:
+            self._merge(path)
+            return
+        self._divide(path, len(target.children))
+        for index, child in enumerate(target.children):
+            self.reshape((*path, index), child)
+
+    def _divide(self, path: Path, prime: int) -> None:
+        node = subterm(self.term, path)
+        if not node.children:
+            self._apply(_MERGING[node.symbol], path, prime, backwards=True)
+        elif len(node.children) != prime:
+            self._apply("18", path, prime)
+            self._remove_joins(path)
+
+    def _merge(self, path: Path) -> None:
+        if count := len(subterm(self.term, path).children):
+            for index in range(count):
+                self._merge((*path, index))
+            self._apply(_MERGING[subterm(self.term, (*path, 0)).symbol], path)
+
+    def _remove_joins(self, under: Path = ()) -> None:
+        """From the deepest level up, so that no other run crosses the nodes that move."""
+        while joins := [
+            p for p, node in subterms(subterm(self.term, under), under) if node.symbol == JOIN
+        ]:
+            run = [max(joins, key=len)]
+            while subterm(self.term, run[-1]).symbol == JOIN:
+                run.append(next_cousin(self.term, run[-1]) or ())
+            last = subterm(self.term, run[-1])
+            if not last.children:
+                self._apply(_UNJOINING[last.symbol], run[-2])
+                continue
+            if len(run) % len(last.children):
+                if not (primes := small_primes_of(len(run))):
+                    raise _Stuck
+                self._divide(run[-1], primes[0])
+            self._apply("10", run[0])
+
+    def _silence_ties(self) -> None:
+        """Rule 4 needs cousins, so the longer of a rest and its tie is first cut down."""
+        while True:
+            leaves = [
+                (path, node.symbol) for path, node in subterms(self.term) if not node.children
+            ]
+            pairs = (
+                (a, b) for (a, left), (b, right) in pairwise(leaves) if (left, right) == (REST, TIE)
+            )
+            if not (pair := next(pairs, None)):
+                return
+            if previous_cousin(self.term, pair[1]) == pair[0]:
+                self._apply("4", pair[0])
+            else:
+                self._divide(min(pair, key=len), 2)
+
+    def _apply(self, name: str, path: Path, prime: int = 0, *, backwards: bool = False) -> None:
+        """Take the step, or with `prime` the one of its kind that leaves such a node at `path`."""
+        checkpoint()
+        if len(self.steps) >= MAX_STEPS:
+            raise RteditError(f"the derivation would take more steps than the limit of {MAX_STEPS}")
+        primes = tuple(sorted({*primes_of(self.term), prime} - {0}))
+        for step in unguarded_steps(self.term, path, paper_rules()[name], primes, backwards):
+            if prime in (0, len(subterm(step.result, path).children)) and is_legal(self.term, step):
+                self.steps.append(step)
+                self.term = step.result
+                return
+        raise _Stuck
+
+
+def _plainly(term: Term) -> Term:
+    """A tree of the same value without `o`."""
+    onsets, time = {}, Fraction(0)
+    for symbol, duration in value(term):
+        onsets[time], time = symbol, time + duration
+
+    def build(start: Fraction, length: Fraction) -> Term:
+        inside = [(onset - start) / length for onset in onsets if start < onset < start + length]
+        if not inside:
+            return Term(onsets.get(start, TIE))
+        prime = max(small_primes_of(inside[0].denominator))
+        return divided(*(build(start + length * i / prime, length / prime) for i in range(prime)))
+
+    return build(Fraction(0), Fraction(1))

@@ -1,0 +1,93 @@
+"""The automaton of well-placed dots."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from rtedit.terms.automata import Automaton, Progress, State
+from rtedit.terms.term import DOT, JOIN, arity
+
+_SHORTEST = Fraction(1, 1 << 16)
+"""Forgetting leaves below this share of a node keeps the number of states finite."""
+
+_Lengths = tuple[Fraction, ...]
+
+
+class _Edges(NamedTuple):
+    """All that a tree's neighbours need to know of it. Lengths are shares of the tree."""
+
+    opening_dots: _Lengths = ()
+    only_dots: bool = False
+    last_note: _Lengths = ()
+    """The last leaf that is no dot, and its dots; nothing if no dot may follow."""
+    last_join: int | None = None
+    """How deep the last leaf lies, if it is an `o`."""
+    dotted_firsts: frozenset[int] = frozenset()
+    """The depths at which a dot follows the leftmost node, which no `o` may then lengthen."""
+
+
+class WellPlacedDots(Automaton):
+    """Accepts a tree if each `d` makes a dotted or double-dotted value with the leaf before it.
+
+    The lengths must halve or double at each dot, wherever the leaves hang, so the dotted quarter
+    of 3/4, `3(n,2(d,n),n)`, passes beside the paper's binary forms. No dot follows what an `o`
+    has lengthened.
+    """
+
+    def open(self, symbol: str) -> Progress:
+        one = (Fraction(1),)
+        if arity(symbol):
+            return arity(symbol), 0, _Edges()
+        if symbol == DOT:
+            return 1, 1, _Edges(opening_dots=one, only_dots=True)
+        return 1, 1, _Edges(last_join=0) if symbol == JOIN else _Edges(last_note=one)
+
+    def step(self, progress: Progress, child: State) -> Progress:
+        count, done, left = progress
+        right = _one_level_down(child, count)
+        if not done:
+            return count, 1, right
+        note = left.last_note + right.opening_dots
+        if right.opening_dots and not left.only_dots and not (left.last_note and _is_dotted(note)):
+            return None
+        if left.last_join in right.dotted_firsts:
+            return None
+        opening = left.opening_dots + right.opening_dots * left.only_dots
+        edges = _Edges(
+            opening_dots=opening,
+            only_dots=left.only_dots and right.only_dots,
+            last_note=()
+            if left.last_join == 1
+            else note * bool(left.last_note)
+            if right.only_dots
+            else right.last_note,
+            last_join=right.last_join,
+            dotted_firsts=left.dotted_firsts | ({1} if done == 1 and right.opening_dots else set()),
+        )
+        return None if len(opening) > 2 or 0 in opening else (count, done + 1, edges)
+
+    def close(self, progress: Progress) -> Mapping[State, int]:
+        return {progress[2]: 0}
+
+    def is_final(self, state: State) -> bool:
+        return not state.opening_dots
+
+
+def _one_level_down(edges: _Edges, count: int) -> _Edges:
+    def shrunk(lengths: _Lengths) -> _Lengths:
+        return tuple(length / count * (length > _SHORTEST) for length in lengths)
+
+    deepest = _SHORTEST.denominator.bit_length()
+    return edges._replace(
+        opening_dots=shrunk(edges.opening_dots),
+        last_note=shrunk(edges.last_note),
+        last_join=None if edges.last_join is None else min(edges.last_join + 1, deepest),
+        dotted_firsts=frozenset(min(depth + 1, deepest) for depth in edges.dotted_firsts),
+    )
+
+
+def _is_dotted(lengths: _Lengths) -> bool:
+    if len(lengths) > 3 or 0 in lengths:
+        return False
+    return {after / before for before, after in pairwise(lengths)} in ({2}, {Fraction(1, 2)})
