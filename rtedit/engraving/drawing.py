@@ -13,7 +13,7 @@ from rtedit.engraving.staff import FINAL_BARLINE_WIDTH
 from rtedit.engraving.stems import STEM_LENGTH, Stemmed, beamed, lone_stem
 from rtedit.engraving.ties import ties
 from rtedit.engraving.tuplets import tuplet_shapes
-from rtedit.notation.figures import Tuplet, with_beams_closed
+from rtedit.notation.figures import Tuplet, WrittenBar, with_beams_closed
 from rtedit.rhythm.tree import Path
 
 SIGNATURE_INDENT = 0.8
@@ -37,6 +37,7 @@ class Setting(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
+    written: WrittenBar
     shapes: tuple[Shape, ...]
     box: Box
     width: float
@@ -87,7 +88,7 @@ class _Draughtsman:
             (figure.path, x + cluster.chord.width / 2)
             for figure, cluster, x in zip(self._figures, self._clusters, self._xs, strict=True)
         )
-        return Drawing(tuple(shapes), bounds(shapes), setting.width, heads)
+        return Drawing(self._sketch.written, tuple(shapes), bounds(shapes), setting.width, heads)
 
     def _notes(self) -> Iterator[Shape]:
         figures, clusters, xs = self._figures, self._clusters, self._xs

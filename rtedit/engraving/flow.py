@@ -23,6 +23,8 @@ class Flow:
     stretches: list[Stretch]
     counts: list[list[int]]
     """For each voice, how many of its bars each stretch has."""
+    onsets: list[Fraction]
+    """Of each stretch, and then the end."""
     reused: tuple[int, int] = (0, 0)
     """How many stretches at the start and at the end are those of the flow before."""
 
@@ -30,12 +32,6 @@ class Flow:
     def starts(self) -> list[list[int]]:
         """For each voice, the index of its first bar in each stretch, and then of its end."""
         return [list(accumulate(counts, initial=0)) for counts in self.counts]
-
-    @cached_property
-    def onsets(self) -> list[Fraction]:
-        return list(
-            accumulate((stretch.duration for stretch in self.stretches), initial=Fraction(0))
-        )
 
     @cached_property
     def spread(self) -> Spread:
@@ -49,6 +45,11 @@ class Flow:
 
     def lead_after(self, index: int) -> float:
         return self.stretches[index + 1].columns.leads[0] if index + 1 < len(self.stretches) else 0
+
+    def onset_of(self, voice: int, bar: int) -> Fraction:
+        index = self.stretch_of(voice, bar)
+        before = self.score.voices[voice].bars[self.starts[voice][index] : bar]
+        return sum((each.duration for each in before), self.onsets[index])
 
     def stretch_of(self, voice: int, bar: int) -> int:
         return bisect_right(self.starts[voice], bar) - 1
@@ -88,14 +89,23 @@ def flow_of(score: Score, before: Flow | None = None) -> Flow:
 def _joined(score: Score, before: Flow | None, head: int, fresh: list[Stretch], tail: int) -> Flow:
     counts = [[len(stretch.voices[v]) for stretch in fresh] for v in range(len(score.voices))]
     if before is None:
-        return Flow(score, fresh, counts)
+        return Flow(score, fresh, counts, _onsets(Fraction(0), fresh))
     cut = len(before.stretches) - tail
+    onsets = _onsets(before.onsets[head], fresh)
+    later = before.onsets[cut + 1 :]
+    if shift := onsets[-1] - before.onsets[cut]:
+        later = [onset + shift for onset in later]
     return Flow(
         score,
         [*before.stretches[:head], *fresh, *before.stretches[cut:]],
         [[*old[:head], *new, *old[cut:]] for old, new in zip(before.counts, counts, strict=True)],
+        [*before.onsets[:head], *onsets, *later],
         (head, tail),
     )
+
+
+def _onsets(start: Fraction, run: list[Stretch]) -> list[Fraction]:
+    return list(accumulate((stretch.duration for stretch in run), initial=start))
 
 
 def _same_start(old: Sequence[object], new: Sequence[object]) -> int:

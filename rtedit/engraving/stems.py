@@ -1,6 +1,7 @@
 """Stems, with their flags or their beams."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from rtedit.engraving.chords import MOST_FLAGS, STEM_WIDTH, UP, Chord, short_value_name
@@ -78,11 +79,17 @@ def beamed(group: Sequence[Stemmed]) -> list[Shape]:
         _stem(note.chord, note.x, edge_at(x, _BEAM / 2))._replace(path=note.path)
         for note, x in zip(notes, xs, strict=True)
     ]
+    path = _common_ancestor(notes[0].path, notes[-1].path)
     for level, left, right in _beam_spans(notes, xs):
         outer = level * _BEAM_PITCH
         corners = ((left, outer), (right, outer), (right, outer + _BEAM), (left, outer + _BEAM))
-        shapes.append(outline(Role.BEAM, [(x, edge_at(x, inset)) for x, inset in corners]))
+        shapes.append(outline(Role.BEAM, [(x, edge_at(x, inset)) for x, inset in corners], path))
     return shapes
+
+
+def _common_ancestor(first: Path | None, last: Path | None) -> Path | None:
+    pairs = zip(first or (), last or (), strict=False)
+    return first and tuple(index for index, _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
 
 
 def _slope(heads: Sequence[float], width: float, side: int) -> float:

@@ -72,6 +72,10 @@ class System:
                 if bar.x + bar.drawing.box.right >= left and bar.x + bar.drawing.box.left <= right:
                     yield bar
 
+    def left_of(self, index: int) -> float:
+        """Where on the sheet a piece begins."""
+        return self.x + self._lefts[index]
+
     def find(self, voice: int, bar: int) -> PlacedBar | None:
         index = self.flow.stretch_of(voice, bar) - self.first
         found = self._bars_of(index) if 0 <= index < len(self.pieces) else ()
@@ -132,11 +136,10 @@ class System:
         flow, found = self.flow, []
         font = staves_of(flow.score)[0].font
         for tempo in flow.score.tempos:
-            # The first tempo is the usual case, and needs no sum over the whole score.
-            stretch = bisect_right(flow.onsets, tempo.onset) - 1 if tempo.onset else 0
+            stretch = bisect_right(flow.onsets, tempo.onset) - 1
             if 0 <= (index := stretch - self.first) < len(self.pieces):
                 piece = self.pieces[index]
-                time = tempo.onset and tempo.onset - flow.onsets[stretch]
+                time = tempo.onset - flow.onsets[stretch]
                 times = piece.stretch.columns.times
                 if times[piece.first] <= time < times[piece.first + len(piece.xs) - 1]:
                     x = self._lefts[index] + marks.x_of_time(piece, time)

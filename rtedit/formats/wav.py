@@ -6,8 +6,8 @@ import wave
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
 from rtedit.rhythm.score import Score
-from rtedit.sound.arrangement import Arrangement, Listening
-from rtedit.sound.instruments import RATE
+from rtedit.sound.arrangement import Arrangement
+from rtedit.sound.listening import RATE, Listening
 
 MAX_HOURS = 3
 

@@ -35,16 +35,16 @@ def move_voice(score: Score, selection: Selection, step: int) -> Edited:
     return Edited(replace(score, voices=tuple(voices)), replace(selection, voice=target))
 
 
-def change_voice(score: Score, selection: Selection, **changes: Any) -> Edited:
+def change_voice(score: Score, selection: Selection, /, **changes: Any) -> Edited:
     voice = replace(score.voices[selection.voice], **changes)
     return Edited(with_voice(score, selection.voice, voice), selection)
 
 
-def change_score(score: Score, selection: Selection, **changes: Any) -> Edited:
+def change_score(score: Score, selection: Selection, /, **changes: Any) -> Edited:
     return Edited(replace(score, **changes), selection)
 
 
-def change_appearance(score: Score, selection: Selection, **changes: Any) -> Edited:
+def change_appearance(score: Score, selection: Selection, /, **changes: Any) -> Edited:
     return change_score(score, selection, appearance=replace(score.appearance, **changes))
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from rtedit._errors import RteditError
-from rtedit.rhythm.edits import delete
 from rtedit.rhythm.score import Bar, Score, Voice
 from rtedit.rhythm.selection import Selection, neighbour, selected_bar, time_span
 from rtedit.rhythm.splicing import (
@@ -20,9 +19,9 @@ from rtedit.rhythm.timing import first_leaf, leaves, placed_nodes
 from rtedit.rhythm.tree import Group, Note, Rest, Tie, scaled_to, total_weight
 
 
-def excerpt(score: Score, selection: Selection) -> Voice:
-    """The selection as a voice, which begins with no tie. Nodes become one bar of their length."""
-    score = _struck(score, selection)
+def excerpt(score: Score, selection: Selection, *, keep_tie: bool = False) -> Voice:
+    """The selection as a voice, its first tie struck afresh. Nodes become one bar of their length."""
+    score = score if keep_tie else _struck(score, selection)
     voice = score.voices[selection.voice]
     if not selection.path:
         return replace(voice, bars=voice.bars[selection.bars.start : selection.bars.stop])
@@ -33,10 +32,12 @@ def excerpt(score: Score, selection: Selection) -> Voice:
     return replace(voice, bars=(Bar(bar.signature, nodes, length=end - start),))
 
 
-def transformed(score: Score, selection: Selection, change: Callable[[Voice], Voice]) -> Edited:
-    """Change the selection as if it were a voice. Ties across its edges are struck afresh."""
-    bars = change(excerpt(score, selection)).bars
-    score = _struck_after(score, selection)
+def transformed(
+    score: Score, selection: Selection, change: Callable[[Voice], Voice], *, keep_ties: bool = False
+) -> Edited:
+    """Change the selection as if it were a voice. Ties across its edges are kept or struck afresh."""
+    bars = change(excerpt(score, selection, keep_tie=keep_ties)).bars
+    score = score if keep_ties else _struck_after(score, selection)
     if not selection.path:
         return replace_bars(score, selection, bars)
     if selection.count == 1:
@@ -80,8 +81,7 @@ def move(score: Score, source: Selection, target: Selection, *, copy: bool) -> E
     """Stretch a node or a bar over another. Unless it is copied, a rest takes its place."""
     music = excerpt(score, source)
     if not copy and not target.covers(source.voice, source.address):
-        silence = delete if source.path else lambda *place: fill(*place, [Rest(1)])
-        score = silence(score, source).score
+        score = fill(score, source, [Rest(1)]).score
     return fill(score, target, music.bars[0].children)
 
 

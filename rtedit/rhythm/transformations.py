@@ -73,7 +73,7 @@ def rests_to_ties(voice: Voice) -> Voice:
 
     def held(leaf: Leaf) -> Leaf:
         nonlocal begun
-        begun = begun or isinstance(leaf, Note)
+        begun = begun or not isinstance(leaf, Rest)
         return Tie(leaf.weight, leaf.graces) if begun and isinstance(leaf, Rest) else leaf
 
     return _each_leaf(voice, held)

@@ -10,7 +10,7 @@ from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
 from rtedit.notation.figures import WrittenBar
 from rtedit.rhythm.score import Bar
-from rtedit.rhythm.tree import Group, Node, Rest
+from rtedit.rhythm.tree import Node, Rest
 from rtedit.search.forest import Exhausted, Forest, Item
 from rtedit.search.grouping import groupings
 from rtedit.search.passage import Passage
@@ -96,8 +96,6 @@ class _Ranking:
                 return None
             self._weighed.add(nodes)
         passage = self._passage
-        while not passage.path and len(nodes) == 1 and isinstance(nodes[0], Group):
-            nodes = nodes[0].children
         try:
             bar = passage.respelled(nodes)
         except RteditError:

@@ -15,6 +15,7 @@ from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.splicing import with_nodes
 from rtedit.rhythm.timing import leaves, placed_nodes, sounding
 from rtedit.rhythm.tree import (
+    MAX_PARTS,
     Group,
     Leaf,
     Node,
@@ -22,6 +23,7 @@ from rtedit.rhythm.tree import (
     Path,
     Rest,
     map_leaves,
+    proportions,
     scaled_to,
     total_weight,
     walk,
@@ -129,9 +131,26 @@ class Passage:
 
     def respelled(self, nodes: Sequence[Node]) -> Bar:
         """The bar with `nodes`, of the same pattern, in the passage's place and with its sounds."""
-        if self.path:
-            nodes = scaled_to(nodes, total_weight(self.nodes))
-        return with_nodes(self.bar, self.path, self.count, self._dressed(nodes))
+        return with_nodes(self.bar, self.path, self.count, self._dressed(self.fitted(nodes)))
+
+    def fitted(self, nodes: Sequence[Node]) -> Sequence[Node]:
+        """The nodes as siblings among the passage's own: one group, unless they fit the same grid."""
+        if not self.path:
+            while len(nodes) == 1 and isinstance(nodes[0], Group):
+                nodes = nodes[0].children
+            return nodes
+        total = total_weight(self.nodes)
+        family = siblings(self.bar, (*self.path[:-1], 0), MAX_PARTS)
+        unit = Fraction(family[0].weight) / proportions(family)[0]
+        scaled = scaled_to(nodes, total)
+        within_pulse = self.frame.end - self.frame.start < self.frame.metre.pulse
+        if (
+            len(nodes) == 1
+            or (within_pulse and self.count > 1)
+            or not any(node.weight % unit for node in scaled)
+        ):
+            return scaled
+        return (Group(total, tuple(nodes)),)
 
     def _dressed(self, nodes: Sequence[Node]) -> Sequence[Node]:
         happenings = self._happenings

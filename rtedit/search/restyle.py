@@ -1,6 +1,6 @@
 """Respells bars and scores with their best notations."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from rtedit._progress import tracked
 from rtedit.rhythm.score import Bar, Score, Voice, place_name
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.sound import PLAIN_SOUND
+from rtedit.rhythm.splicing import Edited, replace_bars
 from rtedit.rhythm.tree import Node
 from rtedit.search.obstacles import obstacle
 from rtedit.search.offers import offers
@@ -49,6 +50,16 @@ def restyle(score: Score, style: Style, selection: Selection | None = None) -> R
         replace(voice, bars=tuple(own)) for voice, own in zip(score.voices, bars, strict=True)
     )
     return Restyled(replace(score, voices=voices), changed, left_alone)
+
+
+def respell(score: Score, place: Selection, nodes: Sequence[Node]) -> Edited:
+    """Write the passage at `place` as `nodes`, which have its rhythm."""
+    passage = Passage.of(score, place)
+    score = replace_bars(score, place.at((place.bar,)), [passage.respelled(nodes)]).score
+    return Edited(
+        score,
+        place.at((place.bar, *passage.path), len(passage.fitted(nodes)) if passage.path else 1),
+    )
 
 
 def remarks_on(result: Restyled) -> list[str]:

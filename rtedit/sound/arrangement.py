@@ -1,7 +1,6 @@
 """Which instrument sounds at which sample."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
 from zlib import crc32
@@ -13,25 +12,9 @@ from rtedit.rhythm.signature import beats
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.timing import Clock, bar_at, bars_in_time, placed_nodes
 from rtedit.rhythm.tree import Group, Note
-from rtedit.sound.instruments import BAR_CLICK, BEAT_CLICK, BLOCKS, LAYER_DRUMS, RATE, Drum, Tone
+from rtedit.sound.instruments import BAR_CLICK, BEAT_CLICK, BLOCKS, LAYER_DRUMS, Drum, Tone
+from rtedit.sound.listening import RATE, Listening
 from rtedit.sound.mix import Hit, Mix
-
-
-@dataclass(frozen=True)
-class Listening:
-    """How to play. The defaults give the whole score once, as an export has it."""
-
-    start: Fraction = Fraction(0)
-    end: Fraction | None = None
-    loop: bool = False
-    speed: Fraction = Fraction(1)
-    metronome: bool = False
-    count_in: bool = False
-    conductor: int = 0
-    """The voice whose bars the metronome and the count-in follow."""
-    layers: frozenset[int] | None = None
-    """The levels of the tree to drum, in place of the notes; the bar is level 0."""
-    obeys_mutes: bool = False
 
 
 class Arrangement:

@@ -2,10 +2,12 @@
 
 from collections.abc import Generator
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from rtedit.sound.instruments import RATE
-from rtedit.sound.mix import Mix
+from rtedit.sound.listening import RATE
+
+if TYPE_CHECKING:
+    from rtedit.sound.mix import Mix
 
 _BUFFER_MILLISECONDS = 60
 _BUFFERS = 2
@@ -14,7 +16,7 @@ _BUFFERS = 2
 class Playback:
     """Plays a mix. With no device it keeps time all the same, in silence."""
 
-    def __init__(self, mix: Mix) -> None:
+    def __init__(self, mix: "Mix") -> None:
         self._device = _open_device()
         self.is_audible = self._device is not None
         self._began = monotonic()
@@ -35,7 +37,7 @@ class Playback:
             self._device = None
 
 
-def _feed(mix: Mix) -> Generator[bytes, int, None]:
+def _feed(mix: "Mix") -> Generator[bytes, int, None]:
     position, wanted = 0, (yield b"")
     while True:
         block = mix.render(position, wanted).tobytes()
@@ -53,9 +55,11 @@ def _open_device() -> Any:
             sample_rate=RATE,
             buffersize_msec=_BUFFER_MILLISECONDS,
             callback_periods=_BUFFERS,
-            backends=[each for each in miniaudio.Backend if each.name not in ("NULL", "CUSTOM")],
             app_name="rtedit",
         )
     except miniaudio.MiniaudioError:
+        return None
+    if device.backend == "Null":
+        device.close()
         return None
     return device

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-RATE = 44_100
+from rtedit.sound.listening import RATE
 
 Samples = NDArray[np.float32]
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache, reduce
+from itertools import chain, count
 from operator import or_
 from pathlib import Path
 
@@ -74,6 +75,13 @@ def reworded(style: Style, prices: Mapping[str, int | None]) -> Style:
     if is_built_in(style):
         return parse_style(with_prices(f"{BASED_ON}: {style.name}\n", prices), f"my {style.name}")
     return parse_style(with_prices(style.text, prices), style.name, folder_of(style))
+
+
+def unused_name(name: str) -> str:
+    taken = user_styles()
+    return next(
+        each for each in chain([name], (f"{name} {n}" for n in count(2))) if each not in taken
+    )
 
 
 def save_for_user(style: Style) -> Path:

@@ -43,13 +43,17 @@ def bar_text(bar: Bar, signature: Signature | None = None) -> str:
     return f"(({head} {signature.denominator}) ({' '.join(words)}))"
 
 
+def nodes_text(nodes: Sequence[Node]) -> str:
+    return " ".join(_words(nodes))
+
+
 def _words(nodes: Sequence[Node]) -> Iterator[str]:
     # A tie is written as a decimal, which cannot hold a third.
     if any(isinstance(node, Tie) and node.weight.denominator > 1 for node in nodes):
         nodes = reduced(nodes)
     for node in nodes:
         if isinstance(node, Group):
-            yield f"({node.weight} ({' '.join(_words(node.children))}))"
+            yield f"({node.weight} ({nodes_text(node.children)}))"
         else:
             yield from _graces(node.graces)
             yield f"{'-' * isinstance(node, Rest)}{node.weight}{'.0' * isinstance(node, Tie)}"

@@ -1,0 +1,207 @@
+"""What the score view and the tree canvas do alike: zoom, light up places, and take drops."""
+
+from collections.abc import Iterator
+
+from PySide6.QtCore import QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QDragEnterEvent,
+    QDragLeaveEvent,
+    QDragMoveEvent,
+    QDropEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QAbstractScrollArea, QFrame
+
+from rtedit.engraving.shapes import Box, Point
+from rtedit.engraving.system import PlacedBar
+from rtedit.gui.canvas.stage import Stage
+from rtedit.gui.dragging import MIME_TYPE, CardCargo
+from rtedit.gui.theme import Colours, colours, tinted
+from rtedit.paint.shapes import to_rect
+from rtedit.rhythm.selection import Selection
+
+_HEAD_MARGIN = 1.0
+
+
+def span_of(bar: PlacedBar, place: Selection) -> tuple[float, float] | None:
+    """From where to where on the sheet a selection lies in one bar, if it does."""
+    if place.voice != bar.voice or bar.bar not in place.bars:
+        return None
+    if not place.path:
+        return bar.x, bar.x + bar.drawing.width
+    heads = bar.drawing.heads
+    inside = [i for i, (path, _) in enumerate(heads) if place.covers(bar.voice, (bar.bar, *path))]
+    if not inside:
+        return None
+    after = inside[-1] + 1
+    end = heads[after][1] - _HEAD_MARGIN - 0.1 if after < len(heads) else bar.drawing.width - 0.4
+    return bar.x + heads[inside[0]][1] - _HEAD_MARGIN, bar.x + max(end, heads[inside[-1]][1] + 0.8)
+
+
+class Canvas(QAbstractScrollArea):
+    """Paints in staff spaces, from the point `origin` on."""
+
+    menu_wanted = Signal(QPoint)
+
+    def __init__(self, stage: Stage, name: str) -> None:
+        super().__init__()
+        self.stage = stage
+        self.document = stage.document
+        self._places: dict[tuple[int, int], list[Selection]] = {}
+        self._target: Selection | None = None
+        self.setAccessibleName(name)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAcceptDrops(True)
+        self.viewport().setMouseTracking(True)
+        stage.changed.connect(self._forget_places)
+        stage.moved.connect(self.viewport().update)
+        self.document.cargo_changed.connect(self._forget_places)
+
+    @property
+    def origin(self) -> Point:
+        raise NotImplementedError
+
+    def bars_in_sight(self) -> Iterator[PlacedBar]:
+        raise NotImplementedError
+
+    def box_of(self, bar: PlacedBar, place: Selection) -> Box | None:
+        """Where this view shows the part of a selection that lies in one bar."""
+        raise NotImplementedError
+
+    def place_at(self, point: Point) -> Selection | None:
+        """What a click there selects."""
+        raise NotImplementedError
+
+    def paint(self, painter: QPainter, theme: Colours) -> None:
+        raise NotImplementedError
+
+    @property
+    def sight(self) -> Box:
+        (x, y), size, zoom = self.origin, self.viewport().size(), self.stage.zoom
+        return Box(x, y, x + size.width() / zoom, y + size.height() / zoom)
+
+    def to_sheet(self, position: QPointF) -> Point:
+        return self.origin[0] + position.x() / self.stage.zoom, self.origin[
+            1
+        ] + position.y() / self.stage.zoom
+
+    def to_viewport(self, x: float, y: float) -> QPoint:
+        return (QPointF(x - self.origin[0], y - self.origin[1]) * self.stage.zoom).toPoint()
+
+    def lit_places(self) -> Iterator[tuple[Selection, Box]]:
+        """The places in sight where what is being dragged fits."""
+        cargo = self.document.cargo
+        for bar in self.bars_in_sight() if cargo and self.stage.is_current else ():
+            key = bar.voice, bar.bar
+            if cargo and key not in self._places:
+                self._places[key] = list(cargo.places(self.stage.score, *key))
+            yield from (
+                (place, box) for place in self._places[key] if (box := self.box_of(bar, place))
+            )
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = colours(self.palette())
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(event.rect(), theme.paper)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.scale(self.stage.zoom, self.stage.zoom)
+            painter.translate(-self.origin[0], -self.origin[1])
+            self.paint(painter, theme)
+
+    def paint_highlights(self, painter: QPainter, theme: Colours) -> None:
+        if not self.document.cargo:
+            for bar in self.bars_in_sight():
+                if box := self.box_of(bar, self.stage.selection):
+                    _highlight(painter, box, self.selection_colour(theme), 0.13, 0)
+        for place, box in self.lit_places():
+            if place == self._target:
+                _highlight(painter, box, theme.target, 0.35, 0.2)
+            elif isinstance(self.document.cargo, CardCargo):
+                _highlight(painter, box, theme.target, 0.14, 0.09)
+
+    def selection_colour(self, theme: Colours) -> QColor:
+        return theme.preview if self.document.is_previewing else theme.accent
+
+    def select_at(self, event: QMouseEvent) -> None:
+        if place := self.place_at(self.to_sheet(event.position())):
+            self.document.select(
+                place, extend=bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+            )
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        place = self.place_at(self.to_sheet(QPointF(event.pos())))
+        by_mouse = event.reason() == QContextMenuEvent.Reason.Mouse
+        if by_mouse and place and not self.document.selection.covers(place.voice, place.address):
+            self.document.select(place)
+        self.menu_wanted.emit(event.globalPos())
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.stage.set_zoom(self.stage.zoom * 1.15 ** (event.angleDelta().y() / 120))
+        elif self.verticalScrollBar().maximum() and not (
+            event.modifiers() & Qt.KeyboardModifier.ShiftModifier or event.angleDelta().x()
+        ):
+            super().wheelEvent(event)
+        else:
+            self.scroll_sideways(-(event.angleDelta().x() or event.angleDelta().y()))
+
+    def scroll_sideways(self, pixels: int) -> None:
+        raise NotImplementedError
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(event.mimeData().hasFormat(MIME_TYPE) and self.document.cargo is not None)
+
+    def dragMoveEvent(self, event: QDragMoveEvent) -> None:
+        self._target = self._target_at(event.position())
+        event.setAccepted(self._target is not None)
+        x, edge = event.position().x(), 24
+        if not edge < x < self.viewport().width() - edge and self._target is None:
+            self.scroll_sideways(edge if x > edge else -edge)
+        self.viewport().update()
+
+    def dragLeaveEvent(self, event: QDragLeaveEvent) -> None:
+        self._target = None
+        self.viewport().update()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        cargo, place = self.document.cargo, self._target_at(event.position())
+        if cargo and place:
+            copy = event.proposedAction() == Qt.DropAction.CopyAction
+            self.document.perform(
+                cargo.label, lambda score, _: cargo.dropped(score, place, copy=copy)
+            )
+            event.acceptProposedAction()
+            self.setFocus()
+
+    def _target_at(self, position: QPointF) -> Selection | None:
+        """The node that a click would select, or else the narrowest place above or below the point."""
+        x, y = point = self.to_sheet(position)
+        lit = list(self.lit_places())
+        if (clicked := self.place_at(point)) in [place for place, _ in lit]:
+            return clicked
+        if not isinstance(self.document.cargo, CardCargo):
+            return None
+        near = [
+            (max(box.top - y, y - box.bottom, 0), box.width, i)
+            for i, (_, box) in enumerate(lit)
+            if box.left - 1 <= x <= box.right + 1
+        ]
+        return lit[min(near)[-1]][0] if near else None
+
+    def _forget_places(self) -> None:
+        self._places.clear()
+        self._target = None
+        self.viewport().update()
+
+
+def _highlight(painter: QPainter, box: Box, colour: QColor, opacity: float, edge: float) -> None:
+    painter.setPen(QPen(colour, edge) if edge else QPen(Qt.PenStyle.NoPen))
+    painter.setBrush(tinted(colour, opacity))
+    painter.drawRoundedRect(to_rect(box), 0.4, 0.4)

@@ -1,0 +1,162 @@
+"""The selected bar as a ranked tree, on whose nodes rules are dropped."""
+
+from collections import defaultdict
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QMenu, QScrollArea, QWidget
+
+from rtedit._errors import RteditError
+from rtedit.gui.canvas.term_view import TermView
+from rtedit.gui.document import Document
+from rtedit.gui.dragging import MIME_TYPE
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.widgets import Label, column, sentence, settings
+from rtedit.rhythm.selection import selected_bar
+from rtedit.rhythm.tree import Path
+from rtedit.search.ranked import usable_steps, with_term
+from rtedit.terms.conversion import ranked_bar
+from rtedit.terms.rewriting import Rule, Step
+from rtedit.terms.term import PRIMES, subterm, subterms
+
+LARGEST_PRIME_KEY = "rules/largest_prime"
+
+
+class RuleUse(NamedTuple):
+    rule: Rule
+    backwards: bool
+
+
+def largest_prime() -> int:
+    value = str(settings().value(LARGEST_PRIME_KEY, 5))
+    return int(value) if value.isdecimal() else 5
+
+
+class RankedView(QWidget):
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__()
+        self.picture = TermView()
+        self._document = document
+        self._jobs = jobs
+        self._finding = Latest()
+        self._use: RuleUse | None = None
+        self._steps: dict[Path, list[Step]] = {}
+        self._current: Path = ()
+        self._caption = Label()
+        self._caption.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setWidget(self.picture)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        column(scroll, self._caption, on=self, margin=0)
+        self.setAcceptDrops(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Ranked view")
+        document.committed.connect(self.refresh)
+
+    def offer(self, use: RuleUse | None) -> None:
+        """Light up the nodes at which a rule applies."""
+        self._use = use
+        self.refresh()
+
+    def refresh(self) -> None:
+        self._finding.cancel()
+        if not self.isVisible():
+            return
+        self._steps = {}
+        try:
+            term = self._document.term or ranked_bar(
+                selected_bar(self._document.score, self._document.selection)
+            )
+        except RteditError as error:
+            self.picture.show_term(None)
+            self._caption.say(sentence(str(error)), fault=True)
+            return
+        if self._current not in dict(subterms(term)):
+            self._current = ()
+        self.picture.show_term(term, [self._current])
+        self._caption.say(
+            f"Bar {self._document.selection.bar + 1}:  {str(term).replace(',', ', ')}"[:600]
+        )
+        if use := self._use:
+            primes = [prime for prime in PRIMES if prime <= largest_prime()]
+            work = partial(usable_steps, term, use.rule, primes, backwards=use.backwards)
+            self._finding.replace(self._jobs.attempt(work, self._light_up, "Matching the rule"))
+
+    def apply_here(self) -> None:
+        """At the circled node, or else at the first that is lit."""
+        if self._steps:
+            self._choose(self._current if self._current in self._steps else next(iter(self._steps)))
+        else:
+            self._document.notice.emit("this rule applies nowhere in the bar")
+
+    def showEvent(self, event: object) -> None:
+        self.refresh()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._circle(self.picture.path_at(self.picture.mapFrom(self, event.position())))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        paths = [path for path, _ in subterms(self.picture.term)] if self.picture.term else [()]
+        level = [path for path in paths if len(path) == len(self._current)]
+        index = level.index(self._current)
+        moves = {
+            Qt.Key.Key_Left: level[max(index - 1, 0)],
+            Qt.Key.Key_Right: level[min(index + 1, len(level) - 1)],
+            Qt.Key.Key_Up: self._current[:-1],
+            Qt.Key.Key_Down: (*self._current, 0),
+        }
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.apply_here()
+        elif (path := moves.get(Qt.Key(event.key()))) in paths:
+            self._circle(path)
+        else:
+            super().keyPressEvent(event)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(event.mimeData().hasFormat(MIME_TYPE) and self._document.cargo is None)
+
+    def dragMoveEvent(self, event: QDragMoveEvent) -> None:
+        path = self._lit_at(event)
+        self._circle(path)
+        event.setAccepted(path is not None)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if (path := self._lit_at(event)) is not None:
+            event.accept()
+            self._choose(path)
+
+    def _lit_at(self, event: QDropEvent) -> Path | None:
+        return self.picture.path_at(self.picture.mapFrom(self, event.position()), self._steps)
+
+    def _circle(self, path: Path | None) -> None:
+        if path is not None:
+            self._current = path
+            self.picture.show_term(self.picture.term, [path], self._steps)
+
+    def _light_up(self, steps: list[Step]) -> None:
+        self._steps = defaultdict(list)
+        for step in steps:
+            self._steps[step.path].append(step)
+        self._circle(self._current)
+
+    def _choose(self, path: Path) -> None:
+        steps = self._steps[path]
+        if len(steps) == 1:
+            self._take(steps[0])
+            return
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for step in steps:
+            menu.addAction(str(subterm(step.result, path))[:80], partial(self._take, step))
+        menu.popup(self.picture.mapToGlobal(self.picture.position_of(path).toPoint()))
+
+    def _take(self, step: Step) -> None:
+        document = self._document
+        try:
+            edited = with_term(document.score, document.selection, step.result)
+        except RteditError as error:
+            document.notice.emit(str(error))
+        else:
+            document.apply(f"Rule {step.label}", edited, step.result)

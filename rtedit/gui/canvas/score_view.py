@@ -1,0 +1,214 @@
+"""The engraved score."""
+
+from collections.abc import Iterator
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QResizeEvent
+from PySide6.QtWidgets import QToolTip
+
+from rtedit.engraving.shapes import Box, Point, Role
+from rtedit.engraving.system import PlacedBar
+from rtedit.gui.canvas.base import Canvas, span_of
+from rtedit.gui.canvas.stage import Stage
+from rtedit.gui.theme import Colours, tinted
+from rtedit.gui.widgets import sentence, tooltip
+from rtedit.paint.shapes import paint_shapes, to_rect
+from rtedit.rhythm.selection import Selection, parent
+from rtedit.styles.verdict import cached_objections
+
+_PAGE_MARGIN = 2.0
+_REVEAL_MARGIN = 4.0
+_LONGEST_SCROLL = 2**31 - 1
+
+
+class ScoreView(Canvas):
+    def __init__(self, stage: Stage) -> None:
+        super().__init__(stage, "Score")
+        self._zoom = stage.zoom
+        self._revealed: object = None
+        stage.changed.connect(self._fit)
+        stage.moved.connect(self._follow_playhead)
+        self.horizontalScrollBar().setSingleStep(40)
+        self.verticalScrollBar().setSingleStep(30)
+
+    @property
+    def origin(self) -> Point:
+        box, zoom, size = self._extent, self.stage.zoom, self.viewport().size()
+        # A page that is narrower than the view, and a line that is lower, sit in its middle.
+        spare_x = max(size.width() - box.width * zoom, 0) // 2 * self.stage.paged
+        spare_y = max(size.height() - box.height * zoom, 0) // 2 * (not self.stage.paged)
+        return (
+            box.left + (self.horizontalScrollBar().value() - spare_x) / zoom,
+            box.top + (self.verticalScrollBar().value() - spare_y) / zoom,
+        )
+
+    @property
+    def _extent(self) -> Box:
+        sheet = self.stage.sheet
+        return sheet.box.grown(_PAGE_MARGIN) if sheet.pages else sheet.box
+
+    def bars_in_sight(self) -> Iterator[PlacedBar]:
+        return self.stage.sheet.bars(self.sight)
+
+    def box_of(self, bar: PlacedBar, place: Selection) -> Box | None:
+        span, ink = span_of(bar, place), bar.drawing.box
+        return span and Box(
+            span[0], bar.y + min(ink.top, -3) - 0.4, span[1], bar.y + max(ink.bottom, 2.2) + 0.4
+        )
+
+    def place_at(self, point: Point) -> Selection | None:
+        """A tuplet by its number or bracket, a bar by its signature or margin, or the nearest leaf."""
+        if not (bar := self._bar_at(point)):
+            return None
+        x, y = point[0] - bar.x, point[1] - bar.y
+        near = Box(x, y, x, y).grown(0.45)
+        for shape in bar.drawing.shapes:
+            if shape.role in (Role.NUMBER, Role.BRACKET, Role.SIGNATURE) and shape.box.overlaps(
+                near
+            ):
+                return Selection(bar.voice, bar.bar, shape.path or ())
+        heads, ink = bar.drawing.heads, bar.drawing.box
+        if not heads or not ink.top - 0.6 < y < ink.bottom + 0.6:
+            return Selection(bar.voice, bar.bar)
+        return Selection(bar.voice, bar.bar, min(heads, key=lambda head: abs(head[1] + 0.3 - x))[0])
+
+    def paint(self, painter: QPainter, theme: Colours) -> None:
+        sheet, selection, sight = self.stage.sheet, self.stage.selection, self.sight
+        if sheet.pages:
+            painter.fillRect(to_rect(sight), theme.desk)
+        for page in sheet.pages:
+            painter.fillRect(to_rect(page), theme.paper)
+        self.paint_highlights(painter, theme)
+        paint_shapes(painter, sheet.marks(sight), sheet.font, theme.ink, crisp=True)
+        for bar in self.bars_in_sight():
+            painter.save()
+            painter.translate(bar.x, bar.y)
+            within = sight.moved(-bar.x, -bar.y)
+            shapes = [shape for shape in bar.drawing.shapes if shape.box.overlaps(within)]
+            chosen = (
+                [
+                    shape.path is not None and selection.covers(bar.voice, (bar.bar, *shape.path))
+                    for shape in shapes
+                ]
+                if bar.bar in selection.bars
+                else [False] * len(shapes)
+            )
+            for wanted, ink in ((False, theme.ink), (True, self.selection_colour(theme))):
+                own = (
+                    shape
+                    for shape, is_chosen in zip(shapes, chosen, strict=True)
+                    if is_chosen == wanted
+                )
+                paint_shapes(painter, own, sheet.font, ink, crisp=True)
+            if self.objections_to(bar):
+                y = max(bar.drawing.box.bottom, 2.2) + 0.7
+                painter.fillRect(
+                    QRectF(0.4, y, bar.drawing.width - 0.8, 0.28), tinted(theme.fault, 0.75)
+                )
+            painter.restore()
+        if place := self.stage.playhead_place():
+            painter.fillRect(
+                QRectF(place[1] - 0.09, place[0].y, 0.18, place[0].height), theme.fault
+            )
+
+    def objections_to(self, bar: PlacedBar) -> tuple[str, ...]:
+        return cached_objections(bar.drawing.written, self.document.style)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.select_at(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.document.select(parent(self.document.selection))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if event.buttons() & Qt.MouseButton.LeftButton:
+            place = self.place_at(self.to_sheet(event.position()))
+            inside = (
+                place
+                and self.document.selection.count == 1
+                and self.document.selection.covers(place.voice, place.address)
+            )
+            if place and not inside and place != self.document.cursor:
+                self.document.select(place, extend=True)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            bar = self._bar_at(self.to_sheet(QPointF(event.pos())))
+            reasons = self.objections_to(bar) if bar else ()
+            words = "\n".join(
+                [f"Against the style “{self.document.style.name}”:", *map(sentence, reasons)]
+            )
+            QToolTip.showText(event.globalPos(), tooltip(words) if reasons else "", self)
+            return True
+        return super().viewportEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        self.stage.scroll_to(self.origin[0])
+
+    def scroll_sideways(self, pixels: int) -> None:
+        self.horizontalScrollBar().setValue(self.horizontalScrollBar().value() + pixels)
+
+    def _bar_at(self, point: Point) -> PlacedBar | None:
+        x, y = point
+        bars = self.stage.sheet.bars(Box(x, y - 4, x, y + 4))
+        under = [bar for bar in bars if bar.x <= x <= bar.x + bar.drawing.width]
+
+        def distance(bar: PlacedBar) -> float:
+            return max(bar.y + bar.drawing.box.top - y, y - bar.y - bar.drawing.box.bottom, 0)
+
+        return min(under, key=distance, default=None)
+
+    def _fit(self) -> None:
+        zoom, size, extent = self.stage.zoom, self.viewport().size(), self._extent
+        for bar, length, page in (
+            (self.horizontalScrollBar(), extent.width, size.width()),
+            (self.verticalScrollBar(), extent.height, size.height()),
+        ):
+            value = round(bar.value() * zoom / self._zoom)
+            bar.setRange(0, min(max(round(length * zoom) - page, 0), _LONGEST_SCROLL))
+            bar.setPageStep(page)
+            bar.setValue(min(value, _LONGEST_SCROLL))
+        self._zoom = zoom
+        wanted = self.document.cursor, self.stage.paged, zoom, id(self.document.score)
+        if wanted != self._revealed and self.stage.is_current and not self.document.is_previewing:
+            self._revealed = wanted
+            self._reveal_cursor()
+        self.stage.scroll_to(self.origin[0])
+
+    def _reveal_cursor(self) -> None:
+        cursor = self.document.cursor
+        boxes = (
+            self.box_of(bar, cursor) for _, bar in self.stage.sheet.find(cursor.voice, cursor.bar)
+        )
+        if box := next(filter(None, boxes), None):
+            self._reveal(box, _REVEAL_MARGIN)
+
+    def _follow_playhead(self) -> None:
+        if place := self.stage.playhead_place():
+            system, x = place
+            sight = self.sight
+            if not sight.left <= x <= sight.right - 2:
+                self.scroll_sideways(round((x - sight.left - 4) * self.stage.zoom))
+            if self.stage.paged:
+                self._reveal(
+                    Box(x, system.y, x, system.y + min(system.height, sight.height - 3)), 1
+                )
+
+    def _reveal(self, box: Box, margin: float) -> None:
+        """Scroll as little as will show the box, unless it fills the view already."""
+        sight = self.sight
+        for bar, (low, high), (start, end) in (
+            (self.horizontalScrollBar(), box[::2], sight[::2]),
+            (self.verticalScrollBar(), box[1::2], sight[1::2]),
+        ):
+            if (low < start) != (high > end):
+                shift = (
+                    low - margin - start
+                    if low < start
+                    else min(high + margin - end, max(low - margin - start, 0))
+                )
+                bar.setValue(min(bar.value() + round(shift * self.stage.zoom), _LONGEST_SCROLL))

@@ -1,0 +1,106 @@
+"""What the two views share: the engraved sheet, the zoom and the playback cursor."""
+
+from bisect import bisect_right
+from fractions import Fraction
+
+from PySide6.QtCore import QObject, Signal
+
+from rtedit.engraving.marks import x_of_time
+from rtedit.engraving.pages import pages
+from rtedit.engraving.sheet import Sheet, endless_line
+from rtedit.engraving.system import System
+from rtedit.gui.document import Document
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection, nearest_valid
+
+USUAL_ZOOM = 12.0
+"""Pixels to a staff space."""
+_ZOOM_RANGE = (3.0, 48.0)
+
+
+class Stage(QObject):
+    changed = Signal()
+    moved = Signal()
+    """The scroll or the playback cursor."""
+
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__(document)
+        self.document = document
+        self.sheet = endless_line(document.score)
+        self.selection = document.selection
+        """Always a place in the sheet's score, which lags while a long one is engraved."""
+        self.zoom = USUAL_ZOOM
+        self.left = 0.0
+        """The x of the sheet at the left edge of the views."""
+        self.paged = False
+        self.playhead: Fraction | None = None
+        self._jobs = jobs
+        self._engraving = Latest()
+        self._wanted = (document.score, False)
+        document.changed.connect(self._engrave)
+
+    @property
+    def score(self) -> Score:
+        return self.sheet.flow.score
+
+    @property
+    def is_current(self) -> bool:
+        return self.score is self.document.shown.score
+
+    def set_paged(self, paged: bool) -> None:
+        self.paged = paged
+        self._engrave()
+
+    def set_zoom(self, zoom: float) -> None:
+        self.zoom = min(max(zoom, _ZOOM_RANGE[0]), _ZOOM_RANGE[1])
+        self.changed.emit()
+
+    def scroll_to(self, left: float) -> None:
+        self.left = left
+        self.moved.emit()
+
+    def set_playhead(self, time: Fraction | None) -> None:
+        self.playhead = time
+        self.moved.emit()
+
+    def system_of(self, selection: Selection) -> System:
+        """The system in which the selection begins."""
+        found = list(self.sheet.find(selection.voice, selection.bar))
+        holding = (
+            s for s, bar in found if any(path >= selection.path for path, _ in bar.drawing.heads)
+        )
+        return next(holding, found[0][0])
+
+    def playhead_place(self) -> tuple[System, float] | None:
+        flow = self.sheet.flow
+        if self.playhead is None or self.playhead >= flow.onsets[-1]:
+            return None
+        index = bisect_right(flow.onsets, self.playhead) - 1
+        time = self.playhead - flow.onsets[index]
+        for system in reversed(self.sheet.systems):
+            if 0 <= (own := index - system.first) < len(system.pieces):
+                piece = system.pieces[own]
+                if piece.stretch.columns.times[piece.first] <= time:
+                    return system, system.left_of(own) + x_of_time(piece, time) + 0.6
+        return None
+
+    def _engrave(self) -> None:
+        score, before, paged = self.document.shown.score, self.sheet, self.paged
+        pending = self._engraving.job and not self._engraving.job.cancelled
+        if score is self.score and paged == bool(before.pages):
+            self._engraving.cancel()
+            self._show(before)
+        elif not (pending and self._wanted[0] is score and self._wanted[1] == paged):
+            self._engraving.cancel()
+            self._wanted = score, paged
+            layout = pages if paged else endless_line
+            self._engraving.replace(
+                self._jobs.attempt(lambda: layout(score, before), self._show, "Engraving")
+            )
+
+    def _show(self, sheet: Sheet) -> None:
+        self._engraving.job = None
+        self.sheet = sheet
+        self.selection = nearest_valid(self.score, self.document.shown.selection)
+        self.changed.emit()

@@ -1,0 +1,63 @@
+"""Where a bar's nodes stand: each leaf at its notehead's x, each group amid its children."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from rtedit.engraving.drawing import Drawing
+from rtedit.engraving.shapes import Box
+from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.tree import Group, Node, Path, Rest, Tie
+
+ROW = 3.7
+"""From one level to the next, in staff spaces."""
+TOP = 2.0
+
+_HEIGHT = 1.8
+_NARROWEST = 1.7
+
+
+class Chip(NamedTuple):
+    path: Path
+    node: Node
+    words: str
+    box: Box
+
+    @property
+    def y(self) -> float:
+        return (self.box.top + self.box.bottom) / 2
+
+
+@lru_cache(maxsize=512)
+def chips(drawing: Drawing) -> dict[Path, Chip]:
+    """Those of the nodes that have a figure in the drawing, each group before its children."""
+    bar = drawing.written.bar
+    xs = dict(reversed(drawing.heads))
+    nodes = placed_nodes(bar)
+    for path, placed in reversed(nodes.items()):
+        if isinstance(placed.node, Group):
+            below = [
+                xs[child] for i in range(len(placed.node.children)) if (child := (*path, i)) in xs
+            ]
+            if below:
+                xs[path] = (below[0] + below[-1]) / 2
+    found = {}
+    for path, (_, node, _, _) in nodes.items():
+        if path in xs:
+            words = _words(node) if path else str(bar.signature)
+            half = max(_NARROWEST, min(0.5 + 0.55 * len(words), 2.1 if path else 9)) / 2
+            y = TOP + ROW * len(path)
+            found[path] = Chip(
+                path,
+                node,
+                words,
+                Box(xs[path] - half, y - _HEIGHT / 2, xs[path] + half, y + _HEIGHT / 2),
+            )
+    return found
+
+
+def _words(node: Node) -> str:
+    """As in tree text."""
+    whole = node.weight.denominator == 1
+    if isinstance(node, Tie):
+        return f"{node.weight}.0" if whole else f"~{node.weight}"
+    return f"−{node.weight}" if isinstance(node, Rest) else str(node.weight)

@@ -1,0 +1,240 @@
+"""The trees of the selected voice, each leaf under its notehead."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPen, QResizeEvent
+from PySide6.QtWidgets import QApplication
+
+from rtedit.engraving.shapes import Box, Point, box_around
+from rtedit.engraving.system import PlacedBar, System
+from rtedit.gui.canvas.base import Canvas
+from rtedit.gui.canvas.chips import Look, paint_chip, paint_ring
+from rtedit.gui.canvas.stage import Stage
+from rtedit.gui.canvas.tree_layout import Chip, chips
+from rtedit.gui.document import Edit
+from rtedit.gui.dragging import SubtreeCargo, drag
+from rtedit.gui.theme import Colours, tinted
+from rtedit.rhythm.edits import move_edge
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.tree import Group, Note, Rest, Tie
+
+_LOOKS = {Note: Look.NOTE, Group: Look.GROUP, Rest: Look.REST, Tie: Look.TIE}
+_SPACES_PER_STEP = 1.5
+_FEWEST_STEPS = 4
+
+
+class _Edge(NamedTuple):
+    """The edge after `left`, between two siblings."""
+
+    left: Selection
+    x: float
+    y: float
+    weights: tuple[Fraction, Fraction]
+
+    def moved_to(self, x: float) -> Edit | None:
+        """By whole weights, or by halves where a pair is too light to move otherwise."""
+        left, right = self.weights
+        step = Fraction(1)
+        while (left + right) / step < _FEWEST_STEPS:
+            step /= 2
+        steps = round((x - self.x) / _SPACES_PER_STEP)
+        steps = max(min(steps, -(-right // step) - 1), -left // step + 1)
+        edit = partial(move_edge, selection=self.left, amount=steps * step)
+        return (lambda score, _: edit(score)) if steps else None
+
+
+class TreeView(Canvas):
+    activated = Signal()
+    """A node was double-clicked."""
+    scrolled = Signal(int)
+
+    def __init__(self, stage: Stage) -> None:
+        super().__init__(stage, "Rhythm tree")
+        self._pressed: tuple[QPointF, Selection] | None = None
+        self._hovered: _Edge | None = None
+        self._held: _Edge | None = None
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.verticalScrollBar().setSingleStep(30)
+        stage.changed.connect(self._fit)
+        stage.moved.connect(self._fit)
+
+    @property
+    def origin(self) -> Point:
+        return self.stage.left, self.verticalScrollBar().value() / self.stage.zoom
+
+    @property
+    def _system(self) -> System:
+        playing = self.stage.playhead_place()
+        return playing[0] if playing else self.stage.system_of(self.stage.selection)
+
+    def bars_in_sight(self) -> Iterator[PlacedBar]:
+        sight = self.sight
+        return (
+            bar
+            for bar in self._system.bars(sight.left, sight.right)
+            if bar.voice == self.stage.selection.voice
+        )
+
+    def box_of(self, bar: PlacedBar, place: Selection) -> Box | None:
+        if bar.bar not in place.bars:
+            return None
+        inside = [
+            c.box
+            for c in chips(bar.drawing).values()
+            if place.covers(bar.voice, (bar.bar, *c.path))
+        ]
+        return box_around(inside).grown(0.5).moved(bar.x) if inside else None
+
+    def place_at(self, point: Point) -> Selection | None:
+        x, y = point
+        hits = [
+            (abs(chip.box.centre + bar.x - x), Selection(bar.voice, bar.bar, chip.path))
+            for bar, chip in self._chips()
+            if chip.box.grown(0.3).moved(bar.x).overlaps(Box(x, y, x, y))
+        ]
+        return min(hits, key=lambda hit: hit[0])[1] if hits else None
+
+    def paint(self, painter: QPainter, theme: Colours) -> None:
+        self.paint_highlights(painter, theme)
+        selection, shown = self.stage.selection, list(self._chips())
+        for bar in self.bars_in_sight():
+            painter.fillRect(
+                QRectF(bar.x + bar.drawing.width - 0.12, self.sight.top, 0.08, self.sight.height),
+                tinted(theme.ink, 0.12),
+            )
+            own = chips(bar.drawing)
+            for chip in list(own.values())[1:]:
+                above = own[chip.path[:-1]]
+                painter.setPen(QPen(tinted(theme.depth(len(chip.path)), 0.8), 0.12))
+                painter.drawLine(
+                    QLineF(
+                        bar.x + above.box.centre,
+                        above.box.bottom,
+                        bar.x + chip.box.centre,
+                        chip.box.top,
+                    )
+                )
+        for bar, chip in shown:
+            box = chip.box.moved(bar.x)
+            paint_chip(
+                painter,
+                box,
+                chip.words,
+                _LOOKS[type(chip.node)],
+                theme.depth(len(chip.path)),
+                theme,
+            )
+            if len(chip.path) == len(selection.path) and selection.covers(
+                bar.voice, (bar.bar, *chip.path)
+            ):
+                paint_ring(painter, box, self.selection_colour(theme))
+        if self._hovered and not self._held:
+            painter.fillRect(
+                QRectF(self._hovered.x - 0.12, self._hovered.y - 1, 0.24, 2), theme.accent
+            )
+        if playing := self.stage.playhead_place():
+            painter.fillRect(
+                QRectF(playing[1] - 0.09, self.sight.top, 0.18, self.sight.height), theme.fault
+            )
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        point = self.to_sheet(event.position())
+        self._held = self._edge_at(point)
+        if self._held:
+            # Esc must reach this view, ahead of the window's shortcuts.
+            self.grabKeyboard()
+        elif place := self.place_at(point):
+            selection = self.document.selection
+            among = len(place.path) == len(selection.path) and selection.covers(
+                place.voice, place.address
+            )
+            self._pressed = event.position(), selection if among and selection.path else place
+            self.select_at(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        point = self.to_sheet(event.position())
+        if self._held:
+            self.document.preview(self._held.moved_to(point[0]))
+        elif self._pressed:
+            start, source = self._pressed
+            if (event.position() - start).manhattanLength() >= QApplication.startDragDistance():
+                self._pressed = None
+                self.document.select(source)
+                drag(self, self.document, SubtreeCargo(source))
+        elif (edge := self._edge_at(point)) != self._hovered:
+            self._hovered = edge
+            self.viewport().setCursor(
+                Qt.CursorShape.SplitHCursor if edge else Qt.CursorShape.ArrowCursor
+            )
+            self.viewport().update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        edit = self._held and self._held.moved_to(self.to_sheet(event.position())[0])
+        self._let_go()
+        if edit:
+            self.document.perform("Move Edge", edit)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.place_at(self.to_sheet(event.position())):
+            self.activated.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self._held:
+            self._let_go()
+        else:
+            super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        self.viewport().update()
+
+    def scroll_sideways(self, pixels: int) -> None:
+        self.scrolled.emit(pixels)
+
+    def _let_go(self) -> None:
+        if self._held:
+            self.releaseKeyboard()
+            self.document.preview(None)
+        self._pressed = self._held = self._hovered = None
+
+    def _chips(self) -> Iterator[tuple[PlacedBar, Chip]]:
+        sight = self.sight.grown(4)
+        for bar in self.bars_in_sight():
+            yield from (
+                (bar, c)
+                for c in chips(bar.drawing).values()
+                if sight.left < bar.x + c.box.centre < sight.right
+            )
+
+    def _edge_at(self, point: Point) -> _Edge | None:
+        x, y = point
+        for bar, chip in self._chips():
+            following = (
+                chips(bar.drawing).get((*chip.path[:-1], chip.path[-1] + 1)) if chip.path else None
+            )
+            if following and abs(chip.y - y) < 1:
+                left, right = bar.x + chip.box.right, bar.x + following.box.left
+                if abs((left + right) / 2 - x) < min(max((right - left) / 2, 0.2), 0.9):
+                    weights = Fraction(chip.node.weight), Fraction(following.node.weight)
+                    return _Edge(
+                        Selection(bar.voice, bar.bar, chip.path),
+                        (left + right) / 2,
+                        chip.y,
+                        weights,
+                    )
+        return None
+
+    def _fit(self) -> None:
+        lowest = max((chip.box.bottom for _, chip in self._chips()), default=0) + 1
+        self.verticalScrollBar().setRange(
+            0, max(round(lowest * self.stage.zoom) - self.viewport().height(), 0)
+        )
+        self.verticalScrollBar().setPageStep(self.viewport().height())

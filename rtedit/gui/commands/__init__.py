@@ -1,0 +1,1 @@
+"""Every command, declared once. Each module is a menu."""

@@ -1,0 +1,48 @@
+"""Reads what is typed at a prompt."""
+
+import re
+from fractions import Fraction
+
+from rtedit._errors import RteditError, quoted
+from rtedit.formats.tree_text.reader import parse
+from rtedit.rhythm.score import Tempo
+from rtedit.rhythm.tree import Node
+
+_NUMBER = r"[0-9]{1,9}(?:/[1-9][0-9]{0,8}|\.[0-9]{1,6})?"
+_MOST_PARTS = 1000
+
+
+def fraction(text: str) -> Fraction:
+    if not re.fullmatch(_NUMBER, text.strip()) or not Fraction(text):
+        raise RteditError(f"{quoted(text)} is not a positive number such as 2 or 3/2")
+    return Fraction(text)
+
+
+def integers(text: str, fewest: int, most: int) -> list[int]:
+    words = text.replace(",", " ").split()
+    if not fewest <= len(words) <= most or not all(
+        re.fullmatch(r"-?[0-9]{1,6}", word) for word in words
+    ):
+        raise RteditError(
+            "expected a whole number" if most == 1 else f"expected at least {fewest} whole numbers"
+        )
+    return list(map(int, words))
+
+
+def ratio(text: str) -> tuple[int, int] | None:
+    """`7:4`, or `7` alone; None for anything else."""
+    match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?::\s*([0-9]{1,9})\s*)?", text)
+    if match and not (1 <= int(match[1]) <= _MOST_PARTS and int(match[2] or 1)):
+        raise RteditError(f"a ratio has from 1 to {_MOST_PARTS} parts")
+    return match and (int(match[1]), int(match[2] or 1))
+
+
+def proportions(text: str) -> tuple[Node, ...]:
+    """The children of a tree, as tree text has them: `3 1 -2 (1 (1 1))`."""
+    return parse(f"((4 4) ({text}\n))", lambda _: None).voices[0].bars[0].children
+
+
+def tempo(text: str) -> Tempo | None:
+    """`72`, or `3/8 = 60`; None for nothing."""
+    beat, _, speed = text.rpartition("=")
+    return Tempo(fraction(speed), fraction(beat or "1/4")) if text.strip() else None

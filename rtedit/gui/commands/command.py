@@ -1,0 +1,91 @@
+"""What a command is, and the three usual kinds: an edit, an edit that asks, and a switch."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from PySide6.QtGui import QKeySequence
+
+from rtedit.gui.dialogs.prompt import Prompt
+from rtedit.gui.document import Edit
+from rtedit.gui.editor import Editor
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection
+
+Key = str | QKeySequence.StandardKey
+Standard = QKeySequence.StandardKey
+
+
+@dataclass(frozen=True)
+class Command:
+    text: str
+    run: Callable[[Editor], object]
+    keys: tuple[Key, ...] = ()
+    tip: str = ""
+    checked: Callable[[Editor], bool] | None = None
+    enabled: Callable[[Editor], bool] | None = None
+    preview: Edit | None = None
+    """Shown while the pointer is over the command in a menu."""
+    on_canvas: bool = False
+    """Its keys work only in the score and the tree, since lists need them too."""
+
+    @property
+    def name(self) -> str:
+        return self.text.replace("&", "").removesuffix("…")
+
+
+class Menu(NamedTuple):
+    """A string among the items is a heading, and None a separator."""
+
+    title: str
+    items: tuple["Command | Menu | Listing | str | None", ...]
+
+
+class Listing(NamedTuple):
+    """A menu whose commands are made each time it opens."""
+
+    title: str
+    commands: Callable[[], Iterable[Command]]
+
+
+def command(text: str, run: Callable[[Editor], object], *keys: Key, **more: Any) -> Command:
+    return Command(text, run, keys, **more)
+
+
+def editing(text: str, edit: Edit, *keys: Key, previewed: bool = False, **more: Any) -> Command:
+    label = text.replace("&", "")
+    preview = edit if previewed else None
+    return command(
+        text, lambda editor: editor.document.perform(label, edit), *keys, preview=preview, **more
+    )
+
+
+def asking(
+    text: str,
+    question: str,
+    answer: str | Callable[[Score, Selection], object],
+    read: Callable[[str], Edit],
+    *keys: Key,
+) -> Command:
+    """`answer` is what the prompt first holds, and `read` turns the user's text into an edit."""
+
+    def run(editor: Editor) -> None:
+        document = editor.document
+        first = (
+            answer if isinstance(answer, str) else str(answer(document.score, document.selection))
+        )
+        Prompt(editor.window, document, text.replace("&", ""), question, first, read).open()
+
+    return command(f"{text}…", run, *keys, tip=question)
+
+
+def switch(
+    text: str,
+    is_on: Callable[[Editor], bool],
+    turn: Callable[[Editor, bool], object],
+    *keys: Key,
+    tip: str = "",
+) -> Command:
+    return command(
+        text, lambda editor: turn(editor, not is_on(editor)), *keys, checked=is_on, tip=tip
+    )

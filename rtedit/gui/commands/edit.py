@@ -1,0 +1,138 @@
+"""The Edit menu: history, the clipboard, and the selection."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+from rtedit._errors import RteditError
+from rtedit.engraving.pages import one_long_page
+from rtedit.engraving.sheet import Sheet
+from rtedit.formats.svg import svg_of
+from rtedit.gui.commands.command import Command, Key, Menu, Standard, command, editing
+from rtedit.gui.editor import Editor
+from rtedit.gui.files import clipboard
+from rtedit.paint.output import image_of
+from rtedit.rhythm import edits, excerpts
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection, first_child, neighbour, parent
+
+T = TypeVar("T")
+
+
+def _copy(editor: Editor) -> bool:
+    try:
+        clipboard.copy(editor.document.score, editor.document.selection)
+    except RteditError as error:
+        editor.document.notice.emit(str(error))
+        return False
+    return True
+
+
+def _cut(editor: Editor) -> None:
+    if _copy(editor):
+        editor.document.perform("Cut", edits.delete)
+
+
+def _copy_picture(render: Callable[[Sheet], T], keep: Callable[[T], None], editor: Editor) -> None:
+    score, selection = editor.document.score, editor.document.selection
+
+    def done(picture: T) -> None:
+        keep(picture)
+        editor.document.notice.emit("The picture is on the clipboard")
+
+    editor.jobs.attempt(
+        lambda: render(one_long_page(clipboard.selected_music(score, selection))), done, "Copying"
+    )
+
+
+def _moving(
+    text: str, step: Callable[[Score, Selection], Selection], *keys: Key, extend: bool = False
+) -> Command:
+    def run(editor: Editor) -> None:
+        document = editor.document
+        document.select(
+            step(document.score, document.cursor if extend else document.selection), extend=extend
+        )
+
+    return command(text, run, *keys, on_canvas=True)
+
+
+def _bar(step: int, _: Score, selection: Selection) -> Selection:
+    return Selection(selection.voice, max(selection.bars[-(step > 0)] + step, 0))
+
+
+def _voice(step: int, _: Score, selection: Selection) -> Selection:
+    return Selection(max(selection.voice + step, 0), selection.bar)
+
+
+def _bars(score: Score, selection: Selection) -> int:
+    return len(score.voices[selection.voice].bars)
+
+
+def _focus_text(editor: Editor) -> None:
+    editor.text_line.line.setFocus()
+    editor.text_line.line.selectAll()
+
+
+MENU = Menu(
+    "&Edit",
+    (
+        command(
+            "&Undo",
+            lambda e: e.document.history.undo(),
+            Standard.Undo,
+            enabled=lambda e: e.document.history.canUndo(),
+        ),
+        command(
+            "&Redo",
+            lambda e: e.document.history.redo(),
+            "Ctrl+Shift+Z",
+            "Ctrl+Y",
+            enabled=lambda e: e.document.history.canRedo(),
+        ),
+        None,
+        command("Cu&t", _cut, Standard.Cut),
+        command("&Copy", _copy, Standard.Copy, tip="Copy as OpenMusic tree text"),
+        command(
+            "&Paste", lambda e: e.document.perform("Paste", clipboard.pasting()), Standard.Paste
+        ),
+        editing("Rep&eat", excerpts.repeat, "Ctrl+D"),
+        editing(
+            "&Delete",
+            edits.delete,
+            "Del",
+            "Backspace",
+            tip="Remove bars, or leave a rest inside one",
+        ),
+        None,
+        command("Copy as S&VG", partial(_copy_picture, svg_of, clipboard.copy_svg)),
+        command("Copy as P&NG", partial(_copy_picture, image_of, clipboard.copy_image)),
+        None,
+        command("Edit as Te&xt", _focus_text, "Ctrl+L", "F2"),
+        Menu(
+            "&Select",
+            (
+                _moving("Previous", partial(neighbour, step=-1), "Left"),
+                _moving("Next", partial(neighbour, step=1), "Right"),
+                _moving("Parent", lambda _, selection: parent(selection), "Up"),
+                _moving("First Child", first_child, "Down"),
+                _moving("Extend Left", partial(neighbour, step=-1), "Shift+Left", extend=True),
+                _moving("Extend Right", partial(neighbour, step=1), "Shift+Right", extend=True),
+                None,
+                _moving("Previous Bar", partial(_bar, -1), "Ctrl+Left"),
+                _moving("Next Bar", partial(_bar, 1), "Ctrl+Right"),
+                _moving("First Bar", lambda _, selection: Selection(selection.voice), "Home"),
+                _moving(
+                    "Last Bar", lambda s, place: Selection(place.voice, _bars(s, place)), "End"
+                ),
+                _moving("Voice Above", partial(_voice, -1), "PgUp"),
+                _moving("Voice Below", partial(_voice, 1), "PgDown"),
+                _moving(
+                    "All Bars",
+                    lambda s, place: Selection(place.voice, count=_bars(s, place)),
+                    Standard.SelectAll,
+                ),
+            ),
+        ),
+    ),
+)

@@ -1,0 +1,75 @@
+"""The File menu."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from rtedit._files import RESOURCES
+from rtedit.engraving.pages import pages
+from rtedit.formats.table import read_score
+from rtedit.gui.commands.command import Command, Listing, Menu, Standard, command
+from rtedit.gui.editor import Editor
+from rtedit.gui.files.filing import recent_files
+from rtedit.gui.files.printing import preview_and_print
+from rtedit.gui.widgets import menu_text
+from rtedit.rhythm.edits import bar_of_beats
+from rtedit.rhythm.score import Score, Voice
+from rtedit.rhythm.signature import COMMON_TIME
+
+
+def examples() -> dict[str, Path]:
+    """By title. A number before a file's name orders it, and the first greets a new user."""
+    files = sorted((RESOURCES / "examples").glob("*.rtedit"))
+    return {path.stem.partition("-")[2].replace("-", " ").capitalize(): path for path in files}
+
+
+def _open(editor: Editor) -> None:
+    if path := editor.filing.ask_for_file():
+        editor.open_path(path)
+
+
+def _open_example(name: str, path: Path, editor: Editor) -> None:
+    editor.filing.load(partial(read_score, path), name)
+
+
+def _recent() -> Iterator[Command]:
+    for name in recent_files():
+        yield command(menu_text(name), partial(Editor.open_path, path=Path(name)))
+
+
+def _print(editor: Editor) -> None:
+    work = partial(pages, editor.document.score)
+    editor.jobs.attempt(work, partial(preview_and_print, editor.window), "Laying out the pages")
+
+
+MENU = Menu(
+    "&File",
+    (
+        command(
+            "&New",
+            lambda e: e.filing.open_new(Score((Voice((bar_of_beats(COMMON_TIME),)),)), "Untitled"),
+            Standard.New,
+        ),
+        command("&Open…", _open, Standard.Open, tip="Open a score, or import other music"),
+        Listing("Open &Recent", _recent),
+        Menu(
+            "E&xamples",
+            tuple(
+                command(name, partial(_open_example, name, path))
+                for name, path in examples().items()
+            ),
+        ),
+        None,
+        command("&Save", lambda e: e.filing.save(), Standard.Save),
+        command("Save &As…", lambda e: e.filing.save_as(), "Ctrl+Shift+S"),
+        command(
+            "&Export…",
+            lambda e: e.filing.export(),
+            "Ctrl+E",
+            tip="MusicXML, MIDI, PDF, sound and more",
+        ),
+        command("&Print…", _print, Standard.Print),
+        None,
+        command("&Quit", lambda e: e.window.close(), "Ctrl+Q"),
+    ),
+)

@@ -1,0 +1,74 @@
+"""The Rhythm menu: edits of the tree."""
+
+from functools import partial
+
+from rtedit.gui.commands import answers
+from rtedit.gui.commands.command import Menu, asking, editing
+from rtedit.gui.document import Edit
+from rtedit.rhythm import arranging, edits
+from rtedit.rhythm.selection import selected_bar
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.splicing import selected_nodes
+
+
+def _division(text: str) -> Edit:
+    if ratio := answers.ratio(text):
+        return partial(edits.divide_in_ratio, actual=ratio[0], normal=ratio[1])
+    return partial(edits.divide_as, cell=answers.proportions(text))
+
+
+MENU = Menu(
+    "&Rhythm",
+    (
+        Menu(
+            "&Subdivide",
+            tuple(
+                editing(f"Subdivide in &{parts}", partial(edits.subdivide, parts=parts), str(parts))
+                for parts in range(2, 10)
+            ),
+        ),
+        asking("&Divide", "A ratio such as 7:4, or proportions such as 3 1 2", "", _division, ";"),
+        editing("&Merge", edits.merge, "M", "1", tip="Make one note of the selection"),
+        editing(
+            "&Group", edits.group, "P", "(", "Ctrl+G", tip="Put the selected nodes under one parent"
+        ),
+        editing("&Ungroup", edits.ungroup, "U", ")", "Ctrl+Shift+G"),
+        None,
+        editing("&Rest", edits.toggle_rest, "R", tip="Turn notes into rests, and back"),
+        editing("&Tie", edits.toggle_tie, "T", tip="Tie to the note before, or untie"),
+        None,
+        asking(
+            "&Weight",
+            "The weight of each selected node",
+            lambda score, selection: selected_nodes(score, selection)[0].weight,
+            lambda text: partial(edits.set_weight, weight=answers.fraction(text)),
+            "W",
+        ),
+        editing("&Heavier", partial(edits.add_weight, amount=1), "+", "="),
+        editing("&Lighter", partial(edits.add_weight, amount=-1), "-"),
+        editing("Move Edge Left", partial(edits.nudge_edge, direction=-1), "["),
+        editing("Move Edge Right", partial(edits.nudge_edge, direction=1), "]"),
+        None,
+        editing("&Add Bar", edits.add_bar, "N", "Ins"),
+        editing("Add Bar &Before", partial(edits.add_bar, before=True), "Shift+N"),
+        editing("Remo&ve Bar", edits.remove_bars, "Ctrl+Del"),
+        asking(
+            "Sig&nature",
+            "A time signature, such as 6/8, 3+2/8 or 4/10",
+            lambda score, selection: selected_bar(score, selection).signature,
+            lambda text: partial(edits.set_signature, signature=Signature.parse(text)),
+            "S",
+        ),
+        editing(
+            "&Pickup",
+            edits.toggle_pickup,
+            tip="Begin the first bar at the selection, or fill it again",
+        ),
+        asking(
+            "Temp&o",
+            "The tempo from here on: 72, or 3/8 = 60 for dotted quarters. Nothing removes it.",
+            "60",
+            lambda text: partial(arranging.set_tempo, tempo=answers.tempo(text)),
+        ),
+    ),
+)

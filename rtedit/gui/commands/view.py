@@ -1,0 +1,89 @@
+"""The View and Help menus."""
+
+from functools import partial
+
+from rtedit import __version__
+from rtedit.gui.canvas.stage import USUAL_ZOOM
+from rtedit.gui.commands.command import Command, Menu, Standard, command, switch
+from rtedit.gui.dialogs.palette import Palette
+from rtedit.gui.editor import Editor
+from rtedit.gui.theme import THEMES, apply_theme
+from rtedit.gui.widgets import inform, settings
+
+THEME_KEY = "view/theme"
+
+_ABOUT = (
+    "A rhythm editor for composers.\n\nThe music fonts Bravura and Petaluma (Steinberg) and Leland "
+    "(MuseScore) are used under the SIL Open Font License."
+)
+
+
+def _theme(name: str) -> Command:
+    def choose(_: Editor) -> None:
+        settings().setValue(THEME_KEY, name)
+        apply_theme(name)
+
+    return command(name, choose, checked=lambda _: settings().value(THEME_KEY, THEMES[0]) == name)
+
+
+def _palette(title: str, editor: Editor, *, keyed: bool) -> None:
+    actions = [
+        (str(action.data()), action)
+        for action in editor.actions.values()
+        if action.shortcuts() or not keyed
+    ]
+    Palette(editor.window, title, actions).open()
+
+
+MENU = Menu(
+    "&View",
+    (
+        command(
+            "Zoom &In", lambda e: e.stage.set_zoom(e.stage.zoom * 1.2), Standard.ZoomIn, "Ctrl+="
+        ),
+        command("Zoom &Out", lambda e: e.stage.set_zoom(e.stage.zoom / 1.2), Standard.ZoomOut),
+        command("&Usual Size", lambda e: e.stage.set_zoom(USUAL_ZOOM), "Ctrl+0"),
+        None,
+        switch(
+            "&Pages",
+            lambda e: e.stage.paged,
+            lambda e, on: e.stage.set_paged(on),
+            "F3",
+            tip="Show pages in place of one line",
+        ),
+        switch(
+            "&Ranked Tree",
+            lambda e: e.is_ranked,
+            Editor.show_ranked,
+            "F4",
+            tip="Show the selected bar as a ranked tree",
+        ),
+        None,
+        switch(
+            "Re&write Panel",
+            lambda e: not e.panel_dock.isHidden(),
+            lambda e, on: e.panel_dock.setVisible(on),
+        ),
+        switch(
+            "&Voices",
+            lambda e: not e.voices_dock.isHidden(),
+            lambda e, on: e.voices_dock.setVisible(on),
+            "F7",
+        ),
+        Menu("&Theme", tuple(map(_theme, THEMES))),
+    ),
+)
+
+HELP_MENU = Menu(
+    "&Help",
+    (
+        command(
+            "&Command Palette…",
+            partial(_palette, "Commands", keyed=False),
+            "Ctrl+K",
+            "Ctrl+Shift+P",
+        ),
+        command("&Keyboard Shortcuts…", partial(_palette, "Keyboard Shortcuts", keyed=True), "F1"),
+        command("&About rtedit", lambda e: inform(e.window, f"rtedit {__version__}", _ABOUT)),
+    ),
+)

@@ -1,0 +1,203 @@
+"""The score being edited, the one selection, and the history of both."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from rtedit._errors import RteditError
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection, nearest_valid
+from rtedit.rhythm.splicing import Edited
+from rtedit.styles.library import load_style, style_of
+from rtedit.styles.style import Style
+from rtedit.terms.term import Term
+
+Edit = Callable[[Score, Selection], Edited]
+
+
+class State(NamedTuple):
+    score: Score
+    selection: Selection
+    term: Term | None = None
+    """The selected bar's ranked tree, if rules led to it: a bar has other readings too."""
+
+
+class Cargo(Protocol):
+    """Something being dragged over the score and the tree."""
+
+    @property
+    def label(self) -> str: ...
+
+    def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]: ...
+
+    def dropped(self, score: Score, place: Selection, *, copy: bool) -> Edited: ...
+
+
+class Document(QObject):
+    changed = Signal()
+    """The score or the selection, or what is previewed in their place."""
+    committed = Signal()
+    """The score or the selection itself."""
+    opened = Signal()
+    cargo_changed = Signal()
+    notice = Signal(str)
+
+    def __init__(self, score: Score, jobs: Jobs) -> None:
+        super().__init__(jobs.parent())
+        self.history = QUndoStack(self)
+        self.path: Path | None = None
+        """Where Save writes. An imported file is never written over, so it gives only a `name`."""
+        self.name = "Untitled"
+        self.opening = 0
+        """Counts the scores opened, so that late work can tell that its own is gone."""
+        self.cargo: Cargo | None = None
+        self._jobs = jobs
+        self._state = State(score, Selection())
+        self._anchor = self._cursor = Selection()
+        self._preview: Edited | None = None
+        self._previewing = Latest()
+
+    @property
+    def score(self) -> Score:
+        return self._state.score
+
+    @property
+    def selection(self) -> Selection:
+        return self._state.selection
+
+    @property
+    def term(self) -> Term | None:
+        return self._state.term
+
+    @property
+    def cursor(self) -> Selection:
+        """The end of the selection that moves when it is extended."""
+        return self._cursor
+
+    @property
+    def shown(self) -> Edited:
+        return self._preview or Edited(self.score, self.selection)
+
+    @property
+    def is_previewing(self) -> bool:
+        return self._preview is not None
+
+    @property
+    def style(self) -> Style:
+        try:
+            return style_of(self.score)
+        except RteditError:
+            return load_style()  # Opening the score has reported the fault.
+
+    def open(
+        self, score: Score, name: str, path: Path | None = None, *, saved: bool = True
+    ) -> None:
+        self.path, self.name, self.opening = path, name, self.opening + 1
+        self.history.clear()
+        if not saved:
+            self.history.resetClean()
+        self._restore(State(score, Selection()))
+        self.opened.emit()
+
+    def select(self, selection: Selection, *, extend: bool = False) -> None:
+        selection = nearest_valid(self.score, selection)
+        anchor = self._anchor if extend and selection.voice == self._anchor.voice else selection
+        reach = anchor.reaching(selection)
+        same_bar = (reach.voice, reach.bar) == (self.selection.voice, self.selection.bar)
+        self._restore(
+            State(self.score, reach, self.term if same_bar else None), (anchor, selection)
+        )
+
+    def perform(self, label: str, edit: Edit) -> None:
+        """Make an edit one step of the history. If it is refused, the user is told why."""
+        score, selection = self.score, self.selection
+
+        def finish(edited: Edited) -> None:
+            if self.score is score:
+                self.apply(label, edited)
+            else:
+                self.notice.emit(f"{label} was dropped, since the score changed meanwhile")
+
+        self.preview(None)
+        self._jobs.attempt(lambda: edit(score, selection), finish, label, self.notice.emit)
+
+    def apply(
+        self, label: str, edited: Edited, term: Term | None = None, gesture: object = None
+    ) -> None:
+        """Successive edits with the same `gesture` are one step of the history."""
+        after = State(*edited, term)
+        if edited.score == self.score and term in (None, self.term):
+            self._restore(
+                State(
+                    self.score,
+                    edited.selection,
+                    self.term if edited.selection == self.selection else None,
+                )
+            )
+        else:
+            self.history.push(_Step(label, self._state, after, self._restore, gesture))
+
+    def preview(self, edit: Edit | None, failed: Callable[[str], object] = lambda _: None) -> None:
+        """Show what an edit would do, or with None go back to the score itself."""
+        score, selection = self.score, self.selection
+
+        def fail(cause: str) -> None:
+            self._show(None)
+            failed(cause)
+
+        self._previewing.cancel()
+        if edit is None:
+            self._show(None)
+        else:
+            self._previewing.replace(
+                self._jobs.attempt(lambda: edit(score, selection), self._show, "Previewing", fail)
+            )
+
+    def carry(self, cargo: Cargo | None) -> None:
+        self.cargo = cargo
+        self.cargo_changed.emit()
+
+    def _show(self, preview: Edited | None) -> None:
+        if preview is not self._preview:
+            self._preview = preview
+            self.changed.emit()
+
+    def _restore(self, state: State, ends: tuple[Selection, Selection] | None = None) -> None:
+        self._previewing.cancel()
+        self._state, self._preview = state, None
+        self._anchor, self._cursor = ends or (state.selection, state.selection)
+        self.changed.emit()
+        self.committed.emit()
+
+
+class _Step(QUndoCommand):
+    def __init__(
+        self,
+        label: str,
+        before: State,
+        after: State,
+        restore: Callable[[State], None],
+        gesture: object,
+    ) -> None:
+        super().__init__(label)
+        self._before, self._after, self._restore, self._gesture = before, after, restore, gesture
+
+    def undo(self) -> None:
+        self._restore(self._before)
+
+    def redo(self) -> None:
+        self._restore(self._after)
+
+    def id(self) -> int:
+        return -1 if self._gesture is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Step) or other._gesture is not self._gesture:
+            return False
+        self._after = other._after
+        self.setObsolete(self._after.score == self._before.score)
+        return True

@@ -1,0 +1,90 @@
+"""What can be dragged onto the score or the tree: a card, a cell, or a part of the tree."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from PySide6.QtCore import QMimeData, QPoint, Qt
+from PySide6.QtGui import QDrag, QPixmap
+from PySide6.QtWidgets import QWidget
+
+from rtedit.gui.document import Cargo, Document
+from rtedit.rhythm.edits import divide_as
+from rtedit.rhythm.excerpts import move
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.splicing import Edited
+from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.tree import Node
+from rtedit.search.passage import Passage
+from rtedit.search.places import places_like
+from rtedit.search.restyle import respell
+
+MIME_TYPE = "application/x-rtedit-cargo"
+
+
+@dataclass(frozen=True, eq=False)
+class CardCargo:
+    """Fits wherever the rhythm is that of the passage it was found for."""
+
+    origin: Selection
+    passage: Passage
+    nodes: tuple[Node, ...]
+    label: str = "Respell"
+
+    def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]:
+        found = list(places_like(self.passage, score, voice, bar))
+        is_home = (voice, bar) == (self.origin.voice, self.origin.bar)
+        return [self.origin, *found] if is_home and self.origin not in found else found
+
+    def dropped(self, score: Score, place: Selection, *, copy: bool = False) -> Edited:
+        return respell(score, place, self.nodes)
+
+
+@dataclass(frozen=True, eq=False)
+class CellCargo:
+    nodes: tuple[Node, ...]
+    label: str = "Insert Cell"
+
+    def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]:
+        return _every_node(score, voice, bar)
+
+    def dropped(self, score: Score, place: Selection, *, copy: bool = False) -> Edited:
+        return divide_as(score, place, self.nodes)
+
+
+@dataclass(frozen=True, eq=False)
+class SubtreeCargo:
+    source: Selection
+    label: str = "Drag"
+
+    def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]:
+        return (
+            p for p in _every_node(score, voice, bar) if not self.source.covers(voice, p.address)
+        )
+
+    def dropped(self, score: Score, place: Selection, *, copy: bool) -> Edited:
+        return move(score, self.source, place, copy=copy)
+
+
+def _every_node(score: Score, voice: int, bar: int) -> list[Selection]:
+    return [Selection(voice, bar, path) for path in placed_nodes(score.voices[voice].bars[bar])]
+
+
+def drag(
+    source: QWidget, document: Document, cargo: Cargo | None, picture: QPixmap | None = None
+) -> None:
+    """Run a drag until it is dropped or Esc cancels it. The cargo itself never leaves the process."""
+    data = QMimeData()
+    data.setData(MIME_TYPE, b"1")
+    action = QDrag(source)
+    action.setMimeData(data)
+    if picture:
+        action.setPixmap(picture)
+        # Off to the side, so that the place under the pointer stays in sight.
+        action.setHotSpot(QPoint(-12, -16))
+    document.preview(None)
+    document.carry(cargo)
+    try:
+        action.exec(Qt.DropAction.MoveAction | Qt.DropAction.CopyAction, Qt.DropAction.MoveAction)
+    finally:
+        document.carry(None)

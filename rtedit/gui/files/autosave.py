@@ -1,0 +1,120 @@
+"""Keeps unsaved work on disk, and finds what a process that died has left there.
+
+Each window holds a lock on its own file. A file whose lock is free has lost its window.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote, unquote
+from uuid import uuid4
+
+from platformdirs import user_state_path
+from PySide6.QtCore import QLockFile, QObject, QTimer
+
+from rtedit._errors import RteditError, blaming
+from rtedit.formats.table import read_score, write_score
+from rtedit.gui.document import Document
+from rtedit.gui.jobs import Job, Jobs
+from rtedit.rhythm.score import Score
+
+_DELAY_MILLISECONDS = 1000
+
+
+def state_folder() -> Path:
+    return user_state_path("rtedit", appauthor=False)
+
+
+def _folder() -> Path:
+    return state_folder() / "recovery"
+
+
+def _lock(key: str) -> QLockFile:
+    lock = QLockFile(str(_folder() / f"{key}.lock"))
+    # However old, a lock holds for as long as its process lives.
+    lock.setStaleLockTime(0)
+    return lock
+
+
+class Orphan(NamedTuple):
+    path: Path
+    name: str
+    lock: QLockFile
+
+    def read(self) -> Score:
+        return read_score(self.path, lambda _: None)
+
+    def discard(self) -> None:
+        self.path.unlink(missing_ok=True)
+        self.lock.unlock()
+
+
+def orphans() -> Iterator[Orphan]:
+    for path in sorted(_folder().glob("*.rtedit")):
+        key, _, name = path.stem.partition("-")
+        if (lock := _lock(key)).tryLock(0):
+            yield Orphan(path, unquote(name), lock)
+
+
+class Autosave(QObject):
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__(document)
+        self._document = document
+        self._jobs = jobs
+        self._key = uuid4().hex
+        self._lock = _lock(self._key)
+        self._written: Score | None = None
+        self._job: Job | None = None
+        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MILLISECONDS)
+        self._timer.timeout.connect(self._save_in_the_background)
+        document.committed.connect(self._schedule)
+        document.history.cleanChanged.connect(self._schedule)
+
+    def save_now(self) -> bool:
+        """Whether the work is safe."""
+        try:
+            self._write(self._document.score, self._document.name)
+        except RteditError:
+            return False
+        return True
+
+    def close(self) -> None:
+        self._timer.stop()
+        self._remove()
+        self._lock.unlock()
+
+    def _schedule(self) -> None:
+        # The timer is not restarted, so that steady work cannot put saving off for ever.
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _save_in_the_background(self) -> None:
+        score, name = self._document.score, self._document.name
+        if self._job in self._jobs.running:
+            self._timer.start()
+        elif self._document.history.isClean():
+            self._remove()
+        elif score is not self._written:
+            self._job = self._jobs.start(
+                lambda: self._write(score, name),
+                lambda _: None,
+                failed=lambda cause: self._document.notice.emit(f"Autosave failed: {cause}"),
+            )
+
+    def _write(self, score: Score, name: str) -> None:
+        with blaming(_folder()):
+            _folder().mkdir(parents=True, exist_ok=True)
+        if not self._lock.isLocked():
+            self._lock.tryLock(0)
+        path = _folder() / f"{self._key}-{quote(name[:16], safe='', errors='replace')}.rtedit"
+        write_score(score, path, lambda _: None)
+        self._remove(keep=path)
+        self._written = score
+
+    def _remove(self, keep: Path | None = None) -> None:
+        self._written = None
+        for path in _folder().glob(f"{self._key}-*"):
+            if path != keep:
+                with suppress(OSError):
+                    path.unlink()

@@ -1,0 +1,238 @@
+"""Opens, saves and exports, and asks before anything could be lost."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from rtedit._errors import RteditError
+from rtedit.engraving.sheet import endless_line
+from rtedit.formats.table import (
+    NATIVE,
+    READABLE,
+    WRITABLE,
+    Format,
+    format_of,
+    read_score,
+    write_score,
+)
+from rtedit.gui.document import Document
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.widgets import choose, inform, remembered_list, settings
+from rtedit.rhythm.score import Score
+from rtedit.styles.library import style_of
+
+_RECENT_KEY = "files/recent"
+_FOLDER_KEY = "files/folder"
+_MOST_RECENT = 10
+
+Then = Callable[[], object]
+Loader = Callable[[Callable[[str], None]], Score]
+
+
+def recent_files() -> list[str]:
+    return remembered_list(_RECENT_KEY)
+
+
+def remembered_folder() -> str:
+    return str(settings().value(_FOLDER_KEY, ""))
+
+
+def name_filters(formats: tuple[Format, ...]) -> list[str]:
+    return [
+        f"{each.name} ({' '.join('*' + extension for extension in each.extensions)})"
+        for each in formats
+    ]
+
+
+def open_filter() -> str:
+    everything = Format(
+        "Music", tuple(extension for each in READABLE for extension in each.extensions)
+    )
+    return ";;".join([*name_filters((everything, *READABLE)), "All files (*)"])
+
+
+class Filing(QObject):
+    saved = Signal()
+
+    def __init__(self, window: QWidget, document: Document, jobs: Jobs) -> None:
+        super().__init__(window)
+        self._window = window
+        self._document = document
+        self._jobs = jobs
+        self._opening = Latest()
+        self._stamp: tuple[int, int] | None = None
+        """The file's time and size when it was last read or written here."""
+
+    def unless_work_is_lost(self, then: Then) -> None:
+        if self._document.history.isClean():
+            then()
+            return
+        answer = choose(
+            self._window, f"Save the changes to “{self._document.name}”?", "", "Save", "Don't Save"
+        )
+        if answer == "Save":
+            self.save(then)
+        elif answer:
+            then()
+
+    def open_new(self, score: Score, name: str, *, saved: bool = True) -> None:
+        self.unless_work_is_lost(partial(self._document.open, score, name, saved=saved))
+
+    def ask_for_file(self) -> Path | None:
+        name, _ = QFileDialog.getOpenFileName(
+            self._window, "Open", remembered_folder(), open_filter()
+        )
+        return Path(name) if name else None
+
+    def open(self, path: Path) -> None:
+        self.load(partial(read_score, path), path.stem, path)
+
+    def load(self, loader: Loader, name: str, path: Path | None = None) -> None:
+        """Read in the background. Only then is the user asked about the score that it replaces."""
+
+        def read() -> tuple[Score, list[str], tuple[int, int] | None]:
+            remarks: list[str] = []
+            stamp = _stamp(path)
+            score = loader(remarks.append)
+            try:
+                style_of(score)
+            except RteditError as error:
+                remarks.append(f"{error}; the default style is used")
+            endless_line(score)  # Fills the caches, while progress still shows.
+            return score, remarks, stamp
+
+        def show(score: Score, remarks: list[str], stamp: tuple[int, int] | None) -> None:
+            self._stamp = stamp
+            self._document.open(score, name, path if path and format_of(path) is NATIVE else None)
+            if path:
+                remember(path)
+            self._report(f"“{name}” is open. Please note:", remarks, path)
+
+        self._opening.cancel()
+        self._opening.replace(
+            self._jobs.attempt(
+                read,
+                lambda result: self.unless_work_is_lost(partial(show, *result)),
+                f"Opening {name}",
+                partial(inform, self._window, "The file could not be opened.", fault=True),
+            )
+        )
+
+    def save(self, then: Then | None = None) -> None:
+        path = self._document.path
+        if path is None:
+            self.save_as(then)
+        elif self._stamp and _stamp(path) not in (None, self._stamp):
+            question = f"Another program has changed “{path.name}”."
+            answer = choose(
+                self._window,
+                question,
+                "Saving would undo those changes.",
+                "Save As…",
+                "Overwrite",
+                "Reload",
+            )
+            if answer == "Overwrite":
+                self._write(path, then)
+            elif answer == "Reload":
+                self.open(path)
+            elif answer:
+                self.save_as(then)
+        else:
+            self._write(path, then)
+
+    def save_as(self, then: Then | None = None) -> None:
+        if path := self._ask_where("Save As", (NATIVE,)):
+            self._write(path, then)
+
+    def export(self) -> None:
+        if path := self._ask_where(
+            "Export", tuple(each for each in WRITABLE if each is not NATIVE)
+        ):
+            self.export_to(path)
+
+    def export_to(self, path: Path) -> None:
+        remarks: list[str] = []
+
+        def done(_: None) -> None:
+            settings().setValue(_FOLDER_KEY, str(path.parent))
+            self._document.notice.emit(f"Exported {path}")
+            self._report(f"“{path.name}” is written. Please note:", remarks, path)
+
+        def failed(cause: str) -> None:
+            if choose(self._window, "The score could not be exported.", cause, "Export Elsewhere…"):
+                self.export()
+
+        work = partial(write_score, self._document.score, path, remarks.append)
+        self._jobs.start(work, done, f"Exporting {path.name}", failed)
+
+    def _write(self, path: Path, then: Then | None) -> None:
+        document, score, opening = self._document, self._document.score, self._document.opening
+
+        def done(_: None) -> None:
+            remember(path)
+            document.notice.emit(f"Saved {path}")
+            if document.opening != opening:
+                return
+            self._stamp = _stamp(path)
+            document.path, document.name = path, path.stem
+            if document.score is score:
+                document.history.setClean()
+                self.saved.emit()
+                if then:
+                    then()
+
+        def failed(cause: str) -> None:
+            detail = f"{cause}\n\nYour work is still here, and any earlier file is untouched."
+            answer = choose(
+                self._window, "The score could not be saved.", detail, "Save As…", "Try Again"
+            )
+            if answer == "Try Again":
+                self._write(path, then)
+            elif answer:
+                self.save_as(then)
+
+        self._jobs.attempt(
+            partial(write_score, score, path, lambda _: None), done, "Saving", failed
+        )
+
+    def _ask_where(self, title: str, formats: tuple[Format, ...]) -> Path | None:
+        filters = name_filters(formats)
+        start = str(Path(remembered_folder()) / self._document.name)
+        name, chosen = QFileDialog.getSaveFileName(self._window, title, start, ";;".join(filters))
+        if not name:
+            return None
+        path = Path(name)
+        if format_of(path, formats):
+            return path
+        path = Path(name + formats[filters.index(chosen) if chosen in filters else 0].extensions[0])
+        # The dialog has asked only about the name as it was typed.
+        return (
+            path
+            if not path.exists() or choose(self._window, f"“{path.name}” exists.", "", "Replace")
+            else None
+        )
+
+    def _report(self, headline: str, remarks: list[str], path: Path | None) -> None:
+        if remarks:
+            lines = (f"• {remark.removeprefix(f'{path}: ')}" for remark in remarks[:12])
+            inform(self._window, headline, "\n".join(lines))
+
+
+def remember(path: Path) -> None:
+    name = str(path.absolute())
+    settings().setValue(
+        _RECENT_KEY, [name, *(each for each in recent_files() if each != name)][:_MOST_RECENT]
+    )
+    settings().setValue(_FOLDER_KEY, str(path.absolute().parent))
+
+
+def _stamp(path: Path | None) -> tuple[int, int] | None:
+    try:
+        status = path.stat() if path else None
+    except OSError:
+        return None
+    return status and (status.st_mtime_ns, status.st_size)

@@ -1,0 +1,26 @@
+"""Printing, through a preview."""
+
+from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
+from PySide6.QtWidgets import QWidget
+
+from rtedit.engraving.sheet import Sheet
+from rtedit.paint.output import page_size, print_pages
+
+
+def preview_and_print(parent: QWidget, sheet: Sheet) -> None:
+    score = sheet.flow.score
+    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    printer.setPageSize(page_size(score.appearance.paper))
+    printer.setDocName(score.title or "rtedit")
+    # The pages have margins of their own.
+    printer.setFullPage(True)
+
+    def paint(device: QPrinter) -> None:
+        numbers = range(len(sheet.pages))[max(device.fromPage() - 1, 0) : device.toPage() or None]
+        print_pages(device, sheet, numbers)
+
+    dialog = QPrintPreviewDialog(printer, parent)
+    dialog.resize(820, 900)
+    dialog.paintRequested.connect(paint)
+    dialog.exec()
+    dialog.deleteLater()

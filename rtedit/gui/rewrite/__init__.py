@@ -1,0 +1,1 @@
+"""The panel of cards, rules and cells."""

@@ -1,0 +1,92 @@
+"""The palette of cells: common figures, and the user's own."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from rtedit._errors import RteditError, blaming
+from rtedit._files import RESOURCES, write_atomically
+from rtedit.engraving.staff import Staff
+from rtedit.formats.table import read_score
+from rtedit.formats.tree_text.writer import bar_text, nodes_text
+from rtedit.gui.document import Document
+from rtedit.gui.dragging import CellCargo
+from rtedit.gui.rewrite.gallery import Card, Gallery
+from rtedit.gui.widgets import Label, button, column, row
+from rtedit.notation.notate import notate
+from rtedit.rhythm.appearance import Appearance, Clef
+from rtedit.rhythm.excerpts import excerpt
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.sound import PLAIN_SOUND
+from rtedit.styles.library import user_folder
+
+_HINT = "These change the sound. Drop one on a node, or press Enter."
+
+
+class Cells(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.gallery = Gallery("Cells", document, columns=2)
+        self.status = Label(_HINT)
+        self._document = document
+        self._own: list[Bar] = []
+        self._is_readable = True
+        add = button("Add Selection", self.add_selection, "Keep the selected rhythm as a cell")
+        remove = button("Remove", self.remove_current, "Remove a cell of your own")
+        column(self.status, self.gallery, row(add, remove), on=self, margin=4)
+
+    def showEvent(self, event: object) -> None:
+        self._load()
+
+    def add_selection(self) -> None:
+        self._load()
+        bar = excerpt(self._document.score, self._document.selection).bars[0]
+        self._save([Bar(Signature((1,), 4), bar.children) if bar.length else bar, *self._own])
+
+    def remove_current(self) -> None:
+        index = self.gallery.currentIndex().row()
+        if 0 <= index < len(self._own):
+            self._save([*self._own[:index], *self._own[index + 1 :]])
+        else:
+            self.status.say("Only cells of your own can be removed.", fault=True)
+
+    def _load(self) -> None:
+        self.status.say(_HINT)
+        self._own, self._is_readable = [], True
+        try:
+            self._own = list(_bars(_own_file())) if _own_file().exists() else []
+        except RteditError as error:
+            self._is_readable = False
+            self.status.say(str(error), fault=True)
+        self.gallery.clear()
+        staff = Staff(Clef.RHYTHM, 0, Appearance())
+        for bar in (*self._own, *_bars(RESOURCES / "cells.rt")):
+            words = nodes_text(bar.children)
+            self.gallery.list.add(
+                Card(notate(bar, PLAIN_SOUND), staff, words, words, CellCargo(bar.children))
+            )
+
+    def _save(self, bars: list[Bar]) -> None:
+        if not self._is_readable:
+            return  # Writing would lose what the user has yet to mend.
+        try:
+            with blaming(path := _own_file()):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                if bars:
+                    write_atomically(path, "".join(f"{bar_text(bar)}\n" for bar in bars).encode())
+                else:
+                    path.unlink()
+        except RteditError as error:
+            self.status.say(str(error), fault=True)
+        else:
+            self._load()
+
+
+def _own_file() -> Path:
+    return user_folder().parent / "cells.rt"
+
+
+def _bars(path: Path) -> Iterator[Bar]:
+    return (bar for voice in read_score(path, lambda _: None).voices for bar in voice.bars)

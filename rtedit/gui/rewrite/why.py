@@ -1,0 +1,96 @@
+"""Steps through a derivation, with the rewritten node circled and each tree engraved."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QDialog, QListWidget, QPushButton, QScrollArea, QWidget
+
+from rtedit.engraving.staff import Staff
+from rtedit.gui.canvas.term_view import TermView
+from rtedit.gui.rewrite.gallery import Card
+from rtedit.gui.theme import colours
+from rtedit.gui.widgets import Label, column, row
+from rtedit.rhythm.appearance import Clef
+from rtedit.search.passage import Passage
+from rtedit.terms.conversion import weighted
+from rtedit.terms.rewriting import Step
+from rtedit.terms.term import Term
+
+
+class _Engraved(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.card: Card | None = None
+        self.setFixedHeight(150)
+        self.setAccessibleName("The tree, engraved")
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = colours(self.palette())
+        with QPainter(self) as painter:
+            painter.fillRect(event.rect(), theme.paper)
+            if card := self.card:
+                zoom = card.zoom_in(
+                    self.width() - 20, min(12, (self.height() - 20) / card.box.height)
+                )
+                left, top = (
+                    (self.width() - card.box.width * zoom) / 2,
+                    (self.height() - card.box.height * zoom) / 2,
+                )
+                card.paint(painter, left, top, zoom, theme)
+
+
+class WhyDialog(QDialog):
+    def __init__(
+        self, parent: QWidget, passage: Passage, staff: Staff, first: Term, steps: list[Step]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Why is this the same?")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(900, 560)
+        self.picture = TermView()
+        self.list = QListWidget()
+        self._passage = passage
+        self._staff = replace(staff, clef=Clef.RHYTHM)
+        self._terms = [first, *(step.result for step in steps)]
+        self._steps = steps
+        self._engraved = _Engraved()
+        self._next = Label()
+        self.list.setAccessibleName("Steps")
+        self.list.setFixedWidth(290)
+        self.list.addItems(
+            ["As written", *(f"{n}. {_describe(step)}" for n, step in enumerate(steps, 1))]
+        )
+        self.list.currentRowChanged.connect(self._show)
+        back, forward, close = QPushButton("&Previous"), QPushButton("&Next"), QPushButton("Close")
+        back.clicked.connect(lambda: self.list.setCurrentRow(max(self.list.currentRow() - 1, 0)))
+        forward.clicked.connect(
+            lambda: self.list.setCurrentRow(min(self.list.currentRow() + 1, len(steps)))
+        )
+        close.clicked.connect(self.close)
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setWidget(self.picture)
+        row(
+            self.list,
+            column(self._engraved, scroll, self._next, row(back, forward, None, close)),
+            on=self,
+        )
+        forward.setDefault(True)
+        self.list.setCurrentRow(0)
+
+    def _show(self, index: int) -> None:
+        term, coming = self._terms[index], self._steps[index : index + 1]
+        self.picture.show_term(term, [step.path for step in coming])
+        bar = replace(self._passage.bar, children=weighted(term))
+        self._engraved.card = Card(self._passage.written(bar), self._staff, "", str(term))
+        self._engraved.update()
+        last = "This is the card's notation. No step changed the rhythm."
+        self._next.say(
+            f"Next, at the circled node: {_describe(coming[0])}.  {coming[0].rule.text}"
+            if coming
+            else last
+        )
+
+
+def _describe(step: Step) -> str:
+    return f"Rule {step.rule.name}, {step.rule.summary}" + " (backwards)" * step.backwards

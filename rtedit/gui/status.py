@@ -1,0 +1,99 @@
+"""The status bar: notices, the progress of long work, and the inspector."""
+
+from time import monotonic
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
+
+from rtedit.gui.canvas.stage import Stage
+from rtedit.gui.jobs import Job, Jobs
+from rtedit.gui.widgets import Label, button, row, sentence
+from rtedit.rhythm.selection import selected_bar, time_span
+from rtedit.styles.verdict import cached_objections
+
+_NOTICE_MILLISECONDS = 8000
+_QUIET_SECONDS = 0.3
+
+
+class Status(QStatusBar):
+    def __init__(self, stage: Stage, jobs: Jobs) -> None:
+        super().__init__()
+        self.inspector = Label()
+        self.progress = QWidget()
+        self.cancel = button("Cancel", self._cancel)
+        self._stage = stage
+        self._jobs = jobs
+        self._objection = ""
+        self._title = Label()
+        self._bar = QProgressBar(textVisible=False)
+        self._bar.setFixedSize(140, 12)
+        self._ticker = QTimer(self, interval=100)
+        for label in (self.inspector, self._title):
+            label.setWordWrap(False)
+        self.inspector.setAccessibleName("Inspector")
+        self.inspector.setToolTip(
+            "The selection's exact place. Times are in whole notes from the start."
+        )
+        self.inspector.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        row(self._title, self._bar, self.cancel, on=self.progress, margin=0)
+        self.addPermanentWidget(self.progress)
+        self.addPermanentWidget(self.inspector)
+        self.progress.hide()
+        self._ticker.timeout.connect(self._show_progress)
+        jobs.changed.connect(self._ticker.start)
+        stage.changed.connect(self._inspect)
+        stage.document.notice.connect(self.notify)
+        self._inspect()
+
+    def notify(self, message: str) -> None:
+        self.showMessage(sentence(message), _NOTICE_MILLISECONDS)
+
+    def _inspect(self) -> None:
+        stage = self._stage
+        score, selection, flow = stage.score, stage.selection, stage.sheet.flow
+        voice = score.voices[selection.voice]
+        start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
+        if not selection.path:
+            end = sum((voice.bars[index].duration for index in selection.bars), start)
+        parts = [
+            *([voice.name[:30] or f"voice {selection.voice + 1}"] if len(score.voices) > 1 else []),
+            f"bar {selection.bar + (not voice.bars[0].pickup)}",
+            *(
+                [f"path {'.'.join(str(index + 1) for index in selection.path)}"]
+                if selection.path
+                else []
+            ),
+            f"onset {flow.onset_of(selection.voice, selection.bar) + start}",
+            f"duration {end - start}",
+        ]
+        self.inspector.setText("   ·   ".join(parts) + "  ")
+        _, placed = next(stage.sheet.find(selection.voice, selection.bar))
+        reasons = cached_objections(placed.drawing.written, stage.document.style)
+        if self.currentMessage() == self._objection:
+            self.clearMessage()
+        self._objection = f"Against the style: {'; '.join(reasons)}" if reasons else ""
+        if reasons and not self.currentMessage():
+            self.showMessage(self._objection)
+
+    def _slow_jobs(self) -> list[Job]:
+        running = self._jobs.running
+        return [
+            j
+            for j in running
+            if j.title and not j.cancelled and monotonic() - j.began > _QUIET_SECONDS
+        ]
+
+    def _show_progress(self) -> None:
+        slow = self._slow_jobs()
+        self.progress.setVisible(bool(slow))
+        if slow:
+            self._title.setText(f"{slow[-1].title}…")
+            self._bar.setMaximum(0 if slow[-1].share is None else 100)
+            self._bar.setValue(round(100 * (slow[-1].share or 0)))
+        elif not self._jobs.running:
+            self._ticker.stop()
+
+    def _cancel(self) -> None:
+        for job in self._slow_jobs()[-1:]:
+            job.cancel()
+            self.notify(f"{job.title} was cancelled")

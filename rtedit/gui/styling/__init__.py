@@ -1,0 +1,1 @@
+"""Choosing, editing, learning and applying styles."""

@@ -1,0 +1,103 @@
+"""Chooses the score's style among the built-in ones, the user's own, and files."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QComboBox, QFileDialog, QLabel, QSizePolicy, QWidget
+
+from rtedit._errors import RteditError, blaming
+from rtedit._files import decode, read_bytes
+from rtedit.gui.document import Document
+from rtedit.gui.jobs import Jobs
+from rtedit.gui.styling.editor import StyleEditor
+from rtedit.gui.widgets import button, inform, row
+from rtedit.rhythm.arranging import change_score
+from rtedit.styles.library import (
+    SUFFIX,
+    built_in_names,
+    carried,
+    load_style,
+    save_for_user,
+    unused_name,
+    user_folder,
+    user_styles,
+)
+from rtedit.styles.style import Style
+
+_OPEN = "Open a style file…"
+
+
+class StyleChooser(QWidget):
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__()
+        self.box = QComboBox()
+        self._document = document
+        self._jobs = jobs
+        self._shown: Style | None = None
+        self.box.setAccessibleName("Style")
+        self.box.setToolTip(
+            "The style ranks and filters the notations, and is saved with the score"
+        )
+        self.box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.box.activated.connect(self._choose)
+        edit = button("Edit…", lambda: self.edit(document.style), "Make this style your own")
+        row(QLabel("Style"), self.box, edit, on=self, margin=0).setStretch(1, 1)
+        document.committed.connect(self._refresh)
+        self._refresh()
+
+    def use(self, style: Style) -> None:
+        self._document.perform("Choose Style", partial(change_score, style=carried(style)))
+
+    def open_file(self, name: str) -> None:
+        try:
+            self.use(load_style(name))
+        except RteditError as error:
+            inform(self, "The style could not be read.", str(error), fault=True)
+
+    def edit(self, style: Style) -> None:
+        editor = StyleEditor(self, style, self._document, self._jobs)
+        editor.saved.connect(self.use)
+        editor.open()
+
+    def adopt_amended(self, style: Style) -> None:
+        """Keep an amended style among the user's, never in place of another of its name."""
+        stored = user_styles().get(style.name)
+        try:
+            if stored and not _holds(stored, self._document.style.text):
+                style = replace(style, name=unused_name(style.name))
+            save_for_user(style)
+        except RteditError as error:
+            inform(self, "The style is kept with this score only.", str(error), fault=True)
+        self.use(style)
+        self._document.notice.emit(f"The style “{style.name}” is amended")
+
+    def _refresh(self) -> None:
+        style = self._document.style
+        if style is self._shown:
+            return
+        self._shown = style
+        self.box.clear()
+        for name, source in (*((name, name) for name in built_in_names()), *user_styles().items()):
+            self.box.addItem(name, str(source))
+        if self.box.findText(style.name) < 0:
+            self.box.addItem(style.name)
+        self.box.insertSeparator(self.box.count())
+        self.box.addItem(_OPEN)
+        self.box.setCurrentText(style.name)
+
+    def _choose(self, index: int) -> None:
+        source = self.box.itemData(index)
+        if index == self.box.count() - 1:
+            source, _ = QFileDialog.getOpenFileName(
+                self, "Open Style", str(user_folder()), f"Styles (*{SUFFIX});;All files (*)"
+            )
+        if source:
+            self.open_file(source)
+        self._shown = None
+        self._refresh()
+
+
+def _holds(path: Path, text: str) -> bool:
+    with blaming(path):
+        return decode(read_bytes(path)) == text

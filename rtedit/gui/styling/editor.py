@@ -1,0 +1,164 @@
+"""Edits a style through a form or as text. The text is the truth; the form reads and rewrites it."""
+
+from functools import partial
+from itertools import islice
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QGridLayout,
+    QLabel,
+    QLineEdit,
+    QWidget,
+)
+
+from rtedit._errors import RteditError
+from rtedit.engraving.stretch import staves_of
+from rtedit.gui.code_editor import CodeEditor
+from rtedit.gui.document import Document
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.rewrite.gallery import Card, Gallery
+from rtedit.gui.rewrite.notations import card_of
+from rtedit.gui.widgets import Label, choose, column, row, sentence
+from rtedit.search.obstacles import obstacle
+from rtedit.search.offers import offers
+from rtedit.search.passage import Passage
+from rtedit.styles import form
+from rtedit.styles.library import (
+    is_built_in,
+    parse_style,
+    reworded,
+    save_for_user,
+    unused_name,
+    user_styles,
+)
+from rtedit.styles.style import Style, folder_of, price_of
+
+_PREVIEWED = 6
+
+
+class StyleEditor(QDialog):
+    saved = Signal(object)
+
+    def __init__(self, parent: QWidget, style: Style, document: Document, jobs: Jobs) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Style")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(1120, 560)
+        self._style = reworded(style, {}) if is_built_in(style) else style
+        self._own_name = None if is_built_in(style) else style.name
+        self.name = QLineEdit(self._own_name or unused_name(self._style.name))
+        self.code = CodeEditor("Style text")
+        self.preview = Gallery("Preview")
+        self.tuplets = {
+            trait: QCheckBox(trait.removeprefix("tuplet ").replace("other tuplet", "larger"))
+            for trait in form.TUPLETS
+        }
+        self.answers = {question.text: QComboBox() for question in form.QUESTIONS}
+        self._document = document
+        self._jobs = jobs
+        self._search = Latest()
+        self._status = Label()
+        self._form = self._build_form()
+        self._buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel
+        )
+        self._buttons.accepted.connect(self._save)
+        self._buttons.rejected.connect(self.reject)
+        self.preview.setFixedWidth(320)
+        self._status.setFixedWidth(320)
+        middle = column(QLabel("The style file"), self.code)
+        columns = row(self._form, middle, column(self._status, self.preview))
+        columns.setStretch(1, 1)
+        column(columns, self._buttons, on=self)
+        self.code.edit.textChanged.connect(self._read)
+        self.code.edit.setPlainText(self._style.text)
+
+    def done(self, result: int) -> None:
+        self._search.cancel()
+        super().done(result)
+
+    def _build_form(self) -> QWidget:
+        grid = QGridLayout()
+        for index, (trait, box) in enumerate(self.tuplets.items()):
+            grid.addWidget(box, *divmod(index, 4))
+            box.setAccessibleName(trait)
+            box.clicked.connect(partial(self._allow, trait))
+        page = QWidget()
+        fields = QFormLayout(page)
+        fields.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
+        fields.addRow("&Name", self.name)
+        fields.addRow("Tuplets allowed", grid)
+        for question, answers in zip(form.QUESTIONS, self.answers.values(), strict=True):
+            answers.addItems(list(question.answers))
+            answers.setPlaceholderText("As the text says")
+            answers.textActivated.connect(partial(self._answer, question))
+            fields.addRow(question.text, answers)
+        return page
+
+    def _allow(self, trait: str, *_: object) -> None:
+        self.code.edit.setPlainText(
+            form.allowing(self._style, trait, self.tuplets[trait].isChecked())
+        )
+
+    def _answer(self, question: form.Question, answer: str) -> None:
+        self.code.edit.setPlainText(form.answered(self._style, question, answer))
+
+    def _read(self) -> None:
+        self._search.cancel()
+        fault = None
+        try:
+            self._style = parse_style(self.code.text, self.name.text(), folder_of(self._style))
+        except RteditError as error:
+            fault = error
+        self.code.mark(fault, "A lower price wins; “never” forbids.")
+        self._form.setEnabled(fault is None)
+        self._buttons.button(QDialogButtonBox.StandardButton.Save).setEnabled(fault is None)
+        if fault is None:
+            self._fill_form()
+            self._start_preview()
+
+    def _fill_form(self) -> None:
+        for trait, box in self.tuplets.items():
+            box.setChecked(price_of(self._style, trait) is not None)
+        for question, answers in zip(form.QUESTIONS, self.answers.values(), strict=True):
+            answers.setCurrentIndex(answers.findText(form.answer_of(self._style, question) or "?"))
+
+    def _start_preview(self) -> None:
+        score, selection, style = self._document.score, self._document.selection, self._style
+        passage, staff = Passage.of(score, selection), staves_of(score)[selection.voice]
+
+        def work() -> list[Card] | str:
+            found = islice(offers(passage, style), _PREVIEWED)
+            return [card_of(offer, passage, staff, selection) for offer in found] or obstacle(
+                passage, style
+            )
+
+        self._search.replace(self._jobs.start(work, self._show_preview))
+
+    def _show_preview(self, result: list[Card] | str) -> None:
+        self.preview.clear()
+        if isinstance(result, str):
+            self._status.say(f"Nothing fits the selection: {result}.", fault=True)
+            return
+        self._status.say("The selection in this style, best first")
+        for card in result:
+            self.preview.list.add(card)
+
+    def _save(self) -> None:
+        name = self.name.text().strip()
+        taken = name != self._own_name and name in user_styles()
+        if taken and not choose(self, f"You have a style named “{name}”.", "", "Replace"):
+            return
+        try:
+            style = parse_style(self.code.text, name, folder_of(self._style))
+            save_for_user(style)
+        except RteditError as error:
+            self.code.message.say(sentence(str(error)), fault=True)
+        else:
+            self.saved.emit(style)
+            self.accept()

@@ -1,0 +1,112 @@
+"""The selected bars as tree text. Whatever can be read is applied as it is typed."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from rtedit._errors import RteditError
+from rtedit.formats.tree_text.reader import parse
+from rtedit.formats.tree_text.writer import bar_text
+from rtedit.gui.document import Document
+from rtedit.gui.widgets import Label, column, monospaced
+from rtedit.rhythm.edits import retype_bars
+from rtedit.rhythm.splicing import Edited
+
+_MOST_BARS = 16
+_LONGEST = 1_000_000
+
+
+class _Line(QLineEdit):
+    escaped = Signal()
+    undone = Signal(bool)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.escaped.emit()
+        elif event.matches(QKeySequence.StandardKey.Undo) or event.matches(
+            QKeySequence.StandardKey.Redo
+        ):
+            self.undone.emit(event.matches(QKeySequence.StandardKey.Undo))
+        else:
+            super().keyPressEvent(event)
+
+
+class TextLine(QWidget):
+    finished = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.line = _Line()
+        self.message = Label()
+        self._document = document
+        self._before: Edited | None = None
+        """The score as it was when the typing began. It also names this one gesture."""
+        self._is_applying = False
+        self._fault: RteditError | None = None
+        self.line.setAccessibleName("Tree text")
+        self.line.setToolTip("The selected bars as OpenMusic text: −1 is a rest, and 1.0 a tie")
+        self.line.setMaxLength(_LONGEST)
+        monospaced(self.line)
+        column(self.line, self.message, on=self, margin=4)
+        self.line.textEdited.connect(self._apply)
+        self.line.returnPressed.connect(self._finish)
+        self.line.escaped.connect(self._abandon)
+        self.line.undone.connect(self._undo)
+        document.committed.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        if self._is_applying:
+            return
+        score, selection = self._document.score, self._document.selection
+        bars = (score.voices[selection.voice].bars[index] for index in selection.bars[:_MOST_BARS])
+        self._before = self._fault = None
+        self.line.setText(" ".join(bar_text(bar, bar.signature) for bar in bars))
+        self.line.setCursorPosition(0)
+        self.message.hide()
+
+    def _apply(self, text: str) -> None:
+        selection = self._document.selection
+        shown = selection.at((selection.bar,), len(selection.bars[:_MOST_BARS]))
+        # Always from the start, so that a half-typed tree costs no pitches.
+        self._before = self._before or Edited(self._document.score, shown)
+        remarks: list[str] = []
+        try:
+            voices = parse(text, remarks.append).voices
+            if len(voices) > 1:
+                raise RteditError("this line holds the bars of one voice; use Paste for several")
+        except RteditError as error:
+            self._fault = error
+            self.message.say(
+                f"Column {error.column}: {error.cause}" if error.column else str(error), fault=True
+            )
+            self.message.show()
+            return
+        self._fault = None
+        self.message.say(" ".join(remarks))
+        self.message.setVisible(bool(remarks))
+        self._is_applying = True
+        try:
+            self._document.apply(
+                "Type", retype_bars(*self._before, voices[0].bars), gesture=self._before
+            )
+        finally:
+            self._is_applying = False
+
+    def _finish(self) -> None:
+        if self._fault:
+            self.line.setSelection((self._fault.column or 1) - 1, 1)
+        else:
+            self._abandon()
+
+    def _abandon(self) -> None:
+        self._show()
+        self.finished.emit()
+
+    def _undo(self, backwards: bool) -> None:
+        if self._fault:
+            self._show()
+        elif backwards:
+            self._document.history.undo()
+        else:
+            self._document.history.redo()

@@ -1,0 +1,118 @@
+"""The main window: its title, its layout from one run to the next, dropped files, and closing."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QPushButton, QWidget
+
+from rtedit._errors import RteditError
+from rtedit.formats.table import read_score
+from rtedit.gui.commands.file import examples
+from rtedit.gui.commands.menus import Menus
+from rtedit.gui.editor import Editor
+from rtedit.gui.files.autosave import orphans
+from rtedit.gui.widgets import Label, choose, inform, row, settings
+
+_WELCOMED_KEY = "window/welcomed"
+_WELCOME = (
+    "Click a note or a node of the tree, then drag a card from the right onto it. "
+    "2–9 subdivide, R rests, T ties, Space plays, and F1 lists the keys."
+)
+
+
+class Window(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        name, path = next(iter(examples().items()))
+        self.editor = Editor(self, read_score(path, lambda _: None))
+        self.editor.document.name = name
+        self.menus = Menus(self.editor)
+        self._may_close = False
+        self.setAcceptDrops(True)
+        self.resize(1280, 780)
+        self._restore_layout()
+        if not settings().contains(_WELCOMED_KEY):
+            self._welcome()
+        document = self.editor.document
+        for signal in (document.opened, document.history.cleanChanged, self.editor.filing.saved):
+            signal.connect(self._retitle)
+        self._retitle()
+        self.editor.score_view.setFocus()
+
+    def offer_recovery(self) -> bool:
+        """Ask about work that a dead process left behind. True if some is now open."""
+        for orphan in orphans():
+            question = f"rtedit stopped with unsaved changes to “{orphan.name}”."
+            answer = choose(
+                self, question, "Cancel keeps them for next time.", "Recover", "Discard"
+            )
+            if answer == "Discard":
+                orphan.discard()
+            elif answer:
+                try:
+                    self.editor.document.open(
+                        orphan.read(), f"{orphan.name} (recovered)", saved=False
+                    )
+                except RteditError as error:
+                    inform(self, "The work could not be recovered.", str(error), fault=True)
+                    continue
+                if self.editor.autosave.save_now():
+                    orphan.discard()
+                return True
+        return False
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        # Later, so that the program the file came from is not held up by our questions.
+        QTimer.singleShot(0, self, lambda: self.editor.open_path(path))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._may_close:
+            self.editor.filing.unless_work_is_lost(self._allow_closing)
+        if not self._may_close:
+            event.ignore()
+            return
+        for key, state in self._layout_parts().items():
+            settings().setValue(key, state[0]())
+        self.editor.player.stop()
+        self.editor.jobs.shut_down()
+        self.editor.autosave.close()
+        event.accept()
+
+    def _allow_closing(self) -> None:
+        self._may_close = True
+        # A long save finishes after the close that asked for it was turned down.
+        QTimer.singleShot(0, self, self.close)
+
+    def _retitle(self) -> None:
+        document = self.editor.document
+        self.setWindowTitle(f"{document.name.replace('[*]', '[*][*]')}[*] — rtedit")
+        self.setWindowModified(not document.history.isClean())
+
+    def _layout_parts(
+        self,
+    ) -> dict[str, tuple[Callable[[], QByteArray], Callable[[QByteArray], bool]]]:
+        splitter = self.editor.splitter
+        return {
+            "window/geometry": (self.saveGeometry, self.restoreGeometry),
+            "window/docks": (self.saveState, self.restoreState),
+            "window/splitter": (splitter.saveState, splitter.restoreState),
+        }
+
+    def _restore_layout(self) -> None:
+        for key, (_, restore) in self._layout_parts().items():
+            if isinstance(state := settings().value(key), QByteArray):
+                restore(state)
+
+    def _welcome(self) -> None:
+        banner, close = QWidget(), QPushButton("Got It")
+        row(Label(_WELCOME), close, on=banner, margin=6).setStretch(0, 1)
+        close.clicked.connect(banner.hide)
+        close.clicked.connect(lambda: settings().setValue(_WELCOMED_KEY, True))
+        self.editor.centre.insertWidget(0, banner)

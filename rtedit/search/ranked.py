@@ -1,0 +1,46 @@
+"""Rewriting a bar of a score through its ranked tree."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rtedit._progress import checkpoint
+from rtedit.rhythm.edits import retype_bars
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection, selected_bar
+from rtedit.rhythm.splicing import Edited
+from rtedit.rhythm.tree import Node
+from rtedit.search.passage import Passage
+from rtedit.search.restyle import respell
+from rtedit.terms.conversion import ranked_bar, weighted
+from rtedit.terms.derivation import derivation
+from rtedit.terms.dots import WellPlacedDots
+from rtedit.terms.rewriting import Rule, Step, steps
+from rtedit.terms.term import Term
+
+_DOTS = WellPlacedDots()
+
+
+def usable_steps(term: Term, rule: Rule, primes: Sequence[int], *, backwards: bool) -> list[Step]:
+    """The legal uses of a rule that leave every dot well placed."""
+    found = []
+    for step in steps(term, rule, primes, backwards=backwards):
+        checkpoint()
+        if _DOTS.accepts(step.result) or not _DOTS.accepts(term):
+            found.append(step)
+    return found
+
+
+def with_term(score: Score, selection: Selection, term: Term) -> Edited:
+    """The selected bar as the term writes it. Its sounds stay with their attacks, or else in order."""
+    whole = selection.at((selection.bar,))
+    old = Passage.of(score, whole)
+    new = replace(old, bar=replace(selected_bar(score, whole), children=weighted(term)))
+    if new.pattern == old.pattern:
+        return respell(score, whole, new.own_spelling)
+    return retype_bars(score, whole, [new.bar])
+
+
+def why_the_same(passage: Passage, nodes: Sequence[Node]) -> tuple[Term, list[Step]]:
+    """The bar's ranked tree, and the steps from it to that of the bar with `nodes` in the passage."""
+    first, second = (ranked_bar(passage.respelled(each)) for each in (passage.own_spelling, nodes))
+    return first, derivation(first, second)
