@@ -4,8 +4,18 @@ The names in `__all__` are the public API, and later releases keep them working.
 but `transform` is private. Importing rtedit loads neither Qt nor music21.
 """
 
-from rtedit import transform
-from rtedit._api import check, load, parse, restyle, save, suggest, tree_text
+from rtedit import _api, transform
+from rtedit._api import (
+    check,
+    from_music21,
+    load,
+    parse,
+    restyle,
+    save,
+    suggest,
+    to_music21,
+    tree_text,
+)
 from rtedit._errors import RteditError, RteditWarning
 from rtedit.rhythm.appearance import Appearance, Clef, MusicFont, Paper, Ratios, Spacing
 from rtedit.rhythm.score import Bar, Score, Tempo, Voice
@@ -16,6 +26,9 @@ from rtedit.rhythm.tree import Group, Note, Rest, Tie
 from rtedit.search.learning import learn_style
 from rtedit.styles.library import load_style
 from rtedit.styles.style import Style
+
+# Notebooks look for this method. It is attached here since the model knows nothing of engraving.
+Score._repr_svg_ = _api.to_svg  # type: ignore[attr-defined]
 
 __version__ = "0.1.0"
 
@@ -43,6 +56,7 @@ __all__ = [
     "Voice",
     "check",
     "events",
+    "from_music21",
     "learn_style",
     "load",
     "load_style",
@@ -50,6 +64,7 @@ __all__ = [
     "restyle",
     "save",
     "suggest",
+    "to_music21",
     "transform",
     "tree_text",
 ]

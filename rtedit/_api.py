@@ -3,8 +3,10 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from rtedit._errors import RteditError, RteditWarning, Warn
 from rtedit.formats.table import read_score, write_score
@@ -64,6 +66,23 @@ def restyle(score: Score, *, style: StyleChoice = None) -> Score:
 def check(score: Score, *, style: StyleChoice = None) -> dict[tuple[int, int], tuple[str, ...]]:
     """Why the style rejects each bar that it does, by the indices of the voice and the bar."""
     return {(voice, bar): why for voice, bar, why in rejections(score, chosen_style(score, style))}
+
+
+def from_music21(stream: Any) -> Score:
+    """A music21 score, part or plain stream, with its tuplets, beams and ties as they are written."""
+    with _warning() as warn:
+        score: Score = import_module("rtedit.formats.music21.streams").from_stream(stream, warn)
+    return score
+
+
+def to_music21(score: Score) -> Any:
+    """A `music21.stream.Score` with finished notation; write it with `makeNotation=False`."""
+    return import_module("rtedit.formats.music21.streams").to_stream(score)
+
+
+def to_svg(score: Score) -> str:
+    svg: bytes = import_module("rtedit.formats.svg").write(score, lambda _: None)
+    return svg.decode()
 
 
 def chosen_style(score: Score, style: StyleChoice) -> Style:

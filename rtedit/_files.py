@@ -26,6 +26,14 @@ _BYTE_ORDER_MARKS = (
 _CONTROL_CHARACTER = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
+def is_file(path: Path) -> bool:
+    """False too for a name that the system refuses, as a line of some other text may be."""
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False
+
+
 def read_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
         data = file.read(MAX_FILE_BYTES + 1)
@@ -34,14 +42,14 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes) -> str:
-    """Text as any editor may have saved it, with plain line feeds."""
+def decode(data: bytes, legacy: str = "cp1252") -> str:
+    """Text as any editor may have saved it, with plain line feeds. `legacy` is the likeliest code page."""
     try:
         text = data.decode(_encoding_of(data))
     except UnicodeDecodeError as error:
         if error.encoding != "utf-8":
             raise RteditError(f"the {error.encoding.upper()} text is damaged") from error
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(legacy, errors="replace")
     # DOS editors end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL_CHARACTER.search(text):

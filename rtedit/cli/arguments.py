@@ -1,10 +1,14 @@
 """The arguments that the commands share."""
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from rtedit._errors import RteditError
+from rtedit.rhythm.signature import Signature
 from rtedit.terms.term import MAX_ARITY, PRIMES
 
 Argument = Callable[[ArgumentParser], object]
@@ -23,6 +27,25 @@ def at_least(least: int) -> Callable[[str], int]:
     return number
 
 
+def bounded(least: int, most: int) -> Callable[[str], Fraction]:
+    def number(text: str) -> Fraction:
+        if (
+            not re.fullmatch(r"[0-9]{0,4}\.?[0-9]{1,9}", text)
+            or not least <= Fraction(text) <= most
+        ):
+            raise ArgumentTypeError(f"expected a number from {least} to {most}, not {text!r}")
+        return Fraction(text)
+
+    return number
+
+
+def signature(text: str) -> Signature:
+    try:
+        return Signature.parse(text)
+    except RteditError as error:
+        raise ArgumentTypeError(error.cause) from None
+
+
 def primes(text: str) -> list[int]:
     words = text.replace(",", " ").split()
     if not set(words) <= set(map(str, PRIMES)):
@@ -33,3 +56,29 @@ def primes(text: str) -> list[int]:
 INPUT = argument("input", type=Path, metavar="IN", help="a score; its extension names the format")
 OUTPUT = argument("output", type=Path, metavar="OUT", help="the file to write")
 STYLE = argument("--style", metavar="S", help="a style's name or file (default: the score's own)")
+INPUTS = argument("inputs", type=Path, nargs="+", metavar="IN", help="one score, or many")
+MANY_FILES = (
+    INPUTS,
+    argument("output", metavar="OUT", help="the file to write; for many scores, a folder"),
+    argument("--to", metavar="EXT", help="the format to write into a folder, such as mid"),
+)
+QUANTISING = (
+    argument(
+        "--simplicity", type=bounded(0, 1), metavar="X", help="MIDI: from 0, exact, to 1, simple"
+    ),
+    argument(
+        "--tempo",
+        type=bounded(1, 1000),
+        metavar="Q",
+        help="MIDI: the quarters a minute that were played",
+    ),
+    argument(
+        "--metre", "--meter", type=signature, metavar="SIG", help="MIDI: the signature, such as 6/8"
+    ),
+    argument(
+        "--beats",
+        type=Path,
+        metavar="FILE",
+        help="MIDI: a text file of the beats' times in seconds",
+    ),
+)

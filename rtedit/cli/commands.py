@@ -1,9 +1,9 @@
 """The subcommands, as data: a summary, the arguments, and a function."""
 
 import json
-import sys
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -11,17 +11,35 @@ from typing import NamedTuple
 from rtedit._api import chosen_style, selection_of
 from rtedit._errors import RteditError, blaming, quoted
 from rtedit._files import write_atomically
-from rtedit.cli.arguments import INPUT, OUTPUT, STYLE, Argument, argument, at_least, primes
+from rtedit.cli import tasks
+from rtedit.cli.arguments import (
+    INPUT,
+    INPUTS,
+    MANY_FILES,
+    OUTPUT,
+    QUANTISING,
+    STYLE,
+    Argument,
+    argument,
+    at_least,
+    primes,
+)
+from rtedit.cli.batch import for_each_file, in_folder, outputs_of
+from rtedit.cli.messages import warn
 from rtedit.formats.table import read_score, write_score
 from rtedit.formats.tree_text.writer import bar_text
-from rtedit.rhythm.score import place_name
+from rtedit.generate.bol.engine import Engine
+from rtedit.generate.bol.language import accepts, all_items
+from rtedit.generate.bol.production import produce
+from rtedit.generate.bol.source import parse_source
+from rtedit.generate.bol.symbols import text_of, tokens
+from rtedit.generate.recipes import generate, load_recipe
 from rtedit.rhythm.timing import events
 from rtedit.search.equivalents import equivalents
 from rtedit.search.learning import learn_style
-from rtedit.search.obstacles import obstacle, rejections
+from rtedit.search.obstacles import obstacle
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
-from rtedit.search.restyle import remarks_on, restyle
 from rtedit.styles.library import SUFFIX
 from rtedit.terms.derivation import derivation
 from rtedit.terms.meaning import value
@@ -46,25 +64,14 @@ def command(name: str, summary: str, *arguments: Argument) -> Callable[[_Run], _
     return register
 
 
-def tell(message: str) -> None:
-    print("rtedit:", " ".join(message.splitlines()), file=sys.stderr)
-
-
-def _warn(message: str) -> None:
-    tell(f"warning: {message}")
-
-
-@command("convert", "Convert a score, by the files' extensions.", INPUT, OUTPUT)
-def _convert(options: Namespace) -> None:
-    remarks: list[str] = []
-    write_score(read_score(options.input, remarks.append), options.output, remarks.append)
-    for remark in remarks:
-        _warn(remark)
+@command("convert", "Convert scores, by the files' extensions.", *MANY_FILES, STYLE, *QUANTISING)
+def _convert(options: Namespace) -> int:
+    return for_each_file(tasks.convert, options, outputs_of(options))
 
 
 @command("events", "Print each sounding note or chord as a line of JSON.", INPUT)
 def _events(options: Namespace) -> None:
-    for event in events(read_score(options.input, _warn)):
+    for event in events(read_score(options.input, warn)):
         keys = [pitch.midi for pitch in event.sound.pitches]
         line = {
             "voice": event.voice,
@@ -88,7 +95,7 @@ def _events(options: Namespace) -> None:
     STYLE,
 )
 def _suggest(options: Namespace) -> None:
-    score = read_score(options.input, _warn)
+    score = read_score(options.input, warn)
     style = chosen_style(score, options.style)
     with blaming(options.input):
         passage = Passage.of(score, selection_of(score, options.voice - 1, options.bar - 1))
@@ -102,36 +109,75 @@ def _suggest(options: Namespace) -> None:
         print(bar_text(offer.bar))
 
 
-@command("restyle", "Respell every bar with its best notation.", INPUT, OUTPUT, STYLE)
-def _restyle(options: Namespace) -> None:
-    remarks: list[str] = []
-    score = read_score(options.input, remarks.append)
-    result = restyle(score, chosen_style(score, options.style))
-    remarks += (f"{options.input}: {remark}" for remark in remarks_on(result))
-    write_score(result.score, options.output, remarks.append)
-    for remark in remarks:
-        _warn(remark)
+@command("restyle", "Respell every bar with its best notation.", *MANY_FILES, STYLE)
+def _restyle(options: Namespace) -> int:
+    return for_each_file(tasks.restyle, options, outputs_of(options))
 
 
 @command(
     "check",
     "List the bars that a style rejects, and why.",
-    INPUT,
+    INPUTS,
     STYLE,
     argument("--strict", action="store_true", help="exit with 1 if any bar is rejected"),
+    argument("--reports", type=Path, metavar="FOLDER", help="write a list for each score here"),
 )
 def _check(options: Namespace) -> int:
-    score = read_score(options.input, _warn)
-    rejected = list(rejections(score, chosen_style(score, options.style)))
-    for voice, bar, reasons in rejected:
-        print(f"{place_name(voice, bar, len(score.voices))}: {'; '.join(reasons)}")
-    return int(options.strict and bool(rejected))
+    outputs = in_folder(options.inputs, options.reports, ".txt") if options.reports else None
+    return for_each_file(tasks.check, options, outputs)
+
+
+@command(
+    "generate",
+    "Run a grammar, or a chain of transducers.",
+    argument("recipe", type=Path, metavar="RECIPE", help="a file, or an example such as canon"),
+    OUTPUT,
+    argument("--seed", type=int, default=0, metavar="N", help="(default: 0)"),
+    argument(
+        "--subject", type=Path, metavar="FILE", help="a score for the transducers to start on"
+    ),
+)
+def _generate(options: Namespace) -> None:
+    remarks: list[str] = []
+    load = partial(read_score, warn=remarks.append)
+    recipe, subject = load_recipe(options.recipe), options.subject and load(options.subject)
+    with blaming(options.recipe):
+        result = generate(recipe, options.seed, remarks.append, load, subject)
+    write_score(result.score_for(options.output), options.output, remarks.append)
+    for remark in remarks:
+        warn(remark)
+
+
+@command(
+    "grammar",
+    "Question a Bol Processor grammar or expression.",
+    argument("recipe", type=Path, metavar="FILE"),
+    argument("--list", type=at_least(1), metavar="K", help="print up to K of its items"),
+    argument("--accepts", metavar="PHRASE", help="say whether it can give this phrase"),
+    argument("--seed", type=int, default=0, metavar="N", help="the item to show (default: 0)"),
+)
+def _grammar(options: Namespace) -> None:
+    recipe = load_recipe(options.recipe)
+    with blaming(options.recipe):
+        source = parse_source(recipe.text, recipe.path.parent)
+        if options.accepts is not None:
+            print(
+                "yes"
+                if accepts(Engine(source), list(tokens(options.accepts, source.alphabet)))
+                else "no"
+            )
+        elif options.list:
+            for item in islice(all_items(Engine(source)), options.list):
+                print(text_of(item))
+        else:
+            for stage in produce(source, options.seed, warn).stages:
+                print(f"{stage.name}:\n{stage.text()}")
 
 
 @command(
     "learn",
     "Write a style that prefers the notations of some scores.",
-    argument("inputs", type=Path, nargs="+", metavar="IN", help="the scores to learn from"),
+    INPUTS,
     OUTPUT,
 )
 def _learn(options: Namespace) -> None:

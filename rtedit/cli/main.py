@@ -9,8 +9,10 @@ from typing import NoReturn
 
 from rtedit import __version__
 from rtedit._errors import RteditError
+from rtedit._files import is_file
 from rtedit._platform import check_window
-from rtedit.cli.commands import COMMANDS, tell
+from rtedit.cli.commands import COMMANDS
+from rtedit.cli.messages import tell
 
 
 class _Parser(ArgumentParser):
@@ -54,7 +56,7 @@ def _run(arguments: Sequence[str]) -> int:
     if len(arguments) > 1 and not arguments[0].startswith("-"):
         parser.error(f"{arguments[0]!r} is not one of the commands {', '.join(COMMANDS)}")
     file = parser.parse_args(arguments).file
-    if file and not file.is_file():
+    if file and not is_file(file):
         raise RteditError(f"{file}: no such file or command")
     check_window()
     from rtedit.gui.application import run  # noqa: PLC0415  Qt loads only for the editor.

@@ -9,7 +9,7 @@ from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
 from rtedit.formats.json_values import Json, load_json
 from rtedit.rhythm.appearance import Appearance, Clef, MusicFont, Paper, Ratios, Spacing
-from rtedit.rhythm.score import Bar, Score, StyleText, Tempo, Voice
+from rtedit.rhythm.score import Bar, Score, StyleText, Take, Tempo, Voice
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND, Pitch, Sound
 from rtedit.rhythm.tree import MAX_DEPTH, Group, Node, Note, Rest, Tie, Weight
@@ -55,6 +55,7 @@ def _bar_data(bar: Bar) -> dict[str, object]:
         "length": bar.length and _number(bar.length),
         "pickup": bar.pickup,
         "closing_graces": list(map(_sound_data, bar.closing_graces)),
+        "take": bar.take and bar.take._asdict(),
     }
     return {
         "signature": str(bar.signature),
@@ -66,7 +67,11 @@ def _bar_data(bar: Bar) -> dict[str, object]:
 def _node_data(node: Node) -> object:
     weight = _number(node.weight)
     if isinstance(node, Group):
-        return [weight, list(map(_node_data, node.children))]
+        return [
+            weight,
+            list(map(_node_data, node.children)),
+            *([list(node.ratio)] if node.ratio else []),
+        ]
     data = _given({"graces": list(map(_sound_data, node.graces))})
     if isinstance(node, Note):
         data |= _sound_data(node.sound)
@@ -153,7 +158,7 @@ def _voice(data: Json) -> Voice:
 
 
 def _bar(data: Json) -> Bar:
-    data.only("signature", "tree", "length", "pickup", "closing_graces")
+    data.only("signature", "tree", "length", "pickup", "closing_graces", "take")
     with data.blamed():
         return Bar(
             Signature.parse(data["signature"].of(str)),
@@ -161,7 +166,18 @@ def _bar(data: Json) -> Bar:
             length=data["length"].number() if "length" in data else None,
             pickup=data.get("pickup", False).of(bool),
             closing_graces=_graces(data.get("closing_graces", [])),
+            take=_take(data["take"]) if "take" in data else None,
         )
+
+
+def _take(data: Json) -> Take:
+    data.only("onsets", "seconds")
+    if data["seconds"].number() <= 0:
+        raise data.fault("a take lasts some time")
+    return Take(
+        tuple(float(item.number()) for item in data["onsets"].items()),
+        float(data["seconds"].number()),
+    )
 
 
 def _nodes(data: Json, depth: int) -> tuple[Node, ...]:
@@ -176,6 +192,10 @@ def _node(data: Json, depth: int) -> Node:
             case [_, _]:
                 weight, children = data.items()
                 return Group(_weight(weight), _nodes(children, depth + 1))
+            case [_, _, [_, _]]:
+                weight, children, ratio = data.items()
+                actual, normal = (number.of(int) for number in ratio.items())
+                return Group(_weight(weight), _nodes(children, depth + 1), ratio=(actual, normal))
             case {"note": _}:
                 data.only("note", "graces", *_SOUND_KEYS)
                 return Note(_weight(data["note"]), _sound(data), _graces(data.get("graces", [])))

@@ -23,15 +23,25 @@ class Format(NamedTuple):
     reader: str | None = None
     writer: str | None = None
     needs_qt: bool = False
+    needs_folder: bool = False
+    """Its files name others beside them, so its reader takes the `folder` too."""
 
 
 NATIVE = Format("rtedit score", (".rtedit",), "native.read", "native.write")
+MIDI = Format("MIDI", (".mid", ".midi"), "midi.reader.read", "midi.writer.write")
 FORMATS = (
     NATIVE,
-    Format("MusicXML", (".musicxml", ".xml"), None, "musicxml.writer.write"),
-    Format("Compressed MusicXML", (".mxl",), None, "musicxml.writer.write_compressed"),
-    Format("MIDI", (".mid", ".midi"), None, "midi.writer.write"),
+    Format("MusicXML", (".musicxml", ".xml"), "musicxml.reader.read", "musicxml.writer.write"),
+    Format(
+        "Compressed MusicXML", (".mxl",), "musicxml.reader.read", "musicxml.writer.write_compressed"
+    ),
+    MIDI,
     Format("OpenMusic tree text", (".rt",), "tree_text.reader.read", "tree_text.writer.write"),
+    Format("rhythmical JSON", (".json",), "rhythmical.read", "rhythmical.write"),
+    Format("Bol Processor", (".bpda", ".bpgr"), "bol.read", needs_folder=True),
+    Format("ABC", (".abc",), "music21.files.read_abc"),
+    Format("Humdrum kern", (".krn",), "music21.files.read_kern"),
+    Format("MEI", (".mei",), "music21.files.read_mei"),
     Format("LilyPond", (".ly",), writer="lilypond.write"),
     Format("WAV audio", (".wav",), writer="wav.write"),
     Format("PDF", (".pdf",), writer="pictures.write_pdf", needs_qt=True),
@@ -46,10 +56,13 @@ def format_of(path: Path, among: tuple[Format, ...] = FORMATS) -> Format | None:
     return next((each for each in among if path.suffix.lower() in each.extensions), None)
 
 
-def read_score(path: Path, warn: Warn) -> Score:
+def read_score(path: Path, warn: Warn, **options: object) -> Score:
+    """`options` go to the format's reader."""
     with blaming(path):
-        read = _function(_needed(path, READABLE, "read").reader)
-        score: Score = read(read_bytes(path), lambda remark: warn(f"{path}: {remark}"))
+        chosen = _needed(path, READABLE, "read")
+        read = _function(chosen.reader)
+        options |= {"folder": path.parent} if chosen.needs_folder else {}
+        score: Score = read(read_bytes(path), lambda remark: warn(f"{path}: {remark}"), **options)
     return score
 
 

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from rtedit._files import RESOURCES
 from rtedit.gui.commands.view import THEME_KEY
 from rtedit.gui.files.autosave import state_folder
+from rtedit.gui.files.opening import open_path
 from rtedit.gui.theme import apply_theme
 from rtedit.gui.widgets import inform, settings
 from rtedit.gui.window import Window
@@ -64,7 +65,7 @@ def report_exception(
 def _begin(window: Window, file: Path | None) -> None:
     window.offer_recovery()
     if file:
-        window.editor.open_path(file)
+        open_path(window.editor, file)
 
 
 def _start_qt() -> QApplication:

@@ -1,7 +1,5 @@
 """The parts of one window, wired together. Commands reach everything through this."""
 
-from pathlib import Path
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QStackedWidget, QWidget
@@ -13,6 +11,7 @@ from rtedit.gui.canvas.tree_view import TreeView
 from rtedit.gui.document import Document
 from rtedit.gui.files.autosave import Autosave
 from rtedit.gui.files.filing import Filing
+from rtedit.gui.generating.dock import GenerateDock
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.playback.player import Player
 from rtedit.gui.rewrite.panel import RewritePanel
@@ -21,7 +20,6 @@ from rtedit.gui.text_line import TextLine
 from rtedit.gui.voices import VoiceList
 from rtedit.gui.widgets import column, inform
 from rtedit.rhythm.score import Score
-from rtedit.styles.library import SUFFIX
 
 
 class Editor:
@@ -48,6 +46,7 @@ class Editor:
             "Voices", VoiceList(self.document), Qt.DockWidgetArea.LeftDockWidgetArea
         )
         self.voices_dock.hide()
+        self.generate_dock = GenerateDock(self)
         window.resizeDocks([self.panel_dock], [340], Qt.Orientation.Horizontal)
         self.jobs.failed.connect(
             lambda cause: inform(window, "That could not be done.", cause, fault=True)
@@ -66,12 +65,6 @@ class Editor:
 
     def show_ranked(self, ranked: bool) -> None:
         self.trees.setCurrentWidget(self.ranked_view if ranked else self.tree_view)
-
-    def open_path(self, path: Path) -> None:
-        if path.suffix.lower() == SUFFIX:
-            self.panel.chooser.open_file(str(path))
-        else:
-            self.filing.open(path)
 
     def dock(self, title: str, content: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self.window)

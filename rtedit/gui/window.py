@@ -13,6 +13,7 @@ from rtedit.gui.commands.file import examples
 from rtedit.gui.commands.menus import Menus
 from rtedit.gui.editor import Editor
 from rtedit.gui.files.autosave import orphans
+from rtedit.gui.files.opening import open_path
 from rtedit.gui.widgets import Label, choose, inform, row, settings
 
 _WELCOMED_KEY = "window/welcomed"
@@ -70,10 +71,10 @@ class Window(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
         # Later, so that the program the file came from is not held up by our questions.
-        QTimer.singleShot(0, self, lambda: self.editor.open_path(path))
+        QTimer.singleShot(0, self, lambda: open_path(self.editor, path))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._may_close:
+        if not self._may_close and self.editor.generate_dock.may_close():
             self.editor.filing.unless_work_is_lost(self._allow_closing)
         if not self._may_close:
             event.ignore()

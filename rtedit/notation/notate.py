@@ -8,7 +8,7 @@ from itertools import accumulate
 from rtedit._progress import tracked
 from rtedit.notation.beams import UNBROKEN, Joint, beamed
 from rtedit.notation.figures import Figure, Tuplet, WrittenBar
-from rtedit.notation.ratios import division
+from rtedit.notation.ratios import Ratio, ratio_of
 from rtedit.notation.values import Value, odd_part, power_below, tied_values
 from rtedit.rhythm.score import Bar, Voice
 from rtedit.rhythm.signature import Signature, beats, symbolic_unit
@@ -68,6 +68,14 @@ def bar_scale(bar: Bar) -> Fraction:
     return scale * Fraction(power_below(odd), odd)
 
 
+def hidden_tuplet(written: WrittenBar) -> Tuplet | None:
+    """The bar's scale as a tuplet over all of it, for formats that have no other way to say it."""
+    scale = bar_scale(written.bar)
+    ratio = Ratio(scale.denominator, scale.numerator, symbolic_unit(written.bar.signature))
+    needed = scale != 1 and not written.is_bar_rest
+    return Tuplet((), ratio, 0, len(written.figures) - 1, -1) if needed else None
+
+
 def written_duration(bar: Bar) -> Fraction:
     return bar.duration / bar_scale(bar)
 
@@ -97,7 +105,7 @@ class _Pen:
             self._write_leaf(node, path, written, scale)
             return
         weights = proportions(node.children)
-        ratio = division(written, sum(weights), self._unit)
+        ratio = ratio_of(node, sum(weights), written, self._unit)
         first, slot = len(self.figures), len(self.tuplets)
         if ratio:
             written, scale = ratio.actual * ratio.unit, scale * ratio.scale
@@ -130,9 +138,14 @@ class _Pen:
 
 
 def _beams_at_edge(child: Node, share: Fraction, unit: Fraction) -> int:
-    """A group stands apart among quarters and longer; among less, its inner beams break."""
-    if not isinstance(child, Group) or len(child.children) == 1:
+    """A group stands apart among quarters and longer; among less, its inner beams break.
+
+    A group of one child divides nothing, and is the way to ask for a break anywhere.
+    """
+    if not isinstance(child, Group):
         return UNBROKEN
+    if len(child.children) == 1:
+        return 0
     return 0 if unit >= _QUARTER else max(1, tied_values(share)[0].flags)
 
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rtedit.notation.values import is_power_of_two, odd_part, power_below
+from rtedit.rhythm.tree import Group
 
 
 class Ratio(NamedTuple):
@@ -38,6 +39,17 @@ def division(written: Fraction, parts: int, symbolic_unit: Fraction) -> Ratio | 
         if parts == 1 or dotted or is_power_of_two(share.numerator) or share % symbolic_unit == 0:
             return None
     return tuplet_ratio(written, parts)
+
+
+def ratio_of(group: Group, parts: int, written: Fraction, symbolic_unit: Fraction) -> Ratio | None:
+    """The tuplet that a group asks for, if its `parts` can be written so, or else the usual one."""
+    if group.ratio:
+        asked = Ratio(*group.ratio, written / group.ratio[1])
+        if all(
+            is_power_of_two(v.denominator) for v in (asked.unit, asked.unit * asked.actual / parts)
+        ):
+            return asked if asked.actual != asked.normal else None
+    return division(written, parts, symbolic_unit)
 
 
 def tuplet_ratio(written: Fraction, parts: int) -> Ratio:

@@ -1,24 +1,52 @@
 """Edits of whole voices, and of what belongs to the whole score."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from rtedit._errors import RteditError
-from rtedit.rhythm.score import Score, Tempo, Voice
+from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.score import Bar, Score, Tempo, Voice
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, time_span
 from rtedit.rhythm.splicing import Edited, with_voice
+from rtedit.rhythm.timing import bars_in_time
 from rtedit.rhythm.tree import Rest
 
 
 def add_voice(score: Score, selection: Selection, voice: Voice | None = None) -> Edited:
     """Add a voice under the selected one: by default a silent one with the same bars."""
     model, index = score.voices[selection.voice], selection.voice + 1
-    voice = voice or Voice(
-        tuple(replace(bar, children=(Rest(1),), closing_graces=()) for bar in model.bars)
-    )
+    voice = voice or Voice(_silenced(model.bars))
     score = replace(score, voices=(*score.voices[:index], voice, *score.voices[index:]))
     return Edited(score, nearest_valid(score, Selection(index, selection.bar)))
+
+
+def insert_music(score: Score, selection: Selection, music: Score) -> Edited:
+    """New bars after the selection, in the selected voice and those under it. The others rest."""
+    time = selected_times(score, selection.at((selection.bar,), len(selection.bars)))[1]
+    model = score.voices[selection.voice].bars
+    gap = _silenced(
+        max(music.voices, key=lambda voice: sum(bar.duration for bar in voice.bars)).bars
+    )
+    more = music.voices[len(score.voices) - selection.voice :]
+    voices = [*score.voices, *(replace(voice, bars=_silenced(model)) for voice in more)]
+    for index, voice in enumerate(voices):
+        given = music.voices[index - selection.voice :][:1] if index >= selection.voice else ()
+        bars = (*given[0].bars, *gap[len(given[0].bars) :]) if given else gap
+        cut = sum(onset < time for onset, _ in bars_in_time(voice))
+        clef = given[0].clef if given and voice.clef == Clef.RHYTHM else voice.clef
+        voices[index] = replace(
+            voice, bars=(*voice.bars[:cut], *bars, *voice.bars[cut:]), clef=clef
+        )
+    length = sum(bar.duration for bar in gap)
+    tempos = (replace(t, onset=t.onset + length) if t.onset >= time else t for t in score.tempos)
+    inserted = selection.at((selection.bars.stop,), len(gap))
+    return Edited(replace(score, voices=tuple(voices), tempos=tuple(tempos)), inserted)
+
+
+def _silenced(bars: Iterable[Bar]) -> tuple[Bar, ...]:
+    return tuple(replace(bar, children=(Rest(1),), closing_graces=(), take=None) for bar in bars)
 
 
 def remove_voice(score: Score, selection: Selection) -> Edited:

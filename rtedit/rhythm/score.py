@@ -13,11 +13,21 @@ from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import MAX_PARTS, Group, Node
 
 
+class Take(NamedTuple):
+    """How a bar was played, kept so that it can be read in other ways."""
+
+    onsets: tuple[float, ...]
+    """One for each note, as a share of the bar."""
+    seconds: float
+    """How long the bar lasted."""
+
+
 @dataclass(frozen=True, slots=True)
 class Bar:
     """The `children` share out the signature's time, or `length` whole notes if that is given.
 
     A `pickup` counts its beats back from its end. `closing_graces` precede the barline.
+    `take` is private.
     """
 
     signature: Signature
@@ -26,6 +36,7 @@ class Bar:
     length: Fraction | None = None
     pickup: bool = False
     closing_graces: tuple[Sound, ...] = ()
+    take: Take | None = field(default=None, repr=False)
     tree: Group = field(init=False, repr=False, compare=False)
     _hash: int = field(init=False, repr=False, compare=False)
 

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
+from math import floor
 from typing import Self
 
 from rtedit._errors import RteditError, quoted
@@ -31,13 +33,13 @@ class Pitch:
             raise RteditError(f"a pitch's step is a letter from A to G, not {quoted(self.step)}")
         if self.alter not in _SIGNS:
             raise RteditError("a pitch is altered by quarter-tones, up to a whole tone either way")
-        if not (0 <= self.octave <= 9 and self.midi <= 127):
-            raise RteditError(f"{self} is outside the range from C0 to G9")
+        if not (-1 <= self.octave <= 9 and 0 <= self.midi <= 127):
+            raise RteditError(f"{self} is outside the range from C-1 to G9")
 
     @classmethod
     def parse(cls, name: str) -> Self:
         """Read `C4`, `F#5` or `Bb3`; `+` and `d` raise and lower by a quarter-tone."""
-        match = re.fullmatch(r"([A-Ga-g])([#b+d]{0,2})([0-9])", name)
+        match = re.fullmatch(r"([A-Ga-g])([#b+d]{0,2})(-1|[0-9])", name)
         if not match or match[2] not in _ACCIDENTALS:
             raise RteditError(f"{quoted(name)} is not a pitch such as C4, F#5 or Bb3")
         return cls(match[1].upper(), int(match[3]), _ACCIDENTALS[match[2]])
@@ -75,3 +77,14 @@ PLAIN_SOUND = Sound()
 def key_alteration(key: int, step: str) -> Fraction:
     """What a key signature of so many sharps does to a step."""
     return Fraction((key - ORDER_OF_SHARPS.index(step) + 6) // 7)
+
+
+@lru_cache(maxsize=2048)
+def pitch_of_key(key: Fraction, fifths: int = 0) -> Pitch:
+    """A MIDI key, spelled as it likeliest is under a key signature."""
+    # Along the line of fifths, from three flats below the key's own notes.
+    rank = next(
+        each for each in range(fifths - 2, fifths + 10) if (7 * each + 5 - floor(key)) % 12 == 0
+    )
+    step, alter = ORDER_OF_SHARPS[rank % 7], rank // 7 + key % 1
+    return Pitch(step, int((key - alter) // 12) - 1, alter)

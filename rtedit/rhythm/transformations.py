@@ -209,7 +209,9 @@ def _rearranged(
     nodes: Sequence[Node], order: Callable[[Sequence[Node]], Iterable[Node]]
 ) -> tuple[Node, ...]:
     return tuple(
-        Group(node.weight, _rearranged(node.children, order)) if isinstance(node, Group) else node
+        replace(node, children=_rearranged(node.children, order))
+        if isinstance(node, Group)
+        else node
         for node in order(nodes)
     )
 

@@ -50,9 +50,14 @@ class Tie(_Weighted):
 
 @dataclass(frozen=True, slots=True)
 class Group(_Weighted):
-    """A span of time that is divided among its children."""
+    """A span of time that is divided among its children.
+
+    `ratio` asks for a tuplet other than the usual one, such as the duplet (2, 3); (1, 1) asks
+    for none. It is ignored where it would not give written values.
+    """
 
     children: tuple["Node", ...]
+    ratio: tuple[int, int] | None = field(default=None, kw_only=True)
     _depth: int = field(init=False, repr=False, compare=False)
     _parts: int = field(init=False, repr=False, compare=False)
 
@@ -60,6 +65,8 @@ class Group(_Weighted):
         _Weighted.__post_init__(self)
         if not self.children:
             raise RteditError("a group needs at least one note or rest")
+        if self.ratio and not all(1 <= number <= MAX_PARTS for number in self.ratio):
+            raise RteditError("a ratio is two positive whole numbers")
         groups = [child for child in self.children if isinstance(child, Group)]
         depth = 1 + max((group._depth for group in groups), default=0)
         if depth > MAX_DEPTH:
@@ -105,7 +112,7 @@ def walk(
 
 def map_leaves(node: Node, change: Callable[[Leaf], Node]) -> Node:
     if isinstance(node, Group):
-        return Group(node.weight, tuple(map_leaves(child, change) for child in node.children))
+        return replace(node, children=tuple(map_leaves(child, change) for child in node.children))
     return change(node)
 
 
@@ -166,7 +173,7 @@ def spliced(group: Group, path: Path, count: int, nodes: Sequence[Node]) -> Grou
     # Whole numbers stay whole, so that a composer never meets a fraction they did not type.
     if _all_whole(group.children) and not _all_whole(children):
         children = reduced(children)
-    return Group(group.weight, children)
+    return replace(group, children=children)
 
 
 def _all_whole(nodes: Iterable[Node]) -> bool:

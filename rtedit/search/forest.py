@@ -21,7 +21,7 @@ from rtedit.search.pattern import Pattern
 from rtedit.search.proposals import Proposal, last_resorts, proposals
 from rtedit.styles.metre import TICKS, Metre, tuplet_metre
 from rtedit.styles.style import Style, automaton_of, prices_of, total_price
-from rtedit.styles.traits import Trait, dots_of, figure_traits, tuplet_count, tuplet_traits
+from rtedit.styles.traits import Heard, Trait, dots_of, figure_traits, tuplet_count, tuplet_traits
 from rtedit.terms.reading import Reader, Readings, Step
 from rtedit.terms.term import small_primes_of
 
@@ -130,7 +130,7 @@ class Forest:
                 for tuplet in beginning_at[left]:
                     length = tuplet.end - left
                     ratio = division(Fraction(length, TICKS), tuplet.parts, self._unit)
-                    price = self._tuplet_price(grid.frame, tuplet, ratio) if ratio else None
+                    price = self._tuplet_price(grid, tuplet, ratio) if ratio else None
                     if not ratio or price is None or not reader.has_room(readings, length):
                         continue
                     item = Item(length, metre=tuplet_metre(ratio))
@@ -149,13 +149,17 @@ class Forest:
             self._solved[frame, reach] = {reader.states(r): vertex for r, vertex in ends.items()}
         return self._solved[frame, reach]
 
-    def _tuplet_price(self, frame: Frame, tuplet: Proposal, ratio: Ratio) -> int | None:
+    def _tuplet_price(self, grid: Grid, tuplet: Proposal, ratio: Ratio) -> int | None:
         """The grouping decides later between 3:2 and 6:4, so this is the lower of their prices."""
         start, end, _, _, needless = tuplet
+        frame = grid.frame
+        heard = Heard(
+            needless, sum(start < beat < end and beat in grid.onsets for beat in frame.metre.beats)
+        )
         lowest = None
         for factor in (1, 2, 4):
             finer = Ratio(ratio.actual * factor, ratio.normal * factor, ratio.unit / factor)
-            traits = tuplet_traits(frame.metre, start, end, finer, frame.depth, needless)
+            traits = tuplet_traits(frame.metre, start, end, finer, frame.depth, heard)
             price = total_price(self._style, traits)
             if price is not None and (lowest is None or price < lowest):
                 lowest = price

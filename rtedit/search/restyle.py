@@ -79,7 +79,7 @@ def _without_sounds(passage: Passage) -> Passage:
     """So that bars of one rhythm share a search, whatever their pitches."""
     if passage.path:
         return passage
-    bar: Bar = replace(passage.bar, children=passage.own_spelling, closing_graces=())
+    bar: Bar = replace(passage.bar, children=passage.own_spelling, closing_graces=(), take=None)
     plain = Passage(bar, PLAIN_SOUND)
     # A grace note before a tie marks an onset that the bare spelling would lose.
     return plain if plain.pattern == passage.pattern else passage

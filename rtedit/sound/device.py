@@ -19,17 +19,17 @@ class Playback:
     def __init__(self, mix: "Mix") -> None:
         self._device = _open_device()
         self.is_audible = self._device is not None
-        self._began = monotonic()
+        self.began = monotonic()
         if self._device:
             feed = _feed(mix)
             next(feed)
             self._device.start(feed)
-            self._began = monotonic() + _BUFFERS * _BUFFER_MILLISECONDS / 1000
+            self.began = monotonic() + _BUFFERS * _BUFFER_MILLISECONDS / 1000
 
     @property
     def played(self) -> int:
         """How many samples have been heard."""
-        return max(0, round((monotonic() - self._began) * RATE))
+        return max(0, round((monotonic() - self.began) * RATE))
 
     def stop(self) -> None:
         if self._device:

@@ -12,7 +12,7 @@ from pathlib import Path
 from platformdirs import user_config_path
 
 from rtedit._errors import RteditError, blaming, quoted
-from rtedit._files import RESOURCES, decode, read_bytes, write_atomically
+from rtedit._files import RESOURCES, decode, is_file, read_bytes, write_atomically
 from rtedit.rhythm.score import Score, StyleText
 from rtedit.rhythm.signature import Signature
 from rtedit.styles.style import Constraint, Style, all_of, folder_of
@@ -144,7 +144,7 @@ def _find(name: str, folder: Path) -> Path:
     if _plain(name) in named and named[_plain(name)].parent == _BUILT_IN:
         return named[_plain(name)]
     for path in (folder / name, folder / (name + SUFFIX), named.get(_plain(name))):
-        if path and os.path.isfile(path):  # noqa: PTH113  This one never raises.
+        if path and is_file(path):
             return path
     known = ", ".join([*built_in_names(), *own])
     raise RteditError(f"there is no style or style file {name!r}; the styles are: {known}")

@@ -4,6 +4,7 @@ import re
 from enum import StrEnum
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 from rtedit.notation.ratios import Ratio
 from rtedit.notation.values import DOTS_BY_ODD_PART, odd_part, power_below
@@ -36,12 +37,22 @@ class Trait(StrEnum):
     NEEDLESS_TUPLET = "needless tuplet"
     LARGE_TUPLET = "large tuplet"
     TUPLET_ACROSS_A_BEAT = "tuplet across a beat"
+    TUPLET_OVER_A_STRUCK_BEAT = "tuplet over a struck beat"
     SYNCOPATED_TUPLET = "syncopated tuplet"
     TUPLET_HIDING_A_BEAT = "tuplet hiding a beat"
     BEAM_ACROSS_A_BEAT = "beam across a beat"
     BEAM_ACROSS_THE_MIDDLE = "beam across the middle"
     BROKEN_BEAM = "beam broken inside a beat"
     SECONDARY_BREAK = "secondary beam break"
+
+
+class Heard(NamedTuple):
+    """What happens inside a tuplet, measured against the metre outside it."""
+
+    is_plain: bool
+    """Plain values could write it all."""
+    beats: int
+    """On how many beats a note or a silence begins. The tuplet could be cut there."""
 
 
 _VALUE_NAMES = {4: "longa", 2: "breve", 1: "whole", 0.5: "half", 0.25: "quarter", 0.125: "eighth"}
@@ -126,7 +137,7 @@ def _rest_traits(metre: Metre, start: int, end: int, dots: int) -> list[str]:
 
 @lru_cache(maxsize=1 << 14)
 def tuplet_traits(
-    metre: Metre, start: int, end: int, ratio: Ratio, depth: int, needless: bool
+    metre: Metre, start: int, end: int, ratio: Ratio, depth: int, heard: Heard
 ) -> tuple[str, ...]:
     """The traits of a tuplet inside `depth` others, apart from those of the notes in it."""
     length = Fraction(end - start, TICKS)
@@ -136,13 +147,14 @@ def tuplet_traits(
         f"tuplet of {ratio.actual} over {length}{_place(metre, start)}",
         *(f"tuplet {level + 1} deep" for level in range(1, depth + 1)),
         *[Trait.TUPLET_ACROSS_A_BEAT] * sum(start < beat < end for beat in metre.beats),
+        *[Trait.TUPLET_OVER_A_STRUCK_BEAT] * heard.beats,
         *[Trait.LARGE_TUPLET] * max((ratio.actual - 1).bit_length() - 4, 0),
     ]
     placing = _placing(metre, start, end)
     flags = {
         Trait.NESTED_TUPLET: depth > 0,
         Trait.RARE_RATIO: ratio.is_ambiguous,
-        Trait.NEEDLESS_TUPLET: needless,
+        Trait.NEEDLESS_TUPLET: heard.is_plain,
         Trait.SYNCOPATED_TUPLET: placing is not None,
         Trait.TUPLET_HIDING_A_BEAT: placing in _HIDING,
     }

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from rtedit.notation.figures import Beam, Figure, Tuplet, WrittenBar
 from rtedit.notation.notate import bar_scale
 from rtedit.notation.values import is_power_of_two
-from rtedit.styles.metre import Metre, metre_of, ticks, tuplet_metre
+from rtedit.styles.metre import TICKS, Metre, metre_of, ticks, tuplet_metre
 from rtedit.styles.ranked_cost import ranked_cost, symbol_of
 from rtedit.styles.style import Style, automaton_of, constraints_of, price_of
-from rtedit.styles.traits import beam_traits, figure_traits, tuplet_traits
+from rtedit.styles.traits import Heard, beam_traits, figure_traits, tuplet_traits
 from rtedit.terms.automata import Automaton
 from rtedit.terms.term import NOTE, small_primes_of
 
@@ -94,10 +94,8 @@ def _features(
         if tuplet := tuplets.get(index):
             ratio, inside = tuplet.ratio, range(index, tuplet.last + 1)
             end = time + ticks(ratio.normal * ratio.unit)
-            needless = _plain_values_serve(written, tuplet, scale)
-            yield Feature(
-                figure.onset, depth, tuplet_traits(metre, time, end, ratio, depth, needless)
-            )
+            heard = _heard(written, tuplet, metre, time, scale)
+            yield Feature(figure.onset, depth, tuplet_traits(metre, time, end, ratio, depth, heard))
             yield from _features(
                 written, inside, tuplet_metre(ratio), 0, scale * ratio.scale, depth + 1
             )
@@ -118,11 +116,12 @@ def _joint(left: Figure, right: Figure) -> tuple[int, int] | None:
     return sum(beam in (Beam.BEGIN, Beam.CONTINUE) for beam in left.beams), possible
 
 
-def _plain_values_serve(written: WrittenBar, tuplet: Tuplet, scale: Fraction) -> bool:
-    """Whether all that can be heard to happen in a tuplet falls on the grid outside it."""
+def _heard(written: WrittenBar, tuplet: Tuplet, metre: Metre, time: int, scale: Fraction) -> Heard:
     figures = written.figures[tuplet.first : tuplet.last + 1]
-    return all(
-        is_power_of_two(((figure.onset - figures[0].onset) / scale).denominator)
+    offsets = [
+        (figure.onset - figures[0].onset) / scale
         for before, figure in pairwise(figures)
         if figure.graces or symbol_of(figure) == NOTE or (before.sound and not figure.sound)
-    )
+    ]
+    plain = [time + offset * TICKS for offset in offsets if is_power_of_two(offset.denominator)]
+    return Heard(len(plain) == len(offsets), sum(place in metre.beats for place in plain))

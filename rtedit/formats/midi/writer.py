@@ -11,16 +11,14 @@ from math import floor, lcm
 from mido import Message, MetaMessage, MidiFile, MidiTrack
 
 from rtedit._errors import RteditError, Warn
+from rtedit.formats.midi.drums import drum_key
+from rtedit.formats.midi.parsing import DRUM_CHANNEL, EXACT
 from rtedit.formats.remarks import Remarks
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.performance import Stroke, strokes
 from rtedit.rhythm.score import Score, Voice, tempo_map
 from rtedit.rhythm.signature import beats
 from rtedit.rhythm.timing import bar_at, bars_in_time
-
-DRUM_CHANNEL = 9
-UNPITCHED_KEY = 76
-"""General MIDI's high wood block."""
 
 _MOST_TICKS = 32767
 _FEWEST_TICKS = 480
@@ -47,6 +45,8 @@ def write(score: Score, warn: Warn) -> bytes:
     remarks = Remarks(len(score.voices))
     file = MidiFile(type=1, ticks_per_beat=resolution, charset="utf-8")
     conductor = [*_tempos(score, tick, warn), *_signatures(score, tick, remarks)]
+    if not any(time * 4 * resolution % 1 for time in times):
+        conductor.append((0, 2, MetaMessage("text", text=EXACT)))
     file.tracks.append(_track(score.title, conductor, tick(end)))
     for index, (voice, own) in enumerate(zip(score.voices, played, strict=True)):
         _remark_on(voice, index, own, resolution, remarks)
@@ -75,7 +75,7 @@ def _notes(played: list[Stroke], channel: int, tick: _Tick) -> Iterator[_Timed]:
     for rank, stroke in enumerate(played):
         start, end = tick(stroke.onset), tick(stroke.end)
         keys = dict.fromkeys(floor(pitch.midi) for pitch in stroke.sound.pitches)
-        for key in keys or [UNPITCHED_KEY]:
+        for key in keys or [drum_key(stroke.sound.label)]:
             own = {"note": key, "channel": channel if keys else DRUM_CHANNEL}
             # A note ends before the next begins at the same tick, but never before it began.
             yield start, 2 * rank, Message("note_on", velocity=stroke.velocity, **own)

@@ -10,11 +10,9 @@ from rtedit.engraving.shapes import printable
 from rtedit.formats.musicxml.vocabulary import ACCIDENTALS, FORTE, LABEL, SHORTEST, TYPES
 from rtedit.notation.accidentals import Accidentals
 from rtedit.notation.figures import Beam, Figure, Tuplet, WrittenBar
-from rtedit.notation.notate import bar_scale
-from rtedit.notation.ratios import Ratio
+from rtedit.notation.notate import hidden_tuplet
 from rtedit.notation.values import Value
 from rtedit.rhythm.appearance import Ratios
-from rtedit.rhythm.signature import symbolic_unit
 from rtedit.rhythm.sound import Pitch, Sound
 
 _MOST_BEAMS = 8
@@ -42,14 +40,8 @@ class NoteWriter:
         self._accidentals = Accidentals(key)
         self._ratios = ratios
         self._remark = remark
-        self._tuplets = list(written.tuplets)
-        self._hidden: Tuplet | None = None
-        scale = bar_scale(written.bar)
-        if scale != 1 and not written.is_bar_rest:
-            # 3/12 is written in eighths, which last a twelfth only by a tuplet over the whole bar.
-            ratio = Ratio(scale.denominator, scale.numerator, symbolic_unit(written.bar.signature))
-            self._hidden = Tuplet((), ratio, 0, len(written.figures) - 1, -1)
-            self._tuplets.insert(0, self._hidden)
+        self._hidden = hidden_tuplet(written)
+        self._tuplets = [*filter(None, [self._hidden]), *written.tuplets]
 
     def graces(self, sounds: tuple[Sound, ...]) -> None:
         for index, sound in enumerate(sounds):

@@ -6,10 +6,12 @@ from pathlib import Path
 
 from rtedit._files import RESOURCES
 from rtedit.engraving.pages import pages
-from rtedit.formats.table import read_score
+from rtedit.formats.table import MIDI, read_score
 from rtedit.gui.commands.command import Command, Listing, Menu, Standard, command
 from rtedit.gui.editor import Editor
-from rtedit.gui.files.filing import recent_files
+from rtedit.gui.files.corpus import CorpusDialog
+from rtedit.gui.files.filing import name_filters, recent_files
+from rtedit.gui.files.opening import import_midi, open_path
 from rtedit.gui.files.printing import preview_and_print
 from rtedit.gui.widgets import menu_text
 from rtedit.rhythm.edits import bar_of_beats
@@ -25,7 +27,18 @@ def examples() -> dict[str, Path]:
 
 def _open(editor: Editor) -> None:
     if path := editor.filing.ask_for_file():
-        editor.open_path(path)
+        open_path(editor, path)
+
+
+def _quantise(editor: Editor) -> None:
+    if path := editor.filing.ask_for_file(name_filters((MIDI,))[0]):
+        import_midi(editor, path, always_ask=True)
+
+
+def _open_corpus(editor: Editor) -> None:
+    dialog = CorpusDialog(editor.window)
+    dialog.chosen.connect(editor.filing.open)
+    dialog.open()
 
 
 def _open_example(name: str, path: Path, editor: Editor) -> None:
@@ -34,7 +47,7 @@ def _open_example(name: str, path: Path, editor: Editor) -> None:
 
 def _recent() -> Iterator[Command]:
     for name in recent_files():
-        yield command(menu_text(name), partial(Editor.open_path, path=Path(name)))
+        yield command(menu_text(name), partial(open_path, path=Path(name)))
 
 
 def _print(editor: Editor) -> None:
@@ -51,6 +64,10 @@ MENU = Menu(
             Standard.New,
         ),
         command("&Open…", _open, Standard.Open, tip="Open a score, or import other music"),
+        command(
+            "&Quantise MIDI…", _quantise, tip="Import MIDI, choosing the style, tempo and metre"
+        ),
+        command("Open from the &music21 Corpus…", _open_corpus),
         Listing("Open &Recent", _recent),
         Menu(
             "E&xamples",
@@ -70,6 +87,6 @@ MENU = Menu(
         ),
         command("&Print…", _print, Standard.Print),
         None,
-        command("&Quit", lambda e: e.window.close(), "Ctrl+Q"),
+        command("Q&uit", lambda e: e.window.close(), "Ctrl+Q"),
     ),
 )

@@ -37,7 +37,7 @@ _TOOLBAR = (
         "Ungroup",
         "Add Bar",
     ),
-    ("Pages",),
+    ("Pages", "Generate"),
     ("Play", "Loop", "Metronome", "Layers"),
 )
 _CONTEXT_MENU = (
@@ -66,6 +66,7 @@ class Menus(QObject):
             editor.player.changed,
             editor.trees.currentChanged,
             editor.panel_dock.visibilityChanged,
+            editor.generate_dock.visibilityChanged,
             editor.voices_dock.visibilityChanged,
         ):
             signal.connect(self._refresh)

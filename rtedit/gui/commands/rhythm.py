@@ -3,18 +3,33 @@
 from functools import partial
 
 from rtedit.gui.commands import answers
-from rtedit.gui.commands.command import Menu, asking, editing
+from rtedit.gui.commands.command import Menu, asking, command, editing
+from rtedit.gui.dialogs.tapping import Tapping
 from rtedit.gui.document import Edit
+from rtedit.gui.editor import Editor
 from rtedit.rhythm import arranging, edits
 from rtedit.rhythm.selection import selected_bar
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.splicing import selected_nodes
+from rtedit.scoring.takes import tapped
 
 
 def _division(text: str) -> Edit:
     if ratio := answers.ratio(text):
         return partial(edits.divide_in_ratio, actual=ratio[0], normal=ratio[1])
     return partial(edits.divide_as, cell=answers.proportions(text))
+
+
+def _tap(editor: Editor) -> None:
+    instructions = "Tap the rhythm of the selected bars on the space bar, and once more for the barline after them."
+    dialog, document = Tapping(editor.window, "Tap a Rhythm", instructions), editor.document
+
+    def finish() -> None:
+        document.perform("Tap a Rhythm", partial(tapped, taps=dialog.taps, style=document.style))
+        editor.panel.show_readings()
+
+    dialog.accepted.connect(finish)
+    dialog.open()
 
 
 MENU = Menu(
@@ -28,6 +43,9 @@ MENU = Menu(
             ),
         ),
         asking("&Divide", "A ratio such as 7:4, or proportions such as 3 1 2", "", _division, ";"),
+        command(
+            "Tap a Rh&ythm…", _tap, "X", tip="Tap the selected bars, and choose among the readings"
+        ),
         editing("&Merge", edits.merge, "M", "1", tip="Make one note of the selection"),
         editing(
             "&Group", edits.group, "P", "(", "Ctrl+G", tip="Put the selected nodes under one parent"

@@ -70,6 +70,13 @@ MENU = Menu(
             lambda e, on: e.voices_dock.setVisible(on),
             "F7",
         ),
+        switch(
+            "&Generate",
+            lambda e: not e.generate_dock.isHidden(),
+            lambda e, on: e.generate_dock.setVisible(on),
+            "F9",
+            tip="Make music with grammars",
+        ),
         Menu("&Theme", tuple(map(_theme, THEMES))),
     ),
 )

@@ -81,9 +81,9 @@ class Filing(QObject):
     def open_new(self, score: Score, name: str, *, saved: bool = True) -> None:
         self.unless_work_is_lost(partial(self._document.open, score, name, saved=saved))
 
-    def ask_for_file(self) -> Path | None:
+    def ask_for_file(self, kinds: str = "") -> Path | None:
         name, _ = QFileDialog.getOpenFileName(
-            self._window, "Open", remembered_folder(), open_filter()
+            self._window, "Open", remembered_folder(), kinds or open_filter()
         )
         return Path(name) if name else None
 
@@ -148,13 +148,14 @@ class Filing(QObject):
         if path := self._ask_where("Save As", (NATIVE,)):
             self._write(path, then)
 
-    def export(self) -> None:
+    def export(self, music: Callable[[Path], Score] | None = None) -> None:
+        """The document, unless `music` gives another score for the chosen file."""
         if path := self._ask_where(
             "Export", tuple(each for each in WRITABLE if each is not NATIVE)
         ):
-            self.export_to(path)
+            self.export_to(path, music)
 
-    def export_to(self, path: Path) -> None:
+    def export_to(self, path: Path, music: Callable[[Path], Score] | None = None) -> None:
         remarks: list[str] = []
 
         def done(_: None) -> None:
@@ -164,9 +165,11 @@ class Filing(QObject):
 
         def failed(cause: str) -> None:
             if choose(self._window, "The score could not be exported.", cause, "Export Elsewhere…"):
-                self.export()
+                self.export(music)
 
-        work = partial(write_score, self._document.score, path, remarks.append)
+        work = partial(
+            write_score, music(path) if music else self._document.score, path, remarks.append
+        )
         self._jobs.start(work, done, f"Exporting {path.name}", failed)
 
     def _write(self, path: Path, then: Then | None) -> None:

@@ -33,6 +33,7 @@ class Player(QObject):
         self._playing: tuple[Arrangement, Playback] | None = None
         self._request: tuple[Score, Fraction, Fraction | None, int] | None = None
         self._shows_cursor = True
+        self._last_began = 0.0
         self._ticker = QTimer(self, interval=25)
         self._ticker.timeout.connect(self._tick)
         stage.document.committed.connect(self._follow_edits)
@@ -41,6 +42,11 @@ class Player(QObject):
     @property
     def is_playing(self) -> bool:
         return self._request is not None
+
+    @property
+    def began(self) -> float:
+        """When the first sample was heard, on the monotonic clock."""
+        return self._playing[1].began if self._playing else self._last_began
 
     def toggle(self) -> None:
         """Play from the selection on; with Loop, just the selection, or the bar of a single leaf."""
@@ -64,6 +70,7 @@ class Player(QObject):
         self._preparing.cancel()
         self._ticker.stop()
         if self._playing:
+            self._last_began = self.began
             self._playing[1].stop()
         self._playing = self._request = None
         self._stage.set_playhead(None)
@@ -115,6 +122,9 @@ class Player(QObject):
         listening = replace(
             self.listening, start=start, end=end, conductor=voice, count_in=count_in
         )
+
+        if not self._shows_cursor:
+            listening = Listening()
 
         def arrange() -> "Arrangement":
             from rtedit.sound.arrangement import Arrangement  # noqa: PLC0415  numpy is slow to load.

@@ -6,9 +6,12 @@ from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.rewrite.cells import Cells
 from rtedit.gui.rewrite.notations import Notations
+from rtedit.gui.rewrite.readings import Readings
 from rtedit.gui.rewrite.rules import Rules
 from rtedit.gui.styling.chooser import StyleChooser
 from rtedit.gui.widgets import column
+from rtedit.rhythm.selection import selected_bar
+from rtedit.scoring.takes import has_take
 
 
 class RewritePanel(QWidget):
@@ -18,14 +21,27 @@ class RewritePanel(QWidget):
         self.notations = Notations(document, jobs)
         self.rules = Rules(document)
         self.cells = Cells(document)
+        self.readings = Readings(document, jobs)
+        self._document = document
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName("Rewrite panel")
         for page, title in (
             (self.notations, "Notations"),
             (self.rules, "Rules"),
             (self.cells, "Cells"),
+            (self.readings, "Readings"),
         ):
             self.tabs.addTab(page, title)
         column(self.chooser, self.tabs, on=self, margin=4)
         self.setMinimumWidth(300)
         self.notations.amended.connect(self.chooser.adopt_amended)
+        document.committed.connect(self._offer_readings)
+        self._offer_readings()
+
+    def show_readings(self) -> None:
+        if self.tabs.isTabVisible(self.tabs.indexOf(self.readings)):
+            self.tabs.setCurrentWidget(self.readings)
+
+    def _offer_readings(self) -> None:
+        bar = selected_bar(self._document.score, self._document.selection)
+        self.tabs.setTabVisible(self.tabs.indexOf(self.readings), has_take(bar))

@@ -1,0 +1,59 @@
+"""What the commands that take many files do to each. These run in other processes, so they print nothing."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from rtedit._api import chosen_style
+from rtedit._errors import Warn, blaming
+from rtedit._files import write_atomically
+from rtedit.formats.midi.reader import Quantising
+from rtedit.formats.table import MIDI, format_of, read_score, write_score
+from rtedit.rhythm.score import Score, place_name
+from rtedit.scoring.timeline import read_beats
+from rtedit.search import restyle as restyling
+from rtedit.search.obstacles import rejections
+from rtedit.styles.library import load_style
+
+
+def convert(source: Path, target: Path | None, options: Namespace, warn: Warn) -> list[str]:
+    assert target
+    write_score(_read_with_options(source, options, warn), target, warn)
+    return []
+
+
+def restyle(source: Path, target: Path | None, options: Namespace, warn: Warn) -> list[str]:
+    assert target
+    score = read_score(source, warn)
+    result = restyling.restyle(score, chosen_style(score, options.style))
+    for remark in restyling.remarks_on(result):
+        warn(f"{source}: {remark}")
+    write_score(result.score, target, warn)
+    return []
+
+
+def check(source: Path, target: Path | None, options: Namespace, warn: Warn) -> list[str]:
+    score = read_score(source, warn)
+    lines = [
+        f"{place_name(voice, bar, len(score.voices))}: {'; '.join(reasons)}"
+        for voice, bar, reasons in rejections(score, chosen_style(score, options.style))
+    ]
+    if target:
+        with blaming(target):
+            write_atomically(target, "".join(f"{line}\n" for line in lines).encode())
+    return [f"{source}: {line}" for line in lines] if len(options.inputs) > 1 else lines
+
+
+def _read_with_options(source: Path, options: Namespace, warn: Warn) -> Score:
+    given = (options.style, options.simplicity, options.tempo, options.metre, options.beats)
+    if format_of(source) is not MIDI:
+        if any(option is not None for option in given):
+            warn(f"{source}: the options for quantising apply to MIDI alone")
+        return read_score(source, warn)
+    quantising = Quantising(
+        style=load_style(options.style) if options.style else None,
+        simplicity=None if options.simplicity is None else float(options.simplicity),
+        tempo=options.tempo,
+        signature=options.metre,
+        beats=read_beats(options.beats) if options.beats else (),
+    )
+    return read_score(source, warn, quantising=quantising)

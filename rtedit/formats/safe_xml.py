@@ -1,0 +1,48 @@
+"""XML from anywhere: in any encoding, and with no entity or DTD ever loaded."""
+
+import re
+
+from lxml import etree
+from lxml.etree import _Element
+
+from rtedit._errors import RteditError
+from rtedit._files import decode
+
+_DECLARATION = re.compile(r"^\s*<\?xml[^>]*\?>")
+_ENCODING = re.compile(rb"^\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+
+
+def parse_xml(data: bytes) -> _Element:
+    text = _text_of(data)
+    if not text.strip():
+        raise RteditError("the file is empty")
+    parser = etree.XMLParser(
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        remove_comments=True,
+        remove_pis=True,
+    )
+    # The declaration may no longer be true of the text. Its lines stay, for the sake of the places.
+    text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
+    try:
+        return etree.fromstring(text.encode(errors="replace"), parser)
+    except etree.XMLSyntaxError as error:
+        cause = re.sub(
+            r",? line \d+.*|,? use XML_PARSE_HUGE.*", "", str(error.msg), flags=re.DOTALL
+        )
+        kind = "cut short or damaged" if text.lstrip().startswith("<") else "not there"
+        raise RteditError(f"the XML is {kind}: {cause}", *error.position) from None
+
+
+def _text_of(data: bytes) -> str:
+    """A declared code page is believed unless the bytes are UTF-8, as an editor may have left them."""
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        if (declared := _ENCODING.match(data)) and not declared[1].lower().startswith(b"utf"):
+            try:
+                return data.decode(declared[1].decode())
+            except (LookupError, ValueError):
+                pass
+    return decode(data)

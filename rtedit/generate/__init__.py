@@ -1,0 +1,1 @@
+"""Private: music from grammars. What they give is an ordinary score."""

@@ -1,0 +1,1 @@
+"""Drewes and Högberg's music algebra, with the grammars and transducers that make its trees."""

@@ -1,0 +1,51 @@
+"""Sends a file to whatever part of the editor takes its kind."""
+
+from functools import partial
+from pathlib import Path
+
+from rtedit._errors import blaming
+from rtedit._files import read_bytes
+from rtedit.formats.midi.parsing import Midi, parse_midi
+from rtedit.formats.midi.reader import is_sequenced, transcribe
+from rtedit.formats.table import MIDI, format_of
+from rtedit.gui.editor import Editor
+from rtedit.gui.files.midi_import import MidiImport
+from rtedit.gui.widgets import inform
+from rtedit.styles.library import SUFFIX
+
+_GENERATORS = (".bpgr", ".recipe", ".rtg", ".td")
+
+
+def open_path(editor: Editor, path: Path) -> None:
+    if path.suffix.lower() == SUFFIX:
+        editor.panel.chooser.open_file(str(path))
+    elif path.suffix.lower() in _GENERATORS:
+        editor.generate_dock.show()
+        editor.generate_dock.panel.open(path)
+    elif format_of(path) is MIDI:
+        import_midi(editor, path)
+    else:
+        editor.filing.open(path)
+
+
+def import_midi(editor: Editor, path: Path, *, always_ask: bool = False) -> None:
+    """A sequenced file leaves nothing to choose, so it opens at once."""
+
+    def parse() -> tuple[Midi, bool]:
+        with blaming(path):
+            midi = parse_midi(read_bytes(path))
+        return midi, is_sequenced(midi)
+
+    def ask(found: tuple[Midi, bool]) -> None:
+        midi, sequenced = found
+        if sequenced and not always_ask:
+            editor.filing.open(path)
+            return
+        dialog = MidiImport(editor.window, path.name, midi, editor.jobs, editor.player)
+        dialog.accepted.connect(
+            lambda: editor.filing.load(partial(transcribe, midi, dialog.options), path.stem, path)
+        )
+        dialog.open()
+
+    refuse = partial(inform, editor.window, "The file could not be opened.", fault=True)
+    editor.jobs.attempt(parse, ask, f"Opening {path.name}", refuse)

@@ -1,0 +1,162 @@
+"""Questions a grammar: derive by hand, list its items, or test a phrase."""
+
+import random
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+from typing import TypeVar
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLineEdit, QListWidget, QPlainTextEdit, QSpinBox, QWidget
+
+from rtedit._errors import RteditError
+from rtedit.generate.bol.engine import Engine, Move, State
+from rtedit.generate.bol.language import accepts, all_items, item_of
+from rtedit.generate.bol.symbols import Symbol, text_of, tokens
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.widgets import Label, button, column, monospaced, row, sentence
+
+T = TypeVar("T")
+
+_MOST_CHOICES = 200
+
+
+class Explorer(QWidget):
+    chosen = Signal(object)
+    """An item, as a list of symbols."""
+
+    def __init__(self, jobs: Jobs) -> None:
+        super().__init__()
+        self.work_string = QPlainTextEdit(readOnly=True)
+        self.choices = QListWidget()
+        self.phrase = QLineEdit(placeholderText="A phrase to test")
+        self.verdict = Label()
+        self._jobs = jobs
+        self._job = Latest()
+        self._engine: Engine | None = None
+        self._states: list[State] = []
+        self._actions: list[Callable[[], object]] = []
+        self._bound = QSpinBox(minimum=1, maximum=5000)
+        self._bound.setValue(50)
+        for widget, name in (
+            (self.work_string, "Work string"),
+            (self.choices, "Rules that apply, or items"),
+            (self.phrase, "A phrase to test"),
+            (self._bound, "How many items to list"),
+        ):
+            widget.setAccessibleName(name)
+        monospaced(self.work_string)
+        monospaced(self.choices)
+        self.work_string.setMaximumHeight(70)
+        self.choices.itemActivated.connect(lambda: self._actions[self.choices.currentRow()]())
+        self.phrase.returnPressed.connect(self.test_phrase)
+        steps = row(
+            button("Start Over", lambda: self.explore(self._engine)),
+            button("Back", self.back),
+            button("Finish", self.finish, "Let chance do the rest"),
+            None,
+            button("List Items", self.list_items),
+            self._bound,
+        )
+        column(
+            self.work_string,
+            self.choices,
+            steps,
+            row(self.phrase, button("Test", self.test_phrase)),
+            self.verdict,
+            on=self,
+        )
+
+    def explore(self, engine: Engine | None) -> None:
+        self._job.cancel()
+        self._engine, self._states = engine, []
+        if engine:
+            self._go(engine.start)
+
+    def back(self) -> None:
+        if len(self._states) > 1:
+            self._states.pop()
+            self._go(self._states.pop())
+
+    def finish(self) -> None:
+        if self._engine:
+            self._run(
+                partial(self._engine.finish, self._states[-1], random.Random()),
+                self._go,
+                "Deriving",
+            )
+
+    def list_items(self) -> None:
+        engine, bound = self._engine, self._bound.value()
+
+        def show(items: list[list[Symbol]]) -> None:
+            self._offer([(text_of(item)[:500], partial(self.chosen.emit, item)) for item in items])
+            self.verdict.say(
+                f"{'The first' if len(items) == bound else 'All'} {len(items)} items. Enter shows one."
+            )
+
+        if engine:
+            self._run(lambda: list(islice(all_items(engine), bound)), show, "Listing items")
+
+    def test_phrase(self) -> None:
+        engine, text = self._engine, self.phrase.text()
+        if engine:
+            self._run(
+                lambda: accepts(engine, list(tokens(text, engine.source.alphabet))),
+                lambda yes: self.verdict.say(
+                    f"The grammar {'can' if yes else 'cannot'} give this phrase."
+                ),
+                "Testing the phrase",
+            )
+
+    def _go(self, state: State) -> None:
+        assert self._engine
+        engine = self._engine
+        self._states.append(state)
+        self.work_string.setPlainText(engine.shown(state.text))
+        if not engine.is_over(state):
+            moves = (
+                each
+                for move in engine.candidates(state)
+                for each in engine.alternatives(move, state)
+            )
+            self._offer(
+                [
+                    (f"at {m.start + 1}:  {m.rule.text}", partial(self._take, m))
+                    for m in islice(moves, _MOST_CHOICES)
+                ]
+            )
+            self.verdict.say(
+                f"Subgrammar {state.stage + 1}, {engine.mode(state)}. Choose a rule, and press Enter."
+            )
+            return
+        self._offer([])
+        try:
+            self.chosen.emit(item_of(engine, state))
+            self.verdict.say("The derivation is over. The Music tab shows its item.")
+        except RteditError as error:
+            self.verdict.say(sentence(str(error)), fault=True)
+
+    def _take(self, move: Move) -> None:
+        """In a substitution the chosen move comes first at its place, and all the other places move too."""
+        assert self._engine
+        engine, state = self._engine, self._states[-1]
+        slots = engine.slots(state) if engine.mode(state).startswith("SUB") else [[move]]
+        self._run(
+            partial(engine.after, state, [move if move in slot else slot[0] for slot in slots]),
+            self._go,
+            "Deriving",
+        )
+
+    def _offer(self, choices: list[tuple[str, Callable[[], object]]]) -> None:
+        self._actions = [action for _, action in choices]
+        self.choices.clear()
+        self.choices.addItems([words for words, _ in choices])
+        self.choices.setCurrentRow(0)
+
+    def _run(self, work: Callable[[], T], done: Callable[[T], object], title: str) -> None:
+        self._job.replace(
+            self._jobs.attempt(
+                work, done, title, lambda cause: self.verdict.say(sentence(cause), fault=True)
+            )
+        )

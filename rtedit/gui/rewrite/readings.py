@@ -1,0 +1,79 @@
+"""The other readings of a bar that was played or tapped."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+from PySide6.QtWidgets import QWidget
+
+from rtedit.engraving.stretch import staves_of
+from rtedit.formats.tree_text.writer import bar_text
+from rtedit.gui.document import Document
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.rewrite.gallery import Card, Gallery
+from rtedit.gui.widgets import Label, column
+from rtedit.rhythm.score import Bar, Score
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.splicing import Edited, replace_bars
+from rtedit.scoring.takes import other_readings
+from rtedit.search.passage import Passage
+
+_MOST_READINGS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class _ReadingCargo:
+    place: Selection
+    bar: Bar
+    label: str = "Other Reading"
+
+    def places(self, score: Score, voice: int, bar: int) -> list[Selection]:
+        return [self.place] if Selection(voice, bar) == self.place else []
+
+    def dropped(self, score: Score, place: Selection, *, copy: bool) -> Edited:
+        return replace_bars(score, self.place, [self.bar])
+
+
+class Readings(QWidget):
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__()
+        self.gallery = Gallery("Other readings", document)
+        self._document = document
+        self._jobs = jobs
+        self._job = Latest()
+        column(
+            Label(
+                "These change the sound: other ways to hear what was played, each with its error."
+            ),
+            self.gallery,
+            on=self,
+            margin=4,
+        )
+        document.committed.connect(self._refresh)
+
+    def showEvent(self, event: object) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self._job.cancel()
+        self.gallery.clear()
+        if not self.isVisible():
+            return
+        score, style = self._document.score, self._document.style
+        place = self._document.selection.at((self._document.selection.bar,))
+        passage, staff = Passage.of(score, place), staves_of(score)[place.voice]
+
+        def work() -> list[Card]:
+            return [
+                Card(
+                    passage.written(bar),
+                    staff,
+                    f"off by {1000 * error:.0f} ms" + ", as written" * (bar == passage.bar),
+                    bar_text(bar, bar.signature),
+                    _ReadingCargo(place, bar),
+                )
+                for bar, error in islice(other_readings(passage, style), _MOST_READINGS)
+            ]
+
+        self._job.replace(
+            self._jobs.start(work, lambda cards: list(map(self.gallery.list.add, cards)), "Reading")
+        )

@@ -1,0 +1,54 @@
+"""An engraved score that is only looked at, as in a preview."""
+
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QAbstractScrollArea
+
+from rtedit.engraving.shapes import Box
+from rtedit.engraving.sheet import Sheet
+from rtedit.gui.theme import colours
+from rtedit.paint.shapes import paint_shapes
+
+_LARGEST_ZOOM, _SMALLEST_ZOOM = 8.0, 4.5
+
+
+class ScorePicture(QAbstractScrollArea):
+    def __init__(self) -> None:
+        super().__init__()
+        self.sheet: Sheet | None = None
+        self._zoom = _LARGEST_ZOOM
+        self.setAccessibleName("Preview")
+        self.setMinimumHeight(130)
+        for bar in (self.horizontalScrollBar(), self.verticalScrollBar()):
+            bar.setSingleStep(30)
+
+    def show_sheet(self, sheet: Sheet | None) -> None:
+        self.sheet = sheet
+        box, size = sheet.box if sheet else Box(0, 0, 1, 1), self.viewport().size()
+        # By the whole height, so that a scroll bar's coming and going changes nothing.
+        self._zoom = min(max((self.height() - 22) / box.height, _SMALLEST_ZOOM), _LARGEST_ZOOM)
+        for bar, length, page in (
+            (self.horizontalScrollBar(), box.width, size.width()),
+            (self.verticalScrollBar(), box.height, size.height()),
+        ):
+            bar.setRange(0, max(round(length * self._zoom) - page, 0))
+            bar.setPageStep(page)
+        self.viewport().update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.show_sheet(self.sheet)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.sheet:
+            zoom, size = self._zoom, self.viewport().size()
+            x, y = (
+                self.horizontalScrollBar().value() / zoom,
+                self.verticalScrollBar().value() / zoom,
+            )
+            shapes = self.sheet.shapes(Box(x, y, x + size.width() / zoom, y + size.height() / zoom))
+            with QPainter(self.viewport()) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.scale(zoom, zoom)
+                painter.translate(-x, -y)
+                paint_shapes(
+                    painter, shapes, self.sheet.font, colours(self.palette()).ink, crisp=True
+                )

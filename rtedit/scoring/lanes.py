@@ -1,0 +1,101 @@
+"""Notes with bare times, sorted into voices and cut into bars."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from statistics import median
+from typing import NamedTuple
+
+from rtedit._errors import RteditError
+from rtedit._progress import tracked
+from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.barring import barred
+from rtedit.rhythm.score import Bar, Voice
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.tree import Leaf, Note, Rest
+
+MAX_VOICES = 128
+
+
+class Tone(NamedTuple):
+    onset: Fraction
+    end: Fraction
+    sound: Sound
+    graces: tuple[Sound, ...] = ()
+
+    @property
+    def height(self) -> float:
+        pitches = self.sound.pitches
+        return float(sum(pitch.midi for pitch in pitches)) / len(pitches) if pitches else 0
+
+
+def chord_of(sounds: Sequence[Sound]) -> Sound:
+    pitches = sorted(
+        (pitch for sound in sounds for pitch in sound.pitches), key=lambda p: (p.midi, p.step)
+    )
+    label = next((sound.label for sound in sounds if sound.label), None)
+    return Sound(tuple(pitches), label, max(sound.velocity or 0 for sound in sounds) or None)
+
+
+def chords(tones: Iterable[Tone]) -> list[Tone]:
+    """Pitched tones that begin and end together become one. The rest stay, highest first."""
+    together: dict[object, list[Tone]] = defaultdict(list)
+    for index, tone in enumerate(tones):
+        together[(tone.onset, tone.end, tone.sound.label) if tone.sound.pitches else index].append(
+            tone
+        )
+    merged = (
+        own[0]._replace(
+            sound=chord_of([t.sound for t in own]), graces=tuple(g for t in own for g in t.graces)
+        )
+        if len(own) > 1
+        else own[0]
+        for own in together.values()
+    )
+    return sorted(merged, key=lambda tone: (tone.onset, -tone.height))
+
+
+def lanes(tones: Iterable[Tone]) -> list[list[Tone]]:
+    """As few runs without overlaps as can be. Each tone follows the nearest in pitch that is free."""
+    found: list[list[Tone]] = []
+    for tone in tracked(chords(tones)):
+        free = [lane for lane in found if lane[-1].end <= tone.onset]
+        if free:
+            # A run that has only just ended is likelier to go on than one long silent.
+            min(
+                free,
+                key=lambda lane: (
+                    abs(lane[-1].height - tone.height) + 12 * (lane[-1].end < tone.onset)
+                ),
+            ).append(tone)
+        elif len(found) < MAX_VOICES:
+            found.append([tone])
+        else:
+            raise RteditError(f"more notes overlap than the limit of {MAX_VOICES} voices")
+    return sorted(found, key=lambda lane: -median(tone.height for tone in lane))
+
+
+def flat_voice(lane: Sequence[Tone], moulds: Sequence[Bar], name: str = "") -> Voice:
+    """A voice in these bars, with no spelling yet."""
+    end = sum((mould.duration for mould in moulds), Fraction(0))
+    return Voice(
+        barred(list(_leaves(lane, end)), moulds), name, clef=clef_for(tone.sound for tone in lane)
+    )
+
+
+def clef_for(sounds: Iterable[Sound]) -> Clef:
+    keys = [float(pitch.midi) for sound in sounds for pitch in sound.pitches]
+    if set(keys) <= {60}:
+        return Clef.RHYTHM
+    return Clef.TREBLE if median(keys) >= 59 else Clef.BASS
+
+
+def _leaves(lane: Sequence[Tone], end: Fraction) -> Iterator[Leaf]:
+    time = Fraction(0)
+    for tone in lane:
+        if tone.onset > time:
+            yield Rest(tone.onset - time)
+        yield Note(tone.end - tone.onset, tone.sound, tone.graces)
+        time = tone.end
+    if time < end:
+        yield Rest(end - time)

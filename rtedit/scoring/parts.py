@@ -1,0 +1,160 @@
+"""Parts to voices. A part needs more voices wherever its notes overlap or are tied unevenly."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import accumulate
+
+from rtedit._errors import RteditError
+from rtedit._progress import tracked
+from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.barring import MAX_BARS, silent_bar
+from rtedit.rhythm.score import Bar, Score, Tempo, Voice, signature_of_length
+from rtedit.rhythm.signature import COMMON_TIME
+from rtedit.scoring.bars import assemble_bar
+from rtedit.scoring.lanes import MAX_VOICES, chord_of
+from rtedit.scoring.written import Head, Measure, Part
+
+_Chain = list[Head]
+"""Heads that are tied together."""
+
+
+def score_of(parts: Sequence[Part], title: str = "", composer: str = "") -> Score:
+    parts = [part for part in parts if part.measures]
+    if not parts:
+        raise RteditError("the score has no measures")
+    if max(len(part.measures) for part in parts) > MAX_BARS:
+        raise RteditError(f"more bars than the limit of {MAX_BARS}")
+    together = defaultdict(list)
+    for part in parts:
+        together[tuple(measure.signature for measure in part.measures)].append(part.measures)
+    # Parts in the same signatures keep in step, even where one leaves a measure short.
+    moulds = {key: _moulds(own) for key, own in together.items()}
+    voices: list[Voice] = []
+    tempos: dict[Fraction, Tempo] = {}
+    for part in parts:
+        own = moulds[tuple(measure.signature for measure in part.measures)]
+        starts = list(accumulate((mould.duration for mould in own), initial=Fraction(0)))
+        voices += _voices(part, own, starts)
+        for start, measure in zip(starts, part.measures, strict=False):
+            for tempo in measure.tempos:
+                tempos.setdefault(start + tempo.onset, replace(tempo, onset=start + tempo.onset))
+    in_order = tuple(tempos[onset] for onset in sorted(tempos))
+    return Score(tuple(voices), title=title, composer=composer, tempos=in_order)
+
+
+def _moulds(parts: list[list[Measure]]) -> list[Bar]:
+    moulds = []
+    for index, measures in enumerate(zip(*parts, strict=True)):
+        signature, extent = measures[0].signature, max(measure.extent for measure in measures)
+        extent = extent or max(measure.rest for measure in measures)
+        mould = silent_bar(signature or COMMON_TIME)
+        if extent and extent != mould.duration:
+            pickup = extent < mould.duration and (not index or measures[0].implicit)
+            mould = replace(mould, length=extent, pickup=pickup and signature is not None)
+        if signature is None and extent.denominator <= 64 and extent <= 16:
+            mould = silent_bar(signature_of_length(mould))
+        moulds.append(mould)
+    return moulds
+
+
+def _voices(part: Part, moulds: list[Bar], starts: list[Fraction]) -> Iterator[Voice]:
+    by_voice: dict[str, list[_Chain]] = defaultdict(list)
+    graces: dict[str, list[Head]] = defaultdict(list)
+    for head in part.heads:
+        if not head.duration:
+            graces[head.voice].append(head)
+    for chain in _chains(part.heads, starts):
+        by_voice[chain[0].voice].append(chain)
+    heard = {name for name, chains in by_voice.items() if any(c[0].sound for c in chains)} | set(
+        graces
+    )
+    names = sorted(heard, key=lambda name: (len(name), name)) or list(by_voice)[:1] or [""]
+    for name in names:
+        staves = Counter(chain[0].staff for chain in by_voice[name]).most_common(1)
+        clef = part.clefs.get(
+            staves[0][0] if staves else "", next(iter(part.clefs.values()), Clef.TREBLE)
+        )
+        for rank, lane in enumerate(_lanes(_chords(by_voice[name]))):
+            heads: list[list[Head]] = [[] for _ in moulds]
+            for head in (*(() if rank else _grace_chords(graces[name])), *lane):
+                heads[head.measure].append(head)
+            bars = tuple(
+                assemble_bar(m, own) for m, own in zip(tracked(moulds), heads, strict=True)
+            )
+            yield Voice(bars, part.name, clef=clef, key=part.key)
+
+
+def _chains(heads: Sequence[Head], starts: list[Fraction]) -> list[_Chain]:
+    """A tie holds only where both ends are marked and the notes touch."""
+    chains: list[_Chain] = []
+    waiting: dict[tuple[object, Fraction], list[_Chain]] = defaultdict(list)
+    timed = [head for head in heads if head.duration]
+    for head in sorted(timed, key=lambda head: (head.measure, head.onset)):
+        chain = None
+        if head.sound and (head.tied_from or head.tied_to):
+            pitch, start = (
+                tuple(p.midi for p in head.sound.pitches),
+                starts[head.measure] + head.onset,
+            )
+            if head.tied_from and (candidates := waiting.get((pitch, start))):
+                chain = max(candidates, key=lambda each: each[-1].voice == head.voice)
+                candidates.remove(chain)
+        head.tied_from = chain is not None
+        if chain is None:
+            chains.append(chain := [])
+        chain.append(head)
+        if head.sound and head.tied_to:
+            waiting[pitch, start + head.duration].append(chain)
+    return chains
+
+
+def _chords(chains: list[_Chain]) -> list[_Chain]:
+    """Chains that begin and end together become one."""
+    together: dict[object, list[_Chain]] = defaultdict(list)
+    for chain in chains:
+        times = tuple((head.measure, head.onset, head.duration) for head in chain)
+        together[times, chain[0].sound is None].append(chain)
+    chords = []
+    for own in together.values():
+        if sounds := [chain[0].sound for chain in own if chain[0].sound]:
+            pitched = [sound for sound in sounds if sound.pitches]
+            # Two drums at once are no chord: each keeps a head, and so a voice, of its own.
+            chords += [chain for chain in own if chain[0].sound and not chain[0].sound.pitches]
+            own = [chain for chain in own if chain[0].sound in pitched]
+            if len(own) > 1:
+                own[0][0].sound = chord_of(pitched)
+        chords += own[:1]
+    return chords
+
+
+def _grace_chords(graces: list[Head]) -> list[Head]:
+    chords: list[Head] = []
+    for head in graces:
+        if head.in_chord and chords and chords[-1].sound and head.sound:
+            chords[-1].sound = chord_of([chords[-1].sound, head.sound])
+        else:
+            chords.append(head)
+    return chords
+
+
+def _lanes(chains: list[_Chain]) -> list[list[Head]]:
+    lanes: list[list[Head]] = [[]]
+    for chain in sorted(
+        chains, key=lambda c: (c[0].measure, c[0].onset, c[0].sound is None, c[0].in_chord)
+    ):
+        first = chain[0]
+        lane = next((own for own in lanes if not own or _is_before(own[-1], first)), None)
+        if first.sound is None and lane is not lanes[0]:
+            continue
+        if lane is None:
+            if len(lanes) == MAX_VOICES:
+                raise RteditError(f"more notes overlap than the limit of {MAX_VOICES} voices")
+            lanes.append(lane := [])
+        lane += chain
+    return lanes
+
+
+def _is_before(left: Head, right: Head) -> bool:
+    return (left.measure, left.onset + left.duration) <= (right.measure, right.onset)
