@@ -17,6 +17,25 @@ class Cancelled(BaseException):
     """Unwinds work that nobody wants any more."""
 
 
+class Exhausted(Exception):
+    """Some work has used up the steps that it was allowed."""
+
+
+@contextmanager
+def limited_to(steps: int) -> Iterator[None]:
+    """Raise `Exhausted` after so many checkpoints. Whoever was watching still is."""
+    outer, left = _watcher.get(), iter(range(steps))
+
+    def watch(share: float | None) -> None:
+        if outer:
+            outer(None)
+        if next(left, None) is None:
+            raise Exhausted
+
+    with watched_by(watch):
+        yield
+
+
 @contextmanager
 def watched_by(watcher: Watcher) -> Iterator[None]:
     token = _watcher.set(watcher)

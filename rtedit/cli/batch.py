@@ -58,7 +58,7 @@ def in_folder(inputs: Sequence[Path], folder: Path, suffix: str | None) -> list[
 def for_each_file(task: Task, options: Namespace, outputs: Sequence[Path] | None) -> int:
     if options.style:
         load_style(options.style)  # A fault here would be every file's.
-    inputs, faults, printed = options.inputs, [], False
+    inputs, faults, printed = options.inputs, list[str](), False
     shows_progress = len(inputs) > 1 and sys.stderr.isatty()
     for done, outcome in enumerate(_outcomes(task, options, outputs or [None] * len(inputs)), 1):
         if shows_progress:

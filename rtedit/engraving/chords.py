@@ -13,6 +13,7 @@ from rtedit.rhythm.sound import Pitch, Sound
 UP, DOWN = -1, 1
 """The directions of a stem, as signs of y."""
 STEM_WIDTH = 0.12
+_TALLEST_HEAD = 1.08
 MOST_FLAGS = 8
 """SMuFL's glyphs end at the 1024th."""
 
@@ -86,11 +87,13 @@ def note(
     heads: Sequence[Head], value: Value, direction: int, font: Font, scale: float = 1
 ) -> Chord:
     name = _HEADS.get(value.base, "noteheadBlack")
-    width = font.box(name).right * scale
+    # Petaluma's heads are so tall that those of a third would run together.
+    size = scale * min(1, _TALLEST_HEAD / font.box(name).height if value.base < 2 else 1)
+    width = font.box(name).right * size
     placed: list[Shape] = []
     # From the end of the stem on; the other note of a second crosses to the far side of it.
     for head in heads if direction == UP else heads[::-1]:
-        shape = font.glyph(Role.HEAD, name, 0, -head.position / 2, scale)
+        shape = font.glyph(Role.HEAD, name, 0, -head.position / 2, size)
         while any(_clash(shape, head, other) for other in placed):
             shape = shape.moved(-direction * (width - STEM_WIDTH / 2))
         placed.append(shape)
@@ -130,6 +133,10 @@ def dots(chord: Chord, count: int, obstacles: Sequence[Shape], font: Font) -> li
     for box in reversed(chord.heads or [Box(0, -1, 0, 0)]):
         space = round(-(box.top + box.bottom)) | 1
         spaces.append(min(space, spaces[-1] - 2) if spaces else space)
+    if chord.heads:
+        # A cluster's dots, pushed down by one another, are centred on it again.
+        lowest = round(-(chord.heads[0].top + chord.heads[0].bottom))
+        spaces = [space + 2 * (max(lowest - spaces[-1], 0) // 3) for space in spaces]
     x = max(shape.box.right for shape in chord.shapes) + 0.35
     column = [font.glyph(Role.DOT, "augmentationDot", x, -space / 2) for space in spaces]
     shift = max(

@@ -43,6 +43,7 @@ class Drawing:
     width: float
     heads: tuple[tuple[Path, float], ...]
     """The leaf of each figure, and the middle of its head or rest."""
+    columns: tuple[float, ...]
 
 
 @lru_cache(maxsize=4096)
@@ -88,7 +89,9 @@ class _Draughtsman:
             (figure.path, x + cluster.chord.width / 2)
             for figure, cluster, x in zip(self._figures, self._clusters, self._xs, strict=True)
         )
-        return Drawing(self._sketch.written, tuple(shapes), bounds(shapes), setting.width, heads)
+        return Drawing(
+            self._sketch.written, tuple(shapes), bounds(shapes), setting.width, heads, self._xs
+        )
 
     def _notes(self) -> Iterator[Shape]:
         figures, clusters, xs = self._figures, self._clusters, self._xs
@@ -122,10 +125,10 @@ class _Draughtsman:
             chord, x = self._clusters[index].chord, self._xs[index]
             overhang = min((head.left for head in chord.heads), default=0)
             if index == 0 and figure.tied_from and setting.tie_in:
-                yield from ties(chord, max(self._start + 0.6, x - 2.2), x + overhang, figure.path)
+                yield from ties(chord, x - 1.7, x + overhang, figure.path)
             if figure.tied_to:
                 last = index + 1 == len(self._xs)
-                end = setting.width + (setting.tie_out or -0.5) if last else self._xs[index + 1]
+                end = setting.width + (setting.tie_out or -0.2) if last else self._xs[index + 1]
                 yield from ties(chord, x + self._tie_start(index), end + overhang, figure.path)
 
     def _tie_start(self, index: int) -> float:

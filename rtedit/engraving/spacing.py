@@ -18,7 +18,7 @@ from rtedit.engraving.staff import FINAL_BARLINE_WIDTH
 from rtedit.engraving.tuplets import ARM
 
 _GAP = 0.55
-_GAP_FOR_A_TIE = 1.3
+_GAP_FOR_A_TIE = 1.6
 _GAP_AT_A_BARLINE = 1.2
 _BAR_REST_WIDTH = 7.0
 _LARGEST_SCALE = 4096
@@ -146,7 +146,7 @@ class Columns:
                     (column, cluster.right + gap + sketch.clusters[index + 1].left)
                 )
             # A note that a line's end parts from its beam grows a flag.
-            self._rights[column] = max(self._rights[column], cluster.right + _GAP_AT_A_BARLINE)
+            self._rights[column] = max(self._rights[column], cluster.right + 2 * _GAP_AT_A_BARLINE)
             duration = float(figure.duration)
             for step in range(column, after):
                 self._shortest[step] = min(self._shortest[step], duration)
@@ -163,4 +163,4 @@ def _timed(measures: tuple[Measure, ...]) -> Iterator[tuple[Fraction, Measure]]:
 
 
 def _natural_width(duration: float) -> float:
-    return 1.5 + 1.25 * log2(1 + 12 * duration)
+    return 1.25 + 1.7 * log2(1 + 12 * duration)

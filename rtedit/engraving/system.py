@@ -51,7 +51,8 @@ class System:
         self.width = self._lefts[-1]
         tops = [min(own) for own in zip(*(piece.tops for piece in pieces), strict=True)]
         bottoms = [max(own) for own in zip(*(piece.bottoms for piece in pieces), strict=True)]
-        y = marks.NUMBER_ROOM + marks.TEMPO_ROOM * bool(self._tempos)
+        y = marks.TEMPO_ROOM * bool(self._tempos)
+        y += marks.NUMBER_ROOM * (numbers_every_bar or not self._tempos)
         self._ink_top = y
         self.middles: list[float] = []
         """The y of each voice's middle line, from the top of the system."""

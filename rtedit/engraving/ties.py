@@ -4,7 +4,7 @@ from rtedit.engraving.chords import DOWN, UP, Chord
 from rtedit.engraving.shapes import Role, Shape, outline
 from rtedit.rhythm.tree import Path
 
-_THICKNESS = 0.27
+_THICKNESS = 0.3
 
 
 def ties(chord: Chord, left: float, right: float, path: Path) -> list[Shape]:
@@ -22,7 +22,7 @@ def ties(chord: Chord, left: float, right: float, path: Path) -> list[Shape]:
 
 def _arc(left: float, right: float, y: float, side: int, path: Path) -> Shape:
     width = right - left
-    height = min(0.35 + 0.1 * width, 1.15)
+    height = min(0.5 + 0.11 * width, 1.25)
     shoulder = min(width / 4, 2.5)
     outer, inner = y + side * height, y + side * (height - _THICKNESS)
     points = [(left, y), (left + shoulder, outer), (right - shoulder, outer), (right, y)]

@@ -15,7 +15,8 @@ from rtedit.rhythm.tree import Path
 ARM = 0.9
 """The least that a bracket shows on each side of its number."""
 
-_THICKNESS = 0.13
+_HEIGHT = 1.35
+_THICKNESS = 0.14
 _HOOK = 0.65
 _CLEARANCE = 0.4
 
@@ -26,7 +27,7 @@ def number_of(ratio: Ratio, staff: Staff) -> tuple[Shape, ...]:
     setting = staff.appearance.ratios
     words = str(ratio if setting != Ratios.WHEN_NEEDED or ratio.is_ambiguous else ratio.actual)
     names = ("tupletColon" if character == ":" else f"tuplet{character}" for character in words)
-    shapes = staff.font.run(Role.NUMBER, names, scale=0.88)
+    shapes = staff.font.run(Role.NUMBER, names, scale=_HEIGHT / staff.font.box("tuplet3").height)
     box = bounds(shapes)
     if setting == Ratios.WITH_VALUE:
         value = tied_values(ratio.unit)[0]
@@ -48,6 +49,9 @@ def tuplet_shapes(
     """A number over `span`, at least `floor` out. With `hooks` it has a bracket, open where False."""
     left, right = span
     box = bounds(number)
+    # What a line break leaves of a tuplet may be narrower than its number. The next line shows it.
+    if hooks and not all(hooks) and right - left < box.width + ARM:
+        number, right = (number, left + box.width + ARM) if hooks[1] else ((), right)
     dx = (left + right - box.width) / 2
     inward = box.bottom if side == UP else -box.top
     distance = max(floor, skyline.reach(dx - 0.15, dx + box.width + 0.15, side)) + inward
@@ -58,6 +62,7 @@ def tuplet_shapes(
     if hooks:
         top, bottom = y - _THICKNESS / 2, y + _THICKNESS / 2
         arms = [Box(left, top, dx - 0.3, bottom), Box(dx + box.width + 0.3, top, right, bottom)]
+        arms = arms if number else [Box(left, top, right, bottom)]
         top, bottom = (bottom, y + _HOOK) if side == UP else (y - _HOOK, top)
         ends = [
             Box(left, top, left + _THICKNESS, bottom),

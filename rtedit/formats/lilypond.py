@@ -9,7 +9,7 @@ from rtedit.engraving.shapes import printable
 from rtedit.formats.remarks import Remarks
 from rtedit.notation.figures import Beam, Figure, Tuplet, WrittenBar
 from rtedit.notation.notate import bar_scale, notate_voice
-from rtedit.notation.values import Value, metronome_mark
+from rtedit.notation.values import Value, is_power_of_two, metronome_mark, power_below
 from rtedit.rhythm.appearance import Clef, Ratios, Spacing
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.signature import Signature
@@ -122,10 +122,12 @@ def _time(signature: Signature) -> list[str]:
         return [
             f"\\compoundMeter #'(({' '.join(map(str, signature.counts))} {signature.denominator}))"
         ]
-    if signature.denominator & (signature.denominator - 1):
-        # \time itself would warn of a strange signature.
+    if not is_power_of_two(signature.denominator):
+        # LilyPond warns of a signature such as 3/12, so it counts in 3/8 and is told what to print.
+        count, unit = signature.numerator, signature.denominator
         return [
-            f"\\set Timing.timeSignatureFraction = {signature}",
+            f"\\once \\override Staff.TimeSignature.fraction = #'({count} . {unit})",
+            f"\\time {count}/{power_below(unit)}",
             f"\\set Timing.measureLength = #(ly:make-moment {signature.duration})",
         ]
     return [f"\\time {signature}"]
@@ -140,11 +142,14 @@ def _bar(written: WrittenBar, voice: Voice, ratios: Ratios) -> Iterator[str]:
         yield from (
             _tuplet(written, tuplet, ratios) for tuplet in written.tuplets if tuplet.first == index
         )
+        closing = written.bar.closing_graces if figure is written.figures[-1] else ()
+        yield from _beam_counts(figure)
+        yield from [r"\afterGrace"] * bool(closing)
         yield f"R1*{figure.duration}" if written.is_bar_rest else _figure(figure, voice)
+        yield from [f"{{ {_grace_run(closing, voice)} }}"] if closing else []
         yield from ("}" for tuplet in written.tuplets if tuplet.last == index)
     if scale != 1:
         yield "}"
-    yield from _graces(written.bar.closing_graces, voice)
 
 
 def _tuplet(written: WrittenBar, tuplet: Tuplet, ratios: Ratios) -> str:
@@ -158,26 +163,30 @@ def _tuplet(written: WrittenBar, tuplet: Tuplet, ratios: Ratios) -> str:
     return f"{tweaks}\\tuplet {ratio.actual}/{ratio.normal} {{"
 
 
-def _figure(figure: Figure, voice: Voice) -> str:
-    if figure.sound is None:
-        return f"r{_value(figure.value)}"
-    words = ""
+def _beam_counts(figure: Figure) -> Iterator[str]:
     left = sum(beam in (Beam.CONTINUE, Beam.END, Beam.BACKWARD_HOOK) for beam in figure.beams)
     right = sum(beam in (Beam.CONTINUE, Beam.BEGIN, Beam.FORWARD_HOOK) for beam in figure.beams)
     if left and right and left != right:
-        words += f"\\set stemLeftBeamCount = #{left} \\set stemRightBeamCount = #{right} "
-    words += _sound(figure.sound, voice) + _value(figure.value) + "~" * figure.tied_to
+        yield f"\\set stemLeftBeamCount = #{left} \\set stemRightBeamCount = #{right}"
+
+
+def _figure(figure: Figure, voice: Voice) -> str:
+    if figure.sound is None:
+        return f"r{_value(figure.value)}"
+    words = _sound(figure.sound, voice) + _value(figure.value) + "~" * figure.tied_to
     words += "[" * (figure.beams[:1] == (Beam.BEGIN,)) + "]" * (figure.beams[:1] == (Beam.END,))
     label = None if figure.tied_from else figure.sound.label
     return words + (f"_{_string(label)}" if label else "")
 
 
 def _graces(sounds: tuple[Sound, ...], voice: Voice) -> Iterator[str]:
-    names = [_sound(sound, voice) for sound in sounds]
-    if len(names) == 1:
-        yield f"\\slashedGrace {names[0]}8"
-    elif names:
-        yield f"\\grace {{ {names[0]}16[ {' '.join(name + '16' for name in names[1:])}] }}"
+    if sounds:
+        yield f"\\{'grace' if len(sounds) > 1 else 'slashedGrace'} {{ {_grace_run(sounds, voice)} }}"
+
+
+def _grace_run(sounds: tuple[Sound, ...], voice: Voice) -> str:
+    first, *others = (_sound(sound, voice) for sound in sounds)
+    return f"{first}16[ {' '.join(name + '16' for name in others)}]" if others else f"{first}8"
 
 
 def _sixteenths(graces: int) -> int:

@@ -9,7 +9,7 @@ from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
 from rtedit.formats.json_values import Json, load_json
 from rtedit.rhythm.appearance import Appearance, Clef, MusicFont, Paper, Ratios, Spacing
-from rtedit.rhythm.score import Bar, Score, StyleText, Take, Tempo, Voice
+from rtedit.rhythm.score import Bar, Beaming, Score, StyleText, Take, Tempo, Voice
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND, Pitch, Sound
 from rtedit.rhythm.tree import MAX_DEPTH, Group, Node, Note, Rest, Tie, Weight
@@ -55,6 +55,7 @@ def _bar_data(bar: Bar) -> dict[str, object]:
         "length": bar.length and _number(bar.length),
         "pickup": bar.pickup,
         "closing_graces": list(map(_sound_data, bar.closing_graces)),
+        "beamings": [[path, _number(onset), beams] for path, onset, beams in bar.beamings],
         "take": bar.take and bar.take._asdict(),
     }
     return {
@@ -158,7 +159,7 @@ def _voice(data: Json) -> Voice:
 
 
 def _bar(data: Json) -> Bar:
-    data.only("signature", "tree", "length", "pickup", "closing_graces", "take")
+    data.only("signature", "tree", "length", "pickup", "closing_graces", "take", "beamings")
     with data.blamed():
         return Bar(
             Signature.parse(data["signature"].of(str)),
@@ -167,7 +168,17 @@ def _bar(data: Json) -> Bar:
             pickup=data.get("pickup", False).of(bool),
             closing_graces=_graces(data.get("closing_graces", [])),
             take=_take(data["take"]) if "take" in data else None,
+            beamings=tuple(map(_beaming, data.get("beamings", []).items())),
         )
+
+
+def _beaming(data: Json) -> Beaming:
+    if len(data.items()) != 3:
+        raise data.fault("expected a path, an onset and a number of beams")
+    path, onset, beams = data.items()
+    return Beaming(
+        tuple(step.of(int) for step in path.items()), onset.number(), max(beams.of(int), 0)
+    )
 
 
 def _take(data: Json) -> Take:

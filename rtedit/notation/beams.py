@@ -17,7 +17,7 @@ class Joint(NamedTuple):
     limit: int
     """How many beams may pass."""
     offset: Fraction
-    """The written time since the start of the group or the beat."""
+    """The written time since the start of the innermost tuplet, or else of the bar."""
 
 
 def beamed(figures: Sequence[Figure], joints: Sequence[Joint], over_rests: bool) -> list[Figure]:

@@ -41,6 +41,11 @@ class Figure(NamedTuple):
     def end(self) -> Fraction:
         return self.onset + self.duration
 
+    @property
+    def beams_on(self) -> int:
+        """How many beams go on to the next note."""
+        return self.beams.count(Beam.BEGIN) + self.beams.count(Beam.CONTINUE)
+
 
 class Tuplet(NamedTuple):
     """A ratio over the figures from `first` to `last`, inside `depth` other tuplets."""

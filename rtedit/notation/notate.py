@@ -54,6 +54,10 @@ def notate(
         figures[-1] = figures[-1]._replace(tied_to=True)
     if not bar.length and (not pen.tuplets or pen.tuplets[0].path):
         _join_plain_eighths(bar.signature, figures, pen.joints)
+    given = {(path, onset): beams for path, onset, beams in bar.beamings}
+    for index, figure in enumerate(figures) if given else ():
+        limit = given.get((figure.path, figure.onset), pen.joints[index].limit)
+        pen.joints[index] = pen.joints[index]._replace(limit=limit)
     figures = beamed(figures, pen.joints, beams_over_rests)
     return WrittenBar(bar, tuple(figures), tuple(pen.tuplets))
 
@@ -98,7 +102,7 @@ class _Pen:
         self._beats = {count * self._unit - missing for count in accumulate(beats(bar.signature))}
         self._held = held
         self._onset = Fraction(0)
-        self._joint = Joint(0, Fraction(0))
+        self._joint = Joint(0, missing)
 
     def write(self, node: Node, path: Path, written: Fraction, scale: Fraction, depth: int) -> None:
         if not isinstance(node, Group):
@@ -109,6 +113,8 @@ class _Pen:
         first, slot = len(self.figures), len(self.tuplets)
         if ratio:
             written, scale = ratio.actual * ratio.unit, scale * ratio.scale
+            self._joint = self._joint._replace(offset=Fraction(0))
+        start = self._joint.offset
         unit = written / sum(weights)
         by_metre = not path and not ratio
         offset, before = Fraction(0), UNBROKEN
@@ -117,7 +123,7 @@ class _Pen:
             limit = _beams_at_edge(child, share, share if by_metre else unit)
             if index:
                 on_beat = by_metre and offset in self._beats
-                self._joint = Joint(0 if on_beat else min(before, limit), offset)
+                self._joint = Joint(0 if on_beat else min(before, limit), start + offset)
             self.write(child, (*path, index), share, scale, depth + bool(ratio))
             offset, before = offset + share, limit
         if ratio:

@@ -46,7 +46,9 @@ def insert_music(score: Score, selection: Selection, music: Score) -> Edited:
 
 
 def _silenced(bars: Iterable[Bar]) -> tuple[Bar, ...]:
-    return tuple(replace(bar, children=(Rest(1),), closing_graces=(), take=None) for bar in bars)
+    return tuple(
+        replace(bar, children=(Rest(1),), closing_graces=(), take=None, beamings=()) for bar in bars
+    )
 
 
 def remove_voice(score: Score, selection: Selection) -> Edited:

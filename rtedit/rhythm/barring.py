@@ -71,4 +71,4 @@ def barred(
 
 
 def _cast(mould: Bar, run: Iterable[Leaf]) -> Bar:
-    return replace(mould, children=reduced(list(run)), closing_graces=(), take=None)
+    return replace(mould, children=reduced(list(run)), closing_graces=(), take=None, beamings=())

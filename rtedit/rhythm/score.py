@@ -10,7 +10,7 @@ from rtedit._errors import RteditError
 from rtedit.rhythm.appearance import Appearance, Clef
 from rtedit.rhythm.signature import MAX_NUMBER, Signature
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.tree import MAX_PARTS, Group, Node
+from rtedit.rhythm.tree import MAX_PARTS, Group, Node, Path
 
 
 class Take(NamedTuple):
@@ -22,12 +22,23 @@ class Take(NamedTuple):
     """How long the bar lasted."""
 
 
+class Beaming(NamedTuple):
+    """So many beams reach a figure, where an imported bar has other beams than its tree gives.
+
+    It lapses once the leaf at `path` no longer has a figure at `onset`.
+    """
+
+    path: Path
+    onset: Fraction
+    beams: int
+
+
 @dataclass(frozen=True, slots=True)
 class Bar:
     """The `children` share out the signature's time, or `length` whole notes if that is given.
 
     A `pickup` counts its beats back from its end. `closing_graces` precede the barline.
-    `take` is private.
+    `take` and `beamings` are private.
     """
 
     signature: Signature
@@ -37,6 +48,7 @@ class Bar:
     pickup: bool = False
     closing_graces: tuple[Sound, ...] = ()
     take: Take | None = field(default=None, repr=False)
+    beamings: tuple[Beaming, ...] = field(default=(), repr=False)
     tree: Group = field(init=False, repr=False, compare=False)
     _hash: int = field(init=False, repr=False, compare=False)
 

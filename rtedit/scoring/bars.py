@@ -12,11 +12,10 @@ from functools import lru_cache
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
-from rtedit.notation.figures import Beam
 from rtedit.notation.notate import bar_scale, notate, upbeat_offset
 from rtedit.notation.ratios import ratio_of
 from rtedit.notation.values import is_power_of_two, odd_part, power_below, tied_values
-from rtedit.rhythm.score import Bar, Voice
+from rtedit.rhythm.score import Bar, Beaming
 from rtedit.rhythm.signature import beats, symbolic_unit
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.tree import (
@@ -31,7 +30,7 @@ from rtedit.rhythm.tree import (
     whole_numbers,
 )
 from rtedit.scoring.written import Head
-from rtedit.search.restyle import spelled
+from rtedit.search.restyle import spelled_bar
 from rtedit.terms.conversion import LEAF_OF_SYMBOL
 from rtedit.terms.term import NOTE, REST, TIE
 
@@ -61,14 +60,15 @@ class _Irregular(Exception):
     pass
 
 
-def assemble_bar(mould: Bar, heads: Sequence[Head]) -> Bar:
+def assemble_bar(mould: Bar, heads: Sequence[Head], is_beamed: bool) -> Bar:
+    """Unless the source `is_beamed`, its lack of beams means nothing."""
     graces: dict[Fraction, list[Sound]] = defaultdict(list)
     for head in heads:
         if head.sound and not head.duration:
             graces[min(head.onset, mould.duration)].append(head.sound)
     closing = tuple(graces.pop(mould.duration, ()))
     timed = [head for head in heads if head.duration]
-    bar = _plain_bar(mould, tuple(_items(timed, graces, mould.duration)))
+    bar = _plain_bar(mould, tuple(_items(timed, graces, mould.duration)), is_beamed)
     sounds = iter([head.sound for head in timed if head.sound and not head.tied_from])
     waiting = iter([tuple(graces[onset]) for onset in sorted(graces)])
 
@@ -117,34 +117,32 @@ def _items(
 
 
 @lru_cache(maxsize=4096)
-def _plain_bar(mould: Bar, items: tuple[_Item, ...]) -> Bar:
+def _plain_bar(mould: Bar, items: tuple[_Item, ...], is_beamed: bool) -> Bar:
     try:
-        bar = _Builder(mould, items, frozenset()).bar()
-        if breaks := _missing_breaks(bar, items):
-            bar = _Builder(mould, items, breaks).bar()
+        bar = _Builder(mould, items).bar()
     except _Irregular:
-        flat = replace(mould, children=reduced([_leaf(item, item.duration) for item in items]))
-        bar = spelled(Voice((replace(mould, children=(Note(1),)), flat))).bars[1]
-    return bar
+        return spelled_bar(replace(mould, children=reduced([_leaf(i, i.duration) for i in items])))
+    return replace(bar, beamings=tuple(_beamings(bar, items))) if is_beamed else bar
 
 
-def _missing_breaks(bar: Bar, items: Sequence[_Item]) -> frozenset[int]:
-    """The items after which the source breaks a beam that the tree lets through."""
-    if not any(item.beams_on for item in items):
-        return frozenset()
+def _beamings(bar: Bar, items: Sequence[_Item]) -> Iterator[Beaming]:
+    """Where the source has beams that the tree does not give, or lacks some that it does."""
     figures = notate(bar, PLAIN_SOUND).figures
-    beamed = {
-        figure.end for figure in figures if figure.beams[:1] in ((Beam.BEGIN,), (Beam.CONTINUE,))
-    }
-    ends = accumulate(item.duration for item in items)
-    return frozenset(i for i, end in enumerate(ends) if end in beamed and not items[i].beams_on)
+    notes = [index for index, figure in enumerate(figures) if figure.sound]
+    for left, right in pairwise(notes) if len(figures) == len(items) else ():
+        wanted = min(
+            items[left].beams_on, *(figure.value.flags for figure in figures[left : right + 1])
+        )
+        if wanted != figures[left].beams_on:
+            yield from (
+                Beaming(each.path, each.onset, wanted) for each in figures[left + 1 : right + 1]
+            )
 
 
 class _Builder:
-    def __init__(self, mould: Bar, items: Sequence[_Item], breaks: frozenset[int]) -> None:
+    def __init__(self, mould: Bar, items: Sequence[_Item]) -> None:
         self._mould = mould
         self._items = items
-        self._breaks = breaks
         self._unit = symbolic_unit(mould.signature)
         # A beam passes a rest if it left the note before it.
         self._beams: list[int] = []
@@ -159,7 +157,13 @@ class _Builder:
             raise _Irregular
         if len(self._items) == 1:
             return replace(mould, children=(_leaf(self._items[0], 1),))
-        parts = self._parts(0, len(self._items), 0, (scale.denominator, scale.numerator))
+        # A tuplet over the whole of 3/12 may only be saying what the signature says.
+        outer, (first, *others) = (
+            (scale.denominator, scale.numerator),
+            {item.brackets[:1] for item in self._items},
+        )
+        is_hidden = scale != 1 and not others and bool(first) and first[0][1] == outer
+        parts = self._parts(0, len(self._items), int(is_hidden), outer)
         points = {
             count * self._unit - upbeat_offset(mould)
             for count in accumulate(beats(mould.signature))
@@ -269,29 +273,20 @@ class _Builder:
             for run in runs
         ]
 
-    def _by_beams(self, parts: list[_Part], level: int = 0) -> list[Node]:
-        """Groups for the runs between the beam breaks of each level."""
-        joints = [self._joint(part.end - 1) for part in parts[:-1]]
-        level = min((joint for joint in joints if joint is not None and joint >= level), default=-1)
-        if level < 0:
+    def _by_beams(self, parts: list[_Part], level: int = 1) -> list[Node]:
+        """Groups for the runs between the secondary beam breaks of each level."""
+        joints = [self._secondary_break(part.end - 1) for part in parts[:-1]]
+        level = min((joint for joint in joints if joint >= level), default=0)
+        if not level:
             return [part.node for part in parts]
         cuts = [0, *(index for index, joint in enumerate(joints, 1) if joint == level), len(parts)]
-        nodes = []
-        for start, end in pairwise(cuts):
-            inner = self._by_beams(parts[start:end], level + 1)
-            node = inner[0] if len(inner) == 1 else self._group(inner)
-            # One side of a break is enough, and the last run has none after it.
-            nodes.append(
-                Group(node.weight, (weighing(node, 1),)) if not level and end < len(parts) else node
-            )
-        return nodes
+        runs = (self._by_beams(parts[start:end], level + 1) for start, end in pairwise(cuts))
+        return [run[0] if len(run) == 1 else self._group(run) for run in runs]
 
-    def _joint(self, index: int) -> int | None:
-        """How many beams pass after an item, if that takes a group to say."""
-        if index in self._breaks:
-            return 0
+    def _secondary_break(self, index: int) -> int:
+        """How many beams pass after an item, if some do but fewer than could."""
         possible = min(map(_flags, self._items[index : index + 2]))
-        return self._beams[index] if 0 < self._beams[index] < possible else None
+        return self._beams[index] if self._beams[index] < possible else 0
 
     def _group(self, nodes: Sequence[Node]) -> Group:
         group = Group(sum(node.weight for node in nodes), reduced(nodes))

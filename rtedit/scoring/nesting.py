@@ -29,7 +29,7 @@ from rtedit.rhythm.tree import (
     weighing,
 )
 from rtedit.scoring.lanes import MAX_VOICES, chord_of, clef_for
-from rtedit.search.restyle import spelled
+from rtedit.search.restyle import spelled_bar
 
 _USUAL_BAR = Fraction(1)
 _LONGEST_BAR = Fraction(3)
@@ -203,8 +203,8 @@ def _bar(nodes: list[Node]) -> Bar:
     bar = replace(mould, children=_tidy(nodes))
     if on_grid and any(isinstance(node, Group) for node in nodes):
         return bar
-    # Nothing in the source says how to write these, so the style does. The first bar sounds into it.
-    return spelled(Voice((replace(mould, children=(Note(1),)), bar))).bars[1]
+    # Nothing in the source says how to write these, so the style does.
+    return spelled_bar(bar)
 
 
 def _tidy(nodes: Sequence[Node]) -> tuple[Node, ...]:

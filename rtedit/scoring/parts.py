@@ -71,6 +71,7 @@ def _voices(part: Part, moulds: list[Bar], starts: list[Fraction]) -> Iterator[V
         graces
     )
     names = sorted(heard, key=lambda name: (len(name), name)) or list(by_voice)[:1] or [""]
+    is_beamed = part.is_beamed or any(head.beams_on for head in part.heads)
     for name in names:
         staves = Counter(chain[0].staff for chain in by_voice[name]).most_common(1)
         clef = part.clefs.get(
@@ -81,7 +82,8 @@ def _voices(part: Part, moulds: list[Bar], starts: list[Fraction]) -> Iterator[V
             for head in (*(() if rank else _grace_chords(graces[name])), *lane):
                 heads[head.measure].append(head)
             bars = tuple(
-                assemble_bar(m, own) for m, own in zip(tracked(moulds), heads, strict=True)
+                assemble_bar(m, own, is_beamed)
+                for m, own in zip(tracked(moulds), heads, strict=True)
             )
             yield Voice(bars, part.name, clef=clef, key=part.key)
 

@@ -59,3 +59,5 @@ class Part:
     clefs: dict[str, Clef] = field(default_factory=dict)
     """The first of each staff."""
     key: int = 0
+    is_beamed: bool = False
+    """The source says that it gives its beams, even if it happens to have none."""

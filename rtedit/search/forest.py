@@ -8,10 +8,11 @@ pattern, so equal beats are solved once, and what the style forbids is never bui
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 from math import gcd
 from typing import NamedTuple
 
-from rtedit._progress import checkpoint
+from rtedit._progress import Exhausted, checkpoint, limited_to
 from rtedit.notation.ratios import Ratio, division
 from rtedit.rhythm.signature import Signature, symbolic_unit
 from rtedit.search.grid import Grid
@@ -22,10 +23,12 @@ from rtedit.search.proposals import Proposal, last_resorts, proposals
 from rtedit.styles.metre import TICKS, Metre, tuplet_metre
 from rtedit.styles.style import Style, automaton_of, prices_of, total_price
 from rtedit.styles.traits import Heard, Trait, dots_of, figure_traits, tuplet_count, tuplet_traits
+from rtedit.terms.automata import Automaton, Avoiding
 from rtedit.terms.reading import Reader, Readings, Step
-from rtedit.terms.term import small_primes_of
+from rtedit.terms.term import PRIMES, TIE, Term, small_primes_of
 
 MAX_NESTING = 8
+_EMPTINESS_STEPS = 3000
 
 
 class Item(NamedTuple):
@@ -35,10 +38,6 @@ class Item(NamedTuple):
     symbol: str = ""
     metre: Metre | None = None
     items: tuple["Item", ...] = ()
-
-
-class Exhausted(Exception):
-    """The forest has outgrown its budget."""
 
 
 _Label = Item | None
@@ -64,6 +63,9 @@ class _Unconstrained(Reader):
 
     def states(self, readings: Readings) -> Readings:
         return readings
+
+    def effort(self, readings: Readings) -> int:
+        return 1
 
     def final_cost(self, readings: Readings) -> int | None:
         return 0
@@ -117,7 +119,7 @@ class Forest:
         reached[start][first].add(0, None)
         for index, left in enumerate(grid.points[:-1]):
             for readings, vertex in reached[left].items():
-                self._spend(1 + len(beginning_at[left]))
+                self._spend(reader.effort(readings) * (1 + len(beginning_at[left])))
                 symbol = pattern.symbol_at(left - start, end - start)
                 for right in grid.figure_ends(index):
                     if (dots := dots_of(length := right - left)) is None:
@@ -130,7 +132,7 @@ class Forest:
                 for tuplet in beginning_at[left]:
                     length = tuplet.end - left
                     ratio = division(Fraction(length, TICKS), tuplet.parts, self._unit)
-                    price = self._tuplet_price(grid, tuplet, ratio) if ratio else None
+                    price = self._tuplet_price(grid.frame, tuplet, ratio) if ratio else None
                     if not ratio or price is None or not reader.has_room(readings, length):
                         continue
                     item = Item(length, metre=tuplet_metre(ratio))
@@ -149,13 +151,12 @@ class Forest:
             self._solved[frame, reach] = {reader.states(r): vertex for r, vertex in ends.items()}
         return self._solved[frame, reach]
 
-    def _tuplet_price(self, grid: Grid, tuplet: Proposal, ratio: Ratio) -> int | None:
+    def _tuplet_price(self, frame: Frame, tuplet: Proposal, ratio: Ratio) -> int | None:
         """The grouping decides later between 3:2 and 6:4, so this is the lower of their prices."""
         start, end, _, _, needless = tuplet
-        frame = grid.frame
-        heard = Heard(
-            needless, sum(start < beat < end and beat in grid.onsets for beat in frame.metre.beats)
-        )
+        beats = (beat for beat in frame.metre.beats if start < beat < end)
+        symbols = (frame.pattern.symbol_at(b - frame.start, frame.end - frame.start) for b in beats)
+        heard = Heard(needless, sum(symbol != TIE for symbol in symbols))
         lowest = None
         for factor in (1, 2, 4):
             finer = Ratio(ratio.actual * factor, ratio.normal * factor, ratio.unit / factor)
@@ -177,7 +178,7 @@ class Forest:
         automaton = self._automaton
         return all(
             (self._any_count or any(count % prime == 0 for count in self._counts))
-            and (not automaton or any(automaton.open(f"{prime}{b}") is not None for b in ("", "'")))
+            and (not automaton or _has_use_for(automaton, prime))
             for prime in small_primes_of(odd)
         )
 
@@ -186,6 +187,18 @@ class Forest:
         self._budget -= work
         if self._budget < 0:
             raise Exhausted
+
+
+@lru_cache(maxsize=256)
+def _has_use_for(automaton: Automaton, prime: int) -> bool:
+    """False if no accepted tree divides by the prime, which spares a search that must fail."""
+    try:
+        with limited_to(_EMPTINESS_STEPS):
+            return (automaton & ~Avoiding(Term(str(prime)))).witness(
+                sorted({*PRIMES[:6], prime})
+            ) is not None
+    except Exhausted:
+        return True
 
 
 def _assemble(labels: list[_Label]) -> tuple[Item, ...]:

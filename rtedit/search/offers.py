@@ -7,11 +7,11 @@ from heapq import heappop, heappush
 from itertools import chain, count, islice
 
 from rtedit._errors import RteditError
-from rtedit._progress import checkpoint
+from rtedit._progress import Exhausted, checkpoint
 from rtedit.notation.figures import WrittenBar
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.tree import Node, Rest
-from rtedit.search.forest import Exhausted, Forest, Item
+from rtedit.search.forest import Forest, Item
 from rtedit.search.grouping import groupings
 from rtedit.search.passage import Passage
 from rtedit.search.proposals import MAX_REACH

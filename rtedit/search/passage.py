@@ -1,7 +1,7 @@
 """The part of a bar that is to be respelled, and how a new spelling takes its place."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -131,7 +131,8 @@ class Passage:
 
     def respelled(self, nodes: Sequence[Node]) -> Bar:
         """The bar with `nodes`, of the same pattern, in the passage's place and with its sounds."""
-        return with_nodes(self.bar, self.path, self.count, self._dressed(self.fitted(nodes)))
+        bar = self.bar if self.path or not self.bar.beamings else replace(self.bar, beamings=())
+        return with_nodes(bar, self.path, self.count, self._dressed(self.fitted(nodes)))
 
     def fitted(self, nodes: Sequence[Node]) -> Sequence[Node]:
         """The nodes as siblings among the passage's own: one group, unless they fit the same grid."""

@@ -75,11 +75,20 @@ def spelled(voice: Voice) -> Voice:
     return restyle(Score((voice,)), load_style()).score.voices[0]
 
 
+def spelled_bar(bar: Bar) -> Bar:
+    """The same for one bar, taking a tie at its start to have a note before it."""
+    passage = Passage(bar, PLAIN_SOUND)
+    best = _best(_without_sounds(passage), load_style())
+    return bar if isinstance(best, str) else passage.respelled(best)
+
+
 def _without_sounds(passage: Passage) -> Passage:
     """So that bars of one rhythm share a search, whatever their pitches."""
     if passage.path:
         return passage
-    bar: Bar = replace(passage.bar, children=passage.own_spelling, closing_graces=(), take=None)
+    bar: Bar = replace(
+        passage.bar, children=passage.own_spelling, closing_graces=(), take=None, beamings=()
+    )
     plain = Passage(bar, PLAIN_SOUND)
     # A grace note before a tie marks an onset that the bare spelling would lose.
     return plain if plain.pattern == passage.pattern else passage

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import and_
 from pathlib import Path
 from typing import NamedTuple, Protocol
@@ -76,6 +76,7 @@ def total_price(style: Style, traits: tuple[str, ...]) -> int | None:
     return style._sums[traits]
 
 
+@lru_cache(maxsize=256)
 def automaton_of(style: Style, signature: Signature) -> Automaton | None:
     return all_of(style._constraints, signature) if style._constraints else None
 

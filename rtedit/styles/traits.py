@@ -37,7 +37,7 @@ class Trait(StrEnum):
     NEEDLESS_TUPLET = "needless tuplet"
     LARGE_TUPLET = "large tuplet"
     TUPLET_ACROSS_A_BEAT = "tuplet across a beat"
-    TUPLET_OVER_A_STRUCK_BEAT = "tuplet over a struck beat"
+    TUPLET_OVER_A_FREE_BEAT = "tuplet over a free beat"
     SYNCOPATED_TUPLET = "syncopated tuplet"
     TUPLET_HIDING_A_BEAT = "tuplet hiding a beat"
     BEAM_ACROSS_A_BEAT = "beam across a beat"
@@ -52,7 +52,7 @@ class Heard(NamedTuple):
     is_plain: bool
     """Plain values could write it all."""
     beats: int
-    """On how many beats a note or a silence begins. The tuplet could be cut there."""
+    """Over how many beats no note is held, so that it could be cut there with no tie."""
 
 
 _VALUE_NAMES = {4: "longa", 2: "breve", 1: "whole", 0.5: "half", 0.25: "quarter", 0.125: "eighth"}
@@ -130,7 +130,7 @@ def _rest_traits(metre: Metre, start: int, end: int, dots: int) -> list[str]:
         traits.append(Trait.DOTTED_REST)
     if _placing(metre, start, end):
         traits.append(Trait.REST_HIDING_A_BEAT if hidden <= Level.BEAT else Trait.SYNCOPATED_REST)
-    elif hidden in (first, last):
+    elif metre.beats and hidden in (first, last):
         traits.append(Trait.UNEVEN_REST)
     return traits
 
@@ -147,7 +147,7 @@ def tuplet_traits(
         f"tuplet of {ratio.actual} over {length}{_place(metre, start)}",
         *(f"tuplet {level + 1} deep" for level in range(1, depth + 1)),
         *[Trait.TUPLET_ACROSS_A_BEAT] * sum(start < beat < end for beat in metre.beats),
-        *[Trait.TUPLET_OVER_A_STRUCK_BEAT] * heard.beats,
+        *[Trait.TUPLET_OVER_A_FREE_BEAT] * heard.beats,
         *[Trait.LARGE_TUPLET] * max((ratio.actual - 1).bit_length() - 4, 0),
     ]
     placing = _placing(metre, start, end)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from math import lcm
 from typing import NamedTuple
 
-from rtedit.notation.figures import Beam, Figure, Tuplet, WrittenBar
+from rtedit.notation.figures import Figure, Tuplet, WrittenBar
 from rtedit.notation.notate import bar_scale
 from rtedit.notation.values import is_power_of_two
 from rtedit.styles.metre import TICKS, Metre, metre_of, ticks, tuplet_metre
@@ -113,7 +113,7 @@ def _joint(left: Figure, right: Figure) -> tuple[int, int] | None:
     possible = min(left.value.flags, right.value.flags)
     if not (possible and left.sound and right.sound):
         return None
-    return sum(beam in (Beam.BEGIN, Beam.CONTINUE) for beam in left.beams), possible
+    return left.beams_on, possible
 
 
 def _heard(written: WrittenBar, tuplet: Tuplet, metre: Metre, time: int, scale: Fraction) -> Heard:
@@ -123,5 +123,10 @@ def _heard(written: WrittenBar, tuplet: Tuplet, metre: Metre, time: int, scale: 
         for before, figure in pairwise(figures)
         if figure.graces or symbol_of(figure) == NOTE or (before.sound and not figure.sound)
     ]
-    plain = [time + offset * TICKS for offset in offsets if is_power_of_two(offset.denominator)]
-    return Heard(len(plain) == len(offsets), sum(place in metre.beats for place in plain))
+    end = time + ticks(tuplet.ratio.normal * tuplet.ratio.unit)
+    free = 0
+    for beat in (beat for beat in metre.beats if time < beat < end):
+        onset = figures[0].onset + Fraction(beat - time, TICKS) * scale
+        figure = next(figure for figure in figures if figure.end > onset)
+        free += figure.sound is None or (figure.onset == onset and not figure.tied_from)
+    return Heard(all(is_power_of_two(offset.denominator) for offset in offsets), free)

@@ -77,13 +77,11 @@ class Automaton(ABC):
     def _grow(self, symbol: str, known: Mapping[State, Term]) -> Iterable[tuple[State, Term]]:
         partial: dict[Progress, tuple[Term, ...]] = {self.open(symbol): ()}
         for _ in range(arity(symbol)):
-            checkpoint()
-            partial = {
-                self.step(progress, state): (*children, term)
-                for progress, children in partial.items()
-                if progress is not None
-                for state, term in known.items()
-            }
+            shorter, partial = partial, {}
+            for progress, children in shorter.items():
+                for state, term in known.items() if progress is not None else ():
+                    checkpoint()
+                    partial.setdefault(self.step(progress, state), (*children, term))
         partial.pop(None, None)
         for progress, children in partial.items():
             for state in self.close(progress):
@@ -119,7 +117,7 @@ class Transition(NamedTuple):
     """The last child stands for all the children from there on."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rules(Automaton):
     """An automaton given by transitions. Those of a prime serve its barred twin if that has none."""
 
@@ -162,7 +160,7 @@ def _nth_or_last(children: Sequence[frozenset[str]], index: int) -> frozenset[st
 WILDCARD = "_"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Avoiding(Automaton):
     """Accepts the trees in which a pattern occurs nowhere.
 
@@ -187,7 +185,7 @@ class Avoiding(Automaton):
         return True
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Intersection(Automaton):
     """Runs both at once, and adds their costs."""
 
@@ -215,7 +213,7 @@ def _both(left: Progress, right: Progress) -> Progress:
     return None if left is None or right is None else (left, right)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Union(Automaton):
     """Runs either one; each state says which."""
 
@@ -247,7 +245,7 @@ class _Union(Automaton):
         return self._side(state[0]).is_final(state[1])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Complement(Automaton):
     """Follows all runs together, and accepts at no cost where none of them does."""
 

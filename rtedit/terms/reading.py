@@ -6,7 +6,7 @@ so the search can take it as a coordinate: that is its product with the automato
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from rtedit.terms.automata import Automaton, Progress, State, cheapest
@@ -56,6 +56,7 @@ class Reader:
         self._size = size
         self._grain = grain
         self._barring = barring
+        self._opened = cache(automaton.open)
 
     def begin(self, skipped: int = 0) -> Readings:
         """The readings at the start, or after so much time whose content is not in question."""
@@ -85,6 +86,10 @@ class Reader:
     def states(self, readings: Readings) -> Readings:
         """The states of a group that has been read to its end."""
         return frozenset((spine.state, cost) for spine, cost in readings)
+
+    def effort(self, readings: Readings) -> int:
+        """About how much work a step from here is, against one with no automaton."""
+        return 3 * len(readings)
 
     def final_cost(self, readings: Readings) -> int | None:
         """The cost of the best accepting reading. One that ends in mid-group may yet accept."""
@@ -136,7 +141,7 @@ class Reader:
                 continue
             for prime in small_primes_of(size // self._grain):
                 bars = self._barring(spine.position, size, prime)
-                opened = {self._automaton.open(f"{prime}{bar}") for bar in bars} - {None}
+                opened = {self._opened(f"{prime}{bar}") for bar in bars} - {None}
                 for progress in opened:
                     nodes = (*spine.nodes, _OpenNode(progress, size // prime, prime))
                     yield from self._descend([(_Spine(spine.position, nodes), cost)], small_enough)

@@ -13,6 +13,7 @@ from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.score import Score
 from rtedit.scoring.parts import score_of
 
+_BEAMS_SUPPORTED = "identification/encoding/supports[@element='beam'][@type='yes']"
 _NOT_MODELLED = {
     "lyrics": ("lyric",),
     "slurs": ("slur",),
@@ -44,6 +45,7 @@ def read(data: bytes, warn: Warn) -> Score:
     for name, measures in _measures(root):
         reader = PartReader(listed.get(name), left_out, remarks)
         parts.append(reader.read(measures))
+        parts[-1].is_beamed = root.find(_BEAMS_SUPPORTED) is not None
         if name in (field or "").split():
             parts[-1].clefs = {"": Clef.RHYTHM}
     title = root.findtext("work/work-title") or root.findtext("movement-title") or ""

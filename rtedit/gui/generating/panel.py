@@ -156,9 +156,8 @@ class GeneratePanel(QWidget):
             player.audition(self.result.performance or self.music)
 
     def insert(self) -> None:
-        self._editor.document.perform(
-            "Insert Generated Music", partial(insert_music, music=self.music)
-        )
+        if self.music:
+            self._editor.document.perform("Insert Music", partial(insert_music, music=self.music))
 
     def open_as_score(self) -> None:
         if self.music:

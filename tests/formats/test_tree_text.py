@@ -1,0 +1,117 @@
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+
+import rtedit
+from rtedit import RteditError, RteditWarning, events
+from tests.support import strategies
+from tests.support.files import saved
+from tests.support.music import fractions, score, text, voice
+from tests.support.outside import lines_of, needs_data
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("((6 8) (1 1))", "((6 8) (1 1))"),
+        ("(6//8 (1 1))", "((6 8) (1 1))"),
+        ("(6/8 (1 1))", "((6 8) (1 1))"),
+        ("(((3 2) 8) (3 2))", "(((3 2) 8) (3 2))"),
+        ("(3+2/8 (3 2))", "(((3 2) 8) (3 2))"),
+        ("(? ((5/5 (1)) (3/12 (1))))", "((5 5) (1)) ((3 12) (1))"),
+        ("(7/4 ((4/4 (1)) (3/4 (1))))", "((4 4) (1)) ((3 4) (1))"),
+        ("(3/2 ((3/4 (1)) (3/4 (1))))", "((3 4) (1)) ((3 4) (1))"),
+        ("(((4 4) (1)) ((3 4) (1)))", "((4 4) (1)) ((3 4) (1))"),
+        ("((4/4 (1)) (3/4 (1)))", "((4 4) (1)) ((3 4) (1))"),
+        ("(((4 4) (1 1 2)))", "((4 4) (1 1 2))"),
+        ("(4/4 (1)) (3/4 (1.0))", "((4 4) (1)) ((3 4) (1.0))"),
+        ("(1 (1 1 1 1))", "((4 4) (1 1 1 1))"),
+        ("(4/4 ((? (1 1 1)) 1))", "((4 4) ((3 (1 1 1)) 1))"),
+        ("(4/4 ((3/2 (1 1)) (1/2 (1 1))))", "((4 4) ((3/2 (1 1)) (1/2 (1 1))))"),
+        ("(4/4 (-1.0 (-1 (1 1)) (2.0 (1 1))))", "((4 4) (-1 (1 (1 1)) (2 (1 1))))"),
+        ("(4/4 (1 1.5 1/2))", "((4 4) (2 3.0 1))"),
+        ("(1/4 1/8 -1/8 3/4)", "((4 4) (1 (1 (1 -1)) 2)) ((4 4) (1.0 -1 -2))"),
+        ("(2/4 (0 1 (0 (1 1 1)) (1 (1 0)) -1 0))", "((2 4) (0 1 (1 ((0 (1 1 1)) 1)) 0 -1 0))"),
+        ("; a (comment\n'(4/4 (1 ; another)\n 1))", "((4 4) (1 1))"),
+    ],
+)
+def test_every_form_opens(source, expected):
+    assert text(rtedit.parse(source)) == expected
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "(? ((4/4 (1)))) (? ((3/4 (1 1))))",
+        "((? ((4/4 (1)))) (? ((3/4 (1 1)))))",
+        "((4/4 (1))) ((3/4 (1 1)))",
+    ],
+)
+def test_several_voices(source):
+    assert [text(own) for own in rtedit.parse(source).voices] == ["((4 4) (1))", "((3 4) (1 1))"]
+
+
+def test_a_tie_after_nothing_or_a_rest_is_silence_that_keeps_the_time():
+    assert [(e.onset, e.duration) for e in events(score("(4/4 (1.0 -1 1.0 1))"))] == [
+        tuple(fractions("3/4 1/4"))
+    ]
+
+
+def test_the_bars_win_over_the_total():
+    with pytest.warns(RteditWarning, match="line 1, column 2.*said to last 3, but its bars last 1"):
+        assert text(rtedit.parse("(3 ((4/4 (1))))")) == "((4 4) (1))"
+
+
+@pytest.mark.parametrize(
+    ("source", "line", "column", "cause"),
+    [
+        ("(4/4 (1 1)", 1, 1, "never closed"),
+        ("(4/4 (1))\n  )", 2, 3, "closes nothing"),
+        ("(4/4\n (1 x))", 2, 5, "'x'"),
+        ("(4/4 (1 1/0))", 1, 9, "number"),
+        ("(4/0 (1))", 1, 2, "between 1 and"),
+        ("(4/4 ())", 1, 1, "at least one"),
+        ("(4/4 (1 (2 ())))", 1, 9, "at least one"),
+        ("(4/4 (1 (1 1 1)))", 1, 9, "a weight and one list"),
+        ("((4 4) 1 1)", 1, 1, "signature and one list"),
+        ("hello", 1, 1, "expected a bracket"),
+        (" ; nothing", 1, 1, "no tree"),
+        ("(4/4 (" + "(1 (" * 5000, 1, 147, "limit of 32"),
+        ("(4/4 (1 1" + "0" * 30 + "))", 1, 1, "limit"),
+        ("(999999999)", 1, 1, "limit"),
+    ],
+)
+def test_a_fault_has_its_line_column_and_cause(source, line, column, cause):
+    with pytest.raises(RteditError, match=cause) as fault:
+        rtedit.parse(source)
+    assert (fault.value.line, fault.value.column) == (line, column)
+
+
+@given(strategies.rhythms(4, graces=True))
+def test_text_reads_back_as_it_was(music):
+    assert rtedit.parse(rtedit.tree_text(music)) == music
+
+
+def test_what_text_cannot_hold_is_said(tmp_path):
+    saved(rtedit.Score((voice("(4/4 (1))", "D4"),), title="T"), tmp_path / "a.rt", remarks := [])
+    assert len(remarks) == 1
+    assert "pitches" in remarks[0] and "names" in remarks[0]
+
+
+def openmusic_notes(line):
+    time, notes = Fraction(0), []
+    for duration in map(Fraction, line["durations"]):
+        notes += [(time, duration)] * (duration > 0)
+        time += abs(duration)
+    return notes, time
+
+
+@needs_data
+def test_real_trees_have_openmusics_durations():
+    for line in lines_of("openmusic-trees.jsonl"):
+        music = score(line["tree"])
+        assert (
+            [(e.onset, e.duration) for e in events(music)],
+            sum(b.duration for b in music.voices[0].bars),
+        ) == openmusic_notes(line)

@@ -1,0 +1,194 @@
+"""Hard cases for the engraver. `python -m tests.gallery FOLDER` renders them, beside LilyPond's if it is installed."""
+
+import shutil
+import subprocess
+import sys
+import warnings
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage, QPainter
+
+import rtedit
+from rtedit import Appearance, Clef, MusicFont, Ratios, Score, Spacing, Tempo
+from rtedit.engraving.pages import one_long_page
+from rtedit.paint.output import image_of
+from tests.support.music import voice
+
+FIVE_DEEP = "(4/4 (1 (2 (1 1 (2 (1 (2 (1 1 (2 (1 1 1)) 1)))) 1))))"
+LEAPS = "C4 A5 E4 F#5 G3 D6 Bb4"
+
+
+def one(tree, pitches="", clef=Clef.TREBLE, key=0, **appearance):
+    own = voice(tree, pitches, clef=clef if pitches else Clef.RHYTHM, key=key)
+    return Score((own,), appearance=Appearance(**appearance))
+
+
+def with_pickup(own, length):
+    return replace(own, bars=(replace(own.bars[0], length=length, pickup=True), *own.bars[1:]))
+
+
+CASES = {
+    "three levels": one("(4/4 (1 (1 (1 1 (2 (1 1 1)) 1)) 1))"),
+    "five levels": one(FIVE_DEEP),
+    "five levels, leaping": one(FIVE_DEEP, LEAPS),
+    "five levels, stems down": one(FIVE_DEEP, "E5 G5 F#5 A5 D5"),
+    "brackets that share an end": one(
+        "(2/4 ((1 (1 1 1 1 1)) 1 1)) (2/4 (1 1 (1 (1 1 1 1 1 1 1)))) (2/4 ((1 (1 1 1)) (1 (1 1 1)) (1 (1 1 1))))"
+    ),
+    "sextuplets": one(
+        "(3/4 ((1 (1 1 1 1 1 1)) (1 ((1 (1 1 1)) (1 (1 1 1)))) (1 ((1 (1 1)) (1 (1 1)) (1 (1 1))))))"
+    ),
+    "rare ratios": one("(3/4 (1 1 1 1 1)) (5/8 (1 1 1)) (7/8 (1 1 1 1 1 1 1 1)) (1/4 (14 1))"),
+    "ratios with values": one(
+        "(4/4 ((1 (1 1 1)) (1 (2 3)) (2 (1 1 (1 (1 1 1 1 1))))))", ratios=Ratios.WITH_VALUE
+    ),
+    "rests in tuplets": one(
+        "(4/4 ((1 (-1 1 1)) (1 (1 -1 1)) (1 (1 -3 1)) (1 (-1 -1 1))))", "G4 C5 E4"
+    ),
+    "no beams over rests": one("(2/4 ((1 (1 -1 1 1)) (1 (1 -1 1))))", beams_over_rests=False),
+    "hooks": one(
+        "(4/4 ((1 (3 1)) (1 (1 3)) (1 (1 2 1)) (1 (7 1)))) (6/8 ((1 (3 1 2)) (1 (2 1 3))))"
+    ),
+    "secondary breaks": one(
+        "(2/4 ((1 ((1 (1 1 1 1)) (1 (1 1 1 1)))) (1 (1 (1 (1 (1 (1 1))))))))", "A4 B4 C5 D5 E5 F5"
+    ),
+    "every value": one("(32/4 (4 2 1 -1)) (4/4 (64 -32 16 -8 4 -2 1 -1))"),
+    "dots and flags": one("(4/4 (3 -1 7 -1 3 -1)) (2/4 ((1 (3 -1)) (1 (-7 1))))", "G4 F5 A4 E4"),
+    "odd signatures": one(
+        "(3/12 (1 1 1)) (4/10 (1 1.0 -1 1)) (((3 2 2) 8) (1 1 1 1 1 2)) (13/16 (13))"
+    ),
+    "ties in tuplets": one(
+        "(2/4 (1 (1 (2 1)))) (2/4 ((1 (1.0 2)) (1 (1.0 1 1.0 1 1)))) (2/4 (1.0))", "A4 D5 F4"
+    ),
+    "tied chords": one(
+        "(3/4 (2 1)) (3/4 (3.0 1 2.0)) (3/4 (1.0))", "C4,E4,G4 D4,F#4,A4,C5 F5,G5,Bb5"
+    ),
+    "seconds": one("(4/4 (1 1 (2 (3 1)))) (4/4 (1))", "F4,G4 D5,E5 C4,D4,E4,F4 B4,C5,E5 G4,A4,B4"),
+    "stacked accidentals": one(
+        "(4/4 (1 1 1 1))", "C#4,Eb4,G#4,Bb4 Db5,E#5,Gbb5,A##5 F4,F#4 C4,E4,G4,B4"
+    ),
+    "quarter-tones": one("(2/4 ((1 (1 1 1 1)) (1 (1 1 1))))", "C+5 Bd4 A#+4 Gdb4 C5 B4 Bd4"),
+    "ledger lines": one("(4/4 ((1 (1 1)) 1 (1 (1 1 1 1)) 1))", "C3 F3 B6 G6 E6 C7 A5 D3,A6"),
+    "sloping beams": one(
+        "(4/4 ((1 (1 1)) (1 (1 1)) (1 (1 1 1 1)) (1 (1 1 1))))", "D4 E4 A5 C5 E4 G4 B4 D5 C5 F4 D5"
+    ),
+    "clefs and keys": Score(
+        tuple(
+            voice("(3/4 (1 (1 (1 1)) 1))", "C4 D#4 Bb3 F4", clef=clef, key=key)
+            for clef, key in ((Clef.TREBLE, 7), (Clef.ALTO, -7), (Clef.TENOR, 5), (Clef.BASS, -4))
+        )
+    ),
+    "grace notes": one(
+        "(4/4 (0 1 (0 (1 1 1)) (1 (1 0 1)) (0 (1 1)) 2 0))", "D5 C5 F#4 G4 Bb4 A4 C6 E5"
+    ),
+    "labels": Score(
+        (
+            voice(
+                "(3/4 ((1 (1 1 1)) (1 (1 1 1 1)) 1))",
+                "'dha 'ge 'na 'ti 'ra 'ki 'ta 'dheene",
+                clef=Clef.PERCUSSION,
+            ),
+        )
+    ),
+    "three against four against five": Score(
+        tuple(voice(f"(2/4 ({'1 ' * n})) (2/4 (-1))", name=f"in {n}") for n in (3, 4, 5))
+    ),
+    "barlines that part": Score(
+        (
+            voice("(3/4 (1 (1 (1 1)) 1))" * 5, "D5 F5 A4", "Oboe", clef=Clef.TREBLE),
+            voice("(5/8 (1 1 1 2))" * 6, "D3 A2 F3", "Cello", clef=Clef.BASS),
+        )
+    ),
+    "pickup and tempos": Score(
+        (
+            with_pickup(
+                voice("(6/8 (1)) (6/8 (2 1 3)) (6/8 (1 1 1 -3))", "G4 C5 E5", clef=Clef.TREBLE),
+                Fraction(1, 8),
+            ),
+        ),
+        tempos=(
+            Tempo(Fraction(60), Fraction(3, 8)),
+            Tempo(Fraction(132), Fraction(1, 8), Fraction(7, 8)),
+        ),
+    ),
+    "proportional": one(
+        "(2/4 (1 (1 (1 1 1 1 1)))) (3/8 ((2 (1 1 1)) 1))", spacing=Spacing.PROPORTIONAL
+    ),
+    "a bar wider than the page": one(
+        f"(14/4 ({'(1 (1 1 1 1 1)) (1 (1.0 1 1)) ' * 7}))", "E4 G4 B4 A4"
+    ),
+    "Leland": one("(4/4 (1 (1 (1 -1 (2 (1 1 1)) 1)) 1.0))", LEAPS, key=2, font=MusicFont.LELAND),
+    "Petaluma": one(
+        "(4/4 (1 (1 (1 -1 (2 (1 1 1)) 1)) 1.0))", LEAPS, key=-2, font=MusicFont.PETALUMA
+    ),
+}
+
+_COLUMN, _PER_PAGE = 1000, 8
+
+
+def lilypond_image(music, stem):
+    with warnings.catch_warnings(action="ignore"):
+        rtedit.save(music, stem.with_suffix(".ly"))
+    subprocess.run(
+        [
+            "lilypond",
+            "-s",
+            "--png",
+            "-dcrop",
+            "-dresolution=131",
+            "-o",
+            stem,
+            stem.with_suffix(".ly"),
+        ],
+        check=True,
+    )
+    return QImage(str(stem.with_suffix(".cropped.png")))
+
+
+def ours(music):
+    image = image_of(one_long_page(music))
+    return image.scaledToWidth(image.width() * 9 // 16, Qt.TransformationMode.SmoothTransformation)
+
+
+def page_of(rows):
+    """Each row is a caption and the images that stand side by side under it."""
+    heights = [max(image.height() for image in images) + 26 for _, images in rows]
+    page = QImage(_COLUMN * len(rows[0][1]), sum(heights), QImage.Format.Format_Grayscale8)
+    page.fill(Qt.GlobalColor.white)
+    with QPainter(page) as painter:
+        y = 0
+        for (caption, images), height in zip(rows, heights, strict=True):
+            painter.drawText(8, y + 18, caption)
+            for index, image in enumerate(images):
+                painter.drawImage(index * _COLUMN, y + 24, image)
+            y += height
+    return page
+
+
+def main(folder):
+    folder.mkdir(parents=True, exist_ok=True)
+    rows = [
+        (
+            name,
+            [
+                ours(music),
+                *(
+                    [lilypond_image(music, folder / f"case-{number}")]
+                    if shutil.which("lilypond")
+                    else []
+                ),
+            ],
+        )
+        for number, (name, music) in enumerate(CASES.items(), 1)
+    ]
+    for start in range(0, len(rows), _PER_PAGE):
+        page_of(rows[start : start + _PER_PAGE]).save(
+            str(folder / f"page-{start // _PER_PAGE + 1}.png")
+        )
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

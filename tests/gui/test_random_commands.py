@@ -1,0 +1,92 @@
+"""Random commands through the window's own actions."""
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    rule,
+    run_state_machine_as_test,
+)
+
+from rtedit import events
+from rtedit.gui.dialogs.prompt import Prompt
+from rtedit.notation.notate import notate_voice
+from rtedit.rhythm.selection import Selection, nearest_valid
+from tests.support import strategies
+from tests.support.files import opened, saved
+
+MENUS = ("Edit", "Rhythm", "Notes", "Transform", "Score")
+NOT_EDITS = ("Copy as", "Edit as Text", "Tap a Rhythm", "Restyle")
+ANSWERS = ["", "2", "3/2", "-1", "7:4", "3 8", "3 1 -2", "6/8", "3/12", "1 0 1", "x"]
+
+
+def test_random_commands_keep_the_score_whole(user, tmp_path):
+    document = user.document
+    names = [
+        n
+        for n, action in user.editor.actions.items()
+        if action.data().startswith(MENUS) and not n.startswith(NOT_EDITS)
+    ]
+    # The many letters and digits would crowd out the rest.
+    groups = [
+        [
+            n
+            for n in names
+            if user.editor.actions[n].data().startswith(menu)
+            and "›" not in user.editor.actions[n].data()
+        ]
+        for menu in MENUS
+    ]
+
+    class Session(RuleBasedStateMachine):
+        @initialize(start=strategies.scores(1))
+        def begin(self, start):
+            self.start = start
+            document.open(start, "Random")
+
+        @rule(
+            voice=st.integers(0, 2),
+            bar=st.integers(0, 3),
+            path=st.lists(st.integers(0, 2), max_size=3),
+            count=st.integers(1, 3),
+        )
+        def select(self, voice, bar, path, count):
+            document.select(Selection(voice, bar, tuple(path), count))
+
+        @rule(
+            name=st.one_of(map(st.sampled_from, [names, *groups])), answer=st.sampled_from(ANSWERS)
+        )
+        def command(self, name, answer):
+            if len(events(document.score)) < 150 or name == "Undo":
+                user.editor.actions[name].trigger()
+            for prompt in (each for each in user.window.findChildren(Prompt) if each.isVisible()):
+                prompt.line.setText(answer)
+                prompt.accept()
+            user.wait()
+
+        @invariant()
+        def bars_add_up_and_the_views_agree(self):
+            for voice in document.score.voices:
+                assert all(
+                    sum(f.duration for f in each.figures) == each.bar.duration
+                    for each in notate_voice(voice)
+                )
+            assert nearest_valid(document.score, document.selection) == document.selection
+            user.wait()
+            assert user.editor.stage.score is document.score
+            assert not user.editor.splitter.grab().isNull()
+
+        def teardown(self):
+            assert opened(saved(document.score, tmp_path / "a.rtedit")) == document.score
+            while document.history.canUndo():
+                user.editor.actions["Undo"].trigger()
+            assert document.score == getattr(self, "start", document.score)
+
+    run_state_machine_as_test(
+        Session,
+        settings=settings(
+            max_examples=max(settings().max_examples // 5, 12), stateful_step_count=25
+        ),
+    )

@@ -1,0 +1,163 @@
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from rtedit.gui.rewrite.why import WhyDialog
+from rtedit.gui.styling.comparison import Comparison
+from rtedit.gui.styling.editor import StyleEditor
+from rtedit.rhythm.selection import Selection
+from rtedit.styles.library import user_folder, user_styles
+from tests.support.files import file_of, opened, saved
+from tests.support.music import score
+
+TIED = "((4 4) ((1 (2 1.0 1)) 1 (1 (2 1.0 1)) 1))"
+
+
+def gallery_of(user):
+    return user.editor.panel.notations.gallery
+
+
+def test_hovering_previews_and_enter_applies(user):
+    user.start_with(TIED)
+    user.click_node(0, 0)
+    gallery = gallery_of(user)
+    assert [card.caption for card in user.cards[:2]] == ["no tie, a dot", "as written"]
+    QTest.mouseMove(gallery.viewport(), gallery.visualRect(gallery.model().index(0)).center())
+    assert (user.editor.stage.score, user.text) == (score(user.cards[0].text), TIED)
+    QApplication.sendEvent(gallery, QEvent(QEvent.Type.Leave))
+    assert user.editor.stage.score == score(TIED)
+    user.press("Return")
+    assert user.text == "((4 4) ((1 (3 1)) 1 (1 (2 1.0 1)) 1))"
+
+
+def test_a_card_lights_the_places_that_it_fits_and_drops_only_there(user):
+    user.start_with(TIED)
+    user.click_node(0, 0)
+    cargo, tree = user.cards[0].cargo, user.editor.tree_view
+    user.document.carry(cargo)
+    assert [place.path for place, _ in tree.lit_places()] == [(0,), (2,)]
+    assert not user.drop(cargo, user.editor.score_view.viewport(), user.note_at(0, 3))
+    assert user.drop(cargo, tree.viewport(), user.node_at(0, 2, 1))
+    assert (user.text, user.document.history.count()) == (
+        "((4 4) ((1 (2 1.0 1)) 1 (1 (3 1)) 1))",
+        1,
+    )
+
+
+def test_scrolling_brings_more_cards(user):
+    count, bar = len(user.cards), gallery_of(user).verticalScrollBar()
+    bar.setValue(bar.maximum())
+    assert len({card.text for card in user.cards}) == len(user.cards) > count
+
+
+def test_a_style_is_chosen_by_name_or_file_and_travels_with_the_score(user, tmp_path):
+    user.start_with("(1/4 (3 1))")
+    box = user.editor.panel.chooser.box
+    QTest.keyClicks(box, "no d")
+    assert user.cards[0].text == "((1 4) (2 1.0 1))"
+    user.will_answer(file_of(tmp_path / "strict.style", "dot: never\ntie: never\ntuplet: never"))
+    QTest.keyClick(box, Qt.Key.Key_End)
+    assert (user.cards, box.currentText()) == ([], "strict")
+    assert "Nothing fits" in user.editor.panel.notations.status.text()
+    (tmp_path / "strict.style").unlink()
+    user.start_with(opened(saved(user.document.score, tmp_path / "a.rtedit")))
+    assert (user.cards, box.currentText()) == ([], "strict")
+
+
+def test_never_and_prefer_amend_the_users_style(user):
+    user.start_with("(4/4 (1 2 1))")
+    first, second = (card.text for card in user.cards[:2])
+    user.click_row(gallery_of(user), 1)
+    user.push(user.editor.panel, "Prefer")
+    assert user.cards[0].text == second
+    user.click_row(gallery_of(user), [card.text for card in user.cards].index(first))
+    user.push(user.editor.panel, "Never")
+    assert first not in [card.text for card in user.cards]
+    assert [path.read_text() for path in user_styles().values()] == [user.document.style.text]
+
+
+def test_why_steps_through_the_derivation(user):
+    user.start_with("(1/4 (2 1.0 1))")
+    user.click_row(gallery_of(user), 0)
+    user.push(user.editor.panel, "Why?")
+    dialog = user.dialog(WhyDialog)
+    assert (str(dialog.picture.term), dialog.picture.circled) == ("2(n,2(s,n))", [(1, 0)])
+    user.push(dialog, "Next")
+    assert (str(dialog.picture.term), dialog.list.count()) == ("2(n,2(d,n))", 2)
+    assert not dialog.grab().isNull()
+
+
+def test_a_rule_is_dropped_on_a_lit_node_and_undone(user):
+    user.start_with("(4/4 (1 2 1))")
+    rules, view = user.editor.panel.rules, user.editor.ranked_view
+    user.editor.panel.tabs.setCurrentWidget(rules)
+    user.click_row(rules.list, 16)
+    assert (str(view.picture.term), list(view.picture.lit)) == ("2(2(n,o),2(n,n))", [(0, 1)])
+
+    def point(path):
+        return view.picture.mapTo(view, view.picture.position_of(path).toPoint())
+
+    assert not user.drop(None, view, point((1, 1)))
+    assert user.drop(None, view, point((0, 1)))
+    assert (str(view.picture.term), user.text) == ("2(2(n,n),2(s,n))", "((4 4) (1 1 1.0 1))")
+    user.command("Undo")
+    assert str(view.picture.term) == "2(2(n,o),2(n,n))"
+
+
+def test_the_users_own_rule_is_marked_and_applied_by_keyboard(user):
+    user_folder().mkdir(parents=True)
+    file_of(user_folder().parent / "my.rules", "swap: 2(x, y) -> 2(y, x)")
+    user.start_with("(2/4 (1 -1))")
+    rules = user.editor.panel.rules
+    user.editor.panel.tabs.setCurrentWidget(rules)
+    user.click_row(rules.list, 22)
+    assert "changes the rhythm" in rules.list.currentItem().text()
+    QTest.keyClick(rules.list, Qt.Key.Key_Return)
+    assert user.text == "((2 4) (-1 1))"
+
+
+def test_the_form_writes_the_file_and_the_text_is_checked_as_it_is_typed(user):
+    user.start_with("(1/4 (3 1))")
+    user.command("Edit Style")
+    editor = user.dialog(StyleEditor)
+    QTest.keyClick(editor.answers["Dots"], Qt.Key.Key_Home)
+    user.wait()
+    assert "dot: never" in editor.code.text
+    assert editor.preview.cards[0].text == "((1 4) (2 1.0 1))"
+    QTest.keyClicks(editor.code.edit, "x")
+    assert (
+        "Line 1" in editor.code.message.text()
+        and editor.code.edit.extraSelections()[0].cursor.blockNumber() == 0
+    )
+    QTest.keyClick(editor.code.edit, Qt.Key.Key_Backspace)
+    user.push(editor, "Save")
+    assert (user.document.style.name, list(user_styles())) == (
+        "my conventional",
+        ["my conventional"],
+    )
+
+
+def test_rejected_bars_are_marked_and_restyling_is_one_step(user):
+    before = "((4 4) (1)) ((4 4) (3 2 3)) ((6 8) (1 1 1))"
+    user.start_with(before)
+    view = user.editor.score_view
+    assert [bool(view.objections_to(bar)) for bar in view.bars_in_sight()] == [False, True, True]
+    user.press("F8")
+    assert user.document.selection == Selection(0, 1)
+    assert "hidden middle" in user.editor.status.currentMessage()
+    user.press("Ctrl+Shift+R")
+    comparison = user.dialog(Comparison)
+    assert [card.caption[:13] for card in comparison.gallery.cards[::2]] == [
+        "Before: bar 2",
+        "Before: bar 3",
+    ]
+    user.push(comparison, "Restyle")
+    assert not any(map(view.objections_to, view.bars_in_sight()))
+    user.command("Undo")
+    assert user.text == before
+
+
+def test_a_style_is_learned_from_chosen_scores(user, tmp_path):
+    user.will_answer(file_of(tmp_path / "mine.rt", "(2/4 (2 1.0 1)) (2/4 (1 (1 (1.0 -1))))"))
+    user.command("Learn a Style from Scores")
+    assert "Learned from 2" in user.dialog(StyleEditor).code.text

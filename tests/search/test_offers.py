@@ -1,0 +1,210 @@
+from itertools import islice
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import rtedit
+from rtedit import RteditWarning, Score, events, load_style
+from rtedit._progress import Cancelled, watched_by
+from rtedit.rhythm.selection import Selection, nearest_valid
+from rtedit.rhythm.timing import placed_nodes
+from rtedit.search.amending import never_write, prefer
+from rtedit.search.obstacles import obstacle
+from rtedit.search.offers import offers
+from rtedit.search.passage import Passage
+from rtedit.search.places import places_like
+from rtedit.search.remarks import remark
+from rtedit.search.restyle import respell
+from rtedit.styles.library import built_in_names, parse_style
+from rtedit.styles.verdict import objections
+from tests.support import strategies
+from tests.support.music import score, text, voice
+
+CONVENTIONAL = load_style()
+HALVES = "final: q\nn -> q\nr -> q\ns -> q\n2(q, q) -> q  cost 1\n"
+
+
+def passage_of(tree, *path, count=1, bar=0):
+    return Passage.of(score(tree), Selection(0, bar, path, count))
+
+
+def first(tree, count=1, style=CONVENTIONAL):
+    return [rtedit.tree_text(offer.bar) for offer in islice(offers(passage_of(tree), style), count)]
+
+
+@pytest.mark.parametrize(
+    ("tree", "expected"),
+    [
+        ("(4/4 (3 2 2 2 1 1 1))", "((4 4) (1 (2 (1 1 1)) (1 (1 1 1))))"),
+        ("(1/4 (2 1.0 1))", "((1 4) (3 1))"),
+        ("(4/4 (1 1 1.0 1))", "((4 4) (1 2 1))"),
+        ("(4/4 (3 2 3))", "((4 4) ((1 (3 1)) (1 (1.0 3))))"),
+        ("(4/4 (-2 (2 (-1 1 1))))", "((4 4) (-1 (1 (-1 1 1))))"),
+        ("(2/4 ((1 (3 1)) (1 (3.0))))", "((2 4) ((1 (3 1)) 1.0))"),
+        ("(2/4 ((1 (1 1 -1)) (1 (-1 -1 1))))", "((2 4) ((1 (1 1 -1)) (1 (-2 1))))"),
+        ("(6/8 (1 1 1))", "((6 8) ((1 (2 1)) (1 (1.0 2))))"),
+        ("(2/4 (1 1 1 1 1 1))", "((2 4) ((1 (1 1 1)) (1 (1 1 1))))"),
+        ("(1/4 ((1 (1 1 1)) (1 (1 1 1))))", "((1 4) (1 1 1 1 1 1))"),
+        ("(3/12 (1 1.0 1))", "((3 12) (2 1))"),
+        ("(5/4 (-1 -1 -1))", "((5 4) (-1))"),
+    ],
+)
+def test_the_best_offer(tree, expected):
+    assert first(tree) == [expected]
+
+
+def test_no_nine_in_the_time_of_six_is_near_the_top():
+    top = islice(offers(passage_of("(4/4 (3 2 2 2 1 1 1))"), CONVENTIONAL), 10)
+    assert all(tuplet.ratio.actual != 9 for offer in top for tuplet in offer.written.tuplets)
+
+
+def test_a_long_rest_in_twelve_eight_shows_the_dotted_beats():
+    figures = next(offers(passage_of("(12/8 (1 -11))"), CONVENTIONAL)).written.figures
+    assert {3, 6} <= {figure.onset * 8 for figure in figures}
+
+
+@settings(max_examples=40)
+@given(
+    strategies.rhythms(3, sounds=strategies.sounds, graces=True, most=2),
+    st.sampled_from(built_in_names()),
+    st.data(),
+)
+def test_every_offer_keeps_the_sound_suits_the_style_and_looks_new(music, name, data):
+    index = data.draw(st.integers(0, len(music.voices[0].bars) - 1))
+    path = data.draw(st.sampled_from(list(placed_nodes(music.voices[0].bars[index]))))
+    place = nearest_valid(
+        music, Selection(0, index, path, data.draw(st.integers(1, 3)) if path else 1)
+    )
+    passage, style = Passage.of(music, place), load_style(name)
+    found = list(islice(offers(passage, style), 4))
+    assert len({offer.written.look() for offer in found}) == len(found)
+    assert found or name != "any"
+    for offer in found:
+        assert events(respell(music, place, offer.nodes).score) == events(music)
+        assert passage.path or not objections(offer.written, style)
+
+
+def test_offers_come_in_order_and_go_on_for_long():
+    costs = [
+        offer.cost
+        for offer in islice(offers(passage_of("(4/4 (3 2 2 2 1 1 1))"), CONVENTIONAL), 150)
+    ]
+    assert costs[:20] == sorted(costs[:20])
+    assert len(costs) == 150
+
+
+@settings(max_examples=25)
+@given(
+    strategies.rhythms(2, sounds=strategies.sounds, graces=True),
+    st.sampled_from(["conventional", "any", "new complexity"]),
+)
+def test_restyling_keeps_the_sound_and_twice_is_once(music, style):
+    once = rtedit.restyle(music, style=style)
+    assert events(once) == events(music)
+    assert rtedit.restyle(once, style=style) == once
+    assert rtedit.check(once, style=style) == {}
+
+
+def test_restyling_keeps_a_tie_over_the_barline_and_says_where_nothing_fits():
+    with pytest.warns(RteditWarning, match="bar 3 is left as it is.*no rule for 3"):
+        result = rtedit.restyle(
+            score("(2/4 (3 1)) (2/4 (1.0 1.0)) (2/4 (1 1 1))"), style=parse_style(HALVES)
+        )
+    assert text(result) == "((2 4) (1 (1 (1.0 1)))) ((2 4) (1.0)) ((2 4) (1 1 1))"
+
+
+def test_a_style_that_accepts_one_shape_steers_the_search_to_it():
+    levels = "\n".join(f"2(d{n},d{n}) -> d{n + 1}" for n in range(4))
+    sixteenths = parse_style(f"final: d4\nn -> d0\ns -> d0\n{levels}")
+    assert first("(4/4 (1 1))", 5, sixteenths)[0].count("1.0") == 14
+    fives = parse_style("final: top\nn -> q\ns -> q\n2(q,q) -> q\n5(q...) -> top")
+    assert first("(4/4 (1 1))", 1, fives) == ["((4 4) (1 1.0 (1 (1.0 1)) 1.0 1.0))"]
+
+
+def test_a_styles_costs_decide_the_order():
+    rules = "final: q\nn -> q\ns -> q cost {}\nd -> q cost {}\n2(q,q) -> q"
+    assert first("(1/4 (3 1))", 1, parse_style(rules.format(1, 9))) == ["((1 4) (2 1.0 1))"]
+    assert first("(1/4 (2 1.0 1))", 1, parse_style(rules.format(9, 1))) == ["((1 4) (3 1))"]
+
+
+def test_one_beat_can_be_mended_though_another_is_at_fault():
+    passage = passage_of("(2/4 ((1 (3 1)) (1 (1 1 1))))", 0)
+    assert (
+        rtedit.tree_text(next(offers(passage, parse_style(HALVES))).bar)
+        == "((2 4) ((1 (2 1.0 1)) (1 (1 1 1))))"
+    )
+
+
+@pytest.mark.parametrize(
+    ("style", "named"),
+    [
+        ("tuplet 5: never\nother tuplet: never\ntuplet 10: never", "tuplet 5"),
+        (HALVES, "no rule for 5"),
+        ("forbid: 5", "ban on 5"),
+    ],
+)
+def test_when_nothing_fits_the_obstacle_is_named(style, named):
+    passage = passage_of("(1/4 (1 1 1 1 1))")
+    assert next(offers(passage, parse_style(style)), None) is None
+    assert named in obstacle(passage, parse_style(style))
+
+
+def test_remarks_say_what_differs():
+    passage = passage_of("(4/4 (1 2 1))")
+    assert [remark(passage, o.written) for o in islice(offers(passage, CONVENTIONAL), 2)] == [
+        "as written",
+        "shows beat 3, a tie",
+    ]
+    passage = passage_of("(1/4 (2 1.0 1))")
+    assert remark(passage, next(offers(passage, CONVENTIONAL)).written) == "no tie, a dot"
+
+
+def test_a_card_fits_wherever_the_rhythm_is_the_same_and_takes_that_places_pitches():
+    music = Score(
+        (voice("(4/4 ((1 (2 1.0 1)) (1 (1 1)) (1 (1 2.0 1)) 1)) (2/4 (3 1 4))", "C4 D4 E4 F4 G4"),)
+    )
+    passage = Passage.of(music, Selection(0, 0, (0,)))
+    places = [place for index in (0, 1) for place in places_like(passage, music, 0, index)]
+    assert places == [Selection(0, 0, (0,)), Selection(0, 0, (2,)), Selection(0, 1, (0,), 2)]
+    after = respell(music, places[1], next(offers(passage, CONVENTIONAL)).nodes).score
+    assert "(1 (1 1)) (1 (3 1))" in text(after)
+    assert events(after) == events(music)
+
+
+@pytest.mark.parametrize("rank", [1, 2, 4])
+def test_preferring_brings_a_card_first_and_forbidding_removes_it(rank):
+    passage = passage_of("(4/4 (3 2 2 2 1 1 1))")
+    found = list(islice(offers(passage, CONVENTIONAL), 5))
+    look = found[rank].written.look()
+    assert next(offers(passage, prefer(passage, found[rank], CONVENTIONAL))).written.look() == look
+    after = [
+        offer.written.look()
+        for offer in islice(offers(passage, never_write(passage, found[rank], CONVENTIONAL)), 20)
+    ]
+    assert look not in after
+    assert after[0] == found[0].written.look()
+
+
+def test_a_learned_style_carries_a_habit_to_bars_that_it_has_not_seen():
+    habit = "(2 (1 (1 (1.0 1))))"
+    style = rtedit.learn_style(
+        [
+            score(
+                " ".join(
+                    f"(4/4 ({habit} {rest}))" for rest in ("2", "1 1", "-2", "1 -1", "(1 (1 1)) 1")
+                )
+            )
+        ]
+    )
+    unseen = "(4/4 (3 1 2 1 1))"
+    assert first(unseen) == ["((4 4) ((2 (3 1)) 1 (1 (1 1))))"]
+    assert first(unseen, 1, style) == ["((4 4) (1 (1 (1.0 1)) 1 (1 (1 1))))"]
+
+
+def test_a_search_can_be_cancelled():
+    def cancel(_):
+        raise Cancelled
+
+    with pytest.raises(Cancelled), watched_by(cancel):
+        first("(4/4 (1 1 1))")

@@ -1,0 +1,79 @@
+"""Short ways to make music and to say what it is."""
+
+from dataclasses import replace
+from fractions import Fraction
+from itertools import cycle
+
+import rtedit
+from rtedit.formats.tree_text import reader
+from rtedit.notation.notate import notate_voice
+from rtedit.rhythm.tree import map_leaves
+
+
+def score(text):
+    return reader.parse(text, lambda _: None)
+
+
+def voice(text, pitches="", name="", **settings):
+    """Notes take the pitches in turn: `C4,E4` is a chord, and `'dha` a label."""
+    sounds = cycle(
+        rtedit.Sound((), word[1:])
+        if word[0] == "'"
+        else rtedit.Sound(tuple(map(rtedit.Pitch.parse, word.split(","))))
+        for word in pitches.split() or ["C4"]
+    )
+
+    def dressed(leaf):
+        leaf = replace(leaf, graces=tuple(next(sounds) for _ in leaf.graces))
+        return replace(leaf, sound=next(sounds)) if isinstance(leaf, rtedit.Note) else leaf
+
+    bars = [
+        replace(b, children=tuple(map_leaves(c, dressed) for c in b.children))
+        for b in score(text).voices[0].bars
+    ]
+    return rtedit.Voice(tuple(bars), name, **settings)
+
+
+def bar(text):
+    return score(text).voices[0].bars[0]
+
+
+def text(music, index=0):
+    bars = music.bars if isinstance(music, rtedit.Voice) else music.voices[index].bars
+    return " ".join(map(rtedit.tree_text, bars))
+
+
+def written(text, index=0):
+    return list(notate_voice(score(text).voices[0]))[index]
+
+
+def values(notation):
+    """Such as `4. ~8 r8`."""
+    return " ".join(
+        f"{'r' if f.sound is None else '~' * f.tied_from}{1 / f.value.base}{'.' * f.value.dots}"
+        for f in notation.figures
+    )
+
+
+def beams(notation):
+    """A word for each figure, with a sign for each beam: `[[ =] ]`."""
+    signs = {"begin": "[", "continue": "=", "end": "]", "forward hook": ">", "backward hook": "<"}
+    return " ".join("".join(signs[beam.value] for beam in f.beams) or "-" for f in notation.figures)
+
+
+def heard(music):
+    """Each pitch or label with its onset and duration, whatever the voice."""
+    music = rtedit.Score((music,)) if isinstance(music, rtedit.Voice) else music
+    return sorted(
+        (event.onset, event.duration, str(name))
+        for event in rtedit.events(music)
+        for name in [pitch.midi for pitch in event.sound.pitches] or [event.sound.label]
+    )
+
+
+def onsets(music):
+    return [event.onset for event in rtedit.events(music)]
+
+
+def fractions(words):
+    return list(map(Fraction, words.split()))
