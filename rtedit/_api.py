@@ -69,7 +69,7 @@ def check(score: Score, *, style: StyleChoice = None) -> dict[tuple[int, int], t
 
 
 def from_music21(stream: Any) -> Score:
-    """A music21 score, part or plain stream, with its tuplets, beams and ties as they are written."""
+    """A music21 score, part or stream, with its tuplets, beams and ties as written."""
     with _warning() as warn:
         score: Score = import_module("rtedit.formats.music21.streams").from_stream(stream, warn)
     return score

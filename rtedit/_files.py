@@ -43,7 +43,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, legacy: str = "cp1252") -> str:
-    """Text as any editor may have saved it, with plain line feeds. `legacy` is the likeliest code page."""
+    """Text however it was saved, with plain line feeds. `legacy` is the likeliest code page."""
     try:
         text = data.decode(_encoding_of(data))
     except UnicodeDecodeError as error:

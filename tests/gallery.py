@@ -1,4 +1,4 @@
-"""Hard cases for the engraver. `python -m tests.gallery FOLDER` renders them, beside LilyPond's if it is installed."""
+"""Hard cases for the engraver. `python -m tests.gallery FOLDER` renders them beside LilyPond's."""
 
 import shutil
 import subprocess

@@ -1,4 +1,4 @@
-"""What the commands that take many files do to each. These run in other processes, so they print nothing."""
+"""What is done to each of many files. These run in other processes, so they print nothing."""
 
 from argparse import Namespace
 from pathlib import Path

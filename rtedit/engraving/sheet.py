@@ -53,7 +53,7 @@ class Sheet:
 
 
 def endless_line(score: Score, before: Sheet | None = None) -> Sheet:
-    """The whole score as one system. With the sheet from `before` an edit, only changes are redone."""
+    """The score as one system. With the sheet from `before` an edit, only changes are redone."""
     flow = flow_of(score, before.flow if before else None)
     head = tail = 0
     old = before.systems[0].pieces if before and not before.pages else ()

@@ -85,7 +85,7 @@ class Columns:
         ]
 
     def positions(self, first: int, last: int, spread: Spread, next_lead: float) -> list[float]:
-        """The x of the columns from `first` to `last`; for `last`, that of the barline before it."""
+        """The x of the columns from `first` to `last`; for `last`, of the barline before it."""
         gaps = self._steps if spread.proportional else self._springs
         xs = [self.leads[first]]
         for column in range(first + 1, last + 1):

@@ -36,7 +36,7 @@ def heading_width(score: Score) -> tuple[float, float]:
 
 
 class System:
-    """Its top left corner is at (`x`, `y`). The pieces are those of the stretches from `first` on."""
+    """Its top left corner is at (`x`, `y`). It holds the stretches from `first` on."""
 
     def __init__(
         self, flow: Flow, first: int, pieces: Sequence[Piece], *, numbers_every_bar: bool = False

@@ -46,7 +46,7 @@ def tuplet_shapes(
     skyline: Skyline,
     path: Path,
 ) -> list[Shape]:
-    """A number over `span`, at least `floor` out. With `hooks` it has a bracket, open where False."""
+    """A number over `span`, at least `floor` out. `hooks` give it a bracket, open where False."""
     left, right = span
     box = bounds(number)
     # What a line break leaves of a tuplet may be narrower than its number. The next line shows it.

@@ -59,7 +59,10 @@ def _layout(score: Score) -> str:
     barrings = {tuple((bar.signature, bar.length) for bar in voice.bars) for voice in score.voices}
     longest = max(barrings, key=len)
     if all(barring == longest[: len(barring)] for barring in barrings):
-        return r"  \layout { \context { \Staff \numericTimeSignature } \context { \RhythmicStaff \numericTimeSignature } }"
+        return (
+            r"  \layout { \context { \Staff \numericTimeSignature "
+            r"} \context { \RhythmicStaff \numericTimeSignature } }"
+        )
     return _LAYOUT
 
 
@@ -156,8 +159,12 @@ def _tuplet(written: WrittenBar, tuplet: Tuplet, ratios: Ratios) -> str:
     ratio = tuplet.ratio
     tweaks = f"\\tweak bracket-visibility ##{'t' if written.has_bracket(tuplet) else 'f'} "
     if ratios == Ratios.WITH_VALUE:
-        unit = f"(ly:make-duration {ratio.unit.denominator.bit_length() - ratio.unit.numerator.bit_length()} 0)"
-        tweaks += f"\\tweak text #(tuplet-number::append-note-wrapper tuplet-number::calc-fraction-text {unit}) "
+        halvings = ratio.unit.denominator.bit_length() - ratio.unit.numerator.bit_length()
+        unit = f"(ly:make-duration {halvings} 0)"
+        tweaks += (
+            f"\\tweak text #(tuplet-number::append-note-wrapper "
+            f"tuplet-number::calc-fraction-text {unit}) "
+        )
     elif ratio.is_ambiguous or ratios == Ratios.ALWAYS:
         tweaks += "\\tweak text #tuplet-number::calc-fraction-text "
     return f"{tweaks}\\tuplet {ratio.actual}/{ratio.normal} {{"
@@ -181,7 +188,9 @@ def _figure(figure: Figure, voice: Voice) -> str:
 
 def _graces(sounds: tuple[Sound, ...], voice: Voice) -> Iterator[str]:
     if sounds:
-        yield f"\\{'grace' if len(sounds) > 1 else 'slashedGrace'} {{ {_grace_run(sounds, voice)} }}"
+        yield (
+            f"\\{'grace' if len(sounds) > 1 else 'slashedGrace'} {{ {_grace_run(sounds, voice)} }}"
+        )
 
 
 def _grace_run(sounds: tuple[Sound, ...], voice: Voice) -> str:

@@ -36,7 +36,7 @@ def parse_xml(data: bytes) -> _Element:
 
 
 def _text_of(data: bytes) -> str:
-    """A declared code page is believed unless the bytes are UTF-8, as an editor may have left them."""
+    """A declared code page is believed unless an editor has left the bytes in UTF-8."""
     try:
         data.decode()
     except UnicodeDecodeError:

@@ -22,11 +22,13 @@ def svg_of(sheet: Sheet) -> str:
     return "\n".join(
         [
             '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
-            f' width="{box.width * SPACE_MILLIMETRES:.1f}mm" height="{box.height * SPACE_MILLIMETRES:.1f}mm"'
-            f' viewBox="{box.left:.2f} {box.top:.2f} {box.width:.2f} {box.height:.2f}" font-family="serif">',
+            f' width="{box.width * SPACE_MILLIMETRES:.1f}mm"'
+            f' height="{box.height * SPACE_MILLIMETRES:.1f}mm" font-family="serif"'
+            f' viewBox="{box.left:.2f} {box.top:.2f} {box.width:.2f} {box.height:.2f}">',
             "<defs>",
             *(
-                f'<path id="{font.name}-{name}" transform="scale({unit} {-unit})" d="{font.outline(name)}"/>'
+                f'<path id="{font.name}-{name}" transform="scale({unit} {-unit})"'
+                f' d="{font.outline(name)}"/>'
                 for name in names
             ),
             "</defs>",
@@ -53,7 +55,8 @@ def _element(shape: Shape, font: str) -> str:
             )
             return (
                 f'<text class="{role}" transform="{place} scale({size / 20:.4f})" font-size="20"'
-                f' text-anchor="{("start", "middle", "end")[round(2 * anchor)]}">{escape(words)}</text>'
+                f' text-anchor="{("start", "middle", "end")[round(2 * anchor)]}">'
+                f"{escape(words)}</text>"
             )
     size_of = f'width="{right - left:.2f}" height="{bottom - top:.2f}"'
     return f'<rect class="{role}" x="{left:.2f}" y="{top:.2f}" {size_of}/>'

@@ -56,7 +56,7 @@ def generate(
     load: Callable[[Path], Score],
     subject: Score | None = None,
 ) -> Generated:
-    """`load` reads a score that the recipe names. A `subject` takes the place of its first stage."""
+    """`load` reads a score that the recipe names. A `subject` replaces its first stage."""
     if recipe.is_bol:
         return produce(parse_source(recipe.text, recipe.path.parent), seed, warn)
     chance, stages = random.Random(seed), list[Stage]()

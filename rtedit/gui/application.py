@@ -58,7 +58,10 @@ def report_exception(
         window.editor.autosave.save_now()
     # One box is enough, even for a fault that comes with every repaint.
     if not any(box.isVisible() for box in window.findChildren(QMessageBox)):
-        detail = f"{kind.__name__}: {str(error)[:300]}\n\nYour score is unharmed. The details are in {log}"
+        detail = (
+            f"{kind.__name__}: {str(error)[:300]}\n\nYour score is unharmed. "
+            f"The details are in {log}"
+        )
         inform(window, "rtedit has met a fault of its own.", detail, fault=True)
 
 

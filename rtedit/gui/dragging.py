@@ -73,7 +73,7 @@ def _every_node(score: Score, voice: int, bar: int) -> list[Selection]:
 def drag(
     source: QWidget, document: Document, cargo: Cargo | None, picture: QPixmap | None = None
 ) -> None:
-    """Run a drag until it is dropped or Esc cancels it. The cargo itself never leaves the process."""
+    """Run a drag until it is dropped or Esc cancels it. The cargo never leaves the process."""
     data = QMimeData()
     data.setData(MIME_TYPE, b"1")
     action = QDrag(source)

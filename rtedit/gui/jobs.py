@@ -50,6 +50,7 @@ class Jobs(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.running: dict[Job, threading.Thread] = {}
+        self._is_shut_down = False
         self._delivery.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def start(
@@ -75,6 +76,8 @@ class Jobs(QObject):
                 self.post(partial(sys.excepthook, type(error), error, error.__traceback__))
             self._delivery.emit(partial(self._finish, job))
 
+        if self._is_shut_down:
+            return job
         self.running[job] = threading.Thread(target=run, name=f"rtedit: {title}", daemon=True)
         self.running[job].start()
         self.changed.emit()
@@ -106,11 +109,12 @@ class Jobs(QObject):
         return None
 
     def post(self, action: Callable[[], object]) -> None:
-        """From a job's thread: run `action` in the window's, unless the job is cancelled by then."""
+        """From a job's thread: run `action` in the window's, unless the job is cancelled."""
         job = _current_job.get()
         self._delivery.emit(lambda: job.cancelled or action())
 
     def shut_down(self) -> None:
+        self._is_shut_down = True
         for job in self.running:
             job.cancel()
         for thread in self.running.values():

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragMoveEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QPushButton, QWidget
 
 from rtedit._errors import RteditError
@@ -64,9 +64,11 @@ class Window(QMainWindow):
                 return True
         return False
 
-    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+    def dragMoveEvent(self, event: QDragMoveEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
+
+    dragEnterEvent = dragMoveEvent
 
     def dropEvent(self, event: QDropEvent) -> None:
         path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
@@ -84,6 +86,8 @@ class Window(QMainWindow):
         self.editor.player.stop()
         self.editor.jobs.shut_down()
         self.editor.autosave.close()
+        # Qt's undo stack reports a change as it is destroyed, when its listeners are gone.
+        self.editor.document.history.blockSignals(True)
         event.accept()
 
     def _allow_closing(self) -> None:

@@ -55,7 +55,7 @@ def tied_values(written: Fraction) -> tuple[Value, ...]:
 
 
 def metronome_mark(tempo: Tempo) -> tuple[Value, Fraction]:
-    """A value, and how many pass in a minute. A beat that no usual value shows is told in quarters."""
+    """A value, and how many pass in a minute. A beat that no value shows is told in quarters."""
     values = tied_values(tempo.beat) if is_power_of_two(tempo.beat.denominator) else ()
     if len(values) == 1 and values[0].flags <= 2:
         return values[0], Fraction(tempo.per_minute)

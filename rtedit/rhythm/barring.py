@@ -21,7 +21,7 @@ def silent_bar(signature: Signature) -> Bar:
 
 
 def unbarred(voice: Voice) -> tuple[list[Leaf], tuple[Sound, ...]]:
-    """The notes and silences, weighed in whole notes with their ties merged, and the last graces."""
+    """The notes and silences, in whole notes with their ties merged, and the last graces."""
     run: list[Leaf] = []
     waiting: tuple[Sound, ...] = ()
     for _, bar in bars_in_time(voice):

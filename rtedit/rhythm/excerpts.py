@@ -20,7 +20,7 @@ from rtedit.rhythm.tree import Group, Note, Rest, Tie, scaled_to, total_weight
 
 
 def excerpt(score: Score, selection: Selection, *, keep_tie: bool = False) -> Voice:
-    """The selection as a voice, its first tie struck afresh. Nodes become one bar of their length."""
+    """The selection as a voice, its first tie struck afresh. Nodes become a bar of their own."""
     score = score if keep_tie else _struck(score, selection)
     voice = score.voices[selection.voice]
     if not selection.path:
@@ -35,7 +35,7 @@ def excerpt(score: Score, selection: Selection, *, keep_tie: bool = False) -> Vo
 def transformed(
     score: Score, selection: Selection, change: Callable[[Voice], Voice], *, keep_ties: bool = False
 ) -> Edited:
-    """Change the selection as if it were a voice. Ties across its edges are kept or struck afresh."""
+    """Change the selection as if it were a voice. Ties at its edges are kept or struck afresh."""
     bars = change(excerpt(score, selection, keep_tie=keep_ties)).bars
     score = score if keep_ties else _struck_after(score, selection)
     if not selection.path:
@@ -47,7 +47,7 @@ def transformed(
 
 
 def paste(score: Score, selection: Selection, music: Voice) -> Edited:
-    """One bar is stretched over selected nodes. Whole bars overwrite those from the selection on."""
+    """One bar is stretched over selected nodes. Whole bars overwrite from the selection on."""
     first = music.bars[0]
     if len(music.bars) == 1 and (selection.path or (first.length and not first.pickup)):
         return fill(score, selection, first.children)

@@ -27,7 +27,7 @@ class Stroke(NamedTuple):
 
 
 def strokes(voice: Voice, index: int = 0) -> list[Stroke]:
-    """Grace notes come before their beat, so no other attack moves. At the start they take no time."""
+    """Grace notes come before their beat, so no attack moves. At the start they take no time."""
     played: list[Stroke] = []
     for (onset, is_grace), run in groupby(
         voice_events(voice, index), lambda e: (e.onset, not e.duration)

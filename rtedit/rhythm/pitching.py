@@ -17,7 +17,7 @@ _MIDDLES = {Clef.BASS: Pitch("D", 3), Clef.ALTO: Pitch("C", 4), Clef.TENOR: Pitc
 
 
 def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
-    """Give the first selected leaf the nearest such pitch to the note before, and go on to the next."""
+    """Give the first selected leaf the nearest such pitch to the note before, and move on."""
     voice = score.voices[selection.voice]
     before = [e for e in leaves(voice.bars[selection.bar]) if e.path < selection.path]
     first = leaves(voice.bars[selection.bar])[len(before)]

@@ -184,7 +184,7 @@ class _Builder:
         )
 
     def _parts(self, first: int, end: int, depth: int, outer: tuple[int, int]) -> list[_Part]:
-        """The leaves and tuplets among some items, which lie in tuplets whose product is `outer`."""
+        """The leaves and tuplets among items that lie in tuplets whose product is `outer`."""
         parts = []
         while first < end:
             item = self._items[first]

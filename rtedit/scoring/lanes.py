@@ -56,7 +56,7 @@ def chords(tones: Iterable[Tone]) -> list[Tone]:
 
 
 def lanes(tones: Iterable[Tone]) -> list[list[Tone]]:
-    """As few runs without overlaps as can be. Each tone follows the nearest in pitch that is free."""
+    """The fewest runs without overlaps. Each tone follows the nearest in pitch that is free."""
     found: list[list[Tone]] = []
     for tone in tracked(chords(tones)):
         free = [lane for lane in found if lane[-1].end <= tone.onset]

@@ -94,7 +94,7 @@ def tones(
     exact: bool,
     literal_ends: Container[Fraction | float] = (),
 ) -> list[tuple[Tone, float]]:
-    """Each tone, and when it was played. A note that ends before its chord begins is a grace note."""
+    """Each tone, and when it was played. One that ends before its chord begins is a grace note."""
     together: dict[Fraction, list[Played]] = defaultdict(list)
     for note, onset in zip(notes, onsets, strict=True):
         together[onset].append(note)
@@ -124,7 +124,7 @@ def tones(
 
 
 def _written_end(note: Played, places: list[Fraction], index: int, exact: bool) -> Fraction:
-    """A release is far less exact than an attack, so it goes to an attack or a strong point nearby."""
+    """A release is less exact than an attack, so it goes to an attack or strong point nearby."""
     onset, held = places[index], note.end - note.onset
     end = onset + Fraction(held)
     beat = floor(end * 4) * _QUARTER

@@ -56,7 +56,7 @@ def readings(
     *,
     struck: bool = False,
 ) -> Iterator[Reading]:
-    """For onsets that are shares of a bar. With `struck`, an earlier onset is on the barline already."""
+    """For onsets that are shares of a bar. With `struck`, an earlier one is on the barline."""
     edges = _beat_edges(mould)
     vertex: Vertex[tuple[Fraction, ...]] = Vertex()
     vertex.add(0, ())

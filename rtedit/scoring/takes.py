@@ -109,7 +109,7 @@ def with_takes(
     played: Sequence[float],
     seconds: Sequence[float],
 ) -> tuple[Bar, ...]:
-    """The bars, each with the times at which the notes at `places` were `played`, in whole notes."""
+    """The bars, each with the times when the notes at `places` were `played`, in whole notes."""
     result, start = [], Fraction(0)
     for bar, length in zip(bars, seconds, strict=True):
         own = played[bisect_left(places, start) : bisect_left(places, start + bar.duration)]

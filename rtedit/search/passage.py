@@ -135,7 +135,7 @@ class Passage:
         return with_nodes(bar, self.path, self.count, self._dressed(self.fitted(nodes)))
 
     def fitted(self, nodes: Sequence[Node]) -> Sequence[Node]:
-        """The nodes as siblings among the passage's own: one group, unless they fit the same grid."""
+        """The nodes as siblings among the passage's own: a group, unless they fit its grid."""
         if not self.path:
             while len(nodes) == 1 and isinstance(nodes[0], Group):
                 nodes = nodes[0].children

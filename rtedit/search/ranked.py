@@ -31,7 +31,7 @@ def usable_steps(term: Term, rule: Rule, primes: Sequence[int], *, backwards: bo
 
 
 def with_term(score: Score, selection: Selection, term: Term) -> Edited:
-    """The selected bar as the term writes it. Its sounds stay with their attacks, or else in order."""
+    """The selected bar as the term writes it. Sounds stay with their attacks, or else in order."""
     whole = selection.at((selection.bar,))
     old = Passage.of(score, whole)
     new = replace(old, bar=replace(selected_bar(score, whole), children=weighted(term)))
@@ -41,6 +41,6 @@ def with_term(score: Score, selection: Selection, term: Term) -> Edited:
 
 
 def why_the_same(passage: Passage, nodes: Sequence[Node]) -> tuple[Term, list[Step]]:
-    """The bar's ranked tree, and the steps from it to that of the bar with `nodes` in the passage."""
+    """The bar's ranked tree, and the steps to that of the bar with `nodes` in the passage."""
     first, second = (ranked_bar(passage.respelled(each)) for each in (passage.own_spelling, nodes))
     return first, derivation(first, second)

@@ -52,7 +52,8 @@ def _beats(old: WrittenBar, new: WrittenBar) -> Iterator[str]:
         if len(numbers) > 3:
             yield f"{verb} {len(numbers)} more beats"
         elif numbers:
-            yield f"{verb} beat{'s' * (len(numbers) > 1)} {' and '.join(numbers).replace(' and', ',', len(numbers) - 2)}"
+            listed = " and ".join(numbers).replace(" and", ",", len(numbers) - 2)
+            yield f"{verb} beat{'s' * (len(numbers) > 1)} {listed}"
 
 
 def _counts(old: WrittenBar, new: WrittenBar) -> Iterator[str]:

@@ -71,7 +71,7 @@ def is_built_in(style: Style) -> bool:
 
 
 def reworded(style: Style, prices: Mapping[str, int | None]) -> Style:
-    """The style with these prices. A built-in one gives way to a style of the user's on top of it."""
+    """The style with these prices. A built-in one gives way to one of the user's on top of it."""
     if is_built_in(style):
         return parse_style(with_prices(f"{BASED_ON}: {style.name}\n", prices), f"my {style.name}")
     return parse_style(with_prices(style.text, prices), style.name, folder_of(style))

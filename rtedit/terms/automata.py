@@ -119,7 +119,7 @@ class Transition(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rules(Automaton):
-    """An automaton given by transitions. Those of a prime serve its barred twin if that has none."""
+    """An automaton given by transitions. A prime's serve its barred twin if that has none."""
 
     transitions: tuple[Transition, ...]
     final: frozenset[str]

@@ -41,7 +41,7 @@ def previous_cousin(term: Term, path: Path) -> Path | None:
 
 
 def timed(term: Term) -> list[Timed]:
-    """Every node, each before its children, in a tree that lasts 1. An ill-formed one is refused."""
+    """Every node, before its children, in a tree that lasts 1. An ill-formed tree is refused."""
     nodes: list[Timed] = []
     # The last `o`, until its cousin comes: its path, duration, and duration if `o` is ignored.
     carry: tuple[Path, Fraction, int] | None = None

@@ -59,7 +59,7 @@ def test_suggest(run):
     status, lines, _ = run("suggest", "a.rt", "-n", "3")
     assert (status, len(lines), lines[0]) == (0, 3, "((4 4) (1 (2 (1 1 1)) (1 (1 1 1))))")
     assert run("suggest", "--style", "no-dots", "a.rt", "--bar", "2", "-n", "1")[1] == [
-        "((4 4) (1.0 (1 (1.0 1)) (2 (1.0 1 2.0))))"
+        "((4 4) (1.0 (1 (1.0 1)) (1 (1.0 1)) 1.0))"
     ]
 
 
@@ -74,8 +74,8 @@ def test_equivalents_and_explain(run):
     assert len(run("equivalents", "2(n,2(s,n))", "--max-depth", "2", "--primes", "2,3")[1]) == 9
     assert run("explain", "2(n,2(d,n))", "2(2(n,s),2(s,n))")[1] == [
         "2(n,2(d,n))",
-        "2(n,2(s,n))\t1",
-        "2(2(n,s),2(s,n))\t7 backwards",
+        "2(2(n,s),2(d,n))\t7 backwards",
+        "2(2(n,s),2(s,n))\t1",
     ]
 
 

@@ -186,6 +186,7 @@ def test_the_layout_is_remembered(user):
     again = Window()
     assert not again.editor.voices_dock.isHidden()
     again.close()
+    QApplication.processEvents()
 
 
 @pytest.mark.parametrize("name", examples())
@@ -225,6 +226,7 @@ def test_the_print_preview_has_all_the_pages(user):
     timer.timeout.connect(look)
     timer.start()
     user.command("Print")
+    user.return_to_score()
     user.press("F3")
     user.wait()
     assert counts == [len(user.editor.stage.sheet.pages)] and counts[0] > 1

@@ -45,10 +45,9 @@ def test_each_stage_is_seen_and_heard_and_the_subject_may_be_the_selection(user,
 def test_an_error_is_marked_in_place_and_unsaved_text_is_not_dropped(user, panel):
     panel.code.edit.setPlainText("S --> a\nS --> (: b")
     user.qtbot.waitUntil(lambda: "Line 2" in panel.code.message.text())
-    assert (
-        panel.code.edit.extraSelections()[0].cursor.blockNumber(),
-        panel.buttons["Insert"].isEnabled(),
-    ) == (1, False)
+    mark, *_ = panel.code.edit.extraSelections()
+    assert mark.cursor.blockNumber() == 1
+    assert not panel.buttons["Insert"].isEnabled()
     user.will_answer("Cancel")
     assert not user.window.close()
     user.will_answer("Don't Save")
@@ -62,7 +61,7 @@ def test_a_derivation_is_stepped_through_listed_and_tested(user, panel, tmp_path
     for row in (0, 3, 0):
         explorer.choices.setCurrentRow(row)
         QTest.keyClick(explorer.choices, Qt.Key.Key_Return)
-    user.wait()
+        user.wait()
     assert text(panel.music) == "((2 4) (1 (1 (1 1))))"
     user.push(explorer, "List Items")
     assert explorer.choices.count() == 4

@@ -50,7 +50,7 @@ def _compose(folder):
 
     def through_dialog(key, path):
         user.return_to_score()
-        xdotool("key", key, "sleep", 1.5, "type", "--delay", 8, f"{path}\n")
+        xdotool("key", key, "sleep", 1.5, "type", "--delay", 8, f"{path}\r")
         wait_until(lambda: QApplication.activeModalWidget() is None)
         user.wait()
 

@@ -33,6 +33,7 @@ class User:
         for dialog in self.window.findChildren(QDialog):
             dialog.reject()
         self.document.history.setClean()
+        self.will_answer("Don't Save")
         self.window.close()
         self.window.deleteLater()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
@@ -99,7 +100,7 @@ class User:
         self.wait()
 
     def will_answer(self, *answers):
-        """Answer the next modal dialogs: a button's label, or a path. Gives the list of what they said."""
+        """Answer the next modal dialogs with a button's label or a path. Gives what they said."""
         coming, said = list(answers), []
         timer = QTimer(self.window, interval=5)
 
@@ -147,7 +148,7 @@ class User:
         QTest.mouseClick(view.viewport(), LEFT, PLAIN, view.visualRect(index).center())
 
     def drop(self, cargo, widget, point, action=Qt.DropAction.MoveAction, data=None):
-        """The events of a drag, which the offscreen platform cannot make itself. True if it was taken."""
+        """The events of a drag, which the offscreen platform cannot make. True if taken."""
         if data is None:
             data = QMimeData()
             data.setData(MIME_TYPE, b"1")

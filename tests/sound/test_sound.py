@@ -18,12 +18,12 @@ TREE = "(4/4 (1 (1 (1 1 (2 (1 1 1)) 1)) -1)) (3/12 (1 -1 1))"
 
 
 def attacks_in(samples):
-    """In seconds: where the signal's slope leaps above all that it was in the last 20 ms."""
-    slope = np.abs(np.diff(samples.astype(float), prepend=0))
+    """In seconds: where the signal's curvature leaps above all that it was in the last 20 ms."""
+    bend = np.abs(np.diff(samples.astype(float), 2, prepend=[0, 0]))
     window = RATE // 50
-    padded = np.concatenate([np.zeros(window + 20), slope])
-    recent = np.lib.stride_tricks.sliding_window_view(padded, window).max(axis=1)[: len(slope)]
-    leaps = np.flatnonzero(slope > 2 * recent + 150)
+    padded = np.concatenate([np.zeros(window + 20), bend])
+    recent = np.lib.stride_tricks.sliding_window_view(padded, window).max(axis=1)[: len(bend)]
+    leaps = np.flatnonzero(bend > 2 * recent + 60)
     return list(leaps[np.diff(leaps, prepend=-RATE) > window] / RATE)
 
 

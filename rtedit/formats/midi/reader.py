@@ -26,7 +26,7 @@ _USUAL_TEMPO = 500_000
 
 @dataclass(frozen=True)
 class Quantising:
-    """What the user knows better than the file. With none of it, a sequenced file comes in exactly."""
+    """What the user knows better than the file. A sequenced file needs none of it."""
 
     style: Style | None = None
     simplicity: float | None = None

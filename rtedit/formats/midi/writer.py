@@ -92,7 +92,10 @@ def _remark_on(
             "MIDI has no quarter-tones; they are lowered to the semitone": any(
                 pitch.alter % 1 for pitch in stroke.sound.pitches
             ),
-            f"no MIDI resolution is exact here; times are off by up to 1/{2 * resolution} of a quarter": (
+            (
+                f"no MIDI resolution is exact here; "
+                f"times are off by up to 1/{2 * resolution} of a quarter"
+            ): (
                 not stroke.is_grace
                 and any(t * 4 * resolution % 1 for t in (stroke.onset, stroke.written_end))
             ),
@@ -108,7 +111,8 @@ def _tempos(score: Score, tick: _Tick, warn: Warn) -> Iterator[_Timed]:
         microseconds = round(60_000_000 / tempo.quarters_per_minute)
         if not 1 <= microseconds <= _LONGEST_BEAT:
             warn(
-                f"MIDI cannot hold {float(tempo.quarters_per_minute):g} quarters a minute; the nearest tempo is used"
+                f"MIDI cannot hold {float(tempo.quarters_per_minute):g} quarters a minute; "
+                f"the nearest tempo is used"
             )
         yield (
             tick(tempo.onset),

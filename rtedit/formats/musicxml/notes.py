@@ -112,7 +112,8 @@ class NoteWriter:
     ) -> None:
         if len(around) > _MOST_TUPLETS:
             self._remark(
-                f"MusicXML shows {_MOST_TUPLETS} levels of tuplets; deeper ones keep only their time"
+                f"MusicXML shows {_MOST_TUPLETS} levels of tuplets; "
+                f"deeper ones keep only their time"
             )
         levels = list(enumerate(around[:_MOST_TUPLETS], 1))
         starting = [(number, tuplet) for number, tuplet in levels if tuplet.first == index]

@@ -102,7 +102,7 @@ class PartReader:
                     measure.tempos.append(tempo)
 
     def _jump(self, counted: Fraction) -> None:
-        """To a place that rounded durations have reached before, if one is within a few divisions."""
+        """To a place that rounded durations reached before, if one is within a few divisions."""
         self._counted = self._time = counted
         if any(rounded != exact for rounded, exact in self._exact_times.items()):
             known = {

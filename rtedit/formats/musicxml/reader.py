@@ -58,7 +58,7 @@ def read(data: bytes, warn: Warn) -> Score:
 
 
 def _measures(root: _Element) -> list[tuple[str | None, list[tuple[_Element, _Element]]]]:
-    """For each part, its measures: the element with their attributes, and the one with their music."""
+    """Each part's measures: the element with their attributes, and the one with their music."""
     if root.tag == "score-partwise":
         return [
             (p.get("id"), [(m, m) for m in p.iterfind("measure")]) for p in root.iterfind("part")

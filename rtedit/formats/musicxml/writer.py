@@ -152,7 +152,8 @@ class _PartWriter:
             if divisions is None:
                 place = place_name(self._index, number, len(self._score.voices))
                 raise RteditError(
-                    f"{place}: a note of {figure.duration} needs more divisions than MusicXML's readers hold"
+                    f"{place}: a note of {figure.duration} needs "
+                    f"more divisions than MusicXML's readers hold"
                 )
             self._add_attributes(measure, divisions, written.bar.signature)
             for onset, tempo in tempos:
@@ -178,7 +179,7 @@ class _PartWriter:
             add(time, "beats", "+".join(map(str, signature.counts)))
             add(time, "beat-type", signature.denominator)
         if first:
-            # Other programs would misplace pitches on a single line, so that becomes a treble staff.
+            # Other programs would misplace pitches on a single line, so it becomes a treble staff.
             sign, line = CLEFS.get(self._voice.clef, CLEFS[Clef.TREBLE])
             clef = add(attributes, "clef")
             add(clef, "sign", sign)

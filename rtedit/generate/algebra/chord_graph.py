@@ -33,22 +33,25 @@ def transducer_text(text: str) -> str:
             for walk in walks[:: -(-len(walks) // _MOST_WALKS) or 1]:
                 parts = (f"<{c},{d}>[x{index}]" for index, (c, d) in enumerate(pairwise(walk), 1))
                 rules.append(
-                    f"<{start},{end}>[{_read('CONCAT', rank)}] -> CONCAT[{', '.join(parts)}] weight 4"
+                    f"<{start},{end}>[{_read('CONCAT', rank)}] "
+                    f"-> CONCAT[{', '.join(parts)}] weight 4"
                 )
         if start == end or end in edges[start]:
             rules.append(
-                f"<{start},{end}>[x1] -> CHORD({tones[start]})[P[x1]] weight {'0.000001' if start == end else 1}"
+                f"<{start},{end}>[x1] -> CHORD({tones[start]})[P[x1]] "
+                f"weight {'0.000001' if start == end else 1}"
             )
     concats = ", ".join(f"CONCAT:{rank}" for rank in _RANKS)
     rules += (
         f"P[{_read('CONCAT', n)}] -> CONCAT[{', '.join(f'P[x{i}]' for i in range(1, n + 1))}]"
         for n in _RANKS
     )
+    chords = ", ".join(f"CHORD({each}):1" for each in dict.fromkeys(tones.values()))
     return "\n".join(
         [
             "generators.tdTransducer:",
             f"( {{{concats}}},",
-            f"  {{{concats}, {', '.join(f'CHORD({each}):1' for each in dict.fromkeys(tones.values()))}}},",
+            f"  {{{concats}, {chords}}},",
             f"  {{P, {', '.join(f'<{c},{d}>' for c, d in pairs)}}},",
             "  {P},",
             "  {",

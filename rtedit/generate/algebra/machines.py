@@ -95,7 +95,8 @@ class Transducer:
         if not run(viable(self.start, tree)):
             state, node = failures[0]
             raise RteditError(
-                f"no computation succeeds: state {state} has no rule for {node.symbol}:{len(node.children)}"
+                f"no computation succeeds: "
+                f"state {state} has no rule for {node.symbol}:{len(node.children)}"
             )
         return run(write(Tree(self.start, (Tree("x1"),)), {"x1": tree}))
 

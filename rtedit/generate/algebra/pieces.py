@@ -25,7 +25,7 @@ class Played(NamedTuple):
 @dataclass(frozen=True)
 class Piece:
     notes: dict[Played, int]
-    """A set. Beside each note is the strand of overlays that it came from, which becomes its voice."""
+    """A set. Each note has the strand of overlays that it came from, which becomes its voice."""
     length: Fraction
     strands: int = field(default=1, compare=False)
 

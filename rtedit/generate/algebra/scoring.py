@@ -34,7 +34,7 @@ def score_of(piece: Piece) -> Score:
 
 
 def subject_of(score: Score) -> Tree:
-    """A tree whose value is the score. It is balanced, since a canon takes the halves of its subject."""
+    """A tree whose value is the score. It is balanced, as a canon takes its subject's halves."""
     voices = []
     for voice in score.voices:
         parts, time = [], Fraction(0)

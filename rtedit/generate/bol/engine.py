@@ -1,4 +1,4 @@
-"""Applies a grammar's rules. The work string has a character for each symbol, so `re` can search it."""
+"""Applies a grammar's rules. Each symbol is one character, so `re` can search the work string."""
 
 import random
 import re
@@ -100,7 +100,7 @@ class Engine:
             position = match.start() + 1
 
     def slots(self, state: State) -> list[list[Move]]:
-        """For a substitution: the moves at each place, from left to right. SUB1 takes the first rule."""
+        """A substitution's moves at each place, from left to right. SUB1 takes the first rule."""
         rules = (r for r in self.source.subgrammars[state.stage].rules if self.weight(r, state))
         moves = sorted(
             (move for rule in rules for move in self.places(rule, state)), key=lambda m: m.start
@@ -111,7 +111,7 @@ class Engine:
         ]
 
     def after(self, state: State, moves: Sequence[Move]) -> State:
-        """The state after some moves, which are in order. One that overlaps an earlier one is skipped."""
+        """The state after some moves, in order. One that overlaps an earlier one is skipped."""
         uses, flags = dict(state.uses), dict(state.flags)
         parts, position = list[str](), 0
         for rule, start, end, replacement in moves:

@@ -1,4 +1,4 @@
-"""A grammar's language: the item at the end of a derivation, all the items, and whether one is in it."""
+"""A grammar's language: a derivation's item, all the items, and whether a phrase is one."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence

@@ -27,7 +27,7 @@ class Sounding:
 
 
 def soundings(root: Fields) -> list[Sounding]:
-    """In the order of time. A first field goes on with the sequence around it; others begin new ones."""
+    """In time order. A first field goes on with the sequence around it; others begin new ones."""
     found: list[Sounding] = []
     ends: list[Fraction] = [root.length]
 

@@ -79,7 +79,7 @@ class Fields:
 
 
 def interpret(symbols: Sequence[Symbol], ignored: set[str]) -> Fields:
-    """The structure with every onset and length settled. The names of unheeded controls go to `ignored`."""
+    """With every onset and length settled. The names of unheeded controls go to `ignored`."""
     root = _Parser(symbols, ignored).braces(Manner(), None, 0)
     if not root.length:
         raise RteditError("the expression takes no time: there is nothing to play")
@@ -163,7 +163,7 @@ class _Parser:
                 manner = self._controlled(manner, symbol, base)
             else:
                 item = Atom(symbol, _units(symbol) / manner.speed, manner)
-                # Bol Processor writes a fraction's silence with markers of its own, which displace the field's.
+                # Bol Processor gives a fraction's silence markers that displace the field's.
                 run.opens_with_tempo &= not (
                     symbol.kind is Kind.NUMBER and _units(symbol).denominator > 1
                 )
@@ -206,7 +206,7 @@ def _fit(runs: list[Run], *, in_turn: bool, place: Symbol | None) -> Fields:
     choices = [run for _, run in fixed] or [run for run in sized if run.opens_with_tempo] or sized
     length = choices[0].length if choices else Fraction(0)
     if choices and choices[0].fills:
-        # It keeps its speed, and lasts the fewest lengths of a definite run that leave room for a rest.
+        # It keeps its speed, for the fewest lengths of a definite run that leave room for a rest.
         unit = next(
             (run.length for run in sized if not run.fills), 1 / choices[0].fills[0].manner.speed
         )

@@ -56,7 +56,7 @@ def realise(source: Source, item: Sequence[Symbol], warn: Warn) -> Generated:
 
 
 def _performance(setting: Setting) -> Score:
-    """One second is a quarter note. An object that begins before the first streak moves all later."""
+    """A second is a quarter note. An object that begins before the first streak delays all."""
     sounds = sounds_of([each.sounding for each in setting.instances])
     origin = min([Fraction(0), *(each.start for each in setting.instances)])
 

@@ -1,4 +1,4 @@
-"""Sound-objects' prototypes and the structure of time, as a file declares them. Times are seconds."""
+"""Sound-objects' prototypes and the structure of time, as a file declares them, in seconds."""
 
 import re
 from dataclasses import dataclass

@@ -60,7 +60,7 @@ class Master(NamedTuple):
 
 
 class Copy(NamedTuple):
-    """A whole `(: …)`, in which nothing is derived. `rule` is 0 if its master is in another rule."""
+    """A whole `(: …)`, in which nothing is derived. `rule` is 0 if another rule has its master."""
 
     content: tuple[Symbol, ...]
     rule: int

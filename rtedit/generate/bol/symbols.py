@@ -52,7 +52,8 @@ _ENGLISH = r"([A-G])(#{0,2}|b{0,2})([0-9])"
 _TOKEN = re.compile(
     rf"""\s+ | \[[^\]\n]*\]
     | <<\s*(?P<OUT_TIME>[^<>\s]+)\s*>>
-    | (?P<CONTROL>_(?:rest|[a-z]+(?:cont|step|fixed)|striated|smooth|retro|rndseq|ordseq|destru|randomize)(?![a-zA-Z(])
+    | (?P<CONTROL>_(?:rest|[a-z]+(?:cont|step|fixed)|striated|smooth
+        |retro|rndseq|ordseq|destru|randomize)(?![a-zA-Z(])
         | _[a-zA-Z][a-zA-Z0-9]*\([^()\n]*(?:\([^()\n]*\)[^()\n]*)*\))
     | (?P<FLAG>/\s*[A-Za-z][^/\n]*/)
     | (?P<SPEED>/\s*[0-9]{{1,9}})
@@ -96,7 +97,7 @@ def tokens(
 
 
 def _split(run: str, alphabet: Alphabet, line: int | None, column: int) -> list[str]:
-    """Into the alphabet's words, the longest first that lets the rest be read; with none, into letters."""
+    """Into the alphabet's words, the longest first that lets the rest be read, or into letters."""
     if not alphabet.words:
         return re.findall(r"[a-z]'*", run)
     longest = max(map(len, alphabet.words))

@@ -177,7 +177,7 @@ def _hold_the_pulse(
 
 
 def _join(placed: list[_Placed], clock: Dates) -> None:
-    """Overlaps and gaps are limited between neighbours in one sequence. A silence permits any gap."""
+    """Overlaps and gaps are limited between neighbours in a sequence. A silence permits a gap."""
     lasting = sorted(
         (each for each in placed if each.scale), key=lambda each: each.sounding.sequence
     )

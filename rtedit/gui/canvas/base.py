@@ -181,7 +181,7 @@ class Canvas(QAbstractScrollArea):
             self.setFocus()
 
     def _target_at(self, position: QPointF) -> Selection | None:
-        """The node that a click would select, or else the narrowest place above or below the point."""
+        """The node that a click would select, or else the narrowest place in line with it."""
         x, y = point = self.to_sheet(position)
         lit = list(self.lit_places())
         if (clicked := self.place_at(point)) in [place for place, _ in lit]:

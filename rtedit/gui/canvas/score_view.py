@@ -57,7 +57,7 @@ class ScoreView(Canvas):
         )
 
     def place_at(self, point: Point) -> Selection | None:
-        """A tuplet by its number or bracket, a bar by its signature or margin, or the nearest leaf."""
+        """A tuplet by its number or bracket, a bar by its margin, or else the nearest leaf."""
         if not (bar := self._bar_at(point)):
             return None
         x, y = point[0] - bar.x, point[1] - bar.y

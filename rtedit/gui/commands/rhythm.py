@@ -21,7 +21,10 @@ def _division(text: str) -> Edit:
 
 
 def _tap(editor: Editor) -> None:
-    instructions = "Tap the rhythm of the selected bars on the space bar, and once more for the barline after them."
+    instructions = (
+        "Tap the rhythm of the selected bars on the space bar, "
+        "and once more for the barline after them."
+    )
     dialog, document = Tapping(editor.window, "Tap a Rhythm", instructions), editor.document
 
     def finish() -> None:

@@ -19,7 +19,7 @@ from rtedit.rhythm.splicing import Edited
 
 
 def _afresh(change: Callable[..., Voice], *arguments: object) -> Edit:
-    """For changes that move the selection's first or last note, and so undo ties across its edges."""
+    """For changes that move the selection's first or last note, and so undo ties at its edges."""
     return partial(transformed, change=lambda voice: change(voice, *arguments))
 
 

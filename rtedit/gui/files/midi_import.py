@@ -130,7 +130,8 @@ class MidiImport(QDialog):
     def _show(self, sheet: Sheet) -> None:
         self.picture.show_sheet(sheet)
         self.message.say(
-            f"The first {_PREVIEWED_BARS} bars. Afterwards the Readings tab offers others for each bar."
+            f"The first {_PREVIEWED_BARS} bars. "
+            f"Afterwards the Readings tab offers others for each bar."
         )
 
     def _fail(self, cause: str) -> None:

@@ -92,7 +92,8 @@ class Explorer(QWidget):
         def show(items: list[list[Symbol]]) -> None:
             self._offer([(text_of(item)[:500], partial(self.chosen.emit, item)) for item in items])
             self.verdict.say(
-                f"{'The first' if len(items) == bound else 'All'} {len(items)} items. Enter shows one."
+                f"{'The first' if len(items) == bound else 'All'} {len(items)} items. "
+                f"Enter shows one."
             )
 
         if engine:
@@ -127,7 +128,8 @@ class Explorer(QWidget):
                 ]
             )
             self.verdict.say(
-                f"Subgrammar {state.stage + 1}, {engine.mode(state)}. Choose a rule, and press Enter."
+                f"Subgrammar {state.stage + 1}, {engine.mode(state)}. "
+                f"Choose a rule, and press Enter."
             )
             return
         self._offer([])
@@ -138,7 +140,7 @@ class Explorer(QWidget):
             self.verdict.say(sentence(str(error)), fault=True)
 
     def _take(self, move: Move) -> None:
-        """In a substitution the chosen move comes first at its place, and all the other places move too."""
+        """In a substitution the chosen move comes first at its place, and the others move too."""
         assert self._engine
         engine, state = self._engine, self._states[-1]
         slots = engine.slots(state) if engine.mode(state).startswith("SUB") else [[move]]

@@ -49,7 +49,7 @@ class Player(QObject):
         return self._playing[1].began if self._playing else self._last_began
 
     def toggle(self) -> None:
-        """Play from the selection on; with Loop, just the selection, or the bar of a single leaf."""
+        """Play from the selection on; with Loop, the selection, or a single leaf's bar."""
         if self.is_playing:
             self.stop()
             return

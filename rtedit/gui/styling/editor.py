@@ -1,4 +1,4 @@
-"""Edits a style through a form or as text. The text is the truth; the form reads and rewrites it."""
+"""Edits a style through a form or as text. The form reads and rewrites the text."""
 
 from functools import partial
 from itertools import islice
