@@ -21,6 +21,7 @@ class Trait(StrEnum):
     SYNCOPATION_IN_A_BEAT = "syncopation inside a beat"
     SYNCOPATION = "simple syncopation"
     SYNCOPATION_AT_THE_MIDDLE = "simple syncopation across the middle"
+    DOT_AT_THE_MIDDLE = "dotted beat across the middle"
     HIDDEN_SUBDIVISION = "hidden subdivision"
     HIDDEN_BEAT = "hidden beat"
     HIDDEN_MIDDLE = "hidden middle"
@@ -29,6 +30,7 @@ class Trait(StrEnum):
     DOTTED_REST = "dotted rest"
     SYNCOPATED_REST = "syncopated rest"
     UNEVEN_REST = "rest over part of an odd group"
+    REST_IN_A_TUPLET = "rest in a tuplet"
     REST_HIDING_A_BEAT = "rest hiding a beat"
     TUPLET = "tuplet"
     OTHER_TUPLET = "other tuplet"
@@ -115,6 +117,8 @@ def _placing(metre: Metre, start: int, end: int) -> Trait | None:
     lead = metre.strongest_between(start, end) - start
     below = Level.BEAT if hidden == Level.MIDDLE else max(hidden, Level.PULSE) + 1
     simple = first == below and end - start in (2 * lead, 3 * lead)
+    if hidden == Level.MIDDLE and first == below and 2 * (end - start) == 3 * lead:
+        return Trait.DOT_AT_THE_MIDDLE
     if hidden == Level.MIDDLE:
         return Trait.SYNCOPATION_AT_THE_MIDDLE if simple else Trait.HIDDEN_MIDDLE
     if hidden == Level.BEAT:
@@ -130,8 +134,14 @@ def _rest_traits(metre: Metre, start: int, end: int, dots: int) -> list[str]:
         traits.append(Trait.DOTTED_REST)
     if _placing(metre, start, end):
         traits.append(Trait.REST_HIDING_A_BEAT if hidden <= Level.BEAT else Trait.SYNCOPATED_REST)
-    elif metre.beats and hidden in (first, last):
+    elif (
+        metre.beats
+        and hidden in (first, last)
+        and not (metre.compound and first <= Level.BEAT < hidden)
+    ):
         traits.append(Trait.UNEVEN_REST)
+    if not metre.beats:
+        traits.append(Trait.REST_IN_A_TUPLET)
     return traits
 
 
@@ -161,7 +171,7 @@ def tuplet_traits(
     return (*traits, *(trait for trait, holds in flags.items() if holds))
 
 
-_HIDING = (Trait.HIDDEN_BEAT, Trait.HIDDEN_MIDDLE, Trait.BROKEN_BEAT)
+_HIDING = (Trait.HIDDEN_BEAT, Trait.DOT_AT_THE_MIDDLE, Trait.HIDDEN_MIDDLE, Trait.BROKEN_BEAT)
 
 
 def tuplet_of(count: int) -> str:

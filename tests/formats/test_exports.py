@@ -45,10 +45,12 @@ def test_partitura_finds_every_note_of_a_random_tree(tmp_path, music):
 @settings(max_examples=30)
 @given(strategies.scores(2))
 def test_whole_scores_are_valid_and_keep_their_times(tmp_path, music):
-    check_musicxml(path := saved(music, tmp_path / "out.musicxml"))
-    # partitura cannot read the signs for quarter-tones.
-    path.write_bytes(re.sub(rb"<accidental>.*</accidental>", b"", path.read_bytes()))
-    assert [note[0] for note in partitura_notes(path)] == [note[0] for note in sounding(music)]
+    document = check_musicxml(path := saved(music, tmp_path / "out.musicxml"))
+    # partitura cannot read quarter-tones, and muddles the ties of a chord that has them.
+    for element in document.xpath("//accidental | //note[chord]"):
+        element.getparent().remove(element)
+    document.write(path)
+    assert [note[0] for note in partitura_notes(path)] == sorted(e.onset for e in events(music))
 
 
 @needs_data

@@ -1,6 +1,5 @@
 import io
 import re
-import warnings
 import zipfile
 from fractions import Fraction
 
@@ -14,7 +13,14 @@ from tests.gallery import CASES
 from tests.support import strategies
 from tests.support.files import file_of, opened, saved
 from tests.support.music import beams, fractions, heard, onsets, score, text, values
-from tests.support.outside import files_in, lines_of, needs_data, partitura_notes
+from tests.support.outside import (
+    attacks_of,
+    files_in,
+    lines_of,
+    music21_attacks,
+    needs_data,
+    partitura_notes,
+)
 
 
 def note(duration, kind="quarter", pitch="C4", before="", after=""):
@@ -239,29 +245,10 @@ MUSIC21_ERRS = {
 }
 
 
-def music21_attacks(path):
-    import music21  # noqa: PLC0415
-
-    with warnings.catch_warnings(action="ignore"):
-        stream = music21.converter.parse(path, forceSource=True).toSoundingPitch()
-    return sorted(
-        (
-            Fraction(stream_note.getOffsetInHierarchy(stream)) / 4,
-            str(Fraction(each.pitch.ps)) if each.isNote else "",
-        )
-        for stream_note in stream.recurse().notes
-        for each in getattr(stream_note, "notes", [stream_note])
-        if not (each.tie and each.tie.type in ("stop", "continue"))
-        and "Harmony" not in stream_note.classes
-    )
-
-
 @needs_data
 @pytest.mark.parametrize("path", files_in("musicxml-suite", "[0-9]*"), ids=lambda path: path.name)
 def test_the_public_suite_has_the_attacks_that_an_outside_reader_finds(path):
-    found = sorted(
-        (onset, name if name[0].isdigit() else "") for onset, _, name in heard(opened(path))
-    )
+    found = attacks_of(opened(path))
     if path.name[:3] in MUSIC21_ERRS:
         assert found == [
             (onset, str(key))

@@ -58,6 +58,8 @@ def test_a_derivation_is_stepped_through_listed_and_tested(user, panel, tmp_path
     open_path(user.editor, file_of(tmp_path / "g.bpgr", "S --> X X\nX --> a\nX --> {1, b c}"))
     user.wait()
     explorer = panel.explorer
+    panel.tabs.setCurrentWidget(explorer)
+    user.focus(explorer.choices)
     for row in (0, 3, 0):
         explorer.choices.setCurrentRow(row)
         QTest.keyClick(explorer.choices, Qt.Key.Key_Return)
@@ -65,6 +67,7 @@ def test_a_derivation_is_stepped_through_listed_and_tested(user, panel, tmp_path
     assert text(panel.music) == "((2 4) (1 (1 (1 1))))"
     user.push(explorer, "List Items")
     assert explorer.choices.count() == 4
+    user.focus(explorer.phrase)
     QTest.keyClicks(explorer.phrase, "a a a\r")
     user.wait()
     assert "cannot" in explorer.verdict.text()

@@ -37,14 +37,8 @@ def test_open_drag_undo_redo_and_export(tmp_path):
     )
 
 
-class _Bot:
-    @staticmethod
-    def waitUntil(condition, timeout=None):
-        wait_until(condition)
-
-
 def _compose(folder):
-    user = User(_Bot)
+    user = User(desktop.Bot)
     score_view, tree = user.editor.score_view.viewport(), user.editor.tree_view.viewport()
     gallery = user.editor.panel.notations.gallery
 

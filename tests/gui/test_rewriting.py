@@ -53,9 +53,10 @@ def test_scrolling_brings_more_cards(user):
 def test_a_style_is_chosen_by_name_or_file_and_travels_with_the_score(user, tmp_path):
     user.start_with("(1/4 (3 1))")
     box = user.editor.panel.chooser.box
-    user.focus(box)
-    QTest.keyClicks(box, "no")
-    assert user.cards[0].text == "((1 4) (2 1.0 1))"
+    for _ in range(box.findText("no dots") - box.currentIndex()):
+        user.focus(box)
+        user.press("Down")
+    assert (box.currentText(), user.cards[0].text) == ("no dots", "((1 4) (2 1.0 1))")
     user.will_answer(file_of(tmp_path / "strict.style", "dot: never\ntie: never\ntuplet: never"))
     QTest.keyClick(box, Qt.Key.Key_End)
     assert (user.cards, box.currentText()) == ([], "strict")

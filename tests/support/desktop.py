@@ -42,6 +42,14 @@ def wait_until(condition):
     raise TimeoutError(condition)
 
 
+class Bot:
+    """Stands in for pytest-qt's, in a process of its own."""
+
+    @staticmethod
+    def waitUntil(condition, timeout=None):
+        wait_until(condition)
+
+
 def move_to(widget, point):
     place = widget.mapToGlobal(point)
     return "mousemove", place.x(), place.y()

@@ -12,6 +12,8 @@ import mido
 import pytest
 from lxml import etree
 
+from tests.support.music import heard
+
 ROOT = Path(__file__).parents[2]
 DATA = Path(os.environ.get("RTEDIT_TEST_DATA", ROOT.parent / "shared" / "data"))
 
@@ -91,6 +93,28 @@ def partitura_notes(path):
                     (start, whole_notes(note.end_tied.t) - start, getattr(note, "midi_pitch", None))
                 )
     return sorted(found, key=lambda note: (*note[:2], note[2] or 0))
+
+
+def music21_attacks(path):
+    import music21  # noqa: PLC0415
+
+    with warnings.catch_warnings(action="ignore"):
+        stream = music21.converter.parse(path, forceSource=True).toSoundingPitch()
+    return sorted(
+        (
+            Fraction(stream_note.getOffsetInHierarchy(stream)) / 4,
+            str(Fraction(each.pitch.ps)) if each.isNote else "",
+        )
+        for stream_note in stream.recurse().notes
+        for each in getattr(stream_note, "notes", [stream_note])
+        if not (each.tie and each.tie.type in ("stop", "continue"))
+        and "Harmony" not in stream_note.classes
+    )
+
+
+def attacks_of(music):
+    """Ours, in the form that `music21_attacks` gives."""
+    return sorted((onset, name if name[0].isdigit() else "") for onset, _, name in heard(music))
 
 
 def mido_notes(path):

@@ -1,0 +1,131 @@
+"""How often a style finds the published notation of a bar, given only its durations.
+
+A bar's look is the value, dots, tie and real length of each note and rest. The real length
+stands for the tuplet, so 6:4 counts as 3:2. Prices are tuned on the works for which
+`is_held_out` is false, and on no others.
+"""
+
+import random
+import zlib
+from collections import defaultdict
+from fractions import Fraction
+from itertools import islice
+from math import lcm
+
+import music21
+
+import rtedit
+from rtedit import Bar, Note, Rest, Signature, Tie
+from rtedit.notation.notate import notate_voice
+from rtedit.rhythm.sound import PLAIN_SOUND
+from rtedit.search.offers import offers
+from rtedit.search.passage import Passage
+from tests.benchmarks import corpus
+
+_SUFFIXES = (".mxl", ".xml", ".musicxml", ".krn", ".abc")
+_WORKS_EACH = 40
+_BARS_A_WORK = 100
+_LEAST_TO_LEARN = 200
+
+
+def run():
+    paths = corpus.works(_WORKS_EACH, _SUFFIXES)
+    unseen = [path for path in paths if is_held_out(path)]
+    bars = list(dict.fromkeys(b for own in corpus.on_all_cores(published, unseen) for b in own))
+    ranks = [rank_of(*bar, rtedit.load_style("conventional")) for bar in bars]
+    composers, metres = set(map(corpus.composer_of, unseen)), {signature for signature, _ in bars}
+    yield (
+        "held out",
+        f"{len(bars)} distinct bars in {len(metres)} metres, "
+        f"from {len(unseen)} works of {len(composers)} composers and collections",
+        None,
+    )
+    for job, within, target in (("first choice", 1, 0.9), ("first three", 3, 0.98)):
+        share = sum(rank < within for rank in ranks) / len(ranks)
+        yield job, f"{share:.1%}", share >= target
+    by_composer = defaultdict(list)
+    for path in paths:
+        by_composer[corpus.composer_of(path)].append(path)
+    results = corpus.on_all_cores(_learn_from_half, by_composer.values())
+    for composer, result in zip(by_composer, results, strict=True):
+        if result:
+            count, default, learned = result
+            figure = f"{learned:.1%} against the default's {default:.1%}, on {count} other bars"
+            yield f"learned from {composer}", figure, learned > default
+
+
+def is_held_out(path):
+    return zlib.crc32(path.name.encode()) % 2 == 1
+
+
+def published(path):
+    """The signature and look of a work's distinct bars, as music21 reads them."""
+    found = {}
+    for part in corpus.parsed(path).parts:
+        metre = None
+        for measure in part.getElementsByClass(music21.stream.Measure):
+            metre = measure.timeSignature or metre
+            for line in (measure.voices or [measure]) if metre else ():
+                look = _published_look([n for n in line.notesAndRests if n.quarterLength])
+                signature = Signature.parse(f"{metre.numerator}/{metre.denominator}")
+                if look and sum(entry[-1] for entry in look) == signature.duration:
+                    found[signature, look] = None
+    return random.Random(0).sample(list(found), min(_BARS_A_WORK, len(found)))
+
+
+def _published_look(notes):
+    """Nothing for a silent bar, or for one with hidden notes or lengths that no value shows."""
+    look = []
+    for note in notes:
+        duration = note.duration
+        quarters = music21.duration.typeToDuration.get(duration.type)
+        if not quarters or not duration.linked or note.style.hideObjectOnPrint:
+            return ()
+        tied = (
+            note.tie and note.tie.type in ("stop", "continue") and (not look or look[-1][0] != "r")
+        )
+        kind = "r" if note.isRest else "s" if tied else "n"
+        look.append((kind, Fraction(quarters) / 4, duration.dots, Fraction(note.quarterLength) / 4))
+    return tuple(look) if any(kind != "r" for kind, *_ in look) else ()
+
+
+def look_of(written):
+    return tuple(
+        ("r" if f.sound is None else "ns"[f.tied_from], f.value.base, f.value.dots, f.duration)
+        for f in written.figures
+    )
+
+
+def choices(signature, look, style):
+    """The looks of the first three cards for the bare durations."""
+    spans = []
+    for kind, *_, length in look:
+        if spans and (kind == "s" or kind == "r" == spans[-1][0]):
+            spans[-1][1] += length
+        else:
+            spans.append([kind, length])
+    scale = lcm(*(length.denominator for _, length in spans))
+    leaves = tuple({"n": Note, "s": Tie, "r": Rest}[k](int(span * scale)) for k, span in spans)
+    found = islice(offers(Passage(Bar(signature, leaves), PLAIN_SOUND), style), 3)
+    return [look_of(offer.written) for offer in found]
+
+
+def rank_of(signature, look, style):
+    found = choices(signature, look, style)
+    return found.index(look) if look in found else 3
+
+
+def _learn_from_half(paths):
+    bars = {}
+    for path in paths:
+        for voice in rtedit.from_music21(corpus.parsed(path)).voices:
+            for written in notate_voice(voice):
+                bar, look = written.bar, look_of(written)
+                if bar.duration == bar.signature.duration and look[0][0] != "s" and len(look) > 1:
+                    bars.setdefault((bar.signature, look), bar)
+    if len(bars) < _LEAST_TO_LEARN:
+        return None
+    keys = random.Random(0).sample(list(bars), min(len(bars), 1000))
+    lessons = rtedit.Score((rtedit.Voice(tuple(bars[key] for key in keys[::2])),))
+    styles, exam = (rtedit.load_style("conventional"), rtedit.learn_style([lessons])), keys[1::2]
+    return len(exam), *(sum(rank_of(*key, s) == 0 for key in exam) / len(exam) for s in styles)

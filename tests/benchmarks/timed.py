@@ -1,0 +1,174 @@
+"""The jobs that `speed` times. Each runs in a process of its own, and loads its code first."""
+
+# ruff: noqa: PLC0415
+import atexit
+import os
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+from itertools import islice
+from time import perf_counter
+
+import rtedit
+
+_UNTIL_PAINTED = """
+import os
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtWidgets import QApplication, QMainWindow
+
+def run_until_painted(*_):
+    QApplication.processEvents()
+    QApplication.topLevelWidgets()[0].repaint()
+    os._exit(0)
+"""
+BARE_WINDOW = f"{_UNTIL_PAINTED}\na = QApplication([]); w = QMainWindow(); w.resize(1280, 780); w.show(); run_until_painted()"
+EDITOR = f"{_UNTIL_PAINTED}\nQApplication.exec = run_until_painted\nfrom rtedit.cli.main import main; main([])"
+
+
+def _seconds(work):
+    began = perf_counter()
+    work()
+    return perf_counter() - began
+
+
+def load(path):
+    import rtedit.formats.musicxml.reader
+
+    return _seconds(lambda: rtedit.load(path))
+
+
+def to_svg(path):
+    import rtedit.formats.musicxml.reader
+    import rtedit.formats.svg
+
+    return _seconds(lambda: rtedit.save(rtedit.load(path), path.with_suffix(".svg")))
+
+
+def export(path):
+    import rtedit.formats.musicxml.writer
+
+    music = rtedit.load(path.with_suffix(".rt"))
+    return _seconds(lambda: rtedit.save(music, path.with_name("ours.musicxml")))
+
+
+def _verovio():
+    import verovio
+
+    verovio.enableLog(verovio.LOG_OFF)
+    return verovio.toolkit()
+
+
+def verovio_to_svg(path):
+    toolkit = _verovio()
+
+    def work():
+        assert toolkit.loadFile(str(path))
+        for page in range(toolkit.getPageCount()):
+            toolkit.renderToSVGFile(str(path.with_name("verovio.svg")), page + 1)
+
+    return _seconds(work)
+
+
+def verovio_layout(path):
+    toolkit = _verovio()
+    assert toolkit.loadFile(str(path))
+    return _seconds(toolkit.redoLayout)
+
+
+def music21_load(path):
+    import music21
+
+    return _seconds(lambda: music21.converter.parse(path, forceSource=True, storePickle=False))
+
+
+def music21_export(path):
+    stream, target = rtedit.to_music21(rtedit.load(path)), path.with_name("music21.musicxml")
+    return _seconds(lambda: stream.write("musicxml", target, makeNotation=False))
+
+
+def _window():
+    from PySide6.QtWidgets import QApplication
+
+    from rtedit.gui.window import Window
+
+    folder = tempfile.TemporaryDirectory()
+    os.environ.update(XDG_CONFIG_HOME=folder.name, XDG_STATE_HOME=folder.name)
+    application, window = QApplication([]), Window()
+    window.show()
+    editor = window.editor
+
+    def until_shown():
+        while not editor.stage.is_current:
+            application.processEvents()
+        editor.score_view.viewport().repaint()
+        editor.tree_view.viewport().repaint()
+
+    def until_idle():
+        application.processEvents()
+        while editor.jobs.running or editor.panel.notations.is_searching:
+            application.processEvents()
+            os.sched_yield()
+
+    atexit.register(lambda: (editor.document.history.setClean(), window.close(), folder.cleanup()))
+    until_idle()
+    return editor, until_shown, until_idle
+
+
+
+
+def edit(path):
+    """From the command to both views repainted; the median over ten bars."""
+    from rtedit.rhythm.selection import Selection
+
+    editor, until_shown, until_idle = _window()
+    editor.document.open(music := rtedit.load(path), path.name)
+    times, count = [], len(music.voices[0].bars)
+    for bar in range(0, count, count // 10):
+        editor.document.select(Selection(0, bar, (1,)))
+        until_idle()
+        times.append(_seconds(lambda: (editor.actions["Subdivide in 7"].trigger(), until_shown())))
+        until_idle()
+    assert editor.document.history.count() == 10
+    return statistics.median(times)
+
+
+def open_and_show(path):
+    """Seconds, the megabytes that the score added, and those of the whole process."""
+    editor, until_shown, until_idle = _window()
+    before = _peak()
+    seconds = _seconds(lambda: (editor.document.open(rtedit.load(path), path.name), until_shown()))
+    until_idle()
+    return seconds, _peak() - before, _peak()
+
+
+def _peak():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+
+
+def start(code):
+    with tempfile.TemporaryDirectory() as home:
+        environment = os.environ | {"XDG_CONFIG_HOME": home, "XDG_STATE_HOME": home}
+        command = [sys.executable, "-c", code]
+        return _seconds(
+            lambda: subprocess.run(command, env=environment, check=True, capture_output=True)
+        )
+
+
+def _cards(bar, count):
+    from rtedit.rhythm.sound import PLAIN_SOUND
+    from rtedit.search.offers import offers
+    from rtedit.search.passage import Passage
+
+    style = rtedit.load_style("conventional")
+    return _seconds(lambda: list(islice(offers(Passage(bar, PLAIN_SOUND), style), count)))
+
+
+def ten_cards(bars):
+    times = [_cards(bar, 10) for bar in bars]
+    return statistics.median(times), statistics.quantiles(times, n=20)[-1]
+
+
+def first_card(bar):
+    return _cards(bar, 1)

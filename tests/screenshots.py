@@ -1,0 +1,52 @@
+"""`python -m tests.screenshots` makes the manual's pictures from the window, on an X server."""
+
+import os
+import subprocess
+import sys
+import tempfile
+
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from tests.gui.user import User
+from tests.support import desktop
+from tests.support.outside import ROOT
+
+
+def first_ten_minutes(user):
+    """Takes the page's steps, and pauses with the name of each picture."""
+    yield "start"
+    user.push(user.window, "Got It")
+    user.return_to_score()
+    user.press("Ctrl+N", "4", "Down", "Right", "5", "Down", "Right", "Right", "3", "Right", "R")
+    yield "nested"
+    user.press("N", ";")
+    user.answer("3 2 2 2 1 1 1")
+    yield "cards"
+    user.press("Return")
+    user.wait()
+    user.press("V", "Home", "3")
+    user.command("Bass")
+    user.press("Down", "C", "E", "G")
+    yield "voices"
+
+
+def _take_pictures():
+    user = User(desktop.Bot)
+    for name in first_ten_minutes(user):
+        user.wait()
+        QTest.qWait(300)
+        user.window.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
+    user.leave()
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["--on-this-screen"]:
+        application = QApplication([])
+        _take_pictures()
+    else:
+        with tempfile.TemporaryDirectory() as home:
+            os.environ.update(XDG_CONFIG_HOME=home, XDG_STATE_HOME=home)
+            with desktop.virtual_screen() as environment:
+                command = [sys.executable, "-m", "tests.screenshots", "--on-this-screen"]
+                subprocess.run(command, cwd=ROOT, env=environment, check=True)
