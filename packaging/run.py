@@ -1,7 +1,7 @@
 """Sets up `.venv` in the checkout on first use, then runs rtedit or its tests from it.
 
-    python packaging/run.py [ARGUMENT...]        the editor, or any rtedit command
-    python packaging/run.py test [ARGUMENT...]   the tests
+python packaging/run.py [ARGUMENT...]        the editor, or any rtedit command
+python packaging/run.py test [ARGUMENT...]   the tests
 """
 
 import os

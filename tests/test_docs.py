@@ -44,7 +44,9 @@ def test_examples_and_links(path, tmp_path, monkeypatch, capsys):
         elif language == "lisp":
             assert rtedit.events(rtedit.parse(body))
         elif language == "console":
-            for command, expected in re.findall(r"^\$ (.*)\n((?:[^$].*\n|\n)*)", body, re.MULTILINE):
+            for command, expected in re.findall(
+                r"^\$ (.*)\n((?:[^$].*\n|\n)*)", body, re.MULTILINE
+            ):
                 assert output_of(command, capsys) == expected, command
         elif language == "pycon":
             session += body + "\n"

@@ -20,6 +20,7 @@ def parse_xml(data: bytes) -> _Element:
         resolve_entities=False,
         no_network=True,
         load_dtd=False,
+        remove_blank_text=True,
         remove_comments=True,
         remove_pis=True,
     )

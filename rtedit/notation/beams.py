@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,18 +17,23 @@ class Joint(NamedTuple):
 
     limit: int
     """How many beams may pass."""
-    offset: Fraction
-    """The written time since the start of the innermost tuplet, or else of the bar."""
+    start: Fraction
+    since: Fraction
+    """These two make the offset, which is seldom wanted."""
+
+    @property
+    def offset(self) -> Fraction:
+        """The written time since the start of the innermost tuplet, or else of the bar."""
+        return self.start + self.since if self.start else self.since
 
 
 def beamed(figures: Sequence[Figure], joints: Sequence[Joint], over_rests: bool) -> list[Figure]:
     """The figures with their beams, which may pass over short rests."""
     notes = [index for index, figure in enumerate(figures) if figure.sound is not None]
+    flags = [figure.value.flags for figure in figures]
+    limits = [joint.limit for joint in joints]
     shared = [
-        min(
-            *(figure.value.flags for figure in figures[left : right + 1]),
-            *(joint.limit for joint in joints[left + 1 : right + 1]),
-        )
+        min(flags[left : right + 1] + limits[left + 1 : right + 1])
         if over_rests or right == left + 1
         else 0
         for left, right in pairwise(notes)
@@ -35,16 +41,18 @@ def beamed(figures: Sequence[Figure], joints: Sequence[Joint], over_rests: bool)
     result = list(figures)
     for index, (left, right) in zip(notes, pairwise([0, *shared, 0]), strict=False):
         if left or right:
-            hook = _hook(figures[index], joints[index], left, right)
-            beams = [
-                _BEAMS.get((level < left, level < right), hook)
-                for level in range(figures[index].value.flags)
-            ]
-            result[index] = figures[index]._replace(beams=tuple(beams))
+            figure, beams = figures[index], _full_beams(left, right)
+            if hooks := flags[index] - len(beams):
+                beams += (_hook(figure, joints[index], left, right),) * hooks
+            result[index] = Figure(*figure[:-1], beams)
     return result
 
 
-_BEAMS = {(False, True): Beam.BEGIN, (True, True): Beam.CONTINUE, (True, False): Beam.END}
+@cache
+def _full_beams(left: int, right: int) -> tuple[Beam, ...]:
+    """Those at a stem that so many reach from the left, and so many leave to the right."""
+    others = Beam.END if left > right else Beam.BEGIN
+    return (Beam.CONTINUE,) * min(left, right) + (others,) * abs(left - right)
 
 
 def _hook(figure: Figure, joint: Joint, left: int, right: int) -> Beam:

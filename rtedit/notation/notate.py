@@ -8,15 +8,16 @@ from itertools import accumulate
 from rtedit._progress import tracked
 from rtedit.notation.beams import UNBROKEN, Joint, beamed
 from rtedit.notation.figures import Figure, Tuplet, WrittenBar
-from rtedit.notation.ratios import Ratio, ratio_of
-from rtedit.notation.values import Value, odd_part, power_below, tied_values
+from rtedit.notation.ratios import Ratio
+from rtedit.notation.spans import Span, shared_out, span_of
+from rtedit.notation.values import Value, odd_part, power_below
 from rtedit.rhythm.score import Bar, Voice
 from rtedit.rhythm.signature import Signature, beats, symbolic_unit
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.timing import first_leaf, held_into, held_out_of, sounding
-from rtedit.rhythm.tree import Group, Leaf, Node, Path, Tie, proportions
+from rtedit.rhythm.tree import Group, Leaf, Node, Path, Rest, Tie, proportions
 
-_QUARTER = Fraction(1, 4)
+_ZERO = Fraction(0)
 _EIGHTH = Value(Fraction(1, 8))
 # In these signatures a run of plain eighths shares a beam across so many beats.
 _BEATS_UNDER_A_BEAM = {"2/4": 2, "3/4": 3, "4/4": 2}
@@ -44,7 +45,6 @@ def notate(
 ) -> WrittenBar:
     """Write out a bar that `held` sounds into, and whose last note may be tied over."""
     pen = _Pen(bar, held)
-    pen.write(bar.tree, (), written_duration(bar), bar_scale(bar), 0)
     figures = pen.figures
     first = figures[0]
     if first.path == figures[-1].path and not (first.sound or first.graces or bar.length):
@@ -97,69 +97,76 @@ class _Pen:
         self.figures: list[Figure] = []
         self.joints: list[Joint] = []
         self.tuplets: list[Tuplet] = []
-        self._unit = symbolic_unit(bar.signature)
-        missing = upbeat_offset(bar)
-        self._beats = {count * self._unit - missing for count in accumulate(beats(bar.signature))}
         self._held = held
-        self._onset = Fraction(0)
-        self._joint = Joint(0, missing)
+        self._onset = _ZERO
+        span, missing, self._beats = _frame(bar.signature, bar.length, bar.pickup)
+        self._write(bar.tree, (), span, Joint(0, missing, _ZERO), 0)
 
-    def write(self, node: Node, path: Path, written: Fraction, scale: Fraction, depth: int) -> None:
-        if not isinstance(node, Group):
-            self._write_leaf(node, path, written, scale)
-            return
-        weights = proportions(node.children)
-        ratio = ratio_of(node, sum(weights), written, self._unit)
+    def _write(self, group: Group, path: Path, span: Span, joint: Joint, depth: int) -> None:
+        ratio, unit, spans, offsets = shared_out(
+            span, tuple(proportions(group.children)), group.ratio
+        )
         first, slot = len(self.figures), len(self.tuplets)
-        if ratio:
-            written, scale = ratio.actual * ratio.unit, scale * ratio.scale
-            self._joint = self._joint._replace(offset=Fraction(0))
-        start = self._joint.offset
-        unit = written / sum(weights)
+        start = _ZERO if ratio else joint.offset
         by_metre = not path and not ratio
-        offset, before = Fraction(0), UNBROKEN
-        for index, (child, weight) in enumerate(zip(node.children, weights, strict=True)):
-            share = unit * weight
+        before = joint.limit
+        for index, (child, share, offset) in enumerate(
+            zip(group.children, spans, offsets, strict=True)
+        ):
             limit = _beams_at_edge(child, share, share if by_metre else unit)
             if index:
-                on_beat = by_metre and offset in self._beats
-                self._joint = Joint(0 if on_beat else min(before, limit), start + offset)
-            self.write(child, (*path, index), share, scale, depth + bool(ratio))
-            offset, before = offset + share, limit
+                before = 0 if by_metre and offset in self._beats else min(before, limit)
+            joint = Joint(before, start, offset)
+            if isinstance(child, Group):
+                self._write(child, (*path, index), share, joint, depth + bool(ratio))
+            else:
+                self._write_leaf(child, (*path, index), share, joint)
+            before = limit
         if ratio:
             self.tuplets.insert(slot, Tuplet(path, ratio, first, len(self.figures) - 1, depth))
 
-    def _write_leaf(self, leaf: Leaf, path: Path, written: Fraction, scale: Fraction) -> None:
+    def _write_leaf(self, leaf: Leaf, path: Path, span: Span, joint: Joint) -> None:
         self._held = sound = sounding(leaf, self._held)
-        for index, value in enumerate(tied_values(written)):
+        for index, (value, duration) in enumerate(span.values):
             tied = sound is not None and (index > 0 or isinstance(leaf, Tie))
             if tied and self.figures:
                 self.figures[-1] = self.figures[-1]._replace(tied_to=True)
+            if index:
+                joint = Joint(UNBROKEN, joint.offset, self.figures[-1].value.duration)
             graces = () if index else leaf.graces
-            duration = value.duration * scale
             self.figures.append(Figure(path, self._onset, duration, value, sound, graces, tied))
-            self.joints.append(self._joint)
+            self.joints.append(joint)
             self._onset += duration
-            self._joint = Joint(UNBROKEN, self._joint.offset + value.duration)
 
 
-def _beams_at_edge(child: Node, share: Fraction, unit: Fraction) -> int:
+@lru_cache(maxsize=256)
+def _frame(
+    signature: Signature, length: Fraction | None, pickup: bool
+) -> tuple[Span, Fraction, set[Fraction]]:
+    """A bar's span, the written time that it lacks at its start, and where its beats end."""
+    bar, unit = Bar(signature, (Rest(1),), length=length, pickup=pickup), symbolic_unit(signature)
+    missing = upbeat_offset(bar)
+    ends = {count * unit - missing for count in accumulate(beats(signature))}
+    return span_of(written_duration(bar), bar_scale(bar), unit), missing, ends
+
+
+def _beams_at_edge(child: Node, share: Span, unit: Span) -> int:
     """A group stands apart among quarters and longer; among less, its inner beams break.
 
     A group of one child divides nothing, and is the way to ask for a break anywhere.
     """
     if not isinstance(child, Group):
         return UNBROKEN
-    if len(child.children) == 1:
+    if len(child.children) == 1 or unit.is_long:
         return 0
-    return 0 if unit >= _QUARTER else max(1, tied_values(share)[0].flags)
+    return max(1, share.values[0][0].flags)
 
 
 def _join_plain_eighths(signature: Signature, figures: list[Figure], joints: list[Joint]) -> None:
     """Let ungrouped eighths share a beam across beats, where custom has it so."""
     count = 2 * _BEATS_UNDER_A_BEAM.get(str(signature), 0)
     for index, figure in enumerate(figures if count else []):
-        if figure.onset * 8 % count == 0:
+        if len(figure.path) == 1 and figure.value.flags == 1 and figure.onset * 8 % count == 0:
             run = figures[index : index + count]
             if all(f.value == _EIGHTH and f.sound and len(f.path) == 1 for f in run):
                 for inner in range(index + 1, index + count):

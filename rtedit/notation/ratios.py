@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rtedit.notation.values import is_power_of_two, odd_part, power_below
-from rtedit.rhythm.tree import Group
 
 
 class Ratio(NamedTuple):
@@ -41,14 +40,14 @@ def division(written: Fraction, parts: int, symbolic_unit: Fraction) -> Ratio | 
     return tuplet_ratio(written, parts)
 
 
-def ratio_of(group: Group, parts: int, written: Fraction, symbolic_unit: Fraction) -> Ratio | None:
+def ratio_of(
+    asked: tuple[int, int] | None, parts: int, written: Fraction, symbolic_unit: Fraction
+) -> Ratio | None:
     """The tuplet that a group asks for, if its `parts` can be written so, or else the usual one."""
-    if group.ratio:
-        asked = Ratio(*group.ratio, written / group.ratio[1])
-        if all(
-            is_power_of_two(v.denominator) for v in (asked.unit, asked.unit * asked.actual / parts)
-        ):
-            return asked if asked.actual != asked.normal else None
+    if asked:
+        actual, normal, unit = ratio = Ratio(*asked, written / asked[1])
+        if all(is_power_of_two(value.denominator) for value in (unit, unit * actual / parts)):
+            return ratio if actual != normal else None
     return division(written, parts, symbolic_unit)
 
 

@@ -17,12 +17,17 @@ class Value(NamedTuple):
 
     @property
     def duration(self) -> Fraction:
-        return self.base * Fraction(2 ** (self.dots + 1) - 1, 2**self.dots)
+        return _dotted(*self.base.as_integer_ratio(), self.dots)
 
     @property
     def flags(self) -> int:
         """How many flags or beams the value has."""
         return max(0, self.base.denominator.bit_length() - 3)
+
+
+@lru_cache(maxsize=256)
+def _dotted(numerator: int, denominator: int, dots: int) -> Fraction:
+    return Fraction(numerator * (2 ** (dots + 1) - 1), denominator * 2**dots)
 
 
 def is_power_of_two(number: int) -> bool:

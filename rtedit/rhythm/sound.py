@@ -36,6 +36,10 @@ class Pitch:
         if not (-1 <= self.octave <= 9 and 0 <= self.midi <= 127):
             raise RteditError(f"{self} is outside the range from C-1 to G9")
 
+    def __hash__(self) -> int:
+        # Every note's hash takes in its pitches, and hashing a fraction is slow.
+        return 7 * self.octave + ord(self.step)
+
     @classmethod
     def parse(cls, name: str) -> Self:
         """Read `C4`, `F#5` or `Bb3`; `+` and `d` raise and lower by a quarter-tone."""
@@ -74,6 +78,7 @@ class Sound:
 PLAIN_SOUND = Sound()
 
 
+@lru_cache(maxsize=128)
 def key_alteration(key: int, step: str) -> Fraction:
     """What a key signature of so many sharps does to a step."""
     return Fraction((key - ORDER_OF_SHARPS.index(step) + 6) // 7)

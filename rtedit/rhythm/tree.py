@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import gcd, lcm
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 
 MAX_DEPTH = 32
 MAX_PARTS = 10**18
+_MOST_SCALE = MAX_PARTS**64
 
 Weight = int | Fraction
 Path = tuple[int, ...]
@@ -22,7 +23,7 @@ class _Weighted:
     weight: Weight
 
     def __post_init__(self) -> None:
-        if not isinstance(self.weight, int | Fraction) or self.weight <= 0:
+        if not isinstance(self.weight, Weight) or self.weight <= 0:
             raise RteditError(f"a weight is a positive whole number or fraction, not {self.weight}")
 
 
@@ -67,11 +68,13 @@ class Group(_Weighted):
             raise RteditError("a group needs at least one note or rest")
         if self.ratio and not all(1 <= number <= MAX_PARTS for number in self.ratio):
             raise RteditError("a ratio is two positive whole numbers")
-        groups = [child for child in self.children if isinstance(child, Group)]
-        depth = 1 + max((group._depth for group in groups), default=0)
+        depth = finest = 1
+        for child in self.children:
+            if isinstance(child, Group):
+                depth, finest = max(depth, child._depth + 1), max(finest, child._parts)
         if depth > MAX_DEPTH:
             raise RteditError(f"groups are nested deeper than the limit of {MAX_DEPTH}")
-        parts = sum(proportions(self.children)) * max((g._parts for g in groups), default=1)
+        parts = sum(proportions(self.children)) * finest
         if parts > MAX_PARTS:
             raise _too_fine()
         object.__setattr__(self, "children", tuple(self.children))
@@ -112,7 +115,8 @@ def walk(
 
 def map_leaves(node: Node, change: Callable[[Leaf], Node]) -> Node:
     if isinstance(node, Group):
-        return replace(node, children=tuple(map_leaves(child, change) for child in node.children))
+        children = [map_leaves(child, change) for child in node.children]
+        return Group(node.weight, tuple(children), ratio=node.ratio)
     return change(node)
 
 
@@ -128,8 +132,7 @@ def whole_numbers(weights: Sequence[Weight]) -> list[int]:
     """The smallest whole numbers that stand in the same ratios."""
     scale = 1
     for weight in weights:
-        scale = lcm(scale, weight.denominator)
-        if scale > MAX_PARTS**64:
+        if weight.denominator != 1 and (scale := lcm(scale, weight.denominator)) > _MOST_SCALE:
             raise _too_fine()
     whole = [weight.numerator * (scale // weight.denominator) for weight in weights]
     common = gcd(*whole)
@@ -139,7 +142,13 @@ def whole_numbers(weights: Sequence[Weight]) -> list[int]:
 def weighing(node: N, weight: Weight) -> N:
     if weight == node.weight:
         return node
-    return replace(node, weight=weight.numerator if weight.denominator == 1 else weight)
+    # Nodes are reweighed by the million, and `replace` takes five times as long as these.
+    weight = weight.numerator if weight.denominator == 1 else weight
+    if isinstance(node, Group):
+        return cast(N, Group(weight, node.children, ratio=node.ratio))
+    if isinstance(node, Note):
+        return cast(N, Note(weight, node.sound, node.graces))
+    return cast(N, type(node)(weight, node.graces))
 
 
 def scaled_to(nodes: Sequence[Node], total: Weight) -> tuple[Node, ...]:

@@ -116,11 +116,14 @@ def _chords(chains: list[_Chain]) -> list[_Chain]:
     """Chains that begin and end together become one."""
     together: dict[object, list[_Chain]] = defaultdict(list)
     for chain in chains:
-        times = tuple((head.measure, head.onset, head.duration) for head in chain)
+        # Pairs of whole numbers hash far faster than fractions.
+        times = tuple(
+            [(h.measure, h.onset.as_integer_ratio(), h.duration.as_integer_ratio()) for h in chain]
+        )
         together[times, chain[0].sound is None].append(chain)
     chords = []
     for own in together.values():
-        if sounds := [chain[0].sound for chain in own if chain[0].sound]:
+        if len(own) > 1 and (sounds := [chain[0].sound for chain in own if chain[0].sound]):
             pitched = [sound for sound in sounds if sound.pitches]
             # Two drums at once are no chord: each keeps a head, and so a voice, of its own.
             chords += [chain for chain in own if chain[0].sound and not chain[0].sound.pitches]

@@ -116,8 +116,6 @@ def _window():
     return editor, until_shown, until_idle
 
 
-
-
 def edit(path):
     """From the command to both views repainted; the median over ten bars."""
     from rtedit.rhythm.selection import Selection

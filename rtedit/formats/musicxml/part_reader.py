@@ -9,20 +9,18 @@ from lxml.etree import _Element
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.formats.musicxml import values
-from rtedit.formats.musicxml.values import Transposition, count, decimal_of, number, written_value
-from rtedit.formats.musicxml.vocabulary import CLEFS, FORTE, LABEL
+from rtedit.formats.musicxml.note_reader import NoteReader, Reading, TupletMark
+from rtedit.formats.musicxml.values import Transposition, number
+from rtedit.formats.musicxml.vocabulary import CLEFS
 from rtedit.formats.remarks import Remarks
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.score import Tempo
 from rtedit.rhythm.signature import Signature
-from rtedit.rhythm.sound import Sound
 from rtedit.scoring.written import Bracket, Head, Measure, Part
 
 _CLEFS = {sign_and_line: clef for clef, sign_and_line in CLEFS.items()}
 _CLEFS_BY_SIGN = {"F": Clef.BASS, "C": Clef.ALTO, "percussion": Clef.PERCUSSION}
 _MOST_BRACKETS = 16
-
-_Children = dict[object, _Element]
 
 
 class PartReader:
@@ -36,15 +34,14 @@ class PartReader:
         }
         self._left_out = left_out
         self._remarks = remarks
-        self._whole = Fraction(4)
-        """The divisions in a whole note."""
+        self._notes = NoteReader(Fraction(4), Transposition(), self._instruments, left_out)
         self._signature: Signature | None = None
-        self._transposition = Transposition()
         self._key: int | None = None
         self._brackets: dict[str, dict[str, Bracket]] = defaultdict(dict)
         self._time = self._counted = Fraction(0)
         """Where we are in the measure: exactly, and by the file's own rounded durations."""
-        self._exact_times: dict[Fraction, Fraction] = {}
+        self._reached: list[tuple[Fraction, Fraction]] = []
+        """The places in the measure where notes have ended: as counted, and exactly."""
 
     def read(self, measures: Sequence[tuple[_Element, _Element]]) -> Part:
         part, unseen = self._part, 0
@@ -52,7 +49,7 @@ class PartReader:
             measure = Measure(self._signature, implicit=outer.get("implicit") == "yes")
             part.measures.append(measure)
             self._time = self._counted = Fraction(0)
-            self._exact_times = {}
+            self._reached = []
             for element in music.iterchildren(
                 "note", "backup", "forward", "attributes", "direction", "sound"
             ):
@@ -70,17 +67,17 @@ class PartReader:
         if unseen < len(part.measures):
             del part.measures[len(part.measures) - unseen :]
         part.heads = [head for head in part.heads if head.measure < len(part.measures)]
-        part.key = _within_seven((self._key or 0) + self._transposition.fifths)
+        part.key = _within_seven((self._key or 0) + self._notes.transposition.fifths)
         return part
 
     def _read(self, element: _Element, measure: Measure) -> None:
         match element.tag:
             case "note":
-                self._read_note(element, measure)
+                self._read_note(self._notes.read(element), measure)
             case "attributes":
                 self._read_attributes(element, measure)
             case "backup" | "forward":
-                step = number(element.find("duration"), 0) / self._whole
+                step = number(element.find("duration"), 0) / self._notes.whole
                 self._jump(
                     max(self._counted + (step if element.tag == "forward" else -step), Fraction(0))
                 )
@@ -88,7 +85,7 @@ class PartReader:
             case _:
                 offset = element.find("offset")
                 shift = (
-                    number(offset, 0) / self._whole
+                    number(offset, 0) / self._notes.whole
                     if offset is not None and offset.get("sound") == "yes"
                     else 0
                 )
@@ -104,27 +101,27 @@ class PartReader:
     def _jump(self, counted: Fraction) -> None:
         """To a place that rounded durations reached before, if one is within a few divisions."""
         self._counted = self._time = counted
-        if any(rounded != exact for rounded, exact in self._exact_times.items()):
-            known = {
-                Fraction(0): Fraction(0),
-                **{exact: exact for exact in self._exact_times.values()},
-                **self._exact_times,
-            }
+        if any(rounded is not exact and rounded != exact for rounded, exact in self._reached):
+            known = {exact: exact for _, exact in self._reached} | dict(self._reached)
+            known[Fraction(0)] = Fraction(0)
             nearest = min(known, key=lambda each: abs(each - counted))
-            if abs(nearest - counted) <= min(4 / self._whole, Fraction(1, 128)):
+            if abs(nearest - counted) <= min(4 / self._notes.whole, Fraction(1, 128)):
                 self._time = known[nearest]
 
     def _read_attributes(self, element: _Element, measure: Measure) -> None:
+        whole, transposition = before = self._notes.whole, self._notes.transposition
         if (divisions := element.find("divisions")) is not None:
-            self._whole = 4 * number(divisions)
-            if self._whole <= 0:
+            whole = 4 * number(divisions)
+            if whole <= 0:
                 raise RteditError("<divisions> must be positive")
+        if (transpose := element.find("transpose")) is not None:
+            transposition = values.transposition_of(transpose)
+        if (whole, transposition) != before:
+            self._notes = NoteReader(whole, transposition, self._instruments, self._left_out)
         if (time := element.find("time")) is not None:
             self._signature = values.signature_of(time)
             if not measure.extent:
                 measure.signature = self._signature
-        if (transpose := element.find("transpose")) is not None:
-            self._transposition = values.transposition_of(transpose)
         if (fifths := element.find("key/fifths")) is not None:
             key = int(number(fifths, 0))
             self._key = key if self._key is None else self._key
@@ -136,156 +133,59 @@ class PartReader:
             if self._part.clefs.setdefault(each.get("number", "1"), clef) != clef:
                 self._left_out["changes of clef"] = None
 
-    def _read_note(self, note: _Element, measure: Measure) -> None:
-        children: _Children = {child.tag: child for child in note}
+    def _read_note(self, note: Reading, measure: Measure) -> None:
         heads, index = self._part.heads, len(self._part.measures) - 1
-        root = heads[-1] if "chord" in children and heads and heads[-1].measure == index else None
-        modification, unit = _modification(children)
-        counted, duration = self._durations(note, children, modification)
-        is_measure_rest = "rest" in children and children["rest"].get("measure") == "yes"
-        voice = root.voice if root else _text(children.get("voice")) or "1"
-        ties = (
-            {each.get("type") for each in note.iter("tie", "tied")}
-            if children.keys() & {"tie", "notations"}
-            else ()
-        )
+        root = heads[-1] if note.in_chord and heads and heads[-1].measure == index else None
         head = Head(
             index,
             root.onset if root else self._time,
-            duration,
-            self._sound(note, children),
-            voice,
-            _text(children.get("staff")) or "1",
+            note.duration,
+            note.sound,
+            root.voice if root else note.voice,
+            note.staff,
             in_chord=root is not None,
-            tied_from="stop" in ties or "continue" in ties,
-            tied_to="start" in ties or "continue" in ties,
-            modification=modification,
-            unit=unit,
+            tied_from=note.tied_from,
+            tied_to=note.tied_to,
+            modification=note.modification,
+            unit=note.unit,
+            beams_on=note.beams_on,
         )
-        if "beam" in children:
-            head.beams_on = sum(
-                _text(beam) in ("begin", "continue") for beam in note.iterfind("beam")
-            )
-        if duration:
-            self._mark_tuplets(note, head, root)
+        if note.is_at_odds:
+            remark = "a duration disagrees with its written value; the duration is kept"
+            self._remarks.add(remark, 0, index)
+        if note.duration:
+            self._mark_tuplets(note.marks, head, root)
+        end = head.onset + note.duration
         if not root:
-            self._time, self._counted = self._time + duration, self._counted + counted
-            self._exact_times[self._counted] = self._time
-        if is_measure_rest and not head.onset:
+            is_exact = note.counted is note.duration and self._counted is self._time
+            self._time, self._counted = end, end if is_exact else self._counted + note.counted
+            self._reached.append((self._counted, end))
+        if note.is_measure_rest and not head.onset:
             # It stands for the bar, whose length the other voices may know better.
-            measure.rest = duration
+            measure.rest = note.duration
         else:
-            measure.extent = max(measure.extent, head.onset + duration)
+            measure.extent = max(measure.extent, end)
             heads.append(head)
 
-    def _durations(
-        self, note: _Element, children: _Children, modification: tuple[int, int]
-    ) -> tuple[Fraction, Fraction]:
-        """As the file counts it, and exactly: the written value wins over a near miss."""
-        if "grace" in children:
-            return Fraction(0), Fraction(0)
-        written = written_value(
-            _text(children.get("type")), len(note.findall("dot")) if "dot" in children else 0
-        )
-        if written and modification != (1, 1):
-            written = written * modification[1] / modification[0]
-        if "duration" not in children and written:
-            return written, written
-        counted = number(children.get("duration"), 0) / self._whole
-        if counted < 0:
-            raise RteditError("a note's <duration> is negative")
-        if written is None or written == counted:
-            return counted, counted
-        divisions, miss = written * self._whole, abs(counted - written) * self._whole
-        # Writers that cannot hold a value round it, and give the last note of a tuplet the rest.
-        is_near = miss <= 1 or miss <= divisions / 8
-        if is_near if divisions.denominator > 1 else miss <= 1 and divisions >= 30:
-            return counted, written
-        if "rest" not in children:
-            remark = "a duration disagrees with its written value; the duration is kept"
-            self._remarks.add(remark, 0, len(self._part.measures) - 1)
-        return counted, counted
-
-    def _sound(self, note: _Element, children: _Children) -> Sound | None:
-        if "cue" in children:
-            self._left_out["cue notes"] = None
-        if "cue" in children or not children.keys() & {"pitch", "unpitched"}:
-            return None
-        label = note.findtext(f"lyric[@name='{LABEL}']/text") if "lyric" in children else None
-        loudness = decimal_of(note.get("dynamics", ""))
-        velocity = (loudness and min(max(round(loudness * FORTE / 100), 1), 127)) or None
-        if "pitch" not in children:
-            named = children.get("instrument")
-            several = named is not None and len(self._instruments) > 1
-            return Sound(
-                (),
-                label
-                or (
-                    self._instruments.get(named.get("id"))
-                    if several and named is not None
-                    else None
-                ),
-                velocity,
-            )
-        parts: _Children = {child.tag: child for child in children["pitch"]}
-        alter = number(parts.get("alter"), 0)
-        if alter.denominator > 2:
-            self._left_out["microtones finer than quarter-tones"] = None
-        pitch = values.pitch_of(
-            _text(parts.get("step")), number(parts.get("octave")), alter, self._transposition
-        )
-        return Sound((pitch,), label, velocity)
-
-    def _mark_tuplets(self, note: _Element, head: Head, root: Head | None) -> None:
+    def _mark_tuplets(self, marks: list[TupletMark], head: Head, root: Head | None) -> None:
         """A mark may stand on any note of a chord, and holds for them all."""
         open_ = self._brackets[head.voice]
         if head.modification == (1, 1):
             open_.clear()
-        marks = list(note.iter("tuplet")) if head.modification != (1, 1) else []
         head.brackets = root.brackets if root else tuple(open_.values())
-        for mark in sorted(
-            marks, key=lambda mark: (len(mark.get("number", "1")), mark.get("number", "1"))
-        ):
-            key = mark.get("number", "1")
+        for key, kind, numbers in marks:
             is_repeat = root and key in open_ and open_[key] in root.brackets
-            if (
-                mark.get("type") == "start"
-                and not is_repeat
-                and len(head.brackets) < _MOST_BRACKETS
-            ):
+            if kind == "start" and not is_repeat and len(head.brackets) < _MOST_BRACKETS:
                 unfinished = open_.pop(key, None)
-                open_[key] = Bracket(_numbers(mark))
-                head.brackets = (
-                    *(each for each in head.brackets if each is not unfinished),
-                    open_[key],
-                )
-        for mark in marks:
-            if mark.get("type") == "stop":
-                open_.pop(mark.get("number", "1"), None)
+                open_[key] = Bracket(numbers)
+                head.brackets = (*(b for b in head.brackets if b is not unfinished), open_[key])
+        for key, kind, _ in marks:
+            if kind == "stop":
+                open_.pop(key, None)
         for other in reversed(self._part.heads) if root and marks else ():
             other.brackets = head.brackets
             if not other.in_chord:
                 break
-
-
-def _modification(children: _Children) -> tuple[tuple[int, int], Fraction | None]:
-    if (element := children.get("time-modification")) is None:
-        return (1, 1), None
-    parts: _Children = {child.tag: child for child in element}
-    unit = written_value(_text(parts.get("normal-type")), "normal-dot" in parts)
-    return (count(parts.get("actual-notes")), count(parts.get("normal-notes"))), unit
-
-
-def _numbers(mark: _Element) -> tuple[int, int] | None:
-    actual, normal = (
-        decimal_of(mark.findtext(f"tuplet-{side}/tuplet-number") or "")
-        for side in ("actual", "normal")
-    )
-    return (int(actual), int(normal)) if actual and normal and min(actual, normal) >= 1 else None
-
-
-def _text(element: _Element | None) -> str:
-    return "" if element is None else (element.text or "").strip()
 
 
 def _within_seven(fifths: int) -> int:

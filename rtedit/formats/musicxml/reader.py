@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from lxml.etree import QName, _Element
+from lxml.etree import QName, _Element, strip_attributes, strip_elements
 
 from rtedit._errors import RteditError, Warn, quoted
 from rtedit.formats.musicxml.container import root_of
@@ -42,6 +42,9 @@ def read(data: bytes, warn: Warn) -> Score:
         f"identification/miscellaneous/miscellaneous-field[@name='{RHYTHM_STAVES}']"
     )
     parts, left_out, remarks = [], _not_modelled(root), Remarks()
+    # Without what only places them on the page, most notes are alike.
+    strip_attributes(root, "default-x", "default-y", "relative-x", "relative-y", "end-dynamics")
+    strip_elements(root, "stem", "slur", "articulations", "accidental")
     for name, measures in _measures(root):
         reader = PartReader(listed.get(name), left_out, remarks)
         parts.append(reader.read(measures))
