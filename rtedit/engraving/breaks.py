@@ -1,6 +1,6 @@
 """Line breaks, chosen over the whole score so that the lines are about equally full."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -112,14 +112,20 @@ def _justified(
         return sum(s.columns.positions(a, b, Spread(factor), 0)[-1] for s, a, b in runs)
 
     if width and not spread.proportional:
-        low, high = 0.0, 1.0
-        while length(high) < width:
-            low, high = high, 2 * high
-        for _ in range(16):
-            middle = (low + high) / 2
-            low, high = (middle, high) if length(middle) <= width else (low, middle)
-        spread = Spread(low)
+        spread = Spread(_factor_for(width, length))
     return [
         piece(stretch, first, last, spread, index == 0, leads[index])
         for index, (stretch, first, last) in enumerate(runs)
     ]
+
+
+def _factor_for(width: float, length: Callable[[float], float]) -> float:
+    """A line's length is convex in its factor, so secants from above close in on it quickly."""
+    near = 1.0
+    while (over := length(near) - width) < 0:
+        near *= 2
+    far, far_over = 2 * near, length(2 * near) - width
+    while over > 0.001 and near > 0 and far_over - over > 1e-9:
+        nearer = max(near - over * (far - near) / (far_over - over), 0)
+        far, far_over, near, over = near, over, nearer, length(nearer) - width
+    return near

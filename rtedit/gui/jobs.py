@@ -77,6 +77,7 @@ class Jobs(QObject):
             self._delivery.emit(partial(self._finish, job))
 
         if self._is_shut_down:
+            job.cancel()
             return job
         self.running[job] = threading.Thread(target=run, name=f"rtedit: {title}", daemon=True)
         self.running[job].start()

@@ -15,6 +15,8 @@ class Accidentals:
     def needed(self, sound: Sound, *, tied: bool = False) -> set[Pitch]:
         """The pitches of the next note that must show their accidentals."""
         shown = {pitch for pitch in sound.pitches if self._expected(pitch) != pitch.alter}
+        if not shown and len(sound.pitches) < 2:
+            return shown
         places = [(pitch.step, pitch.octave) for pitch in set(sound.pitches)]
         for pitch in sound.pitches:
             place = pitch.step, pitch.octave

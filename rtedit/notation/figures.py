@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from enum import Enum
+from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Path
 
 
-class Beam(Enum):
+class Beam(StrEnum):
     """What one beam does at one stem. The values are MusicXML's words."""
 
     BEGIN = "begin"

@@ -67,8 +67,13 @@ def bar_scale(bar: Bar) -> Fraction:
 
     A bar of its own length may need one too: a pickup of one triplet eighth does.
     """
-    scale = 1 / (bar.signature.denominator * symbolic_unit(bar.signature))
-    odd = odd_part((bar.duration / scale).denominator)
+    return _scale(bar.signature, bar.length)
+
+
+@lru_cache(maxsize=256)
+def _scale(signature: Signature, length: Fraction | None) -> Fraction:
+    scale = 1 / (signature.denominator * symbolic_unit(signature))
+    odd = odd_part(((length or signature.duration) / scale).denominator)
     return scale * Fraction(power_below(odd), odd)
 
 

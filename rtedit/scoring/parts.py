@@ -1,7 +1,7 @@
 """Parts to voices. A part needs more voices wherever its notes overlap or are tied unevenly."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
@@ -16,11 +16,14 @@ from rtedit.scoring.bars import assemble_bar
 from rtedit.scoring.lanes import MAX_VOICES, chord_of
 from rtedit.scoring.written import Head, Measure, Part
 
+Remark = Callable[[str, int], None]
+"""Takes some words, and the index of the measure that they speak of."""
+
 _Chain = list[Head]
 """Heads that are tied together."""
 
 
-def score_of(parts: Sequence[Part], title: str = "", composer: str = "") -> Score:
+def score_of(parts: Sequence[Part], remark: Remark, title: str, composer: str) -> Score:
     parts = [part for part in parts if part.measures]
     if not parts:
         raise RteditError("the score has no measures")
@@ -28,15 +31,18 @@ def score_of(parts: Sequence[Part], title: str = "", composer: str = "") -> Scor
         raise RteditError(f"more bars than the limit of {MAX_BARS}")
     together = defaultdict(list)
     for part in parts:
-        together[tuple(measure.signature for measure in part.measures)].append(part.measures)
+        together[tuple(measure.signature for measure in part.measures)].append(part)
     # Parts in the same signatures keep in step, even where one leaves a measure short.
-    moulds = {key: _moulds(own) for key, own in together.items()}
+    for ensemble in together.values():
+        _drop_stray_rests(ensemble, remark)
+    moulds = {key: _moulds([p.measures for p in own], remark) for key, own in together.items()}
     voices: list[Voice] = []
     tempos: dict[Fraction, Tempo] = {}
     for part in parts:
         own = moulds[tuple(measure.signature for measure in part.measures)]
         starts = list(accumulate((mould.duration for mould in own), initial=Fraction(0)))
-        voices += _voices(part, own, starts)
+        _hold_to_barlines(part, own, remark)
+        voices += _voices(part, own, starts, remark)
         for start, measure in zip(starts, part.measures, strict=False):
             for tempo in measure.tempos:
                 tempos.setdefault(start + tempo.onset, replace(tempo, onset=start + tempo.onset))
@@ -44,12 +50,41 @@ def score_of(parts: Sequence[Part], title: str = "", composer: str = "") -> Scor
     return Score(tuple(voices), title=title, composer=composer, tempos=in_order)
 
 
-def _moulds(parts: list[list[Measure]]) -> list[Bar]:
+def _drop_stray_rests(parts: list[Part], remark: Remark) -> None:
+    """A rest past the barline in one part must not lengthen a bar that more parts fill exactly."""
+    sounding = {(part, head.measure) for part in parts for head in part.heads if head.sound}
+    for index, first in enumerate(parts[0].measures):
+        length = first.signature and first.signature.duration
+        over = [part for part in parts if length and part.measures[index].extent > length]
+        if not (length and over):
+            continue
+        exact = sum(p.measures[index].extent == length and (p, index) in sounding for p in parts)
+        late = (
+            [
+                head
+                for part in over
+                for head in part.heads
+                if head.measure == index and head.onset + head.duration > length
+            ]
+            if exact > len(over)
+            else None
+        )
+        if late is not None and not any(head.sound for head in late):
+            remark("a rest past the barline is left out", index)
+            for head in late:
+                head.duration = max(length - head.onset, Fraction(0))
+            for part in over:
+                part.measures[index].extent = length
+
+
+def _moulds(parts: list[list[Measure]], remark: Remark) -> list[Bar]:
     moulds = []
     for index, measures in enumerate(zip(*parts, strict=True)):
         signature, extent = measures[0].signature, max(measure.extent for measure in measures)
         extent = extent or max(measure.rest for measure in measures)
         mould = silent_bar(signature or COMMON_TIME)
+        if signature and extent > mould.duration:
+            remark("the notes run past the signature, so the bar is made longer", index)
         if extent and extent != mould.duration:
             pickup = extent < mould.duration and (not index or measures[0].implicit)
             mould = replace(mould, length=extent, pickup=pickup and signature is not None)
@@ -59,13 +94,25 @@ def _moulds(parts: list[list[Measure]]) -> list[Bar]:
     return moulds
 
 
-def _voices(part: Part, moulds: list[Bar], starts: list[Fraction]) -> Iterator[Voice]:
+def _hold_to_barlines(part: Part, moulds: list[Bar], remark: Remark) -> None:
+    """A tie from the end of a measure that is shorter than the other parts' spans the gap."""
+    for head in part.heads:
+        if head.tied_to and head.duration:
+            extent, length = part.measures[head.measure].extent, moulds[head.measure].duration
+            if head.onset + head.duration == extent < length:
+                head.duration = length - head.onset
+                remark("a part is short of the barline, so its tied note is held", head.measure)
+
+
+def _voices(
+    part: Part, moulds: list[Bar], starts: list[Fraction], remark: Remark
+) -> Iterator[Voice]:
     by_voice: dict[str, list[_Chain]] = defaultdict(list)
     graces: dict[str, list[Head]] = defaultdict(list)
     for head in part.heads:
-        if not head.duration:
+        if head.sound and not head.duration:
             graces[head.voice].append(head)
-    for chain in _chains(part.heads, starts):
+    for chain in _chains(part.heads, starts, remark):
         by_voice[chain[0].voice].append(chain)
     heard = {name for name, chains in by_voice.items() if any(c[0].sound for c in chains)} | set(
         graces
@@ -88,7 +135,7 @@ def _voices(part: Part, moulds: list[Bar], starts: list[Fraction]) -> Iterator[V
             yield Voice(bars, part.name, clef=clef, key=part.key)
 
 
-def _chains(heads: Sequence[Head], starts: list[Fraction]) -> list[_Chain]:
+def _chains(heads: Sequence[Head], starts: list[Fraction], remark: Remark) -> list[_Chain]:
     """A tie holds only where both ends are marked and the notes touch."""
     chains: list[_Chain] = []
     waiting: dict[tuple[object, Fraction], list[_Chain]] = defaultdict(list)
@@ -103,6 +150,8 @@ def _chains(heads: Sequence[Head], starts: list[Fraction]) -> list[_Chain]:
             if head.tied_from and (candidates := waiting.get((pitch, start))):
                 chain = max(candidates, key=lambda each: each[-1].voice == head.voice)
                 candidates.remove(chain)
+            elif head.tied_from:
+                remark("a tie comes from no note of its pitch, so the note is struck", head.measure)
         head.tied_from = chain is not None
         if chain is None:
             chains.append(chain := [])

@@ -51,7 +51,7 @@ class Measure:
     tempos: list[Tempo] = field(default_factory=list)
 
 
-@dataclass
+@dataclass(eq=False)
 class Part:
     name: str
     measures: list[Measure] = field(default_factory=list)

@@ -1,7 +1,8 @@
 """Turns a spelling into trees. They have the same figures, and differ in their beams."""
 
 from collections.abc import Callable, Iterator, Sequence
-from enum import Enum, auto
+from enum import IntEnum, auto
+from functools import lru_cache
 from itertools import accumulate
 from math import gcd
 
@@ -11,7 +12,7 @@ from rtedit.styles.metre import TICKS, Level, Metre
 from rtedit.terms.conversion import LEAF_OF_SYMBOL
 
 
-class _Way(Enum):
+class _Way(IntEnum):
     USUAL = auto()
     """By beats, or by a tuplet's pulses, except that even notes run through a short tuplet."""
     BY_PULSES = auto()
@@ -33,19 +34,23 @@ _WAYS = (
 )
 
 
-def groupings(items: Sequence[Item], metre: Metre, start: int) -> Iterator[tuple[Node, ...]]:
+def groupings(items: tuple[Item, ...], metre: Metre, start: int) -> Iterator[tuple[Node, ...]]:
     """Each tree once, the usual one first."""
-    seen = set()
+    seen, has_tuplets = set(), any(item.metre for item in items)
     for own, inner in _WAYS:
+        if not has_tuplets and inner not in (_Way.USUAL, _Way.NESTED):
+            continue
         nodes = _grouped(items, metre, start, own, inner)
         if nodes not in seen:
             seen.add(nodes)
             yield nodes
 
 
+@lru_cache(maxsize=4096)
 def _grouped(
-    items: Sequence[Item], metre: Metre, start: int, way: _Way, inner: _Way
+    items: tuple[Item, ...], metre: Metre, start: int, way: _Way, inner: _Way
 ) -> tuple[Node, ...]:
+    """Cached, since one spelling differs from the next in only a beat or two."""
     runs = _runs(items, start, _cuts(items, metre, start, way))
     lengths = [sum(item.length for item in run) for run in runs]
     common = gcd(*lengths)
@@ -54,7 +59,7 @@ def _grouped(
         weight, first = length // common, run[0]
         if len(run) > 1:
             within = way if way is _Way.NESTED else _Way.FLAT
-            nodes.append(Group(weight, _grouped(run, metre, start, within, inner)))
+            nodes.append(Group(weight, _grouped(tuple(run), metre, start, within, inner)))
         elif first.metre:
             nodes.append(Group(weight, _grouped(first.items, first.metre, 0, inner, inner)))
         else:

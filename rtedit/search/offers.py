@@ -50,7 +50,10 @@ def offers(passage: Passage, style: Style) -> Iterator[Offer]:
             spellings = forest.spellings(frame, within, reach)
             few = list(islice(spellings, _FIRST_ROUND))
             if len(few) == _FIRST_ROUND:
-                yield from ranking.rank(islice(chain(few, spellings), _FIRST_ROUND * 4**reach))
+                drawn = _FIRST_ROUND * 4**reach
+                yield from ranking.rank(
+                    islice(chain(few, spellings), drawn), drawn // 8 if reach else 1
+                )
             elif not ranking.has_offered:
                 # So small a forest misses much: past its best, wait for a wider one.
                 yield from islice(ranking.rank(few), 1)
@@ -77,7 +80,10 @@ class _Ranking:
     def has_offered(self) -> bool:
         return bool(self._shown)
 
-    def rank(self, spellings: Iterable[tuple[int, tuple[Item, ...]]]) -> Iterator[Offer]:
+    def rank(
+        self, spellings: Iterable[tuple[int, tuple[Item, ...]]], least: int = 1
+    ) -> Iterator[Offer]:
+        """By the end `least` are out in all, though countless spellings may be nearly as cheap."""
         frame = self._passage.frame
         for cost, items in spellings:
             # Beams only add to a spelling's cost, so nothing yet to come is cheaper than this.
@@ -85,7 +91,7 @@ class _Ranking:
             for nodes in groupings(items, frame.metre, frame.start):
                 if self.consider(nodes) == cost:
                     yield from self.take(cost)
-        if self._waiting and not self._shown:
+        while self._waiting and len(self._shown) < least:
             yield from self.take(self._waiting[0][0])
 
     def consider(self, nodes: tuple[Node, ...], *, last: bool = False) -> int | None:

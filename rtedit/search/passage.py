@@ -113,6 +113,8 @@ class Passage:
 
     def features(self, written: WrittenBar) -> list[Feature]:
         """The features of such a bar that are the passage's own, not those of tuplets around it."""
+        if not self.path:
+            return features(written)
         start, end = self.span
         depth = self.frame.depth
         return [f for f in features(written) if start <= f.onset < end and f.depth >= depth]

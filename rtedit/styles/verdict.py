@@ -118,11 +118,11 @@ def _joint(left: Figure, right: Figure) -> tuple[int, int] | None:
 
 def _heard(written: WrittenBar, tuplet: Tuplet, metre: Metre, time: int, scale: Fraction) -> Heard:
     figures = written.figures[tuplet.first : tuplet.last + 1]
-    offsets = [
+    offsets = (
         (figure.onset - figures[0].onset) / scale
         for before, figure in pairwise(figures)
         if figure.graces or symbol_of(figure) == NOTE or (before.sound and not figure.sound)
-    ]
+    )
     end = time + ticks(tuplet.ratio.normal * tuplet.ratio.unit)
     free = 0
     for beat in (beat for beat in metre.beats if time < beat < end):

@@ -1,9 +1,19 @@
-"""How many of the corpus's MusicXML scores open with every attack where music21 finds it."""
+"""How many of the corpus's MusicXML scores open with every attack where music21 finds it.
 
-from rtedit import RteditError
+Attacks are compared bar by bar, since music21 lets a part drift from the others after a short or
+overfull measure. It also keeps a file's rounded durations, so it may be off by a little.
+"""
+
+from bisect import bisect_left
+from collections import defaultdict
+from fractions import Fraction
+from itertools import accumulate
+
+from rtedit import RteditError, events
 from tests.benchmarks import corpus
 from tests.support.files import opened
-from tests.support.outside import attacks_of, music21_attacks
+
+_ROUNDING = Fraction(1, 256)
 
 
 def run():
@@ -11,25 +21,81 @@ def run():
     results = corpus.on_all_cores(compare, paths)
     wrong = [(path, *each) for path, each in zip(paths, results, strict=True) if each]
     share = 1 - len(wrong) / len(paths)
-    yield "every attack exact", f"{share:.1%} of {len(paths)} scores", share >= 0.99
-    for path, difference, _ in wrong:
-        yield f"differs in {path.relative_to(corpus.ROOT)}", difference, None
-    silent = sum(not was_told for *_, was_told in wrong)
+    yield "every attack agrees", f"{share:.1%} of {len(paths)} scores", share >= 0.99
+    for path, difference, remarks in wrong:
+        yield str(path.relative_to(corpus.ROOT)), f"{difference}; rtedit said: {remarks}", None
+    silent = sum(not remarks for *_, remarks in wrong)
     yield "differences with no remark", silent, silent == 0
 
 
 def compare(path):
-    """None if the readers agree; else where they part, and whether rtedit told of a bar."""
+    """None if the readers agree; else where they part, and what rtedit said of any bar."""
     remarks = []
     try:
-        ours = attacks_of(opened(path, remarks))
+        music = opened(path, remarks)
     except RteditError as error:
-        return str(error), True
-    theirs = music21_attacks(path)
-    if ours == theirs:
-        return None
-    parting = next(
-        (min(pair) for pair in zip(ours, theirs, strict=False) if pair[0] != pair[1]), None
-    )
-    difference = f"{len(ours)} attacks against {len(theirs)}, from {parting and parting[0]}"
-    return difference, any("bar " in remark for remark in remarks)
+        return "refused", [str(error)]
+    said = [remark.partition(": ")[2] for remark in remarks if ": bar " in remark]
+    theirs, lengths = _music21_bars(path, "cue notes" in " ".join(remarks))
+    ours = _our_bars(music)
+    for place in {*ours, *theirs}:
+        mine, other = sorted(ours[place]), sorted(theirs[place])
+        if len(mine) != len(other) or any(
+            abs(a - b) > _ROUNDING for a, b in zip(mine, other, strict=True)
+        ):
+            return f"key {place[1]} in bar {place[0] + 1}", said
+    for index, bar in enumerate(music.voices[0].bars):
+        if all(
+            abs(bar.duration - n) > _ROUNDING for n in (*lengths[index], bar.signature.duration)
+        ):
+            return f"the length of bar {index + 1}", said
+    return None
+
+
+def _our_bars(music):
+    """The onsets within each bar, of each key."""
+    starts = [list(accumulate((bar.duration for bar in v.bars), initial=0)) for v in music.voices]
+    found = defaultdict(list)
+    for event in events(music):
+        own, bars = starts[event.voice], music.voices[event.voice].bars
+        index = bisect_left(own, event.onset)
+        on_barline = own[index] == event.onset
+        closes = not event.duration and index and event.sound in bars[index - 1].closing_graces
+        index -= bool(closes or not on_barline)
+        for pitch in event.sound.pitches or [None]:
+            found[index, pitch and pitch.midi].append(event.onset - own[index])
+    return found
+
+
+def _music21_bars(path, has_cues):
+    """The same, and each bar's lengths in the parts. A tie that no note began is an attack."""
+    found, lengths = defaultdict(list), defaultdict(list)
+    for part in corpus.parsed(path).toSoundingPitch().parts:
+        tied = set()
+        for index, measure in enumerate(part.getElementsByClass("Measure")):
+            flat = measure.flatten()
+            ends = (
+                Fraction(n.offset) + Fraction(n.quarterLength)
+                for n in flat.notesAndRests
+                if "Harmony" not in n.classes
+            )
+            length = max(ends, default=Fraction(0)) / 4
+            lengths[index].append(length)
+            for chord in flat.notes:
+                notes = getattr(chord, "notes", [chord])
+                if "Harmony" in chord.classes or (
+                    has_cues and any(n.style.hideObjectOnPrint for n in (chord, *notes))
+                ):
+                    continue
+                onset = Fraction(chord.offset) / 4
+                end = onset + Fraction(chord.quarterLength) / 4
+                for note in notes:
+                    key, tie = (
+                        Fraction(note.pitch.ps) if note.isNote else None,
+                        note.tie and note.tie.type,
+                    )
+                    if tie not in ("stop", "continue") or (index, onset, key) not in tied:
+                        found[index, key].append(onset)
+                    if tie in ("start", "continue"):
+                        tied.add((index, end, key) if end < length else (index + 1, 0, key))
+    return found, lengths

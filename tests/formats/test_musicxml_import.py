@@ -170,6 +170,65 @@ def test_a_duplet_stays_a_duplet(read):
     assert notation(music)[0][0][1::2] == ("8 8", [((2, 3), 0, 1)])
 
 
+def ensemble(*parts):
+    bodies = (re.search("<part id.*</part>", document(*measures))[0] for measures in parts)
+    return f"<score-partwise>{''.join(bodies)}</score-partwise>"
+
+
+START, STOP = "<tie type='start'/>", "<tie type='stop'/>"
+FULL = [note(2, "half")] * 2
+
+
+@pytest.mark.parametrize(
+    ("content", "first_voice", "said"),
+    [
+        (
+            ensemble([note(2, "half") + note(1, pitch=""), note(2, "half")], FULL, FULL),
+            "0 1/2 1/2 1/2",
+            "bar 1: a rest past the barline",
+        ),
+        (
+            ensemble(FULL, [note(2, "half") + note(1), note(2, "half")]),
+            "0 1/2 3/4 1/2",
+            "bar 1: the notes run past the signature",
+        ),
+        (
+            ensemble([note(1, after=START), note(2, "half", after=STOP)], FULL),
+            "0 1",
+            "bar 1: a part is short of the barline",
+        ),
+        (
+            document(note(1) + note(1, pitch="D4", after=STOP)),
+            "0 1/4 1/4 1/4",
+            "bar 1: a tie comes from no note",
+        ),
+        (
+            document(note(2, "half", after="<accidental>sharp</accidental>")),
+            "0 1/2",
+            "bar 1: an accidental is shown",
+        ),
+        (
+            document(note(2, after="<dot/>") + note(1, "eighth")),
+            "0 3/8 3/8 1/8",
+            "bar 1: the file's durations are coarsely rounded",
+        ),
+    ],
+    ids=["stray rest", "overfull", "short and tied", "half a tie", "accidental", "rounded"],
+)
+def test_a_file_that_contradicts_itself_is_mended_aloud(read, content, first_voice, said):
+    remarks = []
+    own = [event for event in events(read(content, remarks)) if event.voice == 0]
+    assert [time for e in own for time in (e.onset, e.duration)] == fractions(first_voice)
+    assert [said in remark for remark in remarks] == [True]
+
+
+def test_a_chord_lasts_as_its_first_note_where_its_others_disagree_with_their_values(read):
+    chord = note(2, "half") + note(1, "half", "E4", before="<chord/>")
+    assert [(e.duration, len(e.sound.pitches)) for e in events(read(document(chord)))] == [
+        (Fraction(1, 2), 2)
+    ]
+
+
 def test_a_chord_that_is_tied_in_part_takes_two_voices(read):
     first = note(1, before="", after="<tie type='start'/>") + note(1, pitch="E4", before="<chord/>")
     second = note(1, after="<tie type='stop'/>") + note(1, pitch="F4", before="<chord/>")

@@ -10,6 +10,7 @@ from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
+from rtedit import Score
 from rtedit._progress import checkpoint
 from rtedit.gui.application import report_exception
 from rtedit.gui.commands.file import examples
@@ -20,7 +21,7 @@ from rtedit.gui.files.opening import open_path
 from rtedit.gui.window import Window
 from tests.formats.test_midi_import import PLAYED, SIXTY, performance
 from tests.support.files import file_of, opened, saved
-from tests.support.music import score, text
+from tests.support.music import score, text, voice
 from tests.support.outside import ROOT, midi_file, mido_notes
 
 
@@ -178,6 +179,15 @@ def test_long_work_shows_progress_and_can_be_cancelled(user):
     user.qtbot.waitUntil(user.editor.status.progress.isVisible)
     user.push(user.editor.status, "Cancel")
     assert (user.document.score, user.editor.jobs.running) == (before, {})
+
+
+def test_all_the_voices_or_the_whole_width_of_a_page_come_into_sight(user):
+    view, stage = user.editor.score_view, user.editor.stage
+    user.start_with(Score((voice("(4/4 (1 1 1))"),) * 3))
+    assert view.sight.height >= stage.sheet.box.height
+    user.press("F3")
+    user.wait()
+    assert view.sight.width >= stage.sheet.pages[0].width
 
 
 def test_the_layout_is_remembered(user):

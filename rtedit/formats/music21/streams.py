@@ -12,6 +12,7 @@ from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
 from rtedit.formats.musicxml.values import Transposition, pitch_of
 from rtedit.formats.musicxml.vocabulary import TYPES
+from rtedit.formats.remarks import Remarks
 from rtedit.notation.figures import Beam, Figure, WrittenBar
 from rtedit.notation.notate import hidden_tuplet, notate_voice
 from rtedit.rhythm.appearance import Clef
@@ -65,7 +66,15 @@ def from_stream(stream: Any, warn: Warn) -> Score:
         warn(
             f"left out, since rtedit does not model them: {', '.join(k for k in kinds if kinds[k])}"
         )
-    return score_of(list(map(_part, parts)), details.bestTitle or "", details.composer or "")
+    remarks = Remarks()
+    score = score_of(
+        list(map(_part, parts)),
+        lambda remark, bar: remarks.add(remark, 0, bar),
+        details.bestTitle or "",
+        details.composer or "",
+    )
+    remarks.tell(warn)
+    return score
 
 
 def _part(stream: Any) -> Part:

@@ -12,6 +12,9 @@ from rtedit.formats.musicxml.values import Transposition, count, decimal_of, num
 from rtedit.formats.musicxml.vocabulary import FORTE, LABEL
 from rtedit.rhythm.sound import Sound
 
+AT_ODDS = "a duration disagrees with its written value; the duration is kept"
+_ROUNDED = "the file's durations are coarsely rounded; the written values are kept"
+
 _Children = dict[object, _Element]
 
 
@@ -25,8 +28,8 @@ class Reading(NamedTuple):
     counted: Fraction
     """Its length by the file's own rounded durations."""
     duration: Fraction
-    is_at_odds: bool
-    """Its duration is far from its written value."""
+    remarks: list[str]
+    """Where it contradicts itself."""
     sound: Sound | None
     voice: str
     staff: str
@@ -69,8 +72,15 @@ class NoteReader:
             TupletMark(mark.get("number", "1"), mark.get("type"), _numbers(mark))
             for mark in (note.iter("tuplet") if modification != (1, 1) else ())
         ]
+        counted, duration, remarks = self._durations(note, children, modification)
+        if _text(children.get("accidental")) in ("sharp", "flat") and not number(
+            note.find("pitch/alter"), 0
+        ):
+            remarks.append("an accidental is shown that the pitch lacks; the pitch is kept")
         return Reading(
-            *self._durations(note, children, modification),
+            counted,
+            duration,
+            remarks,
             sound=self._sound(note, children),
             voice=_text(children.get("voice")) or "1",
             staff=_text(children.get("staff")) or "1",
@@ -88,28 +98,28 @@ class NoteReader:
 
     def _durations(
         self, note: _Element, children: _Children, modification: tuple[int, int]
-    ) -> tuple[Fraction, Fraction, bool]:
+    ) -> tuple[Fraction, Fraction, list[str]]:
         """As the file counts it, and exactly: the written value wins over a near miss."""
         if "grace" in children:
-            return Fraction(0), Fraction(0), False
+            return Fraction(0), Fraction(0), []
         written = written_value(
             _text(children.get("type")), len(note.findall("dot")) if "dot" in children else 0
         )
         if written and modification != (1, 1):
             written = written * modification[1] / modification[0]
         if "duration" not in children and written:
-            return written, written, False
+            return written, written, []
         counted = number(children.get("duration"), 0) / self.whole
         if counted < 0:
             raise RteditError("a note's <duration> is negative")
         if written is None or written == counted:
-            return counted, counted, False
+            return counted, counted, []
         divisions, miss = written * self.whole, abs(counted - written) * self.whole
         # Writers that cannot hold a value round it, and give the last note of a tuplet the rest.
         is_near = miss <= 1 or miss <= divisions / 8
         if is_near if divisions.denominator > 1 else miss <= 1 and divisions >= 30:
-            return counted, written, False
-        return counted, counted, "rest" not in children
+            return counted, written, [_ROUNDED] * (20 * miss > divisions)
+        return counted, counted, [AT_ODDS] * ("rest" not in children)
 
     def _sound(self, note: _Element, children: _Children) -> Sound | None:
         if "cue" in children:

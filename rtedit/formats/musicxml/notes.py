@@ -1,6 +1,7 @@
 """The `<note>` elements of one bar."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterator
+from copy import copy
 from fractions import Fraction
 from math import prod
 
@@ -27,6 +28,8 @@ def add(parent: _Element, tag: str, text: object = None, /, **attributes: str) -
 
 
 class NoteWriter:
+    """`made` keeps the elements of each kind of figure, which are quicker to copy than to build."""
+
     def __init__(
         self,
         measure: _Element,
@@ -34,14 +37,19 @@ class NoteWriter:
         key: int,
         ratios: Ratios,
         remark: Callable[[str], None],
+        made: dict[Hashable, list[_Element]],
     ) -> None:
         self._measure = measure
         self._written = written
         self._accidentals = Accidentals(key)
         self._ratios = ratios
         self._remark = remark
+        self._made = made
         self._hidden = hidden_tuplet(written)
-        self._tuplets = [*filter(None, [self._hidden]), *written.tuplets]
+        self._around: list[list[Tuplet]] = [[] for _ in written.figures]
+        for tuplet in filter(None, [self._hidden, *written.tuplets]):
+            for around in self._around[tuplet.first : tuplet.last + 1]:
+                around.append(tuplet)
 
     def graces(self, sounds: tuple[Sound, ...]) -> None:
         for index, sound in enumerate(sounds):
@@ -60,10 +68,43 @@ class NoteWriter:
                 _add_label(note, sound, rank)
 
     def figure(self, index: int, duration: int) -> None:
-        figure = self._written.figures[index]
-        sound = figure.sound
-        around = [tuplet for tuplet in self._tuplets if tuplet.first <= index <= tuplet.last]
+        figure, around = self._written.figures[index], self._around[index]
+        sound, (base, dots) = figure.sound, figure.value
         shown = self._accidentals.needed(sound, tied=figure.tied_from) if sound else set()
+        if base.denominator > SHORTEST.denominator:
+            self._remark(
+                "MusicXML has no value shorter than a 1024th; the time is exact, the value is not"
+            )
+        if len(around) > _MOST_TUPLETS:
+            self._remark(
+                f"MusicXML shows {_MOST_TUPLETS} levels of tuplets; "
+                "deeper ones keep only their time"
+            )
+        kind = (
+            (sound, *shown),
+            (
+                duration,
+                base.as_integer_ratio(),
+                dots,
+                self._written.is_bar_rest and figure.duration,
+            ),
+            (figure.tied_from, figure.tied_to, figure.beams),
+            *[self._part_in(tuplet, index) for tuplet in around],
+        )
+        if kind in self._made:
+            self._measure.extend(map(copy, self._made[kind]))
+        else:
+            self._made[kind] = list(self._build(index, duration, shown))
+
+    def _part_in(self, tuplet: Tuplet, index: int) -> Hashable:
+        actual, normal, unit = tuplet.ratio
+        opening = tuplet.first == index and 1 + self._written.has_bracket(tuplet)
+        closing = tuplet.last == index
+        return actual, normal, unit.as_integer_ratio(), opening, closing, tuplet is self._hidden
+
+    def _build(self, index: int, duration: int, shown: set[Pitch]) -> Iterator[_Element]:
+        figure, around = self._written.figures[index], self._around[index]
+        sound = figure.sound
         ties = ["stop"] * figure.tied_from + ["start"] * figure.tied_to
         for rank, pitch in enumerate((sound and sound.pitches) or [None]):
             note = self._note(sound)
@@ -85,6 +126,7 @@ class NoteWriter:
             self._add_notations(note, index, ties, [] if rank else around)
             if sound and not figure.tied_from:
                 _add_label(note, sound, rank)
+            yield copy(note)
 
     def _note(self, sound: Sound | None) -> _Element:
         if sound and sound.velocity:
@@ -93,10 +135,6 @@ class NoteWriter:
 
     def _add_time_modification(self, note: _Element, figure: Figure, around: list[Tuplet]) -> None:
         squeeze = max(1, int(SHORTEST / figure.value.base))
-        if squeeze > 1:
-            self._remark(
-                "MusicXML has no value shorter than a 1024th; the time is exact, the value is not"
-            )
         if around or squeeze > 1:
             modification = add(note, "time-modification")
             add(modification, "actual-notes", squeeze * prod(t.ratio.actual for t in around))
@@ -110,11 +148,6 @@ class NoteWriter:
     def _add_notations(
         self, note: _Element, index: int, ties: list[str], around: list[Tuplet]
     ) -> None:
-        if len(around) > _MOST_TUPLETS:
-            self._remark(
-                f"MusicXML shows {_MOST_TUPLETS} levels of tuplets; "
-                f"deeper ones keep only their time"
-            )
         levels = list(enumerate(around[:_MOST_TUPLETS], 1))
         starting = [(number, tuplet) for number, tuplet in levels if tuplet.first == index]
         stopping = [number for number, tuplet in reversed(levels) if tuplet.last == index]

@@ -9,7 +9,7 @@ from lxml.etree import _Element
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.formats.musicxml import values
-from rtedit.formats.musicxml.note_reader import NoteReader, Reading, TupletMark
+from rtedit.formats.musicxml.note_reader import AT_ODDS, NoteReader, Reading, TupletMark
 from rtedit.formats.musicxml.values import Transposition, number
 from rtedit.formats.musicxml.vocabulary import CLEFS
 from rtedit.formats.remarks import Remarks
@@ -136,6 +136,9 @@ class PartReader:
     def _read_note(self, note: Reading, measure: Measure) -> None:
         heads, index = self._part.heads, len(self._part.measures) - 1
         root = heads[-1] if note.in_chord and heads and heads[-1].measure == index else None
+        if root and AT_ODDS in note.remarks and root.duration:
+            # Some programs give a chord's other notes any duration; its stem is the first's.
+            note = note._replace(duration=root.duration, remarks=[])
         head = Head(
             index,
             root.onset if root else self._time,
@@ -150,8 +153,7 @@ class PartReader:
             unit=note.unit,
             beams_on=note.beams_on,
         )
-        if note.is_at_odds:
-            remark = "a duration disagrees with its written value; the duration is kept"
+        for remark in note.remarks:
             self._remarks.add(remark, 0, index)
         if note.duration:
             self._mark_tuplets(note.marks, head, root)

@@ -44,7 +44,7 @@ def read(data: bytes, warn: Warn) -> Score:
     parts, left_out, remarks = [], _not_modelled(root), Remarks()
     # Without what only places them on the page, most notes are alike.
     strip_attributes(root, "default-x", "default-y", "relative-x", "relative-y", "end-dynamics")
-    strip_elements(root, "stem", "slur", "articulations", "accidental")
+    strip_elements(root, "stem", "slur", "articulations")
     for name, measures in _measures(root):
         reader = PartReader(listed.get(name), left_out, remarks)
         parts.append(reader.read(measures))
@@ -53,7 +53,9 @@ def read(data: bytes, warn: Warn) -> Score:
             parts[-1].clefs = {"": Clef.RHYTHM}
     title = root.findtext("work/work-title") or root.findtext("movement-title") or ""
     composer = root.findtext("identification/creator[@type='composer']") or ""
-    score = score_of(parts, title.strip(), composer.strip())
+    score = score_of(
+        parts, lambda remark, bar: remarks.add(remark, 0, bar), title.strip(), composer.strip()
+    )
     if left_out:
         warn(f"left out, since rtedit does not model them: {', '.join(left_out)}")
     remarks.tell(warn)

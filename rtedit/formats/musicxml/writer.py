@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from functools import partial
 from math import lcm
@@ -102,6 +102,7 @@ class _PartWriter:
         self._index = index
         self._voice = score.voices[index]
         self._remarks = remarks
+        self._made: dict[Hashable, list[_Element]] = {}
         self._divisions = 0
         self._signature: Signature | None = None
 
@@ -142,7 +143,9 @@ class _PartWriter:
         tempos: list[tuple[Fraction, Tempo]],
     ) -> None:
         remark = partial(self._remarks.add, voice=self._index, bar=number)
-        notes = NoteWriter(measure, written, self._voice.key, self._score.appearance.ratios, remark)
+        notes = NoteWriter(
+            measure, written, self._voice.key, self._score.appearance.ratios, remark, self._made
+        )
         durations = [figure.duration for figure in written.figures]
         for_the_bar = common or _divisions(durations)
         if not is_power_of_two(written.bar.signature.denominator):
@@ -155,7 +158,8 @@ class _PartWriter:
                     f"{place}: a note of {figure.duration} needs "
                     f"more divisions than MusicXML's readers hold"
                 )
-            self._add_attributes(measure, divisions, written.bar.signature)
+            if not index or divisions != self._divisions:
+                self._add_attributes(measure, divisions, written.bar.signature)
             for onset, tempo in tempos:
                 if figure.onset <= onset < figure.end:
                     shown = tempo in self._score.tempos
@@ -190,9 +194,10 @@ class _PartWriter:
 
 def _divisions(durations: Iterable[Fraction]) -> int | None:
     """The fewest parts of a quarter that measure all these, if all then fit in 31 bits."""
-    distinct: Sequence[Fraction] = [4 * duration for duration in set(durations)]
+    pairs = {duration.as_integer_ratio() for duration in durations}
+    distinct = [Fraction(4 * numerator, denominator) for numerator, denominator in pairs]
     divisions = lcm(*(quarters.denominator for quarters in distinct))
-    return divisions if divisions * max(*distinct, Fraction(1)) <= _LARGEST else None
+    return divisions if divisions * max([*distinct, Fraction(1)]) <= _LARGEST else None
 
 
 def _add_tempo(measure: _Element, tempo: Tempo, offset: Fraction, *, shown: bool) -> None:

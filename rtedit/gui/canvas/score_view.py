@@ -1,6 +1,7 @@
 """The engraved score."""
 
 from collections.abc import Iterator
+from math import floor
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QResizeEvent
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QToolTip
 from rtedit.engraving.shapes import Box, Point, Role
 from rtedit.engraving.system import PlacedBar
 from rtedit.gui.canvas.base import Canvas, span_of
-from rtedit.gui.canvas.stage import Stage
+from rtedit.gui.canvas.stage import USUAL_ZOOM, Stage
 from rtedit.gui.theme import Colours, tinted
 from rtedit.gui.widgets import sentence, tooltip
 from rtedit.paint.shapes import paint_shapes, to_rect
@@ -18,6 +19,7 @@ from rtedit.styles.verdict import cached_objections
 
 _PAGE_MARGIN = 2.0
 _REVEAL_MARGIN = 4.0
+_LEAST_FRAMING_ZOOM = 6.5
 _LONGEST_SCROLL = 2**31 - 1
 
 
@@ -26,6 +28,9 @@ class ScoreView(Canvas):
         super().__init__(stage, "Score")
         self._zoom = stage.zoom
         self._revealed: object = None
+        self._framed: bool | None = False
+        """Whether it was pages that the zoom was last chosen for; None for a new score."""
+        self.document.opened.connect(self._reframe)
         stage.changed.connect(self._fit)
         stage.moved.connect(self._follow_playhead)
         self.horizontalScrollBar().setSingleStep(40)
@@ -162,7 +167,21 @@ class ScoreView(Canvas):
 
         return min(under, key=distance, default=None)
 
+    def _reframe(self) -> None:
+        self._framed = None
+        self._fit()
+
+    def _framing_zoom(self) -> float:
+        """One at which a page's width, or all the voices, are in sight, if that is legible."""
+        size, extent = self.viewport().size(), self._extent
+        whole = size.width() / extent.width if self.stage.paged else size.height() / extent.height
+        return min(max(floor(whole * 2) / 2, _LEAST_FRAMING_ZOOM), USUAL_ZOOM)
+
     def _fit(self) -> None:
+        paged = bool(self.stage.sheet.pages)
+        if self._framed != paged and self.stage.is_current and self.isVisible():
+            self._framed = paged
+            self.stage.set_zoom(self._framing_zoom())
         zoom, size, extent = self.stage.zoom, self.viewport().size(), self._extent
         for bar, length, page in (
             (self.horizontalScrollBar(), extent.width, size.width()),

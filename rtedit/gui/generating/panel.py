@@ -237,7 +237,8 @@ class GeneratePanel(QWidget):
             widget.setAccessibleName(name)
         monospaced(self.stage_text)
         self.stage_text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
-        self.stages.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        for box in (self.examples, self.stages):
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         scroll = QScrollArea(widgetResizable=True)
         scroll.setWidget(self.streaks)
         for page, title in (
