@@ -11,6 +11,7 @@ from rtedit.engraving.spacing import Spread
 from rtedit.engraving.stretch import Piece, Stretch, piece
 from rtedit.notation.figures import Beam
 
+_CLOSE_ENOUGH = 0.0001
 _TIGHTEST = 0.8
 """How far the springs may be squeezed to get one more bar on a line."""
 _BREAK_ALLOWANCE = 5
@@ -121,11 +122,12 @@ def _justified(
 
 def _factor_for(width: float, length: Callable[[float], float]) -> float:
     """A line's length is convex in its factor, so secants from above close in on it quickly."""
-    near = 1.0
+    # From a little short of the width, since a line that passed it would shrink the music.
+    near, width = 1.0, width - 2 * _CLOSE_ENOUGH
     while (over := length(near) - width) < 0:
         near *= 2
     far, far_over = 2 * near, length(2 * near) - width
-    while over > 0.001 and near > 0 and far_over - over > 1e-9:
+    while over > _CLOSE_ENOUGH and near > 0 and far_over - over > 1e-9:
         nearer = max(near - over * (far - near) / (far_over - over), 0)
         far, far_over, near, over = near, over, nearer, length(nearer) - width
     return near

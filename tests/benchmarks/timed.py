@@ -89,6 +89,7 @@ def music21_export(path):
 
 
 def _window():
+    from PySide6.QtCore import QEvent
     from PySide6.QtWidgets import QApplication
 
     from rtedit.gui.window import Window
@@ -102,8 +103,9 @@ def _window():
     def until_shown():
         while not editor.stage.is_current:
             application.processEvents()
-        editor.score_view.viewport().repaint()
-        editor.tree_view.viewport().repaint()
+        editor.score_view.viewport().update()
+        editor.tree_view.viewport().update()
+        application.sendPostedEvents(None, QEvent.Type.UpdateRequest)
 
     def until_idle():
         application.processEvents()
@@ -148,6 +150,8 @@ def _peak():
 def start(code):
     with tempfile.TemporaryDirectory() as home:
         environment = os.environ | {"XDG_CONFIG_HOME": home, "XDG_STATE_HOME": home}
+        # An installed program has its byte code already; the first of the runs makes it.
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
         command = [sys.executable, "-c", code]
         return _seconds(
             lambda: subprocess.run(command, env=environment, check=True, capture_output=True)

@@ -272,3 +272,8 @@ def test_an_edit_lays_out_only_its_own_bar_and_the_neighbours():
         edits.subdivide(music, Selection(0, 100, (0,)), 3).score, endless_line(music)
     )
     assert sum(after.flow.reused) >= 197
+
+
+def test_justifying_lines_never_shrinks_ordinary_music():
+    music = score("(4/4 (1 (1 (1 1 1 1 1)) 2)) (3/4 ((1 (1 1 1 1 1 1 1)) 2)) (5/8 (2 3))" * 12)
+    assert pages(music).pages[0] == pages(score("(4/4 (1))")).pages[0]

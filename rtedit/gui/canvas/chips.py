@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
 from rtedit.engraving.shapes import Box
-from rtedit.gui.theme import Colours, tinted
+from rtedit.gui.theme import Colours
 from rtedit.paint.shapes import to_rect
 
 _TEXT_PIXELS = 48
@@ -27,12 +27,10 @@ def paint_chip(
 ) -> None:
     rect = to_rect(box)
     radius = 0.35 if look is Look.GROUP else box.height / 2
-    pen = QPen(colour, 0.11, Qt.PenStyle.DotLine if look is Look.TIE else Qt.PenStyle.SolidLine)
-    fills = {Look.NOTE: colour, Look.GROUP: tinted(colour, 0.16), Look.TIE: tinted(colour, 0.16)}
-    for brush in (theme.paper, fills.get(look, theme.paper)):
-        painter.setPen(pen)
-        painter.setBrush(brush)
-        painter.drawRoundedRect(rect, radius, radius)
+    line = {Look.NOTE: Qt.PenStyle.NoPen, Look.TIE: Qt.PenStyle.DotLine}
+    painter.setPen(QPen(colour, 0.11, line.get(look, Qt.PenStyle.SolidLine)))
+    painter.setBrush(_washed(theme.paper, colour, {Look.NOTE: 1, Look.REST: 0}.get(look, 0.16)))
+    painter.drawRoundedRect(rect, radius, radius)
     font = QFont(painter.font())
     font.setPixelSize(_TEXT_PIXELS)
     font.setBold(look is Look.NOTE)
@@ -52,3 +50,14 @@ def paint_ring(painter: QPainter, box: Box, colour: QColor, gap: float = 0.25) -
     painter.setPen(QPen(colour, 0.2))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawRoundedRect(to_rect(box.grown(gap)), 0.55 + 2 * gap, 0.55 + 2 * gap)
+
+
+def _washed(paper: QColor, colour: QColor, strength: float) -> QColor:
+    """Opaque, so that it hides the branches behind it."""
+    pairs = zip(_channels(paper), _channels(colour), strict=True)
+    red, green, blue = (round(under + (over - under) * strength) for under, over in pairs)
+    return QColor(red, green, blue)
+
+
+def _channels(colour: QColor) -> tuple[int, int, int]:
+    return colour.red(), colour.green(), colour.blue()
