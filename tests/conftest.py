@@ -8,8 +8,7 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 _QUIET = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=60, derandomize=True, **_QUIET)
 settings.register_profile("thorough", max_examples=1000, **_QUIET)
-settings.register_profile("noshrink", settings.get_profile("quick"), phases=["generate"])
-settings.load_profile("noshrink")
+settings.load_profile("quick")
 
 
 @pytest.fixture(autouse=True)

@@ -129,7 +129,9 @@ def _time(signature: Signature) -> list[str]:
         # LilyPond warns of a signature such as 3/12, so it counts in 3/8 and is told what to print.
         count, unit = signature.numerator, signature.denominator
         return [
-            f"\\once \\override Staff.TimeSignature.fraction = #'({count} . {unit})",
+            r"\once \override Staff.TimeSignature.stencil = #ly:text-interface::print",
+            r"\once \override Staff.TimeSignature.text =",
+            f"\\markup \\compound-meter #'({count} {unit})",
             f"\\time {count}/{power_below(unit)}",
             f"\\set Timing.measureLength = #(ly:make-moment {signature.duration})",
         ]

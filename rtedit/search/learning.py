@@ -33,6 +33,7 @@ _ROUNDS = 2
 _PASSES = 12
 _RATE = 0.6
 _SHRINK = 0.002
+_SHARPNESS = 1.0
 _LEAST_CHANGE = 0.05
 
 _Traits = Counter[str]
@@ -98,7 +99,7 @@ def _fitted(
         checkpoint()
         shuffler.shuffle(contrasts)
         for rivals, weight in contrasts:
-            costs = [sum(n * (prior[t] + moved[t]) for t, n in rival.items()) for rival in rivals]
+            costs = [_SHARPNESS * sum(n * (prior[t] + moved[t]) for t, n in rival.items()) for rival in rivals]
             least = min([0.0, *costs])
             odds = [exp(least - cost) for cost in costs]
             total = exp(least) + sum(odds)

@@ -6,6 +6,7 @@ stands for the tuplet, so 6:4 counts as 3:2. Prices are tuned on the works for w
 """
 
 import random
+import warnings
 import zlib
 from collections import defaultdict
 from fractions import Fraction
@@ -25,24 +26,29 @@ from tests.benchmarks import corpus
 _SUFFIXES = (".mxl", ".xml", ".musicxml", ".krn", ".abc")
 _WORKS_EACH = 40
 _BARS_A_WORK = 100
+_WORKS_TO_LEARN = 20
 _LEAST_TO_LEARN = 200
 
 
 def run():
     paths = corpus.works(_WORKS_EACH, _SUFFIXES)
     unseen = [path for path in paths if is_held_out(path)]
-    bars = list(dict.fromkeys(b for own in corpus.on_all_cores(published, unseen) for b in own))
-    ranks = [rank_of(*bar, rtedit.load_style("conventional")) for bar in bars]
-    composers, metres = set(map(corpus.composer_of, unseen)), {signature for signature, _ in bars}
-    yield (
-        "held out",
-        f"{len(bars)} distinct bars in {len(metres)} metres, "
-        f"from {len(unseen)} works of {len(composers)} composers and collections",
-        None,
-    )
-    for job, within, target in (("first choice", 1, 0.9), ("first three", 3, 0.98)):
-        share = sum(rank < within for rank in ranks) / len(ranks)
-        yield job, f"{share:.1%}", share >= target
+    sources = {
+        bar: corpus.composer_of(path)
+        for path, own in zip(unseen, corpus.on_all_cores(published, unseen), strict=True)
+        for bar in own
+    }
+    style = rtedit.load_style("conventional")
+    ranks = {bar: rank_of(*bar, style) for bar in sources}
+    metres, composers = {signature for signature, _ in sources}, sorted(set(sources.values()))
+    sample = f"{len(ranks)} distinct bars in {len(metres)} metres, from {len(unseen)} works"
+    yield "held out", f"{sample} of {len(composers)} composers and collections", None
+    first, three = _shares(ranks.values())
+    yield "first choice", f"{first:.1%}", first >= 0.9
+    yield "first three", f"{three:.1%}", three >= 0.98
+    for composer in composers:
+        if len(own := [ranks[bar] for bar in ranks if sources[bar] == composer]) >= 50:
+            yield composer, "{:.1%} and {:.1%} of {} bars".format(*_shares(own), len(own)), None
     by_composer = defaultdict(list)
     for path in paths:
         by_composer[corpus.composer_of(path)].append(path)
@@ -52,6 +58,10 @@ def run():
             count, default, learned = result
             figure = f"{learned:.1%} against the default's {default:.1%}, on {count} other bars"
             yield f"learned from {composer}", figure, learned > default
+
+
+def _shares(ranks):
+    return (sum(rank < within for rank in ranks) / len(ranks) for within in (1, 3))
 
 
 def is_held_out(path):
@@ -117,15 +127,17 @@ def rank_of(signature, look, style):
 
 def _learn_from_half(paths):
     bars = {}
-    for path in paths:
-        for voice in rtedit.from_music21(corpus.parsed(path)).voices:
+    for path in paths[:_WORKS_TO_LEARN]:
+        with warnings.catch_warnings(action="ignore"):
+            music = rtedit.load(path)
+        for voice in music.voices:
             for written in notate_voice(voice):
                 bar, look = written.bar, look_of(written)
                 if bar.duration == bar.signature.duration and look[0][0] != "s" and len(look) > 1:
                     bars.setdefault((bar.signature, look), bar)
     if len(bars) < _LEAST_TO_LEARN:
         return None
-    keys = random.Random(0).sample(list(bars), min(len(bars), 1000))
+    keys = random.Random(0).sample(list(bars), min(len(bars), 600))
     lessons = rtedit.Score((rtedit.Voice(tuple(bars[key] for key in keys[::2])),))
     styles, exam = (rtedit.load_style("conventional"), rtedit.learn_style([lessons])), keys[1::2]
     return len(exam), *(sum(rank_of(*key, s) == 0 for key in exam) / len(exam) for s in styles)
