@@ -31,9 +31,8 @@ MAX_BARS = 3000
 _RIVALS = 8
 _ROUNDS = 2
 _PASSES = 12
-_RATE = 0.6
-_SHRINK = 0.002
-_SHARPNESS = 1.0
+_RATE = 0.4
+_SHRINK = 0.04
 _LEAST_CHANGE = 0.05
 
 _Traits = Counter[str]
@@ -99,7 +98,7 @@ def _fitted(
         checkpoint()
         shuffler.shuffle(contrasts)
         for rivals, weight in contrasts:
-            costs = [_SHARPNESS * sum(n * (prior[t] + moved[t]) for t, n in rival.items()) for rival in rivals]
+            costs = [sum(n * (prior[t] + moved[t]) for t, n in rival.items()) for rival in rivals]
             least = min([0.0, *costs])
             odds = [exp(least - cost) for cost in costs]
             total = exp(least) + sum(odds)

@@ -27,7 +27,8 @@ _SUFFIXES = (".mxl", ".xml", ".musicxml", ".krn", ".abc")
 _WORKS_EACH = 40
 _BARS_A_WORK = 100
 _WORKS_TO_LEARN = 20
-_LEAST_TO_LEARN = 200
+_BARS_TO_LEARN = 3000
+_LEAST_EXAM = 100
 
 
 def run():
@@ -126,18 +127,19 @@ def rank_of(signature, look, style):
 
 
 def _learn_from_half(paths):
-    bars = {}
-    for path in paths[:_WORKS_TO_LEARN]:
-        with warnings.catch_warnings(action="ignore"):
-            music = rtedit.load(path)
-        for voice in music.voices:
-            for written in notate_voice(voice):
-                bar, look = written.bar, look_of(written)
-                if bar.duration == bar.signature.duration and look[0][0] != "s" and len(look) > 1:
-                    bars.setdefault((bar.signature, look), bar)
-    if len(bars) < _LEAST_TO_LEARN:
+    """The bars are dealt into halves as they occur. The exam counts each distinct one once."""
+    with warnings.catch_warnings(action="ignore"):
+        scores = [rtedit.load(path) for path in paths[:_WORKS_TO_LEARN]]
+    bars = [
+        written
+        for voice in (voice for music in scores for voice in music.voices)
+        for written in notate_voice(voice)
+        if not (written.bar.length or written.figures[0].tied_from or written.is_bar_rest)
+    ]
+    bars = random.Random(0).sample(bars, min(len(bars), _BARS_TO_LEARN))
+    exam = list(dict.fromkeys((each.bar.signature, look_of(each)) for each in bars[1::2]))
+    if len(exam) < _LEAST_EXAM:
         return None
-    keys = random.Random(0).sample(list(bars), min(len(bars), 600))
-    lessons = rtedit.Score((rtedit.Voice(tuple(bars[key] for key in keys[::2])),))
-    styles, exam = (rtedit.load_style("conventional"), rtedit.learn_style([lessons])), keys[1::2]
-    return len(exam), *(sum(rank_of(*key, s) == 0 for key in exam) / len(exam) for s in styles)
+    lessons = rtedit.Score((rtedit.Voice(tuple(each.bar for each in bars[::2])),))
+    styles = rtedit.load_style("conventional"), rtedit.learn_style([lessons])
+    return len(exam), *(sum(rank_of(*bar, s) == 0 for bar in exam) / len(exam) for s in styles)
