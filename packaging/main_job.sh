@@ -6,7 +6,7 @@ program=$(realpath "$1")
 folder=$(mktemp -d)
 trap 'rm -r "$folder"' EXIT
 cd "$folder"
-rtedit() { env -i HOME="$folder" PATH=/nonexistent "$program" "$@"; }
+rtedit() { env -i HOME="$folder" LANG=C.UTF-8 PATH=/nonexistent "$program" "$@"; }
 
 echo '(? ((4/4 (3 2 2 2 1 1 1))))' > in.rt
 printf 'X:1\nM:2/4\nL:1/8\nK:C\n(3CDE F2|G4|\n' > tune.abc

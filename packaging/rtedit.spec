@@ -34,14 +34,17 @@ analysis = Analysis(
 UNUSED = re.compile(
     r"Qt6(Network|Qml|Quick|Pdf|VirtualKeyboard|EglF[Ss])|Qt/translations|egldeviceintegrations"
     r"|/(tls|generic|networkinformation)/|libq(eglfs|vnc|linuxfb|minimal|vkkhr|gtk3|pdf|tiff|webp)"
+    r"|^lib(gtk|gdk|cairo|pango|atk|atspi|epoxy|pixman|gio-|thai|datrie|fribidi|jpeg)"
 )
 binaries, datas = (
     [entry for entry in entries if not UNUSED.search(Path(entry[0]).as_posix())]
     for entries in (analysis.binaries, analysis.datas)
 )
 
-program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="rtedit", hide_console="hide-early" if sys.platform == "win32" else None)
+on_windows = {"hide_console": "hide-early"} if sys.platform == "win32" else {}
+program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="rtedit", **on_windows)
 folder = COLLECT(program, binaries, datas, name="rtedit")
 
 if sys.platform == "darwin":
-    BUNDLE(folder, name="rtedit.app", version=__version__, info_plist={"NSHighResolutionCapable": True})
+    settings = {"NSHighResolutionCapable": True}
+    BUNDLE(folder, name="rtedit.app", version=__version__, info_plist=settings)

@@ -27,7 +27,7 @@ def write(score: Score, warn: Warn) -> bytes:
         "composer": score.composer,
         "tempos": [{key: _number(v) for key, v in asdict(tempo).items()} for tempo in score.tempos],
         "appearance": asdict(score.appearance),
-        "style": score.style and score.style._asdict(),
+        "style": score.style and score.style._asdict() | {"parts": dict(score.style.parts)},
     }
     lines = [f"  {_dump(key)}: {_dump(value)}," for key, value in head.items()]
     voices = ",\n".join(map(_voice_text, score.voices))
@@ -141,8 +141,10 @@ def _appearance(data: Json) -> Appearance:
 def _style(data: Json) -> StyleText | None:
     if data.value is None:
         return None
-    data.only("name", "text")
-    return StyleText(data["name"].of(str), _optional(data, "text"))
+    data.only("name", "text", "parts")
+    parts = data.get("parts", {})
+    texts = tuple((name, parts[name].of(str)) for name in parts.of(dict))
+    return StyleText(data["name"].of(str), _optional(data, "text"), texts)
 
 
 def _voice(data: Json) -> Voice:

@@ -124,6 +124,8 @@ class StyleText(NamedTuple):
 
     name: str
     text: str | None = None
+    parts: tuple[tuple[str, str], ...] = ()
+    """The names and texts of the user's other styles that it is built from."""
 
 
 @dataclass(frozen=True, slots=True)

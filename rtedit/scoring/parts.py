@@ -52,24 +52,20 @@ def score_of(parts: Sequence[Part], remark: Remark, title: str, composer: str) -
 
 def _drop_stray_rests(parts: list[Part], remark: Remark) -> None:
     """A rest past the barline in one part must not lengthen a bar that more parts fill exactly."""
-    sounding = {(part, head.measure) for part in parts for head in part.heads if head.sound}
-    for index, first in enumerate(parts[0].measures):
-        length = first.signature and first.signature.duration
-        over = [part for part in parts if length and part.measures[index].extent > length]
-        if not (length and over):
+    heads: dict[tuple[Part, int], list[Head]] = defaultdict(list)
+    for part in parts if len(parts) > 2 else ():
+        for head in part.heads:
+            heads[part, head.measure].append(head)
+    for index, first in enumerate(parts[0].measures if heads else ()):
+        if first.signature is None:
             continue
-        exact = sum(p.measures[index].extent == length and (p, index) in sounding for p in parts)
-        late = (
-            [
-                head
-                for part in over
-                for head in part.heads
-                if head.measure == index and head.onset + head.duration > length
-            ]
-            if exact > len(over)
-            else None
-        )
-        if late is not None and not any(head.sound for head in late):
+        length = first.signature.duration
+        over = [part for part in parts if part.measures[index].extent > length]
+        late = [h for part in over for h in heads[part, index] if h.onset + h.duration > length]
+        exact = (part for part in parts if part.measures[index].extent == length)
+        if not late or any(head.sound for head in late):
+            continue
+        if sum(any(head.sound for head in heads[part, index]) for part in exact) > len(over):
             remark("a rest past the barline is left out", index)
             for head in late:
                 head.duration = max(length - head.onset, Fraction(0))

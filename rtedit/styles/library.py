@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache, reduce
 from itertools import chain, count
@@ -15,7 +15,7 @@ from rtedit._errors import RteditError, blaming, quoted
 from rtedit._files import RESOURCES, decode, is_file, read_bytes, write_atomically
 from rtedit.rhythm.score import Score, StyleText
 from rtedit.rhythm.signature import Signature
-from rtedit.styles.style import Constraint, Style, all_of, folder_of
+from rtedit.styles.style import Constraint, Style, all_of, folder_of, parts_of
 from rtedit.styles.syntax import (
     BASED_ON,
     EITHER,
@@ -58,12 +58,25 @@ def load_style(name_or_path: str | os.PathLike[str] = DEFAULT_STYLE) -> Style:
     return _built_in(path) if path.parent == _BUILT_IN else _from_file(path)
 
 
-def parse_style(text: str, name: str = "untitled", folder: Path | None = None) -> Style:
-    """The style with this text. The files that it names are looked for in `folder`."""
-    content = _Loader().content(text, folder or user_folder(), ())
+def parse_style(
+    text: str,
+    name: str = "untitled",
+    folder: Path | None = None,
+    parts: Iterable[tuple[str, str]] = (),
+) -> Style:
+    """The style with this text. Those that it names are among `parts`, or else in `folder`."""
+    loader = _Loader(parts)
+    content = loader.content(text, folder or user_folder(), ())
     # What a style leaves unpriced still breaks its ties.
     prices = {trait: amount and amount // 1000 for trait, amount in _tie_breaks().items()}
-    return Style(name, text, prices | content.prices, tuple(content.constraints), folder)
+    return Style(
+        name,
+        text,
+        prices | content.prices,
+        tuple(content.constraints),
+        folder,
+        tuple(loader.used.items()),
+    )
 
 
 def is_built_in(style: Style) -> bool:
@@ -74,7 +87,12 @@ def reworded(style: Style, prices: Mapping[str, int | None]) -> Style:
     """The style with these prices. A built-in one gives way to one of the user's on top of it."""
     if is_built_in(style):
         return parse_style(with_prices(f"{BASED_ON}: {style.name}\n", prices), f"my {style.name}")
-    return parse_style(with_prices(style.text, prices), style.name, folder_of(style))
+    return rewritten(style, with_prices(style.text, prices), style.name)
+
+
+def rewritten(style: Style, text: str, name: str) -> Style:
+    """Another text, in which the names of styles mean what they do in this one."""
+    return parse_style(text, name, folder_of(style), parts_of(style))
 
 
 def unused_name(name: str) -> str:
@@ -99,7 +117,7 @@ def save_for_user(style: Style) -> Path:
 
 def carried(style: Style) -> StyleText:
     """What a score keeps of its style."""
-    return StyleText(style.name, None if is_built_in(style) else style.text)
+    return StyleText(style.name, None if is_built_in(style) else style.text, parts_of(style))
 
 
 def style_of(score: Score) -> Style:
@@ -110,7 +128,9 @@ def style_of(score: Score) -> Style:
 @lru_cache(maxsize=32)
 def _unpacked(style: StyleText) -> Style:
     with blaming(f"the score's style {quoted(style.name)}"):
-        return load_style(style.name) if style.text is None else parse_style(style.text, style.name)
+        if style.text is None:
+            return load_style(style.name)
+        return parse_style(style.text, style.name, parts=style.parts)
 
 
 def _from_file(path: Path) -> Style:
@@ -157,18 +177,24 @@ class _Content:
 
 
 class _Loader:
-    def __init__(self) -> None:
+    def __init__(self, parts: Iterable[tuple[str, str]] = ()) -> None:
+        self.used: dict[str, str] = {}
+        """The text of each style that was named, apart from the built-in ones."""
+        self._parts = dict(parts)
         self._loaded = 0
 
     def load(self, name: str, folder: Path, within: tuple[Path, ...]) -> _Content:
-        path = _find(name, folder).resolve()
+        path = folder / name if name in self._parts else _find(name, folder).resolve()
         self._loaded += 1
         if path in within:
             raise RteditError(f"the style {quoted(name)} is built on itself")
         if self._loaded > MAX_STYLES_COMBINED:
             raise RteditError(f"more styles are combined than the limit of {MAX_STYLES_COMBINED}")
         with blaming(path.name):
-            content = self.content(decode(read_bytes(path)), path.parent, (*within, path))
+            text = self._parts[name] if name in self._parts else decode(read_bytes(path))
+            if path.parent != _BUILT_IN.resolve():
+                self.used[name] = text
+            content = self.content(text, path.parent, (*within, path))
         content.constraints = [
             each._replace(name=f"{each.name} of {quoted(name)}") for each in content.constraints
         ]

@@ -37,6 +37,8 @@ class Style:
     _constraints: tuple[Constraint, ...] = field(repr=False)
     _folder: Path | None = field(default=None, repr=False)
     """Where the styles that it names are looked for."""
+    _parts: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    """The names and texts of those that are not built in."""
     _sums: dict[tuple[str, ...], int | None] = field(default_factory=dict, init=False, repr=False)
 
 
@@ -46,6 +48,10 @@ def prices_of(style: Style) -> Mapping[str, int | None]:
 
 def constraints_of(style: Style) -> tuple[Constraint, ...]:
     return style._constraints
+
+
+def parts_of(style: Style) -> tuple[tuple[str, str], ...]:
+    return style._parts
 
 
 def folder_of(style: Style) -> Path | None:

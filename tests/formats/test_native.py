@@ -31,7 +31,7 @@ VERSION_1 = """{
   "format": "rtedit", "version": 1, "title": "Étude", "composer": "C",
   "tempos": [{"per_minute": "145/2", "beat": "3/8", "onset": 0}],
   "appearance": {"font": "Bravura", "ratios": "when needed", "beams_over_rests": false, "spacing": "conventional", "paper": "Letter"},
-  "style": {"name": "mine", "text": "dot: never\\n"},
+  "style": {"name": "mine", "text": "based on: old", "parts": {"old": "dot: never\\n"}},
   "voices": [{"name": "V", "clef": "bass", "key": -2, "muted": true, "solo": true, "bars": [
     {"signature": "3+2/8", "length": "3/8", "pickup": true, "beamings": [[[0, 1], "1/8", 0]], "closing_graces": [{}], "take": {"onsets": [0.01, 0.5], "seconds": 1.5},
      "tree": [[1, [1, {"tie": "1/3"}], [2, 3]], {"rest": 2, "graces": [{"pitches": [], "label": "ti"}]}, {"note": 1, "pitches": ["Bb2", "D+3"], "velocity": 99}]}
@@ -57,7 +57,7 @@ EVERYTHING = Score(
     composer="C",
     tempos=(Tempo(Fraction(145, 2), Fraction(3, 8)),),
     appearance=Appearance(beams_over_rests=False, paper=Paper.LETTER),
-    style=StyleText("mine", "dot: never\n"),
+    style=StyleText("mine", "based on: old", (("old", "dot: never\n"),)),
 )
 
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import islice
 
 import pytest
@@ -5,10 +6,10 @@ import pytest
 import rtedit
 from rtedit import RteditError, load_style
 from rtedit.styles import form
-from rtedit.styles.library import built_in_names, parse_style, save_for_user, user_folder
+from rtedit.styles.library import built_in_names, carried, parse_style, save_for_user, user_folder
 from rtedit.styles.style import price_of
 from rtedit.styles.traits import Trait
-from tests.support.files import file_of
+from tests.support.files import file_of, opened, saved
 from tests.support.music import score
 
 HALVES = "final: q\nn -> q\nr -> q\ns -> q\n2(q, q) -> q  cost 1\n"
@@ -160,3 +161,17 @@ def test_the_forms_answers_steer_the_search():
     ]
     no_large = parse_style(form.allowing(style, Trait.OTHER_TUPLET, False))
     assert [price_of(no_large, f"tuplet {n}") is None for n in (3, 11, 17)] == [False, False, True]
+
+
+def test_a_score_carries_the_styles_that_its_own_is_built_from(tmp_path):
+    files = [
+        file_of(tmp_path / "top.style", "based on: middle.style, conventional"),
+        file_of(tmp_path / "middle.style", "based on: bottom"),
+        file_of(tmp_path / "bottom.style", "dot: never"),
+    ]
+    music = replace(score("(2/4 (3 1))"), style=carried(load_style(files[0])))
+    saved(music, tmp_path / "a.rtedit")
+    for each in files:
+        each.unlink()
+    assert opened(tmp_path / "a.rtedit") == music
+    assert rtedit.check(music) == {(0, 0): ("dot on beat 1 is forbidden",)}

@@ -30,13 +30,13 @@ from rtedit.search.passage import Passage
 from rtedit.styles import form
 from rtedit.styles.library import (
     is_built_in,
-    parse_style,
     reworded,
+    rewritten,
     save_for_user,
     unused_name,
     user_styles,
 )
-from rtedit.styles.style import Style, folder_of, price_of
+from rtedit.styles.style import Style, price_of
 
 _PREVIEWED = 6
 
@@ -112,7 +112,7 @@ class StyleEditor(QDialog):
         self._search.cancel()
         fault = None
         try:
-            self._style = parse_style(self.code.text, self.name.text(), folder_of(self._style))
+            self._style = rewritten(self._style, self.code.text, self.name.text())
         except RteditError as error:
             fault = error
         self.code.mark(fault, "A lower price wins; “never” forbids.")
@@ -155,7 +155,7 @@ class StyleEditor(QDialog):
         if taken and not choose(self, f"You have a style named “{name}”.", "", "Replace"):
             return
         try:
-            style = parse_style(self.code.text, name, folder_of(self._style))
+            style = rewritten(self._style, self.code.text, name)
             save_for_user(style)
         except RteditError as error:
             self.code.message.say(sentence(str(error)), fault=True)
