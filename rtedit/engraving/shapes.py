@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from enum import StrEnum, auto
+from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import east_asian_width
 
@@ -113,6 +114,8 @@ TEXT_ASCENT = 0.8
 """The share of a text's size that lies above its baseline."""
 
 _RULE = Rule()
+# Most beams are like many others, and a long score would hold a tenth more memory without this.
+_shared_outline = lru_cache(maxsize=4096)(Outline)
 
 
 def rule(role: Role, box: Box, path: Path | None = None) -> Shape:
@@ -124,8 +127,8 @@ def outline(
 ) -> Shape:
     xs, ys = zip(*points, strict=True)
     box = Box(min(xs), min(ys), max(xs), max(ys))
-    relative = tuple((x - box.left, y - box.top) for x, y in points)
-    return Shape(role, box, Outline(relative, curved), path)
+    relative = tuple((round(x - box.left, 7), round(y - box.top, 7)) for x, y in points)
+    return Shape(role, box, _shared_outline(relative, curved), path)
 
 
 def text(

@@ -1,6 +1,8 @@
 """The one table of formats, which the dialogs, the command line and the API share."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -58,7 +60,7 @@ def format_of(path: Path, among: tuple[Format, ...] = FORMATS) -> Format | None:
 
 def read_score(path: Path, warn: Warn, **options: object) -> Score:
     """`options` go to the format's reader."""
-    with blaming(path):
+    with blaming(path), _uncollected():
         chosen = _needed(path, READABLE, "read")
         read = _function(chosen.reader)
         options |= {"folder": path.parent} if chosen.needs_folder else {}
@@ -69,7 +71,7 @@ def read_score(path: Path, warn: Warn, **options: object) -> Score:
 def write_score(score: Score, path: Path, warn: Warn) -> None:
     """Remarks are passed on only once the file is there."""
     remarks: list[str] = []
-    with blaming(path):
+    with blaming(path), _uncollected():
         chosen = _needed(path, WRITABLE, "write")
         if chosen.needs_qt:
             check_painting()
@@ -78,6 +80,18 @@ def write_score(score: Score, path: Path, warn: Warn) -> None:
         write_atomically(path, data)
     for remark in remarks:
         warn(f"{path}: {remark}")
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Scores have no cycles, and looking for them would take a quarter of a large file's time."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def _needed(path: Path, among: tuple[Format, ...], verb: str) -> Format:

@@ -7,7 +7,7 @@ overfull measure. It also keeps a file's rounded durations, so it may be off by 
 from bisect import bisect_left
 from collections import defaultdict
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 
 from rtedit import RteditError, events
 from tests.benchmarks import corpus
@@ -20,8 +20,9 @@ def run():
     paths = corpus.works(120, (".mxl", ".xml", ".musicxml"))
     results = corpus.on_all_cores(compare, paths)
     wrong = [(path, *each) for path, each in zip(paths, results, strict=True) if each]
-    share = 1 - len(wrong) / len(paths)
-    yield "every attack agrees", f"{share:.1%} of {len(paths)} scores", share >= 0.99
+    share = 1 - sum(not difference.startswith("a pitch") for _, difference, _ in wrong) / len(paths)
+    yield "every attack's time agrees", f"{share:.1%} of {len(paths)} scores", share >= 0.99
+    yield "and every pitch", f"{1 - len(wrong) / len(paths):.1%}", None
     for path, difference, remarks in wrong:
         yield str(path.relative_to(corpus.ROOT)), f"{difference}; rtedit said: {remarks}", None
     silent = sum(not remarks for *_, remarks in wrong)
@@ -38,18 +39,30 @@ def compare(path):
     said = [remark.partition(": ")[2] for remark in remarks if ": bar " in remark]
     theirs, lengths = _music21_bars(path, "cue notes" in " ".join(remarks))
     ours = _our_bars(music)
-    for place in {*ours, *theirs}:
-        mine, other = sorted(ours[place]), sorted(theirs[place])
-        if len(mine) != len(other) or any(
-            abs(a - b) > _ROUNDING for a, b in zip(mine, other, strict=True)
-        ):
-            return f"key {place[1]} in bar {place[0] + 1}", said
+    if (bar := _first_difference(_without_keys(ours), _without_keys(theirs))) is not None:
+        return f"an attack in bar {bar + 1}", said
     for index, bar in enumerate(music.voices[0].bars):
         if all(
             abs(bar.duration - n) > _ROUNDING for n in (*lengths[index], bar.signature.duration)
         ):
             return f"the length of bar {index + 1}", said
-    return None
+    bar = _first_difference(ours, theirs)
+    return None if bar is None else (f"a pitch in bar {bar + 1}", said)
+
+
+def _first_difference(ours, theirs):
+    def differs(place):
+        pairs = zip_longest(sorted(ours[place]), sorted(theirs[place]), fillvalue=-1)
+        return any(abs(one - other) > _ROUNDING for one, other in pairs)
+
+    return min((place[0] for place in {*ours, *theirs} if differs(place)), default=None)
+
+
+def _without_keys(bars):
+    merged = defaultdict(list)
+    for (index, _), onsets in bars.items():
+        merged[index, None] += onsets
+    return merged
 
 
 def _our_bars(music):

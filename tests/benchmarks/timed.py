@@ -3,12 +3,13 @@
 # ruff: noqa: PLC0415
 import atexit
 import os
-import resource
+import re
 import statistics
 import subprocess
 import sys
 import tempfile
 from itertools import islice
+from pathlib import Path
 from time import perf_counter
 
 import rtedit
@@ -144,7 +145,8 @@ def open_and_show(path):
 
 
 def _peak():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    """From Linux's own account, since `getrusage` counts the parent process in."""
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1000
 
 
 def start(code):

@@ -9,7 +9,7 @@ from rtedit.gui.playback.player import Player
 
 
 def speed_box(player: Player) -> QSpinBox:
-    box = QSpinBox(minimum=10, maximum=400, singleStep=10, suffix="%")
+    box = QSpinBox(minimum=10, maximum=400, singleStep=10, prefix="Speed ", suffix="%")
     box.setKeyboardTracking(False)
     box.setValue(100)
     box.setAccessibleName("Playback speed")
