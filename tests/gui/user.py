@@ -36,6 +36,8 @@ class User:
         self.will_answer("Don't Save")
         self.window.close()
         self.window.deleteLater()
+        # Qt would otherwise destroy what was copied after Python has gone.
+        QApplication.clipboard().clear()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
     @property
