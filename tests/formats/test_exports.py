@@ -63,7 +63,7 @@ def test_real_trees_export_exactly(tmp_path):
 
 def test_nested_brackets_and_their_divisions(tmp_path):
     document = xml_of("(2/4 (1 1 (1 (1 1 1))))", tmp_path)
-    assert int(document.findtext("//divisions")) % 9 == 0
+    assert int(document.findtext(".//divisions")) % 9 == 0
     assert [(t.get("type"), t.get("number")) for t in document.iter("tuplet")] == [
         ("start", "1"),
         ("start", "2"),
@@ -73,7 +73,7 @@ def test_nested_brackets_and_their_divisions(tmp_path):
 
 
 def test_two_brackets_that_start_together_each_have_their_numbers(tmp_path):
-    marks = xml_of("(2/4 ((1 (1 1 1 1 1)) 1 1))", tmp_path).findall("//note[1]//tuplet")
+    marks = xml_of("(2/4 ((1 (1 1 1 1 1)) 1 1))", tmp_path).findall(".//note[1]//tuplet")
     assert [(t.get("number"), *(n.text for n in t.iter("tuplet-number"))) for t in marks] == [
         ("1", "3", "2"),
         ("2", "5", "4"),
@@ -81,7 +81,7 @@ def test_two_brackets_that_start_together_each_have_their_numbers(tmp_path):
 
 
 def test_an_inner_notes_modification_is_the_product(tmp_path):
-    last = xml_of("(2/4 (1 1 (1 (1 1 1 1 1 1 1))))", tmp_path).findall("//time-modification")[-1]
+    last = xml_of("(2/4 (1 1 (1 (1 1 1 1 1 1 1))))", tmp_path).findall(".//time-modification")[-1]
     assert [child.text for child in last] == ["21", "8"]
 
 
@@ -107,7 +107,7 @@ def test_an_uncommon_signature_stays_and_gets_a_hidden_tuplet(tmp_path):
 
 def test_divisions_change_by_the_bar_when_one_number_would_be_too_large(tmp_path):
     trees = " ".join(f"(4/4 (1 {prime - 1}))" for prime in (101, 103, 107, 109, 113))
-    assert len(xml_of(trees, tmp_path).findall("//divisions")) == 5
+    assert len(xml_of(trees, tmp_path).findall(".//divisions")) == 5
     assert partitura_notes(tmp_path / "out.musicxml") == sounding(score(trees))
 
 
@@ -194,7 +194,7 @@ def test_users_text_stays_text_in_xml(tmp_path, name, count):
 
 def test_an_svg_holds_the_whole_score_and_needs_no_font(tmp_path):
     document = etree.parse(saved(score("(4/4 (1 1 1 1))" * 300), tmp_path / "out.svg"))
-    uses = document.findall("//{*}use")
+    uses = document.findall(".//{*}use")
     assert sum(use.get("class") == "head" for use in uses) == 1200
     assert {use.get("{http://www.w3.org/1999/xlink}href")[1:] for use in uses} == set(
         document.xpath("//@id")

@@ -31,7 +31,7 @@ def test_open_drag_undo_redo_and_export(tmp_path):
             timeout=180,
         )
     expected = [(event.onset, event.duration, 60) for event in events(score(TIED))]
-    assert len(check_musicxml(tmp_path / "out.musicxml").findall("//dot")) == 1
+    assert len(check_musicxml(tmp_path / "out.musicxml").findall(".//dot")) == 1
     assert (
         partitura_notes(tmp_path / "out.musicxml") == mido_notes(tmp_path / "out.mid") == expected
     )
