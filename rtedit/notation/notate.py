@@ -95,6 +95,12 @@ def upbeat_offset(bar: Bar) -> Fraction:
     return max(full - written_duration(bar), Fraction(0)) if bar.pickup else Fraction(0)
 
 
+def beat_ends(bar: Bar) -> set[Fraction]:
+    """In written time from the bar's start."""
+    unit, missing = symbolic_unit(bar.signature), upbeat_offset(bar)
+    return {count * unit - missing for count in accumulate(beats(bar.signature))}
+
+
 class _Pen:
     """Collects the figures, the joints between them and the tuplets, from left to right."""
 
@@ -150,9 +156,7 @@ def _frame(
 ) -> tuple[Span, Fraction, set[Fraction]]:
     """A bar's span, the written time that it lacks at its start, and where its beats end."""
     bar, unit = Bar(signature, (Rest(1),), length=length, pickup=pickup), symbolic_unit(signature)
-    missing = upbeat_offset(bar)
-    ends = {count * unit - missing for count in accumulate(beats(signature))}
-    return span_of(written_duration(bar), bar_scale(bar), unit), missing, ends
+    return span_of(written_duration(bar), bar_scale(bar), unit), upbeat_offset(bar), beat_ends(bar)
 
 
 def _beams_at_edge(child: Node, share: Span, unit: Span) -> int:

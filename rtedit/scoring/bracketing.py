@@ -12,11 +12,11 @@ from itertools import accumulate, groupby, pairwise
 from math import gcd
 from typing import NamedTuple
 
-from rtedit.notation.notate import bar_scale, notate, upbeat_offset
+from rtedit.notation.notate import bar_scale, beat_ends, notate
 from rtedit.notation.ratios import division
 from rtedit.notation.values import is_power_of_two, odd_part, power_below, tied_values
 from rtedit.rhythm.score import Bar, Beaming
-from rtedit.rhythm.signature import beats, symbolic_unit
+from rtedit.rhythm.signature import symbolic_unit
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.tree import (
     Group,
@@ -238,9 +238,8 @@ class _Builder:
 @lru_cache(maxsize=256)
 def _beat_ends(mould: Bar, whole: int) -> set[Fraction]:
     """In ticks, of which so many make a `whole` note."""
-    unit, missing = symbolic_unit(mould.signature), upbeat_offset(mould)
     scale = bar_scale(mould) * whole
-    return {(count * unit - missing) * scale for count in accumulate(beats(mould.signature))}
+    return {end * scale for end in beat_ends(mould)}
 
 
 def _leaf(item: Item) -> Leaf:
