@@ -124,8 +124,9 @@ class Forest:
                 for right in grid.figure_ends(index):
                     if (dots := dots_of(length := right - left)) is None:
                         continue
-                    price = total_price(self._style, figure_traits(metre, left, length, symbol))
-                    if price is not None:
+                    in_a_run, is_last = (left, right) in grid.runs, right in grid.onsets
+                    traits = figure_traits(metre, left, length, symbol, in_a_run, is_last)
+                    if (price := total_price(self._style, traits)) is not None:
                         after, cost = reader.leaf(readings, length, symbol, dots)
                         if after:
                             reached[right][after].add(price + cost, Item(length, symbol), vertex)

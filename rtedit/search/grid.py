@@ -8,6 +8,7 @@ from math import gcd
 from rtedit.notation.values import is_power_of_two, odd_part
 from rtedit.search.passage import Frame
 from rtedit.search.pattern import Pattern
+from rtedit.styles.traits import runs
 
 _MAX_PULSES = 128
 
@@ -28,6 +29,10 @@ class Grid:
         """The frame, its beats, and the halves and quarters that hold onsets."""
         for onset in pattern.onsets[1:]:
             self._add_onset(start * pattern.total + onset * (end - start), pattern.total)
+        times = [start + onset * (end - start) // pattern.total for onset in pattern.onsets] + [end]
+        equal = runs([*pattern.onsets, pattern.total], pattern.symbols)
+        self.runs = {(times[index], times[index + 1]) for index in equal}
+        """The notes that last as long as one next to them."""
         for edge in (start, end):
             if edge % metre.pulse:
                 self._close_in(edge, 2 * (edge & -edge))

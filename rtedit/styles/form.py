@@ -62,7 +62,11 @@ QUESTIONS = (
                     Trait.NOTE_INTO_A_BEAT,
                     Trait.TUPLET_ACROSS_A_BEAT,
                 ],
-                [Trait.SYNCOPATION_AT_THE_MIDDLE, Trait.DOT_AT_THE_MIDDLE],
+                [
+                    Trait.SYNCOPATION_AT_THE_MIDDLE,
+                    Trait.RUN_OF_SYNCOPATIONS,
+                    Trait.DOT_AT_THE_MIDDLE,
+                ],
                 [Trait.HIDDEN_MIDDLE, Trait.BROKEN_BEAT, Trait.REST_HIDING_A_BEAT],
             ],
         ),
@@ -72,7 +76,7 @@ QUESTIONS = (
         {
             "Strictly by the beat": {Trait.BEAM_ACROSS_A_BEAT: None},
             "Across beats where custom allows": {Trait.BEAM_ACROSS_A_BEAT: -UNIT // 5},
-            "Usually by the beat": {Trait.BEAM_ACROSS_A_BEAT: 5 * UNIT // 2},
+            "Usually by the beat": {Trait.BEAM_ACROSS_A_BEAT: 3 * UNIT},
         },
     ),
 )

@@ -64,6 +64,12 @@ class Metre:
             step //= 2
         return point
 
+    @lru_cache(maxsize=1 << 14)  # noqa: B019 (metres are few, and cached for good already)
+    def lie(self, start: int, end: int) -> tuple[int, int, int]:
+        """Equal for spans that are as long, begin alike in their beats and hide as much."""
+        beat = self.beats[self.beat_number(start) - 1] if self.beats else start - start % self.pulse
+        return end - start, start - beat, self.level(self.strongest_between(start, end))
+
     def beat_number(self, time: int) -> int:
         return bisect_right(self.beats, time)
 

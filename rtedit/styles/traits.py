@@ -1,13 +1,16 @@
 """What a reader notices about a note, a rest, a tuplet or a beam: the things a style prices."""
 
 import re
+from collections.abc import Sequence
 from enum import StrEnum
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from rtedit.notation.ratios import Ratio
-from rtedit.notation.values import DOTS_BY_ODD_PART, odd_part, power_below
+from rtedit.notation.values import DOTS_BY_ODD_PART, is_power_of_two, odd_part, power_below
+from rtedit.rhythm.tree import Weight
 from rtedit.styles.metre import TICKS, Level, Metre
 from rtedit.terms.term import REST, TIE
 
@@ -21,6 +24,7 @@ class Trait(StrEnum):
     SYNCOPATION_IN_A_BEAT = "syncopation inside a beat"
     SYNCOPATION = "simple syncopation"
     SYNCOPATION_AT_THE_MIDDLE = "simple syncopation across the middle"
+    RUN_OF_SYNCOPATIONS = "run of syncopations"
     DOT_AT_THE_MIDDLE = "dotted beat across the middle"
     HIDDEN_SUBDIVISION = "hidden subdivision"
     HIDDEN_BEAT = "hidden beat"
@@ -28,10 +32,13 @@ class Trait(StrEnum):
     BROKEN_BEAT = "broken compound beat"
     REST = "rest"
     DOTTED_REST = "dotted rest"
+    LONG_DOTTED_REST = "long dotted rest"
     SYNCOPATED_REST = "syncopated rest"
     UNEVEN_REST = "rest over part of an odd group"
+    REST_OPENING_A_COMPOUND_BEAT = "rest opening a compound beat"
     REST_IN_A_TUPLET = "rest in a tuplet"
     REST_HIDING_A_BEAT = "rest hiding a beat"
+    INCONSISTENCY = "one rhythm written two ways"
     TUPLET = "tuplet"
     OTHER_TUPLET = "other tuplet"
     RARE_RATIO = "rare ratio"
@@ -82,9 +89,35 @@ def dots_of(length: int) -> int | None:
     return DOTS_BY_ODD_PART.get(odd_part(length)) if length < 8 * TICKS else None
 
 
+def runs(onsets: Sequence[Weight], symbols: Sequence[str]) -> set[int]:
+    """The indices of the sounds that last as long as one next to them. `onsets` has the end too."""
+    lengths = [
+        end - start if symbol != REST else 0
+        for (start, end), symbol in zip(pairwise(onsets), symbols, strict=True)
+    ]
+    pairs = (i for i, (left, right) in enumerate(pairwise(lengths)) if left and left == right)
+    return {index for first in pairs for index in (first, first + 1)}
+
+
 @lru_cache(maxsize=1 << 16)
-def figure_traits(metre: Metre, start: int, length: int, symbol: str) -> tuple[str, ...]:
-    """The traits of a note (`n`), a tied note (`s`) or a rest (`r`)."""
+def needs_a_run(metre: Metre, start: int, length: int) -> bool:
+    """Whether a note lies evenly across a beat that only a run of syncopations may hide."""
+    end = start + length
+    return (
+        _placing(metre, start, end) in (Trait.HIDDEN_BEAT, Trait.HIDDEN_MIDDLE)
+        and is_power_of_two(length)
+        and start % length == length // 2
+    )
+
+
+@lru_cache(maxsize=1 << 16)
+def figure_traits(
+    metre: Metre, start: int, length: int, symbol: str, in_a_run: bool, is_last: bool
+) -> tuple[str, ...]:
+    """The traits of a note (`n`), a tied note (`s`) or a rest (`r`).
+
+    It `is_last` if no other figure goes on with its sound or its silence.
+    """
     dots = dots_of(length) or 0
     end = start + length
     value = (
@@ -98,7 +131,9 @@ def figure_traits(metre: Metre, start: int, length: int, symbol: str) -> tuple[s
         if metre.level(start) > (Level.BEAT if metre.beats else Level.PULSE):
             traits.append(Trait.TIE_INSIDE_A_BEAT)
     if symbol == REST:
-        return (*traits, Trait.REST, *_rest_traits(metre, start, end, dots))
+        return (*traits, Trait.REST, *_rest_traits(metre, start, end, dots, is_last))
+    if in_a_run and needs_a_run(metre, start, length):
+        return (*traits, Trait.RUN_OF_SYNCOPATIONS)
     placing = _placing(metre, start, end)
     return (*traits, placing) if placing else tuple(traits)
 
@@ -126,20 +161,20 @@ def _placing(metre: Metre, start: int, end: int) -> Trait | None:
     return Trait.SYNCOPATION_IN_A_BEAT if simple else Trait.HIDDEN_SUBDIVISION
 
 
-def _rest_traits(metre: Metre, start: int, end: int, dots: int) -> list[str]:
+def _rest_traits(metre: Metre, start: int, end: int, dots: int, is_last: bool) -> list[str]:
     hidden = metre.level(metre.strongest_between(start, end))
     first, last = metre.level(start), metre.level(end)
     traits: list[str] = []
     if dots and not (metre.compound and max(first, last) <= Level.BEAT):
-        traits.append(Trait.DOTTED_REST)
-    if _placing(metre, start, end):
+        traits += [Trait.DOTTED_REST, *[Trait.LONG_DOTTED_REST] * (4 * (end - start) > TICKS)]
+    placing = _placing(metre, start, end)
+    if placing and placing != Trait.NOTE_INTO_A_BEAT:
         traits.append(Trait.REST_HIDING_A_BEAT if hidden <= Level.BEAT else Trait.SYNCOPATED_REST)
-    elif (
-        metre.beats
-        and hidden in (first, last)
-        and not (metre.compound and first <= Level.BEAT < hidden)
-    ):
-        traits.append(Trait.UNEVEN_REST)
+    elif metre.beats and hidden in (first, last):
+        if not (metre.compound and first <= Level.BEAT < hidden):
+            traits.append(Trait.UNEVEN_REST)
+        elif is_last:
+            traits.append(Trait.REST_OPENING_A_COMPOUND_BEAT)
     if not metre.beats:
         traits.append(Trait.REST_IN_A_TUPLET)
     return traits

@@ -1,6 +1,7 @@
 """What a style makes of a bar as it is written."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
@@ -13,7 +14,15 @@ from rtedit.notation.values import is_power_of_two
 from rtedit.styles.metre import TICKS, Metre, metre_of, ticks, tuplet_metre
 from rtedit.styles.ranked_cost import ranked_cost, symbol_of
 from rtedit.styles.style import Style, automaton_of, constraints_of, price_of
-from rtedit.styles.traits import Heard, beam_traits, figure_traits, tuplet_traits
+from rtedit.styles.traits import (
+    Heard,
+    Trait,
+    beam_traits,
+    figure_traits,
+    needs_a_run,
+    runs,
+    tuplet_traits,
+)
 from rtedit.terms.automata import Automaton
 from rtedit.terms.term import NOTE, small_primes_of
 
@@ -86,7 +95,7 @@ def _features(
     """The features of the figures in `span`, which share one metre and one `scale`."""
     figures = written.figures
     tuplets = {t.first: t for t in written.tuplets if t.depth == depth and t.first in span}
-    index = span.start
+    index, precedents = span.start, _Precedents(metre)
     while index < span.stop:
         figure = figures[index]
         if index > span.start and (joint := _joint(figures[index - 1], figure)):
@@ -102,10 +111,47 @@ def _features(
             index, time = inside.stop, end
         else:
             length = ticks(figure.value.duration)
-            yield Feature(
-                figure.onset, depth, figure_traits(metre, time, length, symbol_of(figure))
-            )
+            in_a_run = needs_a_run(metre, time, length) and _is_in_a_run(figures, figure)
+            is_last = index + 1 == span.stop or _changes(figure, figures[index + 1])
+            traits = figure_traits(metre, time, length, symbol_of(figure), in_a_run, is_last)
+            yield Feature(figure.onset, depth, traits)
+            if precedents.are_broken_by(time, length, figure.sound is None, is_last):
+                yield Feature(figure.onset, depth, (Trait.INCONSISTENCY,))
             index, time = index + 1, time + length
+
+
+class _Precedents:
+    """The values in which each note and silence was written, by how it lies in the metre."""
+
+    def __init__(self, metre: Metre) -> None:
+        self._metre = metre
+        self._spellings: dict[Hashable, list[list[int]]] = defaultdict(list)
+        self._lengths: list[int] = []
+        self._end = 0
+
+    def are_broken_by(self, time: int, length: int, silent: bool, is_last: bool) -> bool:
+        """Take the next figure. Does it end a new spelling of something seen before?"""
+        lengths = [*self._lengths, length] if time == self._end else [length]
+        self._lengths, self._end = [] if is_last else lengths, time + length
+        if not is_last:
+            return False
+        known = self._spellings[silent, self._metre.lie(self._end - sum(lengths), self._end)]
+        if lengths in known:
+            return False
+        known.append(lengths)
+        return len(known) > 1
+
+
+def _is_in_a_run(figures: Sequence[Figure], figure: Figure) -> bool:
+    heard = [figures[0], *(after for before, after in pairwise(figures) if _changes(before, after))]
+    onsets = [*(each.onset for each in heard), figures[-1].end]
+    found = runs(onsets, [symbol_of(each) for each in heard])
+    return any(onsets[index : index + 2] == [figure.onset, figure.end] for index in found)
+
+
+def _changes(before: Figure, figure: Figure) -> bool:
+    """Whether anything can be heard to begin or end between the two."""
+    return bool(figure.graces or symbol_of(figure) == NOTE or (before.sound and not figure.sound))
 
 
 def _joint(left: Figure, right: Figure) -> tuple[int, int] | None:
@@ -121,7 +167,7 @@ def _heard(written: WrittenBar, tuplet: Tuplet, metre: Metre, time: int, scale: 
     offsets = (
         (figure.onset - figures[0].onset) / scale
         for before, figure in pairwise(figures)
-        if figure.graces or symbol_of(figure) == NOTE or (before.sound and not figure.sound)
+        if _changes(before, figure)
     )
     end = time + ticks(tuplet.ratio.normal * tuplet.ratio.unit)
     free = 0
