@@ -154,10 +154,10 @@ class Forest:
 
     def _tuplet_price(self, frame: Frame, tuplet: Proposal, ratio: Ratio) -> int | None:
         """The grouping decides later between 3:2 and 6:4, so this is the lower of their prices."""
-        start, end, _, _, needless = tuplet
+        start, end, _, content, needless = tuplet
         beats = (beat for beat in frame.metre.beats if start < beat < end)
         symbols = (frame.pattern.symbol_at(b - frame.start, frame.end - frame.start) for b in beats)
-        heard = Heard(needless, sum(symbol != TIE for symbol in symbols))
+        heard = Heard(needless, sum(symbol != TIE for symbol in symbols), content.total)
         lowest = None
         for factor in (1, 2, 4):
             finer = Ratio(ratio.actual * factor, ratio.normal * factor, ratio.unit / factor)

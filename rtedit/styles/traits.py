@@ -20,6 +20,7 @@ class Trait(StrEnum):
     TIE_INSIDE_A_BEAT = "tie inside a beat"
     DOT = "dot"
     DOUBLE_DOT = "double dot"
+    LONG_NOTE_ON_A_WEAK_BEAT = "long note on a weak beat"
     NOTE_INTO_A_BEAT = "note ending inside a later beat"
     SYNCOPATION_IN_A_BEAT = "syncopation inside a beat"
     SYNCOPATION = "simple syncopation"
@@ -47,6 +48,7 @@ class Trait(StrEnum):
     LARGE_TUPLET = "large tuplet"
     TUPLET_ACROSS_A_BEAT = "tuplet across a beat"
     TUPLET_OVER_A_FREE_BEAT = "tuplet over a free beat"
+    SUBDIVIDED_TUPLET = "subdivided tuplet across a beat"
     SYNCOPATED_TUPLET = "syncopated tuplet"
     TUPLET_HIDING_A_BEAT = "tuplet hiding a beat"
     BEAM_ACROSS_A_BEAT = "beam across a beat"
@@ -62,6 +64,8 @@ class Heard(NamedTuple):
     """Plain values could write it all."""
     beats: int
     """Over how many beats no note is held, so that it could be cut there with no tie."""
+    parts: int
+    """The fewest equal parts of it on which all its onsets fall."""
 
 
 _VALUE_NAMES = {4: "longa", 2: "breve", 1: "whole", 0.5: "half", 0.25: "quarter", 0.125: "eighth"}
@@ -134,6 +138,8 @@ def figure_traits(
         return (*traits, Trait.REST, *_rest_traits(metre, start, end, dots, is_last))
     if in_a_run and needs_a_run(metre, start, length):
         return (*traits, Trait.RUN_OF_SYNCOPATIONS)
+    if metre.level(start) == Level.BEAT == metre.level(metre.strongest_between(start, end)):
+        traits.append(Trait.LONG_NOTE_ON_A_WEAK_BEAT)
     placing = _placing(metre, start, end)
     return (*traits, placing) if placing else tuple(traits)
 
@@ -170,6 +176,7 @@ def _rest_traits(metre: Metre, start: int, end: int, dots: int, is_last: bool) -
     placing = _placing(metre, start, end)
     if placing and placing != Trait.NOTE_INTO_A_BEAT:
         traits.append(Trait.REST_HIDING_A_BEAT if hidden <= Level.BEAT else Trait.SYNCOPATED_REST)
+        traits += [placing] * (placing == Trait.HIDDEN_SUBDIVISION)
     elif metre.beats and hidden in (first, last):
         if not (metre.compound and first <= Level.BEAT < hidden):
             traits.append(Trait.UNEVEN_REST)
@@ -186,12 +193,13 @@ def tuplet_traits(
 ) -> tuple[str, ...]:
     """The traits of a tuplet inside `depth` others, apart from those of the notes in it."""
     length = Fraction(end - start, TICKS)
+    crossed = sum(start < beat < end for beat in metre.beats)
     traits: list[str] = [
         Trait.TUPLET,
         tuplet_of(ratio.actual),
         f"tuplet of {ratio.actual} over {length}{_place(metre, start)}",
         *(f"tuplet {level + 1} deep" for level in range(1, depth + 1)),
-        *[Trait.TUPLET_ACROSS_A_BEAT] * sum(start < beat < end for beat in metre.beats),
+        *[Trait.TUPLET_ACROSS_A_BEAT] * crossed,
         *[Trait.TUPLET_OVER_A_FREE_BEAT] * heard.beats,
         *[Trait.LARGE_TUPLET] * max((ratio.actual - 1).bit_length() - 4, 0),
     ]
@@ -200,6 +208,7 @@ def tuplet_traits(
         Trait.NESTED_TUPLET: depth > 0,
         Trait.RARE_RATIO: ratio.is_ambiguous,
         Trait.NEEDLESS_TUPLET: heard.is_plain,
+        Trait.SUBDIVIDED_TUPLET: crossed and heard.parts == 2 * odd_part(ratio.actual),
         Trait.SYNCOPATED_TUPLET: placing is not None,
         Trait.TUPLET_HIDING_A_BEAT: placing in _HIDING,
     }

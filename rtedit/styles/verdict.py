@@ -164,15 +164,17 @@ def _joint(left: Figure, right: Figure) -> tuple[int, int] | None:
 
 def _heard(written: WrittenBar, tuplet: Tuplet, metre: Metre, time: int, scale: Fraction) -> Heard:
     figures = written.figures[tuplet.first : tuplet.last + 1]
-    offsets = (
+    offsets = [
         (figure.onset - figures[0].onset) / scale
         for before, figure in pairwise(figures)
         if _changes(before, figure)
-    )
-    end = time + ticks(tuplet.ratio.normal * tuplet.ratio.unit)
+    ]
+    length = tuplet.ratio.normal * tuplet.ratio.unit
+    end = time + ticks(length)
     free = 0
     for beat in (beat for beat in metre.beats if time < beat < end):
         onset = figures[0].onset + Fraction(beat - time, TICKS) * scale
         figure = next(figure for figure in figures if figure.end > onset)
         free += figure.sound is None or (figure.onset == onset and not figure.tied_from)
-    return Heard(all(is_power_of_two(offset.denominator) for offset in offsets), free)
+    is_plain = all(is_power_of_two(offset.denominator) for offset in offsets)
+    return Heard(is_plain, free, lcm(*((offset / length).denominator for offset in offsets)))
