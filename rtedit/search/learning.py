@@ -31,7 +31,9 @@ MAX_BARS = 3000
 _RIVALS = 8
 _ROUNDS = 2
 _PASSES = 12
-_RATE = 0.4
+_SHARPNESS = 2
+"""In published music, a notation that costs 1 more is chosen about e^2 times less often."""
+_RATE = 0.2
 _SHRINK = 0.04
 _LEAST_CHANGE = 0.05
 
@@ -100,8 +102,8 @@ def _fitted(
         for rivals, weight in contrasts:
             costs = [sum(n * (prior[t] + moved[t]) for t, n in rival.items()) for rival in rivals]
             least = min([0.0, *costs])
-            odds = [exp(least - cost) for cost in costs]
-            total = exp(least) + sum(odds)
+            odds = [exp(_SHARPNESS * (least - cost)) for cost in costs]
+            total = exp(_SHARPNESS * least) + sum(odds)
             slopes: dict[str, float] = defaultdict(float)
             for rival, odd in zip(rivals, odds, strict=True):
                 for trait, count in rival.items():

@@ -208,7 +208,7 @@ def tuplet_traits(
         Trait.NESTED_TUPLET: depth > 0,
         Trait.RARE_RATIO: ratio.is_ambiguous,
         Trait.NEEDLESS_TUPLET: heard.is_plain,
-        Trait.SUBDIVIDED_TUPLET: crossed and heard.parts == 2 * odd_part(ratio.actual),
+        Trait.SUBDIVIDED_TUPLET: crossed and heard.parts % 2 == 0 and odd_part(ratio.actual) > 1,
         Trait.SYNCOPATED_TUPLET: placing is not None,
         Trait.TUPLET_HIDING_A_BEAT: placing in _HIDING,
     }

@@ -11,20 +11,22 @@ import zlib
 from collections import defaultdict
 from fractions import Fraction
 from itertools import islice
-from math import lcm
 from pathlib import Path
 
 import music21
 
 import rtedit
-from rtedit import Bar, Note, Rest, Signature, Tie
-from rtedit.notation.notate import notate_voice
+from rtedit import Bar, Group, Note, Rest, Signature, Tie
+from rtedit.notation.notate import notate, notate_voice
 from rtedit.rhythm.sound import PLAIN_SOUND
+from rtedit.rhythm.tree import reduced
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
+from rtedit.styles.verdict import objections
 from tests.benchmarks import corpus
 
 _SUFFIXES = (".mxl", ".xml", ".musicxml", ".krn", ".abc")
+_LEAVES = {"n": Note, "s": Tie, "r": Rest}
 _WORKS_EACH = 40
 _BARS_A_WORK = 100
 _WORKS_TO_LEARN = 20
@@ -48,6 +50,10 @@ def run():
     first, three = _shares(ranks.values())
     yield "first choice", f"{first:.1%}", first >= 0.9
     yield "first three", f"{three:.1%}", three >= 0.98
+    peer = sum(music21_agrees(*bar) for bar in ranks)
+    yield "music21's makeNotation", f"{peer / len(ranks):.1%}", None
+    barred = sum(is_forbidden(*bar, style) for bar, rank in ranks.items() if rank == 3)
+    yield "published, and forbidden by the style", f"{barred / len(ranks):.1%}", None
     for composer in composers:
         if len(own := [ranks[bar] for bar in ranks if sources[bar] == composer]) >= 50:
             yield composer, "{:.1%} and {:.1%} of {} bars".format(*_shares(own), len(own)), None
@@ -110,18 +116,40 @@ def look_of(written):
     )
 
 
-def choices(signature, look, style):
-    """The looks of the first three cards for the bare durations."""
+def bare(look):
+    """The kind and length of each sound and silence."""
     spans = []
     for kind, *_, length in look:
         if spans and (kind == "s" or kind == "r" == spans[-1][0]):
             spans[-1][1] += length
         else:
             spans.append([kind, length])
-    scale = lcm(*(length.denominator for _, length in spans))
-    leaves = tuple({"n": Note, "s": Tie, "r": Rest}[k](int(span * scale)) for k, span in spans)
-    found = islice(offers(Passage(Bar(signature, leaves), PLAIN_SOUND), style), 3)
+    return spans
+
+
+def choices(signature, look, style):
+    """The looks of the first three cards for the bare durations."""
+    leaves = tuple(_LEAVES[kind](length) for kind, length in bare(look))
+    found = islice(offers(Passage(Bar(signature, reduced(leaves)), PLAIN_SOUND), style), 3)
     return [look_of(offer.written) for offer in found]
+
+
+def is_forbidden(signature, look, style):
+    """Judged only for bars with no tuplet, since a look does not say where its brackets lie."""
+    leaves = tuple(_LEAVES[kind](length) for kind, *_, length in look)
+    written = notate(Bar(signature, (Group(1, leaves, ratio=(1, 1)),)), PLAIN_SOUND)
+    return not written.tuplets and look_of(written) == look and bool(objections(written, style))
+
+
+def music21_agrees(signature, look):
+    part = music21.stream.Part([music21.meter.TimeSignature(str(signature))])
+    for kind, length in bare(look):
+        part.append(
+            getattr(music21.note, "Rest" if kind == "r" else "Note")(quarterLength=4 * length)
+        )
+    part = part.makeNotation().splitAtDurations(recurse=True)[0]
+    made = _published_look(list(part.recurse().notesAndRests))
+    return [entry[1:] for entry in made] == [entry[1:] for entry in look]
 
 
 def rank_of(signature, look, style):
@@ -130,7 +158,7 @@ def rank_of(signature, look, style):
 
 
 def _learn_from_half(paths):
-    """The bars are dealt into halves as they occur. The exam counts each distinct one once."""
+    """The bars are dealt into halves as they occur, and each half teaches for the other's exam."""
     with warnings.catch_warnings(action="ignore"):
         scores = [rtedit.load(path) for path in paths[:_WORKS_TO_LEARN]]
     bars = [
@@ -140,9 +168,17 @@ def _learn_from_half(paths):
         if not (written.bar.length or written.figures[0].tied_from or written.is_bar_rest)
     ]
     bars = random.Random(0).sample(bars, min(len(bars), _BARS_TO_LEARN))
-    exam = list(dict.fromkeys((each.bar.signature, look_of(each)) for each in bars[1::2]))
-    if len(exam) < _LEAST_EXAM:
+    exams = [
+        list(dict.fromkeys((each.bar.signature, look_of(each)) for each in bars[half::2]))
+        for half in (1, 0)
+    ]
+    if min(map(len, exams)) < _LEAST_EXAM:
         return None
-    lessons = rtedit.Score((rtedit.Voice(tuple(each.bar for each in bars[::2])),))
-    styles = rtedit.load_style("conventional"), rtedit.learn_style([lessons])
-    return len(exam), *(sum(rank_of(*bar, s) == 0 for bar in exam) / len(exam) for s in styles)
+    default = learned = 0
+    for half, exam in enumerate(exams):
+        lessons = rtedit.Score((rtedit.Voice(tuple(each.bar for each in bars[half::2])),))
+        style = rtedit.learn_style([lessons])
+        default += sum(rank_of(*bar, rtedit.load_style("conventional")) == 0 for bar in exam)
+        learned += sum(rank_of(*bar, style) == 0 for bar in exam)
+    count = sum(map(len, exams))
+    return count, default / count, learned / count
