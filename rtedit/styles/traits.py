@@ -18,6 +18,7 @@ from rtedit.terms.term import REST, TIE
 class Trait(StrEnum):
     TIE = "tie"
     TIE_INSIDE_A_BEAT = "tie inside a beat"
+    FINE_CUT = "fine cut"
     DOT = "dot"
     DOUBLE_DOT = "double dot"
     LONG_NOTE_ON_A_WEAK_BEAT = "long note on a weak beat"
@@ -130,6 +131,8 @@ def figure_traits(
     traits: list[str] = [value, value + _place(metre, start)]
     if dots:
         traits += [Trait.DOT, Trait.DOUBLE_DOT][:dots]
+    if not is_last:
+        traits += [Trait.FINE_CUT] * (metre.level(end) - Level.PULSE)
     if symbol == TIE:
         traits += [Trait.TIE, Trait.TIE + _place(metre, start)]
         if metre.level(start) > (Level.BEAT if metre.beats else Level.PULSE):

@@ -95,10 +95,11 @@ def _features(
     """The features of the figures in `span`, which share one metre and one `scale`."""
     figures = written.figures
     tuplets = {t.first: t for t in written.tuplets if t.depth == depth and t.first in span}
+    edges = {edge for tuplet in tuplets.values() for edge in (tuplet.first, tuplet.last + 1)}
     index, precedents = span.start, _Precedents(metre)
     while index < span.stop:
         figure = figures[index]
-        if index > span.start and (joint := _joint(figures[index - 1], figure)):
+        if index > span.start and (joint := _joint(figures[index - 1], figure, index in edges)):
             yield Feature(figure.onset, depth, beam_traits(metre, time, *joint))
         if tuplet := tuplets.get(index):
             ratio, inside = tuplet.ratio, range(index, tuplet.last + 1)
@@ -154,12 +155,12 @@ def _changes(before: Figure, figure: Figure) -> bool:
     return bool(figure.graces or symbol_of(figure) == NOTE or (before.sound and not figure.sound))
 
 
-def _joint(left: Figure, right: Figure) -> tuple[int, int] | None:
-    """How many beams pass between two short notes, and how many could."""
+def _joint(left: Figure, right: Figure, at_a_tuplet: bool) -> tuple[int, int] | None:
+    """How many beams pass between two short notes, and how many could: one, at a tuplet's edge."""
     possible = min(left.value.flags, right.value.flags)
     if not (possible and left.sound and right.sound):
         return None
-    return left.beams_on, possible
+    return left.beams_on, 1 if at_a_tuplet else possible
 
 
 def _heard(written: WrittenBar, tuplet: Tuplet, metre: Metre, time: int, scale: Fraction) -> Heard:
