@@ -15,11 +15,12 @@ from typing import NamedTuple
 from rtedit._progress import Exhausted, checkpoint, limited_to
 from rtedit.notation.ratios import Ratio, division
 from rtedit.rhythm.signature import Signature, symbolic_unit
+from rtedit.search.favours import favours
 from rtedit.search.grid import Grid
 from rtedit.search.kbest import Vertex, cheapest_first
 from rtedit.search.passage import Frame
 from rtedit.search.pattern import Pattern
-from rtedit.search.proposals import Proposal, last_resorts, proposals
+from rtedit.search.proposals import Proposal, as_asked, last_resorts, proposals
 from rtedit.styles.metre import TICKS, Metre, tuplet_metre
 from rtedit.styles.style import Style, automaton_of, prices_of, total_price
 from rtedit.styles.traits import Heard, Trait, dots_of, figure_traits, tuplet_count, tuplet_traits
@@ -94,7 +95,8 @@ class Forest:
         return ((cost, _assemble(labels[:-1])) for cost, labels in cheapest_first(goal))
 
     def _fill(self, frame: Frame, within: tuple[int, int], reach: int) -> tuple[Reader, _Ends]:
-        grid = Grid(frame, reach)
+        favoured = favours(self._style, frame.metre)
+        grid = Grid(frame, reach, favoured.points)
         reader = self._reader(grid, within)
         if not all(map(self._can_supply, grid.odd_factors)):
             return reader, {}
@@ -102,6 +104,7 @@ class Forest:
         if frame.depth >= MAX_NESTING:
             return reader, self._cross(grid, reader, first, [], reach)
         tuplets = proposals(grid, reach)
+        tuplets += [each for each in as_asked(grid, favoured.tuplets) if each not in tuplets]
         ends = self._cross(grid, reader, first, tuplets, reach)
         if not ends and (more := [each for each in last_resorts(grid) if each not in tuplets]):
             ends = self._cross(grid, reader, first, tuplets + more, reach)
@@ -121,11 +124,12 @@ class Forest:
             for readings, vertex in reached[left].items():
                 self._spend(reader.effort(readings) * (1 + len(beginning_at[left])))
                 symbol = pattern.symbol_at(left - start, end - start)
+                held = grid.held_at(left)
                 for right in grid.figure_ends(index):
                     if (dots := dots_of(length := right - left)) is None:
                         continue
                     in_a_run, is_last = (left, right) in grid.runs, right in grid.onsets
-                    traits = figure_traits(metre, left, length, symbol, in_a_run, is_last)
+                    traits = figure_traits(metre, left, length, symbol, held, is_last, in_a_run)
                     if (price := total_price(self._style, traits)) is not None:
                         after, cost = reader.leaf(readings, length, symbol, dots)
                         if after:

@@ -1,8 +1,8 @@
 """The points of a frame, in ticks, at which a figure or a tuplet may begin or end."""
 
-from bisect import bisect_left
-from collections.abc import Iterator
-from itertools import pairwise
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from itertools import chain, pairwise
 from math import gcd
 
 from rtedit.notation.values import is_power_of_two, odd_part
@@ -16,7 +16,7 @@ _MAX_PULSES = 128
 class Grid:
     """The pulses, halved `reach` times, and as much more around each onset as it needs."""
 
-    def __init__(self, frame: Frame, reach: int) -> None:
+    def __init__(self, frame: Frame, reach: int, favoured: Iterable[int]) -> None:
         pattern, metre, start, end, _ = self.frame = frame
         self.onsets = {start, end}
         """Those that plain values can reach."""
@@ -30,6 +30,7 @@ class Grid:
         for onset in pattern.onsets[1:]:
             self._add_onset(start * pattern.total + onset * (end - start), pattern.total)
         times = [start + onset * (end - start) // pattern.total for onset in pattern.onsets] + [end]
+        self._times = times
         equal = runs([*pattern.onsets, pattern.total], pattern.symbols)
         self.runs = {(times[index], times[index + 1]) for index in equal}
         """The notes that last as long as one next to them."""
@@ -37,7 +38,7 @@ class Grid:
             if edge % metre.pulse:
                 self._close_in(edge, 2 * (edge & -edge))
         self.anchors = sorted(self.onsets.union(beats, self._every(metre.pulse)))
-        points = {point for cell in self.cells for point in cell if start < point < end}
+        points = {point for point in chain(favoured, *self.cells) if start < point < end}
         for halvings in range(1, reach + 1):
             points.update(self._every(metre.pulse >> halvings))
         self.points = sorted(points.union(self.anchors))
@@ -53,6 +54,11 @@ class Grid:
             yield point
             if point in self.onsets:
                 return
+
+    def held_at(self, time: int) -> int:
+        """For how long nothing has changed, if plain values can reach back so far."""
+        since = self._times[bisect_right(self._times, time) - 1]
+        return time - since if since in self.onsets else 0
 
     def strays_between(self, start: int, end: int) -> list[int]:
         return self.strays[bisect_left(self.strays, start) : bisect_left(self.strays, end)]

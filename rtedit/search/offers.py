@@ -16,12 +16,14 @@ from rtedit.search.grouping import groupings
 from rtedit.search.passage import Passage
 from rtedit.search.proposals import MAX_REACH
 from rtedit.styles.metre import metre_of
-from rtedit.styles.style import Style, total_price
+from rtedit.styles.style import UNIT, Style, total_price
 from rtedit.styles.verdict import tree_cost
 from rtedit.terms.term import REST
 
 _FIRST_ROUND = 24
 """Spellings drawn before the search first widens; each later round draws four times as many."""
+_TRUSTED = 2 * UNIT
+"""How far above its best the narrowest forest is believed. Past that it lacks too many."""
 _BUDGET = 60_000
 """Steps that the forest of one round may take to build."""
 
@@ -49,11 +51,11 @@ def offers(passage: Passage, style: Style) -> Iterator[Offer]:
             forest = Forest(style, passage.bar.signature, _BUDGET)
             spellings = forest.spellings(frame, within, reach)
             few = list(islice(spellings, _FIRST_ROUND))
-            if len(few) == _FIRST_ROUND:
+            if len(few) == _FIRST_ROUND and reach:
                 drawn = _FIRST_ROUND * 4**reach
-                yield from ranking.rank(
-                    islice(chain(few, spellings), drawn), drawn // 8 if reach else 1
-                )
+                yield from ranking.rank(islice(chain(few, spellings), drawn), drawn // 8)
+            elif len(few) == _FIRST_ROUND:
+                yield from ranking.rank(each for each in few if each[0] <= few[0][0] + _TRUSTED)
             elif not ranking.has_offered:
                 # So small a forest misses much: past its best, wait for a wider one.
                 yield from islice(ranking.rank(few), 1)

@@ -5,6 +5,7 @@ of those that need further tuplets inside them only the most promising are kept.
 step of reach keeps more, and at last adds tuplets that nothing in the rhythm calls for.
 """
 
+from collections.abc import Iterable
 from itertools import pairwise
 from math import gcd
 from typing import NamedTuple
@@ -54,6 +55,15 @@ def proposals(grid: Grid, reach: int) -> list[Proposal]:
             ):
                 sure.append(proposal)
     return sure + _most_promising(grid, doubtful, 2 + reach)
+
+
+def as_asked(grid: Grid, tuplets: Iterable[tuple[int, int, int]]) -> list[Proposal]:
+    """Those that fit the frame, of tuplets given by their start, end and number of parts."""
+    return [
+        Proposal(start, end, parts, grid.content(start, end), not grid.strays_between(start, end))
+        for start, end, parts in sorted(tuplets)
+        if grid.frame.start <= start < end <= grid.frame.end
+    ]
 
 
 def last_resorts(grid: Grid) -> list[Proposal]:

@@ -19,6 +19,7 @@ class Trait(StrEnum):
     TIE = "tie"
     TIE_INSIDE_A_BEAT = "tie inside a beat"
     FINE_CUT = "fine cut"
+    NEEDLESS_TIE = "needless tie in a tuplet"
     DOT = "dot"
     DOUBLE_DOT = "double dot"
     LONG_NOTE_ON_A_WEAK_BEAT = "long note on a weak beat"
@@ -73,20 +74,38 @@ _VALUE_NAMES = {4: "longa", 2: "breve", 1: "whole", 0.5: "half", 0.25: "quarter"
 _DOTTED = ("", "dotted ", "double-dotted ")
 
 _VALUE = r"(double-dotted |dotted )?(longa|breve|whole|half|quarter|eighth|\d+(th|nd)) (note|rest)"
-_PLACE = r" at \d+(/\d+)? in (\d+(\+\d+)*/\d+|a tuplet of \d+ x \d+(/\d+)?)"
-_OPEN_ENDED = re.compile(
-    rf"tuplet \d+|tuplet \d+ deep|{_VALUE}"
-    rf"|({_VALUE}|tie|\d+ beams?|tuplet of \d+ over \d+(/\d+)?){_PLACE}"
+_COUNT = r"[1-9][0-9]{0,17}"
+_TIME = rf"(0|{_COUNT}(/{_COUNT})?)"
+_PLACED = re.compile(
+    rf"({_VALUE}|tie|\d+ beams?|tuplet of (?P<parts>{_COUNT}) over (?P<length>{_TIME}))"
+    rf" at (?P<onset>{_TIME}) in (?P<metre>\d+(\+\d+)*/\d+|a tuplet of \d+ x {_TIME})"
 )
+_NUMBERED = re.compile(rf"tuplet {_COUNT}( deep)?|{_VALUE}")
 
 
 def is_trait(name: str) -> bool:
-    return name in Trait.__members__.values() or _OPEN_ENDED.fullmatch(name) is not None
+    return name in Trait.__members__.values() or is_placed(name) or bool(_NUMBERED.fullmatch(name))
 
 
 def is_placed(name: str) -> bool:
     """Whether a trait speaks of one place in one metre."""
-    return " at " in name
+    return _PLACED.fullmatch(name) is not None
+
+
+class Place(NamedTuple):
+    """Where a trait lies. Only a tuplet has a `length` and `parts`."""
+
+    onset: Fraction
+    length: Fraction
+    parts: int
+
+
+def place_of(trait: str, metre: Metre) -> Place | None:
+    """None unless the trait speaks of a place in this metre."""
+    match = _PLACED.fullmatch(trait)
+    if not match or match["metre"] != metre.name:
+        return None
+    return Place(Fraction(match["onset"]), Fraction(match["length"] or 0), int(match["parts"] or 0))
 
 
 def dots_of(length: int) -> int | None:
@@ -117,11 +136,12 @@ def needs_a_run(metre: Metre, start: int, length: int) -> bool:
 
 @lru_cache(maxsize=1 << 16)
 def figure_traits(
-    metre: Metre, start: int, length: int, symbol: str, in_a_run: bool, is_last: bool
+    metre: Metre, start: int, length: int, symbol: str, held: int, is_last: bool, in_a_run: bool
 ) -> tuple[str, ...]:
     """The traits of a note (`n`), a tied note (`s`) or a rest (`r`).
 
-    It `is_last` if no other figure goes on with its sound or its silence.
+    Its sound or silence has been `held` for so long in this metre before it. It `is_last` if no
+    other figure goes on with that.
     """
     dots = dots_of(length) or 0
     end = start + length
@@ -137,6 +157,8 @@ def figure_traits(
         traits += [Trait.TIE, Trait.TIE + _place(metre, start)]
         if metre.level(start) > (Level.BEAT if metre.beats else Level.PULSE):
             traits.append(Trait.TIE_INSIDE_A_BEAT)
+        if held and is_last and not metre.beats and _is_plain(metre, start - held, end):
+            traits.append(Trait.NEEDLESS_TIE)
     if symbol == REST:
         return (*traits, Trait.REST, *_rest_traits(metre, start, end, dots, is_last))
     if in_a_run and needs_a_run(metre, start, length):
@@ -145,6 +167,10 @@ def figure_traits(
         traits.append(Trait.LONG_NOTE_ON_A_WEAK_BEAT)
     placing = _placing(metre, start, end)
     return (*traits, placing) if placing else tuple(traits)
+
+
+def _is_plain(metre: Metre, start: int, end: int) -> bool:
+    return dots_of(end - start) in (0, 1) and _placing(metre, start, end) is None
 
 
 def _placing(metre: Metre, start: int, end: int) -> Trait | None:

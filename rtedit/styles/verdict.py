@@ -1,6 +1,5 @@
 """What a style makes of a bar as it is written."""
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -96,7 +95,9 @@ def _features(
     figures = written.figures
     tuplets = {t.first: t for t in written.tuplets if t.depth == depth and t.first in span}
     edges = {edge for tuplet in tuplets.values() for edge in (tuplet.first, tuplet.last + 1)}
-    index, precedents = span.start, _Precedents(metre)
+    precedents: dict[Hashable, tuple[int, ...]] = {}
+    held: tuple[int, ...] = ()  # The values so far of the present note or silence.
+    index = span.start
     while index < span.stop:
         figure = figures[index]
         if index > span.start and (joint := _joint(figures[index - 1], figure, index in edges)):
@@ -109,38 +110,22 @@ def _features(
             yield from _features(
                 written, inside, tuplet_metre(ratio), 0, scale * ratio.scale, depth + 1
             )
-            index, time = inside.stop, end
+            index, time, held = inside.stop, end, ()
         else:
             length = ticks(figure.value.duration)
             in_a_run = needs_a_run(metre, time, length) and _is_in_a_run(figures, figure)
             is_last = index + 1 == span.stop or _changes(figure, figures[index + 1])
-            traits = figure_traits(metre, time, length, symbol_of(figure), in_a_run, is_last)
+            traits = figure_traits(
+                metre, time, length, symbol_of(figure), sum(held), is_last, in_a_run
+            )
             yield Feature(figure.onset, depth, traits)
-            if precedents.are_broken_by(time, length, figure.sound is None, is_last):
-                yield Feature(figure.onset, depth, (Trait.INCONSISTENCY,))
-            index, time = index + 1, time + length
-
-
-class _Precedents:
-    """The values in which each note and silence was written, by how it lies in the metre."""
-
-    def __init__(self, metre: Metre) -> None:
-        self._metre = metre
-        self._spellings: dict[Hashable, list[list[int]]] = defaultdict(list)
-        self._lengths: list[int] = []
-        self._end = 0
-
-    def are_broken_by(self, time: int, length: int, silent: bool, is_last: bool) -> bool:
-        """Take the next figure. Does it end a new spelling of something seen before?"""
-        lengths = [*self._lengths, length] if time == self._end else [length]
-        self._lengths, self._end = [] if is_last else lengths, time + length
-        if not is_last:
-            return False
-        known = self._spellings[silent, self._metre.lie(self._end - sum(lengths), self._end)]
-        if lengths in known:
-            return False
-        known.append(lengths)
-        return len(known) > 1
+            index, time, held = index + 1, time + length, (*held, length)
+            if is_last:
+                # The first spelling of a note or silence sets the rule for those that lie alike.
+                alike = figure.sound is None, metre.lie(time - sum(held), time)
+                if precedents.setdefault(alike, held) != held:
+                    yield Feature(figure.onset, depth, (Trait.INCONSISTENCY,))
+                held = ()
 
 
 def _is_in_a_run(figures: Sequence[Figure], figure: Figure) -> bool:

@@ -65,6 +65,13 @@ def test_the_best_offer(tree, expected):
     assert first(tree) == [expected]
 
 
+def test_other_tuplets_come_before_needless_ties():
+    assert first("(4/4 (1 1 1 1 1))", 3)[1:] == [
+        "((4 4) ((1 (2 2 1)) (1 (1.0 2 2))))",
+        "((4 4) ((1 (4 1)) (1 (3.0 2)) (2 (1.0 2 2))))",
+    ]
+
+
 def test_no_nine_in_the_time_of_six_is_near_the_top():
     top = islice(offers(passage_of("(4/4 (3 2 2 2 1 1 1))"), CONVENTIONAL), 10)
     assert all(tuplet.ratio.actual != 9 for offer in top for tuplet in offer.written.tuplets)
@@ -195,6 +202,14 @@ def test_preferring_brings_a_card_first_and_forbidding_removes_it(rank):
     ]
     assert look not in after
     assert after[0] == found[0].written.look()
+
+
+@pytest.mark.parametrize("tree", ["(4/4 (1 1 1 1 2 2))", "(3/4 (1 1))"])
+def test_a_card_from_far_down_the_list_can_be_preferred(tree):
+    passage = passage_of(tree)
+    for offer in islice(offers(passage, CONVENTIONAL), 4, 16, 3):
+        best = next(offers(passage, prefer(passage, offer, CONVENTIONAL)))
+        assert best.written.look() == offer.written.look()
 
 
 def test_a_learned_style_carries_a_habit_to_bars_that_it_has_not_seen():

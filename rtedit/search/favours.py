@@ -1,0 +1,32 @@
+"""The places in a metre for which a style has a discount.
+
+A narrow forest leaves out needless ties and tuplets. It must have those that a style favours,
+or a notation that the composer prefers could never come first.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from rtedit.styles.metre import Metre, ticks
+from rtedit.styles.style import UNIT, Style, prices_of
+from rtedit.styles.traits import place_of
+
+_LEAST_DISCOUNT = UNIT // 5
+
+
+class Favours(NamedTuple):
+    points: frozenset[int]
+    tuplets: frozenset[tuple[int, int, int]]
+    """The start, the end and the number of parts of each."""
+
+
+@lru_cache(maxsize=1024)
+def favours(style: Style, metre: Metre) -> Favours:
+    points, tuplets = set(), set()
+    for trait, price in prices_of(style).items():
+        if price and price <= -_LEAST_DISCOUNT and (place := place_of(trait, metre)):
+            start, end = ticks(place.onset), ticks(place.onset + place.length)
+            points |= {start, end}
+            if place.parts:
+                tuplets.add((start, end, place.parts))
+    return Favours(frozenset(points), frozenset(tuplets))
