@@ -6,11 +6,12 @@ from fractions import Fraction
 
 from rtedit._errors import Warn
 from rtedit.engraving.shapes import printable
-from rtedit.formats.remarks import Remarks
+from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import Beam, Figure, Tuplet, WrittenBar
-from rtedit.notation.notate import bar_scale, notate_voice
+from rtedit.notation.notate import notate_voice
 from rtedit.notation.values import Value, is_power_of_two, metronome_mark, power_below
 from rtedit.rhythm.appearance import Clef, Ratios, Spacing
+from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Pitch, Sound
@@ -92,8 +93,8 @@ def _staff(
         if any(figure.value.base < _SHORTEST for figure in written.figures):
             remarks.add(
                 "LilyPond has no value shorter than a 1024th; the time is exact, the value is not",
-                index,
                 number,
+                index,
             )
         words += _bar(written, voice, score.appearance.ratios)
         yield f"        {' '.join(words)} |"

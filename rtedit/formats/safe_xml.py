@@ -1,6 +1,7 @@
 """XML from anywhere: in any encoding, and with no entity or DTD ever loaded."""
 
 import re
+from contextlib import suppress
 
 from lxml import etree
 from lxml.etree import _Element
@@ -13,10 +14,8 @@ _ENCODING = re.compile(rb"^\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 
 
 def parse_xml(data: bytes) -> _Element:
-    text = _text_of(data)
-    if not text.strip():
-        raise RteditError("the file is empty")
     parser = etree.XMLParser(
+        encoding="utf-8",
         resolve_entities=False,
         no_network=True,
         load_dtd=False,
@@ -24,6 +23,12 @@ def parse_xml(data: bytes) -> _Element:
         remove_comments=True,
         remove_pis=True,
     )
+    # Most files are sound UTF-8, and need not be decoded first.
+    with suppress(etree.XMLSyntaxError):
+        return etree.fromstring(data, parser)
+    text = _text_of(data)
+    if not text.strip():
+        raise RteditError("the file is empty")
     # The declaration may no longer be true of the text. Its lines stay, for the sake of the places.
     text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
     try:

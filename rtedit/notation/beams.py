@@ -1,51 +1,37 @@
 """Beams. The tree says how many may pass between two figures; the rest follows from that."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
 
-from rtedit.notation.figures import Beam, Figure
-
-UNBROKEN = 1000
-"""A limit that lets every beam through."""
+from rtedit.notation.figures import Beam
+from rtedit.notation.strokes import Stroke
 
 
-class Joint(NamedTuple):
-    """The place just before a figure."""
-
-    limit: int
-    """How many beams may pass."""
-    start: Fraction
-    since: Fraction
-    """These two make the offset, which is seldom wanted."""
-
-    @property
-    def offset(self) -> Fraction:
-        """The written time since the start of the innermost tuplet, or else of the bar."""
-        return self.start + self.since if self.start else self.since
+def passing(strokes: Sequence[Stroke], limits: Sequence[int], over_rests: bool) -> dict[int, int]:
+    """For the index of each note, how many beams go on to the next. They may pass short rests."""
+    notes = [index for index, stroke in enumerate(strokes) if stroke.sound is not None]
+    flags = [stroke.value.flags for stroke in strokes]
+    found = dict.fromkeys(notes, 0)
+    for left, right in pairwise(notes):
+        if right == left + 1:
+            found[left] = min(flags[left], flags[right], limits[right])
+        elif over_rests:
+            found[left] = min(*flags[left : right + 1], *limits[left + 1 : right + 1])
+    return found
 
 
-def beamed(figures: Sequence[Figure], joints: Sequence[Joint], over_rests: bool) -> list[Figure]:
-    """The figures with their beams, which may pass over short rests."""
-    notes = [index for index, figure in enumerate(figures) if figure.sound is not None]
-    flags = [figure.value.flags for figure in figures]
-    limits = [joint.limit for joint in joints]
-    shared = [
-        min(flags[left : right + 1] + limits[left + 1 : right + 1])
-        if over_rests or right == left + 1
-        else 0
-        for left, right in pairwise(notes)
-    ]
-    result = list(figures)
-    for index, (left, right) in zip(notes, pairwise([0, *shared, 0]), strict=False):
+def beams(strokes: Sequence[Stroke], onward: dict[int, int]) -> list[tuple[Beam, ...]]:
+    """What the beams do at each stem."""
+    found: list[tuple[Beam, ...]] = [()] * len(strokes)
+    left = 0
+    for index, right in onward.items():
         if left or right:
-            figure, beams = figures[index], _full_beams(left, right)
-            if hooks := flags[index] - len(beams):
-                beams += (_hook(figure, joints[index], left, right),) * hooks
-            result[index] = Figure(*figure[:-1], beams)
-    return result
+            found[index] = _full_beams(left, right)
+            if hooks := strokes[index].value.flags - max(left, right):
+                found[index] += (_hook(strokes[index], left, right),) * hooks
+        left = right
+    return found
 
 
 @cache
@@ -55,9 +41,9 @@ def _full_beams(left: int, right: int) -> tuple[Beam, ...]:
     return (Beam.CONTINUE,) * min(left, right) + (others,) * abs(left - right)
 
 
-def _hook(figure: Figure, joint: Joint, left: int, right: int) -> Beam:
+def _hook(stroke: Stroke, left: int, right: int) -> Beam:
     """A hook points into its beam, and towards the note that completes its part of the beat."""
     if left != right:
         return Beam.FORWARD_HOOK if right > left else Beam.BACKWARD_HOOK
-    opens_a_pair = joint.offset % (2 * figure.value.base) == 0
+    opens_a_pair = sum(stroke.offsets) % (2 * stroke.value.base) == 0
     return Beam.FORWARD_HOOK if opens_a_pair else Beam.BACKWARD_HOOK

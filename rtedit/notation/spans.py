@@ -23,9 +23,9 @@ class Span:
     symbolic_unit: Fraction
 
     @cached_property
-    def values(self) -> list[tuple[Value, Fraction]]:
-        """The tied values of a leaf that fills it, each with its sounding length."""
-        return [(value, value.duration * self.scale) for value in tied_values(self.written)]
+    def values(self) -> list[tuple[Value, Fraction, Fraction]]:
+        """The tied values of a leaf that fills it, each with its sounding and written length."""
+        return [(v, v.duration * self.scale, v.duration) for v in tied_values(self.written)]
 
     @cached_property
     def is_long(self) -> bool:

@@ -130,13 +130,17 @@ def proportions(nodes: Sequence[Node]) -> list[int]:
 
 def whole_numbers(weights: Sequence[Weight]) -> list[int]:
     """The smallest whole numbers that stand in the same ratios."""
-    scale = 1
-    for weight in weights:
-        if weight.denominator != 1 and (scale := lcm(scale, weight.denominator)) > _MOST_SCALE:
-            raise _too_fine()
-    whole = [weight.numerator * (scale // weight.denominator) for weight in weights]
-    common = gcd(*whole)
-    return [weight // common for weight in whole]
+    whole = cast("list[int]", list(weights))
+    try:
+        common = gcd(*whole)
+    except TypeError:  # Some are fractions.
+        scale = 1
+        for weight in weights:
+            if (scale := lcm(scale, weight.denominator)) > _MOST_SCALE:
+                raise _too_fine() from None
+        whole = [weight.numerator * (scale // weight.denominator) for weight in weights]
+        common = gcd(*whole)
+    return whole if common == 1 else [weight // common for weight in whole]
 
 
 def weighing(node: N, weight: Weight) -> N:

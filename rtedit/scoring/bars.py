@@ -4,36 +4,31 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from math import lcm
 
 from rtedit.rhythm.score import Bar
-from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.tree import (
-    Leaf,
-    Note,
-    map_leaves,
-)
+from rtedit.rhythm.sound import PLAIN_SOUND, Sound
+from rtedit.rhythm.tree import Leaf, Note, map_leaves
 from rtedit.scoring.bracketing import Item, plain_bar
 from rtedit.scoring.written import Head
 from rtedit.terms.term import NOTE, REST, TIE
 
 
-def assemble_bar(mould: Bar, heads: Sequence[Head], is_beamed: bool) -> Bar:
-    """Unless the source `is_beamed`, its lack of beams means nothing."""
-    times = [mould.duration, *(time for head in heads for time in (head.onset, head.duration))]
-    whole = lcm(*{time.denominator for time in times})
-    length, *ticks = (time.numerator * whole // time.denominator for time in times)
+def assemble_bar(mould: Bar, length: int, heads: Sequence[Head], is_beamed: bool) -> Bar:
+    """The bar lasts so many of the heads' ticks. Unless it `is_beamed`, no beams mean nothing."""
     graces: dict[int, list[Sound]] = defaultdict(list)
     timed = []
-    for head, onset, duration in zip(heads, ticks[::2], ticks[1::2], strict=True):
-        if duration:
-            timed.append((head, onset, duration))
+    for head in heads:
+        if head.start < head.end:
+            timed.append(head)
         elif head.sound:
-            graces[min(onset, length)].append(head.sound)
+            graces[min(head.start, length)].append(head.sound)
     closing = tuple(graces.pop(length, ()))
     items = _items(timed, length)
     bar = plain_bar(mould, tuple(_with_graces(items, graces) if graces else items), is_beamed)
-    sounds = iter([head.sound for head, _, _ in timed if head.sound and not head.tied_from])
+    struck = [head.sound for head in timed if head.sound and not head.tied_from]
+    if not (graces or closing) and struck.count(PLAIN_SOUND) == len(struck):
+        return bar
+    sounds = iter(struck)
     waiting = iter([tuple(graces[onset]) for onset in sorted(graces)])
 
     def dressed(leaf: Leaf) -> Leaf:
@@ -47,17 +42,18 @@ def assemble_bar(mould: Bar, heads: Sequence[Head], is_beamed: bool) -> Bar:
     )
 
 
-def _items(timed: Sequence[tuple[Head, int, int]], length: int) -> Iterator[Item]:
-    """From heads with their onsets and durations. Gaps become rests."""
+def _items(heads: Sequence[Head], length: int) -> Iterator[Item]:
+    """Gaps become rests."""
     numbers: dict[object, int] = {}
     time = 0
-    for head, onset, ticks in timed:
-        if onset > time:
-            yield Item(REST, onset - time)
+    for head in heads:
+        if head.start > time:
+            yield Item(REST, head.start - time)
         symbol = REST if head.sound is None else TIE if head.tied_from else NOTE
         brackets = [(numbers.setdefault(b, len(numbers)), b.numbers) for b in head.brackets]
+        ticks = head.end - head.start
         yield Item(symbol, ticks, head.modification, head.unit, tuple(brackets), head.beams_on)
-        time = onset + ticks
+        time = head.end
     if time < length:
         yield Item(REST, length - time)
 

@@ -12,23 +12,15 @@ from itertools import accumulate, groupby, pairwise
 from math import gcd
 from typing import NamedTuple
 
-from rtedit.notation.notate import bar_scale, beat_ends, notate
+from rtedit.notation.bar_time import bar_scale, beat_ends
+from rtedit.notation.beams import passing
 from rtedit.notation.ratios import division
+from rtedit.notation.strokes import Pen
 from rtedit.notation.values import is_power_of_two, odd_part, power_below, tied_values
 from rtedit.rhythm.score import Bar, Beaming
-from rtedit.rhythm.signature import symbolic_unit
+from rtedit.rhythm.signature import Signature, symbolic_unit
 from rtedit.rhythm.sound import PLAIN_SOUND
-from rtedit.rhythm.tree import (
-    Group,
-    Leaf,
-    Node,
-    Weight,
-    proportions,
-    reduced,
-    total_weight,
-    weighing,
-    whole_numbers,
-)
+from rtedit.rhythm.tree import Group, Leaf, Node, reduced, whole_numbers
 from rtedit.search.restyle import spelled_bar
 from rtedit.terms.conversion import LEAF_OF_SYMBOL
 from rtedit.terms.term import REST
@@ -51,11 +43,13 @@ class Item(NamedTuple):
 
 
 class _Part(NamedTuple):
-    """A finished node, weighed in ticks, and the items from `first` up to `end` in it."""
+    """The items from `first` up to `end`: one leaf, or a group that lacks only its weight."""
 
-    node: Node
+    ticks: int
     first: int
     end: int
+    children: tuple[Node, ...] = ()
+    ratio: _Numbers | None = None
 
 
 class _Irregular(Exception):
@@ -67,24 +61,25 @@ def plain_bar(mould: Bar, items: tuple[Item, ...], is_beamed: bool) -> Bar:
     try:
         bar = _Builder(mould, items).bar()
     except _Irregular:
-        return spelled_bar(replace(mould, children=reduced(list(map(_leaf, items)))))
+        return spelled_bar(
+            replace(mould, children=reduced([_leaf(item, item.ticks) for item in items]))
+        )
     beamings = tuple(_beamings(bar, items)) if is_beamed else ()
     return replace(bar, beamings=beamings) if beamings else bar
 
 
 def _beamings(bar: Bar, items: Sequence[Item]) -> Iterator[Beaming]:
     """Where the source has beams that the tree does not give, or lacks some that it does."""
-    figures = notate(bar, PLAIN_SOUND).figures
-    notes = [index for index, figure in enumerate(figures) if figure.sound]
-    for left, right in pairwise(notes) if len(figures) == len(items) else ():
-        given, found = items[left].beams_on, figures[left].beams_on
-        if given == found:
+    pen = Pen(bar, PLAIN_SOUND)
+    strokes = pen.strokes
+    found = passing(strokes, pen.limits, over_rests=True)
+    ticks = list(accumulate([item.ticks for item in items], initial=0))
+    for left, right in pairwise(found) if len(strokes) == len(items) else ():
+        if (given := items[left].beams_on) == found[left]:
             continue
-        wanted = min(given, *(figure.value.flags for figure in figures[left : right + 1]))
-        if wanted != found:
-            yield from (
-                Beaming(each.path, each.onset, wanted) for each in figures[left + 1 : right + 1]
-            )
+        wanted = min(given, *(stroke.value.flags for stroke in strokes[left : right + 1]))
+        for index in range(left + 1, right + 1) if wanted != found[left] else ():
+            yield Beaming(strokes[index].path, bar.duration * ticks[index] / ticks[-1], wanted)
 
 
 class _Builder:
@@ -93,7 +88,6 @@ class _Builder:
     def __init__(self, mould: Bar, items: Sequence[Item]) -> None:
         self._mould = mould
         self._items = items
-        self._unit = symbolic_unit(mould.signature)
         self._whole = int(sum(item.ticks for item in items) / mould.duration)
         # A beam passes a rest if it left the note before it.
         beams: list[int] = []
@@ -109,7 +103,7 @@ class _Builder:
     def bar(self) -> Bar:
         mould, scale = self._mould, bar_scale(self._mould)
         if len(self._items) == 1:
-            return replace(mould, children=(weighing(_leaf(self._items[0]), 1),))
+            return replace(mould, children=(_leaf(self._items[0], 1),))
         if any(item.modification is None for item in self._items):
             raise _Irregular
         outer = scale.denominator, scale.numerator
@@ -118,22 +112,31 @@ class _Builder:
         is_hidden = scale != 1 and not others and bool(first) and first[0][1] == outer
         parts = self._parts(0, len(self._items), int(is_hidden), outer)
         ends = _beat_ends(mould, self._whole)
-        nodes = self._by_pulses(parts, ends.__contains__, outer)
-        whole = (
-            nodes[0]
-            if len(nodes) == 1 and isinstance(nodes[0], Group)
-            else self._group(nodes, outer)
-        )
+        whole = self._one(self._by_pulses(parts, ends.__contains__, outer), outer)
         # Among a bar's own children beams break at the beats, and inside a group they do not.
-        inner = zip(accumulate(part.node.weight for part in parts), parts[:-1], strict=False)
+        inner = zip(accumulate(part.ticks for part in parts), parts[:-1], strict=False)
         joined = [self._beams[part.end - 1] for time, part in inner if time in ends]
         beamed_through = joined and all(joined)
-        if whole.ratio or beamed_through:
-            return replace(mould, children=(weighing(whole, 1),))
-        return replace(mould, children=whole.children)
+        children = self._nodes([whole]) if whole.ratio or beamed_through else whole.children
+        return replace(mould, children=children)
 
-    def _written(self, ticks: Weight, outer: _Numbers) -> Fraction:
-        return Fraction(ticks * outer[0], self._whole * outer[1])
+    def _nodes(self, parts: Sequence[_Part]) -> tuple[Node, ...]:
+        common = gcd(*[part.ticks for part in parts])
+        return tuple(
+            [
+                Group(ticks // common, children, ratio=ratio)
+                if children
+                else _leaf(self._items[first], ticks // common)
+                for ticks, first, _, children, ratio in parts
+            ]
+        )
+
+    def _usual_ratio(self, parts: Sequence[_Part], outer: _Numbers) -> _Numbers | None:
+        """The tuplet that a group of these is, unless it asks for another."""
+        lengths = [part.ticks for part in parts]
+        ticks = sum(lengths)
+        written = ticks * outer[0], self._whole * outer[1]
+        return _division(written, ticks // gcd(*lengths), self._mould.signature.denominator)
 
     def _is_writable(self, ticks: int, outer: _Numbers) -> bool:
         denominator = self._whole * outer[1]
@@ -152,7 +155,7 @@ class _Builder:
                 last = self._end_of_unmarked_tuplet(first, end, outer)
                 parts += self._tuplet(first, last, depth, outer, None)
             elif self._is_writable(item.ticks, outer):
-                parts.append(_Part(_leaf(item), first, last))
+                parts.append(_Part(item.ticks, first, last))
             else:
                 raise _Irregular
             first = last
@@ -171,8 +174,9 @@ class _Builder:
             following = self._items[index + 1 : min(index + 2, end)]
             goes_on = any(each.modification == item.modification for each in following)
             shortest = min(each.ticks for each in self._items[first : index + 1])
-            unit = item.unit or self._written(shortest, outer) * actual / normal
-            if not goes_on or self._written(total, outer) >= normal * unit:
+            tick = Fraction(outer[0], self._whole * outer[1])
+            unit = item.unit or shortest * tick * actual / normal
+            if not goes_on or total * tick >= normal * unit:
                 return index + 1
         raise _Irregular
 
@@ -186,64 +190,68 @@ class _Builder:
         ticks = sum(item.ticks for item in items)
         if not self._is_writable(ticks, (outer[0], outer[1] * ratio[1])):
             raise _Irregular
-        inner, written = (outer[0] * ratio[0], outer[1] * ratio[1]), self._written(ticks, outer)
+        inner = outer[0] * ratio[0], outer[1] * ratio[1]
         parts = self._parts(first, end, depth, inner)
-
-        def is_usual(nodes: list[Node]) -> bool:
-            usual = division(written, sum(proportions(nodes)), self._unit)
-            return usual is not None and usual[:2] == ratio
-
-        nodes = self._by_pulses(parts, lambda time: time * ratio[0] % ticks == 0, inner)
-        asked = None
-        if not is_usual(nodes):
+        chosen, asked = self._by_pulses(parts, lambda t: t * ratio[0] % ticks == 0, inner), None
+        if self._usual_ratio(chosen, outer) != ratio:
             flat = self._by_beams(parts, inner)
-            nodes, asked = (flat, None) if is_usual(flat) else (nodes, ratio)
-        return [_Part(Group(ticks, reduced(nodes), ratio=asked), first, end)]
+            chosen, asked = (
+                (flat, None) if self._usual_ratio(flat, outer) == ratio else (chosen, ratio)
+            )
+        return [_Part(ticks, first, end, self._nodes(chosen), asked)]
 
     def _by_pulses(
-        self, parts: list[_Part], is_pulse: Callable[[Weight], bool], outer: _Numbers
-    ) -> list[Node]:
+        self, parts: list[_Part], is_pulse: Callable[[int], bool], outer: _Numbers
+    ) -> list[_Part]:
         """A group for each run between pulses that no beam passes."""
         runs: list[list[_Part]] = []
-        time: Weight = 0
+        time = 0
         for part in parts:
             if not runs or (not self._beams[part.first - 1] and is_pulse(time)):
                 runs.append([])
             runs[-1].append(part)
-            time += part.node.weight
-        if len(runs) == 1:
+            time += part.ticks
+        if len(runs) in (1, len(parts)):
             return self._by_beams(parts, outer)
         return [self._one(self._by_beams(run, outer), outer) for run in runs]
 
-    def _by_beams(self, parts: list[_Part], outer: _Numbers, level: int = 1) -> list[Node]:
+    def _by_beams(self, parts: list[_Part], outer: _Numbers, level: int = 1) -> list[_Part]:
         """Groups for the runs between the secondary beam breaks of each level."""
+        if not any(self._breaks[parts[0].first : parts[-1].end - 1]):
+            return parts
         joints = [self._breaks[part.end - 1] for part in parts[:-1]]
         if max(joints, default=0) < level:
-            return [part.node for part in parts]
+            return parts
         level = min(joint for joint in joints if joint >= level)
         cuts = [0, *(index for index, joint in enumerate(joints, 1) if joint == level), len(parts)]
         runs = (parts[start:end] for start, end in pairwise(cuts))
         return [self._one(self._by_beams(run, outer, level + 1), outer) for run in runs]
 
-    def _one(self, nodes: Sequence[Node], outer: _Numbers) -> Node:
-        return nodes[0] if len(nodes) == 1 else self._group(nodes, outer)
+    def _one(self, parts: Sequence[_Part], outer: _Numbers) -> _Part:
+        """Several become a group that is no tuplet."""
+        if len(parts) == 1:
+            return parts[0]
+        ticks = sum([part.ticks for part in parts])
+        asked = (1, 1) if self._usual_ratio(parts, outer) else None
+        return _Part(ticks, parts[0].first, parts[-1].end, self._nodes(parts), asked)
 
-    def _group(self, nodes: Sequence[Node], outer: _Numbers) -> Group:
-        """One that is no tuplet."""
-        ticks, children = total_weight(nodes), reduced(nodes)
-        usual = division(self._written(ticks, outer), sum(proportions(nodes)), self._unit)
-        return Group(ticks, children, ratio=(1, 1) if usual else None)
+
+@lru_cache(maxsize=4096)
+def _division(written: _Numbers, parts: int, denominator: int) -> _Numbers | None:
+    """Keyed by whole numbers, since fractions are slow to make and to hash."""
+    ratio = division(Fraction(*written), parts, symbolic_unit(Signature((1,), denominator)))
+    return ratio and ratio[:2]
 
 
 @lru_cache(maxsize=256)
-def _beat_ends(mould: Bar, whole: int) -> set[Fraction]:
+def _beat_ends(mould: Bar, whole: int) -> set[int]:
     """In ticks, of which so many make a `whole` note."""
     scale = bar_scale(mould) * whole
-    return {end * scale for end in beat_ends(mould)}
+    return {int(time) for end in beat_ends(mould) if (time := end * scale).denominator == 1}
 
 
-def _leaf(item: Item) -> Leaf:
-    return _plain_leaf(item.symbol, item.ticks, item.graces)
+def _leaf(item: Item, weight: int) -> Leaf:
+    return _plain_leaf(item.symbol, weight, item.graces)
 
 
 @lru_cache(maxsize=4096)

@@ -1,29 +1,30 @@
 """Parts to voices. A part needs more voices wherever its notes overlap or are tied unevenly."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
+from math import lcm
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.barring import MAX_BARS, silent_bar
+from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Bar, Score, Tempo, Voice, signature_of_length
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.scoring.bars import assemble_bar
 from rtedit.scoring.lanes import MAX_VOICES, chord_of
 from rtedit.scoring.written import Head, Measure, Part
 
-Remark = Callable[[str, int], None]
-"""Takes some words, and the index of the measure that they speak of."""
+_STRAY_TIE = "a tie comes from no note of its pitch, so the note is struck"
 
 _Chain = list[Head]
 """Heads that are tied together."""
 
 
-def score_of(parts: Sequence[Part], remark: Remark, title: str, composer: str) -> Score:
+def score_of(parts: Sequence[Part], remarks: Remarks, title: str, composer: str) -> Score:
     parts = [part for part in parts if part.measures]
     if not parts:
         raise RteditError("the score has no measures")
@@ -34,15 +35,15 @@ def score_of(parts: Sequence[Part], remark: Remark, title: str, composer: str) -
         together[tuple(measure.signature for measure in part.measures)].append(part)
     # Parts in the same signatures keep in step, even where one leaves a measure short.
     for ensemble in together.values():
-        _drop_stray_rests(ensemble, remark)
-    moulds = {key: _moulds([p.measures for p in own], remark) for key, own in together.items()}
+        _drop_stray_rests(ensemble, remarks)
+    moulds = {key: _moulds([p.measures for p in own], remarks) for key, own in together.items()}
     voices: list[Voice] = []
     tempos: dict[Fraction, Tempo] = {}
     for part in parts:
         own = moulds[tuple(measure.signature for measure in part.measures)]
         starts = list(accumulate((mould.duration for mould in own), initial=Fraction(0)))
-        _hold_to_barlines(part, own, remark)
-        voices += _voices(part, own, starts, remark)
+        _hold_to_barlines(part, own, remarks)
+        voices += _voices(part, own, starts, remarks)
         for start, measure in zip(starts, part.measures, strict=False):
             for tempo in measure.tempos:
                 tempos.setdefault(start + tempo.onset, replace(tempo, onset=start + tempo.onset))
@@ -50,7 +51,7 @@ def score_of(parts: Sequence[Part], remark: Remark, title: str, composer: str) -
     return Score(tuple(voices), title=title, composer=composer, tempos=in_order)
 
 
-def _drop_stray_rests(parts: list[Part], remark: Remark) -> None:
+def _drop_stray_rests(parts: list[Part], remarks: Remarks) -> None:
     """A rest past the barline in one part must not lengthen a bar that more parts fill exactly."""
     heads: dict[tuple[Part, int], list[Head]] = defaultdict(list)
     for part in parts if len(parts) > 2 else ():
@@ -66,21 +67,21 @@ def _drop_stray_rests(parts: list[Part], remark: Remark) -> None:
         if not late or any(head.sound for head in late):
             continue
         if sum(any(head.sound for head in heads[part, index]) for part in exact) > len(over):
-            remark("a rest past the barline is left out", index)
+            remarks.add("a rest past the barline is left out", index)
             for head in late:
                 head.duration = max(length - head.onset, Fraction(0))
             for part in over:
                 part.measures[index].extent = length
 
 
-def _moulds(parts: list[list[Measure]], remark: Remark) -> list[Bar]:
+def _moulds(parts: list[list[Measure]], remarks: Remarks) -> list[Bar]:
     moulds = []
     for index, measures in enumerate(zip(*parts, strict=True)):
         signature, extent = measures[0].signature, max(measure.extent for measure in measures)
         extent = extent or max(measure.rest for measure in measures)
         mould = silent_bar(signature or COMMON_TIME)
         if signature and extent > mould.duration:
-            remark("the notes run past the signature, so the bar is made longer", index)
+            remarks.add("the notes run past the signature, so the bar is made longer", index)
         if extent and extent != mould.duration:
             pickup = extent < mould.duration and (not index or measures[0].implicit)
             mould = replace(mould, length=extent, pickup=pickup and signature is not None)
@@ -90,25 +91,29 @@ def _moulds(parts: list[list[Measure]], remark: Remark) -> list[Bar]:
     return moulds
 
 
-def _hold_to_barlines(part: Part, moulds: list[Bar], remark: Remark) -> None:
+def _hold_to_barlines(part: Part, moulds: list[Bar], remarks: Remarks) -> None:
     """A tie from the end of a measure that is shorter than the other parts' spans the gap."""
+    taken_up = {head.measure - 1 for head in part.heads if head.tied_from and not head.onset}
     for head in part.heads:
-        if head.tied_to and head.duration:
+        if head.tied_to and head.duration and head.measure in taken_up:
             extent, length = part.measures[head.measure].extent, moulds[head.measure].duration
             if head.onset + head.duration == extent < length:
                 head.duration = length - head.onset
-                remark("a part is short of the barline, so its tied note is held", head.measure)
+                remarks.add(
+                    "a part is short of the barline, so its tied note is held", head.measure
+                )
 
 
 def _voices(
-    part: Part, moulds: list[Bar], starts: list[Fraction], remark: Remark
+    part: Part, moulds: list[Bar], starts: list[Fraction], remarks: Remarks
 ) -> Iterator[Voice]:
+    lengths = _count_ticks(part, moulds)
     by_voice: dict[str, list[_Chain]] = defaultdict(list)
     graces: dict[str, list[Head]] = defaultdict(list)
     for head in part.heads:
-        if head.sound and not head.duration:
+        if head.sound and head.start == head.end:
             graces[head.voice].append(head)
-    for chain in _chains(part.heads, starts, remark):
+    for chain in _chains(part.heads, starts, remarks):
         by_voice[chain[0].voice].append(chain)
     heard = {name for name, chains in by_voice.items() if any(c[0].sound for c in chains)} | set(
         graces
@@ -125,29 +130,39 @@ def _voices(
             for head in (*(() if rank else _grace_chords(graces[name])), *lane):
                 heads[head.measure].append(head)
             bars = tuple(
-                assemble_bar(m, own, is_beamed)
-                for m, own in zip(tracked(moulds), heads, strict=True)
+                assemble_bar(mould, length, own, is_beamed)
+                for mould, length, own in zip(tracked(moulds), lengths, heads, strict=True)
             )
             yield Voice(bars, part.name, clef=clef, key=part.key)
 
 
-def _chains(heads: Sequence[Head], starts: list[Fraction], remark: Remark) -> list[_Chain]:
+def _count_ticks(part: Part, moulds: list[Bar]) -> list[int]:
+    """Time the heads in whole numbers, which are far quicker. Gives the bars' lengths."""
+    times = [(*h.onset.as_integer_ratio(), *h.duration.as_integer_ratio()) for h in part.heads]
+    wholes = [mould.duration.denominator for mould in moulds]
+    for head, (_, first, _, second) in zip(part.heads, times, strict=True):
+        wholes[head.measure] = lcm(wholes[head.measure], first, second)
+    for head, (onset, first, duration, second) in zip(part.heads, times, strict=True):
+        head.start = onset * wholes[head.measure] // first
+        head.end = head.start + duration * wholes[head.measure] // second
+    return [int(mould.duration * whole) for mould, whole in zip(moulds, wholes, strict=True)]
+
+
+def _chains(heads: Sequence[Head], starts: list[Fraction], remarks: Remarks) -> list[_Chain]:
     """A tie holds only where both ends are marked and the notes touch."""
     chains: list[_Chain] = []
     waiting: dict[tuple[object, Fraction], list[_Chain]] = defaultdict(list)
-    timed = [head for head in heads if head.duration]
-    for head in sorted(timed, key=lambda head: (head.measure, head.onset)):
+    timed = [head for head in heads if head.start < head.end]
+    for head in sorted(timed, key=lambda head: (head.measure, head.start)):
         chain = None
         if head.sound and (head.tied_from or head.tied_to):
-            pitch, start = (
-                tuple(p.midi for p in head.sound.pitches),
-                starts[head.measure] + head.onset,
-            )
+            pitch = tuple(each.midi for each in head.sound.pitches)
+            start = starts[head.measure] + head.onset
             if head.tied_from and (candidates := waiting.get((pitch, start))):
                 chain = max(candidates, key=lambda each: each[-1].voice == head.voice)
                 candidates.remove(chain)
             elif head.tied_from:
-                remark("a tie comes from no note of its pitch, so the note is struck", head.measure)
+                remarks.add(_STRAY_TIE, head.measure)
         head.tied_from = chain is not None
         if chain is None:
             chains.append(chain := [])
@@ -161,10 +176,7 @@ def _chords(chains: list[_Chain]) -> list[_Chain]:
     """Chains that begin and end together become one."""
     together: dict[object, list[_Chain]] = defaultdict(list)
     for chain in chains:
-        # Pairs of whole numbers hash far faster than fractions.
-        times = tuple(
-            [(h.measure, h.onset.as_integer_ratio(), h.duration.as_integer_ratio()) for h in chain]
-        )
+        times = tuple([(head.measure, head.start, head.end) for head in chain])
         together[times, chain[0].sound is None].append(chain)
     chords = []
     for own in together.values():
@@ -192,10 +204,10 @@ def _grace_chords(graces: list[Head]) -> list[Head]:
 def _lanes(chains: list[_Chain]) -> list[list[Head]]:
     lanes: list[list[Head]] = [[]]
     for chain in sorted(
-        chains, key=lambda c: (c[0].measure, c[0].onset, c[0].sound is None, c[0].in_chord)
+        chains, key=lambda c: (c[0].measure, c[0].start, c[0].sound is None, c[0].in_chord)
     ):
         first = chain[0]
-        lane = next((own for own in lanes if not own or _is_before(own[-1], first)), None)
+        lane = _free_lane(lanes, first)
         if first.sound is None and lane is not lanes[0]:
             continue
         if lane is None:
@@ -206,5 +218,8 @@ def _lanes(chains: list[_Chain]) -> list[list[Head]]:
     return lanes
 
 
-def _is_before(left: Head, right: Head) -> bool:
-    return (left.measure, left.onset + left.duration) <= (right.measure, right.onset)
+def _free_lane(lanes: list[list[Head]], head: Head) -> list[Head] | None:
+    for lane in lanes:
+        if not lane or (lane[-1].measure, lane[-1].end) <= (head.measure, head.start):
+            return lane
+    return None

@@ -38,6 +38,9 @@ class Head:
     """From the outermost in."""
     beams_on: int = 0
     """How many beams go on to the next note."""
+    start: int = 0
+    end: int = 0
+    """These two are in the ticks of its measure, once those are counted."""
 
 
 @dataclass

@@ -7,8 +7,9 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
+from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import WrittenBar
-from rtedit.notation.notate import bar_scale, notate, surroundings
+from rtedit.notation.notate import notate, surroundings
 from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection, siblings, time_span
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound

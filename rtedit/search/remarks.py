@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import WrittenBar
-from rtedit.notation.notate import bar_scale
 from rtedit.notation.ratios import Ratio
 from rtedit.search.passage import Passage
 from rtedit.styles.metre import TICKS, metre_of

@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate
 
-from rtedit.notation.notate import upbeat_offset, written_duration
+from rtedit.notation.bar_time import upbeat_offset, written_duration
 from rtedit.notation.ratios import Ratio
 from rtedit.notation.values import odd_part
 from rtedit.rhythm.score import Bar

@@ -7,8 +7,8 @@ from itertools import pairwise
 from math import lcm
 from typing import NamedTuple
 
+from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import Figure, Tuplet, WrittenBar
-from rtedit.notation.notate import bar_scale
 from rtedit.notation.values import is_power_of_two
 from rtedit.styles.metre import TICKS, Metre, metre_of, ticks, tuplet_metre
 from rtedit.styles.ranked_cost import ranked_cost, symbol_of

@@ -1,4 +1,4 @@
-"""rtedit's times beside its peers'. Each is the median of three new processes, so caches are cold."""
+"""rtedit's times beside its peers'. Each is the median of new processes, so caches are cold."""
 
 import random
 import statistics
@@ -36,16 +36,16 @@ def _files(xml):
         ("MusicXML export", timed.export, "music21", timed.music21_export, 5),
         ("MusicXML import", timed.load, "music21", timed.music21_load, 5),
     ):
-        own, other = _measure(ours, xml), _measure(theirs, xml)
+        own, other = _in_turns((ours, xml), (theirs, xml))
         yield f"{job}, 1,000 bars, {peer} against rtedit", _times(other, own), other >= target * own
 
 
 def _window(folder, xml):
-    short, long = (_measure(timed.edit, folder / f"{count}.rt") for count in (10, 1000))
-    layout = _measure(timed.verovio_layout, xml)
+    edits = ((timed.edit, folder / f"{count}.rt") for count in (10, 1000))
+    short, long, layout = _in_turns(*edits, (timed.verovio_layout, xml))
     yield "Verovio's layout against an edit, 1,000 bars", _times(layout, long), layout >= 50 * long
     yield "an edit in 1,000 bars against 10", _times(long, short), long <= 2 * short
-    ours, bare = (_measure(timed.start, code) for code in (timed.EDITOR, timed.BARE_WINDOW))
+    ours, bare = _in_turns((timed.start, timed.EDITOR), (timed.start, timed.BARE_WINDOW), rounds=9)
     yield "start against a bare PySide6 window", _times(ours, bare), ours <= 3 * bare
 
 
@@ -93,8 +93,14 @@ def _bar(chance, levels, density):
 
 
 def _measure(job, argument):
+    return _in_turns((job, argument), rounds=3)[0]
+
+
+def _in_turns(*jobs, rounds=5):
+    """Rivals take turns, so that a slow spell of the machine falls on all of them."""
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        return statistics.median_low(pool.submit(job, argument).result() for _ in range(3))
+        results = [[pool.submit(*job).result() for job in jobs] for _ in range(rounds)]
+    return [statistics.median_low(own) for own in zip(*results, strict=True)]
 
 
 def _times(one, other):

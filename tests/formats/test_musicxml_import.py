@@ -315,3 +315,28 @@ def test_the_public_suite_has_the_attacks_that_an_outside_reader_finds(path):
         ]
     else:
         assert found == music21_attacks(path)
+
+
+@pytest.mark.parametrize(
+    ("mark", "onset"),
+    [
+        ("<sound tempo='90'><offset>1</offset></sound>", "1/4"),
+        ("<direction><offset>1</offset><sound tempo='90'/></direction>", "0"),
+        ("<direction><offset sound='yes'>1</offset><sound tempo='90'/></direction>", "1/4"),
+        (
+            "<direction><offset sound='yes'>2</offset><sound tempo='90'><offset>1</offset></sound></direction>",
+            "1/4",
+        ),
+    ],
+)
+def test_a_tempo_takes_effect_where_its_offset_says(read, mark, onset):
+    assert [str(each.onset) for each in read(document(mark + note(2, "half"))).tempos] == [onset]
+
+
+@pytest.mark.parametrize(("second", "length"), [("<tie type='stop'/>", "3/4"), ("", "1/4")])
+def test_a_short_part_holds_its_last_note_only_for_a_tie_that_is_taken_up(read, second, length):
+    short = document(note(1, after="<tie type='start'/>"), note(1, after=second))
+    full = document(note(2, "half", "G4"), note(2, "half", "G4"))
+    other = full[full.index("<part id") :].replace("'P'", "'Q'")
+    music = read(short.replace("</score-partwise>", other), [])
+    assert str(next(each for each in events(music) if not each.voice).duration) == length

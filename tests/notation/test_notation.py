@@ -7,8 +7,9 @@ from hypothesis import given
 
 from rtedit import Bar, Group, Note, Pitch, Signature, Sound
 from rtedit.notation.accidentals import Accidentals
+from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import Beam
-from rtedit.notation.notate import bar_scale, notate, notate_voice
+from rtedit.notation.notate import notate, notate_voice
 from rtedit.notation.ratios import tuplet_ratio
 from rtedit.notation.values import tied_values
 from tests.support import strategies

@@ -13,9 +13,9 @@ from mido import Message, MetaMessage, MidiFile, MidiTrack
 from rtedit._errors import RteditError, Warn
 from rtedit.formats.midi.drums import drum_key
 from rtedit.formats.midi.parsing import DRUM_CHANNEL, EXACT
-from rtedit.formats.remarks import Remarks
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.performance import Stroke, strokes
+from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Voice, tempo_map
 from rtedit.rhythm.signature import beats
 from rtedit.rhythm.timing import bar_at, bars_in_time
@@ -102,7 +102,7 @@ def _remark_on(
         }
         for remark in (remark for remark, applies in faults.items() if applies):
             remarks.add(
-                remark, index, locate(stroke.written_end if stroke.is_grace else stroke.onset)
+                remark, locate(stroke.written_end if stroke.is_grace else stroke.onset), index
             )
 
 
@@ -130,14 +130,14 @@ def _signatures(score: Score, tick: _Tick, remarks: Remarks) -> Iterator[_Timed]
             odd := next((i for i, (a, b) in pairs if a.signature != b.signature), None)
         ) is not None:
             remarks.add(
-                "MIDI has one signature for all voices; the first voice's is used", index, odd
+                "MIDI has one signature for all voices; the first voice's is used", odd, index
             )
     before = None
     for number, (onset, bar) in enumerate(bars_in_time(first)):
         count, unit = bar.signature.numerator, bar.signature.denominator
         if not is_power_of_two(unit) or count > 255:
             remarks.add(
-                f"MIDI has no signature {bar.signature}; the notes keep their times", 0, number
+                f"MIDI has no signature {bar.signature}; the notes keep their times", number
             )
         if bar.length or not is_power_of_two(unit) or count > 255:
             unit = lcm(4, bar.duration.denominator)

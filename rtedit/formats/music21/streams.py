@@ -12,10 +12,10 @@ from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
 from rtedit.formats.musicxml.values import Transposition, pitch_of
 from rtedit.formats.musicxml.vocabulary import TYPES
-from rtedit.formats.remarks import Remarks
 from rtedit.notation.figures import Beam, Figure, WrittenBar
 from rtedit.notation.notate import hidden_tuplet, notate_voice
 from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Tempo, Voice
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Sound
@@ -68,10 +68,7 @@ def from_stream(stream: Any, warn: Warn) -> Score:
         )
     remarks = Remarks()
     score = score_of(
-        list(map(_part, parts)),
-        lambda remark, bar: remarks.add(remark, 0, bar),
-        details.bestTitle or "",
-        details.composer or "",
+        list(map(_part, parts)), remarks, details.bestTitle or "", details.composer or ""
     )
     remarks.tell(warn)
     return score

@@ -10,7 +10,7 @@ from rtedit._errors import RteditError
 from rtedit.formats.musicxml import values
 from rtedit.formats.musicxml.values import Transposition, count, decimal_of, number, written_value
 from rtedit.formats.musicxml.vocabulary import FORTE, LABEL
-from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 
 AT_ODDS = "a duration disagrees with its written value; the duration is kept"
 _ROUNDED = "the file's durations are coarsely rounded; the written values are kept"
@@ -59,6 +59,7 @@ class NoteReader:
         self._instruments = instruments
         self._left_out = left_out
         self._known: dict[bytes, Reading] = {}
+        self._sounds = {PLAIN_SOUND: PLAIN_SOUND}
 
     def read(self, note: _Element) -> Reading:
         text = etree.tostring(note, with_tail=False)
@@ -141,7 +142,9 @@ class NoteReader:
         pitch = values.pitch_of(
             _text(parts.get("step")), number(parts.get("octave")), alter, self.transposition
         )
-        return Sound((pitch,), label, velocity)
+        sound = Sound((pitch,), label, velocity)
+        # Equal sounds are one object, which is quicker to compare.
+        return self._sounds.setdefault(sound, sound)
 
 
 def _modification(children: _Children) -> tuple[tuple[int, int], Fraction | None]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import chain
 
 from lxml.etree import _Element
 
@@ -12,8 +13,8 @@ from rtedit.formats.musicxml import values
 from rtedit.formats.musicxml.note_reader import AT_ODDS, NoteReader, Reading, TupletMark
 from rtedit.formats.musicxml.values import Transposition, number
 from rtedit.formats.musicxml.vocabulary import CLEFS
-from rtedit.formats.remarks import Remarks
 from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Tempo
 from rtedit.rhythm.signature import Signature
 from rtedit.scoring.written import Bracket, Head, Measure, Part
@@ -83,20 +84,17 @@ class PartReader:
                 )
                 measure.extent = max(measure.extent, self._time)
             case _:
-                offset = element.find("offset")
-                shift = (
-                    number(offset, 0) / self._notes.whole
-                    if offset is not None and offset.get("sound") == "yes"
-                    else 0
-                )
-                tempo = values.tempo_of(
-                    element, max(self._time + shift, Fraction(0)).limit_denominator(10**4)
-                )
-                is_default = (
-                    tempo == Tempo() and element.tag == "sound" and len(self._part.measures) == 1
-                )
-                if tempo and not is_default:
-                    measure.tempos.append(tempo)
+                self._read_tempo(element, measure)
+
+    def _read_tempo(self, element: _Element, measure: Measure) -> None:
+        # A sound's own offset outranks its direction's, which may be only for the eye.
+        own = (offset for sound in element.iter("sound") for offset in sound.iterfind("offset"))
+        heard = chain(own, element.iterfind("offset[@sound='yes']"))
+        onset = max(self._time + number(next(heard, None), 0) / self._notes.whole, Fraction(0))
+        tempo = values.tempo_of(element, onset.limit_denominator(10**4))
+        is_default = tempo == Tempo() and element.tag == "sound" and len(self._part.measures) == 1
+        if tempo and not is_default:
+            measure.tempos.append(tempo)
 
     def _jump(self, counted: Fraction) -> None:
         """To a place that rounded durations reached before, if one is within a few divisions."""
@@ -154,7 +152,7 @@ class PartReader:
             beams_on=note.beams_on,
         )
         for remark in note.remarks:
-            self._remarks.add(remark, 0, index)
+            self._remarks.add(remark, index)
         if note.duration:
             self._mark_tuplets(note.marks, head, root)
         end = head.onset + note.duration
@@ -166,7 +164,8 @@ class PartReader:
             # It stands for the bar, whose length the other voices may know better.
             measure.rest = note.duration
         else:
-            measure.extent = max(measure.extent, end)
+            if head.onset is measure.extent or end > measure.extent:
+                measure.extent = end
             heads.append(head)
 
     def _mark_tuplets(self, marks: list[TupletMark], head: Head, root: Head | None) -> None:

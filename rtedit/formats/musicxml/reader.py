@@ -8,8 +8,8 @@ from rtedit._errors import RteditError, Warn, quoted
 from rtedit.formats.musicxml.container import root_of
 from rtedit.formats.musicxml.part_reader import PartReader
 from rtedit.formats.musicxml.vocabulary import LABEL, RHYTHM_STAVES
-from rtedit.formats.remarks import Remarks
 from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score
 from rtedit.scoring.parts import score_of
 
@@ -53,9 +53,7 @@ def read(data: bytes, warn: Warn) -> Score:
             parts[-1].clefs = {"": Clef.RHYTHM}
     title = root.findtext("work/work-title") or root.findtext("movement-title") or ""
     composer = root.findtext("identification/creator[@type='composer']") or ""
-    score = score_of(
-        parts, lambda remark, bar: remarks.add(remark, 0, bar), title.strip(), composer.strip()
-    )
+    score = score_of(parts, remarks, title.strip(), composer.strip())
     if left_out:
         warn(f"left out, since rtedit does not model them: {', '.join(left_out)}")
     remarks.tell(warn)

@@ -14,11 +14,11 @@ from rtedit._errors import RteditError, Warn
 from rtedit.engraving.shapes import printable
 from rtedit.formats.musicxml.notes import NoteWriter, add, add_beat_unit, decimal
 from rtedit.formats.musicxml.vocabulary import CLEFS, RHYTHM_STAVES
-from rtedit.formats.remarks import Remarks
 from rtedit.notation.figures import WrittenBar
 from rtedit.notation.notate import notate, notate_voice
 from rtedit.notation.values import is_power_of_two, metronome_mark
 from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Bar, Score, Tempo, Voice, place_name, tempo_map
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.timing import bars_in_time
@@ -42,7 +42,7 @@ def write(score: Score, warn: Warn) -> bytes:
         pairs = enumerate(zip(voice.bars, longest.bars, strict=False))
         if (odd := next((i for i, (a, b) in pairs if a.duration != b.duration), None)) is not None:
             remarks.add(
-                "the voices' barlines part here, which most programs cannot show", index, odd
+                "the voices' barlines part here, which most programs cannot show", odd, index
             )
     remarks.tell(warn)
     return etree.tostring(

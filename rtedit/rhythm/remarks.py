@@ -13,7 +13,7 @@ class Remarks:
         self._places: dict[str, dict[str, None]] = defaultdict(dict)
         self._voices = voices
 
-    def add(self, remark: str, voice: int, bar: int) -> None:
+    def add(self, remark: str, bar: int, voice: int = 0) -> None:
         self._places[remark][place_name(voice, bar, self._voices)] = None
 
     def tell(self, warn: Warn) -> None:

@@ -1,0 +1,118 @@
+"""One pass down a bar's tree, which finds its values, its tuplets, and where beams must break."""
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from rtedit.notation.bar_time import bar_scale, beat_ends, upbeat_offset, written_duration
+from rtedit.notation.figures import Tuplet
+from rtedit.notation.spans import Span, shared_out, span_of
+from rtedit.notation.values import Value
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.signature import Signature, symbolic_unit
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.timing import sounding
+from rtedit.rhythm.tree import Group, Leaf, Path, Rest, Tie, proportions
+
+UNBROKEN = 1000
+"""A limit that lets every beam through."""
+
+_EIGHTH = Value(Fraction(1, 8))
+# In these signatures a run of plain eighths shares a beam across so many beats.
+_BEATS_UNDER_A_BEAM = {"2/4": 2, "3/4": 3, "4/4": 2}
+
+_Offsets = tuple[Fraction, ...]
+
+
+class Stroke(NamedTuple):
+    """A figure, before it has an onset or beams."""
+
+    path: Path
+    duration: Fraction
+    value: Value
+    sound: Sound | None
+    graces: tuple[Sound, ...]
+    tied_from: bool
+    offsets: _Offsets
+    """Their sum, which is seldom wanted, is the written time since its tuplet or bar began."""
+
+
+class Pen:
+    """Writes a bar that `held` sounds into, from left to right."""
+
+    def __init__(self, bar: Bar, held: Sound | None) -> None:
+        self.strokes: list[Stroke] = []
+        self.limits: list[int] = []
+        """How many beams may reach each stroke from the one before."""
+        self.tuplets: list[Tuplet] = []
+        self._held = held
+        span, missing, self._beats = _frame(bar.signature, bar.length, bar.pickup)
+        self._write(bar.tree, (), span, (missing,), 0, 0)
+        if not bar.length and (not self.tuplets or self.tuplets[0].path):
+            self._join_plain_eighths(bar.signature)
+
+    def _write(
+        self, group: Group, path: Path, span: Span, origin: _Offsets, before: int, depth: int
+    ) -> None:
+        weights = tuple(proportions(group.children))
+        ratio, unit, spans, offsets = shared_out(span, weights, group.ratio)
+        first, slot = len(self.strokes), len(self.tuplets)
+        origin, by_metre = () if ratio else origin, not path and not ratio
+        for index, child in enumerate(group.children):
+            share, own = spans[index], (*origin, offsets[index])
+            if index and by_metre and own[-1] in self._beats:
+                before = 0
+            if isinstance(child, Group):
+                limit = _beams_at_edge(child, share, share if by_metre else unit)
+                before = min(before, limit) if index else before
+                self._write(child, (*path, index), share, own, before, depth + bool(ratio))
+                before = limit
+            else:
+                self._write_leaf(child, (*path, index), share, own, before)
+                before = UNBROKEN
+        if ratio:
+            self.tuplets.insert(slot, Tuplet(path, ratio, first, len(self.strokes) - 1, depth))
+
+    def _write_leaf(self, leaf: Leaf, path: Path, span: Span, at: _Offsets, limit: int) -> None:
+        self._held = sound = sounding(leaf, self._held)
+        graces, tied = leaf.graces, isinstance(leaf, Tie)
+        for value, duration, written in span.values:
+            self.strokes.append(
+                Stroke(path, duration, value, sound, graces, tied and bool(sound), at)
+            )
+            self.limits.append(limit)
+            graces, tied, at, limit = (), True, (*at, written), UNBROKEN
+
+    def _join_plain_eighths(self, signature: Signature) -> None:
+        """Let ungrouped eighths share a beam across beats, where custom has it so."""
+        count = 2 * _BEATS_UNDER_A_BEAM.get(str(signature), 0)
+        for index, stroke in enumerate(self.strokes if count else ()):
+            if (
+                _is_plain_eighth(stroke)
+                and sum(stroke.offsets) * 8 % count == 0
+                and all(map(_is_plain_eighth, self.strokes[index : index + count]))
+            ):
+                self.limits[index + 1 : index + count] = [UNBROKEN] * (count - 1)
+
+
+def _is_plain_eighth(stroke: Stroke) -> bool:
+    return len(stroke.path) == 1 and stroke.value == _EIGHTH and stroke.sound is not None
+
+
+@lru_cache(maxsize=256)
+def _frame(
+    signature: Signature, length: Fraction | None, pickup: bool
+) -> tuple[Span, Fraction, set[Fraction]]:
+    """A bar's span, the written time that it lacks at its start, and where its beats end."""
+    bar, unit = Bar(signature, (Rest(1),), length=length, pickup=pickup), symbolic_unit(signature)
+    return span_of(written_duration(bar), bar_scale(bar), unit), upbeat_offset(bar), beat_ends(bar)
+
+
+def _beams_at_edge(group: Group, share: Span, unit: Span) -> int:
+    """A group stands apart among quarters and longer; among less, its inner beams break.
+
+    A group of one child divides nothing, and is the way to ask for a break anywhere.
+    """
+    if len(group.children) == 1 or unit.is_long:
+        return 0
+    return max(1, share.values[0][0].flags)
