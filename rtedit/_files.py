@@ -3,7 +3,6 @@
 import codecs
 import os
 import re
-import secrets
 import shutil
 from pathlib import Path
 
@@ -72,7 +71,7 @@ def write_atomically(path: Path, data: bytes) -> None:
     target = Path(os.path.realpath(path))
     if target.exists() and not os.access(target, os.W_OK):
         raise RteditError("the file is read-only")
-    draft = target.with_name(f".rtedit-{secrets.token_hex(6)}.tmp")
+    draft = target.with_name(f".rtedit-{os.urandom(6).hex()}.tmp")
     try:
         with draft.open("xb") as file:
             file.write(data)

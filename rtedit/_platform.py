@@ -1,9 +1,9 @@
 """Checks that Qt can start, since left to itself it aborts without saying what to install."""
 
+import ctypes
 import os
 import re
 import shutil
-import subprocess
 import sys
 from functools import cache
 from importlib.util import find_spec
@@ -44,10 +44,11 @@ def check_window() -> None:
 
 def missing_packages(plugin: str = "libqxcb.so") -> list[str]:
     """The Debian packages of the system libraries that a Qt platform plugin lacks."""
-    spec = find_spec("PySide6")
-    if spec is None or spec.origin is None or not shutil.which("ldd"):
+    file = _plugin_file(plugin)
+    if file is None or not shutil.which("ldd"):
         return []
-    file = Path(spec.origin).parent / "Qt" / "plugins" / "platforms" / plugin
+    import subprocess  # noqa: PLC0415  Only a broken installation comes here.
+
     listing = subprocess.run(["ldd", file], capture_output=True, text=True, check=False).stdout
     return sorted(set(map(debian_package, re.findall(r"(\S+) => not found", listing))))
 
@@ -57,9 +58,20 @@ def debian_package(library: str) -> str:
     return _DEBIAN_PACKAGES.get(library) or name + "-" * name[-1].isdigit() + version
 
 
+def _plugin_file(plugin: str) -> Path | None:
+    spec = find_spec("PySide6")
+    return (
+        Path(spec.origin).parent / "Qt/plugins/platforms" / plugin if spec and spec.origin else None
+    )
+
+
 def _check_libraries(plugin: str) -> None:
-    if packages := missing_packages(plugin):
-        raise RteditError(
-            "Qt needs system libraries that are missing; on Debian or Ubuntu run: "
-            f"sudo apt install {' '.join(packages)}"
-        )
+    """Qt is about to load the plugin anyway, so trying it costs nothing."""
+    try:
+        ctypes.CDLL(str(_plugin_file(plugin)))
+    except OSError:
+        if packages := missing_packages(plugin):
+            raise RteditError(
+                "Qt needs system libraries that are missing; on Debian or Ubuntu run: "
+                f"sudo apt install {' '.join(packages)}"
+            ) from None

@@ -1,5 +1,6 @@
 """Reads the arguments, runs a command, and turns any fault into one line."""
 
+import gc
 import os
 import sys
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
@@ -8,10 +9,10 @@ from pathlib import Path
 from typing import NoReturn
 
 from rtedit import __version__
+from rtedit._collector import uncollected
 from rtedit._errors import RteditError
 from rtedit._files import is_file
 from rtedit._platform import check_window
-from rtedit.cli.commands import COMMANDS
 from rtedit.cli.messages import tell
 
 
@@ -38,7 +39,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    if arguments and (command := COMMANDS.get(arguments[0])):
+    """The editor and the commands each load only their own code."""
+    if not arguments:
+        return _edit(None)
+    if len(arguments) == 1 and (file := Path(arguments[0])).suffix and is_file(file):
+        return _edit(file)
+    from rtedit.cli.commands import COMMANDS
+
+    if command := COMMANDS.get(arguments[0]):
         parser = _Parser(prog=f"rtedit {arguments[0]}", description=command.summary)
         for argument in command.arguments:
             argument(parser)
@@ -55,10 +63,17 @@ def _run(arguments: Sequence[str]) -> int:
     parser.add_argument("--version", action="version", version=f"rtedit {__version__}")
     if len(arguments) > 1 and not arguments[0].startswith("-"):
         parser.error(f"{arguments[0]!r} is not one of the commands {', '.join(COMMANDS)}")
-    file = parser.parse_args(arguments).file
-    if file and not is_file(file):
-        raise RteditError(f"{file}: no such file or command")
-    check_window()
-    from rtedit.gui.application import run  # noqa: PLC0415  Qt loads only for the editor.
+    named = parser.parse_args(arguments).file
+    if named and not is_file(named):
+        raise RteditError(f"{named}: no such file or command")
+    return _edit(named)
 
-    return run(file)
+
+def _edit(file: Path | None) -> int:
+    check_window()
+    with uncollected():
+        from rtedit.gui.application import open_window, run
+
+        window = open_window(file)
+        gc.freeze()  # All this lasts until the end, so no later collection need look at it.
+    return run(window)

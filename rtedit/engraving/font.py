@@ -25,7 +25,10 @@ class _Metrics(NamedTuple):
 class Font:
     def __init__(self, name: MusicFont) -> None:
         self.name = name
-        self._metrics = _read_metrics(name)
+        self._folder = _data_folder() / name
+        listing = ElementTree.parse(self._folder.with_suffix(".xml")).getroot()
+        self._entries = {entry.get("n", ""): entry for entry in listing}
+        self._find = cache(self._metrics)
 
     def glyph(
         self, role: Role, name: str, x: float, y: float, scale: float = 1, path: Path | None = None
@@ -56,27 +59,22 @@ class Font:
         paths = ElementTree.parse(self._find(name).file).iter("path")
         return " ".join(path.attrib["d"] for path in paths)
 
-    def _find(self, name: str) -> _Metrics:
-        # Only Bravura has every glyph.
-        return self._metrics.get(name) or load_font(MusicFont.BRAVURA)._metrics[name]
+    def _metrics(self, name: str) -> _Metrics:
+        if name not in self._entries and self.name != MusicFont.BRAVURA:
+            return load_font(MusicFont.BRAVURA)._find(name)  # Only Bravura has every glyph.
+        entry = self._entries[name]
+        x, y, width, height = (float(entry.get(key, 0)) / UNITS_PER_SPACE for key in "xywh")
+        anchors = {a.attrib["n"]: (float(a.attrib["x"]), -float(a.attrib["y"])) for a in entry}
+        file = self._folder / f"{entry.attrib['c']}.xml"
+        return _Metrics(file, Box(x, -y - height, x + width, -y), anchors)
 
 
 load_font = cache(Font)
 
 
-def _read_metrics(font: MusicFont) -> dict[str, _Metrics]:
+def _data_folder() -> File:
     # Importing verovio would load its engraver, which is of no use here.
     spec = find_spec("verovio")
     if spec is None or spec.origin is None:
         raise RteditError("the music fonts are missing; install the Python package verovio")
-    folder = File(spec.origin).parent / "data"
-    metrics = {}
-    for glyph in ElementTree.parse(folder / f"{font}.xml").getroot():
-        x, y, width, height = (
-            float(glyph.get(key, 0)) / UNITS_PER_SPACE for key in ("x", "y", "w", "h")
-        )
-        anchors = {a.attrib["n"]: (float(a.attrib["x"]), -float(a.attrib["y"])) for a in glyph}
-        metrics[glyph.get("n", "")] = _Metrics(
-            folder / font / f"{glyph.attrib['c']}.xml", Box(x, -y - height, x + width, -y), anchors
-        )
-    return metrics
+    return File(spec.origin).parent / "data"

@@ -1,6 +1,6 @@
 """SVG, with the music as outlines, so that it looks the same where no music font is installed."""
 
-from xml.sax.saxutils import escape
+from html import escape
 
 from rtedit._errors import Warn
 from rtedit.engraving.font import UNITS_PER_SPACE

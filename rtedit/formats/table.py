@@ -1,12 +1,11 @@
 """The one table of formats, which the dialogs, the command line and the API share."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rtedit._collector import uncollected
 from rtedit._errors import RteditError, Warn, blaming
 from rtedit._files import read_bytes, write_atomically
 from rtedit._platform import check_painting
@@ -60,7 +59,7 @@ def format_of(path: Path, among: tuple[Format, ...] = FORMATS) -> Format | None:
 
 def read_score(path: Path, warn: Warn, **options: object) -> Score:
     """`options` go to the format's reader."""
-    with blaming(path), _uncollected():
+    with blaming(path), uncollected():
         chosen = _needed(path, READABLE, "read")
         read = _function(chosen.reader)
         options |= {"folder": path.parent} if chosen.needs_folder else {}
@@ -71,7 +70,7 @@ def read_score(path: Path, warn: Warn, **options: object) -> Score:
 def write_score(score: Score, path: Path, warn: Warn) -> None:
     """Remarks are passed on only once the file is there."""
     remarks: list[str] = []
-    with blaming(path), _uncollected():
+    with blaming(path), uncollected():
         chosen = _needed(path, WRITABLE, "write")
         if chosen.needs_qt:
             check_painting()
@@ -80,18 +79,6 @@ def write_score(score: Score, path: Path, warn: Warn) -> None:
         write_atomically(path, data)
     for remark in remarks:
         warn(f"{path}: {remark}")
-
-
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """Scores have no cycles, and looking for them would take a quarter of a large file's time."""
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 def _needed(path: Path, among: tuple[Format, ...], verb: str) -> Format:

@@ -15,15 +15,15 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from rtedit._files import RESOURCES
+from rtedit._folders import state_folder
 from rtedit.gui.commands.view import THEME_KEY
-from rtedit.gui.files.autosave import state_folder
 from rtedit.gui.files.opening import open_path
 from rtedit.gui.theme import apply_theme
 from rtedit.gui.widgets import inform, settings
 from rtedit.gui.window import Window
 
 
-def run(file: Path | None) -> int:
+def open_window(file: Path | None) -> Window:
     application = _start_qt()
     application.setApplicationName("rtedit")
     application.setDesktopFileName("rtedit")
@@ -36,10 +36,15 @@ def run(file: Path | None) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window.show()
     QTimer.singleShot(0, window, partial(_begin, window, file))
-    status = application.exec()
+    return window
+
+
+def run(window: Window) -> int:
+    """Until the window is closed. Holding it here is what keeps it alive."""
+    status, clipboard = QApplication.exec(), QApplication.clipboard()
     # Qt would otherwise destroy the clipboard's Python-made data after Python has gone.
-    if application.clipboard().ownsClipboard():
-        application.clipboard().setText(application.clipboard().text())
+    if clipboard.ownsClipboard():
+        clipboard.setText(clipboard.text())
     return status
 
 

@@ -1,7 +1,7 @@
 """What can be dragged onto the score or the tree: a card, a cell, or a part of the tree."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from PySide6.QtCore import QMimeData, QPoint, Qt
 from PySide6.QtGui import QDrag, QPixmap
@@ -22,8 +22,7 @@ from rtedit.search.restyle import respell
 MIME_TYPE = "application/x-rtedit-cargo"
 
 
-@dataclass(frozen=True, eq=False)
-class CardCargo:
+class CardCargo(NamedTuple):
     """Fits wherever the rhythm is that of the passage it was found for."""
 
     origin: Selection
@@ -40,8 +39,7 @@ class CardCargo:
         return respell(score, place, self.nodes)
 
 
-@dataclass(frozen=True, eq=False)
-class CellCargo:
+class CellCargo(NamedTuple):
     nodes: tuple[Node, ...]
     label: str = "Insert Cell"
 
@@ -52,8 +50,7 @@ class CellCargo:
         return divide_as(score, place, self.nodes)
 
 
-@dataclass(frozen=True, eq=False)
-class SubtreeCargo:
+class SubtreeCargo(NamedTuple):
     source: Selection
     label: str = "Drag"
 

@@ -1,25 +1,35 @@
-"""The parts of one window, wired together. Commands reach everything through this."""
+"""The parts of one window, wired together. Commands reach everything through this.
+
+A part that starts hidden is loaded and built when it is first shown.
+"""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QStackedWidget, QWidget
 
-from rtedit.gui.canvas.ranked_view import RankedView
 from rtedit.gui.canvas.score_view import ScoreView
 from rtedit.gui.canvas.stage import Stage
 from rtedit.gui.canvas.tree_view import TreeView
+from rtedit.gui.docks import LazyDock
 from rtedit.gui.document import Document
 from rtedit.gui.files.autosave import Autosave
 from rtedit.gui.files.filing import Filing
-from rtedit.gui.generating.dock import GenerateDock
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.playback.player import Player
 from rtedit.gui.rewrite.panel import RewritePanel
 from rtedit.gui.status import Status
 from rtedit.gui.text_line import TextLine
-from rtedit.gui.voices import VoiceList
 from rtedit.gui.widgets import column, inform
 from rtedit.rhythm.score import Score
+
+if TYPE_CHECKING:
+    from rtedit.gui.canvas.ranked_view import RankedView
+    from rtedit.gui.generating.panel import GeneratePanel
+
+_Area = Qt.DockWidgetArea
 
 
 class Editor:
@@ -34,48 +44,55 @@ class Editor:
         self.player = Player(self.stage, self.jobs)
         self.score_view = ScoreView(self.stage)
         self.tree_view = TreeView(self.stage)
-        self.ranked_view = RankedView(self.document, self.jobs)
         self.panel = RewritePanel(self.document, self.jobs)
         self.text_line = TextLine(self.document)
         self.status = Status(self.stage, self.jobs)
         self.trees = QStackedWidget()
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self.panel_dock = QDockWidget("Rewrite", window)
         self._lay_out()
-        self.panel_dock = self.dock("Rewrite", self.panel, Qt.DockWidgetArea.RightDockWidgetArea)
-        self.voices_dock = self.dock(
-            "Voices", VoiceList(self.document), Qt.DockWidgetArea.LeftDockWidgetArea
+        self.voices_dock = LazyDock(window, "Voices", _Area.LeftDockWidgetArea, self._voices)
+        self.generate_dock = LazyDock(
+            window, "Generate", _Area.BottomDockWidgetArea, self._generator
         )
-        self.voices_dock.hide()
-        self.generate_dock = GenerateDock(self)
-        window.resizeDocks([self.panel_dock], [340], Qt.Orientation.Horizontal)
         self.jobs.failed.connect(
             lambda cause: inform(window, "That could not be done.", cause, fault=True)
         )
         self.tree_view.scrolled.connect(self.score_view.scroll_sideways)
         self.text_line.finished.connect(self.score_view.setFocus)
-        self.panel.rules.chosen.connect(self.ranked_view.offer)
-        self.panel.rules.list.used.connect(self.ranked_view.apply_here)
+        self.panel.rules.chosen.connect(lambda use: self.ranked_view.offer(use))
+        self.panel.rules.list.used.connect(lambda: self.ranked_view.apply_here())
         self.panel.tabs.currentChanged.connect(
             lambda: self.show_ranked(self.panel.tabs.currentWidget() is self.panel.rules)
         )
 
     @property
     def is_ranked(self) -> bool:
-        return self.trees.currentWidget() is self.ranked_view
+        return self.trees.currentWidget() is not self.tree_view
 
     def show_ranked(self, ranked: bool) -> None:
         self.trees.setCurrentWidget(self.ranked_view if ranked else self.tree_view)
 
-    def dock(self, title: str, content: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
-        dock = QDockWidget(title, self.window)
-        dock.setObjectName(title)
-        dock.setWidget(content)
-        self.window.addDockWidget(area, dock)
-        return dock
+    @cached_property
+    def ranked_view(self) -> "RankedView":
+        from rtedit.gui.canvas.ranked_view import RankedView
+
+        self.trees.addWidget(view := RankedView(self.document, self.jobs))
+        return view
+
+    def _voices(self) -> QWidget:
+        from rtedit.gui.voices import VoiceList
+
+        return VoiceList(self.document)
+
+    def _generator(self) -> "GeneratePanel":
+        from rtedit.gui.generating.panel import GeneratePanel
+
+        self.window.resizeDocks([self.generate_dock], [340], Qt.Orientation.Vertical)
+        return GeneratePanel(self)
 
     def _lay_out(self) -> None:
         self.trees.addWidget(self.tree_view)
-        self.trees.addWidget(self.ranked_view)
         self.splitter.addWidget(self.score_view)
         self.splitter.addWidget(self.trees)
         self.splitter.setSizes([360, 300])
@@ -85,3 +102,7 @@ class Editor:
         self.centre.setSpacing(0)
         self.window.setCentralWidget(centre)
         self.window.setStatusBar(self.status)
+        self.panel_dock.setObjectName("Rewrite")
+        self.panel_dock.setWidget(self.panel)
+        self.window.addDockWidget(_Area.RightDockWidgetArea, self.panel_dock)
+        self.window.resizeDocks([self.panel_dock], [340], Qt.Orientation.Horizontal)

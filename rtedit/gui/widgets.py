@@ -3,17 +3,16 @@
 from collections.abc import Callable, Sequence
 from html import escape
 
-from platformdirs import user_config_path
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QFontDatabase, QPalette
 from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QMessageBox, QPushButton, QWidget
 
+from rtedit._folders import config_folder
 from rtedit.gui.theme import colours
 
 
 def settings() -> QSettings:
-    file = user_config_path("rtedit", appauthor=False) / "settings.ini"
-    return QSettings(str(file), QSettings.Format.IniFormat)
+    return QSettings(str(config_folder() / "settings.ini"), QSettings.Format.IniFormat)
 
 
 def remembered_list(key: str) -> list[str]:

@@ -76,7 +76,8 @@ class Window(QMainWindow):
         QTimer.singleShot(0, self, lambda: open_path(self.editor, path))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._may_close and self.editor.generate_dock.may_close():
+        generator = self.editor.generate_dock
+        if not self._may_close and (not generator.is_built or generator.panel.may_drop_text()):
             self.editor.filing.unless_work_is_lost(self._allow_closing)
         if not self._may_close:
             event.ignore()

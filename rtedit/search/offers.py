@@ -2,9 +2,9 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import chain, count, islice
+from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import Exhausted, checkpoint
@@ -28,8 +28,7 @@ _BUDGET = 60_000
 """Steps that the forest of one round may take to build."""
 
 
-@dataclass(frozen=True)
-class Offer:
+class Offer(NamedTuple):
     nodes: tuple[Node, ...]
     """The new spelling without its sounds, to suit any passage of the same pattern."""
     bar: Bar

@@ -9,10 +9,9 @@ from itertools import chain, count
 from operator import or_
 from pathlib import Path
 
-from platformdirs import user_config_path
-
 from rtedit._errors import RteditError, blaming, quoted
 from rtedit._files import RESOURCES, decode, is_file, read_bytes, write_atomically
+from rtedit._folders import config_folder
 from rtedit.rhythm.score import Score, StyleText
 from rtedit.rhythm.signature import Signature
 from rtedit.styles.style import Constraint, Style, all_of, folder_of, parts_of
@@ -40,7 +39,7 @@ _ANYTHING = Avoiding(Term("nothing"))
 
 
 def user_folder() -> Path:
-    return user_config_path("rtedit", appauthor=False) / "styles"
+    return config_folder() / "styles"
 
 
 def built_in_names() -> list[str]:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from decimal import Decimal
 from difflib import get_close_matches
+from typing import NamedTuple
 
 from rtedit._errors import RteditError, quoted
 from rtedit.rhythm.signature import Signature
@@ -21,28 +21,24 @@ _NUMBER = r"-?(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)"
 _STATE = r"[\w.'/+-]+"
 
 
-@dataclass(frozen=True)
-class Price:
+class Price(NamedTuple):
     trait: str
     amount: int | None
 
 
-@dataclass(frozen=True)
-class Final:
+class Final(NamedTuple):
     """The final states for some signatures; with none, for all the others."""
 
     signatures: tuple[Signature, ...]
     states: frozenset[str]
 
 
-@dataclass(frozen=True)
-class Forbid:
+class Forbid(NamedTuple):
     signatures: tuple[Signature, ...]
     pattern: Term
 
 
-@dataclass(frozen=True)
-class Combine:
+class Combine(NamedTuple):
     how: str
     names: tuple[str, ...]
 

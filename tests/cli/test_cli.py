@@ -184,3 +184,20 @@ def test_importing_rtedit_loads_nothing_heavy_and_all_its_api_is_documented():
     code = "import sys, rtedit; print([m for m in ('PySide6', 'music21', 'numpy', 'verovio') if m in sys.modules])"
     assert process("-c", code).stdout == "[]\n"
     assert all(getattr(rtedit, name).__doc__ for name in rtedit.__all__)
+
+
+def test_the_editor_starts_without_what_only_some_commands_need():
+    later = (
+        "numpy",
+        "music21",
+        "mido",
+        "rtedit.generate",
+        "rtedit.cli.commands",
+        "rtedit.gui.voices",
+    )
+    code = (
+        "import os, sys; from PySide6.QtWidgets import QApplication; from rtedit.cli.main import main;"
+        f"QApplication.exec = lambda: (print([m for m in {later} if m in sys.modules], flush=True), os._exit(0));"
+        "main([])"
+    )
+    assert process("-c", code, QT_QPA_PLATFORM="offscreen").stdout == "[]\n"

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from functools import partial
-from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QKeyEvent, QMouseEvent
@@ -13,25 +12,14 @@ from rtedit.gui.canvas.term_view import TermView
 from rtedit.gui.document import Document
 from rtedit.gui.dragging import MIME_TYPE
 from rtedit.gui.jobs import Jobs, Latest
-from rtedit.gui.widgets import Label, column, sentence, settings
+from rtedit.gui.rewrite.rule_use import RuleUse
+from rtedit.gui.widgets import Label, column, sentence
 from rtedit.rhythm.selection import selected_bar
 from rtedit.rhythm.tree import Path
 from rtedit.search.ranked import usable_steps, with_term
 from rtedit.terms.conversion import ranked_bar
-from rtedit.terms.rewriting import Rule, Step
+from rtedit.terms.rewriting import Step
 from rtedit.terms.term import PRIMES, subterm, subterms
-
-LARGEST_PRIME_KEY = "rules/largest_prime"
-
-
-class RuleUse(NamedTuple):
-    rule: Rule
-    backwards: bool
-
-
-def largest_prime() -> int:
-    value = str(settings().value(LARGEST_PRIME_KEY, 5))
-    return int(value) if value.isdecimal() else 5
 
 
 class RankedView(QWidget):
@@ -80,7 +68,7 @@ class RankedView(QWidget):
             f"Bar {self._document.selection.bar + 1}:  {str(term).replace(',', ', ')}"[:600]
         )
         if use := self._use:
-            primes = [prime for prime in PRIMES if prime <= largest_prime()]
+            primes = [prime for prime in PRIMES if prime <= use.largest_prime]
             work = partial(usable_steps, term, use.rule, primes, backwards=use.backwards)
             self._finding.replace(self._jobs.attempt(work, self._light_up, "Matching the rule"))
 

@@ -1,7 +1,6 @@
 """What a command is, and the three usual kinds: an edit, an edit that asks, and a switch."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from PySide6.QtGui import QKeySequence
@@ -16,8 +15,7 @@ Key = str | QKeySequence.StandardKey
 Standard = QKeySequence.StandardKey
 
 
-@dataclass(frozen=True)
-class Command:
+class Command(NamedTuple):
     text: str
     run: Callable[[Editor], object]
     keys: tuple[Key, ...] = ()

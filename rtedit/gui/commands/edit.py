@@ -7,11 +7,9 @@ from typing import TypeVar
 from rtedit._errors import RteditError
 from rtedit.engraving.pages import one_long_page
 from rtedit.engraving.sheet import Sheet
-from rtedit.formats.svg import svg_of
 from rtedit.gui.commands.command import Command, Key, Menu, Standard, command, editing
 from rtedit.gui.editor import Editor
 from rtedit.gui.files import clipboard
-from rtedit.paint.output import image_of
 from rtedit.rhythm import edits, excerpts
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, first_child, neighbour, parent
@@ -43,6 +41,18 @@ def _copy_picture(render: Callable[[Sheet], T], keep: Callable[[T], None], edito
     editor.jobs.attempt(
         lambda: render(one_long_page(clipboard.selected_music(score, selection))), done, "Copying"
     )
+
+
+def _copy_svg(editor: Editor) -> None:
+    from rtedit.formats.svg import svg_of
+
+    _copy_picture(svg_of, clipboard.copy_svg, editor)
+
+
+def _copy_png(editor: Editor) -> None:
+    from rtedit.paint.output import image_of
+
+    _copy_picture(image_of, clipboard.copy_image, editor)
 
 
 def _moving(
@@ -105,8 +115,8 @@ MENU = Menu(
             tip="Remove bars, or leave a rest inside one",
         ),
         None,
-        command("Copy as S&VG", partial(_copy_picture, svg_of, clipboard.copy_svg)),
-        command("Copy as P&NG", partial(_copy_picture, image_of, clipboard.copy_image)),
+        command("Copy as S&VG", _copy_svg),
+        command("Copy as P&NG", _copy_png),
         None,
         command("Edit as Te&xt", _focus_text, "Ctrl+L", "F2"),
         Menu(

@@ -9,10 +9,8 @@ from rtedit.engraving.pages import pages
 from rtedit.formats.table import MIDI, read_score
 from rtedit.gui.commands.command import Command, Listing, Menu, Standard, command
 from rtedit.gui.editor import Editor
-from rtedit.gui.files.corpus import CorpusDialog
 from rtedit.gui.files.filing import name_filters, recent_files
 from rtedit.gui.files.opening import import_midi, open_path
-from rtedit.gui.files.printing import preview_and_print
 from rtedit.gui.widgets import menu_text
 from rtedit.rhythm.edits import bar_of_beats
 from rtedit.rhythm.score import Score, Voice
@@ -36,6 +34,8 @@ def _quantise(editor: Editor) -> None:
 
 
 def _open_corpus(editor: Editor) -> None:
+    from rtedit.gui.files.corpus import CorpusDialog
+
     dialog = CorpusDialog(editor.window)
     dialog.chosen.connect(editor.filing.open)
     dialog.open()
@@ -51,6 +51,8 @@ def _recent() -> Iterator[Command]:
 
 
 def _print(editor: Editor) -> None:
+    from rtedit.gui.files.printing import preview_and_print
+
     work = partial(pages, editor.document.score)
     editor.jobs.attempt(work, partial(preview_and_print, editor.window), "Laying out the pages")
 

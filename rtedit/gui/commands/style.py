@@ -10,7 +10,6 @@ from rtedit.gui.commands.command import Menu, command
 from rtedit.gui.editor import Editor
 from rtedit.gui.files.filing import open_filter, remembered_folder
 from rtedit.gui.rewrite.gallery import Card
-from rtedit.gui.styling.comparison import Comparison, comparison_cards
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited
 from rtedit.search.learning import learn_style
@@ -28,6 +27,8 @@ def restyle_selection(editor: Editor) -> None:
 
 
 def _restyle(editor: Editor, selection: Selection | None) -> None:
+    from rtedit.gui.styling.comparison import Comparison, comparison_cards
+
     document = editor.document
     score, style = document.score, document.style
 

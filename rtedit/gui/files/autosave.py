@@ -3,27 +3,23 @@
 Each window holds a lock on its own file. A file whose lock is free has lost its window.
 """
 
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote, unquote
-from uuid import uuid4
 
-from platformdirs import user_state_path
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from rtedit._errors import RteditError, blaming
+from rtedit._folders import state_folder
 from rtedit.formats.table import read_score, write_score
 from rtedit.gui.document import Document
 from rtedit.gui.jobs import Job, Jobs
 from rtedit.rhythm.score import Score
 
 _DELAY_MILLISECONDS = 1000
-
-
-def state_folder() -> Path:
-    return user_state_path("rtedit", appauthor=False)
 
 
 def _folder() -> Path:
@@ -62,7 +58,7 @@ class Autosave(QObject):
         super().__init__(document)
         self._document = document
         self._jobs = jobs
-        self._key = uuid4().hex
+        self._key = os.urandom(16).hex()
         self._lock = _lock(self._key)
         self._written: Score | None = None
         self._job: Job | None = None

@@ -5,11 +5,8 @@ from pathlib import Path
 
 from rtedit._errors import blaming
 from rtedit._files import read_bytes
-from rtedit.formats.midi.parsing import Midi, parse_midi
-from rtedit.formats.midi.reader import is_sequenced, transcribe
 from rtedit.formats.table import MIDI, format_of
 from rtedit.gui.editor import Editor
-from rtedit.gui.files.midi_import import MidiImport
 from rtedit.gui.widgets import inform
 from rtedit.styles.library import SUFFIX
 
@@ -30,6 +27,9 @@ def open_path(editor: Editor, path: Path) -> None:
 
 def import_midi(editor: Editor, path: Path, *, always_ask: bool = False) -> None:
     """A sequenced file leaves nothing to choose, so it opens at once."""
+    from rtedit.formats.midi.parsing import Midi, parse_midi
+    from rtedit.formats.midi.reader import is_sequenced, transcribe
+    from rtedit.gui.files.midi_import import MidiImport
 
     def parse() -> tuple[Midi, bool]:
         with blaming(path):

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from rtedit._errors import RteditError, blaming
 from rtedit._files import RESOURCES, write_atomically
+from rtedit._folders import config_folder
 from rtedit.engraving.staff import Staff
 from rtedit.formats.table import read_score
 from rtedit.formats.tree_text.writer import bar_text, nodes_text
@@ -20,7 +21,6 @@ from rtedit.rhythm.excerpts import excerpt
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND
-from rtedit.styles.library import user_folder
 
 _HINT = "These change the sound. Drop one on a node, or press Enter."
 
@@ -85,7 +85,7 @@ class Cells(QWidget):
 
 
 def _own_file() -> Path:
-    return user_folder().parent / "cells.rt"
+    return config_folder() / "cells.rt"
 
 
 def _bars(path: Path) -> Iterator[Bar]:

@@ -14,7 +14,7 @@ from PySide6.QtCore import (
     Qt,
 )
 from PySide6.QtGui import QKeyEvent, QPainter, QPen
-from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtWidgets import QListView, QStyledItemDelegate, QStyleOptionViewItem
 
 from rtedit.engraving.card import engrave_alone
 from rtedit.engraving.drawing import Drawing
@@ -107,10 +107,7 @@ class _Painter(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         card, theme = self._view.cards[index.row()], colours(self._view.palette())
         rect: QRect = option.rect
-        chosen, hovered = (
-            bool(option.state & flag)
-            for flag in (QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_MouseOver)
-        )
+        chosen, hovered = card is self._view.current, card is self._view.hovered
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(
@@ -137,6 +134,7 @@ class Gallery(QListView):
     def __init__(self, name: str, document: Document | None = None, columns: int = 1) -> None:
         super().__init__()
         self.list = CardList()
+        self.hovered: Card | None = None
         self._document = document
         self._columns = columns
         self._previewed: Card | None = None
@@ -154,8 +152,8 @@ class Gallery(QListView):
         if columns > 1:
             self.setFlow(QListView.Flow.LeftToRight)
             self.setWrapping(True)
-        self.entered.connect(lambda index: self._preview(self.cards[index.row()]))
-        self.viewportEntered.connect(lambda: self._preview(None))
+        self.entered.connect(lambda index: self._hover(self.cards[index.row()]))
+        self.viewportEntered.connect(lambda: self._hover(None))
         self.doubleClicked.connect(self.apply_current)
 
     @property
@@ -202,8 +200,13 @@ class Gallery(QListView):
 
     def event(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Leave, QEvent.Type.FocusOut, QEvent.Type.Hide):
-            self._preview(None)
+            self._hover(None)
         return super().event(event)
+
+    def _hover(self, card: Card | None) -> None:
+        self.hovered = card
+        self.viewport().update()
+        self._preview(card)
 
     def _preview(self, card: Card | None) -> None:
         if self._document and card is not self._previewed and not self._document.cargo:

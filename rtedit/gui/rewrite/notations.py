@@ -14,7 +14,6 @@ from rtedit.gui.document import Document
 from rtedit.gui.dragging import CardCargo
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.rewrite.gallery import Card, Gallery
-from rtedit.gui.rewrite.why import WhyDialog
 from rtedit.gui.widgets import Label, button, column, row
 from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection
@@ -22,7 +21,6 @@ from rtedit.search.amending import never_write, prefer
 from rtedit.search.obstacles import obstacle
 from rtedit.search.offers import Offer, offers
 from rtedit.search.passage import Passage
-from rtedit.search.ranked import why_the_same
 from rtedit.search.remarks import AS_WRITTEN, remark
 from rtedit.styles.style import Style
 
@@ -80,6 +78,9 @@ class Notations(QWidget):
         self.gallery.apply(card)
 
     def explain(self) -> None:
+        from rtedit.gui.rewrite.why import WhyDialog
+        from rtedit.search.ranked import why_the_same
+
         if self._subject and (card := self.gallery.current):
             passage, _, staff, _ = self._subject
             self._jobs.start(
@@ -87,6 +88,10 @@ class Notations(QWidget):
                 lambda found: WhyDialog(self, passage, staff, *found).show(),
                 "Finding the steps",
             )
+
+    def showEvent(self, event: object) -> None:
+        """Wait afresh, so that a search does not hold up the window's first painting."""
+        self._soon.start()
 
     def _refresh(self) -> None:
         score, selection = self._document.score, self._document.selection

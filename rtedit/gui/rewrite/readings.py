@@ -1,7 +1,7 @@
 """The other readings of a bar that was played or tapped."""
 
-from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
@@ -20,8 +20,7 @@ from rtedit.search.passage import Passage
 _MOST_READINGS = 12
 
 
-@dataclass(frozen=True, eq=False)
-class _ReadingCargo:
+class _ReadingCargo(NamedTuple):
     place: Selection
     bar: Bar
     label: str = "Other Reading"

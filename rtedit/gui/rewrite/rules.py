@@ -14,16 +14,19 @@ from PySide6.QtWidgets import (
 
 from rtedit._errors import RteditError, blaming
 from rtedit._files import decode, read_bytes
-from rtedit.gui.canvas.ranked_view import LARGEST_PRIME_KEY, RuleUse, largest_prime
+from rtedit._folders import config_folder
 from rtedit.gui.document import Document
 from rtedit.gui.dragging import drag
+from rtedit.gui.rewrite.rule_use import RuleUse
 from rtedit.gui.theme import colours
 from rtedit.gui.widgets import Label, button, column, row, settings, tooltip
-from rtedit.styles.library import user_folder
 from rtedit.terms.rewriting import Rule
 from rtedit.terms.rules import paper_rules, parse_rules
 
 _FILE_KEY = "rules/file"
+_PRIME_KEY = "rules/largest_prime"
+_PRIMES = (2, 3, 5, 7, 11, 13)
+_USUAL_PRIME = 5
 _HINT = "Drag a rule onto a lit node of the ranked tree, or press Enter."
 
 
@@ -56,12 +59,12 @@ class Rules(QWidget):
         super().__init__()
         self.list = _RuleList(document)
         self.status = Label(_HINT)
-        self._uses: list[RuleUse] = []
+        self._uses: list[tuple[Rule, bool]] = []
         primes = QComboBox()
         primes.setAccessibleName("Largest prime")
-        for prime in (2, 3, 5, 7, 11, 13):
+        for prime in _PRIMES:
             primes.addItem(f"Primes to {prime}", prime)
-        primes.setCurrentIndex(primes.findData(largest_prime()))
+        primes.setCurrentIndex(primes.findData(_largest_prime()))
         primes.activated.connect(lambda: self._set_largest_prime(primes.currentData()))
         own = button("Your Rules…", self._choose_file, "Add the rules in a file of your own")
         column(self.status, self.list, row(primes, own), on=self, margin=4)
@@ -69,7 +72,7 @@ class Rules(QWidget):
 
     def showEvent(self, event: object) -> None:
         """The user's file is read afresh each time, so that edits to it show."""
-        self.load(Path(str(settings().value(_FILE_KEY, user_folder().parent / "my.rules"))))
+        self.load(Path(str(settings().value(_FILE_KEY, config_folder() / "my.rules"))))
 
     def load(self, path: Path) -> None:
         rules = list(paper_rules().values())
@@ -80,7 +83,7 @@ class Rules(QWidget):
         except RteditError as error:
             self.status.say(str(error), fault=True)
         self.list.clear()
-        self._uses = [RuleUse(rule, backwards) for rule in rules for backwards in (False, True)]
+        self._uses = [(rule, backwards) for rule in rules for backwards in (False, True)]
         for rule, backwards in self._uses:
             self.list.addItem(self._item(rule, backwards))
 
@@ -99,10 +102,10 @@ class Rules(QWidget):
 
     def _announce(self) -> None:
         index = self.list.currentRow()
-        self.chosen.emit(self._uses[index] if index >= 0 else None)
+        self.chosen.emit(RuleUse(*self._uses[index], _largest_prime()) if index >= 0 else None)
 
     def _set_largest_prime(self, prime: int) -> None:
-        settings().setValue(LARGEST_PRIME_KEY, prime)
+        settings().setValue(_PRIME_KEY, prime)
         self._announce()
 
     def _choose_file(self) -> None:
@@ -112,3 +115,8 @@ class Rules(QWidget):
         if name:
             settings().setValue(_FILE_KEY, name)
             self.load(Path(name))
+
+
+def _largest_prime() -> int:
+    saved = str(settings().value(_PRIME_KEY))
+    return next((prime for prime in _PRIMES if str(prime) == saved), _USUAL_PRIME)

@@ -10,7 +10,6 @@ from rtedit._errors import RteditError, blaming
 from rtedit._files import decode, read_bytes
 from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs
-from rtedit.gui.styling.editor import StyleEditor
 from rtedit.gui.widgets import button, inform, row
 from rtedit.rhythm.arranging import change_score
 from rtedit.styles.library import (
@@ -56,6 +55,8 @@ class StyleChooser(QWidget):
             inform(self, "The style could not be read.", str(error), fault=True)
 
     def edit(self, style: Style) -> None:
+        from rtedit.gui.styling.editor import StyleEditor
+
         editor = StyleEditor(self, style, self._document, self._jobs)
         editor.saved.connect(self.use)
         editor.open()

@@ -1,0 +1,17 @@
+"""Keeps Python's cycle collector out of work that makes many lasting objects and no cycles."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Looking for cycles would take a quarter of a large file's time, and a tenth of the start."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()

@@ -1,0 +1,34 @@
+"""Docks that start hidden, and cost nothing until they are shown."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
+
+W = TypeVar("W", bound=QWidget)
+
+
+class LazyDock(QDockWidget, Generic[W]):
+    def __init__(
+        self, window: QMainWindow, title: str, area: Qt.DockWidgetArea, build: Callable[[], W]
+    ) -> None:
+        super().__init__(title, window)
+        self._build = build
+        self.setObjectName(title)
+        window.addDockWidget(area, self)
+        self.hide()
+
+    @property
+    def is_built(self) -> bool:
+        return self.widget() is not None
+
+    @cached_property
+    def panel(self) -> W:
+        panel = self._build()
+        self.setWidget(panel)
+        return panel
+
+    def showEvent(self, event: object) -> None:
+        self.panel.show()
