@@ -8,9 +8,9 @@ from itertools import accumulate
 from rtedit._progress import tracked
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.beams import beams, passing
+from rtedit.notation.drafts import Pen
 from rtedit.notation.figures import Figure, Tuplet, WrittenBar
 from rtedit.notation.ratios import Ratio
-from rtedit.notation.strokes import Pen
 from rtedit.notation.values import Value
 from rtedit.rhythm.score import Bar, Voice
 from rtedit.rhythm.signature import symbolic_unit
@@ -43,21 +43,21 @@ def notate(
 ) -> WrittenBar:
     """Write out a bar that `held` sounds into, and whose last note may be tied over."""
     pen = Pen(bar, held)
-    strokes, limits = pen.strokes, pen.limits
-    first, last = strokes[0], strokes[-1]
+    drafts, limits = pen.drafts, pen.limits
+    first, last = drafts[0], drafts[-1]
     if first.path == last.path and not (first.sound or first.graces or bar.length):
         rest = Figure(first.path, _ZERO, bar.duration, Value(Fraction(1)), None)
         return WrittenBar(bar, (rest,), (), is_bar_rest=True)
-    onsets = list(accumulate([stroke.duration for stroke in strokes[:-1]], initial=_ZERO))
+    onsets = list(accumulate([draft.duration for draft in drafts[:-1]], initial=_ZERO))
     if given := {(path, onset): count for path, onset, count in bar.beamings}:
-        places = zip(strokes, onsets, limits, strict=True)
-        limits = [given.get((stroke.path, onset), limit) for stroke, onset, limit in places]
-    ties = [*(stroke.tied_from for stroke in strokes[1:]), tied_over and last.sound is not None]
-    stems = beams(strokes, passing(strokes, limits, beams_over_rests))
+        places = zip(drafts, onsets, limits, strict=True)
+        limits = [given.get((draft.path, onset), limit) for draft, onset, limit in places]
+    ties = [*(draft.tied_from for draft in drafts[1:]), tied_over and last.sound is not None]
+    stems = beams(drafts, passing(drafts, limits, beams_over_rests))
     figures = [
         Figure(path, onset, duration, value, sound, graces, tied_from, tied_to, own)
         for (path, duration, value, sound, graces, tied_from, _), onset, tied_to, own in zip(
-            strokes, onsets, ties, stems, strict=True
+            drafts, onsets, ties, stems, strict=True
         )
     ]
     return WrittenBar(bar, tuple(figures), tuple(pen.tuplets))

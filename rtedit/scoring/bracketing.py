@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from rtedit.notation.bar_time import bar_scale, beat_ends
 from rtedit.notation.beams import passing
+from rtedit.notation.drafts import Pen
 from rtedit.notation.ratios import division
-from rtedit.notation.strokes import Pen
 from rtedit.notation.values import is_power_of_two, odd_part, power_below, tied_values
 from rtedit.rhythm.score import Bar, Beaming
 from rtedit.rhythm.signature import Signature, symbolic_unit
@@ -71,15 +71,15 @@ def plain_bar(mould: Bar, items: tuple[Item, ...], is_beamed: bool) -> Bar:
 def _beamings(bar: Bar, items: Sequence[Item]) -> Iterator[Beaming]:
     """Where the source has beams that the tree does not give, or lacks some that it does."""
     pen = Pen(bar, PLAIN_SOUND)
-    strokes = pen.strokes
-    found = passing(strokes, pen.limits, over_rests=True)
+    drafts = pen.drafts
+    found = passing(drafts, pen.limits, over_rests=True)
     ticks = list(accumulate([item.ticks for item in items], initial=0))
-    for left, right in pairwise(found) if len(strokes) == len(items) else ():
+    for left, right in pairwise(found) if len(drafts) == len(items) else ():
         if (given := items[left].beams_on) == found[left]:
             continue
-        wanted = min(given, *(stroke.value.flags for stroke in strokes[left : right + 1]))
+        wanted = min(given, *(draft.value.flags for draft in drafts[left : right + 1]))
         for index in range(left + 1, right + 1) if wanted != found[left] else ():
-            yield Beaming(strokes[index].path, bar.duration * ticks[index] / ticks[-1], wanted)
+            yield Beaming(drafts[index].path, bar.duration * ticks[index] / ticks[-1], wanted)
 
 
 class _Builder:

@@ -24,7 +24,7 @@ _BEATS_UNDER_A_BEAM = {"2/4": 2, "3/4": 3, "4/4": 2}
 _Offsets = tuple[Fraction, ...]
 
 
-class Stroke(NamedTuple):
+class Draft(NamedTuple):
     """A figure, before it has an onset or beams."""
 
     path: Path
@@ -41,9 +41,9 @@ class Pen:
     """Writes a bar that `held` sounds into, from left to right."""
 
     def __init__(self, bar: Bar, held: Sound | None) -> None:
-        self.strokes: list[Stroke] = []
+        self.drafts: list[Draft] = []
         self.limits: list[int] = []
-        """How many beams may reach each stroke from the one before."""
+        """How many beams may reach each draft from the one before."""
         self.tuplets: list[Tuplet] = []
         self._held = held
         span, missing, self._beats = _frame(bar.signature, bar.length, bar.pickup)
@@ -56,7 +56,7 @@ class Pen:
     ) -> None:
         weights = tuple(proportions(group.children))
         ratio, unit, spans, offsets = shared_out(span, weights, group.ratio)
-        first, slot = len(self.strokes), len(self.tuplets)
+        first, slot = len(self.drafts), len(self.tuplets)
         origin, by_metre = () if ratio else origin, not path and not ratio
         for index, child in enumerate(group.children):
             share, own = spans[index], (*origin, offsets[index])
@@ -71,14 +71,14 @@ class Pen:
                 self._write_leaf(child, (*path, index), share, own, before)
                 before = UNBROKEN
         if ratio:
-            self.tuplets.insert(slot, Tuplet(path, ratio, first, len(self.strokes) - 1, depth))
+            self.tuplets.insert(slot, Tuplet(path, ratio, first, len(self.drafts) - 1, depth))
 
     def _write_leaf(self, leaf: Leaf, path: Path, span: Span, at: _Offsets, limit: int) -> None:
         self._held = sound = sounding(leaf, self._held)
         graces, tied = leaf.graces, isinstance(leaf, Tie)
         for value, duration, written in span.values:
-            self.strokes.append(
-                Stroke(path, duration, value, sound, graces, tied and bool(sound), at)
+            self.drafts.append(
+                Draft(path, duration, value, sound, graces, tied and bool(sound), at)
             )
             self.limits.append(limit)
             graces, tied, at, limit = (), True, (*at, written), UNBROKEN
@@ -86,17 +86,17 @@ class Pen:
     def _join_plain_eighths(self, signature: Signature) -> None:
         """Let ungrouped eighths share a beam across beats, where custom has it so."""
         count = 2 * _BEATS_UNDER_A_BEAM.get(str(signature), 0)
-        for index, stroke in enumerate(self.strokes if count else ()):
+        for index, draft in enumerate(self.drafts if count else ()):
             if (
-                _is_plain_eighth(stroke)
-                and sum(stroke.offsets) * 8 % count == 0
-                and all(map(_is_plain_eighth, self.strokes[index : index + count]))
+                _is_plain_eighth(draft)
+                and sum(draft.offsets) * 8 % count == 0
+                and all(map(_is_plain_eighth, self.drafts[index : index + count]))
             ):
                 self.limits[index + 1 : index + count] = [UNBROKEN] * (count - 1)
 
 
-def _is_plain_eighth(stroke: Stroke) -> bool:
-    return len(stroke.path) == 1 and stroke.value == _EIGHTH and stroke.sound is not None
+def _is_plain_eighth(draft: Draft) -> bool:
+    return len(draft.path) == 1 and draft.value == _EIGHTH and draft.sound is not None
 
 
 @lru_cache(maxsize=256)
