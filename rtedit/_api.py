@@ -3,12 +3,11 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from rtedit._errors import RteditError, RteditWarning, Warn
+from rtedit._errors import RteditError, RteditWarning, Warn, unheeded
 from rtedit.formats.table import read_score, write_score
 from rtedit.formats.tree_text import reader, writer
 from rtedit.rhythm.score import Bar, Score
@@ -70,19 +69,23 @@ def check(score: Score, *, style: StyleChoice = None) -> dict[tuple[int, int], t
 
 def from_music21(stream: Any) -> Score:
     """A music21 score, part or stream, with its tuplets, beams and ties as written."""
+    from rtedit.formats.music21.reader import from_stream
+
     with _warning() as warn:
-        score: Score = import_module("rtedit.formats.music21.streams").from_stream(stream, warn)
-    return score
+        return from_stream(stream, warn)
 
 
 def to_music21(score: Score) -> Any:
     """A `music21.stream.Score` with finished notation; write it with `makeNotation=False`."""
-    return import_module("rtedit.formats.music21.streams").to_stream(score)
+    from rtedit.formats.music21.writer import to_stream
+
+    return to_stream(score)
 
 
 def to_svg(score: Score) -> str:
-    svg: bytes = import_module("rtedit.formats.svg").write(score, lambda _: None)
-    return svg.decode()
+    from rtedit.formats import svg
+
+    return svg.write(score, unheeded).decode()
 
 
 def chosen_style(score: Score, style: StyleChoice) -> Style:

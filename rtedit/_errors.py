@@ -1,10 +1,18 @@
 """The one kind of fault that is the input's, and so is shown to the user as it is."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 Warn = Callable[[str], None]
 """Takes a remark on something that was done, though not quite as asked."""
+
+
+def unheeded(remark: str) -> None:
+    """The `Warn` for work whose remarks nobody needs."""
+
+
+def left_out(kinds: Iterable[str]) -> str:
+    return f"left out, since rtedit does not model them: {', '.join(kinds)}"
 
 
 class RteditError(ValueError):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rtedit._api import chosen_style, selection_of
-from rtedit._errors import RteditError, blaming, quoted
+from rtedit._errors import RteditError, blaming, quoted, unheeded
 from rtedit._files import write_atomically
 from rtedit.cli import tasks
 from rtedit.cli.arguments import (
@@ -40,7 +40,7 @@ from rtedit.search.learning import learn_style
 from rtedit.search.obstacles import obstacle
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
-from rtedit.styles.library import SUFFIX
+from rtedit.styles.files import SUFFIX
 from rtedit.terms.derivation import derivation
 from rtedit.terms.meaning import value
 from rtedit.terms.term import Term, parse_term
@@ -174,17 +174,12 @@ def _grammar(options: Namespace) -> None:
                 print(f"{stage.name}:\n{stage.text()}")
 
 
-@command(
-    "learn",
-    "Write a style that prefers the notations of some scores.",
-    INPUTS,
-    OUTPUT,
-)
+@command("learn", "Write a style that prefers the notations of some scores.", INPUTS, OUTPUT)
 def _learn(options: Namespace) -> None:
     with blaming(options.output):
         if options.output.suffix.lower() != SUFFIX:
             raise RteditError(f"the last file is the style to write, and ends in {SUFFIX}")
-        style = learn_style([read_score(path, lambda _: None) for path in options.inputs])
+        style = learn_style([read_score(path, unheeded) for path in options.inputs])
         write_atomically(options.output, style.text.encode())
 
 

@@ -19,7 +19,6 @@ UNITS_PER_SPACE = 250
 class _Metrics(NamedTuple):
     file: File
     box: Box
-    anchors: dict[str, tuple[float, float]]
 
 
 class Font:
@@ -51,9 +50,6 @@ class Font:
     def box(self, name: str) -> Box:
         return self._find(name).box
 
-    def anchor(self, name: str, anchor: str) -> tuple[float, float] | None:
-        return self._find(name).anchors.get(anchor)
-
     def outline(self, name: str) -> str:
         """SVG path data."""
         paths = ElementTree.parse(self._find(name).file).iter("path")
@@ -64,9 +60,8 @@ class Font:
             return load_font(MusicFont.BRAVURA)._find(name)  # Only Bravura has every glyph.
         entry = self._entries[name]
         x, y, width, height = (float(entry.get(key, 0)) / UNITS_PER_SPACE for key in "xywh")
-        anchors = {a.attrib["n"]: (float(a.attrib["x"]), -float(a.attrib["y"])) for a in entry}
         file = self._folder / f"{entry.attrib['c']}.xml"
-        return _Metrics(file, Box(x, -y - height, x + width, -y), anchors)
+        return _Metrics(file, Box(x, -y - height, x + width, -y))
 
 
 load_font = cache(Font)

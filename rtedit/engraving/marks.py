@@ -12,7 +12,7 @@ from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule, text
 from rtedit.engraving.stems import lone_stem
 from rtedit.engraving.stretch import Piece
 from rtedit.notation.values import metronome_mark
-from rtedit.rhythm.score import Tempo, Voice
+from rtedit.rhythm.score import Tempo, Voice, printed_number
 
 NUMBER_ROOM = 1.6
 TEMPO_ROOM = 3.4
@@ -29,7 +29,7 @@ def voice_name(voice: Voice) -> list[Shape]:
 
 
 def bar_number(voice: Voice, index: int, x: float, baseline: float) -> list[Shape]:
-    number = index + (not voice.bars[0].pickup)
+    number = printed_number(voice, index)
     return [text(Role.MARK, str(number), x, baseline, 1.3)] if number > 1 else []
 
 

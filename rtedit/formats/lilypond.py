@@ -12,7 +12,7 @@ from rtedit.notation.notate import notate_voice
 from rtedit.notation.values import Value, is_power_of_two, metronome_mark, power_below
 from rtedit.rhythm.appearance import Clef, Ratios, Spacing
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Score, Voice
+from rtedit.rhythm.score import Score, Voice, duration_of, longest_of
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Pitch, Sound
 from rtedit.rhythm.timing import bars_in_time, first_leaf
@@ -98,15 +98,13 @@ def _staff(
             )
         words += _bar(written, voice, score.appearance.ratios)
         yield f"        {' '.join(words)} |"
-    last = sum(bar.duration for bar in voice.bars) == max(
-        sum(b.duration for b in v.bars) for v in score.voices
-    )
+    last = duration_of(voice.bars) == duration_of(longest_of(score.voices).bars)
     yield r'        \bar "|." }' if last else "      }"
     yield "    >>"
 
 
 def _tempos(score: Score, graces: int) -> Iterator[str]:
-    end = sum(bar.duration for bar in score.voices[0].bars)
+    end = duration_of(score.voices[0].bars)
     now = Fraction(0)
     for tempo in (tempo for tempo in score.tempos if tempo.onset < end):
         if tempo.onset:

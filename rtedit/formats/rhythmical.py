@@ -7,18 +7,16 @@ import json
 import re
 from collections.abc import Sequence
 from fractions import Fraction
-from math import ceil
 
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import checkpoint, tracked
 from rtedit.formats.json_values import Json, load_json
-from rtedit.rhythm.barring import MAX_BARS, silent_bar
-from rtedit.rhythm.score import Score, Voice
-from rtedit.rhythm.signature import COMMON_TIME
+from rtedit.rhythm.barring import MAX_BARS
+from rtedit.rhythm.score import Score, Voice, duration_of
 from rtedit.rhythm.sound import Pitch, Sound
 from rtedit.rhythm.timing import events
 from rtedit.rhythm.tree import MAX_DEPTH, Group, Node, Note, Rest, Tie, proportions, whole_numbers
-from rtedit.scoring.lanes import Tone, flat_voice, lanes
+from rtedit.scoring.lanes import Tone, in_common_time
 from rtedit.scoring.nesting import Block, grouped, parallel, sequence, single, voices_of
 from rtedit.search.restyle import spelled
 
@@ -62,8 +60,7 @@ def _flat(root: Json) -> tuple[Voice, ...]:
             tones[-1] = tones[-1]._replace(end=max(end, tones[-1].end))
         elif value.value not in (_REST, _TIE):
             tones.append(Tone(onset, end, _sound(str(value.value), None)))
-    moulds = [silent_bar(COMMON_TIME)] * ceil(max((tone.end for tone in tones), default=1))
-    return tuple(spelled(flat_voice(lane, moulds)) for lane in lanes(tones) or [[]])
+    return tuple(map(spelled, in_common_time(tones)))
 
 
 def _exact(number: Fraction) -> Fraction:
@@ -130,7 +127,7 @@ def _sound(name: str, velocity: int | None) -> Sound:
 
 
 def write(score: Score, warn: Warn) -> bytes:
-    lengths = [4 * sum(bar.duration for bar in voice.bars) for voice in score.voices]
+    lengths = [4 * duration_of(voice.bars) for voice in score.voices]
     voices = [_voice_data(voice) for voice in score.voices]
     content = (
         voices[0] if len(voices) == 1 else {"parallel": _weighed(voices, whole_numbers(lengths))}

@@ -40,10 +40,8 @@ class ScorePicture(QAbstractScrollArea):
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.sheet:
             zoom, size = self._zoom, self.viewport().size()
-            x, y = (
-                self.horizontalScrollBar().value() / zoom,
-                self.verticalScrollBar().value() / zoom,
-            )
+            x = self.horizontalScrollBar().value() / zoom
+            y = self.verticalScrollBar().value() / zoom
             shapes = self.sheet.shapes(Box(x, y, x + size.width() / zoom, y + size.height() / zoom))
             with QPainter(self.viewport()) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 from rtedit.gui.canvas.stage import Stage
 from rtedit.gui.jobs import Job, Jobs
 from rtedit.gui.widgets import Label, button, row, sentence
+from rtedit.rhythm.score import duration_of, printed_number
 from rtedit.rhythm.selection import selected_bar, time_span
 from rtedit.styles.verdict import cached_objections
 
@@ -54,19 +55,17 @@ class Status(QStatusBar):
         voice = score.voices[selection.voice]
         start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
         if not selection.path:
-            end = sum((voice.bars[index].duration for index in selection.bars), start)
+            end = duration_of(voice.bars[index] for index in selection.bars)
+        name = voice.name[:30] or f"voice {selection.voice + 1}"
+        path = ".".join(str(index + 1) for index in selection.path)
         parts = [
-            *([voice.name[:30] or f"voice {selection.voice + 1}"] if len(score.voices) > 1 else []),
-            f"bar {selection.bar + (not voice.bars[0].pickup)}",
-            *(
-                [f"path {'.'.join(str(index + 1) for index in selection.path)}"]
-                if selection.path
-                else []
-            ),
+            name if len(score.voices) > 1 else "",
+            f"bar {printed_number(voice, selection.bar)}",
+            path and f"path {path}",
             f"onset {flow.onset_of(selection.voice, selection.bar) + start}",
             f"duration {end - start}",
         ]
-        self.inspector.setText("   ·   ".join(parts) + "  ")
+        self.inspector.setText("   ·   ".join(filter(None, parts)) + "  ")
         _, placed = next(stage.sheet.find(selection.voice, selection.bar))
         reasons = cached_objections(placed.drawing.written, stage.document.style)
         if self.currentMessage() == self._objection:

@@ -21,12 +21,11 @@ class _Line(QLineEdit):
     undone = Signal(bool)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        undoes = event.matches(QKeySequence.StandardKey.Undo)
         if event.key() == Qt.Key.Key_Escape:
             self.escaped.emit()
-        elif event.matches(QKeySequence.StandardKey.Undo) or event.matches(
-            QKeySequence.StandardKey.Redo
-        ):
-            self.undone.emit(event.matches(QKeySequence.StandardKey.Undo))
+        elif undoes or event.matches(QKeySequence.StandardKey.Redo):
+            self.undone.emit(undoes)
         else:
             super().keyPressEvent(event)
 

@@ -18,13 +18,9 @@ def settings() -> QSettings:
 def remembered_list(key: str) -> list[str]:
     # An INI file gives a list of one back as a bare string.
     value = settings().value(key) or []
-    return (
-        [value]
-        if isinstance(value, str)
-        else list(map(str, value))
-        if isinstance(value, list)
-        else []
-    )
+    if isinstance(value, str):
+        return [value]
+    return list(map(str, value)) if isinstance(value, list) else []
 
 
 class Label(QLabel):

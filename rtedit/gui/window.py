@@ -7,7 +7,7 @@ from PySide6.QtCore import QByteArray, QTimer
 from PySide6.QtGui import QCloseEvent, QDragMoveEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QPushButton, QWidget
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, unheeded
 from rtedit.formats.table import read_score
 from rtedit.gui.commands.file import examples
 from rtedit.gui.commands.menus import Menus
@@ -27,7 +27,7 @@ class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         name, path = next(iter(examples().items()))
-        self.editor = Editor(self, read_score(path, lambda _: None))
+        self.editor = Editor(self, read_score(path, unheeded))
         self.editor.document.name = name
         self.menus = Menus(self.editor)
         self._may_close = False

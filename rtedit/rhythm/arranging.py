@@ -7,7 +7,7 @@ from typing import Any
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.appearance import Clef
-from rtedit.rhythm.score import Bar, Score, Tempo, Voice
+from rtedit.rhythm.score import Bar, Score, Tempo, Voice, duration_of, longest_of, recast
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, time_span
 from rtedit.rhythm.splicing import Edited, with_voice
 from rtedit.rhythm.timing import bars_in_time
@@ -24,11 +24,9 @@ def add_voice(score: Score, selection: Selection, voice: Voice | None = None) ->
 
 def insert_music(score: Score, selection: Selection, music: Score) -> Edited:
     """New bars after the selection, in the selected voice and those under it. The others rest."""
-    time = selected_times(score, selection.at((selection.bar,), len(selection.bars)))[1]
+    time = selected_times(score, selection.whole_bars)[1]
     model = score.voices[selection.voice].bars
-    gap = _silenced(
-        max(music.voices, key=lambda voice: sum(bar.duration for bar in voice.bars)).bars
-    )
+    gap = _silenced(longest_of(music.voices).bars)
     more = music.voices[len(score.voices) - selection.voice :]
     voices = [*score.voices, *(replace(voice, bars=_silenced(model)) for voice in more)]
     for index, voice in enumerate(voices):
@@ -39,16 +37,14 @@ def insert_music(score: Score, selection: Selection, music: Score) -> Edited:
         voices[index] = replace(
             voice, bars=(*voice.bars[:cut], *bars, *voice.bars[cut:]), clef=clef
         )
-    length = sum(bar.duration for bar in gap)
+    length = duration_of(gap)
     tempos = (replace(t, onset=t.onset + length) if t.onset >= time else t for t in score.tempos)
     inserted = selection.at((selection.bars.stop,), len(gap))
     return Edited(replace(score, voices=tuple(voices), tempos=tuple(tempos)), inserted)
 
 
 def _silenced(bars: Iterable[Bar]) -> tuple[Bar, ...]:
-    return tuple(
-        replace(bar, children=(Rest(1),), closing_graces=(), take=None, beamings=()) for bar in bars
-    )
+    return tuple(recast(bar, [Rest(1)]) for bar in bars)
 
 
 def remove_voice(score: Score, selection: Selection) -> Edited:
@@ -89,7 +85,7 @@ def set_tempo(score: Score, selection: Selection, tempo: Tempo | None) -> Edited
 def selected_times(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
     """When the selection begins and ends, from the start of the score."""
     bars = score.voices[selection.voice].bars
-    barline = sum((bar.duration for bar in bars[: selection.bar]), Fraction(0))
+    barline = duration_of(bars[: selection.bar])
     if not selection.path:
         return barline, barline + sum(bars[index].duration for index in selection.bars)
     start, end = time_span(selected_bar(score, selection), selection.path, selection.count)

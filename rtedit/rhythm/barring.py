@@ -1,13 +1,13 @@
 """Between bars and a plain run of durations."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, repeat
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.rhythm.score import Bar, Voice
+from rtedit.rhythm.score import Bar, Voice, duration_of, recast
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.timing import bars_in_time, leaves
@@ -45,7 +45,7 @@ def barred(
     fills the last one.
     """
     usual = silent_bar(moulds[-1].signature)
-    if total_weight(run) > MAX_BARS * usual.duration + sum(mould.duration for mould in moulds):
+    if total_weight(run) > MAX_BARS * usual.duration + duration_of(moulds):
         raise RteditError(f"these durations fill more bars than the limit of {MAX_BARS}")
     coming = chain(moulds, repeat(usual))
     bars: list[Bar] = []
@@ -60,15 +60,11 @@ def barred(
             leaf = Rest(1) if isinstance(leaf, Rest) else Tie(1)
             left, room = left - part, room - part
             if not room:
-                bars.append(_cast(mould, current))
+                bars.append(recast(mould, reduced(current)))
                 mould, current = next(coming), []
                 room = mould.duration
     if current or not bars:
-        bars.append(_cast(mould, [*current, Rest(room, closing_graces)]))
+        bars.append(recast(mould, reduced([*current, Rest(room, closing_graces)])))
     elif closing_graces:
         bars[-1] = replace(bars[-1], closing_graces=closing_graces)
     return tuple(bars)
-
-
-def _cast(mould: Bar, run: Iterable[Leaf]) -> Bar:
-    return replace(mould, children=reduced(list(run)), closing_graces=(), take=None, beamings=())

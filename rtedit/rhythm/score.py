@@ -1,8 +1,10 @@
 """A score has voices, a voice has bars, and a bar has a signature and a tree."""
 
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields
 from fractions import Fraction
-from itertools import pairwise
+from functools import partial
+from itertools import accumulate, pairwise
 from math import lcm
 from typing import NamedTuple
 
@@ -67,9 +69,28 @@ class Bar:
     def __hash__(self) -> int:
         return self._hash
 
+    def __reduce__(self) -> tuple[object, tuple[()]]:
+        # Built afresh, since a hash holds in one process only.
+        given = {each.name: getattr(self, each.name) for each in fields(self) if each.init}
+        return partial(Bar, **given), ()
+
     @property
     def duration(self) -> Fraction:
         return self.length or self.signature.duration
+
+
+def duration_of(bars: Iterable[Bar]) -> Fraction:
+    return sum((bar.duration for bar in bars), Fraction(0))
+
+
+def barlines_of(bars: Iterable[Bar]) -> list[Fraction]:
+    """When each bar begins, and then when the last one ends."""
+    return list(accumulate((bar.duration for bar in bars), initial=Fraction(0)))
+
+
+def recast(bar: Bar, children: Sequence[Node]) -> Bar:
+    """Other music in a bar of the same signature and length."""
+    return Bar(bar.signature, tuple(children), length=bar.length, pickup=bar.pickup)
 
 
 def signature_of_length(bar: Bar) -> Signature:
@@ -100,6 +121,15 @@ class Voice:
         if not -7 <= self.key <= 7:
             raise RteditError("a key signature has at most seven sharps or flats")
         object.__setattr__(self, "bars", tuple(self.bars))
+
+
+def longest_of(voices: Iterable[Voice]) -> Voice:
+    return max(voices, key=lambda voice: duration_of(voice.bars))
+
+
+def printed_number(voice: Voice, index: int) -> int:
+    """A bar's number on the page, where a pickup is bar 0."""
+    return index + (not voice.bars[0].pickup)
 
 
 @dataclass(frozen=True, slots=True)

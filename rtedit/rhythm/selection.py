@@ -27,6 +27,10 @@ class Selection:
         """The path from the voice, whose children are its bars."""
         return (self.bar, *self.path)
 
+    @property
+    def whole_bars(self) -> Self:
+        return replace(self, path=(), count=len(self.bars))
+
     def at(self, address: Path, count: int = 1) -> Self:
         return replace(self, bar=address[0], path=address[1:], count=count)
 

@@ -8,16 +8,7 @@ from rtedit.rhythm.score import Bar, Score, Voice
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, siblings
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.timing import held_into, leaves, sounding
-from rtedit.rhythm.tree import (
-    Group,
-    Leaf,
-    Node,
-    Path,
-    map_leaves,
-    spliced,
-    total_weight,
-    weighing,
-)
+from rtedit.rhythm.tree import Group, Leaf, Node, Path, map_leaves, spliced, total_weight, weighing
 
 
 class Edited(NamedTuple):

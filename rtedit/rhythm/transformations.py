@@ -9,7 +9,7 @@ from math import ceil, gcd
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.rhythm.barring import barred, silent_bar, unbarred
-from rtedit.rhythm.score import Bar, Voice
+from rtedit.rhythm.score import Bar, Voice, duration_of, longest_of
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.timing import leaves, voice_events
@@ -136,7 +136,7 @@ def euclidean(attacks: int, steps: int, rotation: int = 0) -> tuple[Node, ...]:
 
 def pulse_train(voice: Voice, period: Fraction) -> Voice:
     """The same bars, filled with a note every `period` whole notes."""
-    total = sum(bar.duration for bar in voice.bars)
+    total = duration_of(voice.bars)
     if period <= 0 or total / period > MAX_PULSES:
         raise RteditError(f"the period is a positive fraction that gives up to {MAX_PULSES} notes")
     run = [Note(min(period, total - index * period)) for index in range(ceil(total / period))]
@@ -148,17 +148,15 @@ def rebar(voice: Voice, signatures: Sequence[Signature]) -> Voice:
     if not signatures:
         raise RteditError("give at least one signature")
     run, graces = unbarred(voice)
-    rounds = ceil(
-        sum(bar.duration for bar in voice.bars) / sum(each.duration for each in signatures)
-    )
+    rounds = ceil(duration_of(voice.bars) / sum(each.duration for each in signatures))
     moulds = [silent_bar(signature) for signature in signatures] * min(rounds, MAX_PULSES)
     return replace(voice, bars=barred(run, moulds, graces))
 
 
 def composite(voices: Sequence[Voice]) -> Voice:
     """One voice with the attacks of all, in the bars of the longest. It rests where all do."""
-    longest = max(voices, key=lambda voice: sum(bar.duration for bar in voice.bars))
-    end = sum((bar.duration for bar in longest.bars), Fraction(0))
+    longest = longest_of(voices)
+    end = duration_of(longest.bars)
     struck: dict[Fraction, list[Sound]] = {Fraction(0): []}
     graces: dict[Fraction, tuple[Sound, ...]] = {}
     ends: dict[Fraction, Fraction] = {}

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from math import ceil
 from statistics import median
 from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.rhythm.appearance import Clef
-from rtedit.rhythm.barring import barred
-from rtedit.rhythm.score import Bar, Voice
+from rtedit.rhythm.barring import barred, silent_bar
+from rtedit.rhythm.score import Bar, Voice, duration_of
+from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Leaf, Note, Rest
 
@@ -41,9 +43,8 @@ def chords(tones: Iterable[Tone]) -> list[Tone]:
     """Pitched tones that begin and end together become one. The rest stay, highest first."""
     together: dict[object, list[Tone]] = defaultdict(list)
     for index, tone in enumerate(tones):
-        together[(tone.onset, tone.end, tone.sound.label) if tone.sound.pitches else index].append(
-            tone
-        )
+        key = (tone.onset, tone.end, tone.sound.label) if tone.sound.pitches else index
+        together[key].append(tone)
     merged = (
         own[0]._replace(
             sound=chord_of([t.sound for t in own]), graces=tuple(g for t in own for g in t.graces)
@@ -61,13 +62,7 @@ def lanes(tones: Iterable[Tone]) -> list[list[Tone]]:
     for tone in tracked(chords(tones)):
         free = [lane for lane in found if lane[-1].end <= tone.onset]
         if free:
-            # A run that has only just ended is likelier to go on than one long silent.
-            min(
-                free,
-                key=lambda lane: (
-                    abs(lane[-1].height - tone.height) + 12 * (lane[-1].end < tone.onset)
-                ),
-            ).append(tone)
+            min(free, key=lambda lane: _distance(lane[-1], tone)).append(tone)
         elif len(found) < MAX_VOICES:
             found.append([tone])
         else:
@@ -75,12 +70,23 @@ def lanes(tones: Iterable[Tone]) -> list[list[Tone]]:
     return sorted(found, key=lambda lane: -median(tone.height for tone in lane))
 
 
+def _distance(last: Tone, tone: Tone) -> float:
+    """A run that has only just ended is likelier to go on than one long silent."""
+    return abs(last.height - tone.height) + 12 * (last.end < tone.onset)
+
+
 def flat_voice(lane: Sequence[Tone], moulds: Sequence[Bar], name: str = "") -> Voice:
     """A voice in these bars, with no spelling yet."""
-    end = sum((mould.duration for mould in moulds), Fraction(0))
+    end = duration_of(moulds)
     return Voice(
         barred(list(_leaves(lane, end)), moulds), name, clef=clef_for(tone.sound for tone in lane)
     )
+
+
+def in_common_time(tones: Sequence[Tone]) -> tuple[Voice, ...]:
+    """As many voices as the tones need, with no spelling yet."""
+    moulds = [silent_bar(COMMON_TIME)] * ceil(max((tone.end for tone in tones), default=1))
+    return tuple(flat_voice(lane, moulds) for lane in lanes(tones) or [[]])
 
 
 def clef_for(sounds: Iterable[Sound]) -> Clef:

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import accumulate
 from math import lcm
 
 from rtedit._errors import RteditError
@@ -12,7 +11,7 @@ from rtedit._progress import tracked
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.barring import MAX_BARS, silent_bar
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Bar, Score, Tempo, Voice, signature_of_length
+from rtedit.rhythm.score import Bar, Score, Tempo, Voice, barlines_of, signature_of_length
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.scoring.bars import assemble_bar
 from rtedit.scoring.lanes import MAX_VOICES, chord_of
@@ -41,7 +40,7 @@ def score_of(parts: Sequence[Part], remarks: Remarks, title: str, composer: str)
     tempos: dict[Fraction, Tempo] = {}
     for part in parts:
         own = moulds[tuple(measure.signature for measure in part.measures)]
-        starts = list(accumulate((mould.duration for mould in own), initial=Fraction(0)))
+        starts = barlines_of(own)
         _hold_to_barlines(part, own, remarks)
         voices += _voices(part, own, starts, remarks)
         for start, measure in zip(starts, part.measures, strict=False):
@@ -115,9 +114,7 @@ def _voices(
             graces[head.voice].append(head)
     for chain in _chains(part.heads, starts, remarks):
         by_voice[chain[0].voice].append(chain)
-    heard = {name for name, chains in by_voice.items() if any(c[0].sound for c in chains)} | set(
-        graces
-    )
+    heard = {*graces, *(name for name, own in by_voice.items() if any(c[0].sound for c in own))}
     names = sorted(heard, key=lambda name: (len(name), name)) or list(by_voice)[:1] or [""]
     is_beamed = part.is_beamed or any(head.beams_on for head in part.heads)
     for name in names:

@@ -4,13 +4,13 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
-from itertools import accumulate, groupby
+from itertools import groupby
 from math import ceil, floor, lcm
 from statistics import fmean
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.rhythm.score import Bar
+from rtedit.rhythm.score import Bar, barlines_of
 from rtedit.rhythm.sound import Sound
 from rtedit.scoring.lanes import Tone
 from rtedit.scoring.quantising import readings
@@ -56,7 +56,7 @@ def quantised_onsets(
     clusters = list(_clusters(notes, timeline))
     times = [max(fmean(float(note.onset) for note in cluster), 0) for cluster in clusters]
     places: list[Fraction] = []
-    barlines = list(accumulate((mould.duration for mould in moulds), initial=Fraction(0)))
+    barlines = barlines_of(moulds)
     for mould, start in zip(tracked(moulds), barlines, strict=False):
         end = start + mould.duration
         shares = [

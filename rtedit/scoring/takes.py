@@ -4,12 +4,12 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import accumulate, islice, pairwise
+from itertools import islice, pairwise
 from math import ceil, lcm
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.barring import barred
-from rtedit.rhythm.score import Bar, Score, Take
+from rtedit.rhythm.score import Bar, Score, Take, barlines_of
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited, replace_bars
 from rtedit.rhythm.timing import leaves
@@ -68,7 +68,7 @@ def tapped(score: Score, selection: Selection, taps: Sequence[float], style: Sty
     if len(taps) < 2 or taps[-1] <= taps[0]:
         raise RteditError("tap each note, and then once more for the next barline")
     moulds = [score.voices[selection.voice].bars[index] for index in selection.bars]
-    barlines = list(accumulate((mould.duration for mould in moulds), initial=Fraction(0)))
+    barlines = barlines_of(moulds)
     pace = (taps[-1] - taps[0]) / barlines[-1]
     times = [(tap - taps[0]) / pace for tap in taps[:-1]]
     places: list[Fraction] = []

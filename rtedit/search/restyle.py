@@ -1,12 +1,12 @@
 """Respells bars and scores with their best notations."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.rhythm.score import Bar, Score, Voice, place_name
+from rtedit.rhythm.score import Bar, Score, Voice, place_name, recast
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.splicing import Edited, replace_bars
@@ -27,16 +27,9 @@ class Restyled(NamedTuple):
 
 def restyle(score: Score, style: Style, selection: Selection | None = None) -> Restyled:
     """Respell the selection, or else every bar."""
-    places: Iterable[Selection] = (
-        [Selection(v, b) for v, voice in enumerate(score.voices) for b in range(len(voice.bars))]
-        if selection is None
-        else [selection]
-        if selection.path
-        else [selection.at((bar,)) for bar in selection.bars]
-    )
     bars = [list(voice.bars) for voice in score.voices]
     changed, left_alone = [], []
-    for place in tracked(list(places)):
+    for place in tracked(_places(score, selection)):
         passage = Passage.of(score, place)
         best = _best(_without_sounds(passage), style)
         if isinstance(best, str):
@@ -50,6 +43,13 @@ def restyle(score: Score, style: Style, selection: Selection | None = None) -> R
         replace(voice, bars=tuple(own)) for voice, own in zip(score.voices, bars, strict=True)
     )
     return Restyled(replace(score, voices=voices), changed, left_alone)
+
+
+def _places(score: Score, selection: Selection | None) -> list[Selection]:
+    if selection is None:
+        voices = enumerate(score.voices)
+        return [Selection(v, bar) for v, voice in voices for bar in range(len(voice.bars))]
+    return [selection] if selection.path else [selection.at((bar,)) for bar in selection.bars]
 
 
 def respell(score: Score, place: Selection, nodes: Sequence[Node]) -> Edited:
@@ -86,10 +86,7 @@ def _without_sounds(passage: Passage) -> Passage:
     """So that bars of one rhythm share a search, whatever their pitches."""
     if passage.path:
         return passage
-    bar: Bar = replace(
-        passage.bar, children=passage.own_spelling, closing_graces=(), take=None, beamings=()
-    )
-    plain = Passage(bar, PLAIN_SOUND)
+    plain = Passage(recast(passage.bar, passage.own_spelling), PLAIN_SOUND)
     # A grace note before a tie marks an onset that the bare spelling would lose.
     return plain if plain.pattern == passage.pattern else passage
 

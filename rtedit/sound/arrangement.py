@@ -7,7 +7,7 @@ from zlib import crc32
 
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.performance import USUAL_VELOCITY, strokes
-from rtedit.rhythm.score import Bar, Score, Voice
+from rtedit.rhythm.score import Bar, Score, Voice, duration_of, longest_of
 from rtedit.rhythm.signature import beats
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.timing import Clock, bar_at, bars_in_time, placed_nodes
@@ -21,9 +21,7 @@ class Arrangement:
     def __init__(self, score: Score, listening: Listening) -> None:
         self._clock = Clock(score)
         self._listening = listening
-        whole = max(
-            sum((bar.duration for bar in voice.bars), Fraction(0)) for voice in score.voices
-        )
+        whole = duration_of(longest_of(score.voices).bars)
         self._end = whole if listening.end is None else listening.end
         self._to_the_end = self._end >= whole
         self._origin = self._clock.seconds(listening.start)
@@ -60,14 +58,8 @@ class Arrangement:
             if not sound.pitches or (
                 voice.clef == Clef.RHYTHM and sound.pitches == PLAIN_SOUND.pitches
             ):
-                yield Hit(
-                    start,
-                    BLOCKS[
-                        (index + crc32(ascii(sound.label).encode()) * bool(sound.label))
-                        % len(BLOCKS)
-                    ],
-                    gain,
-                )
+                shift = crc32(ascii(sound.label).encode()) if sound.label else 0
+                yield Hit(start, BLOCKS[(index + shift) % len(BLOCKS)], gain)
                 continue
             length = self._sample(min(stroke.end, self._end)) - start
             for pitch in sound.pitches:

@@ -255,9 +255,8 @@ class _Complement(Automaton):
         return frozenset([self.inner.open(symbol)]) - {None}
 
     def step(self, progress: Progress, child: State) -> Progress:
-        return frozenset(self.inner.step(own, state) for own in progress for state in child) - {
-            None
-        }
+        stepped = frozenset(self.inner.step(own, state) for own in progress for state in child)
+        return stepped - {None}
 
     def close(self, progress: Progress) -> Mapping[State, int]:
         return {frozenset(state for own in progress for state in self.inner.close(own)): 0}

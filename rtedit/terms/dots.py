@@ -54,14 +54,11 @@ class WellPlacedDots(Automaton):
         if left.last_join in right.dotted_firsts:
             return None
         opening = left.opening_dots + right.opening_dots * left.only_dots
+        last_note = note * bool(left.last_note) if right.only_dots else right.last_note
         edges = _Edges(
             opening_dots=opening,
             only_dots=left.only_dots and right.only_dots,
-            last_note=()
-            if left.last_join == 1
-            else note * bool(left.last_note)
-            if right.only_dots
-            else right.last_note,
+            last_note=() if left.last_join == 1 else last_note,
             last_join=right.last_join,
             dotted_firsts=left.dotted_firsts | ({1} if done == 1 and right.opening_dots else set()),
         )

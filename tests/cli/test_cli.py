@@ -1,5 +1,6 @@
 import json
 import os
+import pickle
 import subprocess
 import sys
 
@@ -201,3 +202,9 @@ def test_the_editor_starts_without_what_only_some_commands_need():
         "main([])"
     )
     assert process("-c", code, QT_QPA_PLATFORM="offscreen").stdout == "[]\n"
+
+
+def test_a_bar_pickled_in_another_process_equals_and_hashes_as_one_made_here():
+    make = "rtedit.Bar(rtedit.Signature((1,), 4), (rtedit.Note(1, rtedit.Sound((), 'ta')),), pickup=True)"
+    sent = process("-c", f"import pickle, rtedit; print(pickle.dumps({make}).hex())").stdout
+    assert {pickle.loads(bytes.fromhex(sent))} == {eval(make)}

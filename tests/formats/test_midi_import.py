@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
@@ -203,3 +204,10 @@ def test_beat_files_as_people_write_them(content):
 def test_a_faulty_beat_file(content, fault):
     with pytest.raises(RteditError, match=fault):
         parse_beats(content)
+
+
+@pytest.mark.parametrize("key", [-7, -2, 0, 3, 7])
+def test_the_key_signature_survives_midi(tmp_path, key):
+    music = rtedit.parse("(2/4 (1 1))")
+    rtedit.save(rtedit.Score((replace(music.voices[0], key=key),)), tmp_path / "key.mid")
+    assert rtedit.load(tmp_path / "key.mid").voices[0].key == key

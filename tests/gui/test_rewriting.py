@@ -6,7 +6,7 @@ from rtedit.gui.rewrite.why import WhyDialog
 from rtedit.gui.styling.comparison import Comparison
 from rtedit.gui.styling.editor import StyleEditor
 from rtedit.rhythm.selection import Selection
-from rtedit.styles.library import user_folder, user_styles
+from rtedit.styles.files import user_folder, user_styles
 from tests.support.files import file_of, opened, saved
 from tests.support.music import score
 

@@ -127,14 +127,14 @@ class User:
 
     def note_at(self, bar, *path, voice=0):
         placed = self._placed(bar, voice)
-        return self.editor.score_view.to_viewport(
-            placed.x + dict(placed.drawing.heads)[path], placed.y
+        return _in_view(
+            self.editor.score_view, placed.x + dict(placed.drawing.heads)[path], placed.y
         )
 
     def node_at(self, bar, *path):
         placed = self._placed(bar, self.document.selection.voice)
         chip = chips(placed.drawing)[path]
-        return self.editor.tree_view.to_viewport(placed.x + chip.box.centre, chip.y)
+        return _in_view(self.editor.tree_view, placed.x + chip.box.centre, chip.y)
 
     def click_note(self, *address, modifier=PLAIN, voice=0):
         QTest.mouseClick(
@@ -161,3 +161,7 @@ class User:
             QApplication.sendEvent(widget, QDropEvent(QPointF(point), action, data, LEFT, PLAIN))
         self.document.carry(None)
         return move.isAccepted()
+
+
+def _in_view(view, x, y):
+    return (QPointF(x - view.origin[0], y - view.origin[1]) * view.stage.zoom).toPoint()

@@ -16,7 +16,8 @@ from rtedit.search.passage import Passage
 from rtedit.search.places import places_like
 from rtedit.search.remarks import remark
 from rtedit.search.restyle import respell
-from rtedit.styles.library import built_in_names, parse_style
+from rtedit.styles.files import built_in_names
+from rtedit.styles.library import parse_style
 from rtedit.styles.verdict import objections
 from tests.support import strategies
 from tests.support.music import score, text, voice

@@ -6,7 +6,8 @@ import pytest
 import rtedit
 from rtedit import RteditError, load_style
 from rtedit.styles import form
-from rtedit.styles.library import built_in_names, carried, parse_style, save_for_user, user_folder
+from rtedit.styles.files import built_in_names, user_folder
+from rtedit.styles.library import carried, parse_style, save_for_user
 from rtedit.styles.style import price_of
 from rtedit.styles.traits import Trait
 from tests.support.files import file_of, opened, saved

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
-from rtedit._errors import Warn
+from rtedit._errors import Warn, left_out
 from rtedit.formats.midi.drums import drum_name
 from rtedit.formats.midi.parsing import DRUM_CHANNEL, Key, Midi, parse_midi
 from rtedit.rhythm.performance import USUAL_VELOCITY
-from rtedit.rhythm.score import Bar, Score, Tempo, Voice
+from rtedit.rhythm.score import Bar, Score, Tempo, Voice, barlines_of, duration_of
 from rtedit.rhythm.signature import COMMON_TIME, Signature
 from rtedit.rhythm.sound import Sound, pitch_of_key
 from rtedit.scoring.lanes import Tone, flat_voice, lanes
@@ -68,7 +68,7 @@ def transcribe(midi: Midi, options: Quantising, warn: Warn) -> Score:
     }
     last = max((note.end for notes in streams.values() for note in notes), default=0)
     moulds = timeline.moulds(Fraction(last) + Fraction(1, 8))[: options.most_bars]
-    style, limit = options.style or load_style(), sum(mould.duration for mould in moulds)
+    style, limit = options.style or load_style(), duration_of(moulds)
     slack = tolerance(USUAL_SIMPLICITY if options.simplicity is None else options.simplicity)
     placed = {}
     for place, every in streams.items():
@@ -193,12 +193,8 @@ def _voices(
         for lane in lanes(own):
             voice = flat_voice(lane, moulds, kit if channel == DRUM_CHANNEL else name)
             if timeline:
-                barlines = list(
-                    accumulate((float(mould.duration) for mould in moulds), initial=0.0)
-                )
-                seconds = [
-                    timeline.seconds_at(b) - timeline.seconds_at(a) for a, b in pairwise(barlines)
-                ]
+                clock = [timeline.seconds_at(float(time)) for time in barlines_of(moulds)]
+                seconds = [end - start for start, end in pairwise(clock)]
                 places = [tone.onset for tone in lane]
                 voice = replace(
                     voice, bars=with_takes(voice.bars, places, [played[p] for p in places], seconds)
@@ -219,4 +215,4 @@ def _report(midi: Midi, score: Score, exact: bool, warn: Warn) -> None:
     elif not exact:
         warn("the notes were played, not sequenced, so their times are quantised")
     if midi.has_controllers:
-        warn("left out, since rtedit does not model them: pedalling and pitch bends")
+        warn(left_out(["pedalling and pitch bends"]))

@@ -6,6 +6,7 @@ Every position is rounded from its exact time, never from the one before, so not
 import io
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from itertools import islice
 from math import floor, lcm
 
 from mido import Message, MetaMessage, MidiFile, MidiTrack
@@ -16,7 +17,7 @@ from rtedit.formats.midi.parsing import DRUM_CHANNEL, EXACT
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.performance import Stroke, strokes
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Score, Voice, tempo_map
+from rtedit.rhythm.score import Score, Voice, duration_of, longest_of, tempo_map
 from rtedit.rhythm.signature import beats
 from rtedit.rhythm.timing import bar_at, bars_in_time
 
@@ -25,6 +26,7 @@ _FEWEST_TICKS = 480
 _FALLBACK_TICKS = 2**5 * 3**3 * 5 * 7
 _LONGEST_WAIT = 2**28 - 1
 _LONGEST_BEAT = 2**24 - 1
+_MAJOR_KEYS = ("Cb", "Gb", "Db", "Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#")
 _CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 
 _Timed = tuple[int, int, Message | MetaMessage]
@@ -34,7 +36,7 @@ _Tick = Callable[[Fraction], int]
 
 def write(score: Score, warn: Warn) -> bytes:
     played = [strokes(voice, index) for index, voice in enumerate(score.voices)]
-    end = max(sum((bar.duration for bar in voice.bars), Fraction(0)) for voice in score.voices)
+    end = duration_of(longest_of(score.voices).bars)
     times = [t for own in played for s in own if not s.is_grace for t in (s.onset, s.written_end)]
     times += (onset for voice in score.voices for onset, _ in bars_in_time(voice))
     resolution = _resolution([*times, *(tempo.onset for tempo in score.tempos), end])
@@ -45,6 +47,8 @@ def write(score: Score, warn: Warn) -> bytes:
     remarks = Remarks(len(score.voices))
     file = MidiFile(type=1, ticks_per_beat=resolution, charset="utf-8")
     conductor = [*_tempos(score, tick, warn), *_signatures(score, tick, remarks)]
+    if key := score.voices[0].key:
+        conductor.append((0, 1, MetaMessage("key_signature", key=_MAJOR_KEYS[key + 7])))
     if not any(time * 4 * resolution % 1 for time in times):
         conductor.append((0, 2, MetaMessage("text", text=EXACT)))
     file.tracks.append(_track(score.title, conductor, tick(end)))
@@ -87,23 +91,15 @@ def _remark_on(
 ) -> None:
     locate = bar_at(voice)
     for stroke in played:
-        faults = {
-            "MIDI has no grace notes, so they are played as short notes": stroke.is_grace,
-            "MIDI has no quarter-tones; they are lowered to the semitone": any(
-                pitch.alter % 1 for pitch in stroke.sound.pitches
-            ),
-            (
-                f"no MIDI resolution is exact here; "
-                f"times are off by up to 1/{2 * resolution} of a quarter"
-            ): (
-                not stroke.is_grace
-                and any(t * 4 * resolution % 1 for t in (stroke.onset, stroke.written_end))
-            ),
-        }
-        for remark in (remark for remark, applies in faults.items() if applies):
-            remarks.add(
-                remark, locate(stroke.written_end if stroke.is_grace else stroke.onset), index
-            )
+        bar = locate(stroke.written_end if stroke.is_grace else stroke.onset)
+        if stroke.is_grace:
+            remarks.add("MIDI has no grace notes, so they are played as short notes", bar, index)
+        if any(pitch.alter % 1 for pitch in stroke.sound.pitches):
+            remarks.add("MIDI has no quarter-tones; they are lowered to the semitone", bar, index)
+        times = () if stroke.is_grace else (stroke.onset, stroke.written_end)
+        if any(time * 4 * resolution % 1 for time in times):
+            error = f"times are off by up to 1/{2 * resolution} of a quarter"
+            remarks.add(f"no MIDI resolution is exact here; {error}", bar, index)
 
 
 def _tempos(score: Score, tick: _Tick, warn: Warn) -> Iterator[_Timed]:
@@ -126,9 +122,7 @@ def _signatures(score: Score, tick: _Tick, remarks: Remarks) -> Iterator[_Timed]
     first = score.voices[0]
     for index, voice in enumerate(score.voices):
         pairs = enumerate(zip(voice.bars, first.bars, strict=False))
-        if (
-            odd := next((i for i, (a, b) in pairs if a.signature != b.signature), None)
-        ) is not None:
+        for odd in islice((i for i, (a, b) in pairs if a.signature != b.signature), 1):
             remarks.add(
                 "MIDI has one signature for all voices; the first voice's is used", odd, index
             )

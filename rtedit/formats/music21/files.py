@@ -4,7 +4,6 @@ import re
 import warnings
 from contextlib import redirect_stderr
 from functools import cache
-from importlib import import_module
 from importlib.util import find_spec
 from io import StringIO
 from pathlib import Path
@@ -62,13 +61,14 @@ def _parse(text: str, kind: str, name: str, warn: Warn) -> Score:
         raise RteditError(
             f"the file is larger than the limit of {MAX_BYTES // 2**20} MB for {name}"
         )
-    streams = import_module("rtedit.formats.music21.streams")
+    # Listing the corpus must not wait for music21 to load.
+    from rtedit.formats.music21.reader import from_stream  # noqa: PLC0415
+    from rtedit.formats.music21.vocabulary import m21  # noqa: PLC0415
+
     complaints = StringIO()
     try:
         with redirect_stderr(complaints), warnings.catch_warnings(action="ignore"):
-            score: Score = streams.from_stream(
-                streams.m21.converter.parseData(text, format=kind), warn
-            )
+            score = from_stream(m21.converter.parseData(text, format=kind), warn)
     except RteditError:
         raise
     except Exception as error:

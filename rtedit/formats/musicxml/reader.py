@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from lxml.etree import QName, _Element, strip_attributes, strip_elements
 
-from rtedit._errors import RteditError, Warn, quoted
+from rtedit._errors import RteditError, Warn, left_out, quoted
 from rtedit.formats.musicxml.container import root_of
 from rtedit.formats.musicxml.part_reader import PartReader
 from rtedit.formats.musicxml.vocabulary import LABEL, RHYTHM_STAVES
@@ -41,12 +41,12 @@ def read(data: bytes, warn: Warn) -> Score:
     field = root.findtext(
         f"identification/miscellaneous/miscellaneous-field[@name='{RHYTHM_STAVES}']"
     )
-    parts, left_out, remarks = [], _not_modelled(root), Remarks()
+    parts, missing, remarks = [], _not_modelled(root), Remarks()
     # Without what only places them on the page, most notes are alike.
     strip_attributes(root, "default-x", "default-y", "relative-x", "relative-y", "end-dynamics")
     strip_elements(root, "stem", "slur", "articulations")
     for name, measures in _measures(root):
-        reader = PartReader(listed.get(name), left_out, remarks)
+        reader = PartReader(listed.get(name), missing, remarks)
         parts.append(reader.read(measures))
         parts[-1].is_beamed = root.find(_BEAMS_SUPPORTED) is not None
         if name in (field or "").split():
@@ -54,8 +54,8 @@ def read(data: bytes, warn: Warn) -> Score:
     title = root.findtext("work/work-title") or root.findtext("movement-title") or ""
     composer = root.findtext("identification/creator[@type='composer']") or ""
     score = score_of(parts, remarks, title.strip(), composer.strip())
-    if left_out:
-        warn(f"left out, since rtedit does not model them: {', '.join(left_out)}")
+    if missing:
+        warn(left_out(missing))
     remarks.tell(warn)
     return score
 

@@ -69,10 +69,8 @@ def signature_of(time: _Element) -> Signature | None:
 
 
 def transposition_of(element: _Element) -> Transposition:
-    octaves, semitones = (
-        int(number(element.find("octave-change"), 0)),
-        number(element.find("chromatic"), 0),
-    )
+    octaves = int(number(element.find("octave-change"), 0))
+    semitones = number(element.find("chromatic"), 0)
     steps = int(number(element.find("diatonic"), round(semitones * 7 / 12)))
     return Transposition(steps + 7 * octaves, semitones + 12 * octaves)
 

@@ -19,7 +19,16 @@ from rtedit.notation.notate import notate, notate_voice
 from rtedit.notation.values import is_power_of_two, metronome_mark
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Bar, Score, Tempo, Voice, place_name, tempo_map
+from rtedit.rhythm.score import (
+    Bar,
+    Score,
+    Tempo,
+    Voice,
+    longest_of,
+    place_name,
+    printed_number,
+    tempo_map,
+)
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.timing import bars_in_time
 from rtedit.rhythm.tree import Rest
@@ -36,7 +45,7 @@ def write(score: Score, warn: Warn) -> bytes:
     root = etree.Element("score-partwise", version="4.0")
     _add_header(root, score)
     remarks = Remarks(len(score.voices))
-    longest = max(score.voices, key=lambda voice: sum(bar.duration for bar in voice.bars))
+    longest = longest_of(score.voices)
     for index, voice in enumerate(score.voices):
         _PartWriter(add(root, "part", id=f"P{index + 1}"), score, index, remarks).write(longest)
         pairs = enumerate(zip(voice.bars, longest.bars, strict=False))
@@ -123,7 +132,7 @@ class _PartWriter:
         for number, ((start, bar), written) in enumerate(
             zip(bars_in_time(padded), [*bars, *unseen], strict=True)
         ):
-            measure = add(self._part, "measure", number=str(number + (not voice.bars[0].pickup)))
+            measure = add(self._part, "measure", number=str(printed_number(voice, number)))
             if bar.pickup:
                 measure.set("implicit", "yes")
             due = []

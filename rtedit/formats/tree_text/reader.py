@@ -11,7 +11,7 @@ from rtedit._files import decode
 from rtedit._progress import tracked
 from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, fault, read_expressions
 from rtedit.rhythm.barring import MAX_BARS, barred, silent_bar
-from rtedit.rhythm.score import Bar, Score, Voice
+from rtedit.rhythm.score import Bar, Score, Voice, duration_of
 from rtedit.rhythm.signature import COMMON_TIME, Signature
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.tree import Group, Leaf, Node, Note, Rest, Tie, Weight, total_weight
@@ -109,7 +109,7 @@ class _Reader:
         )
 
     def _check_total(self, head: Expression, voice: Voice) -> None:
-        total = sum(bar.duration for bar in voice.bars)
+        total = duration_of(voice.bars)
         if isinstance(head, Word) and head.text != "?" and self._number(head)[0] != total:
             line, column = line_and_column(self._text, head.offset)
             self._warn(

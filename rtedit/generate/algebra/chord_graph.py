@@ -85,11 +85,9 @@ def _graph(text: str) -> tuple[dict[str, str], dict[str, list[str]]]:
                 raise RteditError(
                     f"expected up to {MAX_CHORDS} lines such as 'IV: 8 0 3 -> V I'", number
                 )
-            tones[match[1]], edges[match[1]], lines[match[1]] = (
-                ",".join(match[2].split()),
-                match[3].split(),
-                number,
-            )
+            name = match[1]
+            tones[name] = ",".join(match[2].split())
+            edges[name], lines[name] = match[3].split(), number
     for chord, targets in edges.items():
         if unknown := [target for target in targets if target not in tones]:
             raise RteditError(

@@ -30,10 +30,9 @@ class Piece:
     strands: int = field(default=1, compare=False)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Piece) and (self.notes.keys(), self.length) == (
-            other.notes.keys(),
-            other.length,
-        )
+        if not isinstance(other, Piece):
+            return False
+        return self.notes.keys() == other.notes.keys() and self.length == other.length
 
     def mapped(self, change: Callable[[Played], Played], length: Fraction | None = None) -> "Piece":
         return Piece(
@@ -102,10 +101,9 @@ def highest(piece: Piece) -> int:
 
 
 _P, _T, _L = Sort
-# For each symbol, its signatures: the sorts of the arguments, the sort of the result, the function.
-_OPERATIONS: dict[
-    str, list[tuple[tuple[Sort, ...], Sort, Callable[..., Piece | Fraction | int]]]
-] = {
+_Signature = tuple[tuple[Sort, ...], Sort, Callable[..., Piece | Fraction | int]]
+"""The sorts of the arguments, the sort of the result, and the function."""
+_OPERATIONS: dict[str, list[_Signature]] = {
     "LENGTH": [((_P,), _L, lambda piece: piece.length)],
     "HIGHEST": [((_P,), _T, highest)],
     "SCALE": [((_P, _L), _P, scale)],

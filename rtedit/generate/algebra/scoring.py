@@ -9,7 +9,7 @@ from rtedit._errors import RteditError
 from rtedit.generate.algebra.pieces import A440, Piece
 from rtedit.generate.algebra.trees import Tree
 from rtedit.rhythm.barring import MAX_BARS, silent_bar
-from rtedit.rhythm.score import Score
+from rtedit.rhythm.score import Score, duration_of
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.rhythm.sound import Sound, pitch_of_key
 from rtedit.rhythm.timing import voice_events
@@ -45,9 +45,7 @@ def subject_of(score: Score) -> Tree:
                 _balanced("OVERLAY", [Tree(f"note({tone},{event.duration})") for tone in tones])
             )
             time = event.onset + event.duration
-        voices.append(
-            _balanced("CONCAT", parts + _silence(sum(bar.duration for bar in voice.bars) - time))
-        )
+        voices.append(_balanced("CONCAT", parts + _silence(duration_of(voice.bars) - time)))
     return Tree("SUBJECT", (_balanced("OVERLAY", voices),))
 
 

@@ -205,10 +205,8 @@ class Engine:
                 groups.setdefault(item, []).append(count + 1)
                 parts.append("(.)")
         # The negation is joint, and the edge of the string satisfies it.
-        ahead, behind = (
-            f"(?!{self._negated(trail)})" * bool(trail),
-            f"(?<!{self._negated(lead)})" * bool(lead),
-        )
+        ahead = f"(?!{self._negated(trail)})" * bool(trail)
+        behind = f"(?<!{self._negated(lead)})" * bool(lead)
         outer = [*lead, *trail]
         right = [item for item in rule.right if item not in outer or item in groups]
         before = _shared(core, right, len(core) - 1)

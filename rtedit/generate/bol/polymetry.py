@@ -16,6 +16,7 @@ from rtedit.generate.bol.symbols import Kind, Symbol
 MAX_NESTING = 64
 SILENCE, PROLONG, FILL = "-", "_", "_rest"
 
+_POSITIVE = re.compile(r"[0-9]{1,9}(\.[0-9]{0,9}|\s*/\s*0*[1-9][0-9]{0,8})?")
 _TIME_CONTROLS = (
     "_retro",
     "_rndseq",
@@ -152,10 +153,8 @@ class _Parser:
                 item = self.braces(manner, symbol, depth + 1)
                 run.has_speed |= any(inner.has_speed for inner in item.runs)
             elif symbol.kind is Kind.SPEED:
-                manner, run.has_speed = (
-                    manner._replace(speed=_positive(symbol, symbol.text[1:])),
-                    True,
-                )
+                manner = manner._replace(speed=_positive(symbol, symbol.text[1:]))
+                run.has_speed = True
             elif symbol.text.startswith("_tempo("):
                 manner = manner._replace(speed=outer_speed * _positive(symbol, symbol.text[7:-1]))
                 run.opens_with_tempo |= not run.items
@@ -234,8 +233,7 @@ def _units(symbol: Symbol) -> Fraction:
 
 
 def _positive(symbol: Symbol, text: str) -> Fraction:
-    if not re.fullmatch(
-        r"\s*[0-9]{1,9}(\.[0-9]{0,9}|\s*/\s*0*[1-9][0-9]{0,8})?\s*", text
-    ) or not Fraction("".join(text.split())):
+    number = "".join(text.split())
+    if not _POSITIVE.fullmatch(text.strip()) or not Fraction(number):
         raise symbol.fault(f"{quoted(symbol.text)} needs a positive number")
-    return Fraction("".join(text.split()))
+    return Fraction(number)

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from math import ceil
 
-from rtedit._errors import Warn
+from rtedit._errors import Warn, left_out
 from rtedit.generate.bol.engine import Engine
 from rtedit.generate.bol.language import item_of
 from rtedit.generate.bol.phases import complete_expression, phase_diagram, soundings
@@ -18,10 +17,8 @@ from rtedit.generate.bol.source import Source
 from rtedit.generate.bol.symbols import Symbol, text_of
 from rtedit.generate.bol.time_setting import Setting, set_time
 from rtedit.generate.result import Generated, Stage
-from rtedit.rhythm.barring import silent_bar
 from rtedit.rhythm.score import Score, Tempo
-from rtedit.rhythm.signature import COMMON_TIME
-from rtedit.scoring.lanes import Tone, flat_voice, lanes
+from rtedit.scoring.lanes import Tone, in_common_time
 
 _TIME_MARKS = {"_mm", "_striated", "_smooth"}
 
@@ -37,8 +34,8 @@ def realise(source: Source, item: Sequence[Symbol], warn: Warn) -> Generated:
     ignored: set[str] = set()
     root = interpret(item, ignored)
     score = replace(score_of(root), tempos=(Tempo(source.tempo),) if source.tempo else ())
-    if unheeded := sorted(ignored - _TIME_MARKS):
-        warn(f"left out, since rtedit does not model them: {', '.join(unheeded)}")
+    if controls := sorted(ignored - _TIME_MARKS):
+        warn(left_out(controls))
     stages = [
         Stage(name, text, lambda: score)
         for name, text in (
@@ -72,5 +69,4 @@ def _performance(setting: Setting) -> Score:
         )
         for each in setting.instances
     ]
-    moulds = [silent_bar(COMMON_TIME)] * ceil(max((tone.end for tone in tones), default=1))
-    return Score(tuple(flat_voice(lane, moulds) for lane in lanes(tones) or [[]]))
+    return Score(in_common_time(tones))

@@ -85,10 +85,8 @@ def tokens(
             run = match[0].strip("&")
             words = [] if run in ("lambda", "nil") else _split(run, alphabet, line, column)
             for index, word in enumerate(words):
-                before, after = (
-                    not index and match[0][0] == "&",
-                    index + 1 == len(words) and match[0][-1] == "&",
-                )
+                before = not index and match[0][0] == "&"
+                after = index + 1 == len(words) and match[0][-1] == "&"
                 yield Symbol(Kind.OBJECT, "&" * before + word + "&" * after, line, column)
         elif kind:
             word = match[kind] if kind in ("OBJECT", "CONTROL") else "".join(match[kind].split())
@@ -141,10 +139,8 @@ def pitch_named(name: str, *, indian: bool = False) -> Pitch | None:
     elif match := re.fullmatch(_SUNG, name):
         syllable, signs = match[1].replace("é", "e"), match[2]
         is_indian = syllable not in _FRENCH or (syllable == "re" and (indian or signs == "k"))
-        step, octave = (
-            (_INDIAN if is_indian else _FRENCH)[syllable],
-            int(match[3]) + (not is_indian),
-        )
+        step = (_INDIAN if is_indian else _FRENCH)[syllable]
+        octave = int(match[3]) + (not is_indian)
     else:
         return None
     return Pitch(step, octave, Fraction(len(signs) * (1 if "#" in signs else -1)))

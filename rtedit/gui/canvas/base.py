@@ -88,12 +88,8 @@ class Canvas(QAbstractScrollArea):
         return Box(x, y, x + size.width() / zoom, y + size.height() / zoom)
 
     def to_sheet(self, position: QPointF) -> Point:
-        return self.origin[0] + position.x() / self.stage.zoom, self.origin[
-            1
-        ] + position.y() / self.stage.zoom
-
-    def to_viewport(self, x: float, y: float) -> QPoint:
-        return (QPointF(x - self.origin[0], y - self.origin[1]) * self.stage.zoom).toPoint()
+        (x, y), zoom = self.origin, self.stage.zoom
+        return x + position.x() / zoom, y + position.y() / zoom
 
     def lit_places(self) -> Iterator[tuple[Selection, Box]]:
         """The places in sight where what is being dragged fits."""

@@ -14,6 +14,7 @@ from rtedit.gui.dragging import MIME_TYPE
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.rewrite.rule_use import RuleUse
 from rtedit.gui.widgets import Label, column, sentence
+from rtedit.rhythm.score import printed_number
 from rtedit.rhythm.selection import selected_bar
 from rtedit.rhythm.tree import Path
 from rtedit.search.ranked import usable_steps, with_term
@@ -53,10 +54,9 @@ class RankedView(QWidget):
         if not self.isVisible():
             return
         self._steps = {}
+        score, selection = self._document.score, self._document.selection
         try:
-            term = self._document.term or ranked_bar(
-                selected_bar(self._document.score, self._document.selection)
-            )
+            term = self._document.term or ranked_bar(selected_bar(score, selection))
         except RteditError as error:
             self.picture.show_term(None)
             self._caption.say(sentence(str(error)), fault=True)
@@ -64,9 +64,8 @@ class RankedView(QWidget):
         if self._current not in dict(subterms(term)):
             self._current = ()
         self.picture.show_term(term, [self._current])
-        self._caption.say(
-            f"Bar {self._document.selection.bar + 1}:  {str(term).replace(',', ', ')}"[:600]
-        )
+        number = printed_number(score.voices[selection.voice], selection.bar)
+        self._caption.say(f"Bar {number}:  {str(term).replace(',', ', ')}"[:600])
         if use := self._use:
             primes = [prime for prime in PRIMES if prime <= use.largest_prime]
             work = partial(usable_steps, term, use.rule, primes, backwards=use.backwards)

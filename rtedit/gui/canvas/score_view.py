@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QToolTip
 
-from rtedit.engraving.shapes import Box, Point, Role
+from rtedit.engraving.shapes import Box, Point, Role, Shape
 from rtedit.engraving.system import PlacedBar
 from rtedit.gui.canvas.base import Canvas, span_of
 from rtedit.gui.canvas.stage import USUAL_ZOOM, Stage
@@ -17,6 +17,7 @@ from rtedit.paint.shapes import paint_shapes, to_rect
 from rtedit.rhythm.selection import Selection, parent
 from rtedit.styles.verdict import cached_objections
 
+_HANDLES = (Role.NUMBER, Role.BRACKET, Role.SIGNATURE)
 _PAGE_MARGIN = 2.0
 _REVEAL_MARGIN = 4.0
 _LEAST_FRAMING_ZOOM = 6.5
@@ -68,9 +69,7 @@ class ScoreView(Canvas):
         x, y = point[0] - bar.x, point[1] - bar.y
         near = Box(x, y, x, y).grown(0.45)
         for shape in bar.drawing.shapes:
-            if shape.role in (Role.NUMBER, Role.BRACKET, Role.SIGNATURE) and shape.box.overlaps(
-                near
-            ):
+            if shape.role in _HANDLES and shape.box.overlaps(near):
                 return Selection(bar.voice, bar.bar, shape.path or ())
         heads, ink = bar.drawing.heads, bar.drawing.box
         if not heads or not ink.top - 0.6 < y < ink.bottom + 0.6:
@@ -90,21 +89,13 @@ class ScoreView(Canvas):
             painter.translate(bar.x, bar.y)
             within = sight.moved(-bar.x, -bar.y)
             shapes = [shape for shape in bar.drawing.shapes if shape.box.overlaps(within)]
-            chosen = (
-                [
-                    shape.path is not None and selection.covers(bar.voice, (bar.bar, *shape.path))
-                    for shape in shapes
-                ]
-                if bar.bar in selection.bars
-                else [False] * len(shapes)
-            )
-            for wanted, ink in ((False, theme.ink), (True, self.selection_colour(theme))):
-                own = (
-                    shape
-                    for shape, is_chosen in zip(shapes, chosen, strict=True)
-                    if is_chosen == wanted
-                )
-                paint_shapes(painter, own, sheet.font, ink, crisp=True)
+            chosen, others = list[Shape](), list[Shape]()
+            for shape in shapes:
+                address = () if shape.path is None else (bar.bar, *shape.path)
+                is_chosen = bar.bar in selection.bars and selection.covers(bar.voice, address)
+                (chosen if is_chosen else others).append(shape)
+            paint_shapes(painter, others, sheet.font, theme.ink, crisp=True)
+            paint_shapes(painter, chosen, sheet.font, self.selection_colour(theme), crisp=True)
             if self.objections_to(bar):
                 y = max(bar.drawing.box.bottom, 2.2) + 0.7
                 painter.fillRect(

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from rtedit._errors import RteditError, quoted
+from rtedit._errors import RteditError, quoted, unheeded
 from rtedit.formats.tree_text.reader import parse
 from rtedit.rhythm.score import Tempo
 from rtedit.rhythm.tree import Node
@@ -39,7 +39,7 @@ def ratio(text: str) -> tuple[int, int] | None:
 
 def proportions(text: str) -> tuple[Node, ...]:
     """The children of a tree, as tree text has them: `3 1 -2 (1 (1 1))`."""
-    return parse(f"((4 4) ({text}\n))", lambda _: None).voices[0].bars[0].children
+    return parse(f"((4 4) ({text}\n))", unheeded).voices[0].bars[0].children
 
 
 def tempo(text: str) -> Tempo | None:

@@ -166,6 +166,5 @@ class Menus(QObject):
         menu.popup(position)
 
     def _edit_node(self) -> None:
-        self._editor.actions[
-            "Weight" if self._editor.document.selection.path else "Signature"
-        ].trigger()
+        is_bar = not self._editor.document.selection.path
+        self._editor.actions["Signature" if is_bar else "Weight"].trigger()

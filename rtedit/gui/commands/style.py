@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
+from rtedit._errors import unheeded
 from rtedit.formats.table import read_score
 from rtedit.gui.commands.command import Menu, command
 from rtedit.gui.editor import Editor
@@ -15,7 +16,7 @@ from rtedit.rhythm.splicing import Edited
 from rtedit.search.learning import learn_style
 from rtedit.search.obstacles import Rejection, rejections
 from rtedit.search.restyle import Restyled, restyle
-from rtedit.styles.library import unused_name
+from rtedit.styles.files import unused_name
 
 
 def restyle_score(editor: Editor) -> None:
@@ -40,10 +41,7 @@ def _restyle(editor: Editor, selection: Selection | None) -> None:
         if document.score is not score:
             document.notice.emit("Restyling was dropped, since the score changed meanwhile")
             return
-        edited = Edited(
-            found[0].score,
-            document.selection.at((document.selection.bar,), len(document.selection.bars)),
-        )
+        edited = Edited(found[0].score, document.selection.whole_bars)
         dialog = Comparison(editor.window, *found)
         dialog.accepted.connect(partial(document.apply, "Restyle", edited))
         dialog.open()
@@ -56,7 +54,7 @@ def _learn(editor: Editor) -> None:
         editor.window, "Scores to Learn From", remembered_folder(), open_filter()
     )
     if names:
-        scores = (read_score(Path(name), lambda _: None) for name in names)
+        scores = (read_score(Path(name), unheeded) for name in names)
         editor.jobs.start(
             partial(learn_style, scores, unused_name("learned")),
             editor.panel.chooser.edit,

@@ -29,7 +29,7 @@ def _in_place(change: Callable[..., Voice], *arguments: object) -> Edit:
 
 def _on_bars(change: Callable[..., Voice], *arguments: object) -> Edit:
     edit = _in_place(change, *arguments)
-    return lambda score, selection: edit(score, selection.at((selection.bar,), len(selection.bars)))
+    return lambda score, selection: edit(score, selection.whole_bars)
 
 
 def _composite(score: Score, selection: Selection) -> Edited:

@@ -12,7 +12,7 @@ from urllib.parse import quote, unquote
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from rtedit._errors import RteditError, blaming
+from rtedit._errors import RteditError, blaming, unheeded
 from rtedit._folders import state_folder
 from rtedit.formats.table import read_score, write_score
 from rtedit.gui.document import Document
@@ -39,7 +39,7 @@ class Orphan(NamedTuple):
     lock: QLockFile
 
     def read(self) -> Score:
-        return read_score(self.path, lambda _: None)
+        return read_score(self.path, unheeded)
 
     def discard(self) -> None:
         self.path.unlink(missing_ok=True)
@@ -104,7 +104,7 @@ class Autosave(QObject):
         if not self._lock.isLocked():
             self._lock.tryLock(0)
         path = _folder() / f"{self._key}-{quote(name[:16], safe='', errors='replace')}.rtedit"
-        write_score(score, path, lambda _: None)
+        write_score(score, path, unheeded)
         self._remove(keep=path)
         self._written = score
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication, QImage
 
-from rtedit._errors import blaming
+from rtedit._errors import blaming, unheeded
 from rtedit.formats import native
 from rtedit.formats.tree_text.reader import parse
 from rtedit.formats.tree_text.writer import score_text
@@ -27,7 +27,7 @@ def copy(score: Score, selection: Selection) -> None:
     music = selected_music(score, selection)
     data = QMimeData()
     data.setText(score_text(music).strip())
-    data.setData(_OWN_TYPE, native.write(music, lambda _: None))
+    data.setData(_OWN_TYPE, native.write(music, unheeded))
     QGuiApplication.clipboard().setMimeData(data)
 
 
@@ -50,7 +50,7 @@ def pasting() -> Edit:
 
     def edit(score: Score, selection: Selection) -> Edited:
         with blaming("The clipboard"):
-            music = native.read(own, lambda _: None) if own else parse(text, lambda _: None)
+            music = native.read(own, unheeded) if own else parse(text, unheeded)
         score, selection = paste(score, selection, music.voices[0])
         for voice in reversed(music.voices[1:]):
             score = add_voice(score, selection, voice).score

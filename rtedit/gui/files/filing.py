@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, unheeded
 from rtedit.engraving.sheet import endless_line
 from rtedit.formats.table import (
     NATIVE,
@@ -198,9 +198,7 @@ class Filing(QObject):
             elif answer:
                 self.save_as(then)
 
-        self._jobs.attempt(
-            partial(write_score, score, path, lambda _: None), done, "Saving", failed
-        )
+        self._jobs.attempt(partial(write_score, score, path, unheeded), done, "Saving", failed)
 
     def _ask_where(self, title: str, formats: tuple[Format, ...]) -> Path | None:
         filters = name_filters(formats)

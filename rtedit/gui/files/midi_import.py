@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, unheeded
 from rtedit.engraving.sheet import Sheet, endless_line
 from rtedit.formats.midi.parsing import Midi
 from rtedit.formats.midi.reader import Quantising, as_played, is_sequenced, transcribe
@@ -31,7 +31,8 @@ from rtedit.gui.widgets import Label, button, column, row, sentence
 from rtedit.rhythm.signature import Signature
 from rtedit.scoring.quantising import USUAL_SIMPLICITY
 from rtedit.scoring.timeline import Beat, read_beats
-from rtedit.styles.library import built_in_names, load_style, user_styles
+from rtedit.styles.files import built_in_names, user_styles
+from rtedit.styles.library import load_style
 
 _PREVIEWED_BARS = 8
 _STEPS = 100
@@ -124,7 +125,10 @@ class MidiImport(QDialog):
         if self._read_options():
             options = replace(self.options, most_bars=_PREVIEWED_BARS)
             self.message.say("Working…")
-            work = lambda: endless_line(transcribe(self._midi, options, lambda _: None))  # noqa: E731
+
+            def work() -> Sheet:
+                return endless_line(transcribe(self._midi, options, unheeded))
+
             self._job.replace(self._jobs.start(work, self._show, failed=self._fail))
 
     def _show(self, sheet: Sheet) -> None:

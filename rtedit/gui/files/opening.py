@@ -8,7 +8,7 @@ from rtedit._files import read_bytes
 from rtedit.formats.table import MIDI, format_of
 from rtedit.gui.editor import Editor
 from rtedit.gui.widgets import inform
-from rtedit.styles.library import SUFFIX
+from rtedit.styles.files import SUFFIX
 
 _GENERATORS = (".bpgr", ".recipe", ".rtg", ".td")
 

@@ -128,11 +128,8 @@ class GeneratePanel(QWidget):
 
     def run(self) -> None:
         self._soon.stop()
-        recipe, seed, document = (
-            self._recipe._replace(text=self.code.text),
-            self.seed.value(),
-            self._editor.document,
-        )
+        recipe = self._recipe._replace(text=self.code.text)
+        seed, document = self.seed.value(), self._editor.document
         subject = (
             selected_music(document.score, document.selection)
             if self.from_selection.isChecked()

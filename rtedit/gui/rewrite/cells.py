@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from rtedit._errors import RteditError, blaming
+from rtedit._errors import RteditError, blaming, unheeded
 from rtedit._files import RESOURCES, write_atomically
 from rtedit._folders import config_folder
 from rtedit.engraving.staff import Staff
@@ -89,4 +89,4 @@ def _own_file() -> Path:
 
 
 def _bars(path: Path) -> Iterator[Bar]:
-    return (bar for voice in read_score(path, lambda _: None).voices for bar in voice.bars)
+    return (bar for voice in read_score(path, unheeded).voices for bar in voice.bars)

@@ -111,11 +111,8 @@ class Notations(QWidget):
     def _fetch(self) -> None:
         if not self._subject or not self._source or self._search.job:
             return
-        (passage, style, staff, origin), source, is_first = (
-            self._subject,
-            self._source,
-            not self._offers,
-        )
+        passage, style, staff, origin = self._subject
+        source, is_first = self._source, not self._offers
 
         def work() -> tuple[bool, str]:
             count = 0

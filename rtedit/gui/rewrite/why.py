@@ -33,10 +33,8 @@ class _Engraved(QWidget):
                 zoom = card.zoom_in(
                     self.width() - 20, min(12, (self.height() - 20) / card.box.height)
                 )
-                left, top = (
-                    (self.width() - card.box.width * zoom) / 2,
-                    (self.height() - card.box.height * zoom) / 2,
-                )
+                left = (self.width() - card.box.width * zoom) / 2
+                top = (self.height() - card.box.height * zoom) / 2
                 card.paint(painter, left, top, zoom, theme)
 
 

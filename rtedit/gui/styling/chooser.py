@@ -12,16 +12,8 @@ from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.widgets import button, inform, row
 from rtedit.rhythm.arranging import change_score
-from rtedit.styles.library import (
-    SUFFIX,
-    built_in_names,
-    carried,
-    load_style,
-    save_for_user,
-    unused_name,
-    user_folder,
-    user_styles,
-)
+from rtedit.styles.files import SUFFIX, built_in_names, unused_name, user_folder, user_styles
+from rtedit.styles.library import carried, load_style, save_for_user
 from rtedit.styles.style import Style
 
 _OPEN = "Open a style file…"

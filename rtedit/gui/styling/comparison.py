@@ -23,10 +23,8 @@ def comparison_cards(score: Score, result: Restyled) -> list[Card]:
         before, after = (Passage.of(each, place.at((place.bar,))) for each in (score, result.score))
         words = remark(before, before.written(after.bar))
         if words != AS_WRITTEN and len(cards) < 2 * _MOST_SHOWN:
-            name, staff = (
-                place_name(place.voice, place.bar, len(score.voices)),
-                staves_of(score)[place.voice],
-            )
+            name = place_name(place.voice, place.bar, len(score.voices))
+            staff = staves_of(score)[place.voice]
             for passage, caption in ((before, f"Before: {name}"), (after, f"After: {words}")):
                 cards.append(
                     Card(

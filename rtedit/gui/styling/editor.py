@@ -28,14 +28,8 @@ from rtedit.search.obstacles import obstacle
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
 from rtedit.styles import form
-from rtedit.styles.library import (
-    is_built_in,
-    reworded,
-    rewritten,
-    save_for_user,
-    unused_name,
-    user_styles,
-)
+from rtedit.styles.files import unused_name, user_styles
+from rtedit.styles.library import is_built_in, reworded, rewritten, save_for_user
 from rtedit.styles.style import Style, price_of
 
 _PREVIEWED = 6
