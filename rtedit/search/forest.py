@@ -159,9 +159,13 @@ class Forest:
     def _tuplet_price(self, frame: Frame, tuplet: Proposal, ratio: Ratio) -> int | None:
         """The grouping decides later between 3:2 and 6:4, so this is the lower of their prices."""
         start, end, _, content, needless = tuplet
-        beats = (beat for beat in frame.metre.beats if start < beat < end)
-        symbols = (frame.pattern.symbol_at(b - frame.start, frame.end - frame.start) for b in beats)
-        heard = Heard(needless, sum(symbol != TIE for symbol in symbols), content.total)
+
+        def is_held(time: int) -> bool:
+            symbol = frame.pattern.symbol_at(time - frame.start, frame.end - frame.start)
+            return symbol == TIE and time < frame.end
+
+        free = sum(not is_held(beat) for beat in frame.metre.beats if start < beat < end)
+        heard = Heard(needless, free, content.total, (is_held(start), is_held(end)))
         lowest = None
         for factor in (1, 2, 4):
             finer = Ratio(ratio.actual * factor, ratio.normal * factor, ratio.unit / factor)

@@ -54,6 +54,10 @@ class Metre:
             return Level.PULSE
         return Level.MIDDLE if len(self.beats) == 4 and 2 * time == self.length else Level.BEAT
 
+    def is_inside_a_beat(self, time: int) -> bool:
+        """In a tuplet, inside a pulse."""
+        return self.level(time) > (Level.BEAT if self.beats else Level.PULSE)
+
     def strongest_between(self, start: int, end: int) -> int:
         """The strongest point after `start` and before `end`, or `end` if there is none."""
         after = bisect_right(self.beats, start)

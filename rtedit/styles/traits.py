@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import StrEnum
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 from rtedit.notation.ratios import Ratio
@@ -51,6 +51,7 @@ class Trait(StrEnum):
     TUPLET_ACROSS_A_BEAT = "tuplet across a beat"
     TUPLET_OVER_A_FREE_BEAT = "tuplet over a free beat"
     SUBDIVIDED_TUPLET = "subdivided tuplet across a beat"
+    TUPLET_CUTTING_A_NOTE = "tuplet cutting a note inside a beat"
     SYNCOPATED_TUPLET = "syncopated tuplet"
     TUPLET_HIDING_A_BEAT = "tuplet hiding a beat"
     BEAM_ACROSS_A_BEAT = "beam across a beat"
@@ -68,6 +69,8 @@ class Heard(NamedTuple):
     """Over how many beats no note is held, so that it could be cut there with no tie."""
     parts: int
     """The fewest equal parts of it on which all its onsets fall."""
+    tied: tuple[bool, bool]
+    """Whether a note is held into it, and out of it."""
 
 
 _VALUE_NAMES = {4: "longa", 2: "breve", 1: "whole", 0.5: "half", 0.25: "quarter", 0.125: "eighth"}
@@ -155,7 +158,7 @@ def figure_traits(
         traits += [Trait.FINE_CUT] * (metre.level(end) - Level.PULSE)
     if symbol == TIE:
         traits += [Trait.TIE, Trait.TIE + _place(metre, start)]
-        if metre.level(start) > (Level.BEAT if metre.beats else Level.PULSE):
+        if metre.is_inside_a_beat(start):
             traits.append(Trait.TIE_INSIDE_A_BEAT)
         if held and is_last and not metre.beats and _is_plain(metre, start - held, end):
             traits.append(Trait.NEEDLESS_TIE)
@@ -222,6 +225,7 @@ def tuplet_traits(
 ) -> tuple[str, ...]:
     """The traits of a tuplet inside `depth` others, apart from those of the notes in it."""
     length = Fraction(end - start, TICKS)
+    cuts = compress((start, end), heard.tied)
     crossed = sum(start < beat < end for beat in metre.beats)
     traits: list[str] = [
         Trait.TUPLET,
@@ -230,6 +234,7 @@ def tuplet_traits(
         *(f"tuplet {level + 1} deep" for level in range(1, depth + 1)),
         *[Trait.TUPLET_ACROSS_A_BEAT] * crossed,
         *[Trait.TUPLET_OVER_A_FREE_BEAT] * heard.beats,
+        *(Trait.TUPLET_CUTTING_A_NOTE for edge in cuts if metre.is_inside_a_beat(edge)),
         *[Trait.LARGE_TUPLET] * max((ratio.actual - 1).bit_length() - 4, 0),
     ]
     placing = _placing(metre, start, end)
@@ -264,7 +269,7 @@ def beam_traits(metre: Metre, time: int, beams: int, possible: int) -> tuple[str
     flags = {
         Trait.BEAM_ACROSS_A_BEAT: beams and level <= Level.BEAT,
         Trait.BEAM_ACROSS_THE_MIDDLE: beams and level == Level.MIDDLE,
-        Trait.BROKEN_BEAM: not beams and level > (Level.BEAT if metre.beats else Level.PULSE),
+        Trait.BROKEN_BEAM: not beams and metre.is_inside_a_beat(time),
         Trait.SECONDARY_BREAK: 0 < beams < possible,
     }
     placed = f"{beams} beam{'s' * (beams != 1)}{_place(metre, time)}"

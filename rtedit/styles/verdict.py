@@ -163,4 +163,5 @@ def _heard(written: WrittenBar, tuplet: Tuplet, metre: Metre, time: int, scale: 
         figure = next(figure for figure in figures if figure.end > onset)
         free += figure.sound is None or (figure.onset == onset and not figure.tied_from)
     is_plain = all(is_power_of_two(offset.denominator) for offset in offsets)
-    return Heard(is_plain, free, lcm(*((offset / length).denominator for offset in offsets)))
+    parts = lcm(*((offset / length).denominator for offset in offsets))
+    return Heard(is_plain, free, parts, (figures[0].tied_from, figures[-1].tied_to))
