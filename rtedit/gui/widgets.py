@@ -42,8 +42,14 @@ class Label(QLabel):
 def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
     result = QPushButton(text)
     result.setToolTip(tip)
+    leaves_the_keyboard(result)
     result.clicked.connect(lambda: action())
     return result
+
+
+def leaves_the_keyboard(widget: QWidget) -> None:
+    """A click on it takes no focus, so the arrow keys still move through the score."""
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
 
 def sentence(text: str) -> str:

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QTimer
+from PySide6.QtCore import QByteArray, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragMoveEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QPushButton, QWidget
+from PySide6.QtWidgets import QMainWindow, QWidget
 
 from rtedit._errors import RteditError, unheeded
 from rtedit.formats.table import read_score
@@ -14,7 +14,7 @@ from rtedit.gui.commands.menus import Menus
 from rtedit.gui.editor import Editor
 from rtedit.gui.files.autosave import orphans
 from rtedit.gui.files.opening import open_path
-from rtedit.gui.widgets import Label, choose, inform, row, settings
+from rtedit.gui.widgets import Label, button, choose, inform, row, settings
 
 _WELCOMED_KEY = "window/welcomed"
 _WELCOME = (
@@ -32,7 +32,7 @@ class Window(QMainWindow):
         self.menus = Menus(self.editor)
         self._may_close = False
         self.setAcceptDrops(True)
-        self.resize(1280, 780)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1280, 780)))
         self._restore_layout()
         if not settings().contains(_WELCOMED_KEY):
             self._welcome()
@@ -117,8 +117,8 @@ class Window(QMainWindow):
                 restore(state)
 
     def _welcome(self) -> None:
-        banner, close = QWidget(), QPushButton("Got It")
+        banner = QWidget()
+        close = button("Got It", banner.hide)
         row(Label(_WELCOME), close, on=banner, margin=6).setStretch(0, 1)
-        close.clicked.connect(banner.hide)
         close.clicked.connect(lambda: settings().setValue(_WELCOMED_KEY, True))
         self.editor.centre.insertWidget(0, banner)

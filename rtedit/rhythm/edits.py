@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import accumulate, chain, repeat
 
 from rtedit._errors import RteditError
+from rtedit.rhythm.pitching import pitch_before
 from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection, selected_bar, siblings
 from rtedit.rhythm.signature import Signature, beats
@@ -155,7 +156,8 @@ def toggle_pickup(score: Score, selection: Selection) -> Edited:
 def toggle_rest(score: Score, selection: Selection) -> Edited:
     """Silence the selection, or make notes of it if it is all rests."""
     if all(isinstance(leaf, Rest) for leaf in selected_leaves(score, selection)):
-        return each_leaf(score, selection, lambda leaf: Note(leaf.weight, graces=leaf.graces))
+        sound = _likely_sound(score, selection)
+        return each_leaf(score, selection, lambda leaf: Note(leaf.weight, sound, leaf.graces))
     return each_leaf(score, selection, lambda leaf: Rest(leaf.weight, leaf.graces))
 
 
@@ -182,13 +184,12 @@ def add_bar(score: Score, selection: Selection, *, before: bool = False) -> Edit
     beside = selection.bars[0 if before else -1]
     signature = score.voices[selection.voice].bars[beside].signature
     index = beside if before else beside + 1
-    return replace_bars(
-        score, Selection(selection.voice, index, count=0), [bar_of_beats(signature)]
-    )
+    place = Selection(selection.voice, index, count=0)
+    return replace_bars(score, place, [bar_of_beats(signature, _likely_sound(score, place))])
 
 
-def bar_of_beats(signature: Signature) -> Bar:
-    return Bar(signature, tuple(map(Note, beats(signature))))
+def bar_of_beats(signature: Signature, sound: Sound = PLAIN_SOUND) -> Bar:
+    return Bar(signature, tuple(Note(count, sound) for count in beats(signature)))
 
 
 def remove_bars(score: Score, selection: Selection) -> Edited:
@@ -238,6 +239,12 @@ def _reweigh(score: Score, selection: Selection, change: Callable[[Weight], Weig
 
 def _sound_at(score: Score, selection: Selection) -> Sound | None:
     return sounding(first_leaf(selected_nodes(score, selection)[0]), sound_before(score, selection))
+
+
+def _likely_sound(score: Score, place: Selection) -> Sound:
+    """For a new note on five lines: the pitch just before it, which spares ledger lines."""
+    last = pitch_before(score.voices[place.voice], place.bar, place.path)
+    return Sound((last,)) if last else PLAIN_SOUND
 
 
 def _graces(bar: Bar) -> list[Sound]:

@@ -6,32 +6,24 @@ from fractions import Fraction
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.appearance import Clef
-from rtedit.rhythm.score import Score
+from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.selection import Selection, neighbour
 from rtedit.rhythm.sound import PLAIN_SOUND, STEPS, Pitch, Sound, key_alteration
 from rtedit.rhythm.splicing import Edited, each_leaf, selected_leaves, with_voice
 from rtedit.rhythm.timing import leaves
-from rtedit.rhythm.tree import Leaf, Note
+from rtedit.rhythm.tree import Leaf, Note, Path
 
+_BARS_REMEMBERED = 8
 _MIDDLES = {Clef.BASS: Pitch("D", 3), Clef.ALTO: Pitch("C", 4), Clef.TENOR: Pitch("A", 3)}
 
 
 def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
     """Give the first selected leaf the nearest such pitch to the note before, and move on."""
     voice = score.voices[selection.voice]
-    before = [e for e in leaves(voice.bars[selection.bar]) if e.path < selection.path]
-    first = leaves(voice.bars[selection.bar])[len(before)]
-    earlier = [*(leaves(voice.bars[selection.bar - 1]) if selection.bar else ()), *before]
-    heard = [
-        p
-        for e in earlier
-        if isinstance(e.leaf, Note) and voice.clef != Clef.RHYTHM
-        for p in e.leaf.sound.pitches[:1]
-    ]
-    reference = heard[-1] if heard else _MIDDLES.get(voice.clef, Pitch("G", 4))
-    pitch = _on_degree(
-        reference.degree + (STEPS.index(step) - reference.degree + 3) % 7 - 3, voice.key
-    )
+    first = next(each for each in leaves(voice.bars[selection.bar]) if each.path >= selection.path)
+    last = pitch_before(voice, selection.bar, selection.path)
+    near = (last or _MIDDLES.get(voice.clef, Pitch("G", 4))).degree
+    pitch = _on_degree(near + (STEPS.index(step) - near + 3) % 7 - 3, voice.key)
     place = selection.at((selection.bar, *first.path))
 
     def pitched(leaf: Leaf) -> Leaf:
@@ -40,6 +32,17 @@ def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
 
     score = _showing_pitches(each_leaf(score, place, pitched)).score
     return Edited(score, neighbour(score, place, 1))
+
+
+def pitch_before(voice: Voice, bar: int, path: Path) -> Pitch | None:
+    """The last that the staff shows before a node, if that is within a few bars."""
+    if voice.clef == Clef.RHYTHM:
+        return None
+    for index in reversed(range(len(voice.bars))[max(bar - _BARS_REMEMBERED, 0) : bar + 1]):
+        for own, leaf, _, _ in reversed(leaves(voice.bars[index])):
+            if (index, own) < (bar, path) and isinstance(leaf, Note) and leaf.sound.pitches:
+                return leaf.sound.pitches[0]
+    return None
 
 
 def add_to_chord(score: Score, selection: Selection, step: str) -> Edited:

@@ -11,6 +11,7 @@ from rtedit.styles.traits import Trait, tuplet_of
 TUPLETS = (*map(tuplet_of, range(2, 14)), Trait.OTHER_TUPLET)
 """The traits that the form lets the user allow one by one."""
 
+_TIES = (Trait.TIE, Trait.TIE_INSIDE_A_BEAT, Trait.FINE_CUT)
 _MAY = -1
 """In an answer: allowed, at whatever price."""
 
@@ -44,7 +45,10 @@ QUESTIONS = (
     ),
     Question(
         "Where a tie or a dot would do",
-        {"Prefer the tie": {Trait.TIE: UNIT // 10}, "Prefer the dot": {Trait.TIE: 2 * UNIT}},
+        {
+            "Prefer the tie": dict.fromkeys(_TIES, UNIT // 10),
+            "Prefer the dot": {trait: price_of(load_style("any"), trait) for trait in _TIES},
+        },
     ),
     Question(
         "Beats that must show",
@@ -60,6 +64,7 @@ QUESTIONS = (
                     Trait.HIDDEN_BEAT,
                     Trait.SYNCOPATION,
                     Trait.NOTE_INTO_A_BEAT,
+                    Trait.LONG_DOTTED_REST,
                     Trait.TUPLET_ACROSS_A_BEAT,
                 ],
                 [

@@ -24,7 +24,8 @@ def run_until_painted(*_):
     QApplication.topLevelWidgets()[0].repaint()
     os._exit(0)
 """
-BARE_WINDOW = f"{_UNTIL_PAINTED}\na = QApplication([]); w = QMainWindow(); w.resize(1280, 780); w.show(); run_until_painted()"
+# As large as the editor is on the offscreen platform's screen.
+BARE_WINDOW = f"{_UNTIL_PAINTED}\na = QApplication([]); w = QMainWindow(); w.resize(800, 780); w.show(); run_until_painted()"
 EDITOR = f"{_UNTIL_PAINTED}\nQApplication.exec = run_until_painted\nfrom rtedit.cli.main import main; main([])"
 
 
@@ -98,6 +99,7 @@ def _window():
     folder = tempfile.TemporaryDirectory()
     os.environ.update(XDG_CONFIG_HOME=folder.name, XDG_STATE_HOME=folder.name)
     application, window = QApplication([]), Window()
+    window.resize(1280, 780)
     window.show()
     editor = window.editor
 

@@ -183,7 +183,7 @@ def hostile_score():
     return Score((replace(own, bars=(labelled,)),), title=HOSTILE, composer=HOSTILE)
 
 
-@pytest.mark.parametrize(("name", "count"), [("out.svg", 4), ("out.musicxml", 4)])
+@pytest.mark.parametrize(("name", "count"), [("out.svg", 4), ("out.musicxml", 5)])
 def test_users_text_stays_text_in_xml(tmp_path, name, count):
     texts = [
         element.text or ""

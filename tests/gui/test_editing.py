@@ -305,3 +305,10 @@ def test_a_long_score_scrolls_to_the_selection_and_paints_only_what_shows(user):
     shown = [bar.bar for bar in user.editor.score_view.bars_in_sight()]
     assert shown[-1] == 499 and len(shown) < 10
     assert user.editor.tree_view.viewport().rect().contains(user.node_at(499, 3))
+
+
+def test_the_score_shrinks_to_keep_added_voices_in_sight(user):
+    user.start_with("(2/4 (1 1))")
+    user.press("V", "V", "V")
+    user.wait()
+    assert user.editor.score_view.verticalScrollBar().maximum() == 0

@@ -163,3 +163,10 @@ def test_a_style_is_learned_from_chosen_scores(user, tmp_path):
     user.will_answer(file_of(tmp_path / "mine.rt", "(2/4 (2 1.0 1)) (2/4 (1 (1 (1.0 -1))))"))
     user.command("Learn a Style from Scores")
     assert "Learned from 2" in user.dialog(StyleEditor).code.text
+
+
+def test_the_keys_still_move_through_the_score_after_editing_the_style(user):
+    user.start_with("(2/4 (1 1)) (2/4 (1 1))")
+    user.push(user.editor.panel.chooser, "Edit…")
+    user.push(user.dialog(StyleEditor), "Save")
+    assert user.window.focusWidget() is user.editor.score_view

@@ -26,6 +26,7 @@ class User:
         self.window = Window()
         self.editor = self.window.editor
         self.document = self.editor.document
+        self.window.resize(1280, 780)  # The offscreen platform has a small screen.
         self.window.show()
         self.return_to_score()
 

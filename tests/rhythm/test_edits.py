@@ -168,3 +168,10 @@ def test_inserted_music_keeps_the_voices_in_step_and_moves_later_tempos():
 def test_a_weight_must_be_exact_and_positive(weight):
     with pytest.raises(RteditError, match="weight"):
         Group(1, (Note(weight),))
+
+
+@pytest.mark.parametrize(("clef", "pitch"), [(Clef.BASS, "G2"), (Clef.RHYTHM, "C4")])
+def test_a_new_note_on_five_lines_takes_the_pitch_before_it(clef, pitch):
+    music = Score((voice("(2/4 (1 1)) (2/4 (-1 1))", "E2 G2 B3", clef=clef),))
+    for edited in (edits.toggle_rest(music, at(0, bar=1)), edits.add_bar(music, at())):
+        assert str(events(edited.score)[2].sound.pitches[0]) == pitch

@@ -169,6 +169,8 @@ def test_the_forms_answers_steer_the_search():
     assert best("(2/4 (3 1))", parse_style(form.answered(style, ties, "Prefer the tie"))) == [
         "((2 4) (1 (1 (1.0 1))))"
     ]
+    tied = best("(1/4 (3 1))", parse_style(form.answered(style, ties, "Prefer the tie")))
+    assert tied == ["((1 4) (2 1.0 1))"]
     no_large = parse_style(form.allowing(style, Trait.OTHER_TUPLET, False))
     assert [price_of(no_large, f"tuplet {n}") is None for n in (3, 11, 17)] == [False, False, True]
 

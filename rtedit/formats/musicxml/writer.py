@@ -101,7 +101,11 @@ def _add_header(root: _Element, score: Score) -> None:
         )
     parts = add(root, "part-list")
     for number, voice in enumerate(score.voices, 1):
-        add(add(parts, "score-part", id=f"P{number}"), "part-name", printable(voice.name))
+        part = add(parts, "score-part", id=f"P{number}")
+        add(part, "part-name", printable(voice.name))
+        # MuseScore reports an error for a part with no instrument.
+        instrument = add(part, "score-instrument", id=f"P{number}-I1")
+        add(instrument, "instrument-name", printable(voice.name))
 
 
 class _PartWriter:

@@ -29,8 +29,8 @@ class ScoreView(Canvas):
         super().__init__(stage, "Score")
         self._zoom = stage.zoom
         self._revealed: object = None
-        self._framed: bool | None = False
-        """Whether it was pages that the zoom was last chosen for; None for a new score."""
+        self._framed: tuple[bool, int] | None = False, len(stage.score.voices)
+        """Whether the zoom was last chosen for pages, and for how many voices."""
         self.document.opened.connect(self._reframe)
         stage.changed.connect(self._fit)
         stage.moved.connect(self._follow_playhead)
@@ -169,9 +169,9 @@ class ScoreView(Canvas):
         return min(max(floor(whole * 2) / 2, _LEAST_FRAMING_ZOOM), USUAL_ZOOM)
 
     def _fit(self) -> None:
-        paged = bool(self.stage.sheet.pages)
-        if self._framed != paged and self.stage.is_current and self.isVisible():
-            self._framed = paged
+        subject = bool(self.stage.sheet.pages), len(self.document.score.voices)
+        if self._framed != subject and self.stage.is_current and self.isVisible():
+            self._framed = subject
             self.stage.set_zoom(self._framing_zoom())
         zoom, size, extent = self.stage.zoom, self.viewport().size(), self._extent
         for bar, length, page in (

@@ -20,7 +20,7 @@ def preview_and_print(parent: QWidget, sheet: Sheet) -> None:
         print_pages(device, sheet, numbers)
 
     dialog = QPrintPreviewDialog(printer, parent)
-    dialog.resize(820, 900)
+    dialog.resize(820, parent.height())
     dialog.paintRequested.connect(paint)
     dialog.exec()
     dialog.deleteLater()

@@ -10,7 +10,7 @@ from rtedit._errors import RteditError, blaming
 from rtedit._files import decode, read_bytes
 from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs
-from rtedit.gui.widgets import button, inform, row
+from rtedit.gui.widgets import button, inform, leaves_the_keyboard, row
 from rtedit.rhythm.arranging import change_score
 from rtedit.styles.files import SUFFIX, built_in_names, unused_name, user_folder, user_styles
 from rtedit.styles.library import carried, load_style, save_for_user
@@ -31,6 +31,7 @@ class StyleChooser(QWidget):
             "The style ranks and filters the notations, and is saved with the score"
         )
         self.box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        leaves_the_keyboard(self.box)
         self.box.activated.connect(self._choose)
         edit = button("Edit…", lambda: self.edit(document.style), "Make this style your own")
         row(QLabel("Style"), self.box, edit, on=self, margin=0).setStretch(1, 1)
