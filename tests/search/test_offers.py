@@ -5,11 +5,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rtedit
-from rtedit import RteditWarning, Score, events, load_style
+from rtedit import Bar, RteditWarning, Score, Signature, events, load_style
 from rtedit._progress import Cancelled, watched_by
+from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.timing import placed_nodes
 from rtedit.search.amending import never_write, prefer
+from rtedit.search.equivalents import equivalents
 from rtedit.search.obstacles import obstacle
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
@@ -19,6 +21,8 @@ from rtedit.search.restyle import respell
 from rtedit.styles.files import built_in_names
 from rtedit.styles.library import parse_style
 from rtedit.styles.verdict import objections
+from rtedit.terms.conversion import weighted
+from rtedit.terms.term import parse_term
 from tests.support import strategies
 from tests.support.music import score, text, voice
 
@@ -235,3 +239,19 @@ def test_a_search_can_be_cancelled():
 
     with pytest.raises(Cancelled), watched_by(cancel):
         first("(4/4 (1 1 1))")
+
+
+@pytest.mark.parametrize("term", ["2(n,3(o,n,n))", "2(n,2(s,n))", "2(r,n)"])
+def test_the_cards_go_on_until_they_have_the_figures_of_every_equivalent_tree(term):
+    leaves = "".join(f"{symbol} -> a\n" for symbol in "nrsod")
+    nodes = "".join(f"{prime}(a...) -> b\n{prime}(a|b...) -> c\n" for prime in (2, 3))
+    two_levels = parse_style(f"based on: any\nfinal: a b c\n{leaves}{nodes}")
+
+    def figures(written):
+        return tuple((f.value, f.duration, f.tied_from, bool(f.sound)) for f in written.figures)
+
+    bars = [
+        Bar(Signature((2,), 4), weighted(each)) for each in equivalents(parse_term(term), 2, [2, 3])
+    ]
+    offered = {figures(offer.written) for offer in offers(Passage(bars[0]), two_levels)}
+    assert {figures(notate(bar)) for bar in bars} <= offered
