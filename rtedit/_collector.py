@@ -15,3 +15,11 @@ def uncollected() -> Iterator[None]:
     finally:
         if was_collecting:
             gc.enable()
+
+
+def settle() -> None:
+    """Leave all that exists out of later collections, which would else stall the window.
+
+    Such objects are still freed when nothing refers to them, unless they are in a cycle.
+    """
+    gc.freeze()

@@ -1,6 +1,5 @@
 """Reads the arguments, runs a command, and turns any fault into one line."""
 
-import gc
 import os
 import sys
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from rtedit import __version__
-from rtedit._collector import uncollected
+from rtedit._collector import settle, uncollected
 from rtedit._errors import RteditError
 from rtedit._files import is_file
 from rtedit._platform import check_window
@@ -75,5 +74,5 @@ def _edit(file: Path | None) -> int:
         from rtedit.gui.application import open_window, run
 
         window = open_window(file)
-        gc.freeze()  # All this lasts until the end, so no later collection need look at it.
+        settle()
     return run(window)

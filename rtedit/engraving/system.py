@@ -49,8 +49,9 @@ class System:
         self._names, signs = heading_width(flow.score)
         self._lefts = list(accumulate((p.xs[-1] for p in pieces), initial=self._names + signs))
         self.width = self._lefts[-1]
-        tops = [min(own) for own in zip(*(piece.tops for piece in pieces), strict=True)]
-        bottoms = [max(own) for own in zip(*(piece.bottoms for piece in pieces), strict=True)]
+        voices = range(len(flow.score.voices))
+        tops = [min([piece.tops[voice] for piece in pieces]) for voice in voices]
+        bottoms = [max([piece.bottoms[voice] for piece in pieces]) for voice in voices]
         y = marks.TEMPO_ROOM * bool(self._tempos)
         y += marks.NUMBER_ROOM * (numbers_every_bar or not self._tempos)
         self._ink_top = y

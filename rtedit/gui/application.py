@@ -16,9 +16,8 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from rtedit._files import RESOURCES
 from rtedit._folders import state_folder
-from rtedit.gui.commands.view import THEME_KEY
 from rtedit.gui.files.opening import open_path
-from rtedit.gui.theme import apply_theme
+from rtedit.gui.theme import THEME_KEY, apply_theme
 from rtedit.gui.widgets import inform, settings
 from rtedit.gui.window import Window
 

@@ -22,7 +22,8 @@ from rtedit.gui.playback.player import Player
 from rtedit.gui.rewrite.panel import RewritePanel
 from rtedit.gui.status import Status
 from rtedit.gui.text_line import TextLine
-from rtedit.gui.widgets import column, inform
+from rtedit.gui.theme import THEME_KEY, THEMES
+from rtedit.gui.widgets import column, inform, settings
 from rtedit.rhythm.score import Score
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ class Editor:
     def __init__(self, window: QMainWindow, score: Score) -> None:
         self.window = window
         self.actions: dict[str, QAction] = {}
+        self.theme = str(settings().value(THEME_KEY, THEMES[0]))
         self.jobs = Jobs(window)
         self.document = Document(score, self.jobs)
         self.stage = Stage(self.document, self.jobs)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
+THEME_KEY = "view/theme"
 THEMES = ("System", "Light", "Dark")
 
 # Okabe and Ito's hues, which stay apart for colour-blind eyes.

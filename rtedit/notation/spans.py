@@ -47,10 +47,20 @@ class Shares(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def shared_out(span: Span, weights: tuple[int, ...], asked: tuple[int, int] | None) -> Shares:
+    ratio, unit = _divided(span, sum(weights), asked)
+    befores = accumulate(weights[:-1], initial=0)
+    spans = [_multiple(unit, weight) for weight in weights]
+    return Shares(ratio, unit, spans, [_multiple(unit, before).written for before in befores])
+
+
+@lru_cache(maxsize=4096)
+def _divided(span: Span, parts: int, asked: tuple[int, int] | None) -> tuple[Ratio | None, Span]:
     written, scale = span.written, span.scale
-    if ratio := ratio_of(asked, sum(weights), written, span.symbolic_unit):
+    if ratio := ratio_of(asked, parts, written, span.symbolic_unit):
         written, scale = ratio.actual * ratio.unit, scale * ratio.scale
-    unit = written / sum(weights)
-    spans = {each: span_of(unit * each, scale, span.symbolic_unit) for each in {1, *weights}}
-    offsets = [unit * before for before in accumulate(weights[:-1], initial=0)]
-    return Shares(ratio, spans[1], [spans[weight] for weight in weights], offsets)
+    return ratio, span_of(written / parts, scale, span.symbolic_unit)
+
+
+@lru_cache(maxsize=4096)
+def _multiple(unit: Span, count: int) -> Span:
+    return span_of(unit.written * count, unit.scale, unit.symbolic_unit)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import chain, repeat
 
 from rtedit._errors import RteditError
@@ -16,6 +17,7 @@ from rtedit.rhythm.tree import Leaf, Rest, Tie, reduced, total_weight, weighing
 MAX_BARS = 100_000
 
 
+@lru_cache(maxsize=256)
 def silent_bar(signature: Signature) -> Bar:
     return Bar(signature, (Rest(1),))
 

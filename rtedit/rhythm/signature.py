@@ -3,12 +3,14 @@
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Self
 
 from rtedit._errors import RteditError, quoted
 
 MAX_NUMBER = 1024
 
+_fraction = lru_cache(maxsize=256)(Fraction)
 _SIGNATURE = re.compile(r"([0-9]{1,9}(?:\+[0-9]{1,9})*)//?([0-9]{1,9})")
 
 
@@ -39,7 +41,7 @@ class Signature:
     @property
     def duration(self) -> Fraction:
         """How long a bar lasts, in whole notes."""
-        return Fraction(self.numerator, self.denominator)
+        return _fraction(self.numerator, self.denominator)
 
     def __str__(self) -> str:
         return f"{'+'.join(map(str, self.counts))}/{self.denominator}"

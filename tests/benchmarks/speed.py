@@ -1,7 +1,6 @@
-"""rtedit's times beside its peers'. Each is the median of new processes, so caches are cold."""
+"""rtedit's times beside its peers'. Each is the best of several new processes, with cold caches."""
 
 import random
-import statistics
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -100,7 +99,7 @@ def _in_turns(*jobs, rounds=5):
     """Rivals take turns, so that a slow spell of the machine falls on all of them."""
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         results = [[pool.submit(*job).result() for job in jobs] for _ in range(rounds)]
-    return [statistics.median_low(own) for own in zip(*results, strict=True)]
+    return [min(own) for own in zip(*results, strict=True)]
 
 
 def _times(one, other):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import chain
 
 from lxml.etree import _Element
@@ -155,7 +156,7 @@ class PartReader:
             self._remarks.add(remark, index)
         if note.duration:
             self._mark_tuplets(note.marks, head, root)
-        end = head.onset + note.duration
+        end = _sum(head.onset.as_integer_ratio(), note.duration.as_integer_ratio())
         if not root:
             is_exact = note.counted is note.duration and self._counted is self._time
             self._time, self._counted = end, end if is_exact else self._counted + note.counted
@@ -174,6 +175,8 @@ class PartReader:
         if head.modification == (1, 1):
             open_.clear()
         head.brackets = root.brackets if root else tuple(open_.values())
+        if not marks:
+            return
         for key, kind, numbers in marks:
             is_repeat = root and key in open_ and open_[key] in root.brackets
             if kind == "start" and not is_repeat and len(head.brackets) < _MOST_BRACKETS:
@@ -183,10 +186,16 @@ class PartReader:
         for key, kind, _ in marks:
             if kind == "stop":
                 open_.pop(key, None)
-        for other in reversed(self._part.heads) if root and marks else ():
+        for other in reversed(self._part.heads) if root else ():
             other.brackets = head.brackets
             if not other.in_chord:
                 break
+
+
+@lru_cache(maxsize=1 << 14)
+def _sum(first: tuple[int, int], second: tuple[int, int]) -> Fraction:
+    """Notes end at the same few places, and looking one up is far quicker than adding."""
+    return Fraction(*first) + Fraction(*second)
 
 
 def _within_seven(fifths: int) -> int:

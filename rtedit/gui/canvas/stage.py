@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from PySide6.QtCore import QObject, Signal
 
+from rtedit._collector import settle
 from rtedit.engraving.marks import x_of_time
 from rtedit.engraving.pages import pages
 from rtedit.engraving.sheet import Sheet, endless_line
@@ -16,6 +17,7 @@ from rtedit.rhythm.selection import Selection, nearest_valid
 
 USUAL_ZOOM = 12.0
 """Pixels to a staff space."""
+_MANY_BARS = 200
 _ZOOM_RANGE = (3.0, 48.0)
 
 
@@ -101,6 +103,11 @@ class Stage(QObject):
 
     def _show(self, sheet: Sheet) -> None:
         self._engraving.job = None
+        if (
+            sheet is not self.sheet
+            and len(sheet.flow.stretches) - sum(sheet.flow.reused) > _MANY_BARS
+        ):
+            settle()
         self.sheet = sheet
         self.selection = nearest_valid(self.score, self.document.shown.selection)
         self.changed.emit()

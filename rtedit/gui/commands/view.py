@@ -7,10 +7,8 @@ from rtedit.gui.canvas.stage import USUAL_ZOOM
 from rtedit.gui.commands.command import Command, Menu, Standard, command, switch
 from rtedit.gui.dialogs.palette import Palette
 from rtedit.gui.editor import Editor
-from rtedit.gui.theme import THEMES, apply_theme
+from rtedit.gui.theme import THEME_KEY, THEMES, apply_theme
 from rtedit.gui.widgets import inform, settings
-
-THEME_KEY = "view/theme"
 
 _ABOUT = (
     "A rhythm editor for composers.\n\nThe music fonts Bravura and Petaluma (Steinberg) and Leland "
@@ -19,11 +17,12 @@ _ABOUT = (
 
 
 def _theme(name: str) -> Command:
-    def choose(_: Editor) -> None:
+    def choose(editor: Editor) -> None:
+        editor.theme = name
         settings().setValue(THEME_KEY, name)
         apply_theme(name)
 
-    return command(name, choose, checked=lambda _: settings().value(THEME_KEY, THEMES[0]) == name)
+    return command(name, choose, checked=lambda editor: editor.theme == name)
 
 
 def _palette(title: str, editor: Editor, *, keyed: bool) -> None:
