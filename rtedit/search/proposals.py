@@ -5,7 +5,9 @@ of those that need further tuplets inside them only the most promising are kept.
 step of reach keeps more, and at last adds tuplets that nothing in the rhythm calls for.
 """
 
+from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import pairwise
 from math import gcd
 from typing import NamedTuple
@@ -43,12 +45,15 @@ def proposals(grid: Grid, reach: int) -> list[Proposal]:
         metrical = grid.is_metrical(start, end)
         uncalled = metrical and end - start >= grid.frame.metre.pulse >> max(reach - 2, 0)
         called = _called_for(denominators, content.total)
+        at_stake = 0 if needless else _at_stake(grid, start, end, content)
         for parts in sorted(called.union(_UNCALLED_FOR[reach] if uncalled else ())):
             proposal = Proposal(start, end, parts, content, needless)
-            landed = sum(parts % denominator == 0 for denominator in denominators)
             if parts % odd_part(content.total) or parts > _LARGEST_EVERYDAY_TUPLET:
-                doubtful += [] if needless else [(_promise(grid, proposal), proposal)]
-            elif (
+                if not needless:
+                    doubtful.append((_promise(at_stake, denominators, parts), proposal))
+                continue
+            landed = sum(n for denominator, n in denominators.items() if parts % denominator == 0)
+            if (
                 2 * landed >= parts - 1
                 or (metrical and not needless)
                 or (reach > needless and (landed or metrical))
@@ -89,33 +94,34 @@ def _spans(grid: Grid, reach: int) -> set[tuple[int, int]]:
     return spans
 
 
-def _denominators(content: Pattern) -> list[int]:
-    return [content.total // gcd(onset, content.total) for onset in content.onsets[1:]]
+def _denominators(content: Pattern) -> Counter[int]:
+    return Counter([content.total // gcd(onset, content.total) for onset in content.onsets[1:]])
 
 
-def _called_for(denominators: list[int], total: int) -> set[int]:
+def _called_for(denominators: Iterable[int], total: int) -> set[int]:
     """The numbers of parts that land on an onset, or a step towards it."""
     odd = {odd_part(number) for number in (*denominators, total)}
     primes = {prime for number in odd for prime in small_primes_of(number)}
     return (odd | primes | {4}) - {1}
 
 
-def _promise(grid: Grid, proposal: Proposal) -> float:
-    """How much simpler the tuplet makes its onsets on average, less its share of the price."""
-    start, end, parts, content, _ = proposal
+def _at_stake(grid: Grid, start: int, end: int, content: Pattern) -> int:
+    """The most that a tuplet can gain here: its onsets' awkwardness, and a bonus for its edges."""
     pulses = grid.frame.metre.pulse * content.total
-    gain = sum(
-        _awkwardness(start * content.total + onset * (end - start), pulses)
-        - _awkwardness(onset * parts, content.total)
-        for onset in content.onsets[1:]
-    )
+    times = (start * content.total + onset * (end - start) for onset in content.onsets[1:])
     aligned = grid.is_metrical(start, end) + (start in grid.onsets) + (end in grid.onsets)
-    return (gain + aligned - 3 * parts.bit_length()) / len(content.onsets)
+    return aligned + sum(_awkwardness(pulses // gcd(time, pulses)) for time in times)
 
 
-def _awkwardness(numerator: int, denominator: int) -> int:
+def _promise(at_stake: int, denominators: Counter[int], parts: int) -> float:
+    """How much simpler a tuplet makes its onsets on average, less its share of the price."""
+    left = sum(n * _awkwardness(each // gcd(each, parts)) for each, n in denominators.items())
+    return (at_stake - left - 3 * parts.bit_length()) / (denominators.total() + 1)
+
+
+@lru_cache(maxsize=1 << 12)
+def _awkwardness(denominator: int) -> int:
     """About how many digits a position needs, in pulses. Odd factors count double."""
-    denominator //= gcd(numerator, denominator)
     return denominator.bit_length() + odd_part(denominator).bit_length()
 
 

@@ -148,9 +148,7 @@ def figure_traits(
     """
     dots = dots_of(length) or 0
     end = start + length
-    value = (
-        f"{_DOTTED[dots]}{_value_name(power_below(length))} {'rest' if symbol == REST else 'note'}"
-    )
+    value = f"{_value_name(length)} {'rest' if symbol == REST else 'note'}"
     traits: list[str] = [value, value + _place(metre, start)]
     if dots:
         traits += [Trait.DOT, Trait.DOUBLE_DOT][:dots]
@@ -276,10 +274,13 @@ def beam_traits(metre: Metre, time: int, beams: int, possible: int) -> tuple[str
     return (placed, *(trait for trait, holds in flags.items() if holds))
 
 
+@lru_cache(maxsize=256)
 def _value_name(length: int) -> str:
-    count = TICKS // length
-    return _VALUE_NAMES.get(length / TICKS) or f"{count}{'nd' if count == 32 else 'th'}"
+    count = TICKS // (base := power_below(length))
+    name = _VALUE_NAMES.get(base / TICKS) or f"{count}{'nd' if count == 32 else 'th'}"
+    return _DOTTED[dots_of(length) or 0] + name
 
 
+@lru_cache(maxsize=1 << 14)
 def _place(metre: Metre, time: int) -> str:
     return f" at {Fraction(time, TICKS)} in {metre.name}"
