@@ -3,13 +3,12 @@
 from collections.abc import Iterable
 from functools import cache
 
-from fontTools.pens.basePen import BasePen
-from fontTools.svgLib.path import parse_path
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QTransform
+from svg.path import Close, CubicBezier, Line, Move, parse_path
 
 from rtedit.engraving.font import UNITS_PER_SPACE, Font
-from rtedit.engraving.shapes import TEXT_ASCENT, Box, Glyph, Outline, Point, Shape, Text
+from rtedit.engraving.shapes import TEXT_ASCENT, Box, Glyph, Outline, Shape, Text
 
 _TEXT_PIXELS = 100
 
@@ -46,9 +45,21 @@ def to_rect(box: Box) -> QRectF:
 
 @cache
 def glyph_path(font: Font, name: str) -> QPainterPath:
-    pen = _Pen()
-    parse_path(font.outline(name), pen)
-    return QTransform.fromScale(1 / UNITS_PER_SPACE, -1 / UNITS_PER_SPACE).map(pen.path)
+    path = QPainterPath()
+    path.setFillRule(Qt.FillRule.WindingFill)
+    for segment in parse_path(font.outline(name)):
+        match segment:
+            case Move(end=end):
+                path.moveTo(_on_staff(end))
+            case Line(end=end):
+                path.lineTo(_on_staff(end))
+            case CubicBezier(control1=first, control2=second, end=end):
+                path.cubicTo(_on_staff(first), _on_staff(second), _on_staff(end))
+            case Close():
+                path.closeSubpath()
+            case _:
+                raise ValueError(f"{font.name} draws {name} with a {type(segment).__name__}")
+    return path
 
 
 def outline_path(form: Outline) -> QPainterPath:
@@ -63,23 +74,8 @@ def outline_path(form: Outline) -> QPainterPath:
     return path
 
 
-class _Pen(BasePen):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__()
-        self.path = QPainterPath()
-        self.path.setFillRule(Qt.FillRule.WindingFill)
-
-    def _moveTo(self, point: Point) -> None:
-        self.path.moveTo(*point)
-
-    def _lineTo(self, point: Point) -> None:
-        self.path.lineTo(*point)
-
-    def _curveToOne(self, first: Point, second: Point, end: Point) -> None:
-        self.path.cubicTo(*first, *second, *end)
-
-    def _closePath(self) -> None:
-        self.path.closeSubpath()
+def _on_staff(point: complex) -> QPointF:
+    return QPointF(point.real, -point.imag) / UNITS_PER_SPACE
 
 
 def _snapped(rect: QRectF) -> QRectF:
