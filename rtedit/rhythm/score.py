@@ -189,3 +189,8 @@ def tempo_map(score: Score) -> tuple[Tempo, ...]:
 def place_name(voice: int, bar: int, voices: int) -> str:
     """A bar's place as messages give it, counting from 1."""
     return f"bar {bar + 1}" + f" of voice {voice + 1}" * (voices > 1)
+
+
+def printed_place(score: Score, voice: int, bar: int) -> str:
+    """The same for the window, where the reader has the page's numbers in sight."""
+    return place_name(voice, printed_number(score.voices[voice], bar) - 1, len(score.voices))

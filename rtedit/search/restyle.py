@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.rhythm.score import Bar, Score, Voice, place_name, recast
+from rtedit.rhythm.score import Bar, Score, Voice, place_name, printed_place, recast
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.splicing import Edited, replace_bars
@@ -62,10 +62,14 @@ def respell(score: Score, place: Selection, nodes: Sequence[Node]) -> Edited:
     )
 
 
-def remarks_on(result: Restyled) -> list[str]:
-    voices = len(result.score.voices)
+def remarks_on(result: Restyled, *, as_printed: bool = False) -> list[str]:
+    def name(voice: int, bar: int) -> str:
+        if as_printed:
+            return printed_place(result.score, voice, bar)
+        return place_name(voice, bar, len(result.score.voices))
+
     return [
-        f"{place_name(place.voice, place.bar, voices)} is left as it is, since nothing fits: {why}"
+        f"{name(place.voice, place.bar)} is left as it is, since nothing fits: {why}"
         for place, why in result.left_alone
     ]
 

@@ -1,14 +1,18 @@
+from dataclasses import replace
+from fractions import Fraction
+
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLabel
 
 from rtedit.gui.rewrite.why import WhyDialog
 from rtedit.gui.styling.comparison import Comparison
 from rtedit.gui.styling.editor import StyleEditor
+from rtedit.rhythm.score import Score, StyleText, Voice
 from rtedit.rhythm.selection import Selection
 from rtedit.styles.files import user_folder, user_styles
 from tests.support.files import file_of, opened, saved
-from tests.support.music import score
+from tests.support.music import score, voice
 
 TIED = "((4 4) ((1 (2 1.0 1)) 1 (1 (2 1.0 1)) 1))"
 
@@ -157,6 +161,19 @@ def test_rejected_bars_are_marked_and_restyling_is_one_step(user):
     assert not any(map(view.objections_to, view.bars_in_sight()))
     user.command("Undo")
     assert user.text == before
+
+
+def test_restyling_names_bars_as_the_page_does_after_a_pickup(user):
+    first, *others = voice("(4/4 (1)) (4/4 (1 6 1)) (4/4 (1 1 1 1 1))").bars
+    bars = (replace(first, length=Fraction(1, 4), pickup=True), *others)
+    style = StyleText(
+        "mine", "based on: conventional\ntuplet 5: never\nother tuplet: never\ntuplet 10: never"
+    )
+    user.document.open(Score((Voice(bars),), style=style), "upbeat")
+    user.press("Ctrl+Shift+R")
+    comparison = user.dialog(Comparison)
+    assert [card.caption for card in comparison.gallery.cards[::2]] == ["Before: bar 1"]
+    assert "Bar 2 is left as it is" in comparison.findChild(QLabel).text()
 
 
 def test_a_style_is_learned_from_chosen_scores(user, tmp_path):

@@ -7,7 +7,7 @@ from rtedit.engraving.stretch import staves_of
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.widgets import Label, column, sentence
-from rtedit.rhythm.score import Score, place_name
+from rtedit.rhythm.score import Score, printed_place
 from rtedit.search.passage import Passage
 from rtedit.search.remarks import AS_WRITTEN, remark
 from rtedit.search.restyle import Restyled, remarks_on
@@ -23,7 +23,7 @@ def comparison_cards(score: Score, result: Restyled) -> list[Card]:
         before, after = (Passage.of(each, place.at((place.bar,))) for each in (score, result.score))
         words = remark(before, before.written(after.bar))
         if words != AS_WRITTEN and len(cards) < 2 * _MOST_SHOWN:
-            name = place_name(place.voice, place.bar, len(score.voices))
+            name = printed_place(score, place.voice, place.bar)
             staff = staves_of(score)[place.voice]
             for passage, caption in ((before, f"Before: {name}"), (after, f"After: {words}")):
                 cards.append(
@@ -46,7 +46,7 @@ class Comparison(QDialog):
         self.gallery = Gallery("Before and after", columns=2)
         for card in cards:
             self.gallery.list.add(card)
-        remarks = remarks_on(result)
+        remarks = remarks_on(result, as_printed=True)
         shown = f"{'The first ' * (len(cards) == 2 * _MOST_SHOWN)}{len(cards) // 2}"
         lines = [f"Bars that will look different: {shown}. The sound stays as it is."]
         lines += map(sentence, remarks[:_MOST_REMARKS])
