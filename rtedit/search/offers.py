@@ -11,12 +11,13 @@ from rtedit._progress import Exhausted, checkpoint
 from rtedit.notation.figures import WrittenBar
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.tree import Node, Rest
+from rtedit.search.equivalents import accepted_spellings
 from rtedit.search.forest import Forest, Item
 from rtedit.search.grouping import groupings
 from rtedit.search.passage import Passage
 from rtedit.search.proposals import MAX_REACH
 from rtedit.styles.metre import metre_of
-from rtedit.styles.style import UNIT, Style, total_price
+from rtedit.styles.style import UNIT, Style, automaton_of, total_price
 from rtedit.styles.verdict import tree_cost
 from rtedit.terms.term import REST
 
@@ -24,6 +25,8 @@ _FIRST_ROUND = 24
 """Spellings drawn before the search first widens; each later round draws four times as many."""
 _TRUSTED = 2 * UNIT
 """How far above its best the narrowest forest is believed. Past that it lacks too many."""
+_SLOW_REACH = 4
+"""From here on a round costs more than drawing on the forest of all trees."""
 _BUDGET = 60_000
 """Steps that the forest of one round may take to build."""
 
@@ -45,6 +48,9 @@ def offers(passage: Passage, style: Style) -> Iterator[Offer]:
     ranking.consider(passage.own_spelling, last=True)
     frame, few = passage.frame, []
     within = (0, frame.metre.length) if frame.depth else metre_of(passage.bar)[1:]
+    # Tree rules may ask for divisions that nothing in the rhythm suggests.
+    automaton = automaton_of(style, passage.bar.signature)
+    trees = accepted_spellings(passage, automaton) if automaton else ()
     with suppress(Exhausted):
         for reach in range(MAX_REACH + 1):
             forest = Forest(style, passage.bar.signature, _BUDGET)
@@ -56,9 +62,13 @@ def offers(passage: Passage, style: Style) -> Iterator[Offer]:
             elif len(few) == _FIRST_ROUND:
                 yield from ranking.rank(each for each in few if each[0] <= few[0][0] + _TRUSTED)
             elif not ranking.has_offered:
+                if not few and reach >= _SLOW_REACH - 1:
+                    ranking.consider_all(trees)
                 # So small a forest misses much: past its best, wait for a wider one.
                 yield from islice(ranking.rank(few), 1)
     yield from ranking.rank(few)
+    yield from ranking.take(None)
+    ranking.consider_all(trees)
     yield from ranking.take(None)
 
 
@@ -113,6 +123,10 @@ class _Ranking:
             offer = Offer(nodes, bar, written, cost)
             heappush(self._waiting, (cost, last, next(self._order), offer))
         return cost
+
+    def consider_all(self, trees: Iterable[tuple[Node, ...]]) -> None:
+        for nodes in trees:
+            self.consider(nodes)
 
     def take(self, ceiling: int | None) -> Iterator[Offer]:
         while self._waiting and (ceiling is None or self._waiting[0][0] <= ceiling):

@@ -11,7 +11,7 @@ from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.timing import placed_nodes
 from rtedit.search.amending import never_write, prefer
-from rtedit.search.equivalents import equivalents
+from rtedit.search.equivalents import accepted_spellings, equivalents
 from rtedit.search.obstacles import obstacle
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
@@ -21,6 +21,7 @@ from rtedit.search.restyle import respell
 from rtedit.styles.files import built_in_names
 from rtedit.styles.library import parse_style
 from rtedit.styles.verdict import objections
+from rtedit.terms.automata import Avoiding
 from rtedit.terms.conversion import weighted
 from rtedit.terms.term import parse_term
 from tests.support import strategies
@@ -106,6 +107,16 @@ def test_every_offer_keeps_the_sound_suits_the_style_and_looks_new(music, name, 
     for offer in found:
         assert events(respell(music, place, offer.nodes).score) == events(music)
         assert passage.path or not objections(offer.written, style)
+
+
+@settings(max_examples=20)
+@given(strategies.scores(depth=2), st.data())
+def test_trees_drawn_for_tree_rules_keep_the_sound(music, data):
+    bar = music.voices[0].bars[index := data.draw(st.integers(0, len(music.voices[0].bars) - 1))]
+    place = Selection(0, index, data.draw(st.sampled_from(list(placed_nodes(bar)))))
+    trees = accepted_spellings(Passage.of(music, place), Avoiding(parse_term("2(s,s)")))
+    for nodes in islice(trees, 0, 60, 6):
+        assert events(respell(music, place, nodes).score) == events(music)
 
 
 def test_offers_come_in_order_and_go_on_for_long():
@@ -241,7 +252,7 @@ def test_a_search_can_be_cancelled():
         first("(4/4 (1 1 1))")
 
 
-@pytest.mark.parametrize("term", ["2(n,3(o,n,n))", "2(n,2(s,n))", "2(r,n)"])
+@pytest.mark.parametrize("term", ["2(n,3(o,n,n))", "2(r,n)", "3(n,n,n)"])
 def test_the_cards_go_on_until_they_have_the_figures_of_every_equivalent_tree(term):
     leaves = "".join(f"{symbol} -> a\n" for symbol in "nrsod")
     nodes = "".join(f"{prime}(a...) -> b\n{prime}(a|b...) -> c\n" for prime in (2, 3))
@@ -255,3 +266,17 @@ def test_the_cards_go_on_until_they_have_the_figures_of_every_equivalent_tree(te
     ]
     offered = {figures(offer.written) for offer in offers(Passage(bars[0]), two_levels)}
     assert {figures(notate(bar)) for bar in bars} <= offered
+
+
+@pytest.mark.parametrize(
+    ("rules", "expected"),
+    [
+        ("3(n,o,o) -> a\n3(s,s,o) -> b\n3(o,o,s) -> c", "((2 4) (1 3.0 1.0 4.0))"),
+        ("3(n,s,o) -> a\n3(o,o,s) -> b\n3(s,o,s) -> c", "((2 4) (1 1.0 4.0 1.0 2.0))"),
+    ],
+)
+def test_a_style_of_one_tree_gets_it_though_nothing_in_the_rhythm_calls_for_it(rules, expected):
+    leaves = "".join(f"{symbol} -> {symbol}\n" for symbol in "nso")
+    style = parse_style(f"based on: any\nfinal: top\n{leaves}{rules}\n3(a,b,c) -> top\n")
+    (offer,) = offers(Passage(voice("(2/4 (1))").bars[0]), style)
+    assert offer.bar == voice(expected).bars[0]

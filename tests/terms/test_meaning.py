@@ -130,3 +130,11 @@ def test_equivalents_are_just_those_that_brute_force_finds(depth, primes):
 @given(strategies.terms(primes=(2,)))
 def test_a_deep_tree_is_among_its_own_equivalents(term):
     assert term in equivalents(term, 3, [])
+
+
+def test_bounds_that_allow_too_many_trees_are_refused(monkeypatch):
+    with pytest.raises(RteditError, match="too many trees"):
+        equivalents(parse_term("n"), 12, [2, 3, 5])
+    monkeypatch.setattr("rtedit.search.equivalents.MAX_STEPS", 100)
+    with pytest.raises(RteditError, match="too many trees"):
+        equivalents(parse_term("n"), 2, [2, 3])
