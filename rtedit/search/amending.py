@@ -5,8 +5,9 @@ from itertools import islice
 from math import ceil
 
 from rtedit._errors import RteditError
-from rtedit.search.offers import Offer, offers
+from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
+from rtedit.search.ranking import Offer
 from rtedit.styles.library import reworded
 from rtedit.styles.style import UNIT, Style, price_of, total_price
 from rtedit.styles.traits import is_placed

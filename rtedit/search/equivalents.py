@@ -20,7 +20,7 @@ from rtedit.terms.term import Term, small_primes_of
 MAX_DEPTH = 12
 MAX_STEPS = 2_000_000
 
-_STEPS_FOR_CARDS = 30_000
+_STEPS_FOR_CARDS = 10_000
 _TREES_FOR_CARDS = 1000
 
 
@@ -61,10 +61,11 @@ def accepted_spellings(passage: Passage, automaton: Automaton) -> Iterator[tuple
     primes = small_primes_of(2 * 3 * needed)
     # Part of a bar may be in any state: only the whole can be judged.
     is_wanted = (lambda _: True) if passage.path else automaton.is_final
-    with suppress(Exhausted):
+    found: list[Term] = []
+    with suppress(Exhausted), limited_to(_STEPS_FOR_CARDS):
         for depth in range(1, MAX_DEPTH + 1):
-            with limited_to(_STEPS_FOR_CARDS):
-                trees = TreeForest(passage.pattern, automaton, primes, depth).trees(is_wanted)
-            yield from map(weighted, islice(trees, _TREES_FOR_CARDS))
+            trees = TreeForest(passage.pattern, automaton, primes, depth).trees(is_wanted)
+            found += islice(trees, _TREES_FOR_CARDS)
             if next(trees, None):
-                return
+                break
+    yield from map(weighted, found)

@@ -94,6 +94,10 @@ class Forest:
                 goal.add(cost, None, vertex)
         return ((cost, _assemble(labels[:-1])) for cost, labels in cheapest_first(goal))
 
+    def has_tuplets_for(self, frame: Frame) -> bool:
+        """False if some onset needs a division that the style never allows."""
+        return all(map(self._can_supply, Grid(frame, 0, ()).odd_factors))
+
     def _fill(self, frame: Frame, within: tuple[int, int], reach: int) -> tuple[Reader, _Ends]:
         favoured = favours(self._style, frame.metre)
         grid = Grid(frame, reach, favoured.points)

@@ -27,7 +27,7 @@ def rejections(score: Score, style: Style) -> Iterator[Rejection]:
 def obstacle(passage: Passage, style: Style) -> str:
     """What the notation that comes nearest to the style still has against it."""
     lenient = relaxed(style)
-    nearest = next(offers(passage, lenient), None) or next(
+    nearest = next(offers(passage, lenient, thorough=False), None) or next(
         offers(passage, with_constraints(lenient, ()))
     )
     return "; ".join(objections(nearest.written, style, passage.features(nearest.written)))

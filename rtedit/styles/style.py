@@ -58,12 +58,14 @@ def folder_of(style: Style) -> Path | None:
     return style._folder
 
 
+@lru_cache(maxsize=16)
 def relaxed(style: Style) -> Style:
     """The style with a steep price in place of each ban on a trait."""
     steep = 1000 * UNIT
     return replace(style, _prices={t: steep if p is None else p for t, p in style._prices.items()})
 
 
+@lru_cache(maxsize=16)
 def with_constraints(style: Style, constraints: tuple[Constraint, ...]) -> Style:
     return replace(style, _constraints=constraints)
 

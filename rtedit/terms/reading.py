@@ -5,15 +5,20 @@ and its dots. `Readings` holds every way that is still open. It is deterministic
 so the search can take it as a coordinate: that is its product with the automaton.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
+from operator import ge
 from typing import Any, NamedTuple
 
+from rtedit._progress import checkpoint
 from rtedit.terms.automata import Automaton, Progress, State, cheapest
 from rtedit.terms.term import DOT, JOIN, small_primes_of
 
 _UNKNOWN = object()
 """The state of music outside the passage being read, and of any node that holds some."""
+
+_BARS = ("", "'")
 
 Barring = Callable[[int, int, int], tuple[str, ...]]
 """Which of "" and "'" may follow the prime of the node with this start, size and arity."""
@@ -43,7 +48,7 @@ _Costed = Iterable[tuple[_Spine, int]]
 
 
 def _either_barring(start: int, size: int, arity: int) -> tuple[str, ...]:
-    return ("", "'")
+    return _BARS
 
 
 class Reader:
@@ -56,12 +61,13 @@ class Reader:
         self._size = size
         self._grain = grain
         self._barring = barring
-        self._opened = cache(automaton.open)
+        self._openings = cache(self._open)
+        self._joined = cache(self._states_of_joined)
 
     def begin(self, skipped: int = 0) -> Readings:
         """The readings at the start, or after so much time whose content is not in question."""
         start = [(_Spine(0, ()), 0)]
-        unknown = [(_UNKNOWN, 0)]
+        unknown = frozenset([(_UNKNOWN, 0)])
         return _gather(self._run(start, skipped, unknown, unknown) if skipped else start)[0]
 
     def leaf(self, readings: Readings, length: int, symbol: str, dots: int) -> Step:
@@ -70,10 +76,10 @@ class Reader:
         pieces = [length // (2 ** (dots + 1) - 1) << power for power in range(dots + 1)]
         if dots and sum(pieces) == length:
             for order in (pieces, pieces[::-1]):
-                partial = self._place(readings, order[0], states)
+                so_far = self._place(readings, order[0], states)
                 for piece in order[1:]:
-                    partial = self._place(partial, piece, _leaf_states(self._automaton, DOT))
-                found += partial
+                    so_far = self._place(so_far, piece, _leaf_states(self._automaton, DOT))
+                found += so_far
         return _gather(found)
 
     def group(self, readings: Readings, length: int, states: Readings) -> Step:
@@ -103,32 +109,60 @@ class Reader:
         )
 
     def _run(
-        self,
-        readings: _Costed,
-        length: int,
-        joins: Iterable[tuple[State, int]],
-        states: Iterable[tuple[State, int]],
+        self, readings: _Costed, length: int, joins: Readings, states: Readings
     ) -> Iterator[tuple[_Spine, int]]:
         """Fill `length` with cousins as large as fit: `joins`, and then one of `states`."""
+        by_size = defaultdict(list)
         for spine, cost in self._descend(readings, lambda size: length % size == 0):
-            size = self._next_size(spine)
-            partial: _Costed = [(spine, cost)]
-            for _ in range(length // size - 1):
-                partial = self._place(partial, size, joins)
-            yield from self._place(partial, size, states)
+            by_size[self._next_size(spine)].append((spine, cost))
+        for size, own in by_size.items():
+            yield from self._place(self._join(own, length - size, size, joins), size, states)
 
-    def _place(
-        self, readings: _Costed, size: int, states: Iterable[tuple[State, int]]
-    ) -> list[tuple[_Spine, int]]:
+    def _join(self, readings: _Costed, length: int, size: int, joins: Readings) -> _Costed:
+        """Fill `length` with `joins` of this size. A node that holds no more is read at once."""
+        waiting = defaultdict(list, {length: list(readings)})
+        while waiting and (left := max(waiting)):
+            checkpoint()
+            here = cheapest(waiting.pop(left)).items()
+            for spine, cost in self._descend(here, partial(ge, left)):
+                whole = self._next_size(spine)
+                if whole % size == 0:
+                    states = self._joined(whole // size, joins)
+                    waiting[left - whole] += self._advance(spine, cost, whole, states)
+        return cheapest(waiting[0]).items()
+
+    def _states_of_joined(self, count: int, joins: Readings) -> Readings:
+        """The states of a node that is divided, in any way, into `count` of `joins`."""
+        if count == 1:
+            return joins
+        found: list[tuple[_Spine, int]] = []
+        for prime in small_primes_of(count):
+            below = self._joined(count // prime, joins)
+            so_far: _Costed = [
+                (_Spine(0, (_OpenNode(progress, 1, prime),)), 0)
+                for progress in self._openings(prime, _BARS)
+            ]
+            for _ in range(prime):
+                so_far = self._place(so_far, 1, below)
+            found += so_far
+        return self.states(frozenset(cheapest(found).items()))
+
+    def _place(self, readings: _Costed, size: int, states: Readings) -> list[tuple[_Spine, int]]:
         """Read one node of just this size."""
         placed = (
-            (after, cost + own + closing)
-            for spine, cost in self._descend(readings, lambda next_size: next_size <= size)
+            after
+            for spine, cost in self._descend(readings, partial(ge, size))
             if self._next_size(spine) == size
-            for state, own in states
-            for after, closing in self._ascend(spine.position + size, spine.nodes, state)
+            for after in self._advance(spine, cost, size, states)
         )
         return list(cheapest(placed).items())
+
+    def _advance(
+        self, spine: _Spine, cost: int, size: int, states: Readings
+    ) -> Iterator[tuple[_Spine, int]]:
+        for state, own in states:
+            for after, closing in self._ascend(spine.position + size, spine.nodes, state):
+                yield after, cost + own + closing
 
     def _descend(
         self, readings: _Costed, small_enough: Callable[[int], bool]
@@ -140,11 +174,12 @@ class Reader:
                 yield spine, cost
                 continue
             for prime in small_primes_of(size // self._grain):
-                bars = self._barring(spine.position, size, prime)
-                opened = {self._opened(f"{prime}{bar}") for bar in bars} - {None}
-                for progress in opened:
+                for progress in self._openings(prime, self._barring(spine.position, size, prime)):
                     nodes = (*spine.nodes, _OpenNode(progress, size // prime, prime))
                     yield from self._descend([(_Spine(spine.position, nodes), cost)], small_enough)
+
+    def _open(self, prime: int, bars: tuple[str, ...]) -> set[Progress]:
+        return {self._automaton.open(f"{prime}{bar}") for bar in bars} - {None}
 
     def _ascend(
         self, position: int, nodes: tuple[_OpenNode, ...], state: State

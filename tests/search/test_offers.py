@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import rtedit
 from rtedit import Bar, RteditWarning, Score, Signature, events, load_style
-from rtedit._progress import Cancelled, watched_by
+from rtedit._progress import Cancelled, limited_to, watched_by
 from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.timing import placed_nodes
@@ -20,6 +20,7 @@ from rtedit.search.remarks import remark
 from rtedit.search.restyle import respell
 from rtedit.styles.files import built_in_names
 from rtedit.styles.library import parse_style
+from rtedit.styles.ranked_cost import ranked_cost
 from rtedit.styles.verdict import objections
 from rtedit.terms.automata import Avoiding
 from rtedit.terms.conversion import weighted
@@ -280,3 +281,23 @@ def test_a_style_of_one_tree_gets_it_though_nothing_in_the_rhythm_calls_for_it(r
     style = parse_style(f"based on: any\nfinal: top\n{leaves}{rules}\n3(a,b,c) -> top\n")
     (offer,) = offers(Passage(voice("(2/4 (1))").bars[0]), style)
     assert offer.bar == voice(expected).bars[0]
+
+
+def test_lenient_tree_rules_take_few_more_steps_than_none():
+    passage = passage_of(
+        "(4/4 ((1 (1 (1 (-1 2 1 2 2)) (1 (1 1)) 1)) (1 (1 1 (1 (1 2 2)))) (1 (1 1)) 1))"
+    )
+    with limited_to(5000):
+        assert next(offers(passage, parse_style("based on: conventional\nforbid: 2(s,s)\n")))
+
+
+def test_tree_rules_read_a_long_note_in_a_fine_tuplet_in_few_steps():
+    written = notate(voice("(4/4 (4096 2048 1024 512 128 64 2 1))").bars[0])
+    left = iter(range(200_000))
+
+    class Rationed(Avoiding):
+        def step(self, progress, child):
+            assert next(left, None) is not None
+            return super().step(progress, child)
+
+    assert ranked_cost(written, Rationed(parse_term("2(r,r)"))) == 0

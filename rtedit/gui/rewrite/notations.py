@@ -19,8 +19,9 @@ from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection
 from rtedit.search.amending import never_write, prefer
 from rtedit.search.obstacles import obstacle
-from rtedit.search.offers import Offer, offers
+from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
+from rtedit.search.ranking import Offer
 from rtedit.search.remarks import AS_WRITTEN, remark
 from rtedit.styles.style import Style
 
