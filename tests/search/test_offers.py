@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import rtedit
 from rtedit import Bar, RteditWarning, Score, Signature, events, load_style
-from rtedit._progress import Cancelled, limited_to, watched_by
+from rtedit._progress import Cancelled, watched_by
 from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.timing import placed_nodes
@@ -287,8 +287,12 @@ def test_lenient_tree_rules_take_few_more_steps_than_none():
     passage = passage_of(
         "(4/4 ((1 (1 (1 (-1 2 1 2 2)) (1 (1 1)) 1)) (1 (1 1 (1 (1 2 2)))) (1 (1 1)) 1))"
     )
-    with limited_to(5000):
-        assert next(offers(passage, parse_style("based on: conventional\nforbid: 2(s,s)\n")))
+    lenient, plain = [], []
+    with watched_by(lenient.append):
+        next(offers(passage, parse_style("based on: conventional\nforbid: 2(s,s)\n")))
+    with watched_by(plain.append):
+        next(offers(passage, CONVENTIONAL))
+    assert len(lenient) < 2 * len(plain)
 
 
 def test_tree_rules_read_a_long_note_in_a_fine_tuplet_in_few_steps():
