@@ -9,7 +9,6 @@ from rtedit.engraving.pages import one_long_page
 from rtedit.engraving.sheet import Sheet
 from rtedit.gui.commands.command import Command, Key, Menu, Standard, command, editing
 from rtedit.gui.editor import Editor
-from rtedit.gui.files import clipboard
 from rtedit.rhythm import edits, excerpts
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, first_child, neighbour, parent
@@ -18,6 +17,8 @@ T = TypeVar("T")
 
 
 def _copy(editor: Editor) -> bool:
+    from rtedit.gui.files import clipboard
+
     try:
         clipboard.copy(editor.document.score, editor.document.selection)
     except RteditError as error:
@@ -31,7 +32,15 @@ def _cut(editor: Editor) -> None:
         editor.document.perform("Cut", edits.delete)
 
 
+def _paste(editor: Editor) -> None:
+    from rtedit.gui.files import clipboard
+
+    editor.document.perform("Paste", clipboard.pasting())
+
+
 def _copy_picture(render: Callable[[Sheet], T], keep: Callable[[T], None], editor: Editor) -> None:
+    from rtedit.gui.files import clipboard
+
     score, selection = editor.document.score, editor.document.selection
 
     def done(picture: T) -> None:
@@ -45,11 +54,13 @@ def _copy_picture(render: Callable[[Sheet], T], keep: Callable[[T], None], edito
 
 def _copy_svg(editor: Editor) -> None:
     from rtedit.formats.svg import svg_of
+    from rtedit.gui.files import clipboard
 
     _copy_picture(svg_of, clipboard.copy_svg, editor)
 
 
 def _copy_png(editor: Editor) -> None:
+    from rtedit.gui.files import clipboard
     from rtedit.paint.output import image_of
 
     _copy_picture(image_of, clipboard.copy_image, editor)
@@ -103,9 +114,7 @@ MENU = Menu(
         None,
         command("Cu&t", _cut, Standard.Cut),
         command("&Copy", _copy, Standard.Copy, tip="Copy as OpenMusic tree text"),
-        command(
-            "&Paste", lambda e: e.document.perform("Paste", clipboard.pasting()), Standard.Paste
-        ),
+        command("&Paste", _paste, Standard.Paste),
         editing("Rep&eat", excerpts.repeat, "Ctrl+D"),
         editing(
             "&Delete",

@@ -4,7 +4,6 @@ from functools import partial
 
 from rtedit.gui.commands import answers
 from rtedit.gui.commands.command import Menu, asking, command, editing
-from rtedit.gui.dialogs.tapping import Tapping
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
 from rtedit.rhythm import arranging, edits
@@ -21,6 +20,8 @@ def _division(text: str) -> Edit:
 
 
 def _tap(editor: Editor) -> None:
+    from rtedit.gui.dialogs.tapping import Tapping
+
     instructions = (
         "Tap the rhythm of the selected bars on the space bar, "
         "and once more for the barline after them."

@@ -5,7 +5,6 @@ from functools import partial
 from rtedit import __version__
 from rtedit.gui.canvas.stage import USUAL_ZOOM
 from rtedit.gui.commands.command import Command, Menu, Standard, command, switch
-from rtedit.gui.dialogs.palette import Palette
 from rtedit.gui.editor import Editor
 from rtedit.gui.theme import THEME_KEY, THEMES, apply_theme
 from rtedit.gui.widgets import inform, settings
@@ -26,6 +25,8 @@ def _theme(name: str) -> Command:
 
 
 def _palette(title: str, editor: Editor, *, keyed: bool) -> None:
+    from rtedit.gui.dialogs.palette import Palette
+
     actions = [
         (str(action.data()), action)
         for action in editor.actions.values()
