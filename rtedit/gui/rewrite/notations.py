@@ -92,7 +92,8 @@ class Notations(QWidget):
 
     def showEvent(self, event: object) -> None:
         """Wait afresh, so that a search does not hold up the window's first painting."""
-        self._soon.start()
+        if self._soon.isActive():
+            self._soon.start()
 
     def _refresh(self) -> None:
         score, selection = self._document.score, self._document.selection
