@@ -21,7 +21,8 @@ from PySide6.QtWidgets import QApplication, QMainWindow
 
 def run_until_painted(*_):
     QApplication.processEvents()
-    QApplication.topLevelWidgets()[0].repaint()
+    (window,) = (each for each in QApplication.topLevelWidgets() if each.isVisible())
+    window.repaint()
     os._exit(0)
 """
 # As large as the editor is on the offscreen platform's screen.
