@@ -8,7 +8,7 @@ from rtedit._errors import Warn, blaming
 from rtedit._files import write_atomically
 from rtedit.formats.midi.reader import Quantising
 from rtedit.formats.table import MIDI, format_of, read_score, write_score
-from rtedit.rhythm.score import Score, place_name
+from rtedit.rhythm.score import Score, counted_place
 from rtedit.scoring.timeline import read_beats
 from rtedit.search import restyle as restyling
 from rtedit.search.obstacles import rejections
@@ -34,7 +34,7 @@ def restyle(source: Path, target: Path | None, options: Namespace, warn: Warn) -
 def check(source: Path, target: Path | None, options: Namespace, warn: Warn) -> list[str]:
     score = read_score(source, warn)
     lines = [
-        f"{place_name(voice, bar, len(score.voices))}: {'; '.join(reasons)}"
+        f"{counted_place(score, voice, bar)}: {'; '.join(reasons)}"
         for voice, bar, reasons in rejections(score, chosen_style(score, options.style))
     ]
     if target:

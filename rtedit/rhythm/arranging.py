@@ -87,6 +87,6 @@ def selected_times(score: Score, selection: Selection) -> tuple[Fraction, Fracti
     bars = score.voices[selection.voice].bars
     barline = duration_of(bars[: selection.bar])
     if not selection.path:
-        return barline, barline + sum(bars[index].duration for index in selection.bars)
+        return barline, barline + duration_of(bars[index] for index in selection.bars)
     start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
     return barline + start, barline + end

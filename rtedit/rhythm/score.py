@@ -191,6 +191,10 @@ def place_name(voice: int, bar: int, voices: int) -> str:
     return f"bar {bar + 1}" + f" of voice {voice + 1}" * (voices > 1)
 
 
+def counted_place(score: Score, voice: int, bar: int) -> str:
+    return place_name(voice, bar, len(score.voices))
+
+
 def printed_place(score: Score, voice: int, bar: int) -> str:
     """The same for the window, where the reader has the page's numbers in sight."""
-    return place_name(voice, printed_number(score.voices[voice], bar) - 1, len(score.voices))
+    return counted_place(score, voice, printed_number(score.voices[voice], bar) - 1)

@@ -1,6 +1,6 @@
 """The ranked trees of one rhythm: all of them, or those that a style's tree rules accept."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import accumulate, islice
 
@@ -11,7 +11,7 @@ from rtedit.rhythm.tree import Node, whole_numbers
 from rtedit.search.passage import Passage
 from rtedit.search.pattern import Pattern
 from rtedit.search.tree_forest import TreeForest
-from rtedit.terms.automata import Automaton, Progress, State
+from rtedit.terms.automata import AnyTree, Automaton
 from rtedit.terms.conversion import weighted
 from rtedit.terms.meaning import value
 from rtedit.terms.rewriting import primes_of
@@ -24,20 +24,6 @@ _STEPS_FOR_CARDS = 10_000
 _TREES_FOR_CARDS = 1000
 
 
-class _AnyTree(Automaton):
-    def open(self, symbol: str) -> Progress:
-        return True
-
-    def step(self, progress: Progress, child: State) -> Progress:
-        return True
-
-    def close(self, progress: Progress) -> Mapping[State, int]:
-        return {True: 0}
-
-    def is_final(self, state: State) -> bool:
-        return True
-
-
 def equivalents(term: Term, max_depth: int, primes: Iterable[int]) -> Iterator[Term]:
     """Each well-formed tree over `n r s o` once. The primes of `term` are always allowed."""
     if not 0 <= max_depth <= MAX_DEPTH:
@@ -45,7 +31,7 @@ def equivalents(term: Term, max_depth: int, primes: Iterable[int]) -> Iterator[T
     symbols, durations = zip(*value(term), strict=True)
     lengths = whole_numbers(durations)
     pattern = Pattern(tuple(accumulate(lengths[:-1], initial=0)), symbols, sum(lengths))
-    allowed, automaton = sorted({*primes, *primes_of(term)}), _AnyTree()
+    allowed, automaton = sorted({*primes, *primes_of(term)}), AnyTree()
     # A run of `o` may join any two of the finest nodes, and each such pair takes a step.
     finest = max(allowed, default=1) ** max_depth
     if finest**2 // 2 <= MAX_STEPS:
@@ -61,11 +47,11 @@ def accepted_spellings(passage: Passage, automaton: Automaton) -> Iterator[tuple
     primes = small_primes_of(2 * 3 * needed)
     # Part of a bar may be in any state: only the whole can be judged.
     is_wanted = (lambda _: True) if passage.path else automaton.is_final
-    found: list[Term] = []
+    found: dict[Term, None] = {}  # Each depth has the trees of the one before again.
     with suppress(Exhausted), limited_to(_STEPS_FOR_CARDS):
         for depth in range(1, MAX_DEPTH + 1):
             trees = TreeForest(passage.pattern, automaton, primes, depth).trees(is_wanted)
-            found += islice(trees, _TREES_FOR_CARDS)
+            found |= dict.fromkeys(islice(trees, _TREES_FOR_CARDS))
             if next(trees, None):
                 break
     yield from map(weighted, found)

@@ -96,13 +96,13 @@ class Forest:
 
     def has_tuplets_for(self, frame: Frame) -> bool:
         """False if some onset needs a division that the style never allows."""
-        return all(map(self._can_supply, Grid(frame, 0, ()).odd_factors))
+        return self._can_supply(Grid(frame, 0, ()))
 
     def _fill(self, frame: Frame, within: tuple[int, int], reach: int) -> tuple[Reader, _Ends]:
         favoured = favours(self._style, frame.metre)
         grid = Grid(frame, reach, favoured.points)
         reader = self._reader(grid, within)
-        if not all(map(self._can_supply, grid.odd_factors)):
+        if not self._can_supply(grid):
             return reader, {}
         first = reader.begin(frame.start - within[0])
         if frame.depth >= MAX_NESTING:
@@ -186,12 +186,13 @@ class Forest:
         grain = gcd(end - start, *(point - start for point in grid.points))
         return Reader(self._automaton, end - start, grain)
 
-    def _can_supply(self, odd: int) -> bool:
-        """Whether the style has tuplets for all the primes of an onset's denominator."""
+    def _can_supply(self, grid: Grid) -> bool:
+        """Whether the style has tuplets for all the primes of the onsets' denominators."""
         automaton = self._automaton
         return all(
             (self._any_count or any(count % prime == 0 for count in self._counts))
             and (not automaton or _has_use_for(automaton, prime))
+            for odd in grid.odd_factors
             for prime in small_primes_of(odd)
         )
 

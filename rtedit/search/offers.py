@@ -19,8 +19,8 @@ _FIRST_ROUND = 24
 """Spellings drawn before the search first widens; each later round draws four times as many."""
 _TRUSTED = 2 * UNIT
 """How far above its best the narrowest forest is believed. Past that it lacks too many."""
-_SLOW_REACH = 4
-"""From here on a round costs more than drawing on the forest of all trees."""
+_LAST_QUICK_REACH = 3
+"""Past it a round costs more than drawing on the forest of all trees."""
 _BUDGET = 60_000
 """Steps that the forest of one round may take to build."""
 
@@ -52,7 +52,7 @@ def offers(passage: Passage, style: Style, *, thorough: bool = True) -> Iterator
             elif len(few) == _FIRST_ROUND:
                 yield from ranking.rank(_trusted(few))
             elif not ranking.has_offered:
-                if not few and reach >= _SLOW_REACH - 1:
+                if not few and reach >= _LAST_QUICK_REACH:
                     ranking.consider_all(trees)
                 # So small a forest misses much: past its best, wait for a wider one.
                 yield from islice(ranking.rank(few), 1)

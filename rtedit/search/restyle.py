@@ -1,12 +1,12 @@
 """Respells bars and scores with their best notations."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.rhythm.score import Bar, Score, Voice, place_name, printed_place, recast
+from rtedit.rhythm.score import Bar, Score, Voice, counted_place, recast
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.splicing import Edited, replace_bars
@@ -62,14 +62,11 @@ def respell(score: Score, place: Selection, nodes: Sequence[Node]) -> Edited:
     )
 
 
-def remarks_on(result: Restyled, *, as_printed: bool = False) -> list[str]:
-    def name(voice: int, bar: int) -> str:
-        if as_printed:
-            return printed_place(result.score, voice, bar)
-        return place_name(voice, bar, len(result.score.voices))
-
+def remarks_on(
+    result: Restyled, name: Callable[[Score, int, int], str] = counted_place
+) -> list[str]:
     return [
-        f"{name(place.voice, place.bar)} is left as it is, since nothing fits: {why}"
+        f"{name(result.score, place.voice, place.bar)} is left as it is, since nothing fits: {why}"
         for place, why in result.left_alone
     ]
 

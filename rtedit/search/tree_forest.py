@@ -101,11 +101,9 @@ class TreeForest:
         ends: _Ends = {(run, opened): Vertex()}
         ends[run, opened].add(0, "")
         for index in range(prime):
-            shorter, ends = ends, defaultdict(Vertex)
+            shorter, ends, own = ends, defaultdict(Vertex), span.child(index, prime)
             for (between, progress), before in shorter.items():
-                for (leaving, state), child in self._node(
-                    span.child(index, prime), between
-                ).items():
+                for (leaving, state), child in self._node(own, between).items():
                     checkpoint()
                     if (after := self._automaton.step(progress, state)) is not None:
                         ends[leaving, after].add(0, "", before, child)

@@ -21,13 +21,11 @@ from rtedit.styles.syntax import (
     Statement,
     statements,
 )
-from rtedit.terms.automata import Automaton, Avoiding, Rules, Transition
+from rtedit.terms.automata import AnyTree, Automaton, Avoiding, Rules, Transition
 from rtedit.terms.term import Term
 
 MAX_STYLES_COMBINED = 64
 MAX_CONSTRAINTS = 128
-
-_ANYTHING = Avoiding(Term("nothing"))
 
 
 @dataclass
@@ -108,7 +106,7 @@ def _combine(into: _Content, how: str, names: Sequence[str], parts: list[_Conten
 
 def _ban(pattern: Term, signatures: tuple[Signature, ...]) -> Callable[[Signature], Automaton]:
     return lambda signature: (
-        Avoiding(pattern) if signature in signatures or not signatures else _ANYTHING
+        Avoiding(pattern) if signature in signatures or not signatures else AnyTree()
     )
 
 

@@ -106,6 +106,20 @@ def cheapest(costed: Iterable[tuple[Hashable, int]]) -> dict[Any, int]:
     return lowest
 
 
+class AnyTree(Automaton):
+    def open(self, symbol: str) -> Progress:
+        return True
+
+    def step(self, progress: Progress, child: State) -> Progress:
+        return True
+
+    def close(self, progress: Progress) -> Mapping[State, int]:
+        return {True: 0}
+
+    def is_final(self, state: State) -> bool:
+        return True
+
+
 class Transition(NamedTuple):
     """`symbol(children) -> state`. Each child lists the states that it may be in."""
 

@@ -24,8 +24,8 @@ from rtedit.rhythm.score import (
     Score,
     Tempo,
     Voice,
+    counted_place,
     longest_of,
-    place_name,
     printed_number,
     tempo_map,
 )
@@ -166,7 +166,7 @@ class _PartWriter:
         for index, figure in enumerate(written.figures):
             divisions = for_the_bar or _divisions([figure.duration])
             if divisions is None:
-                place = place_name(self._index, number, len(self._score.voices))
+                place = counted_place(self._score, self._index, number)
                 raise RteditError(
                     f"{place}: a note of {figure.duration} needs "
                     f"more divisions than MusicXML's readers hold"

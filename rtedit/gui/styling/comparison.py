@@ -46,7 +46,7 @@ class Comparison(QDialog):
         self.gallery = Gallery("Before and after", columns=2)
         for card in cards:
             self.gallery.list.add(card)
-        remarks = remarks_on(result, as_printed=True)
+        remarks = remarks_on(result, printed_place)
         shown = f"{'The first ' * (len(cards) == 2 * _MOST_SHOWN)}{len(cards) // 2}"
         lines = [f"Bars that will look different: {shown}. The sound stays as it is."]
         lines += map(sentence, remarks[:_MOST_REMARKS])
