@@ -1,10 +1,10 @@
 """rtedit: edit rhythms as trees, find their other notations, engrave them and export them.
 
 The names in `__all__` are the public API, and later releases keep them working. Every submodule
-but `transform` is private. Importing rtedit loads neither Qt nor music21.
+but `marks` and `transform` is private. Importing rtedit loads neither Qt nor music21.
 """
 
-from rtedit import _api, transform
+from rtedit import _api, marks, transform
 from rtedit._api import (
     check,
     from_music21,
@@ -17,11 +17,13 @@ from rtedit._api import (
     tree_text,
 )
 from rtedit._errors import RteditError, RteditWarning
-from rtedit.rhythm.appearance import Appearance, Clef, MusicFont, Paper, Ratios, Spacing
+from rtedit.rhythm.appearance import Appearance, Clef, MusicFont, Paper, Ratios, Spacing, TimeSymbol
+from rtedit.rhythm.note_marks import GraceNote
+from rtedit.rhythm.parts import Part, PartGroup
 from rtedit.rhythm.score import Bar, Score, Tempo, Voice
 from rtedit.rhythm.signature import Signature
-from rtedit.rhythm.sound import Pitch, Sound
-from rtedit.rhythm.timing import Event, events
+from rtedit.rhythm.sound import Drum, Pitch, Sound, Transposition
+from rtedit.rhythm.sounding import Event, events
 from rtedit.rhythm.tree import Group, Note, Rest, Tie
 from rtedit.search.learning import learn_style
 from rtedit.styles.library import load_style
@@ -36,11 +38,15 @@ __all__ = [
     "Appearance",
     "Bar",
     "Clef",
+    "Drum",
     "Event",
+    "GraceNote",
     "Group",
     "MusicFont",
     "Note",
     "Paper",
+    "Part",
+    "PartGroup",
     "Pitch",
     "Ratios",
     "Rest",
@@ -53,6 +59,8 @@ __all__ = [
     "Style",
     "Tempo",
     "Tie",
+    "TimeSymbol",
+    "Transposition",
     "Voice",
     "check",
     "events",
@@ -60,6 +68,7 @@ __all__ = [
     "learn_style",
     "load",
     "load_style",
+    "marks",
     "parse",
     "restyle",
     "save",

@@ -68,7 +68,7 @@ def check(score: Score, *, style: StyleChoice = None) -> dict[tuple[int, int], t
 
 
 def from_music21(stream: Any) -> Score:
-    """A music21 score, part or stream, with its tuplets, beams and ties as written."""
+    """A music21 score, part or stream, with its staves, marks, tuplets and beams as written."""
     from rtedit.formats.music21.reader import from_stream
 
     with _warning() as warn:
@@ -79,7 +79,8 @@ def to_music21(score: Score) -> Any:
     """A `music21.stream.Score` with finished notation; write it with `makeNotation=False`."""
     from rtedit.formats.music21.writer import to_stream
 
-    return to_stream(score)
+    with _warning() as warn:
+        return to_stream(score, warn)
 
 
 def to_svg(score: Score) -> str:

@@ -12,7 +12,7 @@ def unheeded(remark: str) -> None:
 
 
 def left_out(kinds: Iterable[str]) -> str:
-    return f"left out, since rtedit does not model them: {', '.join(kinds)}"
+    return f"left out, since rtedit does not read them from this format: {', '.join(kinds)}"
 
 
 class RteditError(ValueError):

@@ -34,7 +34,7 @@ from rtedit.generate.bol.production import produce
 from rtedit.generate.bol.source import parse_source
 from rtedit.generate.bol.symbols import text_of, tokens
 from rtedit.generate.recipes import generate, load_recipe
-from rtedit.rhythm.timing import events
+from rtedit.rhythm.sounding import events
 from rtedit.search.equivalents import equivalents
 from rtedit.search.learning import learn_style
 from rtedit.search.obstacles import obstacle

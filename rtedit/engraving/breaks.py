@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rtedit._progress import tracked
 from rtedit.engraving.flow import Flow
+from rtedit.engraving.headings import margins, signs_width
 from rtedit.engraving.spacing import Spread
 from rtedit.engraving.stretch import Piece, Stretch, piece
 from rtedit.notation.figures import Beam
@@ -31,21 +32,29 @@ class Part(NamedTuple):
 
 
 def lines(flow: Flow, width: float) -> Iterator[tuple[int, list[Piece]]]:
-    """For each line, the index of its first stretch and its pieces, justified to `width`."""
+    """For each line, the index of its first stretch and its pieces, which with its heading fill `width`."""
+    first, later = (sum(margins(flow.layouts, is_first=is_first)) for is_first in (True, False))
+    narrowest = width - max(first, later) - max(signs_width(flow, s, 0) for s in flow.stretches)
     parts = [
         Part(index, *part)
         for index, stretch in enumerate(flow.stretches)
-        for part in _parts(stretch, flow.spread, width)
+        for part in _parts(stretch, flow.spread, narrowest)
     ]
-    breaks = _breaks(parts, width)
+    rooms = [
+        width
+        - (later if rank else first)
+        - signs_width(flow, flow.stretches[part.stretch], part.first)
+        for rank, part in enumerate(parts)
+    ]
+    breaks = _breaks(parts, rooms)
     for start, end in tracked(list(pairwise(breaks))):
         spans: dict[int, tuple[int, int]] = {}
         for part in parts[start:end]:
             spans[part.stretch] = spans.get(part.stretch, (part.first,))[0], part.last
         runs = tuple((flow.stretches[index], *span) for index, span in spans.items())
         # A short score of one line keeps its natural spacing.
-        short = len(breaks) == 2 and sum(part.natural for part in parts) < 0.7 * width
-        yield parts[start].stretch, _justified(runs, flow.spread, None if short else width)
+        short = len(breaks) == 2 and sum(part.natural for part in parts) < 0.7 * rooms[0]
+        yield parts[start].stretch, _justified(runs, flow.spread, None if short else rooms[start])
 
 
 @lru_cache(maxsize=4096)
@@ -67,9 +76,9 @@ def _parts(
 def _penalties(stretch: Stretch) -> list[float]:
     """Best at a barline; worse inside a bar, a beam or a tuplet; worst in mid-note."""
     penalties = [0.0] * stretch.end
-    for measures, columns in zip(stretch.voices, stretch.columns.of_bars, strict=True):
-        for measure, own in zip(measures, columns, strict=True):
-            written = measure.sketch.written
+    for sketches, columns in zip(stretch.voices, stretch.columns.of_bars, strict=True):
+        for sketch, own in zip(sketches, columns, strict=True):
+            written = sketch.written
             for column in range(own[0] + 1, own[-1]):
                 penalties[column] += 0.3 if column in own else 1.5
             for figure, column in zip(written.figures, own, strict=False):
@@ -80,14 +89,18 @@ def _penalties(stretch: Stretch) -> list[float]:
     return penalties
 
 
-def _breaks(parts: list[Part], width: float) -> list[int]:
-    """The indices at which lines begin, and then the end, with the least sum of squared slack."""
+def _breaks(parts: list[Part], rooms: list[float]) -> list[int]:
+    """The indices at which lines begin, and then the end, with the least sum of squared slack.
+
+    `rooms` has the width of a line that begins with each part.
+    """
     best = [(0.0, 0)]
     for end in range(1, len(parts) + 1):
         natural = least = 0.0
         options: list[tuple[float, int]] = []
         for start in range(end - 1, -1, -1):
             natural, least = natural + parts[start].natural, least + parts[start].least
+            width = max(rooms[start], 1)
             if (
                 options
                 and least + _BREAK_ALLOWANCE * bool(parts[start].first or parts[end - 1].penalty)
@@ -110,7 +123,10 @@ def _justified(
     leads = [stretch.columns.leads[first] for stretch, first, _ in runs[1:]] + [0]
 
     def length(factor: float) -> float:
-        return sum(s.columns.positions(a, b, Spread(factor), 0)[-1] for s, a, b in runs)
+        return sum(
+            own.columns.positions(first, last, Spread(factor), 0, opens_line=not index)[-1]
+            for index, (own, first, last) in enumerate(runs)
+        )
 
     if width and not spread.proportional:
         spread = Spread(_factor_for(width, length))

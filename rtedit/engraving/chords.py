@@ -1,17 +1,19 @@
 """The shapes that huddle around one column: heads or a rest, accidentals, ledger lines, dots."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
+from itertools import product
+from math import ceil
 from typing import NamedTuple
 
 from rtedit.engraving.font import Font
-from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule
-from rtedit.engraving.staff import Staff
+from rtedit.engraving.shapes import Box, Glyph, Role, Shape, bounds, outline, rule
+from rtedit.notation.staff_notes import UP, StaffNote
 from rtedit.notation.values import LONGA, Value
-from rtedit.rhythm.sound import Pitch, Sound
+from rtedit.rhythm.note_marks import Accidental, Hidden, Notehead
+from rtedit.rhythm.sound import NoteheadShape
 
-UP, DOWN = -1, 1
-"""The directions of a stem, as signs of y."""
 STEM_WIDTH = 0.12
 _TALLEST_HEAD = 1.08
 MOST_FLAGS = 8
@@ -23,6 +25,16 @@ _HEADS = {
     1: "noteheadWhole",
     0.5: "noteheadHalf",
 }
+_SHAPED_HEADS: dict[NoteheadShape, tuple[str, str]] = {
+    "x": ("noteheadXBlack", "noteheadHalfWithX"),
+    "cross": ("noteheadPlusBlack", "noteheadPlusBlack"),
+    "circle-x": ("noteheadCircleX", "noteheadCircleX"),
+    "diamond": ("noteheadDiamondBlack", "noteheadDiamondHalf"),
+    "square": ("noteheadSquareBlack", "noteheadSquareWhite"),
+    "slash": ("noteheadSlashHorizontalEnds", "noteheadSlashWhiteHalf"),
+    "slashed": ("noteheadSlashedBlack1", "noteheadSlashedHalf1"),
+}
+"""The glyph for a quarter or less, and that for longer values."""
 _RESTS = {
     LONGA: "restLonga",
     2: "restDoubleWhole",
@@ -45,19 +57,31 @@ _ACCIDENTALS = {
 
 class Head(NamedTuple):
     position: int
-    """Steps above the middle line."""
+    """Steps above the middle line of its staff, which lies at `staff_y`."""
     accidental: Fraction | None = None
+    shape: NoteheadShape = "normal"
+    staff_y: float = 0
+    rank: int = 0
+    """Its index among the pitches or drums of its sound."""
+    in_parentheses: bool = False
+    accidental_in_parentheses: bool = False
+
+    @property
+    def y(self) -> float:
+        return self.staff_y - self.position / 2
 
 
 class Chord(NamedTuple):
-    """A note, a chord or a rest, whose undisplaced heads begin at x = 0."""
+    """A note, a chord or a rest. Unless another voice displaces it, its heads begin at x = 0."""
 
     shapes: tuple[Shape, ...]
     box: Box
     width: float
     """Of one head."""
+    centre: float
     heads: tuple[Box, ...] = ()
-    """From the lowest up."""
+    members: tuple[Head, ...] = ()
+    """These two run from the lowest up."""
     direction: int = UP
     stem_x: float | None = None
     """The left edge of the stem."""
@@ -65,27 +89,48 @@ class Chord(NamedTuple):
 
     def head_y(self, side: int) -> float:
         """The middle of the outermost head on one side."""
-        box = self.heads[-1 if side == UP else 0]
-        return (box.top + box.bottom) / 2
+        return self.heads[-1 if side == UP else 0].middle
+
+    def staff_y(self, side: int) -> float:
+        """The middle line of the staff that this head stands on."""
+        return self.head_y(side) + self.members[-1 if side == UP else 0].position / 2
+
+    def moved(self, dx: float, dy: float = 0) -> "Chord":
+        if not (dx or dy):
+            return self
+        return self._replace(
+            shapes=tuple(shape.moved(dx, dy) for shape in self.shapes),
+            box=self.box.moved(dx, dy),
+            centre=self.centre + dx,
+            heads=tuple(head.moved(dx, dy) for head in self.heads),
+            stem_x=None if self.stem_x is None else self.stem_x + dx,
+        )
 
 
-def heads_of(sound: Sound, shown: set[Pitch], staff: Staff) -> tuple[Head, ...]:
-    if staff.has_one_line or not sound.pitches:
-        return (Head(0),)
-    pitches = sorted(set(sound.pitches), key=lambda pitch: (staff.position(pitch), pitch.alter))
-    return tuple(Head(staff.position(p), p.alter if p in shown else None) for p in pitches)
+def heads_of(note: StaffNote, staves: Sequence[float]) -> tuple[Head, ...]:
+    """From the lowest up, given the y of each staff. Heads that would look the same are one."""
+    heads: dict[object, Head] = {}
+    for rank, (pitch, staff, position, shape, shows_accidental, _, _) in enumerate(note.heads):
+        alter = pitch.alter if pitch and shows_accidental else None
+        head = Head(position, alter, shape, staves[staff], rank)
+        for mark in (each for each in note.marks if each.is_on(rank)):
+            if isinstance(mark, Notehead) and mark.parentheses:
+                head = head._replace(in_parentheses=True)
+            elif isinstance(mark, Accidental) and mark.parentheses:
+                head = head._replace(accidental_in_parentheses=True)
+            elif isinstance(mark, Hidden) and mark.head is not None:
+                head = head._replace(shape="none")
+        heads.setdefault(head[:4], head)
+    if len(heads) < 2:
+        return tuple(heads.values())
+    return tuple(sorted(heads.values(), key=lambda head: (-head.y, head.accidental or 0)))
 
 
-def stem_direction(heads: Iterable[Head], staff: Staff) -> int:
-    """Away from the side on which the notes reach further from the middle line."""
-    positions = [head.position for head in heads]
-    balance = max(positions) + min(positions) or sum(positions)
-    return UP if staff.has_one_line or balance < 0 else DOWN
-
-
+@lru_cache(maxsize=4096)
 def note(
-    heads: Sequence[Head], value: Value, direction: int, font: Font, scale: float = 1
+    heads: tuple[Head, ...], value: Value, direction: int, font: Font, scale: float = 1
 ) -> Chord:
+    """The heads and their ledger lines."""
     name = _HEADS.get(value.base, "noteheadBlack")
     # Petaluma's heads are so tall that those of a third would run together.
     size = scale * min(1, _TALLEST_HEAD / font.box(name).height if value.base < 2 else 1)
@@ -93,33 +138,99 @@ def note(
     placed: list[Shape] = []
     # From the end of the stem on; the other note of a second crosses to the far side of it.
     for head in heads if direction == UP else heads[::-1]:
-        shape = font.glyph(Role.HEAD, name, 0, -head.position / 2, size)
-        while any(_clash(shape, head, other) for other in placed):
+        shape = _notehead(
+            head, font.glyph(Role.HEAD, name, 0, head.y, size), value, direction, font
+        )
+        while any(_clash(shape, other) for other in placed):
             shape = shape.moved(-direction * (width - STEM_WIDTH / 2))
         placed.append(shape)
     placed = placed if direction == UP else placed[::-1]
-    shapes = [*placed, *_ledger_lines(heads, placed, scale)]
-    for index in _outside_in(len(heads)):
-        if (alter := heads[index].accidental) is not None:
-            y = -heads[index].position / 2
-            shapes.append(
-                _fitted(font.glyph(Role.ACCIDENTAL, _ACCIDENTALS[alter], 0, y, scale), shapes)
-            )
+    shapes = [shape for head, shape in zip(heads, placed, strict=True) if head.shape != "none"]
+    shapes += _ledger_lines(heads, placed, scale)
+    for head, shape in zip(heads, placed, strict=True):
+        if head.in_parentheses:
+            shapes += _parentheses(shape.box.grown(0.1), "noteheadParenthesis", font, scale)
     on_the_right = direction == UP or value.base == LONGA
     stem_x = None if value.base in (1, 2) else width - STEM_WIDTH if on_the_right else 0
     boxes = tuple(shape.box for shape in placed)
-    return Chord(tuple(shapes), bounds(shapes), width, boxes, direction, stem_x, scale)
+    box = bounds([*shapes, *placed])
+    return Chord(tuple(shapes), box, width, width / 2, boxes, heads, direction, stem_x, scale)
 
 
-def rest(value: Value, staff: Staff) -> Chord:
+def _notehead(head: Head, usual: Shape, value: Value, direction: int, font: Font) -> Shape:
+    """A head of another shape stands against the stem, as the `usual` one does."""
+    box, is_open = usual.box, value.base > Fraction(1, 4)
+    if head.shape == "triangle":
+        corners = [(box.left, box.bottom), (box.centre, box.top), (box.right, box.bottom)]
+        hole = [
+            (box.right - 0.25, box.bottom - 0.2),
+            (box.centre, box.top + 0.25),
+            (box.left + 0.25, box.bottom - 0.2),
+        ]
+        return outline(Role.HEAD, [*corners, *hole, hole[0], corners[-1]] if is_open else corners)
+    if head.shape not in _SHAPED_HEADS:
+        return usual
+    name = _SHAPED_HEADS[head.shape][is_open]
+    scale = box.height if head.shape == "slash" else box.width / font.box(name).width
+    shape = font.glyph(Role.HEAD, name, 0, head.y, min(scale, 1))
+    return shape.moved(box.right - shape.box.right if direction == UP else -shape.box.left)
+
+
+def with_accidentals(chord: Chord, others: Sequence[Shape], font: Font) -> Chord:
+    """The chord with its accidentals, each as near as its own shapes and the `others` allow."""
+    shapes = list(chord.shapes)
+    for index in _outside_in(len(chord.members)):
+        head = chord.members[index]
+        if head.accidental is not None and head.shape != "none":
+            name, y = _ACCIDENTALS[head.accidental], chord.heads[index].middle
+            own = [font.glyph(Role.ACCIDENTAL, name, 0, y, chord.scale)]
+            if head.accidental_in_parentheses:
+                own += _parentheses(
+                    own[0].box._replace(top=y, bottom=y), "accidentalParens", font, chord.scale
+                )
+            shift = _fitted(bounds(own), [*shapes, *others])
+            shapes += (shape.moved(shift) for shape in own)
+    if len(shapes) == len(chord.shapes):
+        return chord
+    return chord._replace(shapes=tuple(shapes), box=bounds(shapes))
+
+
+def _parentheses(around: Box, name: str, font: Font, scale: float) -> list[Shape]:
+    left, right = (
+        font.glyph(Role.ACCIDENTAL, name + side, 0, around.middle, scale)
+        for side in ("Left", "Right")
+    )
+    return [
+        left.moved(around.left - 0.05 - left.box.right),
+        right.moved(around.right + 0.05 - right.box.left),
+    ]
+
+
+def rest(value: Value, y: float | None, has_one_line: bool, font: Font) -> Chord:
+    """A rest at `y`, or at its usual height."""
     name = _RESTS.get(value.base) or f"rest{short_value_name(value)}"
-    y = -1 if value.base == 1 and not staff.has_one_line else 0
-    shapes = [staff.font.glyph(Role.REST, name, -staff.font.box(name).left, y)]
+    if y is None:
+        y = -1 if value.base == 1 and not has_one_line else 0
+    elif value.base > Fraction(1, 4):
+        y = ceil(y - 0.5)  # These hang from a line or sit on one.
+    shapes = [font.glyph(Role.REST, name, -font.box(name).left, y)]
     for _ in range(MOST_FLAGS, value.flags):
         box = shapes[-1].box
-        extra = staff.font.glyph(Role.REST, "rest8th", 0, 0)
+        extra = font.glyph(Role.REST, "rest8th", 0, 0)
         shapes.append(extra.moved(box.right + 0.27 - extra.box.right, box.top - 1 - extra.box.top))
-    return Chord(tuple(shapes), bounds(shapes), shapes[0].box.right)
+    return Chord(tuple(shapes), bounds(shapes), shapes[0].box.right, shapes[0].box.centre)
+
+
+def with_rest_ledger(chord: Chord, staff_y: float) -> Chord:
+    """A whole or half rest outside the staff needs a line to hang from or to sit on."""
+    shape = chord.shapes[0]
+    if not isinstance(shape.form, Glyph) or shape.form.name not in ("restWhole", "restHalf"):
+        return chord
+    y = shape.box.top + shape.form.y
+    if abs(y - staff_y) < 2.5:
+        return chord
+    line = rule(Role.LEDGER, Box(shape.box.left - 0.35, y - 0.08, shape.box.right + 0.35, y + 0.08))
+    return chord._replace(shapes=(*chord.shapes, line), box=bounds([*chord.shapes, line]))
 
 
 def short_value_name(value: Value) -> str:
@@ -127,18 +238,25 @@ def short_value_name(value: Value) -> str:
     return "32nd" if count == 32 else f"{count}th"
 
 
-def dots(chord: Chord, count: int, obstacles: Sequence[Shape], font: Font) -> list[Shape]:
-    """A dot stands in a space: a head's own, the one above its line, or else the next one free."""
+def dots(
+    chord: Chord, count: int, obstacles: Sequence[Shape], font: Font, *, low: bool = False
+) -> list[Shape]:
+    """A dot stands in a space: a head's own, the one above its line, or else the next one free.
+
+    In the `low` voice of two, a head on a line has its dot in the space below.
+    """
     spaces: list[int] = []
-    for box in reversed(chord.heads or [Box(0, -1, 0, 0)]):
-        space = round(-(box.top + box.bottom)) | 1
+    origin = chord.staff_y(UP) if chord.heads else round(chord.box.middle - 0.1)
+    for box in reversed(chord.heads or [Box(0, origin - 1, 0, origin)]):
+        position = round(2 * (origin - box.middle))
+        space = (position - 1 if low and chord.heads else position) | 1
         spaces.append(min(space, spaces[-1] - 2) if spaces else space)
-    if chord.heads:
+    if chord.heads and not low:
         # A cluster's dots, pushed down by one another, are centred on it again.
-        lowest = round(-(chord.heads[0].top + chord.heads[0].bottom))
+        lowest = round(2 * (origin - chord.heads[0].middle))
         spaces = [space + 2 * (max(lowest - spaces[-1], 0) // 3) for space in spaces]
-    x = max(shape.box.right for shape in chord.shapes) + 0.35
-    column = [font.glyph(Role.DOT, "augmentationDot", x, -space / 2) for space in spaces]
+    x = chord.box.right + 0.35
+    column = [font.glyph(Role.DOT, "augmentationDot", x, origin - space / 2) for space in spaces]
     shift = max(
         (
             other.box.right + 0.2 - x
@@ -151,19 +269,22 @@ def dots(chord: Chord, count: int, obstacles: Sequence[Shape], font: Font) -> li
     return [dot.moved(max(shift, 0) + pitch * index) for index in range(count) for dot in column]
 
 
-def _clash(shape: Shape, head: Head, other: Shape) -> bool:
-    near = abs((other.box.top + other.box.bottom) / 2 + head.position / 2) < 0.75
-    return near and abs(other.box.left - shape.box.left) < 0.1
+def _clash(shape: Shape, other: Shape) -> bool:
+    one, two = shape.box, other.box
+    return abs(one.middle - two.middle) < 0.75 and abs(one.centre - two.centre) < 0.3
 
 
 def _ledger_lines(heads: Sequence[Head], placed: Sequence[Shape], scale: float) -> list[Shape]:
     lines = []
-    for side in (1, -1):
-        for position in range(6, max(side * head.position for head in heads) + 1, 2):
-            box = bounds(
-                s for h, s in zip(heads, placed, strict=True) if side * h.position >= position
-            )
-            y, overhang = -side * position / 2, 0.35 * scale
+    for staff_y, side in product({head.staff_y for head in heads}, (1, -1)):
+        own = [
+            (side * h.position, s)
+            for h, s in zip(heads, placed, strict=True)
+            if h.staff_y == staff_y and h.shape != "none"
+        ]
+        for position in range(6, max((out for out, _ in own), default=0) + 1, 2):
+            box = bounds(shape for out, shape in own if out >= position)
+            y, overhang = staff_y - side * position / 2, 0.35 * scale
             lines.append(
                 rule(
                     Role.LEDGER, Box(box.left - overhang, y - 0.08, box.right + overhang, y + 0.08)
@@ -177,10 +298,10 @@ def _outside_in(count: int) -> list[int]:
     return [count - 1 - step // 2 if step % 2 == 0 else step // 2 for step in range(count)]
 
 
-def _fitted(accidental: Shape, others: Sequence[Shape]) -> Shape:
-    """The accidental, moved left until it is clear."""
-    edge = min(other.box.left for other in others if other.role == Role.HEAD)
-    accidental = accidental.moved(edge - 0.22 - accidental.box.right)
-    while hit := [other for other in others if accidental.box.grown(0.1).overlaps(other.box)]:
-        accidental = accidental.moved(bounds(hit).left - 0.15 - accidental.box.right)
-    return accidental
+def _fitted(box: Box, others: Sequence[Shape]) -> float:
+    """How far an accidental must move so that it stands just left of all that is in its way."""
+    edge = min((other.box.left for other in others if other.role == Role.HEAD), default=0)
+    shift = edge - 0.22 - box.right
+    while hit := [other for other in others if box.moved(shift).grown(0.1).overlaps(other.box)]:
+        shift = bounds(hit).left - 0.15 - box.right
+    return shift

@@ -5,18 +5,37 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from rtedit.engraving.chords import DOWN, STEM_WIDTH, UP
+from rtedit.engraving.chords import STEM_WIDTH
+from rtedit.engraving.clusters import LABEL_SIZE
+from rtedit.engraving.note_signs import asked_side, near_articulations, tremolo_beams
 from rtedit.engraving.shapes import Box, Role, Shape, bounds
-from rtedit.engraving.sketch import LABEL_SIZE, Sketch, beam_groups
+from rtedit.engraving.sketch import Sketch
 from rtedit.engraving.skyline import Skyline
-from rtedit.engraving.staff import FINAL_BARLINE_WIDTH
 from rtedit.engraving.stems import STEM_LENGTH, Stemmed, beamed, lone_stem
 from rtedit.engraving.ties import ties
 from rtedit.engraving.tuplets import tuplet_shapes
-from rtedit.notation.figures import Tuplet, WrittenBar, with_beams_closed
+from rtedit.notation.figures import (
+    Tuplet,
+    WrittenBar,
+    beam_groups,
+    tremolo_pairs,
+    with_beams_closed,
+)
+from rtedit.notation.staff_notes import DOWN, UP, StaffNote
+from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.note_marks import Articulation, LooseTie, Tremolo, is_hidden
 from rtedit.rhythm.tree import Path
 
-SIGNATURE_INDENT = 0.8
+_HALF_A_TIE = 1.7
+
+
+class Opening(NamedTuple):
+    """Where the signs that open a bar begin, the same on every staff, and where they all end."""
+
+    key: float | None = None
+    signature: float | None = None
+    repeat: float | None = None
+    end: float = 0
 
 
 class Setting(NamedTuple):
@@ -26,9 +45,8 @@ class Setting(NamedTuple):
     """The index of the figure that stands at the first of `xs`."""
     xs: tuple[float, ...]
     width: float
-    signature: bool = False
+    opening: Opening = Opening()
     barline: bool = True
-    final: bool = False
     tie_in: bool = False
     """It begins a line, so it shows the end of a tie that comes from the line before."""
     tie_out: float = 0
@@ -37,13 +55,34 @@ class Setting(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    written: WrittenBar
+    sketch: Sketch
+    setting: Setting
     shapes: tuple[Shape, ...]
     box: Box
-    width: float
     heads: tuple[tuple[Path, float], ...]
     """The leaf of each figure, and the middle of its head or rest."""
     columns: tuple[float, ...]
+
+    @property
+    def written(self) -> WrittenBar:
+        return self.sketch.written
+
+    @property
+    def width(self) -> float:
+        return self.setting.width
+
+    def figures(self) -> Iterator[tuple[int, float]]:
+        """The index and the column of each figure that it shows."""
+        return enumerate(self.columns, self.setting.first)
+
+    def hidden_shapes(self) -> list[Shape]:
+        """The heads and rests that are not printed, which the editor shows faintly."""
+        return [
+            shape.moved(x)._replace(path=self.written.figures[index].path)
+            for index, x in self.figures()
+            if is_hidden(self.sketch.notes[index].marks)
+            for shape in self.sketch.clusters[index].chord.shapes
+        ]
 
 
 @lru_cache(maxsize=4096)
@@ -57,55 +96,60 @@ class _Draughtsman:
         self._setting = setting
         self._shown = range(setting.first, setting.first + len(setting.xs))
         part = slice(self._shown.start, self._shown.stop)
-        self._figures = with_beams_closed(sketch.written.figures[part])
+        self._notes = sketch.notes[part]
+        figures = sketch.written.figures[part]
+        if sketch.has_marks:
+            # The two notes of a tremolo may have fewer beams, and a hidden note has none.
+            figures = tuple(
+                f._replace(beams=n.beams) for f, n in zip(figures, self._notes, strict=True)
+            )
+        self._figures = with_beams_closed(figures)
         self._clusters = sketch.clusters[part]
         self._xs = setting.xs
-        self._signature: list[Shape] = []
-        if setting.signature:
-            signature = sketch.staff.signature(sketch.written.bar.signature)
-            self._signature = [shape.moved(SIGNATURE_INDENT) for shape in signature]
-        self._end = setting.width - (FINAL_BARLINE_WIDTH if setting.final else 0)
-        self._start = bounds(self._signature).right if self._signature else 0
+        barline = sketch.signs.barline if sketch.signs and setting.barline else ()
+        self._end = setting.width + (min(bounds(barline).left + 0.16, 0) if barline else 0)
         if sketch.written.is_bar_rest and self._xs:
             end = self._end + (bounds(sketch.closing).left if sketch.closing else 0)
-            self._xs = ((self._start + end - self._clusters[0].chord.width) / 2,)
+            self._xs = ((setting.opening.end + end - self._clusters[0].chord.width) / 2,)
 
     def drawing(self) -> Drawing:
-        staff, setting = self._sketch.staff, self._setting
-        shapes = [*self._notes(), *self._ties()]
+        sketch, setting = self._sketch, self._setting
+        shapes = list(self._notes_and_beams())
+        if sketch.has_marks:
+            shapes += self._signs_on_notes(shapes)
+        shapes += self._ties()
         if setting.barline:
-            shapes += [shape.moved(self._end - 0.6) for shape in self._sketch.closing]
-        shapes += self._signature
-        if self._sketch.written.tuplets or any(cluster.label for cluster in self._clusters):
-            skyline = Skyline(shapes)
-            for tuplet in self._tuplets(skyline):
-                skyline.add(tuplet)
-                shapes += tuplet
-            shapes += self._labels(skyline)
-        shapes += staff.lines(0, setting.width)
-        if setting.barline:
-            shapes += staff.barline(setting.width, final=setting.final)
+            shapes += [shape.moved(self._end - 0.6) for shape in sketch.closing]
+        if signs := sketch.signs:
+            for x, own in zip(
+                setting.opening, (signs.key, signs.signature, signs.repeat), strict=False
+            ):
+                shapes += [] if x is None else [shape.moved(x) for shape in own]
+        if sketch.written.tuplets or any(cluster.label for cluster in self._clusters):
+            shapes += self._tuplets_and_labels(shapes)
+        lines = sketch.staff.lines(0, setting.width)
+        if signs:
+            shapes += lines
+            shapes += [shape.moved(setting.width) for shape in signs.barline if setting.barline]
         heads = tuple(
-            (figure.path, x + cluster.chord.width / 2)
+            (figure.path, x + cluster.chord.centre)
             for figure, cluster, x in zip(self._figures, self._clusters, self._xs, strict=True)
         )
-        return Drawing(
-            self._sketch.written, tuple(shapes), bounds(shapes), setting.width, heads, self._xs
-        )
+        return Drawing(sketch, setting, tuple(shapes), bounds([*shapes, *lines]), heads, self._xs)
 
-    def _notes(self) -> Iterator[Shape]:
+    def _notes_and_beams(self) -> Iterator[Shape]:
         figures, clusters, xs = self._figures, self._clusters, self._xs
         for group in beam_groups(figures):
             for index in group:
                 figure, shapes = figures[index], clusters[index].shapes
-                if not figure.beams and self._sketch.written.figures[self._shown[index]].beams:
+                if shapes and not figure.beams and self._notes[index].beams:
                     # The line's end has left this note without its beam.
                     shapes += (
                         *lone_stem(clusters[index].chord, figure.value, self._sketch.staff.font),
                     )
-                for role, box, form, _ in shapes:
-                    yield Shape(role, box.moved(xs[index]), form, figure.path)
-            if len(group) > 1:
+                for role, box, form, _, mark in shapes:
+                    yield Shape(role, box.moved(xs[index]), form, figure.path, mark)
+            if len(group) > 1 and any(clusters[i].shapes for i in group if figures[i].beams):
                 yield from beamed(
                     [
                         Stemmed(
@@ -116,61 +160,158 @@ class _Draughtsman:
                             figures[i].path,
                         )
                         for i in group
+                        if figures[i].beams or clusters[i].shapes
                     ]
                 )
 
+    def _signs_on_notes(self, drawn: list[Shape]) -> list[Shape]:
+        """Those that must wait for the stems: articulations, and the beams of two-note tremolos."""
+        stems = [shape.box for shape in drawn if shape.role == Role.STEM]
+
+        def stem_of(index: int) -> Box | None:
+            chord, x = self._clusters[index].chord, self._xs[index]
+            if chord.stem_x is None:
+                return None
+            own = (box for box in stems if abs(box.left - x - chord.stem_x) < 1e-6)
+            return next((box.moved(-x) for box in own), None)
+
+        shapes: list[Shape] = []
+        for index, (note, cluster) in enumerate(zip(self._notes, self._clusters, strict=True)):
+            if note.heads and cluster.shapes and first_of(Articulation, note.marks):
+                own = near_articulations(
+                    note, cluster.chord, stem_of(index), self._sketch.staff.font
+                )
+                shapes += (
+                    s.moved(self._xs[index])._replace(path=self._figures[index].path) for s in own
+                )
+        for index in tremolo_pairs(self._figures):
+            tremolo, ends = first_of(Tremolo, self._notes[index].marks), []
+            side = self._clusters[index].chord.direction
+            for at in (index, index + 1):
+                chord, stem = self._clusters[at].chord, stem_of(at)
+                if not chord.heads:
+                    break
+                tip = chord.head_y(side) + side * 3
+                if stem and chord.direction == side:
+                    tip = (stem.top if side == UP else stem.bottom) - side * len(
+                        self._notes[at].beams
+                    )
+                ends.append((self._xs[at] + (stem.centre if stem else chord.centre), tip))
+            if tremolo and len(ends) == 2:
+                shapes += (
+                    s._replace(path=self._figures[index].path)
+                    for s in tremolo_beams(ends, side, tremolo)
+                )
+        return shapes
+
     def _ties(self) -> Iterator[Shape]:
         setting = self._setting
-        for index, figure in enumerate(self._figures):
-            chord, x = self._clusters[index].chord, self._xs[index]
-            overhang = min((head.left for head in chord.heads), default=0)
-            if index == 0 and figure.tied_from and setting.tie_in:
-                yield from ties(chord, x - 1.7, x + overhang, figure.path)
-            if figure.tied_to:
-                last = index + 1 == len(self._xs)
-                end = setting.width + (setting.tie_out or -0.2) if last else self._xs[index + 1]
-                yield from ties(chord, x + self._tie_start(index), end + overhang, figure.path)
+        for index, (note, cluster, x) in enumerate(
+            zip(self._notes, self._clusters, self._xs, strict=True)
+        ):
+            if not (note.heads and cluster.shapes):
+                continue
+            coming = [
+                i
+                for i, head in enumerate(note.heads)
+                if head.tied_from and setting.tie_in and not index
+            ]
+            going = [i for i, head in enumerate(note.heads) if head.tied_to]
+            if not (coming or going or note.marks):
+                continue
+            chord, path = cluster.chord, self._figures[index].path
+            edge, start = min(head.left for head in chord.heads), x + self._tie_start(index)
+            if index + 1 == len(self._xs):
+                end = setting.width + (setting.tie_out or -0.2) + min(edge, 0)
+            else:
+                following = self._clusters[index + 1].chord.heads
+                end = self._xs[index + 1] + min((head.left for head in following), default=0)
+            for tied, left, right in (
+                ([*coming, *_loose(note, "stop")], x + edge - _HALF_A_TIE, x + edge),
+                (going, start, end),
+                (_loose(note, "start"), start, start + _HALF_A_TIE),
+            ):
+                if tied:
+                    yield from (
+                        tie._replace(path=path) for tie in ties(chord, tied, left, right, note.side)
+                    )
 
     def _tie_start(self, index: int) -> float:
         """A chord's ties run between its dots' spaces, so they begin after them."""
         cluster = self._clusters[index]
         passed = [s.box.right for s in cluster.shapes if s.role == Role.DOT]
-        if len(cluster.chord.heads) == 1 and cluster.chord.direction == UP:
+        if (
+            len(cluster.chord.heads) == 1
+            and cluster.chord.direction == UP
+            and not self._notes[index].side
+        ):
             passed = []
         return max(*(head.right for head in cluster.chord.heads), *passed, 0)
 
-    def _tuplets(self, skyline: Skyline) -> Iterator[list[Shape]]:
-        """From the innermost out, so that each clears those inside it."""
-        written, shown = self._sketch.written, self._shown
+    def _tuplets_and_labels(self, drawn: list[Shape]) -> list[Shape]:
+        """Tuplets from the innermost out, so that each clears those inside it, and then labels."""
+        written, shapes, skyline = (
+            self._sketch.written,
+            [],
+            Skyline(drawn, from_middle=not self._sketch.crosses),
+        )
         sides: list[int] = []
         for tuplet in written.tuplets:
             sides.append(sides[-1] if tuplet.depth and sides else self._side(tuplet))
         for index in sorted(range(len(sides)), key=lambda index: -written.tuplets[index].depth):
-            tuplet, side = written.tuplets[index], sides[index]
-            first, last = max(tuplet.first, shown.start), min(tuplet.last, shown.stop - 1)
-            if first > last:
-                continue
-            hooks = first == tuplet.first, last == tuplet.last
-            left, right = self._clusters[first - shown.start], self._clusters[last - shown.start]
-            x_left, x_right = self._xs[first - shown.start], self._xs[last - shown.start]
-            bracket = written.has_bracket(tuplet) or not all(hooks) or left.chord.direction != side
-            if bracket:
-                span = x_left - 0.15, x_right + right.box.right + 0.15 if hooks[1] else self._end
-            else:
-                span = (
-                    x_left + (left.chord.stem_x or 0),
-                    x_right + (right.chord.stem_x or 0) + STEM_WIDTH,
-                )
-            floor = STEM_LENGTH if self._sketch.staff.has_one_line else 2.1
-            number = self._sketch.numbers[index]
-            yield tuplet_shapes(
-                number, span, hooks if bracket else None, side, floor, skyline, tuplet.path
+            own = self._tuplet(index, sides[index], skyline)
+            skyline.add(own)
+            shapes += own
+        return shapes + self._labels(skyline)
+
+    def _tuplet(self, index: int, side: int, skyline: Skyline) -> list[Shape]:
+        sketch, shown, tuplet = self._sketch, self._shown, self._sketch.written.tuplets[index]
+        first, last = max(tuplet.first, shown.start), min(tuplet.last, shown.stop - 1)
+        look = sketch.written.look_of(tuplet)
+        has_number = look is None or look.shows_number
+        inside = sketch.clusters[first : last + 1]
+        if not any(cluster.shapes for cluster in inside):
+            return []
+        hooks = first == tuplet.first, last == tuplet.last
+        left, right = inside[0], inside[-1]
+        x_left, x_right = self._xs[first - shown.start], self._xs[last - shown.start]
+        if look and (look.bracket is not None or look.placement):
+            bracket = sketch.written.has_bracket(tuplet)
+        else:
+            bracket = (
+                sketch.written.has_bracket(tuplet) or not all(hooks) or left.chord.direction != side
             )
+        if not has_number and not (look and look.bracket):
+            return []
+        if bracket:
+            span = (
+                x_left - 0.15,
+                x_right + max(right.box.right, 1) + 0.15 if hooks[1] else self._end,
+            )
+        elif left.chord.direction == side:
+            span = (
+                x_left + (left.chord.stem_x or 0),
+                x_right + (right.chord.stem_x or 0) + STEM_WIDTH,
+            )
+        else:
+            span = x_left, x_right + right.chord.width
+        staves = [cluster.chord.staff_y(side) for cluster in inside if cluster.chord.heads] or [0]
+        floor = max(side * y for y in staves) + (STEM_LENGTH if sketch.staff.has_one_line else 2.1)
+        number = sketch.numbers[index] if has_number else ()
+        return tuplet_shapes(
+            number, span, hooks if bracket else None, side, floor, skyline, tuplet.path
+        )
 
     def _side(self, tuplet: Tuplet) -> int:
-        """The side that most of the stems are on."""
-        inside = self._sketch.clusters[tuplet.first : tuplet.last + 1]
-        return DOWN if sum(each.chord.direction for each in inside if each.chord.heads) > 0 else UP
+        """The side that it asks for, or that of its voice, or the one that most stems are on."""
+        look, inside = (
+            self._sketch.written.look_of(tuplet),
+            self._sketch.notes[tuplet.first : tuplet.last + 1],
+        )
+        stems = DOWN if sum(note.direction for note in inside if note.heads) > 0 else UP
+        return (look and asked_side(look)) or next(
+            (note.side for note in inside if note.side), stems
+        )
 
     def _labels(self, skyline: Skyline) -> list[Shape]:
         labels = [
@@ -181,3 +322,9 @@ class _Draughtsman:
         lowest = max((skyline.reach(s.box.left, s.box.right, DOWN) for s in labels), default=0)
         floor = 1.4 if self._sketch.staff.has_one_line else 2.8
         return [label.moved(0, max(lowest, floor) + LABEL_SIZE + 0.2) for label in labels]
+
+
+def _loose(note: StaffNote, edge: str) -> list[int]:
+    """The heads that have half a tie on that side."""
+    own = [mark for mark in note.marks if isinstance(mark, LooseTie) and mark.edge == edge]
+    return [index for index in range(len(note.heads)) if any(mark.is_on(index) for mark in own)]

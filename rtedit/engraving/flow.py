@@ -1,18 +1,25 @@
 """A score as its run of stretches, kept up to date at the cost of what an edit changed."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, compress, count
 from math import ceil
 from operator import is_not
 
+from rtedit.engraving.mark_lines import Line, ending_lines, lyric_lines, spanner_lines
 from rtedit.engraving.spacing import Spread
-from rtedit.engraving.stretch import Stretch, staves_of, stretches
+from rtedit.engraving.stretch import Stretch, stretches
+from rtedit.notation.part_notation import Carried
 from rtedit.rhythm.appearance import Spacing
-from rtedit.rhythm.score import Score
+from rtedit.rhythm.bar_marks import BarNumber
+from rtedit.rhythm.ensemble import PartLayout, parts_of
+from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.score import Score, Tempo, bar_numbers
+from rtedit.rhythm.tempo_marks import printed_tempos
 
 _LEAST_SCALE = 16
 
@@ -20,6 +27,7 @@ _LEAST_SCALE = 16
 @dataclass(frozen=True, eq=False)
 class Flow:
     score: Score
+    layouts: tuple[PartLayout, ...]
     stretches: list[Stretch]
     counts: list[list[int]]
     """For each voice, how many of its bars each stretch has."""
@@ -27,6 +35,64 @@ class Flow:
     """Of each stretch, and then the end."""
     reused: tuple[int, int] = (0, 0)
     """How many stretches at the start and at the end are those of the flow before."""
+    _numbers: dict[int, list[str]] = field(default_factory=dict)
+
+    @cached_property
+    def part_of(self) -> dict[int, int]:
+        """The index of each voice's part."""
+        return {voice: index for index, own in enumerate(self.layouts) for voice in own.voices}
+
+    def printed_numbers(self, voice: int) -> list[str]:
+        """The number over each bar of a voice, which is empty where it is not to be printed."""
+        if voice not in self._numbers:
+            bars = self.score.voices[voice].bars
+            self._numbers[voice] = [
+                ""
+                if bar.marks and (own := first_of(BarNumber, bar.marks)) and own.implicit
+                else number
+                for bar, number in zip(bars, bar_numbers(bars), strict=True)
+            ]
+        return self._numbers[voice]
+
+    @cached_property
+    def _lines(self) -> list[list[Line]]:
+        """Those of each part. Endings are shown over the top part only."""
+        found: list[list[Line]] = []
+        for part in range(len(self.layouts)):
+            spots = [stretch.spots[part] for stretch in self.stretches]
+            found.append([*spanner_lines(spots), *(() if part else ending_lines(spots))])
+            if any(each.has_lyrics for each in spots):
+                found[-1] += lyric_lines([stretch.sung[part] for stretch in self.stretches])
+        return found
+
+    def lines_between(self, part: int, first: int, end: int) -> list[Line]:
+        """A part's slurs, hairpins and other lines that show in the stretches from `first` to `end`."""
+        return [line for line in self._lines[part] if line.first < end and first <= line.last]
+
+    @cached_property
+    def _tempos(self) -> list[tuple[int, int, Fraction, Tempo]]:
+        """Each printed tempo after the top part that has not ended, its stretch and its time there."""
+        found = []
+        for tempo in printed_tempos(self.score):
+            if (index := bisect_right(self.onsets, tempo.onset) - 1) < len(self.stretches):
+                stretch, time = self.stretches[index], tempo.onset - self.onsets[index]
+                ends = [
+                    stretch.columns.times[own[-1][-1]] if own else 0
+                    for own in stretch.columns.of_bars
+                ]
+                part = min(self.part_of[voice] for voice, end in enumerate(ends) if end > time)
+                found.append((part, index, time, tempo))
+        return found
+
+    def tempos_between(
+        self, part: int, first: int, end: int
+    ) -> dict[int, list[tuple[Fraction, Tempo]]]:
+        """The tempos over a part in those stretches, which are counted from `first`."""
+        found = defaultdict(list)
+        for own, index, time, tempo in self._tempos:
+            if own == part and first <= index < end:
+                found[index - first].append((time, tempo))
+        return found
 
     @cached_property
     def starts(self) -> list[list[int]]:
@@ -56,40 +122,58 @@ class Flow:
 
 
 def flow_of(score: Score, before: Flow | None = None) -> Flow:
-    voices = range(len(score.voices))
-    if before is None or staves_of(before.score) != staves_of(score):
-        return _joined(
-            score, None, 0, list(stretches(score, [0] * len(voices), (None,) * len(voices))), 0
-        )
+    voices, layouts = range(len(score.voices)), parts_of(score)
+    opening = tuple(Carried.opening(score, layout) for layout in layouts)
+    if before is None or not _has_same_staves(before, score, layouts, opening):
+        fresh = list(stretches(score, layouts, [0] * len(layouts), opening))
+        return _joined(score, layouts, None, 0, fresh, 0)
     pairs = [
         (old.bars, new.bars) for old, new in zip(before.score.voices, score.voices, strict=True)
     ]
     changed = [v for v in voices if pairs[v][0] is not pairs[v][1]]
     total = len(before.stretches)
     if not changed:
-        return _joined(score, before, total, [], 0)
-    # A bar's neighbours depend on it, through ties, signatures and the final barline.
+        return _joined(score, layouts, before, total, [], 0)
+    # A bar's neighbours depend on it, through ties, clefs, signatures and the final barline.
     head = min(before.stretch_of(v, max(_same_start(*pairs[v]) - 1, 0)) for v in changed)
     same_end = {v: _same_start(pairs[v][0][::-1], pairs[v][1][::-1]) for v in changed}
     indices = [starts[head] for starts in before.starts]
-    fresh: list[Stretch] = []
-    for stretch in stretches(score, indices, before.stretches[head].held):
+    fresh = []
+    firsts = [max(indices[voice] for voice in layout.voices) for layout in layouts]
+    for stretch in stretches(score, layouts, firsts, before.stretches[head].carried):
         left = [len(pairs[v][1]) - indices[v] for v in voices]
         if fresh and all(left[v] < same_end[v] or not left[v] for v in changed):
             going = left.index(max(left))
             old = before.stretch_of(going, len(pairs[going][0]) - left[going])
             aligned = all(len(pairs[v][0]) - before.starts[v][old] == left[v] for v in voices)
-            if aligned and old > head and before.stretches[old].held == stretch.held:
-                return _joined(score, before, head, fresh, total - old)
+            if aligned and old > head and before.stretches[old].carried == stretch.carried:
+                return _joined(score, layouts, before, head, fresh, total - old)
         fresh.append(stretch)
         indices = [index + len(own) for index, own in zip(indices, stretch.voices, strict=True)]
-    return _joined(score, before, head, fresh, 0)
+    return _joined(score, layouts, before, head, fresh, 0)
 
 
-def _joined(score: Score, before: Flow | None, head: int, fresh: list[Stretch], tail: int) -> Flow:
+def _has_same_staves(
+    before: Flow, score: Score, layouts: Sequence[PartLayout], opening: tuple[Carried, ...]
+) -> bool:
+    return (
+        before.score.appearance == score.appearance
+        and [own.staves for own in before.layouts] == [own.staves for own in layouts]
+        and before.stretches[0].carried == opening
+    )
+
+
+def _joined(
+    score: Score,
+    layouts: tuple[PartLayout, ...],
+    before: Flow | None,
+    head: int,
+    fresh: list[Stretch],
+    tail: int,
+) -> Flow:
     counts = [[len(stretch.voices[v]) for stretch in fresh] for v in range(len(score.voices))]
     if before is None:
-        return Flow(score, fresh, counts, _onsets(Fraction(0), fresh))
+        return Flow(score, layouts, fresh, counts, _onsets(Fraction(0), fresh))
     cut = len(before.stretches) - tail
     onsets = _onsets(before.onsets[head], fresh)
     later = before.onsets[cut + 1 :]
@@ -97,6 +181,7 @@ def _joined(score: Score, before: Flow | None, head: int, fresh: list[Stretch], 
         later = [onset + shift for onset in later]
     return Flow(
         score,
+        layouts,
         [*before.stretches[:head], *fresh, *before.stretches[cut:]],
         [[*old[:head], *new, *old[cut:]] for old, new in zip(before.counts, counts, strict=True)],
         [*before.onsets[:head], *onsets, *later],

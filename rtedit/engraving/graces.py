@@ -1,41 +1,50 @@
-"""Grace notes: one is a slashed eighth, and several are beamed sixteenths."""
+"""Grace notes, which are drawn small before the note that they lead to."""
 
 from collections.abc import Sequence
-from fractions import Fraction
+from typing import NamedTuple
 
-from rtedit.engraving.chords import UP, Head, note
+from rtedit.engraving.chords import Chord, heads_of, note, with_accidentals
 from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Role, Shape, bounds, outline
 from rtedit.engraving.stems import Stemmed, beamed, lone_stem
-from rtedit.notation.figures import Beam
-from rtedit.notation.values import Value
+from rtedit.notation.staff_notes import UP, StaffNote
 
-_SCALE = 0.65
-_EIGHTH = Value(Fraction(1, 8))
+SMALL = 0.65
 
 
-def grace_notes(graces: Sequence[Sequence[Head]], font: Font) -> list[Shape]:
-    """Their shapes, which end at x = 0."""
-    chords = [note(heads, _EIGHTH, UP, font, _SCALE) for heads in graces]
-    shapes: list[Shape] = []
-    group, edge = [], 0.0
-    for index, chord in enumerate(chords):
-        x = edge - chord.box.left
-        beam = Beam.BEGIN if index == 0 else Beam.END if index == len(chords) - 1 else Beam.CONTINUE
-        group.append(Stemmed(x, chord, (beam, beam), chord.box))
-        shapes += [shape.moved(x) for shape in chord.shapes]
-        edge = x + chord.box.right + 0.45
-    if len(group) > 1:
-        shapes += beamed(group)
+class Graces(NamedTuple):
+    """A run of grace notes that ends at x = 0: its shapes, and each chord where it stands."""
+
+    shapes: tuple[Shape, ...] = ()
+    chords: tuple[Chord, ...] = ()
+
+    def moved(self, dx: float) -> "Graces":
+        return Graces(
+            tuple(s.moved(dx) for s in self.shapes), tuple(c.moved(dx) for c in self.chords)
+        )
+
+
+def grace_notes(graces: Sequence[StaffNote], staves: Sequence[float], font: Font) -> Graces:
+    """`staves` has the y of each staff of the part."""
+    chords, edge = [], 0.0
+    for grace in graces:
+        chord = note(heads_of(grace, staves), grace.value, grace.direction, font, SMALL)
+        chord = with_accidentals(chord, (), font)
+        chords.append(chord.moved(edge - chord.box.left))
+        edge = chords[-1].box.right + (0.45 if grace.beams else 0.9)
+    shapes = [shape for chord in chords for shape in chord.shapes]
+    pairs = list(zip(graces, chords, strict=True))
+    if graces[0].beams:
+        stems = beamed([Stemmed(0, chord, grace.beams, chord.box) for grace, chord in pairs])
+        shapes += [*stems, *(_slash(stems[0], chords[0].direction) if graces[0].slash else ())]
     else:
-        stem = [shape.moved(group[0].x) for shape in lone_stem(chords[0], _EIGHTH, font)]
-        x, y = stem[0].box.left, stem[0].box.top
-        corners = [
-            (x - 0.45, y + 1.65),
-            (x + 0.85, y + 0.55),
-            (x + 0.85, y + 0.68),
-            (x - 0.45, y + 1.78),
-        ]
-        shapes += [*stem, outline(Role.STEM, corners)]
-    right = bounds(shapes).right
-    return [shape.moved(-right) for shape in shapes]
+        for grace, chord in pairs:
+            stem = lone_stem(chord, grace.value, font)
+            shapes += [*stem, *(_slash(stem[0], chord.direction) if grace.slash and stem else ())]
+    return Graces(tuple(shapes), tuple(chords)).moved(-bounds(shapes).right)
+
+
+def _slash(stem: Shape, direction: int) -> list[Shape]:
+    x, tip = stem.box.left, stem.box.top if direction == UP else stem.box.bottom
+    corners = ((-0.45, 1.65), (0.85, 0.55), (0.85, 0.68), (-0.45, 1.78))
+    return [outline(Role.STEM, [(x + dx, tip - direction * dy) for dx, dy in corners])]

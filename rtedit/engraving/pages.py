@@ -4,7 +4,7 @@ from rtedit.engraving.breaks import lines
 from rtedit.engraving.flow import Flow, flow_of
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, box_around, text
 from rtedit.engraving.sheet import Sheet
-from rtedit.engraving.system import System, heading_width
+from rtedit.engraving.system import System
 from rtedit.rhythm.appearance import Paper
 from rtedit.rhythm.score import Score
 
@@ -51,7 +51,7 @@ def one_long_page(score: Score) -> Sheet:
     _stack(systems, margin, bounds(titles).bottom + 1 if titles else margin, _BETWEEN_SYSTEMS)
     ink = box_around([*(each.box for each in systems), *(each.box for each in titles)])
     ink = box_around(
-        [ink, *(shape.box for each in systems[:1] for shape in each.marks(0, page.right))]
+        [ink, *(m.shape.box for each in systems for m in each.markings(0, page.right))]
     )
     return Sheet(flow, systems, ink.grown(1.5), [ink.grown(1.5)], titles)
 
@@ -59,13 +59,11 @@ def one_long_page(score: Score) -> Sheet:
 def _fitted(flow: Flow, *, endless: bool) -> tuple[list[System], list[Shape], Box, float]:
     """The systems, the titles, the page and its margin, with the music as large as will fit."""
     width, height = PAPER_MILLIMETRES[flow.score.appearance.paper]
-    space, heading = SPACE_MILLIMETRES, sum(heading_width(flow.score))
+    space = SPACE_MILLIMETRES
     while True:
         page, margin = Box(0, 0, width / space, height / space), _MARGIN_MILLIMETRES / space
         room = page.grown(-margin)
-        systems = [
-            System(flow, first, pieces) for first, pieces in lines(flow, room.width - heading)
-        ]
+        systems = [System(flow, first, pieces) for first, pieces in lines(flow, room.width)]
         titles = _titles(flow.score, room)
         excess = max(system.width for system in systems) / room.width
         if not endless:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import east_asian_width
 
+from rtedit.rhythm.marks import Mark
 from rtedit.rhythm.tree import Path
 
 Point = tuple[float, float]
@@ -28,6 +29,10 @@ class Box(NamedTuple):
     @property
     def centre(self) -> float:
         return (self.left + self.right) / 2
+
+    @property
+    def middle(self) -> float:
+        return (self.top + self.bottom) / 2
 
     def moved(self, dx: float, dy: float = 0) -> "Box":
         return Box(self.left + dx, self.top + dy, self.right + dx, self.bottom + dy)
@@ -67,6 +72,14 @@ class Role(StrEnum):
     BRACKET = auto()
     NUMBER = auto()
     LABEL = auto()
+    SLUR = auto()
+    ARTICULATION = auto()
+    """Any sign on a note: an ornament, a fermata, a tremolo or an arpeggio too."""
+    DYNAMIC = auto()
+    TEXT = auto()
+    LYRIC = auto()
+    LINE = auto()
+    """A hairpin, an octave line, pedalling, an ending's bracket and the like."""
     MARK = auto()
     """Words and signs about the music: names, bar numbers, tempos, the ruler."""
 
@@ -97,6 +110,8 @@ class Text(NamedTuple):
     words: str
     size: float
     anchor: float
+    italic: bool = False
+    bold: bool = False
 
 
 class Shape(NamedTuple):
@@ -105,9 +120,11 @@ class Shape(NamedTuple):
     form: Rule | Glyph | Outline | Text
     path: Path | None = None
     """The node that the shape shows."""
+    mark: Mark | None = None
+    """The mark that it shows, by which it can be selected."""
 
     def moved(self, dx: float, dy: float = 0) -> "Shape":
-        return Shape(self.role, self.box.moved(dx, dy), self.form, self.path)
+        return Shape(self.role, self.box.moved(dx, dy), self.form, self.path, self.mark)
 
 
 TEXT_ASCENT = 0.8
@@ -132,13 +149,21 @@ def outline(
 
 
 def text(
-    role: Role, words: str, x: float, baseline: float, size: float, anchor: float = 0
+    role: Role,
+    words: str,
+    x: float,
+    baseline: float,
+    size: float,
+    anchor: float = 0,
+    *,
+    italic: bool = False,
+    bold: bool = False,
 ) -> Shape:
     words = printable(words)
-    width = size * sum(map(_advance, words))
+    width = size * sum(map(_advance, words)) * (1.06 if bold else 1)
     top = baseline - size * TEXT_ASCENT
     box = Box(x - width * anchor, top, x + width * (1 - anchor), top + size)
-    return Shape(role, box, Text(words, size, anchor))
+    return Shape(role, box, Text(words, size, anchor, italic, bold))
 
 
 def printable(words: str) -> str:

@@ -8,7 +8,7 @@ from rtedit.engraving.flow import Flow, flow_of
 from rtedit.engraving.font import Font, load_font
 from rtedit.engraving.shapes import Box, Shape
 from rtedit.engraving.stretch import piece
-from rtedit.engraving.system import PlacedBar, System
+from rtedit.engraving.system import PlacedBar, PlacedMarking, System
 from rtedit.rhythm.score import Score
 
 _MARGIN = 2.0
@@ -31,14 +31,20 @@ class Sheet:
         for system in self._systems(within):
             yield from system.bars(within.left, within.right)
 
-    def marks(self, within: Box) -> Iterator[Shape]:
+    def markings(self, within: Box) -> Iterator[PlacedMarking]:
+        for system in self._systems(within):
+            yield from system.markings(within.left, within.right)
+
+    def furniture(self, within: Box) -> Iterator[Shape]:
+        """All that belongs to no one voice: titles, names, brackets, clefs and bar numbers."""
         yield from (shape for shape in self.titles if shape.box.overlaps(within))
         for system in self._systems(within):
-            yield from system.marks(within.left, within.right)
+            yield from system.furniture(within.left, within.right)
 
     def shapes(self, within: Box | None = None) -> Iterator[Shape]:
         """All the shapes, at their places on the sheet."""
-        yield from self.marks(within or self.box)
+        yield from self.furniture(within or self.box)
+        yield from (each.shape for each in self.markings(within or self.box))
         for bar in tracked(list(self.bars(within or self.box))):
             yield from (shape.moved(bar.x, bar.y) for shape in bar.drawing.shapes)
 
@@ -64,8 +70,9 @@ def endless_line(score: Score, before: Sheet | None = None) -> Sheet:
         piece(flow.stretches[i], 0, flow.stretches[i].end, flow.spread, i == 0, flow.lead_after(i))
         for i in tracked(range(head, len(flow.stretches) - tail))
     ]
-    system = System(flow, 0, [*old[:head], *fresh, *old[len(old) - tail :]], numbers_every_bar=True)
+    system = System(flow, 0, [*old[:head], *fresh, *old[len(old) - tail :]], is_endless=True)
     system.x, system.y = _MARGIN, _MARGIN / 2
-    return Sheet(
-        flow, [system], Box(0, 0, max(system.width, 14) + 2 * _MARGIN, system.height + _MARGIN)
-    )
+    # Words over the last bars may run past the final barline.
+    last = system.markings(system.box.right - 1, system.box.right)
+    right = max([system.box.right, 14 + _MARGIN, *(each.shape.box.right for each in last)])
+    return Sheet(flow, [system], Box(0, 0, right + _MARGIN, system.height + _MARGIN))

@@ -1,111 +1,179 @@
-"""A bar's shapes as far as they can be known before its columns are placed."""
+"""The shapes of a part's bar, as far as they can be known before its columns are placed."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple
+from fractions import Fraction
+from functools import cached_property, lru_cache
 
-from rtedit.engraving import chords
-from rtedit.engraving.chords import UP, Chord, Head, heads_of, stem_direction
+from rtedit.engraving.clusters import Cluster, Standing, clusters_at
 from rtedit.engraving.graces import grace_notes
-from rtedit.engraving.shapes import Box, Role, Shape, bounds, text
+from rtedit.engraving.shapes import Shape
 from rtedit.engraving.staff import Staff
-from rtedit.engraving.stems import lone_stem
+from rtedit.engraving.staff_signs import Neighbours, StaffSigns, in_a_row, staff_signs
 from rtedit.engraving.tuplets import number_of
-from rtedit.notation.accidentals import Accidentals
-from rtedit.notation.figures import Beam, Figure, WrittenBar
-from rtedit.notation.values import Value
-from rtedit.rhythm.sound import Sound
+from rtedit.notation.figures import WrittenBar
+from rtedit.notation.staff_notes import PartBar, StaffNote
+from rtedit.rhythm.appearance import Appearance
+from rtedit.rhythm.note_marks import Stem, is_hidden
 
-LABEL_SIZE = 1.7
-
-
-class Cluster(NamedTuple):
-    """All that one figure shows at its column, which is x = 0, except a beamed stem."""
-
-    chord: Chord
-    shapes: tuple[Shape, ...]
-    box: Box
-    label: Shape | None
-    left: float
-    right: float
-    """How much room it takes on each side of the column."""
+FAR_APART = 100.0
+"""The distance between staves until a system knows better. No ink of one staff reaches the next."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
+    """One voice's bar, with y counted from the middle of its home staff."""
+
+    part: PartBar
+    around: tuple[Neighbours, ...]
+    rank: int
+    """These three say which bar and voice it is, so that it can be sketched for other distances."""
     written: WrittenBar
+    notes: tuple[StaffNote, ...]
+    home: int
     staff: Staff
     clusters: tuple[Cluster, ...]
+    signs: StaffSigns | None
+    """Only the first voice on a staff has them, and it draws the staff's lines too."""
     closing: tuple[Shape, ...]
-    """The grace notes before the barline, which end at x = 0."""
+    """The grace notes and the signs before the barline, which end at x = 0."""
     numbers: tuple[tuple[Shape, ...], ...]
     """The number of each tuplet, from x = 0 on and centred on y = 0."""
 
+    @cached_property
+    def has_marks(self) -> bool:
+        """Whether it has anything for the system's markings to draw."""
+        graces = (grace for note in self.notes for grace in note.graces)
+        return bool(self.written.bar.marks) or any(
+            not isinstance(mark, Stem) for note in (*self.notes, *graces) for mark in note.marks
+        )
+
+    @cached_property
+    def crosses(self) -> bool:
+        """Whether any of it stands on another staff than its own."""
+        voice = self.part.voices[self.rank]
+        if len(self.part.staves) == 1 or voice is None:
+            return False
+        notes = [
+            *self.notes,
+            *voice.closing_graces,
+            *(g for note in self.notes for g in note.graces),
+        ]
+        staves = {note.staff for note in notes} | {h.staff for note in notes for h in note.heads}
+        return staves != {self.home}
+
+    def with_staves_at(self, staves: tuple[float, ...]) -> "Sketch":
+        found = sketch_part(self.part, self.around, self.staff.appearance, staves)[self.rank]
+        assert found
+        return found
+
+
+def far_apart(count: int) -> tuple[float, ...]:
+    return tuple(FAR_APART * index for index in range(count))
+
 
 @lru_cache(maxsize=4096)
-def sketch(written: WrittenBar, staff: Staff) -> Sketch:
-    accidentals = Accidentals(staff.shown_key)
-
-    def heads(sound: Sound, *, tied: bool = False) -> tuple[Head, ...]:
-        shown = set() if staff.has_one_line else accidentals.needed(sound, tied=tied)
-        return heads_of(sound, shown, staff)
-
-    figures = written.figures
-    graces, notes = [], []
-    for figure in figures:
-        graces.append(tuple(map(heads, figure.graces)))
-        notes.append(heads(figure.sound, tied=figure.tied_from) if figure.sound else ())
-    clusters = []
-    for group in beam_groups(figures):
-        together = [head for index in group for head in notes[index]]
-        direction = stem_direction(together, staff) if together else UP
-        for index in group:
-            figure = figures[index]
-            label = figure.sound.label if figure.sound and not figure.tied_from else None
-            alone = not figure.beams
-            clusters.append(
-                _cluster(notes[index], graces[index], figure.value, direction, alone, label, staff)
+def sketch_part(
+    part: PartBar, around: tuple[Neighbours, ...], appearance: Appearance, staves: tuple[float, ...]
+) -> tuple[Sketch | None, ...]:
+    """A sketch for each voice. `staves` has the y of each staff's middle line."""
+    shown = [Staff(staff.at(Fraction(0)), appearance) for staff in part.staves]
+    seen_from = [tuple(y - home for y in staves) for home in staves]
+    clusters = _clusters(part, shown, seen_from)
+    leaders: dict[int, int] = {}
+    sketches: list[Sketch | None] = []
+    for rank, voice in enumerate(part.voices):
+        if voice is None:
+            sketches.append(None)
+            continue
+        written, home, staff = voice.written, voice.staff, shown[voice.staff]
+        graces = (
+            grace_notes(voice.closing_graces, seen_from[home], staff.font).shapes
+            if voice.closing_graces
+            else ()
+        )
+        signs, closing = None, graces
+        if leaders.setdefault(home, rank) == rank:
+            signs = staff_signs(part, home, written.bar, around[home], appearance)
+            if signs.inner:
+                closing = tuple(in_a_row([graces, _place_inner_signs(part, rank, signs, clusters)]))
+        numbers = tuple(number_of(tuplet.ratio, appearance) for tuplet in written.tuplets)
+        own = tuple(clusters[rank])
+        sketches.append(
+            Sketch(
+                part, around, rank, written, voice.notes, home, staff, own, signs, closing, numbers
             )
-    closing = [heads(grace) for grace in written.bar.closing_graces]
-    return Sketch(
-        written,
-        staff,
-        tuple(clusters),
-        tuple(grace_notes(closing, staff.font) if closing else ()),
-        tuple(number_of(tuplet.ratio, staff) for tuplet in written.tuplets),
-    )
+        )
+    return tuple(sketches)
 
 
-def beam_groups(figures: Sequence[Figure]) -> Iterator[range]:
-    """The runs of figures that share a beam, and each other figure as a run of one."""
-    start, beamed = 0, False
-    for index, figure in enumerate(figures):
-        beamed = figure.beams[0] is not Beam.END if figure.beams else beamed
-        if not beamed:
-            yield range(start, index + 1)
-            start = index + 1
+def _clusters(
+    part: PartBar, shown: Sequence[Staff], seen_from: Sequence[tuple[float, ...]]
+) -> list[list[Cluster]]:
+    """The cluster of each figure of each voice."""
+    font = shown[0].font
+    standing = [
+        [
+            Standing(
+                note,
+                seen_from[voice.staff],
+                None if figure.tied_from or not note.sound else note.sound.label,
+                shown[note.staff].has_one_line,
+            )
+            for figure, note in zip(voice.written.figures, voice.notes, strict=True)
+        ]
+        if voice
+        else []
+        for voice in part.voices
+    ]
+    if len(standing) == 1:
+        return [[clusters_at([own], (), font)[0] for own in standing[0]]]
+    columns: dict[tuple[int, Fraction], list[tuple[int, int]]] = defaultdict(list)
+    spans = []
+    for rank, voice in enumerate(part.voices):
+        for index, figure in enumerate(voice.written.figures if voice else ()):
+            own = standing[rank][index]
+            columns[own.note.staff, figure.onset].append((rank, index))
+            if own.note.heads and own.note.side and not is_hidden(own.note.marks):
+                spans.append((rank, figure.onset, figure.end, own))
+    found: dict[tuple[int, int], Cluster] = {}
+    for (staff, onset), places in columns.items():
+        column, others = [standing[rank][index] for rank, index in places], []
+        for rank, index in places:
+            voice, note = part.voices[rank], standing[rank][index].note
+            if voice and note.side and not note.heads:
+                is_bar_rest = voice.written.is_bar_rest
+                others += [
+                    own
+                    for other, start, end, own in spans
+                    if other != rank
+                    and own.note.staff == staff
+                    and (is_bar_rest or start < onset < end)
+                ]
+        found.update(zip(places, clusters_at(column, others, font), strict=True))
+    return [[found[rank, index] for index in range(len(own))] for rank, own in enumerate(standing)]
 
 
-@lru_cache(maxsize=4096)
-def _cluster(
-    heads: tuple[Head, ...],
-    graces: tuple[tuple[Head, ...], ...],
-    value: Value,
-    direction: int,
-    alone: bool,
-    words: str | None,
-    staff: Staff,
-) -> Cluster:
-    font = staff.font
-    chord = chords.note(heads, value, direction, font) if heads else chords.rest(value, staff)
-    stem = lone_stem(chord, value, font) if alone else []
-    shapes = [*chord.shapes, *stem]
-    if value.dots:
-        shapes += chords.dots(chord, value.dots, stem, font)
-    if graces:
-        shapes += [shape.moved(chord.box.left - 0.45) for shape in grace_notes(graces, font)]
-    box = bounds(shapes)
-    label = text(Role.LABEL, words, chord.width / 2, 0, LABEL_SIZE, 0.5) if words else None
-    reach = bounds([*shapes, label]) if label else box
-    return Cluster(chord, tuple(shapes), box, label, -reach.left, reach.right)
+def _place_inner_signs(
+    part: PartBar, rank: int, signs: StaffSigns, clusters: list[list[Cluster]]
+) -> list[Shape]:
+    """Put each sign before the staff's next note. Returns those that have none, in a row."""
+    leader = part.voices[rank]
+    assert leader
+    places = [
+        (figure.onset, other, index)
+        for other, voice in enumerate(part.voices)
+        if voice and voice.staff == leader.staff and not voice.written.is_bar_rest
+        for index, figure in enumerate(voice.written.figures)
+    ]
+    rows: dict[Fraction | None, list[tuple[Shape, ...]]] = defaultdict(list)
+    for onset, shapes in sorted(signs.inner, key=lambda each: each[0]):
+        rows[min((at for at, _, _ in places if at >= onset), default=None)].append(shapes)
+    for at, row in rows.items():
+        if together := [(other, index) for onset, other, index in places if onset == at]:
+            left = max(clusters[other][index].left for other, index in together)
+            other, index = together[0]
+            shapes = tuple(shape.moved(-left - 0.8) for shape in in_a_row(row))
+            clusters[other][index] = clusters[other][index].with_more(shapes)
+    return in_a_row(rows.get(None, []))

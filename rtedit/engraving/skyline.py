@@ -1,10 +1,10 @@
 """What has been drawn so far, so that the next thing can be set clear of it."""
 
 from collections.abc import Iterable
-from math import floor
+from math import floor, inf
 
-from rtedit.engraving.chords import UP
 from rtedit.engraving.shapes import Outline, Role, Shape
+from rtedit.notation.staff_notes import UP
 
 _STEP = 0.5
 
@@ -12,13 +12,15 @@ _STEP = 0.5
 class Skyline:
     """The highest and the lowest ink in each narrow strip of a staff."""
 
-    def __init__(self, shapes: Iterable[Shape]) -> None:
+    def __init__(self, shapes: Iterable[Shape], *, from_middle: bool = True) -> None:
+        """Unless it counts `from_middle`, it may lie wholly on one side, as on another staff."""
+        self._least = 0 if from_middle else -inf
         self._tops: dict[int, float] = {}
         self._bottoms: dict[int, float] = {}
         self.add(shapes)
 
     def add(self, shapes: Iterable[Shape]) -> None:
-        tops, bottoms = self._tops, self._bottoms
+        tops, bottoms, least = self._tops, self._bottoms, self._least
         for shape in shapes:
             left, top, right, bottom = shape.box
             rise = 0.0
@@ -30,17 +32,21 @@ class Skyline:
                 top, bottom = (top, bottom - slack) if rise > 0 else (top + slack, bottom)
                 top, bottom = top - abs(rise), bottom + abs(rise)
             for strip in _strips(left, right):
-                if top < tops.get(strip, 0):
+                if top < tops.get(strip, -least):
                     tops[strip] = top
-                if bottom > bottoms.get(strip, 0):
+                if bottom > bottoms.get(strip, least):
                     bottoms[strip] = bottom
                 top, bottom = top + rise, bottom + rise
 
     def reach(self, left: float, right: float, side: int) -> float:
         """How far from the middle line the ink goes on one side, between two places."""
         edges = self._tops if side == UP else self._bottoms
-        return max(side * edges.get(strip, 0) for strip in _strips(left, right))
+        return max(side * edges.get(strip, side * self._least) for strip in _strips(left, right))
+
+    def extent(self) -> tuple[float, float]:
+        """The highest and the lowest of all the ink."""
+        return min(self._tops.values(), default=0), max(self._bottoms.values(), default=0)
 
 
 def _strips(left: float, right: float) -> range:
-    return range(floor(left / _STEP), floor(right / _STEP) + 1)
+    return range(floor(left / _STEP), floor(max(left, right) / _STEP) + 1)

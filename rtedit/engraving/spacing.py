@@ -1,36 +1,34 @@
 """The columns of a stretch. Figures that begin together share one, in all the voices.
 
 Between columns are *springs*, which grow with the logarithm of the duration and stretch to fill
-a line. *Rods* join the neighbours within a voice, and hold them as far apart as their ink needs.
+a line. *Rods* join the neighbours on a staff, and hold them as far apart as their ink needs.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import log2
 from typing import NamedTuple
 
-from rtedit.engraving.drawing import SIGNATURE_INDENT
+from rtedit.engraving.drawing import Opening
+from rtedit.engraving.mark_lines import lyrics_of
 from rtedit.engraving.shapes import bounds
 from rtedit.engraving.sketch import Sketch
-from rtedit.engraving.staff import FINAL_BARLINE_WIDTH
+from rtedit.engraving.texts import mark_shapes, syllable
 from rtedit.engraving.tuplets import ARM
+from rtedit.rhythm.bar_marks import ChordSymbol
 
 _GAP = 0.55
 _GAP_FOR_A_TIE = 1.6
 _GAP_AT_A_BARLINE = 1.2
+_GAP_BETWEEN_VOICES = 0.3
+_GAP_AFTER_SIGNS = 1.6
+_BEFORE_A_SIGN = 0.8
+_BETWEEN_WORDS = 0.7
 _BAR_REST_WIDTH = 7.0
 _LARGEST_SCALE = 4096
 """Staff spaces to a whole note. Proportional spacing gives way to the rods past this."""
-
-
-class Measure(NamedTuple):
-    """A bar among its neighbours."""
-
-    sketch: Sketch
-    shows_signature: bool
-    is_last: bool
 
 
 class Spread(NamedTuple):
@@ -43,51 +41,67 @@ class Spread(NamedTuple):
 class Columns:
     """The last column is the stretch's end, which the next stretch's first one stands on."""
 
-    def __init__(self, voices: tuple[tuple[Measure, ...], ...]) -> None:
-        timed = [list(_timed(measures)) for measures in voices]
-        times = {
-            start + f.onset for bars in timed for start, m in bars for f in m.sketch.written.figures
-        }
-        times.update(
-            start + m.sketch.written.figures[-1].end for bars in timed for start, m in bars
-        )
+    def __init__(self, voices: Sequence[Sequence[Sketch]], parts: Sequence[Sequence[int]]) -> None:
+        timed = [list(_timed(sketches)) for sketches in voices]
+        times = {start + f.onset for bars in timed for start, s in bars for f in s.written.figures}
+        times.update(start + s.written.figures[-1].end for bars in timed for start, s in bars)
         self.times = sorted(times)
         index = {time: column for column, time in enumerate(self.times)}
         self.of_bars = [
             [
                 [
-                    *(index[start + figure.onset] for figure in measure.sketch.written.figures),
-                    index[start + measure.sketch.written.figures[-1].end],
+                    *(index[start + figure.onset] for figure in sketch.written.figures),
+                    index[start + sketch.written.figures[-1].end],
                 ]
-                for start, measure in bars
+                for start, sketch in bars
             ]
             for bars in timed
         ]
         """For each voice and bar, the columns of its figures and then that of its end."""
-        self.leads = [0.0] * len(self.times)
-        """How far before each column the barline stands, or the line begins."""
+        self._lefts = [0.0] * len(self.times)
         self._rights = [0.0] * len(self.times)
+        self._signs: dict[int, list[float]] = {}
+        """The widest key, signature and repeat sign that open a bar at each column."""
         self._steps = [float(after - before) for before, after in pairwise(self.times)]
         self._shortest = [float("inf")] * len(self._steps)
         self._rods: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        placed = [
-            pair
-            for measures, columns in zip(voices, self.of_bars, strict=True)
-            for pair in zip(measures, columns, strict=True)
-        ]
-        for measure, columns in placed:
-            self._add_leads(measure, columns)
-        for measure, columns in placed:
-            self._add_rods(measure, columns)
+        placed = [list(zip(*own, strict=True)) for own in zip(voices, self.of_bars, strict=True)]
+        for sketch, columns in chain(*placed):
+            self._add_lefts(sketch, columns)
+        self.leads = [self._lead(column, opens_line=False) for column in range(len(self.times))]
+        """How far before each column the barline stands."""
+        for sketch, columns in chain(*placed):
+            self._add_rods(sketch, columns)
+            if sketch.has_marks:
+                self._add_text_rods(sketch, columns)
+        for part in parts:
+            if len(part) > 1:
+                self._add_rods_between_voices([bar for voice in part for bar in placed[voice]])
         self._springs = [
             _natural_width(shortest) * step / shortest
             for step, shortest in zip(self._steps, self._shortest, strict=True)
         ]
 
-    def positions(self, first: int, last: int, spread: Spread, next_lead: float) -> list[float]:
+    def opening(self, column: int, *, opens_line: bool) -> Opening:
+        """Where the signs of the bars that begin at a column stand. A line has its key already."""
+        key, signature, repeat = self._signs.get(column, (0, 0, 0))
+        places: list[float | None] = []
+        end = 0.0
+        for width in (0 if opens_line else key, signature):
+            places.append(end + _BEFORE_A_SIGN if width else None)
+            end += _BEFORE_A_SIGN + width if width else 0
+        if not repeat:
+            return Opening(places[0], places[1], None, end)
+        # With nothing before it, a repeat sign takes the place of the barline.
+        x = end + _BEFORE_A_SIGN if end or opens_line else -0.5
+        return Opening(places[0], places[1], x, x + repeat)
+
+    def positions(
+        self, first: int, last: int, spread: Spread, next_lead: float, *, opens_line: bool = False
+    ) -> list[float]:
         """The x of the columns from `first` to `last`; for `last`, of the barline before it."""
         gaps = self._steps if spread.proportional else self._springs
-        xs = [self.leads[first]]
+        xs = [self._lead(first, opens_line=True) if opens_line else self.leads[first]]
         for column in range(first + 1, last + 1):
             x = xs[-1] + gaps[column - 1] * spread.factor
             if spread.proportional and column == len(self._steps):
@@ -118,22 +132,31 @@ class Columns:
             return 0
         return max(xs[column - first] + self._rights[column] for column in range(first, last))
 
-    def _add_leads(self, measure: Measure, columns: list[int]) -> None:
-        sketch = measure.sketch
-        for cluster, column in zip(sketch.clusters, columns, strict=False):
-            self.leads[column] = max(self.leads[column], cluster.left + _GAP_AT_A_BARLINE)
-        if measure.shows_signature:
-            signature = bounds(sketch.staff.signature(sketch.written.bar.signature))
-            lead = SIGNATURE_INDENT + signature.right + sketch.clusters[0].left + 1.6
-            self.leads[columns[0]] = max(self.leads[columns[0]], lead)
+    def _lead(self, column: int, *, opens_line: bool) -> float:
+        if column == len(self._steps):
+            return 0
+        signs = self.opening(column, opens_line=opens_line).end if column in self._signs else 0
+        return self._lefts[column] + (signs + _GAP_AFTER_SIGNS if signs else _GAP_AT_A_BARLINE)
 
-    def _add_rods(self, measure: Measure, columns: list[int]) -> None:
-        sketch, end = measure.sketch, columns[-1]
-        closing = -bounds(sketch.closing).left + _GAP if sketch.closing else 0
-        before_barline = closing + FINAL_BARLINE_WIDTH * measure.is_last + self.leads[end]
+    def _add_lefts(self, sketch: Sketch, columns: list[int]) -> None:
+        for cluster, column in zip(sketch.clusters, columns, strict=False):
+            self._lefts[column] = max(self._lefts[column], cluster.left)
+        for lyric in lyrics_of(sketch.notes[0]):
+            if shape := syllable(lyric, sketch.staff.font):
+                self._lefts[columns[0]] = max(self._lefts[columns[0]], -shape.box.left - 0.9)
+        if (signs := sketch.signs) and (signs.key or signs.signature or signs.repeat):
+            widths = self._signs.setdefault(columns[0], [0, 0, 0])
+            for rank, own in enumerate((signs.key, signs.signature, signs.repeat)):
+                widths[rank] = max(widths[rank], bounds(own).right if own else 0)
+
+    def _add_rods(self, sketch: Sketch, columns: list[int]) -> None:
+        before_barline, end = self._before_barline(sketch, columns[-1]), columns[-1]
         for index, (column, after) in enumerate(pairwise(columns)):
             figure, cluster = sketch.written.figures[index], sketch.clusters[index]
-            gap = _GAP_FOR_A_TIE if figure.tied_to else _GAP
+            is_tied = figure.tied_to or (
+                figure.marks and any(h.tied_to for h in sketch.notes[index].heads)
+            )
+            gap = _GAP_FOR_A_TIE if is_tied else _GAP
             if after == end:
                 room = (
                     _BAR_REST_WIDTH
@@ -152,14 +175,68 @@ class Columns:
                 self._shortest[step] = min(self._shortest[step], duration)
         for tuplet, number in zip(sketch.written.tuplets, sketch.numbers, strict=True):
             width = bounds(number).width + 2 * ARM - sketch.clusters[tuplet.last].chord.width
-            self._rods[columns[tuplet.last]].append((columns[tuplet.first], width))
+            if tuplet.first == tuplet.last:
+                self._rods[columns[tuplet.last + 1]].append((columns[tuplet.first], width + 2))
+            else:
+                self._rods[columns[tuplet.last]].append((columns[tuplet.first], width))
+
+    def _before_barline(self, sketch: Sketch, end: int) -> float:
+        """The room between a bar's last note and the next bar's first column, but for the gap."""
+        closing = -bounds(sketch.closing).left + _GAP if sketch.closing else 0
+        barline = sketch.signs.barline if sketch.signs else ()
+        return closing + (bounds(barline).width if len(barline) > 1 else 0) + self.leads[end]
+
+    def _add_text_rods(self, sketch: Sketch, columns: list[int]) -> None:
+        """Keep apart the syllables of each verse, and the chord symbols."""
+        rows: dict[int, list[tuple[int, float, float]]] = defaultdict(list)
+        font, onsets = sketch.staff.font, [figure.onset for figure in sketch.written.figures]
+        for note, column in zip(sketch.notes, columns, strict=False):
+            for lyric in lyrics_of(note):
+                if shape := syllable(lyric, font):
+                    rows[lyric.verse].append(
+                        (column, -shape.box.left, shape.box.right + _BETWEEN_WORDS)
+                    )
+        for mark in sketch.written.bar.marks:
+            if (
+                isinstance(mark, ChordSymbol)
+                and mark.onset in onsets
+                and (own := mark_shapes(mark, font))
+            ):
+                rows[0].append(
+                    (columns[onsets.index(mark.onset)], 0, own[0].box.right + _BETWEEN_WORDS)
+                )
+        for row in rows.values():
+            edges = [(columns[0], 0, -1.0), *row, (columns[-1], self.leads[columns[-1]], 0.0)]
+            for (column, _, right), (after, left, _) in pairwise(edges):
+                if column < after:
+                    self._rods[after].append((column, right + left))
+
+    def _add_rods_between_voices(self, bars: Sequence[tuple[Sketch, list[int]]]) -> None:
+        """Keep apart the neighbours on each staff of a part, whatever voices they are in."""
+        staves: dict[int, dict[int, tuple[float, float]]] = defaultdict(dict)
+        ends: dict[tuple[int, int], float] = defaultdict(float)
+        for sketch, columns in bars:
+            key = sketch.home, columns[-1]
+            ends[key] = max(ends[key], self._before_barline(sketch, columns[-1]))
+            for note, cluster, column in zip(sketch.notes, sketch.clusters, columns, strict=False):
+                if cluster.shapes and not sketch.written.is_bar_rest:
+                    left, right = staves[note.staff].get(column, (0, 0))
+                    staves[note.staff][column] = max(left, cluster.left), max(right, cluster.right)
+        for staff, own in staves.items():
+            for column, after in pairwise(
+                sorted({*own, *(end for home, end in ends if home == staff)})
+            ):
+                if column in own:
+                    at_barline = (staff, after) in ends
+                    room = ends[staff, after] + _GAP if at_barline else own[after][0]
+                    self._rods[after].append((column, own[column][1] + _GAP_BETWEEN_VOICES + room))
 
 
-def _timed(measures: tuple[Measure, ...]) -> Iterator[tuple[Fraction, Measure]]:
+def _timed(sketches: Sequence[Sketch]) -> Iterator[tuple[Fraction, Sketch]]:
     start = Fraction(0)
-    for measure in measures:
-        yield start, measure
-        start += measure.sketch.written.bar.duration
+    for sketch in sketches:
+        yield start, sketch
+        start += sketch.written.bar.duration
 
 
 def _natural_width(duration: float) -> float:

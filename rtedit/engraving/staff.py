@@ -1,44 +1,67 @@
-"""The staff: its lines, where pitches stand on it, and its clef, key and signature."""
+"""The staff: its lines, its barlines, and its clef, key and signature."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from rtedit.engraving.font import Font, load_font
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule
-from rtedit.rhythm.appearance import Appearance, Clef
+from rtedit.rhythm.appearance import MIDDLE_LINES, Appearance, Clef, TimeSymbol
+from rtedit.rhythm.bar_marks import BarlineStyle
+from rtedit.rhythm.marks import Edge
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection, selected_bar, time_span
 from rtedit.rhythm.signature import Signature
-from rtedit.rhythm.sound import ORDER_OF_SHARPS, Pitch
+from rtedit.rhythm.sound import ORDER_OF_SHARPS, STEPS
+from rtedit.rhythm.staff_state import StaffState, state_at
 
 _LINE = 0.11
-_BARLINE = 0.16
-FINAL_BARLINE_WIDTH = 1.1
+_THIN, _THICK, _BETWEEN_STROKES = 0.16, 0.5, 0.44
+_REACH = 2 + _LINE / 2
+_CHANGED_CLEF_SCALE = 0.75
+_STROKES = {"light": _THIN, "heavy": _THICK}
+_SPANS = {
+    "short": [(-1.0, 1.0)],
+    "tick": [(-2.5, -1.5)],
+    "dashed": [(y - 0.28, y + 0.28) for y in (-1.75, -0.6, 0.6, 1.75)],
+    "dotted": [(y - 0.1, y + 0.1) for y in (-1.5, -0.5, 0.5, 1.5)],
+    "none": [],
+}
+_TIME_SYMBOLS = {TimeSymbol.COMMON: "timeSigCommon", TimeSymbol.CUT: "timeSigCutCommon"}
 
 
 class _ClefSign(NamedTuple):
     glyph: str
     y: float
-    middle_line: Pitch
     highest_sharp: int
     highest_flat: int
     """How many steps above the middle line a key signature may reach."""
 
 
 _CLEFS = {
-    Clef.RHYTHM: _ClefSign("unpitchedPercussionClef1", 0, Pitch("B", 4), 0, 0),
-    Clef.PERCUSSION: _ClefSign("unpitchedPercussionClef1", 0, Pitch("B", 4), 0, 0),
-    Clef.TREBLE: _ClefSign("gClef", 1, Pitch("B", 4), 5, 3),
-    Clef.BASS: _ClefSign("fClef", -1, Pitch("D", 3), 3, 1),
-    Clef.ALTO: _ClefSign("cClef", 0, Pitch("C", 4), 4, 2),
-    Clef.TENOR: _ClefSign("cClef", -1, Pitch("A", 3), 4, 4),
+    Clef.RHYTHM: _ClefSign("unpitchedPercussionClef1", 0, 0, 0),
+    Clef.PERCUSSION: _ClefSign("unpitchedPercussionClef1", 0, 0, 0),
+    Clef.TREBLE: _ClefSign("gClef", 1, 5, 3),
+    Clef.TREBLE_8VB: _ClefSign("gClef8vb", 1, 5, 3),
+    Clef.TREBLE_8VA: _ClefSign("gClef8va", 1, 5, 3),
+    Clef.FRENCH: _ClefSign("gClef", 2, 3, 1),
+    Clef.BASS: _ClefSign("fClef", -1, 3, 1),
+    Clef.BASS_8VB: _ClefSign("fClef8vb", -1, 3, 1),
+    Clef.BASS_8VA: _ClefSign("fClef8va", -1, 3, 1),
+    Clef.BARITONE_F: _ClefSign("fClef", 0, 3, 3),
+    Clef.SUBBASS: _ClefSign("fClef", -2, 5, 3),
+    Clef.SOPRANO: _ClefSign("cClef", 2, 3, 3),
+    Clef.MEZZO_SOPRANO: _ClefSign("cClef", 1, 3, 4),
+    Clef.ALTO: _ClefSign("cClef", 0, 4, 2),
+    Clef.TENOR: _ClefSign("cClef", -1, 4, 4),
+    Clef.BARITONE: _ClefSign("cClef", -2, 3, 3),
 }
 
 
 @dataclass(frozen=True)
 class Staff:
-    """All that a bar's shapes depend on, besides its figures."""
+    """A staff at one moment, as the score has it shown."""
 
-    clef: Clef
-    key: int
+    state: StaffState
     appearance: Appearance
 
     @property
@@ -47,54 +70,76 @@ class Staff:
 
     @property
     def has_one_line(self) -> bool:
-        return self.clef == Clef.RHYTHM
+        return self.state.clef == Clef.RHYTHM
 
     @property
     def shown_key(self) -> int:
-        return 0 if self.clef in (Clef.RHYTHM, Clef.PERCUSSION) else self.key
-
-    def position(self, pitch: Pitch) -> int:
-        """Steps above the middle line."""
-        return pitch.degree - _CLEFS[self.clef].middle_line.degree
+        state = self.state.at_concert_pitch if self.appearance.concert_pitch else self.state
+        return 0 if state.clef in (Clef.RHYTHM, Clef.PERCUSSION) else state.written_key
 
     def lines(self, left: float, right: float) -> list[Shape]:
         heights = (0,) if self.has_one_line else range(-2, 3)
         return [rule(Role.STAFF, Box(left, y - _LINE / 2, right, y + _LINE / 2)) for y in heights]
 
-    def barline(self, x: float, *, final: bool = False) -> list[Shape]:
-        """A barline whose right edge is at `x`."""
-        strokes = (
-            [(x - FINAL_BARLINE_WIDTH, _BARLINE), (x - 0.5, 0.5)]
-            if final
-            else [(x - _BARLINE, _BARLINE)]
-        )
-        reach = 2 + _LINE / 2
-        return [
-            rule(Role.BARLINE, Box(left, -reach, left + width, reach)) for left, width in strokes
-        ]
+    def barline(self, style: BarlineStyle) -> list[Shape]:
+        """A barline that ends at x = 0."""
+        shapes, x = [], 0.0
+        for width in [_STROKES.get(word, _THIN) for word in reversed(style.split("-"))]:
+            for top, bottom in _SPANS.get(style, [(-_REACH, _REACH)]):
+                shapes.append(rule(Role.BARLINE, Box(x - width, top, x, bottom)))
+            x -= width + _BETWEEN_STROKES
+        return shapes[::-1]
+
+    def repeat_sign(self, edge: Edge) -> list[Shape]:
+        """One that stops ends at x = 0, and one that starts begins there."""
+        strokes = self.barline("light-heavy" if edge == "stop" else "heavy-light")
+        width = bounds(strokes).width
+        if edge == "start":
+            strokes = [stroke.moved(width) for stroke in strokes]
+        x = width + 0.3 if edge == "start" else -width - 0.7
+        return [*strokes, *(self.font.glyph(Role.DOT, "repeatDot", x, y) for y in (-0.5, 0.5))]
 
     def heading(self) -> list[Shape]:
         """The clef and the key signature, from x = 0 on."""
-        sign, key = _CLEFS[self.clef], self.shown_key
-        shapes = [self.font.glyph(Role.CLEF, sign.glyph, 0.9, sign.y)]
+        sign = _CLEFS[self.state.clef]
+        clef = self.font.glyph(Role.CLEF, sign.glyph, 0.9, sign.y)
+        return [clef, *(shape.moved(clef.box.right + 0.9) for shape in self.key_signature())]
+
+    def changed_clef(self) -> list[Shape]:
+        """The smaller clef that stands among the notes, from x = 0 on."""
+        sign = _CLEFS[self.state.clef]
+        return [self.font.glyph(Role.CLEF, sign.glyph, 0, sign.y, _CHANGED_CLEF_SCALE)]
+
+    def key_signature(self, before: int = 0) -> list[Shape]:
+        """From x = 0 on. Where a key of no sharps or flats follows another, naturals cancel that."""
+        key, sign = self.shown_key or before, _CLEFS[self.state.clef]
+        name = "Natural" if not self.shown_key else "Sharp" if key > 0 else "Flat"
         steps = ORDER_OF_SHARPS[:key] if key >= 0 else ORDER_OF_SHARPS[::-1][:-key]
         highest = sign.highest_sharp if key > 0 else sign.highest_flat
-        x = shapes[0].box.right + 0.9
+        shapes, x = [], 0.0
         for step in steps:
-            position = highest - (highest - self.position(Pitch(step, 4))) % 7
-            name = "accidentalSharp" if key > 0 else "accidentalFlat"
-            shapes.append(self.font.glyph(Role.KEY, name, x, -position / 2))
-            x = shapes[-1].box.right + 0.12
+            position = highest - (highest - STEPS.index(step) + MIDDLE_LINES[self.state.clef]) % 7
+            shapes.append(self.font.glyph(Role.KEY, f"accidental{name}", x, -position / 2))
+            x = shapes[-1].box.right + (0.12 if self.shown_key else 0.25)
         return shapes
 
-    def signature(self, signature: Signature) -> list[Shape]:
+    def signature(self, signature: Signature, symbol: TimeSymbol | None = None) -> list[Shape]:
         """From x = 0 on."""
+        if symbol:
+            name = _TIME_SYMBOLS.get(symbol)
+            return [self.font.glyph(Role.SIGNATURE, name, 0, 0)] if name else []
         rows = [
             self.font.run(Role.SIGNATURE, map(_signature_glyph, digits), y)
             for digits, y in zip(str(signature).split("/"), (-1, 1), strict=True)
         ]
         width = max(bounds(row).right for row in rows)
         return [shape.moved((width - bounds(row).right) / 2) for row in rows for shape in row]
+
+
+def staff_at(score: Score, place: Selection) -> Staff:
+    """The staff on which a selection begins."""
+    onset = time_span(selected_bar(score, place), place.path, 1)[0]
+    return Staff(state_at(score, place.voice, place.bar, onset), score.appearance)
 
 
 def _signature_glyph(character: str) -> str:

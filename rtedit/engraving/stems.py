@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from rtedit.engraving.chords import MOST_FLAGS, STEM_WIDTH, UP, Chord, short_value_name
+from rtedit.engraving.chords import MOST_FLAGS, STEM_WIDTH, Chord, short_value_name
 from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Box, Role, Shape, outline, rule
 from rtedit.notation.figures import Beam
+from rtedit.notation.staff_notes import DOWN, UP
 from rtedit.notation.values import Value
 from rtedit.rhythm.tree import Path
 
@@ -28,14 +29,17 @@ class Stemmed(NamedTuple):
     path: Path | None = None
 
 
-def lone_stem(chord: Chord, value: Value, font: Font) -> list[Shape]:
-    """The stem and flags of an unbeamed chord at x = 0."""
+def lone_stem(chord: Chord, value: Value, font: Font, strokes: Sequence[Shape] = ()) -> list[Shape]:
+    """The stem and flags of an unbeamed chord, long enough for any tremolo `strokes` on it."""
     if chord.stem_x is None:
         return []
     side, scale, head = chord.direction, chord.scale, chord.head_y(chord.direction)
     tip = head + side * STEM_LENGTH * scale
     if scale == 1:
-        tip = side * max(side * tip, 0)
+        tip = side * max(side * tip, side * chord.staff_y(side))
+    for stroke in strokes:
+        edge = stroke.box.top if side == UP else stroke.box.bottom
+        tip = side * max(side * tip, side * edge + (2 if value.flags else 0.5))
     flags = []
     if value.flags:
         way = "Up" if side == UP else "Down"
@@ -56,6 +60,8 @@ def beamed(group: Sequence[Stemmed]) -> list[Shape]:
     notes = [member for member in group if member.beams]
     side, scale = notes[0].chord.direction, notes[0].chord.scale
     xs = [note.x + (note.chord.stem_x or 0) for note in notes]
+    if any(note.chord.direction != side for note in notes):
+        return _kneed(notes, xs)
     slope = _slope([note.chord.head_y(side) for note in notes], xs[-1] - xs[0], side)
     depth = (max(len(note.beams) for note in notes) - 1) * _BEAM_PITCH + _BEAM
     # Each member asks for the beam's outer edge to lie at least so far out, at the first stem.
@@ -68,8 +74,11 @@ def beamed(group: Sequence[Stemmed]) -> list[Shape]:
         ]
     for note, x in zip(notes, xs, strict=True):
         length = max(STEM_LENGTH - (0.5 if slope else 0), depth + 2) * scale
+        middle = side * note.chord.staff_y(side)
         outermost = side * note.chord.head_y(side) + length
-        needs.append((max(outermost, 0) if scale == 1 else outermost) - side * slope * (x - xs[0]))
+        needs.append(
+            (max(outermost, middle) if scale == 1 else outermost) - side * slope * (x - xs[0])
+        )
     start = side * max(needs)
 
     def edge_at(x: float, level: float = 0) -> float:
@@ -84,6 +93,28 @@ def beamed(group: Sequence[Stemmed]) -> list[Shape]:
         outer = level * _BEAM_PITCH
         corners = ((left, outer), (right, outer), (right, outer + _BEAM), (left, outer + _BEAM))
         shapes.append(outline(Role.BEAM, [(x, edge_at(x, inset)) for x, inset in corners], path))
+    return shapes
+
+
+def _kneed(notes: Sequence[Stemmed], xs: Sequence[float]) -> list[Shape]:
+    """A level beam between the notes above it and those below, as between two staves."""
+    lowest_above = max(n.chord.head_y(DOWN) for n in notes if n.chord.direction == DOWN)
+    highest_below = min(n.chord.head_y(UP) for n in notes if n.chord.direction == UP)
+    side, scale = notes[0].chord.direction, notes[0].chord.scale
+    depth = ((max(len(note.beams) for note in notes) - 1) * _BEAM_PITCH + _BEAM) * scale
+    outer = (lowest_above + highest_below + side * depth) / 2
+    shapes = []
+    for note in notes:
+        # A stem from the far side passes through all its beams, to the innermost.
+        inset = 0 if note.chord.direction == side else (len(note.beams) - 1) * _BEAM_PITCH
+        tip = outer - side * (inset + _BEAM / 2) * scale
+        shapes.append(_stem(note.chord, note.x, tip)._replace(path=note.path))
+    path = _common_ancestor(notes[0].path, notes[-1].path)
+    for level, left, right in _beam_spans(notes, xs):
+        one, other = (outer - side * (level * _BEAM_PITCH + inset) * scale for inset in (0, _BEAM))
+        shapes.append(
+            outline(Role.BEAM, [(left, one), (right, one), (right, other), (left, other)], path)
+        )
     return shapes
 
 

@@ -1,31 +1,37 @@
 """Stretches: the bars of all the voices between two barlines that they share."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint
-from rtedit.engraving.drawing import Drawing, Setting, draw
-from rtedit.engraving.sketch import sketch
-from rtedit.engraving.spacing import Columns, Measure, Spread
-from rtedit.engraving.staff import Staff
-from rtedit.notation.notate import is_tied_over, notate
-from rtedit.rhythm.score import Score
-from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.timing import held_out_of
+from rtedit.engraving.drawing import Drawing, Opening, Setting, draw
+from rtedit.engraving.mark_lines import Spots, Sung, spots_of, sung_in
+from rtedit.engraving.shapes import bounds
+from rtedit.engraving.sketch import Sketch, far_apart, sketch_part
+from rtedit.engraving.spacing import Columns, Spread
+from rtedit.engraving.staff_signs import Neighbours
+from rtedit.engraving.texts import mark_shapes
+from rtedit.notation.part_notation import Carried, part_bar
+from rtedit.rhythm.bar_marks import ClefChange
+from rtedit.rhythm.ensemble import PartLayout
+from rtedit.rhythm.score import Score, Voice
 
-Held = tuple[Sound | None, ...]
+PartVoices = tuple[tuple[int, ...], ...]
+"""The indices of the voices of each part."""
 
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    voices: tuple[tuple[Measure, ...], ...]
-    """A voice that has ended has no measures."""
+    voices: tuple[tuple[Sketch, ...], ...]
+    """A voice that has ended has no bars."""
+    parts: PartVoices
     columns: Columns
-    held: Held
-    """What sounds into it, in each voice."""
+    carried: tuple[Carried, ...]
+    """What each part carries into it."""
 
     @property
     def duration(self) -> Fraction:
@@ -35,6 +41,33 @@ class Stretch:
     def end(self) -> int:
         """The last column."""
         return len(self.columns.times) - 1
+
+    def onset_of(self, voice: int, offset: int) -> Fraction:
+        """When one of a voice's bars begins in the stretch."""
+        return self.columns.times[self.columns.of_bars[voice][offset][0]] if offset else Fraction(0)
+
+    @cached_property
+    def has_marks(self) -> tuple[bool, ...]:
+        """For each part."""
+        return tuple(any(s.has_marks for v in own for s in self.voices[v]) for own in self.parts)
+
+    @cached_property
+    def spots(self) -> tuple[Spots, ...]:
+        pairs = zip(self.parts, self.has_marks, strict=True)
+        return tuple(
+            spots_of(self._bars_of(own)) if is_marked else Spots() for own, is_marked in pairs
+        )
+
+    @cached_property
+    def sung(self) -> tuple[tuple[Sung, ...], ...]:
+        return tuple(sung_in(self._bars_of(own)) for own in self.parts)
+
+    def _bars_of(self, voices: Sequence[int]) -> list[tuple[int, int, Fraction, Sketch]]:
+        return [
+            (voice, offset, self.onset_of(voice, offset), sketch)
+            for voice in voices
+            for offset, sketch in enumerate(self.voices[voice])
+        ]
 
 
 class DrawnBar(NamedTuple):
@@ -58,43 +91,86 @@ class Piece:
     bars: tuple[DrawnBar, ...]
     tops: tuple[float, ...]
     bottoms: tuple[float, ...]
-    """How far the ink reaches from each voice's middle line."""
+    """How far the ink of each voice reaches from its staff's middle line, unless it has marks."""
+
+    @cached_property
+    def times(self) -> list[Fraction]:
+        """The times in the stretch that the `xs` stand for."""
+        return self.stretch.columns.times[self.first : self.first + len(self.xs)]
+
+    def holds(self, time: Fraction, *, at_end: bool = False) -> bool:
+        """Whether a time is in this piece. One that is `at_end` of its bar is before the barline."""
+        start, end = self.times[0], self.times[-1]
+        return start < time <= end if at_end else start <= time < end
+
+    def x_of(self, time: Fraction, *, at_end: bool = False) -> float:
+        times, xs = self.times, self.xs
+        after = min(max(bisect_left(times, time), 1), len(times) - 1)
+        if at_end and times[after] == time and after + 1 < len(times):
+            return xs[after] - self.stretch.columns.leads[self.first + after]
+        share = float((time - times[after - 1]) / (times[after] - times[after - 1]))
+        return xs[after - 1] + share * (xs[after] - xs[after - 1])
+
+    @cached_property
+    def text_reaches(self) -> dict[int, float]:
+        """About how far to the right the words of each voice that has any go."""
+        found: dict[int, float] = {}
+        for voice, offset, _, drawing, _ in self.bars:
+            bar, font = drawing.written.bar, drawing.sketch.staff.font
+            for mark in bar.marks:
+                if shapes := mark_shapes(mark, font):
+                    x = self.x_of(self.stretch.onset_of(voice, offset) + mark.time_in(bar.duration))
+                    found[voice] = max(found.get(voice, 0), x + bounds(shapes).right + 3)
+        return found
 
 
-def staves_of(score: Score) -> tuple[Staff, ...]:
-    return tuple(Staff(voice.clef, voice.key, score.appearance) for voice in score.voices)
-
-
-def stretches(score: Score, starts: Sequence[int], held: Held) -> Iterator[Stretch]:
-    """The stretches from these bars of the voices on, which must begin together."""
-    staves, indices, sounding = staves_of(score), list(starts), list(held)
-    voices = range(len(staves))
-    while unfinished := [v for v in voices if indices[v] < len(score.voices[v].bars)]:
-        checkpoint(indices[unfinished[0]] / len(score.voices[unfinished[0]].bars))
-        measures: list[list[Measure]] = [[] for _ in voices]
-        ends, held = [Fraction(0) for _ in voices], tuple(sounding)
+def stretches(
+    score: Score, layouts: Sequence[PartLayout], starts: Sequence[int], carried: tuple[Carried, ...]
+) -> Iterator[Stretch]:
+    """The stretches from these bars of the parts on, which must begin together."""
+    members = [[score.voices[index] for index in layout.voices] for layout in layouts]
+    lengths = [max(len(voice.bars) for voice in own) for own in members]
+    indices, carrying, parts = list(starts), list(carried), range(len(layouts))
+    part_voices = tuple(layout.voices for layout in layouts)
+    while unfinished := [p for p in parts if indices[p] < lengths[p]]:
+        checkpoint(indices[unfinished[0]] / lengths[unfinished[0]])
+        sketches: list[list[Sketch]] = [[] for _ in score.voices]
+        ends, carried = [Fraction(0) for _ in parts], tuple(carrying)
         while unfinished:
-            for v in unfinished:
-                voice, index = score.voices[v], indices[v]
-                bar, over_rests = voice.bars[index], score.appearance.beams_over_rests
-                written = notate(bar, sounding[v], is_tied_over(voice, index), over_rests)
-                changes = not index or voice.bars[index - 1].signature != bar.signature
-                measures[v].append(
-                    Measure(sketch(written, staves[v]), changes, index + 1 == len(voice.bars))
+            for p in unfinished:
+                layout, index = layouts[p], indices[p]
+                bar, carrying[p] = part_bar(
+                    members[p], layout, index, carrying[p], score.appearance
                 )
-                indices[v], sounding[v] = index + 1, held_out_of(bar, sounding[v])
-                ends[v] += bar.duration
+                around = tuple(
+                    _neighbours([score.voices[v] for v in own], index) for own in layout.staves
+                )
+                own = sketch_part(bar, around, score.appearance, far_apart(len(around)))
+                for voice, sketch in zip(layout.voices, own, strict=True):
+                    sketches[voice] += [sketch] if sketch else []
+                indices[p], ends[p] = index + 1, ends[p] + bar.duration
             checkpoint()
             latest = max(ends)
-            unfinished = [
-                v for v in voices if ends[v] < latest and indices[v] < len(score.voices[v].bars)
-            ]
-        yield _stretch(tuple(map(tuple, measures)), held)
+            unfinished = [p for p in parts if ends[p] < latest and indices[p] < lengths[p]]
+        yield stretch_of(tuple(map(tuple, sketches)), part_voices, carried)
+
+
+def _neighbours(voices: Sequence[Voice], index: int) -> Neighbours:
+    """What the bar of the staff with these voices takes from those on either side."""
+    bars = next((voice.bars for voice in voices if index < len(voice.bars)), ())
+    times = [(bar.signature, bar.time_symbol) for bar in bars[max(index - 1, 0) : index + 1]]
+    following = [voice.bars[index + 1] for voice in voices if index + 1 < len(voice.bars)]
+    clefs = [m for bar in following for m in bar.marks if isinstance(m, ClefChange) and not m.onset]
+    return Neighbours(
+        len(times) < 2 or times[0] != times[1], not following, clefs[-1] if clefs else None
+    )
 
 
 @lru_cache(maxsize=4096)
-def _stretch(voices: tuple[tuple[Measure, ...], ...], held: Held) -> Stretch:
-    return Stretch(voices, Columns(voices), held)
+def stretch_of(
+    voices: tuple[tuple[Sketch, ...], ...], parts: PartVoices, carried: tuple[Carried, ...]
+) -> Stretch:
+    return Stretch(voices, parts, Columns(voices, parts), carried)
 
 
 @lru_cache(maxsize=4096)
@@ -103,7 +179,7 @@ def piece(
 ) -> Piece:
     """The columns from `first` up to `last`. `next_lead` is 0 at the end of a line."""
     columns = stretch.columns
-    xs = columns.positions(first, last, spread, next_lead)
+    xs = columns.positions(first, last, spread, next_lead, opens_line=opens_line)
 
     def edge(column: int) -> float:
         if column <= first or column >= last:
@@ -111,28 +187,29 @@ def piece(
         return xs[column - first] - columns.leads[column]
 
     bars = []
-    for voice, measures in enumerate(stretch.voices):
-        for offset, (measure, own) in enumerate(zip(measures, columns.of_bars[voice], strict=True)):
+    for voice, sketches in enumerate(stretch.voices):
+        for offset, (sketch, own) in enumerate(zip(sketches, columns.of_bars[voice], strict=True)):
             if own[-1] <= first or own[0] >= last:
                 continue
             checkpoint()
             left, end = edge(own[0]), own[-1]
+            is_first = opens_line and own[0] <= first
             setting = Setting(
                 first=sum(column < first for column in own[:-1]),
                 # Rounding lets equal bars at different places share one drawing.
                 xs=tuple(round(xs[c - first] - left, 9) for c in own[:-1] if first <= c < last),
                 width=round(edge(end) - left, 9),
-                signature=measure.shows_signature and own[0] >= first,
+                opening=columns.opening(own[0], opens_line=is_first)
+                if own[0] >= first
+                else Opening(),
                 barline=end <= last,
-                final=measure.is_last and end <= last,
-                tie_in=opens_line and own[0] <= first,
+                tie_in=is_first,
                 tie_out=columns.leads[end] if end < last else next_lead,
             )
-            bars.append(
-                DrawnBar(voice, offset, left, draw(measure.sketch, setting), own[0] < first)
-            )
+            bars.append(DrawnBar(voice, offset, left, draw(sketch, setting), own[0] < first))
     boxes = [
-        [bar.drawing.box for bar in bars if bar.voice == v] for v in range(len(stretch.voices))
+        [bar.drawing.box for bar in bars if bar.voice == v and not bar.drawing.sketch.crosses]
+        for v in range(len(stretch.voices))
     ]
     return Piece(
         stretch,

@@ -1,21 +1,23 @@
-"""A system: the staves of all the voices over a run of pieces, with their heading and marks."""
+"""A system: the staves of all the parts over a run of pieces, with their heading and markings."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from rtedit.engraving import marks
+from rtedit.engraving import headings
 from rtedit.engraving.drawing import Drawing
 from rtedit.engraving.flow import Flow
-from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule
-from rtedit.engraving.stretch import Piece, staves_of
-from rtedit.rhythm.score import Score
+from rtedit.engraving.font import load_font
+from rtedit.engraving.part_on_system import LEAST_ABOVE, LEAST_BELOW, PartOnSystem
+from rtedit.engraving.run_of_bars import with_staves_at
+from rtedit.engraving.shapes import Box, Role, Shape, rule
+from rtedit.engraving.staff import Staff
+from rtedit.engraving.stretch import Piece
+from rtedit.rhythm.ensemble import group_spans
 from rtedit.rhythm.timing import Clock
 
-_BETWEEN_STAVES = 1.6
-_LEAST_REACH = 3.2
+_BETWEEN_PARTS = 1.6
 
 
 class PlacedBar(NamedTuple):
@@ -28,40 +30,46 @@ class PlacedBar(NamedTuple):
     drawing: Drawing
 
 
-def heading_width(score: Score) -> tuple[float, float]:
-    """The room for the voices' names, and the room for the clefs and keys after them."""
-    names = [shape for voice in score.voices for shape in marks.voice_name(voice)]
-    signs = max(bounds(staff.heading()).right for staff in staves_of(score))
-    return -bounds(names).left if names else 0, signs + 0.3
+class PlacedMarking(NamedTuple):
+    """A shape on the sheet that shows a mark of this voice and bar."""
+
+    voice: int
+    bar: int
+    shape: Shape
 
 
 class System:
     """Its top left corner is at (`x`, `y`). It holds the stretches from `first` on."""
 
     def __init__(
-        self, flow: Flow, first: int, pieces: Sequence[Piece], *, numbers_every_bar: bool = False
+        self, flow: Flow, first: int, pieces: Sequence[Piece], *, is_endless: bool = False
     ) -> None:
         self.flow = flow
         self.first = first
         self.pieces = pieces
         self.x = self.y = 0.0
-        self._numbers_every_bar = numbers_every_bar
-        self._names, signs = heading_width(flow.score)
-        self._lefts = list(accumulate((p.xs[-1] for p in pieces), initial=self._names + signs))
+        self._is_endless = is_endless
+        self._is_first = not (first or pieces[0].first)
+        self._names, brackets = headings.margins(flow.layouts, is_first=self._is_first)
+        self._indent = self._names + brackets
+        start = self._indent + headings.signs_width(flow, pieces[0].stretch, pieces[0].first)
+        self._lefts = list(accumulate((p.xs[-1] for p in pieces), initial=start))
         self.width = self._lefts[-1]
-        voices = range(len(flow.score.voices))
-        tops = [min([piece.tops[voice] for piece in pieces]) for voice in voices]
-        bottoms = [max([piece.bottoms[voice] for piece in pieces]) for voice in voices]
-        y = marks.TEMPO_ROOM * bool(self._tempos)
-        y += marks.NUMBER_ROOM * (numbers_every_bar or not self._tempos)
-        self._ink_top = y
-        self.middles: list[float] = []
-        """The y of each voice's middle line, from the top of the system."""
-        for top, bottom in zip(tops, bottoms, strict=True):
-            self.middles.append(y + max(-top, _LEAST_REACH + 1.3))
-            y = self.middles[-1] + max(bottom, _LEAST_REACH + 0.6) + _BETWEEN_STAVES
-        self._ruler_y = y - _BETWEEN_STAVES / 2
-        self.height = y - _BETWEEN_STAVES + (marks.RULER_ROOM if flow.spread.proportional else 0)
+        self._parts = [
+            PartOnSystem(flow, index, first, pieces, self._lefts, is_endless=is_endless)
+            for index in range(len(flow.layouts))
+        ]
+        self.middles = [0.0] * len(flow.score.voices)
+        """The y of the middle line of each voice's staff, from the top of the system."""
+        self._part_ys: list[float] = []
+        y = headings.NUMBER_ROOM
+        for part in self._parts:
+            self._part_ys.append(y := y + max(-part.tops[0], LEAST_ABOVE))
+            for voice, staff in zip(part.layout.voices, part.layout.homes, strict=True):
+                self.middles[voice] = y + part.staves[staff]
+            y += part.staves[-1] + max(part.bottoms[-1], LEAST_BELOW) + _BETWEEN_PARTS
+        self._ruler_y = y - _BETWEEN_PARTS / 2
+        self.height = y - _BETWEEN_PARTS + (headings.RULER_ROOM if flow.spread.proportional else 0)
 
     @property
     def box(self) -> Box:
@@ -83,78 +91,110 @@ class System:
         found = self._bars_of(index) if 0 <= index < len(self.pieces) else ()
         return next((each for each in found if (each.voice, each.bar) == (voice, bar)), None)
 
-    def marks(self, left: float, right: float) -> Iterator[Shape]:
-        """All that is not part of a bar, between two places on the sheet."""
-        shapes = [*self._heading(), *self._tempo_marks]
+    def markings(self, left: float, right: float) -> Iterator[PlacedMarking]:
+        """The slurs, dynamics, lyrics and the like that may reach between two places."""
+        pieces = self._between(left, right)
+        for part, y in zip(self._parts, self._part_ys, strict=True):
+            for first, ((index, voice, offset), staff, shape) in part.markings(pieces):
+                bar = self.flow.starts[voice][self.first + first + index] + offset
+                yield PlacedMarking(
+                    voice, bar, shape.moved(self.left_of(first), self.y + y + part.staves[staff])
+                )
+
+    def furniture(self, left: float, right: float) -> Iterator[Shape]:
+        """All that belongs to no one voice, between two places on the sheet."""
+        shapes = list(self._heading()) if left - self.x < self._lefts[0] + 2 else []
         for index in self._between(left, right):
-            shapes += (shape.moved(self._lefts[index]) for shape in self._piece_marks(index))
+            own = (*self._numbers(index), *self._joins(index), *self._ruler(index))
+            shapes += (shape.moved(self._lefts[index]) for shape in own)
         return (shape.moved(self.x, self.y) for shape in shapes)
 
     def _between(self, left: float, right: float) -> range:
         # A tie reaches into the next piece.
         first = bisect_right(self._lefts, left - self.x) - 2
-        return range(max(first, 0), min(bisect_left(self._lefts, right - self.x), len(self.pieces)))
+        return range(
+            max(first, 0), min(bisect_left(self._lefts, right - self.x) + 1, len(self.pieces))
+        )
 
     def _bars_of(self, index: int) -> Iterator[PlacedBar]:
         for voice, offset, x, drawing, _ in self.pieces[index].bars:
             bar = self.flow.starts[voice][self.first + index] + offset
+            if drawing.sketch.crosses:
+                drawing = with_staves_at(drawing, self._parts[self.flow.part_of[voice]].staves)
             yield PlacedBar(
-                voice, bar, self.x + self._lefts[index] + x, self.y + self.middles[voice], drawing
+                voice, bar, self.left_of(index) + x, self.y + self.middles[voice], drawing
             )
 
     def _heading(self) -> Iterator[Shape]:
-        score = self.flow.score
-        present = sorted({bar.voice for bar in self.pieces[0].bars})
-        for voice in present:
-            staff = staves_of(score)[voice]
-            own = [*marks.voice_name(score.voices[voice]), *staff.heading()]
-            own += staff.lines(0, self._lefts[0] - self._names)
-            yield from (shape.moved(self._names, self.middles[voice]) for shape in own)
-        if len(present) > 1:
-            top, bottom = self.middles[present[0]] - 2, self.middles[present[-1]] + 2
-            yield rule(Role.BARLINE, Box(self._names, top, self._names + 0.16, bottom))
+        appearance, piece = self.flow.score.appearance, self.pieces[0]
+        spans: dict[int, tuple[float, float]] = {}
+        for index, states in enumerate(headings.staves_at(piece.stretch, piece.first)):
+            part, y = self._parts[index], self._part_ys[index]
+            for state, middle in zip(states, part.staves, strict=False):
+                staff = Staff(state, appearance)
+                own = [*staff.heading(), *staff.lines(0, self._lefts[0] - self._indent)]
+                yield from (shape.moved(self._indent, y + middle) for shape in own)
+            if states:
+                spans[index] = y - 2, y + part.staves[-1] + 2
+                name = headings.part_name(part.layout, is_first=self._is_first)
+                yield from (
+                    shape.moved(self._names - 0.9, y + part.staves[-1] / 2) for shape in name
+                )
+        for bracket in headings.brackets_of(self.flow.layouts):
+            if inside := [
+                span for index, span in spans.items() if bracket.first <= index <= bracket.last
+            ]:
+                own = headings.bracket_shapes(
+                    bracket, inside[0][0], inside[-1][1], load_font(appearance.font)
+                )
+                yield from (shape.moved(self._indent) for shape in own)
+        top, bottom = spans[min(spans)][0], spans[max(spans)][1]
+        if bottom - top > 5:
+            yield rule(Role.BARLINE, Box(self._indent, top, self._indent + 0.16, bottom))
 
-    def _piece_marks(self, index: int) -> Iterator[Shape]:
-        flow, piece = self.flow, self.pieces[index]
+    def _numbers(self, index: int) -> Iterator[Shape]:
+        """On the endless line every bar of the top voice has its number, and on a page the first."""
+        piece = self.pieces[index]
         top = piece.bars[0].voice
         for voice, offset, x, _, continued in piece.bars:
             opens = index == 0 and offset == piece.bars[0].offset
-            if voice == top and (opens or self._numbers_every_bar) and not continued:
-                number = flow.starts[voice][self.first + index] + offset
-                if self._numbers_every_bar:
-                    yield from marks.bar_number(
-                        flow.score.voices[voice], number, x, self._ink_top - 0.3
-                    )
+            if voice == top and (opens or self._is_endless) and not continued:
+                number = self.flow.printed_numbers(voice)[
+                    self.flow.starts[voice][self.first + index] + offset
+                ]
+                if self._is_endless:
+                    yield from headings.bar_number(number, x, headings.NUMBER_ROOM - 0.3)
                 else:
-                    x, y = self._names - self._lefts[0], self.middles[voice] - _LEAST_REACH - 1.5
-                    yield from marks.bar_number(flow.score.voices[voice], number, x, y)
+                    yield from headings.bar_number(
+                        number, self._indent - self._lefts[0], self.middles[voice] - 4.7
+                    )
+
+    def _joins(self, index: int) -> Iterator[Shape]:
+        """The barlines' strokes between the staves of a part, and between the parts of a group."""
+        flow = self.flow
+        joined = {
+            p
+            for group, a, b in group_spans(flow.layouts)
+            if group.joins_barlines
+            for p in range(a, b)
+        }
+        staves: dict[float, tuple[int, set[tuple[float, float]]]] = {}
+        for voice, _, x, drawing, _ in self.pieces[index].bars if len(self.middles) > 1 else ():
+            if drawing.sketch.signs:
+                full = (
+                    s.box for s in drawing.shapes if s.role == Role.BARLINE and s.box.height > 4
+                )
+                strokes = staves.setdefault(self.middles[voice], (flow.part_of[voice], set()))[1]
+                strokes.update((round(x + box.left, 6), round(x + box.right, 6)) for box in full)
+        for (top, (upper, strokes)), (bottom, (lower, others)) in pairwise(sorted(staves.items())):
+            if upper == lower or (upper in joined and lower == upper + 1):
+                for left, right in sorted(strokes & others):
+                    yield rule(Role.BARLINE, Box(left, top + 2, right, bottom - 2))
+
+    def _ruler(self, index: int) -> Iterator[Shape]:
+        flow = self.flow
         if flow.spread.proportional:
             onset, clock = flow.onsets[self.first + index], Clock(flow.score)
-            yield from marks.ruler(piece, onset, flow.spread.factor, clock.seconds, self._ruler_y)
-
-    @cached_property
-    def _tempos(self) -> list[tuple[float, list[Shape]]]:
-        """The x and the shapes of each tempo that begins in this system."""
-        flow, found = self.flow, []
-        font = staves_of(flow.score)[0].font
-        for tempo in flow.score.tempos:
-            stretch = bisect_right(flow.onsets, tempo.onset) - 1
-            if 0 <= (index := stretch - self.first) < len(self.pieces):
-                piece = self.pieces[index]
-                time = tempo.onset - flow.onsets[stretch]
-                times = piece.stretch.columns.times
-                if times[piece.first] <= time < times[piece.first + len(piece.xs) - 1]:
-                    x = self._lefts[index] + marks.x_of_time(piece, time)
-                    found.append((x, marks.tempo_mark(tempo, font)))
-        return found
-
-    @cached_property
-    def _tempo_marks(self) -> list[Shape]:
-        """From the right, so that each can give way to the next and to the line's end."""
-        shapes: list[Shape] = []
-        limit = max(self.width, self._names + 12)
-        for x, mark in reversed(self._tempos):
-            limit = min(x, limit - bounds(mark).right - 0.6)
-            if limit >= 0:
-                shapes += (shape.moved(limit, marks.TEMPO_ROOM - 0.4) for shape in mark)
-        return shapes
+            yield from headings.ruler(
+                self.pieces[index], onset, flow.spread.factor, clock.seconds, self._ruler_y
+            )

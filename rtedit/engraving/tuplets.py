@@ -2,14 +2,15 @@
 
 from functools import lru_cache
 
-from rtedit.engraving.chords import UP, Head, note
+from rtedit.engraving.chords import Head, note
+from rtedit.engraving.font import load_font
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule
 from rtedit.engraving.skyline import Skyline
-from rtedit.engraving.staff import Staff
 from rtedit.engraving.stems import lone_stem
 from rtedit.notation.ratios import Ratio
+from rtedit.notation.staff_notes import UP
 from rtedit.notation.values import tied_values
-from rtedit.rhythm.appearance import Ratios
+from rtedit.rhythm.appearance import Appearance, Ratios
 from rtedit.rhythm.tree import Path
 
 ARM = 0.9
@@ -22,17 +23,17 @@ _CLEARANCE = 0.4
 
 
 @lru_cache(maxsize=512)
-def number_of(ratio: Ratio, staff: Staff) -> tuple[Shape, ...]:
+def number_of(ratio: Ratio, appearance: Appearance) -> tuple[Shape, ...]:
     """From x = 0 on, and centred on y = 0."""
-    setting = staff.appearance.ratios
+    setting, font = appearance.ratios, load_font(appearance.font)
     words = str(ratio if setting != Ratios.WHEN_NEEDED or ratio.is_ambiguous else ratio.actual)
     names = ("tupletColon" if character == ":" else f"tuplet{character}" for character in words)
-    shapes = staff.font.run(Role.NUMBER, names, scale=_HEIGHT / staff.font.box("tuplet3").height)
+    shapes = font.run(Role.NUMBER, names, scale=_HEIGHT / font.box("tuplet3").height)
     box = bounds(shapes)
     if setting == Ratios.WITH_VALUE:
         value = tied_values(ratio.unit)[0]
-        chord = note([Head(0)], value, UP, staff.font, 0.5)
-        small = [*chord.shapes, *lone_stem(chord, value, staff.font)]
+        chord = note((Head(0),), value, UP, font, 0.5)
+        small = [*chord.shapes, *lone_stem(chord, value, font)]
         shapes += [shape.moved(box.right + 0.3, -0.2)._replace(role=Role.NUMBER) for shape in small]
     return tuple(shape.moved(0, -(box.top + box.bottom) / 2) for shape in shapes)
 
@@ -48,7 +49,7 @@ def tuplet_shapes(
 ) -> list[Shape]:
     """A number over `span`, at least `floor` out. `hooks` give it a bracket, open where False."""
     left, right = span
-    box = bounds(number)
+    box = bounds(number) if number else Box(0, 0, 0, 0)
     # What a line break leaves of a tuplet may be narrower than its number. The next line shows it.
     if hooks and not all(hooks) and right - left < box.width + ARM:
         number, right = (number, left + box.width + ARM) if hooks[1] else ((), right)

@@ -8,15 +8,28 @@ from fractions import Fraction
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
 from rtedit.formats.json_values import Json, load_json
-from rtedit.rhythm.appearance import Appearance, Clef, MusicFont, Paper, Ratios, Spacing
+from rtedit.formats.native_marks import (
+    check_source,
+    marks_data,
+    number_data,
+    read_marks,
+    read_record,
+    record_data,
+)
+from rtedit.rhythm.appearance import Appearance, Clef, MusicFont, Paper, Ratios, Spacing, TimeSymbol
+from rtedit.rhythm.marks import BarMark, NoteMark
+from rtedit.rhythm.note_marks import GraceNote
+from rtedit.rhythm.parts import Part
 from rtedit.rhythm.score import Bar, Beaming, Score, StyleText, Take, Tempo, Voice
 from rtedit.rhythm.signature import Signature
-from rtedit.rhythm.sound import PLAIN_SOUND, Pitch, Sound
+from rtedit.rhythm.sound import PLAIN_SOUND, Drum, Pitch, Sound, Transposition
 from rtedit.rhythm.tree import MAX_DEPTH, Group, Node, Note, Rest, Tie, Weight
 
-VERSION = 1
+VERSION = 2
+"""Version 2 adds parts and marks, and changes nothing that version 1 has."""
 
-_SOUND_KEYS = ("pitches", "label", "velocity")
+_SOUND_KEYS = ("pitches", "label", "velocity", "drums")
+_GRACE_KEYS = ("marks", "value", "slash")
 
 
 def write(score: Score, warn: Warn) -> bytes:
@@ -25,9 +38,12 @@ def write(score: Score, warn: Warn) -> bytes:
         "version": VERSION,
         "title": score.title,
         "composer": score.composer,
-        "tempos": [{key: _number(v) for key, v in asdict(tempo).items()} for tempo in score.tempos],
+        "tempos": [
+            {key: number_data(v) for key, v in asdict(tempo).items()} for tempo in score.tempos
+        ],
         "appearance": asdict(score.appearance),
         "style": score.style and score.style._asdict() | {"parts": dict(score.style.parts)},
+        **_given({"source": score.source}),
     }
     lines = [f"  {_dump(key)}: {_dump(value)}," for key, value in head.items()]
     voices = ",\n".join(map(_voice_text, score.voices))
@@ -38,10 +54,17 @@ def write(score: Score, warn: Warn) -> bytes:
 
 
 def _voice_text(voice: Voice) -> str:
-    listening = _given({"muted": voice.muted, "solo": voice.solo})
-    head = _dump(
-        {"name": voice.name, "clef": voice.clef, "key": voice.key, **listening}
-    ).removesuffix("}")
+    optional = {
+        "transposition": record_data(voice.transposition),
+        "staff": voice.staff,
+        "number": voice.number,
+        "muted": voice.muted,
+        "solo": voice.solo,
+    }
+    more = _given(optional) | ({"part": record_data(voice.part)} if voice.part else {})
+    head = _dump({"name": voice.name, "clef": voice.clef, "key": voice.key, **more}).removesuffix(
+        "}"
+    )
     bars = ",\n".join(f"      {_dump(_bar_data(bar))}" for bar in tracked(voice.bars))
     return f'    {head}, "bars": [\n{bars}\n    ]}}'
 
@@ -52,10 +75,12 @@ def _dump(value: object) -> str:
 
 def _bar_data(bar: Bar) -> dict[str, object]:
     optional = {
-        "length": bar.length and _number(bar.length),
+        "length": bar.length and number_data(bar.length),
         "pickup": bar.pickup,
         "closing_graces": list(map(_sound_data, bar.closing_graces)),
-        "beamings": [[path, _number(onset), beams] for path, onset, beams in bar.beamings],
+        "time_symbol": bar.time_symbol,
+        "marks": marks_data(bar.marks),
+        "beamings": [[path, number_data(onset), beams] for path, onset, beams in bar.beamings],
         "take": bar.take and bar.take._asdict(),
     }
     return {
@@ -66,14 +91,14 @@ def _bar_data(bar: Bar) -> dict[str, object]:
 
 
 def _node_data(node: Node) -> object:
-    weight = _number(node.weight)
+    weight = number_data(node.weight)
     if isinstance(node, Group):
         return [
             weight,
             list(map(_node_data, node.children)),
             *([list(node.ratio)] if node.ratio else []),
         ]
-    data = _given({"graces": list(map(_sound_data, node.graces))})
+    data = _given({"graces": list(map(_sound_data, node.graces)), "marks": marks_data(node.marks)})
     if isinstance(node, Note):
         data |= _sound_data(node.sound)
         return {"note": weight, **data} if data else weight
@@ -82,16 +107,18 @@ def _node_data(node: Node) -> object:
 
 def _sound_data(sound: Sound) -> dict[str, object]:
     pitches = None if sound.pitches == PLAIN_SOUND.pitches else list(map(str, sound.pitches))
-    data = zip(_SOUND_KEYS, (pitches, sound.label, sound.velocity), strict=True)
+    drums = list(map(record_data, sound.drums)) or None
+    data: list[tuple[str, object]] = [
+        *zip(_SOUND_KEYS, (pitches, sound.label, sound.velocity, drums), strict=True)
+    ]
+    if isinstance(sound, GraceNote):
+        look = marks_data(sound.marks), sound.value and number_data(sound.value), sound.slash
+        data += zip(_GRACE_KEYS, look, strict=True)
     return {key: value for key, value in data if value is not None}
 
 
 def _given(data: Mapping[str, object]) -> dict[str, object]:
     return {key: value for key, value in data.items() if value}
-
-
-def _number(number: Weight) -> int | str:
-    return number.numerator if number.denominator == 1 else str(number)
 
 
 def read(data: bytes, warn: Warn) -> Score:
@@ -104,7 +131,17 @@ def read(data: bytes, warn: Warn) -> Score:
             f"a newer rtedit saved this in format {version}, and this one reads up to {VERSION}; "
             "upgrade rtedit to open it"
         )
-    root.only("format", "version", "title", "composer", "tempos", "appearance", "style", "voices")
+    root.only(
+        "format",
+        "version",
+        "title",
+        "composer",
+        "tempos",
+        "appearance",
+        "style",
+        "source",
+        "voices",
+    )
     return Score(
         tuple(map(_voice, root["voices"].items())),
         title=root.get("title", "").of(str),
@@ -112,6 +149,7 @@ def read(data: bytes, warn: Warn) -> Score:
         tempos=tuple(map(_tempo, root.get("tempos", []).items())),
         appearance=_appearance(root.get("appearance", {})),
         style=_style(root.get("style", None)),
+        source=check_source(root.get("source", "")),
     )
 
 
@@ -135,6 +173,7 @@ def _appearance(data: Json) -> Appearance:
         beams_over_rests=given["beams_over_rests"].of(bool),
         spacing=given["spacing"].choice(Spacing),
         paper=given["paper"].choice(Paper),
+        concert_pitch=given["concert_pitch"].of(bool),
     )
 
 
@@ -148,20 +187,36 @@ def _style(data: Json) -> StyleText | None:
 
 
 def _voice(data: Json) -> Voice:
-    data.only("name", "clef", "key", "muted", "solo", "bars")
+    data.only(
+        "name", "clef", "key", "transposition", "part", "staff", "number", "muted", "solo", "bars"
+    )
     with data.blamed():
         return Voice(
             tuple(map(_bar, tracked(data["bars"].items()))),
             data.get("name", "").of(str),
             clef=data.get("clef", Clef.RHYTHM.value).choice(Clef),
             key=data.get("key", 0).of(int),
+            transposition=read_record(data.get("transposition", {}), Transposition),
+            part=read_record(data["part"], Part) if "part" in data else None,
+            staff=data.get("staff", 0).of(int),
+            number=data.get("number", "").of(str),
             muted=data.get("muted", False).of(bool),
             solo=data.get("solo", False).of(bool),
         )
 
 
 def _bar(data: Json) -> Bar:
-    data.only("signature", "tree", "length", "pickup", "closing_graces", "take", "beamings")
+    data.only(
+        "signature",
+        "tree",
+        "length",
+        "pickup",
+        "closing_graces",
+        "marks",
+        "time_symbol",
+        "take",
+        "beamings",
+    )
     with data.blamed():
         return Bar(
             Signature.parse(data["signature"].of(str)),
@@ -169,6 +224,8 @@ def _bar(data: Json) -> Bar:
             length=data["length"].number() if "length" in data else None,
             pickup=data.get("pickup", False).of(bool),
             closing_graces=_graces(data.get("closing_graces", [])),
+            marks=read_marks(data["marks"], BarMark) if "marks" in data else (),
+            time_symbol=data["time_symbol"].choice(TimeSymbol) if "time_symbol" in data else None,
             take=_take(data["take"]) if "take" in data else None,
             beamings=tuple(map(_beaming, data.get("beamings", []).items())),
         )
@@ -210,12 +267,17 @@ def _node(data: Json, depth: int) -> Node:
                 actual, normal = (number.of(int) for number in ratio.items())
                 return Group(_weight(weight), _nodes(children, depth + 1), ratio=(actual, normal))
             case {"note": _}:
-                data.only("note", "graces", *_SOUND_KEYS)
-                return Note(_weight(data["note"]), _sound(data), _graces(data.get("graces", [])))
+                data.only("note", "graces", "marks", *_SOUND_KEYS)
+                return Note(
+                    _weight(data["note"]),
+                    _sound(data),
+                    _graces(data.get("graces", [])),
+                    marks=_marks(data),
+                )
             case {"rest": _} | {"tie": _}:
                 key, kind = ("rest", Rest) if "rest" in data else ("tie", Tie)
-                data.only(key, "graces")
-                return kind(_weight(data[key]), _graces(data.get("graces", [])))
+                data.only(key, "graces", "marks")
+                return kind(_weight(data[key]), _graces(data.get("graces", [])), marks=_marks(data))
             case list() | dict():
                 raise data.fault(
                     "expected a weight, a note, a rest, a tie, or [weight, [children]]"
@@ -228,19 +290,39 @@ def _weight(data: Json) -> Weight:
     return weight.numerator if weight.denominator == 1 else weight
 
 
+def _marks(data: Json) -> tuple[NoteMark, ...]:
+    return read_marks(data["marks"], NoteMark) if "marks" in data else ()
+
+
 def _graces(data: Json) -> tuple[Sound, ...]:
-    for item in data.items():
-        item.only(*_SOUND_KEYS)
-    return tuple(map(_sound, data.items()))
+    return tuple(map(_grace, data.items()))
+
+
+def _grace(data: Json) -> Sound:
+    data.only(*_SOUND_KEYS, *_GRACE_KEYS)
+    sound = _sound(data)
+    if not any(key in data for key in _GRACE_KEYS):
+        return sound
+    return GraceNote(
+        sound.pitches,
+        sound.label,
+        sound.velocity,
+        drums=sound.drums,
+        marks=_marks(data),
+        value=data["value"].number() if "value" in data else None,
+        slash=data["slash"].of(bool) if "slash" in data else None,
+    )
 
 
 def _sound(data: Json) -> Sound:
     pitches = PLAIN_SOUND.pitches
     if "pitches" in data:
         pitches = tuple(Pitch.parse(item.of(str)) for item in data["pitches"].items())
-    return Sound(
-        pitches, _optional(data, "label"), data["velocity"].of(int) if "velocity" in data else None
+    drums = (
+        tuple(read_record(item, Drum) for item in data["drums"].items()) if "drums" in data else ()
     )
+    velocity = data["velocity"].of(int) if "velocity" in data else None
+    return Sound(pitches, _optional(data, "label"), velocity, drums=drums)
 
 
 def _optional(data: Json, key: str) -> str | None:

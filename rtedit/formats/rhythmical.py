@@ -11,10 +11,11 @@ from fractions import Fraction
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import checkpoint, tracked
 from rtedit.formats.json_values import Json, load_json
+from rtedit.formats.losses import report_lost_marks
 from rtedit.rhythm.barring import MAX_BARS
 from rtedit.rhythm.score import Score, Voice, duration_of
 from rtedit.rhythm.sound import Pitch, Sound
-from rtedit.rhythm.timing import events
+from rtedit.rhythm.sounding import events
 from rtedit.rhythm.tree import MAX_DEPTH, Group, Node, Note, Rest, Tie, proportions, whole_numbers
 from rtedit.scoring.lanes import Tone, in_common_time
 from rtedit.scoring.nesting import Block, grouped, parallel, sequence, single, voices_of
@@ -142,6 +143,7 @@ def write(score: Score, warn: Warn) -> bytes:
         warn(
             f"left out, since rhythmical has none: {', '.join(what for what in lost if lost[what])}"
         )
+    report_lost_marks(score, "rhythmical JSON", lambda _: False, warn)
     total = max(lengths)
     data = {
         "duration": int(total) if total.denominator == 1 else float(total),
@@ -168,7 +170,7 @@ def _node_data(node: Node) -> object:
     # A label must not read back as a rest, a tie or a weight.
     label = sound.label or _NAMELESS
     label += " " * (label in (_REST, _TIE) or bool(_WEIGHT.fullmatch(label)))
-    names = list(map(str, sound.pitches)) or [label]
+    names = list(map(str, sound.pitches)) or [drum.name or label for drum in sound.drums] or [label]
     data: object = names[0] if len(names) == 1 else {"parallel": names}
     return (
         {**_as_object(data), "velocity": round(sound.velocity / 127, 4)} if sound.velocity else data

@@ -40,7 +40,7 @@ def svg_of(sheet: Sheet) -> str:
 
 
 def _element(shape: Shape, font: str) -> str:
-    role, (left, top, right, bottom), form, _ = shape
+    role, (left, top, right, bottom), form, *_ = shape
     match form:
         case Glyph(name, x, y, scale):
             place = f"translate({left + x:.2f} {top + y:.2f})" + f" scale({scale})" * (scale != 1)
@@ -48,13 +48,16 @@ def _element(shape: Shape, font: str) -> str:
         case Outline(points, curved):
             start, *others = (f"{left + x:.2f} {top + y:.2f}" for x, y in points)
             return f'<path class="{role}" d="M{start}{"C" if curved else "L"}{" ".join(others)}Z"/>'
-        case Text(words, size, anchor):
+        case Text(words, size, anchor, italic, bold):
             # Renderers set type badly at a size of one or two units, so it is set large and shrunk.
             place = (
                 f"translate({left + (right - left) * anchor:.2f} {top + size * TEXT_ASCENT:.2f})"
             )
+            style = (' font-style="italic"' if italic else "") + (
+                ' font-weight="bold"' if bold else ""
+            )
             return (
-                f'<text class="{role}" transform="{place} scale({size / 20:.4f})" font-size="20"'
+                f'<text class="{role}"{style} transform="{place} scale({size / 20:.4f})" font-size="20"'
                 f' text-anchor="{("start", "middle", "end")[round(2 * anchor)]}">'
                 f"{escape(words)}</text>"
             )

@@ -43,7 +43,7 @@ FORMATS = (
     Format("ABC", (".abc",), "music21.files.read_abc"),
     Format("Humdrum kern", (".krn",), "music21.files.read_kern"),
     Format("MEI", (".mei",), "music21.files.read_mei"),
-    Format("LilyPond", (".ly",), writer="lilypond.write"),
+    Format("LilyPond", (".ly",), writer="lilypond.writer.write"),
     Format("WAV audio", (".wav",), writer="wav.write"),
     Format("PDF", (".pdf",), writer="pictures.write_pdf", needs_qt=True),
     Format("SVG", (".svg",), writer="svg.write"),

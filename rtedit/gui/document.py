@@ -9,6 +9,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from rtedit._errors import RteditError
 from rtedit.gui.jobs import Jobs, Latest
+from rtedit.rhythm.mark_selection import MarkPlace
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.splicing import Edited
@@ -55,6 +56,8 @@ class Document(QObject):
         self.opening = 0
         """Counts the scores opened, so that late work can tell that its own is gone."""
         self.cargo: Cargo | None = None
+        self.mark: MarkPlace | None = None
+        """The mark that is selected, until the score or the selection changes."""
         self._jobs = jobs
         self._state = State(score, Selection())
         self._anchor = self._cursor = Selection()
@@ -77,6 +80,12 @@ class Document(QObject):
     def cursor(self) -> Selection:
         """The end of the selection that moves when it is extended."""
         return self._cursor
+
+    @property
+    def ends(self) -> tuple[Selection, Selection]:
+        """The first and the last node that were picked, which the selection may reach beyond."""
+        first, last = sorted((self._anchor, self._cursor), key=lambda place: place.address)
+        return first, last
 
     @property
     def shown(self) -> Edited:
@@ -111,6 +120,10 @@ class Document(QObject):
         self._restore(
             State(self.score, reach, self.term if same_bar else None), (anchor, selection)
         )
+
+    def select_mark(self, place: MarkPlace) -> None:
+        self.mark = place
+        self.changed.emit()
 
     def perform(self, label: str, edit: Edit) -> None:
         """Make an edit one step of the history. If it is refused, the user is told why."""
@@ -168,10 +181,17 @@ class Document(QObject):
 
     def _restore(self, state: State, ends: tuple[Selection, Selection] | None = None) -> None:
         self._previewing.cancel()
-        self._state, self._preview = state, None
+        # An edit of marks leaves the notes that were picked, so that another can join the same.
+        if ends is None and state.selection == self.selection and _holds(state.score, self.ends):
+            ends = self._anchor, self._cursor
+        self._state, self._preview, self.mark = state, None, None
         self._anchor, self._cursor = ends or (state.selection, state.selection)
         self.changed.emit()
         self.committed.emit()
+
+
+def _holds(score: Score, places: Iterable[Selection]) -> bool:
+    return all(nearest_valid(score, place) == place for place in places)
 
 
 class _Step(QUndoCommand):

@@ -8,7 +8,9 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 from rtedit.gui.canvas.stage import Stage
 from rtedit.gui.jobs import Job, Jobs
 from rtedit.gui.widgets import Label, button, row, sentence
-from rtedit.rhythm.score import duration_of, printed_number
+from rtedit.rhythm.ensemble import printed_number, voice_titles
+from rtedit.rhythm.mark_selection import mark_name
+from rtedit.rhythm.score import duration_of
 from rtedit.rhythm.selection import selected_bar, time_span
 from rtedit.styles.verdict import cached_objections
 
@@ -56,14 +58,15 @@ class Status(QStatusBar):
         start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
         if not selection.path:
             end = duration_of(voice.bars[index] for index in selection.bars)
-        name = voice.name[:30] or f"voice {selection.voice + 1}"
+        name = voice_titles(score)[selection.voice][-50:]
         path = ".".join(str(index + 1) for index in selection.path)
         parts = [
             name if len(score.voices) > 1 else "",
-            f"bar {printed_number(voice, selection.bar)}",
+            f"bar {printed_number(score, selection.voice, selection.bar)}",
             path and f"path {path}",
             f"onset {flow.onset_of(selection.voice, selection.bar) + start}",
             f"duration {end - start}",
+            mark_name(stage.document.mark.mark) if stage.document.mark else "",
         ]
         self.inspector.setText("   ·   ".join(filter(None, parts)) + "  ")
         _, placed = next(stage.sheet.find(selection.voice, selection.bar))

@@ -1,12 +1,14 @@
 """The list of voices, with their names and their mute and solo switches."""
 
+import re
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from rtedit.gui.document import Document
-from rtedit.rhythm.arranging import change_voice
+from rtedit.rhythm.arranging import change_voice, rename_part
+from rtedit.rhythm.ensemble import voice_titles
 from rtedit.rhythm.selection import Selection
 
 _NAME, _MUTE, _SOLO = range(3)
@@ -29,13 +31,17 @@ class VoiceList(QTreeWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        voices = [(voice.name, voice.muted, voice.solo) for voice in self._document.score.voices]
+        score = self._document.score
+        titles = voice_titles(score)
+        voices = [
+            (title, own.muted, own.solo) for title, own in zip(titles, score.voices, strict=True)
+        ]
         self.blockSignals(True)
         if voices != self._shown:
             self._shown = voices
             self.clear()
-            for number, (name, *switches) in enumerate(voices, 1):
-                item = QTreeWidgetItem(self, [name or f"Voice {number}"])
+            for name, *switches in voices:
+                item = QTreeWidgetItem(self, [str(name)])
                 item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
                 for column, on in enumerate(switches, _MUTE):
                     item.setCheckState(
@@ -56,9 +62,15 @@ class VoiceList(QTreeWidget):
             if column == _NAME
             else item.checkState(column) == Qt.CheckState.Checked
         )
-        edit = partial(change_voice, **{("name", "muted", "solo")[column]: value})
+        if column == _NAME:
+            # The list adds the staff and the voice to the part's name, and they are no part of it.
+            edit = partial(
+                rename_part, name=re.sub(r"(, staff \d+)?(, voice \d+)?$", "", str(value))
+            )
+        else:
+            edit = partial(change_voice, **{"muted" if column == _MUTE else "solo": value})
         self._select(item)
         # Later, since the edit rebuilds the list and with it the item that is signalling.
         QTimer.singleShot(
-            0, self, partial(self._document.perform, ("Rename Voice", "Mute", "Solo")[column], edit)
+            0, self, partial(self._document.perform, ("Rename Part", "Mute", "Solo")[column], edit)
         )

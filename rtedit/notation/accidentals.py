@@ -1,31 +1,36 @@
 """Which pitches need an accidental: one holds for its line or space until the barline."""
 
+from collections.abc import Collection
 from fractions import Fraction
 
-from rtedit.rhythm.sound import Pitch, Sound, key_alteration
+from rtedit.rhythm.sound import Pitch, key_alteration
 
 
 class Accidentals:
-    """Follows one bar from left to right."""
+    """Follows one bar of one staff from left to right, in written pitches."""
 
     def __init__(self, key: int) -> None:
-        self._key = key
+        self.key = key
         self._in_force: dict[tuple[str, int], Fraction | None] = {}
 
-    def needed(self, sound: Sound, *, tied: bool = False) -> set[Pitch]:
-        """The pitches of the next note that must show their accidentals."""
-        shown = {pitch for pitch in sound.pitches if self._expected(pitch) != pitch.alter}
-        if not shown and len(sound.pitches) < 2:
+    def needed(self, struck: Collection[Pitch], tied: Collection[Pitch] = ()) -> set[Pitch]:
+        """Of the next pitches that are `struck` together, those that must show their accidentals."""
+        # After a tie or a clash the reader cannot tell, so the next note says again.
+        for pitch in tied:
+            if self._expected(pitch) != pitch.alter:
+                self._in_force[pitch.step, pitch.octave] = None
+        shown = {pitch for pitch in struck if self._expected(pitch) != pitch.alter}
+        if not shown and len(struck) < 2:
             return shown
-        places = [(pitch.step, pitch.octave) for pitch in set(sound.pitches)]
-        for pitch in sound.pitches:
+        places = [(pitch.step, pitch.octave) for pitch in set(struck)]
+        for pitch in struck:
             place = pitch.step, pitch.octave
             if places.count(place) > 1:
                 shown.add(pitch)
-            if pitch in shown:
-                # After a tie or a clash the reader cannot tell, so the next note says again.
-                self._in_force[place] = None if tied or places.count(place) > 1 else pitch.alter
-        return set() if tied else shown
+                self._in_force[place] = None
+            elif pitch in shown:
+                self._in_force[place] = pitch.alter
+        return shown
 
     def _expected(self, pitch: Pitch) -> Fraction | None:
-        return self._in_force.get((pitch.step, pitch.octave), key_alteration(self._key, pitch.step))
+        return self._in_force.get((pitch.step, pitch.octave), key_alteration(self.key, pitch.step))

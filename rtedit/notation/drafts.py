@@ -8,6 +8,7 @@ from rtedit.notation.bar_time import bar_scale, beat_ends, upbeat_offset, writte
 from rtedit.notation.figures import Tuplet
 from rtedit.notation.spans import Span, shared_out, span_of
 from rtedit.notation.values import Value
+from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Signature, symbolic_unit
 from rtedit.rhythm.sound import Sound
@@ -35,6 +36,8 @@ class Draft(NamedTuple):
     tied_from: bool
     offsets: _Offsets
     """Their sum, which is seldom wanted, is the written time since its tuplet or bar began."""
+    marks: tuple[NoteMark, ...] = ()
+    """All those of its leaf, which may have several figures."""
 
 
 class Pen:
@@ -78,7 +81,7 @@ class Pen:
         graces, tied = leaf.graces, isinstance(leaf, Tie)
         for value, duration, written in span.values:
             self.drafts.append(
-                Draft(path, duration, value, sound, graces, tied and bool(sound), at)
+                Draft(path, duration, value, sound, graces, tied and bool(sound), at, leaf.marks)
             )
             self.limits.append(limit)
             graces, tied, at, limit = (), True, (*at, written), UNBROKEN

@@ -1,13 +1,15 @@
 """What a reader sees in a bar, before any of it is given a place on the page."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from rtedit.notation.ratios import Ratio
-from rtedit.notation.values import Value
+from rtedit.notation.values import LONGA, Value
+from rtedit.rhythm.marks import NoteMark
+from rtedit.rhythm.note_marks import Tremolo, TupletLook
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Path
@@ -36,6 +38,7 @@ class Figure(NamedTuple):
     tied_to: bool = False
     beams: tuple[Beam, ...] = ()
     """From the primary beam inwards. A short note with none has flags."""
+    marks: tuple[NoteMark, ...] = ()
 
     @property
     def end(self) -> Fraction:
@@ -71,10 +74,19 @@ class WrittenBar:
 
     def has_bracket(self, tuplet: Tuplet) -> bool:
         """A number may stand alone only next to a beam that spans just its own notes."""
+        if (look := self.look_of(tuplet)) and look.bracket is not None:
+            return look.bracket
         primary = [f.beams[:1] for f in self.figures[tuplet.first : tuplet.last + 1]]
         spanned = primary[0] == (Beam.BEGIN,) and primary[-1] == (Beam.END,)
         broken = (Beam.END,) in primary[:-1]
         return not spanned or broken or any(map(tuplet.holds, self.tuplets))
+
+    def look_of(self, tuplet: Tuplet) -> TupletLook | None:
+        """How an imported file showed the tuplet, if not in the usual way."""
+        for mark in self.figures[tuplet.first].marks:
+            if isinstance(mark, TupletLook) and mark.depth == tuplet.depth:
+                return mark
+        return None
 
     def look(self) -> Hashable:
         """Equal for two bars just when they are engraved alike."""
@@ -96,6 +108,40 @@ class WrittenBar:
             if first <= tuplet.first and tuplet.last <= last
         )
         return WrittenBar(self.bar, tuple(figures), tuplets)
+
+
+def beam_groups(figures: Sequence[Figure]) -> Iterator[range]:
+    """The runs of figures that share a beam, and each other figure as a run of one."""
+    start, beamed = 0, False
+    for index, figure in enumerate(figures):
+        beamed = figure.beams[0] is not Beam.END if figure.beams else beamed
+        if not beamed:
+            yield range(start, index + 1)
+            start = index + 1
+
+
+class _Valued(Protocol):
+    @property
+    def value(self) -> Value: ...
+    @property
+    def marks(self) -> tuple[NoteMark, ...]: ...
+
+
+def tremolo_pairs(figures: Sequence[_Valued]) -> list[int]:
+    """The index of the first note of each tremolo between two notes of one value."""
+    edges = {
+        index: mark.edge
+        for index, figure in enumerate(figures)
+        for mark in figure.marks
+        if isinstance(mark, Tremolo)
+    }
+    return [
+        index
+        for index, edge in edges.items()
+        if (edge, edges.get(index + 1)) == ("start", "stop")
+        and figures[index].value == figures[index + 1].value
+        and figures[index].value.base < LONGA
+    ]
 
 
 _CUT_ON_THE_LEFT = {

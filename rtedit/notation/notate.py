@@ -3,20 +3,21 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, groupby, pairwise
 
 from rtedit._progress import tracked
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.beams import beams, passing
 from rtedit.notation.drafts import Pen
-from rtedit.notation.figures import Figure, Tuplet, WrittenBar
+from rtedit.notation.figures import Figure, Tuplet, WrittenBar, tremolo_pairs
 from rtedit.notation.ratios import Ratio
 from rtedit.notation.values import Value
+from rtedit.rhythm.content import spread
 from rtedit.rhythm.score import Bar, Voice
 from rtedit.rhythm.signature import symbolic_unit
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.timing import first_leaf, held_into, held_out_of
-from rtedit.rhythm.tree import Tie
+from rtedit.rhythm.timing import held_into, held_out_of, is_tied_over
+from rtedit.rhythm.tree import Rest, Tie
 
 _ZERO = Fraction(0)
 
@@ -33,10 +34,6 @@ def surroundings(voice: Voice, index: int) -> tuple[Sound | None, bool]:
     return held_into(voice, index), is_tied_over(voice, index)
 
 
-def is_tied_over(voice: Voice, index: int) -> bool:
-    return any(isinstance(first_leaf(bar.tree), Tie) for bar in voice.bars[index + 1 : index + 2])
-
-
 @lru_cache(maxsize=4096)
 def notate(
     bar: Bar, held: Sound | None = None, tied_over: bool = False, beams_over_rests: bool = True
@@ -46,21 +43,36 @@ def notate(
     drafts, limits = pen.drafts, pen.limits
     first, last = drafts[0], drafts[-1]
     if first.path == last.path and not (first.sound or first.graces or bar.length):
-        rest = Figure(first.path, _ZERO, bar.duration, Value(Fraction(1)), None)
+        rest = Figure(first.path, _ZERO, bar.duration, Value(Fraction(1)), None, marks=first.marks)
         return WrittenBar(bar, (rest,), (), is_bar_rest=True)
     onsets = list(accumulate([draft.duration for draft in drafts[:-1]], initial=_ZERO))
     if given := {(path, onset): count for path, onset, count in bar.beamings}:
         places = zip(drafts, onsets, limits, strict=True)
         limits = [given.get((draft.path, onset), limit) for draft, onset, limit in places]
+    for index in tremolo_pairs(drafts):
+        # The two notes are written longer than they last, so no beam may reach them from outside.
+        limits = [0 if at in (index, index + 2) else limit for at, limit in enumerate(limits)]
     ties = [*(draft.tied_from for draft in drafts[1:]), tied_over and last.sound is not None]
     stems = beams(drafts, passing(drafts, limits, beams_over_rests))
     figures = [
-        Figure(path, onset, duration, value, sound, graces, tied_from, tied_to, own)
-        for (path, duration, value, sound, graces, tied_from, _), onset, tied_to, own in zip(
+        Figure(path, onset, duration, value, sound, graces, tied_from, tied_to, own, marks)
+        for (path, duration, value, sound, graces, tied_from, _, marks), onset, tied_to, own in zip(
             drafts, onsets, ties, stems, strict=True
         )
     ]
+    if any(f.marks and f.path == following.path for f, following in pairwise(figures)):
+        figures = [
+            each for _, own in groupby(figures, lambda f: f.path) for each in _shared([*own])
+        ]
     return WrittenBar(bar, tuple(figures), tuple(pen.tuplets))
+
+
+def _shared(figures: list[Figure]) -> list[Figure]:
+    """The figures of one leaf, each of which has all its marks, with those shared out among them."""
+    leaf = (Tie if figures[0].sound else Rest)(1, marks=figures[0].marks)
+    onsets = [figure.onset for figure in figures]
+    pieces = spread([(onsets[0], leaf)], onsets, ends=not figures[-1].tied_to)
+    return [f._replace(marks=piece.marks) for f, piece in zip(figures, pieces, strict=True)]
 
 
 def hidden_tuplet(written: WrittenBar) -> Tuplet | None:

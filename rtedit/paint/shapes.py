@@ -20,7 +20,7 @@ def paint_shapes(
     base = painter.transform()
     device = painter.deviceTransform()
     back = device.inverted()[0]
-    for _, box, form, _ in shapes:
+    for _, box, form, *_ in shapes:
         match form:
             case Glyph(name, x, y, scale):
                 painter.setTransform(
@@ -92,6 +92,8 @@ def _snapped(rect: QRectF) -> QRectF:
 def _paint_text(painter: QPainter, text: Text, box: Box, ink: QColor) -> None:
     font = QFont("serif")
     font.setStyleHint(QFont.StyleHint.Serif)
+    font.setItalic(text.italic)
+    font.setBold(text.bold)
     font.setPixelSize(_TEXT_PIXELS)
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     scale = text.size / _TEXT_PIXELS

@@ -14,6 +14,50 @@ class Clef(StrEnum):
     ALTO = "alto"
     TENOR = "tenor"
     PERCUSSION = "percussion"
+    TREBLE_8VB = "treble 8vb"
+    """The tenor voice's clef, an octave below the treble."""
+    TREBLE_8VA = "treble 8va"
+    BASS_8VB = "bass 8vb"
+    BASS_8VA = "bass 8va"
+    FRENCH = "french violin"
+    SOPRANO = "soprano"
+    MEZZO_SOPRANO = "mezzo-soprano"
+    BARITONE = "baritone"
+    BARITONE_F = "baritone F"
+    SUBBASS = "subbass"
+
+
+_MIDDLE_C = 28
+MIDDLE_LINES = {
+    clef: _MIDDLE_C + steps
+    for clef, steps in {
+        Clef.RHYTHM: 6,
+        Clef.PERCUSSION: 6,
+        Clef.TREBLE: 6,
+        Clef.BASS: -6,
+        Clef.ALTO: 0,
+        Clef.TENOR: -2,
+        Clef.TREBLE_8VB: -1,
+        Clef.TREBLE_8VA: 13,
+        Clef.BASS_8VB: -13,
+        Clef.BASS_8VA: 1,
+        Clef.FRENCH: 8,
+        Clef.SOPRANO: 4,
+        Clef.MEZZO_SOPRANO: 2,
+        Clef.BARITONE: -4,
+        Clef.BARITONE_F: -4,
+        Clef.SUBBASS: -8,
+    }.items()
+}
+"""The pitch on the middle line of each clef, in steps from C0."""
+
+
+class TimeSymbol(StrEnum):
+    """What is printed in place of a time signature's numbers."""
+
+    COMMON = "common"
+    CUT = "cut"
+    HIDDEN = "hidden"
 
 
 class MusicFont(StrEnum):
@@ -53,3 +97,5 @@ class Appearance:
     beams_over_rests: bool = True
     spacing: Spacing = Spacing.CONVENTIONAL
     paper: Paper = Paper.A4
+    concert_pitch: bool = False
+    """Transposing instruments are shown as they sound, not as their players read them."""

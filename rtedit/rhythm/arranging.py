@@ -1,69 +1,158 @@
-"""Edits of whole voices, and of what belongs to the whole score."""
+"""Edits of whole voices and parts, and of what belongs to the whole score."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import count
 from typing import Any
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.appearance import Clef
-from rtedit.rhythm.score import Bar, Score, Tempo, Voice, duration_of, longest_of, recast
-from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, time_span
+from rtedit.rhythm.bar_marks import Barline, Ending, ImportedTempo, KeyChange, Repeat
+from rtedit.rhythm.ensemble import part_of, parts_of, staff_voices
+from rtedit.rhythm.instruments import Instrument
+from rtedit.rhythm.mark_times import timed_marks, with_timed_marks
+from rtedit.rhythm.note_marks import GAP
+from rtedit.rhythm.parts import GroupSymbol, Part, PartGroup
+from rtedit.rhythm.resizing import silent_bars, splice
+from rtedit.rhythm.score import Bar, Score, Tempo, Voice, blank_like, longest_of
+from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
 from rtedit.rhythm.splicing import Edited, with_voice
-from rtedit.rhythm.timing import bars_in_time
 from rtedit.rhythm.tree import Rest
 
 
 def add_voice(score: Score, selection: Selection, voice: Voice | None = None) -> Edited:
-    """Add a voice under the selected one: by default a silent one with the same bars."""
-    model, index = score.voices[selection.voice], selection.voice + 1
-    voice = voice or Voice(_silenced(model.bars))
-    score = replace(score, voices=(*score.voices[:index], voice, *score.voices[index:]))
-    return Edited(score, nearest_valid(score, Selection(index, selection.bar)))
+    """Add a voice on a staff of its own under the selected part: by default a silent one."""
+    return _added(score, selection, [voice or Voice(_silent_staff(score, selection, keys=False))])
+
+
+def add_instrument(score: Score, selection: Selection, instrument: Instrument) -> Edited:
+    """Add a silent part under the selected one, with that one's bars, keys and repeats."""
+    is_pitched = Clef.PERCUSSION not in instrument.clefs
+    part = Part(
+        instrument.name,
+        short_name=instrument.short_name,
+        program=instrument.program,
+        groups=_groups_around(score, selection),
+        id=_unused_id(score),
+    )
+    bars = _silent_staff(score, selection, keys=is_pitched)
+    key = score.voices[part_of(score, selection.voice).voices[0]].key if is_pitched else 0
+    voices = [
+        Voice(
+            bars,
+            part.name,
+            clef=clef,
+            key=key,
+            transposition=instrument.transposition,
+            part=part,
+            staff=staff,
+        )
+        for staff, clef in enumerate(instrument.clefs)
+    ]
+    return _added(score, selection, voices)
+
+
+def add_voice_to_staff(score: Score, selection: Selection) -> Edited:
+    """Add another voice on the selected staff. Its rests are hidden until it is given notes."""
+    score = _with_a_part(score, selection)
+    last = staff_voices(score, selection.voice)[-1]
+    bars = tuple(blank_like(b, [Rest(1, marks=GAP)]) for b in score.voices[selection.voice].bars)
+    voice = replace(score.voices[last], bars=bars, number="", muted=False, solo=False)
+    score = replace(score, voices=(*score.voices[: last + 1], voice, *score.voices[last + 1 :]))
+    return Edited(score, Selection(last + 1, selection.bar))
 
 
 def insert_music(score: Score, selection: Selection, music: Score) -> Edited:
     """New bars after the selection, in the selected voice and those under it. The others rest."""
     time = selected_times(score, selection.whole_bars)[1]
-    model = score.voices[selection.voice].bars
-    gap = _silenced(longest_of(music.voices).bars)
-    more = music.voices[len(score.voices) - selection.voice :]
-    voices = [*score.voices, *(replace(voice, bars=_silenced(model)) for voice in more)]
-    for index, voice in enumerate(voices):
-        given = music.voices[index - selection.voice :][:1] if index >= selection.voice else ()
-        bars = (*given[0].bars, *gap[len(given[0].bars) :]) if given else gap
-        cut = sum(onset < time for onset, _ in bars_in_time(voice))
-        clef = given[0].clef if given and voice.clef == Clef.RHYTHM else voice.clef
-        voices[index] = replace(
-            voice, bars=(*voice.bars[:cut], *bars, *voice.bars[cut:]), clef=clef
-        )
-    length = duration_of(gap)
-    tempos = (replace(t, onset=t.onset + length) if t.onset >= time else t for t in score.tempos)
-    inserted = selection.at((selection.bars.stop,), len(gap))
-    return Edited(replace(score, voices=tuple(voices), tempos=tuple(tempos)), inserted)
-
-
-def _silenced(bars: Iterable[Bar]) -> tuple[Bar, ...]:
-    return tuple(recast(bar, [Rest(1)]) for bar in bars)
+    longest = longest_of(music.voices).bars
+    silence = _silent_staff(score, selection, keys=False)
+    more = (replace(v, bars=silence) for v in music.voices[len(score.voices) - selection.voice :])
+    score = replace(score, voices=(*score.voices, *more))
+    new = {index: silent_bars(score, index, longest) for index in range(len(score.voices))}
+    for index, given in enumerate(music.voices, selection.voice):
+        new[index] = (*given.bars, *new[index][len(given.bars) :])
+        if score.voices[index].clef == Clef.RHYTHM:
+            score = with_voice(score, index, replace(score.voices[index], clef=given.clef))
+    return Edited(
+        splice(score, time, time, new), selection.at((selection.bars.stop,), len(longest))
+    )
 
 
 def remove_voice(score: Score, selection: Selection) -> Edited:
+    """Remove the voice. If others share its staff, the first of them takes over the bars' marks."""
     index = selection.voice
-    score = replace(score, voices=(*score.voices[:index], *score.voices[index + 1 :]))
-    return Edited(score, nearest_valid(score, Selection(index, selection.bar)))
+    if others := [other for other in staff_voices(score, index) if other != index]:
+        gone, heir = score.voices[index], score.voices[others[0]]
+        if index < others[0]:
+            heir = replace(heir, clef=gone.clef, key=gone.key, transposition=gone.transposition)
+        bars = with_timed_marks(heir.bars, [*timed_marks(gone.bars), *timed_marks(heir.bars)])
+        score = with_voice(score, others[0], replace(heir, bars=bars))
+    return _without(score, selection, [index])
+
+
+def remove_part(score: Score, selection: Selection) -> Edited:
+    return _without(score, selection, part_of(score, selection.voice).voices)
 
 
 def move_voice(score: Score, selection: Selection, step: int) -> Edited:
-    voices, target = list(score.voices), selection.voice + step
-    if not 0 <= target < len(voices):
-        raise RteditError("the voice can go no further")
-    voices.insert(target, voices.pop(selection.voice))
-    return Edited(replace(score, voices=tuple(voices)), replace(selection, voice=target))
+    """Change places with the next voice of the staff, or else move the whole part past the next."""
+    order, voice = list(range(len(score.voices))), selection.voice
+    if voice + step in staff_voices(score, voice):
+        order[voice], order[voice + step] = voice + step, voice
+    else:
+        parts = [layout.voices for layout in parts_of(score)]
+        index = next(index for index, own in enumerate(parts) if voice in own)
+        if not 0 <= index + step < len(parts):
+            raise RteditError("the voice can go no further")
+        parts.insert(index + step, parts.pop(index))
+        order = [each for own in parts for each in own]
+    voices = tuple(score.voices[index] for index in order)
+    return Edited(replace(score, voices=voices), replace(selection, voice=order.index(voice)))
 
 
 def change_voice(score: Score, selection: Selection, /, **changes: Any) -> Edited:
     voice = replace(score.voices[selection.voice], **changes)
     return Edited(with_voice(score, selection.voice, voice), selection)
+
+
+def change_part(score: Score, selection: Selection, /, **changes: Any) -> Edited:
+    """Change fields of the selected voice's `Part`, which it is given if it has none."""
+    score = _with_a_part(score, selection)
+    part = replace(part_of(score, selection.voice).part, **changes)
+    return change_part_voices(score, selection, part=part)
+
+
+def change_part_voices(score: Score, selection: Selection, /, **changes: Any) -> Edited:
+    """Change fields of every voice of the selected part."""
+    voices = part_of(score, selection.voice).voices
+    return Edited(_each_voice(score, voices, lambda voice: replace(voice, **changes)), selection)
+
+
+def rename_part(score: Score, selection: Selection, name: str) -> Edited:
+    if score.voices[selection.voice].part:
+        score = change_part(score, selection, name=name).score
+    return change_part_voices(score, selection, name=name)
+
+
+def group_with_next(score: Score, selection: Selection, symbol: GroupSymbol = "bracket") -> Edited:
+    """Bring the part below into the selected part's innermost group, or begin a group with it."""
+    below = part_of(score, selection.voice).voices[-1] + 1
+    if below >= len(score.voices):
+        raise RteditError("there is no part below to bracket this one with")
+    groups = part_of(score, selection.voice).part.groups
+    if not groups or groups[-1] in part_of(score, below).part.groups:
+        groups += (PartGroup(symbol=symbol, id=_unused_id(score)),)
+    for voice in (selection.voice, below):
+        score = change_part(score, Selection(voice), groups=groups).score
+    return Edited(score, selection)
+
+
+def leave_group(score: Score, selection: Selection) -> Edited:
+    if not (groups := part_of(score, selection.voice).part.groups):
+        raise RteditError("this part is in no bracket")
+    return change_part(score, selection, groups=groups[:-1])
 
 
 def change_score(score: Score, selection: Selection, /, **changes: Any) -> Edited:
@@ -79,14 +168,70 @@ def set_tempo(score: Score, selection: Selection, tempo: Tempo | None) -> Edited
     onset = selected_times(score, selection)[0]
     tempos = [each for each in score.tempos if each.onset != onset]
     tempos += [replace(tempo, onset=onset)] if tempo else []
+    score = _each_voice(
+        score, range(len(score.voices)), lambda v: _without_imported_tempo(v, onset)
+    )
     return change_score(score, selection, tempos=tuple(sorted(tempos, key=lambda each: each.onset)))
 
 
-def selected_times(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
-    """When the selection begins and ends, from the start of the score."""
-    bars = score.voices[selection.voice].bars
-    barline = duration_of(bars[: selection.bar])
-    if not selection.path:
-        return barline, barline + duration_of(bars[index] for index in selection.bars)
-    start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
-    return barline + start, barline + end
+def _without_imported_tempo(voice: Voice, time: Fraction) -> Voice:
+    marks = timed_marks(voice.bars)
+    kept = [m for m in marks if not (isinstance(m.mark, ImportedTempo) and m.time == time)]
+    return (
+        voice
+        if len(kept) == len(marks)
+        else replace(voice, bars=with_timed_marks(voice.bars, kept))
+    )
+
+
+def _each_voice(score: Score, indices: Iterable[int], change: Callable[[Voice], Voice]) -> Score:
+    for index in indices:
+        score = with_voice(score, index, change(score.voices[index]))
+    return score
+
+
+def _added(score: Score, selection: Selection, voices: Sequence[Voice]) -> Edited:
+    index = max(part_of(score, selection.voice).voices) + 1
+    score = replace(score, voices=(*score.voices[:index], *voices, *score.voices[index:]))
+    return Edited(score, nearest_valid(score, Selection(index, selection.bar)))
+
+
+def _without(score: Score, selection: Selection, gone: Sequence[int]) -> Edited:
+    voices = tuple(voice for index, voice in enumerate(score.voices) if index not in gone)
+    score = replace(score, voices=voices)
+    return Edited(score, nearest_valid(score, Selection(gone[0], selection.bar)))
+
+
+def _silent_staff(score: Score, selection: Selection, *, keys: bool) -> tuple[Bar, ...]:
+    """Rests in the bars of the selected part, with its barlines and perhaps its changes of key."""
+    kinds = (Barline, Repeat, Ending, KeyChange) if keys else (Barline, Repeat, Ending)
+    model = score.voices[part_of(score, selection.voice).voices[0]]
+    return tuple(
+        replace(
+            blank_like(bar, [Rest(1)]),
+            marks=tuple(replace(mark, source="") for mark in bar.marks if isinstance(mark, kinds)),
+        )
+        for bar in model.bars
+    )
+
+
+def _groups_around(score: Score, selection: Selection) -> tuple[PartGroup, ...]:
+    """The groups that a part added under the selected one would lie in the middle of."""
+    layout = part_of(score, selection.voice)
+    below = max(layout.voices) + 1
+    following = part_of(score, below).part.groups if below < len(score.voices) else ()
+    return tuple(group for group in layout.part.groups if group in following)
+
+
+def _with_a_part(score: Score, selection: Selection) -> Score:
+    voice = score.voices[selection.voice]
+    if voice.part:
+        return score
+    part = Part(voice.name, id=_unused_id(score))
+    return with_voice(score, selection.voice, replace(voice, part=part))
+
+
+def _unused_id(score: Score) -> str:
+    parts = [voice.part for voice in score.voices if voice.part]
+    taken = {part.id for part in parts} | {group.id for part in parts for group in part.groups}
+    return next(name for number in count(1) if (name := f"P{number}") not in taken)

@@ -8,6 +8,7 @@ from itertools import chain, repeat
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
+from rtedit.rhythm.content import continuation, spread
 from rtedit.rhythm.score import Bar, Voice, duration_of, recast
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Sound
@@ -23,14 +24,18 @@ def silent_bar(signature: Signature) -> Bar:
 
 
 def unbarred(voice: Voice) -> tuple[list[Leaf], tuple[Sound, ...]]:
-    """The notes and silences, in whole notes with their ties merged, and the last graces."""
+    """The notes and silences, weighed in whole notes, and the last graces.
+
+    Ties are merged into their notes, and rests into each other, unless a mark would move by that.
+    """
     run: list[Leaf] = []
     waiting: tuple[Sound, ...] = ()
     for _, bar in bars_in_time(voice):
         for _, leaf, _, duration in leaves(bar):
             graces, waiting = waiting + leaf.graces, ()
             more_silence = isinstance(leaf, Rest) and run and isinstance(run[-1], Rest)
-            if run and not graces and (isinstance(leaf, Tie) or more_silence):
+            goes_on = run and not graces and (isinstance(leaf, Tie) or more_silence)
+            if goes_on and leaf.marks == run[-1].marks == continuation(leaf).marks:
                 run[-1] = weighing(run[-1], run[-1].weight + duration)
             else:
                 run.append(replace(leaf, weight=duration, graces=graces))
@@ -43,7 +48,7 @@ def barred(
 ) -> tuple[Bar, ...]:
     """Flat bars of leaves that are weighed in whole notes, tied where they cross a barline.
 
-    The bars have the signatures and lengths of `moulds`, and then the last signature. A rest
+    The bars have the signatures, lengths and marks of `moulds`, and then the last signature. A rest
     fills the last one.
     """
     usual = silent_bar(moulds[-1].signature)
@@ -54,19 +59,25 @@ def barred(
     mould = next(coming)
     room = mould.duration
     current: list[Leaf] = []
-    for leaf in tracked(run):
+    for index, leaf in enumerate(tracked(run), 1):
         left = Fraction(leaf.weight)
+        # What belongs to the end of a note that crosses barlines goes to its last piece.
+        is_tied_on = index < len(run) and isinstance(run[index], Tie)
+        last = leaf
+        if left > room:
+            leaf, last = spread([(Fraction(0), leaf)], [Fraction(0), room], ends=not is_tied_on)
         while left:
             part = min(left, room)
-            current.append(weighing(leaf, part))
-            leaf = Rest(1) if isinstance(leaf, Rest) else Tie(1)
+            current.append(weighing(last if part == left else leaf, part))
+            leaf = continuation(leaf) if part < left else leaf
             left, room = left - part, room - part
             if not room:
                 bars.append(recast(mould, reduced(current)))
                 mould, current = next(coming), []
                 room = mould.duration
     if current or not bars:
-        bars.append(recast(mould, reduced([*current, Rest(room, closing_graces)])))
+        hidden = continuation(run[-1]).marks if run and isinstance(run[-1], Rest) else ()
+        bars.append(recast(mould, reduced([*current, Rest(room, closing_graces, marks=hidden)])))
     elif closing_graces:
         bars[-1] = replace(bars[-1], closing_graces=closing_graces)
     return tuple(bars)

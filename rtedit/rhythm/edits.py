@@ -9,23 +9,35 @@ from fractions import Fraction
 from itertools import accumulate, chain, repeat
 
 from rtedit._errors import RteditError
-from rtedit.rhythm.pitching import pitch_before
-from rtedit.rhythm.score import Bar, Score
-from rtedit.rhythm.selection import Selection, selected_bar, siblings
-from rtedit.rhythm.signature import Signature, beats
+from rtedit.rhythm.bar_edits import remove_bars
+from rtedit.rhythm.content import (
+    as_note,
+    as_rest,
+    as_tie,
+    attacks_and_silences,
+    content_by_time,
+    content_in_order,
+    fixed_points,
+    timed_leaves,
+    with_loose_ends,
+)
+from rtedit.rhythm.pitching import likely_sound
+from rtedit.rhythm.resizing import splice, stretching
+from rtedit.rhythm.score import Bar, Score, Voice, resized
+from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, selected_times, siblings
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.splicing import (
     Edited,
     each_leaf,
     each_node,
-    fill,
     replace_bars,
     replace_nodes,
+    rewrite,
     selected_leaves,
     selected_nodes,
     sound_before,
 )
-from rtedit.rhythm.timing import first_leaf, leaves, sounding
+from rtedit.rhythm.timing import first_leaf, held_into, is_tied_over, leaves, sounding
 from rtedit.rhythm.tree import (
     MAX_PARTS,
     Group,
@@ -36,11 +48,12 @@ from rtedit.rhythm.tree import (
     Rest,
     Tie,
     Weight,
+    leaves_of,
     map_leaves,
-    reduced,
     scaled_to,
     total_weight,
     weighing,
+    with_leaves,
 )
 
 
@@ -48,24 +61,24 @@ def subdivide(score: Score, selection: Selection, parts: int) -> Edited:
     """Divide each selected node or bar into equal parts, in place of what it held."""
 
     def divided(bar: int, path: Path, node: Node) -> Group:
-        first = weighing(first_leaf(node), 1)
+        first = type(first_leaf(node))(1)
         sound = _sound_at(score, selection.at((bar, *path)))
-        other = Note(1, sound) if sound else Rest(1)
-        return Group(node.weight, (first, *[other] * (parts - 1)))
+        cell = (first, *[Note(1) if sound else Rest(1)] * (parts - 1))
+        return Group(node.weight, content_in_order(leaves_of([node]), cell, sound))
 
     return each_node(score, selection, divided)
 
 
 def merge(score: Score, selection: Selection) -> Edited:
     """Make one leaf of the selected nodes, or of each selected bar."""
-    if not selection.path:
-        return each_node(
-            score, selection, lambda _, __, root: Group(1, (weighing(first_leaf(root), 1),))
-        )
     nodes = selected_nodes(score, selection)
-    if len(nodes) == 1 and not isinstance(nodes[0], Group):
+    if selection.path and len(nodes) == 1 and not isinstance(nodes[0], Group):
         raise RteditError("select a group, or several neighbours, to merge")
-    return replace_nodes(score, selection, [weighing(first_leaf(nodes[0]), total_weight(nodes))])
+    return rewrite(
+        score,
+        selection,
+        lambda old: content_in_order(leaves_of(old), [type(first_leaf(old[0]))(1)]),
+    )
 
 
 def group(score: Score, selection: Selection) -> Edited:
@@ -117,13 +130,18 @@ def nudge_edge(score: Score, selection: Selection, direction: int) -> Edited:
 
 
 def divide_as(score: Score, selection: Selection, cell: Sequence[Node]) -> Edited:
-    """Make one group of the selection, with these proportions. Its notes take the first sound."""
-    sound = _sound_at(score, selection) or PLAIN_SOUND
+    """Make one group of the selection, with these proportions.
 
-    def dressed(leaf: Leaf) -> Leaf:
-        return replace(leaf, sound=sound) if isinstance(leaf, Note) else leaf
+    The old notes' sounds and marks go to the new notes in order, and any more repeat the last sound.
+    """
+    first = _sound_at(score, selection) or likely_sound(score, selection)
 
-    return fill(score, selection, [map_leaves(node, dressed) for node in cell])
+    def divided(nodes: Sequence[Node]) -> Sequence[Node]:
+        old = list(leaves_of(nodes))
+        last = next((leaf.sound for leaf in reversed(old) if isinstance(leaf, Note)), first)
+        return content_in_order(old, cell, last)
+
+    return rewrite(score, selection, divided)
 
 
 def divide_in_ratio(score: Score, selection: Selection, actual: int, normal: int) -> Edited:
@@ -137,28 +155,12 @@ def divide_in_ratio(score: Score, selection: Selection, actual: int, normal: int
     return divide_as(score, selection, [Note(1)] * actual)
 
 
-def toggle_pickup(score: Score, selection: Selection) -> Edited:
-    """Cut the first bar down to the selection and what follows it, or fill it up with a rest."""
-    bar, first = score.voices[selection.voice].bars[0], selection.at((0,))
-    if bar.length:
-        missing = (bar.signature.duration / bar.length - 1) * total_weight(bar.children)
-        children = reduced([*[Rest(missing)][: missing > 0], *bar.children])
-        return replace_bars(
-            score, first, [replace(bar, children=children, length=None, pickup=False)]
-        )
-    if selection.bar or not any(selection.path[:1]):
-        raise RteditError("select the beat of the first bar on which the pickup begins")
-    children = bar.children[selection.path[0] :]
-    length = bar.duration * total_weight(children) / total_weight(bar.children)
-    return replace_bars(score, first, [replace(bar, children=children, length=length, pickup=True)])
-
-
 def toggle_rest(score: Score, selection: Selection) -> Edited:
     """Silence the selection, or make notes of it if it is all rests."""
     if all(isinstance(leaf, Rest) for leaf in selected_leaves(score, selection)):
-        sound = _likely_sound(score, selection)
-        return each_leaf(score, selection, lambda leaf: Note(leaf.weight, sound, leaf.graces))
-    return each_leaf(score, selection, lambda leaf: Rest(leaf.weight, leaf.graces))
+        sound = likely_sound(score, selection)
+        return each_leaf(score, selection, lambda leaf: as_note(leaf, sound))
+    return each_leaf(score, selection, as_rest)
 
 
 def toggle_tie(score: Score, selection: Selection) -> Edited:
@@ -166,69 +168,86 @@ def toggle_tie(score: Score, selection: Selection) -> Edited:
     held = sound_before(score, selection)
     if all(isinstance(leaf, Tie) for leaf in selected_leaves(score, selection)):
         sound = held or PLAIN_SOUND
-        return each_leaf(score, selection, lambda leaf: Note(leaf.weight, sound, leaf.graces))
+        return each_leaf(score, selection, lambda leaf: as_note(leaf, sound))
     if held is None:
         raise RteditError("there is no note just before the selection to tie it to")
-    return each_leaf(score, selection, lambda leaf: Tie(leaf.weight, leaf.graces))
+    return each_leaf(score, selection, as_tie)
 
 
 def delete(score: Score, selection: Selection) -> Edited:
-    """Remove the selected bars; inside a bar, leave one rest, so that no other note moves."""
-    if not selection.path:
+    """Leave a rest in place of the selected nodes, or of each selected bar, so that nothing moves.
+
+    Only in a score of one voice are whole bars removed, since no other music depends on them.
+    """
+    if not selection.path and len(score.voices) == 1:
         return remove_bars(score, selection)
-    return replace_nodes(score, selection, [Rest(total_weight(selected_nodes(score, selection)))])
-
-
-def add_bar(score: Score, selection: Selection, *, before: bool = False) -> Edited:
-    """Add a bar with a note on each beat, in the signature of the bar beside it."""
-    beside = selection.bars[0 if before else -1]
-    signature = score.voices[selection.voice].bars[beside].signature
-    index = beside if before else beside + 1
-    place = Selection(selection.voice, index, count=0)
-    return replace_bars(score, place, [bar_of_beats(signature, _likely_sound(score, place))])
-
-
-def bar_of_beats(signature: Signature, sound: Sound = PLAIN_SOUND) -> Bar:
-    return Bar(signature, tuple(Note(count, sound) for count in beats(signature)))
-
-
-def remove_bars(score: Score, selection: Selection) -> Edited:
-    if len(selection.bars) == len(score.voices[selection.voice].bars):
-        raise RteditError("a voice keeps at least one bar")
-    return replace_bars(score, selection, [])
-
-
-def set_signature(score: Score, selection: Selection, signature: Signature) -> Edited:
-    """The trees keep their proportions, and so stretch to fill the new bars."""
-    bars = score.voices[selection.voice].bars
-    changed = [
-        replace(bars[index], signature=signature, length=None, pickup=False)
-        for index in selection.bars
-    ]
-    return Edited(replace_bars(score, selection, changed).score, selection)
+    return rewrite(score, selection, lambda old: with_loose_ends([Rest(1)], leaves_of(old)))
 
 
 def retype_bars(score: Score, selection: Selection, typed: Sequence[Bar]) -> Edited:
-    """Replace bars by ones from tree text, which has no pitches: the old ones stay, in order."""
-    old = [score.voices[selection.voice].bars[index] for index in selection.bars]
-    struck = iter(
-        [each.leaf.sound for bar in old for each in leaves(bar) if isinstance(each.leaf, Note)]
-    )
+    """Replace bars by ones from tree text, which has no pitches or marks: the old ones stay."""
+    voice = score.voices[selection.voice]
+    old = voice.bars[selection.bars.start : selection.bars.stop]
     graces = iter([grace for bar in old for grace in _graces(bar)])
 
-    def dressed(leaf: Leaf) -> Leaf:
-        leaf = replace(leaf, graces=tuple(next(graces, grace) for grace in leaf.graces))
-        return replace(leaf, sound=next(struck, leaf.sound)) if isinstance(leaf, Note) else leaf
+    def with_old_graces(leaf: Leaf) -> Leaf:
+        return replace(leaf, graces=tuple(next(graces, grace) for grace in leaf.graces))
 
-    bars = [
-        replace(
-            was if was and was.signature == bar.signature else bar,
-            children=tuple(map_leaves(child, dressed) for child in bar.children),
-            closing_graces=tuple(next(graces, grace) for grace in bar.closing_graces),
+    bars = []
+    for bar, was in zip(typed, chain(old, repeat(None)), strict=False):
+        if was and was.signature != bar.signature:
+            was = resized(was, bar.signature, bar.length)
+        children = tuple(map_leaves(child, with_old_graces) for child in bar.children)
+        closing = tuple(next(graces, grace) for grace in bar.closing_graces)
+        bars.append(replace(was or bar, children=children, closing_graces=closing))
+    if respelled := _respelled(voice, selection.bars, bars):
+        return replace_bars(score, selection, respelled)
+    trees = content_in_order(
+        leaves_of(bar.tree for bar in old), [bar.tree for bar in bars], own_graces=True
+    )
+    content = leaves_of(trees)
+    bars = [replace(bar, children=with_leaves(bar.children, content)) for bar in bars]
+    if len(bars) < len(old):
+        # The bars that are gone hand on their clefs and the ends of their lines.
+        gone = selection.at((selection.bar + len(bars),), len(old) - len(bars))
+        silent = [replace(bar, children=(Rest(1),)) for bar in old[len(bars) :]]
+        score = replace_bars(score, gone, silent).score
+        score = splice(score, *selected_times(score, gone), {selection.voice: ()})
+        old = score.voices[selection.voice].bars[selection.bar : gone.bar]
+        bars[-1] = replace(
+            bars[-1], marks=resized(old[-1], bars[-1].signature, bars[-1].length).marks
         )
-        for bar, was in zip(typed, chain(old, repeat(None)), strict=False)
-    ]
-    return replace_bars(score, selection, bars)
+    start, end = selected_times(score, selection.at((selection.bar,), len(old)))
+    score = splice(score, start, end, {selection.voice: bars}, stretching(old, bars))
+    return Edited(score, nearest_valid(score, selection.at((selection.bar,), len(bars))))
+
+
+def _respelled(voice: Voice, span: range, typed: Sequence[Bar]) -> list[Bar] | None:
+    """The typed bars with every mark at its time, if they only respell those that are there."""
+    if [bar.duration for bar in typed] != [voice.bars[index].duration for index in span]:
+        return None
+    bars = []
+    for index, bar in zip(span, typed, strict=True):
+        held, tied_on = held_into(voice, index), is_tied_over(voice, index)
+        old, new = timed_leaves(voice.bars[index], held), timed_leaves(bar, held)
+        onsets = [onset for onset, _ in new]
+        if (
+            attacks_and_silences(old) != attacks_and_silences(new)
+            or [(t, n.graces) for t, n in old if n.graces]
+            != [(t, n.graces) for t, n in new if n.graces]
+            or not {onset for onset, _ in fixed_points(old, tied_on=tied_on)} <= set(onsets)
+        ):
+            return None
+        content = zip(
+            content_by_time(old, onsets, tied_on=tied_on), leaves_of(bar.children), strict=True
+        )
+        # A tie that was typed after a rest stays a tie.
+        own = (
+            leaf if isinstance(leaf, Note) else replace(was, marks=leaf.marks)
+            for leaf, was in content
+        )
+        bars.append(replace(bar, children=with_leaves(bar.children, own)))
+    return bars
 
 
 def _reweigh(score: Score, selection: Selection, change: Callable[[Weight], Weight]) -> Edited:
@@ -239,12 +258,6 @@ def _reweigh(score: Score, selection: Selection, change: Callable[[Weight], Weig
 
 def _sound_at(score: Score, selection: Selection) -> Sound | None:
     return sounding(first_leaf(selected_nodes(score, selection)[0]), sound_before(score, selection))
-
-
-def _likely_sound(score: Score, place: Selection) -> Sound:
-    """For a new note on five lines: the pitch just before it, which spares ledger lines."""
-    last = pitch_before(score.voices[place.voice], place.bar, place.path)
-    return Sound((last,)) if last else PLAIN_SOUND
 
 
 def _graces(bar: Bar) -> list[Sound]:

@@ -1,64 +1,110 @@
 """A selection as music of its own, and the ways to put music back: paste, repeat, move."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from rtedit._errors import RteditError
-from rtedit.rhythm.score import Bar, Score, Voice
-from rtedit.rhythm.selection import Selection, neighbour, selected_bar, time_span
+from rtedit.rhythm.bar_edits import insert_bars
+from rtedit.rhythm.content import as_note, as_rest, with_loose_ends
+from rtedit.rhythm.mark_times import (
+    TimedMark,
+    lines_among,
+    overwritten,
+    timed_marks,
+    with_timed_marks,
+)
+from rtedit.rhythm.resizing import splice
+from rtedit.rhythm.score import Bar, Score, Voice, duration_of
+from rtedit.rhythm.selection import (
+    Selection,
+    nearest_valid,
+    neighbour,
+    selected_bar,
+    selected_times,
+    time_span,
+)
 from rtedit.rhythm.splicing import (
     Edited,
     each_leaf,
     fill,
     replace_bars,
     replace_nodes,
+    selected_leaves,
     selected_nodes,
     sound_before,
 )
+from rtedit.rhythm.staff_state import state_at
 from rtedit.rhythm.timing import first_leaf, leaves, placed_nodes
-from rtedit.rhythm.tree import Group, Note, Rest, Tie, scaled_to, total_weight
+from rtedit.rhythm.tree import (
+    Group,
+    Leaf,
+    Rest,
+    Tie,
+    leaves_of,
+    scaled_to,
+    total_weight,
+    with_leaves,
+)
 
 
 def excerpt(score: Score, selection: Selection, *, keep_tie: bool = False) -> Voice:
     """The selection as a voice, its first tie struck afresh. Nodes become a bar of their own."""
     score = score if keep_tie else _struck(score, selection)
-    voice = score.voices[selection.voice]
+    bar = selected_bar(score, selection)
+    start, end = time_span(bar, selection.path, selection.count)
+    staff = state_at(score, selection.voice, selection.bar, start)
+    voice = replace(
+        score.voices[selection.voice],
+        clef=staff.clef,
+        key=staff.key,
+        transposition=staff.transposition,
+    )
     if not selection.path:
         return replace(voice, bars=voice.bars[selection.bars.start : selection.bars.stop])
-    bar, nodes = selected_bar(score, selection), selected_nodes(score, selection)
-    start, end = time_span(bar, selection.path, selection.count)
+    nodes = selected_nodes(score, selection)
     while len(nodes) == 1 and isinstance(nodes[0], Group):
         nodes = nodes[0].children
-    return replace(voice, bars=(Bar(bar.signature, nodes, length=end - start),))
+    marks = (each._replace(time=each.time - start) for each in _marks_between(bar, start, end))
+    return replace(
+        voice, bars=with_timed_marks([Bar(bar.signature, nodes, length=end - start)], marks)
+    )
 
 
 def transformed(
     score: Score, selection: Selection, change: Callable[[Voice], Voice], *, keep_ties: bool = False
 ) -> Edited:
     """Change the selection as if it were a voice. Ties at its edges are kept or struck afresh."""
-    bars = change(excerpt(score, selection, keep_tie=keep_ties)).bars
+    changed = change(excerpt(score, selection, keep_tie=keep_ties))
     score = score if keep_ties else _struck_after(score, selection)
+    bars = _joined_to(changed.bars, list(selected_leaves(score, selection)))
     if not selection.path:
-        return replace_bars(score, selection, bars)
-    if selection.count == 1:
-        return fill(score, selection, bars[0].children)
-    total = total_weight(selected_nodes(score, selection))
-    return replace_nodes(score, selection, scaled_to(bars[0].children, total))
+        return _replaced(score, selection, bars)
+    score = _with_marks_of(score, selection, bars[0], lambda _, new: new)
+    score = _with_bar(score, selection, replace(selected_bar(score, selection), take=None))
+    return _in_place_of(score, selection, bars[0])
 
 
 def paste(score: Score, selection: Selection, music: Voice) -> Edited:
     """One bar is stretched over selected nodes. Whole bars overwrite from the selection on."""
     first = music.bars[0]
     if len(music.bars) == 1 and (selection.path or (first.length and not first.pickup)):
-        return fill(score, selection, first.children)
-    return replace_bars(score, selection.at((selection.bar,), len(music.bars)), music.bars)
+        return _stretched_over(score, selection, first)
+    place = nearest_valid(score, selection.at((selection.bar,), len(music.bars)))
+    old = score.voices[place.voice].bars[place.bars.start : place.bars.stop]
+    bars = _joined_to(music.bars, list(leaves_of(bar.tree for bar in old)))
+    marks = overwritten(timed_marks(old), timed_marks(bars))
+    return _replaced(score, place, with_timed_marks(bars, marks))
 
 
 def repeat(score: Score, selection: Selection) -> Edited:
     """Bars are inserted again after themselves; nodes are written over as much time after them."""
     music = excerpt(score, selection)
     if not selection.path:
-        return replace_bars(score, selection.at((selection.bars.stop,), 0), music.bars)
+        bars = with_timed_marks(
+            _joined_to(music.bars, []), overwritten([], timed_marks(music.bars))
+        )
+        return insert_bars(score, selection.at((selection.bars.stop,)), bars)
     following = neighbour(score, selection, 1)
     if following != selection:
         bar = selected_bar(score, following)
@@ -71,18 +117,92 @@ def repeat(score: Score, selection: Selection) -> Edited:
                     break
                 start, end = time_span(bar, path, count)
                 if end - start == music.bars[0].duration:
-                    return transformed(
-                        score, following.at((following.bar, *path), count), lambda _: music
+                    place = following.at((following.bar, *path), count)
+                    score = _with_marks_of(
+                        _struck_after(score, place), place, music.bars[0], overwritten
                     )
+                    copy = _joined_to(music.bars, list(selected_leaves(score, place)))[0]
+                    return _in_place_of(score, place, copy)
     raise RteditError("no nodes of the same length follow the selection; paste over some instead")
 
 
 def move(score: Score, source: Selection, target: Selection, *, copy: bool) -> Edited:
     """Stretch a node or a bar over another. Unless it is copied, a rest takes its place."""
-    music = excerpt(score, source)
+    music = excerpt(score, source).bars[0]
     if not copy and not target.covers(source.voice, source.address):
-        score = fill(score, source, [Rest(1)]).score
-    return fill(score, target, music.bars[0].children)
+        rest = with_loose_ends([Rest(1)], selected_leaves(score, source))
+        score = _with_marks_of(score, source, music, lambda old, _: lines_among(old)[1])
+        score = fill(score, source, rest).score
+    return _stretched_over(score, target, music)
+
+
+def _stretched_over(score: Score, selection: Selection, music: Bar) -> Edited:
+    """Fill the selected nodes, or each selected bar, with the notes and marks of one bar."""
+    places = [selection] if selection.path else [selection.at((bar,)) for bar in selection.bars]
+    for place in places:
+        score = _with_marks_of(score, place, music, overwritten)
+        children = _joined_to([music], list(selected_leaves(score, place)))[0].children
+        score, filled = fill(score, place, children)
+    return Edited(score, filled if selection.path else selection)
+
+
+def _in_place_of(score: Score, selection: Selection, music: Bar) -> Edited:
+    """Put a bar's nodes where the selected ones are: as a group for one, as siblings for several."""
+    if selection.count == 1:
+        return fill(score, selection, music.children)
+    total = total_weight(selected_nodes(score, selection))
+    return replace_nodes(score, selection, scaled_to(music.children, total))
+
+
+def _replaced(score: Score, selection: Selection, bars: Sequence[Bar]) -> Edited:
+    start, end = selected_times(score, selection)
+    if duration_of(bars) == end - start:
+        return replace_bars(score, selection, bars)
+    score = splice(score, start, end, {selection.voice: bars})
+    return Edited(score, selection.at((selection.bar,), len(bars)))
+
+
+def _joined_to(bars: Sequence[Bar], old: list[Leaf]) -> list[Bar]:
+    """The bars with the same slurs reaching into and out of them as the `old` leaves had."""
+    own = list(leaves_of(bar.tree for bar in bars))
+    if (joined := with_loose_ends(own, old)) == own:
+        return list(bars)
+    coming = iter(joined)
+    return [replace(bar, children=with_leaves(bar.children, coming)) for bar in bars]
+
+
+def _marks_between(bar: Bar, start: Fraction, end: Fraction) -> list[TimedMark]:
+    """The marks that go with the notes between two times. A line may stop at the very end."""
+    marks = [each for each in timed_marks([bar]) if not each.mark.is_structural]
+
+    def is_inside(timed: TimedMark) -> bool:
+        if getattr(timed.mark, "edge", None) == "stop":
+            return start < timed.time <= end
+        return start <= timed.time < end
+
+    return list(filter(is_inside, marks))
+
+
+def _with_marks_of(
+    score: Score,
+    place: Selection,
+    music: Bar,
+    choose: Callable[[list[TimedMark], list[TimedMark]], list[TimedMark]],
+) -> Score:
+    """Give a place in one bar the marks that `choose` takes from its own and those of `music`."""
+    bar = selected_bar(score, place)
+    start, end = time_span(bar, place.path, place.count)
+    old = _marks_between(bar, start, end)
+    factor = (end - start) / music.duration
+    new = [each._replace(time=start + each.time * factor) for each in timed_marks([music])]
+    if (chosen := choose(old, new)) == old:
+        return score
+    others = [each for each in timed_marks([bar]) if each not in old]
+    return _with_bar(score, place, with_timed_marks([bar], [*others, *chosen])[0])
+
+
+def _with_bar(score: Score, place: Selection, bar: Bar) -> Score:
+    return replace_bars(score, place.at((place.bar,)), [bar]).score
 
 
 def _struck(score: Score, selection: Selection) -> Score:
@@ -96,7 +216,7 @@ def _struck(score: Score, selection: Selection) -> Score:
     return each_leaf(
         score,
         selection.at((selection.bar, *path)),
-        lambda tie: Note(tie.weight, held, tie.graces) if held else Rest(tie.weight, tie.graces),
+        lambda tie: as_note(tie, held) if held else as_rest(tie),
     ).score
 
 

@@ -5,69 +5,106 @@ from dataclasses import replace
 from fractions import Fraction
 
 from rtedit._errors import RteditError
-from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.appearance import MIDDLE_LINES, Clef
+from rtedit.rhythm.content import as_note, as_rest
+from rtedit.rhythm.ensemble import staff_voices
 from rtedit.rhythm.score import Score, Voice
-from rtedit.rhythm.selection import Selection, neighbour
-from rtedit.rhythm.sound import PLAIN_SOUND, STEPS, Pitch, Sound, key_alteration
+from rtedit.rhythm.selection import Selection, neighbour, selected_bar, time_span
+from rtedit.rhythm.sound import PLAIN_SOUND, STEPS, Drum, Pitch, Sound, key_alteration
 from rtedit.rhythm.splicing import Edited, each_leaf, selected_leaves, with_voice
+from rtedit.rhythm.staff_state import StaffState, state_at
 from rtedit.rhythm.timing import leaves
-from rtedit.rhythm.tree import Leaf, Note, Path
+from rtedit.rhythm.tree import Leaf, Note, Path, Rest, Tie
 
 _BARS_REMEMBERED = 8
-_MIDDLES = {Clef.BASS: Pitch("D", 3), Clef.ALTO: Pitch("C", 4), Clef.TENOR: Pitch("A", 3)}
 
 
 def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
-    """Give the first selected leaf the nearest such pitch to the note before, and move on."""
-    voice = score.voices[selection.voice]
+    """Give the first selected leaf the nearest such pitch to the note before, and move on.
+
+    The letter is the one that the staff shows, so a transposing instrument sounds another.
+    """
+    voice, staff = score.voices[selection.voice], _staff_at(score, selection)
     first = next(each for each in leaves(voice.bars[selection.bar]) if each.path >= selection.path)
-    last = pitch_before(voice, selection.bar, selection.path)
-    near = (last or _MIDDLES.get(voice.clef, Pitch("G", 4))).degree
-    pitch = _on_degree(near + (STEPS.index(step) - near + 3) % 7 - 3, voice.key)
+    last = _sound_before(voice, selection.bar, selection.path)
+    if last and last.pitches:
+        near = staff.transposition.written(last.pitches[0]).degree
+    else:
+        middle = MIDDLE_LINES[staff.clef]
+        near = Pitch("G", 4).degree if middle == MIDDLE_LINES[Clef.TREBLE] else middle
+    pitch = _on_degree(near + (STEPS.index(step) - near + 3) % 7 - 3, staff)
     place = selection.at((selection.bar, *first.path))
 
     def pitched(leaf: Leaf) -> Leaf:
         sound = leaf.sound if isinstance(leaf, Note) else PLAIN_SOUND
-        return Note(leaf.weight, replace(sound, pitches=(pitch,)), leaf.graces)
+        return as_note(leaf, replace(sound, pitches=(pitch,), drums=()))
 
     score = _showing_pitches(each_leaf(score, place, pitched)).score
     return Edited(score, neighbour(score, place, 1))
 
 
-def pitch_before(voice: Voice, bar: int, path: Path) -> Pitch | None:
-    """The last that the staff shows before a node, if that is within a few bars."""
+def likely_sound(score: Score, place: Selection) -> Sound:
+    """For a new note on five lines: the pitch or drum just before it, which spares ledger lines."""
+    last = _sound_before(score.voices[place.voice], place.bar, place.path)
+    return Sound(last.pitches[:1], drums=last.drums[:1]) if last else PLAIN_SOUND
+
+
+def _sound_before(voice: Voice, bar: int, path: Path) -> Sound | None:
+    """The last pitches or drums that the staff shows before a node, if within a few bars."""
     if voice.clef == Clef.RHYTHM:
         return None
     for index in reversed(range(len(voice.bars))[max(bar - _BARS_REMEMBERED, 0) : bar + 1]):
         for own, leaf, _, _ in reversed(leaves(voice.bars[index])):
-            if (index, own) < (bar, path) and isinstance(leaf, Note) and leaf.sound.pitches:
-                return leaf.sound.pitches[0]
+            if (index, own) < (bar, path) and isinstance(leaf, Note) and leaf.sound.heads[0]:
+                return leaf.sound
     return None
 
 
 def add_to_chord(score: Score, selection: Selection, step: str) -> Edited:
     """Add the next such pitch above each selected note."""
-    key = score.voices[selection.voice].key
+    staff = _staff_at(score, selection)
 
     def added(sound: Sound) -> Sound:
-        top = max(
-            (pitch.degree for pitch in sound.pitches), default=PLAIN_SOUND.pitches[0].degree - 1
-        )
-        return replace(
-            sound,
-            pitches=(*sound.pitches, _on_degree(top + 1 + (STEPS.index(step) - top - 1) % 7, key)),
-        )
+        written = (staff.transposition.written(pitch).degree for pitch in sound.pitches)
+        top = max(written, default=PLAIN_SOUND.pitches[0].degree - 1)
+        pitch = _on_degree(top + 1 + (STEPS.index(step) - top - 1) % 7, staff)
+        return replace(sound, pitches=(*sound.pitches, pitch), drums=())
 
     return _showing_pitches(_each_sound(score, selection, added))
 
 
+def toggle_drum(score: Score, selection: Selection, drum: Drum) -> Edited:
+    """Strike this drum on each selected note or rest too, or take it off if they all have it."""
+    chosen = [leaf for leaf in selected_leaves(score, selection) if not isinstance(leaf, Tie)]
+    has_notes = any(isinstance(leaf, Note) for leaf in chosen)
+
+    def drums_of(leaf: Leaf) -> tuple[Drum, ...]:
+        return leaf.sound.drums if isinstance(leaf, Note) else ()
+
+    notes = [leaf for leaf in chosen if isinstance(leaf, Note)]
+    removes = has_notes and all(drum.key in [own.key for own in drums_of(n)] for n in notes)
+
+    def changed(leaf: Leaf) -> Leaf:
+        if isinstance(leaf, Tie) or (has_notes and isinstance(leaf, Rest)):
+            return leaf
+        others = tuple(own for own in drums_of(leaf) if own.key != drum.key)
+        if removes and not others:
+            return as_rest(leaf)
+        sound = leaf.sound if isinstance(leaf, Note) else PLAIN_SOUND
+        return as_note(
+            leaf, replace(sound, pitches=(), drums=others if removes else (*others, drum))
+        )
+
+    return _showing_pitches(each_leaf(score, selection, changed), Clef.PERCUSSION)
+
+
 def step_by(score: Score, selection: Selection, steps: int) -> Edited:
     """Move along the key's scale. By whole octaves, accidentals are kept."""
-    key = score.voices[selection.voice].key
+    staff = _staff_at(score, selection)
 
     def moved(pitch: Pitch) -> Pitch:
         if steps % 7:
-            return _on_degree(pitch.degree + steps, key)
+            return _on_degree(staff.transposition.written(pitch).degree + steps, staff)
         return replace(pitch, octave=pitch.octave + steps // 7)
 
     return _each_pitch(score, selection, moved)
@@ -92,16 +129,25 @@ def toggle_grace(score: Score, selection: Selection) -> Edited:
         score,
         selection,
         lambda leaf: (
-            replace(leaf, graces=(Sound(leaf.sound.pitches[-1:]),))
+            replace(leaf, graces=(Sound(leaf.sound.pitches[-1:], drums=leaf.sound.drums[-1:]),))
             if isinstance(leaf, Note)
             else leaf
         ),
     )
 
 
-def _on_degree(degree: int, key: int) -> Pitch:
+def _staff_at(score: Score, selection: Selection) -> StaffState:
+    """How the staff is shown where the selection begins."""
+    onset = time_span(selected_bar(score, selection), selection.path, 1)[0]
+    staff = state_at(score, selection.voice, selection.bar, onset)
+    return staff.at_concert_pitch if score.appearance.concert_pitch else staff
+
+
+def _on_degree(degree: int, staff: StaffState) -> Pitch:
+    """What a note sounds that is written on this line or space with no accidental."""
     step = STEPS[degree % 7]
-    return Pitch(step, degree // 7, key_alteration(key, step))
+    written = Pitch(step, degree // 7, key_alteration(staff.written_key, step))
+    return staff.transposition.sounding(written)
 
 
 def _each_pitch(score: Score, selection: Selection, change: Callable[[Pitch], Pitch]) -> Edited:
@@ -116,7 +162,7 @@ def _each_sound(score: Score, selection: Selection, change: Callable[[Sound], So
     return each_leaf(
         score,
         selection,
-        lambda leaf: replace(leaf, sound=change(leaf.sound)) if isinstance(leaf, Note) else leaf,
+        lambda leaf: as_note(leaf, change(leaf.sound)) if isinstance(leaf, Note) else leaf,
     )
 
 
@@ -125,10 +171,10 @@ def _need_notes(score: Score, selection: Selection) -> None:
         raise RteditError("select a note: the first of those that are tied")
 
 
-def _showing_pitches(edited: Edited) -> Edited:
-    """One line would hide what was just entered."""
+def _showing_pitches(edited: Edited, clef: Clef = Clef.TREBLE) -> Edited:
+    """One line would hide what was just entered, so the staff gets five and this clef."""
     score, selection = edited
-    voice = score.voices[selection.voice]
-    if voice.clef != Clef.RHYTHM:
-        return edited
-    return Edited(with_voice(score, selection.voice, replace(voice, clef=Clef.TREBLE)), selection)
+    if score.voices[selection.voice].clef == Clef.RHYTHM:
+        for index in staff_voices(score, selection.voice):
+            score = with_voice(score, index, replace(score.voices[index], clef=clef))
+    return Edited(score, selection)

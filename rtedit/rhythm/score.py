@@ -1,7 +1,7 @@
 """A score has voices, a voice has bars, and a bar has a signature and a tree."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate, pairwise
@@ -9,10 +9,15 @@ from math import lcm
 from typing import NamedTuple
 
 from rtedit._errors import RteditError
-from rtedit.rhythm.appearance import Appearance, Clef
+from rtedit.rhythm.appearance import Appearance, Clef, TimeSymbol
+from rtedit.rhythm.bar_marks import BarNumber
+from rtedit.rhythm.marks import BarMark, first_of
+from rtedit.rhythm.parts import Part
 from rtedit.rhythm.signature import MAX_NUMBER, Signature
-from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.sound import NO_TRANSPOSITION, Sound, Transposition
 from rtedit.rhythm.tree import MAX_PARTS, Group, Node, Path
+
+MAX_STAVES = 32
 
 
 class Take(NamedTuple):
@@ -40,7 +45,8 @@ class Bar:
     """The `children` share out the signature's time, or `length` whole notes if that is given.
 
     A `pickup` counts its beats back from its end. `closing_graces` precede the barline.
-    `take` and `beamings` are private.
+    `marks` are kept in the order of their onsets, and `time_symbol` is printed in place of the
+    signature's numbers. `take` and `beamings` are private.
     """
 
     signature: Signature
@@ -49,6 +55,8 @@ class Bar:
     length: Fraction | None = None
     pickup: bool = False
     closing_graces: tuple[Sound, ...] = ()
+    marks: tuple[BarMark, ...] = ()
+    time_symbol: TimeSymbol | None = None
     take: Take | None = field(default=None, repr=False)
     beamings: tuple[Beaming, ...] = field(default=(), repr=False)
     tree: Group = field(init=False, repr=False, compare=False)
@@ -63,8 +71,10 @@ class Bar:
             raise RteditError(f"a bar lasts more than nothing and at most {MAX_NUMBER} whole notes")
         object.__setattr__(self, "tree", Group(1, self.children))
         object.__setattr__(self, "children", self.tree.children)
+        if self.marks != ():
+            object.__setattr__(self, "marks", _in_order(self.marks, self.duration))
         # Bars are the keys of every cache, so their trees are hashed only once.
-        object.__setattr__(self, "_hash", hash((self.signature, self.children)))
+        object.__setattr__(self, "_hash", hash((self.signature, self.children, self.marks)))
 
     def __hash__(self) -> int:
         return self._hash
@@ -79,6 +89,18 @@ class Bar:
         return self.length or self.signature.duration
 
 
+def _in_order(marks: Iterable[BarMark], duration: Fraction) -> tuple[BarMark, ...]:
+    """The marks of a bar by their onsets, with those that close the bar on its last barline."""
+    placed = []
+    for mark in marks:
+        if not isinstance(mark, BarMark):
+            raise RteditError("a bar takes only bar marks; give the others to its notes")
+        if not isinstance(mark.onset, int | Fraction) or not 0 <= mark.onset <= duration:
+            raise RteditError(f"a mark's onset is a fraction from 0 to the bar's {duration}")
+        placed.append(replace(mark, onset=duration) if mark.closes_bar and not mark.onset else mark)
+    return tuple(sorted(placed, key=lambda mark: mark.onset))
+
+
 def duration_of(bars: Iterable[Bar]) -> Fraction:
     return sum((bar.duration for bar in bars), Fraction(0))
 
@@ -89,8 +111,34 @@ def barlines_of(bars: Iterable[Bar]) -> list[Fraction]:
 
 
 def recast(bar: Bar, children: Sequence[Node]) -> Bar:
-    """Other music in a bar of the same signature and length."""
-    return Bar(bar.signature, tuple(children), length=bar.length, pickup=bar.pickup)
+    """Other notes in the same bar, which keeps its marks and all else but what was for the old."""
+    return replace(bar, children=tuple(children), closing_graces=(), take=None, beamings=())
+
+
+def blank_like(bar: Bar, children: Sequence[Node]) -> Bar:
+    """A new bar with no marks, whose signature and length are those of `bar`."""
+    return Bar(
+        bar.signature,
+        tuple(children),
+        length=bar.length,
+        pickup=bar.pickup,
+        time_symbol=bar.time_symbol,
+    )
+
+
+def resized(bar: Bar, signature: Signature, length: Fraction | None = None) -> Bar:
+    """The bar in another signature or length. Its notes and its marks stretch to fill it."""
+    factor = (length or signature.duration) / bar.duration
+    return replace(
+        bar,
+        signature=signature,
+        length=length,
+        pickup=bar.pickup and length is not None,
+        time_symbol=bar.time_symbol if signature == bar.signature else None,
+        marks=tuple(
+            replace(m, onset=m.onset * factor, offset=m.offset * factor) for m in bar.marks
+        ),
+    )
 
 
 def signature_of_length(bar: Bar) -> Signature:
@@ -103,14 +151,23 @@ def signature_of_length(bar: Bar) -> Signature:
 
 @dataclass(frozen=True, slots=True)
 class Voice:
-    """Bars that follow one another. Each voice has signatures of its own."""
+    """Bars that follow one another. Each voice has signatures of its own.
+
+    A voice with no `part` has a staff to itself. Otherwise `staff` says which of the part's staves
+    is its home, from 0 at the top. The first voice on a staff gives the staff its opening `clef`,
+    `key` and `transposition`. `number` is private: it is the voice's name in an imported file.
+    """
 
     bars: tuple[Bar, ...]
     name: str = ""
     _: KW_ONLY
     clef: Clef = Clef.RHYTHM
     key: int = 0
-    """The key signature: so many sharps, or if negative so many flats."""
+    """The key signature at concert pitch: so many sharps, or if negative so many flats."""
+    transposition: Transposition = NO_TRANSPOSITION
+    part: Part | None = None
+    staff: int = 0
+    number: str = field(default="", repr=False)
     muted: bool = False
     solo: bool = False
     """These two are for listening in the editor; exports hold every voice."""
@@ -120,6 +177,8 @@ class Voice:
             raise RteditError("a voice needs at least one bar")
         if not -7 <= self.key <= 7:
             raise RteditError("a key signature has at most seven sharps or flats")
+        if not 0 <= self.staff < MAX_STAVES:
+            raise RteditError(f"a part has up to {MAX_STAVES} staves, counted from 0")
         object.__setattr__(self, "bars", tuple(self.bars))
 
 
@@ -127,9 +186,21 @@ def longest_of(voices: Iterable[Voice]) -> Voice:
     return max(voices, key=lambda voice: duration_of(voice.bars))
 
 
-def printed_number(voice: Voice, index: int) -> int:
-    """A bar's number on the page, where a pickup is bar 0."""
-    return index + (not voice.bars[0].pickup)
+def bar_numbers(bars: Sequence[Bar]) -> list[str]:
+    """The bars' numbers on the page. A pickup is bar 0, and a `BarNumber` sets another count."""
+    numbers, count = [], -1 if bars[0].pickup else 0
+    for bar in bars:
+        given = first_of(BarNumber, bar.marks) if bar.marks else None
+        count = next_count(count, given.text if given else None)
+        numbers.append(given.text if given else str(count))
+    return numbers
+
+
+def next_count(count: int, number: str | None) -> int:
+    """The count of bars after one with this number. A number such as "X1" is not counted."""
+    if number is None:
+        return count + 1
+    return int(number) if number.isascii() and number.isdigit() and len(number) < 10 else count
 
 
 @dataclass(frozen=True, slots=True)
@@ -160,7 +231,10 @@ class StyleText(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Score:
-    """Voices that begin together. With no `tempos`, sixty quarter notes pass in a minute."""
+    """Voices that begin together. With no `tempos`, sixty quarter notes pass in a minute.
+
+    `source` is private. It is the head of an imported MusicXML file, with its credits and rights.
+    """
 
     voices: tuple[Voice, ...]
     _: KW_ONLY
@@ -169,6 +243,7 @@ class Score:
     tempos: tuple[Tempo, ...] = ()
     appearance: Appearance = field(default_factory=Appearance)
     style: StyleText | None = None
+    source: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         if not self.voices:
@@ -188,13 +263,8 @@ def tempo_map(score: Score) -> tuple[Tempo, ...]:
 
 def place_name(voice: int, bar: int, voices: int) -> str:
     """A bar's place as messages give it, counting from 1."""
-    return f"bar {bar + 1}" + f" of voice {voice + 1}" * (voices > 1)
+    return f"bar {bar + 1} of voice {voice + 1}" if voices > 1 else f"bar {bar + 1}"
 
 
 def counted_place(score: Score, voice: int, bar: int) -> str:
     return place_name(voice, bar, len(score.voices))
-
-
-def printed_place(score: Score, voice: int, bar: int) -> str:
-    """The same for the window, where the reader has the page's numbers in sight."""
-    return counted_place(score, voice, printed_number(score.voices[voice], bar) - 1)

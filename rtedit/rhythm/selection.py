@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Self
 
-from rtedit.rhythm.score import Bar, Score
+from rtedit.rhythm.score import Bar, Score, duration_of
 from rtedit.rhythm.timing import leaves, placed_nodes
 from rtedit.rhythm.tree import Group, Node, Path, node_at
 
@@ -79,6 +79,16 @@ def time_span(bar: Bar, path: Path, count: int) -> tuple[Fraction, Fraction]:
     placed = placed_nodes(bar)
     last = (*path[:-1], path[-1] + count - 1) if path else path
     return placed[path].onset, placed[last].end
+
+
+def selected_times(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
+    """When the selection begins and ends, from the start of the score."""
+    bars = score.voices[selection.voice].bars
+    barline = duration_of(bars[: selection.bar])
+    if not selection.path:
+        return barline, barline + duration_of(bars[index] for index in selection.bars)
+    start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
+    return barline + start, barline + end
 
 
 def nearest_valid(score: Score, selection: Selection) -> Selection:

@@ -1,16 +1,20 @@
 """What an attack sounds like, apart from when it comes."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 from math import floor
-from typing import Self
+from typing import Literal, Self, get_args
 
 from rtedit._errors import RteditError, quoted
 
 STEPS = "CDEFGAB"
 ORDER_OF_SHARPS = "FCGDAEB"
+NoteheadShape = Literal[
+    "normal", "x", "cross", "circle-x", "diamond", "triangle", "square", "slash", "slashed", "none"
+]
+NOTEHEAD_SHAPES: tuple[NoteheadShape, ...] = get_args(NoteheadShape)
 
 _SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _ACCIDENTALS = {
@@ -54,6 +58,12 @@ class Pitch:
         return Fraction(12 * (self.octave + 1) + _SEMITONES[self.step] + self.alter)
 
     @property
+    def order(self) -> tuple[int, int]:
+        """Sorts pitches by their height, and those that sound alike by their letters."""
+        quarter_tones = 2 * self.alter.numerator // self.alter.denominator
+        return 24 * self.octave + 2 * _SEMITONES[self.step] + quarter_tones, ord(self.step)
+
+    @property
     def degree(self) -> int:
         """How many lines and spaces it stands above C0."""
         return 7 * self.octave + STEPS.index(self.step)
@@ -63,16 +73,48 @@ class Pitch:
 
 
 @dataclass(frozen=True, slots=True)
+class Drum:
+    """One instrument of a percussion part.
+
+    `position` is the pitch whose line or space it has on a treble staff, and `key` its General MIDI
+    key, such as 38 for the snare drum.
+    """
+
+    name: str
+    position: Pitch = Pitch("B", 4)
+    notehead: NoteheadShape = "normal"
+    key: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.key is not None and not 0 <= self.key <= 127:
+            raise RteditError(f"a MIDI key lies between 0 and 127, not {self.key}")
+        if self.notehead not in NOTEHEAD_SHAPES:
+            raise RteditError(f"a notehead is one of {', '.join(NOTEHEAD_SHAPES)}")
+
+
+@dataclass(frozen=True, slots=True)
 class Sound:
-    """A pitch, a chord, or with no pitches an unpitched sound. The default is middle C."""
+    """A pitch, a chord, or with no pitches an unpitched sound. The default is middle C.
+
+    An unpitched sound may name the `drums` that are struck together. Pitches are as they sound,
+    whatever the instrument's transposition.
+    """
 
     pitches: tuple[Pitch, ...] = (Pitch("C", 4),)
     label: str | None = None
     velocity: int | None = None
+    drums: tuple[Drum, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if self.velocity is not None and not 1 <= self.velocity <= 127:
             raise RteditError(f"a velocity lies between 1 and 127, not {self.velocity}")
+        if self.drums and self.pitches:
+            raise RteditError("a sound has pitches or drums; give () as the pitches of drums")
+
+    @property
+    def heads(self) -> tuple[Pitch | Drum | None, ...]:
+        """What each notehead stands for. An unpitched sound with no drums has one, None."""
+        return self.pitches or self.drums or (None,)
 
 
 PLAIN_SOUND = Sound()
@@ -93,3 +135,50 @@ def pitch_of_key(key: Fraction, fifths: int = 0) -> Pitch:
     )
     step, alter = ORDER_OF_SHARPS[rank % 7], rank // 7 + key % 1
     return Pitch(step, int((key - alter) // 12) - 1, alter)
+
+
+@dataclass(frozen=True, slots=True)
+class Transposition:
+    """How far an instrument sounds above what it reads: `Transposition(-1, -2)` in B flat."""
+
+    steps: int = 0
+    semitones: int | Fraction = 0
+
+    def __post_init__(self) -> None:
+        if not (-70 <= self.steps <= 70 and -120 <= self.semitones <= 120):
+            raise RteditError("an instrument transposes by at most ten octaves")
+
+    def __bool__(self) -> bool:
+        return bool(self.steps or self.semitones)
+
+    @property
+    def fifths(self) -> int:
+        """How many sharps the sounding key has more than the written one."""
+        return round(7 * self.semitones - 12 * self.steps)
+
+    def sounding(self, written: Pitch) -> Pitch:
+        return spelled_pitch(written.degree + self.steps, written.midi + self.semitones)
+
+    def written(self, sounding: Pitch) -> Pitch:
+        if not self:
+            return sounding
+        key = sounding.midi - self.semitones
+        # A note at the very edge of MIDI's range may have no written pitch inside it.
+        return spelled_pitch(sounding.degree - self.steps, key) if 0 <= key <= 127 else sounding
+
+
+NO_TRANSPOSITION = Transposition()
+
+
+@lru_cache(maxsize=4096)
+def spelled_pitch(degree: int, key: Fraction) -> Pitch:
+    """A MIDI key, to the nearest quarter-tone, on that line or space if an accidental reaches it."""
+    key = Fraction(round(2 * key), 2)
+    octave, step = degree // 7, STEPS[degree % 7]
+    alter = key - _SEMITONES[step] - 12 * (octave + 1)
+    return Pitch(step, octave, alter) if abs(alter) <= 2 else pitch_of_key(key)
+
+
+def usual_key(fifths: int) -> int:
+    """A key signature of more than seven sharps or flats becomes its enharmonic one."""
+    return fifths if -7 <= fifths <= 7 else (fifths + 6) % 12 - 6

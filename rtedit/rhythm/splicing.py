@@ -39,6 +39,15 @@ def fill(score: Score, selection: Selection, nodes: Sequence[Node]) -> Edited:
     return replace_nodes(score, selection, [node])
 
 
+def rewrite(
+    score: Score, selection: Selection, change: Callable[[Sequence[Node]], Sequence[Node]]
+) -> Edited:
+    """Fill the selected siblings, or each selected bar, with what `change` makes of its nodes."""
+    if selection.path:
+        return fill(score, selection, change(selected_nodes(score, selection)))
+    return each_node(score, selection, lambda _, __, root: Group(1, tuple(change([root]))))
+
+
 def with_voice(score: Score, index: int, voice: Voice) -> Score:
     return replace(score, voices=(*score.voices[:index], voice, *score.voices[index + 1 :]))
 

@@ -1,8 +1,7 @@
-"""What sounds when."""
+"""When each node of a bar begins, what a tie prolongs, and the time by the clock."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate, pairwise
@@ -12,16 +11,6 @@ from rtedit._progress import tracked
 from rtedit.rhythm.score import Bar, Score, Tempo, Voice, tempo_map
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Group, Leaf, Node, Note, Path, Placed, Tie, walk
-
-
-@dataclass(frozen=True, slots=True)
-class Event:
-    """A sounding note or chord with its ties merged. A grace note has no duration."""
-
-    voice: int
-    onset: Fraction
-    duration: Fraction
-    sound: Sound
 
 
 class TimedLeaf(NamedTuple):
@@ -64,6 +53,11 @@ def held_into(voice: Voice, index: int) -> Sound | None:
         if last := _last_untied(voice.bars[before].tree):
             return sounding(last, None)
     return None
+
+
+def is_tied_over(voice: Voice, index: int) -> bool:
+    """Whether the bar after this one begins with a tie."""
+    return any(isinstance(first_leaf(bar.tree), Tie) for bar in voice.bars[index + 1 : index + 2])
 
 
 def first_leaf(node: Node) -> Leaf:
@@ -115,32 +109,3 @@ class Clock:
 
     def _index_at(self, time: Fraction) -> int:
         return max(bisect_right(self._tempos, time, key=lambda tempo: tempo.onset) - 1, 0)
-
-
-def events(score: Score) -> list[Event]:
-    """Every sounding note and chord, in the order of time and then of the voices."""
-    found = [
-        event for index, voice in enumerate(score.voices) for event in voice_events(voice, index)
-    ]
-    return sorted(found, key=lambda event: event.onset)
-
-
-def voice_events(voice: Voice, index: int) -> list[Event]:
-    found: list[Event] = []
-    held: int | None = None
-    for start, bar in bars_in_time(voice):
-        for _, leaf, onset, duration in leaves(bar):
-            found += _graces(index, start + onset, leaf.graces)
-            if isinstance(leaf, Note):
-                held = len(found)
-                found.append(Event(index, start + onset, duration, leaf.sound))
-            elif isinstance(leaf, Tie) and held is not None:
-                found[held] = replace(found[held], duration=found[held].duration + duration)
-            else:
-                held = None
-        found += _graces(index, start + bar.duration, bar.closing_graces)
-    return found
-
-
-def _graces(voice: int, onset: Fraction, sounds: tuple[Sound, ...]) -> list[Event]:
-    return [Event(voice, onset, Fraction(0), sound) for sound in sounds]

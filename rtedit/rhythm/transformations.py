@@ -1,31 +1,51 @@
 """Transformations of a voice. Those that recut time give flat bars, which have no spelling yet."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import cycle, pairwise
 from math import ceil, gcd
+from typing import TypeVar
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
+from rtedit.rhythm.bar_marks import BarNumber
 from rtedit.rhythm.barring import barred, silent_bar, unbarred
-from rtedit.rhythm.score import Bar, Voice, duration_of, longest_of
+from rtedit.rhythm.content import as_note, as_rest, as_tie, content_in_order, with_marks
+from rtedit.rhythm.mark_times import timed_marks, with_timed_marks
+from rtedit.rhythm.marks import NoteMark, marks_of
+from rtedit.rhythm.note_marks import TiedFrom, Tremolo
+from rtedit.rhythm.reordering import keeping_slurs, mirrored_marks
+from rtedit.rhythm.score import Bar, Voice, blank_like, duration_of, longest_of, resized
 from rtedit.rhythm.signature import Signature
-from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.timing import leaves, voice_events
-from rtedit.rhythm.tree import Group, Leaf, N, Node, Note, Rest, Tie, map_leaves, weighing
+from rtedit.rhythm.sound import PLAIN_SOUND, Sound
+from rtedit.rhythm.sounding import voice_events
+from rtedit.rhythm.timing import leaves
+from rtedit.rhythm.tree import Group, Leaf, Node, Note, Rest, Tie, map_leaves, weighing
 
 MAX_PULSES = 100_000
+_T = TypeVar("_T")
 
 
 def retrograde(voice: Voice) -> Voice:
-    """Backwards in time. Each note is struck at its new beginning and tied on from there."""
+    """Backwards in time. Each note is struck at its new beginning and tied on from there.
+
+    Slurs, hairpins and dynamics cover the same notes as before, so a crescendo turns round.
+    """
+    backwards = keeping_slurs(voice, _backwards)
+    return replace(backwards, bars=with_timed_marks(backwards.bars, mirrored_marks(voice)))
+
+
+def _backwards(voice: Voice) -> Voice:
     runs: list[list[Leaf]] = []
     for leaf in (each.leaf for bar in tracked(voice.bars) for each in leaves(bar)):
         if isinstance(leaf, Tie) and runs:
             runs[-1].append(leaf)
         else:
-            runs.append([Rest(1, leaf.graces) if isinstance(leaf, Tie) else leaf])
+            runs.append([as_rest(leaf) if isinstance(leaf, Tie) else leaf])
+    firsts = [run[0] for run in runs]
+    for run, following in zip(runs, [*firsts[1:], Rest(1)], strict=True):
+        run[0] = with_marks(run[0], _marks_towards(run[0], following))
     roles = (leaf for run in reversed(runs) for leaf in run)
     bars = (
         replace(
@@ -38,21 +58,50 @@ def retrograde(voice: Voice) -> Voice:
     )
 
 
+def _marks_towards(leaf: Leaf, following: Leaf) -> Iterator[NoteMark]:
+    """A note's marks once the note that followed it comes before it."""
+    for mark in leaf.marks:
+        if isinstance(mark, Tremolo) and mark.edge:
+            yield replace(mark, edge="stop" if mark.edge == "start" else "start")
+        elif not isinstance(mark, TiedFrom):
+            yield mark
+    if isinstance(leaf, Note) and isinstance(following, Note):
+        ties = marks_of(TiedFrom, following.marks)
+        held = [h for i, h in enumerate(following.sound.heads) if any(t.is_on(i) for t in ties)]
+        yield from (TiedFrom(head=i) for i, head in enumerate(leaf.sound.heads) if head in held)
+
+
 def rotate_durations(voice: Voice, steps: int = 1) -> Voice:
     """The first `steps` notes and silences go to the end. The barlines stay where they are."""
-    run, graces = unbarred(voice)
-    if isinstance(run[0], Tie):
-        run[0] = Rest(run[0].weight, run[0].graces)
-    return replace(voice, bars=barred(_rotated(run, steps), voice.bars, graces))
+
+    def rotated(voice: Voice) -> Voice:
+        run, graces = unbarred(voice)
+        notes: list[list[Leaf]] = [[as_rest(run[0]) if isinstance(run[0], Tie) else run[0]]]
+        for before, leaf in pairwise(run):
+            more_silence = isinstance(leaf, Rest) and isinstance(before, Rest)
+            if not leaf.graces and (isinstance(leaf, Tie) or more_silence):
+                notes[-1].append(leaf)
+            else:
+                notes.append([leaf])
+        run = [leaf for note in _rotated(notes, steps) for leaf in note]
+        return replace(voice, bars=barred(run, voice.bars, graces))
+
+    return keeping_slurs(voice, rotated)
 
 
 def rotate_proportions(voice: Voice, steps: int = 1) -> Voice:
     """In each bar and each group, the first `steps` children go to the end."""
-    bars = (
-        replace(bar, children=_rearranged(bar.children, lambda nodes: _rotated(nodes, steps)))
-        for bar in tracked(voice.bars)
-    )
-    return replace(voice, bars=tuple(bars))
+
+    def rotated(voice: Voice) -> Voice:
+        bars = (
+            replace(
+                bar, children=_rearranged(bar.children, lambda n: _rotated(n, steps)), take=None
+            )
+            for bar in tracked(voice.bars)
+        )
+        return replace(voice, bars=tuple(bars))
+
+    return keeping_slurs(voice, rotated)
 
 
 def swap_notes_and_rests(voice: Voice) -> Voice:
@@ -62,7 +111,7 @@ def swap_notes_and_rests(voice: Voice) -> Voice:
     def swapped(leaf: Leaf) -> Leaf:
         nonlocal silent
         silent = silent if isinstance(leaf, Tie) else isinstance(leaf, Rest)
-        return Note(leaf.weight, graces=leaf.graces) if silent else Rest(leaf.weight, leaf.graces)
+        return as_note(leaf, PLAIN_SOUND) if silent else as_rest(leaf)
 
     return _each_leaf(voice, swapped)
 
@@ -74,7 +123,7 @@ def rests_to_ties(voice: Voice) -> Voice:
     def held(leaf: Leaf) -> Leaf:
         nonlocal begun
         begun = begun or not isinstance(leaf, Rest)
-        return Tie(leaf.weight, leaf.graces) if begun and isinstance(leaf, Rest) else leaf
+        return as_tie(leaf) if begun and isinstance(leaf, Rest) else leaf
 
     return _each_leaf(voice, held)
 
@@ -88,7 +137,7 @@ def filter_attacks(voice: Voice, keep: Sequence[bool]) -> Voice:
     def filtered(leaf: Leaf) -> Leaf:
         nonlocal kept
         kept = next(verdicts) if isinstance(leaf, Note) else kept or isinstance(leaf, Rest)
-        return leaf if kept else Rest(leaf.weight)
+        return leaf if kept else replace(as_rest(leaf), graces=())
 
     return _each_leaf(voice, filtered)
 
@@ -99,13 +148,7 @@ def substitute(voice: Voice, cell: Sequence[Node]) -> Voice:
     def expanded(leaf: Leaf) -> Node:
         if not isinstance(leaf, Note):
             return leaf
-        graces = iter([leaf.graces])
-
-        def dressed(inner: Leaf) -> Leaf:
-            inner = replace(inner, graces=next(graces, ()) + inner.graces)
-            return replace(inner, sound=leaf.sound) if isinstance(inner, Note) else inner
-
-        return map_leaves(Group(leaf.weight, tuple(cell)), dressed)
+        return Group(leaf.weight, content_in_order([leaf], cell, leaf.sound))
 
     return _each_leaf(voice, expanded)
 
@@ -121,7 +164,7 @@ def scale(voice: Voice, factor: Fraction | int) -> Voice:
         signature = Signature(
             tuple(count * factor.numerator // common for count in counts), unit // common
         )
-        return replace(bar, signature=signature, length=bar.length and bar.length * factor)
+        return resized(bar, signature, bar.length and bar.length * factor)
 
     return replace(voice, bars=tuple(map(scaled, tracked(voice.bars))))
 
@@ -150,7 +193,9 @@ def rebar(voice: Voice, signatures: Sequence[Signature]) -> Voice:
     run, graces = unbarred(voice)
     rounds = ceil(duration_of(voice.bars) / sum(each.duration for each in signatures))
     moulds = [silent_bar(signature) for signature in signatures] * min(rounds, MAX_PULSES)
-    return replace(voice, bars=barred(run, moulds, graces))
+    # The bars are counted afresh, so a number that one of them was given is no longer true.
+    marks = (each for each in timed_marks(voice.bars) if not isinstance(each.mark, BarNumber))
+    return replace(voice, bars=with_timed_marks(barred(run, moulds, graces), marks))
 
 
 def composite(voices: Sequence[Voice]) -> Voice:
@@ -160,7 +205,7 @@ def composite(voices: Sequence[Voice]) -> Voice:
     struck: dict[Fraction, list[Sound]] = {Fraction(0): []}
     graces: dict[Fraction, tuple[Sound, ...]] = {}
     ends: dict[Fraction, Fraction] = {}
-    for event in (event for voice in voices for event in voice_events(voice, 0)):
+    for event in (event for voice in voices for event in voice_events(voice)):
         sounds = struck.setdefault(event.onset, [])
         if event.duration:
             sounds.append(event.sound)
@@ -182,7 +227,8 @@ def composite(voices: Sequence[Voice]) -> Voice:
             )
         if silence < following:
             run.append(Rest(following - silence, () if heard else before))
-    return Voice(barred(run, longest.bars, graces.get(end, ())), "Composite")
+    moulds = [blank_like(bar, [Rest(1)]) for bar in longest.bars]
+    return Voice(barred(run, moulds, graces.get(end, ())), "Composite")
 
 
 def _together(sounds: Sequence[Sound]) -> Sound:
@@ -197,7 +243,7 @@ def _together(sounds: Sequence[Sound]) -> Sound:
 
 def _each_leaf(voice: Voice, change: Callable[[Leaf], Node]) -> Voice:
     bars = (
-        replace(bar, children=tuple(map_leaves(child, change) for child in bar.children))
+        replace(bar, children=tuple(map_leaves(c, change) for c in bar.children), take=None)
         for bar in tracked(voice.bars)
     )
     return replace(voice, bars=tuple(bars))
@@ -214,6 +260,6 @@ def _rearranged(
     )
 
 
-def _rotated(items: Sequence[N], steps: int) -> list[N]:
+def _rotated(items: Sequence[_T], steps: int) -> list[_T]:
     cut = steps % len(items)
     return [*items[cut:], *items[:cut]]

@@ -7,6 +7,7 @@ from math import gcd, lcm
 from typing import NamedTuple, TypeVar, cast
 
 from rtedit._errors import RteditError
+from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 
 MAX_DEPTH = 32
@@ -28,22 +29,34 @@ class _Weighted:
 
 
 @dataclass(frozen=True, slots=True)
-class Note(_Weighted):
-    """An attack. Like any leaf, it may have grace notes before it."""
+class _Marked(_Weighted):
+    marks: tuple[NoteMark, ...] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        _Weighted.__post_init__(self)
+        if self.marks != ():
+            object.__setattr__(self, "marks", tuple(self.marks))
+            if not all(isinstance(mark, NoteMark) for mark in self.marks):
+                raise RteditError("a note takes only note marks; give the others to its bar")
+
+
+@dataclass(frozen=True, slots=True)
+class Note(_Marked):
+    """An attack. Like any leaf, it may have grace notes before it and `marks` on it."""
 
     sound: Sound = PLAIN_SOUND
     graces: tuple[Sound, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
-class Rest(_Weighted):
+class Rest(_Marked):
     """A silence."""
 
     graces: tuple[Sound, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
-class Tie(_Weighted):
+class Tie(_Marked):
     """Prolongs what comes before it: a note, or else the silence."""
 
     graces: tuple[Sound, ...] = ()
@@ -120,6 +133,29 @@ def map_leaves(node: Node, change: Callable[[Leaf], Node]) -> Node:
     return change(node)
 
 
+def with_same_shape(group: Group, children: tuple[Node, ...]) -> Group:
+    """The group with children of the same weights and nesting, which need no checks again."""
+    copy = object.__new__(Group)
+    for name in ("weight", "ratio", "_depth", "_parts"):
+        object.__setattr__(copy, name, getattr(group, name))
+    object.__setattr__(copy, "children", children)
+    return copy
+
+
+def leaves_of(nodes: Iterable[Node]) -> Iterator[Leaf]:
+    for node in nodes:
+        if isinstance(node, Group):
+            yield from leaves_of(node.children)
+        else:
+            yield node
+
+
+def with_leaves(nodes: Iterable[Node], leaves: Iterable[Leaf]) -> tuple[Node, ...]:
+    """The same trees with other leaves, in order. Each takes the weight of the one it replaces."""
+    coming = iter(leaves)
+    return tuple(map_leaves(n, lambda old: weighing(next(coming), old.weight)) for n in nodes)
+
+
 def total_weight(nodes: Iterable[Node]) -> Weight:
     return sum(node.weight for node in nodes)
 
@@ -151,8 +187,8 @@ def weighing(node: N, weight: Weight) -> N:
     if isinstance(node, Group):
         return cast(N, Group(weight, node.children, ratio=node.ratio))
     if isinstance(node, Note):
-        return cast(N, Note(weight, node.sound, node.graces))
-    return cast(N, type(node)(weight, node.graces))
+        return cast(N, Note(weight, node.sound, node.graces, marks=node.marks))
+    return cast(N, type(node)(weight, node.graces, marks=node.marks))
 
 
 def scaled_to(nodes: Sequence[Node], total: Weight) -> tuple[Node, ...]:

@@ -1,69 +1,203 @@
-"""The heads of one voice in one measure, made into a bar that is written as they were."""
+"""The chords of one voice in one measure, made into a bar that is written as they were."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 
+from rtedit.notation.bar_time import bar_scale, beat_ends
+from rtedit.notation.values import is_power_of_two, power_below, tied_values
+from rtedit.rhythm.content import spread
+from rtedit.rhythm.marks import BarMark, NoteMark
+from rtedit.rhythm.note_marks import GAP, GraceNote, usual_grace_look
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
-from rtedit.rhythm.tree import Leaf, Note, map_leaves
+from rtedit.rhythm.tree import (
+    Group,
+    Leaf,
+    Node,
+    Note,
+    Rest,
+    Tie,
+    reduced,
+    with_same_shape,
+)
 from rtedit.scoring.bracketing import Item, plain_bar
-from rtedit.scoring.written import Head
+from rtedit.scoring.written import Bracket, Head
+from rtedit.search.restyle import spelled_bar
 from rtedit.terms.term import NOTE, REST, TIE
 
+_Content = tuple[Sound | None, tuple[Sound, ...], tuple[NoteMark, ...]]
+"""What a leaf holds besides its time: the sound that is struck, its grace notes and its marks."""
+_NOTHING: _Content = (None, (), GAP)
+_PLAIN = ((None, (), ()), (PLAIN_SOUND, (), ()))
 
-def assemble_bar(mould: Bar, length: int, heads: Sequence[Head], is_beamed: bool) -> Bar:
-    """The bar lasts so many of the heads' ticks. Unless it `is_beamed`, no beams mean nothing."""
-    graces: dict[int, list[Sound]] = defaultdict(list)
+
+def assemble_bar(
+    mould: Bar, length: int, heads: Sequence[Head], marks: tuple[BarMark, ...], is_beamed: bool
+) -> Bar:
+    """The bar lasts so many of the heads' ticks. Unless it `is_beamed`, no beams mean nothing.
+
+    Each head stands for a whole chord. Time that none of them fills becomes hidden rests.
+    """
+    if not heads:
+        return replace(_empty_bar(mould), marks=marks) if marks else _empty_bar(mould)
+    graces: dict[int, list[Head]] = defaultdict(list)
     timed = []
     for head in heads:
         if head.start < head.end:
             timed.append(head)
-        elif head.sound:
-            graces[min(head.start, length)].append(head.sound)
-    closing = tuple(graces.pop(length, ()))
-    items = _items(timed, length)
-    bar = plain_bar(mould, tuple(_with_graces(items, graces) if graces else items), is_beamed)
-    struck = [head.sound for head in timed if head.sound and not head.tied_from]
-    if not (graces or closing) and struck.count(PLAIN_SOUND) == len(struck):
+        else:
+            graces[min(head.start, length)].append(head)
+    closing = _grace_notes(graces.pop(length, ()))
+    filled = list(_filled(timed, mould, length))
+    if graces:
+        filled = list(_with_graces(filled, graces))
+    items, contents = zip(*filled, strict=True)
+    bar = plain_bar(mould, items, is_beamed)
+    if bar is None:
+        flat = [_leaf(item.symbol, item.ticks, content) for item, content in filled]
+        return spelled_bar(
+            replace(mould, children=reduced(flat), closing_graces=closing, marks=marks)
+        )
+    if not (marks or closing) and all(content in _PLAIN for content in contents):
         return bar
-    sounds = iter(struck)
-    waiting = iter([tuple(graces[onset]) for onset in sorted(graces)])
-
-    def dressed(leaf: Leaf) -> Leaf:
-        before = next(waiting) if leaf.graces else ()
-        if isinstance(leaf, Note):
-            return Note(leaf.weight, next(sounds), before)
-        return replace(leaf, graces=before) if before else leaf
-
-    return replace(
-        bar, children=tuple(map_leaves(c, dressed) for c in bar.children), closing_graces=closing
-    )
+    children = _with_contents(bar.children, iter(filled))
+    return replace(bar, children=children, closing_graces=closing, marks=marks)
 
 
-def _items(heads: Sequence[Head], length: int) -> Iterator[Item]:
-    """Gaps become rests."""
-    numbers: dict[object, int] = {}
-    time = 0
+@lru_cache(maxsize=256)
+def _empty_bar(mould: Bar) -> Bar:
+    return replace(mould, children=(Rest(1, marks=GAP),))
+
+
+def _leaf(symbol: str, weight: int | Fraction, content: _Content) -> Leaf:
+    sound, graces, marks = content
+    if sound:
+        return Note(weight, sound, graces, marks=marks)
+    return (Tie if symbol == TIE else Rest)(weight, graces, marks=marks)
+
+
+def _with_contents(
+    nodes: Iterable[Node], coming: Iterator[tuple[Item, _Content]]
+) -> tuple[Node, ...]:
+    filled: list[Node] = []
+    for node in nodes:
+        if isinstance(node, Group):
+            filled.append(with_same_shape(node, _with_contents(node.children, coming)))
+        else:
+            item, content = next(coming)
+            filled.append(_leaf(item.symbol, node.weight, content))
+    return tuple(filled)
+
+
+def _filled(heads: Sequence[Head], mould: Bar, length: int) -> Iterator[tuple[Item, _Content]]:
+    numbers: dict[Bracket, int] = {}
+
+    def brackets(head: Head) -> tuple[tuple[int, tuple[int, int] | None], ...]:
+        return tuple([(numbers.setdefault(b, len(numbers)), b.numbers) for b in head.brackets])
+
+    def gap(
+        start: int, end: int, before: Head | None, after: Head | None
+    ) -> Iterator[tuple[Item, _Content]]:
+        for ticks, modification, like in _gap_rests(mould, length, start, end, before, after):
+            own = (like.unit, brackets(like)) if like else (None, ())
+            yield Item(REST, ticks, modification, *own), _NOTHING
+
+    time, last = 0, None
     for head in heads:
         if head.start > time:
-            yield Item(REST, head.start - time)
+            yield from gap(time, head.start, last, head)
         symbol = REST if head.sound is None else TIE if head.tied_from else NOTE
-        brackets = [(numbers.setdefault(b, len(numbers)), b.numbers) for b in head.brackets]
-        ticks = head.end - head.start
-        yield Item(symbol, ticks, head.modification, head.unit, tuple(brackets), head.beams_on)
-        time = head.end
+        marks = head.marks
+        if head.brackets and head.brackets[-1] not in numbers:
+            marks += _tuplet_looks(head, numbers, mould)
+        own = brackets(head) if head.brackets else ()
+        item = Item(symbol, head.end - head.start, head.modification, head.unit, own, head.beams_on)
+        yield item, (head.sound if symbol == NOTE else None, (), marks)
+        time, last = head.end, head
     if time < length:
-        yield Item(REST, length - time)
+        yield from gap(time, length, last, None)
 
 
-def _with_graces(items: Iterable[Item], graces: dict[int, list[Sound]]) -> Iterator[Item]:
+def _tuplet_looks(head: Head, begun: dict[Bracket, int], mould: Bar) -> tuple[NoteMark, ...]:
+    # In a signature such as 3/12 the outermost tuplet only says what the signature says.
+    looks = tuple(each.look for each in head.brackets if each.look and each not in begun)
+    return looks if looks and bar_scale(mould) == 1 else ()
+
+
+def _gap_rests(
+    mould: Bar, length: int, start: int, end: int, before: Head | None, after: Head | None
+) -> Iterator[tuple[int, tuple[int, int] | None, Head | None]]:
+    """The ticks and the time modification of each rest in a gap, and the head whose tuplet it is in.
+
+    A gap first finishes the tuplet before it, and ends by beginning the tuplet after it.
+    """
+    whole, scale = length / mould.duration, bar_scale(mould)
+    first, last = start, end
+    if before and (span := _tuplet_span(before, whole)):
+        first = min(start + -start % span, end)
+    if after and (span := _tuplet_span(after, whole)):
+        last = max(end - end % span, first)
+    beats = (int(time) for beat in beat_ends(mould) if (time := beat * scale * whole) % 1 == 0)
+    cuts = sorted({start, first, last, end, *(beat for beat in beats if first < beat < last)})
+    for left, right in pairwise(cuts):
+        like = before if right <= first else after if left >= last else None
+        actual, normal = like.modification if like else (scale.denominator, scale.numerator)
+        written = (right - left) / whole * actual / normal
+        values = tied_values(written) if is_power_of_two(written.denominator) else ()
+        ticks = [value.duration * normal / actual * whole for value in values]
+        if values and not any(each % 1 for each in ticks):
+            yield from ((int(each), (actual, normal), like) for each in ticks)
+        else:
+            yield right - left, None, None
+
+
+def _tuplet_span(head: Head, whole: Fraction) -> int | None:
+    """How many ticks the head's tuplet is likely to last, if it is in one."""
+    actual, normal = head.modification
+    if actual == normal:
+        return None
+    written = head.duration * actual / normal
+    unit = head.unit or Fraction(power_below(written.numerator), written.denominator)
+    span = normal * unit * whole
+    return int(span) if span % 1 == 0 else None
+
+
+def _with_graces(
+    filled: Iterable[tuple[Item, _Content]], graces: dict[int, list[Head]]
+) -> Iterator[tuple[Item, _Content]]:
     """A grace note in mid-note cuts that note."""
     onset = 0
-    for item in items:
-        cuts = sorted(at for at in graces if onset < at < onset + item.ticks)
-        for start, end in pairwise([onset, *cuts, onset + item.ticks]):
-            symbol = TIE if start > onset and item.symbol == NOTE else item.symbol
-            yield item._replace(symbol=symbol, ticks=end - start, graces=len(graces.get(start, ())))
+    for item, content in filled:
+        cuts = [onset, *sorted(at for at in graces if onset < at < onset + item.ticks)]
+        whole = _leaf(item.symbol, 1, content)
+        pieces = spread([(Fraction(onset), whole)], list(map(Fraction, cuts)), ends=True)
         onset += item.ticks
+        for (start, end), piece in zip(pairwise([*cuts, onset]), pieces, strict=True):
+            symbol = TIE if isinstance(piece, Tie) else item.symbol
+            sound = piece.sound if isinstance(piece, Note) else None
+            before = _grace_notes(graces.get(start, ()))
+            yield item._replace(symbol=symbol, ticks=end - start), (sound, before, piece.marks)
+
+
+def _grace_notes(heads: Sequence[Head]) -> tuple[Sound, ...]:
+    """Plain sounds, unless they have marks or another look than the usual one."""
+    usual_value, usual_slash = usual_grace_look(len(heads))
+    found = []
+    for head in heads:
+        sound, (value, slash) = head.sound, head.grace_look or (None, usual_slash)
+        if sound and (head.marks or value not in (None, usual_value) or slash != usual_slash):
+            sound = GraceNote(
+                sound.pitches,
+                sound.label,
+                sound.velocity,
+                drums=sound.drums,
+                marks=head.marks,
+                value=value,
+                slash=slash,
+            )
+        found += [sound] if sound else []
+    return tuple(found)

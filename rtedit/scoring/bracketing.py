@@ -1,7 +1,7 @@
 """Finds the tree that is written with given values, tuplets and beams.
 
 Tuplets become groups, and so do beats and beamed runs. Where the source is not whole notation,
-as when a tuplet is left unfinished, the times are kept and the bar is spelled afresh.
+as when a tuplet is left unfinished, no tree is found, and the caller spells the times afresh.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -20,8 +20,7 @@ from rtedit.notation.values import is_power_of_two, odd_part, power_below, tied_
 from rtedit.rhythm.score import Bar, Beaming
 from rtedit.rhythm.signature import Signature, symbolic_unit
 from rtedit.rhythm.sound import PLAIN_SOUND
-from rtedit.rhythm.tree import Group, Leaf, Node, reduced, whole_numbers
-from rtedit.search.restyle import spelled_bar
+from rtedit.rhythm.tree import Group, Leaf, Node, whole_numbers
 from rtedit.terms.conversion import LEAF_OF_SYMBOL
 from rtedit.terms.term import REST
 
@@ -35,11 +34,10 @@ class Item(NamedTuple):
     ticks: int
     """Its sounding time, in a unit that measures all of its bar."""
     modification: tuple[int, int] | None = None
-    """None for a gap in the source, which suits any tuplet."""
+    """None for a gap in the source that no written values fill."""
     unit: Fraction | None = None
     brackets: tuple[tuple[int, tuple[int, int] | None], ...] = ()
     beams_on: int = 0
-    graces: int = 0
 
 
 class _Part(NamedTuple):
@@ -57,13 +55,12 @@ class _Irregular(Exception):
 
 
 @lru_cache(maxsize=4096)
-def plain_bar(mould: Bar, items: tuple[Item, ...], is_beamed: bool) -> Bar:
+def plain_bar(mould: Bar, items: tuple[Item, ...], is_beamed: bool) -> Bar | None:
+    """The bar with a leaf for each item, or None if the items are not whole notation."""
     try:
         bar = _Builder(mould, items).bar()
     except _Irregular:
-        return spelled_bar(
-            replace(mould, children=reduced([_leaf(item, item.ticks) for item in items]))
-        )
+        return None
     beamings = tuple(_beamings(bar, items)) if is_beamed else ()
     return replace(bar, beamings=beamings) if beamings else bar
 
@@ -251,12 +248,12 @@ def _beat_ends(mould: Bar, whole: int) -> set[int]:
 
 
 def _leaf(item: Item, weight: int) -> Leaf:
-    return _plain_leaf(item.symbol, weight, item.graces)
+    return _plain_leaf(item.symbol, weight)
 
 
 @lru_cache(maxsize=4096)
-def _plain_leaf(symbol: str, weight: int, graces: int) -> Leaf:
-    return LEAF_OF_SYMBOL[symbol](weight, graces=(PLAIN_SOUND,) * graces)
+def _plain_leaf(symbol: str, weight: int) -> Leaf:
+    return LEAF_OF_SYMBOL[symbol](weight)
 
 
 def _ratio_over(

@@ -32,18 +32,19 @@ class Tone(NamedTuple):
 
 
 def chord_of(sounds: Sequence[Sound]) -> Sound:
-    pitches = sorted(
-        (pitch for sound in sounds for pitch in sound.pitches), key=lambda p: (p.midi, p.step)
-    )
+    pitches = sorted((p for sound in sounds for p in sound.pitches), key=lambda pitch: pitch.order)
+    drums = sorted((d for sound in sounds for d in sound.drums), key=lambda d: d.position.order)
     label = next((sound.label for sound in sounds if sound.label), None)
-    return Sound(tuple(pitches), label, max(sound.velocity or 0 for sound in sounds) or None)
+    velocity = max(sound.velocity or 0 for sound in sounds) or None
+    return Sound(tuple(pitches), label, velocity, drums=() if pitches else tuple(drums))
 
 
 def chords(tones: Iterable[Tone]) -> list[Tone]:
-    """Pitched tones that begin and end together become one. The rest stay, highest first."""
+    """Pitches or drums that begin and end together become one. The rest stay, highest first."""
     together: dict[object, list[Tone]] = defaultdict(list)
     for index, tone in enumerate(tones):
-        key = (tone.onset, tone.end, tone.sound.label) if tone.sound.pitches else index
+        sound = tone.sound
+        key = (tone.onset, tone.end, sound.label, not sound.drums) if sound.heads[0] else index
         together[key].append(tone)
     merged = (
         own[0]._replace(

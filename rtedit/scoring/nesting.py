@@ -15,7 +15,7 @@ from rtedit.rhythm.barring import MAX_BARS, silent_bar
 from rtedit.rhythm.score import Bar, Voice
 from rtedit.rhythm.signature import COMMON_TIME, Signature
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.timing import voice_events
+from rtedit.rhythm.sounding import voice_events
 from rtedit.rhythm.tree import (
     Group,
     Leaf,
@@ -116,7 +116,7 @@ def voices_of(block: Block, closing_graces: tuple[Sound, ...] = ()) -> tuple[Voi
         bars = [_bar(nodes) for nodes in tracked(_cut(lane, barlines))]
         bars[-1] = replace(bars[-1], closing_graces=() if index else closing_graces)
         voice = Voice(tuple(bars))
-        sounds = [event.sound for event in voice_events(voice, 0)]
+        sounds = [event.sound for event in voice_events(voice)]
         if sounds or not index:
             voices.append(replace(voice, clef=clef_for(sounds)))
     return tuple(voices)

@@ -155,4 +155,4 @@ def _written_end(note: Played, places: list[Fraction], index: int, exact: bool) 
 
 
 def _is_same_key(first: Sound, second: Sound) -> bool:
-    return (first.pitches, first.label) == (second.pitches, second.label)
+    return (first.heads, first.label) == (second.heads, second.label)

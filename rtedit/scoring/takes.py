@@ -9,11 +9,12 @@ from math import ceil, lcm
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.barring import barred
+from rtedit.rhythm.content import content_in_order
 from rtedit.rhythm.score import Bar, Score, Take, barlines_of
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited, replace_bars
 from rtedit.rhythm.timing import leaves
-from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, reduced, weighing
+from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, reduced, weighing
 from rtedit.scoring.quantising import readings, tolerance
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
@@ -58,9 +59,9 @@ def _retimed(bar: Bar, onsets: Sequence[Fraction]) -> Bar:
             if start < coming[0] and (start > max(placed) or not onset):
                 placed[start] = leaf
     spans = pairwise([*placed, Fraction(1)])
-    return replace(
-        bar, children=reduced([weighing(placed[start], end - start) for start, end in spans])
-    )
+    children = [weighing(placed[start], end - start) for start, end in spans]
+    # The ties have been merged into their notes, which take over their marks.
+    return replace(bar, children=reduced(content_in_order(leaves_of(bar.children), children)))
 
 
 def tapped(score: Score, selection: Selection, taps: Sequence[float], style: Style) -> Edited:
@@ -96,7 +97,10 @@ def tapped(score: Score, selection: Selection, taps: Sequence[float], style: Sty
         if (chosen := next(apart, None)) is None:
             raise RteditError("two taps came too close together to tell apart; tap more slowly")
         places += chosen
-    bars = barred([Note(end - start) for start, end in pairwise([*places, barlines[-1]])], moulds)
+    run = [Note(end - start) for start, end in pairwise([*places, barlines[-1]])]
+    old = list(leaves_of(bar.tree for bar in moulds))
+    last = next((leaf.sound for leaf in reversed(old) if isinstance(leaf, Note)), None)
+    bars = barred(list(leaves_of(content_in_order(old, run, last))), moulds)
     edited = replace_bars(
         score, selection, with_takes(bars, places, times, [pace * m.duration for m in moulds])
     )

@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
-from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.appearance import Clef, TimeSymbol
+from rtedit.rhythm.marks import BarMark, NoteMark
+from rtedit.rhythm.note_marks import TupletLook
+from rtedit.rhythm.parts import Part
 from rtedit.rhythm.score import Tempo
 from rtedit.rhythm.signature import Signature
-from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.sound import Pitch, Sound
+from rtedit.rhythm.staff_state import StaffState
 
 
 @dataclass(eq=False)
@@ -14,6 +19,8 @@ class Bracket:
     """One tuplet. All the notes under it share this object."""
 
     numbers: tuple[int, int] | None = None
+    look: TupletLook | None = None
+    """How the source shows it, if it says."""
 
 
 @dataclass(slots=True, eq=False)
@@ -25,7 +32,7 @@ class Head:
     duration: Fraction
     sound: Sound | None
     voice: str = ""
-    staff: str = ""
+    staff: int = 0
     in_chord: bool = False
     """It belongs with the head before it."""
     tied_from: bool = False
@@ -38,9 +45,28 @@ class Head:
     """From the outermost in."""
     beams_on: int = 0
     """How many beams go on to the next note."""
+    marks: tuple[NoteMark, ...] = ()
+    written_pitch: Pitch | None = None
+    shows_accidental: bool = False
+    key: int = 0
+    """The key signature that it is written under."""
+    grace_look: tuple[Fraction | None, bool] | None = None
+    """The value of a grace note, and whether it is slashed."""
+    fills_bar: bool = False
+    """It is a rest that stands for its bar, however long the other voices make that."""
     start: int = 0
     end: int = 0
     """These two are in the ticks of its measure, once those are counted."""
+
+
+class StaffMark(NamedTuple):
+    """A bar mark on a staff. It goes to the `voice` if that lives there, or else to the first."""
+
+    mark: BarMark
+    staff: int = 0
+    voice: str | None = None
+    at_end: bool = False
+    """It stands on the closing barline, whose time is not known yet."""
 
 
 @dataclass
@@ -52,15 +78,19 @@ class Measure:
     """The length of its whole-bar rest, if it has one."""
     implicit: bool = False
     tempos: list[Tempo] = field(default_factory=list)
+    marks: list[StaffMark] = field(default_factory=list)
+    time_symbol: TimeSymbol | None = None
+    staff_signatures: dict[int, Signature] = field(default_factory=dict)
+    """Those of the staves that have their own."""
+    number: str | None = None
 
 
 @dataclass(eq=False)
-class Part:
-    name: str
+class WrittenPart:
+    part: Part
     measures: list[Measure] = field(default_factory=list)
     heads: list[Head] = field(default_factory=list)
-    clefs: dict[str, Clef] = field(default_factory=dict)
-    """The first of each staff."""
-    key: int = 0
+    staves: list[StaffState] = field(default_factory=lambda: [StaffState(Clef.TREBLE)])
+    """The state in which each staff opens."""
     is_beamed: bool = False
     """The source says that it gives its beams, even if it happens to have none."""

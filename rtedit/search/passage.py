@@ -7,14 +7,18 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
+from rtedit._errors import RteditError
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import WrittenBar
 from rtedit.notation.notate import notate, surroundings
+from rtedit.rhythm.content import Timed, content_by_time, fixed_points, timed_leaves
+from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.note_marks import Tremolo
 from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection, siblings, time_span
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.splicing import with_nodes
-from rtedit.rhythm.timing import leaves, placed_nodes, sounding
+from rtedit.rhythm.timing import placed_nodes, sounding
 from rtedit.rhythm.tree import (
     MAX_PARTS,
     Group,
@@ -23,13 +27,14 @@ from rtedit.rhythm.tree import (
     Note,
     Path,
     Rest,
+    Tie,
     map_leaves,
     proportions,
     scaled_to,
     total_weight,
     walk,
-    weighing,
     whole_numbers,
+    with_leaves,
 )
 from rtedit.search.pattern import Pattern
 from rtedit.styles.metre import Metre, metre_of, ticks, tuplet_metre
@@ -77,17 +82,33 @@ class Passage:
         return siblings(self.bar, self.path, self.count)
 
     @cached_property
-    def _happenings(self) -> dict[Fraction, Leaf]:
-        """The leaves at which something can be heard to change, by their onsets."""
+    def _content(self) -> tuple[list[Timed], bool]:
+        """The leaves after their onsets, and whether the last is tied on past the passage."""
         start, end = self.span
-        found: dict[Fraction, Leaf] = {}
-        held = self.held
-        for _, leaf, onset, _ in leaves(self.bar):
-            before, held = held, sounding(leaf, held)
-            changes = isinstance(leaf, Note) or (before and not held) or leaf.graces
-            if onset == start or (start < onset < end and changes):
-                found[onset] = leaf if held else Rest(leaf.weight, leaf.graces)
-        return found
+        timed = timed_leaves(self.bar, self.held)
+        after = next((leaf for onset, leaf in timed if onset == end), None)
+        inside = [each for each in timed if start <= each[0] < end]
+        return inside, isinstance(after, Tie) if after else self.tied_over
+
+    @cached_property
+    def _happenings(self) -> dict[Fraction, Leaf]:
+        """The leaves at which something is heard to change or a mark stands, by their onsets."""
+        old, tied_on = self._content
+        return dict(fixed_points(old, tied_on=tied_on))
+
+    @cached_property
+    def has_tremolos(self) -> bool:
+        return any(first_of(Tremolo, leaf.marks) for _, leaf in self._content[0] if leaf.marks)
+
+    def keeps_tremolos(self, written: WrittenBar) -> bool:
+        """Whether each tremolo has its old value, without which its strokes mean something else."""
+
+        def tremolos(each: WrittenBar) -> list[object]:
+            return [
+                (f.onset, f.duration, f.value) for f in each.figures if first_of(Tremolo, f.marks)
+            ]
+
+        return not self.has_tremolos or tremolos(written) == tremolos(self.written(self.bar))
 
     @cached_property
     def pattern(self) -> Pattern:
@@ -133,9 +154,9 @@ class Passage:
         return tuple(map_leaves(node, strip) for node in self.nodes)
 
     def respelled(self, nodes: Sequence[Node]) -> Bar:
-        """The bar with `nodes`, of the same pattern, in the passage's place and with its sounds."""
+        """The bar with `nodes`, of the same pattern, in the passage's place and with its content."""
         bar = self.bar if self.path or not self.bar.beamings else replace(self.bar, beamings=())
-        return with_nodes(bar, self.path, self.count, self._dressed(self.fitted(nodes)))
+        return with_nodes(bar, self.path, self.count, self._with_content(self.fitted(nodes)))
 
     def fitted(self, nodes: Sequence[Node]) -> Sequence[Node]:
         """The nodes as siblings among the passage's own: a group, unless they fit its grid."""
@@ -156,19 +177,22 @@ class Passage:
             return scaled
         return (Group(total, tuple(nodes)),)
 
-    def _dressed(self, nodes: Sequence[Node]) -> Sequence[Node]:
-        happenings = self._happenings
-        if not any(map(_is_marked, happenings.values())):
+    @cached_property
+    def _is_plain(self) -> bool:
+        """Whether the leaves have nothing to hand on: no pitch of their own, grace note or mark."""
+        return not any(
+            leaf.graces or leaf.marks or (isinstance(leaf, Note) and leaf.sound != PLAIN_SOUND)
+            for _, leaf in self._content[0]
+        )
+
+    def _with_content(self, nodes: Sequence[Node]) -> Sequence[Node]:
+        if self._is_plain:
             return nodes
-        start, end = self.span
+        (start, end), (old, tied_on) = self.span, self._content
         placed = walk(Group(1, tuple(nodes)), end - start, start)
-        onsets = (each.onset for each in placed if not isinstance(each.node, Group))
-
-        def dress(leaf: Leaf) -> Leaf:
-            return weighing(happenings.get(next(onsets), leaf), leaf.weight)
-
-        return [map_leaves(node, dress) for node in nodes]
-
-
-def _is_marked(leaf: Leaf) -> bool:
-    return bool(leaf.graces) or (isinstance(leaf, Note) and leaf.sound != PLAIN_SOUND)
+        onsets = [each.onset for each in placed if not isinstance(each.node, Group)]
+        if not self._happenings.keys() <= set(onsets):
+            raise RteditError(
+                "a mark or a grace note stands on a tied note or rest that this removes"
+            )
+        return with_leaves(nodes, content_by_time(old, onsets, tied_on=tied_on))

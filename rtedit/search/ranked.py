@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rtedit._progress import checkpoint
+from rtedit.rhythm.content import attacks_and_silences, timed_leaves
 from rtedit.rhythm.edits import retype_bars
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, selected_bar
@@ -35,7 +36,8 @@ def with_term(score: Score, selection: Selection, term: Term) -> Edited:
     whole = selection.at((selection.bar,))
     old = Passage.of(score, whole)
     new = replace(old, bar=replace(selected_bar(score, whole), children=weighted(term)))
-    if new.pattern == old.pattern:
+    rhythms = [attacks_and_silences(timed_leaves(each.bar, each.held)) for each in (old, new)]
+    if rhythms[0] == rhythms[1]:
         return respell(score, whole, new.own_spelling)
     return retype_bars(score, whole, [new.bar])
 

@@ -70,7 +70,7 @@ class Ranking:
         except RteditError:
             return None  # Deeper or finer than a tree may be.
         written = passage.written(bar)
-        cost = self._cost(written, searched=not last)
+        cost = self._cost(written, searched=not last) if passage.keeps_tremolos(written) else None
         if cost is not None:
             offer = Offer(nodes, bar, written, cost)
             heappush(self._waiting, (cost, last, next(self._order), offer))

@@ -5,12 +5,14 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
+from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.rhythm.score import Bar, Score, Voice, counted_place, recast
+from rtedit.rhythm.note_marks import is_hidden
+from rtedit.rhythm.score import Bar, Score, Voice, blank_like, counted_place
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.splicing import Edited, replace_bars
-from rtedit.rhythm.tree import Node
+from rtedit.rhythm.tree import Node, leaves_of
 from rtedit.search.obstacles import obstacle
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
@@ -36,13 +38,24 @@ def restyle(score: Score, style: Style, selection: Selection | None = None) -> R
             left_alone.append((place, best))
             continue
         bar = passage.respelled(best)
-        if bar != passage.bar:
+        if bar != passage.bar and not _differ_unseen(passage, bar):
             bars[place.voice][place.bar] = bar
             changed.append(place)
     voices = tuple(
         replace(voice, bars=tuple(own)) for voice, own in zip(score.voices, bars, strict=True)
     )
     return Restyled(replace(score, voices=voices), changed, left_alone)
+
+
+def _differ_unseen(passage: Passage, bar: Bar) -> bool:
+    """Whether a respelling changes nothing but hidden rests."""
+    if not any(is_hidden(leaf.marks) for leaf in leaves_of(bar.children) if leaf.marks):
+        return False
+    old, new = (
+        [f._replace(path=()) for f in passage.written(each).figures if not is_hidden(f.marks)]
+        for each in (passage.bar, bar)
+    )
+    return old == new
 
 
 def _places(score: Score, selection: Selection | None) -> list[Selection]:
@@ -55,7 +68,10 @@ def _places(score: Score, selection: Selection | None) -> list[Selection]:
 def respell(score: Score, place: Selection, nodes: Sequence[Node]) -> Edited:
     """Write the passage at `place` as `nodes`, which have its rhythm."""
     passage = Passage.of(score, place)
-    score = replace_bars(score, place.at((place.bar,)), [passage.respelled(nodes)]).score
+    bar = passage.respelled(nodes)
+    if not passage.keeps_tremolos(passage.written(bar)):
+        raise RteditError("this would change the value of a tremolo, and so what its strokes mean")
+    score = replace_bars(score, place.at((place.bar,)), [bar]).score
     return Edited(
         score,
         place.at((place.bar, *passage.path), len(passage.fitted(nodes)) if passage.path else 1),
@@ -85,10 +101,10 @@ def spelled_bar(bar: Bar) -> Bar:
 
 def _without_sounds(passage: Passage) -> Passage:
     """So that bars of one rhythm share a search, whatever their pitches."""
-    if passage.path:
+    if passage.path or passage.has_tremolos:
         return passage
-    plain = Passage(recast(passage.bar, passage.own_spelling), PLAIN_SOUND)
-    # A grace note before a tie marks an onset that the bare spelling would lose.
+    plain = Passage(blank_like(passage.bar, passage.own_spelling), PLAIN_SOUND)
+    # A grace note or a mark on a tie fixes an onset that the bare spelling would lose.
     return plain if plain.pattern == passage.pattern else passage
 
 

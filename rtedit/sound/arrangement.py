@@ -1,88 +1,97 @@
 """Which instrument sounds at which sample."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, dropwhile
 from zlib import crc32
 
 from rtedit.rhythm.appearance import Clef
-from rtedit.rhythm.performance import USUAL_VELOCITY, strokes
+from rtedit.rhythm.drums import drum_key
+from rtedit.rhythm.loudness import USUAL_VELOCITY
+from rtedit.rhythm.performance import Stroke
+from rtedit.rhythm.repeats import Span, played_spans
 from rtedit.rhythm.score import Bar, Score, Voice, duration_of, longest_of
 from rtedit.rhythm.signature import beats
 from rtedit.rhythm.sound import PLAIN_SOUND
-from rtedit.rhythm.timing import Clock, bar_at, bars_in_time, placed_nodes
+from rtedit.rhythm.timing import bar_at, bars_in_time, placed_nodes
 from rtedit.rhythm.tree import Group, Note
-from rtedit.sound.instruments import BAR_CLICK, BEAT_CLICK, BLOCKS, LAYER_DRUMS, Drum, Tone
+from rtedit.sound.instruments import (
+    BAR_CLICK,
+    BEAT_CLICK,
+    BLOCKS,
+    LAYER_DRUMS,
+    Drum,
+    Tone,
+    kit_drum,
+)
+from rtedit.sound.interpretation import clock_with_fermatas, interpreted
 from rtedit.sound.listening import RATE, Listening
 from rtedit.sound.mix import Hit, Mix
+
+_Timed = tuple[Fraction, Fraction, Drum | float, float]
+"""A sound's onset and end in the score's time, its drum or its key, and its gain."""
 
 
 class Arrangement:
     def __init__(self, score: Score, listening: Listening) -> None:
-        self._clock = Clock(score)
+        self._clock = clock_with_fermatas(score)
         self._listening = listening
         whole = duration_of(longest_of(score.voices).bars)
-        self._end = whole if listening.end is None else listening.end
-        self._to_the_end = self._end >= whole
-        self._origin = self._clock.seconds(listening.start)
+        self._spans = _route(score, listening, whole)
         conductor = score.voices[listening.conductor]
         hits, self._lead = self._count_in(conductor) if listening.count_in else ([], 0)
+        lengths = (
+            self._clock.seconds(end) - self._clock.seconds(start) for start, end in self._spans
+        )
+        self._seconds = list(accumulate(lengths, initial=Fraction(0)))
+        """When each span begins to be heard, at the usual speed, and then the end."""
+        sounds = list(_metronome(conductor)) if listening.metronome else []
+        played = interpreted(score) if listening.layers is None else []
         for index, voice in enumerate(score.voices):
             if not listening.obeys_mutes or _is_heard(voice, score):
-                hits += (
-                    self._notes(voice, index) if listening.layers is None else self._layers(voice)
+                sounds += (
+                    _notes(played[index], voice, index) if played else _layers(voice, listening)
                 )
-        if listening.metronome:
-            hits += self._metronome(conductor)
-        self.mix = Mix(hits, self._sample(self._end), self._lead if listening.loop else None)
+        sounds.sort(key=lambda sound: sound[0])
+        for rank, (start, end) in enumerate(self._spans):
+            first = bisect_left(sounds, start, key=lambda sound: sound[0])
+            last = (
+                len(sounds)
+                if end >= whole
+                else bisect_left(sounds, end, key=lambda sound: sound[0])
+            )
+            hits += (self._hit(rank, sound) for sound in sounds[first:last])
+        end_sample = self._sample(len(self._spans) - 1, self._spans[-1][1])
+        self.mix = Mix(hits, end_sample, self._lead if listening.loop else None)
 
     def time_at(self, played: int) -> Fraction:
         """The score's time after so many samples. It stands still during the count-in."""
-        seconds = Fraction(max(self.mix.position(played) - self._lead, 0), RATE)
-        return self._clock.time(self._origin + seconds * self._listening.speed)
-
-    def _sample(self, time: Fraction) -> int:
-        return self._lead + round(
-            (self._clock.seconds(time) - self._origin) / self._listening.speed * RATE
+        seconds = (
+            Fraction(max(self.mix.position(played) - self._lead, 0), RATE) * self._listening.speed
+        )
+        rank = min(bisect_right(self._seconds, seconds), len(self._spans)) - 1
+        return self._clock.time(
+            self._clock.seconds(self._spans[rank][0]) + seconds - self._seconds[rank]
         )
 
-    def _is_due(self, time: Fraction) -> bool:
-        return self._listening.start <= time and (time < self._end or self._to_the_end)
+    def _sample(self, rank: int, time: Fraction) -> int:
+        """When a time in the span with that rank is heard."""
+        seconds = (
+            self._seconds[rank]
+            + self._clock.seconds(time)
+            - self._clock.seconds(self._spans[rank][0])
+        )
+        return self._lead + round(seconds / self._listening.speed * RATE)
 
-    def _notes(self, voice: Voice, index: int) -> Iterator[Hit]:
-        for stroke in strokes(voice):
-            if not self._is_due(stroke.onset):
-                continue
-            sound, start = stroke.sound, self._sample(stroke.onset)
-            gain = 0.45 * stroke.velocity / USUAL_VELOCITY * (0.7 if stroke.is_grace else 1)
-            if not sound.pitches or (
-                voice.clef == Clef.RHYTHM and sound.pitches == PLAIN_SOUND.pitches
-            ):
-                shift = crc32(ascii(sound.label).encode()) if sound.label else 0
-                yield Hit(start, BLOCKS[(index + shift) % len(BLOCKS)], gain)
-                continue
-            length = self._sample(min(stroke.end, self._end)) - start
-            for pitch in sound.pitches:
-                yield Hit(
-                    start, Tone(float(pitch.midi), length), 0.7 * gain / len(sound.pitches) ** 0.5
-                )
-
-    def _layers(self, voice: Voice) -> Iterator[Hit]:
-        for barline, bar in bars_in_time(voice):
-            for path, node, onset, _ in placed_nodes(bar).values():
-                level = min(len(path), len(LAYER_DRUMS) - 1)
-                heard = isinstance(node, Group | Note) and level in (self._listening.layers or ())
-                if heard and self._is_due(barline + onset):
-                    yield Hit(
-                        self._sample(barline + onset), LAYER_DRUMS[level], 0.55 - 0.07 * level
-                    )
-
-    def _metronome(self, voice: Voice) -> Iterator[Hit]:
-        for barline, bar in bars_in_time(voice):
-            missing = bar.signature.duration - bar.duration if bar.pickup else 0
-            for beat, click in _clicks(bar):
-                if 0 <= beat - missing < bar.duration and self._is_due(barline + beat - missing):
-                    yield Hit(self._sample(barline + beat - missing), click, 0.3)
+    def _hit(self, rank: int, sound: _Timed) -> Hit:
+        onset, end, what, gain = sound
+        start = self._sample(rank, onset)
+        if isinstance(what, Drum):
+            return Hit(start, what, gain)
+        return Hit(
+            start, Tone(what, self._sample(rank, min(end, self._spans[rank][1])) - start), gain
+        )
 
     def _count_in(self, voice: Voice) -> tuple[list[Hit], int]:
         """One bar of clicks at the opening tempo, and how many samples it lasts."""
@@ -93,6 +102,47 @@ class Arrangement:
         )
         hits = [Hit(round(beat * whole_note), click, 0.4) for beat, click in _clicks(bar)]
         return hits, round(bar.signature.duration * whole_note)
+
+
+def _route(score: Score, listening: Listening, whole: Fraction) -> list[Span]:
+    """The stretches of the score that are played. With repeats, it begins on its first time round."""
+    start = listening.start
+    if listening.end is not None or not listening.repeats:
+        return [(start, whole if listening.end is None else listening.end)]
+    spans = list(dropwhile(lambda span: not span[0] <= start < span[1], played_spans(score)))
+    return [(start, spans[0][1]), *spans[1:]] if spans else [(start, whole)]
+
+
+def _notes(played: list[Stroke], voice: Voice, index: int) -> Iterator[_Timed]:
+    for onset, end, _, sound, velocity, _, is_grace in played:
+        gain = 0.45 * velocity / USUAL_VELOCITY * (0.7 if is_grace else 1)
+        if sound.pitches and not (
+            voice.clef == Clef.RHYTHM and sound.pitches == PLAIN_SOUND.pitches
+        ):
+            for pitch in sound.pitches:
+                yield onset, end, float(pitch.midi), 0.7 * gain / len(sound.pitches) ** 0.5
+            continue
+        for key, name in [(drum_key(each), each.name) for each in sound.drums] or [
+            (None, sound.label or "")
+        ]:
+            shift = crc32(ascii(name).encode()) if name else 0
+            yield onset, end, kit_drum(key) or BLOCKS[(index + shift) % len(BLOCKS)], gain
+
+
+def _layers(voice: Voice, listening: Listening) -> Iterator[_Timed]:
+    for barline, bar in bars_in_time(voice):
+        for path, node, onset, _ in placed_nodes(bar).values():
+            level = min(len(path), len(LAYER_DRUMS) - 1)
+            if isinstance(node, Group | Note) and level in (listening.layers or ()):
+                yield barline + onset, barline + onset, LAYER_DRUMS[level], 0.55 - 0.07 * level
+
+
+def _metronome(voice: Voice) -> Iterator[_Timed]:
+    for barline, bar in bars_in_time(voice):
+        missing = bar.signature.duration - bar.duration if bar.pickup else 0
+        for beat, click in _clicks(bar):
+            if 0 <= beat - missing < bar.duration:
+                yield barline + beat - missing, barline + beat - missing, click, 0.3
 
 
 def _clicks(bar: Bar) -> Iterator[tuple[Fraction, Drum]]:

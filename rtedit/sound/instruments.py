@@ -47,6 +47,26 @@ BAR_CLICK = Drum(2640, 0.007, (1,), 0)
 BEAT_CLICK = Drum(1760, 0.006, (1,), 0)
 
 
+_TOM_KEYS = (41, 43, 45, 47, 48, 50)
+_CYMBAL_MODES = (1, 1.34, 1.77, 2.41)
+_KIT = {
+    **dict.fromkeys((35, 36), LAYER_DRUMS[0]),
+    **dict.fromkeys((38, 39, 40), Drum(200, 0.05, (1, 1.7), 2.0, 0.2)),
+    **dict.fromkeys((42, 44, 54, 69, 70), LAYER_DRUMS[-1]),
+    **dict.fromkeys((46, 51, 53, 59), Drum(4300, 0.11, _CYMBAL_MODES, 1.5)),
+    **dict.fromkeys((49, 52, 55, 57), Drum(3100, 0.28, _CYMBAL_MODES, 4.0)),
+    **{
+        key: Drum(80 * 1.2**rank, 0.09, (1, 1.5, 2.0), 0.08, 0.5)
+        for rank, key in enumerate(_TOM_KEYS)
+    },
+}
+
+
+def kit_drum(key: int | None) -> Drum | None:
+    """The sound of a General MIDI drum, for those that a kit has."""
+    return None if key is None else _KIT.get(key)
+
+
 def length_of(instrument: Instrument) -> int:
     if isinstance(instrument, Drum):
         return round(7 * instrument.decay * RATE)

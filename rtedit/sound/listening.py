@@ -23,3 +23,5 @@ class Listening:
     layers: frozenset[int] | None = None
     """The levels of the tree to drum, in place of the notes; the bar is level 0."""
     obeys_mutes: bool = False
+    repeats: bool = False
+    """Repeats and endings are followed, unless only a part of the score is to be played."""

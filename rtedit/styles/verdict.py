@@ -10,6 +10,7 @@ from typing import NamedTuple
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import Figure, Tuplet, WrittenBar
 from rtedit.notation.values import is_power_of_two
+from rtedit.rhythm.note_marks import is_hidden
 from rtedit.styles.metre import TICKS, Metre, metre_of, ticks, tuplet_metre
 from rtedit.styles.ranked_cost import ranked_cost, symbol_of
 from rtedit.styles.style import Style, automaton_of, constraints_of, price_of
@@ -39,8 +40,11 @@ def objections(
 ) -> tuple[str, ...]:
     """Why the style rejects a bar, or just some of its features. Nothing, if it accepts."""
     reasons = []
+    # A hidden rest troubles no reader, however it is spelled.
+    unseen = {figure.onset for figure in written.figures if is_hidden(figure.marks)}
     for onset, _, traits in features(written) if among is None else among:
-        if banned := [trait for trait in traits if price_of(style, trait) is None]:
+        banned = [trait for trait in traits if price_of(style, trait) is None]
+        if banned and onset not in unseen:
             reasons.append(f"{banned[0]} on beat {_beat_at(written, onset)} is forbidden")
     for name, automaton_for in constraints_of(style):
         automaton = automaton_for(written.bar.signature)

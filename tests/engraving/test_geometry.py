@@ -12,7 +12,7 @@ from rtedit.engraving.pages import pages
 from rtedit.engraving.shapes import Glyph, Outline, Role, bounds
 from rtedit.engraving.sheet import endless_line
 from rtedit.paint.shapes import glyph_path, outline_path
-from rtedit.rhythm import edits
+from rtedit.rhythm import bar_edits, edits
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import Signature
 from tests.gallery import CASES
@@ -130,10 +130,7 @@ def test_an_outer_bracket_clears_all_that_it_holds(tree):
         marks[len(shape.path)].append(shape)
     levels = [bounds(marks[depth]) for depth in sorted(marks)]
     assert len(levels) == len(
-        {
-            t.depth
-            for t in endless_line(score(tree)).flow.stretches[0].voices[0][0].sketch.written.tuplets
-        }
+        {t.depth for t in endless_line(score(tree)).flow.stretches[0].voices[0][0].written.tuplets}
     )
     assert all(outer.bottom < inner.top for outer, inner in zip(levels, levels[1:], strict=False))  # noqa: RUF007
 
@@ -233,11 +230,11 @@ def test_a_bar_wider_than_the_page_is_broken_and_a_tie_shows_on_both_lines():
 
 EDITS = (
     edits.toggle_rest,
-    edits.add_bar,
+    bar_edits.add_bar,
     lambda *place: edits.subdivide(*place, 5),
-    lambda *place: edits.set_signature(*place, Signature((3,), 4)),
+    lambda *place: bar_edits.set_signature(*place, Signature((3,), 4)),
     lambda music, place: (
-        edits.remove_bars(music, place)
+        bar_edits.remove_bars(music, place)
         if len(music.voices[place.voice].bars) > 1
         else (music, place)
     ),

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 import rtedit
 from rtedit import RteditError, Signature, events, load_style
 from rtedit.formats.midi.reader import Quantising
+from rtedit.rhythm.ensemble import parts_of
 from rtedit.rhythm.selection import Selection
 from rtedit.scoring.takes import other_readings, tapped
 from rtedit.scoring.timeline import parse_beats
@@ -95,10 +96,13 @@ def test_overlapping_notes_of_one_pitch_both_survive(read):
 def test_chords_voices_and_drums(read):
     music = read([(0, 1920, 48), *((480 * n, 480, key) for n in range(4) for key in (72, 76))])
     assert [text(own) for own in music.voices] == ["((4 4) (1 1 1 1))", "((4 4) (1))"]
-    assert [own.name for own in read([(0, 120, 36), (0, 120, 42)], channel=9).voices] == [
-        "bass drum",
-        "closed hi-hat",
+    kit = read([(0, 120, 36), (0, 120, 42), (0, 120, 38)], channel=9)
+    assert [(e.voice, e.sound.label) for e in events(kit)] == [
+        (0, "snare"),
+        (0, "closed hi-hat"),
+        (1, "bass drum"),
     ]
+    assert [layout.staves for layout in parts_of(kit)] == [((0, 1),)]
 
 
 def test_tempos_and_signatures(read):

@@ -229,7 +229,7 @@ def test_a_chord_lasts_as_its_first_note_where_its_others_disagree_with_their_va
     ]
 
 
-def test_a_chord_that_is_tied_in_part_takes_two_voices(read):
+def test_a_chord_that_is_tied_in_part_holds_only_that_note(read):
     first = note(1, before="", after="<tie type='start'/>") + note(1, pitch="E4", before="<chord/>")
     second = note(1, after="<tie type='stop'/>") + note(1, pitch="F4", before="<chord/>")
     assert heard(read(document(first + second))) == [
@@ -263,20 +263,6 @@ def test_timewise_reads_as_partwise_does(read):
             "</measure>", "</part></measure>"
         )
     ) == read(partwise)
-
-
-def test_what_is_not_modelled_is_listed_once(read):
-    read(
-        document(
-            note(
-                1, after="<notations><slur type='start'/></notations><lyric><text>la</text></lyric>"
-            )
-            * 2
-        ),
-        remarks := [],
-    )
-    assert len(remarks) == 1
-    assert remarks[0].endswith("does not model them: lyrics, slurs")
 
 
 def test_no_entity_is_loaded(read, tmp_path):

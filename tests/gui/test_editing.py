@@ -225,7 +225,7 @@ def test_a_transformation_is_previewed_from_its_menu(user):
 def test_voices_are_added_moved_and_muted(user):
     user.start_with(BAR)
     user.press("V", "3", "Ctrl+PgUp", "Shift+M", "F7")
-    user.command("Rename Voice")
+    user.command("Rename Part")
     user.answer("<b>Drum</b>")
     first, second = user.document.score.voices
     assert (first.name, first.muted, second) == ("<b>Drum</b>", True, voice(BAR))

@@ -5,7 +5,7 @@ from math import prod
 import pytest
 from hypothesis import given
 
-from rtedit import Bar, Group, Note, Pitch, Signature, Sound
+from rtedit import Bar, Group, Note, Pitch, Signature
 from rtedit.notation.accidentals import Accidentals
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import Beam
@@ -132,7 +132,8 @@ def test_accidentals_follow_the_key_the_bar_and_ties():
     bar = Accidentals(1)
 
     def shows(name, tied=False):
-        return bool(bar.needed(Sound((Pitch.parse(name),)), tied=tied))
+        pitches = [Pitch.parse(name)]
+        return bool(bar.needed([], pitches) if tied else bar.needed(pitches))
 
     assert [shows(name) for name in ("F#4", "F4", "F4", "F5", "F#4", "C+4", "C4")] == [
         False,

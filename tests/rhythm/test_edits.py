@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rtedit import Clef, Group, Note, RteditError, Score, Signature, Tempo, events
-from rtedit.rhythm import arranging, edits, excerpts, pitching
+from rtedit.rhythm import arranging, bar_edits, edits, excerpts, pitching
 from rtedit.rhythm.selection import Selection, first_child, neighbour, parent
 from rtedit.rhythm.timing import placed_nodes
 from tests.support import strategies
@@ -51,7 +51,7 @@ def test_an_edit_gives_the_expected_tree(edit, selection, expected):
         (edits.merge, at(0), "several neighbours"),
         (edits.ungroup, at(0), "select a group"),
         (edits.toggle_tie, at(0), "no note just before"),
-        (edits.remove_bars, at(), "at least one bar"),
+        (bar_edits.remove_bars, at(), "at least one bar"),
         (arranging.remove_voice, at(), "at least one voice"),
         (partial(edits.nudge_edge, direction=1), at(2), "sibling after"),
         (partial(pitching.step_by, steps=1), at(2), "select a note"),
@@ -80,9 +80,9 @@ def test_an_edit_shares_the_bars_that_it_leaves_alone():
 
 
 def test_bars_are_added_in_the_signature_beside_them_and_signatures_stretch_trees():
-    music, selection = edits.add_bar(score("(6/8 (1))"), at())
+    music, selection = bar_edits.add_bar(score("(6/8 (1))"), at())
     assert (text(music), selection) == ("((6 8) (1)) ((6 8) (3 3))", at(bar=1))
-    assert text(edits.set_signature(music, selection, Signature((3, 2), 8)).score).endswith(
+    assert text(bar_edits.set_signature(music, selection, Signature((3, 2), 8)).score).endswith(
         "(((3 2) 8) (3 3))"
     )
 
@@ -94,12 +94,12 @@ def test_retyping_keeps_the_pitches_in_order():
 
 
 def test_a_pickup_is_cut_and_filled_again():
-    music = edits.toggle_pickup(score("(4/4 (1 1 1 1))"), at(3)).score
+    music = bar_edits.toggle_pickup(score("(4/4 (1 1 1 1))"), at(3)).score
     assert (music.voices[0].bars[0].length, music.voices[0].bars[0].pickup) == (
         Fraction(1, 4),
         True,
     )
-    assert text(edits.toggle_pickup(music, at()).score) == "((4 4) (-3 1))"
+    assert text(bar_edits.toggle_pickup(music, at()).score) == "((4 4) (-3 1))"
 
 
 def test_arrows_walk_leaves_across_groups_and_bars():
@@ -173,5 +173,5 @@ def test_a_weight_must_be_exact_and_positive(weight):
 @pytest.mark.parametrize(("clef", "pitch"), [(Clef.BASS, "G2"), (Clef.RHYTHM, "C4")])
 def test_a_new_note_on_five_lines_takes_the_pitch_before_it(clef, pitch):
     music = Score((voice("(2/4 (1 1)) (2/4 (-1 1))", "E2 G2 B3", clef=clef),))
-    for edited in (edits.toggle_rest(music, at(0, bar=1)), edits.add_bar(music, at())):
+    for edited in (edits.toggle_rest(music, at(0, bar=1)), bar_edits.add_bar(music, at())):
         assert str(events(edited.score)[2].sound.pitches[0]) == pitch

@@ -14,6 +14,8 @@ from rtedit._progress import checkpoint
 from rtedit.rhythm.signature import MAX_NUMBER, Signature
 
 DRUM_CHANNEL = 9
+QUARTER_TONE_BEND = 2048
+"""The bend that raises a note by a quarter-tone, at the usual range of two semitones."""
 EXACT = "rtedit: every tick is as written"
 """The text by which our own exports ask to be read back literally."""
 
@@ -25,7 +27,7 @@ _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 class Key(NamedTuple):
     onset: int
     end: int
-    key: int
+    key: int | Fraction
     velocity: int
 
 
@@ -38,6 +40,10 @@ class Midi:
     notes: dict[tuple[int, int], list[Key]] = field(default_factory=lambda: defaultdict(list))
     """By track and channel."""
     names: dict[int, str] = field(default_factory=dict)
+    programs: dict[int, int] = field(default_factory=dict)
+    """The first of each channel, from 1."""
+    bent: set[tuple[int, int]] = field(default_factory=set)
+    """The tracks and channels that play quarter-tones."""
     tempos: dict[int, int] = field(default_factory=dict)
     signatures: dict[int, Signature] = field(default_factory=dict)
     key: int | None = None
@@ -71,11 +77,25 @@ def parse_midi(data: bytes) -> Midi:
                 _Bytes(data, chunk.position, position), midi, track, midi.end if kind == 2 else 0
             )
             track += 1
+    _join_bent_channels(midi)
     return midi
 
 
+def _join_bent_channels(midi: Midi) -> None:
+    """A track that keeps its quarter-tones on a channel of their own is still one line of music."""
+    for track, channel in sorted(midi.bent & midi.notes.keys()):
+        plain = [
+            (own, other)
+            for own, other in midi.notes
+            if own == track and other != DRUM_CHANNEL and (own, other) not in midi.bent
+        ]
+        if len(plain) == 1 and midi.programs.get(plain[0][1]) == midi.programs.get(channel):
+            midi.notes[plain[0]] += midi.notes.pop((track, channel))
+
+
 def _read_track(track: "_Bytes", midi: Midi, index: int, tick: int) -> None:
-    held: dict[tuple[int, int], deque[tuple[int, int]]] = defaultdict(deque)
+    held: dict[tuple[int, int], deque[tuple[int, int, int | Fraction]]] = defaultdict(deque)
+    bends: dict[int, int | Fraction] = defaultdict(int)
     running = None
     while track.position < track.end:
         checkpoint()
@@ -98,14 +118,23 @@ def _read_track(track: "_Bytes", midi: Midi, index: int, tick: int) -> None:
             running, (kind, channel) = status, divmod(status, 16)
             key, velocity = (byte & 127 for byte in track.take(_DATA_BYTES[kind]).ljust(2, b"\0"))
             if kind == 0x9 and velocity:
-                held[channel, key].append((tick, velocity))
+                held[channel, key].append((tick, velocity, min(max(key + bends[channel], 0), 127)))
             elif kind in (0x8, 0x9) and held[channel, key]:
-                onset, struck = held[channel, key].popleft()
-                midi.notes[index, channel].append(Key(onset, tick, key, struck))
-            midi.has_controllers |= kind == 0xE or (kind == 0xB and key in (64, 66, 67))
-    for (channel, key), unfinished in held.items():
-        for onset, struck in unfinished:
-            midi.notes[index, channel].append(Key(onset, tick, key, struck))
+                onset, struck, pitch = held[channel, key].popleft()
+                midi.notes[index, channel].append(Key(onset, tick, pitch, struck))
+            elif kind == 0xC:
+                midi.programs.setdefault(channel, key + 1)
+            elif kind == 0xE:
+                # Only a bend of just a quarter-tone is a pitch. Any other is expression.
+                bend = (velocity << 7 | key) - 8192
+                is_pitch = bend in (-QUARTER_TONE_BEND, 0, QUARTER_TONE_BEND)
+                bends[channel] = Fraction(bend, 2 * QUARTER_TONE_BEND) if is_pitch and bend else 0
+                midi.bent |= {(index, channel)} if bends[channel] else set()
+                midi.has_controllers |= not is_pitch
+            midi.has_controllers |= kind == 0xB and key in (64, 66, 67)
+    for (channel, _), unfinished in held.items():
+        for onset, struck, pitch in unfinished:
+            midi.notes[index, channel].append(Key(onset, tick, pitch, struck))
     midi.end = max(midi.end, tick)
 
 

@@ -6,12 +6,16 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 
 from rtedit._errors import Warn, left_out
-from rtedit.formats.midi.drums import drum_name
 from rtedit.formats.midi.parsing import DRUM_CHANNEL, Key, Midi, parse_midi
-from rtedit.rhythm.performance import USUAL_VELOCITY
+from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.drums import FOOT_KEYS, general_drum
+from rtedit.rhythm.loudness import USUAL_VELOCITY
+from rtedit.rhythm.note_marks import GAP
+from rtedit.rhythm.parts import Part
 from rtedit.rhythm.score import Bar, Score, Tempo, Voice, barlines_of, duration_of
 from rtedit.rhythm.signature import COMMON_TIME, Signature
 from rtedit.rhythm.sound import Sound, pitch_of_key
+from rtedit.rhythm.tree import Rest
 from rtedit.scoring.lanes import Tone, flat_voice, lanes
 from rtedit.scoring.performed import Played, exact_onsets, quantised_onsets, tones
 from rtedit.scoring.quantising import USUAL_SIMPLICITY, tolerance
@@ -83,13 +87,17 @@ def transcribe(midi: Midi, options: Quantising, warn: Warn) -> Score:
         (tone.end for own_tones in placed.values() for tone, _ in own_tones), default=Fraction(0)
     )
     moulds = timeline.moulds(max(end, Fraction(time_of(midi.end))) if midi.is_literal else end)
-    voices = [
-        replace(voice, key=midi.key or 0)
-        for (track, channel), own_tones in placed.items()
-        for voice in _voices(
-            own_tones, moulds, midi.names.get(track, ""), channel, None if exact else timeline
-        )
-    ]
+    voices: list[Voice] = []
+    for (track, channel), own_tones in placed.items():
+        name, is_kit = midi.names.get(track, ""), channel == DRUM_CHANNEL
+        own_voices = list(_voices(own_tones, moulds, name, None if exact else timeline))
+        if is_kit:
+            voices += _as_kit(own_voices, Part(name or "Drums", id=f"P{len(voices) + 1}"))
+            continue
+        for voice in own_voices:
+            program = midi.programs.get(channel)
+            part = Part(name, program=program, id=f"P{len(voices) + 1}") if program else None
+            voices.append(replace(voice, key=midi.key or 0, part=part))
     title = midi.names.get(0, "") if all(track for track, _ in midi.notes) else ""
     score = Score(tuple(voices) or (Voice(tuple(moulds)),), title=title, tempos=timeline.tempos)
     _report(midi, score, exact, warn)
@@ -180,18 +188,18 @@ def _exact_tones(notes: list[Played], midi: Midi) -> list[tuple[Tone, float]]:
 
 
 def _voices(
-    placed: list[tuple[Tone, float]],
-    moulds: list[Bar],
-    name: str,
-    channel: int,
-    timeline: Timeline | None,
+    placed: list[tuple[Tone, float]], moulds: list[Bar], name: str, timeline: Timeline | None
 ) -> Iterator[Voice]:
+    """A drummer's hands have their voices, and then the feet."""
     played = {tone.onset: time for tone, time in placed}
-    kits = sorted({tone.sound.label or "" for tone, _ in placed})
-    for kit in kits:
-        own = [tone for tone, _ in placed if (tone.sound.label or "") == kit]
+    for with_feet in (False, True):
+        own = [
+            tone
+            for tone, _ in placed
+            if any(d.key in FOOT_KEYS for d in tone.sound.drums) == with_feet
+        ]
         for lane in lanes(own):
-            voice = flat_voice(lane, moulds, kit if channel == DRUM_CHANNEL else name)
+            voice = flat_voice(lane, moulds, name)
             if timeline:
                 clock = [timeline.seconds_at(float(time)) for time in barlines_of(moulds)]
                 seconds = [end - start for start, end in pairwise(clock)]
@@ -202,10 +210,22 @@ def _voices(
             yield voice
 
 
+def _as_kit(voices: list[Voice], part: Part) -> Iterator[Voice]:
+    """The voices on one staff, where a bar's rest shows only in the first."""
+    for rank, voice in enumerate(voices):
+        bars = (
+            replace(bar, children=(Rest(1, marks=GAP),))
+            if rank and bar.children == (Rest(1),)
+            else bar
+            for bar in voice.bars
+        )
+        yield Voice(tuple(bars), part.name, clef=Clef.PERCUSSION, part=part)
+
+
 def _sound(key: Key, channel: int, midi: Midi) -> Sound:
     velocity = None if midi.is_literal and key.velocity == USUAL_VELOCITY else key.velocity
     if channel == DRUM_CHANNEL:
-        return Sound((), drum_name(key.key), velocity)
+        return Sound((), velocity=velocity, drums=(general_drum(int(key.key)),))
     return Sound((pitch_of_key(Fraction(key.key), midi.key or 0),), velocity=velocity)
 
 

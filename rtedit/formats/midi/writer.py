@@ -1,6 +1,7 @@
 """Writes type 1 MIDI: a track of tempos and signatures, and a track for each voice.
 
 Every position is rounded from its exact time, never from the one before, so nothing drifts.
+Notes keep their written times and lengths, since a sequencer or a notation program reads them.
 """
 
 import io
@@ -12,13 +13,29 @@ from math import floor, lcm
 from mido import Message, MetaMessage, MidiFile, MidiTrack
 
 from rtedit._errors import RteditError, Warn
-from rtedit.formats.midi.drums import drum_key
-from rtedit.formats.midi.parsing import DRUM_CHANNEL, EXACT
+from rtedit.formats.losses import report_lost_marks
+from rtedit.formats.midi.channels import Need, share_channels
+from rtedit.formats.midi.parsing import DRUM_CHANNEL, EXACT, QUARTER_TONE_BEND
 from rtedit.notation.values import is_power_of_two
-from rtedit.rhythm.performance import Stroke, strokes
+from rtedit.rhythm.bar_marks import (
+    Barline,
+    Dynamic,
+    Hairpin,
+    KeyChange,
+    OctaveLine,
+    Pedal,
+    Rehearsal,
+    StaffChange,
+)
+from rtedit.rhythm.drums import drum_key, key_of_name
+from rtedit.rhythm.ensemble import parts_of
+from rtedit.rhythm.marks import BarMark, Mark, marks_of
+from rtedit.rhythm.note_marks import Articulation, Lyric, NoteDynamic, Notehead, TiedFrom
+from rtedit.rhythm.performance import Stroke, part_marks, strokes
 from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Voice, duration_of, longest_of, tempo_map
 from rtedit.rhythm.signature import beats
+from rtedit.rhythm.spanners import End, pairs
 from rtedit.rhythm.timing import bar_at, bars_in_time
 
 _MOST_TICKS = 32767
@@ -27,15 +44,34 @@ _FALLBACK_TICKS = 2**5 * 3**3 * 5 * 7
 _LONGEST_WAIT = 2**28 - 1
 _LONGEST_BEAT = 2**24 - 1
 _MAJOR_KEYS = ("Cb", "Gb", "Db", "Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#")
-_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
+_WOOD_BLOCK = 76
+"""The key for an unpitched sound that names no drum."""
+_SUSTAIN = 64
+_BEND_RANGE = ((101, 0), (100, 0), (6, 2), (38, 0))
+"""The controllers that say that a full bend is two semitones."""
+_CARRIED = (
+    Dynamic,
+    NoteDynamic,
+    Hairpin,
+    Pedal,
+    Lyric,
+    Rehearsal,
+    TiedFrom,
+    StaffChange,
+    OctaveLine,
+    Notehead,
+    Barline,
+)
+_IN_THE_VELOCITY = ("accent", "strong-accent", "soft-accent", "stress", "unstress")
 
 _Timed = tuple[int, int, Message | MetaMessage]
 """A tick, a rank among the messages of that tick, and the message."""
 _Tick = Callable[[Fraction], int]
+_Marks = list[tuple[Fraction, int, BarMark]]
 
 
 def write(score: Score, warn: Warn) -> bytes:
-    played = [strokes(voice, index) for index, voice in enumerate(score.voices)]
+    played = strokes(score)
     end = duration_of(longest_of(score.voices).bars)
     times = [t for own in played for s in own if not s.is_grace for t in (s.onset, s.written_end)]
     times += (onset for voice in score.voices for onset, _ in bars_in_time(voice))
@@ -47,18 +83,28 @@ def write(score: Score, warn: Warn) -> bytes:
     remarks = Remarks(len(score.voices))
     file = MidiFile(type=1, ticks_per_beat=resolution, charset="utf-8")
     conductor = [*_tempos(score, tick, warn), *_signatures(score, tick, remarks)]
-    if key := score.voices[0].key:
-        conductor.append((0, 1, MetaMessage("key_signature", key=_MAJOR_KEYS[key + 7])))
+    layouts = parts_of(score)
+    marks = [part_marks(score, layout) for layout in layouts]
+    conductor += _keys_and_markers(score, marks, tick)
     if not any(time * 4 * resolution % 1 for time in times):
         conductor.append((0, 2, MetaMessage("text", text=EXACT)))
     file.tracks.append(_track(score.title, conductor, tick(end)))
+    needs = [
+        Need(voice, part, layout.part.program, is_bent)
+        for part, layout in enumerate(layouts)
+        for voice in layout.voices
+        for is_bent in sorted({bool(p.alter % 1) for s in played[voice] for p in s.sound.pitches})
+    ]
+    channels = share_channels(needs, warn)
     for index, (voice, own) in enumerate(zip(score.voices, played, strict=True)):
         _remark_on(voice, index, own, resolution, remarks)
-        notes = _notes(own, _CHANNELS[index % len(_CHANNELS)], tick)
-        file.tracks.append(_track(voice.name, notes, tick(end)))
-    if len(score.voices) > len(_CHANNELS):
-        warn(f"MIDI has {len(_CHANNELS)} channels for pitches, so some voices share one")
+        mine = {need: channel for need, channel in channels.items() if need.voice == index}
+        messages = list(_notes(own, {need.is_bent: each for need, each in mine.items()}, tick))
+        for need, channel in mine.items():
+            messages += _set_up(need, channel, marks[need.part], tick)
+        file.tracks.append(_track(voice.name, messages, tick(end)))
     remarks.tell(warn)
+    report_lost_marks(score, "MIDI file", _is_carried, warn)
     buffer = io.BytesIO()
     file.save(file=buffer)
     return buffer.getvalue()
@@ -75,15 +121,62 @@ def _resolution(times: Iterable[Fraction]) -> int:
     return usual if usual <= _MOST_TICKS else needed * -(-_FEWEST_TICKS // needed)
 
 
-def _notes(played: list[Stroke], channel: int, tick: _Tick) -> Iterator[_Timed]:
+def _is_carried(mark: Mark) -> bool:
+    return isinstance(mark, _CARRIED) or (
+        isinstance(mark, Articulation) and mark.name in _IN_THE_VELOCITY
+    )
+
+
+def _set_up(need: Need, channel: int, marks: _Marks, tick: _Tick) -> Iterator[_Timed]:
+    """A channel's sound, its bend, and its part's pedalling. Each comes before the notes of its tick."""
+    if need.program:
+        yield 0, -1, Message("program_change", channel=channel, program=need.program - 1)
+    if need.is_bent:
+        for control, value in _BEND_RANGE:
+            yield 0, -1, Message("control_change", channel=channel, control=control, value=value)
+        yield 0, -1, Message("pitchwheel", channel=channel, pitch=QUARTER_TONE_BEND)
+    for down, up in pairs(End(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal)):
+        # The pedal goes down a tick late, so that it does not catch the notes that end there.
+        for at, value in ((min(tick(down.place) + 1, tick(up.place)), 127), (tick(up.place), 0)):
+            yield at, -1, Message("control_change", channel=channel, control=_SUSTAIN, value=value)
+
+
+def _notes(played: list[Stroke], channels: dict[bool, int], tick: _Tick) -> Iterator[_Timed]:
+    """`channels` has the one for semitones, and under True the one that is bent by a quarter-tone."""
     for rank, stroke in enumerate(played):
-        start, end = tick(stroke.onset), tick(stroke.end)
-        keys = dict.fromkeys(floor(pitch.midi) for pitch in stroke.sound.pitches)
-        for key in keys or [drum_key(stroke.sound.label)]:
-            own = {"note": key, "channel": channel if keys else DRUM_CHANNEL}
+        start, end, sound = tick(stroke.onset), tick(stroke.end), stroke.sound
+        keys = [(floor(pitch.midi), channels[bool(pitch.alter % 1)]) for pitch in sound.pitches]
+        if not keys:
+            drums = [drum_key(drum) for drum in sound.drums] or [key_of_name(sound.label)]
+            keys = [(_WOOD_BLOCK if key is None else key, DRUM_CHANNEL) for key in drums]
+        for lyric in sorted(marks_of(Lyric, stroke.marks), key=lambda each: each.verse)[:1]:
+            gap = "-" if lyric.syllabic in ("begin", "middle") else " "
+            yield start, 2 * rank, MetaMessage("lyrics", text=_encodable(lyric.text + gap))
+        for key, channel in dict.fromkeys(keys):
             # A note ends before the next begins at the same tick, but never before it began.
-            yield start, 2 * rank, Message("note_on", velocity=stroke.velocity, **own)
-            yield end, 2 * rank + 1, Message("note_off", **own)
+            yield (
+                start,
+                2 * rank,
+                Message("note_on", note=key, channel=channel, velocity=stroke.velocity),
+            )
+            yield end, 2 * rank + 1, Message("note_off", note=key, channel=channel)
+
+
+def _keys_and_markers(score: Score, marks: list[_Marks], tick: _Tick) -> Iterator[_Timed]:
+    """The first part's keys, and the rehearsal marks of all."""
+    keys = {Fraction(0): score.voices[0].key} if score.voices[0].key else {}
+    keys |= {time: mark.key for time, _, mark in marks[0] if isinstance(mark, KeyChange)}
+    for time, key in keys.items():
+        yield tick(time), 1, MetaMessage("key_signature", key=_MAJOR_KEYS[key + 7])
+    letters = {
+        time: mark.text for own in marks for time, _, mark in own if isinstance(mark, Rehearsal)
+    }
+    for time, text in letters.items():
+        yield tick(time), 1, MetaMessage("marker", text=_encodable(text))
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="replace").decode()
 
 
 def _remark_on(
@@ -94,8 +187,6 @@ def _remark_on(
         bar = locate(stroke.written_end if stroke.is_grace else stroke.onset)
         if stroke.is_grace:
             remarks.add("MIDI has no grace notes, so they are played as short notes", bar, index)
-        if any(pitch.alter % 1 for pitch in stroke.sound.pitches):
-            remarks.add("MIDI has no quarter-tones; they are lowered to the semitone", bar, index)
         times = () if stroke.is_grace else (stroke.onset, stroke.written_end)
         if any(time * 4 * resolution % 1 for time in times):
             error = f"times are off by up to 1/{2 * resolution} of a quarter"
@@ -121,8 +212,8 @@ def _signatures(score: Score, tick: _Tick, remarks: Remarks) -> Iterator[_Timed]
     """Those of the first voice. A bar that MIDI cannot name gets a signature of its length."""
     first = score.voices[0]
     for index, voice in enumerate(score.voices):
-        pairs = enumerate(zip(voice.bars, first.bars, strict=False))
-        for odd in islice((i for i, (a, b) in pairs if a.signature != b.signature), 1):
+        both = enumerate(zip(voice.bars, first.bars, strict=False))
+        for odd in islice((i for i, (a, b) in both if a.signature != b.signature), 1):
             remarks.add(
                 "MIDI has one signature for all voices; the first voice's is used", odd, index
             )
@@ -151,7 +242,7 @@ def _signatures(score: Score, tick: _Tick, remarks: Remarks) -> Iterator[_Timed]
 def _track(name: str, messages: Iterable[_Timed], end: int) -> MidiTrack:
     track, now = MidiTrack(), 0
     if name:
-        track.append(MetaMessage("track_name", name=name.encode(errors="replace").decode()))
+        track.append(MetaMessage("track_name", name=_encodable(name)))
     ordered = sorted(messages, key=lambda each: each[:2])
     for tick, _, message in [*ordered, (end, 0, MetaMessage("end_of_track"))]:
         if tick - now > _LONGEST_WAIT:

@@ -1,22 +1,34 @@
 """From music21's streams, with nested tuplets intact."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from dataclasses import replace
 from fractions import Fraction
+from itertools import groupby
 from math import prod
 from typing import Any
 
 from rtedit._errors import RteditError, Warn, left_out
 from rtedit._progress import tracked
-from rtedit.formats.music21.vocabulary import CLEFS, m21
-from rtedit.formats.musicxml.values import Transposition, pitch_of
-from rtedit.rhythm.appearance import Clef
+from rtedit.formats.music21 import marks_in
+from rtedit.formats.music21.marks_in import Spanners, at
+from rtedit.formats.music21.vocabulary import CLEFS, TYPES, m21, whole_notes
+from rtedit.formats.musicxml.values import pitch_of
+from rtedit.rhythm.appearance import Clef, TimeSymbol
+from rtedit.rhythm.bar_marks import Barline, ClefChange, KeyChange, Words
+from rtedit.rhythm.marks import BarMark
+from rtedit.rhythm.parts import GROUP_SYMBOLS, Part, PartGroup
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Score, Tempo
+from rtedit.rhythm.score import MAX_STAVES, Score, Tempo
 from rtedit.rhythm.signature import Signature
-from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.sound import NOTEHEAD_SHAPES, Drum, Sound, Transposition, usual_key
+from rtedit.rhythm.staff_state import StaffState
 from rtedit.scoring.parts import score_of
-from rtedit.scoring.written import Bracket, Head, Measure, Part
+from rtedit.scoring.written import Bracket, Head, Measure, StaffMark, WrittenPart
+
+_GRACE_VALUES = {name: base for base, name in TYPES.items() if Fraction(1, 1024) <= base <= 1}
+_SYMBOLS = {"common": TimeSymbol.COMMON, "cut": TimeSymbol.CUT}
 
 
 def from_stream(stream: Any, warn: Warn) -> Score:
@@ -27,116 +39,254 @@ def from_stream(stream: Any, warn: Warn) -> Score:
             warn(f"this holds {len(stream.scores)} pieces; only the first is opened")
         stream = stream.scores.first() or m21.stream.Score()
     details = stream.metadata or m21.metadata.Metadata()
-    parts = list(stream.getElementsByClass("Part")) or [stream]
-    if any(part.atSoundingPitch is False for part in parts):
-        parts = [part.toSoundingPitch() for part in parts]
-    kinds = {"lyrics": any(n.lyrics for n in stream.recurse().notes if n.pitches)} | {
-        name: bool(stream.recurse().getElementsByClass(kind))
-        for name, kind in (
-            ("slurs", "Slur"),
-            ("dynamics", "Dynamic"),
-            ("chord symbols", "Harmony"),
-            ("repeat signs", "Repeat"),
-        )
-    }
-    if any(kinds.values()):
-        warn(left_out(kind for kind, present in kinds.items() if present))
+    stream = _sounding(stream)
+    staves = list(stream.getElementsByClass("Part")) or [stream]
+    staves = [each if each.hasMeasures() else each.makeMeasures().makeTies() for each in staves]
+    groups = list(stream.getElementsByClass("StaffGroup"))
+    spanners, missing, parts = Spanners([stream, *staves]), set[str](), []
+    for number, (_, run) in enumerate(groupby(staves, lambda staff: id(_owner(staff, groups))), 1):
+        own = list(run)[:MAX_STAVES]
+        parts.append(part := WrittenPart(_part(own, groups, f"P{number}"), staves=[]))
+        for staff in own:
+            _StaffReader(part, staff, spanners, missing).read()
+    if missing:
+        warn(left_out(sorted(missing)))
     remarks = Remarks()
-    score = score_of(
-        list(map(_part, parts)), remarks, details.bestTitle or "", details.composer or ""
-    )
+    score = score_of(parts, remarks, details.bestTitle or "", details.composer or "")
     remarks.tell(warn)
     return score
 
 
-def _part(stream: Any) -> Part:
-    part = Part(getattr(stream, "partName", None) or "")
-    clef, key = (
-        stream.recurse().getElementsByClass(kind).first() for kind in ("Clef", "KeySignature")
+def _sounding(stream: Any) -> Any:
+    """The stream, or a copy of it, in which no instrument and no octave line transposes."""
+    parts = stream.getElementsByClass("Part")
+    if any(each.atSoundingPitch is False for each in (stream, *parts)):
+        return stream.toSoundingPitch()
+    if any(each.transposing for each in stream.recurse().getElementsByClass("Ottava")):
+        stream = deepcopy(stream)
+        for each in stream.recurse().getElementsByClass("Ottava"):
+            each.fill(each.getFirst().getContextByClass("Part") or stream)
+            each.performTransposition()
+    return stream
+
+
+def _owner(staff: Any, groups: Sequence[Any]) -> Any:
+    """What stands for a staff's part: the smallest group of only `PartStaff`s, or else itself."""
+    own = [g for g in groups if staff in g and all("PartStaff" in each.classes for each in g)]
+    return min(own, key=len, default=staff)
+
+
+def _part(staves: Sequence[Any], groups: Sequence[Any], name: str) -> Part:
+    first = staves[0]
+    instrument = first.recurse().getElementsByClass("Instrument").first()
+    program = None if instrument is None else instrument.midiProgram
+    around = [g for g in groups if first in g and g is not _owner(first, groups)]
+    return Part(
+        getattr(first, "partName", None) or "",
+        short_name=getattr(first, "partAbbreviation", None) or "",
+        program=program + 1 if program is not None and 0 <= program < 128 else None,
+        groups=tuple(
+            PartGroup(
+                g.name or "",
+                symbol=g.symbol if g.symbol in GROUP_SYMBOLS else "none",
+                joins_barlines=g.barTogether is True,
+                id=f"G{groups.index(g)}",
+            )
+            for g in sorted(around, key=len, reverse=True)
+        ),
+        id=name,
     )
-    part.clefs[""] = next(
-        (c for c, name in CLEFS.items() if clef and name in clef.classes), Clef.TREBLE
-    )
-    part.key = key.sharps if key and abs(key.sharps or 0) <= 7 and key.sharps else 0
-    if not stream.hasMeasures():
-        stream = stream.makeMeasures().makeTies()
-    first = stream.recurse().getElementsByClass("TimeSignature").first()
-    signature = _signature(first) if first else None
-    brackets: dict[str, list[Bracket]] = defaultdict(list)
-    for index, source in enumerate(tracked(list(stream.getElementsByClass("Measure")))):
-        signature = _signature(source.timeSignature) if source.timeSignature else signature
-        measure = Measure(signature, implicit=bool(source.paddingLeft))
-        for mark in source.getElementsByClass("MetronomeMark"):
-            if (speed := mark.number or mark.numberSounding) and speed > 0:
-                beat = _whole(mark.referent.quarterLength)
-                measure.tempos.append(
-                    Tempo(Fraction(speed).limit_denominator(1000), beat, _whole(mark.offset))
+
+
+class _StaffReader:
+    """Adds one of music21's parts to ours as its next staff."""
+
+    def __init__(
+        self, part: WrittenPart, stream: Any, spanners: Spanners, missing: set[str]
+    ) -> None:
+        self._part = part
+        self._stream = stream
+        self._spanners = spanners
+        self._missing = missing
+        self._staff = len(part.staves)
+        self._brackets: dict[str, list[Bracket]] = defaultdict(list)
+        clef, key, self._time, instrument = (
+            stream.recurse().getElementsByClass(kind).first()
+            for kind in ("Clef", "KeySignature", "TimeSignature", "Instrument")
+        )
+        self._opening = (clef, key)
+        by = instrument and instrument.transposition
+        transposition = (
+            Transposition(by.generic.staffDistance, Fraction(by.semitones))
+            if by
+            else Transposition()
+        )
+        part.staves.append(StaffState(_clef(clef), _key(key), transposition))
+
+    def read(self) -> None:
+        sources = list(self._stream.getElementsByClass("Measure"))
+        for index, source in enumerate(tracked(sources)):
+            self._time = source.timeSignature or self._time
+            if index == len(self._part.measures):
+                time = self._time
+                measure = Measure(time and _signature(time), implicit=bool(source.paddingLeft))
+                measure.time_symbol = time and _SYMBOLS.get(time.symbol)
+                self._part.measures.append(measure)
+            measure = self._part.measures[index]
+            for mark in self._marks_in(source, measure):
+                is_final = (
+                    source is sources[-1]
+                    and isinstance(mark, Barline)
+                    and mark.style == "light-heavy"
                 )
-        for rank, voice in enumerate([source, *source.voices]):
-            name, start = str(max(rank, 1)), _whole(voice.offset) if rank else 0
-            end = None
-            for note in voice.notesAndRests.getElementsNotOfClass("Harmony"):
-                onset = start + _whole(voice.elementOffset(note))
-                # Offsets are rounded to a denominator of 65535, so the exact sum is preferred.
-                onset = end if end is not None and abs(end - onset) < Fraction(1, 10**6) else onset
-                heads = list(_heads(note, index, onset, name, brackets[name]))
-                part.heads += heads
-                end = onset + max((head.duration for head in heads), default=0)
-                measure.extent = max(measure.extent, end)
-        part.measures.append(measure)
-    return part
+                if not is_final:
+                    self._add(measure, mark)
+            for rank, voice in enumerate([source, *source.voices]):
+                self._read_voice(
+                    voice, f"{4 * self._staff + max(rank, 1)}", voice.offset if rank else 0, index
+                )
+
+    def _add(self, measure: Measure, mark: BarMark, *, at_end: bool = False) -> None:
+        """What is the whole part's, such as a repeat sign, is taken from its first staff alone."""
+        if not self._staff or not mark.is_structural or isinstance(mark, ClefChange | KeyChange):
+            measure.marks.append(StaffMark(mark, self._staff, at_end=at_end))
+
+    def _marks_in(self, source: Any, measure: Measure) -> Iterator[BarMark]:
+        yield from self._spanners.before.get(id(source), ())
+        for closing in self._spanners.after.get(id(source), ()):
+            self._add(measure, closing, at_end=True)
+        for element in source.flatten():
+            onset, classes = element.offset, element.classes
+            yield from (at(mark, onset) for mark in self._spanners.before.get(id(element), ()))
+            yield from (
+                at(m, onset + element.quarterLength)
+                for m in self._spanners.after.get(id(element), ())
+            )
+            if any(element is each for each in self._opening):
+                continue
+            if "Clef" in classes:
+                yield at(ClefChange(_clef(element)), onset)
+            elif "KeySignature" in classes:
+                yield at(KeyChange(_key(element)), onset)
+            elif "MetronomeMark" in classes:
+                if (speed := element.number or element.numberSounding) and speed > 0:
+                    beat = whole_notes(element.referent.quarterLength)
+                    measure.tempos.append(
+                        Tempo(Fraction(speed).limit_denominator(1000), beat, whole_notes(onset))
+                    )
+                if element.text and not element.textImplicit:
+                    yield at(Words(element.text, bold=True), onset)
+            elif mark := marks_in.bar_mark(element):
+                yield at(mark, onset)
+
+    def _read_voice(self, voice: Any, name: str, offset: Any, index: int) -> None:
+        measure, end = self._part.measures[index], None
+        for note in voice.notesAndRests.getElementsNotOfClass("Harmony"):
+            onset = whole_notes(offset) + whole_notes(voice.elementOffset(note))
+            # Offsets are rounded to a denominator of 65535, so the exact sum is preferred.
+            onset = end if end is not None and abs(end - onset) < Fraction(1, 10**6) else onset
+            heads = list(self._heads(note, index, onset, name))
+            self._part.heads += heads
+            end = onset + max((head.duration for head in heads), default=0)
+            measure.extent = max(measure.extent, end)
+
+    def _heads(self, note: Any, measure: int, onset: Fraction, voice: str) -> Iterator[Head]:
+        duration, modification = _duration(note)
+        brackets = _brackets(note, self._brackets[voice], has_length=bool(duration))
+        beams = sum(beam.type in ("start", "continue") for beam in getattr(note, "beams", ()))
+        marks = tuple(marks_in.note_marks(note, self._spanners, self._missing))
+        look = (
+            None
+            if duration
+            else (
+                _GRACE_VALUES.get(note.duration.type),
+                bool(getattr(note.duration, "slash", False)),
+            )
+        )
+        for rank, member in enumerate(getattr(note, "notes", [note])):
+            tie = member.tie.type if member.tie else None
+            own = (mark for mark in marks if not rank or mark.is_for_each_head)
+            yield Head(
+                measure,
+                onset,
+                duration,
+                _sound(member, note),
+                voice,
+                self._staff,
+                in_chord=rank > 0,
+                tied_from=tie in ("stop", "continue"),
+                tied_to=tie in ("start", "continue"),
+                modification=modification,
+                brackets=brackets,
+                beams_on=beams,
+                marks=(*own, *marks_in.head_marks(member, note)),
+                grace_look=look,
+            )
 
 
-def _heads(
-    note: Any, measure: int, onset: Fraction, voice: str, open_: list[Bracket]
-) -> Iterator[Head]:
+def _duration(note: Any) -> tuple[Fraction, tuple[int, int]]:
+    """The exact length, and the product of the tuplets' ratios."""
     tuplets = note.duration.tuplets
-    pairs = [(t.numberNotesActual, t.numberNotesNormal) for t in tuplets]
-    modification = prod(pair[0] for pair in pairs), prod(pair[1] for pair in pairs)
-    duration = _whole(note.duration.quarterLength)
+    modification = (
+        prod(t.numberNotesActual for t in tuplets),
+        prod(t.numberNotesNormal for t in tuplets),
+    )
+    duration = whole_notes(note.duration.quarterLength)
     if duration and tuplets:
         scale = prod((Fraction(t.tupletMultiplier()) for t in tuplets), start=Fraction(1))
         if scale != Fraction(modification[1], modification[0]):
             modification = scale.denominator, scale.numerator
-        written = _whole(note.duration.quarterLengthNoTuplets) * scale
+        written = whole_notes(note.duration.quarterLengthNoTuplets) * scale
         duration = written if abs(written - duration) < Fraction(1, 10**6) else duration
-    if duration:
+    return duration, modification
+
+
+def _brackets(note: Any, open_: list[Bracket], *, has_length: bool) -> tuple[Bracket, ...]:
+    """The tuplets that a note is in. `open_` is left with those that go on after it."""
+    tuplets = note.duration.tuplets
+    if has_length:
         del open_[len(tuplets) :]
         for depth, tuplet in enumerate(tuplets):
             if tuplet.type in ("start", "startStop") and depth <= len(open_):
-                open_[depth:] = [Bracket(pairs[depth])]
+                open_[depth:] = [Bracket((tuplet.numberNotesActual, tuplet.numberNotesNormal))]
     brackets = tuple(open_)
     ending = [depth for depth, tuplet in enumerate(tuplets) if tuplet.type in ("stop", "startStop")]
     del open_[min(ending, default=len(open_)) :]
-    beams = sum(beam.type in ("start", "continue") for beam in getattr(note, "beams", ()))
-    for rank, member in enumerate(getattr(note, "notes", [note])):
-        tie = member.tie.type if member.tie else None
-        yield Head(
-            measure,
-            onset,
-            duration,
-            _sound(member, note),
-            voice,
-            in_chord=rank > 0,
-            tied_from=tie in ("stop", "continue"),
-            tied_to=tie in ("start", "continue"),
-            modification=modification,
-            brackets=brackets,
-            beams_on=beams,
-        )
+    return brackets
 
 
 def _sound(member: Any, note: Any) -> Sound | None:
     if member.isRest:
         return None
-    velocity = note.volume.velocity if note.hasVolumeInformation() else None
-    if not member.isNote:
-        return Sound((), note.lyric, velocity or None)
-    pitch = member.pitch
-    spelled = pitch_of(
-        pitch.step, Fraction(pitch.implicitOctave), Fraction(pitch.alter), Transposition()
+    velocity = (note.volume.velocity if note.hasVolumeInformation() else None) or None
+    label = lyric.text if (lyric := marks_in.label_of(note)) else None
+    if member.isNote:
+        pitch = member.pitch
+        return Sound(
+            (pitch_of(pitch.step, Fraction(pitch.implicitOctave), Fraction(pitch.alter)),),
+            label,
+            velocity,
+        )
+    position = pitch_of(member.displayStep, Fraction(member.displayOctave), Fraction(0))
+    drum = Drum("", position, member.notehead if member.notehead in NOTEHEAD_SHAPES else "normal")
+    if (instrument := member.storedInstrument) is not None:
+        drum = replace(
+            drum,
+            name=instrument.instrumentName or "",
+            key=getattr(instrument, "percMapPitch", None),
+        )
+    return Sound((), label, velocity, drums=() if drum == Drum("") else (drum,))
+
+
+def _clef(clef: Any) -> Clef:
+    ours = {kind: each for each, kind in CLEFS.items()}
+    return next(
+        (ours[kind] for kind in (clef.classes if clef else ()) if kind in ours), Clef.TREBLE
     )
-    return Sound((spelled,), velocity=velocity or None)
+
+
+def _key(key: Any) -> int:
+    return usual_key(key.sharps or 0) if key else 0
 
 
 def _signature(time: Any) -> Signature:
@@ -144,7 +294,3 @@ def _signature(time: Any) -> Signature:
     if len({unit for _, unit in parts}) == 1:
         return Signature(tuple(count for count, _ in parts), parts[0][1])
     return Signature((time.numerator,), time.denominator)
-
-
-def _whole(quarters: Any) -> Fraction:
-    return Fraction(quarters) / 4

@@ -17,6 +17,17 @@ m21: Any = music21
 """Its types are too loose to check against."""
 
 CLEFS = {
+    Clef.TREBLE: "TrebleClef",
+    Clef.TREBLE_8VB: "Treble8vbClef",
+    Clef.TREBLE_8VA: "Treble8vaClef",
+    Clef.BASS_8VB: "Bass8vbClef",
+    Clef.BASS_8VA: "Bass8vaClef",
+    Clef.FRENCH: "FrenchViolinClef",
+    Clef.SOPRANO: "SopranoClef",
+    Clef.MEZZO_SOPRANO: "MezzoSopranoClef",
+    Clef.BARITONE: "CBaritoneClef",
+    Clef.BARITONE_F: "FBaritoneClef",
+    Clef.SUBBASS: "SubBassClef",
     Clef.BASS: "BassClef",
     Clef.ALTO: "AltoClef",
     Clef.TENOR: "TenorClef",
@@ -30,3 +41,37 @@ BEAMS = {
     Beam.BACKWARD_HOOK: ("partial", "left"),
 }
 TYPES = musicxml.TYPES | {Fraction(4): "longa", Fraction(1, 2048): "2048th"}
+ARTICULATIONS = {
+    "accent": "Accent",
+    "strong-accent": "StrongAccent",
+    "staccato": "Staccato",
+    "staccatissimo": "Staccatissimo",
+    "spiccato": "Spiccato",
+    "tenuto": "Tenuto",
+    "detached-legato": "DetachedLegato",
+    "stress": "Stress",
+    "unstress": "Unstress",
+    "breath-mark": "BreathMark",
+    "caesura": "Caesura",
+    "up-bow": "UpBow",
+    "down-bow": "DownBow",
+    "harmonic": "StringHarmonic",
+    "open-string": "OpenString",
+    "stopped": "Stopped",
+    "snap-pizzicato": "SnapPizzicato",
+}
+ORNAMENTS = {
+    "trill-mark": "Trill",
+    "mordent": "Mordent",
+    "inverted-mordent": "InvertedMordent",
+    "turn": "Turn",
+    "inverted-turn": "InvertedTurn",
+    "shake": "Shake",
+    "schleifer": "Schleifer",
+}
+BARLINES = {"light-light": "double", "light-heavy": "final"}
+"""The styles that music21 has other names for."""
+
+
+def whole_notes(quarters: Any) -> Fraction:
+    return Fraction(quarters) / 4

@@ -1,66 +1,239 @@
-"""To music21's streams, with the notation finished."""
+"""To music21's streams, with the notation finished. Pitches are the sounding ones."""
 
+from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
+from rtedit._errors import Warn
+from rtedit.formats.losses import report_lost_marks
+from rtedit.formats.music21 import marks_out
 from rtedit.formats.music21.vocabulary import BEAMS, CLEFS, TYPES, m21
-from rtedit.notation.figures import Figure, WrittenBar
-from rtedit.notation.notate import hidden_tuplet, notate_voice
-from rtedit.rhythm.score import Score, Voice, printed_number
-from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.timing import bars_in_time
+from rtedit.formats.musicxml.vocabulary import LABEL
+from rtedit.notation.notate import hidden_tuplet
+from rtedit.notation.part_notation import part_bars
+from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
+from rtedit.rhythm import bar_marks as in_bar
+from rtedit.rhythm.appearance import Clef, TimeSymbol
+from rtedit.rhythm.drums import drum_key
+from rtedit.rhythm.ensemble import PartLayout, group_spans, parts_of
+from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.note_marks import GAP, NoteDynamic, NoteSpanner, Tremolo
+from rtedit.rhythm.score import Bar, Score, Tempo, bar_numbers, longest_of, next_count
+from rtedit.rhythm.sound import Drum, Pitch
+from rtedit.rhythm.spanners import End, Spanner
+from rtedit.rhythm.tempo_marks import printed_tempos
 
 
-def to_stream(score: Score) -> Any:
+def to_stream(score: Score, warn: Warn) -> Any:
     stream = m21.stream.Score()
     stream.insert(
         0, m21.metadata.Metadata(title=score.title or None, composer=score.composer or None)
     )
-    for index, voice in enumerate(score.voices):
-        stream.insert(0, _to_part(voice, score, with_tempos=not index))
+    layouts, staves, longest = parts_of(score), [], longest_of(score.voices)
+    leader = next(own for own in layouts if any(score.voices[v] is longest for v in own.voices))
+    for layout in layouts:
+        own = _PartWriter(score, layout, score.tempos if layout is leader else ()).staves()
+        staves.append(own)
+        for staff in own:
+            stream.insert(0, staff)
+        if len(own) > 1:
+            stream.insert(0, m21.layout.StaffGroup(own, name=layout.name or None, symbol="brace"))
+    for group, first, last in group_spans(layouts):
+        members = [staff for own in staves[first : last + 1] for staff in own]
+        stream.insert(
+            0,
+            m21.layout.StaffGroup(
+                members,
+                name=group.name or None,
+                symbol=group.symbol,
+                barTogether=group.joins_barlines,
+            ),
+        )
+    report_lost_marks(score, "music21 stream", marks_out.is_carried, warn)
     return stream
 
 
-def _to_part(voice: Voice, score: Score, *, with_tempos: bool) -> Any:
-    part = m21.stream.Part()
-    part.partName = voice.name or None
-    signature = None
-    bars = zip(
-        bars_in_time(voice), notate_voice(voice, score.appearance.beams_over_rests), strict=True
-    )
-    for number, ((start, bar), written) in enumerate(bars, printed_number(voice, 0)):
-        measure = m21.stream.Measure(number=number)
-        if signature is None:
-            measure.clef = getattr(m21.clef, CLEFS.get(voice.clef, "TrebleClef"))()
-            measure.keySignature = m21.key.KeySignature(voice.key)
-        if bar.signature != signature:
-            signature = bar.signature
-            measure.timeSignature = m21.meter.TimeSignature(
-                "+".join(f"{c}/{signature.denominator}" for c in signature.counts)
-            )
-        if bar.pickup and bar.duration < bar.signature.duration:
-            measure.paddingLeft = 4 * (bar.signature.duration - bar.duration)
-        for index, figure in enumerate(written.figures):
-            for grace in figure.graces:
-                measure.insert(4 * figure.onset, _to_note(grace).getGrace())
-            measure.insert(4 * figure.onset, _to_figure(written, index, figure))
-        for grace in bar.closing_graces:
-            measure.insert(4 * bar.duration, _to_note(grace).getGrace())
-        for tempo in score.tempos if with_tempos else ():
-            if start <= tempo.onset < start + bar.duration:
-                mark = m21.tempo.MetronomeMark(
-                    number=float(tempo.per_minute), referent=float(4 * tempo.beat)
+class _PartWriter:
+    def __init__(self, score: Score, layout: PartLayout, tempos: tuple[Tempo, ...]) -> None:
+        self._score = score
+        self._layout = layout
+        self._tempos = tempos
+        self._printed = printed_tempos(score) if tempos else []
+        self._ends: list[tuple[tuple[Fraction, int, bool], End[Any]]] = []
+        """The ends of slurs and lines, each after what orders it in time."""
+        self._spanners: list[Any] = []
+
+    def staves(self) -> list[Any]:
+        layout = self._layout
+        bars = list(part_bars(self._score, layout))
+        numbers = bar_numbers([bar.present[0].written.bar for bar in bars])
+        staves = [self._staff(index, bars, numbers) for index in range(len(layout.staves))]
+        self._ends.sort(key=lambda each: each[0])
+        for spanner in (*self._spanners, *marks_out.spanners_of(end for _, end in self._ends)):
+            homes = (s for s in staves if spanner.getFirst().getContextByClass("Part") is s)
+            next(homes, staves[0]).insert(0, spanner)
+        return staves
+
+    def _staff(self, index: int, bars: list[PartBar], numbers: list[str]) -> Any:
+        layout, first = self._layout, self._score.voices[self._layout.staves[index][0]]
+        staff = m21.stream.PartStaff() if len(layout.staves) > 1 else m21.stream.Part()
+        staff.partName, staff.partAbbreviation = layout.name or None, layout.part.short_name or None
+        if layout.part.program or first.transposition:
+            staff.insert(0, self._instrument(index))
+            staff.atSoundingPitch = True
+        start, count, time, ending = Fraction(0), 0, None, None
+        for bar, number in zip(bars, numbers, strict=True):
+            voices = [(rank, v) for rank, v in enumerate(bar.voices) if v and v.staff == index]
+            if not voices:
+                break
+            count, own = next_count(count, number), voices[0][1].written.bar
+            measure = m21.stream.Measure(number=count)
+            if time is None:
+                measure.clef, measure.keySignature = (
+                    _clef(first.clef),
+                    m21.key.KeySignature(first.key),
                 )
-                measure.insert(4 * (tempo.onset - start), mark)
-        part.insert(4 * start, measure)
-    return part
+            if (own.signature, own.time_symbol) != time:
+                time, measure.timeSignature = (own.signature, own.time_symbol), _time_signature(own)
+            if own.pickup and own.duration < own.signature.duration:
+                measure.paddingLeft = 4 * (own.signature.duration - own.duration)
+            self._fill(measure, voices, start)
+            self._add_marks(measure, bar, voices, start, with_tempos=not index)
+            staff.insert(4 * start, measure)
+            ending = self._follow_ending(ending, measure, bar) if not index else None
+            start += bar.duration
+        return staff
+
+    def _instrument(self, staff: int) -> Any:
+        layout, made = self._layout, m21.instrument.Instrument()
+        made.partName, made.partAbbreviation = layout.name or None, layout.part.short_name or None
+        made.midiProgram = layout.part.program - 1 if layout.part.program else None
+        if by := self._score.voices[layout.staves[staff][0]].transposition:
+            made.transposition = m21.interval.Interval(
+                _pitch(Pitch("C", 4)), _pitch(by.sounding(Pitch("C", 4)))
+            )
+        return made
+
+    def _fill(self, measure: Any, voices: list[tuple[int, VoiceBar]], start: Fraction) -> None:
+        heard = [
+            (r, v) for r, v in voices if any(n.marks != GAP or n.graces for n in v.notes)
+        ] or voices[:1]
+        for rank, voice in heard:
+            holder = measure
+            if len(heard) > 1 or rank != voices[0][0]:
+                measure.insert(0, holder := m21.stream.Voice(id=str(rank + 1)))
+            alternating = []
+            for onset, order, note, made in _notes(voice):
+                holder.insert(4 * onset, made)
+                for mark in note.marks:
+                    if isinstance(mark, NoteSpanner):
+                        self._add_end(mark, rank, start + onset, order, made)
+                    elif isinstance(mark, NoteDynamic):
+                        measure.insert(4 * onset, m21.dynamics.Dynamic(mark.text))
+                if note.alternates and (tremolo := first_of(Tremolo, note.marks)):
+                    alternating.append(made)
+                    if tremolo.edge == "stop":
+                        self._spanners.append(m21.expressions.TremoloSpanner(alternating[-2:]))
+                        self._spanners[-1].numberOfMarks = tremolo.strokes
+
+    def _add_end(self, mark: Spanner, rank: int, time: Fraction, order: int, made: Any) -> None:
+        self._ends.append(((time, order, mark.edge == "start"), End(mark, rank, made)))
+
+    def _add_marks(
+        self,
+        measure: Any,
+        bar: PartBar,
+        voices: list[tuple[int, VoiceBar]],
+        start: Fraction,
+        *,
+        with_tempos: bool,
+    ) -> None:
+        for rank, voice in voices:
+            for mark in voice.written.bar.marks:
+                time, made = mark.time_in(bar.duration), marks_out.object_of(mark)
+                if isinstance(mark, in_bar.BarSpanner):
+                    made = m21.spanner.SpannerAnchor()
+                    self._add_end(mark, rank, start + time, 0, made)
+                elif isinstance(mark, in_bar.ClefChange):
+                    made = _clef(mark.clef)
+                elif isinstance(mark, in_bar.KeyChange):
+                    made = m21.key.KeySignature(mark.key)
+                if made is not None:
+                    if not (start or time) and isinstance(mark, in_bar.StaffChange):
+                        # In the first bar it takes the place of the staff's opening one.
+                        measure.removeByClass("Clef" if "Clef" in made.classes else "KeySignature")
+                    measure.insert(4 * time, made)
+        for mark in sorted(bar.marks, key=lambda each: isinstance(each, in_bar.Repeat)):
+            if (barline := marks_out.barline_of(mark)) is not None:
+                if mark.onset in (0, bar.duration):
+                    setattr(measure, "rightBarline" if mark.onset else "leftBarline", barline)
+                else:
+                    measure.insert(4 * mark.onset, barline)
+        for tempo in self._tempos if with_tempos else ():
+            if start <= tempo.onset < start + bar.duration:
+                speed = {
+                    "number" if tempo in self._printed else "numberSounding": float(
+                        tempo.per_minute
+                    )
+                }
+                measure.insert(
+                    4 * (tempo.onset - start),
+                    m21.tempo.MetronomeMark(referent=float(4 * tempo.beat), **speed),
+                )
+
+    def _follow_ending(self, ending: Any, measure: Any, bar: PartBar) -> Any:
+        """Add the measure to the ending that it is in, and return that if it goes on."""
+        marks = [mark for mark in bar.marks if isinstance(mark, in_bar.Ending)]
+        if starts := [mark for mark in marks if mark.edge == "start"]:
+            self._spanners.append(
+                ending := m21.spanner.RepeatBracket(number=list(starts[-1].passes or [1]))
+            )
+        if ending is not None:
+            ending.addSpannedElements(measure)
+        return None if marks and marks[-1].edge == "stop" else ending
 
 
-def _to_figure(written: WrittenBar, index: int, figure: Figure) -> Any:
-    note = _to_note(figure.sound, labelled=not figure.tied_from)
+def _clef(clef: Clef) -> Any:
+    return getattr(m21.clef, CLEFS.get(clef, "TrebleClef"))()
+
+
+def _time_signature(bar: Bar) -> Any:
+    signature = bar.signature
+    made = m21.meter.TimeSignature(
+        "+".join(f"{c}/{signature.denominator}" for c in signature.counts)
+    )
+    if bar.time_symbol == TimeSymbol.HIDDEN:
+        made.style.hideObjectOnPrint = True
+    elif bar.time_symbol:
+        made.symbol = str(bar.time_symbol)
+    return made
+
+
+def _notes(voice: VoiceBar) -> Iterator[tuple[Fraction, int, StaffNote, Any]]:
+    """Each note's onset, its rank among the grace notes there, itself, and music21's object."""
+
+    def graces(
+        own: tuple[StaffNote, ...], onset: Fraction
+    ) -> Iterator[tuple[Fraction, int, StaffNote, Any]]:
+        for order, grace in enumerate(own, -len(own)):
+            made = _note(grace, is_attack=True)
+            made.duration = m21.duration.Duration(type=TYPES[grace.value.base]).getGraceDuration()
+            made.duration.slash = grace.slash
+            yield onset, order, grace, made
+
+    for index, (figure, note) in enumerate(zip(voice.written.figures, voice.notes, strict=True)):
+        yield from graces(note.graces, figure.onset)
+        made = _note(note, is_attack=not figure.tied_from)
+        made.duration = _duration(voice, index)
+        yield figure.onset, 0, note, made
+    yield from graces(voice.closing_graces, voice.written.bar.duration)
+
+
+def _duration(voice: VoiceBar, index: int) -> Any:
+    written, figure = voice.written, voice.written.figures[index]
     if written.is_bar_rest or figure.value.base not in TYPES:
-        note.duration = m21.duration.Duration(4 * figure.duration)
-        return note
-    note.duration = m21.duration.Duration(type=TYPES[figure.value.base], dots=figure.value.dots)
+        return m21.duration.Duration(4 * figure.duration)
+    duration = m21.duration.Duration(type=TYPES[figure.value.base], dots=figure.value.dots)
     hidden = hidden_tuplet(written)
     for tuplet in (*filter(None, [hidden]), *written.tuplets):
         if tuplet.first <= index <= tuplet.last:
@@ -70,33 +243,63 @@ def _to_figure(written: WrittenBar, index: int, figure: Figure) -> Any:
             own.type = {(1, 1): "startStop", (1, 0): "start", (0, 1): "stop"}.get(
                 (index == tuplet.first, index == tuplet.last)
             )
-            own.nestedLevel = len(note.duration.tuplets) + 1
+            look = written.look_of(tuplet)
+            own.nestedLevel = len(duration.tuplets) + 1
             own.bracket = tuplet is not hidden and written.has_bracket(tuplet)
-            own.tupletActualShow = None if tuplet is hidden else "number"
-            note.duration.appendTuplet(own)
-    if figure.tied_from or figure.tied_to:
-        note.tie = m21.tie.Tie(
-            "start" if not figure.tied_from else "continue" if figure.tied_to else "stop"
+            own.tupletActualShow = (
+                None if tuplet is hidden or (look and not look.shows_number) else "number"
+            )
+            duration.appendTuplet(own)
+    return duration
+
+
+def _note(note: StaffNote, *, is_attack: bool) -> Any:
+    if (sound := note.sound) is None:
+        made = m21.note.Rest()
+        marks_out.add_note_marks(made, note.marks)
+        return made
+    members = [_member(own) for own in sound.heads]
+    for member, head in zip(members, note.heads, strict=True):
+        if head.tied_from or head.tied_to:
+            member.tie = m21.tie.Tie(
+                "start" if not head.tied_from else "continue" if head.tied_to else "stop"
+            )
+        if head.pitch and (head.shows_accidental or member.pitch.accidental):
+            member.pitch.accidental = member.pitch.accidental or m21.pitch.Accidental("natural")
+            member.pitch.accidental.displayStatus = head.shows_accidental
+    made = members[0]
+    if len(members) > 1:
+        made = (
+            m21.chord.Chord(members) if sound.pitches else m21.percussion.PercussionChord(members)
         )
-    for beam in figure.beams:
-        note.beams.append(*BEAMS[beam])
-    return note
-
-
-def _to_note(sound: Sound | None, *, labelled: bool = True) -> Any:
-    if sound is None:
-        return m21.note.Rest()
-    pitches = [
-        m21.pitch.Pitch(step=p.step, octave=p.octave, accidental=float(p.alter) or None)
-        for p in sound.pitches
-    ]
-    if len(pitches) > 1:
-        note = m21.chord.Chord(pitches)
-    else:
-        note = m21.note.Note(pitches[0]) if pitches else m21.note.Unpitched()
-    note.duration.type = "eighth"
-    if sound.label and labelled:
-        note.addLyric(sound.label, applyRaw=True)
+    marks_out.add_note_marks(made, note.marks)
+    if sound.label and is_attack:
+        made.addLyric(sound.label, applyRaw=True, lyricIdentifier=LABEL)
     if sound.velocity:
-        note.volume = m21.volume.Volume(velocity=sound.velocity)
-    return note
+        made.volume = m21.volume.Volume(velocity=sound.velocity)
+    if note.is_directed:
+        made.stemDirection = "up" if note.direction == UP else "down"
+    for beam in note.beams:
+        made.beams.append(*BEAMS[beam])
+    return made
+
+
+def _member(own: Pitch | Drum | None) -> Any:
+    if isinstance(own, Pitch):
+        return m21.note.Note(_pitch(own))
+    made = m21.note.Unpitched()
+    if own:
+        made.displayStep, made.displayOctave, made.notehead = (
+            own.position.step,
+            own.position.octave,
+            own.notehead,
+        )
+        made.storedInstrument = drum = m21.instrument.UnpitchedPercussion()
+        drum.instrumentName, drum.percMapPitch = own.name or None, drum_key(own)
+    return made
+
+
+def _pitch(pitch: Pitch) -> Any:
+    return m21.pitch.Pitch(
+        step=pitch.step, octave=pitch.octave, accidental=float(pitch.alter) or None
+    )

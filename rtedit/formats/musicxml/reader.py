@@ -1,63 +1,49 @@
 """Reads MusicXML, partwise or timewise."""
 
 from collections import defaultdict
+from dataclasses import replace
+from functools import partial
 
-from lxml.etree import QName, _Element, strip_attributes, strip_elements
+from lxml.etree import _Element
 
-from rtedit._errors import RteditError, Warn, left_out, quoted
+from rtedit._errors import RteditError, Warn, quoted
+from rtedit.formats.musicxml import header
 from rtedit.formats.musicxml.container import root_of
+from rtedit.formats.musicxml.part_list import read_part_list
 from rtedit.formats.musicxml.part_reader import PartReader
-from rtedit.formats.musicxml.vocabulary import LABEL, RHYTHM_STAVES
+from rtedit.formats.musicxml.repairs import tidy_document
+from rtedit.formats.musicxml.tempos import without_usual_tempo_marks
 from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.parts import Part
 from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score
-from rtedit.scoring.parts import score_of
+from rtedit.scoring.parts import part_title, score_of
 
 _BEAMS_SUPPORTED = "identification/encoding/supports[@element='beam'][@type='yes']"
-_NOT_MODELLED = {
-    "lyrics": ("lyric",),
-    "slurs": ("slur",),
-    "dynamics": ("dynamics", "wedge"),
-    "articulations": ("articulations", "fermata", "technical", "arpeggiate"),
-    "ornaments": ("ornaments", "glissando", "slide"),
-    "text": ("words", "rehearsal"),
-    "chord symbols": ("harmony", "figured-bass"),
-    "repeat signs": ("repeat", "ending", "segno", "coda"),
-    "pedalling": ("pedal",),
-    "octave lines": ("octave-shift",),
-}
 
 
 def read(data: bytes, warn: Warn) -> Score:
     root = root_of(data)
-    if QName(root).namespace:
-        for element in root.iter("{*}*"):
-            element.tag = QName(element).localname
+    tidy_document(root)
     if root.tag not in ("score-partwise", "score-timewise"):
         raise RteditError(
             f"this is XML, but no MusicXML score: it begins with {quoted(str(root.tag))}"
         )
-    listed = {part.get("id"): part for part in root.iterfind("part-list/score-part")}
-    field = root.findtext(
-        f"identification/miscellaneous/miscellaneous-field[@name='{RHYTHM_STAVES}']"
-    )
-    parts, missing, remarks = [], _not_modelled(root), Remarks()
-    # Without what only places them on the page, most notes are alike.
-    strip_attributes(root, "default-x", "default-y", "relative-x", "relative-y", "end-dynamics")
-    strip_elements(root, "stem", "slur", "articulations")
-    for name, measures in _measures(root):
-        reader = PartReader(listed.get(name), missing, remarks)
-        parts.append(reader.read(measures))
-        parts[-1].is_beamed = root.find(_BEAMS_SUPPORTED) is not None
-        if name in (field or "").split():
-            parts[-1].clefs = {"": Clef.RHYTHM}
-    title = root.findtext("work/work-title") or root.findtext("movement-title") or ""
-    composer = root.findtext("identification/creator[@type='composer']") or ""
-    score = score_of(parts, remarks, title.strip(), composer.strip())
-    if missing:
-        warn(left_out(missing))
+    listed, contents = read_part_list(root), _measures(root)
+    parts, remarks = [], Remarks()
+    for number, (name, measures) in enumerate(contents, 1):
+        # Each entry is taken once, so that two parts of one id stay two.
+        part, kit = listed.pop(name, (Part(id=f"unlisted{number}"), {}))
+        title = part_title(part.name, number, len(contents))
+        written = PartReader(part, kit, partial(remarks.add_to_part, part=title)).read(measures)
+        written.is_beamed = root.find(_BEAMS_SUPPORTED) is not None
+        if name in header.rhythm_staves(root):
+            written.staves[0] = written.staves[0]._replace(clef=Clef.RHYTHM)
+        parts.append(written)
+    without_usual_tempo_marks(parts)
+    score = score_of(parts, remarks, header.title_of(root), header.composer_of(root))
     remarks.tell(warn)
-    return score
+    return replace(score, source=header.header_source(root))
 
 
 def _measures(root: _Element) -> list[tuple[str | None, list[tuple[_Element, _Element]]]]:
@@ -71,11 +57,3 @@ def _measures(root: _Element) -> list[tuple[str | None, list[tuple[_Element, _El
         for part in measure.iterfind("part"):
             parts[part.get("id")].append((measure, part))
     return list(parts.items())
-
-
-def _not_modelled(root: _Element) -> dict[str, None]:
-    return {
-        name: None
-        for name, tags in _NOT_MODELLED.items()
-        if any(element.get("name") != LABEL for element in root.iter(*tags))
-    }

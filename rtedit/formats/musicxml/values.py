@@ -4,7 +4,6 @@ import re
 from fractions import Fraction
 from functools import lru_cache
 from math import lcm
-from typing import NamedTuple
 
 from lxml.etree import _Element
 
@@ -13,19 +12,10 @@ from rtedit.formats.musicxml.vocabulary import TYPES
 from rtedit.notation.values import Value
 from rtedit.rhythm.score import Tempo
 from rtedit.rhythm.signature import Signature
-from rtedit.rhythm.sound import STEPS, Pitch, pitch_of_key
+from rtedit.rhythm.sound import Pitch, spelled_pitch
 
 _BASES = {name: base for base, name in TYPES.items()}
 _DECIMAL = re.compile(r"[-+]?([0-9]{1,30}(\.[0-9]{0,30})?|\.[0-9]{1,30})")
-
-
-class Transposition(NamedTuple):
-    steps: int = 0
-    semitones: Fraction = Fraction(0)
-
-    @property
-    def fifths(self) -> int:
-        return round(7 * self.semitones - 12 * self.steps)
 
 
 @lru_cache(maxsize=4096)
@@ -68,24 +58,20 @@ def signature_of(time: _Element) -> Signature | None:
     return Signature(counts, unit) if parts else None
 
 
-def transposition_of(element: _Element) -> Transposition:
-    octaves = int(number(element.find("octave-change"), 0))
-    semitones = number(element.find("chromatic"), 0)
-    steps = int(number(element.find("diatonic"), round(semitones * 7 / 12)))
-    return Transposition(steps + 7 * octaves, semitones + 12 * octaves)
+def whole_number(text: str | None, default: int) -> int:
+    """For numbers that only label things, which are not worth refusing a file for."""
+    text = (text or "").strip()
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else default
 
 
 @lru_cache(maxsize=4096)
-def pitch_of(step: str, octave: Fraction, alter: Fraction, by: Transposition) -> Pitch:
-    """The sounding pitch, to the nearest quarter-tone."""
-    written = Pitch(step.strip().upper(), 4)
-    key = Fraction(round(2 * (written.midi + 12 * (octave - 4) + alter + by.semitones)), 2)
-    octaves, degree = divmod(written.degree + 7 * (int(octave) - 4) + by.steps, 7)
-    needed = key - Pitch(STEPS[degree], 4).midi - 12 * (octaves - 4)
-    return Pitch(STEPS[degree], octaves, needed) if abs(needed) <= 2 else pitch_of_key(key)
+def pitch_of(step: str, octave: Fraction, alter: Fraction) -> Pitch:
+    """The pitch, to the nearest quarter-tone."""
+    natural, octaves = Pitch(step.strip().upper(), 4), int(octave) - 4
+    return spelled_pitch(natural.degree + 7 * octaves, natural.midi + 12 * octaves + alter)
 
 
-def tempo_of(element: _Element, onset: Fraction) -> Tempo | None:
+def tempo_of(element: _Element) -> Tempo | None:
     """From a `<direction>` or a `<sound>`. What is to be heard outranks what is printed."""
     heard = next(
         (decimal_of(s.get("tempo", "")) for s in element.iter("sound") if s.get("tempo")), None
@@ -94,5 +80,5 @@ def tempo_of(element: _Element, onset: Fraction) -> Tempo | None:
         beat = written_value(mark.findtext("beat-unit"), len(mark.findall("beat-unit-dot")))
         speed = decimal_of(mark.findtext("per-minute") or "")
         if beat and speed and speed > 0 and (not heard or abs(speed * beat * 4 / heard - 1) < 0.01):
-            return Tempo(speed, beat, onset)
-    return Tempo(heard, onset=onset) if heard and heard > 0 else None
+            return Tempo(speed, beat)
+    return Tempo(heard) if heard and heard > 0 else None

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from rtedit._errors import Warn
 from rtedit._progress import tracked
+from rtedit.formats.losses import report_lost_marks
 from rtedit.rhythm.score import Bar, Score, Voice, signature_of_length
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
-from rtedit.rhythm.timing import events
+from rtedit.rhythm.sounding import events
 from rtedit.rhythm.tree import Group, Node, Rest, Tie, reduced
 
 
@@ -22,6 +23,7 @@ def write(score: Score, warn: Warn) -> bytes:
         warn(f"tree text holds no {missing}; save as .rtedit to keep them")
     if any(bar.length for voice in score.voices for bar in voice.bars):
         warn("tree text has no incomplete bars; each is given a signature of its own length")
+    report_lost_marks(score, "tree text", lambda _: False, warn)
     return score_text(score).encode()
 
 

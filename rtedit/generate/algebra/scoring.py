@@ -12,7 +12,7 @@ from rtedit.rhythm.barring import MAX_BARS, silent_bar
 from rtedit.rhythm.score import Score, duration_of
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.rhythm.sound import Sound, pitch_of_key
-from rtedit.rhythm.timing import voice_events
+from rtedit.rhythm.sounding import voice_events
 from rtedit.scoring.lanes import Tone, flat_voice, lanes
 from rtedit.search.restyle import spelled
 
@@ -38,7 +38,7 @@ def subject_of(score: Score) -> Tree:
     voices = []
     for voice in score.voices:
         parts, time = [], Fraction(0)
-        for event in (event for event in voice_events(voice, 0) if event.duration):
+        for event in (event for event in voice_events(voice) if event.duration):
             parts += _silence(event.onset - time)
             tones = [int(pitch.midi) - A440 for pitch in event.sound.pitches] or [0]
             parts.append(

@@ -11,7 +11,7 @@ from rtedit.generate.bol.polymetry import PROLONG, Atom, Fields, Run
 from rtedit.generate.bol.symbols import Kind, is_indian, pitch_named
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.sound import Sound, pitch_of_key
-from rtedit.rhythm.timing import events
+from rtedit.rhythm.sounding import events
 from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, weighing
 from rtedit.scoring.lanes import Tone, flat_voice, lanes
 from rtedit.scoring.nesting import Block, grouped, parallel, sequence, single, voices_of

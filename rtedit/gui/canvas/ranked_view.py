@@ -14,7 +14,7 @@ from rtedit.gui.dragging import MIME_TYPE
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.rewrite.rule_use import RuleUse
 from rtedit.gui.widgets import Label, column, sentence
-from rtedit.rhythm.score import printed_number
+from rtedit.rhythm.ensemble import printed_number
 from rtedit.rhythm.selection import selected_bar
 from rtedit.rhythm.tree import Path
 from rtedit.search.ranked import usable_steps, with_term
@@ -64,7 +64,7 @@ class RankedView(QWidget):
         if self._current not in dict(subterms(term)):
             self._current = ()
         self.picture.show_term(term, [self._current])
-        number = printed_number(score.voices[selection.voice], selection.bar)
+        number = printed_number(score, selection.voice, selection.bar)
         self._caption.say(f"Bar {number}:  {str(term).replace(',', ', ')}"[:600])
         if use := self._use:
             primes = [prime for prime in PRIMES if prime <= use.largest_prime]

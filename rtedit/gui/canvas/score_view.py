@@ -1,23 +1,26 @@
 """The engraved score."""
 
 from collections.abc import Iterator
-from math import floor
+from math import floor, hypot, inf
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QToolTip
 
-from rtedit.engraving.shapes import Box, Point, Role, Shape
+from rtedit.engraving.shapes import Box, Outline, Point, Role, Shape
 from rtedit.engraving.system import PlacedBar
 from rtedit.gui.canvas.base import Canvas, span_of
 from rtedit.gui.canvas.stage import USUAL_ZOOM, Stage
 from rtedit.gui.theme import Colours, tinted
 from rtedit.gui.widgets import sentence, tooltip
-from rtedit.paint.shapes import paint_shapes, to_rect
+from rtedit.paint.shapes import outline_path, paint_shapes, to_rect
+from rtedit.rhythm.mark_selection import MarkPlace, located
 from rtedit.rhythm.selection import Selection, parent
 from rtedit.styles.verdict import cached_objections
 
 _HANDLES = (Role.NUMBER, Role.BRACKET, Role.SIGNATURE)
+_CLICKABLE = (Role.HEAD, Role.REST, Role.NUMBER, Role.BRACKET)
+_CLICK_SLACK = 0.35
 _PAGE_MARGIN = 2.0
 _REVEAL_MARGIN = 4.0
 _LEAST_FRAMING_ZOOM = 6.5
@@ -83,7 +86,9 @@ class ScoreView(Canvas):
         for page in sheet.pages:
             painter.fillRect(to_rect(page), theme.paper)
         self.paint_highlights(painter, theme)
-        paint_shapes(painter, sheet.marks(sight), sheet.font, theme.ink, crisp=True)
+        paint_shapes(painter, sheet.furniture(sight), sheet.font, theme.ink, crisp=True)
+        markings = [each.shape for each in sheet.markings(sight) if each.shape.box.overlaps(sight)]
+        paint_shapes(painter, markings, sheet.font, theme.ink, crisp=True)
         for bar in self.bars_in_sight():
             painter.save()
             painter.translate(bar.x, bar.y)
@@ -93,7 +98,11 @@ class ScoreView(Canvas):
             for shape in shapes:
                 address = () if shape.path is None else (bar.bar, *shape.path)
                 is_chosen = bar.bar in selection.bars and selection.covers(bar.voice, address)
-                (chosen if is_chosen else others).append(shape)
+                (chosen if is_chosen and not self.document.mark else others).append(shape)
+            if bar.voice == selection.voice:
+                paint_shapes(
+                    painter, bar.drawing.hidden_shapes(), sheet.font, tinted(theme.ink, 0.3)
+                )
             paint_shapes(painter, others, sheet.font, theme.ink, crisp=True)
             paint_shapes(painter, chosen, sheet.font, self.selection_colour(theme), crisp=True)
             if self.objections_to(bar):
@@ -102,23 +111,70 @@ class ScoreView(Canvas):
                     QRectF(0.4, y, bar.drawing.width - 0.8, 0.28), tinted(theme.fault, 0.75)
                 )
             painter.restore()
+        if self.document.mark:
+            self._paint_selected_mark(painter, self.document.mark, theme)
         if place := self.stage.playhead_place():
             painter.fillRect(
                 QRectF(place[1] - 0.09, place[0].y, 0.18, place[0].height), theme.fault
             )
 
+    def _paint_selected_mark(self, painter: QPainter, chosen: MarkPlace, theme: Colours) -> None:
+        alike = [
+            (near, s)
+            for near, s in self._marks_within(self.sight)
+            if near.mark == chosen.mark and 0 <= chosen.bar - near.bar <= 1
+        ]
+        shapes = [shape for near, shape in alike if located(self.stage.score, near) == chosen]
+        for shape in shapes:
+            if shape.role != Role.SLUR:
+                painter.fillRect(to_rect(shape.box.grown(0.2)), tinted(theme.accent, 0.15))
+        paint_shapes(painter, shapes, self.stage.sheet.font, theme.accent, crisp=True)
+
+    def _marks_within(self, box: Box) -> Iterator[tuple[MarkPlace, Shape]]:
+        """The shapes there that show marks, each with the voice and the bar that draw it."""
+        for voice, index, shape in self.stage.sheet.markings(box):
+            if shape.mark and shape.box.overlaps(box):
+                yield MarkPlace(voice, index, shape.mark, shape.path), shape
+        for bar in self.stage.sheet.bars(box):
+            for shape in (each.moved(bar.x, bar.y) for each in bar.drawing.shapes if each.mark):
+                if shape.mark and shape.box.overlaps(box):
+                    yield MarkPlace(bar.voice, bar.bar, shape.mark, shape.path), shape
+
+    def mark_at(self, point: Point) -> MarkPlace | None:
+        """The mark under a point, unless a notehead is there too. Of several, the smallest wins."""
+        spot = Box(*point, *point)
+        for bar in self.stage.sheet.bars(spot):
+            own = spot.moved(-bar.x, -bar.y).grown(0.05)
+            if any(
+                s.role in (Role.HEAD, Role.REST) and s.box.overlaps(own) for s in bar.drawing.shapes
+            ):
+                return None
+        near = spot.grown(_CLICK_SLACK)
+        hits = [
+            (shape.box.width, place)
+            for place, shape in self._marks_within(near)
+            if _touches(shape, near)
+        ]
+        return located(self.stage.score, min(hits, key=lambda hit: hit[0])[1]) if hits else None
+
     def objections_to(self, bar: PlacedBar) -> tuple[str, ...]:
         return cached_objections(bar.drawing.written, self.document.style)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        is_plain = event.modifiers() == Qt.KeyboardModifier.NoModifier and self.stage.is_current
+        if is_plain and (place := self.mark_at(self.to_sheet(event.position()))):
+            self.document.select(Selection(place.voice, place.bar, place.path or ()))
+            self.document.select_mark(place)
+        else:
             self.select_at(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.document.select(parent(self.document.selection))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if event.buttons() & Qt.MouseButton.LeftButton:
+        if event.buttons() & Qt.MouseButton.LeftButton and not self.document.mark:
             place = self.place_at(self.to_sheet(event.position()))
             inside = (
                 place
@@ -153,8 +209,16 @@ class ScoreView(Canvas):
         bars = self.stage.sheet.bars(Box(x, y - 4, x, y + 4))
         under = [bar for bar in bars if bar.x <= x <= bar.x + bar.drawing.width]
 
-        def distance(bar: PlacedBar) -> float:
-            return max(bar.y + bar.drawing.box.top - y, y - bar.y - bar.drawing.box.bottom, 0)
+        def distance(bar: PlacedBar) -> tuple[float, float]:
+            """From its ink, and where voices share a staff, from the nearest thing to click on."""
+            shapes = [s for s in bar.drawing.shapes if s.role in _CLICKABLE]
+            if bar.voice == self.stage.selection.voice:
+                shapes += bar.drawing.hidden_shapes()
+            nearest = min(
+                (_distance(s.box.moved(bar.x, bar.y), point) for s in shapes), default=inf
+            )
+            outside = max(bar.y + bar.drawing.box.top - y, y - bar.y - bar.drawing.box.bottom, 0)
+            return max(outside - 0.6, 0), nearest
 
         return min(under, key=distance, default=None)
 
@@ -222,3 +286,17 @@ class ScoreView(Canvas):
                     else min(high + margin - end, max(low - margin - start, 0))
                 )
                 bar.setValue(min(bar.value() + round(shift * self.stage.zoom), _LONGEST_SCROLL))
+
+
+def _distance(box: Box, point: Point) -> float:
+    x, y = point
+    return hypot(max(box.left - x, x - box.right, 0), max(box.top - y, y - box.bottom, 0))
+
+
+def _touches(shape: Shape, near: Box) -> bool:
+    """A slur's box is mostly empty, so a click must come near the curve itself."""
+    if shape.role != Role.SLUR or not isinstance(shape.form, Outline):
+        return True
+    return (
+        outline_path(shape.form).translated(shape.box.left, shape.box.top).intersects(to_rect(near))
+    )

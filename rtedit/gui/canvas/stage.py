@@ -6,7 +6,6 @@ from fractions import Fraction
 from PySide6.QtCore import QObject, Signal
 
 from rtedit._collector import settle
-from rtedit.engraving.marks import x_of_time
 from rtedit.engraving.pages import pages
 from rtedit.engraving.sheet import Sheet, endless_line
 from rtedit.engraving.system import System
@@ -84,7 +83,7 @@ class Stage(QObject):
             if 0 <= (own := index - system.first) < len(system.pieces):
                 piece = system.pieces[own]
                 if piece.stretch.columns.times[piece.first] <= time:
-                    return system, system.left_of(own) + x_of_time(piece, time) + 0.6
+                    return system, system.left_of(own) + piece.x_of(time) + 0.6
         return None
 
     def _engrave(self) -> None:

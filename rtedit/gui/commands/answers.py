@@ -1,15 +1,20 @@
 """Reads what is typed at a prompt."""
 
 import re
+from collections.abc import Mapping
 from fractions import Fraction
+from typing import TypeVar
 
 from rtedit._errors import RteditError, quoted, unheeded
 from rtedit.formats.tree_text.reader import parse
+from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.score import Tempo
+from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.tree import Node
 
 _NUMBER = r"[0-9]{1,9}(?:/[1-9][0-9]{0,8}|\.[0-9]{1,6})?"
 _MOST_PARTS = 1000
+T = TypeVar("T")
 
 
 def fraction(text: str) -> Fraction:
@@ -46,3 +51,20 @@ def tempo(text: str) -> Tempo | None:
     """`72`, or `3/8 = 60`; None for nothing."""
     beat, _, speed = text.rpartition("=")
     return Tempo(fraction(speed), fraction(beat or "1/4")) if text.strip() else None
+
+
+def named(text: str, known: Mapping[str, T], kind: str) -> T:
+    """The thing whose name is this text, or begins with it, or has a word that does."""
+    wanted = " ".join(text.lower().split())
+    names = {name.lower().replace("♭", "b"): thing for name, thing in known.items()}
+    for fits in (str.__eq__, str.startswith, lambda name, start: f" {start}" in name):
+        if wanted and (found := [thing for name, thing in names.items() if fits(name, wanted)]):
+            return found[0]
+    raise RteditError(f"there is no such {kind}; there are: {', '.join(known)}")
+
+
+def signature(text: str) -> tuple[Signature, TimeSymbol | None]:
+    """`6/8`, or `C` for common time and `C|` for cut time."""
+    symbols = {"c": ("4/4", TimeSymbol.COMMON), "c|": ("2/2", TimeSymbol.CUT)}
+    numbers, symbol = symbols.get(text.strip().lower(), (text, None))
+    return Signature.parse(numbers), symbol

@@ -10,6 +10,7 @@ from rtedit.engraving.sheet import Sheet
 from rtedit.gui.commands.command import Command, Key, Menu, Standard, command, editing
 from rtedit.gui.editor import Editor
 from rtedit.rhythm import edits, excerpts
+from rtedit.rhythm.mark_selection import delete_mark
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, first_child, neighbour, parent
 
@@ -30,6 +31,13 @@ def _copy(editor: Editor) -> bool:
 def _cut(editor: Editor) -> None:
     if _copy(editor):
         editor.document.perform("Cut", edits.delete)
+
+
+def _delete(editor: Editor) -> None:
+    if place := editor.document.mark:
+        editor.document.perform("Delete Mark", partial(delete_mark, place=place))
+    else:
+        editor.document.perform("Delete", edits.delete)
 
 
 def _paste(editor: Editor) -> None:
@@ -116,12 +124,12 @@ MENU = Menu(
         command("&Copy", _copy, Standard.Copy, tip="Copy as OpenMusic tree text"),
         command("&Paste", _paste, Standard.Paste),
         editing("Rep&eat", excerpts.repeat, "Ctrl+D"),
-        editing(
+        command(
             "&Delete",
-            edits.delete,
+            _delete,
             "Del",
             "Backspace",
-            tip="Remove bars, or leave a rest inside one",
+            tip="Remove the selected mark, or leave rests in place of the selected notes",
         ),
         None,
         command("Copy as S&VG", _copy_svg),

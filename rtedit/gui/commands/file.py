@@ -12,7 +12,7 @@ from rtedit.gui.editor import Editor
 from rtedit.gui.files.filing import name_filters, recent_files
 from rtedit.gui.files.opening import import_midi, open_path
 from rtedit.gui.widgets import menu_text
-from rtedit.rhythm.edits import bar_of_beats
+from rtedit.rhythm.bar_edits import bar_of_beats
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.signature import COMMON_TIME
 

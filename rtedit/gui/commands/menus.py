@@ -6,7 +6,18 @@ from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolBar
 
-from rtedit.gui.commands import edit, file, notes, play, rhythm, score, style, transform, view
+from rtedit.gui.commands import (
+    edit,
+    file,
+    marks,
+    notes,
+    play,
+    rhythm,
+    score,
+    style,
+    transform,
+    view,
+)
 from rtedit.gui.commands.command import Command, Listing, Menu, Standard
 from rtedit.gui.editor import Editor
 from rtedit.gui.playback.speed import speed_box
@@ -17,6 +28,7 @@ MENUS = (
     edit.MENU,
     rhythm.MENU,
     notes.MENU,
+    marks.MENU,
     transform.MENU,
     score.MENU,
     style.MENU,

@@ -1,12 +1,39 @@
-"""The Notes menu: pitches and labels."""
+"""The Notes menu: pitches, drums and labels, and how a note is written."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
-from rtedit.gui.commands.command import Menu, asking, editing
+from rtedit.gui.commands import answers
+from rtedit.gui.commands.command import Command, Listing, Menu, asking, editing
+from rtedit.gui.commands.marks import toggling
+from rtedit.gui.document import Edit
 from rtedit.rhythm import pitching
+from rtedit.rhythm.drums import DRUM_KEYS, general_drum
+from rtedit.rhythm.note_marking import cross_staff
+from rtedit.rhythm.note_marks import Accidental, Notehead, Stem
+from rtedit.rhythm.sound import NoteheadShape
 
 _LETTERS = "ABCDEFG"
+_NOTEHEADS: dict[str, NoteheadShape] = {
+    "Cross": "x",
+    "Diamond": "diamond",
+    "Triangle": "triangle",
+    "Slash": "slash",
+}
+
+
+def _drums() -> Iterator[Command]:
+    for drum in map(general_drum, DRUM_KEYS):
+        yield editing(
+            drum.name[0].upper() + drum.name[1:], partial(pitching.toggle_drum, drum=drum)
+        )
+
+
+def _named_drum(text: str) -> Edit:
+    known = {drum.name: drum for drum in map(general_drum, DRUM_KEYS)}
+    return partial(pitching.toggle_drum, drum=answers.named(text, known, "drum"))
+
 
 MENU = Menu(
     "&Notes",
@@ -24,6 +51,14 @@ MENU = Menu(
                 for s in _LETTERS
             ),
         ),
+        asking(
+            "&Drum",
+            "A drum to add to the selected notes or to take off them, such as snare or hi-hat",
+            "",
+            _named_drum,
+            "Shift+X",
+        ),
+        Listing("Drum &Kit", _drums),
         None,
         editing("Step Up", partial(pitching.step_by, steps=1), "Alt+Up"),
         editing("Step Down", partial(pitching.step_by, steps=-1), "Alt+Down"),
@@ -46,6 +81,18 @@ MENU = Menu(
             partial(pitching.alter_by, semitones=Fraction(-1, 2)),
             "Ctrl+Shift+Down",
         ),
+        None,
+        toggling("Cautionary &Accidental", Accidental(parentheses=True)),
+        Menu(
+            "Note&head",
+            tuple(
+                toggling(f"{name} Notehead", Notehead(shape)) for name, shape in _NOTEHEADS.items()
+            ),
+        ),
+        toggling("Stem Up", Stem("up")),
+        toggling("Stem Down", Stem("down")),
+        editing("To the Staff Above", partial(cross_staff, step=-1), "Ctrl+Alt+Up"),
+        editing("To the Staff Below", partial(cross_staff, step=1), "Ctrl+Alt+Down"),
         None,
         editing("&Grace Note", pitching.toggle_grace, "/"),
         asking(

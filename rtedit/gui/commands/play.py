@@ -37,6 +37,7 @@ MENU = Menu(
         _option("&Loop", "loop", "O", tip="Play the selection over and over"),
         _option("&Metronome", "metronome", "K", tip="Click on every beat"),
         _option("&Count-In", "count_in", tip="Click one bar before playing"),
+        _option("&Repeats", "repeats", tip="Follow repeat signs and endings"),
         None,
         switch(
             "La&yers",

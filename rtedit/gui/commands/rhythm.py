@@ -3,12 +3,11 @@
 from functools import partial
 
 from rtedit.gui.commands import answers
-from rtedit.gui.commands.command import Menu, asking, command, editing
+from rtedit.gui.commands.command import Command, Menu, asking, command, editing
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
-from rtedit.rhythm import arranging, edits
+from rtedit.rhythm import arranging, bar_edits, edits, note_marking
 from rtedit.rhythm.selection import selected_bar
-from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.splicing import selected_nodes
 from rtedit.scoring.takes import tapped
 
@@ -17,6 +16,19 @@ def _division(text: str) -> Edit:
     if ratio := answers.ratio(text):
         return partial(edits.divide_in_ratio, actual=ratio[0], normal=ratio[1])
     return partial(edits.divide_as, cell=answers.proportions(text))
+
+
+def _signature(title: str, *keys: str, whole_score: bool) -> Command:
+    def read(text: str) -> Edit:
+        signature, symbol = answers.signature(text)
+        return partial(
+            bar_edits.set_signature, signature=signature, symbol=symbol, whole_score=whole_score
+        )
+
+    question = "A time signature, such as 6/8, 3+2/8 or 4/10, or C or C| for common or cut time"
+    return asking(
+        title, question, lambda score, place: selected_bar(score, place).signature, read, *keys
+    )
 
 
 def _tap(editor: Editor) -> None:
@@ -58,6 +70,18 @@ MENU = Menu(
         None,
         editing("&Rest", edits.toggle_rest, "R", tip="Turn notes into rests, and back"),
         editing("&Tie", edits.toggle_tie, "T", tip="Tie to the note before, or untie"),
+        editing(
+            "Tie Shared Pitches",
+            note_marking.tie_shared_pitches,
+            "Shift+T",
+            tip="Tie only those notes of a chord that the one before has too",
+        ),
+        editing(
+            "H&ide Rest",
+            note_marking.toggle_hidden_rests,
+            "H",
+            tip="Hide rests, or show them again",
+        ),
         None,
         asking(
             "&Weight",
@@ -71,24 +95,28 @@ MENU = Menu(
         editing("Move Edge Left", partial(edits.nudge_edge, direction=-1), "["),
         editing("Move Edge Right", partial(edits.nudge_edge, direction=1), "]"),
         None,
-        editing("&Add Bar", edits.add_bar, "N", "Ins"),
-        editing("Add Bar &Before", partial(edits.add_bar, before=True), "Shift+N"),
-        editing("Remo&ve Bar", edits.remove_bars, "Ctrl+Del"),
-        asking(
-            "Sig&nature",
-            "A time signature, such as 6/8, 3+2/8 or 4/10",
-            lambda score, selection: selected_bar(score, selection).signature,
-            lambda text: partial(edits.set_signature, signature=Signature.parse(text)),
-            "S",
+        editing("&Add Bar", bar_edits.add_bar, "N", "Ins"),
+        editing("Add Bar &Before", partial(bar_edits.add_bar, before=True), "Shift+N"),
+        editing("Remo&ve Bar", bar_edits.remove_bars, "Ctrl+Del"),
+        _signature("Sig&nature", "S", whole_score=True),
+        Menu(
+            "This Part On&ly",
+            (
+                editing("Add Bar to This Part", partial(bar_edits.add_bar, whole_score=False)),
+                editing(
+                    "Remove Bar from This Part", partial(bar_edits.remove_bars, whole_score=False)
+                ),
+                _signature("Signature of This Part", whole_score=False),
+            ),
         ),
         editing(
             "&Pickup",
-            edits.toggle_pickup,
+            bar_edits.toggle_pickup,
             tip="Begin the first bar at the selection, or fill it again",
         ),
         asking(
             "Temp&o",
-            "The tempo from here on: 72, or 3/8 = 60 for dotted quarters. Nothing removes it.",
+            "The tempo from here on: 72, or 3/8 = 60 for dotted quarters. Leave it empty to remove it.",
             "60",
             lambda text: partial(arranging.set_tempo, tempo=answers.tempo(text)),
         ),

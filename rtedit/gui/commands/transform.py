@@ -10,6 +10,7 @@ from rtedit.gui.commands.command import Menu, asking, command, editing
 from rtedit.gui.commands.style import restyle_score, restyle_selection
 from rtedit.gui.document import Edit
 from rtedit.rhythm.arranging import add_voice
+from rtedit.rhythm.bar_edits import change_bars
 from rtedit.rhythm.edits import divide_as
 from rtedit.rhythm.excerpts import transformed
 from rtedit.rhythm.score import Score, Voice
@@ -27,9 +28,9 @@ def _in_place(change: Callable[..., Voice], *arguments: object) -> Edit:
     return partial(transformed, change=lambda voice: change(voice, *arguments), keep_ties=True)
 
 
-def _on_bars(change: Callable[..., Voice], *arguments: object) -> Edit:
-    edit = _in_place(change, *arguments)
-    return lambda score, selection: edit(score, selection.whole_bars)
+def _on_bars(change: Callable[..., Voice], *arguments: object, stretches: bool = True) -> Edit:
+    """For changes of the barlines, which all the voices of a part must make together."""
+    return partial(change_bars, change=lambda voice: change(voice, *arguments), stretches=stretches)
 
 
 def _composite(score: Score, selection: Selection) -> Edited:
@@ -58,7 +59,7 @@ MENU = Menu(
             "Re-b&ar",
             "Signatures, which repeat: 3/4, or 3/4 6/8",
             "3/4",
-            lambda text: _on_bars(transform.rebar, _signatures(text)),
+            lambda text: _on_bars(transform.rebar, _signatures(text), stretches=False),
         ),
         "Changes the sound",
         editing("&Retrograde", _afresh(transform.retrograde), previewed=True),

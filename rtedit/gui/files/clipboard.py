@@ -20,7 +20,10 @@ _OWN_TYPE = "application/x-rtedit+json"
 
 
 def selected_music(score: Score, selection: Selection) -> Score:
-    return Score((replace(excerpt(score, selection), name=""),), appearance=score.appearance)
+    return Score(
+        (replace(excerpt(score, selection), name="", part=None, staff=0, number=""),),
+        appearance=score.appearance,
+    )
 
 
 def copy(score: Score, selection: Selection) -> None:

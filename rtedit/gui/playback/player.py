@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from rtedit.gui.canvas.stage import Stage
 from rtedit.gui.jobs import Jobs, Latest
-from rtedit.rhythm.arranging import selected_times
 from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import selected_times
 from rtedit.rhythm.splicing import selected_nodes
 from rtedit.rhythm.tree import Group
 from rtedit.sound.device import Playback
@@ -24,7 +24,7 @@ class Player(QObject):
 
     def __init__(self, stage: Stage, jobs: Jobs) -> None:
         super().__init__(stage)
-        self.listening = Listening(obeys_mutes=True)
+        self.listening = Listening(obeys_mutes=True, repeats=True)
         self.levels = frozenset(range(LAYER_COUNT))
         """The layers that sound when layers are on."""
         self._stage = stage

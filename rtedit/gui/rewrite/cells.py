@@ -21,6 +21,7 @@ from rtedit.rhythm.excerpts import excerpt
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND
+from rtedit.rhythm.staff_state import StaffState
 
 _HINT = "These change the sound. Drop one on a node, or press Enter."
 
@@ -61,7 +62,7 @@ class Cells(QWidget):
             self._is_readable = False
             self.status.say(str(error), fault=True)
         self.gallery.clear()
-        staff = Staff(Clef.RHYTHM, 0, Appearance())
+        staff = Staff(StaffState(Clef.RHYTHM), Appearance())
         for bar in (*self._own, *_bars(RESOURCES / "cells.rt")):
             words = nodes_text(bar.children)
             self.gallery.list.add(

@@ -7,8 +7,7 @@ from itertools import islice
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
-from rtedit.engraving.staff import Staff
-from rtedit.engraving.stretch import staves_of
+from rtedit.engraving.staff import Staff, staff_at
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.document import Document
 from rtedit.gui.dragging import CardCargo
@@ -99,7 +98,7 @@ class Notations(QWidget):
         score, selection = self._document.score, self._document.selection
         passage = Passage.of(score, selection)
         origin = Selection(selection.voice, selection.bar, passage.path, passage.count)
-        subject = passage, self._document.style, staves_of(score)[selection.voice], origin
+        subject = passage, self._document.style, staff_at(score, origin), origin
         if subject == self._subject:
             return
         self._search.cancel()

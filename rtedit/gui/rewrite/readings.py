@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
-from rtedit.engraving.stretch import staves_of
+from rtedit.engraving.staff import staff_at
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs, Latest
@@ -59,7 +59,7 @@ class Readings(QWidget):
             return
         score, style = self._document.score, self._document.style
         place = self._document.selection.at((self._document.selection.bar,))
-        passage, staff = Passage.of(score, place), staves_of(score)[place.voice]
+        passage, staff = Passage.of(score, place), staff_at(score, place)
 
         def work() -> list[Card]:
             return [

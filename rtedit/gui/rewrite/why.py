@@ -12,6 +12,7 @@ from rtedit.gui.rewrite.gallery import Card
 from rtedit.gui.theme import colours
 from rtedit.gui.widgets import Label, column, row
 from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.staff_state import StaffState
 from rtedit.search.passage import Passage
 from rtedit.terms.conversion import weighted
 from rtedit.terms.rewriting import Step
@@ -49,7 +50,7 @@ class WhyDialog(QDialog):
         self.picture = TermView()
         self.list = QListWidget()
         self._passage = passage
-        self._staff = replace(staff, clef=Clef.RHYTHM)
+        self._staff = replace(staff, state=StaffState(Clef.RHYTHM))
         self._terms = [first, *(step.result for step in steps)]
         self._steps = steps
         self._engraved = _Engraved()

@@ -3,11 +3,12 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from rtedit.engraving.stretch import staves_of
+from rtedit.engraving.staff import staff_at
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.widgets import Label, column, sentence
-from rtedit.rhythm.score import Score, printed_place
+from rtedit.rhythm.ensemble import printed_place
+from rtedit.rhythm.score import Score
 from rtedit.search.passage import Passage
 from rtedit.search.remarks import AS_WRITTEN, remark
 from rtedit.search.restyle import Restyled, remarks_on
@@ -24,7 +25,7 @@ def comparison_cards(score: Score, result: Restyled) -> list[Card]:
         words = remark(before, before.written(after.bar))
         if words != AS_WRITTEN and len(cards) < 2 * _MOST_SHOWN:
             name = printed_place(score, place.voice, place.bar)
-            staff = staves_of(score)[place.voice]
+            staff = staff_at(score, place)
             for passage, caption in ((before, f"Before: {name}"), (after, f"After: {words}")):
                 cards.append(
                     Card(

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from rtedit._errors import RteditError
-from rtedit.engraving.stretch import staves_of
+from rtedit.engraving.staff import staff_at
 from rtedit.gui.code_editor import CodeEditor
 from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs, Latest
@@ -124,7 +124,7 @@ class StyleEditor(QDialog):
 
     def _start_preview(self) -> None:
         score, selection, style = self._document.score, self._document.selection, self._style
-        passage, staff = Passage.of(score, selection), staves_of(score)[selection.voice]
+        passage, staff = Passage.of(score, selection), staff_at(score, selection)
 
         def work() -> list[Card] | str:
             found = islice(offers(passage, style), _PREVIEWED)

@@ -1,0 +1,56 @@
+"""Lyrics with their hyphens and extenders. The first verse stands on y = 0, and the others under it."""
+
+from collections.abc import Iterable, Iterator
+
+from rtedit.engraving import line_shapes
+from rtedit.engraving.font import Font
+from rtedit.engraving.mark_lines import Line, Spot, lyrics_of
+from rtedit.engraving.run_of_bars import BarKey, RunOfBars
+from rtedit.engraving.shapes import Shape
+from rtedit.engraving.texts import TEXT_SIZE, syllable
+from rtedit.rhythm.note_marks import Lyric
+
+VERSE_PITCH = 1.3 * TEXT_SIZE
+
+
+def lyric_shapes(
+    run: RunOfBars, lines: Iterable[Line], font: Font
+) -> Iterator[tuple[BarKey, int, Shape]]:
+    """Each shape after its bar and its staff."""
+    for bar in run.bars.values():
+        sketch = bar.drawing.sketch
+        for index, x in bar.drawing.figures() if sketch.has_marks else ():
+            for lyric in lyrics_of(sketch.notes[index]):
+                if shape := syllable(lyric, font):
+                    shape = shape.moved(bar.x + x, _baseline(lyric))
+                    yield (
+                        bar.key,
+                        sketch.home,
+                        shape._replace(path=sketch.written.figures[index].path),
+                    )
+    for line in lines:
+        if not isinstance(line.start.mark, Lyric):
+            continue
+        lyric = line.start.mark
+        left, right, begins, ends = run.reach(line)
+        left += _edges(line.start, font)[1] + 0.1 if begins else 0
+        if lyric.syllabic not in ("begin", "middle"):
+            shapes = line_shapes.extender(left, right + 1.3 if ends else right - 0.3)
+        elif line.start is line.stop:
+            shapes = line_shapes.hyphens(left, left + 1.2)
+        else:
+            shapes = line_shapes.hyphens(
+                left, right + _edges(line.stop, font)[0] - 0.1 if ends else right
+            )
+        key = BarKey(line.first, line.start.voice, line.start.offset)
+        yield from ((key, line.start.staff, shape.moved(0, _baseline(lyric))) for shape in shapes)
+
+
+def _baseline(lyric: Lyric) -> float:
+    return (lyric.verse - 1) * VERSE_PITCH
+
+
+def _edges(spot: Spot, font: Font) -> tuple[float, float]:
+    """Where a syllable begins and ends, from its note's column."""
+    shape = syllable(spot.mark, font) if isinstance(spot.mark, Lyric) else None
+    return (shape.box.left, shape.box.right) if shape else (0, 0)

@@ -1,0 +1,98 @@
+"""What one staff shows in a bar besides notes: changes of clef, key and metre, and its barlines."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from rtedit.engraving.shapes import Shape, bounds
+from rtedit.engraving.staff import Staff
+from rtedit.notation.staff_notes import PartBar
+from rtedit.rhythm.appearance import Appearance, Clef
+from rtedit.rhythm.bar_marks import Barline, ClefChange, KeyChange, Repeat
+from rtedit.rhythm.marks import BarMark, Mark
+from rtedit.rhythm.score import Bar
+
+_BETWEEN_SIGNS = 0.7
+
+
+class Neighbours(NamedTuple):
+    """What one staff takes from the bars on either side."""
+
+    shows_signature: bool
+    is_last: bool
+    coming_clef: ClefChange | None = None
+    """One that the next bar begins with, which is printed before the barline."""
+
+
+class StaffSigns(NamedTuple):
+    """The `key`, the `signature` and the `repeat` sign open the bar, each from x = 0 on."""
+
+    key: tuple[Shape, ...]
+    signature: tuple[Shape, ...]
+    repeat: tuple[Shape, ...]
+    inner: tuple[tuple[Fraction, tuple[Shape, ...]], ...]
+    """Those that stand before the note at an onset, or before the barline. Each ends at x = 0."""
+    barline: tuple[Shape, ...]
+    """It ends at x = 0."""
+
+
+def staff_signs(
+    bar: PartBar, index: int, own: Bar, around: Neighbours, appearance: Appearance
+) -> StaffSigns:
+    """The signs of the staff with that index, whose first voice has the bar `own`."""
+    staff = Staff(bar.staves[index].before, appearance)
+    key: tuple[Shape, ...] = ()
+    inner: list[tuple[Fraction, tuple[Shape, ...]]] = []
+    changes = list(bar.staves[index].changes)
+    if clef := around.coming_clef:
+        changes.append((clef, bar.staves[index].after.after(clef)))
+    first_key = staff.shown_key
+    for mark, state in changes:
+        before, staff = staff, Staff(state, appearance)
+        onset = own.duration if mark is around.coming_clef else mark.onset
+        if (
+            onset
+            and state.clef != before.state.clef
+            and Clef.RHYTHM not in (state.clef, before.state.clef)
+        ):
+            inner.append((onset, _ending_at_zero(staff.changed_clef(), mark)))
+        if staff.shown_key != before.shown_key and not isinstance(mark, ClefChange):
+            if onset:
+                inner.append((onset, _ending_at_zero(staff.key_signature(before.shown_key), mark)))
+            elif staff.shown_key != first_key or key:
+                opening = Staff(bar.staves[index].at(onset), appearance)
+                shapes = opening.key_signature(first_key) if opening.shown_key != first_key else []
+                key = _of_mark(shapes, mark if isinstance(mark, KeyChange) else None)
+    repeat: tuple[Shape, ...] = ()
+    barline = tuple(staff.barline("light-heavy" if around.is_last else "regular"))
+    # Barlines are the whole part's. A repeat sign comes last, and so outranks a plain style.
+    barlines = [mark for mark in bar.marks if isinstance(mark, Barline | Repeat)]
+    for sign in sorted(barlines, key=lambda each: isinstance(each, Repeat)):
+        shapes = (
+            staff.barline(sign.style) if isinstance(sign, Barline) else staff.repeat_sign(sign.edge)
+        )
+        if not sign.onset:
+            repeat = _of_mark(shapes, sign)
+        elif sign.onset == own.duration and sign.closes_bar:
+            barline = _of_mark(shapes, sign)
+        else:
+            inner.append((sign.onset, _ending_at_zero(shapes, sign)))
+    signature = staff.signature(own.signature, own.time_symbol) if around.shows_signature else []
+    return StaffSigns(key, tuple(signature), repeat, tuple(inner), barline)
+
+
+def in_a_row(signs: Iterable[Sequence[Shape]]) -> list[Shape]:
+    """Groups of shapes that each end at x = 0, side by side so that the last still does."""
+    row: list[Shape] = []
+    for own in reversed([each for each in signs if each]):
+        x = bounds(row).left - _BETWEEN_SIGNS if row else 0
+        row += (shape.moved(x) for shape in own)
+    return row
+
+
+def _ending_at_zero(shapes: Sequence[Shape], mark: BarMark) -> tuple[Shape, ...]:
+    return _of_mark([shape.moved(-bounds(shapes).right) for shape in shapes], mark)
+
+
+def _of_mark(shapes: Iterable[Shape], mark: Mark | None) -> tuple[Shape, ...]:
+    return tuple(shape._replace(mark=mark) for shape in shapes)

@@ -1,0 +1,1 @@
+"""LilyPond text, with our own beams and tuplets."""

@@ -1,0 +1,235 @@
+"""Marks in LilyPond: the signs after a note, and the silent lines that carry all that has a time."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+from rtedit.formats.lilypond.words import clef_words, key_words, string
+from rtedit.notation.staff_notes import PartBar
+from rtedit.rhythm import bar_marks as in_bar
+from rtedit.rhythm import note_marks as on_note
+from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.marks import BarMark, Mark, NoteMark
+from rtedit.rhythm.spanners import End, pairs
+
+SIGNS = {
+    "accent": "accent",
+    "strong-accent": "marcato",
+    "soft-accent": "espressivo",
+    "staccato": "staccato",
+    "staccatissimo": "staccatissimo",
+    "spiccato": "staccatissimo",
+    "tenuto": "tenuto",
+    "detached-legato": "portato",
+    "up-bow": "upbow",
+    "down-bow": "downbow",
+    "harmonic": "flageolet",
+    "open-string": "open",
+    "stopped": "stopped",
+    "snap-pizzicato": "snappizzicato",
+    "trill-mark": "trill",
+    "mordent": "mordent",
+    "inverted-mordent": "prall",
+    "turn": "turn",
+    "inverted-turn": "reverseturn",
+    "delayed-turn": "turn",
+    "delayed-inverted-turn": "reverseturn",
+    "shake": "prallprall",
+    "normal": "fermata",
+    "angled": "shortfermata",
+    "square": "longfermata",
+}
+BREATHS = {"breath-mark": r"\breathe", "caesura": r"\caesura"}
+_SIDES = {"above": "^", "below": "_", None: "-"}
+_DYNAMICS = "n ppppp pppp ppp pp p mp mf f ff fff ffff fffff fp sf sfp sff sfz fz rfz"
+_BARLINES = {
+    "regular": "|",
+    "light-light": "||",
+    "light-heavy": "|.",
+    "heavy-light": ".|",
+    "heavy-heavy": "..",
+    "heavy": ".",
+    "dashed": "!",
+    "dotted": ";",
+    "short": ",",
+    "tick": "'",
+    "none": "",
+}
+_Timed = dict[Fraction, list[str]]
+
+
+def is_carried(mark: Mark) -> bool:
+    if isinstance(mark, on_note.Articulation | on_note.Ornament):
+        return mark.name in SIGNS or mark.name in BREATHS
+    return not isinstance(mark, on_note.KeptOnNote | in_bar.KeptInBar)
+
+
+def signs_after(marks: Iterable[NoteMark]) -> str:
+    """Those that follow a note and need to know nothing of its neighbours."""
+    words = []
+    for mark in marks:
+        side = _SIDES[mark.placement]
+        match mark:
+            case on_note.Articulation(name) | on_note.Ornament(name) | on_note.Fermata(name) if (
+                name in SIGNS
+            ):
+                words.append(f"{side}\\{SIGNS[name]}")
+            case on_note.Arpeggio():
+                words.append(r"\arpeggio")
+            case on_note.NoteDynamic(text):
+                words.append(side + _dynamic(text))
+    return "".join(dict.fromkeys(words))
+
+
+def silent_line(events: _Timed, graces: dict[Fraction, Fraction]) -> str:
+    """The words at their times with skips between them. `graces` has the time that those take."""
+    words, now = [], Fraction(0)
+    for time in sorted(events):
+        if time > now:
+            words.append(f"s1*{time - now}")
+        # What is not tied to a note must come before the grace notes there, as in the other voices.
+        before = [each for each in events[time] if not each.startswith("<>")]
+        words += before
+        if graces.get(time) and (before or not time):
+            words.append(f"\\grace s1*{graces[time]}")
+        words += (each for each in events[time] if each.startswith("<>"))
+        now = time
+    return " ".join(words)
+
+
+def staff_events(bars: Sequence[tuple[Fraction, PartBar]], staff: int) -> _Timed:
+    """The changes of clef, key and octave on one staff."""
+    events: _Timed = defaultdict(list)
+    for start, bar in bars:
+        state = bar.staves[staff].before
+        for mark, after in bar.staves[staff].changes:
+            own = events[start + mark.onset]
+            if after.clef != state.clef:
+                own.append(clef_words(after.clef))
+            if after.written_key != state.written_key and after.clef != Clef.PERCUSSION:
+                own[:] = [each for each in own if not each.startswith("\\key")]
+                own.append(key_words(after.written_key))
+            if after.octaves != state.octaves:
+                own[:] = [each for each in own if not each.startswith("\\ottava")]
+                own.append(f"\\ottava #{after.octaves}")
+            state = after
+    return {time: own for time, own in events.items() if own}
+
+
+def expression_events(
+    marks: Sequence[tuple[Fraction, int, BarMark]], voices: Sequence[int], end: Fraction
+) -> _Timed:
+    """The dynamics, words and lines of the staff with these voices, from all its part's marks."""
+    events: _Timed = defaultdict(list)
+    with_a_dynamic = set()
+    for time, voice, mark in marks:
+        if (
+            voice in voices
+            and time < end
+            and (words := _attached(mark, is_second=time in with_a_dynamic))
+        ):
+            events[time].append(f"<>{_SIDES[in_bar.side_of(mark)]}{words}")
+            with_a_dynamic |= {time} if isinstance(mark, in_bar.Dynamic) else set()
+    busy_until: dict[type, Fraction] = {}
+    ends = (
+        End(mark, voice, time) for time, voice, mark in marks if isinstance(mark, in_bar.BarSpanner)
+    )
+    for (line, voice, start), (_, _, stop) in sorted(pairs(ends), key=lambda pair: pair[0].place):
+        # Nothing can be attached to the very end, so a line stops just before it.
+        stop = min(stop, end - Fraction(1, 128))
+        if voice not in voices or stop <= start or start < busy_until.get(type(line), 0):
+            continue
+        busy_until[type(line)], side = stop, _SIDES[line.placement]
+        match line:
+            case in_bar.Hairpin(crescendo=crescendo):
+                events[start].append(f"<>{side}\\{'<' if crescendo else '>'}")
+                if not any(start < time <= stop for time in with_a_dynamic):
+                    events[stop].insert(0, r"<>\!")
+            case in_bar.Pedal():
+                style = "bracket" if line.line else "text"
+                events[start] += [f"\\set Staff.pedalSustainStyle = #'{style}", r"<>\sustainOn"]
+                events[stop].insert(0, r"<>\sustainOff")
+            case in_bar.Dashes():
+                events[start].append(f"<>{_SIDES[in_bar.side_of(line)]}\\startTextSpan")
+                events[stop].insert(0, r"<>\stopTextSpan")
+    return events
+
+
+def score_events(marks: Sequence[tuple[Fraction, int, BarMark]]) -> _Timed:
+    """The barlines, endings and rehearsal marks, which LilyPond has once for the whole score."""
+    at: dict[Fraction, list[BarMark]] = defaultdict(list)
+    for time, _, mark in marks:
+        at[time].append(mark)
+    events: _Timed = defaultdict(list)
+    is_in_ending = False
+    for time, own in at.items():
+        repeats = {mark.edge for mark in own if isinstance(mark, in_bar.Repeat)}
+        styles = [_BARLINES[mark.style] for mark in own if isinstance(mark, in_bar.Barline)]
+        if repeats:
+            styles.append(":..:" if len(repeats) > 1 else ".|:" if "start" in repeats else ":|.")
+        events[time] += [f'\\bar "{style}"' for style in styles[-1:]]
+        if endings := [mark for mark in own if isinstance(mark, in_bar.Ending)]:
+            commands = ["(volta #f)"] if is_in_ending else []
+            if is_in_ending := endings[-1].edge == "start":
+                commands.append(f'(volta "{", ".join(f"{n}." for n in endings[-1].passes)}")')
+            events[time].append(f"\\set Score.repeatCommands = #'({' '.join(commands)})")
+        signs = [
+            _rehearsal(mark) for mark in own if isinstance(mark, in_bar.Rehearsal | in_bar.Sign)
+        ]
+        if signs:
+            events[time].append(f"\\mark \\markup {{ {' '.join(dict.fromkeys(signs))} }}")
+    return {time: own for time, own in events.items() if own}
+
+
+def verse_lines(bars: Sequence[tuple[Fraction, PartBar]], rank: int) -> Iterator[str]:
+    """The syllables of each verse of one voice, each lasting until the next."""
+    verses: dict[int, dict[Fraction, on_note.Lyric]] = defaultdict(dict)
+    end = Fraction(0)
+    for start, bar in bars:
+        if voice := bar.voices[rank]:
+            end = start + bar.duration
+            for figure, note in zip(voice.written.figures, voice.notes, strict=True):
+                for mark in (m for each in (note, *note.graces) for m in each.marks):
+                    if isinstance(mark, on_note.Lyric):
+                        verses[mark.verse][start + figure.onset] = mark
+    for _, own in sorted(verses.items()):
+        times = [*own, end]
+        words = [f"\\skip 1*{times[0]}"] if times[0] else []
+        for (time, lyric), following in zip(own.items(), times[1:], strict=True):
+            joint = (
+                " --"
+                if lyric.syllabic in ("begin", "middle") and following != end
+                else " __"
+                if lyric.extend
+                else ""
+            )
+            words.append(f"{string(lyric.text)}1*{following - time}{joint}")
+        yield " ".join(words)
+
+
+def _attached(mark: BarMark, *, is_second: bool) -> str | None:
+    match mark:
+        case in_bar.Dynamic(text):
+            # A voice has one dynamic at a time, so another becomes text.
+            return f"\\markup \\italic {string(text)}" if is_second else _dynamic(text)
+        case in_bar.Words(text, italic, bold):
+            style = ("\\italic " if italic else "") + ("\\bold " if bold else "")
+            return (
+                f"\\markup {style}\\column {{ {' '.join(map(string, text.strip().splitlines()))} }}"
+            )
+        case in_bar.ChordSymbol(text):
+            return f"\\markup \\sans {string(text)}"
+    return None
+
+
+def _dynamic(text: str) -> str:
+    if text in _DYNAMICS.split():
+        return f"\\{text}"
+    style = "" if text and set(text) <= set("pmfrszn") else r"\normal-text \italic "
+    return f"\\tweak text \\markup {style}{string(text)} \\mf"
+
+
+def _rehearsal(mark: in_bar.Rehearsal | in_bar.Sign) -> str:
+    if isinstance(mark, in_bar.Sign):
+        return f'\\musicglyph "scripts.{mark.name}"'
+    return f"\\box \\bold {string(mark.text)}"

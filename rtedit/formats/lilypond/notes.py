@@ -1,0 +1,234 @@
+"""The notes and rests of one voice."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from rtedit.formats.lilypond.marks import BREATHS, signs_after
+from rtedit.formats.lilypond.words import pitch_name, string, value_name
+from rtedit.notation.bar_time import bar_scale
+from rtedit.notation.figures import Beam, Tuplet, WrittenBar
+from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
+from rtedit.notation.values import Value
+from rtedit.rhythm.appearance import MIDDLE_LINES, Clef, Ratios
+from rtedit.rhythm.marks import first_of, marks_of
+from rtedit.rhythm.note_marks import (
+    Accidental,
+    Articulation,
+    LooseTie,
+    Notehead,
+    NoteSpanner,
+    Slur,
+    Small,
+    Stem,
+    Tremolo,
+    is_hidden,
+)
+from rtedit.rhythm.sound import STEPS, Pitch
+from rtedit.rhythm.sounding import tie_key
+from rtedit.rhythm.spanners import End, pairs
+
+_HEAD_STYLES = {
+    "x": "cross",
+    "cross": "cross",
+    "circle-x": "xcircle",
+    "diamond": "harmonic-mixed",
+    "triangle": "triangle",
+    "square": "la",
+    "slash": "slash",
+}
+_SIDES = {"above": "^", "below": "_", None: ""}
+_VOICES = {UP: r"\voiceOne", 0: r"\oneVoice", -UP: r"\voiceTwo"}
+_BEAMS = {Beam.BEGIN: "[", Beam.END: "]"}
+_MIDDLE_C = Pitch("C", 4).degree
+
+
+class VoiceWriter:
+    """Writes one voice bar by bar. `staves` names the staves of its part."""
+
+    def __init__(
+        self,
+        bars: Sequence[PartBar],
+        rank: int,
+        staves: Sequence[str],
+        ratios: Ratios,
+        remark: Callable[[str, int], None],
+    ) -> None:
+        self._bars = bars
+        self._own = [voice for bar in bars if (voice := bar.voices[rank])]
+        self._staves = staves
+        self._ratios = ratios
+        self._staff, self._side = self._own[0].staff, 0
+        self._index = 0
+        in_order = [(i, note) for i, voice in enumerate(self._own) for note in _in_order(voice)]
+        self._following = {(i, note): after for (i, note), (_, after) in pairwise(in_order)}
+        self._lines = _line_words(in_order, remark)
+
+    def bar(self, index: int) -> Iterator[str]:
+        self._index, voice = index, self._own[index]
+        written = voice.written
+        scale = 1 if written.is_bar_rest else bar_scale(written.bar)
+        if scale != 1:
+            yield f"\\scaleDurations {scale} {{"
+        is_in_tremolo = False
+        for rank, (figure, note) in enumerate(zip(written.figures, voice.notes, strict=True)):
+            yield from self._graces(note.graces, figure.onset)
+            yield from (
+                _tuplet(written, t, self._ratios) for t in written.tuplets if t.first == rank
+            )
+            yield from self._settings(note)
+            value, closing = figure.value, voice.closing_graces if note is voice.notes[-1] else ()
+            if step := _tremolo_step(note):
+                yield from (
+                    [] if is_in_tremolo else [f"\\repeat tremolo {value.duration / step.base} {{"]
+                )
+                is_in_tremolo, value = not is_in_tremolo, step
+            yield from _beam_counts(note.beams)
+            yield from [r"\afterGrace"] if closing and not step else []
+            if written.is_bar_rest:
+                yield f"{'s' if is_hidden(note.marks) else 'R'}1*{figure.duration}{signs_after(note.marks)}"
+            else:
+                yield self._note(note, value, figure.onset, has_label=not figure.tied_from)
+            yield from ["}"] if step and not is_in_tremolo else []
+            if closing:
+                run = f"{{ {self._grace_run(closing, figure.onset)} }}"
+                yield f"\\grace {run}" if step else run
+            yield from (
+                BREATHS[m.name] for m in marks_of(Articulation, note.marks) if m.name in BREATHS
+            )
+            yield from ("}" for tuplet in written.tuplets if tuplet.last == rank)
+        if scale != 1:
+            yield "}"
+
+    def _settings(self, note: StaffNote) -> Iterator[str]:
+        if is_hidden(note.marks) and not note.heads:
+            return
+        if note.staff != self._staff:
+            self._staff = note.staff
+            yield f'\\change Staff = "{self._staves[note.staff]}"'
+        if note.side != self._side:
+            self._side = note.side
+            yield _VOICES[note.side]
+        if is_hidden(note.marks):
+            yield r"\once \hideNotes"
+        elif Stem("none") in note.marks and not note.beams:
+            yield r"\once \omit Stem \once \omit Flag"
+        elif note.heads and note.is_directed and not note.side:
+            yield r"\once \stemUp" if note.direction == UP else r"\once \stemDown"
+
+    def _graces(self, graces: Sequence[StaffNote], onset: Fraction) -> Iterator[str]:
+        if graces:
+            kind = "slashedGrace" if graces[0].slash else "grace"
+            yield f"\\{kind} {{ {self._grace_run(graces, onset)} }}"
+
+    def _grace_run(self, graces: Sequence[StaffNote], onset: Fraction) -> str:
+        return " ".join(self._note(grace, grace.value, onset, has_label=True) for grace in graces)
+
+    def _note(self, note: StaffNote, value: Value, onset: Fraction, *, has_label: bool) -> str:
+        lines = self._lines.get((self._index, note), "")
+        if note.sound is None:
+            return f"{'s' if is_hidden(note.marks) else 'r'}{value_name(value)}{signs_after(note.marks)}{lines}"
+        names = [self._head(note, index, onset) for index in range(len(note.heads))]
+        ties = [self._tie(note, index) for index in range(len(note.heads))]
+        after = ties[0] if len(set(ties)) == 1 else ""
+        if len(names) > 1 or names[0].startswith("\\"):
+            names = [
+                f"<{' '.join(name + ('' if after else tie) for name, tie in zip(names, ties, strict=True))}>"
+            ]
+        tremolo = None if note.alternates else first_of(Tremolo, note.marks)
+        strokes = f":{min(4 << (value.flags + (tremolo.strokes or 3)), 1024)}" if tremolo else ""
+        beam = (
+            "" if _tremolo_step(note) else "".join(_BEAMS.get(each, "") for each in note.beams[:1])
+        )
+        label = f"_{string(note.sound.label)}" if note.sound.label and has_label else ""
+        return f"{names[0]}{value_name(value)}{strokes}{after}{beam}{signs_after(note.marks)}{lines}{label}"
+
+    def _head(self, note: StaffNote, index: int, onset: Fraction) -> str:
+        head, marks = note.heads[index], [mark for mark in note.marks if mark.is_on(index)]
+        pitch, clef = head.pitch, self._bars[self._index].staves[note.staff].at(onset).clef
+        if pitch is None or clef == Clef.PERCUSSION:
+            # LilyPond's percussion clef has middle C on its middle line.
+            degree = head.position + (_MIDDLE_C if clef == Clef.PERCUSSION else MIDDLE_LINES[clef])
+            pitch = Pitch(STEPS[degree % 7], min(max(degree // 7, 0), 8))
+        tweaks = (
+            f"\\tweak style #'{_HEAD_STYLES[head.shape]} " if head.shape in _HEAD_STYLES else ""
+        )
+        tweaks += r"\tweak transparent ##t " if head.shape == "none" else ""
+        tweaks += r"\tweak font-size #-3 " if first_of(Small, marks) else ""
+        tweaks += r"\parenthesize " if any(m.parentheses for m in marks_of(Notehead, marks)) else ""
+        forced = first_of(Accidental, marks)
+        return (
+            tweaks + pitch_name(pitch) + ("" if not forced else "?" if forced.parentheses else "!")
+        )
+
+    def _tie(self, note: StaffNote, index: int) -> str:
+        """A tie that leads into another voice can only be shown as one that lets the note ring."""
+        loose = {mark.edge for mark in marks_of(LooseTie, note.marks) if mark.is_on(index)}
+        coming = r"\repeatTie" if "stop" in loose else ""
+        if not note.heads[index].tied_to or note.sound is None:
+            return coming + (r"\laissezVibrer" if "start" in loose else "")
+        after = self._following.get((self._index, note))
+        keys = [tie_key(head) for head in after.sound.heads] if after and after.sound else []
+        return coming + ("~" if tie_key(note.sound.heads[index]) in keys else r"\laissezVibrer")
+
+
+def _in_order(voice: VoiceBar) -> list[StaffNote]:
+    return [*(each for note in voice.notes for each in (*note.graces, note)), *voice.closing_graces]
+
+
+def _line_words(
+    notes: Sequence[tuple[int, StaffNote]], remark: Callable[[str, int], None]
+) -> dict[tuple[int, StaffNote], str]:
+    """What begins and ends slurs and trill lines on each note, which is named after its bar."""
+    ends = [
+        End(mark, 0, place)
+        for place in notes
+        for mark in sorted(marks_of(NoteSpanner, place[1].marks), key=lambda m: m.edge == "start")
+    ]
+    found, words = pairs(ends), dict[int, str]()
+    for number, (start, stop) in enumerate(found, 1):
+        is_slur = isinstance(start.mark, Slur)
+        words[id(start)] = (
+            f"{_SIDES[start.mark.placement]}\\={number}(" if is_slur else r"\startTrillSpan"
+        )
+        words[id(stop)] = f"\\={number})" if is_slur else r"\stopTrillSpan"
+    lines: dict[tuple[int, StaffNote], str] = {}
+    for end in ends:
+        lines[end.place] = lines.get(end.place, "") + words.get(id(end), "")
+        if id(end) not in words and isinstance(end.mark, Slur):
+            remark("a slur that does not begin and end in one voice is left out", end.place[0])
+    return lines
+
+
+def _tremolo_step(note: StaffNote) -> Value | None:
+    """The value of each repetition, for a note that alternates with another a whole number of times."""
+    tremolo = first_of(Tremolo, note.marks) if note.alternates else None
+    step = tremolo and Fraction(1, 4 << (note.value.flags + max(tremolo.strokes, 1)))
+    return Value(step) if step and (note.value.duration / 2 / step).denominator == 1 else None
+
+
+def _tuplet(written: WrittenBar, tuplet: Tuplet, ratios: Ratios) -> str:
+    ratio, look = tuplet.ratio, written.look_of(tuplet)
+    inside = written.figures[tuplet.first : tuplet.last + 1]
+    tweaks = f"\\tweak bracket-visibility ##{'t' if written.has_bracket(tuplet) else 'f'} "
+    if all(is_hidden(figure.marks) for figure in inside):
+        tweaks = r"\tweak stencil ##f \tweak TupletNumber.stencil ##f "
+    elif look and not look.shows_number:
+        tweaks += r"\tweak TupletNumber.stencil ##f "
+    elif ratios == Ratios.WITH_VALUE:
+        halvings = ratio.unit.denominator.bit_length() - ratio.unit.numerator.bit_length()
+        unit = f"(ly:make-duration {halvings} 0)"
+        tweaks += (
+            f"\\tweak text #(tuplet-number::append-note-wrapper "
+            f"tuplet-number::calc-fraction-text {unit}) "
+        )
+    elif ratio.is_ambiguous or ratios == Ratios.ALWAYS:
+        tweaks += "\\tweak text #tuplet-number::calc-fraction-text "
+    return f"{tweaks}\\tuplet {ratio.actual}/{ratio.normal} {{"
+
+
+def _beam_counts(beams: tuple[Beam, ...]) -> Iterator[str]:
+    left = sum(beam in (Beam.CONTINUE, Beam.END, Beam.BACKWARD_HOOK) for beam in beams)
+    right = sum(beam in (Beam.CONTINUE, Beam.BEGIN, Beam.FORWARD_HOOK) for beam in beams)
+    if left and right and left != right:
+        yield f"\\set stemLeftBeamCount = #{left} \\set stemRightBeamCount = #{right}"

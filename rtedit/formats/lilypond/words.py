@@ -1,0 +1,69 @@
+"""LilyPond's words for pitches, values, clefs, keys and signatures."""
+
+from fractions import Fraction
+
+from rtedit.engraving.shapes import printable
+from rtedit.notation.values import Value, is_power_of_two, power_below
+from rtedit.rhythm.appearance import Clef, TimeSymbol
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.sound import Pitch
+
+SHORTEST = Fraction(1, 1024)
+_ALTERATIONS = ("eses", "eseh", "es", "eh", "", "ih", "is", "isih", "isis")
+_KEYS = ["ces", "ges", "des", "aes", "ees", "bes", "f", "c", "g", "d", "a", "e", "b", "fis", "cis"]
+_CLEFS = {
+    Clef.RHYTHM: "treble",
+    Clef.TREBLE_8VB: '"treble_8"',
+    Clef.TREBLE_8VA: '"treble^8"',
+    Clef.BASS_8VB: '"bass_8"',
+    Clef.BASS_8VA: '"bass^8"',
+    Clef.FRENCH: "french",
+    Clef.MEZZO_SOPRANO: "mezzosoprano",
+    Clef.BARITONE_F: "varbaritone",
+}
+
+
+def string(words: str) -> str:
+    return '"' + printable(words).replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def pitch_name(pitch: Pitch) -> str:
+    octave = "'" * (pitch.octave - 3) + "," * (3 - pitch.octave)
+    return pitch.step.lower() + _ALTERATIONS[int(2 * pitch.alter) + 4] + octave
+
+
+def value_name(value: Value) -> str:
+    base = max(value.base, SHORTEST)
+    name = {2: r"\breve", 4: r"\longa"}.get(base.numerator, str(base.denominator))
+    scaled = f"*{value.base / base}" if base != value.base else ""
+    return name + "." * value.dots + scaled
+
+
+def clef_words(clef: Clef) -> str:
+    return f"\\clef {_CLEFS.get(clef, clef)}"
+
+
+def key_words(key: int) -> str:
+    return f"\\key {_KEYS[key + 7]} \\major"
+
+
+def time_words(signature: Signature, symbol: TimeSymbol | None) -> list[str]:
+    if symbol == TimeSymbol.HIDDEN:
+        return [r"\once \omit Staff.TimeSignature", *time_words(signature, None)]
+    if symbol:
+        return [r"\once \override Staff.TimeSignature.style = #'C", *time_words(signature, None)]
+    if len(signature.counts) > 1:
+        return [
+            f"\\compoundMeter #'(({' '.join(map(str, signature.counts))} {signature.denominator}))"
+        ]
+    if not is_power_of_two(signature.denominator):
+        # LilyPond warns of a signature such as 3/12, so it counts in 3/8 and is told what to print.
+        count, unit = signature.numerator, signature.denominator
+        return [
+            r"\once \override Staff.TimeSignature.stencil = #ly:text-interface::print",
+            r"\once \override Staff.TimeSignature.text =",
+            f"\\markup \\compound-meter #'({count} {unit})",
+            f"\\time {count}/{power_below(unit)}",
+            f"\\set Timing.measureLength = #(ly:make-moment {signature.duration})",
+        ]
+    return [f"\\time {signature}"]

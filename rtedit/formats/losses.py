@@ -1,0 +1,85 @@
+"""Tells the user which marks a format has no place for, and where they are."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+
+from rtedit._errors import Warn
+from rtedit.rhythm import bar_marks as in_bar
+from rtedit.rhythm import note_marks as on_note
+from rtedit.rhythm.marks import Mark
+from rtedit.rhythm.score import Bar, Score, counted_place
+from rtedit.rhythm.tree import leaves_of
+
+_NAMES: dict[type[Mark], str] = {
+    on_note.Articulation: "articulations",
+    on_note.Ornament: "ornaments",
+    on_note.TrillLine: "ornaments",
+    on_note.Fermata: "fermatas",
+    on_note.Tremolo: "tremolos",
+    on_note.Arpeggio: "arpeggios",
+    on_note.Slur: "slurs",
+    on_note.Lyric: "lyrics",
+    on_note.NoteDynamic: "dynamics",
+    on_note.Notehead: "noteheads",
+    on_note.Cue: "cue notes",
+    on_note.TiedFrom: "ties within chords",
+    on_note.LooseTie: "loose ties",
+    on_note.KeptOnNote: "fingerings and the like",
+    in_bar.Dynamic: "dynamics",
+    in_bar.Hairpin: "hairpins",
+    in_bar.Words: "words",
+    in_bar.Dashes: "words",
+    in_bar.ChordSymbol: "chord symbols",
+    in_bar.Pedal: "pedalling",
+    in_bar.OctaveLine: "octave lines",
+    in_bar.Rehearsal: "rehearsal marks",
+    in_bar.Sign: "segno and coda signs",
+    in_bar.ClefChange: "changes of clef",
+    in_bar.KeyChange: "changes of key",
+    in_bar.TranspositionChange: "changes of instrument",
+    in_bar.Repeat: "repeats",
+    in_bar.Ending: "endings",
+    in_bar.Barline: "double bars",
+    in_bar.KeptInBar: "figured bass and the like",
+}
+"""The marks whose loss is worth a word. The others only say how a page is laid out."""
+
+
+def report_lost_marks(
+    score: Score, format_name: str, is_carried: Callable[[Mark], bool], warn: Warn
+) -> None:
+    """One warning for all the marks that are not carried, with the first place of each kind."""
+    places: dict[str, dict[tuple[int, int], None]] = defaultdict(dict)
+    for voice_index, voice in enumerate(score.voices):
+        for index, bar in enumerate(voice.bars):
+            for mark in all_marks(bar):
+                if (
+                    (name := _NAMES.get(type(mark)))
+                    and not _is_layout(mark)
+                    and not is_carried(mark)
+                ):
+                    places[name][voice_index, index] = None
+    listed = []
+    for name, own in places.items():
+        more = f" and {len(own) - 1} more" if len(own) > 1 else ""
+        listed.append(f"{name} ({counted_place(score, *next(iter(own)))}{more})")
+    if listed:
+        warn(f"left out of the {format_name}: {', '.join(listed)}")
+
+
+def all_marks(bar: Bar) -> Iterator[Mark]:
+    yield from bar.marks
+    for leaf in leaves_of(bar.children):
+        yield from leaf.marks
+        for grace in leaf.graces:
+            yield from on_note.grace_marks(grace)
+    for grace in bar.closing_graces:
+        yield from on_note.grace_marks(grace)
+
+
+def _is_layout(mark: Mark) -> bool:
+    if isinstance(mark, on_note.KeptOnNote):
+        return mark.belongs_to in ("layout", "throughout")
+    if isinstance(mark, in_bar.KeptInBar):
+        return mark.structural
+    return isinstance(mark, in_bar.Barline) and mark.style == "regular"

@@ -1,0 +1,164 @@
+"""music21's objects as our marks."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, get_args
+from xml.etree import ElementTree
+
+from rtedit.formats.music21.vocabulary import ARTICULATIONS, BARLINES, ORNAMENTS, m21, whole_notes
+from rtedit.formats.musicxml.chord_symbols import chord_text
+from rtedit.formats.musicxml.vocabulary import LABEL
+from rtedit.formats.safe_xml import parse_xml
+from rtedit.rhythm import bar_marks as in_bar
+from rtedit.rhythm import note_marks as on_note
+from rtedit.rhythm.marks import BarMark, NoteMark
+from rtedit.rhythm.sound import NOTEHEAD_SHAPES
+
+_ARTICULATIONS: dict[str, Any] = {kind: name for name, kind in ARTICULATIONS.items()}
+_ORNAMENTS: dict[str, Any] = {kind: name for name, kind in ORNAMENTS.items()}
+_BARLINES = {theirs: ours for ours, theirs in BARLINES.items()}
+_OCTAVES = {"8": 1, "15": 2, "22": 3}
+_NUMBERS = 16
+
+
+class Spanners:
+    """The ends of some streams' slurs and lines, by the objects that they stand on."""
+
+    def __init__(self, streams: list[Any]) -> None:
+        self.on_notes: dict[int, list[NoteMark]] = defaultdict(list)
+        self.before: dict[int, list[BarMark]] = defaultdict(list)
+        self.after: dict[int, list[BarMark]] = defaultdict(list)
+        """These two hold bar marks, for where the object begins and for where it ends."""
+        found = {id(each): each for stream in streams for each in stream.spannerBundle if len(each)}
+        for rank, spanner in enumerate(found.values()):
+            self._add(spanner, 1 + rank % _NUMBERS)
+
+    def _add(self, spanner: Any, number: int) -> None:
+        first, last, classes, side = (
+            id(spanner.getFirst()),
+            id(spanner.getLast()),
+            spanner.classes,
+            _side(spanner),
+        )
+        line: in_bar.BarSpanner | in_bar.Ending | None = None
+        if first != last and ("Slur" in classes or "TrillExtension" in classes):
+            kind = on_note.Slur if "Slur" in classes else on_note.TrillLine
+            self.on_notes[first].append(kind("start", number, placement=side))
+            self.on_notes[last].append(kind("stop", number))
+        elif "TremoloSpanner" in classes:
+            self.on_notes[first].append(on_note.Tremolo(spanner.numberOfMarks, "start"))
+            self.on_notes[last].append(on_note.Tremolo(spanner.numberOfMarks, "stop"))
+        elif "ArpeggioMarkSpanner" in classes:
+            for each in spanner:
+                self.on_notes[id(each)].append(_arpeggio(spanner))
+        elif "DynamicWedge" in classes:
+            line = in_bar.Hairpin("start", number, crescendo="Crescendo" in classes, placement=side)
+        elif "Ottava" in classes:
+            octaves = _OCTAVES[spanner.type[:-2]] * (1 if spanner.type.endswith("a") else -1)
+            line = in_bar.OctaveLine("start", number, octaves=octaves)
+        elif "PedalMark" in classes:
+            line = in_bar.Pedal("start", line="Line" in getattr(spanner.pedalForm, "name", ""))
+        elif "Line" in classes and spanner.lineType == "dashed":
+            line = in_bar.Dashes("start", number)
+        elif "RepeatBracket" in classes:
+            line = in_bar.Ending("start", tuple(each for each in spanner.numberRange if each > 0))
+        if line:
+            self.before[first].append(line)
+            self.after[last].append(replace(line, edge="stop"))
+
+
+def note_marks(note: Any, spanners: Spanners, left_out: set[str]) -> Iterator[NoteMark]:
+    """Those of a whole note, chord or rest."""
+    yield from spanners.on_notes.get(id(note), ())
+    for each in (*note.articulations, *note.expressions):
+        classes = each.classes
+        if name := next((_ARTICULATIONS[kind] for kind in classes if kind in _ARTICULATIONS), None):
+            yield on_note.Articulation(name, placement=_side(each))
+        elif name := next((_ORNAMENTS[kind] for kind in classes if kind in _ORNAMENTS), None):
+            yield on_note.Ornament(f"delayed-{name}" if getattr(each, "isDelayed", False) else name)  # type: ignore[arg-type]
+        elif "Fermata" in classes:
+            yield on_note.Fermata(each.shape if each.shape in ("angled", "square") else "normal")
+        elif "Tremolo" in classes:
+            yield on_note.Tremolo(each.numberOfMarks)
+        elif "ArpeggioMark" in classes:
+            yield _arpeggio(each)
+        else:
+            left_out.add(classes[0])
+    for lyric in note.lyrics:
+        if lyric.text and lyric is not label_of(note):
+            syllabic: Any = (
+                lyric.syllabic if lyric.syllabic in ("begin", "middle", "end") else "single"
+            )
+            yield on_note.Lyric(lyric.text, syllabic, min(max(lyric.number or 1, 1), 99))
+    if getattr(note, "stemDirection", None) in ("up", "down"):
+        yield on_note.Stem(note.stemDirection)
+
+
+def head_marks(member: Any, note: Any) -> Iterator[NoteMark]:
+    """Those of one note of a chord."""
+    if any(each.hasStyleInformation and each.style.hideObjectOnPrint for each in (member, note)):
+        yield on_note.Hidden()
+    if member.isRest:
+        return
+    shape: Any = member.notehead if member.notehead in NOTEHEAD_SHAPES else "normal"
+    if (shape != "normal" and member.isNote) or member.noteheadParenthesis:
+        yield on_note.Notehead(shape, bool(member.noteheadParenthesis))
+    if (
+        member.isNote
+        and member.pitch.accidental
+        and member.pitch.accidental.displayStyle != "normal"
+    ):
+        yield on_note.Accidental(True)
+
+
+def label_of(note: Any) -> Any:
+    """The lyric that is a sound's label: one that is named so, or the first of a lone drum."""
+    named = (lyric for lyric in note.lyrics if lyric.identifier == LABEL)
+    return next(named, note.lyrics[0] if note.lyrics and "Unpitched" in note.classes else None)
+
+
+def bar_mark(element: Any) -> BarMark | None:
+    """The mark for an object that stands in a measure, at the start of the bar."""
+    classes = element.classes
+    if "Dynamic" in classes and element.value:
+        return in_bar.Dynamic(element.value, placement=_side(element))
+    if "RehearsalMark" in classes:
+        return in_bar.Rehearsal(str(element.content))
+    if "Segno" in classes or "Coda" in classes:
+        return in_bar.Sign("segno" if "Segno" in classes else "coda")
+    if "RepeatExpression" in classes:
+        return in_bar.Words(element.getText(), italic=True)
+    if "TextExpression" in classes and element.content:
+        style = f"{element.style.fontStyle} {element.style.fontWeight}"
+        return in_bar.Words(
+            element.content, "italic" in style, "bold" in style, placement=_side(element)
+        )
+    if "ChordSymbol" in classes:
+        exporter = m21.musicxml.m21ToXml.MeasureExporter()
+        harmony = (exporter.noChordToXml if "NoChord" in classes else exporter.chordSymbolToXml)(
+            element
+        )
+        return in_bar.ChordSymbol(chord_text(parse_xml(ElementTree.tostring(harmony))))
+    if "Repeat" in classes:
+        if element.direction == "start":
+            return in_bar.Repeat("start")
+        return in_bar.Repeat("stop", min(element.times or 2, 999)) if element.offset else None
+    if "Barline" in classes and element.offset:
+        style = _BARLINES.get(element.type, element.type)
+        return in_bar.Barline(style) if style in get_args(in_bar.BarlineStyle) else None  # type: ignore[arg-type]
+    return None
+
+
+def at(mark: BarMark, quarters: Any) -> BarMark:
+    return replace(mark, onset=max(whole_notes(quarters), Fraction(0)))
+
+
+def _arpeggio(mark: Any) -> on_note.Arpeggio:
+    return on_note.Arpeggio(mark.type if mark.type in ("up", "down") else None)
+
+
+def _side(element: Any) -> Any:
+    side = getattr(element, "placement", None)
+    return side if side in ("above", "below") else None

@@ -1,0 +1,141 @@
+"""Our marks as music21's objects."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+from xml.etree import ElementTree
+
+from rtedit.formats.music21.vocabulary import ARTICULATIONS, BARLINES, ORNAMENTS, m21
+from rtedit.formats.musicxml.chord_symbols import harmony_of
+from rtedit.formats.musicxml.elements import source_of
+from rtedit.rhythm import bar_marks as in_bar
+from rtedit.rhythm import note_marks as on_note
+from rtedit.rhythm.marks import BarMark, Mark, NoteMark
+from rtedit.rhythm.spanners import End, pairs
+
+_OCTAVES = {1: "8va", 2: "15ma", 3: "22da", -1: "8vb", -2: "15mb", -3: "22db"}
+
+
+def is_carried(mark: Mark) -> bool:
+    if isinstance(mark, on_note.Articulation):
+        return mark.name in ARTICULATIONS
+    return not isinstance(
+        mark, on_note.KeptOnNote | in_bar.KeptInBar | in_bar.TranspositionChange | on_note.Cue
+    )
+
+
+def add_note_marks(note: Any, marks: Iterable[NoteMark]) -> None:
+    members = getattr(note, "notes", [note])
+    for mark in marks:
+        own = [member for index, member in enumerate(members) if mark.is_on(index)]
+        match mark:
+            case on_note.Articulation(name) if name in ARTICULATIONS:
+                note.articulations.append(
+                    _placed(getattr(m21.articulations, ARTICULATIONS[name])(), mark)
+                )
+            case on_note.Ornament(name):
+                delay = (
+                    {"delay": m21.common.enums.OrnamentDelay.DEFAULT_DELAY}
+                    if name.startswith("delayed-")
+                    else {}
+                )
+                kind = getattr(m21.expressions, ORNAMENTS[name.removeprefix("delayed-")])
+                note.expressions.append(_placed(kind(**delay), mark))
+            case on_note.Fermata(shape):
+                note.expressions.append(fermata := m21.expressions.Fermata())
+                fermata.shape, fermata.type = (
+                    shape,
+                    "inverted" if mark.placement == "below" else "upright",
+                )
+            case on_note.Tremolo(strokes, None):
+                note.expressions.append(tremolo := m21.expressions.Tremolo())
+                tremolo.numberOfMarks = strokes
+            case on_note.Arpeggio(direction) if not _has(note, "ArpeggioMark"):
+                note.expressions.append(m21.expressions.ArpeggioMark(direction or "normal"))
+            case on_note.Lyric(text, syllabic, verse):
+                note.lyrics.append(m21.note.Lyric(text, verse, applyRaw=True, syllabic=syllabic))
+            case on_note.Hidden():
+                for each in [note] if mark.head is None else own:
+                    each.style.hideObjectOnPrint = True
+            case on_note.Notehead(shape, parentheses) if not note.isRest:
+                for member in own:
+                    member.notehead, member.noteheadParenthesis = shape, parentheses
+            case on_note.Accidental(parentheses):
+                for pitch in (member.pitch for member in own if member.isNote):
+                    pitch.accidental = pitch.accidental or m21.pitch.Accidental("natural")
+                    pitch.accidental.displayStatus, pitch.accidental.displayType = True, "always"
+                    pitch.accidental.displayStyle = "parentheses" if parentheses else "normal"
+
+
+def _has(note: Any, kind: str) -> bool:
+    return any(kind in each.classes for each in note.expressions)
+
+
+def object_of(mark: BarMark) -> Any:
+    """The object that stands at the mark's time, or None for a mark that is no such thing."""
+    made = None
+    match mark:
+        case in_bar.Dynamic(text):
+            made = m21.dynamics.Dynamic(text)
+        case in_bar.Words(text, italic, bold):
+            made = m21.expressions.TextExpression(text)
+            made.style.fontStyle, made.style.fontWeight = (
+                "italic" if italic else None,
+                "bold" if bold else None,
+            )
+        case in_bar.Rehearsal(text):
+            return m21.expressions.RehearsalMark(text)
+        case in_bar.Sign(name):
+            return m21.repeat.Segno() if name == "segno" else m21.repeat.Coda()
+        case in_bar.ChordSymbol(text):
+            # music21 reads MusicXML's chords more surely than their names.
+            harmony = ElementTree.fromstring(source_of(harmony_of(text)))
+            return m21.musicxml.xmlToM21.MeasureParser().xmlToChordSymbol(harmony)
+    if made is not None:
+        made.placement = in_bar.side_of(mark)
+    return made
+
+
+def barline_of(mark: BarMark) -> Any:
+    if isinstance(mark, in_bar.Repeat):
+        if mark.edge == "start":
+            return m21.bar.Repeat(direction="start")
+        return m21.bar.Repeat(direction="end", times=None if mark.times == 2 else mark.times)
+    return (
+        m21.bar.Barline(BARLINES.get(mark.style, mark.style))
+        if isinstance(mark, in_bar.Barline)
+        else None
+    )
+
+
+def spanners_of(ends: Iterable[End[Any]]) -> Iterator[Any]:
+    """A spanner for each pair of ends, whose places are the objects that it runs between."""
+    for (mark, _, first), (_, _, last) in pairs(ends):
+        match mark:
+            case on_note.Slur():
+                yield _placed(m21.spanner.Slur(first, last), mark)
+            case on_note.TrillLine():
+                yield m21.expressions.TrillExtension(first, last)
+            case in_bar.Hairpin(crescendo=crescendo):
+                yield _placed(
+                    (m21.dynamics.Crescendo if crescendo else m21.dynamics.Diminuendo)(first, last),
+                    mark,
+                )
+            case in_bar.OctaveLine(octaves=octaves) if octaves:
+                yield m21.spanner.Ottava(first, last, type=_OCTAVES[octaves], transposing=False)
+            case in_bar.Dashes():
+                yield m21.spanner.Line(
+                    first, last, lineType="dashed", startTick="none", endTick="none"
+                )
+            case in_bar.Pedal(line=line) if hasattr(m21.expressions, "PedalMark"):
+                pedal, forms = m21.expressions.PedalMark(first, last), m21.expressions.PedalForm
+                pedal.pedalType, pedal.pedalForm = (
+                    m21.expressions.PedalType.Sustain,
+                    forms.Line if line else forms.Symbol,
+                )
+                yield pedal
+
+
+def _placed(made: Any, mark: Mark) -> Any:
+    if mark.placement:
+        made.placement = mark.placement
+    return made

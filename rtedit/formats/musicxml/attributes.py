@@ -1,0 +1,94 @@
+"""Clefs, keys, time signatures and transpositions, from and to their elements."""
+
+from lxml.etree import _Element
+
+from rtedit.formats.musicxml.elements import add, decimal, new, text_of
+from rtedit.formats.musicxml.values import number, signature_of, whole_number
+from rtedit.formats.musicxml.vocabulary import CLEFS
+from rtedit.rhythm.appearance import Clef, TimeSymbol
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.sound import Transposition
+
+_CLEFS = {parts: clef for clef, parts in CLEFS.items()}
+_USUAL_CLEFS = {"F": Clef.BASS, "C": Clef.ALTO, "percussion": Clef.PERCUSSION}
+
+
+def clef_of(element: _Element) -> Clef:
+    """The clef, or the nearest that rtedit has."""
+    sign, octaves = (
+        text_of(element.find("sign")),
+        int(number(element.find("clef-octave-change"), 0)),
+    )
+    usual = _USUAL_CLEFS.get(sign, Clef.TREBLE)
+    line = whole_number(text_of(element.find("line")), CLEFS[usual][1])
+    nearest = (sign, line, min(max(octaves, -1), 1))
+    return _CLEFS.get(nearest) or _CLEFS.get((sign, line, 0), usual)
+
+
+def clef_element(clef: Clef) -> _Element:
+    # Other programs would misplace pitches on a single line, so it becomes a treble staff.
+    sign, line, octaves = CLEFS.get(clef, CLEFS[Clef.TREBLE])
+    element = new("clef")
+    add(element, "sign", sign)
+    if line:
+        add(element, "line", line)
+    if octaves:
+        add(element, "clef-octave-change", octaves)
+    return element
+
+
+def key_of(element: _Element) -> int:
+    """The written key. One that is not a run of sharps or flats is shown as none."""
+    return int(number(element.find("fifths"), 0))
+
+
+def key_element(written_key: int) -> _Element:
+    element = new("key")
+    add(element, "fifths", written_key)
+    return element
+
+
+def symbol_of(time: _Element) -> TimeSymbol | None:
+    if time.get("print-object") == "no" or time.find("senza-misura") is not None:
+        return TimeSymbol.HIDDEN
+    return {"common": TimeSymbol.COMMON, "cut": TimeSymbol.CUT}.get(time.get("symbol", ""))
+
+
+def time_element(signature: Signature, symbol: TimeSymbol | None) -> _Element:
+    element = new("time")
+    if symbol == TimeSymbol.HIDDEN:
+        element.set("print-object", "no")
+    elif symbol:
+        element.set("symbol", str(symbol))
+    add(element, "beats", "+".join(map(str, signature.counts)))
+    add(element, "beat-type", signature.denominator)
+    return element
+
+
+def transposition_of(element: _Element) -> Transposition:
+    octaves = int(number(element.find("octave-change"), 0))
+    semitones = number(element.find("chromatic"), 0)
+    steps = int(number(element.find("diatonic"), round(semitones * 7 / 12)))
+    return Transposition(steps + 7 * octaves, semitones + 12 * octaves)
+
+
+def transpose_element(transposition: Transposition) -> _Element:
+    octaves = int(transposition.steps / 7)
+    element = new("transpose")
+    add(element, "diatonic", transposition.steps - 7 * octaves)
+    add(element, "chromatic", decimal(transposition.semitones - 12 * octaves))
+    if octaves:
+        add(element, "octave-change", octaves)
+    return element
+
+
+def meaning_of(element: _Element) -> object:
+    """All that rtedit takes from a clef, a key, a time or a transposition."""
+    match element.tag:
+        case "clef":
+            return clef_of(element)
+        case "key":
+            return key_of(element)
+        case "time":
+            return signature_of(element), symbol_of(element)
+    return transposition_of(element)

@@ -1,0 +1,159 @@
+"""Follows the `<attributes>` of one part: its signatures, and the state of each of its staves."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from fractions import Fraction
+
+from lxml.etree import XPath, _Element
+
+from rtedit.formats.musicxml import attributes
+from rtedit.formats.musicxml.elements import inside, source_of, text_of
+from rtedit.formats.musicxml.notations_reader import unknown
+from rtedit.formats.musicxml.values import signature_of, whole_number
+from rtedit.formats.musicxml.vocabulary import CHILDREN
+from rtedit.rhythm.appearance import Clef, TimeSymbol
+from rtedit.rhythm.bar_marks import ClefChange, KeptInBar, KeyChange, TranspositionChange
+from rtedit.rhythm.marks import BarMark
+from rtedit.rhythm.score import MAX_STAVES
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.sound import Transposition, usual_key
+from rtedit.rhythm.staff_state import StaffState
+from rtedit.scoring.written import Measure, StaffMark, WrittenPart
+
+_MORE_STAVES = XPath("attributes/staves[. > $count] | note/staff[. > $count]")
+
+
+class AttributesReader:
+    """What comes before a staff's first note is its opening state, and all later is a change."""
+
+    def __init__(self, part: WrittenPart, staves: int, remark: Callable[[str], None]) -> None:
+        part.staves = [StaffState(Clef.TREBLE)] * min(max(staves, 1), MAX_STAVES)
+        self.written_keys = [0] * len(part.staves)
+        self.transpositions = [Transposition()] * len(part.staves)
+        self._part = part
+        self._remark = remark
+        self._signature: Signature | None = None
+        self._symbol: TimeSymbol | None = None
+        self._staff_signatures: dict[int, Signature] = {}
+        self._opened: set[tuple[object, int]] = set()
+
+    def new_measure(self) -> Measure:
+        return Measure(
+            self._signature, time_symbol=self._symbol, staff_signatures=self._staff_signatures
+        )
+
+    def read(self, element: _Element, measure: Measure, onset: Fraction) -> None:
+        # The concert key follows from the written one and the transposition, so that comes first.
+        rekeyed = {staff for key in element.iterfind("key") for staff in self._staves_of(key)}
+        for child in sorted(element, key=lambda child: child.tag != "transpose"):
+            match child.tag:
+                case "divisions" | "staves":
+                    pass
+                case "time":
+                    self._read_time(child, measure)
+                case "clef":
+                    self._read_clef(child, measure, onset)
+                case "key":
+                    self._read_key(child, measure, onset)
+                case "transpose":
+                    self._read_transposition(child, measure, onset, rekeyed)
+                case tag if tag in CHILDREN["attributes"]:
+                    kept = KeptInBar(True, onset=onset, source=_source(child))
+                    measure.marks.append(StaffMark(kept, self._staves_of(child)[0]))
+                case _:
+                    self._remark(unknown(child))
+
+    def _staves_of(self, element: _Element) -> range:
+        count = len(self._part.staves)
+        number = min(whole_number(element.get("number"), 0), count)
+        return range(number - 1, number) if number else range(count)
+
+    def _is_opening(self, element: _Element, staff: int, onset: Fraction) -> bool:
+        is_first = (element.tag, staff) not in self._opened
+        self._opened.add((element.tag, staff))
+        return is_first and len(self._part.measures) == 1 and not onset
+
+    def _add(self, measure: Measure, staff: int, mark: BarMark, *, is_opening: bool) -> None:
+        """An opening state is the voice's own, so only a source that says more is left to keep."""
+        if not is_opening:
+            measure.marks.append(StaffMark(mark, staff))
+            return
+        self._part.staves[staff] = self._part.staves[staff].after(mark)
+        if isinstance(mark, KeyChange) and mark.written is not None:
+            measure.marks.append(StaffMark(mark, staff))
+        elif mark.source:
+            measure.marks.append(StaffMark(KeptInBar(True, source=mark.source), staff))
+
+    def _read_clef(self, element: _Element, measure: Measure, onset: Fraction) -> None:
+        staff, clef = self._staves_of(element)[0], attributes.clef_of(element)
+        source = _source_unless(element, attributes.clef_element(clef))
+        mark = ClefChange(clef, onset=onset, source=source)
+        self._add(measure, staff, mark, is_opening=self._is_opening(element, staff, onset))
+
+    def _read_key(self, element: _Element, measure: Measure, onset: Fraction) -> None:
+        written = usual_key(attributes.key_of(element))
+        source = _source_unless(element, attributes.key_element(written))
+        for staff in self._staves_of(element):
+            self.written_keys[staff] = written
+            mark = self._key_change(staff, onset, source)
+            self._add(measure, staff, mark, is_opening=self._is_opening(element, staff, onset))
+
+    def _read_transposition(
+        self, element: _Element, measure: Measure, onset: Fraction, rekeyed: set[int]
+    ) -> None:
+        transposition = attributes.transposition_of(element)
+        built = attributes.transpose_element(transposition)
+        for staff in self._staves_of(element):
+            is_opening = self._is_opening(element, staff, onset)
+            # The writer leaves out an opening transposition by nothing, unless it has a source.
+            source = _source_unless(element, built if transposition else None)
+            changes_key = transposition.fifths != self.transpositions[staff].fifths
+            self.transpositions[staff] = transposition
+            mark = TranspositionChange(transposition, onset=onset, source=source)
+            self._add(measure, staff, mark, is_opening=is_opening)
+            if changes_key and staff not in rekeyed:
+                self._add(measure, staff, self._key_change(staff, onset, ""), is_opening=is_opening)
+
+    def _key_change(self, staff: int, onset: Fraction, source: str) -> KeyChange:
+        written, transposition = self.written_keys[staff], self.transpositions[staff]
+        state = StaffState(Clef.TREBLE, usual_key(written + transposition.fifths), transposition)
+        other = None if state.written_key == written else written
+        return KeyChange(state.key, other, onset=onset, source=source)
+
+    def _read_time(self, element: _Element, measure: Measure) -> None:
+        signature, symbol = signature_of(element), attributes.symbol_of(element)
+        staves = self._staves_of(element)
+        if staves[0] and signature:
+            self._staff_signatures = {**self._staff_signatures, staves[0]: signature}
+            measure.staff_signatures = self._staff_signatures
+            return
+        is_restated = (signature, symbol) == (self._signature, self._symbol)
+        self._signature, self._symbol = signature, symbol
+        if len(staves) == len(self._part.staves):
+            self._staff_signatures = {}
+        if not measure.extent:
+            measure.signature, measure.time_symbol = signature, symbol
+            measure.staff_signatures = self._staff_signatures
+            built = signature and not is_restated and attributes.time_element(signature, symbol)
+            if source := _source_unless(element, built if isinstance(built, _Element) else None):
+                measure.marks.append(StaffMark(KeptInBar(True, source=source)))
+
+
+def staff_count(measures: list[_Element]) -> int:
+    """How many staves a part says that it has, or its notes use."""
+    count = 1
+    for measure in measures:
+        for each in _MORE_STAVES(measure, count=count):
+            count = max(count, whole_number(text_of(each), 1))
+    return count
+
+
+def _source(element: _Element) -> str:
+    return source_of(inside("attributes", deepcopy(element)))
+
+
+def _source_unless(element: _Element, built: _Element | None) -> str:
+    """The element as a source, without the number of its staff, unless it is just as `built`."""
+    element = deepcopy(element)
+    element.attrib.pop("number", None)
+    return "" if built is not None and source_of(built) == source_of(element) else _source(element)

@@ -1,0 +1,106 @@
+"""Small tools for MusicXML elements, and for the fragments of it that a score keeps as text."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from fractions import Fraction
+from functools import lru_cache
+
+from lxml import etree
+from lxml.etree import Element, SubElement, _Element
+
+from rtedit._errors import RteditError
+from rtedit.formats.musicxml.vocabulary import CHILDREN
+from rtedit.formats.safe_xml import parse_xml
+
+_RANKS = {tag: {child: rank for rank, child in enumerate(own)} for tag, own in CHILDREN.items()}
+_ATTRIBUTES_IN_DIVISIONS = ("attack", "release", "make-time")
+
+
+def new(tag: str, text: object = None, /, **attributes: str | None) -> _Element:
+    """An element. Attributes are named with `_` for `-`, and those that are None are left out."""
+    element = Element(tag, _named(attributes))
+    if text is not None:
+        element.text = str(text)
+    return element
+
+
+def add(parent: _Element, tag: str, text: object = None, /, **attributes: str | None) -> _Element:
+    """The same, as the last child of `parent`."""
+    element = SubElement(parent, tag, _named(attributes) if attributes else None)
+    if text is not None:
+        element.text = str(text)
+    return element
+
+
+def _named(attributes: dict[str, str | None]) -> dict[str, str]:
+    return {key.replace("_", "-"): value for key, value in attributes.items() if value is not None}
+
+
+def inside(tag: str, child: _Element, /, **attributes: str | None) -> _Element:
+    parent = new(tag, **attributes)
+    parent.append(child)
+    return parent
+
+
+def insert_in_order(parent: _Element, child: _Element) -> _Element:
+    """Add a child where the schema wants it, after any of its own kind."""
+    ranks = _RANKS[str(parent.tag)]
+    rank, index = ranks.get(str(child.tag), len(ranks)), len(parent)
+    while index and ranks.get(str(parent[index - 1].tag), 0) > rank:
+        index -= 1
+    parent.insert(index, child)
+    return child
+
+
+def child_of(parent: _Element, tag: str) -> _Element:
+    """The parent's first such child, which is added in its place if there is none."""
+    found = parent.find(tag)
+    return insert_in_order(parent, new(tag)) if found is None else found
+
+
+def remove(element: _Element) -> None:
+    if (parent := element.getparent()) is not None:
+        parent.remove(element)
+
+
+def text_of(element: _Element | None) -> str:
+    return "" if element is None else (element.text or "").strip()
+
+
+def yes_or_no(value: bool) -> str:
+    return "yes" if value else "no"
+
+
+def decimal(number: Fraction | int) -> str:
+    if number.denominator == 1:
+        return str(number)
+    return f"{float(number):.6f}".rstrip("0").rstrip(".")
+
+
+def source_of(element: _Element) -> str:
+    return etree.tostring(element, encoding="unicode", with_tail=False)
+
+
+def from_source(source: str) -> _Element:
+    """A kept fragment as an element of its own. No entity in it is ever loaded."""
+    return deepcopy(_parsed(source))
+
+
+@lru_cache(maxsize=4096)
+def _parsed(source: str) -> _Element:
+    if "<!DOCTYPE" in source:
+        raise RteditError("kept MusicXML has no document type of its own")
+    return parse_xml(source.encode(errors="replace"))
+
+
+def convert_durations(element: _Element, convert: Callable[[str], str]) -> None:
+    """Rewrite every length in a fragment that is counted in divisions.
+
+    A kept fragment has them as fractions of a whole note, since divisions differ between files.
+    """
+    for each in element.iter("duration", "offset", "note", "grace"):
+        if each.tag in ("duration", "offset"):
+            each.text = convert(text_of(each))
+        for name in _ATTRIBUTES_IN_DIVISIONS:
+            if (value := each.get(name)) is not None:
+                each.set(name, convert(value))

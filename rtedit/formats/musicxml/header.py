@@ -1,0 +1,103 @@
+"""The head of a MusicXML file: titles, credits and rights, which are kept and written back."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+
+from lxml.etree import _Element
+
+from rtedit.engraving.shapes import printable
+from rtedit.formats.musicxml.elements import (
+    add,
+    child_of,
+    from_source,
+    insert_in_order,
+    new,
+    remove,
+    source_of,
+    text_of,
+)
+from rtedit.formats.musicxml.vocabulary import CHILDREN, RHYTHM_STAVES
+
+_COMPOSER = "identification/creator[@type='composer']"
+_RHYTHM_STAVES = f"identification/miscellaneous/miscellaneous-field[@name='{RHYTHM_STAVES}']"
+_OF_THE_WRITER = (
+    "identification/encoding/software | identification/encoding/encoding-date | "
+    "identification/encoding/supports[not(@element='print')]"
+)
+"""What a file says of the program that wrote it, which is not true of the file that we write."""
+
+
+def title_of(root: _Element) -> str:
+    return text_of(_title_element(root))
+
+
+def composer_of(root: _Element) -> str:
+    return text_of(root.find(_COMPOSER))
+
+
+def rhythm_staves(root: _Element) -> list[str]:
+    """The ids of the parts that rtedit showed on one line when it wrote the file."""
+    return text_of(root.find(_RHYTHM_STAVES)).split()
+
+
+def header_source(root: _Element) -> str:
+    """All that comes before the list of parts, unless that is only the title and the composer."""
+    header = new("score-partwise")
+    for child in root:
+        if child.tag in CHILDREN["score-partwise"][:-2]:
+            insert_in_order(header, deepcopy(child))
+    for each in header.xpath(f"{_OF_THE_WRITER} | {_RHYTHM_STAVES}"):
+        remove(each)
+    for path in ("identification/encoding", "identification/miscellaneous", "identification"):
+        if (each := header.find(path)) is not None and not len(each):
+            remove(each)
+    source = source_of(header)
+    return "" if source == source_of(_named("", title_of(root), composer_of(root))) else source
+
+
+def score_element(
+    source: str, title: str, composer: str, one_line_parts: Sequence[str]
+) -> _Element:
+    """The root of a file, with all that comes before its list of parts."""
+    root = _named(source, title, composer)
+    root.set("version", "4.0")
+    identification = child_of(root, "identification")
+    encoding = child_of(identification, "encoding")
+    add(encoding, "software", "rtedit")
+    for element in ("accidental", "beam"):
+        add(encoding, "supports", element=element, type="yes")
+    if one_line_parts:
+        fields = child_of(identification, "miscellaneous")
+        add(fields, "miscellaneous-field", " ".join(one_line_parts), name=RHYTHM_STAVES)
+    return root
+
+
+def _named(source: str, title: str, composer: str) -> _Element:
+    """The kept head with this title and composer, in its credits too if they have changed."""
+    root = new("score-partwise")
+    root.extend(from_source(source) if source else ())
+    if title != title_of(root):
+        element = _title_element(root)
+        _rename(
+            root, add(child_of(root, "work"), "work-title") if element is None else element, title
+        )
+    if composer != composer_of(root):
+        element = root.find(_COMPOSER)
+        if element is None:
+            element = insert_in_order(
+                child_of(root, "identification"), new("creator", type="composer")
+            )
+        _rename(root, element, composer)
+    return root
+
+
+def _title_element(root: _Element) -> _Element | None:
+    found = root.xpath("work/work-title | movement-title")
+    return next((each for each in found if text_of(each)), found[0] if found else None)
+
+
+def _rename(root: _Element, element: _Element, words: str) -> None:
+    old, element.text = text_of(element), printable(words)
+    for credit in root.iterfind("credit/credit-words"):
+        if old and text_of(credit) == old:
+            credit.text = element.text

@@ -1,0 +1,203 @@
+"""What a fragment of MusicXML means as a mark.
+
+A fragment holds one mark inside the elements that lead to it, such as
+`<notations><articulations><accent/></articulations></notations>`. `mark_building` is the inverse.
+"""
+
+import re
+from typing import Any, get_args
+
+from lxml.etree import _Element
+
+from rtedit.formats.musicxml.chord_symbols import chord_text
+from rtedit.formats.musicxml.elements import text_of
+from rtedit.formats.musicxml.values import tempo_of, whole_number
+from rtedit.formats.musicxml.vocabulary import UNDERSTOOD_ARTICULATIONS, UNDERSTOOD_ORNAMENTS
+from rtedit.rhythm import bar_marks as in_bar
+from rtedit.rhythm import note_marks as on_note
+from rtedit.rhythm.marks import BarMark, NoteMark
+from rtedit.rhythm.sound import NOTEHEAD_SHAPES
+
+_EDGES = ("start", "stop")
+_OCTAVES = {"8": 1, "15": 2, "22": 3}
+_ABOUT_THE_END = ("doit", "falloff")
+_SLIDES = ("glissando", "slide")
+_LAYOUT = ("beam", "tied")
+_THROUGHOUT = ("note", "type", "instrument", "notehead-text")
+_OF_THE_PLACE = ("print", "attributes", "barline", "sound", "link", "bookmark", "listening")
+
+
+def note_mark_of(fragment: _Element) -> NoteMark:
+    element = fragment
+    while element.tag in ("notations", "articulations", "ornaments", "technical") and len(element):
+        element = element[0]
+    is_printed = "no" not in (fragment.get("print-object"), element.get("print-object"))
+    if is_printed and (mark := _understood_on_note(element, fragment)):
+        return mark
+    tag = element.tag
+    if tag in _ABOUT_THE_END or (tag in _SLIDES and element.get("type") == "start"):
+        return on_note.KeptOnNote("end")
+    return on_note.KeptOnNote(
+        "layout" if tag in _LAYOUT else "throughout" if tag in _THROUGHOUT else "attack"
+    )
+
+
+def _understood_on_note(element: _Element, fragment: _Element) -> NoteMark | None:
+    tag: Any = element.tag
+    edge: Any = element.get("type")
+    words: Any = text_of(element)
+    side = _side(element)
+    match tag:
+        case _ if tag in UNDERSTOOD_ARTICULATIONS:
+            return on_note.Articulation(tag, placement=side)
+        case _ if tag in UNDERSTOOD_ORNAMENTS:
+            return on_note.Ornament(tag, placement=side)
+        case "slur" if edge in _EDGES:
+            return on_note.Slur(edge, _number(element), placement=side)
+        case "wavy-line" if edge in _EDGES:
+            return on_note.TrillLine(edge, _number(element), placement=side)
+        case "fermata":
+            shape: Any = words if words in ("angled", "square") else "normal"
+            return on_note.Fermata(shape, placement="below" if edge == "inverted" else None)
+        case "tremolo":
+            return on_note.Tremolo(min(whole_number(words, 3), 8), edge if edge in _EDGES else None)
+        case "arpeggiate":
+            direction: Any = element.get("direction")
+            return on_note.Arpeggio(direction if direction in ("up", "down") else None)
+        case "dynamics":
+            return on_note.NoteDynamic(_dynamic_text([element]), placement=side)
+        case "tied" if edge == "let-ring":
+            return on_note.LooseTie("start")
+        case "lyric":
+            return _lyric(element)
+        case "notehead":
+            shape = (
+                words
+                if words in NOTEHEAD_SHAPES
+                else "triangle"
+                if "triangle" in words
+                else "normal"
+            )
+            return on_note.Notehead(shape, element.get("parentheses") == "yes")
+        case "accidental" if element is fragment:
+            return on_note.Accidental("yes" in (element.get("parentheses"), element.get("bracket")))
+    return None
+
+
+def _lyric(element: _Element) -> on_note.Lyric | None:
+    if not (texts := [each.text or "" for each in element.iterfind("text")]):
+        return None
+    # Syllables that share a note are elided. The last says whether a hyphen follows.
+    syllabic: Any = text_of([None, *element.iterfind("syllabic")][-1])
+    verse = re.search(r"([0-9]{1,2})\D*$", element.get("number") or element.get("name") or "")
+    extend = element.find("extend")
+    return on_note.Lyric(
+        "‿".join(texts),
+        syllabic if syllabic in ("begin", "middle", "end") else "single",
+        max(int(verse[1]), 1) if verse else 1,
+        extend is not None and extend.get("type") != "stop",
+        placement=_side(element),
+    )
+
+
+def bar_mark_of(fragment: _Element) -> BarMark:
+    """The mark at the start of a bar. Changes of clef, key and transposition are not read here."""
+    mark: BarMark | None = None
+    if fragment.tag in ("direction", "sound") and (tempo := tempo_of(fragment)):
+        printed = fragment.find("direction-type/metronome")
+        is_printed = printed is not None and printed.get("print-object") != "no"
+        mark = in_bar.ImportedTempo(tempo.quarters_per_minute, is_printed)
+    elif fragment.tag == "direction" and len(contents := fragment.findall("direction-type/*")):
+        mark = _direction(contents, fragment)
+    elif fragment.tag == "harmony" and fragment.get("print-object") != "no":
+        mark = in_bar.ChordSymbol(chord_text(fragment), placement=_side(fragment))
+    elif fragment.tag == "barline":
+        mark = _barline(fragment)
+    is_jump = bool(fragment.xpath("sound[@dacapo or @dalsegno or @tocoda or @fine]"))
+    return mark or in_bar.KeptInBar(fragment.tag in _OF_THE_PLACE or is_jump)
+
+
+def _direction(contents: list[_Element], direction: _Element) -> BarMark | None:
+    element = contents[0]
+    tag: Any = element.tag
+    kind: Any = element.get("type")
+    side = _side(direction) or _side(element) or _side_by_height(element)
+    words = "".join(each.text or "" for each in contents if each.tag == tag)
+    if element.get("print-object") == "no":
+        return None
+    match tag:
+        case "words" if words.strip():
+            italic, bold = (
+                element.get("font-style") == "italic",
+                element.get("font-weight") == "bold",
+            )
+            return in_bar.Words(words, italic, bold, placement=side)
+        case "dynamics":
+            return in_bar.Dynamic(_dynamic_text(contents), placement=side)
+        case "rehearsal":
+            return in_bar.Rehearsal(words, placement=side)
+        case "segno" | "coda":
+            return in_bar.Sign(tag, placement=side)
+        case "wedge" if kind in ("crescendo", "diminuendo", "stop"):
+            edge: Any = "stop" if kind == "stop" else "start"
+            return in_bar.Hairpin(
+                edge, _number(element), crescendo=kind != "diminuendo", placement=side
+            )
+        case "pedal" if kind in (*_EDGES, "change"):
+            edge, line = "stop" if kind == "stop" else "start", element.get("line") == "yes"
+            return in_bar.Pedal(edge, line=line, change=kind == "change", placement=side)
+        case "octave-shift" if kind in ("up", "down", "stop"):
+            # MusicXML names the way that the written notes move, which is down for 8va.
+            octaves = _OCTAVES.get(element.get("size", "8"), 1) * (-1 if kind == "up" else 1)
+            edge = "stop" if kind == "stop" else "start"
+            return in_bar.OctaveLine(edge, _number(element), octaves=octaves, placement=side)
+        case "dashes" if kind in _EDGES:
+            return in_bar.Dashes(kind, _number(element), placement=side)
+    return None
+
+
+def _barline(barline: _Element) -> BarMark | None:
+    is_left = barline.get("location") == "left"
+    if (repeat := barline.find("repeat")) is not None:
+        if repeat.get("direction") == "forward":
+            return in_bar.Repeat("start")
+        return (
+            None
+            if is_left
+            else in_bar.Repeat("stop", min(whole_number(repeat.get("times"), 2), 999))
+        )
+    if (ending := barline.find("ending")) is not None:
+        passes = tuple(int(n) for n in re.findall(r"[1-9][0-9]{0,2}", ending.get("number", "")))
+        if ending.get("type") == "start":
+            return in_bar.Ending("start", passes)
+        return (
+            None if is_left else in_bar.Ending("stop", passes, ending.get("type") != "discontinue")
+        )
+    style: Any = text_of(barline.find("bar-style"))
+    return in_bar.Barline(style) if style in get_args(in_bar.BarlineStyle) and not is_left else None
+
+
+def _dynamic_text(elements: list[_Element]) -> str:
+    return "".join(
+        (sign.text or "") if sign.tag == "other-dynamics" else str(sign.tag)
+        for element in elements
+        for sign in element
+    )
+
+
+def _number(element: _Element) -> int:
+    return min(max(whole_number(element.get("number"), 1), 1), on_note.SPANNER_NUMBERS[-1])
+
+
+def _side(element: _Element) -> Any:
+    if (side := element.get("placement")) in ("above", "below"):
+        return side
+    return {"over": "above", "under": "below"}.get(element.get("orientation", ""))
+
+
+def _side_by_height(element: _Element) -> Any:
+    """Some programs give no placement, only a height in tenths of a space above the top line."""
+    height = element.get("default-y", "")
+    if not re.fullmatch(r"-?[0-9.]+", height):
+        return None
+    return "below" if re.match(r"-([2-9][0-9]|[0-9]{3})", height) else "above"

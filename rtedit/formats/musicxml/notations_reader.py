@@ -1,0 +1,98 @@
+"""Takes a note's `<notations>` apart into ties, tuplets and marks.
+
+These functions take the elements as bytes, so that the many that are alike are read only once.
+"""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from lxml.etree import _Element
+
+from rtedit.formats.musicxml.elements import from_source, inside
+from rtedit.formats.musicxml.mark_parsing import note_mark_of
+from rtedit.formats.musicxml.mark_sources import with_source
+from rtedit.formats.musicxml.values import decimal_of
+from rtedit.formats.musicxml.vocabulary import CHILDREN
+from rtedit.rhythm.marks import NoteMark
+from rtedit.rhythm.note_marks import TupletLook
+
+_FAMILIES = ("articulations", "ornaments", "technical")
+
+
+class TupletMark(NamedTuple):
+    key: str
+    kind: str | None
+    numbers: tuple[int, int] | None
+    look: TupletLook
+
+
+class Notations(NamedTuple):
+    marks: list[NoteMark]
+    ties: set[str | None]
+    tuplets: list[TupletMark]
+    remarks: list[str]
+
+
+def unknown(element: _Element) -> str:
+    return f"<{element.tag!s}> is left out, since MusicXML 4.0 has no such element there"
+
+
+@lru_cache(maxsize=4096)
+def read_fragment(text: bytes) -> NoteMark:
+    fragment = from_source(text.decode())
+    return with_source(note_mark_of(fragment), fragment)
+
+
+@lru_cache(maxsize=4096)
+def read_notations(text: bytes) -> Notations:
+    notations, found = from_source(text.decode()), Notations([], set(), [], [])
+    for child in notations:
+        if child.tag == "tuplet":
+            found.tuplets.append(_tuplet(child, notations))
+            continue
+        if child.tag == "tied" and child.get("type") != "let-ring":
+            found.ties.add(child.get("type"))
+            if not set(child.attrib) - {"type", "number"}:
+                continue
+        for content in _contents(child, found.remarks):
+            fragment = inside("notations", content, print_object=notations.get("print-object"))
+            found.marks.append(with_source(note_mark_of(fragment), fragment))
+    return found
+
+
+def _contents(child: _Element, remarks: list[str]) -> Iterator[_Element]:
+    """The child, or if it gathers several signs a copy of it around each one."""
+    if child.tag not in CHILDREN["notations"]:
+        remarks.append(unknown(child))
+    elif child.tag not in _FAMILIES:
+        yield deepcopy(child)
+    else:
+        own: list[_Element] = []
+        for sign in child:
+            if sign.tag not in CHILDREN[str(child.tag)] or (
+                sign.tag == "accidental-mark" and not own
+            ):
+                remarks.append(unknown(sign))
+            elif sign.tag == "accidental-mark":
+                own[-1].append(deepcopy(sign))  # It belongs to the ornament before it.
+            else:
+                own.append(inside(str(child.tag), deepcopy(sign)))
+        yield from own
+
+
+def _tuplet(mark: _Element, notations: _Element) -> TupletMark:
+    actual, normal = (
+        decimal_of(mark.findtext(f"tuplet-{side}/tuplet-number") or "")
+        for side in ("actual", "normal")
+    )
+    numbers = (int(actual), int(normal)) if actual and normal and min(actual, normal) >= 1 else None
+    is_printed = notations.get("print-object") != "no"
+    side: Any = mark.get("placement")
+    look = TupletLook(
+        shows_number=is_printed and mark.get("show-number") != "none",
+        bracket={"yes": True, "no": False}.get(mark.get("bracket", "")) if is_printed else False,
+        placement=side if side in ("above", "below") else None,
+    )
+    return TupletMark(mark.get("number", "1"), mark.get("type"), numbers, look)

@@ -1,0 +1,403 @@
+"""Writes the measures of one part: each voice in turn, with its marks among its notes."""
+
+import re
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import count
+from math import lcm
+
+from lxml.etree import _Element
+
+from rtedit._errors import RteditError, quoted
+from rtedit.engraving.shapes import printable
+from rtedit.formats.musicxml.attributes import time_element
+from rtedit.formats.musicxml.attributes_writer import AttributesWriter, is_attribute
+from rtedit.formats.musicxml.elements import (
+    add,
+    convert_durations,
+    decimal,
+    insert_in_order,
+    new,
+    remove,
+)
+from rtedit.formats.musicxml.line_numbers import LineNumbers
+from rtedit.formats.musicxml.mark_sources import fragment_of
+from rtedit.formats.musicxml.notes import NoteContext, NoteWriter
+from rtedit.formats.musicxml.part_list import ListedPart, rename_instruments
+from rtedit.formats.musicxml.tempos import due_in, tempo_element
+from rtedit.formats.musicxml.vocabulary import CHILDREN, HEARD_OFFSET, JOINED
+from rtedit.notation.part_notation import part_bars
+from rtedit.notation.staff_notes import PartBar, VoiceBar
+from rtedit.notation.values import is_power_of_two
+from rtedit.rhythm.bar_marks import Barline, BarNumber, BarSpanner, ImportedTempo, Repeat
+from rtedit.rhythm.ensemble import PartLayout
+from rtedit.rhythm.marks import BarMark, Mark, NoteMark, first_of
+from rtedit.rhythm.note_marks import GAP, NoteSpanner
+from rtedit.rhythm.remarks import Remarks
+from rtedit.rhythm.score import Score, Tempo, bar_numbers, counted_place, longest_of
+from rtedit.rhythm.tempo_marks import tempo_of_mark
+
+_LARGEST = 2**31 - 1
+_FINEST_OFFSET = 4096
+"""Finer offsets are written as decimals, so that they do not make the divisions huge."""
+_ZERO = Fraction(0)
+_Between = tuple[Fraction, BarMark | Tempo]
+"""Something that is written between the notes of a voice, after its onset."""
+
+
+class PartWriter:
+    """`tempos` are those that this part is to carry, besides any that its marks stand for."""
+
+    def __init__(
+        self,
+        score: Score,
+        layout: PartLayout,
+        listed: ListedPart,
+        tempos: Sequence[Tempo],
+        remarks: Remarks,
+    ) -> None:
+        self._score = score
+        self._layout = layout
+        self._listed = listed
+        self._tempos = tempos
+        self._remarks = remarks
+        self._attributes = AttributesWriter(len(layout.staves))
+        self._lines = LineNumbers()
+        self._contexts = [
+            NoteContext(name, len(layout.staves) > 1, score.appearance.ratios, listed.drums, {})
+            for name in _voice_names(score, layout)
+        ]
+        self._measure = new("measure")
+        self._index = self._divisions = 0
+        self._now = self._reached = _ZERO
+        """Where we are in the measure, and the furthest that we have been."""
+        self._direction: tuple[tuple[object, ...], _Element] | None = None
+        """The place and the element of the last direction, which the next may be joined to."""
+
+    def write(self, part: _Element, length: int) -> None:
+        """Add the measures. Readers expect every part to have all `length` of them."""
+        bars = list(part_bars(self._score, self._layout))
+        longest = longest_of(self._score.voices[index] for index in self._layout.voices)
+        leader = self._score.voices[self._layout.voices[0]].bars
+        numbers = bar_numbers([*leader, *longest.bars[len(leader) :]])
+        common, start = _divisions(time for bar in bars for time in _lengths(bar)), _ZERO
+        for index, (bar, number) in enumerate(zip(bars, numbers, strict=True)):
+            self._index = index
+            given = first_of(BarNumber, bar.marks)
+            is_implicit = given.implicit if given else bar.present[0].written.bar.pickup
+            self._measure = add(
+                part, "measure", number=number, implicit="yes" if is_implicit else None
+            )
+            self._write_bar(bar, start, common or _divisions(_lengths(bar)))
+            start += bar.duration
+        closing = [
+            m
+            for m in bars[-1].marks
+            if isinstance(m, Barline | Repeat) and m.onset == bars[-1].duration
+        ]
+        if len(bars) < length:
+            self._pad(part, len(bars), int(numbers[-1]) if numbers[-1].isdecimal() else len(bars))
+        if not closing:
+            self._add_to_barline(fragment_of(Barline("light-heavy")), "right")
+        elif closing == [Barline("regular", onset=bars[-1].duration)]:
+            _remove_plain_barline(self._measure)
+        self._lines.assign()
+
+    def _pad(self, part: _Element, written: int, number: int) -> None:
+        """A short part ends in unseen rests, in the bars of the longest voice."""
+        bars = longest_of(self._score.voices).bars
+        for index, bar in enumerate(bars[written:], written):
+            self._measure = add(part, "measure", number=str(number + index - written + 1))
+            if bar.signature != bars[index - 1].signature:
+                add(self._measure, "attributes").append(
+                    time_element(bar.signature, bar.time_symbol)
+                )
+            duration = self._ticks(bar.duration)
+            note = add(self._measure, "note", print_object="no")
+            add(note, "rest", measure="yes")
+            add(note, "duration", duration)
+            add(note, "voice", self._contexts[0].voice)
+
+    def _write_bar(self, bar: PartBar, start: Fraction, divisions: int | None) -> None:
+        self._now = self._reached = _ZERO
+        first = bar.present[0].written
+        if not is_power_of_two(first.bar.signature.denominator):
+            self._remark("some programs refuse a signature whose denominator is no power of two")
+        opening = self._attributes.opening(bar, is_first=not self._index)
+        divisions = divisions or self._enough_divisions(first.figures[0].duration)
+        if divisions != self._divisions:
+            opening.append(new("divisions", divisions))
+            self._divisions = divisions
+        if not self._index and len(bar.staves) > 1:
+            opening.append(new("staves", len(bar.staves)))
+        around, between = self._sorted_marks(bar, start)
+        for location in ("print", "left"):
+            for fragment in around[location]:
+                self._add_around(fragment, location)
+        self._add_attributes(opening)
+        for rank, voice in enumerate(bar.voices):
+            if voice:
+                self._write_voice(bar, voice, rank, between[rank])
+        if self._reached < bar.duration or (around["right"] and self._now != bar.duration):
+            self._move_to(bar.duration)
+        for fragment in around["right"]:
+            self._add_around(fragment, "right")
+
+    def _sorted_marks(
+        self, bar: PartBar, start: Fraction
+    ) -> tuple[dict[str, list[_Element]], list[list[_Between]]]:
+        """The fragments that go around the music, and for each voice what goes among its notes."""
+        around: dict[str, list[_Element]] = {"print": [], "left": [], "right": []}
+        between: list[list[_Between]] = [[] for _ in bar.voices]
+        for rank, voice in enumerate(bar.voices):
+            for mark in voice.written.bar.marks if voice else ():
+                if is_attribute(mark):
+                    between[rank] += [(mark.onset, mark)] if mark.onset else []
+                    continue
+                if isinstance(mark, ImportedTempo) and not tempo_of_mark(
+                    self._score, mark, start, bar.duration
+                ):
+                    continue
+                fragment = self._fragment(mark) if mark.is_structural else None
+                tag = None if fragment is None else fragment.tag
+                if fragment is not None and tag == "print":
+                    around["print"].append(fragment)
+                elif fragment is not None and tag == "barline" and mark.onset in (0, bar.duration):
+                    around["right" if mark.onset else "left"].append(fragment)
+                else:
+                    between[rank].append((mark.onset, mark))
+        if self._tempos:
+            own = between[next(rank for rank, voice in enumerate(bar.voices) if voice)]
+            own += ((t.onset - start, t) for t in due_in(self._tempos, start, start + bar.duration))
+            own.sort(key=lambda each: each[0])
+        return around, between
+
+    def _write_voice(
+        self, bar: PartBar, voice: VoiceBar, rank: int, between: list[_Between]
+    ) -> None:
+        remark = partial(self._remark, rank=rank)
+        notes = NoteWriter(
+            self._measure, voice, self._contexts[rank], remark, partial(self._note_fragment, rank)
+        )
+        figures, due = voice.written.figures, between[::-1]
+        # A staff with nothing on it would be given a rest that shows.
+        is_needed = voice.written.is_bar_rest and _is_alone(bar, voice)
+        follows = False
+        for index, figure in enumerate(figures):
+            while due and due[-1][0] <= figure.onset:
+                self._add_between(bar, voice, rank, *due.pop())
+                follows = False
+            is_gap = notes.is_gap(index) and not is_needed
+            if is_gap and not figure.graces:
+                follows = False
+                continue
+            if not follows:
+                self._move_to(figure.onset)
+            while due and isinstance(tempo := due[-1][1], Tempo) and due[-1][0] < figure.end:
+                self._now = figure.onset
+                self._add_tempo(tempo, due.pop()[0] - figure.onset)
+            if figure.graces:
+                notes.graces(voice.notes[index].graces, figure.onset)
+            if not is_gap:
+                notes.figure(index, self._ticks(figure.duration, rank))
+            follows = not is_gap
+            # Adding fractions is slow, so the end is taken from the next figure where there is one.
+            self._now = (
+                figure.onset
+                if is_gap
+                else figures[index + 1].onset
+                if index + 1 < len(figures)
+                else voice.written.bar.duration
+            )
+        while due:
+            self._add_between(bar, voice, rank, *due.pop())
+        if voice.closing_graces:
+            self._move_to(bar.duration)
+            notes.graces(voice.closing_graces, bar.duration)
+        self._reached = max(self._reached, self._now)
+
+    def _move_to(self, time: Fraction) -> None:
+        self._reached = max(self._reached, self._now, time)
+        if time != self._now:
+            duration = self._ticks(abs(time - self._now))
+            add(
+                add(self._measure, "forward" if time > self._now else "backup"),
+                "duration",
+                duration,
+            )
+            self._now = time
+
+    def _add_between(
+        self, bar: PartBar, voice: VoiceBar, rank: int, onset: Fraction, item: BarMark | Tempo
+    ) -> None:
+        if isinstance(item, Tempo):
+            self._move_to(onset)
+            self._add_tempo(item, _ZERO)
+        elif is_attribute(item):
+            self._move_to(onset)
+            self._add_attributes(self._attributes.change(bar, voice.staff, item))
+        elif (fragment := self._fragment(item)) is not None:
+            self._move_to(onset)
+            if isinstance(item, BarSpanner):
+                self._lines.add(item, fragment, rank, self._index, (item.time_in(bar.duration), 0))
+            if fragment.tag == "barline":
+                self._add_to_barline(fragment, "middle")
+            elif fragment.tag in CHILDREN["measure"]:
+                self._add_placed(fragment, item.offset, voice.staff, rank)
+
+    def _add_tempo(self, tempo: Tempo, offset: Fraction) -> None:
+        element = tempo_element(tempo, shown=tempo in self._score.tempos, is_offset=bool(offset))
+        self._add_placed(element, offset, 0, 0)
+
+    def _add_placed(self, fragment: _Element, offset: Fraction, staff: int, rank: int) -> None:
+        """Add a direction, a chord symbol or the like, with its offset, its voice and its staff."""
+        place = (self._index, self._now, offset, rank)
+        is_joined, is_heard = (fragment.attrib.pop(name, None) for name in (JOINED, HEARD_OFFSET))
+        if is_joined and self._direction and self._direction[0] == place:
+            _join(self._direction[1], fragment)
+            return
+        if fragment.tag == "direction" and fragment.find("direction-type") is None:
+            if (sound := fragment.find("sound")) is None:
+                return
+            fragment = sound
+        self._measure.append(fragment)
+        details = []
+        if offset and fragment.tag in ("direction", "harmony", "sound"):
+            details.append(new("offset", decimal(offset * 4 * self._divisions), sound=is_heard))
+        if fragment.tag == "direction" and self._layout.homes.index(staff) != rank:
+            details.append(new("voice", self._contexts[rank].voice))
+        if len(self._layout.staves) > 1 and fragment.tag in ("direction", "harmony"):
+            details.append(new("staff", staff + 1))
+        for detail in details:
+            if fragment.tag == "direction":
+                insert_in_order(fragment, detail)
+            else:
+                fragment.append(detail)
+        self._direction = (place, fragment) if fragment.tag == "direction" else None
+
+    def _add_around(self, fragment: _Element, location: str) -> None:
+        if location == "print":
+            self._measure.append(fragment)
+        else:
+            self._add_to_barline(fragment, location)
+
+    def _add_to_barline(self, fragment: _Element | None, location: str) -> None:
+        """Marks on one barline share its element. Of two styles, a repeat sign's wins."""
+        last = self._measure[-1] if len(self._measure) else None
+        if last is None or last.tag != "barline" or last.get("location") != location:
+            last = add(self._measure, "barline", location=location)
+        if fragment is not None:
+            last.attrib.update({k: v for k, v in fragment.items() if k != "location"})
+            is_repeat = fragment.find("repeat") is not None
+            for child in list(fragment):
+                old = last.find(str(child.tag)) if child.tag != "fermata" else None
+                if old is not None and is_repeat:
+                    remove(old)
+                if old is None or is_repeat:
+                    insert_in_order(last, child)
+
+    def _add_attributes(self, children: Sequence[_Element]) -> None:
+        if children:
+            attributes = add(self._measure, "attributes")
+            for child in children:
+                insert_in_order(attributes, child)
+
+    def _fragment(self, mark: Mark) -> _Element | None:
+        fragment = fragment_of(mark)
+        if fragment is not None and mark.source:
+            convert_durations(fragment, lambda text: decimal(_fraction(text) * 4 * self._divisions))
+            if fragment.tag == "instrument" and fragment.get("id") not in self._listed.instruments:
+                return None
+            rename_instruments(fragment, self._listed.instruments)
+        return fragment
+
+    def _note_fragment(
+        self, rank: int, mark: NoteMark, time: tuple[Fraction, int]
+    ) -> _Element | None:
+        fragment = self._fragment(mark)
+        if fragment is not None and isinstance(mark, NoteSpanner):
+            self._lines.add(mark, fragment, rank, self._index, time)
+        return fragment
+
+    def _ticks(self, duration: Fraction, rank: int = 0) -> int:
+        """A length in divisions, which are changed first if they do not measure it."""
+        ticks, remainder = divmod(duration.numerator * 4 * self._divisions, duration.denominator)
+        if remainder or ticks > _LARGEST:
+            self._divisions = self._enough_divisions(duration, rank)
+            self._add_attributes([new("divisions", self._divisions)])
+            return int(duration * 4 * self._divisions)
+        return ticks
+
+    def _enough_divisions(self, duration: Fraction, rank: int = 0) -> int:
+        if divisions := _divisions([duration]):
+            return divisions
+        place = counted_place(self._score, self._layout.voices[rank], self._index)
+        raise RteditError(
+            f"{place}: a note of {duration} needs more divisions than MusicXML's readers hold"
+        )
+
+    def _remark(self, remark: str, rank: int = 0) -> None:
+        self._remarks.add(remark, self._index, self._layout.voices[rank])
+
+
+def _voice_names(score: Score, layout: PartLayout) -> list[str]:
+    """The voices' own numbers, and for the others the first that are free: 1 to 4 on one staff."""
+    names = [printable(score.voices[index].number).strip() for index in layout.voices]
+    for rank, staff in enumerate(layout.homes):
+        if not names[rank]:
+            names[rank] = next(str(n) for n in count(4 * staff + 1) if str(n) not in names)
+    return names
+
+
+def _is_alone(bar: PartBar, voice: VoiceBar) -> bool:
+    """Whether the voice is the first on a staff where no other has anything but gaps."""
+    together = [other for other in bar.present if other.staff == voice.staff]
+    visitors = (
+        n for other in bar.present for n in other.notes if n.heads and n.staff == voice.staff
+    )
+    return (
+        together[0] is voice
+        and next(visitors, None) is None
+        and all(note.marks == GAP for other in together for note in other.notes)
+    )
+
+
+def _lengths(bar: PartBar) -> Iterable[Fraction]:
+    """All that the divisions of a bar must measure."""
+    yield bar.duration
+    for voice in bar.present:
+        yield from (figure.duration for figure in voice.written.figures)
+        for mark in voice.written.bar.marks:
+            yield mark.onset
+            if mark.offset.denominator <= _FINEST_OFFSET:
+                yield abs(mark.offset)
+
+
+def _divisions(durations: Iterable[Fraction]) -> int | None:
+    """The fewest parts of a quarter that measure all these, if all then fit in 31 bits."""
+    pairs = {duration.as_integer_ratio() for duration in durations}
+    distinct = [Fraction(4 * numerator, denominator) for numerator, denominator in pairs]
+    divisions = lcm(*(quarters.denominator for quarters in distinct))
+    return divisions if divisions * max([*distinct, Fraction(1)]) <= _LARGEST else None
+
+
+def _fraction(text: str) -> Fraction:
+    if not re.fullmatch(r"-?[0-9]{1,40}(/[1-9][0-9]{0,39})?", text):
+        raise RteditError(f"kept MusicXML has {quoted(text)} for a length")
+    return Fraction(text)
+
+
+def _join(direction: _Element, other: _Element) -> None:
+    for child in list(other):
+        if child.tag == "sound" and (sound := direction.find("sound")) is not None:
+            sound.attrib.update(child.attrib)
+        else:
+            insert_in_order(direction, child)
+
+
+def _remove_plain_barline(measure: _Element) -> None:
+    """The lack of a final barline is said by writing none."""
+    for style in measure.findall("barline[@location='right']/bar-style"):
+        barline = style.getparent()
+        remove(style if barline is None or len(barline) > 1 else barline)

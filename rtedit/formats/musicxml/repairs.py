@@ -1,0 +1,93 @@
+"""Mends the small breaches of the schema that real files have, so that what is kept is valid."""
+
+import re
+from html import unescape
+
+from lxml import etree
+from lxml.etree import QName, _Element
+
+from rtedit.formats.musicxml.elements import new, remove, text_of
+from rtedit.formats.musicxml.values import decimal_of
+from rtedit.formats.musicxml.vocabulary import CHORD_KINDS
+
+_PAGE_COORDINATES = (
+    *("default-x", "default-y", "relative-x", "relative-y"),
+    *("bezier-x", "bezier-y", "bezier-x2", "bezier-y2", "bezier-offset", "bezier-offset2"),
+)
+_RANGES = {
+    "midi-channel": (1, 16),
+    "midi-program": (1, 128),
+    "midi-unpitched": (1, 128),
+    "midi-bank": (1, 16384),
+    "volume": (0, 100),
+    "pan": (-180, 180),
+}
+_NAMED_BY_ID = (
+    *("part", "score-part", "score-instrument", "instrument", "instrument-change", "player"),
+    *("midi-instrument", "midi-device", "play", "instrument-link", "bookmark"),
+)
+_OTHER_CHORD_KINDS = {
+    "minor-major": "major-minor",
+    "dominant-seventh": "dominant",
+    "half-diminished-seventh": "half-diminished",
+    **{kind.lower(): kind for kind in CHORD_KINDS},
+}
+
+
+def tidy_document(root: _Element) -> None:
+    """Leave plain elements in no namespace, with none of the values that the schema refuses."""
+    if QName(root).namespace:
+        for element in root.iter("{*}*"):
+            element.tag = QName(element).localname
+    etree.cleanup_namespaces(root)
+    for entity in list(root.iter(etree.Entity)):
+        _spell_out(entity)
+    for each in list(root.iter(*_RANGES, "sound", "kind", "degree", "ending")):
+        _mend(each)
+    # An id may occur only once in a document, and a mark can be copied.
+    for each in root.xpath("//@id/.."):
+        if each.tag not in _NAMED_BY_ID:
+            del each.attrib["id"]
+
+
+def forget_coordinates(note: _Element) -> None:
+    """Where a note and its marks stood on the page is not true of any other layout."""
+    etree.strip_attributes(note, *_PAGE_COORDINATES)
+
+
+def _spell_out(entity: _Element) -> None:
+    """A letter such as `&eacute;` takes its place. No other entity is ever loaded."""
+    letters = unescape(entity.text or "")
+    words = ("" if letters == entity.text else letters) + (entity.tail or "")
+    parent, before = entity.getparent(), entity.getprevious()
+    if before is not None:
+        before.tail = (before.tail or "") + words
+    elif parent is not None:
+        parent.text = (parent.text or "") + words
+    remove(entity)
+
+
+def _mend(element: _Element) -> None:
+    match element.tag:
+        case "sound":
+            for name in ("dynamics", "tempo"):
+                value = decimal_of(element.get(name, "0"))
+                if value is None or value < 0:
+                    del element.attrib[name]
+        case "kind":
+            name = text_of(element)
+            element.text = _OTHER_CHORD_KINDS.get(name.lower(), "other")
+            if element.text == "other" != name:
+                element.set("text", element.get("text", name))
+        case "ending":
+            numbers = element.get("number", "")
+            if not re.fullmatch(r" *|[1-9][0-9]*(, ?[1-9][0-9]*)*", numbers):
+                element.set("number", ", ".join(re.findall(r"[1-9][0-9]*", numbers)))
+        case "degree":
+            if element.find("degree-alter") is None:
+                element.insert(1, new("degree-alter", 0))
+        case tag:
+            least, most = _RANGES[str(tag)]
+            value = decimal_of(text_of(element))
+            if value is None or not least <= value <= most:
+                remove(element)

@@ -1,0 +1,152 @@
+"""Marks and other flat records as JSON in our own format, by the types of their fields.
+
+A record is an object with the fields that differ from their defaults. A mark has its kind as well:
+`{"mark": "slur", "edge": "start"}`.
+"""
+
+from dataclasses import MISSING, fields, is_dataclass
+from enum import Enum
+from fractions import Fraction
+from functools import cache
+from types import UnionType
+from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
+
+from rtedit._errors import quoted
+from rtedit.formats.json_values import Json
+from rtedit.formats.musicxml.elements import from_source
+from rtedit.rhythm import bar_marks as in_bar
+from rtedit.rhythm import note_marks as on_note
+from rtedit.rhythm.marks import M, Mark
+from rtedit.rhythm.sound import Pitch
+
+R = TypeVar("R")
+
+# These names, and those of the fields, are the file format. Renaming a class must not change them.
+_KINDS: dict[str, type[Mark]] = {
+    "accidental": on_note.Accidental,
+    "arpeggio": on_note.Arpeggio,
+    "articulation": on_note.Articulation,
+    "cross staff": on_note.CrossStaff,
+    "cue": on_note.Cue,
+    "fermata": on_note.Fermata,
+    "hidden": on_note.Hidden,
+    "kept on note": on_note.KeptOnNote,
+    "loose tie": on_note.LooseTie,
+    "lyric": on_note.Lyric,
+    "note dynamic": on_note.NoteDynamic,
+    "notehead": on_note.Notehead,
+    "ornament": on_note.Ornament,
+    "rest position": on_note.RestPosition,
+    "slur": on_note.Slur,
+    "small": on_note.Small,
+    "stem": on_note.Stem,
+    "tied from": on_note.TiedFrom,
+    "tremolo": on_note.Tremolo,
+    "trill line": on_note.TrillLine,
+    "tuplet look": on_note.TupletLook,
+    "bar number": in_bar.BarNumber,
+    "barline": in_bar.Barline,
+    "chord symbol": in_bar.ChordSymbol,
+    "clef": in_bar.ClefChange,
+    "dashes": in_bar.Dashes,
+    "dynamic": in_bar.Dynamic,
+    "ending": in_bar.Ending,
+    "hairpin": in_bar.Hairpin,
+    "imported tempo": in_bar.ImportedTempo,
+    "kept in bar": in_bar.KeptInBar,
+    "key": in_bar.KeyChange,
+    "octave line": in_bar.OctaveLine,
+    "pedal": in_bar.Pedal,
+    "rehearsal": in_bar.Rehearsal,
+    "repeat": in_bar.Repeat,
+    "sign": in_bar.Sign,
+    "transposition": in_bar.TranspositionChange,
+    "words": in_bar.Words,
+}
+_NAMES = {kind: name for name, kind in _KINDS.items()}
+
+
+def marks_data(marks: tuple[Mark, ...]) -> list[object]:
+    return [{"mark": _NAMES[type(mark)], **record_data(mark)} for mark in marks]
+
+
+def record_data(record: Any) -> dict[str, object]:
+    values = ((each.name, getattr(record, each.name), each.default) for each in fields(record))
+    return {name: _data(value) for name, value, default in values if value != default}
+
+
+def number_data(number: int | Fraction) -> int | str:
+    return number.numerator if number.denominator == 1 else str(number)
+
+
+def read_marks(data: Json, family: type[M]) -> tuple[M, ...]:
+    return tuple(_mark(item, family) for item in data.items())
+
+
+def read_record(data: Json, kind: type[R], *more_keys: str) -> R:
+    hints, required = _fields_of(cast(type, kind))
+    data.only(*hints, *more_keys)
+    given = {
+        name: _value(data[name], hint)
+        for name, hint in hints.items()
+        if name in data or name in required
+    }
+    with data.blamed():
+        if given.get("source"):
+            check_source(data["source"])
+        return kind(**given)
+
+
+def check_source(data: Json) -> str:
+    """Kept MusicXML is parsed once now, so that a damaged file is refused with its place."""
+    if source := data.of(str):
+        with data.blamed():
+            from_source(source)
+    return source
+
+
+def _data(value: object) -> object:
+    if isinstance(value, Fraction):
+        return number_data(value)
+    if isinstance(value, Pitch):
+        return str(value)
+    if isinstance(value, tuple):
+        return list(map(_data, value))
+    return record_data(value) if is_dataclass(value) else value
+
+
+def _mark(data: Json, family: type[M]) -> M:
+    name = data["mark"].of(str)
+    kind = _KINDS.get(name)
+    if kind is None or not issubclass(kind, family):
+        raise data.fault(f"{quoted(name)} is not a mark that can stand here")
+    return read_record(data, kind, "mark")
+
+
+@cache
+def _fields_of(kind: Any) -> tuple[dict[str, Any], set[str]]:
+    """The type of each field, and the names of those that have no default."""
+    hints = get_type_hints(kind)
+    return {f.name: hints[f.name] for f in fields(kind)}, {
+        f.name for f in fields(kind) if f.default is MISSING
+    }
+
+
+def _value(data: Json, hint: Any) -> Any:
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin in (Union, UnionType):
+        if data.value is None and type(None) in arguments:
+            return None
+        return _value(data, Fraction if Fraction in arguments else arguments[0])
+    if origin is Literal:
+        return data.of(str)
+    if origin is tuple:
+        return tuple(_value(item, arguments[0]) for item in data.items())
+    if hint is Fraction:
+        return data.number()
+    if hint is Pitch:
+        with data.blamed():
+            return Pitch.parse(data.of(str))
+    if issubclass(hint, Enum):
+        return data.choice(hint)
+    return data.of(hint) if hint in (str, int, bool) else read_record(data, hint)

@@ -1,0 +1,99 @@
+"""Figures as they stand on the staves of a part, once all its voices have been seen together."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from rtedit.notation.figures import Beam, WrittenBar
+from rtedit.notation.values import Value
+from rtedit.rhythm.marks import BarMark, NoteMark
+from rtedit.rhythm.sound import NoteheadShape, Pitch, Sound
+from rtedit.rhythm.staff_state import StaffState
+
+UP, DOWN = -1, 1
+"""The directions of a stem, as signs of y on the page."""
+
+
+class StaffHead(NamedTuple):
+    """One notehead, `position` steps above the middle line of the part's `staff`.
+
+    `pitch` is the written one, or None for an unpitched sound.
+    """
+
+    pitch: Pitch | None
+    staff: int
+    position: int
+    shape: NoteheadShape = "normal"
+    shows_accidental: bool = False
+    tied_from: bool = False
+    tied_to: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class StaffNote:
+    """A note, a chord, a grace note or a rest. Its `heads` are in the order of its sound's."""
+
+    sound: Sound | None
+    value: Value
+    beams: tuple[Beam, ...]
+    marks: tuple[NoteMark, ...]
+    staff: int
+    heads: tuple[StaffHead, ...]
+    graces: tuple["StaffNote", ...] = ()
+    slash: bool = False
+    direction: int = UP
+    """That of its stem, or of the stem that it would have."""
+    is_directed: bool = False
+    """The direction was asked for or is its voice's, and does not just follow from the pitches."""
+    side: int = 0
+    """Where another voice shares the staff, UP for the upper one and DOWN for the lower."""
+    rest_position: int | None = None
+    alternates: bool = False
+    """It is one of the two notes of a tremolo, and is written twice as long as it lasts."""
+
+
+class VoiceBar(NamedTuple):
+    """One voice's bar, with a note for each of its figures. `staff` is the voice's home."""
+
+    written: WrittenBar
+    staff: int
+    notes: tuple[StaffNote, ...]
+    closing_graces: tuple[StaffNote, ...]
+
+
+class StaffBar(NamedTuple):
+    """How one staff is read in a bar: the state that it comes in with, and each change in turn."""
+
+    before: StaffState
+    changes: tuple[tuple[BarMark, StaffState], ...]
+
+    def at(self, onset: Fraction) -> StaffState:
+        state = self.before
+        for mark, after in self.changes:
+            if mark.onset <= onset:
+                state = after
+        return state
+
+    @property
+    def after(self) -> StaffState:
+        return self.changes[-1][1] if self.changes else self.before
+
+
+@dataclass(frozen=True, eq=False)
+class PartBar:
+    """One bar of a part. A voice that has already ended is None."""
+
+    voices: tuple[VoiceBar | None, ...]
+    staves: tuple[StaffBar, ...]
+
+    @property
+    def present(self) -> list[VoiceBar]:
+        return [voice for voice in self.voices if voice]
+
+    @property
+    def duration(self) -> Fraction:
+        return self.present[0].written.bar.duration
+
+    @property
+    def marks(self) -> list[BarMark]:
+        return [mark for voice in self.present for mark in voice.written.bar.marks]

@@ -1,0 +1,168 @@
+"""Edits that add, remove or resize bars.
+
+Each acts on all the voices that share those barlines, so that they stay in step. Without
+`whole_score` it acts on the selected part alone, which is how polymetre is written.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit._errors import RteditError
+from rtedit.rhythm.appearance import TimeSymbol
+from rtedit.rhythm.content import with_loose_ends
+from rtedit.rhythm.mark_times import timed_marks, with_timed_marks
+from rtedit.rhythm.pitching import likely_sound
+from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice, stretching
+from rtedit.rhythm.score import Bar, Score, Voice, duration_of, resized
+from rtedit.rhythm.selection import Selection, nearest_valid, selected_times, time_span
+from rtedit.rhythm.signature import Signature, beats
+from rtedit.rhythm.sound import PLAIN_SOUND, Sound
+from rtedit.rhythm.splicing import Edited
+from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.tree import Note, Rest, leaves_of, reduced, scaled_to, weighing, with_leaves
+
+
+def add_bar(
+    score: Score, selection: Selection, *, before: bool = False, whole_score: bool = True
+) -> Edited:
+    """Add a bar in the signature of the one beside it. The selected voice has a note on each beat."""
+    beside = selection.bars[0 if before else -1]
+    place = Selection(selection.voice, beside if before else beside + 1, count=0)
+    model = score.voices[selection.voice].bars[beside]
+    bar = bar_of_beats(model.signature, likely_sound(score, place))
+    return insert_bars(
+        score, place, [replace(bar, time_symbol=model.time_symbol)], whole_score=whole_score
+    )
+
+
+def insert_bars(
+    score: Score, place: Selection, bars: Sequence[Bar], *, whole_score: bool = True
+) -> Edited:
+    """Put bars before the one at `place`. The other voices rest for as long."""
+    place = place.at((place.bar,), 0)
+    time = duration_of(score.voices[place.voice].bars[: place.bar])
+    new = {
+        voice: bars if voice == place.voice else silent_bars(score, voice, bars)
+        for voice in bars_in_step(score, place, whole_score=whole_score)
+    }
+    return Edited(splice(score, time, time, new), replace(place, count=len(bars)))
+
+
+def bar_of_beats(signature: Signature, sound: Sound = PLAIN_SOUND) -> Bar:
+    return Bar(signature, tuple(Note(count, sound) for count in beats(signature)))
+
+
+def remove_bars(score: Score, selection: Selection, *, whole_score: bool = True) -> Edited:
+    spans = bars_in_step(score, selection, whole_score=whole_score)
+    if any(len(span) == len(score.voices[voice].bars) for voice, span in spans.items()):
+        raise RteditError("a voice keeps at least one bar")
+    score = splice(score, *selected_times(score, selection.whole_bars), dict.fromkeys(spans, ()))
+    return Edited(score, nearest_valid(score, selection.at((selection.bar,))))
+
+
+def set_signature(
+    score: Score,
+    selection: Selection,
+    signature: Signature,
+    symbol: TimeSymbol | None = None,
+    *,
+    whole_score: bool = True,
+) -> Edited:
+    """The trees keep their proportions, and so stretch to fill the new bars."""
+
+    def changed(voice: Voice) -> Voice:
+        bars = (replace(resized(bar, signature), time_symbol=symbol) for bar in voice.bars)
+        return replace(voice, bars=tuple(bars))
+
+    edited = change_bars(score, selection, changed, stretches=True, whole_score=whole_score)
+    return Edited(edited.score, selection)
+
+
+def change_bars(
+    score: Score,
+    selection: Selection,
+    change: Callable[[Voice], Voice],
+    *,
+    stretches: bool = False,
+    whole_score: bool = False,
+) -> Edited:
+    """Change the selected bars as if they were a voice, and likewise those barred in the same way.
+
+    If the change `stretches` each bar, the tempos in it keep their places among the notes.
+    """
+    old = {
+        voice: score.voices[voice].bars[span.start : span.stop]
+        for voice, span in bars_in_step(score, selection, whole_score=whole_score).items()
+    }
+    lengths = [bar.duration for bar in old[selection.voice]]
+    new = {
+        voice: change(replace(score.voices[voice], bars=bars)).bars
+        for voice, bars in old.items()
+        if [bar.duration for bar in bars] == lengths
+    }
+    time_map = stretching(old[selection.voice], new[selection.voice]) if stretches else None
+    score = splice(score, *selected_times(score, selection.whole_bars), new, time_map)
+    return Edited(score, selection.at((selection.bar,), len(new[selection.voice])))
+
+
+def toggle_pickup(score: Score, selection: Selection) -> Edited:
+    """Cut the first bar down to the selection and what follows it, or fill it up with a rest."""
+    bar, first = score.voices[selection.voice].bars[0], selection.at((0,))
+    if bar.length:
+        shift = max(bar.signature.duration - bar.length, Fraction(0))
+    elif selection.bar or not any(selection.path[:1]):
+        raise RteditError("select the beat of the first bar on which the pickup begins")
+    else:
+        shift = -time_span(bar, selection.path[:1], 1)[0]
+    new = {}
+    for voice, span in bars_in_step(score, first, whole_score=True).items():
+        if len(span) == 1:
+            own = score.voices[voice].bars[0]
+            new[voice] = [
+                _filled(own, shift) if bar.length else _cut(own, -shift, voice == first.voice)
+            ]
+
+    def moved(time: Fraction) -> Fraction:
+        return max(time + shift, Fraction(0))
+
+    return Edited(splice(score, Fraction(0), bar.duration, new, moved), first)
+
+
+def _filled(bar: Bar, missing: Fraction) -> Bar:
+    if not missing:
+        return replace(resized(bar, bar.signature), pickup=False)
+    first = next(leaves_of(bar.children))
+    hidden = [
+        mark for mark in first.marks if isinstance(first, Rest) and mark.anchor == "throughout"
+    ]
+    children = reduced([Rest(missing, marks=tuple(hidden)), *scaled_to(bar.children, bar.duration)])
+    marks = (
+        mark if mark.is_structural and not mark.onset else replace(mark, onset=mark.onset + missing)
+        for mark in bar.marks
+    )
+    return replace(bar, children=children, length=None, pickup=False, marks=tuple(marks), take=None)
+
+
+def _cut(bar: Bar, start: Fraction, is_selected: bool) -> Bar:
+    """The bar from `start` on. Only the selected voice may lose notes by that."""
+    children = []
+    for path, node, onset, duration in placed_nodes(bar).values():
+        if len(path) != 1:
+            continue
+        is_silent = all(isinstance(leaf, Rest) and not leaf.graces for leaf in leaves_of([node]))
+        if onset < start and not (is_selected or is_silent):
+            raise RteditError("another voice has notes before the pickup; make them rests first")
+        if onset + duration > start:
+            children.append(weighing(node, min(duration, onset + duration - start)))
+    kept = with_loose_ends(list(leaves_of(children)), leaves_of(bar.children))
+    short = replace(
+        bar,
+        children=reduced(with_leaves(children, kept)),
+        length=bar.duration - start,
+        pickup=True,
+        marks=(),
+        take=None,
+    )
+    marks = (each._replace(time=each.time - start) for each in timed_marks([bar]))
+    return with_timed_marks([short], marks)[0]

@@ -1,0 +1,218 @@
+"""Edits that put marks into bars: dynamics, words and lines, clefs and keys, repeats and barlines."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from fractions import Fraction
+from itertools import count
+
+from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.bar_marks import (
+    Barline,
+    BarlineStyle,
+    BarSpanner,
+    ClefChange,
+    Dynamic,
+    Ending,
+    Hairpin,
+    KeyChange,
+    Repeat,
+)
+from rtedit.rhythm.ensemble import part_of, parts_of, staff_voices
+from rtedit.rhythm.mark_times import TimedMark, lines_among, timed_marks, with_timed_marks
+from rtedit.rhythm.marks import BarMark, M, first_of
+from rtedit.rhythm.note_marks import Lyric
+from rtedit.rhythm.score import Score, barlines_of
+from rtedit.rhythm.selection import Selection, selected_times
+from rtedit.rhythm.splicing import Edited, with_voice
+from rtedit.rhythm.tree import leaves_of
+
+_Change = Callable[[list[TimedMark]], Iterable[TimedMark]]
+
+
+def set_mark(
+    score: Score, selection: Selection, kind: type[BarMark], mark: BarMark | None
+) -> Edited:
+    """Put a mark where the selection begins, in place of any of its kind there on the staff."""
+    time = selected_times(score, selection)[0]
+    score = _without(
+        score,
+        staff_voices(score, selection.voice),
+        lambda m: m.time == time and not m.before and isinstance(m.mark, kind),
+    )
+    if mark:
+        score = _with(
+            score, selection.voice, TimedMark(time, _clear_of_lyrics(score, selection, mark))
+        )
+    return Edited(score, selection)
+
+
+def mark_here(score: Score, selection: Selection, kind: type[M]) -> M | None:
+    """The mark of this kind where the selection begins, on its staff."""
+    time = selected_times(score, selection)[0]
+    timed = (
+        m for v in staff_voices(score, selection.voice) for m in timed_marks(score.voices[v].bars)
+    )
+    return first_of(kind, (each.mark for each in timed if each.time == time and not each.before))
+
+
+def toggle_line(
+    score: Score,
+    selection: Selection,
+    line: BarSpanner,
+    ends: tuple[Selection, Selection] | None = None,
+) -> Edited:
+    """Draw a hairpin or another line under the notes from the first of the `ends` to the second.
+
+    It replaces one of its kind that covers just those notes, or takes it off if it is the same.
+    """
+    first, last = ends or (selection, selection)
+    start, stop = selected_times(score, first)[0], selected_times(score, last)[1]
+    marks = timed_marks(score.voices[selection.voice].bars)
+    own = [pair for pair in lines_among(marks)[0] if type(pair[0].mark) is type(line)]
+    for pair in own:
+        if (pair[0].time, pair[1].time) == (start, stop):
+            score = _without(score, [selection.voice], pair.__contains__)
+            if replace(pair[0].mark, onset=Fraction(0), placement=None, source="") == replace(
+                line, number=getattr(pair[0].mark, "number", 1)
+            ):
+                return Edited(score, selection)
+    taken = {getattr(a.mark, "number", 1) for a, b in own if a.time < stop and start < b.time}
+    line = replace(line, number=next(each for each in count(1) if each not in taken))
+    opening = TimedMark(start, _clear_of_lyrics(score, selection, line))
+    score = _with(
+        score, selection.voice, opening, TimedMark(stop, replace(line, edge="stop"), True)
+    )
+    return Edited(score, selection)
+
+
+def set_clef(score: Score, selection: Selection, clef: Clef) -> Edited:
+    """Change the staff's clef from the selection on. One line or five is chosen for the whole staff."""
+    voices, time = staff_voices(score, selection.voice), selected_times(score, selection)[0]
+    is_whole = Clef.RHYTHM in (clef, score.voices[voices[0]].clef)
+    score = _without(
+        score, voices, lambda m: isinstance(m.mark, ClefChange) and (is_whole or m.time == time)
+    )
+    if time and not is_whole:
+        return Edited(_with(score, voices[0], TimedMark(time, ClefChange(clef))), selection)
+    for index in voices:
+        score = with_voice(score, index, replace(score.voices[index], clef=clef))
+    return Edited(score, selection)
+
+
+def set_key(score: Score, selection: Selection, key: int, *, whole_score: bool = True) -> Edited:
+    """Change the key, at concert pitch, from the selected bar on. No note changes its pitch."""
+    change, time = KeyChange(key), selected_times(score, selection.whole_bars)[0]
+    for layout in parts_of(score) if whole_score else [part_of(score, selection.voice)]:
+        for voices in layout.staves:
+            first = score.voices[voices[0]]
+            if first.clef == Clef.PERCUSSION or time >= barlines_of(first.bars)[-1]:
+                continue
+            score = _without(
+                score, voices, lambda m: isinstance(m.mark, KeyChange) and m.time == time
+            )
+            if time:
+                score = _with(score, voices[0], TimedMark(time, change))
+            for index in () if time else voices:
+                score = with_voice(score, index, replace(score.voices[index], key=key))
+    return Edited(score, selection)
+
+
+def toggle_repeat(
+    score: Score, selection: Selection, *, start: bool = True, stop: bool = True
+) -> Edited:
+    """Put repeat signs before and after the selected bars in every part, or take them away."""
+    first, last = selected_times(score, selection.whole_bars)
+    signs = [TimedMark(first, Repeat("start"))] if start else []
+    signs += [TimedMark(last, Repeat("stop"), True)] if stop else []
+    return Edited(_toggled_in_all_parts(score, selection, signs), selection)
+
+
+def toggle_barline(score: Score, selection: Selection, style: BarlineStyle) -> Edited:
+    """Give the barline after the selection this style in every part, or make it plain again."""
+    sign = TimedMark(selected_times(score, selection.whole_bars)[1], Barline(style), True)
+    return Edited(_toggled_in_all_parts(score, selection, [sign]), selection)
+
+
+def set_ending(score: Score, selection: Selection, passes: tuple[int, ...]) -> Edited:
+    """Make the selected bars the ending for those passes, or with none an ending no more.
+
+    An ending that includes the first pass is closed with a repeat sign.
+    """
+    first, last = selected_times(score, selection.whole_bars)
+
+    def is_inside(timed: TimedMark) -> bool:
+        is_start = isinstance(timed.mark, Ending) and timed.mark.edge == "start"
+        within = first <= timed.time < last if is_start else first < timed.time <= last
+        return within and isinstance(timed.mark, Ending)
+
+    score = _without(score, range(len(score.voices)), is_inside)
+    if passes:
+        repeats = 1 in passes
+        signs = [
+            TimedMark(first, Ending("start", passes)),
+            TimedMark(last, Ending("stop", passes, repeats), True),
+        ]
+        signs += [TimedMark(last, Repeat("stop", max(passes) + 1), True)] if repeats else []
+        score = _set_in_all_parts(score, signs)
+    return Edited(score, selection)
+
+
+def _toggled_in_all_parts(score: Score, selection: Selection, signs: list[TimedMark]) -> Score:
+    voices = part_of(score, selection.voice).voices
+    present = [each for index in voices for each in timed_marks(score.voices[index].bars)]
+
+    def is_there(sign: TimedMark) -> bool:
+        rivals = [each.mark for each in present if _takes_the_place(sign, each)]
+        return any(
+            getattr(mark, "style", None) == getattr(sign.mark, "style", None) for mark in rivals
+        )
+
+    if all(map(is_there, signs)):
+        return _without(
+            score, range(len(score.voices)), lambda m: any(_takes_the_place(s, m) for s in signs)
+        )
+    return _set_in_all_parts(score, signs)
+
+
+def _set_in_all_parts(score: Score, signs: list[TimedMark]) -> Score:
+    """In every part that has barlines at their times."""
+    for layout in parts_of(score):
+        barlines = barlines_of(score.voices[layout.voices[0]].bars)
+        if all(sign.time in barlines for sign in signs):
+            score = _without(
+                score, layout.voices, lambda m: any(_takes_the_place(s, m) for s in signs)
+            )
+            score = _with(score, layout.voices[0], *signs)
+    return score
+
+
+def _takes_the_place(new: TimedMark, old: TimedMark) -> bool:
+    is_alike = type(new.mark) is type(old.mark) and new.mark.closes_bar == old.mark.closes_bar
+    return is_alike and new.time == old.time
+
+
+def _clear_of_lyrics(score: Score, selection: Selection, mark: BarMark) -> BarMark:
+    """A singer's dynamics go above the staff, since the words are below it."""
+    bars = score.voices[selection.voice].bars
+    if isinstance(mark, Dynamic | Hairpin) and any(
+        first_of(Lyric, leaf.marks) for leaf in leaves_of(bar.tree for bar in bars)
+    ):
+        return replace(mark, placement="above")
+    return mark
+
+
+def _with(score: Score, voice: int, *marks: TimedMark) -> Score:
+    return change_marks(score, voice, lambda own: [*own, *marks])
+
+
+def _without(score: Score, voices: Iterable[int], is_gone: Callable[[TimedMark], bool]) -> Score:
+    for voice in voices:
+        score = change_marks(score, voice, lambda own: [m for m in own if not is_gone(m)])
+    return score
+
+
+def change_marks(score: Score, voice: int, change: _Change) -> Score:
+    own = score.voices[voice]
+    return with_voice(
+        score, voice, replace(own, bars=with_timed_marks(own.bars, change(timed_marks(own.bars))))
+    )

@@ -1,0 +1,247 @@
+"""The marks that stand in a bar at an exact time."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar, Literal
+
+from rtedit._errors import RteditError
+from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.marks import BarMark, Edge, Side
+from rtedit.rhythm.note_marks import SPANNER_NUMBERS
+from rtedit.rhythm.sound import Transposition
+
+BarlineStyle = Literal[
+    "regular",
+    "light-light",
+    "light-heavy",
+    "heavy-light",
+    "heavy-heavy",
+    "heavy",
+    "dashed",
+    "dotted",
+    "short",
+    "tick",
+    "none",
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Dynamic(BarMark):
+    """Letters such as "mf" or "sfz". It holds for every staff of the part."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Words(BarMark):
+    """Text such as "dolce" or "Allegro"."""
+
+    text: str
+    italic: bool = False
+    bold: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class ChordSymbol(BarMark):
+    """A chord's name, such as "F#m7/C#"."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class BarSpanner(BarMark):
+    """One end of a line between two times. A stop ends the latest start of its `number`."""
+
+    edge: Edge
+    number: int = 1
+
+    ranges: ClassVar[dict[str, range]] = {"number": SPANNER_NUMBERS}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Hairpin(BarSpanner):
+    """One end of a hairpin. Its start says whether it is a `crescendo` or a diminuendo."""
+
+    crescendo: bool = True
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Pedal(BarSpanner):
+    """The sustaining pedal goes down or comes up. With `line`, a bracket shows it, not signs.
+
+    A start that is a `change` lifts the pedal and presses it again at once.
+    """
+
+    line: bool = False
+    change: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OctaveLine(BarSpanner):
+    """One end of an octave line: 8va if `octaves` is 1, 8vb if it is -1, and 15ma if it is 2.
+
+    The notes under it keep their sounding pitches, and are only written higher or lower.
+    """
+
+    octaves: int = 1
+
+    ranges: ClassVar[dict[str, range]] = {"number": SPANNER_NUMBERS, "octaves": range(-3, 4)}
+
+
+@dataclass(frozen=True, slots=True)
+class Dashes(BarSpanner):
+    """One end of the dashes that prolong a word such as "cresc."."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Structural(BarMark):
+    @property
+    def is_structural(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True, slots=True)
+class Rehearsal(_Structural):
+    """A rehearsal letter or number."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Sign(_Structural):
+    """A segno or a coda sign."""
+
+    name: Literal["segno", "coda"]
+
+
+@dataclass(frozen=True, slots=True)
+class StaffChange(_Structural):
+    """A change in how the staff is read, which holds until the next of its kind."""
+
+
+@dataclass(frozen=True, slots=True)
+class ClefChange(StaffChange):
+    """The staff has another clef from here on."""
+
+    clef: Clef
+
+    def __post_init__(self) -> None:
+        StaffChange.__post_init__(self)
+        if self.clef not in tuple(Clef):
+            raise RteditError(f"a clef is one of {', '.join(Clef)}, not {self.clef!r}")
+        object.__setattr__(self, "clef", Clef(self.clef))
+
+
+@dataclass(frozen=True, slots=True)
+class KeyChange(StaffChange):
+    """The staff has another key from here on: so many sharps at concert pitch, or flats if negative.
+
+    `written` is private. It is the signature that a transposing instrument reads, where that is
+    not the one that its transposition gives but the enharmonic one.
+    """
+
+    key: int
+    written: int | None = None
+
+    ranges: ClassVar[dict[str, range]] = {"key": range(-7, 8)}
+
+    def __post_init__(self) -> None:
+        StaffChange.__post_init__(self)
+        if self.written is not None and abs(self.written) > 7:
+            raise RteditError("a key signature has at most seven sharps or flats")
+
+
+@dataclass(frozen=True, slots=True)
+class TranspositionChange(StaffChange):
+    """The player takes up an instrument with another transposition."""
+
+    transposition: Transposition
+
+
+@dataclass(frozen=True, slots=True)
+class Barline(_Structural):
+    """A barline of another style. A double bar is "light-light", and a final one "light-heavy"."""
+
+    style: BarlineStyle
+
+    @property
+    def closes_bar(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat(_Structural):
+    """A repeat sign. At its stop, the passage is played so many `times` in all."""
+
+    edge: Edge
+    times: int = 2
+
+    ranges: ClassVar[dict[str, range]] = {"times": range(1000)}
+
+    @property
+    def closes_bar(self) -> bool:
+        return self.edge == "stop"
+
+
+@dataclass(frozen=True, slots=True)
+class Ending(_Structural):
+    """One end of the bracket over a first or second ending, which is played on those `passes`.
+
+    A stop has a `hook` unless the music simply goes on.
+    """
+
+    edge: Edge
+    passes: tuple[int, ...] = (1,)
+    hook: bool = True
+
+    def __post_init__(self) -> None:
+        _Structural.__post_init__(self)
+        if any(each < 1 for each in self.passes):
+            raise RteditError("the passes of an ending count from 1")
+        object.__setattr__(self, "passes", tuple(self.passes))
+
+    @property
+    def closes_bar(self) -> bool:
+        return self.edge == "stop"
+
+
+@dataclass(frozen=True, slots=True)
+class BarNumber(_Structural):
+    """The number of a bar that does not count on from the one before. Later bars count on from it.
+
+    An `implicit` number is not printed, as for the second half of a bar that a repeat sign splits.
+    """
+
+    text: str
+    implicit: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class ImportedTempo(_Structural):
+    """The place and the form in which a file gave one of the score's tempos.
+
+    A tempo that is not `printed` is only heard, as under the word "Allegro". The mark lapses once
+    the score has another tempo at its time.
+    """
+
+    quarters_per_minute: Fraction
+    printed: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class KeptInBar(BarMark):
+    """Something that rtedit does not understand, such as figured bass. Only its source is kept."""
+
+    structural: bool = False
+
+    @property
+    def is_structural(self) -> bool:
+        return self.structural
+
+
+def side_of(mark: BarMark) -> Side:
+    """The side of the staff that a mark stands on: the one that it asks for, or the usual one."""
+    is_low = isinstance(mark, Dynamic | Hairpin | Pedal | Dashes) or (
+        isinstance(mark, OctaveLine) and mark.octaves < 0
+    )
+    return mark.placement or ("below" if is_low else "above")

@@ -1,0 +1,293 @@
+"""How a note's content reaches new leaves: its sound, its grace notes and its marks.
+
+Every edit that rebuilds a tree comes here, so that none of them can forget a field. A respelling
+moves the content by time, with `content_by_time`. A new rhythm takes it in order, with
+`content_in_order`. Both hand each note to `spread`.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit.rhythm.marks import NoteMark
+from rtedit.rhythm.note_marks import (
+    Accidental,
+    Hidden,
+    NoteSpanner,
+    Stem,
+    TiedFrom,
+    grace_marks,
+)
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.spanners import unpaired
+from rtedit.rhythm.timing import leaves, sounding
+from rtedit.rhythm.tree import Leaf, Node, Note, Rest, Tie, leaves_of, with_leaves
+
+Marks = tuple[NoteMark, ...]
+Timed = tuple[Fraction, Leaf]
+"""A leaf after its onset."""
+
+
+def with_marks(leaf: Leaf, marks: Iterable[NoteMark]) -> Leaf:
+    marks = tuple(marks)
+    return leaf if marks == leaf.marks else replace(leaf, marks=marks)
+
+
+def as_note(leaf: Leaf, sound: Sound) -> Note:
+    """The leaf as a note of this sound, without the marks that were only true of its old one."""
+    if isinstance(leaf, Rest):
+        marks = tuple(mark for mark in leaf.marks if not _is_about_a_rest(mark))
+    elif isinstance(leaf, Note) and leaf.sound.heads != sound.heads:
+        marks = _for_other_heads(leaf.marks, leaf.sound, sound)
+    else:
+        marks = leaf.marks
+    return Note(leaf.weight, sound, leaf.graces, marks=marks)
+
+
+def as_rest(leaf: Leaf) -> Rest:
+    if isinstance(leaf, Rest):
+        return leaf
+    marks = (replace(mark, head=None) for mark in leaf.marks if mark.suits_a_rest)
+    return Rest(leaf.weight, leaf.graces, marks=tuple(marks))
+
+
+def as_tie(leaf: Leaf) -> Tie:
+    was_rest = isinstance(leaf, Rest)
+    marks = (
+        mark
+        for mark in leaf.marks
+        if not isinstance(mark, Accidental | TiedFrom) and not (was_rest and _is_about_a_rest(mark))
+    )
+    return Tie(leaf.weight, leaf.graces, marks=tuple(marks))
+
+
+def continuation(leaf: Leaf) -> Leaf:
+    """A leaf that prolongs this one, with the marks that hold throughout a note."""
+    marks = tuple(m for m in leaf.marks if m.anchor == "throughout" or isinstance(m, Stem))
+    return Rest(1, marks=marks) if isinstance(leaf, Rest) else Tie(1, marks=marks)
+
+
+def spread(note: Sequence[Timed], onsets: Sequence[Fraction], *, ends: bool) -> list[Leaf]:
+    """The leaves that write one note or silence afresh, one for each of the `onsets`.
+
+    `note` holds its present leaves, the first of which begins at the first onset. A leaf that keeps
+    its onset keeps its marks. If the note `ends` here, and is not tied on, then what belongs to its
+    end goes to the new last leaf. The weights are left to the caller.
+    """
+    closing = _closing_marks([leaf for _, leaf in note]) if ends else ()
+    old_onsets = [onset for onset, _ in note]
+    moves = bool(closing) and old_onsets[-1] != onsets[-1]
+    written = []
+    for onset in onsets:
+        at, leaf = note[bisect_right(old_onsets, onset) - 1]
+        if at != onset:
+            leaf = continuation(leaf)
+        elif moves and at == old_onsets[-1]:
+            leaf = with_marks(leaf, (mark for mark in leaf.marks if mark not in closing))
+        written.append(leaf)
+    if moves:
+        written[-1] = with_marks(written[-1], written[-1].marks + closing)
+    return written
+
+
+def timed_leaves(bar: Bar, held: Sound | None) -> list[Timed]:
+    """The leaves of a bar that `held` sounds into, with rests for the ties that prolong a silence."""
+    found = []
+    for _, leaf, onset, _ in leaves(bar):
+        held = sounding(leaf, held)
+        is_silent_tie = held is None and isinstance(leaf, Tie)
+        found.append(
+            (onset, Rest(leaf.weight, leaf.graces, marks=leaf.marks) if is_silent_tie else leaf)
+        )
+    return found
+
+
+def attacks_and_silences(timed: Iterable[Timed]) -> list[tuple[Fraction, type]]:
+    """When each note or silence begins, and which it is. Equal for two spellings of one rhythm."""
+    return [(note[0][0], type(note[0][1])) for note in _notes(timed)]
+
+
+def fixed_points(old: Sequence[Timed], *, tied_on: bool) -> list[Timed]:
+    """The leaves whose onsets every respelling must keep.
+
+    Those are where a note or a silence begins, and where a grace note or a mark stands in the
+    middle of one. `tied_on` says that the last note goes on after these leaves.
+    """
+    found = []
+    notes = _notes(old)
+    for note in notes:
+        found.append(note[0])
+        if len(note) > 1 and any(leaf.marks or leaf.graces for _, leaf in note):
+            own = [leaf for _, leaf in note]
+            closing = () if tied_on and note is notes[-1] else _closing_marks(own)
+            for index in range(1, len(note)):
+                if _is_fixed(own[index - 1], own[index], closing if index + 1 == len(note) else ()):
+                    found.append(note[index])
+    return found
+
+
+def content_by_time(
+    old: Sequence[Timed], onsets: Sequence[Fraction], *, tied_on: bool
+) -> list[Leaf]:
+    """The same music as leaves at other `onsets`, among which are all of its `fixed_points`."""
+    notes, written = _notes(old), list[Leaf]()
+    for index, note in enumerate(notes, 1):
+        is_last = index == len(notes)
+        end = len(onsets) if is_last else onsets.index(notes[index][0][0], len(written))
+        written += spread(note, onsets[len(written) : end], ends=not (is_last and tied_on))
+    return written
+
+
+def content_in_order(
+    old: Iterable[Leaf],
+    nodes: Sequence[Node],
+    spare: Sound | None = None,
+    *,
+    own_graces: bool = False,
+) -> tuple[Node, ...]:
+    """A new rhythm whose notes take the sounds, grace notes and marks of the old ones in turn.
+
+    Notes that are left over in `nodes` take the `spare` sound, or without one keep their own. Old
+    notes that are left over go, but a slur that began or ended on one keeps its ends. With
+    `own_graces`, the new rhythm says where the grace notes are.
+    """
+    old = list(old)
+    sources = [[leaf for _, leaf in note] for note in _notes(_numbered(old))]
+    targets = [[leaf for _, leaf in note] for note in _notes(_numbered(leaves_of(nodes)))]
+    waiting = {kind: [s for s in sources if type(s[0]) is kind] for kind in (Note, Rest, Tie)}
+    # Where there are other rests than before, nobody can say which of them should be hidden.
+    rests_match = len(waiting[Rest]) == sum(isinstance(target[0], Rest) for target in targets)
+    written: list[Leaf] = []
+    for target in targets:
+        first = target[0]
+        if not (queue := waiting[type(first)]):
+            written += [as_note(first, spare) if spare and isinstance(first, Note) else first]
+            written += target[1:]
+            continue
+        moved = _stretched(queue.pop(0), len(target))
+        if isinstance(first, Rest) and not rests_match:
+            moved = [with_marks(m, (k for k in m.marks if not _is_about_a_rest(k))) for m in moved]
+        for leaf, new in zip(moved, target, strict=True):
+            graces = new.graces if new.graces or own_graces else leaf.graces
+            written.append(replace(leaf if new is first else new, graces=graces, marks=leaf.marks))
+    return with_leaves(nodes, with_loose_ends(written, old))
+
+
+def with_loose_ends(new: Sequence[Leaf], old: Iterable[Leaf]) -> list[Leaf]:
+    """The `new` leaves, with the same slurs reaching into and out of them as the `old` had.
+
+    A slur that the new leaves hold only one end of, unlike the old, is taken off.
+    """
+    wanted, found = loose_ends(old), loose_ends(new)
+    if wanted == found:
+        return list(new)
+    extra = [mark for mark in found if mark not in wanted]
+    written = [with_marks(leaf, (m for m in leaf.marks if not _is_in(m, extra))) for leaf in new]
+    notes = [i for i, leaf in enumerate(written) if not isinstance(leaf, Rest)] or [0, -1]
+    for mark in (replace(mark, head=None) for mark in wanted if mark not in found):
+        index = notes[0] if mark.edge == "stop" else notes[-1]
+        written[index] = with_marks(written[index], (*written[index].marks, mark))
+    return written
+
+
+def loose_ends(run: Iterable[Leaf]) -> list[NoteSpanner]:
+    """The ends of slurs and trill lines on these leaves whose other ends lie elsewhere."""
+    return unpaired(spanners_of(run))
+
+
+def spanners_of(run: Iterable[Leaf]) -> Iterator[NoteSpanner]:
+    """The ends of slurs and trill lines, in the order in which they pair up."""
+    for leaf in run:
+        for marks in (*map(grace_marks, leaf.graces), leaf.marks):
+            own = (mark for mark in marks if isinstance(mark, NoteSpanner))
+            yield from sorted(own, key=lambda mark: mark.edge == "start")
+
+
+def _is_in(mark: NoteMark, marks: list[NoteSpanner]) -> bool:
+    """Whether the mark is in the list, from which it is then struck off."""
+    if isinstance(mark, NoteSpanner) and mark in marks:
+        marks.remove(mark)
+        return True
+    return False
+
+
+def _notes(old: Iterable[Timed]) -> list[list[Timed]]:
+    """The leaves in runs, each of which is one note with its ties, or one silence."""
+    runs: list[list[Timed]] = []
+    for timed in old:
+        leaf = timed[1]
+        goes_on = isinstance(leaf, Tie) or (
+            isinstance(leaf, Rest) and bool(runs) and isinstance(runs[-1][0][1], Rest)
+        )
+        if runs and goes_on:
+            runs[-1].append(timed)
+        else:
+            runs.append([timed])
+    return runs
+
+
+def _numbered(run: Iterable[Leaf]) -> list[Timed]:
+    return [(Fraction(index), leaf) for index, leaf in enumerate(run)]
+
+
+def _stretched(note: list[Leaf], count: int) -> list[Leaf]:
+    """One note or silence as so many leaves. The last takes the marks of any that are left over."""
+    written = spread(_numbered(note), [Fraction(index) for index in range(count)], ends=True)
+    left_over = [
+        mark
+        for leaf in note[count:]
+        for mark in leaf.marks
+        if mark.anchor in ("attack", "end") and mark not in written[-1].marks
+    ]
+    written[-1] = with_marks(written[-1], (*written[-1].marks, *left_over))
+    return written
+
+
+def _closing_marks(note: Sequence[Leaf]) -> Marks:
+    """The marks on a note's last leaf that belong to its end. A silence has no end to speak of."""
+    if not note[-1].marks or isinstance(note[0], Rest):
+        return ()
+    # If a slur's stop passed the start of another, the two would pair up with the wrong ends.
+    starts_a_line = any(
+        isinstance(mark, NoteSpanner) and mark.edge == "start" for n in note for mark in n.marks
+    )
+    earlier = {mark for leaf in note[:-1] for mark in leaf.marks}
+    return tuple(
+        mark
+        for mark in note[-1].marks
+        if mark.anchor == "end"
+        and mark not in earlier
+        and not (starts_a_line and isinstance(mark, NoteSpanner))
+    )
+
+
+def _is_fixed(before: Leaf, leaf: Leaf, free_to_move: Marks) -> bool:
+    def throughout(each: Leaf) -> set[NoteMark]:
+        return {mark for mark in each.marks if mark.anchor == "throughout"}
+
+    return (
+        bool(leaf.graces)
+        or throughout(before) != throughout(leaf)
+        or any(m.anchor in ("attack", "end") and m not in free_to_move for m in leaf.marks)
+    )
+
+
+def _is_about_a_rest(mark: NoteMark) -> bool:
+    return isinstance(mark, Hidden) or (mark.anchor == "layout" and not mark.suits_a_rest)
+
+
+def _for_other_heads(marks: Marks, old: Sound, new: Sound) -> Marks:
+    """What stays of a chord's marks when its pitches change."""
+    kept = []
+    for mark in marks:
+        head = mark.head
+        is_same = head is not None and old.heads[head : head + 1] == new.heads[head : head + 1]
+        if isinstance(mark, Stem) or (isinstance(mark, Accidental | TiedFrom) and not is_same):
+            continue
+        if head is None or head < len(new.heads):
+            kept.append(mark)
+        elif mark.anchor in ("attack", "end"):
+            kept.append(replace(mark, head=None))
+    return tuple(kept)

@@ -1,0 +1,99 @@
+"""How hard a note is struck, by the dynamics and hairpins of its part and by its own accents."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterable
+from fractions import Fraction
+
+from rtedit.rhythm.bar_marks import Dynamic, Hairpin
+from rtedit.rhythm.marks import NoteMark, marks_of
+from rtedit.rhythm.note_marks import Articulation
+from rtedit.rhythm.spanners import End, pairs
+
+USUAL_VELOCITY = 80
+_LEVELS = {
+    "n": 1,
+    "pppppp": 4,
+    "ppppp": 8,
+    "pppp": 12,
+    "ppp": 20,
+    "pp": 33,
+    "p": 49,
+    "mp": 64,
+    "mf": USUAL_VELOCITY,
+    "f": 96,
+    "ff": 112,
+    "fff": 122,
+    "ffff": 127,
+    "fffff": 127,
+    "ffffff": 127,
+}
+_SFORZANDO = re.compile(r"[sr]f+z?|f+z|(?:s?f+z?)(p+|mp)")
+_SFORZANDO_BOOST = 30
+_ACCENTS = {"accent": 18, "strong-accent": 26, "soft-accent": 8, "stress": 8, "unstress": -10}
+_ONE_LEVEL = 16
+_LONGEST_WAIT = Fraction(1, 2)
+"""A hairpin leads to the next dynamic if that comes within so many whole notes of its end."""
+
+
+def is_momentary(dynamic: str) -> bool:
+    """Whether it is for one note only, as "sfz" is. "fp" is not, since it leaves the music soft."""
+    return _level_after(dynamic) is None
+
+
+class Loudness:
+    """The level of one part through time. Its marks come after their times, in that order."""
+
+    def __init__(
+        self, dynamics: Iterable[tuple[Fraction, Dynamic]], hairpins: Iterable[End[Fraction]]
+    ) -> None:
+        self._times = [Fraction(0)]
+        self._levels = [float(USUAL_VELOCITY)]
+        self._sforzandos = set()
+        for time, dynamic in dynamics:
+            if _SFORZANDO.fullmatch(dynamic.text.strip()):
+                self._sforzandos.add(time)
+            if (level := _level_after(dynamic.text)) is not None:
+                self._times.append(time)
+                self._levels.append(level)
+        self._ramps: list[tuple[Fraction, Fraction, float, float]] = []
+        for start, stop in sorted(pairs(hairpins), key=lambda pair: pair[0].place):
+            if isinstance(start.mark, Hairpin) and start.place < stop.place:
+                self._add_ramp(start.place, stop.place, 1 if start.mark.crescendo else -1)
+
+    def velocity(self, time: Fraction, marks: Iterable[NoteMark]) -> int:
+        level = self._level(time)
+        if time in self._sforzandos:
+            level = max(level + _SFORZANDO_BOOST, _LEVELS["f"])
+        level += sum(
+            _ACCENTS.get(name, 0) for name in {m.name for m in marks_of(Articulation, marks)}
+        )
+        return min(max(round(level), 1), 127)
+
+    def _level(self, time: Fraction) -> float:
+        if index := bisect_right(self._ramps, time, key=lambda ramp: ramp[0]):
+            start, end, first, last = self._ramps[index - 1]
+            if time < end:
+                return first + (last - first) * float((time - start) / (end - start))
+        return self._levels[bisect_right(self._times, time) - 1]
+
+    def _add_ramp(self, start: Fraction, end: Fraction, direction: int) -> None:
+        first, following = self._level(start), bisect_right(self._times, start)
+        last = min(max(first + direction * _ONE_LEVEL, 1), 127)
+        if following < len(self._times) and self._times[following] <= end + _LONGEST_WAIT:
+            end = min(end, self._times[following])
+            # A crescendo into a sudden piano still grows.
+            if direction * (self._levels[following] - first) > 0:
+                last = self._levels[following]
+        self._ramps.append((start, end, first, last))
+        self._times.insert(following, end)
+        self._levels.insert(following, last)
+
+
+def _level_after(dynamic: str) -> int | None:
+    """The level that a dynamic leaves. Words around its letters, as in "più f", are passed over."""
+    for word in re.findall(r"[^\W\d]+", dynamic):
+        sforzando = _SFORZANDO.fullmatch(word)
+        if level := _LEVELS.get((sforzando[1] or "") if sforzando else word):
+            return level
+    return None

@@ -1,0 +1,71 @@
+"""The marks of a run of bars, timed from the start of the run so that they can cross barlines."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from rtedit.rhythm.bar_marks import BarSpanner
+from rtedit.rhythm.marks import BarMark
+from rtedit.rhythm.score import Bar, barlines_of
+from rtedit.rhythm.spanners import End, OpenLines
+
+
+class TimedMark(NamedTuple):
+    """A mark whose time is on a barline stands at the end of the earlier bar if it is `before` it."""
+
+    time: Fraction
+    mark: BarMark
+    before: bool = False
+
+
+def timed_marks(bars: Sequence[Bar]) -> list[TimedMark]:
+    return [
+        TimedMark(start + mark.onset, mark, mark.onset == bar.duration)
+        for start, bar in zip(barlines_of(bars), bars, strict=False)
+        for mark in bar.marks
+    ]
+
+
+def with_timed_marks(bars: Sequence[Bar], marks: Iterable[TimedMark]) -> tuple[Bar, ...]:
+    """The bars with these marks in place of their own. One past the end goes to the end."""
+    barlines = barlines_of(bars)
+    own: list[list[BarMark]] = [[] for _ in bars]
+    for time, mark, before in marks:
+        find = bisect_left if before or mark.closes_bar else bisect_right
+        index = min(max(find(barlines, time) - 1, 0), len(bars) - 1)
+        onset = min(max(time - barlines[index], Fraction(0)), bars[index].duration)
+        own[index].append(mark if onset == mark.onset else replace(mark, onset=onset))
+    return tuple(
+        bar if tuple(new) == bar.marks else replace(bar, marks=tuple(new))
+        for bar, new in zip(bars, own, strict=True)
+    )
+
+
+def lines_among(
+    marks: Iterable[TimedMark],
+) -> tuple[list[tuple[TimedMark, TimedMark]], list[TimedMark]]:
+    """The hairpins and other lines that have both ends here, and the ends that have no partner."""
+    lines, whole, loose = OpenLines[TimedMark](), [], []
+    ends = [End(each.mark, 0, each) for each in marks if isinstance(each.mark, BarSpanner)]
+    for end in sorted(ends, key=lambda end: (end.place.time, end.mark.edge == "start")):
+        if start := lines.add(end):
+            whole.append((start.place, end.place))
+        elif end.mark.edge == "stop":
+            loose.append(end.place)
+    return whole, loose + [start.place for start in lines.starts]
+
+
+def overwritten(old: Sequence[TimedMark], new: Sequence[TimedMark]) -> list[TimedMark]:
+    """The marks of a passage after other music, with the marks `new`, is put in its place.
+
+    Its clefs, repeats and the like stay, and so do the ends of lines that reach out of it. Its
+    dynamics and words give way to those of the new music, if that has any.
+    """
+    loose = lines_among(new)[1]
+    brought = [each for each in new if not each.mark.is_structural and each not in loose]
+    if not brought:
+        return list(old)
+    reaching_out = lines_among(old)[1]
+    return [each for each in old if each.mark.is_structural or each in reaching_out] + brought

@@ -1,0 +1,225 @@
+"""Edits that put marks on the selected notes, or take them off again."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import count, islice, takewhile
+from typing import Literal
+
+from rtedit._errors import RteditError
+from rtedit.rhythm.content import spanners_of, with_marks
+from rtedit.rhythm.ensemble import part_of
+from rtedit.rhythm.marks import NoteMark, first_of, marks_of
+from rtedit.rhythm.note_marks import (
+    GAP,
+    Articulation,
+    CrossStaff,
+    Hidden,
+    Lyric,
+    Slur,
+    Stem,
+    TiedFrom,
+    is_hidden,
+)
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.sounding import tie_key
+from rtedit.rhythm.spanners import unpaired
+from rtedit.rhythm.splicing import Edited, each_leaf, selected_leaves, sound_before
+from rtedit.rhythm.timing import leaves
+from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of
+
+
+def toggle_mark(score: Score, selection: Selection, mark: NoteMark) -> Edited:
+    """Put the mark on each selected note, or take it off if they all have it.
+
+    It replaces any other of its kind, except that a note may have several articulations.
+    """
+    kind = _kind_to_mark(score, selection, mark)
+
+    def is_same(other: NoteMark) -> bool:
+        return replace(other, placement=None, source="", head=None) == mark
+
+    def is_rival(other: NoteMark) -> bool:
+        return is_same(other) if isinstance(mark, Articulation) else type(other) is type(mark)
+
+    chosen = [leaf for leaf in selected_leaves(score, selection) if isinstance(leaf, kind)]
+    added = () if all(any(map(is_same, leaf.marks)) for leaf in chosen) else (mark,)
+
+    def changed(leaf: Leaf) -> Leaf:
+        if not isinstance(leaf, kind):
+            return leaf
+        return with_marks(leaf, (*(other for other in leaf.marks if not is_rival(other)), *added))
+
+    return each_leaf(score, selection, changed)
+
+
+def _kind_to_mark(score: Score, selection: Selection, mark: NoteMark) -> tuple[type[Leaf], ...]:
+    """Ties and rests are marked only where no note is selected, unless the mark holds throughout."""
+    present = {type(leaf) for leaf in selected_leaves(score, selection)}
+    if mark.anchor in ("throughout", "layout") and present - {Rest}:
+        return (Note, Tie)
+    for kind in (Note, Tie, Rest) if mark.suits_a_rest else (Note, Tie):
+        if kind in present:
+            return (kind,)
+    raise RteditError("select a note")
+
+
+def toggle_hidden_rests(score: Score, selection: Selection) -> Edited:
+    rests = [leaf for leaf in selected_leaves(score, selection) if isinstance(leaf, Rest)]
+    if not rests:
+        raise RteditError("select a rest to hide or to show")
+    added = () if all(is_hidden(rest.marks) for rest in rests) else GAP
+
+    def changed(leaf: Leaf) -> Leaf:
+        others = (mark for mark in leaf.marks if not isinstance(mark, Hidden))
+        return with_marks(leaf, (*others, *added)) if isinstance(leaf, Rest) else leaf
+
+    return each_leaf(score, selection, changed)
+
+
+def cross_staff(score: Score, selection: Selection, step: int) -> Edited:
+    """Write the selected notes on the staff above (-1) or below (+1) the one that they are on."""
+    layout = part_of(score, selection.voice)
+    home = layout.staff_of(selection.voice)
+
+    def moved(leaf: Leaf) -> Leaf:
+        staves = step + (old.staves if (old := first_of(CrossStaff, leaf.marks)) else 0)
+        if not 0 <= home + staves < len(layout.staves):
+            raise RteditError(f"the part has no staff {'above' if step < 0 else 'below'} this one")
+        others = [mark for mark in leaf.marks if not isinstance(mark, CrossStaff | Stem)]
+        return with_marks(leaf, [*others, CrossStaff(staves)] if staves else others)
+
+    return each_leaf(score, selection, moved)
+
+
+def tie_shared_pitches(score: Score, selection: Selection) -> Edited:
+    """Tie those notes of the first selected chord that the one before it has too, or untie them."""
+    place, leaf = next(_leaves_from(score, selection))
+    before = sound_before(score, selection)
+    held = [tie_key(head) for head in before.heads] if before else []
+    heads = leaf.sound.heads if isinstance(leaf, Note) else ()
+    ties = [TiedFrom(head=index) for index, head in enumerate(heads) if tie_key(head) in held]
+    if not ties:
+        raise RteditError("select a note or a chord that shares a pitch with the one before it")
+    others = [mark for mark in leaf.marks if not isinstance(mark, TiedFrom)]
+    marks = others if first_of(TiedFrom, leaf.marks) else [*others, *ties]
+    return Edited(_with_leaf(score, place, lambda own: with_marks(own, marks)), selection)
+
+
+def toggle_slur(
+    score: Score, selection: Selection, ends: tuple[Selection, Selection] | None = None
+) -> Edited:
+    """Slur the notes from the first of the `ends` to the second, or one note to the next.
+
+    If just those notes have a slur already, it is taken off.
+    """
+    start, stop = ends or (selection, selection)
+    notes: list[tuple[Selection, Leaf]] = []
+    for place, leaf in _leaves_from(score, start):
+        is_past = place.address > stop.address and not stop.covers(stop.voice, place.address)
+        if is_past and len(notes) != 1:
+            break
+        notes += [] if isinstance(leaf, Rest) else [(place, leaf)]
+    if len(notes) < 2:
+        raise RteditError("select a note that has another after it")
+    (first, first_leaf), (last, last_leaf) = notes[0], notes[-1]
+    inner = unpaired(spanners_of(leaf for _, leaf in notes[1:-1]))
+    for begun in marks_of(Slur, first_leaf.marks):
+        ended = [
+            m
+            for m in marks_of(Slur, last_leaf.marks)
+            if (m.edge, m.number) == ("stop", begun.number)
+        ]
+        if begun.edge == "start" and ended and all(mark.number != begun.number for mark in inner):
+            score = _without(_without(score, first, begun), last, ended[0])
+            return Edited(score, selection)
+    # Its number must differ from those of the slurs that it crosses.
+    taken = {mark.number for mark in inner}
+    taken |= {m.number for m in marks_of(Slur, first_leaf.marks) if m.edge == "start"}
+    taken |= {m.number for m in marks_of(Slur, last_leaf.marks) if m.edge == "stop"}
+    number = next(each for each in count(1) if each not in taken)
+    score = _with_leaf(
+        score, first, lambda leaf: with_marks(leaf, (*leaf.marks, Slur("start", number)))
+    )
+    score = _with_leaf(
+        score, last, lambda leaf: with_marks(leaf, (*leaf.marks, Slur("stop", number)))
+    )
+    return Edited(score, selection)
+
+
+def set_lyrics(score: Score, selection: Selection, text: str) -> Edited:
+    """Give a syllable to each note from the selection on. With no text, the selection loses its own.
+
+    Spaces part words and hyphens part syllables. `_` holds the last syllable over one more note,
+    and a number with a full stop at the start names the verse: `2. Hal-le-lu _ -ja`.
+    """
+    verse, words = 1, text.strip()
+    if match := re.match(r"([1-9][0-9]?)\.(?:\s+|$)", words):
+        verse, words = int(match[1]), words[match.end() :]
+
+    def sung(leaf: Leaf, lyric: Lyric | None) -> Leaf:
+        others = [m for m in leaf.marks if not (isinstance(m, Lyric) and m.verse == verse)]
+        return with_marks(leaf, [*others, lyric] if lyric else others)
+
+    if not words:
+        return each_leaf(score, selection, lambda leaf: sung(leaf, None))
+    lyrics = _syllables(words, verse, goes_on=_is_in_mid_word(score, selection, verse))
+    places = [
+        p
+        for p, _ in islice(
+            (e for e in _leaves_from(score, selection) if isinstance(e[1], Note)), len(lyrics)
+        )
+    ]
+    if len(places) < len(lyrics):
+        raise RteditError(f"these are {len(lyrics)} syllables, and only {len(places)} notes follow")
+    for place, lyric in zip(places, lyrics, strict=True):
+        score = _with_leaf(score, place, partial(sung, lyric=lyric))
+    return Edited(score, selection)
+
+
+def _syllables(words: str, verse: int, *, goes_on: bool) -> list[Lyric | None]:
+    """One for each note, or None where the syllable before is held. It `goes_on` with a word."""
+    tokens = re.findall(r"[-_]|[^-_\s]+", words)
+    found: list[Lyric | None] = []
+    for index, token in enumerate(tokens):
+        if token == "_":
+            found.append(None)
+        elif token != "-":
+            joints = list(takewhile(lambda each: each in "-_", tokens[index + 1 :]))
+            is_hyphenated = "-" in joints
+            syllabic: Literal["single", "begin", "middle", "end"] = (
+                "begin" if is_hyphenated else "single"
+            )
+            if goes_on:
+                syllabic = "middle" if is_hyphenated else "end"
+            found.append(Lyric(token, syllabic, verse, extend=bool(joints) and not is_hyphenated))
+            goes_on = is_hyphenated
+    return found
+
+
+def _is_in_mid_word(score: Score, selection: Selection, verse: int) -> bool:
+    bars = score.voices[selection.voice].bars
+    earlier = [*leaves_of(bar.tree for bar in bars[: selection.bar])]
+    earlier += (each.leaf for each in leaves(bars[selection.bar]) if each.path < selection.path)
+    own = (m for leaf in reversed(earlier) for m in marks_of(Lyric, leaf.marks) if m.verse == verse)
+    return next((lyric.syllabic in ("begin", "middle") for lyric in own), False)
+
+
+def _leaves_from(score: Score, selection: Selection) -> Iterator[tuple[Selection, Leaf]]:
+    """Each leaf of the voice with its place, from the first that is selected to the voice's end."""
+    for index, bar in enumerate(score.voices[selection.voice].bars[selection.bar :], selection.bar):
+        for path, leaf, _, _ in leaves(bar):
+            if (index, *path) >= selection.address:
+                yield selection.at((index, *path)), leaf
+
+
+def _with_leaf(score: Score, place: Selection, change: Callable[[Leaf], Leaf]) -> Score:
+    return each_leaf(score, place, change).score
+
+
+def _without(score: Score, place: Selection, mark: NoteMark) -> Score:
+    return _with_leaf(
+        score, place, lambda leaf: with_marks(leaf, (m for m in leaf.marks if m is not mark))
+    )

@@ -1,0 +1,52 @@
+"""Parts and their groups. A voice names its part, so that it is whole by itself in any score."""
+
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal, get_args
+
+from rtedit._errors import RteditError
+
+GroupSymbol = Literal["bracket", "brace", "line", "square", "none"]
+GROUP_SYMBOLS: tuple[GroupSymbol, ...] = get_args(GroupSymbol)
+
+
+@dataclass(frozen=True, slots=True)
+class PartGroup:
+    """Neighbouring parts that name an equal group are bracketed together.
+
+    Two groups that follow each other and look alike need different `id`s. `source` is private.
+    """
+
+    name: str = ""
+    _: KW_ONLY
+    symbol: GroupSymbol = "bracket"
+    joins_barlines: bool = True
+    id: str = ""
+    source: str = field(default="", repr=False)
+
+    def __post_init__(self) -> None:
+        if self.symbol not in GROUP_SYMBOLS:
+            raise RteditError(f"a group's symbol is one of {', '.join(GROUP_SYMBOLS)}")
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """One player's music. Neighbouring voices that name an equal part share its staves.
+
+    Two parts that follow each other and look alike need different `id`s. `program` is the General
+    MIDI sound, from 1 to 128. `groups` lists the brackets that the part is in, from the outermost.
+    `source` is private: it is the part's entry in an imported MusicXML file.
+    """
+
+    name: str = ""
+    _: KW_ONLY
+    short_name: str = ""
+    program: int | None = None
+    groups: tuple[PartGroup, ...] = ()
+    shows_name: bool = True
+    id: str = ""
+    source: str = field(default="", repr=False)
+
+    def __post_init__(self) -> None:
+        if self.program is not None and not 1 <= self.program <= 128:
+            raise RteditError(f"a MIDI program lies between 1 and 128, not {self.program}")
+        object.__setattr__(self, "groups", tuple(self.groups))

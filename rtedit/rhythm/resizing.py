@@ -1,0 +1,159 @@
+"""The one splice for every change of length. Tempos and marks move with their music."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit.rhythm.bar_marks import BarSpanner, Ending, ImportedTempo, KeptInBar, StaffChange
+from rtedit.rhythm.content import loose_ends, with_marks
+from rtedit.rhythm.ensemble import part_of, staff_voices
+from rtedit.rhythm.mark_times import lines_among, timed_marks
+from rtedit.rhythm.marks import BarMark, NoteMark, marks_of
+from rtedit.rhythm.note_marks import GAP
+from rtedit.rhythm.score import Bar, Score, Tempo, barlines_of, blank_like, duration_of
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.tree import Rest, leaves_of, with_leaves
+
+TimeMap = Callable[[Fraction], Fraction]
+"""Takes a time from the start of the old bars to the time from the start of the new ones."""
+
+
+def splice(
+    score: Score,
+    start: Fraction,
+    end: Fraction,
+    new: Mapping[int, Sequence[Bar]],
+    time_map: TimeMap | None = None,
+) -> Score:
+    """Put `new` bars in place of those between two times, in the voices that it names.
+
+    Later tempos move too, unless some other voice goes on past `start` and so still needs them
+    where they are. A tempo among the old bars keeps its time, or follows `time_map`. Where bars are
+    only removed, the clefs, keys and tempo that they set still hold after them, and a slur or a
+    line that began or ended in them is shortened.
+    """
+    voices = list(score.voices)
+    for index, bars in new.items():
+        own = voices[index].bars
+        barlines = barlines_of(own)[:-1]
+        first, last = bisect_left(barlines, start), bisect_left(barlines, end)
+        before, after, bars = list(own[:first]), list(own[last:]), list(bars)
+        if not bars:
+            _close_the_gap(before, own[first:last], after)
+        elif not last and after:
+            _move_the_opening(after, bars)
+        voices[index] = replace(voices[index], bars=(*before, *bars, *after))
+    others = (voice for index, voice in enumerate(score.voices) if index not in new)
+    if not score.tempos or any(duration_of(voice.bars) > start for voice in others):
+        return replace(score, voices=tuple(voices))
+    length = max(map(duration_of, new.values()))
+    tempos = _moved_tempos(score.tempos, start, end, length, time_map)
+    return replace(score, voices=tuple(voices), tempos=tempos)
+
+
+def stretching(old: Sequence[Bar], new: Sequence[Bar]) -> TimeMap:
+    """The map for bars that each stretch to the length of their counterpart."""
+    before, after = barlines_of(old), barlines_of(new)
+
+    def moved(time: Fraction) -> Fraction:
+        index = min(bisect_right(before, time), len(old)) - 1
+        return after[index] + (time - before[index]) * new[index].duration / old[index].duration
+
+    return moved
+
+
+def bars_in_step(score: Score, selection: Selection, *, whole_score: bool) -> dict[int, range]:
+    """The selected bars, and the same stretch of time in the other voices that share its barlines.
+
+    Unless it is for the `whole_score`, only the voices of the selected part are taken.
+    """
+    barlines = barlines_of(score.voices[selection.voice].bars)
+    start, end = barlines[selection.bars.start], barlines[selection.bars.stop]
+    found = {}
+    voices = range(len(score.voices)) if whole_score else part_of(score, selection.voice).voices
+    for index in voices:
+        own = barlines_of(score.voices[index].bars)
+        if start in own and end in own:
+            found[index] = range(own.index(start), own.index(end))
+    return found
+
+
+def silent_bars(score: Score, voice: int, models: Iterable[Bar]) -> tuple[Bar, ...]:
+    """Bars like these in which a voice rests. A staff shows only the rests of its first voice."""
+    marks = GAP if staff_voices(score, voice)[0] != voice else ()
+    return tuple(blank_like(bar, [Rest(1, marks=marks)]) for bar in models)
+
+
+def _moved_tempos(
+    tempos: Iterable[Tempo],
+    start: Fraction,
+    end: Fraction,
+    length: Fraction,
+    inside: TimeMap | None,
+) -> tuple[Tempo, ...]:
+    moved: dict[Fraction, Tempo] = {}
+    for tempo in tempos:
+        onset = tempo.onset
+        if onset and onset >= end:  # The opening tempo stays at the opening.
+            onset += length - (end - start)
+        elif onset > start:
+            onset = start + min(inside(onset - start) if inside else onset - start, length)
+        moved[onset] = replace(tempo, onset=onset)
+    return tuple(moved.values())
+
+
+def _close_the_gap(before: list[Bar], removed: Sequence[Bar], after: list[Bar]) -> None:
+    """Hand to the neighbours of the removed bars whatever reached beyond those bars."""
+    timed = timed_marks(removed)
+    endings = marks_of(Ending, (each.mark for each in timed))
+    ends: list[BarSpanner | Ending] = [
+        *marks_of(BarSpanner, (each.mark for each in lines_among(timed)[1])),
+        *(mark for mark in endings[:1] if mark.edge == "stop"),
+        *(mark for mark in endings[-1:] if mark.edge == "start"),
+    ]
+    slurs = loose_ends(leaves_of(bar.tree for bar in removed))
+    if before:
+        stops = [replace(m, onset=before[-1].duration) for m in ends if m.edge == "stop"]
+        bar = replace(before[-1], marks=(*before[-1].marks, *stops))
+        before[-1] = _with_note_marks(bar, -1, [mark for mark in slurs if mark.edge == "stop"])
+    if after:
+        lasting = {
+            type(mark): mark
+            for _, mark, _ in timed
+            if isinstance(mark, StaffChange | ImportedTempo)
+        }
+        for mark in after[0].marks:
+            if not mark.onset:
+                lasting.pop(type(mark), None)  # type: ignore[arg-type]
+        starts = [*lasting.values(), *(mark for mark in ends if mark.edge == "start")]
+        bar = replace(after[0], marks=(*map(_at_the_barline, starts), *after[0].marks))
+        after[0] = _with_note_marks(bar, 0, [mark for mark in slurs if mark.edge == "start"])
+
+
+def _move_the_opening(old: list[Bar], new: list[Bar]) -> None:
+    """What set up the staves and the tempo at the very start stays there when bars come before."""
+    opening = [
+        mark
+        for mark in old[0].marks
+        if not mark.onset
+        and mark.is_structural
+        and isinstance(mark, StaffChange | ImportedTempo | KeptInBar)
+    ]
+    if opening:
+        new[0] = replace(new[0], marks=(*opening, *new[0].marks))
+        old[0] = replace(old[0], marks=tuple(m for m in old[0].marks if m not in opening))
+
+
+def _at_the_barline(mark: BarMark) -> BarMark:
+    return replace(mark, onset=Fraction(0), offset=Fraction(0))
+
+
+def _with_note_marks(bar: Bar, index: int, marks: Sequence[NoteMark]) -> Bar:
+    if not marks:
+        return bar
+    own = list(leaves_of(bar.children))
+    own[index] = with_marks(
+        own[index], (*own[index].marks, *(replace(m, head=None) for m in marks))
+    )
+    return replace(bar, children=with_leaves(bar.children, own))

@@ -1,0 +1,65 @@
+"""Pairs up the two ends of slurs, hairpins and other lines.
+
+Each end is a mark of its own, so that it stays with its note or its time through any edit. A stop
+ends the latest start of its kind and number: in its own voice if there is one, and else in another
+voice of the part. An end with no partner is kept, but draws no line.
+"""
+
+from collections.abc import Iterable
+from typing import Generic, NamedTuple, TypeVar
+
+from rtedit.rhythm.bar_marks import BarSpanner, Pedal
+from rtedit.rhythm.note_marks import NoteSpanner
+
+Spanner = NoteSpanner | BarSpanner
+S = TypeVar("S", bound=Spanner)
+P = TypeVar("P")
+
+
+class End(NamedTuple, Generic[P]):
+    """One end of a line, in a voice, at a `place` of whatever kind the caller needs."""
+
+    mark: Spanner
+    voice: int
+    place: P
+
+
+class OpenLines(Generic[P]):
+    """Follows one part from left to right. At one time, give it the stops before the starts."""
+
+    def __init__(self, starts: Iterable[End[P]] = ()) -> None:
+        self.starts = list(starts)
+
+    def add(self, end: End[P]) -> End[P] | None:
+        """Take in the next end, and return the start that it closes, if it closes one."""
+        closed = None
+        # A foot holds one pedal at a time, so pressing it again ends what came before.
+        if end.mark.edge == "stop" or isinstance(end.mark, Pedal):
+            closed = self._close(end)
+        if end.mark.edge == "start":
+            self.starts.append(end)
+        return closed
+
+    def _close(self, end: End[P]) -> End[P] | None:
+        kind, number = type(end.mark), end.mark.number
+        fitting = [
+            (start.voice == end.voice, index)
+            for index, start in enumerate(self.starts)
+            if type(start.mark) is kind and (start.mark.number == number or kind is Pedal)
+        ]
+        return self.starts.pop(max(fitting)[1]) if fitting else None
+
+
+def pairs(ends: Iterable[End[P]]) -> list[tuple[End[P], End[P]]]:
+    """Each start with its stop, for ends that come in the order of time."""
+    lines = OpenLines[P]()
+    return [(start, end) for end in ends if (start := lines.add(end))]
+
+
+def unpaired(marks: Iterable[S]) -> list[S]:
+    """Those among one voice's marks whose other ends lie outside them: the stops, then the starts."""
+    lines, stops = OpenLines[S](), []
+    for mark in marks:
+        if not lines.add(End(mark, 0, mark)) and mark.edge == "stop":
+            stops.append(mark)
+    return [*stops, *(start.place for start in lines.starts)]

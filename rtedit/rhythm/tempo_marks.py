@@ -1,0 +1,47 @@
+"""Which of the score's tempos the `ImportedTempo` marks stand for, and so which are printed."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from fractions import Fraction
+
+from rtedit.rhythm.bar_marks import ImportedTempo
+from rtedit.rhythm.score import Score, Tempo, barlines_of
+
+
+def tempo_of_mark(
+    score: Score, mark: ImportedTempo, start: Fraction, length: Fraction
+) -> Tempo | None:
+    """The nearest tempo of the mark's speed in its bar, which begins at `start`, if there is one."""
+    first = bisect_left(
+        score.tempos, min(start, start + mark.offset), key=lambda tempo: tempo.onset
+    )
+    last = bisect_right(
+        score.tempos, max(start, start + mark.offset) + length, key=lambda tempo: tempo.onset
+    )
+    fitting = [
+        t for t in score.tempos[first:last] if t.quarters_per_minute == mark.quarters_per_minute
+    ]
+    return min(fitting, key=lambda tempo: abs(tempo.onset - start - mark.onset), default=None)
+
+
+def imported_tempos(score: Score) -> dict[Tempo, list[ImportedTempo]]:
+    """The marks of each tempo that has any."""
+    found = defaultdict(list)
+    for voice in score.voices if score.tempos else ():
+        marked = [
+            (index, mark)
+            for index, bar in enumerate(voice.bars)
+            for mark in bar.marks
+            if isinstance(mark, ImportedTempo)
+        ]
+        barlines = barlines_of(voice.bars[: marked[-1][0]]) if marked else []
+        for index, mark in marked:
+            if tempo := tempo_of_mark(score, mark, barlines[index], voice.bars[index].duration):
+                found[tempo].append(mark)
+    return found
+
+
+def printed_tempos(score: Score) -> list[Tempo]:
+    """The tempos that show a metronome mark: all but those that a file gave only to be heard."""
+    marks = imported_tempos(score)
+    return [t for t in score.tempos if t not in marks or any(mark.printed for mark in marks[t])]
