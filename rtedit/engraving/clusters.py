@@ -145,7 +145,7 @@ def _chord(own: Standing, font: Font) -> Chord:
         return chord._replace(stem_x=None) if _NO_STEM in note.marks and not note.beams else chord
     y = None if note.rest_position is None else -note.rest_position / 2
     chord = chords.rest(note.value, y, own.has_one_line, font)
-    return chord.moved(0, own.staves[note.staff] + (note.side if y is None else 0))
+    return chord.moved(0, own.staves[note.staff] + (2 * note.side if y is None else 0))
 
 
 def _clearance(chord: Chord, value: Value, others: Sequence[tuple[Chord, Value]]) -> float:

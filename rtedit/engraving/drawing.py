@@ -303,15 +303,14 @@ class _Draughtsman:
         )
 
     def _side(self, tuplet: Tuplet) -> int:
-        """The side that it asks for, or that of its voice, or the one that most stems are on."""
+        """The side of its voice, or the one that it asks for, or the one that most stems are on."""
         look, inside = (
             self._sketch.written.look_of(tuplet),
             self._sketch.notes[tuplet.first : tuplet.last + 1],
         )
         stems = DOWN if sum(note.direction for note in inside if note.heads) > 0 else UP
-        return (look and asked_side(look)) or next(
-            (note.side for note in inside if note.side), stems
-        )
+        asked = asked_side(look) if look else 0
+        return next((note.side for note in inside if note.side), asked or stems)
 
     def _labels(self, skyline: Skyline) -> list[Shape]:
         labels = [

@@ -19,6 +19,7 @@ from rtedit.engraving.mark_lines import Line
 from rtedit.engraving.note_signs import AFTER_THE_NOTE, asked_side, far_signs
 from rtedit.engraving.run_of_bars import BarKey, RunOfBars
 from rtedit.engraving.shapes import Box, Role, Shape, bounds
+from rtedit.engraving.sketch import far_apart
 from rtedit.engraving.skyline import Skyline
 from rtedit.engraving.slurs import obstacles_among, slur
 from rtedit.engraving.stretch import Piece
@@ -32,6 +33,8 @@ from rtedit.rhythm.score import Tempo
 _AIR = 0.5
 _NEIGHBOURLY = 3.0
 """Marks of one kind that are no further apart than this stand at one height."""
+_FURTHEST_INK = 14
+"""What reaches further than this from the nearest staff is on its way to another."""
 _MIDDLE_OF_LETTERS = -0.5
 
 
@@ -131,12 +134,9 @@ class _Setter:
         """Add a shape to the skyline of its staff, or of the nearest. One between two is on none."""
         staves = self._run.staves
         if staff is None:
-            top, bottom = (
-                min(range(len(staves)), key=lambda i: abs(staves[i] - y)) for y in shape.box[1::2]
-            )
-            if top != bottom or abs(shape.box.middle - staves[top]) > 30:
+            staff = min(range(len(staves)), key=lambda index: abs(staves[index] - shape.box.middle))
+            if max(abs(y - staves[staff]) for y in shape.box[1::2]) > _FURTHEST_INK:
                 return
-            staff = top
         self._skylines[staff].add([shape.moved(0, -staves[staff])])
 
     def _lines_of(self, kind: type[Mark]) -> list[Line]:
@@ -176,8 +176,10 @@ class _Setter:
         )
         earlier += along
         self._crosses |= len(staves) > 1
-        for box in along if len(staves) == 1 else ():
-            self._add_ink(shape._replace(role=Role.LINE, box=box), start.staff)
+        crosses = len(staves) > 1 or any(bar.drawing.sketch.crosses for bar in bars)
+        # The curve between two staves means nothing until their distance is known.
+        for box in along if len(staves) == 1 or run.staves != far_apart(len(run.staves)) else ():
+            self._add_ink(shape._replace(role=Role.LINE, box=box), None if crosses else start.staff)
         self._keep(_owner(line), start.staff, [shape.moved(0, -run.staves[start.staff])], line)
 
     def _keep(
@@ -284,12 +286,11 @@ class _Setter:
             if line.start is line.stop or not isinstance(mark, BarMark) or _is_a_stub(reach):
                 continue
             item = _Item(_owner(line), line.start.staff, _side(mark), [])
-            left = max(
-                [
-                    reach.left,
-                    *(e.box.right + 0.5 for e in _in_the_way(items, item, reach.left + 0.6)),
-                ]
-            )
+            left = reach.left
+            # A line that begins with "p cresc." must pass both.
+            for x in (left + 0.6, None, None):
+                passed = _in_the_way(items, item, left if x is None else x)
+                left = max([left, *(each.box.right + 0.5 for each in passed)])
             right = min(
                 [
                     reach.right - 0.6,

@@ -84,6 +84,7 @@ def _titles(score: Score, room: Box) -> list[Shape]:
     shapes: list[Shape] = []
     for words, x, size, anchor in (
         (score.title, room.centre, 3.8, 0.5),
+        (score.subtitle, room.centre, 2.6, 0.5),
         (score.composer, room.right, 2.0, 1),
     ):
         if words:

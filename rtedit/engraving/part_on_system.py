@@ -65,6 +65,9 @@ class PartOnSystem:
             else run
             for run in self._runs
         ]
+        for run in self._runs:
+            self.tops[0] = min(self.tops[0], run.markings.reaches[0][0])
+            self.bottoms[-1] = max(self.bottoms[-1], run.markings.reaches[-1][1])
 
     def markings(self, pieces: range) -> Iterator[tuple[int, Marking]]:
         """Those that may show in some pieces, each after the piece that its x and its bar count from."""

@@ -70,7 +70,7 @@ class Staff:
 
     @property
     def has_one_line(self) -> bool:
-        return self.state.clef == Clef.RHYTHM
+        return self.state.has_one_line
 
     @property
     def shown_key(self) -> int:

@@ -43,7 +43,7 @@ def write(score: Score, warn: Warn) -> bytes:
         ],
         "appearance": asdict(score.appearance),
         "style": score.style and score.style._asdict() | {"parts": dict(score.style.parts)},
-        **_given({"source": score.source}),
+        **_given({"subtitle": score.subtitle, "source": score.source}),
     }
     lines = [f"  {_dump(key)}: {_dump(value)}," for key, value in head.items()]
     voices = ",\n".join(map(_voice_text, score.voices))
@@ -135,6 +135,7 @@ def read(data: bytes, warn: Warn) -> Score:
         "format",
         "version",
         "title",
+        "subtitle",
         "composer",
         "tempos",
         "appearance",
@@ -145,6 +146,7 @@ def read(data: bytes, warn: Warn) -> Score:
     return Score(
         tuple(map(_voice, root["voices"].items())),
         title=root.get("title", "").of(str),
+        subtitle=root.get("subtitle", "").of(str),
         composer=root.get("composer", "").of(str),
         tempos=tuple(map(_tempo, root.get("tempos", []).items())),
         appearance=_appearance(root.get("appearance", {})),

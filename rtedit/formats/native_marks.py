@@ -60,6 +60,7 @@ _KINDS: dict[str, type[Mark]] = {
     "rehearsal": in_bar.Rehearsal,
     "repeat": in_bar.Repeat,
     "sign": in_bar.Sign,
+    "staff lines": in_bar.StaffLines,
     "transposition": in_bar.TranspositionChange,
     "words": in_bar.Words,
 }

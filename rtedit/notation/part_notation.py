@@ -243,7 +243,14 @@ def _head(
         head = head._replace(
             position=sounding.position.degree - MIDDLE_LINES[state.clef], shape=sounding.notehead
         )
-    return head._replace(position=0) if state.clef == Clef.RHYTHM else head
+    if state.clef == Clef.RHYTHM:
+        return head._replace(position=0)
+    # Programs take a lone line for the bottom one of five, or else for the middle one.
+    return (
+        head._replace(position=head.position + 4)
+        if state.has_one_line and head.position < -2
+        else head
+    )
 
 
 def _show_accidentals(notes: Sequence[StaffNote], staff: int, accidentals: Accidentals) -> None:

@@ -16,6 +16,7 @@ from rtedit.rhythm.bar_marks import (
     Hairpin,
     KeyChange,
     Repeat,
+    Words,
 )
 from rtedit.rhythm.ensemble import part_of, parts_of, staff_voices
 from rtedit.rhythm.mark_times import TimedMark, lines_among, timed_marks, with_timed_marks
@@ -194,7 +195,7 @@ def _takes_the_place(new: TimedMark, old: TimedMark) -> bool:
 def _clear_of_lyrics(score: Score, selection: Selection, mark: BarMark) -> BarMark:
     """A singer's dynamics go above the staff, since the words are below it."""
     bars = score.voices[selection.voice].bars
-    if isinstance(mark, Dynamic | Hairpin) and any(
+    if isinstance(mark, Dynamic | Hairpin | Words) and any(
         first_of(Lyric, leaf.marks) for leaf in leaves_of(bar.tree for bar in bars)
     ):
         return replace(mark, placement="above")

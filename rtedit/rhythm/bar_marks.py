@@ -34,7 +34,7 @@ class Dynamic(BarMark):
 
 @dataclass(frozen=True, slots=True)
 class Words(BarMark):
-    """Text such as "dolce" or "Allegro"."""
+    """Text such as "dolce" or "Allegro". Italics usually stand below the staff, and others above."""
 
     text: str
     italic: bool = False
@@ -159,6 +159,13 @@ class TranspositionChange(StaffChange):
 
 
 @dataclass(frozen=True, slots=True)
+class StaffLines(StaffChange):
+    """The number of lines that an imported file gives a staff. Only 1 and 5 are drawn as such."""
+
+    count: int
+
+
+@dataclass(frozen=True, slots=True)
 class Barline(_Structural):
     """A barline of another style. A double bar is "light-light", and a final one "light-heavy"."""
 
@@ -242,6 +249,8 @@ class KeptInBar(BarMark):
 def side_of(mark: BarMark) -> Side:
     """The side of the staff that a mark stands on: the one that it asks for, or the usual one."""
     is_low = isinstance(mark, Dynamic | Hairpin | Pedal | Dashes) or (
-        isinstance(mark, OctaveLine) and mark.octaves < 0
+        mark.octaves < 0
+        if isinstance(mark, OctaveLine)
+        else isinstance(mark, Words) and mark.italic
     )
     return mark.placement or ("below" if is_low else "above")

@@ -172,6 +172,10 @@ def content_in_order(
         for leaf, new in zip(moved, target, strict=True):
             graces = new.graces if new.graces or own_graces else leaf.graces
             written.append(replace(leaf if new is first else new, graces=graces, marks=leaf.marks))
+    stops = [
+        m for m in loose_ends(leaf for note in waiting[Note] for leaf in note) if m.edge == "stop"
+    ]
+    written = _with_ends(written, stops, on_last=True)
     return with_leaves(nodes, with_loose_ends(written, old))
 
 
@@ -185,11 +189,17 @@ def with_loose_ends(new: Sequence[Leaf], old: Iterable[Leaf]) -> list[Leaf]:
         return list(new)
     extra = [mark for mark in found if mark not in wanted]
     written = [with_marks(leaf, (m for m in leaf.marks if not _is_in(m, extra))) for leaf in new]
-    notes = [i for i, leaf in enumerate(written) if not isinstance(leaf, Rest)] or [0, -1]
-    for mark in (replace(mark, head=None) for mark in wanted if mark not in found):
-        index = notes[0] if mark.edge == "stop" else notes[-1]
-        written[index] = with_marks(written[index], (*written[index].marks, mark))
-    return written
+    missing = [mark for mark in wanted if mark not in found]
+    written = _with_ends(written, [mark for mark in missing if mark.edge == "stop"], on_last=False)
+    return _with_ends(written, [mark for mark in missing if mark.edge == "start"], on_last=True)
+
+
+def _with_ends(run: list[Leaf], ends: list[NoteSpanner], *, on_last: bool) -> list[Leaf]:
+    """The leaves with these ends of slurs on their first or last note, or with none on a rest."""
+    notes = [index for index, leaf in enumerate(run) if not isinstance(leaf, Rest)]
+    index = (notes or range(len(run)))[-1 if on_last else 0]
+    marks = (*run[index].marks, *(replace(mark, head=None) for mark in ends))
+    return [*run[:index], with_marks(run[index], marks), *run[index + 1 :]]
 
 
 def loose_ends(run: Iterable[Leaf]) -> list[NoteSpanner]:

@@ -43,6 +43,8 @@ def played_spans(score: Score) -> list[Span]:
         elif mark.edge == "start" and mark.passes and turn not in mark.passes:
             later = (t for t, m in marks[index:] if isinstance(m, Ending) and t > time)
             jump = next(later, total)
+            if not any(t == jump and isinstance(m, Ending) and m.edge == "start" for t, m in marks):
+                turn, back_to = 1, jump  # No other ending follows, so the passage is over.
         elif mark.edge == "stop" and time != back_to:
             turn, back_to = 1, time
         if jump is not None:

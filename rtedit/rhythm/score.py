@@ -239,6 +239,8 @@ class Score:
     voices: tuple[Voice, ...]
     _: KW_ONLY
     title: str = ""
+    subtitle: str = ""
+    """The movement or the song, where `title` names the whole work."""
     composer: str = ""
     tempos: tuple[Tempo, ...] = ()
     appearance: Appearance = field(default_factory=Appearance)

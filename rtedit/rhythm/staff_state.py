@@ -10,6 +10,7 @@ from rtedit.rhythm.bar_marks import (
     KeyChange,
     OctaveLine,
     StaffChange,
+    StaffLines,
     TranspositionChange,
 )
 from rtedit.rhythm.ensemble import staff_voices
@@ -27,10 +28,15 @@ class StaffState(NamedTuple):
     octaves: int = 0
     enharmonic_key: int | None = None
     """The signature that the player reads, where the transposition would give another."""
+    lines: int = 5
 
     @classmethod
     def opening(cls, voice: Voice) -> Self:
         return cls(voice.clef, voice.key, voice.transposition)
+
+    @property
+    def has_one_line(self) -> bool:
+        return self.clef == Clef.RHYTHM or (self.lines == 1 and self.clef == Clef.PERCUSSION)
 
     @property
     def written_key(self) -> int:
@@ -54,6 +60,8 @@ class StaffState(NamedTuple):
                 return self._replace(key=key, enharmonic_key=written)
             case TranspositionChange(transposition):
                 return self._replace(transposition=transposition)
+            case StaffLines(count):
+                return self._replace(lines=count)
             case OctaveLine(edge, octaves=octaves):
                 return self._replace(octaves=octaves if edge == "start" else 0)
         return self

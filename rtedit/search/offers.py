@@ -43,7 +43,8 @@ def offers(passage: Passage, style: Style, *, thorough: bool = True) -> Iterator
         trees = accepted_spellings(passage, automaton) if thorough else ()
     few = []
     with suppress(Exhausted):
-        for reach in range(MAX_REACH + 1):
+        # A tremolo keeps its value, which rules out nearly all that the wider rounds would find.
+        for reach in range(2 if passage.has_tremolos else MAX_REACH + 1):
             spellings = _spellings(passage, style, reach)
             few = list(islice(spellings, _FIRST_ROUND))
             if len(few) == _FIRST_ROUND and reach:

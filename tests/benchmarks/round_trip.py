@@ -117,6 +117,7 @@ def _scores(paths):
 def _figures(name, plain, restyled):
     yield f"{name}, marks kept in {len(plain)} files", *_kept(_marks(plain), 0.995)
     yield f"{name}, notes kept", *_kept(_notes(plain), 0.999)
+    yield f"{name}, notes kept on their staves, at any time in the bar", *_in_their_bars(plain)
     yield f"{name}, marks kept when restyled", *_kept(_marks(restyled), 0.98)
     yield f"{name}, notes kept when restyled", *_kept(_notes(restyled))
     if DATA.is_dir():
@@ -189,6 +190,18 @@ def _kept(tallies, target=None):
     kept, total = sum(each.kept for each in tallies), sum(each.total for each in tallies)
     share = _share(tallies)
     return f"{share:.2%} ({kept:,} of {total:,})", None if target is None else share >= target
+
+
+def _in_their_bars(outcomes):
+    """The notes with their part, staff, bar and pitch, even if a rounded time has been made exact."""
+
+    def timeless(notes):
+        return Counter(note._replace(time=0) for note in notes.elements())
+
+    tallies = _notes(outcomes)
+    total = sum(each.total for each in tallies)
+    kept = total - sum((timeless(each.lost) - timeless(each.added)).total() for each in tallies)
+    return f"{kept / (total or 1):.2%} ({kept:,} of {total:,})", kept >= 0.999 * total
 
 
 def _commonest(kinds):

@@ -16,8 +16,9 @@ from rtedit.notation.notate import notate_voice
 from rtedit.rhythm.selection import Selection, nearest_valid
 from tests.support import strategies
 from tests.support.files import opened, saved
+from tests.support.marked_music import ensembles
 
-MENUS = ("Edit", "Rhythm", "Notes", "Transform", "Score")
+MENUS = ("Edit", "Rhythm", "Notes", "Marks", "Transform", "Score")
 NOT_EDITS = ("Copy as", "Edit as Text", "Tap a Rhythm", "Restyle")
 ANSWERS = ["", "2", "3/2", "-1", "7:4", "3 8", "3 1 -2", "6/8", "3/12", "1 0 1", "x"]
 
@@ -41,7 +42,7 @@ def test_random_commands_keep_the_score_whole(user, tmp_path):
     ]
 
     class Session(RuleBasedStateMachine):
-        @initialize(start=strategies.scores(1))
+        @initialize(start=strategies.scores(1) | ensembles())
         def begin(self, start):
             self.start = start
             document.open(start, "Random")

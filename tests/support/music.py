@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from itertools import cycle
+from itertools import chain, cycle, repeat
 
 import rtedit
 from rtedit.formats.tree_text import reader
 from rtedit.notation.notate import notate_voice
+from rtedit.rhythm.mark_times import timed_marks
+from rtedit.rhythm.timing import bars_in_time, leaves
 from rtedit.rhythm.tree import map_leaves
 
 
@@ -77,3 +79,37 @@ def onsets(music):
 
 def fractions(words):
     return list(map(Fraction, words.split()))
+
+
+def marked(own, *note_marks, bars=()):
+    """The voice with marks on its leaves in turn, and with `bars` the marks of its bars in turn."""
+    coming = iter(note_marks)
+
+    def with_next(leaf):
+        given = next(coming, ())
+        return replace(leaf, marks=given if isinstance(given, tuple) else (given,))
+
+    changed = (
+        replace(b, children=tuple(map_leaves(c, with_next) for c in b.children), marks=tuple(marks))
+        for b, marks in zip(own.bars, chain(bars, repeat(())), strict=False)
+    )
+    return replace(own, bars=tuple(changed))
+
+
+def note_marks(music, index=0):
+    """Each mark on a leaf of one voice, after the leaf's onset as text."""
+    own = music if isinstance(music, rtedit.Voice) else music.voices[index]
+    return [
+        (str(start + onset), mark)
+        for start, each in bars_in_time(own)
+        for _, leaf, onset, _ in leaves(each)
+        for mark in leaf.marks
+    ]
+
+
+def bar_marks(music, index=0):
+    """Each mark in a bar of one voice, with no onset of its own, after its time as text."""
+    own = music if isinstance(music, rtedit.Voice) else music.voices[index]
+    return [
+        (str(time), replace(mark, onset=Fraction(0))) for time, mark, _ in timed_marks(own.bars)
+    ]

@@ -7,13 +7,14 @@ from itertools import pairwise
 from rtedit.formats.lilypond.marks import BREATHS, signs_after
 from rtedit.formats.lilypond.words import pitch_name, string, value_name
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.figures import Beam, Tuplet, WrittenBar
+from rtedit.notation.figures import Beam, Tuplet, WrittenBar, beam_groups
 from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
 from rtedit.notation.values import Value
 from rtedit.rhythm.appearance import MIDDLE_LINES, Clef, Ratios
 from rtedit.rhythm.marks import first_of, marks_of
 from rtedit.rhythm.note_marks import (
     Accidental,
+    Arpeggio,
     Articulation,
     LooseTie,
     Notehead,
@@ -70,13 +71,19 @@ class VoiceWriter:
         scale = 1 if written.is_bar_rest else bar_scale(written.bar)
         if scale != 1:
             yield f"\\scaleDurations {scale} {{"
+        kneed = {
+            rank
+            for group in beam_groups(written.figures)
+            if len({voice.notes[each].direction for each in group if voice.notes[each].heads}) > 1
+            for rank in group
+        }
         is_in_tremolo = False
         for rank, (figure, note) in enumerate(zip(written.figures, voice.notes, strict=True)):
             yield from self._graces(note.graces, figure.onset)
             yield from (
                 _tuplet(written, t, self._ratios) for t in written.tuplets if t.first == rank
             )
-            yield from self._settings(note)
+            yield from self._settings(note, is_kneed=rank in kneed)
             value, closing = figure.value, voice.closing_graces if note is voice.notes[-1] else ()
             if step := _tremolo_step(note):
                 yield from (
@@ -100,20 +107,21 @@ class VoiceWriter:
         if scale != 1:
             yield "}"
 
-    def _settings(self, note: StaffNote) -> Iterator[str]:
+    def _settings(self, note: StaffNote, *, is_kneed: bool) -> Iterator[str]:
+        """LilyPond finds a kneed beam by itself, and finds none for stems that it is given."""
         if is_hidden(note.marks) and not note.heads:
             return
         if note.staff != self._staff:
             self._staff = note.staff
             yield f'\\change Staff = "{self._staves[note.staff]}"'
-        if note.side != self._side:
-            self._side = note.side
-            yield _VOICES[note.side]
+        if (side := 0 if is_kneed else note.side) != self._side:
+            self._side = side
+            yield _VOICES[side]
         if is_hidden(note.marks):
             yield r"\once \hideNotes"
         elif Stem("none") in note.marks and not note.beams:
             yield r"\once \omit Stem \once \omit Flag"
-        elif note.heads and note.is_directed and not note.side:
+        elif note.heads and note.is_directed and not (note.side or is_kneed):
             yield r"\once \stemUp" if note.direction == UP else r"\once \stemDown"
 
     def _graces(self, graces: Sequence[StaffNote], onset: Fraction) -> Iterator[str]:
@@ -131,7 +139,7 @@ class VoiceWriter:
         names = [self._head(note, index, onset) for index in range(len(note.heads))]
         ties = [self._tie(note, index) for index in range(len(note.heads))]
         after = ties[0] if len(set(ties)) == 1 else ""
-        if len(names) > 1 or names[0].startswith("\\"):
+        if len(names) > 1 or names[0].startswith("\\") or first_of(Arpeggio, note.marks):
             names = [
                 f"<{' '.join(name + ('' if after else tie) for name, tie in zip(names, ties, strict=True))}>"
             ]

@@ -45,7 +45,7 @@ _DELIMITERS = {
 
 def write(score: Score, warn: Warn) -> bytes:
     writer = _ScoreWriter(score)
-    names = {"title": score.title, "composer": score.composer}
+    names = {"title": score.title, "subtitle": score.subtitle, "composer": score.composer}
     header = "".join(f"{key} = {string(words)} " for key, words in names.items() if words)
     lines = [
         r'\version "2.24.0"',

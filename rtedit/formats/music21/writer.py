@@ -17,7 +17,7 @@ from rtedit.rhythm.appearance import Clef, TimeSymbol
 from rtedit.rhythm.drums import drum_key
 from rtedit.rhythm.ensemble import PartLayout, group_spans, parts_of
 from rtedit.rhythm.marks import first_of
-from rtedit.rhythm.note_marks import GAP, NoteDynamic, NoteSpanner, Tremolo
+from rtedit.rhythm.note_marks import GAP, Cue, NoteDynamic, NoteSpanner, Tremolo
 from rtedit.rhythm.score import Bar, Score, Tempo, bar_numbers, longest_of, next_count
 from rtedit.rhythm.sound import Drum, Pitch
 from rtedit.rhythm.spanners import End, Spanner
@@ -254,9 +254,10 @@ def _duration(voice: VoiceBar, index: int) -> Any:
 
 
 def _note(note: StaffNote, *, is_attack: bool) -> Any:
-    if (sound := note.sound) is None:
+    # music21 has no note that is printed but not played, so a cue becomes the rest that it is.
+    if (sound := note.sound) is None or Cue() in note.marks:
         made = m21.note.Rest()
-        marks_out.add_note_marks(made, note.marks)
+        marks_out.add_note_marks(made, (m for m in note.marks if not sound or m.suits_a_rest))
         return made
     members = [_member(own) for own in sound.heads]
     for member, head in zip(members, note.heads, strict=True):

@@ -12,7 +12,13 @@ from rtedit.formats.musicxml.notations_reader import unknown
 from rtedit.formats.musicxml.values import signature_of, whole_number
 from rtedit.formats.musicxml.vocabulary import CHILDREN
 from rtedit.rhythm.appearance import Clef, TimeSymbol
-from rtedit.rhythm.bar_marks import ClefChange, KeptInBar, KeyChange, TranspositionChange
+from rtedit.rhythm.bar_marks import (
+    ClefChange,
+    KeptInBar,
+    KeyChange,
+    StaffLines,
+    TranspositionChange,
+)
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.score import MAX_STAVES
 from rtedit.rhythm.signature import Signature
@@ -57,6 +63,9 @@ class AttributesReader:
                     self._read_key(child, measure, onset)
                 case "transpose":
                     self._read_transposition(child, measure, onset, rekeyed)
+                case "staff-details" if lines := whole_number(child.findtext("staff-lines"), 0):
+                    mark = StaffLines(lines, onset=onset, source=_source(child))
+                    measure.marks.append(StaffMark(mark, self._staves_of(child)[0]))
                 case tag if tag in CHILDREN["attributes"]:
                     kept = KeptInBar(True, onset=onset, source=_source(child))
                     measure.marks.append(StaffMark(kept, self._staves_of(child)[0]))

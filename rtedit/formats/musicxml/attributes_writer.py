@@ -10,11 +10,18 @@ from rtedit.formats.musicxml import attributes
 from rtedit.formats.musicxml.elements import from_source, source_of
 from rtedit.notation.staff_notes import PartBar
 from rtedit.rhythm.appearance import TimeSymbol
-from rtedit.rhythm.bar_marks import ClefChange, KeptInBar, KeyChange, StaffChange
+from rtedit.rhythm.bar_marks import (
+    ClefChange,
+    KeptInBar,
+    KeyChange,
+    StaffChange,
+    TranspositionChange,
+)
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.staff_state import StaffState
 
+_TAGS: dict[type, str] = {ClefChange: "clef", KeyChange: "key", TranspositionChange: "transpose"}
 _OF_ONE_STAFF = ("key", "time", "clef", "transpose")
 
 
@@ -44,7 +51,7 @@ class AttributesWriter:
             kept = [child for mark in marks if mark.source for child in from_source(mark.source)]
             others += (self._numbered(e, staff) for e in kept if e.tag not in _OF_ONE_STAFF)
             before, state = bar.staves[staff].before, bar.staves[staff].at(Fraction(0))
-            due = {_tag_of(mark) for mark in marks if isinstance(mark, StaffChange)}
+            due = {_TAGS[type(mark)] for mark in marks if type(mark) in _TAGS}
             due |= {"key"} if is_first or before.written_key != state.written_key else set()
             due |= {"clef", "transpose"} if is_first and state.transposition else set()
             due |= {"clef"} if is_first else set()
@@ -59,11 +66,11 @@ class AttributesWriter:
     def change(self, bar: PartBar, staff: int, mark: BarMark) -> list[_Element]:
         """Those for one mark in the middle of a bar or at its end."""
         kept = list(from_source(mark.source)) if mark.source else []
-        if not isinstance(mark, StaffChange):
+        if type(mark) not in _TAGS:
             return [self._numbered(each, staff) for each in kept if each.tag not in _OF_ONE_STAFF]
         changes = bar.staves[staff].changes
         state = next(after for each, after in changes if each is mark)
-        built = next(each for each in _elements(state, None) if each.tag == _tag_of(mark))
+        built = next(each for each in _elements(state, None) if each.tag == _TAGS[type(mark)])
         return list(self._for_staves({staff: _agreeing(kept, built)}))
 
     def _for_staves(self, own: dict[int, _Element]) -> Iterator[_Element]:
@@ -93,16 +100,6 @@ class AttributesWriter:
         if element.get("number"):
             element.set("number", str(staff + 1))
         return element
-
-
-def _tag_of(mark: StaffChange) -> str:
-    return (
-        "clef"
-        if isinstance(mark, ClefChange)
-        else "key"
-        if isinstance(mark, KeyChange)
-        else "transpose"
-    )
 
 
 def _elements(

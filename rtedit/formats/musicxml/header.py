@@ -16,7 +16,9 @@ from rtedit.formats.musicxml.elements import (
     source_of,
     text_of,
 )
+from rtedit.formats.musicxml.values import decimal_of
 from rtedit.formats.musicxml.vocabulary import CHILDREN, RHYTHM_STAVES
+from rtedit.rhythm.score import Score
 
 _COMPOSER = "identification/creator[@type='composer']"
 _RHYTHM_STAVES = f"identification/miscellaneous/miscellaneous-field[@name='{RHYTHM_STAVES}']"
@@ -31,8 +33,14 @@ def title_of(root: _Element) -> str:
     return text_of(_title_element(root))
 
 
+def subtitle_of(root: _Element) -> str:
+    """The movement's title, if the work has another."""
+    movement = text_of(root.find("movement-title"))
+    return "" if movement == title_of(root) else movement
+
+
 def composer_of(root: _Element) -> str:
-    return text_of(root.find(_COMPOSER))
+    return text_of(_composer_element(root))
 
 
 def rhythm_staves(root: _Element) -> list[str]:
@@ -52,14 +60,16 @@ def header_source(root: _Element) -> str:
         if (each := header.find(path)) is not None and not len(each):
             remove(each)
     source = source_of(header)
-    return "" if source == source_of(_named("", title_of(root), composer_of(root))) else source
+    return (
+        ""
+        if source == source_of(_named("", title_of(root), subtitle_of(root), composer_of(root)))
+        else source
+    )
 
 
-def score_element(
-    source: str, title: str, composer: str, one_line_parts: Sequence[str]
-) -> _Element:
+def score_element(score: Score, one_line_parts: Sequence[str]) -> _Element:
     """The root of a file, with all that comes before its list of parts."""
-    root = _named(source, title, composer)
+    root = _named(score.source, score.title, score.subtitle, score.composer)
     root.set("version", "4.0")
     identification = child_of(root, "identification")
     encoding = child_of(identification, "encoding")
@@ -72,17 +82,19 @@ def score_element(
     return root
 
 
-def _named(source: str, title: str, composer: str) -> _Element:
+def _named(source: str, title: str, subtitle: str, composer: str) -> _Element:
     """The kept head with this title and composer, in its credits too if they have changed."""
     root = new("score-partwise")
     root.extend(from_source(source) if source else ())
     if title != title_of(root):
         element = _title_element(root)
-        _rename(
-            root, add(child_of(root, "work"), "work-title") if element is None else element, title
-        )
+        _rename(root, _work_title(root) if element is None else element, title)
+    if subtitle != subtitle_of(root):
+        if title and not text_of(root.find("work/work-title")):
+            _work_title(root).text = printable(title)
+        _rename(root, child_of(root, "movement-title"), subtitle)
     if composer != composer_of(root):
-        element = root.find(_COMPOSER)
+        element = _composer_element(root)
         if element is None:
             element = insert_in_order(
                 child_of(root, "identification"), new("creator", type="composer")
@@ -91,9 +103,41 @@ def _named(source: str, title: str, composer: str) -> _Element:
     return root
 
 
+def _work_title(root: _Element) -> _Element:
+    work = child_of(root, "work")
+    if (title := work.find("work-title")) is None:
+        work.insert(len(work.findall("work-number")), title := new("work-title"))
+    return title
+
+
 def _title_element(root: _Element) -> _Element | None:
-    found = root.xpath("work/work-title | movement-title")
-    return next((each for each in found if text_of(each)), found[0] if found else None)
+    """Some files have their title only as a credit: one of that type, or the largest centred one."""
+    centred = _credits(root, "center")
+    centred.sort(key=lambda words: -(decimal_of(words.get("font-size", "")) or 0))
+    named = root.xpath("work/work-title | movement-title")
+    return _first_with_text(
+        [*named, *root.xpath("credit[credit-type='title']/credit-words"), *centred[:1]], named
+    )
+
+
+def _composer_element(root: _Element) -> _Element | None:
+    named = root.findall(_COMPOSER)
+    credited = root.xpath("credit[credit-type='composer']/credit-words")
+    return _first_with_text([*named, *credited, *_credits(root, "right")], named)
+
+
+def _credits(root: _Element, alignment: str) -> list[_Element]:
+    """The credits of no type that hang from the top of the first page with this alignment."""
+    found: list[_Element] = root.xpath(
+        "credit[not(credit-type)][not(@page) or @page='1']/credit-words[1]"
+        "[@justify=$side or @halign=$side][@valign='top']",
+        side=alignment,
+    )
+    return found
+
+
+def _first_with_text(elements: list[_Element], otherwise: list[_Element]) -> _Element | None:
+    return next((each for each in elements if text_of(each)), otherwise[0] if otherwise else None)
 
 
 def _rename(root: _Element, element: _Element, words: str) -> None:

@@ -43,7 +43,7 @@ def read(data: bytes, warn: Warn) -> Score:
     without_usual_tempo_marks(parts)
     score = score_of(parts, remarks, header.title_of(root), header.composer_of(root))
     remarks.tell(warn)
-    return replace(score, source=header.header_source(root))
+    return replace(score, subtitle=header.subtitle_of(root), source=header.header_source(root))
 
 
 def _measures(root: _Element) -> list[tuple[str | None, list[tuple[_Element, _Element]]]]:

@@ -84,6 +84,11 @@ def _mend(element: _Element) -> None:
             if not re.fullmatch(r" *|[1-9][0-9]*(, ?[1-9][0-9]*)*", numbers):
                 element.set("number", ", ".join(re.findall(r"[1-9][0-9]*", numbers)))
         case "degree":
+            # Some files run several degrees together, or leave out an alteration of nothing.
+            for value in element.findall("degree-value")[:0:-1]:
+                element.addnext(extra := new("degree"))
+                extra.extend([value, *value.itersiblings()])
+                _mend(extra)
             if element.find("degree-alter") is None:
                 element.insert(1, new("degree-alter", 0))
         case tag:

@@ -37,7 +37,7 @@ def write(score: Score, warn: Warn) -> bytes:
         for name, layout in zip(part_ids(layouts), layouts, strict=True)
         if score.voices[layout.voices[0]].clef == Clef.RHYTHM
     ]
-    root = score_element(score.source, score.title, score.composer, one_line)
+    root = score_element(score, one_line)
     listed = add_part_list(root, layouts, [_drums(score, layout) for layout in layouts])
     longest, imported = longest_of(score.voices), imported_tempos(score)
     tempos = [tempo for tempo in tempo_map(score) if tempo not in imported]

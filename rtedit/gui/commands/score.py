@@ -179,6 +179,12 @@ MENU = Menu(
             lambda text: partial(change_score, title=text),
         ),
         asking(
+            "Subtitle",
+            "The movement or the song",
+            lambda score, _: score.subtitle,
+            lambda text: partial(change_score, subtitle=text),
+        ),
+        asking(
             "Com&poser",
             "The composer",
             lambda score, _: score.composer,
