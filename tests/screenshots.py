@@ -4,12 +4,14 @@ import os
 import subprocess
 import sys
 import tempfile
+from itertools import chain
 
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from tests.gui.user import User
 from tests.support import desktop
+from tests.support.marked_music import WHOLE_SCORE
 from tests.support.outside import ROOT
 
 
@@ -31,9 +33,15 @@ def first_ten_minutes(user):
     yield "voices"
 
 
+def _whole_score(user):
+    user.start_with(WHOLE_SCORE)
+    user.press("Home", "Down")
+    yield "whole-score"
+
+
 def _take_pictures():
     user = User(desktop.Bot)
-    for name in first_ten_minutes(user):
+    for name in chain(first_ten_minutes(user), _whole_score(user)):
         user.wait()
         QTest.qWait(300)
         user.window.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))

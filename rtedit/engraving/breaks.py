@@ -32,7 +32,7 @@ class Part(NamedTuple):
 
 
 def lines(flow: Flow, width: float) -> Iterator[tuple[int, list[Piece]]]:
-    """For each line, the index of its first stretch and its pieces, which with its heading fill `width`."""
+    """For each line, the index of its first stretch and its pieces. They fill the `width`."""
     first, later = (sum(margins(flow.layouts, is_first=is_first)) for is_first in (True, False))
     narrowest = width - max(first, later) - max(signs_width(flow, s, 0) for s in flow.stretches)
     parts = [

@@ -1,4 +1,4 @@
-"""All that the notes of one staff show at one column, with the voices kept out of each other's way."""
+"""All that the notes of one staff show at one column, with no voice in another's way."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -49,7 +49,7 @@ class Cluster(NamedTuple):
 
 
 class Standing(NamedTuple):
-    """A note with what its cluster needs from its voice. `staves` has the y of each staff from there."""
+    """A note with what its cluster needs from its voice. `staves` has the y of each staff."""
 
     note: StaffNote
     staves: tuple[float, ...]

@@ -56,22 +56,25 @@ class Flow:
 
     @cached_property
     def _lines(self) -> list[list[Line]]:
-        """Those of each part. Endings are shown over the top part only."""
+        """Those of each part. Endings are shown once, over the first part that has any."""
         found: list[list[Line]] = []
+        has_endings = False
         for part in range(len(self.layouts)):
             spots = [stretch.spots[part] for stretch in self.stretches]
-            found.append([*spanner_lines(spots), *(() if part else ending_lines(spots))])
+            endings = [] if has_endings else list(ending_lines(spots))
+            has_endings = has_endings or bool(endings)
+            found.append([*spanner_lines(spots), *endings])
             if any(each.has_lyrics for each in spots):
                 found[-1] += lyric_lines([stretch.sung[part] for stretch in self.stretches])
         return found
 
     def lines_between(self, part: int, first: int, end: int) -> list[Line]:
-        """A part's slurs, hairpins and other lines that show in the stretches from `first` to `end`."""
+        """A part's slurs and other lines that show in the stretches from `first` to `end`."""
         return [line for line in self._lines[part] if line.first < end and first <= line.last]
 
     @cached_property
     def _tempos(self) -> list[tuple[int, int, Fraction, Tempo]]:
-        """Each printed tempo after the top part that has not ended, its stretch and its time there."""
+        """Each tempo printed after the top part has ended, with its stretch and its time there."""
         found = []
         for tempo in printed_tempos(self.score):
             if (index := bisect_right(self.onsets, tempo.onset) - 1) < len(self.stretches):

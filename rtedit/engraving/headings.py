@@ -1,4 +1,4 @@
-"""What stands around the music of a system: names, brackets, clefs, bar numbers and the time ruler."""
+"""What stands around the music of a system: names, brackets, clefs, bar numbers and the ruler."""
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -83,7 +83,7 @@ def _half_brace(right: float, middle: float, tip: float) -> Shape:
 
 
 def part_name(layout: PartLayout, *, is_first: bool) -> list[Shape]:
-    """It ends at x = 0 and is centred on y = 0. After the first system a part has its short name."""
+    """It ends at x = 0 and is centred on y = 0. Later systems have the part's short name."""
     part, name = layout.part, layout.name
     if not is_first and part != Part():
         name = part.short_name

@@ -1,4 +1,4 @@
-"""Lyrics with their hyphens and extenders. The first verse stands on y = 0, and the others under it."""
+"""Lyrics with their hyphens and extenders. The first verse stands on y = 0, above the others."""
 
 from collections.abc import Iterable, Iterator
 

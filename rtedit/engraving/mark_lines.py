@@ -1,4 +1,4 @@
-"""Finds the lines of a score: which note or time each slur, hairpin, ending or hyphen runs between."""
+"""Finds the notes or times that each slur, hairpin, ending or hyphen of a score runs between."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

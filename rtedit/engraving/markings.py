@@ -131,7 +131,7 @@ class _Setter:
         return Markings(tuple(self._found), lyrics, reaches, self._crosses)
 
     def _add_ink(self, shape: Shape, staff: int | None) -> None:
-        """Add a shape to the skyline of its staff, or of the nearest. One between two is on none."""
+        """Add a shape to the skyline of the nearest staff, unless it lies between two."""
         staves = self._run.staves
         if staff is None:
             staff = min(range(len(staves)), key=lambda index: abs(staves[index] - shape.box.middle))

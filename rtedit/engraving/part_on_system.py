@@ -31,7 +31,7 @@ class _Run(NamedTuple):
 
 
 class PartOnSystem:
-    """`lefts` has the x of each piece and then of the end. The pieces show the stretches from `first`."""
+    """`lefts` has the x of each piece and of the end. The first piece shows stretch `first`."""
 
     def __init__(
         self,
@@ -70,7 +70,7 @@ class PartOnSystem:
             self.bottoms[-1] = max(self.bottoms[-1], run.markings.reaches[-1][1])
 
     def markings(self, pieces: range) -> Iterator[tuple[int, Marking]]:
-        """Those that may show in some pieces, each after the piece that its x and its bar count from."""
+        """The lines that may show, each after the piece that its x and its bar count from."""
         for first, end, markings in self._runs:
             if first < pieces.stop and pieces.start < end:
                 yield from ((first, each) for each in markings.shapes)
@@ -137,7 +137,7 @@ class PartOnSystem:
         return tops, bottoms
 
     def _make_room_for_lyrics(self) -> list[float]:
-        """The baseline of the first verse under each staff, which then reaches that much further."""
+        """The baseline of the first verse under each staff. The staff's room grows to hold it."""
         lines = [max(bottom + 0.4, 3.2) + 0.8 * TEXT_SIZE for bottom in self.bottoms]
         for run in self._runs:
             for _, staff, shape in run.markings.lyrics:

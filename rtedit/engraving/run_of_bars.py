@@ -15,7 +15,7 @@ from rtedit.engraving.stretch import Piece
 
 
 class BarKey(NamedTuple):
-    """Names a bar of a run: the index of its piece, its voice, and which of its bars there it is."""
+    """Names a bar of a run: the index of its piece, its voice, and its index in that piece."""
 
     piece: int
     voice: int
@@ -35,7 +35,7 @@ class BarInRun(NamedTuple):
 
 
 class RunOfBars:
-    """x counts from the left of the first piece, and y from the middle of the part's first staff."""
+    """x counts from the first piece's left, and y from the middle of the part's first staff."""
 
     def __init__(
         self, pieces: Sequence[Piece], voices: Sequence[int], staves: tuple[float, ...]

@@ -111,7 +111,7 @@ class Staff:
         return [self.font.glyph(Role.CLEF, sign.glyph, 0, sign.y, _CHANGED_CLEF_SCALE)]
 
     def key_signature(self, before: int = 0) -> list[Shape]:
-        """From x = 0 on. Where a key of no sharps or flats follows another, naturals cancel that."""
+        """From x = 0 on. A key of no sharps or flats cancels the one before with naturals."""
         key, sign = self.shown_key or before, _CLEFS[self.state.clef]
         name = "Natural" if not self.shown_key else "Sharp" if key > 0 else "Flat"
         steps = ORDER_OF_SHARPS[:key] if key >= 0 else ORDER_OF_SHARPS[::-1][:-key]

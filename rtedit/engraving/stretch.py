@@ -99,7 +99,7 @@ class Piece:
         return self.stretch.columns.times[self.first : self.first + len(self.xs)]
 
     def holds(self, time: Fraction, *, at_end: bool = False) -> bool:
-        """Whether a time is in this piece. One that is `at_end` of its bar is before the barline."""
+        """Whether a time is in this piece. One `at_end` of its bar is before the barline."""
         start, end = self.times[0], self.times[-1]
         return start < time <= end if at_end else start <= time < end
 

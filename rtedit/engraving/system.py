@@ -153,7 +153,7 @@ class System:
             yield rule(Role.BARLINE, Box(self._indent, top, self._indent + 0.16, bottom))
 
     def _numbers(self, index: int) -> Iterator[Shape]:
-        """On the endless line every bar of the top voice has its number, and on a page the first."""
+        """The endless line numbers every bar of the top voice, and a page only the first."""
         piece = self.pieces[index]
         top = piece.bars[0].voice
         for voice, offset, x, _, continued in piece.bars:

@@ -57,8 +57,8 @@ def _element(shape: Shape, font: str) -> str:
                 ' font-weight="bold"' if bold else ""
             )
             return (
-                f'<text class="{role}"{style} transform="{place} scale({size / 20:.4f})" font-size="20"'
-                f' text-anchor="{("start", "middle", "end")[round(2 * anchor)]}">'
+                f'<text class="{role}"{style} transform="{place} scale({size / 20:.4f})"'
+                f' font-size="20" text-anchor="{("start", "middle", "end")[round(2 * anchor)]}">'
                 f"{escape(words)}</text>"
             )
     size_of = f'width="{right - left:.2f}" height="{bottom - top:.2f}"'

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from rtedit.gui.canvas.ranked_view import RankedView
     from rtedit.gui.generating.panel import GeneratePanel
 
+_LEAST_TREE_HEIGHT = 150
 _Area = Qt.DockWidgetArea
 
 
@@ -60,6 +61,7 @@ class Editor:
         self.jobs.failed.connect(
             lambda cause: inform(window, "That could not be done.", cause, fault=True)
         )
+        self.score_view.cramped.connect(self._enlarge_score_view)
         self.tree_view.scrolled.connect(self.score_view.scroll_sideways)
         self.text_line.finished.connect(self.score_view.setFocus)
         self.panel.rules.chosen.connect(lambda use: self.ranked_view.offer(use))
@@ -92,6 +94,11 @@ class Editor:
 
         self.window.resizeDocks([self.generate_dock], [340], Qt.Orientation.Vertical)
         return GeneratePanel(self)
+
+    def _enlarge_score_view(self, pixels: int) -> None:
+        score, trees = self.splitter.sizes()
+        given = max(min(pixels, trees - _LEAST_TREE_HEIGHT), 0)
+        self.splitter.setSizes([score + given, trees - given])
 
     def _lay_out(self) -> None:
         self.trees.addWidget(self.tree_view)

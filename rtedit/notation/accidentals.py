@@ -14,7 +14,7 @@ class Accidentals:
         self._in_force: dict[tuple[str, int], Fraction | None] = {}
 
     def needed(self, struck: Collection[Pitch], tied: Collection[Pitch] = ()) -> set[Pitch]:
-        """Of the next pitches that are `struck` together, those that must show their accidentals."""
+        """Of the next pitches that are `struck` together, those that need their accidentals."""
         # After a tie or a clash the reader cannot tell, so the next note says again.
         for pitch in tied:
             if self._expected(pitch) != pitch.alter:

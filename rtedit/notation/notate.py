@@ -68,7 +68,7 @@ def notate(
 
 
 def _shared(figures: list[Figure]) -> list[Figure]:
-    """The figures of one leaf, each of which has all its marks, with those shared out among them."""
+    """The figures of one leaf, with the leaf's marks shared out among them."""
     leaf = (Tie if figures[0].sound else Rest)(1, marks=figures[0].marks)
     onsets = [figure.onset for figure in figures]
     pieces = spread([(onsets[0], leaf)], onsets, ends=not figures[-1].tied_to)

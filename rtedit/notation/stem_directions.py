@@ -21,7 +21,8 @@ def direct_stems(voices: Sequence[VoiceBar], staves: Sequence[StaffBar]) -> None
     busy = _busy(voices) if len(voices) > 1 else []
     for rank, voice in enumerate(voices):
         figures = voice.written.figures
-        is_unpitched = staves[voice.staff].before.clef in (Clef.RHYTHM, Clef.PERCUSSION)
+        clef = staves[voice.staff].before.clef
+        is_unpitched = clef in (Clef.RHYTHM, Clef.PERCUSSION)
         for group in beam_groups(figures):
             notes = voice.notes[group.start : group.stop]
             side = 0
@@ -31,6 +32,8 @@ def direct_stems(voices: Sequence[VoiceBar], staves: Sequence[StaffBar]) -> None
                 )
             _direct([note for note in notes if note.heads], side, UP if is_unpitched else 0)
             for note in notes:
+                # Other programs have no rule that a kit's stems go up.
+                note.is_directed |= clef == Clef.PERCUSSION
                 note.side = note.direction if side and note.heads else side
                 if note.graces:
                     _direct(note.graces, note.side, UP)

@@ -8,14 +8,14 @@ from typing import Any
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.appearance import Clef
-from rtedit.rhythm.bar_marks import Barline, Ending, ImportedTempo, KeyChange, Repeat
+from rtedit.rhythm.bar_marks import Barline, Ending, ImportedTempo, KeyChange, Rehearsal, Repeat
 from rtedit.rhythm.ensemble import part_of, parts_of, staff_voices
 from rtedit.rhythm.instruments import Instrument
-from rtedit.rhythm.mark_times import timed_marks, with_timed_marks
+from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.note_marks import GAP
 from rtedit.rhythm.parts import GroupSymbol, Part, PartGroup
 from rtedit.rhythm.resizing import silent_bars, splice
-from rtedit.rhythm.score import Bar, Score, Tempo, Voice, blank_like, longest_of
+from rtedit.rhythm.score import Bar, Score, Tempo, Voice, barlines_of, blank_like, longest_of
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
 from rtedit.rhythm.splicing import Edited, with_voice
 from rtedit.rhythm.tree import Rest
@@ -198,13 +198,36 @@ def _added(score: Score, selection: Selection, voices: Sequence[Voice]) -> Edite
 
 def _without(score: Score, selection: Selection, gone: Sequence[int]) -> Edited:
     voices = tuple(voice for index, voice in enumerate(score.voices) if index not in gone)
-    score = replace(score, voices=voices)
+    removed = [score.voices[index] for index in gone]
+    score = _with_shared_marks(replace(score, voices=voices), removed)
     return Edited(score, nearest_valid(score, Selection(gone[0], selection.bar)))
+
+
+def _with_shared_marks(score: Score, removed: Sequence[Voice]) -> Score:
+    """The top voice takes over the endings and rehearsal marks that only `removed` ones had."""
+
+    def shared(voices: Sequence[Voice]) -> dict[tuple[object, ...], TimedMark]:
+        return {
+            (each.time, type(each.mark), each.mark.closes_bar): each
+            for voice in voices
+            for each in timed_marks(voice.bars)
+            if isinstance(each.mark, Ending | Rehearsal)
+        }
+
+    top, kept = score.voices[0], shared(score.voices)
+    barlines = set(barlines_of(top.bars))
+    lost = [
+        each for key, each in shared(removed).items() if key not in kept and each.time in barlines
+    ]
+    if not lost:
+        return score
+    bars = with_timed_marks(top.bars, [*timed_marks(top.bars), *lost])
+    return with_voice(score, 0, replace(top, bars=bars))
 
 
 def _silent_staff(score: Score, selection: Selection, *, keys: bool) -> tuple[Bar, ...]:
     """Rests in the bars of the selected part, with its barlines and perhaps its changes of key."""
-    kinds = (Barline, Repeat, Ending, KeyChange) if keys else (Barline, Repeat, Ending)
+    kinds = (Barline, Repeat, KeyChange) if keys else (Barline, Repeat)
     model = score.voices[part_of(score, selection.voice).voices[0]]
     return tuple(
         replace(

@@ -26,7 +26,7 @@ from rtedit.rhythm.tree import Note, Rest, leaves_of, reduced, scaled_to, weighi
 def add_bar(
     score: Score, selection: Selection, *, before: bool = False, whole_score: bool = True
 ) -> Edited:
-    """Add a bar in the signature of the one beside it. The selected voice has a note on each beat."""
+    """Add a bar in its neighbour's signature. The selected voice has a note on each beat."""
     beside = selection.bars[0 if before else -1]
     place = Selection(selection.voice, beside if before else beside + 1, count=0)
     model = score.voices[selection.voice].bars[beside]

@@ -1,4 +1,4 @@
-"""Edits that put marks into bars: dynamics, words and lines, clefs and keys, repeats and barlines."""
+"""Edits that put marks into bars: dynamics, words, lines, clefs, keys, repeats and barlines."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -87,7 +87,7 @@ def toggle_line(
 
 
 def set_clef(score: Score, selection: Selection, clef: Clef) -> Edited:
-    """Change the staff's clef from the selection on. One line or five is chosen for the whole staff."""
+    """Change the clef from the selection on. The number of lines changes for the whole staff."""
     voices, time = staff_voices(score, selection.voice), selected_times(score, selection)[0]
     is_whole = Clef.RHYTHM in (clef, score.voices[voices[0]].clef)
     score = _without(
@@ -153,8 +153,13 @@ def set_ending(score: Score, selection: Selection, passes: tuple[int, ...]) -> E
             TimedMark(first, Ending("start", passes)),
             TimedMark(last, Ending("stop", passes, repeats), True),
         ]
-        signs += [TimedMark(last, Repeat("stop", max(passes) + 1), True)] if repeats else []
-        score = _set_in_all_parts(score, signs)
+        # Other programs would draw the bracket over every part that has it.
+        voices = enumerate(score.voices)
+        top = next(i for i, voice in voices if {first, last} <= set(barlines_of(voice.bars)))
+        score = _with(score, top, *signs)
+        if repeats:
+            repeat = TimedMark(last, Repeat("stop", max(passes) + 1), True)
+            score = _set_in_all_parts(score, [repeat])
     return Edited(score, selection)
 
 

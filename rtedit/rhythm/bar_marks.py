@@ -34,7 +34,7 @@ class Dynamic(BarMark):
 
 @dataclass(frozen=True, slots=True)
 class Words(BarMark):
-    """Text such as "dolce" or "Allegro". Italics usually stand below the staff, and others above."""
+    """Text such as "dolce" or "Allegro". Italics usually stand below the staff, others above."""
 
     text: str
     italic: bool = False
@@ -134,7 +134,7 @@ class ClefChange(StaffChange):
 
 @dataclass(frozen=True, slots=True)
 class KeyChange(StaffChange):
-    """The staff has another key from here on: so many sharps at concert pitch, or flats if negative.
+    """The key changes here to so many sharps at concert pitch, or to flats if negative.
 
     `written` is private. It is the signature that a transposing instrument reads, where that is
     not the one that its transposition gives but the enharmonic one.

@@ -93,7 +93,7 @@ def spread(note: Sequence[Timed], onsets: Sequence[Fraction], *, ends: bool) -> 
 
 
 def timed_leaves(bar: Bar, held: Sound | None) -> list[Timed]:
-    """The leaves of a bar that `held` sounds into, with rests for the ties that prolong a silence."""
+    """The leaves of a bar that `held` sounds into. Ties that prolong a silence become rests."""
     found = []
     for _, leaf, onset, _ in leaves(bar):
         held = sounding(leaf, held)

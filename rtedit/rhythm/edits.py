@@ -132,7 +132,7 @@ def nudge_edge(score: Score, selection: Selection, direction: int) -> Edited:
 def divide_as(score: Score, selection: Selection, cell: Sequence[Node]) -> Edited:
     """Make one group of the selection, with these proportions.
 
-    The old notes' sounds and marks go to the new notes in order, and any more repeat the last sound.
+    The new notes take the old sounds and marks in order, and any more repeat the last sound.
     """
     first = _sound_at(score, selection) or likely_sound(score, selection)
 

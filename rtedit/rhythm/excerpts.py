@@ -147,7 +147,7 @@ def _stretched_over(score: Score, selection: Selection, music: Bar) -> Edited:
 
 
 def _in_place_of(score: Score, selection: Selection, music: Bar) -> Edited:
-    """Put a bar's nodes where the selected ones are: as a group for one, as siblings for several."""
+    """Put a bar's nodes in the place of the selected ones: as a group for one, else as siblings."""
     if selection.count == 1:
         return fill(score, selection, music.children)
     total = total_weight(selected_nodes(score, selection))

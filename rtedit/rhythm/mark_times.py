@@ -13,7 +13,7 @@ from rtedit.rhythm.spanners import End, OpenLines
 
 
 class TimedMark(NamedTuple):
-    """A mark whose time is on a barline stands at the end of the earlier bar if it is `before` it."""
+    """A mark on a barline stands at the end of the earlier bar if it is `before` the barline."""
 
     time: Fraction
     mark: BarMark

@@ -64,7 +64,7 @@ class NoteMark(Mark):
 
     @property
     def is_for_each_head(self) -> bool:
-        """Whether a chord shows it on every note, as with a notehead, or once, as with an accent."""
+        """Whether a chord shows it on every note, like a notehead, or once, like an accent."""
         return self.anchor in ("throughout", "layout")
 
     def is_on(self, head: int) -> bool:

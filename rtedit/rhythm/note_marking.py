@@ -56,7 +56,7 @@ def toggle_mark(score: Score, selection: Selection, mark: NoteMark) -> Edited:
 
 
 def _kind_to_mark(score: Score, selection: Selection, mark: NoteMark) -> tuple[type[Leaf], ...]:
-    """Ties and rests are marked only where no note is selected, unless the mark holds throughout."""
+    """Ties and rests are marked only if no note is selected, or if the mark holds throughout."""
     present = {type(leaf) for leaf in selected_leaves(score, selection)}
     if mark.anchor in ("throughout", "layout") and present - {Rest}:
         return (Note, Tie)
@@ -150,7 +150,7 @@ def toggle_slur(
 
 
 def set_lyrics(score: Score, selection: Selection, text: str) -> Edited:
-    """Give a syllable to each note from the selection on. With no text, the selection loses its own.
+    """Give a syllable to each note from the selection on. No text clears the selected notes.
 
     Spaces part words and hyphens part syllables. `_` holds the last syllable over one more note,
     and a number with a full stop at the start names the verse: `2. Hal-le-lu _ -ja`.

@@ -18,7 +18,7 @@ from rtedit.rhythm.tree import Leaf, leaves_of, map_leaves
 
 
 def keeping_slurs(voice: Voice, reorder: Callable[[Voice], Voice]) -> Voice:
-    """Reorder the notes so that each slur still joins its two, whichever of them now comes first."""
+    """Reorder the notes so that each slur still joins its two, whichever now comes first."""
     ends = list(spanners_of(leaves_of(bar.tree for bar in voice.bars)))
     if not ends:
         return reorder(voice)

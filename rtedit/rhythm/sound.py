@@ -172,7 +172,7 @@ NO_TRANSPOSITION = Transposition()
 
 @lru_cache(maxsize=4096)
 def spelled_pitch(degree: int, key: Fraction) -> Pitch:
-    """A MIDI key, to the nearest quarter-tone, on that line or space if an accidental reaches it."""
+    """A MIDI key, to the nearest quarter-tone, on that line or space if an accidental allows."""
     key = Fraction(round(2 * key), 2)
     octave, step = degree // 7, STEPS[degree % 7]
     alter = key - _SEMITONES[step] - 12 * (octave + 1)

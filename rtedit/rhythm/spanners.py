@@ -57,7 +57,7 @@ def pairs(ends: Iterable[End[P]]) -> list[tuple[End[P], End[P]]]:
 
 
 def unpaired(marks: Iterable[S]) -> list[S]:
-    """Those among one voice's marks whose other ends lie outside them: the stops, then the starts."""
+    """Those of one voice's marks whose other ends lie outside them: the stops, then the starts."""
     lines, stops = OpenLines[S](), []
     for mark in marks:
         if not lines.add(End(mark, 0, mark)) and mark.edge == "stop":

@@ -20,7 +20,7 @@ from rtedit.rhythm.sound import NO_TRANSPOSITION, Transposition, usual_key
 
 
 class StaffState(NamedTuple):
-    """`key` is at concert pitch. Under an octave line, notes are written so many `octaves` lower."""
+    """`key` is at concert pitch. An octave line has notes written so many `octaves` lower."""
 
     clef: Clef
     key: int = 0

@@ -11,7 +11,7 @@ from rtedit.rhythm.score import Score, Tempo, barlines_of
 def tempo_of_mark(
     score: Score, mark: ImportedTempo, start: Fraction, length: Fraction
 ) -> Tempo | None:
-    """The nearest tempo of the mark's speed in its bar, which begins at `start`, if there is one."""
+    """The nearest tempo of the mark's speed in its bar, which begins at `start`, if any."""
     first = bisect_left(
         score.tempos, min(start, start + mark.offset), key=lambda tempo: tempo.onset
     )

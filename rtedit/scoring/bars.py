@@ -131,7 +131,7 @@ def _tuplet_looks(head: Head, begun: dict[Bracket, int], mould: Bar) -> tuple[No
 def _gap_rests(
     mould: Bar, length: int, start: int, end: int, before: Head | None, after: Head | None
 ) -> Iterator[tuple[int, tuple[int, int] | None, Head | None]]:
-    """The ticks and the time modification of each rest in a gap, and the head whose tuplet it is in.
+    """The ticks and time modification of each rest in a gap, and the head whose tuplet it is in.
 
     A gap first finishes the tuplet before it, and ends by beginning the tuplet after it.
     """

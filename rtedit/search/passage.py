@@ -154,7 +154,7 @@ class Passage:
         return tuple(map_leaves(node, strip) for node in self.nodes)
 
     def respelled(self, nodes: Sequence[Node]) -> Bar:
-        """The bar with `nodes`, of the same pattern, in the passage's place and with its content."""
+        """The bar with `nodes`, of the same pattern, in the passage's place with its content."""
         bar = self.bar if self.path or not self.bar.beamings else replace(self.bar, beamings=())
         return with_nodes(bar, self.path, self.count, self._with_content(self.fitted(nodes)))
 

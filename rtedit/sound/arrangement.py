@@ -105,7 +105,7 @@ class Arrangement:
 
 
 def _route(score: Score, listening: Listening, whole: Fraction) -> list[Span]:
-    """The stretches of the score that are played. With repeats, it begins on its first time round."""
+    """The stretches of the score that are played. A repeat begins on its first time round."""
     start = listening.start
     if listening.end is not None or not listening.repeats:
         return [(start, whole if listening.end is None else listening.end)]

@@ -1,4 +1,4 @@
-"""Plays the marks that change what is heard: staccatos, ornaments, tremolos, pedalling, fermatas."""
+"""Plays the marks that change what is heard, such as staccatos, ornaments and pedalling."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence

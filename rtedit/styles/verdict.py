@@ -3,13 +3,14 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
+from itertools import compress, pairwise
 from math import lcm
 from typing import NamedTuple
 
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import Figure, Tuplet, WrittenBar
 from rtedit.notation.values import is_power_of_two
+from rtedit.rhythm.content import fixed_points, timed_leaves
 from rtedit.rhythm.note_marks import is_hidden
 from rtedit.styles.metre import TICKS, Metre, metre_of, ticks, tuplet_metre
 from rtedit.styles.ranked_cost import ranked_cost, symbol_of
@@ -89,11 +90,18 @@ def features(written: WrittenBar) -> list[Feature]:
         return []
     metre, start, _ = metre_of(written.bar)
     everything = range(len(written.figures))
-    return list(_features(written, everything, metre, start, bar_scale(written.bar), 0))
+    scale = bar_scale(written.bar)
+    return list(_features(written, _changes(written), everything, metre, start, scale, 0))
 
 
 def _features(
-    written: WrittenBar, span: range, metre: Metre, time: int, scale: Fraction, depth: int
+    written: WrittenBar,
+    changes: Sequence[bool],
+    span: range,
+    metre: Metre,
+    time: int,
+    scale: Fraction,
+    depth: int,
 ) -> Iterator[Feature]:
     """The features of the figures in `span`, which share one metre and one `scale`."""
     figures = written.figures
@@ -109,16 +117,16 @@ def _features(
         if tuplet := tuplets.get(index):
             ratio, inside = tuplet.ratio, range(index, tuplet.last + 1)
             end = time + ticks(ratio.normal * ratio.unit)
-            heard = _heard(written, tuplet, metre, time, scale)
+            heard = _heard(written, changes, tuplet, metre, time, scale)
             yield Feature(figure.onset, depth, tuplet_traits(metre, time, end, ratio, depth, heard))
             yield from _features(
-                written, inside, tuplet_metre(ratio), 0, scale * ratio.scale, depth + 1
+                written, changes, inside, tuplet_metre(ratio), 0, scale * ratio.scale, depth + 1
             )
             index, time, held = inside.stop, end, ()
         else:
             length = ticks(figure.value.duration)
-            in_a_run = needs_a_run(metre, time, length) and _is_in_a_run(figures, figure)
-            is_last = index + 1 == span.stop or _changes(figure, figures[index + 1])
+            in_a_run = needs_a_run(metre, time, length) and _is_in_a_run(figures, changes, figure)
+            is_last = index + 1 == span.stop or changes[index + 1]
             traits = figure_traits(
                 metre, time, length, symbol_of(figure), sum(held), is_last, in_a_run
             )
@@ -132,16 +140,25 @@ def _features(
                 held = ()
 
 
-def _is_in_a_run(figures: Sequence[Figure], figure: Figure) -> bool:
-    heard = [figures[0], *(after for before, after in pairwise(figures) if _changes(before, after))]
+def _is_in_a_run(figures: Sequence[Figure], changes: Sequence[bool], figure: Figure) -> bool:
+    heard = list(compress(figures, changes))
     onsets = [*(each.onset for each in heard), figures[-1].end]
     found = runs(onsets, [symbol_of(each) for each in heard])
     return any(onsets[index : index + 2] == [figure.onset, figure.end] for index in found)
 
 
-def _changes(before: Figure, figure: Figure) -> bool:
-    """Whether anything can be heard to begin or end between the two."""
-    return bool(figure.graces or symbol_of(figure) == NOTE or (before.sound and not figure.sound))
+def _changes(written: WrittenBar) -> list[bool]:
+    """For each figure, whether a sound begins or ends there, or a mark needs its onset."""
+    figures = written.figures
+    changes = [True] + [
+        bool(figure.graces or symbol_of(figure) == NOTE or (before.sound and not figure.sound))
+        for before, figure in pairwise(figures)
+    ]
+    if all(changes) or not any(figure.marks for figure in figures):
+        return changes
+    timed = timed_leaves(written.bar, figures[0].sound if figures[0].tied_from else None)
+    fixed = {onset for onset, _ in fixed_points(timed, tied_on=figures[-1].tied_to)}
+    return [own or figure.onset in fixed for own, figure in zip(changes, figures, strict=True)]
 
 
 def _joint(left: Figure, right: Figure, at_a_tuplet: bool) -> tuple[int, int] | None:
@@ -152,13 +169,17 @@ def _joint(left: Figure, right: Figure, at_a_tuplet: bool) -> tuple[int, int] | 
     return left.beams_on, 1 if at_a_tuplet else possible
 
 
-def _heard(written: WrittenBar, tuplet: Tuplet, metre: Metre, time: int, scale: Fraction) -> Heard:
+def _heard(
+    written: WrittenBar,
+    changes: Sequence[bool],
+    tuplet: Tuplet,
+    metre: Metre,
+    time: int,
+    scale: Fraction,
+) -> Heard:
     figures = written.figures[tuplet.first : tuplet.last + 1]
-    offsets = [
-        (figure.onset - figures[0].onset) / scale
-        for before, figure in pairwise(figures)
-        if _changes(before, figure)
-    ]
+    changing = compress(figures[1:], changes[tuplet.first + 1 :])
+    offsets = [(figure.onset - figures[0].onset) / scale for figure in changing]
     length = tuplet.ratio.normal * tuplet.ratio.unit
     end = time + ticks(length)
     free = 0

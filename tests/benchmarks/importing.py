@@ -10,6 +10,9 @@ from fractions import Fraction
 from itertools import accumulate, zip_longest
 
 from rtedit import RteditError, events
+from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.note_marks import Cue
+from rtedit.rhythm.tree import leaves_of
 from tests.benchmarks import corpus
 from tests.support.files import opened
 
@@ -37,7 +40,7 @@ def compare(path):
     except RteditError as error:
         return "refused", [str(error)]
     said = [remark.partition(": ")[2] for remark in remarks if ": bar " in remark]
-    theirs, lengths = _music21_bars(path, "cue notes" in " ".join(remarks))
+    theirs, lengths = _music21_bars(path, _has_cues(music))
     ours = _our_bars(music)
     if (bar := _first_difference(_without_keys(ours), _without_keys(theirs))) is not None:
         return f"an attack in bar {bar + 1}", said
@@ -78,6 +81,11 @@ def _our_bars(music):
         for pitch in event.sound.pitches or [None]:
             found[index, pitch and pitch.midi].append(event.onset - own[index])
     return found
+
+
+def _has_cues(music):
+    leaves = (leaf for own in music.voices for b in own.bars for leaf in leaves_of(b.children))
+    return any(first_of(Cue, leaf.marks) for leaf in leaves)
 
 
 def _music21_bars(path, has_cues):

@@ -207,3 +207,11 @@ def test_a_card_dropped_on_a_real_bar_keeps_its_marks(user):
 def test_no_two_commands_share_a_key(user):
     keys = [key.toString() for action in user.editor.actions.values() for key in action.shortcuts()]
     assert sorted(keys) == sorted(set(keys))
+
+
+def test_the_tree_makes_room_for_all_the_staves(user):
+    view = user.editor.score_view
+    before = view.height()
+    user.start_with(WHOLE_SCORE)
+    assert view.height() > before
+    assert view.verticalScrollBar().maximum() == 0

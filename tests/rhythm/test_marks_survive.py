@@ -329,3 +329,20 @@ def test_a_transformed_bar_forgets_how_it_was_played():
 def test_a_senseless_mark_is_refused_with_what_would_do(make, advice):
     with pytest.raises(RteditError, match=advice):
         make()
+
+
+def test_a_tuplet_is_not_needless_if_a_mark_on_a_tied_note_needs_it():
+    plain = voice("(1/4 (1 2.0))")
+    assert text(rtedit.restyle(Score((plain,)))) == "((1 4) (1))"
+    assert rtedit.check(Score((plain,)))
+    music = Score((marked(plain, (), ACCENT),))
+    assert not rtedit.check(music)
+    assert note_marks(rtedit.restyle(music)) == [("1/12", ACCENT)]
+
+
+def test_endings_and_rehearsal_marks_outlive_the_part_that_had_them():
+    signs = [m.Rehearsal("A"), m.Ending("start"), m.Ending("stop")]
+    music = Score(
+        (marked(voice("(2/4 (1 1))"), bars=[[*signs, m.Dynamic("p")]]), voice("(2/4 (1))"))
+    )
+    assert set(arranging.remove_part(music, at()).score.voices[0].bars[0].marks) == set(signs)

@@ -1,4 +1,4 @@
-"""Marks in LilyPond: the signs after a note, and the silent lines that carry all that has a time."""
+"""Marks in LilyPond: the signs after a note, and silent lines for the marks that have a time."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence

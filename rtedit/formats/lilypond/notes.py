@@ -93,7 +93,8 @@ class VoiceWriter:
             yield from _beam_counts(note.beams)
             yield from [r"\afterGrace"] if closing and not step else []
             if written.is_bar_rest:
-                yield f"{'s' if is_hidden(note.marks) else 'R'}1*{figure.duration}{signs_after(note.marks)}"
+                rest = "s" if is_hidden(note.marks) else "R"
+                yield f"{rest}1*{figure.duration}{signs_after(note.marks)}"
             else:
                 yield self._note(note, value, figure.onset, has_label=not figure.tied_from)
             yield from ["}"] if step and not is_in_tremolo else []
@@ -133,23 +134,22 @@ class VoiceWriter:
         return " ".join(self._note(grace, grace.value, onset, has_label=True) for grace in graces)
 
     def _note(self, note: StaffNote, value: Value, onset: Fraction, *, has_label: bool) -> str:
-        lines = self._lines.get((self._index, note), "")
+        marks = signs_after(note.marks) + self._lines.get((self._index, note), "")
         if note.sound is None:
-            return f"{'s' if is_hidden(note.marks) else 'r'}{value_name(value)}{signs_after(note.marks)}{lines}"
+            return f"{'s' if is_hidden(note.marks) else 'r'}{value_name(value)}{marks}"
         names = [self._head(note, index, onset) for index in range(len(note.heads))]
         ties = [self._tie(note, index) for index in range(len(note.heads))]
         after = ties[0] if len(set(ties)) == 1 else ""
         if len(names) > 1 or names[0].startswith("\\") or first_of(Arpeggio, note.marks):
-            names = [
-                f"<{' '.join(name + ('' if after else tie) for name, tie in zip(names, ties, strict=True))}>"
-            ]
+            tied = (name + tie for name, tie in zip(names, ties, strict=True))
+            names = [f"<{' '.join(names if after else tied)}>"]
         tremolo = None if note.alternates else first_of(Tremolo, note.marks)
         strokes = f":{min(4 << (value.flags + (tremolo.strokes or 3)), 1024)}" if tremolo else ""
         beam = (
             "" if _tremolo_step(note) else "".join(_BEAMS.get(each, "") for each in note.beams[:1])
         )
         label = f"_{string(note.sound.label)}" if note.sound.label and has_label else ""
-        return f"{names[0]}{value_name(value)}{strokes}{after}{beam}{signs_after(note.marks)}{lines}{label}"
+        return f"{names[0]}{value_name(value)}{strokes}{after}{beam}{marks}{label}"
 
     def _head(self, note: StaffNote, index: int, onset: Fraction) -> str:
         head, marks = note.heads[index], [mark for mark in note.marks if mark.is_on(index)]
@@ -209,7 +209,7 @@ def _line_words(
 
 
 def _tremolo_step(note: StaffNote) -> Value | None:
-    """The value of each repetition, for a note that alternates with another a whole number of times."""
+    """The value of each repetition, if a note alternates with another a whole number of times."""
     tremolo = first_of(Tremolo, note.marks) if note.alternates else None
     step = tremolo and Fraction(1, 4 << (note.value.flags + max(tremolo.strokes, 1)))
     return Value(step) if step and (note.value.duration / 2 / step).denominator == 1 else None

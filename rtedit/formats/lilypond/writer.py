@@ -1,4 +1,4 @@
-"""Lays out a score's groups, parts, staves and voices. Where barlines differ, each staff keeps time."""
+"""Lays out groups, parts, staves and voices. Where barlines differ, each staff keeps time."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -104,7 +104,8 @@ class _ScoreWriter:
                 if first == index:
                     ends.append(min([last, *ends]))
                     kind = "StaffGroup" if group.joins_barlines else "ChoirStaff"
-                    yield f"    \\new {kind} \\with {{ systemStartDelimiter = #'SystemStart{_DELIMITERS[group.symbol]} }} <<"
+                    bracket = f"systemStartDelimiter = #'SystemStart{_DELIMITERS[group.symbol]}"
+                    yield f"    \\new {kind} \\with {{ {bracket} }} <<"
             name = string(layout.name if layout.part.shows_name else "")
             names = f"instrumentName = {name}"
             if layout.part.short_name:
@@ -185,7 +186,8 @@ class _ScoreWriter:
                 words.append(f"\\grace s1*{lacking}")
             if any(note.value.base < SHORTEST for note in voice.notes):
                 remark(
-                    "LilyPond has no value shorter than a 1024th; the time is exact, the value is not",
+                    "LilyPond has no value shorter than a 1024th; "
+                    "the time is exact, the value is not",
                     number,
                 )
             yield f"        {' '.join([*words, *notes.bar(number)])} |"

@@ -19,7 +19,7 @@ class Need(NamedTuple):
 
 
 def share_channels(needs: Sequence[Need], warn: Warn) -> dict[Need, int]:
-    """A channel for each voice if there are enough, or else for each part, or else for each sound."""
+    """A channel for each voice if there are enough, or else for each part, or for each sound."""
     for skipped in range(3):
         keys = list(dict.fromkeys(need[skipped:] for need in needs))
         if len(keys) <= len(_CHANNELS):

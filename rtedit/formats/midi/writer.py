@@ -128,7 +128,7 @@ def _is_carried(mark: Mark) -> bool:
 
 
 def _set_up(need: Need, channel: int, marks: _Marks, tick: _Tick) -> Iterator[_Timed]:
-    """A channel's sound, its bend, and its part's pedalling. Each comes before the notes of its tick."""
+    """A channel's sound, bend and pedalling. Each comes before the notes of its tick."""
     if need.program:
         yield 0, -1, Message("program_change", channel=channel, program=need.program - 1)
     if need.is_bent:
@@ -142,7 +142,7 @@ def _set_up(need: Need, channel: int, marks: _Marks, tick: _Tick) -> Iterator[_T
 
 
 def _notes(played: list[Stroke], channels: dict[bool, int], tick: _Tick) -> Iterator[_Timed]:
-    """`channels` has the one for semitones, and under True the one that is bent by a quarter-tone."""
+    """`channels` has the one for semitones, and under True the one bent by a quarter-tone."""
     for rank, stroke in enumerate(played):
         start, end, sound = tick(stroke.onset), tick(stroke.end), stroke.sound
         keys = [(floor(pitch.midi), channels[bool(pitch.alter % 1)]) for pitch in sound.pitches]

@@ -29,7 +29,7 @@ _FINEST = 10**4
 
 
 class Between(NamedTuple):
-    """What one element holds. Its marks are at the start of a bar, and `offset` is not yet theirs."""
+    """What one element holds. Its marks are at the start of a bar, without the `offset`."""
 
     marks: list[BarMark]
     staff: int

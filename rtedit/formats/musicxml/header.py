@@ -111,7 +111,7 @@ def _work_title(root: _Element) -> _Element:
 
 
 def _title_element(root: _Element) -> _Element | None:
-    """Some files have their title only as a credit: one of that type, or the largest centred one."""
+    """Some files have their title only as a credit: one of that type, or the largest centred."""
     centred = _credits(root, "center")
     centred.sort(key=lambda words: -(decimal_of(words.get("font-size", "")) or 0))
     named = root.xpath("work/work-title | movement-title")

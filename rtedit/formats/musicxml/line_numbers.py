@@ -1,4 +1,4 @@
-"""Numbers the slurs, hairpins and other lines of a part in the way that MusicXML's readers pair them.
+"""Numbers the slurs, hairpins and other lines of a part as MusicXML's readers pair them.
 
 rtedit pairs the ends by their times, and a reader by their order in the document. So two lines
 need different numbers wherever one begins in the document before the other has ended.

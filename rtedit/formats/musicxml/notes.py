@@ -62,7 +62,7 @@ class NoteWriter:
                 around.append(tuplet)
 
     def is_gap(self, index: int) -> bool:
-        """Whether the figure is a rest that is left out. One in a tuplet is needed to complete it."""
+        """Whether the figure is a rest that is left out. A tuplet needs all of its rests."""
         note = self._bar.notes[index]
         return not note.heads and note.marks == (Hidden(gap=True),) and not self._around[index]
 
@@ -127,8 +127,8 @@ class NoteWriter:
             else:
                 self._add_rest(note, own)
             add(note, "duration", duration)
-            has_value = figure.duration == 1 or not is_bar_rest
-            self._add_voice_and_value(note, own, rank, own.value if has_value else None)
+            # MuseScore centres a bar's rest only if it has no value.
+            self._add_voice_and_value(note, own, rank, None if is_bar_rest else own.value)
             self._add_time_modification(note, own, around)
             self._add_look(note, own, rank, head)
             if not rank:

@@ -85,9 +85,9 @@ def _mend(element: _Element) -> None:
                 element.set("number", ", ".join(re.findall(r"[1-9][0-9]*", numbers)))
         case "degree":
             # Some files run several degrees together, or leave out an alteration of nothing.
-            for value in element.findall("degree-value")[:0:-1]:
+            for later in element.findall("degree-value")[:0:-1]:
                 element.addnext(extra := new("degree"))
-                extra.extend([value, *value.itersiblings()])
+                extra.extend([later, *later.itersiblings()])
                 _mend(extra)
             if element.find("degree-alter") is None:
                 element.insert(1, new("degree-alter", 0))

@@ -30,7 +30,7 @@ def tempo_element(tempo: Tempo, *, shown: bool, is_offset: bool = False) -> _Ele
 
 
 def without_usual_tempo_marks(parts: Sequence[WrittenPart]) -> None:
-    """Drop the marks of tempos that stand once, over the first part, just as we would write them."""
+    """Drop the marks of tempos that stand once, over the first part, as we would write them."""
     elsewhere = any(measure.tempos for part in parts[1:] for measure in part.measures)
     for measure in parts[0].measures if parts and not elsewhere else ():
         usual = {

@@ -51,7 +51,7 @@ LABEL = "label"
 RHYTHM_STAVES = "rtedit-rhythm-staves"
 """The field that lists the parts which rtedit shows on one line."""
 JOINED = "joined"
-"""In a mark's source, the attribute that says that it shared a `<direction>` with the one before."""
+"""In a mark's source, this attribute says that it shared a `<direction>` with the one before."""
 HEARD_OFFSET = "heard-offset"
 """In a mark's source, the attribute that says that its offset is for the sound too."""
 

@@ -1,9 +1,9 @@
 """The engraved score."""
 
 from collections.abc import Iterator
-from math import floor, hypot, inf
+from math import ceil, floor, hypot, inf
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QToolTip
 
@@ -28,6 +28,9 @@ _LONGEST_SCROLL = 2**31 - 1
 
 
 class ScoreView(Canvas):
+    cramped = Signal(int)
+    """The view needs so many more pixels of height to show all the staves of a new score."""
+
     def __init__(self, stage: Stage) -> None:
         super().__init__(stage, "Score")
         self._zoom = stage.zoom
@@ -236,6 +239,9 @@ class ScoreView(Canvas):
         subject = bool(self.stage.sheet.pages), len(self.document.score.voices)
         if self._framed != subject and self.stage.is_current and self.isVisible():
             self._framed = subject
+            lacking = ceil(self._extent.height * _LEAST_FRAMING_ZOOM) - self.viewport().height()
+            if lacking > 0 and not self.stage.paged:
+                self.cramped.emit(lacking)
             self.stage.set_zoom(self._framing_zoom())
         zoom, size, extent = self.stage.zoom, self.viewport().size(), self._extent
         for bar, length, page in (

@@ -1,4 +1,4 @@
-"""The Marks menu: articulations, slurs and lines, dynamics and words, and what stands on barlines."""
+"""The Marks menu: articulations, slurs and lines, dynamics, words, and the marks on barlines."""
 
 from collections.abc import Callable
 from functools import partial
@@ -97,7 +97,7 @@ MENU = Menu(
         _between_ends("&Slur", note_marking.toggle_slur, "Shift+L"),
         _line("&Crescendo", in_bar.Hairpin("start"), "<"),
         _line("D&iminuendo", in_bar.Hairpin("start", crescendo=False), ">"),
-        _line("&Pedal", in_bar.Pedal("start"), "Shift+P"),
+        _line("&Pedal", in_bar.Pedal("start", line=True), "Shift+P"),
         Menu(
             "Octa&ve Line",
             tuple(
@@ -145,7 +145,8 @@ MENU = Menu(
         editing("End Repeat", partial(bar_marking.toggle_repeat, start=False)),
         asking(
             "E&nding",
-            "The times round on which the selected bars are played: 1, or 1 2. Leave it empty to remove it.",
+            "The times round on which the selected bars are played: 1, or 1 2. "
+            "Leave it empty to remove it.",
             "1",
             _ending,
         ),

@@ -116,7 +116,8 @@ MENU = Menu(
         ),
         asking(
             "Temp&o",
-            "The tempo from here on: 72, or 3/8 = 60 for dotted quarters. Leave it empty to remove it.",
+            "The tempo from here on: 72, or 3/8 = 60 for dotted quarters. "
+            "Leave it empty to remove it.",
             "60",
             lambda text: partial(arranging.set_tempo, tempo=answers.tempo(text)),
         ),
