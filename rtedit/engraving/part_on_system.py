@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from rtedit._progress import checkpoint
 from rtedit.engraving.flow import Flow
+from rtedit.engraving.mark_items import TempoAt
 from rtedit.engraving.mark_lines import Line
-from rtedit.engraving.markings import Marking, Markings, TempoAt, set_markings
+from rtedit.engraving.markings import Markings, set_markings
 from rtedit.engraving.sketch import far_apart
+from rtedit.engraving.stacking import Marking
 from rtedit.engraving.stretch import Piece
 from rtedit.engraving.texts import TEXT_SIZE
 

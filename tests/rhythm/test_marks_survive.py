@@ -341,7 +341,7 @@ def test_a_tuplet_is_not_needless_if_a_mark_on_a_tied_note_needs_it():
 
 
 def test_endings_and_rehearsal_marks_outlive_the_part_that_had_them():
-    signs = [m.Rehearsal("A"), m.Ending("start"), m.Ending("stop")]
+    signs = [m.Rehearsal("A"), m.Ending("start"), m.Ending("stop", onset=Fraction(1, 2))]
     music = Score(
         (marked(voice("(2/4 (1 1))"), bars=[[*signs, m.Dynamic("p")]]), voice("(2/4 (1))"))
     )

@@ -1,11 +1,10 @@
 """Writes the measures of one part: each voice in turn, with its marks among its notes."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import count
-from math import lcm
 
 from lxml.etree import _Element
 
@@ -13,13 +12,14 @@ from rtedit._errors import RteditError, quoted
 from rtedit.engraving.shapes import printable
 from rtedit.formats.musicxml.attributes import time_element
 from rtedit.formats.musicxml.attributes_writer import AttributesWriter, is_attribute
+from rtedit.formats.musicxml.barlines import add_to_barline, remove_plain_barline
+from rtedit.formats.musicxml.divisions import LARGEST_COUNT, fewest_divisions, lengths_in
 from rtedit.formats.musicxml.elements import (
     add,
     convert_durations,
     decimal,
     insert_in_order,
     new,
-    remove,
 )
 from rtedit.formats.musicxml.line_numbers import LineNumbers
 from rtedit.formats.musicxml.mark_sources import fragment_of
@@ -38,9 +38,6 @@ from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Tempo, bar_numbers, counted_place, longest_of
 from rtedit.rhythm.tempo_marks import tempo_of_mark
 
-_LARGEST = 2**31 - 1
-_FINEST_OFFSET = 4096
-"""Finer offsets are written as decimals, so that they do not make the divisions huge."""
 _ZERO = Fraction(0)
 _Between = tuple[Fraction, BarMark | Tempo]
 """Something that is written between the notes of a voice, after its onset."""
@@ -81,7 +78,7 @@ class PartWriter:
         longest = longest_of(self._score.voices[index] for index in self._layout.voices)
         leader = self._score.voices[self._layout.voices[0]].bars
         numbers = bar_numbers([*leader, *longest.bars[len(leader) :]])
-        common, start = _divisions(time for bar in bars for time in _lengths(bar)), _ZERO
+        common, start = fewest_divisions(time for bar in bars for time in lengths_in(bar)), _ZERO
         for index, (bar, number) in enumerate(zip(bars, numbers, strict=True)):
             self._index = index
             given = first_of(BarNumber, bar.marks)
@@ -89,7 +86,7 @@ class PartWriter:
             self._measure = add(
                 part, "measure", number=number, implicit="yes" if is_implicit else None
             )
-            self._write_bar(bar, start, common or _divisions(_lengths(bar)))
+            self._write_bar(bar, start, common or fewest_divisions(lengths_in(bar)))
             start += bar.duration
         closing = [
             m
@@ -99,9 +96,9 @@ class PartWriter:
         if len(bars) < length:
             self._pad(part, len(bars), int(numbers[-1]) if numbers[-1].isdecimal() else len(bars))
         if not closing:
-            self._add_to_barline(fragment_of(Barline("light-heavy")), "right")
+            add_to_barline(self._measure, fragment_of(Barline("light-heavy")), "right")
         elif closing == [Barline("regular", onset=bars[-1].duration)]:
-            _remove_plain_barline(self._measure)
+            remove_plain_barline(self._measure)
         self._lines.assign()
 
     def _pad(self, part: _Element, written: int, number: int) -> None:
@@ -242,7 +239,7 @@ class PartWriter:
             if isinstance(item, BarSpanner):
                 self._lines.add(item, fragment, rank, self._index, (item.time_in(bar.duration), 0))
             if fragment.tag == "barline":
-                self._add_to_barline(fragment, "middle")
+                add_to_barline(self._measure, fragment, "middle")
             elif fragment.tag in CHILDREN["measure"]:
                 self._add_placed(fragment, item.offset, voice.staff, rank)
 
@@ -280,22 +277,7 @@ class PartWriter:
         if location == "print":
             self._measure.append(fragment)
         else:
-            self._add_to_barline(fragment, location)
-
-    def _add_to_barline(self, fragment: _Element | None, location: str) -> None:
-        """Marks on one barline share its element. Of two styles, a repeat sign's wins."""
-        last = self._measure[-1] if len(self._measure) else None
-        if last is None or last.tag != "barline" or last.get("location") != location:
-            last = add(self._measure, "barline", location=location)
-        if fragment is not None:
-            last.attrib.update({k: v for k, v in fragment.items() if k != "location"})
-            is_repeat = fragment.find("repeat") is not None
-            for child in list(fragment):
-                old = last.find(str(child.tag)) if child.tag != "fermata" else None
-                if old is not None and is_repeat:
-                    remove(old)
-                if old is None or is_repeat:
-                    insert_in_order(last, child)
+            add_to_barline(self._measure, fragment, location)
 
     def _add_attributes(self, children: Sequence[_Element]) -> None:
         if children:
@@ -323,14 +305,14 @@ class PartWriter:
     def _ticks(self, duration: Fraction, rank: int = 0) -> int:
         """A length in divisions, which are changed first if they do not measure it."""
         ticks, remainder = divmod(duration.numerator * 4 * self._divisions, duration.denominator)
-        if remainder or ticks > _LARGEST:
+        if remainder or ticks > LARGEST_COUNT:
             self._divisions = self._enough_divisions(duration, rank)
             self._add_attributes([new("divisions", self._divisions)])
             return int(duration * 4 * self._divisions)
         return ticks
 
     def _enough_divisions(self, duration: Fraction, rank: int = 0) -> int:
-        if divisions := _divisions([duration]):
+        if divisions := fewest_divisions([duration]):
             return divisions
         place = counted_place(self._score, self._layout.voices[rank], self._index)
         raise RteditError(
@@ -363,25 +345,6 @@ def _is_alone(bar: PartBar, voice: VoiceBar) -> bool:
     )
 
 
-def _lengths(bar: PartBar) -> Iterable[Fraction]:
-    """All that the divisions of a bar must measure."""
-    yield bar.duration
-    for voice in bar.present:
-        yield from (figure.duration for figure in voice.written.figures)
-        for mark in voice.written.bar.marks:
-            yield mark.onset
-            if mark.offset.denominator <= _FINEST_OFFSET:
-                yield abs(mark.offset)
-
-
-def _divisions(durations: Iterable[Fraction]) -> int | None:
-    """The fewest parts of a quarter that measure all these, if all then fit in 31 bits."""
-    pairs = {duration.as_integer_ratio() for duration in durations}
-    distinct = [Fraction(4 * numerator, denominator) for numerator, denominator in pairs]
-    divisions = lcm(*(quarters.denominator for quarters in distinct))
-    return divisions if divisions * max([*distinct, Fraction(1)]) <= _LARGEST else None
-
-
 def _fraction(text: str) -> Fraction:
     if not re.fullmatch(r"-?[0-9]{1,40}(/[1-9][0-9]{0,39})?", text):
         raise RteditError(f"kept MusicXML has {quoted(text)} for a length")
@@ -394,10 +357,3 @@ def _join(direction: _Element, other: _Element) -> None:
             sound.attrib.update(child.attrib)
         else:
             insert_in_order(direction, child)
-
-
-def _remove_plain_barline(measure: _Element) -> None:
-    """The lack of a final barline is said by writing none."""
-    for style in measure.findall("barline[@location='right']/bar-style"):
-        barline = style.getparent()
-        remove(style if barline is None or len(barline) > 1 else barline)

@@ -1,0 +1,218 @@
+"""Gives dynamics, words and lines their shapes and their x. Stacking them gives their height."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import filterfalse
+from typing import NamedTuple
+
+from rtedit.engraving import line_shapes
+from rtedit.engraving.font import Font
+from rtedit.engraving.line_shapes import Reach
+from rtedit.engraving.mark_lines import Line
+from rtedit.engraving.note_signs import asked_side
+from rtedit.engraving.run_of_bars import BarKey, RunOfBars
+from rtedit.engraving.shapes import Role, bounds
+from rtedit.engraving.stacking import Item
+from rtedit.engraving.texts import mark_shapes, tempo_shapes
+from rtedit.notation.staff_notes import DOWN, UP
+from rtedit.rhythm import bar_marks as in_bar
+from rtedit.rhythm.marks import BarMark, Mark
+from rtedit.rhythm.note_marks import NoteDynamic
+from rtedit.rhythm.score import Tempo
+
+_MIDDLE_OF_LETTERS = -0.5
+
+
+class TempoAt(NamedTuple):
+    piece: int
+    time: Fraction
+    tempo: Tempo
+
+
+class MarkItems:
+    """The marks of a run of bars. Text that would pass the `right_edge` is moved back."""
+
+    def __init__(
+        self, run: RunOfBars, lines: Sequence[Line], font: Font, right_edge: float | None
+    ) -> None:
+        self._run = run
+        self._lines = lines
+        self._font = font
+        self._right_edge = right_edge
+
+    def lines_of(self, kind: type[Mark]) -> list[Line]:
+        return [line for line in self._lines if isinstance(line.start.mark, kind)]
+
+    def texts(self, kind: type[BarMark]) -> list[Item]:
+        items = []
+        for bar in self._run.bars.values():
+            sketch = bar.drawing.sketch
+            for mark in sketch.written.bar.marks:
+                time = mark.time_in(sketch.written.bar.duration) if isinstance(mark, kind) else None
+                at_end = time == sketch.written.bar.duration
+                if time is None or not self._run.holds(
+                    bar.key.piece, bar.onset + time, at_end=at_end
+                ):
+                    continue
+                if shapes := mark_shapes(mark, self._font):
+                    x, width = (
+                        self._run.x_of(bar.key.piece, bar.onset + time, at_end=at_end),
+                        bounds(shapes).right,
+                    )
+                    if at_end:
+                        x -= width + 0.3
+                    elif isinstance(mark, in_bar.Dynamic):
+                        x += 0.6 - min(width / 2, 1.5)
+                    elif mark.is_structural and not time:
+                        x = bar.x
+                    items.append(
+                        self._on_the_page(
+                            Item(bar.key, sketch.home, _side(mark), list(shapes)).moved(x)
+                        )
+                    )
+        return items
+
+    def _note_dynamics(self) -> Iterator[Item]:
+        for bar in self._run.bars.values():
+            sketch = bar.drawing.sketch
+            for index, x in bar.drawing.figures() if sketch.has_marks else ():
+                for mark in sketch.notes[index].marks:
+                    if isinstance(mark, NoteDynamic) and (own := mark_shapes(mark, self._font)):
+                        shapes = [
+                            shape._replace(path=sketch.written.figures[index].path) for shape in own
+                        ]
+                        yield Item(bar.key, sketch.home, asked_side(mark) or DOWN, shapes).moved(
+                            bar.x + x - 0.5
+                        )
+
+    def _on_the_page(self, item: Item) -> Item:
+        if self._right_edge is None:
+            return item
+        return item.moved(min(self._right_edge - item.box.right, 0))
+
+    def expression(self) -> list[Item]:
+        """Dynamics, words, hairpins and dashes. Those that begin together follow one another."""
+        items = [*self.texts(in_bar.Dynamic), *self._note_dynamics()]
+        for item in filterfalse(_is_heading, self.texts(in_bar.Words)):
+            before = [
+                each.box.right
+                for each in _in_the_way(items, item, item.box.left + 0.5)
+                if each.shapes[0].role == Role.DYNAMIC
+            ]
+            items.append(
+                self._on_the_page(item.moved(max(before) + 0.5 - item.box.left)) if before else item
+            )
+        for line in (*self.lines_of(in_bar.Hairpin), *self.lines_of(in_bar.Dashes)):
+            mark, reach = line.start.mark, self._run.reach(line)
+            if line.start is line.stop or not isinstance(mark, BarMark) or _is_a_stub(reach):
+                continue
+            item = Item(bar_of(line), line.start.staff, _side(mark), [])
+            left = reach.left
+            # A line that begins with "p cresc." must pass one after the other.
+            for ahead in (0.6, 0, 0):
+                passed = _in_the_way(items, item, left + ahead)
+                left = max([left, *(each.box.right + 0.5 for each in passed)])
+            right = min(
+                [
+                    reach.right - 0.6,
+                    *(each.box.left - 0.5 for each in _in_the_way(items, item, reach.right + 0.6)),
+                ]
+            )
+            if isinstance(mark, in_bar.Hairpin):
+                # With no room beside its neighbours, it keeps its length and goes outside them.
+                reach = (
+                    reach._replace(left=left, right=right)
+                    if right - left > 1.5
+                    else reach._replace(right=reach.right - 0.6)
+                )
+                shapes = line_shapes.hairpin(reach, crescendo=mark.crescendo)
+            else:
+                shapes = line_shapes.dashes(left, right)
+            items.append(
+                item._replace(
+                    shapes=[s.moved(0, _MIDDLE_OF_LETTERS)._replace(mark=mark) for s in shapes]
+                )
+            )
+        return items
+
+    def lines(self, kind: type[BarMark]) -> Iterator[Item]:
+        for line in self.lines_of(kind):
+            mark, stop, reach = line.start.mark, line.stop.mark, self._run.reach(line)
+            is_whole = line.start is not line.stop
+            if not isinstance(mark, BarMark) or _is_a_stub(reach):
+                continue
+            shorter = reach._replace(right=reach.right - (0.3 if line.stop.at_end else 0.8))
+            if isinstance(mark, in_bar.OctaveLine):
+                shapes = line_shapes.octave_line(shorter, mark, self._font)
+            elif isinstance(mark, in_bar.Pedal):
+                is_released = is_whole and isinstance(stop, in_bar.Pedal) and stop.edge == "stop"
+                shapes = line_shapes.pedal(shorter, mark, self._font, is_released=is_released)
+            elif isinstance(mark, in_bar.Ending):
+                has_hook = (
+                    isinstance(stop, in_bar.Ending)
+                    and is_whole
+                    and (stop.hook or stop.edge == "start")
+                )
+                shapes = line_shapes.ending(
+                    self._between_barlines(line, reach), mark, has_hook=has_hook
+                )
+            yield Item(
+                bar_of(line), line.start.staff, _side(mark), [s._replace(mark=mark) for s in shapes]
+            )
+
+    def _between_barlines(self, line: Line, reach: Reach) -> Reach:
+        left = self._run.barline_before(line.first, line.start) if reach.begins else reach.left
+        if line.start is line.stop:
+            bar = self._run.bars[bar_of(line)]
+            return reach._replace(left=left, right=bar.x + bar.drawing.width - 0.3)
+        right = self._run.barline_before(line.last, line.stop) if reach.ends else reach.right
+        return reach._replace(left=left + 0.1, right=right - 0.3)
+
+    def headings(self, tempos: Sequence[TempoAt]) -> list[Item]:
+        """Words such as "Allegro", and metronome marks, which follow words that begin with them."""
+        headings = [item for item in self.texts(in_bar.Words) if _is_heading(item)]
+        items = list(headings)
+        for piece, time, tempo in tempos:
+            bar = next(iter(self._run.bars))._replace(piece=piece)
+            item = Item(bar, 0, UP, tempo_shapes(tempo, self._font)).moved(
+                self._run.x_of(piece, time)
+            )
+            before = [
+                each.box.right + 1 for each in _in_the_way(headings, item, item.box.left + 0.5)
+            ]
+            items.append(
+                self._on_the_page(item.moved(max(before) - item.box.left) if before else item)
+            )
+        return items
+
+
+def bar_of(line: Line) -> BarKey:
+    """The bar in which a line begins."""
+    return BarKey(line.first, line.start.voice, line.start.offset)
+
+
+def _side(mark: BarMark) -> int:
+    return UP if in_bar.side_of(mark) == "above" else DOWN
+
+
+def _is_heading(item: Item) -> bool:
+    """Whether words are a tempo or the like, which stands outside the marks of expression."""
+    mark = item.shapes[0].mark
+    return isinstance(mark, in_bar.Words) and mark.bold and item.side == UP
+
+
+def _is_a_stub(reach: Reach) -> bool:
+    """Whether all that is left of a line is its stop, at the very start of a system."""
+    return not reach.begins and reach.right - reach.left < 1.1
+
+
+def _in_the_way(items: Iterable[Item], item: Item, x: float) -> Iterator[Item]:
+    """The items on the same side of the same staff that cover this x."""
+    return (
+        each
+        for each in items
+        if each.shapes
+        and each.is_beside(item)
+        and each.shapes[0].role != Role.LINE
+        and each.box.left - 0.3 <= x <= each.box.right + 0.3
+    )

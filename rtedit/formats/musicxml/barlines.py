@@ -1,0 +1,32 @@
+"""Gathers the marks that stand on a barline into its one element."""
+
+from lxml.etree import _Element
+
+from rtedit.formats.musicxml.elements import (
+    add,
+    insert_in_order,
+    remove,
+)
+
+
+def add_to_barline(measure: _Element, fragment: _Element | None, location: str) -> None:
+    """Marks on one barline share its element. Of two styles, a repeat sign's wins."""
+    last = measure[-1] if len(measure) else None
+    if last is None or last.tag != "barline" or last.get("location") != location:
+        last = add(measure, "barline", location=location)
+    if fragment is not None:
+        last.attrib.update({k: v for k, v in fragment.items() if k != "location"})
+        is_repeat = fragment.find("repeat") is not None
+        for child in list(fragment):
+            old = last.find(str(child.tag)) if child.tag != "fermata" else None
+            if old is not None and is_repeat:
+                remove(old)
+            if old is None or is_repeat:
+                insert_in_order(last, child)
+
+
+def remove_plain_barline(measure: _Element) -> None:
+    """The lack of a final barline is said by writing none."""
+    for style in measure.findall("barline[@location='right']/bar-style"):
+        barline = style.getparent()
+        remove(style if barline is None or len(barline) > 1 else barline)
