@@ -97,7 +97,7 @@ class MarkItems:
             before = [
                 each.box.right
                 for each in _in_the_way(items, item, item.box.left + 0.5)
-                if each.shapes[0].role == Role.DYNAMIC
+                if _is_continued(each)
             ]
             items.append(
                 self._on_the_page(item.moved(max(before) + 0.5 - item.box.left)) if before else item
@@ -199,6 +199,13 @@ def _is_heading(item: Item) -> bool:
     """Whether words are a tempo or the like, which stands outside the marks of expression."""
     mark = item.shapes[0].mark
     return isinstance(mark, in_bar.Words) and mark.bold and item.side == UP
+
+
+def _is_continued(item: Item) -> bool:
+    """Whether words go on after it, as they do after a dynamic or after "Lento (", on one line."""
+    shape = item.shapes[0]
+    is_open = isinstance(shape.mark, in_bar.Words) and shape.mark.text.rstrip().endswith("(")
+    return is_open or shape.role == Role.DYNAMIC
 
 
 def _is_a_stub(reach: Reach) -> bool:

@@ -69,9 +69,9 @@ class _PartWriter:
         numbers = bar_numbers([bar.present[0].written.bar for bar in bars])
         staves = [self._staff(index, bars, numbers) for index in range(len(layout.staves))]
         self._ends.sort(key=lambda each: each[0])
+        homes = {id(element): staff for staff in staves for element in staff.recurse()}
         for spanner in (*self._spanners, *marks_out.spanners_of(end for _, end in self._ends)):
-            homes = (s for s in staves if spanner.getFirst().getContextByClass("Part") is s)
-            next(homes, staves[0]).insert(0, spanner)
+            homes.get(id(spanner.getFirst()), staves[0]).insert(0, spanner)
         return staves
 
     def _staff(self, index: int, bars: list[PartBar], numbers: list[str]) -> Any:
