@@ -1,0 +1,93 @@
+"""Reads `printed-bars.jsonl`: rhythms as bare durations, with the spellings in which they are printed.
+
+One rhythm in three is held out, by a checksum of its text. Prices are fitted on the others alone,
+and figures are published on the held-out ones alone.
+"""
+
+import json
+import re
+import zlib
+from fractions import Fraction
+from typing import NamedTuple
+
+import rtedit
+from tests.support.outside import DATA
+
+_FIGURE = re.compile(r"(-?)(~?)(r?)(\w+)(\.*)(?:\*(\d+/\d+))?")
+_LONG_VALUES = {"breve": Fraction(2), "longa": Fraction(4)}
+
+
+class PrintedFigure(NamedTuple):
+    """A note (`n`), a tied note (`s`) or a rest (`r`). `scale` is 2/3 in a triplet."""
+
+    kind: str
+    base: Fraction
+    dots: int
+    scale: Fraction
+    is_beamed: bool
+    """Whether a beam reaches it from the figure before."""
+
+
+class PrintedRhythm(NamedTuple):
+    tree: str
+    counts: dict[str, int]
+    """How often each spelling is printed."""
+
+    @property
+    def bar(self):
+        return rtedit.parse(self.tree).voices[0].bars[0]
+
+    @property
+    def is_held_out(self):
+        return zlib.crc32(self.tree.encode()) % 3 == 0
+
+    @property
+    def is_in_an_odd_metre(self):
+        """Whether the bar counts 5, 7, 10, 11, 13 or the like: no multiple of 3 or power of 2."""
+        count = self.bar.signature.numerator
+        return count % 3 != 0 and count & (count - 1) != 0
+
+    @property
+    def spellings(self):
+        return {_parse(text): count for text, count in self.counts.items()}
+
+    @property
+    def commonest_spellings(self):
+        most = max(self.counts.values())
+        return [spelling for spelling, count in self.spellings.items() if count == most]
+
+
+def printed_rhythms(*, held_out):
+    lines = (DATA / "printed-bars.jsonl").read_text().splitlines()
+    rhythms = (PrintedRhythm(each["tree"], each["printed"]) for each in map(json.loads, lines))
+    return [each for each in rhythms if each.is_held_out == held_out]
+
+
+def spelling_of(written):
+    """Describe one of rtedit's written bars as the data describes a printed one."""
+    return tuple(
+        PrintedFigure(
+            "r" if figure.sound is None else "s" if figure.tied_from else "n",
+            figure.value.base,
+            figure.value.dots,
+            figure.duration / figure.value.duration,
+            figure.beams[:1] in (("continue",), ("end",)),
+        )
+        for figure in written.figures
+    )
+
+
+def without_beams(spelling):
+    return tuple(figure._replace(is_beamed=False) for figure in spelling)
+
+
+def _parse(text):
+    figures = []
+    for word in text.split():
+        beam, tie, rest, value, dots, scale = _FIGURE.fullmatch(word).groups()
+        kind = "r" if rest else "s" if tie else "n"
+        base = _LONG_VALUES.get(value) or Fraction(1, int(value))
+        # The data marks some of the rests under a beam and not others, so only notes count.
+        is_beamed = bool(beam) and not rest
+        figures.append(PrintedFigure(kind, base, len(dots), Fraction(scale or 1), is_beamed))
+    return tuple(figures)
