@@ -13,9 +13,10 @@ from rtedit.formats.tree_text import reader, writer
 from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection
 from rtedit.search import restyle as _restyle
-from rtedit.search.obstacles import rejections
-from rtedit.search.offers import offers
+from rtedit.search.obstacles import why_none_was_found
+from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
+from rtedit.search.review import findings, rejections
 from rtedit.styles.library import load_style, style_of
 from rtedit.styles.style import Style
 
@@ -48,23 +49,48 @@ def tree_text(music: Score | Bar) -> str:
 def suggest(
     score: Score, *, voice: int = 0, bar: int = 0, style: StyleChoice = None
 ) -> Iterator[Bar]:
-    """The notations of one bar, best first. There are many, so take only those that you need."""
+    """The notations of one bar: the real choices first, and then those that are needlessly cut.
+
+    There are many, so take only those that you need. A search that reaches its limit before it has
+    found any gives a warning.
+    """
     passage = Passage.of(score, selection_of(score, voice, bar))
-    return (offer.bar for offer in offers(passage, chosen_style(score, style)))
+    return _bars_found(Search(passage, chosen_style(score, style)))
 
 
-def restyle(score: Score, *, style: StyleChoice = None) -> Score:
-    """Every bar in its best notation. One that nothing fits is left as it is, with a warning."""
-    result = _restyle.restyle(score, chosen_style(score, style))
+def _bars_found(search: Search) -> Iterator[Bar]:
+    offer = None
+    for offer in search:
+        yield offer.bar
+    if offer is None and search.has_spent_its_budget:
+        with _warning() as warn:
+            warn(why_none_was_found(search))
+
+
+def restyle(score: Score, *, style: StyleChoice = None, gentle: bool = False) -> Score:
+    """Every bar in its best notation. One for which none is found stays, with a warning.
+
+    If `gentle`, only the bars change that the style rejects or that have a much better notation.
+    """
+    result = _restyle.restyle(score, chosen_style(score, style), gentle=gentle)
     with _warning() as warn:
         for remark in _restyle.remarks_on(result):
             warn(remark)
     return result.score
 
 
-def check(score: Score, *, style: StyleChoice = None) -> dict[tuple[int, int], tuple[str, ...]]:
-    """Why the style rejects each bar that it does, by the indices of the voice and the bar."""
-    return {(voice, bar): why for voice, bar, why in rejections(score, chosen_style(score, style))}
+def check(
+    score: Score, *, style: StyleChoice = None, advice: bool = False
+) -> dict[tuple[int, int], tuple[str, ...]]:
+    """Why the style rejects each bar that it does, by the indices of the voice and the bar.
+
+    With `advice`, the bars that have a much better notation are listed too.
+    """
+    found = (findings if advice else rejections)(score, chosen_style(score, style))
+    return {
+        (place.voice, place.bar): finding.reasons if finding.is_rejected else (str(finding),)
+        for place, finding in found
+    }
 
 
 def from_music21(stream: Any) -> Score:

@@ -11,15 +11,16 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError, Warn, blaming
 from rtedit.cli.messages import tell, warn
+from rtedit.cli.tasks import Report
 from rtedit.formats.table import NATIVE, WRITABLE, format_of
 from rtedit.styles.library import load_style
 
-Task = Callable[[Path, Path | None, Namespace, Warn], list[str]]
-"""Takes a file, where to write, the options and a `Warn`. Gives the lines to print."""
+Task = Callable[[Path, Path | None, Namespace, Warn], Report]
+"""Takes a file, where to write, the options and a `Warn`."""
 
 
 class _Outcome(NamedTuple):
-    lines: Sequence[str] = ()
+    report: Report = Report()
     remarks: Sequence[str] = ()
     fault: str | None = None
 
@@ -58,24 +59,24 @@ def in_folder(inputs: Sequence[Path], folder: Path, suffix: str | None) -> list[
 def for_each_file(task: Task, options: Namespace, outputs: Sequence[Path] | None) -> int:
     if options.style:
         load_style(options.style)  # A fault here would be every file's.
-    inputs, faults, printed = options.inputs, list[str](), False
+    inputs, faults, failed = options.inputs, list[str](), False
     shows_progress = len(inputs) > 1 and sys.stderr.isatty()
     for done, outcome in enumerate(_outcomes(task, options, outputs or [None] * len(inputs)), 1):
         if shows_progress:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
-        for line in outcome.lines:
+        for line in outcome.report.lines:
             print(line, flush=shows_progress)
         for remark in outcome.remarks:
             warn(remark)
         faults += filter(None, [outcome.fault])
-        printed = printed or bool(outcome.lines)
+        failed = failed or outcome.report.fails
         if shows_progress and done < len(inputs):
             print(f"{done} of {len(inputs)} files", end="", file=sys.stderr, flush=True)
     if faults and len(inputs) > 1:
         tell(f"{len(faults)} of {len(inputs)} files failed:")
     for fault in faults:
         tell(fault)
-    return int(bool(faults) or (printed and getattr(options, "strict", False)))
+    return int(bool(faults) or failed)
 
 
 def _outcomes(task: Task, options: Namespace, outputs: Sequence[Path | None]) -> Iterator[_Outcome]:

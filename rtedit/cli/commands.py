@@ -2,7 +2,7 @@
 
 import json
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -37,8 +37,8 @@ from rtedit.generate.recipes import generate, load_recipe
 from rtedit.rhythm.sounding import events
 from rtedit.search.equivalents import equivalents
 from rtedit.search.learning import learn_style
-from rtedit.search.obstacles import obstacle
-from rtedit.search.offers import offers
+from rtedit.search.obstacles import why_none_was_found
+from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
 from rtedit.styles.files import SUFFIX
 from rtedit.terms.derivation import derivation
@@ -99,24 +99,39 @@ def _suggest(options: Namespace) -> None:
     style = chosen_style(score, options.style)
     with blaming(options.input):
         passage = Passage.of(score, selection_of(score, options.voice - 1, options.bar - 1))
-        found = list(islice(offers(passage, style), options.n))
-        if not found:
-            why = obstacle(passage, style)
-            raise RteditError(
-                f"bar {options.bar}: nothing fits the style {quoted(style.name)}: {why}"
-            )
-    for offer in found:
-        print(bar_text(offer.bar))
+        search = Search(passage, style)
+        # Tree text has no way to write a duplet, so two cards may have one text.
+        texts = list(islice(_distinct(bar_text(offer.bar) for offer in search), options.n))
+        if not texts:
+            raise RteditError(f"bar {options.bar}: {why_none_was_found(search)}")
+    for text in texts:
+        print(text)
+    if len(texts) < options.n and search.has_spent_its_budget:
+        warn(f"{options.input}: the search reached its limit; there may be more notations")
 
 
-@command("restyle", "Respell every bar with its best notation.", *MANY_FILES, STYLE)
+def _distinct(texts: Iterable[str]) -> Iterator[str]:
+    seen = set()
+    for text in texts:
+        if text not in seen:
+            seen.add(text)
+            yield text
+
+
+@command(
+    "restyle",
+    "Respell every bar with its best notation.",
+    *MANY_FILES,
+    STYLE,
+    argument("--gentle", action="store_true", help="change only the bars that check lists"),
+)
 def _restyle(options: Namespace) -> int:
     return for_each_file(tasks.restyle, options, outputs_of(options))
 
 
 @command(
     "check",
-    "List the bars that a style rejects, and why.",
+    "List the bars that a style rejects, or that have a much better notation.",
     INPUTS,
     STYLE,
     argument("--strict", action="store_true", help="exit with 1 if any bar is rejected"),

@@ -1,7 +1,9 @@
 """What is done to each of many files. These run in other processes, so they print nothing."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from rtedit._api import chosen_style
 from rtedit._errors import Warn, blaming
@@ -11,36 +13,43 @@ from rtedit.formats.table import MIDI, format_of, read_score, write_score
 from rtedit.rhythm.score import Score, counted_place
 from rtedit.scoring.timeline import read_beats
 from rtedit.search import restyle as restyling
-from rtedit.search.obstacles import rejections
+from rtedit.search.review import findings
 from rtedit.styles.library import load_style
 
 
-def convert(source: Path, target: Path | None, options: Namespace, warn: Warn) -> list[str]:
+class Report(NamedTuple):
+    """The lines to print for one file, and whether the command `fails` because of it."""
+
+    lines: Sequence[str] = ()
+    fails: bool = False
+
+
+def convert(source: Path, target: Path | None, options: Namespace, warn: Warn) -> Report:
     assert target
     write_score(_read_with_options(source, options, warn), target, warn)
-    return []
+    return Report()
 
 
-def restyle(source: Path, target: Path | None, options: Namespace, warn: Warn) -> list[str]:
+def restyle(source: Path, target: Path | None, options: Namespace, warn: Warn) -> Report:
     assert target
     score = read_score(source, warn)
-    result = restyling.restyle(score, chosen_style(score, options.style))
+    result = restyling.restyle(score, chosen_style(score, options.style), gentle=options.gentle)
     for remark in restyling.remarks_on(result):
         warn(f"{source}: {remark}")
     write_score(result.score, target, warn)
-    return []
+    return Report()
 
 
-def check(source: Path, target: Path | None, options: Namespace, warn: Warn) -> list[str]:
+def check(source: Path, target: Path | None, options: Namespace, warn: Warn) -> Report:
     score = read_score(source, warn)
-    lines = [
-        f"{counted_place(score, voice, bar)}: {'; '.join(reasons)}"
-        for voice, bar, reasons in rejections(score, chosen_style(score, options.style))
-    ]
+    found = list(findings(score, chosen_style(score, options.style)))
+    lines = [f"{counted_place(score, at.voice, at.bar)}: {finding}" for at, finding in found]
     if target:
         with blaming(target):
             write_atomically(target, "".join(f"{line}\n" for line in lines).encode())
-    return [f"{source}: {line}" for line in lines] if len(options.inputs) > 1 else lines
+    if len(options.inputs) > 1:
+        lines = [f"{source}: {line}" for line in lines]
+    return Report(lines, options.strict and any(finding.is_rejected for _, finding in found))
 
 
 def _read_with_options(source: Path, options: Namespace, warn: Warn) -> Score:

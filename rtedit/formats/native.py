@@ -79,6 +79,7 @@ def _bar_data(bar: Bar) -> dict[str, object]:
         "pickup": bar.pickup,
         "closing_graces": list(map(_sound_data, bar.closing_graces)),
         "time_symbol": bar.time_symbol,
+        "grouping": bar.grouping,
         "marks": marks_data(bar.marks),
         "beamings": [[path, number_data(onset), beams] for path, onset, beams in bar.beamings],
         "take": bar.take and bar.take._asdict(),
@@ -216,6 +217,7 @@ def _bar(data: Json) -> Bar:
         "closing_graces",
         "marks",
         "time_symbol",
+        "grouping",
         "take",
         "beamings",
     )
@@ -228,6 +230,7 @@ def _bar(data: Json) -> Bar:
             closing_graces=_graces(data.get("closing_graces", [])),
             marks=read_marks(data["marks"], BarMark) if "marks" in data else (),
             time_symbol=data["time_symbol"].choice(TimeSymbol) if "time_symbol" in data else None,
+            grouping=tuple(count.of(int) for count in data.get("grouping", []).items()) or None,
             take=_take(data["take"]) if "take" in data else None,
             beamings=tuple(map(_beaming, data.get("beamings", []).items())),
         )

@@ -38,6 +38,14 @@ class Cargo(Protocol):
     def dropped(self, score: Score, place: Selection, *, copy: bool) -> Edited: ...
 
 
+class SideEffect(Protocol):
+    """Something outside the score that an edit changes, and that Undo must change back."""
+
+    def redo(self) -> None: ...
+
+    def undo(self) -> None: ...
+
+
 class Document(QObject):
     changed = Signal()
     """The score or the selection, or what is previewed in their place."""
@@ -139,7 +147,13 @@ class Document(QObject):
         self._jobs.attempt(lambda: edit(score, selection), finish, label, self.notice.emit)
 
     def apply(
-        self, label: str, edited: Edited, term: Term | None = None, gesture: object = None
+        self,
+        label: str,
+        edited: Edited,
+        term: Term | None = None,
+        gesture: object = None,
+        *,
+        side_effect: SideEffect | None = None,
     ) -> None:
         """Successive edits with the same `gesture` are one step of the history."""
         after = State(*edited, term)
@@ -152,7 +166,7 @@ class Document(QObject):
                 )
             )
         else:
-            self.history.push(_Step(label, self._state, after, self._restore, gesture))
+            self.history.push(_Step(label, self._state, after, self._restore, gesture, side_effect))
 
     def preview(self, edit: Edit | None, failed: Callable[[str], object] = lambda _: None) -> None:
         """Show what an edit would do, or with None go back to the score itself."""
@@ -202,14 +216,20 @@ class _Step(QUndoCommand):
         after: State,
         restore: Callable[[State], None],
         gesture: object,
+        side_effect: SideEffect | None,
     ) -> None:
         super().__init__(label)
         self._before, self._after, self._restore, self._gesture = before, after, restore, gesture
+        self._side_effect = side_effect
 
     def undo(self) -> None:
+        if self._side_effect:
+            self._side_effect.undo()
         self._restore(self._before)
 
     def redo(self) -> None:
+        if self._side_effect:
+            self._side_effect.redo()
         self._restore(self._after)
 
     def id(self) -> int:

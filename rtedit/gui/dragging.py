@@ -12,6 +12,7 @@ from rtedit.rhythm.edits import divide_as
 from rtedit.rhythm.excerpts import move
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.signature import Grouping
 from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.timing import placed_nodes
 from rtedit.rhythm.tree import Node
@@ -28,6 +29,7 @@ class CardCargo(NamedTuple):
     origin: Selection
     passage: Passage
     nodes: tuple[Node, ...]
+    grouping: Grouping
     label: str = "Respell"
 
     def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]:
@@ -36,7 +38,7 @@ class CardCargo(NamedTuple):
         return [self.origin, *found] if is_home and self.origin not in found else found
 
     def dropped(self, score: Score, place: Selection, *, copy: bool = False) -> Edited:
-        return respell(score, place, self.nodes)
+        return respell(score, place, self.nodes, self.grouping)
 
 
 class CellCargo(NamedTuple):

@@ -5,6 +5,7 @@ from time import monotonic
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 
+from rtedit.gui.canvas.reviews import finding_text
 from rtedit.gui.canvas.stage import Stage
 from rtedit.gui.jobs import Job, Jobs
 from rtedit.gui.widgets import Label, button, row, sentence
@@ -12,7 +13,6 @@ from rtedit.rhythm.ensemble import printed_number, voice_titles
 from rtedit.rhythm.mark_selection import mark_name
 from rtedit.rhythm.score import duration_of
 from rtedit.rhythm.selection import selected_bar, time_span
-from rtedit.styles.verdict import cached_objections
 
 _NOTICE_MILLISECONDS = 8000
 _QUIET_SECONDS = 0.3
@@ -26,7 +26,7 @@ class Status(QStatusBar):
         self.cancel = button("Cancel", self._cancel)
         self._stage = stage
         self._jobs = jobs
-        self._objection = ""
+        self._finding = ""
         self._title = Label()
         self._bar = QProgressBar(textVisible=False)
         self._bar.setFixedSize(140, 12)
@@ -45,6 +45,7 @@ class Status(QStatusBar):
         self._ticker.timeout.connect(self._show_progress)
         jobs.changed.connect(self._ticker.start)
         stage.changed.connect(self._inspect)
+        stage.reviews.changed.connect(self._inspect)
         stage.document.notice.connect(self.notify)
         self._inspect()
 
@@ -70,12 +71,11 @@ class Status(QStatusBar):
         ]
         self.inspector.setText("   ·   ".join(filter(None, parts)) + "  ")
         _, placed = next(stage.sheet.find(selection.voice, selection.bar))
-        reasons = cached_objections(placed.drawing.written, stage.document.style)
-        if self.currentMessage() == self._objection:
+        if self.currentMessage() == self._finding:
             self.clearMessage()
-        self._objection = f"Against the style: {'; '.join(reasons)}" if reasons else ""
-        if reasons and not self.currentMessage():
-            self.showMessage(self._objection)
+        self._finding = finding_text(stage.reviews.finding(placed))
+        if self._finding and not self.currentMessage():
+            self.showMessage(self._finding)
 
     def _slow_jobs(self) -> list[Job]:
         running = self._jobs.running

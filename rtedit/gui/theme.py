@@ -11,8 +11,8 @@ THEMES = ("System", "Light", "Dark")
 # Okabe and Ito's hues, which stay apart for colour-blind eyes.
 _DEPTHS_ON_LIGHT = ("#4b5563", "#0072b2", "#00875f", "#c45400", "#a8488a", "#8a7400")
 _DEPTHS_ON_DARK = ("#aab2c0", "#56b4e9", "#35c79b", "#f0a030", "#e08fc0", "#e3d74a")
-_SIGNALS_ON_LIGHT = ("#0b62d6", "#8a3ffc", "#12924a", "#c62828")
-_SIGNALS_ON_DARK = ("#6cb6ff", "#d2a8ff", "#4ad07f", "#ff7b72")
+_SIGNALS_ON_LIGHT = ("#0b62d6", "#8a3ffc", "#12924a", "#c62828", "#c77700")
+_SIGNALS_ON_DARK = ("#6cb6ff", "#d2a8ff", "#4ad07f", "#ff7b72", "#f0b840")
 
 
 class Colours(NamedTuple):
@@ -24,6 +24,7 @@ class Colours(NamedTuple):
     preview: QColor
     target: QColor
     fault: QColor
+    caution: QColor
     depths: tuple[str, ...]
 
     def depth(self, level: int) -> QColor:
@@ -33,9 +34,11 @@ class Colours(NamedTuple):
 def colours(palette: QPalette) -> Colours:
     paper, ink = palette.color(QPalette.ColorRole.Base), palette.color(QPalette.ColorRole.Text)
     dark = paper.lightness() < 128
-    accent, preview, target, fault = map(QColor, _SIGNALS_ON_DARK if dark else _SIGNALS_ON_LIGHT)
+    signals = _SIGNALS_ON_DARK if dark else _SIGNALS_ON_LIGHT
+    accent, preview, target, fault, caution = map(QColor, signals)
     desk, depths = paper.darker(150 if dark else 118), _DEPTHS_ON_DARK if dark else _DEPTHS_ON_LIGHT
-    return Colours(paper, desk, ink, tinted(ink, 0.62), accent, preview, target, fault, depths)
+    faint = tinted(ink, 0.62)
+    return Colours(paper, desk, ink, faint, accent, preview, target, fault, caution, depths)
 
 
 def tinted(colour: QColor, opacity: float) -> QColor:

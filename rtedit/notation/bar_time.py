@@ -5,8 +5,9 @@ from functools import lru_cache
 from itertools import accumulate
 
 from rtedit.notation.values import odd_part, power_below
+from rtedit.rhythm.grouping import beats_of
 from rtedit.rhythm.score import Bar
-from rtedit.rhythm.signature import Signature, beats, symbolic_unit
+from rtedit.rhythm.signature import Signature, symbolic_unit
 
 
 def bar_scale(bar: Bar) -> Fraction:
@@ -37,4 +38,4 @@ def upbeat_offset(bar: Bar) -> Fraction:
 def beat_ends(bar: Bar) -> set[Fraction]:
     """In written time from the bar's start."""
     unit, missing = symbolic_unit(bar.signature), upbeat_offset(bar)
-    return {count * unit - missing for count in accumulate(beats(bar.signature))}
+    return {count * unit - missing for count in accumulate(beats_of(bar))}

@@ -1,16 +1,19 @@
 """One pass down a bar's tree, which finds its values, its tuplets, and where beams must break."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 from rtedit.notation.bar_time import bar_scale, beat_ends, upbeat_offset, written_duration
 from rtedit.notation.figures import Tuplet
 from rtedit.notation.spans import Span, shared_out, span_of
-from rtedit.notation.values import Value
+from rtedit.notation.values import Value, lengths_by_groups
+from rtedit.rhythm.grouping import grouping_of
 from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.score import Bar
-from rtedit.rhythm.signature import Signature, symbolic_unit
+from rtedit.rhythm.signature import Grouping, Signature, can_be_regrouped, symbolic_unit
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.timing import sounding
 from rtedit.rhythm.tree import Group, Leaf, Path, Rest, Tie, proportions
@@ -49,7 +52,11 @@ class Pen:
         """How many beams may reach each draft from the one before."""
         self.tuplets: list[Tuplet] = []
         self._held = held
-        span, missing, self._beats = _frame(bar.signature, bar.length, bar.pickup)
+        span, missing, self._beats, self._groups = _frame(
+            bar.signature, bar.length, bar.pickup, grouping_of(bar)
+        )
+        if len(bar.children) == 1 and not (bar.grouping or len(bar.signature.counts) > 1):
+            self._groups = ()  # One long note has no grouping to show, unless it is told one.
         self._write(bar.tree, (), span, (missing,), 0, 0)
         if not bar.length and (not self.tuplets or self.tuplets[0].path):
             self._join_plain_eighths(bar.signature)
@@ -61,6 +68,7 @@ class Pen:
         ratio, unit, spans, offsets = shared_out(span, weights, group.ratio)
         first, slot = len(self.drafts), len(self.tuplets)
         origin, by_metre = () if ratio else origin, not path and not ratio
+        inner_depth = depth + 1 if ratio else depth
         for index, child in enumerate(group.children):
             share, own = spans[index], (*origin, offsets[index])
             if index and by_metre and own[-1] in self._beats:
@@ -68,23 +76,37 @@ class Pen:
             if isinstance(child, Group):
                 limit = _beams_at_edge(child, share, share if by_metre else unit)
                 before = min(before, limit) if index else before
-                self._write(child, (*path, index), share, own, before, depth + bool(ratio))
+                self._write(child, (*path, index), share, own, before, inner_depth)
                 before = limit
             else:
-                self._write_leaf(child, (*path, index), share, own, before)
+                pieces = self._cut_at_groups(child, share, own) if not inner_depth else (share,)
+                self._write_leaf(child, (*path, index), pieces, own, before)
                 before = UNBROKEN
         if ratio:
             self.tuplets.insert(slot, Tuplet(path, ratio, first, len(self.drafts) - 1, depth))
 
-    def _write_leaf(self, leaf: Leaf, path: Path, span: Span, at: _Offsets, limit: int) -> None:
+    def _cut_at_groups(self, leaf: Leaf, span: Span, at: _Offsets) -> Sequence[Span]:
+        """Cut a leaf that needs several values anyway at the groups of an odd metre."""
+        if not self._groups or len(span.values) == 1:
+            return (span,)
+        is_rest = sounding(leaf, self._held) is None
+        lengths = lengths_by_groups(sum(at, Fraction(0)), span.written, self._groups, is_rest)
+        return [span_of(length, span.scale, span.symbolic_unit) for length in lengths]
+
+    def _write_leaf(
+        self, leaf: Leaf, path: Path, pieces: Sequence[Span], at: _Offsets, limit: int
+    ) -> None:
         self._held = sound = sounding(leaf, self._held)
         graces, tied = leaf.graces, isinstance(leaf, Tie)
-        for value, duration, written in span.values:
-            self.drafts.append(
-                Draft(path, duration, value, sound, graces, tied and bool(sound), at, leaf.marks)
-            )
-            self.limits.append(limit)
-            graces, tied, at, limit = (), True, (*at, written), UNBROKEN
+        for piece in pieces:
+            for value, duration, written in piece.values:
+                is_held = tied and bool(sound)
+                self.drafts.append(
+                    Draft(path, duration, value, sound, graces, is_held, at, leaf.marks)
+                )
+                self.limits.append(limit)
+                graces, tied, at, limit = (), True, (*at, written), UNBROKEN
+            limit = 0
 
     def _join_plain_eighths(self, signature: Signature) -> None:
         """Let ungrouped eighths share a beam across beats, where custom has it so."""
@@ -104,11 +126,19 @@ def _is_plain_eighth(draft: Draft) -> bool:
 
 @lru_cache(maxsize=256)
 def _frame(
-    signature: Signature, length: Fraction | None, pickup: bool
-) -> tuple[Span, Fraction, set[Fraction]]:
-    """A bar's span, the written time that it lacks at its start, and where its beats end."""
-    bar, unit = Bar(signature, (Rest(1),), length=length, pickup=pickup), symbolic_unit(signature)
-    return span_of(written_duration(bar), bar_scale(bar), unit), upbeat_offset(bar), beat_ends(bar)
+    signature: Signature, length: Fraction | None, pickup: bool, grouping: Grouping
+) -> tuple[Span, Fraction, set[Fraction], tuple[Fraction, ...]]:
+    """A bar's span, the written time that it lacks at its start, and where its beats end.
+
+    The last item has the edges of an odd metre's groups, counted from the start of a full bar.
+    """
+    stated = grouping if can_be_regrouped(signature) else None
+    bar = Bar(signature, (Rest(1),), length=length, pickup=pickup, grouping=stated)
+    unit = symbolic_unit(signature)
+    is_odd = len(set(grouping)) > 1
+    edges = tuple(unit * count for count in accumulate(grouping, initial=0)) if is_odd else ()
+    span = span_of(written_duration(bar), bar_scale(bar), unit)
+    return span, upbeat_offset(bar), beat_ends(bar), edges
 
 
 def _beams_at_edge(group: Group, share: Span, unit: Span) -> int:

@@ -1,5 +1,6 @@
 """Note values: which durations one head can show, and how the others are tied together."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -57,6 +58,30 @@ def tied_values(written: Fraction) -> tuple[Value, ...]:
         values.append(Value(base, dots) if base <= LONGA else Value(LONGA))
         written -= values[-1].duration
     return tuple(values)
+
+
+def lengths_by_groups(
+    start: Fraction, length: Fraction, edges: Sequence[Fraction], is_rest: bool
+) -> list[Fraction]:
+    """Cut a long note or rest where it crosses the `edges` of a metre's groups.
+
+    Whole groups stay together where one value shows them, with a dot if it is a note's. So seven
+    eighths in 2+2+3 are a half and a dotted quarter.
+    """
+    end = start + length
+    cuts = [*(edge for edge in edges if start < edge < end), end]
+    plain = (1,) if is_rest else (1, 3)
+    lengths = []
+    while start < end:
+        reached = [
+            cut
+            for cut in cuts
+            if start in edges and cut in edges and odd_part((cut - start).numerator) in plain
+        ]
+        cut = max(reached, default=cuts[0])
+        lengths.append(cut - start)
+        start, cuts = cut, cuts[cuts.index(cut) + 1 :]
+    return lengths
 
 
 def metronome_mark(tempo: Tempo) -> tuple[Value, Fraction]:

@@ -16,7 +16,7 @@ from rtedit.rhythm.pitching import likely_sound
 from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice, stretching
 from rtedit.rhythm.score import Bar, Score, Voice, duration_of, resized
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times, time_span
-from rtedit.rhythm.signature import Signature, beats
+from rtedit.rhythm.signature import Grouping, Signature, beats
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.timing import placed_nodes
@@ -30,7 +30,7 @@ def add_bar(
     beside = selection.bars[0 if before else -1]
     place = Selection(selection.voice, beside if before else beside + 1, count=0)
     model = score.voices[selection.voice].bars[beside]
-    bar = bar_of_beats(model.signature, likely_sound(score, place))
+    bar = bar_of_beats(model.signature, likely_sound(score, place), model.grouping)
     return insert_bars(
         score, place, [replace(bar, time_symbol=model.time_symbol)], whole_score=whole_score
     )
@@ -49,8 +49,11 @@ def insert_bars(
     return Edited(splice(score, time, time, new), replace(place, count=len(bars)))
 
 
-def bar_of_beats(signature: Signature, sound: Sound = PLAIN_SOUND) -> Bar:
-    return Bar(signature, tuple(Note(count, sound) for count in beats(signature)))
+def bar_of_beats(
+    signature: Signature, sound: Sound = PLAIN_SOUND, grouping: Grouping | None = None
+) -> Bar:
+    notes = tuple(Note(count, sound) for count in beats(signature, grouping))
+    return Bar(signature, notes, grouping=grouping)
 
 
 def remove_bars(score: Score, selection: Selection, *, whole_score: bool = True) -> Edited:

@@ -51,7 +51,7 @@ def barred(
     The bars have the signatures, lengths and marks of `moulds`, and then the last signature. A rest
     fills the last one.
     """
-    usual = silent_bar(moulds[-1].signature)
+    usual = replace(silent_bar(moulds[-1].signature), grouping=moulds[-1].grouping)
     if total_weight(run) > MAX_BARS * usual.duration + duration_of(moulds):
         raise RteditError(f"these durations fill more bars than the limit of {MAX_BARS}")
     coming = chain(moulds, repeat(usual))

@@ -13,7 +13,7 @@ from rtedit.rhythm.appearance import Appearance, Clef, TimeSymbol
 from rtedit.rhythm.bar_marks import BarNumber
 from rtedit.rhythm.marks import BarMark, first_of
 from rtedit.rhythm.parts import Part
-from rtedit.rhythm.signature import MAX_NUMBER, Signature
+from rtedit.rhythm.signature import MAX_NUMBER, Grouping, Signature, check_grouping
 from rtedit.rhythm.sound import NO_TRANSPOSITION, Sound, Transposition
 from rtedit.rhythm.tree import MAX_PARTS, Group, Node, Path
 
@@ -46,7 +46,8 @@ class Bar:
 
     A `pickup` counts its beats back from its end. `closing_graces` precede the barline.
     `marks` are kept in the order of their onsets, and `time_symbol` is printed in place of the
-    signature's numbers. `take` and `beamings` are private.
+    signature's numbers. `grouping` says how a bar such as 7/8 is counted, for instance (3, 2, 2);
+    without one, the tree suggests it. `take` and `beamings` are private.
     """
 
     signature: Signature
@@ -57,6 +58,7 @@ class Bar:
     closing_graces: tuple[Sound, ...] = ()
     marks: tuple[BarMark, ...] = ()
     time_symbol: TimeSymbol | None = None
+    grouping: Grouping | None = None
     take: Take | None = field(default=None, repr=False)
     beamings: tuple[Beaming, ...] = field(default=(), repr=False)
     tree: Group = field(init=False, repr=False, compare=False)
@@ -69,6 +71,9 @@ class Bar:
             0 < self.length <= MAX_NUMBER and self.length.denominator <= MAX_PARTS
         ):
             raise RteditError(f"a bar lasts more than nothing and at most {MAX_NUMBER} whole notes")
+        if self.grouping is not None:
+            object.__setattr__(self, "grouping", tuple(self.grouping))
+            check_grouping(self.grouping, self.signature)
         object.__setattr__(self, "tree", Group(1, self.children))
         object.__setattr__(self, "children", self.tree.children)
         if self.marks != ():
@@ -123,6 +128,7 @@ def blank_like(bar: Bar, children: Sequence[Node]) -> Bar:
         length=bar.length,
         pickup=bar.pickup,
         time_symbol=bar.time_symbol,
+        grouping=bar.grouping,
     )
 
 
@@ -135,6 +141,7 @@ def resized(bar: Bar, signature: Signature, length: Fraction | None = None) -> B
         length=length,
         pickup=bar.pickup and length is not None,
         time_symbol=bar.time_symbol if signature == bar.signature else None,
+        grouping=bar.grouping if signature.counts == bar.signature.counts else None,
         marks=tuple(
             replace(m, onset=m.onset * factor, offset=m.offset * factor) for m in bar.marks
         ),

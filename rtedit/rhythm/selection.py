@@ -128,3 +128,8 @@ def neighbour(score: Score, selection: Selection, step: int) -> Selection:
             return selection.at((bar, *nearest[: None if from_leaf else len(selection.path)]))
         address.pop()
     return selection
+
+
+def every_bar(score: Score) -> list[Selection]:
+    voices = enumerate(score.voices)
+    return [Selection(index, bar) for index, voice in voices for bar in range(len(voice.bars))]

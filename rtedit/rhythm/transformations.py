@@ -49,7 +49,10 @@ def _backwards(voice: Voice) -> Voice:
     roles = (leaf for run in reversed(runs) for leaf in run)
     bars = (
         replace(
-            bar, children=_rearranged(bar.children, reversed), pickup=bool(bar.length) != bar.pickup
+            bar,
+            children=_rearranged(bar.children, reversed),
+            pickup=bool(bar.length) != bar.pickup,
+            grouping=bar.grouping and bar.grouping[::-1],
         )
         for bar in reversed(voice.bars)
     )

@@ -17,12 +17,13 @@ from rtedit.notation.beams import passing
 from rtedit.notation.drafts import Pen
 from rtedit.notation.ratios import division
 from rtedit.notation.values import is_power_of_two, odd_part, power_below, tied_values
+from rtedit.rhythm.grouping import Evidence, Span, grouping_of, likeliest_grouping
 from rtedit.rhythm.score import Bar, Beaming
-from rtedit.rhythm.signature import Signature, symbolic_unit
+from rtedit.rhythm.signature import Grouping, Signature, can_be_regrouped, symbolic_unit
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.tree import Group, Leaf, Node, whole_numbers
 from rtedit.terms.conversion import LEAF_OF_SYMBOL
-from rtedit.terms.term import REST
+from rtedit.terms.term import REST, TIE
 
 _Numbers = tuple[int, int]
 
@@ -57,12 +58,35 @@ class _Irregular(Exception):
 @lru_cache(maxsize=4096)
 def plain_bar(mould: Bar, items: tuple[Item, ...], is_beamed: bool) -> Bar | None:
     """The bar with a leaf for each item, or None if the items are not whole notation."""
+    grouping = _grouping_shown(mould, items)
     try:
-        bar = _Builder(mould, items).bar()
+        bar = _Builder(replace(mould, grouping=grouping) if grouping else mould, items).bar()
     except _Irregular:
         return None
+    if grouping and grouping_of(unstated := replace(bar, grouping=None)) == grouping:
+        bar = unstated
     beamings = tuple(_beamings(bar, items)) if is_beamed else ()
     return replace(bar, beamings=beamings) if beamings else bar
+
+
+def _grouping_shown(mould: Bar, items: Sequence[Item]) -> Grouping | None:
+    """The grouping that the source's values, ties and beams suggest, if there is a choice."""
+    if mould.length or not can_be_regrouped(mould.signature):
+        return None
+    ticks = list(accumulate([item.ticks for item in items], initial=0))
+    times = [tick * mould.signature.numerator / ticks[-1] for tick in ticks]
+    spans, ties, beam_start = [], [], None
+    for item, (start, end) in zip(items, pairwise(times), strict=True):
+        if not item.brackets:
+            spans.append(Span(start, end))
+        if item.symbol == TIE and start.is_integer():
+            ties.append(start)
+        if item.beams_on and beam_start is None:
+            beam_start = start
+        elif beam_start is not None and not item.beams_on and item.symbol != REST:
+            spans.append(Span(beam_start, end, is_a_group=True))
+            beam_start = None
+    return likeliest_grouping(mould.signature, Evidence(tuple(spans), tuple(ties)))
 
 
 def _beamings(bar: Bar, items: Sequence[Item]) -> Iterator[Beaming]:

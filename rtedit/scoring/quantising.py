@@ -5,6 +5,7 @@ is tried in several divisions, which the notation forest prices; the beats' choi
 edges of a forest of their own, from which readings are drawn best first.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -12,8 +13,10 @@ from itertools import accumulate, pairwise
 from math import floor, log2
 from typing import NamedTuple
 
+from rtedit._progress import checkpoint
+from rtedit.rhythm.grouping import beats_of, is_compound
 from rtedit.rhythm.score import Bar
-from rtedit.rhythm.signature import Signature, beats
+from rtedit.rhythm.signature import Signature, can_be_regrouped
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.tree import Note, Tie
 from rtedit.search.kbest import Vertex, cheapest_first
@@ -33,6 +36,7 @@ _PER_DOUBLING = 0.6
 _PER_EMPTY_PART = 0.35
 _COLLISION = 7.0
 _OUTLIER = 3.0
+_UNUSUAL = 0.1
 
 
 class Reading(NamedTuple):
@@ -57,31 +61,35 @@ def readings(
     struck: bool = False,
 ) -> Iterator[Reading]:
     """For onsets that are shares of a bar. With `struck`, an earlier one is on the barline."""
-    edges = _beat_edges(mould)
-    vertex: Vertex[tuple[Fraction, ...]] = Vertex()
-    vertex.add(0, ())
-    ends = {struck: vertex}
-    for index, (start, end) in enumerate(pairwise(edges)):
+    first: Vertex[tuple[Fraction, ...]] = Vertex()
+    first.add(0, ())
+    # The vertices at the end of each beat, by whether an onset has been placed right there.
+    reached: dict[Fraction, dict[bool, Vertex[tuple[Fraction, ...]]]] = defaultdict(dict)
+    reached[Fraction(0)][struck] = first
+    for start, end, surcharge in _beat_spans(mould):
         inside = [
             (onset - start) / (end - start)
             for onset in onsets
-            if (start <= onset or not index) and (onset < end or end == 1)
+            if (start <= onset or not start) and (onset < end or end == 1)
         ]
         beat = Signature((_units(mould, end - start),), mould.signature.denominator)
         spread = slack / (seconds * (end - start))
-        reached: dict[bool, Vertex[tuple[Fraction, ...]]] = {}
-        for carried, before in ends.items():
+        for carried, before in reached[start].items():
             for places, cost in _choices(inside, carried, beat, spread, style).items():
                 label = tuple(start + place * (end - start) for place in places)
-                reached.setdefault(1 in places, Vertex()).add(round(cost * UNIT), label, before)
-        ends = reached
+                after = reached[end].setdefault(1 in places, Vertex())
+                after.add(round((cost + surcharge) * UNIT), label, before)
     goal: Vertex[tuple[Fraction, ...]] = Vertex()
-    for last in ends.values():
+    for last in reached[Fraction(1)].values():
         goal.add(0, (), last)
+    seen = set()
     for _, labels in cheapest_first(goal):
+        checkpoint()
         places = tuple(place for label in labels for place in label)
-        squares = sum((place - onset) ** 2 for place, onset in zip(places, onsets, strict=True))
-        yield Reading(places, seconds * (squares / max(len(places), 1)) ** 0.5)
+        if places not in seen:  # Several groupings may come to the same reading.
+            seen.add(places)
+            squares = sum((place - onset) ** 2 for place, onset in zip(places, onsets, strict=True))
+            yield Reading(places, seconds * (squares / max(len(places), 1)) ** 0.5)
 
 
 def _choices(
@@ -123,17 +131,25 @@ def _style_cost(
 _lenient = lru_cache(maxsize=8)(relaxed)
 
 
-def _beat_edges(mould: Bar) -> list[Fraction]:
-    signature = mould.signature
+def _beat_spans(mould: Bar) -> list[tuple[Fraction, Fraction, float]]:
+    """Each span that may be a beat, in shares of the bar and in order, with a surcharge for it.
+
+    An odd metre that states no grouping may have a beat of two or three units anywhere.
+    """
+    signature, count = mould.signature, mould.signature.numerator
     missing = signature.duration - mould.duration if mould.pickup else 0
-    times = (
-        Fraction(count, signature.denominator) - missing for count in accumulate(beats(signature))
-    )
-    return [
-        Fraction(0),
-        *(t / mould.duration for t in times if 0 < t < mould.duration),
-        Fraction(1),
-    ]
+    usual = list(pairwise(accumulate(beats_of(mould), initial=0)))
+    is_open = can_be_regrouped(signature) and not (mould.grouping or mould.length)
+    if is_open and not is_compound(signature) and len(usual) < count:
+        spans = [(start, start + size) for start in range(count) for size in (2, 3)]
+        return [
+            (Fraction(start, count), Fraction(end, count), 0 if (start, end) in usual else _UNUSUAL)
+            for start, end in spans
+            if end <= count
+        ]
+    times = (Fraction(end, signature.denominator) - missing for _, end in usual)
+    inner = (time / mould.duration for time in times if 0 < time < mould.duration)
+    return [(*span, 0.0) for span in pairwise([Fraction(0), *inner, Fraction(1)])]
 
 
 def _units(mould: Bar, share: Fraction) -> int:

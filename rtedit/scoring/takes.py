@@ -41,7 +41,7 @@ def other_readings(passage: Passage, style: Style) -> Iterator[tuple[Bar, float]
     )
     for onsets, error in islice(found, _MOST_TRIED):
         if len(set(onsets)) == len(onsets) and onsets[-1] < 1:
-            flat = Passage(_retimed(bar, onsets), passage.held, passage.tied_over)
+            flat = replace(passage, bar=_retimed(bar, onsets))
             if offer := next(offers(flat, style), None):
                 yield offer.bar, error
 

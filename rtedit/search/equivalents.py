@@ -42,16 +42,23 @@ def equivalents(term: Term, max_depth: int, primes: Iterable[int]) -> Iterator[T
 
 
 def accepted_spellings(passage: Passage, automaton: Automaton) -> Iterator[tuple[Node, ...]]:
-    """The passage as ever deeper trees that the automaton accepts, until they grow too many."""
+    """The passage as ever deeper trees that the automaton accepts, until they grow too many.
+
+    If the budget is spent and there are none, this raises `Exhausted`.
+    """
     needed = passage.pattern.total * passage.bar.signature.numerator
     primes = small_primes_of(2 * 3 * needed)
     # Part of a bar may be in any state: only the whole can be judged.
     is_wanted = (lambda _: True) if passage.path else automaton.is_final
     found: dict[Term, None] = {}  # Each depth has the trees of the one before again.
-    with suppress(Exhausted), limited_to(_STEPS_FOR_CARDS):
-        for depth in range(1, MAX_DEPTH + 1):
-            trees = TreeForest(passage.pattern, automaton, primes, depth).trees(is_wanted)
-            found |= dict.fromkeys(islice(trees, _TREES_FOR_CARDS))
-            if next(trees, None):
-                break
+    try:
+        with limited_to(_STEPS_FOR_CARDS):
+            for depth in range(1, MAX_DEPTH + 1):
+                trees = TreeForest(passage.pattern, automaton, primes, depth).trees(is_wanted)
+                found |= dict.fromkeys(islice(trees, _TREES_FOR_CARDS))
+                if next(trees, None):
+                    break
+    except Exhausted:
+        if not found:
+            raise
     yield from map(weighted, found)

@@ -20,13 +20,13 @@ from rtedit.search.grid import Grid
 from rtedit.search.kbest import Vertex, cheapest_first
 from rtedit.search.passage import Frame
 from rtedit.search.pattern import Pattern
-from rtedit.search.proposals import Proposal, as_asked, last_resorts, proposals
+from rtedit.search.proposals import Proposal, as_asked, duplets, last_resorts, proposals
 from rtedit.styles.metre import TICKS, Metre, tuplet_metre
 from rtedit.styles.style import Style, automaton_of, prices_of, total_price
-from rtedit.styles.traits import Heard, Trait, dots_of, figure_traits, tuplet_count, tuplet_traits
+from rtedit.styles.traits import HIDING_TRAITS, Heard, Trait, dots_of, tuplet_count, tuplet_traits
 from rtedit.terms.automata import Automaton, Avoiding
 from rtedit.terms.reading import Reader, Readings, Step
-from rtedit.terms.term import PRIMES, TIE, Term, small_primes_of
+from rtedit.terms.term import NOTE, PRIMES, TIE, Term, small_primes_of
 
 MAX_NESTING = 8
 _EMPTINESS_STEPS = 3000
@@ -39,6 +39,10 @@ class Item(NamedTuple):
     symbol: str = ""
     metre: Metre | None = None
     items: tuple["Item", ...] = ()
+    is_duplet: bool = False
+    """It is two in the time of three, which a group has to ask for."""
+    beams: int | None = None
+    """How many beams should reach it from the item before, if that has been decided."""
 
 
 _Label = Item | None
@@ -72,10 +76,24 @@ class _Unconstrained(Reader):
         return 0
 
 
+class _Cut(NamedTuple):
+    """A figure whose sound or silence goes on in the next one."""
+
+    start: int
+    symbol: str
+    price: int
+
+
 class Forest:
-    def __init__(self, style: Style, signature: Signature, budget: int) -> None:
+    """Without `needless_cuts`, no two figures stand where one would be as cheap and as clear."""
+
+    def __init__(
+        self, style: Style, signature: Signature, budget: int, *, needless_cuts: bool = True
+    ) -> None:
         self._style = style
         self._automaton = automaton_of(style, signature)
+        # Tree rules may refuse the single figure, whatever its price.
+        self._needless_cuts = needless_cuts or self._automaton is not None
         self._unit = symbolic_unit(signature)
         self._budget = budget
         self._solved: dict[tuple[Frame, int], _Ends] = {}
@@ -108,7 +126,8 @@ class Forest:
         if frame.depth >= MAX_NESTING:
             return reader, self._cross(grid, reader, first, [], reach)
         tuplets = proposals(grid, reach)
-        tuplets += [each for each in as_asked(grid, favoured.tuplets) if each not in tuplets]
+        more = duplets(grid) + as_asked(grid, favoured.tuplets)
+        tuplets += [each for each in dict.fromkeys(more) if each not in tuplets]
         ends = self._cross(grid, reader, first, tuplets, reach)
         if not ends and (more := [each for each in last_resorts(grid) if each not in tuplets]):
             ends = self._cross(grid, reader, first, tuplets + more, reach)
@@ -118,38 +137,68 @@ class Forest:
         self, grid: Grid, reader: Reader, first: Readings, tuplets: list[Proposal], reach: int
     ) -> _Ends:
         """Lay the edges from left to right, and give the vertices at the frame's end."""
-        pattern, metre, start, end, depth = grid.frame
+        pattern, _, start, end, depth = grid.frame
         beginning_at = defaultdict(list)
         for tuplet in tuplets:
             beginning_at[tuplet.start].append(tuplet)
-        reached: dict[int, _Ends] = defaultdict(lambda: defaultdict(Vertex))
-        reached[start][first].add(0, None)
+        reached: dict[int, dict[tuple[Readings, _Cut | None], Vertex[_Label]]]
+        reached = defaultdict(lambda: defaultdict(Vertex))
+        reached[start][first, None].add(0, None)
         for index, left in enumerate(grid.points[:-1]):
-            for readings, vertex in reached[left].items():
+            if not reached[left]:
+                continue
+            symbol = pattern.symbol_at(left - start, end - start)
+            figures = list(self._figures(grid, index, symbol))
+            groups = list(self._groups(grid.frame, beginning_at[left]))
+            for (readings, cut), vertex in reached[left].items():
                 self._spend(reader.effort(readings) * (1 + len(beginning_at[left])))
-                symbol = pattern.symbol_at(left - start, end - start)
-                held = grid.held_at(left)
-                for right in grid.figure_ends(index):
-                    if (dots := dots_of(length := right - left)) is None:
+                for right, dots, price in figures:
+                    if cut and self._is_needless(grid, cut, left, right, price):
                         continue
-                    in_a_run, is_last = (left, right) in grid.runs, right in grid.onsets
-                    traits = figure_traits(metre, left, length, symbol, held, is_last, in_a_run)
-                    if (price := total_price(self._style, traits)) is not None:
-                        after, cost = reader.leaf(readings, length, symbol, dots)
-                        if after:
-                            reached[right][after].add(price + cost, Item(length, symbol), vertex)
-                for tuplet in beginning_at[left]:
-                    length = tuplet.end - left
-                    ratio = division(Fraction(length, TICKS), tuplet.parts, self._unit)
-                    price = self._tuplet_price(grid.frame, tuplet, ratio) if ratio else None
-                    if not ratio or price is None or not reader.has_room(readings, length):
+                    after, cost = reader.leaf(readings, right - left, symbol, dots)
+                    if after:
+                        is_free = self._needless_cuts or right in grid.onsets
+                        state = after, None if is_free else _Cut(left, symbol, price)
+                        reached[right][state].add(price + cost, Item(right - left, symbol), vertex)
+                for tuplet, ratio, price, item in groups:
+                    if not reader.has_room(readings, item.length):
                         continue
-                    item = Item(length, metre=tuplet_metre(ratio))
                     for states, inner in self._tuplet(tuplet.content, ratio, depth, reach).items():
-                        after, cost = reader.group(readings, length, states)
+                        after, cost = reader.group(readings, item.length, states)
                         if after:
-                            reached[tuplet.end][after].add(price + cost, item, vertex, inner)
-        return reached[end]
+                            reached[tuplet.end][after, None].add(price + cost, item, vertex, inner)
+        return {readings: vertex for (readings, _), vertex in reached[end].items()}
+
+    def _figures(self, grid: Grid, index: int, symbol: str) -> Iterator[tuple[int, int, int]]:
+        """The end, the dots and the price of each allowed figure from the point at `index`."""
+        left = grid.points[index]
+        for right in grid.figure_ends(index):
+            if (dots := dots_of(right - left)) is not None:
+                price = total_price(self._style, grid.figure_traits(left, right, symbol))
+                if price is not None:
+                    yield right, dots, price
+
+    def _groups(
+        self, frame: Frame, tuplets: list[Proposal]
+    ) -> Iterator[tuple[Proposal, Ratio, int, Item]]:
+        """Each of the tuplets that the style allows, with its ratio, its price and its item."""
+        for tuplet in tuplets:
+            length = tuplet.end - tuplet.start
+            written, is_duplet = Fraction(length, TICKS), tuplet.parts == 2
+            ratio = Ratio(2, 3, written / 3) if is_duplet else None
+            ratio = ratio or division(written, tuplet.parts, self._unit)
+            if ratio and (price := self._tuplet_price(frame, tuplet, ratio)) is not None:
+                item = Item(length, metre=tuplet_metre(ratio), is_duplet=is_duplet)
+                yield tuplet, ratio, price, item
+
+    def _is_needless(self, grid: Grid, cut: _Cut, middle: int, end: int, price: int) -> bool:
+        """Whether one figure could stand for `cut` and the one from `middle` to `end`."""
+        if dots_of(end - cut.start) is None:
+            return False
+        traits = grid.figure_traits(cut.start, end, cut.symbol)
+        whole = total_price(self._style, traits)
+        shows_a_beat = middle in grid.frame.metre.beats and not HIDING_TRAITS.isdisjoint(traits)
+        return whole is not None and whole <= cut.price + price and not shows_a_beat
 
     def _tuplet(self, pattern: Pattern, ratio: Ratio, depth: int, reach: int) -> _Ends:
         """The ways to fill a tuplet, by the states in which they leave the automaton."""
@@ -168,8 +217,9 @@ class Forest:
             symbol = frame.pattern.symbol_at(time - frame.start, frame.end - frame.start)
             return symbol == TIE and time < frame.end
 
-        free = sum(not is_held(beat) for beat in frame.metre.beats if start < beat < end)
-        heard = Heard(needless, free, content.total, (is_held(start), is_held(end)))
+        free = sum(not is_held(beat) for beat in frame.metre.counted if start < beat < end)
+        attacks = content.symbols[1:].count(NOTE)
+        heard = Heard(needless, free, content.total, attacks, (is_held(start), is_held(end)))
         lowest = None
         for factor in (1, 2, 4):
             finer = Ratio(ratio.actual * factor, ratio.normal * factor, ratio.unit / factor)

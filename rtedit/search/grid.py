@@ -8,7 +8,8 @@ from math import gcd
 from rtedit.notation.values import is_power_of_two, odd_part
 from rtedit.search.passage import Frame
 from rtedit.search.pattern import Pattern
-from rtedit.styles.traits import runs
+from rtedit.styles.traits import Setting, figure_traits, runs
+from rtedit.terms.term import REST
 
 _MAX_PULSES = 128
 
@@ -24,16 +25,18 @@ class Grid:
         """The tick before each onset that only a tuplet can reach."""
         self.odd_factors: set[int] = set()
         """What the tuplets must supply."""
-        beats = sorted({start, end, *(beat for beat in metre.beats if start < beat < end)})
-        self.cells = {(start, end), *pairwise(beats)}
+        beats = sorted({start, end, *(beat for beat in metre.counted if start < beat < end)})
+        self.cells = {(start, end), *pairwise(beats), *map(metre.beat_at, metre.beats)}
         """The frame, its beats, and the halves and quarters that hold onsets."""
         for onset in pattern.onsets[1:]:
             self._add_onset(start * pattern.total + onset * (end - start), pattern.total)
         times = [start + onset * (end - start) // pattern.total for onset in pattern.onsets] + [end]
         self._times = times
         equal = runs([*pattern.onsets, pattern.total], pattern.symbols)
-        self.runs = {(times[index], times[index + 1]) for index in equal}
+        self._runs = {(times[index], times[index + 1]) for index in equal}
         """The notes that last as long as one next to them."""
+        symbols = zip(times, pattern.symbols, strict=False)
+        self._rests = {time for time, symbol in symbols if symbol == REST}
         for edge in (start, end):
             if edge % metre.pulse:
                 self._close_in(edge, 2 * (edge & -edge))
@@ -55,7 +58,12 @@ class Grid:
             if point in self.onsets:
                 return
 
-    def held_at(self, time: int) -> int:
+    def figure_traits(self, start: int, end: int, symbol: str) -> tuple[str, ...]:
+        is_last, in_a_run = end in self.onsets, (start, end) in self._runs
+        setting = Setting(self._held_at(start), is_last, in_a_run, end in self._rests)
+        return figure_traits(self.frame.metre, start, end - start, symbol, setting)
+
+    def _held_at(self, time: int) -> int:
         """For how long nothing has changed, if plain values can reach back so far."""
         since = self._times[bisect_right(self._times, time) - 1]
         return time - since if since in self.onsets else 0

@@ -1,33 +1,25 @@
-"""In words: why a style rejects a bar, and what stands in the way when nothing fits."""
+"""Says why a search has found no notation."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
-from rtedit.notation.notate import notate_voice
-from rtedit.rhythm.score import Score
-from rtedit.search.offers import offers
+from rtedit._errors import quoted
+from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
 from rtedit.styles.style import Style, relaxed, with_constraints
 from rtedit.styles.verdict import objections
 
 
-class Rejection(NamedTuple):
-    voice: int
-    bar: int
-    reasons: tuple[str, ...]
+def why_none_was_found(search: Search) -> str:
+    """Explain a search that has ended with no offer. One that gave up has proved nothing."""
+    nearest = _objections_to_the_nearest(search.passage, search.style)
+    name = quoted(search.style.name)
+    if not search.has_spent_its_budget:
+        return f"nothing fits the style {name}: {nearest}" if nearest else f"nothing fits {name}"
+    message = f"the search reached its limit before it found a notation in the style {name}"
+    return f"{message}; in the nearest, {nearest}" if nearest else message
 
 
-def rejections(score: Score, style: Style) -> Iterator[Rejection]:
-    for voice_index, voice in enumerate(score.voices):
-        for index, written in enumerate(notate_voice(voice)):
-            if reasons := objections(written, style):
-                yield Rejection(voice_index, index, reasons)
-
-
-def obstacle(passage: Passage, style: Style) -> str:
-    """What the notation that comes nearest to the style still has against it."""
+def _objections_to_the_nearest(passage: Passage, style: Style) -> str:
     lenient = relaxed(style)
-    nearest = next(offers(passage, lenient, thorough=False), None) or next(
-        offers(passage, with_constraints(lenient, ()))
-    )
-    return "; ".join(objections(nearest.written, style, passage.features(nearest.written)))
+    for each in (lenient, with_constraints(lenient, ())):
+        if offer := next(iter(Search(passage, each, thorough=False)), None):
+            return "; ".join(objections(offer.written, style, passage.features(offer.written)))
+    return ""

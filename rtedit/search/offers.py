@@ -1,87 +1,178 @@
-"""The notations of a passage that a style accepts: best first, and each look once."""
+"""The notations of a passage that a style accepts: the real choices first, and each look once.
 
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+The search widens in rounds, each of which builds a larger forest. It goes through the narrow rounds
+for the real choices, and then through all the rounds for the rest.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from heapq import merge
 from itertools import chain, islice
+from operator import attrgetter
 
 from rtedit._progress import Exhausted
-from rtedit.rhythm.tree import Node, Rest
+from rtedit.rhythm.grouping import grouping_of
+from rtedit.rhythm.signature import Grouping
+from rtedit.rhythm.tree import Rest
 from rtedit.search.equivalents import accepted_spellings
 from rtedit.search.forest import Forest
+from rtedit.search.groupings import groupings_to_try, traits_against
 from rtedit.search.passage import Passage
 from rtedit.search.proposals import MAX_REACH
 from rtedit.search.ranking import Offer, Ranking, Spelling
 from rtedit.styles.metre import metre_of
-from rtedit.styles.style import UNIT, Style, automaton_of, with_constraints
+from rtedit.styles.style import UNIT, Style, automaton_of, total_price, with_constraints
+from rtedit.styles.traits import grouping_traits
 from rtedit.terms.term import REST
 
 _FIRST_ROUND = 24
 """Spellings drawn before the search first widens; each later round draws four times as many."""
 _TRUSTED = 2 * UNIT
 """How far above its best the narrowest forest is believed. Past that it lacks too many."""
+_LAST_REACH_FOR_CHOICES = 1
+_DRAWN_FOR_CHOICES = 200
 _LAST_QUICK_REACH = 3
 """Past it a round costs more than drawing on the forest of all trees."""
 _BUDGET = 60_000
 """Steps that the forest of one round may take to build."""
 
 
-def offers(passage: Passage, style: Style, *, thorough: bool = True) -> Iterator[Offer]:
-    """Within each round of widening the order is exact; a later round may add a cheaper one.
+def offers(passage: Passage, style: Style) -> Iterator[Offer]:
+    return iter(Search(passage, style))
 
-    Unless `thorough`, tree rules get no divisions beyond those that the rhythm suggests.
+
+class Search:
+    """One search, which runs as far as its offers are taken.
+
+    Within each round the order is exact; a later round may add a cheaper offer. Unless it is
+    `thorough`, tree rules get no divisions beyond those that the rhythm suggests.
     """
-    ranking = Ranking(passage, style)
-    # Two spellings need no search: the whole-bar rest, and the composer's own.
-    if passage.pattern.symbols == (REST,):
-        ranking.consider((Rest(1),))
-    ranking.consider(passage.own_spelling, last=True)
-    trees: Iterable[tuple[Node, ...]] = ()
-    automaton = automaton_of(style, passage.bar.signature)
-    if automaton and _forest(passage, style).has_tuplets_for(passage.frame):
-        if not ranking.is_excused:  # Else only the product would check the tree rules.
-            yield from _by_prices_alone(passage, style, ranking)
-        trees = accepted_spellings(passage, automaton) if thorough else ()
-    few = []
-    with suppress(Exhausted):
+
+    def __init__(self, passage: Passage, style: Style, *, thorough: bool = True) -> None:
+        self.passage = passage
+        self.style = style
+        self.has_spent_its_budget = False
+        """If so, the list of offers has ended although there may be more."""
+        self._ranking = Ranking(passage, style)
+        self._groupings = [grouping_of(passage.bar)]
+        if not passage.path:
+            self._groupings = groupings_to_try(passage.bar, passage.pattern, passage.hints, style)
+        self._automaton = automaton_of(style, passage.bar.signature)
+        if self._automaton and not self._forest(style).has_tuplets_for(passage.frame):
+            self._automaton = None
+        self._has_trees_to_draw = thorough and self._automaton is not None
         # A tremolo keeps its value, which rules out nearly all that the wider rounds would find.
-        for reach in range(2 if passage.has_tremolos else MAX_REACH + 1):
-            spellings = _spellings(passage, style, reach)
-            few = list(islice(spellings, _FIRST_ROUND))
-            if len(few) == _FIRST_ROUND and reach:
+        self._last_reach = 1 if passage.has_tremolos else MAX_REACH
+
+    def __iter__(self) -> Iterator[Offer]:
+        return chain(self.real_choices(), self.the_rest())
+
+    def real_choices(self) -> Iterator[Offer]:
+        """Yield the best notation, then other groupings, beams, tuplets and ways to show a beat."""
+        ranking = self._ranking
+        # Two spellings need no search: the whole-bar rest, and the composer's own.
+        if self.passage.pattern.symbols == (REST,):
+            ranking.consider((Rest(1),))
+        ranking.consider_own_spelling()
+        if self._automaton and not ranking.is_excused:
+            yield from self._by_prices_alone()
+        unranked: list[Spelling] = []
+        with self._within_budget():
+            for reach in range(self._last_reach + 1):
+                if reach > _LAST_REACH_FOR_CHOICES and ranking.has_offered:
+                    break
+                spellings = self._spellings(self.style, reach, needless_cuts=False)
+                if reach:
+                    unranked = []
+                    yield from ranking.rank(islice(spellings, _DRAWN_FOR_CHOICES))
+                else:
+                    unranked = list(islice(spellings, _FIRST_ROUND))
+                    yield from self._best_of_the_narrowest(unranked)
+                if not ranking.has_offered and reach >= _LAST_QUICK_REACH:
+                    self._draw_on_all_trees()
+        yield from ranking.rank(unranked)
+        if not ranking.has_offered:
+            self._draw_on_all_trees()
+        yield from ranking.take(None)
+
+    def the_rest(self) -> Iterator[Offer]:
+        """Yield what is needlessly cut or far-fetched. This follows `real_choices`."""
+        ranking = self._ranking
+        if not ranking.has_offered:
+            return
+        ranking.admit_all()
+        few: list[Spelling] = []
+        with self._within_budget():
+            for reach in range(self._last_reach + 1):
+                spellings = self._spellings(self.style, reach, needless_cuts=True)
+                few = list(islice(spellings, _FIRST_ROUND))
                 drawn = _FIRST_ROUND * 4**reach
-                yield from ranking.rank(islice(chain(few, spellings), drawn), drawn // 8)
-            elif len(few) == _FIRST_ROUND:
-                yield from ranking.rank(_trusted(few))
-            elif not ranking.has_offered:
-                if not few and reach >= _LAST_QUICK_REACH:
-                    ranking.consider_all(trees)
-                # So small a forest misses much: past its best, wait for a wider one.
-                yield from islice(ranking.rank(few), 1)
-    yield from ranking.rank(few)
-    yield from ranking.take(None)
-    ranking.consider_all(trees)
-    yield from ranking.take(None)
+                if len(few) < _FIRST_ROUND:
+                    # So small a forest misses much, and a wider one is quick to build.
+                    ranking.consider_spellings(few)
+                elif reach:
+                    yield from ranking.rank(islice(chain(few, spellings), drawn), drawn // 8)
+        yield from ranking.rank(few)
+        yield from ranking.take(None)
+        self._draw_on_all_trees()
+        yield from ranking.take(None)
+
+    def _best_of_the_narrowest(self, spellings: list[Spelling]) -> Iterator[Offer]:
+        if len(spellings) == _FIRST_ROUND:
+            yield from self._ranking.rank(_trusted(spellings))
+        elif spellings and not self._ranking.has_offered:
+            # So small a forest misses much: past its best, wait for a wider one.
+            yield from islice(self._ranking.rank(spellings), 1)
+
+    def _by_prices_alone(self) -> Iterator[Offer]:
+        """Try what is best without the tree rules, since lenient ones make the largest forests."""
+        prices, ranking = with_constraints(self.style, ()), self._ranking
+        with self._within_budget():
+            few = list(islice(self._spellings(prices, 0, needless_cuts=True), _FIRST_ROUND))
+            yield from ranking.rank(_trusted(few if len(few) == _FIRST_ROUND else few[:1]), 0)
+            if ranking.has_offered:
+                wider = self._spellings(prices, 1, needless_cuts=True)
+                yield from ranking.rank(islice(wider, 4 * _FIRST_ROUND), 0)
+
+    def _draw_on_all_trees(self) -> None:
+        """Tree rules may ask for divisions that nothing in the rhythm suggests."""
+        if self._automaton and self._has_trees_to_draw:
+            self._has_trees_to_draw = False
+            with self._within_budget():
+                for nodes in accepted_spellings(self.passage, self._automaton):
+                    self._ranking.consider(nodes)
+
+    def _spellings(self, style: Style, reach: int, *, needless_cuts: bool) -> Iterator[Spelling]:
+        """The spellings of one round in all the groupings, cheapest first."""
+        forest = self._forest(style, needless_cuts=needless_cuts)
+        # A grouping that the composer has stated comes first, whatever it costs.
+        is_stated = self.passage.bar.grouping is not None and reach == 0
+        groupings = self._groupings[:1] if is_stated else self._groupings
+        rounds = [self._in_grouping(forest, grouping, reach) for grouping in groupings]
+        return merge(*rounds, key=attrgetter("cost"))
+
+    def _in_grouping(self, forest: Forest, grouping: Grouping, reach: int) -> Iterator[Spelling]:
+        passage, bar = self.passage, self.passage.bar
+        traits = grouping_traits(bar.signature, grouping)
+        traits += traits_against(grouping, bar, passage.hints)
+        price = 0 if passage.path else total_price(self.style, traits)
+        if price is None:
+            return
+        frame = passage.frame_in(grouping)
+        within = (0, frame.metre.length) if frame.depth else metre_of(bar, grouping)[1:]
+        for cost, items in forest.spellings(frame, within, reach):
+            yield Spelling(cost + price, items, grouping, frame)
+
+    def _forest(self, style: Style, *, needless_cuts: bool = True) -> Forest:
+        return Forest(style, self.passage.bar.signature, _BUDGET, needless_cuts=needless_cuts)
+
+    @contextmanager
+    def _within_budget(self) -> Iterator[None]:
+        try:
+            yield
+        except Exhausted:
+            self.has_spent_its_budget = True
 
 
-def _by_prices_alone(passage: Passage, style: Style, ranking: Ranking) -> Iterator[Offer]:
-    """Lenient tree rules make the largest products, yet pass most of what is best without them."""
-    prices = with_constraints(style, ())
-    with suppress(Exhausted):
-        few = list(islice(_spellings(passage, prices, 0), _FIRST_ROUND))
-        yield from ranking.rank(_trusted(few if len(few) == _FIRST_ROUND else few[:1]), 0)
-        if ranking.has_offered:
-            yield from ranking.rank(islice(_spellings(passage, prices, 1), 4 * _FIRST_ROUND), 0)
-
-
-def _spellings(passage: Passage, style: Style, reach: int) -> Iterator[Spelling]:
-    frame = passage.frame
-    within = (0, frame.metre.length) if frame.depth else metre_of(passage.bar)[1:]
-    return _forest(passage, style).spellings(frame, within, reach)
-
-
-def _forest(passage: Passage, style: Style) -> Forest:
-    return Forest(style, passage.bar.signature, _BUDGET)
-
-
-def _trusted(spellings: list[Spelling]) -> list[Spelling]:
-    return [each for each in spellings if each[0] <= spellings[0][0] + _TRUSTED]
+def _trusted(spellings: Sequence[Spelling]) -> list[Spelling]:
+    return [each for each in spellings if each.cost <= spellings[0].cost + _TRUSTED]

@@ -12,10 +12,12 @@ from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import WrittenBar
 from rtedit.notation.notate import notate, surroundings
 from rtedit.rhythm.content import Timed, content_by_time, fixed_points, timed_leaves
+from rtedit.rhythm.grouping import grouping_of
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import Tremolo
 from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection, siblings, time_span
+from rtedit.rhythm.signature import Grouping, can_be_regrouped
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.splicing import with_nodes
 from rtedit.rhythm.timing import placed_nodes, sounding
@@ -36,9 +38,10 @@ from rtedit.rhythm.tree import (
     whole_numbers,
     with_leaves,
 )
+from rtedit.search.groupings import Hint, hints_for
 from rtedit.search.pattern import Pattern
+from rtedit.styles.features import Feature, features
 from rtedit.styles.metre import Metre, metre_of, ticks, tuplet_metre
-from rtedit.styles.verdict import Feature, features
 from rtedit.terms.conversion import SYMBOL_OF_LEAF
 from rtedit.terms.term import REST
 
@@ -62,6 +65,8 @@ class Passage:
     tied_over: bool = False
     path: Path = ()
     count: int = 1
+    hints: tuple[Hint, ...] = ()
+    """What the bars around it suggest for the grouping of a whole bar."""
 
     @classmethod
     def of(cls, score: Score, selection: Selection) -> Self:
@@ -71,7 +76,10 @@ class Passage:
         path, count = selection.path, selection.count
         while path and time_span(bar, path, count) == time_span(bar, path[:-1], 1):
             path, count = path[:-1], 1
-        return cls(bar, *surroundings(voice, selection.bar), path, count if path else 1)
+        held, tied_over = surroundings(voice, selection.bar)
+        if path:
+            return cls(bar, held, tied_over, path, count)
+        return cls(bar, held, tied_over, hints=hints_for(score, selection.voice, selection.bar))
 
     @cached_property
     def span(self) -> tuple[Fraction, Fraction]:
@@ -119,9 +127,13 @@ class Passage:
     @cached_property
     def frame(self) -> Frame:
         """Where the passage lies in the innermost tuplet around it, or else in the bar."""
-        metre, offset, _ = metre_of(self.bar)
+        return self.frame_in(grouping_of(self.bar))
+
+    def frame_in(self, grouping: Grouping) -> Frame:
+        """The frame that the passage would have if its bar were grouped in this way."""
+        metre, offset, _ = metre_of(self.bar, grouping)
         origin, scale, depth = Fraction(0), bar_scale(self.bar), 0
-        for tuplet in self.written(self.bar).tuplets:
+        for tuplet in self.written(self.bar).tuplets if self.path else ():
             if len(tuplet.path) < len(self.path) and self.path[: len(tuplet.path)] == tuplet.path:
                 metre, offset = tuplet_metre(tuplet.ratio), 0
                 origin = placed_nodes(self.bar)[tuplet.path].onset
@@ -139,7 +151,11 @@ class Passage:
             return features(written)
         start, end = self.span
         depth = self.frame.depth
-        return [f for f in features(written) if start <= f.onset < end and f.depth >= depth]
+        return [
+            each
+            for each in features(written)
+            if start <= each.onset < end and each.depth >= depth and not each.is_grouping
+        ]
 
     @property
     def own_spelling(self) -> tuple[Node, ...]:
@@ -153,15 +169,28 @@ class Passage:
 
         return tuple(map_leaves(node, strip) for node in self.nodes)
 
-    def respelled(self, nodes: Sequence[Node]) -> Bar:
-        """The bar with `nodes`, of the same pattern, in the passage's place with its content."""
-        bar = self.bar if self.path or not self.bar.beamings else replace(self.bar, beamings=())
-        return with_nodes(bar, self.path, self.count, self._with_content(self.fitted(nodes)))
+    def respelled(self, nodes: Sequence[Node], grouping: Grouping | None = None) -> Bar:
+        """The bar with `nodes`, of the same pattern, in the passage's place with its content.
+
+        A whole bar takes the `grouping`, if its signature allows that one. It states it only if it
+        stated one before, or if the new tree suggests another.
+        """
+        old = self.bar
+        bar = old if self.path or not old.beamings else replace(old, beamings=())
+        bar = with_nodes(bar, self.path, self.count, self._with_content(self.fitted(nodes)))
+        if not can_be_regrouped(old.signature) or old.length:
+            return bar
+        if self.path:
+            grouping = grouping_of(old)
+        if grouping and sum(grouping) == old.signature.numerator and grouping != grouping_of(bar):
+            return replace(bar, grouping=grouping)
+        return bar
 
     def fitted(self, nodes: Sequence[Node]) -> Sequence[Node]:
         """The nodes as siblings among the passage's own: a group, unless they fit its grid."""
         if not self.path:
-            while len(nodes) == 1 and isinstance(nodes[0], Group):
+            # A group that asks for a ratio, or for none, says more than the bar itself can.
+            while len(nodes) == 1 and isinstance(nodes[0], Group) and not nodes[0].ratio:
                 nodes = nodes[0].children
             return nodes
         total = total_weight(self.nodes)

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from rtedit.notation.values import is_power_of_two, odd_part
 from rtedit.search.grid import Grid
 from rtedit.search.pattern import Pattern
+from rtedit.styles.traits import takes_a_duplet
 from rtedit.terms.term import small_primes_of
 
 MAX_REACH = 5
@@ -62,12 +63,29 @@ def proposals(grid: Grid, reach: int) -> list[Proposal]:
     return sure + _most_promising(grid, doubtful, 2 + reach)
 
 
+def duplets(grid: Grid) -> list[Proposal]:
+    """Duplets and quadruplets over dotted beats and odd bars, where they land on the onsets."""
+    _, metre, start, end, _ = grid.frame
+    edges = [edge for edge in metre.groups or (*metre.beats, metre.length) if start <= edge <= end]
+    found = []
+    for left, right in sorted({(start, end), *pairwise(edges)}):
+        if odd_part(right - left) == 1:
+            continue
+        content = grid.content(left, right)
+        if takes_a_duplet(metre, left, right, content.total):
+            is_dotted = odd_part(right - left) == 3
+            counts = [4] if not is_dotted else [2] if content.total == 2 else [2, 4]
+            found += [Proposal(left, right, parts, content, True) for parts in counts]
+    return found
+
+
 def as_asked(grid: Grid, tuplets: Iterable[tuple[int, int, int]]) -> list[Proposal]:
     """Those that fit the frame, of tuplets given by their start, end and number of parts."""
     return [
         Proposal(start, end, parts, grid.content(start, end), not grid.strays_between(start, end))
         for start, end, parts in sorted(tuplets)
         if grid.frame.start <= start < end <= grid.frame.end
+        and (parts != 2 or odd_part(end - start) == 3)
     ]
 
 

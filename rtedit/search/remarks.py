@@ -6,6 +6,8 @@ from fractions import Fraction
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import WrittenBar
 from rtedit.notation.ratios import Ratio
+from rtedit.rhythm.grouping import grouping_of, is_compound
+from rtedit.rhythm.signature import can_be_regrouped, grouping_name, usual_grouping
 from rtedit.search.passage import Passage
 from rtedit.styles.metre import TICKS, metre_of
 
@@ -15,15 +17,43 @@ _TUPLETS = {3: "triplet", 5: "quintuplet", 6: "sextuplet", 7: "septuplet"}
 _MOST_REMARKS = 3
 
 
+def caption(passage: Passage, written: WrittenBar) -> str:
+    """The words under a card: the grouping, if the bar has one to name, and what differs."""
+    return ", ".join(filter(None, [_grouping(passage, written), remark(passage, written)]))
+
+
+def _grouping(passage: Passage, written: WrittenBar) -> str:
+    signature, grouping = written.bar.signature, grouping_of(written.bar)
+    whole = (0, len(written.figures) - 1)
+    is_one_tuplet = any((tuplet.first, tuplet.last) == whole for tuplet in written.tuplets)
+    if passage.path or written.is_bar_rest or is_one_tuplet or not can_be_regrouped(signature):
+        return ""
+    # Dotted beats go without saying, except as the way out of a hemiola.
+    if is_compound(signature) and grouping == usual_grouping(signature) == grouping_of(passage.bar):
+        return ""
+    return grouping_name(grouping)
+
+
 def remark(passage: Passage, written: WrittenBar) -> str:
     own = passage.written(passage.bar)
     if written.look() == own.look():
         return AS_WRITTEN
     old, new = (each.excerpt(*passage.span) for each in (own, written))
-    words = [*_tuplets(old, new), *_beats(own, written), *_counts(old, new)]
+    # The beats of one grouping are not those of another.
+    beats = _beats(own, written) if grouping_of(own.bar) == grouping_of(written.bar) else ()
+    words = [*_tuplets(old, new), *beats, *_counts(old, new)]
     same_values = [f.value for f in old.figures] == [f.value for f in new.figures]
-    fallback = "other beams" if same_values else "other values"
+    fallback = _beams(old, new) if same_values else "other values"
     return ", ".join(words[:_MOST_REMARKS]) or fallback
+
+
+def _beams(old: WrittenBar, new: WrittenBar) -> str:
+    pairs = [(a.beams_on, b.beams_on) for a, b in zip(old.figures, new.figures, strict=True)]
+    joins = any(after and not before for before, after in pairs)
+    breaks = any(before and not after for before, after in pairs)
+    if joins != breaks:
+        return "longer beams" if joins else "shorter beams"
+    return "other beams" if joins else "other inner beams"
 
 
 def _tuplets(old: WrittenBar, new: WrittenBar) -> Iterator[str]:
@@ -40,6 +70,8 @@ def _tuplets(old: WrittenBar, new: WrittenBar) -> Iterator[str]:
 
 
 def _name(ratio: Ratio) -> str:
+    if ratio.normal == 3 and ratio.actual in (2, 4):
+        return "duplet" if ratio.actual == 2 else "quadruplet"
     return str(ratio) if ratio.is_ambiguous else _TUPLETS.get(ratio.actual, str(ratio))
 
 

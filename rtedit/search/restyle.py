@@ -1,74 +1,87 @@
 """Respells bars and scores with their best notations."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.rhythm.note_marks import is_hidden
-from rtedit.rhythm.score import Bar, Score, Voice, blank_like, counted_place
-from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.grouping import grouping_of
+from rtedit.rhythm.resizing import bars_in_step
+from rtedit.rhythm.score import Bar, Score, Voice, counted_place
+from rtedit.rhythm.selection import Selection, every_bar, selected_bar
+from rtedit.rhythm.signature import Grouping, can_be_regrouped, check_grouping
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.splicing import Edited, replace_bars
-from rtedit.rhythm.tree import Node, leaves_of
-from rtedit.search.obstacles import obstacle
-from rtedit.search.offers import offers
+from rtedit.rhythm.tree import Node
+from rtedit.search.best import best_bar
 from rtedit.search.passage import Passage
+from rtedit.search.review import review
 from rtedit.styles.library import load_style
 from rtedit.styles.style import Style
+
+_MOST_PASSES = 4
 
 
 class Restyled(NamedTuple):
     score: Score
     changed: list[Selection]
     left_alone: list[tuple[Selection, str]]
-    """Where nothing fits the style, and why."""
+    """Where no notation was found, and why."""
 
 
-def restyle(score: Score, style: Style, selection: Selection | None = None) -> Restyled:
-    """Respell the selection, or else every bar."""
-    bars = [list(voice.bars) for voice in score.voices]
-    changed, left_alone = [], []
-    for place in tracked(_places(score, selection)):
-        passage = Passage.of(score, place)
-        best = _best(_without_sounds(passage), style)
-        if isinstance(best, str):
-            left_alone.append((place, best))
-            continue
-        bar = passage.respelled(best)
-        if bar != passage.bar and not _differ_unseen(passage, bar):
-            bars[place.voice][place.bar] = bar
-            changed.append(place)
-    voices = tuple(
-        replace(voice, bars=tuple(own)) for voice, own in zip(score.voices, bars, strict=True)
-    )
-    return Restyled(replace(score, voices=voices), changed, left_alone)
+def restyle(
+    score: Score, style: Style, selection: Selection | None = None, *, gentle: bool = False
+) -> Restyled:
+    """Respell the selection, or else every bar. If `gentle`, only what `review` objects to."""
+    places = _places(score, selection)
+    searched: dict[Selection, Passage] = {}
+    left_alone: dict[Selection, str] = {}
+    result, waiting = score, places
+    for _ in range(1 if gentle else _MOST_PASSES):
+        bars = {}
+        for place in tracked(waiting):
+            passage = searched[place] = Passage.of(result, place)
+            if gentle and not review(passage, style):
+                continue
+            best = best_bar(passage, style)
+            if isinstance(best, str):
+                left_alone[place] = best
+            elif best != passage.bar:
+                bars[place] = best
+        result = with_bars(result, bars)
+        # A bar that now shows its grouping may suggest another for the bars around it.
+        waiting = [
+            place
+            for place in places
+            if not place.path and can_be_regrouped(searched[place].bar.signature)
+            if Passage.of(result, place).hints != searched[place].hints
+        ]
+    changed = [p for p in places if selected_bar(result, p) != selected_bar(score, p)]
+    return Restyled(result, changed, list(left_alone.items()))
 
 
-def _differ_unseen(passage: Passage, bar: Bar) -> bool:
-    """Whether a respelling changes nothing but hidden rests."""
-    if not any(is_hidden(leaf.marks) for leaf in leaves_of(bar.children) if leaf.marks):
-        return False
-    old, new = (
-        [f._replace(path=()) for f in passage.written(each).figures if not is_hidden(f.marks)]
-        for each in (passage.bar, bar)
-    )
-    return old == new
+def with_bars(score: Score, bars: Mapping[Selection, Bar]) -> Score:
+    """Return the score with another bar at each of these places."""
+    lists = [list(voice.bars) for voice in score.voices] if bars else []
+    for place, bar in bars.items():
+        lists[place.voice][place.bar] = bar
+    voices = (replace(v, bars=tuple(own)) for v, own in zip(score.voices, lists, strict=True))
+    return replace(score, voices=tuple(voices)) if bars else score
 
 
 def _places(score: Score, selection: Selection | None) -> list[Selection]:
     if selection is None:
-        voices = enumerate(score.voices)
-        return [Selection(v, bar) for v, voice in voices for bar in range(len(voice.bars))]
+        return every_bar(score)
     return [selection] if selection.path else [selection.at((bar,)) for bar in selection.bars]
 
 
-def respell(score: Score, place: Selection, nodes: Sequence[Node]) -> Edited:
+def respell(
+    score: Score, place: Selection, nodes: Sequence[Node], grouping: Grouping | None = None
+) -> Edited:
     """Write the passage at `place` as `nodes`, which have its rhythm."""
     passage = Passage.of(score, place)
-    bar = passage.respelled(nodes)
+    bar = passage.respelled(nodes, grouping)
     if not passage.keeps_tremolos(passage.written(bar)):
         raise RteditError("this would change the value of a tremolo, and so what its strokes mean")
     score = replace_bars(score, place.at((place.bar,)), [bar]).score
@@ -78,11 +91,41 @@ def respell(score: Score, place: Selection, nodes: Sequence[Node]) -> Edited:
     )
 
 
+def regroup(
+    score: Score,
+    selection: Selection,
+    grouping: Grouping | None,
+    style: Style,
+    *,
+    whole_score: bool = True,
+) -> Edited:
+    """State the grouping of the selected bars, and respell those that had another.
+
+    It goes to each of those bars whose count it adds up to, in every voice that shares their
+    barlines or else in the selected part. None takes a stated grouping away.
+    """
+    spans = bars_in_step(score, selection.whole_bars, whole_score=whole_score)
+    places = [Selection(voice, index) for voice, span in spans.items() for index in span]
+    bars = {}
+    for place in tracked(places):
+        old = selected_bar(score, place)
+        if grouping is None:
+            bars[place] = replace(old, grouping=None)
+        elif can_be_regrouped(old.signature) and sum(grouping) == old.signature.numerator:
+            stated = replace(old, grouping=grouping)
+            passage = replace(Passage.of(score, place), bar=stated, hints=())
+            best = stated if grouping_of(old) == grouping else best_bar(passage, style)
+            bars[place] = best if isinstance(best, Bar) and best.grouping == grouping else stated
+    if grouping and not bars:
+        check_grouping(grouping, selected_bar(score, selection).signature)
+    return Edited(with_bars(score, bars), selection.whole_bars)
+
+
 def remarks_on(
     result: Restyled, name: Callable[[Score, int, int], str] = counted_place
 ) -> list[str]:
     return [
-        f"{name(result.score, place.voice, place.bar)} is left as it is, since nothing fits: {why}"
+        f"{name(result.score, place.voice, place.bar)} is left as it is, since {why}"
         for place, why in result.left_alone
     ]
 
@@ -94,21 +137,5 @@ def spelled(voice: Voice) -> Voice:
 
 def spelled_bar(bar: Bar) -> Bar:
     """The same for one bar, taking a tie at its start to have a note before it."""
-    passage = Passage(bar, PLAIN_SOUND)
-    best = _best(_without_sounds(passage), load_style())
-    return bar if isinstance(best, str) else passage.respelled(best)
-
-
-def _without_sounds(passage: Passage) -> Passage:
-    """So that bars of one rhythm share a search, whatever their pitches."""
-    if passage.path or passage.has_tremolos:
-        return passage
-    plain = Passage(blank_like(passage.bar, passage.own_spelling), PLAIN_SOUND)
-    # A grace note or a mark on a tie fixes an onset that the bare spelling would lose.
-    return plain if plain.pattern == passage.pattern else passage
-
-
-@lru_cache(maxsize=4096)
-def _best(passage: Passage, style: Style) -> tuple[Node, ...] | str:
-    offer = next(offers(passage, style), None)
-    return offer.nodes if offer else obstacle(passage, style)
+    best = best_bar(Passage(bar, PLAIN_SOUND), load_style())
+    return bar if isinstance(best, str) else best

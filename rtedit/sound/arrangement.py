@@ -8,11 +8,11 @@ from zlib import crc32
 
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.drums import drum_key
+from rtedit.rhythm.grouping import beats_of
 from rtedit.rhythm.loudness import USUAL_VELOCITY
 from rtedit.rhythm.performance import Stroke
 from rtedit.rhythm.repeats import Span, played_spans
 from rtedit.rhythm.score import Bar, Score, Voice, duration_of, longest_of
-from rtedit.rhythm.signature import beats
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.timing import bar_at, bars_in_time, placed_nodes
 from rtedit.rhythm.tree import Group, Note
@@ -147,7 +147,7 @@ def _metronome(voice: Voice) -> Iterator[_Timed]:
 
 def _clicks(bar: Bar) -> Iterator[tuple[Fraction, Drum]]:
     signature = bar.signature
-    counts = beats(signature)
+    counts = beats_of(bar)
     # A bar of one beat, such as 3/8, is counted in its units.
     counts = counts if len(counts) > 1 else (1,) * signature.numerator
     for count in accumulate(counts[:-1], initial=0):

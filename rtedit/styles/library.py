@@ -68,13 +68,18 @@ def rewritten(style: Style, text: str, name: str) -> Style:
     return parse_style(text, name, folder_of(style), parts_of(style))
 
 
+def path_for_user(name: str) -> Path:
+    """Return the file in which the user's style of this name is kept, or would be."""
+    if not re.fullmatch(r"\w[\w .,'()+-]{0,79}", name):
+        raise RteditError("a style's name is made of letters, digits, spaces and hyphens")
+    if plain(name) in map(plain, built_in_names()):
+        raise RteditError(f"{quoted(name)} is the name of a built-in style")
+    return user_styles().get(name, user_folder() / (name + SUFFIX))
+
+
 def save_for_user(style: Style) -> Path:
     """Keep the style in the user's folder, under its name."""
-    if not re.fullmatch(r"\w[\w .,'()+-]{0,79}", style.name):
-        raise RteditError("a style's name is made of letters, digits, spaces and hyphens")
-    if plain(style.name) in map(plain, built_in_names()):
-        raise RteditError(f"{quoted(style.name)} is the name of a built-in style")
-    path = user_styles().get(style.name, user_folder() / (style.name + SUFFIX))
+    path = path_for_user(style.name)
     with blaming(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, style.text.encode(errors="replace"))

@@ -7,17 +7,20 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate
 
 from rtedit.notation.bar_time import upbeat_offset, written_duration
 from rtedit.notation.ratios import Ratio
 from rtedit.notation.values import odd_part
+from rtedit.rhythm.grouping import grouping_of
 from rtedit.rhythm.score import Bar
-from rtedit.rhythm.signature import Signature, beats, symbolic_unit
+from rtedit.rhythm.signature import Grouping, Signature, beats, can_be_regrouped, symbolic_unit
 
 TICKS = 1 << 28
 """In a whole note."""
+QUARTER = TICKS // 4
+EIGHTH = TICKS // 8
 
 
 def ticks(written: Fraction) -> int:
@@ -43,6 +46,8 @@ class Metre:
     """Where the beats begin. A tuplet has pulses but no beats."""
     compound: bool
     """Some beat has an odd number of pulses, other than one."""
+    groups: tuple[int, ...] = ()
+    """The edges of the twos and threes of an odd metre, unless its signature prints them."""
 
     def level(self, time: int) -> int:
         if time in (0, self.length):
@@ -74,21 +79,44 @@ class Metre:
         beat = self.beats[self.beat_number(start) - 1] if self.beats else start - start % self.pulse
         return end - start, start - beat, self.level(self.strongest_between(start, end))
 
+    def beat_at(self, time: int) -> tuple[int, int]:
+        """The start and the end of the beat in which `time` lies. In a tuplet, of the pulse."""
+        if not self.beats:
+            start = time - time % self.pulse
+            return start, start + self.pulse
+        number = self.beat_number(time)
+        end = self.beats[number] if number < len(self.beats) else self.length
+        return self.beats[number - 1], end
+
+    def hides_a_group(self, start: int, end: int) -> bool:
+        """Whether a span passes from one group into another without covering whole groups."""
+        crosses = any(start < edge < end for edge in self.groups)
+        return crosses and not (start in self.groups and end in self.groups)
+
+    @cached_property
+    def counted(self) -> tuple[int, ...]:
+        """The points that a player counts: the beats, and the quarters of those that are long."""
+        points = set(self.beats)
+        if self.beats and self.pulse >= QUARTER:
+            points.update(range(0, self.length, max(QUARTER, self.pulse // 2)))
+        return tuple(sorted(points))
+
     def beat_number(self, time: int) -> int:
         return bisect_right(self.beats, time)
 
 
-def metre_of(bar: Bar) -> tuple[Metre, int, int]:
-    """The bar's metre, and the ticks in it at which the bar begins and ends."""
+def metre_of(bar: Bar, grouping: Grouping | None = None) -> tuple[Metre, int, int]:
+    """The bar's metre, in its own grouping or another, and the ticks where it begins and ends."""
     start = ticks(upbeat_offset(bar))
     end = start + ticks(written_duration(bar))
-    return _signature_metre(bar.signature, end), start, end
+    return _signature_metre(bar.signature, grouping or grouping_of(bar), end), start, end
 
 
 @lru_cache(maxsize=256)
-def _signature_metre(signature: Signature, end: int) -> Metre:
+def _signature_metre(signature: Signature, grouping: Grouping, end: int) -> Metre:
     unit = ticks(symbolic_unit(signature))
-    counts = beats(signature)
+    counts = beats(signature, grouping)
+    has_groups = can_be_regrouped(signature) and (len(set(grouping)) > 1 or counts != grouping)
     # A beat of two eighths behaves as a quarter does.
     common = min(count & -count for count in counts)
     return Metre(
@@ -97,6 +125,7 @@ def _signature_metre(signature: Signature, end: int) -> Metre:
         pulse=unit * common,
         beats=tuple(unit * count for count in accumulate(counts[:-1], initial=0)),
         compound=any(count > common for count in counts),
+        groups=tuple(unit * count for count in accumulate(grouping, initial=0) if has_groups),
     )
 
 

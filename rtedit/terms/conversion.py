@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 
 from rtedit._errors import RteditError
+from rtedit.rhythm.grouping import beats_of
 from rtedit.rhythm.score import Bar
-from rtedit.rhythm.signature import beats
 from rtedit.rhythm.tree import Group, Leaf, Node, Note, Path, Rest, Tie, proportions, reduced
 from rtedit.terms.meaning import timed
 from rtedit.terms.term import (
@@ -30,7 +30,7 @@ MAX_PARTS_RANKED = 4096
 
 def ranked_bar(bar: Bar) -> Term:
     """The reading that follows the metre: 6/8 divides in two first, and 3/4 in three."""
-    return ranked(bar.tree, len(beats(bar.signature)))
+    return ranked(bar.tree, len(beats_of(bar)))
 
 
 def ranked(node: Node, first: int = 1) -> Term:

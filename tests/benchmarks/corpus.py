@@ -35,4 +35,5 @@ def parsed(path):
 
 def on_all_cores(work, items):
     with ProcessPoolExecutor() as pool:
-        return list(pool.map(work, items))
+        items = list(items)
+        return list(pool.map(work, items, chunksize=1 + len(items) // 200))

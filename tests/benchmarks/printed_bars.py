@@ -7,6 +7,7 @@ and figures are published on the held-out ones alone.
 import json
 import re
 import zlib
+from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -49,11 +50,14 @@ class PrintedRhythm(NamedTuple):
 
     @property
     def spellings(self):
-        return {_parse(text): count for text, count in self.counts.items()}
+        counts = Counter()
+        for text, count in self.counts.items():
+            counts[_parse(text)] += count
+        return counts
 
     @property
     def commonest_spellings(self):
-        most = max(self.counts.values())
+        most = max(self.spellings.values())
         return [spelling for spelling, count in self.spellings.items() if count == most]
 
 

@@ -12,8 +12,8 @@ from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.timing import placed_nodes
 from rtedit.search.amending import never_write, prefer
 from rtedit.search.equivalents import accepted_spellings, equivalents
-from rtedit.search.obstacles import obstacle
-from rtedit.search.offers import offers
+from rtedit.search.obstacles import why_none_was_found
+from rtedit.search.offers import Search, offers
 from rtedit.search.passage import Passage
 from rtedit.search.places import places_like
 from rtedit.search.remarks import remark
@@ -180,9 +180,10 @@ def test_one_beat_can_be_mended_though_another_is_at_fault():
     ],
 )
 def test_when_nothing_fits_the_obstacle_is_named(style, named):
-    passage = passage_of("(1/4 (1 1 1 1 1))")
-    assert next(offers(passage, parse_style(style)), None) is None
-    assert named in obstacle(passage, parse_style(style))
+    search = Search(passage_of("(1/4 (1 1 1 1 1))"), parse_style(style))
+    assert list(search) == []
+    assert why_none_was_found(search).startswith("nothing fits")
+    assert named in why_none_was_found(search)
 
 
 def test_remarks_say_what_differs():

@@ -4,19 +4,20 @@ from collections.abc import Iterator
 from math import ceil, floor, hypot, inf
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QResizeEvent
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QToolTip
 
 from rtedit.engraving.shapes import Box, Outline, Point, Role, Shape
 from rtedit.engraving.system import PlacedBar
 from rtedit.gui.canvas.base import Canvas, span_of
+from rtedit.gui.canvas.reviews import finding_text
 from rtedit.gui.canvas.stage import USUAL_ZOOM, Stage
 from rtedit.gui.theme import Colours, tinted
-from rtedit.gui.widgets import sentence, tooltip
+from rtedit.gui.widgets import tooltip
 from rtedit.paint.shapes import outline_path, paint_shapes, to_rect
 from rtedit.rhythm.mark_selection import MarkPlace, located
 from rtedit.rhythm.selection import Selection, parent
-from rtedit.styles.verdict import cached_objections
+from rtedit.search.review import Finding
 
 _HANDLES = (Role.NUMBER, Role.BRACKET, Role.SIGNATURE)
 _CLICKABLE = (Role.HEAD, Role.REST, Role.NUMBER, Role.BRACKET)
@@ -39,6 +40,7 @@ class ScoreView(Canvas):
         """Whether the zoom was last chosen for pages, and for how many voices."""
         self.document.opened.connect(self._reframe)
         stage.changed.connect(self._fit)
+        stage.reviews.changed.connect(self.viewport().update)
         stage.moved.connect(self._follow_playhead)
         self.horizontalScrollBar().setSingleStep(40)
         self.verticalScrollBar().setSingleStep(30)
@@ -108,11 +110,8 @@ class ScoreView(Canvas):
                 )
             paint_shapes(painter, others, sheet.font, theme.ink, crisp=True)
             paint_shapes(painter, chosen, sheet.font, self.selection_colour(theme), crisp=True)
-            if self.objections_to(bar):
-                y = max(bar.drawing.box.bottom, 2.2) + 0.7
-                painter.fillRect(
-                    QRectF(0.4, y, bar.drawing.width - 0.8, 0.28), tinted(theme.fault, 0.75)
-                )
+            if finding := self.stage.reviews.finding(bar):
+                _underline(painter, bar, finding, theme)
             painter.restore()
         if self.document.mark:
             self._paint_selected_mark(painter, self.document.mark, theme)
@@ -160,9 +159,6 @@ class ScoreView(Canvas):
         ]
         return located(self.stage.score, min(hits, key=lambda hit: hit[0])[1]) if hits else None
 
-    def objections_to(self, bar: PlacedBar) -> tuple[str, ...]:
-        return cached_objections(bar.drawing.written, self.document.style)
-
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton:
             return
@@ -190,11 +186,9 @@ class ScoreView(Canvas):
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             bar = self._bar_at(self.to_sheet(QPointF(event.pos())))
-            reasons = self.objections_to(bar) if bar else ()
-            words = "\n".join(
-                [f"Against the style “{self.document.style.name}”:", *map(sentence, reasons)]
-            )
-            QToolTip.showText(event.globalPos(), tooltip(words) if reasons else "", self)
+            finding = self.stage.reviews.finding(bar) if bar else None
+            words = tooltip(f"Style “{self.document.style.name}”\n{finding_text(finding)}")
+            QToolTip.showText(event.globalPos(), words if finding else "", self)
             return True
         return super().viewportEvent(event)
 
@@ -292,6 +286,16 @@ class ScoreView(Canvas):
                     else min(high + margin - end, max(low - margin - start, 0))
                 )
                 bar.setValue(min(bar.value() + round(shift * self.stage.zoom), _LONGEST_SCROLL))
+
+
+def _underline(painter: QPainter, bar: PlacedBar, finding: Finding, theme: Colours) -> None:
+    """A solid red line marks a rejected bar, and a dashed amber one a bar that could be better."""
+    pen = QPen(tinted(theme.fault if finding.is_rejected else theme.caution, 0.8), 0.28)
+    pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+    pen.setStyle(Qt.PenStyle.SolidLine if finding.is_rejected else Qt.PenStyle.DashLine)
+    y = max(bar.drawing.box.bottom, 2.2) + 0.84
+    painter.setPen(pen)
+    painter.drawLine(QPointF(0.4, y), QPointF(bar.drawing.width - 0.4, y))
 
 
 def _distance(box: Box, point: Point) -> float:

@@ -9,6 +9,7 @@ from rtedit._collector import settle
 from rtedit.engraving.pages import pages
 from rtedit.engraving.sheet import Sheet, endless_line
 from rtedit.engraving.system import System
+from rtedit.gui.canvas.reviews import Reviews
 from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.rhythm.score import Score
@@ -28,6 +29,7 @@ class Stage(QObject):
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__(document)
         self.document = document
+        self.reviews = Reviews(document, jobs)
         self.sheet = endless_line(document.score)
         self.selection = document.selection
         """Always a place in the sheet's score, which lags while a long one is engraved."""

@@ -9,7 +9,7 @@ from rtedit._errors import RteditError, quoted, unheeded
 from rtedit.formats.tree_text.reader import parse
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.score import Tempo
-from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.signature import Grouping, Signature
 from rtedit.rhythm.tree import Node
 
 _NUMBER = r"[0-9]{1,9}(?:/[1-9][0-9]{0,8}|\.[0-9]{1,6})?"
@@ -45,6 +45,17 @@ def ratio(text: str) -> tuple[int, int] | None:
 def proportions(text: str) -> tuple[Node, ...]:
     """The children of a tree, as tree text has them: `3 1 -2 (1 (1 1))`."""
     return parse(f"((4 4) ({text}\n))", unheeded).voices[0].bars[0].children
+
+
+def grouping(text: str) -> Grouping | None:
+    """`3+2+2`, `3 2 2` or `322`; None for nothing."""
+    counts = re.split(r"[\s+,]+", text.strip())
+    if counts == [""]:
+        return None
+    if not all(re.fullmatch(r"[1-9][0-9]{0,31}", count) for count in counts):
+        raise RteditError(f"{quoted(text)} is not a grouping such as 3+2+2")
+    is_run_together = len(counts) == 1 and "0" not in counts[0]
+    return tuple(map(int, counts[0] if is_run_together else counts))
 
 
 def tempo(text: str) -> Tempo | None:

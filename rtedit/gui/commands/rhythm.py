@@ -7,9 +7,14 @@ from rtedit.gui.commands.command import Command, Menu, asking, command, editing
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
 from rtedit.rhythm import arranging, bar_edits, edits, note_marking
-from rtedit.rhythm.selection import selected_bar
+from rtedit.rhythm.grouping import grouping_of
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection, selected_bar
+from rtedit.rhythm.signature import grouping_name
 from rtedit.rhythm.splicing import selected_nodes
 from rtedit.scoring.takes import tapped
+from rtedit.search.restyle import regroup
+from rtedit.styles.library import style_of
 
 
 def _division(text: str) -> Edit:
@@ -29,6 +34,23 @@ def _signature(title: str, *keys: str, whole_score: bool) -> Command:
     return asking(
         title, question, lambda score, place: selected_bar(score, place).signature, read, *keys
     )
+
+
+def _grouping(title: str, *keys: str, whole_score: bool) -> Command:
+    def read(text: str) -> Edit:
+        grouping = answers.grouping(text)
+        return lambda score, selection: regroup(
+            score, selection, grouping, style_of(score), whole_score=whole_score
+        )
+
+    def present(score: Score, selection: Selection) -> str:
+        return grouping_name(grouping_of(selected_bar(score, selection)))
+
+    question = (
+        "How the selected bars are counted, such as 3+2+2. Leave it empty to let each bar's "
+        "rhythm decide."
+    )
+    return asking(title, question, present, read, *keys)
 
 
 def _tap(editor: Editor) -> None:
@@ -99,6 +121,7 @@ MENU = Menu(
         editing("Add Bar &Before", partial(bar_edits.add_bar, before=True), "Shift+N"),
         editing("Remo&ve Bar", bar_edits.remove_bars, "Ctrl+Del"),
         _signature("Sig&nature", "S", whole_score=True),
+        _grouping("Grouping o&f the Metre", "Shift+S", whole_score=True),
         Menu(
             "This Part On&ly",
             (
@@ -107,6 +130,7 @@ MENU = Menu(
                     "Remove Bar from This Part", partial(bar_edits.remove_bars, whole_score=False)
                 ),
                 _signature("Signature of This Part", whole_score=False),
+                _grouping("Grouping of This Part", whole_score=False),
             ),
         ),
         editing(

@@ -6,16 +6,15 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog
 
 from rtedit._errors import unheeded
+from rtedit._progress import tracked
 from rtedit.formats.table import read_score
 from rtedit.gui.commands.command import Menu, command
 from rtedit.gui.editor import Editor
 from rtedit.gui.files.filing import open_filter, remembered_folder
-from rtedit.gui.rewrite.gallery import Card
-from rtedit.rhythm.selection import Selection
-from rtedit.rhythm.splicing import Edited
+from rtedit.rhythm.selection import Selection, every_bar
 from rtedit.search.learning import learn_style
-from rtedit.search.obstacles import Rejection, rejections
-from rtedit.search.restyle import Restyled, restyle
+from rtedit.search.passage import Passage
+from rtedit.search.review import review
 from rtedit.styles.files import unused_name
 
 
@@ -28,25 +27,9 @@ def restyle_selection(editor: Editor) -> None:
 
 
 def _restyle(editor: Editor, selection: Selection | None) -> None:
-    from rtedit.gui.styling.comparison import Comparison, comparison_cards
+    from rtedit.gui.styling.comparison import Comparison
 
-    document = editor.document
-    score, style = document.score, document.style
-
-    def work() -> tuple[Restyled, list[Card]]:
-        result = restyle(score, style, selection)
-        return result, comparison_cards(score, result)
-
-    def compare(found: tuple[Restyled, list[Card]]) -> None:
-        if document.score is not score:
-            document.notice.emit("Restyling was dropped, since the score changed meanwhile")
-            return
-        edited = Edited(found[0].score, document.selection.whole_bars)
-        dialog = Comparison(editor.window, *found)
-        dialog.accepted.connect(partial(document.apply, "Restyle", edited))
-        dialog.open()
-
-    editor.jobs.start(work, compare, "Restyling")
+    Comparison(editor.window, editor.document, editor.jobs, selection).open()
 
 
 def _learn(editor: Editor) -> None:
@@ -62,18 +45,24 @@ def _learn(editor: Editor) -> None:
         )
 
 
-def _next_rejected(editor: Editor) -> None:
+def _next_marked(editor: Editor) -> None:
     document = editor.document
     score, style, here = document.score, document.style, document.selection
 
-    def go(found: list[Rejection]) -> None:
-        later = [each for each in found if (each.voice, each.bar) > (here.voice, here.bar)]
-        if found:
-            document.select(Selection(*(later or found)[0][:2]))
-        else:
-            document.notice.emit(f"The style “{style.name}” accepts every bar")
+    def find() -> Selection | None:
+        # The bars after the selection come first, and then those from the start of the score.
+        places = sorted(
+            every_bar(score), key=lambda at: (at.voice, at.bar) <= (here.voice, here.bar)
+        )
+        return next((at for at in tracked(places) if review(Passage.of(score, at), style)), None)
 
-    editor.jobs.attempt(lambda: list(rejections(score, style)), go, "Checking")
+    def go(place: Selection | None) -> None:
+        if place:
+            document.select(place)
+        else:
+            document.notice.emit(f"The style “{style.name}” finds nothing to mend")
+
+    editor.jobs.attempt(find, go, "Checking")
 
 
 def _focus_cards(editor: Editor) -> None:
@@ -90,10 +79,10 @@ MENU = Menu(
             "Go to the &Cards", _focus_cards, "F6", tip="Move the keyboard to the cards, and back"
         ),
         command(
-            "&Next Rejected Bar",
-            _next_rejected,
+            "&Next Marked Bar",
+            _next_marked,
             "F8",
-            tip="Bars that the style rejects are underlined in red",
+            tip="A red line marks a rejected bar, and a dashed one a bar with a much better notation",
         ),
         None,
         command("&Edit Style…", lambda e: e.panel.chooser.edit(e.document.style)),

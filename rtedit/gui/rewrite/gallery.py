@@ -60,6 +60,7 @@ class Card:
         painter.translate(left, top)
         painter.scale(zoom, zoom)
         painter.translate(-self.box.left, -self.box.top)
+        paint_shapes(painter, self.drawing.hidden_shapes(), self.staff.font, tinted(theme.ink, 0.3))
         paint_shapes(painter, self.drawing.shapes, self.staff.font, theme.ink, crisp=True)
         painter.restore()
 

@@ -13,28 +13,35 @@ from rtedit.gui.document import Document
 from rtedit.gui.dragging import CardCargo
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.rewrite.gallery import Card, Gallery
-from rtedit.gui.widgets import Label, button, column, row
+from rtedit.gui.widgets import Label, button, column, row, sentence
 from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection
-from rtedit.search.amending import never_write, prefer
-from rtedit.search.obstacles import obstacle
-from rtedit.search.offers import offers
+from rtedit.rhythm.signature import can_be_regrouped, grouping_name
+from rtedit.search.amending import Amendment, never_write, prefer
+from rtedit.search.obstacles import why_none_was_found
+from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
 from rtedit.search.ranking import Offer
-from rtedit.search.remarks import AS_WRITTEN, remark
+from rtedit.search.remarks import caption
+from rtedit.search.restyle import regroup
 from rtedit.styles.style import Style
 
 _BATCH = 10
+_HOW_TO_USE = "Drag a card onto the score, or press Enter."
+
+_Amend = Callable[[Passage, Offer, Style], list[Amendment]]
 
 
 def card_of(offer: Offer, passage: Passage, staff: Staff, origin: Selection) -> Card:
     written = notate(offer.bar, passage.held, passage.tied_over, staff.appearance.beams_over_rests)
     text = bar_text(offer.bar, offer.bar.signature)
-    cargo = CardCargo(origin, passage, offer.nodes)
-    return Card(written.excerpt(*passage.span), staff, remark(passage, offer.written), text, cargo)
+    cargo = CardCargo(origin, passage, offer.nodes, offer.grouping)
+    return Card(written.excerpt(*passage.span), staff, caption(passage, offer.written), text, cargo)
 
 
 class Notations(QWidget):
+    """It shows the real choices. The needlessly cut and the far-fetched wait behind "More"."""
+
     amended = Signal(object)
     """The style, after "Never write this" or "Prefer this"."""
 
@@ -42,11 +49,14 @@ class Notations(QWidget):
         super().__init__()
         self.gallery = Gallery("Equivalent notations", document)
         self.status = Label()
+        self.more = button("More", self._show_more, "Show notations with more ties and rests too")
         self._document = document
         self._jobs = jobs
-        self._search = Latest()
+        self._fetching = Latest()
         self._subject: tuple[Passage, Style, Staff, Selection] | None = None
+        self._search: Search | None = None
         self._source: Iterator[Offer] | None = None
+        self._shows_more = False
         self._offers: dict[Card, Offer] = {}
         self._wants_best = False
         # After the score has been painted, and once for a burst of edits.
@@ -54,11 +64,11 @@ class Notations(QWidget):
         self._soon.timeout.connect(self._fetch)
         self._actions = (
             ("Why?", "Why is this the same?", self.explain),
-            ("Prefer", "Prefer this", partial(self._amend, prefer)),
-            ("Never", "Never write this", partial(self._amend, never_write)),
+            ("Prefer", "Prefer this…", partial(self._amend, prefer)),
+            ("Never", "Never write this…", partial(self._amend, never_write)),
         )
         self._buttons = [button(short, action, long) for short, long, action in self._actions]
-        column(self.status, self.gallery, row(*self._buttons), on=self, margin=4)
+        column(self.status, self.gallery, self.more, row(*self._buttons), on=self, margin=4)
         self.gallery.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.gallery.customContextMenuRequested.connect(self._show_menu)
         self.gallery.verticalScrollBar().valueChanged.connect(self._fetch_if_near_the_end)
@@ -68,14 +78,18 @@ class Notations(QWidget):
 
     @property
     def is_searching(self) -> bool:
-        return bool(self._search.job and not self._search.job.cancelled) or self._soon.isActive()
+        job = self._fetching.job
+        return bool(job and not job.cancelled) or self._soon.isActive()
 
     def apply_best(self) -> None:
         """Apply the marked card, or else the best that differs from what is written."""
-        best = next((card for card in self.gallery.cards if card.caption != AS_WRITTEN), None)
+        best = next((card for card in self.gallery.cards if not self._is_as_written(card)), None)
         card = self.gallery.current or best
         self._wants_best = card is None and self.is_searching
-        self.gallery.apply(card)
+        if card or self._wants_best:
+            self.gallery.apply(card)
+        else:
+            self._document.notice.emit("There is no other card to use")
 
     def explain(self) -> None:
         from rtedit.gui.rewrite.why import WhyDialog
@@ -101,48 +115,74 @@ class Notations(QWidget):
         subject = passage, self._document.style, staff_at(score, origin), origin
         if subject == self._subject:
             return
-        self._search.cancel()
-        self._subject, self._source = subject, offers(passage, subject[1])
+        self._fetching.cancel()
+        self._subject, self._search = subject, Search(passage, subject[1])
+        self._source, self._shows_more = self._search.real_choices(), False
         self._offers, self._wants_best = {}, False
         self.gallery.clear()
         self.status.say("Searching…")
+        self.more.setEnabled(False)
         self._enable_buttons()
         self._soon.start()
 
+    def _show_more(self) -> None:
+        if self._search:
+            self._source, self._shows_more = self._search.the_rest(), True
+            self.more.setEnabled(False)
+            self._fetch()
+
     def _fetch(self) -> None:
-        if not self._subject or not self._source or self._search.job:
+        if not (self._subject and self._search and self._source) or self._fetching.job:
             return
-        passage, style, staff, origin = self._subject
-        source, is_first = self._source, not self._offers
+        passage, _, staff, origin = self._subject
+        search, source, is_first = self._search, self._source, not self._offers
 
         def work() -> tuple[bool, str]:
             count = 0
             for count, offer in enumerate(islice(source, _BATCH), 1):  # noqa: B007
                 card = card_of(offer, passage, staff, origin)
                 self._jobs.post(partial(self._add, card, offer))
-            return count == _BATCH, obstacle(passage, style) if is_first and not count else ""
+            return count == _BATCH, why_none_was_found(search) if is_first and not count else ""
 
-        self._search.replace(
+        self._fetching.replace(
             self._jobs.start(work, lambda result: self._finish(*result), "Searching")
         )
 
     def _add(self, card: Card, offer: Offer) -> None:
         self._offers[card] = offer
         self.gallery.list.add(card)
-        self.status.say("Same sound, other spellings. Drag one onto the score, or press Enter.")
+        self._describe_cards()
         if self._wants_best:
             self.apply_best()
 
-    def _finish(self, has_more: bool, obstacle: str) -> None:
-        self._search.job = None
+    def _finish(self, has_more: bool, why_none: str) -> None:
+        self._fetching.job, self._wants_best = None, False
         if not has_more:
             self._source = None
-        if obstacle:
-            self.status.say(
-                f"Nothing fits this style. In the nearest notation, {obstacle}.", fault=True
-            )
+            self.more.setEnabled(bool(self._offers) and not self._shows_more)
+        if why_none:
+            self.status.say(f"{sentence(why_none)}.", fault=True)
+        else:
+            self._describe_cards()
         self.gallery.executeDelayedItemsLayout()
         self._fetch_if_near_the_end()
+
+    def _describe_cards(self) -> None:
+        cards = self.gallery.cards
+        if self._is_as_written(cards[0]):
+            words = ["This is already the best notation in this style."]
+        else:
+            words = ["Same sound, other spellings."]
+        if len(cards) > 1 or not self._is_as_written(cards[0]):
+            words.append(_HOW_TO_USE)
+        if self._search and self._search.has_spent_its_budget and not self._source:
+            words.append("The search reached its limit, so there may be others.")
+        self.status.say(" ".join(words))
+
+    def _is_as_written(self, card: Card) -> bool:
+        assert self._subject
+        passage = self._subject[0]
+        return self._offers[card].written.look() == passage.written(passage.bar).look()
 
     def _fetch_if_near_the_end(self) -> None:
         bar = self.gallery.verticalScrollBar()
@@ -153,17 +193,37 @@ class Notations(QWidget):
         for each in self._buttons:
             each.setEnabled(self.gallery.current is not None)
 
-    def _amend(self, amend: Callable[[Passage, Offer, Style], Style]) -> None:
-        if self._subject and (card := self.gallery.current):
-            passage, style, _, _ = self._subject
-            work = partial(amend, passage, self._offers[card], style)
-            self._jobs.start(work, self.amended.emit, "Amending the style")
+    def _amend(self, amend: _Amend) -> None:
+        from rtedit.gui.styling.amending import AmendDialog, with_consequences
+
+        if not (self._subject and (card := self.gallery.current)):
+            return
+        passage, style, _, _ = self._subject
+        score, offer = self._document.score, self._offers[card]
+
+        def ask(options: list[tuple[Amendment, int]]) -> None:
+            dialog = AmendDialog(self, style, options)
+            dialog.accepted.connect(lambda: self.amended.emit(dialog.chosen.style))
+            dialog.open()
+
+        self._jobs.start(
+            lambda: with_consequences(amend(passage, offer, style), score, style),
+            ask,
+            "Working out the change",
+        )
 
     def _show_menu(self, position: QPoint) -> None:
-        if self.gallery.current:
-            menu = QMenu(self)
-            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            menu.addAction("Use this notation", self.gallery.apply_current)
-            for _, long, action in self._actions:
-                menu.addAction(long, action)
-            menu.popup(self.gallery.viewport().mapToGlobal(position))
+        if not (card := self.gallery.current):
+            return
+        menu, offer = QMenu(self), self._offers[card]
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Use this notation", self.gallery.apply_current)
+        if can_be_regrouped(offer.bar.signature):
+            edit = partial(regroup, grouping=offer.grouping, style=self._document.style)
+            menu.addAction(
+                f"Group the selected bars as {grouping_name(offer.grouping)}",
+                partial(self._document.perform, "Grouping", edit),
+            )
+        for _, long, action in self._actions:
+            menu.addAction(long, action)
+        menu.popup(self.gallery.viewport().mapToGlobal(position))

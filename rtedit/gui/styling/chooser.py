@@ -1,19 +1,16 @@
 """Chooses the score's style among the built-in ones, the user's own, and files."""
 
-from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QFileDialog, QLabel, QSizePolicy, QWidget
 
-from rtedit._errors import RteditError, blaming
-from rtedit._files import decode, read_bytes
+from rtedit._errors import RteditError
 from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.widgets import button, inform, leaves_the_keyboard, row
 from rtedit.rhythm.arranging import change_score
-from rtedit.styles.files import SUFFIX, built_in_names, unused_name, user_folder, user_styles
-from rtedit.styles.library import carried, load_style, save_for_user
+from rtedit.styles.files import SUFFIX, built_in_names, user_folder, user_styles
+from rtedit.styles.library import carried, load_style
 from rtedit.styles.style import Style
 
 _OPEN = "Open a style file…"
@@ -55,16 +52,19 @@ class StyleChooser(QWidget):
         editor.open()
 
     def adopt_amended(self, style: Style) -> None:
-        """Keep an amended style among the user's, never in place of another of its name."""
-        stored = user_styles().get(style.name)
+        """Use an amended style and keep it among the user's, as one step that can be undone."""
+        from rtedit.gui.styling.style_file import StyleFileChange
+
+        document, change = self._document, None
+        report = partial(inform, self, "The style changes in this score only.", fault=True)
         try:
-            if stored and not _holds(stored, self._document.style.text):
-                style = replace(style, name=unused_name(style.name))
-            save_for_user(style)
+            change = StyleFileChange(document.style, style, report)
+            style = change.style
         except RteditError as error:
-            inform(self, "The style is kept with this score only.", str(error), fault=True)
-        self.use(style)
-        self._document.notice.emit(f"The style “{style.name}” is amended")
+            report(str(error))
+        edited = change_score(document.score, document.selection, style=carried(style))
+        document.apply("Amend Style", edited, side_effect=change)
+        document.notice.emit(f"The style “{style.name}” is amended")
 
     def _refresh(self) -> None:
         style = self._document.style
@@ -90,8 +90,3 @@ class StyleChooser(QWidget):
             self.open_file(source)
         self._shown = None
         self._refresh()
-
-
-def _holds(path: Path, text: str) -> bool:
-    with blaming(path):
-        return decode(read_bytes(path)) == text

@@ -1,62 +1,95 @@
-"""Shows the bars that restyling would change, before and after."""
+"""Shows the bars that restyling would change, before and after, each with a tick box."""
+
+from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QWidget
 
-from rtedit.engraving.staff import staff_at
-from rtedit.formats.tree_text.writer import bar_text
-from rtedit.gui.rewrite.gallery import Card, Gallery
-from rtedit.gui.widgets import Label, column, sentence
+from rtedit.gui.document import Document
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.styling.change_list import Change, ChangeList, changes_in
+from rtedit.gui.widgets import Label, button, column, row, sentence
 from rtedit.rhythm.ensemble import printed_place
-from rtedit.rhythm.score import Score
-from rtedit.search.passage import Passage
-from rtedit.search.remarks import AS_WRITTEN, remark
-from rtedit.search.restyle import Restyled, remarks_on
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.splicing import Edited
+from rtedit.search.restyle import remarks_on, restyle, with_bars
 
-_MOST_SHOWN = 200
 _MOST_REMARKS = 5
 
 
-def comparison_cards(score: Score, result: Restyled) -> list[Card]:
-    """A pair for each bar that will look different."""
-    cards: list[Card] = []
-    for place in result.changed:
-        before, after = (Passage.of(each, place.at((place.bar,))) for each in (score, result.score))
-        words = remark(before, before.written(after.bar))
-        if words != AS_WRITTEN and len(cards) < 2 * _MOST_SHOWN:
-            name = printed_place(score, place.voice, place.bar)
-            staff = staff_at(score, place)
-            for passage, caption in ((before, f"Before: {name}"), (after, f"After: {words}")):
-                cards.append(
-                    Card(
-                        passage.written(passage.bar),
-                        staff,
-                        caption,
-                        bar_text(passage.bar, passage.bar.signature),
-                    )
-                )
-    return cards
-
-
 class Comparison(QDialog):
-    def __init__(self, parent: QWidget, result: Restyled, cards: list[Card]) -> None:
+    """It restyles the `selection`, or else the whole score, and applies the ticked bars."""
+
+    def __init__(
+        self, parent: QWidget, document: Document, jobs: Jobs, selection: Selection | None
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Restyle")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(860, 600)
-        self.gallery = Gallery("Before and after", columns=2)
-        for card in cards:
-            self.gallery.list.add(card)
-        remarks = remarks_on(result, printed_place)
-        shown = f"{'The first ' * (len(cards) == 2 * _MOST_SHOWN)}{len(cards) // 2}"
-        lines = [f"Bars that will look different: {shown}. The sound stays as it is."]
+        self.resize(900, 640)
+        self.gentle = QCheckBox("&Only bars that are rejected or have a much better notation")
+        self.gentle.setChecked(True)
+        self.summary = Label()
+        self.list = ChangeList()
+        self._document, self._jobs, self._selection = document, jobs, selection
+        self._score = document.score
+        self._restyling = Latest()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self._accept = buttons.addButton("Restyle", QDialogButtonBox.ButtonRole.AcceptRole)
+        self._accept.setDefault(True)
+        buttons.accepted.connect(self._apply)
+        buttons.rejected.connect(self.reject)
+        ticks = [
+            button(text, partial(self.list.changes.tick_all, is_ticked))
+            for text, is_ticked in (("Tick All", True), ("Tick None", False))
+        ]
+        column(self.gentle, self.summary, self.list, row(*ticks, None, buttons), on=self)
+        self.gentle.toggled.connect(self._restyle)
+        self.list.changes.dataChanged.connect(self._enable)
+        self._restyle()
+
+    def done(self, result: int) -> None:
+        self._restyling.cancel()
+        super().done(result)
+
+    def _restyle(self) -> None:
+        score, style, selection = self._score, self._document.style, self._selection
+        is_gentle = self.gentle.isChecked()
+
+        def work() -> tuple[list[Change], list[str]]:
+            result = restyle(score, style, selection, gentle=is_gentle)
+            return changes_in(score, result, style), remarks_on(result, printed_place)
+
+        self.list.changes.show([])
+        self.summary.say("Searching…")
+        self._enable()
+        self._restyling.replace(
+            self._jobs.start(work, lambda found: self._show(*found), "Restyling")
+        )
+
+    def _show(self, changes: list[Change], remarks: list[str]) -> None:
+        self.list.changes.show(changes)
+        if changes:
+            lines = [f"Bars that would change: {len(changes)}. The sound stays as it is."]
+        elif self.gentle.isChecked():
+            lines = ["No bar needs respelling. Untick the box above to see smaller differences."]
+        else:
+            lines = ["No bar would change."]
         lines += map(sentence, remarks[:_MOST_REMARKS])
         if len(remarks) > _MOST_REMARKS:
-            lines.append(f"Nothing fits {len(remarks) - _MOST_REMARKS} more bars either.")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton("Restyle", QDialogButtonBox.ButtonRole.AcceptRole).setEnabled(
-            bool(result.changed)
-        )
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        column(Label("\n".join(lines)), self.gallery, buttons, on=self)
+            lines.append(f"So are {len(remarks) - _MOST_REMARKS} more bars.")
+        self.summary.say("\n".join(lines))
+        self._enable()
+
+    def _enable(self) -> None:
+        self._accept.setEnabled(bool(self.list.changes.ticked()))
+
+    def _apply(self) -> None:
+        document = self._document
+        if document.score is self._score:
+            bars = {change.place: change.after.bar for change in self.list.changes.ticked()}
+            edited = Edited(with_bars(self._score, bars), document.selection.whole_bars)
+            document.apply("Restyle", edited)
+        else:
+            document.notice.emit("Restyling was dropped, since the score changed meanwhile")
+        self.accept()

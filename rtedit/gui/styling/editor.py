@@ -24,8 +24,8 @@ from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.rewrite.notations import card_of
 from rtedit.gui.widgets import Label, choose, column, row, sentence
-from rtedit.search.obstacles import obstacle
-from rtedit.search.offers import offers
+from rtedit.search.obstacles import why_none_was_found
+from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
 from rtedit.styles import form
 from rtedit.styles.files import unused_name, user_styles
@@ -127,17 +127,18 @@ class StyleEditor(QDialog):
         passage, staff = Passage.of(score, selection), staff_at(score, selection)
 
         def work() -> list[Card] | str:
-            found = islice(offers(passage, style), _PREVIEWED)
-            return [card_of(offer, passage, staff, selection) for offer in found] or obstacle(
-                passage, style
-            )
+            search = Search(passage, style)
+            cards = [
+                card_of(each, passage, staff, selection) for each in islice(search, _PREVIEWED)
+            ]
+            return cards or why_none_was_found(search)
 
         self._search.replace(self._jobs.start(work, self._show_preview))
 
     def _show_preview(self, result: list[Card] | str) -> None:
         self.preview.clear()
         if isinstance(result, str):
-            self._status.say(f"Nothing fits the selection: {result}.", fault=True)
+            self._status.say(f"{sentence(result)}.", fault=True)
             return
         self._status.say("The selection in this style, best first")
         for card in result:

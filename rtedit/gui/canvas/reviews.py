@@ -1,0 +1,93 @@
+"""Knows which bars the style rejects, and searches in the background for much better ones."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from rtedit._progress import checkpoint
+from rtedit.engraving.system import PlacedBar
+from rtedit.gui.document import Document
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.selection import Selection, selected_bar
+from rtedit.search.passage import Passage
+from rtedit.search.review import Finding, review
+from rtedit.styles.verdict import cached_objections
+
+_PAUSE_MILLISECONDS = 200
+"""The search waits so long after the last question, to keep out of the way of typing."""
+
+
+def finding_text(finding: Finding | None) -> str:
+    if finding is None:
+        return ""
+    kind = "Rejected by the style" if finding.is_rejected else "Has a much better notation"
+    return f"{kind}: {'; '.join(finding.reasons)}"
+
+
+class Reviews(QObject):
+    """Only the bars that are asked about are searched, which are those in sight."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__(document)
+        self._document = document
+        self._jobs = jobs
+        self._subject = document.score, document.style
+        self._advice: dict[Selection, tuple[Bar, Finding]] = {}
+        self._reviewed: set[Selection] = set()
+        self._wanted: dict[Selection, None] = {}
+        self._reviewing = Latest()
+        self._soon = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
+        self._soon.timeout.connect(self._start)
+        document.committed.connect(self._forget_if_changed)
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._wanted)
+
+    def finding(self, placed: PlacedBar) -> Finding | None:
+        """Return what is known of a bar. If more may come, `changed` is emitted when it does."""
+        written, place = placed.drawing.written, Selection(placed.voice, placed.bar)
+        if reasons := cached_objections(written, self._document.style):
+            return Finding(True, reasons)
+        voices = self._subject[0].voices
+        is_in_the_score = place.voice < len(voices) and place.bar < len(voices[place.voice].bars)
+        if is_in_the_score and place not in self._reviewed and place not in self._wanted:
+            self._wanted[place] = None
+            self._soon.start()
+        # Advice on a bar that an edit left alone stands until it is renewed, so as not to flicker.
+        bar, finding = self._advice.get(place, (None, None))
+        return finding if bar == written.bar else None
+
+    def _forget_if_changed(self) -> None:
+        score, style = self._document.score, self._document.style
+        if score is not self._subject[0]:
+            if style is not self._subject[1]:
+                self._advice.clear()
+            self._subject = score, style
+            self._reviewing.cancel()
+            self._reviewed.clear()
+            self._wanted.clear()
+            self.changed.emit()
+
+    def _start(self) -> None:
+        (score, style), places = self._subject, list(self._wanted)
+
+        def work() -> None:
+            for place in reversed(places):  # What was last scrolled into sight comes first.
+                checkpoint()
+                finding = review(Passage.of(score, place), style)
+                self._jobs.post(partial(self._record, place, finding))
+
+        self._reviewing.replace(self._jobs.start(work, lambda _: None))
+
+    def _record(self, place: Selection, finding: Finding | None) -> None:
+        self._wanted.pop(place, None)
+        self._reviewed.add(place)
+        old = self._advice.pop(place, None)
+        if finding:
+            self._advice[place] = selected_bar(self._subject[0], place), finding
+        if old != self._advice.get(place):
+            self.changed.emit()

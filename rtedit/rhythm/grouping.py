@@ -1,0 +1,192 @@
+"""How a bar of 5, 7, 8 or more units is counted: in which twos and threes.
+
+A bar may state its grouping. If it does not, the grouping is the one that its notes and its groups
+fit best. Times here are in the signature's units from the barline. They only rank the groupings
+and never reach the score, so they are floats.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.signature import (
+    Grouping,
+    Signature,
+    beats,
+    can_be_regrouped,
+    usual_grouping,
+)
+from rtedit.rhythm.tree import Group, Node, Tie, proportions
+
+_MOST_RANKED = 20
+_GROUP_SIZES = (2, 3)
+_GROUP_MISFIT = 2
+_TIE_MISFIT = 0.5
+
+
+class Span(NamedTuple):
+    """The time of a note, a rest or a group of them."""
+
+    start: float
+    end: float
+    is_a_group: bool = False
+
+
+class Evidence(NamedTuple):
+    """What a bar shows of its grouping. A tie is usually written to show where a group begins."""
+
+    spans: tuple[Span, ...]
+    ties: tuple[float, ...] = ()
+
+
+class Fit(NamedTuple):
+    """How badly a grouping suits some evidence. The later fields only decide between equals."""
+
+    misfit: float
+    """It is 0 if each span is within one group or covers whole groups, and each tie begins one."""
+    late_long_spans: int
+    """How many long spans begin in the middle of a group, where a short note is more natural."""
+    unusual_edges: int
+    grouping: Grouping
+
+
+def grouping_of(bar: Bar) -> Grouping:
+    """Return the bar's own grouping, or else the one that its tree suggests.
+
+    A bar of 7/8 with the weights (3 2 2) is grouped 3+2+2. Seven even eighths have the usual
+    grouping, 2+2+3.
+    """
+    if bar.grouping:
+        return bar.grouping
+    if bar.length or not can_be_regrouped(bar.signature):
+        return usual_grouping(bar.signature)
+    return _suggested_by_tree(bar)
+
+
+def beats_of(bar: Bar) -> tuple[int, ...]:
+    """Return the number of the signature's units in each beat of the bar."""
+    return beats(bar.signature, grouping_of(bar))
+
+
+@lru_cache(maxsize=1024)
+def _suggested_by_tree(bar: Bar) -> Grouping:
+    return likeliest_grouping(bar.signature, evidence_of(bar))
+
+
+def likeliest_grouping(signature: Signature, evidence: Evidence) -> Grouping:
+    """Return the best fit. A compound metre keeps its dotted beats unless a span hides one."""
+    usual = usual_grouping(signature)
+    if is_compound(signature) and not misfit(usual, Evidence(evidence.spans)):
+        return usual
+    return ranked_groupings(signature, evidence)[0].grouping
+
+
+def is_compound(signature: Signature) -> bool:
+    """Whether any grouping but threes is a hemiola, as in 6/8, 9/8 and 6/4."""
+    return can_be_regrouped(signature) and signature.numerator % 3 == 0
+
+
+def evidence_of(bar: Bar) -> Evidence:
+    """Gather what the bar's tree shows. The notes inside a tuplet show nothing."""
+    spans: list[Span] = []
+    ties: list[float] = []
+
+    def visit(nodes: Sequence[Node], start: float, end: float) -> None:
+        edges = list(accumulate(proportions(nodes), initial=0))
+        times = [start + (end - start) * edge / edges[-1] for edge in edges]
+        # Plain values divide a unit only by powers of two.
+        if not all((time * 1024).is_integer() for time in times):
+            return
+        for node, (left, right) in zip(nodes, pairwise(times), strict=True):
+            if isinstance(node, Group):
+                spans.append(Span(left, right, is_a_group=True))
+                visit(node.children, left, right)
+            else:
+                spans.append(Span(left, right))
+                if isinstance(node, Tie) and left.is_integer():
+                    ties.append(left)
+
+    visit(bar.children, 0.0, float(bar.signature.numerator))
+    return Evidence(tuple(spans), tuple(ties))
+
+
+@lru_cache(maxsize=1024)
+def ranked_groupings(signature: Signature, evidence: Evidence) -> list[Fit]:
+    """List the groupings in twos and threes that suit the evidence best, the best first.
+
+    A compound metre has its usual grouping, and only those hemiolas that fit perfectly.
+    """
+    count, usual = signature.numerator, usual_grouping(signature)
+    usual_edges = set(accumulate(usual))
+    best_up_to: dict[int, list[Fit]] = {0: [Fit(0, 0, 0, ())]}
+    for end in range(1, count + 1):
+        fits = []
+        for size in _GROUP_SIZES:
+            start = end - size
+            own_misfit, late = _group_misfit(start, end, evidence), _late(start, end, evidence)
+            fits += [
+                Fit(
+                    before.misfit + own_misfit,
+                    before.late_long_spans + late,
+                    before.unusual_edges + (end not in usual_edges),
+                    (*before.grouping, size),
+                )
+                for before in best_up_to.get(start, ())
+            ]
+        best_up_to[end] = sorted(fits)[:_MOST_RANKED]
+    if not is_compound(signature):
+        return best_up_to[count]
+    hemiolas = [
+        fit for fit in best_up_to[count] if not fit.misfit and _is_hemiola(fit.grouping, count)
+    ]
+    # Among those that fit, the dotted beats come first whatever the finer points say.
+    return sorted([Fit(misfit(usual, evidence), 0, 0, usual), *hemiolas])
+
+
+def _is_hemiola(grouping: Grouping, count: int) -> bool:
+    """An even count keeps its twos together in threes, each in the time of two dotted beats."""
+    name = "".join(map(str, grouping))
+    return "2" in name and (count % 2 == 1 or "2" not in name.replace("222", ""))
+
+
+def best_fitting_groupings(bar: Bar, *, by_its_notes: bool = True) -> frozenset[Grouping]:
+    """Return the groupings that the bar speaks for. There are none if it suits them all.
+
+    Unless `by_its_notes`, only its spelling counts: its groups and its ties.
+    """
+    if bar.grouping:
+        return frozenset([bar.grouping])
+    return frozenset() if bar.length else _best_fitting(bar, by_its_notes)
+
+
+@lru_cache(maxsize=1024)
+def _best_fitting(bar: Bar, by_its_notes: bool) -> frozenset[Grouping]:
+    spans, ties = evidence_of(bar)
+    counted = spans if by_its_notes else tuple(span for span in spans if span.is_a_group)
+    fits = ranked_groupings(bar.signature, Evidence(counted, ties))
+    best = frozenset(fit.grouping for fit in fits if fit.misfit == fits[0].misfit)
+    if is_compound(bar.signature):
+        # Dotted beats are expected, so only a hemiola is news.
+        return frozenset() if usual_grouping(bar.signature) in best else best
+    return best if len(best) < len(fits) else frozenset()
+
+
+def misfit(grouping: Iterable[int], evidence: Evidence) -> float:
+    edges = accumulate(grouping, initial=0)
+    return sum(_group_misfit(start, end, evidence) for start, end in pairwise(edges))
+
+
+def _group_misfit(start: int, end: int, evidence: Evidence) -> float:
+    """Charge for each span that has one end inside the group and the other beyond it."""
+    crossing = sum(
+        _GROUP_MISFIT if is_a_group else 1
+        for left, right, is_a_group in evidence.spans
+        if left < start < right < end or start < left < end < right
+    )
+    return crossing + _TIE_MISFIT * sum(start < tie < end for tie in evidence.ties)
+
+
+def _late(start: int, end: int, evidence: Evidence) -> int:
+    return sum(start < left < end and right - left > 1 for left, right, _ in evidence.spans)

@@ -1,0 +1,56 @@
+"""The best notation of a passage. Bars of one rhythm share a search, whatever their pitches."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from rtedit.rhythm.note_marks import is_hidden
+from rtedit.rhythm.score import Bar, blank_like
+from rtedit.rhythm.signature import Grouping
+from rtedit.rhythm.sound import PLAIN_SOUND
+from rtedit.rhythm.tree import Node, leaves_of
+from rtedit.search.obstacles import why_none_was_found
+from rtedit.search.offers import Search
+from rtedit.search.passage import Passage
+from rtedit.styles.style import Style
+from rtedit.styles.verdict import objections
+
+
+def best_bar(passage: Passage, style: Style) -> Bar | str:
+    """Return the bar with the passage in its best notation, or else say why there is none."""
+    best = _best_tree(_without_sounds(passage), style)
+    if isinstance(best, str):
+        return best
+    bar = passage.respelled(*best)
+    if bar.grouping and not passage.bar.grouping:
+        # A stated grouping counts as the composer's wish, so state none that makes no difference.
+        unstated = passage.written(replace(bar, grouping=None))
+        if unstated.look() == passage.written(bar).look() and not objections(unstated, style):
+            bar = unstated.bar
+    return passage.bar if _differ_unseen(passage, bar) else bar
+
+
+@lru_cache(maxsize=4096)
+def _best_tree(passage: Passage, style: Style) -> tuple[tuple[Node, ...], Grouping] | str:
+    search = Search(passage, style)
+    offer = next(iter(search), None)
+    return (offer.nodes, offer.grouping) if offer else why_none_was_found(search)
+
+
+def _without_sounds(passage: Passage) -> Passage:
+    if passage.path or passage.has_tremolos:
+        return passage
+    bar = blank_like(passage.bar, passage.own_spelling)
+    plain = Passage(bar, PLAIN_SOUND, hints=passage.hints)
+    # A grace note or a mark on a tie fixes an onset that the bare spelling would lose.
+    return plain if plain.pattern == passage.pattern else passage
+
+
+def _differ_unseen(passage: Passage, bar: Bar) -> bool:
+    """Whether a respelling changes nothing but hidden rests."""
+    if not any(is_hidden(leaf.marks) for leaf in leaves_of(bar.children) if leaf.marks):
+        return False
+    old, new = (
+        [f._replace(path=()) for f in passage.written(each).figures if not is_hidden(f.marks)]
+        for each in (passage.bar, bar)
+    )
+    return old == new

@@ -1,0 +1,115 @@
+"""Which groupings the search tries for a bar such as 7/8, and what speaks against each."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from rtedit.rhythm.grouping import (
+    Evidence,
+    Span,
+    best_fitting_groupings,
+    grouping_of,
+    is_compound,
+    misfit,
+    ranked_groupings,
+)
+from rtedit.rhythm.score import Bar, Score, barlines_of
+from rtedit.rhythm.signature import Grouping, can_be_regrouped, usual_grouping
+from rtedit.search.pattern import Pattern
+from rtedit.styles.style import Style, prices_of
+from rtedit.styles.traits import Trait, grouping_named
+from rtedit.terms.term import REST
+
+_MOST_FROM_THE_RHYTHM = 5
+_NEIGHBOURHOOD = 16
+"""How many bars to each side are searched for one that shows its grouping."""
+
+
+class Hint(NamedTuple):
+    """Another bar speaks for these groupings. Any other has the `trait`."""
+
+    trait: Trait
+    groupings: frozenset[Grouping]
+
+
+def hints_for(score: Score, voice: int, index: int) -> tuple[Hint, ...]:
+    """Gather what the other voices and the nearest bars of the same signature suggest."""
+    bars = score.voices[voice].bars
+    signature = bars[index].signature
+    # A hemiola in one voice or bar is no reason for one in another.
+    is_hemiola = is_compound(signature) and signature.numerator % 2 == 0
+    if bars[index].length or is_hemiola or not can_be_regrouped(signature):
+        return ()
+
+    def suggested_by(bar: Bar) -> frozenset[Grouping]:
+        if len(bar.signature.counts) > 1 and bar.signature.numerator == signature.numerator:
+            return frozenset([bar.signature.counts])
+        return best_fitting_groupings(bar) if bar.signature == signature else frozenset()
+
+    hints = [
+        Hint(Trait.AGAINST_A_VOICE, suggested_by(bar)) for bar in _meanwhile(score, voice, index)
+    ]
+    before = bars[max(index - _NEIGHBOURHOOD, 0) : index][::-1]
+    for side in (before, bars[index + 1 : index + 1 + _NEIGHBOURHOOD]):
+        nearest = next(filter(None, map(suggested_by, side)), frozenset())
+        hints.append(Hint(Trait.AGAINST_A_NEIGHBOUR, nearest))
+    return tuple(hint for hint in hints if hint.groupings)
+
+
+def _meanwhile(score: Score, voice: int, index: int) -> Iterator[Bar]:
+    """The bar of each other voice that begins with this one."""
+    own = score.voices[voice].bars
+    nearby = slice(max(index - 1, 0), index + 1)
+    for number, other in enumerate(score.voices):
+        if number == voice:
+            continue
+        # Adding up all the bars before is slow, and only polymetre needs it.
+        if _durations(other.bars[nearby]) == _durations(own[nearby]):
+            yield other.bars[index]
+        elif (start := barlines_of(own[:index])[-1]) in (starts := barlines_of(other.bars)[:-1]):
+            yield other.bars[starts.index(start)]
+
+
+def _durations(bars: Sequence[Bar]) -> list[object]:
+    return [bar.duration for bar in bars]
+
+
+def groupings_to_try(
+    bar: Bar, pattern: Pattern, hints: Sequence[Hint], style: Style
+) -> list[Grouping]:
+    """List the bar's own grouping, then those that its rhythm, its hints or the style suggest."""
+    found = [grouping_of(bar)]
+    if bar.length or not can_be_regrouped(bar.signature):
+        return found
+    count = bar.signature.numerator
+    times = [onset * count / pattern.total for onset in (*pattern.onsets, pattern.total)]
+    # A silence can be cut anywhere with no tie, so only the notes count.
+    notes = tuple(
+        Span(*span)
+        for span, symbol in zip(pairwise(times), pattern.symbols, strict=True)
+        if symbol != REST
+    )
+    usual = usual_grouping(bar.signature)
+    fits = ranked_groupings(bar.signature, Evidence(notes))
+    if (
+        is_compound(bar.signature)
+        and REST in pattern.symbols
+        and not misfit(usual, Evidence(notes))
+    ):
+        fits = fits[:1]  # A hemiola is not worth its name if it only respells the rests.
+    found += [fit.grouping for fit in fits[:_MOST_FROM_THE_RHYTHM]]
+    for hint in hints:
+        if hint.groupings.isdisjoint(found):
+            found.append(min(hint.groupings))
+    for trait, price in prices_of(style).items():
+        if price and price < 0 and (named := grouping_named(trait)) and sum(named) == count:
+            found.append(named)
+    return list(dict.fromkeys(found))
+
+
+def traits_against(grouping: Grouping, bar: Bar, hints: Sequence[Hint]) -> tuple[str, ...]:
+    """Name each thing that speaks against a grouping: the bar as it is written, and its hints."""
+    if not can_be_regrouped(bar.signature):
+        return ()
+    own = Hint(Trait.AGAINST_OWN_GROUPS, best_fitting_groupings(bar, by_its_notes=False))
+    return tuple(trait for trait, wanted in (own, *hints) if wanted and grouping not in wanted)

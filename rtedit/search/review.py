@@ -1,0 +1,81 @@
+"""Finds the bars that a style rejects, and those that have a much better notation.
+
+`check`, the marks in the window's score and a gentle restyling all go by this, so they agree.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from rtedit._progress import tracked
+from rtedit.notation.figures import WrittenBar
+from rtedit.notation.notate import notate_voice
+from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.note_marks import Lyric, is_hidden
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection, every_bar
+from rtedit.search.best import best_bar
+from rtedit.search.passage import Passage
+from rtedit.search.remarks import remark
+from rtedit.styles.features import cost_of
+from rtedit.styles.style import UNIT, Style
+from rtedit.styles.verdict import objections, tree_cost
+
+MUCH_BETTER = 4 * UNIT
+"""How much less the best notation must cost: about what two needless ties do."""
+
+
+class Finding(NamedTuple):
+    """Why the style rejects a bar, or else how a much better notation would differ from it."""
+
+    is_rejected: bool
+    reasons: tuple[str, ...]
+
+    def __str__(self) -> str:
+        words = "; ".join(self.reasons)
+        return words if self.is_rejected else f"accepted, but has a much better notation: {words}"
+
+
+@lru_cache(maxsize=4096)
+def review(passage: Passage, style: Style) -> Finding | None:
+    """Return what is wrong with a passage as it is written, if anything is worth changing."""
+    written = passage.written(passage.bar)
+    if reasons := objections(written, style, passage.features(written) if passage.path else None):
+        return Finding(True, reasons)
+    best = best_bar(passage, style)
+    if isinstance(best, str):
+        return None
+    better = passage.written(best)
+    if _burden(passage, written, style) - _burden(passage, better, style) < MUCH_BETTER:
+        return None
+    return Finding(False, (remark(passage, better),))
+
+
+def findings(score: Score, style: Style) -> Iterator[tuple[Selection, Finding]]:
+    for place in tracked(every_bar(score)):
+        if finding := review(Passage.of(score, place), style):
+            yield place, finding
+
+
+def rejections(score: Score, style: Style) -> Iterator[tuple[Selection, Finding]]:
+    """Yield only the findings that reject a bar, which needs no search."""
+    for voice_index, voice in enumerate(score.voices):
+        for index, written in enumerate(notate_voice(voice)):
+            if reasons := objections(written, style):
+                yield Selection(voice_index, index), Finding(True, reasons)
+
+
+def _burden(passage: Passage, written: WrittenBar, style: Style) -> int:
+    """The cost of what troubles a reader. Hidden rests do not, nor a grouping that is kept to.
+
+    Nor do the broken beams of a sung line, which often follow the syllables.
+    """
+    unseen = {figure.onset for figure in written.figures if is_hidden(figure.marks)}
+    is_sung = any(first_of(Lyric, figure.marks) for figure in written.figures)
+    seen = [
+        feature
+        for feature in passage.features(written)
+        if feature.onset not in unseen and not feature.is_grouping
+        if not (is_sung and feature.joint)
+    ]
+    return (cost_of(seen, style) or 0) + (tree_cost(written, style) or 0)

@@ -1,0 +1,219 @@
+"""Lists what a reader notices in a written bar, and adds up what a style charges for it."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import compress, pairwise
+from math import lcm
+from typing import NamedTuple
+
+from rtedit.notation.bar_time import bar_scale
+from rtedit.notation.figures import Figure, Tuplet, WrittenBar
+from rtedit.notation.values import is_power_of_two
+from rtedit.rhythm.content import fixed_points, timed_leaves
+from rtedit.rhythm.grouping import grouping_of
+from rtedit.styles.joints import Joint, Slot, neighbourhood
+from rtedit.styles.metre import TICKS, Metre, metre_of, ticks, tuplet_metre
+from rtedit.styles.ranked_cost import symbol_of
+from rtedit.styles.style import Style, total_price
+from rtedit.styles.traits import (
+    Heard,
+    Setting,
+    Trait,
+    figure_traits,
+    grouping_traits,
+    needs_a_run,
+    runs,
+    tuplet_traits,
+)
+from rtedit.terms.term import NOTE
+
+
+class Feature(NamedTuple):
+    """A figure, a tuplet, a joint or the grouping of a bar, with its place and its traits."""
+
+    onset: Fraction
+    depth: int
+    traits: tuple[str, ...]
+    joint: Joint | None = None
+    is_grouping: bool = False
+
+
+def features(written: WrittenBar) -> list[Feature]:
+    return [] if written.is_bar_rest else _Survey(written).features
+
+
+def cost_of(found: Iterable[Feature], style: Style) -> int | None:
+    """Add up the prices of some features, or return None if the style forbids one of them.
+
+    A joint costs only what its beams cost beyond its cheapest ones. So prices on beams choose the
+    beams of a spelling and never the spelling, and not even a discount upsets the search's order.
+    """
+    total = 0
+    for feature in found:
+        price = total_price(style, feature.traits)
+        if price is None:
+            return None
+        total += price - cheapest_beams(feature.joint, style)[1] if feature.joint else price
+    return total
+
+
+def cheapest_beams(joint: Joint, style: Style) -> tuple[int, int]:
+    """Return the number of beams that the style likes best at a joint, and their price."""
+    best = None
+    for beams in (joint.beams, *range(joint.possible, -1, -1)):
+        price = total_price(style, joint.traits_with(beams))
+        if price is not None and (best is None or price < best[1]):
+            best = beams, price
+    return best or (joint.beams, 0)
+
+
+def trait_counts(found: Iterable[Feature], style: Style) -> Counter[str]:
+    """How many times each trait's price counts in `cost_of`. Some of a joint's count against."""
+    counts: Counter[str] = Counter()
+    for feature in found:
+        counts.update(feature.traits)
+        if joint := feature.joint:
+            counts.subtract(joint.traits_with(cheapest_beams(joint, style)[0]))
+    return counts
+
+
+class _Boundary(NamedTuple):
+    """The start of a figure. It lies before `slot` in the outermost bar or tuplet that it cuts."""
+
+    depth: int
+    metre: Metre
+    slots: list[Slot]
+    slot: int
+
+    @property
+    def time(self) -> int:
+        return self.slots[self.slot].start
+
+
+class _Survey:
+    """One pass over a written bar, which gathers its `features`."""
+
+    def __init__(self, written: WrittenBar) -> None:
+        self.features: list[Feature] = []
+        self._written = written
+        self._figures = written.figures
+        self._changes = _changes(written)
+        self._boundaries: dict[int, _Boundary] = {}
+        bar = written.bar
+        if traits := grouping_traits(bar.signature, grouping_of(bar)):
+            self.features.append(Feature(Fraction(0), 0, traits, is_grouping=True))
+        metre, start, _ = metre_of(bar)
+        self._visit(range(len(self._figures)), metre, start, bar_scale(bar), 0)
+        self.features += self._joints()
+
+    def _visit(self, span: range, metre: Metre, time: int, scale: Fraction, depth: int) -> None:
+        """Add the figures and tuplets in `span`, which share one metre and one `scale`."""
+        written, figures, changes = self._written, self._figures, self._changes
+        tuplets = {t.first: t for t in written.tuplets if t.depth == depth and t.first in span}
+        slots: list[Slot] = []
+        precedents: dict[Hashable, tuple[int, ...]] = {}
+        held: tuple[int, ...] = ()  # The values so far of the present note or silence.
+        index = span.start
+        while index < span.stop:
+            figure = figures[index]
+            if slots:
+                self._boundaries[index] = _Boundary(depth, metre, slots, len(slots))
+            if tuplet := tuplets.get(index):
+                ratio, inside = tuplet.ratio, range(index, tuplet.last + 1)
+                length = ticks(ratio.normal * ratio.unit)
+                heard = _heard(written, changes, tuplet, metre, time, scale)
+                traits = tuplet_traits(metre, time, time + length, ratio, depth, heard)
+                self.features.append(Feature(figure.onset, depth, traits))
+                slots.append(Slot(time, length, is_tuplet=True))
+                self._visit(inside, tuplet_metre(ratio), 0, scale * ratio.scale, depth + 1)
+                index, time, held = inside.stop, time + length, ()
+                continue
+            length = ticks(figure.value.duration)
+            is_inner = index + 1 < span.stop
+            setting = Setting(
+                held=sum(held),
+                is_last=not is_inner or changes[index + 1],
+                in_a_run=needs_a_run(metre, time, length)
+                and _is_in_a_run(figures, changes, figure),
+                before_a_rest=is_inner and figures[index + 1].sound is None,
+            )
+            traits = figure_traits(metre, time, length, symbol_of(figure), setting)
+            self.features.append(Feature(figure.onset, depth, traits))
+            slots.append(Slot(time, length, is_rest=figure.sound is None))
+            index, time, held = index + 1, time + length, (*held, length)
+            if setting.is_last:
+                # The first spelling of a note or silence sets the rule for those that lie alike.
+                alike = figure.sound is None, metre.lie(time - sum(held), time)
+                if precedents.setdefault(alike, held) != held:
+                    self.features.append(Feature(figure.onset, depth, (Trait.INCONSISTENCY,)))
+                held = ()
+
+    def _joints(self) -> Iterator[Feature]:
+        figures, boundaries = self._figures, self._boundaries
+        flags = [figure.value.flags for figure in figures]
+        notes = [index for index, figure in enumerate(figures) if figure.sound]
+
+        def strength(index: int) -> tuple[int, int]:
+            boundary = boundaries[index]
+            return boundary.depth, boundary.metre.level(boundary.time)
+
+        for left, right in pairwise(notes):
+            if not (possible := min(flags[left : right + 1])):
+                continue
+            at, longest_rest = right, 0
+            if right > left + 1:
+                at = min(range(left + 1, right + 1), key=strength)
+                longest_rest = max(ticks(rest.value.base) for rest in figures[left + 1 : right])
+            depth, metre, slots, slot = boundaries[at]
+            around = neighbourhood(metre, slots, slot, longest_rest)
+            if around.tuplets:
+                possible = 1  # Only the first beam is expected to pass a tuplet's edge.
+            beams = figures[left].beams_on
+            joint = Joint(left, at, right, metre, slots[slot].start, beams, possible, around)
+            yield Feature(figures[at].onset, depth, joint.traits_with(beams), joint)
+
+
+def _is_in_a_run(figures: Sequence[Figure], changes: Sequence[bool], figure: Figure) -> bool:
+    heard = list(compress(figures, changes))
+    onsets = [*(each.onset for each in heard), figures[-1].end]
+    found = runs(onsets, [symbol_of(each) for each in heard])
+    return any(onsets[index : index + 2] == [figure.onset, figure.end] for index in found)
+
+
+def _changes(written: WrittenBar) -> list[bool]:
+    """For each figure, whether a sound begins or ends there, or a mark needs its onset."""
+    figures = written.figures
+    changes = [True] + [
+        bool(figure.graces or symbol_of(figure) == NOTE or (before.sound and not figure.sound))
+        for before, figure in pairwise(figures)
+    ]
+    if all(changes) or not any(figure.marks for figure in figures):
+        return changes
+    timed = timed_leaves(written.bar, figures[0].sound if figures[0].tied_from else None)
+    fixed = {onset for onset, _ in fixed_points(timed, tied_on=figures[-1].tied_to)}
+    return [own or figure.onset in fixed for own, figure in zip(changes, figures, strict=True)]
+
+
+def _heard(
+    written: WrittenBar,
+    changes: Sequence[bool],
+    tuplet: Tuplet,
+    metre: Metre,
+    time: int,
+    scale: Fraction,
+) -> Heard:
+    figures = written.figures[tuplet.first : tuplet.last + 1]
+    changing = compress(figures[1:], changes[tuplet.first + 1 :])
+    offsets = [(figure.onset - figures[0].onset) / scale for figure in changing]
+    length = tuplet.ratio.normal * tuplet.ratio.unit
+    end = time + ticks(length)
+    free = 0
+    for beat in (beat for beat in metre.counted if time < beat < end):
+        onset = figures[0].onset + Fraction(beat - time, TICKS) * scale
+        figure = next(figure for figure in figures if figure.end > onset)
+        free += figure.sound is None or (figure.onset == onset and not figure.tied_from)
+    is_plain = all(is_power_of_two(offset.denominator) for offset in offsets)
+    parts = lcm(*((offset / length).denominator for offset in offsets))
+    attacks = sum(symbol_of(figure) == NOTE for figure in figures[1:])
+    return Heard(is_plain, free, parts, attacks, (figures[0].tied_from, figures[-1].tied_to))
