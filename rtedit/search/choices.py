@@ -1,13 +1,14 @@
 """Tells a real choice from an earlier notation with a note or a rest needlessly cut."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from rtedit.notation.bar_time import bar_scale, beat_ends
 from rtedit.notation.figures import WrittenBar
 from rtedit.rhythm.grouping import grouping_of
+from rtedit.rhythm.signature import Grouping
 from rtedit.styles.features import Feature
 from rtedit.styles.traits import HIDING_TRAITS, Trait
 
@@ -17,18 +18,20 @@ class _Cuts(NamedTuple):
     hidden_beats: frozenset[Fraction]
     """The beats that a syncopation or the like passes over. A cut there shows something."""
     inconsistencies: int
+    tuplets: tuple[tuple[Fraction, Fraction, Fraction], ...]
+    """The scale, the start and the end of each."""
 
 
 class Choices:
     """Remembers the notations that have been offered, to judge each further one against them."""
 
     def __init__(self) -> None:
-        self._earlier: dict[Hashable, list[_Cuts]] = defaultdict(list)
+        self._earlier: dict[Grouping, list[_Cuts]] = defaultdict(list)
 
     def admit(self, written: WrittenBar, found: Sequence[Feature]) -> bool:
         """Return whether the notation is a real choice, and if so remember it.
 
-        It is compared with the earlier ones that have its grouping and its tuplets.
+        It is compared with the earlier ones that have its grouping.
         """
         figures, scale = written.figures, bar_scale(written.bar)
         beats = {end * scale for end in beat_ends(written.bar)}
@@ -41,11 +44,12 @@ class Choices:
             beat for f in figures if f.onset in hiding for beat in beats if f.onset < beat < f.end
         )
         inconsistencies = sum(Trait.INCONSISTENCY in feature.traits for feature in found)
-        cuts = _Cuts(frozenset(figure.onset for figure in figures), hidden, inconsistencies)
         tuplets = tuple(
             (t.ratio.scale, figures[t.first].onset, figures[t.last].end) for t in written.tuplets
         )
-        earlier = self._earlier[grouping_of(written.bar), tuplets]
+        onsets = frozenset(figure.onset for figure in figures)
+        cuts = _Cuts(onsets, hidden, inconsistencies, tuplets)
+        earlier = self._earlier[grouping_of(written.bar)]
         if any(_is_needless(cuts, each, beats) for each in earlier):
             return False
         earlier.append(cuts)
@@ -53,11 +57,15 @@ class Choices:
 
 
 def _is_needless(cuts: _Cuts, earlier: _Cuts, beats: set[Fraction]) -> bool:
+    if cuts.inconsistencies > earlier.inconsistencies:
+        return True
     added = cuts.onsets - earlier.onsets
     if not added:
         return False
-    if cuts.inconsistencies > earlier.inconsistencies:
-        return True
+    if cuts.tuplets != earlier.tuplets:
+        # Other tuplets are worth a cut only if it shows a beat, or if there are fewer of them.
+        is_cut_finer = earlier.onsets <= cuts.onsets and not added <= beats
+        return is_cut_finer and len(cuts.tuplets) >= len(earlier.tuplets)
     # A cut may also move from one beat to another, as in a dotted half and a dotted quarter.
     has_moved = not earlier.onsets <= cuts.onsets
     return not added <= (beats if has_moved else earlier.hidden_beats)

@@ -1,7 +1,7 @@
 """Which groupings the search tries for a bar such as 7/8, and what speaks against each."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from rtedit.rhythm.grouping import (
@@ -91,12 +91,19 @@ def groupings_to_try(
     )
     usual = usual_grouping(bar.signature)
     fits = ranked_groupings(bar.signature, Evidence(notes))
-    if (
-        is_compound(bar.signature)
-        and REST in pattern.symbols
-        and not misfit(usual, Evidence(notes))
-    ):
-        fits = fits[:1]  # A hemiola is not worth its name if it only respells the rests.
+    if is_compound(bar.signature):
+        # A hemiola is not worth its name if it only respells the rests, or is never heard.
+        has_rests_alone = REST in pattern.symbols and not misfit(usual, Evidence(notes))
+        attacks = {start for start, _, _ in notes}
+        fits = [
+            fit
+            for fit in fits
+            if fit.grouping == usual
+            or (
+                not has_rests_alone
+                and any(e % 3 and e in attacks for e in accumulate(fit.grouping))
+            )
+        ]
     found += [fit.grouping for fit in fits[:_MOST_FROM_THE_RHYTHM]]
     for hint in hints:
         if hint.groupings.isdisjoint(found):

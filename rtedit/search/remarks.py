@@ -79,7 +79,11 @@ def _beats(old: WrittenBar, new: WrittenBar) -> Iterator[str]:
     metre, start, _ = metre_of(old.bar)
     times = [Fraction(beat - start, TICKS) * bar_scale(old.bar) for beat in metre.beats]
     before, after = ({figure.onset for figure in each.figures} for each in (old, new))
-    for verb, onsets in (("shows", after - before), ("hides", before - after)):
+    # A note from one beat to another, such as a whole note, hides nothing that a reader misses.
+    edges = {*times, new.bar.duration}
+    uneven = [f for f in new.figures if not {f.onset, f.end} <= edges]
+    hidden = {time for time in before - after if any(f.onset < time < f.end for f in uneven)}
+    for verb, onsets in (("shows", after - before), ("hides", hidden)):
         numbers = [str(number) for number, time in enumerate(times, 1) if time in onsets]
         if len(numbers) > 3:
             yield f"{verb} {len(numbers)} more beats"

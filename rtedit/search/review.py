@@ -19,10 +19,11 @@ from rtedit.search.passage import Passage
 from rtedit.search.remarks import remark
 from rtedit.styles.features import cost_of
 from rtedit.styles.style import UNIT, Style
+from rtedit.styles.traits import Trait
 from rtedit.styles.verdict import objections, tree_cost
 
 MUCH_BETTER = 4 * UNIT
-"""How much less the best notation must cost: about what two needless ties do."""
+"""How much less the best notation must cost: about what two ties do."""
 
 
 class Finding(NamedTuple):
@@ -68,7 +69,8 @@ def rejections(score: Score, style: Style) -> Iterator[tuple[Selection, Finding]
 def _burden(passage: Passage, written: WrittenBar, style: Style) -> int:
     """The cost of what troubles a reader. Hidden rests do not, nor a grouping that is kept to.
 
-    Nor do the broken beams of a sung line, which often follow the syllables.
+    Nor do the broken beams of a sung line, which often follow the syllables, or broken inner
+    beams, which show a phrasing. Tuplets count by half, since a composer usually means them.
     """
     unseen = {figure.onset for figure in written.figures if is_hidden(figure.marks)}
     is_sung = any(first_of(Lyric, figure.marks) for figure in written.figures)
@@ -76,6 +78,8 @@ def _burden(passage: Passage, written: WrittenBar, style: Style) -> int:
         feature
         for feature in passage.features(written)
         if feature.onset not in unseen and not feature.is_grouping
-        if not (is_sung and feature.joint)
+        if not (is_sung and feature.joint) and Trait.SECONDARY_BREAK not in feature.traits
     ]
-    return (cost_of(seen, style) or 0) + (tree_cost(written, style) or 0)
+    tuplets = [feature for feature in seen if Trait.TUPLET in feature.traits]
+    prices = (cost_of(seen, style) or 0) - (cost_of(tuplets, style) or 0) // 2
+    return prices + (tree_cost(written, style) or 0)

@@ -7,7 +7,7 @@ from itertools import compress, pairwise
 from math import lcm
 from typing import NamedTuple
 
-from rtedit.notation.bar_time import bar_scale
+from rtedit.notation.bar_time import bar_scale, beat_ends
 from rtedit.notation.figures import Figure, Tuplet, WrittenBar
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.content import fixed_points, timed_leaves
@@ -106,6 +106,23 @@ class _Survey:
         metre, start, _ = metre_of(bar)
         self._visit(range(len(self._figures)), metre, start, bar_scale(bar), 0)
         self.features += self._joints()
+        if metre.compound and self._mixes_duplets_with_plain_halves():
+            self.features.append(Feature(Fraction(0), 0, (Trait.INCONSISTENCY,)))
+
+    def _mixes_duplets_with_plain_halves(self) -> bool:
+        """Whether one dotted beat is halved by a duplet, and another by dots or ties."""
+        written = self._written
+        if not any(Trait.DUPLET in feature.traits for feature in self.features):
+            return False
+        scale = bar_scale(written.bar)
+        in_tuplets = {i for tuplet in written.tuplets for i in range(tuplet.first, tuplet.last + 1)}
+        changes = [i for i, is_change in enumerate(self._changes) if is_change]
+        for start, end in pairwise(sorted({Fraction(0), *beat_ends(written.bar)})):
+            inner = [i for i in changes if start < written.figures[i].onset / scale < end]
+            is_plain = len(inner) == 1 and inner[0] not in in_tuplets
+            if is_plain and 2 * written.figures[inner[0]].onset / scale == start + end:
+                return True
+        return False
 
     def _visit(self, span: range, metre: Metre, time: int, scale: Fraction, depth: int) -> None:
         """Add the figures and tuplets in `span`, which share one metre and one `scale`."""

@@ -80,8 +80,10 @@ QUESTIONS = (
         "Beaming",
         {
             "Strictly by the beat": {Trait.BEAM_ACROSS_A_BEAT: None},
-            "Across beats where custom allows": {Trait.BEAM_ACROSS_A_BEAT: -UNIT // 5},
-            "Usually by the beat": {Trait.BEAM_ACROSS_A_BEAT: 3 * UNIT},
+            "Across beats where custom allows": {
+                Trait.BEAM_ACROSS_A_BEAT: price_of(load_style("any"), Trait.BEAM_ACROSS_A_BEAT)
+            },
+            "Usually by the beat": {Trait.BEAM_ACROSS_A_BEAT: 4 * UNIT},
         },
     ),
 )

@@ -31,6 +31,7 @@ class Trait(StrEnum):
     NEEDLESS_TIE = "needless tie in a tuplet"
     DOT = "dot"
     DOUBLE_DOT = "double dot"
+    DOT_IN_A_TUPLET = "dot in a tuplet"
     LONG_NOTE_ON_A_WEAK_BEAT = "long note on a weak beat"
     NOTE_INTO_A_BEAT = "note ending inside a later beat"
     DOT_BEFORE_A_REST = "note ending inside a later beat before a rest"
@@ -71,6 +72,8 @@ class Trait(StrEnum):
     DUPLET = "duplet or quadruplet"
     TUPLET_ACROSS_A_PULSE = "tuplet across a pulse"
     TUPLET_FOR_A_REST = "tuplet with no inner attack"
+    TUPLET_FOR_ONE_NOTE = "tuplet of a tied note and one more"
+    DUPLET_FOR_A_QUADRUPLET = "duplet in place of a quadruplet"
     GAPPED_TUPLET = "uneven tuplet off the beat"
     UNEVEN_LONG_TUPLET = "uneven tuplet across a beat or a pulse"
     LARGE_TUPLET = "large tuplet"
@@ -118,6 +121,8 @@ class Heard(NamedTuple):
 
 CUT_REST = "cut rest"
 """With a place, this names a rest that goes on with the silence of the one before."""
+
+_MOST_PLAIN_PARTS = 12
 
 _VALUE_NAMES = {4: "longa", 2: "breve", 1: "whole", 0.5: "half", 0.25: "quarter", 0.125: "eighth"}
 _DOTTED = ("", "dotted ", "double-dotted ")
@@ -224,6 +229,8 @@ def figure_traits(
     traits: list[str] = [value, value + place_name(metre, start)]
     if dots:
         traits += [Trait.DOT, Trait.DOUBLE_DOT][:dots]
+        if not metre.beats:
+            traits.append(Trait.DOT_IN_A_TUPLET)
     if not is_last:
         traits += [Trait.FINE_CUT] * (metre.level(end) - Level.PULSE)
     if metre.hides_a_group(start, end):
@@ -341,9 +348,13 @@ def tuplet_traits(
     cuts = compress((start, end), heard.tied)
     crossed = sum(start < beat < end for beat in metre.beats)
     counted = sum(start < point < end for point in metre.counted)
-    is_duplet = is_power_of_two(ratio.actual) and takes_a_duplet(metre, start, end, heard.parts)
     is_even = heard.attacks + 1 == heard.parts and not heard.tied[0]
+    is_duplet = (is_even and ratio.actual == heard.parts == 4) or (
+        is_power_of_two(ratio.actual) and takes_a_duplet(metre, start, end, heard.parts)
+    )
     is_subdivided = heard.parts % 2 == 0 and odd_part(ratio.actual) > 1
+    # Two triplets under one 3 fall into three pairs, and the beat between them is lost.
+    is_in_pairs = counted > 0 and is_even and (ratio.actual, heard.parts) == (3, 6)
     hides_pulses = metre.compound and end - start > metre.pulse and is_power_of_two(end - start)
     traits: list[str] = [
         Trait.TUPLET,
@@ -361,26 +372,34 @@ def tuplet_traits(
         Trait.NESTED_TUPLET: depth > 0,
         Trait.DUPLET: is_duplet,
         Trait.TUPLET_FOR_A_REST: not heard.attacks,
+        Trait.TUPLET_FOR_ONE_NOTE: heard.attacks == 1 and heard.tied[0],
+        Trait.DUPLET_FOR_A_QUADRUPLET: ratio.actual == 2 and heard.parts > 2 and is_even,
         Trait.GAPPED_TUPLET: start % metre.pulse != 0 and heard.attacks + 1 < heard.parts,
         Trait.RARE_RATIO: ratio.is_ambiguous and not is_duplet,
-        Trait.NEEDLESS_TUPLET: heard.is_plain and not is_duplet,
+        Trait.NEEDLESS_TUPLET: not is_duplet and _is_needless(heard),
         Trait.TUPLET_ACROSS_A_PULSE: not is_duplet and (counted > crossed or hides_pulses),
         Trait.SUBDIVIDED_TUPLET: (counted or hides_pulses) and is_subdivided,
         Trait.SYNCOPATED_TUPLET: placing is not None,
-        Trait.TUPLET_HIDING_A_BEAT: placing in _HIDING,
+        Trait.TUPLET_HIDING_A_BEAT: placing in _HIDING or is_in_pairs,
     }
     return (*traits, *(trait for trait, holds in flags.items() if holds))
 
 
+def _is_needless(heard: Heard) -> bool:
+    """Whether plain values would write a tuplet's notes, and not merely by chains of ties."""
+    is_intricate = heard.parts > _MOST_PLAIN_PARTS and not is_power_of_two(heard.parts)
+    return heard.is_plain and not is_intricate
+
+
 def takes_a_duplet(metre: Metre, start: int, end: int, parts: int) -> bool:
-    """Whether a span is a dotted beat or an odd bar, and its even `parts` cut across its pulses."""
+    """Whether a span is an odd number of pulses or beats, and its even `parts` cut across them.
+
+    Such are a dotted beat, a bar of 5/8, three beats of 4/4 and three notes of a quintuplet.
+    """
     length = end - start
-    is_whole = max(metre.level(start), metre.level(end)) <= Level.BEAT and (
-        metre.compound or length == metre.length or {start, end} <= set(metre.groups)
-    )
-    is_off_the_pulses = length % (parts * metre.pulse) != 0
-    is_odd = bool(metre.beats) and odd_part(length) > 1
-    return is_whole and is_odd and is_power_of_two(parts) and parts > 1 and is_off_the_pulses
+    is_on_the_pulses = start % metre.pulse == 0 == end % metre.pulse
+    is_cut_across = parts > 1 and is_power_of_two(parts) and length % (parts * metre.pulse) != 0
+    return is_on_the_pulses and odd_part(length) > 1 and is_cut_across
 
 
 @lru_cache(maxsize=256)

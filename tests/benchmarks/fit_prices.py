@@ -38,6 +38,11 @@ _FIXED = {
     Trait.LARGE_TUPLET,
     Trait.TUPLET_HIDING_A_BEAT,
     Trait.THREE_THREE_TWO,
+    Trait.DOT_IN_A_TUPLET,
+    Trait.TUPLET_FOR_ONE_NOTE,
+    Trait.DUPLET_FOR_A_QUADRUPLET,
+    # It only settles draws, in favour of the longer value first.
+    Trait.LONG_NOTE_ON_A_WEAK_BEAT,
     # It says nothing of groupings, neighbouring bars or inner beams.
     Trait.HIDDEN_GROUP,
     Trait.UNUSUAL_GROUPING,

@@ -13,6 +13,9 @@ from tests.support.files import file_of, opened
 from tests.support.music import text
 from tests.support.outside import midi_file, mido_notes
 
+ADVICE = "bar 1: accepted, but has a much better notation: triplet, no dot"
+REJECTION = "bar 2: hidden middle on beat 2 is forbidden"
+
 
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
@@ -65,10 +68,18 @@ def test_suggest(run):
 
 
 def test_check_and_restyle(run, tmp_path):
-    assert run("check", "a.rt") == (0, ["bar 2: hidden middle on beat 2 is forbidden"], [])
+    assert run("check", "a.rt") == (0, [ADVICE, REJECTION], [])
     assert run("check", "a.rt", "--strict")[0] == 1
     assert run("restyle", "a.rt", "b.rtedit") == run("check", "b.rtedit", "--strict") == (0, [], [])
     assert run("events", "b.rtedit") == run("events", "a.rt")
+
+
+def test_gentle_restyling_changes_the_bars_that_check_lists(run, tmp_path):
+    file_of(tmp_path / "b.rt", "(4/4 (1 1 1.0 1)) (4/4 (1 1.0 1.0 1.0))")
+    status, lines, _ = run("check", "b.rt", "--strict")
+    assert (status, [line[:5] for line in lines]) == (0, ["bar 2"])
+    assert run("restyle", "b.rt", "c.rt", "--gentle") == (0, [], [])
+    assert text(opened(tmp_path / "c.rt")) == "((4 4) (1 1 1.0 1)) ((4 4) (1))"
 
 
 def test_equivalents_and_explain(run):
@@ -149,9 +160,10 @@ def test_many_files_go_on_past_a_bad_one(run, tmp_path):
     ]
     assert run("restyle", "a.rt", "more/a.rt", "tidy/")[0] == 0
     assert run("check", "tidy/a.rt", "a.rt", "--reports", "lists")[1] == [
-        "a.rt: bar 2: hidden middle on beat 2 is forbidden"
+        f"a.rt: {ADVICE}",
+        f"a.rt: {REJECTION}",
     ]
-    assert (tmp_path / "lists" / "a-2.txt").read_text().startswith("bar 2")
+    assert (tmp_path / "lists" / "a-2.txt").read_text().splitlines() == [ADVICE, REJECTION]
 
 
 def test_pictures_need_no_display(run, tmp_path):

@@ -1,16 +1,18 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication
 
 from rtedit.gui.rewrite.why import WhyDialog
+from rtedit.gui.styling.amending import AmendDialog
 from rtedit.gui.styling.comparison import Comparison
 from rtedit.gui.styling.editor import StyleEditor
 from rtedit.rhythm.score import Score, StyleText, Voice
 from rtedit.rhythm.selection import Selection
 from rtedit.styles.files import user_folder, user_styles
+from tests.gui.user import LEFT, PLAIN
 from tests.support.files import file_of, opened, saved
 from tests.support.music import score, voice
 
@@ -25,7 +27,7 @@ def test_hovering_previews_and_enter_applies(user):
     user.start_with(TIED)
     user.click_node(0, 0)
     gallery = gallery_of(user)
-    assert [card.caption for card in user.cards[:2]] == ["no tie, a dot", "as written"]
+    assert [card.caption for card in user.cards] == ["no tie, a dot"]
     QTest.mouseMove(gallery.viewport(), gallery.visualRect(gallery.model().index(0)).center())
     assert (user.editor.stage.score, user.text) == (score(user.cards[0].text), TIED)
     QApplication.sendEvent(gallery, QEvent(QEvent.Type.Leave))
@@ -48,7 +50,11 @@ def test_a_card_lights_the_places_that_it_fits_and_drops_only_there(user):
     )
 
 
-def test_scrolling_brings_more_cards(user):
+def test_cut_cards_wait_behind_more_and_scrolling_brings_further_ones(user):
+    user.start_with("(4/4 (1 1 1 1))")
+    assert [card.caption for card in user.cards] == ["as written"]
+    assert "already the best" in user.editor.panel.notations.status.text()
+    user.push(user.editor.panel, "More")
     count, bar = len(user.cards), gallery_of(user).verticalScrollBar()
     bar.setValue(bar.maximum())
     assert len({card.text for card in user.cards}) == len(user.cards) > count
@@ -70,16 +76,51 @@ def test_a_style_is_chosen_by_name_or_file_and_travels_with_the_score(user, tmp_
     assert (user.cards, box.currentText()) == ([], "strict")
 
 
-def test_never_and_prefer_amend_the_users_style(user):
+def test_never_and_prefer_say_what_they_change_and_undo_restores_the_file(user):
+    def files():
+        return [path.read_text() for path in user_styles().values()]
+
     user.start_with("(4/4 (1 2 1))")
-    first, second = (card.text for card in user.cards[:2])
+    first, second = (card.text for card in user.cards)
     user.click_row(gallery_of(user), 1)
     user.push(user.editor.panel, "Prefer")
+    dialog = user.dialog(AmendDialog)
+    assert ("from 0.00 to" in dialog.list.item(0).text(), files()) == (True, [])
+    user.push(dialog, "Change Prices")
     assert user.cards[0].text == second
+    preferring = files()
+    user.push(user.editor.panel, "More")
     user.click_row(gallery_of(user), [card.text for card in user.cards].index(first))
     user.push(user.editor.panel, "Never")
+    dialog = user.dialog(AmendDialog)
+    assert dialog.list.item(0).text() == "Half note at 1/4 in 4/4 (rejects 1 bar of this score)"
+    user.push(dialog, "Forbid")
     assert first not in [card.text for card in user.cards]
-    assert [path.read_text() for path in user_styles().values()] == [user.document.style.text]
+    assert files() == [user.document.style.text] != preferring
+    user.command("Undo")
+    assert files() == preferring
+    user.command("Undo")
+    assert (files(), user.cards[0].text) == ([], first)
+
+
+def test_undo_leaves_a_style_file_that_was_edited_meanwhile(user):
+    user.start_with("(4/4 (1 2 1))")
+    user.click_row(gallery_of(user), 1)
+    user.push(user.editor.panel, "Prefer")
+    user.push(user.dialog(AmendDialog), "Change Prices")
+    (path,) = user_styles().values()
+    path.write_text("dot: 9\n")
+    user.command("Undo")
+    assert path.read_text() == "dot: 9\n"
+
+
+def test_one_key_sets_the_grouping_of_a_passage(user):
+    user.start_with("(7/8 (1 1 1 1 1 1 1)) (7/8 (2 2 3))")
+    user.press("Ctrl+A", "Shift+U")
+    user.answer("3+2+2")
+    assert [bar.grouping for bar in user.document.score.voices[0].bars] == [(3, 2, 2)] * 2
+    user.press("Home")
+    assert user.cards[0].caption == "3+2+2, as written"
 
 
 def test_why_steps_through_the_derivation(user):
@@ -143,24 +184,48 @@ def test_the_form_writes_the_file_and_the_text_is_checked_as_it_is_typed(user):
     )
 
 
-def test_rejected_bars_are_marked_and_restyling_is_one_step(user):
-    before = "((4 4) (1)) ((4 4) (3 2 3)) ((6 8) (1 1 1))"
+def marks_in_sight(user):
+    def findings():
+        return list(map(user.editor.stage.reviews.finding, user.editor.score_view.bars_in_sight()))
+
+    findings()
+    user.wait()
+    return [each and ("rejected" if each.is_rejected else "improvable") for each in findings()]
+
+
+def test_bars_are_marked_in_two_ways_and_gentle_restyling_is_one_step(user):
+    before = "((4 4) (1 1 1.0 1)) ((4 4) (3 2 3)) ((4 4) (1 1.0 1.0 1.0))"
     user.start_with(before)
-    view = user.editor.score_view
-    assert [bool(view.objections_to(bar)) for bar in view.bars_in_sight()] == [False, True, True]
-    user.press("F8")
-    assert user.document.selection == Selection(0, 1)
-    assert "hidden middle" in user.editor.status.currentMessage()
+    assert marks_in_sight(user) == [None, "rejected", "improvable"]
+    for bar, words in ((1, "hidden middle"), (2, "much better notation")):
+        user.press("F8")
+        user.wait()
+        assert user.document.selection == Selection(0, bar)
+        assert words in user.editor.status.currentMessage()
     user.press("Ctrl+Shift+R")
     comparison = user.dialog(Comparison)
-    assert [card.caption[:13] for card in comparison.gallery.cards[::2]] == [
-        "Before: bar 2",
-        "Before: bar 3",
-    ]
+    user.wait()
+    assert [row.title[:5] for row in comparison.list.changes.rows] == ["Bar 2", "Bar 3"]
     user.push(comparison, "Restyle")
-    assert not any(map(view.objections_to, view.bars_in_sight()))
+    assert marks_in_sight(user) == [None, None, None]
+    assert user.text.startswith("((4 4) (1 1 1.0 1))")
     user.command("Undo")
     assert user.text == before
+
+
+def test_every_bar_of_a_long_restyling_has_a_tick_box(user):
+    user.start_with("(4/4 (1 1 1.0 1)) " * 300)
+    user.press("Ctrl+Shift+R")
+    comparison = user.dialog(Comparison)
+    comparison.gentle.click()
+    user.wait()
+    view, last = comparison.list, comparison.list.changes.index(299)
+    view.scrollTo(last)
+    assert not view.grab().isNull()
+    box = view.visualRect(last)
+    QTest.mouseClick(view.viewport(), LEFT, PLAIN, QPoint(box.left() + 10, box.center().y()))
+    user.push(comparison, "Restyle")
+    assert user.text == "((4 4) (1 2 1)) " * 299 + "((4 4) (1 1 1.0 1))"
 
 
 def test_restyling_names_bars_as_the_page_does_after_a_pickup(user):
@@ -172,8 +237,9 @@ def test_restyling_names_bars_as_the_page_does_after_a_pickup(user):
     user.document.open(Score((Voice(bars),), style=style), "upbeat")
     user.press("Ctrl+Shift+R")
     comparison = user.dialog(Comparison)
-    assert [card.caption for card in comparison.gallery.cards[::2]] == ["Before: bar 1"]
-    assert "Bar 2 is left as it is" in comparison.findChild(QLabel).text()
+    user.wait()
+    assert [row.title[:5] for row in comparison.list.changes.rows] == ["Bar 1"]
+    assert "Bar 2 is left as it is" in comparison.summary.text()
 
 
 def test_a_style_is_learned_from_chosen_scores(user, tmp_path):

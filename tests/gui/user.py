@@ -55,11 +55,13 @@ class User:
         self.wait()
 
     def wait(self):
+        def is_idle():
+            editor = self.editor
+            is_searching = editor.panel.notations.is_searching or editor.stage.reviews.is_busy
+            return not (editor.jobs.running or is_searching)
+
         QApplication.processEvents()
-        self.qtbot.waitUntil(
-            lambda: not (self.editor.jobs.running or self.editor.panel.notations.is_searching),
-            timeout=60_000,
-        )
+        self.qtbot.waitUntil(is_idle, timeout=60_000)
 
     def return_to_score(self):
         self.focus(self.editor.score_view)

@@ -117,7 +117,7 @@ def test_euclidean_gaps_differ_by_one_step_at_most(steps, data):
         ),
         (
             transform.pulse_train(voice("(3/4 (1))"), Fraction(3, 16)),
-            "((3 4) ((1 (3 1)) (1 (1.0 1)) (1 (1.0 3))))",
+            "((3 4) (1 1 1 1))",
         ),
         (transform.scale(voice("(6/8 (1 1))"), 2), "((6 4) (1 1))"),
         (

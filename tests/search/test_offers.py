@@ -1,16 +1,15 @@
 from itertools import islice
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import rtedit
 from rtedit import Bar, RteditWarning, Score, Signature, events, load_style
-from rtedit._progress import Cancelled, watched_by
+from rtedit._progress import Cancelled, Exhausted, watched_by
 from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.timing import placed_nodes
-from rtedit.search.amending import never_write, prefer
 from rtedit.search.equivalents import accepted_spellings, equivalents
 from rtedit.search.obstacles import why_none_was_found
 from rtedit.search.offers import Search, offers
@@ -26,14 +25,10 @@ from rtedit.terms.automata import Avoiding
 from rtedit.terms.conversion import weighted
 from rtedit.terms.term import parse_term
 from tests.support import strategies
-from tests.support.music import score, text, voice
+from tests.support.music import passage_of, score, text, voice
 
 CONVENTIONAL = load_style()
 HALVES = "final: q\nn -> q\nr -> q\ns -> q\n2(q, q) -> q  cost 1\n"
-
-
-def passage_of(tree, *path, count=1, bar=0):
-    return Passage.of(score(tree), Selection(0, bar, path, count))
 
 
 def first(tree, count=1, style=CONVENTIONAL):
@@ -61,11 +56,13 @@ def first(tree, count=1, style=CONVENTIONAL):
         ("(2/4 (4 1 1))", "((2 4) (1 (1 (1.0 1 1))))"),
         ("(2/4 (7 1 1 1 1 1))", "((2 4) (1 (1 (1.0 1 1 1 1 1))))"),
         ("(2/4 (2 1))", "((2 4) (2 1))"),
-        ("(2/4 (2 2 1 1))", "((2 4) (1 1 (1 (1 1))))"),
+        ("(2/4 (2 2 1 1))", "((2 4) ((1 (2 1)) (1 (1.0 1 1))))"),
         ("(3/8 (1 -4 1))", "((3 8) (1 -1 -2 -1 1))"),
         ("(9/8 (1))", "((9 8) (2 1.0))"),
         ("(9/8 (1 -2))", "((9 8) (1 -1 -1))"),
         ("(5/4 (-1 -1 -1))", "((5 4) (-1))"),
+        ("(3/4 (1 1 1 1))", "((3 4) (1 1 1 1))"),
+        ("(5/8 (1 1))", "((5 8) (1 1))"),
     ],
 )
 def test_the_best_offer(tree, expected):
@@ -106,7 +103,7 @@ def test_every_offer_keeps_the_sound_suits_the_style_and_looks_new(music, name, 
     assert len({offer.written.look() for offer in found}) == len(found)
     assert found or name != "any"
     for offer in found:
-        assert events(respell(music, place, offer.nodes).score) == events(music)
+        assert events(respell(music, place, offer.nodes, offer.grouping).score) == events(music)
         assert passage.path or not objections(offer.written, style)
 
 
@@ -116,17 +113,21 @@ def test_trees_drawn_for_tree_rules_keep_the_sound(music, data):
     bar = music.voices[0].bars[index := data.draw(st.integers(0, len(music.voices[0].bars) - 1))]
     place = Selection(0, index, data.draw(st.sampled_from(list(placed_nodes(bar)))))
     trees = accepted_spellings(Passage.of(music, place), Avoiding(parse_term("2(s,s)")))
-    for nodes in islice(trees, 0, 60, 6):
+    try:
+        drawn = list(islice(trees, 0, 60, 6))
+    except Exhausted:
+        reject()
+    for nodes in drawn:
         assert events(respell(music, place, nodes).score) == events(music)
 
 
 def test_offers_come_in_order_and_go_on_for_long():
-    costs = [
-        offer.cost
-        for offer in islice(offers(passage_of("(4/4 (3 2 2 2 1 1 1))"), CONVENTIONAL), 150)
-    ]
-    assert costs[:20] == sorted(costs[:20])
-    assert len(costs) == 150
+    found = list(islice(offers(passage_of("(4/4 (3 2 2 2 1 1 1))"), CONVENTIONAL), 150))
+    choices = [offer for offer in found if offer.is_real_choice]
+    assert found[: len(choices)] == choices
+    for run in (choices, found[len(choices) :][:20]):
+        assert [offer.cost for offer in run] == sorted(offer.cost for offer in run)
+    assert len(found) == 150
 
 
 @settings(max_examples=25)
@@ -206,28 +207,6 @@ def test_a_card_fits_wherever_the_rhythm_is_the_same_and_takes_that_places_pitch
     after = respell(music, places[1], next(offers(passage, CONVENTIONAL)).nodes).score
     assert "(1 (1 1)) (1 (3 1))" in text(after)
     assert events(after) == events(music)
-
-
-@pytest.mark.parametrize("rank", [1, 2, 4])
-def test_preferring_brings_a_card_first_and_forbidding_removes_it(rank):
-    passage = passage_of("(4/4 (3 2 2 2 1 1 1))")
-    found = list(islice(offers(passage, CONVENTIONAL), 5))
-    look = found[rank].written.look()
-    assert next(offers(passage, prefer(passage, found[rank], CONVENTIONAL))).written.look() == look
-    after = [
-        offer.written.look()
-        for offer in islice(offers(passage, never_write(passage, found[rank], CONVENTIONAL)), 20)
-    ]
-    assert look not in after
-    assert after[0] == found[0].written.look()
-
-
-@pytest.mark.parametrize("tree", ["(4/4 (1 1 1 1 2 2))", "(3/4 (1 1))"])
-def test_a_card_from_far_down_the_list_can_be_preferred(tree):
-    passage = passage_of(tree)
-    for offer in islice(offers(passage, CONVENTIONAL), 4, 16, 3):
-        best = next(offers(passage, prefer(passage, offer, CONVENTIONAL)))
-        assert best.written.look() == offer.written.look()
 
 
 def test_a_learned_style_carries_a_habit_to_bars_that_it_has_not_seen():

@@ -8,8 +8,10 @@ import rtedit
 from rtedit.formats.tree_text import reader
 from rtedit.notation.notate import notate_voice
 from rtedit.rhythm.mark_times import timed_marks
+from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.timing import bars_in_time, leaves
 from rtedit.rhythm.tree import map_leaves
+from rtedit.search.passage import Passage
 
 
 def score(text):
@@ -113,3 +115,18 @@ def bar_marks(music, index=0):
     return [
         (str(time), replace(mark, onset=Fraction(0))) for time, mark, _ in timed_marks(own.bars)
     ]
+
+
+def passage_of(tree, *path, count=1, bar=0):
+    return Passage.of(score(tree), Selection(0, bar, path, count))
+
+
+def beam_groups(written):
+    """How many figures stand under each beam, or alone."""
+    sizes = []
+    for figure in written.figures:
+        if figure.beams[:1] in (("continue",), ("end",)):
+            sizes[-1] += 1
+        else:
+            sizes.append(1)
+    return sizes

@@ -121,7 +121,7 @@ MENU = Menu(
         editing("Add Bar &Before", partial(bar_edits.add_bar, before=True), "Shift+N"),
         editing("Remo&ve Bar", bar_edits.remove_bars, "Ctrl+Del"),
         _signature("Sig&nature", "S", whole_score=True),
-        _grouping("Grouping o&f the Metre", "Shift+S", whole_score=True),
+        _grouping("Grouping o&f the Metre", "Shift+U", whole_score=True),
         Menu(
             "This Part On&ly",
             (

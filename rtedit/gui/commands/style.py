@@ -82,7 +82,7 @@ MENU = Menu(
             "&Next Marked Bar",
             _next_marked,
             "F8",
-            tip="A red line marks a rejected bar, and a dashed one a bar with a much better notation",
+            tip="A solid line marks a rejected bar; a dashed one, a much better notation",
         ),
         None,
         command("&Edit Style…", lambda e: e.panel.chooser.edit(e.document.style)),
