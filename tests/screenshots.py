@@ -33,7 +33,10 @@ def first_ten_minutes(user):
     yield "voices"
 
 
-def _whole_score(user):
+def _other_pages(user):
+    user.start_with("(7/8 (2 2 3)) (7/8 (1 1 1 1 2 1)) (4/4 (3 2 3)) (4/4 (1 1.0 1.0 1.0))")
+    user.press("Home", "Ctrl+Right")
+    yield "groupings"
     user.start_with(WHOLE_SCORE)
     user.press("Home", "Down")
     yield "whole-score"
@@ -41,7 +44,7 @@ def _whole_score(user):
 
 def _take_pictures():
     user = User(desktop.Bot)
-    for name in chain(first_ten_minutes(user), _whole_score(user)):
+    for name in chain(first_ten_minutes(user), _other_pages(user)):
         user.wait()
         QTest.qWait(300)
         user.window.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
