@@ -67,9 +67,13 @@ class User:
         self.focus(self.editor.score_view)
 
     def focus(self, widget):
-        widget.activateWindow()
-        widget.setFocus()
-        self.qtbot.waitUntil(widget.hasFocus)
+        # A dialog that is closing may take the focus away again, so ask until it stays.
+        def has_taken_it():
+            widget.activateWindow()
+            widget.setFocus()
+            return widget.hasFocus()
+
+        self.qtbot.waitUntil(has_taken_it)
 
     def press(self, *keys):
         for key in keys:
