@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from types import UnionType
 
 Warn = Callable[[str], None]
 """Takes a remark on something that was done, though not quite as asked."""
@@ -56,3 +57,9 @@ def blaming(source: object) -> Iterator[None]:
     except RteditError as error:
         error.source = error.source or str(source)
         raise
+
+
+def check_type(value: object, kind: type | UnionType, what: str, example: str) -> None:
+    """Refuse a value of the wrong type where it is given, and not later when it is saved."""
+    if not isinstance(value, kind):
+        raise RteditError(f"{what} is {example}, not {quoted(repr(value))}")

@@ -57,7 +57,7 @@ def test_examples_and_links(path, tmp_path, monkeypatch, capsys):
 
 
 def test_the_traits_in_the_table_can_be_priced():
-    lines = re.findall(r"\| `([a-z0-9 /]+: (?:never|-?[0-9]))` \|", page("styles.md"))
+    lines = re.findall(r"\| `([a-z0-9 /+]+: (?:never|-?[0-9]))` \|", page("styles.md"))
     assert len(lines) == 9
     assert parse_style("\n".join(lines), "table")
 

@@ -14,6 +14,7 @@ from rtedit.engraving.sketch import far_apart
 from rtedit.engraving.stacking import Marking
 from rtedit.engraving.stretch import Piece
 from rtedit.engraving.texts import TEXT_SIZE
+from rtedit.rhythm.bar_marks import Ending
 
 LEAST_ABOVE, LEAST_BELOW = 4.5, 3.8
 """The room that a staff takes on each side of its middle line, however little ink it has."""
@@ -98,7 +99,7 @@ class PartOnSystem:
             end = max(
                 end,
                 index + 1,
-                *(line.last - self._first + 1 for line in self._lines.get(index, ())),
+                *(_end_of(line) - self._first for line in self._lines.get(index, ())),
             )
             while end < len(pieces) and lefts[end] < lefts[index] + reach:
                 end += 1
@@ -157,3 +158,8 @@ class PartOnSystem:
             # In steps, so that most edits leave the bars that cross between the staves alone.
             staves.append(staves[-1] + ceil(2 * max(bottom - top + _BETWEEN_STAVES, least)) / 2)
         return tuple(staves)
+
+
+def _end_of(line: Line) -> int:
+    """The stretch after those that a line is set with. An ending is level with the next one."""
+    return line.last + (2 if isinstance(line.start.mark, Ending) else 1)

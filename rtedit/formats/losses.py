@@ -53,11 +53,7 @@ def report_lost_marks(
     for voice_index, voice in enumerate(score.voices):
         for index, bar in enumerate(voice.bars):
             for mark in all_marks(bar):
-                if (
-                    (name := _NAMES.get(type(mark)))
-                    and not _is_layout(mark)
-                    and not is_carried(mark)
-                ):
+                if (name := _name_of(mark)) and not _is_layout(mark) and not is_carried(mark):
                     places[name][voice_index, index] = None
     listed = []
     for name, own in places.items():
@@ -65,6 +61,11 @@ def report_lost_marks(
         listed.append(f"{name} ({counted_place(score, *next(iter(own)))}{more})")
     if listed:
         warn(f"left out of the {format_name}: {', '.join(listed)}")
+
+
+def _name_of(mark: Mark) -> str | None:
+    is_later_verse = isinstance(mark, on_note.Lyric) and mark.verse > 1
+    return "further verses" if is_later_verse else _NAMES.get(type(mark))
 
 
 def all_marks(bar: Bar) -> Iterator[Mark]:

@@ -13,6 +13,7 @@ from rtedit.rhythm.ensemble import printed_number, voice_titles
 from rtedit.rhythm.mark_selection import mark_name
 from rtedit.rhythm.score import duration_of
 from rtedit.rhythm.selection import selected_bar, time_span
+from rtedit.rhythm.signature import grouping_name
 
 _NOTICE_MILLISECONDS = 8000
 _QUIET_SECONDS = 0.3
@@ -61,9 +62,11 @@ class Status(QStatusBar):
             end = duration_of(voice.bars[index] for index in selection.bars)
         name = voice_titles(score)[selection.voice][-50:]
         path = ".".join(str(index + 1) for index in selection.path)
+        grouping = selected_bar(score, selection).grouping
         parts = [
             name if len(score.voices) > 1 else "",
             f"bar {printed_number(score, selection.voice, selection.bar)}",
+            f"grouped {grouping_name(grouping)}" if grouping else "",
             path and f"path {path}",
             f"onset {flow.onset_of(selection.voice, selection.bar) + start}",
             f"duration {end - start}",

@@ -41,6 +41,7 @@ class Label(QLabel):
 
 def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
     result = QPushButton(text)
+    result.setAutoDefault(False)
     result.setToolTip(tip)
     leaves_the_keyboard(result)
     result.clicked.connect(lambda: action())

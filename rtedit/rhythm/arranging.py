@@ -9,6 +9,7 @@ from typing import Any
 from rtedit._errors import RteditError
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import Barline, Ending, ImportedTempo, KeyChange, Rehearsal, Repeat
+from rtedit.rhythm.content import with_marks
 from rtedit.rhythm.ensemble import part_of, parts_of, staff_voices
 from rtedit.rhythm.instruments import Instrument
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
@@ -18,7 +19,7 @@ from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Tempo, Voice, barlines_of, blank_like, longest_of
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
 from rtedit.rhythm.splicing import Edited, with_voice
-from rtedit.rhythm.tree import Rest
+from rtedit.rhythm.tree import Leaf, Rest, map_leaves
 
 
 def add_voice(score: Score, selection: Selection, voice: Voice | None = None) -> Edited:
@@ -87,9 +88,17 @@ def remove_voice(score: Score, selection: Selection) -> Edited:
         gone, heir = score.voices[index], score.voices[others[0]]
         if index < others[0]:
             heir = replace(heir, clef=gone.clef, key=gone.key, transposition=gone.transposition)
+            heir = replace(heir, bars=tuple(map(_with_rests_shown, heir.bars)))
         bars = with_timed_marks(heir.bars, [*timed_marks(gone.bars), *timed_marks(heir.bars)])
         score = with_voice(score, others[0], replace(heir, bars=bars))
     return _without(score, selection, [index])
+
+
+def _with_rests_shown(bar: Bar) -> Bar:
+    def shown(leaf: Leaf) -> Leaf:
+        return with_marks(leaf, (mark for mark in leaf.marks if mark not in GAP))
+
+    return replace(bar, children=tuple(map_leaves(child, shown) for child in bar.children))
 
 
 def remove_part(score: Score, selection: Selection) -> Edited:

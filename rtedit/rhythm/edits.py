@@ -25,6 +25,7 @@ from rtedit.rhythm.pitching import likely_sound
 from rtedit.rhythm.resizing import splice, stretching
 from rtedit.rhythm.score import Bar, Score, Voice, resized
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, selected_times, siblings
+from rtedit.rhythm.slurring import with_slurs_off_rests
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.splicing import (
     Edited,
@@ -36,6 +37,7 @@ from rtedit.rhythm.splicing import (
     selected_leaves,
     selected_nodes,
     sound_before,
+    with_voice,
 )
 from rtedit.rhythm.timing import first_leaf, held_into, is_tied_over, leaves, sounding
 from rtedit.rhythm.tree import (
@@ -160,7 +162,7 @@ def toggle_rest(score: Score, selection: Selection) -> Edited:
     if all(isinstance(leaf, Rest) for leaf in selected_leaves(score, selection)):
         sound = likely_sound(score, selection)
         return each_leaf(score, selection, lambda leaf: as_note(leaf, sound))
-    return each_leaf(score, selection, as_rest)
+    return _with_short_slurs(each_leaf(score, selection, as_rest))
 
 
 def toggle_tie(score: Score, selection: Selection) -> Edited:
@@ -181,7 +183,15 @@ def delete(score: Score, selection: Selection) -> Edited:
     """
     if not selection.path and len(score.voices) == 1:
         return remove_bars(score, selection)
-    return rewrite(score, selection, lambda old: with_loose_ends([Rest(1)], leaves_of(old)))
+    return _with_short_slurs(
+        rewrite(score, selection, lambda old: with_loose_ends([Rest(1)], leaves_of(old)))
+    )
+
+
+def _with_short_slurs(edited: Edited) -> Edited:
+    score, selection = edited
+    voice = with_slurs_off_rests(score.voices[selection.voice], selection.bars)
+    return Edited(with_voice(score, selection.voice, voice), selection)
 
 
 def retype_bars(score: Score, selection: Selection, typed: Sequence[Bar]) -> Edited:

@@ -23,7 +23,7 @@ _NOT_SHOWN = (
     *(on_note.Stem, on_note.RestPosition, on_note.TupletLook, on_note.KeptOnNote, on_note.Hidden),
     *(in_bar.KeptInBar, in_bar.ImportedTempo, in_bar.BarNumber, in_bar.StaffLines),
 )
-_OF_ALL_PARTS = (in_bar.Repeat, in_bar.Barline, in_bar.Ending)
+_OF_ALL_PARTS = (in_bar.Repeat, in_bar.Barline, in_bar.Ending, in_bar.KeyChange)
 
 
 class MarkPlace(NamedTuple):
@@ -75,7 +75,7 @@ def mark_name(mark: Mark) -> str:
 
 
 def delete_mark(score: Score, selection: Selection, place: MarkPlace) -> Edited:
-    """A slur or a line goes with both its ends, and a barline's sign goes from every part."""
+    """A slur or a line goes with both its ends, and a key or a barline's sign from every part."""
     if located(score, place) != place:
         raise RteditError("that mark is no longer there")
     gone = [place, *_other_end(score, place)]
@@ -138,8 +138,15 @@ def _in_all_parts(score: Score, place: MarkPlace) -> Iterator[MarkPlace]:
         if start in barlines:
             index = barlines.index(start)
             for mark in own.bars[index].marks:
-                if replace(mark, source="") == replace(place.mark, source=""):
+                if _essence(mark) == _essence(place.mark):
                     yield MarkPlace(voice, index, mark)
+
+
+def _essence(mark: BarMark) -> BarMark:
+    """The mark without what may differ from one part to another."""
+    if isinstance(mark, in_bar.KeyChange):
+        mark = replace(mark, written=None)
+    return replace(mark, source="")
 
 
 def _without(bar: Bar, mark: Mark, path: Path | None) -> Bar:

@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, ClassVar, Literal, TypeVar, cast, get_args, get_origin, get_type_hints
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, check_type
 
 Edge = Literal["start", "stop"]
 """Which end of a slur or a line a mark is."""
@@ -43,6 +43,8 @@ class Mark:
                 raise RteditError(
                     f"a {type(self).__name__}'s {name} is {_in_words(allowed)}, not {value!r}"
                 )
+        for name in _text_fields(cast(type, type(self))):
+            check_type(getattr(self, name), str, f"a mark's {name}", "text")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -125,6 +127,11 @@ def _allowed_values(kind: Any) -> dict[str, tuple[object, ...] | range]:
         if words := [w for each in options if get_origin(each) is Literal for w in get_args(each)]:
             allowed[name] = (*words, None) if type(None) in options else tuple(words)
     return allowed
+
+
+@cache
+def _text_fields(kind: Any) -> tuple[str, ...]:
+    return tuple(name for name, hint in get_type_hints(kind).items() if hint is str)
 
 
 def _in_words(allowed: tuple[object, ...] | range) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, get_args
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, check_type
 
 GroupSymbol = Literal["bracket", "brace", "line", "square", "none"]
 GROUP_SYMBOLS: tuple[GroupSymbol, ...] = get_args(GroupSymbol)
@@ -24,6 +24,7 @@ class PartGroup:
     source: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
+        check_type(self.name, str, "a group's name", "text")
         if self.symbol not in GROUP_SYMBOLS:
             raise RteditError(f"a group's symbol is one of {', '.join(GROUP_SYMBOLS)}")
 
@@ -47,6 +48,10 @@ class Part:
     source: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
+        check_type(self.name, str, "a part's name", "text")
+        check_type(self.short_name, str, "a part's short name", "text")
+        for group in self.groups:
+            check_type(group, PartGroup, "each of a part's groups", "a PartGroup")
         if self.program is not None and not 1 <= self.program <= 128:
             raise RteditError(f"a MIDI program lies between 1 and 128, not {self.program}")
         object.__setattr__(self, "groups", tuple(self.groups))

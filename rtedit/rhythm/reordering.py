@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 
-from rtedit.rhythm.bar_marks import ChordSymbol, Dynamic, Hairpin, Pedal
+from rtedit.rhythm.bar_marks import ChordSymbol, Dynamic, Hairpin, Pedal, Words
 from rtedit.rhythm.content import spanners_of, with_marks
 from rtedit.rhythm.loudness import is_momentary
 from rtedit.rhythm.mark_times import TimedMark, lines_among, timed_marks
@@ -46,7 +46,7 @@ def keeping_slurs(voice: Voice, reorder: Callable[[Voice], Voice]) -> Voice:
 def mirrored_marks(voice: Voice) -> list[TimedMark]:
     """The bars' marks for the retrograde, in which each covers the same notes as before.
 
-    A crescendo becomes a diminuendo. Clefs, keys, repeats and the like keep their times.
+    A crescendo becomes a diminuendo. Clefs, keys, repeats and tempo words keep their times.
     """
     marks, total = timed_marks(voice.bars), duration_of(voice.bars)
     if not marks:
@@ -61,7 +61,7 @@ def mirrored_marks(voice: Voice) -> list[TimedMark]:
         time, mark, _ = timed
         if timed in in_lines:
             continue
-        if mark.is_structural:
+        if mark.is_structural or (isinstance(mark, Words) and mark.bold):
             mirrored.append(timed)
             continue
         if _lasts(mark):

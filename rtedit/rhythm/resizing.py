@@ -4,17 +4,27 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import TypeVar
 
-from rtedit.rhythm.bar_marks import BarSpanner, Ending, ImportedTempo, KeptInBar, StaffChange
+from rtedit.rhythm.bar_marks import (
+    Barline,
+    BarSpanner,
+    Ending,
+    ImportedTempo,
+    KeptInBar,
+    Repeat,
+    StaffChange,
+)
 from rtedit.rhythm.content import loose_ends, with_marks
 from rtedit.rhythm.ensemble import part_of, staff_voices
 from rtedit.rhythm.mark_times import lines_among, timed_marks
-from rtedit.rhythm.marks import BarMark, NoteMark, marks_of
+from rtedit.rhythm.marks import BarMark, NoteMark, first_of, marks_of
 from rtedit.rhythm.note_marks import GAP
 from rtedit.rhythm.score import Bar, Score, Tempo, barlines_of, blank_like, duration_of
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.tree import Rest, leaves_of, with_leaves
 
+_Sign = TypeVar("_Sign", bound=Ending | Repeat)
 TimeMap = Callable[[Fraction], Fraction]
 """Takes a time from the start of the old bars to the time from the start of the new ones."""
 
@@ -30,8 +40,8 @@ def splice(
 
     Later tempos move too, unless some other voice goes on past `start` and so still needs them
     where they are. A tempo among the old bars keeps its time, or follows `time_map`. Where bars are
-    only removed, the clefs, keys and tempo that they set still hold after them, and a slur or a
-    line that began or ended in them is shortened.
+    only removed, the clefs, keys and tempo that they set still hold after them, and a slur, a
+    line or a repeat that began or ended in them is shortened.
     """
     voices = list(score.voices)
     for index, bars in new.items():
@@ -106,16 +116,19 @@ def _moved_tempos(
 def _close_the_gap(before: list[Bar], removed: Sequence[Bar], after: list[Bar]) -> None:
     """Hand to the neighbours of the removed bars whatever reached beyond those bars."""
     timed = timed_marks(removed)
-    endings = marks_of(Ending, (each.mark for each in timed))
-    ends: list[BarSpanner | Ending] = [
+    ends: list[BarSpanner | Ending | Repeat] = [
         *marks_of(BarSpanner, (each.mark for each in lines_among(timed)[1])),
-        *(mark for mark in endings[:1] if mark.edge == "stop"),
-        *(mark for mark in endings[-1:] if mark.edge == "start"),
+        *_reaching_out(marks_of(Ending, (each.mark for each in timed))),
+        *_reaching_out(marks_of(Repeat, (each.mark for each in timed))),
     ]
     slurs = loose_ends(leaves_of(bar.tree for bar in removed))
     if before:
         stops = [replace(m, onset=before[-1].duration) for m in ends if m.edge == "stop"]
-        bar = replace(before[-1], marks=(*before[-1].marks, *stops))
+        closing: list[BarMark] = [*_unless_present(stops, before[-1])]
+        if not after and not first_of(Barline, before[-1].marks):
+            final = marks_of(Barline, removed[-1].marks)[-1:] if removed else []
+            closing += (replace(mark, onset=before[-1].duration) for mark in final)
+        bar = replace(before[-1], marks=(*before[-1].marks, *closing))
         before[-1] = _with_note_marks(bar, -1, [mark for mark in slurs if mark.edge == "stop"])
     if after:
         lasting = {
@@ -126,9 +139,26 @@ def _close_the_gap(before: list[Bar], removed: Sequence[Bar], after: list[Bar]) 
         for mark in after[0].marks:
             if not mark.onset:
                 lasting.pop(type(mark), None)  # type: ignore[arg-type]
-        starts = [*lasting.values(), *(mark for mark in ends if mark.edge == "start")]
+        starts = [
+            *lasting.values(),
+            *_unless_present((m for m in ends if m.edge == "start"), after[0]),
+        ]
         bar = replace(after[0], marks=(*map(_at_the_barline, starts), *after[0].marks))
         after[0] = _with_note_marks(bar, 0, [mark for mark in slurs if mark.edge == "start"])
+
+
+def _reaching_out(signs: Sequence[_Sign]) -> list[_Sign]:
+    """The signs of repeats or endings that began before these, or that stop after them."""
+    return [
+        *(mark for mark in signs[:1] if mark.edge == "stop"),
+        *(mark for mark in signs[-1:] if mark.edge == "start"),
+    ]
+
+
+def _unless_present(marks: Iterable[BarMark], bar: Bar) -> list[BarMark]:
+    """Leave out a repeat sign of a kind that the bar has already."""
+    edges = {repeat.edge for repeat in marks_of(Repeat, bar.marks)}
+    return [mark for mark in marks if not (isinstance(mark, Repeat) and mark.edge in edges)]
 
 
 def _move_the_opening(old: list[Bar], new: list[Bar]) -> None:

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from math import lcm
 from typing import NamedTuple
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, check_type
 from rtedit.rhythm.appearance import Appearance, Clef, TimeSymbol
 from rtedit.rhythm.bar_marks import BarNumber
 from rtedit.rhythm.marks import BarMark, first_of
@@ -65,6 +65,7 @@ class Bar:
     _hash: int = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        check_type(self.signature, Signature, "a bar's signature", "a Signature")
         if not self.children:
             raise RteditError("a bar needs at least one note or rest")
         if self.length is not None and not (
@@ -77,6 +78,7 @@ class Bar:
         object.__setattr__(self, "tree", Group(1, self.children))
         object.__setattr__(self, "children", self.tree.children)
         if self.marks != ():
+            check_type(self.marks, Iterable, "a bar's marks", "a tuple of marks")
             object.__setattr__(self, "marks", _in_order(self.marks, self.duration))
         # Bars are the keys of every cache, so their trees are hashed only once.
         object.__setattr__(self, "_hash", hash((self.signature, self.children, self.marks)))
@@ -180,6 +182,7 @@ class Voice:
     """These two are for listening in the editor; exports hold every voice."""
 
     def __post_init__(self) -> None:
+        check_type(self.part, Part | None, "a voice's part", "a Part")
         if not self.bars:
             raise RteditError("a voice needs at least one bar")
         if not -7 <= self.key <= 7:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import NamedTuple, TypeVar, cast
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, check_type
 from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 
@@ -35,6 +35,7 @@ class _Marked(_Weighted):
     def __post_init__(self) -> None:
         _Weighted.__post_init__(self)
         if self.marks != ():
+            check_type(self.marks, Iterable, "a note's marks", "a tuple of marks")
             object.__setattr__(self, "marks", tuple(self.marks))
             if not all(isinstance(mark, NoteMark) for mark in self.marks):
                 raise RteditError("a note takes only note marks; give the others to its bar")
@@ -46,6 +47,11 @@ class Note(_Marked):
 
     sound: Sound = PLAIN_SOUND
     graces: tuple[Sound, ...] = ()
+
+    def __post_init__(self) -> None:
+        _Marked.__post_init__(self)
+        if not isinstance(self.sound, Sound):
+            raise RteditError("a note's sound is a Sound, such as Sound((Pitch.parse('C4'),))")
 
 
 @dataclass(frozen=True, slots=True)

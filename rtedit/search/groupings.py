@@ -104,7 +104,13 @@ def groupings_to_try(
                 and any(e % 3 and e in attacks for e in accumulate(fit.grouping))
             )
         ]
-    found += [fit.grouping for fit in fits[:_MOST_FROM_THE_RHYTHM]]
+    # Short notes suit many groupings equally well, and each of those is beamed in its own way.
+    is_beamed = len(notes) > count // 2
+    found += [
+        fit.grouping
+        for rank, fit in enumerate(fits)
+        if rank < _MOST_FROM_THE_RHYTHM or (is_beamed and not fit.misfit)
+    ]
     for hint in hints:
         if hint.groupings.isdisjoint(found):
             found.append(min(hint.groupings))

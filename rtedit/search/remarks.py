@@ -26,7 +26,12 @@ def _grouping(passage: Passage, written: WrittenBar) -> str:
     signature, grouping = written.bar.signature, grouping_of(written.bar)
     whole = (0, len(written.figures) - 1)
     is_one_tuplet = any((tuplet.first, tuplet.last) == whole for tuplet in written.tuplets)
-    if passage.path or written.is_bar_rest or is_one_tuplet or not can_be_regrouped(signature):
+    if (
+        passage.path
+        or len(written.figures) == 1
+        or is_one_tuplet
+        or not can_be_regrouped(signature)
+    ):
         return ""
     # Dotted beats go without saying, except as the way out of a hemiola.
     if is_compound(signature) and grouping == usual_grouping(signature) == grouping_of(passage.bar):
@@ -37,7 +42,7 @@ def _grouping(passage: Passage, written: WrittenBar) -> str:
 def remark(passage: Passage, written: WrittenBar) -> str:
     own = passage.written(passage.bar)
     if written.look() == own.look():
-        return AS_WRITTEN
+        return AS_WRITTEN if passage.bar.grouping in (None, written.bar.grouping) else "same notes"
     old, new = (each.excerpt(*passage.span) for each in (own, written))
     # The beats of one grouping are not those of another.
     beats = _beats(own, written) if grouping_of(own.bar) == grouping_of(written.bar) else ()
@@ -61,12 +66,16 @@ def _tuplets(old: WrittenBar, new: WrittenBar) -> Iterator[str]:
     if before and not after:
         yield "no tuplet"
     elif added := [name for name in dict.fromkeys(after) if name not in before]:
-        yield " and ".join(added[:2])
+        yield " and ".join(_counted(name, after.count(name)) for name in added[:2])
     elif len(after) != len(before):
         yield "fewer tuplets" if len(after) < len(before) else "more tuplets"
     was_nested, is_nested = (any(t.depth for t in each.tuplets) for each in (old, new))
     if after and was_nested != is_nested:
         yield "nested" if is_nested else "not nested"
+
+
+def _counted(name: str, count: int) -> str:
+    return f"{count} {name}s" if count > 1 and name.isalpha() else name
 
 
 def _name(ratio: Ratio) -> str:

@@ -1,14 +1,16 @@
 """Respells bars and scores with their best notations."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
+from rtedit.notation.figures import Figure, WrittenBar
 from rtedit.rhythm.grouping import grouping_of
 from rtedit.rhythm.resizing import bars_in_step
-from rtedit.rhythm.score import Bar, Score, Voice, counted_place
+from rtedit.rhythm.score import Bar, Beaming, Score, Voice, counted_place
 from rtedit.rhythm.selection import Selection, every_bar, selected_bar
 from rtedit.rhythm.signature import Grouping, can_be_regrouped, check_grouping
 from rtedit.rhythm.sound import PLAIN_SOUND
@@ -19,6 +21,7 @@ from rtedit.search.passage import Passage
 from rtedit.search.review import review
 from rtedit.styles.library import load_style
 from rtedit.styles.style import Style
+from rtedit.styles.verdict import objections
 
 _MOST_PASSES = 4
 
@@ -48,7 +51,7 @@ def restyle(
             if isinstance(best, str):
                 left_alone[place] = best
             elif best != passage.bar:
-                bars[place] = best
+                bars[place] = _with_old_beams(passage, best, style) if gentle else best
         result = with_bars(result, bars)
         # A bar that now shows its grouping may suggest another for the bars around it.
         waiting = [
@@ -59,6 +62,25 @@ def restyle(
         ]
     changed = [p for p in places if selected_bar(result, p) != selected_bar(score, p)]
     return Restyled(result, changed, list(left_alone.items()))
+
+
+def _with_old_beams(passage: Passage, bar: Bar, style: Style) -> Bar:
+    """Beam as before wherever two neighbouring notes keep their values, if the style allows."""
+
+    def pairs(written: WrittenBar) -> dict[Hashable, tuple[Figure, Figure]]:
+        notes = pairwise(figure for figure in written.figures if figure.sound)
+        return {tuple((f.onset, f.duration, f.value) for f in pair): pair for pair in notes}
+
+    old, written = pairs(passage.written(passage.bar)), passage.written(bar)
+    beamings = [
+        Beaming(figure.path, figure.onset, old[key][0].beams_on)
+        for key, (left, right) in pairs(written).items()
+        if key in old and old[key][0].beams_on != left.beams_on
+        for figure in written.figures
+        if left.onset < figure.onset <= right.onset
+    ]
+    beamed = replace(bar, beamings=(*bar.beamings, *beamings))
+    return bar if not beamings or objections(passage.written(beamed), style) else beamed
 
 
 def with_bars(score: Score, bars: Mapping[Selection, Bar]) -> Score:

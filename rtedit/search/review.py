@@ -10,8 +10,7 @@ from typing import NamedTuple
 from rtedit._progress import tracked
 from rtedit.notation.figures import WrittenBar
 from rtedit.notation.notate import notate_voice
-from rtedit.rhythm.marks import first_of
-from rtedit.rhythm.note_marks import Lyric, is_hidden
+from rtedit.rhythm.note_marks import is_hidden
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, every_bar
 from rtedit.search.best import best_bar
@@ -69,16 +68,14 @@ def rejections(score: Score, style: Style) -> Iterator[tuple[Selection, Finding]
 def _burden(passage: Passage, written: WrittenBar, style: Style) -> int:
     """The cost of what troubles a reader. Hidden rests do not, nor a grouping that is kept to.
 
-    Nor do the broken beams of a sung line, which often follow the syllables, or broken inner
-    beams, which show a phrasing. Tuplets count by half, since a composer usually means them.
+    Nor do beams, which often show syllables, phrases or a house style. Tuplets count by half,
+    since a composer usually means them.
     """
     unseen = {figure.onset for figure in written.figures if is_hidden(figure.marks)}
-    is_sung = any(first_of(Lyric, figure.marks) for figure in written.figures)
     seen = [
         feature
         for feature in passage.features(written)
-        if feature.onset not in unseen and not feature.is_grouping
-        if not (is_sung and feature.joint) and Trait.SECONDARY_BREAK not in feature.traits
+        if feature.onset not in unseen and not feature.is_grouping and not feature.joint
     ]
     tuplets = [feature for feature in seen if Trait.TUPLET in feature.traits]
     prices = (cost_of(seen, style) or 0) - (cost_of(tuplets, style) or 0) // 2

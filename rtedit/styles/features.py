@@ -101,13 +101,24 @@ class _Survey:
         self._changes = _changes(written)
         self._boundaries: dict[int, _Boundary] = {}
         bar = written.bar
-        if traits := grouping_traits(bar.signature, grouping_of(bar)):
+        # One note that fills the bar shows no grouping.
+        if len(self._figures) > 1 and (traits := grouping_traits(bar.signature, grouping_of(bar))):
             self.features.append(Feature(Fraction(0), 0, traits, is_grouping=True))
         metre, start, _ = metre_of(bar)
         self._visit(range(len(self._figures)), metre, start, bar_scale(bar), 0)
         self.features += self._joints()
-        if metre.compound and self._mixes_duplets_with_plain_halves():
+        has_mixed_halves = metre.compound and self._mixes_duplets_with_plain_halves()
+        if has_mixed_halves or self._mixes_triplets_with_sextuplets():
             self.features.append(Feature(Fraction(0), 0, (Trait.INCONSISTENCY,)))
+
+    def _mixes_triplets_with_sextuplets(self) -> bool:
+        """Whether even notes of one length go in threes at one place and in sixes at another."""
+        counts: dict[Fraction, set[int]] = {}
+        for tuplet in self._written.tuplets:
+            figures = self._figures[tuplet.first : tuplet.last + 1]
+            if len(figures) in (3, 6) and all(f.duration == figures[0].duration for f in figures):
+                counts.setdefault(figures[0].duration, set()).add(len(figures))
+        return any(len(own) > 1 for own in counts.values())
 
     def _mixes_duplets_with_plain_halves(self) -> bool:
         """Whether one dotted beat is halved by a duplet, and another by dots or ties."""

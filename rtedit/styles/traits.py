@@ -348,10 +348,13 @@ def tuplet_traits(
     cuts = compress((start, end), heard.tied)
     crossed = sum(start < beat < end for beat in metre.beats)
     counted = sum(start < point < end for point in metre.counted)
+    is_across_a_pulse = counted > crossed
     is_even = heard.attacks + 1 == heard.parts and not heard.tied[0]
     is_duplet = (is_even and ratio.actual == heard.parts == 4) or (
         is_power_of_two(ratio.actual) and takes_a_duplet(metre, start, end, heard.parts)
     )
+    if is_even and (start, end) == metre.beat_at(start) and ratio.actual == heard.parts == 6:
+        counted, heard = 0, heard._replace(beats=0)  # A plain sextuplet, as on a beat of 2/2.
     is_subdivided = heard.parts % 2 == 0 and odd_part(ratio.actual) > 1
     # Two triplets under one 3 fall into three pairs, and the beat between them is lost.
     is_in_pairs = counted > 0 and is_even and (ratio.actual, heard.parts) == (3, 6)
@@ -377,7 +380,7 @@ def tuplet_traits(
         Trait.GAPPED_TUPLET: start % metre.pulse != 0 and heard.attacks + 1 < heard.parts,
         Trait.RARE_RATIO: ratio.is_ambiguous and not is_duplet,
         Trait.NEEDLESS_TUPLET: not is_duplet and _is_needless(heard),
-        Trait.TUPLET_ACROSS_A_PULSE: not is_duplet and (counted > crossed or hides_pulses),
+        Trait.TUPLET_ACROSS_A_PULSE: not is_duplet and (is_across_a_pulse or hides_pulses),
         Trait.SUBDIVIDED_TUPLET: (counted or hides_pulses) and is_subdivided,
         Trait.SYNCOPATED_TUPLET: placing is not None,
         Trait.TUPLET_HIDING_A_BEAT: placing in _HIDING or is_in_pairs,

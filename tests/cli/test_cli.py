@@ -13,7 +13,7 @@ from tests.support.files import file_of, opened
 from tests.support.music import text
 from tests.support.outside import midi_file, mido_notes
 
-ADVICE = "bar 1: accepted, but has a much better notation: triplet, no dot"
+ADVICE = "bar 1: accepted, but has a much better notation: 2 triplets, no dot"
 REJECTION = "bar 2: hidden middle on beat 2 is forbidden"
 
 

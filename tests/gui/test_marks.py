@@ -215,3 +215,12 @@ def test_the_tree_makes_room_for_all_the_staves(user):
     user.start_with(WHOLE_SCORE)
     assert view.height() > before
     assert view.verticalScrollBar().maximum() == 0
+
+
+@pytest.mark.parametrize(
+    ("words", "sharps"), [("D major", 2), ("bb minor", -5), ("F#m", 3), ("b", 5), ("-2", -2)]
+)
+def test_a_key_is_given_by_its_name_or_its_number(user, words, sharps):
+    user.press("Shift+K")
+    user.answer(words)
+    assert user.document.score.voices[0].key == sharps

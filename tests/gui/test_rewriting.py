@@ -224,7 +224,7 @@ def test_every_bar_of_a_long_restyling_has_a_tick_box(user):
     assert not view.grab().isNull()
     box = view.visualRect(last)
     QTest.mouseClick(view.viewport(), LEFT, PLAIN, QPoint(box.left() + 10, box.center().y()))
-    user.push(comparison, "Restyle")
+    QTest.keyClick(view, Qt.Key.Key_Return)
     assert user.text == "((4 4) (1 2 1)) " * 299 + "((4 4) (1 1 1.0 1))"
 
 

@@ -15,7 +15,9 @@ import rtedit
 from rtedit import Clef, RteditError, Score, Signature, Tempo, Tie, events, transform
 from rtedit import marks as m
 from rtedit.rhythm import arranging, bar_edits, edits, excerpts, pitching
+from rtedit.rhythm.bar_marking import set_key
 from rtedit.rhythm.content import timed_leaves
+from rtedit.rhythm.mark_selection import MarkPlace, delete_mark
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.staff_state import state_at
 from rtedit.rhythm.timing import bars_in_time, held_into, placed_nodes
@@ -291,8 +293,8 @@ def test_nodes_are_copied_moved_and_repeated_with_their_marks():
     "edit", [edits.delete, edits.merge, edits.toggle_rest, partial(edits.subdivide, parts=3)]
 )
 def test_a_slur_keeps_both_ends_when_notes_under_it_go(edit):
-    music = Score((marked(voice("(4/4 (1 1 1 1))"), START, (), STOP),))
-    assert [mark for _, mark in note_marks(edit(music, at(1, count=2)).score)] == [START, STOP]
+    music = Score((marked(voice("(4/4 (1 1 1 1))"), START, (), (), STOP),))
+    assert [mark for _, mark in note_marks(edit(music, at(2, count=2)).score)] == [START, STOP]
 
 
 def test_removing_a_staffs_first_voice_hands_its_marks_to_the_next():
@@ -346,3 +348,66 @@ def test_endings_and_rehearsal_marks_outlive_the_part_that_had_them():
         (marked(voice("(2/4 (1 1))"), bars=[[*signs, m.Dynamic("p")]]), voice("(2/4 (1))"))
     )
     assert set(arranging.remove_part(music, at()).score.voices[0].bars[0].marks) == set(signs)
+
+
+@pytest.mark.parametrize("edit", [edits.toggle_rest, edits.delete])
+@pytest.mark.parametrize(
+    ("place", "expected"),
+    [
+        (at(0), [("1/4", START), ("1/2", STOP)]),
+        (at(0, bar=1), [("0", START), ("1/4", STOP)]),
+        (at(0, count=2), []),
+    ],
+)
+def test_a_slur_that_loses_an_end_note_is_shortened_or_goes(edit, place, expected):
+    music = Score((marked(voice("(2/4 (1 1)) (2/4 (1 1))"), START, (), STOP),))
+    assert note_marks(edit(music, place).score) == expected
+
+
+@pytest.mark.parametrize(
+    ("removed", "expected"),
+    [
+        (at(bar=1), [("1/4", "start"), ("1/2", "stop")]),
+        (at(bar=2), [("1/4", "start"), ("1/2", "stop")]),
+        (at(bar=1, count=2), []),
+    ],
+)
+def test_a_repeat_outlives_its_first_or_last_bar(removed, expected):
+    signs = [(), [m.Repeat("start")], [m.Repeat("stop")]]
+    music = Score((marked(voice("(1/4 (1)) " * 4), bars=signs),))
+    after = bar_edits.remove_bars(music, removed).score
+    assert [(time, mark.edge) for time, mark in bar_marks(after)] == expected
+
+
+def test_tempo_words_stay_in_a_retrograde():
+    allegro = m.Words("Allegro", bold=True)
+    own = marked(voice("(4/4 (1 1 2))"), bars=[[allegro]])
+    assert bar_marks(transform.retrograde(own)) == [("0", allegro)]
+
+
+def test_a_key_change_is_deleted_from_every_part():
+    staves = Score((voice("(1/4 (1)) (1/4 (1))", clef=Clef.TREBLE),) * 2)
+    place = MarkPlace(1, 1, m.KeyChange(2))
+    assert delete_mark(set_key(staves, at(bar=1), 2).score, at(), place).score == staves
+
+
+def test_the_voice_that_is_left_on_a_staff_shows_its_rests():
+    two = arranging.add_voice_to_staff(score("(4/4 (1))"), at()).score
+    assert note_marks(two, 1)
+    assert note_marks(arranging.remove_voice(two, at()).score) == []
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: rtedit.Note(1, rtedit.Pitch("C", 4)),
+        lambda: rtedit.Note(1, marks=ACCENT),
+        lambda: rtedit.Bar("2/4", (rtedit.Note(1),)),
+        lambda: replace(voice("(1/4 (1))"), part="Piano"),
+        lambda: rtedit.Part("Flute", groups=("Winds",)),
+        lambda: m.Words(3),
+    ],
+)
+def test_a_value_of_the_wrong_type_is_refused_where_it_is_given(make):
+    with pytest.raises(RteditError):
+        make()

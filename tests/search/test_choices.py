@@ -74,7 +74,7 @@ def test_the_beams_of_the_best_card(tree, groups):
 
 
 def test_no_choice_has_triplet_eighths_in_pairs_in_cut_time():
-    assert not any(2 in beam_groups(offer.written) for offer in choices(even("2/2", 12)))
+    assert [beam_groups(offer.written) for offer in choices(even("2/2", 12))] == [[3] * 4, [6, 6]]
 
 
 @pytest.mark.parametrize("tree", [even("4/4", 8), even("3/4", 6), "(4/4 (1 1 1 1 2 1 1))"])

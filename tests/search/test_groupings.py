@@ -55,6 +55,17 @@ def test_even_eighths_are_offered_in_every_grouping():
     }
 
 
+@pytest.mark.parametrize(("count", "ways"), [(10, 7), (11, 9), (13, 16)])
+def test_no_grouping_of_a_long_even_bar_is_missing(count, ways):
+    found = Search(passage_of(f"({count}/16 ({' 1' * count}))"), CONVENTIONAL).real_choices()
+    assert len({offer.grouping for offer in found}) == ways
+
+
+def test_one_note_that_fills_the_bar_has_no_grouping_to_forbid():
+    style = parse_style("based on: conventional\ngrouping 2+2+3: never\n")
+    assert rtedit.check(score("(7/8 (1))"), style=style) == {}
+
+
 def test_an_additive_signature_fixes_the_grouping():
     found = list(islice(offers(passage_of("(2+2+3/8 (3 2 2))"), CONVENTIONAL), 8))
     assert {offer.grouping for offer in found} == {(2, 2, 3)}

@@ -54,7 +54,6 @@ _CARRIED = (
     NoteDynamic,
     Hairpin,
     Pedal,
-    Lyric,
     Rehearsal,
     TiedFrom,
     StaffChange,
@@ -122,6 +121,8 @@ def _resolution(times: Iterable[Fraction]) -> int:
 
 
 def _is_carried(mark: Mark) -> bool:
+    if isinstance(mark, Lyric):
+        return mark.verse == 1
     return isinstance(mark, _CARRIED) or (
         isinstance(mark, Articulation) and mark.name in _IN_THE_VELOCITY
     )
@@ -149,7 +150,7 @@ def _notes(played: list[Stroke], channels: dict[bool, int], tick: _Tick) -> Iter
         if not keys:
             drums = [drum_key(drum) for drum in sound.drums] or [key_of_name(sound.label)]
             keys = [(_WOOD_BLOCK if key is None else key, DRUM_CHANNEL) for key in drums]
-        for lyric in sorted(marks_of(Lyric, stroke.marks), key=lambda each: each.verse)[:1]:
+        for lyric in filter(_is_carried, marks_of(Lyric, stroke.marks)):
             gap = "-" if lyric.syllabic in ("begin", "middle") else " "
             yield start, 2 * rank, MetaMessage("lyrics", text=_encodable(lyric.text + gap))
         for key, channel in dict.fromkeys(keys):

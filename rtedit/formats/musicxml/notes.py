@@ -174,7 +174,9 @@ class NoteWriter:
             add(note, "instrument", id=self._context.drums[drum])
         add(note, "voice", self._context.voice)
         if value:
-            size = "cue" if _has(Small, own, index) else "full" if _has(Cue, own, index) else None
+            is_small, size = _has(Small, own, index), None
+            if is_small != _has(Cue, own, index):  # A cue note is small unless it says otherwise.
+                size = "cue" if is_small else "full"
             add(note, "type", TYPES[max(value.base, SHORTEST)], size=size)
             for _ in range(value.dots):
                 add(note, "dot")

@@ -40,7 +40,10 @@ def write(score: Score, warn: Warn) -> bytes:
     root = score_element(score, one_line)
     listed = add_part_list(root, layouts, [_drums(score, layout) for layout in layouts])
     longest, imported = longest_of(score.voices), imported_tempos(score)
-    tempos = [tempo for tempo in tempo_map(score) if tempo not in imported]
+    # Other programs have another default tempo than ours, but a file that had none gets none.
+    is_imported = any(voice.number for voice in score.voices)
+    given = score.tempos if is_imported else tempo_map(score)
+    tempos = [tempo for tempo in given if tempo not in imported]
     for layout, own in zip(layouts, listed, strict=True):
         voices = [score.voices[index] for index in layout.voices]
         odd = _first_odd_bar(longest_of(voices), longest)

@@ -45,7 +45,7 @@ class Reviews(QObject):
 
     @property
     def is_busy(self) -> bool:
-        return bool(self._wanted)
+        return self._soon.isActive() or self._reviewing.job in self._jobs.running
 
     def finding(self, placed: PlacedBar) -> Finding | None:
         """Return what is known of a bar. If more may come, `changed` is emitted when it does."""

@@ -16,6 +16,8 @@ from rtedit.gui.theme import Colours, tinted
 from rtedit.gui.widgets import tooltip
 from rtedit.paint.shapes import outline_path, paint_shapes, to_rect
 from rtedit.rhythm.mark_selection import MarkPlace, located
+from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.note_marks import Lyric
 from rtedit.rhythm.selection import Selection, parent
 from rtedit.search.review import Finding
 
@@ -294,6 +296,8 @@ def _underline(painter: QPainter, bar: PlacedBar, finding: Finding, theme: Colou
     pen.setCapStyle(Qt.PenCapStyle.FlatCap)
     pen.setStyle(Qt.PenStyle.SolidLine if finding.is_rejected else Qt.PenStyle.DashLine)
     y = max(bar.drawing.box.bottom, 2.2) + 0.84
+    if any(first_of(Lyric, figure.marks) for figure in bar.drawing.written.figures):
+        y = min(bar.drawing.box.top, -2.2) - 0.6  # Below, it would strike through the words.
     painter.setPen(pen)
     painter.drawLine(QPointF(0.4, y), QPointF(bar.drawing.width - 0.4, y))
 

@@ -10,6 +10,7 @@ from rtedit.formats.tree_text.reader import parse
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.score import Tempo
 from rtedit.rhythm.signature import Grouping, Signature
+from rtedit.rhythm.sound import ORDER_OF_SHARPS
 from rtedit.rhythm.tree import Node
 
 _NUMBER = r"[0-9]{1,9}(?:/[1-9][0-9]{0,8}|\.[0-9]{1,6})?"
@@ -79,3 +80,18 @@ def signature(text: str) -> tuple[Signature, TimeSymbol | None]:
     symbols = {"c": ("4/4", TimeSymbol.COMMON), "c|": ("2/2", TimeSymbol.CUT)}
     numbers, symbol = symbols.get(text.strip().lower(), (text, None))
     return Signature.parse(numbers), symbol
+
+
+def key(text: str) -> int:
+    """Return the sharps of `D major`, `f# minor` or `Bb`, or of a number such as `-2`."""
+    match = re.fullmatch(
+        r"([a-g])\s*(#|♯|sharp|b|♭|flat)?\s*(maj|major|m|min|minor)?", text.strip().lower()
+    )
+    if not match:
+        if re.fullmatch(r"[-+]?[0-9]", text.strip()):
+            return int(text)
+        raise RteditError(f"{quoted(text)} is not a key such as D, Bb minor, or -2 for two flats")
+    letter, accidental, mode = match.groups()
+    alteration = 0 if not accidental else 7 if accidental in ("#", "♯", "sharp") else -7
+    is_minor = mode in ("m", "min", "minor")
+    return ORDER_OF_SHARPS.index(letter.upper()) - 1 + alteration - (3 if is_minor else 0)

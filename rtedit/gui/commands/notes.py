@@ -91,8 +91,8 @@ MENU = Menu(
         ),
         toggling("Stem Up", Stem("up")),
         toggling("Stem Down", Stem("down")),
-        editing("To the Staff Above", partial(cross_staff, step=-1), "Ctrl+Alt+Up"),
-        editing("To the Staff Below", partial(cross_staff, step=1), "Ctrl+Alt+Down"),
+        editing("To the Staff Above", partial(cross_staff, step=-1), "Alt+PgUp"),
+        editing("To the Staff Below", partial(cross_staff, step=1), "Alt+PgDown"),
         None,
         editing("&Grace Note", pitching.toggle_grace, "/"),
         asking(

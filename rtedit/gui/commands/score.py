@@ -18,7 +18,7 @@ from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.staff_state import state_at
 
-_KEY = "So many sharps at concert pitch, or with a minus so many flats, from the selected bar on"
+_KEY = "The key at concert pitch from the selected bar on: D, Bb minor, or -2 for two flats"
 
 
 def _voice(editor: Editor) -> Voice:
@@ -159,14 +159,14 @@ MENU = Menu(
             "&Key Signature",
             _KEY,
             _key,
-            lambda text: partial(set_key, key=answers.integers(text, 1, 1)[0]),
+            lambda text: partial(set_key, key=answers.key(text)),
             "Shift+K",
         ),
         asking(
             "Key Signature of This Part",
             _KEY,
             _key,
-            lambda text: partial(set_key, key=answers.integers(text, 1, 1)[0], whole_score=False),
+            lambda text: partial(set_key, key=answers.key(text), whole_score=False),
         ),
         _appearance_switch(
             "Concert Pitc&h", "concert_pitch", "Show transposing instruments as they sound"

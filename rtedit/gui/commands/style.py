@@ -52,7 +52,8 @@ def _next_marked(editor: Editor) -> None:
     def find() -> Selection | None:
         # The bars after the selection come first, and then those from the start of the score.
         places = sorted(
-            every_bar(score), key=lambda at: (at.voice, at.bar) <= (here.voice, here.bar)
+            every_bar(score),
+            key=lambda at: ((at.bar, at.voice) <= (here.bar, here.voice), at.bar, at.voice),
         )
         return next((at for at in tracked(places) if review(Passage.of(score, at), style)), None)
 

@@ -39,6 +39,10 @@ def card_of(offer: Offer, passage: Passage, staff: Staff, origin: Selection) -> 
     return Card(written.excerpt(*passage.span), staff, caption(passage, offer.written), text, cargo)
 
 
+def _values(offer: Offer) -> list[object]:
+    return [(figure.duration, figure.value) for figure in offer.written.figures]
+
+
 class Notations(QWidget):
     """It shows the real choices. The needlessly cut and the far-fetched wait behind "More"."""
 
@@ -149,6 +153,10 @@ class Notations(QWidget):
         )
 
     def _add(self, card: Card, offer: Offer) -> None:
+        if any(card.caption == other.caption for other in self._offers):
+            twins = (o for c, o in self._offers.items() if c.caption == card.caption)
+            is_rebeamed = any(_values(twin) == _values(offer) for twin in twins)
+            card.caption += ", other beams" if is_rebeamed else ", another way"
         self._offers[card] = offer
         self.gallery.list.add(card)
         self._describe_cards()
@@ -171,10 +179,9 @@ class Notations(QWidget):
         cards = self.gallery.cards
         if self._is_as_written(cards[0]):
             words = ["This is already the best notation in this style."]
+            words += ["The other cards sound the same."] if len(cards) > 1 else []
         else:
-            words = ["Same sound, other spellings."]
-        if len(cards) > 1 or not self._is_as_written(cards[0]):
-            words.append(_HOW_TO_USE)
+            words = ["Same sound, other spellings.", _HOW_TO_USE]
         if self._search and self._search.has_spent_its_budget and not self._source:
             words.append("The search reached its limit, so there may be others.")
         self.status.say(" ".join(words))

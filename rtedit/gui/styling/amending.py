@@ -1,5 +1,6 @@
 """Says what "Prefer this" or "Never write this" will change in the style, and asks to go ahead."""
 
+import re
 from decimal import Decimal
 
 from PySide6.QtCore import Qt
@@ -64,7 +65,8 @@ class AmendDialog(QDialog):
 
 def _ban_text(amendment: Amendment, rejected: int) -> str:
     bars = {0: "no bar", 1: "1 bar"}.get(rejected, f"{rejected} bars")
-    return f"{sentence(next(iter(amendment.prices)))} (rejects {bars} of this score)"
+    trait = re.sub(r"^0 beams", "a break in the beam", next(iter(amendment.prices)))
+    return f"{sentence(trait)} (rejects {bars} of this score)"
 
 
 def _price_text(style: Style, trait: str, price: int | None) -> str:

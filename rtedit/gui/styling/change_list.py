@@ -11,7 +11,7 @@ from rtedit._progress import tracked
 from rtedit.engraving.staff import staff_at
 from rtedit.gui.rewrite.gallery import Card, Index
 from rtedit.gui.theme import colours, tinted
-from rtedit.gui.widgets import sentence
+from rtedit.gui.widgets import sentence, tooltip
 from rtedit.notation.figures import WrittenBar
 from rtedit.rhythm.ensemble import printed_place
 from rtedit.rhythm.score import Score
@@ -43,7 +43,7 @@ class Change:
     @cached_property
     def title(self) -> str:
         name = sentence(printed_place(self.score, self.place.voice, self.place.bar))
-        return f"{name}: rejected, since {self.objections[0]}" if self.objections else name
+        return f"{name}: {self.objections[0]}" if self.objections else name
 
     @cached_property
     def cards(self) -> tuple[Card, Card]:
@@ -97,6 +97,8 @@ class Changes(QAbstractListModel):
             return Qt.CheckState.Checked if change.is_ticked else Qt.CheckState.Unchecked
         if role == Qt.ItemDataRole.AccessibleTextRole:
             return f"{change.title}. {change.words}"
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return tooltip("\n".join((change.title, *change.objections[1:], change.words)))
         return None
 
     def setData(self, index: Index, value: object, role: int = Qt.ItemDataRole.EditRole) -> bool:

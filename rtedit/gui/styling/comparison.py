@@ -31,19 +31,24 @@ class Comparison(QDialog):
         self.gentle.setChecked(True)
         self.summary = Label()
         self.list = ChangeList()
+        self._count = Label()
+        self._count.setWordWrap(False)
         self._document, self._jobs, self._selection = document, jobs, selection
         self._score = document.score
         self._restyling = Latest()
+        self._ticks: dict[Selection, bool] = {}
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self._accept = buttons.addButton("Restyle", QDialogButtonBox.ButtonRole.AcceptRole)
-        self._accept.setDefault(True)
         buttons.accepted.connect(self._apply)
         buttons.rejected.connect(self.reject)
         ticks = [
             button(text, partial(self.list.changes.tick_all, is_ticked))
             for text, is_ticked in (("Tick All", True), ("Tick None", False))
         ]
-        column(self.gentle, self.summary, self.list, row(*ticks, None, buttons), on=self)
+        column(
+            self.gentle, self.summary, self.list, row(*ticks, self._count, None, buttons), on=self
+        )
+        self._accept.setDefault(True)
         self.gentle.toggled.connect(self._restyle)
         self.list.changes.dataChanged.connect(self._enable)
         self._restyle()
@@ -60,6 +65,8 @@ class Comparison(QDialog):
             result = restyle(score, style, selection, gentle=is_gentle)
             return changes_in(score, result, style), remarks_on(result, printed_place)
 
+        for change in self.list.changes.rows:
+            self._ticks[change.place] = change.is_ticked
         self.list.changes.show([])
         self.summary.say("Searching…")
         self._enable()
@@ -68,9 +75,11 @@ class Comparison(QDialog):
         )
 
     def _show(self, changes: list[Change], remarks: list[str]) -> None:
+        for change in changes:
+            change.is_ticked = self._ticks.get(change.place, True)
         self.list.changes.show(changes)
         if changes:
-            lines = [f"Bars that would change: {len(changes)}. The sound stays as it is."]
+            lines = ["The ticked bars will change. The sound stays as it is."]
         elif self.gentle.isChecked():
             lines = ["No bar needs respelling. Untick the box above to see smaller differences."]
         else:
@@ -82,7 +91,9 @@ class Comparison(QDialog):
         self._enable()
 
     def _enable(self) -> None:
-        self._accept.setEnabled(bool(self.list.changes.ticked()))
+        ticked, listed = len(self.list.changes.ticked()), len(self.list.changes.rows)
+        self._count.say(f"{ticked} of {listed} ticked" if listed else "")
+        self._accept.setEnabled(ticked > 0)
 
     def _apply(self) -> None:
         document = self._document

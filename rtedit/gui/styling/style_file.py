@@ -29,6 +29,7 @@ class StyleFileChange:
         self._replace(self._before, self._after)
 
     def undo(self) -> None:
+        self._report(f"The change to the style “{self.style.name}” is taken back")
         self._replace(self._after, self._before)
 
     def _replace(self, old: bytes | None, new: bytes | None) -> None:
