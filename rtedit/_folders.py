@@ -1,5 +1,6 @@
 """Where rtedit keeps what belongs to the user."""
 
+from importlib.util import find_spec
 from pathlib import Path
 
 from platformdirs import user_config_path, user_state_path
@@ -13,3 +14,9 @@ def config_folder() -> Path:
 def state_folder() -> Path:
     """Unsaved work, and the log of faults."""
     return user_state_path("rtedit", appauthor=False)
+
+
+def corpus_folder() -> Path | None:
+    """Return the folder of the works that come with music21, without loading music21."""
+    spec = find_spec("music21")
+    return Path(spec.origin).parent / "corpus" if spec and spec.origin else None

@@ -20,7 +20,18 @@ _ONE_VOICE = (0,)
 
 
 def engrave_alone(written: WrittenBar, staff: Staff) -> Drawing:
-    """A whole bar has its signature and barline. An excerpt has neither."""
+    """A whole bar has its signature and barline, and five lines have their clef and key."""
+    drawing = _notes_and_marks(written, staff)
+    if staff.has_one_line:
+        return drawing
+    heading = staff.heading()
+    width = bounds(heading).right + 0.3
+    opening = (shape.moved(-width) for shape in (*heading, *staff.lines(0, width)))
+    shapes = (*opening, *drawing.shapes)
+    return replace(drawing, shapes=shapes, box=bounds(shapes))
+
+
+def _notes_and_marks(written: WrittenBar, staff: Staff) -> Drawing:
     figures = written.figures
     is_whole = figures[0].onset == 0 and figures[-1].end == written.bar.duration
     carried = Carried((staff.state,), (None,))

@@ -86,6 +86,10 @@ class System:
         """Where on the sheet a piece begins."""
         return self.x + self._lefts[index]
 
+    def piece_at(self, x: float) -> int:
+        """Return the index of the piece at a place on the sheet, or of the nearest."""
+        return min(max(bisect_right(self._lefts, x - self.x) - 1, 0), len(self.pieces) - 1)
+
     def find(self, voice: int, bar: int) -> PlacedBar | None:
         index = self.flow.stretch_of(voice, bar) - self.first
         found = self._bars_of(index) if 0 <= index < len(self.pieces) else ()

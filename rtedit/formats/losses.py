@@ -7,7 +7,7 @@ from rtedit._errors import Warn
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.marks import Mark
-from rtedit.rhythm.score import Bar, Score, counted_place
+from rtedit.rhythm.score import Bar, Score, named_place
 from rtedit.rhythm.tree import leaves_of
 
 _NAMES: dict[type[Mark], str] = {
@@ -58,7 +58,7 @@ def report_lost_marks(
     listed = []
     for name, own in places.items():
         more = f" and {len(own) - 1} more" if len(own) > 1 else ""
-        listed.append(f"{name} ({counted_place(score, *next(iter(own)))}{more})")
+        listed.append(f"{name} ({named_place(score, *next(iter(own)))}{more})")
     if listed:
         warn(f"left out of the {format_name}: {', '.join(listed)}")
 

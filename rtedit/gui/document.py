@@ -10,6 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from rtedit._errors import RteditError
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.rhythm.mark_selection import MarkPlace
+from rtedit.rhythm.ranges import after_note, selection_between
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.splicing import Edited
@@ -25,6 +26,8 @@ class State(NamedTuple):
     selection: Selection
     term: Term | None = None
     """The selected bar's ranked tree, if rules led to it: a bar has other readings too."""
+    typed: Selection | None = None
+    """The note that was just typed. The selection has moved on from it, if any note follows."""
 
 
 class Cargo(Protocol):
@@ -85,6 +88,10 @@ class Document(QObject):
         return self._state.term
 
     @property
+    def typed(self) -> Selection | None:
+        return self._state.typed
+
+    @property
     def cursor(self) -> Selection:
         """The end of the selection that moves when it is extended."""
         return self._cursor
@@ -92,6 +99,8 @@ class Document(QObject):
     @property
     def ends(self) -> tuple[Selection, Selection]:
         """The first and the last node that were picked, which the selection may reach beyond."""
+        if self._anchor.voice != self._cursor.voice or len(self.selection.voices) > 1:
+            return self.selection, self.selection
         first, last = sorted((self._anchor, self._cursor), key=lambda place: place.address)
         return first, last
 
@@ -122,29 +131,49 @@ class Document(QObject):
 
     def select(self, selection: Selection, *, extend: bool = False) -> None:
         selection = nearest_valid(self.score, selection)
-        anchor = self._anchor if extend and selection.voice == self._anchor.voice else selection
-        reach = anchor.reaching(selection)
+        anchor = self._anchor if extend else selection
+        reach = selection_between(self.score, anchor, selection) if extend else selection
         same_bar = (reach.voice, reach.bar) == (self.selection.voice, self.selection.bar)
         self._restore(
             State(self.score, reach, self.term if same_bar else None), (anchor, selection)
         )
 
+    def show_found(self, places: Selection, origin: Selection) -> None:
+        """Select all the places that a search found, and keep the view where it began."""
+        self._restore(State(self.score, places), (origin, origin))
+
     def select_mark(self, place: MarkPlace) -> None:
         self.mark = place
         self.changed.emit()
 
-    def perform(self, label: str, edit: Edit) -> None:
+    def perform(self, label: str, edit: Edit, then: Callable[[], object] = lambda: None) -> None:
         """Make an edit one step of the history. If it is refused, the user is told why."""
-        score, selection = self.score, self.selection
 
         def finish(edited: Edited) -> None:
-            if self.score is score:
-                self.apply(label, edited)
-            else:
-                self.notice.emit(f"{label} was dropped, since the score changed meanwhile")
+            self.apply(label, edited)
+            then()
 
-        self.preview(None)
-        self._jobs.attempt(lambda: edit(score, selection), finish, label, self.notice.emit)
+        self._attempt(label, edit, finish)
+
+    def type_note(self, label: str, edit: Edit) -> None:
+        """Make an edit that writes and selects one note, and move on to the next."""
+
+        def finish(edited: Edited) -> None:
+            following = after_note(*edited) or edited.selection
+            self.apply(label, Edited(edited.score, following), typed=edited.selection)
+
+        self._attempt(label, edit, finish)
+
+    def touch_up(self, label: str, edit: Edit) -> None:
+        """Make an edit on the note that was just typed, or if there is none on the selection."""
+        typed = self.typed
+        self._attempt(label, self.on_typed(edit), lambda new: self.apply(label, new, typed=typed))
+
+    def on_typed(self, edit: Edit) -> Edit:
+        """Return the edit as it acts on the note that was just typed. It must keep the tree."""
+        if not (typed := self.typed):
+            return edit
+        return lambda score, selection: Edited(edit(score, typed).score, selection)
 
     def apply(
         self,
@@ -154,15 +183,17 @@ class Document(QObject):
         gesture: object = None,
         *,
         side_effect: SideEffect | None = None,
+        typed: Selection | None = None,
     ) -> None:
         """Successive edits with the same `gesture` are one step of the history."""
-        after = State(*edited, term)
+        after = State(*edited, term, typed)
         if edited.score == self.score and term in (None, self.term):
             self._restore(
                 State(
                     self.score,
                     edited.selection,
                     self.term if edited.selection == self.selection else None,
+                    typed,
                 )
             )
         else:
@@ -188,6 +219,18 @@ class Document(QObject):
         self.cargo = cargo
         self.cargo_changed.emit()
 
+    def _attempt(self, label: str, edit: Edit, finish: Callable[[Edited], object]) -> None:
+        score, selection = self.score, self.selection
+
+        def done(edited: Edited) -> None:
+            if self.score is score:
+                finish(edited)
+            else:
+                self.notice.emit(f"{label} was dropped, since the score changed meanwhile")
+
+        self.preview(None)
+        self._jobs.attempt(lambda: edit(score, selection), done, label, self.notice.emit)
+
     def _show(self, preview: Edited | None) -> None:
         if preview is not self._preview:
             self._preview = preview
@@ -196,7 +239,11 @@ class Document(QObject):
     def _restore(self, state: State, ends: tuple[Selection, Selection] | None = None) -> None:
         self._previewing.cancel()
         # An edit of marks leaves the notes that were picked, so that another can join the same.
-        if ends is None and state.selection == self.selection and _holds(state.score, self.ends):
+        if (
+            ends is None
+            and state.selection == self.selection
+            and _holds(state.score, (self._anchor, self._cursor))
+        ):
             ends = self._anchor, self._cursor
         self._state, self._preview, self.mark = state, None, None
         self._anchor, self._cursor = ends or (state.selection, state.selection)

@@ -1,15 +1,20 @@
 """What can be dragged onto the score or the tree: a card, a cell, or a part of the tree."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QMimeData, QPoint, Qt
 from PySide6.QtGui import QDrag, QPixmap
 from PySide6.QtWidgets import QWidget
 
+from rtedit.editing.across_barlines import on_any_selection
+from rtedit.editing.finding import occurrences, respell_all
 from rtedit.gui.document import Cargo, Document
 from rtedit.rhythm.edits import divide_as
 from rtedit.rhythm.excerpts import move
+from rtedit.rhythm.ranges import Range, ranges_of, selection_of
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import Grouping
@@ -24,7 +29,10 @@ MIME_TYPE = "application/x-rtedit-cargo"
 
 
 class CardCargo(NamedTuple):
-    """Fits wherever the rhythm is that of the passage it was found for."""
+    """Fits wherever the rhythm is that of the passage it was found for.
+
+    Used on a selection of several runs, it goes to each place among them that has the rhythm.
+    """
 
     origin: Selection
     passage: Passage
@@ -38,7 +46,12 @@ class CardCargo(NamedTuple):
         return [self.origin, *found] if is_home and self.origin not in found else found
 
     def dropped(self, score: Score, place: Selection, *, copy: bool = False) -> Edited:
-        return respell(score, place, self.nodes, self.grouping)
+        if not place.more:
+            return respell(score, place, self.nodes, self.grouping)
+        selected = ranges_of(score, place)
+        places = [each for each in occurrences(score, self.passage) if _is_among(each, selected)]
+        respelled = respell_all(score, places, self.nodes, self.grouping, self.passage)
+        return Edited(respelled, selection_of(respelled, selected))
 
 
 class CellCargo(NamedTuple):
@@ -49,7 +62,7 @@ class CellCargo(NamedTuple):
         return _every_node(score, voice, bar)
 
     def dropped(self, score: Score, place: Selection, *, copy: bool = False) -> Edited:
-        return divide_as(score, place, self.nodes)
+        return on_any_selection(partial(divide_as, cell=self.nodes))(score, place)
 
 
 class SubtreeCargo(NamedTuple):
@@ -63,6 +76,12 @@ class SubtreeCargo(NamedTuple):
 
     def dropped(self, score: Score, place: Selection, *, copy: bool) -> Edited:
         return move(score, self.source, place, copy=copy)
+
+
+def _is_among(wanted: Range, ranges: list[Range]) -> bool:
+    """Whether one of the ranges, which are in order, holds the wanted one."""
+    index = bisect_right(ranges, wanted[:2], key=lambda each: each[:2]) - 1
+    return index >= 0 and ranges[index].voice == wanted.voice and wanted.end <= ranges[index].end
 
 
 def _every_node(score: Score, voice: int, bar: int) -> list[Selection]:

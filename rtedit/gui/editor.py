@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QWidget
 
 from rtedit.gui.canvas.score_view import ScoreView
+from rtedit.gui.canvas.splitter import ScoreAndTree
 from rtedit.gui.canvas.stage import Stage
 from rtedit.gui.canvas.tree_view import TreeView
 from rtedit.gui.docks import LazyDock
@@ -18,19 +19,19 @@ from rtedit.gui.document import Document
 from rtedit.gui.files.autosave import Autosave
 from rtedit.gui.files.filing import Filing
 from rtedit.gui.jobs import Jobs
+from rtedit.gui.note_entry import NoteEntry
 from rtedit.gui.playback.player import Player
 from rtedit.gui.rewrite.panel import RewritePanel
 from rtedit.gui.status import Status
 from rtedit.gui.text_line import TextLine
 from rtedit.gui.theme import THEME_KEY, THEMES
-from rtedit.gui.widgets import column, inform, settings
+from rtedit.gui.widgets import column, inform, sentence, settings
 from rtedit.rhythm.score import Score
 
 if TYPE_CHECKING:
     from rtedit.gui.canvas.ranked_view import RankedView
     from rtedit.gui.generating.panel import GeneratePanel
 
-_LEAST_TREE_HEIGHT = 150
 _Area = Qt.DockWidgetArea
 
 
@@ -41,6 +42,9 @@ class Editor:
         self.theme = str(settings().value(THEME_KEY, THEMES[0]))
         self.jobs = Jobs(window)
         self.document = Document(score, self.jobs)
+        self.entry = NoteEntry(self.document)
+        self.inserts = False
+        """Whether pasted music pushes the later music on."""
         self.stage = Stage(self.document, self.jobs)
         self.filing = Filing(window, self.document, self.jobs)
         self.autosave = Autosave(self.document, self.jobs)
@@ -51,7 +55,7 @@ class Editor:
         self.text_line = TextLine(self.document)
         self.status = Status(self.stage, self.jobs)
         self.trees = QStackedWidget()
-        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self.splitter = ScoreAndTree(self.score_view, self.trees)
         self.panel_dock = QDockWidget("Rewrite", window)
         self._lay_out()
         self.voices_dock = LazyDock(window, "Voices", _Area.LeftDockWidgetArea, self._voices)
@@ -61,7 +65,9 @@ class Editor:
         self.jobs.failed.connect(
             lambda cause: inform(window, "That could not be done.", cause, fault=True)
         )
-        self.score_view.cramped.connect(self._enlarge_score_view)
+        self.entry.changed.connect(self.show_modes)
+        for canvas in (self.score_view, self.tree_view):
+            canvas.installEventFilter(self.entry)
         self.tree_view.scrolled.connect(self.score_view.scroll_sideways)
         self.text_line.finished.connect(self.score_view.setFocus)
         self.panel.rules.chosen.connect(lambda use: self.ranked_view.offer(use))
@@ -73,6 +79,10 @@ class Editor:
     @property
     def is_ranked(self) -> bool:
         return self.trees.currentWidget() is not self.tree_view
+
+    def show_modes(self) -> None:
+        modes = (self.entry.description, "insert mode" if self.inserts else "")
+        self.status.modes.setText(sentence(", ".join(filter(None, modes))))
 
     def show_ranked(self, ranked: bool) -> None:
         self.trees.setCurrentWidget(self.ranked_view if ranked else self.tree_view)
@@ -87,6 +97,7 @@ class Editor:
     def _voices(self) -> QWidget:
         from rtedit.gui.voices import VoiceList
 
+        self.window.resizeDocks([self.voices_dock], [260], Qt.Orientation.Horizontal)
         return VoiceList(self.document)
 
     def _generator(self) -> "GeneratePanel":
@@ -95,16 +106,8 @@ class Editor:
         self.window.resizeDocks([self.generate_dock], [340], Qt.Orientation.Vertical)
         return GeneratePanel(self)
 
-    def _enlarge_score_view(self, pixels: int) -> None:
-        score, trees = self.splitter.sizes()
-        given = max(min(pixels, trees - _LEAST_TREE_HEIGHT), 0)
-        self.splitter.setSizes([score + given, trees - given])
-
     def _lay_out(self) -> None:
         self.trees.addWidget(self.tree_view)
-        self.splitter.addWidget(self.score_view)
-        self.splitter.addWidget(self.trees)
-        self.splitter.setSizes([360, 300])
         centre = QWidget()
         self.centre = column(self.splitter, self.text_line, on=centre, margin=0)
         self.centre.setStretch(0, 1)

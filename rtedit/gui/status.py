@@ -11,9 +11,13 @@ from rtedit.gui.jobs import Job, Jobs
 from rtedit.gui.widgets import Label, button, row, sentence
 from rtedit.rhythm.ensemble import printed_number, voice_titles
 from rtedit.rhythm.mark_selection import mark_name
-from rtedit.rhythm.score import duration_of
-from rtedit.rhythm.selection import selected_bar, time_span
+from rtedit.rhythm.ranges import ranges_of
+from rtedit.rhythm.score import Score, duration_of
+from rtedit.rhythm.selection import Selection, selected_bar, time_span
 from rtedit.rhythm.signature import grouping_name
+from rtedit.rhythm.sound import Drum
+from rtedit.rhythm.splicing import selected_nodes
+from rtedit.rhythm.tree import Note
 
 _NOTICE_MILLISECONDS = 8000
 _QUIET_SECONDS = 0.3
@@ -23,6 +27,8 @@ class Status(QStatusBar):
     def __init__(self, stage: Stage, jobs: Jobs) -> None:
         super().__init__()
         self.inspector = Label()
+        self.modes = Label()
+        self.modes.setStyleSheet("font-weight: bold")
         self.progress = QWidget()
         self.cancel = button("Cancel", self._cancel)
         self._stage = stage
@@ -32,7 +38,7 @@ class Status(QStatusBar):
         self._bar = QProgressBar(textVisible=False)
         self._bar.setFixedSize(140, 12)
         self._ticker = QTimer(self, interval=100)
-        for label in (self.inspector, self._title):
+        for label in (self.inspector, self.modes, self._title):
             label.setWordWrap(False)
         self.inspector.setAccessibleName("Inspector")
         self.inspector.setToolTip(
@@ -41,6 +47,7 @@ class Status(QStatusBar):
         self.inspector.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         row(self._title, self._bar, self.cancel, on=self.progress, margin=0)
         self.addPermanentWidget(self.progress)
+        self.addPermanentWidget(self.modes)
         self.addPermanentWidget(self.inspector)
         self.progress.hide()
         self._ticker.timeout.connect(self._show_progress)
@@ -58,7 +65,11 @@ class Status(QStatusBar):
         score, selection, flow = stage.score, stage.selection, stage.sheet.flow
         voice = score.voices[selection.voice]
         start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
-        if not selection.path:
+        if selection.more:
+            end = start + sum(
+                r.end - r.start for r in ranges_of(score, selection) if r.voice == selection.voice
+            )
+        elif not selection.path:
             end = duration_of(voice.bars[index] for index in selection.bars)
         name = voice_titles(score)[selection.voice][-50:]
         path = ".".join(str(index + 1) for index in selection.path)
@@ -70,6 +81,7 @@ class Status(QStatusBar):
             path and f"path {path}",
             f"onset {flow.onset_of(selection.voice, selection.bar) + start}",
             f"duration {end - start}",
+            _head_name(score, selection),
             mark_name(stage.document.mark.mark) if stage.document.mark else "",
         ]
         self.inspector.setText("   ·   ".join(filter(None, parts)) + "  ")
@@ -102,3 +114,12 @@ class Status(QStatusBar):
         for job in self._slow_jobs()[-1:]:
             job.cancel()
             self.notify(f"{job.title} was cancelled")
+
+
+def _head_name(score: Score, selection: Selection) -> str:
+    """The sounding pitch or the drum of the note of a chord that is selected, if one is."""
+    node = selected_nodes(score, selection)[0]
+    if selection.head is None or not isinstance(node, Note):
+        return ""
+    head = node.sound.heads[selection.head]
+    return head.name if isinstance(head, Drum) else str(head)

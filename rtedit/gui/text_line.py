@@ -1,5 +1,7 @@
 """The selected bars as tree text. Whatever can be read is applied as it is typed."""
 
+import re
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QWidget
@@ -9,11 +11,15 @@ from rtedit.formats.tree_text.reader import parse
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.document import Document
 from rtedit.gui.widgets import Label, column, monospaced
-from rtedit.rhythm.edits import retype_bars
+from rtedit.rhythm.retyping import retype_bars
 from rtedit.rhythm.splicing import Edited
 
 _MOST_BARS = 16
 _LONGEST = 1_000_000
+_WEIGHT = re.compile(
+    r"\(\((?:\([^()]*\)|[0-9]+) [0-9]+\) \(|\([0-9/]+ \(|(?P<leaf>-?[1-9][0-9/.]*)"
+)
+"""In the text that we write: the start of a bar, the start of a group, or the weight of a leaf."""
 
 
 class _Line(QLineEdit):
@@ -40,6 +46,9 @@ class TextLine(QWidget):
         self._document = document
         self._before: Edited | None = None
         """The score as it was when the typing began. It also names this one gesture."""
+        self._original, self._untouched = "", 0
+        """The text before the typing, and how many of its characters the typing has not reached."""
+        self._length = 0
         self._is_applying = False
         self._fault: RteditError | None = None
         self.line.setAccessibleName("Tree text")
@@ -62,9 +71,13 @@ class TextLine(QWidget):
         self._before = self._fault = None
         self.line.setText(" ".join(bar_text(bar, bar.signature) for bar in bars))
         self.line.setCursorPosition(0)
+        self._original, self._untouched = self.line.text(), len(self.line.text())
+        self._length = self._untouched
         self.message.hide()
 
     def _apply(self, text: str) -> None:
+        added, self._length = max(len(text) - self._length, 0), len(text)
+        self._untouched = min(self._untouched, max(self.line.cursorPosition() - added, 0))
         selection = self._document.selection
         shown = selection.at((selection.bar,), len(selection.bars[:_MOST_BARS]))
         # Always from the start, so that a half-typed tree costs no pitches.
@@ -87,10 +100,19 @@ class TextLine(QWidget):
         self._is_applying = True
         try:
             self._document.apply(
-                "Type", retype_bars(*self._before, voices[0].bars), gesture=self._before
+                "Type",
+                retype_bars(*self._before, voices[0].bars, self._leaves_before_the_typing()),
+                gesture=self._before,
             )
         finally:
             self._is_applying = False
+
+    def _leaves_before_the_typing(self) -> int | None:
+        """Count the notes, rests and ties before the typing, unless it began at the very start."""
+        if not self._untouched:
+            return None
+        weights = _WEIGHT.finditer(self._original)
+        return sum(bool(each["leaf"]) and each.end() <= self._untouched for each in weights)
 
     def _finish(self) -> None:
         if self._fault:

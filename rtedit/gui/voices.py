@@ -22,6 +22,7 @@ class VoiceList(QTreeWidget):
         self.setAccessibleName("Voices")
         self.setHeaderLabels(["Name", "Mute", "Solo"])
         self.setRootIsDecorated(False)
+        self.setMinimumWidth(220)
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.header().setSectionResizeMode(_NAME, QHeaderView.ResizeMode.Stretch)

@@ -19,7 +19,7 @@ from rtedit.gui.widgets import Label, button, choose, inform, row, settings
 _WELCOMED_KEY = "window/welcomed"
 _WELCOME = (
     "Click a note or a node of the tree, then drag a card from the right onto it. "
-    "2–9 subdivide, R rests, T ties, Space plays, and F1 lists the keys."
+    "2–9 subdivide, Shift+W writes by value, Space plays, and F1 lists the keys."
 )
 
 
@@ -104,11 +104,9 @@ class Window(QMainWindow):
     def _layout_parts(
         self,
     ) -> dict[str, tuple[Callable[[], QByteArray], Callable[[QByteArray], bool]]]:
-        splitter = self.editor.splitter
         return {
             "window/geometry": (self.saveGeometry, self.restoreGeometry),
             "window/docks": (self.saveState, self.restoreState),
-            "window/splitter": (splitter.saveState, splitter.restoreState),
         }
 
     def _restore_layout(self) -> None:

@@ -12,28 +12,32 @@ from rtedit._errors import RteditError
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.content import with_loose_ends
 from rtedit.rhythm.mark_times import timed_marks, with_timed_marks
-from rtedit.rhythm.pitching import likely_sound
 from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice, stretching
-from rtedit.rhythm.score import Bar, Score, Voice, duration_of, resized
+from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, resized
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times, time_span
-from rtedit.rhythm.signature import Grouping, Signature, beats
-from rtedit.rhythm.sound import PLAIN_SOUND, Sound
+from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.timing import placed_nodes
-from rtedit.rhythm.tree import Note, Rest, leaves_of, reduced, scaled_to, weighing, with_leaves
+from rtedit.rhythm.tree import Rest, leaves_of, reduced, scaled_to, weighing, with_leaves
 
 
-def add_bar(
-    score: Score, selection: Selection, *, before: bool = False, whole_score: bool = True
+def add_bars(
+    score: Score,
+    selection: Selection,
+    signatures: Sequence[Signature | None] = (None,),
+    *,
+    before: bool = False,
+    whole_score: bool = True,
 ) -> Edited:
-    """Add a bar in its neighbour's signature. The selected voice has a note on each beat."""
+    """Add a bar's rest for each signature, and select the first. None is the neighbour's."""
     beside = selection.bars[0 if before else -1]
-    place = Selection(selection.voice, beside if before else beside + 1, count=0)
-    model = score.voices[selection.voice].bars[beside]
-    bar = bar_of_beats(model.signature, likely_sound(score, place), model.grouping)
-    return insert_bars(
-        score, place, [replace(bar, time_symbol=model.time_symbol)], whole_score=whole_score
+    place = Selection(selection.voice, beside if before else beside + 1)
+    model = replace(
+        blank_like(score.voices[selection.voice].bars[beside], [Rest(1)]), length=None, pickup=False
     )
+    models = [resized(model, signature or model.signature) for signature in signatures]
+    bars = silent_bars(score, selection.voice, models)
+    return Edited(insert_bars(score, place, bars, whole_score=whole_score).score, place)
 
 
 def insert_bars(
@@ -47,13 +51,6 @@ def insert_bars(
         for voice in bars_in_step(score, place, whole_score=whole_score)
     }
     return Edited(splice(score, time, time, new), replace(place, count=len(bars)))
-
-
-def bar_of_beats(
-    signature: Signature, sound: Sound = PLAIN_SOUND, grouping: Grouping | None = None
-) -> Bar:
-    notes = tuple(Note(count, sound) for count in beats(signature, grouping))
-    return Bar(signature, notes, grouping=grouping)
 
 
 def remove_bars(score: Score, selection: Selection, *, whole_score: bool = True) -> Edited:
@@ -78,7 +75,7 @@ def set_signature(
         bars = (replace(resized(bar, signature), time_symbol=symbol) for bar in voice.bars)
         return replace(voice, bars=tuple(bars))
 
-    edited = change_bars(score, selection, changed, stretches=True, whole_score=whole_score)
+    edited = change_bars(score, selection, changed, whole_score=whole_score)
     return Edited(edited.score, selection)
 
 
@@ -87,12 +84,11 @@ def change_bars(
     selection: Selection,
     change: Callable[[Voice], Voice],
     *,
-    stretches: bool = False,
-    whole_score: bool = False,
+    whole_score: bool = True,
 ) -> Edited:
     """Change the selected bars as if they were a voice, and likewise those barred in the same way.
 
-    If the change `stretches` each bar, the tempos in it keep their places among the notes.
+    The change stretches each bar, and the tempos in it keep their places among the notes.
     """
     old = {
         voice: score.voices[voice].bars[span.start : span.stop]
@@ -104,7 +100,7 @@ def change_bars(
         for voice, bars in old.items()
         if [bar.duration for bar in bars] == lengths
     }
-    time_map = stretching(old[selection.voice], new[selection.voice]) if stretches else None
+    time_map = stretching(old[selection.voice], new[selection.voice])
     score = splice(score, *selected_times(score, selection.whole_bars), new, time_map)
     return Edited(score, selection.at((selection.bar,), len(new[selection.voice])))
 

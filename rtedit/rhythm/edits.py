@@ -6,32 +6,33 @@ An edit that makes no sense for the selection raises `RteditError`, saying what 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import accumulate, chain, repeat
+from itertools import accumulate
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.bar_edits import remove_bars
+from rtedit.rhythm.chords import remove_from_chord
 from rtedit.rhythm.content import (
     as_note,
     as_rest,
     as_tie,
-    attacks_and_silences,
-    content_by_time,
     content_in_order,
-    fixed_points,
-    timed_leaves,
     with_loose_ends,
 )
 from rtedit.rhythm.pitching import likely_sound
-from rtedit.rhythm.resizing import splice, stretching
-from rtedit.rhythm.score import Bar, Score, Voice, resized
-from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, selected_times, siblings
+from rtedit.rhythm.ranges import each_run, ranges_of, selection_of
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import (
+    Selection,
+    need_siblings,
+    selected_bar,
+    siblings,
+)
 from rtedit.rhythm.slurring import with_slurs_off_rests
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.splicing import (
     Edited,
     each_leaf,
     each_node,
-    replace_bars,
     replace_nodes,
     rewrite,
     selected_leaves,
@@ -39,11 +40,10 @@ from rtedit.rhythm.splicing import (
     sound_before,
     with_voice,
 )
-from rtedit.rhythm.timing import first_leaf, held_into, is_tied_over, leaves, sounding
+from rtedit.rhythm.timing import first_leaf, sounding
 from rtedit.rhythm.tree import (
     MAX_PARTS,
     Group,
-    Leaf,
     Node,
     Note,
     Path,
@@ -51,16 +51,17 @@ from rtedit.rhythm.tree import (
     Tie,
     Weight,
     leaves_of,
-    map_leaves,
     scaled_to,
     total_weight,
     weighing,
-    with_leaves,
 )
 
 
 def subdivide(score: Score, selection: Selection, parts: int) -> Edited:
     """Divide each selected node or bar into equal parts, in place of what it held."""
+
+    if selection.more:
+        return Edited(*each_run(score, selection, lambda s, run: subdivide(s, run, parts).score))
 
     def divided(bar: int, path: Path, node: Node) -> Group:
         first = type(first_leaf(node))(1)
@@ -84,6 +85,7 @@ def merge(score: Score, selection: Selection) -> Edited:
 
 
 def group(score: Score, selection: Selection) -> Edited:
+    need_siblings(selection)
     if not selection.path:
         raise RteditError("select nodes inside a bar to group")
     nodes = selected_nodes(score, selection)
@@ -92,6 +94,7 @@ def group(score: Score, selection: Selection) -> Edited:
 
 def ungroup(score: Score, selection: Selection) -> Edited:
     """Hand the children of the selected groups to their parent. No note moves."""
+    need_siblings(selection)
     nodes = selected_nodes(score, selection)
     if not any(isinstance(node, Group) for node in nodes):
         raise RteditError("select a group to ungroup")
@@ -113,6 +116,7 @@ def add_weight(score: Score, selection: Selection, amount: int) -> Edited:
 
 def move_edge(score: Score, selection: Selection, amount: Weight) -> Edited:
     """Move the edge after the selection: its last node gains what the next sibling loses."""
+    need_siblings(selection)
     pair = selection.at((*selection.address[:-1], selection.address[-1] + selection.count - 1), 2)
     if not selection.path or len(nodes := selected_nodes(score, pair)) < 2:
         raise RteditError("select a node that has a sibling after it")
@@ -168,6 +172,10 @@ def toggle_rest(score: Score, selection: Selection) -> Edited:
 def toggle_tie(score: Score, selection: Selection) -> Edited:
     """Tie the selection to the note before it, or strike it again if it is all ties."""
     held = sound_before(score, selection)
+    if len(ranges := ranges_of(score, selection)) > 1:
+        for each in ranges:
+            score = toggle_tie(score, selection_of(score, [each])).score
+        return Edited(score, selection)
     if all(isinstance(leaf, Tie) for leaf in selected_leaves(score, selection)):
         sound = held or PLAIN_SOUND
         return each_leaf(score, selection, lambda leaf: as_note(leaf, sound))
@@ -181,6 +189,8 @@ def delete(score: Score, selection: Selection) -> Edited:
 
     Only in a score of one voice are whole bars removed, since no other music depends on them.
     """
+    if selection.head is not None:
+        return remove_from_chord(score, selection)
     if not selection.path and len(score.voices) == 1:
         return remove_bars(score, selection)
     return _with_short_slurs(
@@ -190,77 +200,14 @@ def delete(score: Score, selection: Selection) -> Edited:
 
 def _with_short_slurs(edited: Edited) -> Edited:
     score, selection = edited
-    voice = with_slurs_off_rests(score.voices[selection.voice], selection.bars)
-    return Edited(with_voice(score, selection.voice, voice), selection)
-
-
-def retype_bars(score: Score, selection: Selection, typed: Sequence[Bar]) -> Edited:
-    """Replace bars by ones from tree text, which has no pitches or marks: the old ones stay."""
-    voice = score.voices[selection.voice]
-    old = voice.bars[selection.bars.start : selection.bars.stop]
-    graces = iter([grace for bar in old for grace in _graces(bar)])
-
-    def with_old_graces(leaf: Leaf) -> Leaf:
-        return replace(leaf, graces=tuple(next(graces, grace) for grace in leaf.graces))
-
-    bars = []
-    for bar, was in zip(typed, chain(old, repeat(None)), strict=False):
-        if was and was.signature != bar.signature:
-            was = resized(was, bar.signature, bar.length)
-        children = tuple(map_leaves(child, with_old_graces) for child in bar.children)
-        closing = tuple(next(graces, grace) for grace in bar.closing_graces)
-        bars.append(replace(was or bar, children=children, closing_graces=closing))
-    if respelled := _respelled(voice, selection.bars, bars):
-        return replace_bars(score, selection, respelled)
-    trees = content_in_order(
-        leaves_of(bar.tree for bar in old), [bar.tree for bar in bars], own_graces=True
-    )
-    content = leaves_of(trees)
-    bars = [replace(bar, children=with_leaves(bar.children, content)) for bar in bars]
-    if len(bars) < len(old):
-        # The bars that are gone hand on their clefs and the ends of their lines.
-        gone = selection.at((selection.bar + len(bars),), len(old) - len(bars))
-        silent = [replace(bar, children=(Rest(1),)) for bar in old[len(bars) :]]
-        score = replace_bars(score, gone, silent).score
-        score = splice(score, *selected_times(score, gone), {selection.voice: ()})
-        old = score.voices[selection.voice].bars[selection.bar : gone.bar]
-        bars[-1] = replace(
-            bars[-1], marks=resized(old[-1], bars[-1].signature, bars[-1].length).marks
-        )
-    start, end = selected_times(score, selection.at((selection.bar,), len(old)))
-    score = splice(score, start, end, {selection.voice: bars}, stretching(old, bars))
-    return Edited(score, nearest_valid(score, selection.at((selection.bar,), len(bars))))
-
-
-def _respelled(voice: Voice, span: range, typed: Sequence[Bar]) -> list[Bar] | None:
-    """The typed bars with every mark at its time, if they only respell those that are there."""
-    if [bar.duration for bar in typed] != [voice.bars[index].duration for index in span]:
-        return None
-    bars = []
-    for index, bar in zip(span, typed, strict=True):
-        held, tied_on = held_into(voice, index), is_tied_over(voice, index)
-        old, new = timed_leaves(voice.bars[index], held), timed_leaves(bar, held)
-        onsets = [onset for onset, _ in new]
-        if (
-            attacks_and_silences(old) != attacks_and_silences(new)
-            or [(t, n.graces) for t, n in old if n.graces]
-            != [(t, n.graces) for t, n in new if n.graces]
-            or not {onset for onset, _ in fixed_points(old, tied_on=tied_on)} <= set(onsets)
-        ):
-            return None
-        content = zip(
-            content_by_time(old, onsets, tied_on=tied_on), leaves_of(bar.children), strict=True
-        )
-        # A tie that was typed after a rest stays a tie.
-        own = (
-            leaf if isinstance(leaf, Note) else replace(was, marks=leaf.marks)
-            for leaf, was in content
-        )
-        bars.append(replace(bar, children=with_leaves(bar.children, own)))
-    return bars
+    for run in selection.runs:
+        voice = with_slurs_off_rests(score.voices[run.voice], run.bars)
+        score = with_voice(score, run.voice, voice)
+    return Edited(score, selection)
 
 
 def _reweigh(score: Score, selection: Selection, change: Callable[[Weight], Weight]) -> Edited:
+    need_siblings(selection)
     if not selection.path:
         raise RteditError("a bar has a signature in place of a weight")
     return each_node(score, selection, lambda _, __, node: weighing(node, change(node.weight)))
@@ -268,7 +215,3 @@ def _reweigh(score: Score, selection: Selection, change: Callable[[Weight], Weig
 
 def _sound_at(score: Score, selection: Selection) -> Sound | None:
     return sounding(first_leaf(selected_nodes(score, selection)[0]), sound_before(score, selection))
-
-
-def _graces(bar: Bar) -> list[Sound]:
-    return [grace for each in leaves(bar) for grace in each.leaf.graces] + [*bar.closing_graces]

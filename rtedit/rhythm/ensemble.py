@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import groupby
 
 from rtedit.rhythm.parts import Part, PartGroup
-from rtedit.rhythm.score import Bar, Score, Voice, bar_numbers, place_name
+from rtedit.rhythm.score import Bar, Score, Voice, bar_numbers
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,8 @@ def printed_number(score: Score, voice: int, bar: int) -> str:
 
 def printed_place(score: Score, voice: int, bar: int) -> str:
     """A bar's place as the window names it, where the reader has the page's numbers in sight."""
-    counted = place_name(voice, 0, len(score.voices))
-    return counted.replace("bar 1", f"bar {printed_number(score, voice, bar)}", 1)
+    place = f"bar {printed_number(score, voice, bar)}"
+    return f"{place} of {voice_titles(score)[voice]}" if len(score.voices) > 1 else place
 
 
 def voice_titles(score: Score) -> list[str]:

@@ -1,11 +1,9 @@
-"""A selection as music of its own, and the ways to put music back: paste, repeat, move."""
+"""A selection as music of its own, and the ways to stretch music over other nodes."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from rtedit._errors import RteditError
-from rtedit.rhythm.bar_edits import insert_bars
 from rtedit.rhythm.content import as_note, as_rest, with_loose_ends
 from rtedit.rhythm.mark_times import (
     TimedMark,
@@ -15,10 +13,10 @@ from rtedit.rhythm.mark_times import (
     with_timed_marks,
 )
 from rtedit.rhythm.resizing import splice
-from rtedit.rhythm.score import Bar, Score, Voice, duration_of
+from rtedit.rhythm.score import Bar, Score, Voice, duration_of, resized
 from rtedit.rhythm.selection import (
     Selection,
-    nearest_valid,
+    need_siblings,
     neighbour,
     selected_bar,
     selected_times,
@@ -35,15 +33,17 @@ from rtedit.rhythm.splicing import (
     sound_before,
 )
 from rtedit.rhythm.staff_state import state_at
-from rtedit.rhythm.timing import first_leaf, leaves, placed_nodes
+from rtedit.rhythm.timing import first_leaf, leaves
 from rtedit.rhythm.tree import (
     Group,
     Leaf,
     Rest,
     Tie,
     leaves_of,
+    reduced,
     scaled_to,
     total_weight,
+    weighing,
     with_leaves,
 )
 
@@ -65,7 +65,7 @@ def excerpt(score: Score, selection: Selection, *, keep_tie: bool = False) -> Vo
     nodes = selected_nodes(score, selection)
     while len(nodes) == 1 and isinstance(nodes[0], Group):
         nodes = nodes[0].children
-    marks = (each._replace(time=each.time - start) for each in _marks_between(bar, start, end))
+    marks = (each._replace(time=each.time - start) for each in marks_between([bar], start, end))
     return replace(
         voice, bars=with_timed_marks([Bar(bar.signature, nodes, length=end - start)], marks)
     )
@@ -85,45 +85,25 @@ def transformed(
     return _in_place_of(score, selection, bars[0])
 
 
-def paste(score: Score, selection: Selection, music: Voice) -> Edited:
-    """One bar is stretched over selected nodes. Whole bars overwrite from the selection on."""
-    first = music.bars[0]
-    if len(music.bars) == 1 and (selection.path or (first.length and not first.pickup)):
-        return _stretched_over(score, selection, first)
-    place = nearest_valid(score, selection.at((selection.bar,), len(music.bars)))
-    old = score.voices[place.voice].bars[place.bars.start : place.bars.stop]
-    bars = _joined_to(music.bars, list(leaves_of(bar.tree for bar in old)))
-    marks = overwritten(timed_marks(old), timed_marks(bars))
-    return _replaced(score, place, with_timed_marks(bars, marks))
+def paste_to_fit(score: Score, selection: Selection, music: Voice) -> Edited:
+    """Stretch the music over the selected nodes, or over each selected bar."""
+    need_siblings(selection)
+    bar = music.bars[0]
+    if len(music.bars) > 1:
+        trees = tuple(weighing(each.tree, each.duration) for each in music.bars)
+        whole = Bar(bar.signature, reduced(trees), length=duration_of(music.bars))
+        bar = with_timed_marks([whole], timed_marks(music.bars))[0]
+    return _stretched_over(score, selection, bar)
 
 
-def repeat(score: Score, selection: Selection) -> Edited:
-    """Bars are inserted again after themselves; nodes are written over as much time after them."""
-    music = excerpt(score, selection)
-    if not selection.path:
-        bars = with_timed_marks(
-            _joined_to(music.bars, []), overwritten([], timed_marks(music.bars))
-        )
-        return insert_bars(score, selection.at((selection.bars.stop,)), bars)
-    following = neighbour(score, selection, 1)
-    if following != selection:
-        bar = selected_bar(score, following)
-        for depth in range(1, len(following.path) + 1):
-            path = following.path[:depth]
-            if any(following.path[depth:]):
-                continue
-            for count in range(1, len(placed_nodes(bar))):
-                if (*path[:-1], path[-1] + count - 1) not in placed_nodes(bar):
-                    break
-                start, end = time_span(bar, path, count)
-                if end - start == music.bars[0].duration:
-                    place = following.at((following.bar, *path), count)
-                    score = _with_marks_of(
-                        _struck_after(score, place), place, music.bars[0], overwritten
-                    )
-                    copy = _joined_to(music.bars, list(selected_leaves(score, place)))[0]
-                    return _in_place_of(score, place, copy)
-    raise RteditError("no nodes of the same length follow the selection; paste over some instead")
+def bars_in_place_of(old: Sequence[Bar], new: Sequence[Bar]) -> tuple[Bar, ...]:
+    """Return copied bars with the clefs, repeats and slurs that belong to the place of `old`."""
+    bars = _joined_to(new, list(leaves_of(bar.tree for bar in old)))
+    kept = timed_marks(old)
+    if [bar.duration for bar in old] != [bar.duration for bar in bars]:
+        stretched = (resized(a, b.signature, b.length) for a, b in zip(old, bars, strict=False))
+        kept = timed_marks(list(stretched))
+    return with_timed_marks(bars, overwritten(kept, timed_marks(bars)))
 
 
 def move(score: Score, source: Selection, target: Selection, *, copy: bool) -> Edited:
@@ -171,9 +151,9 @@ def _joined_to(bars: Sequence[Bar], old: list[Leaf]) -> list[Bar]:
     return [replace(bar, children=with_leaves(bar.children, coming)) for bar in bars]
 
 
-def _marks_between(bar: Bar, start: Fraction, end: Fraction) -> list[TimedMark]:
+def marks_between(bars: Sequence[Bar], start: Fraction, end: Fraction) -> list[TimedMark]:
     """The marks that go with the notes between two times. A line may stop at the very end."""
-    marks = [each for each in timed_marks([bar]) if not each.mark.is_structural]
+    marks = [each for each in timed_marks(bars) if not each.mark.is_structural]
 
     def is_inside(timed: TimedMark) -> bool:
         if getattr(timed.mark, "edge", None) == "stop":
@@ -192,7 +172,7 @@ def _with_marks_of(
     """Give a place in one bar the marks that `choose` takes from its own and those of `music`."""
     bar = selected_bar(score, place)
     start, end = time_span(bar, place.path, place.count)
-    old = _marks_between(bar, start, end)
+    old = marks_between([bar], start, end)
     factor = (end - start) / music.duration
     new = [each._replace(time=start + each.time * factor) for each in timed_marks([music])]
     if (chosen := choose(old, new)) == old:

@@ -3,14 +3,25 @@
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from rtedit._errors import RteditError
+from rtedit._progress import tracked
 from rtedit.rhythm.appearance import MIDDLE_LINES, Clef
 from rtedit.rhythm.content import as_note, as_rest
 from rtedit.rhythm.ensemble import staff_voices
+from rtedit.rhythm.ranges import start_of_note
 from rtedit.rhythm.score import Score, Voice
-from rtedit.rhythm.selection import Selection, neighbour, selected_bar, time_span
-from rtedit.rhythm.sound import PLAIN_SOUND, STEPS, Drum, Pitch, Sound, key_alteration
+from rtedit.rhythm.selection import Selection, selected_bar, time_span
+from rtedit.rhythm.sound import (
+    PLAIN_SOUND,
+    STEPS,
+    Drum,
+    Pitch,
+    Sound,
+    key_alteration,
+    spelled_pitch,
+)
 from rtedit.rhythm.splicing import Edited, each_leaf, selected_leaves, with_voice
 from rtedit.rhythm.staff_state import StaffState, state_at
 from rtedit.rhythm.timing import leaves
@@ -20,27 +31,33 @@ _BARS_REMEMBERED = 8
 
 
 def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
-    """Give the first selected leaf the nearest such pitch to the note before, and move on.
+    """Give the first selected leaf the nearest such pitch to the note before, and select it.
 
-    The letter is the one that the staff shows, so a transposing instrument sounds another.
+    One note of a chord takes the nearest such pitch to its own. The letter is the one that the
+    staff shows, so a transposing instrument sounds another.
     """
     voice, staff = score.voices[selection.voice], _staff_at(score, selection)
+
+    def nearest(degree: int) -> Pitch:
+        return _on_degree(degree + (STEPS.index(step) - degree + 3) % 7 - 3, staff)
+
+    if selection.head is not None:
+        return _each_pitch(
+            score, selection, lambda p, _: nearest(staff.transposition.written(p).degree)
+        )
     first = next(each for each in leaves(voice.bars[selection.bar]) if each.path >= selection.path)
     last = _sound_before(voice, selection.bar, selection.path)
     if last and last.pitches:
-        near = staff.transposition.written(last.pitches[0]).degree
+        pitch = nearest(staff.transposition.written(last.pitches[0]).degree)
     else:
         middle = MIDDLE_LINES[staff.clef]
-        near = Pitch("G", 4).degree if middle == MIDDLE_LINES[Clef.TREBLE] else middle
-    pitch = _on_degree(near + (STEPS.index(step) - near + 3) % 7 - 3, staff)
-    place = selection.at((selection.bar, *first.path))
+        pitch = nearest(Pitch("G", 4).degree if middle == MIDDLE_LINES[Clef.TREBLE] else middle)
 
     def pitched(leaf: Leaf) -> Leaf:
         sound = leaf.sound if isinstance(leaf, Note) else PLAIN_SOUND
         return as_note(leaf, replace(sound, pitches=(pitch,), drums=()))
 
-    score = _showing_pitches(each_leaf(score, place, pitched)).score
-    return Edited(score, neighbour(score, place, 1))
+    return _showing_pitches(each_leaf(score, selection.at((selection.bar, *first.path)), pitched))
 
 
 def likely_sound(score: Score, place: Selection) -> Sound:
@@ -100,9 +117,8 @@ def toggle_drum(score: Score, selection: Selection, drum: Drum) -> Edited:
 
 def step_by(score: Score, selection: Selection, steps: int) -> Edited:
     """Move along the key's scale. By whole octaves, accidentals are kept."""
-    staff = _staff_at(score, selection)
 
-    def moved(pitch: Pitch) -> Pitch:
+    def moved(pitch: Pitch, staff: StaffState) -> Pitch:
         if steps % 7:
             return _on_degree(staff.transposition.written(pitch).degree + steps, staff)
         return replace(pitch, octave=pitch.octave + steps // 7)
@@ -112,8 +128,27 @@ def step_by(score: Score, selection: Selection, steps: int) -> Edited:
 
 def alter_by(score: Score, selection: Selection, semitones: Fraction) -> Edited:
     return _each_pitch(
-        score, selection, lambda pitch: replace(pitch, alter=pitch.alter + semitones)
+        score, selection, lambda pitch, _: replace(pitch, alter=pitch.alter + semitones)
     )
+
+
+def respell_enharmonically(score: Score, selection: Selection) -> Edited:
+    """Write each selected pitch on another line or space, as F sharp for G flat, and back again.
+
+    A pitch such as D, which has no other spelling with a single accidental, goes through the two
+    with double ones.
+    """
+
+    def respelled(pitch: Pitch, staff: StaffState) -> Pitch:
+        written = staff.transposition.written(pitch)
+        degrees = range(written.degree - 2, written.degree + 3)
+        found = [p for d in degrees if (p := spelled_pitch(d, written.midi)).degree == d]
+        simple = [p for p in found if abs(p.alter) < 2]
+        options = simple if len(simple) > 1 else found
+        following = next((p for p in options if p.degree > written.degree), options[0])
+        return staff.transposition.sounding(following)
+
+    return _each_pitch(score, selection, respelled)
 
 
 def set_label(score: Score, selection: Selection, label: str) -> Edited:
@@ -150,15 +185,33 @@ def _on_degree(degree: int, staff: StaffState) -> Pitch:
     return staff.transposition.sounding(written)
 
 
-def _each_pitch(score: Score, selection: Selection, change: Callable[[Pitch], Pitch]) -> Edited:
-    def changed(sound: Sound) -> Sound:
-        return replace(sound, pitches=tuple(map(change, sound.pitches)))
+def _each_pitch(
+    score: Score, selection: Selection, change: Callable[[Pitch, StaffState], Pitch]
+) -> Edited:
+    """Change the selected pitches. Each is given with the state of its staff in its bar."""
+    _need_notes(score, start_of_note(score, selection))
+    for run in tracked(selection.runs):
+        for place in [run] if run.path else [run.at((bar,)) for bar in run.bars]:
+            changed = partial(_with_pitches, change, _staff_at(score, place), place.head)
+            edited = _each_note(score, start_of_note(score, place), changed)
+            score = _showing_pitches(edited).score
+    return Edited(score, selection)
 
-    return _showing_pitches(_each_sound(score, selection, changed))
+
+def _with_pitches(
+    change: Callable[[Pitch, StaffState], Pitch], staff: StaffState, head: int | None, sound: Sound
+) -> Sound:
+    pitches = (change(p, staff) if head in (None, i) else p for i, p in enumerate(sound.pitches))
+    return replace(sound, pitches=tuple(pitches))
 
 
 def _each_sound(score: Score, selection: Selection, change: Callable[[Sound], Sound]) -> Edited:
-    _need_notes(score, selection)
+    place = start_of_note(score, selection)
+    _need_notes(score, place)
+    return Edited(_each_note(score, place, change).score, selection)
+
+
+def _each_note(score: Score, selection: Selection, change: Callable[[Sound], Sound]) -> Edited:
     return each_leaf(
         score,
         selection,
@@ -168,7 +221,7 @@ def _each_sound(score: Score, selection: Selection, change: Callable[[Sound], So
 
 def _need_notes(score: Score, selection: Selection) -> None:
     if not any(isinstance(leaf, Note) for leaf in selected_leaves(score, selection)):
-        raise RteditError("select a note: the first of those that are tied")
+        raise RteditError("select a note")
 
 
 def _showing_pitches(edited: Edited, clef: Clef = Clef.TREBLE) -> Edited:

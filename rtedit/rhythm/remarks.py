@@ -3,20 +3,21 @@
 from collections import defaultdict
 
 from rtedit._errors import Warn
-from rtedit.rhythm.score import place_name
+from rtedit.rhythm.score import Score, named_place
 
 _PLACES_NAMED = 4
 
 
 class Remarks:
-    """Remarks on a score of so many voices."""
+    """Remarks on a score that is being written, or without one on a file that is being read."""
 
-    def __init__(self, voices: int = 1) -> None:
+    def __init__(self, score: Score | None = None) -> None:
         self._places: dict[str, dict[str, None]] = defaultdict(dict)
-        self._voices = voices
+        self._score = score
 
     def add(self, remark: str, bar: int, voice: int = 0) -> None:
-        self._places[remark][place_name(voice, bar, self._voices)] = None
+        place = named_place(self._score, voice, bar) if self._score else f"bar {bar + 1}"
+        self._places[remark][place] = None
 
     def add_to_part(self, remark: str, bar: int, part: str) -> None:
         """The same for a bar of a named part. With no name, the remark is for every part."""

@@ -273,10 +273,14 @@ def tempo_map(score: Score) -> tuple[Tempo, ...]:
     return (Tempo(), *score.tempos)
 
 
-def place_name(voice: int, bar: int, voices: int) -> str:
-    """A bar's place as messages give it, counting from 1."""
-    return f"bar {bar + 1} of voice {voice + 1}" if voices > 1 else f"bar {bar + 1}"
-
-
 def counted_place(score: Score, voice: int, bar: int) -> str:
-    return place_name(voice, bar, len(score.voices))
+    """A bar's place by the numbers that the command line's options take, which count from 1."""
+    return f"bar {bar + 1} of voice {voice + 1}" if len(score.voices) > 1 else f"bar {bar + 1}"
+
+
+def named_place(score: Score, voice: int, bar: int) -> str:
+    """A bar's place as warnings give it: by its part's name, if it has one."""
+    own = score.voices[voice]
+    name = " ".join((own.name or (own.part.name if own.part else "")).split())
+    is_named = name and len(score.voices) > 1
+    return f"bar {bar + 1} of {name}" if is_named else counted_place(score, voice, bar)

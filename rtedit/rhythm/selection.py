@@ -1,26 +1,47 @@
-"""A run of neighbouring bars or sibling nodes, and the steps from one to another."""
+"""What is selected: runs of neighbouring bars or sibling nodes, and the steps between them."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Self
 
+from rtedit._errors import RteditError
 from rtedit.rhythm.score import Bar, Score, duration_of
 from rtedit.rhythm.timing import leaves, placed_nodes
-from rtedit.rhythm.tree import Group, Node, Path, node_at
+from rtedit.rhythm.tree import Group, Node, Note, Path, node_at
 
 
 @dataclass(frozen=True, slots=True)
 class Selection:
-    """`count` siblings from `path` on; with no path, `count` whole bars from `bar` on."""
+    """A run of `count` siblings from `path` on, or with no path of `count` bars from `bar` on.
+
+    Notes that are not all siblings, as across a barline or in several voices, need `more` runs.
+    Those come voice by voice, in the order of time. `head` picks one note of a selected chord, by
+    its index among the chord's pitches or drums.
+    """
 
     voice: int = 0
     bar: int = 0
     path: Path = ()
     count: int = 1
+    more: tuple["Selection", ...] = ()
+    head: int | None = None
+
+    @property
+    def first(self) -> "Selection":
+        return replace(self, more=()) if self.more else self
+
+    @property
+    def runs(self) -> tuple["Selection", ...]:
+        return (self.first, *self.more)
+
+    @property
+    def voices(self) -> list[int]:
+        return sorted({run.voice for run in self.runs})
 
     @property
     def bars(self) -> range:
-        return range(self.bar, self.bar + (1 if self.path else self.count))
+        """The bars of the first voice, from the first that has something selected to the last."""
+        last = next((run for run in reversed(self.more) if run.voice == self.voice), self)
+        return range(self.bar, last.bar + (1 if last.path else last.count))
 
     @property
     def address(self) -> Path:
@@ -28,11 +49,15 @@ class Selection:
         return (self.bar, *self.path)
 
     @property
-    def whole_bars(self) -> Self:
-        return replace(self, path=(), count=len(self.bars))
+    def whole_bars(self) -> "Selection":
+        return Selection(self.voice, self.bar, (), len(self.bars))
 
-    def at(self, address: Path, count: int = 1) -> Self:
-        return replace(self, bar=address[0], path=address[1:], count=count)
+    def at(self, address: Path, count: int = 1) -> "Selection":
+        """Return another run in the same voice."""
+        return Selection(self.voice, address[0], address[1:], count)
+
+    def runs_in(self, voice: int, bar: int) -> list["Selection"]:
+        return [run for run in self.runs if run.voice == voice and bar in run.bars]
 
     def covers(self, voice: int, address: Path) -> bool:
         """Whether the node at `address` is selected, or lies inside one that is."""
@@ -43,12 +68,10 @@ class Selection:
             and len(address) > level
             and list(address[:level]) == parent
             and first <= address[level] < first + self.count
-        )
+        ) or any(run.covers(voice, address) for run in self.more)
 
     def reaching(self, other: "Selection") -> "Selection":
-        """The shortest run of siblings that holds both selections."""
-        if other.voice != self.voice:
-            return other
+        """The shortest run of siblings that holds this run and another of the same voice."""
         mine, theirs = self.address, other.address
         level = 0
         while level + 1 < min(len(mine), len(theirs)) and mine[level] == theirs[level]:
@@ -59,6 +82,12 @@ class Selection:
             for each in (self, other)
         )
         return self.at((*mine[:level], first), end - first)
+
+
+def need_siblings(selection: Selection) -> None:
+    """Refuse a selection of several runs, for an edit that works inside one group."""
+    if selection.more:
+        raise RteditError("select neighbours inside one group or one bar")
 
 
 def selected_bar(score: Score, selection: Selection) -> Bar:
@@ -83,6 +112,10 @@ def time_span(bar: Bar, path: Path, count: int) -> tuple[Fraction, Fraction]:
 
 def selected_times(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
     """When the selection begins and ends, from the start of the score."""
+    if selection.more:
+        by_voice = [[run for run in selection.runs if run.voice == v] for v in selection.voices]
+        start = min(selected_times(score, own[0])[0] for own in by_voice)
+        return start, max(selected_times(score, own[-1])[1] for own in by_voice)
     bars = score.voices[selection.voice].bars
     barline = duration_of(bars[: selection.bar])
     if not selection.path:
@@ -93,6 +126,9 @@ def selected_times(score: Score, selection: Selection) -> tuple[Fraction, Fracti
 
 def nearest_valid(score: Score, selection: Selection) -> Selection:
     """The selection, or what is left of it in a score that has changed."""
+    if selection.more:
+        is_whole = all(nearest_valid(score, run) == run for run in selection.runs)
+        return selection if is_whole else nearest_valid(score, selection.first)
     voice = min(selection.voice, len(score.voices) - 1)
     bars = score.voices[voice].bars
     bar = min(selection.bar, len(bars) - 1)
@@ -101,19 +137,25 @@ def nearest_valid(score: Score, selection: Selection) -> Selection:
         path = path[:-1]
     count = selection.count if path == selection.path else 1
     count = len(siblings(bars[bar], path, count)) if path else min(count, len(bars) - bar)
-    return Selection(voice, bar, path, count)
+    node, head = placed_nodes(bars[bar])[path].node, selection.head
+    if head is not None and not (isinstance(node, Note) and max(head, 1) < len(node.sound.heads)):
+        head = None
+    return Selection(voice, bar, path, count, head=head)
 
 
 def parent(selection: Selection) -> Selection:
-    return replace(selection, path=selection.path[:-1], count=1)
+    return Selection(selection.voice, selection.bar, selection.path[:-1])
 
 
 def first_child(score: Score, selection: Selection) -> Selection:
-    return nearest_valid(score, replace(selection, path=(*selection.path, 0), count=1))
+    return nearest_valid(score, selection.at((*selection.address, 0)))
 
 
 def neighbour(score: Score, selection: Selection, step: int) -> Selection:
     """The node before (-1) or after (+1): a leaf from a leaf, else the nearest in depth."""
+    if selection.more:
+        own = [run for run in selection.runs if run.voice == selection.voice]
+        selection = own[-1 if step > 0 else 0]
     bars = score.voices[selection.voice].bars
     address = list(selection.address)
     if step > 0:

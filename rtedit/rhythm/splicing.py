@@ -4,11 +4,23 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from rtedit._progress import tracked
+from rtedit.rhythm.ranges import each_run
 from rtedit.rhythm.score import Bar, Score, Voice
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, siblings
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.timing import held_into, leaves, sounding
-from rtedit.rhythm.tree import Group, Leaf, Node, Path, map_leaves, spliced, total_weight, weighing
+from rtedit.rhythm.tree import (
+    Group,
+    Leaf,
+    Node,
+    Note,
+    Path,
+    map_leaves,
+    spliced,
+    total_weight,
+    weighing,
+)
 
 
 class Edited(NamedTuple):
@@ -25,9 +37,12 @@ def replace_bars(score: Score, selection: Selection, bars: Sequence[Bar]) -> Edi
 
 def replace_nodes(score: Score, selection: Selection, nodes: Sequence[Node]) -> Edited:
     """Put `nodes` in place of the selected siblings, or of the children of the selected bar."""
-    bar = with_nodes(selected_bar(score, selection), selection.path, selection.count, nodes)
+    old = selected_bar(score, selection)
+    bar = edited_bar(old, with_nodes(old, selection.path, selection.count, nodes))
     score = replace_bars(score, selection.at((selection.bar,)), [bar]).score
-    return Edited(score, replace(selection, count=len(nodes) if selection.path else 1))
+    return Edited(
+        score, nearest_valid(score, replace(selection, count=len(nodes) if selection.path else 1))
+    )
 
 
 def fill(score: Score, selection: Selection, nodes: Sequence[Node]) -> Edited:
@@ -43,9 +58,20 @@ def rewrite(
     score: Score, selection: Selection, change: Callable[[Sequence[Node]], Sequence[Node]]
 ) -> Edited:
     """Fill the selected siblings, or each selected bar, with what `change` makes of its nodes."""
+    if selection.more:
+        return Edited(*each_run(score, selection, lambda s, run: rewrite(s, run, change).score))
     if selection.path:
         return fill(score, selection, change(selected_nodes(score, selection)))
     return each_node(score, selection, lambda _, __, root: Group(1, tuple(change([root]))))
+
+
+def edited_bar(old: Bar, new: Bar) -> Bar:
+    """Return the new bar, which forgets how the old was played unless its notes are still there."""
+
+    def attacks(bar: Bar) -> list[object]:
+        return [each.onset for each in leaves(bar) if isinstance(each.leaf, Note)]
+
+    return replace(new, take=None) if new.take and attacks(old) != attacks(new) else new
 
 
 def with_voice(score: Score, index: int, voice: Voice) -> Score:
@@ -66,6 +92,10 @@ def each_node(
     score: Score, selection: Selection, change: Callable[[int, Path, Node], Node]
 ) -> Edited:
     """Change each selected sibling, or the tree of each selected bar."""
+    if selection.more:
+        for run in tracked(selection.runs):
+            score = each_node(score, run, change).score
+        return Edited(score, selection)
     if selection.path:
         *parent, first = selection.path
         nodes = enumerate(selected_nodes(score, selection), first)
@@ -76,7 +106,7 @@ def each_node(
         bar = score.voices[selection.voice].bars[index]
         tree = change(index, (), bar.tree)
         assert isinstance(tree, Group)
-        bars.append(replace(bar, children=tree.children))
+        bars.append(edited_bar(bar, replace(bar, children=tree.children)))
     return replace_bars(score, selection, bars)
 
 
@@ -85,10 +115,11 @@ def each_leaf(score: Score, selection: Selection, change: Callable[[Leaf], Leaf]
 
 
 def selected_leaves(score: Score, selection: Selection) -> Iterator[Leaf]:
-    for index in selection.bars:
-        for each in leaves(score.voices[selection.voice].bars[index]):
-            if selection.covers(selection.voice, (index, *each.path)):
-                yield each.leaf
+    for run in selection.runs:
+        for index in run.bars:
+            for each in leaves(score.voices[run.voice].bars[index]):
+                if run.covers(run.voice, (index, *each.path)):
+                    yield each.leaf
 
 
 def sound_before(score: Score, selection: Selection) -> Sound | None:

@@ -193,9 +193,14 @@ def rebar(voice: Voice, signatures: Sequence[Signature]) -> Voice:
     """The same sound in other bars, whose signatures repeat. A rest fills the last."""
     if not signatures:
         raise RteditError("give at least one signature")
-    run, graces = unbarred(voice)
     rounds = ceil(duration_of(voice.bars) / sum(each.duration for each in signatures))
     moulds = [silent_bar(signature) for signature in signatures] * min(rounds, MAX_PULSES)
+    return in_bars_like(voice, moulds)
+
+
+def in_bars_like(voice: Voice, moulds: Sequence[Bar]) -> Voice:
+    """The same sound and marks in bars with the signatures and lengths of `moulds`."""
+    run, graces = unbarred(voice)
     # The bars are counted afresh, so a number that one of them was given is no longer true.
     marks = (each for each in timed_marks(voice.bars) if not isinstance(each.mark, BarNumber))
     return replace(voice, bars=with_timed_marks(barred(run, moulds, graces), marks))

@@ -132,6 +132,11 @@ def walk(
             onset += share
 
 
+def depth_of(group: Group) -> int:
+    """Count the levels of nodes under a group."""
+    return group._depth
+
+
 def map_leaves(node: Node, change: Callable[[Leaf], Node]) -> Node:
     if isinstance(node, Group):
         children = [map_leaves(child, change) for child in node.children]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rtedit._progress import checkpoint
 from rtedit.rhythm.content import attacks_and_silences, timed_leaves
-from rtedit.rhythm.edits import retype_bars
+from rtedit.rhythm.retyping import retype_bars
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, selected_bar
 from rtedit.rhythm.splicing import Edited

@@ -10,7 +10,7 @@ from rtedit._progress import tracked
 from rtedit.notation.figures import Figure, WrittenBar
 from rtedit.rhythm.grouping import grouping_of
 from rtedit.rhythm.resizing import bars_in_step
-from rtedit.rhythm.score import Bar, Beaming, Score, Voice, counted_place
+from rtedit.rhythm.score import Bar, Beaming, Score, Voice, named_place
 from rtedit.rhythm.selection import Selection, every_bar, selected_bar
 from rtedit.rhythm.signature import Grouping, can_be_regrouped, check_grouping
 from rtedit.rhythm.sound import PLAIN_SOUND
@@ -95,7 +95,9 @@ def with_bars(score: Score, bars: Mapping[Selection, Bar]) -> Score:
 def _places(score: Score, selection: Selection | None) -> list[Selection]:
     if selection is None:
         return every_bar(score)
-    return [selection] if selection.path else [selection.at((bar,)) for bar in selection.bars]
+    if selection.path and not selection.more:
+        return [selection]
+    return list({run.at((bar,)): None for run in selection.runs for bar in run.bars})
 
 
 def respell(
@@ -143,9 +145,7 @@ def regroup(
     return Edited(with_bars(score, bars), selection.whole_bars)
 
 
-def remarks_on(
-    result: Restyled, name: Callable[[Score, int, int], str] = counted_place
-) -> list[str]:
+def remarks_on(result: Restyled, name: Callable[[Score, int, int], str] = named_place) -> list[str]:
     return [
         f"{name(result.score, place.voice, place.bar)} is left as it is, since {why}"
         for place, why in result.left_alone

@@ -25,6 +25,11 @@ class Rule:
     takes_whole_run: bool = False
     """It never begins in the middle of a run of `o`."""
 
+    def title(self, backwards: bool) -> str:
+        """Its name in plain words. A summary may give the backward one after a slash."""
+        forwards, _, reverse = (self.summary or self.name).partition(" / ")
+        return (reverse or f"{forwards}, backwards") if backwards else forwards
+
 
 class Step(NamedTuple):
     rule: Rule

@@ -38,8 +38,19 @@ def paper_rules() -> dict[str, Rule]:
     """By their numbers. 10 and 18 are families with arithmetic in them, which no line can hold."""
     rules = parse_rules((RESOURCES / "rules" / "paper.rules").read_text(encoding="utf-8"))
     rules += [
-        Rule("10", "share a joined span out", "o; 2(x, y) -> x; y", _sharing, takes_whole_run=True),
-        Rule("18", "change the division", "2(x, y) -> 3(2(o,o), 2(x,o), 2(o,y))", _redividing),
+        Rule(
+            "10",
+            "share a joined span out / gather notes into one span",
+            "o; 2(x, y) -> x; y",
+            _sharing,
+            takes_whole_run=True,
+        ),
+        Rule(
+            "18",
+            "change the division / restore a simpler division",
+            "2(x, y) -> 3(2(o,o), 2(x,o), 2(o,y))",
+            _redividing,
+        ),
     ]
     return {rule.name: rule for rule in rules}
 

@@ -230,7 +230,7 @@ def test_a_bar_wider_than_the_page_is_broken_and_a_tie_shows_on_both_lines():
 
 EDITS = (
     edits.toggle_rest,
-    bar_edits.add_bar,
+    bar_edits.add_bars,
     lambda *place: edits.subdivide(*place, 5),
     lambda *place: bar_edits.set_signature(*place, Signature((3,), 4)),
     lambda music, place: (

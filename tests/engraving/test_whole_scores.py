@@ -90,7 +90,7 @@ def test_marked_scores_stay_on_the_page_and_are_laid_out_alike_after_an_edit(mus
     )
     edit = data.draw(
         st.sampled_from(
-            [bar_edits.add_bar, edits.toggle_rest, lambda *at: set_clef(*at, Clef.TENOR)]
+            [bar_edits.add_bars, edits.toggle_rest, lambda *at: set_clef(*at, Clef.TENOR)]
         )
     )
     after = edit(music, place).score

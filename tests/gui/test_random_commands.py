@@ -11,7 +11,6 @@ from hypothesis.stateful import (
 )
 
 from rtedit import events
-from rtedit.gui.dialogs.prompt import Prompt
 from rtedit.notation.notate import notate_voice
 from rtedit.rhythm.selection import Selection, nearest_valid
 from tests.support import strategies
@@ -52,9 +51,10 @@ def test_random_commands_keep_the_score_whole(user, tmp_path):
             bar=st.integers(0, 3),
             path=st.lists(st.integers(0, 2), max_size=3),
             count=st.integers(1, 3),
+            extend=st.booleans(),
         )
-        def select(self, voice, bar, path, count):
-            document.select(Selection(voice, bar, tuple(path), count))
+        def select(self, voice, bar, path, count, extend):
+            document.select(Selection(voice, bar, tuple(path), count), extend=extend)
 
         @rule(
             name=st.one_of(map(st.sampled_from, [names, *groups])), answer=st.sampled_from(ANSWERS)
@@ -62,9 +62,10 @@ def test_random_commands_keep_the_score_whole(user, tmp_path):
         def command(self, name, answer):
             if len(events(document.score)) < 150 or name == "Undo":
                 user.editor.actions[name].trigger()
-            for prompt in (each for each in user.window.findChildren(Prompt) if each.isVisible()):
-                prompt.line.setText(answer)
-                prompt.accept()
+            if popover := user.popover:
+                popover.line.setText(answer)
+                popover.accept()
+                popover.reject()
             user.wait()
 
         @invariant()

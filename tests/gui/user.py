@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 
 from rtedit.gui.canvas.tree_layout import chips
 from rtedit.gui.dragging import MIME_TYPE
+from rtedit.gui.popover import Popover
 from rtedit.gui.window import Window
 from tests.support import music
 
@@ -94,8 +95,13 @@ class User:
         self.qtbot.waitUntil(lambda: bool(shown()), timeout=60_000)
         return shown()[-1]
 
+    @property
+    def popover(self):
+        return next((each for each in self.window.findChildren(Popover) if each.isVisible()), None)
+
     def answer(self, words):
-        line = self.dialog().findChild(QLineEdit)
+        line = QApplication.focusWidget()
+        assert isinstance(line.parent(), Popover)
         QTest.keyClicks(line, words)
         QTest.keyClick(line, Qt.Key.Key_Return)
         self.wait()

@@ -6,7 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rtedit import Clef, Group, Note, RteditError, Score, Signature, Tempo, events
+from rtedit.editing import passages
 from rtedit.rhythm import arranging, bar_edits, edits, excerpts, pitching
+from rtedit.rhythm.retyping import retype_bars
 from rtedit.rhythm.selection import Selection, first_child, neighbour, parent
 from rtedit.rhythm.timing import placed_nodes
 from tests.support import strategies
@@ -80,7 +82,7 @@ def test_an_edit_shares_the_bars_that_it_leaves_alone():
 
 
 def test_bars_are_added_in_the_signature_beside_them_and_signatures_stretch_trees():
-    music, selection = bar_edits.add_bar(score("(6/8 (1))"), at())
+    music, selection = bar_edits.add_bars(score("(6/8 (1))"), at())
     assert (text(music), selection) == ("((6 8) (1)) ((6 8) (3 3))", at(bar=1))
     assert text(bar_edits.set_signature(music, selection, Signature((3, 2), 8)).score).endswith(
         "(((3 2) 8) (3 3))"
@@ -89,7 +91,7 @@ def test_bars_are_added_in_the_signature_beside_them_and_signatures_stretch_tree
 
 def test_retyping_keeps_the_pitches_in_order():
     music = Score((voice("(2/4 (1 1))", "E4 G4"),))
-    retyped = edits.retype_bars(music, at(), score("(2/4 (3 1 4))").voices[0].bars).score
+    retyped = retype_bars(music, at(), score("(2/4 (3 1 4))").voices[0].bars).score
     assert [str(event.sound.pitches[0]) for event in events(retyped)] == ["E4", "G4", "C4"]
 
 
@@ -141,8 +143,8 @@ def test_steps_follow_the_key_and_octaves_keep_accidentals():
 
 def test_repeating_fills_the_same_time_after_the_selection():
     music = score("(4/4 ((1 (3 1)) 1 (1 (1 1)) -1))")
-    assert text(excerpts.repeat(music, at(0, count=2)).score) == "((4 4) ((1 (3 1)) 1 (1 (3 1)) 1))"
-    assert len(excerpts.repeat(music, at()).score.voices[0].bars) == 2
+    assert text(passages.repeat(music, at(0, count=2)).score) == "((4 4) ((1 (3 1)) 1 (1 (3 1)) 1))"
+    assert len(passages.repeat(music, at()).score.voices[0].bars) == 2
 
 
 def test_moving_leaves_a_rest_and_copying_does_not():
@@ -173,5 +175,5 @@ def test_a_weight_must_be_exact_and_positive(weight):
 @pytest.mark.parametrize(("clef", "pitch"), [(Clef.BASS, "G2"), (Clef.RHYTHM, "C4")])
 def test_a_new_note_on_five_lines_takes_the_pitch_before_it(clef, pitch):
     music = Score((voice("(2/4 (1 1)) (2/4 (-1 1))", "E2 G2 B3", clef=clef),))
-    for edited in (edits.toggle_rest(music, at(0, bar=1)), bar_edits.add_bar(music, at())):
+    for edited in (edits.toggle_rest(music, at(0, bar=1)), bar_edits.add_bars(music, at())):
         assert str(events(edited.score)[2].sound.pitches[0]) == pitch

@@ -14,10 +14,12 @@ from hypothesis import strategies as st
 import rtedit
 from rtedit import Clef, RteditError, Score, Signature, Tempo, Tie, events, transform
 from rtedit import marks as m
+from rtedit.editing import passages
 from rtedit.rhythm import arranging, bar_edits, edits, excerpts, pitching
 from rtedit.rhythm.bar_marking import set_key
 from rtedit.rhythm.content import timed_leaves
 from rtedit.rhythm.mark_selection import MarkPlace, delete_mark
+from rtedit.rhythm.retyping import retype_bars
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.staff_state import state_at
 from rtedit.rhythm.timing import bars_in_time, held_into, placed_nodes
@@ -76,7 +78,7 @@ def retyped(music, place, data):
     spelling = next(rtedit.suggest(music, voice=place.voice, bar=place.bar, style="any"))
     typed = score(rtedit.tree_text(spelling)).voices[0].bars
     assert typed[0].signature == bar.signature
-    return edits.retype_bars(music, place.whole_bars, typed).score
+    return retype_bars(music, place.whole_bars, typed).score
 
 
 def grouped(music, place, data):
@@ -85,7 +87,7 @@ def grouped(music, place, data):
 
 def pasted_over_itself(music, place, data):
     whole = place.at((0,), len(music.voices[place.voice].bars))
-    return excerpts.paste(music, whole, excerpts.excerpt(music, whole)).score
+    return passages.paste(music, whole, passages.copy(music, whole)).score
 
 
 def restyled(music, place, data):
@@ -243,10 +245,10 @@ def test_removing_a_bar_keeps_what_reached_beyond_it():
 
 def test_a_new_bar_moves_every_part_and_the_tempos_unless_it_is_for_one_part():
     music = replace(WHOLE_SCORE, tempos=(Tempo(), Tempo(Fraction(90), onset=Fraction(1))))
-    after = bar_edits.add_bar(music, at()).score
+    after = bar_edits.add_bars(music, at()).score
     assert ({len(own.bars) for own in after.voices}, after.tempos[1].onset) == ({4}, 2)
     assert after.voices[3].bars[1].children == (rtedit.Rest(1, marks=(m.Hidden(gap=True),)),)
-    piano = bar_edits.add_bar(music, at(voice=2), whole_score=False).score
+    piano = bar_edits.add_bars(music, at(voice=2), whole_score=False).score
     assert ([len(own.bars) for own in piano.voices], piano.tempos) == (
         [3, 3, 4, 4, 4, 3],
         music.tempos,
@@ -266,7 +268,7 @@ def test_pasting_brings_marks_but_leaves_the_clefs_and_the_slurs_around_the_plac
         STOP,
         bars=[[], [m.Dynamic("p"), m.ClefChange(Clef.BASS)]],
     )
-    after = excerpts.paste(Score((target,)), at(bar=1), source).score
+    after = passages.paste(Score((target,)), at(bar=1), Score((source,))).score
     assert note_marks(after) == [("0", START), ("1/2", ACCENT), ("1/2", STOP), ("3/4", STACCATO)]
     assert bar_marks(after) == [("1/2", m.ClefChange(Clef.BASS)), ("3/4", m.Dynamic("f"))]
 
@@ -278,7 +280,7 @@ def test_nodes_are_copied_moved_and_repeated_with_their_marks():
         [("1/2", START), ("5/8", STOP)],
         [("1/2", m.Dynamic("p"))],
     )
-    repeated = excerpts.repeat(music, at(0)).score
+    repeated = passages.repeat(music, at(0)).score
     assert [time for time, _ in note_marks(repeated) + bar_marks(repeated)] == [
         "0",
         "1/8",

@@ -76,7 +76,7 @@ def _layout(score: Score) -> str:
 
 class _ScoreWriter:
     def __init__(self, score: Score) -> None:
-        self.remarks = Remarks(len(score.voices))
+        self.remarks = Remarks(score)
         self._score = score
         self._layouts = parts_of(score)
         self._end = duration_of(longest_of(score.voices).bars)

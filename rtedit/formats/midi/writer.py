@@ -79,7 +79,7 @@ def write(score: Score, warn: Warn) -> bytes:
     def tick(time: Fraction) -> int:
         return floor(time * 4 * resolution + Fraction(1, 2))
 
-    remarks = Remarks(len(score.voices))
+    remarks = Remarks(score)
     file = MidiFile(type=1, ticks_per_beat=resolution, charset="utf-8")
     conductor = [*_tempos(score, tick, warn), *_signatures(score, tick, remarks)]
     layouts = parts_of(score)

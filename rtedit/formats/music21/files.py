@@ -4,7 +4,6 @@ import re
 import warnings
 from contextlib import redirect_stderr
 from functools import cache
-from importlib.util import find_spec
 from io import StringIO
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from lxml import etree
 
 from rtedit._errors import RteditError, Warn
 from rtedit._files import decode
+from rtedit._folders import corpus_folder
 from rtedit.formats.safe_xml import parse_xml
 from rtedit.rhythm.score import Score
 
@@ -84,8 +84,7 @@ def _parse(text: str, kind: str, name: str, warn: Warn) -> Score:
 @cache
 def corpus() -> dict[str, Path]:
     """The works that come with music21, by their names. Finding them does not load it."""
-    spec = find_spec("music21")
-    folder = Path(spec.origin).parent / "corpus" if spec and spec.origin else None
+    folder = corpus_folder()
     files = sorted(folder.glob("*/**/*.*")) if folder else []
     readable = (".mxl", ".xml", ".musicxml", ".abc", ".krn", ".mid")
     return {f.relative_to(folder).as_posix(): f for f in files if folder and f.suffix in readable}

@@ -35,7 +35,7 @@ from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.marks import BarMark, Mark, NoteMark, first_of
 from rtedit.rhythm.note_marks import GAP, NoteSpanner
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Score, Tempo, bar_numbers, counted_place, longest_of
+from rtedit.rhythm.score import Score, Tempo, bar_numbers, longest_of, named_place
 from rtedit.rhythm.tempo_marks import tempo_of_mark
 
 _ZERO = Fraction(0)
@@ -314,7 +314,7 @@ class PartWriter:
     def _enough_divisions(self, duration: Fraction, rank: int = 0) -> int:
         if divisions := fewest_divisions([duration]):
             return divisions
-        place = counted_place(self._score, self._layout.voices[rank], self._index)
+        place = named_place(self._score, self._layout.voices[rank], self._index)
         raise RteditError(
             f"{place}: a note of {duration} needs more divisions than MusicXML's readers hold"
         )

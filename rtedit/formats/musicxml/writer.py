@@ -31,7 +31,7 @@ _DOCTYPE = (
 
 
 def write(score: Score, warn: Warn) -> bytes:
-    layouts, remarks = parts_of(score), Remarks(len(score.voices))
+    layouts, remarks = parts_of(score), Remarks(score)
     one_line = [
         name
         for name, layout in zip(part_ids(layouts), layouts, strict=True)

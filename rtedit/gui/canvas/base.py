@@ -114,8 +114,9 @@ class Canvas(QAbstractScrollArea):
     def paint_highlights(self, painter: QPainter, theme: Colours) -> None:
         if not self.document.cargo:
             for bar in self.bars_in_sight():
-                if box := self.box_of(bar, self.stage.selection):
-                    _highlight(painter, box, self.selection_colour(theme), 0.13, 0)
+                for run in self.stage.selection.runs_in(bar.voice, bar.bar):
+                    if box := self.box_of(bar, run):
+                        _highlight(painter, box, self.selection_colour(theme), 0.13, 0)
         for place, box in self.lit_places():
             if place == self._target:
                 _highlight(painter, box, theme.target, 0.35, 0.2)
@@ -170,8 +171,13 @@ class Canvas(QAbstractScrollArea):
         cargo, place = self.document.cargo, self._target_at(event.position())
         if cargo and place:
             copy = event.proposedAction() == Qt.DropAction.CopyAction
+            selection = self.document.selection
+            is_on_all = (
+                isinstance(cargo, CardCargo) and selection.more and _touches(selection, place)
+            )
+            target = selection if is_on_all else place
             self.document.perform(
-                cargo.label, lambda score, _: cargo.dropped(score, place, copy=copy)
+                cargo.label, lambda score, _: cargo.dropped(score, target, copy=copy)
             )
             event.acceptProposedAction()
             self.setFocus()
@@ -195,6 +201,14 @@ class Canvas(QAbstractScrollArea):
         self._places.clear()
         self._target = None
         self.viewport().update()
+
+
+def _touches(selection: Selection, place: Selection) -> bool:
+    """Whether one of the selected runs lies in the place, or holds it."""
+    runs = selection.runs_in(place.voice, place.bar)
+    return any(
+        run.covers(run.voice, place.address) or place.covers(run.voice, run.address) for run in runs
+    )
 
 
 def _highlight(painter: QPainter, box: Box, colour: QColor, opacity: float, edge: float) -> None:

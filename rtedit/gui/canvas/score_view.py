@@ -1,21 +1,33 @@
 """The engraved score."""
 
 from collections.abc import Iterator
-from math import ceil, floor, hypot, inf
+from math import floor, hypot, inf
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPen, QResizeEvent
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import (
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPen,
+    QResizeEvent,
+    QTransform,
+)
 from PySide6.QtWidgets import QToolTip
 
-from rtedit.engraving.shapes import Box, Outline, Point, Role, Shape
+from rtedit.engraving.margin import Margin, margin_at
+from rtedit.engraving.shapes import Box, Point, Role, Shape
+from rtedit.engraving.staff import staff_at
 from rtedit.engraving.system import PlacedBar
 from rtedit.gui.canvas.base import Canvas, span_of
+from rtedit.gui.canvas.mark_picking import mark_at, paint_selected_mark
+from rtedit.gui.canvas.noteheads import PitchDrag, heads_of, notehead_at
 from rtedit.gui.canvas.reviews import finding_text
 from rtedit.gui.canvas.stage import USUAL_ZOOM, Stage
 from rtedit.gui.theme import Colours, tinted
 from rtedit.gui.widgets import tooltip
-from rtedit.paint.shapes import outline_path, paint_shapes, to_rect
-from rtedit.rhythm.mark_selection import MarkPlace, located
+from rtedit.paint.shapes import paint_shapes, to_rect
+from rtedit.rhythm.mark_selection import MarkPlace
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import Lyric
 from rtedit.rhythm.selection import Selection, parent
@@ -23,7 +35,6 @@ from rtedit.search.review import Finding
 
 _HANDLES = (Role.NUMBER, Role.BRACKET, Role.SIGNATURE)
 _CLICKABLE = (Role.HEAD, Role.REST, Role.NUMBER, Role.BRACKET)
-_CLICK_SLACK = 0.35
 _PAGE_MARGIN = 2.0
 _REVEAL_MARGIN = 4.0
 _LEAST_FRAMING_ZOOM = 6.5
@@ -31,15 +42,15 @@ _LONGEST_SCROLL = 2**31 - 1
 
 
 class ScoreView(Canvas):
-    cramped = Signal(int)
-    """The view needs so many more pixels of height to show all the staves of a new score."""
-
     def __init__(self, stage: Stage) -> None:
         super().__init__(stage, "Score")
         self._zoom = stage.zoom
         self._revealed: object = None
-        self._framed: tuple[bool, int] | None = False, len(stage.score.voices)
-        """Whether the zoom was last chosen for pages, and for how many voices."""
+        self._framed: bool | None = False
+        """Whether the zoom was last chosen for pages. It is None until a new score has one."""
+        self._held: PitchDrag | None = None
+        self._staff_height = 0.0
+        """How far below the top of the view the selected staff is, while nothing is previewed."""
         self.document.opened.connect(self._reframe)
         stage.changed.connect(self._fit)
         stage.reviews.changed.connect(self.viewport().update)
@@ -53,10 +64,35 @@ class ScoreView(Canvas):
         # A page that is narrower than the view, and a line that is lower, sit in its middle.
         spare_x = max(size.width() - box.width * zoom, 0) // 2 * self.stage.paged
         spare_y = max(size.height() - box.height * zoom, 0) // 2 * (not self.stage.paged)
-        return (
-            box.left + (self.horizontalScrollBar().value() - spare_x) / zoom,
-            box.top + (self.verticalScrollBar().value() - spare_y) / zoom,
-        )
+        x = box.left + (self.horizontalScrollBar().value() - spare_x) / zoom
+        y = box.top + (self.verticalScrollBar().value() - spare_y) / zoom
+        if self.stage.sheet.pages:
+            return x, y
+        # A preview may make the system taller, and must not move the staff from under the pointer.
+        system, voice = self.stage.sheet.systems[0], self.document.selection.voice
+        middle = system.y + system.middles[min(voice, len(system.middles) - 1)]
+        if self.stage.score is self.document.score:
+            self._staff_height = middle - y
+        return x, middle - self._staff_height
+
+    @property
+    def margin(self) -> Margin | None:
+        """What is fixed at the left of the endless line, once its start has scrolled away."""
+        sheet, left = self.stage.sheet, self.sight.left
+        if sheet.pages or left <= sheet.systems[0].x:
+            return None
+        guess = margin_at(sheet.systems[0], left)
+        return margin_at(sheet.systems[0], left + guess.width)
+
+    def selection_rect(self) -> QRect:
+        """Where in the viewport the selection begins, or its middle if that is out of sight."""
+        selection, whole = self.stage.selection.first, self.viewport().rect()
+        boxes = (self.box_of(bar, selection) for bar in self.bars_in_sight())
+        if not (box := next(filter(None, boxes), None)):
+            return QRect(whole.center(), whole.center())
+        (x, y), zoom = self.origin, self.stage.zoom
+        rect = QTransform.fromScale(zoom, zoom).mapRect(to_rect(box.moved(-x, -y))).toRect()
+        return rect.intersected(whole) or QRect(whole.center(), whole.center())
 
     @property
     def _extent(self) -> Box:
@@ -87,7 +123,7 @@ class ScoreView(Canvas):
         return Selection(bar.voice, bar.bar, min(heads, key=lambda head: abs(head[1] + 0.3 - x))[0])
 
     def paint(self, painter: QPainter, theme: Colours) -> None:
-        sheet, selection, sight = self.stage.sheet, self.stage.selection, self.sight
+        sheet, sight = self.stage.sheet, self.sight
         if sheet.pages:
             painter.fillRect(to_rect(sight), theme.desk)
         for page in sheet.pages:
@@ -97,84 +133,92 @@ class ScoreView(Canvas):
         markings = [each.shape for each in sheet.markings(sight) if each.shape.box.overlaps(sight)]
         paint_shapes(painter, markings, sheet.font, theme.ink, crisp=True)
         for bar in self.bars_in_sight():
-            painter.save()
-            painter.translate(bar.x, bar.y)
-            within = sight.moved(-bar.x, -bar.y)
-            shapes = [shape for shape in bar.drawing.shapes if shape.box.overlaps(within)]
-            chosen, others = list[Shape](), list[Shape]()
-            for shape in shapes:
-                address = () if shape.path is None else (bar.bar, *shape.path)
-                is_chosen = bar.bar in selection.bars and selection.covers(bar.voice, address)
-                (chosen if is_chosen and not self.document.mark else others).append(shape)
-            if bar.voice == selection.voice:
-                paint_shapes(
-                    painter, bar.drawing.hidden_shapes(), sheet.font, tinted(theme.ink, 0.3)
-                )
-            paint_shapes(painter, others, sheet.font, theme.ink, crisp=True)
-            paint_shapes(painter, chosen, sheet.font, self.selection_colour(theme), crisp=True)
-            if finding := self.stage.reviews.finding(bar):
-                _underline(painter, bar, finding, theme)
-            painter.restore()
+            self._paint_bar(painter, bar, theme)
         if self.document.mark:
-            self._paint_selected_mark(painter, self.document.mark, theme)
+            paint_selected_mark(painter, sheet, sight, self.document.mark, theme)
         if place := self.stage.playhead_place():
             painter.fillRect(
                 QRectF(place[1] - 0.09, place[0].y, 0.18, place[0].height), theme.fault
             )
+        if margin := self.margin:
+            self._paint_margin(painter, margin, theme)
 
-    def _paint_selected_mark(self, painter: QPainter, chosen: MarkPlace, theme: Colours) -> None:
-        alike = [
-            (near, s)
-            for near, s in self._marks_within(self.sight)
-            if near.mark == chosen.mark and 0 <= chosen.bar - near.bar <= 1
-        ]
-        shapes = [shape for near, shape in alike if located(self.stage.score, near) == chosen]
-        for shape in shapes:
-            if shape.role != Role.SLUR:
-                painter.fillRect(to_rect(shape.box.grown(0.2)), tinted(theme.accent, 0.15))
-        paint_shapes(painter, shapes, self.stage.sheet.font, theme.accent, crisp=True)
+    def _paint_bar(self, painter: QPainter, bar: PlacedBar, theme: Colours) -> None:
+        selection, font = self.stage.selection, self.stage.sheet.font
+        within = self.sight.moved(-bar.x, -bar.y)
+        shapes = [shape for shape in bar.drawing.shapes if shape.box.overlaps(within)]
+        chosen = self._chosen_among(bar, shapes)
+        painter.save()
+        painter.translate(bar.x, bar.y)
+        if bar.voice == selection.voice:
+            paint_shapes(painter, bar.drawing.hidden_shapes(), font, tinted(theme.ink, 0.3))
+        paint_shapes(
+            painter, (s for s in shapes if id(s) not in chosen), font, theme.ink, crisp=True
+        )
+        paint_shapes(painter, chosen.values(), font, self.selection_colour(theme), crisp=True)
+        if finding := self.stage.reviews.finding(bar):
+            _underline(painter, bar, finding, theme)
+        painter.restore()
 
-    def _marks_within(self, box: Box) -> Iterator[tuple[MarkPlace, Shape]]:
-        """The shapes there that show marks, each with the voice and the bar that draw it."""
-        for voice, index, shape in self.stage.sheet.markings(box):
-            if shape.mark and shape.box.overlaps(box):
-                yield MarkPlace(voice, index, shape.mark, shape.path), shape
-        for bar in self.stage.sheet.bars(box):
-            for shape in (each.moved(bar.x, bar.y) for each in bar.drawing.shapes if each.mark):
-                if shape.mark and shape.box.overlaps(box):
-                    yield MarkPlace(bar.voice, bar.bar, shape.mark, shape.path), shape
+    def _chosen_among(self, bar: PlacedBar, shapes: list[Shape]) -> dict[int, Shape]:
+        """The shapes that the next edit of a pitch would change, by their ids."""
+        selection = self.document.typed or self.stage.selection
+        runs = [] if self.document.mark else selection.runs_in(bar.voice, bar.bar)
+        if runs and selection.head is not None:
+            return {id(s): s for s in heads_of(bar, selection.path).get(selection.head, ())}
+        return {
+            id(shape): shape
+            for run in runs
+            for shape in shapes
+            if shape.path is not None and run.covers(bar.voice, (bar.bar, *shape.path))
+        }
+
+    def _paint_margin(self, painter: QPainter, margin: Margin, theme: Colours) -> None:
+        sight = self.sight
+        painter.translate(sight.left, 0)
+        painter.fillRect(QRectF(0, sight.top, margin.width, sight.height), theme.paper)
+        painter.fillRect(QRectF(0, sight.top, margin.width, sight.height), tinted(theme.ink, 0.05))
+        painter.fillRect(QRectF(margin.width, sight.top, 0.1, sight.height), tinted(theme.ink, 0.3))
+        paint_shapes(painter, margin.shapes, self.stage.sheet.font, theme.ink, crisp=True)
 
     def mark_at(self, point: Point) -> MarkPlace | None:
-        """The mark under a point, unless a notehead is there too. Of several, the smallest wins."""
-        spot = Box(*point, *point)
-        for bar in self.stage.sheet.bars(spot):
-            own = spot.moved(-bar.x, -bar.y).grown(0.05)
-            if any(
-                s.role in (Role.HEAD, Role.REST) and s.box.overlaps(own) for s in bar.drawing.shapes
-            ):
-                return None
-        near = spot.grown(_CLICK_SLACK)
-        hits = [
-            (shape.box.width, place)
-            for place, shape in self._marks_within(near)
-            if _touches(shape, near)
-        ]
-        return located(self.stage.score, min(hits, key=lambda hit: hit[0])[1]) if hits else None
+        return mark_at(self.stage.sheet, point)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() != Qt.MouseButton.LeftButton:
+        self._held = None
+        point, margin = self.to_sheet(event.position()), self.margin
+        is_in_the_margin = margin and point[0] < self.sight.left + margin.width
+        if event.button() != Qt.MouseButton.LeftButton or is_in_the_margin:
             return
         is_plain = event.modifiers() == Qt.KeyboardModifier.NoModifier and self.stage.is_current
-        if is_plain and (place := self.mark_at(self.to_sheet(event.position()))):
+        if is_plain and (place := self.mark_at(point)):
             self.document.select(Selection(place.voice, place.bar, place.path or ()))
             self.document.select_mark(place)
+        elif is_plain and (bar := self._bar_at(point)) and (note := notehead_at(bar, point)):
+            self.document.select(note)
+            if not staff_at(self.document.score, note).has_one_line:
+                self._held = PitchDrag(self.document, event.position(), self.stage.zoom)
         else:
             self.select_at(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        held, self._held = self._held, None
+        if held:
+            held.finish()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self._held:
+            self._held.cancel()
+        else:
+            super().keyPressEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.document.select(parent(self.document.selection))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._held and self._held.follow(event.position()):
+            return
+        self._held = None
         if event.buttons() & Qt.MouseButton.LeftButton and not self.document.mark:
             place = self.place_at(self.to_sheet(event.position()))
             inside = (
@@ -232,13 +276,12 @@ class ScoreView(Canvas):
         return min(max(floor(whole * 2) / 2, _LEAST_FRAMING_ZOOM), USUAL_ZOOM)
 
     def _fit(self) -> None:
-        subject = bool(self.stage.sheet.pages), len(self.document.score.voices)
-        if self._framed != subject and self.stage.is_current and self.isVisible():
-            self._framed = subject
-            lacking = ceil(self._extent.height * _LEAST_FRAMING_ZOOM) - self.viewport().height()
-            if lacking > 0 and not self.stage.paged:
-                self.cramped.emit(lacking)
-            self.stage.set_zoom(self._framing_zoom())
+        is_paged = bool(self.stage.sheet.pages)
+        if self._framed != is_paged and self.stage.is_current and self.isVisible():
+            self._framed = is_paged
+            # The tree's height goes with the zoom, so one try changes the room for the next.
+            for _ in range(2):
+                self.stage.set_zoom(self._framing_zoom())
         zoom, size, extent = self.stage.zoom, self.viewport().size(), self._extent
         for bar, length, page in (
             (self.horizontalScrollBar(), extent.width, size.width()),
@@ -256,19 +299,22 @@ class ScoreView(Canvas):
         self.stage.scroll_to(self.origin[0])
 
     def _reveal_cursor(self) -> None:
-        cursor = self.document.cursor
+        cursor = self.document.cursor.first
         boxes = (
             self.box_of(bar, cursor) for _, bar in self.stage.sheet.find(cursor.voice, cursor.bar)
         )
         if box := next(filter(None, boxes), None):
-            self._reveal(box, _REVEAL_MARGIN)
+            # Scrolling may bring in the margin, which then covers the box.
+            for _ in range(2):
+                self._reveal(box, _REVEAL_MARGIN)
 
     def _follow_playhead(self) -> None:
         if place := self.stage.playhead_place():
             system, x = place
             sight = self.sight
+            fixed = 0 if self.stage.paged else margin_at(system, x).width
             if not sight.left <= x <= sight.right - 2:
-                self.scroll_sideways(round((x - sight.left - 4) * self.stage.zoom))
+                self.scroll_sideways(round((x - sight.left - fixed - 2) * self.stage.zoom))
             if self.stage.paged:
                 self._reveal(
                     Box(x, system.y, x, system.y + min(system.height, sight.height - 3)), 1
@@ -277,6 +323,8 @@ class ScoreView(Canvas):
     def _reveal(self, box: Box, margin: float) -> None:
         """Scroll as little as will show the box, unless it fills the view already."""
         sight = self.sight
+        if fixed := self.margin:
+            sight = sight._replace(left=sight.left + fixed.width)
         for bar, (low, high), (start, end) in (
             (self.horizontalScrollBar(), box[::2], sight[::2]),
             (self.verticalScrollBar(), box[1::2], sight[1::2]),
@@ -305,12 +353,3 @@ def _underline(painter: QPainter, bar: PlacedBar, finding: Finding, theme: Colou
 def _distance(box: Box, point: Point) -> float:
     x, y = point
     return hypot(max(box.left - x, x - box.right, 0), max(box.top - y, y - box.bottom, 0))
-
-
-def _touches(shape: Shape, near: Box) -> bool:
-    """A slur's box is mostly empty, so a click must come near the curve itself."""
-    if shape.role != Role.SLUR or not isinstance(shape.form, Outline):
-        return True
-    return (
-        outline_path(shape.form).translated(shape.box.left, shape.box.top).intersects(to_rect(near))
-    )

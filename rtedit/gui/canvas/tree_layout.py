@@ -8,9 +8,9 @@ from rtedit.engraving.shapes import Box
 from rtedit.rhythm.timing import placed_nodes
 from rtedit.rhythm.tree import Group, Node, Path, Rest, Tie
 
-ROW = 3.7
+ROW = 3.1
 """From one level to the next, in staff spaces."""
-TOP = 2.0
+TOP = 1.7
 
 _HEIGHT = 1.8
 _NARROWEST = 1.7
@@ -25,6 +25,11 @@ class Chip(NamedTuple):
     @property
     def y(self) -> float:
         return (self.box.top + self.box.bottom) / 2
+
+
+def height_for(depth: int) -> float:
+    """Return the room for trees so deep. It is at least two levels, since most edits reach that."""
+    return TOP + ROW * max(depth, 2) + _HEIGHT / 2 + 1.1
 
 
 @lru_cache(maxsize=512)

@@ -101,6 +101,9 @@ class TreeView(Canvas):
     def paint(self, painter: QPainter, theme: Colours) -> None:
         self.paint_highlights(painter, theme)
         selection, shown = self.stage.selection, list(self._chips())
+        runs_by_bar = {
+            bar.bar: selection.runs_in(bar.voice, bar.bar) for bar in self.bars_in_sight()
+        }
         for bar in self.bars_in_sight():
             painter.fillRect(
                 QRectF(bar.x + bar.drawing.width - 0.12, self.sight.top, 0.08, self.sight.height),
@@ -128,9 +131,8 @@ class TreeView(Canvas):
                 theme.depth(len(chip.path)),
                 theme,
             )
-            if len(chip.path) == len(selection.path) and selection.covers(
-                bar.voice, (bar.bar, *chip.path)
-            ):
+            runs = (run for run in runs_by_bar[bar.bar] if len(run.path) == len(chip.path))
+            if any(run.covers(bar.voice, (bar.bar, *chip.path)) for run in runs):
                 paint_ring(painter, box, self.selection_colour(theme))
         if self._hovered and not self._held:
             painter.fillRect(
@@ -154,7 +156,10 @@ class TreeView(Canvas):
             among = len(place.path) == len(selection.path) and selection.covers(
                 place.voice, place.address
             )
-            self._pressed = event.position(), selection if among and selection.path else place
+            self._pressed = (
+                event.position(),
+                selection if among and selection.path and not selection.more else place,
+            )
             self.select_at(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

@@ -1,4 +1,4 @@
-"""Reads what is typed at a prompt."""
+"""Reads what is typed in a popover."""
 
 import re
 from collections.abc import Mapping
@@ -15,6 +15,7 @@ from rtedit.rhythm.tree import Node
 
 _NUMBER = r"[0-9]{1,9}(?:/[1-9][0-9]{0,8}|\.[0-9]{1,6})?"
 _MOST_PARTS = 1000
+_MOST_NEW_BARS = 10_000
 T = TypeVar("T")
 
 
@@ -95,3 +96,32 @@ def key(text: str) -> int:
     alteration = 0 if not accidental else 7 if accidental in ("#", "♯", "sharp") else -7
     is_minor = mode in ("m", "min", "minor")
     return ORDER_OF_SHARPS.index(letter.upper()) - 1 + alteration - (3 if is_minor else 0)
+
+
+def signatures(text: str) -> list[tuple[Signature, TimeSymbol | None]]:
+    """One signature or several, such as `5/8 7/16`. Spaces around a plus are allowed."""
+    joined = re.sub(r"\s*([+/])\s*", r"\1", text.strip())
+    return list(map(signature, re.split(r"[,\s]+", joined)))
+
+
+def new_bars(text: str) -> list[Signature | None]:
+    """`8` is eight bars like their neighbour, and `2 5/8 7/16` two of 5/8 and one of 7/16."""
+    found: list[Signature | None] = []
+    count = None
+    for word in text.replace(",", " ").split():
+        if re.fullmatch(r"[1-9][0-9]{0,3}", word):
+            found += [None] * (count or 0)
+            count = int(word)
+        else:
+            found += [signature(word)[0]] * (count or 1)
+            count = None
+    found += [None] * (count or 0)
+    if not 0 < len(found) <= _MOST_NEW_BARS:
+        raise RteditError(f"give from 1 to {_MOST_NEW_BARS} bars, such as 8, or 2 5/8 7/16")
+    return found
+
+
+def distance(text: str) -> Fraction:
+    """A duration in whole notes, with a minus for an earlier time."""
+    size = fraction(text.strip().removeprefix("-").removeprefix("+"))
+    return -size if text.strip().startswith("-") else size

@@ -1,13 +1,13 @@
-"""What a command is, and the three usual kinds: an edit, an edit that asks, and a switch."""
+"""What a command is, and the usual kinds: an edit, an edit that asks, and a switch."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from PySide6.QtGui import QKeySequence
 
-from rtedit.gui.dialogs.prompt import Prompt
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
+from rtedit.gui.popover import Popover, Question, Reader
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 
@@ -58,21 +58,32 @@ def editing(text: str, edit: Edit, *keys: Key, previewed: bool = False, **more: 
     )
 
 
+def touching_up(text: str, edit: Edit, *keys: Key, **more: Any) -> Command:
+    """An edit of the note that was just typed, or if there is none of the selection."""
+    label = text.replace("&", "")
+    return command(text, lambda editor: editor.document.touch_up(label, edit), *keys, **more)
+
+
 def asking(
     text: str,
     question: str,
     answer: str | Callable[[Score, Selection], object],
-    read: Callable[[str], Edit],
+    read: Reader | Mapping[str, Reader],
     *keys: Key,
+    for_typed_note: bool = False,
 ) -> Command:
-    """`answer` is what the prompt first holds, and `read` turns the user's text into an edit."""
+    """`answer` is what the popover first holds, and `read` turns the user's text into an edit.
+
+    Several readers under their labels let the user choose what the answer means.
+    """
+    meanings = read if isinstance(read, Mapping) else {"": read}
+    asked = Question(text.replace("&", ""), question, meanings, for_typed_note)
 
     def run(editor: Editor) -> None:
         document = editor.document
-        first = (
-            answer if isinstance(answer, str) else str(answer(document.score, document.selection))
-        )
-        Prompt(editor.window, document, text.replace("&", ""), question, first, read).open()
+        place = (for_typed_note and document.typed) or document.selection
+        first = answer if isinstance(answer, str) else str(answer(document.score, place))
+        Popover(editor.score_view, asked, first)
 
     return command(f"{text}…", run, *keys, tip=question)
 

@@ -5,16 +5,29 @@ from functools import partial
 from typing import TypeVar
 
 from rtedit._errors import RteditError
+from rtedit.editing import passages
+from rtedit.editing.across_barlines import on_any_selection
 from rtedit.engraving.pages import one_long_page
 from rtedit.engraving.sheet import Sheet
-from rtedit.gui.commands.command import Command, Key, Menu, Standard, command, editing
+from rtedit.gui.commands import answers, selecting
+from rtedit.gui.commands.command import (
+    Menu,
+    Standard,
+    command,
+    switch,
+)
+from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
+from rtedit.gui.popover import Popover, Question
 from rtedit.rhythm import edits, excerpts
 from rtedit.rhythm.mark_selection import delete_mark
 from rtedit.rhythm.score import Score
-from rtedit.rhythm.selection import Selection, first_child, neighbour, parent
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.splicing import Edited
 
 T = TypeVar("T")
+_HOW_FAR = "How many whole notes later the selection goes, such as 1/8, or with a minus earlier"
+_BY_THE_VALUE = "Move the selected notes by the note value that was last chosen"
 
 
 def _copy(editor: Editor) -> bool:
@@ -43,12 +56,21 @@ def _delete(editor: Editor) -> None:
 def _paste(editor: Editor) -> None:
     from rtedit.gui.files import clipboard
 
-    editor.document.perform("Paste", clipboard.pasting())
+    paste = partial(passages.paste, inserts=editor.inserts)
+    editor.document.perform("Paste", clipboard.pasting(paste))
+
+
+def _paste_to_fit(editor: Editor) -> None:
+    from rtedit.gui.files import clipboard
+
+    def paste(score: Score, selection: Selection, music: Score) -> Edited:
+        fit = partial(excerpts.paste_to_fit, music=music.voices[0])
+        return on_any_selection(fit)(score, selection)
+
+    editor.document.perform("Paste to Fit", clipboard.pasting(paste))
 
 
 def _copy_picture(render: Callable[[Sheet], T], keep: Callable[[T], None], editor: Editor) -> None:
-    from rtedit.gui.files import clipboard
-
     score, selection = editor.document.score, editor.document.selection
 
     def done(picture: T) -> None:
@@ -56,7 +78,7 @@ def _copy_picture(render: Callable[[Sheet], T], keep: Callable[[T], None], edito
         editor.document.notice.emit("The picture is on the clipboard")
 
     editor.jobs.attempt(
-        lambda: render(one_long_page(clipboard.selected_music(score, selection))), done, "Copying"
+        lambda: render(one_long_page(passages.copy(score, selection))), done, "Copying"
     )
 
 
@@ -74,28 +96,25 @@ def _copy_png(editor: Editor) -> None:
     _copy_picture(image_of, clipboard.copy_image, editor)
 
 
-def _moving(
-    text: str, step: Callable[[Score, Selection], Selection], *keys: Key, extend: bool = False
-) -> Command:
-    def run(editor: Editor) -> None:
-        document = editor.document
-        document.select(
-            step(document.score, document.cursor if extend else document.selection), extend=extend
-        )
-
-    return command(text, run, *keys, on_canvas=True)
+def _repeat(editor: Editor) -> None:
+    editor.document.perform("Repeat", partial(passages.repeat, inserts=editor.inserts))
 
 
-def _bar(step: int, _: Score, selection: Selection) -> Selection:
-    return Selection(selection.voice, max(selection.bars[-(step > 0)] + step, 0))
+def _set_inserting(editor: Editor, on: bool) -> None:
+    editor.inserts = on
+    editor.show_modes()
 
 
-def _voice(step: int, _: Score, selection: Selection) -> Selection:
-    return Selection(max(selection.voice + step, 0), selection.bar)
+def _shift(editor: Editor) -> None:
+    def read(text: str) -> Edit:
+        return partial(passages.shift, by=answers.distance(text), inserts=editor.inserts)
+
+    Popover(editor.score_view, Question("Shift", _HOW_FAR, {"": read}), "1/8")
 
 
-def _bars(score: Score, selection: Selection) -> int:
-    return len(score.voices[selection.voice].bars)
+def _nudge(direction: int, editor: Editor) -> None:
+    by = direction * editor.entry.value
+    editor.document.perform("Shift", partial(passages.shift, by=by, inserts=editor.inserts))
 
 
 def _focus_text(editor: Editor) -> None:
@@ -122,8 +141,22 @@ MENU = Menu(
         None,
         command("Cu&t", _cut, Standard.Cut),
         command("&Copy", _copy, Standard.Copy, tip="Copy as OpenMusic tree text"),
-        command("&Paste", _paste, Standard.Paste),
-        editing("Rep&eat", excerpts.repeat, "Ctrl+D"),
+        command("&Paste", _paste, Standard.Paste, tip="Paste at the copied durations"),
+        command(
+            "Paste to F&it",
+            _paste_to_fit,
+            "Ctrl+Shift+V",
+            tip="Stretch the copy over the selection",
+        ),
+        command("Rep&eat", _repeat, "Ctrl+D"),
+        switch(
+            "Insert &Mode",
+            lambda editor: editor.inserts,
+            _set_inserting,
+            "Ins",
+            "Shift+I",
+            tip="Paste, Repeat and Shift push the later music on, and write over nothing",
+        ),
         command(
             "&Delete",
             _delete,
@@ -132,34 +165,15 @@ MENU = Menu(
             tip="Remove the selected mark, or leave rests in place of the selected notes",
         ),
         None,
+        command("S&hift…", _shift, "Shift+Y", tip=_HOW_FAR),
+        command("Shift Earlier", partial(_nudge, -1), "Alt+Left", tip=_BY_THE_VALUE),
+        command("Shift Later", partial(_nudge, 1), "Alt+Right", tip=_BY_THE_VALUE),
+        None,
         command("Copy as S&VG", _copy_svg),
         command("Copy as P&NG", _copy_png),
         None,
         command("Edit as Te&xt", _focus_text, "Ctrl+L", "F2"),
-        Menu(
-            "&Select",
-            (
-                _moving("Previous", partial(neighbour, step=-1), "Left"),
-                _moving("Next", partial(neighbour, step=1), "Right"),
-                _moving("Parent", lambda _, selection: parent(selection), "Up"),
-                _moving("First Child", first_child, "Down"),
-                _moving("Extend Left", partial(neighbour, step=-1), "Shift+Left", extend=True),
-                _moving("Extend Right", partial(neighbour, step=1), "Shift+Right", extend=True),
-                None,
-                _moving("Previous Bar", partial(_bar, -1), "Ctrl+Left"),
-                _moving("Next Bar", partial(_bar, 1), "Ctrl+Right"),
-                _moving("First Bar", lambda _, selection: Selection(selection.voice), "Home"),
-                _moving(
-                    "Last Bar", lambda s, place: Selection(place.voice, _bars(s, place)), "End"
-                ),
-                _moving("Voice Above", partial(_voice, -1), "PgUp"),
-                _moving("Voice Below", partial(_voice, 1), "PgDown"),
-                _moving(
-                    "All Bars",
-                    lambda s, place: Selection(place.voice, count=_bars(s, place)),
-                    Standard.SelectAll,
-                ),
-            ),
-        ),
+        selecting.MENU,
+        *selecting.FINDING,
     ),
 )

@@ -12,7 +12,7 @@ from rtedit.gui.editor import Editor
 from rtedit.gui.files.filing import name_filters, recent_files
 from rtedit.gui.files.opening import import_midi, open_path
 from rtedit.gui.widgets import menu_text
-from rtedit.rhythm.bar_edits import bar_of_beats
+from rtedit.rhythm.barring import silent_bar
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.signature import COMMON_TIME
 
@@ -62,7 +62,7 @@ MENU = Menu(
     (
         command(
             "&New",
-            lambda e: e.filing.open_new(Score((Voice((bar_of_beats(COMMON_TIME),)),)), "Untitled"),
+            lambda e: e.filing.open_new(Score((Voice((silent_bar(COMMON_TIME),)),)), "Untitled"),
             Standard.New,
         ),
         command("&Open…", _open, Standard.Open, tip="Open a score, or import other music"),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from rtedit.gui.commands import answers
-from rtedit.gui.commands.command import Command, Key, Menu, asking, command, editing
+from rtedit.gui.commands.command import Command, Key, Menu, asking, command, editing, touching_up
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
 from rtedit.rhythm import bar_marking, note_marking
@@ -18,7 +18,7 @@ from rtedit.rhythm.splicing import Edited
 
 
 def toggling(text: str, mark: NoteMark, *keys: Key) -> Command:
-    return editing(text, partial(note_marking.toggle_mark, mark=mark), *keys)
+    return touching_up(text, partial(note_marking.toggle_mark, mark=mark), *keys)
 
 
 def _between_ends(text: str, edit: Callable[..., Edited], *keys: Key) -> Command:
@@ -47,7 +47,9 @@ def _text(
             bar_marking.set_mark, kind=kind, mark=make(text.strip()) if text.strip() else None
         )
 
-    return asking(title, f"{question} Leave it empty to remove it.", present, read, *keys)
+    return asking(
+        title, f"{question} Leave it empty to remove it.", present, read, *keys, for_typed_note=True
+    )
 
 
 def _select_next_mark(editor: Editor) -> None:
@@ -70,7 +72,7 @@ MENU = Menu(
         Menu(
             "&Articulation",
             (
-                toggling("&Staccato", on_note.Articulation("staccato"), "."),
+                toggling("&Staccato", on_note.Articulation("staccato"), ".", "!"),
                 toggling("&Accent", on_note.Articulation("accent"), "'"),
                 toggling("&Tenuto", on_note.Articulation("tenuto"), "_"),
                 toggling("&Marcato", on_note.Articulation("strong-accent"), "^"),

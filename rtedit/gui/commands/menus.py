@@ -1,10 +1,10 @@
-"""Makes the actions, the menu bar, the toolbar and the context menu from the commands."""
+"""Makes the actions, the menu bar and the context menu from the commands."""
 
 from functools import partial
 
 from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QToolBar
+from PySide6.QtWidgets import QMenu
 
 from rtedit.gui.commands import (
     edit,
@@ -20,7 +20,7 @@ from rtedit.gui.commands import (
 )
 from rtedit.gui.commands.command import Command, Listing, Menu, Standard
 from rtedit.gui.editor import Editor
-from rtedit.gui.playback.speed import speed_box
+from rtedit.gui.toolbar import Toolbar
 from rtedit.gui.widgets import menu_text
 
 MENUS = (
@@ -37,26 +37,12 @@ MENUS = (
     view.HELP_MENU,
 )
 
-_TOOLBAR = (
-    ("Open", "Save", "Export"),
-    ("Undo", "Redo"),
-    (
-        *(f"Subdivide in {parts}" for parts in (2, 3, 4, 5, 7)),
-        "Merge",
-        "Rest",
-        "Tie",
-        "Group",
-        "Ungroup",
-        "Add Bar",
-    ),
-    ("Pages", "Generate"),
-    ("Play", "Loop", "Metronome", "Layers"),
-)
 _CONTEXT_MENU = (
-    ("Cut", "Copy", "Paste", "Repeat", "Delete"),
+    ("Cut", "Copy", "Paste", "Paste to Fit", "Repeat", "Delete"),
     ("Subdivide", "Divide", "Merge", "Group", "Ungroup"),
     ("Rest", "Tie", "Weight"),
     ("Add Bar", "Remove Bar", "Signature"),
+    ("Shift", "Find This Rhythm"),
 )
 
 
@@ -71,11 +57,12 @@ class Menus(QObject):
             self._fill(
                 editor.window.menuBar().addMenu(menu.title), menu, menu.title.replace("&", "")
             )
-        self._add_toolbar()
+        editor.window.addToolBar(Toolbar(editor.actions, editor.player))
         for signal in (
             editor.document.committed,
             editor.document.history.indexChanged,
             editor.player.changed,
+            editor.entry.changed,
             editor.trees.currentChanged,
             editor.panel_dock.visibilityChanged,
             editor.generate_dock.visibilityChanged,
@@ -122,9 +109,8 @@ class Menus(QObject):
         ]
         action.setShortcuts(list({key.toString(): key for key in keys}.values()))
         action.setStatusTip(command.tip)
-        action.setToolTip(
-            (command.tip or command.name) + "".join(f"  ({key.toString()})" for key in keys[:1])
-        )
+        title = command.name + "".join(f"  ({key.toString()})" for key in keys[:1])
+        action.setToolTip(f"{title}\n{command.tip}".strip())
         action.triggered.connect(lambda: self._run(command))
         widget.addAction(action)
         if command.on_canvas:
@@ -155,19 +141,6 @@ class Menus(QObject):
             self._add(widget, command)
         if widget.isEmpty():
             widget.addAction("None yet").setEnabled(False)
-
-    def _add_toolbar(self) -> None:
-        bar = QToolBar(
-            "Toolbar", movable=False, toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextOnly
-        )
-        bar.setObjectName("Toolbar")
-        for names in _TOOLBAR:
-            for name in names:
-                self._editor.actions[name].setIconText(name.replace("Subdivide in ", "÷"))
-                bar.addAction(self._editor.actions[name])
-            bar.addSeparator()
-        bar.addWidget(speed_box(self._editor.player))
-        self._editor.window.addToolBar(bar)
 
     def _show_context_menu(self, position: QPoint) -> None:
         menu = QMenu(self._editor.window)

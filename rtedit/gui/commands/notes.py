@@ -5,9 +5,19 @@ from fractions import Fraction
 from functools import partial
 
 from rtedit.gui.commands import answers
-from rtedit.gui.commands.command import Command, Listing, Menu, asking, editing
+from rtedit.gui.commands.command import (
+    Command,
+    Listing,
+    Menu,
+    asking,
+    command,
+    editing,
+    switch,
+    touching_up,
+)
 from rtedit.gui.commands.marks import toggling
 from rtedit.gui.document import Edit
+from rtedit.gui.note_entry import VALUES
 from rtedit.rhythm import pitching
 from rtedit.rhythm.drums import DRUM_KEYS, general_drum
 from rtedit.rhythm.note_marking import cross_staff
@@ -21,6 +31,20 @@ _NOTEHEADS: dict[str, NoteheadShape] = {
     "Triangle": "triangle",
     "Slash": "slash",
 }
+
+
+def _pitch(step: str) -> Command:
+    return command(f"Pitch &{step}", lambda editor: editor.entry.type_pitch(step), step)
+
+
+def _value(name: str) -> Command:
+    digit = list(VALUES).index(name) + 1
+    return command(
+        f"{name} Note",
+        lambda editor: editor.entry.choose(VALUES[name]),
+        checked=lambda editor: editor.entry.is_on and editor.entry.base == VALUES[name],
+        tip=f"Write {name.lower()} notes; {digit} chooses them while you write",
+    )
 
 
 def _drums() -> Iterator[Command]:
@@ -38,16 +62,30 @@ def _named_drum(text: str) -> Edit:
 MENU = Menu(
     "&Notes",
     (
+        switch(
+            "&Write by Value",
+            lambda editor: editor.entry.is_on,
+            lambda editor, on: editor.entry.turn(on),
+            "Shift+W",
+            tip="Choose a value with 1 to 7, and then type letters, or 0 for a rest",
+        ),
         Menu(
-            "&Pitch",
-            tuple(
-                editing(f"Pitch &{s}", partial(pitching.enter_pitch, step=s), s) for s in _LETTERS
+            "&Value",
+            (
+                *map(_value, VALUES),
+                command(
+                    "Dotted",
+                    lambda editor: editor.entry.add_dot(),
+                    checked=lambda editor: editor.entry.is_on and editor.entry.dots > 0,
+                    tip="Dot the value; . does so while you write",
+                ),
             ),
         ),
+        Menu("&Pitch", tuple(map(_pitch, _LETTERS))),
         Menu(
             "Add to &Chord",
             tuple(
-                editing(f"Add &{s}", partial(pitching.add_to_chord, step=s), f"Shift+{s}")
+                touching_up(f"Add &{s}", partial(pitching.add_to_chord, step=s), f"Shift+{s}")
                 for s in _LETTERS
             ),
         ),
@@ -60,27 +98,28 @@ MENU = Menu(
         ),
         Listing("Drum &Kit", _drums),
         None,
-        editing("Step Up", partial(pitching.step_by, steps=1), "Alt+Up"),
-        editing("Step Down", partial(pitching.step_by, steps=-1), "Alt+Down"),
-        editing("Octave Up", partial(pitching.step_by, steps=7), "Ctrl+Up"),
-        editing("Octave Down", partial(pitching.step_by, steps=-7), "Ctrl+Down"),
-        editing(
+        touching_up("Step Up", partial(pitching.step_by, steps=1), "Alt+Up"),
+        touching_up("Step Down", partial(pitching.step_by, steps=-1), "Alt+Down"),
+        touching_up("Octave Up", partial(pitching.step_by, steps=7), "Ctrl+Up"),
+        touching_up("Octave Down", partial(pitching.step_by, steps=-7), "Ctrl+Down"),
+        touching_up(
             "Sharpen", partial(pitching.alter_by, semitones=Fraction(1)), "Shift+Up", on_canvas=True
         ),
-        editing(
+        touching_up(
             "Flatten",
             partial(pitching.alter_by, semitones=Fraction(-1)),
             "Shift+Down",
             on_canvas=True,
         ),
-        editing(
+        touching_up(
             "Quarter-Tone Up", partial(pitching.alter_by, semitones=Fraction(1, 2)), "Ctrl+Shift+Up"
         ),
-        editing(
+        touching_up(
             "Quarter-Tone Down",
             partial(pitching.alter_by, semitones=Fraction(-1, 2)),
             "Ctrl+Shift+Down",
         ),
+        touching_up("Respell &Enharmonically", pitching.respell_enharmonically, "Shift+J"),
         None,
         toggling("Cautionary &Accidental", Accidental(parentheses=True)),
         Menu(
@@ -94,7 +133,7 @@ MENU = Menu(
         editing("To the Staff Above", partial(cross_staff, step=-1), "Alt+PgUp"),
         editing("To the Staff Below", partial(cross_staff, step=1), "Alt+PgDown"),
         None,
-        editing("&Grace Note", pitching.toggle_grace, "/"),
+        touching_up("&Grace Note", pitching.toggle_grace, "/"),
         asking(
             "&Label",
             "A word to print under the note",

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from rtedit.editing.across_barlines import on_any_selection
+from rtedit.editing.rebarring import rebar, stretch_to, up_to_the_next_signature
 from rtedit.gui.commands import answers
 from rtedit.gui.commands.command import Command, Menu, asking, command, editing
 from rtedit.gui.document import Edit
@@ -19,20 +21,29 @@ from rtedit.styles.library import style_of
 
 def _division(text: str) -> Edit:
     if ratio := answers.ratio(text):
-        return partial(edits.divide_in_ratio, actual=ratio[0], normal=ratio[1])
-    return partial(edits.divide_as, cell=answers.proportions(text))
+        return on_any_selection(partial(edits.divide_in_ratio, actual=ratio[0], normal=ratio[1]))
+    return on_any_selection(partial(edits.divide_as, cell=answers.proportions(text)))
 
 
 def _signature(title: str, *keys: str, whole_score: bool) -> Command:
-    def read(text: str) -> Edit:
-        signature, symbol = answers.signature(text)
-        return partial(
-            bar_edits.set_signature, signature=signature, symbol=symbol, whole_score=whole_score
+    def stretching(text: str) -> Edit:
+        return partial(stretch_to, metres=answers.signatures(text), whole_score=whole_score)
+
+    def rebarring(text: str) -> Edit:
+        metres = answers.signatures(text)
+        return lambda score, selection: rebar(
+            score, up_to_the_next_signature(score, selection), metres, whole_score=whole_score
         )
 
-    question = "A time signature, such as 6/8, 3+2/8 or 4/10, or C or C| for common or cut time"
     return asking(
-        title, question, lambda score, place: selected_bar(score, place).signature, read, *keys
+        title,
+        "A time signature such as 6/8, 3+2/8, 4/10, C or C|, or several. Tab chooses:",
+        lambda score, place: selected_bar(score, place).signature,
+        {
+            "Keep the proportions: stretch the notes": stretching,
+            "Keep the durations: re-bar": rebarring,
+        },
+        *keys,
     )
 
 
@@ -63,8 +74,11 @@ def _tap(editor: Editor) -> None:
     dialog, document = Tapping(editor.window, "Tap a Rhythm", instructions), editor.document
 
     def finish() -> None:
-        document.perform("Tap a Rhythm", partial(tapped, taps=dialog.taps, style=document.style))
-        editor.panel.show_readings()
+        document.perform(
+            "Tap a Rhythm",
+            lambda score, place: tapped(score, place.whole_bars, dialog.taps, document.style),
+            partial(document.notice.emit, "The Readings tab has other ways to hear your taps"),
+        )
 
     dialog.accepted.connect(finish)
     dialog.open()
@@ -84,7 +98,9 @@ MENU = Menu(
         command(
             "Tap a Rh&ythm…", _tap, "X", tip="Tap the selected bars, and choose among the readings"
         ),
-        editing("&Merge", edits.merge, "M", "1", tip="Make one note of the selection"),
+        editing(
+            "&Merge", on_any_selection(edits.merge), "M", "1", tip="Make one note of the selection"
+        ),
         editing(
             "&Group", edits.group, "P", "(", "Ctrl+G", tip="Put the selected nodes under one parent"
         ),
@@ -117,15 +133,22 @@ MENU = Menu(
         editing("Move Edge Left", partial(edits.nudge_edge, direction=-1), "["),
         editing("Move Edge Right", partial(edits.nudge_edge, direction=1), "]"),
         None,
-        editing("&Add Bar", bar_edits.add_bar, "N", "Ins"),
-        editing("Add Bar &Before", partial(bar_edits.add_bar, before=True), "Shift+N"),
+        editing("&Add Bar", bar_edits.add_bars, "N"),
+        asking(
+            "Add Bars",
+            "How many bars to add after the selection, or their signatures: 8, or 2 5/8 7/16",
+            "4",
+            lambda text: partial(bar_edits.add_bars, signatures=answers.new_bars(text)),
+            "Ctrl+B",
+        ),
+        editing("Add Bar &Before", partial(bar_edits.add_bars, before=True), "Shift+N"),
         editing("Remo&ve Bar", bar_edits.remove_bars, "Ctrl+Del"),
         _signature("Sig&nature", "S", whole_score=True),
         _grouping("Grouping o&f the Metre", "Shift+U", whole_score=True),
         Menu(
             "This Part On&ly",
             (
-                editing("Add Bar to This Part", partial(bar_edits.add_bar, whole_score=False)),
+                editing("Add Bar to This Part", partial(bar_edits.add_bars, whole_score=False)),
                 editing(
                     "Remove Bar from This Part", partial(bar_edits.remove_bars, whole_score=False)
                 ),
@@ -144,6 +167,7 @@ MENU = Menu(
             "Leave it empty to remove it.",
             "60",
             lambda text: partial(arranging.set_tempo, tempo=answers.tempo(text)),
+            "Shift+O",
         ),
     ),
 )

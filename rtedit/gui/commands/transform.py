@@ -1,10 +1,11 @@
 """The Transform menu, which keeps changes of sound apart from changes of spelling."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 
 from rtedit import transform
+from rtedit.editing.across_barlines import on_any_selection
+from rtedit.editing.rebarring import rebar
 from rtedit.gui.commands import answers
 from rtedit.gui.commands.command import Menu, asking, command, editing
 from rtedit.gui.commands.style import restyle_score, restyle_selection
@@ -15,30 +16,27 @@ from rtedit.rhythm.edits import divide_as
 from rtedit.rhythm.excerpts import transformed
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.selection import Selection
-from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.splicing import Edited
 
 
 def _afresh(change: Callable[..., Voice], *arguments: object) -> Edit:
     """For changes that move the selection's first or last note, and so undo ties at its edges."""
-    return partial(transformed, change=lambda voice: change(voice, *arguments))
+    return on_any_selection(partial(transformed, change=lambda voice: change(voice, *arguments)))
 
 
 def _in_place(change: Callable[..., Voice], *arguments: object) -> Edit:
-    return partial(transformed, change=lambda voice: change(voice, *arguments), keep_ties=True)
+    return on_any_selection(
+        partial(transformed, change=lambda voice: change(voice, *arguments), keep_ties=True)
+    )
 
 
-def _on_bars(change: Callable[..., Voice], *arguments: object, stretches: bool = True) -> Edit:
-    """For changes of the barlines, which all the voices of a part must make together."""
-    return partial(change_bars, change=lambda voice: change(voice, *arguments), stretches=stretches)
+def _on_bars(change: Callable[..., Voice], *arguments: object) -> Edit:
+    """For changes of the barlines, which all the voices must make together."""
+    return partial(change_bars, change=lambda voice: change(voice, *arguments))
 
 
 def _composite(score: Score, selection: Selection) -> Edited:
     return add_voice(score, Selection(len(score.voices) - 1), transform.composite(score.voices))
-
-
-def _signatures(text: str) -> list[Signature]:
-    return [Signature.parse(word) for word in re.split(r"[,\s]+", text.strip())]
 
 
 MENU = Menu(
@@ -59,7 +57,7 @@ MENU = Menu(
             "Re-b&ar",
             "Signatures, which repeat: 3/4, or 3/4 6/8",
             "3/4",
-            lambda text: _on_bars(transform.rebar, _signatures(text), stretches=False),
+            lambda text: partial(rebar, metres=answers.signatures(text)),
         ),
         "Changes the sound",
         editing("&Retrograde", _afresh(transform.retrograde), previewed=True),
@@ -113,8 +111,8 @@ MENU = Menu(
             "&Euclidean Rhythm",
             "Attacks, steps, and perhaps a rotation",
             "3 8",
-            lambda text: partial(
-                divide_as, cell=transform.euclidean(*answers.integers(text, 2, 3))
+            lambda text: on_any_selection(
+                partial(divide_as, cell=transform.euclidean(*answers.integers(text, 2, 3)))
             ),
         ),
         asking(

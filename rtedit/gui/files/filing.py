@@ -8,6 +8,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from rtedit._errors import RteditError, unheeded
+from rtedit._files import RESOURCES
+from rtedit._folders import corpus_folder
 from rtedit.engraving.sheet import endless_line
 from rtedit.formats.table import (
     NATIVE,
@@ -37,7 +39,7 @@ def recent_files() -> list[str]:
 
 
 def remembered_folder() -> str:
-    return str(settings().value(_FOLDER_KEY, ""))
+    return str(settings().value(_FOLDER_KEY, Path.home()))
 
 
 def name_filters(formats: tuple[Format, ...]) -> list[str]:
@@ -112,8 +114,9 @@ class Filing(QObject):
             self._report(f"“{name}” is open. Please note:", remarks, path)
 
         self._opening.cancel()
+        # Not tried in the window's thread first, since some readers cannot be interrupted.
         self._opening.replace(
-            self._jobs.attempt(
+            self._jobs.start(
                 read,
                 lambda result: self.unless_work_is_lost(partial(show, *result)),
                 f"Opening {name}",
@@ -159,7 +162,7 @@ class Filing(QObject):
         remarks: list[str] = []
 
         def done(_: None) -> None:
-            settings().setValue(_FOLDER_KEY, str(path.parent))
+            settings().setValue(_FOLDER_KEY, str(path.absolute().parent))
             self._document.notice.emit(f"Exported {path}")
             self._report(f"“{path.name}” is written. Please note:", remarks, path)
 
@@ -228,7 +231,13 @@ def remember(path: Path) -> None:
     settings().setValue(
         _RECENT_KEY, [name, *(each for each in recent_files() if each != name)][:_MOST_RECENT]
     )
-    settings().setValue(_FOLDER_KEY, str(path.absolute().parent))
+    # The corpus and the examples come with the program, and nobody wants to save among them.
+    if not any(path.absolute().is_relative_to(folder) for folder in _installed_folders()):
+        settings().setValue(_FOLDER_KEY, str(path.absolute().parent))
+
+
+def _installed_folders() -> list[Path]:
+    return [RESOURCES, *filter(None, [corpus_folder()])]
 
 
 def _stamp(path: Path | None) -> tuple[int, int] | None:

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 
 from rtedit._errors import RteditError, Warn, blaming
 from rtedit._files import write_atomically
+from rtedit.editing import passages
 from rtedit.engraving.sheet import Sheet, endless_line
 from rtedit.formats.table import read_score
 from rtedit.generate.bol.engine import Engine
@@ -32,7 +33,6 @@ from rtedit.generate.recipes import SUFFIXES, Recipe, examples, generate, load_r
 from rtedit.generate.result import Generated
 from rtedit.gui.code_editor import CodeEditor
 from rtedit.gui.editor import Editor
-from rtedit.gui.files.clipboard import selected_music
 from rtedit.gui.generating.explorer import Explorer
 from rtedit.gui.generating.streaks import Streaks
 from rtedit.gui.jobs import Latest
@@ -131,7 +131,7 @@ class GeneratePanel(QWidget):
         recipe = self._recipe._replace(text=self.code.text)
         seed, document = self.seed.value(), self._editor.document
         subject = (
-            selected_music(document.score, document.selection)
+            passages.copy(document.score, document.selection.first)
             if self.from_selection.isChecked()
             else None
         )

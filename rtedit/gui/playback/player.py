@@ -54,7 +54,7 @@ class Player(QObject):
             self.stop()
             return
         score, selection = self._stage.document.score, self._stage.document.selection
-        if self.listening.loop and selection.path and selection.count == 1:
+        if self.listening.loop and selection.path and selection.count == 1 and not selection.more:
             is_leaf = not isinstance(selected_nodes(score, selection)[0], Group)
             selection = selection.at((selection.bar,)) if is_leaf else selection
         start, end = selected_times(score, selection)

@@ -30,6 +30,7 @@ class Cells(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.gallery = Gallery("Cells", document, columns=2)
+        self.gallery.previews_by_key = False
         self.status = Label(_HINT)
         self._document = document
         self._own: list[Bar] = []
@@ -43,7 +44,7 @@ class Cells(QWidget):
 
     def add_selection(self) -> None:
         self._load()
-        bar = excerpt(self._document.score, self._document.selection).bars[0]
+        bar = excerpt(self._document.score, self._document.selection.first).bars[0]
         self._save([Bar(Signature((1,), 4), bar.children) if bar.length else bar, *self._own])
 
     def remove_current(self) -> None:

@@ -13,7 +13,7 @@ from PySide6.QtCore import (
     QSize,
     Qt,
 )
-from PySide6.QtGui import QKeyEvent, QPainter, QPen
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QListView, QStyledItemDelegate, QStyleOptionViewItem
 
 from rtedit.engraving.card import engrave_alone
@@ -136,6 +136,8 @@ class Gallery(QListView):
         super().__init__()
         self.list = CardList()
         self.hovered: Card | None = None
+        self.previews_by_key = True
+        """Whether the arrow keys preview a card, as the pointer does."""
         self._document = document
         self._columns = columns
         self._previewed: Card | None = None
@@ -153,8 +155,7 @@ class Gallery(QListView):
         if columns > 1:
             self.setFlow(QListView.Flow.LeftToRight)
             self.setWrapping(True)
-        self.entered.connect(lambda index: self._hover(self.cards[index.row()]))
-        self.viewportEntered.connect(lambda: self._hover(None))
+        self.verticalScrollBar().valueChanged.connect(lambda: self._hover(None))
         self.doubleClicked.connect(self.apply_current)
 
     @property
@@ -197,12 +198,29 @@ class Gallery(QListView):
             self.apply_current()
             return
         super().keyPressEvent(event)
-        self._preview(None if event.key() == Qt.Key.Key_Escape else self.current)
+        if self.previews_by_key:
+            self._preview(None if event.key() == Qt.Key.Key_Escape else self.current)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        # A drag may follow, and the score should be at rest before it begins.
+        self._preview(None)
+        super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if not event.buttons():
+            index = self.indexAt(event.position().toPoint())
+            self._hover(self.cards[index.row()] if index.isValid() else None)
+        super().mouseMoveEvent(event)
 
     def event(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Leave, QEvent.Type.FocusOut, QEvent.Type.Hide):
             self._hover(None)
         return super().event(event)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Leave:
+            self._hover(None)
+        return super().viewportEvent(event)
 
     def _hover(self, card: Card | None) -> None:
         self.hovered = card

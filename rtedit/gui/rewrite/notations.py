@@ -114,6 +114,9 @@ class Notations(QWidget):
 
     def _refresh(self) -> None:
         score, selection = self._document.score, self._document.selection
+        if selection.more:
+            # After Find, the cards stay those of the place that was searched for.
+            selection = self._document.cursor.first
         passage = Passage.of(score, selection)
         origin = Selection(selection.voice, selection.bar, passage.path, passage.count)
         subject = passage, self._document.style, staff_at(score, origin), origin

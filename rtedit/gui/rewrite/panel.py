@@ -10,8 +10,6 @@ from rtedit.gui.rewrite.readings import Readings
 from rtedit.gui.rewrite.rules import Rules
 from rtedit.gui.styling.chooser import StyleChooser
 from rtedit.gui.widgets import column
-from rtedit.rhythm.selection import selected_bar
-from rtedit.scoring.takes import has_take
 
 
 class RewritePanel(QWidget):
@@ -22,7 +20,6 @@ class RewritePanel(QWidget):
         self.rules = Rules(document)
         self.cells = Cells(document)
         self.readings = Readings(document, jobs)
-        self._document = document
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName("Rewrite panel")
         for page, title in (
@@ -35,13 +32,3 @@ class RewritePanel(QWidget):
         column(self.chooser, self.tabs, on=self, margin=4)
         self.setMinimumWidth(300)
         self.notations.amended.connect(self.chooser.adopt_amended)
-        document.committed.connect(self._offer_readings)
-        self._offer_readings()
-
-    def show_readings(self) -> None:
-        if self.tabs.isTabVisible(self.tabs.indexOf(self.readings)):
-            self.tabs.setCurrentWidget(self.readings)
-
-    def _offer_readings(self) -> None:
-        bar = selected_bar(self._document.score, self._document.selection)
-        self.tabs.setTabVisible(self.tabs.indexOf(self.readings), has_take(bar))

@@ -12,12 +12,18 @@ from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.widgets import Label, column
 from rtedit.rhythm.score import Bar, Score
-from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.selection import Selection, selected_bar
 from rtedit.rhythm.splicing import Edited, replace_bars
-from rtedit.scoring.takes import other_readings
+from rtedit.scoring.takes import has_take, other_readings
 from rtedit.search.passage import Passage
 
 _MOST_READINGS = 12
+_HINT = "These change the sound: other ways to hear what was played, each with its error."
+_NOT_PLAYED = (
+    "This bar has no readings, since it was not played or its rhythm has been edited since. "
+    "Tap it with X, or open a played MIDI file."
+)
+_NONE_FITS = "No other reading keeps these notes apart and suits the style."
 
 
 class _ReadingCargo(NamedTuple):
@@ -39,14 +45,8 @@ class Readings(QWidget):
         self._document = document
         self._jobs = jobs
         self._job = Latest()
-        column(
-            Label(
-                "These change the sound: other ways to hear what was played, each with its error."
-            ),
-            self.gallery,
-            on=self,
-            margin=4,
-        )
+        self.status = Label()
+        column(self.status, self.gallery, on=self, margin=4)
         document.committed.connect(self._refresh)
 
     def showEvent(self, event: object) -> None:
@@ -59,6 +59,10 @@ class Readings(QWidget):
             return
         score, style = self._document.score, self._document.style
         place = self._document.selection.at((self._document.selection.bar,))
+        if not has_take(selected_bar(score, place)):
+            self.status.say(_NOT_PLAYED)
+            return
+        self.status.say("Searching…")
         passage, staff = Passage.of(score, place), staff_at(score, place)
 
         def work() -> list[Card]:
@@ -73,6 +77,9 @@ class Readings(QWidget):
                 for bar, error in islice(other_readings(passage, style), _MOST_READINGS)
             ]
 
-        self._job.replace(
-            self._jobs.start(work, lambda cards: list(map(self.gallery.list.add, cards)), "Reading")
-        )
+        self._job.replace(self._jobs.start(work, self._show, "Reading"))
+
+    def _show(self, cards: list[Card]) -> None:
+        self.status.say(_HINT if cards else _NONE_FITS)
+        for card in cards:
+            self.gallery.list.add(card)

@@ -2,18 +2,32 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QComboBox, QFileDialog, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QPainter
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFileDialog,
+    QListWidget,
+    QListWidgetItem,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
 
 from rtedit._errors import RteditError, blaming
 from rtedit._files import decode, read_bytes
 from rtedit._folders import config_folder
+from rtedit.engraving.staff import Staff
 from rtedit.gui.document import Document
 from rtedit.gui.dragging import drag
+from rtedit.gui.rewrite.gallery import Card, Index
 from rtedit.gui.rewrite.rule_use import RuleUse
-from rtedit.gui.theme import colours
-from rtedit.gui.widgets import Label, button, column, row, settings, tooltip
+from rtedit.gui.theme import colours, tinted
+from rtedit.gui.widgets import Label, button, column, row, sentence, settings, tooltip
+from rtedit.rhythm.appearance import Appearance, Clef
+from rtedit.rhythm.staff_state import StaffState
+from rtedit.search.rule_examples import example_of
 from rtedit.terms.rewriting import Rule
 from rtedit.terms.rules import paper_rules, parse_rules
 
@@ -21,7 +35,48 @@ _FILE_KEY = "rules/file"
 _PRIME_KEY = "rules/largest_prime"
 _PRIMES = (2, 3, 5, 7, 11, 13)
 _USUAL_PRIME = 5
-_HINT = "Drag a rule onto a lit node of the ranked tree, or press Enter."
+_HINT = (
+    "Drag a rule onto a lit node of the ranked tree, or press Enter. "
+    "A rule with = changes only that tree."
+)
+_USE = Qt.ItemDataRole.UserRole
+_STAFF = Staff(StaffState(Clef.RHYTHM), Appearance())
+_MUSIC_HEIGHT = 44
+_PADDING = 6
+
+
+class _BeforeAndAfter(QStyledItemDelegate):
+    """Paints a rule's name over an example of it, which is found when the row is first in sight."""
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        return QSize(1, option.fontMetrics.height() + _MUSIC_HEIGHT + 3 * _PADDING)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        theme, (rule, backwards) = colours(option.palette), index.data(_USE)
+        inside = option.rect.adjusted(_PADDING, _PADDING, -_PADDING, -_PADDING)
+        painter.save()
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(option.rect, tinted(theme.accent, 0.15))
+        painter.setPen(tinted(theme.ink, 0.18))
+        painter.drawLine(option.rect.bottomLeft(), option.rect.bottomRight())
+        painter.setPen(theme.fault if rule.changes_rhythm else theme.ink)
+        elide = Qt.TextElideMode.ElideRight
+        painter.drawText(inside, option.fontMetrics.elidedText(index.data(), elide, inside.width()))
+        inside.setTop(inside.bottom() - _MUSIC_HEIGHT)
+        painter.setPen(theme.faint)
+        if example := example_of(rule, backwards):
+            is_unseen = example[0].look() == example[1].look()
+            painter.drawText(inside, Qt.AlignmentFlag.AlignCenter, "=" if is_unseen else "→")
+            width = inside.width() // 2 - 2 * _PADDING
+            for written, left in zip(example, (inside.left(), inside.right() - width), strict=True):
+                card = Card(written, _STAFF, "", "")
+                zoom = card.zoom_in(width, min(_MUSIC_HEIGHT / card.box.height, 7))
+                card.paint(
+                    painter, left + (width - card.box.width * zoom) / 2, inside.top(), zoom, theme
+                )
+        else:
+            painter.drawText(inside, Qt.AlignmentFlag.AlignCenter, rule.text)
+        painter.restore()
 
 
 class _RuleList(QListWidget):
@@ -32,8 +87,9 @@ class _RuleList(QListWidget):
         self._document = document
         self.setAccessibleName("Rewrite rules")
         self.setDragEnabled(True)
-        self.setWordWrap(True)
-        self.setSpacing(2)
+        self.setItemDelegate(_BeforeAndAfter(self))
+        self.setUniformItemSizes(True)
+        self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.doubleClicked.connect(self.used)
 
     def startDrag(self, supportedActions: Qt.DropAction) -> None:
@@ -78,20 +134,16 @@ class Rules(QWidget):
             self.status.say(str(error), fault=True)
         self.list.clear()
         self._uses = [(rule, backwards) for rule in rules for backwards in (False, True)]
-        for rule, backwards in self._uses:
-            self.list.addItem(self._item(rule, backwards))
+        for use in self._uses:
+            self.list.addItem(self._item(use))
 
-    def _item(self, rule: Rule, backwards: bool) -> QListWidgetItem:
+    def _item(self, use: tuple[Rule, bool]) -> QListWidgetItem:
+        rule, backwards = use
+        warning = " (changes the rhythm)" if rule.changes_rhythm else ""
+        item = QListWidgetItem(sentence(rule.title(backwards)) + warning)
+        item.setData(_USE, use)
         sides = rule.text.split(" -> ")[:: -1 if backwards else 1]
-        title = f"{rule.name} backwards" if backwards else f"{rule.name}  {rule.summary}"
-        item = QListWidgetItem(
-            f"{title}{'  ⚠ changes the rhythm' * rule.changes_rhythm}\n    {'  →  '.join(sides)}"
-        )
-        item.setToolTip(
-            tooltip("Changes the sound" if rule.changes_rhythm else "Changes only the spelling")
-        )
-        if rule.changes_rhythm:
-            item.setForeground(colours(self.palette()).fault)
+        item.setToolTip(tooltip(f"Rule {rule.name}: {'  →  '.join(sides)}"))
         return item
 
     def _announce(self) -> None:

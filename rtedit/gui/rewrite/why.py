@@ -92,4 +92,4 @@ class WhyDialog(QDialog):
 
 
 def _describe(step: Step) -> str:
-    return f"Rule {step.rule.name}, {step.rule.summary}" + " (backwards)" * step.backwards
+    return f"Rule {step.label}: {step.rule.title(step.backwards)}"

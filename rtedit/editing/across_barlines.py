@@ -1,0 +1,69 @@
+"""Lets the edits of one group's nodes work on any selection, across barlines and voices."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit.editing.cutting import timed_nodes
+from rtedit.editing.overwriting import Spelling, overwrite, struck_at
+from rtedit.editing.passages import bars_between
+from rtedit.rhythm.bar_marking import change_marks
+from rtedit.rhythm.excerpts import marks_between
+from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
+from rtedit.rhythm.ranges import Range, ranges_of, selection_around, selection_of
+from rtedit.rhythm.score import Bar, Score, Voice, duration_of
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.splicing import Edited, sound_before
+from rtedit.rhythm.timing import held_into
+from rtedit.rhythm.tree import Note, reduced
+
+_Edit = Callable[[Score, Selection], Edited]
+
+
+def on_any_selection(edit: _Edit) -> _Edit:
+    """Return an edit that treats each unbroken passage of the selection as if it were one bar.
+
+    The `edit` must keep the length of what it changes. A passage that is not one run of siblings
+    is edited apart from the score, and is then written back over the barlines.
+    """
+
+    def edited(score: Score, selection: Selection) -> Edited:
+        if not selection.more:
+            return edit(score, selection)
+        ranges = ranges_of(score, selection)
+        for passage in ranges:
+            place = selection_around(score, [passage])
+            score = _apart(score, passage, edit) if place.more else edit(score, place).score
+        return Edited(score, selection_around(score, ranges))
+
+    return edited
+
+
+def _apart(score: Score, passage: Range, edit: _Edit) -> Score:
+    """The note before the passage comes along, so that the edit sees what a first tie prolongs."""
+    voice, start, end = passage
+    bars = bars_between(score, passage)
+    whole = Bar(bars[0].signature, reduced(timed_nodes(bars)), length=end - start)
+    held = sound_before(score, selection_of(score, [passage]))
+    before = [Bar(whole.signature, (Note(1, held),))] if held else []
+    own = replace(score.voices[voice], bars=(*before, *with_timed_marks([whole], _own_marks(bars))))
+    new = edit(Score((own,), style=score.style), Selection(0, len(before))).score
+    result = new.voices[0].bars[len(before) :]
+    old_marks = marks_between(score.voices[voice].bars, start, end)
+    marks = [each._replace(time=each.time + start) for each in timed_marks(result)]
+    nodes = timed_nodes(result)
+    if _last_sound(result) != _last_sound(bars):
+        score = struck_at(score, voice, end)
+    score = overwrite(score, voice, start, nodes, Spelling.AFRESH, keeps_tie=True)
+    return change_marks(
+        score, voice, lambda all_: [*(m for m in all_ if m not in old_marks), *marks]
+    )
+
+
+def _own_marks(bars: Sequence[Bar]) -> list[TimedMark]:
+    return marks_between(bars, Fraction(0), duration_of(bars))
+
+
+def _last_sound(bars: Sequence[Bar]) -> Sound | None:
+    return held_into(Voice(tuple(bars)), len(bars))

@@ -1,0 +1,93 @@
+"""Finds every place that has one rhythm, however it is spelled, and respells them together."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit._errors import RteditError
+from rtedit._progress import tracked
+from rtedit.editing.cutting import are_plain, unit_of
+from rtedit.rhythm.bar_marks import Rehearsal
+from rtedit.rhythm.content import Timed, attacks_and_silences, timed_leaves
+from rtedit.rhythm.ensemble import part_of
+from rtedit.rhythm.marks import marks_of
+from rtedit.rhythm.ranges import Range, selection_of
+from rtedit.rhythm.score import Score, bar_numbers, barlines_of
+from rtedit.rhythm.selection import Selection, every_bar, selected_bar
+from rtedit.rhythm.signature import Grouping
+from rtedit.rhythm.timing import held_into, placed_nodes
+from rtedit.rhythm.tree import Group, Node, reduced, scaled_to, spliced
+from rtedit.search.passage import Passage
+from rtedit.search.restyle import respell, with_bars
+
+
+def occurrences(score: Score, passage: Passage) -> list[Range]:
+    """Return each stretch of a bar that has the passage's attacks and silences at its durations."""
+    start, end = passage.span
+    wanted = _rhythm(timed_leaves(passage.bar, passage.held), start, end)
+    barlines = [barlines_of(voice.bars) for voice in score.voices]
+    found = []
+    for place in tracked(every_bar(score)):
+        bar, barline = selected_bar(score, place), barlines[place.voice][place.bar]
+        timed = timed_leaves(bar, held_into(score.voices[place.voice], place.bar))
+        edges, free = {*(onset for onset, _ in timed), bar.duration}, Fraction(0)
+        for onset, _ in timed:
+            stop = onset + end - start
+            if onset >= free and stop in edges and _rhythm(timed, onset, stop) == wanted:
+                found.append(Range(place.voice, barline + onset, barline + stop))
+                free = stop
+    return found
+
+
+def respell_all(
+    score: Score,
+    places: Sequence[Range],
+    nodes: Sequence[Node],
+    grouping: Grouping,
+    passage: Passage,
+) -> Score:
+    """Write a card of the passage at each of these places that can take it.
+
+    One that cuts through a tuplet cannot, nor one with a mark that the card has no figure for.
+    """
+    for each in tracked(places):
+        with suppress(RteditError):
+            loosened, place = _as_siblings(score, each)
+            if Passage.of(loosened, place).pattern == passage.pattern:
+                score = respell(loosened, place, nodes, grouping).score
+    return score
+
+
+def find_bar(score: Score, voice: int, name: str) -> Selection:
+    """Select the bar that has this number on the page, or this rehearsal mark."""
+    name = name.strip().lower()
+    numbers = [
+        number.lower() for number in bar_numbers(score.voices[part_of(score, voice).voices[0]].bars)
+    ]
+    if name in numbers:
+        return Selection(voice, numbers.index(name))
+    for own in score.voices:
+        for index, bar in enumerate(own.bars):
+            if any(mark.text.lower() == name for mark in marks_of(Rehearsal, bar.marks)):
+                return Selection(voice, index)
+    raise RteditError(f"the bars go from {numbers[0]} to {numbers[-1]}")
+
+
+def _rhythm(timed: Sequence[Timed], start: Fraction, end: Fraction) -> list[tuple[Fraction, type]]:
+    return attacks_and_silences((t - start, leaf) for t, leaf in timed if start <= t < end)
+
+
+def _as_siblings(score: Score, wanted: Range) -> tuple[Score, Selection]:
+    """Undo the beam groups that reach out of the range, until it is one run of nodes."""
+    while (place := selection_of(score, [wanted])).more:
+        bar = selected_bar(score, place)
+        path = max((run.path[:-1] for run in place.runs), key=len)
+        placed = placed_nodes(bar)[path]
+        assert isinstance(placed.node, Group)
+        if not are_plain(scaled_to(placed.node.children, placed.duration), unit_of(bar)):
+            raise RteditError("the place cuts through a tuplet")
+        freed = scaled_to(placed.node.children, placed.node.weight)
+        children = reduced(spliced(bar.tree, path, 1, freed).children)
+        score = with_bars(score, {place.whole_bars: replace(bar, children=children)})
+    return score, place

@@ -1,0 +1,230 @@
+"""Copies, pastes, repeats and shifts passages at their own durations."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit._errors import RteditError
+from rtedit.editing.cutting import cut_at, timed_nodes
+from rtedit.editing.overwriting import Spelling, lengthened, overwrite, struck_at
+from rtedit.rhythm.arranging import add_voice
+from rtedit.rhythm.bar_edits import insert_bars
+from rtedit.rhythm.bar_marking import change_marks
+from rtedit.rhythm.excerpts import bars_in_place_of, excerpt, marks_between
+from rtedit.rhythm.mark_times import TimedMark, overwritten, timed_marks, with_timed_marks
+from rtedit.rhythm.ranges import Range, selection_around, selection_of, unbroken_ranges
+from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice
+from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of
+from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
+from rtedit.rhythm.sounding import voice_events
+from rtedit.rhythm.splicing import Edited, replace_bars
+from rtedit.rhythm.timing import bars_in_time, leaves
+from rtedit.rhythm.tree import Rest, reduced, scaled_to, weighing
+
+
+def copy(score: Score, selection: Selection) -> Score:
+    """Return the selection as a score of its own. A bar that is cut short has a `length`."""
+    ranges = unbroken_ranges(score, selection)
+    start = min(each.start for each in ranges)
+    voices = []
+    for each in ranges:
+        voice = excerpt(score, selection_of(score, [each]).first)
+        bars = bars_between(struck_at(score, each.voice, each.start), each)
+        if each.start > start:
+            bars.insert(0, Bar(bars[0].signature, (Rest(1),), length=each.start - start))
+        voices.append(replace(voice, bars=tuple(bars), name="", part=None, staff=0, number=""))
+    return Score(tuple(voices), appearance=score.appearance)
+
+
+def bars_between(score: Score, wanted: Range) -> list[Bar]:
+    """Return the bars of a range, the first and the last of them cut to it."""
+    found = []
+    for barline, bar in bars_in_time(score.voices[wanted.voice]):
+        start = max(wanted.start - barline, Fraction(0))
+        end = min(wanted.end - barline, bar.duration)
+        if end - start == bar.duration:
+            found.append(bar)
+        elif start < end:
+            nodes = cut_at(scaled_to(bar.children, bar.duration), [start, end])[1]
+            part = Bar(bar.signature, reduced(nodes), length=end - start)
+            found += with_timed_marks([part], _moved(marks_between([bar], start, end), -start))
+    return found
+
+
+def paste(score: Score, selection: Selection, music: Score, *, inserts: bool = False) -> Edited:
+    """Put music where the selection begins, in the selected voice and those under it.
+
+    It takes the place of what is there, or if it `inserts` pushes that on. Whole bars for all the
+    voices bring their signatures, and any other music is laid into the bars that are there.
+    """
+    start, top = selected_times(score, selection.first)[0], selection.voice
+    fitting = music.voices[: len(score.voices) - top]
+    if _brings_its_bars(score, selection, fitting):
+        score = _with_bars_of(score, selection, fitting, inserts=inserts)
+    else:
+        room = max(duration_of(voice.bars) for voice in fitting)
+        if inserts:
+            score = _pushed_on(score, range(top, top + len(fitting)), start, room)
+        for index, voice in enumerate(fitting, top):
+            score = _pasted(score, index, start, voice.bars)
+    for voice in music.voices[len(fitting) :]:
+        last = Selection(len(score.voices) - 1)
+        if not start and _are_whole(voice.bars):
+            score = add_voice(score, last, voice).score
+        else:
+            silent = add_voice(score, last).score.voices[-1].bars
+            score = add_voice(score, last, replace(voice, bars=silent)).score
+            score = _pasted(score, last.voice + 1, start, voice.bars)
+    voices = enumerate(music.voices, top)
+    ranges = (Range(index, start, start + duration_of(voice.bars)) for index, voice in voices)
+    return Edited(score, selection_around(score, ranges))
+
+
+def repeat(score: Score, selection: Selection, *, inserts: bool = False) -> Edited:
+    """Write the selection again after itself. Whole bars get new bars, in which the others rest."""
+    music, end = copy(score, selection), selected_times(score, selection)[1]
+    if not selection.path and not selection.more:
+        bars = bars_in_place_of([], music.voices[0].bars)
+        return insert_bars(score, selection.at((selection.bars.stop,)), bars)
+    voices = selection.voices
+    room = max(duration_of(voice.bars) for voice in music.voices)
+    if inserts:
+        score = _pushed_on(score, voices, end, room)
+    for index, voice in zip(voices, music.voices, strict=True):
+        score = _pasted(score, index, end, voice.bars)
+    return Edited(
+        score, selection_around(score, (Range(index, end, end + room) for index in voices))
+    )
+
+
+def shift(score: Score, selection: Selection, by: Fraction, *, inserts: bool = False) -> Edited:
+    """Move the selected notes later by so many whole notes, or earlier if that is negative.
+
+    They leave rests behind. They may shorten the note before them, but no note is written over:
+    the shift is refused, unless it `inserts` and so pushes the later music on.
+    """
+    ranges = unbroken_ranges(score, selection)
+    if min(each.start for each in ranges) + by < 0:
+        raise RteditError("the passage would begin before the score does")
+    if inserts and by > 0:
+        score = _pushed_on(score, selection.voices, min(each.start for each in ranges), by)
+    else:
+        for each in ranges:
+            score = struck_at(score, each.voice, each.end)
+            _need_room(score, each, by)
+            score = _shifted(score, each, by)
+    moved = [Range(voice, start + by, end + by) for voice, start, end in ranges]
+    for each in moved:
+        score = lengthened(score, each.voice, each.end)
+    return Edited(score, selection_around(score, moved))
+
+
+def _need_room(score: Score, passage: Range, by: Fraction) -> None:
+    voice, start, end = passage
+    left, right = (max(start + by, end), end + by) if by > 0 else (start + by, min(end + by, start))
+    onsets = (event.onset for event in voice_events(score.voices[voice]))
+    if count := sum(left <= onset < right for onset in onsets):
+        notes = "a note is" if count == 1 else f"{count} notes are"
+        advice = ", or let insert mode push the music on" if by > 0 else ""
+        raise RteditError(f"{notes} in the way; make room with rests{advice}")
+
+
+def _shifted(score: Score, passage: Range, by: Fraction) -> Score:
+    voice, start, end = passage
+    nodes = timed_nodes(bars_between(struck_at(score, voice, start), passage))
+    score = lengthened(score, voice, end + by)
+    bars = score.voices[voice].bars
+    marks, barlines = marks_between(bars, start, end), set(barlines_of(bars))
+    inside = [time for time in barlines if start <= time <= end]
+    keeps_its_bars = len(inside) > 1 and all(time + by in barlines for time in inside)
+    spelling = Spelling.GENTLE if keeps_its_bars else Spelling.AFRESH
+    silence = weighing(
+        silent_bars(score, voice, bars[:1])[0].children[0], min(abs(by), end - start)
+    )
+    if abs(by) > end - start:
+        score = overwrite(score, voice, start, [silence], spelling)
+        score = overwrite(score, voice, start + by, nodes, spelling)
+    elif by > 0:
+        score = overwrite(score, voice, start, [silence, *nodes], spelling)
+    else:
+        score = overwrite(score, voice, start + by, [*nodes, silence], spelling)
+    staying = [each for each in timed_marks(bars) if each not in marks]
+    return change_marks(score, voice, lambda _: [*staying, *_moved(marks, by)])
+
+
+def _pushed_on(score: Score, voices: Sequence[int], time: Fraction, by: Fraction) -> Score:
+    """Move all that these voices have after a time. If they are all there are, so do the tempos."""
+    for voice in voices:
+        end = _end_of_the_notes(score.voices[voice])
+        if end > time:
+            score = _shifted(score, Range(voice, time, end), by)
+    if len(voices) < len(score.voices):
+        return score
+    tempos = (
+        replace(t, onset=t.onset + by) if t.onset and t.onset >= time else t for t in score.tempos
+    )
+    return replace(score, tempos=tuple(tempos))
+
+
+def _end_of_the_notes(voice: Voice) -> Fraction:
+    """When the last thing ends that is more than a plain rest. Later rests need no room."""
+    for barline, bar in reversed(list(bars_in_time(voice))):
+        ends = [mark.onset for mark in bar.marks if not mark.is_structural]
+        for _, leaf, onset, duration in leaves(bar):
+            is_marked = any(mark.anchor in ("attack", "end") for mark in leaf.marks)
+            if not isinstance(leaf, Rest) or leaf.graces or is_marked or onset in ends:
+                ends.append(onset + duration)
+        if ends:
+            return barline + max(ends)
+    return Fraction(0)
+
+
+def _pasted(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) -> Score:
+    end = start + duration_of(music)
+    score = lengthened(score, voice, end)
+    bars = score.voices[voice].bars
+    barlines = barlines_of(bars)
+    if start in barlines and _are_whole(music):
+        first = barlines.index(start)
+        old = bars[first : first + len(music)]
+        if [(b.signature, b.length) for b in old] == [(b.signature, b.length) for b in music]:
+            score = struck_at(score, voice, end)
+            place = Selection(voice, first, (), len(old))
+            return replace_bars(score, place, bars_in_place_of(old, music)).score
+    replaced = marks_between(bars, start, end)
+    marks = overwritten(replaced, _moved(timed_marks(music), start))
+    score = overwrite(score, voice, start, timed_nodes(music))
+    return change_marks(score, voice, lambda own: [*(m for m in own if m not in replaced), *marks])
+
+
+def _brings_its_bars(score: Score, selection: Selection, music: Sequence[Voice]) -> bool:
+    """Whether the music is whole bars for every voice, and goes where all have a barline."""
+    place = nearest_valid(score, selection.at((selection.bar,), len(music[0].bars)))
+    return (
+        not any(selection.path)
+        and len(bars_in_step(score, place, whole_score=True)) == len(score.voices) == len(music)
+        and all(_are_whole(voice.bars) for voice in music)
+        and len({duration_of(voice.bars) for voice in music}) == 1
+    )
+
+
+def _with_bars_of(
+    score: Score, selection: Selection, music: Sequence[Voice], *, inserts: bool
+) -> Score:
+    place = nearest_valid(score, selection.at((selection.bar,), len(music[0].bars)))
+    place = replace(place, count=0) if inserts else place
+    start, end = selected_times(score, place)
+    new = {}
+    for index, span in bars_in_step(score, place, whole_score=True).items():
+        score = struck_at(score, index, end)
+        old = score.voices[index].bars[span.start : span.stop]
+        new[index] = bars_in_place_of(old, music[index].bars)
+    return splice(score, start, end, new)
+
+
+def _are_whole(bars: Sequence[Bar]) -> bool:
+    return not any(bar.length and not bar.pickup for bar in bars)
+
+
+def _moved(marks: Sequence[TimedMark], by: Fraction) -> list[TimedMark]:
+    return [each._replace(time=each.time + by) for each in marks]

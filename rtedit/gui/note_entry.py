@@ -1,0 +1,118 @@
+"""Entry by value: while a value is chosen, each letter writes a note of that length."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+
+from rtedit.editing import note_entry
+from rtedit.gui.document import Document
+from rtedit.rhythm.pitching import enter_pitch
+from rtedit.rhythm.score import Score, duration_of
+from rtedit.rhythm.selection import Selection, selected_times
+from rtedit.rhythm.splicing import Edited
+
+VALUES = {
+    name: Fraction(2**digit, 128)
+    for digit, name in enumerate(("64th", "32nd", "16th", "Eighth", "Quarter", "Half", "Whole"), 1)
+}
+"""The digits from 1 to 7 choose them in this order, as they do in MuseScore."""
+
+_Write = Callable[[Score, int, Fraction, Fraction], Edited]
+
+
+class NoteEntry(QObject):
+    """As an event filter on the score and the tree, it takes the keys that the mode gives a use."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.is_on = False
+        self.base = VALUES["Quarter"]
+        self.dots = 0
+        self._document = document
+
+    @property
+    def value(self) -> Fraction:
+        return self.base * (2 - Fraction(1, 2**self.dots))
+
+    @property
+    def description(self) -> str:
+        """Such as "writing dotted quarter notes"; nothing while the mode is off."""
+        name = next((name for name, base in VALUES.items() if base == self.base), str(self.base))
+        dotted = ("", "dotted ", "double-dotted ")[self.dots]
+        return f"writing {dotted}{name.lower()} notes" if self.is_on else ""
+
+    def turn(self, on: bool) -> None:
+        self.is_on = on
+        self.changed.emit()
+
+    def choose(self, base: Fraction) -> None:
+        self.base, self.dots = base, 0
+        self.turn(True)
+
+    def add_dot(self) -> None:
+        """Go from no dot to one, to two, and back to none."""
+        self.dots = (self.dots + 1) % 3
+        self.turn(True)
+
+    def type_pitch(self, step: str) -> None:
+        document, label = self._document, f"Pitch {step}"
+        if document.selection.head is not None:
+            document.perform(label, partial(enter_pitch, step=step))
+        elif self.is_on:
+            self._write(label, partial(note_entry.write_note, step=step))
+        else:
+            document.type_note(label, partial(enter_pitch, step=step))
+
+    def type_tuplet(self, parts: int) -> None:
+        """Divide the chosen value into so many rests, and choose the value of one of them."""
+        inner = note_entry.value_in_tuplet(self.value, parts)
+        edit = self._at_the_cursor(partial(note_entry.write_tuplet, parts=parts))
+        self._document.perform("Tuplet", edit, partial(self.choose, inner))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        is_key = event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
+        if not (self.is_on and is_key and isinstance(event, QKeyEvent)):
+            return False
+        if action := self._action_of(event):
+            event.accept()  # This keeps the key from the command that it usually has.
+            if event.type() == QEvent.Type.KeyPress:
+                action()
+        return action is not None
+
+    def _action_of(self, event: QKeyEvent) -> Callable[[], object] | None:
+        key, digit = event.key(), event.key() - Qt.Key.Key_0
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            return partial(self.type_tuplet, digit) if 2 <= digit <= 9 else None
+        if event.modifiers() & Qt.KeyboardModifier.AltModifier:
+            return None
+        if 1 <= digit <= 9:
+            return partial(self.choose, list(VALUES.values())[min(digit, len(VALUES)) - 1])
+        actions: dict[int, Callable[[], object]] = {
+            Qt.Key.Key_Escape: partial(self.turn, False),
+            Qt.Key.Key_Period: self.add_dot,
+            Qt.Key.Key_0: partial(self._write, "Rest", note_entry.write_rest),
+        }
+        if not event.modifiers():
+            actions[Qt.Key.Key_R] = actions[Qt.Key.Key_0]
+            actions[Qt.Key.Key_T] = partial(self._write, "Tie", note_entry.write_tie)
+        return actions.get(key)
+
+    def _write(self, label: str, write: _Write) -> None:
+        self._document.type_note(label, self._at_the_cursor(write))
+
+    def _at_the_cursor(self, write: _Write) -> Callable[[Score, Selection], Edited]:
+        # The selection stays on the note just typed only if that is the voice's last.
+        is_at_the_end, value = self._document.typed == self._document.selection, self.value
+
+        def edit(score: Score, selection: Selection) -> Edited:
+            time = selected_times(score, selection.first)[0]
+            if is_at_the_end:
+                time = duration_of(score.voices[selection.voice].bars)
+            return write(score, selection.voice, time, value)
+
+        return edit

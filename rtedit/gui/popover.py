@@ -1,0 +1,127 @@
+"""Asks for one line of text beside the selection, and shows at once what it would do."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt
+from PySide6.QtGui import QFocusEvent, QKeyEvent
+from PySide6.QtWidgets import QButtonGroup, QFrame, QLineEdit, QRadioButton
+
+from rtedit._errors import RteditError
+from rtedit.gui.canvas.score_view import ScoreView
+from rtedit.gui.document import Edit
+from rtedit.gui.widgets import Label, column, sentence
+
+Reader = Callable[[str], Edit]
+"""Turns the user's text into an edit, or raises `RteditError` if it makes no sense."""
+
+_WIDTH = 340
+_GAP = 6
+_LEAVING = (
+    Qt.FocusReason.MouseFocusReason,
+    Qt.FocusReason.ShortcutFocusReason,
+    Qt.FocusReason.OtherFocusReason,
+)
+
+
+class Question(NamedTuple):
+    """`meanings` has one reader, or several under their labels for the user to choose among."""
+
+    title: str
+    text: str
+    meanings: Mapping[str, Reader]
+    is_for_typed_note: bool = False
+
+
+class Popover(QFrame):
+    """Enter makes the edit. Esc or a click elsewhere drops it, and Tab takes the next meaning."""
+
+    def __init__(self, view: ScoreView, question: Question, answer: str) -> None:
+        super().__init__(view.window())
+        self.line = QLineEdit(answer)
+        self.message = Label()
+        self._view, self._document, self._question = view, view.document, question
+        self._edit: Edit | None = None
+        self._meanings = QButtonGroup(self)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setFrameStyle(QFrame.Shape.Box | QFrame.Shadow.Plain)
+        self.setAutoFillBackground(True)
+        self.setFixedWidth(_WIDTH)
+        self.line.setAccessibleName(f"{question.title}: {question.text}")
+        self.line.setPlaceholderText(question.title)
+        layout = column(self.line, Label(question.text), on=self, margin=8)
+        for rank, label in enumerate(question.meanings if len(question.meanings) > 1 else ()):
+            choice = QRadioButton(label)
+            choice.setChecked(rank == 0)
+            choice.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            self._meanings.addButton(choice, rank)
+            layout.addWidget(choice)
+        layout.addWidget(self.message)
+        self.line.installEventFilter(self)
+        self.line.textChanged.connect(self._try)
+        self.line.returnPressed.connect(self.accept)
+        self._meanings.idToggled.connect(self._try)
+        self._corner = self._beside_the_selection()
+        self.show()
+        self.line.selectAll()
+        self.line.setFocus()
+        self._try()
+
+    def accept(self) -> None:
+        if edit := self._edit:
+            self.reject()
+            document, title = self._document, self._question.title
+            (document.touch_up if self._question.is_for_typed_note else document.perform)(
+                title, edit
+            )
+
+    def reject(self) -> None:
+        self.line.removeEventFilter(self)
+        self._edit = None
+        self._document.preview(None)
+        if self.line.hasFocus():
+            self._view.setFocus()
+        self.close()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFocusEvent) and event.lostFocus() and event.reason() in _LEAVING:
+            self.reject()
+        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            if event.key() == Qt.Key.Key_Escape:
+                self.reject()
+                return True
+            if event.key() in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab, Qt.Key.Key_Up, Qt.Key.Key_Down):
+                if choices := self._meanings.buttons():
+                    choices[(self._meanings.checkedId() + 1) % len(choices)].setChecked(True)
+                return True
+        return False
+
+    def _try(self) -> None:
+        read = list(self._question.meanings.values())[max(self._meanings.checkedId(), 0)]
+        self._say("")
+        try:
+            self._edit = edit = read(self.line.text())
+        except RteditError as error:
+            self._document.preview(None)
+            self._refuse(error.cause)
+        else:
+            is_aimed = self._question.is_for_typed_note
+            self._document.preview(
+                self._document.on_typed(edit) if is_aimed else edit, self._refuse
+            )
+
+    def _refuse(self, cause: str) -> None:
+        self._edit = None
+        self._say(sentence(cause) if self.line.text() else "")
+
+    def _say(self, text: str) -> None:
+        self.message.say(text, fault=True)
+        self.message.setVisible(bool(text))
+        self.resize(_WIDTH, self.heightForWidth(_WIDTH))
+        room = self._view.window().size() - self.size()
+        x, y = self._corner.x(), self._corner.y()
+        self.move(max(min(x, room.width()), 0), max(min(y, room.height()), 0))
+
+    def _beside_the_selection(self) -> QPoint:
+        corner = self._view.selection_rect().bottomLeft() + QPoint(0, _GAP)
+        return self._view.viewport().mapTo(self._view.window(), corner)

@@ -1,0 +1,70 @@
+"""One note of a chord: stepping to it, and taking it out."""
+
+from dataclasses import replace
+
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection, first_child, parent
+from rtedit.rhythm.sound import Drum, Pitch, Sound
+from rtedit.rhythm.splicing import Edited, each_leaf, selected_nodes
+from rtedit.rhythm.tree import Leaf, Note
+
+
+def heads_from_the_top(sound: Sound) -> list[int]:
+    """Return the indices of a chord's pitches or drums, as they stand on the staff."""
+
+    def height(head: Pitch | Drum | None) -> tuple[object, ...]:
+        pitch = head.position if isinstance(head, Drum) else head
+        return (pitch.degree, pitch.alter) if pitch else ()
+
+    return sorted(range(len(sound.heads)), key=lambda i: height(sound.heads[i]), reverse=True)
+
+
+def step_down(score: Score, selection: Selection) -> Selection:
+    """Go to the first child of a group, the top note of a chord, or the chord's next note."""
+    if not (heads := _heads(score, selection)):
+        return first_child(score, selection)
+    rank = heads.index(selection.head) + 1 if selection.head is not None else 0
+    return replace(selection, head=heads[min(rank, len(heads) - 1)])
+
+
+def step_up(score: Score, selection: Selection) -> Selection:
+    """Go to the chord's next note, from its top note to the whole chord, or else to the parent."""
+    if selection.head is None:
+        return parent(selection)
+    heads = _heads(score, selection)
+    rank = heads.index(selection.head)
+    return replace(selection, head=heads[rank - 1] if rank else None)
+
+
+def remove_from_chord(score: Score, selection: Selection) -> Edited:
+    """Take out the selected note. An accent or a slur that stood on it stays on the chord."""
+    gone = selection.head
+    assert gone is not None
+
+    def without_it(leaf: Leaf) -> Leaf:
+        assert isinstance(leaf, Note)
+        pitches, drums = leaf.sound.pitches, leaf.sound.drums
+        sound = replace(
+            leaf.sound,
+            pitches=pitches[:gone] + pitches[gone + 1 :],
+            drums=drums[:gone] + drums[gone + 1 :],
+        )
+        marks = []
+        for mark in leaf.marks:
+            if mark.head is None or mark.head < gone:
+                marks.append(mark)
+            elif mark.head > gone:
+                marks.append(replace(mark, head=mark.head - 1))
+            elif not mark.is_for_each_head:
+                marks.append(replace(mark, head=None))
+        return replace(leaf, sound=sound, marks=tuple(marks))
+
+    return each_leaf(score, replace(selection, head=None), without_it)
+
+
+def _heads(score: Score, selection: Selection) -> list[int]:
+    """Those of the selected chord from the top, or none unless just one chord is selected."""
+    node, *others = selected_nodes(score, selection)
+    if others or selection.more or not selection.path or not isinstance(node, Note):
+        return []
+    return heads_from_the_top(node.sound) if len(node.sound.heads) > 1 else []

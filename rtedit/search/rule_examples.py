@@ -1,0 +1,65 @@
+"""Finds a small bar that shows what a rewrite rule does."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from itertools import islice
+
+from rtedit._errors import RteditError
+from rtedit.notation.figures import WrittenBar
+from rtedit.notation.notate import notate
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.signature import Signature
+from rtedit.terms.conversion import weighted
+from rtedit.terms.meaning import is_well_formed
+from rtedit.terms.rewriting import Pattern, Rule, steps, substituted, variables
+from rtedit.terms.term import NOTE, PRIMES, Term, divided
+
+_MOST_EQUATIONS = 4
+_NOTE = Term(NOTE)
+_PAIR = divided(_NOTE, _NOTE)
+
+
+@lru_cache(maxsize=256)
+def example_of(rule: Rule, backwards: bool) -> tuple[WrittenBar, WrittenBar] | None:
+    """Return a bar before and after the rule: one that looks different, if there is any."""
+    found = None
+    for pair in _uses(rule):
+        before, after = pair[::-1] if backwards else pair
+        if before.look() != after.look():
+            return before, after
+        found = found or (before, after)
+    return found
+
+
+def _uses(rule: Rule) -> Iterator[tuple[WrittenBar, WrittenBar]]:
+    for source, _ in islice(rule.equations((2, 3), 2), _MOST_EQUATIONS):
+        for filler in (_NOTE, _PAIR):
+            cousins = tuple(
+                substituted(t, dict.fromkeys(variables(source), filler)) for t in source
+            )
+            for term, beats in _settings(cousins):
+                with suppress(RteditError):
+                    uses = steps(term, rule, (2, 3)) if is_well_formed(term) else ()
+                    yield from ((_written(term, beats), _written(s.result, beats)) for s in uses)
+
+
+def _settings(cousins: Pattern) -> Iterator[tuple[Term, int]]:
+    """Yield trees that hold these cousins, the smallest first, each with its bar's beats."""
+    if len(cousins) == 1:
+        (only,) = cousins
+        yield only, 1
+        yield divided(_NOTE, only), 2
+        yield divided(_NOTE, divided(only, _NOTE)), 2
+    elif len(cousins) == 2:
+        first, second = cousins
+        yield divided(first, second), 2
+        yield divided(divided(_NOTE, first), divided(second, _NOTE)), 2
+        yield divided(_NOTE, first, second), 3
+    else:
+        width = next((prime for prime in PRIMES if prime > len(cousins)), PRIMES[-1])
+        yield divided(*[_NOTE] * (width - len(cousins)), *cousins), width
+
+
+def _written(term: Term, beats: int) -> WrittenBar:
+    return notate(Bar(Signature((beats,), 4), weighted(term)))
