@@ -20,7 +20,9 @@ def first_ten_minutes(user):
     yield "start"
     user.push(user.window, "Got It")
     user.return_to_score()
-    user.press("Ctrl+N", "4", "Down", "Right", "5", "Down", "Right", "Right", "3", "Right", "R")
+    user.press(
+        "Ctrl+N", "4", "Down", "Right", "5", "Down", "Right", "Right", "3", "Right", "R"
+    )
     yield "nested"
     user.press("N", ";")
     user.answer("3 2 2 2 1 1 1")
@@ -29,7 +31,7 @@ def first_ten_minutes(user):
     user.wait()
     user.press("V", "Home", "3")
     user.command("Bass")
-    user.press("Down", "C", "E", "G")
+    user.press("Down", "C", "E", "G", "Shift+W", "6", "C", "Escape")
     yield "voices"
 
 

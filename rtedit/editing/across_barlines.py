@@ -25,19 +25,29 @@ def on_any_selection(edit: _Edit) -> _Edit:
     """Return an edit that treats each unbroken passage of the selection as if it were one bar.
 
     The `edit` must keep the length of what it changes. A passage that is not one run of siblings
-    is edited apart from the score, and is then written back over the barlines.
+    is edited apart from the score, and is then written back over the barlines. So is one whose
+    barlines the edit would move against those of the other voices, as a retrograde may.
     """
 
     def edited(score: Score, selection: Selection) -> Edited:
         if not selection.more:
-            return edit(score, selection)
+            result = edit(score, selection)
+            if len(score.voices) == 1 or _has_same_barlines(score, result.score, selection.voice):
+                return result
         ranges = ranges_of(score, selection)
         for passage in ranges:
             place = selection_around(score, [passage])
-            score = _apart(score, passage, edit) if place.more else edit(score, place).score
+            new = None if place.more else edit(score, place).score
+            is_in_step = new and _has_same_barlines(score, new, passage.voice)
+            score = new if new and is_in_step else _apart(score, passage, edit)
         return Edited(score, selection_around(score, ranges))
 
     return edited
+
+
+def _has_same_barlines(old: Score, new: Score, voice: int) -> bool:
+    pairs = zip(old.voices[voice].bars, new.voices[voice].bars, strict=False)
+    return all(one is other or one.duration == other.duration for one, other in pairs)
 
 
 def _apart(score: Score, passage: Range, edit: _Edit) -> Score:

@@ -58,14 +58,19 @@ from rtedit.rhythm.tree import (
 
 
 def subdivide(score: Score, selection: Selection, parts: int) -> Edited:
-    """Divide each selected node or bar into equal parts, in place of what it held."""
+    """Divide each selected node or bar into equal parts, in place of what it held.
+
+    A rest gives rests, but a whole bar's rest gives notes, since that is how a bar is begun.
+    """
 
     if selection.more:
         return Edited(*each_run(score, selection, lambda s, run: subdivide(s, run, parts).score))
 
     def divided(bar: int, path: Path, node: Node) -> Group:
-        first = type(first_leaf(node))(1)
-        sound = _sound_at(score, selection.at((bar, *path)))
+        first, place = type(first_leaf(node))(1), selection.at((bar, *path))
+        sound = _sound_at(score, place)
+        if not path and isinstance(first, Rest) and len(list(leaves_of([node]))) == 1:
+            first, sound = Note(1), likely_sound(score, place)
         cell = (first, *[Note(1) if sound else Rest(1)] * (parts - 1))
         return Group(node.weight, content_in_order(leaves_of([node]), cell, sound))
 

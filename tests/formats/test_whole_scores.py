@@ -373,7 +373,7 @@ def test_many_voices_share_channels_but_never_sounds(tmp_path):
 @pytest.mark.parametrize("name", ["a.rt", "a.json"])
 def test_formats_of_bare_rhythm_say_which_marks_they_leave_out(tmp_path, name):
     saved(WHOLE_SCORE, tmp_path / name, remarks := [])
-    assert "slurs (bar 1 of voice 1 and 1 more)" in remarks[-1]
+    assert "slurs (bar 1 of Singer and 1 more)" in remarks[-1]
 
 
 @pytest.mark.skipif(not shutil.which("lilypond"), reason="LilyPond is not installed")

@@ -48,12 +48,12 @@ def test_each_leaf_stands_under_its_notehead_and_either_selects_it(user, keys):
         (("Down", "5"), "((4 4) ((1 (1 1 1 1 1)) (2 (1 1 1)) 1))"),
         (("Down", "Right", "Up", "M"), "((4 4) (1 2 1))"),
         (("Down", "Right", "Up", "U"), "((4 4) (3 2 2 2 3))"),
-        (("Down", "Shift+Right", "P"), "((4 4) ((3 (1 (2 (1 1 1)))) 1))"),
+        (("Down", *["Shift+Right"] * 3, "P"), "((4 4) ((3 (1 (2 (1 1 1)))) 1))"),
         (("Down", "R"), "((4 4) (-1 (2 (1 1 1)) 1))"),
         (("Down", "Right", "T"), "((4 4) (1 (2 (1.0 1 1)) 1))"),
         (("Down", "+"), "((4 4) (2 (2 (1 1 1)) 1))"),
         (("Down", "]"), "((4 4) (2 (1 (1 1 1)) 1))"),
-        (("N",), f"{BAR} ((4 4) (1 1 1 1))"),
+        (("N",), f"{BAR} ((4 4) (-1))"),
         (("Ctrl+D",), f"{BAR} {BAR}"),
     ],
 )
@@ -83,15 +83,15 @@ def test_prompts(user, key, answer, expected):
     assert (user.text, user.document.history.count()) == (expected, 1)
 
 
-def test_a_prompt_previews_refuses_nonsense_and_can_be_left(user):
+def test_a_popover_previews_refuses_nonsense_and_can_be_left(user):
     user.start_with(BAR)
     user.press("S")
-    prompt = user.dialog()
+    prompt = user.popover
     QTest.keyClicks(prompt.line, "5/8")
     assert str(user.editor.stage.score.voices[0].bars[0].signature) == "5/8"
     QTest.keyClicks(prompt.line, "x\r")
     assert prompt.isVisible() and "not a signature" in prompt.message.text()
-    QTest.keyClick(prompt, Qt.Key.Key_Escape)
+    user.press("Escape")
     assert (user.editor.stage.score, user.document.history.count()) == (score(BAR), 0)
 
 
@@ -122,8 +122,10 @@ def test_the_text_line_edits_live_keeps_pitches_and_is_one_step(user):
 def test_shift_extends_across_bars_and_back(user):
     user.start_with("(2/4 (1 1))" * 3)
     user.press("Down", "Shift+Right", "Shift+Right")
+    assert user.document.selection.runs == (Selection(0, 0, (0,), 2), Selection(0, 1, (0,)))
+    user.press("Shift+Right")
     assert user.document.selection == Selection(count=2)
-    user.press("Shift+Left")
+    user.press("Shift+Left", "Shift+Left")
     assert user.document.selection == Selection(0, 0, (0,), 2)
     user.press("Ctrl+Right", "Del")
     assert len(user.document.score.voices[0].bars) == 2
@@ -152,7 +154,7 @@ def test_a_copy_equals_its_source_and_undo_restores_the_target(user):
 def test_openmusic_text_pastes_into_a_node_and_a_node_cuts_to_a_rest(user):
     user.start_with(BAR)
     QApplication.clipboard().setText("'(1 (3 -1))")
-    user.press("Down", "Ctrl+V", "Right", "Ctrl+X")
+    user.press("Down", "Ctrl+Shift+V", "Right", "Ctrl+X")
     assert user.text == "((4 4) ((1 (3 -1)) -2 1))"
     QApplication.clipboard().setText("(oops")
     user.press("Ctrl+V")
@@ -242,6 +244,7 @@ def test_taps_become_a_rhythm_with_other_readings(user, monkeypatch):
         monkeypatch.setattr("rtedit.gui.dialogs.tapping.monotonic", lambda now=seconds: now)
         QTest.keyClick(dialog, Qt.Key.Key_Space)
     QTest.keyClick(dialog, Qt.Key.Key_Return)
+    user.editor.panel.tabs.setCurrentWidget(user.editor.panel.readings)
     user.wait()
     readings = user.editor.panel.readings.gallery
     assert user.text == readings.cards[0].text == "((2 4) ((1 (1 1 1)) 1))"

@@ -30,6 +30,7 @@ def own_file(user, tmp_path):
     """A saved score, open and edited."""
     path = saved(score("(2/4 (1 1))"), tmp_path / "own.rtedit")
     open_path(user.editor, path)
+    user.wait()
     user.press("3")
     return path
 

@@ -62,7 +62,7 @@ class User:
             return not (editor.jobs.running or is_searching)
 
         QApplication.processEvents()
-        self.qtbot.waitUntil(is_idle, timeout=60_000)
+        self.qtbot.waitUntil(is_idle, timeout=6_000)
 
     def return_to_score(self):
         self.focus(self.editor.score_view)
@@ -92,7 +92,7 @@ class User:
         def shown():
             return [each for each in self.window.findChildren(kind) if each.isVisible()]
 
-        self.qtbot.waitUntil(lambda: bool(shown()), timeout=60_000)
+        self.qtbot.waitUntil(lambda: bool(shown()), timeout=6_000)
         return shown()[-1]
 
     @property
@@ -100,8 +100,7 @@ class User:
         return next((each for each in self.window.findChildren(Popover) if each.isVisible()), None)
 
     def answer(self, words):
-        line = QApplication.focusWidget()
-        assert isinstance(line.parent(), Popover)
+        line = (self.popover or self.dialog()).findChild(QLineEdit)
         QTest.keyClicks(line, words)
         QTest.keyClick(line, Qt.Key.Key_Return)
         self.wait()

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from rtedit import Clef, Group, Note, RteditError, Score, Signature, Tempo, events
 from rtedit.editing import passages
 from rtedit.rhythm import arranging, bar_edits, edits, excerpts, pitching
+from rtedit.rhythm.ranges import after_note
 from rtedit.rhythm.retyping import retype_bars
 from rtedit.rhythm.selection import Selection, first_child, neighbour, parent
 from rtedit.rhythm.timing import placed_nodes
@@ -83,16 +84,16 @@ def test_an_edit_shares_the_bars_that_it_leaves_alone():
 
 def test_bars_are_added_in_the_signature_beside_them_and_signatures_stretch_trees():
     music, selection = bar_edits.add_bars(score("(6/8 (1))"), at())
-    assert (text(music), selection) == ("((6 8) (1)) ((6 8) (3 3))", at(bar=1))
+    assert (text(music), selection) == ("((6 8) (1)) ((6 8) (-1))", at(bar=1))
     assert text(bar_edits.set_signature(music, selection, Signature((3, 2), 8)).score).endswith(
-        "(((3 2) 8) (3 3))"
+        "(((3 2) 8) (-1))"
     )
 
 
-def test_retyping_keeps_the_pitches_in_order():
+def test_retyping_keeps_the_pitches_of_the_notes_that_stay_in_place():
     music = Score((voice("(2/4 (1 1))", "E4 G4"),))
     retyped = retype_bars(music, at(), score("(2/4 (3 1 4))").voices[0].bars).score
-    assert [str(event.sound.pitches[0]) for event in events(retyped)] == ["E4", "G4", "C4"]
+    assert [str(event.sound.pitches[0]) for event in events(retyped)] == ["E4", "E4", "G4"]
 
 
 def test_a_pickup_is_cut_and_filled_again():
@@ -122,7 +123,8 @@ def test_a_selection_reaches_up_to_common_siblings():
 def test_letters_take_the_nearest_pitch_in_the_key_and_move_on():
     state = Score((voice("(4/4 (1 1 1 -1))", key=2),)), at()
     for step in "ACFB":
-        state = pitching.enter_pitch(*state, step)
+        music, typed = pitching.enter_pitch(*state, step)
+        state = music, after_note(music, typed) or typed
     state = pitching.add_to_chord(*state, "D")
     assert [",".join(map(str, event.sound.pitches)) for event in events(state[0])] == [
         "A4",
@@ -175,5 +177,5 @@ def test_a_weight_must_be_exact_and_positive(weight):
 @pytest.mark.parametrize(("clef", "pitch"), [(Clef.BASS, "G2"), (Clef.RHYTHM, "C4")])
 def test_a_new_note_on_five_lines_takes_the_pitch_before_it(clef, pitch):
     music = Score((voice("(2/4 (1 1)) (2/4 (-1 1))", "E2 G2 B3", clef=clef),))
-    for edited in (edits.toggle_rest(music, at(0, bar=1)), bar_edits.add_bars(music, at())):
-        assert str(events(edited.score)[2].sound.pitches[0]) == pitch
+    edited = edits.toggle_rest(music, at(0, bar=1))
+    assert str(events(edited.score)[2].sound.pitches[0]) == pitch

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import floor, hypot, inf
 
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import (
     QHelpEvent,
     QKeyEvent,
@@ -37,7 +37,7 @@ _HANDLES = (Role.NUMBER, Role.BRACKET, Role.SIGNATURE)
 _CLICKABLE = (Role.HEAD, Role.REST, Role.NUMBER, Role.BRACKET)
 _PAGE_MARGIN = 2.0
 _REVEAL_MARGIN = 4.0
-_LEAST_FRAMING_ZOOM = 6.5
+_LEAST_FRAMING_ZOOM = 6.0
 _LONGEST_SCROLL = 2**31 - 1
 
 
@@ -271,7 +271,8 @@ class ScoreView(Canvas):
 
     def _framing_zoom(self) -> float:
         """One at which a page's width, or all the voices, are in sight, if that is legible."""
-        size, extent = self.viewport().size(), self._extent
+        size, extent = self.maximumViewportSize(), self._extent
+        size -= QSize(*[self.verticalScrollBar().sizeHint().width()] * 2)  # They may yet appear.
         whole = size.width() / extent.width if self.stage.paged else size.height() / extent.height
         return min(max(floor(whole * 2) / 2, _LEAST_FRAMING_ZOOM), USUAL_ZOOM)
 
