@@ -20,9 +20,7 @@ def first_ten_minutes(user):
     yield "start"
     user.push(user.window, "Got It")
     user.return_to_score()
-    user.press(
-        "Ctrl+N", "4", "Down", "Right", "5", "Down", "Right", "Right", "3", "Right", "R"
-    )
+    user.press("Ctrl+N", "4", "Down", "Right", "5", "Down", "Right", "Right", "3", "Right", "R")
     yield "nested"
     user.press("N", ";")
     user.answer("3 2 2 2 1 1 1")

@@ -11,7 +11,7 @@ from rtedit.rhythm.content import content_in_order
 from rtedit.rhythm.pitching import enter_pitch, likely_sound
 from rtedit.rhythm.ranges import leaf_at
 from rtedit.rhythm.score import Score, duration_of
-from rtedit.rhythm.selection import Selection, selected_bar, selected_times
+from rtedit.rhythm.selection import Selection, neighbour, selected_bar, selected_times
 from rtedit.rhythm.splicing import Edited, selected_leaves, sound_before
 from rtedit.rhythm.timing import placed_nodes
 from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie
@@ -33,8 +33,12 @@ def write_note(
 
 
 def write_rest(score: Score, voice: int, time: Fraction, value: Fraction) -> Edited:
+    """Write a rest, and select it. Of one that a barline cuts up, the last piece is selected."""
     score, _, duration = _room_for(score, voice, time, value)
-    return _written(score, voice, time, Rest(duration))
+    score = _written(score, voice, time, Rest(duration)).score
+    last = leaf_at(score, voice, time + duration)
+    is_past = selected_times(score, last)[0] >= time + duration
+    return Edited(score, neighbour(score, last, -1) if is_past else last)
 
 
 def write_tie(score: Score, voice: int, time: Fraction, value: Fraction) -> Edited:

@@ -1,14 +1,18 @@
 """The score being edited, the one selection, and the history of both."""
 
+from collections import deque
 from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from time import monotonic
 from typing import NamedTuple, Protocol
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from rtedit._errors import RteditError
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Job, Jobs, Latest
 from rtedit.rhythm.mark_selection import MarkPlace
 from rtedit.rhythm.ranges import after_note, selection_between
 from rtedit.rhythm.score import Score
@@ -19,6 +23,9 @@ from rtedit.styles.style import Style
 from rtedit.terms.term import Term
 
 Edit = Callable[[Score, Selection], Edited]
+
+_LONGEST_WAIT = 2.0
+"""Seconds for which a command waits for the edit before it."""
 
 
 class State(NamedTuple):
@@ -74,6 +81,9 @@ class Document(QObject):
         self._anchor = self._cursor = Selection()
         self._preview: Edited | None = None
         self._previewing = Latest()
+        self._editing: Job | None = None
+        self._waiting: deque[Callable[[], object]] = deque()
+        jobs.changed.connect(self._catch_up)
 
     @property
     def score(self) -> Score:
@@ -146,6 +156,14 @@ class Document(QObject):
         self.mark = place
         self.changed.emit()
 
+    def in_turn(self, action: Callable[[], object]) -> None:
+        """Run a command now, or after an edit that has just begun in the background.
+
+        So no key is lost by typing ahead. An edit that proves long holds nothing up.
+        """
+        self._waiting.append(action)
+        self._catch_up()
+
     def perform(self, label: str, edit: Edit, then: Callable[[], object] = lambda: None) -> None:
         """Make an edit one step of the history. If it is refused, the user is told why."""
 
@@ -159,7 +177,7 @@ class Document(QObject):
         """Make an edit that writes and selects one note, and move on to the next."""
 
         def finish(edited: Edited) -> None:
-            following = after_note(*edited) or edited.selection
+            following = after_note(*edited) or replace(edited.selection, head=None)
             self.apply(label, Edited(edited.score, following), typed=edited.selection)
 
         self._attempt(label, edit, finish)
@@ -229,7 +247,17 @@ class Document(QObject):
                 self.notice.emit(f"{label} was dropped, since the score changed meanwhile")
 
         self.preview(None)
-        self._jobs.attempt(lambda: edit(score, selection), done, label, self.notice.emit)
+        work = partial(edit, score, selection)
+        self._editing = self._jobs.attempt(work, done, label, self.notice.emit)
+        if self._editing:
+            QTimer.singleShot(round(1100 * _LONGEST_WAIT), self, self._catch_up)
+
+    def _catch_up(self) -> None:
+        while self._waiting:
+            job = self._editing
+            if job and job in self._jobs.running and monotonic() - job.began < _LONGEST_WAIT:
+                return
+            self._waiting.popleft()()
 
     def _show(self, preview: Edited | None) -> None:
         if preview is not self._preview:

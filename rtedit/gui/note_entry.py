@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeyEvent
 
 from rtedit.editing import note_entry
 from rtedit.gui.document import Document
-from rtedit.rhythm.pitching import enter_pitch
+from rtedit.rhythm.pitching import add_to_chord, add_to_typed_chord, enter_pitch
 from rtedit.rhythm.score import Score, duration_of
 from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.splicing import Edited
@@ -68,6 +68,14 @@ class NoteEntry(QObject):
         else:
             document.type_note(label, partial(enter_pitch, step=step))
 
+    def add_pitch(self, step: str) -> None:
+        """Add to a chord. An accidental or an octave that follows then goes to the new note."""
+        document, label = self._document, f"Add {step}"
+        if typed := document.typed:
+            document.type_note(label, lambda score, _: add_to_typed_chord(score, typed, step))
+        else:
+            document.perform(label, partial(add_to_chord, step=step))
+
     def type_tuplet(self, parts: int) -> None:
         """Divide the chosen value into so many rests, and choose the value of one of them."""
         inner = note_entry.value_in_tuplet(self.value, parts)
@@ -81,7 +89,7 @@ class NoteEntry(QObject):
         if action := self._action_of(event):
             event.accept()  # This keeps the key from the command that it usually has.
             if event.type() == QEvent.Type.KeyPress:
-                action()
+                self._document.in_turn(action)
         return action is not None
 
     def _action_of(self, event: QKeyEvent) -> Callable[[], object] | None:
@@ -105,9 +113,13 @@ class NoteEntry(QObject):
     def _write(self, label: str, write: _Write) -> None:
         self._document.type_note(label, self._at_the_cursor(write))
 
+    def _is_on_the_typed_note(self) -> bool:
+        typed = self._document.typed
+        return typed is not None and typed.address == self._document.selection.address
+
     def _at_the_cursor(self, write: _Write) -> Callable[[Score, Selection], Edited]:
         # The selection stays on the note just typed only if that is the voice's last.
-        is_at_the_end, value = self._document.typed == self._document.selection, self.value
+        is_at_the_end, value = self._is_on_the_typed_note(), self.value
 
         def edit(score: Score, selection: Selection) -> Edited:
             time = selected_times(score, selection.first)[0]

@@ -28,7 +28,10 @@ def add_voice(score: Score, selection: Selection, voice: Voice | None = None) ->
 
 
 def add_instrument(score: Score, selection: Selection, instrument: Instrument) -> Edited:
-    """Add a silent part under the selected one, with that one's bars, keys and repeats."""
+    """Add a silent part under the selected one, with that one's bars, keys and repeats.
+
+    It takes the place of the empty rhythm staff that a new score begins with.
+    """
     is_pitched = Clef.PERCUSSION not in instrument.clefs
     part = Part(
         instrument.name,
@@ -51,7 +54,18 @@ def add_instrument(score: Score, selection: Selection, instrument: Instrument) -
         )
         for staff, clef in enumerate(instrument.clefs)
     ]
+    if _is_blank(score):
+        return Edited(replace(score, voices=tuple(voices)), selection.whole_bars)
     return _added(score, selection, voices)
+
+
+def _is_blank(score: Score) -> bool:
+    voice, *others = score.voices
+    return (
+        not (others or voice.name or voice.part)
+        and voice.clef == Clef.RHYTHM
+        and all(bar.children == (Rest(1),) and not bar.marks for bar in voice.bars)
+    )
 
 
 def add_voice_to_staff(score: Score, selection: Selection) -> Edited:

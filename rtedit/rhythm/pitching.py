@@ -22,7 +22,7 @@ from rtedit.rhythm.sound import (
     key_alteration,
     spelled_pitch,
 )
-from rtedit.rhythm.splicing import Edited, each_leaf, selected_leaves, with_voice
+from rtedit.rhythm.splicing import Edited, each_leaf, selected_leaves, selected_nodes, with_voice
 from rtedit.rhythm.staff_state import StaffState, state_at
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Leaf, Note, Path, Rest, Tie
@@ -88,6 +88,14 @@ def add_to_chord(score: Score, selection: Selection, step: str) -> Edited:
         return replace(sound, pitches=(*sound.pitches, pitch), drums=())
 
     return _showing_pitches(_each_sound(score, selection, added))
+
+
+def add_to_typed_chord(score: Score, typed: Selection, step: str) -> Edited:
+    """Add a pitch above the one note or chord at `typed`, and select the new note alone."""
+    score = add_to_chord(score, typed, step).score
+    chord = selected_nodes(score, place := start_of_note(score, typed))[0]
+    assert isinstance(chord, Note)
+    return Edited(score, replace(place, head=len(chord.sound.pitches) - 1))
 
 
 def toggle_drum(score: Score, selection: Selection, drum: Drum) -> Edited:

@@ -106,10 +106,10 @@ def test_a_new_signature_keeps_the_proportions_or_the_durations(user, keys, bars
 
 def test_accidentals_chords_and_marks_go_to_the_note_just_typed(user):
     user.start_with(melody(FOUR, "C4"))
-    user.press("Down", "F", "Shift+Up", "C", "Shift+E", "Ctrl+Up", "G")
-    assert pitches(user) == "F#4 C5,E5 G4 C4"
+    user.press("Down", "F", "Shift+Up", "C", "Ctrl+Up", "Shift+E", "Shift+Down", "G")
+    assert pitches(user) == "F#4 C5,Eb5 G4 C4"
     user.press("Right", "Shift+Up")
-    assert pitches(user) == "F#4 C5,E5 G4 C#4"
+    assert pitches(user) == "F#4 C5,Eb5 G4 C#4"
 
 
 def test_notes_are_written_by_value_over_barlines_and_in_tuplets(user):
@@ -126,6 +126,25 @@ def test_notes_are_written_by_value_over_barlines_and_in_tuplets(user):
     assert user.editor.status.modes.text() == "Writing half notes"
     user.press("Escape", "3")
     assert user.text.endswith("(1 (-1 -1 -1))))")
+
+
+def test_writing_goes_on_after_a_rest_that_crosses_a_barline(user):
+    user.start_with("(3/8 (-1)) (3/8 (-1))")
+    user.press("Shift+W", "C", "0", "D")
+    assert onsets(user.document.score) == fractions("0 1/2")
+
+
+def test_no_key_is_lost_when_edits_go_to_the_background(user, monkeypatch):
+    monkeypatch.setattr("rtedit.gui.jobs._PATIENCE", -1)
+    user.press("Ctrl+N", "Shift+W", "4", "C", "Shift+Up", "D", "5", "E", "Shift+G", "0", "F")
+    user.wait()
+    assert (written(user), pitches(user)) == ("8 8 4 r4 4", "C#5 D5 E5,G5 F5")
+
+
+def test_the_first_instrument_takes_the_place_of_the_empty_staff(user):
+    user.press("Ctrl+N", "I")
+    user.answer("flute")
+    assert [each.name for each in user.document.score.voices] == ["Flute"]
 
 
 def test_a_value_that_overruns_its_tuplet_is_refused(user):

@@ -58,6 +58,8 @@ def test_cards_show_their_clef_and_messages_name_the_part(user):
 
 def test_a_quartet_and_the_whole_toolbar_fit_a_small_window(user):
     user.window.resize(1024, 700)
+    user.push(user.window, "Got It")
+    user.return_to_score()
     user.start_with(QUARTET)
     user.press("F7")
     user.wait()
@@ -78,6 +80,8 @@ def test_the_zoom_stays_when_voices_are_added(user):
     user.press(*["V"] * 6)
     user.wait()
     assert user.editor.stage.zoom == zoom
+    user.press("F5")
+    assert user.editor.stage.zoom < zoom
 
 
 @pytest.mark.parametrize("key", [";", "S", "Shift+O"])

@@ -51,7 +51,7 @@ class ScoreView(Canvas):
         self._held: PitchDrag | None = None
         self._staff_height = 0.0
         """How far below the top of the view the selected staff is, while nothing is previewed."""
-        self.document.opened.connect(self._reframe)
+        self.document.opened.connect(self.reframe)
         stage.changed.connect(self._fit)
         stage.reviews.changed.connect(self.viewport().update)
         stage.moved.connect(self._follow_playhead)
@@ -265,7 +265,8 @@ class ScoreView(Canvas):
 
         return min(under, key=distance, default=None)
 
-    def _reframe(self) -> None:
+    def reframe(self) -> None:
+        """Choose a zoom that shows all the voices, or the width of a page."""
         self._framed = None
         self._fit()
 

@@ -37,6 +37,10 @@ def _pitch(step: str) -> Command:
     return command(f"Pitch &{step}", lambda editor: editor.entry.type_pitch(step), step)
 
 
+def _added_pitch(step: str) -> Command:
+    return command(f"Add &{step}", lambda editor: editor.entry.add_pitch(step), f"Shift+{step}")
+
+
 def _value(name: str) -> Command:
     digit = list(VALUES).index(name) + 1
     return command(
@@ -82,13 +86,7 @@ MENU = Menu(
             ),
         ),
         Menu("&Pitch", tuple(map(_pitch, _LETTERS))),
-        Menu(
-            "Add to &Chord",
-            tuple(
-                touching_up(f"Add &{s}", partial(pitching.add_to_chord, step=s), f"Shift+{s}")
-                for s in _LETTERS
-            ),
-        ),
+        Menu("Add to &Chord", tuple(map(_added_pitch, _LETTERS))),
         asking(
             "&Drum",
             "A drum to add to the selected notes or to take off them, such as snare or hi-hat",

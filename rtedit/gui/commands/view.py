@@ -43,6 +43,7 @@ MENU = Menu(
         ),
         command("Zoom &Out", lambda e: e.stage.set_zoom(e.stage.zoom / 1.2), Standard.ZoomOut),
         command("&Usual Size", lambda e: e.stage.set_zoom(USUAL_ZOOM), "Ctrl+0"),
+        command("&Fit All Voices", lambda e: e.score_view.reframe(), "F5"),
         None,
         switch(
             "&Pages",
