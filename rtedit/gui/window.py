@@ -16,6 +16,8 @@ from rtedit.gui.files.autosave import orphans
 from rtedit.gui.files.opening import open_path
 from rtedit.gui.widgets import Label, button, choose, inform, row, settings
 
+_FRAME = QSize(4, 40)
+"""Room for the title bar, without which a small screen would lose the status bar."""
 _WELCOMED_KEY = "window/welcomed"
 _WELCOME = (
     "Click a note or a node of the tree, then drag a card from the right onto it. "
@@ -32,7 +34,7 @@ class Window(QMainWindow):
         self.menus = Menus(self.editor)
         self._may_close = False
         self.setAcceptDrops(True)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1280, 780)))
+        self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1280, 780)))
         self._restore_layout()
         if not settings().contains(_WELCOMED_KEY):
             self._welcome()

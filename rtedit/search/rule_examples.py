@@ -48,7 +48,8 @@ def _settings(cousins: Pattern) -> Iterator[tuple[Term, int]]:
     """Yield trees that hold these cousins, the smallest first, each with its bar's beats."""
     if len(cousins) == 1:
         (only,) = cousins
-        yield divided(_NOTE, only), 2
+        if only.children:
+            yield divided(_NOTE, only), 2
         yield divided(_NOTE, divided(only, _NOTE)), 2
     elif len(cousins) == 2:
         first, second = cousins

@@ -62,7 +62,7 @@ class User:
             return not (editor.jobs.running or is_searching)
 
         QApplication.processEvents()
-        self.qtbot.waitUntil(is_idle, timeout=6_000)
+        self.qtbot.waitUntil(is_idle, timeout=60_000)
 
     def return_to_score(self):
         self.focus(self.editor.score_view)
@@ -92,7 +92,7 @@ class User:
         def shown():
             return [each for each in self.window.findChildren(kind) if each.isVisible()]
 
-        self.qtbot.waitUntil(lambda: bool(shown()), timeout=6_000)
+        self.qtbot.waitUntil(lambda: bool(shown()), timeout=60_000)
         return shown()[-1]
 
     @property

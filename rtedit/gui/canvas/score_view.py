@@ -282,8 +282,9 @@ class ScoreView(Canvas):
         if self._framed != is_paged and self.stage.is_current and self.isVisible():
             self._framed = is_paged
             # The tree's height goes with the zoom, so one try changes the room for the next.
-            for _ in range(2):
-                self.stage.set_zoom(self._framing_zoom())
+            self.stage.set_zoom(self._framing_zoom())
+            self.stage.set_zoom(self._framing_zoom())
+            self.stage.set_zoom(min(self._framing_zoom(), self.stage.zoom))
         zoom, size, extent = self.stage.zoom, self.viewport().size(), self._extent
         for bar, length, page in (
             (self.horizontalScrollBar(), extent.width, size.width()),
