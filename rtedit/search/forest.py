@@ -21,9 +21,11 @@ from rtedit.search.kbest import Vertex, cheapest_first
 from rtedit.search.passage import Frame
 from rtedit.search.pattern import Pattern
 from rtedit.search.proposals import Proposal, as_asked, duplets, last_resorts, proposals
+from rtedit.styles.figure_traits import dots_of
 from rtedit.styles.metre import TICKS, Metre, tuplet_metre
 from rtedit.styles.style import Style, automaton_of, prices_of, total_price
-from rtedit.styles.traits import HIDING_TRAITS, Heard, Trait, dots_of, tuplet_count, tuplet_traits
+from rtedit.styles.traits import HIDING_TRAITS, Trait, tuplet_count
+from rtedit.styles.tuplet_traits import Heard, tuplet_traits
 from rtedit.terms.automata import Automaton, Avoiding
 from rtedit.terms.reading import Reader, Readings, Step
 from rtedit.terms.term import NOTE, PRIMES, TIE, Term, small_primes_of

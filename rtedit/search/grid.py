@@ -8,7 +8,7 @@ from math import gcd
 from rtedit.notation.values import is_power_of_two, odd_part
 from rtedit.search.passage import Frame
 from rtedit.search.pattern import Pattern
-from rtedit.styles.traits import Setting, figure_traits, runs
+from rtedit.styles.figure_traits import Setting, figure_traits, runs
 from rtedit.terms.term import REST
 
 _MAX_PULSES = 128

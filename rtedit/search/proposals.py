@@ -15,7 +15,7 @@ from typing import NamedTuple
 from rtedit.notation.values import is_power_of_two, odd_part
 from rtedit.search.grid import Grid
 from rtedit.search.pattern import Pattern
-from rtedit.styles.traits import takes_a_duplet
+from rtedit.styles.tuplet_traits import takes_a_duplet
 from rtedit.terms.term import small_primes_of
 
 MAX_REACH = 5

@@ -12,20 +12,13 @@ from rtedit.notation.figures import Figure, Tuplet, WrittenBar
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.content import fixed_points, timed_leaves
 from rtedit.rhythm.grouping import grouping_of
+from rtedit.styles.figure_traits import Setting, figure_traits, needs_a_run, runs
 from rtedit.styles.joints import Joint, Slot, neighbourhood
 from rtedit.styles.metre import TICKS, Metre, metre_of, ticks, tuplet_metre
 from rtedit.styles.ranked_cost import symbol_of
 from rtedit.styles.style import Style, total_price
-from rtedit.styles.traits import (
-    Heard,
-    Setting,
-    Trait,
-    figure_traits,
-    grouping_traits,
-    needs_a_run,
-    runs,
-    tuplet_traits,
-)
+from rtedit.styles.traits import Trait, grouping_traits
+from rtedit.styles.tuplet_traits import Heard, tuplet_traits
 from rtedit.terms.term import NOTE
 
 

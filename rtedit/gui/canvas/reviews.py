@@ -2,12 +2,16 @@
 
 from functools import partial
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, QPointF, Qt, QTimer, Signal
+from PySide6.QtGui import QPainter, QPen
 
 from rtedit._progress import checkpoint
 from rtedit.engraving.system import PlacedBar
 from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.theme import Colours, tinted
+from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.note_marks import Lyric
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.selection import Selection, selected_bar
 from rtedit.search.passage import Passage
@@ -23,6 +27,18 @@ def finding_text(finding: Finding | None) -> str:
         return ""
     kind = "Rejected by the style" if finding.is_rejected else "Has a much better notation"
     return f"{kind}: {'; '.join(finding.reasons)}"
+
+
+def paint_finding(painter: QPainter, bar: PlacedBar, finding: Finding, theme: Colours) -> None:
+    """A solid red line marks a rejected bar, and a dashed amber one a bar that could be better."""
+    pen = QPen(tinted(theme.fault if finding.is_rejected else theme.caution, 0.8), 0.28)
+    pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+    pen.setStyle(Qt.PenStyle.SolidLine if finding.is_rejected else Qt.PenStyle.DashLine)
+    y = max(bar.drawing.box.bottom, 2.2) + 0.84
+    if any(first_of(Lyric, figure.marks) for figure in bar.drawing.written.figures):
+        y = min(bar.drawing.box.top, -2.2) - 0.6  # Below, it would strike through the words.
+    painter.setPen(pen)
+    painter.drawLine(QPointF(0.4, y), QPointF(bar.drawing.width - 0.4, y))
 
 
 class Reviews(QObject):

@@ -9,7 +9,6 @@ from PySide6.QtGui import (
     QKeyEvent,
     QMouseEvent,
     QPainter,
-    QPen,
     QResizeEvent,
     QTransform,
 )
@@ -22,16 +21,13 @@ from rtedit.engraving.system import PlacedBar
 from rtedit.gui.canvas.base import Canvas, span_of
 from rtedit.gui.canvas.mark_picking import mark_at, paint_selected_mark
 from rtedit.gui.canvas.noteheads import PitchDrag, heads_of, notehead_at
-from rtedit.gui.canvas.reviews import finding_text
+from rtedit.gui.canvas.reviews import finding_text, paint_finding
 from rtedit.gui.canvas.stage import USUAL_ZOOM, Stage
 from rtedit.gui.theme import Colours, tinted
 from rtedit.gui.widgets import tooltip
 from rtedit.paint.shapes import paint_shapes, to_rect
 from rtedit.rhythm.mark_selection import MarkPlace
-from rtedit.rhythm.marks import first_of
-from rtedit.rhythm.note_marks import Lyric
 from rtedit.rhythm.selection import Selection, parent
-from rtedit.search.review import Finding
 
 _HANDLES = (Role.NUMBER, Role.BRACKET, Role.SIGNATURE)
 _CLICKABLE = (Role.HEAD, Role.REST, Role.NUMBER, Role.BRACKET)
@@ -157,7 +153,7 @@ class ScoreView(Canvas):
         )
         paint_shapes(painter, chosen.values(), font, self.selection_colour(theme), crisp=True)
         if finding := self.stage.reviews.finding(bar):
-            _underline(painter, bar, finding, theme)
+            paint_finding(painter, bar, finding, theme)
         painter.restore()
 
     def _chosen_among(self, bar: PlacedBar, shapes: list[Shape]) -> dict[int, Shape]:
@@ -339,18 +335,6 @@ class ScoreView(Canvas):
                     else min(high + margin - end, max(low - margin - start, 0))
                 )
                 bar.setValue(min(bar.value() + round(shift * self.stage.zoom), _LONGEST_SCROLL))
-
-
-def _underline(painter: QPainter, bar: PlacedBar, finding: Finding, theme: Colours) -> None:
-    """A solid red line marks a rejected bar, and a dashed amber one a bar that could be better."""
-    pen = QPen(tinted(theme.fault if finding.is_rejected else theme.caution, 0.8), 0.28)
-    pen.setCapStyle(Qt.PenCapStyle.FlatCap)
-    pen.setStyle(Qt.PenStyle.SolidLine if finding.is_rejected else Qt.PenStyle.DashLine)
-    y = max(bar.drawing.box.bottom, 2.2) + 0.84
-    if any(first_of(Lyric, figure.marks) for figure in bar.drawing.written.figures):
-        y = min(bar.drawing.box.top, -2.2) - 0.6  # Below, it would strike through the words.
-    painter.setPen(pen)
-    painter.drawLine(QPointF(0.4, y), QPointF(bar.drawing.width - 0.4, y))
 
 
 def _distance(box: Box, point: Point) -> float:
