@@ -3,16 +3,24 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
+from rtedit._errors import RteditError
 from rtedit.editing.cutting import timed_nodes
-from rtedit.editing.overwriting import Spelling, overwrite, struck_at
+from rtedit.editing.overwriting import Spelling, overwrite
 from rtedit.editing.passages import bars_between
 from rtedit.rhythm.bar_marking import change_marks
-from rtedit.rhythm.excerpts import marks_between
+from rtedit.rhythm.excerpts import marks_between, stretch_over
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
-from rtedit.rhythm.ranges import Range, ranges_of, selection_around, selection_of
+from rtedit.rhythm.ranges import (
+    Range,
+    leaf_at,
+    ranges_of,
+    selection_around,
+    unbroken_ranges,
+)
 from rtedit.rhythm.score import Bar, Score, Voice, duration_of
-from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.splicing import Edited, sound_before
 from rtedit.rhythm.timing import held_into
@@ -45,6 +53,20 @@ def on_any_selection(edit: _Edit) -> _Edit:
     return edited
 
 
+def paste_to_fit(score: Score, selection: Selection, music: Score) -> Edited:
+    """Stretch the music over the selection. Its further voices go to the voices below."""
+    if len(music.voices) == 1:
+        return on_any_selection(partial(stretch_over, music=music.voices[0]))(score, selection)
+    _, start, end = unbroken_ranges(score, selection)[0]
+    below = score.voices[selection.voice :][: len(music.voices)]
+    if len(below) < len(music.voices) or any(duration_of(each.bars) < end for each in below):
+        raise RteditError(f"the copy needs {len(music.voices)} voices from the selected one down")
+    ranges = [Range(selection.voice + rank, start, end) for rank in range(len(below))]
+    for passage, voice in zip(ranges, music.voices, strict=True):
+        score = _apart(score, passage, partial(stretch_over, music=voice))
+    return Edited(score, selection_around(score, ranges))
+
+
 def _has_same_barlines(old: Score, new: Score, voice: int) -> bool:
     pairs = zip(old.voices[voice].bars, new.voices[voice].bars, strict=False)
     return all(one is other or one.duration == other.duration for one, other in pairs)
@@ -55,7 +77,7 @@ def _apart(score: Score, passage: Range, edit: _Edit) -> Score:
     voice, start, end = passage
     bars = bars_between(score, passage)
     whole = Bar(bars[0].signature, reduced(timed_nodes(bars)), length=end - start)
-    held = sound_before(score, selection_of(score, [passage]))
+    held = sound_before(score, leaf_at(score, voice, start))
     before = [Bar(whole.signature, (Note(1, held),))] if held else []
     own = replace(score.voices[voice], bars=(*before, *with_timed_marks([whole], _own_marks(bars))))
     new = edit(Score((own,), style=score.style), Selection(0, len(before))).score
@@ -63,9 +85,9 @@ def _apart(score: Score, passage: Range, edit: _Edit) -> Score:
     old_marks = marks_between(score.voices[voice].bars, start, end)
     marks = [each._replace(time=each.time + start) for each in timed_marks(result)]
     nodes = timed_nodes(result)
-    if _last_sound(result) != _last_sound(bars):
-        score = struck_at(score, voice, end)
-    score = overwrite(score, voice, start, nodes, Spelling.AFRESH, keeps_tie=True)
+    is_on_an_edge = selected_times(score, leaf_at(score, voice, end))[0] == end
+    keeps_tie = is_on_an_edge and _last_sound(result) == _last_sound(bars)
+    score = overwrite(score, voice, start, nodes, Spelling.AFRESH, keeps_tie=keeps_tie)
     return change_marks(
         score, voice, lambda all_: [*(m for m in all_ if m not in old_marks), *marks]
     )

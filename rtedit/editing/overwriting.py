@@ -12,17 +12,17 @@ from rtedit._progress import tracked
 from rtedit.editing.cutting import are_plain, cut_at, grouped, unit_of
 from rtedit.rhythm.bar_edits import add_bars
 from rtedit.rhythm.barring import MAX_BARS
-from rtedit.rhythm.content import as_note, as_rest, continuation, with_loose_ends, with_marks
+from rtedit.rhythm.content import as_rest, continuation, with_loose_ends, with_marks
 from rtedit.rhythm.ranges import leaf_at
 from rtedit.rhythm.score import Bar, Score, barlines_of, duration_of
-from rtedit.rhythm.selection import Selection, selected_bar
+from rtedit.rhythm.selection import Selection, selected_bar, selected_times
 from rtedit.rhythm.slurring import with_slurs_off_rests
-from rtedit.rhythm.splicing import each_leaf, selected_nodes, sound_before, with_voice
+from rtedit.rhythm.splicing import each_leaf, with_voice
+from rtedit.rhythm.striking import struck_at
 from rtedit.rhythm.timing import leaves, placed_nodes
 from rtedit.rhythm.tree import (
     Group,
     Node,
-    Tie,
     leaves_of,
     proportions,
     reduced,
@@ -59,11 +59,16 @@ def overwrite(
 ) -> Score:
     """Write `nodes`, whose weights are durations, from the time `start` on.
 
-    Bars are added if the voice is too short. What is left of a note whose start is written over
-    becomes a rest, unless `keeps_tie` lets it prolong the new last note.
+    Bars are added if the voice is too short. What is left of a figure that is written over
+    becomes a rest, and a figure that was tied to it is struck afresh. With `keeps_tie`, that one
+    prolongs the new last note instead.
     """
     end = start + total_weight(nodes)
     before = lengthened(score, voice, end)
+    last = selected_times(before, leaf_at(before, voice, end))
+    is_cut = last[0] < end < last[1]
+    if not keeps_tie:
+        before = struck_at(before, voice, last[1] if is_cut else end)
     old = before.voices[voice].bars
     barlines = barlines_of(old)
     span = range(bisect_right(barlines, start) - 1, bisect_left(barlines, end))
@@ -81,12 +86,14 @@ def overwrite(
         if len(new) == 1 and isinstance(new[0], Group) and not new[0].ratio:
             new = list(new[0].children)
         bars[place] = replace(bar, children=reduced(new), take=None)
+        if total_weight(piece) == bar.duration:
+            bars[place] = replace(bars[place], beamings=())
         is_misleading = _has_groups_off_the_beat(piece, onset, unit_of(bar))
         if not is_regular or (is_misleading and spelling != Spelling.AS_GIVEN):
             irregular.add(place)
     score = with_bars(before, bars)
-    if not keeps_tie and end < barlines[-1]:
-        score = _without_ties_from(score, leaf_at(score, voice, end))
+    if is_cut:
+        score = each_leaf(score, leaf_at(score, voice, end), as_rest).score
     score = with_voice(score, voice, with_slurs_off_rests(score.voices[voice], span))
     for place in tracked(list(bars)):
         if spelling == Spelling.AFRESH or place in irregular:
@@ -109,17 +116,6 @@ def lengthened(score: Score, voice: int, end: Fraction) -> Score:
         if count > 0
         else score
     )
-
-
-def struck_at(score: Score, voice: int, time: Fraction) -> Score:
-    """Strike afresh a tied note that begins at this time, so that it stands on its own."""
-    if time >= duration_of(score.voices[voice].bars):
-        return score
-    place = leaf_at(score, voice, time)
-    if not isinstance(selected_nodes(score, place)[0], Tie):
-        return score
-    held = sound_before(score, place)
-    return each_leaf(score, place, lambda tie: as_note(tie, held) if held else as_rest(tie)).score
 
 
 def _put(
@@ -189,17 +185,6 @@ def _spans_of_leaves(nodes: Sequence[Node], start: Fraction) -> set[tuple[Fracti
         found |= {(each.onset, each.end) for each in placed if not isinstance(each.node, Group)}
         start += node.weight
     return found
-
-
-def _without_ties_from(score: Score, place: Selection) -> Score:
-    """Turn into rests the ties that follow each other from `place` on."""
-    for index, bar in enumerate(score.voices[place.voice].bars[place.bar :], place.bar):
-        for path, leaf, _, _ in leaves(bar):
-            if (index, *path) >= place.address:
-                if not isinstance(leaf, Tie):
-                    return score
-                score = each_leaf(score, place.at((index, *path)), as_rest).score
-    return score
 
 
 def _with_pieces_spelled(

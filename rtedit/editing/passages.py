@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from rtedit._errors import RteditError
 from rtedit.editing.cutting import cut_at, timed_nodes
-from rtedit.editing.overwriting import Spelling, lengthened, overwrite, struck_at
+from rtedit.editing.overwriting import Spelling, lengthened, overwrite
 from rtedit.rhythm.arranging import add_voice
 from rtedit.rhythm.bar_edits import insert_bars
 from rtedit.rhythm.bar_marking import change_marks
@@ -18,8 +18,10 @@ from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
 from rtedit.rhythm.sounding import voice_events
 from rtedit.rhythm.splicing import Edited, replace_bars
+from rtedit.rhythm.striking import struck_at
 from rtedit.rhythm.timing import bars_in_time, leaves
 from rtedit.rhythm.tree import Rest, reduced, scaled_to, weighing
+from rtedit.search.restyle import with_bars
 
 
 def copy(score: Score, selection: Selection) -> Score:
@@ -137,7 +139,7 @@ def _shifted(score: Score, passage: Range, by: Fraction) -> Score:
     marks, barlines = marks_between(bars, start, end), set(barlines_of(bars))
     inside = [time for time in barlines if start <= time <= end]
     keeps_its_bars = len(inside) > 1 and all(time + by in barlines for time in inside)
-    spelling = Spelling.GENTLE if keeps_its_bars else Spelling.AFRESH
+    spelling = Spelling.AS_GIVEN if keeps_its_bars else Spelling.AFRESH
     silence = weighing(
         silent_bars(score, voice, bars[:1])[0].children[0], min(abs(by), end - start)
     )
@@ -148,8 +150,25 @@ def _shifted(score: Score, passage: Range, by: Fraction) -> Score:
         score = overwrite(score, voice, start, [silence, *nodes], spelling)
     else:
         score = overwrite(score, voice, start + by, [*nodes, silence], spelling)
+    if keeps_its_bars:
+        score = _with_moved_beams(score, bars, passage, by)
     staying = [each for each in timed_marks(bars) if each not in marks]
     return change_marks(score, voice, lambda _: [*staying, *_moved(marks, by)])
+
+
+def _with_moved_beams(score: Score, old: Sequence[Bar], passage: Range, by: Fraction) -> Score:
+    """Give the bars that have moved whole the beams and the grouping that they had."""
+    new = score.voices[passage.voice].bars
+    index_at = {time: index for index, time in enumerate(barlines_of(new)[:-1])}
+    bars = {}
+    for time, bar in zip(barlines_of(old), old, strict=False):
+        index = index_at.get(time + by) if passage.start <= time < passage.end else None
+        if index is None or new[index].signature != bar.signature:
+            continue
+        if [each.path for each in leaves(bar)] == [each.path for each in leaves(new[index])]:
+            moved = replace(new[index], beamings=bar.beamings, grouping=bar.grouping)
+            bars[Selection(passage.voice, index)] = moved
+    return with_bars(score, bars)
 
 
 def _pushed_on(score: Score, voices: Sequence[int], time: Fraction, by: Fraction) -> Score:

@@ -12,7 +12,7 @@ from rtedit.rhythm.bar_edits import set_signature
 from rtedit.rhythm.barring import MAX_BARS
 from rtedit.rhythm.resizing import bars_in_step, splice
 from rtedit.rhythm.score import Bar, Score, duration_of, signature_of_length
-from rtedit.rhythm.selection import Selection, selected_times
+from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.transformations import in_bars_like
@@ -27,9 +27,16 @@ Metre = tuple[Signature, TimeSymbol | None]
 def stretch_to(
     score: Score, selection: Selection, metres: Sequence[Metre], *, whole_score: bool = True
 ) -> Edited:
-    """Give the selected bars these signatures in turn. Their notes keep their proportions."""
+    """Give these signatures in turn to the selected bars, or to as many as there are signatures.
+
+    The notes keep their proportions.
+    """
     if len(metres) == 1:
         return set_signature(score, selection, *metres[0], whole_score=whole_score)
+    count = max(len(selection.bars), len(metres))
+    selection = nearest_valid(score, selection.at((selection.bar,), count))
+    if selection.count < len(metres):
+        raise RteditError("there are fewer bars from here on than signatures; add some first")
     for index, metre in zip(tracked(selection.bars), cycle(metres), strict=False):
         score = set_signature(score, selection.at((index,)), *metre, whole_score=whole_score).score
     return Edited(score, selection)

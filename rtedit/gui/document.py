@@ -107,14 +107,6 @@ class Document(QObject):
         return self._cursor
 
     @property
-    def ends(self) -> tuple[Selection, Selection]:
-        """The first and the last node that were picked, which the selection may reach beyond."""
-        if self._anchor.voice != self._cursor.voice or len(self.selection.voices) > 1:
-            return self.selection, self.selection
-        first, last = sorted((self._anchor, self._cursor), key=lambda place: place.address)
-        return first, last
-
-    @property
     def shown(self) -> Edited:
         return self._preview or Edited(self.score, self.selection)
 
@@ -248,7 +240,12 @@ class Document(QObject):
 
         self.preview(None)
         work = partial(edit, score, selection)
-        self._editing = self._jobs.attempt(work, done, label, self.notice.emit)
+        # Starting a job tells `_catch_up`, which must not run a command before it knows the job.
+        waiting, self._waiting = self._waiting, deque()
+        try:
+            self._editing = self._jobs.attempt(work, done, label, self.notice.emit)
+        finally:
+            self._waiting.extendleft(reversed(waiting))
         if self._editing:
             QTimer.singleShot(round(1100 * _LONGEST_WAIT), self, self._catch_up)
 
@@ -266,7 +263,7 @@ class Document(QObject):
 
     def _restore(self, state: State, ends: tuple[Selection, Selection] | None = None) -> None:
         self._previewing.cancel()
-        # An edit of marks leaves the notes that were picked, so that another can join the same.
+        # An edit that keeps the selection also keeps the end from which it is extended.
         if (
             ends is None
             and state.selection == self.selection

@@ -16,10 +16,6 @@ from rtedit.rhythm.splicing import Edited
 
 _MOST_BARS = 16
 _LONGEST = 1_000_000
-_WEIGHT = re.compile(
-    r"\(\((?:\([^()]*\)|[0-9]+) [0-9]+\) \(|\([0-9/]+ \(|(?P<leaf>-?[1-9][0-9/.]*)"
-)
-"""In the text that we write: the start of a bar, the start of a group, or the weight of a leaf."""
 
 
 class _Line(QLineEdit):
@@ -46,8 +42,8 @@ class TextLine(QWidget):
         self._document = document
         self._before: Edited | None = None
         """The score as it was when the typing began. It also names this one gesture."""
-        self._original, self._untouched = "", 0
-        """The text before the typing, and how many of its characters the typing has not reached."""
+        self._untouched: int | None = None
+        """How many leaves stand before all the places where weights were typed."""
         self._length = 0
         self._is_applying = False
         self._fault: RteditError | None = None
@@ -71,13 +67,14 @@ class TextLine(QWidget):
         self._before = self._fault = None
         self.line.setText(" ".join(bar_text(bar, bar.signature) for bar in bars))
         self.line.setCursorPosition(0)
-        self._original, self._untouched = self.line.text(), len(self.line.text())
-        self._length = self._untouched
+        self._untouched, self._length = None, len(self.line.text())
         self.message.hide()
 
     def _apply(self, text: str) -> None:
         added, self._length = max(len(text) - self._length, 0), len(text)
-        self._untouched = min(self._untouched, max(self.line.cursorPosition() - added, 0))
+        count = _leaves_in(text[: max(self.line.cursorPosition() - added, 0)])
+        if count is not None and (self._untouched is None or count < self._untouched):
+            self._untouched = count
         selection = self._document.selection
         shown = selection.at((selection.bar,), len(selection.bars[:_MOST_BARS]))
         # Always from the start, so that a half-typed tree costs no pitches.
@@ -101,18 +98,11 @@ class TextLine(QWidget):
         try:
             self._document.apply(
                 "Type",
-                retype_bars(*self._before, voices[0].bars, self._leaves_before_the_typing()),
+                retype_bars(*self._before, voices[0].bars, self._untouched),
                 gesture=self._before,
             )
         finally:
             self._is_applying = False
-
-    def _leaves_before_the_typing(self) -> int | None:
-        """Count the notes, rests and ties before the typing, unless it began at the very start."""
-        if not self._untouched:
-            return None
-        weights = _WEIGHT.finditer(self._original)
-        return sum(bool(each["leaf"]) and each.end() <= self._untouched for each in weights)
 
     def _finish(self) -> None:
         if self._fault:
@@ -131,3 +121,21 @@ class TextLine(QWidget):
             self._document.history.undo()
         else:
             self._document.history.redo()
+
+
+def _leaves_in(beginning: str) -> int | None:
+    """Count the leaves in the beginning of tree text, if it ends among a bar's weights."""
+    items: list[int] = []  # For each list that is open, how many things it holds so far.
+    count = 0
+    for token in re.findall(r"[()]|[^\s()]+", beginning):
+        if token == ")":
+            del items[-1:]
+            continue
+        # A bar's second item is a list of weights, and so is every second list inside that.
+        if token not in ("(", "0") and len(items) % 2 == 0 and items[:1] == [2]:
+            count += 1
+        if items:
+            items[-1] += 1
+        if token == "(":
+            items.append(0)
+    return count if len(items) > 1 and items[0] == 2 else None

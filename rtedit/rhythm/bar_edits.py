@@ -17,6 +17,7 @@ from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, resi
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times, time_span
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.splicing import Edited
+from rtedit.rhythm.striking import struck_at
 from rtedit.rhythm.timing import placed_nodes
 from rtedit.rhythm.tree import Rest, leaves_of, reduced, scaled_to, weighing, with_leaves
 
@@ -50,6 +51,8 @@ def insert_bars(
         voice: bars if voice == place.voice else silent_bars(score, voice, bars)
         for voice in bars_in_step(score, place, whole_score=whole_score)
     }
+    for voice in new:
+        score = struck_at(score, voice, time)
     return Edited(splice(score, time, time, new), replace(place, count=len(bars)))
 
 
@@ -57,7 +60,10 @@ def remove_bars(score: Score, selection: Selection, *, whole_score: bool = True)
     spans = bars_in_step(score, selection, whole_score=whole_score)
     if any(len(span) == len(score.voices[voice].bars) for voice, span in spans.items()):
         raise RteditError("a voice keeps at least one bar")
-    score = splice(score, *selected_times(score, selection.whole_bars), dict.fromkeys(spans, ()))
+    start, end = selected_times(score, selection.whole_bars)
+    for voice in spans:
+        score = struck_at(score, voice, end)
+    score = splice(score, start, end, dict.fromkeys(spans, ()))
     return Edited(score, nearest_valid(score, selection.at((selection.bar,))))
 
 

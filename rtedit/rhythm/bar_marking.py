@@ -56,18 +56,12 @@ def mark_here(score: Score, selection: Selection, kind: type[M]) -> M | None:
     return first_of(kind, (each.mark for each in timed if each.time == time and not each.before))
 
 
-def toggle_line(
-    score: Score,
-    selection: Selection,
-    line: BarSpanner,
-    ends: tuple[Selection, Selection] | None = None,
-) -> Edited:
-    """Draw a hairpin or another line under the notes from the first of the `ends` to the second.
+def toggle_line(score: Score, selection: Selection, line: BarSpanner) -> Edited:
+    """Draw a hairpin or another line under the selected notes.
 
     It replaces one of its kind that covers just those notes, or takes it off if it is the same.
     """
-    first, last = ends or (selection, selection)
-    start, stop = selected_times(score, first)[0], selected_times(score, last)[1]
+    start, stop = selected_times(score, selection)
     marks = timed_marks(score.voices[selection.voice].bars)
     own = [pair for pair in lines_among(marks)[0] if type(pair[0].mark) is type(line)]
     for pair in own:

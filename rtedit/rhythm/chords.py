@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from rtedit.rhythm.ranges import start_of_note
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, first_child, parent
 from rtedit.rhythm.sound import Drum, Pitch, Sound
@@ -21,10 +22,11 @@ def heads_from_the_top(sound: Sound) -> list[int]:
 
 def step_down(score: Score, selection: Selection) -> Selection:
     """Go to the first child of a group, the top note of a chord, or the chord's next note."""
-    if not (heads := _heads(score, selection)):
+    chord = start_of_note(score, selection)
+    if not (heads := _heads(score, chord)):
         return first_child(score, selection)
     rank = heads.index(selection.head) + 1 if selection.head is not None else 0
-    return replace(selection, head=heads[min(rank, len(heads) - 1)])
+    return replace(chord, head=heads[min(rank, len(heads) - 1)])
 
 
 def step_up(score: Score, selection: Selection) -> Selection:

@@ -85,7 +85,7 @@ def transformed(
     return _in_place_of(score, selection, bars[0])
 
 
-def paste_to_fit(score: Score, selection: Selection, music: Voice) -> Edited:
+def stretch_over(score: Score, selection: Selection, music: Voice) -> Edited:
     """Stretch the music over the selected nodes, or over each selected bar."""
     need_siblings(selection)
     bar = music.bars[0]

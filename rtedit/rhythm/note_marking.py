@@ -22,6 +22,7 @@ from rtedit.rhythm.note_marks import (
     TiedFrom,
     is_hidden,
 )
+from rtedit.rhythm.ranges import each_run
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.sounding import tie_key
@@ -81,6 +82,8 @@ def toggle_hidden_rests(score: Score, selection: Selection) -> Edited:
 
 def cross_staff(score: Score, selection: Selection, step: int) -> Edited:
     """Write the selected notes on the staff above (-1) or below (+1) the one that they are on."""
+    if selection.more:
+        return Edited(*each_run(score, selection, lambda s, run: cross_staff(s, run, step).score))
     layout = part_of(score, selection.voice)
     home = layout.staff_of(selection.voice)
 
@@ -108,17 +111,14 @@ def tie_shared_pitches(score: Score, selection: Selection) -> Edited:
     return Edited(_with_leaf(score, place, lambda own: with_marks(own, marks)), selection)
 
 
-def toggle_slur(
-    score: Score, selection: Selection, ends: tuple[Selection, Selection] | None = None
-) -> Edited:
-    """Slur the notes from the first of the `ends` to the second, or one note to the next.
+def toggle_slur(score: Score, selection: Selection) -> Edited:
+    """Slur the selected notes of one voice, or one note to the next.
 
     If just those notes have a slur already, it is taken off.
     """
-    start, stop = ends or (selection, selection)
     notes: list[tuple[Selection, Leaf]] = []
-    for place, leaf in _leaves_from(score, start):
-        is_past = place.address > stop.address and not stop.covers(stop.voice, place.address)
+    for place, leaf in _leaves_from(score, selection):
+        is_past = not selection.covers(place.voice, place.address)
         if is_past and len(notes) != 1:
             break
         notes += [] if isinstance(leaf, Rest) else [(place, leaf)]

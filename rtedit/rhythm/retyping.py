@@ -21,7 +21,7 @@ from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.splicing import Edited, edited_bar, replace_bars
 from rtedit.rhythm.timing import held_into, is_tied_over, leaves
-from rtedit.rhythm.tree import Leaf, Note, Rest, leaves_of, map_leaves, with_leaves
+from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, map_leaves, with_leaves
 
 _Block = tuple[range, range]
 """Some of the old leaves, and the new leaves that stand in their place."""
@@ -54,7 +54,7 @@ def retype_bars(
         bars.append(edited_bar(was, new) if was else new)
     if respelled := _respelled(voice, selection.bars, bars):
         return replace_bars(score, selection, respelled)
-    content = iter(_with_old_content(old, bars, untouched))
+    content = iter(_with_old_content(old, bars, untouched, held_into(voice, selection.bar)))
     bars = [replace(bar, children=with_leaves(bar.children, content)) for bar in bars]
     if len(bars) < len(old):
         # The bars that are gone hand on their clefs and the ends of their lines.
@@ -85,10 +85,13 @@ def _in_step_with_the_others(
     return score, selection.at((selection.bar,), len(bars)), bars
 
 
-def _with_old_content(old: Sequence[Bar], new: Sequence[Bar], untouched: int | None) -> list[Leaf]:
+def _with_old_content(
+    old: Sequence[Bar], new: Sequence[Bar], untouched: int | None, held: Sound | None
+) -> list[Leaf]:
     """Return the new bars' leaves. A note that has no counterpart repeats the pitch before it."""
     before, after = (list(leaves_of(bar.tree for bar in bars)) for bars in (old, new))
-    sound = next((leaf.sound for leaf in before if isinstance(leaf, Note)), None)
+    first = next((leaf.sound for leaf in before if isinstance(leaf, Note)), None)
+    sound = held if isinstance(before[0], Tie) else first
     written: list[Leaf] = []
     for sources, targets in _blocks(old, new, untouched):
         was, now = [before[i] for i in sources], [after[i] for i in targets]

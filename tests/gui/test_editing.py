@@ -137,7 +137,7 @@ def test_letters_enter_pitches(user):
     assert [",".join(map(str, e.sound.pitches)) for e in events(user.document.score)] == [
         "E4",
         "G#4",
-        "D4,F4",
+        "C5,F4",
     ]
 
 

@@ -1,14 +1,16 @@
 """Entering and moving music, through real keys and clicks."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from rtedit import Clef, Score, Tempo, events
+from rtedit import Clef, Score, Tempo, Voice, events
 from rtedit.gui.dragging import CellCargo
 from rtedit.notation.notate import notate_voice
+from rtedit.rhythm.score import Beaming
 from rtedit.rhythm.selection import Selection
 from tests.gui.user import LEFT, PLAIN
 from tests.support.music import bar, beams, fractions, onsets, text, values, voice
@@ -226,6 +228,51 @@ def test_one_note_of_a_chord_is_dragged(user, keys, expected):
     user.press(*keys)
     QTest.mouseRelease(view, LEFT, PLAIN, higher)
     assert pitches(user) == expected
+
+
+@pytest.mark.parametrize("keys", [("N",), ("Ctrl+Del",), ("R",), ("Shift+W", "6", "0")])
+def test_a_note_keeps_its_pitch_when_the_one_that_it_is_tied_from_goes(user, keys):
+    user.start_with(melody("(2/4 (1)) (2/4 (1.0 1))", "E5 F5"))
+    user.press(*keys)
+    assert pitches(user).endswith("E5 F5")
+    assert written(user).endswith("4 4") and "~" not in written(user)
+
+
+def test_the_text_line_keeps_the_pitches_when_a_signature_or_a_tie_is_edited_too(user):
+    user.start_with(melody("(2/4 (1)) (3/4 (1.0 1 1))", "E5 F5 G5"))
+    user.press("End", "Ctrl+L", "End", "Left", "Left")
+    QTest.keyClicks(user.editor.text_line.line, " 1")
+    user.press("Home", "Right", "Right", "Del", "4")
+    assert pitches(user) == "E5 F5 G5 G5"
+    user.press("Return", "Ctrl+L", "Home", *["Right"] * 9, "Del", "Del")
+    assert pitches(user) == "E5 E5 F5 G5 G5"
+
+
+def test_pasting_to_fit_gives_each_voice_its_own_music(user):
+    user.start_with(duet("(2/4 (1 1)) (3/4 (-1))", "(2/4 (1)) (3/4 (-1))"))
+    user.press("Shift+PgDown", "Ctrl+C", "End", "Ctrl+Shift+V")
+    assert (pitches(user), pitches(user, 1)) == ("C5 D5 C5 D5", "C3 C3")
+
+
+def test_bars_that_are_pushed_on_keep_their_beams(user):
+    flagged = replace(bar("(1/4 (1 1))"), beamings=(Beaming((1,), Fraction(1, 8), 0),))
+    own = Voice((bar("(1/4 (1 1))"), flagged))
+    user.start_with(Score((own, voice("(1/4 (1)) (1/4 (1))"))))
+    user.press("Ctrl+C", "End", "Ins", "Ctrl+V")
+    assert list(map(beams, notate_voice(user.document.score.voices[0]))) == ["[ ]", "[ ]", "- -"]
+
+
+def test_one_note_of_a_tied_chord_is_selected_from_its_later_figure(user):
+    user.start_with(melody("(2/4 (1)) (2/4 (1.0))", "E4,B4"))
+    user.click_note(1, 0)
+    user.press("Shift+Down")
+    assert pitches(user) == "E4,Bb4"
+
+
+def test_enter_leaves_a_bar_that_is_already_the_best(user):
+    user.start_with("(4/4 (1 2 1))")
+    user.press("Return")
+    assert (len(user.cards), user.document.history.count()) == (2, 0)
 
 
 def test_going_to_a_bar(user):

@@ -10,8 +10,7 @@ from rtedit.gui.document import Document
 from rtedit.rhythm.chords import heads_from_the_top
 from rtedit.rhythm.pitching import step_by
 from rtedit.rhythm.selection import Selection
-from rtedit.rhythm.timing import placed_nodes
-from rtedit.rhythm.tree import Note, Path
+from rtedit.rhythm.tree import Path
 
 _SLACK = 0.15
 
@@ -61,14 +60,14 @@ def notehead_at(bar: PlacedBar, point: Point) -> Selection | None:
 
 def heads_of(bar: PlacedBar, path: Path) -> dict[int, list[Shape]]:
     """Return the shapes of each of a note's heads, by its index among the pitches or drums."""
-    node = placed_nodes(bar.drawing.written.bar)[path].node
+    sound = next((each.sound for each in bar.drawing.written.figures if each.path == path), None)
     shapes = [s for s in bar.drawing.shapes if s.role == Role.HEAD and s.path == path]
-    if not shapes or not isinstance(node, Note):
+    if not shapes or not sound:
         return {}
     largest = max(map(_scale, shapes))  # The smaller heads are those of its grace notes.
     shapes = [shape for shape in shapes if _scale(shape) == largest]
     heights = sorted(set(map(_height, shapes)))
-    pairs = zip(heads_from_the_top(node.sound), heights, strict=False)
+    pairs = zip(heads_from_the_top(sound), heights, strict=False)
     return {head: [shape for shape in shapes if _height(shape) == y] for head, y in pairs}
 
 

@@ -1,6 +1,7 @@
 """The engraved score."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import floor, hypot, inf
 
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt
@@ -27,6 +28,7 @@ from rtedit.gui.theme import Colours, tinted
 from rtedit.gui.widgets import tooltip
 from rtedit.paint.shapes import paint_shapes, to_rect
 from rtedit.rhythm.mark_selection import MarkPlace
+from rtedit.rhythm.ranges import start_of_note
 from rtedit.rhythm.selection import Selection, parent
 
 _HANDLES = (Role.NUMBER, Role.BRACKET, Role.SIGNATURE)
@@ -125,24 +127,32 @@ class ScoreView(Canvas):
         for page in sheet.pages:
             painter.fillRect(to_rect(page), theme.paper)
         self.paint_highlights(painter, theme)
-        paint_shapes(painter, sheet.furniture(sight), sheet.font, theme.ink, crisp=True)
+        margin = self.margin
+        # A clef or a signature that the margin half covers would be read as part of it.
+        edge = max(sight.left + margin.width, sheet.systems[0].left_of(0)) if margin else -inf
+        furniture = (s for s in sheet.furniture(sight) if _is_clear_of(edge, s))
+        paint_shapes(painter, furniture, sheet.font, theme.ink, crisp=True)
         markings = [each.shape for each in sheet.markings(sight) if each.shape.box.overlaps(sight)]
         paint_shapes(painter, markings, sheet.font, theme.ink, crisp=True)
         for bar in self.bars_in_sight():
-            self._paint_bar(painter, bar, theme)
+            self._paint_bar(painter, bar, edge, theme)
         if self.document.mark:
             paint_selected_mark(painter, sheet, sight, self.document.mark, theme)
         if place := self.stage.playhead_place():
             painter.fillRect(
                 QRectF(place[1] - 0.09, place[0].y, 0.18, place[0].height), theme.fault
             )
-        if margin := self.margin:
+        if margin:
             self._paint_margin(painter, margin, theme)
 
-    def _paint_bar(self, painter: QPainter, bar: PlacedBar, theme: Colours) -> None:
+    def _paint_bar(self, painter: QPainter, bar: PlacedBar, edge: float, theme: Colours) -> None:
         selection, font = self.stage.selection, self.stage.sheet.font
         within = self.sight.moved(-bar.x, -bar.y)
-        shapes = [shape for shape in bar.drawing.shapes if shape.box.overlaps(within)]
+        shapes = [
+            s
+            for s in bar.drawing.shapes
+            if s.box.overlaps(within) and _is_clear_of(edge - bar.x, s)
+        ]
         chosen = self._chosen_among(bar, shapes)
         painter.save()
         painter.translate(bar.x, bar.y)
@@ -191,6 +201,8 @@ class ScoreView(Canvas):
             self.document.select(Selection(place.voice, place.bar, place.path or ()))
             self.document.select_mark(place)
         elif is_plain and (bar := self._bar_at(point)) and (note := notehead_at(bar, point)):
+            if note.head is not None:  # The pitches of a tied chord are those of its first figure.
+                note = replace(start_of_note(self.document.score, note), head=note.head)
             self.document.select(note)
             if not staff_at(self.document.score, note).has_one_line:
                 self._held = PitchDrag(self.document, event.position(), self.stage.zoom)
@@ -335,6 +347,10 @@ class ScoreView(Canvas):
                     else min(high + margin - end, max(low - margin - start, 0))
                 )
                 bar.setValue(min(bar.value() + round(shift * self.stage.zoom), _LONGEST_SCROLL))
+
+
+def _is_clear_of(edge: float, shape: Shape) -> bool:
+    return shape.box.left >= edge or shape.role not in (Role.CLEF, Role.KEY, Role.SIGNATURE)
 
 
 def _distance(box: Box, point: Point) -> float:

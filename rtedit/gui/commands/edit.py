@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from rtedit._errors import RteditError
 from rtedit.editing import passages
-from rtedit.editing.across_barlines import on_any_selection
+from rtedit.editing.across_barlines import paste_to_fit
 from rtedit.engraving.pages import one_long_page
 from rtedit.engraving.sheet import Sheet
 from rtedit.gui.commands import answers, selecting
@@ -19,11 +19,8 @@ from rtedit.gui.commands.command import (
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
 from rtedit.gui.popover import Popover, Question
-from rtedit.rhythm import edits, excerpts
+from rtedit.rhythm import edits
 from rtedit.rhythm.mark_selection import delete_mark
-from rtedit.rhythm.score import Score
-from rtedit.rhythm.selection import Selection
-from rtedit.rhythm.splicing import Edited
 
 T = TypeVar("T")
 _HOW_FAR = "How many whole notes later the selection goes, such as 1/8, or with a minus earlier"
@@ -63,11 +60,7 @@ def _paste(editor: Editor) -> None:
 def _paste_to_fit(editor: Editor) -> None:
     from rtedit.gui.files import clipboard
 
-    def paste(score: Score, selection: Selection, music: Score) -> Edited:
-        fit = partial(excerpts.paste_to_fit, music=music.voices[0])
-        return on_any_selection(fit)(score, selection)
-
-    editor.document.perform("Paste to Fit", clipboard.pasting(paste))
+    editor.document.perform("Paste to Fit", clipboard.pasting(paste_to_fit))
 
 
 def _copy_picture(render: Callable[[Sheet], T], keep: Callable[[T], None], editor: Editor) -> None:

@@ -12,6 +12,7 @@ from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.mark_selection import marks_at
 from rtedit.rhythm.marks import BarMark, NoteMark
+from rtedit.rhythm.ranges import ranges_of, selection_of
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited
@@ -21,13 +22,15 @@ def toggling(text: str, mark: NoteMark, *keys: Key) -> Command:
     return touching_up(text, partial(note_marking.toggle_mark, mark=mark), *keys)
 
 
-def _between_ends(text: str, edit: Callable[..., Edited], *keys: Key) -> Command:
-    """An edit from the first note that was picked to the last, though whole bars are selected."""
+def _between_ends(text: str, edit: Edit, *keys: Key) -> Command:
+    """An edit from the first note to the last of each selected passage."""
 
-    def run(editor: Editor) -> None:
-        editor.document.perform(text.replace("&", ""), partial(edit, ends=editor.document.ends))
+    def on_each_passage(score: Score, selection: Selection) -> Edited:
+        for passage in ranges_of(score, selection):
+            score = edit(score, selection_of(score, [passage])).score
+        return Edited(score, selection)
 
-    return command(text, run, *keys)
+    return editing(text, on_each_passage, *keys)
 
 
 def _line(text: str, line: in_bar.BarSpanner, *keys: Key) -> Command:

@@ -49,7 +49,7 @@ MENU = Menu(
             "Return",
             "Enter",
             on_canvas=True,
-            tip="Use the marked card, or else the best other notation",
+            tip="Use the marked card, or else the first",
         ),
         command("Restyle Se&lection…", restyle_selection, "Ctrl+R"),
         command("Restyle Sc&ore…", restyle_score, "Ctrl+Shift+R"),

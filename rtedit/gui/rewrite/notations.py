@@ -86,14 +86,15 @@ class Notations(QWidget):
         return bool(job and not job.cancelled) or self._soon.isActive()
 
     def apply_best(self) -> None:
-        """Apply the marked card, or else the best that differs from what is written."""
-        best = next((card for card in self.gallery.cards if not self._is_as_written(card)), None)
-        card = self.gallery.current or best
+        """Apply the marked card, or else the first. One that is still to come is waited for."""
+        card = self.gallery.current or next(iter(self.gallery.cards), None)
         self._wants_best = card is None and self.is_searching
-        if card or self._wants_best:
+        if card and self._is_as_written(card) and not self._document.selection.more:
+            self._document.notice.emit("It is written so already; click another card to use that")
+        elif card:
             self.gallery.apply(card)
-        else:
-            self._document.notice.emit("There is no other card to use")
+        elif not self._wants_best:
+            self._document.notice.emit("There is no card to use")
 
     def explain(self) -> None:
         from rtedit.gui.rewrite.why import WhyDialog

@@ -1,0 +1,20 @@
+"""Breaks a tie where an edit parts it, so that the later figure keeps its pitch."""
+
+from fractions import Fraction
+
+from rtedit.rhythm.content import as_note, as_rest
+from rtedit.rhythm.ranges import leaf_at
+from rtedit.rhythm.score import Score, duration_of
+from rtedit.rhythm.splicing import each_leaf, selected_nodes, sound_before
+from rtedit.rhythm.tree import Tie
+
+
+def struck_at(score: Score, voice: int, time: Fraction) -> Score:
+    """Strike afresh a tied note that begins at this time, so that it stands on its own."""
+    if time >= duration_of(score.voices[voice].bars):
+        return score
+    place = leaf_at(score, voice, time)
+    if not isinstance(selected_nodes(score, place)[0], Tie):
+        return score
+    held = sound_before(score, place)
+    return each_leaf(score, place, lambda tie: as_note(tie, held) if held else as_rest(tie)).score
