@@ -11,7 +11,7 @@ from itertools import accumulate, zip_longest
 
 from rtedit import RteditError, events
 from rtedit.rhythm.marks import first_of
-from rtedit.rhythm.note_marks import Cue
+from rtedit.rhythm.note_marks import Cue, bare_sound
 from rtedit.rhythm.tree import leaves_of
 from tests.benchmarks import corpus
 from tests.support.files import opened
@@ -76,7 +76,8 @@ def _our_bars(music):
         own, bars = starts[event.voice], music.voices[event.voice].bars
         index = bisect_left(own, event.onset)
         on_barline = own[index] == event.onset
-        closes = not event.duration and index and event.sound in bars[index - 1].closing_graces
+        closing = map(bare_sound, bars[index - 1].closing_graces if index else ())
+        closes = not event.duration and event.sound in closing
         index -= bool(closes or not on_barline)
         for pitch in event.sound.pitches or [None]:
             found[index, pitch and pitch.midi].append(event.onset - own[index])

@@ -26,7 +26,7 @@ def run_until_painted(*_):
     os._exit(0)
 """
 # As large as the editor is on the offscreen platform's screen.
-BARE_WINDOW = f"{_UNTIL_PAINTED}\na = QApplication([]); w = QMainWindow(); w.resize(800, 780); w.show(); run_until_painted()"
+BARE_WINDOW = f"{_UNTIL_PAINTED}\na = QApplication([]); w = QMainWindow(); w.resize(796, 760); w.show(); run_until_painted()"
 EDITOR = f"{_UNTIL_PAINTED}\nQApplication.exec = run_until_painted\nfrom rtedit.cli.main import main; main([])"
 
 
