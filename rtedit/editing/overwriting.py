@@ -10,10 +10,10 @@ from math import ceil
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.editing.cutting import are_plain, cut_at, grouped, unit_of
-from rtedit.rhythm.bar_edits import add_bars
 from rtedit.rhythm.barring import MAX_BARS
 from rtedit.rhythm.content import as_rest, continuation, with_loose_ends, with_marks
 from rtedit.rhythm.ranges import leaf_at
+from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, barlines_of, duration_of
 from rtedit.rhythm.selection import Selection, selected_bar, selected_times
 from rtedit.rhythm.slurring import with_slurs_off_rests
@@ -111,11 +111,15 @@ def lengthened(score: Score, voice: int, end: Fraction) -> Score:
     count = ceil((end - duration_of(bars)) / bars[-1].signature.duration)
     if count > MAX_BARS:
         raise RteditError(f"this would add more bars than the limit of {MAX_BARS}")
-    return (
-        add_bars(score, Selection(voice, len(bars) - 1), [None] * count).score
-        if count > 0
-        else score
-    )
+    if count <= 0:
+        return score
+    length, model = duration_of(bars), replace(bars[-1], marks=(), length=None, pickup=False)
+    new = {
+        index: silent_bars(score, index, [model]) * count
+        for index, other in enumerate(score.voices)
+        if duration_of(other.bars) == length
+    }
+    return replace(splice(score, length, length, new), tempos=score.tempos)
 
 
 def _put(

@@ -223,6 +223,7 @@ def _brings_its_bars(score: Score, selection: Selection, music: Sequence[Voice])
         not any(selection.path)
         and len(bars_in_step(score, place, whole_score=True)) == len(score.voices) == len(music)
         and all(_are_whole(voice.bars) for voice in music)
+        and len({duration_of(voice.bars) for voice in score.voices}) == 1
         and len({duration_of(voice.bars) for voice in music}) == 1
     )
 

@@ -53,6 +53,8 @@ def splice(
             _close_the_gap(before, own[first:last], after)
         elif not last and after:
             _move_the_opening(after, bars)
+        elif before and first == last and not after:
+            _move_the_final_barline(before, bars)
         voices[index] = replace(voices[index], bars=(*before, *bars, *after))
     others = (voice for index, voice in enumerate(score.voices) if index not in new)
     if not score.tempos or any(duration_of(voice.bars) > start for voice in others):
@@ -173,6 +175,15 @@ def _move_the_opening(old: list[Bar], new: list[Bar]) -> None:
     if opening:
         new[0] = replace(new[0], marks=(*opening, *new[0].marks))
         old[0] = replace(old[0], marks=tuple(m for m in old[0].marks if m not in opening))
+
+
+def _move_the_final_barline(old: list[Bar], new: list[Bar]) -> None:
+    """The barline that ended the piece goes to its new end when bars are added there."""
+    final = [mark for mark in marks_of(Barline, old[-1].marks) if mark.style == "light-heavy"]
+    if final and not first_of(Repeat, old[-1].marks):
+        old[-1] = replace(old[-1], marks=tuple(m for m in old[-1].marks if m not in final))
+        moved = replace(final[0], onset=new[-1].duration)
+        new[-1] = replace(new[-1], marks=(*new[-1].marks, moved))
 
 
 def _at_the_barline(mark: BarMark) -> BarMark:

@@ -7,13 +7,23 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from rtedit import Clef, Score, Tempo, Voice, events
+from rtedit import Clef, Score, Tempo, Voice, events, marks
 from rtedit.gui.dragging import CellCargo
 from rtedit.notation.notate import notate_voice
 from rtedit.rhythm.score import Beaming
 from rtedit.rhythm.selection import Selection
 from tests.gui.user import LEFT, PLAIN
-from tests.support.music import bar, beams, fractions, onsets, text, values, voice
+from tests.support.music import (
+    bar,
+    bar_marks,
+    beams,
+    fractions,
+    marked,
+    onsets,
+    text,
+    values,
+    voice,
+)
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
 FOUR = "(4/4 (1 1 1 1))"
@@ -141,6 +151,14 @@ def test_no_key_is_lost_when_edits_go_to_the_background(user, monkeypatch):
     user.press("Ctrl+N", "Shift+W", "4", "C", "Shift+Up", "D", "5", "E", "Shift+G", "0", "F")
     user.wait()
     assert (written(user), pitches(user)) == ("8 8 4 r4 4", "C#5 D5 E5,G5 F5")
+
+
+def test_writing_past_the_end_moves_the_final_barline_and_no_longer_voice(user):
+    short = marked(voice("(1/4 (1))"), bars=[[marks.Barline("light-heavy")]])
+    user.start_with(Score((short, long := voice("(1/4 (1)) (1/4 (1))"))))
+    user.press("Shift+W", "C", "D")
+    assert user.document.score.voices[1] == long
+    assert bar_marks(user.document.score) == [("1/2", marks.Barline("light-heavy"))]
 
 
 def test_the_first_instrument_takes_the_place_of_the_empty_staff(user):
