@@ -17,7 +17,8 @@ from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, barlines_of, duration_of
 from rtedit.rhythm.selection import Selection, selected_bar, selected_times
 from rtedit.rhythm.slurring import with_slurs_off_rests
-from rtedit.rhythm.splicing import each_leaf, with_voice
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.splicing import each_leaf, selected_leaves, with_voice
 from rtedit.rhythm.striking import struck_at
 from rtedit.rhythm.timing import leaves, placed_nodes
 from rtedit.rhythm.tree import (
@@ -86,6 +87,8 @@ def overwrite(
         if len(new) == 1 and isinstance(new[0], Group) and not new[0].ratio:
             new = list(new[0].children)
         bars[place] = replace(bar, children=reduced(new), take=None)
+        if barlines[index + 1] < end:
+            bars[place] = replace(bars[place], closing_graces=())
         if total_weight(piece) == bar.duration:
             bars[place] = replace(bars[place], beamings=())
         is_misleading = _has_groups_off_the_beat(piece, onset, unit_of(bar))
@@ -103,6 +106,23 @@ def overwrite(
         if spelling == Spelling.GENTLE and not review(Passage.of(before, place), style_of(score)):
             score = restyle(score, style_of(score), place, gentle=True).score
     return score
+
+
+def with_graces_at(score: Score, voice: int, time: Fraction, graces: tuple[Sound, ...]) -> Score:
+    """Add grace notes that close the music which ends at this time."""
+    barlines = barlines_of(score.voices[voice].bars)
+    if not graces:
+        return score
+    if time in barlines:
+        place = Selection(voice, barlines.index(time) - 1)
+        return with_bars(score, {place: replace(selected_bar(score, place), closing_graces=graces)})
+    place = leaf_at(score, voice, time)
+    start, end = selected_times(score, place)
+    if start < time:  # A respelling has merged the rests on both sides.
+        rest = weighing(continuation(next(selected_leaves(score, place))), end - time)
+        score = overwrite(score, voice, time, [rest], Spelling.AS_GIVEN, keeps_tie=True)
+        place = leaf_at(score, voice, time)
+    return each_leaf(score, place, lambda leaf: replace(leaf, graces=graces + leaf.graces)).score
 
 
 def lengthened(score: Score, voice: int, end: Fraction) -> Score:

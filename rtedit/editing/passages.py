@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from rtedit._errors import RteditError
 from rtedit.editing.cutting import cut_at, timed_nodes
-from rtedit.editing.overwriting import Spelling, lengthened, overwrite
+from rtedit.editing.overwriting import Spelling, lengthened, overwrite, with_graces_at
 from rtedit.rhythm.arranging import add_voice
 from rtedit.rhythm.bar_edits import insert_bars
 from rtedit.rhythm.bar_marking import change_marks
@@ -15,7 +15,7 @@ from rtedit.rhythm.mark_times import TimedMark, overwritten, timed_marks, with_t
 from rtedit.rhythm.ranges import Range, selection_around, selection_of, unbroken_ranges
 from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of
-from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
+from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, selected_times
 from rtedit.rhythm.sounding import voice_events
 from rtedit.rhythm.splicing import Edited, replace_bars
 from rtedit.rhythm.striking import struck_at
@@ -49,6 +49,8 @@ def bars_between(score: Score, wanted: Range) -> list[Bar]:
         elif start < end:
             nodes = cut_at(scaled_to(bar.children, bar.duration), [start, end])[1]
             part = Bar(bar.signature, reduced(nodes), length=end - start)
+            if end == bar.duration:
+                part = replace(part, closing_graces=bar.closing_graces)
             found += with_timed_marks([part], _moved(marks_between([bar], start, end), -start))
     return found
 
@@ -125,7 +127,10 @@ def _need_room(score: Score, passage: Range, by: Fraction) -> None:
     voice, start, end = passage
     left, right = (max(start + by, end), end + by) if by > 0 else (start + by, min(end + by, start))
     onsets = (event.onset for event in voice_events(score.voices[voice]))
-    if count := sum(left <= onset < right for onset in onsets):
+    count = sum(left <= onset < right for onset in onsets)
+    if left == end:  # The grace notes that close the passage stand there too, and go with it.
+        count -= len(bars_between(score, passage)[-1].closing_graces)
+    if count:
         notes = "a note is" if count == 1 else f"{count} notes are"
         advice = ", or let insert mode push the music on" if by > 0 else ""
         raise RteditError(f"{notes} in the way; make room with rests{advice}")
@@ -133,7 +138,11 @@ def _need_room(score: Score, passage: Range, by: Fraction) -> None:
 
 def _shifted(score: Score, passage: Range, by: Fraction) -> Score:
     voice, start, end = passage
-    nodes = timed_nodes(bars_between(struck_at(score, voice, start), passage))
+    source = bars_between(struck_at(score, voice, start), passage)
+    nodes, closing = timed_nodes(source), source[-1].closing_graces
+    if closing:
+        last = Selection(voice, barlines_of(score.voices[voice].bars).index(end) - 1)
+        score = with_bars(score, {last: replace(selected_bar(score, last), closing_graces=())})
     score = lengthened(score, voice, end + by)
     bars = score.voices[voice].bars
     marks, barlines = marks_between(bars, start, end), set(barlines_of(bars))
@@ -150,6 +159,7 @@ def _shifted(score: Score, passage: Range, by: Fraction) -> Score:
         score = overwrite(score, voice, start, [silence, *nodes], spelling)
     else:
         score = overwrite(score, voice, start + by, [*nodes, silence], spelling)
+    score = with_graces_at(score, voice, end + by, closing)
     if keeps_its_bars:
         score = _with_moved_beams(score, bars, passage, by)
     staying = [each for each in timed_marks(bars) if each not in marks]
@@ -189,6 +199,7 @@ def _end_of_the_notes(voice: Voice) -> Fraction:
     """When the last thing ends that is more than a plain rest. Later rests need no room."""
     for barline, bar in reversed(list(bars_in_time(voice))):
         ends = [mark.onset for mark in bar.marks if not mark.is_structural]
+        ends += [bar.duration] if bar.closing_graces else []
         for _, leaf, onset, duration in leaves(bar):
             is_marked = any(mark.anchor in ("attack", "end") for mark in leaf.marks)
             if not isinstance(leaf, Rest) or leaf.graces or is_marked or onset in ends:
@@ -213,6 +224,7 @@ def _pasted(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) -> 
     replaced = marks_between(bars, start, end)
     marks = overwritten(replaced, _moved(timed_marks(music), start))
     score = overwrite(score, voice, start, timed_nodes(music))
+    score = with_graces_at(score, voice, end, music[-1].closing_graces)
     return change_marks(score, voice, lambda own: [*(m for m in own if m not in replaced), *marks])
 
 

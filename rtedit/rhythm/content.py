@@ -294,7 +294,10 @@ def _for_other_heads(marks: Marks, old: Sound, new: Sound) -> Marks:
     for mark in marks:
         head = mark.head
         is_same = head is not None and old.heads[head : head + 1] == new.heads[head : head + 1]
-        if isinstance(mark, Stem) or (isinstance(mark, Accidental | TiedFrom) and not is_same):
+        if isinstance(mark, Stem) or (isinstance(mark, Accidental) and not is_same):
+            continue
+        # A tie outlasts a transposition, since the note before may be moved along with this one.
+        if isinstance(mark, TiedFrom) and not is_same and len(old.heads) != len(new.heads):
             continue
         if head is None or head < len(new.heads):
             kept.append(mark)

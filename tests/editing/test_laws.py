@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -23,6 +24,7 @@ from rtedit.search.passage import Passage
 from rtedit.search.restyle import regroup, restyle
 from tests.support import strategies
 from tests.support.marked_music import ensembles
+from tests.support.music import score
 
 SCORES = strategies.scores(1) | ensembles()
 DISTANCES = st.sampled_from([Fraction(1, 8), Fraction(1, 12), Fraction(3, 4), Fraction(-1, 4)])
@@ -158,3 +160,10 @@ def test_a_written_note_sounds_there_and_leaves_the_other_attacks(music, value, 
         )
         span = [(place.voice, time, time + note.duration)]
         assert {each for each in attacks(music) if not is_in(span, each)} <= attacks(after)
+
+
+@pytest.mark.parametrize("by", [Fraction(1, 8), Fraction(-1, 8), Fraction(1, 2), Fraction(2)])
+def test_grace_notes_before_a_barline_are_shifted_with_the_rest(by):
+    music = score("(2/4 (-1)) (2/4 (1 0)) (2/4 (1 -1 0)) (2/4 (-1))")
+    after = passages.shift(music, Selection(0, 1, (), 2), by).score
+    assert events(after) == [replace(each, onset=each.onset + by) for each in events(music)]

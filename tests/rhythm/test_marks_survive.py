@@ -413,3 +413,9 @@ def test_the_voice_that_is_left_on_a_staff_shows_its_rests():
 def test_a_value_of_the_wrong_type_is_refused_where_it_is_given(make):
     with pytest.raises(RteditError):
         make()
+
+
+def test_a_partly_tied_chord_stays_tied_when_both_chords_are_transposed():
+    music = Score((marked(voice("(2/4 (1 1))", "C4,E4 C4,G4"), (), m.TiedFrom(head=0)),))
+    higher = pitching.step_by(music, at(), 7).score
+    assert [each.duration for each in events(higher)] == [each.duration for each in events(music)]
