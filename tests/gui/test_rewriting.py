@@ -3,7 +3,7 @@ from fractions import Fraction
 
 from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from rtedit.gui.rewrite.why import WhyDialog
 from rtedit.gui.styling.amending import AmendDialog
@@ -101,6 +101,8 @@ def test_never_and_prefer_say_what_they_change_and_undo_restores_the_file(user):
     assert files() == preferring
     user.command("Undo")
     assert (files(), user.cards[0].text) == ([], first)
+    assert "is taken back" in user.editor.status.currentMessage()
+    assert not user.window.findChildren(QMessageBox)
 
 
 def test_undo_leaves_a_style_file_that_was_edited_meanwhile(user):

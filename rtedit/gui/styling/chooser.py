@@ -58,7 +58,7 @@ class StyleChooser(QWidget):
         document, change = self._document, None
         report = partial(inform, self, "The style changes in this score only.", fault=True)
         try:
-            change = StyleFileChange(document.style, style, report)
+            change = StyleFileChange(document.style, style, report, document.notice.emit)
             style = change.style
         except RteditError as error:
             report(str(error))

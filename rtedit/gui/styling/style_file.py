@@ -12,9 +12,19 @@ from rtedit.styles.style import Style
 
 
 class StyleFileChange:
-    """The file is left alone if something else has written to it since, and `report` is told."""
+    """The change to the user's style file that goes with one step of the history.
 
-    def __init__(self, before: Style, after: Style, report: Callable[[str], object]) -> None:
+    The file is left alone if something else has written to it since, and `report` is told why.
+    `notify` is given the status message for an undo.
+    """
+
+    def __init__(
+        self,
+        before: Style,
+        after: Style,
+        report: Callable[[str], object],
+        notify: Callable[[str], object],
+    ) -> None:
         stored = user_styles().get(after.name)
         self._before = _content(stored) if stored else None
         if self._before is not None and decode(self._before) != before.text:
@@ -23,13 +33,13 @@ class StyleFileChange:
         self.style = after
         self._after = after.text.encode(errors="replace")
         self._path = path_for_user(after.name)
-        self._report = report
+        self._report, self._notify = report, notify
 
     def redo(self) -> None:
         self._replace(self._before, self._after)
 
     def undo(self) -> None:
-        self._report(f"The change to the style “{self.style.name}” is taken back")
+        self._notify(f"The change to the style “{self.style.name}” is taken back")
         self._replace(self._after, self._before)
 
     def _replace(self, old: bytes | None, new: bytes | None) -> None:
