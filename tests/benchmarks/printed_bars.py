@@ -60,6 +60,17 @@ class PrintedRhythm(NamedTuple):
         most = max(self.spellings.values())
         return [spelling for spelling, count in self.spellings.items() if count == most]
 
+    @property
+    def commonest_as_first_counted(self):
+        """The same by the rule that was fixed with the split, which does not add up counts.
+
+        Two entries of the data that differ only in a beam over a rest are one spelling here. This
+        rule keeps the last one's count, so it finds no commonest spelling for some rhythms.
+        """
+        last_counts = {_parse(text): count for text, count in self.counts.items()}
+        most = max(self.counts.values())
+        return [spelling for spelling, count in last_counts.items() if count == most]
+
 
 def printed_rhythms(*, held_out):
     lines = (DATA / "printed-bars.jsonl").read_text().splitlines()

@@ -59,9 +59,11 @@ def as_printed(rhythms):
         ):
             commonest = sum(compared(s) in map(compared, r.commonest_spellings) for r, s in own)
             printed = sum(compared(s) in map(compared, r.spellings) for r, s in own)
+            first = sum(compared(s) in map(compared, r.commonest_as_first_counted) for r, s in own)
             figure = (
                 f"{commonest / len(own):.1%} of {len(own):,} rhythms"
-                f" ({printed / len(own):.1%} are printed so at least once)"
+                f" ({printed / len(own):.1%} are printed so at least once;"
+                f" {first / len(own):.1%} if the counts of equal spellings are not added up)"
             )
             is_met = commonest >= target * len(own) if name == "conventional" else None
             yield f"{name}, {job}", figure, is_met
