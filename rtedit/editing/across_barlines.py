@@ -7,11 +7,12 @@ from functools import partial
 
 from rtedit._errors import RteditError
 from rtedit.editing.cutting import timed_nodes
-from rtedit.editing.overwriting import Spelling, overwrite
+from rtedit.editing.overwriting import Respelling, overwrite
 from rtedit.editing.passages import bars_between
-from rtedit.rhythm.bar_marking import change_marks
+from rtedit.rhythm.bar_marking import replace_marks
+from rtedit.rhythm.ensemble import have_same_barlines
 from rtedit.rhythm.excerpts import marks_between, stretch_over
-from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
+from rtedit.rhythm.mark_times import TimedMark, moved_by, timed_marks, with_timed_marks
 from rtedit.rhythm.ranges import (
     Range,
     leaf_at,
@@ -40,14 +41,18 @@ def on_any_selection(edit: _Edit) -> _Edit:
     def edited(score: Score, selection: Selection) -> Edited:
         if not selection.more:
             result = edit(score, selection)
-            if len(score.voices) == 1 or _has_same_barlines(score, result.score, selection.voice):
+            if len(score.voices) == 1 or _keeps_barlines(score, result.score, selection.voice):
                 return result
         ranges = ranges_of(score, selection)
         for passage in ranges:
             place = selection_around(score, [passage])
-            new = None if place.more else edit(score, place).score
-            is_in_step = new and _has_same_barlines(score, new, passage.voice)
-            score = new if new and is_in_step else _apart(score, passage, edit)
+            # A selection of one run has been tried above.
+            if selection.more and not place.more:
+                new = edit(score, place).score
+                if _keeps_barlines(score, new, passage.voice):
+                    score = new
+                    continue
+            score = _edit_as_one_bar(score, passage, edit)
         return Edited(score, selection_around(score, ranges))
 
     return edited
@@ -63,17 +68,19 @@ def paste_to_fit(score: Score, selection: Selection, music: Score) -> Edited:
         raise RteditError(f"the copy needs {len(music.voices)} voices from the selected one down")
     ranges = [Range(selection.voice + rank, start, end) for rank in range(len(below))]
     for passage, voice in zip(ranges, music.voices, strict=True):
-        score = _apart(score, passage, partial(stretch_over, music=voice))
+        score = _edit_as_one_bar(score, passage, partial(stretch_over, music=voice))
     return Edited(score, selection_around(score, ranges))
 
 
-def _has_same_barlines(old: Score, new: Score, voice: int) -> bool:
-    pairs = zip(old.voices[voice].bars, new.voices[voice].bars, strict=False)
-    return all(one is other or one.duration == other.duration for one, other in pairs)
+def _keeps_barlines(old: Score, new: Score, voice: int) -> bool:
+    return have_same_barlines(old.voices[voice].bars, new.voices[voice].bars)
 
 
-def _apart(score: Score, passage: Range, edit: _Edit) -> Score:
-    """The note before the passage comes along, so that the edit sees what a first tie prolongs."""
+def _edit_as_one_bar(score: Score, passage: Range, edit: _Edit) -> Score:
+    """Copy the passage into one long bar, edit that, and write the result back over the barlines.
+
+    The note before the passage is copied too, so that the edit sees what a first tie prolongs.
+    """
     voice, start, end = passage
     bars = bars_between(score, passage)
     whole = Bar(bars[0].signature, reduced(timed_nodes(bars)), length=end - start)
@@ -83,14 +90,11 @@ def _apart(score: Score, passage: Range, edit: _Edit) -> Score:
     new = edit(Score((own,), style=score.style), Selection(0, len(before))).score
     result = new.voices[0].bars[len(before) :]
     old_marks = marks_between(score.voices[voice].bars, start, end)
-    marks = [each._replace(time=each.time + start) for each in timed_marks(result)]
     nodes = timed_nodes(result)
     is_on_an_edge = selected_times(score, leaf_at(score, voice, end))[0] == end
     keeps_tie = is_on_an_edge and _last_sound(result) == _last_sound(bars)
-    score = overwrite(score, voice, start, nodes, Spelling.AFRESH, keeps_tie=keeps_tie)
-    return change_marks(
-        score, voice, lambda all_: [*(m for m in all_ if m not in old_marks), *marks]
-    )
+    score = overwrite(score, voice, start, nodes, Respelling.AFRESH, keeps_tie=keeps_tie)
+    return replace_marks(score, voice, old_marks, moved_by(timed_marks(result), start))
 
 
 def _own_marks(bars: Sequence[Bar]) -> list[TimedMark]:

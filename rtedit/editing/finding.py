@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 
 from rtedit._errors import RteditError
@@ -10,6 +9,7 @@ from rtedit._progress import tracked
 from rtedit.editing.cutting import are_plain, unit_of
 from rtedit.rhythm.bar_marks import Rehearsal
 from rtedit.rhythm.content import Timed, attacks_and_silences, timed_leaves
+from rtedit.rhythm.edits import ungroup
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.marks import marks_of
 from rtedit.rhythm.ranges import Range, selection_of
@@ -17,9 +17,9 @@ from rtedit.rhythm.score import Score, bar_numbers, barlines_of
 from rtedit.rhythm.selection import Selection, every_bar, selected_bar
 from rtedit.rhythm.signature import Grouping
 from rtedit.rhythm.timing import held_into, placed_nodes
-from rtedit.rhythm.tree import Group, Node, reduced, scaled_to, spliced
+from rtedit.rhythm.tree import Group, Node, scaled_to
 from rtedit.search.passage import Passage
-from rtedit.search.restyle import respell, with_bars
+from rtedit.search.restyle import respell
 
 
 def occurrences(score: Score, passage: Passage) -> list[Range]:
@@ -87,7 +87,5 @@ def _as_siblings(score: Score, wanted: Range) -> tuple[Score, Selection]:
         assert isinstance(placed.node, Group)
         if not are_plain(scaled_to(placed.node.children, placed.duration), unit_of(bar)):
             raise RteditError("the place cuts through a tuplet")
-        freed = scaled_to(placed.node.children, placed.node.weight)
-        children = reduced(spliced(bar.tree, path, 1, freed).children)
-        score = with_bars(score, {place.whole_bars: replace(bar, children=children)})
+        score = ungroup(score, place.at((place.bar, *path))).score
     return score, place

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from rtedit._errors import RteditError
-from rtedit.editing.overwriting import Spelling, lengthened, overwrite
+from rtedit.editing.overwriting import Respelling, lengthened, overwrite
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.notate import notate
 from rtedit.notation.ratios import tuplet_ratio
@@ -17,24 +17,21 @@ from rtedit.rhythm.timing import placed_nodes
 from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie
 
 
-def write_note(
-    score: Score, voice: int, time: Fraction, value: Fraction, step: str | None
-) -> Edited:
-    """Write a note of that letter, or with None of the last pitch, and select it.
+def write_note(score: Score, voice: int, time: Fraction, value: Fraction, step: str) -> Edited:
+    """Write a note of that letter, and select it.
 
     It keeps the marks of a note that began there, such as its lyric.
     """
-    score, place, duration = _room_for(score, voice, time, value)
+    score, place, duration = _prepare_to_write(score, voice, time, value)
     sound = likely_sound(score, place)
     old = [leaf for leaf in selected_leaves(score, place) if isinstance(leaf, Note)]
     note = content_in_order(old, [Note(duration, sound)])[0]
-    edited = _written(score, voice, time, note)
-    return enter_pitch(*edited, step) if step else edited
+    return enter_pitch(*_written(score, voice, time, note), step)
 
 
 def write_rest(score: Score, voice: int, time: Fraction, value: Fraction) -> Edited:
     """Write a rest, and select it. Of one that a barline cuts up, the last piece is selected."""
-    score, _, duration = _room_for(score, voice, time, value)
+    score, _, duration = _prepare_to_write(score, voice, time, value)
     score = _written(score, voice, time, Rest(duration)).score
     last = leaf_at(score, voice, time + duration)
     is_past = selected_times(score, last)[0] >= time + duration
@@ -43,7 +40,7 @@ def write_rest(score: Score, voice: int, time: Fraction, value: Fraction) -> Edi
 
 def write_tie(score: Score, voice: int, time: Fraction, value: Fraction) -> Edited:
     """Prolong the note before by this value."""
-    score, place, duration = _room_for(score, voice, time, value)
+    score, place, duration = _prepare_to_write(score, voice, time, value)
     if sound_before(score, place) is None:
         raise RteditError("there is no note just before this place to tie to")
     return _written(score, voice, time, Tie(duration))
@@ -51,7 +48,7 @@ def write_tie(score: Score, voice: int, time: Fraction, value: Fraction) -> Edit
 
 def write_tuplet(score: Score, voice: int, time: Fraction, value: Fraction, parts: int) -> Edited:
     """Write so many rests in the time of the value, and select the first of them."""
-    score, place, duration = _room_for(score, voice, time, value)
+    score, place, duration = _prepare_to_write(score, voice, time, value)
     if time + duration > selected_times(score, place.whole_bars)[1]:
         raise RteditError("this tuplet would cross the barline; choose a shorter value")
     group = Group(duration, (Rest(1),) * parts, ratio=(2, 3) if parts == 2 else None)
@@ -63,10 +60,13 @@ def value_in_tuplet(value: Fraction, parts: int) -> Fraction:
     return value / 3 if parts == 2 and value.numerator == 3 else tuplet_ratio(value, parts).unit
 
 
-def _room_for(
+def _prepare_to_write(
     score: Score, voice: int, time: Fraction, value: Fraction
 ) -> tuple[Score, Selection, Fraction]:
-    """Return the score with a bar at that time, the leaf there, and the value's duration there."""
+    """Return the score, the leaf at that time, and how long the written value lasts there.
+
+    A bar is added if the voice ends at that time. A value that overruns its tuplet is refused.
+    """
     bars = score.voices[voice].bars
     if time == duration_of(bars):
         score = lengthened(score, voice, time + bars[-1].signature.duration)
@@ -83,5 +83,5 @@ def _room_for(
 
 
 def _written(score: Score, voice: int, time: Fraction, node: Node) -> Edited:
-    score = overwrite(score, voice, time, [node], Spelling.AS_GIVEN)
+    score = overwrite(score, voice, time, [node], Respelling.AS_GIVEN)
     return Edited(score, leaf_at(score, voice, time))

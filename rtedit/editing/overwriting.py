@@ -40,13 +40,15 @@ from rtedit.search.review import review
 from rtedit.styles.library import style_of
 
 
-class Spelling(Enum):
-    """How much is respelled. The pieces of notes and rests that had to be cut always are."""
+class Respelling(Enum):
+    """How much `overwrite` respells in the bars that it touches."""
 
     AS_GIVEN = auto()
+    """Only the pieces of notes and rests that had to be cut are respelled."""
     GENTLE = auto()
-    """Also a bar that was in order, and would now be marked."""
+    """So is a whole bar that the style had nothing against before, and would now mark."""
     AFRESH = auto()
+    """Every bar gets its best notation."""
 
 
 def overwrite(
@@ -54,7 +56,7 @@ def overwrite(
     voice: int,
     start: Fraction,
     nodes: Sequence[Node],
-    spelling: Spelling = Spelling.GENTLE,
+    spelling: Respelling = Respelling.GENTLE,
     *,
     keeps_tie: bool = False,
 ) -> Score:
@@ -83,7 +85,7 @@ def overwrite(
         children = scaled_to(bar.children, bar.duration)
         whole_leaves |= _spans_of_leaves(children, barlines[index])
         onset = max(start - barlines[index], Fraction(0))
-        new, is_regular = _put(children, onset, piece, unit_of(bar))
+        new, is_regular = _write_into(children, onset, piece, unit_of(bar))
         if len(new) == 1 and isinstance(new[0], Group) and not new[0].ratio:
             new = list(new[0].children)
         bars[place] = replace(bar, children=reduced(new), take=None)
@@ -92,27 +94,27 @@ def overwrite(
         if total_weight(piece) == bar.duration:
             bars[place] = replace(bars[place], beamings=())
         is_misleading = _has_groups_off_the_beat(piece, onset, unit_of(bar))
-        if not is_regular or (is_misleading and spelling != Spelling.AS_GIVEN):
+        if not is_regular or (is_misleading and spelling != Respelling.AS_GIVEN):
             irregular.add(place)
     score = with_bars(before, bars)
     if is_cut:
         score = each_leaf(score, leaf_at(score, voice, end), as_rest).score
     score = with_voice(score, voice, with_slurs_off_rests(score.voices[voice], span))
     for place in tracked(list(bars)):
-        if spelling == Spelling.AFRESH or place in irregular:
+        if spelling == Respelling.AFRESH or place in irregular:
             score = restyle(score, style_of(score), place).score
             continue
         score = _with_pieces_spelled(score, place, barlines[place.bar], whole_leaves)
-        if spelling == Spelling.GENTLE and not review(Passage.of(before, place), style_of(score)):
+        if spelling == Respelling.GENTLE and not review(Passage.of(before, place), style_of(score)):
             score = restyle(score, style_of(score), place, gentle=True).score
     return score
 
 
 def with_graces_at(score: Score, voice: int, time: Fraction, graces: tuple[Sound, ...]) -> Score:
     """Add grace notes that close the music which ends at this time."""
-    barlines = barlines_of(score.voices[voice].bars)
     if not graces:
         return score
+    barlines = barlines_of(score.voices[voice].bars)
     if time in barlines:
         place = Selection(voice, barlines.index(time) - 1)
         return with_bars(score, {place: replace(selected_bar(score, place), closing_graces=graces)})
@@ -120,7 +122,7 @@ def with_graces_at(score: Score, voice: int, time: Fraction, graces: tuple[Sound
     start, end = selected_times(score, place)
     if start < time:  # A respelling has merged the rests on both sides.
         rest = weighing(continuation(next(selected_leaves(score, place))), end - time)
-        score = overwrite(score, voice, time, [rest], Spelling.AS_GIVEN, keeps_tie=True)
+        score = overwrite(score, voice, time, [rest], Respelling.AS_GIVEN, keeps_tie=True)
         place = leaf_at(score, voice, time)
     return each_leaf(score, place, lambda leaf: replace(leaf, graces=graces + leaf.graces)).score
 
@@ -142,10 +144,13 @@ def lengthened(score: Score, voice: int, end: Fraction) -> Score:
     return replace(splice(score, length, length, new), tempos=score.tempos)
 
 
-def _put(
+def _write_into(
     nodes: Sequence[Node], start: Fraction, new: Sequence[Node], unit: Fraction
 ) -> tuple[list[Node], bool]:
-    """Put nodes in the innermost group that holds their time, and say if they suit its pulse."""
+    """Write `new` over the nodes from `start` on, inside the innermost group that holds them.
+
+    Return the resulting nodes, and whether that group can write them with no new tuplet.
+    """
     end = start + total_weight(new)
     is_a_tuplet = not are_plain(nodes, unit)
     if is_a_tuplet and end - start < total_weight(nodes):
@@ -154,7 +159,9 @@ def _put(
     for index, node in enumerate(nodes):
         holds_it = time <= start and end <= time + node.weight and end - start < node.weight
         if isinstance(node, Group) and holds_it:
-            inner, is_regular = _put(scaled_to(node.children, node.weight), start - time, new, unit)
+            inner, is_regular = _write_into(
+                scaled_to(node.children, node.weight), start - time, new, unit
+            )
             group = replace(node, children=reduced(inner))
             return [*nodes[:index], group, *nodes[index + 1 :]], is_regular
         time += node.weight
@@ -220,11 +227,11 @@ def _with_pieces_spelled(
             passage = Passage.of(score, place.at((place.bar, *path)))
             best = best_bar(passage, style_of(score))
             if isinstance(best, Bar):
-                score = with_bars(score, {place: _loosened(best, onset, onset + duration)})
+                score = with_bars(score, {place: _ungrouped_between(best, onset, onset + duration)})
     return score
 
 
-def _loosened(bar: Bar, start: Fraction, end: Fraction) -> Bar:
+def _ungrouped_between(bar: Bar, start: Fraction, end: Fraction) -> Bar:
     """Ungroup the plain values between two times, so that later notes can be beamed with any."""
     children: list[Node] = []
     for index, child in enumerate(bar.children):

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 from rtedit._errors import RteditError
 from rtedit.editing.cutting import cut_at, timed_nodes
-from rtedit.editing.overwriting import Spelling, lengthened, overwrite, with_graces_at
+from rtedit.editing.overwriting import Respelling, lengthened, overwrite, with_graces_at
 from rtedit.rhythm.arranging import add_voice
 from rtedit.rhythm.bar_edits import insert_bars
-from rtedit.rhythm.bar_marking import change_marks
+from rtedit.rhythm.bar_marking import replace_marks
 from rtedit.rhythm.excerpts import bars_in_place_of, excerpt, marks_between
-from rtedit.rhythm.mark_times import TimedMark, overwritten, timed_marks, with_timed_marks
+from rtedit.rhythm.mark_times import moved_by, overwritten, timed_marks, with_timed_marks
 from rtedit.rhythm.ranges import Range, selection_around, selection_of, unbroken_ranges
 from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of
@@ -51,7 +51,7 @@ def bars_between(score: Score, wanted: Range) -> list[Bar]:
             part = Bar(bar.signature, reduced(nodes), length=end - start)
             if end == bar.duration:
                 part = replace(part, closing_graces=bar.closing_graces)
-            found += with_timed_marks([part], _moved(marks_between([bar], start, end), -start))
+            found += with_timed_marks([part], moved_by(marks_between([bar], start, end), -start))
     return found
 
 
@@ -124,6 +124,7 @@ def shift(score: Score, selection: Selection, by: Fraction, *, inserts: bool = F
 
 
 def _need_room(score: Score, passage: Range, by: Fraction) -> None:
+    """Refuse a shift that would write over a note outside the passage."""
     voice, start, end = passage
     left, right = (max(start + by, end), end + by) if by > 0 else (start + by, min(end + by, start))
     onsets = (event.onset for event in voice_events(score.voices[voice]))
@@ -137,6 +138,7 @@ def _need_room(score: Score, passage: Range, by: Fraction) -> None:
 
 
 def _shifted(score: Score, passage: Range, by: Fraction) -> Score:
+    """Move one voice's passage with its marks, over whatever is there, and leave rests behind."""
     voice, start, end = passage
     source = bars_between(struck_at(score, voice, start), passage)
     nodes, closing = timed_nodes(source), source[-1].closing_graces
@@ -148,7 +150,7 @@ def _shifted(score: Score, passage: Range, by: Fraction) -> Score:
     marks, barlines = marks_between(bars, start, end), set(barlines_of(bars))
     inside = [time for time in barlines if start <= time <= end]
     keeps_its_bars = len(inside) > 1 and all(time + by in barlines for time in inside)
-    spelling = Spelling.AS_GIVEN if keeps_its_bars else Spelling.AFRESH
+    spelling = Respelling.AS_GIVEN if keeps_its_bars else Respelling.AFRESH
     silence = weighing(
         silent_bars(score, voice, bars[:1])[0].children[0], min(abs(by), end - start)
     )
@@ -162,8 +164,7 @@ def _shifted(score: Score, passage: Range, by: Fraction) -> Score:
     score = with_graces_at(score, voice, end + by, closing)
     if keeps_its_bars:
         score = _with_moved_beams(score, bars, passage, by)
-    staying = [each for each in timed_marks(bars) if each not in marks]
-    return change_marks(score, voice, lambda _: [*staying, *_moved(marks, by)])
+    return replace_marks(score, voice, marks, moved_by(marks, by))
 
 
 def _with_moved_beams(score: Score, old: Sequence[Bar], passage: Range, by: Fraction) -> Score:
@@ -182,7 +183,7 @@ def _with_moved_beams(score: Score, old: Sequence[Bar], passage: Range, by: Frac
 
 
 def _pushed_on(score: Score, voices: Sequence[int], time: Fraction, by: Fraction) -> Score:
-    """Move all that these voices have after a time. If they are all there are, so do the tempos."""
+    """Move the music of these voices after a time. Tempos move too if no voice stays behind."""
     for voice in voices:
         end = _end_of_the_notes(score.voices[voice])
         if end > time:
@@ -210,6 +211,7 @@ def _end_of_the_notes(voice: Voice) -> Fraction:
 
 
 def _pasted(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) -> Score:
+    """Write bars into one voice from a time on. Bars that match those there keep their trees."""
     end = start + duration_of(music)
     score = lengthened(score, voice, end)
     bars = score.voices[voice].bars
@@ -222,10 +224,10 @@ def _pasted(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) -> 
             place = Selection(voice, first, (), len(old))
             return replace_bars(score, place, bars_in_place_of(old, music)).score
     replaced = marks_between(bars, start, end)
-    marks = overwritten(replaced, _moved(timed_marks(music), start))
+    marks = overwritten(replaced, moved_by(timed_marks(music), start))
     score = overwrite(score, voice, start, timed_nodes(music))
     score = with_graces_at(score, voice, end, music[-1].closing_graces)
-    return change_marks(score, voice, lambda own: [*(m for m in own if m not in replaced), *marks])
+    return replace_marks(score, voice, replaced, marks)
 
 
 def _brings_its_bars(score: Score, selection: Selection, music: Sequence[Voice]) -> bool:
@@ -256,7 +258,3 @@ def _with_bars_of(
 
 def _are_whole(bars: Sequence[Bar]) -> bool:
     return not any(bar.length and not bar.pickup for bar in bars)
-
-
-def _moved(marks: Sequence[TimedMark], by: Fraction) -> list[TimedMark]:
-    return [each._replace(time=each.time + by) for each in marks]

@@ -20,12 +20,16 @@ from rtedit.rhythm.tree import Rest
 from rtedit.search.restyle import restyle
 from rtedit.styles.library import style_of
 
-Metre = tuple[Signature, TimeSymbol | None]
+PrintedSignature = tuple[Signature, TimeSymbol | None]
 """A signature, and the symbol that is printed in place of its numbers if there is one."""
 
 
 def stretch_to(
-    score: Score, selection: Selection, metres: Sequence[Metre], *, whole_score: bool = True
+    score: Score,
+    selection: Selection,
+    metres: Sequence[PrintedSignature],
+    *,
+    whole_score: bool = True,
 ) -> Edited:
     """Give these signatures in turn to the selected bars, or to as many as there are signatures.
 
@@ -43,7 +47,11 @@ def stretch_to(
 
 
 def rebar(
-    score: Score, selection: Selection, metres: Sequence[Metre], *, whole_score: bool = True
+    score: Score,
+    selection: Selection,
+    metres: Sequence[PrintedSignature],
+    *,
+    whole_score: bool = True,
 ) -> Edited:
     """Write the selected bars in these signatures, which repeat. No note moves or changes.
 
@@ -73,7 +81,9 @@ def up_to_the_next_signature(score: Score, selection: Selection) -> Selection:
     return selection.at((selection.bar,), next(others, len(later) + 1))
 
 
-def _bars_for(length: Fraction, metres: Sequence[Metre], *, may_overrun: bool) -> list[Bar]:
+def _bars_for(
+    length: Fraction, metres: Sequence[PrintedSignature], *, may_overrun: bool
+) -> list[Bar]:
     bars: list[Bar] = []
     coming = cycle(metres)
     while length > 0:

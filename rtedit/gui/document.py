@@ -148,10 +148,10 @@ class Document(QObject):
         self.mark = place
         self.changed.emit()
 
-    def in_turn(self, action: Callable[[], object]) -> None:
+    def run_after_pending_edit(self, action: Callable[[], object]) -> None:
         """Run a command now, or after an edit that has just begun in the background.
 
-        So no key is lost by typing ahead. An edit that proves long holds nothing up.
+        This keeps keys that are typed ahead from being lost. A command waits two seconds at most.
         """
         self._waiting.append(action)
         self._catch_up()
@@ -174,12 +174,14 @@ class Document(QObject):
 
         self._attempt(label, edit, finish)
 
-    def touch_up(self, label: str, edit: Edit) -> None:
+    def perform_on_typed_note(self, label: str, edit: Edit) -> None:
         """Make an edit on the note that was just typed, or if there is none on the selection."""
         typed = self.typed
-        self._attempt(label, self.on_typed(edit), lambda new: self.apply(label, new, typed=typed))
+        self._attempt(
+            label, self.aimed_at_typed_note(edit), lambda new: self.apply(label, new, typed=typed)
+        )
 
-    def on_typed(self, edit: Edit) -> Edit:
+    def aimed_at_typed_note(self, edit: Edit) -> Edit:
         """Return the edit as it acts on the note that was just typed. It must keep the tree."""
         if not (typed := self.typed):
             return edit
@@ -247,6 +249,7 @@ class Document(QObject):
         finally:
             self._waiting.extendleft(reversed(waiting))
         if self._editing:
+            # A little later than the wait ends, since a timer may fire early.
             QTimer.singleShot(round(1100 * _LONGEST_WAIT), self, self._catch_up)
 
     def _catch_up(self) -> None:

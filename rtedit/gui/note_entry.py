@@ -89,7 +89,7 @@ class NoteEntry(QObject):
         if action := self._action_of(event):
             event.accept()  # This keeps the key from the command that it usually has.
             if event.type() == QEvent.Type.KeyPress:
-                self._document.in_turn(action)
+                self._document.run_after_pending_edit(action)
         return action is not None
 
     def _action_of(self, event: QKeyEvent) -> Callable[[], object] | None:

@@ -71,9 +71,11 @@ class Popover(QFrame):
         if edit := self._edit:
             self.reject()
             document, title = self._document, self._question.title
-            (document.touch_up if self._question.is_for_typed_note else document.perform)(
-                title, edit
-            )
+            (
+                document.perform_on_typed_note
+                if self._question.is_for_typed_note
+                else document.perform
+            )(title, edit)
 
     def reject(self) -> None:
         self.line.removeEventFilter(self)
@@ -107,7 +109,7 @@ class Popover(QFrame):
         else:
             is_aimed = self._question.is_for_typed_note
             self._document.preview(
-                self._document.on_typed(edit) if is_aimed else edit, self._refuse
+                self._document.aimed_at_typed_note(edit) if is_aimed else edit, self._refuse
             )
 
     def _refuse(self, cause: str) -> None:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from rtedit._errors import RteditError
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.content import with_loose_ends
-from rtedit.rhythm.mark_times import timed_marks, with_timed_marks
+from rtedit.rhythm.mark_times import moved_by, timed_marks, with_timed_marks
 from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice, stretching
 from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, resized
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times, time_span
@@ -169,5 +169,5 @@ def _cut(bar: Bar, start: Fraction, is_selected: bool) -> Bar:
         marks=(),
         take=None,
     )
-    marks = (each._replace(time=each.time - start) for each in timed_marks([bar]))
+    marks = moved_by(timed_marks([bar]), -start)
     return with_timed_marks([short], marks)[0]

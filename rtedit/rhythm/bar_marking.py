@@ -1,6 +1,6 @@
 """Edits that put marks into bars: dynamics, words, lines, clefs, keys, repeats and barlines."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
@@ -216,3 +216,10 @@ def change_marks(score: Score, voice: int, change: _Change) -> Score:
     return with_voice(
         score, voice, replace(own, bars=with_timed_marks(own.bars, change(timed_marks(own.bars))))
     )
+
+
+def replace_marks(
+    score: Score, voice: int, old: Sequence[TimedMark], new: Sequence[TimedMark]
+) -> Score:
+    """Take the `old` marks out of a voice's bars, and put the `new` ones in."""
+    return change_marks(score, voice, lambda own: [*(m for m in own if m not in old), *new])

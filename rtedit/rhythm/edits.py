@@ -40,7 +40,7 @@ from rtedit.rhythm.splicing import (
     sound_before,
     with_voice,
 )
-from rtedit.rhythm.striking import struck_at
+from rtedit.rhythm.striking import struck_after
 from rtedit.rhythm.timing import first_leaf, sounding
 from rtedit.rhythm.tree import (
     MAX_PARTS,
@@ -172,7 +172,7 @@ def toggle_rest(score: Score, selection: Selection) -> Edited:
     if all(isinstance(leaf, Rest) for leaf in selected_leaves(score, selection)):
         sound = likely_sound(score, selection)
         return each_leaf(score, selection, lambda leaf: as_note(leaf, sound))
-    return _with_short_slurs(each_leaf(_struck_after(score, selection), selection, as_rest))
+    return _with_short_slurs(each_leaf(struck_after(score, selection), selection, as_rest))
 
 
 def toggle_tie(score: Score, selection: Selection) -> Edited:
@@ -199,16 +199,10 @@ def delete(score: Score, selection: Selection) -> Edited:
         return remove_from_chord(score, selection)
     if not selection.path and len(score.voices) == 1:
         return remove_bars(score, selection)
-    score = _struck_after(score, selection)
+    score = struck_after(score, selection)
     return _with_short_slurs(
         rewrite(score, selection, lambda old: with_loose_ends([Rest(1)], leaves_of(old)))
     )
-
-
-def _struck_after(score: Score, selection: Selection) -> Score:
-    for voice, _, end in ranges_of(score, selection):
-        score = struck_at(score, voice, end)
-    return score
 
 
 def _with_short_slurs(edited: Edited) -> Edited:

@@ -108,7 +108,7 @@ def _by_barlines(voices: Sequence[Voice], run: list[int]) -> list[list[int]]:
     found: list[list[int]] = []
     for index in run:
         bars = voices[index].bars
-        fitting = (own for own in found if _same_barlines(_longest(voices, own), bars))
+        fitting = (own for own in found if have_same_barlines(_longest(voices, own), bars))
         if (together := next(fitting, None)) is None:
             found.append(together := [])
         together.append(index)
@@ -119,7 +119,8 @@ def _longest(voices: Sequence[Voice], indices: list[int]) -> tuple[Bar, ...]:
     return max((voices[index].bars for index in indices), key=len)
 
 
-def _same_barlines(first: Sequence[Bar], second: Sequence[Bar]) -> bool:
+def have_same_barlines(first: Sequence[Bar], second: Sequence[Bar]) -> bool:
+    """Whether two runs of bars have their barlines together, for as long as both last."""
     # Most bars share their signature as one object, which spares comparing fractions.
     return all(
         (one.signature is other.signature and one.length is other.length)

@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from rtedit.rhythm.content import as_note, as_rest, with_loose_ends
+from rtedit.rhythm.content import with_loose_ends
 from rtedit.rhythm.mark_times import (
     TimedMark,
     lines_among,
+    moved_by,
     overwritten,
     timed_marks,
     with_timed_marks,
@@ -17,28 +18,24 @@ from rtedit.rhythm.score import Bar, Score, Voice, duration_of, resized
 from rtedit.rhythm.selection import (
     Selection,
     need_siblings,
-    neighbour,
     selected_bar,
     selected_times,
     time_span,
 )
 from rtedit.rhythm.splicing import (
     Edited,
-    each_leaf,
     fill,
     replace_bars,
     replace_nodes,
     selected_leaves,
     selected_nodes,
-    sound_before,
 )
 from rtedit.rhythm.staff_state import state_at
-from rtedit.rhythm.timing import first_leaf, leaves
+from rtedit.rhythm.striking import struck_after, struck_at
 from rtedit.rhythm.tree import (
     Group,
     Leaf,
     Rest,
-    Tie,
     leaves_of,
     reduced,
     scaled_to,
@@ -50,7 +47,8 @@ from rtedit.rhythm.tree import (
 
 def excerpt(score: Score, selection: Selection, *, keep_tie: bool = False) -> Voice:
     """The selection as a voice, its first tie struck afresh. Nodes become a bar of their own."""
-    score = score if keep_tie else _struck(score, selection)
+    if not keep_tie:
+        score = struck_at(score, selection.voice, selected_times(score, selection)[0])
     bar = selected_bar(score, selection)
     start, end = time_span(bar, selection.path, selection.count)
     staff = state_at(score, selection.voice, selection.bar, start)
@@ -65,7 +63,7 @@ def excerpt(score: Score, selection: Selection, *, keep_tie: bool = False) -> Vo
     nodes = selected_nodes(score, selection)
     while len(nodes) == 1 and isinstance(nodes[0], Group):
         nodes = nodes[0].children
-    marks = (each._replace(time=each.time - start) for each in marks_between([bar], start, end))
+    marks = moved_by(marks_between([bar], start, end), -start)
     return replace(
         voice, bars=with_timed_marks([Bar(bar.signature, nodes, length=end - start)], marks)
     )
@@ -76,7 +74,7 @@ def transformed(
 ) -> Edited:
     """Change the selection as if it were a voice. Ties at its edges are kept or struck afresh."""
     changed = change(excerpt(score, selection, keep_tie=keep_ties))
-    score = score if keep_ties else _struck_after(score, selection)
+    score = score if keep_ties else struck_after(score, selection)
     bars = _joined_to(changed.bars, list(selected_leaves(score, selection)))
     if not selection.path:
         return _replaced(score, selection, bars)
@@ -183,23 +181,3 @@ def _with_marks_of(
 
 def _with_bar(score: Score, place: Selection, bar: Bar) -> Score:
     return replace_bars(score, place.at((place.bar,)), [bar]).score
-
-
-def _struck(score: Score, selection: Selection) -> Score:
-    """The score with a note or a rest in place of a tie that begins the selection."""
-    if not isinstance(first_leaf(selected_nodes(score, selection)[0]), Tie):
-        return score
-    held = sound_before(score, selection)
-    path = next(
-        each.path for each in leaves(selected_bar(score, selection)) if each.path >= selection.path
-    )
-    return each_leaf(
-        score,
-        selection.at((selection.bar, *path)),
-        lambda tie: as_note(tie, held) if held else as_rest(tie),
-    ).score
-
-
-def _struck_after(score: Score, selection: Selection) -> Score:
-    following = neighbour(score, selection, 1)
-    return score if following == selection else _struck(score, following)

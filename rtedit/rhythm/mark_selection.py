@@ -138,11 +138,11 @@ def _in_all_parts(score: Score, place: MarkPlace) -> Iterator[MarkPlace]:
         if start in barlines:
             index = barlines.index(start)
             for mark in own.bars[index].marks:
-                if _essence(mark) == _essence(place.mark):
+                if _without_part_details(mark) == _without_part_details(place.mark):
                     yield MarkPlace(voice, index, mark)
 
 
-def _essence(mark: BarMark) -> BarMark:
+def _without_part_details(mark: BarMark) -> BarMark:
     """The mark without what may differ from one part to another."""
     if isinstance(mark, in_bar.KeyChange):
         mark = replace(mark, written=None)

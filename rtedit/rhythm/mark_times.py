@@ -43,6 +43,11 @@ def with_timed_marks(bars: Sequence[Bar], marks: Iterable[TimedMark]) -> tuple[B
     )
 
 
+def moved_by(marks: Iterable[TimedMark], by: Fraction) -> list[TimedMark]:
+    """Return the marks so many whole notes later, or earlier if that is negative."""
+    return [each._replace(time=each.time + by) for each in marks]
+
+
 def lines_among(
     marks: Iterable[TimedMark],
 ) -> tuple[list[tuple[TimedMark, TimedMark]], list[TimedMark]]:

@@ -45,7 +45,8 @@ def with_another_voice(score: Score, selection: Selection, step: int) -> Selecti
     return next((each for each in wider if each.voices != voices), selection)
 
 
-def everything(score: Score) -> Selection:
+def all_voices(score: Score) -> Selection:
+    """Select every bar of every voice."""
     first, *more = (Selection(i, count=len(voice.bars)) for i, voice in enumerate(score.voices))
     return replace(first, more=tuple(more))
 

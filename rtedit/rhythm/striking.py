@@ -3,8 +3,9 @@
 from fractions import Fraction
 
 from rtedit.rhythm.content import as_note, as_rest
-from rtedit.rhythm.ranges import leaf_at
+from rtedit.rhythm.ranges import leaf_at, ranges_of
 from rtedit.rhythm.score import Score, duration_of
+from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import each_leaf, selected_nodes, sound_before
 from rtedit.rhythm.tree import Tie
 
@@ -18,3 +19,10 @@ def struck_at(score: Score, voice: int, time: Fraction) -> Score:
         return score
     held = sound_before(score, place)
     return each_leaf(score, place, lambda tie: as_note(tie, held) if held else as_rest(tie)).score
+
+
+def struck_after(score: Score, selection: Selection) -> Score:
+    """Strike afresh each tied note that follows a selected passage."""
+    for voice, _, end in ranges_of(score, selection):
+        score = struck_at(score, voice, end)
+    return score

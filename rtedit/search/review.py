@@ -46,7 +46,7 @@ def review(passage: Passage, style: Style) -> Finding | None:
     if isinstance(best, str):
         return None
     better = passage.written(best)
-    if _burden(passage, written, style) - _burden(passage, better, style) < MUCH_BETTER:
+    if _reading_cost(passage, written, style) - _reading_cost(passage, better, style) < MUCH_BETTER:
         return None
     return Finding(False, (remark(passage, better),))
 
@@ -65,7 +65,7 @@ def rejections(score: Score, style: Style) -> Iterator[tuple[Selection, Finding]
                 yield Selection(voice_index, index), Finding(True, reasons)
 
 
-def _burden(passage: Passage, written: WrittenBar, style: Style) -> int:
+def _reading_cost(passage: Passage, written: WrittenBar, style: Style) -> int:
     """The cost of what troubles a reader. Hidden rests do not, nor a grouping that is kept to.
 
     Nor do beams, which often show syllables, phrases or a house style. Tuplets count by half,

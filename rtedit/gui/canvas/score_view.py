@@ -27,7 +27,6 @@ from rtedit.gui.canvas.stage import USUAL_ZOOM, Stage
 from rtedit.gui.theme import Colours, tinted
 from rtedit.gui.widgets import tooltip
 from rtedit.paint.shapes import paint_shapes, to_rect
-from rtedit.rhythm.mark_selection import MarkPlace
 from rtedit.rhythm.ranges import start_of_note
 from rtedit.rhythm.selection import Selection, parent
 
@@ -187,9 +186,6 @@ class ScoreView(Canvas):
         painter.fillRect(QRectF(margin.width, sight.top, 0.1, sight.height), tinted(theme.ink, 0.3))
         paint_shapes(painter, margin.shapes, self.stage.sheet.font, theme.ink, crisp=True)
 
-    def mark_at(self, point: Point) -> MarkPlace | None:
-        return mark_at(self.stage.sheet, point)
-
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._held = None
         point, margin = self.to_sheet(event.position()), self.margin
@@ -197,7 +193,7 @@ class ScoreView(Canvas):
         if event.button() != Qt.MouseButton.LeftButton or is_in_the_margin:
             return
         is_plain = event.modifiers() == Qt.KeyboardModifier.NoModifier and self.stage.is_current
-        if is_plain and (place := self.mark_at(point)):
+        if is_plain and (place := mark_at(self.stage.sheet, point)):
             self.document.select(Selection(place.voice, place.bar, place.path or ()))
             self.document.select_mark(place)
         elif is_plain and (bar := self._bar_at(point)) and (note := notehead_at(bar, point)):
@@ -323,8 +319,8 @@ class ScoreView(Canvas):
         if place := self.stage.playhead_place():
             system, x = place
             sight = self.sight
-            fixed = 0 if self.stage.paged else margin_at(system, x).width
             if not sight.left <= x <= sight.right - 2:
+                fixed = 0 if self.stage.paged else margin_at(system, x).width
                 self.scroll_sideways(round((x - sight.left - fixed - 2) * self.stage.zoom))
             if self.stage.paged:
                 self._reveal(

@@ -58,10 +58,12 @@ def editing(text: str, edit: Edit, *keys: Key, previewed: bool = False, **more: 
     )
 
 
-def touching_up(text: str, edit: Edit, *keys: Key, **more: Any) -> Command:
+def editing_typed_note(text: str, edit: Edit, *keys: Key, **more: Any) -> Command:
     """An edit of the note that was just typed, or if there is none of the selection."""
     label = text.replace("&", "")
-    return command(text, lambda editor: editor.document.touch_up(label, edit), *keys, **more)
+    return command(
+        text, lambda editor: editor.document.perform_on_typed_note(label, edit), *keys, **more
+    )
 
 
 def asking(

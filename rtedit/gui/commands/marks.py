@@ -4,7 +4,15 @@ from collections.abc import Callable
 from functools import partial
 
 from rtedit.gui.commands import answers
-from rtedit.gui.commands.command import Command, Key, Menu, asking, command, editing, touching_up
+from rtedit.gui.commands.command import (
+    Command,
+    Key,
+    Menu,
+    asking,
+    command,
+    editing,
+    editing_typed_note,
+)
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
 from rtedit.rhythm import bar_marking, note_marking
@@ -19,7 +27,7 @@ from rtedit.rhythm.splicing import Edited
 
 
 def toggling(text: str, mark: NoteMark, *keys: Key) -> Command:
-    return touching_up(text, partial(note_marking.toggle_mark, mark=mark), *keys)
+    return editing_typed_note(text, partial(note_marking.toggle_mark, mark=mark), *keys)
 
 
 def _between_ends(text: str, edit: Edit, *keys: Key) -> Command:

@@ -111,7 +111,9 @@ class Menus(QObject):
         action.setStatusTip(command.tip)
         title = command.name + "".join(f"  ({key.toString()})" for key in keys[:1])
         action.setToolTip(f"{title}\n{command.tip}".strip())
-        action.triggered.connect(lambda: self._editor.document.in_turn(partial(self._run, command)))
+        action.triggered.connect(
+            lambda: self._editor.document.run_after_pending_edit(partial(self._run, command))
+        )
         widget.addAction(action)
         if command.on_canvas:
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)

@@ -12,8 +12,8 @@ from rtedit.gui.commands.command import (
     asking,
     command,
     editing,
+    editing_typed_note,
     switch,
-    touching_up,
 )
 from rtedit.gui.commands.marks import toggling
 from rtedit.gui.document import Edit
@@ -96,28 +96,28 @@ MENU = Menu(
         ),
         Listing("Drum &Kit", _drums),
         None,
-        touching_up("Step Up", partial(pitching.step_by, steps=1), "Alt+Up"),
-        touching_up("Step Down", partial(pitching.step_by, steps=-1), "Alt+Down"),
-        touching_up("Octave Up", partial(pitching.step_by, steps=7), "Ctrl+Up"),
-        touching_up("Octave Down", partial(pitching.step_by, steps=-7), "Ctrl+Down"),
-        touching_up(
+        editing_typed_note("Step Up", partial(pitching.step_by, steps=1), "Alt+Up"),
+        editing_typed_note("Step Down", partial(pitching.step_by, steps=-1), "Alt+Down"),
+        editing_typed_note("Octave Up", partial(pitching.step_by, steps=7), "Ctrl+Up"),
+        editing_typed_note("Octave Down", partial(pitching.step_by, steps=-7), "Ctrl+Down"),
+        editing_typed_note(
             "Sharpen", partial(pitching.alter_by, semitones=Fraction(1)), "Shift+Up", on_canvas=True
         ),
-        touching_up(
+        editing_typed_note(
             "Flatten",
             partial(pitching.alter_by, semitones=Fraction(-1)),
             "Shift+Down",
             on_canvas=True,
         ),
-        touching_up(
+        editing_typed_note(
             "Quarter-Tone Up", partial(pitching.alter_by, semitones=Fraction(1, 2)), "Ctrl+Shift+Up"
         ),
-        touching_up(
+        editing_typed_note(
             "Quarter-Tone Down",
             partial(pitching.alter_by, semitones=Fraction(-1, 2)),
             "Ctrl+Shift+Down",
         ),
-        touching_up("Respell &Enharmonically", pitching.respell_enharmonically, "Shift+J"),
+        editing_typed_note("Respell &Enharmonically", pitching.respell_enharmonically, "Shift+J"),
         None,
         toggling("Cautionary &Accidental", Accidental(parentheses=True)),
         Menu(
@@ -131,7 +131,7 @@ MENU = Menu(
         editing("To the Staff Above", partial(cross_staff, step=-1), "Alt+PgUp"),
         editing("To the Staff Below", partial(cross_staff, step=1), "Alt+PgDown"),
         None,
-        touching_up("&Grace Note", pitching.toggle_grace, "/"),
+        editing_typed_note("&Grace Note", pitching.toggle_grace, "/"),
         asking(
             "&Label",
             "A word to print under the note",

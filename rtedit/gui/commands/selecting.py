@@ -9,7 +9,7 @@ from rtedit.gui.commands.command import Command, Key, Menu, Standard, asking, co
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
 from rtedit.rhythm.chords import step_down, step_up
-from rtedit.rhythm.ranges import Range, everything, leaf_at, selection_of, with_another_voice
+from rtedit.rhythm.ranges import Range, all_voices, leaf_at, selection_of, with_another_voice
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, need_siblings, neighbour, selected_times
 from rtedit.rhythm.splicing import Edited
@@ -105,7 +105,7 @@ MENU = Menu(
         _moving("Extend to the Voice Above", partial(with_another_voice, step=-1), "Shift+PgUp"),
         _moving("Extend to the Voice Below", partial(with_another_voice, step=1), "Shift+PgDown"),
         _moving("All Bars", _all_bars, Standard.SelectAll),
-        _moving("All Voices", lambda score, _: everything(score), "Ctrl+Shift+A"),
+        _moving("All Voices", lambda score, _: all_voices(score), "Ctrl+Shift+A"),
     ),
 )
 

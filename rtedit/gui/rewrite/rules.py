@@ -1,5 +1,6 @@
 """The list of rewrite rules: the paper's, and the user's own."""
 
+from itertools import product
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
@@ -109,7 +110,6 @@ class Rules(QWidget):
         super().__init__()
         self.list = _RuleList(document)
         self.status = Label(_HINT)
-        self._uses: list[tuple[Rule, bool]] = []
         primes = QComboBox()
         primes.setAccessibleName("Largest prime")
         for prime in _PRIMES:
@@ -133,8 +133,7 @@ class Rules(QWidget):
         except RteditError as error:
             self.status.say(str(error), fault=True)
         self.list.clear()
-        self._uses = [(rule, backwards) for rule in rules for backwards in (False, True)]
-        for use in self._uses:
+        for use in product(rules, (False, True)):
             self.list.addItem(self._item(use))
 
     def _item(self, use: tuple[Rule, bool]) -> QListWidgetItem:
@@ -147,8 +146,8 @@ class Rules(QWidget):
         return item
 
     def _announce(self) -> None:
-        index = self.list.currentRow()
-        self.chosen.emit(RuleUse(*self._uses[index], _largest_prime()) if index >= 0 else None)
+        use = self.list.currentIndex().data(_USE)
+        self.chosen.emit(RuleUse(use[0], use[1], _largest_prime()) if use else None)
 
     def _set_largest_prime(self, prime: int) -> None:
         settings().setValue(_PRIME_KEY, prime)
