@@ -39,9 +39,16 @@ class Selection:
 
     @property
     def bars(self) -> range:
-        """The bars of the first voice, from the first that has something selected to the last."""
-        last = next((run for run in reversed(self.more) if run.voice == self.voice), self)
-        return range(self.bar, last.bar + (1 if last.path else last.count))
+        """The first voice's selected bars, up to the first bar in which nothing is selected.
+
+        So a command on bars never reaches those between the places that Find has selected.
+        """
+        stop = self.bar + (1 if self.path else self.count)
+        for run in self.more:
+            if run.voice != self.voice or run.bar > stop:
+                break
+            stop = run.bars.stop
+        return range(self.bar, stop)
 
     @property
     def address(self) -> Path:

@@ -302,6 +302,12 @@ def test_going_to_a_bar(user):
     assert "from 1 to 30" in user.popover.message.text()
 
 
+def test_removing_bars_after_find_spares_those_between_the_places(user):
+    user.start_with("(2/4 (3 1)) (2/4 (1 1)) (2/4 (3 1))")
+    user.press("Ctrl+F", "Ctrl+Del")
+    assert user.text == "((2 4) (1 1)) ((2 4) (3 1))"
+
+
 def test_a_rhythm_is_found_in_any_spelling_and_one_card_goes_to_all(user):
     tied, split = "(2/4 ((1 (2 1.0 1)) 1))", "(2/4 ((1 (2 (2 (1 1.0)))) (1 (1.0 1 2))))"
     user.start_with(duet(f"{tied} {split}", "(2/4 (4 1 2.0 1)) (2/4 (1 1))"))
