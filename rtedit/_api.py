@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rtedit._errors import RteditError, RteditWarning, Warn, unheeded
-from rtedit.formats.table import read_score, write_score
+from rtedit.formats.table import list_pieces, read_score, write_score
 from rtedit.formats.tree_text import reader, writer
 from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection
@@ -23,10 +23,18 @@ from rtedit.styles.style import Style
 StyleChoice = Style | str | PathLike[str] | None
 
 
-def load(path: str | PathLike[str]) -> Score:
-    """Read a file in the format that its extension names."""
+def load(path: str | PathLike[str], *, piece: int | None = None) -> Score:
+    """Read a file in the format that its extension names.
+
+    In a file of several pieces, `piece` is an index into the list that `pieces` gives.
+    """
     with _warning() as warn:
-        return read_score(Path(path), warn)
+        return read_score(Path(path), warn, piece=None if piece is None else piece + 1)
+
+
+def pieces(path: str | PathLike[str]) -> list[str]:
+    """The names of the pieces in a file, such as an ABC book's tunes or a patch's voices."""
+    return [piece.name for piece in list_pieces(Path(path))]
 
 
 def save(score: Score, path: str | PathLike[str]) -> None:

@@ -56,6 +56,9 @@ def primes(text: str) -> list[int]:
 INPUT = argument("input", type=Path, metavar="IN", help="a score; its extension names the format")
 OUTPUT = argument("output", type=Path, metavar="OUT", help="the file to write")
 STYLE = argument("--style", metavar="S", help="a style's name or file (default: the score's own)")
+PIECE = argument(
+    "--piece", type=at_least(1), metavar="N", help="the piece to read, as `rtedit pieces` counts"
+)
 INPUTS = argument("inputs", type=Path, nargs="+", metavar="IN", help="one score, or many")
 MANY_FILES = (
     INPUTS,

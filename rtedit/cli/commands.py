@@ -17,6 +17,7 @@ from rtedit.cli.arguments import (
     INPUTS,
     MANY_FILES,
     OUTPUT,
+    PIECE,
     QUANTISING,
     STYLE,
     Argument,
@@ -26,7 +27,7 @@ from rtedit.cli.arguments import (
 )
 from rtedit.cli.batch import for_each_file, in_folder, outputs_of
 from rtedit.cli.messages import warn
-from rtedit.formats.table import read_score, write_score
+from rtedit.formats.table import list_pieces, read_score, write_score
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.generate.bol.engine import Engine
 from rtedit.generate.bol.language import accepts, all_items
@@ -64,14 +65,28 @@ def command(name: str, summary: str, *arguments: Argument) -> Callable[[_Run], _
     return register
 
 
-@command("convert", "Convert scores, by the files' extensions.", *MANY_FILES, STYLE, *QUANTISING)
+@command(
+    "convert",
+    "Convert scores, by the files' extensions.",
+    *MANY_FILES,
+    PIECE,
+    argument("--each-piece", action="store_true", help="write each piece of a file by itself"),
+    STYLE,
+    *QUANTISING,
+)
 def _convert(options: Namespace) -> int:
     return for_each_file(tasks.convert, options, outputs_of(options))
 
 
-@command("events", "Print each sounding note or chord as a line of JSON.", INPUT)
+@command("pieces", "List the pieces in a file, such as an ABC book's tunes.", INPUT)
+def _pieces(options: Namespace) -> None:
+    for number, piece in enumerate(list_pieces(options.input), 1):
+        print(number, " ".join(piece.name.split()), sep="\t")
+
+
+@command("events", "Print each sounding note or chord as a line of JSON.", INPUT, PIECE)
 def _events(options: Namespace) -> None:
-    for event in events(read_score(options.input, warn)):
+    for event in events(read_score(options.input, warn, piece=options.piece)):
         keys = [pitch.midi for pitch in event.sound.pitches]
         line = {
             "voice": event.voice,
@@ -87,6 +102,7 @@ def _events(options: Namespace) -> None:
     "suggest",
     "Print the best notations of a bar, best first.",
     INPUT,
+    PIECE,
     argument("--bar", type=at_least(1), default=1, metavar="N", help="counted from 1 (default: 1)"),
     argument(
         "--voice", type=at_least(1), default=1, metavar="V", help="counted from 1 (default: 1)"
@@ -95,7 +111,7 @@ def _events(options: Namespace) -> None:
     STYLE,
 )
 def _suggest(options: Namespace) -> None:
-    score = read_score(options.input, warn)
+    score = read_score(options.input, warn, piece=options.piece)
     style = chosen_style(score, options.style)
     with blaming(options.input):
         passage = Passage.of(score, selection_of(score, options.voice - 1, options.bar - 1))
@@ -122,6 +138,7 @@ def _distinct(texts: Iterable[str]) -> Iterator[str]:
     "restyle",
     "Respell every bar with its best notation.",
     *MANY_FILES,
+    PIECE,
     STYLE,
     argument("--gentle", action="store_true", help="change only the bars that check lists"),
 )
@@ -133,6 +150,7 @@ def _restyle(options: Namespace) -> int:
     "check",
     "List the bars that a style rejects, or that have a much better notation.",
     INPUTS,
+    PIECE,
     STYLE,
     argument("--strict", action="store_true", help="exit with 1 if any bar is rejected"),
     argument("--reports", type=Path, metavar="FOLDER", help="write a list for each score here"),

@@ -1,6 +1,7 @@
 """The one table of formats, which the dialogs, the command line and the API share."""
 
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,11 +11,12 @@ from rtedit._errors import RteditError, Warn, blaming
 from rtedit._files import read_bytes, write_atomically
 from rtedit._platform import check_painting
 from rtedit._progress import checkpoint
+from rtedit.formats.pieces import StoredPiece
 from rtedit.rhythm.score import Score
 
 
 class Format(NamedTuple):
-    """`reader` and `writer` name functions, whose modules load on first use: some are slow to.
+    """`reader`, `writer` and `lister` name functions, whose modules load on first use.
 
     A reader takes the file's bytes and a `Warn`; a writer takes a score and a `Warn`.
     """
@@ -23,13 +25,25 @@ class Format(NamedTuple):
     extensions: tuple[str, ...]
     reader: str | None = None
     writer: str | None = None
+    lister: str | None = None
+    """For files that may hold several pieces: takes the bytes and gives a `StoredPiece` for each."""
+    prefixes: tuple[str, ...] = ()
+    """Beginnings of a file's name that tell its format, whatever follows them."""
     needs_qt: bool = False
     needs_folder: bool = False
-    """Its files name others beside them, so its reader takes the `folder` too."""
+    """Its files name others beside them, so its reader and its lister take the `folder` too."""
+
+    @property
+    def patterns(self) -> tuple[str, ...]:
+        """The names of its files, as wildcards for a file dialog."""
+        return (*(f"*{end}" for end in self.extensions), *(f"{start}*" for start in self.prefixes))
 
 
 NATIVE = Format("rtedit score", (".rtedit",), "native.read", "native.write")
 MIDI = Format("MIDI", (".mid", ".midi"), "midi.reader.read", "midi.writer.write")
+BOL = Format(
+    "Bol Processor", (".bpda", ".bpgr"), "bol.read", prefixes=("-da.", "-gr."), needs_folder=True
+)
 FORMATS = (
     NATIVE,
     Format("MusicXML", (".musicxml", ".xml"), "musicxml.reader.read", "musicxml.writer.write"),
@@ -39,7 +53,7 @@ FORMATS = (
     MIDI,
     Format("OpenMusic tree text", (".rt",), "tree_text.reader.read", "tree_text.writer.write"),
     Format("rhythmical JSON", (".json",), "rhythmical.read", "rhythmical.write"),
-    Format("Bol Processor", (".bpda", ".bpgr"), "bol.read", needs_folder=True),
+    BOL,
     Format("ABC", (".abc",), "music21.files.read_abc"),
     Format("Humdrum kern", (".krn",), "music21.files.read_kern"),
     Format("MEI", (".mei",), "music21.files.read_mei"),
@@ -54,17 +68,57 @@ WRITABLE = tuple(each for each in FORMATS if each.writer)
 
 
 def format_of(path: Path, among: tuple[Format, ...] = FORMATS) -> Format | None:
-    return next((each for each in among if path.suffix.lower() in each.extensions), None)
+    """The format that a file's name tells, by its extension or else by its beginning."""
+    name, suffix = path.name.lower(), path.suffix.lower()
+    by_extension = (each for each in among if suffix in each.extensions)
+    by_prefix = (each for each in among if name.startswith(each.prefixes))
+    return next(by_extension, None) or next(by_prefix, None)
 
 
-def read_score(path: Path, warn: Warn, **options: object) -> Score:
-    """`options` go to the format's reader."""
+def name_of(path: Path) -> str:
+    """What a file's music is called: the file's name without the part that tells its format."""
+    found = format_of(path)
+    if found and path.suffix.lower() not in found.extensions:
+        return path.name.partition(".")[2]
+    return path.stem
+
+
+def read_score(path: Path, warn: Warn, *, piece: int | None = None, **options: object) -> Score:
+    """Read a file, or only the piece in it that has this number, counted from 1.
+
+    `options` go to the format's reader.
+    """
     with blaming(path), uncollected():
         chosen = _needed(path, READABLE, "read")
+        if piece is not None:
+            pieces = list_pieces(path, **options)
+            if not 1 <= piece <= len(pieces):
+                raise RteditError(f"there is no piece {piece}: the file holds {len(pieces)}")
+            return pieces[piece - 1].read(warn)
         read = _function(chosen.reader)
         options |= {"folder": path.parent} if chosen.needs_folder else {}
         score: Score = read(read_bytes(path), lambda remark: warn(f"{path}: {remark}"), **options)
     return score
+
+
+def list_pieces(path: Path, **options: object) -> list[StoredPiece]:
+    """The pieces in a file. In most formats that is one, which is named after the file."""
+    with blaming(path):
+        chosen = _needed(path, READABLE, "read")
+        if not chosen.lister:
+            return [StoredPiece(name_of(path), partial(_read_whole, path, options))]
+        options |= {"folder": path.parent} if chosen.needs_folder else {}
+        pieces = _function(chosen.lister)(read_bytes(path), **options)
+    return [StoredPiece(piece.name, partial(_read_piece, path, piece)) for piece in pieces]
+
+
+def _read_whole(path: Path, options: dict[str, Any], warn: Warn) -> Score:
+    return read_score(path, warn, **options)
+
+
+def _read_piece(path: Path, piece: StoredPiece, warn: Warn) -> Score:
+    with blaming(path):
+        return piece.read(lambda remark: warn(f"{path}: {remark}"))
 
 
 def write_score(score: Score, path: Path, warn: Warn) -> None:

@@ -17,6 +17,7 @@ from rtedit.formats.table import (
     WRITABLE,
     Format,
     format_of,
+    name_of,
     read_score,
     write_score,
 )
@@ -43,17 +44,12 @@ def remembered_folder() -> str:
 
 
 def name_filters(formats: tuple[Format, ...]) -> list[str]:
-    return [
-        f"{each.name} ({' '.join('*' + extension for extension in each.extensions)})"
-        for each in formats
-    ]
+    return [f"{each.name} ({' '.join(each.patterns)})" for each in formats]
 
 
 def open_filter() -> str:
-    everything = Format(
-        "Music", tuple(extension for each in READABLE for extension in each.extensions)
-    )
-    return ";;".join([*name_filters((everything, *READABLE)), "All files (*)"])
+    everything = " ".join(pattern for each in READABLE for pattern in each.patterns)
+    return ";;".join([f"Music ({everything})", *name_filters(READABLE), "All files (*)"])
 
 
 class Filing(QObject):
@@ -90,7 +86,7 @@ class Filing(QObject):
         return Path(name) if name else None
 
     def open(self, path: Path) -> None:
-        self.load(partial(read_score, path), path.stem, path)
+        self.load(partial(read_score, path), name_of(path), path)
 
     def load(self, loader: Loader, name: str, path: Path | None = None) -> None:
         """Read in the background. Only then is the user asked about the score that it replaces."""
