@@ -6,7 +6,7 @@ import re
 import shutil
 from pathlib import Path
 
-from rtedit._errors import RteditError, line_and_column
+from rtedit._errors import RteditError, Warn, line_and_column, unheeded
 
 MAX_FILE_BYTES = 64 * 2**20
 
@@ -41,18 +41,34 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes, legacy: str = "cp1252") -> str:
+def decode(data: bytes, legacy: str = "cp1252", *, warn: Warn = unheeded) -> str:
     """Text however it was saved, with plain line feeds. `legacy` is the likeliest code page."""
     try:
         text = data.decode(_encoding_of(data))
     except UnicodeDecodeError as error:
         if error.encoding != "utf-8":
             raise RteditError(f"the {error.encoding.upper()} text is damaged") from error
-        text = data.decode(legacy, errors="replace")
+        text = _mended_utf8(data, warn) or data.decode(legacy, errors="replace")
     # DOS editors end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL_CHARACTER.search(text):
         raise RteditError("this is not a text file", *line_and_column(text, control.start()))
+    return text
+
+
+def _mended_utf8(data: bytes, warn: Warn) -> str | None:
+    """The text of a UTF-8 file with a few bad bytes, or None if it is rather in a code page.
+
+    Text in a code page almost never happens to hold a valid UTF-8 sequence.
+    """
+    text = data.decode("utf-8", errors="replace")
+    bad = text.count("\ufffd")
+    good = len(text) - len(text.encode("ascii", errors="ignore")) - bad
+    if good < bad and not data.startswith(codecs.BOM_UTF8):
+        return None
+    line = len(re.split("\r\n|\r|\n", text.partition("\ufffd")[0]))
+    more = f", as are {bad - 1} more" if bad > 1 else ""
+    warn(f"line {line}: a byte that is not UTF-8 is replaced by \ufffd{more}")
     return text
 
 

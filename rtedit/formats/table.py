@@ -26,7 +26,7 @@ class Format(NamedTuple):
     reader: str | None = None
     writer: str | None = None
     lister: str | None = None
-    """For files that may hold several pieces: takes the bytes and gives a `StoredPiece` for each."""
+    """For files that may hold several pieces: turns the bytes into a list of `StoredPiece`."""
     prefixes: tuple[str, ...] = ()
     """Beginnings of a file's name that tell its format, whatever follows them."""
     needs_qt: bool = False
