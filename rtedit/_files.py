@@ -3,12 +3,18 @@
 import codecs
 import os
 import re
+import select
 import shutil
+import stat
+from contextlib import suppress
 from pathlib import Path
+from time import monotonic
 
 from rtedit._errors import RteditError, Warn, line_and_column, unheeded
 
 MAX_FILE_BYTES = 64 * 2**20
+MAX_PIPE_SECONDS = 5
+"""How long another program may take to send a file through a pipe."""
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the resources inside the package; a checkout has them beside it.
@@ -33,12 +39,52 @@ def is_file(path: Path) -> bool:
         return False
 
 
+def is_folder(path: Path) -> bool:
+    """Whether the path is a folder. One that the system refuses to look at is not."""
+    try:
+        return path.is_dir()
+    except (OSError, ValueError):
+        return False
+
+
 def read_bytes(path: Path) -> bytes:
-    with path.open("rb") as file:
-        data = file.read(MAX_FILE_BYTES + 1)
+    """Read an ordinary file, or a pipe that is being written to. This never waits for ever."""
+    mode = path.stat().st_mode
+    if stat.S_ISFIFO(mode) and os.name == "posix":
+        data = _read_pipe(path)
+    else:
+        _check_ordinary(mode)
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
     if len(data) > MAX_FILE_BYTES:
         raise RteditError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
     return data
+
+
+def _read_pipe(path: Path) -> bytes:
+    data, deadline = bytearray(), monotonic() + MAX_PIPE_SECONDS
+    # Opened in the usual way, a pipe would wait until some program writes to it.
+    flags = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0)
+    with os.fdopen(os.open(path, flags), "rb", buffering=0) as pipe:
+        # Reading gives None while the writer is silent, and no bytes once there is no writer.
+        while len(data) <= MAX_FILE_BYTES and (chunk := pipe.read(2**20)) != b"":
+            data += chunk or b""
+            if monotonic() > deadline:
+                raise RteditError(
+                    f"this is a pipe, and it did not end within {MAX_PIPE_SECONDS} seconds"
+                )
+            select.select([pipe], [], [], 0.05)
+    if not data:
+        raise RteditError("this is a pipe, and nothing is being written to it")
+    return bytes(data)
+
+
+def _check_ordinary(mode: int) -> None:
+    if stat.S_ISDIR(mode):
+        raise RteditError("this is a folder, not a file")
+    if not stat.S_ISREG(mode):
+        kind = "a pipe" if stat.S_ISFIFO(mode) else "a device or a socket"
+        raise RteditError(f"this is {kind}, not an ordinary file")
 
 
 def decode(data: bytes, legacy: str = "cp1252", *, warn: Warn = unheeded) -> str:
@@ -83,11 +129,10 @@ def _encoding_of(data: bytes) -> str:
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """Replace the file whole or not at all, keeping its permissions and any link to it."""
+    """Replace the file whole or not at all, keeping its permissions and symbolic links to it."""
+    _check_replaceable(path)
     target = Path(os.path.realpath(path))
-    if target.exists() and not os.access(target, os.W_OK):
-        raise RteditError("the file is read-only")
-    draft = target.with_name(f".rtedit-{os.urandom(6).hex()}.tmp")
+    draft = target.with_name(_draft_name(os.getpid(), os.urandom(6).hex()))
     try:
         with draft.open("xb") as file:
             file.write(data)
@@ -97,4 +142,32 @@ def write_atomically(path: Path, data: bytes) -> None:
             shutil.copymode(target, draft)
         draft.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def remove_drafts(folder: Path, process_id: int) -> None:
+    """Remove what a process was writing in this folder when it was killed."""
+    with suppress(OSError):
+        for draft in folder.glob(_draft_name(process_id, "*")):
+            draft.unlink()
+
+
+def _draft_name(process_id: int, tag: str) -> str:
+    return f".rtedit-{process_id}-{tag}.tmp"
+
+
+def _check_replaceable(path: Path) -> None:
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return
+    _check_ordinary(status.st_mode)
+    if not os.access(path, os.W_OK):
+        raise RteditError("the file is read-only")
+    if status.st_nlink > 1:
+        # Writing into the file itself would reach all its names, but could leave it half written.
+        raise RteditError(
+            "the file has another name (a hard link), which would keep the old content; "
+            "save under a new name, or delete this one first"
+        )
