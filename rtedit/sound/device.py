@@ -18,13 +18,12 @@ class Playback:
 
     def __init__(self, mix: "Mix") -> None:
         self._device = _open_device()
+        if self._device and not _start(self._device, mix):
+            self.stop()
         self.is_audible = self._device is not None
         self.began = monotonic()
         if self._device:
-            feed = _feed(mix)
-            next(feed)
-            self._device.start(feed)
-            self.began = monotonic() + _BUFFERS * _BUFFER_MILLISECONDS / 1000
+            self.began += _BUFFERS * _BUFFER_MILLISECONDS / 1000
 
     @property
     def played(self) -> int:
@@ -37,6 +36,19 @@ class Playback:
             self._device = None
 
 
+def _start(device: Any, mix: "Mix") -> bool:
+    """Start playing, and return whether the device did. One that is busy or unplugged does not."""
+    import miniaudio  # noqa: PLC0415
+
+    feed = _feed(mix)
+    next(feed)
+    try:
+        device.start(feed)
+    except (miniaudio.MiniaudioError, OSError):
+        return False
+    return True
+
+
 def _feed(mix: "Mix") -> Generator[bytes, int, None]:
     position, wanted = 0, (yield b"")
     while True:
@@ -46,8 +58,10 @@ def _feed(mix: "Mix") -> Generator[bytes, int, None]:
 
 
 def _open_device() -> Any:
-    import miniaudio  # noqa: PLC0415
-
+    try:
+        import miniaudio  # noqa: PLC0415
+    except ImportError:  # Its compiled part may lack a system library.
+        return None
     try:
         device = miniaudio.PlaybackDevice(
             miniaudio.SampleFormat.SIGNED16,
@@ -57,7 +71,7 @@ def _open_device() -> Any:
             callback_periods=_BUFFERS,
             app_name="rtedit",
         )
-    except miniaudio.MiniaudioError:
+    except (miniaudio.MiniaudioError, OSError):
         return None
     if device.backend == "Null":
         device.close()
