@@ -1,10 +1,11 @@
 """Where styles are kept, and which file a name means."""
 
+import re
 from itertools import chain, count
 from pathlib import Path
 
 from rtedit._errors import RteditError
-from rtedit._files import RESOURCES, is_file
+from rtedit._files import RESOURCES, is_file, is_folder
 from rtedit._folders import config_folder
 
 DEFAULT_STYLE = "conventional"
@@ -37,11 +38,14 @@ def name_of(path: Path) -> str:
 
 
 def _files_in(folder: Path) -> dict[str, Path]:
-    return {name_of(p): p for p in sorted(folder.glob("*")) if p.suffix.lower() == SUFFIX}
+    # A folder of the user's that cannot be read must not put the built-in styles out of reach.
+    paths = sorted(folder.glob("*")) if is_folder(folder) else []
+    return {name_of(path): path for path in paths if path.suffix.lower() == SUFFIX}
 
 
 def plain(name: str) -> str:
-    return name.lower().replace("-", " ").replace("_", " ")
+    """Reduce a style's name to what matters: neither case, nor the kind of dash or space, does."""
+    return re.sub(r"[\s_\u2010-\u2014\u2212-]", " ", name.lower())
 
 
 def find(name: str, folder: Path) -> Path:

@@ -19,6 +19,12 @@ NEVER = "never"
 BASED_ON, EITHER, UNLIKE = _COMBINATIONS = ("based on", "either", "unlike")
 _NUMBER = r"-?(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)"
 _STATE = r"[\w.'/+-]+"
+# What word processors and web pages put in place of hyphens and spaces. Each is replaced by one
+# character, so that columns stay true.
+_PLAIN_CHARACTERS = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d", "-")
+    | dict.fromkeys("\u00a0\u2007\u2009\u200b\u202f\u2060\ufeff", " ")
+)
 
 
 class Price(NamedTuple):
@@ -52,7 +58,8 @@ def statements(text: str) -> Iterator[tuple[int, Statement]]:
     if len(lines) > MAX_LINES:
         raise RteditError(f"the style is longer than the limit of {MAX_LINES} lines")
     for number, line in enumerate(lines, 1):
-        if code := line.partition("#")[0].rstrip():
+        code = line.partition("#")[0]
+        if code.translate(_PLAIN_CHARACTERS).strip():
             try:
                 yield number, _statement(code)
             except RteditError as error:
@@ -68,7 +75,8 @@ def with_prices(text: str, prices: Mapping[str, int | None]) -> str:
     """The text with these prices set where they stood, or else at its end. All else stays."""
     lines, missing = [], dict(prices)
     for line in text.removesuffix("\n").split("\n") if text else ():
-        trait = " ".join(line.partition("#")[0].partition(":")[0].lower().split())
+        subject = line.partition("#")[0].partition(":")[0].translate(_PLAIN_CHARACTERS)
+        trait = " ".join(subject.lower().split())
         if trait in missing:
             lines.append(price_line(trait, missing.pop(trait)))
         elif trait not in prices:
@@ -77,8 +85,8 @@ def with_prices(text: str, prices: Mapping[str, int | None]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _statement(line: str) -> Statement:
-    line = line.replace("→", "->")
+def _statement(typed: str) -> Statement:
+    line = typed.translate(_PLAIN_CHARACTERS).replace("→", "->").rstrip()
     if "->" in line:
         return _transition(*line.split("->", 1))
     subject, colon, rest = line.partition(":")
@@ -92,7 +100,8 @@ def _statement(line: str) -> Statement:
         # The padding keeps the pattern's columns those of the line.
         return Forbid(_signatures(scope), _pattern(" " * (len(subject) + 1) + rest))
     if key in _COMBINATIONS:
-        names = tuple(filter(None, (name.strip() for name in rest.split(","))))
+        # These may be the names of files, so their dashes stay as they were typed.
+        names = tuple(filter(None, (name.strip() for name in typed.partition(":")[2].split(","))))
         if not names:
             raise RteditError(f"'{key}' needs the name of a style")
         return Combine(key, names)
