@@ -1,21 +1,40 @@
 """The arguments that the commands share."""
 
 import re
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentTypeError
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.signature import Signature
 from rtedit.terms.term import MAX_ARITY, PRIMES
 
-Argument = Callable[[ArgumentParser], object]
+
+class _Parser(Protocol):
+    """What a parser and its groups of arguments have in common."""
+
+    def add_argument(self, *names: str, **settings: Any) -> object: ...
+    def add_mutually_exclusive_group(self) -> "_Parser": ...
+
+
+Argument = Callable[[_Parser], object]
 
 
 def argument(*names: str, **settings: Any) -> Argument:
     return lambda parser: parser.add_argument(*names, **settings)
+
+
+def one_of(*options: Argument) -> Argument:
+    """Join options that are refused when they are given together."""
+
+    def add(parser: _Parser) -> None:
+        group = parser.add_mutually_exclusive_group()
+        for option in options:
+            option(group)
+
+    return add
 
 
 def at_least(least: int) -> Callable[[str], int]:
@@ -58,6 +77,11 @@ OUTPUT = argument("output", type=Path, metavar="OUT", help="the file to write")
 STYLE = argument("--style", metavar="S", help="a style's name or file (default: the score's own)")
 PIECE = argument(
     "--piece", type=at_least(1), metavar="N", help="the piece to read, as `rtedit pieces` counts"
+)
+EACH_PIECE = argument(
+    "--each-piece",
+    action="store_true",
+    help="write each piece by itself: OUT book.mid stands for book/1.mid, book/2.mid and so on",
 )
 INPUTS = argument("inputs", type=Path, nargs="+", metavar="IN", help="one score, or many")
 MANY_FILES = (

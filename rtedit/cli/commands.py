@@ -13,6 +13,7 @@ from rtedit._errors import RteditError, blaming, quoted, unheeded
 from rtedit._files import write_atomically
 from rtedit.cli import tasks
 from rtedit.cli.arguments import (
+    EACH_PIECE,
     INPUT,
     INPUTS,
     MANY_FILES,
@@ -23,11 +24,13 @@ from rtedit.cli.arguments import (
     Argument,
     argument,
     at_least,
+    one_of,
     primes,
 )
-from rtedit.cli.batch import for_each_file, in_folder, outputs_of
-from rtedit.cli.messages import warn
-from rtedit.formats.table import list_pieces, read_score, write_score
+from rtedit.cli.batch import for_each_file
+from rtedit.cli.messages import say, warn
+from rtedit.cli.outputs import in_folder, outputs_of
+from rtedit.formats.table import READABLE, format_of, list_pieces, read_score, write_score
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.generate.bol.engine import Engine
 from rtedit.generate.bol.language import accepts, all_items
@@ -69,8 +72,7 @@ def command(name: str, summary: str, *arguments: Argument) -> Callable[[_Run], _
     "convert",
     "Convert scores, by the files' extensions.",
     *MANY_FILES,
-    PIECE,
-    argument("--each-piece", action="store_true", help="write each piece of a file by itself"),
+    one_of(PIECE, EACH_PIECE),
     STYLE,
     *QUANTISING,
 )
@@ -80,8 +82,11 @@ def _convert(options: Namespace) -> int:
 
 @command("pieces", "List the pieces in a file, such as an ABC book's tunes.", INPUT)
 def _pieces(options: Namespace) -> None:
+    if format_of(options.input, tuple(each for each in READABLE if not each.lister)):
+        # Such a file is listed by its name alone, which would pass one that is missing or damaged.
+        read_score(options.input, unheeded)
     for number, piece in enumerate(list_pieces(options.input), 1):
-        print(number, " ".join(piece.name.split()), sep="\t")
+        say(f"{number}\t{' '.join(piece.name.split())}")
 
 
 @command("events", "Print each sounding note or chord as a line of JSON.", INPUT, PIECE)
@@ -95,7 +100,7 @@ def _events(options: Namespace) -> None:
             "pitches": [int(key) if key.denominator == 1 else float(key) for key in keys],
             "label": event.sound.label,
         }
-        print(json.dumps(line))
+        say(json.dumps(line))
 
 
 @command(
@@ -121,7 +126,7 @@ def _suggest(options: Namespace) -> None:
         if not texts:
             raise RteditError(f"bar {options.bar}: {why_none_was_found(search)}")
     for text in texts:
-        print(text)
+        say(text)
     if len(texts) < options.n and search.has_spent_its_budget:
         warn(f"{options.input}: the search reached its limit; there may be more notations")
 
@@ -157,7 +162,7 @@ def _restyle(options: Namespace) -> int:
 )
 def _check(options: Namespace) -> int:
     outputs = in_folder(options.inputs, options.reports, ".txt") if options.reports else None
-    return for_each_file(tasks.check, options, outputs)
+    return for_each_file(tasks.check, options, outputs, strict=options.strict)
 
 
 @command(
@@ -194,17 +199,17 @@ def _grammar(options: Namespace) -> None:
     with blaming(options.recipe):
         source = parse_source(recipe.text, recipe.path.parent)
         if options.accepts is not None:
-            print(
+            say(
                 "yes"
                 if accepts(Engine(source), list(tokens(options.accepts, source.alphabet)))
                 else "no"
             )
         elif options.list:
             for item in islice(all_items(Engine(source)), options.list):
-                print(text_of(item))
+                say(text_of(item))
         else:
             for stage in produce(source, options.seed, warn).stages:
-                print(f"{stage.name}:\n{stage.text()}")
+                say(f"{stage.name}:\n{stage.text()}")
 
 
 @command("learn", "Write a style that prefers the notations of some scores.", INPUTS, OUTPUT)
@@ -225,7 +230,7 @@ def _learn(options: Namespace) -> None:
 )
 def _equivalents(options: Namespace) -> None:
     for term in equivalents(_term(options.term), options.max_depth, options.primes):
-        print(term)
+        say(str(term))
 
 
 @command(
@@ -236,9 +241,9 @@ def _equivalents(options: Namespace) -> None:
 def _explain(options: Namespace) -> None:
     first, second = map(_term, options.terms)
     steps = derivation(first, second)
-    print(first)
+    say(str(first))
     for step in steps:
-        print(step.result, step.label, sep="\t")
+        say(f"{step.result}\t{step.label}")
 
 
 def _term(text: str) -> Term:

@@ -1,40 +1,65 @@
 """Reads the arguments, runs a command, and turns any fault into one line."""
 
-import os
 import sys
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
 from rtedit import __version__
 from rtedit._collector import settle, uncollected
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, quoted
 from rtedit._files import is_file
 from rtedit._platform import check_window
-from rtedit.cli.messages import tell
+from rtedit.cli.interrupts import INTERRUPTED, interruptible
+from rtedit.cli.messages import (
+    OutputFailed,
+    ReaderLeft,
+    abandon_piped_output,
+    explanation,
+    flush_output,
+    prepare_streams,
+    say,
+    tell,
+    write_to_stderr,
+)
+from rtedit.formats.table import format_of
 
 
 class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message} (see '{self.prog} --help')\n")
+        write_to_stderr(f"{self.prog}: {' '.join(message.split())} (see '{self.prog} --help')\n")
+        self.exit(2)
+
+    def _print_message(self, message: str, file: object = None) -> None:
+        """Print the help or the version. Left to itself, argparse ignores a failure to."""
+        say(message.rstrip())
+        flush_output()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        status = _run(arguments)
-        sys.stdout.flush()
-    except RteditError as error:
-        tell(str(error))
-        return 1
-    except KeyboardInterrupt:
-        return 130
-    except BrokenPipeError:
-        # The reader, such as `head`, has had enough. Python would complain again on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        prepare_streams()
+        return _run(list(map(_unlike_an_option, arguments)))
+    except ReaderLeft:
         return 0
-    return status
+    except KeyboardInterrupt:
+        abandon_piped_output()
+        return INTERRUPTED
+    except Exception as error:
+        # What was printed before the fault must not fail as Python exits.
+        with suppress(ReaderLeft, OutputFailed):
+            flush_output()
+        tell(explanation(error))
+        return 1
+
+
+def _unlike_an_option(argument: str) -> str:
+    """Put `./` before a file's name that begins with a dash, as Bol Processor's `-gr.NAME` do."""
+    has_one_dash = argument.startswith("-") and not argument.startswith("--")
+    return f"./{argument}" if has_one_dash and format_of(Path(argument)) else argument
 
 
 def _run(arguments: Sequence[str]) -> int:
@@ -43,13 +68,16 @@ def _run(arguments: Sequence[str]) -> int:
         return _edit(None)
     if len(arguments) == 1 and (file := Path(arguments[0])).suffix and is_file(file):
         return _edit(file)
-    from rtedit.cli.commands import COMMANDS
+    with interruptible():
+        from rtedit.cli.commands import COMMANDS
 
-    if command := COMMANDS.get(arguments[0]):
-        parser = _Parser(prog=f"rtedit {arguments[0]}", description=command.summary)
-        for argument in command.arguments:
-            argument(parser)
-        return command.run(parser.parse_intermixed_args(arguments[1:])) or 0
+        if command := COMMANDS.get(arguments[0]):
+            parser = _Parser(prog=f"rtedit {arguments[0]}", description=command.summary)
+            for argument in command.arguments:
+                argument(parser)
+            status = command.run(parser.parse_intermixed_args(arguments[1:]))
+            flush_output()
+            return status or 0
     summaries = "\n".join(f"  {name:<13}{command.summary}" for name, command in COMMANDS.items())
     parser = _Parser(
         prog="rtedit",
@@ -61,7 +89,7 @@ def _run(arguments: Sequence[str]) -> int:
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a score to open")
     parser.add_argument("--version", action="version", version=f"rtedit {__version__}")
     if len(arguments) > 1 and not arguments[0].startswith("-"):
-        parser.error(f"{arguments[0]!r} is not one of the commands {', '.join(COMMANDS)}")
+        parser.error(f"{quoted(arguments[0])} is not one of the commands {', '.join(COMMANDS)}")
     named = parser.parse_args(arguments).file
     if named and not is_file(named):
         raise RteditError(f"{named}: no such file or command")

@@ -3,14 +3,17 @@
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rtedit._api import chosen_style
 from rtedit._errors import RteditError, Warn, blaming
 from rtedit._files import write_atomically
+from rtedit.cli.messages import explanation
+from rtedit.cli.outputs import check_writable, folder_for_pieces
 from rtedit.formats.midi.reader import Quantising
+from rtedit.formats.pieces import StoredPiece
 from rtedit.formats.table import MIDI, format_of, list_pieces, read_score, write_score
-from rtedit.rhythm.score import Score, counted_place
+from rtedit.rhythm.score import counted_place
 from rtedit.scoring.timeline import read_beats
 from rtedit.search import restyle as restyling
 from rtedit.search.review import findings
@@ -26,24 +29,35 @@ class Report(NamedTuple):
 
 def convert(source: Path, target: Path | None, options: Namespace, warn: Warn) -> Report:
     assert target
+    for_reader = _options_for_reader(source, options, warn)
     if options.each_piece:
-        return _convert_each_piece(source, target, warn)
-    write_score(_read_with_options(source, options, warn), target, warn)
+        return _write_each_piece(list_pieces(source, **for_reader), target, warn)
+    write_score(read_score(source, warn, piece=options.piece, **for_reader), target, warn)
     return Report()
 
 
-def _convert_each_piece(source: Path, target: Path, warn: Warn) -> Report:
+def _write_each_piece(pieces: Sequence[StoredPiece], target: Path, warn: Warn) -> Report:
     """For the target `book.mid`, write `book/1.mid`, `book/2.mid` and so on, past bad pieces."""
-    pieces, folder, failed = list_pieces(source), target.with_suffix(""), False
+    if not pieces:
+        raise RteditError("the file holds no pieces")
+    with blaming(target):
+        if not target.suffix:
+            raise RteditError("give the pieces' format by an extension, or with --to")
+        check_writable(target.suffix)
+    folder, failed = folder_for_pieces(target), False
     with blaming(folder):
         folder.mkdir(exist_ok=True)
     for number, piece in enumerate(pieces, 1):
         padded = str(number).zfill(len(str(len(pieces))))
+        remarks: list[str] = []
         try:
-            write_score(piece.read(warn), folder / f"{padded}{target.suffix}", warn)
-        except RteditError as error:
-            warn(f"piece {number} is not written: {error}")
+            write_score(piece.read(remarks.append), folder / f"{padded}{target.suffix}", warn)
+        except Exception as error:
+            warn(f"piece {number} is not written: {explanation(error)}")
             failed = True
+        else:
+            for remark in remarks:
+                warn(f"piece {number}: {remark}")
     return Report(fails=failed)
 
 
@@ -69,12 +83,12 @@ def check(source: Path, target: Path | None, options: Namespace, warn: Warn) -> 
     return Report(lines, options.strict and any(finding.is_rejected for _, finding in found))
 
 
-def _read_with_options(source: Path, options: Namespace, warn: Warn) -> Score:
+def _options_for_reader(source: Path, options: Namespace, warn: Warn) -> dict[str, Any]:
     given = (options.style, options.simplicity, options.tempo, options.metre, options.beats)
     if format_of(source) is not MIDI:
         if any(option is not None for option in given):
             warn(f"{source}: the options for quantising apply to MIDI alone")
-        return read_score(source, warn, piece=options.piece)
+        return {}
     quantising = Quantising(
         style=load_style(options.style) if options.style else None,
         simplicity=None if options.simplicity is None else float(options.simplicity),
@@ -82,4 +96,4 @@ def _read_with_options(source: Path, options: Namespace, warn: Warn) -> Score:
         signature=options.metre,
         beats=read_beats(options.beats) if options.beats else (),
     )
-    return read_score(source, warn, piece=options.piece, quantising=quantising)
+    return {"quantising": quantising}

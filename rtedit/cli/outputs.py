@@ -1,0 +1,76 @@
+"""Chooses the file that each input of a batch is written to."""
+
+import os
+import unicodedata
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from rtedit._errors import RteditError, blaming
+from rtedit._files import is_folder
+from rtedit.cli.messages import warn
+from rtedit.formats.table import NATIVE, WRITABLE, format_of, name_of
+
+
+def outputs_of(options: Namespace) -> list[Path]:
+    """Return a file for each input: the one that is named, or one in the folder that is named."""
+    output = Path(options.output)
+    if options.to:
+        suffix = "." + options.to.lstrip(".")
+        check_writable(suffix)
+        return in_folder(options.inputs, output, suffix)
+    if is_folder(output) or options.output.endswith(("/", os.sep)):
+        return in_folder(options.inputs, output, None)
+    if len(options.inputs) > 1:
+        raise RteditError(f"{output}: several scores need a folder to go into; end its name with /")
+    return [output]
+
+
+def check_writable(suffix: str) -> None:
+    if not any(suffix.lower() in each.extensions for each in WRITABLE):
+        raise RteditError(f"rtedit cannot write {suffix} files")
+
+
+def in_folder(inputs: Sequence[Path], folder: Path, suffix: str | None) -> list[Path]:
+    """Make the folder, and return a file in it for each input, under the input's own name.
+
+    A name that belongs to an input or to an earlier output gets a number, with a warning. With no
+    `suffix` each file keeps its format, or gets our own if that cannot be written.
+    """
+    with blaming(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    wanted = [folder / _output_name(path, suffix) for path in inputs]
+    used = set(map(_identity, inputs))
+    # A numbered name must not be one that a later file has of its own.
+    reserved = used | set(map(_identity, wanted))
+    renamings: Counter[Path] = Counter()
+    outputs = []
+    for source, path in zip(inputs, wanted, strict=True):
+        output = path
+        if _identity(path) in used:
+            while _identity(output) in reserved:
+                renamings[path] += 1
+                output = path.with_stem(f"{path.stem}-{renamings[path] + 1}")
+            warn(f"{source}: its output is named {output}, since {path} is taken")
+        used.add(_identity(output))
+        reserved.add(_identity(output))
+        outputs.append(output)
+    return outputs
+
+
+def folder_for_pieces(target: Path) -> Path:
+    """Return the folder that takes the place of an output when each piece is written by itself."""
+    return target.parent / target.stem
+
+
+def _output_name(path: Path, suffix: str | None) -> str:
+    if suffix is None:
+        suffix = path.suffix if format_of(path, WRITABLE) else NATIVE.extensions[0]
+    name = name_of(path)
+    return (name if name.strip(".") else "untitled") + suffix
+
+
+def _identity(path: Path) -> str:
+    """Return a text that is equal for two paths which some system takes for the same file."""
+    return unicodedata.normalize("NFC", os.path.realpath(path)).casefold()

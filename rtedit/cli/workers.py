@@ -1,0 +1,147 @@
+"""Runs jobs in other processes, any of which may die or be killed without harm to the rest.
+
+Each worker has a pipe of its own and one job at a time, so it is always known which job a dead
+worker had. The ready-made pools share one locked queue, and a death can break the whole pool.
+"""
+
+import _thread
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from typing import Generic, NamedTuple, TypeVar
+
+from rtedit.cli.interrupts import (
+    INTERRUPTED,
+    SECONDS_TO_TIDY_UP,
+    interruptible,
+    let_signals_through,
+    signals_postponed,
+)
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+_MOST_WORKERS = 60
+"""Windows cannot wait for many more pipes at once."""
+_SECONDS_BETWEEN_LOOKS = 0.25
+
+
+class Died(NamedTuple):
+    """Stands for the result of a job whose worker died. A negative `exit_code` is a signal's."""
+
+    exit_code: int | None
+
+    def __str__(self) -> str:
+        if self.exit_code and self.exit_code < 0:
+            return f"the process that worked on it was ended by signal {-self.exit_code}"
+        return f"the process that worked on it stopped with status {self.exit_code}"
+
+
+def run_in_workers(
+    work: Callable[[Job], Result], jobs: Sequence[Job], tidy_up: Callable[[Job, int], None]
+) -> Generator[Result | Died, None, None]:
+    """Yield the result of `work` for each job, in order. Closing the generator kills the workers.
+
+    `tidy_up` gets each job that was broken off, with the id of the process that had it.
+    """
+    pool = _Pool(work, jobs, tidy_up)
+    try:
+        for index in range(len(jobs)):
+            yield pool.result_of(index)
+    finally:
+        with signals_postponed():
+            pool.close()
+
+
+class _Pool(Generic[Job, Result]):
+    def __init__(
+        self,
+        work: Callable[[Job], Result],
+        jobs: Sequence[Job],
+        tidy_up: Callable[[Job, int], None],
+    ) -> None:
+        self._work = work
+        self._jobs = jobs
+        self._tidy_up = tidy_up
+        self._waiting = deque(range(len(jobs)))
+        self._results: dict[int, Result | Died] = {}
+        self._workers: dict[Connection, multiprocessing.Process] = {}
+        self._running: dict[Connection, int] = {}
+        """The index of each busy worker's job."""
+
+    def result_of(self, index: int) -> Result | Died:
+        while index not in self._results:
+            while self._waiting and len(self._workers) < min(os.cpu_count() or 1, _MOST_WORKERS):
+                self._give_next_job(self._start_worker())
+            # On Windows, Ctrl-C is noticed only between waits.
+            ready = wait(list(self._running), _SECONDS_BETWEEN_LOOKS)
+            for pipe in [pipe for pipe in self._running if pipe in ready]:
+                self._collect(pipe)
+        return self._results.pop(index)
+
+    def close(self) -> None:
+        for pipe in list(self._workers):
+            self._stop_worker(pipe)
+
+    def _start_worker(self) -> Connection:
+        pipe, workers_end = multiprocessing.Pipe()
+        process = multiprocessing.Process(target=_serve, args=(self._work, workers_end))
+        process.daemon = True
+        with signals_postponed(), workers_end:
+            process.start()
+            self._workers[pipe] = process
+        return pipe
+
+    def _give_next_job(self, pipe: Connection) -> None:
+        index = self._running[pipe] = self._waiting.popleft()
+        with suppress(OSError):  # A worker that has died is noticed when its answer is read.
+            pipe.send(self._jobs[index])
+
+    def _collect(self, pipe: Connection) -> None:
+        index = self._running[pipe]
+        try:
+            self._results[index] = pipe.recv()
+        except (EOFError, OSError):
+            self._results[index] = Died(self._stop_worker(pipe))
+            return
+        del self._running[pipe]
+        if self._waiting:
+            self._give_next_job(pipe)
+
+    def _stop_worker(self, pipe: Connection) -> int | None:
+        """Kill a worker unless it is dead already, and return its exit code."""
+        process = self._workers[pipe]
+        process.kill()
+        process.join()
+        if pipe in self._running and process.pid:
+            self._tidy_up(self._jobs[self._running.pop(pipe)], process.pid)
+        del self._workers[pipe]
+        pipe.close()
+        return process.exitcode
+
+
+def _serve(work: Callable[[Job], Result], pipe: Connection) -> None:
+    """Do one job after another. This is all that a worker does."""
+    # A terminal sends Ctrl-C to every process, but the parent decides what follows.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    with suppress(KeyboardInterrupt, EOFError, OSError), interruptible():
+        let_signals_through()
+        while True:
+            pipe.send(work(pipe.recv()))
+    os._exit(INTERRUPTED)
+
+
+def _stop_with_parent() -> None:
+    """Wait until the parent is gone. Then interrupt the job, so that it removes its drafts."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        _thread.interrupt_main(signal.SIGTERM)
+        time.sleep(SECONDS_TO_TIDY_UP)
+        os._exit(INTERRUPTED)
