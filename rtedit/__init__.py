@@ -18,7 +18,16 @@ from rtedit._api import (
     tree_text,
 )
 from rtedit._errors import RteditError, RteditWarning
-from rtedit.rhythm.appearance import Appearance, Clef, MusicFont, Paper, Ratios, Spacing, TimeSymbol
+from rtedit.rhythm.appearance import (
+    Appearance,
+    Clef,
+    Microtones,
+    MusicFont,
+    Paper,
+    Ratios,
+    Spacing,
+    TimeSymbol,
+)
 from rtedit.rhythm.note_marks import GraceNote
 from rtedit.rhythm.parts import Part, PartGroup
 from rtedit.rhythm.score import Bar, Score, Tempo, Voice
@@ -43,6 +52,7 @@ __all__ = [
     "Event",
     "GraceNote",
     "Group",
+    "Microtones",
     "MusicFont",
     "Note",
     "Paper",

@@ -36,7 +36,12 @@ def _notes_and_marks(written: WrittenBar, staff: Staff) -> Drawing:
     is_whole = figures[0].onset == 0 and figures[-1].end == written.bar.duration
     carried = Carried((staff.state,), (None,))
     bar = on_staves(
-        (_with_note_marks_only(written),), (0,), carried, (), staff.appearance.concert_pitch
+        (_with_note_marks_only(written),),
+        (0,),
+        carried,
+        (),
+        staff.appearance.concert_pitch,
+        staff.appearance.microtones,
     )
     (sketch,) = sketch_part(bar, (Neighbours(is_whole, False),), staff.appearance, (0.0,))
     assert sketch

@@ -52,6 +52,14 @@ _ACCIDENTALS = {
         ),
         -4,
     )
+} | {
+    # An arrow moves a sign by an eighth-tone. SMuFL names these after their other use.
+    Fraction(-5, 4): "accidentalThreeQuarterTonesFlatArrowDown",
+    Fraction(-3, 4): "accidentalQuarterToneFlatArrowUp",
+    Fraction(-1, 4): "accidentalQuarterToneFlatNaturalArrowDown",
+    Fraction(1, 4): "accidentalQuarterToneSharpNaturalArrowUp",
+    Fraction(3, 4): "accidentalQuarterToneSharpArrowDown",
+    Fraction(5, 4): "accidentalThreeQuarterTonesSharpArrowUp",
 }
 
 

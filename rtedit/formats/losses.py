@@ -7,8 +7,10 @@ from rtedit._errors import Warn
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.marks import Mark
+from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Bar, Score, named_place
-from rtedit.rhythm.tree import leaves_of
+from rtedit.rhythm.sound import Sound, writable_pitch
+from rtedit.rhythm.tree import Note, leaves_of
 
 _NAMES: dict[type[Mark], str] = {
     on_note.Articulation: "articulations",
@@ -61,6 +63,29 @@ def report_lost_marks(
         listed.append(f"{name} ({named_place(score, *next(iter(own)))}{more})")
     if listed:
         warn(f"left out of the {format_name}: {', '.join(listed)}")
+
+
+def report_rounded_cents(score: Score, warn: Warn) -> None:
+    """For formats that hold the written pitches only: say where those differ from the sound."""
+    microtones, remarks = score.appearance.microtones, Remarks(score)
+    for voice_index, voice in enumerate(score.voices):
+        for index, bar in enumerate(voice.bars):
+            pitches = (pitch for sound in _sounds(bar) for pitch in sound.pitches)
+            if any(
+                writable_pitch(pitch, microtones).midi != pitch.midi
+                for pitch in pitches
+                if pitch.alter.denominator > 2
+            ):
+                remarks.add(f"cents are rounded to {microtones}", index, voice_index)
+    remarks.tell(warn)
+
+
+def _sounds(bar: Bar) -> Iterator[Sound]:
+    for leaf in leaves_of(bar.children):
+        yield from leaf.graces
+        if isinstance(leaf, Note):
+            yield leaf.sound
+    yield from bar.closing_graces
 
 
 def _name_of(mark: Mark) -> str | None:

@@ -16,7 +16,16 @@ from rtedit.formats.native_marks import (
     read_record,
     record_data,
 )
-from rtedit.rhythm.appearance import Appearance, Clef, MusicFont, Paper, Ratios, Spacing, TimeSymbol
+from rtedit.rhythm.appearance import (
+    Appearance,
+    Clef,
+    Microtones,
+    MusicFont,
+    Paper,
+    Ratios,
+    Spacing,
+    TimeSymbol,
+)
 from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.note_marks import GraceNote
 from rtedit.rhythm.parts import Part
@@ -25,8 +34,8 @@ from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND, Drum, Pitch, Sound, Transposition
 from rtedit.rhythm.tree import MAX_DEPTH, Group, Node, Note, Rest, Tie, Weight
 
-VERSION = 2
-"""Version 2 adds parts and marks, and changes nothing that version 1 has."""
+VERSION = 3
+"""Version 2 adds parts and marks, and 3 cents. Neither changes what an earlier version has."""
 
 _SOUND_KEYS = ("pitches", "label", "velocity", "drums")
 _GRACE_KEYS = ("marks", "value", "slash")
@@ -177,6 +186,7 @@ def _appearance(data: Json) -> Appearance:
         spacing=given["spacing"].choice(Spacing),
         paper=given["paper"].choice(Paper),
         concert_pitch=given["concert_pitch"].of(bool),
+        microtones=given["microtones"].choice(Microtones),
     )
 
 

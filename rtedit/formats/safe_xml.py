@@ -1,19 +1,24 @@
-"""XML from anywhere: in any encoding, and with no entity or DTD ever loaded."""
+"""XML from anywhere: in any encoding, and with no external entity or DTD ever loaded."""
 
 import re
 from contextlib import suppress
+from html.entities import html5
 
 from lxml import etree
 from lxml.etree import _Element
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, Warn, quoted, unheeded
 from rtedit._files import decode
 
 _DECLARATION = re.compile(r"^\s*<\?xml[^>]*\?>")
 _ENCODING = re.compile(rb"^\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+_OTHER_ENTITY = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos);|#)")
+_AMPERSAND = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?!#)(?:([\w.-]{1,40});)?", re.DOTALL)
+_DEFINED_ENTITY = re.compile(r"""<!ENTITY\s+([\w.-]+)\s+(["'])([^&%<"']{0,200})\2\s*>""")
+_MOST_ENTITIES = 100_000
 
 
-def parse_xml(data: bytes) -> _Element:
+def parse_xml(data: bytes, warn: Warn = unheeded) -> _Element:
     parser = etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,
@@ -24,15 +29,16 @@ def parse_xml(data: bytes) -> _Element:
         remove_pis=True,
     )
     # Most files are sound UTF-8, and need not be decoded first.
-    with suppress(etree.XMLSyntaxError):
-        return etree.fromstring(data, parser)
-    text = _text_of(data)
+    if not _OTHER_ENTITY.search(data):
+        with suppress(etree.XMLSyntaxError):
+            return etree.fromstring(data, parser)
+    text = _text_of(data, warn)
     if not text.strip():
         raise RteditError("the file is empty")
     # The declaration may no longer be true of the text. Its lines stay, for the sake of the places.
     text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
     try:
-        return etree.fromstring(text.encode(errors="replace"), parser)
+        return etree.fromstring(_without_entities(text, warn).encode(errors="replace"), parser)
     except etree.XMLSyntaxError as error:
         cause = re.sub(
             r",? line \d+.*|,? use XML_PARSE_HUGE.*", "", str(error.msg), flags=re.DOTALL
@@ -41,7 +47,7 @@ def parse_xml(data: bytes) -> _Element:
         raise RteditError(f"the XML is {kind}: {cause}", *error.position) from None
 
 
-def _text_of(data: bytes) -> str:
+def _text_of(data: bytes, warn: Warn) -> str:
     """A declared code page is believed unless an editor has left the bytes in UTF-8."""
     try:
         data.decode()
@@ -51,4 +57,31 @@ def _text_of(data: bytes) -> str:
                 return data.decode(declared[1].decode())
             except (LookupError, ValueError):
                 pass
-    return decode(data)
+    return decode(data, warn=warn)
+
+
+def _without_entities(text: str, warn: Warn) -> str:
+    """Spell out letters such as `&eacute;`, and the short plain words that the file defines.
+
+    An ampersand that begins no entity, as in "Rodgers & Hart", is taken as it stands.
+    """
+    defined = {name: words for name, _, words in _DEFINED_ENTITY.findall(text)}
+    if defined and text.count("&") > _MOST_ENTITIES:
+        raise RteditError(f"more entities than the limit of {_MOST_ENTITIES}")
+    unknown: list[str] = []
+
+    def spelled_out(match: re.Match[str]) -> str:
+        if match[0].startswith("<"):
+            return match[0]
+        if not (name := match[1]):
+            return "&amp;"
+        if name in defined:
+            return str(defined[name])
+        if f"{name};" not in html5:
+            unknown.append(match[0])
+        return "".join(f"&#{ord(letter)};" for letter in html5.get(f"{name};", ""))
+
+    text = _AMPERSAND.sub(spelled_out, text)
+    if unknown:
+        warn(f"{quoted(unknown[0])} is left out, since rtedit loads no entities")
+    return text

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple, Self
@@ -13,7 +14,7 @@ from rtedit.notation.notate import notate
 from rtedit.notation.staff_notes import PartBar, StaffBar, StaffHead, StaffNote, VoiceBar
 from rtedit.notation.stem_directions import direct_stems
 from rtedit.notation.values import Value
-from rtedit.rhythm.appearance import MIDDLE_LINES, Appearance, Clef
+from rtedit.rhythm.appearance import MIDDLE_LINES, Appearance, Clef, Microtones
 from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.marks import NoteMark, first_of, marks_of
 from rtedit.rhythm.note_marks import (
@@ -28,7 +29,7 @@ from rtedit.rhythm.note_marks import (
     usual_grace_look,
 )
 from rtedit.rhythm.score import Score, Voice
-from rtedit.rhythm.sound import Drum, Pitch, Sound
+from rtedit.rhythm.sound import Drum, Pitch, Sound, writable_pitch
 from rtedit.rhythm.sounding import tie_key
 from rtedit.rhythm.staff_state import StaffState, staff_changes
 from rtedit.rhythm.timing import first_leaf, held_out_of, is_tied_over
@@ -52,7 +53,7 @@ class Carried(NamedTuple):
 
 def part_bars(score: Score, layout: PartLayout) -> Iterator[PartBar]:
     """Every bar of a part as its player reads it, which is how other programs want it."""
-    appearance = Appearance(beams_over_rests=score.appearance.beams_over_rests)
+    appearance = replace(score.appearance, concert_pitch=False)
     voices = [score.voices[index] for index in layout.voices]
     carried = Carried.opening(score, layout)
     for index in tracked(range(max(len(voice.bars) for voice in voices))):
@@ -82,7 +83,9 @@ def part_bar(
         and isinstance(leaf, Note)
         for _, key in _tied_by_themselves(leaf.sound, leaf.marks)
     )
-    bar = on_staves(written, layout.homes, carried, ties_over, appearance.concert_pitch)
+    bar = on_staves(
+        written, layout.homes, carried, ties_over, appearance.concert_pitch, appearance.microtones
+    )
     held = (
         held_out_of(own.bar, was) if own else None
         for own, was in zip(written, carried.held, strict=True)
@@ -97,6 +100,7 @@ def on_staves(
     carried: Carried,
     ties_over: _TiesOver = (),
     concert_pitch: bool = False,
+    microtones: Microtones = Microtones.QUARTER_TONES,
 ) -> PartBar:
     """Put the figures of a part's voices on its staves. `homes` has the staff of each voice."""
     staves = []
@@ -106,7 +110,7 @@ def on_staves(
         for mark in staff_changes(own):
             changes.append((mark, after := after.after(mark)))
         staves.append(StaffBar(state, tuple(changes)))
-    placer = _Placer(staves, concert_pitch)
+    placer = _Placer(staves, concert_pitch, microtones)
     voices = tuple(
         placer.voice(bar, home) if bar else None for bar, home in zip(written, homes, strict=True)
     )
@@ -121,10 +125,13 @@ def on_staves(
 class _Placer:
     """Finds where each head stands, and remembers the notes for their accidentals."""
 
-    def __init__(self, staves: Sequence[StaffBar], concert_pitch: bool) -> None:
+    def __init__(
+        self, staves: Sequence[StaffBar], concert_pitch: bool, microtones: Microtones
+    ) -> None:
         self.has_partial_ties = False
         self._staves = staves
         self._concert_pitch = concert_pitch
+        self._microtones = microtones
         self._pitched: list[tuple[Fraction, int, StaffNote]] = []
         """Each note after its onset and its rank there, which is negative for a grace note."""
         self._is_in_order = True
@@ -215,7 +222,9 @@ class _Placer:
         heads = []
         for index, own in enumerate(sound.heads):
             staff = self._staff_of(marks, index, home) if marks else home
-            head = _head(own, staff, self._state(staff, onset), tied_from, tied_to)
+            head = _head(
+                own, staff, self._state(staff, onset), self._microtones, tied_from, tied_to
+            )
             for mark in marks:
                 if isinstance(mark, Notehead) and mark.is_on(index) and mark.shape != "normal":
                     head = head._replace(shape=mark.shape)
@@ -231,11 +240,16 @@ class _Placer:
 
 @lru_cache(maxsize=4096)
 def _head(
-    sounding: Pitch | Drum | None, staff: int, state: StaffState, tied_from: bool, tied_to: bool
+    sounding: Pitch | Drum | None,
+    staff: int,
+    state: StaffState,
+    microtones: Microtones,
+    tied_from: bool,
+    tied_to: bool,
 ) -> StaffHead:
     head = StaffHead(None, staff, 0, tied_from=tied_from, tied_to=tied_to)
     if isinstance(sounding, Pitch):
-        pitch = state.transposition.written(sounding)
+        pitch = writable_pitch(state.transposition.written(sounding), microtones)
         head = head._replace(
             pitch=pitch, position=pitch.degree - 7 * state.octaves - MIDDLE_LINES[state.clef]
         )

@@ -83,6 +83,13 @@ class Spacing(StrEnum):
     PROPORTIONAL = "proportional"
 
 
+class Microtones(StrEnum):
+    """The finest accidentals that are written. A pitch keeps its cents whatever is written."""
+
+    QUARTER_TONES = "quarter-tones"
+    EIGHTH_TONES = "eighth-tones"
+
+
 class Paper(StrEnum):
     """The size of a page."""
 
@@ -99,3 +106,4 @@ class Appearance:
     paper: Paper = Paper.A4
     concert_pitch: bool = False
     """Transposing instruments are shown as they sound, not as their players read them."""
+    microtones: Microtones = Microtones.QUARTER_TONES

@@ -1,13 +1,15 @@
 """What an attack sounds like, apart from when it comes."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
-from math import floor
+from math import ceil
 from typing import Literal, Self, get_args
 
 from rtedit._errors import RteditError, quoted
+from rtedit.rhythm.appearance import Microtones
 
 STEPS = "CDEFGAB"
 ORDER_OF_SHARPS = "FCGDAEB"
@@ -22,11 +24,14 @@ _ACCIDENTALS = {
     for quarter_tones, sign in enumerate(["bb", "db", "b", "d", "", "+", "#", "#+", "##"], -4)
 }
 _SIGNS = {alter: sign for sign, alter in _ACCIDENTALS.items()}
+_PITCH_NAME = re.compile(
+    r"([A-Ga-g])([#b+d]{0,2})(-1|[0-9])(?:([-+][0-9]{1,40}(?:\.[0-9]{1,9}|/[1-9][0-9]{0,40})?)c)?"
+)
 
 
 @dataclass(frozen=True, slots=True)
 class Pitch:
-    """A spelled pitch. C4 is middle C, and `alter` counts semitones."""
+    """A spelled pitch. C4 is middle C, and `alter` counts semitones, of which a cent is 1/100."""
 
     step: str
     octave: int
@@ -35,8 +40,10 @@ class Pitch:
     def __post_init__(self) -> None:
         if self.step not in _SEMITONES:
             raise RteditError(f"a pitch's step is a letter from A to G, not {quoted(self.step)}")
-        if self.alter not in _SIGNS:
-            raise RteditError("a pitch is altered by quarter-tones, up to a whole tone either way")
+        if not -2 <= self.alter <= 2:
+            raise RteditError("a pitch is altered by up to a whole tone either way")
+        if not isinstance(self.alter, Fraction):
+            object.__setattr__(self, "alter", Fraction(self.alter).limit_denominator(10**4))
         if not (-1 <= self.octave <= 9 and 0 <= self.midi <= 127):
             raise RteditError(f"{self} is outside the range from C-1 to G9")
 
@@ -46,22 +53,26 @@ class Pitch:
 
     @classmethod
     def parse(cls, name: str) -> Self:
-        """Read `C4`, `F#5` or `Bb3`; `+` and `d` raise and lower by a quarter-tone."""
-        match = re.fullmatch(r"([A-Ga-g])([#b+d]{0,2})(-1|[0-9])", name)
+        """Read `C4`, `F#5` or `Bb3`; `+` and `d` raise and lower by a quarter-tone.
+
+        Cents may follow, as in `E4-14c`.
+        """
+        match = _PITCH_NAME.fullmatch(name)
         if not match or match[2] not in _ACCIDENTALS:
             raise RteditError(f"{quoted(name)} is not a pitch such as C4, F#5 or Bb3")
-        return cls(match[1].upper(), int(match[3]), _ACCIDENTALS[match[2]])
+        cents = Fraction(match[4] or 0)
+        return cls(match[1].upper(), int(match[3]), _ACCIDENTALS[match[2]] + cents / 100)
 
     @property
     def midi(self) -> Fraction:
-        """The MIDI key number, which is a half for a quarter-tone."""
+        """The MIDI key number, which for a microtone is not whole."""
         return Fraction(12 * (self.octave + 1) + _SEMITONES[self.step] + self.alter)
 
     @property
     def order(self) -> tuple[int, int]:
         """Sorts pitches by their height, and those that sound alike by their letters."""
-        quarter_tones = 2 * self.alter.numerator // self.alter.denominator
-        return 24 * self.octave + 2 * _SEMITONES[self.step] + quarter_tones, ord(self.step)
+        cents = 100 * self.alter.numerator // self.alter.denominator
+        return 1200 * self.octave + 100 * _SEMITONES[self.step] + cents, ord(self.step)
 
     @property
     def degree(self) -> int:
@@ -69,7 +80,29 @@ class Pitch:
         return 7 * self.octave + STEPS.index(self.step)
 
     def __str__(self) -> str:
-        return f"{self.step}{_SIGNS[self.alter]}{self.octave}"
+        if self.alter in _SIGNS:
+            return f"{self.step}{_SIGNS[self.alter]}{self.octave}"
+        semitones = Fraction(round(self.alter))
+        cents = 100 * (self.alter - semitones)
+        return f"{self.step}{_SIGNS[semitones]}{self.octave}{'+' if cents > 0 else ''}{cents}c"
+
+
+def writable_pitch(pitch: Pitch, microtones: Microtones) -> Pitch:
+    """The nearest pitch that has an accidental, in quarter-tones or in eighth-tones."""
+    if pitch.alter.denominator <= 2:
+        return pitch
+    steps = 4 if microtones == Microtones.EIGHTH_TONES else 2
+    nearest = replace(pitch, alter=Fraction(round(steps * pitch.alter), steps))
+    # The music fonts have no double sharp or double flat with an arrow.
+    return pitch_of_key(nearest.midi) if abs(nearest.alter) == Fraction(7, 4) else nearest
+
+
+def suitable_microtones(pitches: Iterable[Pitch]) -> Microtones:
+    """Eighth-tones if the pitches were plainly composed in them, and else quarter-tones."""
+    divisions = {pitch.alter.denominator for pitch in pitches}
+    if 4 in divisions and divisions <= {1, 2, 4}:
+        return Microtones.EIGHTH_TONES
+    return Microtones.QUARTER_TONES
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,11 +162,14 @@ def key_alteration(key: int, step: str) -> Fraction:
 @lru_cache(maxsize=2048)
 def pitch_of_key(key: Fraction, fifths: int = 0) -> Pitch:
     """A MIDI key, spelled as it likeliest is under a key signature."""
+    semitone = ceil(key - Fraction(1, 2))
     # Along the line of fifths, from three flats below the key's own notes.
     rank = next(
-        each for each in range(fifths - 2, fifths + 10) if (7 * each + 5 - floor(key)) % 12 == 0
+        each for each in range(fifths - 2, fifths + 10) if (7 * each + 5 - semitone) % 12 == 0
     )
-    step, alter = ORDER_OF_SHARPS[rank % 7], rank // 7 + key % 1
+    step, alter = ORDER_OF_SHARPS[rank % 7], rank // 7 + key - semitone
+    if abs(alter) > 2:
+        return pitch_of_key(key)
     return Pitch(step, int((key - alter) // 12) - 1, alter)
 
 
@@ -172,8 +208,7 @@ NO_TRANSPOSITION = Transposition()
 
 @lru_cache(maxsize=4096)
 def spelled_pitch(degree: int, key: Fraction) -> Pitch:
-    """A MIDI key, to the nearest quarter-tone, on that line or space if an accidental allows."""
-    key = Fraction(round(2 * key), 2)
+    """A MIDI key, spelled on that line or space if an accidental allows."""
     octave, step = degree // 7, STEPS[degree % 7]
     alter = key - _SEMITONES[step] - 12 * (octave + 1)
     return Pitch(step, octave, alter) if abs(alter) <= 2 else pitch_of_key(key)

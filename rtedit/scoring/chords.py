@@ -68,22 +68,27 @@ def join_ties(
     waiting: dict[tuple[object, Fraction], list[tuple[Head, Lane]]] = defaultdict(list)
     for lane in lanes:
         for head in (head for chord in lane for head in chord if head.tied_to and head.sound):
-            waiting[_key(head), starts[head.measure] + head.onset + head.duration].append(
+            waiting[pitch_key(head), starts[head.measure] + head.onset + head.duration].append(
                 (head, lane)
             )
-    from_graces = {(_key(head), head.measure, head.start) for head in graces if head.tied_to}
+    from_graces = {(pitch_key(head), head.measure, head.start) for head in graces if head.tied_to}
     for lane in lanes:
         for index, chord in enumerate(lane):
             if not any(head.tied_from for head in chord):
                 continue
             time = starts[chord[0].measure] + chord[0].onset
-            sources = [_take(waiting[_key(h), time], lane) if h.tied_from else None for h in chord]
+            sources = [
+                _take(waiting[pitch_key(h), time], lane) if h.tied_from else None for h in chord
+            ]
             if index and _continues(chord, sources, lane[index - 1]):
                 continue
             for head, source in zip(chord, sources, strict=True):
                 if head.tied_from and head.sound:
                     head.marks += (TiedFrom() if source else LooseTie("stop"),)
-                    if not source and (_key(head), head.measure, head.start) not in from_graces:
+                    if (
+                        not source
+                        and (pitch_key(head), head.measure, head.start) not in from_graces
+                    ):
                         remark(_STRAY_TIE, head.measure)
                 head.tied_from = False
     for head in (*(head for own in waiting.values() for head, _ in own), *graces):
@@ -161,7 +166,8 @@ def _follows(head: Head, before: Head) -> bool:
     return (before.measure, before.end) <= (head.measure, head.start)
 
 
-def _key(head: Head) -> object:
+def pitch_key(head: Head) -> object:
+    """What two heads must share to be tied."""
     return head.sound and tie_key(head.sound.heads[0])
 
 

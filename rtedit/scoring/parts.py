@@ -7,12 +7,14 @@ from fractions import Fraction
 from functools import partial
 
 from rtedit._errors import RteditError
+from rtedit.rhythm.appearance import Appearance
 from rtedit.rhythm.barring import MAX_BARS, silent_bar
 from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Bar, Score, Tempo, Voice, barlines_of, signature_of_length
 from rtedit.rhythm.signature import COMMON_TIME
+from rtedit.rhythm.sound import suitable_microtones
 from rtedit.scoring.voices import voices_of_part
-from rtedit.scoring.written import Head, Measure, WrittenPart
+from rtedit.scoring.written import Head, Measure, Modulation, WrittenPart
 
 
 def score_of(parts: Sequence[WrittenPart], remarks: Remarks, title: str, composer: str) -> Score:
@@ -30,6 +32,7 @@ def score_of(parts: Sequence[WrittenPart], remarks: Remarks, title: str, compose
     moulds = {key: _moulds([p.measures for p in own], remarks) for key, own in together.items()}
     voices: list[Voice] = []
     tempos: dict[Fraction, Tempo] = {}
+    modulations: dict[Fraction, Modulation] = {}
     for number, part in enumerate(parts, 1):
         own = moulds[tuple(measure.signature for measure in part.measures)]
         starts = barlines_of(own)
@@ -39,8 +42,28 @@ def score_of(parts: Sequence[WrittenPart], remarks: Remarks, title: str, compose
         for start, measure in zip(starts, part.measures, strict=False):
             for tempo in measure.tempos:
                 tempos.setdefault(start + tempo.onset, replace(tempo, onset=start + tempo.onset))
-    in_order = tuple(tempos[onset] for onset in sorted(tempos))
-    return Score(tuple(voices), title=title, composer=composer, tempos=in_order)
+            modulations.update((start + each.onset, each) for each in measure.modulations)
+    in_order = _tempos_in_order(tempos, modulations)
+    pitches = (p for part in parts for head in part.heads if head.sound for p in head.sound.pitches)
+    appearance = Appearance(microtones=suitable_microtones(pitches))
+    return Score(
+        tuple(voices), title=title, composer=composer, tempos=in_order, appearance=appearance
+    )
+
+
+def _tempos_in_order(
+    tempos: dict[Fraction, Tempo], modulations: dict[Fraction, Modulation]
+) -> tuple[Tempo, ...]:
+    """Each metric modulation becomes a tempo, unless the file gives one at its time."""
+    found: list[Tempo] = []
+    for onset in sorted({*tempos, *modulations}):
+        if onset in tempos:
+            found.append(tempos[onset])
+        else:
+            before, (old, new, _) = found[-1] if found else Tempo(), modulations[onset]
+            speed = (before.per_minute * before.beat / old).limit_denominator(10**9)
+            found.append(Tempo(speed, new, onset))
+    return tuple(found)
 
 
 def part_title(name: str, number: int, parts: int) -> str:

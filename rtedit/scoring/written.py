@@ -52,6 +52,8 @@ class Head:
     """The key signature that it is written under."""
     grace_look: tuple[Fraction | None, bool] | None = None
     """The value of a grace note, and whether it is slashed."""
+    is_whole_rest: bool = False
+    """It is written as a whole or a breve rest, which may stand for a bar of any length."""
     fills_bar: bool = False
     """It is a rest that stands for its bar, however long the other voices make that."""
     start: int = 0
@@ -69,6 +71,14 @@ class StaffMark(NamedTuple):
     """It stands on the closing barline, whose time is not known yet."""
 
 
+class Modulation(NamedTuple):
+    """From `onset` on, the value `new` lasts as long as the value `old` did before."""
+
+    old: Fraction
+    new: Fraction
+    onset: Fraction = Fraction(0)
+
+
 @dataclass
 class Measure:
     signature: Signature | None
@@ -78,11 +88,14 @@ class Measure:
     """The length of its whole-bar rest, if it has one."""
     implicit: bool = False
     tempos: list[Tempo] = field(default_factory=list)
+    modulations: list[Modulation] = field(default_factory=list)
     marks: list[StaffMark] = field(default_factory=list)
     time_symbol: TimeSymbol | None = None
     staff_signatures: dict[int, Signature] = field(default_factory=dict)
     """Those of the staves that have their own."""
     number: str | None = None
+    repeated: dict[int, int] = field(default_factory=dict)
+    """For each staff that shows a repeat-bar sign, how many bars back its music is."""
 
 
 @dataclass(eq=False)

@@ -286,7 +286,6 @@ def test_an_archive_that_unpacks_too_large_is_refused(read):
 MUSIC21_ERRS = {
     "02e": "it puts a note that names no staff on both staves",
     "21f": "it breaks a chord at a direction between its notes",
-    "33i": "it ends a tie that no note began",
 }
 
 
@@ -294,7 +293,9 @@ MUSIC21_ERRS = {
 @pytest.mark.parametrize("path", files_in("musicxml-suite", "[0-9]*"), ids=lambda path: path.name)
 def test_the_public_suite_has_the_attacks_that_an_outside_reader_finds(path):
     found = attacks_of(opened(path))
-    if path.name[:3] in MUSIC21_ERRS:
+    if path.name.startswith("33i"):  # Its ties lack their stops, which both readers take amiss.
+        assert found == [(0, "72"), (2, "72")]
+    elif path.name[:3] in MUSIC21_ERRS:
         assert found == [
             (onset, str(key))
             for onset, _, key in sorted(partitura_notes(path), key=lambda n: n[::2])
@@ -319,9 +320,9 @@ def test_a_tempo_takes_effect_where_its_offset_says(read, mark, onset):
     assert [str(each.onset) for each in read(document(mark + note(2, "half"))).tempos] == [onset]
 
 
-@pytest.mark.parametrize(("second", "length"), [("<tie type='stop'/>", "3/4"), ("", "1/4")])
+@pytest.mark.parametrize(("second", "length"), [("C4", "3/4"), ("D4", "1/4")])
 def test_a_short_part_holds_its_last_note_only_for_a_tie_that_is_taken_up(read, second, length):
-    short = document(note(1, after="<tie type='start'/>"), note(1, after=second))
+    short = document(note(1, after="<tie type='start'/>"), note(1, pitch=second))
     full = document(note(2, "half", "G4"), note(2, "half", "G4"))
     other = full[full.index("<part id") :].replace("'P'", "'Q'")
     music = read(short.replace("</score-partwise>", other), [])

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from rtedit.formats.lilypond.marks import BREATHS, signs_after
-from rtedit.formats.lilypond.words import pitch_name, string, value_name
+from rtedit.formats.lilypond.words import accidental_tweak, pitch_name, string, value_name
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import Beam, Tuplet, WrittenBar, beam_groups
 from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
@@ -164,6 +164,7 @@ class VoiceWriter:
         tweaks += r"\tweak transparent ##t " if head.shape == "none" else ""
         tweaks += r"\tweak font-size #-3 " if first_of(Small, marks) else ""
         tweaks += r"\parenthesize " if any(m.parentheses for m in marks_of(Notehead, marks)) else ""
+        tweaks += accidental_tweak(pitch)
         forced = first_of(Accidental, marks)
         return (
             tweaks + pitch_name(pitch) + ("" if not forced else "?" if forced.parentheses else "!")

@@ -6,10 +6,18 @@ from rtedit.engraving.shapes import printable
 from rtedit.notation.values import Value, is_power_of_two, power_below
 from rtedit.rhythm.appearance import Clef, TimeSymbol
 from rtedit.rhythm.signature import Signature
-from rtedit.rhythm.sound import Pitch
+from rtedit.rhythm.sound import STEPS, Pitch
 
 SHORTEST = Fraction(1, 1024)
 _ALTERATIONS = ("eses", "eseh", "es", "eh", "", "ih", "is", "isih", "isis")
+_ARROWS = {
+    Fraction(-5, 4): "flat.arrowdown",
+    Fraction(-3, 4): "flat.arrowup",
+    Fraction(-1, 4): "natural.arrowdown",
+    Fraction(1, 4): "natural.arrowup",
+    Fraction(3, 4): "sharp.arrowdown",
+    Fraction(5, 4): "sharp.arrowup",
+}
 _KEYS = ["ces", "ges", "des", "aes", "ees", "bes", "f", "c", "g", "d", "a", "e", "b", "fis", "cis"]
 _CLEFS = {
     Clef.RHYTHM: "treble",
@@ -28,8 +36,19 @@ def string(words: str) -> str:
 
 
 def pitch_name(pitch: Pitch) -> str:
+    if pitch.alter.denominator > 2:
+        # LilyPond has no names below the quarter-tone. It counts alterations in whole tones.
+        return f"$(ly:make-pitch {pitch.octave - 4} {STEPS.index(pitch.step)} {pitch.alter / 2}) "
     octave = "'" * (pitch.octave - 3) + "," * (3 - pitch.octave)
     return pitch.step.lower() + _ALTERATIONS[int(2 * pitch.alter) + 4] + octave
+
+
+def accidental_tweak(pitch: Pitch) -> str:
+    """What gives an eighth-tone its accidental with an arrow. Other pitches need nothing."""
+    if pitch.alter not in _ARROWS:
+        return ""
+    glyph = f'({pitch.alter / 2} . "accidentals.{_ARROWS[pitch.alter]}")'
+    return f"\\tweak Accidental.alteration-glyph-name-alist #'({glyph}) "
 
 
 def value_name(value: Value) -> str:

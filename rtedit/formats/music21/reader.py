@@ -262,10 +262,9 @@ def _sound(member: Any, note: Any) -> Sound | None:
     label = lyric.text if (lyric := marks_in.label_of(note)) else None
     if member.isNote:
         pitch = member.pitch
+        alter = Fraction(pitch.alter).limit_denominator(10**4)
         return Sound(
-            (pitch_of(pitch.step, Fraction(pitch.implicitOctave), Fraction(pitch.alter)),),
-            label,
-            velocity,
+            (pitch_of(pitch.step, Fraction(pitch.implicitOctave), alter),), label, velocity
         )
     position = pitch_of(member.displayStep, Fraction(member.displayOctave), Fraction(0))
     drum = Drum("", position, member.notehead if member.notehead in NOTEHEAD_SHAPES else "normal")

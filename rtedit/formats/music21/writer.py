@@ -13,13 +13,13 @@ from rtedit.notation.notate import hidden_tuplet
 from rtedit.notation.part_notation import part_bars
 from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
 from rtedit.rhythm import bar_marks as in_bar
-from rtedit.rhythm.appearance import Clef, TimeSymbol
+from rtedit.rhythm.appearance import Clef, Microtones, TimeSymbol
 from rtedit.rhythm.drums import drum_key
 from rtedit.rhythm.ensemble import PartLayout, group_spans, parts_of
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import GAP, Cue, NoteDynamic, NoteSpanner, Tremolo
 from rtedit.rhythm.score import Bar, Score, Tempo, bar_numbers, longest_of, next_count
-from rtedit.rhythm.sound import Drum, Pitch
+from rtedit.rhythm.sound import Drum, Pitch, writable_pitch
 from rtedit.rhythm.spanners import End, Spanner
 from rtedit.rhythm.tempo_marks import printed_tempos
 
@@ -301,6 +301,9 @@ def _member(own: Pitch | Drum | None) -> Any:
 
 
 def _pitch(pitch: Pitch) -> Any:
-    return m21.pitch.Pitch(
-        step=pitch.step, octave=pitch.octave, accidental=float(pitch.alter) or None
-    )
+    """music21's accidentals go down to quarter-tones, and its microtones hold the other cents."""
+    sign = writable_pitch(pitch, Microtones.QUARTER_TONES).alter
+    made = m21.pitch.Pitch(step=pitch.step, octave=pitch.octave, accidental=float(sign) or None)
+    if sign != pitch.alter:
+        made.microtone = float(100 * (pitch.alter - sign))
+    return made

@@ -41,11 +41,15 @@ class AttributesReader:
         self._signature: Signature | None = None
         self._symbol: TimeSymbol | None = None
         self._staff_signatures: dict[int, Signature] = {}
+        self._repeated: dict[int, int] = {}
         self._opened: set[tuple[object, int]] = set()
 
     def new_measure(self) -> Measure:
         return Measure(
-            self._signature, time_symbol=self._symbol, staff_signatures=self._staff_signatures
+            self._signature,
+            time_symbol=self._symbol,
+            staff_signatures=self._staff_signatures,
+            repeated=self._repeated,
         )
 
     def read(self, element: _Element, measure: Measure, onset: Fraction) -> None:
@@ -56,7 +60,7 @@ class AttributesReader:
                 case "divisions" | "staves":
                     pass
                 case "time":
-                    self._read_time(child, measure)
+                    self._read_time(child, measure, onset)
                 case "clef":
                     self._read_clef(child, measure, onset)
                 case "key":
@@ -67,6 +71,8 @@ class AttributesReader:
                     mark = StaffLines(lines, onset=onset, source=_source(child))
                     measure.marks.append(StaffMark(mark, self._staves_of(child)[0]))
                 case tag if tag in CHILDREN["attributes"]:
+                    if (sign := child.find("measure-repeat")) is not None:
+                        self._read_repeat_sign(sign, self._staves_of(child), measure)
                     kept = KeptInBar(True, onset=onset, source=_source(child))
                     measure.marks.append(StaffMark(kept, self._staves_of(child)[0]))
                 case _:
@@ -92,6 +98,10 @@ class AttributesReader:
             measure.marks.append(StaffMark(mark, staff))
         elif mark.source:
             measure.marks.append(StaffMark(KeptInBar(True, source=mark.source), staff))
+
+    def _read_repeat_sign(self, sign: _Element, staves: range, measure: Measure) -> None:
+        bars = whole_number(sign.text, 1) if sign.get("type") == "start" else 0
+        self._repeated = measure.repeated = self._repeated | dict.fromkeys(staves, bars)
 
     def _read_clef(self, element: _Element, measure: Measure, onset: Fraction) -> None:
         staff, clef = self._staves_of(element)[0], attributes.clef_of(element)
@@ -129,7 +139,7 @@ class AttributesReader:
         other = None if state.written_key == written else written
         return KeyChange(state.key, other, onset=onset, source=source)
 
-    def _read_time(self, element: _Element, measure: Measure) -> None:
+    def _read_time(self, element: _Element, measure: Measure, onset: Fraction) -> None:
         signature, symbol = signature_of(element), attributes.symbol_of(element)
         staves = self._staves_of(element)
         if staves[0] and signature:
@@ -140,7 +150,7 @@ class AttributesReader:
         self._signature, self._symbol = signature, symbol
         if len(staves) == len(self._part.staves):
             self._staff_signatures = {}
-        if not measure.extent:
+        if not (onset and measure.extent):
             measure.signature, measure.time_symbol = signature, symbol
             measure.staff_signatures = self._staff_signatures
             built = signature and not is_restated and attributes.time_element(signature, symbol)

@@ -6,20 +6,20 @@ import zlib
 
 from lxml.etree import _Element
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, Warn
 from rtedit._files import MAX_FILE_BYTES
 from rtedit.formats.safe_xml import parse_xml
 
 _CONTAINER = "meta-inf/container.xml"
 
 
-def root_of(data: bytes) -> _Element:
+def root_of(data: bytes, warn: Warn) -> _Element:
     """Whether it is compressed is told by the content, since extensions get mixed up."""
     if not data.startswith(b"PK"):
-        return parse_xml(data)
+        return parse_xml(data, warn)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return parse_xml(_unpacked(archive, _score_name(archive)))
+            return parse_xml(_unpacked(archive, _score_name(archive)), warn)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
         if isinstance(error, RteditError):
             raise

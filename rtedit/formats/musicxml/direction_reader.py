@@ -8,7 +8,9 @@ from typing import NamedTuple
 from lxml.etree import _Element
 
 from rtedit.formats.musicxml.elements import (
+    child_of,
     convert_durations,
+    decimal,
     from_source,
     insert_in_order,
     new,
@@ -17,12 +19,14 @@ from rtedit.formats.musicxml.elements import (
 )
 from rtedit.formats.musicxml.mark_parsing import bar_mark_of
 from rtedit.formats.musicxml.mark_sources import with_source
+from rtedit.formats.musicxml.metronome import modulation_of, tempo_in_words, tempo_of
 from rtedit.formats.musicxml.notations_reader import unknown
-from rtedit.formats.musicxml.values import decimal_of, number, tempo_of, whole_number
+from rtedit.formats.musicxml.values import decimal_of, number, whole_number
 from rtedit.formats.musicxml.vocabulary import CHILDREN, HEARD_OFFSET, JOINED
 from rtedit.rhythm.bar_marks import KeptInBar
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.score import MAX_STAVES, Tempo
+from rtedit.scoring.written import Modulation
 
 _FINEST = 10**4
 """Offsets are decimals, which are read as fractions with a denominator of up to this."""
@@ -36,6 +40,7 @@ class Between(NamedTuple):
     voice: str | None
     offset: Fraction
     tempo: Tempo | None
+    modulation: Modulation | None
     tempo_offset: Fraction
     remarks: list[str]
 
@@ -54,7 +59,8 @@ def read_between(text: bytes, whole: Fraction) -> Between:
     tempo_offset = shift if is_heard else Fraction(0)
     if own is not None:
         tempo_offset = (number(own, 0) / whole).limit_denominator(_FINEST)
-    tempo = tempo_of(element) if element.tag in ("direction", "sound") else None
+    tempo = _tempo(element) if element.tag in ("direction", "sound") else None
+    modulation = modulation_of(element)
     for each in element.xpath("staff | voice | offset"):
         remove(each)
     convert_durations(element, lambda text: str((decimal_of(text) or 0) / whole))
@@ -68,7 +74,17 @@ def read_between(text: bytes, whole: Fraction) -> Between:
         if not isinstance(mark, KeptInBar):
             fragment.attrib.pop("location", None)  # A barline's onset says where it is.
         marks.append(with_source(mark, fragment))
-    return Between(marks, staff, voice, shift, tempo, tempo_offset, remarks)
+    return Between(marks, staff, voice, shift, tempo, modulation, tempo_offset, remarks)
+
+
+def _tempo(element: _Element) -> Tempo | None:
+    """A tempo that is only typed in the words gets the `<sound>` that it lacks."""
+    if tempo := tempo_of(element):
+        return tempo
+    texts = (each.text or "" for each in element.iterfind("direction-type/words"))
+    if tempo := tempo_in_words(" ".join(texts)):
+        child_of(element, "sound").set("tempo", decimal(tempo.quarters_per_minute))
+    return tempo
 
 
 def _directions(direction: _Element, remarks: list[str], *, is_heard: bool) -> list[_Element]:

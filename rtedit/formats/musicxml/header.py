@@ -48,6 +48,11 @@ def rhythm_staves(root: _Element) -> list[str]:
     return text_of(root.find(_RHYTHM_STAVES)).split()
 
 
+def is_our_own(root: _Element) -> bool:
+    """Whether rtedit wrote the file, which then means just what it says."""
+    return text_of(root.find("identification/encoding/software")) == "rtedit"
+
+
 def header_source(root: _Element) -> str:
     """All that comes before the list of parts, unless that is only the title and the composer."""
     header = new("score-partwise")

@@ -11,7 +11,8 @@ from lxml.etree import _Element
 
 from rtedit.formats.musicxml.chord_symbols import chord_text
 from rtedit.formats.musicxml.elements import text_of
-from rtedit.formats.musicxml.values import tempo_of, whole_number
+from rtedit.formats.musicxml.metronome import tempo_of
+from rtedit.formats.musicxml.values import whole_number
 from rtedit.formats.musicxml.vocabulary import UNDERSTOOD_ARTICULATIONS, UNDERSTOOD_ORNAMENTS
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note

@@ -30,7 +30,7 @@ class TupletMark(NamedTuple):
 
 class Notations(NamedTuple):
     marks: list[NoteMark]
-    ties: set[str | None]
+    ties: list[str | None]
     tuplets: list[TupletMark]
     remarks: list[str]
 
@@ -47,13 +47,13 @@ def read_fragment(text: bytes) -> NoteMark:
 
 @lru_cache(maxsize=4096)
 def read_notations(text: bytes) -> Notations:
-    notations, found = from_source(text.decode()), Notations([], set(), [], [])
+    notations, found = from_source(text.decode()), Notations([], [], [], [])
     for child in notations:
         if child.tag == "tuplet":
             found.tuplets.append(_tuplet(child, notations))
             continue
         if child.tag == "tied" and child.get("type") != "let-ring":
-            found.ties.add(child.get("type"))
+            found.ties.append(child.get("type"))
             if not set(child.attrib) - {"type", "number"}:
                 continue
         for content in _contents(child, found.remarks):

@@ -21,10 +21,11 @@ from rtedit.formats.musicxml.notations_reader import (
 )
 from rtedit.formats.musicxml.values import count, decimal_of, number, whole_number, written_value
 from rtedit.formats.musicxml.vocabulary import ACCIDENTALS, CHILDREN, FORTE, LABEL
+from rtedit.rhythm.appearance import Microtones
 from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.note_marks import Cue, Hidden, Notehead, RestPosition, Small, Stem
 from rtedit.rhythm.score import MAX_STAVES
-from rtedit.rhythm.sound import PLAIN_SOUND, Drum, Pitch, Sound, Transposition
+from rtedit.rhythm.sound import PLAIN_SOUND, Drum, Pitch, Sound, Transposition, writable_pitch
 
 AT_ODDS = "a duration disagrees with its written value; the duration is kept"
 _ROUNDED = "the file's durations are coarsely rounded; the written values are kept"
@@ -32,6 +33,7 @@ _STEMS = {"up": Stem("up"), "down": Stem("down"), "none": Stem("none")}
 _KEPT_WHOLE = ("lyric", "footnote", "level", "notehead-text", "play", "listen")
 _READ_ATTRIBUTES = ("dynamics", "print-object", "slash", "number")
 _NOTE_CHILDREN = frozenset(CHILDREN["note"])
+_LET_RING = b'<notations><tied type="let-ring"/></notations>'
 _GRACE_VALUES = (Fraction(1, 1024), Fraction(1))
 _Children = dict[object, _Element]
 Kit = dict[str | None, tuple[str, int | None]]
@@ -49,6 +51,7 @@ class Reading(NamedTuple):
     staff: int
     in_chord: bool
     is_measure_rest: bool
+    is_whole_rest: bool
     tied_from: bool
     tied_to: bool
     modification: tuple[int, int]
@@ -75,7 +78,7 @@ class NoteReader:
         self._kit = kit
         self._known: dict[bytes, Reading] = {}
         self._durations: dict[object, tuple[Fraction, Fraction, list[str]]] = {}
-        self._pitches: dict[object, tuple[Sound, Pitch, bool]] = {}
+        self._pitches: dict[object, tuple[Sound, Pitch]] = {}
 
     def read(self, note: _Element) -> Reading:
         text = etree.tostring(note, with_tail=False)
@@ -105,17 +108,23 @@ class NoteReader:
             elif tag not in _NOTE_CHILDREN:
                 remarks.append(unknown(child))
         modification, unit = _modification(children)
-        tuplets = []
+        tuplets, drawn_ties = [], []
         for own in notations:
             marks += own.marks
-            ties |= own.ties
+            drawn_ties += own.ties
             tuplets += own.tuplets
             remarks += own.remarks
+        if not ties and drawn_ties == ["start", "stop"]:
+            # The standard's way to draw a tie that leads to no note.
+            marks.append(read_fragment(_LET_RING))
+        else:
+            # Beside a <tie>, "continue" only says that the curve goes on in the next system.
+            ties |= {kind for kind in drawn_ties if kind != "continue" or not ties}
         staff = min(max(whole_number(text_of(children.get("staff")), 1), 1), MAX_STAVES) - 1
         value = text_of(children.get("type"))
         counted, duration, about_time = self._duration(children, value, dots, modification)
         marks += self._look(note, children)
-        sound, written = self._sound(note, children, staff, label, marks, remarks)
+        sound, written = self._sound(note, children, staff, label, marks)
         accidental = children.get("accidental") if written else None
         if written and accidental is not None:
             marks += _accidental(accidental, written, remarks)
@@ -135,6 +144,7 @@ class NoteReader:
             staff=staff,
             in_chord="chord" in children,
             is_measure_rest="rest" in children and children["rest"].get("measure") == "yes",
+            is_whole_rest=sound is None and value in ("whole", "breve", "") and not dots,
             tied_from="stop" in ties or "continue" in ties,
             tied_to="start" in ties or "continue" in ties,
             modification=modification,
@@ -232,7 +242,6 @@ class NoteReader:
         staff: int,
         label: str | None,
         marks: list[NoteMark],
-        remarks: list[str],
     ) -> tuple[Sound | None, Pitch | None]:
         """The sound and the written pitch. A drum takes its notehead out of the `marks`."""
         loudness = decimal_of(note.get("dynamics", ""))
@@ -246,12 +255,10 @@ class NoteReader:
         if key not in self._pitches:
             transposition = self.transpositions[min(staff, len(self.transpositions) - 1)]
             self._pitches[key] = _pitch(children["pitch"], transposition)
-        sound, written, is_rounded = self._pitches[key]
-        if is_rounded:
-            remarks.append("a microtone is rounded to the nearest quarter-tone")
-        return replace(
-            sound, label=label, velocity=velocity
-        ) if label or velocity else sound, written
+        sound, written = self._pitches[key]
+        if label or velocity:
+            sound = replace(sound, label=label, velocity=velocity)
+        return sound, written
 
     def _drum(self, children: _Children, marks: list[NoteMark]) -> Drum | None:
         """None for a sound of which the file says nothing but that it has no pitch."""
@@ -270,11 +277,12 @@ class NoteReader:
         return None if drum == Drum("") else drum
 
 
-def _pitch(element: _Element, transposition: Transposition) -> tuple[Sound, Pitch, bool]:
-    """The sound, the written pitch, and whether a microtone had to be rounded."""
+def _pitch(element: _Element, transposition: Transposition) -> tuple[Sound, Pitch]:
+    """The sound, and the pitch as it is written."""
     alter = number(element.find("alter"), 0)
     written = values.pitch_of(text_of(element.find("step")), number(element.find("octave")), alter)
-    return _shared(Sound((transposition.sounding(written),))), written, alter.denominator > 2
+    sound = _shared(Sound((transposition.sounding(written),)))
+    return sound, writable_pitch(written, Microtones.EIGHTH_TONES)
 
 
 @lru_cache(maxsize=1024)

@@ -13,6 +13,7 @@ from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.formats.musicxml.attributes_reader import AttributesReader, staff_count
 from rtedit.formats.musicxml.direction_reader import read_between
+from rtedit.formats.musicxml.divisions import opening_divisions
 from rtedit.formats.musicxml.notations_reader import TupletMark, unknown
 from rtedit.formats.musicxml.note_reader import AT_ODDS, Kit, NoteReader, Reading
 from rtedit.formats.musicxml.repairs import forget_coordinates
@@ -52,7 +53,8 @@ class PartReader:
     def read(self, measures: Sequence[tuple[_Element, _Element]]) -> WrittenPart:
         part = self._part
         self._attributes = AttributesReader(part, staff_count([m for _, m in measures]), self._say)
-        self._notes = NoteReader(Fraction(4), tuple(self._attributes.transpositions), self._kit)
+        whole = 4 * opening_divisions([music for _, music in measures])
+        self._notes = NoteReader(whole, tuple(self._attributes.transpositions), self._kit)
         for outer, music in tracked(measures):
             measure = self._attributes.new_measure()
             measure.implicit = outer.get("implicit") == "yes"
@@ -126,6 +128,8 @@ class PartReader:
                 isinstance(mark, ImportedTempo) and mark.printed for mark in found.marks
             )
             self._add_tempo(measure, found.tempo, found.tempo_offset, is_printed=is_printed)
+        if found.modulation:
+            measure.modulations.append(found.modulation._replace(onset=self._time))
         location = element.get("location", "right") if element.tag == "barline" else None
         onset = _ZERO if location == "left" or element.tag == "print" else self._time
         for mark in found.marks:
@@ -166,6 +170,10 @@ class PartReader:
 
     def _read_note(self, note: Reading, measure: Measure) -> None:
         heads, index = self._part.heads, len(self._part.measures) - 1
+        if self._is_padding(note):
+            self._counted += note.counted
+            self._reached.append((self._counted, self._time))
+            return
         root = heads[-1] if note.in_chord and heads and heads[-1].measure == index else None
         if root and AT_ODDS in note.remarks and root.duration:
             # Some programs give a chord's other notes any duration; its stem is the first's.
@@ -189,6 +197,7 @@ class PartReader:
             shows_accidental=note.shows_accidental,
             key=keys[min(note.staff, len(keys) - 1)],
             grace_look=note.grace_look,
+            is_whole_rest=note.is_whole_rest,
         )
         for remark in note.remarks:
             self._say(remark)
@@ -214,6 +223,14 @@ class PartReader:
         elif head.onset is measure.extent or end > measure.extent:
             measure.extent = end
         heads.append(head)
+
+    def _is_padding(self, note: Reading) -> bool:
+        """Whether this is a rest that only makes up what the durations before lost by rounding."""
+        if note.sound or self._counted is self._time or note.tuplets:
+            return False
+        lost = self._time - self._counted
+        is_unseen = is_hidden(note.marks) or note.counted < Fraction(1, 128)
+        return is_unseen and 0 < note.counted <= lost + 1 / self._notes.whole and lost > 0
 
     def _mark_tuplets(self, note: Reading, head: Head, root: Head | None) -> None:
         """A mark may stand on any note of a chord, and holds for them all."""

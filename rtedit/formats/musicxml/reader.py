@@ -17,13 +17,17 @@ from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.parts import Part
 from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score
+from rtedit.scoring.mending import mend_part
 from rtedit.scoring.parts import part_title, score_of
 
 _BEAMS_SUPPORTED = "identification/encoding/supports[@element='beam'][@type='yes']"
 
 
 def read(data: bytes, warn: Warn) -> Score:
-    root = root_of(data)
+    return read_element(root_of(data, warn), warn)
+
+
+def read_element(root: _Element, warn: Warn) -> Score:
     tidy_document(root)
     if root.tag not in ("score-partwise", "score-timewise"):
         raise RteditError(
@@ -35,10 +39,13 @@ def read(data: bytes, warn: Warn) -> Score:
         # Each entry is taken once, so that two parts of one id stay two.
         part, kit = listed.pop(name, (Part(id=f"unlisted{number}"), {}))
         title = part_title(part.name, number, len(contents))
-        written = PartReader(part, kit, partial(remarks.add_to_part, part=title)).read(measures)
+        remark = partial(remarks.add_to_part, part=title)
+        written = PartReader(part, kit, remark).read(measures)
         written.is_beamed = root.find(_BEAMS_SUPPORTED) is not None
         if name in header.rhythm_staves(root):
             written.staves[0] = written.staves[0]._replace(clef=Clef.RHYTHM)
+        if not header.is_our_own(root):
+            mend_part(written, remark)
         parts.append(written)
     without_usual_tempo_marks(parts)
     score = score_of(parts, remarks, header.title_of(root), header.composer_of(root))

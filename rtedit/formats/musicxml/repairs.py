@@ -1,7 +1,6 @@
 """Mends the small breaches of the schema that real files have, so that what is kept is valid."""
 
 import re
-from html import unescape
 
 from lxml import etree
 from lxml.etree import QName, _Element
@@ -40,8 +39,6 @@ def tidy_document(root: _Element) -> None:
         for element in root.iter("{*}*"):
             element.tag = QName(element).localname
     etree.cleanup_namespaces(root)
-    for entity in list(root.iter(etree.Entity)):
-        _spell_out(entity)
     for each in list(root.iter(*_RANGES, "sound", "kind", "degree", "ending")):
         _mend(each)
     # An id may occur only once in a document, and a mark can be copied.
@@ -53,18 +50,6 @@ def tidy_document(root: _Element) -> None:
 def forget_coordinates(note: _Element) -> None:
     """Where a note and its marks stood on the page is not true of any other layout."""
     etree.strip_attributes(note, *_PAGE_COORDINATES)
-
-
-def _spell_out(entity: _Element) -> None:
-    """A letter such as `&eacute;` takes its place. No other entity is ever loaded."""
-    letters = unescape(entity.text or "")
-    words = ("" if letters == entity.text else letters) + (entity.tail or "")
-    parent, before = entity.getparent(), entity.getprevious()
-    if before is not None:
-        before.tail = (before.tail or "") + words
-    elif parent is not None:
-        parent.text = (parent.text or "") + words
-    remove(entity)
 
 
 def _mend(element: _Element) -> None:

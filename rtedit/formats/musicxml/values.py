@@ -4,18 +4,20 @@ import re
 from fractions import Fraction
 from functools import lru_cache
 from math import lcm
+from unicodedata import numeric
 
 from lxml.etree import _Element
 
 from rtedit._errors import RteditError, quoted
 from rtedit.formats.musicxml.vocabulary import TYPES
 from rtedit.notation.values import Value
-from rtedit.rhythm.score import Tempo
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Pitch, spelled_pitch
 
 _BASES = {name: base for base, name in TYPES.items()}
 _DECIMAL = re.compile(r"[-+]?([0-9]{1,30}(\.[0-9]{0,30})?|\.[0-9]{1,30})")
+_FRACTION = re.compile(r"[-+]?[0-9]{1,30}/0*[1-9][0-9]{0,30}")
+_COUNT = re.compile(r"([0-9]{1,9}(?:[.,][0-9]{1,9})?)??\s*(?:([0-9])/([1-9][0-9]?)|([¼½¾⅓⅔⅛]))?")
 
 
 @lru_cache(maxsize=4096)
@@ -29,6 +31,8 @@ def number(element: _Element | None, default: int | None = None) -> Fraction:
             raise RteditError("a number is missing")
         return Fraction(default)
     if (value := decimal_of(element.text or "")) is None:
+        if _FRACTION.fullmatch(text := (element.text or "").strip()):
+            return Fraction(text)  # The schema wants a decimal, but OpenMusic writes these.
         raise RteditError(
             f"<{element.tag!s}> holds {quoted(element.text or '')}, which is no number",
             element.sourceline,
@@ -50,12 +54,25 @@ def written_value(name: str | None, dots: int) -> Fraction | None:
 
 
 def signature_of(time: _Element) -> Signature | None:
-    """None if there is no metre. 3/8 + 2/4 becomes 3+4/8."""
-    pairs = zip(time.iterfind("beats"), time.iterfind("beat-type"), strict=False)
-    parts = [Signature.parse(f"{count.text}/{unit.text}") for count, unit in pairs]
-    unit = lcm(*(part.denominator for part in parts))
-    counts = tuple(count * unit // part.denominator for part in parts for count in part.counts)
-    return Signature(counts, unit) if parts else None
+    """None if there is no metre. 3/8 + 2/4 becomes 3+4/8, and 2.5/4 becomes 5/8."""
+    lengths, unit = [], 1
+    for beats, beat_type in zip(time.iterfind("beats"), time.iterfind("beat-type"), strict=False):
+        counts = [_count_of(text) for text in (beats.text or "").split("+")]
+        denominator = whole_number(beat_type.text, 0)
+        if not denominator or not all(counts):
+            return Signature.parse(f"{beats.text}/{beat_type.text}")  # It says what is wrong.
+        lengths += [count / denominator for count in counts]
+        unit = lcm(unit, denominator, *(length.denominator for length in lengths))
+    return Signature(tuple(int(length * unit) for length in lengths), unit) if lengths else None
+
+
+def _count_of(text: str) -> Fraction:
+    """The beats of a signature, such as 3, 2.5, 2 1/2 or 2½. Anything else counts as none."""
+    if not (match := _COUNT.fullmatch(text.strip())):
+        return Fraction(0)
+    whole, numerator, denominator, sign = match.groups()
+    part = Fraction(numeric(sign)) if sign else Fraction(int(numerator or 0), int(denominator or 1))
+    return (Fraction((whole or "0").replace(",", ".")) + part).limit_denominator(100)
 
 
 def whole_number(text: str | None, default: int) -> int:
@@ -66,19 +83,5 @@ def whole_number(text: str | None, default: int) -> int:
 
 @lru_cache(maxsize=4096)
 def pitch_of(step: str, octave: Fraction, alter: Fraction) -> Pitch:
-    """The pitch, to the nearest quarter-tone."""
     natural, octaves = Pitch(step.strip().upper(), 4), int(octave) - 4
     return spelled_pitch(natural.degree + 7 * octaves, natural.midi + 12 * octaves + alter)
-
-
-def tempo_of(element: _Element) -> Tempo | None:
-    """From a `<direction>` or a `<sound>`. What is to be heard outranks what is printed."""
-    heard = next(
-        (decimal_of(s.get("tempo", "")) for s in element.iter("sound") if s.get("tempo")), None
-    )
-    if (mark := element.find("direction-type/metronome")) is not None:
-        beat = written_value(mark.findtext("beat-unit"), len(mark.findall("beat-unit-dot")))
-        speed = decimal_of(mark.findtext("per-minute") or "")
-        if beat and speed and speed > 0 and (not heard or abs(speed * beat * 4 / heard - 1) < 0.01):
-            return Tempo(speed, beat)
-    return Tempo(heard) if heard and heard > 0 else None

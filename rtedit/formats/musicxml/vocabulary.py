@@ -25,6 +25,13 @@ ACCIDENTALS = {
         ),
         -4,
     )
+} | {
+    Fraction(-5, 4): "flat-down",
+    Fraction(-3, 4): "flat-up",
+    Fraction(-1, 4): "natural-down",
+    Fraction(1, 4): "natural-up",
+    Fraction(3, 4): "sharp-down",
+    Fraction(5, 4): "sharp-up",
 }
 CLEFS = {
     Clef.TREBLE: ("G", 2, 0),

@@ -4,8 +4,10 @@ import io
 import zipfile
 
 from lxml import etree
+from lxml.etree import _Element
 
 from rtedit._errors import Warn
+from rtedit.formats.losses import report_rounded_cents
 from rtedit.formats.musicxml.elements import add
 from rtedit.formats.musicxml.header import score_element
 from rtedit.formats.musicxml.part_list import add_part_list, part_ids
@@ -16,6 +18,7 @@ from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import (
     Score,
     Voice,
+    barlines_of,
     longest_of,
     tempo_map,
 )
@@ -56,11 +59,23 @@ def write(score: Score, warn: Warn) -> bytes:
         # The tempos go over the first part that lasts to the end.
         carried, tempos = (tempos, []) if any(v is longest for v in voices) else ([], tempos)
         writer = PartWriter(score, layout, own, carried, remarks)
-        writer.write(add(root, "part", id=own.id), len(longest.bars) if odd is None else 0)
+        part = add(root, "part", id=own.id)
+        writer.write(part, len(longest.bars) if odd is None else 0)
+        if odd is not None:
+            _mark_own_barlines(part, longest_of(voices), longest)
     remarks.tell(warn)
+    report_rounded_cents(score, warn)
     return etree.tostring(
         root, xml_declaration=True, encoding="UTF-8", doctype=_DOCTYPE, pretty_print=True
     )
+
+
+def _mark_own_barlines(part: _Element, voice: Voice, longest: Voice) -> None:
+    """Mark as non-controlling each measure that begins in the middle of one of the score's."""
+    shared = set(barlines_of(longest.bars))
+    for measure, start in zip(part, barlines_of(voice.bars), strict=False):
+        if start not in shared:
+            measure.set("non-controlling", "yes")
 
 
 def write_compressed(score: Score, warn: Warn) -> bytes:

@@ -22,7 +22,7 @@ _RATIO = re.compile(r"([0-9]{1,40})/([0-9]{1,40})")
 
 
 def read(data: bytes, warn: Warn) -> Score:
-    return parse(decode(data), warn)
+    return parse(decode(data, warn=warn), warn)
 
 
 def parse(text: str, warn: Warn) -> Score:

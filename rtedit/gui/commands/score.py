@@ -9,7 +9,7 @@ from rtedit.gui.commands.command import Command, Listing, Menu, asking, editing,
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
 from rtedit.rhythm import arranging
-from rtedit.rhythm.appearance import Clef, MusicFont, Paper, Ratios, Spacing
+from rtedit.rhythm.appearance import Clef, Microtones, MusicFont, Paper, Ratios, Spacing
 from rtedit.rhythm.arranging import change_appearance, change_score, change_voice, move_voice
 from rtedit.rhythm.bar_marking import set_clef, set_key
 from rtedit.rhythm.ensemble import part_of
@@ -193,6 +193,7 @@ MENU = Menu(
         None,
         _choices("Tup&let Ratios", "ratios", Ratios),
         _appearance_switch("&Beams over Rests", "beams_over_rests"),
+        _choices("Microtones", "microtones", Microtones),
         _choices("&Spacing", "spacing", Spacing),
         _choices("Music Fo&nt", "font", MusicFont),
         _choices("Pap&er", "paper", Paper),
