@@ -1,16 +1,16 @@
 """Tells the user which marks a format has no place for, and where they are."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from rtedit._errors import Warn
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.marks import Mark
-from rtedit.rhythm.remarks import Remarks
+from rtedit.rhythm.melody import sounds_of
+from rtedit.rhythm.remarks import Losses, Remarks
 from rtedit.rhythm.score import Bar, Score, named_place
-from rtedit.rhythm.sound import Sound, writable_pitch
-from rtedit.rhythm.tree import Note, leaves_of
+from rtedit.rhythm.sound import writable_pitch
+from rtedit.rhythm.tree import leaves_of
 
 _NAMES: dict[type[Mark], str] = {
     on_note.Articulation: "articulations",
@@ -48,21 +48,20 @@ _NAMES: dict[type[Mark], str] = {
 
 
 def report_lost_marks(
-    score: Score, format_name: str, is_carried: Callable[[Mark], bool], warn: Warn
+    score: Score,
+    format_name: str,
+    is_carried: Callable[[Mark], bool],
+    warn: Warn,
+    losses: Losses | None = None,
 ) -> None:
-    """One warning for all the marks that are not carried, with the first place of each kind."""
-    places: dict[str, dict[tuple[int, int], None]] = defaultdict(dict)
+    """One warning for all the marks that are not carried, and for any other `losses`."""
+    losses = losses or Losses()
     for voice_index, voice in enumerate(score.voices):
         for index, bar in enumerate(voice.bars):
             for mark in all_marks(bar):
                 if (name := _name_of(mark)) and not _is_layout(mark) and not is_carried(mark):
-                    places[name][voice_index, index] = None
-    listed = []
-    for name, own in places.items():
-        more = f" and {len(own) - 1} more" if len(own) > 1 else ""
-        listed.append(f"{name} ({named_place(score, *next(iter(own)))}{more})")
-    if listed:
-        warn(f"left out of the {format_name}: {', '.join(listed)}")
+                    losses.add(name, named_place(score, voice_index, index))
+    losses.tell(warn, format_name)
 
 
 def report_rounded_cents(score: Score, warn: Warn) -> None:
@@ -70,7 +69,7 @@ def report_rounded_cents(score: Score, warn: Warn) -> None:
     microtones, remarks = score.appearance.microtones, Remarks(score)
     for voice_index, voice in enumerate(score.voices):
         for index, bar in enumerate(voice.bars):
-            pitches = (pitch for sound in _sounds(bar) for pitch in sound.pitches)
+            pitches = (pitch for sound in sounds_of([bar]) for pitch in sound.pitches)
             if any(
                 writable_pitch(pitch, microtones).midi != pitch.midi
                 for pitch in pitches
@@ -78,14 +77,6 @@ def report_rounded_cents(score: Score, warn: Warn) -> None:
             ):
                 remarks.add(f"cents are rounded to {microtones}", index, voice_index)
     remarks.tell(warn)
-
-
-def _sounds(bar: Bar) -> Iterator[Sound]:
-    for leaf in leaves_of(bar.children):
-        yield from leaf.graces
-        if isinstance(leaf, Note):
-            yield leaf.sound
-    yield from bar.closing_graces
 
 
 def _name_of(mark: Mark) -> str | None:

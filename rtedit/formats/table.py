@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rtedit._collector import uncollected
-from rtedit._errors import RteditError, Warn, blaming
+from rtedit._errors import RteditError, Warn, blaming, unheeded
 from rtedit._files import read_bytes, write_atomically
 from rtedit._platform import check_painting
 from rtedit._progress import checkpoint
@@ -26,7 +26,7 @@ class Format(NamedTuple):
     reader: str | None = None
     writer: str | None = None
     lister: str | None = None
-    """For files that may hold several pieces: turns the bytes into a list of `StoredPiece`."""
+    """For files that may hold several pieces: called like the reader, it lists them."""
     prefixes: tuple[str, ...] = ()
     """Beginnings of a file's name that tell its format, whatever follows them."""
     needs_qt: bool = False
@@ -52,11 +52,24 @@ FORMATS = (
     ),
     MIDI,
     Format("OpenMusic tree text", (".rt",), "tree_text.reader.read", "tree_text.writer.write"),
+    Format(
+        "OpenMusic patch or maquette",
+        (".omp", ".omm"),
+        "openmusic.reader.read",
+        lister="openmusic.reader.pieces",
+    ),
+    Format(
+        "OpenMusic instance",
+        (".omi",),
+        "openmusic.reader.read",
+        "openmusic.writer.write",
+        lister="openmusic.reader.pieces",
+    ),
     Format("rhythmical JSON", (".json",), "rhythmical.read", "rhythmical.write"),
     BOL,
-    Format("ABC", (".abc",), "music21.files.read_abc"),
-    Format("Humdrum kern", (".krn",), "music21.files.read_kern"),
-    Format("MEI", (".mei",), "music21.files.read_mei"),
+    Format("ABC", (".abc",), "abc.reader.read", lister="abc.reader.pieces"),
+    Format("Humdrum kern", (".krn", ".kern"), "kern.read", lister="kern.pieces"),
+    Format("MEI", (".mei",), "mei.reader.read", lister="mei.reader.pieces"),
     Format("LilyPond", (".ly",), writer="lilypond.writer.write"),
     Format("WAV audio", (".wav",), writer="wav.write"),
     Format("PDF", (".pdf",), writer="pictures.write_pdf", needs_qt=True),
@@ -91,7 +104,7 @@ def read_score(path: Path, warn: Warn, *, piece: int | None = None, **options: o
     with blaming(path), uncollected():
         chosen = _needed(path, READABLE, "read")
         if piece is not None:
-            pieces = list_pieces(path, **options)
+            pieces = list_pieces(path, warn, **options)
             if not 1 <= piece <= len(pieces):
                 raise RteditError(f"there is no piece {piece}: the file holds {len(pieces)}")
             return pieces[piece - 1].read(warn)
@@ -101,14 +114,16 @@ def read_score(path: Path, warn: Warn, *, piece: int | None = None, **options: o
     return score
 
 
-def list_pieces(path: Path, **options: object) -> list[StoredPiece]:
+def list_pieces(path: Path, warn: Warn = unheeded, **options: object) -> list[StoredPiece]:
     """The pieces in a file. In most formats that is one, which is named after the file."""
     with blaming(path):
         chosen = _needed(path, READABLE, "read")
         if not chosen.lister:
             return [StoredPiece(name_of(path), partial(_read_whole, path, options))]
         options |= {"folder": path.parent} if chosen.needs_folder else {}
-        pieces = _function(chosen.lister)(read_bytes(path), **options)
+        pieces = _function(chosen.lister)(
+            read_bytes(path), lambda remark: warn(f"{path}: {remark}"), **options
+        )
     return [StoredPiece(piece.name, partial(_read_piece, path, piece)) for piece in pieces]
 
 

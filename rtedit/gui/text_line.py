@@ -6,13 +6,17 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, Warn
+from rtedit.formats.tree_text.midicents import chords_alone
 from rtedit.formats.tree_text.reader import parse
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.document import Document
 from rtedit.gui.widgets import Label, column, monospaced
+from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.melody import give_pitches
 from rtedit.rhythm.retyping import retype_bars
 from rtedit.rhythm.splicing import Edited
+from rtedit.rhythm.tree import Note, leaves_of
 
 _MOST_BARS = 16
 _LONGEST = 1_000_000
@@ -81,9 +85,7 @@ class TextLine(QWidget):
         self._before = self._before or Edited(self._document.score, shown)
         remarks: list[str] = []
         try:
-            voices = parse(text, remarks.append).voices
-            if len(voices) > 1:
-                raise RteditError("this line holds the bars of one voice; use Paste for several")
+            edited = self._edited(self._before, text, remarks.append)
         except RteditError as error:
             self._fault = error
             self.message.say(
@@ -96,13 +98,22 @@ class TextLine(QWidget):
         self.message.setVisible(bool(remarks))
         self._is_applying = True
         try:
-            self._document.apply(
-                "Type",
-                retype_bars(*self._before, voices[0].bars, self._untouched),
-                gesture=self._before,
-            )
+            self._document.apply("Type", edited, gesture=self._before)
         finally:
             self._is_applying = False
+
+    def _edited(self, before: Edited, text: str, warn: Warn) -> Edited:
+        """The score with the typed bars, and with the pitches of any midicents in the text."""
+        if chords := chords_alone(text):
+            return give_pitches(*before, chords)
+        first, *others = parse(text, warn).voices
+        if others:
+            raise RteditError("this line holds the bars of one voice; use Paste for several")
+        edited = retype_bars(*before, first.bars, self._untouched)
+        if first.clef == Clef.RHYTHM:
+            return edited
+        notes = (leaf for bar in first.bars for leaf in leaves_of(bar.children))
+        return give_pitches(*edited, [leaf.sound for leaf in notes if isinstance(leaf, Note)])
 
     def _finish(self) -> None:
         if self._fault:

@@ -52,7 +52,7 @@ def barred(
     fills the last one.
     """
     usual = replace(silent_bar(moulds[-1].signature), grouping=moulds[-1].grouping)
-    if total_weight(run) > MAX_BARS * usual.duration + duration_of(moulds):
+    if total_weight(run) > max(MAX_BARS - len(moulds), 0) * usual.duration + duration_of(moulds):
         raise RteditError(f"these durations fill more bars than the limit of {MAX_BARS}")
     coming = chain(moulds, repeat(usual))
     bars: list[Bar] = []

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 import rtedit
 from rtedit import Pitch, RteditError, events
-from rtedit.formats.music21.files import corpus
+from rtedit.formats.music21.corpus import corpus
 from tests.support import strategies
 from tests.support.files import file_of, opened, saved
 from tests.support.music import fractions, heard, onsets, score, text

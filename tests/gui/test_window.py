@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QToolBar, QToolButton
 
 from rtedit import Clef, Score, marks
 from rtedit.engraving.shapes import Role
-from rtedit.formats.music21.files import corpus
+from rtedit.formats.music21.corpus import corpus
 from rtedit.gui.files.filing import remembered_folder
 from rtedit.gui.styling.comparison import Comparison
 from rtedit.rhythm.score import Take

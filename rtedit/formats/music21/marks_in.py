@@ -1,7 +1,7 @@
 """music21's objects as our marks."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, get_args
@@ -69,7 +69,7 @@ class Spanners:
             self.after[last].append(replace(line, edge="stop"))
 
 
-def note_marks(note: Any, spanners: Spanners, left_out: set[str]) -> Iterator[NoteMark]:
+def note_marks(note: Any, spanners: Spanners, lose: Callable[[str], None]) -> Iterator[NoteMark]:
     """Those of a whole note, chord or rest."""
     yield from spanners.on_notes.get(id(note), ())
     for each in (*note.articulations, *note.expressions):
@@ -85,7 +85,7 @@ def note_marks(note: Any, spanners: Spanners, left_out: set[str]) -> Iterator[No
         elif "ArpeggioMark" in classes:
             yield _arpeggio(each)
         else:
-            left_out.add(classes[0])
+            lose(classes[0])
     for lyric in note.lyrics:
         if lyric.text and lyric is not label_of(note):
             syllabic: Any = (

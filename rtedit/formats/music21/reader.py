@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import groupby
 from math import prod
 from typing import Any
 
-from rtedit._errors import RteditError, Warn, left_out
+from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
 from rtedit.formats.music21 import marks_in
 from rtedit.formats.music21.marks_in import Spanners, at
@@ -19,7 +20,7 @@ from rtedit.rhythm.appearance import Clef, TimeSymbol
 from rtedit.rhythm.bar_marks import Barline, ClefChange, KeyChange, Words
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.parts import GROUP_SYMBOLS, Part, PartGroup
-from rtedit.rhythm.remarks import Remarks
+from rtedit.rhythm.remarks import Losses, Remarks
 from rtedit.rhythm.score import MAX_STAVES, Score, Tempo
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import NOTEHEAD_SHAPES, Drum, Sound, Transposition, usual_key
@@ -31,7 +32,9 @@ _GRACE_VALUES = {name: base for base, name in TYPES.items() if Fraction(1, 1024)
 _SYMBOLS = {"common": TimeSymbol.COMMON, "cut": TimeSymbol.CUT}
 
 
-def from_stream(stream: Any, warn: Warn) -> Score:
+def from_stream(stream: Any, warn: Warn, losses: Losses | None = None) -> Score:
+    """`losses` has what was already left out in making the stream."""
+    losses = losses or Losses()
     if not isinstance(stream, m21.stream.Stream):
         raise RteditError(f"expected a music21 stream, not {type(stream).__name__}")
     if isinstance(stream, m21.stream.Opus):
@@ -43,14 +46,13 @@ def from_stream(stream: Any, warn: Warn) -> Score:
     staves = list(stream.getElementsByClass("Part")) or [stream]
     staves = [each if each.hasMeasures() else each.makeMeasures().makeTies() for each in staves]
     groups = list(stream.getElementsByClass("StaffGroup"))
-    spanners, missing, parts = Spanners([stream, *staves]), set[str](), []
+    spanners, parts = Spanners([stream, *staves]), []
     for number, (_, run) in enumerate(groupby(staves, lambda staff: id(_owner(staff, groups))), 1):
         own = list(run)[:MAX_STAVES]
         parts.append(part := WrittenPart(_part(own, groups, f"P{number}"), staves=[]))
         for staff in own:
-            _StaffReader(part, staff, spanners, missing).read()
-    if missing:
-        warn(left_out(sorted(missing)))
+            _StaffReader(part, staff, spanners, losses).read()
+    losses.tell(warn)
     remarks = Remarks()
     score = score_of(parts, remarks, details.bestTitle or "", details.composer or "")
     remarks.tell(warn)
@@ -101,13 +103,11 @@ def _part(staves: Sequence[Any], groups: Sequence[Any], name: str) -> Part:
 class _StaffReader:
     """Adds one of music21's parts to ours as its next staff."""
 
-    def __init__(
-        self, part: WrittenPart, stream: Any, spanners: Spanners, missing: set[str]
-    ) -> None:
+    def __init__(self, part: WrittenPart, stream: Any, spanners: Spanners, losses: Losses) -> None:
         self._part = part
         self._stream = stream
         self._spanners = spanners
-        self._missing = missing
+        self._losses = losses
         self._staff = len(part.staves)
         self._brackets: dict[str, list[Bracket]] = defaultdict(list)
         clef, key, self._time, instrument = (
@@ -145,6 +145,9 @@ class _StaffReader:
                 self._read_voice(
                     voice, f"{4 * self._staff + max(rank, 1)}", voice.offset if rank else 0, index
                 )
+
+    def _lose(self, kind: str, bar: int) -> None:
+        self._losses.add(kind, f"bar {bar + 1}")
 
     def _add(self, measure: Measure, mark: BarMark, *, at_end: bool = False) -> None:
         """What is the whole part's, such as a repeat sign, is taken from its first staff alone."""
@@ -194,7 +197,7 @@ class _StaffReader:
         duration, modification = _duration(note)
         brackets = _brackets(note, self._brackets[voice], has_length=bool(duration))
         beams = sum(beam.type in ("start", "continue") for beam in getattr(note, "beams", ()))
-        marks = tuple(marks_in.note_marks(note, self._spanners, self._missing))
+        marks = tuple(marks_in.note_marks(note, self._spanners, partial(self._lose, bar=measure)))
         look = (
             None
             if duration

@@ -10,6 +10,8 @@ from rtedit.rhythm.tree import MAX_DEPTH
 # A level of the tree takes two brackets, and a voice in a list of voices a few more.
 _MAX_OPEN = 2 * MAX_DEPTH + 8
 _TOKEN = re.compile(r"[()]|;.*|[^\s()';`‘’]+")
+_PROMPT = re.compile(r"^[ \t]*(?:[A-Za-z][\w-]{0,20}(?: [0-9]+)? ?)?=?>", re.MULTILINE)
+"""What a Lisp listener prints before a result, such as `OM => `."""
 
 
 class Word(NamedTuple):
@@ -26,7 +28,8 @@ Expression = Word | Brackets
 
 
 def read_expressions(text: str) -> list[Expression]:
-    """Quotation marks and `;` comments are passed over."""
+    """Quotation marks, `;` comments and a listener's prompts are passed over."""
+    text = _PROMPT.sub(lambda prompt: " " * len(prompt[0]), text)
     stack = [Brackets([], 0)]
     for match in _TOKEN.finditer(text):
         token, offset = match[0], match.start()

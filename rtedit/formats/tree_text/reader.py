@@ -10,14 +10,19 @@ from rtedit._errors import RteditError, Warn, line_and_column, quoted
 from rtedit._files import decode
 from rtedit._progress import tracked
 from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, fault, read_expressions
+from rtedit.formats.tree_text.midicents import chords_in
+from rtedit.rhythm.appearance import Appearance
 from rtedit.rhythm.barring import MAX_BARS, barred, silent_bar
+from rtedit.rhythm.melody import sounds_of, with_sounds
 from rtedit.rhythm.score import Bar, Score, Voice, duration_of
 from rtedit.rhythm.signature import COMMON_TIME, Signature
-from rtedit.rhythm.sound import PLAIN_SOUND
-from rtedit.rhythm.tree import Group, Leaf, Node, Note, Rest, Tie, Weight, total_weight
+from rtedit.rhythm.sound import PLAIN_SOUND, Sound, suitable_microtones
+from rtedit.rhythm.tree import Group, Leaf, Node, Note, Rest, Tie, Weight, leaves_of, total_weight
 from rtedit.search.restyle import spelled
 
-_NUMBER = re.compile(r"([-+−]?)([0-9]{1,40})(?:/([0-9]{1,40})|\.([0-9]{0,40})(?:[dD]0)?)?")
+_NUMBER = re.compile(
+    r"([-+−–—‐‑‒]?)([0-9]{1,40}|(?=\.[0-9]))(?:/([0-9]{1,40})|\.([0-9]{0,40})(?:[dD]0)?)?"
+)
 _RATIO = re.compile(r"([0-9]{1,40})/([0-9]{1,40})")
 
 
@@ -29,7 +34,17 @@ def parse(text: str, warn: Warn) -> Score:
     expressions = read_expressions(text)
     if not expressions:
         raise RteditError("there is no tree here; a bar looks like (4/4 (1 2 1))", 1, 1)
-    return Score(tuple(_Reader(text, warn).voices(expressions)))
+    voices = tuple(_Reader(text, warn).voices(expressions))
+    pitches = (p for voice in voices for sound in sounds_of(voice.bars) for p in sound.pitches)
+    return Score(voices, appearance=Appearance(microtones=suitable_microtones(pitches)))
+
+
+def voice_of_tree(tree: Expression, text: str, warn: Warn) -> Voice:
+    """The voice of one tree that was found in a longer `text`."""
+    voices = list(_Reader(text, warn).voices([tree]))
+    if len(voices) != 1:
+        raise fault(text, tree.offset, "expected the tree of one voice")
+    return voices[0]
 
 
 def _pair(expression: Expression) -> tuple[Expression, list[Expression]] | None:
@@ -65,6 +80,34 @@ class _Reader:
         self._graces = 0
 
     def voices(self, expressions: Sequence[Expression]) -> Iterator[Voice]:
+        """The voices, each with the pitches of any list of midicents that follows it."""
+        waiting: list[Expression] = []
+        for expression in expressions:
+            chords = chords_in(expression)
+            # One number by itself is a duration, however long.
+            if not chords or (not waiting and len(list(_words(expression))) == 1):
+                waiting.append(expression)
+            elif waiting:
+                *others, last = self._rhythms(waiting)
+                yield from (*others, self._pitched(last, chords, expression))
+                waiting = []
+            else:
+                quarters = [Note(Fraction(1, 4))] * len(chords)
+                yield with_sounds(Voice(barred(quarters, [silent_bar(COMMON_TIME)])), chords)
+        yield from self._rhythms(waiting)
+
+    def _pitched(self, voice: Voice, chords: list[Sound], place: Expression) -> Voice:
+        notes = len(list(sounds_of(voice.bars)))
+        if notes != len(chords):
+            outcome = "the last is repeated" if notes > len(chords) else "the rest are left out"
+            self._remark(place, f"there are {len(chords)} pitches for {notes} notes; {outcome}")
+        return with_sounds(voice, chords)
+
+    def _remark(self, place: Expression, remark: str) -> None:
+        line, column = line_and_column(self._text, place.offset)
+        self._warn(f"line {line}, column {column}: {remark}")
+
+    def _rhythms(self, expressions: Sequence[Expression]) -> Iterator[Voice]:
         """Bars that follow one another make one voice; anything else is a voice of its own."""
         for are_bars, run in groupby(expressions, self._is_bar):
             if are_bars:
@@ -111,16 +154,22 @@ class _Reader:
     def _check_total(self, head: Expression, voice: Voice) -> None:
         total = duration_of(voice.bars)
         if isinstance(head, Word) and head.text != "?" and self._number(head)[0] != total:
-            line, column = line_and_column(self._text, head.offset)
-            self._warn(
-                f"line {line}, column {column}: the voice is said to last {head.text}, "
-                f"but its bars last {total}; the bars are kept"
+            self._remark(
+                head,
+                f"the voice is said to last {head.text}, but its bars last {total}; "
+                "the bars are kept",
             )
 
     def _voice(self, expressions: list[Expression]) -> Voice:
         if len(expressions) > MAX_BARS:
             raise self._fault(expressions[MAX_BARS], f"more bars than the limit of {MAX_BARS}")
-        return Voice(tuple(map(self._bar, tracked(expressions))))
+        bars = tuple(map(self._bar, tracked(expressions)))
+        leaves = [leaf for bar in bars for leaf in leaves_of(bar.children)]
+        if len(leaves) > 1 and all(isinstance(leaf, Tie) for leaf in leaves):
+            self._remark(
+                expressions[0], "a weight with a decimal point is a tie, so no note sounds"
+            )
+        return Voice(bars)
 
     def _bar(self, expression: Expression) -> Bar:
         pair = _pair(expression)
@@ -185,6 +234,10 @@ class _Reader:
     def _plain_durations(self, expression: Brackets) -> Voice:
         leaves = [leaf for leaf in self._nodes(expression.items) if not isinstance(leaf, Group)]
         graces, self._graces = (PLAIN_SOUND,) * self._graces, 0
+        ties = [leaf for leaf in leaves if isinstance(leaf, Tie)]
+        if ties and (ties[0] is leaves[0] or any(tie.weight % 1 for tie in ties)):
+            # These are durations that were typed as decimals.
+            leaves = [Note(x.weight, graces=x.graces) if isinstance(x, Tie) else x for x in leaves]
         with self._placed(expression):
             return spelled(Voice(barred(leaves, [silent_bar(COMMON_TIME)], graces)))
 
@@ -195,7 +248,7 @@ class _Reader:
                 word, f"expected a number such as 2, -1 or 1.0, not {quoted(word.text)}"
             )
         sign, whole, denominator, decimals = match.groups()
-        value: Weight = int(whole)
+        value: Weight = int(whole or 0)
         if denominator or (decimals and int(decimals)):
             value = (
                 Fraction(int(whole), int(denominator))
@@ -203,7 +256,7 @@ class _Reader:
                 else Fraction(f"{whole}.{decimals}")
             )
             value = value.numerator if value.denominator == 1 else value
-        return value, Rest if sign in ("-", "−") else Note if decimals is None else Tie
+        return value, Rest if sign not in ("", "+") else Note if decimals is None else Tie
 
     def _fault(self, expression: Expression, cause: str) -> RteditError:
         return fault(self._text, expression.offset, cause)
@@ -217,6 +270,14 @@ class _Reader:
             if error.line:
                 raise
             raise self._fault(expression, error.cause) from None
+
+
+def _words(expression: Expression) -> Iterator[Word]:
+    if isinstance(expression, Word):
+        yield expression
+    else:
+        for item in expression.items:
+            yield from _words(item)
 
 
 def _attacks(node: Node) -> int:

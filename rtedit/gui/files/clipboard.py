@@ -8,9 +8,11 @@ from PySide6.QtGui import QGuiApplication, QImage
 from rtedit._errors import blaming, unheeded
 from rtedit.editing import passages
 from rtedit.formats import native
+from rtedit.formats.tree_text.midicents import chords_alone
 from rtedit.formats.tree_text.reader import parse
 from rtedit.formats.tree_text.writer import score_text
 from rtedit.gui.document import Edit
+from rtedit.rhythm.melody import give_pitches
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited
@@ -38,13 +40,18 @@ def copy_image(image: QImage) -> None:
 
 
 def pasting(paste: Callable[[Score, Selection, Score], Edited]) -> Edit:
-    """Return the edit that gives `paste` the music which the clipboard holds now."""
+    """Return the edit that gives `paste` the music which the clipboard holds now.
+
+    A list of midicents has no rhythm, so it gives its pitches to the notes that are there.
+    """
     data = QGuiApplication.clipboard().mimeData()
     own = bytes(data.data(_OWN_TYPE).data()) if data else b""
     text = data.text() if data else ""
 
     def edit(score: Score, selection: Selection) -> Edited:
         with blaming("The clipboard"):
+            if not own and (chords := chords_alone(text)):
+                return give_pitches(score, selection, chords)
             music = native.read(own, unheeded) if own else parse(text, unheeded)
         return paste(score, selection, music)
 

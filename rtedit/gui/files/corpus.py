@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QListWidget, QWidget
 
-from rtedit.formats.music21.files import corpus
+from rtedit.formats.music21.corpus import corpus
 from rtedit.gui.widgets import Label, column
 
 

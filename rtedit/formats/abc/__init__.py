@@ -1,0 +1,1 @@
+"""ABC, which abc2xml turns into MusicXML for our own reader."""

@@ -1,0 +1,127 @@
+"""Splits an ABC file into its tunes, and reads any one of them."""
+
+import re
+from functools import partial
+from html import unescape
+from typing import NamedTuple
+from unicodedata import normalize
+
+from rtedit._errors import RteditError, Warn
+from rtedit._files import decode
+from rtedit.formats.musicxml.reader import read_element
+from rtedit.formats.pieces import StoredPiece, read_first
+from rtedit.rhythm.remarks import Losses
+from rtedit.rhythm.score import Score
+
+MAX_TUNE_LENGTH = 2**18
+"""In characters. The parser cannot be interrupted, and its time grows faster than the tune."""
+
+_FIELD = re.compile(r"[A-Za-z+]:|%")
+_ACCENTS = dict(
+    zip(
+        "`'^~\"=.uvHc;r",
+        "\u0300\u0301\u0302\u0303\u0308\u0304\u0307\u0306\u030c\u030b\u0327\u0328\u030a",
+        strict=True,
+    )
+)
+_LETTERS = {
+    "ss": "ß",
+    "AA": "Å",
+    "aa": "å",
+    "oA": "Å",
+    "oa": "å",
+    "/O": "Ø",
+    "/o": "ø",
+    "AE": "Æ",
+    "ae": "æ",
+    "OE": "Œ",
+    "oe": "œ",
+}
+_ESCAPE = re.compile(r"\\u(?![dD][89a-fA-F]|00[01])([0-9a-fA-F]{4})|\\(.[A-Za-z])|&[A-Za-z]{2,8};")
+
+
+class _Tune(NamedTuple):
+    first_line: int
+    """Its number in the file."""
+    lines: list[str]
+
+
+def read(data: bytes, warn: Warn) -> Score:
+    return read_first(pieces(data, warn), "tunes", warn)
+
+
+def pieces(data: bytes, warn: Warn) -> list[StoredPiece]:
+    lines = [line.strip() for line in decode(data, warn=warn).split("\n")]
+    if not any(line.startswith(("K:", "[K:")) for line in lines):
+        raise RteditError("this is not ABC: it has no K: line")
+    starts = [index for index, line in enumerate(lines) if line.startswith("X:")]
+    # Fields before the first tune hold for every tune, and any other text there is a preface.
+    shared = [
+        line for line in lines[: starts[0] if starts else 0] if re.match("[A-JL-SU]:|%%", line)
+    ]
+    starts = starts or [0]
+    ends = [*starts[1:], len(lines)]
+    tunes = (_Tune(start + 1, lines[start:end]) for start, end in zip(starts, ends, strict=True))
+    return [StoredPiece(_name(tune), partial(_read_tune, tune, shared)) for tune in tunes]
+
+
+def _name(tune: _Tune) -> str:
+    title = next((line[2:] for line in tune.lines if line.startswith("T:")), "")
+    return _spelled_out(title.partition("%")[0].strip()) or f"Tune at line {tune.first_line}"
+
+
+def _read_tune(tune: _Tune, shared: list[str], warn: Warn) -> Score:
+    # Listing the tunes must not wait for converter21 and music21 to load.
+    from rtedit.formats.abc.converter import to_musicxml  # noqa: PLC0415
+
+    losses = Losses()
+    text = "\n".join(["X:1", *shared, *_music_lines(tune, losses)])
+    try:
+        if len(text) > MAX_TUNE_LENGTH:
+            raise RteditError(f"a tune is longer than the limit of {MAX_TUNE_LENGTH} characters")
+        score = read_element(to_musicxml(text, losses, warn), warn)
+    except RteditError as error:
+        # Any line that the error has is one of the MusicXML.
+        raise RteditError(f"in the tune that begins here, {error.cause}", tune.first_line) from None
+    losses.tell(warn)
+    return score
+
+
+def _music_lines(tune: _Tune, losses: Losses) -> list[str]:
+    """The tune without its X: line and the free text around it, and with its accents spelled out.
+
+    By the standard a blank line ends a tune. Music often follows one, so only prose does here.
+    """
+    kept, has_key, has_ended, is_text = list[str](), False, False, False
+    for number, line in enumerate(tune.lines, tune.first_line):
+        is_text = is_text or line.startswith(("%%begin", "I:begin"))
+        if is_text or line.startswith("W:"):
+            losses.add("text beside the music", f"line {number}")
+            is_text = is_text and not line.startswith(("%%end", "I:end"))
+        elif not line:
+            has_ended = has_key
+        elif _FIELD.match(line):
+            has_key = has_key or line.startswith("K:")
+            kept += [] if line.startswith("X:") else [_spelled_out(line)]
+        elif (has_ended or not has_key) and "|" not in line and not line.startswith("["):
+            losses.add("text beside the music", f"line {number}")
+        else:
+            kept.append(line)
+            has_ended = False
+    return kept
+
+
+def _spelled_out(text: str) -> str:
+    r"""Turn ABC's ways of typing a letter, such as `\'e`, `\u00e9` and `&eacute;`, into it."""
+
+    def letter(match: re.Match[str]) -> str:
+        code, pair = match.groups()
+        if code:
+            return chr(int(code, 16))
+        if not pair:
+            return unescape(match[0])
+        if pair not in _LETTERS and pair[0] in _ACCENTS:
+            return normalize("NFC", pair[1] + _ACCENTS[pair[0]])
+        return _LETTERS.get(pair, match[0])
+
+    return _ESCAPE.sub(letter, text)

@@ -1,0 +1,1 @@
+"""MEI, which converter21 reads once its abbreviations have been written out."""

@@ -1,0 +1,82 @@
+"""Finds the movements of an MEI file, and reads any one of them."""
+
+import re
+from copy import deepcopy
+from dataclasses import replace
+from functools import partial
+
+from lxml import etree
+from lxml.etree import _Element
+
+from rtedit._errors import RteditError, Warn
+from rtedit.formats.mei.simplifying import MEI, simplify
+from rtedit.formats.music21.converters import mei_stream
+from rtedit.formats.music21.reader import from_stream
+from rtedit.formats.pieces import StoredPiece, read_first
+from rtedit.formats.safe_xml import parse_xml
+from rtedit.rhythm.remarks import Losses
+from rtedit.rhythm.score import Score
+
+MAX_BYTES = 16 * 2**20
+_UNREAD_ELEMENT = re.compile(r"unprocessed <(?:\{.*?\})?(\w+)>")
+_LAYOUT = ("pgHead", "pgFoot", "pgHead2", "pgFoot2", "sb", "pb", "grpSym", "instrDef", "label")
+
+
+def read(data: bytes, warn: Warn) -> Score:
+    return read_first(pieces(data, warn), "movements", warn)
+
+
+def pieces(data: bytes, warn: Warn) -> list[StoredPiece]:
+    if len(data) > MAX_BYTES:
+        raise RteditError(f"the file is larger than the limit of {MAX_BYTES // 2**20} MB for MEI")
+    root = parse_xml(data, warn)
+    if etree.QName(root).localname not in ("mei", "meiCorpus", "music"):
+        raise RteditError("this is XML, but not MEI")
+    for element in root.iter("{}*"):
+        element.tag = f"{MEI}{element.tag!s}"
+    scores = [
+        score
+        for score in root.iter(f"{MEI}score", f"{MEI}part")
+        if score.find(f".//{MEI}measure") is not None
+        and next(score.iterancestors(f"{MEI}meiHead"), None) is None
+    ]
+    if not scores:
+        raise RteditError("the MEI file has no measures; rtedit reads common notation alone")
+    return [
+        StoredPiece(_label(score) or f"Movement {number}", partial(_read_score, score))
+        for number, score in enumerate(scores, 1)
+    ]
+
+
+def _label(score: _Element) -> str:
+    owners = (score, *score.iterancestors(f"{MEI}mdiv"))
+    return next((label for each in owners if (label := each.get("label"))), "")
+
+
+def _read_score(source: _Element, warn: Warn) -> Score:
+    losses, copied = Losses(), deepcopy(source)
+    copied.tag = f"{MEI}score"
+    simplify(copied, losses)
+    parent = document = etree.Element(f"{MEI}mei", meiversion="5.0")
+    for tag in ("music", "body", "mdiv"):
+        parent = etree.SubElement(parent, f"{MEI}{tag}")
+    parent.append(copied)
+    stream, complaints = mei_stream(etree.tostring(document, encoding="unicode"))
+    for complaint in dict.fromkeys(complaints):
+        if not (unread := _UNREAD_ELEMENT.search(complaint)):
+            warn(f"the MEI reader says: {complaint[:200]}")
+        elif unread[1] not in _LAYOUT:
+            losses.add(f"<{unread[1]}>")
+    title, composer = _title_and_composer(source)
+    score = from_stream(stream, warn, losses)
+    return replace(score, title=title, subtitle=_label(source), composer=composer)
+
+
+def _title_and_composer(score: _Element) -> tuple[str, str]:
+    head = next((each.find(f"{MEI}meiHead") for each in score.iterancestors(f"{MEI}mei")), None)
+    if head is None:
+        return "", ""
+    title = head.findtext(f".//{MEI}titleStmt/{MEI}title") or ""
+    composers = head.findall(f".//{MEI}composer") or head.findall(".//*[@role='composer']")
+    composer = "".join(map(str, composers[0].itertext())) if composers else ""
+    return " ".join(title.split()), " ".join(composer.split())

@@ -1,0 +1,161 @@
+"""Writes a voice, or for several a poly, as an instance file that OpenMusic imports."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit._errors import Warn
+from rtedit._progress import tracked
+from rtedit.formats.lilypond.words import string
+from rtedit.formats.losses import report_lost_marks
+from rtedit.formats.tree_text.writer import nodes_text
+from rtedit.rhythm.marks import marks_of
+from rtedit.rhythm.melody import sounds_of
+from rtedit.rhythm.note_marks import TiedFrom
+from rtedit.rhythm.remarks import Losses, Remarks
+from rtedit.rhythm.score import (
+    Bar,
+    Score,
+    Tempo,
+    Voice,
+    barlines_of,
+    named_place,
+    signature_of_length,
+    tempo_map,
+)
+from rtedit.rhythm.sound import PLAIN_SOUND, Sound
+from rtedit.rhythm.timing import leaves
+from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie, leaves_of, reduced, with_leaves
+
+_HEADER = '; OM File Header - Saved by rtedit\n; (6.15 :inst 0 0 0 "doc" 183)\n; End File Header\n'
+_USUAL_VELOCITY = 100
+
+
+def write(score: Score, warn: Warn) -> bytes:
+    remarks = Remarks(score)
+    forms = [_voice_form(score, index, remarks) for index in tracked(range(len(score.voices)))]
+    value = forms[0]
+    if len(forms) > 1:
+        value = "(make-instance 'poly :voices (list\n{}))".format("\n".join(forms))
+    remarks.tell(warn)
+    report_lost_marks(
+        score, "OpenMusic instance", lambda mark: isinstance(mark, TiedFrom), warn, _losses(score)
+    )
+    instance = f"(omng-make-new-instance\n{value}\n{string(score.title or 'instance')})"
+    return f"{_HEADER}(in-package :om)\n(setf *instance-to-load* {instance})\n".encode()
+
+
+def _losses(score: Score) -> Losses:
+    losses = Losses()
+    if score.composer:
+        losses.add("the composer")
+    for voice_index, voice in enumerate(score.voices):
+        for index, bar in enumerate(voice.bars):
+            sounds = list(sounds_of([bar]))
+            for kind, is_there in {
+                "labels": any(sound.label for sound in sounds),
+                "the sounds of unpitched notes": any(not sound.pitches for sound in sounds),
+                "grace notes before a barline or a tie": sounds != list(sounds_of([_plain(bar)])),
+                "the signatures of incomplete bars": bar.length,
+            }.items():
+                if is_there:
+                    losses.add(kind, named_place(score, voice_index, index))
+    return losses
+
+
+def _plain(bar: Bar) -> Bar:
+    """The bar in whole weights, and without the grace notes for which OpenMusic has no place."""
+    kept = (replace(x, graces=()) if isinstance(x, Tie) else x for x in leaves_of(bar.children))
+    return replace(
+        bar, children=_in_whole_weights(with_leaves(bar.children, kept)), closing_graces=()
+    )
+
+
+def _in_whole_weights(nodes: tuple[Node, ...]) -> tuple[Node, ...]:
+    if any(node.weight.denominator > 1 for node in nodes):
+        nodes = reduced(nodes)
+    return tuple(
+        replace(node, children=_in_whole_weights(node.children))
+        if isinstance(node, Group)
+        else node
+        for node in nodes
+    )
+
+
+def _voice_form(score: Score, index: int, remarks: Remarks) -> str:
+    voice = score.voices[index]
+    bars = _with_true_rests(map(_plain, voice.bars))
+    tree = "\n    ".join(map(_bar_form, bars))
+    chords = "\n    ".join(map(_chord_form, list(sounds_of(bars)) or [PLAIN_SOUND]))
+    first, *later = tempo_map(score)
+    changes = _list(
+        _tempo_changes(later, voice, lambda remark, bar: remarks.add(remark, bar, index))
+    )
+    return (
+        "(let ((newobj (make-instance 'voice\n"
+        f"  :tree '(? ({tree}))\n"
+        f"  :chords (list {chords})\n"
+        f"  :tempo '({_list([first.beat, _speed(first)])} {changes})\n"
+        f"  :legato 100\n"
+        f"  :ties '{_list(_ties(bars))})))\n"
+        f"  (set-name newobj {string(voice.name) if voice.name else 'nil'})\n"
+        "  newobj)"
+    )
+
+
+def _with_true_rests(bars: Iterable[Bar]) -> list[Bar]:
+    """OpenMusic sounds a tie that follows a rest, so such a tie is written as the rest it is."""
+    found, is_silent = [], True
+    for bar in bars:
+        own = []
+        for leaf in leaves_of(bar.children):
+            is_silent = is_silent if isinstance(leaf, Tie) else not isinstance(leaf, Note)
+            own.append(Rest(leaf.weight, leaf.graces) if is_silent else leaf)
+        found.append(replace(bar, children=with_leaves(bar.children, own)))
+    return found
+
+
+def _bar_form(bar: Bar) -> str:
+    signature = signature_of_length(bar)
+    return f"(({signature.numerator} {signature.denominator}) ({nodes_text(bar.children)}))"
+
+
+def _chord_form(sound: Sound) -> str:
+    midicents = _list(round(100 * pitch.midi) for pitch in sound.pitches or PLAIN_SOUND.pitches)
+    return (
+        f"(make-instance 'chord :lmidic '{midicents} :lvel '({sound.velocity or _USUAL_VELOCITY}))"
+    )
+
+
+def _ties(bars: list[Bar]) -> Iterator[str]:
+    """For each chord, the midicents that the next one holds on."""
+    notes = [leaf for bar in bars for leaf in leaves_of(bar.children) if isinstance(leaf, Note)]
+    for note in notes[1:]:
+        ties, pitches = marks_of(TiedFrom, note.marks), enumerate(note.sound.pitches)
+        yield _list(round(100 * p.midi) for i, p in pitches if any(tie.is_on(i) for tie in ties))
+    yield "nil"
+
+
+def _tempo_changes(
+    tempos: list[Tempo], voice: Voice, remark: Callable[[str, int], None]
+) -> Iterator[str]:
+    """OpenMusic's tempos stand on notes and rests, which it counts from 0 in each bar."""
+    starts = barlines_of(voice.bars)
+    for tempo in (tempo for tempo in tempos if tempo.onset < starts[-1]):
+        bar = bisect_right(starts, tempo.onset) - 1
+        onsets = [starts[bar] + each.onset for each in leaves(voice.bars[bar])]
+        leaf = bisect_right(onsets, tempo.onset) - 1
+        if onsets[leaf] != tempo.onset:
+            remark("a tempo inside a note or a rest is moved to its start", bar)
+        yield f"(({bar} {leaf}) ({tempo.beat} {_speed(tempo)} nil))"
+
+
+def _speed(tempo: Tempo) -> Fraction | float:
+    speed = Fraction(tempo.per_minute)
+    return speed if speed.denominator == 1 else round(float(speed), 6)
+
+
+def _list(items: Iterable[object]) -> str:
+    words = " ".join(map(str, items))
+    return f"({words})" if words else "nil"
