@@ -5,7 +5,7 @@ from functools import partial
 
 from rtedit._errors import RteditError, Warn, quoted
 from rtedit._files import decode
-from rtedit.formats.music21.converters import MAX_BEATS, kern_stream
+from rtedit.formats.music21.converters import MAX_BEATS, kern_stream, pass_on
 from rtedit.formats.music21.reader import from_stream
 from rtedit.formats.pieces import StoredPiece, read_first
 from rtedit.rhythm.remarks import Losses
@@ -71,8 +71,7 @@ def _read_piece(lines: _Lines, warn: Warn) -> Score:
     losses = Losses()
     _check(lines, losses)
     stream, complaints = kern_stream("".join(f"{line}\n" for _, line in lines))
-    for complaint in dict.fromkeys(complaints):
-        warn(f"the kern reader says: {complaint[:200]}")
+    pass_on(complaints, warn)
     return from_stream(stream, warn, losses)
 
 

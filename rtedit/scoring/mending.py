@@ -23,16 +23,21 @@ _Voices = dict[tuple[int, str], list[Head]]
 
 
 def mend_part(part: WrittenPart, remark: Remark) -> None:
-    bars: list[list[Head]] = [[] for _ in part.measures]
-    for head in part.heads:
-        bars[head.measure].append(head)
+    bars = _by_measure(part)
     for index, heads in enumerate(bars):
         _settle_bar_rests(part.measures, index, heads)
     _write_out_repeat_signs(part.measures, bars, remark)
     for index in range(len(bars) - 1):
         _split_overhanging_notes(part.measures, bars, index, remark)
-    _complete_ties(part.measures, bars, remark)
     part.heads = [head for heads in bars for head in heads]
+    complete_ties(part, remark)
+
+
+def _by_measure(part: WrittenPart) -> list[list[Head]]:
+    bars: list[list[Head]] = [[] for _ in part.measures]
+    for head in part.heads:
+        bars[head.measure].append(head)
+    return bars
 
 
 def _by_voice(heads: Iterable[Head]) -> _Voices:
@@ -133,8 +138,9 @@ def _continuation(head: Head, measure: int, onset: Fraction, duration: Fraction)
     return held
 
 
-def _complete_ties(measures: list[Measure], bars: list[list[Head]], remark: Remark) -> None:
+def complete_ties(part: WrittenPart, remark: Remark) -> None:
     """Join the ties that lack a stop, and those that skip notes, as in a spread chord."""
+    measures, bars = part.measures, _by_measure(part)
     keys = {pitch_key(head) for heads in bars for head in heads if head.tied_to and head.sound}
     alike: dict[object, list[Head]] = defaultdict(list)
     for head in (head for heads in bars if keys for head in heads if head.sound and head.duration):
@@ -162,14 +168,13 @@ def _complete_ties(measures: list[Measure], bars: list[list[Head]], remark: Rema
                 if time <= starts[index] + head.onset < resumes
             ]
             if sum(head.duration for head in between) == resumes - time:
-                _hold_through(first, between, bars)
+                part.heads += (_held_in_chord(first, root) for root in between)
                 remark("a tie skips some notes, so its note is written with them", first.measure)
 
 
-def _hold_through(tied: Head, chords: list[Head], bars: list[list[Head]]) -> None:
-    """Add the tied note to each of the chords that have these first heads."""
-    for root in chords:
-        held = replace(root, sound=tied.sound, written_pitch=tied.written_pitch, marks=())
-        held.in_chord = held.tied_from = held.tied_to = True
-        held.shows_accidental = False
-        bars[root.measure].append(held)
+def _held_in_chord(tied: Head, root: Head) -> Head:
+    """A head that holds the tied note on, in the chord that begins with `root`."""
+    held = replace(root, sound=tied.sound, written_pitch=tied.written_pitch, marks=())
+    held.in_chord = held.tied_from = held.tied_to = True
+    held.shows_accidental = False
+    return held

@@ -9,8 +9,9 @@ from lxml import etree
 from lxml.etree import _Element
 
 from rtedit._errors import RteditError, Warn
-from rtedit.formats.mei.simplifying import MEI, simplify
-from rtedit.formats.music21.converters import mei_stream
+from rtedit.formats.mei.elements import MEI
+from rtedit.formats.mei.simplifying import simplify
+from rtedit.formats.music21.converters import mei_stream, pass_on
 from rtedit.formats.music21.reader import from_stream
 from rtedit.formats.pieces import StoredPiece, read_first
 from rtedit.formats.safe_xml import parse_xml
@@ -19,6 +20,7 @@ from rtedit.rhythm.score import Score
 
 MAX_BYTES = 16 * 2**20
 _UNREAD_ELEMENT = re.compile(r"unprocessed <(?:\{.*?\})?(\w+)>")
+_NAMES = {"fing": "fingerings", "fingGrp": "fingerings", "gliss": "glissandos", "line": "lines"}
 _LAYOUT = ("pgHead", "pgFoot", "pgHead2", "pgFoot2", "sb", "pb", "grpSym", "instrDef", "label")
 
 
@@ -62,11 +64,11 @@ def _read_score(source: _Element, warn: Warn) -> Score:
         parent = etree.SubElement(parent, f"{MEI}{tag}")
     parent.append(copied)
     stream, complaints = mei_stream(etree.tostring(document, encoding="unicode"))
-    for complaint in dict.fromkeys(complaints):
-        if not (unread := _UNREAD_ELEMENT.search(complaint)):
-            warn(f"the MEI reader says: {complaint[:200]}")
-        elif unread[1] not in _LAYOUT:
-            losses.add(f"<{unread[1]}>")
+    for name in _UNREAD_ELEMENT.findall(" ".join(complaints)):
+        if name not in _LAYOUT:
+            losses.add(_NAMES.get(name, f"<{name}>"))
+    # A short staff is filled with silence, which goes without saying.
+    pass_on([c for c in complaints if not re.search("unprocessed <|is short by", c)], warn)
     title, composer = _title_and_composer(source)
     score = from_stream(stream, warn, losses)
     return replace(score, title=title, subtitle=_label(source), composer=composer)

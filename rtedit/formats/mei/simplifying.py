@@ -1,22 +1,22 @@
-"""Rewrites an MEI score in the plain elements that converter21 reads, and checks its numbers."""
+"""Rewrites an MEI score in the plain forms that converter21 reads rightly, and checks its numbers.
 
-from collections.abc import Iterable
-from copy import deepcopy
+MEI has several ways to say most things. Each step here changes the score in place.
+"""
+
 from fractions import Fraction
+from statistics import multimode
 
 from lxml import etree
 from lxml.etree import _Element
 
 from rtedit._errors import RteditError, quoted
+from rtedit.formats.mei.abbreviations import write_out
+from rtedit.formats.mei.elements import ID, MEI, duration_of
 from rtedit.formats.music21.converters import MAX_BEATS
-from rtedit.formats.musicxml.values import decimal_of, whole_number
+from rtedit.formats.musicxml.values import decimal_of
+from rtedit.notation.values import is_power_of_two, tied_values
 from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.signature import MAX_NUMBER
-
-MEI = "{http://www.music-encoding.org/ns/mei}"
-ID = "{http://www.w3.org/XML/1998/namespace}id"
-MAX_COPIES = 50_000
-"""How many elements the repeat signs, the rests of many bars and `copyof` may add."""
 
 _LIMITS = {
     "meter.count": MAX_BEATS,
@@ -28,37 +28,62 @@ _LIMITS = {
     "numbase": 10_000,
     "oct": 9,
 }
-_BARS_REPEATED = {"mRpt": 1, "mRpt2": 2, "multiRpt": None}
-_EVENTS = tuple(f"{MEI}{tag}" for tag in ("note", "chord", "rest", "space"))
+_AS_PLAYED = ("dur.ges", "dur.ppq", "dur.metrical", "dur.real", "dur.recip", "dots.ges")
+_Named = dict[str | None, _Element]
+"""Elements by the references that point to them, such as "#n1"."""
 
 
 def simplify(score: _Element, losses: Losses) -> None:
     _check_numbers(score)
-    for tag in ("staff", "layer"):
-        for element in score.iter(f"{MEI}{tag}"):
-            if not element.get("n"):
-                before = element.itersiblings(f"{MEI}{tag}", preceding=True)
-                element.set("n", str(1 + len(list(before))))
-    copier = _Copier()
-    copier.write_out_copies(score)
-    copier.write_out_long_rests(score)
-    copier.write_out_repeat_signs(score, losses)
+    _complete_staves(score)
+    write_out(score, losses)
     _unwrap_grace_groups(score)
+    _measure_spaces(score)
+    named: _Named = {f"#{each.get(ID)}": each for each in score.iter(f"{MEI}*") if each.get(ID)}
+    _put_ties_on_notes(score, named)
+    _say_tuplets_once(score, named)
     for phrase in score.iter(f"{MEI}phrase"):
         phrase.tag = f"{MEI}slur"
+    for element in score.iterfind(".//*[@dur]"):
+        for name in _AS_PLAYED:
+            element.attrib.pop(name, None)
+    for note in score.iterfind(f".//{MEI}note[@pname.ges]"):
+        note.set("pname", note.get("pname") or note.get("pname.ges", ""))
 
 
 def _check_numbers(score: _Element) -> None:
     for element in score.iter(f"{MEI}*"):
         for name, text in element.items():
-            if (
-                name in _LIMITS
-                and sum(decimal_of(each) or 0 for each in text.split("+")) > _LIMITS[name]
-            ):
+            limit = _LIMITS.get(name)
+            if limit and sum(decimal_of(each) or 0 for each in text.split("+")) > limit:
                 raise RteditError(
-                    f"{name}={quoted(text)} is past the limit of {_LIMITS[name]}",
-                    element.sourceline,
+                    f"{name}={quoted(text)} is past the limit of {limit}", element.sourceline
                 )
+
+
+def _complete_staves(score: _Element) -> None:
+    """Define every staff, let it occur once in a measure, and number its layers."""
+    if score.find(f".//{MEI}scoreDef") is None:
+        score.insert(0, definition := etree.Element(f"{MEI}scoreDef"))
+        etree.SubElement(definition, f"{MEI}staffGrp").extend(score.findall(f"{MEI}staffDef"))
+    defined = set()
+    for each in score.iter(f"{MEI}staffDef"):
+        if each.get("n") not in defined and not each.get("trans.semi"):
+            # Or a staff that is labelled "Trumpet" would be taken for one in B flat.
+            each.attrib.update({"trans.semi": "0", "trans.diat": "0"})
+        defined.add(each.get("n"))
+    for measure in score.iter(f"{MEI}measure"):
+        staves: dict[str, _Element] = {}
+        for number, staff in enumerate(measure.findall(f"{MEI}staff"), 1):
+            staff.set("n", name := staff.get("n") or str(number))
+            if staves.setdefault(name, staff) is not staff:
+                staves[name].extend(staff)
+                measure.remove(staff)
+        for staff in staves.values():
+            layers = staff.findall(f"{MEI}layer")
+            if len({layer.get("n") for layer in layers} - {None}) < len(layers):
+                for number, layer in enumerate(layers, 1):
+                    layer.set("n", str(number))
 
 
 def _unwrap_grace_groups(score: _Element) -> None:
@@ -68,118 +93,66 @@ def _unwrap_grace_groups(score: _Element) -> None:
     etree.strip_tags(score, f"{MEI}graceGrp")
 
 
-class _Copier:
-    """Writes out what the file only refers to, up to a limit."""
-
-    def __init__(self) -> None:
-        self._copied = 0
-
-    def write_out_copies(self, score: _Element) -> None:
-        named = {each.get(ID): each for each in score.iter(f"{MEI}*") if each.get(ID)}
-        for element in score.findall(".//*[@copyof]"):
-            model = named.get(element.attrib.pop("copyof").rpartition("#")[2])
-            if model is not None and not len(element):
-                element.extend(self._copies(model))
-                own = dict(element.attrib)
-                element.attrib.update({k: v for k, v in model.items() if k != ID} | own)
-
-    def write_out_long_rests(self, score: _Element) -> None:
-        for measure in score.findall(f".//{MEI}measure"):
-            rests = measure.findall(f".//{MEI}multiRest")
-            count = max((whole_number(rest.get("num"), 1) for rest in rests), default=1)
-            for rest in rests:
-                rest.tag = f"{MEI}mRest"
-                rest.attrib.pop("num", None)
-            self._extend(measure, count)
-
-    def write_out_repeat_signs(self, score: _Element, losses: Losses) -> None:
-        """Replace the signs that repeat a beat, half a bar or some bars by the notes."""
-        earlier: dict[tuple[str | None, str | None], list[_Element]] = {}
-        unit, count = 4, Fraction(4)
-        for element in list(
-            score.iter(f"{MEI}scoreDef", f"{MEI}staffDef", f"{MEI}meterSig", f"{MEI}measure")
-        ):
-            if element.tag != f"{MEI}measure":
-                unit = whole_number(element.get("meter.unit") or element.get("unit"), unit) or unit
-                count = (
-                    decimal_of(element.get("meter.count") or element.get("count") or "") or count
-                )
+def _measure_spaces(score: _Element) -> None:
+    """Spaces with no length share what their layer lacks of the measure's complete layers."""
+    for measure in score.iter(f"{MEI}measure"):
+        layers = {
+            layer: [space for space in layer.iter(f"{MEI}space") if not space.get("dur")]
+            for layer in measure.iter(f"{MEI}layer")
+        }
+        if not any(layers.values()):
+            continue
+        # The length of a tuplet that is given by attributes is left to the library.
+        layers = {x: spaces for x, spaces in layers.items() if x.find(".//*[@tuplet]") is None}
+        lengths = [length for x in layers if not layers[x] and (length := duration_of(x))]
+        length = max(multimode(lengths), default=Fraction(0))
+        for layer, spaces in layers.items():
+            lack = length - duration_of(layer)
+            if not spaces or lack <= 0 or not is_power_of_two(lack.denominator):
                 continue
-            for staff in element.iterfind(f"{MEI}staff"):
-                for layer in staff.iterfind(f"{MEI}layer"):
-                    before = earlier.setdefault((staff.get("n"), layer.get("n")), [])
-                    self._repeat_bars(layer, before)
-                    for sign in list(layer.iterchildren(f"{MEI}beatRpt", f"{MEI}halfmRpt")):
-                        beats = decimal_of(sign.get("beatdef", "1")) or Fraction(1)
-                        beats = count / 2 if sign.tag == f"{MEI}halfmRpt" else beats
-                        self._repeat_beats(sign, beats / unit, losses)
-                    before.append(layer)
-
-    def _repeat_bars(self, layer: _Element, before: list[_Element]) -> None:
-        """A sign for several bars leaves their number on the layer, for the empty bars after it."""
-        back = 0
-        for tag, bars in _BARS_REPEATED.items():
-            if (sign := layer.find(f"{MEI}{tag}")) is not None:
-                back = bars or whole_number(sign.get("num"), 1)
-                layer.set("repeats", f"{back} {back - 1}")
-        is_empty = all(child.tag == f"{MEI}mSpace" for child in layer)
-        if not back and is_empty and before and (state := before[-1].get("repeats")):
-            bars, left = map(int, state.split())
-            if left:
-                back = bars
-                layer.set("repeats", f"{bars} {left - 1}")
-        if 0 < back <= len(before):
-            layer[:] = self._copies(before[-back])
-
-    def _repeat_beats(self, sign: _Element, length: Fraction, losses: Losses) -> None:
-        models: list[_Element] = []
-        for element in sign.itersiblings(preceding=True):
-            if length > 0:
-                models.insert(0, element)
-                length -= _duration(element)
-        if length:
-            losses.add("a beat's repeat sign that cuts a note", f"line {sign.sourceline}")
-        for each in self._copies(models) if not length else ():
-            sign.addprevious(each)
-        if not length:
-            sign.tag = "written-out"
-            etree.strip_tags(next(sign.iterancestors()), "written-out")
-
-    def _extend(self, measure: _Element, count: int) -> None:
-        """Follow a measure by copies of its staves, until there are so many measures."""
-        last = measure
-        for _ in range(count - 1):
-            added = etree.Element(f"{MEI}measure")
-            added.extend(self._copies(measure.findall(f"{MEI}staff")))
-            last.addnext(added)
-            last = added
-        if last is not measure and (barline := measure.attrib.pop("right", None)):
-            last.set("right", barline)
-
-    def _copies(self, elements: Iterable[_Element]) -> list[_Element]:
-        copies = [deepcopy(element) for element in elements]
-        for each in (each for copy in copies for each in copy.iter()):
-            each.attrib.pop(ID, None)
-            self._copied += 1
-        if self._copied > MAX_COPIES:
-            raise RteditError(
-                f"repeats and long rests add more than the limit of {MAX_COPIES} elements"
-            )
-        return copies
+            is_shared = is_power_of_two((lack / len(spaces)).denominator)
+            for index, space in enumerate(spaces):
+                share = lack / len(spaces) if is_shared else Fraction(0) if index else lack
+                for value in tied_values(share) if share else ():
+                    name = {2: "breve", 4: "long"}.get(value.base.numerator, value.base.denominator)
+                    space.addprevious(etree.Element(space.tag, dur=str(name), dots=str(value.dots)))
+                next(space.iterancestors()).remove(space)
 
 
-def _duration(element: _Element) -> Fraction:
-    """How long an element of a layer lasts, in whole notes."""
-    if element.get("grace"):
-        return Fraction(0)
-    if element.tag in _EVENTS:
-        value = whole_number(element.get("dur"), 4) or 4
-        return Fraction(2 - Fraction(1, 2 ** whole_number(element.get("dots"), 0)), value)
-    inside = sum(map(_duration, element), Fraction(0))
-    if element.tag == f"{MEI}tuplet":
-        return (
-            inside
-            * whole_number(element.get("numbase"), 2)
-            / (whole_number(element.get("num"), 3) or 3)
-        )
-    return inside / 2 if element.tag == f"{MEI}fTrem" else inside
+def _put_ties_on_notes(score: _Element, named: _Named) -> None:
+    """Ties stand on notes, on chords or by themselves, and often in two of these places at once."""
+    starts, stops = set[_Element](), set[_Element]()
+    for element in score.iter(f"{MEI}note", f"{MEI}chord"):
+        kinds = set(element.attrib.pop("tie", ""))
+        starts.update(element.iter(f"{MEI}note") if kinds & {"i", "m"} else ())
+        stops.update(element.iter(f"{MEI}note") if kinds & {"t", "m"} else ())
+    for tie in score.findall(f".//{MEI}tie[@startid]"):
+        for ends, reference in ((starts, tie.get("startid")), (stops, tie.get("endid"))):
+            ends.update(named[reference].iter(f"{MEI}note") if reference in named else ())
+        next(tie.iterancestors()).remove(tie)
+    accidentals: dict[object, str | None] = {}
+    for staff in score.iter(f"{MEI}staff"):
+        for note in staff.iter(f"{MEI}note"):
+            place = staff.get("n"), note.get("pname"), note.get("oct")
+            if note in stops and not _accidental(note) and (carried := accidentals.get(place)):
+                note.set("accid.ges", carried)
+            if note in starts:
+                accidentals[place] = _accidental(note)
+            if note in starts or note in stops:
+                note.set("tie", "t" if note not in starts else "m" if note in stops else "i")
+
+
+def _accidental(note: _Element) -> str | None:
+    signs = (each.get(name) for name in ("accid.ges", "accid") for each in note.iter())
+    return next(filter(None, signs), None)
+
+
+def _say_tuplets_once(score: _Element, named: _Named) -> None:
+    """A tuplet that is both an element and a span would be applied twice."""
+    for span in score.findall(f".//{MEI}tupletSpan"):
+        first = named.get(span.get("startid"))
+        around = () if first is None else first.iterancestors(f"{MEI}tuplet")
+        if any(tuplet.get("num") == span.get("num") for tuplet in around):
+            next(span.iterancestors()).remove(span)
+    for element in score.iterfind(f".//{MEI}tuplet//*[@tuplet]"):
+        del element.attrib["tuplet"]

@@ -10,12 +10,13 @@ from contextvars import ContextVar
 from importlib import import_module
 from typing import Any
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, Warn
 from rtedit._progress import checkpoint
 from rtedit.formats.music21.vocabulary import m21
 
 MAX_BEATS = 128
 """music21 takes seconds to make a signature of many more."""
+_COMPLAINTS_SHOWN = 3
 
 abc2xml: Any = import_module("converter21.abc.abc2xml")
 _humdrum: Any = import_module("converter21.humdrum")
@@ -69,6 +70,18 @@ def kern_stream(text: str) -> tuple[Any, list[str]]:
 def mei_stream(text: str) -> tuple[Any, list[str]]:
     """The stream for an MEI document with one score, and the reader's complaints."""
     return _converted(lambda: _MeiReader(text).run(), "MEI")
+
+
+def pass_on(complaints: list[str], warn: Warn) -> None:
+    """One warning with the first few complaints, which are in the library's own words."""
+    distinct = list(dict.fromkeys(complaint[:150] for complaint in complaints))
+    if distinct:
+        more = (
+            f"; and {len(distinct) - _COMPLAINTS_SHOWN} more"
+            if distinct[_COMPLAINTS_SHOWN:]
+            else ""
+        )
+        warn(f"parts of the file are passed over: {'; '.join(distinct[:_COMPLAINTS_SHOWN])}{more}")
 
 
 def _converted(convert: Callable[[], Any], name: str) -> tuple[Any, list[str]]:

@@ -25,7 +25,8 @@ from rtedit.rhythm.score import MAX_STAVES, Score, Tempo
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import NOTEHEAD_SHAPES, Drum, Sound, Transposition, usual_key
 from rtedit.rhythm.staff_state import StaffState
-from rtedit.scoring.parts import score_of
+from rtedit.scoring.mending import complete_ties
+from rtedit.scoring.parts import part_title, score_of
 from rtedit.scoring.written import Bracket, Head, Measure, StaffMark, WrittenPart
 
 _GRACE_VALUES = {name: base for base, name in TYPES.items() if Fraction(1, 1024) <= base <= 1}
@@ -54,6 +55,9 @@ def from_stream(stream: Any, warn: Warn, losses: Losses | None = None) -> Score:
             _StaffReader(part, staff, spanners, losses).read()
     losses.tell(warn)
     remarks = Remarks()
+    for number, part in enumerate(parts, 1):
+        title = part_title(part.part.name, number, len(parts))
+        complete_ties(part, partial(remarks.add_to_part, part=title))
     score = score_of(parts, remarks, details.bestTitle or "", details.composer or "")
     remarks.tell(warn)
     return score

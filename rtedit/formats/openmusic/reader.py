@@ -71,7 +71,7 @@ def _objects(form: Expression) -> Iterator[tuple[Brackets, tuple[Brackets, ...]]
         calls, outer = waiting[-1]
         for call, around in calls:
             kind = lisp.class_made(call)
-            if kind in ("voice", "poly", "measure", *_WITHOUT_RHYTHM):
+            if kind in ("poly", *_WITHOUT_RHYTHM) or _is_voice(call):
                 yield call, outer + around
             elif kind:
                 waiting.append((lisp.calls(Brackets(call.items[2:], call.offset)), outer + around))
@@ -80,12 +80,18 @@ def _objects(form: Expression) -> Iterator[tuple[Brackets, tuple[Brackets, ...]]
             waiting.pop()
 
 
+def _is_voice(form: Brackets) -> bool:
+    """Whether a form makes a voice, a measure, or one of the kinds of voice that libraries add."""
+    kind = lisp.class_made(form)
+    return kind == "voice" or (bool(kind) and {"tree", "chords"} <= lisp.arguments(form).keys())
+
+
 def _voices(form: Brackets, around: tuple[Brackets, ...]) -> Iterator[VoiceForm]:
     if lisp.class_made(form) != "poly":
         yield VoiceForm(form, _settings(around))
     elif voices := lisp.arguments(form).get("voices"):
         for voice, inside in _objects(voices):
-            if lisp.class_made(voice) == "voice":
+            if _is_voice(voice):
                 yield VoiceForm(voice, _settings(inside))
 
 

@@ -37,7 +37,7 @@ def _open_corpus(editor: Editor) -> None:
     from rtedit.gui.files.corpus import CorpusDialog
 
     dialog = CorpusDialog(editor.window)
-    dialog.chosen.connect(editor.filing.open)
+    dialog.chosen.connect(partial(open_path, editor))
     dialog.open()
 
 

@@ -201,7 +201,7 @@ class Filing(QObject):
 
     def _ask_where(self, title: str, formats: tuple[Format, ...]) -> Path | None:
         filters = name_filters(formats)
-        start = str(Path(remembered_folder()) / self._document.name)
+        start = str(Path(remembered_folder()) / self._document.name.replace("/", "-"))
         name, chosen = QFileDialog.getSaveFileName(self._window, title, start, ";;".join(filters))
         if not name:
             return None

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from rtedit._errors import blaming
 from rtedit._files import read_bytes
-from rtedit.formats.table import MIDI, format_of
+from rtedit.formats.pieces import StoredPiece
+from rtedit.formats.table import MIDI, format_of, list_pieces
 from rtedit.gui.editor import Editor
 from rtedit.gui.widgets import inform
 from rtedit.styles.files import SUFFIX
@@ -16,13 +17,31 @@ _GENERATORS = (".bpgr", ".recipe", ".rtg", ".td")
 def open_path(editor: Editor, path: Path) -> None:
     if path.suffix.lower() == SUFFIX:
         editor.panel.chooser.open_file(str(path))
-    elif path.suffix.lower() in _GENERATORS:
+    elif path.suffix.lower() in _GENERATORS or path.name.lower().startswith("-gr."):
         editor.generate_dock.show()
         editor.generate_dock.panel.open(path)
     elif format_of(path) is MIDI:
         import_midi(editor, path)
+    elif (found := format_of(path)) and found.lister:
+        open_one_piece(editor, path)
     else:
         editor.filing.open(path)
+
+
+def open_one_piece(editor: Editor, path: Path) -> None:
+    """Open a file that may hold several pieces, and if it does, ask which one."""
+    from rtedit.gui.files.piece_chooser import PieceChooser
+
+    def ask(pieces: list[StoredPiece]) -> None:
+        if len(pieces) == 1:
+            editor.filing.open(path)
+            return
+        dialog = PieceChooser(editor.window, path.name, pieces, editor.jobs)
+        dialog.chosen.connect(lambda i: editor.filing.load(pieces[i].read, pieces[i].name, path))
+        dialog.open()
+
+    refuse = partial(inform, editor.window, "The file could not be opened.", fault=True)
+    editor.jobs.start(partial(list_pieces, path), ask, f"Opening {path.name}", refuse)
 
 
 def import_midi(editor: Editor, path: Path, *, always_ask: bool = False) -> None:
