@@ -140,7 +140,10 @@ class Ranking:
         unit = symbolic_unit(self._passage.bar.signature)
 
         def weigh(beams: dict[int, int], *depths: Depth) -> _Weighed | None:
-            nodes = tree_of(with_beams(items, beams), frame.metre, frame.start, unit, *depths)
+            try:
+                nodes = tree_of(with_beams(items, beams), frame.metre, frame.start, unit, *depths)
+            except RteditError:
+                return None  # Deeper or finer than a tree may be.
             return self._weigh(nodes, grouping)
 
         if not (plain := weigh({})):
