@@ -16,7 +16,7 @@ from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Grouping, Signature, can_be_regrouped, symbolic_unit
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.timing import sounding
-from rtedit.rhythm.tree import Group, Leaf, Path, Rest, Tie, proportions
+from rtedit.rhythm.tree import Group, Leaf, Node, Path, Rest, Tie, proportions, weighing
 
 UNBROKEN = 1000
 """A limit that lets every beam through."""
@@ -52,6 +52,7 @@ class Pen:
         """How many beams may reach each draft from the one before."""
         self.tuplets: list[Tuplet] = []
         self._held = held
+        self._ungrouped: set[Path] = set()
         span, missing, self._beats, self._groups = _frame(
             bar.signature, bar.length, bar.pickup, grouping_of(bar)
         )
@@ -73,14 +74,19 @@ class Pen:
             share, own = spans[index], (*origin, offsets[index])
             if index and by_metre and own[-1] in self._beats:
                 before = 0
+            place = (*path, index)
+            if isinstance(child, Group) and _is_wrapper(child) and not _asks_for_a_break(child):
+                child, place = child.children[0], (*place, 0)
             if isinstance(child, Group):
                 limit = _beams_at_edge(child, share, share if by_metre else unit)
                 before = min(before, limit) if index else before
-                self._write(child, (*path, index), share, own, before, inner_depth)
+                self._write(child, place, share, own, before, inner_depth)
                 before = limit
             else:
                 pieces = self._cut_at_groups(child, share, own) if not inner_depth else (share,)
-                self._write_leaf(child, (*path, index), pieces, own, before)
+                self._write_leaf(child, place, pieces, own, before)
+                if not path:
+                    self._ungrouped.add(place)
                 before = UNBROKEN
         if ratio:
             self.tuplets.insert(slot, Tuplet(path, ratio, first, len(self.drafts) - 1, depth))
@@ -113,15 +119,14 @@ class Pen:
         count = 2 * _BEATS_UNDER_A_BEAM.get(str(signature), 0)
         for index, draft in enumerate(self.drafts if count else ()):
             if (
-                _is_plain_eighth(draft)
+                self._is_plain_eighth(draft)
                 and sum(draft.offsets) * 8 % count == 0
-                and all(map(_is_plain_eighth, self.drafts[index : index + count]))
+                and all(map(self._is_plain_eighth, self.drafts[index : index + count]))
             ):
                 self.limits[index + 1 : index + count] = [UNBROKEN] * (count - 1)
 
-
-def _is_plain_eighth(draft: Draft) -> bool:
-    return len(draft.path) == 1 and draft.value == _EIGHTH and draft.sound is not None
+    def _is_plain_eighth(self, draft: Draft) -> bool:
+        return draft.path in self._ungrouped and draft.value == _EIGHTH and draft.sound is not None
 
 
 @lru_cache(maxsize=256)
@@ -142,10 +147,24 @@ def _frame(
 
 
 def _beams_at_edge(group: Group, share: Span, unit: Span) -> int:
-    """A group stands apart among quarters and longer; among less, its inner beams break.
-
-    A group of one child divides nothing, and is the way to ask for a break anywhere.
-    """
-    if len(group.children) == 1 or unit.is_long:
+    """A group stands apart among quarters and longer; among less, its inner beams break."""
+    if _asks_for_a_break(group) or unit.is_long:
         return 0
     return max(1, share.values[0][0].flags)
+
+
+def set_apart(node: Node) -> Group:
+    """Wrap a node in two groups of one child, which asks that no beam reach it or leave it.
+
+    A single such group is common in generated trees, and is written as its child would be.
+    """
+    return Group(node.weight, (Group(1, (weighing(node, 1),)),))
+
+
+def _asks_for_a_break(group: Group) -> bool:
+    return _is_wrapper(group) and _is_wrapper(group.children[0])
+
+
+def _is_wrapper(node: Node) -> bool:
+    """Whether the node is a group that divides nothing and states no ratio."""
+    return isinstance(node, Group) and len(node.children) == 1 and not node.ratio

@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import accumulate, count, pairwise
 from math import gcd
 
+from rtedit.notation.drafts import set_apart
 from rtedit.notation.ratios import division
 from rtedit.notation.values import power_below
 from rtedit.rhythm.tree import Group, Node, total_weight
@@ -97,7 +98,7 @@ def _nodes(
             node = Group(weight, children, ratio=(2, 3) if first.is_duplet else None)
         else:
             node = LEAF_OF_SYMBOL[first.symbol](weight)
-        nodes.append(Group(weight, (node,)) if index in apart else node)
+        nodes.append(set_apart(node) if index in apart else node)
         start += _length(run)
     return tuple(nodes)
 
@@ -141,8 +142,8 @@ def _joined_where_wanted(runs: list[_Run], pulse: int) -> list[_Run]:
 def _inside_a_run(items: _Run, metre: Metre, start: int) -> tuple[list[_Run], set[int]]:
     """Cut items that would share all their beams wherever fewer are wanted.
 
-    Also returns the indices of the runs that must stand apart. Those get a group of one child,
-    which is how a tree breaks a beam inside a beat.
+    Also returns the indices of the runs that must be set apart, which is how a tree breaks a beam
+    inside a beat.
     """
     breaks = [index for index, item in enumerate(items) if index and item.beams == 0]
     if not breaks:

@@ -72,12 +72,27 @@ def test_ratios_are_those_of_openmusic():
         ("(((2 3) 8) (1 1 1 1 1))", "[ ] [ = ]"),
         ("(4/4 (1 1 1 1 1 1 1 1))", "[ = = ] [ = = ]"),
         ("(2/4 ((1 (1 1)) (1 (1 1))))", "[ ] [ ]"),
-        ("(1/4 ((1 (1)) 1))", "- -"),
+        ("(1/4 ((1 (1)) 1))", "[ ]"),
+        ("(1/4 ((1 ((1 (1)))) 1))", "- -"),
         ("(1/4 (1 -1 1))", "[ - ]"),
     ],
 )
 def test_beams(tree, expected):
     assert beams(written(tree)) == expected
+
+
+@pytest.mark.parametrize(
+    ("wrapped", "plain"),
+    [
+        ("(4/4 ((1 (1 1 1 (1 (1)))) 3))", "(4/4 ((1 (1 1 1 1)) 3))"),
+        ("(1/4 (1 (1 (-5)) 1 1))", "(1/4 (1 -1 1 1))"),
+        ("(3/4 (1 1 (1 (2)) 1 1 1))", "(3/4 (1 1 1 1 1 1))"),
+        ("(1/4 (1 (1 ((1 (1 1 1))))))", "(1/4 (1 (1 (1 1 1))))"),
+    ],
+)
+def test_a_group_of_one_is_written_as_its_child_is(wrapped, plain):
+    assert written(wrapped).look() == written(plain).look()
+    assert all(figure.beams for figure in written(wrapped).figures[:4] if figure.sound)
 
 
 def test_beams_over_rests_are_a_setting():
