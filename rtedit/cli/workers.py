@@ -14,6 +14,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
 from typing import Generic, NamedTuple, TypeVar
 
 from rtedit.cli.interrupts import (
@@ -130,18 +131,19 @@ def _serve(work: Callable[[Job], Result], pipe: Connection) -> None:
     """Do one job after another. This is all that a worker does."""
     # A terminal sends Ctrl-C to every process, but the parent decides what follows.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    parent = multiprocessing.parent_process()
+    assert parent
+    threading.Thread(target=_stop_after, args=(parent,), daemon=True).start()
     with suppress(KeyboardInterrupt, EOFError, OSError), interruptible():
         let_signals_through()
-        while True:
+        while parent.sentinel not in wait([pipe, parent.sentinel]):
             pipe.send(work(pipe.recv()))
     os._exit(INTERRUPTED)
 
 
-def _stop_with_parent() -> None:
+def _stop_after(parent: BaseProcess) -> None:
     """Wait until the parent is gone. Then interrupt the job, so that it removes its drafts."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        _thread.interrupt_main(signal.SIGTERM)
-        time.sleep(SECONDS_TO_TIDY_UP)
-        os._exit(INTERRUPTED)
+    parent.join()
+    _thread.interrupt_main(signal.SIGTERM)
+    time.sleep(SECONDS_TO_TIDY_UP)
+    os._exit(INTERRUPTED)
