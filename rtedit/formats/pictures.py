@@ -7,8 +7,8 @@ from rtedit.rhythm.score import Score
 
 
 def write_png(score: Score, warn: Warn) -> bytes:
-    return png_of(one_long_page(score))
+    return png_of(one_long_page(score), warn)
 
 
 def write_pdf(score: Score, warn: Warn) -> bytes:
-    return pdf_of(pages(score))
+    return pdf_of(pages(score), warn)

@@ -1,5 +1,6 @@
 """Sheets as PNG images, PDF files and printed pages."""
 
+from collections.abc import Iterable
 from math import ceil
 
 from PySide6.QtCore import QBuffer, QMarginsF, Qt
@@ -14,20 +15,21 @@ from PySide6.QtGui import (
     QPdfWriter,
 )
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, Warn, quoted, unheeded
 from rtedit._progress import tracked
-from rtedit.engraving.shapes import Box
+from rtedit.engraving.shapes import Box, Text
 from rtedit.engraving.sheet import Sheet
-from rtedit.paint.shapes import paint_shapes
+from rtedit.paint.shapes import characters_without_font, paint_shapes
 from rtedit.rhythm.appearance import Paper
 
 _PIXELS_PER_SPACE = 16
 _FEWEST_PIXELS_PER_SPACE = 4
 _LONGEST_SIDE = 32_000
+_MOST_NAMED = 5
 _PAGE_SIZES = {Paper.A4: QPageSize.PageSizeId.A4, Paper.LETTER: QPageSize.PageSizeId.Letter}
 
 
-def image_of(sheet: Sheet) -> QImage:
+def image_of(sheet: Sheet, warn: Warn = unheeded) -> QImage:
     _need_fonts()
     scale = min(_PIXELS_PER_SPACE, _LONGEST_SIDE / max(sheet.box.width, sheet.box.height))
     if scale < _FEWEST_PIXELS_PER_SPACE:
@@ -37,20 +39,21 @@ def image_of(sheet: Sheet) -> QImage:
     )
     image.fill(Qt.GlobalColor.white)
     with QPainter(image) as painter:
-        _paint(painter, sheet, sheet.box, scale, crisp=True)
+        texts = _paint(painter, sheet, sheet.box, scale, crisp=True)
+    _report_missing_characters(texts, warn)
     return image
 
 
-def png_of(sheet: Sheet) -> bytes:
+def png_of(sheet: Sheet, warn: Warn) -> bytes:
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QImageWriter(buffer, b"png")
-    if not writer.write(image_of(sheet).convertToFormat(QImage.Format.Format_Grayscale8)):
+    if not writer.write(image_of(sheet, warn).convertToFormat(QImage.Format.Format_Grayscale8)):
         raise RteditError(f"the PNG could not be made: {writer.errorString()}")
     return bytes(buffer.data().data())
 
 
-def pdf_of(sheet: Sheet) -> bytes:
+def pdf_of(sheet: Sheet, warn: Warn) -> bytes:
     _need_fonts()
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -59,7 +62,7 @@ def pdf_of(sheet: Sheet) -> bytes:
     writer.setCreator("rtedit")
     writer.setPageSize(page_size(sheet.flow.score.appearance.paper))
     writer.setPageMargins(QMarginsF())
-    print_pages(writer, sheet, range(len(sheet.pages)))
+    print_pages(writer, sheet, range(len(sheet.pages)), warn)
     return bytes(buffer.data().data())
 
 
@@ -67,28 +70,41 @@ def page_size(paper: Paper) -> QPageSize:
     return QPageSize(_PAGE_SIZES[paper])
 
 
-def print_pages(device: QPagedPaintDevice, sheet: Sheet, numbers: range) -> None:
+def print_pages(
+    device: QPagedPaintDevice, sheet: Sheet, numbers: range, warn: Warn = unheeded
+) -> None:
+    texts = []
     with QPainter(device) as painter:
         for number in tracked(numbers):
             if number != numbers[0]:
                 device.newPage()
             page = sheet.pages[number]
-            _paint(
-                painter,
-                sheet,
-                page,
-                min(device.width() / page.width, device.height() / page.height),
-            )
+            scale = min(device.width() / page.width, device.height() / page.height)
+            texts += _paint(painter, sheet, page, scale)
+    _report_missing_characters(texts, warn)
 
 
 def _paint(
     painter: QPainter, sheet: Sheet, part: Box, scale: float, *, crisp: bool = False
-) -> None:
+) -> list[Text]:
+    """Paint a part of the sheet, and return the texts that are in it."""
     painter.resetTransform()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.scale(scale, scale)
     painter.translate(-part.left, -part.top)
-    paint_shapes(painter, sheet.shapes(part), sheet.font, QColor(Qt.GlobalColor.black), crisp=crisp)
+    shapes = list(sheet.shapes(part))
+    paint_shapes(painter, shapes, sheet.font, QColor(Qt.GlobalColor.black), crisp=crisp)
+    return [shape.form for shape in shapes if isinstance(shape.form, Text)]
+
+
+def _report_missing_characters(texts: Iterable[Text], warn: Warn) -> None:
+    lacking = {text.words: lacks for text in texts if (lacks := characters_without_font(text))}
+    for words, characters in list(lacking.items())[:_MOST_NAMED]:
+        codes = [f"U+{ord(each):04X}" for each in dict.fromkeys(characters)]
+        listed = ", ".join(codes[:_MOST_NAMED]) + (" and more" if codes[_MOST_NAMED:] else "")
+        warn(f"{quoted(words)} is not shown whole, since no installed font has {listed}")
+    if len(lacking) > _MOST_NAMED:
+        warn(f"{len(lacking) - _MOST_NAMED} more texts have characters that no installed font has")
 
 
 def _need_fonts() -> None:

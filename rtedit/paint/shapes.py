@@ -4,13 +4,22 @@ from collections.abc import Iterable
 from functools import cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QTransform
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QFontMetricsF,
+    QPainter,
+    QPainterPath,
+    QTextLayout,
+    QTransform,
+)
 from svg.path import Close, CubicBezier, Line, Move, parse_path
 
 from rtedit.engraving.font import UNITS_PER_SPACE, Font
 from rtedit.engraving.shapes import TEXT_ASCENT, Box, Glyph, Outline, Shape, Text
 
 _TEXT_PIXELS = 100
+_MISSING_GLYPH = 0
 
 
 def paint_shapes(
@@ -89,13 +98,33 @@ def _snapped(rect: QRectF) -> QRectF:
     return QRectF(round(rect.center().x() - width / 2), top, width, round(rect.bottom()) - top)
 
 
-def _paint_text(painter: QPainter, text: Text, box: Box, ink: QColor) -> None:
+def characters_without_font(text: Text) -> list[str]:
+    """Return the characters of a text that no installed font has. They are painted as boxes."""
+    return [each for each in text.words if not _has_glyph(each, text.italic, text.bold)]
+
+
+@cache
+def _has_glyph(character: str, italic: bool, bold: bool) -> bool:
+    # Only laying the text out tries the fonts that Qt falls back on.
+    layout = QTextLayout(character, _text_font(italic, bold))
+    layout.beginLayout()
+    layout.createLine()
+    layout.endLayout()
+    return all(_MISSING_GLYPH not in run.glyphIndexes() for run in layout.glyphRuns())
+
+
+def _text_font(italic: bool, bold: bool) -> QFont:
     font = QFont("serif")
     font.setStyleHint(QFont.StyleHint.Serif)
-    font.setItalic(text.italic)
-    font.setBold(text.bold)
+    font.setItalic(italic)
+    font.setBold(bold)
     font.setPixelSize(_TEXT_PIXELS)
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    return font
+
+
+def _paint_text(painter: QPainter, text: Text, box: Box, ink: QColor) -> None:
+    font = _text_font(text.italic, text.bold)
     scale = text.size / _TEXT_PIXELS
     width = QFontMetricsF(font).horizontalAdvance(text.words) * scale
     # The box came from a guess at the font, so words that run over are narrowed to fit.
