@@ -41,7 +41,9 @@ def grace_notes(graces: Sequence[StaffNote], staves: Sequence[float], font: Font
         for grace, chord in pairs:
             stem = lone_stem(chord, grace.value, font)
             shapes += [*stem, *(_slash(stem[0], chord.direction) if grace.slash and stem else ())]
-    return Graces(tuple(shapes), tuple(chords)).moved(-bounds(shapes).right)
+    # Whole notes without heads leave nothing to draw.
+    right = bounds(shapes).right if shapes else chords[-1].box.right
+    return Graces(tuple(shapes), tuple(chords)).moved(-right)
 
 
 def _slash(stem: Shape, direction: int) -> list[Shape]:

@@ -155,10 +155,7 @@ class _Setter:
         """It lasts to the end of the note that it stops on."""
         right = self._run.reach(line).right
         for bar in self._run.bars_between(line.stop.voice, right, right + 0.1):
-            right = next(
-                bar.x + x
-                for x in (*bar.drawing.columns, bar.drawing.width)
-                if bar.x + x > right + 0.05
-            )
+            edges = (bar.x + x for x in (*bar.drawing.columns, bar.drawing.width))
+            right = next((edge for edge in edges if edge > right + 0.05), right)
         shapes = line_shapes.trill_line(left, right - 0.8, self._font)
         return [shape._replace(mark=line.start.mark) for shape in shapes]

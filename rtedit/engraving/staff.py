@@ -125,13 +125,18 @@ class Staff:
 
     def signature(self, signature: Signature, symbol: TimeSymbol | None = None) -> list[Shape]:
         """From x = 0 on."""
+        # A digit is meant to fill two spaces, but a handwritten font draws it larger.
+        scale = min(1, round(2 / self.font.box("timeSig0").height, 1))
         if symbol:
             name = _TIME_SYMBOLS.get(symbol)
-            return [self.font.glyph(Role.SIGNATURE, name, 0, 0)] if name else []
-        rows = [
-            self.font.run(Role.SIGNATURE, map(_signature_glyph, digits), y)
-            for digits, y in zip(str(signature).split("/"), (-1, 1), strict=True)
-        ]
+            return [self.font.glyph(Role.SIGNATURE, name, 0, 0, scale)] if name else []
+        upper, lower = (
+            self.font.run(Role.SIGNATURE, map(_signature_glyph, digits), scale=scale)
+            for digits in str(signature).split("/")
+        )
+        # The rows meet on the middle line, however tall their digits are.
+        rise, drop = max(1, bounds(upper).bottom), max(1, -bounds(lower).top)
+        rows = [[each.moved(0, -rise) for each in upper], [each.moved(0, drop) for each in lower]]
         width = max(bounds(row).right for row in rows)
         return [shape.moved((width - bounds(row).right) / 2) for row in rows for shape in row]
 
