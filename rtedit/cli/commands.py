@@ -3,14 +3,17 @@
 import json
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from time import process_time
 from typing import NamedTuple
 
 from rtedit._api import chosen_style, selection_of
 from rtedit._errors import RteditError, blaming, quoted, unheeded
 from rtedit._files import write_atomically
+from rtedit._progress import watched_by
 from rtedit.cli import tasks
 from rtedit.cli.arguments import (
     EACH_PIECE,
@@ -38,6 +41,8 @@ from rtedit.generate.bol.production import produce
 from rtedit.generate.bol.source import parse_source
 from rtedit.generate.bol.symbols import text_of, tokens
 from rtedit.generate.recipes import generate, load_recipe
+from rtedit.rhythm.score import Bar, signature_of_length
+from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sounding import events
 from rtedit.search.equivalents import equivalents
 from rtedit.search.learning import learn_style
@@ -48,6 +53,8 @@ from rtedit.styles.files import SUFFIX
 from rtedit.terms.derivation import derivation
 from rtedit.terms.meaning import value
 from rtedit.terms.term import Term, parse_term
+
+MAX_EXPLAINING_SECONDS = 6
 
 
 class Command(NamedTuple):
@@ -120,15 +127,27 @@ def _suggest(options: Namespace) -> None:
     style = chosen_style(score, options.style)
     with blaming(options.input):
         passage = Passage.of(score, selection_of(score, options.voice - 1, options.bar - 1))
-        search = Search(passage, style)
+        search, signature = Search(passage, style), _signature_to_print(passage.bar)
         # Tree text has no way to write a duplet, so two cards may have one text.
-        texts = list(islice(_distinct(bar_text(offer.bar) for offer in search), options.n))
+        texts = list(
+            islice(_distinct(bar_text(offer.bar, signature) for offer in search), options.n)
+        )
         if not texts:
             raise RteditError(f"bar {options.bar}: {why_none_was_found(search)}")
     for text in texts:
         say(text)
     if len(texts) < options.n and search.has_spent_its_budget:
         warn(f"{options.input}: the search reached its limit; there may be more notations")
+
+
+def _signature_to_print(bar: Bar) -> Signature:
+    """Return a signature as long as the bar, or its own if the limits on signatures allow none."""
+    with suppress(RteditError):
+        return signature_of_length(bar)
+    with suppress(RteditError):
+        return Signature((bar.duration.numerator,), bar.duration.denominator)
+    warn(f"the bar lasts {bar.duration} whole notes, which no signature can show")
+    return bar.signature
 
 
 def _distinct(texts: Iterable[str]) -> Iterator[str]:
@@ -240,7 +259,18 @@ def _equivalents(options: Namespace) -> None:
 )
 def _explain(options: Namespace) -> None:
     first, second = map(_term, options.terms)
-    steps = derivation(first, second)
+    deadline = process_time() + MAX_EXPLAINING_SECONDS
+
+    # Steps cannot be counted instead, since large primes make each of them take far longer.
+    def give_up_when_late(_: float | None) -> None:
+        if process_time() > deadline:
+            raise RteditError(
+                "the trees are equivalent, but the steps between them were not found "
+                f"within the limit of {MAX_EXPLAINING_SECONDS} seconds"
+            )
+
+    with watched_by(give_up_when_late):
+        steps = derivation(first, second)
     say(str(first))
     for step in steps:
         say(f"{step.result}\t{step.label}")

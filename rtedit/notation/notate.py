@@ -16,7 +16,7 @@ from rtedit.rhythm.content import spread
 from rtedit.rhythm.score import Bar, Voice
 from rtedit.rhythm.signature import symbolic_unit
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.timing import held_into, held_out_of, is_tied_over
+from rtedit.rhythm.timing import held_out_of, is_tied_over
 from rtedit.rhythm.tree import Rest, Tie
 
 _ZERO = Fraction(0)
@@ -27,11 +27,6 @@ def notate_voice(voice: Voice, beams_over_rests: bool = True) -> Iterator[Writte
     for index, bar in enumerate(tracked(voice.bars)):
         yield notate(bar, held, is_tied_over(voice, index), beams_over_rests)
         held = held_out_of(bar, held)
-
-
-def surroundings(voice: Voice, index: int) -> tuple[Sound | None, bool]:
-    """All that a bar's notation takes from its neighbours: the arguments of `notate`."""
-    return held_into(voice, index), is_tied_over(voice, index)
 
 
 @lru_cache(maxsize=4096)

@@ -1,17 +1,19 @@
 """The points of a frame, in ticks, at which a figure or a tuplet may begin or end."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, pairwise
 from math import gcd
 
-from rtedit.notation.values import is_power_of_two, odd_part
+from rtedit.notation.values import LONGA, is_power_of_two, odd_part
 from rtedit.search.passage import Frame
 from rtedit.search.pattern import Pattern
 from rtedit.styles.figure_traits import Setting, figure_traits, runs
+from rtedit.styles.metre import Metre, ticks
 from rtedit.terms.term import REST
 
 _MAX_PULSES = 128
+_LONGEST_STRIDE = ticks(LONGA)
 
 
 class Grid:
@@ -25,12 +27,14 @@ class Grid:
         """The tick before each onset that only a tuplet can reach."""
         self.odd_factors: set[int] = set()
         """What the tuplets must supply."""
-        beats = sorted({start, end, *(beat for beat in metre.counted if start < beat < end)})
-        self.cells = {(start, end), *pairwise(beats), *map(metre.beat_at, metre.beats)}
+        times = [start + onset * (end - start) // pattern.total for onset in pattern.onsets] + [end]
+        counted = _beats_that_matter(metre, times)
+        beats = sorted({start, end, *(beat for beat in counted if start < beat < end)})
+        whole_beats = map(metre.beat_at, counted.intersection(metre.beats))
+        self.cells = {(start, end), *pairwise(beats), *whole_beats}
         """The frame, its beats, and the halves and quarters that hold onsets."""
         for onset in pattern.onsets[1:]:
             self._add_onset(start * pattern.total + onset * (end - start), pattern.total)
-        times = [start + onset * (end - start) // pattern.total for onset in pattern.onsets] + [end]
         self._times = times
         equal = runs([*pattern.onsets, pattern.total], pattern.symbols)
         self._runs = {(times[index], times[index + 1]) for index in equal}
@@ -109,3 +113,21 @@ class Grid:
         if not step or (end - start) // step > _MAX_PULSES:
             return range(0)
         return range(-(-start // step) * step, end, step)
+
+
+def _beats_that_matter(metre: Metre, times: Sequence[int]) -> set[int]:
+    """Return the counted beats, but in a bar of hundreds only a few of those far from the `times`.
+
+    There a long note or rest strides on in the longest values, and cutting it elsewhere is useless.
+    """
+    counted = set(metre.counted)
+    if len(counted) <= _MAX_PULSES:
+        return counted
+    stride = metre.beat_at(0)[1]
+    while 2 * stride <= _LONGEST_STRIDE:
+        stride *= 2
+    strides = range(0, metre.length - stride, stride)
+    if not counted.issuperset(strides):
+        return counted
+    near = {time // stride for time in times} | {len(strides) - 1, len(strides)}
+    return {beat for beat in counted if beat % stride == 0 or beat // stride in near}

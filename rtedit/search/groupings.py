@@ -13,9 +13,10 @@ from rtedit.rhythm.grouping import (
     misfit,
     ranked_groupings,
 )
-from rtedit.rhythm.score import Bar, Score, barlines_of
+from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.signature import Grouping, can_be_regrouped, usual_grouping
 from rtedit.search.pattern import Pattern
+from rtedit.search.voice_index import bar_starting_with
 from rtedit.styles.style import Style, prices_of
 from rtedit.styles.traits import Trait, grouping_named
 from rtedit.terms.term import REST
@@ -66,8 +67,8 @@ def _meanwhile(score: Score, voice: int, index: int) -> Iterator[Bar]:
         # Adding up all the bars before is slow, and only polymetre needs it.
         if _durations(other.bars[nearby]) == _durations(own[nearby]):
             yield other.bars[index]
-        elif (start := barlines_of(own[:index])[-1]) in (starts := barlines_of(other.bars)[:-1]):
-            yield other.bars[starts.index(start)]
+        elif bar := bar_starting_with(score.voices[voice], index, other):
+            yield bar
 
 
 def _durations(bars: Sequence[Bar]) -> list[object]:

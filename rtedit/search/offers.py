@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from heapq import merge
 from itertools import chain, islice
+from math import prod
 from operator import attrgetter
 
 from rtedit._progress import Exhausted
@@ -23,7 +24,7 @@ from rtedit.search.ranking import Offer, Ranking, Spelling
 from rtedit.styles.metre import metre_of
 from rtedit.styles.style import UNIT, Style, automaton_of, total_price, with_constraints
 from rtedit.styles.traits import grouping_traits
-from rtedit.terms.term import REST
+from rtedit.terms.term import REST, small_primes_of
 
 _FIRST_ROUND = 24
 """Spellings drawn before the search first widens; each later round draws four times as many."""
@@ -35,6 +36,9 @@ _LAST_QUICK_REACH = 3
 """Past it a round costs more than drawing on the forest of all trees."""
 _BUDGET = 60_000
 """Steps that the forest of one round may take to build."""
+_LARGEST_FACTOR = 500
+_MOST_PARTS = 10**12
+"""A rhythm that needs a larger prime or more equal parts than these gets the narrow rounds only."""
 
 
 def offers(passage: Passage, style: Style) -> Iterator[Offer]:
@@ -61,8 +65,7 @@ class Search:
         if self._automaton and not self._forest(style).has_tuplets_for(passage.frame):
             self._automaton = None
         self._has_trees_to_draw = thorough and self._automaton is not None
-        # A tremolo keeps its value, which rules out nearly all that the wider rounds would find.
-        self._last_reach = 1 if passage.has_tremolos else MAX_REACH
+        self._last_reach = _last_useful_reach(passage)
 
     def __iter__(self) -> Iterator[Offer]:
         return chain(self.real_choices(), self.the_rest())
@@ -172,6 +175,18 @@ class Search:
             yield
         except Exhausted:
             self.has_spent_its_budget = True
+
+
+def _last_useful_reach(passage: Passage) -> int:
+    """Return the widest round that is worth its time for this passage."""
+    # A tremolo keeps its value, which rules out nearly all that the wider rounds would find.
+    if passage.has_tremolos:
+        return 1
+    # In a tuplet of thousands they only nest needless tuplets, in countless ways.
+    total = large_factor = passage.pattern.total
+    while primes := small_primes_of(large_factor):
+        large_factor //= prod(primes)
+    return 1 if large_factor > _LARGEST_FACTOR or total > _MOST_PARTS else MAX_REACH
 
 
 def _trusted(spellings: Sequence[Spelling]) -> list[Spelling]:
