@@ -100,11 +100,13 @@ def tones(
         together[onset].append(note)
     places = sorted(together)
     found = []
-    for index, onset in enumerate(places):
+    for index, onset in enumerate(tracked(places)):
         own = together[onset]
         last = max(own, key=lambda note: (note.onset, note.end))
         is_grace = [
             note is not last
+            # Notes of no length that are struck together are a chord.
+            and not (note.onset == last.end and not _is_same_key(note.sound, last.sound))
             and (
                 note.end - last.onset <= (last.onset - note.onset) / 2
                 or (

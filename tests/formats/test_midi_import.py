@@ -58,7 +58,11 @@ def test_ordinary_files_have_the_attacks_that_mido_finds(path):
         if "non-midi" in path.name or "sysex" in path.name
         else path
     )
-    assert attacks(opened(path)) == sorted((onset, str(key)) for onset, _, key in mido_notes(twin))
+    expected = [(onset, str(key)) for onset, _, key in mido_notes(twin)]
+    if "type-2" in path.name:
+        # The first sequence ends after 9/4, and the second waits for the barline at 3.
+        expected = [(t + Fraction(3, 4) if t > Fraction(9, 4) else t, key) for t, key in expected]
+    assert attacks(opened(path)) == sorted(expected)
 
 
 @settings(max_examples=30)

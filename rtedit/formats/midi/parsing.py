@@ -1,185 +1,197 @@
-"""The bytes of a MIDI file, to notes in ticks.
+"""A MIDI file as streams of notes in ticks, each with its name, its sound and its keys."""
 
-mido refuses unknown chunks and running status after a system message, which real files have,
-and cannot say where a file is damaged.
-"""
-
-from collections import defaultdict, deque
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import chain, groupby
 
-from rtedit._errors import RteditError
-from rtedit._progress import checkpoint
-from rtedit.rhythm.signature import MAX_NUMBER, Signature
+from rtedit._progress import tracked
+from rtedit.formats.midi.bends import bends_in, tuned
+from rtedit.formats.midi.conventions import COMPOSER, DRUM_CHANNEL, EXACT, SUBTITLE
+from rtedit.formats.midi.messages import Kind, Message, Track, read_contents, text_of
+from rtedit.formats.midi.pairing import MidiNote, notes_by_channel, silences_channel
+from rtedit.formats.midi.timing import in_musical_time, timeline_of
+from rtedit.scoring.timeline import Timeline
 
-DRUM_CHANNEL = 9
-QUARTER_TONE_BEND = 2048
-"""The bend that raises a note by a quarter-tone, at the usual range of two semitones."""
-EXACT = "rtedit: every tick is as written"
-"""The text by which our own exports ask to be read back literally."""
-
-_TEXT, _NAME, _END, _TEMPO, _SIGNATURE, _KEY = 0x01, 0x03, 0x2F, 0x51, 0x58, 0x59
-_DATA_BYTES = {0x8: 2, 0x9: 2, 0xA: 2, 0xB: 2, 0xC: 1, 0xD: 1, 0xE: 2}
-_SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+_PEDALS = (64, 66, 67)
+_PEDAL_DOWN = 64
+_UNREAD_TEXTS = {Kind.LYRIC: "lyrics", Kind.MARKER: "markers"}
 
 
-class Key(NamedTuple):
-    onset: int
-    end: int
-    key: int | Fraction
-    velocity: int
+@dataclass(frozen=True)
+class Stream:
+    """The notes that one track plays on one channel, in the order of their attacks and ends."""
+
+    track: int
+    channel: int
+    notes: list[MidiNote]
+    name: str
+    program: int | None
+    """The General MIDI sound, from 1."""
+    keys: dict[int, int]
+    """The key signature from each tick on, in the order of time. The first is at tick 0."""
+
+    @property
+    def is_kit(self) -> bool:
+        return self.channel == DRUM_CHANNEL
 
 
-@dataclass
+@dataclass(frozen=True)
 class Midi:
     ticks: Fraction
     """In a quarter note."""
-    is_clock_time: bool = False
-    """Its ticks are parts of a second, and `ticks` takes a quarter to last half of one."""
-    notes: dict[tuple[int, int], list[Key]] = field(default_factory=lambda: defaultdict(list))
-    """By track and channel."""
-    names: dict[int, str] = field(default_factory=dict)
-    programs: dict[int, int] = field(default_factory=dict)
-    """The first of each channel, from 1."""
-    bent: set[tuple[int, int]] = field(default_factory=set)
-    """The tracks and channels that play quarter-tones."""
-    tempos: dict[int, int] = field(default_factory=dict)
-    signatures: dict[int, Signature] = field(default_factory=dict)
-    key: int | None = None
-    end: int = 0
-    is_literal: bool = False
-    has_controllers: bool = False
+    streams: list[Stream]
+    timeline: Timeline
+    end: int
+    title: str
+    subtitle: str
+    composer: str
+    is_literal: bool
+    """rtedit wrote it, so every tick is as it was meant."""
+    unread: list[str]
+    """The kinds of things in the file that a score does not get."""
 
 
 def parse_midi(data: bytes) -> Midi:
-    if data.startswith(b"RIFF") and (start := data.find(b"MThd", 0, 256)) > 0:
-        data = data[start:]
-    if not data.startswith(b"MThd"):
-        raise RteditError(
-            "this is not a MIDI file: it does not begin with MThd" if data else "the file is empty"
-        )
-    header = _Bytes(data, 4, len(data))
-    size, kind, expected, division = (header.number(count) for count in (4, 2, 2, 2))
-    frames = 256 - (division >> 8)
-    ticks = Fraction((Fraction(30000, 1001) if frames == 29 else frames) * (division & 255), 2)
-    midi = Midi(ticks, is_clock_time=True) if division & 0x8000 else Midi(Fraction(division))
-    if not midi.ticks or kind > 2:
-        raise RteditError("the MIDI header is damaged")
-    position, track = 8 + size, 0
-    while track < expected:
-        chunk = _Bytes(data, position, len(data))
-        name, length = chunk.take(4), chunk.number(4)
-        position = chunk.position + length
-        if name == b"MTrk":
-            # The tracks of type 2 are separate pieces, and follow one another.
-            _read_track(
-                _Bytes(data, chunk.position, position), midi, track, midi.end if kind == 2 else 0
-            )
-            track += 1
-    _join_bent_channels(midi)
-    return midi
+    contents = read_contents(data)
+    tracks, ticks = in_musical_time(contents)
+    streams, unread = _streams(tracks, ticks, are_sequences=contents.file_type == 2)
+    messages = list(chain.from_iterable(tracks))
+    texts = [text_of(each) for each in messages if each.kind == Kind.TEXT]
+    has_title = bool(tracks) and all(stream.track for stream in streams)
+    return Midi(
+        ticks,
+        streams,
+        timeline_of(tracks, ticks),
+        end=max((track[-1].tick for track in tracks), default=0),
+        title=_name_of(tracks[0]) if has_title else "",
+        subtitle=_text_after(SUBTITLE, texts),
+        composer=_text_after(COMPOSER, texts),
+        is_literal=EXACT in texts,
+        unread=sorted({*unread, *_unread_in(messages)}),
+    )
 
 
-def _join_bent_channels(midi: Midi) -> None:
-    """A track that keeps its quarter-tones on a channel of their own is still one line of music."""
-    for track, channel in sorted(midi.bent & midi.notes.keys()):
-        plain = [
-            (own, other)
-            for own, other in midi.notes
-            if own == track and other != DRUM_CHANNEL and (own, other) not in midi.bent
-        ]
-        if len(plain) == 1 and midi.programs.get(plain[0][1]) == midi.programs.get(channel):
-            midi.notes[plain[0]] += midi.notes.pop((track, channel))
+class _Channels:
+    """The programs, controllers and bends that some tracks send to the channels that they share."""
+
+    def __init__(self, tracks: list[Track]) -> None:
+        controls: dict[int, list[Message]] = defaultdict(list)
+        self.programs: dict[int, int] = {}
+        self.silencings: dict[int, list[int]] = defaultdict(list)
+        for message in sorted(chain.from_iterable(tracks), key=lambda each: each.tick):
+            if message.channel is None:
+                continue
+            if message.kind == Kind.PROGRAM:
+                self.programs.setdefault(message.channel, message.data[0] + 1)
+            elif silences_channel(message):
+                self.silencings[message.channel].append(message.tick)
+            elif message.kind in (Kind.CONTROLLER, Kind.BEND):
+                controls[message.channel].append(message)
+        self.bends = {channel: bends_in(own) for channel, own in controls.items()}
 
 
-def _read_track(track: "_Bytes", midi: Midi, index: int, tick: int) -> None:
-    held: dict[tuple[int, int], deque[tuple[int, int, int | Fraction]]] = defaultdict(deque)
-    bends: dict[int, int | Fraction] = defaultdict(int)
-    running = None
-    while track.position < track.end:
-        checkpoint()
-        tick += track.variable()
-        status = track.number(1)
-        if status < 0x80:
-            if running is None:
-                raise RteditError(f"the MIDI data is damaged at byte {track.position}")
-            status, track.position = running, track.position - 1
-        if status == 0xFF:
-            kind = track.number(1)
-            if kind == _END:
-                break
-            _read_meta(kind, track.take(track.variable()), midi, index, tick)
-        elif status >= 0xF0:
-            track.take(
-                track.variable() if status in (0xF0, 0xF7) else _SYSTEM_DATA_BYTES.get(status, 0)
-            )
+def _streams(
+    tracks: list[Track], ticks: Fraction, *, are_sequences: bool
+) -> tuple[list[Stream], set[str]]:
+    """The streams of all the tracks, and the kinds of things in them that are not read."""
+    # Tracks share their channels if they go to one port. Separate sequences share nothing.
+    ports = [index if are_sequences else _port_of(own) for index, own in enumerate(tracks)]
+    by_port: dict[int, list[Track]] = defaultdict(list)
+    for port, track in zip(ports, tracks, strict=True):
+        by_port[port].append(track)
+    shared = {port: _Channels(own) for port, own in by_port.items()}
+    streams: list[Stream] = []
+    unread = set()
+    key_signatures = _key_signatures(tracks, are_sequences=are_sequences)
+    for index, (track, keys) in enumerate(zip(tracked(tracks), key_signatures, strict=True)):
+        channels, own = shared[ports[index]], []
+        for channel, notes in sorted(notes_by_channel(track, channels.silencings, ticks).items()):
+            if channel != DRUM_CHANNEL:
+                notes, has_expression = tuned(notes, channels.bends.get(channel, []), ticks)
+                if has_expression:
+                    unread.add("vibrato and slides")
+            programs = _programs_played(track, channel, notes)
+            if len(set(programs)) > 1:
+                unread.add("changes of instrument")
+            program = programs[0] if programs else channels.programs.get(channel)
+            own.append(Stream(index, channel, notes, _name_of(track), program, keys))
+        streams += _with_bent_channels_joined(own)
+    return streams, unread
+
+
+def _programs_played(track: Track, channel: int, notes: list[MidiNote]) -> list[int]:
+    """The track's own programs for a channel, from the one that its first note has."""
+    changes = [each for each in track if each.kind == Kind.PROGRAM and each.channel == channel]
+    opening = [each for each in changes if each.tick <= notes[0].onset][-1:]
+    later = [each for each in changes if notes[0].onset < each.tick <= notes[-1].onset]
+    return [each.data[0] + 1 for each in (*opening, *later)]
+
+
+def _with_bent_channels_joined(streams: list[Stream]) -> list[Stream]:
+    """A track that keeps its microtones on channels of their own is still one line of music."""
+    by_sound: dict[tuple[bool, int | None], list[Stream]] = defaultdict(list)
+    for stream in streams:
+        by_sound[stream.is_kit, stream.program].append(stream)
+    joined = []
+    for own in by_sound.values():
+        plain = [stream for stream in own if not any(note.key % 1 for note in stream.notes)]
+        if len(plain) > 1:
+            joined += own
         else:
-            running, (kind, channel) = status, divmod(status, 16)
-            key, velocity = (byte & 127 for byte in track.take(_DATA_BYTES[kind]).ljust(2, b"\0"))
-            if kind == 0x9 and velocity:
-                held[channel, key].append((tick, velocity, min(max(key + bends[channel], 0), 127)))
-            elif kind in (0x8, 0x9) and held[channel, key]:
-                onset, struck, pitch = held[channel, key].popleft()
-                midi.notes[index, channel].append(Key(onset, tick, pitch, struck))
-            elif kind == 0xC:
-                midi.programs.setdefault(channel, key + 1)
-            elif kind == 0xE:
-                # Only a bend of just a quarter-tone is a pitch. Any other is expression.
-                bend = (velocity << 7 | key) - 8192
-                is_pitch = bend in (-QUARTER_TONE_BEND, 0, QUARTER_TONE_BEND)
-                bends[channel] = Fraction(bend, 2 * QUARTER_TONE_BEND) if is_pitch and bend else 0
-                midi.bent |= {(index, channel)} if bends[channel] else set()
-                midi.has_controllers |= not is_pitch
-            midi.has_controllers |= kind == 0xB and key in (64, 66, 67)
-    for (channel, _), unfinished in held.items():
-        for onset, struck, pitch in unfinished:
-            midi.notes[index, channel].append(Key(onset, tick, pitch, struck))
-    midi.end = max(midi.end, tick)
+            notes = sorted((n for stream in own for n in stream.notes), key=lambda n: n[:2])
+            joined.append(replace(own[0], notes=notes))
+    return sorted(joined, key=lambda stream: stream.channel)
 
 
-def _read_meta(kind: int, data: bytes, midi: Midi, track: int, tick: int) -> None:
-    if kind == _NAME:
-        try:
-            name = data.decode()
-        except UnicodeDecodeError:
-            name = data.decode("cp1252", errors="replace")
-        midi.names.setdefault(track, name.strip(" \0\n"))
-    elif kind == _TEMPO and len(data) == 3 and any(data) and not midi.is_clock_time:
-        midi.tempos[tick] = int.from_bytes(data)
-    elif kind == _SIGNATURE and len(data) >= 2 and data[0] and 2 ** data[1] <= MAX_NUMBER:
-        midi.signatures[tick] = Signature((data[0],), 2 ** data[1])
-    elif (
-        kind == _KEY
-        and data
-        and midi.key is None
-        and abs(int.from_bytes(data[:1], signed=True)) <= 7
-    ):
-        midi.key = int.from_bytes(data[:1], signed=True)
-    elif kind == _TEXT and data == EXACT.encode():
-        midi.is_literal = True
+def _key_signatures(tracks: list[Track], *, are_sequences: bool) -> Iterator[dict[int, int]]:
+    """The keys of each track: its own, and those of the tracks that have no notes.
+
+    Where these state none, a track follows the first that does.
+    """
+    stated = list(map(_keys_in, tracks))
+    for_all: dict[int, int] = {}
+    for track, own in zip(tracks, stated, strict=True):
+        if not any(each.kind == Kind.NOTE_ON for each in track):
+            for_all = own | for_all
+    first_stated = next(filter(None, stated), {})
+    for track, own in zip(tracked(tracks), stated, strict=True):
+        keys = own if are_sequences else (for_all | own or first_stated)
+        first_note = next((each.tick for each in track if each.kind == Kind.NOTE_ON), 0)
+        in_order = sorted(({0: 0} | keys).items())
+        if keys and min(keys) <= first_note:
+            # A first key that comes late, but before any note, is the opening key.
+            in_order[0] = (0, keys[min(keys)])
+        yield dict(next(run) for _, run in groupby(in_order, lambda change: change[1]))
 
 
-class _Bytes:
-    def __init__(self, data: bytes, position: int, end: int) -> None:
-        self._data = data
-        self.position = position
-        self.end = end
+def _keys_in(track: Track) -> dict[int, int]:
+    stated = (
+        (each.tick, int.from_bytes(each.data[:1], signed=True))
+        for each in track
+        if each.kind == Kind.KEY and each.data
+    )
+    return {tick: key for tick, key in stated if abs(key) <= 7}
 
-    def take(self, count: int) -> bytes:
-        start, self.position = self.position, self.position + count
-        if self.position > len(self._data):
-            raise RteditError(f"the MIDI file is cut short at byte {len(self._data)}")
-        return self._data[start : self.position]
 
-    def number(self, count: int) -> int:
-        return int.from_bytes(self.take(count))
+def _port_of(track: Track) -> int:
+    return next((each.data[0] for each in track if each.kind == Kind.PORT and each.data), 0)
 
-    def variable(self) -> int:
-        value = 0
-        for _ in range(4):
-            byte = self.number(1)
-            value = value << 7 | byte & 127
-            if byte < 128:
-                return value
-        raise RteditError(f"the MIDI data is damaged at byte {self.position}")
+
+def _name_of(track: Track) -> str:
+    names = (text_of(each) for each in track if each.kind == Kind.TRACK_NAME)
+    return next(names, "").strip(" \0\n")
+
+
+def _text_after(heading: str, texts: list[str]) -> str:
+    found = (text for text in texts if text.lower().startswith(heading.lower()))
+    return next(found, "")[len(heading) :]
+
+
+def _unread_in(messages: list[Message]) -> Iterator[str]:
+    for _, kind, data, _ in messages:
+        if kind == Kind.CONTROLLER and data[0] in _PEDALS and data[1] >= _PEDAL_DOWN:
+            yield "pedalling"
+        elif kind in _UNREAD_TEXTS and data.strip():
+            yield _UNREAD_TEXTS[Kind(kind)]

@@ -1,31 +1,33 @@
-"""Reads MIDI: exactly if it was sequenced, and by quantisation if it was played."""
+"""Reads MIDI: each stream exactly if it was sequenced, and by quantisation if it was played."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from functools import partial
 
-from rtedit._errors import Warn, left_out
-from rtedit.formats.midi.parsing import DRUM_CHANNEL, Key, Midi, parse_midi
-from rtedit.rhythm.appearance import Clef
-from rtedit.rhythm.drums import FOOT_KEYS, general_drum
-from rtedit.rhythm.loudness import USUAL_VELOCITY
-from rtedit.rhythm.note_marks import GAP
-from rtedit.rhythm.parts import Part
-from rtedit.rhythm.score import Bar, Score, Tempo, Voice, barlines_of, duration_of
-from rtedit.rhythm.signature import COMMON_TIME, Signature
-from rtedit.rhythm.sound import Sound, pitch_of_key
-from rtedit.rhythm.tree import Rest
+from rtedit._errors import RteditError, Warn, left_out, quoted
+from rtedit._progress import tracked
+from rtedit.formats.midi.parsing import Midi, Stream, parse_midi
+from rtedit.formats.midi.placing import exact_tones, is_on_a_grid, played_notes, without_swing
+from rtedit.formats.midi.voicing import Placed, voices_of
+from rtedit.rhythm.remarks import Remarks
+from rtedit.rhythm.score import Bar, Score, Voice, duration_of
+from rtedit.rhythm.signature import Signature
+from rtedit.scoring.beat_files import Beat
 from rtedit.scoring.lanes import Tone, flat_voice, lanes
-from rtedit.scoring.performed import Played, exact_onsets, quantised_onsets, tones
+from rtedit.scoring.limits import check_size
+from rtedit.scoring.performed import Played, quantised_onsets, tones
 from rtedit.scoring.quantising import USUAL_SIMPLICITY, tolerance
-from rtedit.scoring.takes import with_takes
-from rtedit.scoring.timeline import Beat, Timeline, from_beats, steady
+from rtedit.scoring.swing import Grid, Straightened
+from rtedit.scoring.timeline import Timeline, from_beats, steady
 from rtedit.search.restyle import restyle
 from rtedit.styles.library import carried, load_style
 from rtedit.styles.style import Style
 
-_USUAL_TEMPO = 500_000
+_RETIMED_TICKS = 1920
+"""The parts of a whole note to which times are rounded when a new tempo is read exactly."""
+_ROOM_AT_THE_END = Fraction(1, 8)
+"""Quantising may move the last note this much later."""
 
 
 @dataclass(frozen=True)
@@ -42,197 +44,168 @@ class Quantising:
     most_bars: int | None = None
     """For a preview."""
 
+    @property
+    def is_retimed(self) -> bool:
+        """Whether the file's ticks count only as times in seconds."""
+        return bool(self.beats or self.tempo)
+
 
 def read(data: bytes, warn: Warn, quantising: Quantising | None = None) -> Score:
     return transcribe(parse_midi(data), quantising or Quantising(), warn)
 
 
 def transcribe(midi: Midi, options: Quantising, warn: Warn) -> Score:
-    own = own_timeline(midi)
-    timeline = _timeline(midi, own, options)
-    retimed = bool(options.beats or options.tempo)
-    exact = options.simplicity == 0 or (
-        options.simplicity is None and not retimed and is_sequenced(midi)
-    )
-
-    def time_of(tick: int) -> Fraction | float:
-        time = tick / midi.ticks / 4
-        if retimed:
-            time = Fraction(
-                max(timeline.time_at(own.seconds_at(float(time))), 0)
-            ).limit_denominator(10**6)
-        return (Fraction(round(time * 1920), 1920) if retimed else time) if exact else float(time)
-
-    streams = {
-        place: sorted(
-            (Played(time_of(k.onset), time_of(k.end), _sound(k, place[1], midi)) for k in keys),
-            key=lambda n: n[:2],
-        )
-        for place, keys in sorted(midi.notes.items())
-    }
-    last = max((note.end for notes in streams.values() for note in notes), default=0)
-    moulds = timeline.moulds(Fraction(last) + Fraction(1, 8))[: options.most_bars]
-    style, limit = options.style or load_style(), duration_of(moulds)
-    slack = tolerance(USUAL_SIMPLICITY if options.simplicity is None else options.simplicity)
-    placed = {}
-    for place, every in streams.items():
-        notes = [note._replace(end=min(note.end, limit)) for note in every if note.onset < limit]
-        if exact:
-            placed[place] = _exact_tones(notes, midi)
+    timeline = _timeline(midi, options, warn)
+    time_of = partial(_time_of, midi=midi, timeline=timeline, options=options)
+    played = [played_notes(stream, midi, time_of) for stream in midi.streams]
+    last = max((Fraction(note.end) for notes in played for note in notes), default=0)
+    moulds = timeline.moulds(last + _ROOM_AT_THE_END)[: options.most_bars]
+    check_size(len(moulds), len(played), sum(map(len, played)))
+    limit, grid = duration_of(moulds), Grid(moulds, 1 / midi.ticks / 4)
+    played = [
+        [note._replace(end=min(note.end, limit)) for note in notes if note.onset < limit]
+        for notes in played
+    ]
+    if midi.is_literal or options.is_retimed or options.simplicity == 0:
+        straight = [Straightened(notes, [], {}) for notes in played]
+    else:
+        straight = without_swing(played, grid, midi.ticks)
+    style, placed = options.style or load_style(), []
+    for stream, own in zip(tracked(midi.streams), straight, strict=True):
+        is_exact = _is_read_exactly(own.notes, midi, options)
+        if is_exact:
+            found = exact_tones(own.notes, midi)
         else:
-            placed[place] = tones(
-                notes, quantised_onsets(notes, moulds, timeline, style, slack), exact=False
-            )
-    end = max(
-        (tone.end for own_tones in placed.values() for tone, _ in own_tones), default=Fraction(0)
+            found = _quantised_tones(own.notes, moulds, timeline, style, options.simplicity)
+        keys = {time_of(tick): key for tick, key in stream.keys.items()}
+        placed.append(Placed(stream, found, is_exact, keys, own.words))
+    end = max((tone.end for each in placed for tone, _ in each.tones), default=Fraction(0))
+    moulds = timeline.moulds(max(end, time_of(midi.end)) if midi.is_literal else end)
+    score = Score(
+        voices_of(placed, moulds, timeline) or (Voice(tuple(moulds)),),
+        title=midi.title,
+        subtitle=midi.subtitle,
+        composer=midi.composer,
+        tempos=timeline.tempos,
     )
-    moulds = timeline.moulds(max(end, Fraction(time_of(midi.end))) if midi.is_literal else end)
-    voices: list[Voice] = []
-    for (track, channel), own_tones in placed.items():
-        name, is_kit = midi.names.get(track, ""), channel == DRUM_CHANNEL
-        own_voices = list(_voices(own_tones, moulds, name, None if exact else timeline))
-        if is_kit:
-            voices += _as_kit(own_voices, Part(name or "Drums", id=f"P{len(voices) + 1}"))
-            continue
-        for voice in own_voices:
-            program = midi.programs.get(channel)
-            part = Part(name, program=program, id=f"P{len(voices) + 1}") if program else None
-            voices.append(replace(voice, key=midi.key or 0, part=part))
-    title = midi.names.get(0, "") if all(track for track, _ in midi.notes) else ""
-    score = Score(tuple(voices) or (Voice(tuple(moulds)),), title=title, tempos=timeline.tempos)
-    _report(midi, score, exact, warn)
+    _report_quantising(midi, placed, warn)
+    _report_repairs(midi, played, straight, grid, warn)
+    if midi.unread:
+        warn(left_out(midi.unread))
     return replace(restyle(score, style).score, style=carried(style) if options.style else None)
 
 
 def as_played(midi: Midi) -> Score:
     """For listening alone: every tick where it is, in bars that have no spelling."""
-    timeline, whole = own_timeline(midi), 4 * midi.ticks
-    moulds = timeline.moulds((midi.end + 1) / whole)
-    played = (
-        Tone(key.onset / whole, max(key.end, key.onset + 1) / whole, _sound(key, channel, midi))
-        for (_, channel), keys in midi.notes.items()
-        for key in keys
-    )
-    return Score(
-        tuple(flat_voice(lane, moulds) for lane in lanes(played) or [[]]), tempos=timeline.tempos
-    )
+    tick = 1 / midi.ticks / 4
+    played = [
+        Tone(Fraction(note.onset), Fraction(max(note.end, note.onset + tick)), note.sound)
+        for stream in midi.streams
+        for note in played_notes(stream, midi, lambda count: count * tick)
+    ]
+    moulds = midi.timeline.moulds(max((tone.end for tone in played), default=tick))
+    runs = lanes(played) or [[]]
+    check_size(len(moulds), len(runs), len(played))
+    return Score(tuple(flat_voice(run, moulds) for run in runs), tempos=midi.timeline.tempos)
 
 
 def is_sequenced(midi: Midi) -> bool:
-    """Whether the onsets were placed on a grid: a player's would seldom be on a simple one."""
-    onsets = [key.onset / midi.ticks for keys in midi.notes.values() for key in keys]
-    simple = sum(
-        onset.denominator <= 16
-        or abs(onset - onset.limit_denominator(14)) * midi.ticks < 0.9 * (midi.ticks >= 384)
-        for onset in onsets
-    )
-    near_a_beat = [onset for onset in onsets if abs(onset - round(onset)) < Fraction(1, 25)]
-    on_a_beat = sum(onset.denominator == 1 for onset in near_a_beat)
-    return (
-        midi.is_literal
-        or simple >= 0.85 * len(onsets)
-        or (on_a_beat >= max(4, 0.8 * len(near_a_beat)))
+    """Whether no stream was played by hand, so that there is nothing to quantise."""
+    return midi.is_literal or all(
+        is_on_a_grid([note.onset / midi.ticks / 4 for note in stream.notes], midi.ticks)
+        for stream in midi.streams
     )
 
 
-def own_timeline(midi: Midi) -> Timeline:
-    changes = sorted(({0: _USUAL_TEMPO} | midi.tempos).items())
-    times = [float(tick / midi.ticks / 4) for tick, _ in changes]
-    times.append(times[-1] + 1)
-    spans = ((times[i + 1] - times[i]) * 4e-6 * micros for i, (_, micros) in enumerate(changes))
-    tempos = [Tempo(_speed(micros), onset=tick / midi.ticks / 4) for tick, micros in changes]
-    distinct = [
-        t
-        for t, before in zip(tempos, [None, *tempos], strict=False)
-        if not before or before.per_minute != t.per_minute
-    ]
-    signatures = {
-        tick / midi.ticks / 4: each for tick, each in ({0: COMMON_TIME} | midi.signatures).items()
-    }
-    return Timeline(list(accumulate(spans, initial=0.0)), times, signatures, tuple(distinct))
+def _is_read_exactly(notes: list[Played], midi: Midi, options: Quantising) -> bool:
+    if options.simplicity is not None or options.is_retimed:
+        return options.simplicity == 0
+    return midi.is_literal or is_on_a_grid([note.onset for note in notes], midi.ticks)
 
 
-def _speed(microseconds: int) -> Fraction:
-    """The roundest tempo that the file could have meant."""
-    exact = Fraction(60_000_000, microseconds)
-    near = (exact.limit_denominator(limit) for limit in (1, 10, 100))
-    return next(
-        (each for each in near if each and abs(60_000_000 / each - microseconds) < 1), exact
-    )
+def _quantised_tones(
+    notes: list[Played],
+    moulds: list[Bar],
+    timeline: Timeline,
+    style: Style,
+    simplicity: float | None,
+) -> list[tuple[Tone, float]]:
+    slack = tolerance(USUAL_SIMPLICITY if simplicity is None else simplicity)
+    notes = [note._replace(onset=float(note.onset), end=float(note.end)) for note in notes]
+    return tones(notes, quantised_onsets(notes, moulds, timeline, style, slack), exact=False)
 
 
-def _timeline(midi: Midi, own: Timeline, options: Quantising) -> Timeline:
+def _time_of(tick: int, midi: Midi, timeline: Timeline, options: Quantising) -> Fraction:
+    """The time of a tick in whole notes, on the timeline that the options give."""
+    time = tick / midi.ticks / 4
+    if not options.is_retimed:
+        return time
+    time = Fraction(max(timeline.time_at(midi.timeline.seconds_at(float(time))), 0))
+    if options.simplicity == 0:
+        return Fraction(round(time * _RETIMED_TICKS), _RETIMED_TICKS)
+    return time.limit_denominator(10**6)
+
+
+def _timeline(midi: Midi, options: Quantising, warn: Warn) -> Timeline:
+    own = midi.timeline
     signature = options.signature or own.signatures[Fraction(0)]
     if options.beats:
-        first = min((key.onset for keys in midi.notes.values() for key in keys), default=0)
+        ticks = [note.onset for stream in midi.streams for note in stream.notes] or [0]
+        first, last = (own.seconds_at(float(t / midi.ticks / 4)) for t in (min(ticks), max(ticks)))
+        _check_beats(options.beats, first, last, warn)
         beats = [
-            beat._replace(signature=None) if options.signature else beat for beat in options.beats
+            beat._replace(signature=options.signature or beat.signature) for beat in options.beats
         ]
-        return from_beats(beats, signature, own.seconds_at(float(first / midi.ticks / 4)))
+        return from_beats(beats, signature, first)
     if options.tempo:
         return steady(options.tempo, signature)
     return own._replace(signatures={Fraction(0): signature}) if options.signature else own
 
 
-def _exact_tones(notes: list[Played], midi: Midi) -> list[tuple[Tone, float]]:
-    onsets, ends = [Fraction(note.onset) for note in notes], [Fraction(note.end) for note in notes]
-    if not midi.is_literal:
-        onsets = exact_onsets(onsets, 1 / midi.ticks / 4)
-    # Where notes mostly last until the next, their lengths are as written and not as played.
-    attacks = {note.onset for note in notes}
-    is_legato = 2 * sum(end in attacks for end in ends) >= len(notes) - 1
-    literal = {
-        end for end in ends if midi.is_literal or (is_legato and (end * 4).denominator <= 12)
-    }
-    return tones(notes, onsets, exact=True, literal_ends=literal)
+def _check_beats(beats: Sequence[Beat], first_note: float, last_note: float, warn: Warn) -> None:
+    """Beats in the wrong unit, or those of another recording, do not run along with the notes."""
+    start, end = beats[0].seconds, beats[-1].seconds
+    pace = (end - start) / max(len(beats) - 1, 1)
+    spans = (
+        f"the beats run from {start:g} to {end:g} seconds, "
+        f"but the notes from {first_note:g} to {last_note:g}"
+    )
+    if start - pace > last_note or end + pace < first_note:
+        raise RteditError(f"{spans}; give this performance's beats, in seconds")
+    if first_note < start - 8 * pace or last_note > end + 8 * pace:
+        warn(f"{spans}; beyond the beats, the nearest one's tempo is used")
+    if start < 0:
+        warn(f"the first beat is at a negative time, {start:g} seconds, before the file begins")
 
 
-def _voices(
-    placed: list[tuple[Tone, float]], moulds: list[Bar], name: str, timeline: Timeline | None
-) -> Iterator[Voice]:
-    """A drummer's hands have their voices, and then the feet."""
-    played = {tone.onset: time for tone, time in placed}
-    for with_feet in (False, True):
-        own = [
-            tone
-            for tone, _ in placed
-            if any(d.key in FOOT_KEYS for d in tone.sound.drums) == with_feet
-        ]
-        for lane in lanes(own):
-            voice = flat_voice(lane, moulds, name)
-            if timeline:
-                clock = [timeline.seconds_at(float(time)) for time in barlines_of(moulds)]
-                seconds = [end - start for start, end in pairwise(clock)]
-                places = [tone.onset for tone in lane]
-                voice = replace(
-                    voice, bars=with_takes(voice.bars, places, [played[p] for p in places], seconds)
-                )
-            yield voice
-
-
-def _as_kit(voices: list[Voice], part: Part) -> Iterator[Voice]:
-    """The voices on one staff, where a bar's rest shows only in the first."""
-    for rank, voice in enumerate(voices):
-        bars = (
-            replace(bar, children=(Rest(1, marks=GAP),))
-            if rank and bar.children == (Rest(1),)
-            else bar
-            for bar in voice.bars
-        )
-        yield Voice(tuple(bars), part.name, clef=Clef.PERCUSSION, part=part)
-
-
-def _sound(key: Key, channel: int, midi: Midi) -> Sound:
-    velocity = None if midi.is_literal and key.velocity == USUAL_VELOCITY else key.velocity
-    if channel == DRUM_CHANNEL:
-        return Sound((), velocity=velocity, drums=(general_drum(int(key.key)),))
-    return Sound((pitch_of_key(Fraction(key.key), midi.key or 0),), velocity=velocity)
-
-
-def _report(midi: Midi, score: Score, exact: bool, warn: Warn) -> None:
-    if not midi.notes:
+def _report_quantising(midi: Midi, placed: list[Placed], warn: Warn) -> None:
+    quantised = [each.stream for each in placed if not each.is_exact]
+    if not placed:
         warn("the file has no notes")
-    elif not exact:
-        warn("the notes were played, not sequenced, so their times are quantised")
-    if midi.has_controllers:
-        warn(left_out(["pedalling and pitch bends"]))
+    elif quantised:
+        names = ", ".join(_title(stream, midi) for stream in quantised)
+        which = "the notes" if len(quantised) == len(placed) else f"the notes of {names}"
+        warn(f"{which} were played, not sequenced, so their times are quantised")
+
+
+def _report_repairs(
+    midi: Midi, played: list[list[Played]], straight: list[Straightened], grid: Grid, warn: Warn
+) -> None:
+    remarks = Remarks()
+    for stream, notes, own in zip(midi.streams, played, straight, strict=True):
+        title = _title(stream, midi) if len(midi.streams) > 1 else ""
+        for swing, bar in own.swings.items():
+            remark = f"swing of {swing} is written straight, and marked in words"
+            remarks.add_to_part(remark, bar, title)
+        for note, source in zip(notes, stream.notes, strict=False):
+            if source.lacks_note_off:
+                remark = "a note has no note-off, so its length is a guess"
+                remarks.add_to_part(remark, grid.bar_at(Fraction(note.onset)), title)
+    remarks.tell(warn)
+
+
+def _title(stream: Stream, midi: Midi) -> str:
+    """How a warning names a stream."""
+    title = quoted(stream.name) if stream.name else f"track {stream.track + 1}"
+    channels = sum(other.track == stream.track for other in midi.streams)
+    return f"{title} (channel {stream.channel + 1})" if channels > 1 else title

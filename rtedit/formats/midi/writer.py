@@ -7,15 +7,26 @@ Notes keep their written times and lengths, since a sequencer or a notation prog
 import io
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from math import floor, lcm
 
 from mido import Message, MetaMessage, MidiFile, MidiTrack
 
 from rtedit._errors import RteditError, Warn
+from rtedit._progress import tracked
 from rtedit.formats.losses import report_lost_marks
-from rtedit.formats.midi.channels import Need, share_channels
-from rtedit.formats.midi.parsing import DRUM_CHANNEL, EXACT, QUARTER_TONE_BEND
+from rtedit.formats.midi.channels import Channel, Need, share_channels
+from rtedit.formats.midi.conventions import (
+    COMPOSER,
+    DRUM_CHANNEL,
+    EXACT,
+    FULL_BEND,
+    LABEL,
+    SUBTITLE,
+    USUAL_BEND_RANGE,
+)
+from rtedit.formats.midi.percussion import DrumKeys
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.bar_marks import (
     Barline,
@@ -27,14 +38,15 @@ from rtedit.rhythm.bar_marks import (
     Rehearsal,
     StaffChange,
 )
-from rtedit.rhythm.drums import drum_key, key_of_name
-from rtedit.rhythm.ensemble import parts_of
+from rtedit.rhythm.drums import general_drum, key_of_name
+from rtedit.rhythm.ensemble import PartLayout, parts_of
 from rtedit.rhythm.marks import BarMark, Mark, marks_of
 from rtedit.rhythm.note_marks import Articulation, Lyric, NoteDynamic, Notehead, TiedFrom
 from rtedit.rhythm.performance import Stroke, part_marks, strokes
 from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Voice, duration_of, longest_of, tempo_map
 from rtedit.rhythm.signature import beats
+from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.spanners import End, pairs
 from rtedit.rhythm.timing import bar_at, bars_in_time
 
@@ -44,11 +56,9 @@ _FALLBACK_TICKS = 2**5 * 3**3 * 5 * 7
 _LONGEST_WAIT = 2**28 - 1
 _LONGEST_BEAT = 2**24 - 1
 _MAJOR_KEYS = ("Cb", "Gb", "Db", "Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#")
-_WOOD_BLOCK = 76
-"""The key for an unpitched sound that names no drum."""
 _SUSTAIN = 64
-_BEND_RANGE = ((101, 0), (100, 0), (6, 2), (38, 0))
-"""The controllers that say that a full bend is two semitones."""
+_BEND_RANGE = ((101, 0), (100, 0), (6, USUAL_BEND_RANGE), (38, 0))
+"""The controllers that say how many semitones a full bend is."""
 _CARRIED = (
     Dynamic,
     NoteDynamic,
@@ -84,23 +94,28 @@ def write(score: Score, warn: Warn) -> bytes:
     conductor = [*_tempos(score, tick, warn), *_signatures(score, tick, remarks)]
     layouts = parts_of(score)
     marks = [part_marks(score, layout) for layout in layouts]
-    conductor += _keys_and_markers(score, marks, tick)
+    keys = [_keys(score, layout, own) for layout, own in zip(layouts, marks, strict=True)]
+    conductor += _key_signatures(keys[0], {Fraction(0): 0}, tick)
+    conductor += _credits_and_markers(score, marks, tick)
     if not any(time * 4 * resolution % 1 for time in times):
         conductor.append((0, 2, MetaMessage("text", text=EXACT)))
     file.tracks.append(_track(score.title, conductor, tick(end)))
     needs = [
-        Need(voice, part, layout.part.program, is_bent)
+        Need(voice, part, layout.part.program, microtone)
         for part, layout in enumerate(layouts)
         for voice in layout.voices
-        for is_bent in sorted({bool(p.alter % 1) for s in played[voice] for p in s.sound.pitches})
+        for microtone in sorted({p.midi % 1 for s in played[voice] for p in s.sound.pitches})
     ]
-    channels = share_channels(needs, warn)
-    for index, (voice, own) in enumerate(zip(score.voices, played, strict=True)):
+    channels, drum_keys = share_channels(needs, warn), DrumKeys(played, layouts, warn)
+    part_of = {voice: part for part, layout in enumerate(layouts) for voice in layout.voices}
+    for index, (voice, own) in enumerate(zip(tracked(score.voices), played, strict=True)):
         _remark_on(voice, index, own, resolution, remarks)
-        mine = {need: channel for need, channel in channels.items() if need.voice == index}
-        messages = list(_notes(own, {need.is_bent: each for need, each in mine.items()}, tick))
-        for need, channel in mine.items():
-            messages += _set_up(need, channel, marks[need.part], tick)
+        part = part_of[index]
+        mine = {need.microtone: each for need, each in channels.items() if need.voice == index}
+        messages = list(_notes(own, mine, partial(drum_keys.of, index), tick))
+        messages += _key_signatures(keys[part], keys[0], tick) if mine else ()
+        for channel in dict.fromkeys(mine.values()):
+            messages += _set_up(channel, layouts[part].part.program, marks[part], tick)
         file.tracks.append(_track(voice.name, messages, tick(end)))
     remarks.tell(warn)
     report_lost_marks(score, "MIDI file", _is_carried, warn)
@@ -128,31 +143,39 @@ def _is_carried(mark: Mark) -> bool:
     )
 
 
-def _set_up(need: Need, channel: int, marks: _Marks, tick: _Tick) -> Iterator[_Timed]:
+def _set_up(channel: Channel, program: int | None, marks: _Marks, tick: _Tick) -> Iterator[_Timed]:
     """A channel's sound, bend and pedalling. Each comes before the notes of its tick."""
-    if need.program:
-        yield 0, -1, Message("program_change", channel=channel, program=need.program - 1)
-    if need.is_bent:
+    message = partial(Message, channel=channel.number)
+    if program:
+        yield 0, -1, message("program_change", program=program - 1)
+    if channel.bend:
         for control, value in _BEND_RANGE:
-            yield 0, -1, Message("control_change", channel=channel, control=control, value=value)
-        yield 0, -1, Message("pitchwheel", channel=channel, pitch=QUARTER_TONE_BEND)
+            yield 0, -1, message("control_change", control=control, value=value)
+        yield 0, -1, message("pitchwheel", pitch=round(channel.bend * FULL_BEND / USUAL_BEND_RANGE))
     for down, up in pairs(End(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal)):
         # The pedal goes down a tick late, so that it does not catch the notes that end there.
         for at, value in ((min(tick(down.place) + 1, tick(up.place)), 127), (tick(up.place), 0)):
-            yield at, -1, Message("control_change", channel=channel, control=_SUSTAIN, value=value)
+            yield at, -1, message("control_change", control=_SUSTAIN, value=value)
 
 
-def _notes(played: list[Stroke], channels: dict[bool, int], tick: _Tick) -> Iterator[_Timed]:
-    """`channels` has the one for semitones, and under True the one bent by a quarter-tone."""
-    for rank, stroke in enumerate(played):
+def _notes(
+    played: list[Stroke],
+    channels: dict[Fraction, Channel],
+    drum_keys: Callable[[Sound], list[int]],
+    tick: _Tick,
+) -> Iterator[_Timed]:
+    """`channels` has the one for each microtone, and under 0 the one for plain pitches."""
+    for rank, stroke in enumerate(tracked(played)):
         start, end, sound = tick(stroke.onset), tick(stroke.end), stroke.sound
-        keys = [(floor(pitch.midi), channels[bool(pitch.alter % 1)]) for pitch in sound.pitches]
-        if not keys:
-            drums = [drum_key(drum) for drum in sound.drums] or [key_of_name(sound.label)]
-            keys = [(_WOOD_BLOCK if key is None else key, DRUM_CHANNEL) for key in drums]
+        keys = [(key, DRUM_CHANNEL) for key in drum_keys(sound)]
+        for pitch in sound.pitches:
+            own = channels[pitch.midi % 1]
+            keys.append((own.key_for(pitch.midi), own.number))
         for lyric in filter(_is_carried, marks_of(Lyric, stroke.marks)):
             gap = "-" if lyric.syllabic in ("begin", "middle") else " "
             yield start, 2 * rank, MetaMessage("lyrics", text=_encodable(lyric.text + gap))
+        if sound.label and not _is_told_by_its_key(sound):
+            yield start, 2 * rank, MetaMessage("text", text=_encodable(LABEL + sound.label))
         for key, channel in dict.fromkeys(keys):
             # A note ends before the next begins at the same tick, but never before it began.
             yield (
@@ -163,12 +186,33 @@ def _notes(played: list[Stroke], channels: dict[bool, int], tick: _Tick) -> Iter
             yield end, 2 * rank + 1, Message("note_off", note=key, channel=channel)
 
 
-def _keys_and_markers(score: Score, marks: list[_Marks], tick: _Tick) -> Iterator[_Timed]:
-    """The first part's keys, and the rehearsal marks of all."""
-    keys = {Fraction(0): score.voices[0].key} if score.voices[0].key else {}
-    keys |= {time: mark.key for time, _, mark in marks[0] if isinstance(mark, KeyChange)}
-    for time, key in keys.items():
-        yield tick(time), 1, MetaMessage("key_signature", key=_MAJOR_KEYS[key + 7])
+def _is_told_by_its_key(sound: Sound) -> bool:
+    """Whether a sound's label is just General MIDI's name for the drum that plays it."""
+    key = None if sound.pitches or sound.drums else key_of_name(sound.label)
+    return key is not None and general_drum(key).name == sound.label
+
+
+def _keys(score: Score, layout: PartLayout, marks: _Marks) -> dict[Fraction, int]:
+    """A part's key from each time on."""
+    changes = {time: mark.key for time, _, mark in marks if isinstance(mark, KeyChange)}
+    return {Fraction(0): score.voices[layout.voices[0]].key} | changes
+
+
+def _key_signatures(
+    keys: dict[Fraction, int], inherited: dict[Fraction, int], tick: _Tick
+) -> Iterator[_Timed]:
+    """A track's keys, unless it inherits them all. They also overrule each inherited change."""
+    key = 0
+    for time in sorted(keys | inherited) if keys != inherited else ():
+        key = keys.get(time, key)
+        yield tick(time), -1, MetaMessage("key_signature", key=_MAJOR_KEYS[key + 7])
+
+
+def _credits_and_markers(score: Score, marks: list[_Marks], tick: _Tick) -> Iterator[_Timed]:
+    """The subtitle, the composer, and the rehearsal marks of all parts."""
+    for heading, text in ((SUBTITLE, score.subtitle), (COMPOSER, score.composer)):
+        if text:
+            yield 0, 2, MetaMessage("text", text=_encodable(heading + text))
     letters = {
         time: mark.text for own in marks for time, _, mark in own if isinstance(mark, Rehearsal)
     }

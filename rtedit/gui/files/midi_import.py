@@ -1,5 +1,6 @@
 """The dialog in which a performance is quantised, with a preview of its first bars."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -29,8 +30,9 @@ from rtedit.gui.playback.player import Player
 from rtedit.gui.score_picture import ScorePicture
 from rtedit.gui.widgets import Label, button, column, row, sentence
 from rtedit.rhythm.signature import Signature
+from rtedit.scoring.beat_files import Beat
 from rtedit.scoring.quantising import USUAL_SIMPLICITY
-from rtedit.scoring.timeline import Beat, read_beats
+from rtedit.scoring.timeline import read_beats
 from rtedit.styles.files import built_in_names, user_styles
 from rtedit.styles.library import load_style
 
@@ -61,7 +63,8 @@ class MidiImport(QDialog):
         )
         self.style_box.addItems([*built_in_names(), *user_styles()])
         self.slider.setRange(0, _STEPS)
-        self.slider.setValue(0 if is_sequenced(midi) else round(USUAL_SIMPLICITY * _STEPS))
+        self._first_step = 0 if is_sequenced(midi) else round(USUAL_SIMPLICITY * _STEPS)
+        self.slider.setValue(self._first_step)
         self.slider.setAccessibleName("From exact to simple")
         self.tempo.setSpecialValueText("As in the file")
         self._lay_out()
@@ -77,9 +80,10 @@ class MidiImport(QDialog):
         self._buttons.rejected.connect(self.reject)
         self.use_beats([])
 
-    def use_beats(self, beats: list[Beat]) -> None:
+    def use_beats(self, beats: list[Beat], remarks: Sequence[str] = ()) -> None:
         self._beats = beats
-        self._beats_label.say(f"{len(beats)} beats" if beats else "None: the tempo is used")
+        count = f"{len(beats)} beats" if beats else "None: the tempo is used"
+        self._beats_label.say("; ".join([count, *remarks]))
         self.tempo.setEnabled(not beats)
         self._preview()
 
@@ -95,7 +99,7 @@ class MidiImport(QDialog):
                 "From a File…", self._choose_beats, "A text file with each beat's time in seconds"
             ),
             button("Tap Along…", self._tap_beats, "Hear the performance, and tap its beats"),
-            button("Clear", partial(self.use_beats, [])),
+            button("Clear", lambda: self.use_beats([])),
         )
         for each in sources:
             each.setAutoDefault(False)
@@ -108,10 +112,12 @@ class MidiImport(QDialog):
         column(form, self.picture, self.message, self._buttons, on=self).setStretch(1, 1)
 
     def _read_options(self) -> bool:
+        # Until the slider is moved, each track is read as it was made: sequenced or played.
+        step = self.slider.value()
         try:
             self.options = Quantising(
                 load_style(self.style_box.currentText()) if self.style_box.currentIndex() else None,
-                self.slider.value() / _STEPS,
+                None if step == self._first_step else step / _STEPS,
                 Fraction(round(10 * self.tempo.value()), 10) or None,
                 Signature.parse(self.metre.text()) if self.metre.text().strip() else None,
                 self._beats,
@@ -146,9 +152,10 @@ class MidiImport(QDialog):
         name, _ = QFileDialog.getOpenFileName(
             self, "Beats", "", "Text (*.txt *.csv *.tsv);;All files (*)"
         )
+        remarks: list[str] = []
         try:
             if name:
-                self.use_beats(read_beats(Path(name)))
+                self.use_beats(read_beats(Path(name), remarks.append), remarks)
         except RteditError as error:
             self._fail(str(error))
 

@@ -1,0 +1,126 @@
+"""Pairs each note-on with the message that ends it, and ends the notes that have none."""
+
+from bisect import bisect_right
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from math import ceil
+from typing import NamedTuple
+
+from rtedit._progress import tracked
+from rtedit.formats.midi.conventions import DRUM_CHANNEL, LABEL
+from rtedit.formats.midi.messages import Kind, Message, Track, text_of
+
+_SILENCING_CONTROLLERS = (120, 123, 124, 125, 126, 127)
+"""All sound off, all notes off, and the four changes of mode, which end all notes too."""
+_CHORD_SPREAD = Fraction(1, 16)
+"""Attacks within this share of a quarter note are taken for one chord."""
+
+
+class MidiNote(NamedTuple):
+    """Its times are in ticks. `key` has a fraction where the note is bent."""
+
+    onset: int
+    end: int
+    key: int | Fraction
+    velocity: int
+    label: str | None = None
+    lacks_note_off: bool = False
+
+
+def silences_channel(message: Message) -> bool:
+    return message.kind == Kind.CONTROLLER and message.data[0] in _SILENCING_CONTROLLERS
+
+
+def notes_by_channel(
+    track: Track, silencings: dict[int, list[int]], ticks: Fraction
+) -> dict[int, list[MidiNote]]:
+    """The notes of a track in the order of their attacks.
+
+    `silencings` has the ticks at which any track tells a channel to end all its notes.
+    """
+    by_key: dict[int, dict[int, list[MidiNote | int]]] = defaultdict(lambda: defaultdict(list))
+    label, labelled_tick = None, 0
+    for message in tracked(track):
+        tick, kind, data, channel = message
+        if kind == Kind.TEXT and data.startswith(LABEL.encode()):
+            label, labelled_tick = text_of(message).removeprefix(LABEL), tick
+        elif channel is not None and kind == Kind.NOTE_ON:
+            own_label = label if tick == labelled_tick else None
+            by_key[channel][data[0]].append(MidiNote(tick, tick, data[0], data[1], own_label))
+        elif channel is not None and kind == Kind.NOTE_OFF:
+            by_key[channel][data[0]].append(tick)
+            label = None
+    found = {}
+    for channel, keys in by_key.items():
+        stops = silencings.get(channel, [])
+        notes = [note for own in keys.values() for note in _paired(own, stops, track[-1].tick)]
+        if notes:
+            notes.sort(key=lambda note: note.onset)
+            found[channel] = _with_lengths(notes, ticks, is_kit=channel == DRUM_CHANNEL)
+    return found
+
+
+def _paired(
+    history: Sequence[MidiNote | int], silencings: list[int], track_end: int
+) -> Iterator[MidiNote]:
+    """The notes of one key, from its attacks and the ticks of its note-offs, in the file's order.
+
+    A note with no note-off lasts until its key is struck again, or else to the end of the track.
+    Any note ends when its channel is silenced.
+    """
+    unreleased = _unreleased(history)
+    onsets = [each.onset for each in history if isinstance(each, MidiNote)]
+    held: deque[MidiNote] = deque()
+    for index, each in enumerate(history):
+        if isinstance(each, int):
+            if held:
+                note = held.popleft()
+                yield note._replace(end=min(each, _first_after(note.onset, silencings, each)))
+        elif index in unreleased:
+            end = _first_after(each.onset, onsets, track_end)
+            silencing = _first_after(each.onset, silencings, end + 1)
+            yield each._replace(end=min(end, silencing), lacks_note_off=silencing > end)
+        else:
+            held.append(each)
+
+
+def _unreleased(history: Sequence[MidiNote | int]) -> set[int]:
+    """The indices of the attacks that are left over once each note-off has taken the latest one."""
+    held: list[tuple[int, int]] = []
+    for index, each in enumerate(history):
+        if isinstance(each, MidiNote):
+            held.append((index, each.onset))
+        elif held:
+            # Some programs write a repeated note's attack before the note-off of the same tick.
+            is_for_older = len(held) > 1 and held[-1][1] == each
+            held.pop(-2 if is_for_older else -1)
+    return {index for index, _ in held}
+
+
+def _with_lengths(notes: list[MidiNote], ticks: Fraction, *, is_kit: bool) -> list[MidiNote]:
+    """Where a file gives attacks alone, as for drums, each note lasts until the next.
+
+    The last one is as long as the one before it, or else a quarter note.
+    """
+    are_attacks_alone = is_kit or all(note.lacks_note_off for note in notes)
+    onsets = [note.onset for note in notes]
+    spread, longest = int(ticks * _CHORD_SPREAD), ceil(4 * ticks)
+    length, result = ceil(ticks), []
+    for note in tracked(notes):
+        has_no_length = note.end == note.onset
+        following = _first_after(note.onset + spread, onsets, note.onset + length)
+        length = min(following - note.onset, longest)
+        if has_no_length and (is_kit or note.lacks_note_off):
+            note = note._replace(end=note.onset + length)
+        elif note.lacks_note_off and are_attacks_alone:
+            # A last pitch rings on to the end of its track, but a drum cannot be held.
+            is_last_pitch = not is_kit and following > onsets[-1]
+            note = note if is_last_pitch else note._replace(end=note.onset + length)
+        result.append(note)
+    return result
+
+
+def _first_after(tick: int, ticks: list[int], default: int) -> int:
+    index = bisect_right(ticks, tick)
+    return ticks[index] if index < len(ticks) else default

@@ -1,0 +1,212 @@
+"""Reads the beats of a performance from a table, as annotation tools and spreadsheets write it."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
+
+from rtedit._errors import RteditError, quoted
+from rtedit._progress import tracked
+from rtedit.rhythm.signature import Signature
+
+_LONGEST_BEAT = 60
+"""In seconds. Beats that lie further apart must be in a smaller unit."""
+_MOST_COLUMNS = 32
+_DECIMAL = r"(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?0{0,2}[0-9])?"
+_TIME = re.compile(
+    rf"(?P<sign>[-+]?)(?P<clock>(?:[0-9]{{1,3}}:){{0,2}})(?P<number>{_DECIMAL})\s?(?P<unit>m?s|sec)?"
+)
+_MINUS_SIGNS = str.maketrans("−–—‐‑", "-----")
+_DOWNBEAT = re.compile(r"\b(db|down[ _-]?beat|bar|measure)\b")
+_SIGNATURE = re.compile(r"(?<![0-9/])[1-9][0-9]?(\+[1-9][0-9]?){0,15}/[1-9][0-9]?(?![0-9/])")
+_TIME_HEADING = re.compile(
+    r"time(?![ _]?sig)|onset|start|second|(?<![a-z])(t|m?s|m?secs?)(?![a-z])"
+)
+_MILLISECONDS_HEADING = re.compile(r"(?<![a-z])(ms|msecs?)(?![a-z])|milli")
+_OTHER_UNIT_HEADING = re.compile(r"sample|frame|tick")
+_YES, _NO = {"1", "1.0", "true", "yes", "x"}, {"0", "0.0", "false", "no", ""}
+
+
+class Beat(NamedTuple):
+    seconds: float
+    is_downbeat: bool = False
+    signature: Signature | None = None
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+def parse_beats(text: str) -> list[Beat]:
+    """A row for each beat, with its time. Labels or beat numbers may tell downbeats and metres."""
+    header, rows = _table(text)
+    if len(rows) < 2:
+        raise RteditError("expected at least two lines that begin with a time in seconds")
+    column = _time_column(header, rows)
+    times = _times(rows, column, header.cell(column))
+    numbered = _numbered_downbeats(header, rows, column)
+    beats = []
+    for row, seconds, is_first in zip(tracked(rows), times, numbered, strict=True):
+        labels = " ".join(row.cells)
+        signature = _SIGNATURE.search(labels)
+        is_downbeat = is_first or bool(_DOWNBEAT.search(labels))
+        beats.append(Beat(seconds, is_downbeat, signature and Signature.parse(signature[0])))
+    return beats
+
+
+def _table(text: str) -> tuple[_Row, list[_Row]]:
+    """The last row before the first time, which may name the columns, and the rows of beats."""
+    text = text.lower().translate(_MINUS_SIGNS).replace("\xa0", " ")
+    lines = [
+        (number, line.strip(" "))
+        for number, line in enumerate(text.split("\n"), 1)
+        # Audacity gives a label's frequencies on a line of their own, after a backslash.
+        if line.strip(' \t,;|"[]') and not line.startswith("\\")
+    ]
+    if len(lines) == 1:
+        # A list that a script printed has all its times on one line.
+        listed = re.findall(r"[^\s,;\[\]]+", lines[0][1])
+        is_list = len(listed) > 2 and all(map(_TIME.fullmatch, listed))
+        lines = [(lines[0][0], each) for each in listed] if is_list else lines
+    commas_part_cells = _do_commas_part_cells([line for _, line in lines])
+    header, rows = _Row(0, []), list[_Row]()
+    for number, line in tracked(lines):
+        is_comment = line.startswith(("#", "%", "//"))
+        row = _Row(number, _cells(re.sub(r"^[#%/]+ +", "", line), commas_part_cells))
+        if not rows and (is_comment or not _is_data(row)):
+            header = row
+        elif not is_comment:
+            rows.append(row)
+    return header, rows
+
+
+def _is_data(row: _Row) -> bool:
+    """Whether a row has a time, or begins with what must have been meant for one."""
+    if re.match(r"[^\w\s]?[0-9]+[.,][0-9]", row.cell(0)) or _TIME.fullmatch(row.cell(0)):
+        return True
+    # A title may have a whole number in it.
+    return any(_TIME.fullmatch(cell) and not cell.isdigit() for cell in row.cells)
+
+
+def _do_commas_part_cells(lines: list[str]) -> bool:
+    """Otherwise a comma between digits is a decimal comma."""
+    unquoted = [re.sub(r'"[^"]*"', '""', line) for line in lines if not line.startswith("#")]
+    numeric = [line for line in unquoted if re.match(r'[-+,"\[]*[0-9.]|""', line)] or unquoted
+    if any(re.search(r"[\t;|]", line) for line in numeric):
+        return False
+    has_points = any(re.search(r"[0-9]\.[0-9]", line) for line in numeric)
+    has_heading = any(re.fullmatch(r"[a-z_ ()]*,[a-z_][a-z_ ()]*", line) for line in unquoted)
+    firsts = [line.split()[0] for line in numeric if line.split()]
+    are_decimals = all(re.fullmatch(r'[-+]?[0-9]+(,[0-9]+)?|""', first) for first in firsts)
+    return has_points or has_heading or not are_decimals
+
+
+def _cells(line: str, commas_part_cells: bool) -> list[str]:
+    separators = r"\t;|," if commas_part_cells else r"\t;|"
+    quoted_or_plain = rf'(?:^|[{separators}]) *(?:"([^"]*)"|([^{separators}]*))'
+    found = [(one or other).strip() for one, other in re.findall(quoted_or_plain, f" {line}")]
+    if len(found) == 1 or re.match(r"\[?[-+]?[0-9.,]+ +(?!(m?s|sec)$)\S", found[0]):
+        # Spaces part the columns, but not a number from its unit.
+        found[:1] = re.split(r" +(?! |\(|(?:m?s|sec)\b)", found[0])
+    return [
+        re.sub(r"^([-+]?[0-9:]+),(?=[0-9]+[-+0-9e ms]*$)", r"\1.", cell.strip("'\"[]"))
+        for cell in found[:_MOST_COLUMNS]
+    ]
+
+
+def _seconds(cell: str, *, in_milliseconds: bool = False) -> float | None:
+    """Reads `75.5`, `1:15.5` or `75500 ms`. It is None for a cell that is no time."""
+    if not (match := _TIME.fullmatch(cell)):
+        return None
+    minutes = 0
+    for part in match["clock"].split(":")[:-1]:
+        minutes = 60 * minutes + int(part)
+    value = 60 * minutes + float(match["number"])
+    if match["unit"] == "ms" or (in_milliseconds and not match["unit"] and not match["clock"]):
+        value /= 1000
+    return -value if match["sign"] == "-" else value
+
+
+def _time_column(header: _Row, rows: list[_Row]) -> int:
+    """The first column of times that rise, passing over those that count rows, bars or beats."""
+    numeric = [index for index, cell in enumerate(rows[0].cells) if _TIME.fullmatch(cell)] or [0]
+    if len(header.cells) == len(rows[0].cells):
+        for column in numeric:
+            if _TIME_HEADING.search(header.cell(column)):
+                return column
+    for column in numeric:
+        values = [value for row in rows if (value := _seconds(row.cell(column))) is not None]
+        rising = sum(one < other for one, other in pairwise(values))
+        counts = _whole_numbers(rows, column)
+        if counts and all(other - one in (0, 1) or other <= 1 for one, other in pairwise(counts)):
+            continue
+        if column == numeric[0] or rising >= 0.9 * (len(rows) - 1):
+            return column
+    return numeric[0]
+
+
+def _times(rows: list[_Row], column: int, heading: str) -> list[float]:
+    in_milliseconds = bool(_MILLISECONDS_HEADING.search(heading))
+    times: list[float] = []
+    for row in tracked(rows):
+        seconds = _seconds(row.cell(column), in_milliseconds=in_milliseconds)
+        if seconds is None:
+            found = quoted(row.cell(column) or row.cell(0))
+            raise RteditError(f"expected a time in seconds, not {found}", row.line)
+        if times and seconds <= times[-1]:
+            raise RteditError("each beat must come later than the one before", row.line)
+        times.append(seconds)
+    is_whole = _whole_numbers(rows, column) is not None
+    if is_whole and not in_milliseconds and (unit := _OTHER_UNIT_HEADING.search(heading)):
+        raise RteditError(f"the times are in {unit[0]}s; give them in seconds", rows[0].line)
+    if (pace := median(other - one for one, other in pairwise(times))) > _LONGEST_BEAT:
+        raise RteditError(
+            f"the beats lie {pace:g} seconds apart, so the times seem to be in milliseconds or "
+            f'samples; give them in seconds, or head a column of milliseconds with "ms"',
+            rows[1].line,
+        )
+    return times
+
+
+def _numbered_downbeats(header: _Row, rows: list[_Row], time_column: int) -> list[bool]:
+    """The downbeats that a column of beat numbers, of flags or of bar numbers tells."""
+    columns = [column for column in range(len(rows[0].cells)) if column != time_column]
+    for column in columns:
+        cells = [row.cell(column) for row in rows]
+        # Under the heading "beat", 0 and 1 are rather the two beats of a bar.
+        are_flags = set(cells) <= _YES | _NO and not header.cell(column).startswith("beat")
+        if are_flags and set(cells) & _YES and set(cells) & _NO:
+            return [cell in _YES for cell in cells]
+        # Sonic Visualiser labels a beat with its bar's number and its own, as in "12.3".
+        places = [re.fullmatch(r"[0-9]{1,6}[.:]([0-9]{1,2})", cell) for cell in cells]
+        counts = _whole_numbers(rows, column) or [int(place[1]) for place in places if place]
+        if len(counts) == len(rows) and _count_beats(counts):
+            first = min(counts)
+            return [count == first for count in counts]
+    for column in columns:
+        bars = _whole_numbers(rows, column) or []
+        if {other - one for one, other in pairwise(bars)} == {0, 1}:
+            # The first bar is an upbeat if it is shorter than the second.
+            is_whole_bar = bars.count(bars[0]) >= bars.count(bars[0] + 1)
+            return [is_whole_bar, *(one != other for one, other in pairwise(bars))]
+    return [False] * len(rows)
+
+
+def _count_beats(counts: Sequence[int]) -> bool:
+    """Whether the numbers count up and start again, as in 3, 1, 2, 3, 1. A few may slip."""
+    first = min(counts)
+    restarts = sum(other == first < one for one, other in pairwise(counts))
+    steps = sum(other == one + 1 for one, other in pairwise(counts))
+    return first in (0, 1) and restarts > 0 and restarts + steps >= 0.8 * (len(counts) - 1)
+
+
+def _whole_numbers(rows: list[_Row], column: int) -> list[int] | None:
+    """A column's values, if they are all whole numbers."""
+    values = [_seconds(row.cell(column)) for row in tracked(rows)]
+    whole = [int(value) for value in values if value is not None and value.is_integer()]
+    return whole if len(whole) == len(rows) else None

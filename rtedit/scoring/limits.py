@@ -1,0 +1,15 @@
+"""Keeps the size of a score in proportion to the file that it comes from."""
+
+from rtedit._errors import RteditError
+
+_BARS_IN_ANY_FILE, _BARS_FOR_A_NOTE = 5000, 20
+
+
+def check_size(bars: int, voices: int, notes: int) -> None:
+    """Refuse music in which a few large numbers ask for a great many empty bars."""
+    limit = _BARS_IN_ANY_FILE + _BARS_FOR_A_NOTE * notes
+    if bars * max(voices, 1) > limit:
+        raise RteditError(
+            f"the music lasts {bars} bars, and the limit for so few notes is {limit} bars in all "
+            f"voices together; a time in the file, or its unit, is probably wrong"
+        )

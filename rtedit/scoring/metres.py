@@ -1,0 +1,83 @@
+"""Works out what the beats that somebody marked are worth, from how many of them fill a bar."""
+
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from rtedit.rhythm.signature import Signature, beats
+from rtedit.scoring.beat_files import Beat
+
+_MOST_BEATS = 13
+"""Downbeats that lie further apart than this mark sections, and not every bar."""
+
+
+class Metre(NamedTuple):
+    """A signature, and the length of each beat that is marked in one of its bars."""
+
+    signature: Signature
+    beats: tuple[Fraction, ...]
+
+
+def metres_of(given: Sequence[Beat], signature: Signature) -> list[Metre]:
+    """The metre at each beat. `signature` is only a guess, for beats that state none."""
+    stated = next((beat.signature for beat in given if beat.signature), None)
+    if stated is None:
+        return _counted_metres(given, signature)
+    signatures = []
+    for beat in given:
+        stated = beat.signature or stated
+        signatures.append(stated)
+    metres: list[Metre] = []
+    for own, run in groupby(signatures):
+        start, count = len(metres), len(list(run))
+        # The downbeat that begins the next signature closes this one's last bar.
+        metres += [_likeliest_metre(own, given[start : start + count + 1])] * count
+    return metres
+
+
+def _likeliest_metre(signature: Signature, given: Sequence[Beat]) -> Metre:
+    """Beats as they are usual for the signature, unless most bars have another number of them."""
+    usual = _usual_metre(signature)
+    counts = Counter(end - start for start, end in pairwise(_downbeats(given)))
+    if not counts:
+        has_upbeats = len(usual.beats) == 1 and 0 < len(_downbeats(given)) < len(given)
+        return _divided(signature, signature.numerator) if has_upbeats else usual
+    count = max(counts, key=lambda each: (counts[each], each == len(usual.beats)))
+    units = signature.numerator
+    divides_evenly = units % count == 0 or (count % units == 0 and count // units in (2, 3, 4))
+    return _divided(signature, count) if count != len(usual.beats) and divides_evenly else usual
+
+
+def _counted_metres(given: Sequence[Beat], guess: Signature) -> list[Metre]:
+    """Each bar has a signature for its number of beats, in the unit of the guess."""
+    downbeats = _downbeats(given)
+    if len(downbeats) < 2:
+        return [_likeliest_metre(guess, given)] * len(given)
+    metres = []
+    for start, end in pairwise(downbeats):
+        metres += [_metre_with(end - start, guess)] * (end - start)
+    return [metres[0]] * downbeats[0] + metres + [metres[-1]] * (len(given) - downbeats[-1])
+
+
+def _metre_with(count: int, guess: Signature) -> Metre:
+    usual = _usual_metre(guess)
+    if count == len(usual.beats) or count > _MOST_BEATS:
+        return usual
+    if count == guess.numerator:
+        return _divided(guess, count)
+    is_compound = len(usual.beats) > 1 and set(beats(guess)) == {3}
+    return _divided(Signature((3 * count if is_compound else count,), guess.denominator), count)
+
+
+def _usual_metre(signature: Signature) -> Metre:
+    return Metre(signature, tuple(Fraction(n, signature.denominator) for n in beats(signature)))
+
+
+def _divided(signature: Signature, count: int) -> Metre:
+    return Metre(signature, (signature.duration / count,) * count)
+
+
+def _downbeats(given: Sequence[Beat]) -> list[int]:
+    return [index for index, beat in enumerate(given) if beat.is_downbeat]

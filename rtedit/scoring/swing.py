@@ -1,0 +1,183 @@
+"""Finds the swing that a sequencer gave to its notes, and takes it out again.
+
+A sequencer swings by delaying the second note of each pair of eighths or sixteenths, always to the
+same share of the pair. Two thirds and three quarters are not swing but plain rhythms.
+"""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from rtedit._progress import tracked
+from rtedit.rhythm.bar_marks import Words
+from rtedit.rhythm.mark_times import TimedMark
+from rtedit.rhythm.score import Bar, barlines_of
+from rtedit.scoring.performed import Played
+
+_HALF = Fraction(1, 2)
+_PAIRS = {Fraction(1, 4): "eighths", Fraction(1, 8): "sixteenths"}
+"""The length of a pair of notes, and what the notes are called."""
+_LEAST_SHARE, _MOST_SHARE = Fraction(52, 100), Fraction(4, 5)
+_PLAIN_SHARES = (_HALF, Fraction(2, 3), Fraction(3, 4))
+_TUPLETS = (5, 7, 8, 9)
+"""The divisions of a pair that are written too, and have a point where a swung note may be."""
+_FEWEST_PAIRS = 3
+_SWUNG_PAIRS_TO_A_TUPLET = 3
+
+
+class Swing(NamedTuple):
+    """The second note of each `pair`, a length in whole notes, comes after this `share` of it."""
+
+    pair: Fraction
+    share: Fraction
+
+    def __str__(self) -> str:
+        return f"{_PAIRS[self.pair]} at {round(100 * self.share)}%"
+
+
+class Straightened(NamedTuple):
+    notes: list[Played]
+    words: list[TimedMark]
+    """They say where swing begins and where it ends."""
+    swings: dict[Swing, int]
+    """Each swing that was taken out, with the index of its first bar."""
+
+
+class Grid:
+    """Divides bars into pairs of notes. `tick` is the file's smallest time, in whole notes."""
+
+    def __init__(self, moulds: Sequence[Bar], tick: Fraction) -> None:
+        self.tick = tick
+        self.barlines = barlines_of(moulds)
+        self._moulds = moulds
+
+    def bar_at(self, time: Fraction) -> int:
+        return min(bisect_right(self.barlines, time), len(self._moulds)) - 1
+
+    def pair_start(self, time: Fraction, pair: Fraction) -> Fraction:
+        index = self.bar_at(time)
+        beat = self.barlines[index + 1 if self._moulds[index].pickup else index]
+        return time - (time - beat) % pair
+
+    def shares(self, notes: Sequence[Played], pair: Fraction) -> dict[Fraction, set[Fraction]]:
+        """For the start of each pair, the shares of it at which notes begin after that start."""
+        found: dict[Fraction, set[Fraction]] = defaultdict(set)
+        for onset in tracked(sorted({Fraction(note.onset) for note in notes})):
+            start = self.pair_start(onset, pair)
+            # Eighths do not come in pairs in a metre such as 6/8.
+            unit = Fraction(1, self._moulds[self.bar_at(onset)].signature.denominator)
+            if onset > start and pair <= unit:
+                found[start].add((onset - start) / pair)
+        return found
+
+    def is_near(self, share: Fraction, other: Fraction, pair: Fraction) -> bool:
+        """Whether two shares of a pair differ by no more than the rounding to ticks."""
+        return abs(share - other) * pair < self.tick
+
+
+def swings_in(notes: Sequence[Played], grid: Grid) -> Iterator[Swing]:
+    """The swings that these notes show by themselves, the commonest of each note value first."""
+    attacks = {note.onset for note in notes}
+    for pair in _PAIRS:
+        shares = grid.shares(notes, pair)
+        offbeats = {start: min(own) for start, own in shares.items() if len(own) == 1}
+        for share, count in Counter(offbeats.values()).most_common():
+            if count < _FEWEST_PAIRS:
+                break
+            is_plain = any(grid.is_near(share, each, pair) for each in _PLAIN_SHARES)
+            if is_plain or not _LEAST_SHARE <= share <= _MOST_SHARE:
+                continue
+            # With no note on the beat, such a point rather belongs to a longer tuplet.
+            whole_pairs = sum(start in attacks for start, own in offbeats.items() if own == share)
+            if whole_pairs >= _FEWEST_PAIRS or not _tuplet_of(Swing(pair, share), grid):
+                yield Swing(pair, share)
+
+
+def straightened(notes: Sequence[Played], swings: Iterable[Swing], grid: Grid) -> Straightened:
+    """The notes with each swung pair made even. All other notes keep their times."""
+    result, first_bars = list(notes), {}
+    swung_bars: dict[int, Swing] = {}
+    for swing in swings:
+        if starts := _swung_pairs(result, swing, grid):
+            result = [_straight_note(note, swing, starts, grid) for note in tracked(result)]
+            swung_bars |= {grid.bar_at(start + swing.pair * swing.share): swing for start in starts}
+            first_bars[swing] = grid.bar_at(min(starts) + swing.pair * swing.share)
+    return Straightened(result, list(_words(notes, swung_bars, grid)), first_bars)
+
+
+def _tuplet_of(swing: Swing, grid: Grid) -> int | None:
+    """The division of a pair that has a point just where this swing puts its note."""
+    return next((parts for parts in _TUPLETS if _is_on(swing.share, parts, swing.pair, grid)), None)
+
+
+def _is_on(share: Fraction, parts: int, pair: Fraction, grid: Grid) -> bool:
+    return grid.is_near(share, Fraction(round(share * parts), parts), pair)
+
+
+def _swung_pairs(notes: Sequence[Played], swing: Swing, grid: Grid) -> set[Fraction]:
+    """The starts of the pairs that have this swing, unless the notes are likelier to be tuplets.
+
+    Sixty per cent is also the fourth note of a quintuplet. It is read so where the other notes of
+    quintuplets are common, or where even pairs stand in the same bars.
+    """
+    pair, share = swing
+    shares = grid.shares(notes, pair)
+    # A sequencer either leaves the notes between the two where they are, or moves them along.
+    between = (Fraction(1, 4), Fraction(3, 4), share / 2, (1 + share) / 2)
+    swung = {
+        start
+        for start, own in shares.items()
+        if any(grid.is_near(each, share, pair) for each in own)
+        and all(any(grid.is_near(each, at, pair) for at in (share, *between)) for each in own)
+    }
+    if parts := _tuplet_of(swing, grid):
+        plainly_swung = {start for start in swung if len(shares[start]) == 1}
+        bars = set(map(grid.bar_at, swung))
+        against = sum(
+            grid.bar_at(start) in bars
+            if own == {_HALF}
+            else all(_is_on(each, parts, pair, grid) for each in own)
+            for start, own in shares.items()
+            if start not in plainly_swung
+        )
+        if len(plainly_swung) < _SWUNG_PAIRS_TO_A_TUPLET * against:
+            return set()
+    return swung
+
+
+def _straight_note(note: Played, swing: Swing, starts: set[Fraction], grid: Grid) -> Played:
+    onset = _straight_time(Fraction(note.onset), swing, starts, grid)
+    end = _straight_time(Fraction(note.end), swing, starts, grid)
+    return note._replace(onset=onset, end=end if end > onset else onset + note.end - note.onset)
+
+
+def _straight_time(time: Fraction, swing: Swing, starts: set[Fraction], grid: Grid) -> Fraction:
+    pair, late = swing
+    start = grid.pair_start(time, pair)
+    share = (time - start) / pair
+    if start not in starts:
+        return time
+    even = _HALF * share / late if share < late else 1 - _HALF * (1 - share) / (1 - late)
+    for point, straight in ((late, 2), (late / 2, 1), ((1 + late) / 2, 3)):
+        if grid.is_near(share, point, pair):
+            return start + pair * straight / 4
+    is_unmoved = share in (Fraction(1, 4), Fraction(3, 4))
+    return time if is_unmoved else start + pair * even
+
+
+def _words(notes: Sequence[Played], swung: dict[int, Swing], grid: Grid) -> Iterator[TimedMark]:
+    """A word where each swing begins, and one at the next bar that has even pairs instead."""
+    even_bars = {
+        pair: {grid.bar_at(at) for at, own in grid.shares(notes, pair).items() if _HALF in own}
+        for pair in {swing.pair for swing in swung.values()}
+    }
+    current = None
+    for bar in sorted(set(swung).union(*even_bars.values())):
+        if bar in swung and str(swung[bar]) != str(current):
+            current = swung[bar]
+            yield TimedMark(grid.barlines[bar], Words(f"Swing {current}", bold=True))
+        elif bar not in swung and current and bar in even_bars[current.pair]:
+            current = None
+            yield TimedMark(grid.barlines[bar], Words("Straight", bold=True))
