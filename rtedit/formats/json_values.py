@@ -8,13 +8,13 @@ from enum import Enum
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from rtedit._errors import RteditError, quoted
+from rtedit._errors import RteditError, Warn, quoted, unheeded
 from rtedit._files import decode
 
 T = TypeVar("T")
 E = TypeVar("E", bound=Enum)
 
-_NUMBER = re.compile(r"-?[0-9]{1,40}(/[1-9][0-9]{0,39}|\.[0-9]{1,40})?")
+_NUMBER = re.compile(r"-?[0-9]{1,40}(/[1-9][0-9]{0,39}|(\.[0-9]{1,40})?(e[-+][0-9]{1,2})?)")
 _KINDS = {
     str: "text",
     int: "a whole number",
@@ -24,9 +24,9 @@ _KINDS = {
 }
 
 
-def load_json(data: bytes) -> "Json":
+def load_json(data: bytes, warn: Warn = unheeded) -> "Json":
     try:
-        return Json(json.loads(decode(data)))
+        return Json(json.loads(decode(data, warn=warn)))
     except json.JSONDecodeError as error:
         raise RteditError(
             f"this is not JSON: {error.msg.lower()}", error.lineno, error.colno
@@ -67,9 +67,7 @@ class Json:
     def number(self) -> Fraction:
         """A JSON number, or a fraction as text. 0.1 is a tenth, as it was meant."""
         text = repr(self.value) if type(self.value) in (int, float) else self.value
-        if not isinstance(text, str) or not re.fullmatch(
-            rf"{_NUMBER.pattern}(e[-+][0-9]{{1,2}})?", text
-        ):
+        if not isinstance(text, str) or not _NUMBER.fullmatch(text):
             raise self.fault('expected a number, or a fraction such as "3/2"')
         return Fraction(text)
 

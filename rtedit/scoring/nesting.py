@@ -32,7 +32,7 @@ from rtedit.scoring.lanes import MAX_VOICES, chord_of, clef_for
 from rtedit.search.restyle import spelled_bar
 
 _USUAL_BAR = Fraction(1)
-_LONGEST_BAR = Fraction(3)
+LONGEST_BAR = Fraction(3)
 
 
 class Block(NamedTuple):
@@ -66,6 +66,7 @@ def parallel(blocks: Sequence[Block]) -> Block:
     duration = max(block.duration for block in blocks)
     lanes: list[tuple[Node, ...]] = []
     for block in blocks:
+        checkpoint()
         padding = (Rest(duration - block.duration),) if block.duration < duration else ()
         for lane in (lane + padding for lane in block.lanes if not all(map(_is_silent, lane))):
             chord = next(
@@ -75,9 +76,13 @@ def parallel(blocks: Sequence[Block]) -> Block:
                 lanes[chord[0]] = (chord[1],)
             else:
                 lanes.append(lane)
-    if len(lanes) > MAX_VOICES:
-        raise RteditError(f"more parts sound together than the limit of {MAX_VOICES} voices")
+            _check_voices(len(lanes))
     return Block(duration, tuple(lanes) or ((Rest(duration),),))
+
+
+def _check_voices(count: int) -> None:
+    if count > MAX_VOICES:
+        raise RteditError(f"more parts sound together than the limit of {MAX_VOICES} voices")
 
 
 def _is_silent(node: Node) -> bool:
@@ -106,16 +111,28 @@ def _as_chord(first: tuple[Node, ...], second: tuple[Node, ...]) -> Note | None:
     return None
 
 
-def voices_of(block: Block, closing_graces: tuple[Sound, ...] = ()) -> tuple[Voice, ...]:
-    """Barlines fall between groups wherever that leaves bars of a readable length."""
+def voices_of(
+    block: Block,
+    closing_graces: tuple[Sound, ...] = (),
+    *,
+    barlines: list[Fraction] | None = None,
+    names: Sequence[str] = (),
+    keeps_groups: bool = False,
+) -> tuple[Voice, ...]:
+    """A voice for each lane that sounds. `names` has a name for each lane, or none at all.
+
+    Unless they are given, barlines fall between groups wherever that leaves bars of a readable
+    length. A bar whose groups lie off the beats is respelled, except with `keeps_groups`.
+    """
     if block.duration > MAX_BARS:
         raise RteditError(f"the music fills more bars than the limit of {MAX_BARS}")
-    barlines = _barlines(block)
+    _check_voices(len(block.lanes))
+    barlines = barlines or _barlines(block)
     voices = []
     for index, lane in enumerate(block.lanes):
-        bars = [_bar(nodes) for nodes in tracked(_cut(lane, barlines))]
+        bars = [_bar(nodes, keeps_groups) for nodes in tracked(_cut(lane, barlines))]
         bars[-1] = replace(bars[-1], closing_graces=() if index else closing_graces)
-        voice = Voice(tuple(bars))
+        voice = Voice(tuple(bars), names[index] if names else "")
         sounds = [event.sound for event in voice_events(voice)]
         if sounds or not index:
             voices.append(replace(voice, clef=clef_for(sounds)))
@@ -123,7 +140,7 @@ def voices_of(block: Block, closing_graces: tuple[Sound, ...] = ()) -> tuple[Voi
 
 
 def _barlines(block: Block) -> list[Fraction]:
-    spans = sorted(span for lane in block.lanes for span in _unbreakable(lane, Fraction(0)))
+    spans = sorted(span for lane in block.lanes for span in unbreakable_spans(lane, Fraction(0)))
     # Overlapping groups bar the way together.
     merged: list[list[Fraction]] = []
     for start, end in spans:
@@ -138,7 +155,7 @@ def _barlines(block: Block) -> list[Fraction]:
         choices = [min(last + _USUAL_BAR, block.duration)]
         around = merged[max(bisect_right(starts, choices[0]) - 1, 0) :][:1]
         if around and around[0][0] < choices[0] < around[0][1]:
-            choices = [edge for edge in around[0] if last < edge <= last + _LONGEST_BAR] or choices
+            choices = [edge for edge in around[0] if last < edge <= last + LONGEST_BAR] or choices
         if block.duration - last <= 3 * _USUAL_BAR / 2:
             choices = [block.duration]
         barlines.append(
@@ -154,11 +171,11 @@ def _barlines(block: Block) -> list[Fraction]:
     return barlines
 
 
-def _unbreakable(nodes: Sequence[Node], time: Fraction) -> Iterator[tuple[Fraction, Fraction]]:
+def unbreakable_spans(nodes: Sequence[Node], time: Fraction) -> Iterator[tuple[Fraction, Fraction]]:
     """The spans of the largest groups that fit in a bar."""
     for node in nodes:
-        if isinstance(node, Group) and node.weight > _LONGEST_BAR:
-            yield from _unbreakable(scaled_to(node.children, node.weight), time)
+        if isinstance(node, Group) and node.weight > LONGEST_BAR:
+            yield from unbreakable_spans(scaled_to(node.children, node.weight), time)
         elif isinstance(node, Group):
             yield time, time + node.weight
         time += node.weight
@@ -186,7 +203,7 @@ def _cut(lane: Sequence[Node], barlines: list[Fraction]) -> list[list[Node]]:
     return bars
 
 
-def _bar(nodes: list[Node]) -> Bar:
+def _bar(nodes: list[Node], keeps_groups: bool) -> Bar:
     length = Fraction(total_weight(nodes))
     unit = lcm(4, length.denominator)
     fits = unit <= 64 and length * unit <= 64
@@ -201,7 +218,7 @@ def _bar(nodes: list[Node]) -> Bar:
         is_power_of_two((time * unit).denominator) for time in accumulate(n.weight for n in nodes)
     )
     bar = replace(mould, children=_tidy(nodes))
-    if on_grid and any(isinstance(node, Group) for node in nodes):
+    if (on_grid or keeps_groups) and any(isinstance(node, Group) for node in nodes):
         return bar
     # Nothing in the source says how to write these, so the style does.
     return spelled_bar(bar)

@@ -1,0 +1,200 @@
+"""Reads rhythmical: its nesting becomes that of the trees."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import islice
+from math import ceil
+
+from rtedit._errors import RteditError, Warn, left_out, quoted
+from rtedit._files import decode
+from rtedit._progress import checkpoint, tracked
+from rtedit.formats.json_values import Json
+from rtedit.formats.rhythmical.barlines import barlines_in
+from rtedit.formats.rhythmical.syntax import parse_literal
+from rtedit.formats.rhythmical.values import REST, TIE, looks_mistyped, pitch_named, split_weight
+from rtedit.rhythm.barring import MAX_BARS
+from rtedit.rhythm.score import Score, Voice
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.tree import MAX_DEPTH, Leaf, Note, Rest, Tie
+from rtedit.scoring.lanes import Tone, in_common_time, lanes
+from rtedit.scoring.limits import check_size
+from rtedit.scoring.nesting import Block, grouped, parallel, sequence, single, voices_of
+from rtedit.search.restyle import spelled
+
+_CONTENTS = ("parallel", "sequential", "value")
+_TITLES, _VOICE_NAMES = ("name", "title"), ("description", "name", "instrument")
+_MOST_LISTED = 5
+
+
+def read(data: bytes, warn: Warn) -> Score:
+    root = parse_literal(decode(data, warn=warn))
+    if isinstance(root.value, dict) and root.value.get("format") == "rtedit":
+        raise RteditError("this is an rtedit score; give it the extension .rtedit")
+    reader = _Reader()
+    score = Score(reader.flat(root)) if _is_flat(root.value) else reader.nested(root)
+    if reader.odd_labels:
+        places = (f"{quoted(label)} at {place}" for label, place in reader.odd_labels.items())
+        warn(f"read as unpitched labels, since they are no pitches or rests: {_some(places)}")
+    if reader.unread_keys:
+        warn(left_out([_some(map(quoted, reader.unread_keys))]))
+    return score
+
+
+def _some(items: Iterable[str]) -> str:
+    first = list(islice(items, _MOST_LISTED + 1))
+    return ", ".join(first[:_MOST_LISTED]) + (" and more" if len(first) > _MOST_LISTED else "")
+
+
+def _is_flat(value: object) -> bool:
+    """Whether it is a list of events with their times. Three bare numbers may be a tree."""
+    if not isinstance(value, list) or not value:
+        return False
+    if all(isinstance(row, dict) and "time" in row for row in value):
+        return True
+    return all(
+        isinstance(row, list) and len(row) == 3 and all(type(n) in (int, float) for n in row[1:])
+        for row in value
+    ) and any(isinstance(row[0], str) for row in value)
+
+
+class _Reader:
+    """Reads one document, and notes what the user should be told about it."""
+
+    def __init__(self) -> None:
+        self.odd_labels: dict[str, str] = {}
+        self.unread_keys: dict[str, None] = {}
+        self._values = 0
+        self._read_texts: set[tuple[str, str]] = set()
+
+    def flat(self, root: Json) -> tuple[Voice, ...]:
+        tones: list[Tone] = []
+        for row in tracked(root.items()):
+            if isinstance(row.value, dict):
+                value, time, duration = row["value"], row["time"], row["duration"]
+                velocity = _velocity(row, None)
+                self._note_unread(row, "value", "time", "duration", "velocity", "path")
+            else:
+                (value, time, duration), velocity = row.items(), None
+            onset, end = _exact(time.number()) / 4, _exact(time.number() + duration.number()) / 4
+            if not 0 <= onset < end <= MAX_BARS:
+                raise row.fault(
+                    f"expected a time from 0 on and a positive duration, within {MAX_BARS} bars"
+                )
+            leaf = self._leaf(value, end - onset, velocity)
+            if isinstance(leaf, Note):
+                tones.append(Tone(onset, end, leaf.sound))
+            elif isinstance(leaf, Tie) and tones:
+                tones[-1] = tones[-1]._replace(end=max(end, tones[-1].end))
+        check_size(ceil(max((t.end for t in tones), default=1)), len(lanes(tones)), self._values)
+        return tuple(map(spelled, in_common_time(tones)))
+
+    def nested(self, root: Json) -> Score:
+        title, composer = self._text(root, _TITLES), self._text(root, ("composer",))
+        is_object = isinstance(root.value, dict)
+        duration = _weight(root) / 4
+        has_voices = is_object and "parallel" in root and isinstance(root["parallel"].value, list)
+        parts = root["parallel"].items() if has_voices else [root]
+        names = [self._text(part, _VOICE_NAMES) for part in parts]
+        if has_voices and any(names):
+            self._note_unread(root, "parallel", "duration", "velocity")
+            blocks = self._blocks(parts, duration, _velocity(root, None), 0, together=True)
+            # Each is filled up by itself, so that no two named voices merge into chords.
+            filled = [parallel([each, single(Rest(duration))]).lanes for each in blocks]
+            block = Block(duration, tuple(lane for own in filled for lane in own))
+            names = [name for name, own in zip(names, filled, strict=True) for _ in own]
+        else:
+            block = self._block(root, duration, None, 0)
+            names = names[:1] * len(block.lanes)
+        check_size(ceil(duration), len(block.lanes), self._values)
+        barlines = barlines_in(block, has_duration=is_object and "duration" in root)
+        voices = voices_of(block, barlines=barlines, names=names, keeps_groups=True)
+        return Score(voices, title=title, composer=composer)
+
+    def _text(self, node: Json, keys: tuple[str, ...]) -> str:
+        """The text under the first of these keys that has one which is not yet put to use."""
+        for key in keys if isinstance(node.value, dict) else ():
+            if isinstance(node.value.get(key), str) and (node.place, key) not in self._read_texts:
+                self._read_texts.add((node.place, key))
+                return node[key].of(str)
+        return ""
+
+    def _note_unread(self, node: Json, *read: str) -> None:
+        for key in node.of(dict):
+            if key not in read and (node.place, key) not in self._read_texts:
+                self.unread_keys[key] = None
+
+    def _block(self, node: Json, duration: Fraction, velocity: int | None, depth: int) -> Block:
+        checkpoint()
+        if depth > 2 * MAX_DEPTH:
+            raise RteditError(f"groups are nested deeper than the limit of {MAX_DEPTH}")
+        together = False
+        if isinstance(node.value, dict):
+            velocity = _velocity(node, velocity)
+            kind = next((key for key in _CONTENTS if key in node), None)
+            if kind is None:
+                raise node.fault('expected "sequential", "parallel" or "value"')
+            self._note_unread(node, kind, "duration", "velocity")
+            node, together = node[kind], kind == "parallel"
+            if isinstance(node.value, dict):
+                return self._block(node, duration, velocity, depth + 1)
+        if not isinstance(node.value, list):
+            return single(self._leaf(node, duration, velocity))
+        if not (children := node.items()):
+            return single(Rest(duration))
+        blocks = self._blocks(children, duration, velocity, depth, together=together)
+        return parallel(blocks) if together else sequence(blocks)
+
+    def _blocks(
+        self,
+        children: list[Json],
+        duration: Fraction,
+        velocity: int | None,
+        depth: int,
+        *,
+        together: bool,
+    ) -> list[Block]:
+        """The children share out the duration, or if they sound together the longest fills it."""
+        weights = list(map(_weight, children))
+        unit = duration / (max(weights) if together else sum(weights))
+        return [
+            grouped(self._block(child, weight * unit, velocity, depth + 1))
+            for child, weight in zip(children, weights, strict=True)
+        ]
+
+    def _leaf(self, node: Json, duration: Fraction, velocity: int | None) -> Leaf:
+        if type(node.value) not in (str, int, float):
+            raise node.fault("expected a name, a number, a list or an object")
+        self._values += 1
+        name, _ = split_weight(str(node.value))
+        if name in (REST, TIE):
+            return Rest(duration) if name == REST else Tie(duration)
+        if pitch := pitch_named(name):
+            return Note(duration, Sound((pitch,), velocity=velocity))
+        if looks_mistyped(name):
+            self.odd_labels.setdefault(name, node.place or "the top")
+        return Note(duration, Sound((), name, velocity))
+
+
+def _velocity(node: Json, inherited: int | None) -> int | None:
+    if "velocity" not in node:
+        return inherited
+    loudness = node["velocity"].number()
+    return min(max(round(loudness * 127 if loudness <= 1 else loudness), 1), 127)
+
+
+def _exact(number: Fraction) -> Fraction:
+    """0.3333333333333333 is a third that a float could not hold."""
+    near = number.limit_denominator(100_000)
+    return near if abs(near - number) < Fraction(1, 10**11) * (1 + abs(number)) else number
+
+
+def _weight(node: Json) -> Fraction:
+    if isinstance(node.value, dict):
+        if "duration" not in node and "value" in node and isinstance(node["value"].value, str):
+            return _weight(node["value"])
+        weight = _exact(node.get("duration", 1).number())
+    else:
+        weight = _exact(split_weight(node.value)[1]) if isinstance(node.value, str) else Fraction(1)
+    if weight <= 0:
+        raise node.fault("a duration must be positive")
+    return weight
