@@ -1,6 +1,7 @@
 """Reads the beats of a performance from a table, as annotation tools and spreadsheets write it."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
@@ -25,6 +26,8 @@ _TIME_HEADING = re.compile(
 )
 _MILLISECONDS_HEADING = re.compile(r"(?<![a-z])(ms|msecs?)(?![a-z])|milli")
 _OTHER_UNIT_HEADING = re.compile(r"sample|frame|tick")
+_NO_NUMBER = re.compile(r"(nan|-?inf|-?infinity|#?n/?a|null|none|#[a-z/0]+[!?])(?![a-z])")
+"""What a script or a spreadsheet writes where it has no number."""
 _YES, _NO = {"1", "1.0", "true", "yes", "x"}, {"0", "0.0", "false", "no", ""}
 
 
@@ -61,7 +64,7 @@ def parse_beats(text: str) -> list[Beat]:
 
 def _table(text: str) -> tuple[_Row, list[_Row]]:
     """The last row before the first time, which may name the columns, and the rows of beats."""
-    text = text.lower().translate(_MINUS_SIGNS).replace("\xa0", " ")
+    text = unicodedata.normalize("NFKC", text).lower().translate(_MINUS_SIGNS)
     lines = [
         (number, line.strip(" "))
         for number, line in enumerate(text.split("\n"), 1)
@@ -76,7 +79,7 @@ def _table(text: str) -> tuple[_Row, list[_Row]]:
     commas_part_cells = _do_commas_part_cells([line for _, line in lines])
     header, rows = _Row(0, []), list[_Row]()
     for number, line in tracked(lines):
-        is_comment = line.startswith(("#", "%", "//"))
+        is_comment = line.startswith(("#", "%", "//")) and not _NO_NUMBER.match(line)
         row = _Row(number, _cells(re.sub(r"^[#%/]+ +", "", line), commas_part_cells))
         if not rows and (is_comment or not _is_data(row)):
             header = row
@@ -89,6 +92,8 @@ def _is_data(row: _Row) -> bool:
     """Whether a row has a time, or begins with what must have been meant for one."""
     if re.match(r"[^\w\s]?[0-9]+[.,][0-9]", row.cell(0)) or _TIME.fullmatch(row.cell(0)):
         return True
+    if _NO_NUMBER.fullmatch(row.cell(0)) or any(cell.startswith("db,") for cell in row.cells):
+        return True
     # A title may have a whole number in it.
     return any(_TIME.fullmatch(cell) and not cell.isdigit() for cell in row.cells)
 
@@ -97,7 +102,7 @@ def _do_commas_part_cells(lines: list[str]) -> bool:
     """Otherwise a comma between digits is a decimal comma."""
     unquoted = [re.sub(r'"[^"]*"', '""', line) for line in lines if not line.startswith("#")]
     numeric = [line for line in unquoted if re.match(r'[-+,"\[]*[0-9.]|""', line)] or unquoted
-    if any(re.search(r"[\t;|]", line) for line in numeric):
+    if 2 * sum(bool(re.search(r"[\t;|]", line)) for line in numeric) > len(numeric):
         return False
     has_points = any(re.search(r"[0-9]\.[0-9]", line) for line in numeric)
     has_heading = any(re.fullmatch(r"[a-z_ ()]*,[a-z_][a-z_ ()]*", line) for line in unquoted)
@@ -134,7 +139,9 @@ def _seconds(cell: str, *, in_milliseconds: bool = False) -> float | None:
 
 def _time_column(header: _Row, rows: list[_Row]) -> int:
     """The first column of times that rise, passing over those that count rows, bars or beats."""
-    numeric = [index for index, cell in enumerate(rows[0].cells) if _TIME.fullmatch(cell)] or [0]
+    # The second row counts too, so that one bad time in the first cannot hide its column.
+    cells = (pair for row in rows[:2] for pair in enumerate(row.cells))
+    numeric = sorted({column for column, cell in cells if _TIME.fullmatch(cell)}) or [0]
     if len(header.cells) == len(rows[0].cells):
         for column in numeric:
             if _TIME_HEADING.search(header.cell(column)):

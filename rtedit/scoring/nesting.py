@@ -33,6 +33,7 @@ from rtedit.search.restyle import spelled_bar
 
 _USUAL_BAR = Fraction(1)
 LONGEST_BAR = Fraction(3)
+_LARGEST_CHORD = 512
 
 
 class Block(NamedTuple):
@@ -107,6 +108,8 @@ def _as_chord(first: tuple[Node, ...], second: tuple[Node, ...]) -> Note | None:
                 and other.pitches
                 and replace(one, pitches=()) == replace(other, pitches=())
             ):
+                if len(one.pitches) + len(other.pitches) > _LARGEST_CHORD:
+                    raise RteditError(f"a chord has more notes than the limit of {_LARGEST_CHORD}")
                 return Note(weight, chord_of([one, other]), graces)
     return None
 

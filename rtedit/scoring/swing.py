@@ -1,7 +1,7 @@
 """Finds the swing that a sequencer gave to its notes, and takes it out again.
 
-A sequencer swings by delaying the second note of each pair of eighths or sixteenths, always to the
-same share of the pair. Two thirds and three quarters are not swing but plain rhythms.
+A sequencer swings by delaying the second note of each pair of eighths or sixteenths, always to
+about the same share of the pair. Two thirds and three quarters are plain rhythms, and no swing.
 """
 
 from bisect import bisect_right
@@ -23,6 +23,8 @@ _LEAST_SHARE, _MOST_SHARE = Fraction(52, 100), Fraction(4, 5)
 _PLAIN_SHARES = (_HALF, Fraction(2, 3), Fraction(3, 4))
 _TUPLETS = (5, 7, 8, 9)
 """The divisions of a pair that are written too, and have a point where a swung note may be."""
+_LOOSENESS = Fraction(1, 32)
+"""A groove may move each swung note by this share of its pair."""
 _FEWEST_PAIRS = 3
 _SWUNG_PAIRS_TO_A_TUPLET = 3
 
@@ -86,8 +88,7 @@ def swings_in(notes: Sequence[Played], grid: Grid) -> Iterator[Swing]:
         for share, count in Counter(offbeats.values()).most_common():
             if count < _FEWEST_PAIRS:
                 break
-            is_plain = any(grid.is_near(share, each, pair) for each in _PLAIN_SHARES)
-            if is_plain or not _LEAST_SHARE <= share <= _MOST_SHARE:
+            if _is_plain(share, pair, grid) or not _LEAST_SHARE <= share <= _MOST_SHARE:
                 continue
             # With no note on the beat, such a point rather belongs to a longer tuplet.
             whole_pairs = sum(start in attacks for start, own in offbeats.items() if own == share)
@@ -107,6 +108,16 @@ def straightened(notes: Sequence[Played], swings: Iterable[Swing], grid: Grid) -
     return Straightened(result, list(_words(notes, swung_bars, grid)), first_bars)
 
 
+def _is_plain(share: Fraction, pair: Fraction, grid: Grid) -> bool:
+    return any(grid.is_near(share, each, pair) for each in _PLAIN_SHARES)
+
+
+def _is_swung(share: Fraction, swing: Swing, grid: Grid) -> bool:
+    """Whether a note at this share of its pair is the delayed one."""
+    is_near = grid.is_near(share, swing.share, swing.pair) or abs(share - swing.share) <= _LOOSENESS
+    return is_near and not _is_plain(share, swing.pair, grid)
+
+
 def _tuplet_of(swing: Swing, grid: Grid) -> int | None:
     """The division of a pair that has a point just where this swing puts its note."""
     return next((parts for parts in _TUPLETS if _is_on(swing.share, parts, swing.pair, grid)), None)
@@ -122,16 +133,15 @@ def _swung_pairs(notes: Sequence[Played], swing: Swing, grid: Grid) -> set[Fract
     Sixty per cent is also the fourth note of a quintuplet. It is read so where the other notes of
     quintuplets are common, or where even pairs stand in the same bars.
     """
-    pair, share = swing
+    pair = swing.pair
     shares = grid.shares(notes, pair)
-    # A sequencer either leaves the notes between the two where they are, or moves them along.
-    between = (Fraction(1, 4), Fraction(3, 4), share / 2, (1 + share) / 2)
-    swung = {
-        start
-        for start, own in shares.items()
-        if any(grid.is_near(each, share, pair) for each in own)
-        and all(any(grid.is_near(each, at, pair) for at in (share, *between)) for each in own)
-    }
+    between = [share for both in _points_between(swing).items() for share in both]
+    swung = set()
+    for start, own in tracked(list(shares.items())):
+        others = [each for each in own if not _is_swung(each, swing, grid)]
+        are_between = all(any(grid.is_near(each, at, pair) for at in between) for each in others)
+        if len(others) < len(own) and are_between:
+            swung.add(start)
     if parts := _tuplet_of(swing, grid):
         plainly_swung = {start for start in swung if len(shares[start]) == 1}
         bars = set(map(grid.bar_at, swung))
@@ -159,12 +169,18 @@ def _straight_time(time: Fraction, swing: Swing, starts: set[Fraction], grid: Gr
     share = (time - start) / pair
     if start not in starts:
         return time
+    if _is_swung(share, swing, grid):
+        return start + pair * _HALF
+    for straight, moved in _points_between(swing).items():
+        if grid.is_near(share, straight, pair) or grid.is_near(share, moved, pair):
+            return start + pair * straight
     even = _HALF * share / late if share < late else 1 - _HALF * (1 - share) / (1 - late)
-    for point, straight in ((late, 2), (late / 2, 1), ((1 + late) / 2, 3)):
-        if grid.is_near(share, point, pair):
-            return start + pair * straight / 4
-    is_unmoved = share in (Fraction(1, 4), Fraction(3, 4))
-    return time if is_unmoved else start + pair * even
+    return start + pair * even
+
+
+def _points_between(swing: Swing) -> dict[Fraction, Fraction]:
+    """The shares halfway between the notes of a pair, and where some sequencers move them to."""
+    return {Fraction(1, 4): swing.share / 2, Fraction(3, 4): (1 + swing.share) / 2}
 
 
 def _words(notes: Sequence[Played], swung: dict[int, Swing], grid: Grid) -> Iterator[TimedMark]:

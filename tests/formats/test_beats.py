@@ -53,7 +53,7 @@ def read(tmp_path):
     [
         rows("{t}\t{t}\t{label}\n\\\t80.0\t440.0"),
         rows("{t}\t{label}").upper(),
-        rows("{t} {word}"),
+        rows("{t} {word}").replace("0.25 D", "０.２５\xa0Ｄ"),
         rows("{t}\t{beat}"),
         rows("{t} {beat}.0"),
         rows("{t},{from_0}"),
@@ -114,6 +114,9 @@ def test_a_beat_before_the_file_begins_counts(read, minus):
         (rows("{ms}"), "line 2: .*milliseconds"),
         (rows("{ms}", "sample\n"), "line 2: the times are in samples"),
         ("100\n100.5\n101", "beats run from 100 to 101 seconds, but the notes from 0.25 to 3.25"),
+        ("NaN\t1\n0.75\t2\n1.5\t3", "line 1: .*'nan'"),
+        ("#VALUE!\n0.75\n1.5", "line 1: .*'#value!'"),
+        ('time,label\n,"db,3/4"\n0.75,b\n1.5,b', "line 2: expected a time"),
         ("~0.25\n0.75\n1.5", "line 1: .*'~0.25'"),
     ],
 )

@@ -101,6 +101,11 @@ def test_a_key_that_is_struck_again_with_one_note_off_ends_at_the_next_strike(re
     assert "bar 1: a note has no note-off" in remarks[0]
 
 
+def test_a_doubled_attack_with_one_note_off_does_not_hang(read):
+    played = [on(0, 67), on(0, 67), off(480, 67), *notes([480], 1440, 69)]
+    assert [text(own) for own in read(played).voices] == ["((4 4) (1 3))"]
+
+
 def test_a_repeated_note_may_begin_before_the_note_off_of_its_tick(read):
     played = [on(0, 67), on(960, 67), off(960, 67), off(1920, 67)]
     assert in_quarters(read(played)) == [(0, 2, "67"), (2, 2, "67")]
@@ -241,6 +246,14 @@ def test_tuplets_among_swung_notes_stay_and_straight_bars_say_so(read):
     assert words(music) == [("0", "Swing eighths at 58%"), ("2", "Straight")]
 
 
+def test_a_loose_groove_is_one_swing(read):
+    late = [348, 352, 348, 344, 348, 352, 340, 352]
+    played = notes([480 * n + tick for n, each in enumerate(late) for tick in (0, each)], 100)
+    music = read(played, remarks=(remarks := []))
+    assert onsets(music) == [Fraction(n, 8) for n in range(16)]
+    assert (len(words(music)), len(remarks)) == (1, 1)
+
+
 def test_a_track_with_one_offbeat_swings_with_the_others(read):
     music = read(notes(swung(480, 0.6), 100, 42, channel=9), notes([768], 192))
     assert [e.onset for e in events(music) if e.voice == 1] == [Fraction(3, 8)]
@@ -265,7 +278,7 @@ def test_a_played_stream_is_quantised_beside_a_sequenced_one(read, tmp_path, in_
     assert [e.onset for e in events(music) if not e.sound.pitches] == [
         Fraction(n, 44) for n in range(88)
     ]
-    assert f"of {'track 1 (channel 1)' if in_one_track else 'track 2'} were played" in remarks[0]
+    assert f"of {'channel 1' if in_one_track else 'track 2'} were played" in remarks[0]
     assert not is_sequenced(parse_midi((tmp_path / "in.mid").read_bytes()))
 
 

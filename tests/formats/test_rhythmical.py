@@ -54,6 +54,7 @@ def test_literals_as_javascript_has_them(read, content):
         ('["C4*0"]', r"at \[0\]: a duration must be positive"),
         ('{"duration": 300000, "value": "C4"}', "limit"),
         ('[["C4", 300000, 1]]', "limit"),
+        pytest.param(json.dumps({"parallel": ["C4"] * 600}), "a chord .* limit", id="chord"),
     ],
 )
 def test_a_fault_has_its_place_and_cause(read, content, fault):

@@ -56,7 +56,7 @@ def notes_by_channel(
         stops = silencings.get(channel, [])
         notes = [note for own in keys.values() for note in _paired(own, stops, track[-1].tick)]
         if notes:
-            notes.sort(key=lambda note: note.onset)
+            notes.sort(key=lambda note: (note.onset, note.end))
             found[channel] = _with_lengths(notes, ticks, is_kit=channel == DRUM_CHANNEL)
     return found
 
@@ -67,22 +67,24 @@ def _paired(
     """The notes of one key, from its attacks and the ticks of its note-offs, in the file's order.
 
     A note with no note-off lasts until its key is struck again, or else to the end of the track.
-    Any note ends when its channel is silenced.
+    If it only doubles another, it ends with that one. Any note ends when its channel is silenced.
     """
     unreleased = _unreleased(history)
-    onsets = [each.onset for each in history if isinstance(each, MidiNote)]
     held: deque[MidiNote] = deque()
+    left_over: deque[MidiNote] = deque()
+    ends: dict[int, int] = {}
     for index, each in enumerate(history):
-        if isinstance(each, int):
-            if held:
-                note = held.popleft()
-                yield note._replace(end=min(each, _first_after(note.onset, silencings, each)))
-        elif index in unreleased:
-            end = _first_after(each.onset, onsets, track_end)
-            silencing = _first_after(each.onset, silencings, end + 1)
-            yield each._replace(end=min(end, silencing), lacks_note_off=silencing > end)
-        else:
-            held.append(each)
+        if isinstance(each, MidiNote):
+            (left_over if index in unreleased else held).append(each)
+        elif held:
+            note = held.popleft()
+            ends[note.onset] = min(each, _first_after(note.onset, silencings, each))
+            yield note._replace(end=ends[note.onset])
+    onsets = [each.onset for each in history if isinstance(each, MidiNote)]
+    for note in left_over:
+        end = ends.get(note.onset, _first_after(note.onset, onsets, track_end))
+        silencing = _first_after(note.onset, silencings, end + 1)
+        yield note._replace(end=min(end, silencing), lacks_note_off=silencing > end)
 
 
 def _unreleased(history: Sequence[MidiNote | int]) -> set[int]:

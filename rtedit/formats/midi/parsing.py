@@ -21,7 +21,7 @@ _UNREAD_TEXTS = {Kind.LYRIC: "lyrics", Kind.MARKER: "markers"}
 
 @dataclass(frozen=True)
 class Stream:
-    """The notes that one track plays on one channel, in the order of their attacks and ends."""
+    """The notes that one track plays on one channel, in the order of their attacks."""
 
     track: int
     channel: int
@@ -140,7 +140,8 @@ def _with_bent_channels_joined(streams: list[Stream]) -> list[Stream]:
         if len(plain) > 1:
             joined += own
         else:
-            notes = sorted((n for stream in own for n in stream.notes), key=lambda n: n[:2])
+            notes = [note for stream in own for note in stream.notes]
+            notes.sort(key=lambda note: (note.onset, note.end))
             joined.append(replace(own[0], notes=notes))
     return sorted(joined, key=lambda stream: stream.channel)
 

@@ -206,6 +206,10 @@ def _report_repairs(
 
 def _title(stream: Stream, midi: Midi) -> str:
     """How a warning names a stream."""
-    title = quoted(stream.name) if stream.name else f"track {stream.track + 1}"
+    name = " ".join(stream.name.split())
+    title = quoted(name) if name else f"track {stream.track + 1}"
+    channel = f"channel {stream.channel + 1}"
     channels = sum(other.track == stream.track for other in midi.streams)
-    return f"{title} (channel {stream.channel + 1})" if channels > 1 else title
+    if channels == len(midi.streams):
+        return channel
+    return f"{title} ({channel})" if channels > 1 else title

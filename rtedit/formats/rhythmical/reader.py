@@ -120,7 +120,8 @@ class _Reader:
 
     def _note_unread(self, node: Json, *read: str) -> None:
         for key in node.of(dict):
-            if key not in read and (node.place, key) not in self._read_texts:
+            is_read = key in read or (node.place, key) in self._read_texts
+            if not is_read and node.value[key] is not None:
                 self.unread_keys[key] = None
 
     def _block(self, node: Json, duration: Fraction, velocity: int | None, depth: int) -> Block:
