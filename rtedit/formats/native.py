@@ -132,7 +132,7 @@ def _given(data: Mapping[str, object]) -> dict[str, object]:
 
 
 def read(data: bytes, warn: Warn) -> Score:
-    root = load_json(data)
+    root = load_json(data, warn)
     if not isinstance(root.value, dict) or root.value.get("format") != "rtedit":
         raise RteditError("this is JSON, but not an rtedit score")
     version = root["version"].of(int)

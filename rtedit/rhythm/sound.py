@@ -168,8 +168,8 @@ def pitch_of_key(key: Fraction, fifths: int = 0) -> Pitch:
         each for each in range(fifths - 2, fifths + 10) if (7 * each + 5 - semitone) % 12 == 0
     )
     step, alter = ORDER_OF_SHARPS[rank % 7], rank // 7 + key - semitone
-    if abs(alter) > 2:
-        return pitch_of_key(key)
+    if fifths and (abs(alter) > 2 or key < alter):
+        return pitch_of_key(key)  # No accidental reaches it, or the octave is below the lowest.
     return Pitch(step, int((key - alter) // 12) - 1, alter)
 
 

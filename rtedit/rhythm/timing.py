@@ -12,6 +12,8 @@ from rtedit.rhythm.score import Bar, Score, Tempo, Voice, tempo_map
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Group, Leaf, Node, Note, Path, Placed, Tie, walk
 
+_BARS_WALKED_BACK = 8
+
 
 class TimedLeaf(NamedTuple):
     path: Path
@@ -49,10 +51,32 @@ def held_out_of(bar: Bar, held: Sound | None) -> Sound | None:
 
 def held_into(voice: Voice, index: int) -> Sound | None:
     """What is heard just before a bar, and so what a tie at its start prolongs."""
-    for before in range(index - 1, -1, -1):
-        if last := _last_untied(voice.bars[before].tree):
+    for before in reversed(voice.bars[max(index - _BARS_WALKED_BACK, 0) : index]):
+        if last := _last_untied(before.tree):
             return sounding(last, None)
-    return None
+    # To walk back from each bar of one very long note would take quadratic time.
+    return _held_at_barlines(_SameBars(voice.bars))[index] if index > _BARS_WALKED_BACK else None
+
+
+class _SameBars:
+    """A key for a cache that knows a voice's bars by their identity, and so need not hash them."""
+
+    def __init__(self, bars: tuple[Bar, ...]) -> None:
+        self.bars = bars
+
+    def __hash__(self) -> int:
+        return id(self.bars)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _SameBars) and other.bars is self.bars
+
+
+@lru_cache(maxsize=8)
+def _held_at_barlines(key: _SameBars) -> list[Sound | None]:
+    held: list[Sound | None] = [None]
+    for bar in key.bars:
+        held.append(held_out_of(bar, held[-1]))
+    return held
 
 
 def is_tied_over(voice: Voice, index: int) -> bool:

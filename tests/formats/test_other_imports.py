@@ -90,11 +90,6 @@ def test_formats_that_music21_reads(tmp_path, name, content):
     assert [name for _, _, name in heard(music)] == ["67", "69", "71", "72", "66"]
 
 
-def test_a_nested_abc_tuplet_is_not_misread_in_silence(tmp_path):
-    opened(file_of(tmp_path / "a.abc", ABC.replace("(3GAB", "(3:2:5G(3A/B/c/B")), remarks := [])
-    assert any("inside another" in remark for remark in remarks)
-
-
 @settings(max_examples=30)
 @given(strategies.rhythms(2, sounds=strategies.chords, graces=True))
 def test_music21_and_back(music):

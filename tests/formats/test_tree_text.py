@@ -7,7 +7,7 @@ import rtedit
 from rtedit import RteditError, RteditWarning, events
 from tests.support import strategies
 from tests.support.files import saved
-from tests.support.music import fractions, score, text, voice
+from tests.support.music import fractions, score, text, timed_keys, voice
 from tests.support.outside import lines_of, needs_data
 
 
@@ -115,3 +115,32 @@ def test_real_trees_have_openmusics_durations():
             [(e.onset, e.duration) for e in events(music)],
             sum(b.duration for b in music.voices[0].bars),
         ) == openmusic_notes(line)
+
+
+@pytest.mark.parametrize(
+    ("typed", "notes"),
+    [
+        ("(0.25 .125 0.625)", "0+1/4:60 1/4+1/8:60 3/8+5/8:60"),
+        ("(1/4 1.0)", "0+5/4:60"),
+        ("OM => (2/4 (–1 1))", "1/4+1/4:60"),
+        ("CL-USER 12 > (2/4 (—1\xa01))", "1/4+1/4:60"),
+        ("(6000 6250 (6400 6700))", "0+1/4:60 1/4+1/4:62.5 1/2+1/4:64 1/2+1/4:67"),
+        ("(2/4 (1 (1 (-1 1))))\n((5500) (5714))", "0+1/4:55 3/8+1/8:57.14"),
+        ("(? ((1/4 (1)))) (7200) (? ((1/4 (1)))) (4800)", "0+1/4:48 0+1/4:72"),
+        ("(1300)", "0+1300:60"),
+    ],
+)
+def test_what_people_paste(typed, notes):
+    assert timed_keys(score(typed)) == notes
+
+
+def test_too_few_midicents_and_a_voice_of_ties_are_remarked_on():
+    with pytest.warns(RteditWarning, match="2 pitches for 3 notes; the last is repeated"):
+        assert timed_keys(rtedit.parse("(3/4 (1 1 1)) (6200 6400)")).endswith("1/2+1/4:64")
+    with pytest.warns(RteditWarning, match="is a tie, so no note sounds"):
+        rtedit.parse("(4/4 (0.5 0.5))")
+
+
+def test_the_limit_of_bars_is_exact():
+    with pytest.raises(RteditError, match="more bars than the limit"):
+        score("(100000 1/4)")

@@ -130,3 +130,14 @@ def beam_groups(written):
         else:
             sizes.append(1)
     return sizes
+
+
+def timed_keys(music):
+    """Each sounding note as `onset+duration:key`, in order. Grace notes are left out."""
+    notes = sorted(
+        (event.onset, pitch.midi, event.duration)
+        for event in rtedit.events(music)
+        for pitch in event.sound.pitches
+        if event.duration
+    )
+    return " ".join(f"{onset}+{duration}:{float(key):g}" for onset, key, duration in notes)

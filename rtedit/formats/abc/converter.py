@@ -5,7 +5,6 @@ forgets a tuplet at a barline or inside another. `_Converter` takes those jobs o
 """
 
 import re
-from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
@@ -21,7 +20,6 @@ from rtedit.formats.music21.converters import abc2xml
 from rtedit.formats.musicxml.vocabulary import TYPES
 from rtedit.formats.safe_xml import parse_xml
 from rtedit.notation.values import is_power_of_two, tied_values
-from rtedit.rhythm.barring import MAX_BARS
 from rtedit.rhythm.remarks import Losses, Remarks
 from rtedit.rhythm.signature import COMMON_TIME, MAX_NUMBER, Signature
 from rtedit.rhythm.tree import MAX_DEPTH
@@ -35,6 +33,25 @@ _LOSSES = {
     r"unhandled note decorations: \['(.*?)'": "the decoration {}",
     r"(?:\*\*illegal header field in body|unhandled field): (\w+)": "the field {} inside a tune",
 }
+
+
+def _zero_or_more(grammar: Any) -> Any:
+    """Stands in for abc2xml's own repetition, which recurses and so fails at about 500 bars."""
+
+    def parse(text: str) -> tuple[list[Any], str]:
+        found: list[Any] = []
+        while True:
+            checkpoint()
+            result, rest = grammar.parse(text)
+            if result is None or len(rest) == len(text):
+                return found, text
+            found += result
+            text = rest
+
+    return abc2xml.Gram(parse)
+
+
+abc2xml.ZeroOrMore = _zero_or_more
 
 
 def to_musicxml(tune: str, losses: Losses, warn: Warn) -> _Element:
@@ -73,7 +90,6 @@ class _Converter(abc2xml.MusicXml):  # type: ignore[misc]
         self._around: list[_Tuplet] = []
         """The tuplets that the last note was in, which the other notes of its chord share."""
         self._has_unit = False
-        self._bars_of_rest = 0
         super().__init__()
 
     def reset(self, *options: Any) -> None:
@@ -146,19 +162,7 @@ class _Converter(abc2xml.MusicXml):  # type: ignore[misc]
     def mkPart(self, measures: list[list[Any]], *more: Any) -> Any:
         self.take_messages(None)
         self._open = []
-        return super().mkPart([bar for each in measures for bar in self._bars_in(each)], *more)
-
-    def _bars_in(self, measure: list[Any]) -> list[list[Any]]:
-        """A measure with a rest such as `Z3` stands for so many."""
-        for index, element in enumerate(measure):
-            if element.name == "rest" and {"Z", "X"} & {*element.t} and element.dur.t[0] > 1:
-                count, element.dur.t = element.dur.t[0], (1, 1)
-                self._bars_of_rest += count
-                if self._bars_of_rest > MAX_BARS:
-                    raise RteditError(f"there are more bars than the limit of {MAX_BARS}")
-                between = ([copy(element)] for _ in range(count - 2))
-                return [measure[: index + 1], *between, measure[index:]]
-        return [measure]
+        return super().mkPart(measures, *more)
 
     def mkMeasure(self, number: int, elements: list[Any], *more: Any) -> Any:
         checkpoint()

@@ -14,8 +14,11 @@ from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.score import Score
 
 MAX_TUNE_LENGTH = 2**18
-"""In characters. The parser cannot be interrupted, and its time grows faster than the tune."""
+"""In characters. The parser's time grows faster than the tune."""
+MAX_BARS_OF_REST = 10_000
 
+_HEADER = re.compile(r"(?:[A-HJL-UX-Z]:.*\n)*")
+_LONG_REST = re.compile(r"[XZ]0*([0-9]+)")
 _FIELD = re.compile(r"[A-Za-z+]:|%")
 _ACCENTS = dict(
     zip(
@@ -77,14 +80,22 @@ def _read_tune(tune: _Tune, shared: list[str], warn: Warn) -> Score:
     losses = Losses()
     text = "\n".join(["X:1", *shared, *_music_lines(tune, losses)])
     try:
-        if len(text) > MAX_TUNE_LENGTH:
-            raise RteditError(f"a tune is longer than the limit of {MAX_TUNE_LENGTH} characters")
+        _check_length(text)
         score = read_element(to_musicxml(text, losses, warn), warn)
     except RteditError as error:
         # Any line that the error has is one of the MusicXML.
         raise RteditError(f"in the tune that begins here, {error.cause}", tune.first_line) from None
     losses.tell(warn)
     return score
+
+
+def _check_length(tune: str) -> None:
+    if len(tune) > MAX_TUNE_LENGTH:
+        raise RteditError(f"the text is longer than the limit of {MAX_TUNE_LENGTH} characters")
+    # abc2xml writes out whatever looks like a rest of many bars, even in a field.
+    counts = _LONG_REST.findall(_HEADER.sub("", tune, count=1))
+    if sum(int(count[:9]) for count in counts) > MAX_BARS_OF_REST:
+        raise RteditError(f"rests stand for more bars than the limit of {MAX_BARS_OF_REST}")
 
 
 def _music_lines(tune: _Tune, losses: Losses) -> list[str]:

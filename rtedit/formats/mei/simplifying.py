@@ -107,8 +107,8 @@ def _measure_spaces(score: _Element) -> None:
         lengths = [length for x in layers if not layers[x] and (length := duration_of(x))]
         length = max(multimode(lengths), default=Fraction(0))
         for layer, spaces in layers.items():
-            lack = length - duration_of(layer)
-            if not spaces or lack <= 0 or not is_power_of_two(lack.denominator):
+            lack = max(length - duration_of(layer), Fraction(0))
+            if not (spaces and length) or not is_power_of_two(lack.denominator):
                 continue
             is_shared = is_power_of_two((lack / len(spaces)).denominator)
             for index, space in enumerate(spaces):
