@@ -34,7 +34,7 @@ def soundings(root: Fields) -> list[Sounding]:
     def follow(fields: Fields, sequence: int, last: Sounding | None) -> Sounding | None:
         for rank, run in enumerate(fields.runs):
             own, held = sequence, last
-            if rank and not fields.run_after_pending_edit:
+            if rank and not fields.in_turn:
                 own = next((i for i, end in enumerate(ends) if end <= fields.onset), len(ends))
                 ends[own : own + 1], held = [fields.onset + fields.length], None
             for item in run.items:
@@ -48,7 +48,7 @@ def soundings(root: Fields) -> list[Sounding]:
                     held.continuations.append(item)
                 elif item.length:
                     held = None
-            last = held if fields.run_after_pending_edit or not rank else last
+            last = held if fields.in_turn or not rank else last
         return last
 
     follow(root, 0, None)
@@ -97,11 +97,7 @@ def complete_expression(root: Fields) -> str:
 
     def of_fields(fields: Fields) -> str:
         words = list(filter(None, map(of_run, fields.runs)))
-        return (
-            " ".join(words)
-            if fields.run_after_pending_edit or len(words) < 2
-            else f"{{{', '.join(words)}}}"
-        )
+        return " ".join(words) if fields.in_turn or len(words) < 2 else f"{{{', '.join(words)}}}"
 
     return f"/{density if padded else 1} {of_fields(root)}"
 

@@ -74,7 +74,7 @@ class Fields:
     """Runs that are stretched to one length, and played together (`,`) or in turn (`.`)."""
 
     runs: list[Run]
-    run_after_pending_edit: bool
+    in_turn: bool
     length: Fraction
     onset: Fraction = Fraction(0)
 
@@ -95,7 +95,7 @@ def atoms(fields: Fields) -> Iterator[Atom]:
 
 def _place(fields: Fields, onset: Fraction, scale: Fraction) -> None:
     fields.onset, fields.length = onset, fields.length * scale
-    count = sum(bool(run.length) for run in fields.runs) if fields.run_after_pending_edit else 1
+    count = sum(bool(run.length) for run in fields.runs) if fields.in_turn else 1
     for run in fields.runs:
         checkpoint()
         stretch = fields.length / count / run.length if run.length else Fraction(0)
@@ -107,7 +107,7 @@ def _place(fields: Fields, onset: Fraction, scale: Fraction) -> None:
                 _place(item, time, stretch)
             time += item.length
         run.length *= stretch
-        onset = time if fields.run_after_pending_edit else onset
+        onset = time if fields.in_turn else onset
 
 
 class _Parser:
@@ -127,7 +127,7 @@ class _Parser:
                 if end is None:
                     break
             if len(periods) > 1:
-                whole = _fit(periods, run_after_pending_edit=True, place=end or opening)
+                whole = _fit(periods, in_turn=True, place=end or opening)
                 opens = next((run.opens_with_tempo for run in periods if run.items), False)
                 periods = [Run([whole], whole.length, any(run.has_speed for run in periods), opens)]
             runs += periods
@@ -136,7 +136,7 @@ class _Parser:
             if end is not None and end.is_sign("}") and not opening:
                 raise end.fault("this brace closes nothing")
             if end is None or end.is_sign("}"):
-                return _fit(runs, run_after_pending_edit=False, place=opening)
+                return _fit(runs, in_turn=False, place=opening)
 
     def _run(
         self, manner: Manner, outer_speed: Fraction, depth: int
@@ -187,7 +187,7 @@ class _Parser:
         return manner._replace(transposition=base + amount)
 
 
-def _fit(runs: list[Run], *, run_after_pending_edit: bool, place: Symbol | None) -> Fields:
+def _fit(runs: list[Run], *, in_turn: bool, place: Symbol | None) -> Fields:
     """One run sets the length, and the others stretch to it."""
     sized = [run for run in runs if run.length or run.fills]
     fixed = [
@@ -195,7 +195,7 @@ def _fit(runs: list[Run], *, run_after_pending_edit: bool, place: Symbol | None)
         for number, run in enumerate(runs, 1)
         if run.has_speed and run.length and not run.fills
     ]
-    for number, run in fixed if not run_after_pending_edit else ():
+    for number, run in fixed if not in_turn else ():
         if run.length != fixed[0][1].length:
             cause = (
                 f"field {number} lasts {run.length} beats and field {fixed[0][0]} lasts "
@@ -218,8 +218,8 @@ def _fit(runs: list[Run], *, run_after_pending_edit: bool, place: Symbol | None)
             run.length = total
     return Fields(
         [run for run in runs if run.items],
-        run_after_pending_edit,
-        length * (len(sized) if run_after_pending_edit else 1),
+        in_turn,
+        length * (len(sized) if in_turn else 1),
     )
 
 

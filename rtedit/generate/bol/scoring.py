@@ -92,21 +92,13 @@ class _Builder:
 
     def _fields(self, fields: Fields) -> Block:
         blocks = [self._run(run) for run in fields.runs if run.length]
-        return (
-            sequence(list(map(grouped, blocks)))
-            if fields.run_after_pending_edit
-            else parallel(blocks)
-        )
+        return sequence(list(map(grouped, blocks))) if fields.in_turn else parallel(blocks)
 
     def _run(self, run: Run) -> Block:
         items: list[Leaf | Block] = []
         for item in (item for item in run.items if item.length):
             if isinstance(item, Fields):
-                items.append(
-                    self._fields(item)
-                    if item.run_after_pending_edit
-                    else grouped(self._fields(item))
-                )
+                items.append(self._fields(item) if item.in_turn else grouped(self._fields(item)))
                 continue
             leaf, last = self._leaf(item), items[-1] if items else None
             goes_on = isinstance(leaf, Tie) or (isinstance(leaf, Rest) and isinstance(last, Rest))
