@@ -1,12 +1,38 @@
 """Bol Processor files. A grammar gives the item of seed 0; `rtedit generate` takes other seeds."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from rtedit._errors import Warn
+from rtedit.formats.pieces import StoredPiece
+from rtedit.generate.bol.lines import decode_source
 from rtedit.generate.bol.production import produce
-from rtedit.generate.bol.source import decode_source, parse_source
+from rtedit.generate.bol.source import Source, parse_source
 from rtedit.rhythm.score import Score
 
 
 def read(data: bytes, warn: Warn, folder: Path) -> Score:
-    return produce(parse_source(decode_source(data), folder), 0, warn).score
+    """One score for the whole file, in which each item of a data file is a passage."""
+    return _score(_source(data, folder), warn)
+
+
+def pieces(data: bytes, folder: Path) -> list[StoredPiece]:
+    """A piece for each item of a data file, or a single one for a grammar."""
+    source = _source(data, folder)
+    if not source.items:
+        return [StoredPiece("Seed 0", partial(_score, source))]
+    return [
+        StoredPiece(item.name, partial(_score, replace(source, items=[item])))
+        for item in source.items
+    ]
+
+
+def _source(data: bytes, folder: Path) -> Source:
+    remarks: list[str] = []
+    source = parse_source(decode_source(data, remarks.append), folder)
+    return replace(source, remarks=remarks + source.remarks)
+
+
+def _score(source: Source, warn: Warn) -> Score:
+    return produce(source, 0, warn).score

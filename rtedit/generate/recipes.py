@@ -14,13 +14,15 @@ from rtedit.generate.algebra.pieces import piece_of
 from rtedit.generate.algebra.scoring import score_of, subject_of
 from rtedit.generate.algebra.treebag import HEADER, parse_machine
 from rtedit.generate.algebra.trees import Tree, tree_text
+from rtedit.generate.bol.lines import decode_source
 from rtedit.generate.bol.production import produce
-from rtedit.generate.bol.source import decode_source, parse_source
+from rtedit.generate.bol.source import parse_source
 from rtedit.generate.result import Generated, Stage
 from rtedit.rhythm.score import Score
 
 SHIPPED = RESOURCES / "generators"
 BOL_SUFFIXES = (".bpda", ".bpgr")
+BOL_PREFIXES = ("-da.", "-gr.")
 MACHINE_SUFFIXES = (".rtg", ".td", ".chords")
 SUFFIXES = (*BOL_SUFFIXES, ".recipe", *MACHINE_SUFFIXES)
 MAX_STAGES = 64
@@ -28,12 +30,15 @@ MAX_STAGES = 64
 
 class Recipe(NamedTuple):
     path: Path
-    """Its extension tells the language, and its folder holds the files that it names."""
+    """Its name tells the language, and its folder holds the files that it names."""
     text: str
+    remarks: tuple[str, ...] = ()
+    """What had to be mended when the file was decoded."""
 
     @property
     def is_bol(self) -> bool:
-        return self.path.suffix.lower() in BOL_SUFFIXES
+        name = self.path.name.lower()
+        return name.startswith(BOL_PREFIXES) or name.endswith(BOL_SUFFIXES)
 
 
 def examples() -> dict[str, Path]:
@@ -45,8 +50,12 @@ def load_recipe(path: Path) -> Recipe:
     """A file, or else the example of that name."""
     path = path if is_file(path) else examples().get(str(path), path)
     with blaming(path):
-        data = read_bytes(path)
-        return Recipe(path, decode_source(data) if Recipe(path, "").is_bol else decode(data))
+        data, remarks = read_bytes(path), list[str]()
+        if Recipe(path, "").is_bol:
+            text = decode_source(data, remarks.append)
+        else:
+            text = decode(data, warn=remarks.append)
+    return Recipe(path, text, tuple(remarks))
 
 
 def generate(
@@ -57,6 +66,8 @@ def generate(
     subject: Score | None = None,
 ) -> Generated:
     """`load` reads a score that the recipe names. A `subject` replaces its first stage."""
+    for remark in recipe.remarks:
+        warn(remark)
     if recipe.is_bol:
         return produce(parse_source(recipe.text, recipe.path.parent), seed, warn)
     chance, stages = random.Random(seed), list[Stage]()

@@ -1,32 +1,18 @@
 import random
-import re
 from fractions import Fraction
-from itertools import islice
 
 import pytest
 
 from rtedit import Pitch, RteditError, events
 from rtedit.generate.bol.engine import Engine
-from rtedit.generate.bol.language import accepts, all_items, item_of
-from rtedit.generate.bol.production import produce
+from rtedit.generate.bol.language import accepts, item_of
 from rtedit.generate.bol.source import parse_source
-from rtedit.generate.bol.symbols import text_of, tokens
+from rtedit.generate.bol.symbols import tokens
 from rtedit.generate.recipes import examples, generate, load_recipe
+from tests.generate.bol_support import item, items, produced
 from tests.support.files import file_of, opened
 from tests.support.music import heard, text
 from tests.support.outside import files_in, lines_of, needs_data
-
-
-def produced(source, seed=0):
-    return produce(parse_source(source), seed, lambda _: None)
-
-
-def items(grammar, count=50):
-    return sorted(text_of(item) for item in islice(all_items(Engine(parse_source(grammar))), count))
-
-
-def item(grammar, seed=0):
-    return produced(grammar, seed).stages[0].text()
 
 
 @needs_data
@@ -125,15 +111,13 @@ def test_weights_set_the_odds_and_a_seed_always_gives_the_same():
 @pytest.mark.parametrize(
     ("grammar", "fault"),
     [
-        (
-            "S --> a\nS --> _goto(1,2) b\n<0> S --> a\n<Kx> S --> c",
-            "line 4.*weight 'Kx' is not supported",
-        ),
-        ("S --> X\n(a) X --> b", "line 2.*remote contexts"),
-        ("S --> a\nTEMPLATES:", "line 2: TEMPLATES is not supported"),
-        ("S --> _retro a b", "line 1.*_retro is not supported"),
+        ("S --> a\nS --> b\n<0> S --> a\n<Kx> S --> c", "line 4.*weight 'Kx' is not supported"),
+        ("S --> a\nS --> b _goto(3,1)", "line 2: there is no rule 1 in subgrammar 3"),
+        ("S --> X\n(a) (b) X --> b", "line 2.*one remote context at each end"),
+        ("S --> a\n-----\nSUB\na --> b _repeat(2)", "line 4: a SUB subgrammar has no"),
+        ("S --> a\nTIMEPATTERNS:\nt1 = 0", "line 3: expected a time pattern"),
         ("S --> a ?1", "line 1.*stands for nothing"),
-        ("S --> a X", "dead-ends: no rule is left for X"),
+        ("S --> X", "dead-ends: no rule is left for X"),
         ("S --> S", "not ended after the limit"),
         ("S --> a\n-----\nSUB\na --> a a", "limit of 50000 symbols"),
     ],
@@ -154,17 +138,11 @@ def test_membership_in_a_context_sensitive_language():
 
 @needs_data
 @pytest.mark.parametrize("path", files_in("bol-grammars", "*.bpgr"), ids=lambda path: path.name)
-def test_real_grammars_give_scores_or_dead_ends(path):
-    faults = []
-    for seed in range(60):
-        try:
-            assert events(generate(load_recipe(path), seed, lambda _: None, opened).score)
-            break
-        except RteditError as error:
-            faults.append(str(error))
-    assert all(re.search("dead-ends|nothing to play", fault) for fault in faults)
+def test_real_grammars_give_scores(path):
+    remarks = []
+    assert events(generate(load_recipe(path), 0, remarks.append, opened).score)
     # The weights of its second subgrammar run out before its variables do.
-    assert len(faults) < 60 or path.name == "kss2.bpgr"
+    assert any("variables are left out" in each for each in remarks) == (path.name == "kss2.bpgr")
 
 
 STARTS = {

@@ -6,19 +6,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtedit import RteditError
+from rtedit.generate.bol.alphabet import Alphabet
 from rtedit.generate.bol.phases import soundings
 from rtedit.generate.bol.polymetry import interpret
-from rtedit.generate.bol.production import produce
 from rtedit.generate.bol.prototypes import Prototype, Pulse
-from rtedit.generate.bol.source import parse_source
+from rtedit.generate.bol.symbols import tokens
 from rtedit.generate.bol.time_setting import set_time
+from tests.generate.bol_support import produced
 from tests.support.music import fractions, onsets
 
 LONG = "OBJECT a: length 1.5, rescale 1 1, overlap end 0"
-
-
-def produced(source):
-    return produce(parse_source(source), 0, lambda _: None)
 
 
 def spans(source):
@@ -94,7 +91,7 @@ def within(amount, limit):
     st.booleans(),
 )
 def test_a_setting_meets_every_constraint(own, declared, smooth):
-    root = interpret(parse_source(", ".join(own)).expression, set())
+    root = interpret(tokens(", ".join(own), Alphabet()), set())
     try:
         setting = set_time(
             soundings(root), declared, Pulse((Fraction(1), Fraction(1, 2)), smooth), root.length

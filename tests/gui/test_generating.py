@@ -73,6 +73,24 @@ def test_a_derivation_is_stepped_through_listed_and_tested(user, panel, tmp_path
     assert "cannot" in explorer.verdict.text()
 
 
+def test_a_grammar_opens_under_its_own_name_and_a_substitution_is_chosen(user, panel, tmp_path):
+    file_of(tmp_path / "-al.drum", "dha ge")
+    grammar = "-al.drum\rS --> X X\r-----\rSUB\rX --> dha\rX --> ge"
+    panel.open(file_of(tmp_path / "-gr.Two.strokes", grammar))
+    user.wait()
+    explorer = panel.explorer
+    panel.tabs.setCurrentWidget(explorer)
+    user.focus(explorer.choices)
+    for row in (0, 1):
+        explorer.choices.setCurrentRow(row)
+        QTest.keyClick(explorer.choices, Qt.Key.Key_Return)
+        user.wait()
+    assert [event.sound.label for event in events(panel.music)] == ["ge", "ge"]
+    user.will_answer(tmp_path / "copy")
+    user.push(panel, "Save As…")
+    assert (tmp_path / "-gr.copy").read_text() == grammar.replace("\r", "\n")
+
+
 def test_the_time_setting_is_drawn_and_drives_the_midi(user, panel, tmp_path):
     panel.open(examples()["time-setting"])
     user.wait()

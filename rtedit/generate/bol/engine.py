@@ -1,21 +1,21 @@
-"""Applies a grammar's rules. Each symbol is one character, so `re` can search the work string."""
+"""Derives work strings from a grammar: which rule comes next, and what it changes."""
 
 import random
-import re
-from collections.abc import Iterator, Sequence
-from itertools import groupby, takewhile
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from rtedit._errors import RteditError, quoted
-from rtedit._progress import checkpoint
-from rtedit.generate.bol.rules import Copy, Item, Negated, Rule
+from rtedit._errors import RteditError
+from rtedit.generate.bol.copies import Copy, Item, expanded
+from rtedit.generate.bol.grammar import jump_targets
+from rtedit.generate.bol.matching import Codes, Effort, Matcher, Move
+from rtedit.generate.bol.notes import is_note
+from rtedit.generate.bol.rules import INFINITE_WEIGHT, Address, Rule
 from rtedit.generate.bol.source import Source
-from rtedit.generate.bol.symbols import Kind, Symbol, is_note, text_of
+from rtedit.generate.bol.symbols import Kind, Symbol, text_of
 
 MAX_STEPS = 50_000
 MAX_SYMBOLS = 50_000
-
-_FIRST_CODE = 0x10000
 
 
 class State(NamedTuple):
@@ -25,23 +25,12 @@ class State(NamedTuple):
     uses: tuple[tuple[int, int], ...] = ()
     """How often the rules that wear out have been used, by their lines."""
     flags: tuple[tuple[str, int], ...] = ()
-
-
-class Move(NamedTuple):
-    rule: Rule
-    start: int
-    end: int
-    """The part of the work string that changes; contexts lie outside it."""
-    replacement: str
-
-
-class _Compiled(NamedTuple):
-    pattern: re.Pattern[str]
-    before: int
-    after: int
-    """How many matched symbols at each end are only context."""
-    right: list[str | int]
-    """Characters, and the numbers of the groups to copy."""
+    due: Rule | None = None
+    """The rule that `_goto`, `_failed` or `_repeat` calls for, whatever its weight and flags."""
+    repeats: int = 0
+    """How often that rule has just been applied."""
+    first_line: int = 0
+    """SUB1 never goes back to the rules above this line."""
 
 
 class Engine:
@@ -49,18 +38,22 @@ class Engine:
         if not source.subgrammars:
             raise RteditError("this is an expression, not a grammar: it has no rules")
         self.source = source
-        self._items: list[Item] = []
-        self._codes: dict[Item, str] = {}
+        self.effort = Effort()
         self.rules = [rule for each in source.subgrammars for rule in each.rules]
-        self._compiled = {rule: self._compile(rule) for rule in self.rules}
-        self.rewritten = {
-            self._code(item)
-            for rule, (_, before, after, _) in self._compiled.items()
-            for item in _core(rule)[before : len(_core(rule)) - after]
-            if isinstance(item, Symbol)
-        }
+        self._codes = Codes()
+        self._matchers = {rule: Matcher(rule, self._codes, self.effort) for rule in self.rules}
+        self._targets = jump_targets(source.subgrammars)
+        self.rewritten = {code for each in self._matchers.values() for code in each.rewritten}
         """The characters that some rule changes."""
-        self.start = self.settled(State(self._code(Symbol(Kind.NAME, "S"))))
+        # Bol Processor takes the rules of SUB1 in turn, and never ends if one feeds itself.
+        # Such rules are applied all at once instead, as its manual describes.
+        self._substitutes = [
+            each.mode == "SUB"
+            or (each.mode == "SUB1" and any(self._matchers[r].feeds_itself for r in each.rules))
+            for each in source.subgrammars
+        ]
+        first = State(self._codes.code(Symbol(Kind.NAME, "S")))
+        self.start = self._settled(self._entered(first, 0))
 
     def is_over(self, state: State) -> bool:
         return state.stage == len(self.source.subgrammars)
@@ -68,109 +61,132 @@ class Engine:
     def mode(self, state: State) -> str:
         return self.source.subgrammars[state.stage].mode
 
-    def weight(self, rule: Rule, state: State) -> int:
-        flags = dict(state.flags)
-        if not all(condition.holds(flags) for condition in rule.conditions):
-            return 0
-        return max(rule.weight - rule.wear * dict(state.uses).get(rule.line, 0), 0)
+    def substitutes(self, state: State) -> bool:
+        """Whether the next step rewrites the whole work string at once."""
+        return self._substitutes[state.stage]
 
     def candidates(self, state: State) -> list[Move]:
         """The leftmost move of each rule that the mode allows now."""
-        rules = (r for r in self.source.subgrammars[state.stage].rules if self.weight(r, state))
-        moves = (move for rule in rules if (move := next(self.places(rule, state), None)))
-        if self.mode(state) == "ORD":
+        rules = [state.due] if state.due else self._enabled(state)
+        moves = (move for rule in rules if (move := self._matchers[rule].first(state.text)))
+        mode = self.mode(state)
+        if self.substitutes(state):
+            return list(moves)
+        if mode in ("ORD", "SUB1"):
             return [move for move in [next(moves, None)] if move]
         found = list(moves)
-        first = min((move.start for move in found), default=0)
-        return [move for move in found if move.start == first or self.mode(state) != "LIN"]
+        if mode != "RND":
+            first = min((move.start for move in found), default=0)
+            found = [move for move in found if move.start == first]
+        if mode == "POSLONG":
+            return sorted(found, key=lambda move: -len(move.rule.left))[:1]
+        return [move for move in found if move.rule.weight == INFINITE_WEIGHT][:1] or found
 
-    def alternatives(self, move: Move, state: State) -> list[Move]:
+    def alternatives(self, move: Move, state: State) -> Iterable[Move]:
         """The places at which a candidate's rule may be applied."""
-        if move.rule.side == "RIGHT":
-            return list(self.places(move.rule, state))[-1:]
-        anywhere = self.mode(state) == "RND" and not move.rule.side
-        return list(self.places(move.rule, state)) if anywhere else [move]
+        side, moves = self._side(move.rule, state), self._matchers[move.rule].moves(state.text)
+        if side == "LEFT":
+            return [move]
+        return moves if side == "RND" else list(moves)[-1:]
 
-    def places(self, rule: Rule, state: State) -> Iterator[Move]:
-        pattern, before, after, right = self._compiled[rule]
-        position = 0
-        while match := pattern.search(state.text, position):
-            replacement = "".join(part if isinstance(part, str) else match[part] for part in right)
-            yield Move(rule, match.start() + before, match.end() - after, replacement)
-            position = match.start() + 1
+    def after(self, state: State, move: Move) -> State:
+        """The state after one move, and after any jump that its rule then makes."""
+        rule = move.rule
+        text = state.text[: move.start] + move.replacement + state.text[move.end :]
+        if rule.destroys_structure:
+            text = self._without_structure(text, rule)
+        repeats = state.repeats + 1
+        state = self._rewritten(state, text, rule)
+        if repeats == 1:
+            state = _after_using(state, [rule])
+        if self.mode(state) == "SUB1":
+            state = state._replace(first_line=rule.line)
+        if repeats < rule.repeat:
+            if self._matchers[rule].first(text):
+                return state._replace(due=rule, repeats=repeats)
+            if rule.failed:
+                return self._jumped(state, rule.failed)
+        return self._jumped(state, rule.goto) if rule.goto else self._settled(state)
 
-    def slots(self, state: State) -> list[list[Move]]:
-        """A substitution's moves at each place, from left to right. SUB1 takes the first rule."""
-        rules = (r for r in self.source.subgrammars[state.stage].rules if self.weight(r, state))
-        moves = sorted(
-            (move for rule in rules for move in self.places(rule, state)), key=lambda m: m.start
-        )
-        return [
-            list(own)[: 1 if self.mode(state) == "SUB1" else None]
-            for _, own in groupby(moves, lambda m: m.start)
-        ]
+    def substituted(self, state: State, choose: Callable[[list[Move]], Move]) -> State:
+        """The state after rewriting every place at once, from left to right.
 
-    def after(self, state: State, moves: Sequence[Move]) -> State:
-        """The state after some moves, in order. One that overlaps an earlier one is skipped."""
-        uses, flags = dict(state.uses), dict(state.flags)
-        parts, position = list[str](), 0
-        for rule, start, end, replacement in moves:
-            if start >= position and rule.weight > rule.wear * uses.get(rule.line, 0):
-                parts += state.text[position:start], replacement
-                position = end
-                uses |= {rule.line: uses.get(rule.line, 0) + 1} if rule.wear else {}
-                for effect in rule.effects:
-                    flags[effect.name] = effect.changed(flags)
+        `choose` decides between rules that apply at one place. A rule that has been used is then
+        preferred at the later places, and its weight and flags change only once.
+        """
+        places: dict[int, list[Move]] = defaultdict(list)
+        for rule in self._enabled(state):
+            for move in self._matchers[rule].moves(state.text):
+                places[move.start].append(move)
+        used: dict[Rule, int] = {}
+        parts, position, length = list[str](), 0, 0
+        for start, moves in sorted(places.items()):
+            if start < position or length > MAX_SYMBOLS:
+                continue
+            if self.mode(state) == "SUB1":
+                move = moves[0]
+            elif preferred := [move for move in moves if move.rule in used]:
+                move = min(preferred, key=lambda move: used[move.rule])
+            else:
+                move = choose(moves)
+            used.setdefault(move.rule, len(used))
+            parts += state.text[position:start], move.replacement
+            position, length = move.end, length + len(move.replacement)
         text = "".join([*parts, state.text[position:]])
-        if len(text) > MAX_SYMBOLS:
-            raise RteditError(
-                f"the derivation grows past the limit of {MAX_SYMBOLS} symbols", moves[0].rule.line
-            )
-        following = State(
-            text, state.stage, tuple(sorted(uses.items())), tuple(sorted(flags.items()))
-        )
-        is_done = self.mode(state) == "SUB1" or (self.mode(state) == "SUB" and following == state)
-        return self.settled(following._replace(stage=state.stage + is_done))
+        following = _after_using(self._rewritten(state, text, next(iter(used))), used)
+        is_worn_out = not all(self.weight(rule, following) for rule in used)
+        if self.mode(state) == "SUB1" or text == state.text or is_worn_out:
+            following = self._entered(following, state.stage + 1)
+        return self._settled(following)
 
-    def settled(self, state: State) -> State:
-        """Past the subgrammars in which no rule applies."""
-        while not self.is_over(state) and not any(
-            self.weight(rule, state) and self._compiled[rule].pattern.search(state.text)
-            for rule in self.source.subgrammars[state.stage].rules
-        ):
-            state = state._replace(stage=state.stage + 1)
-        return state
-
-    def random_step(self, state: State, chance: random.Random) -> State:
-        def pick(moves: list[Move]) -> Move:
-            return chance.choices(moves, [self.weight(move.rule, state) for move in moves])[0]
-
-        if self.mode(state).startswith("SUB"):
-            return self.after(state, list(map(pick, self.slots(state))))
-        return self.after(
-            state, [chance.choice(self.alternatives(pick(self.candidates(state)), state))]
-        )
+    def weight(self, rule: Rule, state: State) -> int:
+        if not rule.wear:
+            return rule.weight
+        return max(rule.weight - rule.wear * dict(state.uses).get(rule.line, 0), 0)
 
     def finish(self, state: State, chance: random.Random) -> State:
+        """Let chance derive the rest."""
+
+        def pick(moves: list[Move]) -> Move:
+            # A rule that is due may have no weight.
+            return chance.choices(moves, [self.weight(move.rule, state) or 1 for move in moves])[0]
+
         for _ in range(MAX_STEPS):
             if self.is_over(state):
                 return state
-            checkpoint()
-            state = self.random_step(state, chance)
-        raise RteditError(f"the derivation has not ended after the limit of {MAX_STEPS} steps")
+            if self.substitutes(state):
+                state = self.substituted(state, pick)
+                continue
+            move = pick(self.candidates(state))
+            if self._side(move.rule, state) == "RND":
+                matcher = self._matchers[move.rule]
+                move = matcher.nth(state.text, chance.randrange(matcher.count(state.text)))
+            else:
+                move = chance.choice(list(self.alternatives(move, state)))
+            state = self.after(state, move)
+        if self.is_over(state):
+            return state
+        raise RteditError(
+            f"the derivation has not ended after the limit of {MAX_STEPS} steps",
+            self.candidates(state)[0].rule.line,
+        )
 
     def is_variable(self, code: str) -> bool:
-        item = self.item(code)
-        if (
-            not isinstance(item, Symbol)
-            or item.kind is not Kind.NAME
-            or item.text in self.source.alphabet.mappings
-        ):
+        item, alphabet = self.item(code), self.source.alphabet
+        if not isinstance(item, Symbol) or item.kind is not Kind.NAME:
             return False
-        return code in self.rewritten or not is_note(item.text.strip("&"))
+        if alphabet.is_surely_note(item.name) or item.name in self.source.glossary:
+            return False
+        return code in self.rewritten or not (
+            is_note(item.name) or alphabet.may_be_scale_note(item.name)
+        )
 
     def item(self, code: str) -> Item:
-        return self._items[ord(code) - _FIRST_CODE]
+        return self._codes.item(code)
+
+    def symbols(self, text: str) -> list[Symbol]:
+        """A work string with its copies filled in and its homomorphisms applied."""
+        return expanded(map(self.item, text), self.source.alphabet)
 
     def shown(self, text: str) -> str:
         def words(item: Item) -> str:
@@ -180,72 +196,78 @@ class Engine:
 
         return " ".join(words(self.item(code)) for code in text)
 
-    def _code(self, item: Item) -> str:
-        if item not in self._codes:
-            self._codes[item] = chr(_FIRST_CODE + len(self._items))
-            self._items.append(item)
-        return self._codes[item]
+    def _enabled(self, state: State) -> Iterable[Rule]:
+        """The rules of the subgrammar in force that have some weight, and whose flags hold."""
+        rules, flags = self.source.subgrammars[state.stage].rules, dict(state.flags)
+        self.effort.spend(1 + len(rules) // 4 + len(flags), rules[0].line)
+        return (
+            rule
+            for rule in rules
+            if rule.line >= state.first_line
+            and self.weight(rule, state)
+            and (not rule.conditions or all(each.holds(flags) for each in rule.conditions))
+        )
 
-    def _compile(self, rule: Rule) -> _Compiled:
-        core = _core(rule)
-        lead = list(takewhile(_is_negated, rule.left))
-        trail = rule.left[len(lead) + len(core) :]
-        groups: dict[object, list[int]] = {}
-        parts = []
-        for item in core:
-            count = sum(map(len, groups.values()))
-            if isinstance(item, Negated):
-                groups.setdefault(item, []).append(count + 1)
-                parts.append(f"(?!{self._negated([item])})(.)")
-            elif item.kind is not Kind.WILDCARD:
-                parts.append(self._code(item))
-            elif item.text != "?" and item in groups:
-                parts.append(f"(?:\\{groups[item][0]})")
+    def _side(self, rule: Rule, state: State) -> str:
+        """Where the rule is applied: LEFT, RIGHT, or RND for anywhere."""
+        mode = self.mode(state)
+        if mode not in ("RND", "ORD"):
+            return "LEFT"
+        return rule.side or ("RND" if mode == "RND" else "LEFT")
+
+    def _rewritten(self, state: State, text: str, rule: Rule) -> State:
+        if len(text) > MAX_SYMBOLS:
+            raise RteditError(
+                f"the derivation grows past the limit of {MAX_SYMBOLS} symbols", rule.line
+            )
+        self.effort.spend(10 + len(text) // 50 + len(state.uses), rule.line)
+        return state._replace(text=text, due=None, repeats=0)
+
+    def _without_structure(self, text: str, rule: Rule) -> str:
+        symbols = self.symbols(text)
+        self.effort.spend(2 * len(symbols), rule.line)
+        return "".join(map(self._codes.code, symbols))
+
+    def _entered(self, state: State, stage: int) -> State:
+        state = state._replace(stage=stage, first_line=0)
+        if self.is_over(state) or not self.source.subgrammars[stage].destroys_structure:
+            return state
+        rule = self.source.subgrammars[stage].rules[0]
+        return self._rewritten(state, self._without_structure(state.text, rule), rule)
+
+    def _settled(self, state: State) -> State:
+        """The state past the subgrammars in which no rule applies."""
+        while not self.is_over(state) and not any(
+            self._matchers[rule].first(state.text) for rule in self._enabled(state)
+        ):
+            state = self._entered(state, state.stage + 1)
+        return state
+
+    def _jumped(self, state: State, address: Address) -> State:
+        """The state after a jump. If the rule there does not apply, its `_failed` leads on."""
+        stage, index = self._targets[address]
+        while True:
+            if stage != state.stage:
+                state = self._entered(state, stage)
+            rules = self.source.subgrammars[stage].rules
+            if index is None or index == len(rules):
+                return self._settled(state)
+            rule = rules[index]
+            self.effort.spend(5, rule.line)
+            if self._matchers[rule].first(state.text):
+                return state._replace(due=rule)
+            if rule.failed:
+                stage, index = self._targets[rule.failed]
             else:
-                groups.setdefault(item, []).append(count + 1)
-                parts.append("(.)")
-        # The negation is joint, and the edge of the string satisfies it.
-        ahead = f"(?!{self._negated(trail)})" * bool(trail)
-        behind = f"(?<!{self._negated(lead)})" * bool(lead)
-        outer = [*lead, *trail]
-        right = [item for item in rule.right if item not in outer or item in groups]
-        before = _shared(core, right, len(core) - 1)
-        after = _shared(core[before:][::-1], right[before:][::-1], len(core) - before - 1)
-        written = [self._written(item, groups) for item in right]
-        return _Compiled(
-            re.compile(behind + "".join(parts) + ahead),
-            before,
-            after,
-            written[before : len(written) - after],
-        )
-
-    def _negated(self, items: Sequence[Symbol | Negated]) -> str:
-        symbols = (item.symbol for item in items if isinstance(item, Negated))
-        return "".join(
-            "." if symbol.kind is Kind.WILDCARD else self._code(symbol) for symbol in symbols
-        )
-
-    def _written(self, item: Item, groups: dict[object, list[int]]) -> str | int:
-        symbol = item.symbol if isinstance(item, Negated) else item
-        if not isinstance(symbol, Symbol) or (symbol is item and symbol.kind is not Kind.WILDCARD):
-            return self._code(item)
-        if not groups.get(item):
-            raise symbol.fault(f"{quoted(symbol.text)} on the right stands for nothing on the left")
-        return groups[item][0] if symbol is item and symbol.text != "?" else groups[item].pop(0)
+                index = index + 1 if self.mode(state) == "ORD" else None
 
 
-def _is_negated(item: object) -> bool:
-    return isinstance(item, Negated)
-
-
-def _core(rule: Rule) -> tuple[Symbol | Negated, ...]:
-    """The left side without the negative contexts at its ends."""
-    inside = [index for index, item in enumerate(rule.left) if not _is_negated(item)]
-    return rule.left[inside[0] : inside[-1] + 1]
-
-
-def _shared(left: Sequence[Item], right: Sequence[Item], most: int) -> int:
-    return min(
-        sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], zip(left, right, strict=False))),
-        most,
-    )
+def _after_using(state: State, rules: Iterable[Rule]) -> State:
+    """The state with the weights and flags that these rules leave."""
+    uses, flags = dict(state.uses), dict(state.flags)
+    for rule in rules:
+        if rule.wear:
+            uses[rule.line] = uses.get(rule.line, 0) + 1
+        for effect in rule.effects:
+            flags[effect.name] = effect.changed(flags)
+    return state._replace(uses=tuple(sorted(uses.items())), flags=tuple(sorted(flags.items())))

@@ -1,67 +1,64 @@
 """A grammar's language: a derivation's item, all the items, and whether a phrase is one."""
 
-from collections import defaultdict
+import random
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from heapq import heappop, heappush
-from itertools import count, islice, product
+from itertools import count
 
-from rtedit._errors import RteditError, quoted
+from rtedit._errors import RteditError, Warn
 from rtedit._progress import checkpoint
-from rtedit.generate.bol.engine import MAX_SYMBOLS, Engine, State
-from rtedit.generate.bol.rules import Copy, Master
-from rtedit.generate.bol.symbols import Kind, Symbol, text_of
+from rtedit.generate.bol.engine import Engine, State
+from rtedit.generate.bol.matching import Move
+from rtedit.generate.bol.symbols import Kind, Symbol
 
 MAX_STATES = 100_000
+MAX_STORED_SYMBOLS = 30_000_000
+MAX_DERIVATIONS = 20
+
+_UNHEARD = (Kind.CONTROL, Kind.SPEED, Kind.SECTIONS, Kind.MARKER, Kind.HOMOMORPHISM)
 
 
 def item_of(engine: Engine, state: State) -> list[Symbol]:
-    if stuck := [code for code in dict.fromkeys(state.text) if engine.is_variable(code)]:
-        names = ", ".join(engine.shown(code) for code in stuck[:6])
-        raise RteditError(
-            f"the derivation dead-ends: no rule is left for {names}; another seed may get through"
-        )
-    return _expanded(engine, state.text)
+    """The item that a finished derivation gives. It is a fault if a variable is left."""
+    if stuck := _variables(engine, state):
+        raise RteditError(f"the derivation dead-ends: no rule is left for {_named(engine, stuck)}")
+    return engine.symbols(state.text)
 
 
-def _expanded(engine: Engine, text: str) -> list[Symbol]:
-    """With copies filled in, homomorphisms applied and the brackets gone."""
-    mappings = engine.source.alphabet.mappings
-    out: list[Symbol] = []
-    opened: list[tuple[Master, int, list[str]]] = []
-    # A master waits on its rule's stack for each of its copies, so recursion pairs them rightly.
-    masters: dict[tuple[object, int], list[list[Symbol]]] = defaultdict(list)
-    maps: list[str] = []
+def random_item(engine: Engine, chance: random.Random, warn: Warn) -> list[Symbol]:
+    """An item of the grammar. A derivation that leaves variables, or nothing, is begun again.
 
-    def mapped(symbols: list[Symbol], names: list[str]) -> list[Symbol]:
-        for name in reversed(names):
-            symbols = [replace(s, text=mappings[name].get(s.text, s.text)) for s in symbols]
-        return symbols
+    If every try does, the variables of the first are left out, as Bol Processor leaves them out.
+    """
+    dead_ends: list[State] = []
+    while len(dead_ends) < MAX_DERIVATIONS:
+        try:
+            state = engine.finish(engine.start, chance)
+        except RteditError:
+            if not dead_ends:
+                raise
+            break
+        if state.text and not _variables(engine, state):
+            if dead_ends:
+                warn(f"this is derivation {len(dead_ends) + 1}, since those before it dead-end")
+            return engine.symbols(state.text)
+        dead_ends.append(state)
+    first = dead_ends[0]
+    stuck = _variables(engine, first)
+    item = engine.symbols(first.text.translate(dict.fromkeys(map(ord, stuck))))
+    if not any(symbol.kind in (Kind.OBJECT, Kind.NAME) for symbol in item):
+        return item_of(engine, first)
+    warn(f"the derivation dead-ends, so these variables are left out: {_named(engine, stuck)}")
+    return item
 
-    for item in map(engine.item, text):
-        match item:
-            case Master():
-                opened.append((item, len(out), maps))
-            case Copy(content, rule):
-                if not (waiting := masters[content, rule]):
-                    raise RteditError(
-                        f"the copy {quoted(text_of(content))} has no master before it"
-                    )
-                out += mapped(waiting.pop() if rule else waiting[-1], maps)
-            case Symbol() if item.is_sign(")") and opened:
-                master, start, names = opened.pop()
-                masters[master.content, master.rule] += [out[start:]] * master.copies
-                masters[master.content, 0] = [out[start:]]
-                out[start:] = mapped(out[start:], names)
-            case Symbol() if item.text in mappings:
-                maps = [*maps, item.text]
-                continue
-            case Symbol():
-                out.append(item)
-        maps = []
-        if len(out) > 4 * MAX_SYMBOLS:
-            raise RteditError(f"the copies grow past the limit of {4 * MAX_SYMBOLS} symbols")
-    return out
+
+def _variables(engine: Engine, state: State) -> list[str]:
+    return [code for code in dict.fromkeys(state.text) if engine.is_variable(code)]
+
+
+def _named(engine: Engine, codes: list[str]) -> str:
+    names = ", ".join(engine.shown(code) for code in codes[:6])
+    return f"{names} and {len(codes) - 6} more" if len(codes) > 6 else names
 
 
 def all_items(engine: Engine) -> Iterator[list[Symbol]]:
@@ -84,25 +81,20 @@ def accepts(engine: Engine, phrase: Sequence[Symbol]) -> bool:
     def is_final(code: str) -> bool:
         return code not in engine.rewritten and not engine.is_variable(code)
 
+    def is_heard(code: str) -> bool:
+        item = engine.item(code)
+        return isinstance(item, Symbol) and item.kind not in _UNHEARD and not item.is_sign(")")
+
     def is_hopeful(state: State) -> bool:
-        heard = [
-            code
-            for code in state.text
-            if isinstance(i := engine.item(code), Symbol) and _heard([i])
-        ]
-        heard = [
-            code
-            for code in heard
-            if engine.shown(code) not in (")", *engine.source.alphabet.mappings)
-        ]
+        heard = list(filter(is_heard, state.text))
         if len(heard) > (2 * len(wanted) + 8 if erases or has_wildcards else len(wanted)):
             return False
-        if has_wildcards or engine.source.alphabet.mappings:
+        if has_wildcards or engine.source.alphabet.homomorphisms:
             return True
         settled = next(
             (index for index, code in enumerate(state.text) if not is_final(code)), len(state.text)
         )
-        opening = _heard(_expanded(engine, state.text[:settled]))
+        opening = _heard(engine.symbols(state.text[:settled]))
         return sum(map(is_final, heard)) <= len(wanted) and opening == wanted[: len(opening)]
 
     return any(
@@ -111,7 +103,7 @@ def accepts(engine: Engine, phrase: Sequence[Symbol]) -> bool:
 
 
 def _heard(symbols: Sequence[Symbol]) -> list[Symbol]:
-    return [symbol for symbol in symbols if symbol.kind not in (Kind.CONTROL, Kind.SPEED)]
+    return [symbol for symbol in symbols if symbol.kind not in _UNHEARD]
 
 
 def _explore(
@@ -119,34 +111,56 @@ def _explore(
 ) -> Iterator[list[Symbol]]:
     order = count(0, -1)
     waiting, seen = [(0, next(order), engine.start)], {engine.start}
+    stored = 0
     while waiting:
         checkpoint()
+        engine.effort.renew()
         state = heappop(waiting)[-1]
         if engine.is_over(state):
-            if not any(map(engine.is_variable, set(state.text))):
-                yield _expanded(engine, state.text)
+            if not _variables(engine, state):
+                yield engine.symbols(state.text)
             continue
-        for following in islice(_successors(engine, state), MAX_STATES):
+        for following in _successors(engine, state):
+            stored += len(following.text)
             if following not in seen and is_hopeful(following):
                 seen.add(following)
                 heappush(waiting, (priority(following), next(order), following))
-        if len(seen) > MAX_STATES:
-            raise RteditError(f"the search has reached its limit of {MAX_STATES} work strings")
+            if len(seen) > MAX_STATES or stored > MAX_STORED_SYMBOLS:
+                raise RteditError(
+                    f"the search has reached its limit of {MAX_STATES} work strings, "
+                    f"or of {MAX_STORED_SYMBOLS} symbols in them"
+                )
 
 
 def _successors(engine: Engine, state: State) -> Iterator[State]:
-    if engine.mode(state).startswith("SUB"):
-        yield from (engine.after(state, moves) for moves in product(*engine.slots(state)))
+    if engine.substitutes(state):
+        yield from _substitutions(engine, state)
         return
     moves = engine.candidates(state)
-    rules = engine.source.subgrammars[state.stage].rules
-    if all(len(r.left) == 1 and not (r.wear or r.conditions or r.effects or r.side) for r in rules):
+    if all(rule.is_context_free for rule in engine.source.subgrammars[state.stage].rules):
         # Without contexts the order makes no difference, so the leftmost derivation stands for all.
         first = min(move.start for move in moves)
-        yield from (engine.after(state, [move]) for move in reversed(moves) if move.start == first)
+        yield from (engine.after(state, move) for move in reversed(moves) if move.start == first)
     else:
         yield from (
-            engine.after(state, [each])
-            for move in moves
-            for each in engine.alternatives(move, state)
+            engine.after(state, each) for move in moves for each in engine.alternatives(move, state)
         )
+
+
+def _substitutions(engine: Engine, state: State) -> Iterator[State]:
+    """The state after a substitution, for each series of choices that can be made in it."""
+    untried: list[list[int]] = [[]]
+    planned: list[int] = []
+    made: list[int] = []
+
+    def choose(moves: list[Move]) -> Move:
+        if len(made) < len(planned):
+            made.append(planned[len(made)])
+        else:
+            untried.extend([*made, other] for other in range(1, len(moves)))
+            made.append(0)
+        return moves[made[-1]]
+
+    while untried:
+        planned, made = untried.pop(), []
+        yield engine.substituted(state, choose)

@@ -5,9 +5,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from math import lcm
 
-from rtedit.generate.bol.polymetry import FILL, PROLONG, SILENCE, Atom, Fields, Run, atoms
-from rtedit.generate.bol.symbols import Kind
+from rtedit._errors import RteditError
+from rtedit._progress import checkpoint
+from rtedit.generate.bol.polymetry import Atom, Fields, Run, atoms
+from rtedit.generate.bol.symbols import FILL, PROLONG, SILENCE, Kind
+from rtedit.rhythm.sound import Sound
 
+MAX_SEQUENCES = 512
 MAX_COLUMNS = 2000
 """Past this, the complete expression and the diagram are told in fractions."""
 
@@ -23,24 +27,44 @@ class Sounding:
 
     @property
     def name(self) -> str:
-        return self.atom.symbol.text.strip("&")
+        return self.atom.symbol.name
+
+    @property
+    def sound(self) -> Sound:
+        assert self.atom.sound
+        return self.atom.sound
 
 
 def soundings(root: Fields) -> list[Sounding]:
-    """In time order. A first field goes on with the sequence around it; others begin new ones."""
+    """The notes and sound-objects, in time order."""
+    return [each for each in _in_sequences(root) if each.atom.is_object]
+
+
+def time_patterns(root: Fields) -> list[Sounding]:
+    """The time patterns, in time order. They take time as objects do, but are silent."""
+    return [each for each in _in_sequences(root) if not each.atom.is_object]
+
+
+def _in_sequences(root: Fields) -> list[Sounding]:
+    """A first field goes on with the sequence around it, and the others begin new ones."""
     found: list[Sounding] = []
     ends: list[Fraction] = [root.length]
 
     def follow(fields: Fields, sequence: int, last: Sounding | None) -> Sounding | None:
         for rank, run in enumerate(fields.runs):
+            checkpoint()
             own, held = sequence, last
             if rank and not fields.in_turn:
                 own = next((i for i, end in enumerate(ends) if end <= fields.onset), len(ends))
                 ends[own : own + 1], held = [fields.onset + fields.length], None
+                if own >= MAX_SEQUENCES:
+                    raise RteditError(
+                        f"more fields are played together than the limit of {MAX_SEQUENCES}"
+                    )
             for item in run.items:
                 if isinstance(item, Fields):
                     held = follow(item, own, held)
-                elif item.is_object:
+                elif item.is_object or item.symbol.kind is Kind.TIME_PATTERN:
                     found.append(Sounding(item, own, item.onset + item.length))
                     held = found[-1] if item.length else held
                 elif item.symbol.is_sign(PROLONG) and held:
@@ -56,11 +80,17 @@ def soundings(root: Fields) -> list[Sounding]:
 
 
 def _tied(found: list[Sounding]) -> list[Sounding]:
-    waiting: dict[tuple[str, int], list[Sounding]] = defaultdict(list)
+    """Merge each `&a` into the `a&` before it: that which ends as it begins, or else the first."""
+    waiting: dict[object, list[Sounding]] = defaultdict(list)
     kept = []
     for each in found:
-        text, open_ties = each.atom.symbol.text, waiting[each.name, each.atom.manner.transposition]
-        first = open_ties.pop(0) if text.startswith("&") and open_ties else each
+        text, sound = each.atom.symbol.text, each.atom.sound
+        open_ties = waiting[sound.pitches[0].midi if sound and sound.pitches else each.name]
+        first = each
+        if text.startswith("&") and open_ties:
+            touching = (tie for tie in open_ties[-MAX_SEQUENCES:] if tie.end == each.atom.onset)
+            first = next(touching, open_ties[0])
+            open_ties.remove(first)
         if first is each:
             kept.append(each)
         else:

@@ -3,41 +3,22 @@
 Lengths are fractions of a beat, so the cost does not grow with their common multiple.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import count
 
-from rtedit._errors import RteditError, quoted
+from rtedit._errors import RteditError, Warn, quoted, unheeded
 from rtedit._progress import checkpoint
-from rtedit.generate.bol.symbols import Kind, Symbol
+from rtedit.generate.bol.controls import Controls, Manner, positive_number
+from rtedit.generate.bol.copies import MAX_NESTING
+from rtedit.generate.bol.settings import Settings
+from rtedit.generate.bol.sounds import sound_of
+from rtedit.generate.bol.symbols import FILL, PROLONG, SILENCE, Kind, Symbol
+from rtedit.rhythm.sound import Sound
 
-MAX_NESTING = 64
-SILENCE, PROLONG, FILL = "-", "_", "_rest"
-
-_POSITIVE = re.compile(r"[0-9]{1,9}(\.[0-9]{0,9}|\s*/\s*0*[1-9][0-9]{0,8})?")
-_TIME_CONTROLS = (
-    "_retro",
-    "_rndseq",
-    "_ordseq",
-    "_rotate",
-    "_keyxpand",
-    "_keymap",
-    "_script",
-    "_repeat",
-    "_goto",
-    "_failed",
-    "_destru",
-)
-
-
-class Manner(NamedTuple):
-    """What controls have set, which holds to the end of their field."""
-
-    speed: Fraction = Fraction(1)
-    transposition: int = 0
-    velocity: int | None = None
+_FINEST_DIVISION = 10**100
+_NO_SETTINGS = Settings()
 
 
 @dataclass(eq=False)
@@ -47,7 +28,10 @@ class Atom:
     symbol: Symbol
     length: Fraction
     manner: Manner
+    metronome: Fraction | None = None
+    """The beats per minute that an `_mm` just before it sets."""
     onset: Fraction = Fraction(0)
+    sound: Sound | None = None
 
     @property
     def is_object(self) -> bool:
@@ -76,15 +60,35 @@ class Fields:
     runs: list[Run]
     in_turn: bool
     length: Fraction
+    reference: Run | None
+    """The run that sets the length, and so is not stretched."""
     onset: Fraction = Fraction(0)
 
 
-def interpret(symbols: Sequence[Symbol], ignored: set[str]) -> Fields:
-    """With every onset and length settled. The names of unheeded controls go to `ignored`."""
-    root = _Parser(symbols, ignored).braces(Manner(), None, 0)
+def interpret(
+    symbols: Sequence[Symbol],
+    ignored: set[str],
+    settings: Settings = _NO_SETTINGS,
+    warn: Warn = unheeded,
+) -> Fields:
+    """The structure of an expression, with every onset, length and sound settled.
+
+    The names of the controls that rtedit cannot perform are added to `ignored`.
+    """
+    parser = _Parser(symbols, ignored, settings)
+    root = parser.braces(Manner(), None, 0)
     if not root.length:
-        raise RteditError("the expression takes no time: there is nothing to play")
+        line = symbols[0].line if symbols else None
+        raise RteditError("the expression takes no time: there is nothing to play", line)
     _place(root, Fraction(0), Fraction(1))
+    every_atom = list(atoms(root))
+    # An `_mm` with nothing after it can only be meant for the whole expression.
+    if parser.metronome and not any(atom.metronome for atom in every_atom):
+        every_atom[0].metronome = parser.metronome
+    for atom in every_atom:
+        if atom.is_object:
+            checkpoint()
+            atom.sound = sound_of(atom.symbol, atom.manner, atom.onset, settings, warn)
     return root
 
 
@@ -111,21 +115,26 @@ def _place(fields: Fields, onset: Fraction, scale: Fraction) -> None:
 
 
 class _Parser:
-    def __init__(self, symbols: Sequence[Symbol], ignored: set[str]) -> None:
+    def __init__(self, symbols: Sequence[Symbol], ignored: set[str], settings: Settings) -> None:
+        self.metronome: Fraction | None = None
+        """That of an `_mm` which no atom has followed yet."""
         self._coming = list(reversed(symbols))
         self._ignored = ignored
+        self._settings = settings
+        self._tempo_numbers = count(1)
 
     def braces(self, manner: Manner, opening: Symbol | None, depth: int) -> Fields:
         if opening and depth > MAX_NESTING:
             raise opening.fault(f"braces are nested deeper than the limit of {MAX_NESTING}")
         runs: list[Run] = []
         while True:
-            periods, now, end = [], manner, None
-            while end is None or end.is_sign("."):
-                run, now, end = self._run(now, manner.speed, depth)
+            controls = Controls(manner, self._settings, self._tempo_numbers)
+            run, end = self._run(controls, depth)
+            periods = [run]
+            while end and end.is_sign("."):
+                controls.end_period()
+                run, end = self._run(controls, depth)
                 periods.append(run)
-                if end is None:
-                    break
             if len(periods) > 1:
                 whole = _fit(periods, in_turn=True, place=end or opening)
                 opens = next((run.opens_with_tempo for run in periods if run.items), False)
@@ -138,53 +147,51 @@ class _Parser:
             if end is None or end.is_sign("}"):
                 return _fit(runs, in_turn=False, place=opening)
 
-    def _run(
-        self, manner: Manner, outer_speed: Fraction, depth: int
-    ) -> tuple[Run, Manner, Symbol | None]:
+    def _run(self, controls: Controls, depth: int) -> tuple[Run, Symbol | None]:
         """Up to a comma, a period, a closing brace or the end, which is returned too."""
-        run, base = Run(), manner.transposition
+        run = Run()
         while self._coming:
             checkpoint()
             symbol = self._coming.pop()
-            item: Atom | Fields | None = None
             if symbol.is_sign(",", ".", "}"):
-                return run, manner, symbol
+                return run, symbol
+            item: Atom | Fields
             if symbol.is_sign("{"):
-                item = self.braces(manner, symbol, depth + 1)
+                item = self.braces(controls.manner, symbol, depth + 1)
                 run.has_speed |= any(inner.has_speed for inner in item.runs)
-            elif symbol.kind is Kind.SPEED:
-                manner = manner._replace(speed=_positive(symbol, symbol.text[1:]))
-                run.has_speed = True
-            elif symbol.text.startswith("_tempo("):
-                manner = manner._replace(speed=outer_speed * _positive(symbol, symbol.text[7:-1]))
-                run.opens_with_tempo |= not run.items
-            elif symbol.kind is Kind.CONTROL and symbol.text != FILL:
-                manner = self._controlled(manner, symbol, base)
+            elif symbol.kind in (Kind.MARKER, Kind.SECTIONS):
+                continue
+            elif symbol.kind in (Kind.SPEED, Kind.CONTROL) and symbol.text != FILL:
+                self._follow(symbol, controls, run)
+                continue
             else:
-                item = Atom(symbol, _units(symbol) / manner.speed, manner)
+                units = _units(symbol)
+                item = Atom(symbol, units / controls.manner.speed, controls.manner, self.metronome)
+                self.metronome = None
                 # Bol Processor gives a fraction's silence markers that displace the field's.
-                run.opens_with_tempo &= not (
-                    symbol.kind is Kind.NUMBER and _units(symbol).denominator > 1
-                )
-            if item:
-                run.items.append(item)
-                run.length += item.length
-        return run, manner, None
+                run.opens_with_tempo &= units.denominator == 1
+            controls.pass_over(item)
+            run.items.append(item)
+            run.length += item.length
+            if run.length.denominator > _FINEST_DIVISION:
+                raise symbol.fault("the beat is divided more finely than the limit allows")
+        return run, None
 
-    def _controlled(self, manner: Manner, symbol: Symbol, base: int) -> Manner:
-        name, _, argument = symbol.text.removesuffix(")").partition("(")
-        if name in _TIME_CONTROLS:
-            raise symbol.fault(f"the control {name} is not supported")
-        if name not in ("_vel", "_transpose"):
-            self._ignored.add(name)
-            return manner
-        try:
-            amount = round(float(argument))
-        except (ValueError, OverflowError):
-            raise symbol.fault(f"{name} takes a number, not {quoted(argument)}") from None
-        if name == "_vel":
-            return manner._replace(velocity=min(max(amount, 1), 127))
-        return manner._replace(transposition=base + amount)
+    def _follow(self, symbol: Symbol, controls: Controls, run: Run) -> None:
+        if symbol.is_control("_mm"):
+            self.metronome = metronome_of(symbol)
+        elif not controls.follow(symbol):
+            self._ignored.add(symbol.name)
+        run.has_speed |= symbol.text.startswith(("/", "\\"))
+        run.opens_with_tempo |= symbol.is_control("_tempo") and not run.items
+
+
+def metronome_of(control: Symbol) -> Fraction | None:
+    """The beats per minute of an `_mm`, or None if it says that there is no clock."""
+    word = ",".join(control.arguments)
+    if word == "no clock" or (word and not word.strip("0.")):
+        return None
+    return positive_number(control, word)
 
 
 def _fit(runs: list[Run], *, in_turn: bool, place: Symbol | None) -> Fields:
@@ -220,22 +227,18 @@ def _fit(runs: list[Run], *, in_turn: bool, place: Symbol | None) -> Fields:
         [run for run in runs if run.items],
         in_turn,
         length * (len(sized) if in_turn else 1),
+        choices[0] if choices else None,
     )
 
 
 def _units(symbol: Symbol) -> Fraction:
     if symbol.kind is Kind.NUMBER:
         count, _, parts = symbol.text.partition("/")
-        return int(count) / _positive(symbol, parts or "1")
+        return int(count) / positive_number(symbol, parts or "1")
     if symbol.kind is Kind.OUT_TIME or symbol.text == FILL:
         return Fraction(0)
-    if symbol.kind in (Kind.OBJECT, Kind.NAME) or symbol.is_sign(SILENCE, PROLONG):
+    if symbol.kind in (Kind.OBJECT, Kind.NAME, Kind.TIME_PATTERN) or symbol.is_sign(
+        SILENCE, PROLONG
+    ):
         return Fraction(1)
     raise symbol.fault(f"{quoted(symbol.text)} belongs in a grammar's rules, not in an expression")
-
-
-def _positive(symbol: Symbol, text: str) -> Fraction:
-    number = "".join(text.split())
-    if not _POSITIVE.fullmatch(text.strip()) or not Fraction(number):
-        raise symbol.fault(f"{quoted(symbol.text)} needs a positive number")
-    return Fraction(number)

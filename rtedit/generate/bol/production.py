@@ -1,72 +1,192 @@
-"""From a source to its item, and from the item to everything that can be seen and heard of it."""
+"""From a source to its items, and from an item to everything that can be seen and heard of it."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from rtedit._errors import Warn, left_out
+from rtedit._errors import RteditError, Warn, left_out, quoted
+from rtedit._progress import tracked
+from rtedit.generate.bol.bars import joined
+from rtedit.generate.bol.copies import MAX_COPIED_SYMBOLS
 from rtedit.generate.bol.engine import Engine
-from rtedit.generate.bol.language import item_of
-from rtedit.generate.bol.phases import complete_expression, phase_diagram, soundings
-from rtedit.generate.bol.polymetry import interpret
-from rtedit.generate.bol.prototypes import Pulse
-from rtedit.generate.bol.scoring import score_of, sounds_of
+from rtedit.generate.bol.language import random_item
+from rtedit.generate.bol.notes import Convention, conventions_of, is_note
+from rtedit.generate.bol.performance import time_setting_of
+from rtedit.generate.bol.phases import complete_expression, phase_diagram, time_patterns
+from rtedit.generate.bol.polymetry import Fields, atoms, interpret, metronome_of
+from rtedit.generate.bol.scoring import score_of
+from rtedit.generate.bol.serial import reordered
+from rtedit.generate.bol.settings import Settings
 from rtedit.generate.bol.source import Source
-from rtedit.generate.bol.symbols import Symbol, text_of
-from rtedit.generate.bol.time_setting import Setting, set_time
+from rtedit.generate.bol.symbols import SILENCE, Kind, Symbol, text_of
+from rtedit.generate.bol.tempos import USUAL_METRONOME, extract_tempos, metronome_changes
+from rtedit.generate.bol.time_patterns import stretches
 from rtedit.generate.result import Generated, Stage
-from rtedit.rhythm.score import Score, Tempo
-from rtedit.scoring.lanes import Tone, in_common_time
+from rtedit.rhythm.score import Tempo
 
-_TIME_MARKS = {"_mm", "_striated", "_smooth"}
+FREE_BEATS, BEATS_PER_SYMBOL = 4000, 16
+"""Music may last so many beats, and so many more for each of its symbols."""
+MAX_SECTION = 64
+
+_HEEDED_ELSEWHERE = {"_mm", "_striated", "_smooth", "_destru", "_randomize"}
 
 
 def produce(source: Source, seed: int, warn: Warn) -> Generated:
-    if not source.subgrammars:
-        return realise(source, source.expression, warn)
-    engine = Engine(source)
-    return realise(source, item_of(engine, engine.finish(engine.start, random.Random(seed))), warn)
+    """The music of a grammar's item for this seed, or of all the items of a data file."""
+    production = _Production(source, random.Random(seed))
+    if source.subgrammars:
+        item = random_item(Engine(source), production.chance, production.remark)
+        result = production.realise(item)
+    else:
+        result = production.realise_data()
+    production.report(warn)
+    return result
 
 
 def realise(source: Source, item: Sequence[Symbol], warn: Warn) -> Generated:
-    ignored: set[str] = set()
-    root = interpret(item, ignored)
-    score = replace(score_of(root), tempos=(Tempo(source.tempo),) if source.tempo else ())
-    if controls := sorted(ignored - _TIME_MARKS):
-        warn(left_out(controls))
+    """The music of an item that has been derived from the source's grammar."""
+    production = _Production(source, random.Random(0))
+    result = production.realise(item)
+    production.report(warn)
+    return result
+
+
+class _Production:
+    """Makes the music of one source, and gathers its remarks so that each is made only once."""
+
+    def __init__(self, source: Source, chance: random.Random) -> None:
+        self.chance = chance
+        self._source = source
+        self._controls = [each for own in source.subgrammars for each in own.controls]
+        self._ignored = {control.name for control in self._controls}
+        self._remarks = dict.fromkeys(source.remarks)
+        self._variables: dict[str, None] = {}
+        self._scale_notes: dict[str, None] = {}
+        self._beats_left = Fraction(FREE_BEATS)
+
+    def remark(self, words: str) -> None:
+        self._remarks[words] = None
+
+    def report(self, warn: Warn) -> None:
+        for remark in self._remarks:
+            warn(remark)
+        if names := _listed(self._variables):
+            warn(f"these variables stand for nothing, so each is a silence: {names}")
+        if names := _listed(self._scale_notes):
+            warn(f"rtedit does not read scales, so these notes have a label but no pitch: {names}")
+        if controls := sorted(self._ignored - _HEEDED_ELSEWHERE):
+            warn(left_out(controls))
+
+    def realise_data(self) -> Generated:
+        """Each item becomes a passage. One that has a fault is left out, unless all have."""
+        results: list[Generated] = []
+        faults: list[RteditError] = []
+        for number, item in enumerate(tracked(self._source.items), 1):
+            try:
+                results.append(self.realise(item.symbols(self._source.alphabet)))
+            except RteditError as error:
+                error.line = error.line or item.lines[0].number
+                faults.append(error)
+                self.remark(f"{error}; so item {number} is left out")
+        if not results:
+            raise faults[0] if faults else RteditError("there is nothing to play")
+        return results[0] if len(results) == 1 else _in_succession(results)
+
+    def realise(self, item: Sequence[Symbol]) -> Generated:
+        source = self._source
+        symbols = reordered(list(self._playable(item)), self.chance)
+        settings = self._settings_for(symbols)
+        root = interpret(symbols, self._ignored, settings, self.remark)
+        self._beats_left += BEATS_PER_SYMBOL * len(symbols)
+        self._check_length(root)
+        metronome = metronome_changes(root, settings.tempo or USUAL_METRONOME)
+        is_tempo_given = settings.tempo or any(atom.metronome for atom in atoms(root))
+        setting, performance = time_setting_of(root, source, settings, metronome, self.remark)
+        # In striated time the metronome sets the beats, and time patterns are only silences.
+        patterns = time_patterns(root) if settings.is_smooth else []
+        tempos = extract_tempos(root, metronome, stretches(patterns, source.alphabet.time_patterns))
+        self._check_length(root)
+        self._beats_left -= root.length
+        score = score_of(root, _sections(symbols), self.remark)
+        if is_tempo_given or tempos != [Tempo()]:
+            score = replace(score, tempos=tuple(tempos))
+        # The times in `root` are now the written ones, but these texts show Bol Processor's own.
+        played = partial(interpret, symbols, set[str](), settings)
+        stages = [
+            Stage("Item", partial(text_of, item), lambda: score),
+            Stage("Complete expression", lambda: complete_expression(played()), lambda: score),
+            Stage("Phase diagram", lambda: phase_diagram(played()), lambda: score),
+        ]
+        return Generated(score, stages, setting, performance)
+
+    def _playable(self, item: Sequence[Symbol]) -> Iterator[Symbol]:
+        """The item with the glossary applied, and with no names left but those of notes."""
+        glossary, added = self._source.glossary, 0
+        for word in item:
+            meaning = glossary.get(word.text, [word]) if word.kind is Kind.NAME else [word]
+            added += len(meaning) - 1
+            if added > MAX_COPIED_SYMBOLS:
+                raise word.fault(f"the glossary adds more than {MAX_COPIED_SYMBOLS} symbols")
+            for symbol in meaning:
+                if symbol.kind is not Kind.NAME or is_note(symbol.name):
+                    yield symbol
+                elif self._source.alphabet.may_be_scale_note(symbol.name):
+                    self._scale_notes[symbol.name] = None
+                    yield replace(symbol, kind=Kind.OBJECT)
+                else:
+                    self._variables[symbol.name] = None
+                    yield replace(symbol, kind=Kind.SIGN, text=SILENCE)
+
+    def _settings_for(self, symbols: list[Symbol]) -> Settings:
+        """The file's settings, as the grammar's headings and the item itself change them."""
+        settings = self._source.settings
+        for control in self._controls:
+            if control.is_control("_mm"):
+                settings = settings._replace(tempo=metronome_of(control))
+        for control in (*self._controls, *symbols):
+            if control.is_control("_smooth", "_striated"):
+                settings = settings._replace(is_smooth=control.name == "_smooth")
+        names = {symbol.name for symbol in symbols if symbol.kind is Kind.NAME}
+        if any(conventions_of(name) == {Convention.INDIAN} for name in names):
+            settings = settings._replace(convention=Convention.INDIAN)
+        return settings
+
+    def _check_length(self, root: Fields) -> None:
+        if root.length > self._beats_left:
+            raise max(atoms(root), key=lambda atom: atom.length).symbol.fault(
+                f"the music lasts longer than the limit of {FREE_BEATS} beats, "
+                f"and {BEATS_PER_SYMBOL} more for each symbol"
+            )
+
+
+def _listed(names: dict[str, None]) -> str:
+    first = list(names)[:8]
+    return ", ".join(first if len(first) == len(names) else [*first, "…"])
+
+
+def _sections(symbols: list[Symbol]) -> list[int]:
+    """The beats in each section of the item's header, if it has one."""
+    header = next((symbol for symbol in symbols if symbol.kind is Kind.SECTIONS), None)
+    sections = list(map(int, header.text.split("+"))) if header else []
+    if header and not all(1 <= beats <= MAX_SECTION for beats in sections):
+        raise header.fault(f"a section of {quoted(header.text)} is not 1 to {MAX_SECTION} beats")
+    return sections
+
+
+def _in_succession(results: list[Generated]) -> Generated:
+    """All the items in one score. Only the first one's time-setting is drawn."""
+    score = joined([each.score for each in results])
+
+    def text(stage: int) -> str:
+        return "\n\n".join(each.stages[stage].text() for each in results)
+
     stages = [
-        Stage(name, text, lambda: score)
-        for name, text in (
-            ("Item", partial(text_of, item)),
-            ("Complete expression", partial(complete_expression, root)),
-            ("Phase diagram", partial(phase_diagram, root)),
-        )
+        Stage(stage.name, partial(text, index), lambda: score)
+        for index, stage in enumerate(results[0].stages)
     ]
-    if not source.prototypes and not source.pulse:
-        return Generated(score, stages)
-    pulse = source.pulse or Pulse(smooth="_smooth" in ignored)
-    pulse = pulse._replace(beats=pulse.beats or (60 / (source.tempo or Fraction(60)),))
-    setting = set_time(soundings(root), source.prototypes, pulse, root.length)
-    return Generated(score, stages, setting, _performance(setting))
-
-
-def _performance(setting: Setting) -> Score:
-    """A second is a quarter note. An object that begins before the first streak delays all."""
-    sounds = sounds_of([each.sounding for each in setting.instances])
-    origin = min([Fraction(0), *(each.start for each in setting.instances)])
-
-    def written(seconds: Fraction) -> Fraction:
-        return Fraction(round((seconds - origin) * 960), 4 * 960)
-
-    blink = Fraction(1, 128)
-    tones = [
-        Tone(
-            written(each.start),
-            max(written(each.end), written(each.start) + blink),
-            sounds[each.sounding.atom],
-        )
-        for each in setting.instances
-    ]
-    return Score(in_common_time(tones))
+    performances = [each.performance for each in results if each.performance]
+    return Generated(
+        score, stages, results[0].setting, joined(performances) if performances else None
+    )

@@ -3,20 +3,28 @@
 import operator
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from rtedit._errors import RteditError, quoted
-from rtedit.generate.bol.symbols import Alphabet, Kind, Symbol, tokens
+from rtedit.generate.bol.alphabet import Alphabet
+from rtedit.generate.bol.copies import Item, Negated, paired
+from rtedit.generate.bol.lines import BRACKETED, Line
+from rtedit.generate.bol.symbols import Kind, Symbol, tokens
 
-MODES = ("RND", "ORD", "LIN", "SUB", "SUB1")
 USUAL_WEIGHT = 127
+INFINITE_WEIGHT = 2**31 - 1
+ARROW = re.compile(r"-->|<->|<--|[→⟶↔←]")
+TRACING = (
+    "_stop", "_print", "_printon", "_printoff", "_stepon", "_stepoff", "_traceon", "_traceoff"
+)  # fmt: skip
+"""The procedures that only show a derivation, and have no effect on its music."""
 
-_HEAD = re.compile(
-    r"\s*(?:gram#\d+\s*\[\d+\])?\s*(?:<(?!<)(?P<weight>[^<>]*)>)?\s*(?P<side>(?:LEFT|RIGHT)\b)?",
-    re.IGNORECASE,
-)
-_FLAG = re.compile(r"/(\w+)(?:(>=|<=|!=|[-+=<>≥≤≠])(\w+))?/")
+_PROCEDURES = ("_goto", "_failed", "_repeat", "_destru", *TRACING)
+_LABEL = re.compile(r"\s*gram#\s*([0-9]{1,9})\s*(?:\[([0-9]{1,9})\])?", re.IGNORECASE)
+_HEAD = re.compile(r"\s*(?:<(?!<)(?P<weight>[^<>]*)>)?\s*(?P<side>(?:LEFT|RIGHT|RND)(?!\S))?")
+_WEIGHT = re.compile(r"([0-9]{1,9})(?:([-+])([0-9]{1,9}))?")
+_FLAG = re.compile(r"/([^-+=<>≥≤≠!]+)(?:(>=|<=|!=|[-+=<>≥≤≠])(-?[0-9]{1,18}|[^\W\d]\w*))?/")
 _TESTS: dict[str, Callable[[int, int], bool]] = {
     "=": operator.eq,
     "<": operator.lt,
@@ -28,15 +36,17 @@ _TESTS: dict[str, Callable[[int, int], bool]] = {
     "<=": operator.le,
     "!=": operator.ne,
 }
+_LARGEST_FLAG = 10**18
 
 
 class Flag(NamedTuple):
     name: str
     sign: str
-    operand: str
+    operand: int | str
+    """A number, or the name of another flag."""
 
     def _amount(self, flags: dict[str, int]) -> int:
-        return int(self.operand) if self.operand.isdecimal() else flags.get(self.operand, 0)
+        return self.operand if isinstance(self.operand, int) else flags.get(self.operand, 0)
 
     def holds(self, flags: dict[str, int]) -> bool:
         value = flags.get(self.name, 0)
@@ -44,96 +54,171 @@ class Flag(NamedTuple):
 
     def changed(self, flags: dict[str, int]) -> int:
         value, amount = flags.get(self.name, 0), self._amount(flags)
-        return {"=": amount, "-": max(value - amount, 0)}.get(self.sign, value + amount)
+        value = {"=": amount, "-": value - amount}.get(self.sign, value + amount)
+        return max(-_LARGEST_FLAG, min(value, _LARGEST_FLAG))
 
 
-class Negated(NamedTuple):
-    symbol: Symbol
+class Address(NamedTuple):
+    """A rule by its numbers, which count from 1. Rule 0 stands for the whole subgrammar."""
 
-
-class Master(NamedTuple):
-    """The opening of `(= …)`. `copies` of it follow in the same rule."""
-
-    content: tuple[Symbol, ...]
-    rule: int
-    copies: int
-
-
-class Copy(NamedTuple):
-    """A whole `(: …)`, in which nothing is derived. `rule` is 0 if another rule has its master."""
-
-    content: tuple[Symbol, ...]
+    subgrammar: int
     rule: int
 
 
-Item = Symbol | Negated | Master | Copy
+class RemoteContext(NamedTuple):
+    """Symbols that must, or must not, stand somewhere on one side of a rule's place."""
+
+    symbols: tuple[Item, ...]
+    is_wanted: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Rule:
     text: str
     line: int
-    left: tuple[Symbol | Negated, ...]
+    label: Address | None
+    left: tuple[Item, ...]
     right: tuple[Item, ...]
+    left_context: RemoteContext | None
+    right_context: RemoteContext | None
     weight: int
     wear: int
-    """What its weight loses at each use."""
+    """What its weight loses at each use. It is negative if the weight grows."""
     side: str
     conditions: tuple[Flag, ...]
     effects: tuple[Flag, ...]
+    goto: Address | None
+    failed: Address | None
+    repeat: int
+    destroys_structure: bool
+
+    @property
+    def is_context_free(self) -> bool:
+        """Whether it rewrites one symbol, and neither heeds nor affects anything else."""
+        heeds = self.conditions or self.side or self.left_context or self.right_context
+        affects = self.wear or self.effects or self.goto or self.repeat or self.destroys_structure
+        return len(self.left) == 1 and self.weight != INFINITE_WEIGHT and not (heeds or affects)
 
 
-@dataclass
-class Subgrammar:
-    mode: str = "RND"
-    rules: list[Rule] = field(default_factory=list)
-
-
-def parse_rule(line: str, number: int, alphabet: Alphabet) -> Rule:
-    arrow = re.search(r"-->|<->", line)
+def parse_rule(line: Line, alphabet: Alphabet) -> Rule:
+    """Read a line that has an arrow. A rule for parsing alone (`<--`) gets no weight."""
+    number, label = line.number, _LABEL.match(line.text)
+    text = BRACKETED.sub(lambda remark: " " * len(remark[0]), line.text)
+    arrow = ARROW.search(text)
     assert arrow
-    head = _HEAD.match(line[: arrow.start()])
+    head = _HEAD.match(text, label.end() if label else 0, arrow.start())
     assert head
-    weights = re.fullmatch(
-        r"\s*([0-9]{1,9})\s*(?:-\s*([0-9]{1,9})\s*)?", head["weight"] or str(USUAL_WEIGHT)
-    )
-    if not weights:
-        raise RteditError(
-            f"the weight {quoted(head['weight'])} is not supported; use <n> or <n-m>", number
-        )
-    start = head.start("side") if head["side"] and not head["side"].isupper() else head.end()
-    left = list(tokens(line[start : arrow.start()], alphabet, number, start))
-    right = list(tokens(line[arrow.end() :], alphabet, number, arrow.end()))
+    left = tokens(text[head.end() : arrow.start()], alphabet, number, head.end())
+    right = tokens(text[arrow.end() :], alphabet, number, arrow.end())
+    weight, wear = _weight(head["weight"], number)
     conditions, effects = (
         [_flag(s) for s in side if s.kind is Kind.FLAG] for side in (left, right)
     )
-    left, right = ([s for s in side if s.kind is not Kind.FLAG] for side in (left, right))
-    for symbol in left:
-        if symbol.is_sign("(", "(=", "(:", ")"):
-            raise symbol.fault(
-                "brackets on the left of a rule (remote contexts and patterns) are not supported"
-            )
-    pattern = tuple(_negations(left))
+    procedures = {s.name: s for s in (*left, *right) if s.is_control(*_PROCEDURES)}
+    left, right = (
+        [s for s in side if s.kind is not Kind.FLAG and not s.is_control(*_PROCEDURES)]
+        for side in (left, right)
+    )
+    left_context, left, right_context = _remote_contexts(left, alphabet)
+    pattern = paired(list(_negations(left)), number, alphabet, balanced=False)
     if all(isinstance(item, Negated) for item in pattern):
         raise RteditError("the left side of a rule needs a symbol to rewrite", number)
-    return Rule(
-        " ".join(line[start:].split()),
-        number,
-        pattern,
-        tuple(_patterns(list(_negations(right)), number)),
-        int(weights[1]),
-        int(weights[2] or 0),
-        head["side"] if start == head.end() and head["side"] else "",
-        tuple(conditions),
-        (*(flag for flag in conditions if flag.sign in ("+", "-")), *effects),
+    finds_brackets = any(symbol.is_sign("(=", ")") for symbol in left)
+    goto, failed = (
+        Address(*_numbers(procedures[name], 2)) if name in procedures else None
+        for name in ("_goto", "_failed")
     )
+    is_for_parsing = arrow[0] in ("<--", "←")
+    return Rule(
+        text=" ".join(line.text[head.end() :].split()),
+        line=number,
+        label=Address(int(label[1]), int(label[2] or 0)) if label else None,
+        left=tuple(pattern),
+        right=tuple(paired(list(_negations(right)), number, alphabet, balanced=not finds_brackets)),
+        left_context=left_context,
+        right_context=right_context,
+        weight=0 if is_for_parsing else weight,
+        wear=wear,
+        side=head["side"] or "",
+        conditions=tuple(conditions),
+        effects=(*(flag for flag in conditions if flag.sign in ("+", "-")), *effects),
+        goto=goto,
+        failed=failed,
+        repeat=_numbers(procedures["_repeat"], 1)[0] if "_repeat" in procedures else 0,
+        destroys_structure="_destru" in procedures,
+    )
+
+
+def _weight(text: str | None, line: int) -> tuple[int, int]:
+    """A rule's first weight, and what it loses at each use."""
+    if text is None:
+        return USUAL_WEIGHT, 0
+    word = "".join(text.split())
+    # The last two are the Macintosh's ∞ as other code pages and its web pages show it.
+    if word.lower() in ("inf", "∞", "°", "ƒ"):
+        return INFINITE_WEIGHT, 0
+    if not (match := _WEIGHT.fullmatch(word)):
+        raise RteditError(
+            f"the weight {quoted(text)} is not supported; use <n>, <n-m>, <K1> or <inf>", line
+        )
+    change = int(match[3] or 0)
+    return int(match[1]), -change if match[2] == "+" else change
+
+
+def _numbers(procedure: Symbol, count: int) -> list[int]:
+    words = procedure.arguments
+    if len(words) != count or not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words):
+        wanted = "a whole number" if count == 1 else "the numbers of a subgrammar and a rule"
+        raise procedure.fault(f"{quoted(procedure.text)} needs {wanted}")
+    return list(map(int, words))
 
 
 def _flag(symbol: Symbol) -> Flag:
     match = _FLAG.fullmatch(symbol.text)
-    if not match or len(match[3] or "") > 18:
+    if not match:
         raise symbol.fault(f"the flag {quoted(symbol.text)} is not supported")
-    return Flag(match[1], match[2] or "", match[3] or "1")
+    operand = match[3] or "1"
+    is_number = re.fullmatch(r"-?[0-9]+", operand)
+    return Flag(match[1], match[2] or "", int(operand) if is_number else operand)
+
+
+def _remote_contexts(
+    symbols: list[Symbol], alphabet: Alphabet
+) -> tuple[RemoteContext | None, list[Symbol], RemoteContext | None]:
+    """Part a left side into the `(…)` or `#(…)` at its start, the rest, and that at its end."""
+    contexts: dict[str, RemoteContext] = {}
+    rest: list[Symbol] = []
+    coming = iter(symbols)
+    for symbol in coming:
+        if "right" in contexts or (symbol.is_sign("(") and contexts and _is_bare_negation(rest)):
+            raise symbol.fault("a rule has one remote context at each end of its left side at most")
+        if not symbol.is_sign("("):
+            rest.append(symbol)
+            continue
+        is_wanted = not (rest and rest[-1].is_sign("#"))
+        if not is_wanted:
+            rest.pop()
+        inside = paired(list(_negations(_bracketed(symbol, coming))), 0, alphabet)
+        contexts["right" if rest else "left"] = RemoteContext(tuple(inside), is_wanted)
+    return contexts.get("left"), rest, contexts.get("right")
+
+
+def _is_bare_negation(symbols: list[Symbol]) -> bool:
+    return all(symbol.is_sign("#") for symbol in symbols)
+
+
+def _bracketed(opening: Symbol, coming: Iterator[Symbol]) -> list[Symbol]:
+    """Take the symbols up to the bracket that closes this one."""
+    inside, depth = list[Symbol](), 1
+    for symbol in coming:
+        if symbol.is_sign("(", "(=", "(:"):
+            depth += 1
+        elif symbol.is_sign(")"):
+            depth -= 1
+        if not depth:
+            return inside
+        inside.append(symbol)
+    raise opening.fault("this bracket is never closed")
 
 
 def _negations(symbols: list[Symbol]) -> Iterator[Symbol | Negated]:
@@ -144,33 +229,4 @@ def _negations(symbols: list[Symbol]) -> Iterator[Symbol | Negated]:
         elif (following := next(coming, None)) and not following.is_sign("(", "#"):
             yield Negated(following)
         else:
-            raise symbol.fault(
-                "# needs one symbol after it; remote negative contexts are not supported"
-            )
-
-
-def _patterns(items: list[Symbol | Negated], line: int) -> list[Item]:
-    found: list[Item] = []
-    opened: list[tuple[int, int, Symbol]] = []
-    masters: dict[tuple[Symbol, ...], int] = {}
-    for index, item in enumerate(items):
-        if isinstance(item, Symbol) and item.is_sign("("):
-            raise item.fault("a bracket opens a master with (= or a copy with (:")
-        if isinstance(item, Symbol) and item.is_sign("(=", "(:"):
-            opened.append((index, len(found), item))
-        found.append(item)
-        if isinstance(item, Symbol) and item.is_sign(")"):
-            if not opened:
-                raise item.fault("this bracket closes nothing")
-            first, place, opening = opened.pop()
-            content = tuple(each for each in items[first + 1 : index] if isinstance(each, Symbol))
-            if opening.is_sign("(="):
-                found[place], masters[content] = Master(content, line, 0), place
-                continue
-            master = found[masters[content]] if masters.get(content, place) < place else None
-            if isinstance(master, Master):
-                found[masters[content]] = master._replace(copies=master.copies + 1)
-            found[place:] = [Copy(content, line if master else 0)]
-    if opened:
-        raise opened[-1][2].fault("this bracket is never closed")
-    return found
+            raise symbol.fault("# needs one symbol after it")

@@ -1,59 +1,66 @@
 """An interpreted expression as a score. Braces become groups, and one beat is a quarter note."""
 
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from rtedit._errors import RteditError, quoted
+from rtedit._errors import RteditError, Warn, quoted
+from rtedit.generate.bol.bars import in_sections, measures_of, voices_in_measures
 from rtedit.generate.bol.phases import Sounding, soundings
-from rtedit.generate.bol.polymetry import PROLONG, Atom, Fields, Run
-from rtedit.generate.bol.symbols import Kind, is_indian, pitch_named
-from rtedit.rhythm.score import Score, Voice
-from rtedit.rhythm.sound import Sound, pitch_of_key
+from rtedit.generate.bol.polymetry import Atom, Fields, Run
+from rtedit.generate.bol.symbols import PROLONG
+from rtedit.rhythm.score import Score, Voice, blank_like
+from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.sounding import events
 from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, weighing
-from rtedit.scoring.lanes import Tone, flat_voice, lanes
+from rtedit.scoring.lanes import Tone, flat_voice, in_common_time, lanes
 from rtedit.scoring.nesting import Block, grouped, parallel, sequence, single, voices_of
 from rtedit.search.restyle import spelled
 
-
-def sounds_of(objects: list[Sounding]) -> dict[Atom, Sound]:
-    indian = any(is_indian(each.name) for each in objects)
-    return {each.atom: _sound(each, indian) for each in objects}
+_GRID = 480
 
 
-def _sound(each: Sounding, indian: bool) -> Sound:
-    symbol, manner = each.atom.symbol, each.atom.manner
-    try:
-        pitch = pitch_named(each.name, indian=indian)
-        if pitch and manner.transposition:
-            pitch = pitch_of_key(pitch.midi + manner.transposition)
-    except RteditError as error:
-        raise symbol.fault(error.cause) from None
-    if pitch is None and symbol.kind is Kind.NAME:
-        raise symbol.fault(f"{quoted(each.name)} is neither a note nor a sound-object")
-    return (
-        Sound((pitch,), None, manner.velocity) if pitch else Sound((), each.name, manner.velocity)
-    )
-
-
-def score_of(root: Fields) -> Score:
+def score_of(root: Fields, sections: Sequence[int], warn: Warn) -> Score:
+    """`sections` are the beats in each bar, which repeat. Without them the groups suggest bars."""
     objects = soundings(root)
-    sounds = sounds_of(objects)
-    tones = {each: Tone(each.atom.onset / 4, each.end / 4, sounds[each.atom]) for each in objects}
-    score = Score(_Builder(objects, sounds, ()).voices(root))
-    written = _tally([Tone(e.onset, e.onset + e.duration, e.sound) for e in events(score)])
-    if written == _tally(list(tones.values())):
-        return score
-    # Some tie reaches past other notes, or into another field. Such notes get voices of their own.
-    near = _stays_in_its_run(root)
-    apart = [each for each in objects if not near.issuperset(each.continuations)]
-    voices = _Builder(objects, sounds, set(apart)).voices(root)
-    moulds = voices[0].bars
-    return Score(
-        (*voices, *(spelled(flat_voice(lane, moulds)) for lane in lanes(tones[e] for e in apart)))
-    )
+    if loose := next((e.atom.symbol for e in objects if e.atom.symbol.text[0] == "&"), None):
+        warn(
+            f"line {loose.line}: no tie leads to {quoted(loose.text)}, so it is struck, "
+            "though Bol Processor leaves it silent"
+        )
+    try:
+        voices = _nested_voices(root, objects)
+    except RteditError as error:
+        # Bol Processor rounds times too, so it plays music that no tree can hold.
+        voices = _rounded_voices(objects)
+        warn(f"times are rounded to 1/{_GRID} of a beat, and groups are lost, since {error.cause}")
+    return Score(in_sections(voices, sections) if sections else voices)
+
+
+def _rounded_voices(objects: list[Sounding]) -> tuple[Voice, ...]:
+    tones = []
+    for each in objects:
+        onset = round(each.atom.onset * _GRID)
+        end = max(round(each.end * _GRID), onset + 1)
+        tones.append(Tone(Fraction(onset, 4 * _GRID), Fraction(end, 4 * _GRID), each.sound))
+    return in_common_time(tones)
+
+
+def _nested_voices(root: Fields, objects: list[Sounding]) -> tuple[Voice, ...]:
+    tones = {each: Tone(each.atom.onset / 4, each.end / 4, each.sound) for each in objects}
+    voices = _Builder(objects, ()).voices(root)
+    sounded = [Tone(e.onset, e.onset + e.duration, e.sound) for e in events(Score(voices))]
+    if _tally(sounded) != _tally(list(tones.values())):
+        # Some tie reaches past other notes, or into another field. Such notes get their own voices.
+        near = _stays_in_its_run(root)
+        apart = [each for each in objects if not near.issuperset(each.continuations)]
+        voices = _Builder(objects, set(apart)).voices(root)
+        moulds = [blank_like(bar, [Rest(1)]) for bar in voices[0].bars]
+        voices += tuple(
+            spelled(flat_voice(lane, moulds)) for lane in lanes(tones[e] for e in apart)
+        )
+    return voices
 
 
 def _stays_in_its_run(root: Fields) -> set[Atom]:
@@ -75,11 +82,9 @@ def _tally(tones: list[Tone]) -> Counter[object]:
 
 
 class _Builder:
-    def __init__(
-        self, objects: list[Sounding], sounds: dict[Atom, Sound], apart: Container[Sounding]
-    ) -> None:
+    def __init__(self, objects: list[Sounding], apart: Container[Sounding]) -> None:
         kept = [each for each in objects if each not in apart]
-        self._sounds = {each.atom: sounds[each.atom] for each in kept}
+        self._sounds = {each.atom: each.sound for each in kept}
         self._ties = {atom for each in kept for atom in each.continuations}
         self._graces: dict[Fraction, tuple[Sound, ...]] = {}
         for atom, sound in self._sounds.items():
@@ -87,8 +92,12 @@ class _Builder:
                 self._graces[atom.onset] = (*self._graces.get(atom.onset, ()), sound)
 
     def voices(self, root: Fields) -> tuple[Voice, ...]:
-        block = self._fields(root)
-        return voices_of(block, tuple(sound for own in self._graces.values() for sound in own))
+        measures = measures_of(root)
+        blocks = [self._fields(fields) for fields in measures or [root]]
+        closing_graces = tuple(sound for own in self._graces.values() for sound in own)
+        if measures:
+            return voices_in_measures(blocks, closing_graces)
+        return voices_of(blocks[0], closing_graces)
 
     def _fields(self, fields: Fields) -> Block:
         blocks = [self._run(run) for run in fields.runs if run.length]

@@ -1,116 +1,156 @@
-"""A Bol Processor file: an expression or a grammar, with its alphabet and its sound-objects."""
+"""A Bol Processor file: its items or its grammar, with what it declares and the files it names."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from rtedit._errors import RteditError, blaming, quoted
-from rtedit._files import decode, read_bytes
+from rtedit._files import is_file, read_bytes
+from rtedit.generate.bol.alphabet import Alphabet
+from rtedit.generate.bol.data_items import DataItem, data_items
+from rtedit.generate.bol.grammar import Subgrammar, joined_lines, parse_grammar, with_parameters_set
+from rtedit.generate.bol.lines import (
+    CONTINUED,
+    LINK,
+    Line,
+    decode_source,
+    lines_of,
+    without_section,
+)
 from rtedit.generate.bol.prototypes import Prototype, Pulse, parse_prototype, parse_pulse
-from rtedit.generate.bol.rules import MODES, Subgrammar, parse_rule
-from rtedit.generate.bol.symbols import Alphabet, Symbol, parse_alphabet, tokens
+from rtedit.generate.bol.rules import ARROW
+from rtedit.generate.bol.settings import Settings, parse_settings
+from rtedit.generate.bol.symbols import Symbol, tokens
 
-MAX_CHARACTERS = 2_000_000
+MAX_LINKS = 32
 
-_LINK = re.compile(r"-([a-z]{2})\.(\S+)")
-_HEADER = re.compile(r"V\.\d[\d.]*|Date:.*|DATE:.*")
-_DECLARATION = re.compile(r"(ALPHABET|TIME|OBJECT\s+\S+?)\s*:(.*)")
-_UNSUPPORTED = re.compile(r"(TEMPLATES|TIMEPATTERNS|INIT|DATA)\s*:|(POSLONG|TEM)\b")
-_METRONOME = re.compile(r"_mm\(\s*([0-9]{1,4}(?:\.[0-9]{1,9})?)\s*\)")
+_DECLARATION = re.compile(r"(ALPHABET|TIME|(?i:INIT)|OBJECT\s+[^\s:]+)\s*:(.*)")
+_OLD_VERSION = re.compile(r"\A\s*(?:V\.2|//[^\n]*\bBP2)")
 
 
 @dataclass
 class Source:
+    """A grammar has `subgrammars`, and a data file has `items`."""
+
     alphabet: Alphabet = field(default_factory=Alphabet)
+    settings: Settings = field(default_factory=Settings)
     subgrammars: list[Subgrammar] = field(default_factory=list)
-    expression: list[Symbol] = field(default_factory=list)
+    items: list[DataItem] = field(default_factory=list)
+    glossary: dict[str, list[Symbol]] = field(default_factory=dict)
+    """What the variables that are left in an item stand for."""
     prototypes: dict[str, Prototype] = field(default_factory=dict)
     pulse: Pulse | None = None
-    tempo: Fraction | None = None
-
-
-def decode_source(data: bytes) -> str:
-    """Old files are MacRoman with CR line ends. Others are likelier from Windows."""
-    return decode(data, "cp1252" if b"\r\n" in data else "mac-roman")
+    remarks: list[str] = field(default_factory=list)
+    """What the user should hear of when the music is made."""
 
 
 def parse_source(text: str, folder: Path | None = None) -> Source:
-    if len(text) > MAX_CHARACTERS:
-        raise RteditError(f"the text is longer than the limit of {MAX_CHARACTERS} characters")
+    """Read a grammar or a data file. The files that it names are looked for in `folder` alone."""
     source = Source()
-    lines = [
-        line.partition("//")[0].rstrip()
-        for line in re.split(r"^\s*COMMENT:", text, flags=re.MULTILINE)[0].split("\n")
-    ]
+    # Templates only guide the parsing of items, and their production never reads them.
+    lines, _ = without_section(lines_of(text), "TEMPLATES")
+    lines, patterns = without_section(lines, "TIMEPATTERNS")
+    source.alphabet.has_scales = any("_scale(" in line.text for line in lines)
+    links = [line for line in lines if LINK.fullmatch(line.words)]
+    _read_linked_files(source, links, folder)
+    source.alphabet.read_time_patterns(patterns)
     body = [
-        (n, line)
-        for n, line in enumerate(lines, 1)
-        if line.strip() and not _declares(source, line.strip(), n, folder)
+        line for line in lines if not LINK.fullmatch(line.words) and not _declares(source, line)
     ]
-    if speed := _METRONOME.search("\n".join(line for _, line in body)):
-        source.tempo = Fraction(speed[1]) or None
-    if any("-->" in line or "<->" in line for _, line in body):
-        source.subgrammars = _subgrammars(body, source.alphabet)
+    body = with_parameters_set(body, source.remarks.append)
+    if any(ARROW.search(line.words) for line in body):
+        source.subgrammars = parse_grammar(body, source.alphabet)
     else:
-        source.expression = [
-            symbol for n, line in body for symbol in tokens(line, source.alphabet, n)
-        ]
+        is_old = _OLD_VERSION.match(text) is not None
+        is_old |= any(line.text.endswith(CONTINUED) for line in body)
+        source.items = data_items(body, source.remarks.append, one_on_a_line=is_old)
     return source
 
 
-def _declares(source: Source, line: str, number: int, folder: Path | None) -> bool:
-    """Take in a line that is no music."""
+def _declares(source: Source, line: Line) -> bool:
+    """Take in a line such as `ALPHABET: …`, and say whether it was one."""
+    match = _DECLARATION.fullmatch(line.text.strip())
+    if not match:
+        return False
     try:
-        if match := _UNSUPPORTED.match(line):
-            raise RteditError(f"{match[1] or match[2]} is not supported")
-        if link := _LINK.fullmatch(line):
-            if link[1] in ("ho", "al") and folder:
-                _add(source.alphabet, _linked_alphabet(folder, link[2]))
-        elif match := _DECLARATION.fullmatch(line):
-            if match[1] == "ALPHABET":
-                _add(source.alphabet, parse_alphabet(match[2].replace(";", "\n")))
-            elif match[1] == "TIME":
-                source.pulse = parse_pulse(match[2])
-            else:
-                source.prototypes[match[1].split()[1]] = parse_prototype(match[2])
-        else:
-            return _HEADER.fullmatch(line) is not None
+        if match[1] == "ALPHABET":
+            source.alphabet.read([Line(line.number, part) for part in match[2].split(";")])
+        elif match[1] == "TIME":
+            source.pulse = parse_pulse(match[2])
+        elif match[1].startswith("OBJECT"):
+            source.prototypes[match[1].split()[1]] = parse_prototype(match[2])
+        elif script := match[2].strip():
+            source.remarks.append(f"line {line.number}: the script {quoted(script)} is not run")
     except RteditError as error:
-        raise RteditError(str(error), number) from None
+        raise RteditError(error.cause, line.number) from None
     return True
 
 
-def _linked_alphabet(folder: Path, name: str) -> Alphabet:
-    """Without its file, each letter is a sound-object."""
-    wanted = {f"{name}.bpal".lower(), f"-ho.{name}".lower(), f"-al.{name}".lower()}
-    for path in sorted(folder.glob("*")):
-        if path.name.lower() in wanted and path.is_file():
-            with blaming(path.name):
-                return parse_alphabet(decode_source(read_bytes(path)))
-    return Alphabet()
+def _read_linked_files(source: Source, links: list[Line], folder: Path | None) -> None:
+    """Read the settings, then the alphabets, then the glossaries, since each needs the last."""
+    if len(links) > MAX_LINKS:
+        raise RteditError(
+            f"more files are named than the limit of {MAX_LINKS}", links[MAX_LINKS].number
+        )
+    readers: list[tuple[tuple[str, ...], Callable[[Source, str], None], str]] = [
+        (("se",), _read_settings, "the usual settings hold"),
+        (("al", "ho"), _read_alphabet, "each letter is taken for a sound-object"),
+        (("gl",), _read_glossary, "its variables have no meaning"),
+    ]
+    # A name in angle brackets is the blank of a new file, which nobody has filled in.
+    named = [(line, line.words[1:3].lower()) for line in links if line.words[4] != "<"]
+    for prefixes, read, otherwise in readers:
+        for line in (line for line, prefix in named if prefix in prefixes):
+            path = _file_beside(folder, prefixes, line.words[4:])
+            if fault := _fault_in_reading(path, partial(read, source), source):
+                source.remarks.append(
+                    f"line {line.number}: {quoted(line.words)} {fault}, so {otherwise}"
+                )
+    for line in (line for line, prefix in named if prefix in ("so", "mi")):
+        source.remarks.append(
+            f"line {line.number}: the sounds in {quoted(line.words)} are not read, "
+            "so each sound-object is written as a labelled stroke"
+        )
 
 
-def _add(alphabet: Alphabet, more: Alphabet) -> None:
-    alphabet.words |= more.words
-    for name, mapping in more.mappings.items():
-        alphabet.mappings.setdefault(name, {}).update(mapping)
+def _fault_in_reading(path: Path | None, read: Callable[[str], None], source: Source) -> str | None:
+    if path is None:
+        return "is not beside this file"
+    try:
+        with blaming(path.name):
+            remarks: list[str] = []
+            read(decode_source(read_bytes(path), remarks.append))
+    except RteditError as error:
+        return f"cannot be read ({error})"
+    source.remarks += (f"{path.name}: {remark}" for remark in remarks)
+    return None
 
 
-def _subgrammars(body: list[tuple[int, str]], alphabet: Alphabet) -> list[Subgrammar]:
-    found = [Subgrammar()]
-    for number, line in body:
-        first, *others = re.sub(r"\[[^\]]*\]", " ", line).split() or ["_"]
-        if re.fullmatch(r"\s*-{3,}", line):
-            found.append(Subgrammar())
-        elif "-->" in line or "<->" in line:
-            found[-1].rules.append(parse_rule(line, number, alphabet))
-        elif first in MODES and all(word.startswith("_") for word in others):
-            found[-1].mode = first
-        elif "<--" in line:
-            raise RteditError("rules for parsing alone (<--) are not supported", number)
-        elif not first.startswith("_"):
-            raise RteditError(
-                f"expected a rule such as S --> a b, or a mode, not {quoted(line.strip())}", number
-            )
-    return [each for each in found if each.rules]
+def _file_beside(folder: Path | None, prefixes: tuple[str, ...], name: str) -> Path | None:
+    """The file in the folder that is called `-al.NAME` or `NAME.bpal`, say, in any letter case."""
+    wanted = [form for each in prefixes for form in (f"-{each}.{name}", f"{name}.bp{each}")]
+    try:
+        paths = sorted(folder.iterdir()) if folder else []
+    except OSError:
+        return None
+    lowered = [each.lower() for each in wanted]
+    found = [path for path in paths if path.name.lower() in lowered and is_file(path)]
+    return min(found, key=lambda path: path.name not in wanted, default=None)
+
+
+def _read_settings(source: Source, text: str) -> None:
+    source.settings = parse_settings(text)
+    source.alphabet.convention = source.settings.convention
+
+
+def _read_alphabet(source: Source, text: str) -> None:
+    source.alphabet.read(lines_of(text))
+
+
+def _read_glossary(source: Source, text: str) -> None:
+    for line in joined_lines(lines_of(text)):
+        name, *meanings = ARROW.split(line.words, maxsplit=1)
+        if meanings:
+            source.glossary[name.strip()] = tokens(meanings[0], source.alphabet, line.number)

@@ -1,14 +1,17 @@
-"""The symbols of expressions and rules, and the alphabets that say where a word ends."""
+"""The symbols of expressions and rules, and how a line is cut into them."""
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from fractions import Fraction
-from itertools import pairwise
 
 from rtedit._errors import RteditError, quoted
-from rtedit.rhythm.sound import Pitch
+from rtedit._progress import checkpoint
+from rtedit.generate.bol.alphabet import MAX_WORD, Alphabet
+from rtedit.generate.bol.lines import BRACKETED, CONTINUED
+from rtedit.generate.bol.notes import NOTE, Convention, is_note
+
+SILENCE, PROLONG, FILL = "-", "_", "_rest"
 
 
 class Kind(Enum):
@@ -16,10 +19,16 @@ class Kind(Enum):
     NAME = auto()
     """A note, or a variable: the grammar decides."""
     OUT_TIME = auto()
+    TIME_PATTERN = auto()
     NUMBER = auto()
     SPEED = auto()
+    SECTIONS = auto()
+    """A section header, such as `4+4+4+4`."""
     CONTROL = auto()
+    HOMOMORPHISM = auto()
     SIGN = auto()
+    MARKER = auto()
+    """A sign such as `+`, which serves as a context in rules and takes no time."""
     FLAG = auto()
     WILDCARD = auto()
 
@@ -31,128 +40,200 @@ class Symbol:
     line: int | None = field(default=None, compare=False)
     column: int | None = field(default=None, compare=False)
 
+    @property
+    def name(self) -> str:
+        """A control without its arguments, or an object without its ties."""
+        return self.text.partition("(")[0] if self.kind is Kind.CONTROL else self.text.strip("&")
+
+    @property
+    def arguments(self) -> list[str]:
+        return [each.strip() for each in self.text.partition("(")[2][:-1].split(",")]
+
+    def renamed(self, name: str) -> "Symbol":
+        """Another note or sound-object, with the same ties."""
+        if name == self.name:
+            return self
+        kind = Kind.NAME if is_note(name) else Kind.OBJECT
+        text = self.text.replace(self.name, name, 1)
+        return replace(self, kind=self.kind if self.kind is Kind.OUT_TIME else kind, text=text)
+
     def fault(self, cause: str) -> RteditError:
         return RteditError(cause, self.line, self.column)
 
     def is_sign(self, *texts: str) -> bool:
         return self.kind is Kind.SIGN and self.text in texts
 
-
-@dataclass
-class Alphabet:
-    words: set[str] = field(default_factory=set)
-    mappings: dict[str, dict[str, str]] = field(default_factory=dict)
-    """Its homomorphisms, by name."""
+    def is_control(self, *names: str) -> bool:
+        return self.kind is Kind.CONTROL and self.name in names
 
 
-_FRENCH = dict(zip(("do", "re", "mi", "fa", "sol", "la", "si"), "CDEFGAB", strict=True))
-_INDIAN = dict(zip(("sa", "re", "ga", "ma", "pa", "dha", "ni"), "CDEFGAB", strict=True))
-_SUNG = rf"({'|'.join([*_FRENCH, *_INDIAN, 'ré'])})([#bk]?)([0-9])(?![0-9])"
-_ENGLISH = r"([A-G])(#{0,2}|b{0,2})([0-9])"
+_CONTROL = r"""(?i:
+    _(?:rest|(?:vel|mod|pitch|press?|volume|articul|pan|map|transpose)(?:cont|step|fixed)
+       |striated|smooth|retro|rndseq|ordseq|destru|randomize|stop|print|(?:print|step|trace)o(?:n|ff)
+     )(?![a-z]|\((?![=:]))
+    | _[a-z][a-z0-9]{0,30}[ ]?\((?!\s*[=:])[^()\n]*(?:\([^()\n]*\)[^()\n]*)*\))"""
+_LETTER = r"(?:[^\W\d_]|∆)"
+_IN_WORD = rf"""(?:{_LETTER}|[0-9'"\#@%$`’])"""
 _TOKEN = re.compile(
-    rf"""\s+ | \[[^\]\n]*\]
-    | <<\s*(?P<OUT_TIME>[^<>\s]+)\s*>>
-    | (?P<CONTROL>_(?:rest|[a-z]+(?:cont|step|fixed)|striated|smooth
-        |retro|rndseq|ordseq|destru|randomize)(?![a-zA-Z(])
-        | _[a-zA-Z][a-zA-Z0-9]*\([^()\n]*(?:\([^()\n]*\)[^()\n]*)*\))
-    | (?P<FLAG>/\s*[A-Za-z][^/\n]*/)
-    | (?P<SPEED>/\s*[0-9]{{1,9}})
-    | (?P<NUMBER>[0-9]{{1,9}}(?:/[0-9]{{1,9}})?)
-    | (?P<WILDCARD>\?[0-9]?)
-    | (?P<NAME>&?(?:[A-Z](?:[A-Za-z0-9'"]|\#(?![A-Z]))*|\|[^|\s]+\||{_SUNG})&?)
+    rf"""[\s{CONTINUED}]+ | {BRACKETED.pattern}
+    | (?:<<|«)\s*(?P<OUT_TIME>[^<>»\s]+)\s*(?:>>|»)
+    | (?P<CONTROL>{_CONTROL})
+    | (?P<FLAG>/\s*{_LETTER}[^/\n]*/)
+    | (?P<SPEED>(?:/\s*|\*\*?|\\)[0-9]+)
+    | (?P<SECTIONS>[0-9]+(?:\+[0-9]+)+)
+    | (?P<decimal>[0-9]+\.[0-9]+)
+    | (?P<NUMBER>[0-9]+(?:\s*/[0-9]+)?)
+    | (?P<WILDCARD>\?[0-9]{{0,2}})
+    | (?P<NAME>\|[^|\s]+\|)
     | '(?P<OBJECT>[^'\n]+)'
-    | (?P<word>&?[a-z][a-z']*&?)
-    | (?P<SIGN>\(\s*[=:]|[-_{{}},.•…\#()*])
+    | (?P<word>{_LETTER}{_IN_WORD}*)
+    | (?P<HOMOMORPHISM>\*)
+    | (?P<SIGN>\(\s*[=:]|[-–−_{{}},.•·…\#()])
+    | (?P<MARKER>[+;=:!])
+    | (?P<tie>&)
     """,
     re.VERBOSE,
 )
-_SAME = {"•": ".", "…": "_rest"}
+_VARIABLE = re.compile(rf"(?:{_IN_WORD}|(?!{_CONTROL})[-_](?={_LETTER}|[0-9]))+", re.VERBOSE)
+_SAME = {"•": ".", "·": ".", "…": FILL, "–": SILENCE, "−": SILENCE}
+_NOTHING = ("lambda", "nil", "null", "empty")
+_TIED_KINDS = (Kind.OBJECT, Kind.NAME, Kind.TIME_PATTERN)
 
 
-def tokens(
-    text: str, alphabet: Alphabet, line: int | None = None, offset: int = 0
-) -> Iterator[Symbol]:
-    position = 0
+def tokens(text: str, alphabet: Alphabet, line: int | None = None, offset: int = 0) -> list[Symbol]:
+    """The symbols of a line. `offset` is the number of columns before `text` in that line."""
+    found: list[Symbol] = []
+    position, ends_tie = 0, False
     while position < len(text):
+        checkpoint()
         match, column = _TOKEN.match(text, position), offset + position + 1
         if not match:
-            raise RteditError(
-                f"{quoted(text[position:].split()[0])} is not supported here", line, column
-            )
-        position = match.end()
-        kind = next((name for name, found in match.groupdict().items() if found is not None), None)
-        if kind == "word":
-            run = match[0].strip("&")
-            words = [] if run in ("lambda", "nil") else _split(run, alphabet, line, column)
-            for index, word in enumerate(words):
-                before = not index and match[0][0] == "&"
-                after = index + 1 == len(words) and match[0][-1] == "&"
-                yield Symbol(Kind.OBJECT, "&" * before + word + "&" * after, line, column)
-        elif kind:
-            word = match[kind] if kind in ("OBJECT", "CONTROL") else "".join(match[kind].split())
-            word = _SAME.get(word, word)
-            yield Symbol(Kind.CONTROL if word == "_rest" else Kind[kind], word, line, column)
+            word = text[position:].split()[0]
+            raise RteditError(f"{quoted(word)} is not supported here", line, column)
+        new, end = list[Symbol](), match.end()
+        if match.lastgroup == "word":
+            try:
+                words, end = _words(text, position, end, alphabet)
+            except RteditError as error:
+                raise RteditError(error.cause, line, column) from None
+            new = [Symbol(kind, word, line, column) for kind, word in words]
+        elif match.lastgroup == "tie":
+            is_attached = position > 0 and not text[position - 1].isspace()
+            may_end_tie = re.match(rf"{_LETTER}|['|]", text[end : end + 1])
+            ends_tie = not ((is_attached or not may_end_tie) and _begin_tie(found))
+        elif match.lastgroup:
+            new = [_symbol(match.lastgroup, match[match.lastgroup], line, column)]
+        if new and ends_tie:
+            if new[0].kind not in _TIED_KINDS:
+                raise new[0].fault("a tie (&) needs a note or a sound-object beside it")
+            new[0], ends_tie = replace(new[0], text="&" + new[0].text), False
+        found += new
+        position = end
+    if ends_tie:
+        raise RteditError("a tie (&) needs a note or a sound-object beside it", line)
+    return found
 
 
-def _split(run: str, alphabet: Alphabet, line: int | None, column: int) -> list[str]:
-    """Into the alphabet's words, the longest first that lets the rest be read, or into letters."""
-    if not alphabet.words:
-        return re.findall(r"[a-z]'*", run)
-    longest = max(map(len, alphabet.words))
-    ends = {len(run): len(run)}
-    for start in range(len(run) - 1, -1, -1):
-        choices = (
-            end
-            for end in range(min(start + longest, len(run)), start, -1)
-            if end in ends and run[start:end] in alphabet.words
+def _symbol(group: str, word: str, line: int | None, column: int) -> Symbol:
+    if group == "decimal":
+        raise RteditError(
+            f"{quoted(word)} is not a length: write a fraction such as 1/2, "
+            "or put spaces around a period",
+            line,
+            column,
         )
-        if end := next(choices, 0):
-            ends[start] = end
-    if 0 not in ends:
-        raise RteditError(f"{quoted(run)} is not made of the alphabet's words", line, column)
+    if group in ("SPEED", "SECTIONS", "NUMBER") and re.search(r"[0-9]{10}", word):
+        raise RteditError(f"{quoted(word)} has more digits than the limit of 9", line, column)
+    if group == "CONTROL":
+        name, bracket, arguments = word.partition("(")
+        word = name.strip().lower() + bracket + arguments
+    elif group != "OBJECT":
+        word = "".join(word.split())
+        word = _SAME.get(word, word)
+    return Symbol(Kind.CONTROL if word == FILL else Kind[group], word, line, column)
+
+
+def _begin_tie(found: list[Symbol]) -> bool:
+    """Tie the last object to a later one, as in `a&` and `a _ _&`. False if there is none."""
+    index = len(found) - 1
+    while index >= 0 and (found[index].is_sign(PROLONG) or found[index].kind is Kind.CONTROL):
+        index -= 1
+    if index < 0 or found[index].kind not in _TIED_KINDS or found[index].text.endswith("&"):
+        return False
+    found[index] = replace(found[index], text=found[index].text + "&")
+    return True
+
+
+def _words(
+    text: str, start: int, end: int, alphabet: Alphabet
+) -> tuple[list[tuple[Kind, str]], int]:
+    """Read the words that are run together in `text[start:end]`, and say where they stop."""
+    run = text[start:end]
+    if run in _NOTHING and run not in alphabet.words:
+        return [], end
+    if kind := _declared_kind(run, alphabet):
+        return [(kind, run)], end
+    variable = _VARIABLE.match(text, start)
+    assert variable
+    if run[0].isupper():
+        # `C4_D4` and `C4D4` are notes, but `C4x` is a variable, as is `C4_x` in French.
+        are_notes = alphabet.convention in (None, Convention.ENGLISH) and not NOTE.sub("", run)
+        if not are_notes:
+            return [(Kind.NAME, variable[0])], variable.end()
+    words = _split(run, alphabet)
+    is_read = words and (NOTE.match(run) or alphabet.words)
+    if not is_read and alphabet.may_be_scale_note(variable[0]):
+        return [(Kind.NAME, variable[0])], variable.end()
+    if not words:
+        raise RteditError(f"{quoted(run)} is not made of the alphabet's words")
+    return words, start + sum(len(word) for _, word in words)
+
+
+def _declared_kind(word: str, alphabet: Alphabet) -> Kind | None:
+    if word in alphabet.time_patterns:
+        return Kind.TIME_PATTERN
+    if word in alphabet.homomorphisms:
+        return Kind.HOMOMORPHISM
+    if word not in alphabet.words:
+        return None
+    return Kind.NAME if is_note(word) else Kind.OBJECT
+
+
+def _split(run: str, alphabet: Alphabet) -> list[tuple[Kind, str]]:
+    """Cut a run into words, each the longest that lets the rest be read.
+
+    It may stop short before a number, a variable or a `#`. It is empty if it cannot be cut.
+    """
+    choices: dict[int, tuple[Kind, str]] = {}
+
+    def can_go_on(at: int) -> bool:
+        return at == len(run) or at in choices or not (run[at].islower() or run[at] in "'\"")
+
+    for start in reversed(range(len(run))):
+        checkpoint()
+        for kind, word in _words_at(run, start, alphabet):
+            if can_go_on(start + len(word)):
+                choices[start] = kind, word
+                break
     words, start = [], 0
-    while start < len(run):
-        words.append(run[start : ends[start]])
-        start = ends[start]
+    while start in choices:
+        words.append(choices[start])
+        start += len(choices[start][1])
     return words
 
 
-def parse_alphabet(text: str) -> Alphabet:
-    """Words, and under a name such as `*` the mappings `a --> b` of a homomorphism."""
-    alphabet, mapping = Alphabet(), "*"
-    for line in (line.partition("//")[0].strip() for line in text.split("\n")):
-        if line == "*" or re.fullmatch(r"[A-Z]\w*", line):
-            mapping = line
-        elif line and not line.startswith(("-", "V.", "Date")):
-            chain = [part.split() for part in line.split("-->")]
-            alphabet.words.update(word for part in chain for word in part)
-            for source, target in pairwise(chain):
-                if source and target:
-                    alphabet.mappings.setdefault(mapping, {})[source[-1]] = target[0]
-    return alphabet
-
-
-def pitch_named(name: str, *, indian: bool = False) -> Pitch | None:
-    """Middle C is C4, do3 and sa4. `re` is in two conventions, so the caller says which."""
-    if match := re.fullmatch(_ENGLISH, name):
-        step, signs, octave = match[1], match[2], int(match[3])
-    elif match := re.fullmatch(_SUNG, name):
-        syllable, signs = match[1].replace("é", "e"), match[2]
-        is_indian = syllable not in _FRENCH or (syllable == "re" and (indian or signs == "k"))
-        step = (_INDIAN if is_indian else _FRENCH)[syllable]
-        octave = int(match[3]) + (not is_indian)
-    else:
-        return None
-    return Pitch(step, octave, Fraction(len(signs) * (1 if "#" in signs else -1)))
-
-
-def is_note(name: str) -> bool:
-    return re.fullmatch(f"{_ENGLISH}|{_SUNG}", name) is not None
-
-
-def is_indian(name: str) -> bool:
-    match = re.fullmatch(_SUNG, name)
-    return bool(match and match[1] in _INDIAN and match[1] != "re")
+def _words_at(run: str, start: int, alphabet: Alphabet) -> Iterator[tuple[Kind, str]]:
+    """The words that may begin here, the likeliest first. With no alphabet, any letter is one."""
+    if note := NOTE.match(run, start):
+        yield Kind.NAME, note[0]
+    if alphabet.words or alphabet.time_patterns:
+        for end in range(min(start + MAX_WORD, len(run)), start, -1):
+            if kind := _declared_kind(run[start:end], alphabet):
+                yield kind, run[start:end]
+    if not alphabet.words and run[start].islower():
+        letter = re.compile(r""".['"]*""").match(run, start)
+        assert letter
+        yield Kind.OBJECT, letter[0]
 
 
 def text_of(symbols: Iterable[Symbol]) -> str:

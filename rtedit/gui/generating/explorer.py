@@ -10,8 +10,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QListWidget, QPlainTextEdit, QSpinBox, QWidget
 
 from rtedit._errors import RteditError
-from rtedit.generate.bol.engine import Engine, Move, State
+from rtedit.generate.bol.engine import Engine, State
 from rtedit.generate.bol.language import accepts, all_items, item_of
+from rtedit.generate.bol.matching import Move
 from rtedit.generate.bol.symbols import Symbol, text_of, tokens
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.widgets import Label, button, column, monospaced, row, sentence
@@ -103,7 +104,7 @@ class Explorer(QWidget):
         engine, text = self._engine, self.phrase.text()
         if engine:
             self._run(
-                lambda: accepts(engine, list(tokens(text, engine.source.alphabet))),
+                lambda: accepts(engine, tokens(text, engine.source.alphabet)),
                 lambda yes: self.verdict.say(
                     f"The grammar {'can' if yes else 'cannot'} give this phrase."
                 ),
@@ -114,6 +115,7 @@ class Explorer(QWidget):
         assert self._engine
         engine = self._engine
         self._states.append(state)
+        engine.effort.renew()
         self.work_string.setPlainText(engine.shown(state.text))
         if not engine.is_over(state):
             moves = (
@@ -140,15 +142,17 @@ class Explorer(QWidget):
             self.verdict.say(sentence(str(error)), fault=True)
 
     def _take(self, move: Move) -> None:
-        """In a substitution the chosen move comes first at its place, and the others move too."""
+        """In a substitution the chosen rule wins wherever it has rivals, and others move too."""
         assert self._engine
         engine, state = self._engine, self._states[-1]
-        slots = engine.slots(state) if engine.mode(state).startswith("SUB") else [[move]]
-        self._run(
-            partial(engine.after, state, [move if move in slot else slot[0] for slot in slots]),
-            self._go,
-            "Deriving",
-        )
+
+        def choose(moves: list[Move]) -> Move:
+            return next((each for each in moves if each.rule is move.rule), moves[0])
+
+        if engine.substitutes(state):
+            self._run(partial(engine.substituted, state, choose), self._go, "Deriving")
+        else:
+            self._run(partial(engine.after, state, move), self._go, "Deriving")
 
     def _offer(self, choices: list[tuple[str, Callable[[], object]]]) -> None:
         self._actions = [action for _, action in choices]

@@ -24,7 +24,7 @@ from rtedit._errors import RteditError, Warn, blaming
 from rtedit._files import write_atomically
 from rtedit.editing import passages
 from rtedit.engraving.sheet import Sheet, endless_line
-from rtedit.formats.table import read_score
+from rtedit.formats.table import BOL, name_of, read_score
 from rtedit.generate.bol.engine import Engine
 from rtedit.generate.bol.production import realise
 from rtedit.generate.bol.source import parse_source
@@ -41,7 +41,8 @@ from rtedit.gui.widgets import button, choose, column, monospaced, row, sentence
 from rtedit.rhythm.arranging import insert_music
 from rtedit.rhythm.score import Score
 
-_FILTER = f"Generators ({' '.join('*' + suffix for suffix in SUFFIXES)});;All files (*)"
+_PATTERNS = dict.fromkeys([*BOL.patterns, *(f"*{suffix}" for suffix in SUFFIXES)])
+_FILTER = f"Generators ({' '.join(_PATTERNS)});;All files (*)"
 _MUSIC, _TEXT, _TIME, _DERIVE = range(4)
 
 
@@ -116,7 +117,11 @@ class GeneratePanel(QWidget):
         )
         if not name:
             return False
-        target = Path(name if Path(name).suffix else name + path.suffix)
+        target = Path(name)
+        if not target.suffix and path.suffix.lower() in SUFFIXES:
+            target = Path(name + path.suffix)
+        elif not target.suffix:
+            target = target.with_name(f"{path.name.partition('.')[0]}.{target.name}")
         try:
             with blaming(target):
                 write_atomically(target, self.code.text.encode(errors="replace"))
@@ -158,7 +163,7 @@ class GeneratePanel(QWidget):
 
     def open_as_score(self) -> None:
         if self.music:
-            self._editor.filing.open_new(self.music, self._recipe.path.stem, saved=False)
+            self._editor.filing.open_new(self.music, name_of(self._recipe.path), saved=False)
 
     def export(self) -> None:
         if (result := self.result) and (music := self.music):

@@ -1,0 +1,270 @@
+"""Finds the places at which a rule applies. Each symbol is one character, so `re` can search."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from rtedit._errors import RteditError, quoted
+from rtedit._progress import checkpoint
+from rtedit.generate.bol.copies import Copy, Item, Master, Negated
+from rtedit.generate.bol.rules import RemoteContext, Rule
+from rtedit.generate.bol.symbols import PROLONG, SILENCE, Kind, Symbol
+
+MAX_EFFORT = 8_000_000
+
+# Each class of items has its own range of characters, so that a pattern can ask for any of them.
+_RANGE = 0x40000
+_WORDS, _STRUCTURE, _MASTERS, _COPIES = range(0x10000, 0x110000, _RANGE)
+_WORD_KINDS = (Kind.OBJECT, Kind.NAME, Kind.OUT_TIME, Kind.TIME_PATTERN, Kind.CONTROL)
+
+
+class Effort:
+    """Counts the work of a derivation, so that an endless one is stopped within seconds.
+
+    A unit is about a microsecond, but no clock is read, so a seed always gives the same result.
+    """
+
+    def __init__(self) -> None:
+        self._left = MAX_EFFORT
+
+    def renew(self) -> None:
+        self._left = MAX_EFFORT
+
+    def spend(self, units: int, line: int) -> None:
+        checkpoint()
+        self._left -= units
+        if self._left < 0:
+            self.renew()
+            raise RteditError(
+                "the derivation has not ended within the limit on searching its work string", line
+            )
+
+
+class Codes:
+    """Gives each item the character that stands for it in work strings."""
+
+    def __init__(self) -> None:
+        self._items: dict[str, Item] = {}
+        self._codes: dict[Item, str] = {}
+        self._counts = dict.fromkeys((_WORDS, _STRUCTURE, _MASTERS, _COPIES), 0)
+
+    def item(self, code: str) -> Item:
+        return self._items[code]
+
+    def code(self, item: Item) -> str:
+        if item not in self._codes:
+            first = _range_of(item)
+            if self._counts[first] == _RANGE:
+                raise RteditError(f"the grammar has more symbols than the limit of {_RANGE}")
+            self._codes[item] = code = chr(first + self._counts[first])
+            self._items[code] = item
+            self._counts[first] += 1
+        return self._codes[item]
+
+
+def _range_of(item: Item) -> int:
+    if not isinstance(item, Symbol):
+        return _MASTERS if isinstance(item, Master) else _COPIES
+    is_word = item.kind in _WORD_KINDS or item.is_sign(SILENCE, PROLONG, ")")
+    return _WORDS if is_word else _STRUCTURE
+
+
+def _any_of(first: int) -> str:
+    return f"[{chr(first)}-{chr(first + _RANGE - 1)}]"
+
+
+class Move(NamedTuple):
+    rule: Rule
+    start: int
+    end: int
+    """The part of the work string that changes; contexts lie outside it."""
+    replacement: str
+
+
+class Matcher:
+    """One rule, made ready to search work strings."""
+
+    def __init__(self, rule: Rule, codes: Codes, effort: Effort) -> None:
+        self.rule, self._codes, self._effort = rule, codes, effort
+        left = rule.left
+        plain = [index for index, item in enumerate(left) if not isinstance(item, Negated)]
+        # Negations at the ends are not searched for, since the edge of the string satisfies them.
+        self._lead, self._trail = plain[0], len(left) - 1 - plain[-1]
+        self._pattern = re.compile(self._regex(left[plain[0] : plain[-1] + 1], {}))
+        self._negations = {
+            index: None if _is_wildcard(item.symbol) else codes.code(item.symbol)
+            for index, item in enumerate(left)
+            if isinstance(item, Negated)
+        }
+        self._literals = [codes.code(item) for item in left if _is_literal(item)]
+        self._is_one_symbol = len(left) == len(self._literals) == 1 and not (
+            rule.left_context or rule.right_context
+        )
+        right = list(self._sources())
+        own = [codes.code(item) if _is_literal(item) else i for i, item in enumerate(left)]
+        self._before = _shared_length(own, right, plain[-1])
+        most = len(left) - 1 - max(self._before, plain[0])
+        self._after = _shared_length(own[::-1], right[self._before :][::-1], most)
+        self._right = right[self._before : len(right) - self._after]
+        changed = own[self._before : len(own) - self._after]
+        self.rewritten = {part for part in changed if isinstance(part, str)}
+        """The characters that the rule changes."""
+        self.feeds_itself = self.rewritten != set() and self.rewritten <= set(self._right)
+        """What the rule writes holds all that it rewrites."""
+
+    def first(self, text: str) -> Move | None:
+        return next(self.moves(text), None)
+
+    def count(self, text: str) -> int:
+        if self._is_one_symbol:
+            return text.count(self._literals[0])
+        return sum(1 for _ in self._places(text))
+
+    def nth(self, text: str, index: int) -> Move:
+        """The move at one of the places that `count` has counted."""
+        if self._is_one_symbol:
+            code = self._literals[0]
+            return self._move(text.replace(code, " ", index).index(code), [code], {})
+        return self._move(*next(islice(self._places(text), index, None)))
+
+    def moves(self, text: str) -> Iterator[Move]:
+        """From left to right."""
+        return (self._move(*place) for place in self._places(text))
+
+    def _places(self, text: str) -> Iterator[tuple[int, list[str], dict[Item, str]]]:
+        """Where the left side begins, what each of its items finds, and what contexts bind."""
+        self._effort.spend(1 + len(text) // 2000, self.rule.line)
+        if self._literals and self._literals[-1] not in text:
+            return
+        position = 0
+        while True:
+            match = self._pattern.search(text, position)
+            searched = (match.end() if match else len(text)) - position
+            self._effort.spend(4 + (searched + len(self.rule.left)) // 50, self.rule.line)
+            if not match:
+                return
+            position = match.start() + 1
+            start, end = match.start() - self._lead, match.end() + self._trail
+            found = [""] * -start + list(text[max(start, 0) : end]) + [""] * (end - len(text))
+            if not self._meets_negations(found):
+                continue
+            bound = self._remote_bindings(text, match, found)
+            if bound is not None:
+                yield max(start, 0), found, bound
+
+    def _meets_negations(self, found: list[str]) -> bool:
+        """Negations are joint: one that holds is enough. `#?` holds only at an edge, and must."""
+        if any(code is None and found[index] for index, code in self._negations.items()):
+            return False
+        return not self._negations or any(found[i] != code for i, code in self._negations.items())
+
+    def _remote_bindings(
+        self, text: str, place: re.Match[str], found: list[str]
+    ) -> dict[Item, str] | None:
+        """What the numbered wildcards stand for, or None if a remote context forbids the place.
+
+        As in Bol Processor, only the first occurrence of a context in the work string counts.
+        """
+        rule = self.rule
+        if not (rule.left_context or rule.right_context):
+            return {}
+        bound = {i: code for i, code in zip(rule.left, found, strict=True) if _is_numbered(i)}
+        if context := rule.left_context:
+            match = self._first_occurrence(context, text, bound)
+            if context.is_wanted != bool(match and match.end() <= place.start()):
+                return None
+        if context := rule.right_context:
+            match = self._first_occurrence(context, text, bound)
+            if context.is_wanted != bool(match and match.start() >= place.end()):
+                return None
+        return bound
+
+    def _first_occurrence(
+        self, context: RemoteContext, text: str, bound: dict[Item, str]
+    ) -> re.Match[str] | None:
+        """Search for a context, and add to `bound` the wildcards that only it has."""
+        self._effort.spend(20 + len(context.symbols) + len(text) // 100, self.rule.line)
+        match = re.search(self._regex(context.symbols, bound), text)
+        if match:
+            pairs = zip(context.symbols, match[0], strict=True)
+            bound.update((item, code) for item, code in pairs if _is_numbered(item))
+        return match
+
+    def _move(self, start: int, found: list[str], bound: dict[Item, str]) -> Move:
+        def written(part: str | int | Symbol) -> str:
+            if isinstance(part, Symbol):
+                return bound[part]
+            return found[part] if isinstance(part, int) else part
+
+        return Move(
+            self.rule,
+            start + len("".join(found[: self._before])),
+            start + len("".join(found[: len(found) - self._after])),
+            "".join(map(written, self._right)),
+        )
+
+    def _regex(self, items: Sequence[Item], bound: dict[Item, str]) -> str:
+        parts, named = [], set[str]()
+        for item in items:
+            if not isinstance(item, Symbol):
+                parts.append("." if isinstance(item, Negated) else _any_of(_range_of(item)))
+            elif not _is_wildcard(item):
+                parts.append(self._codes.code(item))
+            elif item in bound or not _is_numbered(item):
+                parts.append(bound.get(item, _any_of(_WORDS)))
+            elif (name := f"w{item.text[1:]}") in named:
+                parts.append(f"(?P={name})")
+            else:
+                named.add(name)
+                parts.append(f"(?P<{name}>{_any_of(_WORDS)})")
+        return "".join(parts)
+
+    def _sources(self) -> Iterator[str | int | Symbol]:
+        """What gives each item of the right side.
+
+        That is a character, or the index of an item on the left, or a remote context's wildcard.
+        """
+        rule = self.rule
+        unused: dict[object, list[int]] = {}
+        for index, item in enumerate(rule.left):
+            unused.setdefault(_role(item), []).append(index)
+        contexts = (c for c in (rule.left_context, rule.right_context) if c and c.is_wanted)
+        remote = {item for context in contexts for item in context.symbols if _is_numbered(item)}
+        for item in rule.right:
+            indices = unused.get(_role(item))
+            if _is_literal(item) or (isinstance(item, Master | Copy) and not indices):
+                yield self._codes.code(item)
+            elif indices:
+                yield indices[0] if _is_numbered(item) else indices.pop(0)
+            elif isinstance(item, Symbol) and item in remote:
+                yield item
+            else:
+                symbol = item.symbol if isinstance(item, Negated) else item
+                assert isinstance(symbol, Symbol)
+                raise symbol.fault(
+                    f"{quoted(symbol.text)} on the right stands for nothing on the left"
+                )
+
+
+def _role(item: Item) -> object:
+    """Items on the right take their turns at the items on the left that have the same role."""
+    return type(item) if isinstance(item, Master | Copy) else item
+
+
+def _is_wildcard(item: Item) -> bool:
+    return isinstance(item, Symbol) and item.kind is Kind.WILDCARD
+
+
+def _is_numbered(item: Item) -> bool:
+    return isinstance(item, Symbol) and item.kind is Kind.WILDCARD and item.text != "?"
+
+
+def _is_literal(item: Item) -> bool:
+    return isinstance(item, Symbol) and item.kind is not Kind.WILDCARD
+
+
+def _shared_length(first: Sequence[object], second: Sequence[object], most: int) -> int:
+    """How many items two sequences begin with in common, up to `most`."""
+    most = min(most, len(first), len(second))
+    return next((index for index in range(most) if first[index] != second[index]), most)

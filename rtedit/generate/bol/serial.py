@@ -1,0 +1,125 @@
+"""The serial tools `_retro`, `_rotate`, `_rndseq` and `_ordseq`, which reorder an item.
+
+A tool acts on the rest of its field, and inside the braces there. It moves objects, silences and
+groups. Controls and periods stay where they are, so the rhythm of the periods is kept.
+"""
+
+import random
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from rtedit._errors import quoted
+from rtedit._progress import checkpoint
+from rtedit.generate.bol.copies import MAX_NESTING
+from rtedit.generate.bol.symbols import PROLONG, SILENCE, Kind, Symbol
+
+_TOOLS = ("_retro", "_rotate", "_rndseq", "_ordseq")
+_MOVABLE = (Kind.OBJECT, Kind.NAME, Kind.OUT_TIME, Kind.TIME_PATTERN, Kind.NUMBER)
+
+_Part = Symbol | list["_Part"]
+"""A symbol that stays in its place, or a list that moves as one."""
+
+
+class _Order(NamedTuple):
+    is_reversed: bool = False
+    rotation: int = 0
+    is_random: bool = False
+    seed: int | None = None
+    """After `_srand(n)`, every shuffle starts from this seed."""
+
+
+def reordered(symbols: Sequence[Symbol], chance: random.Random) -> list[Symbol]:
+    """The symbols in the order that their serial tools give, without those tools."""
+    if not any(symbol.is_control(*_TOOLS) for symbol in symbols):
+        return list(symbols)
+    coming = list(reversed(symbols))
+    parts: list[_Part] = []
+    while coming:
+        parts += _fields(coming, _Order(), chance, 0)
+    return list(_flattened(parts))
+
+
+def _fields(coming: list[Symbol], order: _Order, chance: random.Random, depth: int) -> list[_Part]:
+    """Take the symbols up to and including the next closing brace."""
+    parts: list[_Part] = []
+    while True:
+        parts += _field(coming, order, chance, depth)
+        if not coming:
+            return parts
+        end = coming.pop()
+        parts.append(end)
+        if end.is_sign("}"):
+            return parts
+
+
+def _field(coming: list[Symbol], order: _Order, chance: random.Random, depth: int) -> list[_Part]:
+    """Take the symbols up to a comma or a closing brace. Each tool begins a new stretch of them."""
+    stretches: list[tuple[_Order, list[_Part]]] = [(order, [])]
+    while coming and not coming[-1].is_sign(",", "}"):
+        checkpoint()
+        symbol, parts = coming.pop(), stretches[-1][1]
+        if symbol.is_control(*_TOOLS):
+            order = _changed(order, symbol)
+            stretches.append((order, []))
+        elif symbol.is_control("_srand", "_randomize"):
+            order = order._replace(seed=_number(symbol) if symbol.name == "_srand" else None)
+        elif symbol.is_sign("{"):
+            if depth >= MAX_NESTING:
+                raise symbol.fault(f"braces are nested deeper than the limit of {MAX_NESTING}")
+            parts.append([symbol, *_fields(coming, order, chance, depth + 1)])
+        elif symbol.kind in _MOVABLE or symbol.is_sign(SILENCE, PROLONG):
+            moved: list[_Part] = [_with_ties_reversed(symbol) if order.is_reversed else symbol]
+            while coming and coming[-1].is_sign(PROLONG):
+                moved.append(coming.pop())
+            parts.append(moved)
+        else:
+            parts.append(symbol)
+    # What follows a tool is reordered first, and then moves as one among what comes before it.
+    later = _permuted(*stretches.pop(), chance)
+    for order, parts in reversed(stretches):
+        later = _permuted(order, [*parts, later], chance)
+    return later
+
+
+def _changed(order: _Order, tool: Symbol) -> _Order:
+    if tool.name == "_retro":
+        return order._replace(is_reversed=not order.is_reversed)
+    if tool.name == "_rotate":
+        return order._replace(rotation=order.rotation + _number(tool))
+    return _Order(is_random=tool.name == "_rndseq", seed=order.seed)
+
+
+def _number(control: Symbol) -> int:
+    word = ",".join(control.arguments)
+    if not re.fullmatch(r"[-+]?[0-9]{1,9}", word):
+        raise control.fault(f"{control.name} takes a whole number, not {quoted(word)}")
+    return int(word)
+
+
+def _with_ties_reversed(symbol: Symbol) -> Symbol:
+    before = "&" if symbol.text.endswith("&") else ""
+    after = "&" if symbol.text.startswith("&") else ""
+    return replace(symbol, text=before + symbol.name + after)
+
+
+def _permuted(order: _Order, parts: list[_Part], chance: random.Random) -> list[_Part]:
+    movable = [part for part in parts if isinstance(part, list)]
+    if order.is_random:
+        (chance if order.seed is None else random.Random(order.seed)).shuffle(movable)
+    elif movable:
+        first = order.rotation % len(movable)
+        movable = movable[first:] + movable[:first]
+    coming = reversed(movable) if order.is_reversed else iter(movable)
+    return [next(coming) if isinstance(part, list) else part for part in parts]
+
+
+def _flattened(parts: list[_Part]) -> Iterator[Symbol]:
+    waiting = parts[::-1]
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, Symbol):
+            yield part
+        else:
+            waiting += reversed(part)
