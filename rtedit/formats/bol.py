@@ -14,24 +14,18 @@ from rtedit.rhythm.score import Score
 
 def read(data: bytes, warn: Warn, folder: Path) -> Score:
     """One score for the whole file, in which each item of a data file is a passage."""
-    return _score(_source(data, folder), warn)
+    return _score(parse_source(decode_source(data, warn), folder), warn)
 
 
-def pieces(data: bytes, folder: Path) -> list[StoredPiece]:
+def pieces(data: bytes, warn: Warn, folder: Path) -> list[StoredPiece]:
     """A piece for each item of a data file, or a single one for a grammar."""
-    source = _source(data, folder)
+    source = parse_source(decode_source(data, warn), folder)
     if not source.items:
         return [StoredPiece("Seed 0", partial(_score, source))]
     return [
         StoredPiece(item.name, partial(_score, replace(source, items=[item])))
         for item in source.items
     ]
-
-
-def _source(data: bytes, folder: Path) -> Source:
-    remarks: list[str] = []
-    source = parse_source(decode_source(data, remarks.append), folder)
-    return replace(source, remarks=remarks + source.remarks)
 
 
 def _score(source: Source, warn: Warn) -> Score:

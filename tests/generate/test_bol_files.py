@@ -118,12 +118,12 @@ def test_each_item_is_a_passage_and_a_bad_one_loses_no_other(tmp_path):
 
 
 def test_the_items_are_listed_as_pieces(tmp_path):
-    first, second, third = pieces(ITEMS.encode(), tmp_path)
+    first, second, third = pieces(ITEMS.encode(), print, tmp_path)
     assert (first.name, second.name, third.name) == ("First", "{a b", "Third")
     assert (names(first.read(print)), names(third.read(print))) == ("C4 D4 E4", "G4 C4 A4")
     with pytest.raises(RteditError, match=r"line 4.*never closed"):
         second.read(print)
-    (only,) = pieces(b"S --> a b", tmp_path)
+    (only,) = pieces(b"S --> a b", print, tmp_path)
     assert names(only.read(print)) == "a b"
 
 

@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import pairwise
 
 from rtedit._errors import RteditError, Warn, quoted
-from rtedit.generate.bol.bars import in_sections, measures_of, voices_in_measures
+from rtedit.generate.bol.bars import barlines_in
 from rtedit.generate.bol.phases import Sounding, soundings
 from rtedit.generate.bol.polymetry import Atom, Fields, Run
 from rtedit.generate.bol.symbols import PROLONG
-from rtedit.rhythm.score import Score, Voice, blank_like
+from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.sounding import events
 from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, weighing
@@ -30,12 +30,12 @@ def score_of(root: Fields, sections: Sequence[int], warn: Warn) -> Score:
             "though Bol Processor leaves it silent"
         )
     try:
-        voices = _nested_voices(root, objects)
+        voices = _nested_voices(root, objects, barlines_in(root, sections))
     except RteditError as error:
         # Bol Processor rounds times too, so it plays music that no tree can hold.
         voices = _rounded_voices(objects)
         warn(f"times are rounded to 1/{_GRID} of a beat, and groups are lost, since {error.cause}")
-    return Score(in_sections(voices, sections) if sections else voices)
+    return Score(voices)
 
 
 def _rounded_voices(objects: list[Sounding]) -> tuple[Voice, ...]:
@@ -47,16 +47,18 @@ def _rounded_voices(objects: list[Sounding]) -> tuple[Voice, ...]:
     return in_common_time(tones)
 
 
-def _nested_voices(root: Fields, objects: list[Sounding]) -> tuple[Voice, ...]:
+def _nested_voices(
+    root: Fields, objects: list[Sounding], barlines: list[Fraction] | None
+) -> tuple[Voice, ...]:
     tones = {each: Tone(each.atom.onset / 4, each.end / 4, each.sound) for each in objects}
-    voices = _Builder(objects, ()).voices(root)
+    voices = _Builder(objects, ()).voices(root, barlines)
     sounded = [Tone(e.onset, e.onset + e.duration, e.sound) for e in events(Score(voices))]
     if _tally(sounded) != _tally(list(tones.values())):
         # Some tie reaches past other notes, or into another field. Such notes get their own voices.
         near = _stays_in_its_run(root)
         apart = [each for each in objects if not near.issuperset(each.continuations)]
-        voices = _Builder(objects, set(apart)).voices(root)
-        moulds = [blank_like(bar, [Rest(1)]) for bar in voices[0].bars]
+        voices = _Builder(objects, set(apart)).voices(root, barlines)
+        moulds = voices[0].bars
         voices += tuple(
             spelled(flat_voice(lane, moulds)) for lane in lanes(tones[e] for e in apart)
         )
@@ -91,13 +93,10 @@ class _Builder:
             if not atom.length:
                 self._graces[atom.onset] = (*self._graces.get(atom.onset, ()), sound)
 
-    def voices(self, root: Fields) -> tuple[Voice, ...]:
-        measures = measures_of(root)
-        blocks = [self._fields(fields) for fields in measures or [root]]
+    def voices(self, root: Fields, barlines: list[Fraction] | None) -> tuple[Voice, ...]:
+        block = self._fields(root)
         closing_graces = tuple(sound for own in self._graces.values() for sound in own)
-        if measures:
-            return voices_in_measures(blocks, closing_graces)
-        return voices_of(blocks[0], closing_graces)
+        return voices_of(block, closing_graces, barlines=barlines)
 
     def _fields(self, fields: Fields) -> Block:
         blocks = [self._run(run) for run in fields.runs if run.length]
