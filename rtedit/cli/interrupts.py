@@ -1,12 +1,9 @@
 """Ctrl-C and the system's requests to stop, which all end a command in the same way."""
 
-import multiprocessing
 import signal
-import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from multiprocessing import resource_tracker
 from time import monotonic
 
 INTERRUPTED = 130
@@ -14,7 +11,7 @@ INTERRUPTED = 130
 
 SECONDS_TO_TIDY_UP = 2
 
-_STOP_SIGNALS = [
+STOP_SIGNALS = [
     getattr(signal, name)
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
     if hasattr(signal, name)
@@ -39,7 +36,7 @@ def interruptible() -> Iterator[None]:
     may_handle_signals = threading.current_thread() is threading.main_thread()
     previous = {
         number: signal.signal(number, interrupt)
-        for number in _STOP_SIGNALS
+        for number in STOP_SIGNALS
         if may_handle_signals and signal.getsignal(number) != signal.SIG_IGN
     }
     try:
@@ -47,24 +44,3 @@ def interruptible() -> Iterator[None]:
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler if interrupted_at is None else signal.SIG_IGN)
-
-
-@contextmanager
-def signals_postponed() -> Iterator[None]:
-    """Hold back signals to stop while a worker is started. It begins with them held back too."""
-    if sys.platform == "win32":
-        yield
-        return
-    if multiprocessing.get_start_method() != "fork":
-        # Starting this helper of multiprocessing lets the signals through again, so it goes first.
-        resource_tracker.ensure_running()
-    signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
-    try:
-        yield
-    finally:
-        let_signals_through()
-
-
-def let_signals_through() -> None:
-    if sys.platform != "win32":
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)

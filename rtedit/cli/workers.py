@@ -8,11 +8,13 @@ import _thread
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Generic, NamedTuple, TypeVar
@@ -20,9 +22,8 @@ from typing import Generic, NamedTuple, TypeVar
 from rtedit.cli.interrupts import (
     INTERRUPTED,
     SECONDS_TO_TIDY_UP,
+    STOP_SIGNALS,
     interruptible,
-    let_signals_through,
-    signals_postponed,
 )
 
 Job = TypeVar("Job")
@@ -56,7 +57,7 @@ def run_in_workers(
         for index in range(len(jobs)):
             yield pool.result_of(index)
     finally:
-        with signals_postponed():
+        with _signals_postponed():
             pool.close()
 
 
@@ -94,7 +95,7 @@ class _Pool(Generic[Job, Result]):
         pipe, workers_end = multiprocessing.Pipe()
         process = multiprocessing.Process(target=_serve, args=(self._work, workers_end))
         process.daemon = True
-        with signals_postponed(), workers_end:
+        with _signals_postponed(), workers_end:
             process.start()
             self._workers[pipe] = process
         return pipe
@@ -135,7 +136,7 @@ def _serve(work: Callable[[Job], Result], pipe: Connection) -> None:
     assert parent
     threading.Thread(target=_stop_after, args=(parent,), daemon=True).start()
     with suppress(KeyboardInterrupt, EOFError, OSError), interruptible():
-        let_signals_through()
+        _let_signals_through()
         while parent.sentinel not in wait([pipe, parent.sentinel]):
             pipe.send(work(pipe.recv()))
     os._exit(INTERRUPTED)
@@ -147,3 +148,24 @@ def _stop_after(parent: BaseProcess) -> None:
     _thread.interrupt_main(signal.SIGTERM)
     time.sleep(SECONDS_TO_TIDY_UP)
     os._exit(INTERRUPTED)
+
+
+@contextmanager
+def _signals_postponed() -> Iterator[None]:
+    """Hold back signals to stop while workers start or stop. A new one inherits that."""
+    if sys.platform == "win32":
+        yield
+        return
+    if multiprocessing.get_start_method() != "fork":
+        # Starting this helper of multiprocessing lets the signals through again, so it goes first.
+        resource_tracker.ensure_running()
+    signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
+    try:
+        yield
+    finally:
+        _let_signals_through()
+
+
+def _let_signals_through() -> None:
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
