@@ -1,7 +1,8 @@
 """Marks in LilyPond: the signs after a note, and silent lines for the marks that have a time."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from rtedit.formats.lilypond.words import clef_words, key_words, string
@@ -117,17 +118,22 @@ def staff_events(bars: Sequence[tuple[Fraction, PartBar]], staff: int) -> _Timed
 
 
 def expression_events(
-    marks: Sequence[tuple[Fraction, int, BarMark]], voices: Sequence[int], end: Fraction
+    marks: Sequence[tuple[Fraction, int, BarMark]],
+    voices: Sequence[int],
+    end: Fraction,
+    remark: Callable[[str, Fraction, int], None],
 ) -> _Timed:
-    """The dynamics, words and lines of the staff with these voices, from all its part's marks."""
+    """The dynamics, words and lines of the staff with these voices, from all its part's marks.
+
+    `remark` is told of each line that is left out, with its time and its voice.
+    """
+    # Nothing can be attached to the very end, so what stands there goes just before it.
+    last = end - min(Fraction(1, 128), end / 2)
     events: _Timed = defaultdict(list)
     with_a_dynamic = set()
-    for time, voice, mark in marks:
-        if (
-            voice in voices
-            and time < end
-            and (words := _attached(mark, is_second=time in with_a_dynamic))
-        ):
+    for onset, voice, mark in marks:
+        time = onset if onset < end else last
+        if voice in voices and (words := _attached(mark, is_second=time in with_a_dynamic)):
             events[time].append(f"<>{_SIDES[in_bar.side_of(mark)]}{words}")
             with_a_dynamic |= {time} if isinstance(mark, in_bar.Dynamic) else set()
     busy_until: dict[type, Fraction] = {}
@@ -135,9 +141,13 @@ def expression_events(
         End(mark, voice, time) for time, voice, mark in marks if isinstance(mark, in_bar.BarSpanner)
     )
     for (line, voice, start), (_, _, stop) in sorted(pairs(ends), key=lambda pair: pair[0].place):
-        # Nothing can be attached to the very end, so a line stops just before it.
-        stop = min(stop, end - Fraction(1, 128))
-        if voice not in voices or stop <= start or start < busy_until.get(type(line), 0):
+        if voice not in voices or isinstance(line, in_bar.OctaveLine):
+            continue
+        stop = min(stop, last)
+        if stop <= start or start < busy_until.get(type(line), 0):
+            remark(
+                "a line that has no length, or overlaps one of its kind, is left out", start, voice
+            )
             continue
         busy_until[type(line)], side = stop, _SIDES[line.placement]
         match line:
@@ -189,9 +199,10 @@ def verse_lines(bars: Sequence[tuple[Fraction, PartBar]], rank: int) -> Iterator
         if voice := bar.voices[rank]:
             end = start + bar.duration
             for figure, note in zip(voice.written.figures, voice.notes, strict=True):
-                for mark in (m for each in (note, *note.graces) for m in each.marks):
+                for mark in (m for each in (*note.graces, note) for m in each.marks):
                     if isinstance(mark, on_note.Lyric):
-                        verses[mark.verse][start + figure.onset] = mark
+                        verse, time = verses[mark.verse], start + figure.onset
+                        verse[time] = _joined(verse[time], mark) if time in verse else mark
     for _, own in sorted(verses.items()):
         times = [*own, end]
         words = [f"\\skip 1*{times[0]}"] if times[0] else []
@@ -205,6 +216,12 @@ def verse_lines(bars: Sequence[tuple[Fraction, PartBar]], rank: int) -> Iterator
             )
             words.append(f"{string(lyric.text)}1*{following - time}{joint}")
         yield " ".join(words)
+
+
+def _joined(first: on_note.Lyric, second: on_note.Lyric) -> on_note.Lyric:
+    """Make one syllable of two that come at the same time, as a grace note's and its note's do."""
+    joint = "-" if first.syllabic in ("begin", "middle") else " "
+    return replace(second, text=f"{first.text}{joint}{second.text}")
 
 
 def _attached(mark: BarMark, *, is_second: bool) -> str | None:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 from rtedit._errors import Warn
 from rtedit.formats.lilypond import marks
@@ -28,6 +28,7 @@ from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Tempo, barlines_of, duration_of, longest_of
 from rtedit.rhythm.sound import Pitch
 from rtedit.rhythm.tempo_marks import printed_tempos
+from rtedit.rhythm.timing import bar_at
 
 _LAYOUT = r"""  \layout {
     \context { \Score \remove "Timing_translator" }
@@ -78,6 +79,7 @@ class _ScoreWriter:
     def __init__(self, score: Score) -> None:
         self.remarks = Remarks(score)
         self._score = score
+        self._bar_finder = cache(lambda voice: bar_at(score.voices[voice]))
         self._layouts = parts_of(score)
         self._end = duration_of(longest_of(score.voices).bars)
         self._bars: list[list[tuple[Fraction, PartBar]]] = []
@@ -132,7 +134,8 @@ class _ScoreWriter:
             yield from self._voice(part, rank, names, is_first=rank == ranks[0])
         timed, end = part_marks(self._score, layout), self._length(bars)
         changes = {time: own for time, own in marks.staff_events(bars, staff).items() if time}
-        lines = [changes, marks.expression_events(timed, layout.staves[staff], end)]
+        expression = marks.expression_events(timed, layout.staves[staff], end, self._remark_at)
+        lines = [changes, expression]
         if part == self._leader and not staff:
             lines.append(self._score_events())
         for events in filter(None, lines):
@@ -142,6 +145,9 @@ class _ScoreWriter:
             for verse in marks.verse_lines(bars, rank):
                 voice = f'"voice {layout.voices[rank] + 1}"'
                 yield f"    \\new Lyrics \\lyricmode {{ \\set associatedVoice = {voice} {verse} }}"
+
+    def _remark_at(self, remark: str, time: Fraction, voice: int) -> None:
+        self.remarks.add(remark, self._bar_finder(voice)(time), voice)
 
     def _score_events(self) -> dict[Fraction, list[str]]:
         timed = [each for layout in self._layouts for each in part_marks(self._score, layout)]
