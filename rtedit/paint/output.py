@@ -1,7 +1,7 @@
 """Sheets as PNG images, PDF files and printed pages."""
 
 from collections.abc import Iterable
-from math import ceil
+from math import ceil, sqrt
 
 from PySide6.QtCore import QBuffer, QMarginsF, Qt
 from PySide6.QtGui import (
@@ -25,13 +25,19 @@ from rtedit.rhythm.appearance import Paper
 _PIXELS_PER_SPACE = 16
 _FEWEST_PIXELS_PER_SPACE = 4
 _LONGEST_SIDE = 32_000
+_MOST_PIXELS = 64_000_000
+"""An image of this size takes a quarter of a gigabyte while it is painted."""
 _MOST_NAMED = 5
 _PAGE_SIZES = {Paper.A4: QPageSize.PageSizeId.A4, Paper.LETTER: QPageSize.PageSizeId.Letter}
 
 
 def image_of(sheet: Sheet, warn: Warn = unheeded) -> QImage:
     _need_fonts()
-    scale = min(_PIXELS_PER_SPACE, _LONGEST_SIDE / max(sheet.box.width, sheet.box.height))
+    scale = min(
+        _PIXELS_PER_SPACE,
+        _LONGEST_SIDE / max(sheet.box.width, sheet.box.height),
+        sqrt(_MOST_PIXELS / (sheet.box.width * sheet.box.height)),
+    )
     if scale < _FEWEST_PIXELS_PER_SPACE:
         raise RteditError("the score is too long to be legible in one PNG; export it as PDF or SVG")
     image = QImage(
