@@ -52,6 +52,14 @@ def test_the_rows_of_a_signature_meet_on_the_middle_line(font, signature):
     assert upper.top > -3 and lower.bottom < 3
 
 
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_trill_line_may_end_on_a_grace_note_before_the_barline(count):
+    closing = (*[Sound()] * (count - 1), GraceNote(marks=(m.TrillLine("stop"),)))
+    music = one_bar(Note(1, marks=(m.TrillLine("start"),)), closing_graces=closing)
+    line = [shape for shape in pages(music).shapes() if isinstance(shape.mark, m.TrillLine)]
+    assert bounds(line).right <= shapes_of(music, Role.BARLINE)[-1].box.right
+
+
 def test_a_grace_note_with_no_head_and_no_stem_draws_nothing():
     unseen = GraceNote((), value=Fraction(1), marks=(m.Notehead("none"),))
     assert len(shapes_of(one_bar(Note(1, graces=(unseen,))), Role.HEAD)) == 1
