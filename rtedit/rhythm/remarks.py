@@ -1,12 +1,13 @@
 """Gathers what a format could not hold, so that the user is told once, with the places."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from rtedit._errors import Warn
 from rtedit.rhythm.score import Score, named_place
 
 _PLACES_NAMED = 4
-_KINDS_NAMED = 40
+_KINDS_NAMED = 25
 
 
 class Remarks:
@@ -34,8 +35,8 @@ class Remarks:
 class Losses:
     """The list of what is left out in reading or writing a file, which every format keeps alike."""
 
-    def __init__(self) -> None:
-        self._places: dict[str, dict[str, None]] = defaultdict(dict)
+    def __init__(self, kinds: Iterable[str] = ()) -> None:
+        self._places: dict[str, dict[str, None]] = defaultdict(dict, {kind: {} for kind in kinds})
 
     def add(self, kind: str, place: str = "") -> None:
         """Note that something such as "fingerings" is lost, at a place such as "bar 3"."""

@@ -31,6 +31,7 @@ def read(tmp_path):
         ("D/32 E127/32|", "0+1/256:62 1/256+127/256:64"),
         ("D5/2 E3/2|", "0+5/16:62 5/16+3/16:64"),
         ("D>>E F<G|", "0+7/32:62 7/32+1/32:64 1/4+1/16:65 5/16+3/16:67"),
+        ("D>-D`E2|", "0+1/4:62 1/4+1/4:64"),
         ("D4|\n\nE4|", "0+1/2:62 1/2+1/2:64"),
     ],
 )
@@ -86,8 +87,7 @@ def test_each_tune_of_a_book_can_be_chosen(tmp_path):
 
 def test_a_tune_runs_no_code_and_reads_no_other_file(read, tmp_path):
     witness = tmp_path / "ran"
-    with pytest.raises(RteditError, match="not a signature"):
-        read("D4|", head=f"M:open(bytes({tuple(bytes(witness))}),'w')/4")
+    read("D4|", head=f"M:open(bytes({tuple(bytes(witness))}),'w')/4")
     assert not witness.exists()
     other = file_of(tmp_path / "other.abc", "E4|\n")
     assert timed_keys(read(f"D4|\n%%abc-include {other}")) == "0+1/2:62"

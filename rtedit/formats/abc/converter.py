@@ -128,6 +128,8 @@ class _Converter(abc2xml.MusicXml):  # type: ignore[misc]
             return
         super().doFields(measure, {key: fields[key] for key in fields if key != "M"}, level)
         self._metre = _metre_of(text)
+        if not re.fullmatch(r"(?i)none|C\|?|[\d\s()+]+/\s*\d+", text):
+            self._losses.add(f"part of the metre {quoted(text)}")
         time = _add(_add(measure, "attributes"), "time")
         if self._metre:
             self.mdur = self._metre.duration.as_integer_ratio()
@@ -238,11 +240,10 @@ class _Converter(abc2xml.MusicXml):  # type: ignore[misc]
 
 
 def _metre_of(text: str) -> Signature | None:
-    """None for free metre."""
-    text = re.sub(r"[()\s]", "", text)
-    if text.lower() in ("none", ""):
-        return None
-    return Signature.parse({"C": "4/4", "C|": "2/2"}.get(text.upper(), text))
+    """The first signature in a text, or None for free metre."""
+    text = re.sub(r"[()]|\s*(?=[+/|])|(?<=[+/])\s*", "", text.strip())
+    match = re.search(r"(?<![\d+])\d[\d+]*/\d+", {"C": "4/4", "C|": "2/2"}.get(text.upper(), text))
+    return Signature.parse(match[0]) if match else None
 
 
 def _add(parent: Any, tag: str, text: object = None, **attributes: str) -> Any:

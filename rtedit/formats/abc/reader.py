@@ -117,7 +117,8 @@ def _music_lines(tune: _Tune, losses: Losses) -> list[str]:
         elif (has_ended or not has_key) and "|" not in line and not line.startswith("["):
             losses.add("text beside the music", f"line {number}")
         else:
-            kept.append(line)
+            # Backquotes only space a beam out, and a tie may be typed after a broken rhythm's sign.
+            kept.append(re.sub(r"([<>]+)-(?=[\^_=A-Ga-g\[])", r"-\1", line.replace("`", "")))
             has_ended = False
     return kept
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
-from rtedit._errors import RteditError, Warn, left_out, quoted
+from rtedit._errors import RteditError, Warn, quoted
 from rtedit._progress import tracked
 from rtedit.formats.midi.parsing import Midi, Stream, parse_midi
 from rtedit.formats.midi.placing import exact_tones, is_on_a_grid, played_notes, without_swing
 from rtedit.formats.midi.voicing import Placed, voices_of
-from rtedit.rhythm.remarks import Remarks
+from rtedit.rhythm.remarks import Losses, Remarks
 from rtedit.rhythm.score import Bar, Score, Voice, duration_of
 from rtedit.rhythm.signature import Signature
 from rtedit.scoring.beat_files import Beat
@@ -90,8 +90,7 @@ def transcribe(midi: Midi, options: Quantising, warn: Warn) -> Score:
     )
     _report_quantising(midi, placed, warn)
     _report_repairs(midi, played, straight, grid, warn)
-    if midi.unread:
-        warn(left_out(midi.unread))
+    Losses(midi.unread).tell(warn)
     return replace(restyle(score, style).score, style=carried(style) if options.style else None)
 
 

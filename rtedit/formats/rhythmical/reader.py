@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import islice
 from math import ceil
 
-from rtedit._errors import RteditError, Warn, left_out, quoted
+from rtedit._errors import RteditError, Warn, quoted
 from rtedit._files import decode
 from rtedit._progress import checkpoint, tracked
 from rtedit.formats.json_values import Json
@@ -13,6 +13,7 @@ from rtedit.formats.rhythmical.barlines import barlines_in
 from rtedit.formats.rhythmical.syntax import parse_literal
 from rtedit.formats.rhythmical.values import REST, TIE, looks_mistyped, pitch_named, split_weight
 from rtedit.rhythm.barring import MAX_BARS
+from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import MAX_DEPTH, Leaf, Note, Rest, Tie
@@ -35,8 +36,7 @@ def read(data: bytes, warn: Warn) -> Score:
     if reader.odd_labels:
         places = (f"{quoted(label)} at {place}" for label, place in reader.odd_labels.items())
         warn(f"read as unpitched labels, since they are no pitches or rests: {_some(places)}")
-    if reader.unread_keys:
-        warn(left_out([_some(map(quoted, reader.unread_keys))]))
+    Losses(map(quoted, reader.unread_keys)).tell(warn)
     return score
 
 
