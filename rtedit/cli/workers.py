@@ -134,11 +134,12 @@ def _serve(work: Callable[[Job], Result], pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent = multiprocessing.parent_process()
     assert parent
-    threading.Thread(target=_stop_after, args=(parent,), daemon=True).start()
     with suppress(KeyboardInterrupt, EOFError, OSError), interruptible():
+        threading.Thread(target=_stop_after, args=(parent,), daemon=True).start()
         _let_signals_through()
         while parent.sentinel not in wait([pipe, parent.sentinel]):
             pipe.send(work(pipe.recv()))
+        os._exit(0)
     os._exit(INTERRUPTED)
 
 
