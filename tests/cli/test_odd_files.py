@@ -163,6 +163,8 @@ def test_bol_processor_names_are_files_and_not_options(run, tmp_path, monkeypatc
     assert run("suggest", "-n1", "-DA.tune.v2")[0] == 0
     assert run("convert", "-gr.Mozart", "-out.mid")[0] == 0
     assert len(mido_notes(tmp_path / "-out.mid")) == 3
+    assert run("generate", "-gr.Mozart", "made.mid")[0] == 0
+    assert mido_notes(tmp_path / "made.mid") == mido_notes(tmp_path / "-out.mid")
     assert run("convert", "-gr.Mozart", "--to", "mid", "-DA.tune.v2", "out")[0] == 0
     assert {path.name for path in (tmp_path / "out").iterdir()} == {"Mozart.mid", "tune.v2.mid"}
     assert run("events", "-gr.none")[2] == ["rtedit: -gr.none: no such file or directory"]

@@ -48,6 +48,13 @@ def test_each_piece_is_written_into_a_folder_past_those_that_fail(run, tmp_path)
     assert written == ["01", "02", "03", "05", "06", "07", "08", "09", "10"]
 
 
+def test_a_file_of_openmusic_lists_its_poly(run, tmp_path):
+    file_of(tmp_path / "two.rt", "(? ((2/4 (1 1)))) (? ((2/4 (1))))")
+    assert run("convert", "two.rt", "two.omi")[0] == 0
+    assert [line.split("\t")[0] for line in run("pieces", "two.omi")[1]] == ["1"]
+    assert run("events", "two.omi", "--piece", "1")[1] == run("events", "two.rt")[1]
+
+
 def test_each_piece_takes_the_options_for_quantising(run, tmp_path):
     midi_file(tmp_path / "p.mid", [(0, 470, 60), (480, 470, 60), (960, 470, 60)])
     assert run("convert", "p.mid", "p.rt", "--each-piece", "--metre", "3/4")[0] == 0

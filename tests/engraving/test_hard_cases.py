@@ -52,12 +52,17 @@ def test_the_rows_of_a_signature_meet_on_the_middle_line(font, signature):
     assert upper.top > -3 and lower.bottom < 3
 
 
-@pytest.mark.parametrize("count", [1, 3])
-def test_a_trill_line_may_end_on_a_grace_note_before_the_barline(count):
-    closing = (*[Sound()] * (count - 1), GraceNote(marks=(m.TrillLine("stop"),)))
-    music = one_bar(Note(1, marks=(m.TrillLine("start"),)), closing_graces=closing)
-    line = [shape for shape in pages(music).shapes() if isinstance(shape.mark, m.TrillLine)]
-    assert bounds(line).right <= shapes_of(music, Role.BARLINE)[-1].box.right
+def test_a_trill_line_goes_on_over_line_breaks():
+    def bar(*children):
+        return Bar(Signature((2,), 4), children)
+
+    start, stop = (bar(Note(1, marks=(m.TrillLine(edge),))) for edge in ("start", "stop"))
+    sheet = pages(Score((Voice((start, *[bar(Note(1), Note(1))] * 30, stop)),)))
+    assert len(sheet.systems) > 1
+    for system in sheet.systems:
+        shapes = [each.shape for each in system.markings(0, sheet.box.right)]
+        line = bounds(shape for shape in shapes if isinstance(shape.mark, m.TrillLine))
+        assert system.box.width / 2 < line.width < system.box.width
 
 
 def test_a_grace_note_with_no_head_and_no_stem_draws_nothing():
