@@ -23,7 +23,7 @@ analysis = Analysis(
     [ROOT / "packaging" / "launcher.py"],
     pathex=[ROOT],
     datas=[(ROOT / "resources", "rtedit/_resources"), *fonts],
-    hiddenimports=[*collect_submodules("rtedit"), "_cffi_backend"],
+    hiddenimports=[*collect_submodules("rtedit"), *collect_submodules("converter21"), "_cffi_backend"],
     excludes=[
         *("IPython", "PIL", "matplotlib", "pandas", "scipy", "setuptools", "tkinter", "verovio"),
         *("hypothesis", "mypy", "pytest", "pygments", "rich"),

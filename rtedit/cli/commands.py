@@ -33,7 +33,7 @@ from rtedit.cli.arguments import (
 from rtedit.cli.batch import for_each_file
 from rtedit.cli.messages import say, warn
 from rtedit.cli.outputs import in_folder, outputs_of
-from rtedit.formats.table import READABLE, format_of, list_pieces, read_score, write_score
+from rtedit.formats.table import list_pieces, read_score, write_score
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.generate.bol.engine import Engine
 from rtedit.generate.bol.language import accepts, all_items
@@ -89,9 +89,6 @@ def _convert(options: Namespace) -> int:
 
 @command("pieces", "List the pieces in a file, such as an ABC book's tunes.", INPUT)
 def _pieces(options: Namespace) -> None:
-    if format_of(options.input, tuple(each for each in READABLE if not each.lister)):
-        # Such a file is listed by its name alone, which would pass one that is missing or damaged.
-        read_score(options.input, unheeded)
     for number, piece in enumerate(list_pieces(options.input), 1):
         say(f"{number}\t{' '.join(piece.name.split())}")
 

@@ -31,7 +31,7 @@ def convert(source: Path, target: Path | None, options: Namespace, warn: Warn) -
     assert target
     for_reader = _options_for_reader(source, options, warn)
     if options.each_piece:
-        return _write_each_piece(list_pieces(source, **for_reader), target, warn)
+        return _write_each_piece(list_pieces(source, warn, **for_reader), target, warn)
     write_score(read_score(source, warn, piece=options.piece, **for_reader), target, warn)
     return Report()
 
@@ -94,6 +94,6 @@ def _options_for_reader(source: Path, options: Namespace, warn: Warn) -> dict[st
         simplicity=None if options.simplicity is None else float(options.simplicity),
         tempo=options.tempo,
         signature=options.metre,
-        beats=read_beats(options.beats) if options.beats else (),
+        beats=read_beats(options.beats, warn) if options.beats else (),
     )
     return {"quantising": quantising}

@@ -42,7 +42,12 @@ class Format(NamedTuple):
 NATIVE = Format("rtedit score", (".rtedit",), "native.read", "native.write")
 MIDI = Format("MIDI", (".mid", ".midi"), "midi.reader.read", "midi.writer.write")
 BOL = Format(
-    "Bol Processor", (".bpda", ".bpgr"), "bol.read", prefixes=("-da.", "-gr."), needs_folder=True
+    "Bol Processor",
+    (".bpda", ".bpgr"),
+    "bol.read",
+    lister="bol.pieces",
+    prefixes=("-da.", "-gr."),
+    needs_folder=True,
 )
 FORMATS = (
     NATIVE,
@@ -114,21 +119,18 @@ def read_score(path: Path, warn: Warn, *, piece: int | None = None, **options: o
     return score
 
 
-def list_pieces(path: Path, warn: Warn = unheeded, **options: object) -> list[StoredPiece]:
+def list_pieces(path: Path, warn: Warn = unheeded, **options: Any) -> list[StoredPiece]:
     """The pieces in a file. In most formats that is one, which is named after the file."""
     with blaming(path):
         chosen = _needed(path, READABLE, "read")
         if not chosen.lister:
-            return [StoredPiece(name_of(path), partial(_read_whole, path, options))]
+            score = read_score(path, warn, piece=None, **options)
+            return [StoredPiece(name_of(path), lambda _: score)]
         options |= {"folder": path.parent} if chosen.needs_folder else {}
         pieces = _function(chosen.lister)(
             read_bytes(path), lambda remark: warn(f"{path}: {remark}"), **options
         )
     return [StoredPiece(piece.name, partial(_read_piece, path, piece)) for piece in pieces]
-
-
-def _read_whole(path: Path, options: dict[str, Any], warn: Warn) -> Score:
-    return read_score(path, warn, **options)
 
 
 def _read_piece(path: Path, piece: StoredPiece, warn: Warn) -> Score:

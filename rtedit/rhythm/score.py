@@ -155,6 +155,12 @@ def signature_of_length(bar: Bar) -> Signature:
     if not bar.length:
         return bar.signature
     denominator = lcm(bar.signature.denominator, bar.length.denominator)
+    if max(int(bar.length * denominator), denominator) > MAX_NUMBER:
+        denominator = bar.length.denominator
+    if max(int(bar.length * denominator), denominator) > MAX_NUMBER:
+        raise RteditError(
+            f"a bar that lasts {bar.length} needs a signature past the limit of {MAX_NUMBER}"
+        )
     return Signature((int(bar.length * denominator),), denominator)
 
 

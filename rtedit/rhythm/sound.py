@@ -211,7 +211,9 @@ def spelled_pitch(degree: int, key: Fraction) -> Pitch:
     """A MIDI key, spelled on that line or space if an accidental allows."""
     octave, step = degree // 7, STEPS[degree % 7]
     alter = key - _SEMITONES[step] - 12 * (octave + 1)
-    return Pitch(step, octave, alter) if abs(alter) <= 2 else pitch_of_key(key)
+    return (
+        Pitch(step, octave, alter) if abs(alter) <= 2 and -1 <= octave <= 9 else pitch_of_key(key)
+    )
 
 
 def usual_key(fifths: int) -> int:

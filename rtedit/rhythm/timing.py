@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.rhythm.score import Bar, Score, Tempo, Voice, tempo_map
+from rtedit.rhythm.score import Bar, Score, Tempo, Voice, barlines_of, tempo_map
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Group, Leaf, Node, Note, Path, Placed, Tie, walk
 
@@ -71,12 +71,25 @@ class _SameBars:
         return isinstance(other, _SameBars) and other.bars is self.bars
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=128)
 def _held_at_barlines(key: _SameBars) -> list[Sound | None]:
     held: list[Sound | None] = [None]
     for bar in key.bars:
         held.append(held_out_of(bar, held[-1]))
     return held
+
+
+def bar_starting_with(voice: Voice, index: int, other: Voice) -> Bar | None:
+    """Return the bar of the `other` voice that begins when this one does, if there is one."""
+    start = _barlines(_SameBars(voice.bars))[index]
+    starts = _barlines(_SameBars(other.bars))
+    found = bisect_right(starts, start) - 1
+    return other.bars[found] if starts[found] == start and found < len(other.bars) else None
+
+
+@lru_cache(maxsize=128)
+def _barlines(key: _SameBars) -> list[Fraction]:
+    return barlines_of(key.bars)
 
 
 def is_tied_over(voice: Voice, index: int) -> bool:

@@ -15,8 +15,8 @@ from rtedit.rhythm.grouping import (
 )
 from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.signature import Grouping, can_be_regrouped, usual_grouping
+from rtedit.rhythm.timing import bar_starting_with
 from rtedit.search.pattern import Pattern
-from rtedit.search.voice_index import bar_starting_with
 from rtedit.styles.style import Style, prices_of
 from rtedit.styles.traits import Trait, grouping_named
 from rtedit.terms.term import REST

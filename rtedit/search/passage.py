@@ -20,7 +20,7 @@ from rtedit.rhythm.selection import Selection, siblings, time_span
 from rtedit.rhythm.signature import Grouping, can_be_regrouped
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.splicing import with_nodes
-from rtedit.rhythm.timing import is_tied_over, placed_nodes, sounding
+from rtedit.rhythm.timing import held_into, is_tied_over, placed_nodes, sounding
 from rtedit.rhythm.tree import (
     MAX_PARTS,
     Group,
@@ -40,7 +40,6 @@ from rtedit.rhythm.tree import (
 )
 from rtedit.search.groupings import Hint, hints_for
 from rtedit.search.pattern import Pattern
-from rtedit.search.voice_index import sound_before
 from rtedit.styles.features import Feature, features
 from rtedit.styles.metre import Metre, metre_of, ticks, tuplet_metre
 from rtedit.terms.conversion import SYMBOL_OF_LEAF
@@ -77,7 +76,7 @@ class Passage:
         path, count = selection.path, selection.count
         while path and time_span(bar, path, count) == time_span(bar, path[:-1], 1):
             path, count = path[:-1], 1
-        held, tied_over = sound_before(voice, selection.bar), is_tied_over(voice, selection.bar)
+        held, tied_over = held_into(voice, selection.bar), is_tied_over(voice, selection.bar)
         if path:
             return cls(bar, held, tied_over, path, count)
         return cls(bar, held, tied_over, hints=hints_for(score, selection.voice, selection.bar))

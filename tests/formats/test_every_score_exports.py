@@ -12,9 +12,9 @@ from tests.support.wild_scores import wild_scores
 LIMITS = {
     ".musicxml": "needs more divisions than MusicXML's readers hold",
     ".mxl": "needs more divisions than MusicXML's readers hold",
-    ".omi": "the numbers of a signature lie between 1 and 1024",
+    ".omi": "needs a signature past the limit",
     ".png": "too long to be legible in one PNG",
-    ".rt": "the numbers of a signature lie between 1 and 1024",
+    ".rt": "needs a signature past the limit",
     ".wav": "longer than the limit of 3 hours",
 }
 SLOW = [".png", ".wav"]

@@ -84,7 +84,7 @@ class PartWriter:
             given = first_of(BarNumber, bar.marks)
             is_implicit = given.implicit if given else bar.present[0].written.bar.pickup
             self._measure = add(
-                part, "measure", number=number, implicit="yes" if is_implicit else None
+                part, "measure", number=printable(number), implicit="yes" if is_implicit else None
             )
             self._write_bar(bar, start, common or fewest_divisions(lengths_in(bar)))
             start += bar.duration
