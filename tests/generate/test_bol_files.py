@@ -27,6 +27,12 @@ def test_a_grammar_opens_under_its_own_name_however_it_was_saved(tmp_path, encod
     assert generate(load_recipe(path), 0, print, opened).score == score
 
 
+@pytest.mark.parametrize("encoding", ["mac-roman", "cp1252"])
+def test_accents_in_comments_do_not_choose_the_code_page(tmp_path, encoding):
+    path = file_of(tmp_path / "-da.a", "// Étude à Noël\n[É] a b • c".encode(encoding))
+    assert notes(opened(path)) == "a@0+1 b@1+1 c@2+2"
+
+
 def test_a_grammar_that_was_saved_as_a_web_page(tmp_path):
     page = (
         "<HTML><HEAD><TITLE>-gr.a</TITLE></HEAD>\n<BODY>ORD<BR>S --&gt; a\n X<P>X --&gt; b</BODY>"

@@ -27,6 +27,8 @@ class Alphabet:
     """It is None unless a settings file gives it."""
     has_scales: bool = False
     """The file uses `_scale`, so its notes may have names that only a tonality file knows."""
+    longest_word: int = 0
+    """The length of the longest word, homomorphism or time pattern."""
 
     def is_surely_note(self, name: str) -> bool:
         """Whether the name is a note even if a rule rewrites it. `A3` may well be a variable."""
@@ -60,6 +62,7 @@ class Alphabet:
             opens_section = False
             if is_heading:
                 homomorphism = words
+                self._measure(words, line)
                 self.homomorphisms.setdefault(words, {})
             else:
                 self._read_chain(line, homomorphism)
@@ -74,6 +77,7 @@ class Alphabet:
                         f"not {quoted(words[position:].strip())}",
                         line.number,
                     )
+                self._measure(match[1], line)
                 self.time_patterns[match[1]], position = Fraction(match[2]), match.end()
 
     def _read_chain(self, line: Line, homomorphism: str) -> None:
@@ -81,14 +85,18 @@ class Alphabet:
             [in_quotes or bare for in_quotes, bare in _WORD.findall(part)]
             for part in _ARROW.split(line.words)
         ]
-        words = [word for part in chain for word in part]
-        if any(len(word) > MAX_WORD for word in words):
-            raise RteditError(f"a word is longer than the limit of {MAX_WORD} letters", line.number)
-        self.words.update(words)
+        for word in (word for part in chain for word in part):
+            self._measure(word, line)
+            self.words.add(word)
         for source, target in pairwise(chain):
             if source and target:
                 images = self.homomorphisms.setdefault(homomorphism, {})
                 images[self._identity(source[-1])] = target[0]
+
+    def _measure(self, word: str, line: Line) -> None:
+        if len(word) > MAX_WORD:
+            raise RteditError(f"a word is longer than the limit of {MAX_WORD} letters", line.number)
+        self.longest_word = max(self.longest_word, len(word))
 
     def _identity(self, name: str) -> str | Fraction:
         """Notes that sound alike, such as C#4 and Db4, have one image."""

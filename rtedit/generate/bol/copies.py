@@ -2,14 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from rtedit._errors import RteditError, quoted
+from rtedit._progress import checkpoint
 from rtedit.generate.bol.alphabet import Alphabet
 from rtedit.generate.bol.symbols import Kind, Symbol, text_of
 
 MAX_COPIED_SYMBOLS = 200_000
 MAX_NESTING = 64
+
+_MOST_MASTERS_TRIED = 32
 
 
 class Negated(NamedTuple):
@@ -93,9 +97,10 @@ def _original(
     alphabet: Alphabet,
 ) -> tuple[Symbol, ...]:
     """What the master of a copy holds, where the copy is written out as its image."""
-    if not names or content in masters:
+    if not 0 < len(names) <= MAX_NESTING or content in masters:
         return content
-    alike = (each for each in masters if len(each) == len(content))
+    checkpoint()
+    alike = islice((each for each in masters if len(each) == len(content)), _MOST_MASTERS_TRIED)
     return next((m for m in alike if tuple(_images(m, names, alphabet)) == content), content)
 
 
@@ -117,6 +122,15 @@ def expanded(items: Iterable[Item], alphabet: Alphabet) -> list[Symbol]:
     masters: dict[tuple[object, int], list[list[Symbol]]] = defaultdict(list)
     names: list[str] = []
     copied = 0
+
+    def count_copied(symbols: list[Symbol], names: list[str], line: int) -> None:
+        nonlocal copied
+        copied += len(symbols) * max(len(names), 1)
+        if copied > MAX_COPIED_SYMBOLS:
+            raise RteditError(
+                f"the copies grow past the limit of {MAX_COPIED_SYMBOLS} symbols", line or None
+            )
+
     for item in items:
         match item:
             case Master():
@@ -129,12 +143,7 @@ def expanded(items: Iterable[Item], alphabet: Alphabet) -> list[Symbol]:
                         content[0].line if content else None,
                     )
                 original = waiting.pop() if rule else waiting[-1]
-                copied += len(original) * max(len(names), 1)
-                if copied > MAX_COPIED_SYMBOLS:
-                    raise RteditError(
-                        f"the copies grow past the limit of {MAX_COPIED_SYMBOLS} symbols",
-                        rule or None,
-                    )
+                count_copied(original, names, rule)
                 out += _images(original, names, alphabet)
                 names = []
             case Symbol() if item.is_sign(")") and opened:
@@ -142,7 +151,9 @@ def expanded(items: Iterable[Item], alphabet: Alphabet) -> list[Symbol]:
                 original = out[start:]
                 masters[master.content, master.rule] += [original] * master.copies
                 masters[master.content, 0] = [original]
-                out[start:] = _images(original, own_names, alphabet)
+                if own_names:
+                    count_copied(original, own_names, master.rule)
+                    out[start:] = _images(original, own_names, alphabet)
                 names = []
             case Symbol() if item.kind is Kind.HOMOMORPHISM:
                 names.append(item.text)

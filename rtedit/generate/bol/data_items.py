@@ -12,7 +12,7 @@ from rtedit.generate.bol.symbols import Symbol, tokens
 
 _CSOUND_EVENT = re.compile(r"(?=.*[0-9][.;])(?:[if][0-9]+|t)(?:\s+-?[0-9][0-9.]*){2}(?:\s.*)?")
 _CSOUND_END = re.compile(r"[se]|e [0-9.]+")
-_METRONOME = re.compile(r"(?:(?:_mm\([^()]*\)|_striated|_smooth)\s*)+")
+_METRONOME = re.compile(r"(?:(?:_mm\([^()]{0,30}\)|_striated|_smooth)\s*){1,3}")
 _LONGEST_NAME = 40
 
 
@@ -44,7 +44,7 @@ def data_items(lines: list[Line], warn: Warn, *, one_on_a_line: bool) -> list[Da
     items: list[DataItem] = []
     metronome: list[Line] = []
     for own in _paragraphs(_without_csound(lines, warn), one_on_a_line):
-        if all(_METRONOME.fullmatch(line.words) for line in own):
+        if _METRONOME.fullmatch(" ".join(line.words for line in own)):
             metronome = own
         else:
             items.append(DataItem(own, metronome))

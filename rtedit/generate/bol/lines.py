@@ -63,13 +63,14 @@ def _without_stray_bytes(data: bytes, warn: Warn) -> bytes:
 
 
 def _code_page(data: bytes) -> str:
-    """The code page in which more of Bol Processor's own signs appear.
+    """The code page in which more of Bol Processor's own signs appear outside comments.
 
     Failing that, CR LF line ends point to Windows, and others to the Macintosh.
     """
     pages = ("cp1252", "mac-roman") if b"\r\n" in data else ("mac-roman", "cp1252")
+    music = re.sub(rb"//[^\r\n]*|\[[^\]\r\n]*", b"", data)
     return max(
-        pages, key=lambda page: sum(map(data.count, _SPECIAL_SIGNS.encode(page, errors="ignore")))
+        pages, key=lambda page: sum(map(music.count, _SPECIAL_SIGNS.encode(page, errors="ignore")))
     )
 
 

@@ -14,7 +14,7 @@ from rtedit.generate.bol.engine import Engine
 from rtedit.generate.bol.language import random_item
 from rtedit.generate.bol.notes import Convention, conventions_of, is_note
 from rtedit.generate.bol.performance import time_setting_of
-from rtedit.generate.bol.phases import complete_expression, phase_diagram, time_patterns
+from rtedit.generate.bol.phases import complete_expression, phase_diagram, soundings, time_patterns
 from rtedit.generate.bol.polymetry import Fields, atoms, interpret, metronome_of
 from rtedit.generate.bol.scoring import score_of
 from rtedit.generate.bol.serial import reordered
@@ -26,8 +26,8 @@ from rtedit.generate.bol.time_patterns import stretches
 from rtedit.generate.result import Generated, Stage
 from rtedit.rhythm.score import Tempo
 
-FREE_BEATS, BEATS_PER_SYMBOL = 4000, 16
-"""Music may last so many beats, and so many more for each of its symbols."""
+FREE_BEATS, BEATS_PER_SYMBOL = 20_000, 16
+"""The voices together may last so many beats, and so many more for each symbol."""
 MAX_SECTION = 64
 
 _HEEDED_ELSEWHERE = {"_mm", "_striated", "_smooth", "_destru", "_randomize"}
@@ -100,15 +100,16 @@ class _Production:
         settings = self._settings_for(symbols)
         root = interpret(symbols, self._ignored, settings, self.remark)
         self._beats_left += BEATS_PER_SYMBOL * len(symbols)
-        self._check_length(root)
+        voices = 1 + max((each.sequence for each in soundings(root)), default=0)
+        self._check_length(root, voices)
         metronome = metronome_changes(root, settings.tempo or USUAL_METRONOME)
         is_tempo_given = settings.tempo or any(atom.metronome for atom in atoms(root))
         setting, performance = time_setting_of(root, source, settings, metronome, self.remark)
         # In striated time the metronome sets the beats, and time patterns are only silences.
         patterns = time_patterns(root) if settings.is_smooth else []
         tempos = extract_tempos(root, metronome, stretches(patterns, source.alphabet.time_patterns))
-        self._check_length(root)
-        self._beats_left -= root.length
+        self._check_length(root, voices)
+        self._beats_left -= root.length * voices
         score = score_of(root, _sections(symbols), self.remark)
         if is_tempo_given or tempos != [Tempo()]:
             score = replace(score, tempos=tuple(tempos))
@@ -153,10 +154,10 @@ class _Production:
             settings = settings._replace(convention=Convention.INDIAN)
         return settings
 
-    def _check_length(self, root: Fields) -> None:
-        if root.length > self._beats_left:
+    def _check_length(self, root: Fields, voices: int) -> None:
+        if root.length * voices > self._beats_left:
             raise max(atoms(root), key=lambda atom: atom.length).symbol.fault(
-                f"the music lasts longer than the limit of {FREE_BEATS} beats, "
+                f"the music lasts longer than the limit of {FREE_BEATS} beats in all its voices, "
                 f"and {BEATS_PER_SYMBOL} more for each symbol"
             )
 

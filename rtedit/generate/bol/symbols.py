@@ -95,6 +95,8 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _VARIABLE = re.compile(rf"(?:{_IN_WORD}|(?!{_CONTROL})[-_](?={_LETTER}|[0-9]))+", re.VERBOSE)
+_BETWEEN_WORDS = re.compile(r"[0-9]{1,9}(?=[^0-9])|#")
+_ONE_LETTER = re.compile(r""".['"]*""")
 _SAME = {"•": ".", "·": ".", "…": FILL, "–": SILENCE, "−": SILENCE}
 _NOTHING = ("lambda", "nil", "null", "empty")
 _TIED_KINDS = (Kind.OBJECT, Kind.NAME, Kind.TIME_PATTERN)
@@ -118,19 +120,13 @@ def tokens(text: str, alphabet: Alphabet, line: int | None = None, offset: int =
                 raise RteditError(error.cause, line, column) from None
             new = [Symbol(kind, word, line, column) for kind, word in words]
         elif match.lastgroup == "tie":
-            is_attached = position > 0 and not text[position - 1].isspace()
-            may_end_tie = re.match(rf"{_LETTER}|['|]", text[end : end + 1])
-            ends_tie = not ((is_attached or not may_end_tie) and _begin_tie(found))
+            ends_tie = _read_tie(text, position, found, Symbol(Kind.SIGN, "&", line, column))
         elif match.lastgroup:
             new = [_symbol(match.lastgroup, match[match.lastgroup], line, column)]
         if new and ends_tie:
-            if new[0].kind not in _TIED_KINDS:
-                raise new[0].fault("a tie (&) needs a note or a sound-object beside it")
             new[0], ends_tie = replace(new[0], text="&" + new[0].text), False
         found += new
         position = end
-    if ends_tie:
-        raise RteditError("a tie (&) needs a note or a sound-object beside it", line)
     return found
 
 
@@ -153,6 +149,21 @@ def _symbol(group: str, word: str, line: int | None, column: int) -> Symbol:
     return Symbol(Kind.CONTROL if word == FILL else Kind[group], word, line, column)
 
 
+def _read_tie(text: str, position: int, found: list[Symbol], tie: Symbol) -> bool:
+    """Read the `&` at this position, and say whether it belongs to the word after it."""
+    is_attached = position > 0 and not text[position - 1].isspace()
+    following = text[position + 1 : position + 2]
+    if is_attached and _begin_tie(found):
+        return False
+    if re.match(rf"{_LETTER}|['|]", following):
+        return True
+    # Imported scores tie silences too, which changes nothing.
+    follows_silence = found and (found[-1].kind is Kind.NUMBER or found[-1].is_sign(SILENCE))
+    if follows_silence or re.match(r"[-0-9]", following) or _begin_tie(found):
+        return False
+    raise tie.fault("a tie (&) needs a note or a sound-object beside it")
+
+
 def _begin_tie(found: list[Symbol]) -> bool:
     """Tie the last object to a later one, as in `a&` and `a _ _&`. False if there is none."""
     index = len(found) - 1
@@ -173,20 +184,26 @@ def _words(
         return [], end
     if kind := _declared_kind(run, alphabet):
         return [(kind, run)], end
-    variable = _VARIABLE.match(text, start)
-    assert variable
-    if run[0].isupper():
-        # `C4_D4` and `C4D4` are notes, but `C4x` is a variable, as is `C4_x` in French.
-        are_notes = alphabet.convention in (None, Convention.ENGLISH) and not NOTE.sub("", run)
-        if not are_notes:
-            return [(Kind.NAME, variable[0])], variable.end()
+    # `C4_D4` and `C4D4` are notes, but `C4x` is a variable, as is `C4_x` in French.
+    is_english = alphabet.convention in (None, Convention.ENGLISH)
+    if run[0].isupper() and not (is_english and not NOTE.sub("", run)):
+        variable = _variable(text, start, len(text))
+        return [(Kind.NAME, variable)], start + len(variable)
     words = _split(run, alphabet)
     is_read = words and (NOTE.match(run) or alphabet.words)
-    if not is_read and alphabet.may_be_scale_note(variable[0]):
-        return [(Kind.NAME, variable[0])], variable.end()
+    if not is_read and alphabet.has_scales:
+        name = _variable(text, start, start + MAX_WORD)
+        if alphabet.may_be_scale_note(name):
+            return [(Kind.NAME, name)], start + len(name)
     if not words:
         raise RteditError(f"{quoted(run)} is not made of the alphabet's words")
     return words, start + sum(len(word) for _, word in words)
+
+
+def _variable(text: str, start: int, end: int) -> str:
+    match = _VARIABLE.match(text, start, end)
+    assert match
+    return match[0]
 
 
 def _declared_kind(word: str, alphabet: Alphabet) -> Kind | None:
@@ -202,7 +219,7 @@ def _declared_kind(word: str, alphabet: Alphabet) -> Kind | None:
 def _split(run: str, alphabet: Alphabet) -> list[tuple[Kind, str]]:
     """Cut a run into words, each the longest that lets the rest be read.
 
-    It may stop short before a number, a variable or a `#`. It is empty if it cannot be cut.
+    It may stop short before a variable or a last number. It is empty if it cannot be cut.
     """
     choices: dict[int, tuple[Kind, str]] = {}
 
@@ -226,14 +243,15 @@ def _words_at(run: str, start: int, alphabet: Alphabet) -> Iterator[tuple[Kind, 
     """The words that may begin here, the likeliest first. With no alphabet, any letter is one."""
     if note := NOTE.match(run, start):
         yield Kind.NAME, note[0]
-    if alphabet.words or alphabet.time_patterns:
-        for end in range(min(start + MAX_WORD, len(run)), start, -1):
-            if kind := _declared_kind(run[start:end], alphabet):
-                yield kind, run[start:end]
+    for end in range(min(start + alphabet.longest_word, len(run)), start, -1):
+        if kind := _declared_kind(run[start:end], alphabet):
+            yield kind, run[start:end]
     if not alphabet.words and run[start].islower():
-        letter = re.compile(r""".['"]*""").match(run, start)
+        letter = _ONE_LETTER.match(run, start)
         assert letter
         yield Kind.OBJECT, letter[0]
+    if between := _BETWEEN_WORDS.match(run, start):
+        yield (Kind.SIGN if between[0] == "#" else Kind.NUMBER), between[0]
 
 
 def text_of(symbols: Iterable[Symbol]) -> str:

@@ -115,31 +115,31 @@ class Explorer(QWidget):
         assert self._engine
         engine = self._engine
         self._states.append(state)
-        engine.effort.renew()
         self.work_string.setPlainText(engine.shown(state.text))
-        if not engine.is_over(state):
-            moves = (
-                each
-                for move in engine.candidates(state)
-                for each in engine.alternatives(move, state)
-            )
-            self._offer(
-                [
-                    (f"at {m.start + 1}:  {m.rule.text}", partial(self._take, m))
-                    for m in islice(moves, _MOST_CHOICES)
-                ]
-            )
-            self.verdict.say(
-                f"Subgrammar {state.stage + 1}, {engine.mode(state)}. "
-                f"Choose a rule, and press Enter."
-            )
-            return
         self._offer([])
         try:
-            self.chosen.emit(item_of(engine, state))
-            self.verdict.say("The derivation is over. The Music tab shows its item.")
+            if engine.is_over(state):
+                self.chosen.emit(item_of(engine, state))
+                self.verdict.say("The derivation is over. The Music tab shows its item.")
+            else:
+                self._offer_moves(engine, state)
         except RteditError as error:
             self.verdict.say(sentence(str(error)), fault=True)
+
+    def _offer_moves(self, engine: Engine, state: State) -> None:
+        engine.effort.renew()
+        moves = (
+            each for move in engine.candidates(state) for each in engine.alternatives(move, state)
+        )
+        self._offer(
+            [
+                (f"at {m.start + 1}:  {m.rule.text}", partial(self._take, m))
+                for m in islice(moves, _MOST_CHOICES)
+            ]
+        )
+        self.verdict.say(
+            f"Subgrammar {state.stage + 1}, {engine.mode(state)}. Choose a rule, and press Enter."
+        )
 
     def _take(self, move: Move) -> None:
         """In a substitution the chosen rule wins wherever it has rivals, and others move too."""
