@@ -83,6 +83,11 @@ def test_in_the_english_convention_a_rewritten_note_is_still_a_note(tmp_path):
     assert names(opened(file_of(tmp_path / "-gr.a", grammar))) == "D4 C4"
 
 
+def test_older_settings_may_name_the_variable_to_start_from(tmp_path):
+    file_of(tmp_path / "-se.a", settings_in_lines(1, 1, 0, 60) + "\rSTARTSTRING:\r<HTML>Top</HTML>")
+    assert names(opened(file_of(tmp_path / "-gr.a", "-se.a\nS --> a\nTop --> b"))) == "b"
+
+
 def test_a_glossary_gives_variables_their_meaning(tmp_path):
     file_of(tmp_path / "-gl.a", "// Chords\n[1] Fifth --> {C4, G4}")
     score = opened(file_of(tmp_path / "-gr.a", "-gl.a\nS --> Fifth D4"))

@@ -49,6 +49,7 @@ MIRROR = "ALPHABET: *; a --> b --> a; ---; up; a --> c; C#4 --> E4\n"
             "S --> X X a X\n---\nX #(a) --> y\n---\nX --> n", ["n n a y"], id="no right context"
         ),
         pytest.param("S --> a b c b X\n---\n(?1 ?2) ?2 X --> ?1", ["a b c a"], id="bound far away"),
+        pytest.param("S --> b b a b\n---\n(?1 ?2) ?2 --> ?1", ["b b a b"], id="wildcards differ"),
         pytest.param("S --> a X b\n---\n#a X #b --> #a y #b\n---\nX --> n", ["a n b"], id="joint"),
         pytest.param(
             "S --> a X c\n---\n#a X #b --> #a y #b\n---\nX --> n", ["a y c"], id="joint, one holds"

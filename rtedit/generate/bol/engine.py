@@ -52,7 +52,7 @@ class Engine:
             or (each.mode == "SUB1" and any(self._matchers[r].feeds_itself for r in each.rules))
             for each in source.subgrammars
         ]
-        first = State(self._codes.code(Symbol(Kind.NAME, "S")))
+        first = State(self._codes.code(Symbol(Kind.NAME, source.settings.start)))
         self.start = self._settled(self._entered(first, 0))
 
     def is_over(self, state: State) -> bool:

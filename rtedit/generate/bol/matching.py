@@ -183,13 +183,21 @@ class Matcher:
     def _first_occurrence(
         self, context: RemoteContext, text: str, bound: dict[Item, str]
     ) -> re.Match[str] | None:
-        """Search for a context, and add to `bound` the wildcards that only it has."""
+        """Search for a context, and add to `bound` the wildcards that only it has.
+
+        An occurrence counts only if all the numbered wildcards stand for different symbols.
+        """
+        pattern, position = re.compile(self._regex(context.symbols, bound)), 0
         self._effort.spend(20 + len(context.symbols) + len(text) // 100, self.rule.line)
-        match = re.search(self._regex(context.symbols, bound), text)
-        if match:
+        while position < len(text) and (match := pattern.search(text, position)):
             pairs = zip(context.symbols, match[0], strict=True)
-            bound.update((item, code) for item, code in pairs if _is_numbered(item))
-        return match
+            all_bound = bound | {item: code for item, code in pairs if _is_numbered(item)}
+            if len(set(all_bound.values())) == len(all_bound):
+                bound.update(all_bound)
+                return match
+            self._effort.spend(4 + len(context.symbols), self.rule.line)
+            position = match.start() + 1
+        return None
 
     def _move(self, start: int, found: list[str], bound: dict[Item, str]) -> Move:
         def written(part: str | int | Symbol) -> str:

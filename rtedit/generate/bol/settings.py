@@ -15,6 +15,7 @@ _USUAL_VELOCITY = 64
 _OPENING_LINES = {"Nature_of_time": 8, "Pclock": 9, "Qclock": 10}
 _LINE_OF_SWITCH_COUNT = 11
 _LINES_AFTER_SWITCHES = {"NoteConvention": 10, "C4key": 25}
+_START = re.compile(r"^STARTSTRING:\s*(?:<HTML>)?([A-Z]\w*) *(?:<|$)", re.MULTILINE)
 
 
 class Settings(NamedTuple):
@@ -24,6 +25,8 @@ class Settings(NamedTuple):
     middle_c: int = MIDDLE_C
     """The MIDI key that the note C4 sounds."""
     velocity: int | None = None
+    start: str = "S"
+    """The variable that a derivation starts from."""
 
 
 def parse_settings(text: str) -> Settings:
@@ -40,12 +43,14 @@ def parse_settings(text: str) -> Settings:
     convention = numbers.get("NoteConvention")
     middle_c = numbers.get("C4key", MIDDLE_C)
     velocity = numbers.get("DeftVelocity", _USUAL_VELOCITY)
+    start = _START.search(text)
     return Settings(
         tempo=60 * beats / seconds if seconds and beats else None,
         convention=next((each for each in Convention if each.value == convention), None),
         is_smooth=numbers.get("Nature_of_time") == 0,
         middle_c=int(middle_c) if 2 <= middle_c <= 127 else MIDDLE_C,
         velocity=int(velocity) if 1 <= velocity <= 127 and velocity != _USUAL_VELOCITY else None,
+        start=start[1] if start else "S",
     )
 
 
