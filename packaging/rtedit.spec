@@ -14,7 +14,7 @@ from rtedit import MusicFont, __version__
 
 # Of verovio only the fonts are used. It stays a package so that they are found the usual way.
 verovio = Path(find_spec("verovio").origin).parent
-fonts = [(verovio / "__init__.py", "verovio")]
+fonts = [(verovio / "__init__.py", "verovio"), (verovio / "data" / "text", "verovio/data/text")]
 for font in MusicFont:
     fonts += [(verovio / "data" / f"{font}.xml", "verovio/data")]
     fonts += [(verovio / "data" / font, f"verovio/data/{font}")]

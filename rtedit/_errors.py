@@ -1,6 +1,6 @@
 """The one kind of fault that is the input's, and so is shown to the user as it is."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import UnionType
 
@@ -10,10 +10,6 @@ Warn = Callable[[str], None]
 
 def unheeded(remark: str) -> None:
     """The `Warn` for work whose remarks nobody needs."""
-
-
-def left_out(kinds: Iterable[str]) -> str:
-    return f"left out, since rtedit does not read them from this format: {', '.join(kinds)}"
 
 
 class RteditError(ValueError):

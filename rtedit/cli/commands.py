@@ -214,6 +214,10 @@ def _grammar(options: Namespace) -> None:
     recipe = load_recipe(options.recipe)
     with blaming(options.recipe):
         source = parse_source(recipe.text, recipe.path.parent)
+        # Producing an item tells the source's remarks by itself.
+        only_derives = options.accepts is not None or options.list
+        for remark in (*recipe.remarks, *(source.remarks if only_derives else ())):
+            warn(remark)
         if options.accepts is not None:
             say(
                 "yes"

@@ -1,76 +1,104 @@
 """Line breaks, chosen over the whole score so that the lines are about equally full."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from rtedit._progress import tracked
 from rtedit.engraving.flow import Flow
-from rtedit.engraving.headings import margins, signs_width
+from rtedit.engraving.headings import cautions_before, margins, signs_width
 from rtedit.engraving.spacing import Spread
 from rtedit.engraving.stretch import Piece, Stretch, piece
 from rtedit.notation.figures import Beam
+from rtedit.rhythm.appearance import Appearance
 
 _CLOSE_ENOUGH = 0.0001
-_TIGHTEST = 0.8
-"""How far the springs may be squeezed to get one more bar on a line."""
+_IDEAL, _TIGHTEST, _CRAMMED = 0.9, 0.68, 0.3
+"""How far the springs are stretched: ideally, to get one more bar on a line, and to keep a bar with
+the one before it where the user forbids a break."""
 _BREAK_ALLOWANCE = 5
 """A break inside a stretch shows more ink than the gap that it replaces."""
+_MOST_CAUTIONS = 12
+_FORBIDDEN = 1000
+_IMPORTED_BONUS = 1.0
 
 
-class Part(NamedTuple):
+class _Unit(NamedTuple):
     """The columns of a stretch from `first` up to `last`, with no break allowed among them."""
 
-    stretch: int
     first: int
     last: int
-    natural: float
+    ideal: float
     least: float
+    crammed: float
     penalty: float
     """For a break before it."""
+    is_forced: bool
+    """A line must begin with it."""
+    signs: float
+    """The width of the clefs and keys of a line that begins with it."""
+    cautions: float
+    """The width of the cautionary signs of a line that ends before it."""
 
 
-def lines(flow: Flow, width: float) -> Iterator[tuple[int, list[Piece]]]:
-    """For each line, the index of its first stretch and its pieces. They fill the `width`."""
+def lines(flow: Flow, width: float, line_cost: float) -> Iterator[tuple[int, list[Piece]]]:
+    """For each line, the index of its first stretch and its pieces. They fill the `width`.
+
+    The higher the `line_cost`, the more the lines are crowded so as to have fewer of them.
+    """
+    appearance = flow.score.appearance
     first, later = (sum(margins(flow.layouts, is_first=is_first)) for is_first in (True, False))
-    narrowest = width - max(first, later) - max(signs_width(flow, s, 0) for s in flow.stretches)
-    parts = [
-        Part(index, *part)
-        for index, stretch in enumerate(flow.stretches)
-        for part in _parts(stretch, flow.spread, narrowest)
-    ]
-    rooms = [
-        width
-        - (later if rank else first)
-        - signs_width(flow, flow.stretches[part.stretch], part.first)
-        for rank, part in enumerate(parts)
-    ]
-    breaks = _breaks(parts, rooms)
+    signs = max(signs_width(stretch, 0, appearance) for stretch in flow.stretches)
+    narrowest = width - max(first, later) - signs - _MOST_CAUTIONS
+    units, owners = list[_Unit](), list[int]()
+    for index, stretch in enumerate(flow.stretches):
+        units += (own := _units(stretch, flow.spread, narrowest, appearance))
+        owners += [index] * len(own)
+
+    def room(start: int, end: int) -> float:
+        cautions = units[end].cautions if end < len(units) else 0
+        return max(width - (later if start else first) - units[start].signs - cautions, 1)
+
+    breaks = _breaks(units, room, line_cost)
     for start, end in tracked(list(pairwise(breaks))):
         spans: dict[int, tuple[int, int]] = {}
-        for part in parts[start:end]:
-            spans[part.stretch] = spans.get(part.stretch, (part.first,))[0], part.last
+        for index, unit in zip(owners[start:end], units[start:end], strict=True):
+            spans[index] = spans.get(index, (unit.first,))[0], unit.last
         runs = tuple((flow.stretches[index], *span) for index, span in spans.items())
-        # A short score of one line keeps its natural spacing.
-        short = len(breaks) == 2 and sum(part.natural for part in parts) < 0.7 * rooms[0]
-        yield parts[start].stretch, _justified(runs, flow.spread, None if short else rooms[start])
+        # A last line that is far from full keeps its natural spacing.
+        fullness = sum(unit.ideal for unit in units[start:end]) / room(start, end)
+        is_short = end == len(units) and fullness < (0.4 if start else 0.62)
+        yield owners[start], _justified(runs, flow.spread, None if is_short else room(start, end))
 
 
 @lru_cache(maxsize=4096)
-def _parts(
-    stretch: Stretch, spread: Spread, width: float
-) -> list[tuple[int, int, float, float, float]]:
-    """A stretch that fits on a line is never broken; a longer one may be at any column."""
-    tight = spread if spread.proportional else Spread(_TIGHTEST)
-    natural, least = (stretch.columns.positions(0, stretch.end, s, 0) for s in (spread, tight))
-    if least[-1] <= width:
-        return [(0, stretch.end, natural[-1], least[-1], 0)]
-    natural[0] = least[0] = 0
-    return [
-        (c, c + 1, natural[c + 1] - natural[c], least[c + 1] - least[c], penalty)
-        for c, penalty in enumerate(_penalties(stretch))
+def _units(stretch: Stretch, spread: Spread, width: float, appearance: Appearance) -> list[_Unit]:
+    """A stretch that fits on a line is broken only on request, a longer one at any column."""
+    places = [
+        stretch.columns.positions(
+            0, stretch.end, spread if spread.proportional else Spread(factor), 0
+        )
+        for factor in (_IDEAL, _TIGHTEST, _CRAMMED)
     ]
+    if places[1][-1] <= width or stretch.is_long_rest:
+        penalties = dict.fromkeys(
+            sorted({0, *(() if stretch.is_long_rest else stretch.breaks)}), 0.0
+        )
+    else:
+        penalties = dict(enumerate(_penalties(stretch)))
+    units = []
+    for first, last in pairwise([*penalties, stretch.end]):
+        ideal, least, crammed = (xs[last] - (xs[first] if first else 0) for xs in places)
+        mark, penalty = stretch.breaks.get(first), penalties[first]
+        is_forced = bool(mark and mark.kind != "never" and not mark.imported)
+        if mark and not is_forced:
+            penalty += _FORBIDDEN if mark.kind == "never" else -_IMPORTED_BONUS
+        signs, cautions = signs_width(stretch, first, appearance), cautions_before(stretch, first)
+        units.append(
+            _Unit(first, last, ideal, least, crammed, penalty, is_forced, signs, cautions.width)
+        )
+    return units
 
 
 def _penalties(stretch: Stretch) -> list[float]:
@@ -89,28 +117,38 @@ def _penalties(stretch: Stretch) -> list[float]:
     return penalties
 
 
-def _breaks(parts: list[Part], rooms: list[float]) -> list[int]:
+def _breaks(units: list[_Unit], room: Callable[[int, int], float], line_cost: float) -> list[int]:
     """The indices at which lines begin, and then the end, with the least sum of squared slack.
 
-    `rooms` has the width of a line that begins with each part.
+    `room` gives the width of a line from one unit up to another.
     """
     best = [(0.0, 0)]
-    for end in range(1, len(parts) + 1):
-        natural = least = 0.0
+    for end in range(1, len(units) + 1):
+        ideal = least = crammed = 0.0
+        is_cut, is_held_together = end < len(units) and units[end].first > 0, False
         options: list[tuple[float, int]] = []
         for start in range(end - 1, -1, -1):
-            natural, least = natural + parts[start].natural, least + parts[start].least
-            width = max(rooms[start], 1)
-            if (
-                options
-                and least + _BREAK_ALLOWANCE * bool(parts[start].first or parts[end - 1].penalty)
-                > width
-            ):
+            unit = units[start]
+            ideal, least, crammed = ideal + unit.ideal, least + unit.least, crammed + unit.crammed
+            width = room(start, end)
+            allowance = _BREAK_ALLOWANCE if is_cut or unit.first else 0
+            if options and (crammed if is_held_together else least) + allowance > width:
                 break
-            badness = 0.05 + 4 * (1 - natural / width) ** 2
-            options.append((best[start][0] + badness + parts[start].penalty, start))
+            badness = line_cost + 4 * (1 - ideal / width) ** 2
+            options.append((best[start][0] + badness + unit.penalty, start))
+            if unit.is_forced:
+                break
+            is_held_together = is_held_together or unit.penalty > _FORBIDDEN / 2
         best.append(min(options))
-    breaks = [len(parts)]
+    return starts_of_best(best)
+
+
+def starts_of_best(best: Sequence[tuple[float, int]]) -> list[int]:
+    """Follow the cheapest breaks back from the end.
+
+    For each index, `best` has the least cost of all before it, and where the last run then begins.
+    """
+    breaks = [len(best) - 1]
     while breaks[-1]:
         breaks.append(best[breaks[-1]][1])
     return breaks[::-1]

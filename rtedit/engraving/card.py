@@ -43,7 +43,8 @@ def _notes_and_marks(written: WrittenBar, staff: Staff) -> Drawing:
         staff.appearance.concert_pitch,
         staff.appearance.microtones,
     )
-    (sketch,) = sketch_part(bar, (Neighbours(is_whole, False),), staff.appearance, (0.0,))
+    appearance = replace(staff.appearance, large_signatures=False)
+    (sketch,) = sketch_part(bar, (Neighbours(is_whole, False),), appearance, (0.0,))
     assert sketch
     stretch = stretch_of(((sketch,),), (_ONE_VOICE,), (carried,))
     alone = piece(stretch, 0, stretch.end, Spread(0.85), True, 0)

@@ -18,7 +18,7 @@ from rtedit.notation.values import Value
 from rtedit.rhythm.marks import first_of, marks_of
 from rtedit.rhythm.note_marks import Arpeggio, Small, Stem, Tremolo, is_hidden
 
-LABEL_SIZE = 1.7
+LABEL_SIZE = 2.0
 _QUARTER = Fraction(1, 4)
 _NO_STEM = Stem("none")
 _NO_INK = Box(0, 0, 0, 0)

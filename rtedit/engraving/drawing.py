@@ -51,6 +51,8 @@ class Setting(NamedTuple):
     """It begins a line, so it shows the end of a tie that comes from the line before."""
     tie_out: float = 0
     """How far past its end the next note stands; 0 at the end of a line."""
+    long_rest: tuple[int, float] | None = None
+    """For the first bar of a multi-bar rest: how many bars it has, and where the last ends."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +129,9 @@ class _Draughtsman:
                 shapes += [] if x is None else [shape.moved(x) for shape in own]
         if sketch.written.tuplets or any(cluster.label for cluster in self._clusters):
             shapes += self._tuplets_and_labels(shapes)
+        if signs and setting.long_rest:
+            count, right = setting.long_rest
+            shapes += sketch.staff.multi_bar_rest(count, setting.opening.end + 1.4, right - 1.6)
         lines = sketch.staff.lines(0, setting.width)
         if signs:
             shapes += lines

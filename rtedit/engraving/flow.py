@@ -1,15 +1,15 @@
 """A score as its run of stretches, kept up to date at the cost of what an edit changed."""
 
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, compress, count
 from math import ceil
-from operator import is_not
+from operator import attrgetter, is_not
 
+from rtedit.engraving.mark_items import TempoAt
 from rtedit.engraving.mark_lines import Line, ending_lines, lyric_lines, spanner_lines
 from rtedit.engraving.spacing import Spread
 from rtedit.engraving.stretch import Stretch, stretches
@@ -18,10 +18,12 @@ from rtedit.rhythm.appearance import Spacing
 from rtedit.rhythm.bar_marks import BarNumber
 from rtedit.rhythm.ensemble import PartLayout, parts_of
 from rtedit.rhythm.marks import first_of
-from rtedit.rhythm.score import Score, Tempo, bar_numbers
+from rtedit.rhythm.multi_bar_rests import multi_bar_rests
+from rtedit.rhythm.score import Bar, Score, Tempo, bar_numbers, is_second_half
 from rtedit.rhythm.tempo_marks import printed_tempos
 
 _LEAST_SCALE = 16
+_FIRST, _LAST = attrgetter("first"), attrgetter("last")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,8 @@ class Flow:
     """For each voice, how many of its bars each stretch has."""
     onsets: list[Fraction]
     """Of each stretch, and then the end."""
+    long_rests: Mapping[int, int]
+    """The number of bars in each multi-bar rest, by the index of its first."""
     reused: tuple[int, int] = (0, 0)
     """How many stretches at the start and at the end are those of the flow before."""
     _numbers: dict[int, list[str]] = field(default_factory=dict)
@@ -47,10 +51,8 @@ class Flow:
         if voice not in self._numbers:
             bars = self.score.voices[voice].bars
             self._numbers[voice] = [
-                ""
-                if bar.marks and (own := first_of(BarNumber, bar.marks)) and own.implicit
-                else number
-                for bar, number in zip(bars, bar_numbers(bars), strict=True)
+                number if _shows_number(bars, index) else ""
+                for index, number in enumerate(bar_numbers(bars))
             ]
         return self._numbers[voice]
 
@@ -66,11 +68,14 @@ class Flow:
             found.append([*spanner_lines(spots), *endings])
             if any(each.has_lyrics for each in spots):
                 found[-1] += lyric_lines([stretch.sung[part] for stretch in self.stretches])
-        return found
+        return [sorted(lines, key=_FIRST) for lines in found]
 
-    def lines_between(self, part: int, first: int, end: int) -> list[Line]:
-        """A part's slurs and other lines that show in the stretches from `first` to `end`."""
-        return [line for line in self._lines[part] if line.first < end and first <= line.last]
+    def lines_between(self, part: int, first: int, end: int) -> tuple[Line, ...]:
+        """A part's slurs and other lines that show in those stretches, counted from `first`."""
+        lines = self._lines[part]
+        begun = lines[: bisect_left(lines, end, key=_FIRST)]
+        shown = compress(begun, map(first.__le__, map(_LAST, begun)))
+        return tuple(Line(a - first, start, b - first, stop) for a, start, b, stop in shown)
 
     @cached_property
     def _tempos(self) -> list[tuple[int, int, Fraction, Tempo]]:
@@ -87,15 +92,13 @@ class Flow:
                 found.append((part, index, time, tempo))
         return found
 
-    def tempos_between(
-        self, part: int, first: int, end: int
-    ) -> dict[int, list[tuple[Fraction, Tempo]]]:
+    def tempos_between(self, part: int, first: int, end: int) -> tuple[TempoAt, ...]:
         """The tempos over a part in those stretches, which are counted from `first`."""
-        found = defaultdict(list)
-        for own, index, time, tempo in self._tempos:
-            if own == part and first <= index < end:
-                found[index - first].append((time, tempo))
-        return found
+        return tuple(
+            TempoAt(index - first, time, tempo)
+            for own, index, time, tempo in self._tempos
+            if own == part and first <= index < end
+        )
 
     @cached_property
     def starts(self) -> list[list[int]]:
@@ -124,12 +127,23 @@ class Flow:
         return bisect_right(self.starts[voice], bar) - 1
 
 
-def flow_of(score: Score, before: Flow | None = None) -> Flow:
+def _shows_number(bars: Sequence[Bar], index: int) -> bool:
+    if given := first_of(BarNumber, bars[index].marks):
+        return not given.implicit
+    return not is_second_half(bars, index)
+
+
+def flow_of(score: Score, before: Flow | None = None, *, on_pages: bool = False) -> Flow:
+    """With the flow from `before` an edit, only what has changed is done again."""
+    long_rests = multi_bar_rests(score) if on_pages else {}
+    before = before if before and before.long_rests == long_rests else None
     voices, layouts = range(len(score.voices)), parts_of(score)
     opening = tuple(Carried.opening(score, layout) for layout in layouts)
     if before is None or not _has_same_staves(before, score, layouts, opening):
-        fresh = list(stretches(score, layouts, [0] * len(layouts), opening))
-        return _joined(score, layouts, None, 0, fresh, 0)
+        fresh = list(stretches(score, layouts, [0] * len(layouts), opening, long_rests))
+        return Flow(
+            score, layouts, fresh, _counts(score, fresh), _onsets(Fraction(0), fresh), long_rests
+        )
     pairs = [
         (old.bars, new.bars) for old, new in zip(before.score.voices, score.voices, strict=True)
     ]
@@ -143,7 +157,7 @@ def flow_of(score: Score, before: Flow | None = None) -> Flow:
     indices = [starts[head] for starts in before.starts]
     fresh = []
     firsts = [max(indices[voice] for voice in layout.voices) for layout in layouts]
-    for stretch in stretches(score, layouts, firsts, before.stretches[head].carried):
+    for stretch in stretches(score, layouts, firsts, before.stretches[head].carried, long_rests):
         left = [len(pairs[v][1]) - indices[v] for v in voices]
         if fresh and all(left[v] < same_end[v] or not left[v] for v in changed):
             going = left.index(max(left))
@@ -169,14 +183,12 @@ def _has_same_staves(
 def _joined(
     score: Score,
     layouts: tuple[PartLayout, ...],
-    before: Flow | None,
+    before: Flow,
     head: int,
     fresh: list[Stretch],
     tail: int,
 ) -> Flow:
-    counts = [[len(stretch.voices[v]) for stretch in fresh] for v in range(len(score.voices))]
-    if before is None:
-        return Flow(score, layouts, fresh, counts, _onsets(Fraction(0), fresh))
+    counts = _counts(score, fresh)
     cut = len(before.stretches) - tail
     onsets = _onsets(before.onsets[head], fresh)
     later = before.onsets[cut + 1 :]
@@ -188,8 +200,13 @@ def _joined(
         [*before.stretches[:head], *fresh, *before.stretches[cut:]],
         [[*old[:head], *new, *old[cut:]] for old, new in zip(before.counts, counts, strict=True)],
         [*before.onsets[:head], *onsets, *later],
+        before.long_rests,
         (head, tail),
     )
+
+
+def _counts(score: Score, run: list[Stretch]) -> list[list[int]]:
+    return [[len(stretch.voices[v]) for stretch in run] for v in range(len(score.voices))]
 
 
 def _onsets(start: Fraction, run: list[Stretch]) -> list[Fraction]:

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path as File
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from rtedit._errors import RteditError
 from rtedit.engraving.shapes import Box, Glyph, Role, Shape
+from rtedit.engraving.text_widths import font_folder
 from rtedit.rhythm.appearance import MusicFont
 from rtedit.rhythm.tree import Path
 
@@ -24,7 +23,7 @@ class _Metrics(NamedTuple):
 class Font:
     def __init__(self, name: MusicFont) -> None:
         self.name = name
-        self._folder = _data_folder() / name
+        self._folder = font_folder() / name
         listing = ElementTree.parse(self._folder.with_suffix(".xml")).getroot()
         self._entries = {entry.get("n", ""): entry for entry in listing}
         self._find = cache(self._metrics)
@@ -65,11 +64,3 @@ class Font:
 
 
 load_font = cache(Font)
-
-
-def _data_folder() -> File:
-    # Importing verovio would load its engraver, which is of no use here.
-    spec = find_spec("verovio")
-    if spec is None or spec.origin is None:
-        raise RteditError("the music fonts are missing; install the Python package verovio")
-    return File(spec.origin).parent / "data"

@@ -1,24 +1,25 @@
 """What stands around the music of a system: names, brackets, clefs, bar numbers and the ruler."""
 
+import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from math import ceil
 from typing import NamedTuple
 
-from rtedit.engraving.flow import Flow
 from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, outline, rule, text
 from rtedit.engraving.staff import Staff
 from rtedit.engraving.stretch import Piece, Stretch
 from rtedit.rhythm.appearance import Appearance
 from rtedit.rhythm.ensemble import PartLayout, group_spans
-from rtedit.rhythm.parts import GroupSymbol, Part
+from rtedit.rhythm.parts import GroupSymbol
 from rtedit.rhythm.staff_state import StaffState
 
 NUMBER_ROOM = 1.6
 RULER_ROOM = 3.4
-_NAME_SIZE = 1.8
+_NAME_SIZE = 2.1
 _LONGEST_NAME = 24
 _BRACKET_ROOM = 1.5
 
@@ -82,23 +83,40 @@ def _half_brace(right: float, middle: float, tip: float) -> Shape:
     return outline(Role.BARLINE, points, curved=True)
 
 
-def part_name(layout: PartLayout, *, is_first: bool) -> list[Shape]:
-    """It ends at x = 0 and is centred on y = 0. Later systems have the part's short name."""
-    part, name = layout.part, layout.name
-    if not is_first and part != Part():
-        name = part.short_name
+def part_name(layouts: Sequence[PartLayout], index: int, *, is_first: bool) -> list[Shape]:
+    """It ends at x = 0 and is centred on y = 0. Later systems have a short name, if any."""
+    part, name = layouts[index].part, layouts[index].name
+    if not is_first:
+        name = part.short_name or (_abbreviated(name) if _need_names(layouts) else "")
+        name = name if len(layouts) > 1 else ""
     lines = name.splitlines()[:3] if part.shows_name else []
     shapes = []
     for rank, line in enumerate(lines):
         line = line if len(line) <= _LONGEST_NAME else line[: _LONGEST_NAME - 1] + "…"
-        y = 0.55 + (rank - (len(lines) - 1) / 2) * 1.15 * _NAME_SIZE
+        y = 0.55 + (rank - (len(lines) - 1) / 2) * 1.05 * _NAME_SIZE
         shapes.append(text(Role.MARK, line, 0, y, _NAME_SIZE, 1))
     return shapes
 
 
-def margins(layouts: Sequence[PartLayout], *, is_first: bool) -> tuple[float, float]:
+def _need_names(layouts: Sequence[PartLayout]) -> bool:
+    """Nobody needs to be told on every system which is the singer and which the piano."""
+    return len(layouts) > 2 or all(len(layout.staves) == 1 for layout in layouts)
+
+
+def _abbreviated(name: str) -> str:
+    """Cut each long word before its second vowel: "Violin 2" becomes "Viol. 2"."""
+
+    def cut(word: re.Match[str]) -> str:
+        syllable = re.match(r"(?i)[^aeiouy]*[aeiouy]+[^aeiouy]+", word[0])
+        return f"{(syllable[0] if syllable else word[0])[:5]}."
+
+    return re.sub(r"[^\W\d_]{6,}\.?", cut, name.partition("\n")[0])
+
+
+@lru_cache(maxsize=16)
+def margins(layouts: tuple[PartLayout, ...], *, is_first: bool) -> tuple[float, float]:
     """The room before the staves for the names, and between those and the staves for brackets."""
-    names = [shape for layout in layouts for shape in part_name(layout, is_first=is_first)]
+    names = [s for i in range(len(layouts)) for s in part_name(layouts, i, is_first=is_first)]
     levels = max((bracket.level + 1 for bracket in brackets_of(layouts)), default=0)
     return -bounds(names).left + 0.9 if names else 0, _BRACKET_ROOM * levels + 0.6 * bool(levels)
 
@@ -123,10 +141,11 @@ def staves_at(stretch: Stretch, column: int) -> list[tuple[StaffState, ...]]:
     return found
 
 
-def signs_width(flow: Flow, stretch: Stretch, column: int) -> float:
+@lru_cache(maxsize=4096)
+def signs_width(stretch: Stretch, column: int, appearance: Appearance) -> float:
     """The room for the clefs and keys of a system that begins at this column."""
     states = [state for own in staves_at(stretch, column) for state in own]
-    return max(_heading_width(state, flow.score.appearance) for state in states) + 0.3
+    return max(_heading_width(state, appearance) for state in states) + 0.3
 
 
 @lru_cache(maxsize=256)
@@ -134,8 +153,41 @@ def _heading_width(state: StaffState, appearance: Appearance) -> float:
     return bounds(Staff(state, appearance).heading()).right
 
 
+class Cautions(NamedTuple):
+    """The keys and signatures that the next system opens with, from x = 0 at the last barline."""
+
+    shapes: dict[int, list[Shape]]
+    """By the voice that leads their staff."""
+    width: float
+
+
+@lru_cache(maxsize=4096)
+def cautions_before(stretch: Stretch, column: int) -> Cautions:
+    """What a system ends with if the next one begins at this column."""
+    keys: dict[int, Sequence[Shape]] = {}
+    signatures: dict[int, Sequence[Shape]] = {}
+    for voice, sketches in enumerate(stretch.voices):
+        for sketch, own in zip(sketches, stretch.columns.of_bars[voice], strict=True):
+            if own[0] == column and sketch.signs:
+                bar, keys[voice] = sketch.written.bar, sketch.signs.key
+                if sketch.shows_signature:
+                    signatures[voice] = sketch.staff.signature(bar.signature, bar.time_symbol)
+    shapes: dict[int, list[Shape]] = defaultdict(list)
+    x = 0.0
+    for signs in (keys, signatures):
+        if any(signs.values()):
+            for voice, own_shapes in signs.items():
+                shapes[voice] += (s.moved(x + 0.8)._replace(mark=None) for s in own_shapes)
+            x += 0.8 + bounds(shape for each in signs.values() for shape in each).right
+    return Cautions(dict(shapes), x + 0.6 if x else 0)
+
+
 def bar_number(number: str, x: float, baseline: float) -> list[Shape]:
-    return [] if number in ("", "0", "1") else [text(Role.MARK, number[:8], x, baseline, 1.3)]
+    return (
+        []
+        if number in ("", "0", "1")
+        else [text(Role.MARK, number[:8], x, baseline, 1.6, italic=True)]
+    )
 
 
 def ruler(
@@ -150,4 +202,4 @@ def ruler(
         yield rule(Role.MARK, Box(x, y, x + 0.1, y + (0.45 if sixteenth % 4 else 1.1)))
         if sixteenth % (4 if scale > 24 else 8) == 0:
             clock = f"{float(seconds(time)):.2f}".rstrip("0").rstrip(".")
-            yield text(Role.MARK, f"{clock}″", x, y + 2.4, 1.2, 0.5)
+            yield text(Role.MARK, f"{clock}″", x, y + 2.4, 1.4, 0.5)

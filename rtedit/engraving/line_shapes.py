@@ -101,7 +101,7 @@ def ending(reach: Reach, mark: Ending, *, has_hook: bool) -> list[Shape]:
         words = ", ".join(f"{number}." for number in mark.passes[:8])
         shapes += [
             _upright(reach.left + _THIN, -2.2, 0),
-            text(Role.TEXT, words, reach.left + 0.5, -0.4, 1.7, bold=True),
+            text(Role.TEXT, words, reach.left + 0.5, -0.35, 1.9, bold=True),
         ]
     return [*shapes, _upright(reach.right, -2.2, 0)] if reach.ends and has_hook else shapes
 

@@ -10,7 +10,7 @@ from rtedit.engraving.shapes import Shape
 from rtedit.engraving.texts import TEXT_SIZE, syllable
 from rtedit.rhythm.note_marks import Lyric
 
-VERSE_PITCH = 1.3 * TEXT_SIZE
+VERSE_PITCH = 1.15 * TEXT_SIZE
 
 
 def lyric_shapes(

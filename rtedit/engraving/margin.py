@@ -9,7 +9,7 @@ from rtedit.engraving.staff import Staff
 from rtedit.engraving.system import System
 from rtedit.rhythm.ensemble import PartLayout
 
-_NAME_SIZE = 1.5
+_NAME_SIZE = 1.8
 _LONGEST_NAME = 10
 _AIR = 0.7
 
@@ -29,7 +29,7 @@ def margin_at(system: System, x: float) -> Margin:
     column = piece.first + min(max(passed, 0), len(piece.xs) - 2)
     names = [_name(layout) for layout in flow.layouts]
     left = _AIR + max(bounds([name]).width + _AIR if name else 0 for name in names)
-    signature_x = left + headings.signs_width(flow, piece.stretch, column) + 0.4
+    signature_x = left + headings.signs_width(piece.stretch, column, appearance) + 0.4
     bars = {bar.voice: bar for bar in system.bars(x, x) if bar.x <= max(x, system.left_of(0))}
     shapes: list[Shape] = []
     staves: list[tuple[Staff, float]] = []

@@ -6,12 +6,13 @@ from itertools import filterfalse
 from typing import NamedTuple
 
 from rtedit.engraving import line_shapes
+from rtedit.engraving.cue_lines import cue_shapes
 from rtedit.engraving.font import Font
 from rtedit.engraving.line_shapes import Reach
 from rtedit.engraving.mark_lines import Line
 from rtedit.engraving.note_signs import asked_side
 from rtedit.engraving.run_of_bars import BarKey, RunOfBars
-from rtedit.engraving.shapes import Role, bounds
+from rtedit.engraving.shapes import Role, bounds, scaled
 from rtedit.engraving.stacking import Item
 from rtedit.engraving.texts import mark_shapes, tempo_shapes
 from rtedit.notation.staff_notes import DOWN, UP
@@ -21,6 +22,7 @@ from rtedit.rhythm.note_marks import NoteDynamic
 from rtedit.rhythm.score import Tempo
 
 _MIDDLE_OF_LETTERS = -0.5
+_LARGE_SIGNATURE = 1.7
 
 
 class TempoAt(NamedTuple):
@@ -167,6 +169,26 @@ class MarkItems:
             return reach._replace(left=left, right=bar.x + bar.drawing.width - 0.3)
         right = self._run.barline_before(line.last, line.stop) if reach.ends else reach.right
         return reach._replace(left=left + 0.1, right=right - 0.3)
+
+    def cue_lines(self) -> Iterator[Item]:
+        for index, piece in enumerate(self._run.pieces):
+            shown = range(piece.first, piece.first + len(piece.xs) - 1)
+            for cue, columns in zip(piece.stretch.cues, piece.stretch.columns.of_cues, strict=True):
+                bar = self._run.bars.get(BarKey(index, cue.voice, cue.offset))
+                left = self._run.lefts[index]
+                xs = [left + piece.xs[c - piece.first] for c in columns if c in shown]
+                if bar and xs:
+                    first = sum(column < shown.start for column in columns)
+                    shapes = cue_shapes(cue, first, xs, bar.x + bar.drawing.width - 0.3)
+                    yield Item(bar.key, 0, UP, shapes)
+
+    def large_signatures(self) -> Iterator[Item]:
+        for key, bar in self._run.bars.items():
+            piece, sketch = self._run.pieces[key.piece], bar.drawing.sketch
+            if (key.voice, key.offset) in piece.stretch.large_signatures and piece.holds(bar.onset):
+                own = sketch.staff.signature(sketch.written.bar.signature)
+                shapes = [scaled(shape, _LARGE_SIGNATURE) for shape in own]
+                yield self._on_the_page(Item(key, sketch.home, UP, shapes).moved(bar.x + 0.2))
 
     def headings(self, tempos: Sequence[TempoAt]) -> list[Item]:
         """Words such as "Allegro", and metronome marks, which follow words that begin with them."""

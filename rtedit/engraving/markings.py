@@ -1,13 +1,15 @@
 """Sets the marks that reach across bars, or that must keep clear of every voice on a staff.
 
 They are added from the notes outwards, each outside all that is there already: slurs, then signs
-such as trills and fermatas, octave lines, dynamics and words, pedalling, chord symbols, tempos,
-endings and rehearsal marks. Lyrics are left on y = 0, since a whole system shares their line.
+such as trills and fermatas, octave lines, dynamics and words, pedalling, chord symbols, cue
+lines, large signatures, tempos, endings and rehearsal marks.
+Lyrics are left on y = 0, since a whole system shares their line.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from math import inf
 from typing import NamedTuple
 
 from rtedit.engraving import line_shapes
@@ -80,6 +82,8 @@ class _Setter:
         stack.add(items.expression(), 3.0, together=True)
         stack.add(items.lines(in_bar.Pedal), 3.5, together=True)
         stack.add(items.texts(in_bar.ChordSymbol), 3.6, together=True, within=12)
+        stack.add(items.cue_lines(), 3.0, together=True)
+        stack.add(items.large_signatures(), 3.0, together=True, within=inf)
         stack.add(items.headings(tempos), 3.4, together=True)
         stack.add(items.lines(in_bar.Ending), 3.4, together=True)
         stack.add([*items.texts(in_bar.Sign), *items.texts(in_bar.Rehearsal)], 3.6)

@@ -1,94 +1,117 @@
 """Pages: systems under one another, with the title and the page numbers."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rtedit.engraving import page_texts
 from rtedit.engraving.breaks import lines
 from rtedit.engraving.flow import Flow, flow_of
-from rtedit.engraving.shapes import Box, Role, Shape, bounds, box_around, text
+from rtedit.engraving.page_breaks import height_of, paginated, stack
+from rtedit.engraving.shapes import Box, Shape, bounds, box_around
 from rtedit.engraving.sheet import Sheet
 from rtedit.engraving.system import System
-from rtedit.rhythm.appearance import Paper
 from rtedit.rhythm.score import Score
 
-PAPER_MILLIMETRES = {Paper.A4: (210.0, 297.0), Paper.LETTER: (215.9, 279.4)}
-SPACE_MILLIMETRES = 1.65
-"""The height of a staff space, unless the music must be set smaller to fit."""
-
-_MARGIN_MILLIMETRES = 15
-_BETWEEN_SYSTEMS = 2.0
-_MOST_BETWEEN_SYSTEMS = 7.0
 _BETWEEN_PAGES = 4.0
+_BESIDE_TEXTS = 1.2
+_USUAL_LINE_COST, _CROWDING_LINE_COST = 0.08, 2.0
+_NEARLY_EMPTY, _NEARLY_FULL = 0.45, 0.72
+"""Shares of a last page's height."""
+
+
+class _Page(NamedTuple):
+    """The paper and what lies within its margins, in staff spaces of `space` millimetres."""
+
+    paper: Box
+    inside: Box
+    space: float
+
+    @classmethod
+    def of(cls, score: Score, space: float) -> "_Page":
+        width, height = score.appearance.page_size
+        paper = Box(0, 0, width / space, height / space)
+        return cls(paper, paper.grown(-score.appearance.margin / space), space)
+
+    def texts(self, flow: Flow, number: int) -> tuple[list[Shape], Box]:
+        """The texts on the page with this number, and the room that they leave for the music."""
+        if number == 1:
+            above = page_texts.titles(flow.score, self.inside, self.space)
+            below = page_texts.rights(flow.score, self.inside, self.space)
+        else:
+            above = page_texts.running_head(
+                flow.score, flow.layouts, number, self.inside, self.space
+            )
+            below = []
+        top = bounds(above).bottom + _BESIDE_TEXTS if above else self.inside.top
+        bottom = bounds(below).top - _BESIDE_TEXTS if below else self.inside.bottom
+        return [*above, *below], self.inside._replace(top=top, bottom=max(bottom, top + 1))
 
 
 def pages(score: Score, before: Sheet | None = None) -> Sheet:
-    flow = flow_of(score, before.flow if before else None)
-    systems, titles, page, margin = _fitted(flow, endless=False)
-    boxes, filled = [page], list[list[System]]([[]])
-    top = y = bounds(titles).bottom + 1 if titles else margin
-    tops = [top]
-    for system in systems:
-        if filled[-1] and y + system.height > boxes[-1].bottom - margin:
-            boxes.append(boxes[-1].moved(0, page.height + _BETWEEN_PAGES))
-            filled.append([])
-            y = boxes[-1].top + margin
-            tops.append(y)
-            titles.append(
-                text(
-                    Role.MARK, str(len(boxes)), page.centre, boxes[-1].bottom - margin / 2, 1.7, 0.5
-                )
-            )
-        filled[-1].append(system)
-        y += system.height + _BETWEEN_SYSTEMS
-    for box, top, own in zip(boxes, tops, filled, strict=True):
-        spare = box.bottom - margin - top - sum(system.height for system in own)
-        most = _BETWEEN_SYSTEMS + 1 if box is boxes[-1] else _MOST_BETWEEN_SYSTEMS
-        _stack(own, margin, top, min(spare / max(len(own) - 1, 1), most))
-    return Sheet(flow, systems, box_around(boxes), boxes, titles)
+    flow = flow_of(score, before.flow if before else None, on_pages=True)
+    systems, page = _fitted(flow, is_endless=False)
+    filled = _on_pages(flow, systems, page)
+    boxes, texts = list[Box](), list[Shape]()
+    for number, own in enumerate(filled, 1):
+        y = (number - 1) * (page.paper.height + _BETWEEN_PAGES)
+        shapes, room = page.texts(flow, number)
+        boxes.append(page.paper.moved(0, y))
+        texts += (shape.moved(0, y) for shape in shapes)
+        # A last page that is far from full is only loosened a little.
+        needed = height_of(own)
+        is_filled = own is not filled[-1] or needed > _NEARLY_FULL * room.height
+        stack(own, room.left, room.top + y, room.height if is_filled else 1.08 * needed)
+    return Sheet(
+        flow, [system for own in filled for system in own], box_around(boxes), boxes, texts
+    )
 
 
 def one_long_page(score: Score) -> Sheet:
     """The lines of the pages with no page breaks and small margins, for a picture."""
-    flow = flow_of(score)
-    systems, titles, page, margin = _fitted(flow, endless=True)
-    _stack(systems, margin, bounds(titles).bottom + 1 if titles else margin, _BETWEEN_SYSTEMS)
-    ink = box_around([*(each.box for each in systems), *(each.box for each in titles)])
-    ink = box_around(
-        [ink, *(m.shape.box for each in systems for m in each.markings(0, page.right))]
-    )
-    return Sheet(flow, systems, ink.grown(1.5), [ink.grown(1.5)], titles)
+    flow = flow_of(score, on_pages=True)
+    systems, page = _fitted(flow, is_endless=True)
+    room = page.texts(flow, 1)[1]
+    stack(systems, room.left, room.top)
+    texts = page_texts.titles(score, page.inside, page.space)
+    if notice := page_texts.rights(score, page.inside, page.space):
+        drop = systems[-1].box.bottom + _BESIDE_TEXTS - bounds(notice).top
+        texts += (shape.moved(0, drop) for shape in notice)
+    marks = (m.shape.box for each in systems for m in each.markings(0, page.paper.right))
+    ink = box_around([*(each.box for each in systems), *(each.box for each in texts), *marks])
+    return Sheet(flow, systems, ink.grown(1.5), [ink.grown(1.5)], texts)
 
 
-def _fitted(flow: Flow, *, endless: bool) -> tuple[list[System], list[Shape], Box, float]:
-    """The systems, the titles, the page and its margin, with the music as large as will fit."""
-    width, height = PAPER_MILLIMETRES[flow.score.appearance.paper]
-    space = SPACE_MILLIMETRES
+def _systems(flow: Flow, page: _Page, line_cost: float) -> list[System]:
+    return [System(flow, *line) for line in lines(flow, page.inside.width, line_cost)]
+
+
+def _fitted(flow: Flow, *, is_endless: bool) -> tuple[list[System], _Page]:
+    """The systems and the page, with the music at the score's size or as large as will fit."""
+    page = _Page.of(flow.score, flow.score.appearance.staff_size / 4)
     while True:
-        page, margin = Box(0, 0, width / space, height / space), _MARGIN_MILLIMETRES / space
-        room = page.grown(-margin)
-        systems = [System(flow, first, pieces) for first, pieces in lines(flow, room.width)]
-        titles = _titles(flow.score, room)
-        excess = max(system.width for system in systems) / room.width
-        if not endless:
-            first = systems[0].height + (bounds(titles).bottom + 1 - margin if titles else 0)
-            excess = max(excess, max(first, *(each.height for each in systems)) / room.height)
-        if excess <= 1 + 1e-9:
-            return systems, titles, page, margin
-        space /= max(excess, 1.05)
+        systems = _systems(flow, page, _USUAL_LINE_COST)
+        if (excess := _excess(flow, systems, page, is_endless=is_endless)) <= 1 + 1e-9:
+            return systems, page
+        page = _Page.of(flow.score, page.space / max(excess, 1.05))
 
 
-def _stack(systems: list[System], x: float, y: float, gap: float) -> None:
-    for system in systems:
-        system.x, system.y = x, y
-        y += system.height + gap
+def _excess(
+    flow: Flow, systems: Sequence[System], page: _Page, *, is_endless: bool = False
+) -> float:
+    """How many times too wide or too high for its page the worst system is."""
+    too_wide = max(system.width for system in systems) / page.inside.width
+    if is_endless:
+        return too_wide
+    first, later = (page.texts(flow, number)[1].height for number in (1, 2))
+    return max(too_wide, systems[0].height / first, *(each.height / later for each in systems[1:]))
 
 
-def _titles(score: Score, room: Box) -> list[Shape]:
-    shapes: list[Shape] = []
-    for words, x, size, anchor in (
-        (score.title, room.centre, 3.8, 0.5),
-        (score.subtitle, room.centre, 2.6, 0.5),
-        (score.composer, room.right, 2.0, 1),
-    ):
-        if words:
-            size *= min(1, room.width / text(Role.MARK, words, 0, 0, size).box.width)
-            top = bounds(shapes).bottom + 1 if shapes else room.top
-            shapes.append(text(Role.MARK, words, x, top + size, size, anchor))
-    return shapes
+def _on_pages(flow: Flow, systems: Sequence[System], page: _Page) -> list[Sequence[System]]:
+    """The systems of each page. The lines are crowded if that saves a page which is hardly used."""
+    first, later = (page.texts(flow, number)[1].height for number in (1, 2))
+    filled = paginated(systems, first, later)
+    if len(filled) > 1 and height_of(filled[-1]) < _NEARLY_EMPTY * later:
+        crowded = _systems(flow, page, _CROWDING_LINE_COST)
+        if _excess(flow, crowded, page) <= 1 + 1e-9:
+            return min(filled, paginated(crowded, first, later), key=len)
+    return filled

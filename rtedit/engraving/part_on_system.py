@@ -1,24 +1,30 @@
 """One part on one system: its markings, and how far apart they hold its staves."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, lru_cache
+from itertools import accumulate
 from math import ceil
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint
-from rtedit.engraving.flow import Flow
 from rtedit.engraving.mark_items import TempoAt
 from rtedit.engraving.mark_lines import Line
 from rtedit.engraving.markings import Markings, set_markings
+from rtedit.engraving.run_of_bars import RunOfBars
+from rtedit.engraving.shapes import Role, Shape, bounds, rule
 from rtedit.engraving.sketch import far_apart
-from rtedit.engraving.stacking import Marking
+from rtedit.engraving.skyline import Skyline
+from rtedit.engraving.stacking import Marking, Stack
 from rtedit.engraving.stretch import Piece
 from rtedit.engraving.texts import TEXT_SIZE
-from rtedit.rhythm.bar_marks import Ending
+from rtedit.rhythm.bar_marks import Ending, is_for_all_players
+from rtedit.rhythm.ensemble import PartLayout
 
 LEAST_ABOVE, LEAST_BELOW = 4.5, 3.8
 """The room that a staff takes on each side of its middle line, however little ink it has."""
 _BETWEEN_STAVES = 1.2
+_BETWEEN_PARTS = 1.6
 _LEAST_DISTANCE = 10.5
 _DISTANCE_FOR_BEAMS = 13.0
 """A beam that joins two staves needs so much between their middle lines."""
@@ -33,44 +39,97 @@ class _Run(NamedTuple):
     markings: Markings
 
 
+@lru_cache(maxsize=2048)
+def part_on_page(
+    layout: PartLayout,
+    part: int,
+    pieces: tuple[Piece, ...],
+    lines: tuple[Line, ...],
+    tempos: tuple[TempoAt, ...],
+) -> "PartOnSystem":
+    """An edit leaves most systems of the pages as they were, so these are kept."""
+    return PartOnSystem(layout, part, pieces, lines, tempos, is_endless=False)
+
+
+@lru_cache(maxsize=2048)
+def distance_between(upper: "PartOnSystem", lower: "PartOnSystem") -> float:
+    """From the middle of one part's last staff to that of the next part's first."""
+    return max(
+        upper.clearance_above(lower) + _BETWEEN_PARTS, LEAST_ABOVE + LEAST_BELOW + _BETWEEN_PARTS
+    )
+
+
 class PartOnSystem:
-    """`lefts` has the x of each piece and of the end. The first piece shows stretch `first`."""
+    """x counts from the left of the first piece. The lines and tempos count pieces from it too.
+
+    On pages its staves come as close as their ink allows. On the endless line each keeps room for
+    its furthest ink, so that an edit seldom moves them.
+    """
 
     def __init__(
         self,
-        flow: Flow,
+        layout: PartLayout,
         part: int,
-        first: int,
         pieces: Sequence[Piece],
-        lefts: Sequence[float],
+        lines: Iterable[Line],
+        tempos: Iterable[TempoAt],
         *,
         is_endless: bool,
     ) -> None:
-        self.layout = flow.layouts[part]
-        self._flow, self._part, self._first = flow, part, first
-        self._pieces, self._lefts, self._is_endless = pieces, lefts, is_endless
+        self.layout = layout
+        self._part, self._pieces, self._is_endless = part, pieces, is_endless
+        self._lefts = list(accumulate((piece.xs[-1] for piece in pieces), initial=0.0))
         self._lines: dict[int, list[Line]] = defaultdict(list)
         """By the index of the piece in which they first show."""
-        for line in flow.lines_between(part, first, first + len(pieces)):
-            self._lines[max(line.first - first, 0)].append(line)
-        self._tempos = flow.tempos_between(part, first, first + len(pieces))
-        apart = far_apart(len(self.layout.staves))
-        self._runs = [
-            _Run(start, end, self._set(start, end, apart)) for start, end in self._spans()
-        ]
+        for line in lines:
+            self._lines[max(line.first, 0)].append(line)
+        self._tempos: dict[int, list[TempoAt]] = defaultdict(list)
+        for tempo in tempos:
+            self._tempos[tempo.piece].append(tempo)
+        self.staves = far_apart(len(layout.staves))
+        """The y of each staff's middle line, from that of the first."""
+        self._runs = [_Run(start, end, self._set(start, end)) for start, end in self._spans()]
         self.tops, self.bottoms = self._reaches()
         self.lyric_lines = self._make_room_for_lyrics()
+        self._skylines = [] if is_endless else self._ink()
         self.staves = self._distances()
-        """The y of each staff's middle line, from that of the first."""
-        self._runs = [
-            run._replace(markings=self._set(run.first, run.end, self.staves))
-            if run.markings.crosses
-            else run
-            for run in self._runs
-        ]
+        if any(run.markings.crosses for run in self._runs):
+            self._runs = [
+                run._replace(markings=self._set(run.first, run.end))
+                if run.markings.crosses
+                else run
+                for run in self._runs
+            ]
+            self._skylines = [] if is_endless else self._ink()
         for run in self._runs:
             self.tops[0] = min(self.tops[0], run.markings.reaches[0][0])
             self.bottoms[-1] = max(self.bottoms[-1], run.markings.reaches[-1][1])
+
+    @cached_property
+    def has_bars(self) -> bool:
+        """False once the part has ended."""
+        return any(self._pieces[0].stretch.voices[voice] for voice in self.layout.voices)
+
+    @cached_property
+    def is_silent(self) -> bool:
+        return all(piece.stretch.is_silent[self._part] for piece in self._pieces)
+
+    @cached_property
+    def marks_for_all(self) -> list[tuple[int, Marking]]:
+        """The markings that must show even if the part does not, such as tempos and endings."""
+        return [
+            (first, each)
+            for first, each in self.markings(range(len(self._pieces)))
+            if each.shape.role in (Role.MARK, Role.SIGNATURE)
+            or (each.shape.mark and is_for_all_players(each.shape.mark))
+            if not each.staff and each.shape.box.middle < 0
+        ]
+
+    def clearance_above(self, lower: "PartOnSystem") -> float:
+        """The distance between this part's last staff and the next at which their ink meets."""
+        if self._is_endless:
+            return max(self.bottoms[-1], LEAST_BELOW) + max(-lower.tops[0], LEAST_ABOVE)
+        return self._skylines[-1].distance_to(lower._skylines[0])
 
     def markings(self, pieces: range) -> Iterator[tuple[int, Marking]]:
         """The lines that may show, each after the piece that its x and its bar count from."""
@@ -99,7 +158,7 @@ class PartOnSystem:
             end = max(
                 end,
                 index + 1,
-                *(_end_of(line) - self._first for line in self._lines.get(index, ())),
+                *map(_end_of, self._lines.get(index, ())),
             )
             while end < len(pieces) and lefts[end] < lefts[index] + reach:
                 end += 1
@@ -107,19 +166,19 @@ class PartOnSystem:
         if end:
             yield start, end
 
-    def _set(self, start: int, end: int, staves: tuple[float, ...]) -> Markings:
+    def _set(self, start: int, end: int) -> Markings:
         checkpoint()
-        shift, span = self._first + start, range(start, end)
+        span = range(start, end)
         lines = (
-            Line(line.first - shift, line.start, line.last - shift, line.stop)
+            Line(line.first - start, line.start, line.last - start, line.stop)
             for index in span
             for line in self._lines.get(index, ())
         )
         tempos = (
-            TempoAt(index - start, time, tempo)
+            each._replace(piece=index - start)
             for index in span
-            for time, tempo in self._tempos.get(index, ())
-            if self._pieces[index].holds(time)
+            for each in self._tempos.get(index, ())
+            if self._pieces[index].holds(each.time)
         )
         edge = (
             self._lefts[end] - self._lefts[start]
@@ -127,7 +186,9 @@ class PartOnSystem:
             else None
         )
         pieces = tuple(self._pieces[start:end])
-        return set_markings(pieces, self.layout.voices, tuple(lines), tuple(tempos), staves, edge)
+        return set_markings(
+            pieces, self.layout.voices, tuple(lines), tuple(tempos), self.staves, edge
+        )
 
     def _reaches(self) -> tuple[list[float], list[float]]:
         tops, bottoms = [], []
@@ -147,6 +208,28 @@ class PartOnSystem:
                 self.bottoms[staff] = max(self.bottoms[staff], lines[staff] + shape.box.bottom)
         return lines
 
+    def _ink(self) -> list[Skyline]:
+        """The outline of all that is drawn on each staff."""
+        stack = Stack(self.staves)
+        for bar in RunOfBars(self._pieces, self.layout.voices, self.staves).bars.values():
+            sketch = bar.drawing.sketch
+            for shape in bar.drawing.shapes:
+                if sketch.crosses or shape.box.top < -2.1 or shape.box.bottom > 2.1:
+                    stack.add_ink(
+                        shape.moved(bar.x, bar.y), None if sketch.crosses else sketch.home
+                    )
+        lyrics: dict[int, list[Shape]] = defaultdict(list)
+        for first, (_, staff, shape) in self.markings(range(len(self._pieces))):
+            placed = shape.moved(self._lefts[first], self.staves[staff])
+            if shape.role == Role.LYRIC:
+                lyrics[staff].append(placed)
+            else:
+                stack.add_ink(placed, None if shape.role == Role.SLUR else staff)
+        for staff, own in lyrics.items():
+            # Nothing may reach in between the words.
+            stack.add_ink(rule(Role.LYRIC, bounds(own)), staff)
+        return stack.skylines
+
     def _distances(self) -> tuple[float, ...]:
         least = (
             _DISTANCE_FOR_BEAMS
@@ -154,9 +237,13 @@ class PartOnSystem:
             else _LEAST_DISTANCE
         )
         staves = [0.0]
-        for bottom, top in zip(self.bottoms, self.tops[1:], strict=False):
+        for upper in range(len(self.staves) - 1):
+            if self._is_endless:
+                meeting = self.bottoms[upper] - self.tops[upper + 1]
+            else:
+                meeting = self._skylines[upper].distance_to(self._skylines[upper + 1])
             # In steps, so that most edits leave the bars that cross between the staves alone.
-            staves.append(staves[-1] + ceil(2 * max(bottom - top + _BETWEEN_STAVES, least)) / 2)
+            staves.append(staves[-1] + ceil(2 * max(meeting + _BETWEEN_STAVES, least)) / 2)
         return tuple(staves)
 
 

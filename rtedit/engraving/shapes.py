@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from enum import StrEnum, auto
 from functools import lru_cache
 from typing import NamedTuple
-from unicodedata import east_asian_width
 
+from rtedit.engraving.text_widths import width_of
 from rtedit.rhythm.marks import Mark
 from rtedit.rhythm.tree import Path
 
@@ -80,6 +80,8 @@ class Role(StrEnum):
     LYRIC = auto()
     LINE = auto()
     """A hairpin, an octave line, pedalling, an ending's bracket and the like."""
+    CUE = auto()
+    """Anything on a cue line."""
     MARK = auto()
     """Words and signs about the music: names, bar numbers, tempos, the ruler."""
 
@@ -160,7 +162,7 @@ def text(
     bold: bool = False,
 ) -> Shape:
     words = printable(words)
-    width = size * sum(map(_advance, words)) * (1.06 if bold else 1)
+    width = size * width_of(words, italic, bold)
     top = baseline - size * TEXT_ASCENT
     box = Box(x - width * anchor, top, x + width * (1 - anchor), top + size)
     return Shape(role, box, Text(words, size, anchor, italic, bold))
@@ -171,11 +173,16 @@ def printable(words: str) -> str:
     return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in words)
 
 
-def _advance(character: str) -> float:
-    """A generous guess, in ems: the text font is the reader's own."""
-    if character in "mwMW" or east_asian_width(character) in "WF":
-        return 1.0
-    return 0.35 if character in " .,:;'iljtf" else 0.76 if character.isupper() else 0.58
+def scaled(shape: Shape, factor: float) -> Shape:
+    """The shape made larger or smaller around the origin."""
+    form = shape.form
+    if isinstance(form, Glyph):
+        form = Glyph(form.name, form.x * factor, form.y * factor, form.scale * factor)
+    elif isinstance(form, Outline):
+        form = form._replace(points=tuple((x * factor, y * factor) for x, y in form.points))
+    elif isinstance(form, Text):
+        form = form._replace(size=form.size * factor)
+    return shape._replace(box=Box(*(edge * factor for edge in shape.box)), form=form)
 
 
 def bounds(shapes: Iterable[Shape]) -> Box:

@@ -14,7 +14,7 @@ from rtedit.engraving.staff_signs import Neighbours, StaffSigns, in_a_row, staff
 from rtedit.engraving.tuplets import number_of
 from rtedit.notation.figures import WrittenBar
 from rtedit.notation.staff_notes import PartBar, StaffNote
-from rtedit.rhythm.appearance import Appearance
+from rtedit.rhythm.appearance import Appearance, TimeSymbol
 from rtedit.rhythm.note_marks import Stem, is_hidden
 
 FAR_APART = 100.0
@@ -40,6 +40,12 @@ class Sketch:
     """The grace notes and the signs before the barline, which end at x = 0."""
     numbers: tuple[tuple[Shape, ...], ...]
     """The number of each tuplet, from x = 0 on and centred on y = 0."""
+
+    @property
+    def shows_signature(self) -> bool:
+        """Whether it leads its staff in a bar whose signature is new."""
+        is_printed = self.written.bar.time_symbol != TimeSymbol.HIDDEN
+        return bool(self.signs) and self.around[self.home].shows_signature and is_printed
 
     @cached_property
     def has_marks(self) -> bool:
@@ -100,6 +106,8 @@ def sketch_part(
                 closing = tuple(in_a_row([graces, _place_inner_signs(part, rank, signs, clusters)]))
         numbers = tuple(number_of(tuplet.ratio, appearance) for tuplet in written.tuplets)
         own = tuple(clusters[rank])
+        if around[home].in_long_rest:
+            own = tuple(cluster._replace(shapes=()) for cluster in own)
         sketches.append(
             Sketch(
                 part, around, rank, written, voice.notes, home, staff, own, signs, closing, numbers

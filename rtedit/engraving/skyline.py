@@ -7,6 +7,9 @@ from rtedit.engraving.shapes import Outline, Role, Shape
 from rtedit.notation.staff_notes import UP
 
 _STEP = 0.5
+_HALF_A_STAFF = 2
+_STRIPS_ASIDE = 3
+"""Ink of two staves counts as meeting where it is no more strips apart than this."""
 
 
 class Skyline:
@@ -42,6 +45,18 @@ class Skyline:
         """How far from the middle line the ink goes on one side, between two places."""
         edges = self._tops if side == UP else self._bottoms
         return max(side * edges.get(strip, side * self._least) for strip in _strips(left, right))
+
+    def distance_to(self, lower: "Skyline") -> float:
+        """How far below this one the middle of another staff must lie for their ink to meet."""
+        tops, near = lower._tops, range(-_STRIPS_ASIDE, _STRIPS_ASIDE + 1)
+        return max(
+            _HALF_A_STAFF - min([-_HALF_A_STAFF, *tops.values()]),
+            _HALF_A_STAFF + max([_HALF_A_STAFF, *self._bottoms.values()]),
+            *(
+                y - min([tops.get(strip + n, 0) for n in near])
+                for strip, y in self._bottoms.items()
+            ),
+        )
 
     def extent(self) -> tuple[float, float]:
         """The highest and the lowest of all the ink."""

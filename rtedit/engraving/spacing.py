@@ -5,12 +5,12 @@ a line. *Rods* join the neighbours on a staff, and hold them as far apart as the
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 from itertools import chain, pairwise
 from math import log2
 from typing import NamedTuple
 
+from rtedit.engraving.cue_lines import CUE_SCALE, CueOverBar, with_onsets
 from rtedit.engraving.drawing import Opening
 from rtedit.engraving.mark_lines import lyrics_of
 from rtedit.engraving.shapes import bounds
@@ -25,8 +25,9 @@ _GAP_AT_A_BARLINE = 1.2
 _GAP_BETWEEN_VOICES = 0.3
 _GAP_AFTER_SIGNS = 1.6
 _BEFORE_A_SIGN = 0.8
-_BETWEEN_WORDS = 0.7
+_BETWEEN_WORDS = 0.8
 _BAR_REST_WIDTH = 7.0
+_LONG_REST_WIDTH = 14.0
 _LARGEST_SCALE = 4096
 """Staff spaces to a whole note. Proportional spacing gives way to the rods past this."""
 
@@ -41,10 +42,18 @@ class Spread(NamedTuple):
 class Columns:
     """The last column is the stretch's end, which the next stretch's first one stands on."""
 
-    def __init__(self, voices: Sequence[Sequence[Sketch]], parts: Sequence[Sequence[int]]) -> None:
-        timed = [list(_timed(sketches)) for sketches in voices]
+    def __init__(
+        self,
+        voices: Sequence[Sequence[Sketch]],
+        parts: Sequence[Sequence[int]],
+        cues: Sequence[CueOverBar],
+        *,
+        is_long_rest: bool,
+    ) -> None:
+        timed = [with_onsets(sketches) for sketches in voices]
         times = {start + f.onset for bars in timed for start, s in bars for f in s.written.figures}
         times.update(start + s.written.figures[-1].end for bars in timed for start, s in bars)
+        times.update(cue.start + f.onset for cue in cues for f in cue.sketch.written.figures)
         self.times = sorted(times)
         index = {time: column for column, time in enumerate(self.times)}
         self.of_bars = [
@@ -58,6 +67,7 @@ class Columns:
             for bars in timed
         ]
         """For each voice and bar, the columns of its figures and then that of its end."""
+        self.of_cues = [[index[c.start + f.onset] for f in c.sketch.written.figures] for c in cues]
         self._lefts = [0.0] * len(self.times)
         self._rights = [0.0] * len(self.times)
         self._signs: dict[int, list[float]] = {}
@@ -70,6 +80,11 @@ class Columns:
             self._add_lefts(sketch, columns)
         self.leads = [self._lead(column, opens_line=False) for column in range(len(self.times))]
         """How far before each column the barline stands."""
+        if is_long_rest:
+            self._space_as_one_rest([own[-1][0] for own in placed if own])
+            return
+        for cue, columns in zip(cues, self.of_cues, strict=True):
+            self._add_cue_rods(cue.sketch, [*columns, self.of_bars[cue.voice][cue.offset][-1]])
         for sketch, columns in chain(*placed):
             self._add_rods(sketch, columns)
             if sketch.has_marks:
@@ -180,6 +195,21 @@ class Columns:
             else:
                 self._rods[columns[tuplet.last]].append((columns[tuplet.first], width))
 
+    def _space_as_one_rest(self, last_bars: Sequence[Sketch]) -> None:
+        end = len(self._steps)
+        self.leads[1:] = [0.0] * end
+        self._springs = [_LONG_REST_WIDTH * step / float(self.times[-1]) for step in self._steps]
+        closing = max(self._before_barline(sketch, end) for sketch in last_bars)
+        self._rods[end].append((0, 0.7 * _LONG_REST_WIDTH + closing))
+
+    def _add_cue_rods(self, sketch: Sketch, columns: list[int]) -> None:
+        for (column, after), cluster in zip(pairwise(columns), sketch.clusters, strict=True):
+            lead = self.leads[after] if after == columns[-1] else 0
+            self._rods[after].append((column, CUE_SCALE * (cluster.right + _GAP) + lead))
+        for tuplet, number in zip(sketch.written.tuplets, sketch.numbers, strict=True):
+            width = CUE_SCALE * (bounds(number).width + 2 * ARM)
+            self._rods[columns[tuplet.last + 1]].append((columns[tuplet.first], width + 1))
+
     def _before_barline(self, sketch: Sketch, end: int) -> float:
         """The room between a bar's last note and the next bar's first column, but for the gap."""
         closing = -bounds(sketch.closing).left + _GAP if sketch.closing else 0
@@ -230,13 +260,6 @@ class Columns:
                     at_barline = (staff, after) in ends
                     room = ends[staff, after] + _GAP if at_barline else own[after][0]
                     self._rods[after].append((column, own[column][1] + _GAP_BETWEEN_VOICES + room))
-
-
-def _timed(sketches: Sequence[Sketch]) -> Iterator[tuple[Fraction, Sketch]]:
-    start = Fraction(0)
-    for sketch in sketches:
-        yield start, sketch
-        start += sketch.written.bar.duration
 
 
 def _natural_width(duration: float) -> float:

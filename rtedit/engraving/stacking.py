@@ -49,11 +49,11 @@ class Stack:
     def __init__(self, staves: Sequence[float]) -> None:
         self.markings: list[Marking] = []
         self._staves = staves
-        self._skylines = [Skyline(()) for _ in staves]
+        self.skylines = [Skyline(()) for _ in staves]
 
     @property
     def reaches(self) -> tuple[tuple[float, float], ...]:
-        return tuple(skyline.extent() for skyline in self._skylines)
+        return tuple(skyline.extent() for skyline in self.skylines)
 
     def add_ink(self, shape: Shape, staff: int | None) -> None:
         """Add a shape to the skyline of the nearest staff, unless it lies between two."""
@@ -62,7 +62,7 @@ class Stack:
             staff = min(range(len(staves)), key=lambda index: abs(staves[index] - shape.box.middle))
             if max(abs(y - staves[staff]) for y in shape.box[1::2]) > _FURTHEST_INK:
                 return
-        self._skylines[staff].add([shape.moved(0, -staves[staff])])
+        self.skylines[staff].add([shape.moved(0, -staves[staff])])
 
     def keep(self, bar: BarKey, staff: int, shapes: Iterable[Shape]) -> None:
         """Take shapes that have their places already."""
@@ -92,7 +92,7 @@ class Stack:
             rows, key=lambda row: all(each.shapes[0].role != Role.DYNAMIC for each in row)
         ):
             _, staff, side, _ = row[0]
-            skyline, distance = self._skylines[staff], 0.0
+            skyline, distance = self.skylines[staff], 0.0
             for item in row:
                 box = item.box
                 inward = box.bottom if side == UP else -box.top

@@ -99,6 +99,22 @@ class Staff:
         x = width + 0.3 if edge == "start" else -width - 0.7
         return [*strokes, *(self.font.glyph(Role.DOT, "repeatDot", x, y) for y in (-0.5, 0.5))]
 
+    def multi_bar_rest(self, count: int, left: float, right: float) -> list[Shape]:
+        """A thick line between two places, under the number of its bars."""
+        ends = [Box(x - _THIN / 2, -1, x + _THIN / 2, 1) for x in (left, right)]
+        digits = self.font.run(
+            Role.SIGNATURE, map(_signature_glyph, str(count)), scale=self._digit_scale
+        )
+        box = bounds(digits)
+        above = 1.6 if self.has_one_line else 2.6
+        number = (d.moved((left + right) / 2 - box.centre, -above - box.bottom) for d in digits)
+        return [*(rule(Role.REST, each) for each in (Box(left, -0.4, right, 0.4), *ends)), *number]
+
+    @property
+    def _digit_scale(self) -> float:
+        """A digit is meant to fill two spaces, but a handwritten font draws it larger."""
+        return min(1, round(2 / self.font.box("timeSig0").height, 1))
+
     def heading(self) -> list[Shape]:
         """The clef and the key signature, from x = 0 on."""
         sign = _CLEFS[self.state.clef]
@@ -125,8 +141,7 @@ class Staff:
 
     def signature(self, signature: Signature, symbol: TimeSymbol | None = None) -> list[Shape]:
         """From x = 0 on."""
-        # A digit is meant to fill two spaces, but a handwritten font draws it larger.
-        scale = min(1, round(2 / self.font.box("timeSig0").height, 1))
+        scale = self._digit_scale
         if symbol:
             name = _TIME_SYMBOLS.get(symbol)
             return [self.font.glyph(Role.SIGNATURE, name, 0, 0, scale)] if name else []

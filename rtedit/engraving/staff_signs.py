@@ -22,6 +22,9 @@ class Neighbours(NamedTuple):
     is_last: bool
     coming_clef: ClefChange | None = None
     """One that the next bar begins with, which is printed before the barline."""
+    in_long_rest: bool = False
+    """The bar is one of a multi-bar rest, and shows no rest of its own."""
+    has_barline: bool = True
 
 
 class StaffSigns(NamedTuple):
@@ -77,7 +80,9 @@ def staff_signs(
             barline = _of_mark(shapes, sign)
         else:
             inner.append((sign.onset, _ending_at_zero(shapes, sign)))
-    signature = staff.signature(own.signature, own.time_symbol) if around.shows_signature else []
+    is_on_staff = around.shows_signature and not appearance.large_signatures
+    signature = staff.signature(own.signature, own.time_symbol) if is_on_staff else []
+    barline = barline if around.has_barline else ()
     return StaffSigns(key, tuple(signature), repeat, tuple(inner), barline)
 
 

@@ -1,13 +1,14 @@
 """Stretches: the bars of all the voices between two barlines that they share."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint
+from rtedit.engraving.cue_lines import CueOverBar, cues_in
 from rtedit.engraving.drawing import Drawing, Opening, Setting, draw
 from rtedit.engraving.mark_lines import Spots, Sung, spots_of, sung_in
 from rtedit.engraving.shapes import bounds
@@ -16,8 +17,9 @@ from rtedit.engraving.spacing import Columns, Spread
 from rtedit.engraving.staff_signs import Neighbours
 from rtedit.engraving.texts import mark_shapes
 from rtedit.notation.part_notation import Carried, part_bar
-from rtedit.rhythm.bar_marks import ClefChange
+from rtedit.rhythm.bar_marks import Break, ClefChange
 from rtedit.rhythm.ensemble import PartLayout
+from rtedit.rhythm.marks import marks_of
 from rtedit.rhythm.score import Score, Voice
 
 PartVoices = tuple[tuple[int, ...], ...]
@@ -32,6 +34,9 @@ class Stretch:
     columns: Columns
     carried: tuple[Carried, ...]
     """What each part carries into it."""
+    cues: tuple[CueOverBar, ...]
+    is_long_rest: bool
+    """Its bars are printed as one multi-bar rest."""
 
     @property
     def duration(self) -> Fraction:
@@ -49,7 +54,44 @@ class Stretch:
     @cached_property
     def has_marks(self) -> tuple[bool, ...]:
         """For each part."""
-        return tuple(any(s.has_marks for v in own for s in self.voices[v]) for own in self.parts)
+        large = {voice for voice, _ in self.large_signatures}
+        return tuple(
+            any(v in large or any(s.has_marks for s in self.voices[v]) for v in own)
+            for own in self.parts
+        )
+
+    @cached_property
+    def is_silent(self) -> tuple[bool, ...]:
+        """Whether each part has nothing but rests here."""
+        return tuple(
+            not any(
+                note.heads or note.graces for v in own for s in self.voices[v] for note in s.notes
+            )
+            for own in self.parts
+        )
+
+    @cached_property
+    def large_signatures(self) -> frozenset[tuple[int, int]]:
+        """The voice and the offset of each bar with one: the highest of all that have the same."""
+        found: dict[object, tuple[int, int]] = {}
+        for voice, sketches in enumerate(self.voices):
+            for offset, sketch in enumerate(sketches):
+                if sketch.staff.appearance.large_signatures and sketch.shows_signature:
+                    column = self.columns.of_bars[voice][offset][0]
+                    found.setdefault((column, sketch.written.bar.signature), (voice, offset))
+        return frozenset(found.values())
+
+    @cached_property
+    def breaks(self) -> dict[int, Break]:
+        """The breaks that are asked for, by their columns. The user's outrank imported ones."""
+        marked = [
+            (columns[0], mark)
+            for sketches, own in zip(self.voices, self.columns.of_bars, strict=True)
+            for sketch, columns in zip(sketches, own, strict=True)
+            for mark in marks_of(Break, sketch.written.bar.marks)
+            if not mark.in_part
+        ]
+        return dict(sorted(marked, key=lambda each: not each[1].imported))
 
     @cached_property
     def spots(self) -> tuple[Spots, ...]:
@@ -125,9 +167,16 @@ class Piece:
 
 
 def stretches(
-    score: Score, layouts: Sequence[PartLayout], starts: Sequence[int], carried: tuple[Carried, ...]
+    score: Score,
+    layouts: Sequence[PartLayout],
+    starts: Sequence[int],
+    carried: tuple[Carried, ...],
+    long_rests: Mapping[int, int],
 ) -> Iterator[Stretch]:
-    """The stretches from these bars of the parts on, which must begin together."""
+    """The stretches from these bars of the parts on, which must begin together.
+
+    `long_rests` has the number of bars in each multi-bar rest, by the index of its first.
+    """
     members = [[score.voices[index] for index in layout.voices] for layout in layouts]
     lengths = [max(len(voice.bars) for voice in own) for own in members]
     indices, carrying, parts = list(starts), list(carried), range(len(layouts))
@@ -136,6 +185,8 @@ def stretches(
         checkpoint(indices[unfinished[0]] / lengths[unfinished[0]])
         sketches: list[list[Sketch]] = [[] for _ in score.voices]
         ends, carried = [Fraction(0) for _ in parts], tuple(carrying)
+        first = indices[unfinished[0]]
+        rest_ends = first + long_rests[first] if first in long_rests else 0
         while unfinished:
             for p in unfinished:
                 layout, index = layouts[p], indices[p]
@@ -145,13 +196,22 @@ def stretches(
                 around = tuple(
                     _neighbours([score.voices[v] for v in own], index) for own in layout.staves
                 )
+                if index < rest_ends:
+                    is_last = index == rest_ends - 1
+                    around = tuple(
+                        n._replace(in_long_rest=True, has_barline=is_last) for n in around
+                    )
                 own = sketch_part(bar, around, score.appearance, far_apart(len(around)))
                 for voice, sketch in zip(layout.voices, own, strict=True):
                     sketches[voice] += [sketch] if sketch else []
                 indices[p], ends[p] = index + 1, ends[p] + bar.duration
             checkpoint()
             latest = max(ends)
-            unfinished = [p for p in parts if ends[p] < latest and indices[p] < lengths[p]]
+            unfinished = [
+                p
+                for p in parts
+                if (ends[p] < latest or indices[p] < rest_ends) and indices[p] < lengths[p]
+            ]
         yield stretch_of(tuple(map(tuple, sketches)), part_voices, carried)
 
 
@@ -170,7 +230,10 @@ def _neighbours(voices: Sequence[Voice], index: int) -> Neighbours:
 def stretch_of(
     voices: tuple[tuple[Sketch, ...], ...], parts: PartVoices, carried: tuple[Carried, ...]
 ) -> Stretch:
-    return Stretch(voices, parts, Columns(voices, parts), carried)
+    cues = tuple(cues_in(voices))
+    is_long_rest = any(own[0].around[0].in_long_rest for own in voices if own)
+    columns = Columns(voices, parts, cues, is_long_rest=is_long_rest)
+    return Stretch(voices, parts, columns, carried, cues, is_long_rest)
 
 
 @lru_cache(maxsize=4096)
@@ -206,6 +269,11 @@ def piece(
                 tie_in=is_first,
                 tie_out=columns.leads[end] if end < last else next_lead,
             )
+            if stretch.is_long_rest and not offset:
+                closing = sketches[-1].closing
+                setting = setting._replace(
+                    long_rest=(len(sketches), xs[-1] + (bounds(closing).left if closing else 0))
+                )
             bars.append(DrawnBar(voice, offset, left, draw(sketch, setting), own[0] < first))
     boxes = [
         [bar.drawing.box for bar in bars if bar.voice == v and not bar.drawing.sketch.crosses]

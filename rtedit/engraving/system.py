@@ -9,15 +9,22 @@ from rtedit.engraving import headings
 from rtedit.engraving.drawing import Drawing
 from rtedit.engraving.flow import Flow
 from rtedit.engraving.font import load_font
-from rtedit.engraving.part_on_system import LEAST_ABOVE, LEAST_BELOW, PartOnSystem
+from rtedit.engraving.part_on_system import (
+    LEAST_ABOVE,
+    LEAST_BELOW,
+    PartOnSystem,
+    distance_between,
+    part_on_page,
+)
 from rtedit.engraving.run_of_bars import with_staves_at
-from rtedit.engraving.shapes import Box, Role, Shape, rule
+from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule
 from rtedit.engraving.staff import Staff
 from rtedit.engraving.stretch import Piece
 from rtedit.rhythm.ensemble import group_spans
 from rtedit.rhythm.timing import Clock
 
-_BETWEEN_PARTS = 1.6
+_ROOM_FOR_A_NUMBER = 6.2
+_WORDS = (Role.TEXT, Role.DYNAMIC, Role.LYRIC, Role.MARK, Role.SIGNATURE)
 
 
 class PlacedBar(NamedTuple):
@@ -48,37 +55,80 @@ class System:
         self.first = first
         self.pieces = pieces
         self.x = self.y = 0.0
+        appearance = flow.score.appearance
         self._is_endless = is_endless
         self._is_first = not (first or pieces[0].first)
         self._names, brackets = headings.margins(flow.layouts, is_first=self._is_first)
         self._indent = self._names + brackets
-        start = self._indent + headings.signs_width(flow, pieces[0].stretch, pieces[0].first)
+        start = self._indent + headings.signs_width(pieces[0].stretch, pieces[0].first, appearance)
         self._lefts = list(accumulate((p.xs[-1] for p in pieces), initial=start))
-        self.width = self._lefts[-1]
-        self._parts = [
-            PartOnSystem(flow, index, first, pieces, self._lefts, is_endless=is_endless)
-            for index in range(len(flow.layouts))
-        ]
-        self.middles = [0.0] * len(flow.score.voices)
+        self._cautions = self._what_follows()
+        self.width = self._lefts[-1] + self._cautions.width
+        self._parts = [self._part(index) for index in range(len(flow.layouts))]
+        self.shown = list(range(len(self._parts)))
+        """The indices of the parts that it shows."""
+        if not is_endless:
+            self.shown = going = [i for i in self.shown if self._parts[i].has_bars]
+            if appearance.hide_empty_staves and not self._is_first:
+                self.shown = [i for i in going if not self._parts[i].is_silent] or going[:1]
+        self.set_parts_apart(0)
+
+    def set_parts_apart(self, extra: float) -> None:
+        """Give the staves their heights, with so much more room between parts than they need."""
+        self.middles = [0.0] * len(self.flow.score.voices)
         """The y of the middle line of each voice's staff, from the top of the system."""
         self._part_ys: list[float] = []
-        y = headings.NUMBER_ROOM
-        for part in self._parts:
-            self._part_ys.append(y := y + max(-part.tops[0], LEAST_ABOVE))
+        self.staff_ys: list[float] = []
+        """The same for each staff that shows."""
+        bottom = headings.NUMBER_ROOM if self._is_endless else 0
+        above: PartOnSystem | None = None
+        for index, part in enumerate(self._parts):
+            if index not in self.shown:
+                # All that is left of it are the marks that everyone needs.
+                marks = [each.shape for _, each in part.marks_for_all]
+                y = bottom - (bounds(marks).top if marks else 0)
+                bottom, above = (y + bounds(marks).bottom + 0.3, None) if marks else (bottom, above)
+            else:
+                if above:
+                    y = self.staff_ys[-1] + distance_between(above, part) + extra
+                else:
+                    room = LEAST_ABOVE if self._is_endless or self.staff_ys else _ROOM_FOR_A_NUMBER
+                    y = bottom + max(-part.tops[0], room) + (extra if self.staff_ys else 0)
+                self.staff_ys += (y + staff for staff in part.staves)
+                bottom, above = self.staff_ys[-1] + max(part.bottoms[-1], LEAST_BELOW), part
+            self._part_ys.append(y)
             for voice, staff in zip(part.layout.voices, part.layout.homes, strict=True):
                 self.middles[voice] = y + part.staves[staff]
-            y += part.staves[-1] + max(part.bottoms[-1], LEAST_BELOW) + _BETWEEN_PARTS
-        self._ruler_y = y - _BETWEEN_PARTS / 2
-        self.height = y - _BETWEEN_PARTS + (headings.RULER_ROOM if flow.spread.proportional else 0)
+        self._ruler_y = bottom + 0.8
+        self.height = bottom + (headings.RULER_ROOM if self.flow.spread.proportional else 0)
+
+    def _part(self, index: int) -> PartOnSystem:
+        flow, span = self.flow, (self.first, self.first + len(self.pieces))
+        lines, tempos = flow.lines_between(index, *span), flow.tempos_between(index, *span)
+        if self._is_endless:
+            return PartOnSystem(
+                flow.layouts[index], index, self.pieces, lines, tempos, is_endless=True
+            )
+        return part_on_page(flow.layouts[index], index, tuple(self.pieces), lines, tempos)
+
+    def _what_follows(self) -> headings.Cautions:
+        last, following = self.pieces[-1], self.first + len(self.pieces)
+        if (column := last.first + len(last.xs) - 1) < last.stretch.end:
+            return headings.cautions_before(last.stretch, column)
+        if following < len(self.flow.stretches):
+            return headings.cautions_before(self.flow.stretches[following], 0)
+        return headings.Cautions({}, 0)
 
     @property
     def box(self) -> Box:
         return Box(self.x, self.y, self.x + self.width, self.y + self.height)
 
-    def bars(self, left: float, right: float) -> Iterator[PlacedBar]:
+    def bars(self, left: float, right: float, *, hidden_too: bool = False) -> Iterator[PlacedBar]:
         """The bars that reach between two places on the sheet."""
         for index in self._between(left, right):
             for bar in self._bars_of(index):
+                if not hidden_too and self.flow.part_of[bar.voice] not in self.shown:
+                    continue
                 if bar.x + bar.drawing.box.right >= left and bar.x + bar.drawing.box.left <= right:
                     yield bar
 
@@ -98,8 +148,9 @@ class System:
     def markings(self, left: float, right: float) -> Iterator[PlacedMarking]:
         """The slurs, dynamics, lyrics and the like that may reach between two places."""
         pieces = self._between(left, right)
-        for part, y in zip(self._parts, self._part_ys, strict=True):
-            for first, ((index, voice, offset), staff, shape) in part.markings(pieces):
+        for rank, (part, y) in enumerate(zip(self._parts, self._part_ys, strict=True)):
+            own = part.markings(pieces) if rank in self.shown else part.marks_for_all
+            for first, ((index, voice, offset), staff, shape) in own:
                 bar = self.flow.starts[voice][self.first + first + index] + offset
                 yield PlacedMarking(
                     voice, bar, shape.moved(self.left_of(first), self.y + y + part.staves[staff])
@@ -108,10 +159,17 @@ class System:
     def furniture(self, left: float, right: float) -> Iterator[Shape]:
         """All that belongs to no one voice, between two places on the sheet."""
         shapes = list(self._heading()) if left - self.x < self._lefts[0] + 2 else []
+        if self._cautions.width:
+            shapes += (shape.moved(self._lefts[-1]) for shape in self._cautionary_signs())
+        joins = []
         for index in self._between(left, right):
-            own = (*self._numbers(index), *self._joins(index), *self._ruler(index))
+            own = (*self._numbers(index), *self._ruler(index))
             shapes += (shape.moved(self._lefts[index]) for shape in own)
-        return (shape.moved(self.x, self.y) for shape in shapes)
+            joins += [box.moved(self.left_of(index), self.y) for box in self._joins(index)]
+        yield from (shape.moved(self.x, self.y) for shape in shapes)
+        if joins:
+            words = [m.shape.box for m in self.markings(left, right) if m.shape.role in _WORDS]
+            yield from (rule(Role.BARLINE, each) for box in joins for each in _around(box, words))
 
     def _between(self, left: float, right: float) -> range:
         # A tie reaches into the next piece.
@@ -134,13 +192,15 @@ class System:
         spans: dict[int, tuple[float, float]] = {}
         for index, states in enumerate(headings.staves_at(piece.stretch, piece.first)):
             part, y = self._parts[index], self._part_ys[index]
+            if index not in self.shown:
+                continue
             for state, middle in zip(states, part.staves, strict=False):
                 staff = Staff(state, appearance)
                 own = [*staff.heading(), *staff.lines(0, self._lefts[0] - self._indent)]
                 yield from (shape.moved(self._indent, y + middle) for shape in own)
             if states:
                 spans[index] = y - 2, y + part.staves[-1] + 2
-                name = headings.part_name(part.layout, is_first=self._is_first)
+                name = headings.part_name(self.flow.layouts, index, is_first=self._is_first)
                 yield from (
                     shape.moved(self._names - 0.9, y + part.staves[-1] / 2) for shape in name
                 )
@@ -156,6 +216,14 @@ class System:
         if bottom - top > 5:
             yield rule(Role.BARLINE, Box(self._indent, top, self._indent + 0.16, bottom))
 
+    def _cautionary_signs(self) -> Iterator[Shape]:
+        """From x = 0 at the last barline."""
+        for voice, _, _, drawing, _ in {bar.voice: bar for bar in self.pieces[-1].bars}.values():
+            if drawing.sketch.signs and self.flow.part_of[voice] in self.shown:
+                lines = drawing.sketch.staff.lines(0, self._cautions.width)
+                own = (*lines, *self._cautions.shapes.get(voice, ()))
+                yield from (shape.moved(0, self.middles[voice]) for shape in own)
+
     def _numbers(self, index: int) -> Iterator[Shape]:
         """The endless line numbers every bar of the top voice, and a page only the first."""
         piece = self.pieces[index]
@@ -170,10 +238,10 @@ class System:
                     yield from headings.bar_number(number, x, headings.NUMBER_ROOM - 0.3)
                 else:
                     yield from headings.bar_number(
-                        number, self._indent - self._lefts[0], self.middles[voice] - 4.7
+                        number, self._indent - self._lefts[0], self.staff_ys[0] - 4.8
                     )
 
-    def _joins(self, index: int) -> Iterator[Shape]:
+    def _joins(self, index: int) -> Iterator[Box]:
         """The barlines' strokes between the staves of a part, and between the parts of a group."""
         flow = self.flow
         joined = {
@@ -184,16 +252,16 @@ class System:
         }
         staves: dict[float, tuple[int, set[tuple[float, float]]]] = {}
         for voice, _, x, drawing, _ in self.pieces[index].bars if len(self.middles) > 1 else ():
-            if drawing.sketch.signs:
+            if drawing.sketch.signs and flow.part_of[voice] in self.shown:
                 full = (
                     s.box for s in drawing.shapes if s.role == Role.BARLINE and s.box.height > 4
                 )
                 strokes = staves.setdefault(self.middles[voice], (flow.part_of[voice], set()))[1]
                 strokes.update((round(x + box.left, 6), round(x + box.right, 6)) for box in full)
         for (top, (upper, strokes)), (bottom, (lower, others)) in pairwise(sorted(staves.items())):
-            if upper == lower or (upper in joined and lower == upper + 1):
+            if upper == lower or joined.issuperset(range(upper, lower)):
                 for left, right in sorted(strokes & others):
-                    yield rule(Role.BARLINE, Box(left, top + 2, right, bottom - 2))
+                    yield Box(left, top + 2, right, bottom - 2)
 
     def _ruler(self, index: int) -> Iterator[Shape]:
         flow = self.flow
@@ -202,3 +270,16 @@ class System:
             yield from headings.ruler(
                 self.pieces[index], onset, flow.spread.factor, clock.seconds, self._ruler_y
             )
+
+
+def _around(stroke: Box, words: Sequence[Box]) -> Iterator[Box]:
+    """What is left of a barline between two staves once it has made way for the words there."""
+    top = stroke.top
+    for box in sorted(
+        (each for each in words if each.overlaps(stroke.grown(0.15))), key=lambda b: b.top
+    ):
+        if box.top - 0.25 > top:
+            yield stroke._replace(top=top, bottom=box.top - 0.25)
+        top = max(top, box.bottom + 0.25)
+    if top < stroke.bottom:
+        yield stroke._replace(top=top)

@@ -16,7 +16,7 @@ from rtedit.rhythm.marks import Mark
 from rtedit.rhythm.note_marks import Lyric, NoteDynamic
 from rtedit.rhythm.score import Tempo
 
-TEXT_SIZE = 1.8
+TEXT_SIZE = 2.1
 _LONGEST_LINE = 60
 """Longer text is wrapped, so that it stays on the page."""
 _MOST_LINES = 12
@@ -65,7 +65,7 @@ def mark_shapes(mark: Mark, font: Font) -> tuple[Shape, ...]:
                         Role.TEXT,
                         line,
                         0,
-                        -rank * 1.15 * TEXT_SIZE,
+                        -rank * 1.1 * TEXT_SIZE,
                         TEXT_SIZE,
                         italic=italic,
                         bold=bold,
@@ -77,7 +77,7 @@ def mark_shapes(mark: Mark, font: Font) -> tuple[Shape, ...]:
             words = re.sub(r"(?<=[A-G])b|b(?=[0-9])", "♭", words[:_LONGEST_LINE]).replace("#", "♯")
             shapes = [text(Role.TEXT, words, 0, 0, TEXT_SIZE)]
         case Rehearsal(words):
-            shapes = _boxed(text(Role.TEXT, words[:_LONGEST_LINE], 0.5, -0.8, 2.3, bold=True))
+            shapes = _boxed(text(Role.TEXT, words[:_LONGEST_LINE], 0.5, -0.8, 2.6, bold=True))
         case Sign(name):
             shapes = [font.glyph(Role.TEXT, name, 0, 0, 0.8)]
     return tuple(shape._replace(mark=mark) for shape in shapes)

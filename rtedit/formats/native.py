@@ -8,34 +8,33 @@ from fractions import Fraction
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
 from rtedit.formats.json_values import Json, load_json
+from rtedit.formats.musicxml.elements import from_source
+from rtedit.formats.musicxml.header import rights_of
 from rtedit.formats.native_marks import (
     check_source,
     marks_data,
     number_data,
     read_marks,
     read_record,
+    read_style,
     record_data,
+    style_data,
 )
 from rtedit.rhythm.appearance import (
     Appearance,
     Clef,
-    Microtones,
-    MusicFont,
-    Paper,
-    Ratios,
-    Spacing,
     TimeSymbol,
 )
 from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.note_marks import GraceNote
 from rtedit.rhythm.parts import Part
-from rtedit.rhythm.score import Bar, Beaming, Score, StyleText, Take, Tempo, Voice
+from rtedit.rhythm.score import Bar, Beaming, Score, Take, Tempo, Voice
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND, Drum, Pitch, Sound, Transposition
 from rtedit.rhythm.tree import MAX_DEPTH, Group, Node, Note, Rest, Tie, Weight
 
 VERSION = 3
-"""Version 2 adds parts and marks, and 3 cents. Neither changes what an earlier version has."""
+"""Version 2 adds parts and marks, and 3 cents and pages. Neither changes what was there before."""
 
 _SOUND_KEYS = ("pitches", "label", "velocity", "drums")
 _GRACE_KEYS = ("marks", "value", "slash")
@@ -51,8 +50,8 @@ def write(score: Score, warn: Warn) -> bytes:
             {key: number_data(v) for key, v in asdict(tempo).items()} for tempo in score.tempos
         ],
         "appearance": asdict(score.appearance),
-        "style": score.style and score.style._asdict() | {"parts": dict(score.style.parts)},
-        **_given({"subtitle": score.subtitle, "source": score.source}),
+        "style": score.style and style_data(score.style),
+        **_given({"subtitle": score.subtitle, "rights": score.rights, "source": score.source}),
     }
     lines = [f"  {_dump(key)}: {_dump(value)}," for key, value in head.items()]
     voices = ",\n".join(map(_voice_text, score.voices))
@@ -91,6 +90,7 @@ def _bar_data(bar: Bar) -> dict[str, object]:
         "grouping": bar.grouping,
         "marks": marks_data(bar.marks),
         "beamings": [[path, number_data(onset), beams] for path, onset, beams in bar.beamings],
+        "in_part": bar.in_part and _bar_data(bar.in_part),
         "take": bar.take and bar.take._asdict(),
     }
     return {
@@ -147,21 +147,26 @@ def read(data: bytes, warn: Warn) -> Score:
         "title",
         "subtitle",
         "composer",
+        "rights",
         "tempos",
         "appearance",
         "style",
         "source",
         "voices",
     )
+    source, style = check_source(root.get("source", "")), root.get("style", None)
+    # Version 2 has the rights only in the head of the MusicXML that it keeps.
+    rights = rights_of(from_source(source)) if source and version < 3 else ""
     return Score(
         tuple(map(_voice, root["voices"].items())),
         title=root.get("title", "").of(str),
         subtitle=root.get("subtitle", "").of(str),
         composer=root.get("composer", "").of(str),
+        rights=root.get("rights", rights).of(str),
         tempos=tuple(map(_tempo, root.get("tempos", []).items())),
-        appearance=_appearance(root.get("appearance", {})),
-        style=_style(root.get("style", None)),
-        source=check_source(root.get("source", "")),
+        appearance=read_record(root.get("appearance", {}), Appearance),
+        style=None if style.value is None else read_style(style),
+        source=source,
     )
 
 
@@ -173,30 +178,6 @@ def _tempo(data: Json) -> Tempo:
             data.get("beat", "1/4").number(),
             data.get("onset", 0).number(),
         )
-
-
-def _appearance(data: Json) -> Appearance:
-    usual = json.loads(_dump(asdict(Appearance())))
-    data.only(*usual)
-    given = {key: data.get(key, default) for key, default in usual.items()}
-    return Appearance(
-        font=given["font"].choice(MusicFont),
-        ratios=given["ratios"].choice(Ratios),
-        beams_over_rests=given["beams_over_rests"].of(bool),
-        spacing=given["spacing"].choice(Spacing),
-        paper=given["paper"].choice(Paper),
-        concert_pitch=given["concert_pitch"].of(bool),
-        microtones=given["microtones"].choice(Microtones),
-    )
-
-
-def _style(data: Json) -> StyleText | None:
-    if data.value is None:
-        return None
-    data.only("name", "text", "parts")
-    parts = data.get("parts", {})
-    texts = tuple((name, parts[name].of(str)) for name in parts.of(dict))
-    return StyleText(data["name"].of(str), _optional(data, "text"), texts)
 
 
 def _voice(data: Json) -> Voice:
@@ -218,7 +199,7 @@ def _voice(data: Json) -> Voice:
         )
 
 
-def _bar(data: Json) -> Bar:
+def _bar(data: Json, *, is_in_part: bool = False) -> Bar:
     data.only(
         "signature",
         "tree",
@@ -230,6 +211,7 @@ def _bar(data: Json) -> Bar:
         "grouping",
         "take",
         "beamings",
+        *(() if is_in_part else ("in_part",)),
     )
     with data.blamed():
         return Bar(
@@ -243,6 +225,7 @@ def _bar(data: Json) -> Bar:
             grouping=tuple(count.of(int) for count in data.get("grouping", []).items()) or None,
             take=_take(data["take"]) if "take" in data else None,
             beamings=tuple(map(_beaming, data.get("beamings", []).items())),
+            in_part=_bar(data["in_part"], is_in_part=True) if "in_part" in data else None,
         )
 
 

@@ -17,6 +17,7 @@ from rtedit.formats.musicxml.elements import from_source
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.marks import M, Mark
+from rtedit.rhythm.parts import StyleText
 from rtedit.rhythm.sound import Pitch
 
 R = TypeVar("R")
@@ -28,6 +29,7 @@ _KINDS: dict[str, type[Mark]] = {
     "articulation": on_note.Articulation,
     "cross staff": on_note.CrossStaff,
     "cue": on_note.Cue,
+    "feathered beam": on_note.FeatheredBeam,
     "fermata": on_note.Fermata,
     "hidden": on_note.Hidden,
     "kept on note": on_note.KeptOnNote,
@@ -46,8 +48,10 @@ _KINDS: dict[str, type[Mark]] = {
     "tuplet look": on_note.TupletLook,
     "bar number": in_bar.BarNumber,
     "barline": in_bar.Barline,
+    "break": in_bar.Break,
     "chord symbol": in_bar.ChordSymbol,
     "clef": in_bar.ClefChange,
+    "cue line": in_bar.CueLine,
     "dashes": in_bar.Dashes,
     "dynamic": in_bar.Dynamic,
     "ending": in_bar.Ending,
@@ -98,6 +102,17 @@ def read_record(data: Json, kind: type[R], *more_keys: str) -> R:
         return kind(**given)
 
 
+def style_data(style: StyleText) -> dict[str, object]:
+    return style._asdict() | {"parts": dict(style.parts)}
+
+
+def read_style(data: Json) -> StyleText:
+    data.only("name", "text", "parts")
+    parts, text = data.get("parts", {}), data.get("text", None)
+    texts = tuple((name, parts[name].of(str)) for name in parts.of(dict))
+    return StyleText(data["name"].of(str), None if text.value is None else text.of(str), texts)
+
+
 def check_source(data: Json) -> str:
     """Kept MusicXML is parsed once now, so that a damaged file is refused with its place."""
     if source := data.of(str):
@@ -111,6 +126,8 @@ def _data(value: object) -> object:
         return number_data(value)
     if isinstance(value, Pitch):
         return str(value)
+    if isinstance(value, StyleText):
+        return style_data(value)
     if isinstance(value, tuple):
         return list(map(_data, value))
     return record_data(value) if is_dataclass(value) else value
@@ -143,8 +160,10 @@ def _value(data: Json, hint: Any) -> Any:
         return data.of(str)
     if origin is tuple:
         return tuple(_value(item, arguments[0]) for item in data.items())
-    if hint is Fraction:
+    if hint in (Fraction, float):
         return data.number()
+    if hint is StyleText:
+        return read_style(data)
     if hint is Pitch:
         with data.blamed():
             return Pitch.parse(data.of(str))

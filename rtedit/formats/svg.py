@@ -4,9 +4,10 @@ from html import escape
 
 from rtedit._errors import Warn
 from rtedit.engraving.font import UNITS_PER_SPACE
-from rtedit.engraving.pages import SPACE_MILLIMETRES, one_long_page
+from rtedit.engraving.pages import one_long_page
 from rtedit.engraving.shapes import TEXT_ASCENT, Glyph, Outline, Shape, Text
 from rtedit.engraving.sheet import Sheet
+from rtedit.engraving.text_widths import TEXT_FAMILIES, is_measured
 from rtedit.rhythm.score import Score
 
 
@@ -18,12 +19,14 @@ def svg_of(sheet: Sheet) -> str:
     box, font = sheet.box, sheet.font
     shapes = list(sheet.shapes())
     names = sorted({shape.form.name for shape in shapes if isinstance(shape.form, Glyph)})
+    space = sheet.flow.score.appearance.staff_size / 4
     unit = 1 / UNITS_PER_SPACE
     return "\n".join(
         [
             '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
-            f' width="{box.width * SPACE_MILLIMETRES:.1f}mm"'
-            f' height="{box.height * SPACE_MILLIMETRES:.1f}mm" font-family="serif"'
+            f' width="{box.width * space:.1f}mm"'
+            f' height="{box.height * space:.1f}mm"'
+            f' font-family="{", ".join(TEXT_FAMILIES)}, serif"'
             f' viewBox="{box.left:.2f} {box.top:.2f} {box.width:.2f} {box.height:.2f}">',
             "<defs>",
             *(
@@ -56,6 +59,9 @@ def _element(shape: Shape, font: str) -> str:
             style = (' font-style="italic"' if italic else "") + (
                 ' font-weight="bold"' if bold else ""
             )
+            if is_measured(words):
+                length = 20 * (right - left) / size
+                style += f' textLength="{length:.1f}" lengthAdjust="spacingAndGlyphs"'
             return (
                 f'<text class="{role}"{style} transform="{place} scale({size / 20:.4f})"'
                 f' font-size="20" text-anchor="{("start", "middle", "end")[round(2 * anchor)]}">'

@@ -86,17 +86,17 @@ WRITABLE = tuple(each for each in FORMATS if each.writer)
 
 
 def format_of(path: Path, among: tuple[Format, ...] = FORMATS) -> Format | None:
-    """The format that a file's name tells, by its extension or else by its beginning."""
+    """The format that a file's name tells, by its beginning or else by its extension."""
     name, suffix = path.name.lower(), path.suffix.lower()
     by_extension = (each for each in among if suffix in each.extensions)
     by_prefix = (each for each in among if name.startswith(each.prefixes))
-    return next(by_extension, None) or next(by_prefix, None)
+    return next(by_prefix, None) or next(by_extension, None)
 
 
 def name_of(path: Path) -> str:
     """What a file's music is called: the file's name without the part that tells its format."""
     found = format_of(path)
-    if found and path.suffix.lower() not in found.extensions:
+    if found and path.name.lower().startswith(found.prefixes):
         return path.name.partition(".")[2]
     return path.stem
 

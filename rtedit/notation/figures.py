@@ -8,8 +8,8 @@ from typing import NamedTuple, Protocol
 
 from rtedit.notation.ratios import Ratio
 from rtedit.notation.values import LONGA, Value
-from rtedit.rhythm.marks import NoteMark
-from rtedit.rhythm.note_marks import Tremolo, TupletLook
+from rtedit.rhythm.marks import NoteMark, first_of
+from rtedit.rhythm.note_marks import FeatheredBeam, Tremolo, TupletLook
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Path
@@ -118,6 +118,16 @@ def beam_groups(figures: Sequence[Figure]) -> Iterator[range]:
         if not beamed:
             yield range(start, index + 1)
             start = index + 1
+
+
+def feathered_beams(figures: Sequence[Figure]) -> dict[int, FeatheredBeam]:
+    """The mark of each feathered beam, by the index of the first note under that beam."""
+    return {
+        group.start: mark
+        for group in beam_groups(figures)
+        if len(group) > 1
+        if (mark := first_of(FeatheredBeam, (m for index in group for m in figures[index].marks)))
+    }
 
 
 class _Valued(Protocol):

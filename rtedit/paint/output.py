@@ -10,6 +10,7 @@ from PySide6.QtGui import (
     QImage,
     QImageWriter,
     QPagedPaintDevice,
+    QPageLayout,
     QPageSize,
     QPainter,
     QPdfWriter,
@@ -20,7 +21,7 @@ from rtedit._progress import tracked
 from rtedit.engraving.shapes import Box, Text
 from rtedit.engraving.sheet import Sheet
 from rtedit.paint.shapes import characters_without_font, paint_shapes
-from rtedit.rhythm.appearance import Paper
+from rtedit.rhythm.appearance import Appearance, Paper
 
 _PIXELS_PER_SPACE = 16
 _FEWEST_PIXELS_PER_SPACE = 4
@@ -28,7 +29,11 @@ _LONGEST_SIDE = 32_000
 _MOST_PIXELS = 64_000_000
 """An image of this size takes a quarter of a gigabyte while it is painted."""
 _MOST_NAMED = 5
-_PAGE_SIZES = {Paper.A4: QPageSize.PageSizeId.A4, Paper.LETTER: QPageSize.PageSizeId.Letter}
+_PAGE_SIZES = {
+    Paper.A4: QPageSize.PageSizeId.A4,
+    Paper.A3: QPageSize.PageSizeId.A3,
+    Paper.LETTER: QPageSize.PageSizeId.Letter,
+}
 
 
 def image_of(sheet: Sheet, warn: Warn = unheeded) -> QImage:
@@ -66,14 +71,16 @@ def pdf_of(sheet: Sheet, warn: Warn) -> bytes:
     writer = QPdfWriter(buffer)
     writer.setTitle(sheet.flow.score.title)
     writer.setCreator("rtedit")
-    writer.setPageSize(page_size(sheet.flow.score.appearance.paper))
+    set_paper(writer, sheet.flow.score.appearance)
     writer.setPageMargins(QMarginsF())
     print_pages(writer, sheet, range(len(sheet.pages)), warn)
     return bytes(buffer.data().data())
 
 
-def page_size(paper: Paper) -> QPageSize:
-    return QPageSize(_PAGE_SIZES[paper])
+def set_paper(device: QPagedPaintDevice, appearance: Appearance) -> None:
+    ways = QPageLayout.Orientation
+    device.setPageSize(QPageSize(_PAGE_SIZES[appearance.paper]))
+    device.setPageOrientation(ways.Landscape if appearance.landscape else ways.Portrait)
 
 
 def print_pages(

@@ -17,6 +17,7 @@ from svg.path import Close, CubicBezier, Line, Move, parse_path
 
 from rtedit.engraving.font import UNITS_PER_SPACE, Font
 from rtedit.engraving.shapes import TEXT_ASCENT, Box, Glyph, Outline, Shape, Text
+from rtedit.engraving.text_widths import TEXT_FAMILIES
 
 _TEXT_PIXELS = 100
 _MISSING_GLYPH = 0
@@ -114,7 +115,9 @@ def _has_glyph(character: str, italic: bool, bold: bool) -> bool:
 
 
 def _text_font(italic: bool, bold: bool) -> QFont:
-    font = QFont("serif")
+    font = QFont([*TEXT_FAMILIES, "serif"])
+    # A ligature would keep a word in a PDF from being found.
+    font.setFeature(QFont.Tag("liga"), 0)
     font.setStyleHint(QFont.StyleHint.Serif)
     font.setItalic(italic)
     font.setBold(bold)
@@ -127,7 +130,7 @@ def _paint_text(painter: QPainter, text: Text, box: Box, ink: QColor) -> None:
     font = _text_font(text.italic, text.bold)
     scale = text.size / _TEXT_PIXELS
     width = QFontMetricsF(font).horizontalAdvance(text.words) * scale
-    # The box came from a guess at the font, so words that run over are narrowed to fit.
+    # The box is made for Times, so words that run over in another font are narrowed to fit.
     squeeze = min(1, box.width / width) if width else 1
     painter.save()
     painter.translate(

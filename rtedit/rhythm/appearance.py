@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from fractions import Fraction
+
+from rtedit._errors import RteditError, check_type
 
 
 class Clef(StrEnum):
@@ -94,11 +97,19 @@ class Paper(StrEnum):
     """The size of a page."""
 
     A4 = "A4"
+    A3 = "A3"
     LETTER = "Letter"
+
+
+PAPER_SIZES = {Paper.A4: (210.0, 297.0), Paper.A3: (297.0, 420.0), Paper.LETTER: (215.9, 279.4)}
+STAFF_SIZES = 2, 14
+MARGINS = 5, 50
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Appearance:
+    """The settings for a score's engraving and for its pages. Lengths are in millimetres."""
+
     font: MusicFont = MusicFont.BRAVURA
     ratios: Ratios = Ratios.WHEN_NEEDED
     beams_over_rests: bool = True
@@ -107,3 +118,29 @@ class Appearance:
     concert_pitch: bool = False
     """Transposing instruments are shown as they sound, not as their players read them."""
     microtones: Microtones = Microtones.QUARTER_TONES
+    landscape: bool = False
+    staff_size: float = 6.6
+    """The height of five lines. Music that would not fit on the page is set smaller."""
+    margin: float = 15.0
+    hide_empty_staves: bool = False
+    """After the first system of the pages, a part shows only where it has something to play."""
+    multi_bar_rests: bool = False
+    """On pages, bars in which everyone rests are gathered under one sign."""
+    stemlets: bool = False
+    """A rest under a beam has a short stem."""
+    large_signatures: bool = False
+    """Time signatures stand large above the system, and not on the staves."""
+
+    def __post_init__(self) -> None:
+        for name, (least, most) in {"staff_size": STAFF_SIZES, "margin": MARGINS}.items():
+            size, words = getattr(self, name), name.replace("_", " ")
+            check_type(size, int | float | Fraction, f"the {words}", "a number")
+            if not least <= size <= most:
+                raise RteditError(f"the {words} lies between {least} and {most} millimetres")
+            object.__setattr__(self, name, float(size))
+
+    @property
+    def page_size(self) -> tuple[float, float]:
+        """The width and the height."""
+        short, long = PAPER_SIZES[self.paper]
+        return (long, short) if self.landscape else (short, long)

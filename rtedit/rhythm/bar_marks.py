@@ -1,12 +1,13 @@
 """The marks that stand in a bar at an exact time."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import ClassVar, Literal
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.appearance import Clef
-from rtedit.rhythm.marks import BarMark, Edge, Side
+from rtedit.rhythm.marks import BarMark, Edge, Mark, Side
 from rtedit.rhythm.note_marks import SPANNER_NUMBERS
 from rtedit.rhythm.sound import Transposition
 
@@ -224,6 +225,30 @@ class BarNumber(_Structural):
 
 
 @dataclass(frozen=True, slots=True)
+class Break(_Structural):
+    """The bar begins a new "system" or "page", or with "never" stays with the bar before it.
+
+    It holds for the full score, or if `in_part` for its own player's part. A break that was
+    `imported` was made for another program's spacing, and is followed only where it suits ours.
+    """
+
+    kind: Literal["system", "page", "never"] = "system"
+    in_part: bool = False
+    imported: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class CueLine(_Structural):
+    """A small line over the bar that shows its "beats", or the "composite" rhythm of all voices.
+
+    `attacks` is private. In a player's part it holds the onsets in the bar of the whole ensemble.
+    """
+
+    shows: Literal["composite", "beats"] = "composite"
+    attacks: tuple[Fraction, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, slots=True)
 class ImportedTempo(_Structural):
     """The place and the form in which a file gave one of the score's tempos.
 
@@ -254,3 +279,21 @@ def side_of(mark: BarMark) -> Side:
         else isinstance(mark, Words) and mark.italic
     )
     return mark.placement or ("below" if is_low else "above")
+
+
+_ABOUT_TEMPO_OR_FORM = re.compile(
+    r"(?i)\b(rit|riten|ritard|rall|accel|string|allarg|a tempo|in tempo|tempo|rubato|mosso|"
+    r"ritenuto|ritardando|rallentando|accelerando|stringendo|allargando|"
+    r"grave|largo|larghetto|lento|adagio|andante|andantino|moderato|allegretto|allegro|vivace|presto|"
+    r"d\. ?[cs]|da capo|dal segno|fine|coda|attacca|g\. ?p|swing)\b"
+)
+
+
+def is_for_all_players(mark: Mark) -> bool:
+    """Whether a mark in one part concerns everyone, as a tempo word or a repeat does."""
+    if isinstance(mark, Words):
+        is_heading = mark.bold and side_of(mark) == "above"
+        return is_heading or bool(_ABOUT_TEMPO_OR_FORM.search(mark.text))
+    return isinstance(
+        mark, Rehearsal | Sign | Ending | Repeat | Barline | BarNumber | ImportedTempo
+    )

@@ -110,6 +110,16 @@ class Arpeggio(_OnEachHead):
 
 
 @dataclass(frozen=True, slots=True)
+class FeatheredBeam(NoteMark):
+    """The beam that this note is under fans out for "faster", and closes for "slower".
+
+    It is a sign to the player. The notes keep their written times.
+    """
+
+    getting: Literal["faster", "slower"] = "faster"
+
+
+@dataclass(frozen=True, slots=True)
 class NoteSpanner(NoteMark):
     """One end of a line between two notes. A stop ends the latest start of its `number`."""
 

@@ -1,12 +1,21 @@
 """Parts and their groups. A voice names its part, so that it is whole by itself in any score."""
 
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from rtedit._errors import RteditError, check_type
 
 GroupSymbol = Literal["bracket", "brace", "line", "square", "none"]
 GROUP_SYMBOLS: tuple[GroupSymbol, ...] = get_args(GroupSymbol)
+
+
+class StyleText(NamedTuple):
+    """The style of a score or a part: a built-in name alone, or a name and a style file's text."""
+
+    name: str
+    text: str | None = None
+    parts: tuple[tuple[str, str], ...] = ()
+    """The names and texts of the user's other styles that it is built from."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +44,8 @@ class Part:
 
     Two parts that follow each other and look alike need different `id`s. `program` is the General
     MIDI sound, from 1 to 128. `groups` lists the brackets that the part is in, from the outermost.
-    `source` is private: it is the part's entry in an imported MusicXML file.
+    Two fields are private: the `style` in which the player's own part is spelled, and `source`,
+    the part's entry in an imported MusicXML file.
     """
 
     name: str = ""
@@ -45,6 +55,7 @@ class Part:
     groups: tuple[PartGroup, ...] = ()
     shows_name: bool = True
     id: str = ""
+    style: StyleText | None = field(default=None, repr=False)
     source: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:

@@ -12,7 +12,7 @@ from rtedit._errors import RteditError, check_type
 from rtedit.rhythm.appearance import Appearance, Clef, TimeSymbol
 from rtedit.rhythm.bar_marks import BarNumber
 from rtedit.rhythm.marks import BarMark, first_of
-from rtedit.rhythm.parts import Part
+from rtedit.rhythm.parts import Part, StyleText
 from rtedit.rhythm.signature import MAX_NUMBER, Grouping, Signature, check_grouping
 from rtedit.rhythm.sound import NO_TRANSPOSITION, Sound, Transposition
 from rtedit.rhythm.tree import MAX_PARTS, Group, Node, Path
@@ -47,7 +47,8 @@ class Bar:
     A `pickup` counts its beats back from its end. `closing_graces` precede the barline.
     `marks` are kept in the order of their onsets, and `time_symbol` is printed in place of the
     signature's numbers. `grouping` says how a bar such as 7/8 is counted, for instance (3, 2, 2);
-    without one, the tree suggests it. `take` and `beamings` are private.
+    without one, the tree suggests it. `take`, `beamings` and `in_part` are private. The last is
+    the bar's rhythm as its player's part spells it, and lapses if the two no longer sound alike.
     """
 
     signature: Signature
@@ -61,6 +62,7 @@ class Bar:
     grouping: Grouping | None = None
     take: Take | None = field(default=None, repr=False)
     beamings: tuple[Beaming, ...] = field(default=(), repr=False)
+    in_part: "Bar | None" = field(default=None, repr=False)
     tree: Group = field(init=False, repr=False, compare=False)
     _hash: int = field(init=False, repr=False, compare=False)
 
@@ -205,11 +207,21 @@ def longest_of(voices: Iterable[Voice]) -> Voice:
 def bar_numbers(bars: Sequence[Bar]) -> list[str]:
     """The bars' numbers on the page. A pickup is bar 0, and a `BarNumber` sets another count."""
     numbers, count = [], -1 if bars[0].pickup else 0
-    for bar in bars:
+    for index, bar in enumerate(bars):
         given = first_of(BarNumber, bar.marks) if bar.marks else None
-        count = next_count(count, given.text if given else None)
+        if given or not is_second_half(bars, index):
+            count = next_count(count, given.text if given else None)
         numbers.append(given.text if given else str(count))
     return numbers
+
+
+def is_second_half(bars: Sequence[Bar], index: int) -> bool:
+    """Whether a bar only completes the one before, as where a repeat sign splits a bar in two."""
+    if not (index and bars[index].length):
+        return False
+    first, second = bars[index - 1], bars[index]
+    is_whole = first.duration + second.duration == first.signature.duration
+    return is_whole and first.signature == second.signature and not first.pickup
 
 
 def next_count(count: int, number: str | None) -> int:
@@ -236,15 +248,6 @@ class Tempo:
         return Fraction(self.per_minute * self.beat * 4)
 
 
-class StyleText(NamedTuple):
-    """The style that a score carries: a built-in name alone, or a name and a style file's text."""
-
-    name: str
-    text: str | None = None
-    parts: tuple[tuple[str, str], ...] = ()
-    """The names and texts of the user's other styles that it is built from."""
-
-
 @dataclass(frozen=True, slots=True)
 class Score:
     """Voices that begin together. With no `tempos`, sixty quarter notes pass in a minute.
@@ -258,6 +261,8 @@ class Score:
     subtitle: str = ""
     """The movement or the song, where `title` names the whole work."""
     composer: str = ""
+    rights: str = ""
+    """The copyright notice, which is printed at the foot of the first page."""
     tempos: tuple[Tempo, ...] = ()
     appearance: Appearance = field(default_factory=Appearance)
     style: StyleText | None = None

@@ -12,7 +12,7 @@ from rtedit.rhythm.bar_marks import BarNumber
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.note_marks import CrossStaff
 from rtedit.rhythm.parts import Part
-from rtedit.rhythm.score import Bar, Voice, barlines_of, next_count
+from rtedit.rhythm.score import Bar, Voice, barlines_of, is_second_half, next_count
 from rtedit.scoring.bars import assemble_bar
 from rtedit.scoring.chords import (
     Lane,
@@ -153,8 +153,9 @@ def _marks_by_voice(
     found: dict[tuple[int, int], list[BarMark]] = defaultdict(list)
     count = -1 if moulds[0].pickup else 0
     for index, (measure, mould) in enumerate(zip(measures, moulds, strict=True)):
-        number = measure.number or str(count + 1)
-        if number != str(count + 1) or (measure.number and measure.implicit != mould.pickup):
+        usual = str(count if is_second_half(moulds, index) else count + 1)
+        number = measure.number or usual
+        if number != usual or (measure.number and measure.implicit != mould.pickup):
             found[0, index].append(BarNumber(number, measure.implicit))
         count = next_count(count, number)
         for mark, staff, voice, at_end in measure.marks:

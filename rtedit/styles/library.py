@@ -8,7 +8,8 @@ from pathlib import Path
 
 from rtedit._errors import RteditError, blaming, quoted
 from rtedit._files import decode, read_bytes, write_atomically
-from rtedit.rhythm.score import Score, StyleText
+from rtedit.rhythm.parts import StyleText
+from rtedit.rhythm.score import Score
 from rtedit.styles.files import (
     BUILT_IN,
     DEFAULT_STYLE,

@@ -22,7 +22,8 @@ from rtedit import (
     Voice,
 )
 from rtedit._files import RESOURCES
-from rtedit.rhythm.score import Beaming, StyleText, Take
+from rtedit.rhythm.parts import StyleText
+from rtedit.rhythm.score import Beaming, Take
 from tests.support import strategies
 from tests.support.files import file_of, opened, saved
 
@@ -64,7 +65,17 @@ EVERYTHING = Score(
 def test_version_1_opens_whole_and_is_written_back_whole(tmp_path):
     assert opened(file_of(tmp_path / "a.rtedit", VERSION_1)) == EVERYTHING
     upgraded = json.loads(VERSION_1) | {"version": 3}
-    upgraded["appearance"] |= {"concert_pitch": False, "microtones": "quarter-tones"}
+    upgraded["appearance"] |= {
+        "concert_pitch": False,
+        "microtones": "quarter-tones",
+        "landscape": False,
+        "staff_size": 6.6,
+        "margin": 15,
+        "hide_empty_staves": False,
+        "multi_bar_rests": False,
+        "stemlets": False,
+        "large_signatures": False,
+    }
     assert json.loads(saved(EVERYTHING, tmp_path / "b.rtedit").read_bytes()) == upgraded
 
 

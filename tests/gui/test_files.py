@@ -69,7 +69,7 @@ def test_a_dropped_file_opens(user, tmp_path):
 def test_a_newer_file_is_refused_in_plain_text_and_nothing_changes(user, own_file):
     newer = file_of(
         own_file.with_name("<b>.rtedit"),
-        content := own_file.read_text().replace('"version": 2', '"version": 9'),
+        content := own_file.read_text().replace('"version": 3', '"version": 9'),
     )
     open_path(user.editor, newer)
     box = user.dialog(QMessageBox)

@@ -9,7 +9,8 @@ from rtedit.gui.rewrite.why import WhyDialog
 from rtedit.gui.styling.amending import AmendDialog
 from rtedit.gui.styling.comparison import Comparison
 from rtedit.gui.styling.editor import StyleEditor
-from rtedit.rhythm.score import Score, StyleText, Voice
+from rtedit.rhythm.parts import StyleText
+from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.selection import Selection
 from rtedit.styles.files import user_folder, user_styles
 from tests.gui.user import LEFT, PLAIN

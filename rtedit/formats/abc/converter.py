@@ -66,6 +66,8 @@ def to_musicxml(tune: str, losses: Losses, warn: Warn) -> _Element:
             raise RteditError(f"the ABC cannot be made out ({type(error).__name__})") from error
         converter.take_messages(None)
     converter.remarks.tell(warn)
+    for measure in score.iter("measure"):
+        del measure.attrib["number"]  # It counts pickups and the halves of bars as whole ones.
     return parse_xml(ElementTree.tostring(score))
 
 

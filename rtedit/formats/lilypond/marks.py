@@ -57,12 +57,13 @@ _BARLINES = {
     "none": "",
 }
 _Timed = dict[Fraction, list[str]]
+_BREAKS = {"system": r"\break", "page": r"\pageBreak", "never": r"\noBreak"}
 
 
 def is_carried(mark: Mark) -> bool:
     if isinstance(mark, on_note.Articulation | on_note.Ornament):
         return mark.name in SIGNS or mark.name in BREATHS
-    return not isinstance(mark, on_note.KeptOnNote | in_bar.KeptInBar)
+    return not isinstance(mark, on_note.KeptOnNote | in_bar.KeptInBar | in_bar.CueLine)
 
 
 def signs_after(marks: Iterable[NoteMark]) -> str:
@@ -178,6 +179,8 @@ def score_events(marks: Sequence[tuple[Fraction, int, BarMark]]) -> _Timed:
         if repeats:
             styles.append(":..:" if len(repeats) > 1 else ".|:" if "start" in repeats else ":|.")
         events[time] += [f'\\bar "{style}"' for style in styles[-1:]]
+        breaks = [m for m in own if isinstance(m, in_bar.Break) and not (m.in_part or m.imported)]
+        events[time] += [_BREAKS[mark.kind] for mark in breaks[-1:]]
         if endings := [mark for mark in own if isinstance(mark, in_bar.Ending)]:
             commands = ["(volta #f)"] if is_in_ending else []
             if is_in_ending := endings[-1].edge == "start":

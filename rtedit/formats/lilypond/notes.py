@@ -7,7 +7,7 @@ from itertools import pairwise
 from rtedit.formats.lilypond.marks import BREATHS, signs_after
 from rtedit.formats.lilypond.words import accidental_tweak, pitch_name, string, value_name
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.figures import Beam, Tuplet, WrittenBar, beam_groups
+from rtedit.notation.figures import Beam, Tuplet, WrittenBar, beam_groups, feathered_beams
 from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
 from rtedit.notation.values import Value
 from rtedit.rhythm.appearance import MIDDLE_LINES, Clef, Ratios
@@ -77,6 +77,7 @@ class VoiceWriter:
             if len({voice.notes[each].direction for each in group if voice.notes[each].heads}) > 1
             for rank in group
         }
+        feathers = feathered_beams(written.figures)
         is_in_tremolo = False
         for rank, (figure, note) in enumerate(zip(written.figures, voice.notes, strict=True)):
             yield from self._graces(note.graces, figure.onset)
@@ -90,6 +91,9 @@ class VoiceWriter:
                     [] if is_in_tremolo else [f"\\repeat tremolo {value.duration / step.base} {{"]
                 )
                 is_in_tremolo, value = not is_in_tremolo, step
+            if feather := feathers.get(rank):
+                side = "RIGHT" if feather.getting == "faster" else "LEFT"
+                yield f"\\once \\override Beam.grow-direction = #{side}"
             yield from _beam_counts(note.beams)
             yield from [r"\afterGrace"] if closing and not step else []
             if written.is_bar_rest:

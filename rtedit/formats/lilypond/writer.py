@@ -17,12 +17,13 @@ from rtedit.formats.lilypond.words import (
     time_words,
     value_name,
 )
-from rtedit.formats.losses import report_lost_marks
+from rtedit.formats.losses import report_lost_marks, report_rounded_cents
 from rtedit.notation.part_notation import part_bars
 from rtedit.notation.staff_notes import PartBar, VoiceBar
 from rtedit.notation.values import metronome_mark
 from rtedit.rhythm.appearance import Clef, Spacing
 from rtedit.rhythm.ensemble import group_spans, parts_of
+from rtedit.rhythm.multi_bar_rests import multi_bar_rests
 from rtedit.rhythm.performance import part_marks
 from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Tempo, barlines_of, duration_of, longest_of
@@ -30,11 +31,7 @@ from rtedit.rhythm.sound import Pitch
 from rtedit.rhythm.tempo_marks import printed_tempos
 from rtedit.rhythm.timing import bar_at
 
-_LAYOUT = r"""  \layout {
-    \context { \Score \remove "Timing_translator" }
-    \context { \Staff \consists "Timing_translator" \numericTimeSignature }
-    \context { \RhythmicStaff \consists "Timing_translator" \numericTimeSignature }
-  }"""
+_POINTS_IN_A_MILLIMETRE = 72.27 / 25.4
 _DELIMITERS = {
     "bracket": "Bracket",
     "brace": "Brace",
@@ -46,11 +43,20 @@ _DELIMITERS = {
 
 def write(score: Score, warn: Warn) -> bytes:
     writer = _ScoreWriter(score)
-    names = {"title": score.title, "subtitle": score.subtitle, "composer": score.composer}
+    names = {
+        "title": score.title,
+        "subtitle": score.subtitle,
+        "composer": score.composer,
+        "copyright": score.rights,
+    }
+    appearance = score.appearance
+    paper = appearance.paper.lower() + ("landscape" if appearance.landscape else "")
+    margins = " ".join(f"{side}-margin = {appearance.margin:g}" for side in ("left", "right"))
     header = "".join(f"{key} = {string(words)} " for key, words in names.items() if words)
     lines = [
         r'\version "2.24.0"',
-        f'\\paper {{ #(set-paper-size "{score.appearance.paper.lower()}") }}',
+        f"#(set-global-staff-size {appearance.staff_size * _POINTS_IN_A_MILLIMETRE:.1f})",
+        f'\\paper {{ #(set-paper-size "{paper}") {margins} }}',
         f"\\header {{ {header}tagline = ##f }}",
         r"\score {",
         "  <<",
@@ -60,6 +66,7 @@ def write(score: Score, warn: Warn) -> bytes:
         "}\n",
     ]
     writer.remarks.tell(warn)
+    report_rounded_cents(score, warn)
     report_lost_marks(score, "LilyPond file", marks.is_carried, warn)
     return "\n".join(lines).encode()
 
@@ -67,12 +74,21 @@ def write(score: Score, warn: Warn) -> bytes:
 def _layout(score: Score) -> str:
     barrings = {tuple((bar.signature, bar.length) for bar in voice.bars) for voice in score.voices}
     longest = max(barrings, key=len)
-    if all(barring == longest[: len(barring)] for barring in barrings):
-        return (
-            r"  \layout { \context { \Staff \numericTimeSignature "
-            r"} \context { \RhythmicStaff \numericTimeSignature } }"
-        )
-    return _LAYOUT
+    whole, staff = [], [r"\numericTimeSignature"]
+    if any(barring != longest[: len(barring)] for barring in barrings):
+        whole.append(r'\remove "Timing_translator"')
+        staff.append(r'\consists "Timing_translator"')
+    if score.appearance.multi_bar_rests:
+        whole.append("skipBars = ##t")
+    if score.appearance.hide_empty_staves:
+        staff.append(r"\RemoveEmptyStaves")
+    if score.appearance.stemlets:
+        staff.append(r"\override Stem.stemlet-length = #0.75")
+    contexts = {"Score": whole, "Staff": staff, "RhythmicStaff": staff}
+    lines = (
+        f"    \\context {{ \\{name} {' '.join(own)} }}" for name, own in contexts.items() if own
+    )
+    return "\n".join([r"  \layout {", *lines, "  }"])
 
 
 class _ScoreWriter:
@@ -81,6 +97,7 @@ class _ScoreWriter:
         self._score = score
         self._bar_finder = cache(lambda voice: bar_at(score.voices[voice]))
         self._layouts = parts_of(score)
+        self._long_rests = multi_bar_rests(score)
         self._end = duration_of(longest_of(score.voices).bars)
         self._bars: list[list[tuple[Fraction, PartBar]]] = []
         # LilyPond doubles a signature unless all the staves have equally long graces after it.
@@ -179,10 +196,12 @@ class _ScoreWriter:
             yield f"        {' '.join(words)}"
         if self._score.appearance.spacing == Spacing.PROPORTIONAL:
             yield r"        \set Score.proportionalNotationDuration = #(ly:make-moment 1/24)"
-        time = None
+        time, resting_until = None, 0
         for number, (onset, part_bar) in enumerate(bars):
             if (voice := part_bar.voices[rank]) is None:
                 break
+            if number < resting_until:
+                continue
             bar, words = voice.written.bar, []
             if is_first and (bar.signature, bar.time_symbol) != time:
                 words += time_words(*(time := (bar.signature, bar.time_symbol)))
@@ -196,7 +215,12 @@ class _ScoreWriter:
                     "the time is exact, the value is not",
                     number,
                 )
-            yield f"        {' '.join([*words, *notes.bar(number)])} |"
+            if count := self._long_rests.get(number):
+                words.append(f"{'R' if is_first else 's'}1*{bar.duration}*{count}")
+                resting_until = number + count
+            else:
+                words += notes.bar(number)
+            yield f"        {' '.join(words)} |"
         yield "      }"
 
 

@@ -16,6 +16,7 @@ from rtedit.formats.musicxml.elements import (
     source_of,
     text_of,
 )
+from rtedit.formats.musicxml.page_layout import set_page_layout
 from rtedit.formats.musicxml.values import decimal_of
 from rtedit.formats.musicxml.vocabulary import CHILDREN, RHYTHM_STAVES
 from rtedit.rhythm.score import Score
@@ -41,6 +42,10 @@ def subtitle_of(root: _Element) -> str:
 
 def composer_of(root: _Element) -> str:
     return text_of(_composer_element(root))
+
+
+def rights_of(root: _Element) -> str:
+    return "\n".join(filter(None, map(text_of, root.iterfind("identification/rights"))))
 
 
 def rhythm_staves(root: _Element) -> list[str]:
@@ -77,6 +82,12 @@ def score_element(score: Score, one_line_parts: Sequence[str]) -> _Element:
     root = _named(score.source, score.title, score.subtitle, score.composer)
     root.set("version", "4.0")
     identification = child_of(root, "identification")
+    if score.rights != rights_of(root):
+        for old in identification.findall("rights"):
+            remove(old)
+        for line in score.rights.splitlines():
+            insert_in_order(identification, new("rights", printable(line)))
+    set_page_layout(root, score.appearance)
     encoding = child_of(identification, "encoding")
     add(encoding, "software", "rtedit")
     for element in ("accidental", "beam"):

@@ -31,6 +31,8 @@ def _on_note(mark: NoteMark) -> _Element | None:
             return lyric
         case on_note.Notehead(shape, parentheses):
             return new("notehead", shape, parentheses="yes" if parentheses else None)
+        case on_note.FeatheredBeam(getting):
+            return new("beam", number="1", fan="accel" if getting == "faster" else "rit")
         case on_note.Accidental(parentheses):
             return new("accidental", parentheses="yes" if parentheses else None)
     notation = _notation(mark)
@@ -70,6 +72,11 @@ def _in_bar(mark: BarMark) -> _Element | None:
             if mark.placement:
                 harmony.set("placement", mark.placement)
             return harmony
+        case in_bar.Break(what, in_part):
+            attribute = "new_page" if what == "page" else "new_system"
+            return (
+                None if in_part else new("print", **{attribute: "no" if what == "never" else "yes"})
+            )
         case in_bar.Barline(style):
             return inside("barline", new("bar-style", style))
         case in_bar.Repeat(edge, times):

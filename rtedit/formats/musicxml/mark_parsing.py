@@ -69,6 +69,8 @@ def _understood_on_note(element: _Element, fragment: _Element) -> NoteMark | Non
             return on_note.NoteDynamic(_dynamic_text([element]), placement=side)
         case "tied" if edge == "let-ring":
             return on_note.LooseTie("start")
+        case "beam" if element.get("fan") in ("accel", "rit"):
+            return on_note.FeatheredBeam("faster" if element.get("fan") == "accel" else "slower")
         case "lyric":
             return _lyric(element)
         case "notehead":
@@ -112,6 +114,10 @@ def bar_mark_of(fragment: _Element) -> BarMark:
         mark = _direction(contents, fragment)
     elif fragment.tag == "harmony" and fragment.get("print-object") != "no":
         mark = in_bar.ChordSymbol(chord_text(fragment), placement=_side(fragment))
+    elif fragment.tag == "print" and "yes" in map(fragment.get, ("new-page", "new-system")):
+        mark = in_bar.Break(
+            "page" if fragment.get("new-page") == "yes" else "system", imported=True
+        )
     elif fragment.tag == "barline":
         mark = _barline(fragment)
     is_jump = bool(fragment.xpath("sound[@dacapo or @dalsegno or @tocoda or @fine]"))

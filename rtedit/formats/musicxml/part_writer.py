@@ -19,6 +19,7 @@ from rtedit.formats.musicxml.elements import (
     convert_durations,
     decimal,
     insert_in_order,
+    inside,
     new,
 )
 from rtedit.formats.musicxml.line_numbers import LineNumbers
@@ -33,6 +34,7 @@ from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.bar_marks import Barline, BarNumber, BarSpanner, ImportedTempo, Repeat
 from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.marks import BarMark, Mark, NoteMark, first_of
+from rtedit.rhythm.multi_bar_rests import multi_bar_rests
 from rtedit.rhythm.note_marks import GAP, NoteSpanner
 from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Tempo, bar_numbers, longest_of, named_place
@@ -61,6 +63,7 @@ class PartWriter:
         self._remarks = remarks
         self._attributes = AttributesWriter(len(layout.staves))
         self._lines = LineNumbers()
+        self._long_rests = multi_bar_rests(score)
         self._contexts = [
             NoteContext(name, len(layout.staves) > 1, score.appearance.ratios, listed.drums, {})
             for name in _voice_names(score, layout)
@@ -128,6 +131,8 @@ class PartWriter:
             self._divisions = divisions
         if not self._index and len(bar.staves) > 1:
             opening.append(new("staves", len(bar.staves)))
+        if count := self._long_rests.get(self._index):
+            opening.append(inside("measure-style", new("multiple-rest", count)))
         around, between = self._sorted_marks(bar, start)
         for location in ("print", "left"):
             for fragment in around[location]:

@@ -9,6 +9,7 @@ from lxml.etree import _Element
 from rtedit._errors import RteditError, Warn, quoted
 from rtedit.formats.musicxml import header
 from rtedit.formats.musicxml.container import root_of
+from rtedit.formats.musicxml.page_layout import with_page_layout
 from rtedit.formats.musicxml.part_list import read_part_list
 from rtedit.formats.musicxml.part_reader import PartReader
 from rtedit.formats.musicxml.repairs import tidy_document
@@ -50,7 +51,13 @@ def read_element(root: _Element, warn: Warn) -> Score:
     without_usual_tempo_marks(parts)
     score = score_of(parts, remarks, header.title_of(root), header.composer_of(root))
     remarks.tell(warn)
-    return replace(score, subtitle=header.subtitle_of(root), source=header.header_source(root))
+    return replace(
+        score,
+        subtitle=header.subtitle_of(root),
+        rights=header.rights_of(root),
+        appearance=with_page_layout(score.appearance, root),
+        source=header.header_source(root),
+    )
 
 
 def _measures(root: _Element) -> list[tuple[str | None, list[tuple[_Element, _Element]]]]:

@@ -7,12 +7,13 @@ from lxml import etree
 from lxml.etree import _Element
 
 from rtedit._errors import Warn
-from rtedit.formats.losses import report_rounded_cents
+from rtedit.formats.losses import report_lost_marks, report_rounded_cents
 from rtedit.formats.musicxml.elements import add
 from rtedit.formats.musicxml.header import score_element
 from rtedit.formats.musicxml.part_list import add_part_list, part_ids
 from rtedit.formats.musicxml.part_writer import PartWriter
 from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.bar_marks import CueLine
 from rtedit.rhythm.ensemble import PartLayout, parts_of
 from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import (
@@ -65,6 +66,7 @@ def write(score: Score, warn: Warn) -> bytes:
             _mark_own_barlines(part, longest_of(voices), longest)
     remarks.tell(warn)
     report_rounded_cents(score, warn)
+    report_lost_marks(score, "MusicXML file", lambda mark: not isinstance(mark, CueLine), warn)
     return etree.tostring(
         root, xml_declaration=True, encoding="UTF-8", doctype=_DOCTYPE, pretty_print=True
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from rtedit._errors import RteditError, Warn, left_out, quoted
+from rtedit._errors import RteditError, Warn, quoted
 from rtedit._progress import tracked
 from rtedit.generate.bol.bars import joined
 from rtedit.generate.bol.copies import MAX_COPIED_SYMBOLS
@@ -24,6 +24,7 @@ from rtedit.generate.bol.symbols import SILENCE, Kind, Symbol, text_of
 from rtedit.generate.bol.tempos import USUAL_METRONOME, extract_tempos, metronome_changes
 from rtedit.generate.bol.time_patterns import stretches
 from rtedit.generate.result import Generated, Stage
+from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.score import Tempo
 
 FREE_BEATS, BEATS_PER_SYMBOL = 20_000, 16
@@ -76,8 +77,7 @@ class _Production:
             warn(f"these variables stand for nothing, so each is a silence: {names}")
         if names := _listed(self._scale_notes):
             warn(f"rtedit does not read scales, so these notes have a label but no pitch: {names}")
-        if controls := sorted(self._ignored - _HEEDED_ELSEWHERE):
-            warn(left_out(controls))
+        Losses(sorted(self._ignored - _HEEDED_ELSEWHERE)).tell(warn)
 
     def realise_data(self) -> Generated:
         """Each item becomes a passage. One that has a fault is left out, unless all have."""

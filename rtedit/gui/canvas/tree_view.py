@@ -75,7 +75,7 @@ class TreeView(Canvas):
         sight = self.sight
         return (
             bar
-            for bar in self._system.bars(sight.left, sight.right)
+            for bar in self._system.bars(sight.left, sight.right, hidden_too=True)
             if bar.voice == self.stage.selection.voice
         )
 

@@ -86,7 +86,7 @@ def _copy_png(editor: Editor) -> None:
     from rtedit.gui.files import clipboard
     from rtedit.paint.output import image_of
 
-    _copy_picture(image_of, clipboard.copy_image, editor)
+    _copy_picture(partial(image_of, warn=editor.document.notice.emit), clipboard.copy_image, editor)
 
 
 def _repeat(editor: Editor) -> None:

@@ -54,7 +54,11 @@ def _print(editor: Editor) -> None:
     from rtedit.gui.files.printing import preview_and_print
 
     work = partial(pages, editor.document.score)
-    editor.jobs.attempt(work, partial(preview_and_print, editor.window), "Laying out the pages")
+    editor.jobs.attempt(
+        work,
+        partial(preview_and_print, editor.window, editor.document.notice.emit),
+        "Laying out the pages",
+    )
 
 
 MENU = Menu(

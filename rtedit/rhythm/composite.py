@@ -1,0 +1,38 @@
+"""The rhythms of cue lines: a bar's beats, and all the attacks of an ensemble as one line."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+from rtedit._errors import RteditError
+from rtedit.rhythm.grouping import grouping_of
+from rtedit.rhythm.score import Bar, blank_like
+from rtedit.rhythm.signature import beats
+from rtedit.rhythm.tree import Group, Node, Note, Rest, reduced
+
+
+def beat_onsets(bar: Bar) -> list[Fraction]:
+    """When the bar's beats begin. A pickup counts back from its end."""
+    signature = bar.signature
+    lengths = [Fraction(n, signature.denominator) for n in beats(signature, grouping_of(bar))]
+    start = bar.duration - signature.duration if bar.pickup else Fraction(0)
+    return [onset for onset in accumulate(lengths, initial=start) if 0 <= onset < bar.duration]
+
+
+def bar_of_attacks(like: Bar, attacks: Iterable[Fraction]) -> Bar:
+    """A bar in the metre of another, with a note at each of these onsets, grouped by its beats.
+
+    Attacks that divide a beat too finely for a tree give way to the beats alone.
+    """
+    onsets, nodes = sorted(set(attacks)), list[Node]()
+    try:
+        for start, end in pairwise(sorted({Fraction(0), *beat_onsets(like), like.duration})):
+            inside = [onset for onset in onsets if start <= onset < end]
+            leaves = [
+                (Note if onset in inside else Rest)(after - onset)
+                for onset, after in pairwise(sorted({start, *inside, end}))
+            ]
+            nodes.append(Group(end - start, reduced(leaves)) if len(leaves) > 1 else leaves[0])
+        return blank_like(like, reduced(nodes))
+    except RteditError:
+        return bar_of_attacks(like, beat_onsets(like))

@@ -1,0 +1,77 @@
+"""Finds the runs of silent bars that can be printed as one multi-bar rest."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from rtedit.rhythm import bar_marks as in_bar
+from rtedit.rhythm.ensemble import have_same_barlines
+from rtedit.rhythm.marks import BarMark
+from rtedit.rhythm.note_marks import Hidden, RestPosition
+from rtedit.rhythm.score import Bar, Score, barlines_of
+from rtedit.rhythm.tempo_marks import printed_tempos
+from rtedit.rhythm.tree import Rest, leaves_of
+
+
+def multi_bar_rests(score: Score) -> dict[int, int]:
+    """The number of bars in each multi-bar rest, by the index of its first, if the score has any.
+
+    A rest is broken wherever the player must see something: a mark, a tempo or a new signature.
+    """
+    if not score.appearance.multi_bar_rests:
+        return {}
+    longest = max((voice.bars for voice in score.voices), key=len)
+    if not all(have_same_barlines(longest, voice.bars) for voice in score.voices):
+        return {}
+    barlines = barlines_of(longest)
+    tempos = [(bisect_right(barlines, t.onset) - 1, t.onset) for t in printed_tempos(score)]
+    new_tempos = {index for index, _ in tempos}
+    inner_tempos = {index for index, onset in tempos if onset != barlines[index]}
+    found: dict[int, int] = {}
+    first: int | None = None
+    for index in range(min(len(voice.bars) for voice in score.voices)):
+        bars = [voice.bars[index] for voice in score.voices]
+        if index in inner_tempos or not all(map(_can_be_gathered, bars)):
+            first = None
+            continue
+        marks = [mark for bar in bars for mark in printed_marks(bar)]
+        is_alike = first is not None and _have_same_metres(score, first, index)
+        if first is None or not is_alike or index in new_tempos or any(not m.onset for m in marks):
+            first = index
+        found[first] = index - first + 1
+        if any(mark.onset for mark in marks):
+            first = None
+    return {first: count for first, count in found.items() if count > 1}
+
+
+def is_silent(bar: Bar) -> bool:
+    """Whether the bar has nothing but rests, with no grace note and no fermata on them."""
+    return not bar.closing_graces and all(
+        isinstance(leaf, Rest)
+        and not leaf.graces
+        and all(isinstance(mark, Hidden | RestPosition) for mark in leaf.marks)
+        for leaf in leaves_of(bar.children)
+    )
+
+
+def printed_marks(bar: Bar) -> Sequence[BarMark]:
+    """The bar's marks, without those that only carry what an imported file said."""
+    return [
+        mark
+        for mark in bar.marks
+        if not isinstance(mark, in_bar.KeptInBar | in_bar.ImportedTempo | in_bar.BarNumber)
+        and not (isinstance(mark, in_bar.Break) and (mark.imported or mark.kind == "never"))
+        and not (isinstance(mark, in_bar.Barline) and mark.style == "regular")
+    ]
+
+
+def _can_be_gathered(bar: Bar) -> bool:
+    """Marks on its barlines can stand at the ends of a multi-bar rest, but not those inside it."""
+    marks = printed_marks(bar)
+    on_barlines = all(mark.time_in(bar.duration) in (0, bar.duration) for mark in marks)
+    has_cue = any(isinstance(mark, in_bar.CueLine) for mark in marks)
+    return not bar.length and on_barlines and not has_cue and is_silent(bar)
+
+
+def _have_same_metres(score: Score, first: int, second: int) -> bool:
+    pairs = ((voice.bars[first], voice.bars[second]) for voice in score.voices)
+    return all((a.signature, a.time_symbol) == (b.signature, b.time_symbol) for a, b in pairs)
