@@ -17,7 +17,7 @@ from rtedit.search.obstacles import why_none_was_found
 from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
 from rtedit.search.review import findings, rejections
-from rtedit.styles.library import load_style, style_of
+from rtedit.styles.library import carried, load_style, style_of
 from rtedit.styles.style import Style
 
 StyleChoice = Style | str | PathLike[str] | None
@@ -85,6 +85,18 @@ def restyle(score: Score, *, style: StyleChoice = None, gentle: bool = False) ->
         for remark in _restyle.remarks_on(result):
             warn(remark)
     return result.score
+
+
+def parts(score: Score, *, style: StyleChoice = None) -> list[Score]:
+    """A score for each player: transposed, with multi-bar rests and the marks that concern all.
+
+    A part with no style of its own is respelled in `style`, or without one is as in the score.
+    """
+    from rtedit.editing.extracting import extract_parts
+
+    given = None if style is None else carried(chosen_style(score, style))
+    with _warning() as warn:
+        return extract_parts(score, given, warn)
 
 
 def check(

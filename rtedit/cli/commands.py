@@ -80,11 +80,16 @@ def command(name: str, summary: str, *arguments: Argument) -> Callable[[_Run], _
     "Convert scores, by the files' extensions.",
     *MANY_FILES,
     one_of(PIECE, EACH_PIECE),
+    argument(
+        "--parts",
+        action="store_true",
+        help="write each player's part by itself; --style is then for parts that have no style",
+    ),
     STYLE,
     *QUANTISING,
 )
 def _convert(options: Namespace) -> int:
-    return for_each_file(tasks.convert, options, outputs_of(options))
+    return for_each_file(tasks.convert, options, outputs_of(options, as_stems=options.parts))
 
 
 @command("pieces", "List the pieces in a file, such as an ABC book's tunes.", INPUT)

@@ -13,15 +13,18 @@ from rtedit.cli.messages import warn
 from rtedit.formats.table import NATIVE, WRITABLE, format_of, name_of
 
 
-def outputs_of(options: Namespace) -> list[Path]:
-    """Return a file for each input: the one that is named, or one in the folder that is named."""
+def outputs_of(options: Namespace, *, as_stems: bool = False) -> list[Path]:
+    """Return a file for each input: the one that is named, or one in the folder that is named.
+
+    With `as_stems` these only begin the names of the files to write, so an input's name is free.
+    """
     output = Path(options.output)
     if options.to:
         suffix = "." + options.to.lstrip(".")
         check_writable(suffix)
-        return in_folder(options.inputs, output, suffix)
+        return in_folder(options.inputs, output, suffix, as_stems=as_stems)
     if is_folder(output) or options.output.endswith(("/", os.sep)):
-        return in_folder(options.inputs, output, None)
+        return in_folder(options.inputs, output, None, as_stems=as_stems)
     if len(options.inputs) > 1:
         raise RteditError(f"{output}: several scores need a folder to go into; end its name with /")
     return [output]
@@ -32,7 +35,9 @@ def check_writable(suffix: str) -> None:
         raise RteditError(f"rtedit cannot write {suffix} files")
 
 
-def in_folder(inputs: Sequence[Path], folder: Path, suffix: str | None) -> list[Path]:
+def in_folder(
+    inputs: Sequence[Path], folder: Path, suffix: str | None, *, as_stems: bool = False
+) -> list[Path]:
     """Make the folder, and return a file in it for each input, under the input's own name.
 
     A name that belongs to an input or to an earlier output gets a number, with a warning. With no
@@ -41,7 +46,7 @@ def in_folder(inputs: Sequence[Path], folder: Path, suffix: str | None) -> list[
     with blaming(folder):
         folder.mkdir(parents=True, exist_ok=True)
     wanted = [folder / _output_name(path, suffix) for path in inputs]
-    used = set(map(_identity, inputs))
+    used = set() if as_stems else set(map(_identity, inputs))
     # A numbered name must not be one that a later file has of its own.
     reserved = used | set(map(_identity, wanted))
     renamings: Counter[Path] = Counter()
@@ -57,6 +62,13 @@ def in_folder(inputs: Sequence[Path], folder: Path, suffix: str | None) -> list[
         reserved.add(_identity(output))
         outputs.append(output)
     return outputs
+
+
+def check_not_inputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
+    taken = set(map(_identity, inputs))
+    for output in outputs:
+        if _identity(output) in taken:
+            raise RteditError(f"{output} is one of the inputs, and is not written over")
 
 
 def folder_for_pieces(target: Path) -> Path:

@@ -9,15 +9,16 @@ from rtedit._api import chosen_style
 from rtedit._errors import RteditError, Warn, blaming
 from rtedit._files import write_atomically
 from rtedit.cli.messages import explanation
-from rtedit.cli.outputs import check_writable, folder_for_pieces
+from rtedit.cli.outputs import check_not_inputs, check_writable, folder_for_pieces
 from rtedit.formats.midi.reader import Quantising
+from rtedit.formats.part_files import part_paths, write_parts
 from rtedit.formats.pieces import StoredPiece
 from rtedit.formats.table import MIDI, format_of, list_pieces, read_score, write_score
-from rtedit.rhythm.score import counted_place
+from rtedit.rhythm.score import Score, counted_place
 from rtedit.scoring.timeline import read_beats
 from rtedit.search import restyle as restyling
 from rtedit.search.review import findings
-from rtedit.styles.library import load_style
+from rtedit.styles.library import carried, load_style
 
 
 class Report(NamedTuple):
@@ -31,12 +32,23 @@ def convert(source: Path, target: Path | None, options: Namespace, warn: Warn) -
     assert target
     for_reader = _options_for_reader(source, options, warn)
     if options.each_piece:
-        return _write_each_piece(list_pieces(source, warn, **for_reader), target, warn)
-    write_score(read_score(source, warn, piece=options.piece, **for_reader), target, warn)
+        return _write_each_piece(list_pieces(source, warn, **for_reader), target, options, warn)
+    _write(read_score(source, warn, piece=options.piece, **for_reader), target, options, warn)
     return Report()
 
 
-def _write_each_piece(pieces: Sequence[StoredPiece], target: Path, warn: Warn) -> Report:
+def _write(score: Score, target: Path, options: Namespace, warn: Warn) -> None:
+    """Write the score, or each of its parts if the options ask for those."""
+    if options.parts:
+        check_not_inputs(part_paths(score, target), options.inputs)
+        write_parts(score, target, warn, options.style and carried(load_style(options.style)))
+    else:
+        write_score(score, target, warn)
+
+
+def _write_each_piece(
+    pieces: Sequence[StoredPiece], target: Path, options: Namespace, warn: Warn
+) -> Report:
     """For the target `book.mid`, write `book/1.mid`, `book/2.mid` and so on, past bad pieces."""
     if not pieces:
         raise RteditError("the file holds no pieces")
@@ -51,7 +63,7 @@ def _write_each_piece(pieces: Sequence[StoredPiece], target: Path, warn: Warn) -
         padded = str(number).zfill(len(str(len(pieces))))
         remarks: list[str] = []
         try:
-            write_score(piece.read(remarks.append), folder / f"{padded}{target.suffix}", warn)
+            _write(piece.read(remarks.append), folder / f"{padded}{target.suffix}", options, warn)
         except Exception as error:
             warn(f"piece {number} is not written: {explanation(error)}")
             failed = True
@@ -84,7 +96,8 @@ def check(source: Path, target: Path | None, options: Namespace, warn: Warn) -> 
 
 
 def _options_for_reader(source: Path, options: Namespace, warn: Warn) -> dict[str, Any]:
-    given = (options.style, options.simplicity, options.tempo, options.metre, options.beats)
+    style = None if options.parts else options.style
+    given = (style, options.simplicity, options.tempo, options.metre, options.beats)
     if format_of(source) is not MIDI:
         if any(option is not None for option in given):
             warn(f"{source}: the options for quantising apply to MIDI alone")

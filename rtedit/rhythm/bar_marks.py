@@ -287,13 +287,17 @@ _ABOUT_TEMPO_OR_FORM = re.compile(
     r"grave|largo|larghetto|lento|adagio|andante|andantino|moderato|allegretto|allegro|vivace|presto|"
     r"d\. ?[cs]|da capo|dal segno|fine|coda|attacca|g\. ?p|swing)\b"
 )
+_MOVEMENT = re.compile(r"\s*[IVX]+\.\s+(?!Sol[oi]|Corda)[A-Z][a-z]")
+"""A heading such as "II. Rondeau". A numeral alone may as well name a string or a player."""
 
 
 def is_for_all_players(mark: Mark) -> bool:
     """Whether a mark in one part concerns everyone, as a tempo word or a repeat does."""
     if isinstance(mark, Words):
         is_heading = mark.bold and side_of(mark) == "above"
-        return is_heading or bool(_ABOUT_TEMPO_OR_FORM.search(mark.text))
+        is_heading = is_heading or bool(_MOVEMENT.match(mark.text))
+        is_for_the_system = 'system="only-top"' in mark.source or 'system="also-top"' in mark.source
+        return is_heading or is_for_the_system or bool(_ABOUT_TEMPO_OR_FORM.search(mark.text))
     return isinstance(
         mark, Rehearsal | Sign | Ending | Repeat | Barline | BarNumber | ImportedTempo
     )

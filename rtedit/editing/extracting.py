@@ -1,0 +1,139 @@
+"""Makes a score of its own for each player's part, as it goes on a music stand."""
+
+import re
+from bisect import bisect_left
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit._errors import Warn, blaming, unheeded
+from rtedit.editing.part_spelling import spelled_for_part
+from rtedit.rhythm.appearance import Appearance, Paper
+from rtedit.rhythm.bar_marks import Break, CueLine, KeptInBar
+from rtedit.rhythm.ensemble import PartLayout, parts_of
+from rtedit.rhythm.marks import BarMark, marks_of
+from rtedit.rhythm.parts import StyleText
+from rtedit.rhythm.score import Score, Voice
+from rtedit.rhythm.selection import every_bar, selected_bar
+from rtedit.rhythm.shared_marks import with_marks_for_all
+from rtedit.rhythm.sounding import sounding_notes
+from rtedit.rhythm.timing import bars_in_time
+from rtedit.search.restyle import remarks_on, restyle, with_bars
+from rtedit.styles.library import style_of
+
+LEAST_STAFF_SIZE = 7.0
+"""In millimetres. A player sits further from the page than a reader of the score does."""
+_PAGE_LAYOUT = re.compile(r"<(credit|defaults)(?: [^>]*)?(?<!/)>.*?</\1>", re.DOTALL)
+"""What the head of an imported file says about the pages of the full score."""
+
+
+def part_names(score: Score) -> list[str]:
+    """The name of each part on one line. One that has no name is called by its number."""
+    layouts = enumerate(parts_of(score), 1)
+    return [" ".join(layout.name.split()) or f"Part {number}" for number, layout in layouts]
+
+
+def voices_in_part(score: Score, index: int) -> list[int]:
+    """For each voice of an extracted part, its index in the score."""
+    return sorted(parts_of(score)[index].voices)
+
+
+def extract_parts(
+    score: Score, style: StyleText | None = None, warn: Warn = unheeded
+) -> list[Score]:
+    """Every player's part, from the top of the score down."""
+    return [extract_part(score, index, style, warn) for index in range(len(parts_of(score)))]
+
+
+def extract_part(
+    score: Score, index: int, style: StyleText | None = None, warn: Warn = unheeded
+) -> Score:
+    """The part with this index, in its own style, or else in `style`, or else as the score has it.
+
+    A bar that has a spelling of its own for the part takes that one, whatever the style.
+    """
+    layouts, name = parts_of(score), part_names(score)[index]
+    layout = layouts[index]
+    style = layout.part.style or style
+    title = layout.name if layout.name.strip() or len(layouts) == 1 else name
+    voices = [_for_player(voice, layout, title) for voice in with_marks_for_all(score, layout)]
+    part = replace(
+        score,
+        voices=tuple(_with_cue_lines(voices, score)),
+        appearance=_appearance_of_part(score.appearance),
+        style=style or score.style,
+        source=_PAGE_LAYOUT.sub("", score.source),
+    )
+    own_spellings = {
+        place: spelled_for_part(part, place)
+        for place in every_bar(part)
+        if selected_bar(part, place).in_part
+    }
+    part = with_bars(part, {p: replace(selected_bar(part, p), in_part=None) for p in own_spellings})
+    chosen = {place: bar for place, bar in own_spellings.items() if bar}
+    if style:
+        with blaming(name):
+            result = restyle(part, style_of(part))
+        left_alone = [each for each in result.left_alone if each[0] not in chosen]
+        for remark in remarks_on(result._replace(left_alone=left_alone), _bar_name):
+            warn(f"{name}: {remark}")
+        part = result.score
+    return with_bars(part, chosen)
+
+
+def _bar_name(score: Score, voice: int, bar: int) -> str:
+    return f"bar {bar + 1}"
+
+
+def _appearance_of_part(appearance: Appearance) -> Appearance:
+    return replace(
+        appearance,
+        concert_pitch=False,
+        multi_bar_rests=True,
+        large_signatures=False,
+        hide_empty_staves=False,
+        paper=Paper.LETTER if appearance.paper == Paper.LETTER else Paper.A4,
+        landscape=False,
+        staff_size=max(appearance.staff_size, LEAST_STAFF_SIZE),
+    )
+
+
+def _for_player(voice: Voice, layout: PartLayout, name: str) -> Voice:
+    """The voice under its player's name, without the brackets and the breaks of the full score."""
+    part = voice.part and replace(layout.part, name=name, groups=(), shows_name=True, style=None)
+    bars = []
+    for bar in voice.bars:
+        marks = tuple(filter(None, map(_in_part, bar.marks)))
+        bars.append(bar if marks == bar.marks else replace(bar, marks=marks))
+    own_name = voice.name if voice.name.strip() else name
+    return replace(voice, bars=tuple(bars), name=own_name, part=part, muted=False, solo=False)
+
+
+def _in_part(mark: BarMark) -> BarMark | None:
+    if isinstance(mark, Break):
+        return replace(mark, in_part=False) if mark.in_part else None
+    is_page_layout = isinstance(mark, KeptInBar) and mark.source.startswith("<print")
+    return None if is_page_layout else mark
+
+
+def _with_cue_lines(voices: list[Voice], score: Score) -> list[Voice]:
+    """The voices with the attacks of the whole ensemble in their composite cue lines."""
+    if not any(marks_of(CueLine, bar.marks) for voice in voices for bar in voice.bars):
+        return voices
+    onsets = sorted({note.onset for note in sounding_notes(score) if note.duration})
+
+    def filled(mark: BarMark, start: Fraction, length: Fraction) -> BarMark:
+        if not (isinstance(mark, CueLine) and mark.shows == "composite"):
+            return mark
+        inside = onsets[bisect_left(onsets, start) : bisect_left(onsets, start + length)]
+        return replace(mark, attacks=tuple(sorted({*mark.attacks, *(t - start for t in inside)})))
+
+    return [
+        replace(
+            voice,
+            bars=tuple(
+                replace(bar, marks=tuple(filled(mark, start, bar.duration) for mark in bar.marks))
+                for start, bar in bars_in_time(voice)
+            ),
+        )
+        for voice in voices
+    ]

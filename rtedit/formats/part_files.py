@@ -1,0 +1,37 @@
+"""Writes each player's part to a file of its own."""
+
+import re
+import unicodedata
+from pathlib import Path
+
+from rtedit._errors import Warn
+from rtedit.editing.extracting import extract_part
+from rtedit.formats.table import write_score
+from rtedit.rhythm.ensemble import parts_of
+from rtedit.rhythm.parts import StyleText
+from rtedit.rhythm.score import Score
+
+_LONGEST_NAME = 80
+"""In bytes, which is how file systems count."""
+
+
+def part_paths(score: Score, target: Path) -> list[Path]:
+    """The files that stand for `trio.pdf`, such as `trio-1-Flute.pdf` and `trio-2-Horn.pdf`."""
+    return [
+        target.parent / f"{target.stem}-{number}-{_safe(layout.name)}{target.suffix}"
+        for number, layout in enumerate(parts_of(score), 1)
+    ]
+
+
+def write_parts(score: Score, target: Path, warn: Warn, style: StyleText | None = None) -> None:
+    """Write the files that `part_paths` names. `style` is for the parts that have none."""
+    for index, path in enumerate(part_paths(score, target)):
+        write_score(extract_part(score, index, style, warn), path, warn)
+
+
+def _safe(name: str) -> str:
+    """The name's letters and digits, in any script, with hyphens between its words."""
+    name = unicodedata.normalize("NFC", name).replace("♭", "b").replace("♯", "-sharp")
+    kept = "".join(each if unicodedata.category(each)[0] in "LMN" else "-" for each in name)
+    short = re.sub("-+", "-", kept).strip("-").encode()[:_LONGEST_NAME]
+    return short.decode(errors="ignore").rstrip("-") or "part"
