@@ -23,7 +23,7 @@ _NOT_SHOWN = (
     *(on_note.Stem, on_note.RestPosition, on_note.TupletLook, on_note.KeptOnNote, on_note.Hidden),
     *(in_bar.KeptInBar, in_bar.ImportedTempo, in_bar.BarNumber, in_bar.StaffLines),
 )
-_OF_ALL_PARTS = (in_bar.Repeat, in_bar.Barline, in_bar.Ending, in_bar.KeyChange)
+_OF_ALL_PARTS = (in_bar.Repeat, in_bar.Barline, in_bar.Ending, in_bar.KeyChange, in_bar.Break)
 
 
 class MarkPlace(NamedTuple):

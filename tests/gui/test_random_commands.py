@@ -17,8 +17,8 @@ from tests.support import strategies
 from tests.support.files import opened, saved
 from tests.support.marked_music import ensembles
 
-MENUS = ("Edit", "Rhythm", "Notes", "Marks", "Transform", "Score")
-NOT_EDITS = ("Copy as", "Edit as Text", "Tap a Rhythm", "Restyle")
+MENUS = ("Edit", "Rhythm", "Notes", "Marks", "Transform", "Score", "Layout")
+NOT_EDITS = ("Copy as", "Edit as Text", "Tap a Rhythm", "Restyle", "Page Setup")
 ANSWERS = ["", "2", "3/2", "-1", "7:4", "3 8", "3 1 -2", "6/8", "3/12", "1 0 1", "x"]
 
 

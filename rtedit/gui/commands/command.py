@@ -1,6 +1,7 @@
 """What a command is, and the usual kinds: an edit, an edit that asks, and a switch."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from PySide6.QtGui import QKeySequence
@@ -8,6 +9,7 @@ from PySide6.QtGui import QKeySequence
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
 from rtedit.gui.popover import Popover, Question, Reader
+from rtedit.rhythm.arranging import change_appearance
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 
@@ -99,4 +101,16 @@ def switch(
 ) -> Command:
     return command(
         text, lambda editor: turn(editor, not is_on(editor)), *keys, checked=is_on, tip=tip
+    )
+
+
+def appearance_switch(text: str, field: str, tip: str = "") -> Command:
+    """A switch for one field of the score's `Appearance`."""
+    return switch(
+        text,
+        lambda editor: getattr(editor.document.score.appearance, field),
+        lambda editor, on: editor.document.perform(
+            text.replace("&", ""), partial(change_appearance, **{field: on})
+        ),
+        tip=tip,
     )

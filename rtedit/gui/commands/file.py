@@ -8,6 +8,7 @@ from rtedit._files import RESOURCES
 from rtedit.engraving.pages import pages
 from rtedit.formats.table import MIDI, read_score
 from rtedit.gui.commands.command import Command, Listing, Menu, Standard, command
+from rtedit.gui.commands.layout import PAGE_SETUP
 from rtedit.gui.editor import Editor
 from rtedit.gui.files.filing import name_filters, recent_files
 from rtedit.gui.files.opening import import_midi, open_path
@@ -91,6 +92,7 @@ MENU = Menu(
             "Ctrl+E",
             tip="MusicXML, MIDI, PDF, sound and more",
         ),
+        PAGE_SETUP,
         command("&Print…", _print, Standard.Print),
         None,
         command("Q&uit", lambda e: e.window.close(), "Ctrl+Q"),

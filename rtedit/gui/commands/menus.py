@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu
 from rtedit.gui.commands import (
     edit,
     file,
+    layout,
     marks,
     notes,
     play,
@@ -31,6 +32,7 @@ MENUS = (
     marks.MENU,
     transform.MENU,
     score.MENU,
+    layout.MENU,
     style.MENU,
     play.MENU,
     view.MENU,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
+from rtedit.editing.feathering import toggle_feathered_beam
 from rtedit.gui.commands import answers
 from rtedit.gui.commands.command import (
     Command,
@@ -128,6 +129,17 @@ MENU = Menu(
         ),
         toggling("Stem Up", Stem("up")),
         toggling("Stem Down", Stem("down")),
+        Menu(
+            "&Feathered Beam",
+            (
+                editing(
+                    "Feathered Beam, &Faster", partial(toggle_feathered_beam, getting="faster")
+                ),
+                editing(
+                    "Feathered Beam, &Slower", partial(toggle_feathered_beam, getting="slower")
+                ),
+            ),
+        ),
         editing("To the Staff Above", partial(cross_staff, step=-1), "Alt+PgUp"),
         editing("To the Staff Below", partial(cross_staff, step=1), "Alt+PgDown"),
         None,

@@ -5,11 +5,19 @@ from enum import StrEnum
 from functools import partial
 
 from rtedit.gui.commands import answers
-from rtedit.gui.commands.command import Command, Listing, Menu, asking, editing, switch
+from rtedit.gui.commands.command import (
+    Command,
+    Listing,
+    Menu,
+    appearance_switch,
+    asking,
+    editing,
+    switch,
+)
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
 from rtedit.rhythm import arranging
-from rtedit.rhythm.appearance import Clef, Microtones, MusicFont, Paper, Ratios, Spacing
+from rtedit.rhythm.appearance import Clef, Microtones, MusicFont, Ratios, Spacing
 from rtedit.rhythm.arranging import change_appearance, change_score, change_voice, move_voice
 from rtedit.rhythm.bar_marking import set_clef, set_key
 from rtedit.rhythm.ensemble import part_of
@@ -39,17 +47,6 @@ def _choices(title: str, field: str, kind: type[StrEnum]) -> Menu:
         )
 
     return Menu(title, tuple(map(choice, kind)))
-
-
-def _appearance_switch(text: str, field: str, tip: str = "") -> Command:
-    return switch(
-        text,
-        lambda editor: getattr(editor.document.score.appearance, field),
-        lambda editor, on: editor.document.perform(
-            text.replace("&", ""), partial(change_appearance, **{field: on})
-        ),
-        tip=tip,
-    )
 
 
 def _voice_switch(text: str, field: str, key: str) -> Command:
@@ -168,7 +165,7 @@ MENU = Menu(
             _key,
             lambda text: partial(set_key, key=answers.key(text), whole_score=False),
         ),
-        _appearance_switch(
+        appearance_switch(
             "Concert Pitc&h", "concert_pitch", "Show transposing instruments as they sound"
         ),
         None,
@@ -190,12 +187,18 @@ MENU = Menu(
             lambda score, _: score.composer,
             lambda text: partial(change_score, composer=text),
         ),
+        asking(
+            "Ri&ghts",
+            "The copyright notice, for the foot of the first page",
+            lambda score, _: score.rights,
+            lambda text: partial(change_score, rights=text),
+        ),
         None,
         _choices("Tup&let Ratios", "ratios", Ratios),
-        _appearance_switch("&Beams over Rests", "beams_over_rests"),
+        appearance_switch("&Beams over Rests", "beams_over_rests"),
+        appearance_switch("St&emlets", "stemlets", "Give each rest under a beam a short stem"),
         _choices("Microtones", "microtones", Microtones),
         _choices("&Spacing", "spacing", Spacing),
         _choices("Music Fo&nt", "font", MusicFont),
-        _choices("Pap&er", "paper", Paper),
     ),
 )

@@ -1,0 +1,64 @@
+"""Feathers the beams over the selected notes."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Literal, NamedTuple
+
+from rtedit._errors import RteditError
+from rtedit.notation.figures import beam_groups, feathered_beams
+from rtedit.notation.notate import notate
+from rtedit.rhythm.content import with_marks
+from rtedit.rhythm.note_marks import FeatheredBeam
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.splicing import Edited, each_leaf
+from rtedit.rhythm.timing import held_into, is_tied_over
+from rtedit.rhythm.tree import Leaf
+
+
+class _Beam(NamedTuple):
+    """A beam with its present mark, and the notes that begin under it."""
+
+    mark: FeatheredBeam | None
+    notes: list[Selection]
+
+
+def toggle_feathered_beam(
+    score: Score, selection: Selection, getting: Literal["faster", "slower"]
+) -> Edited:
+    """Feather each beam that has a selected note, or make them plain if they all are so already."""
+    beams = list(_selected_beams(score, selection))
+    if not beams:
+        raise RteditError("the selected notes have no beam; select eighths or shorter under one")
+    is_there = all(beam.mark and beam.mark.getting == getting for beam in beams)
+    for beam in beams:
+        for rank, place in enumerate(beam.notes):
+            added = () if is_there or rank else (FeatheredBeam(getting),)
+            score = each_leaf(score, place, partial(_feathered, added=added)).score
+    return Edited(score, selection)
+
+
+def _feathered(leaf: Leaf, added: tuple[FeatheredBeam, ...]) -> Leaf:
+    return with_marks(leaf, (*(m for m in leaf.marks if not isinstance(m, FeatheredBeam)), *added))
+
+
+def _selected_beams(score: Score, selection: Selection) -> Iterator[_Beam]:
+    for number, index in sorted({(run.voice, bar) for run in selection.runs for bar in run.bars}):
+        voice = score.voices[number]
+        figures = notate(
+            voice.bars[index],
+            held_into(voice, index),
+            is_tied_over(voice, index),
+            score.appearance.beams_over_rests,
+        ).figures
+        marks = feathered_beams(figures)
+        for group in beam_groups(figures):
+            # A mark on a leaf shows on its first figure, which may lie before the beam.
+            notes = [
+                Selection(number, index, figures[at].path)
+                for at in group
+                if figures[at].sound and (not at or figures[at - 1].path != figures[at].path)
+            ]
+            is_selected = any(selection.covers(number, (index, *figures[at].path)) for at in group)
+            if len(group) > 1 and notes and is_selected:
+                yield _Beam(marks.get(group.start), notes)

@@ -1,0 +1,106 @@
+"""Edits that put breaks and cue lines on whole bars, or take them off again."""
+
+from collections.abc import Callable, Container
+from dataclasses import replace
+from fractions import Fraction
+from typing import Literal
+
+from rtedit._errors import RteditError
+from rtedit.rhythm.bar_marks import Break, CueLine
+from rtedit.rhythm.ensemble import part_of, parts_of
+from rtedit.rhythm.marks import BarMark, first_of, marks_of
+from rtedit.rhythm.score import Score, barlines_of
+from rtedit.rhythm.selection import Selection, selected_times
+from rtedit.rhythm.splicing import Edited, with_voice
+
+BreakKind = Literal["system", "page", "never"]
+CueRhythm = Literal["composite", "beats"]
+
+
+def break_at(score: Score, selection: Selection) -> BreakKind | None:
+    """Return what the user has asked for at the barline before the first selected bar."""
+    time = selected_times(score, selection.whole_bars)[0]
+    for voice in range(len(score.voices)):
+        for index in _bars_from(score, voice, time, time):
+            for mark in marks_of(Break, score.voices[voice].bars[index].marks):
+                if not (mark.imported or mark.in_part):
+                    return mark.kind
+    return None
+
+
+def toggle_break(score: Score, selection: Selection, kind: BreakKind) -> Edited:
+    """Force or forbid a break before the first selected bar, or take that wish back.
+
+    It replaces any other break there, and stands in every part so that it outlasts any of them.
+    """
+    if not selection.bar:
+        raise RteditError("the first bar always begins a page; select a later one")
+    is_there = break_at(score, selection) == kind
+    score = clear_breaks(score, selection.at((selection.bar,))).score
+    time = selected_times(score, selection.whole_bars)[0]
+    for layout in () if is_there else parts_of(score):
+        voice = max(layout.voices, key=lambda each: len(score.voices[each].bars))
+        score = _marked(score, voice, _bars_from(score, voice, time, time), _is_break, Break(kind))
+    return Edited(score, selection)
+
+
+def clear_breaks(score: Score, selection: Selection) -> Edited:
+    """Leave it to the layout whether the selected bars begin systems. Imported breaks go too."""
+    barlines = barlines_of(score.voices[selection.voice].bars)
+    first, last = barlines[selection.bars[0]], barlines[selection.bars[-1]]
+    for voice in range(len(score.voices)):
+        score = _marked(score, voice, _bars_from(score, voice, first, last), _is_break, None)
+    return Edited(score, selection)
+
+
+def cue_line_at(score: Score, selection: Selection) -> CueRhythm | None:
+    """Return what the cue line over the first selected bar of the part shows."""
+    voices = (score.voices[voice] for voice in part_of(score, selection.voice).voices)
+    bars = (bar for voice in voices for bar in voice.bars[selection.bar : selection.bar + 1])
+    line = first_of(CueLine, (mark for bar in bars for mark in bar.marks))
+    return line.shows if line else None
+
+
+def set_cue_line(score: Score, selection: Selection, shows: CueRhythm | None) -> Edited:
+    """Put a cue line over the selected bars of each selected part, or with None remove it."""
+    line = CueLine(shows) if shows else None
+    for layout in parts_of(score):
+        taken = set[int]()  # The highest voice that has a bar carries its line.
+        bars = {bar for run in selection.runs if run.voice in layout.voices for bar in run.bars}
+        for voice in layout.voices if bars else ():
+            score = _marked(score, voice, bars, _is_cue_line, None)
+            score = _marked(score, voice, bars - taken, _is_cue_line, line)
+            taken.update(range(len(score.voices[voice].bars)))
+    return Edited(score, selection)
+
+
+def _is_break(mark: BarMark) -> bool:
+    return isinstance(mark, Break) and not mark.in_part
+
+
+def _is_cue_line(mark: BarMark) -> bool:
+    return isinstance(mark, CueLine)
+
+
+def _bars_from(score: Score, voice: int, first: Fraction, last: Fraction) -> list[int]:
+    """Return the bars of a voice that begin at these two times or between them."""
+    starts = barlines_of(score.voices[voice].bars)[:-1]
+    return [index for index, start in enumerate(starts) if first <= start <= last]
+
+
+def _marked(
+    score: Score,
+    voice: int,
+    bars: Container[int],
+    is_rival: Callable[[BarMark], bool],
+    mark: BarMark | None,
+) -> Score:
+    """Give these bars of a voice the mark in place of its rivals."""
+    own, added = score.voices[voice], (mark,) if mark else ()
+    changed = (
+        replace(bar, marks=(*(m for m in bar.marks if not is_rival(m)), *added))
+        if index in bars
+        else bar
+        for index, bar in enumerate(own.bars)
+    )
+    return with_voice(score, voice, replace(own, bars=tuple(changed)))
