@@ -8,8 +8,6 @@ from fractions import Fraction
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
 from rtedit.formats.json_values import Json, load_json
-from rtedit.formats.musicxml.elements import from_source
-from rtedit.formats.musicxml.header import rights_of
 from rtedit.formats.native_marks import (
     check_source,
     marks_data,
@@ -20,11 +18,8 @@ from rtedit.formats.native_marks import (
     record_data,
     style_data,
 )
-from rtedit.rhythm.appearance import (
-    Appearance,
-    Clef,
-    TimeSymbol,
-)
+from rtedit.formats.native_upgrades import from_version_2
+from rtedit.rhythm.appearance import Appearance, Clef, TimeSymbol
 from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.note_marks import GraceNote
 from rtedit.rhythm.parts import Part
@@ -155,19 +150,18 @@ def read(data: bytes, warn: Warn) -> Score:
         "voices",
     )
     source, style = check_source(root.get("source", "")), root.get("style", None)
-    # Version 2 has the rights only in the head of the MusicXML that it keeps.
-    rights = rights_of(from_source(source)) if source and version < 3 else ""
-    return Score(
+    score = Score(
         tuple(map(_voice, root["voices"].items())),
         title=root.get("title", "").of(str),
         subtitle=root.get("subtitle", "").of(str),
         composer=root.get("composer", "").of(str),
-        rights=root.get("rights", rights).of(str),
+        rights=root.get("rights", "").of(str),
         tempos=tuple(map(_tempo, root.get("tempos", []).items())),
         appearance=read_record(root.get("appearance", {}), Appearance),
         style=None if style.value is None else read_style(style),
         source=source,
     )
+    return from_version_2(score) if version == 2 else score
 
 
 def _tempo(data: Json) -> Tempo:

@@ -9,6 +9,7 @@ from typing import TypeVar
 from rtedit.rhythm.bar_marks import (
     Barline,
     BarSpanner,
+    Break,
     Ending,
     ImportedTempo,
     KeptInBar,
@@ -144,9 +145,20 @@ def _close_the_gap(before: list[Bar], removed: Sequence[Bar], after: list[Bar]) 
         starts = [
             *lasting.values(),
             *_unless_present((m for m in ends if m.edge == "start"), after[0]),
+            *(_forced_breaks(removed[0], after[0]) if before and removed else ()),
         ]
         bar = replace(after[0], marks=(*map(_at_the_barline, starts), *after[0].marks))
         after[0] = _with_note_marks(bar, 0, [mark for mark in slurs if mark.edge == "start"])
+
+
+def _forced_breaks(removed: Bar, following: Bar) -> list[Break]:
+    """The breaks that the user forced before a removed bar, unless the next bar has its own."""
+    taken = {mark.in_part for mark in marks_of(Break, following.marks) if not mark.imported}
+    return [
+        mark
+        for mark in marks_of(Break, removed.marks)
+        if mark.kind != "never" and not mark.imported and mark.in_part not in taken
+    ]
 
 
 def _reaching_out(signs: Sequence[_Sign]) -> list[_Sign]:

@@ -1,5 +1,6 @@
 """Transformations of a voice. Those that recut time give flat bars, which have no spelling yet."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -9,14 +10,22 @@ from typing import TypeVar
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.rhythm.bar_marks import BarNumber
+from rtedit.rhythm.bar_marks import BarNumber, Break, CueLine
 from rtedit.rhythm.barring import barred, silent_bar, unbarred
 from rtedit.rhythm.content import as_note, as_rest, as_tie, content_in_order, with_marks
-from rtedit.rhythm.mark_times import timed_marks, with_timed_marks
+from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.marks import NoteMark, marks_of
 from rtedit.rhythm.note_marks import TiedFrom, Tremolo
 from rtedit.rhythm.reordering import keeping_slurs, mirrored_marks
-from rtedit.rhythm.score import Bar, Voice, blank_like, duration_of, longest_of, resized
+from rtedit.rhythm.score import (
+    Bar,
+    Voice,
+    barlines_of,
+    blank_like,
+    duration_of,
+    longest_of,
+    resized,
+)
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.sounding import voice_events
@@ -202,8 +211,28 @@ def in_bars_like(voice: Voice, moulds: Sequence[Bar]) -> Voice:
     """The same sound and marks in bars with the signatures and lengths of `moulds`."""
     run, graces = unbarred(voice)
     # The bars are counted afresh, so a number that one of them was given is no longer true.
-    marks = (each for each in timed_marks(voice.bars) if not isinstance(each.mark, BarNumber))
-    return replace(voice, bars=with_timed_marks(barred(run, moulds, graces), marks))
+    marks = (
+        each
+        for each in timed_marks(voice.bars)
+        if not isinstance(each.mark, BarNumber | Break | CueLine)
+    )
+    bars = barred(run, moulds, graces)
+    return replace(voice, bars=with_timed_marks(bars, [*marks, *_on_new_bars(voice.bars, bars)]))
+
+
+def _on_new_bars(old: Sequence[Bar], new: Sequence[Bar]) -> Iterable[TimedMark]:
+    """A break goes to the bar that its music now begins in, and a cue line to all that have any."""
+    starts, barlines = barlines_of(new)[:-1], barlines_of(old)
+    found: dict[object, TimedMark] = {}
+    for bar, (start, end) in zip(old, pairwise(barlines), strict=True):
+        first = bisect_right(starts, start) - 1
+        for line in marks_of(CueLine, bar.marks):
+            for time in starts[first : bisect_left(starts, end)]:
+                found.setdefault(time, TimedMark(time, line))
+        for mark in marks_of(Break, bar.marks):
+            place = starts[first], mark.in_part, mark.imported
+            found.setdefault(place, TimedMark(starts[first], mark))
+    return found.values()
 
 
 def composite(voices: Sequence[Voice]) -> Voice:

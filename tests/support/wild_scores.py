@@ -43,6 +43,7 @@ _WEIGHTS = [1] * 12 + [2, 2, 3, 3, 4, 5, 7, 15, 31, 1009, Fraction(1, 3), Fracti
 _RATIOS = [(1, 1), (3, 2), (2, 3), (5, 4), (4, 3), (7, 8), (6, 4), (1, 2), (2, 1), (64, 1), (1, 16)]
 _SIGNATURES = ["4/4", "4/4", "3/4", "2/4", "6/8", "7/8", "5/4", "3+2/8", "1+1+1/3", "3/12", "4/10"]
 _SIGNATURES += ["1/1", "9/1", "1/1024", "13/7", "1/1023", "33/16"]
+_MILLIMETRES = [2.0, 5.0, 6.6, 6.6, 7.056, 14.0, 15.0, 15.0, 50.0]
 _LENGTHS = [*map(Fraction, ["1/4", "1/12", "3/7", "5/4", "1/4096", "17", "1001/1000"])]
 
 
@@ -75,6 +76,7 @@ class _Maker:
             title=self._pick(_TEXTS),
             subtitle=self._sometimes(lambda: self._pick(_TEXTS), ""),
             composer=self._sometimes(lambda: self._pick(_TEXTS), ""),
+            rights=self._sometimes(lambda: self._pick(_TEXTS), ""),
             tempos=[Tempo(Fraction(self._pick(speeds)), self._pick(beats), at) for at in onsets],
             appearance=self._record(Appearance),
         )
@@ -193,6 +195,7 @@ class _Maker:
         if issubclass(hint, Enum):
             return self._pick(list(hint))
         choices = {str: _TEXTS, int: _WHOLE_NUMBERS, Fraction: _FRACTIONS, bool: [False, True]}
+        choices[float] = _MILLIMETRES
         return self._pick(choices.get(hint, [None]))
 
     def _several(self, make, most):

@@ -51,7 +51,8 @@ def write(score: Score, warn: Warn) -> bytes:
     }
     appearance = score.appearance
     paper = appearance.paper.lower() + ("landscape" if appearance.landscape else "")
-    margins = " ".join(f"{side}-margin = {appearance.margin:g}" for side in ("left", "right"))
+    sides = ("left", "right", "top", "bottom")
+    margins = " ".join(f"{side}-margin = {appearance.margin:g}" for side in sides)
     header = "".join(f"{key} = {string(words)} " for key, words in names.items() if words)
     lines = [
         r'\version "2.24.0"',

@@ -22,6 +22,7 @@ class Kind(IntEnum):
     PROGRAM = 0xC
     BEND = 0xE
     TEXT = 0xFF01
+    COPYRIGHT = 0xFF02
     TRACK_NAME = 0xFF03
     LYRIC = 0xFF05
     MARKER = 0xFF06

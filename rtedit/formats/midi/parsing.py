@@ -47,6 +47,7 @@ class Midi:
     title: str
     subtitle: str
     composer: str
+    rights: str
     is_literal: bool
     """rtedit wrote it, so every tick is as it was meant."""
     unread: list[str]
@@ -59,6 +60,7 @@ def parse_midi(data: bytes) -> Midi:
     streams, unread = _streams(tracks, ticks, are_sequences=contents.file_type == 2)
     messages = list(chain.from_iterable(tracks))
     texts = [text_of(each) for each in messages if each.kind == Kind.TEXT]
+    notices = (text_of(each) for each in messages if each.kind == Kind.COPYRIGHT)
     has_title = bool(tracks) and all(stream.track for stream in streams)
     return Midi(
         ticks,
@@ -68,6 +70,7 @@ def parse_midi(data: bytes) -> Midi:
         title=_name_of(tracks[0]) if has_title else "",
         subtitle=_text_after(SUBTITLE, texts),
         composer=_text_after(COMPOSER, texts),
+        rights="\n".join(dict.fromkeys(filter(None, notices))),
         is_literal=EXACT in texts,
         unread=sorted({*unread, *_unread_in(messages)}),
     )

@@ -86,6 +86,7 @@ def transcribe(midi: Midi, options: Quantising, warn: Warn) -> Score:
         title=midi.title,
         subtitle=midi.subtitle,
         composer=midi.composer,
+        rights=midi.rights,
         tempos=timeline.tempos,
     )
     _report_quantising(midi, placed, warn)

@@ -209,7 +209,9 @@ def _key_signatures(
 
 
 def _credits_and_markers(score: Score, marks: list[_Marks], tick: _Tick) -> Iterator[_Timed]:
-    """The subtitle, the composer, and the rehearsal marks of all parts."""
+    """The subtitle, the composer, the rights, and the rehearsal marks of all parts."""
+    if score.rights:
+        yield 0, 2, MetaMessage("copyright", text=_encodable(score.rights))
     for heading, text in ((SUBTITLE, score.subtitle), (COMPOSER, score.composer)):
         if text:
             yield 0, 2, MetaMessage("text", text=_encodable(heading + text))

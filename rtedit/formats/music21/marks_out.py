@@ -18,6 +18,8 @@ _OCTAVES = {1: "8va", 2: "15ma", 3: "22da", -1: "8vb", -2: "15mb", -3: "22db"}
 def is_carried(mark: Mark) -> bool:
     if isinstance(mark, on_note.Articulation):
         return mark.name in ARTICULATIONS
+    if isinstance(mark, on_note.FeatheredBeam | in_bar.CueLine):
+        return False
     return not isinstance(
         mark, on_note.KeptOnNote | in_bar.KeptInBar | in_bar.TranspositionChange | on_note.Cue
     )

@@ -60,7 +60,7 @@ def from_stream(stream: Any, warn: Warn, losses: Losses | None = None) -> Score:
         complete_ties(part, partial(remarks.add_to_part, part=title))
     score = score_of(parts, remarks, details.bestTitle or "", details.composer or "")
     remarks.tell(warn)
-    return score
+    return replace(score, rights="\n".join(map(str, details["copyright"])))
 
 
 def _sounding(stream: Any) -> Any:

@@ -26,9 +26,10 @@ from rtedit.rhythm.tempo_marks import printed_tempos
 
 def to_stream(score: Score, warn: Warn) -> Any:
     stream = m21.stream.Score()
-    stream.insert(
-        0, m21.metadata.Metadata(title=score.title or None, composer=score.composer or None)
-    )
+    details = m21.metadata.Metadata(title=score.title or None, composer=score.composer or None)
+    if score.rights:
+        details.copyright = score.rights
+    stream.insert(0, details)
     layouts, staves, longest = parts_of(score), [], longest_of(score.voices)
     leader = next(own for own in layouts if any(score.voices[v] is longest for v in own.voices))
     for layout in layouts:

@@ -83,10 +83,7 @@ def score_element(score: Score, one_line_parts: Sequence[str]) -> _Element:
     root.set("version", "4.0")
     identification = child_of(root, "identification")
     if score.rights != rights_of(root):
-        for old in identification.findall("rights"):
-            remove(old)
-        for line in score.rights.splitlines():
-            insert_in_order(identification, new("rights", printable(line)))
+        _set_rights(root, score.rights)
     set_page_layout(root, score.appearance)
     encoding = child_of(identification, "encoding")
     add(encoding, "software", "rtedit")
@@ -117,6 +114,18 @@ def _named(source: str, title: str, subtitle: str, composer: str) -> _Element:
             )
         _rename(root, element, composer)
     return root
+
+
+def _set_rights(root: _Element, rights: str) -> None:
+    """A credit that printed the old notice prints the new one."""
+    old, lines = rights_of(root), list(map(printable, rights.splitlines()))
+    for credit in root.iterfind("credit/credit-words"):
+        if old and text_of(credit) == old:
+            credit.text = "\n".join(lines)
+    for element in root.findall("identification/rights"):
+        remove(element)
+    for line in lines:
+        insert_in_order(child_of(root, "identification"), new("rights", line))
 
 
 def _work_title(root: _Element) -> _Element:

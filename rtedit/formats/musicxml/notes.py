@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from copy import copy
+from dataclasses import replace
 from fractions import Fraction
 from math import prod
 from typing import NamedTuple
@@ -11,13 +12,22 @@ from lxml.etree import _Element
 from rtedit.engraving.shapes import printable
 from rtedit.formats.musicxml.elements import add, child_of, decimal, insert_in_order, yes_or_no
 from rtedit.formats.musicxml.vocabulary import ACCIDENTALS, FORTE, LABEL, SHORTEST, TYPES
-from rtedit.notation.figures import Beam, Tuplet
+from rtedit.notation.figures import Beam, Tuplet, feathered_beams
 from rtedit.notation.notate import hidden_tuplet
 from rtedit.notation.staff_notes import UP, StaffHead, StaffNote, VoiceBar
 from rtedit.notation.values import Value
 from rtedit.rhythm.appearance import Ratios
 from rtedit.rhythm.marks import NoteMark, first_of
-from rtedit.rhythm.note_marks import Cue, Hidden, LooseTie, NoteSpanner, RestPosition, Small, Stem
+from rtedit.rhythm.note_marks import (
+    Cue,
+    FeatheredBeam,
+    Hidden,
+    LooseTie,
+    NoteSpanner,
+    RestPosition,
+    Small,
+    Stem,
+)
 from rtedit.rhythm.sound import STEPS, Drum
 
 _MOST_BEAMS = 8
@@ -50,7 +60,7 @@ class NoteWriter:
         fragment: Callable[[NoteMark, tuple[Fraction, int]], _Element | None],
     ) -> None:
         self._measure = measure
-        self._bar = bar
+        self._bar = _with_fans_at_the_start(bar)
         self._written = written = bar.written
         self._context = context
         self._remark = remark
@@ -266,6 +276,18 @@ class NoteWriter:
             add(portion, "tuplet-number", count)
             if ratio.unit in TYPES:
                 add(portion, "tuplet-type", TYPES[ratio.unit])
+
+
+def _with_fans_at_the_start(bar: VoiceBar) -> VoiceBar:
+    """Readers look for a beam's fan on its first note, wherever the mark is under the beam."""
+    if not any(first_of(FeatheredBeam, note.marks) for note in bar.notes if note.marks):
+        return bar
+    notes = list(bar.notes)
+    for index, mark in feathered_beams(bar.written.figures).items():
+        if not first_of(FeatheredBeam, notes[index].marks):
+            marks = (*notes[index].marks, FeatheredBeam(mark.getting))
+            notes[index] = replace(notes[index], marks=marks)
+    return bar._replace(notes=tuple(notes))
 
 
 def _drum(note: StaffNote, index: int) -> Drum | None:

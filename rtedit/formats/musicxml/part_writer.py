@@ -19,10 +19,10 @@ from rtedit.formats.musicxml.elements import (
     convert_durations,
     decimal,
     insert_in_order,
-    inside,
     new,
 )
 from rtedit.formats.musicxml.line_numbers import LineNumbers
+from rtedit.formats.musicxml.long_rests import long_rest_element, settle_long_rests
 from rtedit.formats.musicxml.mark_sources import fragment_of
 from rtedit.formats.musicxml.notes import NoteContext, NoteWriter
 from rtedit.formats.musicxml.part_list import ListedPart, rename_instruments
@@ -43,6 +43,7 @@ from rtedit.rhythm.tempo_marks import tempo_of_mark
 _ZERO = Fraction(0)
 _Between = tuple[Fraction, BarMark | Tempo]
 """Something that is written between the notes of a voice, after its onset."""
+_BREAKS = {"new-system", "new-page"}
 
 
 class PartWriter:
@@ -64,6 +65,7 @@ class PartWriter:
         self._attributes = AttributesWriter(len(layout.staves))
         self._lines = LineNumbers()
         self._long_rests = multi_bar_rests(score)
+        self._written_rests: list[_Element] = []
         self._contexts = [
             NoteContext(name, len(layout.staves) > 1, score.appearance.ratios, listed.drums, {})
             for name in _voice_names(score, layout)
@@ -103,6 +105,7 @@ class PartWriter:
         elif closing == [Barline("regular", onset=bars[-1].duration)]:
             remove_plain_barline(self._measure)
         self._lines.assign()
+        settle_long_rests(part, self._written_rests)
 
     def _pad(self, part: _Element, written: int, number: int) -> None:
         """A short part ends in unseen rests, in the bars of the longest voice."""
@@ -132,7 +135,8 @@ class PartWriter:
         if not self._index and len(bar.staves) > 1:
             opening.append(new("staves", len(bar.staves)))
         if count := self._long_rests.get(self._index):
-            opening.append(inside("measure-style", new("multiple-rest", count)))
+            opening.append(long_rest := long_rest_element(count))
+            self._written_rests.append(long_rest)
         around, between = self._sorted_marks(bar, start)
         for location in ("print", "left"):
             for fragment in around[location]:
@@ -279,10 +283,14 @@ class PartWriter:
         self._direction = (place, fragment) if fragment.tag == "direction" else None
 
     def _add_around(self, fragment: _Element, location: str) -> None:
-        if location == "print":
-            self._measure.append(fragment)
-        else:
+        if location != "print":
             add_to_barline(self._measure, fragment, location)
+            return
+        # A break that is given later outranks what was kept from the file.
+        for earlier in self._measure.iterfind("print") if _BREAKS & {*fragment.attrib} else ():
+            for name in _BREAKS:
+                earlier.attrib.pop(name, "")
+        self._measure.append(fragment)
 
     def _add_attributes(self, children: Sequence[_Element]) -> None:
         if children:

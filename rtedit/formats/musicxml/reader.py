@@ -9,6 +9,7 @@ from lxml.etree import _Element
 from rtedit._errors import RteditError, Warn, quoted
 from rtedit.formats.musicxml import header
 from rtedit.formats.musicxml.container import root_of
+from rtedit.formats.musicxml.long_rests import with_long_rests
 from rtedit.formats.musicxml.page_layout import with_page_layout
 from rtedit.formats.musicxml.part_list import read_part_list
 from rtedit.formats.musicxml.part_reader import PartReader
@@ -51,6 +52,7 @@ def read_element(root: _Element, warn: Warn) -> Score:
     without_usual_tempo_marks(parts)
     score = score_of(parts, remarks, header.title_of(root), header.composer_of(root))
     remarks.tell(warn)
+    score = with_long_rests(score, root)
     return replace(
         score,
         subtitle=header.subtitle_of(root),

@@ -50,6 +50,8 @@ def _losses(score: Score) -> Losses:
     losses = Losses()
     if score.composer:
         losses.add("the composer")
+    if score.rights:
+        losses.add("the rights")
     for voice_index, voice in enumerate(score.voices):
         for index, bar in enumerate(voice.bars):
             sounds = list(sounds_of([bar]))

@@ -25,6 +25,7 @@ def write(score: Score, warn: Warn) -> bytes:
         "grace notes": len(sounds) < len(events(score)),
         "labels of pitched notes": any(sound.pitches and sound.label for sound in sounds),
         "the subtitle": bool(score.subtitle),
+        "the rights": bool(score.rights),
         "tempos": any(tempo.quarters_per_minute != 60 for tempo in score.tempos),
     }
     if any(lost.values()):

@@ -17,6 +17,7 @@ def write(score: Score, warn: Warn) -> bytes:
         "pitches, labels or velocities": any(e.sound != PLAIN_SOUND for e in events(score)),
         "tempos": score.tempos,
         "names": score.title or score.composer or any(voice.name for voice in score.voices),
+        "rights": score.rights,
     }
     if any(lost.values()):
         missing = ", and no ".join(what for what, present in lost.items() if present)

@@ -1,0 +1,66 @@
+"""Multi-bar rests, from and to `<multiple-rest>`."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from lxml.etree import _Element
+
+from rtedit.formats.musicxml.elements import inside, new, remove, source_of
+from rtedit.formats.musicxml.values import whole_number
+from rtedit.rhythm.bar_marks import KeptInBar
+from rtedit.rhythm.multi_bar_rests import multi_bar_rests
+from rtedit.rhythm.score import Bar, Score
+
+_COUNTS = "attributes/measure-style/multiple-rest"
+
+
+def long_rest_element(count: int) -> _Element:
+    return inside("measure-style", new("multiple-rest", count))
+
+
+def with_long_rests(score: Score, root: _Element) -> Score:
+    """Turn multi-bar rests on if the file has any. Only those that we would not write are kept."""
+    if not any(whole_number(each.text, 0) > 1 for each in root.iter("multiple-rest")):
+        return score
+    score = replace(score, appearance=replace(score.appearance, multi_bar_rests=True))
+    ours = multi_bar_rests(score)
+
+    def bare(index: int, bar: Bar) -> Bar:
+        if index not in ours:
+            return bar
+        same = KeptInBar(
+            True, source=source_of(inside("attributes", long_rest_element(ours[index])))
+        )
+        return replace(bar, marks=tuple(mark for mark in bar.marks if mark != same))
+
+    voices = (
+        replace(voice, bars=tuple(bare(*each) for each in enumerate(voice.bars)))
+        for voice in score.voices
+    )
+    return replace(score, voices=tuple(voices))
+
+
+def settle_long_rests(part: _Element, ours: Iterable[_Element]) -> None:
+    """Remove each kept rest that now covers notes, and each of `ours` that meets a kept one.
+
+    Other programs hide whatever the bars of a multi-bar rest hold.
+    """
+    measures, made, covered = part.findall("measure"), set(ours), set[int]()
+    found = [
+        (index, count) for index, each in enumerate(measures) for count in each.findall(_COUNTS)
+    ]
+    for index, count in sorted(found, key=lambda each: each[1].getparent() in made):
+        span = range(index, index + whole_number(count.text, 0))
+        style = count.getparent()
+        assert style is not None
+        sounding = "note[not(rest)][not(staff) or not($staff) or staff = $staff]"
+        is_true = span.stop <= len(measures) and not any(
+            measures[at].xpath(sounding, staff=style.get("number", "")) for at in span
+        )
+        if is_true and not (style in made and covered.intersection(span)):
+            covered.update(span)
+            continue
+        attributes = style.getparent()
+        remove(style)
+        if attributes is not None and not len(attributes):
+            remove(attributes)
