@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from math import ceil, sqrt
 
-from PySide6.QtCore import QBuffer, QMarginsF, Qt
+from PySide6.QtCore import QBuffer, QLoggingCategory, QMarginsF, Qt
 from PySide6.QtGui import (
     QColor,
     QGuiApplication,
@@ -123,4 +123,6 @@ def _report_missing_characters(texts: Iterable[Text], warn: Warn) -> None:
 def _need_fonts() -> None:
     """Qt sets text only inside an application, which needs no display if it is offscreen."""
     if QGuiApplication.instance() is None:
+        # Qt would print a line for each font that it passes over on the way to one for a script.
+        QLoggingCategory.setFilterRules("qt.text.font.db=false")
         QGuiApplication(["rtedit", "-platform", "offscreen"])

@@ -100,7 +100,7 @@ def _snapped(rect: QRectF) -> QRectF:
 
 
 def characters_without_font(text: Text) -> list[str]:
-    """Return the characters of a text that no installed font has. They are painted as boxes."""
+    """Return the characters of a text that no installed font has. They show as boxes or gaps."""
     return [each for each in text.words if not _has_glyph(each, text.italic, text.bold)]
 
 
