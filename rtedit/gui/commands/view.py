@@ -5,6 +5,7 @@ from functools import partial
 from rtedit import __version__
 from rtedit.gui.canvas.stage import USUAL_ZOOM
 from rtedit.gui.commands.command import Command, Menu, Standard, command, switch
+from rtedit.gui.commands.parts import PARTS
 from rtedit.gui.editor import Editor
 from rtedit.gui.theme import THEME_KEY, THEMES, apply_theme
 from rtedit.gui.widgets import inform, settings
@@ -52,6 +53,7 @@ MENU = Menu(
             "F3",
             tip="Show pages in place of one line",
         ),
+        PARTS,
         switch(
             "&Ranked Tree",
             lambda e: e.is_ranked,

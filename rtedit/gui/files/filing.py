@@ -158,7 +158,7 @@ class Filing(QObject):
         remarks: list[str] = []
 
         def done(_: None) -> None:
-            settings().setValue(_FOLDER_KEY, str(path.absolute().parent))
+            remember_folder(path.parent)
             self._document.notice.emit(f"Exported {path}")
             self._report(f"“{path.name}” is written. Please note:", remarks, path)
 
@@ -200,26 +200,35 @@ class Filing(QObject):
         self._jobs.attempt(partial(write_score, score, path, unheeded), done, "Saving", failed)
 
     def _ask_where(self, title: str, formats: tuple[Format, ...]) -> Path | None:
-        filters = name_filters(formats)
-        start = str(Path(remembered_folder()) / self._document.name.replace("/", "-"))
-        name, chosen = QFileDialog.getSaveFileName(self._window, title, start, ";;".join(filters))
-        if not name:
-            return None
-        path = Path(name)
-        if format_of(path, formats):
-            return path
-        path = Path(name + formats[filters.index(chosen) if chosen in filters else 0].extensions[0])
-        # The dialog has asked only about the name as it was typed.
-        return (
-            path
-            if not path.exists() or choose(self._window, f"“{path.name}” exists.", "", "Replace")
-            else None
-        )
+        return ask_where(self._window, title, self._document.name, formats)
 
     def _report(self, headline: str, remarks: list[str], path: Path | None) -> None:
-        if remarks:
-            lines = (f"• {remark.removeprefix(f'{path}: ')}" for remark in remarks[:12])
-            inform(self._window, headline, "\n".join(lines))
+        report(self._window, headline, [remark.removeprefix(f"{path}: ") for remark in remarks])
+
+
+def ask_where(window: QWidget, title: str, stem: str, formats: tuple[Format, ...]) -> Path | None:
+    """Ask for a file to write in one of these formats, and suggest a name for it."""
+    filters = name_filters(formats)
+    start = str(Path(remembered_folder()) / stem.replace("/", "-"))
+    name, chosen = QFileDialog.getSaveFileName(window, title, start, ";;".join(filters))
+    if not name:
+        return None
+    path = Path(name)
+    if format_of(path, formats):
+        return path
+    path = Path(name + formats[filters.index(chosen) if chosen in filters else 0].extensions[0])
+    # The dialog has asked only about the name as it was typed.
+    is_free = not path.exists() or choose(window, f"“{path.name}” exists.", "", "Replace")
+    return path if is_free else None
+
+
+def report(window: QWidget, headline: str, remarks: list[str]) -> None:
+    if remarks:
+        inform(window, headline, "\n".join(f"• {remark}" for remark in remarks[:12]))
+
+
+def remember_folder(folder: Path) -> None:
+    settings().setValue(_FOLDER_KEY, str(folder.absolute()))
 
 
 def remember(path: Path) -> None:
@@ -229,7 +238,7 @@ def remember(path: Path) -> None:
     )
     # The corpus and the examples come with the program, and nobody wants to save among them.
     if not any(path.absolute().is_relative_to(folder) for folder in _installed_folders()):
-        settings().setValue(_FOLDER_KEY, str(path.absolute().parent))
+        remember_folder(path.parent)
 
 
 def _installed_folders() -> list[Path]:

@@ -1,0 +1,106 @@
+"""Exports and prints one part or all of them."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from rtedit._files import is_file
+from rtedit.editing.extracting import extract_part, extract_parts
+from rtedit.engraving.pages import pages
+from rtedit.engraving.shapes import Box, Shape, box_around
+from rtedit.engraving.sheet import Sheet
+from rtedit.formats.part_files import part_paths, write_parts
+from rtedit.formats.table import WRITABLE, Format, write_score
+from rtedit.gui.files.filing import ask_where, remember_folder, remembered_folder, report
+from rtedit.gui.files.printing import preview_and_print
+from rtedit.gui.jobs import Jobs
+from rtedit.gui.parts.document import PartDocument
+from rtedit.gui.widgets import choose, inform
+from rtedit.rhythm.score import Score
+
+FORMATS = tuple(sorted(WRITABLE, key=lambda each: ".pdf" not in each.extensions))
+"""PDF comes first, since that is what a player is usually given."""
+_BETWEEN_PARTS = 4.0
+
+
+class PartOutput:
+    """Each part is made afresh from the score, so none is written while it lags behind."""
+
+    def __init__(self, window: QWidget, document: PartDocument, jobs: Jobs) -> None:
+        self._window = window
+        self._document = document
+        self._jobs = jobs
+        self._failed = partial(inform, window, "The part could not be exported.", fault=True)
+
+    def export_one(self) -> None:
+        score, index = self._document.whole.score, self._document.index
+        name = part_paths(score, self._target(Path(), FORMATS[0]))[index].stem
+        if not (path := ask_where(self._window, "Export Part", name, FORMATS)):
+            return
+        remarks: list[str] = []
+        self._jobs.start(
+            lambda: write_score(
+                extract_part(score, index, warn=remarks.append), path, remarks.append
+            ),
+            lambda _: self._exported(path.parent, path.name, remarks),
+            f"Exporting {path.name}",
+            self._failed,
+        )
+
+    def export_all(self, kind: Format) -> None:
+        title = f"Export All Parts as {kind.name}"
+        if not (name := QFileDialog.getExistingDirectory(self._window, title, remembered_folder())):
+            return
+        score, target = self._document.whole.score, self._target(Path(name), kind)
+        taken = "\n".join(path.name for path in part_paths(score, target) if is_file(path))
+        if taken and not choose(self._window, f"These files exist:\n{taken}", "", "Replace"):
+            return
+        remarks: list[str] = []
+        self._jobs.start(
+            partial(write_parts, score, target, remarks.append),
+            lambda _: self._exported(target.parent, f"the parts to {target.parent}", remarks),
+            "Exporting the parts",
+            self._failed,
+        )
+
+    def print_one(self) -> None:
+        score, index = self._document.whole.score, self._document.index
+        self._jobs.start(
+            lambda: pages(extract_part(score, index)), self._preview, "Laying out the pages"
+        )
+
+    def print_all(self) -> None:
+        score = self._document.whole.score
+        self._jobs.start(
+            lambda: _one_after_another(extract_parts(score)), self._preview, "Laying out the pages"
+        )
+
+    def _target(self, folder: Path, kind: Format) -> Path:
+        stem = self._document.whole.name.replace("/", "-").replace("\\", "-")
+        return folder / f"{stem}{kind.extensions[0]}"
+
+    def _exported(self, folder: Path, what: str, remarks: list[str]) -> None:
+        remember_folder(folder)
+        self._document.notice.emit(f"Exported {what}")
+        shortened = [remark.removeprefix(f"{folder}{os.sep}") for remark in remarks]
+        report(self._window, "The export is written. Please note:", shortened)
+
+    def _preview(self, sheet: Sheet) -> None:
+        preview_and_print(self._window, self._document.notice.emit, sheet)
+
+
+def _one_after_another(parts: Sequence[Score]) -> Sheet:
+    """The pages of all the parts as one sheet, for one print job."""
+    sheets, boxes, texts = list(map(pages, parts)), list[Box](), list[Shape]()
+    for sheet in sheets:
+        drop = boxes[-1].bottom + _BETWEEN_PARTS if boxes else 0
+        boxes += (page.moved(0, drop) for page in sheet.pages)
+        texts += (shape.moved(0, drop) for shape in sheet.titles)
+        for system in sheet.systems:
+            system.y += drop
+    systems = [system for sheet in sheets for system in sheet.systems]
+    return replace(sheets[0], systems=systems, box=box_around(boxes), pages=boxes, titles=texts)

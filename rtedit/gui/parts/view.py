@@ -1,0 +1,39 @@
+"""The pages of a part, on which whole bars are picked and no note can be changed."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent
+
+from rtedit.engraving.shapes import Point
+from rtedit.gui.canvas.score_view import ScoreView
+from rtedit.rhythm.selection import Selection
+
+_STEPS: dict[int, tuple[int, int]] = {
+    Qt.Key.Key_Left: (0, -1),
+    Qt.Key.Key_Right: (0, 1),
+    Qt.Key.Key_Up: (-1, 0),
+    Qt.Key.Key_Down: (1, 0),
+}
+"""By how many voices and bars each key moves the selection."""
+
+
+class PartView(ScoreView):
+    def place_at(self, point: Point) -> Selection | None:
+        place = super().place_at(point)
+        return place and Selection(place.voice, place.bar)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        place = self.place_at(self.to_sheet(event.position()))
+        if place and event.button() == Qt.MouseButton.LeftButton:
+            self.document.select(place)
+
+    mouseDoubleClickEvent = mousePressEvent
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        """Dragging neither moves a note nor extends the selection."""
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() not in _STEPS:
+            super().keyPressEvent(event)
+            return
+        (voices, bars), now = _STEPS[event.key()], self.document.selection
+        self.document.select(Selection(max(now.voice + voices, 0), max(now.bar + bars, 0)))

@@ -1,0 +1,184 @@
+"""The Parts window: a chosen part's pages, its style, its own spellings and its breaks."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QKeySequence, QShowEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QMainWindow,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QSplitter,
+    QWidget,
+)
+
+from rtedit._errors import RteditError
+from rtedit.gui.canvas.stage import Stage
+from rtedit.gui.editor import Editor
+from rtedit.gui.parts.document import PartDocument
+from rtedit.gui.parts.output import FORMATS, PartOutput
+from rtedit.gui.parts.view import PartView
+from rtedit.gui.rewrite.notations import Notations
+from rtedit.gui.status import Status
+from rtedit.gui.widgets import Label, button, column, inform, row, sentence
+from rtedit.rhythm.bar_marks import Break
+from rtedit.rhythm.ensemble import printed_number
+from rtedit.rhythm.marks import first_of
+from rtedit.styles.files import built_in_names, user_styles
+from rtedit.styles.library import carried, load_style
+
+_NO_STYLE = "None: spelled as the score"
+_BREAKS = {
+    "Automatic": None,
+    "New system": Break("system"),
+    "New page": Break("page"),
+    "Never break here": Break("never"),
+}
+_PANEL_WIDTH = 340
+
+
+class PartsWindow(QMainWindow):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__(editor.window)
+        self.document = document = PartDocument(editor.document, editor.jobs)
+        self.stage = Stage(document, editor.jobs)
+        self.stage.set_paged(True)
+        self.view = PartView(self.stage)
+        self.view.setAccessibleName("Part")
+        self.notations = Notations(document, editor.jobs)
+        self.output = PartOutput(self, document, editor.jobs)
+        self.players = _list("Part", "Whose part is shown")
+        self.styles = _list(
+            "Style of the part", "Respells this part alone; the score stays as it is"
+        )
+        self.breaks = _list("Break", "What happens before the selected bar, in this part alone")
+        self.about_bar = Label()
+        self.as_score = button(
+            "As in the Score", document.spell_as_score, "Spell this bar as the score does"
+        )
+        self.by_style = button(
+            "As the Style Has It", document.spell_by_style, "Leave this bar to the part's style"
+        )
+        self.setStatusBar(Status(self.stage, editor.jobs))
+        self._lay_out()
+        self._add_keys(editor)
+        self.resize(editor.window.size() * 0.92)
+        self.breaks.addItems(list(_BREAKS))
+        self.players.activated.connect(document.choose)
+        self.styles.activated.connect(self._choose_style)
+        self.breaks.textActivated.connect(lambda name: document.set_break(_BREAKS[name]))
+        self.notations.amended.connect(lambda style: document.set_style(carried(style)))
+        document.followed.connect(self._show_part)
+        document.committed.connect(self._show_bar)
+        self.view.setFocus()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not event.spontaneous():
+            self.document.start_following()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():
+            self.document.stop_following()
+
+    def _lay_out(self) -> None:
+        of_part, of_bar = QFormLayout(), QFormLayout()
+        of_part.addRow("Part", self.players)
+        of_part.addRow("Style", self.styles)
+        of_bar.addRow("Break before", self.breaks)
+        export_all, formats = QPushButton("Export All"), QMenu(self)
+        for each in FORMATS:
+            formats.addAction(f"{each.name}…", partial(self.output.export_all, each))
+        export_all.setMenu(formats)
+        panel = QWidget()
+        column(
+            of_part,
+            row(button("Export…", self.output.export_one, "Write this part to a file"), export_all),
+            row(
+                button("Print…", self.output.print_one), button("Print All…", self.output.print_all)
+            ),
+            self.about_bar,
+            of_bar,
+            row(self.as_score, self.by_style),
+            self.notations,
+            on=panel,
+            margin=6,
+        ).setStretchFactor(self.notations, 1)
+        panel.setMinimumWidth(_PANEL_WIDTH)
+        splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
+        splitter.addWidget(self.view)
+        splitter.addWidget(panel)
+        splitter.setStretchFactor(0, 1)
+        self.setCentralWidget(splitter)
+
+    def _add_keys(self, editor: Editor) -> None:
+        self.addActions([editor.actions[name] for name in ("Undo", "Redo", "Save")])
+        for name, action in (
+            ("Export", self.output.export_one),
+            ("Print", self.output.print_one),
+            ("Zoom In", lambda: self.stage.set_zoom(self.stage.zoom * 1.2)),
+            ("Zoom Out", lambda: self.stage.set_zoom(self.stage.zoom / 1.2)),
+        ):
+            own = self.addAction(name)
+            own.setShortcuts(editor.actions[name].shortcuts())
+            own.triggered.connect(action)
+        close = self.addAction("Close")
+        close.setShortcuts(QKeySequence.StandardKey.Close)
+        close.triggered.connect(self.close)
+
+    def _show_part(self) -> None:
+        document, style = self.document, self.document.own_style
+        self.setWindowTitle(f"Parts of {document.whole.name.replace('[*]', '[*][*]')} — rtedit")
+        _fill(self.players, document.names, document.index)
+        names = [_NO_STYLE, *built_in_names(), *user_styles()]
+        names += [style.name] if style and style.name not in names else []
+        _fill(self.styles, names, names.index(style.name) if style else 0)
+        self._show_bar()
+
+    def _show_bar(self) -> None:
+        document = self.document
+        self.breaks.setEnabled(not document.fault)
+        self.notations.setEnabled(not document.fault)
+        if document.fault:
+            self.about_bar.say(f"{sentence(document.fault)}.", fault=True)
+        if not document.is_current:
+            return
+        part, place, is_own = document.score, document.selection, document.has_own_spelling
+        has_style = document.own_style is not None
+        how = "in the part's style" if has_style else "as in the score"
+        how = "in a way chosen for this part" if is_own else how
+        self.about_bar.say(f"Bar {printed_number(part, place.voice, place.bar)} is spelled {how}.")
+        self.as_score.setEnabled(is_own or has_style)
+        self.by_style.setEnabled(is_own and has_style)
+        bars = (bar for voice in part.voices for bar in voice.bars[place.bar : place.bar + 1])
+        mark = first_of(Break, (mark for bar in bars for mark in bar.marks))
+        self.breaks.setCurrentIndex(list(_BREAKS.values()).index(mark and Break(mark.kind)))
+
+    def _choose_style(self, index: int) -> None:
+        name, own = self.styles.itemText(index), self.document.own_style
+        # A style that came with the score may be in no file here.
+        is_only_in_score = own and own.name == name and name not in user_styles()
+        try:
+            if not is_only_in_score:
+                self.document.set_style(carried(load_style(name)) if index else None)
+        except RteditError as error:
+            inform(self, "The style could not be read.", str(error), fault=True)
+        self._show_part()
+
+
+def _list(name: str, tip: str) -> QComboBox:
+    box = QComboBox()
+    box.setAccessibleName(name)
+    box.setToolTip(tip)
+    box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    return box
+
+
+def _fill(box: QComboBox, names: list[str], chosen: int) -> None:
+    if names != [box.itemText(index) for index in range(box.count())]:
+        box.clear()
+        box.addItems(names)
+    box.setCurrentIndex(chosen)

@@ -1,0 +1,208 @@
+"""The Parts window, worked by keys and clicks."""
+
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QMenu
+
+import rtedit
+from rtedit import Part, Score, events
+from rtedit import marks as m
+from rtedit.engraving.pages import pages
+from rtedit.gui.parts.window import PartsWindow
+from rtedit.rhythm.parts import StyleText
+from tests.gui.user import LEFT, PLAIN
+from tests.support.files import opened
+from tests.support.music import bar_marks, text, voice
+
+SYNCOPATED = "((4 4) (3 2 3))"
+DUO = Score(
+    (
+        voice("(4/4 (1 1)) " * 6, "G4 A4", "Flute", clef=rtedit.Clef.TREBLE),
+        voice(f"{SYNCOPATED} " * 2 + "(4/4 (-1)) " * 4, "B4", "<b>Oboe", clef=rtedit.Clef.TREBLE),
+    )
+)
+
+
+@pytest.fixture
+def parts(user):
+    """The window, opened by its key while the oboe is selected in the score."""
+    user.start_with(DUO)
+    user.click_note(0, 0, voice=1)
+    user.press("Shift+F3")
+    window = user.dialog(PartsWindow)
+    settle(user, window)
+    user.focus(window.view)
+    return window
+
+
+def settle(user, window):
+    def is_idle():
+        is_busy = window.notations.is_searching or window.stage.reviews.is_busy
+        return not (is_busy or user.editor.jobs.running)
+
+    user.wait()
+    user.qtbot.waitUntil(is_idle, timeout=60_000)
+
+
+def pick(user, window, box, name):
+    box.showPopup()
+    box.view().setCurrentIndex(box.model().index(box.findText(name), 0))
+    QTest.keyClick(box.view(), Qt.Key.Key_Return)
+    settle(user, window)
+
+
+def point_in_bar(window, bar):
+    placed, (left, top) = next(window.stage.sheet.find(0, bar))[1], window.view.origin
+    point = QPointF(placed.x + placed.drawing.heads[0][1] + 0.4 - left, placed.y - top)
+    return (point * window.stage.zoom).toPoint()
+
+
+def click_bar(user, window, bar):
+    QTest.mouseClick(window.view.viewport(), LEFT, PLAIN, point_in_bar(window, bar))
+    settle(user, window)
+
+
+def use_first_card(user, window):
+    gallery = window.notations.gallery
+    user.click_row(gallery, 0)
+    spelling = gallery.current.text
+    QTest.keyClick(gallery, Qt.Key.Key_Return)
+    settle(user, window)
+    return spelling
+
+
+def shown_bar(window, bar):
+    return rtedit.tree_text(window.stage.score.voices[0].bars[bar])
+
+
+def test_the_selected_part_is_shown_as_pages_and_another_can_be_chosen(user, parts):
+    assert parts.players.currentText() == "<b>Oboe"
+    assert parts.stage.sheet.pages
+    assert parts.stage.sheet.flow.long_rests == {2: 4}
+    assert parts.stage.score == rtedit.parts(DUO)[1]
+    user.press(*["Right"] * 7)
+    assert parts.about_bar.text() == "Bar 6 is spelled as in the score."
+    pick(user, parts, parts.players, "Flute")
+    assert parts.stage.score == rtedit.parts(DUO)[0]
+    assert user.document.history.isClean()
+
+
+def test_the_part_follows_edits_of_the_score(user, parts):
+    user.return_to_score()
+    user.press("3")
+    settle(user, parts)
+    assert text(parts.stage.score) == text(user.document.score, 1) != text(DUO, 1)
+    user.start_with(Score(DUO.voices[::-1]))
+    assert (parts.players.currentIndex(), parts.players.currentText()) == (0, "<b>Oboe")
+    user.start_with("(2/4 (1 1))")
+    settle(user, parts)
+    assert (parts.players.currentText(), text(parts.stage.score)) == ("Part 1", "((2 4) (1 1))")
+
+
+def test_a_closed_window_rests_and_catches_up_when_it_is_opened(user, parts):
+    before = parts.stage.score
+    user.press("Ctrl+W")
+    assert not parts.isVisible()
+    user.return_to_score()
+    user.press("3")
+    user.wait()
+    assert parts.stage.score is before
+    user.press("Shift+F3")
+    settle(user, parts)
+    assert parts.stage.score == rtedit.parts(user.document.score)[1] != before
+
+
+def test_a_card_respells_the_part_alone_and_can_be_undone(user, parts):
+    click_bar(user, parts, 1)
+    spelling = use_first_card(user, parts)
+    assert (shown_bar(parts, 0), shown_bar(parts, 1)) == (SYNCOPATED, spelling)
+    assert spelling != SYNCOPATED
+    assert text(user.document.score, 1) == text(DUO, 1)
+    assert events(parts.stage.score) == events(Score(DUO.voices[1:]))
+    assert "chosen for this part" in parts.about_bar.text()
+    user.push(parts, "As in the Score")
+    assert user.document.score == DUO
+    user.focus(parts.view)
+    user.press("Ctrl+Z")
+    settle(user, parts)
+    assert shown_bar(parts, 1) == spelling
+    user.press("Ctrl+Z")
+    assert user.document.score == DUO
+
+
+def test_a_style_respells_the_part_except_where_the_score_is_asked_for(user, parts):
+    pick(user, parts, parts.styles, "no dots")
+    assert user.document.score.voices[1].part.style.name == "no dots"
+    assert text(user.document.score, 1) == text(DUO, 1)
+    styled = shown_bar(parts, 0)
+    assert styled == shown_bar(parts, 1) != SYNCOPATED
+    user.push(parts, "As in the Score")
+    assert (shown_bar(parts, 0), shown_bar(parts, 1)) == (SYNCOPATED, styled)
+    user.push(parts, "As the Style Has It")
+    assert shown_bar(parts, 0) == styled
+    pick(user, parts, parts.styles, "None: spelled as the score")
+    assert shown_bar(parts, 0) == SYNCOPATED
+
+
+def test_a_style_that_is_missing_is_reported_and_can_be_replaced(user, parts):
+    lost = replace(DUO.voices[1], part=Part("Oboe", style=StyleText("lost")))
+    user.start_with(Score((lost,)))
+    assert "lost" in parts.about_bar.text()
+    pick(user, parts, parts.styles, "conventional")
+    assert events(parts.stage.score) == events(Score((lost,)))
+
+
+def test_a_break_is_for_the_part_alone(user, parts):
+    click_bar(user, parts, 1)
+    pick(user, parts, parts.breaks, "New page")
+    assert bar_marks(user.document.score, 1) == [("1", m.Break("page", in_part=True))]
+    assert (len(parts.stage.sheet.pages), len(pages(user.document.score).pages)) == (2, 1)
+    assert parts.breaks.currentText() == "New page"
+    pick(user, parts, parts.breaks, "Automatic")
+    assert (user.document.score, len(parts.stage.sheet.pages)) == (DUO, 1)
+
+
+def test_a_note_cannot_be_dragged_in_a_part(user, parts):
+    point, viewport = point_in_bar(parts, 1), parts.view.viewport()
+    QTest.mousePress(viewport, LEFT, PLAIN, point)
+    QTest.mouseMove(viewport, point - QPointF(0, 30).toPoint())
+    QTest.mouseRelease(viewport, LEFT, PLAIN, point - QPointF(0, 30).toPoint())
+    assert (parts.document.selection.bar, user.document.score) == (1, DUO)
+
+
+def test_one_part_or_all_are_exported(user, parts, tmp_path):
+    user.will_answer(tmp_path / "oboe.rtedit")
+    user.push(parts, "Export…")
+    assert opened(tmp_path / "oboe.rtedit") == rtedit.parts(DUO)[1]
+    (folder := tmp_path / "stands").mkdir()
+    as_pdf = next(
+        a for each in parts.findChildren(QMenu) for a in each.actions() if a.text() == "PDF…"
+    )
+    user.will_answer(folder)
+    as_pdf.trigger()
+    user.wait()
+    files = sorted(folder.iterdir())
+    assert [path.name for path in files] == ["Test-1-Flute.pdf", "Test-2-b-Oboe.pdf"]
+    files[0].write_text("mine")
+    said = user.will_answer(folder, "Cancel")
+    as_pdf.trigger()
+    user.wait()
+    assert "Test-1-Flute.pdf" in said[0]
+    assert files[0].read_text() == "mine"
+
+
+@pytest.mark.parametrize(("label", "count"), [("Print…", 1), ("Print All…", 2)])
+def test_one_part_or_all_are_printed(user, parts, tmp_path, monkeypatch, label, count):
+    def print_to_file(dialog):
+        printer = dialog.printer()
+        printer.setOutputFormat(QPrinter.OutputFormat.PdfFormat)
+        printer.setOutputFileName(str(tmp_path / "printed.pdf"))
+        dialog.paintRequested.emit(printer)
+
+    monkeypatch.setattr(QPrintPreviewDialog, "exec", print_to_file)
+    user.push(parts, label)
+    assert (tmp_path / "printed.pdf").read_bytes().count(b"/Type /Page\n") == count
