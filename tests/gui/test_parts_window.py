@@ -206,3 +206,15 @@ def test_one_part_or_all_are_printed(user, parts, tmp_path, monkeypatch, label, 
     monkeypatch.setattr(QPrintPreviewDialog, "exec", print_to_file)
     user.push(parts, label)
     assert (tmp_path / "printed.pdf").read_bytes().count(b"/Type /Page\n") == count
+
+
+def test_each_printed_page_has_its_own_parts_music(user, parts, monkeypatch):
+    printed = []
+    monkeypatch.setattr(
+        "rtedit.gui.parts.output.preview_and_print", lambda _, __, sheet: printed.append(sheet)
+    )
+    user.push(parts, "Print All…")
+    (sheet,) = printed
+    assert [len(list(sheet.shapes(page))) for page in sheet.pages] == [
+        len(list(pages(part).shapes())) for part in rtedit.parts(DUO)
+    ]
