@@ -47,8 +47,10 @@ def _respelled(passage: Passage, spelling: Bar) -> Bar | None:
     if rhythm(spelling) != rhythm(passage.bar):
         return None
     nodes = replace(passage, bar=spelling).own_spelling
+    # Respelling would undo a group that fills the bar, and so change the score's own beams.
+    is_the_scores = (nodes, spelling.grouping) == (passage.own_spelling, passage.bar.grouping)
     try:
-        bar = passage.respelled(nodes, grouping_of(spelling))
+        bar = passage.bar if is_the_scores else passage.respelled(nodes, grouping_of(spelling))
     except RteditError:
         return None
     bar = replace(bar, beamings=spelling.beamings, in_part=None)

@@ -200,6 +200,12 @@ def test_a_spelling_follows_pitches_and_marks_and_lapses_with_the_rhythm():
     assert note_marks(part) == [("1/4", accent)]
 
 
+def test_the_scores_own_spelling_is_kept_to_the_last_beam():
+    score = Score((voice("(6/8 ((1 (2 1 1.0 1 1))))"),))
+    pinned = spell_in_part(score, FIRST, score.voices[0].bars[0])
+    assert rtedit.parts(pinned, style="conventional")[0].voices == score.voices
+
+
 def test_another_rhythm_is_no_spelling():
     with pytest.raises(RteditError, match="must sound as the score"):
         spell_in_part(Score((voice(SYNCOPATED),)), FIRST, bar("(4/4 (1 1 1))"))
