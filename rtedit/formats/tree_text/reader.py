@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from fractions import Fraction
 from itertools import groupby
 
-from rtedit._errors import RteditError, Warn, line_and_column, quoted
+from rtedit._errors import RteditError, Warn, line_and_column, quoted, unheeded
 from rtedit._files import decode
 from rtedit._progress import tracked
 from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, fault, read_expressions
-from rtedit.formats.tree_text.midicents import chords_in
+from rtedit.formats.tree_text.midicents import chords_in, mistake_in
 from rtedit.rhythm.appearance import Appearance
 from rtedit.rhythm.barring import MAX_BARS, barred, silent_bar
 from rtedit.rhythm.melody import sounds_of, with_sounds
@@ -78,12 +78,16 @@ class _Reader:
         self._text = text
         self._warn = warn
         self._graces = 0
+        self._longest = Fraction(0)
+        """How long the voices are known to last, which is measured only where it matters."""
 
     def voices(self, expressions: Sequence[Expression]) -> Iterator[Voice]:
         """The voices, each with the pitches of any list of midicents that follows it."""
         waiting: list[Expression] = []
-        for expression in expressions:
+        for index, expression in enumerate(expressions):
             chords = chords_in(expression)
+            if not chords:
+                self._check_for_pitches(expression, expressions, index)
             # One number by itself is a duration, however long.
             if not chords or (not waiting and len(list(_words(expression))) == 1):
                 waiting.append(expression)
@@ -95,6 +99,22 @@ class _Reader:
                 quarters = [Note(Fraction(1, 4))] * len(chords)
                 yield with_sounds(Voice(barred(quarters, [silent_bar(COMMON_TIME)])), chords)
         yield from self._rhythms(waiting)
+
+    def _check_for_pitches(self, items: Expression, among: Sequence[Expression], at: int) -> None:
+        """Refuse mistyped pitches, which as durations would make a voice of great length.
+
+        Large numbers are durations if they come first, or fit within the music before them.
+        """
+        if not (mistake := mistake_in(items)):
+            return
+        if mistake.length is not None:
+            if at and mistake.length > self._longest:
+                earlier = _Reader(self._text, unheeded)
+                earlier._longest = self._longest
+                self._longest = max(duration_of(each.bars) for each in earlier.voices(among[:at]))
+            if not at or mistake.length <= self._longest:
+                return
+        raise self._fault(mistake.word, mistake.cause)
 
     def _pitched(self, voice: Voice, chords: list[Sound], place: Expression) -> Voice:
         notes = len(list(sounds_of(voice.bars)))
