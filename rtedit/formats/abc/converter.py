@@ -32,7 +32,20 @@ _LOSSES = {
     r"\*\*misplaced symbol: (.*)": "the sign {}",
     r"unhandled note decorations: \['(.*?)'": "the decoration {}",
     r"(?:\*\*illegal header field in body|unhandled field): (\w+)": "the field {} inside a tune",
+    r"lyric extend error()": "a lyric's _ that follows no syllable",
 }
+_ACCIDENTALS = (
+    "flat-flat",
+    "three-quarters-flat",
+    "flat",
+    "quarter-flat",
+    "natural",
+    "quarter-sharp",
+    "sharp",
+    "three-quarters-sharp",
+    "double-sharp",
+)
+"""MusicXML's names, a quarter-tone apart."""
 
 
 def _zero_or_more(grammar: Any) -> Any:
@@ -51,6 +64,18 @@ def _zero_or_more(grammar: Any) -> Any:
     return abc2xml.Gram(parse)
 
 
+def _accidental(tokens: Any) -> list[str | tuple[str, str]]:
+    """Stands in for abc2xml's own action, which turns every 0 of a numerator into 1."""
+    sign, top, slashes, bottom = (tokens[index] for index in range(4))
+    if not slashes:
+        return [sign if top == "0" else (sign, top)]
+    return [(sign, f"{int(top) or 1}_{bottom or 2 ** len(slashes)}")]
+
+
+abc2xml.alterAction = _accidental
+# The grammars were built on import, with the action that they had then.
+_GRAMMARS = ("abc_header", "abc_voice", "abc_scoredef", "abc_percmap", "abc_acclist")
+vars(abc2xml).update(zip(_GRAMMARS, abc2xml.abc_grammar(), strict=True))
 abc2xml.ZeroOrMore = _zero_or_more
 
 
@@ -92,6 +117,7 @@ class _Converter(abc2xml.MusicXml):  # type: ignore[misc]
         self._around: list[_Tuplet] = []
         """The tuplets that the last note was in, which the other notes of its chord share."""
         self._has_unit = False
+        self._bar = -1
         super().__init__()
 
     def reset(self, *options: Any) -> None:
@@ -165,7 +191,8 @@ class _Converter(abc2xml.MusicXml):  # type: ignore[misc]
 
     def mkPart(self, measures: list[list[Any]], *more: Any) -> Any:
         self.take_messages(None)
-        self._open = []
+        self._open, self._bar = [], -1
+        self.prevLyric: dict[int, Any] = {}
         return super().mkPart(measures, *more)
 
     def mkMeasure(self, number: int, elements: list[Any], *more: Any) -> Any:
@@ -179,10 +206,45 @@ class _Converter(abc2xml.MusicXml):  # type: ignore[misc]
                 element.tuplet_starts, starts = starts, []
             others.append(element)
         made = super().mkMeasure(number, others, *more)
-        self.take_messages(number - 1)
+        # To abc2xml, what follows an `&` is a measure with a number of its own.
+        self._bar += not self.overlayVnum
+        self.take_messages(self._bar)
         return made
 
+    def decTupAcc(self, accidental: tuple[str, str]) -> str:
+        """A fraction after a sharp or a flat counts semitones, as in `^/c` and `_3/2B`."""
+        sign, amount = accidental
+        top, is_fraction, bottom = amount.partition("_")
+        if sign not in ("^", "_"):
+            self._losses.add(f"a number after the accidental {quoted(sign)}")
+            return sign
+        if not is_fraction:
+            return sign + amount
+        if not int(bottom) or Fraction(int(top), int(bottom)) > 2:
+            raise RteditError("the fraction of an accidental is at most 2 semitones")
+        return f"{sign}{top}/{bottom}"
+
+    def getAlter(self, accidental: str) -> str:
+        if "/" not in accidental:
+            return str(super().getAlter(accidental))
+        semitones = Fraction(accidental[1:]) * (-1 if accidental[0] == "_" else 1)
+        return f"{float(semitones):.2f}"
+
+    def getAcc(self, accidental: str) -> str:
+        """The sign that abc2xml knows for an accidental, or else the nearest quarter-tone's."""
+        known = self.accTab[12] | self.accTab.get(self.edo, {})
+        quarters = round(2 * Fraction(self.getAlter(accidental) or 0))
+        return str(known.get(accidental, _ACCIDENTALS[4 + min(max(quarters, -4), 4)]))
+
     def mkNote(self, element: Any, level: int) -> Any:
+        """What can take no syllable, such as a grace note, does not end the one that is held."""
+        held = self.prevLyric
+        note = self._timed_note(element, level)
+        if element.name == "rest" or getattr(element, "grace", 0) or getattr(element, "chord", ""):
+            self.prevLyric = held
+        return note
+
+    def _timed_note(self, element: Any, level: int) -> Any:
         is_bar_rest = element.name == "rest" and bool({"Z", "X"} & {*element.t})
         if getattr(element, "grace", 0) or is_bar_rest:
             return super().mkNote(element, level)
