@@ -2,11 +2,13 @@
 
 import re
 from functools import partial
+from itertools import islice
 
 from rtedit._errors import RteditError, Warn, quoted
 from rtedit._files import decode
+from rtedit.formats.kern_expansion import expanded
 from rtedit.formats.music21.converters import MAX_BEATS, kern_stream, pass_on
-from rtedit.formats.music21.reader import from_stream
+from rtedit.formats.music21.reader import score_of_stream
 from rtedit.formats.pieces import StoredPiece, read_first
 from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.score import Score
@@ -17,6 +19,7 @@ _READ_SPINES = ("**kern", "**dynam", "**dyn", "**text", "**silbe", "**mxhm", "**
 _DURATION = re.compile(r"([0-9]+)(?:%([0-9]+))?")
 _METRE = re.compile(r"\*M([0-9+]+)/([0-9]+)")
 _TITLE = re.compile(r"!!!OTL[^:]*:\s*(.+)")
+_EXPANSION = re.compile(r"(?:^|\t)(\*>\[([^\]\t]*)\])")
 _LONGEST = 64
 """The whole notes that one note may last."""
 _SHORTEST = 10**5
@@ -70,9 +73,18 @@ def _name(lines: _Lines) -> str:
 def _read_piece(lines: _Lines, warn: Warn) -> Score:
     losses = Losses()
     _check(lines, losses)
-    stream, complaints = kern_stream("".join(f"{line}\n" for _, line in lines))
+    stream, sections, complaints = kern_stream("".join(f"{line}\n" for _, line in lines))
     pass_on(complaints, warn)
-    return from_stream(stream, warn, losses)
+    score = score_of_stream(stream, warn, losses)
+    lists = ((number, match) for number, line in lines if (match := _EXPANSION.search(line)))
+    for number, match in islice(lists, 1):
+        order = [label.strip() for label in match[2].split(",")]
+        if followed := expanded(score, order, sections):
+            score = followed
+        else:
+            losses.add(f"the order of play {quoted(match[1])}", f"line {number}")
+    losses.tell(warn)
+    return score
 
 
 def _check(lines: _Lines, losses: Losses) -> None:

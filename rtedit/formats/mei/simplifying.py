@@ -12,7 +12,9 @@ from lxml.etree import _Element
 from rtedit._errors import RteditError, quoted
 from rtedit.formats.mei.abbreviations import write_out
 from rtedit.formats.mei.elements import ID, MEI, duration_of
+from rtedit.formats.mei.tempos import state_tempos
 from rtedit.formats.music21.converters import MAX_BEATS
+from rtedit.formats.music21.vocabulary import STAFF_SHIFT
 from rtedit.formats.musicxml.values import decimal_of
 from rtedit.notation.values import is_power_of_two, tied_values
 from rtedit.rhythm.remarks import Losses
@@ -42,6 +44,10 @@ def simplify(score: _Element, losses: Losses) -> None:
     named: _Named = {f"#{each.get(ID)}": each for each in score.iter(f"{MEI}*") if each.get(ID)}
     _put_ties_on_notes(score, named)
     _say_tuplets_once(score, named)
+    _wrap_beam_spans(score, named, losses)
+    _count_staff_shifts(score)
+    _place_syllables(score)
+    state_tempos(score, named, losses)
     for phrase in score.iter(f"{MEI}phrase"):
         phrase.tag = f"{MEI}slur"
     for element in score.iterfind(".//*[@dur]"):
@@ -156,3 +162,75 @@ def _say_tuplets_once(score: _Element, named: _Named) -> None:
             next(span.iterancestors()).remove(span)
     for element in score.iterfind(f".//{MEI}tuplet//*[@tuplet]"):
         del element.attrib["tuplet"]
+
+
+def _wrap_beam_spans(score: _Element, named: _Named, losses: Losses) -> None:
+    """A <beamSpan> within one layer of one measure becomes a <beam> around its notes."""
+    for span in score.findall(f".//{MEI}beamSpan"):
+        listed = span.get("plist", "").split() or [""]
+        first = named.get(span.get("startid") or listed[0])
+        last = named.get(span.get("endid") or listed[-1])
+        place = f"line {span.sourceline}"
+        next(span.iterancestors()).remove(span)
+        if first is None or last is None:
+            losses.add("beams that do not name their first and last notes", place)
+        elif _around(first, "layer") is not _around(last, "layer"):
+            losses.add("beams between staves, voices or bars", place)
+        elif not _wrap_in_beam(first, last):
+            losses.add("beams that cut into a tuplet or another beam", place)
+
+
+def _around(element: _Element, tag: str) -> _Element | None:
+    return next(element.iterancestors(f"{MEI}{tag}"), None)
+
+
+def _wrap_in_beam(first: _Element, last: _Element) -> bool:
+    """Beam the notes from one to another, if those are the ends of a run of siblings."""
+    first, last = (
+        chord if (chord := _around(end, "chord")) is not None else end for end in (first, last)
+    )
+    beam = _around(first, "beam")
+    if first is last or (beam is not None and beam is _around(last, "beam")):
+        return True
+    parent = next(each for each in first.iterancestors() if each in last.iterancestors())
+    indices = []
+    for end, side in ((first, 0), (last, -1)):
+        while (above := next(end.iterancestors())) is not parent:
+            if above[side] is not end:
+                return False
+            end = above
+        indices.append(parent.index(end))
+    run = parent[min(indices) : max(indices) + 1]
+    run[0].addprevious(beam := etree.Element(f"{MEI}beam"))
+    beam.extend(run)
+    etree.strip_tags(beam, f"{MEI}beam")
+    return True
+
+
+def _count_staff_shifts(score: _Element) -> None:
+    """Say how far below its own staff a note is, where it or what holds it names another."""
+    names = dict.fromkeys(each.get("n") for each in score.iter(f"{MEI}staffDef"))
+    ranks = {name: rank for rank, name in enumerate(names)}
+    for staff in score.iter(f"{MEI}staff"):
+        for note in staff.iter(f"{MEI}note", f"{MEI}rest"):
+            note.attrib.pop(STAFF_SHIFT, None)
+            given = (each.get("staff", "").split() for each in (note, *note.iterancestors()))
+            own, other = staff.get("n"), next(filter(None, given), [""])[0]
+            if own != other and own in ranks and other in ranks:
+                note.set(STAFF_SHIFT, str(ranks[other] - ranks[own]))
+
+
+def _place_syllables(score: _Element) -> None:
+    """Give a syllable its place in its word where only the dashes, `con="d"`, tell that."""
+    is_open: dict[tuple[str | None, ...], bool] = {}
+    for syllable in score.iterfind(f".//{MEI}layer//{MEI}syl"):
+        staff, layer, verse = (_around(syllable, tag) for tag in ("staff", "layer", "verse"))
+        if verse is not None and not verse.get("n"):
+            verse.set("n", str(1 + len(list(verse.itersiblings(f"{MEI}verse", preceding=True)))))
+        line = tuple("1" if each is None else each.get("n", "1") for each in (staff, layer, verse))
+        text = (syllable.text or "").strip()
+        goes_on = syllable.get("con") == "d" or text.endswith("-")
+        if not syllable.get("wordpos") and (goes_on or is_open.get(line)):
+            syllable.set("wordpos", "t" if not goes_on else "m" if is_open.get(line) else "i")
+            syllable.text = text.strip("-") or syllable.text
+        is_open[line] = syllable.get("wordpos") in ("i", "m")

@@ -7,15 +7,18 @@ reading in the current thread, and pass a checkpoint at every bar.
 import sys
 from collections.abc import Callable
 from contextvars import ContextVar
+from fractions import Fraction
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import checkpoint
-from rtedit.formats.music21.vocabulary import m21
+from rtedit.formats.music21.vocabulary import STAFF_SHIFT, HeldLyric, m21, whole_notes
 
 MAX_BEATS = 128
 """music21 takes seconds to make a signature of many more."""
+NO_WORDS = "\ufffc"
+"""The text of an MEI tempo that has only a number, since the library passes over an empty one."""
 _COMPLAINTS_SHOWN = 3
 
 abc2xml: Any = import_module("converter21.abc.abc2xml")
@@ -42,10 +45,32 @@ if not hasattr(m21.metadata.Metadata, "_convertValue"):
     m21.metadata.Metadata._convertValue = staticmethod(m21.metadata.Metadata.convertValue)
 
 
+class Sections(NamedTuple):
+    """The labels of a kern file, such as `*>A`, with their times, and the time of its end."""
+
+    starts: list[tuple[str, Fraction]]
+    end: Fraction
+
+
 class _KernFile(_humdrum.HumdrumFile):  # type: ignore[misc]
     def _convertSystemMeasure(self, line: int) -> Any:
         checkpoint(line / self.lineCount)
         return super()._convertSystemMeasure(line)
+
+    def _myMetronomeMarkInit(self, text: Any = None, number: Any = None, **more: Any) -> Any:
+        """The library calls every number implicit, which hides those that music21 makes up."""
+        mark = super()._myMetronomeMarkInit(text, number, **more)
+        mark.numberImplicit = number is None
+        return mark
+
+    def sections(self) -> Sections:
+        starts, end = [], Fraction(0)
+        for line in self.lines():
+            end = max(end, whole_notes(line.durationFromStart))
+            labels = (token for token in line.text.split("\t") if token.startswith("*>"))
+            if (label := next(labels, None)) and "[" not in label:
+                starts.append((label[2:], end))
+        return Sections(starts, end)
 
 
 class _MeiReader(_mei.MeiReader):  # type: ignore[misc]
@@ -53,18 +78,56 @@ class _MeiReader(_mei.MeiReader):  # type: ignore[misc]
         checkpoint()
         return super().measureFromElement(*arguments)
 
+    def layerFromElement(self, *arguments: Any, **options: Any) -> Any:
+        """A clef in a layer comes after one that a definition gives for the same time."""
+        items = super().layerFromElement(*arguments, **options)
+        for _, item in items:
+            if "Clef" in item.classes:
+                item.priority = 1
+        return items
 
-def kern_stream(text: str) -> tuple[Any, list[str]]:
-    """The stream for one Humdrum file, and the reader's complaints."""
+    def noteFromElement(self, element: Any) -> Any:
+        return _shifted(super().noteFromElement(element), element)
+
+    def restFromElement(self, element: Any, *more: Any, **options: Any) -> Any:
+        return _shifted(super().restFromElement(element, *more, **options), element)
+
+    def sylFromElement(self, element: Any) -> Any:
+        lyric = super().sylFromElement(element)
+        if element.get("con") == "u":
+            return HeldLyric(lyric.text, syllabic=lyric.syllabic, applyRaw=True)
+        return lyric
+
+    def _metronomeMarkFromTextExpressionAndMidiBPMStr(self, words: Any, speed: str) -> Any:
+        """`speed` is empty, or holds the beats in a minute and the beat, as in "60 3/8"."""
+        mark = super()._metronomeMarkFromTextExpressionAndMidiBPMStr(words, "")
+        mark.textImplicit = words.content == NO_WORDS
+        if speed:
+            per_minute, beat = map(Fraction, speed.split())
+            mark.number = float(per_minute)
+            mark.referent = m21.duration.Duration(4 * beat)
+        mark.numberImplicit = not speed
+        return mark
+
+
+def _shifted(note: Any, element: Any) -> Any:
+    if shift := element.get(STAFF_SHIFT):
+        note.editorial[STAFF_SHIFT] = int(shift)
+    return note
+
+
+def kern_stream(text: str) -> tuple[Any, Sections, list[str]]:
+    """The stream for one Humdrum file, its sections, and the reader's complaints."""
 
     def convert() -> Any:
         file = _KernFile()
         file.readString(text)
         if not file.isValid:
             raise ValueError(file.parseError)
-        return file.createMusic21Stream()
+        return file.createMusic21Stream(), file.sections()
 
-    return _converted(convert, "kern")
+    (stream, sections), complaints = _converted(convert, "kern")
+    return stream, sections, complaints
 
 
 def mei_stream(text: str) -> tuple[Any, list[str]]:

@@ -7,7 +7,14 @@ from fractions import Fraction
 from typing import Any, get_args
 from xml.etree import ElementTree
 
-from rtedit.formats.music21.vocabulary import ARTICULATIONS, BARLINES, ORNAMENTS, m21, whole_notes
+from rtedit.formats.music21.vocabulary import (
+    ARTICULATIONS,
+    BARLINES,
+    ORNAMENTS,
+    HeldLyric,
+    m21,
+    whole_notes,
+)
 from rtedit.formats.musicxml.chord_symbols import chord_text
 from rtedit.formats.musicxml.vocabulary import LABEL
 from rtedit.formats.safe_xml import parse_xml
@@ -88,10 +95,13 @@ def note_marks(note: Any, spanners: Spanners, lose: Callable[[str], None]) -> It
             lose(classes[0])
     for lyric in note.lyrics:
         if lyric.text and lyric is not label_of(note):
+            # Of syllables that share a note, the last says whether a hyphen or a line follows.
+            last = (lyric.components or [lyric])[-1]
             syllabic: Any = (
-                lyric.syllabic if lyric.syllabic in ("begin", "middle", "end") else "single"
+                last.syllabic if last.syllabic in ("begin", "middle", "end") else "single"
             )
-            yield on_note.Lyric(lyric.text, syllabic, min(max(lyric.number or 1, 1), 99))
+            verse = min(max(lyric.number or 1, 1), 99)
+            yield on_note.Lyric(lyric.text, syllabic, verse, isinstance(last, HeldLyric))
     if getattr(note, "stemDirection", None) in ("up", "down"):
         yield on_note.Stem(note.stemDirection)
 

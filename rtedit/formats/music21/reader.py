@@ -14,7 +14,7 @@ from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
 from rtedit.formats.music21 import marks_in
 from rtedit.formats.music21.marks_in import Spanners, at
-from rtedit.formats.music21.vocabulary import CLEFS, TYPES, m21, whole_notes
+from rtedit.formats.music21.vocabulary import CLEFS, STAFF_SHIFT, TYPES, m21, whole_notes
 from rtedit.formats.musicxml.values import pitch_of
 from rtedit.rhythm.appearance import Clef, TimeSymbol
 from rtedit.rhythm.bar_marks import Barline, ClefChange, KeyChange, Words
@@ -35,7 +35,16 @@ _SYMBOLS = {"common": TimeSymbol.COMMON, "cut": TimeSymbol.CUT}
 
 def from_stream(stream: Any, warn: Warn, losses: Losses | None = None) -> Score:
     """`losses` has what was already left out in making the stream."""
-    losses = losses or Losses()
+    losses, remarks = losses or Losses(), list[str]()
+    score = score_of_stream(stream, remarks.append, losses)
+    losses.tell(warn)
+    for remark in remarks:
+        warn(remark)
+    return score
+
+
+def score_of_stream(stream: Any, warn: Warn, losses: Losses) -> Score:
+    """The same, but what is left out is only added to `losses`, for the caller to tell."""
     if not isinstance(stream, m21.stream.Stream):
         raise RteditError(f"expected a music21 stream, not {type(stream).__name__}")
     if isinstance(stream, m21.stream.Opus):
@@ -47,13 +56,13 @@ def from_stream(stream: Any, warn: Warn, losses: Losses | None = None) -> Score:
     staves = list(stream.getElementsByClass("Part")) or [stream]
     staves = [each if each.hasMeasures() else each.makeMeasures().makeTies() for each in staves]
     groups = list(stream.getElementsByClass("StaffGroup"))
+    joined = [group for group in groups if _is_one_part(group)]
     spanners, parts = Spanners([stream, *staves]), []
-    for number, (_, run) in enumerate(groupby(staves, lambda staff: id(_owner(staff, groups))), 1):
+    for number, (_, run) in enumerate(groupby(staves, lambda staff: id(_owner(staff, joined))), 1):
         own = list(run)[:MAX_STAVES]
-        parts.append(part := WrittenPart(_part(own, groups, f"P{number}"), staves=[]))
+        parts.append(part := WrittenPart(_part(own, groups, joined, f"P{number}"), staves=[]))
         for staff in own:
-            _StaffReader(part, staff, spanners, losses).read()
-    losses.tell(warn)
+            _StaffReader(part, staff, len(own), spanners, losses).read()
     remarks = Remarks()
     for number, part in enumerate(parts, 1):
         title = part_title(part.part.name, number, len(parts))
@@ -76,17 +85,30 @@ def _sounding(stream: Any) -> Any:
     return stream
 
 
-def _owner(staff: Any, groups: Sequence[Any]) -> Any:
-    """What stands for a staff's part: the smallest group of only `PartStaff`s, or else itself."""
-    own = [g for g in groups if staff in g and all("PartStaff" in each.classes for each in g)]
-    return min(own, key=len, default=staff)
+def _is_one_part(group: Any) -> bool:
+    """Whether a group has only `PartStaff`s, or is a brace between whose staves notes cross."""
+    if all("PartStaff" in each.classes for each in group):
+        return True
+    names = {each.partName for each in group if getattr(each, "partName", None)}
+    notes = (note for staff in group for note in staff.recurse().notes)
+    members = (member for note in notes for member in getattr(note, "notes", [note]))
+    return group.symbol == "brace" and len(names) < 2 and any(map(_staff_shift, members))
 
 
-def _part(staves: Sequence[Any], groups: Sequence[Any], name: str) -> Part:
+def _staff_shift(note: Any) -> int:
+    return int(note.editorial.get(STAFF_SHIFT, 0)) if note.hasEditorialInformation else 0
+
+
+def _owner(staff: Any, joined: Sequence[Any]) -> Any:
+    """What stands for a staff's part: the smallest of the `joined` groups, or else itself."""
+    return min((group for group in joined if staff in group), key=len, default=staff)
+
+
+def _part(staves: Sequence[Any], groups: Sequence[Any], joined: Sequence[Any], name: str) -> Part:
     first = staves[0]
     instrument = first.recurse().getElementsByClass("Instrument").first()
     program = None if instrument is None else instrument.midiProgram
-    around = [g for g in groups if first in g and g is not _owner(first, groups)]
+    around = [g for g in groups if first in g and g is not _owner(first, joined)]
     return Part(
         getattr(first, "partName", None) or "",
         short_name=getattr(first, "partAbbreviation", None) or "",
@@ -105,9 +127,12 @@ def _part(staves: Sequence[Any], groups: Sequence[Any], name: str) -> Part:
 
 
 class _StaffReader:
-    """Adds one of music21's parts to ours as its next staff."""
+    """Adds one of music21's parts to ours as the next of so many `staves`."""
 
-    def __init__(self, part: WrittenPart, stream: Any, spanners: Spanners, losses: Losses) -> None:
+    def __init__(
+        self, part: WrittenPart, stream: Any, staves: int, spanners: Spanners, losses: Losses
+    ) -> None:
+        self._staves = staves
         self._part = part
         self._stream = stream
         self._spanners = spanners
@@ -118,7 +143,12 @@ class _StaffReader:
             stream.recurse().getElementsByClass(kind).first()
             for kind in ("Clef", "KeySignature", "TimeSignature", "Instrument")
         )
-        self._opening = (clef, key)
+        first = stream.getElementsByClass("Measure").first()
+        clefs = [] if first is None else first.flatten().getElementsByClass("Clef")
+        # Of several clefs before the first note, the last one holds.
+        opening = [each for each in clefs if not each.offset] or [clef]
+        clef = opening[-1]
+        self._opening = (*opening, key)
         by = instrument and instrument.transposition
         transposition = (
             Transposition(by.generic.staffDistance, Fraction(by.semitones))
@@ -162,7 +192,9 @@ class _StaffReader:
         yield from self._spanners.before.get(id(source), ())
         for closing in self._spanners.after.get(id(source), ()):
             self._add(measure, closing, at_end=True)
-        for element in source.flatten():
+        elements = source.flatten()
+        clefs = {each.offset: each for each in elements.getElementsByClass("Clef")}
+        for element in elements:
             onset, classes = element.offset, element.classes
             yield from (at(mark, onset) for mark in self._spanners.before.get(id(element), ()))
             yield from (
@@ -172,11 +204,12 @@ class _StaffReader:
             if any(element is each for each in self._opening):
                 continue
             if "Clef" in classes:
-                yield at(ClefChange(_clef(element)), onset)
+                if clefs[onset] is element:
+                    yield at(ClefChange(_clef(element)), onset)
             elif "KeySignature" in classes:
                 yield at(KeyChange(_key(element)), onset)
             elif "MetronomeMark" in classes:
-                if (speed := element.number or element.numberSounding) and speed > 0:
+                if (speed := _stated_speed(element)) and speed > 0:
                     beat = whole_notes(element.referent.quarterLength)
                     measure.tempos.append(
                         Tempo(Fraction(speed).limit_denominator(1000), beat, whole_notes(onset))
@@ -196,6 +229,13 @@ class _StaffReader:
             self._part.heads += heads
             end = onset + max((head.duration for head in heads), default=0)
             measure.extent = max(measure.extent, end)
+
+    def _staff_of(self, member: Any, bar: int) -> int:
+        staff = self._staff + _staff_shift(member)
+        if 0 <= staff < self._staves:
+            return staff
+        self._lose("the crossing of notes to another part's staff", bar)
+        return self._staff
 
     def _heads(self, note: Any, measure: int, onset: Fraction, voice: str) -> Iterator[Head]:
         duration, modification = _duration(note)
@@ -219,7 +259,7 @@ class _StaffReader:
                 duration,
                 _sound(member, note),
                 voice,
-                self._staff,
+                self._staff_of(member, measure),
                 in_chord=rank > 0,
                 tied_from=tie in ("stop", "continue"),
                 tied_to=tie in ("start", "continue"),
@@ -229,6 +269,12 @@ class _StaffReader:
                 marks=(*own, *marks_in.head_marks(member, note)),
                 grace_look=look,
             )
+
+
+def _stated_speed(mark: Any) -> Any:
+    """The number of a tempo, unless music21 has made it up from words such as "Allegro"."""
+    is_made_up = mark.numberImplicit and mark.text and not mark.textImplicit
+    return (None if is_made_up else mark.number) or mark.numberSounding
 
 
 def _duration(note: Any) -> tuple[Fraction, tuple[int, int]]:

@@ -75,3 +75,11 @@ BARLINES = {"light-light": "double", "light-heavy": "final"}
 
 def whole_notes(quarters: Any) -> Fraction:
     return Fraction(quarters) / 4
+
+
+STAFF_SHIFT = "staffShift"
+"""The key, in a note's `editorial`, of how many staves below its own it is written."""
+
+
+class HeldLyric(m21.note.Lyric):  # type: ignore[misc]
+    """A syllable that a line follows, for which music21 has no sign of its own."""

@@ -1,0 +1,82 @@
+"""Gives every tempo of an MEI score one form: a <tempo> with its number and beat in `midi.bpm`."""
+
+from fractions import Fraction
+
+from lxml import etree
+from lxml.etree import _Element
+
+from rtedit.formats.mei.elements import ID, MEI
+from rtedit.formats.music21.converters import NO_WORDS
+from rtedit.formats.musicxml.metronome import tempo_in_words
+from rtedit.formats.musicxml.values import decimal_of, whole_number
+from rtedit.rhythm.remarks import Losses
+from rtedit.rhythm.score import Tempo
+
+_LONG_UNITS = {"breve": Fraction(1, 2), "long": Fraction(1, 4)}
+_NUMBERS = ("mm", "midi.bpm", "midi.mspb")
+
+
+def state_tempos(score: _Element, named: dict[str | None, _Element], losses: Losses) -> None:
+    """A definition's tempo starts with the next measure, unless that begins with its own."""
+    unit, waiting = 4, None
+    for element in list(score.iter(f"{MEI}scoreDef", f"{MEI}measure")):
+        if element.tag == f"{MEI}scoreDef":
+            units = (each.get("meter.unit") or each.get("unit") for each in element.iter(f"{MEI}*"))
+            unit = whole_number(next(filter(None, units), None), unit) or unit
+            waiting = _stated(element, unit, losses) or waiting
+            continue
+        for mark in element.findall(f".//{MEI}tempo"):
+            tempo = _stated(mark, unit, losses) or tempo_in_words(_words(mark))
+            if _opens(mark, element):
+                tempo, waiting = tempo or waiting, None
+            _state(mark, tempo)
+            _anchor(mark, named.get(mark.attrib.pop("startid", "")))
+        if waiting:
+            _state(etree.SubElement(element, f"{MEI}tempo"), waiting)
+        waiting = None
+
+
+def _stated(element: _Element, unit: int, losses: Losses) -> Tempo | None:
+    """Take the tempo out of an element's attributes. What is heard outranks what is printed."""
+    texts = [element.attrib.pop(name, "") for name in _NUMBERS]
+    printed, heard, microseconds = (max(decimal_of(text) or 0, 0) for text in texts)
+    heard = heard or (Fraction(60_000_000) / microseconds if microseconds else 0)
+    name = element.get("mm.unit", "")
+    value = _LONG_UNITS.get(name) or min(max(whole_number(name, unit), 1), 2048)
+    dots = min(max(whole_number(element.get("mm.dots"), 0), 0), 4)
+    beat = (2 - Fraction(1, 2**dots)) / value
+    if printed and (not heard or abs(printed * beat * 4 / heard - 1) < 0.01):
+        return Tempo(Fraction(printed), beat)
+    if any(texts) and not heard:
+        losses.add("a tempo that is no number", f"line {element.sourceline}")
+    return Tempo(Fraction(heard)) if heard else None
+
+
+def _words(mark: _Element) -> str:
+    return "".join(map(str, mark.itertext())).strip()
+
+
+def _opens(mark: _Element, measure: _Element) -> bool:
+    """Whether a tempo stands at the start of its measure."""
+    if not (start := mark.get("startid")):
+        return (decimal_of(mark.get("tstamp", "1")) or 0) <= 1
+    firsts = (layer.find(".//*[@dur]") for layer in measure.iter(f"{MEI}layer"))
+    return any(first is not None and f"#{first.get(ID)}" == start for first in firsts)
+
+
+def _state(mark: _Element, tempo: Tempo | None) -> None:
+    if not mark.get("tstamp"):
+        mark.set("tstamp", "1")
+    if tempo:
+        mark.set("midi.bpm", f"{tempo.per_minute} {tempo.beat}")
+        if not _words(mark):
+            mark.text = NO_WORDS
+
+
+def _anchor(mark: _Element, note: _Element | None) -> None:
+    """Put a tempo on the note that it names. The library would take it for a dynamic."""
+    if note is not None:
+        note = next(note.iterancestors(f"{MEI}chord"), note)
+        note.set("m21Tempo", _words(mark))
+        note.set("m21TempoMidiBPM", mark.get("midi.bpm", ""))
+        next(mark.iterancestors()).remove(mark)
