@@ -78,7 +78,7 @@ def folder_for_pieces(target: Path) -> Path:
 
 def _output_name(path: Path, suffix: str | None) -> str:
     if suffix is None:
-        suffix = path.suffix if format_of(path, WRITABLE) else NATIVE.extensions[0]
+        suffix = path.suffix if format_of(path) in WRITABLE else NATIVE.extensions[0]
     name = name_of(path)
     return (name if name.strip(".") else "untitled") + suffix
 

@@ -1,5 +1,6 @@
 """Tells the user which marks a format has no place for, and where they are."""
 
+import re
 from collections.abc import Callable, Iterator
 
 from rtedit._errors import Warn
@@ -27,7 +28,6 @@ _NAMES: dict[type[Mark], str] = {
     on_note.Cue: "cue notes",
     on_note.TiedFrom: "ties within chords",
     on_note.LooseTie: "loose ties",
-    on_note.KeptOnNote: "fingerings and the like",
     in_bar.Dynamic: "dynamics",
     in_bar.Hairpin: "hairpins",
     in_bar.Words: "words",
@@ -44,9 +44,21 @@ _NAMES: dict[type[Mark], str] = {
     in_bar.Repeat: "repeats",
     in_bar.Ending: "endings",
     in_bar.Barline: "double bars",
-    in_bar.KeptInBar: "figured bass and the like",
 }
 """The marks whose loss is worth a word. The others only say how a page is laid out."""
+_KEPT_NAMES = {
+    "fingering": "fingerings",
+    "figured-bass": "figured bass",
+    "glissando": "glissandos",
+    "slide": "glissandos",
+    "string": "string numbers",
+    "fret": "fret numbers",
+    "harmonic": "harmonics",
+    "bracket": "brackets",
+}
+"""Names for kept MusicXML, by its element. Any other goes by the name of the element."""
+_WRAPPERS = ("notations", "articulations", "ornaments", "technical", "direction", "direction-type")
+_TAG = re.compile(r"<([A-Za-z][\w-]{0,40})")
 
 
 def report_lost_marks(
@@ -59,6 +71,8 @@ def report_lost_marks(
     """One warning for all the marks that are not carried, and for any other `losses`."""
     losses = losses or Losses()
     for voice_index, voice in enumerate(score.voices):
+        if voice.key and not is_carried(in_bar.KeyChange(voice.key)):
+            losses.add("the key signature")
         for index, bar in enumerate(voice.bars):
             for mark in all_marks(bar):
                 if (name := _name_of(mark)) and not _is_layout(mark) and not is_carried(mark):
@@ -82,8 +96,17 @@ def report_rounded_cents(score: Score, warn: Warn) -> None:
 
 
 def _name_of(mark: Mark) -> str | None:
+    if isinstance(mark, on_note.KeptOnNote | in_bar.KeptInBar):
+        return _name_of_kept(mark.source)
     is_later_verse = isinstance(mark, on_note.Lyric) and mark.verse > 1
     return "further verses" if is_later_verse else _NAMES.get(type(mark))
+
+
+def _name_of_kept(source: str) -> str | None:
+    tags = [tag for tag in _TAG.findall(source) if tag not in _WRAPPERS]
+    if tags == ["lyric", "extend"]:
+        return None  # This only ends the line of a syllable, which is kept or lost with that.
+    return _KEPT_NAMES.get(tags[0], f"MusicXML's <{tags[0]}>") if tags else "kept MusicXML"
 
 
 def all_marks(bar: Bar) -> Iterator[Mark]:

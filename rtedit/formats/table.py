@@ -1,5 +1,6 @@
 """The one table of formats, which the dialogs, the command line and the API share."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
@@ -86,10 +87,16 @@ WRITABLE = tuple(each for each in FORMATS if each.writer)
 
 
 def format_of(path: Path, among: tuple[Format, ...] = FORMATS) -> Format | None:
-    """The format that a file's name tells, by its beginning or else by its extension."""
+    """The format that a file's name tells, by its beginning or else by its extension.
+
+    In `-da.musicXML` the ending is the music's name. In `-da.x.mid` it follows the name, and so
+    counts first: a file that was saved under such a name opens again.
+    """
     name, suffix = path.name.lower(), path.suffix.lower()
     by_extension = (each for each in among if suffix in each.extensions)
     by_prefix = (each for each in among if name.startswith(each.prefixes))
+    if name.count(".") > 1:
+        return next(by_extension, None) or next(by_prefix, None)
     return next(by_prefix, None) or next(by_extension, None)
 
 
@@ -157,6 +164,10 @@ def _needed(path: Path, among: tuple[Format, ...], verb: str) -> Format:
         return found
     known = " ".join(extension for each in among for extension in each.extensions)
     kind = f"{path.suffix} files" if path.suffix else "a file without an extension"
+    if prefixes := [prefix for each in among for prefix in each.prefixes]:
+        known += f", and files whose names begin with {' or '.join(prefixes)}"
+        if prefix := re.match(r"-[A-Za-z]{2}\.(?=[^.]*$)", path.name):
+            kind = f"{prefix[0]} files by themselves"
     raise RteditError(f"rtedit cannot {verb} {kind}; it can {verb} {known}")
 
 

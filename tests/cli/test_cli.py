@@ -89,6 +89,18 @@ def test_generate_and_grammar(run, tmp_path):
     assert run("grammar", "g.bpgr", "--accepts", "C4 D4")[1] == ["no"]
 
 
+def test_grammar_warns_of_the_recipes_and_the_sources_remarks_when_it_lists(run, tmp_path):
+    file_of(tmp_path / "g.bpgr", "-se.Absent\n// éé é ".encode() + b"\xff\nS --> C4")
+    status, out, err = run("grammar", "g.bpgr", "--list", "5")
+    assert (status, out, len(err)) == (0, ["C4"], 2)
+    assert "UTF-8" in err[0] and "-se.Absent" in err[1]
+
+
+def test_convert_writes_by_the_extension_whatever_the_prefix(run, tmp_path):
+    assert run("convert", "a.rt", "-da.x.mid")[0] == 0
+    assert (tmp_path / "-da.x.mid").read_bytes().startswith(b"MThd")
+
+
 def test_convert_takes_the_options_for_quantising(run, tmp_path):
     midi_file(tmp_path / "p.mid", [(5, 470, 60), (486, 230, 60), (715, 230, 60), (963, 470, 60)])
     file_of(tmp_path / "beats.txt", "0\n0.5\n1.0\n")

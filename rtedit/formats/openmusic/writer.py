@@ -10,6 +10,7 @@ from rtedit._progress import tracked
 from rtedit.formats.lilypond.words import string
 from rtedit.formats.losses import report_lost_marks
 from rtedit.formats.tree_text.writer import nodes_text
+from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.marks import marks_of
 from rtedit.rhythm.melody import sounds_of
 from rtedit.rhythm.note_marks import TiedFrom
@@ -24,7 +25,7 @@ from rtedit.rhythm.score import (
     signature_of_length,
     tempo_map,
 )
-from rtedit.rhythm.sound import PLAIN_SOUND, Sound
+from rtedit.rhythm.sound import NO_TRANSPOSITION, PLAIN_SOUND, Sound
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie, leaves_of, reduced, with_leaves
 
@@ -48,10 +49,17 @@ def write(score: Score, warn: Warn) -> bytes:
 
 def _losses(score: Score) -> Losses:
     losses = Losses()
-    if score.composer:
-        losses.add("the composer")
-    if score.rights:
-        losses.add("the rights")
+    for kind, is_given in {
+        "the title": score.title,
+        "the subtitle": score.subtitle,
+        "the composer": score.composer,
+        "the rights": score.rights,
+        "clefs": any(voice.clef not in (Clef.RHYTHM, Clef.TREBLE) for voice in score.voices),
+        "transpositions": any(voice.transposition != NO_TRANSPOSITION for voice in score.voices),
+        "instruments": any(voice.part and voice.part.program for voice in score.voices),
+    }.items():
+        if is_given:
+            losses.add(kind)
     for voice_index, voice in enumerate(score.voices):
         for index, bar in enumerate(voice.bars):
             sounds = list(sounds_of([bar]))
