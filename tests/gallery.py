@@ -12,10 +12,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter
 
 import rtedit
-from rtedit import Appearance, Clef, MusicFont, Ratios, Score, Spacing, Tempo
+from rtedit import Appearance, Clef, MusicFont, Part, Ratios, Score, Spacing, Tempo
+from rtedit import marks as m
 from rtedit.engraving.pages import one_long_page
 from rtedit.paint.output import image_of
-from tests.support.music import voice
+from tests.support.music import marked, voice
 
 FIVE_DEEP = "(4/4 (1 (2 (1 1 (2 (1 (2 (1 1 (2 (1 1 1)) 1)))) 1))))"
 LEAPS = "C4 A5 E4 F#5 G3 D6 Bb4"
@@ -119,6 +120,57 @@ CASES = {
     ),
     "a bar wider than the page": one(
         f"(14/4 ({'(1 (1 1 1 1 1)) (1 (1.0 1 1)) ' * 7}))", "E4 G4 B4 A4"
+    ),
+    "sloping brackets": one(
+        "(4/4 ((2 (1 1 1)) (2 (1 1 1 1 1)))) (4/4 ((2 (1 1 (1 (1 1 1)))) (2 (1 1 1))))",
+        "C4 F4 A4 C6 A5 F5 D5 B4 C4 E4 G4 A4 B4 F4 A4 F4",
+    ),
+    "stemlets": one(
+        "(3/4 ((1 (1 -1 1 1)) (1 (1 -1 1)) (1 (1 -2 1))))", "G4 A4 E4 D5 F5 F4 A4", stemlets=True
+    ),
+    "kneed beams": one("(3/4 ((1 (1 1)) (1 (1 1 1 1)) (1 (1 1))))", "A3 C6 D6 G3 E6 B3 D4 G5"),
+    "across two staves": Score(
+        (
+            replace(voice("(2/4 (-1))", clef=Clef.TREBLE), part=Part("Piano")),
+            marked(
+                replace(
+                    voice(
+                        "(2/4 ((1 (1 1 1 1)) (1 (1 1 1))))", "C3 G3 E4 C5 G4 A3 E3", clef=Clef.BASS
+                    ),
+                    part=Part("Piano"),
+                    staff=2,
+                ),
+                (),
+                (),
+                *[m.CrossStaff(-1)] * 3,
+            ),
+        )
+    ),
+    "feathered beams": Score(
+        (
+            marked(
+                voice(f"(2/4 ({'(1 (1 1 1 1 1 1 1 1)) ' * 2}))", "E4 G4 A4", clef=Clef.TREBLE),
+                m.FeatheredBeam("faster"),
+                *[()] * 7,
+                m.FeatheredBeam("slower"),
+            ),
+        )
+    ),
+    "large signatures": Score(
+        tuple(voice(f"(3/8 ({'1 ' * n})) (5/16 (2 3)) (2/4 (1 1))") for n in (3, 4)),
+        appearance=Appearance(large_signatures=True),
+    ),
+    "cue lines": Score(
+        (
+            marked(
+                voice("(2/4 (1 1 1)) (3/4 (1 1 1 1 1))", "G4 B4", clef=Clef.TREBLE),
+                bars=[[m.CueLine()], [m.CueLine("beats")]],
+            ),
+            voice("(2/4 (1 1)) (3/4 (1))", "C3", clef=Clef.BASS),
+        )
+    ),
+    "a multi-bar rest": one(
+        f"(3/4 (1 2)) {'(3/4 (-1)) ' * 12} (3/4 (2 1))", "G4", multi_bar_rests=True
     ),
     "Leland": one("(4/4 (1 (1 (1 -1 (2 (1 1 1)) 1)) 1.0))", LEAPS, key=2, font=MusicFont.LELAND),
     "Petaluma": one(

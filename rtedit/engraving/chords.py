@@ -265,16 +265,12 @@ def dots(
         spaces = [space + 2 * (max(lowest - spaces[-1], 0) // 3) for space in spaces]
     x = chord.box.right + 0.35
     column = [font.glyph(Role.DOT, "augmentationDot", x, origin - space / 2) for space in spaces]
-    shift = max(
-        (
-            other.box.right + 0.2 - x
-            for other in obstacles
-            if any(dot.box.grown(0.15).overlaps(other.box) for dot in column)
-        ),
-        default=0,
-    )
+    shift = 0.0
+    for other in sorted(obstacles, key=lambda shape: shape.box.left):
+        if any(dot.box.moved(shift).grown(0.15).overlaps(other.box) for dot in column):
+            shift = max(shift, other.box.right + 0.2 - x)
     pitch = column[0].box.width + 0.25
-    return [dot.moved(max(shift, 0) + pitch * index) for index in range(count) for dot in column]
+    return [dot.moved(shift + pitch * index) for index in range(count) for dot in column]
 
 
 def _clash(shape: Shape, other: Shape) -> bool:

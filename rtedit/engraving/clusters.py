@@ -10,7 +10,7 @@ from rtedit.engraving import chords
 from rtedit.engraving.chords import Chord, Head, heads_of
 from rtedit.engraving.font import Font
 from rtedit.engraving.graces import SMALL, Graces, grace_notes
-from rtedit.engraving.note_signs import arpeggio, tremolo_strokes
+from rtedit.engraving.note_signs import arpeggio, near_articulations, tremolo_strokes
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, text
 from rtedit.engraving.stems import lone_stem
 from rtedit.notation.staff_notes import DOWN, UP, StaffNote
@@ -38,6 +38,8 @@ class Cluster(NamedTuple):
     right: float
     """How much room it takes on each side of the column."""
     graces: tuple[Chord, ...] = ()
+    others: tuple[Shape, ...] = ()
+    """What the other voices show at this column, which its ties and signs keep clear of."""
 
     def with_more(self, shapes: Sequence[Shape]) -> "Cluster":
         """The cluster with shapes that stand before it, and that no beam needs to clear."""
@@ -88,11 +90,16 @@ def clusters_at(
     for index in notes:
         around = [shape for other in notes if other != index for shape in placed[other].shapes]
         placed[index] = chords.with_accidentals(placed[index], around, font)
+    stems = {index: _likely_stem(placed[index], column[index].note, font) for index in notes}
     held = [_chord(own, font).moved(0, column[0].staves[0] - own.staves[0]) for own in sounding]
     for index, own in enumerate(column):
         if index not in placed:
             chord = _chord(own, font).moved(0, -shifts[index])
             obstacles = [each.box for each in (*held, *(placed[i] for i in placed if i in visible))]
+            for other in notes:
+                obstacles += (shape.box for shape in stems[other])
+                signs = near_articulations(column[other].note, placed[other], None, font)
+                obstacles += (shape.box for shape in signs)
             chord = _clear_of(chord, obstacles, own.note.side) if index in visible else chord
             placed[index] = (
                 chords.with_rest_ledger(chord, column[0].staves[own.note.staff])
@@ -105,10 +112,28 @@ def clusters_at(
             s.moved(0, shifts[index])
             for other in visible
             if other != index
-            for s in placed[other].shapes
+            for s in (*placed[other].shapes, *stems.get(other, ()))
         ]
         found.append(_finished(placed[index].moved(0, shifts[index]), own, around, font))
-    return found
+    return [
+        cluster._replace(
+            others=tuple(
+                shape.moved(0, shifts[index] - shifts[other])
+                for other in visible
+                if other != index
+                for shape in (
+                    *found[other].shapes,
+                    *(s.moved(0, shifts[other]) for s in stems.get(other, ())),
+                )
+            )
+        )
+        for index, cluster in enumerate(found)
+    ]
+
+
+def _likely_stem(chord: Chord, note: StaffNote, font: Font) -> list[Shape]:
+    """A note's stem and flags. A beamed stem is not known yet, so it gets the usual length."""
+    return lone_stem(chord, Value(_QUARTER) if note.beams else note.value, font)
 
 
 @lru_cache(maxsize=4096)
@@ -201,7 +226,8 @@ def _finished(chord: Chord, own: Standing, around: Sequence[Shape], font: Font) 
             near = [
                 s
                 for s in around
-                if s.role == Role.HEAD and s.box.grown(0.6).overlaps(chord.box._replace(right=99))
+                if s.role in (Role.HEAD, Role.STEM, Role.FLAG)
+                and s.box.grown(0.6).overlaps(chord.box._replace(right=99))
             ]
             shapes += chords.dots(
                 chord, note.value.dots, [*stem, *near], font, low=note.side == DOWN

@@ -13,11 +13,12 @@ from rtedit.engraving.sketch import Sketch
 from rtedit.engraving.skyline import Skyline
 from rtedit.engraving.stems import STEM_LENGTH, Stemmed, beamed, lone_stem
 from rtedit.engraving.ties import ties
-from rtedit.engraving.tuplets import tuplet_shapes
+from rtedit.engraving.tuplets import Bracket, bracket_slope, tuplet_shapes
 from rtedit.notation.figures import (
     Tuplet,
     WrittenBar,
     beam_groups,
+    feathered_beams,
     tremolo_pairs,
     with_beams_closed,
 )
@@ -27,6 +28,9 @@ from rtedit.rhythm.note_marks import Articulation, LooseTie, Tremolo, is_hidden
 from rtedit.rhythm.tree import Path
 
 _HALF_A_TIE = 1.7
+_LEAD_WITH_SIGNS = 3.4
+"""A note stands so far after its barline only if a signature or the like comes between."""
+_BESIDE_TIES = (Role.FLAG, Role.DOT, Role.ACCIDENTAL)
 
 
 class Opening(NamedTuple):
@@ -144,6 +148,7 @@ class _Draughtsman:
 
     def _notes_and_beams(self) -> Iterator[Shape]:
         figures, clusters, xs = self._figures, self._clusters, self._xs
+        feathers = feathered_beams(figures) if self._sketch.has_marks else {}
         for group in beam_groups(figures):
             for index in group:
                 figure, shapes = figures[index], clusters[index].shapes
@@ -166,7 +171,9 @@ class _Draughtsman:
                         )
                         for i in group
                         if figures[i].beams or clusters[i].shapes
-                    ]
+                    ],
+                    feathers.get(group.start),
+                    stemlets=self._sketch.staff.appearance.stemlets,
                 )
 
     def _signs_on_notes(self, drawn: list[Shape]) -> list[Shape]:
@@ -183,9 +190,8 @@ class _Draughtsman:
         shapes: list[Shape] = []
         for index, (note, cluster) in enumerate(zip(self._notes, self._clusters, strict=True)):
             if note.heads and cluster.shapes and first_of(Articulation, note.marks):
-                own = near_articulations(
-                    note, cluster.chord, stem_of(index), self._sketch.staff.font
-                )
+                font = self._sketch.staff.font
+                own = near_articulations(note, cluster.chord, stem_of(index), font, cluster.others)
                 shapes += (
                     s.moved(self._xs[index])._replace(path=self._figures[index].path) for s in own
                 )
@@ -201,7 +207,10 @@ class _Draughtsman:
                     tip = (stem.top if side == UP else stem.bottom) - side * len(
                         self._notes[at].beams
                     )
-                ends.append((self._xs[at] + (stem.centre if stem else chord.centre), tip))
+                x = stem.centre if stem else chord.centre
+                if at == index and self._notes[at].value.dots:
+                    x = max(x, self._clusters[at].box.right - 0.4)
+                ends.append((self._xs[at] + x, tip))
             if tremolo and len(ends) == 2:
                 shapes += (
                     s._replace(path=self._figures[index].path)
@@ -237,9 +246,23 @@ class _Draughtsman:
                 (_loose(note, "start"), start, start + _HALF_A_TIE),
             ):
                 if tied:
-                    yield from (
-                        tie._replace(path=path) for tie in ties(chord, tied, left, right, note.side)
-                    )
+                    signs = None
+                    if right > setting.width + _LEAD_WITH_SIGNS:
+                        staff = chord.staff_y(UP)
+                        signs = Box(setting.width + 0.4, staff - 2.3, right - 1.0, staff + 2.3)
+                    own = ties(chord, tied, left, right, note.side, self._beside_ties(index), signs)
+                    yield from (tie._replace(path=path) for tie in own)
+
+    def _beside_ties(self, index: int) -> list[Box]:
+        """What the ties of a note may meet at its column and at the next."""
+        boxes = []
+        if self._setting.tie_in and not index:
+            boxes.append(Box(-_HALF_A_TIE, -4, self._setting.opening.end, 4))
+        for cluster, x in zip(self._clusters[index : index + 2], self._xs[index:], strict=False):
+            own = (shape for shape in cluster.shapes if shape.role in _BESIDE_TIES)
+            others = (shape for shape in cluster.others if shape.role in (*_BESIDE_TIES, Role.HEAD))
+            boxes += (shape.box.moved(x) for shape in (*own, *others))
+        return boxes
 
     def _tie_start(self, index: int) -> float:
         """A chord's ties run between its dots' spaces, so they begin after them."""
@@ -303,9 +326,13 @@ class _Draughtsman:
         staves = [cluster.chord.staff_y(side) for cluster in inside if cluster.chord.heads] or [0]
         floor = max(side * y for y in staves) + (STEM_LENGTH if sketch.staff.has_one_line else 2.1)
         number = sketch.numbers[index] if has_number else ()
-        return tuplet_shapes(
-            number, span, hooks if bracket else None, side, floor, skyline, tuplet.path
-        )
+        notes = [
+            (x + cluster.chord.centre, cluster.chord.head_y(side))
+            for x, cluster in zip(self._xs[first - shown.start :], inside, strict=False)
+            if cluster.chord.heads
+        ]
+        own = Bracket(hooks, bracket_slope(notes, side, skyline)) if bracket else None
+        return tuplet_shapes(number, span, own, side, floor, skyline, tuplet.path)
 
     def _side(self, tuplet: Tuplet) -> int:
         """The side of its voice, or the one that it asks for, or the one that most stems are on."""

@@ -22,6 +22,24 @@ RULER_ROOM = 3.4
 _NAME_SIZE = 2.1
 _LONGEST_NAME = 24
 _BRACKET_ROOM = 1.5
+_SHORT_NAMES = {
+    name: short
+    for short, names in {
+        "Vln.": "violin violino violon violine",
+        "Vla.": "viola bratsche",
+        "Vc.": "cello violoncello violoncelle",
+        "Cb.": "contrabass contrabasso contrebasse kontrabass",
+        "Fl.": "flute flauto flûte flöte",
+        "Ob.": "oboe hautbois",
+        "Cl.": "clarinet clarinetto clarinette",
+        "Bsn.": "bassoon basson",
+        "Hn.": "horn",
+        "Tpt.": "trumpet trompette trompete",
+        "Tbn.": "trombone",
+        "Pno.": "piano pianoforte",
+    }.items()
+    for name in names.split()
+}
 
 
 class Bracket(NamedTuple):
@@ -104,13 +122,18 @@ def _need_names(layouts: Sequence[PartLayout]) -> bool:
 
 
 def _abbreviated(name: str) -> str:
-    """Cut each long word before its second vowel: "Violin 2" becomes "Viol. 2"."""
+    """Shorten the words of a name: "Violin 2" becomes "Vln. 2", and "Theremin" "Ther.".
+
+    A long word with no customary short form is cut before its second vowel.
+    """
 
     def cut(word: re.Match[str]) -> str:
+        if word[0].lower() in _SHORT_NAMES or len(word[0]) < 6 or word[0].endswith("."):
+            return _SHORT_NAMES.get(word[0].lower(), word[0])
         syllable = re.match(r"(?i)[^aeiouy]*[aeiouy]+[^aeiouy]+", word[0])
         return f"{(syllable[0] if syllable else word[0])[:5]}."
 
-    return re.sub(r"[^\W\d_]{6,}\.?", cut, name.partition("\n")[0])
+    return re.sub(r"[^\W\d_]+\.?", cut, name.partition("\n")[0])
 
 
 @lru_cache(maxsize=16)

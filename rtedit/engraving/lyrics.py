@@ -17,12 +17,14 @@ def lyric_shapes(
     run: RunOfBars, lines: Iterable[Line], font: Font
 ) -> Iterator[tuple[BarKey, int, Shape]]:
     """Each shape after its bar and its staff."""
+    syllables = []
     for bar in run.bars.values():
         sketch = bar.drawing.sketch
         for index, x in bar.drawing.figures() if sketch.has_marks else ():
             for lyric in lyrics_of(sketch.notes[index]):
                 if shape := syllable(lyric, font):
                     shape = shape.moved(bar.x + x, _baseline(lyric))
+                    syllables.append((sketch.home, lyric.verse, shape.box.left))
                     yield (
                         bar.key,
                         sketch.home,
@@ -35,7 +37,9 @@ def lyric_shapes(
         left, right, begins, ends = run.reach(line)
         left += _edges(line.start, font)[1] + 0.1 if begins else 0
         if lyric.syllabic not in ("begin", "middle"):
-            shapes = line_shapes.extender(left, right + 1.3 if ends else right - 0.3)
+            row = line.start.staff, lyric.verse
+            later = [x - 0.4 for staff, verse, x in syllables if (staff, verse) == row and x > left]
+            shapes = line_shapes.extender(left, min([right + 1.3 if ends else right - 0.3, *later]))
         elif line.start is line.stop:
             shapes = line_shapes.hyphens(left, left + 1.2)
         else:

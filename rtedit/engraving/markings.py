@@ -8,7 +8,7 @@ Lyrics are left on y = 0, since a whole system shares their line.
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -21,12 +21,14 @@ from rtedit.engraving.note_signs import AFTER_THE_NOTE, asked_side, far_signs
 from rtedit.engraving.run_of_bars import RunOfBars
 from rtedit.engraving.shapes import Box, Role, Shape
 from rtedit.engraving.sketch import far_apart
-from rtedit.engraving.slurs import obstacles_among, slur
+from rtedit.engraving.slurs import Curve, obstacles_among, open_end, slur
 from rtedit.engraving.stacking import Item, Marking, Stack
 from rtedit.engraving.stretch import Piece
 from rtedit.notation.staff_notes import DOWN, UP
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm.note_marks import Slur, TrillLine
+
+_COST_OF_THE_OTHER_SIDE = 4.0
 
 
 class Markings(NamedTuple):
@@ -63,6 +65,7 @@ class _Setter:
         self._font: Font = run.pieces[0].bars[0].drawing.sketch.staff.font
         self._items = MarkItems(run, self._lines, self._font, right_edge)
         self._shapes = {key: bar.shapes() for key, bar in run.bars.items()}
+        self._obstacles = cache(lambda key: obstacles_among(self._shapes[key]))
         for key, bar in run.bars.items():
             home = bar.drawing.sketch.home
             for shape in self._shapes[key]:
@@ -95,6 +98,8 @@ class _Setter:
         first, last = run.note_at(line.first, start), run.note_at(line.last, line.stop)
         reach = run.reach(line)
         bars = list(run.bars_between(start.voice, reach.left, reach.right + 1))
+        if line.stop.voice != start.voice and not first:
+            bars = list(run.bars_between(line.stop.voice, reach.left, reach.right + 1))
         notes = [
             bar.drawing.sketch.notes[index]
             for bar in bars
@@ -109,19 +114,33 @@ class _Setter:
             (n.side for n in notes if n.side), usual
         )
         staves = {start.staff, line.stop.staff, *(note.staff for note in notes)}
-        shapes = (shape for bar in bars for shape in self._shapes[bar.key])
-        obstacles = [*obstacles_among(shapes), *earlier]
-        ends = [
-            first and first.point(side, is_start=True),
-            last and last.point(side, is_start=False),
+        inside = [*(box for bar in bars for box in self._obstacles(bar.key)), *earlier]
+        around = [
+            box
+            for key, bar in run.bars.items()
+            if bar not in bars and reach.left - bar.drawing.width < bar.x < reach.right + 1
+            for box in self._obstacles(key)
         ]
-        # Where it goes on to another system, it leaves at the height of its other end.
-        known = next((end[1] for end in ends if end), run.staves[start.staff])
-        middle = run.staves[(start if first else line.stop).staff]
-        y = middle + side * max(side * (known - middle), 2.5)
-        shape, along = slur(
-            ends[0] or (reach.left - 0.8, y), ends[1] or (reach.right - 0.3, y), side, obstacles
-        )
+
+        def on_side(side: int) -> Curve:
+            ends = (
+                first and first.point(side, is_start=True),
+                last and last.point(side, is_start=False),
+            )
+            # Where it goes on to another system, it leaves at the height of its other end.
+            known = next((end[1] for end in ends if end), run.staves[start.staff])
+            middle = run.staves[(start if first else line.stop).staff]
+            y = middle + side * max(side * (known - middle), 2.5)
+            left = ends[0] or open_end(max(reach.left - 0.8, 0.2), y, side, inside)
+            right = ends[1] or open_end(reach.right - 0.3, y, side, inside)
+            return slur(left, right, side, inside, around)
+
+        curve = on_side(side)
+        # The two halves of a slur over a line break must agree on their side.
+        if first and last and curve.cost > _COST_OF_THE_OTHER_SIDE:
+            other = on_side(-side)
+            curve = other if other.cost + _COST_OF_THE_OTHER_SIDE < curve.cost else curve
+        shape, along, _ = curve
         earlier += along
         self._crosses |= len(staves) > 1
         crosses = len(staves) > 1 or any(bar.drawing.sketch.crosses for bar in bars)

@@ -57,13 +57,19 @@ def asked_side(mark: Mark) -> int:
 
 
 def near_articulations(
-    note: StaffNote, chord: Chord, stem: Box | None, font: Font
+    note: StaffNote, chord: Chord, stem: Box | None, font: Font, others: Sequence[Shape] = ()
 ) -> Iterator[Shape]:
-    """They go by the head, or on a shared staff by the `stem`, which is where the chord's are."""
+    """They go by the head, or on a shared staff by the `stem`, which is where the chord's are.
+
+    They pass the notes that `others` show on their side, at the same column.
+    """
     own = {mark.name: mark for mark in note.marks if isinstance(mark, Articulation)}
     edges = {UP: chord.heads[-1].top, DOWN: chord.heads[0].bottom}
     if stem:
         edges[chord.direction] = stem.top - 0.25 if chord.direction == UP else stem.bottom + 0.25
+    for other in others:
+        if other.role in (Role.HEAD, Role.STEM):
+            edges = {UP: min(edges[UP], other.box.top), DOWN: max(edges[DOWN], other.box.bottom)}
     for name, glyph in _NEAR.items():
         if name not in own:
             continue

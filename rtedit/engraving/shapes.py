@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from enum import StrEnum, auto
 from functools import lru_cache
+from math import ceil
 from typing import NamedTuple
 
 from rtedit.engraving.text_widths import width_of
@@ -183,6 +184,22 @@ def scaled(shape: Shape, factor: float) -> Shape:
     elif isinstance(form, Text):
         form = form._replace(size=form.size * factor)
     return shape._replace(box=Box(*(edge * factor for edge in shape.box)), form=form)
+
+
+def boxes_along(shape: Shape) -> list[Box]:
+    """Boxes that cover a shape closely: several short ones for a sloping beam or bracket."""
+    box, form = shape.box, shape.form
+    if shape.role not in (Role.BEAM, Role.BRACKET) or not isinstance(form, Outline):
+        return [box]
+    (_, first), (_, last), *_ = form.points
+    count = ceil(abs(last - first) / 0.2) or 1
+    step, rise = box.width / count, (last - first) / count
+    height = box.height - abs(rise) * (count - 1)
+    top = box.top if rise >= 0 else box.bottom - height
+    return [
+        Box(box.left, top, box.left + step, top + height).moved(step * n, rise * n)
+        for n in range(count)
+    ]
 
 
 def bounds(shapes: Iterable[Shape]) -> Box:

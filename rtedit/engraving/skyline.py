@@ -27,8 +27,8 @@ class Skyline:
         for shape in shapes:
             left, top, right, bottom = shape.box
             rise = 0.0
-            if shape.role == Role.BEAM and isinstance(shape.form, Outline):
-                # A sloping beam is followed strip by strip; its box would push numbers far off.
+            if shape.role in (Role.BEAM, Role.BRACKET) and isinstance(shape.form, Outline):
+                # A sloping stroke is followed strip by strip; its box would push others far off.
                 (_, first), (_, last), *_ = shape.form.points
                 rise = (last - first) / (right - left) * _STEP
                 slack = abs(last - first)
@@ -45,6 +45,16 @@ class Skyline:
         """How far from the middle line the ink goes on one side, between two places."""
         edges = self._tops if side == UP else self._bottoms
         return max(side * edges.get(strip, side * self._least) for strip in _strips(left, right))
+
+    def reach_along(self, left: float, right: float, side: int, slope: float) -> float:
+        """How far out, midway between two places, a line of this slope must be to clear the ink."""
+        if not slope:
+            return self.reach(left, right, side)
+        edges, middle = self._tops if side == UP else self._bottoms, (left + right) / 2
+        return abs(slope) * _STEP / 2 + max(
+            side * (edges.get(strip, side * self._least) - slope * ((strip + 0.5) * _STEP - middle))
+            for strip in _strips(left, right)
+        )
 
     def distance_to(self, lower: "Skyline") -> float:
         """How far below this one the middle of another staff must lie for their ink to meet."""

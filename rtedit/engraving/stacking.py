@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from rtedit.engraving.run_of_bars import BarKey
-from rtedit.engraving.shapes import Box, Role, Shape, bounds
+from rtedit.engraving.shapes import Box, Role, Shape, bounds, boxes_along
 from rtedit.engraving.skyline import Skyline
 from rtedit.notation.staff_notes import UP
 
@@ -39,8 +39,8 @@ class Item(NamedTuple):
         """Whether the two are on the same side of the same staff."""
         return (self.staff, self.side) == (other.staff, other.side)
 
-    def moved(self, dx: float) -> "Item":
-        return self._replace(shapes=[shape.moved(dx) for shape in self.shapes])
+    def moved(self, dx: float, dy: float = 0) -> "Item":
+        return self._replace(shapes=[shape.moved(dx, dy) for shape in self.shapes])
 
 
 class Stack:
@@ -50,6 +50,8 @@ class Stack:
         self.markings: list[Marking] = []
         self._staves = staves
         self.skylines = [Skyline(()) for _ in staves]
+        self._crossing_ink: list[Box] = []
+        """The ink of bars that cross between the staves, which the skylines cannot follow."""
 
     @property
     def reaches(self) -> tuple[tuple[float, float], ...]:
@@ -59,6 +61,7 @@ class Stack:
         """Add a shape to the skyline of the nearest staff, unless it lies between two."""
         staves = self._staves
         if staff is None:
+            self._crossing_ink += boxes_along(shape)
             staff = min(range(len(staves)), key=lambda index: abs(staves[index] - shape.box.middle))
             if max(abs(y - staves[staff]) for y in shape.box[1::2]) > _FURTHEST_INK:
                 return
@@ -91,14 +94,34 @@ class Stack:
         for row in sorted(
             rows, key=lambda row: all(each.shapes[0].role != Role.DYNAMIC for each in row)
         ):
-            _, staff, side, _ = row[0]
-            skyline, distance = self.skylines[staff], 0.0
-            for item in row:
-                box = item.box
-                inward = box.bottom if side == UP else -box.top
-                clear = skyline.reach(box.left - 0.1, box.right + 0.1, side) + _AIR
-                distance = max(distance, max(clear, floor + 0.3) + inward)
-            for item in row:
-                shapes = [shape.moved(0, side * distance) for shape in item.shapes]
-                skyline.add([shapes[0]._replace(role=Role.LINE, box=bounds(shapes))])
-                self.keep(item.bar, staff, shapes)
+            placed = self._set_out(row, floor)
+            if self._is_in_the_way(placed):
+                placed = self._set_out([item._replace(side=-item.side) for item in row], floor)
+            for bar, staff, _, shapes in placed:
+                self.skylines[staff].add([shapes[0]._replace(role=Role.LINE, box=bounds(shapes))])
+                self.keep(bar, staff, shapes)
+
+    def _set_out(self, row: Sequence[Item], floor: float) -> list[Item]:
+        """The items at the nearest height at which all of them are clear of their staff's ink."""
+        _, staff, side, _ = row[0]
+        distance = 0.0
+        for item in row:
+            box = item.box
+            inward = box.bottom if side == UP else -box.top
+            clear = self.skylines[staff].reach(box.left - 0.1, box.right + 0.1, side) + _AIR
+            distance = max(distance, max(clear, floor + 0.3) + inward)
+        return [item.moved(0, side * distance) for item in row]
+
+    def _is_in_the_way(self, row: Sequence[Item]) -> bool:
+        """Whether a row between two staves meets music that crosses there, or the other staff."""
+        _, staff, side, _ = row[0]
+        if not self._crossing_ink or not 0 <= staff + side < len(self._staves):
+            return False
+        facing, y = self.skylines[staff + side], self._staves[staff + side]
+        for box in (item.box.moved(0, self._staves[staff]) for item in row):
+            room = side * (y - (box.top if side == UP else box.bottom))
+            if room < max(facing.reach(box.left, box.right, -side), 2.1):
+                return True
+            if any(box.overlaps(ink) for ink in self._crossing_ink):
+                return True
+        return False

@@ -10,12 +10,16 @@ from rtedit.engraving.shapes import Box, Role, Shape, outline, rule
 from rtedit.notation.figures import Beam
 from rtedit.notation.staff_notes import DOWN, UP
 from rtedit.notation.values import Value
+from rtedit.rhythm.note_marks import FeatheredBeam
 from rtedit.rhythm.tree import Path
 
 STEM_LENGTH = 3.5
 _BEAM = 0.5
 _BEAM_PITCH = 0.75
 _HOOK = 1.15
+_STEMLET = 0.8
+"""How far a rest's short stem reaches beyond the beams."""
+_SHORTEST_AT_A_KNEE = 2.4
 
 
 class Stemmed(NamedTuple):
@@ -56,20 +60,69 @@ def lone_stem(chord: Chord, value: Value, font: Font, strokes: Sequence[Shape] =
     return [_stem(chord, 0, tip), *flags]
 
 
-def beamed(group: Sequence[Stemmed]) -> list[Shape]:
+class _BeamLine(NamedTuple):
+    """The outer edge of a group's first beam, which passes through (`x`, `y`)."""
+
+    x: float
+    y: float
+    slope: float
+    side: int
+    scale: float
+
+    def at(self, x: float, inset: float = 0) -> float:
+        """The height of the edge, or of a place so far from it towards the inner beams."""
+        return self.y + self.slope * (x - self.x) - self.side * inset * self.scale
+
+
+def beamed(
+    group: Sequence[Stemmed], feather: FeatheredBeam | None = None, *, stemlets: bool = False
+) -> list[Shape]:
+    """The stems and the beams of a group. With `stemlets`, its rests have short stems too."""
+    notes = [member for member in group if member.beams]
+    xs = [note.x + (note.chord.stem_x or 0) for note in notes]
+    count = max(2 if feather else 1, *(len(note.beams) for note in notes))
+    depth = (count - 1) * _BEAM_PITCH + _BEAM
+    is_kneed = len({note.chord.direction for note in notes}) > 1
+    rests = [member for member in group if not member.beams] if stemlets and not is_kneed else []
+    line = _between_notes(notes, xs, depth) if is_kneed else _beyond_notes(group, xs, depth, rests)
+    shapes = []
+    for note, x in zip(notes, xs, strict=True):
+        # A stem from the far side of a knee passes through all its beams, to the innermost.
+        inset = 0 if note.chord.direction == line.side else (len(note.beams) - 1) * _BEAM_PITCH
+        tip = line.at(x, inset + _BEAM / 2)
+        shapes.append(_stem(note.chord, note.x, tip)._replace(path=note.path))
+    for rest in rests:
+        x = rest.x + rest.chord.centre
+        top, bottom = sorted((line.at(x, _BEAM / 2), line.at(x, depth + _STEMLET)))
+        shapes.append(rule(Role.STEM, Box(x, top, x + STEM_WIDTH, bottom), rest.path))
+    if feather:
+        grows = feather.getting == "faster"
+        fan = [(0, level) if grows else (level, 0) for level in range(count)]
+        spans = [(xs[0], xs[-1] + STEM_WIDTH, levels) for levels in fan]
+    else:
+        spans = [(left, right, (level, level)) for level, left, right in _beam_spans(notes, xs)]
+    path = _common_ancestor(notes[0].path, notes[-1].path)
+    for left, right, levels in spans:
+        start, end = (level * _BEAM_PITCH for level in levels)
+        corners = ((left, start), (right, end), (right, end + _BEAM), (left, start + _BEAM))
+        shapes.append(outline(Role.BEAM, [(x, line.at(x, inset)) for x, inset in corners], path))
+    return shapes
+
+
+def _beyond_notes(
+    group: Sequence[Stemmed], xs: Sequence[float], depth: float, with_stemlets: Sequence[Stemmed]
+) -> _BeamLine:
+    """The beam of notes whose stems, at `xs`, all point one way."""
     notes = [member for member in group if member.beams]
     side, scale = notes[0].chord.direction, notes[0].chord.scale
-    xs = [note.x + (note.chord.stem_x or 0) for note in notes]
-    if any(note.chord.direction != side for note in notes):
-        return _kneed(notes, xs)
     slope = _slope([note.chord.head_y(side) for note in notes], xs[-1] - xs[0], side)
-    depth = (max(len(note.beams) for note in notes) - 1) * _BEAM_PITCH + _BEAM
     # Each member asks for the beam's outer edge to lie at least so far out, at the first stem.
     needs = []
     for member in group:
         edge = member.reach.top if side == UP else member.reach.bottom
+        room = depth + 0.3 + (_STEMLET if member in with_stemlets else 0)
         needs += [
-            side * (edge - slope * (member.x + x - xs[0])) + (depth + 0.3) * scale
+            side * (edge - slope * (member.x + x - xs[0])) + room * scale
             for x in (member.reach.left, member.reach.right)
         ]
     for note, x in zip(notes, xs, strict=True):
@@ -79,43 +132,25 @@ def beamed(group: Sequence[Stemmed]) -> list[Shape]:
         needs.append(
             (max(outermost, middle) if scale == 1 else outermost) - side * slope * (x - xs[0])
         )
-    start = side * max(needs)
-
-    def edge_at(x: float, level: float = 0) -> float:
-        return start + slope * (x - xs[0]) - side * level * scale
-
-    shapes = [
-        _stem(note.chord, note.x, edge_at(x, _BEAM / 2))._replace(path=note.path)
-        for note, x in zip(notes, xs, strict=True)
-    ]
-    path = _common_ancestor(notes[0].path, notes[-1].path)
-    for level, left, right in _beam_spans(notes, xs):
-        outer = level * _BEAM_PITCH
-        corners = ((left, outer), (right, outer), (right, outer + _BEAM), (left, outer + _BEAM))
-        shapes.append(outline(Role.BEAM, [(x, edge_at(x, inset)) for x, inset in corners], path))
-    return shapes
+    return _BeamLine(xs[0], side * max(needs), slope, side, scale)
 
 
-def _kneed(notes: Sequence[Stemmed], xs: Sequence[float]) -> list[Shape]:
-    """A level beam between the notes above it and those below, as between two staves."""
-    lowest_above = max(n.chord.head_y(DOWN) for n in notes if n.chord.direction == DOWN)
-    highest_below = min(n.chord.head_y(UP) for n in notes if n.chord.direction == UP)
+def _between_notes(notes: Sequence[Stemmed], xs: Sequence[float], depth: float) -> _BeamLine:
+    """A kneed beam, midway between the notes above it and those below, as between two staves.
+
+    It leans from the first note towards the last, as far as that leaves every stem long enough.
+    """
     side, scale = notes[0].chord.direction, notes[0].chord.scale
-    depth = ((max(len(note.beams) for note in notes) - 1) * _BEAM_PITCH + _BEAM) * scale
-    outer = (lowest_above + highest_below + side * depth) / 2
-    shapes = []
-    for note in notes:
-        # A stem from the far side passes through all its beams, to the innermost.
-        inset = 0 if note.chord.direction == side else (len(note.beams) - 1) * _BEAM_PITCH
-        tip = outer - side * (inset + _BEAM / 2) * scale
-        shapes.append(_stem(note.chord, note.x, tip)._replace(path=note.path))
-    path = _common_ancestor(notes[0].path, notes[-1].path)
-    for level, left, right in _beam_spans(notes, xs):
-        one, other = (outer - side * (level * _BEAM_PITCH + inset) * scale for inset in (0, _BEAM))
-        shapes.append(
-            outline(Role.BEAM, [(left, one), (right, one), (right, other), (left, other)], path)
-        )
-    return shapes
+    heads = [note.chord.head_y(note.chord.direction) for note in notes]
+    lean = _slope([heads[0], heads[-1]], xs[-1] - xs[0], side)
+    for slope in (lean, lean / 2, 0):
+        levelled: dict[int, list[float]] = {UP: [], DOWN: []}
+        for note, x, y in zip(notes, xs, heads, strict=True):
+            levelled[note.chord.direction].append(y - slope * (x - xs[0]))
+        above, below = max(levelled[DOWN]), min(levelled[UP])
+        if below - above >= (depth + 2 * _SHORTEST_AT_A_KNEE) * scale:
+            break
+    return _BeamLine(xs[0], (above + below + side * depth * scale) / 2, slope, side, scale)
 
 
 def _common_ancestor(first: Path | None, last: Path | None) -> Path | None:

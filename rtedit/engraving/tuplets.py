@@ -1,10 +1,12 @@
 """Tuplet numbers and brackets. Each is set outside everything that it spans."""
 
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from rtedit.engraving.chords import Head, note
 from rtedit.engraving.font import load_font
-from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule
+from rtedit.engraving.shapes import Box, Point, Role, Shape, bounds, outline, rule
 from rtedit.engraving.skyline import Skyline
 from rtedit.engraving.stems import lone_stem
 from rtedit.notation.ratios import Ratio
@@ -20,6 +22,14 @@ _HEIGHT = 1.35
 _THICKNESS = 0.14
 _HOOK = 0.65
 _CLEARANCE = 0.4
+_STEEPEST, _MOST_RISE, _LEAST_RISE = 0.2, 3.0, 0.4
+
+
+class Bracket(NamedTuple):
+    """`hooks` say whether each end is closed; one that a line break cuts is open."""
+
+    hooks: tuple[bool, bool]
+    slope: float
 
 
 @lru_cache(maxsize=512)
@@ -38,37 +48,71 @@ def number_of(ratio: Ratio, appearance: Appearance) -> tuple[Shape, ...]:
     return tuple(shape.moved(0, -(box.top + box.bottom) / 2) for shape in shapes)
 
 
+def bracket_slope(notes: Sequence[Point], side: int, skyline: Skyline) -> float:
+    """How a bracket leans over notes whose outer heads are at these points.
+
+    It follows the ink at the first and the last note. It stays level where that runs against the
+    pitches, or where a note between them stands out further than both.
+    """
+    if len(notes) < 2:
+        return 0
+    reaches = [skyline.reach(x - 0.7, x + 0.7, side) for x, _ in notes]
+    (left, first), (right, last) = notes[0], notes[-1]
+    rise = side * (reaches[-1] - reaches[0])
+    if rise * (last - first) <= 0 or max(reaches) > max(reaches[0], reaches[-1]) + _LEAST_RISE:
+        return 0
+    size = min(abs(rise), abs(last - first), _STEEPEST * (right - left), _MOST_RISE)
+    return (size if rise > 0 else -size) / (right - left) if size >= _LEAST_RISE else 0
+
+
 def tuplet_shapes(
     number: tuple[Shape, ...],
     span: tuple[float, float],
-    hooks: tuple[bool, bool] | None,
+    bracket: Bracket | None,
     side: int,
     floor: float,
     skyline: Skyline,
     path: Path,
 ) -> list[Shape]:
-    """A number over `span`, at least `floor` out. `hooks` give it a bracket, open where False."""
+    """A number over `span` with its bracket, if it has one, at least `floor` out."""
     left, right = span
     box = bounds(number) if number else Box(0, 0, 0, 0)
     # What a line break leaves of a tuplet may be narrower than its number. The next line shows it.
-    if hooks and not all(hooks) and right - left < box.width + ARM:
-        number, right = (number, left + box.width + ARM) if hooks[1] else ((), right)
-    dx = (left + right - box.width) / 2
+    if bracket and not all(bracket.hooks) and right - left < box.width + ARM:
+        number, right = (number, left + box.width + ARM) if bracket.hooks[1] else ((), right)
+    centre = (left + right) / 2
+    dx = centre - box.width / 2
     inward = box.bottom if side == UP else -box.top
     distance = max(floor, skyline.reach(dx - 0.15, dx + box.width + 0.15, side)) + inward
-    if hooks:
-        distance = max(distance, max(floor, skyline.reach(left, right, side)) + _HOOK)
+    if bracket:
+        lowest_end = floor + abs(bracket.slope) * (right - left) / 2
+        reach = skyline.reach_along(left, right, side, bracket.slope)
+        distance = max(distance, max(lowest_end, reach) + _HOOK)
     y = side * (distance + _CLEARANCE)
     shapes = [shape.moved(dx, y) for shape in number]
-    if hooks:
-        top, bottom = y - _THICKNESS / 2, y + _THICKNESS / 2
-        arms = [Box(left, top, dx - 0.3, bottom), Box(dx + box.width + 0.3, top, right, bottom)]
-        arms = arms if number else [Box(left, top, right, bottom)]
-        top, bottom = (bottom, y + _HOOK) if side == UP else (y - _HOOK, top)
-        ends = [
-            Box(left, top, left + _THICKNESS, bottom),
-            Box(right - _THICKNESS, top, right, bottom),
-        ]
-        strokes = arms + [end for end, closed in zip(ends, hooks, strict=True) if closed]
-        shapes += [rule(Role.BRACKET, stroke) for stroke in strokes if stroke.width > 0]
+    if bracket:
+        arms = [(left, dx - 0.3), (dx + box.width + 0.3, right)] if number else [(left, right)]
+        shapes += _bracket_shapes(bracket, arms, (centre, y), side)
     return [shape._replace(path=path) for shape in shapes]
+
+
+def _bracket_shapes(
+    bracket: Bracket, arms: Sequence[tuple[float, float]], middle: Point, side: int
+) -> list[Shape]:
+    """`arms` has the left and the right end of each stroke of a line through `middle`."""
+
+    def at(x: float, dy: float) -> Point:
+        return x, middle[1] + bracket.slope * (x - middle[0]) + dy
+
+    half, shapes = _THICKNESS / 2, list[Shape]()
+    for left, right in arms:
+        if left < right and bracket.slope:
+            corners = [at(left, -half), at(right, -half), at(right, half), at(left, half)]
+            shapes.append(outline(Role.BRACKET, corners))
+        elif left < right:
+            shapes.append(rule(Role.BRACKET, Box(*at(left, -half), *at(right, half))))
+    for x, is_closed in zip((arms[0][0], arms[-1][1] - _THICKNESS), bracket.hooks, strict=True):
+        top, bottom = sorted(at(x + half, -side * dy)[1] for dy in (0, _HOOK))
+        if is_closed:
+            shapes.append(rule(Role.BRACKET, Box(x, top, x + _THICKNESS, bottom)))
+    return shapes

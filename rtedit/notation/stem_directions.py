@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 from rtedit.notation.figures import beam_groups
 from rtedit.notation.staff_notes import DOWN, UP, StaffBar, StaffNote, VoiceBar
@@ -12,6 +13,8 @@ from rtedit.rhythm.note_marks import Stem, is_hidden
 _ASKED = {"up": UP, "down": DOWN}
 _KNEE = 8
 """Stems may meet a beam from both sides where so many steps lie between their notes."""
+_WIDE_LEAP = 10
+"""They do so unasked at a leap of so many steps, and two more for each beam."""
 _Busy = list[tuple[int, int, Fraction, Fraction]]
 """For each visible note and rest of a bar: its voice, its staff, its onset and its end."""
 
@@ -31,6 +34,8 @@ def direct_stems(voices: Sequence[VoiceBar], staves: Sequence[StaffBar]) -> None
                     voices, rank, notes, figures[group[0]].onset, figures[group[-1]].end, busy
                 )
             _direct([note for note in notes if note.heads], side, UP if is_unpitched else 0)
+            if len(notes) > 1 and not is_unpitched:
+                _knee_at_wide_leap(notes)
             for note in notes:
                 # Other programs have no rule that a kit's stems go up.
                 note.is_directed |= clef == Clef.PERCUSSION
@@ -95,6 +100,20 @@ def _direct(notes: Sequence[StaffNote], side: int, usual: int) -> None:
         return
     for note, direction in zip(notes, directions, strict=True):
         note.direction, note.is_directed = direction, True
+
+
+def _knee_at_wide_leap(notes: Sequence[StaffNote]) -> None:
+    """Put a beam between its high and its low notes, if they leave it room and nothing forbids."""
+    if any(note.is_directed or not note.heads or note.graces for note in notes):
+        return
+    positions = sorted(head.position for note in notes for head in note.heads)
+    gap, low = max((upper - lower, lower) for lower, upper in pairwise(positions))
+    if gap < _WIDE_LEAP + 2 * max(len(note.beams) for note in notes):
+        return
+    are_low = [{head.position <= low for head in note.heads} for note in notes]
+    if all(len(own) == 1 for own in are_low):
+        for note, own in zip(notes, are_low, strict=True):
+            note.direction = UP if True in own else DOWN
 
 
 def _asked(note: StaffNote) -> int:

@@ -1,8 +1,9 @@
 """Pairs up the two ends of slurs, hairpins and other lines.
 
 Each end is a mark of its own, so that it stays with its note or its time through any edit. A stop
-ends the latest start of its kind and number: in its own voice if there is one, and else in another
-voice of the part. An end with no partner is kept, but draws no line.
+ends the latest start of its kind and number: in its own voice if there is one, and else in the
+nearest voice of the part, the upper one of two. An end with no partner is kept, but draws no
+line.
 """
 
 from collections.abc import Iterable
@@ -43,11 +44,11 @@ class OpenLines(Generic[P]):
     def _close(self, end: End[P]) -> End[P] | None:
         kind, number = type(end.mark), end.mark.number
         fitting = [
-            (start.voice == end.voice, index)
+            (-abs(start.voice - end.voice), -start.voice, index)
             for index, start in enumerate(self.starts)
             if type(start.mark) is kind and (start.mark.number == number or kind is Pedal)
         ]
-        return self.starts.pop(max(fitting)[1]) if fitting else None
+        return self.starts.pop(max(fitting)[-1]) if fitting else None
 
 
 def pairs(ends: Iterable[End[P]]) -> list[tuple[End[P], End[P]]]:

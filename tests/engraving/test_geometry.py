@@ -4,75 +4,21 @@ from dataclasses import replace
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainterPath, QTransform
 
-from rtedit import Appearance, Clef, Paper, Ratios, Score, Spacing
+from rtedit import Appearance, Clef, MusicFont, Paper, Ratios, Score, Spacing
 from rtedit.engraving.pages import pages
-from rtedit.engraving.shapes import Glyph, Outline, Role, bounds
+from rtedit.engraving.shapes import Glyph, Role, bounds
 from rtedit.engraving.sheet import endless_line
-from rtedit.paint.shapes import glyph_path, outline_path
 from rtedit.rhythm import bar_edits, edits
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import Signature
 from tests.gallery import CASES
 from tests.support import strategies
+from tests.support.collisions import collisions
 from tests.support.music import score, voice
 from tests.support.outside import lines_of, needs_data
 
-APART = {
-    Role.NUMBER,
-    Role.BRACKET,
-    Role.HEAD,
-    Role.ACCIDENTAL,
-    Role.DOT,
-    Role.FLAG,
-    Role.REST,
-    Role.LABEL,
-    Role.SIGNATURE,
-}
-CLEAR_OF_TUPLETS = {Role.STEM, Role.BEAM, Role.TIE}
 TUPLET = {Role.NUMBER, Role.BRACKET}
-
-
-def ink(shape, font):
-    box, form = shape.box, shape.form
-    if isinstance(form, Glyph):
-        return QTransform(form.scale, 0, 0, form.scale, box.left + form.x, box.top + form.y).map(
-            glyph_path(font, form.name)
-        )
-    if isinstance(form, Outline):
-        return outline_path(form).translated(box.left, box.top)
-    path = QPainterPath()
-    path.addRect(QRectF(box.left, box.top, box.width, box.height))
-    return path
-
-
-def may_touch(first, second):
-    roles, together = {first.role, second.role}, first.path == second.path
-    if not roles <= APART:
-        return not (roles & TUPLET and roles & CLEAR_OF_TUPLETS)
-    # The parts of one sign, and the two heads of a second, which meet at their stem.
-    return (
-        together and len(roles) == 1 and roles <= {*TUPLET, Role.FLAG, Role.REST, Role.SIGNATURE}
-    ) or (
-        together
-        and roles == {Role.HEAD}
-        and abs(first.box.left - second.box.left) > 0.6 * first.box.width
-    )
-
-
-def collisions(sheet):
-    shapes = sorted(
-        (s for s in sheet.shapes() if s.role in APART | CLEAR_OF_TUPLETS), key=lambda s: s.box.left
-    )
-    for index, first in enumerate(shapes):
-        for second in shapes[index + 1 :]:
-            if second.box.left >= first.box.right:
-                break
-            suspect = first.box.overlaps(second.box) and not may_touch(first, second)
-            if suspect and ink(first, sheet.font).intersects(ink(second, sheet.font)):
-                yield first, second
 
 
 def check(music):
@@ -112,9 +58,10 @@ def test_the_gallery_is_set_cleanly(name):
 
 
 @needs_data
-def test_real_trees_are_set_cleanly():
+@pytest.mark.parametrize("font", MusicFont)
+def test_real_trees_are_set_cleanly(font):
     for line in lines_of("openmusic-trees.jsonl"):
-        check(score(line["tree"]))
+        check(replace(score(line["tree"]), appearance=Appearance(font=font)))
 
 
 def shapes_of(music, *roles):

@@ -209,7 +209,7 @@ def _group(element: _Element, name: str) -> PartGroup:
     group = PartGroup(
         text_of(element.find("group-name")),
         symbol=symbol if symbol in GROUP_SYMBOLS else "none",
-        joins_barlines=text_of(element.find("group-barline")) == "yes",
+        joins_barlines=text_of(element.find("group-barline")) in ("yes", ""),
         id=name,
     )
     kept = _known_children(element)
@@ -225,7 +225,7 @@ def _group_element(group: PartGroup, number: int) -> _Element:
     for tag, words, usual in (
         ("group-name", printable(group.name), ""),
         ("group-symbol", group.symbol, "none"),
-        ("group-barline", yes_or_no(group.joins_barlines), "no"),
+        ("group-barline", yes_or_no(group.joins_barlines), None),
     ):
         if text_of(element.find(tag)) not in (words, "Mensurstrich") and (
             words != usual or element.find(tag) is not None
