@@ -22,6 +22,7 @@ _BREAK_ALLOWANCE = 5
 _MOST_CAUTIONS = 12
 _FORBIDDEN = 1000
 _IMPORTED_BONUS = 1.0
+_MOVEMENT_BONUS = 4.0
 
 
 class _Unit(NamedTuple):
@@ -53,7 +54,10 @@ def lines(flow: Flow, width: float, line_cost: float) -> Iterator[tuple[int, lis
     narrowest = width - max(first, later) - signs - _MOST_CAUTIONS
     units, owners = list[_Unit](), list[int]()
     for index, stretch in enumerate(flow.stretches):
-        units += (own := _units(stretch, flow.spread, narrowest, appearance))
+        own = _units(stretch, flow.spread, narrowest, appearance)
+        if index and _begins_movement(flow.stretches[index - 1], stretch):
+            own = [own[0]._replace(penalty=own[0].penalty - _MOVEMENT_BONUS), *own[1:]]
+        units += own
         owners += [index] * len(own)
 
     def room(start: int, end: int) -> float:
@@ -70,6 +74,14 @@ def lines(flow: Flow, width: float, line_cost: float) -> Iterator[tuple[int, lis
         fullness = sum(unit.ideal for unit in units[start:end]) / room(start, end)
         is_short = end == len(units) and fullness < (0.4 if start else 0.62)
         yield owners[start], _justified(runs, flow.spread, None if is_short else room(start, end))
+
+
+def _begins_movement(before: Stretch, stretch: Stretch) -> bool:
+    # After a pickup that is bar 0, bar 1 begins nothing new.
+    is_after_pickup = before.restarts_count or any(
+        own[-1].written.bar.pickup for own in before.voices if own
+    )
+    return before.ends_movement or (stretch.restarts_count and not is_after_pickup)
 
 
 @lru_cache(maxsize=4096)

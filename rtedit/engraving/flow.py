@@ -70,12 +70,18 @@ class Flow:
                 found[-1] += lyric_lines([stretch.sung[part] for stretch in self.stretches])
         return [sorted(lines, key=_FIRST) for lines in found]
 
+    @cached_property
+    def _reached(self) -> list[list[int]]:
+        """For each line of each part, the furthest stretch that it or any before it reaches."""
+        return [list(accumulate(map(_LAST, lines), max)) for lines in self._lines]
+
     def lines_between(self, part: int, first: int, end: int) -> tuple[Line, ...]:
         """A part's slurs and other lines that show in those stretches, counted from `first`."""
         lines = self._lines[part]
-        begun = lines[: bisect_left(lines, end, key=_FIRST)]
-        shown = compress(begun, map(first.__le__, map(_LAST, begun)))
-        return tuple(Line(a - first, start, b - first, stop) for a, start, b, stop in shown)
+        near = lines[bisect_left(self._reached[part], first) : bisect_left(lines, end, key=_FIRST)]
+        return tuple(
+            [Line(a - first, start, b - first, stop) for a, start, b, stop in near if b >= first]
+        )
 
     @cached_property
     def _tempos(self) -> list[tuple[int, int, Fraction, Tempo]]:

@@ -121,12 +121,16 @@ class _Setter:
             if bar not in bars and reach.left - bar.drawing.width < bar.x < reach.right + 1
             for box in self._obstacles(key)
         ]
+        is_at_one_note = (line.first, start.time) == (line.last, line.stop.time)
+        is_from_grace = is_at_one_note and start.grace is not None and line.stop.grace is None
 
         def on_side(side: int) -> Curve:
-            ends = (
+            ends = [
                 first and first.point(side, is_start=True),
                 last and last.point(side, is_start=False),
-            )
+            ]
+            if last and is_from_grace and last.direction == side:
+                ends[1] = last.point_after_grace(side)
             # Where it goes on to another system, it leaves at the height of its other end.
             known = next((end[1] for end in ends if end), run.staves[start.staff])
             middle = run.staves[(start if first else line.stop).staff]

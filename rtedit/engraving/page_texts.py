@@ -1,6 +1,7 @@
 """The words on a page that are no part of the music: titles, rights and page numbers."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from textwrap import wrap
 
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, text
@@ -44,9 +45,10 @@ def running_head(
     return [page, *shapes[:1]]
 
 
+@lru_cache(maxsize=64)
 def _paragraph(
     words: str, x: float, top: float, size: float, anchor: float, width: float
-) -> list[Shape]:
+) -> Sequence[Shape]:
     """Long lines are wrapped, and what is still too wide is set smaller."""
     letters = max(int(width / size / 0.45), 1)
     lines = [part for line in words.splitlines() for part in wrap(line, letters)]

@@ -44,6 +44,12 @@ class SlurEnd(NamedTuple):
     signs: tuple[Box, ...] = ()
     is_beamed: bool = False
 
+    def point_after_grace(self, side: int) -> Point:
+        """A slur from a note's own grace note ends at its head, wherever its stem is."""
+        if side == UP:
+            return self.heads.left + 0.2, self.heads.top - _AIR
+        return self.heads.left + (0.4 if self.direction == UP else -0.3), self.heads.bottom + _AIR
+
     def point(self, side: int, *, is_start: bool) -> Point:
         def edge(box: Box) -> float:
             return side * (box.top if side == UP else box.bottom)

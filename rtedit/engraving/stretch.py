@@ -17,7 +17,7 @@ from rtedit.engraving.spacing import Columns, Spread
 from rtedit.engraving.staff_signs import Neighbours
 from rtedit.engraving.texts import mark_shapes
 from rtedit.notation.part_notation import Carried, part_bar
-from rtedit.rhythm.bar_marks import Break, ClefChange
+from rtedit.rhythm.bar_marks import Barline, BarNumber, Break, ClefChange, Repeat
 from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.marks import marks_of
 from rtedit.rhythm.score import Score, Voice
@@ -92,6 +92,19 @@ class Stretch:
             if not mark.in_part
         ]
         return dict(sorted(marked, key=lambda each: not each[1].imported))
+
+    @cached_property
+    def restarts_count(self) -> bool:
+        """Whether its bars are numbered from the beginning again, as in a new movement."""
+        marks = [mark for own in self.voices if own for mark in own[0].written.bar.marks]
+        return any(each.text in ("0", "1") for each in marks_of(BarNumber, marks))
+
+    @cached_property
+    def ends_movement(self) -> bool:
+        """Whether it closes with a final barline, which is not just that of a repeat sign."""
+        marks = [mark for own in self.voices if own for mark in own[-1].written.bar.marks]
+        is_final = any(each.style == "light-heavy" for each in marks_of(Barline, marks))
+        return is_final and not marks_of(Repeat, marks)
 
     @cached_property
     def spots(self) -> tuple[Spots, ...]:

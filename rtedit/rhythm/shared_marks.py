@@ -10,7 +10,10 @@ from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm.ensemble import PartLayout, have_same_barlines, parts_of
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.marks import marks_of
-from rtedit.rhythm.score import Score, Voice, barlines_of, duration_of
+from rtedit.rhythm.note_marks import Fermata
+from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of
+from rtedit.rhythm.timing import bars_in_time
+from rtedit.rhythm.tree import Rest, leaves_of
 
 
 def with_marks_for_all(score: Score, layout: PartLayout) -> list[Voice]:
@@ -34,7 +37,42 @@ def with_marks_for_all(score: Score, layout: PartLayout) -> list[Voice]:
     if copies:
         bars = with_timed_marks(bars, [*timed_marks(bars), *copies])
         voices[carrier] = replace(voices[carrier], bars=bars)
+    voices[carrier] = _with_pauses(voices[carrier], list(voices.values()), score)
     return list(voices.values())
+
+
+def _with_pauses(voice: Voice, part: Sequence[Voice], score: Score) -> Voice:
+    """The voice with a fermata on each bar in which its part rests while others have one.
+
+    A multi-bar rest would otherwise hide the pause from a player who is counting.
+    """
+    pauses = {
+        (start, bar.duration)
+        for other in score.voices
+        for start, bar in bars_in_time(other)
+        if _has_fermata(bar)
+    }
+    for own in part:
+        pauses -= {
+            (start, bar.duration)
+            for start, bar in bars_in_time(own)
+            if _has_fermata(bar) or not _is_one_rest(bar)
+        }
+
+    def paused(bar: Bar) -> Bar:
+        (rest,) = leaves_of(bar.children)
+        return replace(bar, children=(replace(rest, marks=(*rest.marks, Fermata())),))
+
+    bars = (paused(b) if (start, b.duration) in pauses else b for start, b in bars_in_time(voice))
+    return replace(voice, bars=tuple(bars))
+
+
+def _has_fermata(bar: Bar) -> bool:
+    return any(marks_of(Fermata, leaf.marks) for leaf in leaves_of(bar.children))
+
+
+def _is_one_rest(bar: Bar) -> bool:
+    return [type(leaf) for leaf in leaves_of(bar.children)] == [Rest]
 
 
 def _numbered_like(voice: Voice, leader: Voice) -> Voice:

@@ -24,7 +24,7 @@ def run():
         (small, low, _), (large, high, peak) = (
             _measure(timed.open_and_show, folder / f"{count}.rt") for count in (1000, 10_000)
         )
-        yield "10,000 bars against 1,000, time", _times(large, small), large <= 12 * small
+        yield "10,000 bars against 1,000, time", times_as_long(large, small), large <= 12 * small
         figure = f"{high:.0f} MB against {low:.0f} MB, {high / low:.1f} ×; {peak:.0f} MB in all"
         yield "10,000 bars against 1,000, memory", figure, high <= 12 * low and peak < 500
 
@@ -35,17 +35,25 @@ def _files(xml):
         ("MusicXML export", timed.export, "music21", timed.music21_export, 5),
         ("MusicXML import", timed.load, "music21", timed.music21_load, 5),
     ):
-        own, other = _in_turns((ours, xml), (theirs, xml))
-        yield f"{job}, 1,000 bars, {peer} against rtedit", _times(other, own), other >= target * own
+        own, other = in_turns((ours, xml), (theirs, xml))
+        yield (
+            f"{job}, 1,000 bars, {peer} against rtedit",
+            times_as_long(other, own),
+            other >= target * own,
+        )
 
 
 def _window(folder, xml):
     edits = ((timed.edit, folder / f"{count}.rt") for count in (10, 1000))
-    short, long, layout = _in_turns(*edits, (timed.verovio_layout, xml))
-    yield "Verovio's layout against an edit, 1,000 bars", _times(layout, long), layout >= 50 * long
-    yield "an edit in 1,000 bars against 10", _times(long, short), long <= 2 * short
-    ours, bare = _in_turns((timed.start, timed.EDITOR), (timed.start, timed.BARE_WINDOW), rounds=9)
-    yield "start against a bare PySide6 window", _times(ours, bare), ours <= 3 * bare
+    short, long, layout = in_turns(*edits, (timed.verovio_layout, xml))
+    yield (
+        "Verovio's layout against an edit, 1,000 bars",
+        times_as_long(layout, long),
+        layout >= 50 * long,
+    )
+    yield "an edit in 1,000 bars against 10", times_as_long(long, short), long <= 2 * short
+    ours, bare = in_turns((timed.start, timed.EDITOR), (timed.start, timed.BARE_WINDOW), rounds=9)
+    yield "start against a bare PySide6 window", times_as_long(ours, bare), ours <= 3 * bare
 
 
 def _cards():
@@ -92,17 +100,17 @@ def _bar(chance, levels, density):
 
 
 def _measure(job, argument):
-    return _in_turns((job, argument), rounds=3)[0]
+    return in_turns((job, argument), rounds=3)[0]
 
 
-def _in_turns(*jobs, rounds=5):
+def in_turns(*jobs, rounds=5):
     """Rivals take turns, so that a slow spell of the machine falls on all of them."""
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         results = [[pool.submit(*job).result() for job in jobs] for _ in range(rounds)]
     return [min(own) for own in zip(*results, strict=True)]
 
 
-def _times(one, other):
+def times_as_long(one, other):
     return f"{one / other:.1f} × ({_shown(one)} against {_shown(other)})"
 
 

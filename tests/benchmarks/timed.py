@@ -138,6 +138,25 @@ def edit(path):
     return statistics.median(times)
 
 
+def edit_on_pages(path):
+    """The same in page view, on the first note of a bar."""
+    from rtedit.rhythm.selection import Selection
+
+    editor, until_shown, until_idle = _window()
+    editor.document.open(music := rtedit.load(path), path.name)
+    until_idle()
+    editor.stage.set_paged(True)
+    times, count = [], len(music.voices[0].bars)
+    for bar in range(1, count, count // 10):
+        editor.document.select(Selection(0, bar, (0,)))
+        until_idle()
+        times.append(_seconds(lambda: (editor.actions["Subdivide in 3"].trigger(), until_shown())))
+        until_idle()
+    assert editor.stage.sheet.pages
+    assert editor.document.history.count() == len(times), editor.document.history.count()
+    return statistics.median(times)
+
+
 def open_and_show(path):
     """Seconds, the megabytes that the score added, and those of the whole process."""
     editor, until_shown, until_idle = _window()

@@ -222,3 +222,10 @@ def test_the_parts_of_a_quartet(tmp_path):
     check_musicxml(path)
     assert events(opened(path)) == [replace(e, voice=0) for e in events(score) if e.voice == 4]
     assert "<print" not in path.read_text(encoding="utf-8")
+
+
+def test_a_resting_player_sees_the_others_pause():
+    playing = marked(voice("(2/4 (1))" * 3, "C4", "Flute"), (), m.Fermata())
+    flute, horn = rtedit.parts(Score((playing, voice("(2/4 (-1))" * 3, name="Horn"))))
+    for part in (flute, horn):
+        assert [bar.children[0].marks for bar in part.voices[0].bars] == [(), (m.Fermata(),), ()]

@@ -12,6 +12,7 @@ from rtedit import Appearance, Clef, MusicFont, Paper, Score
 from rtedit import marks as m
 from rtedit.engraving.pages import pages
 from rtedit.engraving.shapes import Role
+from rtedit.rhythm.bar_marks import BarNumber
 from rtedit.rhythm.score import bar_numbers
 from tests.support.collisions import collisions
 from tests.support.music import marked, voice
@@ -36,6 +37,11 @@ def test_a_break_can_be_forced_or_forbidden():
     assert second not in starts(with_marks(BAR * 20, {second: [m.Break("never")]}))
     sheet = pages(with_marks(BAR * 20, {3: [m.Break("page")]}))
     assert [sheet.pages[1].overlaps(each.box) for each in sheet.systems[:2]] == [False, True]
+
+
+def test_a_new_movement_begins_a_system():
+    assert 3 in starts(with_marks(BAR * 20, {2: [m.Barline("light-heavy")]}))
+    assert 3 in starts(with_marks(BAR * 20, {3: [BarNumber("1")]}))
 
 
 def test_a_new_signature_key_and_clef_are_shown_before_the_break():

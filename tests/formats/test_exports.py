@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from lxml import etree
 from PySide6.QtGui import QImage
 
+import rtedit
 from rtedit import Clef, RteditError, Score, Tempo, events
 from rtedit.engraving.pages import one_long_page
 from rtedit.engraving.shapes import Role
@@ -266,3 +267,10 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
     with pytest.raises(RteditError, match=r"kept\.rtedit: no space left"):
         saved(score("(4/4 (1 1))"), path)
     assert ([*tmp_path.iterdir()], path.read_bytes()) == ([path], before)
+
+
+def test_a_note_below_the_octaves_of_musicxml_is_raised_with_a_warning(tmp_path):
+    music = rtedit.Score((voice("(1/4 (1))", "C-1", clef=rtedit.Clef.BASS),))
+    with pytest.warns(rtedit.RteditWarning, match="octaves 0 to 9"):
+        rtedit.save(music, path := tmp_path / "low.musicxml")
+    assert "<octave>0</octave>" in path.read_text()

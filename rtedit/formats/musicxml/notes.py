@@ -167,7 +167,9 @@ class NoteWriter:
             add(element, "step", pitch.step)
             if pitch.alter:
                 add(element, "alter", decimal(pitch.alter))
-            add(element, "octave", pitch.octave)
+            if (octave := min(max(pitch.octave, 0), 9)) != pitch.octave:
+                self._remark("a note beyond MusicXML's octaves 0 to 9 is moved into them")
+            add(element, "octave", octave)
         else:
             position = (_drum(own, index) or Drum("")).position
             element = add(note, "unpitched")
