@@ -19,13 +19,8 @@ CueRhythm = Literal["composite", "beats"]
 
 def break_at(score: Score, selection: Selection) -> BreakKind | None:
     """Return what the user has asked for at the barline before the first selected bar."""
-    time = selected_times(score, selection.whole_bars)[0]
-    for voice in range(len(score.voices)):
-        for index in _bars_from(score, voice, time, time):
-            for mark in marks_of(Break, score.voices[voice].bars[index].marks):
-                if not (mark.imported or mark.in_part):
-                    return mark.kind
-    return None
+    breaks = marks_of(Break, _marks_in_part(score, selection))
+    return next((mark.kind for mark in breaks if not (mark.imported or mark.in_part)), None)
 
 
 def toggle_break(score: Score, selection: Selection, kind: BreakKind) -> Edited:
@@ -55,9 +50,7 @@ def clear_breaks(score: Score, selection: Selection) -> Edited:
 
 def cue_line_at(score: Score, selection: Selection) -> CueRhythm | None:
     """Return what the cue line over the first selected bar of the part shows."""
-    voices = (score.voices[voice] for voice in part_of(score, selection.voice).voices)
-    bars = (bar for voice in voices for bar in voice.bars[selection.bar : selection.bar + 1])
-    line = first_of(CueLine, (mark for bar in bars for mark in bar.marks))
+    line = first_of(CueLine, _marks_in_part(score, selection))
     return line.shows if line else None
 
 
@@ -72,6 +65,13 @@ def set_cue_line(score: Score, selection: Selection, shows: CueRhythm | None) ->
             score = _marked(score, voice, bars - taken, _is_cue_line, line)
             taken.update(range(len(score.voices[voice].bars)))
     return Edited(score, selection)
+
+
+def _marks_in_part(score: Score, selection: Selection) -> list[BarMark]:
+    """Return the marks of the first selected bar, in all the voices of its part."""
+    voices = (score.voices[voice] for voice in part_of(score, selection.voice).voices)
+    bars = (bar for voice in voices for bar in voice.bars[selection.bar : selection.bar + 1])
+    return [mark for bar in bars for mark in bar.marks]
 
 
 def _is_break(mark: BarMark) -> bool:

@@ -153,7 +153,7 @@ def edit_on_pages(path):
         times.append(_seconds(lambda: (editor.actions["Subdivide in 3"].trigger(), until_shown())))
         until_idle()
     assert editor.stage.sheet.pages
-    assert editor.document.history.count() == len(times), editor.document.history.count()
+    assert editor.document.history.count() == len(times)
     return statistics.median(times)
 
 
