@@ -11,12 +11,14 @@ from rtedit.rhythm.appearance import Appearance, Paper
 from rtedit.rhythm.bar_marks import Break, CueLine, KeptInBar
 from rtedit.rhythm.ensemble import PartLayout, parts_of
 from rtedit.rhythm.marks import BarMark, marks_of
+from rtedit.rhythm.note_marks import Hidden, is_hidden
 from rtedit.rhythm.parts import StyleText
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.selection import every_bar, selected_bar
 from rtedit.rhythm.shared_marks import with_marks_for_all
 from rtedit.rhythm.sounding import sounding_notes
 from rtedit.rhythm.timing import bars_in_time
+from rtedit.rhythm.tree import Leaf, Rest, leaves_of, map_leaves
 from rtedit.search.restyle import remarks_on, restyle, with_bars
 from rtedit.styles.library import style_of
 
@@ -56,6 +58,7 @@ def extract_part(
     style = layout.part.style or style
     title = layout.name if layout.name.strip() or len(layouts) == 1 else name
     voices = [_for_player(voice, layout, title) for voice in with_marks_for_all(score, layout)]
+    voices[0] = _with_rests_to_count(voices)
     part = replace(
         score,
         voices=tuple(_with_cue_lines(voices, score)),
@@ -106,6 +109,26 @@ def _for_player(voice: Voice, layout: PartLayout, name: str) -> Voice:
         bars.append(bar if marks == bar.marks else replace(bar, marks=marks))
     own_name = voice.name if voice.name.strip() else name
     return replace(voice, bars=tuple(bars), name=own_name, part=part, muted=False, solo=False)
+
+
+def _with_rests_to_count(voices: list[Voice]) -> Voice:
+    """The first voice, showing its hidden rests in the bars where the part would be blank."""
+
+    def is_blank(index: int) -> bool:
+        bars = (bar for voice in voices for bar in voice.bars[index : index + 1])
+        leaves = (leaf for bar in bars for leaf in leaves_of(bar.children))
+        return all(isinstance(leaf, Rest) and is_hidden(leaf.marks) for leaf in leaves)
+
+    def shown(leaf: Leaf) -> Leaf:
+        return replace(leaf, marks=tuple(m for m in leaf.marks if not isinstance(m, Hidden)))
+
+    bars = (
+        replace(bar, children=tuple(map_leaves(child, shown) for child in bar.children))
+        if is_blank(index)
+        else bar
+        for index, bar in enumerate(voices[0].bars)
+    )
+    return replace(voices[0], bars=tuple(bars))
 
 
 def _in_part(mark: BarMark) -> BarMark | None:

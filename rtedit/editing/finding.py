@@ -71,7 +71,9 @@ def find_bar(score: Score, voice: int, name: str) -> Selection:
         for index, bar in enumerate(own.bars):
             if any(mark.text.lower() == name for mark in marks_of(Rehearsal, bar.marks)):
                 return Selection(voice, index)
-    raise RteditError(f"the bars go from {numbers[0]} to {numbers[-1]}")
+    # The last bar need not have the highest number, since a movement may count afresh.
+    highest = max(filter(str.isdecimal, numbers), key=lambda n: (len(n), n), default=numbers[-1])
+    raise RteditError(f"the bars go from {numbers[0]} to {highest}")
 
 
 def _rhythm(timed: Sequence[Timed], start: Fraction, end: Fraction) -> list[tuple[Fraction, type]]:

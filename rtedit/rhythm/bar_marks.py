@@ -285,6 +285,8 @@ _ABOUT_TEMPO_OR_FORM = re.compile(
     r"(?i)\b(rit|riten|ritard|rall|accel|string|allarg|a tempo|in tempo|tempo|rubato|mosso|"
     r"ritenuto|ritardando|rallentando|accelerando|stringendo|allargando|"
     r"grave|largo|larghetto|lento|adagio|andante|andantino|moderato|allegretto|allegro|vivace|presto|"
+    r"animato|animé|animez|retenu|cédez|pressez|modéré|lent|vif|mouvement|"
+    r"langsam|langsamer|schnell|schneller|bewegt|bewegter|lebhaft|zeitmass|zeitmaß|slower|faster|"
     r"d\. ?[cs]|da capo|dal segno|fine|coda|attacca|g\. ?p|swing)\b"
 )
 _MOVEMENT = re.compile(r"\s*[IVX]+\.\s+(?!Sol[oi]|Corda)[A-Z][a-z]")

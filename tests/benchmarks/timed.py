@@ -150,10 +150,13 @@ def edit_on_pages(path):
     for bar in range(1, count, count // 10):
         editor.document.select(Selection(0, bar, (0,)))
         until_idle()
-        times.append(_seconds(lambda: (editor.actions["Subdivide in 3"].trigger(), until_shown())))
+        before = editor.document.score
+        taken = _seconds(lambda: (editor.actions["Subdivide in 3"].trigger(), until_shown()))
+        # An edit that changes nothing would flatter the figure.
+        times += [] if editor.document.score is before else [taken]
         until_idle()
     assert editor.stage.sheet.pages
-    assert editor.document.history.count() == len(times)
+    assert editor.document.history.count() == len(times) >= 8
     return statistics.median(times)
 
 

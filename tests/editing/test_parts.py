@@ -229,3 +229,15 @@ def test_a_resting_player_sees_the_others_pause():
     flute, horn = rtedit.parts(Score((playing, voice("(2/4 (-1))" * 3, name="Horn"))))
     for part in (flute, horn):
         assert [bar.children[0].marks for bar in part.voices[0].bars] == [(), (m.Fermata(),), ()]
+
+
+def test_a_bar_that_the_score_leaves_blank_has_a_rest_to_count():
+    singer = marked(voice("(2/4 (-1)) (2/4 (-1 1))", "C4", "Voice"), m.Hidden(), m.Hidden())
+    (part,) = rtedit.parts(Score((singer,)))
+    assert [bar.children[0].marks for bar in part.voices[0].bars] == [(), (m.Hidden(),)]
+
+
+def test_tempo_words_in_other_languages_reach_every_player():
+    singer = marked(voice("(2/4 (1))", "C4", "Voice"), bars=[[m.Words("un peu animé")]])
+    _, piano = rtedit.parts(Score((singer, voice("(2/4 (1))", "C4", "Piano"))))
+    assert [mark.text for mark in piano.voices[0].bars[0].marks] == ["un peu animé"]

@@ -27,7 +27,7 @@ from rtedit.search.restyle import regroup
 from rtedit.styles.style import Style
 
 _BATCH = 10
-_HOW_TO_USE = "Drag a card onto the score, or press Enter."
+_HOW_TO_USE = "Drag a card onto the music, or press Enter."
 
 _Amend = Callable[[Passage, Offer, Style], list[Amendment]]
 
