@@ -131,12 +131,13 @@ CASES = {
     "kneed beams": one("(3/4 ((1 (1 1)) (1 (1 1 1 1)) (1 (1 1))))", "A3 C6 D6 G3 E6 B3 D4 G5"),
     "across two staves": Score(
         (
-            replace(voice("(2/4 (-1))", clef=Clef.TREBLE), part=Part("Piano")),
+            replace(voice("(2/4 (-1))", clef=Clef.TREBLE), name="Piano", part=Part("Piano")),
             marked(
                 replace(
                     voice(
                         "(2/4 ((1 (1 1 1 1)) (1 (1 1 1))))", "C3 G3 E4 C5 G4 A3 E3", clef=Clef.BASS
                     ),
+                    name="Piano",
                     part=Part("Piano"),
                     staff=2,
                 ),

@@ -21,7 +21,7 @@ from lxml import etree
 
 import rtedit
 from tests.benchmarks import corpus, timed
-from tests.benchmarks.speed import _in_turns, _times
+from tests.benchmarks.speed import in_turns, times_as_long
 from tests.support.census import Census, Comparison, census, compare
 from tests.support.outside import DATA, _schema, files_in
 
@@ -166,10 +166,10 @@ def _speed(paths):
     jobs = ((sum, map(load, paths)) for load in (timed.load, timed.music21_load))
     try:
         with patch.dict(os.environ, PYTHONWARNINGS="ignore"):
-            own, other = _in_turns(*jobs, rounds=3)
+            own, other = in_turns(*jobs, rounds=3)
     except rtedit.RteditError as error:
         return job, f"failed, {error}", False
-    return job, _times(other, own), other >= 3 * own
+    return job, times_as_long(other, own), other >= 3 * own
 
 
 def _marks(outcomes):
