@@ -56,6 +56,23 @@ def test_a_new_signature_key_and_clef_are_shown_before_the_break():
     assert Counter(s.role for s in signs) == {Role.CLEF: 1, Role.KEY: 2, Role.SIGNATURE: 2}
 
 
+@pytest.mark.parametrize(("said", "is_joined"), [("yes", True), ("no", False), (None, True)])
+def test_a_group_has_joined_barlines_unless_its_file_says_otherwise(tmp_path, said, is_joined):
+    parts = [rtedit.Part(name, groups=(rtedit.PartGroup(),)) for name in "AB"]
+    rtedit.save(
+        Score(tuple(replace(voice(BAR * 2, "G4", clef=Clef.TREBLE), part=p) for p in parts)),
+        path := tmp_path / "duo.musicxml",
+    )
+    element = f"<group-barline>{said}</group-barline>" if said else ""
+    path.write_text(path.read_text().replace("<group-barline>yes</group-barline>", element))
+    sheet = pages(rtedit.load(path))
+    (system,) = sheet.systems
+    between = system.y + sum(system.staff_ys) / 2
+    strokes = [s.box for s in sheet.shapes() if s.role == Role.BARLINE]
+    inner = [box for box in strokes if box.left > system.left_of(0)]
+    assert any(box.top < between < box.bottom for box in inner) == is_joined
+
+
 def test_empty_staves_are_hidden_on_request_after_the_first_system():
     music = Score((voice(BAR * 30, name="A"), voice("(4/4 (-1))" * 29 + BAR, name="B")))
     assert {len(system.shown) for system in pages(music).systems} == {2}
