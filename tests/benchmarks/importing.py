@@ -90,7 +90,7 @@ def _has_cues(music):
 
 
 def _music21_bars(path, has_cues):
-    """The same, and each bar's lengths in the parts. A tie that no note began is an attack."""
+    """The same, and each bar's lengths in the parts. A tie counts by its start alone."""
     found, lengths = defaultdict(list), defaultdict(list)
     for part in corpus.parsed(path).toSoundingPitch().parts:
         tied = set()
@@ -116,7 +116,7 @@ def _music21_bars(path, has_cues):
                         Fraction(note.pitch.ps) if note.isNote else None,
                         note.tie and note.tie.type,
                     )
-                    if tie not in ("stop", "continue") or (index, onset, key) not in tied:
+                    if (index, onset, key) not in tied:
                         found[index, key].append(onset)
                     if tie in ("start", "continue"):
                         tied.add((index, end, key) if end < length else (index + 1, 0, key))
