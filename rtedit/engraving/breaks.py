@@ -26,7 +26,10 @@ _MOVEMENT_BONUS = 4.0
 
 
 class _Unit(NamedTuple):
-    """The columns of a stretch from `first` up to `last`, with no break allowed among them."""
+    """The columns of a stretch from `first` up to `last`, with no break allowed among them.
+
+    `ideal`, `least` and `crammed` are their widths at the ideal, tightest and crammed spacing.
+    """
 
     first: int
     last: int

@@ -115,20 +115,20 @@ def clusters_at(
             for s in (*placed[other].shapes, *stems.get(other, ()))
         ]
         found.append(_finished(placed[index].moved(0, shifts[index]), own, around, font))
-    return [
-        cluster._replace(
-            others=tuple(
-                shape.moved(0, shifts[index] - shifts[other])
-                for other in visible
-                if other != index
-                for shape in (
-                    *found[other].shapes,
-                    *(s.moved(0, shifts[other]) for s in stems.get(other, ())),
-                )
-            )
+    ink = {
+        i: [*found[i].shapes, *(stem.moved(0, shifts[i]) for stem in stems.get(i, ()))]
+        for i in visible
+    }
+
+    def others_of(index: int) -> tuple[Shape, ...]:
+        return tuple(
+            shape.moved(0, shifts[index] - shifts[other])
+            for other in visible
+            if other != index
+            for shape in ink[other]
         )
-        for index, cluster in enumerate(found)
-    ]
+
+    return [cluster._replace(others=others_of(index)) for index, cluster in enumerate(found)]
 
 
 def _likely_stem(chord: Chord, note: StaffNote, font: Font) -> list[Shape]:

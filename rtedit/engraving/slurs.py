@@ -84,8 +84,8 @@ def slur(
 ) -> Curve:
     """The slur between two points, which passes outside the notes that are `inside` it.
 
-    It also passes outside what it would otherwise cross of the things `around`, such as the stems
-    of another voice, unless that takes it too far from its notes.
+    `around` has the boxes of the other voices. If the slur would cross one of them, it is lifted
+    over that too, unless this takes it too far from its own notes.
     """
     (left, _), (right, _) = start, end
     # At its very ends it is beside its own notes, and not over them.
