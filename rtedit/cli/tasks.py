@@ -10,15 +10,15 @@ from rtedit._errors import RteditError, Warn, blaming
 from rtedit._files import write_atomically
 from rtedit.cli.messages import explanation
 from rtedit.cli.outputs import check_not_inputs, check_writable, folder_for_pieces
-from rtedit.formats.midi.reader import Quantising
+from rtedit.formats.midi.options import Quantising
 from rtedit.formats.part_files import part_paths, write_parts
 from rtedit.formats.pieces import StoredPiece
 from rtedit.formats.table import MIDI, format_of, list_pieces, read_score, write_score
 from rtedit.rhythm.score import Score, counted_place
-from rtedit.scoring.timeline import read_beats
 from rtedit.search import restyle as restyling
 from rtedit.search.review import findings
 from rtedit.styles.library import carried, load_style
+from rtedit.transcription.timeline import read_beats
 
 
 class Report(NamedTuple):

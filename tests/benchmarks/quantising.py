@@ -4,19 +4,24 @@ import random
 import tempfile
 from collections import Counter
 from fractions import Fraction
+from itertools import product
 from pathlib import Path
+from statistics import fmean
+from time import perf_counter
 
 import mido
 import music21
 import numpy as np
 
 from rtedit import events
-from rtedit.formats.midi.reader import Quantising
-from rtedit.scoring.timeline import read_beats
+from rtedit.formats.midi.options import Quantising
+from rtedit.transcription.timeline import read_beats
 from tests.support.files import opened
+from tests.support.openings import for_tuning, held_out, written_notes
 from tests.support.outside import DATA, midi_file
 
 _PIECES, _BEATS, _JITTER, _LEFT_OUT = 30, 32, 0.015, 0.25
+_BEAT_JITTER, _NOTES_TO_ALIGN = 0.03, 100
 
 
 def run():
@@ -31,6 +36,15 @@ def run():
             theirs += len(set(written) & {Fraction(note.offset) for note in notes})
     figure = f"{ours / total:.1%} of {total} onsets; music21 {theirs / total:.1%}"
     yield "beats divided by 1 to 7", figure, ours / total >= 0.98
+    for name, paths in (("held-out", held_out()), ("tuning", for_tuning())):
+        for jitter, target in ((0, 0.92), (_BEAT_JITTER, 0.9)):
+            found = [_share_of_opening(path, jitter) for path in paths]
+            mean = fmean(share for share, _ in found)
+            figure = (
+                f"{mean:.1%}, in at most {max(time for _, time in found):.3f} of the music's time"
+            )
+            job = f"{len(paths)} {name} openings, beats with {1000 * jitter:.0f} ms of jitter"
+            yield job, figure, mean >= target if name == "held-out" else None
     for folder in sorted(DATA.glob("performances/*/")):
         yield folder.name, _share_of_performance(folder), None
 
@@ -66,10 +80,33 @@ def _share_of_performance(folder):
             for tick, message in zip(ticks, track, strict=True)
             if message.type == "note_on" and message.velocity
         )
-    # The two may give a pickup a different place, so they are laid together where most agree.
-    shifts = (Fraction(eighths, 8) for eighths in range(-16, 17))
+    return f"{share_at_written_time(written, ours):.1%} of the score's {written.total()} notes"
+
+
+def _share_of_opening(path, jitter):
+    """The share of notes at their written time, and the time taken as a share of the music's."""
+    beats = jittered(read_beats(path.with_suffix(".txt")), jitter, path.name)
+    began = perf_counter()
+    score = opened(path, quantising=Quantising(beats=beats))
+    taken = perf_counter() - began
+    ours = Counter((e.onset, int(pitch.midi)) for e in events(score) for pitch in e.sound.pitches)
+    share = share_at_written_time(Counter(written_notes(path)), ours)
+    return share, taken / (beats[-1].seconds - beats[0].seconds)
+
+
+def jittered(beats, jitter, seed):
+    """The beats as somebody might have tapped them: each off by a Gaussian error, in seconds."""
+    chance = random.Random(seed)
+    times = sorted(beat.seconds + chance.gauss(0, jitter) for beat in beats)
+    return [beat._replace(seconds=time) for beat, time in zip(beats, times, strict=True)]
+
+
+def share_at_written_time(written, ours):
+    """Both count (time, key). They may place a pickup differently, so ours move by one offset."""
+    opening = sorted(written)[:_NOTES_TO_ALIGN], sorted(ours)[:_NOTES_TO_ALIGN]
+    shifts = Counter(t - u for (t, key), (u, other) in product(*opening) if key == other)
     right = max(
         (written & Counter({(t + shift, key): n for (t, key), n in ours.items()})).total()
-        for shift in shifts
+        for shift, _ in shifts.most_common(20)
     )
-    return f"{right / written.total():.1%} of the score's {written.total()} notes"
+    return right / written.total()

@@ -4,8 +4,8 @@ from itertools import pairwise
 import pytest
 
 from rtedit import RteditError, Signature
-from rtedit.formats.midi.reader import Quantising
-from rtedit.scoring.timeline import parse_beats, read_beats
+from rtedit.formats.midi.options import Quantising
+from rtedit.transcription.timeline import parse_beats, read_beats
 from tests.support.files import file_of, opened
 from tests.support.music import text
 from tests.support.outside import midi_file

@@ -9,12 +9,12 @@ from hypothesis import given, settings
 
 import rtedit
 from rtedit import RteditError, Signature, events, load_style
-from rtedit.formats.midi.reader import Quantising
+from rtedit.formats.midi.options import Quantising
 from rtedit.rhythm.ensemble import parts_of
 from rtedit.rhythm.selection import Selection
-from rtedit.scoring.takes import other_readings, tapped
-from rtedit.scoring.timeline import parse_beats
 from rtedit.search.passage import Passage
+from rtedit.transcription.takes import other_readings, tapped
+from rtedit.transcription.timeline import parse_beats
 from tests.support import strategies
 from tests.support.files import opened, saved
 from tests.support.music import heard, onsets, score, text

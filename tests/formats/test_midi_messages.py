@@ -9,8 +9,9 @@ import pytest
 from mido import Message, MetaMessage, MidiFile, MidiTrack
 
 from rtedit import RteditError, events
+from rtedit.formats.midi.options import Quantising
 from rtedit.formats.midi.parsing import parse_midi
-from rtedit.formats.midi.reader import Quantising, is_sequenced
+from rtedit.formats.midi.placing import is_sequenced
 from rtedit.rhythm.bar_marks import KeyChange
 from tests.support.files import opened
 from tests.support.music import bar_marks, fractions, heard, onsets, text

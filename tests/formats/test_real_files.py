@@ -11,10 +11,10 @@ from rtedit import RteditError, Score
 from rtedit._files import RESOURCES
 from rtedit.formats.table import FORMATS, _function
 from rtedit.generate.recipes import Recipe, generate
-from rtedit.scoring.timeline import parse_beats
 from rtedit.styles.library import parse_style
 from rtedit.terms.rules import parse_rules
 from rtedit.terms.term import parse_term
+from rtedit.transcription.timeline import parse_beats
 from tests.formats.test_other_imports import ABC, KERN, MEI
 from tests.support.files import file_of, opened
 from tests.support.music import voice

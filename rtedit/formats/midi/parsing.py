@@ -12,7 +12,7 @@ from rtedit.formats.midi.conventions import COMPOSER, DRUM_CHANNEL, EXACT, SUBTI
 from rtedit.formats.midi.messages import Kind, Message, Track, read_contents, text_of
 from rtedit.formats.midi.pairing import MidiNote, notes_by_channel, silences_channel
 from rtedit.formats.midi.timing import in_musical_time, timeline_of
-from rtedit.scoring.timeline import Timeline
+from rtedit.transcription.timeline import Timeline
 
 _PEDALS = (64, 66, 67)
 _PEDAL_DOWN = 64

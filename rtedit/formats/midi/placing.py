@@ -3,20 +3,87 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
+from rtedit._errors import Warn, quoted
 from rtedit._progress import tracked
+from rtedit.formats.midi.options import Quantising
 from rtedit.formats.midi.pairing import MidiNote
 from rtedit.formats.midi.parsing import Midi, Stream
 from rtedit.rhythm.drums import general_drum
 from rtedit.rhythm.loudness import USUAL_VELOCITY
+from rtedit.rhythm.mark_times import TimedMark
+from rtedit.rhythm.remarks import Remarks
+from rtedit.rhythm.score import duration_of
 from rtedit.rhythm.sound import Sound, pitch_of_key
-from rtedit.scoring.lanes import Tone
-from rtedit.scoring.performed import Played, exact_onsets, tones
-from rtedit.scoring.swing import Grid, Straightened, straightened, swings_in
+from rtedit.scoring.limits import check_size
+from rtedit.styles.library import load_style
+from rtedit.transcription.notes import PlacedNote, Played
+from rtedit.transcription.performed import exact_onsets, quantised_onsets, with_graces
+from rtedit.transcription.quantising import USUAL_SIMPLICITY, tolerance
+from rtedit.transcription.swing import Grid, Straightened, straightened, swings_in
+from rtedit.transcription.timeline import Timeline
 
 _EARLY_FOR_A_KEY = Fraction(1, 10)
 """A note that comes this share of a quarter before a change of key is spelled in the new key."""
 _MOST_SWINGS = 8
+_RETIMED_TICKS = 1920
+"""The parts of a whole note to which times are rounded when a new tempo is read exactly."""
+_ROOM_AT_THE_END = Fraction(1, 8)
+"""Quantising may move the last note this much later."""
+
+
+class PlacedStream(NamedTuple):
+    """A stream whose notes have their written onsets. They are in the order of those."""
+
+    stream: Stream
+    notes: list[PlacedNote]
+    is_exact: bool
+    """It was sequenced, so its times are taken as they are."""
+    words: list[TimedMark]
+
+
+class Placement(NamedTuple):
+    """All the streams, and the bars and tempos in which their times are counted."""
+
+    streams: list[PlacedStream]
+    timeline: Timeline
+    time_of: Callable[[int], Fraction]
+    """Gives the time of a tick in whole notes, not quantised."""
+
+
+def place_notes(midi: Midi, options: Quantising, timeline: Timeline, warn: Warn) -> Placement:
+    """Give every note its written onset, and say what was quantised or repaired."""
+    time_of = partial(_time_of, midi=midi, timeline=timeline, options=options)
+    played = [played_notes(stream, midi, time_of) for stream in midi.streams]
+    last = max((Fraction(note.end) for notes in played for note in notes), default=0)
+    moulds = timeline.moulds(last + _ROOM_AT_THE_END)[: options.most_bars]
+    check_size(len(moulds), len(played), sum(map(len, played)))
+    limit, grid = duration_of(moulds), Grid(moulds, 1 / midi.ticks / 4)
+    played = [
+        [note._replace(end=min(note.end, limit)) for note in notes if note.onset < limit]
+        for notes in played
+    ]
+    if midi.is_literal or options.is_retimed or options.simplicity == 0:
+        straight = [Straightened(notes, [], {}) for notes in played]
+    else:
+        straight = without_swing(played, grid, midi.ticks)
+    style, placed = options.style or load_style(), []
+    slack = tolerance(USUAL_SIMPLICITY if options.simplicity is None else options.simplicity)
+    for stream, (notes, words, _) in zip(tracked(midi.streams), straight, strict=True):
+        is_exact = _is_read_exactly(notes, midi, options)
+        if is_exact:
+            onsets = [Fraction(note.onset) for note in notes]
+            onsets = onsets if midi.is_literal else exact_onsets(onsets, 1 / midi.ticks / 4)
+        else:
+            notes = [note._replace(onset=float(note.onset), end=float(note.end)) for note in notes]
+            onsets = quantised_onsets(notes, moulds, timeline, style, slack)
+        found = with_graces(notes, onsets, exact=is_exact)
+        placed.append(PlacedStream(stream, found, is_exact, words))
+    _report_quantising(midi, placed, warn)
+    _report_repairs(midi, played, straight, grid, warn)
+    return Placement(placed, timeline, time_of)
 
 
 def played_notes(stream: Stream, midi: Midi, time_of: Callable[[int], Fraction]) -> list[Played]:
@@ -73,14 +140,63 @@ def without_swing(streams: list[list[Played]], grid: Grid, ticks: Fraction) -> l
     ]
 
 
-def exact_tones(notes: list[Played], midi: Midi) -> list[tuple[Tone, float]]:
-    onsets, ends = [Fraction(note.onset) for note in notes], [Fraction(note.end) for note in notes]
-    if not midi.is_literal:
-        onsets = exact_onsets(onsets, 1 / midi.ticks / 4)
-    # Where notes mostly last until the next, their lengths are as written and not as played.
-    attacks = {note.onset for note in notes}
-    is_legato = 2 * sum(end in attacks for end in ends) >= len(notes) - 1
-    literal = {
-        end for end in ends if midi.is_literal or (is_legato and (end * 4).denominator <= 12)
-    }
-    return tones(notes, onsets, exact=True, literal_ends=literal)
+def is_sequenced(midi: Midi) -> bool:
+    """Whether no stream was played by hand, so that there is nothing to quantise."""
+    return midi.is_literal or all(
+        is_on_a_grid([note.onset / midi.ticks / 4 for note in stream.notes], midi.ticks)
+        for stream in midi.streams
+    )
+
+
+def _is_read_exactly(notes: list[Played], midi: Midi, options: Quantising) -> bool:
+    if options.simplicity is not None or options.is_retimed:
+        return options.simplicity == 0
+    return midi.is_literal or is_on_a_grid([note.onset for note in notes], midi.ticks)
+
+
+def _time_of(tick: int, midi: Midi, timeline: Timeline, options: Quantising) -> Fraction:
+    """The time of a tick in whole notes, on the timeline that the options give."""
+    time = tick / midi.ticks / 4
+    if not options.is_retimed:
+        return time
+    time = Fraction(max(timeline.time_at(midi.timeline.seconds_at(float(time))), 0))
+    if options.simplicity == 0:
+        return Fraction(round(time * _RETIMED_TICKS), _RETIMED_TICKS)
+    return time.limit_denominator(10**6)
+
+
+def _report_quantising(midi: Midi, placed: list[PlacedStream], warn: Warn) -> None:
+    quantised = [each.stream for each in placed if not each.is_exact]
+    if not placed:
+        warn("the file has no notes")
+    elif quantised:
+        names = ", ".join(_title(stream, midi) for stream in quantised)
+        which = "the notes" if len(quantised) == len(placed) else f"the notes of {names}"
+        warn(f"{which} were played, not sequenced, so their times are quantised")
+
+
+def _report_repairs(
+    midi: Midi, played: list[list[Played]], straight: list[Straightened], grid: Grid, warn: Warn
+) -> None:
+    remarks = Remarks()
+    for stream, notes, own in zip(midi.streams, played, straight, strict=True):
+        title = _title(stream, midi) if len(midi.streams) > 1 else ""
+        for swing, bar in own.swings.items():
+            remark = f"swing of {swing} is written straight, and marked in words"
+            remarks.add_to_part(remark, bar, title)
+        for note, source in zip(notes, stream.notes, strict=False):
+            if source.lacks_note_off:
+                remark = "a note has no note-off, so its length is a guess"
+                remarks.add_to_part(remark, grid.bar_at(Fraction(note.onset)), title)
+    remarks.tell(warn)
+
+
+def _title(stream: Stream, midi: Midi) -> str:
+    """How a warning names a stream."""
+    name = " ".join(stream.name.split())
+    title = quoted(name) if name else f"track {stream.track + 1}"
+    channel = f"channel {stream.channel + 1}"
+    channels = sum(other.track == stream.track for other in midi.streams)
+    if channels == len(midi.streams):
+        return channel
+    return f"{title} ({channel})" if channels > 1 else title

@@ -11,7 +11,7 @@ from rtedit.formats.midi.conventions import USUAL_TEMPO
 from rtedit.formats.midi.messages import Contents, Kind, Message, Track
 from rtedit.rhythm.score import Tempo
 from rtedit.rhythm.signature import COMMON_TIME, MAX_NUMBER, Signature
-from rtedit.scoring.timeline import Timeline
+from rtedit.transcription.timeline import Timeline
 
 _MICROSECONDS = 1_000_000
 _RESOLUTIONS = (480, 240, 120, 48, 24)

@@ -19,8 +19,8 @@ from rtedit.rhythm.score import Bar, Voice, barlines_of
 from rtedit.rhythm.tree import Rest
 from rtedit.scoring.lanes import Tone, flat_voice, lanes
 from rtedit.scoring.limits import check_size
-from rtedit.scoring.takes import with_takes
-from rtedit.scoring.timeline import Timeline
+from rtedit.transcription.takes import with_takes
+from rtedit.transcription.timeline import Timeline
 
 
 class Placed(NamedTuple):

@@ -14,9 +14,9 @@ from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, selected_bar
 from rtedit.rhythm.signature import grouping_name
 from rtedit.rhythm.splicing import selected_nodes
-from rtedit.scoring.takes import tapped
 from rtedit.search.restyle import regroup
 from rtedit.styles.library import style_of
+from rtedit.transcription.takes import tapped
 
 
 def _division(text: str) -> Edit:

@@ -22,19 +22,21 @@ from PySide6.QtWidgets import (
 
 from rtedit._errors import RteditError, unheeded
 from rtedit.engraving.sheet import Sheet, endless_line
+from rtedit.formats.midi.options import Quantising
 from rtedit.formats.midi.parsing import Midi
-from rtedit.formats.midi.reader import Quantising, as_played, is_sequenced, transcribe
+from rtedit.formats.midi.placing import is_sequenced
+from rtedit.formats.midi.reader import as_played, transcribe
 from rtedit.gui.dialogs.tapping import Tapping
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.playback.player import Player
 from rtedit.gui.score_picture import ScorePicture
 from rtedit.gui.widgets import Label, button, column, row, sentence
 from rtedit.rhythm.signature import Signature
-from rtedit.scoring.beat_files import Beat
-from rtedit.scoring.quantising import USUAL_SIMPLICITY
-from rtedit.scoring.timeline import read_beats
 from rtedit.styles.files import built_in_names, user_styles
 from rtedit.styles.library import load_style
+from rtedit.transcription.beat_files import Beat
+from rtedit.transcription.quantising import USUAL_SIMPLICITY
+from rtedit.transcription.timeline import read_beats
 
 _PREVIEWED_BARS = 8
 _STEPS = 100

@@ -47,7 +47,8 @@ def open_one_piece(editor: Editor, path: Path) -> None:
 def import_midi(editor: Editor, path: Path, *, always_ask: bool = False) -> None:
     """A sequenced file leaves nothing to choose, so it opens at once."""
     from rtedit.formats.midi.parsing import Midi, parse_midi
-    from rtedit.formats.midi.reader import is_sequenced, transcribe
+    from rtedit.formats.midi.placing import is_sequenced
+    from rtedit.formats.midi.reader import transcribe
     from rtedit.gui.files.midi_import import MidiImport
 
     def parse() -> tuple[Midi, bool]:

@@ -14,8 +14,8 @@ from rtedit.gui.widgets import Label, column
 from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection, selected_bar
 from rtedit.rhythm.splicing import Edited, replace_bars
-from rtedit.scoring.takes import has_take, other_readings
 from rtedit.search.passage import Passage
+from rtedit.transcription.takes import has_take, other_readings
 
 _MOST_READINGS = 12
 _HINT = "These change the sound: other ways to hear what was played, each with its error."

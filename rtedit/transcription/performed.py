@@ -1,35 +1,23 @@
 """Played notes to written times: where each begins, what is a chord or a grace, where each ends."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby
-from math import ceil, floor, lcm
+from math import floor, lcm
 from statistics import fmean
-from typing import NamedTuple
 
 from rtedit._progress import tracked
 from rtedit.rhythm.score import Bar, barlines_of
 from rtedit.rhythm.sound import Sound
-from rtedit.scoring.lanes import Tone
-from rtedit.scoring.quantising import readings
-from rtedit.scoring.timeline import Timeline
 from rtedit.styles.style import Style
+from rtedit.transcription.notes import PlacedNote, Played
+from rtedit.transcription.quantising import readings
+from rtedit.transcription.timeline import Timeline
 
 _QUARTER = Fraction(1, 4)
 _CHORD_SECONDS = 0.04
-_LEAST_HELD = 0.68
-"""A note that is held for this share of a value is read as that value."""
-_MOST_OVERLAP = 0.45
-
-
-class Played(NamedTuple):
-    """Times are in whole notes."""
-
-    onset: Fraction | float
-    end: Fraction | float
-    sound: Sound
 
 
 def exact_onsets(onsets: Sequence[Fraction], tick: Fraction) -> list[Fraction]:
@@ -87,20 +75,16 @@ def _clusters(notes: Sequence[Played], timeline: Timeline) -> Iterator[list[Play
         yield cluster
 
 
-def tones(
-    notes: Sequence[Played],
-    onsets: Sequence[Fraction],
-    *,
-    exact: bool,
-    literal_ends: Container[Fraction | float] = (),
-) -> list[tuple[Tone, float]]:
-    """Each tone, and when it was played. One that ends before its chord begins is a grace note."""
+def with_graces(
+    notes: Sequence[Played], onsets: Sequence[Fraction], *, exact: bool
+) -> list[PlacedNote]:
+    """The notes at their onsets. One that ends before its chord begins is a grace note."""
     together: dict[Fraction, list[Played]] = defaultdict(list)
     for note, onset in zip(notes, onsets, strict=True):
         together[onset].append(note)
     places = sorted(together)
     found = []
-    for index, onset in enumerate(tracked(places)):
+    for onset in tracked(places):
         own = together[onset]
         last = max(own, key=lambda note: (note.onset, note.end))
         is_grace = [
@@ -118,42 +102,9 @@ def tones(
         ]
         graces = tuple(note.sound for note, grace in zip(own, is_grace, strict=True) if grace)
         for note in (note for note, grace in zip(own, is_grace, strict=True) if not grace):
-            is_literal = note.end in literal_ends and note.end > onset
-            end = Fraction(note.end) if is_literal else _written_end(note, places, index, exact)
-            found.append((Tone(onset, end, note.sound, graces), float(note.onset)))
+            found.append(PlacedNote(onset, note, graces))
             graces = ()
     return found
-
-
-def _written_end(note: Played, places: list[Fraction], index: int, exact: bool) -> Fraction:
-    """A release is less exact than an attack, so it goes to an attack or strong point nearby."""
-    onset, held = places[index], note.end - note.onset
-    end = onset + Fraction(held)
-    beat = floor(end * 4) * _QUARTER
-    parts = lcm(
-        *(
-            (p * 4).denominator
-            for p in places[bisect_left(places, beat) : bisect_left(places, beat + _QUARTER)]
-        )
-    )
-    parts = parts if parts > 2 else 4
-    following = places[index + 1 : index + 2]
-    if exact and held and (end * 4 * parts).denominator == 1:
-        return end
-    earliest = end - min(Fraction(held) * Fraction(_MOST_OVERLAP), _QUARTER / 3)
-    latest = max(min(onset + Fraction(held / _LEAST_HELD), end + _QUARTER), end + _QUARTER / 8)
-    attacks = places[max(bisect_left(places, earliest), index + 1) : bisect_right(places, latest)]
-    if attacks:
-        return min(attacks, key=lambda attack: abs(attack - end) * (2 if attack < end else 1))
-    if following and end < following[0] <= onset + _QUARTER / 2:
-        return following[0]
-    for grid in (1, *(n for n in (2, 3) if parts % n == 0), parts):
-        point = Fraction(
-            ceil(max(end - Fraction(held) / 8, onset + Fraction(1, 10**6)) * 4 * grid), 4 * grid
-        )
-        if point <= latest or grid == parts:
-            return min([point, *(each for each in following if each >= end)])
-    raise AssertionError
 
 
 def _is_same_key(first: Sound, second: Sound) -> bool:

@@ -13,8 +13,8 @@ from rtedit._progress import checkpoint, tracked
 from rtedit.rhythm.barring import MAX_BARS, silent_bar
 from rtedit.rhythm.score import Bar, Tempo
 from rtedit.rhythm.signature import Signature
-from rtedit.scoring.beat_files import Beat, parse_beats
-from rtedit.scoring.metres import metres_of
+from rtedit.transcription.beat_files import Beat, parse_beats
+from rtedit.transcription.metres import metres_of
 
 
 class Timeline(NamedTuple):

@@ -14,7 +14,7 @@ from rtedit._progress import tracked
 from rtedit.rhythm.bar_marks import Words
 from rtedit.rhythm.mark_times import TimedMark
 from rtedit.rhythm.score import Bar, barlines_of
-from rtedit.scoring.performed import Played
+from rtedit.transcription.notes import Played
 
 _HALF = Fraction(1, 2)
 _PAIRS = {Fraction(1, 4): "eighths", Fraction(1, 8): "sixteenths"}

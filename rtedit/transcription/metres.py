@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from rtedit.rhythm.signature import Signature, beats
-from rtedit.scoring.beat_files import Beat
+from rtedit.transcription.beat_files import Beat
 
 _MOST_BEATS = 13
 """Downbeats that lie further apart than this mark sections, and not every bar."""

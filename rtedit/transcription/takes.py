@@ -15,11 +15,11 @@ from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited, replace_bars
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, reduced, weighing
-from rtedit.scoring.quantising import readings, tolerance
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
 from rtedit.search.restyle import restyle
 from rtedit.styles.style import Style
+from rtedit.transcription.quantising import readings, tolerance
 
 _TAPPING_SIMPLICITY = 0.55
 _MOST_TRIED = 400

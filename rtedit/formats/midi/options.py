@@ -1,0 +1,29 @@
+"""What a user may say about how a MIDI file is to be read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from rtedit.rhythm.signature import Signature
+from rtedit.styles.style import Style
+from rtedit.transcription.beat_files import Beat
+
+
+@dataclass(frozen=True)
+class Quantising:
+    """What the user knows better than the file. A sequenced file needs none of it."""
+
+    style: Style | None = None
+    simplicity: float | None = None
+    """From 0, every tick as it is, to 1, the simplest rhythm that is at all near."""
+    tempo: Fraction | None = None
+    """Quarters a minute, in place of the file's tempos."""
+    signature: Signature | None = None
+    beats: Sequence[Beat] = ()
+    most_bars: int | None = None
+    """For a preview."""
+
+    @property
+    def is_retimed(self) -> bool:
+        """Whether the file's ticks count only as times in seconds."""
+        return bool(self.beats or self.tempo)
