@@ -10,6 +10,11 @@ from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.timeline import Timeline, from_beats, steady
 
 
+def with_found_beats(midi: Midi, options: Quantising, warn: Warn) -> Quantising:
+    """Return the options, with the beats filled in if they are to be found from the notes."""
+    return options
+
+
 def timeline_for(midi: Midi, options: Quantising, warn: Warn) -> Timeline:
     """The bars and tempos that the options ask for, or else those of the file."""
     own = midi.timeline

@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from rtedit._errors import Warn
-from rtedit.formats.midi.beats import timeline_for
+from rtedit.formats.midi.beats import timeline_for, with_found_beats
 from rtedit.formats.midi.options import Quantising
 from rtedit.formats.midi.parsing import Midi, parse_midi
 from rtedit.formats.midi.placing import PlacedStream, Placement, place_notes, played_notes
@@ -23,6 +23,7 @@ def read(data: bytes, warn: Warn, quantising: Quantising | None = None) -> Score
 
 
 def transcribe(midi: Midi, options: Quantising, warn: Warn) -> Score:
+    options = with_found_beats(midi, options, warn)
     placement = place_notes(midi, options, timeline_for(midi, options, warn), warn)
     timeline, time_of, style = placement.timeline, placement.time_of, options.style or load_style()
     placed = [_with_lengths(each, placement, midi) for each in placement.streams]
