@@ -19,11 +19,19 @@ for font in MusicFont:
     fonts += [(verovio / "data" / f"{font}.xml", "verovio/data")]
     fonts += [(verovio / "data" / font, f"verovio/data/{font}")]
 
+# mido loads its backend by name. The bundle has MIDI ports if the `midi` extra is installed.
+midi_ports = ["mido.backends.rtmidi"] if find_spec("rtmidi") else []
+
 analysis = Analysis(
     [ROOT / "packaging" / "launcher.py"],
     pathex=[ROOT],
     datas=[(ROOT / "resources", "rtedit/_resources"), *fonts],
-    hiddenimports=[*collect_submodules("rtedit"), *collect_submodules("converter21"), "_cffi_backend"],
+    hiddenimports=[
+        *collect_submodules("rtedit"),
+        *collect_submodules("converter21"),
+        "_cffi_backend",
+        *midi_ports,
+    ],
     excludes=[
         *("IPython", "PIL", "matplotlib", "pandas", "scipy", "setuptools", "tkinter", "verovio"),
         *("hypothesis", "mypy", "pytest", "pygments", "rich"),

@@ -2,6 +2,7 @@
 
 python packaging/run.py [ARGUMENT...]        the editor, or any rtedit command
 python packaging/run.py test [ARGUMENT...]   the tests
+python packaging/run.py midi [ARGUMENT...]   the editor, after adding MIDI ports to `.venv`
 """
 
 import os
@@ -36,7 +37,11 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         set_up("[dev]")
         return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", *arguments[1:]], cwd=ROOT)
-    set_up("")
+    if arguments[:1] == ["midi"]:
+        set_up("[midi]")
+        arguments = arguments[1:]
+    else:
+        set_up("")
     return subprocess.call([PYTHON, "-m", "rtedit", *arguments])
 
 

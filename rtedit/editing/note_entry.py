@@ -1,9 +1,11 @@
 """Writes notes and rests one after another by their written values, as most editors do."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from rtedit._errors import RteditError
 from rtedit.editing.overwriting import Respelling, lengthened, overwrite
+from rtedit.editing.step_entry import enter_keys
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.notate import notate
 from rtedit.notation.ratios import tuplet_ratio
@@ -18,7 +20,19 @@ from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie
 
 
 def write_note(score: Score, voice: int, time: Fraction, value: Fraction, step: str) -> Edited:
-    """Write a note of that letter, and select it.
+    """Write a note of that letter, and select it."""
+    return enter_pitch(*_write_attack(score, voice, time, value), step)
+
+
+def write_keys(
+    score: Score, voice: int, time: Fraction, value: Fraction, keys: Sequence[int]
+) -> Edited:
+    """Write the note or chord that these MIDI keys play, and select it."""
+    return enter_keys(*_write_attack(score, voice, time, value), keys)
+
+
+def _write_attack(score: Score, voice: int, time: Fraction, value: Fraction) -> Edited:
+    """Write a note that has yet to be given its pitch, and select it.
 
     It keeps the marks of a note that began there, such as its lyric.
     """
@@ -26,7 +40,7 @@ def write_note(score: Score, voice: int, time: Fraction, value: Fraction, step: 
     sound = likely_sound(score, place)
     old = [leaf for leaf in selected_leaves(score, place) if isinstance(leaf, Note)]
     note = content_in_order(old, [Note(duration, sound)])[0]
-    return enter_pitch(*_written(score, voice, time, note), step)
+    return _written(score, voice, time, note)
 
 
 def write_rest(score: Score, voice: int, time: Fraction, value: Fraction) -> Edited:

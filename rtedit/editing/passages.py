@@ -70,7 +70,7 @@ def paste(score: Score, selection: Selection, music: Score, *, inserts: bool = F
         if inserts:
             score = _pushed_on(score, range(top, top + len(fitting)), start, room)
         for index, voice in enumerate(fitting, top):
-            score = _pasted(score, index, start, voice.bars)
+            score = paste_bars(score, index, start, voice.bars)
     for voice in music.voices[len(fitting) :]:
         last = Selection(len(score.voices) - 1)
         if not start and _are_whole(voice.bars):
@@ -78,7 +78,7 @@ def paste(score: Score, selection: Selection, music: Score, *, inserts: bool = F
         else:
             silent = add_voice(score, last).score.voices[-1].bars
             score = add_voice(score, last, replace(voice, bars=silent)).score
-            score = _pasted(score, last.voice + 1, start, voice.bars)
+            score = paste_bars(score, last.voice + 1, start, voice.bars)
     voices = enumerate(music.voices, top)
     ranges = (Range(index, start, start + duration_of(voice.bars)) for index, voice in voices)
     return Edited(score, selection_around(score, ranges))
@@ -95,7 +95,7 @@ def repeat(score: Score, selection: Selection, *, inserts: bool = False) -> Edit
     if inserts:
         score = _pushed_on(score, voices, end, room)
     for index, voice in zip(voices, music.voices, strict=True):
-        score = _pasted(score, index, end, voice.bars)
+        score = paste_bars(score, index, end, voice.bars)
     return Edited(
         score, selection_around(score, (Range(index, end, end + room) for index in voices))
     )
@@ -210,7 +210,7 @@ def _end_of_the_notes(voice: Voice) -> Fraction:
     return Fraction(0)
 
 
-def _pasted(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) -> Score:
+def paste_bars(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) -> Score:
     """Write bars into one voice from a time on. Bars that match those there keep their trees."""
     end = start + duration_of(music)
     score = lengthened(score, voice, end)

@@ -165,11 +165,16 @@ class Document(QObject):
 
         self._attempt(label, edit, finish)
 
-    def type_note(self, label: str, edit: Edit) -> None:
-        """Make an edit that writes and selects one note, and move on to the next."""
+    def type_note(
+        self,
+        label: str,
+        edit: Edit,
+        next_place: Callable[[Score, Selection], Selection | None] = after_note,
+    ) -> None:
+        """Make an edit that writes and selects one note, and move on to the next place."""
 
         def finish(edited: Edited) -> None:
-            following = after_note(*edited) or replace(edited.selection, head=None)
+            following = next_place(*edited) or replace(edited.selection, head=None)
             self.apply(label, Edited(edited.score, following), typed=edited.selection)
 
         self._attempt(label, edit, finish)

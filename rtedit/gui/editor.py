@@ -6,7 +6,7 @@ A part that starts hidden is loaded and built when it is first shown.
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QWidget
 
@@ -19,18 +19,20 @@ from rtedit.gui.document import Document
 from rtedit.gui.files.autosave import Autosave
 from rtedit.gui.files.filing import Filing
 from rtedit.gui.jobs import Jobs
+from rtedit.gui.midi.preferences import Preferences
 from rtedit.gui.note_entry import NoteEntry
 from rtedit.gui.playback.player import Player
 from rtedit.gui.rewrite.panel import RewritePanel
 from rtedit.gui.status import Status
 from rtedit.gui.text_line import TextLine
 from rtedit.gui.theme import THEME_KEY, THEMES
-from rtedit.gui.widgets import column, inform, sentence, settings
+from rtedit.gui.widgets import column, inform, settings
 from rtedit.rhythm.score import Score
 
 if TYPE_CHECKING:
     from rtedit.gui.canvas.ranked_view import RankedView
     from rtedit.gui.generating.panel import GeneratePanel
+    from rtedit.gui.midi.studio import Studio
 
 _Area = Qt.DockWidgetArea
 
@@ -49,6 +51,7 @@ class Editor:
         self.filing = Filing(window, self.document, self.jobs)
         self.autosave = Autosave(self.document, self.jobs)
         self.player = Player(self.stage, self.jobs)
+        self.midi: Studio | None = None
         self.score_view = ScoreView(self.stage)
         self.tree_view = TreeView(self.stage)
         self.panel = RewritePanel(self.document, self.jobs)
@@ -75,14 +78,24 @@ class Editor:
         self.panel.tabs.currentChanged.connect(
             lambda: self.show_ranked(self.panel.tabs.currentWidget() is self.panel.rules)
         )
+        if Preferences.load().has_ports:
+            QTimer.singleShot(0, window, self.start_midi)
 
     @property
     def is_ranked(self) -> bool:
         return self.trees.currentWidget() is not self.tree_view
 
     def show_modes(self) -> None:
-        modes = (self.entry.description, "insert mode" if self.inserts else "")
-        self.status.modes.setText(sentence(", ".join(filter(None, modes))))
+        recording = self.midi.recorder.description if self.midi else ""
+        modes = (self.entry.description, "insert mode" if self.inserts else "", recording)
+        self.status.show_modes(", ".join(filter(None, modes)))
+
+    def start_midi(self) -> "Studio":
+        """Return the window's MIDI side, which is loaded and connected on the first call."""
+        from rtedit.gui.midi.studio import Studio
+
+        self.midi = self.midi or Studio(self)
+        return self.midi
 
     def show_ranked(self, ranked: bool) -> None:
         self.trees.setCurrentWidget(self.ranked_view if ranked else self.tree_view)

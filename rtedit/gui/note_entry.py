@@ -1,6 +1,6 @@
 """Entry by value: while a value is chosen, each letter writes a note of that length."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 
@@ -8,8 +8,10 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from rtedit.editing import note_entry
+from rtedit.editing.step_entry import enter_keys, next_attack
 from rtedit.gui.document import Document
 from rtedit.rhythm.pitching import add_to_chord, add_to_typed_chord, enter_pitch
+from rtedit.rhythm.ranges import after_note
 from rtedit.rhythm.score import Score, duration_of
 from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.splicing import Edited
@@ -68,6 +70,18 @@ class NoteEntry(QObject):
         else:
             document.type_note(label, partial(enter_pitch, step=step))
 
+    def play_keys(self, keys: Sequence[int]) -> None:
+        """Enter a note or a chord from a MIDI keyboard, by value or into the selected rhythm."""
+        document, label = self._document, "Played Note" if len(keys) == 1 else "Played Chord"
+        if document.selection.head is not None:
+            document.perform(label, partial(enter_keys, keys=keys))
+        elif self.is_on:
+            self._write(label, partial(note_entry.write_keys, keys=keys))
+        elif self._is_on_the_typed_note():
+            document.notice.emit("The rhythm has no more notes; Shift+W writes new ones by value")
+        else:
+            document.type_note(label, partial(enter_keys, keys=keys), next_attack)
+
     def add_pitch(self, step: str) -> None:
         """Add to a chord. An accidental or an octave that follows then goes to the new note."""
         document, label = self._document, f"Add {step}"
@@ -118,13 +132,13 @@ class NoteEntry(QObject):
         return typed is not None and typed.address == self._document.selection.address
 
     def _at_the_cursor(self, write: _Write) -> Callable[[Score, Selection], Edited]:
-        # The selection stays on the note just typed only if that is the voice's last.
-        is_at_the_end, value = self._is_on_the_typed_note(), self.value
+        # The selection stays on the note just typed only if no note follows that.
+        is_past_the_selection, value = self._is_on_the_typed_note(), self.value
 
         def edit(score: Score, selection: Selection) -> Edited:
-            time = selected_times(score, selection.first)[0]
-            if is_at_the_end:
-                time = duration_of(score.voices[selection.voice].bars)
+            place = after_note(score, selection) if is_past_the_selection else selection.first
+            bars = score.voices[selection.voice].bars
+            time = selected_times(score, place)[0] if place else duration_of(bars)
             return write(score, selection.voice, time, value)
 
         return edit

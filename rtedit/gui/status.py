@@ -2,7 +2,7 @@
 
 from time import monotonic
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 
 from rtedit.gui.canvas.reviews import finding_text
@@ -24,6 +24,8 @@ _QUIET_SECONDS = 0.3
 
 
 class Status(QStatusBar):
+    modes_changed = Signal()
+
     def __init__(self, stage: Stage, jobs: Jobs) -> None:
         super().__init__()
         self.inspector = Label()
@@ -59,6 +61,10 @@ class Status(QStatusBar):
 
     def notify(self, message: str) -> None:
         self.showMessage(sentence(message), _NOTICE_MILLISECONDS)
+
+    def show_modes(self, text: str) -> None:
+        self.modes.setText(sentence(text))
+        self.modes_changed.emit()
 
     def _inspect(self) -> None:
         stage = self._stage

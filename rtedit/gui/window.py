@@ -86,6 +86,8 @@ class Window(QMainWindow):
             return
         for key, state in self._layout_parts().items():
             settings().setValue(key, state[0]())
+        if self.editor.midi:
+            self.editor.midi.close()
         self.editor.player.stop()
         self.editor.jobs.shut_down()
         self.editor.autosave.close()

@@ -78,6 +78,17 @@ def add_voice_to_staff(score: Score, selection: Selection) -> Edited:
     return Edited(score, Selection(last + 1, selection.bar))
 
 
+def add_staff(score: Score, selection: Selection, clef: Clef) -> Edited:
+    """Add a silent staff with that clef at the bottom of the selected part."""
+    score = _with_a_part(score, selection)
+    last = score.voices[part_of(score, selection.voice).voices[-1]]
+    bars = _silent_staff(score, selection, keys=True)
+    voice = replace(
+        last, bars=bars, clef=clef, staff=last.staff + 1, number="", muted=False, solo=False
+    )
+    return _added(score, selection, [voice])
+
+
 def insert_music(score: Score, selection: Selection, music: Score) -> Edited:
     """New bars after the selection, in the selected voice and those under it. The others rest."""
     time = selected_times(score, selection.whole_bars)[1]

@@ -36,7 +36,7 @@ def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
     One note of a chord takes the nearest such pitch to its own. The letter is the one that the
     staff shows, so a transposing instrument sounds another.
     """
-    voice, staff = score.voices[selection.voice], _staff_at(score, selection)
+    voice, staff = score.voices[selection.voice], staff_at(score, selection)
 
     def nearest(degree: int) -> Pitch:
         return _on_degree(degree + (STEPS.index(step) - degree + 3) % 7 - 3, staff)
@@ -57,7 +57,7 @@ def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
         sound = leaf.sound if isinstance(leaf, Note) else PLAIN_SOUND
         return as_note(leaf, replace(sound, pitches=(pitch,), drums=()))
 
-    return _showing_pitches(each_leaf(score, selection.at((selection.bar, *first.path)), pitched))
+    return showing_pitches(each_leaf(score, selection.at((selection.bar, *first.path)), pitched))
 
 
 def likely_sound(score: Score, place: Selection) -> Sound:
@@ -79,7 +79,7 @@ def _sound_before(voice: Voice, bar: int, path: Path) -> Sound | None:
 
 def add_to_chord(score: Score, selection: Selection, step: str) -> Edited:
     """Add the next such pitch above each selected note."""
-    staff = _staff_at(score, selection)
+    staff = staff_at(score, selection)
 
     def added(sound: Sound) -> Sound:
         written = (staff.transposition.written(pitch).degree for pitch in sound.pitches)
@@ -87,7 +87,7 @@ def add_to_chord(score: Score, selection: Selection, step: str) -> Edited:
         pitch = _on_degree(top + 1 + (STEPS.index(step) - top - 1) % 7, staff)
         return replace(sound, pitches=(*sound.pitches, pitch), drums=())
 
-    return _showing_pitches(_each_sound(score, selection, added))
+    return showing_pitches(_each_sound(score, selection, added))
 
 
 def add_to_typed_chord(score: Score, typed: Selection, step: str) -> Edited:
@@ -120,7 +120,7 @@ def toggle_drum(score: Score, selection: Selection, drum: Drum) -> Edited:
             leaf, replace(sound, pitches=(), drums=others if removes else (*others, drum))
         )
 
-    return _showing_pitches(each_leaf(score, selection, changed), Clef.PERCUSSION)
+    return showing_pitches(each_leaf(score, selection, changed), Clef.PERCUSSION)
 
 
 def step_by(score: Score, selection: Selection, steps: int) -> Edited:
@@ -179,7 +179,7 @@ def toggle_grace(score: Score, selection: Selection) -> Edited:
     )
 
 
-def _staff_at(score: Score, selection: Selection) -> StaffState:
+def staff_at(score: Score, selection: Selection) -> StaffState:
     """How the staff is shown where the selection begins."""
     onset = time_span(selected_bar(score, selection), selection.path, 1)[0]
     staff = state_at(score, selection.voice, selection.bar, onset)
@@ -200,9 +200,9 @@ def _each_pitch(
     _need_notes(score, start_of_note(score, selection))
     for run in tracked(selection.runs):
         for place in [run] if run.path else [run.at((bar,)) for bar in run.bars]:
-            changed = partial(_with_pitches, change, _staff_at(score, place), place.head)
+            changed = partial(_with_pitches, change, staff_at(score, place), place.head)
             edited = _each_note(score, start_of_note(score, place), changed)
-            score = _showing_pitches(edited).score
+            score = showing_pitches(edited).score
     return Edited(score, selection)
 
 
@@ -232,7 +232,7 @@ def _need_notes(score: Score, selection: Selection) -> None:
         raise RteditError("select a note")
 
 
-def _showing_pitches(edited: Edited, clef: Clef = Clef.TREBLE) -> Edited:
+def showing_pitches(edited: Edited, clef: Clef = Clef.TREBLE) -> Edited:
     """One line would hide what was just entered, so the staff gets five and this clef."""
     score, selection = edited
     if score.voices[selection.voice].clef == Clef.RHYTHM:

@@ -124,25 +124,25 @@ class Clock:
     """Between a score's time and seconds."""
 
     def __init__(self, score: Score) -> None:
-        self._tempos = tempo_map(score)
+        self.tempos = tempo_map(score)
         spans = (
             (after.onset - tempo.onset) * 240 / tempo.quarters_per_minute
-            for tempo, after in pairwise(self._tempos)
+            for tempo, after in pairwise(self.tempos)
         )
         self._starts = list(accumulate(spans, initial=Fraction(0)))
 
     def tempo_at(self, time: Fraction) -> Tempo:
-        return self._tempos[self._index_at(time)]
+        return self.tempos[self._index_at(time)]
 
     def seconds(self, time: Fraction) -> Fraction:
         index = self._index_at(time)
-        tempo = self._tempos[index]
+        tempo = self.tempos[index]
         return self._starts[index] + (time - tempo.onset) * 240 / tempo.quarters_per_minute
 
     def time(self, seconds: Fraction) -> Fraction:
         index = max(bisect_right(self._starts, seconds) - 1, 0)
-        tempo = self._tempos[index]
+        tempo = self.tempos[index]
         return tempo.onset + (seconds - self._starts[index]) * tempo.quarters_per_minute / 240
 
     def _index_at(self, time: Fraction) -> int:
-        return max(bisect_right(self._tempos, time, key=lambda tempo: tempo.onset) - 1, 0)
+        return max(bisect_right(self.tempos, time, key=lambda tempo: tempo.onset) - 1, 0)

@@ -1,15 +1,17 @@
 """The audio device, which is looked for only when something is played."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from rtedit.sound.listening import RATE
 
 if TYPE_CHECKING:
+    from rtedit.sound.live import LiveSound
     from rtedit.sound.mix import Mix
 
 _BUFFER_MILLISECONDS = 60
+_LIVE_BUFFER_MILLISECONDS = 12
 _BUFFERS = 2
 
 
@@ -36,7 +38,19 @@ class Playback:
             self._device = None
 
 
-def _start(device: Any, mix: "Mix") -> bool:
+def play_live(sound: "LiveSound") -> Callable[[], None] | None:
+    """Play a keyboard's sound with little delay. Return what stops it, or None with no device."""
+    device = _open_device(_LIVE_BUFFER_MILLISECONDS)
+    if device is None:
+        return None
+    stop: Callable[[], None] = device.close
+    if _start(device, sound):
+        return stop
+    stop()
+    return None
+
+
+def _start(device: Any, mix: "Mix | LiveSound") -> bool:
     """Start playing, and return whether the device did. One that is busy or unplugged does not."""
     import miniaudio  # noqa: PLC0415
 
@@ -49,7 +63,7 @@ def _start(device: Any, mix: "Mix") -> bool:
     return True
 
 
-def _feed(mix: "Mix") -> Generator[bytes, int, None]:
+def _feed(mix: "Mix | LiveSound") -> Generator[bytes, int, None]:
     position, wanted = 0, (yield b"")
     while True:
         block = mix.render(position, wanted).tobytes()
@@ -57,7 +71,7 @@ def _feed(mix: "Mix") -> Generator[bytes, int, None]:
         wanted = yield block
 
 
-def _open_device() -> Any:
+def _open_device(buffer_milliseconds: int = _BUFFER_MILLISECONDS) -> Any:
     try:
         import miniaudio  # noqa: PLC0415
     except ImportError:  # Its compiled part may lack a system library.
@@ -67,7 +81,7 @@ def _open_device() -> Any:
             miniaudio.SampleFormat.SIGNED16,
             nchannels=1,
             sample_rate=RATE,
-            buffersize_msec=_BUFFER_MILLISECONDS,
+            buffersize_msec=buffer_milliseconds,
             callback_periods=_BUFFERS,
             app_name="rtedit",
         )

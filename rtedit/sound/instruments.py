@@ -76,7 +76,10 @@ def length_of(instrument: Instrument) -> int:
 @lru_cache(maxsize=256)
 def samples_of(instrument: Instrument) -> Samples:
     time = np.arange(1, length_of(instrument) + 1, dtype=np.float64) / RATE
-    wave = _drum(instrument, time) if isinstance(instrument, Drum) else _tone(instrument, time)
+    if isinstance(instrument, Drum):
+        wave = _drum(instrument, time)
+    else:
+        wave = tone_wave(instrument.key, time)
     fade = min(_RELEASE, time[-1] / 2)
     wave *= np.minimum(time / _ATTACK, 1) * np.minimum((time[-1] - time) / fade, 1)
     return (wave / max(np.abs(wave).max(), 1e-9)).astype(np.float32)
@@ -91,9 +94,9 @@ def _drum(drum: Drum, time: NDArray[np.float64]) -> NDArray[np.float64]:
     return wave
 
 
-def _tone(tone: Tone, time: NDArray[np.float64]) -> NDArray[np.float64]:
+def tone_wave(key: float, time: NDArray[np.float64]) -> NDArray[np.float64]:
     """Something like an electric piano: a mallet's knock, and partials that die from the top."""
-    frequency = 440 * 2 ** ((tone.key - 69) / 12)
+    frequency = 440 * 2 ** ((key - 69) / 12)
     wave = 0.5 * np.cos(2 * np.pi * 2400 * time) * np.exp(-time / 0.002)
     for partial, strength in enumerate((1, 0.45, 0.2, 0.14, 0.06), 1):
         if partial * frequency < RATE / 2:

@@ -15,6 +15,8 @@ class Listening:
     start: Fraction = Fraction(0)
     end: Fraction | None = None
     loop: bool = False
+    loop_from: Fraction | None = None
+    """Where a loop goes back to, if not to the start."""
     speed: Fraction = Fraction(1)
     metronome: bool = False
     count_in: bool = False

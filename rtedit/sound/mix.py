@@ -16,6 +16,11 @@ class Hit(NamedTuple):
     gain: float
 
 
+def limited(block: NDArray[np.float32]) -> NDArray[np.int16]:
+    """Return 16-bit samples. The limit is soft, so a thick chord saturates but does not crackle."""
+    return (np.tanh(block) * 32_000).astype(np.int16)
+
+
 class Mix:
     """With `loop`, the hits from that sample up to `end` come round for ever."""
 
@@ -24,15 +29,9 @@ class Mix:
         self._starts = [hit.start for hit in self._hits]
         self._longest = max((length_of(hit.instrument) for hit in self._hits), default=0)
         self.end = end
-        self.loop = loop if loop is not None and loop < end else None
+        self.loop = loop
         self.length = max([end, *(hit.start + length_of(hit.instrument) for hit in self._hits)])
         """With the ring of the last sound."""
-
-    def position(self, played: int) -> int:
-        """Which sample of the first time round is heard after so many."""
-        if self.loop is None or played < self.end:
-            return played
-        return self.loop + (played - self.loop) % (self.end - self.loop)
 
     def render(self, start: int, count: int) -> NDArray[np.int16]:
         block = np.zeros(count, dtype=np.float32)
@@ -42,8 +41,7 @@ class Mix:
             first = max(1, (start - self.length) // period)
             for lap in range(first, (start + count - self.loop) // period + 1):
                 self._add(block, start - lap * period, self.loop)
-        # A soft limit, so that a thick chord saturates and does not crackle.
-        return (np.tanh(block) * 32_000).astype(np.int16)
+        return limited(block)
 
     def _add(self, block: NDArray[np.float32], start: int, earliest: int) -> None:
         first = bisect_left(self._starts, max(start - self._longest, earliest))

@@ -16,17 +16,9 @@ from mido import Message, MetaMessage, MidiFile, MidiTrack
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
 from rtedit.formats.losses import report_lost_marks
-from rtedit.formats.midi.channels import Channel, Need, share_channels
-from rtedit.formats.midi.conventions import (
-    COMPOSER,
-    DRUM_CHANNEL,
-    EXACT,
-    FULL_BEND,
-    LABEL,
-    SUBTITLE,
-    USUAL_BEND_RANGE,
-)
-from rtedit.formats.midi.percussion import DrumKeys
+from rtedit.formats.midi.channels import Channel
+from rtedit.formats.midi.conventions import COMPOSER, EXACT, LABEL, SUBTITLE
+from rtedit.formats.midi.routing import Routing, pedal_message, pedal_times, set_up_messages
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.bar_marks import (
     Barline,
@@ -47,7 +39,6 @@ from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Voice, duration_of, longest_of, tempo_map
 from rtedit.rhythm.signature import beats
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.spanners import End, pairs
 from rtedit.rhythm.timing import bar_at, bars_in_time
 
 _MOST_TICKS = 32767
@@ -56,9 +47,6 @@ _FALLBACK_TICKS = 2**5 * 3**3 * 5 * 7
 _LONGEST_WAIT = 2**28 - 1
 _LONGEST_BEAT = 2**24 - 1
 _MAJOR_KEYS = ("Cb", "Gb", "Db", "Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#")
-_SUSTAIN = 64
-_BEND_RANGE = ((101, 0), (100, 0), (6, USUAL_BEND_RANGE), (38, 0))
-"""The controllers that say how many semitones a full bend is."""
 _CARRIED = (
     Dynamic,
     NoteDynamic,
@@ -91,32 +79,26 @@ def write(score: Score, warn: Warn) -> bytes:
 
     remarks = Remarks(score)
     file = MidiFile(type=1, ticks_per_beat=resolution, charset="utf-8")
-    conductor = [*_tempos(score, tick, warn), *_signatures(score, tick, remarks)]
+    conductor = tempos_and_signatures(score, tick, remarks, warn)
     layouts = parts_of(score)
     marks = [part_marks(score, layout) for layout in layouts]
-    keys = [_keys(score, layout, own) for layout, own in zip(layouts, marks, strict=True)]
-    conductor += _key_signatures(keys[0], {Fraction(0): 0}, tick)
+    keys = [keys_of(score, layout, own) for layout, own in zip(layouts, marks, strict=True)]
+    conductor += key_signatures(keys[0], {Fraction(0): 0}, tick)
     conductor += _credits_and_markers(score, marks, tick)
     if not any(time * 4 * resolution % 1 for time in times):
         conductor.append((0, 2, MetaMessage("text", text=EXACT)))
-    file.tracks.append(_track(score.title, conductor, tick(end)))
-    needs = [
-        Need(voice, part, layout.part.program, microtone)
-        for part, layout in enumerate(layouts)
-        for voice in layout.voices
-        for microtone in sorted({p.midi % 1 for s in played[voice] for p in s.sound.pitches})
-    ]
-    channels, drum_keys = share_channels(needs, warn), DrumKeys(played, layouts, warn)
+    file.tracks.append(track_of(score.title, conductor, tick(end)))
+    routing = Routing(score, played, warn)
     part_of = {voice: part for part, layout in enumerate(layouts) for voice in layout.voices}
     for index, (voice, own) in enumerate(zip(tracked(score.voices), played, strict=True)):
         _remark_on(voice, index, own, resolution, remarks)
         part = part_of[index]
-        mine = {need.microtone: each for need, each in channels.items() if need.voice == index}
-        messages = list(_notes(own, mine, partial(drum_keys.of, index), tick))
-        messages += _key_signatures(keys[part], keys[0], tick) if mine else ()
-        for channel in dict.fromkeys(mine.values()):
+        channels = routing.channels_of(index)
+        messages = list(_notes(own, partial(routing.keys_of, index), tick))
+        messages += key_signatures(keys[part], keys[0], tick) if channels else ()
+        for channel in channels:
             messages += _set_up(channel, layouts[part].part.program, marks[part], tick)
-        file.tracks.append(_track(voice.name, messages, tick(end)))
+        file.tracks.append(track_of(voice.name, messages, tick(end)))
     remarks.tell(warn)
     report_lost_marks(score, "MIDI file", _is_carried, warn)
     buffer = io.BytesIO()
@@ -145,38 +127,26 @@ def _is_carried(mark: Mark) -> bool:
 
 def _set_up(channel: Channel, program: int | None, marks: _Marks, tick: _Tick) -> Iterator[_Timed]:
     """A channel's sound, bend and pedalling. Each comes before the notes of its tick."""
-    message = partial(Message, channel=channel.number)
-    if program:
-        yield 0, -1, message("program_change", program=program - 1)
-    if channel.bend:
-        for control, value in _BEND_RANGE:
-            yield 0, -1, message("control_change", control=control, value=value)
-        yield 0, -1, message("pitchwheel", pitch=round(channel.bend * FULL_BEND / USUAL_BEND_RANGE))
-    for down, up in pairs(End(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal)):
+    for message in set_up_messages(channel, program):
+        yield 0, -1, message
+    for down, up in pedal_times(marks):
         # The pedal goes down a tick late, so that it does not catch the notes that end there.
-        for at, value in ((min(tick(down.place) + 1, tick(up.place)), 127), (tick(up.place), 0)):
-            yield at, -1, message("control_change", control=_SUSTAIN, value=value)
+        yield min(tick(down) + 1, tick(up)), -1, pedal_message(channel.number, is_down=True)
+        yield tick(up), -1, pedal_message(channel.number, is_down=False)
 
 
 def _notes(
-    played: list[Stroke],
-    channels: dict[Fraction, Channel],
-    drum_keys: Callable[[Sound], list[int]],
-    tick: _Tick,
+    played: list[Stroke], keys_for: Callable[[Sound], list[tuple[int, int]]], tick: _Tick
 ) -> Iterator[_Timed]:
-    """`channels` has the one for each microtone, and under 0 the one for plain pitches."""
+    """`keys_for` gives the keys that play a sound, each with its channel."""
     for rank, stroke in enumerate(tracked(played)):
         start, end, sound = tick(stroke.onset), tick(stroke.end), stroke.sound
-        keys = [(key, DRUM_CHANNEL) for key in drum_keys(sound)]
-        for pitch in sound.pitches:
-            own = channels[pitch.midi % 1]
-            keys.append((own.key_for(pitch.midi), own.number))
         for lyric in filter(_is_carried, marks_of(Lyric, stroke.marks)):
             gap = "-" if lyric.syllabic in ("begin", "middle") else " "
             yield start, 2 * rank, MetaMessage("lyrics", text=_encodable(lyric.text + gap))
         if sound.label and not _is_told_by_its_key(sound):
             yield start, 2 * rank, MetaMessage("text", text=_encodable(LABEL + sound.label))
-        for key, channel in dict.fromkeys(keys):
+        for key, channel in keys_for(sound):
             # A note ends before the next begins at the same tick, but never before it began.
             yield (
                 start,
@@ -192,13 +162,13 @@ def _is_told_by_its_key(sound: Sound) -> bool:
     return key is not None and general_drum(key).name == sound.label
 
 
-def _keys(score: Score, layout: PartLayout, marks: _Marks) -> dict[Fraction, int]:
+def keys_of(score: Score, layout: PartLayout, marks: _Marks) -> dict[Fraction, int]:
     """A part's key from each time on."""
     changes = {time: mark.key for time, _, mark in marks if isinstance(mark, KeyChange)}
     return {Fraction(0): score.voices[layout.voices[0]].key} | changes
 
 
-def _key_signatures(
+def key_signatures(
     keys: dict[Fraction, int], inherited: dict[Fraction, int], tick: _Tick
 ) -> Iterator[_Timed]:
     """A track's keys, unless it inherits them all. They also overrule each inherited change."""
@@ -238,6 +208,11 @@ def _remark_on(
         if any(time * 4 * resolution % 1 for time in times):
             error = f"times are off by up to 1/{2 * resolution} of a quarter"
             remarks.add(f"no MIDI resolution is exact here; {error}", bar, index)
+
+
+def tempos_and_signatures(score: Score, tick: _Tick, remarks: Remarks, warn: Warn) -> list[_Timed]:
+    """Return the messages that state a score's tempos and bars, as nearly as MIDI can."""
+    return [*_tempos(score, tick, warn), *_signatures(score, tick, remarks)]
 
 
 def _tempos(score: Score, tick: _Tick, warn: Warn) -> Iterator[_Timed]:
@@ -286,7 +261,8 @@ def _signatures(score: Score, tick: _Tick, remarks: Remarks) -> Iterator[_Timed]
             before = count, unit
 
 
-def _track(name: str, messages: Iterable[_Timed], end: int) -> MidiTrack:
+def track_of(name: str, messages: Iterable[_Timed], end: int) -> MidiTrack:
+    """Return a track that has the messages in the order of their ticks and ranks."""
     track, now = MidiTrack(), 0
     if name:
         track.append(MetaMessage("track_name", name=_encodable(name)))

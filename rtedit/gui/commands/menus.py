@@ -64,7 +64,7 @@ class Menus(QObject):
             editor.document.committed,
             editor.document.history.indexChanged,
             editor.player.changed,
-            editor.entry.changed,
+            editor.status.modes_changed,
             editor.trees.currentChanged,
             editor.panel_dock.visibilityChanged,
             editor.generate_dock.visibilityChanged,

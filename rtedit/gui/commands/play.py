@@ -1,7 +1,16 @@
 """The Play menu."""
 
+from rtedit.gui.commands import midi
 from rtedit.gui.commands.command import Command, Menu, switch
+from rtedit.gui.editor import Editor
 from rtedit.sound.listening import LAYER_COUNT
+
+
+def _play_or_stop(editor: Editor) -> None:
+    if editor.midi and editor.midi.recorder.is_recording:
+        editor.midi.recorder.stop()
+    else:
+        editor.player.toggle()
 
 
 def _option(text: str, field: str, *keys: str, tip: str) -> Command:
@@ -30,7 +39,7 @@ MENU = Menu(
         switch(
             "&Play",
             lambda e: e.player.is_playing,
-            lambda e, _: e.player.toggle(),
+            lambda e, _: _play_or_stop(e),
             "Space",
             tip="Play from the selection, or stop",
         ),
@@ -47,5 +56,7 @@ MENU = Menu(
             tip="Play each level of the tree on a drum of its own",
         ),
         *map(_layer, range(LAYER_COUNT)),
+        None,
+        *midi.COMMANDS,
     ),
 )

@@ -1,7 +1,9 @@
-"""Plays from the selection, and moves the cursor."""
+"""Plays from the selection, on the built-in sound or a MIDI port, and moves the cursor."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -13,10 +15,15 @@ from rtedit.rhythm.selection import selected_times
 from rtedit.rhythm.splicing import selected_nodes
 from rtedit.rhythm.tree import Group
 from rtedit.sound.device import Playback
-from rtedit.sound.listening import LAYER_COUNT, Listening
+from rtedit.sound.listening import LAYER_COUNT, RATE, Listening
 
 if TYPE_CHECKING:
-    from rtedit.sound.arrangement import Arrangement
+    from rtedit.gui.midi.output import Output
+    from rtedit.gui.playback.port import PortPlayback
+    from rtedit.sound.schedule import Schedule
+
+_Prepared = tuple["Schedule", Callable[[], "Playback | PortPlayback"], list[str]]
+"""When everything is heard, what starts the sound, and any remarks for the user."""
 
 
 class Player(QObject):
@@ -30,9 +37,11 @@ class Player(QObject):
         self._stage = stage
         self._jobs = jobs
         self._preparing = Latest()
-        self._playing: tuple[Arrangement, Playback] | None = None
+        self._playing: tuple[Schedule, Playback | PortPlayback] | None = None
+        self._output: Output | None = None
         self._request: tuple[Score, Fraction, Fraction | None, int] | None = None
         self._shows_cursor = True
+        self._is_accompanying = False
         self._last_began = 0.0
         self._ticker = QTimer(self, interval=25)
         self._ticker.timeout.connect(self._tick)
@@ -66,6 +75,22 @@ class Player(QObject):
         self._shows_cursor = False
         self._play(score, Fraction(0), None, 0)
 
+    def accompany(
+        self, score: Score, listening: Listening, began: Callable[[float], object]
+    ) -> None:
+        """Play for a recording, which no edit and no change of the options may disturb.
+
+        `began` is told when the count-in ends, on the monotonic clock.
+        """
+        self._shows_cursor = True
+        self._start(score, listening, began)
+
+    def use_output(self, output: "Output | None") -> None:
+        """Play on this MIDI port from now on, or with None on the built-in sound."""
+        if self._output and output is not self._output:
+            self.stop()
+        self._output = output
+
     def stop(self) -> None:
         self._preparing.cancel()
         self._ticker.stop()
@@ -96,7 +121,7 @@ class Player(QObject):
 
     def _resume(self, score: Score) -> None:
         """A loop starts over; anything else goes on from where it was."""
-        if self._request:
+        if self._request and not self._is_accompanying:
             _, start, end, voice = self._request
             start = start if end is not None else self._stage.playhead or start
             self._play(
@@ -116,34 +141,53 @@ class Player(QObject):
         *,
         resumed: bool = False,
     ) -> None:
-        self.stop()
-        self._request = score, start, end, voice
         count_in = self.listening.count_in and not resumed
         listening = replace(
             self.listening, start=start, end=end, conductor=voice, count_in=count_in
         )
+        self._start(score, listening if self._shows_cursor else Listening())
 
-        if not self._shows_cursor:
-            listening = Listening()
+    def _start(
+        self, score: Score, listening: Listening, began: Callable[[float], object] | None = None
+    ) -> None:
+        self.stop()
+        self._request = score, listening.start, listening.end, listening.conductor
+        self._is_accompanying = began is not None
 
-        def arrange() -> "Arrangement":
-            from rtedit.sound.arrangement import Arrangement  # noqa: PLC0415  numpy is slow to load.
+        def begin(prepared: _Prepared) -> None:
+            schedule, play, remarks = prepared
+            self._playing = schedule, (playback := play())
+            if not playback.is_audible:
+                remarks.append("No audio device was found, so playback is silent")
+            if remarks:
+                self._stage.document.notice.emit("; ".join(remarks))
+            if began:
+                began(playback.began + schedule.lead / RATE)
+            self._ticker.start()
 
-            return Arrangement(score, listening)
-
-        self._preparing.replace(self._jobs.start(arrange, self._begin, "Preparing playback"))
+        work = partial(_prepare, score, listening, self._output)
+        self._preparing.replace(self._jobs.start(work, begin, "Preparing playback"))
         self.changed.emit()
-
-    def _begin(self, arrangement: "Arrangement") -> None:
-        self._playing = arrangement, Playback(arrangement.mix)
-        if not self._playing[1].is_audible:
-            self._stage.document.notice.emit("No audio device was found, so playback is silent")
-        self._ticker.start()
 
     def _tick(self) -> None:
         if self._playing:
-            arrangement, playback = self._playing
-            if arrangement.mix.loop is None and playback.played >= arrangement.mix.length:
+            schedule, playback = self._playing
+            if schedule.loop is None and playback.played >= schedule.length:
                 self.stop()
             elif self._shows_cursor:
-                self._stage.set_playhead(arrangement.time_at(playback.played))
+                self._stage.set_playhead(schedule.time_at(playback.played))
+
+
+def _prepare(score: Score, listening: Listening, output: "Output | None") -> _Prepared:
+    # numpy and mido are slow to load, so they wait until something is played.
+    if output is None:
+        from rtedit.sound.arrangement import Arrangement
+
+        arrangement = Arrangement(score, listening)
+        return arrangement, partial(Playback, arrangement.mix), []
+    from rtedit.formats.midi.sequence import MessageSequence
+    from rtedit.gui.playback.port import PortPlayback
+
+    remarks: list[str] = []
+    sequence = MessageSequence(score, listening, remarks.append)
+    return sequence, partial(PortPlayback, sequence, output), remarks

@@ -1,0 +1,183 @@
+"""Writes a take, which is a recording that has been quantised, into the selected part.
+
+The selected voices are recorded over. The other voices were heard while the take was played, so
+their notes stay, and the take gets new voices or staves where it finds no room.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit._errors import RteditError
+from rtedit.editing.overwriting import lengthened
+from rtedit.editing.passages import bars_between, paste_bars
+from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.arranging import add_staff, add_voice_to_staff, change_part_voices
+from rtedit.rhythm.ensemble import part_of, parts_of, staff_voices
+from rtedit.rhythm.pitching import showing_pitches
+from rtedit.rhythm.ranges import Range, selection_around
+from rtedit.rhythm.resizing import silent_bars, splice
+from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of, longest_of
+from rtedit.rhythm.selection import Selection, selected_bar, selected_times
+from rtedit.rhythm.sounding import voice_events
+from rtedit.rhythm.splicing import Edited
+from rtedit.rhythm.timing import bars_in_time
+from rtedit.rhythm.tree import Rest, leaves_of
+from rtedit.search.restyle import restyle, with_bars
+from rtedit.styles.library import style_of
+
+_KEYBOARD_PROGRAMS = range(1, 25)
+"""General MIDI's pianos, tuned percussion and organs."""
+
+
+def with_room_to_record(score: Score, voice: int) -> Score:
+    """Return the score with a last bar in that voice, after all its notes and changes of tempo."""
+    ends = [duration_of(longest_of(score.voices).bars), *(tempo.onset for tempo in score.tempos)]
+    score = lengthened(score, voice, max(ends))
+    bars = score.voices[voice].bars
+    return lengthened(score, voice, duration_of(bars) + bars[-1].signature.duration)
+
+
+def recorded_voices(score: Score, selection: Selection) -> list[int]:
+    """Return the voices that a take is written over: those selected in the first selected part."""
+    return [voice for voice in selection.voices if voice in part_of(score, selection.voice).voices]
+
+
+def write_metronome_take(score: Score, selection: Selection, take: Score) -> Edited:
+    """Write a take that was played in the score's own bars, from the selected one on."""
+    return _write(score, selection, take, selected_times(score, selection.first.whole_bars)[0])
+
+
+def write_free_take(score: Score, selection: Selection, take: Score) -> Edited:
+    """Write a take that has bars of its own.
+
+    From a barline after which the score is empty, it brings its signatures, and into a score with
+    no notes its tempos too. Anywhere else it is laid into the bars that are there: downbeat on
+    downbeat if the selection begins on one, and otherwise with its first note on the selection.
+    """
+    start, bars = selected_times(score, selection.first)[0], longest_of(take.voices).bars
+    if any(selection.path):
+        return _write(score, selection, _from_the_first_note(take), start)
+    if _is_empty_from(score, start):
+        score = _with_bars_of(score, start, take)
+    if bars[0].pickup:
+        start += max(selected_bar(score, selection).duration - bars[0].duration, Fraction(0))
+    return _write(score, selection, take, start)
+
+
+def _write(score: Score, selection: Selection, take: Score, start: Fraction) -> Edited:
+    staves = _staves_with_notes(take)
+    end = start + duration_of(longest_of(take.voices).bars)
+    home = part_of(score, selection.voice)
+    top = home.voices[0]
+    # Adding a voice changes the indices of those after it, but not their ranks on their staves.
+    replaced = {
+        (staff, rank)
+        for staff, own in enumerate(home.staves)
+        for rank, voice in enumerate(own)
+        if voice in selection.voices
+    }
+    if len(home.staves) == 1 and home.part.program not in (None, *_KEYBOARD_PROGRAMS):
+        staves = [[voice for staff in staves for voice in staff]]
+    if score.voices[top].clef == Clef.RHYTHM and not voice_events(score.voices[top]):
+        score = change_part_voices(score, selection, key=staves[0][0].key).score
+    for voice in home.voices:
+        score = lengthened(score, voice, end)
+    first_staff = max(min(home.staff_of(selection.voice), len(home.staves) - len(staves)), 0)
+    written: dict[tuple[int, int], Voice] = {}
+    for staff, voices in enumerate(staves, first_staff):
+        if staff == len(part_of(score, top).staves):
+            score = add_staff(score, Selection(top), voices[0].clef).score
+        place = Selection(part_of(score, top).staves[staff][0])
+        score = showing_pitches(Edited(score, place), voices[0].clef).score
+        ranks = sorted(rank for own, rank in replaced if own == staff)
+        ranks += list(_silent_ranks(score, Range(place.voice, start, end), taken=ranks))
+        while len(ranks) < len(voices):
+            ranks.append(len(staff_voices(score, place.voice)))
+            score = add_voice_to_staff(score, place).score
+        written |= {(staff, rank): voice for rank, voice in zip(ranks, voices, strict=False)}
+    layout, ranges = part_of(score, top), []
+    for staff, rank in sorted(replaced | written.keys()):
+        voice = layout.staves[staff][rank]
+        if played := written.get((staff, rank)):
+            bars = played.bars
+        else:
+            bars = silent_bars(score, voice, longest_of(take.voices).bars)
+        score = _with_music(score, voice, start, bars)
+        ranges.append(Range(voice, start, end))
+    return Edited(score, selection_around(score, ranges))
+
+
+def _staves_with_notes(take: Score) -> list[list[Voice]]:
+    """Return the voices of the take that have notes, staff by staff from the top."""
+    staves = (
+        [take.voices[index] for index in staff if voice_events(take.voices[index])]
+        for layout in parts_of(take)
+        for staff in layout.staves
+    )
+    if found := [staff for staff in staves if staff]:
+        return found
+    raise RteditError("the take has no notes")
+
+
+def _silent_ranks(score: Score, wanted: Range, taken: Sequence[int]) -> Iterator[int]:
+    """Yield the rank of each voice on a staff that is silent in a range, and not `taken`.
+
+    The staff's first voice shows its rests, so it is offered only for the take's first.
+    """
+    for rank, voice in enumerate(staff_voices(score, wanted.voice)):
+        is_free = rank not in taken and (rank or not taken)
+        if is_free and _are_silent(bars_between(score, wanted._replace(voice=voice))):
+            yield rank
+
+
+def _with_music(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) -> Score:
+    """Paste bars into a voice. Its bars keep their groupings, and are spelled by them."""
+    old = score.voices[voice].bars
+    score = paste_bars(score, voice, start, music)
+    for index, (before, after) in enumerate(zip(old, score.voices[voice].bars, strict=False)):
+        kept = replace(
+            after, grouping=before.grouping, time_symbol=before.time_symbol, pickup=before.pickup
+        )
+        if kept != after:
+            score = with_bars(score, {Selection(voice, index): kept})
+        if before.grouping and before.grouping != after.grouping:
+            score = restyle(score, style_of(score), Selection(voice, index)).score
+    return score
+
+
+def _from_the_first_note(take: Score) -> Score:
+    start = min(
+        (e.onset for voice in take.voices for e in voice_events(voice)), default=Fraction(0)
+    )
+    voices = (
+        replace(voice, bars=tuple(bars_between(take, Range(index, start, duration_of(voice.bars)))))
+        for index, voice in enumerate(take.voices)
+    )
+    return replace(take, voices=tuple(voices))
+
+
+def _are_silent(bars: Iterable[Bar]) -> bool:
+    leaves = leaves_of(bar.tree for bar in bars)
+    return all(isinstance(leaf, Rest) and not leaf.graces for leaf in leaves)
+
+
+def _is_empty_from(score: Score, start: Fraction) -> bool:
+    """Whether every voice has a barline at that time, and after it only rests with no marks."""
+    for voice in score.voices:
+        later = [bar for barline, bar in bars_in_time(voice) if barline >= start]
+        has_marks = any(not mark.closes_bar for bar in later for mark in bar.marks)
+        if start not in barlines_of(voice.bars) or has_marks or not _are_silent(later):
+            return False
+    return True
+
+
+def _with_bars_of(score: Score, start: Fraction, take: Score) -> Score:
+    """Put bars of rest like those of the take in place of all from that time on."""
+    is_new = all(_are_silent(voice.bars) for voice in score.voices)
+    bars = list(longest_of(take.voices).bars)
+    if start and bars[0].pickup:  # Only the first bar of a score can be a pickup.
+        bars[0] = replace(bars[0], length=None, pickup=False)
+    new = {index: silent_bars(score, index, bars) for index in range(len(score.voices))}
+    score = splice(score, start, duration_of(longest_of(score.voices).bars), new)
+    return replace(score, tempos=take.tempos) if is_new and not start else score

@@ -1,0 +1,165 @@
+"""Turns what was played on a keyboard into a MIDI file, so that it is quantised as files are."""
+
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from mido import Message, MidiFile
+
+from rtedit._errors import unheeded
+from rtedit.formats.midi.conventions import DRUM_CHANNEL
+from rtedit.formats.midi.parsing import Midi, parse_midi
+from rtedit.formats.midi.routing import PEDAL_DOWN, SUSTAIN, pedal_message
+from rtedit.formats.midi.writer import key_signatures, keys_of, tempos_and_signatures, track_of
+from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.ensemble import part_of
+from rtedit.rhythm.performance import part_marks
+from rtedit.rhythm.remarks import Remarks
+from rtedit.rhythm.score import Score, Voice, duration_of, signature_of_length, tempo_map
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.staff_state import state_at
+from rtedit.rhythm.timing import Clock, bars_in_time
+from rtedit.sound.interpretation import clock_with_fermatas
+from rtedit.transcription.timeline import Timeline
+
+_TICKS = 1920
+"""In a quarter note."""
+_FREE_WHOLE_NOTE = 2
+"""The seconds in a whole note of a file that states no tempo."""
+_EARLY_SECONDS = 0.15
+"""A note that comes this little before the end of the count-in is meant for the first beat."""
+
+
+class TimedMessage(NamedTuple):
+    """A message from a keyboard, and when it came. A key that comes up is always a `note_off`."""
+
+    seconds: float
+    message: Message
+
+
+@dataclass(frozen=True)
+class Recording:
+    """What was played for the staff and the bar at `place` in `score`.
+
+    The `messages` and the `end` are timed from the first beat of that bar if the metronome ran, at
+    `speed` times the score's tempos. Free playing has no `speed`, and is timed from its first note.
+    """
+
+    score: Score
+    place: Selection
+    messages: Sequence[TimedMessage]
+    end: float
+    speed: Fraction | None = None
+
+    @property
+    def notes_in_the_count_in(self) -> int:
+        """How many notes came too early to have a place in the music."""
+        return sum(map(_is_in_the_count_in, self.messages))
+
+    def as_file(self) -> bytes:
+        """Return a MIDI file with the notes, the pedal, and the staff's sound and keys.
+
+        It also has the bars and tempos that the metronome gave, as nearly as MIDI can state them.
+        """
+        clicked = self._clicked()
+        clock = Clock(clicked) if clicked else None
+
+        def tick_at(seconds: float) -> int:
+            exact = Fraction(max(seconds, 0))
+            return _tick(clock.time(exact) if clock else exact / _FREE_WHOLE_NOTE)
+
+        clef = state_at(self.score, self.place.voice, self.place.bar).clef
+        channel = DRUM_CHANNEL if clef == Clef.PERCUSSION else 0
+        timed = [(tick_at(at), 0, each.copy(channel=channel)) for at, each in self._playing()]
+        if program := part_of(self.score, self.place.voice).part.program:
+            timed.append((0, -1, Message("program_change", channel=channel, program=program - 1)))
+        end = max((tick for tick, _, _ in timed), default=0)
+        heading = []
+        if clicked:
+            heading += tempos_and_signatures(clicked, _tick, Remarks(), unheeded)
+        if clef not in (Clef.RHYTHM, Clef.PERCUSSION):
+            heading += key_signatures(self._keys(), {}, _tick)
+        heading = [each for each in heading if each[0] <= end]
+        tracks = [track_of("", heading, end), track_of("", timed, end)]
+        buffer = io.BytesIO()
+        MidiFile(type=1, ticks_per_beat=_TICKS, tracks=tracks).save(file=buffer)
+        return buffer.getvalue()
+
+    def as_midi(self) -> Midi:
+        """Return the parsed file, with the metronome's exact bars and tempos if there was one."""
+        midi, clicked = parse_midi(self.as_file()), self._clicked()
+        return replace(midi, timeline=_timeline_of(clicked)) if clicked else midi
+
+    @property
+    def _start(self) -> Fraction:
+        return duration_of(self.score.voices[self.place.voice].bars[: self.place.bar])
+
+    def _clicked(self) -> Score | None:
+        """Return the bars that the metronome clicked, with the tempos as they were heard."""
+        if self.speed is None:
+            return None
+        start, clock = self._start, clock_with_fermatas(self.score)
+        later = (tempo for tempo in clock.tempos if tempo.onset > start)
+        tempos = (
+            replace(each, per_minute=each.per_minute * self.speed, onset=each.onset - start)
+            for each in (replace(clock.tempo_at(start), onset=start), *later)
+        )
+        bars = self.score.voices[self.place.voice].bars[self.place.bar :]
+        return Score((Voice(bars),), tempos=tuple(tempos))
+
+    def _keys(self) -> dict[Fraction, int]:
+        """Return the key from each time on. Free playing has no times for the later ones."""
+        start, layout = self._start, part_of(self.score, self.place.voice)
+        keys = keys_of(self.score, layout, part_marks(self.score, layout))
+        later = {time - start: key for time, key in keys.items() if time > start and self.speed}
+        return {Fraction(0): state_at(self.score, self.place.voice, self.place.bar).key} | later
+
+    def _playing(self) -> Iterator[TimedMessage]:
+        """Yield the keys and the pedal, and at the end let go of whatever is still down."""
+        held: set[int] = set()
+        is_pedal_down = False
+        for timed in self.messages:
+            message = timed.message
+            if message.type == "note_on" and not _is_in_the_count_in(timed):
+                if message.note in held:
+                    yield TimedMessage(timed.seconds, Message("note_off", note=message.note))
+                held.add(message.note)
+                yield timed
+            elif message.type == "note_off" and message.note in held:
+                held.remove(message.note)
+                yield timed
+            elif message.is_cc(SUSTAIN):
+                is_pedal_down = message.value >= PEDAL_DOWN
+                yield timed
+        for key in sorted(held):
+            yield TimedMessage(self.end, Message("note_off", note=key))
+        if is_pedal_down:
+            yield TimedMessage(self.end, pedal_message(0, is_down=False))
+
+
+def _is_in_the_count_in(timed: TimedMessage) -> bool:
+    return bool(timed.message.type == "note_on" and timed.seconds < -_EARLY_SECONDS)
+
+
+def _tick(time: Fraction) -> int:
+    return round(time * 4 * _TICKS)
+
+
+def _timeline_of(score: Score) -> Timeline:
+    """Return the tempos of a score, and the bars of its first voice."""
+    tempos, clock = tempo_map(score), Clock(score)
+    times = [*(tempo.onset for tempo in tempos), tempos[-1].onset + 1]
+    signatures: dict[Fraction, Signature] = {}
+    running = None
+    for onset, bar in bars_in_time(score.voices[0]):
+        # A timeline cuts a bar short where the next signature comes, but cannot lengthen one.
+        is_long = bar.duration > bar.signature.duration
+        signature = signature_of_length(bar) if is_long else bar.signature
+        if signature != running:
+            signatures[onset] = signature
+        running = None if bar.length else signature
+    seconds = [float(clock.seconds(time)) for time in times]
+    return Timeline(seconds, list(map(float, times)), signatures, tempos)

@@ -1,0 +1,102 @@
+"""The channel and the key on which each sound of a score is played, in a file or on a port."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+
+from mido import Message
+
+from rtedit._errors import Warn, unheeded
+from rtedit.formats.midi.channels import Channel, Need, share_channels
+from rtedit.formats.midi.conventions import DRUM_CHANNEL, FULL_BEND, USUAL_BEND_RANGE
+from rtedit.formats.midi.percussion import DrumKeys
+from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.bar_marks import Pedal
+from rtedit.rhythm.ensemble import PartLayout, parts_of
+from rtedit.rhythm.marks import BarMark
+from rtedit.rhythm.performance import Stroke
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.spanners import End, pairs
+
+SUSTAIN = 64
+"""The sustaining pedal's controller."""
+PEDAL_DOWN = 64
+"""The least value at which a pedal is down."""
+_BEND_RANGE = ((101, 0), (100, 0), (6, USUAL_BEND_RANGE), (38, 0))
+"""The controllers that say how many semitones a full bend is."""
+
+
+class Routing:
+    """Shares the channels out among the strokes that are `played` in each voice.
+
+    With `by_part`, the voices of a part share one channel. The parts then have theirs in the order
+    of the score even if they are silent, so that each stays with its instrument as music is added.
+    """
+
+    def __init__(
+        self, score: Score, played: list[list[Stroke]], warn: Warn, *, by_part: bool = False
+    ) -> None:
+        layouts = parts_of(score)
+        needs = {
+            (voice, microtone): Need(
+                layout.voices[0] if by_part else voice, part, layout.part.program, microtone
+            )
+            for part, layout in enumerate(layouts)
+            for voice in layout.voices
+            for microtone in sorted({p.midi % 1 for s in played[voice] for p in s.sound.pitches})
+        }
+        reserved = _plain_needs(score, layouts) if by_part else []
+        shared = share_channels(list(dict.fromkeys([*reserved, *needs.values()])), warn)
+        self._channels = {owner: shared[need] for owner, need in needs.items()}
+        self._drum_keys = DrumKeys(played, layouts, warn)
+
+    def channels_of(self, voice: int) -> list[Channel]:
+        """Return the channels of a voice's pitches: one, and another for each microtone."""
+        own = (channel for (owner, _), channel in self._channels.items() if owner == voice)
+        return list(dict.fromkeys(own))
+
+    def keys_of(self, voice: int, sound: Sound) -> list[tuple[int, int]]:
+        """Return each key that plays a sound of that voice, with the number of its channel."""
+        keys = [(key, DRUM_CHANNEL) for key in self._drum_keys.of(voice, sound)]
+        for pitch in sound.pitches:
+            channel = self._channels[voice, pitch.midi % 1]
+            keys.append((channel.key_for(pitch.midi), channel.number))
+        return list(dict.fromkeys(keys))
+
+
+def channel_of_part(score: Score, voice: int) -> int:
+    """Return the channel on which a port plays the plain pitches or the drums of a voice's part."""
+    layouts = parts_of(score)
+    channels = share_channels(_plain_needs(score, layouts), unheeded)
+    own = (each.number for need, each in channels.items() if voice in layouts[need.part].voices)
+    return next(own, DRUM_CHANNEL)
+
+
+def set_up_messages(channel: Channel, program: int | None) -> Iterator[Message]:
+    """Yield the messages that give a channel its General MIDI sound and its bend."""
+    message = partial(Message, channel=channel.number)
+    if program:
+        yield message("program_change", program=program - 1)
+    if channel.bend:
+        for control, value in _BEND_RANGE:
+            yield message("control_change", control=control, value=value)
+        yield message("pitchwheel", pitch=round(channel.bend * FULL_BEND / USUAL_BEND_RANGE))
+
+
+def pedal_message(channel: int, *, is_down: bool) -> Message:
+    return Message("control_change", channel=channel, control=SUSTAIN, value=127 if is_down else 0)
+
+
+def pedal_times(marks: Sequence[tuple[Fraction, int, BarMark]]) -> list[tuple[Fraction, Fraction]]:
+    """Return each time at which a part's marks press the pedal, with the time they lift it."""
+    ends = (End(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal))
+    return [(down.place, up.place) for down, up in pairs(ends)]
+
+
+def _plain_needs(score: Score, layouts: Sequence[PartLayout]) -> list[Need]:
+    return [
+        Need(layout.voices[0], part, layout.part.program, Fraction(0))
+        for part, layout in enumerate(layouts)
+        if score.voices[layout.voices[0]].clef != Clef.PERCUSSION
+    ]

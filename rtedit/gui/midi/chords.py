@@ -1,0 +1,35 @@
+"""Gathers the keys that are struck together into chords."""
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+_CHORD_SECONDS = 0.07
+"""How soon after the first key of a chord the others go down."""
+
+
+class Chords(QObject):
+    """Only the attacks count, so a note that is held into the next makes no chord with it."""
+
+    struck = Signal(list)
+    """The keys of a chord, or one key alone."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._keys: list[int] = []
+        self._began = 0.0
+        # It waits a little longer than a chord may take, for a key that is still on its way.
+        self._timer = QTimer(self, singleShot=True, interval=round(1300 * _CHORD_SECONDS))
+        self._timer.timeout.connect(self._finish)
+
+    def press(self, key: int, seconds: float) -> None:
+        """Take a key that went down at that time, which may be a while ago."""
+        if seconds - self._began > _CHORD_SECONDS:
+            self._finish()
+        if not self._keys:
+            self._began = seconds
+            self._timer.start()
+        self._keys.append(key)
+
+    def _finish(self) -> None:
+        keys, self._keys = self._keys, []
+        if keys:
+            self.struck.emit(keys)

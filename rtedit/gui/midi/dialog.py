@@ -1,0 +1,114 @@
+"""The dialog in which the ports are chosen. Each choice holds at once, so that it can be tried."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QSpinBox,
+    QWidget,
+)
+
+from rtedit.formats.midi.recording import TimedMessage
+from rtedit.gui.midi.preferences import MOST_LATENCY
+from rtedit.gui.midi.studio import Studio
+from rtedit.gui.midi.system import PortNames, find_port
+from rtedit.gui.widgets import Label, column, sentence
+from rtedit.rhythm.sound import pitch_of_key
+
+_NO_PORTS = (
+    "No MIDI ports were found. Plug in a keyboard or start a synthesiser, and it will appear here."
+)
+_NO_INPUTS = "No keyboard was found. Plug one in and switch it on, and it will appear here."
+
+
+class PortsDialog(QDialog):
+    def __init__(self, parent: QWidget, studio: Studio) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("MIDI Ports")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(520)
+        self._studio = studio
+        chosen, ports = studio.preferences, studio.ports
+        self.keyboard, self.output, self.message = _port_list(), _port_list(), Label()
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.echo = QCheckBox("&Echo the keyboard to the output")
+        self.echo.setToolTip("For a keyboard that has no sound of its own")
+        self.echo.setChecked(chosen.echo)
+        self.programs = QCheckBox("&Send each part's General MIDI sound")
+        self.programs.setToolTip("Turn this off to keep the sounds set on your instrument")
+        self.programs.setChecked(chosen.sends_programs)
+        self.latency = QSpinBox(minimum=0, maximum=MOST_LATENCY, singleStep=5, suffix=" ms")
+        self.latency.setToolTip("Notes recorded to the metronome are moved this much earlier")
+        self.latency.setValue(chosen.latency)
+        self._lay_out()
+        self.keyboard.activated.connect(lambda: studio.set(keyboard=self.keyboard.currentData()))
+        self.output.activated.connect(lambda: studio.set(output=self.output.currentData()))
+        self.echo.toggled.connect(lambda on: studio.set(echo=on))
+        self.programs.toggled.connect(lambda on: studio.set(sends_programs=on))
+        self.latency.valueChanged.connect(lambda value: studio.set(latency=value))
+        for signal in (ports.listed, ports.keyboard.changed, ports.output.changed):
+            signal.connect(self._show_ports)
+        studio.played.connect(self._show_key)
+        self._show_ports()
+        ports.is_shown = True
+        ports.look()
+
+    def done(self, result: int) -> None:
+        self._studio.ports.is_shown = False
+        super().done(result)
+
+    def _lay_out(self) -> None:
+        form = QFormLayout()
+        form.addRow("&Keyboard", self.keyboard)
+        form.addRow("&Output", self.output)
+        form.addRow("", self.echo)
+        form.addRow("", self.programs)
+        form.addRow("&Latency", self.latency)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        self.message.setMinimumHeight(5 * self.fontMetrics().lineSpacing())
+        column(form, self.message, buttons, on=self).setStretch(1, 1)
+
+    def _show_ports(self) -> None:
+        ports, chosen = self._studio.ports, self._studio.preferences
+        names = ports.names or PortNames()
+        _fill(self.keyboard, "None", names.inputs, chosen.keyboard)
+        _fill(self.output, "Built-in sound", names.outputs, chosen.output)
+        faults = dict.fromkeys(filter(None, (ports.keyboard.fault, ports.output.fault)))
+        if ports.fault or faults:
+            self.message.say(sentence(ports.fault or "\n".join(faults)), fault=True)
+        elif ports.names is None:
+            self.message.say("Looking for ports…")
+        elif not names.inputs:
+            self.message.say(_NO_INPUTS if names.outputs else _NO_PORTS)
+        else:
+            self.message.say("Play a key to try the keyboard." if ports.keyboard.port else "")
+
+    def _show_key(self, timed: TimedMessage) -> None:
+        if timed.message.type == "note_on" and not self._studio.ports.output.fault:
+            self.message.say(f"The keyboard played {pitch_of_key(Fraction(timed.message.note))}.")
+
+
+def _port_list() -> QComboBox:
+    box = QComboBox()
+    # However long a port's name is, the dialog keeps its width.
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    return box
+
+
+def _fill(box: QComboBox, no_port: str, names: Sequence[str], chosen: str) -> None:
+    """List the ports. The chosen one stays in the list while it is pulled out."""
+    box.clear()
+    box.addItem(no_port, "")
+    for name in names:
+        box.addItem(name, name)
+    present = find_port(chosen, names)
+    if chosen and not present:
+        box.addItem(f"{chosen} (not connected)", chosen)
+    box.setCurrentIndex(box.findData(present or chosen))

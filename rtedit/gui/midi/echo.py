@@ -1,0 +1,87 @@
+"""Makes a silent keyboard heard, on the output port or on the built-in instruments."""
+
+import threading
+from collections import deque
+
+from mido import Message
+
+from rtedit.formats.midi.conventions import DRUM_CHANNEL
+from rtedit.formats.midi.recording import TimedMessage
+from rtedit.formats.midi.routing import PEDAL_DOWN, SUSTAIN, channel_of_part
+from rtedit.gui.midi.output import Output, Sender
+from rtedit.rhythm.ensemble import part_of
+from rtedit.rhythm.score import Score
+from rtedit.sound.device import play_live
+from rtedit.sound.live import LiveSound
+
+_ROUND_TRIP_SECONDS = 0.02
+"""A message that comes in this soon after it was echoed has come back through a loop of ports."""
+
+
+class PortEcho:
+    """Plays on the channel of the selected part, so that the part's own instrument answers."""
+
+    def __init__(self, output: Output) -> None:
+        self._sender = Sender(output)
+        self._channel: int | None = None
+        self._program: int | None = None
+        self._echoed: deque[TimedMessage] = deque()
+        self._lock = threading.Lock()
+
+    def follow(self, score: Score, voice: int) -> None:
+        """Take the channel and the sound of that voice's part."""
+        channel, program = channel_of_part(score, voice), part_of(score, voice).part.program
+        with self._lock:
+            if (channel, program) != (self._channel, self._program):
+                self._sender.release()
+                self._channel, self._program = channel, program
+                if program and channel != DRUM_CHANNEL:
+                    self._sender.send(
+                        Message("program_change", channel=channel, program=program - 1)
+                    )
+
+    def play(self, timed: TimedMessage) -> None:
+        with self._lock:
+            while self._echoed and timed.seconds - self._echoed[0].seconds > _ROUND_TRIP_SECONDS:
+                self._echoed.popleft()
+            if self._channel is not None and self._is_new(timed.message, self._channel):
+                message = timed.message.copy(channel=self._channel)
+                self._echoed.append(TimedMessage(timed.seconds, message))
+                self._sender.send(message)
+
+    def close(self) -> None:
+        with self._lock:
+            self._channel = None
+            self._sender.release()
+
+    def _is_new(self, message: Message, channel: int) -> bool:
+        """Whether the player sent this. The echo's own messages must not go round for ever."""
+        if message.type == "note_off":
+            return self._sender.holds(channel, message.note)
+        return all(message != each.message for each in self._echoed)
+
+
+class BuiltInEcho:
+    """Plays the built-in tone, or the built-in drums while a drum part is selected."""
+
+    def __init__(self) -> None:
+        self._sound = LiveSound()
+        self._is_drums = False
+        self._stop = play_live(self._sound)
+        self.is_audible = self._stop is not None
+
+    def follow(self, score: Score, voice: int) -> None:
+        self._is_drums = channel_of_part(score, voice) == DRUM_CHANNEL
+
+    def play(self, timed: TimedMessage) -> None:
+        message = timed.message
+        if message.type == "note_on":
+            self._sound.press(message.note, message.velocity, is_drum=self._is_drums)
+        elif message.type == "note_off":
+            self._sound.release(message.note)
+        elif message.is_cc(SUSTAIN):
+            self._sound.set_pedal(message.value >= PEDAL_DOWN)
+
+    def close(self) -> None:
+        if self._stop:
+            self._stop()

@@ -1,0 +1,117 @@
+"""Lists and opens the system's MIDI ports through mido, and says what to do where that fails.
+
+Every function here may be slow, and raises `RteditError` with advice for the user.
+"""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from importlib import invalidate_caches
+from time import sleep
+from typing import NamedTuple, Protocol
+
+import mido
+from mido import Message
+
+from rtedit._errors import RteditError
+
+_OWN_PORTS = ("RtMidiIn Client:RtMidi input", "RtMidiOut Client:RtMidi output")
+"""Linux lists the near end of each open connection as a port too."""
+_NUMBERING = re.compile(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$")
+"""The end of a port's name that may change each time it is plugged in."""
+
+
+class Port(Protocol):
+    def send(self, message: Message) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class PortNames(NamedTuple):
+    inputs: Sequence[str] = ()
+    outputs: Sequence[str] = ()
+
+
+def port_names() -> PortNames:
+    try:
+        return PortNames(_usable(mido.get_input_names()), _usable(mido.get_output_names()))
+    except ModuleNotFoundError:
+        invalidate_caches()  # The next look then finds a library that was installed meanwhile.
+        raise RteditError(_how_to_install()) from None
+    except ImportError as error:
+        advice = " On Debian or Ubuntu run: sudo apt install libasound2"
+        raise RteditError(f"python-rtmidi does not load ({error}).{_on_linux(advice)}") from None
+    except Exception as error:  # Each of mido's backends has errors of its own.
+        advice = (
+            " Linux needs the ALSA sequencer, /dev/snd/seq: run “sudo modprobe snd-seq”, and see "
+            "that you are in the group “audio”. A container or a remote session may have none."
+        )
+        raise RteditError(
+            f"this computer's MIDI system does not answer ({str(error).rstrip('.')})."
+            f"{_on_linux(advice)}"
+        ) from None
+
+
+def find_port(chosen: str, names: Sequence[str]) -> str | None:
+    """Return the name that a chosen port has now, or None if it is not there."""
+    alike = (name for name in names if _NUMBERING.sub("", name) == _NUMBERING.sub("", chosen))
+    return chosen if chosen in names else next(alike, None)
+
+
+def open_input(name: str, receive: Callable[[Message], None]) -> Port:
+    """Open a port that calls `receive` with each message, in a thread of its own."""
+    with _opening(name):
+        port: Port = mido.open_input(name, callback=receive)
+    return port
+
+
+def open_output(name: str) -> Port:
+    with _opening(name):
+        port: Port = mido.open_output(name)
+    return port
+
+
+def close_input(port: Port) -> None:
+    """Close a port, even one whose device is gone."""
+    with suppress(Exception):
+        # python-rtmidi waits for its thread as it closes a port, and keeps the interpreter's lock
+        # meanwhile. So a message that is just being delivered must be let through first.
+        if rtmidi_port := getattr(port, "_rt", None):
+            rtmidi_port.cancel_callback()
+            sleep(0.02)
+            rtmidi_port.close_port()
+        port.close()
+
+
+@contextmanager
+def _opening(name: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        cause = str(error).rstrip(".")
+        raise RteditError(
+            f"“{name}” does not open ({cause}). Close any other program that uses it."
+        ) from None
+
+
+def _usable(names: Iterable[str | None]) -> list[str]:
+    # A port that goes while it is being listed has no name.
+    return [name for name in dict.fromkeys(names) if name and not name.startswith(_OWN_PORTS)]
+
+
+def _how_to_install() -> str:
+    if getattr(sys, "frozen", False):
+        return (
+            "this copy of rtedit was built without MIDI ports. "
+            'Build it again after running: pip install ".[midi]"'
+        )
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    return (
+        "MIDI ports need the library python-rtmidi. To install it, run:\n"
+        f"{python} -m pip install python-rtmidi"
+    )
+
+
+def _on_linux(advice: str) -> str:
+    return advice if sys.platform == "linux" else ""

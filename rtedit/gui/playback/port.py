@@ -1,0 +1,46 @@
+"""Plays a sequence of messages on a MIDI port, from a thread of its own."""
+
+import threading
+from time import monotonic
+
+from rtedit.formats.midi.sequence import MessageSequence
+from rtedit.gui.midi.output import Output, Sender
+from rtedit.sound.listening import RATE
+
+_HEAD_START = 0.06
+"""Seconds in which the window can redraw before the first message is due."""
+_LONGEST_STOP = 0.5
+"""Seconds for which the window waits for a port that has stalled."""
+
+
+class PortPlayback:
+    """Each message is timed from `began`, never from the one before, so nothing drifts."""
+
+    is_audible = True
+
+    def __init__(self, sequence: MessageSequence, output: Output) -> None:
+        self.began = monotonic() + _HEAD_START
+        self._stopped = threading.Event()
+        self._thread = threading.Thread(
+            target=self._send, args=(sequence, Sender(output)), name="rtedit: MIDI out", daemon=True
+        )
+        self._thread.start()
+
+    @property
+    def played(self) -> int:
+        """How many samples' time has passed."""
+        return max(0, round((monotonic() - self.began) * RATE))
+
+    def stop(self) -> None:
+        """Stop, and wait until the keys and pedals are up."""
+        self._stopped.set()
+        self._thread.join(_LONGEST_STOP)
+
+    def _send(self, sequence: MessageSequence, sender: Sender) -> None:
+        try:
+            for seconds, message in sequence.messages():
+                if self._stopped.wait(max(self.began + seconds - monotonic(), 0)):
+                    break
+                sender.send(message)
+        finally:
+            sender.release()
