@@ -11,6 +11,7 @@ from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.barring import barred, silent_bar
+from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.score import Bar, Voice, duration_of
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.rhythm.sound import Sound
@@ -24,6 +25,7 @@ class Tone(NamedTuple):
     end: Fraction
     sound: Sound
     graces: tuple[Sound, ...] = ()
+    marks: tuple[NoteMark, ...] = ()
 
     @property
     def height(self) -> float:
@@ -39,6 +41,17 @@ def chord_of(sounds: Sequence[Sound]) -> Sound:
     return Sound(tuple(pitches), label, velocity, drums=() if pitches else tuple(drums))
 
 
+def joined(tones: Sequence[Tone]) -> Tone:
+    """Return one chord with the times of the first tone, and with each of the tones' marks once."""
+    if len(tones) == 1:
+        return tones[0]
+    return tones[0]._replace(
+        sound=chord_of([tone.sound for tone in tones]),
+        graces=tuple(grace for tone in tones for grace in tone.graces),
+        marks=tuple(dict.fromkeys(mark for tone in tones for mark in tone.marks)),
+    )
+
+
 def chords(tones: Iterable[Tone]) -> list[Tone]:
     """Pitches or drums that begin and end together become one. The rest stay, highest first."""
     together: dict[object, list[Tone]] = defaultdict(list)
@@ -46,15 +59,7 @@ def chords(tones: Iterable[Tone]) -> list[Tone]:
         sound = tone.sound
         key = (tone.onset, tone.end, sound.label, not sound.drums) if sound.heads[0] else index
         together[key].append(tone)
-    merged = (
-        own[0]._replace(
-            sound=chord_of([t.sound for t in own]), graces=tuple(g for t in own for g in t.graces)
-        )
-        if len(own) > 1
-        else own[0]
-        for own in together.values()
-    )
-    return sorted(merged, key=lambda tone: (tone.onset, -tone.height))
+    return sorted(map(joined, together.values()), key=lambda tone: (tone.onset, -tone.height))
 
 
 def lanes(tones: Iterable[Tone]) -> list[list[Tone]]:
@@ -80,7 +85,9 @@ def flat_voice(lane: Sequence[Tone], moulds: Sequence[Bar], name: str = "") -> V
     """A voice in these bars, with no spelling yet."""
     end = duration_of(moulds)
     return Voice(
-        barred(list(_leaves(lane, end)), moulds), name, clef=clef_for(tone.sound for tone in lane)
+        barred(list(lane_leaves(lane, end)), moulds),
+        name,
+        clef=clef_for(tone.sound for tone in lane),
     )
 
 
@@ -97,12 +104,13 @@ def clef_for(sounds: Iterable[Sound]) -> Clef:
     return Clef.TREBLE if median(keys) >= 59 else Clef.BASS
 
 
-def _leaves(lane: Sequence[Tone], end: Fraction) -> Iterator[Leaf]:
+def lane_leaves(lane: Sequence[Tone], end: Fraction) -> Iterator[Leaf]:
+    """Yield the notes of a lane and the rests around them up to `end`, weighed in whole notes."""
     time = Fraction(0)
     for tone in lane:
         if tone.onset > time:
             yield Rest(tone.onset - time)
-        yield Note(tone.end - tone.onset, tone.sound, tone.graces)
+        yield Note(tone.end - tone.onset, tone.sound, tone.graces, marks=tone.marks)
         time = tone.end
     if time < end:
         yield Rest(end - time)

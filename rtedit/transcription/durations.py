@@ -1,60 +1,179 @@
-"""Gives placed notes their written lengths."""
+"""Gives the chords of a played voice the lengths that a musician would write.
+
+A release says little about a written length. So each chord ends at one of a few plain places near
+its release, whichever best weighs what was heard against the rests and ties that it needs.
+"""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
-from math import ceil, floor, lcm
+from math import lcm, log
 
 from rtedit._progress import tracked
-from rtedit.scoring.lanes import Tone
-from rtedit.transcription.notes import PlacedNote, Played
+from rtedit.notation.values import odd_part
+from rtedit.rhythm.note_marks import Articulation
+from rtedit.scoring.lanes import Tone, joined
+from rtedit.transcription.beat_grid import BeatGrid
+from rtedit.transcription.held_notes import HeldNote, chords_of
+from rtedit.transcription.timeline import Timeline
 
-_QUARTER = Fraction(1, 4)
-_LEAST_HELD = 0.68
-"""A note that is held for this share of a value is read as that value."""
-_MOST_OVERLAP = 0.45
+_QUARTER, _EIGHTH = Fraction(1, 4), Fraction(1, 8)
+_USUAL_SHARE = 0.8
+"""A note that is held for this share of its value is held in full."""
+_DETACHED_SHARE = 0.5
+_BREATH_SECONDS, _BREATH_SHARE = 0.3, 0.25
+"""A silence after a note is heard as a rest if it is longer than this time and this share."""
+_LEGATO_SECONDS = 0.1
+_SHORTEST_SECONDS = 0.06
+_STACCATO_SECONDS = 0.2
+"""A staccato note sounds for less than this time, and is written as longer."""
+
+_CUT_SHORT = 4.0
+_DRAWN_OUT = 0.6
+_DRAWN_OUT_BY_PEDAL = 0.25
+_LOST_REST_A_SECOND = 3.0
+_LONG_STACCATO = 2.0
+_REST = 0.5
+_REST_UNDER_OTHER_VOICE = 0.15
+_TINY_REST = 1.5
+_OFF_THE_BEAT = 0.25
+_TIE = 0.7
 
 
-def tones(
-    notes: Sequence[PlacedNote], *, exact: bool, literal_ends: Container[Fraction | float] = ()
-) -> list[tuple[Tone, float]]:
-    """Each tone, and when it was played."""
-    places = sorted({note.onset for note in notes})
-    found = []
-    for onset, note, graces, _ in tracked(notes):
-        is_literal = note.end in literal_ends and note.end > onset
-        index = bisect_left(places, onset)
-        end = Fraction(note.end) if is_literal else _written_end(note, places, index, exact)
-        found.append((Tone(onset, end, note.sound, graces), float(note.onset)))
-    return found
+def played_tones(
+    notes: Sequence[HeldNote],
+    other_attacks: Container[Fraction],
+    grid: BeatGrid,
+    timeline: Timeline,
+) -> list[Tone]:
+    """Return a tone for each chord of one voice. None overlaps the next.
+
+    `other_attacks` are the onsets of the staff's other voice, which may take over from this one.
+    """
+    chords = chords_of(notes)
+    attacks = [chord[0].placed.onset for chord in chords]
+    voice = _Voice(attacks, other_attacks, grid, timeline)
+    ends = [voice.best_end(chord) for chord in tracked(chords)]
+    detached = [voice.is_detached(chord, end) for chord, end in zip(chords, ends, strict=True)]
+    tones = []
+    for index, (chord, end) in enumerate(zip(chords, ends, strict=True)):
+        tone = joined([as_tone(note, end) for note in chord])
+        # One short note among long ones is only the end of a phrase, or a hand on the move.
+        if detached[index] and sum(detached[max(index - 2, 0) : index + 3]) > 1:
+            tone = tone._replace(marks=(*tone.marks, Articulation("staccato")))
+        tones.append(tone)
+    return tones
 
 
-def _written_end(note: Played, places: list[Fraction], index: int, exact: bool) -> Fraction:
-    """A release is less exact than an attack, so it goes to an attack or strong point nearby."""
-    onset, held = places[index], note.end - note.onset
-    end = onset + Fraction(held)
-    beat = floor(end * 4) * _QUARTER
-    parts = lcm(
-        *(
-            (p * 4).denominator
-            for p in places[bisect_left(places, beat) : bisect_left(places, beat + _QUARTER)]
+def as_tone(note: HeldNote, end: Fraction) -> Tone:
+    """Return the note with this written end, and with its grace notes and marks."""
+    placed = note.placed
+    return Tone(placed.onset, end, placed.played.sound, placed.graces, placed.marks)
+
+
+class _Voice:
+    """The attacks of one voice in their bars, which decide where its notes can end."""
+
+    def __init__(
+        self,
+        attacks: Sequence[Fraction],
+        other_attacks: Container[Fraction],
+        grid: BeatGrid,
+        timeline: Timeline,
+    ) -> None:
+        self._attacks, self._other_attacks = attacks, other_attacks
+        self._grid, self._timeline = grid, timeline
+
+    def best_end(self, chord: Sequence[HeldNote]) -> Fraction:
+        onset, longest = chord[0].placed.onset, max(chord, key=lambda note: note.release)
+        following = bisect_right(self._attacks, onset)
+        limit = self._attacks[following] if following < len(self._attacks) else self._grid.beats[-1]
+        if limit - onset <= _EIGHTH and self._seconds(limit) - longest.release < _BREATH_SECONDS:
+            return limit
+        ends = {limit}
+        for seconds in (longest.release, longest.damped):
+            near = Fraction(self._timeline.time_at(seconds))
+            ends.update(end for end in self._ends_near(min(near, limit)) if onset < end < limit)
+        return min(
+            sorted(ends, reverse=True),
+            key=lambda end: (
+                _cost_to_the_ear(longest, self._seconds(end), self._seconds(limit), end - onset)
+                + self._cost_of_rest(end, limit)
+                + _TIE * self._ties(onset, end)
+            ),
         )
-    )
-    parts = parts if parts > 2 else 4
-    following = places[index + 1 : index + 2]
-    if exact and held and (end * 4 * parts).denominator == 1:
-        return end
-    earliest = end - min(Fraction(held) * Fraction(_MOST_OVERLAP), _QUARTER / 3)
-    latest = max(min(onset + Fraction(held / _LEAST_HELD), end + _QUARTER), end + _QUARTER / 8)
-    attacks = places[max(bisect_left(places, earliest), index + 1) : bisect_right(places, latest)]
-    if attacks:
-        return min(attacks, key=lambda attack: abs(attack - end) * (2 if attack < end else 1))
-    if following and end < following[0] <= onset + _QUARTER / 2:
-        return following[0]
-    for grid in (1, *(n for n in (2, 3) if parts % n == 0), parts):
-        point = Fraction(
-            ceil(max(end - Fraction(held) / 8, onset + Fraction(1, 10**6)) * 4 * grid), 4 * grid
+
+    def is_detached(self, chord: Sequence[HeldNote], end: Fraction) -> bool:
+        """Whether a chord that is written up to `end` sounded short enough to be staccato."""
+        onset, start = chord[0].placed.onset, chord[0].start
+        sounded, written = max(note.damped for note in chord) - start, self._seconds(end) - start
+        return (
+            sounded < min(_DETACHED_SHARE * written, _STACCATO_SECONDS)
+            and written > _STACCATO_SECONDS
+            and end - onset <= _QUARTER
+            and not self._ties(onset, end)
         )
-        if point <= latest or grid == parts:
-            return min([point, *(each for each in following if each >= end)])
-    raise AssertionError
+
+    def _seconds(self, time: Fraction) -> float:
+        return self._timeline.seconds_at(float(time))
+
+    def _ends_near(self, time: Fraction) -> Iterator[Fraction]:
+        """Yield the beats around a time, and the points of its beat that need no new tuplet."""
+        beats, index = self._grid.beats, self._grid.beat_at(time)
+        yield from beats[max(index - 1, 0) : index + 4]
+        start, end = beats[index], beats[index + 1]
+        inside = self._attacks[bisect_left(self._attacks, start) : bisect_left(self._attacks, end)]
+        length = end - start
+        parts = lcm(length.numerator, *(((each - start) / length).denominator for each in inside))
+        for division in {parts, 2 * parts} if parts <= 2 else {parts, _least_factor(parts)}:
+            step = length / division
+            before = start + (time - start) // step * step
+            yield from (before, before + step)
+
+    def _cost_of_rest(self, end: Fraction, limit: Fraction) -> float:
+        if end == limit:
+            return 0
+        start, next_beat = self._grid.beat_around(end)
+        cost = _REST_UNDER_OTHER_VOICE if end in self._other_attacks else _REST
+        if end != start:
+            cost += _OFF_THE_BEAT
+        first_rest = (limit if end == start else min(limit, next_beat)) - end
+        if first_rest < _EIGHTH and self._seconds(end + first_rest) - self._seconds(end) < 0.3:
+            cost += _TINY_REST
+        return cost
+
+    def _ties(self, onset: Fraction, end: Fraction) -> int:
+        """Estimate how many ties a note needs, counting at most one for barlines."""
+        start, next_beat = self._grid.beat_around(onset)
+        length = end - onset
+        is_one_value = odd_part(length.numerator) in (1, 3)
+        if end <= next_beat:
+            return 0 if is_one_value else 1
+        is_dotted_beat = onset == start and 2 * length == 3 * (next_beat - start)
+        ends_on_a_beat = end in self._grid.beat_around(end)
+        crosses_barline = end > self._grid.barlines[self._grid.bar_at(onset) + 1]
+        reasons = (
+            onset != start,
+            not (ends_on_a_beat or is_dotted_beat),
+            onset == start and (crosses_barline or (ends_on_a_beat and not is_one_value)),
+        )
+        return reasons.count(True)
+
+
+def _cost_to_the_ear(note: HeldNote, end: float, limit: float, value: Fraction) -> float:
+    """Return how ill a written `end` fits what was heard. The voice goes on at `limit`."""
+    written = max(end - note.start, _SHORTEST_SECONDS)
+    held = max(min(note.release, limit) - note.start, _SHORTEST_SECONDS)
+    sounded = max(note.damped - note.start, held)
+    cost = _CUT_SHORT * max(log(held / (written + _LEGATO_SECONDS)), 0)
+    cost += _DRAWN_OUT * max(log(_USUAL_SHARE * written / sounded), 0)
+    cost += _DRAWN_OUT_BY_PEDAL * max(log(min(_USUAL_SHARE * written, sounded) / held), 0)
+    breath = max(_BREATH_SECONDS, _BREATH_SHARE * written)
+    cost += _LOST_REST_A_SECOND * max(written - sounded - breath, 0)
+    if value > _QUARTER and sounded < _DETACHED_SHARE * written:
+        cost += _LONG_STACCATO
+    return cost
+
+
+def _least_factor(number: int) -> int:
+    return next((factor for factor in (3, 2) if number % factor == 0), number)

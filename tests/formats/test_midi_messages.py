@@ -315,11 +315,11 @@ def test_vibrato_and_slides_make_no_microtones(read, wheel):
 
 def test_what_is_not_read_is_named(read):
     others = [
-        control(0, 64, 127),
+        control(0, 67, 127),
         (0, MetaMessage("lyrics", text="la")),
         (0, MetaMessage("marker", text="A")),
         (0, Message("program_change", program=3)),
         (480, Message("program_change", program=40)),
     ]
     read(others + notes([0, 480], 480), remarks=(remarks := []))
-    assert remarks[0].endswith("changes of instrument, lyrics, markers, pedalling")
+    assert remarks[0].endswith("changes of instrument, lyrics, markers, soft pedal")

@@ -1,7 +1,7 @@
 """A MIDI file as streams of notes in ticks, each with its name, its sound and its keys."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain, groupby
@@ -14,7 +14,8 @@ from rtedit.formats.midi.pairing import MidiNote, notes_by_channel, silences_cha
 from rtedit.formats.midi.timing import in_musical_time, timeline_of
 from rtedit.transcription.timeline import Timeline
 
-_PEDALS = (64, 66, 67)
+_SUSTAIN, _RESET = 64, 121
+_UNREAD_PEDALS = {66: "sostenuto pedal", 67: "soft pedal"}
 _PEDAL_DOWN = 64
 _UNREAD_TEXTS = {Kind.LYRIC: "lyrics", Kind.MARKER: "markers"}
 
@@ -31,6 +32,10 @@ class Stream:
     """The General MIDI sound, from 1."""
     keys: dict[int, int]
     """The key signature from each tick on, in the order of time. The first is at tick 0."""
+    states_key: bool = False
+    """Whether the `keys` are the file's own, and not C major for want of any."""
+    pedal: Sequence[tuple[int, int]] = ()
+    """The ticks at which the sustaining pedal goes down and comes up again."""
 
     @property
     def is_kit(self) -> bool:
@@ -93,6 +98,23 @@ class _Channels:
             elif message.kind in (Kind.CONTROLLER, Kind.BEND):
                 controls[message.channel].append(message)
         self.bends = {channel: bends_in(own) for channel, own in controls.items()}
+        end = max((track[-1].tick for track in tracks), default=0)
+        self.pedals = {channel: list(_presses(own, end)) for channel, own in controls.items()}
+
+
+def _presses(controls: list[Message], end: int) -> Iterator[tuple[int, int]]:
+    """Yield when one channel's sustaining pedal goes down and comes up, at the latest at `end`."""
+    down = None
+    for tick, kind, data, _ in controls:
+        if kind == Kind.CONTROLLER and data[0] in (_SUSTAIN, _RESET):
+            is_down = data[0] == _SUSTAIN and data[1] >= _PEDAL_DOWN
+            if is_down and down is None:
+                down = tick
+            elif not is_down and down is not None:
+                yield down, tick
+                down = None
+    if down is not None:
+        yield down, end
 
 
 def _streams(
@@ -108,7 +130,7 @@ def _streams(
     streams: list[Stream] = []
     unread = set()
     key_signatures = _key_signatures(tracks, are_sequences=are_sequences)
-    for index, (track, keys) in enumerate(zip(tracked(tracks), key_signatures, strict=True)):
+    for index, (track, stated) in enumerate(zip(tracked(tracks), key_signatures, strict=True)):
         channels, own = shared[ports[index]], []
         for channel, notes in sorted(notes_by_channel(track, channels.silencings, ticks).items()):
             if channel != DRUM_CHANNEL:
@@ -119,7 +141,10 @@ def _streams(
             if len(set(programs)) > 1:
                 unread.add("changes of instrument")
             program = programs[0] if programs else channels.programs.get(channel)
-            own.append(Stream(index, channel, notes, _name_of(track), program, keys))
+            keys, pedal = stated or {0: 0}, channels.pedals.get(channel, [])
+            own.append(
+                Stream(index, channel, notes, _name_of(track), program, keys, bool(stated), pedal)
+            )
         streams += _with_bent_channels_joined(own)
     return streams, unread
 
@@ -152,7 +177,7 @@ def _with_bent_channels_joined(streams: list[Stream]) -> list[Stream]:
 def _key_signatures(tracks: list[Track], *, are_sequences: bool) -> Iterator[dict[int, int]]:
     """The keys of each track: its own, and those of the tracks that have no notes.
 
-    Where these state none, a track follows the first that does.
+    Where these state none, a track follows the first that does. If none does, all are empty.
     """
     stated = list(map(_keys_in, tracks))
     for_all: dict[int, int] = {}
@@ -163,7 +188,7 @@ def _key_signatures(tracks: list[Track], *, are_sequences: bool) -> Iterator[dic
     for track, own in zip(tracked(tracks), stated, strict=True):
         keys = own if are_sequences else (for_all | own or first_stated)
         first_note = next((each.tick for each in track if each.kind == Kind.NOTE_ON), 0)
-        in_order = sorted(({0: 0} | keys).items())
+        in_order = sorted(({0: 0} | keys).items()) if keys else []
         if keys and min(keys) <= first_note:
             # A first key that comes late, but before any note, is the opening key.
             in_order[0] = (0, keys[min(keys)])
@@ -195,7 +220,7 @@ def _text_after(heading: str, texts: list[str]) -> str:
 
 def _unread_in(messages: list[Message]) -> Iterator[str]:
     for _, kind, data, _ in messages:
-        if kind == Kind.CONTROLLER and data[0] in _PEDALS and data[1] >= _PEDAL_DOWN:
-            yield "pedalling"
+        if kind == Kind.CONTROLLER and data[0] in _UNREAD_PEDALS and data[1] >= _PEDAL_DOWN:
+            yield _UNREAD_PEDALS[data[0]]
         elif kind in _UNREAD_TEXTS and data.strip():
             yield _UNREAD_TEXTS[Kind(kind)]

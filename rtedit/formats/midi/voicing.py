@@ -1,89 +1,231 @@
-"""Makes voices and parts of the notes that have their written times."""
+"""Makes parts, staves and voices of the notes that have their written onsets."""
 
-from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
+from statistics import quantiles
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.formats.midi.parsing import Stream
+from rtedit.formats.midi.parsing import Midi, Stream
+from rtedit.formats.midi.placing import PlacedStream, Placement
+from rtedit.formats.midi.players import (
+    GUITARS,
+    may_have_two_staves,
+    median_key,
+    name_without_hand,
+    players,
+)
+from rtedit.formats.midi.signatures import KeySignatures
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import KeyChange
 from rtedit.rhythm.drums import FOOT_KEYS
 from rtedit.rhythm.mark_times import TimedMark, with_timed_marks
 from rtedit.rhythm.note_marks import GAP
 from rtedit.rhythm.parts import Part
-from rtedit.rhythm.score import Bar, Voice, barlines_of
+from rtedit.rhythm.score import Bar, Voice
+from rtedit.rhythm.sounding import tie_key
 from rtedit.rhythm.tree import Rest
-from rtedit.scoring.lanes import Tone, flat_voice, lanes
+from rtedit.scoring.lanes import Tone, clef_for, flat_voice, lanes
 from rtedit.scoring.limits import check_size
+from rtedit.transcription.beat_grid import BeatGrid
+from rtedit.transcription.clefs import clefs_for
+from rtedit.transcription.exact_lengths import literal_ends, tones
+from rtedit.transcription.hands import split_hands
+from rtedit.transcription.held_notes import HeldNote, held_notes
+from rtedit.transcription.notes import PlacedNote
+from rtedit.transcription.pedalling import Press, pedal_marks
+from rtedit.transcription.spelling import spelled
+from rtedit.transcription.staves import Lane, played_lanes, sequenced_lanes, staff_bars
 from rtedit.transcription.takes import with_takes
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.voices import is_polyphonic
+
+_ROOM_AT_THE_END = Fraction(1, 4)
+"""The last note may be written as this much longer than it was held."""
+_LOWEST_IN_TREBLE, _HIGHEST_IN_BASS = 55, 65
+"""The keys beyond which a clef needs more than two ledger lines."""
 
 
-class Placed(NamedTuple):
-    """A stream with its times in whole notes."""
+class _Line(NamedTuple):
+    """What will be one voice. Unless it was sequenced, `played` has when each onset was played."""
 
-    stream: Stream
-    tones: list[tuple[Tone, float]]
-    """Each tone, and when it was played."""
-    is_exact: bool
-    keys: dict[Fraction, int]
-    words: list[TimedMark]
+    lane: Lane
+    played: dict[Fraction, float]
 
 
-def voices_of(placed: list[Placed], moulds: list[Bar], timeline: Timeline) -> tuple[Voice, ...]:
-    runs = [_lanes(each) for each in placed]
-    check_size(len(moulds), sum(map(len, runs)), sum(len(each.tones) for each in placed))
-    barlines = barlines_of(moulds)
-    clock = [timeline.seconds_at(float(time)) for time in barlines]
-    seconds = [end - start for start, end in pairwise(clock)]
-    voices: list[Voice] = []
-    for each, own_lanes in zip(tracked(placed), runs, strict=True):
-        stream, played = each.stream, {tone.onset: time for tone, time in each.tones}
-        key, changes = (0, []) if stream.is_kit else _keys(each, barlines)
-        kit = Part(stream.name or "Drums", id=f"P{len(voices) + 1}")
-        for rank, lane in enumerate(own_lanes):
-            voice = flat_voice(lane, moulds, stream.name)
-            bars = with_timed_marks(voice.bars, changes if rank else [*changes, *each.words])
-            if not each.is_exact:
-                places = [tone.onset for tone in lane]
-                bars = with_takes(bars, places, [played[place] for place in places], seconds)
-            if stream.is_kit:
-                bars = tuple(_with_silence_hidden(bars)) if rank else bars
-                voices.append(Voice(bars, kit.name, clef=Clef.PERCUSSION, part=kit))
-            else:
-                part = Part(stream.name, program=stream.program, id=f"P{len(voices) + 1}")
-                voices.append(
-                    replace(voice, bars=bars, key=key, part=part if stream.program else None)
+class _Player(NamedTuple):
+    """What will be one part: its streams, and from the top the lines of each staff."""
+
+    streams: list[PlacedStream]
+    staves: list[list[_Line]]
+
+
+def voices_of(midi: Midi, placement: Placement) -> tuple[Voice, ...]:
+    """Return the voices of all the streams, in bars that have no spelling yet."""
+    return _Voicing(midi, placement).voices()
+
+
+class _Voicing:
+    def __init__(self, midi: Midi, placement: Placement) -> None:
+        self._midi, self._placement, self._timeline = midi, placement, placement.timeline
+        notes = [note for each in placement.streams for note in each.notes]
+        last = max((max(note.onset, note.played.end) for note in notes), default=0)
+        self._grid = BeatGrid(self._timeline.moulds(Fraction(last) + _ROOM_AT_THE_END))
+        self._keys = KeySignatures(placement, self._grid, is_literal=midi.is_literal)
+
+    def voices(self) -> tuple[Voice, ...]:
+        with_notes = [each for each in self._placement.streams if each.notes]
+        gathered = players(with_notes, is_literal=self._midi.is_literal)
+        all_players = [_Player(own, self._staves(own)) for own in tracked(gathered)]
+        lines = [line for player in all_players for staff in player.staves for line in staff]
+        ends = [line.lane[-1].end for line in lines if line.lane]
+        if self._midi.is_literal:
+            ends.append(self._placement.time_of(self._midi.end))
+        moulds = self._timeline.moulds(max(ends, default=Fraction(0)))
+        check_size(len(moulds), len(lines), sum(len(each.notes) for each in with_notes))
+        voices: list[Voice] = []
+        for player in tracked(all_players):
+            write = self._kit_voices if player.streams[0].stream.is_kit else self._pitched_voices
+            voices += write(player, moulds, f"P{len(voices) + 1}")
+        return tuple(voices) or (Voice(tuple(moulds)),)
+
+    def _staves(self, streams: list[PlacedStream]) -> list[list[_Line]]:
+        first = streams[0]
+        if first.stream.is_kit:
+            return [self._kit_lines(first)]
+        presses = self._presses(streams)
+        notes = [held_notes(own, presses, self._timeline) for own in self._spelled(streams)]
+        if len(streams) > 1:
+            return [
+                [line for index in staff for line in self._lines(notes[index], streams[index])]
+                for staff in _two_staves(streams)
+            ]
+        hands: Sequence[list[HeldNote]] = notes
+        if self._chooses_staves(first.stream) and _needs_two_staves(notes[0]):
+            hands = split_hands(notes[0])
+        return [self._lines(hand, first) for hand in hands]
+
+    def _chooses_staves(self, stream: Stream) -> bool:
+        """Whether a stream gets its staves and clefs as a keyboard does. Our own voices do not."""
+        return may_have_two_staves(stream) and not self._midi.is_literal
+
+    def _spelled(self, streams: list[PlacedStream]) -> list[list[PlacedNote]]:
+        """Return the notes of each stream, spelled in the harmony that they make together."""
+        together = [(index, note) for index, own in enumerate(streams) for note in own.notes]
+        together.sort(key=lambda each: each[1].onset)
+        notes = spelled([note for _, note in together], self._keys.of(streams[0]), self._grid)
+        found: list[list[PlacedNote]] = [[] for _ in streams]
+        for (index, _), note in zip(together, notes, strict=True):
+            found[index].append(note)
+        return found
+
+    def _presses(self, streams: list[PlacedStream]) -> list[Press]:
+        """A player has one pedal, though a file may send it to either hand or to both."""
+        time_of, pedal = self._placement.time_of, max((e.stream.pedal for e in streams), key=len)
+        return [Press(time_of(down), time_of(up)) for down, up in pedal]
+
+    def _lines(self, notes: list[HeldNote], source: PlacedStream) -> list[_Line]:
+        if source.is_exact:
+            literal = literal_ends(source.notes, is_literal=self._midi.is_literal)
+            own = sequenced_lanes(notes, literal, self._grid, self._timeline)
+        else:
+            own = played_lanes(notes, self._grid, self._timeline)
+        return [_line(lane, source) for lane in own]
+
+    def _kit_lines(self, kit: PlacedStream) -> list[_Line]:
+        """A drummer's hands have their voices, and then the feet."""
+        literal = literal_ends(kit.notes, is_literal=self._midi.is_literal) if kit.is_exact else ()
+        by_hand: list[Tone] = []
+        by_foot: list[Tone] = []
+        for tone in tones(kit.notes, exact=kit.is_exact, literal=literal):
+            is_foot = any(drum.key in FOOT_KEYS for drum in tone.sound.drums)
+            (by_foot if is_foot else by_hand).append(tone)
+        return [_line(lane, kit) for lane in lanes(by_hand) + lanes(by_foot)]
+
+    def _kit_voices(self, player: _Player, moulds: list[Bar], part_id: str) -> Iterator[Voice]:
+        (kit,), (lines,) = player
+        part = Part(kit.stream.name or "Drums", id=part_id)
+        for rank, line in enumerate(lines):
+            bars = self._with_takes(flat_voice(line.lane, moulds).bars, line)
+            bars = tuple(_with_silence_hidden(bars)) if rank else with_timed_marks(bars, kit.words)
+            yield Voice(bars, part.name, clef=Clef.PERCUSSION, part=part)
+
+    def _pitched_voices(self, player: _Player, moulds: list[Bar], part_id: str) -> list[Voice]:
+        streams, staves = player
+        stream, grid = streams[0].stream, BeatGrid(moulds)
+        name = name_without_hand(stream) if len(streams) > 1 else stream.name
+        part = Part(name, program=stream.program, id=part_id)
+        (_, key), *changes = self._keys.of(streams[0]).items()
+        keys = [TimedMark(time, KeyChange(new)) for time, new in changes if time < grid.beats[-1]]
+        words = max((each.words for each in streams), key=len)
+        voices: list[Voice] = []
+        for staff, lines in enumerate(staves):
+            clef, marks = self._clefs(player, staff, grid)
+            marks += keys
+            if staff == 0:
+                marks += words
+            if staff == len(staves) - 1:
+                notes = [note for each in streams for note in each.notes]
+                is_exact = all(each.is_exact for each in streams)
+                marks += pedal_marks(self._presses(streams), notes, grid, is_exact=is_exact)
+            all_bars = staff_bars([line.lane for line in lines], moulds)
+            all_bars[0] = with_timed_marks(all_bars[0], marks)
+            voices += (
+                Voice(
+                    self._with_takes(bars, line), name, clef=clef, key=key, part=part, staff=staff
                 )
-    return tuple(voices)
+                for line, bars in zip(lines, all_bars, strict=True)
+            )
+        return voices if stream.program or len(voices) > 1 else [replace(voices[0], part=None)]
+
+    def _clefs(self, player: _Player, staff: int, grid: BeatGrid) -> tuple[Clef, list[TimedMark]]:
+        """Return a staff's opening clef and its changes."""
+        stream = player.streams[0].stream
+        own = [tone for line in player.staves[staff] for tone in line.lane]
+        if len(player.staves) > 1:
+            return clefs_for(own, Clef.BASS if staff else Clef.TREBLE, grid)
+        if stream.program in GUITARS:
+            return Clef.TREBLE_8VB, []
+        clef = clef_for(tone.sound for tone in own)
+        if clef != Clef.RHYTHM and self._chooses_staves(stream):
+            return clefs_for(own, clef, grid)
+        return clef, []
+
+    def _with_takes(self, bars: tuple[Bar, ...], line: _Line) -> tuple[Bar, ...]:
+        if not line.played:
+            return bars
+        barlines = self._grid.barlines[: len(bars) + 1]
+        clock = [self._timeline.seconds_at(float(time)) for time in barlines]
+        seconds = [end - start for start, end in pairwise(clock)]
+        return with_takes(bars, list(line.played), list(line.played.values()), seconds)
 
 
-def _lanes(placed: Placed) -> list[list[Tone]]:
-    """A drummer's hands have their voices, and then the feet."""
-    by_hand: list[Tone] = []
-    by_foot: list[Tone] = []
-    for tone, _ in placed.tones:
-        is_foot = any(drum.key in FOOT_KEYS for drum in tone.sound.drums)
-        (by_foot if is_foot else by_hand).append(tone)
-    return lanes(by_hand) + lanes(by_foot)
+def _line(lane: Lane, source: PlacedStream) -> _Line:
+    if source.is_exact:
+        return _Line(lane, {})
+    played = {
+        (note.onset, tie_key(note.played.sound.heads[0])): float(note.played.onset)
+        for note in source.notes
+    }
+    return _Line(lane, {t.onset: played[t.onset, tie_key(t.sound.heads[0])] for t in lane})
 
 
-def _keys(placed: Placed, barlines: list[Fraction]) -> tuple[int, list[TimedMark]]:
-    """The opening key and its changes. One that is on no eighth goes to the nearest barline."""
-    keys = {}
-    for time, key in placed.keys.items():
-        index = bisect_left(barlines, time)
-        around = barlines[max(index - 1, 0) : index + 1]
-        nearest = min((abs(barline - time), barline) for barline in around)[1]
-        keys[time if (time - around[0]) % Fraction(1, 8) == 0 else nearest] = key
-    opening = keys.pop(Fraction(0)) if Fraction(0) in keys else next(iter(keys.values()))
-    return opening, [
-        TimedMark(time, KeyChange(key)) for time, key in keys.items() if time < barlines[-1]
-    ]
+def _needs_two_staves(notes: Sequence[HeldNote]) -> bool:
+    """Whether a keyboard plays several lines, which lie too far apart for either clef alone."""
+    if len(notes) < 2 or not is_polyphonic(notes):
+        return False
+    low, *_, high = quantiles((note.key for note in notes), n=50, method="inclusive")
+    return high - low > 24 or (low < _LOWEST_IN_TREBLE and high > _HIGHEST_IN_BASS)
+
+
+def _two_staves(streams: Sequence[PlacedStream]) -> tuple[Sequence[int], Sequence[int]]:
+    """Return the indices of the streams on each staff. They part at their widest gap in pitch."""
+    heights = [median_key(each) for each in streams]
+    if len(streams) == 2 and heights[0] < heights[1]:
+        return [1], [0]
+    cut = max(range(1, len(streams)), key=lambda cut: min(heights[:cut]) - max(heights[cut:]))
+    return range(cut), range(cut, len(streams))
 
 
 def _with_silence_hidden(bars: tuple[Bar, ...]) -> Iterator[Bar]:

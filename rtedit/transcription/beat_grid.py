@@ -1,0 +1,38 @@
+"""Where the beats and barlines of a piece fall."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from fractions import Fraction
+
+from rtedit._progress import tracked
+from rtedit.notation.bar_time import bar_scale, beat_ends
+from rtedit.rhythm.score import Bar, barlines_of
+
+
+class BeatGrid:
+    """The `beats` and `barlines` of some bars, in whole notes. Both close with the last barline."""
+
+    def __init__(self, bars: Sequence[Bar]) -> None:
+        self.barlines = barlines_of(bars)
+        self.beats = [Fraction(0)]
+        for bar, start in zip(tracked(bars), self.barlines, strict=False):
+            ends = sorted(end * bar_scale(bar) for end in beat_ends(bar))
+            self.beats += (start + end for end in ends if 0 < end < bar.duration)
+            self.beats.append(start + bar.duration)
+
+    def bar_at(self, time: Fraction) -> int:
+        """Return the index of the bar that holds a time, or of the nearest bar."""
+        return _index_at(time, self.barlines)
+
+    def beat_at(self, time: Fraction) -> int:
+        """Return the index of the beat that holds a time, or of the nearest beat."""
+        return _index_at(time, self.beats)
+
+    def beat_around(self, time: Fraction) -> tuple[Fraction, Fraction]:
+        """Return the start and the end of the beat that holds a time."""
+        index = self.beat_at(time)
+        return self.beats[index], self.beats[index + 1]
+
+
+def _index_at(time: Fraction, boundaries: Sequence[Fraction]) -> int:
+    return min(max(bisect_right(boundaries, time), 1), len(boundaries) - 1) - 1

@@ -1,0 +1,101 @@
+"""Shares the notes of a keyboard between two hands, by what each can reach and how far it moves.
+
+The costs were fitted to the staves of printed piano music, played with synthetic timing.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+from rtedit.transcription.held_notes import HeldNote
+from rtedit.transcription.splitting import Notes, split
+
+_MIDDLE_C = 60
+_OCTAVE, _TENTH, _FINGERS = 12, 16, 5
+_LEGATO_SECONDS = 0.1
+"""A key that comes up this soon after the next attack does not tie the hand down."""
+_IDLE_SECONDS = 1.5
+"""A hand that has been free for so long may be anywhere."""
+
+# These costs are for each semitone.
+_SPAN = 0.1
+_OVER_AN_OCTAVE = 1.0
+_OVER_A_TENTH = 2.0
+_MOVE = 0.15
+_QUICK_LEAP = 0.05
+_LEFT_ABOVE_MIDDLE_C = 0.08
+_RIGHT_BELOW_MIDDLE_C = 0.12
+_CROWDING = 0.3
+# These are for each time.
+_EXTRA_FINGER = 4.0
+_THICK_CHORD = 0.5
+_SECOND_VOICE = 0.6
+_UNEVEN_CHORD = 1.0
+_HANDOVER = 1.0
+_BOTH_HANDS = 0.1
+
+
+class _Hand(NamedTuple):
+    """`position` is the key that it has lately played around. The rest tell of its last chord."""
+
+    position: int
+    lowest: float
+    highest: float
+    struck: float = -inf
+    held: tuple[tuple[float, float], ...] = ()
+    """The key and the release of each note that it may still be holding."""
+
+
+_Hands = tuple[_Hand, _Hand]
+
+
+def split_hands(notes: Notes) -> tuple[list[HeldNote], list[HeldNote]]:
+    """Return the notes of the right hand and those of the left."""
+    return split(notes, (_Hand(48, 48, 48), _Hand(72, 72, 72)), _step)
+
+
+def _step(hands: _Hands, below: Notes, above: Notes, next_start: float) -> tuple[float, _Hands]:
+    left, right = hands
+    now = (below or above)[0].start
+    cost = _BOTH_HANDS if below and above else 0.0
+    if below:
+        effort, left = _play(left, below, next_start)
+        cost += effort + _LEFT_ABOVE_MIDDLE_C * max(below[-1].key - _MIDDLE_C, 0)
+    if above:
+        effort, right = _play(right, above, next_start)
+        cost += effort + _RIGHT_BELOW_MIDDLE_C * max(_MIDDLE_C - above[0].key, 0)
+    idle = right if below else left
+    if not (below and above) and idle.struck > min(hand.struck for hand in hands):
+        cost += 0 if _still_held(idle, now) else _HANDOVER
+    if now - idle.struck < _IDLE_SECONDS or _still_held(idle, now):
+        cost += _CROWDING * min(max(left.highest + 4 - right.lowest, 0), _OCTAVE)
+    return cost, (left, right)
+
+
+def _play(hand: _Hand, chord: Notes, next_start: float) -> tuple[float, _Hand]:
+    """Return what it costs a hand to play a chord, and the hand afterwards."""
+    now, lowest, highest = chord[0].start, chord[0].key, chord[-1].key
+    held = _still_held(hand, now)
+    keys = [lowest, highest, *(key for key, _ in held)]
+    span = max(keys) - min(keys)
+    cost = (
+        _SPAN * span
+        + _OVER_AN_OCTAVE * min(max(span - _OCTAVE, 0), _OCTAVE)
+        + _OVER_A_TENTH * min(max(span - _TENTH, 0), _OCTAVE)
+        + _THICK_CHORD * max(len(chord) - 3, 0)
+        + _EXTRA_FINGER * max(len(chord) + len(held) - _FINGERS, 0)
+    )
+    centre, time_to_move = (lowest + highest) / 2, now - hand.struck
+    leap = max(highest - hand.lowest, hand.highest - lowest) - _OCTAVE
+    cost += _MOVE * abs(centre - hand.position) / (1 + min(time_to_move, _IDLE_SECONDS))
+    cost += _QUICK_LEAP * max(leap, 0) / (time_to_move + _LEGATO_SECONDS)
+    lasting = [(n.key, n.release) for n in chord if n.release > next_start + _LEGATO_SECONDS]
+    if held:
+        cost += _SECOND_VOICE
+    if 0 < len(lasting) < len(chord):
+        cost += _UNEVEN_CHORD
+    position = round((hand.position + centre) / 2)
+    return cost, _Hand(position, lowest, highest, now, (*held, *lasting)[-_FINGERS:])
+
+
+def _still_held(hand: _Hand, now: float) -> list[tuple[float, float]]:
+    return [(key, release) for key, release in hand.held if release > now + _LEGATO_SECONDS]

@@ -1,0 +1,60 @@
+"""Placed notes timed by the clock, since hands move and overlaps are heard in seconds."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from rtedit._progress import tracked
+from rtedit.transcription.notes import PlacedNote
+from rtedit.transcription.pedalling import Press, sounding_end
+from rtedit.transcription.timeline import Timeline
+
+
+class HeldNote(NamedTuple):
+    """A note with its MIDI `key`, and with three times in seconds.
+
+    It begins at `start`, which is its written onset. The finger leaves it at `release`. It sounds
+    until `damped`, which is later if the pedal holds it.
+    """
+
+    placed: PlacedNote
+    key: float
+    start: float
+    release: float
+    damped: float
+
+
+def held_notes(
+    notes: Sequence[PlacedNote], presses: Sequence[Press], timeline: Timeline
+) -> list[HeldNote]:
+    """Time pitched notes by the clock, and return them in the order of their onsets and keys.
+
+    Quantising has moved the attacks. Each release moves with the attacks around it, so that a note
+    which was held until the next one is still held just so long.
+    """
+    chords = [list(chord) for _, chord in groupby(notes, lambda note: note.onset)]
+    written = np.array([float(chord[0].onset) for chord in chords])
+    played = np.maximum.accumulate([fmean(n.played.onset for n in chord) for chord in chords])
+    shifts = written - played
+
+    def seconds(played_time: float) -> float:
+        return timeline.seconds_at(played_time + float(np.interp(played_time, played, shifts)))
+
+    found = []
+    for chord in tracked(chords):
+        start = timeline.seconds_at(float(chord[0].onset))
+        for note in sorted(chord, key=lambda note: note.played.sound.pitches[0].order):
+            end = float(note.played.end)
+            key = float(note.played.sound.pitches[0].midi)
+            release = max(seconds(end), start)
+            damped = max(seconds(sounding_end(end, presses)), release)
+            found.append(HeldNote(note, key, start, release, damped))
+    return found
+
+
+def chords_of(notes: Sequence[HeldNote]) -> list[list[HeldNote]]:
+    """Gather the neighbours that have one written onset."""
+    return [list(chord) for _, chord in groupby(notes, lambda note: note.placed.onset)]

@@ -1,0 +1,149 @@
+"""Estimates keys: the signature of each section, and the key that each beat is in.
+
+A beat is in the key whose scale best explains its notes, at a cost for each modulation. A section
+has the signature of the home key whose near relations best explain its bars, at a far greater
+cost for each change.
+
+music21 and partitura both estimate one key for a whole piece, so they find neither changes nor the
+passing keys that spelling needs. `tests/benchmarks/voices.py` measures them beside this module.
+"""
+
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtedit._progress import tracked
+from rtedit.transcription.beat_grid import BeatGrid
+from rtedit.transcription.notes import PlacedNote
+from rtedit.transcription.paths import cheapest_path
+
+Signatures = dict[Fraction, int]
+"""The sharps, or if negative the flats, from each time on. The first is at 0, and all in order."""
+
+
+class Key(NamedTuple):
+    """A key by its signature and its mode: `Key(-3, True)` is C minor."""
+
+    fifths: int
+    is_minor: bool
+
+    @property
+    def tonic(self) -> int:
+        """Its tonic's place on the line of fifths, where C is 0 and G is 1."""
+        return self.fifths + 3 if self.is_minor else self.fifths
+
+
+_KEYS = [Key(fifths, is_minor) for is_minor in (False, True) for fifths in range(-6, 6)]
+# How many of a hundred notes lie so many semitones above the tonic.
+_MAJOR = (20, 0.8, 12, 0.8, 16, 10, 1.5, 20, 1, 9, 1, 8)
+_MINOR = (20, 1.2, 10, 15, 1, 10, 1.5, 20, 9, 1.8, 3.5, 7)
+_LOG_SHARES = np.log(
+    [np.roll(_MINOR if key.is_minor else _MAJOR, 7 * key.tonic % 12) / 100 for key in _KEYS]
+)
+_SCALE = (0, 2, 4, 5, 7, 9, 11)
+
+_MODULATION = 5.0
+_FOREIGN_KEY = 0.1
+"""What each step from the signature costs a beat's key."""
+_STEP_FROM_HOME = 1.5
+_NEW_SIGNATURE = 30.0
+_OPENING_BARS, _OPENING_WEIGHT = 4, 1.0
+_TONIC_IN_THE_BASS = 2.0
+_ANY_SIGNATURE = 1.0
+_FEWEST_NOTES, _FEWEST_PITCH_CLASSES = 12, 5
+_MOST_ACCIDENTALS = 0.36
+"""Music with more than this share of notes outside its scale has no key. Twelve tones have 0.42."""
+
+
+def estimate_signatures(notes: Sequence[PlacedNote], grid: BeatGrid) -> Signatures:
+    """Return the key signatures of pitched notes. Atonal music and a few notes have none."""
+    if len(notes) < _FEWEST_NOTES or len(set(map(pitch_class, notes))) < _FEWEST_PITCH_CLASSES:
+        return {Fraction(0): 0}
+    bars, fits = _fits(notes, grid.bar_at)
+    steps = np.array([[_steps_between(home, key) for key in _KEYS] for home in _KEYS])
+    visits = np.exp(-_STEP_FROM_HOME * steps)
+    visits /= visits.sum(axis=1, keepdims=True)
+    costs = -np.log(np.exp(fits) @ visits.T)
+    # A piece sets out from its home key, and mostly has the tonic in the bass at both its ends.
+    costs[0] -= _OPENING_WEIGHT * fits[:_OPENING_BARS].sum(axis=0)
+    costs[0] += [_ANY_SIGNATURE if key.fifths else 0 for key in _KEYS]
+    for row in (0, -1):
+        in_bar = (note for note in notes if grid.bar_at(note.onset) == bars[row])
+        bass = pitch_class(min(in_bar, key=lambda note: note.played.sound.pitches[0].order))
+        costs[row] -= [_TONIC_IN_THE_BASS if 7 * key.tonic % 12 == bass else 0 for key in _KEYS]
+    signatures: Signatures = {}
+    before = None
+    for bar, index in zip(bars, cheapest_path(costs, [_NEW_SIGNATURE] * len(bars)), strict=True):
+        fifths = _KEYS[index].fifths
+        if fifths == -6 and before is not None and before > 0:
+            fifths = 6
+        if fifths != before:
+            signatures[grid.barlines[bar] if signatures else Fraction(0)] = before = fifths
+    is_tonal = share_of_accidentals(notes, signatures) <= _MOST_ACCIDENTALS
+    return signatures if is_tonal else {Fraction(0): 0}
+
+
+def share_of_accidentals(notes: Sequence[PlacedNote], signatures: Signatures) -> float:
+    """Return the share of the notes that lie outside the scales of these signatures."""
+    under = zip(notes, signatures_at([note.onset for note in notes], signatures), strict=True)
+    outside = sum((pitch_class(note) - 7 * fifths) % 12 not in _SCALE for note, fifths in under)
+    return outside / len(notes) if notes else 0
+
+
+def local_keys(notes: Sequence[PlacedNote], signatures: Signatures, grid: BeatGrid) -> list[Key]:
+    """Return the key that each note is in. Of two enharmonic keys it is the signature's nearer."""
+    beats, fits = _fits(notes, grid.beat_at)
+    written = signatures_at([grid.beats[beat] for beat in beats], signatures)
+    distances = {
+        fifths: [_steps_between(Key(fifths, key.is_minor), key) for key in _KEYS]
+        for fifths in set(written)
+    }
+    costs = _FOREIGN_KEY * np.array([distances[fifths] for fifths in written]) - fits
+    # To begin away from the signature is a modulation too.
+    costs[0] += [_MODULATION if distance else 0 for distance in distances[written[0]]]
+    path = dict(zip(beats, cheapest_path(costs, [_MODULATION] * len(beats)), strict=True))
+    keys = []
+    onsets = [note.onset for note in notes]
+    for onset, fifths in zip(tracked(onsets), signatures_at(onsets, signatures), strict=True):
+        key = _KEYS[path[grid.beat_at(onset)]]
+        nearest = min(
+            (key.fifths - 12, key.fifths, key.fifths + 12),
+            key=lambda each: abs(each - fifths) + abs(each) / 2,
+        )
+        keys.append(key._replace(fifths=nearest))
+    return keys
+
+
+def signatures_at(times: Sequence[Fraction], signatures: Signatures) -> list[int]:
+    """Return the signature that holds at each time."""
+    changes, values = list(signatures), list(signatures.values())
+    return [values[bisect_right(changes, time) - 1] for time in times]
+
+
+def pitch_class(note: PlacedNote) -> int:
+    """Return the semitones from C up to the key that is nearest to the note."""
+    return round(note.played.sound.pitches[0].midi) % 12
+
+
+def _fits(
+    notes: Sequence[PlacedNote], span_at: Callable[[Fraction], int]
+) -> tuple[list[int], NDArray[np.float64]]:
+    """Return the bars or beats that have notes, and the log likelihood of each key in each."""
+    spans, rows = np.unique([span_at(note.onset) for note in tracked(notes)], return_inverse=True)
+    cells = 12 * rows + [pitch_class(note) for note in notes]
+    counts = np.bincount(cells, minlength=12 * len(spans)).reshape(-1, 12)
+    # Doublings and repetitions of a note say less than new notes do.
+    fits = np.log2(1 + counts) @ _LOG_SHARES.T
+    return spans.tolist(), fits - fits.max(axis=1, keepdims=True)
+
+
+def _steps_between(home: Key, key: Key) -> float:
+    """Return how remote a key is: 1 for the dominant, the relative and the parallel key."""
+    fifths = abs((key.fifths - home.fifths + 6) % 12 - 6)
+    if key.is_minor == home.is_minor:
+        return min(fifths, 3)
+    return 1 if (key.tonic - home.tonic) % 12 == 0 else min(1 + fifths / 2, 3)

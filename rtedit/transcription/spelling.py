@@ -1,0 +1,105 @@
+"""Spells pitches by their key, their chord and the notes that they lead to.
+
+A spelling is a place on the line of fifths, where F is -1, C is 0 and F sharp is 6. The notes of
+the local key's scale, with the leading note in a minor key, have theirs at once. A chromatic note
+takes the one that is near the key, makes plain intervals with its chord, and resolves by a step.
+
+partitura's ps13 knows no key signature, so it may spell a piece in D flat with sharps, and music21
+spells only single chords. `tests/benchmarks/voices.py` measures ps13 beside this module.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+from math import ceil
+from typing import NamedTuple
+
+from rtedit._progress import tracked
+from rtedit.rhythm.sound import Sound, pitch_of_key
+from rtedit.transcription.beat_grid import BeatGrid
+from rtedit.transcription.keys import Key, Signatures, local_keys
+from rtedit.transcription.notes import PlacedNote
+
+_MIDDLE_OF_MAJOR, _MIDDLE_OF_MINOR = 2.2, 0.9
+"""The middle of the spellings that a key uses, in fifths above its tonic."""
+_SCALE_OF_MAJOR, _SCALE_OF_MINOR = range(-1, 6), (-4, -3, -1, 0, 1, 2, 5)
+_CHORDS_TO_RESOLVE = 4
+_MOST_NOTES_HEARD = 12
+
+_STEP_FROM_THE_KEY = 0.5
+_DOUBLE_ACCIDENTAL = 1.0
+_ODD_INTERVAL = 1.5
+_CHROMATIC_STEP = 3.0
+
+
+class _Spelled(NamedTuple):
+    semitone: int
+    fifths: int
+
+
+def spelled(
+    notes: Sequence[PlacedNote], signatures: Signatures, grid: BeatGrid
+) -> list[PlacedNote]:
+    """Return pitched notes, which are in the order of their onsets, with their pitches spelled.
+
+    Grace notes are spelled too. A microtone is spelled as the nearest key, and stays as far off it.
+    """
+    in_keys = zip(notes, local_keys(notes, signatures, grid), strict=True)
+    chords = [list(chord) for _, chord in groupby(in_keys, lambda each: each[0].onset)]
+    plain = [
+        [_nearest_to_key(note.played.sound, key) for note, key in chord[:_MOST_NOTES_HEARD]]
+        for chord in tracked(chords)
+    ]
+    found = []
+    for index, chord in enumerate(tracked(chords)):
+        following = plain[index + 1 : index + 1 + _CHORDS_TO_RESOLVE]
+        for note, key in chord:
+            sound = _respelled(note.played.sound, key, plain[index], following)
+            main = [[_nearest_to_key(sound, key)]]
+            graces = tuple(_respelled(grace, key, [], main) for grace in note.graces)
+            found.append(note._replace(played=note.played._replace(sound=sound), graces=graces))
+    return found
+
+
+def _middle(key: Key) -> float:
+    return key.tonic + (_MIDDLE_OF_MINOR if key.is_minor else _MIDDLE_OF_MAJOR)
+
+
+def _nearest_to_key(sound: Sound, key: Key) -> _Spelled:
+    # A quarter-tone counts as the key below it, as it does for `pitch_of_key`.
+    semitone = ceil(float(sound.pitches[0].midi) - 0.5)
+    fifths = 7 * semitone % 12
+    return _Spelled(semitone, fifths + 12 * round((_middle(key) - fifths) / 12))
+
+
+def _respelled(
+    sound: Sound, key: Key, chord: Sequence[_Spelled], following: Sequence[Sequence[_Spelled]]
+) -> Sound:
+    semitone, fifths = _nearest_to_key(sound, key)
+    if fifths - key.tonic not in (_SCALE_OF_MINOR if key.is_minor else _SCALE_OF_MAJOR):
+        others = {each.fifths for each in chord} - {fifths}
+        goals = _resolutions(semitone, following)
+        options = (fifths, fifths - 12, fifths + 12)
+        fifths = min(options, key=lambda option: _cost(option, key, others, goals))
+    # A signature of so many sharps has this spelling as its tonic.
+    pitch = pitch_of_key(sound.pitches[0].midi, fifths)
+    return sound if pitch == sound.pitches[0] else replace(sound, pitches=(pitch,))
+
+
+def _resolutions(semitone: int, following: Sequence[Sequence[_Spelled]]) -> list[int]:
+    """Return the spellings of the first notes that follow within a tone, if a semitone away."""
+    for chord in following:
+        if near := [each for each in chord if 0 < abs(each.semitone - semitone) <= 2]:
+            return [each.fifths for each in near if abs(each.semitone - semitone) == 1]
+    return []
+
+
+def _cost(fifths: int, key: Key, chord: set[int], goals: Sequence[int]) -> float:
+    cost = _STEP_FROM_THE_KEY * abs(fifths - _middle(key))
+    if not -8 <= fifths <= 12:
+        cost += _DOUBLE_ACCIDENTAL
+    # Notes over six fifths apart make an augmented or diminished interval other than the tritone.
+    cost += _ODD_INTERVAL * sum(abs(fifths - other) > 6 for other in chord)
+    if any(abs(fifths - goal) == 7 for goal in goals):
+        cost += _CHROMATIC_STEP
+    return cost

@@ -1,0 +1,121 @@
+"""Sets the notes of one staff as voices in bars, with only the rests that a reader needs."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Container, Iterator, Sequence
+from fractions import Fraction
+from itertools import groupby, pairwise
+
+from rtedit._progress import tracked
+from rtedit.rhythm.barring import barred
+from rtedit.rhythm.note_marks import GAP
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.tree import Leaf, Rest
+from rtedit.scoring.lanes import Tone, lane_leaves, lanes
+from rtedit.transcription.beat_grid import BeatGrid
+from rtedit.transcription.durations import as_tone, played_tones
+from rtedit.transcription.exact_lengths import tones
+from rtedit.transcription.held_notes import HeldNote
+from rtedit.transcription.tied_chords import tied_chords
+from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.voices import split_voices
+
+Lane = list[Tone]
+"""The tones of one voice, in order and with no overlaps."""
+
+
+def played_lanes(notes: Sequence[HeldNote], grid: BeatGrid, timeline: Timeline) -> list[Lane]:
+    """Return one or two voices for the played notes of a staff."""
+    upper, lower = split_voices(notes, is_exact=False)
+    first, second = (
+        played_tones(own, {note.placed.onset for note in other}, grid, timeline)
+        for own, other in ((upper, lower), (lower, upper))
+    )
+    return _with_lone_lines_first(first, second, grid)
+
+
+def sequenced_lanes(
+    notes: Sequence[HeldNote],
+    literal: Container[Fraction | float],
+    grid: BeatGrid,
+    timeline: Timeline,
+) -> list[Lane]:
+    """Return voices for the sequenced notes of a staff, in which every note keeps its length.
+
+    There are more than two only where ties in chords cannot hold the notes. `literal` has the
+    releases that are not to be rounded.
+    """
+    written = tones([note.placed for note in notes], exact=True, literal=literal)
+    if len(fewest := lanes(written)) <= 1:
+        return fewest or [[]]
+    ends = {note.placed: tone.end for note, tone in zip(notes, written, strict=True)}
+    notes = [note._replace(release=timeline.seconds_at(float(ends[note.placed]))) for note in notes]
+    (first, over_first), (second, over_second) = (
+        tied_chords([as_tone(note, ends[note.placed]) for note in own])
+        for own in split_voices(notes, is_exact=True)
+    )
+    return _with_lone_lines_first(first, second, grid) + lanes(over_first + over_second)
+
+
+def _with_lone_lines_first(first: Lane, second: Lane, grid: BeatGrid) -> list[Lane]:
+    """Move the second voice into the first in each bar where the two never sound together."""
+    moved: Lane = []
+    kept: Lane = []
+    for _, run in groupby(tracked(second), lambda tone: grid.bar_at(tone.onset)):
+        own = list(run)
+        is_needed = any(_sounding(first, tone.onset, tone.end) for tone in own)
+        (kept if is_needed else moved).extend(own)
+    first = sorted(first + moved, key=lambda tone: tone.onset)
+    return [first, kept] if kept else [first]
+
+
+def _sounding(lane: Lane, start: Fraction, end: Fraction) -> Lane:
+    """Return the tones that sound at any time between `start` and `end`."""
+    first = bisect_right(lane, start, key=lambda tone: tone.end)
+    return lane[first : bisect_left(lane, end, lo=first, key=lambda tone: tone.onset)]
+
+
+def staff_bars(staff: Sequence[Lane], moulds: Sequence[Bar]) -> list[tuple[Bar, ...]]:
+    """Return the bars of each voice of a staff, with no spelling yet.
+
+    A later voice shows rests only in the beats that it has notes in. The first voice shows them
+    all, except in the beats that another voice fills after the first has finished its bar.
+    """
+    grid = BeatGrid(moulds)
+    beats = list(pairwise(grid.beats))
+    found = []
+    for rank, lane in enumerate(staff):
+        leaves = list(lane_leaves(lane, grid.beats[-1]))
+        if len(staff) > 1:
+            hidden = [
+                not _sounding(lane, *beat) if rank else _is_left_to(staff[1], lane, beat, grid)
+                for beat in tracked(beats)
+            ]
+            leaves = list(_with_rests_hidden(leaves, hidden, grid))
+        found.append(barred(leaves, moulds))
+    return found
+
+
+def _is_left_to(other: Lane, lane: Lane, beat: tuple[Fraction, Fraction], grid: BeatGrid) -> bool:
+    """Whether the `other` voice fills a beat, from which on `lane` is silent up to the barline."""
+    start, end = beat
+    if _sounding(lane, start, grid.barlines[grid.bar_at(start) + 1]):
+        return False
+    filled = (min(tone.end, end) - max(tone.onset, start) for tone in _sounding(other, start, end))
+    return sum(filled) == end - start
+
+
+def _with_rests_hidden(
+    leaves: Sequence[Leaf], hidden: Sequence[bool], grid: BeatGrid
+) -> Iterator[Leaf]:
+    """Yield the leaves with their rests cut up, and hidden in the beats that `hidden` marks."""
+    time = Fraction(0)
+    for leaf in tracked(leaves):
+        start, time = time, time + leaf.weight
+        if not isinstance(leaf, Rest):
+            yield leaf
+            continue
+        beats = range(grid.beat_at(start), bisect_left(grid.beats, time))
+        for is_hidden, run in groupby(beats, lambda beat: hidden[beat]):
+            end = min(grid.beats[max(run) + 1], time)
+            yield Rest(end - start, marks=GAP if is_hidden else ())
+            start = end

@@ -1,0 +1,120 @@
+"""Shares the notes of one staff between an upper and a lower voice.
+
+A voice that takes a new chord ends its last one. So a second voice is worth its cost only where a
+note is held well into the notes after it. A legato overlap is too short for that, and the pedal
+does not count.
+
+partitura's `estimate_voices` does not serve here: it takes every overlap for another voice, and
+sets no limit on their number.
+"""
+
+from functools import partial
+from math import inf
+from typing import NamedTuple
+
+from rtedit.transcription.held_notes import HeldNote, chords_of
+from rtedit.transcription.splitting import Notes, split
+
+_LEGATO_SECONDS, _LEGATO_SHARE = 0.06, 0.35
+"""A played note may overlap the next by so many seconds, and by this share of that note."""
+_QUICK_SECONDS = 0.15
+"""Holding a note through others counts for less where they are as quick as this."""
+_MOST_NOTES_HELD_THROUGH = 3
+_ROUNDING_SECONDS = 1e-6
+_RESTING_SECONDS = 0.5
+"""A voice that has been silent for so long has to enter anew."""
+_LEAST_POLYPHONY = 0.1
+
+_CUT_SHORT = 1.5
+_ENTRY = 1.0
+_HANDOVER = 0.5
+_TWO_STEMS = 0.3
+_BOTH_SOUNDING = 0.05
+_CROSSING = 2.5
+_SEMITONE = 0.04
+
+
+class _Voice(NamedTuple):
+    """The last chord of a voice."""
+
+    lowest: float = 0
+    highest: float = 0
+    struck: float = -inf
+    release: float = -inf
+
+
+_Voices = tuple[_Voice, _Voice]
+
+
+def split_voices(notes: Notes, *, is_exact: bool) -> tuple[list[HeldNote], list[HeldNote]]:
+    """Return the notes of the upper voice and those of the lower. A lone line may be in either.
+
+    If the releases are exact, then no overlap passes for legato.
+    """
+    return split(notes, (_Voice(), _Voice()), partial(_step, is_exact=is_exact))
+
+
+def is_polyphonic(notes: Notes) -> bool:
+    """Whether more than a few notes are in chords or are held through others, unlike one line's."""
+    chords = chords_of(notes)
+    count = len(notes) - len(chords)
+    for chord, second, third in zip(chords, chords[1:], chords[2:], strict=False):
+        if _held_through(chord[0].release, second[0].start, third[0].start, is_exact=False) > 0.5:
+            count += 1
+    return count >= _LEAST_POLYPHONY * len(notes)
+
+
+def _step(
+    voices: _Voices, below: Notes, above: Notes, next_start: float, is_exact: bool
+) -> tuple[float, _Voices]:
+    lower, upper = voices
+    now = (below or above)[0].start
+    cost = _TWO_STEMS if below and above else 0.0
+    if below:
+        own_cost, lower = _continue(lower, voices[1], below, next_start, is_exact)
+        cost += own_cost
+    if above:
+        own_cost, upper = _continue(upper, voices[0], above, next_start, is_exact)
+        cost += own_cost
+    if not (below and above):
+        moving, waiting = voices if below else reversed(voices)
+        if _held_through(waiting.release, now, next_start, is_exact):
+            cost += _CROSSING if lower.highest >= upper.lowest else _BOTH_SOUNDING
+        elif waiting.struck > moving.struck:
+            cost += _HANDOVER
+    return cost, (lower, upper)
+
+
+def _continue(
+    voice: _Voice, other: _Voice, chord: Notes, next_start: float, is_exact: bool
+) -> tuple[float, _Voice]:
+    """Return the cost of a chord in a voice, and the voice afterwards."""
+    now, lowest, highest = chord[0].start, chord[0].key, chord[-1].key
+    first_release = min(note.release for note in chord)
+    last_release = max(note.release for note in chord)
+    cost = _CUT_SHORT * _held_through(voice.release, now, next_start, is_exact)
+    # The notes on one stem get one length, which is wrong for those that end long before others.
+    first_end = max(first_release, min(next_start, last_release))
+    cost += _CUT_SHORT * _held_through(last_release, first_end, 2 * first_end - now, is_exact)
+    if now - voice.release < _RESTING_SECONDS:
+        leap = (abs(lowest - voice.lowest) + abs(highest - voice.highest)) / 2
+        cost += _SEMITONE * min(leap, 12)
+    elif now - other.release < _RESTING_SECONDS:
+        cost += _ENTRY
+    else:
+        cost += _ENTRY / 2
+    return cost, _Voice(lowest, highest, now, last_release)
+
+
+def _held_through(release: float, start: float, next_start: float, is_exact: bool) -> float:
+    """Return about how many notes a key is held through, from one that has this `start` on."""
+    overlap = release - start
+    if overlap <= _ROUNDING_SECONDS:
+        return 0
+    length = min(next_start - start, 1)
+    if is_exact:
+        return min(1 + overlap / (length + _QUICK_SECONDS), _MOST_NOTES_HELD_THROUGH)
+    beyond_legato = max(overlap - _LEGATO_SECONDS - _LEGATO_SHARE * length, 0)
+    return min(
+        beyond_legato / ((1 - _LEGATO_SHARE) * length + _QUICK_SECONDS), _MOST_NOTES_HELD_THROUGH
+    )
