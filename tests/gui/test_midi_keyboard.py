@@ -101,7 +101,7 @@ def test_midi_is_not_started_unless_a_port_was_chosen(system, user):
         (OSError("error creating ALSA sequencer client object."), "modprobe snd-seq"),
     ],
 )
-def test_recording_with_no_midi_says_what_to_install(user, monkeypatch, error, advice):
+def test_recording_with_no_midi_says_what_to_install(system, user, monkeypatch, error, advice):
     monkeypatch.setattr(mido, "get_input_names", failing(error))
     user.press("Shift+Space")
     dialog = user.dialog(PortsDialog)

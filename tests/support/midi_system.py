@@ -25,6 +25,7 @@ class MidiSystem:
         self.inputs, self.outputs, self.busy = [], [], set()
         self.opened, self.sent = [], []
         self.now = 0.0
+        monkeypatch.setattr(mido, "backend", mido.Backend(__name__))
         monkeypatch.setattr(mido, "get_input_names", lambda: list(self.inputs))
         monkeypatch.setattr(mido, "get_output_names", lambda: list(self.outputs))
         monkeypatch.setattr(mido, "open_input", self._open)

@@ -7,16 +7,17 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cache
 from importlib import invalidate_caches
 from time import sleep
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import mido
 from mido import Message
 
 from rtedit._errors import RteditError
 
-_OWN_PORTS = ("RtMidiIn Client:RtMidi input", "RtMidiOut Client:RtMidi output")
+_OWN_PORTS = re.compile(r"RtMidi(In|Out) Client[-0-9]*:RtMidi (input|output)")
 """Linux lists the near end of each open connection as a port too."""
 _NUMBERING = re.compile(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$")
 """The end of a port's name that may change each time it is plugged in."""
@@ -35,7 +36,11 @@ class PortNames(NamedTuple):
 
 def port_names() -> PortNames:
     try:
-        return PortNames(_usable(mido.get_input_names()), _usable(mido.get_output_names()))
+        if mido.backend.name == "mido.backends.rtmidi":
+            inputs, outputs = (client.get_ports() for client in _listing_clients())
+        else:
+            inputs, outputs = mido.get_input_names(), mido.get_output_names()
+        return PortNames(_usable(inputs), _usable(outputs))
     except ModuleNotFoundError:
         invalidate_caches()  # The next look then finds a library that was installed meanwhile.
         raise RteditError(_how_to_install()) from None
@@ -84,6 +89,19 @@ def close_input(port: Port) -> None:
         port.close()
 
 
+@cache
+def _listing_clients() -> tuple[Any, Any]:
+    """Return python-rtmidi's clients for inputs and for outputs, which stay for all later lists.
+
+    mido makes new ones for each list. That holds up every thread, and under JACK it loses notes.
+    """
+    import rtmidi  # noqa: PLC0415  It is optional.
+
+    name = mido.backend.api
+    api = getattr(rtmidi, f"API_{name}") if name else rtmidi.get_compiled_api()[0]
+    return rtmidi.MidiIn(api), rtmidi.MidiOut(api)
+
+
 @contextmanager
 def _opening(name: str) -> Iterator[None]:
     try:
@@ -97,7 +115,7 @@ def _opening(name: str) -> Iterator[None]:
 
 def _usable(names: Iterable[str | None]) -> list[str]:
     # A port that goes while it is being listed has no name.
-    return [name for name in dict.fromkeys(names) if name and not name.startswith(_OWN_PORTS)]
+    return [name for name in dict.fromkeys(names) if name and not _OWN_PORTS.match(name)]
 
 
 def _how_to_install() -> str:
