@@ -4,9 +4,10 @@ The selected voices are recorded over. The other voices were heard while the tak
 their notes stay, and the take gets new voices or staves where it finds no room.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import zip_longest
 
 from rtedit._errors import RteditError
 from rtedit.editing.overwriting import lengthened
@@ -66,46 +67,65 @@ def write_free_take(score: Score, selection: Selection, take: Score) -> Edited:
 
 
 def _write(score: Score, selection: Selection, take: Score, start: Fraction) -> Edited:
-    staves = _staves_with_notes(take)
-    end = start + duration_of(longest_of(take.voices).bars)
-    home = part_of(score, selection.voice)
-    top = home.voices[0]
-    # Adding a voice changes the indices of those after it, but not their ranks on their staves.
-    replaced = {
-        (staff, rank)
-        for staff, own in enumerate(home.staves)
-        for rank, voice in enumerate(own)
-        if voice in selection.voices
-    }
-    if len(home.staves) == 1 and home.part.program not in (None, *_KEYBOARD_PROGRAMS):
+    """Write the take's voices into the selected part from `start` on, and select them."""
+    staves, model = _staves_with_notes(take), longest_of(take.voices).bars
+    end, part = start + duration_of(model), part_of(score, selection.voice)
+    top = part.voices[0]
+    if len(part.staves) == 1 and part.part.program not in (None, *_KEYBOARD_PROGRAMS):
         staves = [[voice for staff in staves for voice in staff]]
-    if score.voices[top].clef == Clef.RHYTHM and not voice_events(score.voices[top]):
-        score = change_part_voices(score, selection, key=staves[0][0].key).score
-    for voice in home.voices:
+    score = _with_staves(score, top, staves)
+    for voice in part_of(score, top).voices:
         score = lengthened(score, voice, end)
-    first_staff = max(min(home.staff_of(selection.voice), len(home.staves) - len(staves)), 0)
-    written: dict[tuple[int, int], Voice] = {}
-    for staff, voices in enumerate(staves, first_staff):
-        if staff == len(part_of(score, top).staves):
-            score = add_staff(score, Selection(top), voices[0].clef).score
-        place = Selection(part_of(score, top).staves[staff][0])
-        score = showing_pitches(Edited(score, place), voices[0].clef).score
-        ranks = sorted(rank for own, rank in replaced if own == staff)
-        ranks += list(_silent_ranks(score, Range(place.voice, start, end), taken=ranks))
-        while len(ranks) < len(voices):
-            ranks.append(len(staff_voices(score, place.voice)))
-            score = add_voice_to_staff(score, place).score
-        written |= {(staff, rank): voice for rank, voice in zip(ranks, voices, strict=False)}
-    layout, ranges = part_of(score, top), []
-    for staff, rank in sorted(replaced | written.keys()):
-        voice = layout.staves[staff][rank]
-        if played := written.get((staff, rank)):
-            bars = played.bars
-        else:
-            bars = silent_bars(score, voice, longest_of(take.voices).bars)
-        score = _with_music(score, voice, start, bars)
-        ranges.append(Range(voice, start, end))
+    first = max(min(part.staff_of(selection.voice), len(part.staves) - len(staves)), 0)
+    played = dict(enumerate(staves, first))
+    ranges = []
+    for staff in range(len(part_of(score, top).staves)):
+        # A new voice changes the indices of those after it, but not their ranks on their staves.
+        old = part.staves[staff] if staff < len(part.staves) else ()
+        selected = [rank for rank, voice in enumerate(old) if voice in selection.voices]
+        music = [voice.bars for voice in played.get(staff, ())]
+        place = Range(part_of(score, top).staves[staff][0], start, end)
+        score, voices = _with_voices(score, place, selected, len(music))
+        for voice, bars in zip_longest(voices, music):
+            score = _with_music(score, voice, start, bars or silent_bars(score, voice, model))
+            ranges.append(Range(voice, start, end))
     return Edited(score, selection_around(score, ranges))
+
+
+def _with_staves(score: Score, top: int, staves: Sequence[Sequence[Voice]]) -> Score:
+    """Give the part that begins with voice `top` as many staves as the take has.
+
+    A one-line staff takes the take's clef, and if it has no notes the take's key too.
+    """
+    place, played = Selection(top), staves[0][0]
+    if score.voices[top].clef == Clef.RHYTHM and _are_silent(score.voices[top].bars):
+        score = change_part_voices(score, place, key=played.key).score
+    clef = Clef.TREBLE if len(staves) > 1 else played.clef
+    score = showing_pitches(Edited(score, place), clef).score
+    while len(part_of(score, top).staves) < len(staves):
+        score = add_staff(score, place, Clef.BASS).score
+    return score
+
+
+def _with_voices(
+    score: Score, place: Range, selected: Sequence[int], count: int
+) -> tuple[Score, list[int]]:
+    """Return the score, and the voices to write over on the staff of `place`.
+
+    They are those whose ranks on the staff are `selected`. To make up `count`, voices that are
+    silent in that range follow, and then new ones.
+    """
+    on_staff = staff_voices(score, place.voice)
+    voices = [on_staff[rank] for rank in selected]
+    # A staff's first voice shows its rests, which suits only the take's first voice.
+    for voice in on_staff[1:] if selected else on_staff:
+        is_wanted = len(voices) < count and voice not in voices
+        if is_wanted and _are_silent(bars_between(score, place._replace(voice=voice))):
+            voices.append(voice)
+    while len(voices) < count:
+        score, added = add_voice_to_staff(score, Selection(place.voice))
+        voices.append(added.voice)
+    return score, voices
 
 
 def _staves_with_notes(take: Score) -> list[list[Voice]]:
@@ -118,17 +138,6 @@ def _staves_with_notes(take: Score) -> list[list[Voice]]:
     if found := [staff for staff in staves if staff]:
         return found
     raise RteditError("the take has no notes")
-
-
-def _silent_ranks(score: Score, wanted: Range, taken: Sequence[int]) -> Iterator[int]:
-    """Yield the rank of each voice on a staff that is silent in a range, and not `taken`.
-
-    The staff's first voice shows its rests, so it is offered only for the take's first.
-    """
-    for rank, voice in enumerate(staff_voices(score, wanted.voice)):
-        is_free = rank not in taken and (rank or not taken)
-        if is_free and _are_silent(bars_between(score, wanted._replace(voice=voice))):
-            yield rank
 
 
 def _with_music(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) -> Score:

@@ -78,7 +78,11 @@ class Window(QMainWindow):
         QTimer.singleShot(0, self, lambda: open_path(self.editor, path))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        generator = self.editor.generate_dock
+        generator, midi = self.editor.generate_dock, self.editor.midi
+        if midi and midi.recorder.is_recording:
+            midi.recorder.stop()  # The window stays open, so that the take can be written.
+            event.ignore()
+            return
         if not self._may_close and (not generator.is_built or generator.panel.may_drop_text()):
             self.editor.filing.unless_work_is_lost(self._allow_closing)
         if not self._may_close:
@@ -86,8 +90,8 @@ class Window(QMainWindow):
             return
         for key, state in self._layout_parts().items():
             settings().setValue(key, state[0]())
-        if self.editor.midi:
-            self.editor.midi.close()
+        if midi:
+            midi.close()
         self.editor.player.stop()
         self.editor.jobs.shut_down()
         self.editor.autosave.close()

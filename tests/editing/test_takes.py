@@ -92,6 +92,12 @@ def test_a_take_waits_with_the_metronome_under_a_fermata():
     assert [event.onset for event in voice_events(result.voices[0])] == fractions("0 1/4 1/2")
 
 
+def test_a_take_that_strays_from_the_metronome_is_still_measured_against_it():
+    notes = [(0.75 * rank, 0.7, 72 + rank % 5) for rank in range(32)]
+    result = recorded(score("(4/4 (-1))"), notes)
+    assert onsets(result) == [Fraction(3 * rank, 16) for rank in range(32)]
+
+
 def test_a_take_is_spelled_in_the_key_and_has_drums_on_a_drum_staff():
     notes = [(0, 0.9, 42), (1, 0.9, 46)]
     flats = recorded(Score((voice("(2/4 (-1))", clef=Clef.BASS, key=-5),)), notes)

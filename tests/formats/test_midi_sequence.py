@@ -109,7 +109,7 @@ def test_late_messages_do_not_delay_the_ones_after_them(monkeypatch):
     now, sent = [0.0], []
 
     class Oversleeping:
-        def wait(self, seconds):
+        def wait(self, seconds=0):
             now[0] += seconds + 0.007 if seconds else 0
             return False
 

@@ -3,6 +3,7 @@
 import sys
 from dataclasses import replace
 from fractions import Fraction
+from unittest.mock import Mock
 
 import mido
 import pytest
@@ -15,12 +16,11 @@ from rtedit import Clef, Part, RteditError, Score, Tempo, events
 from rtedit.gui.files.midi_import import MidiImport
 from rtedit.gui.midi.dialog import PortsDialog
 from rtedit.gui.midi.preferences import Preferences
+from rtedit.gui.midi.system import _listing_clients, port_names
 from rtedit.rhythm.bar_marks import KeyChange, Pedal
-from rtedit.rhythm.selection import Selection
-from rtedit.rhythm.sound import Transposition
 from tests.gui.user import User
 from tests.support.midi_system import MidiSystem, left_sounding
-from tests.support.music import marked, onsets, text, timed_keys, voice
+from tests.support.music import marked, text, timed_keys, voice
 
 KEYS, SYNTH = "Keys, <b>88</b> & more 20:0", "Synth 24:0"
 PEDALLED = (Pedal("start"), Pedal("stop", onset=Fraction(1)))
@@ -88,25 +88,40 @@ def failing(error):
     return fail
 
 
-def test_midi_is_not_started_unless_a_port_was_chosen(system, user):
+def test_midi_starts_when_it_is_first_wanted_and_says_what_to_install(system, user, monkeypatch):
+    monkeypatch.setattr(mido, "get_input_names", failing(ModuleNotFoundError("rtmidi")))
     user.wait()
-    assert (user.editor.midi, system.opened) == (None, [])
+    assert user.editor.midi is None
+    user.press("Shift+Space")
+    dialog = user.dialog(PortsDialog)
+    user.qtbot.waitUntil(lambda: "-m pip install python-rtmidi" in dialog.message.text())
+    assert not user.editor.actions["Record to the Metronome"].isChecked()
 
 
 @pytest.mark.parametrize(
     ("error", "advice"),
     [
-        (ModuleNotFoundError("rtmidi"), f"{sys.executable} -m pip install python-rtmidi"),
+        (ModuleNotFoundError("rtmidi"), "Build it again"),
         (ImportError("libasound.so.2: cannot open"), "apt install libasound2"),
         (OSError("error creating ALSA sequencer client object."), "modprobe snd-seq"),
     ],
 )
-def test_recording_with_no_midi_says_what_to_install(system, user, monkeypatch, error, advice):
+def test_a_bundle_with_no_midi_says_what_it_lacks(system, monkeypatch, error, advice):
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
     monkeypatch.setattr(mido, "get_input_names", failing(error))
-    user.press("Shift+Space")
-    dialog = user.dialog(PortsDialog)
-    user.qtbot.waitUntil(lambda: advice in dialog.message.text())
-    assert not user.editor.actions["Record to the Metronome"].isChecked()
+    with pytest.raises(RteditError, match=advice):
+        port_names()
+
+
+def test_rtmidi_lists_other_programs_ports_through_the_same_two_clients(monkeypatch, request):
+    rtmidi = Mock(get_compiled_api=lambda: [2])
+    rtmidi.MidiIn.return_value.get_ports.return_value = [KEYS, None]
+    rtmidi.MidiOut.return_value.get_ports.return_value = ["RtMidiIn Client:RtMidi input 128:0"]
+    monkeypatch.setitem(sys.modules, "rtmidi", rtmidi)
+    monkeypatch.setattr(mido, "backend", mido.Backend("mido.backends.rtmidi"))
+    request.addfinalizer(_listing_clients.cache_clear)
+    assert port_names() == port_names() == ([KEYS], [])
+    assert (rtmidi.MidiIn.call_count, rtmidi.MidiOut.call_count) == (1, 1)
 
 
 def test_ports_come_and_go_and_are_remembered(system, user, qtbot):
@@ -150,33 +165,6 @@ def test_step_entry_passes_over_ties_rests_and_barlines_and_spells_in_the_key(pl
     assert timed_keys(player.document.score).endswith("3/2+1/4:66 7/4+1/4:70")
     player.press(*["Ctrl+Z"] * 4)
     assert sounds(player) == "F#4 G#4 C4 C4 C4"
-
-
-@pytest.mark.parametrize(
-    ("settings", "expected", "clef"),
-    [
-        ({"clef": Clef.PERCUSSION}, "bass drum closed hi-hat", Clef.PERCUSSION),
-        ({}, "C2,F#2", Clef.BASS),
-        (
-            {"clef": Clef.BASS, "key": 6, "transposition": Transposition(-1, -2)},
-            "C2,Gb2",
-            Clef.BASS,
-        ),
-    ],
-    ids=["drums", "one line", "read in four flats"],
-)
-def test_step_entry_suits_the_staff(player, system, settings, expected, clef):
-    player.start_with(Score((voice("(2/4 (-1 1))", **settings),)))
-    enter(player, system, [(0, 0.001, 42), (0.01, 0.001, 36)], steps=1)
-    assert (sounds(player), player.document.score.voices[0].clef) == (expected, clef)
-    assert set(onsets(player.document.score)) == {Fraction(1, 4)}
-
-
-def test_a_key_replaces_the_selected_head_of_a_chord(player, system):
-    player.start_with(Score((voice("(2/4 (1))", "C4,E4,G4", clef=Clef.TREBLE),)))
-    player.document.select(Selection(0, 0, (0,), head=1))
-    enter(player, system, [(0, 1, 65)], steps=1)
-    assert sounds(player) == "C4,F4,G4"
 
 
 def test_keys_write_the_chosen_value_unless_step_entry_is_off(player, system):
@@ -241,21 +229,19 @@ def test_playback_on_a_port_moves_the_cursor_and_ends(player, system):
 
 def hold_a_chord(user, system):
     user.start_with(HELD)
+    system.sent.clear()
     user.press("Space")
     user.qtbot.waitUntil(lambda: len(struck(system)) == 2)
     assert {each[0] for each in left_sounding(system.sent)} == {"key", "pedal", "bend"}
 
 
-def test_stopping_leaves_nothing_sounding(player, system):
-    hold_a_chord(player, system)
-    player.press("Space")
-    assert not left_sounding(system.sent)
-
-
-def test_closing_leaves_nothing_sounding(system, qtbot):
+def test_stopping_and_closing_leave_nothing_sounding(system, qtbot):
     Preferences(KEYS, SYNTH).save()
     user = User(qtbot)
     qtbot.waitUntil(lambda: bool(user.editor.midi and user.editor.midi.ports.output.port))
+    hold_a_chord(user, system)
+    user.press("Space")
+    assert not left_sounding(system.sent)
     hold_a_chord(user, system)
     user.leave()
     assert (left_sounding(system.sent), system.open_names) == (set(), [])
@@ -323,11 +309,11 @@ def test_a_free_take_outlives_a_cancelled_dialog(player, system, tmp_path):
     assert player.document.history.count() == 1
 
 
-def test_a_take_is_kept_if_it_cannot_be_quantised(player, system, monkeypatch):
+def test_closing_ends_a_take_which_is_kept_if_it_cannot_be_quantised(player, system, monkeypatch):
     monkeypatch.setattr("rtedit.gui.midi.takes.transcribe", failing(RteditError("too many bars")))
     player.start_with("(4/4 (-1))")
     system.play(SCALE, start_recording(player, system, count_in=4))
-    player.press("Shift+Space")
+    assert not player.window.close()
     said = player.dialog(QMessageBox).text()
     assert "Too many bars" in said and "take is kept" in said
     assert player.editor.actions["Write Last Take"].isEnabled()

@@ -23,6 +23,8 @@ _LAYER_KEYS = (36, 45, 38, 75, 42)
 """The bass drum, a tom, the snare, the claves and the hi-hat."""
 _SHORTEST_NOTE = RATE // 50
 """The samples that a click lasts. Some instruments miss a note that ends as it begins."""
+_RING = RATE // 3
+"""The samples that an instrument is given to fall silent."""
 _SET_UP, _NOTE_OFF, _PEDAL_UP, _PEDAL_DOWN, _NOTE_ON = range(5)
 """The order of the messages that are due together."""
 
@@ -54,6 +56,7 @@ class MessageSequence(Schedule):
             timed.append((end, _NOTE_OFF, Message("note_off", channel=channel, note=key)))
         timed.sort(key=lambda each: each[:2])
         self._timed = timed
+        self.length += _RING
 
     def messages(self) -> Iterator[tuple[float, Message]]:
         """Yield each message after its time in seconds. Those of a loop come round for ever."""

@@ -49,19 +49,16 @@ class Studio(QObject):
         self.preferences.save()
         self._connect()
         if changes.keys() & {"echo", "sends_programs"}:
-            self._renew_the_echo()
+            self._follow_the_output()
 
     def close(self) -> None:
         """Close the ports, with nothing left sounding."""
-        self.recorder.blockSignals(True)  # A take that is cut off has no score left to go into.
         self.ports.keyboard.choose("")
         self.ports.output.choose("")
 
     def _connect(self) -> None:
         self.ports.keyboard.choose(self.preferences.keyboard)
         self.ports.output.choose(self.preferences.output)
-        if output := self.ports.output.port:
-            output.sends_programs = self.preferences.sends_programs
         self.ports.look()
 
     def _receive(self, timed: TimedMessage) -> None:

@@ -17,6 +17,7 @@ from rtedit.gui.widgets import inform
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.splicing import Edited
+from rtedit.transcription.quantising import USUAL_SIMPLICITY
 
 if TYPE_CHECKING:
     from rtedit.gui.editor import Editor
@@ -32,7 +33,8 @@ def write_take(editor: "Editor", recording: Recording) -> None:
     if recording.speed is None:
         ask_and_write_take(editor, recording, recording.place)
     else:
-        options = Quantising(editor.document.style)
+        # With no simplicity, a few notes that happen to lie on some grid would be read exactly.
+        options = Quantising(editor.document.style, USUAL_SIMPLICITY)
         _quantise(
             editor, recording, recording.as_midi, options, write_metronome_take, recording.place
         )

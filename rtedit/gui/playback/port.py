@@ -42,5 +42,6 @@ class PortPlayback:
                 if self._stopped.wait(max(self.began + seconds - monotonic(), 0)):
                     break
                 sender.send(message)
+            self._stopped.wait()  # The last notes die away with their bends.
         finally:
             sender.release()
