@@ -52,8 +52,8 @@ def write_metronome_take(score: Score, selection: Selection, take: Score) -> Edi
 def write_free_take(score: Score, selection: Selection, take: Score) -> Edited:
     """Write a take that has bars of its own.
 
-    From a barline after which the score is empty, it brings its signatures, and into a score with
-    no notes its tempos too. Anywhere else it is laid into the bars that are there: downbeat on
+    From a barline after which the score is empty, it brings its signatures, and at the start of an
+    empty score its tempos too. Anywhere else it is laid into the bars that are there: downbeat on
     downbeat if the selection begins on one, and otherwise with its first note on the selection.
     """
     start, bars = selected_times(score, selection.first)[0], longest_of(take.voices).bars

@@ -3,10 +3,11 @@
 A part that starts hidden is loaded and built when it is first shown.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QWidget
 
@@ -79,7 +80,9 @@ class Editor:
             lambda: self.show_ranked(self.panel.tabs.currentWidget() is self.panel.rules)
         )
         if Preferences.load().has_ports:
-            QTimer.singleShot(0, window, self.start_midi)
+            # It is loaded in the background, so that the window opens as quickly as without it.
+            load = partial(import_module, "rtedit.gui.midi.studio")
+            self.jobs.start(load, lambda _: self.start_midi())
 
     @property
     def is_ranked(self) -> bool:
