@@ -7,7 +7,8 @@ its release, whichever best weighs what was heard against the rests and ties tha
 from bisect import bisect_left, bisect_right
 from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
-from math import lcm, log
+from itertools import pairwise
+from math import lcm, log, log2
 
 from rtedit._progress import tracked
 from rtedit.notation.values import odd_part
@@ -18,15 +19,18 @@ from rtedit.transcription.held_notes import HeldNote, chords_of
 from rtedit.transcription.timeline import Timeline
 
 _QUARTER, _EIGHTH = Fraction(1, 4), Fraction(1, 8)
+_FINEST_DIVISION = 16
 _USUAL_SHARE = 0.8
 """A note that is held for this share of its value is held in full."""
-_DETACHED_SHARE = 0.5
+_DETACHED_SHARE, _LONE_STACCATO_SHARE = 0.55, 0.25
 _BREATH_SECONDS, _BREATH_SHARE = 0.3, 0.25
 """A silence after a note is heard as a rest if it is longer than this time and this share."""
 _LEGATO_SECONDS = 0.1
 _SHORTEST_SECONDS = 0.06
-_STACCATO_SECONDS = 0.2
-"""A staccato note sounds for less than this time, and is written as longer."""
+_LONGEST_STACCATO_SECONDS = 0.3
+_QUICKEST_STACCATO_SECONDS = 0.17
+"""Notes that follow each other more quickly are short whatever the touch."""
+_TINY_REST_SECONDS = 0.3
 
 _CUT_SHORT = 4.0
 _DRAWN_OUT = 0.6
@@ -53,16 +57,30 @@ def played_tones(
     chords = chords_of(notes)
     attacks = [chord[0].placed.onset for chord in chords]
     voice = _Voice(attacks, other_attacks, grid, timeline)
-    ends = [voice.best_end(chord) for chord in tracked(chords)]
-    detached = [voice.is_detached(chord, end) for chord, end in zip(chords, ends, strict=True)]
-    tones = []
-    for index, (chord, end) in enumerate(zip(chords, ends, strict=True)):
-        tone = joined([as_tone(note, end) for note in chord])
-        # One short note among long ones is only the end of a phrase, or a hand on the move.
-        if detached[index] and sum(detached[max(index - 2, 0) : index + 3]) > 1:
-            tone = tone._replace(marks=(*tone.marks, Articulation("staccato")))
-        tones.append(tone)
-    return tones
+    tones, shares = [], []
+    for chord in tracked(chords):
+        end = voice.best_end(chord)
+        tones.append(joined([as_tone(note, end) for note in chord]))
+        shares.append(voice.share_sounded(chord, end))
+    return _with_staccatos(tones, shares)
+
+
+def _with_staccatos(tones: list[Tone], shares: Sequence[float]) -> list[Tone]:
+    """Mark the runs of tones that sounded for a small share of their value.
+
+    A lone one has to be shorter still, since it may be only a hand on the move.
+    """
+    staccato = set()
+    for index, (tone, following) in enumerate(pairwise(tones)):
+        if tone.end == following.onset:
+            if max(shares[index : index + 2]) < _DETACHED_SHARE:
+                staccato |= {index, index + 1}
+            elif shares[index] < _LONE_STACCATO_SHARE:
+                staccato.add(index)
+    return [
+        tone._replace(marks=(*tone.marks, Articulation("staccato"))) if index in staccato else tone
+        for index, tone in enumerate(tones)
+    ]
 
 
 def as_tone(note: HeldNote, end: Fraction) -> Tone:
@@ -86,8 +104,7 @@ class _Voice:
 
     def best_end(self, chord: Sequence[HeldNote]) -> Fraction:
         onset, longest = chord[0].placed.onset, max(chord, key=lambda note: note.release)
-        following = bisect_right(self._attacks, onset)
-        limit = self._attacks[following] if following < len(self._attacks) else self._grid.beats[-1]
+        limit = self._next_attack(onset)
         if limit - onset <= _EIGHTH and self._seconds(limit) - longest.release < _BREATH_SECONDS:
             return limit
         ends = {limit}
@@ -103,16 +120,22 @@ class _Voice:
             ),
         )
 
-    def is_detached(self, chord: Sequence[HeldNote], end: Fraction) -> bool:
-        """Whether a chord that is written up to `end` sounded short enough to be staccato."""
+    def share_sounded(self, chord: Sequence[HeldNote], end: Fraction) -> float:
+        """Return the share of its value that a chord sounded for, or 1 if no dot could suit it."""
         onset, start = chord[0].placed.onset, chord[0].start
         sounded, written = max(note.damped for note in chord) - start, self._seconds(end) - start
-        return (
-            sounded < min(_DETACHED_SHARE * written, _STACCATO_SECONDS)
-            and written > _STACCATO_SECONDS
+        suits_a_dot = (
+            sounded < _LONGEST_STACCATO_SECONDS
+            and written > _QUICKEST_STACCATO_SECONDS
             and end - onset <= _QUARTER
             and not self._ties(onset, end)
         )
+        return sounded / written if suits_a_dot else 1
+
+    def _next_attack(self, onset: Fraction) -> Fraction:
+        """Return the voice's next onset, or after its last one the end of the bars."""
+        index = bisect_right(self._attacks, onset)
+        return self._attacks[index] if index < len(self._attacks) else self._grid.beats[-1]
 
     def _seconds(self, time: Fraction) -> float:
         return self._timeline.seconds_at(float(time))
@@ -125,20 +148,24 @@ class _Voice:
         inside = self._attacks[bisect_left(self._attacks, start) : bisect_left(self._attacks, end)]
         length = end - start
         parts = lcm(length.numerator, *(((each - start) / length).denominator for each in inside))
-        for division in {parts, 2 * parts} if parts <= 2 else {parts, _least_factor(parts)}:
-            step = length / division
-            before = start + (time - start) // step * step
-            yield from (before, before + step)
+        if odd_part(parts) == length.numerator:
+            # A voice with no tuplet here may end on any eighth, or on half of its beat.
+            parts = lcm(parts, (_EIGHTH / length).denominator, 1 if length.numerator > 1 else 2)
+        # A dotted beat is cut in three first, since its halves would be duplets.
+        for division in range(length.numerator, _FINEST_DIVISION + 1, length.numerator):
+            if parts % division == 0:
+                step = length / division
+                before = start + (time - start) // step * step
+                yield from (before, before + step)
 
     def _cost_of_rest(self, end: Fraction, limit: Fraction) -> float:
         if end == limit:
             return 0
         start, next_beat = self._grid.beat_around(end)
         cost = _REST_UNDER_OTHER_VOICE if end in self._other_attacks else _REST
-        if end != start:
-            cost += _OFF_THE_BEAT
+        cost += _OFF_THE_BEAT * log2(((end - start) / (next_beat - start)).denominator)
         first_rest = (limit if end == start else min(limit, next_beat)) - end
-        if first_rest < _EIGHTH and self._seconds(end + first_rest) - self._seconds(end) < 0.3:
+        if first_rest < _EIGHTH and self._seconds(end + first_rest) - self._seconds(end) < _TINY_REST_SECONDS:
             cost += _TINY_REST
         return cost
 
@@ -173,7 +200,3 @@ def _cost_to_the_ear(note: HeldNote, end: float, limit: float, value: Fraction) 
     if value > _QUARTER and sounded < _DETACHED_SHARE * written:
         cost += _LONG_STACCATO
     return cost
-
-
-def _least_factor(number: int) -> int:
-    return next((factor for factor in (3, 2) if number % factor == 0), number)

@@ -31,7 +31,7 @@ _THICK_CHORD = 0.5
 _SECOND_VOICE = 0.6
 _UNEVEN_CHORD = 1.0
 _HANDOVER = 1.0
-_BOTH_HANDS = 0.1
+_ONE_HAND_ALONE = 0.3
 
 
 class _Hand(NamedTuple):
@@ -56,7 +56,7 @@ def split_hands(notes: Notes) -> tuple[list[HeldNote], list[HeldNote]]:
 def _step(hands: _Hands, below: Notes, above: Notes, next_start: float) -> tuple[float, _Hands]:
     left, right = hands
     now = (below or above)[0].start
-    cost = _BOTH_HANDS if below and above else 0.0
+    cost = _ONE_HAND_ALONE if len(below) + len(above) > 1 and not (below and above) else 0.0
     if below:
         effort, left = _play(left, below, next_start)
         cost += effort + _LEFT_ABOVE_MIDDLE_C * max(below[-1].key - _MIDDLE_C, 0)

@@ -1,11 +1,13 @@
 """Sets the notes of one staff as voices in bars, with only the rests that a reader needs."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import groupby, pairwise
 
 from rtedit._progress import tracked
+from rtedit.notation.values import odd_part
 from rtedit.rhythm.barring import barred
 from rtedit.rhythm.note_marks import GAP
 from rtedit.rhythm.score import Bar
@@ -75,47 +77,49 @@ def _sounding(lane: Lane, start: Fraction, end: Fraction) -> Lane:
 
 
 def staff_bars(staff: Sequence[Lane], moulds: Sequence[Bar]) -> list[tuple[Bar, ...]]:
-    """Return the bars of each voice of a staff, with no spelling yet.
-
-    A later voice shows rests only in the beats that it has notes in. The first voice shows them
-    all, except in the beats that another voice fills after the first has finished its bar.
-    """
+    """Return the bars of each voice of a staff, with no spelling yet."""
     grid = BeatGrid(moulds)
-    beats = list(pairwise(grid.beats))
     found = []
     for rank, lane in enumerate(staff):
         leaves = list(lane_leaves(lane, grid.beats[-1]))
         if len(staff) > 1:
-            hidden = [
-                not _sounding(lane, *beat) if rank else _is_left_to(staff[1], lane, beat, grid)
-                for beat in tracked(beats)
-            ]
-            leaves = list(_with_rests_hidden(leaves, hidden, grid))
+            other = staff[0] if rank else staff[1]
+            is_shown = partial(_shows_rest, lane=lane, other=other, is_first=not rank, grid=grid)
+            leaves = list(_with_rests_hidden(leaves, is_shown, grid))
         found.append(barred(leaves, moulds))
     return found
 
 
-def _is_left_to(other: Lane, lane: Lane, beat: tuple[Fraction, Fraction], grid: BeatGrid) -> bool:
-    """Whether the `other` voice fills a beat, from which on `lane` is silent up to the barline."""
-    start, end = beat
-    if _sounding(lane, start, grid.barlines[grid.bar_at(start) + 1]):
-        return False
-    filled = (min(tone.end, end) - max(tone.onset, start) for tone in _sounding(other, start, end))
-    return sum(filled) == end - start
+def _shows_rest(
+    start: Fraction, end: Fraction, *, lane: Lane, other: Lane, is_first: bool, grid: BeatGrid
+) -> bool:
+    """Whether a voice that shares its staff shows a rest, which lies within one beat.
+
+    It does where the rest leads up to a note or completes a tuplet. Otherwise rests only fill the
+    staff's silences, in the voice that has notes in that beat, and the first voice if in doubt.
+    """
+    beat = grid.beat_around(start)
+    if end < beat[1] or odd_part((end - start).denominator) > 1:
+        return True
+    beside = _sounding(other, start, end)
+    if sum(min(tone.end, end) - max(tone.onset, start) for tone in beside) == end - start:
+        # Chords over a held bass note have the rest before them.
+        until = min(beside[-1].end, grid.barlines[grid.bar_at(start) + 1])
+        return is_first and start == beat[0] and bool(_sounding(lane, end, until))
+    has_notes, other_has_notes = (bool(_sounding(each, *beat)) for each in (lane, other))
+    return is_first if has_notes == other_has_notes else has_notes
 
 
 def _with_rests_hidden(
-    leaves: Sequence[Leaf], hidden: Sequence[bool], grid: BeatGrid
+    leaves: Sequence[Leaf], is_shown: Callable[[Fraction, Fraction], bool], grid: BeatGrid
 ) -> Iterator[Leaf]:
-    """Yield the leaves with their rests cut up, and hidden in the beats that `hidden` marks."""
+    """Yield the leaves, with the rests hidden in each beat for which `is_shown` says so."""
     time = Fraction(0)
     for leaf in tracked(leaves):
         start, time = time, time + leaf.weight
         if not isinstance(leaf, Rest):
             yield leaf
             continue
-        beats = range(grid.beat_at(start), bisect_left(grid.beats, time))
-        for is_hidden, run in groupby(beats, lambda beat: hidden[beat]):
-            end = min(grid.beats[max(run) + 1], time)
-            yield Rest(end - start, marks=GAP if is_hidden else ())
-            start = end
+        beats = grid.beats[bisect_right(grid.beats, start) : bisect_left(grid.beats, time)]
+        for shown, run in groupby(pairwise([start, *beats, time]), lambda span: is_shown(*span)):
+            yield Rest(sum(end - onset for onset, end in run), marks=() if shown else GAP)

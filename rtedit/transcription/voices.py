@@ -26,7 +26,7 @@ _RESTING_SECONDS = 0.5
 _LEAST_POLYPHONY = 0.1
 
 _CUT_SHORT = 1.5
-_ENTRY = 1.0
+_ENTRY = 1.3
 _HANDOVER = 0.5
 _TWO_STEMS = 0.3
 _BOTH_SOUNDING = 0.05
@@ -69,7 +69,8 @@ def _step(
 ) -> tuple[float, _Voices]:
     lower, upper = voices
     now = (below or above)[0].start
-    cost = _TWO_STEMS if below and above else 0.0
+    are_both_going = now - min(lower.release, upper.release) < _RESTING_SECONDS
+    cost = _TWO_STEMS if below and above and not are_both_going else 0.0
     if below:
         own_cost, lower = _continue(lower, voices[1], below, next_start, is_exact)
         cost += own_cost
@@ -81,6 +82,8 @@ def _step(
         if _held_through(waiting.release, now, next_start, is_exact):
             cost += _CROSSING if lower.highest >= upper.lowest else _BOTH_SOUNDING
         elif waiting.struck > moving.struck:
+            cost += _HANDOVER
+        elif are_both_going and lower.highest >= upper.lowest:
             cost += _HANDOVER
     return cost, (lower, upper)
 
