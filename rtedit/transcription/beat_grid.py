@@ -8,16 +8,23 @@ from rtedit._progress import tracked
 from rtedit.notation.bar_time import bar_scale, beat_ends
 from rtedit.rhythm.score import Bar, barlines_of
 
+_QUARTER = Fraction(1, 4)
+
 
 class BeatGrid:
-    """The `beats` and `barlines` of some bars, in whole notes. Both close with the last barline."""
+    """The `beats` and `barlines` of some bars, in whole notes. Both close with the last barline.
+
+    The long beats of signatures such as 2/2 and 6/4 are cut into quarters, by which they are read.
+    """
 
     def __init__(self, bars: Sequence[Bar]) -> None:
         self.barlines = barlines_of(bars)
         self.beats = [Fraction(0)]
         for bar, start in zip(tracked(bars), self.barlines, strict=False):
-            ends = sorted(end * bar_scale(bar) for end in beat_ends(bar))
-            self.beats += (start + end for end in ends if 0 < end < bar.duration)
+            ends = {end * bar_scale(bar) for end in beat_ends(bar)}
+            if bar.signature.denominator <= 4:
+                ends |= {end - n * _QUARTER for end in ends for n in range(1, 4)}
+            self.beats += (start + end for end in sorted(ends) if 0 < end < bar.duration)
             self.beats.append(start + bar.duration)
 
     def bar_at(self, time: Fraction) -> int:

@@ -18,7 +18,7 @@ from rtedit.transcription.beat_grid import BeatGrid
 from rtedit.transcription.held_notes import HeldNote, chords_of
 from rtedit.transcription.timeline import Timeline
 
-_QUARTER, _EIGHTH = Fraction(1, 4), Fraction(1, 8)
+_QUARTER, _EIGHTH, _SIXTEENTH = Fraction(1, 4), Fraction(1, 8), Fraction(1, 16)
 _FINEST_DIVISION = 16
 _USUAL_SHARE = 0.8
 """A note that is held for this share of its value is held in full."""
@@ -68,14 +68,15 @@ def played_tones(
 def _with_staccatos(tones: list[Tone], shares: Sequence[float]) -> list[Tone]:
     """Mark the runs of tones that sounded for a small share of their value.
 
-    A lone one has to be shorter still, since it may be only a hand on the move.
+    A lone or repeated one has to be shorter still, since the hand may only have had to leave it.
     """
     staccato = set()
     for index, (tone, following) in enumerate(pairwise(tones)):
         if tone.end == following.onset:
-            if max(shares[index : index + 2]) < _DETACHED_SHARE:
+            is_repeated = not set(tone.sound.pitches).isdisjoint(following.sound.pitches)
+            if max(shares[index : index + 2]) < _DETACHED_SHARE and not is_repeated:
                 staccato |= {index, index + 1}
-            elif shares[index] < _LONE_STACCATO_SHARE:
+            elif shares[index] < _LONE_STACCATO_SHARE and tone.end - tone.onset >= _EIGHTH:
                 staccato.add(index)
     return [
         tone._replace(marks=(*tone.marks, Articulation("staccato"))) if index in staccato else tone
@@ -105,7 +106,8 @@ class _Voice:
     def best_end(self, chord: Sequence[HeldNote]) -> Fraction:
         onset, longest = chord[0].placed.onset, max(chord, key=lambda note: note.release)
         limit = self._next_attack(onset)
-        if limit - onset <= _EIGHTH and self._seconds(limit) - longest.release < _BREATH_SECONDS:
+        is_close = limit <= min(onset + _EIGHTH, self._grid.beat_around(onset)[1])
+        if is_close and self._seconds(limit) - longest.release < _BREATH_SECONDS:
             return limit
         ends = {limit}
         for seconds in (longest.release, longest.damped):
@@ -127,7 +129,8 @@ class _Voice:
         suits_a_dot = (
             sounded < _LONGEST_STACCATO_SECONDS
             and written > _QUICKEST_STACCATO_SECONDS
-            and end - onset <= _QUARTER
+            and _SIXTEENTH <= end - onset <= _QUARTER
+            and (end - onset).numerator == 1
             and not self._ties(onset, end)
         )
         return sounded / written if suits_a_dot else 1
@@ -164,8 +167,9 @@ class _Voice:
         start, next_beat = self._grid.beat_around(end)
         cost = _REST_UNDER_OTHER_VOICE if end in self._other_attacks else _REST
         cost += _OFF_THE_BEAT * log2(((end - start) / (next_beat - start)).denominator)
-        first_rest = (limit if end == start else min(limit, next_beat)) - end
-        if first_rest < _EIGHTH and self._seconds(end + first_rest) - self._seconds(end) < _TINY_REST_SECONDS:
+        rest_end = min(limit, next_beat)
+        is_brief = self._seconds(rest_end) - self._seconds(end) < _TINY_REST_SECONDS
+        if end != start and rest_end - end < _EIGHTH and is_brief:
             cost += _TINY_REST
         return cost
 
@@ -192,7 +196,7 @@ def _cost_to_the_ear(note: HeldNote, end: float, limit: float, value: Fraction) 
     written = max(end - note.start, _SHORTEST_SECONDS)
     held = max(min(note.release, limit) - note.start, _SHORTEST_SECONDS)
     sounded = max(note.damped - note.start, held)
-    cost = _CUT_SHORT * max(log(held / (written + _LEGATO_SECONDS)), 0)
+    cost = _CUT_SHORT * max(log(held / (written + min(_LEGATO_SECONDS, written / 3))), 0)
     cost += _DRAWN_OUT * max(log(_USUAL_SHARE * written / sounded), 0)
     cost += _DRAWN_OUT_BY_PEDAL * max(log(min(_USUAL_SHARE * written, sounded) / held), 0)
     breath = max(_BREATH_SECONDS, _BREATH_SHARE * written)

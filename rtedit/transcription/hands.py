@@ -3,14 +3,18 @@
 The costs were fitted to the staves of printed piano music, played with synthetic timing.
 """
 
+from bisect import bisect_left, bisect_right
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
+from rtedit._progress import tracked
 from rtedit.transcription.held_notes import HeldNote
 from rtedit.transcription.splitting import Notes, split
 
 _MIDDLE_C = 60
 _OCTAVE, _TENTH, _FINGERS = 12, 16, 5
+_ROOM_BETWEEN_HANDS = 4
 _LEGATO_SECONDS = 0.1
 """A key that comes up this soon after the next attack does not tie the hand down."""
 _IDLE_SECONDS = 1.5
@@ -20,18 +24,21 @@ _IDLE_SECONDS = 1.5
 _SPAN = 0.1
 _OVER_AN_OCTAVE = 1.0
 _OVER_A_TENTH = 2.0
-_MOVE = 0.15
+_MOVE = 0.25
 _QUICK_LEAP = 0.05
-_LEFT_ABOVE_MIDDLE_C = 0.08
-_RIGHT_BELOW_MIDDLE_C = 0.12
+_LEFT_ABOVE_MIDDLE_C = 0.07
+_RIGHT_BELOW_MIDDLE_C = 0.07
 _CROWDING = 0.3
 # These are for each time.
 _EXTRA_FINGER = 4.0
 _THICK_CHORD = 0.5
-_SECOND_VOICE = 0.6
+_SECOND_VOICE = 1.0
 _UNEVEN_CHORD = 1.0
 _HANDOVER = 1.0
-_ONE_HAND_ALONE = 0.3
+_HANDOVER_IN_MID_LINE = 3.0
+_ONE_HAND_ALONE = 0.8
+_OTHER_NUMBER_OF_NOTES = 0.45
+_UNEQUAL_HANDS = 0.2
 
 
 class _Hand(NamedTuple):
@@ -40,6 +47,7 @@ class _Hand(NamedTuple):
     position: int
     lowest: float
     highest: float
+    size: int = 1
     struck: float = -inf
     held: tuple[tuple[float, float], ...] = ()
     """The key and the release of each note that it may still be holding."""
@@ -56,18 +64,24 @@ def split_hands(notes: Notes) -> tuple[list[HeldNote], list[HeldNote]]:
 def _step(hands: _Hands, below: Notes, above: Notes, next_start: float) -> tuple[float, _Hands]:
     left, right = hands
     now = (below or above)[0].start
-    cost = _ONE_HAND_ALONE if len(below) + len(above) > 1 and not (below and above) else 0.0
+    cost = _UNEQUAL_HANDS * abs(len(below) - len(above))
     if below:
         effort, left = _play(left, below, next_start)
         cost += effort + _LEFT_ABOVE_MIDDLE_C * max(below[-1].key - _MIDDLE_C, 0)
     if above:
         effort, right = _play(right, above, next_start)
         cost += effort + _RIGHT_BELOW_MIDDLE_C * max(_MIDDLE_C - above[0].key, 0)
+    is_one_hand = not (below and above)
+    if is_one_hand and len(below or above) > 1:
+        cost += _ONE_HAND_ALONE
     idle = right if below else left
-    if not (below and above) and idle.struck > min(hand.struck for hand in hands):
-        cost += 0 if _still_held(idle, now) else _HANDOVER
-    if now - idle.struck < _IDLE_SECONDS or _still_held(idle, now):
-        cost += _CROWDING * min(max(left.highest + 4 - right.lowest, 0), _OCTAVE)
+    is_holding = bool(_still_held(idle, now))
+    if is_one_hand and not is_holding and idle.struck > min(hand.struck for hand in hands):
+        has_rested = now - min(hand.struck for hand in hands) > _IDLE_SECONDS
+        is_in_mid_line = has_rested and now - idle.struck < _IDLE_SECONDS
+        cost += _HANDOVER_IN_MID_LINE if is_in_mid_line else _HANDOVER
+    if is_holding or now - idle.struck < _IDLE_SECONDS:
+        cost += _CROWDING * min(max(left.highest + _ROOM_BETWEEN_HANDS - right.lowest, 0), _OCTAVE)
     return cost, (left, right)
 
 
@@ -81,6 +95,7 @@ def _play(hand: _Hand, chord: Notes, next_start: float) -> tuple[float, _Hand]:
         _SPAN * span
         + _OVER_AN_OCTAVE * min(max(span - _OCTAVE, 0), _OCTAVE)
         + _OVER_A_TENTH * min(max(span - _TENTH, 0), _OCTAVE)
+        + _OTHER_NUMBER_OF_NOTES * abs(len(chord) - hand.size)
         + _THICK_CHORD * max(len(chord) - 3, 0)
         + _EXTRA_FINGER * max(len(chord) + len(held) - _FINGERS, 0)
     )
@@ -94,7 +109,7 @@ def _play(hand: _Hand, chord: Notes, next_start: float) -> tuple[float, _Hand]:
     if 0 < len(lasting) < len(chord):
         cost += _UNEVEN_CHORD
     position = round((hand.position + centre) / 2)
-    return cost, _Hand(position, lowest, highest, now, (*held, *lasting)[-_FINGERS:])
+    return cost, _Hand(position, lowest, highest, len(chord), now, (*held, *lasting)[-_FINGERS:])
 
 
 def _still_held(hand: _Hand, now: float) -> list[tuple[float, float]]:

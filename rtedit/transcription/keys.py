@@ -49,6 +49,7 @@ _SCALE = (0, 2, 4, 5, 7, 9, 11)
 _MODULATION = 5.0
 _FOREIGN_KEY = 0.1
 """What each step from the signature costs a beat's key."""
+_PLAINER_KEY = 0.25
 _STEP_FROM_HOME = 1.5
 _NEW_SIGNATURE = 30.0
 _OPENING_BARS, _OPENING_WEIGHT = 4, 1.0
@@ -112,7 +113,7 @@ def local_keys(notes: Sequence[PlacedNote], signatures: Signatures, grid: BeatGr
         key = _KEYS[path[grid.beat_at(onset)]]
         nearest = min(
             (key.fifths - 12, key.fifths, key.fifths + 12),
-            key=lambda each: abs(each - fifths) + abs(each) / 2,
+            key=lambda each: abs(each - fifths) + _PLAINER_KEY * abs(each),
         )
         keys.append(key._replace(fifths=nearest))
     return keys

@@ -23,10 +23,10 @@ from rtedit.transcription.notes import PlacedNote
 _MIDDLE_OF_MAJOR, _MIDDLE_OF_MINOR = 2.2, 0.9
 """The middle of the spellings that a key uses, in fifths above its tonic."""
 _SCALE_OF_MAJOR, _SCALE_OF_MINOR = range(-1, 6), (-4, -3, -1, 0, 1, 2, 5)
-_CHORDS_TO_RESOLVE = 4
+_CHORDS_TO_RESOLVE = 8
 _MOST_NOTES_HEARD = 12
 
-_STEP_FROM_THE_KEY = 0.5
+_STEP_FROM_THE_KEY = 0.7
 _DOUBLE_ACCIDENTAL = 1.0
 _ODD_INTERVAL = 1.5
 _CHROMATIC_STEP = 3.0

@@ -21,26 +21,29 @@ _QUICK_SECONDS = 0.15
 """Holding a note through others counts for less where they are as quick as this."""
 _MOST_NOTES_HELD_THROUGH = 3
 _ROUNDING_SECONDS = 1e-6
-_RESTING_SECONDS = 0.5
+_RESTING_SECONDS = 0.8
 """A voice that has been silent for so long has to enter anew."""
 _LEAST_POLYPHONY = 0.1
 
 _CUT_SHORT = 1.5
-_ENTRY = 1.3
+_WEAK_NOTE_CUT_SHORT = 0.6
+"""A weak note is more often left down than written long."""
+_ENTRY = 1.0
 _HANDOVER = 0.5
-_TWO_STEMS = 0.3
+_TWO_STEMS, _TWO_WEAK_STEMS = 0.25, 0.6
 _BOTH_SOUNDING = 0.05
 _CROSSING = 2.5
 _SEMITONE = 0.04
 
 
 class _Voice(NamedTuple):
-    """The last chord of a voice."""
+    """The last chord of a voice. Its `worth` is the cost of cutting it short by one note."""
 
     lowest: float = 0
     highest: float = 0
     struck: float = -inf
     release: float = -inf
+    worth: float = 0
 
 
 _Voices = tuple[_Voice, _Voice]
@@ -69,21 +72,22 @@ def _step(
 ) -> tuple[float, _Voices]:
     lower, upper = voices
     now = (below or above)[0].start
-    are_both_going = now - min(lower.release, upper.release) < _RESTING_SECONDS
-    cost = _TWO_STEMS if below and above and not are_both_going else 0.0
+    cost = 0.0
     if below:
         own_cost, lower = _continue(lower, voices[1], below, next_start, is_exact)
         cost += own_cost
     if above:
         own_cost, upper = _continue(upper, voices[0], above, next_start, is_exact)
         cost += own_cost
-    if not (below and above):
+    if below and above:
+        cost += _TWO_WEAK_STEMS if _is_weak(below) else _TWO_STEMS
+    else:
         moving, waiting = voices if below else reversed(voices)
         if _held_through(waiting.release, now, next_start, is_exact):
             cost += _CROSSING if lower.highest >= upper.lowest else _BOTH_SOUNDING
         elif waiting.struck > moving.struck:
             cost += _HANDOVER
-        elif are_both_going and lower.highest >= upper.lowest:
+        elif now - waiting.release < _RESTING_SECONDS and lower.highest >= upper.lowest:
             cost += _HANDOVER
     return cost, (lower, upper)
 
@@ -95,18 +99,22 @@ def _continue(
     now, lowest, highest = chord[0].start, chord[0].key, chord[-1].key
     first_release = min(note.release for note in chord)
     last_release = max(note.release for note in chord)
-    cost = _CUT_SHORT * _held_through(voice.release, now, next_start, is_exact)
+    worth = _WEAK_NOTE_CUT_SHORT if _is_weak(chord) and not is_exact else _CUT_SHORT
+    cost = voice.worth * _held_through(voice.release, now, next_start, is_exact)
     # The notes on one stem get one length, which is wrong for those that end long before others.
     first_end = max(first_release, min(next_start, last_release))
-    cost += _CUT_SHORT * _held_through(last_release, first_end, 2 * first_end - now, is_exact)
-    if now - voice.release < _RESTING_SECONDS:
-        leap = (abs(lowest - voice.lowest) + abs(highest - voice.highest)) / 2
-        cost += _SEMITONE * min(leap, 12)
-    elif now - other.release < _RESTING_SECONDS:
-        cost += _ENTRY
-    else:
-        cost += _ENTRY / 2
-    return cost, _Voice(lowest, highest, now, last_release)
+    cost += worth * _held_through(last_release, first_end, 2 * first_end - now, is_exact)
+    leap = (abs(lowest - voice.lowest) + abs(highest - voice.highest)) / 2
+    cost += _SEMITONE * min(leap, 12)
+    if other.release > voice.release:
+        absence = max(min(other.release, now) - voice.release, 0)
+        cost += _ENTRY * min(absence / _RESTING_SECONDS, 1)
+    return cost, _Voice(lowest, highest, now, last_release, worth)
+
+
+def _is_weak(chord: Notes) -> bool:
+    """Whether a chord begins between two eighths."""
+    return chord[0].placed.onset.denominator > 8
 
 
 def _held_through(release: float, start: float, next_start: float, is_exact: bool) -> float:
