@@ -35,7 +35,9 @@ def clefs_for(tones: Iterable[Tone], home: Clef, grid: BeatGrid) -> tuple[Clef, 
     if not by_beat:
         return home, []
     beats = sorted(by_beat)
-    costs = np.array([[_cost(by_beat[b], state, home) for state in _STATES] for b in tracked(beats)])
+    costs = np.array(
+        [[_cost(by_beat[b], state, home) for state in _STATES] for b in tracked(beats)]
+    )
     costs[0] += [0 if state.clef == home else _CHANGE / 2 for state in _STATES]
     bars = [grid.bar_at(grid.beats[beat]) for beat in beats]
     changes = [_CHANGE_IN_MID_BAR if one == other else _CHANGE for one, other in pairwise(bars)]

@@ -60,7 +60,7 @@ def played_tones(
     tones, shares = [], []
     for chord in tracked(chords):
         end = voice.best_end(chord)
-        tones.append(joined([as_tone(note, end) for note in chord]))
+        tones.append(joined([_as_tone(note, end) for note in chord]))
         shares.append(voice.share_sounded(chord, end))
     return _with_staccatos(tones, shares)
 
@@ -84,7 +84,7 @@ def _with_staccatos(tones: list[Tone], shares: Sequence[float]) -> list[Tone]:
     ]
 
 
-def as_tone(note: HeldNote, end: Fraction) -> Tone:
+def _as_tone(note: HeldNote, end: Fraction) -> Tone:
     """Return the note with this written end, and with its grace notes and marks."""
     placed = note.placed
     return Tone(placed.onset, end, placed.played.sound, placed.graces, placed.marks)

@@ -3,12 +3,9 @@
 The costs were fitted to the staves of printed piano music, played with synthetic timing.
 """
 
-from bisect import bisect_left, bisect_right
-from functools import partial
 from math import inf
 from typing import NamedTuple
 
-from rtedit._progress import tracked
 from rtedit.transcription.held_notes import HeldNote
 from rtedit.transcription.splitting import Notes, split
 

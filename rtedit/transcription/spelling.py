@@ -24,7 +24,6 @@ _MIDDLE_OF_MAJOR, _MIDDLE_OF_MINOR = 2.2, 0.9
 """The middle of the spellings that a key uses, in fifths above its tonic."""
 _SCALE_OF_MAJOR, _SCALE_OF_MINOR = range(-1, 6), (-4, -3, -1, 0, 1, 2, 5)
 _CHORDS_TO_RESOLVE = 8
-_MOST_NOTES_HEARD = 12
 
 _STEP_FROM_THE_KEY = 0.7
 _DOUBLE_ACCIDENTAL = 1.0
@@ -32,7 +31,11 @@ _ODD_INTERVAL = 1.5
 _CHROMATIC_STEP = 3.0
 
 
-class _Spelled(NamedTuple):
+_Chord = dict[int, int]
+"""The spelling of each MIDI key that is struck."""
+
+
+class _Spelling(NamedTuple):
     semitone: int
     fifths: int
 
@@ -46,51 +49,57 @@ def spelled(
     """
     in_keys = zip(notes, local_keys(notes, signatures, grid), strict=True)
     chords = [list(chord) for _, chord in groupby(in_keys, lambda each: each[0].onset)]
-    plain = [
-        [_nearest_to_key(note.played.sound, key) for note, key in chord[:_MOST_NOTES_HEARD]]
+    # Each chord has a first guess at the spelling of its semitones, which is mended note by note.
+    guesses = [
+        dict(_nearest_to_key(note.played.sound, key) for note, key in chord)
         for chord in tracked(chords)
     ]
     found = []
     for index, chord in enumerate(tracked(chords)):
-        following = plain[index + 1 : index + 1 + _CHORDS_TO_RESOLVE]
+        following = guesses[index + 1 : index + 1 + _CHORDS_TO_RESOLVE]
         for note, key in chord:
-            sound = _respelled(note.played.sound, key, plain[index], following)
-            main = [[_nearest_to_key(sound, key)]]
-            graces = tuple(_respelled(grace, key, [], main) for grace in note.graces)
-            found.append(note._replace(played=note.played._replace(sound=sound), graces=graces))
+            semitone, fifths = _best_spelling(note.played.sound, key, guesses[index], following)
+            guesses[index][semitone] = fifths
+            graces = tuple(
+                _respelled(grace, _best_spelling(grace, key, {}, [{semitone: fifths}]).fifths)
+                for grace in note.graces
+            )
+            played = note.played._replace(sound=_respelled(note.played.sound, fifths))
+            found.append(note._replace(played=played, graces=graces))
     return found
+
+
+def _respelled(sound: Sound, fifths: int) -> Sound:
+    # Under a signature of so many sharps, this spelling is the tonic's.
+    return replace(sound, pitches=(pitch_of_key(sound.pitches[0].midi, fifths),))
 
 
 def _middle(key: Key) -> float:
     return key.tonic + (_MIDDLE_OF_MINOR if key.is_minor else _MIDDLE_OF_MAJOR)
 
 
-def _nearest_to_key(sound: Sound, key: Key) -> _Spelled:
+def _nearest_to_key(sound: Sound, key: Key) -> _Spelling:
     # A quarter-tone counts as the key below it, as it does for `pitch_of_key`.
     semitone = ceil(float(sound.pitches[0].midi) - 0.5)
     fifths = 7 * semitone % 12
-    return _Spelled(semitone, fifths + 12 * round((_middle(key) - fifths) / 12))
+    return _Spelling(semitone, fifths + 12 * round((_middle(key) - fifths) / 12))
 
 
-def _respelled(
-    sound: Sound, key: Key, chord: Sequence[_Spelled], following: Sequence[Sequence[_Spelled]]
-) -> Sound:
-    semitone, fifths = _nearest_to_key(sound, key)
-    if fifths - key.tonic not in (_SCALE_OF_MINOR if key.is_minor else _SCALE_OF_MAJOR):
-        others = {each.fifths for each in chord} - {fifths}
-        goals = _resolutions(semitone, following)
-        options = (fifths, fifths - 12, fifths + 12)
-        fifths = min(options, key=lambda option: _cost(option, key, others, goals))
-    # A signature of so many sharps has this spelling as its tonic.
-    pitch = pitch_of_key(sound.pitches[0].midi, fifths)
-    return sound if pitch == sound.pitches[0] else replace(sound, pitches=(pitch,))
+def _best_spelling(sound: Sound, key: Key, chord: _Chord, following: Sequence[_Chord]) -> _Spelling:
+    semitone, fifths = nearest = _nearest_to_key(sound, key)
+    if fifths - key.tonic in (_SCALE_OF_MINOR if key.is_minor else _SCALE_OF_MAJOR):
+        return nearest
+    others = {own for other, own in chord.items() if (other - semitone) % 12}
+    goals = _resolutions(semitone, following)
+    options = (fifths, fifths - 12, fifths + 12)
+    return _Spelling(semitone, min(options, key=lambda each: _cost(each, key, others, goals)))
 
 
-def _resolutions(semitone: int, following: Sequence[Sequence[_Spelled]]) -> list[int]:
+def _resolutions(semitone: int, following: Sequence[_Chord]) -> list[int]:
     """Return the spellings of the first notes that follow within a tone, if a semitone away."""
     for chord in following:
-        if near := [each for each in chord if 0 < abs(each.semitone - semitone) <= 2]:
-            return [each.fifths for each in near if abs(each.semitone - semitone) == 1]
+        if any(semitone + step in chord for step in (-2, -1, 1, 2)):
+            return [chord[goal] for goal in (semitone - 1, semitone + 1) if goal in chord]
     return []
 
 

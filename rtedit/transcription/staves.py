@@ -14,7 +14,7 @@ from rtedit.rhythm.score import Bar
 from rtedit.rhythm.tree import Leaf, Rest
 from rtedit.scoring.lanes import Tone, lane_leaves, lanes
 from rtedit.transcription.beat_grid import BeatGrid
-from rtedit.transcription.durations import as_tone, played_tones
+from rtedit.transcription.durations import played_tones
 from rtedit.transcription.exact_lengths import tones
 from rtedit.transcription.held_notes import HeldNote
 from rtedit.transcription.tied_chords import tied_chords
@@ -46,14 +46,20 @@ def sequenced_lanes(
     There are more than two only where ties in chords cannot hold the notes. `literal` has the
     releases that are not to be rounded.
     """
-    written = tones([note.placed for note in notes], exact=True, literal=literal)
+
+    def tones_of(own: Sequence[HeldNote]) -> list[Tone]:
+        return tones([note.placed for note in own], exact=True, literal=literal)
+
+    written = tones_of(notes)
     if len(fewest := lanes(written)) <= 1:
         return fewest or [[]]
-    ends = {note.placed: tone.end for note, tone in zip(notes, written, strict=True)}
-    notes = [note._replace(release=timeline.seconds_at(float(ends[note.placed]))) for note in notes]
+    as_written = [
+        note._replace(release=timeline.seconds_at(float(tone.end)))
+        for note, tone in zip(notes, written, strict=True)
+    ]
+    # Each voice has its releases rounded anew, so that they fall on its own divisions of the beat.
     (first, over_first), (second, over_second) = (
-        tied_chords([as_tone(note, ends[note.placed]) for note in own])
-        for own in split_voices(notes, is_exact=True)
+        tied_chords(tones_of(own)) for own in split_voices(as_written, is_exact=True)
     )
     return _with_lone_lines_first(first, second, grid) + lanes(over_first + over_second)
 

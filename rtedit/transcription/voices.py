@@ -83,11 +83,12 @@ def _step(
         cost += _TWO_WEAK_STEMS if _is_weak(below) else _TWO_STEMS
     else:
         moving, waiting = voices if below else reversed(voices)
+        is_crossed = lower.highest >= upper.lowest
         if _held_through(waiting.release, now, next_start, is_exact):
-            cost += _CROSSING if lower.highest >= upper.lowest else _BOTH_SOUNDING
-        elif waiting.struck > moving.struck:
-            cost += _HANDOVER
-        elif now - waiting.release < _RESTING_SECONDS and lower.highest >= upper.lowest:
+            cost += _CROSSING if is_crossed else _BOTH_SOUNDING
+        elif waiting.struck > moving.struck or (
+            is_crossed and now - waiting.release < _RESTING_SECONDS
+        ):
             cost += _HANDOVER
     return cost, (lower, upper)
 

@@ -136,9 +136,10 @@ def test_the_pedal_holds_a_short_chord_for_its_bar(played):
 @pytest.mark.parametrize("held", [0.35, 0.63, 0.9])
 def test_three_against_two_is_clean_in_both_hands(either, held):
     right = line("C5 E5 G5 " * 8, step=Fraction(1, 3), held=held)
-    music = either(track(right + line("C3 G2 " * 8, step=0.5, held=held)))
-    lengths = [{e.duration for e in events(music) if e.voice == hand} for hand in (0, 1)]
-    assert lengths == [{Fraction(1, 12)}, {Fraction(1, 8)}]
+    left = line("C3 G2 " * 8, step=0.5, held=held)
+    music = either(track(right + left + line("C3,C5", step=4, start=8)))
+    lengths = [[e.duration for e in events(music) if e.voice == hand] for hand in (0, 1)]
+    assert lengths == [[Fraction(1, 12)] * 24 + [1], [Fraction(1, 8)] * 16 + [1]]
 
 
 def test_a_piano_has_a_grand_staff_and_each_hand_keeps_its_line(either):
