@@ -26,14 +26,17 @@ class BeatGrid:
                 ends |= {end - n * _QUARTER for end in ends for n in range(1, 4)}
             self.beats += (start + end for end in sorted(ends) if 0 < end < bar.duration)
             self.beats.append(start + bar.duration)
+        # Floats are far quicker to search than fractions, and equal times give equal floats.
+        self._barlines = [float(time) for time in self.barlines]
+        self._beats = [float(time) for time in self.beats]
 
     def bar_at(self, time: Fraction) -> int:
         """Return the index of the bar that holds a time, or of the nearest bar."""
-        return _index_at(time, self.barlines)
+        return _index_at(time, self._barlines)
 
     def beat_at(self, time: Fraction) -> int:
         """Return the index of the beat that holds a time, or of the nearest beat."""
-        return _index_at(time, self.beats)
+        return _index_at(time, self._beats)
 
     def beat_around(self, time: Fraction) -> tuple[Fraction, Fraction]:
         """Return the start and the end of the beat that holds a time."""
@@ -41,5 +44,5 @@ class BeatGrid:
         return self.beats[index], self.beats[index + 1]
 
 
-def _index_at(time: Fraction, boundaries: Sequence[Fraction]) -> int:
-    return min(max(bisect_right(boundaries, time), 1), len(boundaries) - 1) - 1
+def _index_at(time: Fraction, boundaries: Sequence[float]) -> int:
+    return min(max(bisect_right(boundaries, float(time)), 1), len(boundaries) - 1) - 1

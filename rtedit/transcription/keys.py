@@ -51,7 +51,8 @@ _FOREIGN_KEY = 0.1
 """What each step from the signature costs a beat's key."""
 _PLAINER_KEY = 0.25
 _STEP_FROM_HOME = 1.5
-_NEW_SIGNATURE = 30.0
+_TO_THE_DOMINANT, _TO_THE_PARALLEL_KEY, _TO_A_FAR_KEY = 0.5, 2, 3
+_NEW_SIGNATURE = 40.0
 _OPENING_BARS, _OPENING_WEIGHT = 4, 1.0
 _TONIC_IN_THE_BASS = 2.0
 _ANY_SIGNATURE = 1.0
@@ -143,8 +144,10 @@ def _fits(
 
 
 def _steps_between(home: Key, key: Key) -> float:
-    """Return how remote a key is: 1 for the dominant, the relative and the parallel key."""
-    fifths = abs((key.fifths - home.fifths + 6) % 12 - 6)
+    """Return how remote a key is from a home key, where the subdominant is one step away."""
+    fifths = (key.fifths - home.fifths + 6) % 12 - 6
     if key.is_minor == home.is_minor:
-        return min(fifths, 3)
-    return 1 if (key.tonic - home.tonic) % 12 == 0 else min(1 + fifths / 2, 3)
+        return _TO_THE_DOMINANT if fifths == 1 else min(abs(fifths), _TO_A_FAR_KEY)
+    if (key.tonic - home.tonic) % 12 == 0:
+        return _TO_THE_PARALLEL_KEY
+    return min(1 + abs(fifths) / 2, _TO_A_FAR_KEY)

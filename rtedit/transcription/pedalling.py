@@ -1,8 +1,9 @@
 """The sustaining pedal: how long it lets a note sound, and how it is written."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import groupby
 from typing import NamedTuple
 
 from rtedit._progress import tracked
@@ -22,6 +23,14 @@ class Press(NamedTuple):
     up: Fraction
 
 
+class _Attack(NamedTuple):
+    """A written onset, when it was played, and when the last of the keys so far comes up."""
+
+    onset: Fraction
+    played: Fraction
+    release: Fraction
+
+
 def sounding_end(release: float, presses: Sequence[Press]) -> float:
     """Return when a note stops sounding whose key comes up at `release`."""
     index = bisect_right(presses, release, key=lambda press: float(press.down))
@@ -33,36 +42,54 @@ def pedal_marks(
 ) -> list[TimedMark]:
     """Return the presses as brackets, whose ends stand at the notes' written onsets or on beats.
 
-    A player presses just after the chord that is to be held, and the mark goes on that chord. Of
-    played pedalling, a press that lasts less than a beat as written is left out, so that the page
-    shows at most one change to a beat.
+    Of played pedalling, a press that lasts less than a beat as written is left out, so that the
+    page shows at most one change to a beat.
     """
-    played_at = {beat: beat for beat in grid.beats} if presses and is_exact else {}
-    played_at |= {note.onset: Fraction(note.played.onset) for note in reversed(notes)}
-    places = sorted(played_at)
-    times = sorted(played_at.values())
+    if not presses:
+        return []
+    attacks = _attacks(notes)
     written: list[Press] = []
     for press in tracked(presses):
-        index = max(bisect_right(times, press.down) - 1, 0)
-        if index + 1 < len(times):
-            gap = times[index + 1] - times[index]
-            if times[index + 1] - press.down < _EARLY_SHARE * gap:
-                index += 1
-        down = max(places[index], written[-1].up) if written else places[index]
-        up = _written_lift(press.up, times, places, grid)
+        down, up = _written_down(press.down, attacks), _written_up(press.up, attacks, grid)
+        if down is None:
+            break
+        down = max(down, written[-1].up) if written else down
         start, end = grid.beat_around(down)
         if up > down and (is_exact or up - down >= end - start):
             written.append(Press(down, up))
     return _brackets(written)
 
 
-def _written_lift(
-    time: Fraction, times: Sequence[Fraction], places: Sequence[Fraction], grid: BeatGrid
-) -> Fraction:
+def _attacks(notes: Sequence[PlacedNote]) -> list[_Attack]:
+    found = []
+    played = release = Fraction(0)
+    for onset, run in groupby(sorted(notes, key=lambda note: note.onset), lambda note: note.onset):
+        chord = [note.played for note in run]
+        played = max(played, Fraction(min(note.onset for note in chord)))
+        release = max(release, Fraction(max(note.end for note in chord)))
+        found.append(_Attack(onset, played, release))
+    return found
+
+
+def _written_down(time: Fraction, attacks: Sequence[_Attack]) -> Fraction | None:
+    """Return the onset of the first chord that a press holds, or None if it holds none.
+
+    A player mostly presses just after that chord, while its keys are still down.
+    """
+    index = bisect_right(attacks, time, key=lambda attack: attack.played)
+    following = attacks[index] if index < len(attacks) else None
+    if index and time <= (last := attacks[index - 1]).release:
+        gap = following.played - last.played if following else 0
+        if not following or following.played - time > _EARLY_SHARE * gap:
+            return last.onset
+    return following.onset if following else None
+
+
+def _written_up(time: Fraction, attacks: Sequence[_Attack], grid: BeatGrid) -> Fraction:
     """Return the onset of the nearest attack, or else a beat if one is much nearer."""
-    index = bisect_left(times, time)
-    around = range(max(index - 1, 0), min(index + 1, len(times)))
-    options = [(abs(times[each] - time), places[each]) for each in around]
+    index = bisect_right(attacks, time, key=lambda attack: attack.played)
+    around = attacks[max(index - 1, 0) : index + 1]
+    options = [(abs(attack.played - time), attack.onset) for attack in around]
     start, end = grid.beat_around(time)
     options += ((abs(beat - time) + (end - start) / 2, beat) for beat in (start, end))
     return min(options)[1]

@@ -30,11 +30,12 @@ class KeySignatures:
                 self._estimate = _NO_SIGNATURE
 
     def of(self, placed: PlacedStream) -> Signatures:
+        """Return a stream's signatures by their written times."""
         if _lacks_a_key(placed):
             return self._estimate
-        keys = placed.stream.keys.items()
-        stated = {self._written_time(self._placement.time_of(tick)): key for tick, key in keys}
-        return {Fraction(0): placed.stream.keys[0]} | dict(sorted(stated.items()))
+        (_, opening), *changes = placed.stream.keys.items()
+        later = {self._written_time(self._placement.time_of(tick)): key for tick, key in changes}
+        return {Fraction(0): opening} | dict(sorted(later.items()))
 
     def _written_time(self, time: Fraction) -> Fraction:
         """A change of key that is on no eighth goes to the nearest barline."""
