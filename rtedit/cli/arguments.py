@@ -102,10 +102,23 @@ QUANTISING = (
     argument(
         "--metre", "--meter", type=signature, metavar="SIG", help="MIDI: the signature, such as 6/8"
     ),
-    argument(
-        "--beats",
-        type=Path,
-        metavar="FILE",
-        help="MIDI: a text file of the beats' times in seconds",
+    one_of(
+        argument(
+            "--beats",
+            type=Path,
+            metavar="FILE",
+            help="MIDI: a text file of the beats' times in seconds",
+        ),
+        argument(
+            "--find-beats",
+            type=at_least(1),
+            metavar="N",
+            help="MIDI: find the beats from the notes, and take the N-th likeliest result",
+        ),
+        argument(
+            "--keep-tempo",
+            action="store_true",
+            help="MIDI: keep the file's tempo and bars, even if the playing seems free",
+        ),
     ),
 )

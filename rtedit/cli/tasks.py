@@ -97,9 +97,16 @@ def check(source: Path, target: Path | None, options: Namespace, warn: Warn) -> 
 
 def _options_for_reader(source: Path, options: Namespace, warn: Warn) -> dict[str, Any]:
     style = None if options.parts else options.style
-    given = (style, options.simplicity, options.tempo, options.metre, options.beats)
+    given = (
+        style,
+        options.simplicity,
+        options.tempo,
+        options.metre,
+        options.beats,
+        options.find_beats,
+    )
     if format_of(source) is not MIDI:
-        if any(option is not None for option in given):
+        if options.keep_tempo or any(option is not None for option in given):
             warn(f"{source}: the options for quantising apply to MIDI alone")
         return {}
     quantising = Quantising(
@@ -108,5 +115,7 @@ def _options_for_reader(source: Path, options: Namespace, warn: Warn) -> dict[st
         tempo=options.tempo,
         signature=options.metre,
         beats=read_beats(options.beats, warn) if options.beats else (),
+        find_beats=options.find_beats,
+        keep_tempo=options.keep_tempo,
     )
     return {"quantising": quantising}

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import cycle, groupby, islice, pairwise
+from math import lcm
 from typing import NamedTuple
 
 from rtedit.rhythm.signature import Signature, beats
@@ -37,12 +38,42 @@ def metres_of(given: Sequence[Beat], signature: Signature) -> list[Metre]:
     return metres
 
 
+def even_metre(signature: Signature) -> Metre:
+    """Return the metre whose beats are all alike: two for 6/8, but eighths for 3/8 and for 7/8."""
+    usual = _usual_metre(signature)
+    is_even = len(usual.beats) > 1 and len(set(usual.beats)) == 1
+    return usual if is_even else _divided(signature, signature.numerator)
+
+
+def with_signatures(given: Sequence[Beat], metres: Sequence[Metre]) -> list[Beat]:
+    """Return the beats with a signature on the first downbeat and wherever it changes.
+
+    `metres` has one for each beat. A bar with more or fewer beats than its metre gets a signature
+    for as many as it has. The last bar has no end to count to, and keeps the one before it.
+    """
+    downbeats = downbeats_in(given)
+    signatures = {start: metres[start].signature for start in downbeats[:1]} | {
+        start: _resized(metres[start], end - start) for start, end in pairwise(downbeats)
+    }
+    changes = dict(next(run) for _, run in groupby(signatures.items(), lambda each: each[1]))
+    return [beat._replace(signature=changes.get(index)) for index, beat in enumerate(given)]
+
+
+def _resized(metre: Metre, count: int) -> Signature:
+    """The signature of a bar that has `count` beats like the metre's."""
+    if count == len(metre.beats):
+        return metre.signature
+    length = sum(islice(cycle(metre.beats), count), Fraction(0))
+    denominator = lcm(metre.signature.denominator, length.denominator)
+    return Signature((int(length * denominator),), denominator)
+
+
 def _likeliest_metre(signature: Signature, given: Sequence[Beat]) -> Metre:
     """Beats as they are usual for the signature, unless most bars have another number of them."""
     usual = _usual_metre(signature)
-    counts = Counter(end - start for start, end in pairwise(_downbeats(given)))
+    counts = Counter(end - start for start, end in pairwise(downbeats_in(given)))
     if not counts:
-        has_upbeats = len(usual.beats) == 1 and 0 < len(_downbeats(given)) < len(given)
+        has_upbeats = len(usual.beats) == 1 and 0 < len(downbeats_in(given)) < len(given)
         return _divided(signature, signature.numerator) if has_upbeats else usual
     count = max(counts, key=lambda each: (counts[each], each == len(usual.beats)))
     units = signature.numerator
@@ -52,7 +83,7 @@ def _likeliest_metre(signature: Signature, given: Sequence[Beat]) -> Metre:
 
 def _counted_metres(given: Sequence[Beat], guess: Signature) -> list[Metre]:
     """Each bar has a signature for its number of beats, in the unit of the guess."""
-    downbeats = _downbeats(given)
+    downbeats = downbeats_in(given)
     if len(downbeats) < 2:
         return [_likeliest_metre(guess, given)] * len(given)
     metres = []
@@ -79,5 +110,6 @@ def _divided(signature: Signature, count: int) -> Metre:
     return Metre(signature, (signature.duration / count,) * count)
 
 
-def _downbeats(given: Sequence[Beat]) -> list[int]:
+def downbeats_in(given: Sequence[Beat]) -> list[int]:
+    """Return the indices of the downbeats."""
     return [index for index, beat in enumerate(given) if beat.is_downbeat]

@@ -1,18 +1,97 @@
-"""Chooses the beats that a file's notes are measured against: its own, or others."""
+"""Chooses the beats that a file's notes are measured against: its own, or others.
+
+The search for beats is imported only where it is used, since it needs numpy, which is slow to load.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
+from itertools import accumulate
 
-from rtedit._errors import RteditError, Warn
+from rtedit._errors import RteditError, Warn, unheeded
+from rtedit._progress import tracked
 from rtedit.formats.midi.options import Quantising
 from rtedit.formats.midi.parsing import Midi
+from rtedit.formats.midi.placing import is_sequenced
+from rtedit.formats.midi.timing import timeline_of
+from rtedit.rhythm.signature import Signature
+from rtedit.transcription.beat_edits import with_bars_marked
 from rtedit.transcription.beat_files import Beat
+from rtedit.transcription.beat_summary import summary
+from rtedit.transcription.keystrokes import Keystroke, struck_together
+from rtedit.transcription.metres import even_metre
 from rtedit.transcription.timeline import Timeline, from_beats, steady
+
+_FEWEST_CHORDS = 5
+"""Fewer chords than this fit many tempos, and the file's own is as good as any."""
+_DOUBT_OF_USUAL_CLICK, _DOUBT_OF_CHOSEN_CLICK = -2.5, -5.0
+"""The file's tempo is given up if the evidence for it, which is a logarithm, is below this.
+
+A file that states anything but 4/4 at 120 was more likely recorded with its click on.
+"""
 
 
 def with_found_beats(midi: Midi, options: Quantising, warn: Warn) -> Quantising:
-    """Return the options, with the beats filled in if they are to be found from the notes."""
-    return options
+    """Return the options, with the beats filled in if they are to be found from the notes.
+
+    They are if the options ask for it, or if they leave the tempo open and the playing is free.
+    """
+    if options.find_beats is None:
+        is_settled = options.is_retimed or options.keep_tempo or options.simplicity == 0
+        if is_settled or not is_played_freely(midi):
+            return options
+    elif options.is_retimed:
+        raise RteditError("the beats cannot be found if a tempo or beats are given too")
+    found, rank = likeliest_beats(midi, options.signature), options.find_beats or 1
+    if not found:
+        raise RteditError("no beats can be found, since fewer than two notes follow one another")
+    if rank > len(found):
+        raise RteditError(f"there is no result {rank} for the beats; the last is {len(found)}")
+    others = "; ".join(
+        f"{number} for {summary(beats)}" for number, beats in enumerate(found, 1) if number != rank
+    )
+    choices = f"--find-beats takes {others}; " if others else ""
+    warn(
+        f"the beats were found from the notes: {summary(found[rank - 1])} "
+        f"({choices}--keep-tempo keeps the file's tempo and bars)"
+    )
+    return replace(options, beats=found[rank - 1], find_beats=None)
+
+
+def is_played_freely(midi: Midi) -> bool:
+    """Whether no stream is sequenced, and the notes do not follow the file's click either."""
+    if midi.is_literal or any(is_sequenced(replace(midi, streams=[own])) for own in midi.streams):
+        return False
+    keystrokes, timeline = keystrokes_of(midi), midi.timeline
+    if len(struck_together(keystrokes)) < _FEWEST_CHORDS:
+        return False
+    from rtedit.transcription.beat_finding.click import evidence_of_click
+
+    usual = timeline_of([], midi.ticks)
+    is_usual = (timeline.tempos, timeline.signatures) == (usual.tempos, usual.signatures)
+    doubt = _DOUBT_OF_USUAL_CLICK if is_usual else _DOUBT_OF_CHOSEN_CLICK
+    return evidence_of_click(keystrokes, timeline) < doubt
+
+
+def likeliest_beats(midi: Midi, signature: Signature | None) -> list[list[Beat]]:
+    """Return the few likeliest ways to count the notes, best first, in `signature` if given."""
+    from rtedit.transcription.beat_finding.finding import find_beats
+
+    return find_beats(keystrokes_of(midi), signature)
+
+
+def keystrokes_of(midi: Midi) -> list[Keystroke]:
+    """Return the notes of all the streams by the clock, in the order of their attacks."""
+    return sorted(
+        Keystroke(
+            midi.seconds_at(note.onset),
+            midi.seconds_at(note.end),
+            round(note.key),
+            note.velocity,
+        )
+        for stream in midi.streams
+        for note in tracked(stream.notes)
+    )
 
 
 def timeline_for(midi: Midi, options: Quantising, warn: Warn) -> Timeline:
@@ -21,15 +100,35 @@ def timeline_for(midi: Midi, options: Quantising, warn: Warn) -> Timeline:
     signature = options.signature or own.signatures[Fraction(0)]
     if options.beats:
         ticks = [note.onset for stream in midi.streams for note in stream.notes] or [0]
-        first, last = (own.seconds_at(float(t / midi.ticks / 4)) for t in (min(ticks), max(ticks)))
+        first, last = midi.seconds_at(min(ticks)), midi.seconds_at(max(ticks))
         _check_beats(options.beats, first, last, warn)
-        beats = [
-            beat._replace(signature=options.signature or beat.signature) for beat in options.beats
-        ]
-        return from_beats(beats, signature, first)
+        return from_beats(_given_beats(options), signature, first)
     if options.tempo:
         return steady(options.tempo, signature)
     return own._replace(signatures={Fraction(0): signature}) if options.signature else own
+
+
+def beats_in_use(midi: Midi, options: Quantising) -> list[Beat]:
+    """Return the beats of `timeline_for`, with every downbeat marked. There are at least two."""
+    if options.beats:
+        return with_bars_marked(_given_beats(options), midi.timeline.signatures[Fraction(0)])
+    timeline = timeline_for(midi, options, unheeded)
+    last_tick = max((note.end for stream in midi.streams for note in stream.notes), default=0)
+    end = timeline.time_at(midi.seconds_at(last_tick))
+    beats, barline = [], Fraction(0)
+    for bar in tracked(timeline.moulds(Fraction(end))):
+        starts = accumulate(even_metre(bar.signature).beats, initial=Fraction(0))
+        beats += [
+            Beat(timeline.seconds_at(float(barline + start)), start == 0, bar.signature)
+            for start in starts
+            if start < bar.duration
+        ]
+        barline += bar.duration
+    return [*beats, Beat(timeline.seconds_at(float(barline)), is_downbeat=True)]
+
+
+def _given_beats(options: Quantising) -> list[Beat]:
+    return [beat._replace(signature=options.signature or beat.signature) for beat in options.beats]
 
 
 def _check_beats(beats: Sequence[Beat], first_note: float, last_note: float, warn: Warn) -> None:

@@ -22,6 +22,10 @@ class Quantising:
     beats: Sequence[Beat] = ()
     most_bars: int | None = None
     """For a preview."""
+    find_beats: int | None = None
+    """Find the beats from the notes, whatever the file, and take this result. The best is 1."""
+    keep_tempo: bool = False
+    """Keep the file's tempos and bars, even if the notes seem not to follow them."""
 
     @property
     def is_retimed(self) -> bool:

@@ -58,6 +58,9 @@ class Midi:
     unread: list[str]
     """The kinds of things in the file that a score does not get."""
 
+    def seconds_at(self, tick: int) -> float:
+        return self.timeline.seconds_at(tick / float(4 * self.ticks))
+
 
 def parse_midi(data: bytes) -> Midi:
     contents = read_contents(data)

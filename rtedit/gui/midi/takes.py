@@ -34,7 +34,7 @@ def write_take(editor: "Editor", recording: Recording) -> None:
         ask_and_write_take(editor, recording, recording.place)
     else:
         # With no simplicity, a few notes that happen to lie on some grid would be read exactly.
-        options = Quantising(editor.document.style, USUAL_SIMPLICITY)
+        options = Quantising(editor.document.style, USUAL_SIMPLICITY, keep_tempo=True)
         _quantise(
             editor, recording, recording.as_midi, options, write_metronome_take, recording.place
         )

@@ -1,0 +1,93 @@
+"""Corrects a list of beats. Each edit returns a new list, whose signatures fit its bars."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Sequence
+
+from rtedit._errors import RteditError
+from rtedit.rhythm.signature import COMMON_TIME, Signature
+from rtedit.transcription.beat_files import Beat
+from rtedit.transcription.metres import Metre, downbeats_in, metres_of, with_signatures
+
+SHORTEST_BEAT = 0.04
+"""No edit brings two beats closer than so many seconds."""
+
+
+def with_bars_marked(beats: Sequence[Beat], signature: Signature) -> list[Beat]:
+    """Return the beats with the downbeats and signatures that a timeline would give them.
+
+    Tapped beats mark no downbeats, and a beats file may mark only some. `signature` holds where
+    the beats state none and their downbeats do not tell against it.
+    """
+    metres = metres_of(beats, signature)
+    position = -next(iter(downbeats_in(beats)), 0) % len(metres[0].beats)
+    marked = []
+    for beat, metre in zip(beats, metres, strict=True):
+        position = 0 if beat.is_downbeat else position % len(metre.beats)
+        marked.append(Beat(beat.seconds, position == 0))
+        position += 1
+    return with_signatures(marked, metres)
+
+
+def move_beat(beats: Sequence[Beat], index: int, seconds: float) -> list[Beat]:
+    """Move a beat as near to `seconds` as its neighbours allow."""
+    if index + 1 < len(beats):
+        seconds = min(seconds, beats[index + 1].seconds - SHORTEST_BEAT)
+    seconds = max(seconds, beats[index - 1].seconds + SHORTEST_BEAT if index else 0.0)
+    if index + 1 < len(beats) and seconds >= beats[index + 1].seconds:
+        return list(beats)
+    return [*beats[:index], beats[index]._replace(seconds=seconds), *beats[index + 1 :]]
+
+
+def add_beat(beats: Sequence[Beat], seconds: float) -> list[Beat]:
+    """Add a beat, which makes its bar one beat longer."""
+    if any(abs(beat.seconds - seconds) < SHORTEST_BEAT for beat in beats):
+        raise RteditError("there is a beat there already")
+    index = bisect_left(beats, seconds, key=lambda beat: beat.seconds)
+    metres = _metres(beats)
+    metres.insert(index, metres[max(index - 1, 0)])
+    return with_signatures([*beats[:index], Beat(seconds), *beats[index:]], metres)
+
+
+def remove_beat(beats: Sequence[Beat], index: int) -> list[Beat]:
+    """Remove a beat, which makes its bar one beat shorter. The next takes a downbeat's place."""
+    if len(beats) <= 2:
+        raise RteditError("at least two beats are needed")
+    left, metres = list(beats), _metres(beats)
+    del left[index], metres[index]
+    if beats[index].is_downbeat and index < len(left):
+        left[index] = left[index]._replace(is_downbeat=True)
+    return _with_a_downbeat(left, metres)
+
+
+def toggle_downbeat(beats: Sequence[Beat], index: int) -> list[Beat]:
+    """Split a bar at this beat, or if it is a downbeat, join its bar to the one before."""
+    changed = list(beats)
+    changed[index] = beats[index]._replace(is_downbeat=not beats[index].is_downbeat)
+    return _with_a_downbeat(changed, _metres(beats))
+
+
+def count_from(beats: Sequence[Beat], index: int) -> list[Beat]:
+    """Make this beat a downbeat, and count bars of the commonest metre from it to the end.
+
+    Within the first bar's worth of beats, all that come before it become the pickup.
+    """
+    metres = _metres(beats)
+    usual = Counter(metres).most_common(1)[0][0]
+    count = len(usual.beats)
+    start = 0 if index < count else index
+    counted = [
+        Beat(beat.seconds, (rank - index) % count == 0)
+        for rank, beat in enumerate(beats[start:], start)
+    ]
+    return with_signatures([*beats[:start], *counted], metres[:start] + [usual] * len(counted))
+
+
+def _metres(beats: Sequence[Beat]) -> list[Metre]:
+    return metres_of(beats, COMMON_TIME)
+
+
+def _with_a_downbeat(beats: list[Beat], metres: list[Metre]) -> list[Beat]:
+    if not downbeats_in(beats):
+        raise RteditError("at least one downbeat is needed")
+    return with_signatures(beats, metres)

@@ -1,0 +1,107 @@
+"""Ranks all the ways to hear a performance, and returns the likeliest as lists of beats."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rtedit._progress import tracked
+from rtedit.rhythm.signature import Signature
+from rtedit.transcription.beat_files import Beat
+from rtedit.transcription.beat_finding import weights
+from rtedit.transcription.beat_finding.candidates import Candidate, candidates_for, share_in_common
+from rtedit.transcription.beat_finding.chords import Chords, Floats, chords_of
+from rtedit.transcription.beat_finding.tracking import follow_pulse
+from rtedit.transcription.keystrokes import Keystroke
+from rtedit.transcription.metres import downbeats_in, even_metre, with_signatures
+
+_MOST_RESULTS = 6
+_PERIODS = np.geomspace(0.19, 2.1, 11)
+"""The tempos near which a pulse is sought, in seconds for a beat."""
+_FEWEST_CHORDS_IN_A_BEAT = 0.25
+_LONGEST_SILENCE = 8.0
+"""Nobody counts through more seconds than this. A longer silence is taken for a fermata."""
+_MOSTLY = 0.7
+"""Two results are alike if they share this much of their beats, and of their downbeats."""
+
+
+def find_beats(
+    keystrokes: Sequence[Keystroke], signature: Signature | None = None
+) -> list[list[Beat]]:
+    """Return the few likeliest ways to count the playing, best first.
+
+    Each has at least two beats and a downbeat, and states its signatures. Beats before the first
+    downbeat are a pickup. A given `signature` is the only one tried. The list is empty if there
+    are fewer than two chords, since one chord has no tempo.
+    """
+    if not keystrokes:
+        return []
+    played = chords_of(keystrokes)
+    if len(played.seconds) < 2:
+        return []
+    chords = without_long_silences(played)
+    pulses = [
+        follow_pulse(chords, period, weights.FIRST_PASS, weights.SECOND_PASS)
+        for period in tracked(periods_for(chords))
+    ]
+    candidates = list(candidates_for(chords, pulses, weights.DOWNBEATS, signature))
+    candidates.sort(key=_likelihood, reverse=True)
+    return [beats_of(each, chords.seconds, played.seconds) for each in _different(candidates)]
+
+
+def without_long_silences(chords: Chords) -> Chords:
+    """Shorten the longest gaps, so that the work depends on the notes and not on the clock."""
+    gaps = np.minimum(np.diff(chords.seconds), _LONGEST_SILENCE)
+    return chords._replace(seconds=chords.seconds[0] + np.concatenate([[0], np.cumsum(gaps)]))
+
+
+def periods_for(chords: Chords) -> list[float]:
+    """Return the tempos that are worth trying, in seconds for a beat. There is at least one."""
+    gap = np.median(np.diff(chords.seconds))
+    return [float(each) for each in _PERIODS if each >= gap * _FEWEST_CHORDS_IN_A_BEAT]
+
+
+def _likelihood(candidate: Candidate) -> float:
+    return sum(weights.RANKING[name] * value for name, value in candidate.cues.items())
+
+
+def _different(candidates: Sequence[Candidate]) -> Iterator[Candidate]:
+    """The first few candidates, passing over each that is much like one before it."""
+    taken: list[Candidate] = []
+    for candidate in tracked(candidates):
+        if len(taken) < _MOST_RESULTS and not any(_are_alike(candidate, each) for each in taken):
+            taken.append(candidate)
+            yield candidate
+
+
+def _are_alike(one: Candidate, other: Candidate) -> bool:
+    first, second = one.pulse.seconds, other.pulse.seconds
+    return (
+        one.signature == other.signature
+        and share_in_common(first, second) > _MOSTLY
+        and share_in_common(first[one.downbeats], second[other.downbeats]) > _MOSTLY
+    )
+
+
+def beats_of(candidate: Candidate, shortened: Floats, played: Floats) -> list[Beat]:
+    """Return a candidate's beats by the performance's clock.
+
+    `played` has the times of the chords, and `shortened` their times without the long silences.
+    """
+    seconds, chord_at = candidate.pulse.seconds, candidate.pulse.chord_at
+    seconds = seconds + np.interp(seconds, shortened, played - shortened)
+    # A beat on which nothing is struck was placed only to the nearest cell.
+    is_fixed = chord_at >= 0
+    is_fixed[[0, -1]] = True
+    indices = np.arange(len(seconds))
+    seconds = np.interp(indices, indices[is_fixed], seconds[is_fixed])
+    downbeats, metre = set(candidate.downbeats), even_metre(candidate.signature)
+    found = [Beat(float(time), index in downbeats) for index, time in enumerate(seconds)]
+    # The beat before an opening upbeat may lie before the file begins.
+    found = [beat for beat in found if beat.seconds >= 0]
+    # It takes a whole bar to tell what a beat is worth, so a shorter idea is counted on to one.
+    count, period = len(metre.beats), candidate.pulse.period
+    index = len(seconds)
+    while len(downbeats_in(found)) < 2:
+        found.append(Beat(found[-1].seconds + period, (index - max(downbeats)) % count == 0))
+        index += 1
+    return with_signatures(found, [metre] * len(found))

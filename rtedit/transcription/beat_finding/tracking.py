@@ -1,0 +1,209 @@
+"""Follows a pulse near one tempo through a performance, by dynamic programming.
+
+Time is cut into cells, twelve to a beat of that tempo. Each cell offers one place for a beat: its
+most accented chord, or its middle if it has none. A span leads from one place to a later one. The
+best chain of spans has accented chords at its joints, holds chords that divide each span evenly,
+and changes its tempo and its figuration little from one span to the next.
+
+The search runs twice. The second pass favours the habits that the first one found in the piece:
+its usual rhythms, its kind of accent, and its tempo from place to place.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rtedit._progress import checkpoint
+from rtedit.transcription.beat_finding.accents import accents, plain_accent
+from rtedit.transcription.beat_finding.chords import Chords, Floats, Indices
+from rtedit.transcription.beat_finding.cues import Cues, Weights, running_mean, weighed
+from rtedit.transcription.beat_finding.spans import describe_spans, figure_cues
+
+_CELLS = 12
+_SHORTEST, _LONGEST = 7, 26
+_LENGTHS = np.arange(_SHORTEST, _LONGEST + 1)
+"""How many cells a span may have."""
+_TEMPO_REACH = 8
+"""The tempo at a beat is the median of so many beats on either side."""
+
+
+class Chain(NamedTuple):
+    """Spans that follow one another: the cell where each ends, and its index in `_LENGTHS`."""
+
+    ends: Indices
+    lengths: Indices
+
+    @property
+    def cells(self) -> Indices:
+        """The cells of the beats, from the start of the first span to the end of the last."""
+        return np.concatenate([self.ends[:1] - _LENGTHS[self.lengths[:1]], self.ends])
+
+
+class Pulse(NamedTuple):
+    """Beats that have no bars yet. The first may precede the music, and the last may follow it."""
+
+    seconds: Floats
+    chord_at: Indices
+    """The index of the chord on each beat, or -1 where nothing is struck."""
+    rhythm: Indices
+    """For each beat but the last, a number that stands for the rhythm which it begins."""
+    tripleness: float
+    """From -1 if the beats are plainly divided in two, to 1 if plainly in three."""
+    cue_means: dict[str, float]
+    score: float
+    """The mean score of a beat."""
+
+    @property
+    def period(self) -> float:
+        return float(np.median(np.diff(self.seconds)))
+
+
+def follow_pulse(chords: Chords, period: float, first_pass: Weights, second_pass: Weights) -> Pulse:
+    """Return the likeliest beats among those that come about every `period` seconds."""
+    lattice = Lattice(chords, period)
+    lattice.learn_habits(lattice.best_chain(first_pass))
+    chain = lattice.best_chain(second_pass)
+    means = {name: total / len(chain.ends) for name, total in lattice.cue_totals(chain).items()}
+    spans = lattice.spans
+    leaning = spans.triple_accent[chain] + np.tanh(spans.triple_fit - spans.duple_fit)[chain]
+    return Pulse(
+        lattice.seconds[chain.cells],
+        lattice.chord_at[chain.cells],
+        spans.rhythm[chain],
+        float(np.tanh(2 * leaning.mean())),
+        means,
+        sum(second_pass[name] * mean for name, mean in means.items()),
+    )
+
+
+class Lattice:
+    """All the places and spans for beats that come about every `period` seconds.
+
+    An array of spans has a row for the cell where they end, and a column for each length.
+    """
+
+    def __init__(self, chords: Chords, period: float) -> None:
+        chord_cues = accents(chords, period)
+        accent = plain_accent(chord_cues)
+        # The margins leave room for a beat before the first chord and for one after the last.
+        margin, width = _CELLS + _SHORTEST, period / _CELLS
+        cells = margin + np.round((chords.seconds - chords.seconds[0]) / width).astype(int)
+        self._first_cell, self._last_cell = cells[0], cells[-1]
+        every_cell = np.arange(cells[-1] + margin)
+        self.chord_at = np.full(len(every_cell), -1)
+        """The index of each cell's chord, or -1 if it has none."""
+        weakest_first = np.argsort(accent, kind="stable")
+        self.chord_at[cells[weakest_first]] = weakest_first
+        is_played = self.chord_at >= 0
+        middles = chords.seconds[0] + (every_cell - margin) * width
+        self.seconds = np.where(is_played, chords.seconds[self.chord_at], middles)
+        self._place_cues: Cues = {"played": is_played} | {
+            name: np.where(is_played, values[self.chord_at], 0)
+            for name, values in chord_cues.items()
+        }
+        starts = self._starts = np.maximum(every_cell[:, None] - _LENGTHS, 0)
+        durations = np.maximum(self.seconds[:, None] - self.seconds[starts], width)
+        self._stretch = np.log(durations / period).astype(np.float32)
+        self._steadiness: float | None = None
+        spans = self.spans = describe_spans(
+            chords, accent, self.seconds[starts], self.seconds[starts] + durations
+        )
+        self._division = np.clip(np.trunc(spans.duple_fit - spans.triple_fit), -1, 1).astype(
+            np.int8
+        )
+        """1 if a span is plainly divided in two, -1 if plainly in three, and otherwise 0."""
+        strength = np.where(is_played, 1 + np.tanh(accent[self.chord_at]), 0)
+        self._span_cues = {
+            **spans.cues,
+            **figure_cues(chords, self.chord_at[starts], self.chord_at[:, None]),
+            "beat": np.ones(starts.shape, bool),
+            "slower": self._stretch,
+            "off tempo": 3 * self._stretch**2,
+            "accents repeat": _autocorrelation(strength, starts),
+            "from silence to silence": ~is_played[starts] & ~is_played[:, None],
+            "from silence": ~is_played[starts] & (spans.chord_count > 0),
+            "into silence": ~is_played[:, None] & (spans.chord_count > 0),
+        }
+
+    def learn_habits(self, chain: Chain) -> None:
+        """Add the cues that compare each place and span with what is usual along a chain."""
+        spans, stretch = self.spans, self._stretch[chain]
+        around = np.lib.stride_tricks.sliding_window_view(
+            np.pad(stretch, _TEMPO_REACH, mode="reflect"), 2 * _TEMPO_REACH + 1
+        )
+        tempo = np.interp(self.seconds, self.seconds[chain.ends], np.median(around, axis=1))
+        self._steadiness = 1 / (0.03 + float(np.median(np.abs(np.diff(stretch, prepend=0)))))
+        leaning = np.tanh(3 * self._division[chain].mean())
+        off_tempo = np.abs(self._stretch - tempo[:, None]) * self._steadiness
+        self._span_cues |= {
+            "off the local tempo": np.minimum(off_tempo, 4) / 2,
+            "usual count": _familiarity(spans.chord_count, chain),
+            "usual rhythm": _familiarity(spans.rhythm, chain),
+            "usual division": leaning * np.clip(spans.duple_fit - spans.triple_fit, -4, 4) / 2,
+        }
+        kinds = [each for name, each in self._place_cues.items() if name not in ("played", "first")]
+        table = np.column_stack(kinds)
+        table /= table[self.chord_at >= 0].std(axis=0) + 0.01
+        self._place_cues["usual accent"] = table @ table[chain.cells].mean(axis=0) / 5
+
+    def best_chain(self, weights: Weights, bonus: Floats | float = 0.0) -> Chain:
+        """Return the likeliest chain from the first chord to the last. `bonus` is for each cell."""
+        places = weighed(self._place_cues, weights) + bonus
+        spans = weighed(self._span_cues, weights) + places[:, None]
+        spans[np.arange(len(places))[:, None] < _LENGTHS] = -np.inf
+        best = np.full(spans.shape, -np.inf)
+        previous = np.zeros(spans.shape, np.int8)
+        # No span both starts and ends within so few cells, so they can all be settled at once.
+        for first in range(0, len(places), _SHORTEST):
+            checkpoint()
+            ends = slice(first, first + _SHORTEST)
+            starts = self._starts[ends]
+            changes = self._change_cues(starts, np.s_[ends, :, None])
+            totals = best[starts] + weighed(changes, weights)
+            previous[ends] = totals.argmax(axis=2)
+            is_opening = starts <= self._first_cell
+            best[ends] = spans[ends] + np.where(is_opening, places[starts], totals.max(axis=2))
+        closing = np.where(self._starts < self._last_cell, best, -np.inf)[self._last_cell :]
+        end, length = divmod(int(closing.argmax()), len(_LENGTHS))
+        chain = [(self._last_cell + end, length)]
+        while self._starts[chain[-1]] > self._first_cell:
+            chain.append((self._starts[chain[-1]], previous[chain[-1]]))
+        return Chain(*np.array(chain[::-1], np.intp).T)
+
+    def cue_totals(self, chain: Chain) -> dict[str, float]:
+        """Return the sum of each cue along a chain."""
+        ends, lengths = chain
+        along = self._change_cues((ends[:-1], lengths[:-1]), (ends[1:], lengths[1:]))
+        along |= {name: values[chain.cells] for name, values in self._place_cues.items()}
+        along |= {name: values[chain] for name, values in self._span_cues.items()}
+        return {name: float(values.sum()) for name, values in along.items()}
+
+    def _change_cues(self, earlier: Any, later: Any) -> Cues:
+        """Compare spans with the spans that follow them. Both are given as numpy indices."""
+        change = np.abs(self._stretch[later] - self._stretch[earlier])
+        count, rhythm, division = self.spans.chord_count, self.spans.rhythm, self._division
+        cues = {
+            "tempo change": 5 * change,
+            "same count": count[later] == count[earlier],
+            "same rhythm": rhythm[later] == rhythm[earlier],
+            "two against three": division[later] * division[earlier] < 0,
+        }
+        if self._steadiness:
+            cues["tempo change for this player"] = change * (self._steadiness / 2)
+        return cues
+
+
+def _autocorrelation(strength: Floats, starts: Indices) -> Floats:
+    """For each span, how well the strengths of the cells around it repeat after its length."""
+    blurred = np.convolve(strength, [0.5, 1, 0.5], "same")
+    signal = blurred - running_mean(blurred, _CELLS)
+    energy = running_mean(signal**2, 3 * _CELLS) + 0.05
+    return np.asarray(
+        2 * running_mean(signal[:, None] * signal[starts], 3 * _CELLS) / energy[:, None]
+    )
+
+
+def _familiarity(numbers: Indices, chain: Chain) -> Floats:
+    """For each span, a score that grows with how many spans of the chain have its number."""
+    shares = np.bincount(numbers[chain], minlength=numbers.max() + 1) / len(chain.ends)
+    return np.asarray(1 + np.log(shares + 0.03)[numbers] / 2)
