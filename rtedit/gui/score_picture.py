@@ -34,6 +34,12 @@ class ScorePicture(QAbstractScrollArea):
             bar.setPageStep(page)
         self.viewport().update()
 
+    def reveal(self, x: float) -> None:
+        """Scroll sideways, unless a place on the sheet and some of what follows it are in sight."""
+        bar, width = self.horizontalScrollBar(), self.viewport().width()
+        if not 0 <= x * self._zoom - bar.value() <= 0.75 * width:
+            bar.setValue(round(x * self._zoom - width / 4))
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.show_sheet(self.sheet)
 

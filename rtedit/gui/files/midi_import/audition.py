@@ -1,0 +1,97 @@
+"""Plays a performance just as it was played, with a click on each beat."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from time import monotonic
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from rtedit.formats.midi.conventions import DRUM_CHANNEL
+from rtedit.formats.midi.pairing import MidiNote
+from rtedit.formats.midi.parsing import Midi, Stream
+from rtedit.formats.midi.reader import as_played
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.playback.player import Player
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.signature import COMMON_TIME
+from rtedit.transcription.beat_files import Beat
+from rtedit.transcription.timeline import steady
+
+_TICKS = 1000
+"""In a second, which is a quarter note of the score that is played."""
+_CLICK = MidiNote(0, 50, key=77, velocity=90)
+_DOWNBEAT_CLICK = MidiNote(0, 50, key=76, velocity=127)
+"""General MIDI's low and high wood blocks."""
+
+
+class Audition(QObject):
+    moved = Signal(object)
+    """Carries the second of the performance that is heard, or None once it has stopped."""
+    failed = Signal(str)
+
+    def __init__(self, parent: QObject, midi: Midi, jobs: Jobs, player: Player) -> None:
+        super().__init__(parent)
+        self._midi, self._jobs, self._player = midi, jobs, player
+        self._job = Latest()
+        self._start = self._asked = 0.0
+        self._ticker = QTimer(self, interval=30)
+        self._ticker.timeout.connect(self._tick)
+
+    @property
+    def is_playing(self) -> bool:
+        return self._job.job is not None
+
+    def play(self, clicks: Sequence[Beat] = (), start: float = 0.0) -> None:
+        """Play from the second `start` on."""
+        self.stop()
+        self._start, self._asked = start, monotonic()
+        work = partial(with_clicks, self._midi, clicks, start)
+        self._job.replace(self._jobs.start(work, self._begin, failed=self._fail))
+
+    def stop(self) -> None:
+        self._job.cancel()
+        self._ticker.stop()
+        self._player.stop()
+        self.moved.emit(None)
+
+    def seconds_at(self, moment: float) -> float:
+        """Return the second of the performance that is heard at a time on the monotonic clock."""
+        return self._start + moment - self._player.began
+
+    def _begin(self, score: Score) -> None:
+        self._player.audition(score)
+        self._ticker.start()
+
+    def _fail(self, cause: str) -> None:
+        self.stop()
+        self.failed.emit(cause)
+
+    def _tick(self) -> None:
+        if not self._player.is_playing:
+            self.stop()
+        # Until the player has prepared the sound, it tells when its previous one began.
+        elif self._player.began >= self._asked:
+            self.moved.emit(self.seconds_at(monotonic()))
+
+
+def with_clicks(midi: Midi, clicks: Sequence[Beat], start: float) -> Score:
+    """Return a score, for listening alone, of the notes and clicks from the second `start` on."""
+
+    def tick_at(seconds: float) -> int:
+        return round((seconds - start) * _TICKS)
+
+    def retimed(note: MidiNote) -> MidiNote:
+        onset, end = (tick_at(midi.seconds_at(tick)) for tick in (note.onset, note.end))
+        return note._replace(onset=onset, end=end)
+
+    def click(beat: Beat) -> MidiNote:
+        sound, tick = _DOWNBEAT_CLICK if beat.is_downbeat else _CLICK, tick_at(beat.seconds)
+        return sound._replace(onset=tick, end=tick + sound.end)
+
+    streams = [replace(each, notes=list(map(retimed, each.notes))) for each in midi.streams]
+    streams.append(Stream(0, DRUM_CHANNEL, list(map(click, clicks)), "", None, {0: 0}))
+    streams = [replace(each, notes=[n for n in each.notes if n.onset >= 0]) for each in streams]
+    timeline = steady(Fraction(60), COMMON_TIME)
+    return as_played(replace(midi, ticks=Fraction(_TICKS), streams=streams, timeline=timeline))

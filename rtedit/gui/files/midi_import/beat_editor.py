@@ -1,0 +1,211 @@
+"""Lets the beats on a piano roll be moved, added, removed and made downbeats."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction, QKeySequence, QMouseEvent
+from PySide6.QtWidgets import QApplication
+
+from rtedit._errors import RteditError
+from rtedit.gui.files.midi_import.piano_roll import PianoRoll
+from rtedit.transcription import beat_edits
+from rtedit.transcription.beat_files import Beat
+from rtedit.transcription.keystrokes import Keystroke, chord_times
+from rtedit.transcription.metres import downbeats_in
+
+_REACH = 7
+"""A beat is caught, and snaps to a chord, within so many pixels."""
+_NUDGE = 0.01
+"""In seconds."""
+_ZOOM_STEP = 1.4
+
+
+class BeatEditor(PianoRoll):
+    edited = Signal(object)
+    """Carries the new beats."""
+    refused = Signal(str)
+    selection_changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Beats over the piano roll")
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.viewport().setMouseTracking(True)
+        self._chords: list[float] = []
+        self._drag: tuple[float, Sequence[Beat]] | None = None
+        """Where the button went down on a beat, and the beats as they were then."""
+        self.edits = [
+            self.command("Add Beat", self._add_after_selected, "A", "Ins"),
+            self.command(
+                "Remove Beat", partial(self._edit, beat_edits.remove_beat), "Del", "Backspace"
+            ),
+            self.command("Downbeat", partial(self._edit, beat_edits.toggle_downbeat), "D"),
+            self.command("Count from Here", partial(self._edit, beat_edits.count_from), "Shift+D"),
+        ]
+        self.zooms = [
+            self.command("Zoom Out", partial(self._zoom, 1 / _ZOOM_STEP), "-"),
+            self.command("Zoom In", partial(self._zoom, _ZOOM_STEP), "+", "="),
+        ]
+        for step, key, word in ((-1, "Left", "Previous"), (1, "Right", "Next")):
+            self.command(f"Select {word} Beat", partial(self._step, step), key)
+            self.command(f"Select {word} Downbeat", partial(self._step_by_bar, step), f"Ctrl+{key}")
+            self.command(f"Move to {word} Note", partial(self._move_by_chord, step), f"Shift+{key}")
+            self.command(f"Nudge {key}", partial(self._nudge, step), f"Alt+{key}")
+        self.command("Select First Beat", lambda: self.select(0), "Home")
+        self.command("Select Last Beat", lambda: self.select(len(self.beats) - 1), "End")
+
+    def command(self, name: str, work: Callable[[], object], *keys: str) -> QAction:
+        """Add an action to the context menu. Its keys work while the roll has the focus."""
+        action = QAction(name, self)
+        action.setShortcuts([QKeySequence(key) for key in keys])
+        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        action.setToolTip(f"{name} ({keys[0]})")
+        action.triggered.connect(lambda: self.beats and work())
+        self.addAction(action)
+        return action
+
+    def show_notes(self, notes: Sequence[Keystroke]) -> None:
+        super().show_notes(notes)
+        self._chords = chord_times(notes)
+
+    def show_beats(self, beats: Sequence[Beat]) -> None:
+        """Show other beats, of which the nearest to the selected one becomes selected."""
+        seconds = self.beats[self.selected].seconds if self.beats else 0.0
+        self._drag = None
+        super().show_beats(beats)
+        self.selected = self._nearest_beat(seconds)
+        self._describe_selection()
+
+    def select(self, index: int) -> None:
+        self.selected = min(max(index, 0), len(self.beats) - 1)
+        self.reveal(self.beats[self.selected].seconds)
+        self._describe_selection()
+        self.viewport().update()
+        self.selection_changed.emit()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.beats:
+            x = event.position().x()
+            self.select(self._nearest_beat(self.seconds_at(x)))
+            if event.button() == Qt.MouseButton.LeftButton and self._is_on_a_beat(x):
+                self._drag = x, self.beats
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        x = event.position().x()
+        if not self._drag:
+            shapes = Qt.CursorShape
+            self.viewport().setCursor(
+                shapes.SplitHCursor if self._is_on_a_beat(x) else shapes.ArrowCursor
+            )
+            return
+        start, before = self._drag
+        # A click that slips a little must not move its beat.
+        if self.beats is not before or abs(x - start) >= QApplication.startDragDistance() / 2:
+            self.beats = beat_edits.move_beat(before, self.selected, self._pointed_at(event))
+            self.viewport().update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        drag, self._drag = self._drag, None
+        if drag and self.beats != drag[1]:
+            self.edited.emit(self.beats)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if not self.beats or event.button() != Qt.MouseButton.LeftButton:
+            return
+        if self._is_on_a_beat(event.position().x()):
+            self.select(self._nearest_beat(self.seconds_at(event.position().x())))
+            self._edit(beat_edits.toggle_downbeat)
+        else:
+            self._add(self._pointed_at(event))
+
+    def _edit(self, edit: Callable[[Sequence[Beat], int], list[Beat]]) -> None:
+        self._apply(partial(edit, self.beats, self.selected), self.beats[self.selected].seconds)
+
+    def _apply(self, edit: Callable[[], list[Beat]], seconds: float) -> None:
+        """Make an edit, and then select the beat that is nearest to `seconds`."""
+        try:
+            self.show_beats(edit())
+        except RteditError as error:
+            self.refused.emit(str(error))
+        else:
+            self.select(self._nearest_beat(seconds))
+            self.edited.emit(self.beats)
+
+    def _add(self, seconds: float) -> None:
+        self._apply(partial(beat_edits.add_beat, self.beats, seconds), seconds)
+
+    def _add_after_selected(self) -> None:
+        """The new beat comes halfway to the next, or a whole beat after the last."""
+        seconds = self.beats[self.selected].seconds
+        if self.selected + 1 < len(self.beats):
+            step = (self.beats[self.selected + 1].seconds - seconds) / 2
+        else:
+            step = seconds - self.beats[-2].seconds
+        self._add(self._snapped(seconds + step, step / 3))
+
+    def _move(self, seconds: float) -> None:
+        moved = beat_edits.move_beat(self.beats, self.selected, seconds)
+        self._apply(lambda: moved, moved[self.selected].seconds)
+
+    def _nudge(self, step: int) -> None:
+        self._move(self.beats[self.selected].seconds + step * _NUDGE)
+
+    def _move_by_chord(self, step: int) -> None:
+        seconds = _neighbour(self._chords, self.beats[self.selected].seconds + step * _NUDGE, step)
+        if seconds is not None:
+            self._move(seconds)
+
+    def _step(self, step: int) -> None:
+        self.select(self.selected + step)
+
+    def _step_by_bar(self, step: int) -> None:
+        index = _neighbour(downbeats_in(self.beats), self.selected, step)
+        if index is not None:
+            self.select(int(index))
+
+    def _zoom(self, factor: float) -> None:
+        x = self.x_of(self.beats[self.selected].seconds)
+        self.zoom_by(
+            factor, x if 0 <= x <= self.viewport().width() else self.viewport().width() / 2
+        )
+
+    def _pointed_at(self, event: QMouseEvent) -> float:
+        """The time under the pointer, or that of a chord nearby unless Shift is held."""
+        seconds = max(self.seconds_at(event.position().x()), 0)
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            return seconds
+        return self._snapped(seconds, _REACH / self.zoom)
+
+    def _snapped(self, seconds: float, reach: float) -> float:
+        nearest = self._chords[_nearest(self._chords, seconds)] if self._chords else seconds
+        return nearest if abs(nearest - seconds) <= reach else seconds
+
+    def _nearest_beat(self, seconds: float) -> int:
+        return _nearest([beat.seconds for beat in self.beats], seconds)
+
+    def _is_on_a_beat(self, x: float) -> bool:
+        return any(abs(self.x_of(beat.seconds) - x) <= _REACH for beat in self.beats)
+
+    def _describe_selection(self) -> None:
+        earlier = downbeats_in(self.beats[: self.selected + 1])
+        place = "A beat of the pickup"
+        if earlier:
+            place = f"Beat {self.selected - earlier[-1] + 1} of bar {len(earlier)}"
+        self.setAccessibleDescription(
+            f"{place}, at {self.beats[self.selected].seconds:.2f} seconds"
+        )
+
+
+def _nearest(times: Sequence[float], seconds: float) -> int:
+    """The index of the nearest of some times, which are in order."""
+    after = bisect_left(times, seconds)
+    around = range(max(after - 1, 0), min(after + 1, len(times)))
+    return min(around, key=lambda index: abs(times[index] - seconds))
+
+
+def _neighbour(values: Sequence[float], value: float, step: int) -> float | None:
+    """The next of some ordered values after `value`, or before it if `step` is negative."""
+    index = bisect_right(values, value) if step > 0 else bisect_left(values, value) - 1
+    return values[index] if 0 <= index < len(values) else None

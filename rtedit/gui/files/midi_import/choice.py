@@ -1,0 +1,96 @@
+"""The beats that the dialog uses, the others that it offers, and the history for undo."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtWidgets import QListWidget
+
+from rtedit.transcription.beat_files import Beat
+from rtedit.transcription.beat_summary import summary
+
+
+class Source(NamedTuple):
+    """Some beats, and where they came from."""
+
+    origin: str
+    beats: Sequence[Beat] = ()
+
+    @property
+    def title(self) -> str:
+        return f"{self.origin}: {summary(self.beats)}" if self.beats else self.origin
+
+
+BY_TEMPO = Source("By the tempo and the metre")
+_FOUND = "Found"
+
+
+class BeatChoice(QListWidget):
+    """Lists the sources of beats. `source` is the one in use, or None until that is decided."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Sources of beats")
+        self.source: Source | None = None
+        self.history = QUndoStack(self)
+        self._found: list[Source] = []
+        self._own: dict[str, Source] = {}
+        """The latest beats of each origin that the user gave, which stay in the list."""
+        self._listed: list[Source] = []
+        self.currentRowChanged.connect(lambda row: self.choose(self._listed[row]))
+        self._list()
+
+    @property
+    def is_found(self) -> bool:
+        """Whether the beats in use are the result of a search, and have not been corrected."""
+        return self.source is not None and self.source.origin == _FOUND
+
+    def choose(self, source: Source) -> None:
+        """Use these beats, as a step that can be undone."""
+        if self.source is None:
+            self.use(source)
+        elif source != self.source:
+            self.history.push(_Change(self, self.source, source))
+
+    def use(self, source: Source) -> None:
+        """Use these beats, and leave the history alone."""
+        self.source = source
+        if source.beats and source.origin != _FOUND:
+            self._own[source.origin] = source
+        self._list()
+        self.changed.emit()
+
+    def offer(self, found: Sequence[Sequence[Beat]]) -> None:
+        """List the results of a search. The best is used unless the user has other beats."""
+        self._found = [Source(_FOUND, beats) for beats in found]
+        if self.source is None or self.is_found:
+            self.choose(self._found[0] if found else BY_TEMPO)
+        self._list()
+
+    def _list(self) -> None:
+        listed = [BY_TEMPO, *self._found, *self._own.values()]
+        if self.source and self.source not in listed:
+            # Undo may bring back a result that was found for another metre.
+            listed.append(self.source)
+        self.blockSignals(True)
+        if listed != self._listed:
+            self._listed = listed
+            self.clear()
+            self.addItems([each.title for each in listed])
+        self.setCurrentRow(listed.index(self.source) if self.source else -1)
+        self.blockSignals(False)
+
+
+class _Change(QUndoCommand):
+    def __init__(self, choice: BeatChoice, before: Source, after: Source) -> None:
+        super().__init__()
+        self._choice, self._before, self._after = choice, before, after
+
+    def redo(self) -> None:
+        self._choice.use(self._after)
+
+    def undo(self) -> None:
+        self._choice.use(self._before)

@@ -1,0 +1,283 @@
+"""Lays out the import dialog, and turns what is chosen in it into options."""
+
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QFileDialog,
+    QFormLayout,
+    QLabel,
+    QLineEdit,
+    QSlider,
+    QToolButton,
+    QWidget,
+)
+
+from rtedit._errors import RteditError
+from rtedit.formats.midi.beats import (
+    beats_in_use,
+    is_played_freely,
+    keystrokes_of,
+    likeliest_beats,
+    timeline_for,
+)
+from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.parsing import Midi
+from rtedit.formats.midi.placing import is_sequenced
+from rtedit.gui.dialogs.tapping import Tapping
+from rtedit.gui.files.midi_import.audition import Audition
+from rtedit.gui.files.midi_import.beat_editor import BeatEditor
+from rtedit.gui.files.midi_import.choice import BY_TEMPO, BeatChoice, Source
+from rtedit.gui.files.midi_import.preview import Preview
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.playback.player import Player
+from rtedit.gui.widgets import Label, button, column, leaves_the_keyboard, row, sentence
+from rtedit.rhythm.signature import Signature
+from rtedit.styles.files import built_in_names, user_styles
+from rtedit.styles.library import load_style
+from rtedit.transcription.beat_files import Beat
+from rtedit.transcription.keystrokes import Keystroke
+from rtedit.transcription.quantising import USUAL_SIMPLICITY
+from rtedit.transcription.timeline import read_beats
+
+_STEPS = 100
+_LEAD_IN = 0.15
+"""Listening begins so many seconds before the selected beat, so that its chord is heard whole."""
+_HINT = (
+    "Drag a beat to move it. Double-click to add one, or on one to make it a downbeat. "
+    "Right-click for the keys."
+)
+
+
+class MidiImport(QDialog):
+    """Once the dialog is accepted, `options` says how to read the performance."""
+
+    def __init__(self, parent: QWidget, name: str, midi: Midi, jobs: Jobs, player: Player) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Import {name}")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(1040, 760)
+        self.options = Quantising()
+        self.style_box, self.message = QComboBox(), Label()
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.tempo = QDoubleSpinBox(
+            minimum=0, maximum=1000, decimals=1, suffix=" quarters a minute"
+        )
+        self.metre = QLineEdit(placeholderText="As found, or as in the file")
+        self.choice, self.roll, self.picture = BeatChoice(), BeatEditor(), Preview(midi, jobs)
+        self.audition = Audition(self, midi, jobs, player)
+        self._midi, self._jobs = midi, jobs
+        self._searching, self._counting = Latest(), Latest()
+        self._searched_metre: Signature | None = None
+        self._offered_metre: Signature | None = None
+        """The metres of the latest search that was begun, and of the latest that was finished."""
+        self._note = Label()
+        self._soon = QTimer(self, singleShot=True, interval=120)
+        self._listen = self.roll.command("Listen", self._toggle_listening, "Space")
+        self.style_box.addItems([*built_in_names(), *user_styles()])
+        self.slider.setRange(0, _STEPS)
+        self._first_step = 0 if is_sequenced(midi) else round(USUAL_SIMPLICITY * _STEPS)
+        self.slider.setValue(self._first_step)
+        self.slider.setAccessibleName("From exact to simple")
+        self.tempo.setSpecialValueText("As in the file")
+        self._lay_out()
+        self._connect()
+        self._note.say("Finding the beats…")
+        self._opening = jobs.start(
+            lambda: (keystrokes_of(midi), is_played_freely(midi)), self._open, failed=self._fail
+        )
+
+    def done(self, result: int) -> None:
+        if result != QDialog.DialogCode.Accepted or self._read_options():
+            self._soon.stop()
+            for work in (self._opening, self._searching, self._counting, self.picture):
+                work.cancel()
+            self.audition.stop()
+            super().done(result)
+
+    def _lay_out(self) -> None:
+        form = QFormLayout()
+        form.addRow("&Style", self.style_box)
+        form.addRow("Rhythms", row(QLabel("Exact"), self.slider, QLabel("Simple")))
+        form.addRow("&Tempo", self.tempo)
+        form.addRow("&Metre", self.metre)
+        from_file = button(
+            "From a File…", self._choose_beats, "A text file with each beat's time in seconds"
+        )
+        tapped = button("Tap Along…", self._tap_beats, "Hear the performance, and tap its beats")
+        form.addRow("Beats", row(from_file, tapped, None))
+        form.addRow("", self._note)
+        self.choice.setMaximumHeight(form.sizeHint().height())
+        undo, redo = (
+            self.choice.history.createUndoAction(self),
+            self.choice.history.createRedoAction(self),
+        )
+        undo.setShortcuts(QKeySequence.StandardKey.Undo)
+        redo.setShortcuts(QKeySequence.StandardKey.Redo)
+        self.addActions([undo, redo])
+        edits = map(_tool_button, [self._listen, *self.roll.edits, undo, redo])
+        buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        layout = column(
+            row(form, self.choice),
+            row(*edits, None, *map(_tool_button, self.roll.zooms)),
+            self.roll,
+            self.picture,
+            self.message,
+            buttons,
+            on=self,
+        )
+        layout.setStretchFactor(self.roll, 1)
+        layout.setStretchFactor(self.picture, 1)
+        self.roll.setFocus()
+
+    def _connect(self) -> None:
+        for signal in (
+            self.style_box.currentIndexChanged,
+            self.slider.valueChanged,
+            self.tempo.valueChanged,
+            self.metre.textChanged,
+        ):
+            signal.connect(lambda *_: self._soon.start())
+        self._soon.timeout.connect(self._refresh)
+        self.choice.changed.connect(self._refresh)
+        self.roll.edited.connect(lambda beats: self.choice.choose(Source("Corrected", beats)))
+        self.roll.selection_changed.connect(self._preview)
+        self.picture.shown.connect(lambda bars: self.message.say(f"{bars}. {_HINT}"))
+        self.audition.moved.connect(self._show_playing)
+        for signal in (self.roll.refused, self.picture.failed, self.audition.failed):
+            signal.connect(self._fail)
+
+    def _open(self, found: tuple[list[Keystroke], bool]) -> None:
+        notes, is_free = found
+        self.roll.show_notes(notes)
+        if not is_free and self.choice.source is None:
+            self.choice.choose(BY_TEMPO)
+        self._search()
+
+    def _search(self) -> None:
+        def offer(found: list[list[Beat]]) -> None:
+            self._note.say("" if found else "There are too few notes to find beats in.")
+            self._offered_metre = self._searched_metre
+            self.choice.offer(found)
+            self._refresh()
+
+        self._searched_metre = self.options.signature
+        self._note.say("Finding the beats…")
+        work = partial(likeliest_beats, self._midi, self._searched_metre)
+        self._searching.replace(self._jobs.start(work, offer, failed=self._fail))
+
+    def _read_options(self) -> bool:
+        """Bring `options` up to date. Return whether that could be done, and if not, say why."""
+        # Until the slider is moved, each track is read as it was made: sequenced or played.
+        step, source = self.slider.value(), self.choice.source
+        try:
+            signature = Signature.parse(self.metre.text()) if self.metre.text().strip() else None
+            # Beats that were found for another metre are of no use, so the reader finds new ones.
+            is_stale = self.choice.is_found and signature != self._offered_metre
+            self.options = Quantising(
+                load_style(self.style_box.currentText()) if self.style_box.currentIndex() else None,
+                None if step == self._first_step else step / _STEPS,
+                None
+                if source and source.beats
+                else Fraction(round(10 * self.tempo.value()), 10) or None,
+                signature,
+                source.beats if source and not is_stale else (),
+                find_beats=1 if is_stale else None,
+                keep_tempo=source == BY_TEMPO,
+            )
+        except RteditError as error:
+            self._fail(str(error))
+            return False
+        return True
+
+    def _refresh(self) -> None:
+        """Show the beats and the notation that the options now lead to."""
+        if not self._read_options():
+            return
+        self.tempo.setEnabled(not (self.choice.source and self.choice.source.beats))
+        if self.options.signature != self._searched_metre:
+            self._search()
+        if self._has_settled_beats:
+            work = partial(beats_in_use, self._midi, self.options)
+            self._counting.replace(
+                self._jobs.attempt(work, self._show_beats, "Counting", self._fail)
+            )
+
+    @property
+    def _has_settled_beats(self) -> bool:
+        return bool(self.options.beats) or self.options.keep_tempo
+
+    def _show_beats(self, beats: list[Beat]) -> None:
+        self.roll.show_beats(beats)
+        self._preview()
+
+    def _preview(self) -> None:
+        if self._has_settled_beats:
+            self.picture.follow(self.options, self.roll.beats, self.roll.selected)
+
+    def _fail(self, cause: str) -> None:
+        self.picture.cancel()
+        self.message.say(sentence(cause), fault=True)
+
+    def _toggle_listening(self) -> None:
+        if self.audition.is_playing:
+            self.audition.stop()
+        else:
+            selected, beats = self.roll.selected, self.roll.beats
+            self.audition.play(beats, beats[selected].seconds - _LEAD_IN if selected else 0.0)
+
+    def _show_playing(self, seconds: float | None) -> None:
+        self._listen.setText("Listen" if seconds is None else "Stop")
+        self.roll.show_playhead(seconds)
+
+    def _choose_beats(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(
+            self, "Beats", "", "Text (*.txt *.csv *.tsv);;All files (*)"
+        )
+        if not name:
+            return
+        remarks: list[str] = []
+        try:
+            beats = read_beats(Path(name), remarks.append)
+            # This refuses the beats of another performance, and remarks on those that fit badly.
+            timeline_for(self._midi, Quantising(beats=beats), remarks.append)
+        except RteditError as error:
+            self._fail(str(error))
+        else:
+            self.choice.choose(Source(Path(name).name, beats))
+            self._note.say(sentence("; ".join(remarks)))
+
+    def _tap_beats(self) -> None:
+        dialog = Tapping(
+            self,
+            "Tap the Beats",
+            "The performance plays. Tap the space bar on every beat, from a downbeat on.",
+        )
+
+        def finish(result: int) -> None:
+            self.audition.stop()
+            taps = sorted(set(map(self.audition.seconds_at, dialog.taps)))
+            if result == QDialog.DialogCode.Accepted and len(taps) > 1:
+                self.choice.choose(Source("Tapped", [Beat(tap) for tap in taps]))
+
+        dialog.finished.connect(finish)
+        dialog.open()
+        self.audition.play()
+
+
+def _tool_button(action: QAction) -> QToolButton:
+    result = QToolButton()
+    result.setDefaultAction(action)
+    leaves_the_keyboard(result)
+    return result

@@ -1,0 +1,106 @@
+"""Engraves the bars around the place where the beats are being corrected."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import Signal
+
+from rtedit._errors import unheeded
+from rtedit.engraving.sheet import Sheet, endless_line
+from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.parsing import Midi
+from rtedit.formats.midi.reader import transcribe
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.score_picture import ScorePicture
+from rtedit.transcription.beat_files import Beat
+from rtedit.transcription.metres import downbeats_in
+
+_BARS = 8
+_EARLY = 0.06
+"""A note that comes within so many seconds before a barline is played for the bar after it."""
+
+
+class Preview(ScorePicture):
+    """Only a few bars are quantised, so the notation follows at once in a piece of any length."""
+
+    shown = Signal(str)
+    """Carries words that say which bars are shown."""
+    failed = Signal(str)
+
+    def __init__(self, midi: Midi, jobs: Jobs) -> None:
+        super().__init__()
+        self._midi, self._jobs, self._job = midi, jobs, Latest()
+        self._first_bar = self._wanted_bar = 0
+        """Both count from 0, with any pickup as a bar."""
+        self._engraved: tuple[Quantising, int] | None = None
+
+    def follow(self, options: Quantising, beats: Sequence[Beat], selected: int) -> None:
+        """Show the bars around the `selected` one of the `beats`, which the options lead to."""
+        starts = sorted({0, *downbeats_in(beats[:-1])})
+        bar = self._wanted_bar = bisect_right(starts, selected) - 1
+        if not self._first_bar <= bar < self._first_bar + _BARS:
+            self._first_bar = max(min(bar - 2, len(starts) - _BARS), 0)
+        first = self._first_bar
+        if self._engraved == (options, first):
+            self._scroll_to_wanted_bar()
+            return
+        bounds = [*starts, len(beats) - 1][first : first + _BARS + 1]
+        number = first + 1 if beats[0].is_downbeat else first
+        words = f"Bars {max(number, 1)} to {number + len(bounds) - 2}"
+
+        def engrave() -> Sheet | None:
+            midi, own = _excerpt(self._midi, options, beats, bounds[0], bounds[-1])
+            return endless_line(transcribe(midi, own, unheeded)) if midi.streams else None
+
+        def show(sheet: Sheet | None) -> None:
+            self._engraved = options, first
+            self.show_sheet(sheet)
+            self._scroll_to_wanted_bar()
+            self.shown.emit(words if sheet else f"{words} have no notes")
+
+        self.cancel()
+        self._job.replace(self._jobs.start(engrave, show, failed=self.failed.emit))
+
+    def cancel(self) -> None:
+        self._job.cancel()
+        self._engraved = None
+
+    def _scroll_to_wanted_bar(self) -> None:
+        if self.sheet:
+            for _, placed in self.sheet.find(0, self._wanted_bar - self._first_bar):
+                self.reveal(placed.x)
+
+
+def _excerpt(
+    midi: Midi, options: Quantising, beats: Sequence[Beat], first: int, last: int
+) -> tuple[Midi, Quantising]:
+    """Cut out the music from the beat `first` to the beat `last`, with the options to read it."""
+
+    def tick_at(seconds: float) -> int:
+        return round(midi.timeline.time_at(seconds) * 4 * midi.ticks)
+
+    barline = tick_at(beats[first].seconds) if first else 0
+    start = tick_at(beats[first].seconds - _EARLY) if first else 0
+    end = midi.end + 1 if last == len(beats) - 1 else tick_at(beats[last].seconds - _EARLY)
+    streams = [
+        replace(
+            stream,
+            notes=[
+                note._replace(onset=max(note.onset, barline), end=max(note.end, barline))
+                for note in stream.notes
+                if start <= note.onset < end
+            ],
+            pedal=[(down, up) for down, up in stream.pedal if start <= down < end],
+        )
+        for stream in midi.streams
+    ]
+    # The file's own ticks count from its first bar, so later bars are read by their beats.
+    if options.beats or first:
+        stated = [beat.signature for beat in beats[: first + 1] if beat.signature]
+        opening = beats[first]._replace(signature=stated[-1] if stated else None)
+        options = replace(options, beats=[opening, *beats[first + 1 : last + 1]])
+    excerpt = replace(
+        midi, streams=[each for each in streams if each.notes], end=min(midi.end, end)
+    )
+    return excerpt, replace(options, most_bars=_BARS)
