@@ -10,9 +10,8 @@ import pytest
 from rtedit import Clef, Part, Score, Tempo
 from rtedit._errors import unheeded
 from rtedit.editing.takes import with_room_to_record, write_free_take, write_metronome_take
-from rtedit.formats.midi.options import Quantising
 from rtedit.formats.midi.reader import transcribe
-from rtedit.formats.midi.recording import Recording, TimedMessage
+from rtedit.formats.midi.recording import Recording, TimedMessage, metronome_options
 from rtedit.rhythm.ensemble import parts_of
 from rtedit.rhythm.note_marks import Fermata
 from rtedit.rhythm.ranges import all_voices
@@ -44,7 +43,7 @@ def recording_of(music, notes, bar=0, speed=Fraction(1)):
 
 def recorded(music, notes, **settings):
     recording = recording_of(music, notes, **settings)
-    take = transcribe(recording.as_midi(), Quantising(), unheeded)
+    take = transcribe(recording.as_midi(), metronome_options(), unheeded)
     return write_metronome_take(music, recording.place, take).score
 
 

@@ -3,6 +3,7 @@
 import sys
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from unittest.mock import Mock
 
 import mido
@@ -20,7 +21,7 @@ from rtedit.gui.midi.system import _listing_clients, port_names
 from rtedit.rhythm.bar_marks import KeyChange, Pedal
 from tests.gui.user import User
 from tests.support.midi_system import MidiSystem, left_sounding
-from tests.support.music import marked, text, timed_keys, voice
+from tests.support.music import marked, onsets, text, timed_keys, voice
 
 KEYS, SYNTH = "Keys, <b>88</b> & more 20:0", "Synth 24:0"
 PEDALLED = (Pedal("start"), Pedal("stop", onset=Fraction(1)))
@@ -306,6 +307,7 @@ def test_a_free_take_outlives_a_cancelled_dialog(player, system, tmp_path):
     player.command("Write Last Take")
     player.push(player.dialog(MidiImport), "OK")
     assert sounds(player) == "C4 D4 E4 F4 G4 A4 B4 C5"
+    assert len({b - a for a, b in pairwise(onsets(player.document.score))}) == 1
     assert player.document.history.count() == 1
 
 

@@ -10,6 +10,7 @@ from mido import Message, MidiFile
 
 from rtedit._errors import unheeded
 from rtedit.formats.midi.conventions import DRUM_CHANNEL
+from rtedit.formats.midi.options import Quantising
 from rtedit.formats.midi.parsing import Midi, parse_midi
 from rtedit.formats.midi.routing import PEDAL_DOWN, SUSTAIN, pedal_message
 from rtedit.formats.midi.writer import key_signatures, keys_of, tempos_and_signatures, track_of
@@ -23,6 +24,8 @@ from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.staff_state import state_at
 from rtedit.rhythm.timing import Clock, bars_in_time
 from rtedit.sound.interpretation import clock_with_fermatas
+from rtedit.styles.style import Style
+from rtedit.transcription.quantising import USUAL_SIMPLICITY
 from rtedit.transcription.timeline import Timeline
 
 _TICKS = 1920
@@ -31,6 +34,12 @@ _FREE_WHOLE_NOTE = 2
 """The seconds in a whole note of a file that states no tempo."""
 _EARLY_SECONDS = 0.15
 """A note that comes this little before the end of the count-in is meant for the first beat."""
+
+
+def metronome_options(style: Style | None = None) -> Quantising:
+    """Return the options that measure a take against the metronome, however far it strayed."""
+    # With no simplicity, a few notes that happen to lie on some grid would be read exactly.
+    return Quantising(style, USUAL_SIMPLICITY, keep_tempo=True)
 
 
 class TimedMessage(NamedTuple):

@@ -9,7 +9,7 @@ from rtedit.editing.takes import write_free_take, write_metronome_take
 from rtedit.formats.midi.options import Quantising
 from rtedit.formats.midi.parsing import Midi
 from rtedit.formats.midi.reader import transcribe
-from rtedit.formats.midi.recording import Recording
+from rtedit.formats.midi.recording import Recording, metronome_options
 from rtedit.formats.table import MIDI
 from rtedit.gui.files.filing import ask_where, remember_folder
 from rtedit.gui.files.midi_import import MidiImport
@@ -17,7 +17,6 @@ from rtedit.gui.widgets import inform
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.splicing import Edited
-from rtedit.transcription.quantising import USUAL_SIMPLICITY
 
 if TYPE_CHECKING:
     from rtedit.gui.editor import Editor
@@ -33,8 +32,7 @@ def write_take(editor: "Editor", recording: Recording) -> None:
     if recording.speed is None:
         ask_and_write_take(editor, recording, recording.place)
     else:
-        # With no simplicity, a few notes that happen to lie on some grid would be read exactly.
-        options = Quantising(editor.document.style, USUAL_SIMPLICITY, keep_tempo=True)
+        options = metronome_options(editor.document.style)
         _quantise(
             editor, recording, recording.as_midi, options, write_metronome_take, recording.place
         )
