@@ -32,11 +32,13 @@ _QUICKEST_STACCATO_SECONDS = 0.17
 """Notes that follow each other more quickly are short whatever the touch."""
 _TINY_REST_SECONDS = 0.3
 
+# The costs of an end that differs from what was heard. The first three go by the ratio's logarithm.
 _CUT_SHORT = 4.0
 _DRAWN_OUT = 0.6
 _DRAWN_OUT_BY_PEDAL = 0.25
 _LOST_REST_A_SECOND = 3.0
 _LONG_STACCATO = 2.0
+# The costs of what an end puts on the page.
 _REST = 0.5
 _REST_UNDER_OTHER_VOICE = 0.15
 _TINY_REST = 1.5
@@ -56,12 +58,12 @@ def played_tones(
     """
     chords = chords_of(notes)
     attacks = [chord[0].placed.onset for chord in chords]
-    voice = _Voice(attacks, other_attacks, grid, timeline)
+    rhythm = _Rhythm(attacks, other_attacks, grid, timeline)
     tones, shares = [], []
     for chord in tracked(chords):
-        end = voice.best_end(chord)
+        end = rhythm.best_end(chord)
         tones.append(joined([_as_tone(note, end) for note in chord]))
-        shares.append(voice.share_sounded(chord, end))
+        shares.append(rhythm.share_sounded(chord, end))
     return _with_staccatos(tones, shares)
 
 
@@ -90,7 +92,7 @@ def _as_tone(note: HeldNote, end: Fraction) -> Tone:
     return Tone(placed.onset, end, placed.played.sound, placed.graces, placed.marks)
 
 
-class _Voice:
+class _Rhythm:
     """The attacks of one voice in their bars, which decide where its notes can end."""
 
     def __init__(
@@ -104,6 +106,7 @@ class _Voice:
         self._grid, self._timeline = grid, timeline
 
     def best_end(self, chord: Sequence[HeldNote]) -> Fraction:
+        """Return the written end of one of the voice's chords, at its next attack or before."""
         onset, longest = chord[0].placed.onset, max(chord, key=lambda note: note.release)
         limit = self._next_attack(onset)
         is_close = limit <= min(onset + _EIGHTH, self._grid.beat_around(onset)[1])
@@ -174,7 +177,7 @@ class _Voice:
         return cost
 
     def _ties(self, onset: Fraction, end: Fraction) -> int:
-        """Estimate how many ties a note needs, counting at most one for barlines."""
+        """Estimate how many ties a note needs, up to two."""
         start, next_beat = self._grid.beat_around(onset)
         length = end - onset
         is_one_value = odd_part(length.numerator) in (1, 3)
@@ -183,12 +186,11 @@ class _Voice:
         is_dotted_beat = onset == start and 2 * length == 3 * (next_beat - start)
         ends_on_a_beat = end in self._grid.beat_around(end)
         crosses_barline = end > self._grid.barlines[self._grid.bar_at(onset) + 1]
-        reasons = (
-            onset != start,
-            not (ends_on_a_beat or is_dotted_beat),
-            onset == start and (crosses_barline or (ends_on_a_beat and not is_one_value)),
+        is_tied_at_start = (
+            onset != start or crosses_barline or (ends_on_a_beat and not is_one_value)
         )
-        return reasons.count(True)
+        is_tied_at_end = not (ends_on_a_beat or is_dotted_beat)
+        return [is_tied_at_start, is_tied_at_end].count(True)
 
 
 def _cost_to_the_ear(note: HeldNote, end: float, limit: float, value: Fraction) -> float:

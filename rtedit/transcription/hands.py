@@ -26,16 +26,22 @@ _QUICK_LEAP = 0.05
 _LEFT_ABOVE_MIDDLE_C = 0.07
 _RIGHT_BELOW_MIDDLE_C = 0.07
 _CROWDING = 0.3
-# These are for each time.
+
+# These are for each note.
 _EXTRA_FINGER = 4.0
 _THICK_CHORD = 0.5
+_CHANGE_OF_THICKNESS = 0.45
+_UNEQUAL_HANDS = 0.2
+
+# These are for each chord.
+_CHORD_IN_ONE_HAND = 0.8
 _SECOND_VOICE = 1.0
 _UNEVEN_CHORD = 1.0
+"""Some of its notes are held through the next chord, and others are not."""
 _HANDOVER = 1.0
+"""One hand stops, and the other goes on alone."""
 _HANDOVER_IN_MID_LINE = 3.0
-_ONE_HAND_ALONE = 0.8
-_OTHER_NUMBER_OF_NOTES = 0.45
-_UNEQUAL_HANDS = 0.2
+"""The same, where the hand that goes on has been resting."""
 
 
 class _Hand(NamedTuple):
@@ -68,16 +74,16 @@ def _step(hands: _Hands, below: Notes, above: Notes, next_start: float) -> tuple
     if above:
         effort, right = _play(right, above, next_start)
         cost += effort + _RIGHT_BELOW_MIDDLE_C * max(_MIDDLE_C - above[0].key, 0)
-    is_one_hand = not (below and above)
-    if is_one_hand and len(below or above) > 1:
-        cost += _ONE_HAND_ALONE
-    idle = right if below else left
-    is_holding = bool(_still_held(idle, now))
-    if is_one_hand and not is_holding and idle.struck > min(hand.struck for hand in hands):
-        has_rested = now - min(hand.struck for hand in hands) > _IDLE_SECONDS
-        is_in_mid_line = has_rested and now - idle.struck < _IDLE_SECONDS
-        cost += _HANDOVER_IN_MID_LINE if is_in_mid_line else _HANDOVER
-    if is_holding or now - idle.struck < _IDLE_SECONDS:
+    is_holding = False
+    if not (below and above):
+        playing, idle = hands if below else reversed(hands)
+        is_holding = bool(_still_held(idle, now))
+        if len(below or above) > 1:
+            cost += _CHORD_IN_ONE_HAND
+        if idle.struck > playing.struck and not is_holding:
+            is_in_mid_line = now - idle.struck < _IDLE_SECONDS < now - playing.struck
+            cost += _HANDOVER_IN_MID_LINE if is_in_mid_line else _HANDOVER
+    if is_holding or now - min(left.struck, right.struck) < _IDLE_SECONDS:
         cost += _CROWDING * min(max(left.highest + _ROOM_BETWEEN_HANDS - right.lowest, 0), _OCTAVE)
     return cost, (left, right)
 
@@ -92,7 +98,7 @@ def _play(hand: _Hand, chord: Notes, next_start: float) -> tuple[float, _Hand]:
         _SPAN * span
         + _OVER_AN_OCTAVE * min(max(span - _OCTAVE, 0), _OCTAVE)
         + _OVER_A_TENTH * min(max(span - _TENTH, 0), _OCTAVE)
-        + _OTHER_NUMBER_OF_NOTES * abs(len(chord) - hand.size)
+        + _CHANGE_OF_THICKNESS * abs(len(chord) - hand.size)
         + _THICK_CHORD * max(len(chord) - 3, 0)
         + _EXTRA_FINGER * max(len(chord) + len(held) - _FINGERS, 0)
     )

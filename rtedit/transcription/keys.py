@@ -4,8 +4,9 @@ A beat is in the key whose scale best explains its notes, at a cost for each mod
 has the signature of the home key whose near relations best explain its bars, at a far greater
 cost for each change.
 
-music21 and partitura both estimate one key for a whole piece, so they find neither changes nor the
-passing keys that spelling needs. `tests/benchmarks/voices.py` measures them beside this module.
+On the openings in `tests/benchmarks/voices.py`, music21 finds the first signature slightly more
+often than this module, and partitura less often. But both give one key for all the notes that they
+are shown, where spelling needs the passing keys too, and music21 takes over a second to load.
 """
 
 from bisect import bisect_right
@@ -46,16 +47,21 @@ _LOG_SHARES = np.log(
 )
 _SCALE = (0, 2, 4, 5, 7, 9, 11)
 
+# The costs of the keys of beats, in the units of a log likelihood.
 _MODULATION = 5.0
 _FOREIGN_KEY = 0.1
 """What each step from the signature costs a beat's key."""
 _PLAINER_KEY = 0.25
+"""Between enharmonic keys, each sharp or flat counts as this share of a step from the signature."""
+
+# The costs of signatures.
 _STEP_FROM_HOME = 1.5
 _TO_THE_DOMINANT, _TO_THE_PARALLEL_KEY, _TO_A_FAR_KEY = 0.5, 2, 3
 _NEW_SIGNATURE = 40.0
 _OPENING_BARS, _OPENING_WEIGHT = 4, 1.0
 _TONIC_IN_THE_BASS = 2.0
 _ANY_SIGNATURE = 1.0
+
 _FEWEST_NOTES, _FEWEST_PITCH_CLASSES = 12, 5
 _MOST_ACCIDENTALS = 0.36
 """Music with more than this share of notes outside its scale has no key. Twelve tones have 0.42."""
@@ -81,6 +87,7 @@ def estimate_signatures(notes: Sequence[PlacedNote], grid: BeatGrid) -> Signatur
     before = None
     for bar, index in zip(bars, cheapest_path(costs, [_NEW_SIGNATURE] * len(bars)), strict=True):
         fifths = _KEYS[index].fifths
+        # Six flats follow flats, and six sharps follow sharps.
         if fifths == -6 and before is not None and before > 0:
             fifths = 6
         if fifths != before:

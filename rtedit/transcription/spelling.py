@@ -4,8 +4,8 @@ A spelling is a place on the line of fifths, where F is -1, C is 0 and F sharp i
 the local key's scale, with the leading note in a minor key, have theirs at once. A chromatic note
 takes the one that is near the key, makes plain intervals with its chord, and resolves by a step.
 
-partitura's ps13 knows no key signature, so it may spell a piece in D flat with sharps, and music21
-spells only single chords. `tests/benchmarks/voices.py` measures ps13 beside this module.
+partitura's ps13 is as accurate on the pieces in `tests/benchmarks/voices.py`, but it cannot be told
+a key signature, so its spelling may be enharmonic to the one that is printed.
 """
 
 from collections.abc import Sequence

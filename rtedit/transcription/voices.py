@@ -4,8 +4,8 @@ A voice that takes a new chord ends its last one. So a second voice is worth its
 note is held well into the notes after it. A legato overlap is too short for that, and the pedal
 does not count.
 
-partitura's `estimate_voices` does not serve here: it takes every overlap for another voice, and
-sets no limit on their number.
+partitura's `estimate_voices` does not serve here: it sets no limit on the number of voices, and
+finds seven or eight in a played piano piece.
 """
 
 from functools import partial
@@ -24,16 +24,18 @@ _ROUNDING_SECONDS = 1e-6
 _RESTING_SECONDS = 0.8
 """A voice that has been silent for so long has to enter anew."""
 _LEAST_POLYPHONY = 0.1
+"""A single line has a smaller share than this of its notes sounding with others."""
 
-_CUT_SHORT = 1.5
-_WEAK_NOTE_CUT_SHORT = 0.6
-"""A weak note is more often left down than written long."""
+# The costs of a way to share the notes.
+_CUT_SHORT, _WEAK_NOTE_CUT_SHORT = 1.5, 0.6
+"""For each note that a chord was held through. Players often just leave a weak note down."""
 _ENTRY = 1.0
 _HANDOVER = 0.5
+"""A line passes from one voice to the other, or runs into the other's register."""
 _TWO_STEMS, _TWO_WEAK_STEMS = 0.25, 0.6
 _BOTH_SOUNDING = 0.05
 _CROSSING = 2.5
-_SEMITONE = 0.04
+_LEAP_OF_A_SEMITONE = 0.04
 
 
 class _Voice(NamedTuple):
@@ -84,11 +86,10 @@ def _step(
     else:
         moving, waiting = voices if below else reversed(voices)
         is_crossed = lower.highest >= upper.lowest
+        is_in_the_way = is_crossed and now - waiting.release < _RESTING_SECONDS
         if _held_through(waiting.release, now, next_start, is_exact):
             cost += _CROSSING if is_crossed else _BOTH_SOUNDING
-        elif waiting.struck > moving.struck or (
-            is_crossed and now - waiting.release < _RESTING_SECONDS
-        ):
+        elif waiting.struck > moving.struck or is_in_the_way:
             cost += _HANDOVER
     return cost, (lower, upper)
 
@@ -106,7 +107,7 @@ def _continue(
     first_end = max(first_release, min(next_start, last_release))
     cost += worth * _held_through(last_release, first_end, 2 * first_end - now, is_exact)
     leap = (abs(lowest - voice.lowest) + abs(highest - voice.highest)) / 2
-    cost += _SEMITONE * min(leap, 12)
+    cost += _LEAP_OF_A_SEMITONE * min(leap, 12)
     if other.release > voice.release:
         absence = max(min(other.release, now) - voice.release, 0)
         cost += _ENTRY * min(absence / _RESTING_SECONDS, 1)
@@ -125,8 +126,8 @@ def _held_through(release: float, start: float, next_start: float, is_exact: boo
         return 0
     length = min(next_start - start, 1)
     if is_exact:
-        return min(1 + overlap / (length + _QUICK_SECONDS), _MOST_NOTES_HELD_THROUGH)
-    beyond_legato = max(overlap - _LEGATO_SECONDS - _LEGATO_SHARE * length, 0)
-    return min(
-        beyond_legato / ((1 - _LEGATO_SHARE) * length + _QUICK_SECONDS), _MOST_NOTES_HELD_THROUGH
-    )
+        count = 1 + overlap / (length + _QUICK_SECONDS)
+    else:
+        beyond_legato = max(overlap - _LEGATO_SECONDS - _LEGATO_SHARE * length, 0)
+        count = beyond_legato / ((1 - _LEGATO_SHARE) * length + _QUICK_SECONDS)
+    return min(count, _MOST_NOTES_HELD_THROUGH)

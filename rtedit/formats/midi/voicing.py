@@ -24,7 +24,7 @@ from rtedit.rhythm.drums import FOOT_KEYS
 from rtedit.rhythm.mark_times import TimedMark, with_timed_marks
 from rtedit.rhythm.note_marks import GAP
 from rtedit.rhythm.parts import Part
-from rtedit.rhythm.score import Bar, Voice
+from rtedit.rhythm.score import Bar, Voice, barlines_of
 from rtedit.rhythm.sounding import tie_key
 from rtedit.rhythm.tree import Rest
 from rtedit.scoring.lanes import Tone, clef_for, flat_voice, lanes
@@ -45,6 +45,9 @@ _ROOM_AT_THE_END = Fraction(1, 4)
 """The last note may be written as this much longer than it was held."""
 _LOWEST_IN_TREBLE, _HIGHEST_IN_BASS = 55, 65
 """The keys beyond which a clef needs more than two ledger lines."""
+_WIDEST_ON_ONE_STAFF = 24
+_UNEVEN_STAVES = 6
+"""Each voice that one staff has more than the other takes a gap of so many semitones."""
 
 
 class _Line(NamedTuple):
@@ -67,6 +70,8 @@ def voices_of(midi: Midi, placement: Placement) -> tuple[Voice, ...]:
 
 
 class _Voicing:
+    """First finds every player's lines, and then sets them in as many bars as the longest needs."""
+
     def __init__(self, midi: Midi, placement: Placement) -> None:
         self._midi, self._placement, self._timeline = midi, placement, placement.timeline
         notes = [note for each in placement.streams for note in each.notes]
@@ -91,6 +96,7 @@ class _Voicing:
         return tuple(voices) or (Voice(tuple(moulds)),)
 
     def _staves(self, streams: list[PlacedStream]) -> list[list[_Line]]:
+        """Return the lines on each staff of the player of these streams."""
         first = streams[0]
         if first.stream.is_kit:
             return [self._kit_lines(first)]
@@ -195,8 +201,7 @@ class _Voicing:
     def _with_takes(self, bars: tuple[Bar, ...], line: _Line) -> tuple[Bar, ...]:
         if not line.played:
             return bars
-        barlines = self._grid.barlines[: len(bars) + 1]
-        clock = [self._timeline.seconds_at(float(time)) for time in barlines]
+        clock = [self._timeline.seconds_at(float(time)) for time in barlines_of(bars)]
         seconds = [end - start for start, end in pairwise(clock)]
         return with_takes(bars, list(line.played), list(line.played.values()), seconds)
 
@@ -215,16 +220,24 @@ def _needs_two_staves(notes: Sequence[HeldNote]) -> bool:
     """Whether a keyboard plays several lines, which lie too far apart for either clef alone."""
     if len(notes) < 2 or not is_polyphonic(notes):
         return False
+    # A few stray notes are not worth a staff.
     low, *_, high = quantiles((note.key for note in notes), n=50, method="inclusive")
-    return high - low > 24 or (low < _LOWEST_IN_TREBLE and high > _HIGHEST_IN_BASS)
+    return high - low > _WIDEST_ON_ONE_STAFF or (
+        low < _LOWEST_IN_TREBLE and high > _HIGHEST_IN_BASS
+    )
 
 
 def _two_staves(streams: Sequence[PlacedStream]) -> tuple[Sequence[int], Sequence[int]]:
-    """Return the indices of the streams on each staff. They part at their widest gap in pitch."""
+    """Return the indices of the streams on each staff. They part evenly, or at a gap in pitch."""
     heights = [median_key(each) for each in streams]
     if len(streams) == 2 and heights[0] < heights[1]:
         return [1], [0]
-    cut = max(range(1, len(streams)), key=lambda cut: min(heights[:cut]) - max(heights[cut:]))
+
+    def merit(cut: int) -> float:
+        gap = min(heights[:cut]) - max(heights[cut:])
+        return gap - _UNEVEN_STAVES * abs(len(streams) - 2 * cut)
+
+    cut = max(range(1, len(streams)), key=merit)
     return range(cut), range(cut, len(streams))
 
 
