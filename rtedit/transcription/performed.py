@@ -1,111 +1,112 @@
-"""Played notes to written times: where each begins, what is a chord or a grace, where each ends."""
+"""Gives notes that were played by hand their written onsets, and their ornaments as signs."""
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import groupby
-from math import floor, lcm
-from statistics import fmean
+from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.rhythm.score import Bar, barlines_of
+from rtedit.rhythm.marks import NoteMark
+from rtedit.rhythm.note_marks import Arpeggio, Ornament
 from rtedit.rhythm.sound import Sound
-from rtedit.styles.style import Style
+from rtedit.transcription.keystrokes import Keystroke
 from rtedit.transcription.notes import PlacedNote, Played
-from rtedit.transcription.quantising import readings
+from rtedit.transcription.ornaments import ornaments_in
+from rtedit.transcription.quantiser.onsets import Quantised, Setting, quantise
+from rtedit.transcription.spread_chords import graces_in, roll_of
 from rtedit.transcription.timeline import Timeline
 
-_QUARTER = Fraction(1, 4)
-_CHORD_SECONDS = 0.04
+_BETWEEN_PLAYERS, _BETWEEN_DRUMS = 1_000_000, 3
+"""Keys are numbered so that two players share none, and no drum is the neighbour of another."""
 
 
-def exact_onsets(onsets: Sequence[Fraction], tick: Fraction) -> list[Fraction]:
-    """Undo the rounding of tuplets that the file's resolution could not hold."""
-    snapped: dict[Fraction, Fraction] = {}
-    for _, run in groupby(sorted(set(onsets)), lambda onset: floor(onset * 4)):
-        own = list(run)
-        needed = lcm(*((onset * 4).denominator for onset in own))
-        is_usual = needed <= 16 or needed in (24, 32, 48, 64)
-        for parts in () if is_usual else range(1, min(needed, int(_QUARTER / tick / 4), 64)):
-            near = [Fraction(round(onset * 4 * parts), 4 * parts) for onset in own]
-            if len(set(near)) == len(own) and all(
-                abs(a - b) <= tick for a, b in zip(near, own, strict=True)
-            ):
-                snapped |= dict(zip(own, near, strict=True))
-                break
-    return [snapped.get(onset, onset) for onset in onsets]
+class _Note(NamedTuple):
+    """A note of one of several players, both in whole notes and by the clock."""
+
+    player: int
+    played: Played
+    keystroke: Keystroke
+    marks: tuple[NoteMark, ...] = ()
 
 
-def quantised_onsets(
-    notes: Sequence[Played], moulds: Sequence[Bar], timeline: Timeline, style: Style, slack: float
-) -> list[Fraction]:
-    """The written onset of each note. The notes are in the order of time."""
-    clusters = list(_clusters(notes, timeline))
-    times = [max(fmean(float(note.onset) for note in cluster), 0) for cluster in clusters]
-    places: list[Fraction] = []
-    barlines = barlines_of(moulds)
-    for mould, start in zip(tracked(moulds), barlines, strict=False):
-        end = start + mould.duration
-        shares = [
-            (time - start) / mould.duration for time in times[len(places) : bisect_left(times, end)]
-        ]
-        if shares:
-            seconds = timeline.seconds_at(float(end)) - timeline.seconds_at(float(start))
-            best = next(
-                readings(mould, shares, seconds, style, slack, struck=places[-1:] == [start])
-            )
-            places += (start + onset * mould.duration for onset in best.onsets)
-    return [place for place, cluster in zip(places, clusters, strict=True) for _ in cluster]
+def place_played(players: Sequence[Sequence[Played]], setting: Setting) -> list[list[PlacedNote]]:
+    """Return the notes of each player in the order of their written onsets.
+
+    Players are heard together, unless each is easier to explain alone, as in a recording that was
+    made track by track with a rhythm of its own in each.
+    """
+    apart = [
+        [_Note(player, note, _keystroke(note, player, setting.timeline)) for note in notes]
+        for player, notes in enumerate(players)
+        if notes
+    ]
+    groups = [(notes, _quantised(notes, setting)) for notes in map(_in_order, tracked(apart))]
+    if len(groups) > 1:
+        everyone = _in_order([note for notes in apart for note in notes])
+        together = _quantised(everyone, setting)
+        if together.cost < sum(found.cost for _, found in groups):
+            groups = [(everyone, together)]
+    placed: list[list[PlacedNote]] = [[] for _ in players]
+    for notes, found in groups:
+        with_signs = _with_signs(notes, found)
+        onsets = (_quantised(with_signs, setting) if len(with_signs) < len(notes) else found).onsets
+        chords: dict[tuple[Fraction, int], list[_Note]] = defaultdict(list)
+        for note, onset in zip(with_signs, onsets, strict=True):
+            chords[onset, note.player].append(note)
+        for (onset, player), chord in tracked(list(chords.items())):
+            placed[player] += _placed_chord(onset, chord)
+    return placed
 
 
-def _clusters(notes: Sequence[Played], timeline: Timeline) -> Iterator[list[Played]]:
-    """Notes that were meant to be struck together."""
-    cluster: list[Played] = []
-    for note in notes:
-        if cluster and (
-            timeline.seconds_at(float(note.onset)) - timeline.seconds_at(float(cluster[0].onset))
-            > _CHORD_SECONDS
-            or any(_is_same_key(note.sound, other.sound) for other in cluster)
-        ):
-            yield cluster
-            cluster = []
-        cluster.append(note)
-    if cluster:
-        yield cluster
+def _keystroke(note: Played, player: int, timeline: Timeline) -> Keystroke:
+    sound = note.sound
+    key = round(sound.pitches[0].midi) if sound.pitches else _BETWEEN_DRUMS * _drum_key(sound)
+    onset, end = (timeline.seconds_at(float(time)) for time in (note.onset, note.end))
+    return Keystroke(onset, end, key + player * _BETWEEN_PLAYERS, sound.velocity or 0)
 
 
-def with_graces(
-    notes: Sequence[Played], onsets: Sequence[Fraction], *, exact: bool
-) -> list[PlacedNote]:
-    """The notes at their onsets. One that ends before its chord begins is a grace note."""
-    together: dict[Fraction, list[Played]] = defaultdict(list)
-    for note, onset in zip(notes, onsets, strict=True):
-        together[onset].append(note)
-    places = sorted(together)
-    found = []
-    for onset in tracked(places):
-        own = together[onset]
-        last = max(own, key=lambda note: (note.onset, note.end))
-        is_grace = [
-            note is not last
-            # Notes of no length that are struck together are a chord.
-            and not (note.onset == last.end and not _is_same_key(note.sound, last.sound))
-            and (
-                note.end - last.onset <= (last.onset - note.onset) / 2
-                or (
-                    not exact
-                    and any(_is_same_key(note.sound, later.sound) for later in own[rank + 1 :])
-                )
-            )
-            for rank, note in enumerate(own)
-        ]
-        graces = tuple(note.sound for note, grace in zip(own, is_grace, strict=True) if grace)
-        for note in (note for note, grace in zip(own, is_grace, strict=True) if not grace):
-            found.append(PlacedNote(onset, note, graces))
-            graces = ()
-    return found
+def _drum_key(sound: Sound) -> int:
+    return sound.drums[0].key or 0
 
 
-def _is_same_key(first: Sound, second: Sound) -> bool:
-    return (first.heads, first.label) == (second.heads, second.label)
+def _in_order(notes: Sequence[_Note]) -> list[_Note]:
+    return sorted(notes, key=lambda note: note.keystroke)
+
+
+def _quantised(notes: Sequence[_Note], setting: Setting) -> Quantised:
+    return quantise([note.keystroke for note in notes], setting)
+
+
+def _with_signs(notes: Sequence[_Note], found: Quantised) -> list[_Note]:
+    """Return the notes with one that bears a sign in place of each trill and mordent."""
+    kept = dict(enumerate(notes))
+    keystrokes = [note.keystroke for note in notes]
+    for run, main, attack, sign in ornaments_in(
+        keystrokes, found.onsets, is_strict=found.is_strict
+    ):
+        first, last = notes[attack], notes[run[-1]]
+        for index in run:
+            del kept[index]
+        kept[main] = notes[main]._replace(
+            played=notes[main].played._replace(onset=first.played.onset, end=last.played.end),
+            keystroke=keystrokes[main]._replace(
+                onset=first.keystroke.onset, end=last.keystroke.end
+            ),
+            marks=(Ornament(sign),),
+        )
+    return _in_order(list(kept.values()))
+
+
+def _placed_chord(onset: Fraction, chord: Sequence[_Note]) -> Iterator[PlacedNote]:
+    """Yield the main notes that one player has at an onset, with their graces and their roll."""
+    keystrokes = [note.keystroke for note in chord]
+    roll = roll_of(keystrokes) if chord[0].played.sound.pitches else None
+    # An arpeggio with no arrow is rolled upwards.
+    marks = (Arpeggio("down" if roll == "down" else None),) if roll else ()
+    graces = {} if roll else graces_in(keystrokes)
+    for index, note in enumerate(chord):
+        if index not in graces:
+            own = [chord[grace] for grace, main in graces.items() if main == index]
+            signs = next((each.marks for each in (note, *own) if each.marks), ())
+            sounds = tuple(grace.played.sound for grace in own)
+            yield PlacedNote(onset, note.played, sounds, (*signs, *marks))

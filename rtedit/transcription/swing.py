@@ -17,7 +17,7 @@ from rtedit.rhythm.score import Bar, barlines_of
 from rtedit.transcription.notes import Played
 
 _HALF = Fraction(1, 2)
-_PAIRS = {Fraction(1, 4): "eighths", Fraction(1, 8): "sixteenths"}
+PAIRS = {Fraction(1, 4): "eighths", Fraction(1, 8): "sixteenths"}
 """The length of a pair of notes, and what the notes are called."""
 _LEAST_SHARE, _MOST_SHARE = Fraction(52, 100), Fraction(4, 5)
 _PLAIN_SHARES = (_HALF, Fraction(2, 3), Fraction(3, 4))
@@ -36,7 +36,7 @@ class Swing(NamedTuple):
     share: Fraction
 
     def __str__(self) -> str:
-        return f"{_PAIRS[self.pair]} at {round(100 * self.share)}%"
+        return f"{PAIRS[self.pair]} at {round(100 * self.share)}%"
 
 
 class Straightened(NamedTuple):
@@ -63,14 +63,16 @@ class Grid:
         beat = self.barlines[index + 1 if self._moulds[index].pickup else index]
         return time - (time - beat) % pair
 
+    def has_pairs(self, time: Fraction, pair: Fraction) -> bool:
+        """Whether the bar at a time has such pairs. In 6/8, eighths do not come in pairs."""
+        return pair * self._moulds[self.bar_at(time)].signature.denominator <= 1
+
     def shares(self, notes: Sequence[Played], pair: Fraction) -> dict[Fraction, set[Fraction]]:
         """For the start of each pair, the shares of it at which notes begin after that start."""
         found: dict[Fraction, set[Fraction]] = defaultdict(set)
         for onset in tracked(sorted({Fraction(note.onset) for note in notes})):
             start = self.pair_start(onset, pair)
-            # Eighths do not come in pairs in a metre such as 6/8.
-            unit = Fraction(1, self._moulds[self.bar_at(onset)].signature.denominator)
-            if onset > start and pair <= unit:
+            if onset > start and self.has_pairs(onset, pair):
                 found[start].add((onset - start) / pair)
         return found
 
@@ -82,7 +84,7 @@ class Grid:
 def swings_in(notes: Sequence[Played], grid: Grid) -> Iterator[Swing]:
     """The swings that these notes show by themselves, the commonest of each note value first."""
     attacks = {note.onset for note in notes}
-    for pair in _PAIRS:
+    for pair in PAIRS:
         shares = grid.shares(notes, pair)
         offbeats = {start: min(own) for start, own in shares.items() if len(own) == 1}
         for share, count in Counter(offbeats.values()).most_common():
@@ -105,7 +107,11 @@ def straightened(notes: Sequence[Played], swings: Iterable[Swing], grid: Grid) -
             result = [_straight_note(note, swing, starts, grid) for note in tracked(result)]
             swung_bars |= {grid.bar_at(start + swing.pair * swing.share): swing for start in starts}
             first_bars[swing] = grid.bar_at(min(starts) + swing.pair * swing.share)
-    return Straightened(result, list(_words(notes, swung_bars, grid)), first_bars)
+    even_bars = {
+        pair: {grid.bar_at(at) for at, own in grid.shares(notes, pair).items() if _HALF in own}
+        for pair in {swing.pair for swing in swung_bars.values()}
+    }
+    return Straightened(result, list(swing_words(swung_bars, even_bars, grid)), first_bars)
 
 
 def _is_plain(share: Fraction, pair: Fraction, grid: Grid) -> bool:
@@ -183,12 +189,13 @@ def _points_between(swing: Swing) -> dict[Fraction, Fraction]:
     return {Fraction(1, 4): swing.share / 2, Fraction(3, 4): (1 + swing.share) / 2}
 
 
-def _words(notes: Sequence[Played], swung: dict[int, Swing], grid: Grid) -> Iterator[TimedMark]:
-    """A word where each swing begins, and one at the next bar that has even pairs instead."""
-    even_bars = {
-        pair: {grid.bar_at(at) for at, own in grid.shares(notes, pair).items() if _HALF in own}
-        for pair in {swing.pair for swing in swung.values()}
-    }
+def swing_words(
+    swung: dict[int, Swing], even_bars: dict[Fraction, set[int]], grid: Grid
+) -> Iterator[TimedMark]:
+    """Yield a word where each swing begins, and one at the next bar that has even pairs instead.
+
+    `swung` has the swing of each bar by its index, and `even_bars` the even bars of each pair.
+    """
     current = None
     for bar in sorted(set(swung).union(*even_bars.values())):
         if bar in swung and str(swung[bar]) != str(current):

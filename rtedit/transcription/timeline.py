@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from math import ceil
 from pathlib import Path
@@ -30,6 +31,18 @@ class Timeline(NamedTuple):
 
     def seconds_at(self, time: float) -> float:
         return _interpolate(time, self.times, self.seconds)
+
+    def with_pickup(self, cut: Fraction) -> "Timeline":
+        """Return the timeline without its first `cut` whole notes, which lie in its first bar."""
+        opening = self.signatures[Fraction(0)]
+        later = {time - cut: signature for time, signature in self.signatures.items() if time}
+        barline = min([opening.duration - cut, *later])
+        return Timeline(
+            self.seconds,
+            [time - float(cut) for time in self.times],
+            {Fraction(0): opening, barline: opening} | later,
+            tuple(replace(each, onset=max(each.onset - cut, Fraction(0))) for each in self.tempos),
+        )
 
     def moulds(self, end: Fraction) -> list[Bar]:
         """Bars up to `end`. A signature that comes in mid-bar cuts that bar short."""

@@ -13,7 +13,7 @@ from rtedit.formats.midi.options import Quantising
 from rtedit.rhythm.ensemble import parts_of
 from rtedit.rhythm.selection import Selection
 from rtedit.search.passage import Passage
-from rtedit.transcription.takes import other_readings, tapped
+from rtedit.transcription.tapping import other_readings, tapped
 from rtedit.transcription.timeline import parse_beats
 from tests.support import strategies
 from tests.support.files import opened, saved

@@ -8,6 +8,9 @@ from rtedit.rhythm.signature import Signature
 from rtedit.styles.style import Style
 from rtedit.transcription.beat_files import Beat
 
+USUAL_SIMPLICITY = 0.3
+"""With this simplicity, playing is taken to be just as loose as it seems."""
+
 
 @dataclass(frozen=True)
 class Quantising:
@@ -26,6 +29,11 @@ class Quantising:
     """Find the beats from the notes, whatever the file, and take this result. The best is 1."""
     keep_tempo: bool = False
     """Keep the file's tempos and bars, even if the notes seem not to follow them."""
+
+    @property
+    def looseness(self) -> float:
+        """How many times looser than it seems the playing is taken to be."""
+        return 1 if self.simplicity is None else float(16 ** (self.simplicity - USUAL_SIMPLICITY))
 
     @property
     def is_retimed(self) -> bool:

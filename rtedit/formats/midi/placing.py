@@ -13,15 +13,19 @@ from rtedit.formats.midi.pairing import MidiNote
 from rtedit.formats.midi.parsing import Midi, Stream
 from rtedit.rhythm.drums import general_drum
 from rtedit.rhythm.loudness import USUAL_VELOCITY
-from rtedit.rhythm.mark_times import TimedMark
+from rtedit.rhythm.mark_times import TimedMark, moved_by
+from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.note_marks import Ornament
 from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import duration_of
 from rtedit.rhythm.sound import Sound, pitch_of_key
 from rtedit.scoring.limits import check_size
 from rtedit.styles.library import load_style
 from rtedit.transcription.notes import PlacedNote, Played
-from rtedit.transcription.performed import exact_onsets, quantised_onsets, with_graces
-from rtedit.transcription.quantising import USUAL_SIMPLICITY, tolerance
+from rtedit.transcription.performed import place_played
+from rtedit.transcription.played_swing import without_played_swing
+from rtedit.transcription.quantiser.onsets import Setting
+from rtedit.transcription.sequenced import exact_onsets, with_graces
 from rtedit.transcription.swing import Grid, Straightened, straightened, swings_in
 from rtedit.transcription.timeline import Timeline
 
@@ -69,21 +73,57 @@ def place_notes(midi: Midi, options: Quantising, timeline: Timeline, warn: Warn)
         straight = [Straightened(notes, [], {}) for notes in played]
     else:
         straight = without_swing(played, grid, midi.ticks)
-    style, placed = options.style or load_style(), []
-    slack = tolerance(USUAL_SIMPLICITY if options.simplicity is None else options.simplicity)
-    for stream, (notes, words, _) in zip(tracked(midi.streams), straight, strict=True):
-        is_exact = _is_read_exactly(notes, midi, options)
-        if is_exact:
-            onsets = [Fraction(note.onset) for note in notes]
-            onsets = onsets if midi.is_literal else exact_onsets(onsets, 1 / midi.ticks / 4)
-        else:
-            notes = [note._replace(onset=float(note.onset), end=float(note.end)) for note in notes]
-            onsets = quantised_onsets(notes, moulds, timeline, style, slack)
-        found = with_graces(notes, onsets, exact=is_exact)
-        placed.append(PlacedStream(stream, found, is_exact, words))
+    by_hand = [
+        index
+        for index, own in enumerate(straight)
+        if not _is_read_exactly(own.notes, midi, options)
+    ]
+    unswung = without_played_swing([straight[index].notes for index in by_hand], grid, timeline)
+    for index, own in zip(by_hand, unswung, strict=True):
+        straight[index] = own if own.swings else straight[index]
+    setting = Setting(moulds, timeline, options.style or load_style(), options.looseness)
+    found = dict(zip(by_hand, place_played([own.notes for own in unswung], setting), strict=True))
+    placed = [
+        PlacedStream(stream, found[index], False, own.words)
+        if index in found
+        else PlacedStream(stream, _placed_exactly(own.notes, midi), True, own.words)
+        for index, (stream, own) in enumerate(zip(tracked(midi.streams), straight, strict=True))
+    ]
+    placement = Placement(placed, timeline, time_of)
     _report_quantising(midi, placed, warn)
-    _report_repairs(midi, played, straight, grid, warn)
-    return Placement(placed, timeline, time_of)
+    _report_repairs(midi, played, straight, placed, grid, warn)
+    return _with_pickup(placement) if options.beats else placement
+
+
+def _placed_exactly(notes: list[Played], midi: Midi) -> list[PlacedNote]:
+    onsets = [Fraction(note.onset) for note in notes]
+    if not midi.is_literal:
+        onsets = exact_onsets(onsets, 1 / midi.ticks / 4)
+    return with_graces(notes, onsets)
+
+
+def _with_pickup(placement: Placement) -> Placement:
+    """Leave out the silent beats of a first bar that was added for the notes before a downbeat."""
+    streams, timeline, time_of = placement
+    first = min((each.notes[0].onset for each in streams if each.notes), default=0)
+    (bar,) = timeline.moulds(Fraction(0))
+    unit = min(Fraction(1, bar.signature.denominator), Fraction(1, 4))
+    cut = first // unit * unit
+    if not (timeline.times[0] and 0 < cut < bar.duration):
+        return placement
+
+    def moved(note: PlacedNote) -> PlacedNote:
+        played = note.played._replace(onset=note.played.onset - cut, end=note.played.end - cut)
+        return note._replace(onset=note.onset - cut, played=played)
+
+    return Placement(
+        [
+            each._replace(notes=list(map(moved, each.notes)), words=moved_by(each.words, -cut))
+            for each in streams
+        ],
+        timeline.with_pickup(cut),
+        lambda tick: max(time_of(tick) - cut, Fraction(0)),
+    )
 
 
 def played_notes(stream: Stream, midi: Midi, time_of: Callable[[int], Fraction]) -> list[Played]:
@@ -176,14 +216,23 @@ def _report_quantising(midi: Midi, placed: list[PlacedStream], warn: Warn) -> No
 
 
 def _report_repairs(
-    midi: Midi, played: list[list[Played]], straight: list[Straightened], grid: Grid, warn: Warn
+    midi: Midi,
+    played: list[list[Played]],
+    straight: list[Straightened],
+    placed: list[PlacedStream],
+    grid: Grid,
+    warn: Warn,
 ) -> None:
     remarks = Remarks()
-    for stream, notes, own in zip(midi.streams, played, straight, strict=True):
+    for notes, own, (stream, placed_notes, *_) in zip(played, straight, placed, strict=True):
         title = _title(stream, midi) if len(midi.streams) > 1 else ""
         for swing, bar in own.swings.items():
             remark = f"swing of {swing} is written straight, and marked in words"
             remarks.add_to_part(remark, bar, title)
+        for each in placed_notes:
+            if first_of(Ornament, each.marks):
+                remark = "the notes of a trill or a mordent are written as one, with its sign"
+                remarks.add_to_part(remark, grid.bar_at(each.onset), title)
         for note, source in zip(notes, stream.notes, strict=False):
             if source.lacks_note_off:
                 remark = "a note has no note-off, so its length is a guess"

@@ -10,7 +10,7 @@ from mido import Message, MidiFile
 
 from rtedit._errors import unheeded
 from rtedit.formats.midi.conventions import DRUM_CHANNEL
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import USUAL_SIMPLICITY, Quantising
 from rtedit.formats.midi.parsing import Midi, parse_midi
 from rtedit.formats.midi.routing import PEDAL_DOWN, SUSTAIN, pedal_message
 from rtedit.formats.midi.writer import key_signatures, keys_of, tempos_and_signatures, track_of
@@ -25,7 +25,6 @@ from rtedit.rhythm.staff_state import state_at
 from rtedit.rhythm.timing import Clock, bars_in_time
 from rtedit.sound.interpretation import clock_with_fermatas
 from rtedit.styles.style import Style
-from rtedit.transcription.quantising import USUAL_SIMPLICITY
 from rtedit.transcription.timeline import Timeline
 
 _TICKS = 1920

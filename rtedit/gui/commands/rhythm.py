@@ -16,7 +16,6 @@ from rtedit.rhythm.signature import grouping_name
 from rtedit.rhythm.splicing import selected_nodes
 from rtedit.search.restyle import regroup
 from rtedit.styles.library import style_of
-from rtedit.transcription.takes import tapped
 
 
 def _division(text: str) -> Edit:
@@ -66,6 +65,7 @@ def _grouping(title: str, *keys: str, whole_score: bool) -> Command:
 
 def _tap(editor: Editor) -> None:
     from rtedit.gui.dialogs.tapping import Tapping
+    from rtedit.transcription.tapping import tapped
 
     instructions = (
         "Tap the rhythm of the selected bars on the space bar, "

@@ -15,7 +15,7 @@ from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection, selected_bar
 from rtedit.rhythm.splicing import Edited, replace_bars
 from rtedit.search.passage import Passage
-from rtedit.transcription.takes import has_take, other_readings
+from rtedit.transcription.takes import has_take
 
 _MOST_READINGS = 12
 _HINT = "These change the sound: other ways to hear what was played, each with its error."
@@ -66,6 +66,8 @@ class Readings(QWidget):
         passage, staff = Passage.of(score, place), staff_at(score, place)
 
         def work() -> list[Card]:
+            from rtedit.transcription.tapping import other_readings
+
             return [
                 Card(
                     passage.written(bar),

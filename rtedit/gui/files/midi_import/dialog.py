@@ -28,7 +28,7 @@ from rtedit.formats.midi.beats import (
     likeliest_beats,
     timeline_for,
 )
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import USUAL_SIMPLICITY, Quantising
 from rtedit.formats.midi.parsing import Midi
 from rtedit.formats.midi.placing import is_sequenced
 from rtedit.gui.dialogs.tapping import Tapping
@@ -44,7 +44,6 @@ from rtedit.styles.files import built_in_names, user_styles
 from rtedit.styles.library import load_style
 from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.keystrokes import Keystroke
-from rtedit.transcription.quantising import USUAL_SIMPLICITY
 from rtedit.transcription.timeline import read_beats
 
 _STEPS = 100

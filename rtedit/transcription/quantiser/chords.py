@@ -1,0 +1,90 @@
+"""What it costs to write a note together with its neighbour, though they were played apart."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtedit.transcription.keystrokes import Keystroke
+from rtedit.transcription.ornaments import neighbours_before
+from rtedit.transcription.quantiser.divisions import Floats, Integers
+
+_USUAL_GAP, _GAP_POWER = 0.02, 3.0
+"""The gaps inside a chord follow a power law, with this scale in seconds and this exponent."""
+_SURELY_TOGETHER, _AUDIBLE_GAP = 0.008, 0.04
+_LET_GO, _HELD_ON = 2.1, -1.2
+"""What is added if the earlier note ends as the next begins, and if it is held well beyond it."""
+_LEADING = 1.2
+"""What is added if the earlier note is the one that is away from the chord's time."""
+_LONGEST_LEAD = 0.35
+_ORNAMENT, _ORNAMENT_SECONDS, _SLOW_ORNAMENT, _ALTERNATING = 5.1, 0.07, 6.1, -2.9
+"""The cost of an ornament's note, its usual length, and what slowness and a trill's motion add."""
+_TOGETHER = 0.025
+"""A chord is heard at the mean time of the notes within so many seconds of its first."""
+
+
+class Joins(NamedTuple):
+    """For each note, the costs of not giving it a point of its own. They may be infinite."""
+
+    times: Floats
+    """When a chord that began with this note was heard, in seconds."""
+    may_begin: NDArray[np.bool_]
+    """Whether it came late enough after the note before that a new chord is worth trying."""
+    following: Floats
+    """It belongs to the chord before it."""
+    leading: Floats
+    """It belongs to the chord after it, as the low notes of a rolled chord do."""
+    ornamenting: Floats
+    """It is part of an ornament on the chord before it, and says nothing about that one's time."""
+    same_key: Integers
+    """The index of the last note before it on the same key, or else -1."""
+
+
+def joins_of(notes: Sequence[Keystroke]) -> Joins:
+    """Price the chords and ornaments among notes that are in the order of their attacks."""
+    onsets, ends = np.array([note[:2] for note in notes]).T
+    gaps, overlaps = np.diff(onsets), ends[:-1] - onsets[1:]
+    costs = np.log(_USUAL_GAP / (_GAP_POWER - 1)) + _GAP_POWER * np.log1p(gaps / _USUAL_GAP)
+    touch = np.select([overlaps < gaps / 2, overlaps > 3 * gaps], [_LET_GO, _HELD_ON])
+    costs += touch * np.minimum(gaps / _AUDIBLE_GAP, 1)
+    may_lead = (gaps > _SURELY_TOGETHER) & (gaps < _LONGEST_LEAD)
+    sums = np.concatenate([[0], np.cumsum(onsets)])
+    firsts, lasts = np.arange(len(notes)), np.searchsorted(onsets, onsets + _TOGETHER)
+    return Joins(
+        (sums[lasts] - sums[firsts]) / (lasts - firsts),
+        np.concatenate([[True], gaps > _SURELY_TOGETHER]),
+        np.concatenate([[np.inf], costs]),
+        np.concatenate([np.where(may_lead, costs + _LEADING, np.inf), [np.inf]]),
+        _ornament_costs(notes),
+        _same_keys(notes),
+    )
+
+
+def no_joins(times: Sequence[float]) -> Joins:
+    """Return the joins of notes at these seconds that must each have a point of their own."""
+    never = np.full(len(times), np.inf)
+    always = np.full(len(times), True)
+    return Joins(np.array(times), always, never, never, never, np.full(len(times), -1))
+
+
+def _ornament_costs(notes: Sequence[Keystroke]) -> Floats:
+    costs = np.full(len(notes), np.inf)
+    neighbours = neighbours_before(notes)
+    alternating = set()
+    for index, before in neighbours.items():
+        seconds = notes[index].onset - notes[before].onset
+        costs[index] = _ORNAMENT + _SLOW_ORNAMENT * np.log(max(seconds / _ORNAMENT_SECONDS, 1))
+        if before in neighbours and notes[neighbours[before]].key == notes[index].key:
+            alternating |= {before, index}
+    costs[list(alternating)] += _ALTERNATING
+    return costs
+
+
+def _same_keys(notes: Sequence[Keystroke]) -> Integers:
+    latest: dict[int, int] = {}
+    found = []
+    for index, note in enumerate(notes):
+        found.append(latest.get(note.key, -1))
+        latest[note.key] = index
+    return np.array(found)

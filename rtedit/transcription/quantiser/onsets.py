@@ -1,0 +1,117 @@
+"""Runs the search under each manner of playing, and keeps the one that explains the notes best."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import chain
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from rtedit.rhythm.score import Bar
+from rtedit.styles.style import Style
+from rtedit.transcription.keystrokes import Keystroke
+from rtedit.transcription.quantiser.chords import Joins, joins_of, no_joins
+from rtedit.transcription.quantiser.divisions import Habits, usual_odds
+from rtedit.transcription.quantiser.points import Points
+from rtedit.transcription.quantiser.search import Move, Path, Search
+from rtedit.transcription.quantiser.timing import Expressive, Strict
+from rtedit.transcription.timeline import Timeline
+
+_A_PIANISTS_HABITS = Habits(
+    tuplets=(2.5, 4.2, 8.6, 8.6),
+    doubling=0.0,
+    cross_rhythm=0.75,
+    empty_steps=1.0,
+    empty_triplet_step=2.3,
+    syncopation=2.6,
+    persistence=0.47,
+)
+_A_COMPOSERS_HABITS = Habits(
+    tuplets=(0.3, 0.5, 0.7, 3.0),
+    doubling=0.6,
+    cross_rhythm=2.0,
+    empty_steps=1.6,
+    empty_triplet_step=0.0,
+    syncopation=0.2,
+    persistence=0.15,
+)
+"""Only strict playing can tell a septuplet from rubato, so only there is it readily believed."""
+_DOUBT_OF_STRICTNESS = 0.25
+"""Playing is taken for strict if that makes each chord at least this much cheaper."""
+
+
+class Setting(NamedTuple):
+    """The bars that notes are written in, when those were played, and what the user prefers."""
+
+    bars: Sequence[Bar]
+    timeline: Timeline
+    style: Style
+    looseness: float = 1
+    """Multiplies the looseness that is estimated from the playing. More gives simpler rhythms."""
+
+
+class Quantised(NamedTuple):
+    """The written onset of each note, in whole notes, and the cost of explaining the notes so."""
+
+    onsets: list[Fraction]
+    cost: float
+    is_strict: bool
+
+
+def quantise(notes: Sequence[Keystroke], setting: Setting) -> Quantised:
+    """Return the likeliest written onsets of one or more notes, which are in the order of time."""
+    found = _likeliest(joins_of(notes), setting)
+    assert found, "a note can always join the chord before it"
+    search, path = found
+    onsets = {point: search.points.onset(point) for point in set(path.points)}
+    is_strict = isinstance(search.timing, Strict)
+    return Quantised([onsets[point] for point in path.points], path.cost, is_strict)
+
+
+def likely_rhythms(times: Sequence[float], setting: Setting) -> Iterator[tuple[Fraction, ...]]:
+    """Yield the likely written onsets of a few attacks that must stay apart, the likeliest first.
+
+    The attacks are in seconds and in order. There is no result if they are too close together.
+    """
+    if not (found := _likeliest(no_joins(times), setting)):
+        return
+    search, best = found
+    seen = set()
+    for path in chain([best], search.alternatives()):
+        onsets = tuple(map(search.points.onset, path.points))
+        if onsets not in seen:  # Several divisions may come to the same rhythm.
+            seen.add(onsets)
+            yield onsets
+
+
+def _likeliest(joins: Joins, setting: Setting) -> tuple[Search, Path] | None:
+    """Return the search that suits the playing, and its best path."""
+    points = Points(joins.times, setting.bars, setting.timeline, setting.style)
+    expressive = Search(joins, points, Expressive(), usual_odds(_A_PIANISTS_HABITS))
+    strict = Search(joins, points, Strict(), usual_odds(_A_COMPOSERS_HABITS))
+    search, path = expressive, expressive.best()
+    if not path:
+        return None
+    # A user who asks for more exact rhythms vouches for the strictness of the playing.
+    doubt = _DOUBT_OF_STRICTNESS + log(setting.looseness)
+    doubt *= np.count_nonzero(path.moves == Move.BEGINS_CHORD)
+    if (strict_path := strict.best()) and strict_path.cost + doubt < path.cost:
+        search, path = strict, strict_path
+    adapted = _adapted(search, path)
+    if setting.looseness != 1:
+        # The rhythms that were learned at another looseness would only come back.
+        adapted = search._replace(timing=adapted.timing.loosened(setting.looseness))
+    return adapted, adapted.best() or path
+
+
+def _adapted(search: Search, path: Path) -> Search:
+    """Return the search with the looseness and the rhythms that a path through the piece shows."""
+    points, begins_chord = search.points, path.moves == Move.BEGINS_CHORD
+    chords = path.points[begins_chord]
+    errors = search.joins.times[begins_chord] - points.seconds[chords]
+    begins_beat = np.diff(points.beats[chords], prepend=-1) != 0
+    return search._replace(
+        timing=search.timing.estimated(points, chords, errors),
+        odds=search.odds.learned_from(points.steps[chords], begins_beat),
+    )

@@ -1,0 +1,142 @@
+"""The points in time at which the notes of a performance may be written."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from rtedit._progress import tracked
+from rtedit.rhythm.grouping import beats_of, is_compound
+from rtedit.rhythm.score import Bar, barlines_of
+from rtedit.rhythm.signature import Signature, can_be_regrouped
+from rtedit.styles.style import Style
+from rtedit.transcription.quantiser.divisions import (
+    DIVISIONS,
+    STEP_DIVISIONS,
+    STEP_SHARES,
+    Floats,
+    style_surcharges,
+)
+from rtedit.transcription.timeline import Timeline
+
+_SHORTEST_STEP = 0.04
+"""In seconds. Finer divisions are not tried, though any beat may be divided in up to four."""
+_REACH, _LEAST_REACH, _MOST_REACH = 0.3, 0.16, 0.6
+"""A note may move by this share of its beat, within these limits in seconds."""
+_UNUSUAL_GROUPING = 0.3
+
+_SHARES = np.array(STEP_SHARES, dtype=float)
+_PARTS = np.array([max(each.parts) for each in DIVISIONS])[STEP_DIVISIONS]
+_IS_DOTTED = np.array([each.is_dotted for each in DIVISIONS])[STEP_DIVISIONS]
+
+
+class _Beat(NamedTuple):
+    """A span that may be a beat. Only its part from `opens` to `closes` lies inside its bar."""
+
+    start: Fraction
+    length: Signature
+    opens: Fraction
+    closes: Fraction
+    surcharge: float
+
+
+class Points:
+    """Every step of every division of the beats near some notes, in the order of time.
+
+    Each array has an entry for each point. Several points may be at one time, since the middle of
+    a beat is a step of its halves and of its quarters too.
+    """
+
+    def __init__(
+        self, times: Floats, bars: Sequence[Bar], timeline: Timeline, style: Style
+    ) -> None:
+        """`times` are the notes' onsets in seconds, in order."""
+        self._beats = list(_beats_near(times, bars, timeline))
+        tables = [
+            _points_of(beat, number, times, timeline, style)
+            for number, beat in enumerate(tracked(self._beats))
+        ]
+        table = np.concatenate(tables, axis=1)
+        table = table[:, np.argsort(table[0], kind="stable")]
+        self.seconds, self.beat_seconds, self.surcharges = table[:3]
+        self.steps, self.beats = table[3:].astype(np.intp)
+        self.shares = _SHARES[self.steps]
+        self.beat_opens = np.array([float(beat.opens) for beat in self._beats])[self.beats]
+        self.beat_closes = np.array([float(beat.closes) for beat in self._beats])[self.beats]
+
+    def near(self, times: Floats) -> list[slice]:
+        """Return the points to which a note at each time may move. There is always at least one."""
+        last = np.maximum(np.searchsorted(self.seconds, times, side="right"), 1) - 1
+        reach = _reach(self.beat_seconds[last])
+        starts = np.searchsorted(self.seconds, np.minimum(times - reach, self.seconds[last]))
+        ends = np.maximum(np.searchsorted(self.seconds, times + reach), last + 1)
+        return list(map(slice, starts, ends))
+
+    def onset(self, point: int) -> Fraction:
+        """Return the written time of a point, in whole notes."""
+        beat, step = self._beats[int(self.beats[point])], int(self.steps[point])
+        return beat.start + beat.length.duration * STEP_SHARES[step]
+
+
+def _reach(beat_seconds: Floats | float) -> Floats:
+    reach: Floats = np.clip(_REACH * beat_seconds, _LEAST_REACH, _MOST_REACH)
+    return np.clip(reach, beat_seconds / 16, beat_seconds)
+
+
+def _beats_near(times: Floats, bars: Sequence[Bar], timeline: Timeline) -> Iterator[_Beat]:
+    """Yield the beats of the bars that have notes, and of their neighbours."""
+    barlines = barlines_of(bars)
+    clock = [timeline.seconds_at(float(time)) for time in barlines[1:-1]]
+    with_notes = {bisect_right(clock, time) for time in times}
+    for index in sorted({each + step for each in with_notes for step in (-1, 0, 1)}):
+        if 0 <= index < len(bars):
+            yield from _beats_of(bars[index], barlines[index])
+
+
+def _beats_of(bar: Bar, barline: Fraction) -> Iterator[_Beat]:
+    """An odd metre that states no grouping may have a beat of two or three units anywhere."""
+    signature, count, end = bar.signature, bar.signature.numerator, barline + bar.duration
+    spans = usual = list(pairwise(accumulate(beats_of(bar), initial=0)))
+    is_open = can_be_regrouped(signature) and not (bar.grouping or bar.length)
+    if is_open and not is_compound(signature) and len(usual) < count:
+        edges = [unit for unit in range(count + 1) if unit not in (1, count - 1)]
+        spans = [(unit, unit + size) for unit in edges for size in (2, 3) if unit + size in edges]
+    origin = end - signature.duration if bar.pickup else barline
+    for first, last in spans:
+        start = origin + Fraction(first, signature.denominator)
+        length = Signature((last - first,), signature.denominator)
+        opens, closes = max(start, barline), min(start + length.duration, end)
+        if opens < closes:
+            surcharge = 0 if (first, last) in usual else _UNUSUAL_GROUPING
+            yield _Beat(start, length, opens, closes, surcharge)
+
+
+def _points_of(beat: _Beat, number: int, times: Floats, timeline: Timeline, style: Style) -> Floats:
+    """Return a column for each point: seconds, the beat's seconds, surcharge, step and beat."""
+    start, length = float(beat.start), float(beat.length.duration)
+    seconds = timeline.seconds_at(start + length) - timeline.seconds_at(start)
+    first, last = (
+        float((time - beat.start) / beat.length.duration) for time in (beat.opens, beat.closes)
+    )
+    is_tried = (beat.length.numerator % 3 == 0) == _IS_DOTTED
+    is_tried &= max(seconds / _SHORTEST_STEP, 4) >= _PARTS
+    steps = np.flatnonzero(is_tried & (first <= _SHARES) & (last > _SHARES))
+    clock = _seconds_at(start + length * _SHARES[steps], start, start + length, timeline)
+    # Points far from every note would only fill the memory. The beat itself always stays.
+    reach = 2 * _reach(seconds)
+    is_near = np.searchsorted(times, clock - reach) < np.searchsorted(times, clock + reach)
+    is_near[:1] = True
+    steps, clock = steps[is_near], clock[is_near]
+    surcharges = beat.surcharge + style_surcharges(beat.length, style)[STEP_DIVISIONS[steps]]
+    return np.array(np.broadcast_arrays(clock, seconds, surcharges, steps, number))
+
+
+def _seconds_at(times: Floats, start: float, end: float, timeline: Timeline) -> Floats:
+    """Return the seconds at many times between `start` and `end`, where the tempo may change."""
+    inside = timeline.times[bisect_right(timeline.times, start) : bisect_left(timeline.times, end)]
+    anchors = [start, *inside, end]
+    seconds: Floats = np.interp(times, anchors, [timeline.seconds_at(each) for each in anchors])
+    return seconds

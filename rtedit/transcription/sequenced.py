@@ -1,0 +1,53 @@
+"""Gives sequenced notes their written onsets, which are their own but for the rounding to ticks."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import filterfalse, groupby
+from math import floor, lcm
+
+from rtedit._progress import tracked
+from rtedit.transcription.notes import PlacedNote, Played
+
+_QUARTER = Fraction(1, 4)
+
+
+def exact_onsets(onsets: Sequence[Fraction], tick: Fraction) -> list[Fraction]:
+    """Undo the rounding of tuplets that the file's resolution could not hold."""
+    snapped: dict[Fraction, Fraction] = {}
+    for _, run in groupby(sorted(set(onsets)), lambda onset: floor(onset * 4)):
+        own = list(run)
+        needed = lcm(*((onset * 4).denominator for onset in own))
+        is_usual = needed <= 16 or needed in (24, 32, 48, 64)
+        for parts in () if is_usual else range(1, min(needed, int(_QUARTER / tick / 4), 64)):
+            near = [Fraction(round(onset * 4 * parts), 4 * parts) for onset in own]
+            if len(set(near)) == len(own) and all(
+                abs(a - b) <= tick for a, b in zip(near, own, strict=True)
+            ):
+                snapped |= dict(zip(own, near, strict=True))
+                break
+    return [snapped.get(onset, onset) for onset in onsets]
+
+
+def with_graces(notes: Sequence[Played], onsets: Sequence[Fraction]) -> list[PlacedNote]:
+    """Return the notes at their onsets. One that ends before its chord begins is a grace note."""
+    together: dict[Fraction, list[Played]] = defaultdict(list)
+    for note, onset in zip(notes, onsets, strict=True):
+        together[onset].append(note)
+    return [note for onset in tracked(sorted(together)) for note in _chord(onset, together[onset])]
+
+
+def _chord(onset: Fraction, notes: Sequence[Played]) -> Iterator[PlacedNote]:
+    last = max(notes, key=lambda note: (note.onset, note.end))
+
+    def is_grace(note: Played) -> bool:
+        is_same_key = (note.sound.heads, note.sound.label) == (last.sound.heads, last.sound.label)
+        # Notes of no length that are struck together are a chord.
+        if note is last or (note.onset == last.end and not is_same_key):
+            return False
+        return note.end - last.onset <= (last.onset - note.onset) / 2
+
+    graces = tuple(note.sound for note in filter(is_grace, notes))
+    for note in filterfalse(is_grace, notes):
+        yield PlacedNote(onset, note, graces)
+        graces = ()

@@ -1,0 +1,50 @@
+"""Tells why notes with one written onset were played apart: as graces, or as a rolled chord."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Literal
+
+from rtedit.transcription.keystrokes import Keystroke
+
+_APART = 0.03
+"""Notes that are so many seconds apart are heard one after the other."""
+_LEGATO = 0.05
+"""A grace note may overlap a neighbouring key by so many seconds."""
+_STEP, _OCTAVE = 2, 12
+_SHORTEST_ROLL, _ROLLED_GAP = 0.07, 0.015
+_ONE_WAY = 0.8
+"""At least this share of the steps of a roll go in its direction."""
+
+
+def roll_of(chord: Sequence[Keystroke]) -> Literal["up", "down"] | None:
+    """Return the direction in which a chord is rolled, if it is. Its notes are in order of time."""
+    steps = [b.key - a.key for a, b in pairwise(chord) if b.onset - a.onset > _ROLLED_GAP]
+    if len(steps) < 2 or chord[-1].onset - chord[0].onset < _SHORTEST_ROLL:
+        return None
+    is_a_scale = 2 * sum(abs(step) <= _STEP for step in steps) > len(steps)
+    if is_a_scale or len({note.key for note in chord}) < len(chord):
+        return None
+    if sum(step > 0 for step in steps) >= _ONE_WAY * len(steps):
+        return "up"
+    # A melody often comes before its chord and that before the bass, which is no roll.
+    return "down" if len(steps) > 2 and all(step < 0 for step in steps) else None
+
+
+def graces_in(chord: Sequence[Keystroke]) -> dict[int, int]:
+    """Map the index of each grace note in a chord to that of the main note which it leads to."""
+    found: dict[int, int] = {}
+    for index in reversed(range(len(chord))):
+        note = chord[index]
+        later = [rank for rank in range(index + 1, len(chord)) if _leads_to(note, chord[rank])]
+        if later:
+            nearest = min(later, key=lambda rank: abs(chord[rank].key - note.key))
+            found[index] = found.get(nearest, nearest)
+    return dict(reversed(found.items()))
+
+
+def _leads_to(note: Keystroke, later: Keystroke) -> bool:
+    interval, gap = abs(later.key - note.key), later.onset - note.onset
+    if interval == 0:
+        return True
+    overlap = _LEGATO if interval <= _STEP else gap / 2
+    return gap >= _APART and interval <= _OCTAVE and note.end - later.onset <= overlap

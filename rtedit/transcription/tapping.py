@@ -1,0 +1,90 @@
+"""Writes down a rhythm that was tapped, and finds other readings of a bar that was played."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
+from math import ceil, lcm
+from statistics import fmean
+
+from rtedit._errors import RteditError
+from rtedit.rhythm.barring import barred
+from rtedit.rhythm.content import content_in_order
+from rtedit.rhythm.score import Bar, Score, barlines_of, duration_of
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.splicing import Edited, replace_bars
+from rtedit.rhythm.timing import leaves
+from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, reduced, weighing
+from rtedit.search.offers import offers
+from rtedit.search.passage import Passage
+from rtedit.search.restyle import restyle
+from rtedit.styles.style import Style
+from rtedit.transcription.quantiser.onsets import Setting, likely_rhythms
+from rtedit.transcription.takes import has_take, with_takes
+from rtedit.transcription.timeline import Timeline
+
+_CLOSEST_TAPS = 0.03
+"""In seconds."""
+
+
+def other_readings(passage: Passage, style: Style) -> Iterator[tuple[Bar, float]]:
+    """Yield the bar with its notes at other likely places, each in its best notation.
+
+    With each comes the root mean square of its distances from the performance, in seconds.
+    """
+    bar = passage.bar
+    if not bar.take or not has_take(bar):
+        return
+    shares, seconds = sorted(bar.take.onsets), bar.take.seconds
+    times = [share * seconds for share in shares]
+    for onsets in likely_rhythms(times, _steady_setting([bar], seconds, style)):
+        places = [onset / bar.duration for onset in onsets]
+        if offer := next(offers(replace(passage, bar=_retimed(bar, places)), style), None):
+            squares = ((place - share) ** 2 for place, share in zip(places, shares, strict=True))
+            yield offer.bar, seconds * fmean(squares) ** 0.5
+
+
+def _steady_setting(bars: Sequence[Bar], seconds: float, style: Style) -> Setting:
+    """Return the setting of bars that were played in so many seconds, at one tempo."""
+    return Setting(bars, Timeline((0, seconds), (0, float(duration_of(bars))), {}, ()), style)
+
+
+def _retimed(bar: Bar, onsets: Sequence[Fraction]) -> Bar:
+    """Notes move to `onsets`. A rest keeps to the new grid, if there is still room for it."""
+    grid = lcm(bar.signature.numerator, *(onset.denominator for onset in onsets))
+    placed: dict[Fraction, Leaf] = {Fraction(0): Tie(1)}
+    coming = [*onsets, Fraction(1)]
+    for _, leaf, onset, _ in leaves(bar):
+        if isinstance(leaf, Note):
+            placed[coming.pop(0)] = leaf
+        elif isinstance(leaf, Rest):
+            start = Fraction(ceil(onset / bar.duration * grid), grid)
+            if start < coming[0] and (start > max(placed) or not onset):
+                placed[start] = leaf
+    spans = pairwise([*placed, Fraction(1)])
+    children = [weighing(placed[start], end - start) for start, end in spans]
+    # The ties have been merged into their notes, which take over their marks.
+    return replace(bar, children=reduced(content_in_order(leaves_of(bar.children), children)))
+
+
+def tapped(score: Score, selection: Selection, taps: Sequence[float], style: Style) -> Edited:
+    """Fill the selected bars with taps, in seconds. The last tap is the barline after them."""
+    if len(taps) < 2 or taps[-1] <= taps[0]:
+        raise RteditError("tap each note, and then once more for the next barline")
+    moulds = [score.voices[selection.voice].bars[index] for index in selection.bars]
+    barlines = barlines_of(moulds)
+    pace = (taps[-1] - taps[0]) / barlines[-1]
+    times = [(tap - taps[0]) / pace for tap in taps[:-1]]
+    setting = _steady_setting(moulds, taps[-1] - taps[0], style)
+    places = next(likely_rhythms([tap - taps[0] for tap in taps[:-1]], setting), None)
+    if places is None or any(later - tap < _CLOSEST_TAPS for tap, later in pairwise(taps)):
+        raise RteditError("two taps came too close together to tell apart; tap more slowly")
+    run: list[Leaf] = [Rest(places[0])] if places[0] else []
+    run += (Note(end - start) for start, end in pairwise([*places, barlines[-1]]))
+    old = list(leaves_of(bar.tree for bar in moulds))
+    last = next((leaf.sound for leaf in reversed(old) if isinstance(leaf, Note)), None)
+    bars = barred(list(leaves_of(content_in_order(old, run, last))), moulds)
+    edited = replace_bars(
+        score, selection, with_takes(bars, places, times, [pace * m.duration for m in moulds])
+    )
+    return edited._replace(score=restyle(edited.score, style, edited.selection).score)
