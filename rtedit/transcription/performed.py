@@ -49,9 +49,12 @@ def place_played(players: Sequence[Sequence[Played]], setting: Setting) -> list[
     placed: list[list[PlacedNote]] = [[] for _ in players]
     for notes, found in groups:
         with_signs = _with_signs(notes, found)
-        onsets = (_quantised(with_signs, setting) if len(with_signs) < len(notes) else found).onsets
+        if len(with_signs) < len(notes):
+            # The other voices were fitted to the ornaments' notes, which are now out of the way.
+            keystrokes = [note.keystroke for note in with_signs]
+            found = quantise(keystrokes, setting, is_strict=found.is_strict)
         chords: dict[tuple[Fraction, int], list[_Note]] = defaultdict(list)
-        for note, onset in zip(with_signs, onsets, strict=True):
+        for note, onset in zip(with_signs, found.onsets, strict=True):
             chords[onset, note.player].append(note)
         for (onset, player), chord in tracked(list(chords.items())):
             placed[player] += _placed_chord(onset, chord)

@@ -24,8 +24,9 @@ _EARLIEST, _LATEST = 0.55, 0.8
 """The shares of its pair between which a swung note comes."""
 _LEAST_SWING, _MOST_SWING = 0.575, 0.715
 """The limits for the median share in a passage. Beyond them lie even and dotted rhythms."""
-_SHORTEST_PAIR, _LONGEST_PAIR, _WIDEST_CHORD = 0.2, 1.0, 0.07
-"""These three are in seconds."""
+_LONGEST_PAIR, _WIDEST_CHORD = 1.0, 0.07
+_SHORTEST_NOTE = 0.095
+"""These three are in seconds. As the tempo rises, players swing less, so no note is shorter."""
 _AGAINST, _CHANGE = 2.0, 4.0
 """A pair that is divided in twos outweighs so many swung ones, and a change of feel so many."""
 _FEWEST_PAIRS = 6
@@ -73,14 +74,10 @@ def _swung_pairs(
     late: dict[Fraction, float] = {}
     costs = np.zeros((len(offbeats), 2))
     for row, (start, shares) in zip(costs, offbeats.items(), strict=True):
-        seconds = timeline.seconds_at(float(start + pair)) - timeline.seconds_at(float(start))
+        seconds = _seconds_of(start, pair, timeline)
         is_one_chord = (shares[-1] - shares[0]) * seconds < _WIDEST_CHORD
         share = fmean(shares)
-        if (
-            is_one_chord
-            and _EARLIEST < share < _LATEST
-            and _SHORTEST_PAIR < seconds < _LONGEST_PAIR
-        ):
+        if is_one_chord and _EARLIEST < share < _LATEST and seconds < _LONGEST_PAIR:
             late[start], row[0] = share, 1
         elif not _are_triplets(shares):
             row[1] = _AGAINST
@@ -93,10 +90,15 @@ def _swung_pairs(
         if not is_swung or len(starts) < max(_FEWEST_PAIRS, _PREVAILING * len(divided)):
             continue
         share = median(late[start] for start in starts)
+        pace = median(_seconds_of(start, pair, timeline) for start in starts)
         flows = sum(start - pair in late for start in starts) >= _FLOWING * len(starts)
-        if flows and _LEAST_SWING <= share <= _MOST_SWING:
+        if flows and _LEAST_SWING <= share <= min(_MOST_SWING, 1 - _SHORTEST_NOTE / pace):
             swing = Swing(pair, Fraction(round(100 * share), 100))
             yield from ((start, (swing, late[start])) for start in starts)
+
+
+def _seconds_of(start: Fraction, pair: Fraction, timeline: Timeline) -> float:
+    return timeline.seconds_at(float(start + pair)) - timeline.seconds_at(float(start))
 
 
 def _are_triplets(shares: Sequence[float]) -> bool:

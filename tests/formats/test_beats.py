@@ -143,7 +143,8 @@ def test_times_that_cannot_be_this_performances_seconds_are_refused(read, conten
 def test_the_beats_between_downbeats_share_out_their_bar(read, labels, bars):
     music = read("\n".join(f"{t}\t{n}" for t, n in zip(TIMES, labels.split(), strict=True)))
     assert " ".join(str(bar.signature) for bar in music.voices[0].bars) == bars
-    assert not any(bar.length for bar in music.voices[0].bars)
+    short = [(bar.length, bar.pickup) for bar in music.voices[0].bars if bar.length]
+    assert short == ([(Fraction(1, 4), True)] if labels.startswith("2") else [])
 
 
 def test_a_given_metre_of_3_8_has_three_beats_to_a_bar(read):

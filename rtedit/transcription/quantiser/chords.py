@@ -15,6 +15,10 @@ _USUAL_GAP, _GAP_POWER = 0.02, 3.0
 _SURELY_TOGETHER, _AUDIBLE_GAP = 0.008, 0.04
 _LET_GO, _HELD_ON = 2.1, -1.2
 """What is added if the earlier note ends as the next begins, and if it is held well beyond it."""
+_GRACE_SECONDS, _SLOW_GRACE = 0.1, 4.0
+"""A note that ends as the next begins can only be its grace, which is seldom longer than this."""
+_STRICTLY_APART = 3.0
+"""What is added in strict playing, where notes that are heard apart were mostly meant so."""
 _LEADING = 1.2
 """What is added if the earlier note is the one that is away from the chord's time."""
 _LONGEST_LEAD = 0.35
@@ -41,13 +45,15 @@ class Joins(NamedTuple):
     """The index of the last note before it on the same key, or else -1."""
 
 
-def joins_of(notes: Sequence[Keystroke]) -> Joins:
+def joins_of(notes: Sequence[Keystroke], *, is_strict: bool) -> Joins:
     """Price the chords and ornaments among notes that are in the order of their attacks."""
     onsets, ends = np.array([note[:2] for note in notes]).T
     gaps, overlaps = np.diff(onsets), ends[:-1] - onsets[1:]
     costs = np.log(_USUAL_GAP / (_GAP_POWER - 1)) + _GAP_POWER * np.log1p(gaps / _USUAL_GAP)
     touch = np.select([overlaps < gaps / 2, overlaps > 3 * gaps], [_LET_GO, _HELD_ON])
-    costs += touch * np.minimum(gaps / _AUDIBLE_GAP, 1)
+    strictness = _STRICTLY_APART if is_strict else 0
+    costs += (touch + strictness) * np.minimum(gaps / _AUDIBLE_GAP, 1)
+    costs += np.where(touch > 0, _SLOW_GRACE * np.log(np.maximum(gaps / _GRACE_SECONDS, 1)), 0)
     may_lead = (gaps > _SURELY_TOGETHER) & (gaps < _LONGEST_LEAD)
     sums = np.concatenate([[0], np.cumsum(onsets)])
     firsts, lasts = np.arange(len(notes)), np.searchsorted(onsets, onsets + _TOGETHER)
@@ -56,7 +62,7 @@ def joins_of(notes: Sequence[Keystroke]) -> Joins:
         np.concatenate([[True], gaps > _SURELY_TOGETHER]),
         np.concatenate([[np.inf], costs]),
         np.concatenate([np.where(may_lead, costs + _LEADING, np.inf), [np.inf]]),
-        _ornament_costs(notes),
+        _ornament_costs(notes) + strictness,
         _same_keys(notes),
     )
 

@@ -23,6 +23,8 @@ Integers = NDArray[np.intp]
 
 _STYLE_WEIGHT = 0.5
 _UNWRITABLE = 1000.0
+_GAP_IN_A_CROSS_RHYTHM = 1.0
+"""A cross-rhythm is heard as one only if both hands play nearly all of their steps."""
 _TRUST_IN_RHYTHMS, _TRUST_IN_DIVISIONS = 6.7, 0.4
 """What is usual in all music weighs as much as so many occurrences in the piece itself."""
 
@@ -180,6 +182,8 @@ def _step_odds(division: Division, habits: Habits) -> Iterator[Floats]:
                 cost += habits.syncopation * max(weaknesses[rank] - min(empty), 0)
             if division == Division((3,), False):
                 cost += habits.empty_triplet_step * len(empty)
+            if len(division.parts) > 1:
+                cost += _GAP_IN_A_CROSS_RHYTHM * len(empty)
             odds[following if following < count else _END] = exp(-cost)
         yield odds / odds.sum()
 

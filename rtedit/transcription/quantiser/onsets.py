@@ -37,7 +37,7 @@ _A_COMPOSERS_HABITS = Habits(
     persistence=0.15,
 )
 """Only strict playing can tell a septuplet from rubato, so only there is it readily believed."""
-_DOUBT_OF_STRICTNESS = 0.25
+_DOUBT_OF_STRICTNESS = 0.1
 """Playing is taken for strict if that makes each chord at least this much cheaper."""
 
 
@@ -59,14 +59,27 @@ class Quantised(NamedTuple):
     is_strict: bool
 
 
-def quantise(notes: Sequence[Keystroke], setting: Setting) -> Quantised:
-    """Return the likeliest written onsets of one or more notes, which are in the order of time."""
-    found = _likeliest(joins_of(notes), setting)
+class _Attempt(NamedTuple):
+    """A search that has adapted to the piece, its best path, and the mean cost of both passes."""
+
+    search: Search
+    path: Path
+    cost: float
+    is_strict: bool
+
+
+def quantise(
+    notes: Sequence[Keystroke], setting: Setting, *, is_strict: bool | None = None
+) -> Quantised:
+    """Return the likeliest written onsets of one or more notes, which are in the order of time.
+
+    Whether the playing `is_strict` is found out, unless it is given.
+    """
+    manners = (False, True) if is_strict is None else (is_strict,)
+    found = _likeliest({each: joins_of(notes, is_strict=each) for each in manners}, setting)
     assert found, "a note can always join the chord before it"
-    search, path = found
-    onsets = {point: search.points.onset(point) for point in set(path.points)}
-    is_strict = isinstance(search.timing, Strict)
-    return Quantised([onsets[point] for point in path.points], path.cost, is_strict)
+    onsets = {point: found.search.points.onset(point) for point in set(found.path.points)}
+    return Quantised([onsets[point] for point in found.path.points], found.cost, found.is_strict)
 
 
 def likely_rhythms(times: Sequence[float], setting: Setting) -> Iterator[tuple[Fraction, ...]]:
@@ -74,35 +87,47 @@ def likely_rhythms(times: Sequence[float], setting: Setting) -> Iterator[tuple[F
 
     The attacks are in seconds and in order. There is no result if they are too close together.
     """
-    if not (found := _likeliest(no_joins(times), setting)):
+    if not (found := _likeliest(dict.fromkeys((False, True), no_joins(times)), setting)):
         return
-    search, best = found
     seen = set()
-    for path in chain([best], search.alternatives()):
-        onsets = tuple(map(search.points.onset, path.points))
+    for path in chain([found.path], found.search.alternatives()):
+        onsets = tuple(map(found.search.points.onset, path.points))
         if onsets not in seen:  # Several divisions may come to the same rhythm.
             seen.add(onsets)
             yield onsets
 
 
-def _likeliest(joins: Joins, setting: Setting) -> tuple[Search, Path] | None:
-    """Return the search that suits the playing, and its best path."""
-    points = Points(joins.times, setting.bars, setting.timeline, setting.style)
-    expressive = Search(joins, points, Expressive(), usual_odds(_A_PIANISTS_HABITS))
-    strict = Search(joins, points, Strict(), usual_odds(_A_COMPOSERS_HABITS))
-    search, path = expressive, expressive.best()
-    if not path:
-        return None
+def _likeliest(joins: dict[bool, Joins], setting: Setting) -> _Attempt | None:
+    """Try each manner that has its `joins`, by whether it is strict, and return the likeliest."""
+    points = Points(next(iter(joins.values())).times, setting.bars, setting.timeline, setting.style)
+    tried = (
+        _attempt(own, points, setting.looseness, is_strict) for is_strict, own in joins.items()
+    )
     # A user who asks for more exact rhythms vouches for the strictness of the playing.
     doubt = _DOUBT_OF_STRICTNESS + log(setting.looseness)
-    doubt *= np.count_nonzero(path.moves == Move.BEGINS_CHORD)
-    if (strict_path := strict.best()) and strict_path.cost + doubt < path.cost:
-        search, path = strict, strict_path
-    adapted = _adapted(search, path)
-    if setting.looseness != 1:
+
+    def doubted_cost(attempt: _Attempt) -> float:
+        chords = np.count_nonzero(attempt.path.moves == Move.BEGINS_CHORD)
+        return float(attempt.cost + doubt * chords) if attempt.is_strict else attempt.cost
+
+    return min(filter(None, tried), key=doubted_cost, default=None)
+
+
+def _attempt(joins: Joins, points: Points, looseness: float, is_strict: bool) -> _Attempt | None:
+    if is_strict:
+        search = Search(joins, points, Strict(), usual_odds(_A_COMPOSERS_HABITS))
+    else:
+        search = Search(joins, points, Expressive(), usual_odds(_A_PIANISTS_HABITS))
+    if not (first := search.best()):
+        return None
+    adapted = _adapted(search, first)
+    path = adapted.best() or first
+    cost = (first.cost + path.cost) / 2
+    if looseness != 1:
         # The rhythms that were learned at another looseness would only come back.
-        adapted = search._replace(timing=adapted.timing.loosened(setting.looseness))
-    return adapted, adapted.best() or path
+        adapted = search._replace(timing=adapted.timing.loosened(looseness))
+        path = adapted.best() or path
+    return _Attempt(adapted, path, cost, is_strict)
 
 
 def _adapted(search: Search, path: Path) -> Search:

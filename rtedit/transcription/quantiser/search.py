@@ -16,7 +16,8 @@ from rtedit.transcription.quantiser.timing import Timing
 _WIDTH, _MARGIN = 24, 13.0
 """The search follows so many paths at most, and none that costs this much more than the best."""
 _WIDTH_FOR_ALTERNATIVES, _MARGIN_FOR_ALTERNATIVES = 600, 60.0
-_NEW_CHORD = 3.85
+_NEW_CHORD, _RELUCTANCE = 1.0, 2.85
+"""A new chord costs both. The second only steers the search, and is no part of a path's cost."""
 _THICK_CHORD = 0.7
 """What each further note of a chord costs for each level of weakness of its point."""
 _REPEATED_KEY = 10.5
@@ -110,7 +111,7 @@ class Search(NamedTuple):
         costs = np.where(is_later_beat, across + points.surcharges[near], np.inf)
         costs = np.where(points.beats[beam.points, None] == points.beats[near], within, costs)
         costs += self.timing.costs(points, beam.points, beam.errors, near, time)
-        costs += beam.costs[:, None] + _NEW_CHORD
+        costs += beam.costs[:, None] + _NEW_CHORD + _RELUCTANCE
         if merges:
             parents, columns = costs.argmin(axis=0), np.arange(costs.shape[1])
         else:
@@ -178,4 +179,5 @@ def _traced(
         moves.append(own_moves[index])
         points.append(points[-1] if moves[-1] == Move.LEADS else own_points[index])
         index = parents[index]
+    cost -= _RELUCTANCE * moves.count(Move.BEGINS_CHORD)
     return Path(cost, np.array(points[::-1]), np.array(moves[::-1]))
