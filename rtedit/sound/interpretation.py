@@ -16,6 +16,7 @@ from rtedit.rhythm.score import Score, tempo_map
 from rtedit.rhythm.sound import STEPS, Pitch, Sound, key_alteration
 from rtedit.rhythm.spanners import End, pairs
 from rtedit.rhythm.timing import Clock, bars_in_time, leaves
+from rtedit.sound.swing import SwingFeel
 
 _HELD = {
     "staccatissimo": Fraction(1, 4),
@@ -43,7 +44,7 @@ _FERMATA_SLOWING = 2
 
 def interpreted(score: Score) -> list[list[Stroke]]:
     """The strokes of each voice, in the order of time."""
-    played, clock = strokes(score), Clock(score)
+    played, clock, swing = strokes(score), Clock(score), SwingFeel(score)
     for layout in parts_of(score):
         marks = part_marks(score, layout)
         pedals = [
@@ -53,7 +54,7 @@ def interpreted(score: Score) -> list[list[Stroke]]:
         keys = [(Fraction(0), score.voices[layout.voices[0]].key)]
         keys += ((time, mark.key) for time, _, mark in marks if isinstance(mark, KeyChange))
         for voice in layout.voices:
-            own = list(_with_marks_played(played[voice], keys, clock))
+            own = list(_with_marks_played([_swung(s, swing) for s in played[voice]], keys, clock))
             played[voice] = sorted((_pedalled(each, pedals) for each in own), key=lambda s: s.onset)
     return played
 
@@ -81,6 +82,15 @@ def clock_with_fermatas(score: Score) -> Clock:
         speed = Fraction(tempo.per_minute, _FERMATA_SLOWING) if time in held else tempo.per_minute
         tempos.append(replace(tempo, per_minute=speed, onset=time))
     return Clock(replace(score, tempos=tuple(tempos)))
+
+
+def _swung(stroke: Stroke, swing: SwingFeel) -> Stroke:
+    # A grace note is timed from its main note, and moves as far as that does.
+    anchor = stroke.written_end if stroke.is_grace else stroke.onset
+    delay = swing.played(anchor) - anchor
+    end = stroke.end + delay if stroke.is_grace else swing.played(stroke.end)
+    onset = stroke.onset + delay
+    return stroke._replace(onset=onset, end=end if end > onset else stroke.end + delay)
 
 
 def _with_marks_played(

@@ -34,13 +34,11 @@ class Alternation(NamedTuple):
     sign: OrnamentName
 
 
-def ornaments_in(
-    notes: Sequence[Keystroke], onsets: Sequence[Fraction], *, is_strict: bool
-) -> list[Alternation]:
+def ornaments_in(notes: Sequence[Keystroke], onsets: Sequence[Fraction]) -> list[Alternation]:
     """Return the trills and mordents among notes that have been given their written `onsets`.
 
     A composer may also write out an alternation. It is taken to be so where its notes fall evenly
-    on a value that the piece uses elsewhere, or on any value if the playing `is_strict`.
+    on a value that the piece uses elsewhere.
     """
     runs = [run for run in _alternations(notes) if _is_quick(run, notes)]
     in_runs = {onsets[index] for run in runs for index in run[1:-1]}
@@ -51,7 +49,7 @@ def ornaments_in(
         steps = Counter(onsets[b] - onsets[a] for a, b in pairwise(run))
         ((step, count),) = steps.most_common(1)
         is_even = step > 0 and count >= _EVEN * steps.total()
-        if not (is_even and (is_strict or step in common)):
+        if not (is_even and step in common):
             found.append(_as_sign(run, notes, onsets))
     return found
 

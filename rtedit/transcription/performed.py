@@ -48,7 +48,7 @@ def place_played(players: Sequence[Sequence[Played]], setting: Setting) -> list[
             groups = [(everyone, together)]
     placed: list[list[PlacedNote]] = [[] for _ in players]
     for notes, found in groups:
-        with_signs = _with_signs(notes, found)
+        with_signs = _with_signs(notes, found.onsets)
         if len(with_signs) < len(notes):
             # The other voices were fitted to the ornaments' notes, which are now out of the way.
             keystrokes = [note.keystroke for note in with_signs]
@@ -80,13 +80,11 @@ def _quantised(notes: Sequence[_Note], setting: Setting) -> Quantised:
     return quantise([note.keystroke for note in notes], setting)
 
 
-def _with_signs(notes: Sequence[_Note], found: Quantised) -> list[_Note]:
+def _with_signs(notes: Sequence[_Note], onsets: Sequence[Fraction]) -> list[_Note]:
     """Return the notes with one that bears a sign in place of each trill and mordent."""
     kept = dict(enumerate(notes))
     keystrokes = [note.keystroke for note in notes]
-    for run, main, attack, sign in ornaments_in(
-        keystrokes, found.onsets, is_strict=found.is_strict
-    ):
+    for run, main, attack, sign in ornaments_in(keystrokes, onsets):
         first, last = notes[attack], notes[run[-1]]
         for index in run:
             del kept[index]

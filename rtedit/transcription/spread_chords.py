@@ -10,7 +10,7 @@ _APART = 0.03
 """Notes that are so many seconds apart are heard one after the other."""
 _LEGATO = 0.05
 """A grace note may overlap a neighbouring key by so many seconds."""
-_STEP, _OCTAVE = 2, 12
+_STEP, _FIFTH, _OCTAVE = 2, 7, 12
 _SHORTEST_ROLL, _ROLLED_GAP = 0.07, 0.015
 _ONE_WAY = 0.8
 """At least this share of the steps of a roll go in its direction."""
@@ -38,7 +38,10 @@ def graces_in(chord: Sequence[Keystroke]) -> dict[int, int]:
         later = [rank for rank in range(index + 1, len(chord)) if _leads_to(note, chord[rank])]
         if later:
             nearest = min(later, key=lambda rank: abs(chord[rank].key - note.key))
-            found[index] = found.get(nearest, nearest)
+            main = found.get(nearest, nearest)
+            # A run of graces stays in one hand, so it cannot lead far from where it begins.
+            if main == nearest or abs(chord[main].key - note.key) <= _FIFTH:
+                found[index] = main
     return dict(reversed(found.items()))
 
 

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from rtedit._progress import tracked
 from rtedit.notation.values import odd_part
 from rtedit.rhythm.barring import barred
-from rtedit.rhythm.note_marks import GAP
+from rtedit.rhythm.note_marks import GAP, Arpeggio
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.tree import Leaf, Rest
 from rtedit.scoring.lanes import Tone, lane_leaves, lanes
@@ -32,7 +32,17 @@ def played_lanes(notes: Sequence[HeldNote], grid: BeatGrid, timeline: Timeline) 
         played_tones(own, {note.placed.onset for note in other}, grid, timeline)
         for own, other in ((upper, lower), (lower, upper))
     )
-    return _with_lone_lines_first(first, second, grid)
+    return _with_lone_lines_first(_without_lone_rolls(first), _without_lone_rolls(second), grid)
+
+
+def _without_lone_rolls(lane: Lane) -> Lane:
+    """A voice may get a single note of a chord that is rolled, and that takes no sign."""
+    return [
+        tone._replace(marks=tuple(mark for mark in tone.marks if not isinstance(mark, Arpeggio)))
+        if len(tone.sound.pitches) == 1
+        else tone
+        for tone in lane
+    ]
 
 
 def sequenced_lanes(

@@ -32,16 +32,18 @@ class Timeline(NamedTuple):
     def seconds_at(self, time: float) -> float:
         return _interpolate(time, self.times, self.seconds)
 
-    def with_pickup(self, cut: Fraction) -> "Timeline":
-        """Return the timeline without its first `cut` whole notes, which lie in its first bar."""
-        opening = self.signatures[Fraction(0)]
-        later = {time - cut: signature for time, signature in self.signatures.items() if time}
-        barline = min([opening.duration - cut, *later])
+    def starting_at(self, start: Fraction) -> "Timeline":
+        """Return the timeline from a time on. If that is in mid-bar, it begins with a pickup."""
+        change = max(time for time in self.signatures if time <= start)
+        opening = self.signatures[change]
+        later = {time - start: own for time, own in self.signatures.items() if time > start}
+        barline = min([(change - start) % opening.duration, *later])
+        tempos = {max(each.onset - start, Fraction(0)): each for each in self.tempos}
         return Timeline(
             self.seconds,
-            [time - float(cut) for time in self.times],
+            [time - float(start) for time in self.times],
             {Fraction(0): opening, barline: opening} | later,
-            tuple(replace(each, onset=max(each.onset - cut, Fraction(0))) for each in self.tempos),
+            tuple(replace(each, onset=onset) for onset, each in tempos.items()),
         )
 
     def moulds(self, end: Fraction) -> list[Bar]:

@@ -89,3 +89,14 @@ def test_playback_follows_repeats_only_if_asked_and_the_cursor_goes_back():
     assert [twice.time_at(half * RATE // 2) for half in (1, 3, 5)] == [
         Fraction(n, 8) for n in (1, 1, 3)
     ]
+
+
+@pytest.mark.parametrize(
+    ("words", "second"),
+    [("Swing", "1/6"), ("Medium swing", "1/6"), ("Swing eighths at 60%", "3/20"), ("dolce", "1/8")],
+)
+def test_swing_delays_the_offbeats_until_straight_but_no_triplet(words, second):
+    tree = "(2/4 ((1 (1 1)) (1 (1 1 1)))) (1/4 (1 1))"
+    found = played(tree=tree, pitches="C4 " * 7, bars=[[m.Words(words)], [m.Words("Straight")]])
+    assert [each[0] for each in found] == ["0", second, "1/4", "1/3", "5/12", "1/2", "5/8"]
+    assert found[0][1] == second

@@ -1,9 +1,10 @@
 """Gives the notes of each stream their written times: exactly, or by quantisation."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from math import ceil
 from typing import NamedTuple
 
 from rtedit._errors import Warn, quoted
@@ -26,7 +27,7 @@ from rtedit.transcription.performed import place_played
 from rtedit.transcription.played_swing import without_played_swing
 from rtedit.transcription.quantiser.onsets import Setting
 from rtedit.transcription.sequenced import exact_onsets, with_graces
-from rtedit.transcription.swing import Grid, Straightened, straightened, swings_in
+from rtedit.transcription.swing import Grid, Straightened, Swing, straightened, swings_in
 from rtedit.transcription.timeline import Timeline
 
 _EARLY_FOR_A_KEY = Fraction(1, 10)
@@ -73,26 +74,35 @@ def place_notes(midi: Midi, options: Quantising, timeline: Timeline, warn: Warn)
         straight = [Straightened(notes, [], {}) for notes in played]
     else:
         straight = without_swing(played, grid, midi.ticks)
-    by_hand = [
-        index
+    setting = Setting(moulds, timeline, options.style or load_style(), options.looseness)
+    by_hand = {
+        index: own.notes
         for index, own in enumerate(straight)
         if not _is_read_exactly(own.notes, midi, options)
-    ]
-    unswung = without_played_swing([straight[index].notes for index in by_hand], grid, timeline)
+    }
+    unswung = without_played_swing(list(by_hand.values()), grid, timeline)
+    quantised = dict(
+        zip(by_hand, place_played([own.notes for own in unswung], setting), strict=True)
+    )
     for index, own in zip(by_hand, unswung, strict=True):
-        straight[index] = own if own.swings else straight[index]
-    setting = Setting(moulds, timeline, options.style or load_style(), options.looseness)
-    found = dict(zip(by_hand, place_played([own.notes for own in unswung], setting), strict=True))
+        if own.swings:
+            straight[index] = own
     placed = [
-        PlacedStream(stream, found[index], False, own.words)
-        if index in found
+        PlacedStream(stream, quantised[index], False, own.words)
+        if index in quantised
         else PlacedStream(stream, _placed_exactly(own.notes, midi), True, own.words)
         for index, (stream, own) in enumerate(zip(tracked(midi.streams), straight, strict=True))
     ]
-    placement = Placement(placed, timeline, time_of)
+    start = _start_of_the_music(placed, timeline) if options.beats else Fraction(0)
     _report_quantising(midi, placed, warn)
-    _report_repairs(midi, played, straight, placed, grid, warn)
-    return _with_pickup(placement) if options.beats else placement
+    remarks = Remarks()
+    for own_placed, notes, own in zip(placed, played, straight, strict=True):
+        title = _title(own_placed.stream, midi) if len(midi.streams) > 1 else ""
+        for remark, bar in _changes(own_placed, notes, own.swings, grid):
+            remarks.add_to_part(remark, max(bar - grid.bar_at(start), 0), title)
+    remarks.tell(warn)
+    placement = Placement(placed, timeline, time_of)
+    return _starting_at(start, placement) if start else placement
 
 
 def _placed_exactly(notes: list[Played], midi: Midi) -> list[PlacedNote]:
@@ -102,15 +112,18 @@ def _placed_exactly(notes: list[Played], midi: Midi) -> list[PlacedNote]:
     return with_graces(notes, onsets)
 
 
-def _with_pickup(placement: Placement) -> Placement:
-    """Leave out the silent beats of a first bar that was added for the notes before a downbeat."""
+def _start_of_the_music(streams: Sequence[PlacedStream], timeline: Timeline) -> Fraction:
+    """Return where the score begins in the whole bars that were added before the given beats."""
+    first = min((each.notes[0].onset for each in streams if each.notes), default=Fraction(0))
+    signature = timeline.signatures[Fraction(0)]
+    first_downbeat = ceil(round(timeline.times[0] / signature.duration, 6)) * signature.duration
+    unit = min(Fraction(1, signature.denominator), Fraction(1, 4))
+    return min(first // unit * unit, first_downbeat)
+
+
+def _starting_at(cut: Fraction, placement: Placement) -> Placement:
+    """Return the placement without the silence before the time `cut`."""
     streams, timeline, time_of = placement
-    first = min((each.notes[0].onset for each in streams if each.notes), default=0)
-    (bar,) = timeline.moulds(Fraction(0))
-    unit = min(Fraction(1, bar.signature.denominator), Fraction(1, 4))
-    cut = first // unit * unit
-    if not (timeline.times[0] and 0 < cut < bar.duration):
-        return placement
 
     def moved(note: PlacedNote) -> PlacedNote:
         played = note.played._replace(onset=note.played.onset - cut, end=note.played.end - cut)
@@ -121,7 +134,7 @@ def _with_pickup(placement: Placement) -> Placement:
             each._replace(notes=list(map(moved, each.notes)), words=moved_by(each.words, -cut))
             for each in streams
         ],
-        timeline.with_pickup(cut),
+        timeline.starting_at(cut),
         lambda tick: max(time_of(tick) - cut, Fraction(0)),
     )
 
@@ -215,29 +228,20 @@ def _report_quantising(midi: Midi, placed: list[PlacedStream], warn: Warn) -> No
         warn(f"{which} were played, not sequenced, so their times are quantised")
 
 
-def _report_repairs(
-    midi: Midi,
-    played: list[list[Played]],
-    straight: list[Straightened],
-    placed: list[PlacedStream],
-    grid: Grid,
-    warn: Warn,
-) -> None:
-    remarks = Remarks()
-    for notes, own, (stream, placed_notes, *_) in zip(played, straight, placed, strict=True):
-        title = _title(stream, midi) if len(midi.streams) > 1 else ""
-        for swing, bar in own.swings.items():
-            remark = f"swing of {swing} is written straight, and marked in words"
-            remarks.add_to_part(remark, bar, title)
-        for each in placed_notes:
-            if first_of(Ornament, each.marks):
-                remark = "the notes of a trill or a mordent are written as one, with its sign"
-                remarks.add_to_part(remark, grid.bar_at(each.onset), title)
-        for note, source in zip(notes, stream.notes, strict=False):
-            if source.lacks_note_off:
-                remark = "a note has no note-off, so its length is a guess"
-                remarks.add_to_part(remark, grid.bar_at(Fraction(note.onset)), title)
-    remarks.tell(warn)
+def _changes(
+    placed: PlacedStream, played: list[Played], swings: dict[Swing, int], grid: Grid
+) -> Iterator[tuple[str, int]]:
+    """Yield what was written otherwise than the file has it, each with the index of its bar."""
+    for swing, bar in swings.items():
+        yield f"swing of {swing} is written straight, and marked in words", bar
+    for each in placed.notes:
+        if first_of(Ornament, each.marks):
+            remark = "the notes of a trill or a mordent are written as one, with its sign"
+            yield remark, grid.bar_at(each.onset)
+    for note, source in zip(played, placed.stream.notes, strict=False):
+        if source.lacks_note_off:
+            remark = "a note has no note-off, so its length is a guess"
+            yield remark, grid.bar_at(Fraction(note.onset))
 
 
 def _title(stream: Stream, midi: Midi) -> str:

@@ -1,0 +1,49 @@
+"""Plays the words that ask for swing, by delaying the second note of each pair."""
+
+import re
+from bisect import bisect_right
+from fractions import Fraction
+
+from rtedit.rhythm.bar_marks import Words
+from rtedit.rhythm.mark_times import timed_marks
+from rtedit.rhythm.score import Score, barlines_of, longest_of
+
+_SWING = re.compile(
+    r"(?i)\s*(?:\w+ )?swing\b(?P<quick> (?:sixteenths|16ths))?(?:.*?(?P<share>[5-7][0-9]) ?%)?"
+)
+_STRAIGHT = re.compile(r"(?i)\s*(straight|no swing|even (eighths|8ths))\b")
+_USUAL_SHARE = Fraction(2, 3)
+
+
+class SwingFeel:
+    """Where a score swings. Words such as "Swing eighths at 58%" in any part hold for all."""
+
+    def __init__(self, score: Score) -> None:
+        # From each time on, the length of a pair and the share of it that its first note takes.
+        feels: dict[Fraction, tuple[Fraction, Fraction] | None] = {Fraction(0): None}
+        for voice in score.voices:
+            for time, mark, _ in timed_marks(voice.bars):
+                if not isinstance(mark, Words):
+                    continue
+                if _STRAIGHT.match(mark.text):
+                    feels[time] = None
+                elif words := _SWING.match(mark.text):
+                    share = Fraction(int(words["share"]), 100) if words["share"] else _USUAL_SHARE
+                    feels[time] = Fraction(1, 8 if words["quick"] else 4), share
+        self._changes, self._feels = sorted(feels), feels
+        self._bars = longest_of(score.voices).bars
+        self._barlines = barlines_of(self._bars)
+
+    def played(self, time: Fraction) -> Fraction:
+        """Return when a written time is heard. Triplets and other tuplets do not move."""
+        feel = self._feels[self._changes[max(bisect_right(self._changes, time) - 1, 0)]]
+        if not feel:
+            return time
+        pair, share = feel
+        index = min(bisect_right(self._barlines, time), len(self._bars)) - 1
+        bar = self._bars[index]
+        into_pair = (time - self._barlines[index + 1 if bar.pickup else index]) % pair / pair
+        if pair * bar.signature.denominator > 1 or into_pair.denominator not in (2, 4, 8):
+            return time
+        # The notes between the two of a pair move with them, so that all keep their order.
+        return time + pair * (2 * share - 1) * min(into_pair, 1 - into_pair)
