@@ -6,6 +6,7 @@ since the openings themselves are all long, florid, for two hands, and mostly in
 """
 
 import random
+from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -28,8 +29,8 @@ from tests.support.openings import for_tuning
 _EPOCHS, _RATE, _DECAY = 8, 0.15, 0.003
 _RIGHT_BEAT, _WRONG_BEAT = 1.75, -0.25
 """What a beat gains. Equal amounts would teach the tracker to leave beats out."""
-_ODD_METRES = 0.2
-"""How much an opening that was cut into an odd metre counts."""
+_EXCERPTS, _ODD_METRES = 0.5, 0.2
+"""How much an excerpt counts, and an opening that was cut into an odd metre. A whole one counts 1."""
 
 
 class Example(NamedTuple):
@@ -40,7 +41,7 @@ class Example(NamedTuple):
 
 def main():
     whole = [Example(*opening(path)) for path in for_tuning()]
-    plain = whole + list(map(tune_of, whole))
+    plain = [*whole, *map(tune_of, whole), *(simplified(each, 0.6) for each in whole)]
     first_pass, second_pass = fit_tracking(plain)
     downbeats = fit_downbeats(plain)
     choices = [ranking_choice(each, first_pass, second_pass, downbeats) for each in varied(whole)]
@@ -48,7 +49,7 @@ def main():
         FIRST_PASS=first_pass,
         SECOND_PASS=second_pass,
         DOWNBEATS=downbeats,
-        RANKING=fit_choices(choices, decay=0.002),
+        RANKING=fit_choices(choices, decay=0.001),
     )
 
 
@@ -65,30 +66,37 @@ def write(**tables):
 def varied(whole):
     """Yield the examples, and all that are made from them for the ranking."""
     for example in whole:
-        plain = simplified(example)
-        tune, plain_tune = tune_of(example), tune_of(plain)
+        plain, bare = simplified(example, 0.9), simplified(example, 0.3)
+        tune = tune_of(example)
         made = [
-            *(example, tune._replace(importance=0.5), first_bars(example, 8), first_bars(tune, 3)),
-            *(first_bars(plain, 12), first_bars(plain, 4)),
-            *(first_bars(plain_tune, 8), first_bars(plain_tune, 2)),
+            *(
+                example,
+                tune._replace(importance=_EXCERPTS),
+                first_bars(example, 8),
+                first_bars(tune, 3),
+            ),
+            *(first_bars(plain, 12), first_bars(tune_of(plain), 4), first_bars(plain, 2)),
+            *(first_bars(bare, 8), first_bars(tune_of(bare), 12), first_bars(tune_of(bare), 2)),
             *(in_odd_metre(each, parts) for each in (example, plain) for parts in (1, 2)),
         ]
         yield from (each for each in made if len(each.notes) > 5 and len(each.marked) > 4)
 
 
-def simplified(example):
-    """The music as a sketch: only the notes on beats and their halves or thirds, at an easy tempo."""
+def simplified(example, offbeats):
+    """The music as a sketch at an easy tempo, with its beats and a share of their halves or thirds."""
+    chance = random.Random(len(example.notes) + offbeats)
     times = np.array([beat.seconds for beat in example.marked])
     metres = metres_of(example.marked, COMMON_TIME)
     parts = 3 if metres[len(metres) // 2].beats[0].numerator == 3 else 2
-    period = random.Random(len(example.notes)).lognormvariate(np.log(0.3 * parts), 0.2)
+    period = chance.lognormvariate(np.log(0.3 * parts), 0.2)
     scale, notes = period / np.median(np.diff(times)), []
     for chord in struck_together(example.notes):
         place = parts * np.interp(chord[0].onset, times, range(len(times)), left=-0.1, right=-0.1)
-        if abs(place - round(place)) < 0.12:
+        is_wanted = round(place) % parts == 0 or chance.random() < offbeats
+        if is_wanted and abs(place - round(place)) < 0.12:
             for note in chord:
                 onset = chord[0].onset * scale + note.onset - chord[0].onset
-                end = max(note.end * scale, onset + 0.7 * period / parts)
+                end = max(note.end * scale, onset + 0.8 * period * (1 - offbeats / 2))
                 notes.append(note._replace(onset=onset, end=end))
     return Example(notes, [beat._replace(seconds=beat.seconds * scale) for beat in example.marked])
 
@@ -107,9 +115,11 @@ def tune_of(example):
 
 
 def first_bars(example, count):
-    end = [beat.seconds for beat in example.marked if beat.is_downbeat][count] + TOLERANCE
+    """Some excerpts stop just before the last barline, and others on it, as an idea may do."""
+    barline = [beat.seconds for beat in example.marked if beat.is_downbeat][count]
+    end = barline + random.Random(barline).choice([-TOLERANCE, TOLERANCE])
     notes = [note for note in example.notes if note.onset < end]
-    return Example(notes, [beat for beat in example.marked if beat.seconds < end], 0.5)
+    return Example(notes, [beat for beat in example.marked if beat.seconds < end], _EXCERPTS)
 
 
 def in_odd_metre(example, parts):
@@ -151,13 +161,8 @@ def fit_tracking(examples):
         cases.append((lattice, gains, len(times)))
     first_pass = fit_chains(cases, {"tempo change": -1, "played": 1, "length": 0.5}, chance)
     for lattice, _, _ in cases:
-        lattice.learn_habits(lattice.best_chain(_Sparse(first_pass)))
+        lattice.learn_habits(lattice.best_chain(first_pass))
     return first_pass, fit_chains(cases, first_pass, chance)
-
-
-class _Sparse(dict):
-    def __missing__(self, name):
-        return 0.0
 
 
 def fit_chains(cases, start, chance):
@@ -165,7 +170,7 @@ def fit_chains(cases, start, chance):
 
     This is the ramp loss, descended by AdaGrad. The later half of the steps is averaged.
     """
-    weights, squares, history = _Sparse(start), _Sparse(), []
+    weights, squares, history = defaultdict(float, start), defaultdict(float), []
     for epoch in range(_EPOCHS):
         pull = 10 if epoch < 2 else 1.5
         for lattice, gains, beats in chance.sample(cases, len(cases)):

@@ -22,6 +22,7 @@ from rtedit.transcription.keystrokes import Keystroke, struck_together
 from rtedit.transcription.metres import even_metre
 from rtedit.transcription.timeline import Timeline, from_beats, steady
 
+_FEWEST_SEQUENCED_NOTES = 3
 _FEWEST_CHORDS = 5
 """Fewer chords than this fit many tempos, and the file's own is as good as any."""
 _DOUBT_OF_USUAL_CLICK, _DOUBT_OF_CHOSEN_CLICK = -2.5, -5.0
@@ -55,12 +56,15 @@ def with_found_beats(midi: Midi, options: Quantising, warn: Warn) -> Quantising:
         f"the beats were found from the notes: {summary(found[rank - 1])} "
         f"({choices}--keep-tempo keeps the file's tempo and bars)"
     )
-    return replace(options, beats=found[rank - 1], find_beats=None)
+    # The beats state their own signatures, which differ where a bar has a beat more or less.
+    return replace(options, beats=found[rank - 1], signature=None, find_beats=None)
 
 
 def is_played_freely(midi: Midi) -> bool:
     """Whether no stream is sequenced, and the notes do not follow the file's click either."""
-    if midi.is_literal or any(is_sequenced(replace(midi, streams=[own])) for own in midi.streams):
+    # A stray note or two on a channel of their own may lie on a grid by chance.
+    streams = [own for own in midi.streams if len(own.notes) >= _FEWEST_SEQUENCED_NOTES]
+    if is_sequenced(midi) or any(is_sequenced(replace(midi, streams=[own])) for own in streams):
         return False
     keystrokes, timeline = keystrokes_of(midi), midi.timeline
     if len(struck_together(keystrokes)) < _FEWEST_CHORDS:
@@ -84,10 +88,7 @@ def keystrokes_of(midi: Midi) -> list[Keystroke]:
     """Return the notes of all the streams by the clock, in the order of their attacks."""
     return sorted(
         Keystroke(
-            midi.seconds_at(note.onset),
-            midi.seconds_at(note.end),
-            round(note.key),
-            note.velocity,
+            midi.seconds_at(note.onset), midi.seconds_at(note.end), round(note.key), note.velocity
         )
         for stream in midi.streams
         for note in tracked(stream.notes)

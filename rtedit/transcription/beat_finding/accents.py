@@ -14,8 +14,8 @@ _LOOK_AHEAD = 12
 """How many chords are searched for the next note of a line."""
 _WIDEST_STEP = 5
 """A note within so many semitones of another is taken to continue its line."""
-_EARLY = 0.03
-"""A span of harmony begins so many seconds before its chord, so as to be sure to hold it."""
+EARLY = 0.03
+"""A span of time begins so many seconds before its chord, so as to be sure to hold it."""
 
 
 class _Surroundings:
@@ -77,9 +77,16 @@ def plain_accent(cues: Cues) -> Floats:
 
 def harmonic_change(chords: Chords, seconds: Floats, span: float) -> Floats:
     """Return how unlike the pitch classes are before and after each time, from 0 to 1."""
-    middle = seconds - _EARLY
+    middle = seconds - EARLY
     before = pitch_classes_between(chords, middle - span, middle)
     return 1 - likeness(before, pitch_classes_between(chords, middle, middle + span))
+
+
+def held_over(chords: Chords, seconds: Floats, period: float) -> Floats:
+    """Return how long the earlier notes are still held after each time, as a share of `period`."""
+    ends = np.concatenate([[-np.inf], np.maximum.accumulate(chords.seconds + chords.length)])
+    latest = ends[np.searchsorted(chords.seconds, seconds - EARLY)]
+    return np.asarray(np.clip((latest - seconds) / period, 0, 1))
 
 
 def _time_to_next_as_high(seconds: Floats, keys: Floats) -> Floats:

@@ -5,8 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from rtedit._progress import checkpoint
-from rtedit.transcription.beat_finding.accents import accents, harmonic_change
-from rtedit.transcription.beat_finding.chords import Chords, Floats, Indices
+from rtedit.transcription.beat_finding.accents import EARLY, accents, held_over
+from rtedit.transcription.beat_finding.chords import (
+    Chords,
+    Floats,
+    Indices,
+    likeness,
+    pitch_classes_between,
+)
 from rtedit.transcription.beat_finding.cues import Cues
 from rtedit.transcription.beat_finding.tracking import Pulse
 
@@ -19,17 +25,25 @@ _USUAL_BARS = range(2, 9)
 
 def downbeat_cues(chords: Chords, seconds: Floats, chord_at: Indices) -> Cues:
     """Describe how each beat stands out. `chord_at` has the index of its chord, or else -1."""
+    # The accents are measured as for a bar of two or three beats.
     period, is_played = float(np.median(np.diff(seconds))), chord_at >= 0
     cues: Cues = {
         name: np.where(is_played, values[chord_at], 0)
         for name, values in accents(chords, 2.5 * period).items()
     }
-    counts = np.diff(np.searchsorted(chords.seconds, seconds - 0.03), append=len(chords.seconds))
+    bounds = np.append(seconds, seconds[-1] + period) - EARLY
+    harmony = pitch_classes_between(chords, bounds[:-1], bounds[1:])
+    # For each beat, `kept[1:]` compares it with the next, and `kept[:-1]` with the one before.
+    kept = np.pad(3 * likeness(harmony[:-1], harmony[1:]), 1, mode="mean")
+    lengths = np.pad(np.log(np.diff(bounds)), 1, mode="edge")
     return cues | {
         "played": is_played,
-        "new harmony in a beat": 3 * harmonic_change(chords, seconds, period),
-        "busy": np.log1p(counts),
-        "busy before": np.log1p(np.roll(counts, 1)),
+        "held over": held_over(chords, seconds, period),
+        "harmony as before": kept[:-1],
+        "harmony stays": kept[1:],
+        "harmony had stayed": np.roll(kept[:-1], 1),
+        "busy": np.log1p(np.diff(np.searchsorted(chords.seconds, bounds))),
+        "tempo picks up": 5 * np.clip(lengths[:-2] - lengths[2:], -0.4, 0.4),
     }
 
 
@@ -38,7 +52,8 @@ def downbeats_of(strengths: Sequence[float], count: int) -> list[int]:
 
     A strength is how much likelier than the others a beat is to be a downbeat, as a logarithm.
     """
-    lengths = range(max(count - _MOST_SLIP, 1), count + _MOST_SLIP + 1)
+    slip = min(count // 2, _MOST_SLIP)
+    lengths = range(count - slip, count + slip + 1)
     totals: list[float] = []
     previous: list[int] = []
     for index, strength in enumerate(strengths):

@@ -9,6 +9,7 @@ import numpy as np
 
 from rtedit._progress import tracked
 from rtedit.rhythm.signature import Signature, beats
+from rtedit.transcription.beat_finding.accents import held_over
 from rtedit.transcription.beat_finding.barlines import Repetition, downbeat_cues, downbeats_of
 from rtedit.transcription.beat_finding.chords import Chords, Floats
 from rtedit.transcription.beat_finding.cues import Weights, weighed
@@ -20,6 +21,8 @@ _SLOWEST_EIGHTH = {3: 0.27, 5: 0.4, 7: 0.4}
 """A bar of so many beats is written in eighths if each lasts less than so many seconds."""
 _USUAL_BEAT, _USUAL_BAR = 0.7, 2.0
 """In seconds."""
+_USUAL_DENSITY, _FULL_BEAT = 2.5, 6
+"""In chords for a beat."""
 _SAME_BEAT = 0.07
 """Beats that lie within so many seconds are the same."""
 _PULSE_CUES = ("played", "tempo change", "undivided", "accents repeat")
@@ -43,7 +46,7 @@ def candidates_for(
         strengths -= strengths.mean()
         repetition = Repetition(chords, pulse, strengths)
         support = sum(share_in_common(pulse.seconds, other) ** 3 for other in others)
-        for own in [signature] if signature else _usual_signatures(pulse.period):
+        for own in [signature] if signature else _usual_signatures(pulse):
             count = _beats_in_bar(own)
             cues = (
                 _tempo_cues(chords, pulse, own) | _metre_cues(pulse, own) | repetition.cues(count)
@@ -67,12 +70,13 @@ def _beats_in_bar(signature: Signature) -> int:
     return len(even_metre(signature).beats)
 
 
-def _usual_signatures(period: float) -> list[Signature]:
+def _usual_signatures(pulse: Pulse) -> list[Signature]:
     simple = [
-        Signature((count,), 8 if period < _SLOWEST_EIGHTH.get(count, 0) else 4)
+        Signature((count,), 8 if pulse.period < _SLOWEST_EIGHTH.get(count, 0) else 4)
         for count in (*_SIMPLE_COUNTS, *_ODD_COUNTS)
     ]
-    return simple + [Signature((3 * count,), 8) for count in _COMPOUND_COUNTS]
+    compound = [Signature((3 * count,), 8) for count in _COMPOUND_COUNTS]
+    return simple + compound if pulse.tripleness > 0 else simple
 
 
 def _two_barrings(strengths: Floats, count: int) -> list[list[int]]:
@@ -89,7 +93,7 @@ def _tempo_cues(chords: Chords, pulse: Pulse, signature: Signature) -> dict[str,
     is_grouped = signature.denominator >= 8 and count > len(beats(signature)) > 1
     units = count / len(beats(signature)) if is_grouped else 1
     slowness = log(units * pulse.period / _USUAL_BEAT)
-    busyness = log(units * len(chords.seconds) / len(pulse.seconds) / 2.5)
+    busyness = log(units * len(chords.seconds) / len(pulse.seconds) / _USUAL_DENSITY)
     bar = log(count * pulse.period / _USUAL_BAR)
     return {name: pulse.cue_means[name] for name in _PULSE_CUES} | {
         "pulse": pulse.score,
@@ -97,7 +101,8 @@ def _tempo_cues(chords: Chords, pulse: Pulse, signature: Signature) -> dict[str,
         "far from a usual tempo": slowness**2,
         "busy": busyness,
         "far from a usual density": busyness**2,
-        "long bar": bar,
+        # A slow beat is felt only if many notes fill it.
+        "slow and sparse": max(slowness, 0) * max(log(_FULL_BEAT / _USUAL_DENSITY) - busyness, 0),
         "far from a usual bar": bar**2,
         "grouped": is_grouped,
         "bass fills half a beat": float(np.mean(chords.bass_length > 0.45 * units * pulse.period)),
@@ -128,6 +133,7 @@ def _bar_cues(
     return {
         "strong downbeats": strengths[downbeats].sum() / (bars + 2),
         "strong middles": strengths[middles].sum() / (bars + 2),
+        "ties over barlines": held_over(chords, pulse.seconds[downbeats], pulse.period).mean(),
         "irregular bars": 5 * irregular / (bars + 2),
         "begins on a downbeat": pulse.chord_at[downbeats[0]] == 0,
         "ends on a downbeat": pulse.chord_at[downbeats[-1]] == len(chords.seconds) - 1,

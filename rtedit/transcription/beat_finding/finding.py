@@ -1,6 +1,6 @@
 """Ranks all the ways to hear a performance, and returns the likeliest as lists of beats."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,14 +14,14 @@ from rtedit.transcription.beat_finding.tracking import follow_pulse
 from rtedit.transcription.keystrokes import Keystroke
 from rtedit.transcription.metres import downbeats_in, even_metre, with_signatures
 
-_MOST_RESULTS = 6
+_MOST_RESULTS, _MOST_WITH_ONE_PULSE = 6, 3
 _PERIODS = np.geomspace(0.19, 2.1, 11)
 """The tempos near which a pulse is sought, in seconds for a beat."""
 _FEWEST_CHORDS_IN_A_BEAT = 0.25
 _LONGEST_SILENCE = 8.0
 """Nobody counts through more seconds than this. A longer silence is taken for a fermata."""
-_MOSTLY = 0.7
-"""Two results are alike if they share this much of their beats, and of their downbeats."""
+_MOSTLY = 0.75
+"""Two rows of beats or of downbeats are alike if they have more than this share in common."""
 
 
 def find_beats(
@@ -64,22 +64,24 @@ def _likelihood(candidate: Candidate) -> float:
     return sum(weights.RANKING[name] * value for name, value in candidate.cues.items())
 
 
-def _different(candidates: Sequence[Candidate]) -> Iterator[Candidate]:
-    """The first few candidates, passing over each that is much like one before it."""
+def _different(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """The first few candidates that are unlike each other. Few of them share one pulse."""
     taken: list[Candidate] = []
     for candidate in tracked(candidates):
-        if len(taken) < _MOST_RESULTS and not any(_are_alike(candidate, each) for each in taken):
+        seconds = candidate.pulse.seconds
+        alike = [each for each in taken if share_in_common(seconds, each.pulse.seconds) > _MOSTLY]
+        if len(alike) < _MOST_WITH_ONE_PULSE and not any(
+            _have_same_bars(candidate, each) for each in alike
+        ):
             taken.append(candidate)
-            yield candidate
+        if len(taken) == _MOST_RESULTS:
+            break
+    return taken
 
 
-def _are_alike(one: Candidate, other: Candidate) -> bool:
-    first, second = one.pulse.seconds, other.pulse.seconds
-    return (
-        one.signature == other.signature
-        and share_in_common(first, second) > _MOSTLY
-        and share_in_common(first[one.downbeats], second[other.downbeats]) > _MOSTLY
-    )
+def _have_same_bars(one: Candidate, other: Candidate) -> bool:
+    downbeats = (each.pulse.seconds[each.downbeats] for each in (one, other))
+    return one.signature == other.signature and share_in_common(*downbeats) > _MOSTLY
 
 
 def beats_of(candidate: Candidate, shortened: Floats, played: Floats) -> list[Beat]:

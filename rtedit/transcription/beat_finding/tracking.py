@@ -6,7 +6,7 @@ best chain of spans has accented chords at its joints, holds chords that divide 
 and changes its tempo and its figuration little from one span to the next.
 
 The search runs twice. The second pass favours the habits that the first one found in the piece:
-its usual rhythms, its kind of accent, and its tempo from place to place.
+its usual rhythms, how steady it is, and its tempo from place to place.
 """
 
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rtedit._progress import checkpoint
-from rtedit.transcription.beat_finding.accents import accents, plain_accent
+from rtedit.transcription.beat_finding.accents import accents, held_over, plain_accent
 from rtedit.transcription.beat_finding.chords import Chords, Floats, Indices
 from rtedit.transcription.beat_finding.cues import Cues, Weights, running_mean, weighed
 from rtedit.transcription.beat_finding.spans import describe_spans, figure_cues
@@ -52,10 +52,8 @@ class Pulse(NamedTuple):
     cue_means: dict[str, float]
     score: float
     """The mean score of a beat."""
-
-    @property
-    def period(self) -> float:
-        return float(np.median(np.diff(self.seconds)))
+    period: float
+    """The median length of a beat, in seconds."""
 
 
 def follow_pulse(chords: Chords, period: float, first_pass: Weights, second_pass: Weights) -> Pulse:
@@ -73,6 +71,7 @@ def follow_pulse(chords: Chords, period: float, first_pass: Weights, second_pass
         float(np.tanh(2 * leaning.mean())),
         means,
         sum(second_pass[name] * mean for name, mean in means.items()),
+        float(np.median(np.diff(lattice.seconds[chain.cells]))),
     )
 
 
@@ -101,6 +100,7 @@ class Lattice:
             name: np.where(is_played, values[self.chord_at], 0)
             for name, values in chord_cues.items()
         }
+        self._place_cues["held over"] = held_over(chords, self.seconds, period)
         starts = self._starts = np.maximum(every_cell[:, None] - _LENGTHS, 0)
         durations = np.maximum(self.seconds[:, None] - self.seconds[starts], width)
         self._stretch = np.log(durations / period).astype(np.float32)
@@ -126,7 +126,7 @@ class Lattice:
         }
 
     def learn_habits(self, chain: Chain) -> None:
-        """Add the cues that compare each place and span with what is usual along a chain."""
+        """Add the cues that compare each span with what is usual along a chain."""
         spans, stretch = self.spans, self._stretch[chain]
         around = np.lib.stride_tricks.sliding_window_view(
             np.pad(stretch, _TEMPO_REACH, mode="reflect"), 2 * _TEMPO_REACH + 1
@@ -141,10 +141,6 @@ class Lattice:
             "usual rhythm": _familiarity(spans.rhythm, chain),
             "usual division": leaning * np.clip(spans.duple_fit - spans.triple_fit, -4, 4) / 2,
         }
-        kinds = [each for name, each in self._place_cues.items() if name not in ("played", "first")]
-        table = np.column_stack(kinds)
-        table /= table[self.chord_at >= 0].std(axis=0) + 0.01
-        self._place_cues["usual accent"] = table @ table[chain.cells].mean(axis=0) / 5
 
     def best_chain(self, weights: Weights, bonus: Floats | float = 0.0) -> Chain:
         """Return the likeliest chain from the first chord to the last. `bonus` is for each cell."""
