@@ -35,7 +35,11 @@ class Audition(QObject):
         super().__init__(parent)
         self._midi, self._jobs, self._player = midi, jobs, player
         self._job = Latest()
-        self._start = self._asked = 0.0
+        self._clicks: Sequence[Beat] = ()
+        self._start = self._heard = 0.0
+        """The seconds of the performance at which the sound began, and which it has reached."""
+        self._asked = 0.0
+        """When the sound was asked for, on the monotonic clock."""
         self._ticker = QTimer(self, interval=30)
         self._ticker.timeout.connect(self._tick)
 
@@ -46,9 +50,15 @@ class Audition(QObject):
     def play(self, clicks: Sequence[Beat] = (), start: float = 0.0) -> None:
         """Play from the second `start` on."""
         self.stop()
-        self._start, self._asked = start, monotonic()
-        work = partial(with_clicks, self._midi, clicks, start)
+        self._clicks, self._start, self._asked = clicks, start, monotonic()
+        self._heard = start
+        work = partial(_with_clicks, self._midi, clicks, start)
         self._job.replace(self._jobs.start(work, self._begin, failed=self._fail))
+
+    def change_clicks(self, clicks: Sequence[Beat]) -> None:
+        """If clicks are being heard, go on from the same place with these."""
+        if self.is_playing and self._clicks and clicks != self._clicks:
+            self.play(clicks, self._heard)
 
     def stop(self) -> None:
         self._job.cancel()
@@ -73,10 +83,11 @@ class Audition(QObject):
             self.stop()
         # Until the player has prepared the sound, it tells when its previous one began.
         elif self._player.began >= self._asked:
-            self.moved.emit(self.seconds_at(monotonic()))
+            self._heard = self.seconds_at(monotonic())
+            self.moved.emit(self._heard)
 
 
-def with_clicks(midi: Midi, clicks: Sequence[Beat], start: float) -> Score:
+def _with_clicks(midi: Midi, clicks: Sequence[Beat], start: float) -> Score:
     """Return a score, for listening alone, of the notes and clicks from the second `start` on."""
 
     def tick_at(seconds: float) -> int:

@@ -1,12 +1,16 @@
 """The beats that the dialog uses, the others that it offers, and the history for undo."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 from PySide6.QtWidgets import QListWidget
 
+from rtedit.formats.midi.options import Quantising
+from rtedit.rhythm.signature import Signature
 from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.beat_summary import summary
 
@@ -16,6 +20,8 @@ class Source(NamedTuple):
 
     origin: str
     beats: Sequence[Beat] = ()
+    metre: Signature | None = None
+    """The metre that was asked for when the beats got their signatures."""
 
     @property
     def title(self) -> str:
@@ -37,16 +43,24 @@ class BeatChoice(QListWidget):
         self.source: Source | None = None
         self.history = QUndoStack(self)
         self._found: list[Source] = []
+        self._offered_metre: Signature | None = None
         self._own: dict[str, Source] = {}
         """The latest beats of each origin that the user gave, which stay in the list."""
         self._listed: list[Source] = []
         self.currentRowChanged.connect(lambda row: self.choose(self._listed[row]))
         self._list()
 
-    @property
-    def is_found(self) -> bool:
-        """Whether the beats in use are the result of a search, and have not been corrected."""
-        return self.source is not None and self.source.origin == _FOUND
+    def applied_to(self, options: Quantising, tempo: Fraction | None) -> Quantising:
+        """Return the options with the beats in use, or with `tempo` if there are none."""
+        source, metre = self.source, options.signature
+        if source is None or source == BY_TEMPO:
+            return replace(options, tempo=tempo, keep_tempo=source == BY_TEMPO)
+        if source.origin == _FOUND and metre != self._offered_metre:
+            # The search in this metre has not finished, so the reader must make its own.
+            return replace(options, find_beats=1)
+        # Beats that were barred in this metre keep their odd bars.
+        is_barred = source.origin == _FOUND or source.metre == metre
+        return replace(options, beats=source.beats, signature=None if is_barred else metre)
 
     def choose(self, source: Source) -> None:
         """Use these beats, as a step that can be undone."""
@@ -63,12 +77,14 @@ class BeatChoice(QListWidget):
         self._list()
         self.changed.emit()
 
-    def offer(self, found: Sequence[Sequence[Beat]]) -> None:
-        """List the results of a search. The best is used unless the user has other beats."""
-        self._found = [Source(_FOUND, beats) for beats in found]
-        if self.source is None or self.is_found:
+    def offer(self, found: Sequence[Sequence[Beat]], metre: Signature | None) -> None:
+        """List the results of a search in `metre`. The best is used unless the user has others."""
+        self._found = [Source(_FOUND, beats, metre) for beats in found]
+        self._offered_metre = metre
+        if self.source is None or self.source.origin == _FOUND:
             self.choose(self._found[0] if found else BY_TEMPO)
         self._list()
+        self.changed.emit()
 
     def _list(self) -> None:
         listed = [BY_TEMPO, *self._found, *self._own.values()]

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QLabel,
     QLineEdit,
+    QSizePolicy,
     QSlider,
     QToolButton,
     QWidget,
@@ -74,9 +75,9 @@ class MidiImport(QDialog):
         self.audition = Audition(self, midi, jobs, player)
         self._midi, self._jobs = midi, jobs
         self._searching, self._counting = Latest(), Latest()
+        self._metre: Signature | None = None
         self._searched_metre: Signature | None = None
-        self._offered_metre: Signature | None = None
-        """The metres of the latest search that was begun, and of the latest that was finished."""
+        """The metre that is typed, and the one for which the latest search was begun."""
         self._note = Label()
         self._soon = QTimer(self, singleShot=True, interval=120)
         self._listen = self.roll.command("Listen", self._toggle_listening, "Space")
@@ -113,7 +114,7 @@ class MidiImport(QDialog):
         tapped = button("Tap Along…", self._tap_beats, "Hear the performance, and tap its beats")
         form.addRow("Beats", row(from_file, tapped, None))
         form.addRow("", self._note)
-        self.choice.setMaximumHeight(form.sizeHint().height())
+        self.choice.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         undo, redo = (
             self.choice.history.createUndoAction(self),
             self.choice.history.createRedoAction(self),
@@ -127,8 +128,9 @@ class MidiImport(QDialog):
         )
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+        settings = row(form, self.choice)
         layout = column(
-            row(form, self.choice),
+            settings,
             row(*edits, None, *map(_tool_button, self.roll.zooms)),
             self.roll,
             self.picture,
@@ -138,6 +140,8 @@ class MidiImport(QDialog):
         )
         layout.setStretchFactor(self.roll, 1)
         layout.setStretchFactor(self.picture, 1)
+        settings.setStretchFactor(form, 3)
+        settings.setStretchFactor(self.choice, 2)
         self.roll.setFocus()
 
     def _connect(self) -> None:
@@ -150,12 +154,17 @@ class MidiImport(QDialog):
             signal.connect(lambda *_: self._soon.start())
         self._soon.timeout.connect(self._refresh)
         self.choice.changed.connect(self._refresh)
-        self.roll.edited.connect(lambda beats: self.choice.choose(Source("Corrected", beats)))
+        self.roll.edited.connect(
+            lambda beats: self.choice.choose(Source("Corrected", beats, self._metre))
+        )
         self.roll.selection_changed.connect(self._preview)
-        self.picture.shown.connect(lambda bars: self.message.say(f"{bars}. {_HINT}"))
+        self.picture.shown.connect(
+            lambda has_notes: self.message.say(_HINT if has_notes else "These bars have no notes.")
+        )
         self.audition.moved.connect(self._show_playing)
-        for signal in (self.roll.refused, self.picture.failed, self.audition.failed):
-            signal.connect(self._fail)
+        self.roll.refused.connect(lambda cause: self.message.say(sentence(cause), fault=True))
+        self.picture.failed.connect(self._fail)
+        self.audition.failed.connect(self._fail)
 
     def _open(self, found: tuple[list[Keystroke], bool]) -> None:
         notes, is_free = found
@@ -167,11 +176,9 @@ class MidiImport(QDialog):
     def _search(self) -> None:
         def offer(found: list[list[Beat]]) -> None:
             self._note.say("" if found else "There are too few notes to find beats in.")
-            self._offered_metre = self._searched_metre
-            self.choice.offer(found)
-            self._refresh()
+            self.choice.offer(found, self._searched_metre)
 
-        self._searched_metre = self.options.signature
+        self._searched_metre = self._metre
         self._note.say("Finding the beats…")
         work = partial(likeliest_beats, self._midi, self._searched_metre)
         self._searching.replace(self._jobs.start(work, offer, failed=self._fail))
@@ -179,25 +186,19 @@ class MidiImport(QDialog):
     def _read_options(self) -> bool:
         """Bring `options` up to date. Return whether that could be done, and if not, say why."""
         # Until the slider is moved, each track is read as it was made: sequenced or played.
-        step, source = self.slider.value(), self.choice.source
+        step, style = self.slider.value(), self.style_box.currentText()
         try:
-            signature = Signature.parse(self.metre.text()) if self.metre.text().strip() else None
-            # Beats that were found for another metre are of no use, so the reader finds new ones.
-            is_stale = self.choice.is_found and signature != self._offered_metre
-            self.options = Quantising(
-                load_style(self.style_box.currentText()) if self.style_box.currentIndex() else None,
+            self._metre = Signature.parse(self.metre.text()) if self.metre.text().strip() else None
+            options = Quantising(
+                load_style(style) if self.style_box.currentIndex() else None,
                 None if step == self._first_step else step / _STEPS,
-                None
-                if source and source.beats
-                else Fraction(round(10 * self.tempo.value()), 10) or None,
-                signature,
-                source.beats if source and not is_stale else (),
-                find_beats=1 if is_stale else None,
-                keep_tempo=source == BY_TEMPO,
+                signature=self._metre,
             )
         except RteditError as error:
             self._fail(str(error))
             return False
+        tempo = Fraction(round(10 * self.tempo.value()), 10) or None
+        self.options = self.choice.applied_to(options, tempo)
         return True
 
     def _refresh(self) -> None:
@@ -205,7 +206,7 @@ class MidiImport(QDialog):
         if not self._read_options():
             return
         self.tempo.setEnabled(not (self.choice.source and self.choice.source.beats))
-        if self.options.signature != self._searched_metre:
+        if self._metre != self._searched_metre:
             self._search()
         if self._has_settled_beats:
             work = partial(beats_in_use, self._midi, self.options)
@@ -219,10 +220,11 @@ class MidiImport(QDialog):
 
     def _show_beats(self, beats: list[Beat]) -> None:
         self.roll.show_beats(beats)
+        self.audition.change_clicks(beats)
         self._preview()
 
     def _preview(self) -> None:
-        if self._has_settled_beats:
+        if self._has_settled_beats and self.roll.beats:
             self.picture.follow(self.options, self.roll.beats, self.roll.selected)
 
     def _fail(self, cause: str) -> None:

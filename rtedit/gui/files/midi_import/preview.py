@@ -13,10 +13,13 @@ from rtedit.formats.midi.parsing import Midi
 from rtedit.formats.midi.reader import transcribe
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.score_picture import ScorePicture
+from rtedit.rhythm.bar_marks import BarNumber
+from rtedit.rhythm.score import Score, Voice
 from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.metres import downbeats_in
 
-_BARS = 8
+_BARS, _BARS_BEFORE = 8, 2
+"""How many bars are shown, and how many of them precede a bar that had to be brought in."""
 _EARLY = 0.06
 """A note that comes within so many seconds before a barline is played for the bar after it."""
 
@@ -24,8 +27,8 @@ _EARLY = 0.06
 class Preview(ScorePicture):
     """Only a few bars are quantised, so the notation follows at once in a piece of any length."""
 
-    shown = Signal(str)
-    """Carries words that say which bars are shown."""
+    shown = Signal(bool)
+    """Carries whether the bars have any notes."""
     failed = Signal(str)
 
     def __init__(self, midi: Midi, jobs: Jobs) -> None:
@@ -37,27 +40,29 @@ class Preview(ScorePicture):
 
     def follow(self, options: Quantising, beats: Sequence[Beat], selected: int) -> None:
         """Show the bars around the `selected` one of the `beats`, which the options lead to."""
-        starts = sorted({0, *downbeats_in(beats[:-1])})
+        starts = sorted({0, *downbeats_in(beats)})
         bar = self._wanted_bar = bisect_right(starts, selected) - 1
         if not self._first_bar <= bar < self._first_bar + _BARS:
-            self._first_bar = max(min(bar - 2, len(starts) - _BARS), 0)
-        first = self._first_bar
+            self._first_bar = bar - _BARS_BEFORE
+        first = self._first_bar = max(min(self._first_bar, len(starts) - _BARS), 0)
         if self._engraved == (options, first):
             self._scroll_to_wanted_bar()
             return
         bounds = [*starts, len(beats) - 1][first : first + _BARS + 1]
         number = first + 1 if beats[0].is_downbeat else first
-        words = f"Bars {max(number, 1)} to {number + len(bounds) - 2}"
 
         def engrave() -> Sheet | None:
             midi, own = _excerpt(self._midi, options, beats, bounds[0], bounds[-1])
-            return endless_line(transcribe(midi, own, unheeded)) if midi.streams else None
+            if not midi.streams:
+                return None
+            score = transcribe(midi, own, unheeded)
+            return endless_line(_numbered_from(score, number) if first else score)
 
         def show(sheet: Sheet | None) -> None:
             self._engraved = options, first
             self.show_sheet(sheet)
             self._scroll_to_wanted_bar()
-            self.shown.emit(words if sheet else f"{words} have no notes")
+            self.shown.emit(sheet is not None)
 
         self.cancel()
         self._job.replace(self._jobs.start(engrave, show, failed=self.failed.emit))
@@ -70,6 +75,15 @@ class Preview(ScorePicture):
         if self.sheet:
             for _, placed in self.sheet.find(0, self._wanted_bar - self._first_bar):
                 self.reveal(placed.x)
+
+
+def _numbered_from(score: Score, number: int) -> Score:
+    def numbered(voice: Voice) -> Voice:
+        first, *others = voice.bars
+        marks = (BarNumber(str(number)), *first.marks)
+        return replace(voice, bars=(replace(first, marks=marks), *others))
+
+    return replace(score, voices=tuple(map(numbered, score.voices)))
 
 
 def _excerpt(
