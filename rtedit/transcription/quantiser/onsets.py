@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import chain
-from math import log
+from math import inf, log
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +37,8 @@ _A_COMPOSERS_HABITS = Habits(
     persistence=0.15,
 )
 """Only strict playing can tell a septuplet from rubato, so only there is it readily believed."""
+_BY_CHANCE = 0.15
+"""Random notes lie a quarter of a step from a grid, and no less than this from the best one."""
 _DOUBT_OF_STRICTNESS = 0.1
 """Playing is taken for strict if that makes each chord at least this much cheaper."""
 
@@ -108,7 +110,9 @@ def _likeliest(joins: dict[bool, Joins], setting: Setting) -> _Attempt | None:
 
     def doubted_cost(attempt: _Attempt) -> float:
         chords = np.count_nonzero(attempt.path.moves == Move.BEGINS_CHORD)
-        return float(attempt.cost + doubt * chords) if attempt.is_strict else attempt.cost
+        if not attempt.is_strict:
+            return attempt.cost
+        return float(attempt.cost + doubt * chords) if _is_telling(attempt) else inf
 
     return min(filter(None, tried), key=doubted_cost, default=None)
 
@@ -128,6 +132,14 @@ def _attempt(joins: Joins, points: Points, looseness: float, is_strict: bool) ->
         adapted = search._replace(timing=adapted.timing.loosened(looseness))
         path = adapted.best() or path
     return _Attempt(adapted, path, cost, is_strict)
+
+
+def _is_telling(attempt: _Attempt) -> bool:
+    """Whether the notes are nearer to their points than chance would put them on so fine a grid."""
+    points, begins_chord = attempt.search.points, attempt.path.moves == Move.BEGINS_CHORD
+    chords = attempt.path.points[begins_chord]
+    errors = attempt.search.joins.times[begins_chord] - points.seconds[chords]
+    return bool(np.mean(np.abs(errors) / points.step_seconds[chords]) < _BY_CHANCE)
 
 
 def _adapted(search: Search, path: Path) -> Search:

@@ -24,7 +24,7 @@ from rtedit.transcription.timeline import Timeline
 
 _SHORTEST_STEP = 0.04
 """In seconds. Finer divisions are not tried, though any beat may be divided in up to four."""
-_REACH, _LEAST_REACH, _MOST_REACH = 0.3, 0.16, 0.6
+_REACH, _LEAST_REACH, _MOST_REACH = 0.3, 0.16, 1.5
 """A note may move by this share of its beat, within these limits in seconds."""
 _UNUSUAL_GROUPING = 0.3
 
@@ -64,6 +64,7 @@ class Points:
         self.seconds, self.beat_seconds, self.surcharges = table[:3]
         self.steps, self.beats = table[3:].astype(np.intp)
         self.shares = _SHARES[self.steps]
+        self.step_seconds = self.beat_seconds / _PARTS[self.steps]
         self.beat_opens = np.array([float(beat.opens) for beat in self._beats])[self.beats]
         self.beat_closes = np.array([float(beat.closes) for beat in self._beats])[self.beats]
 

@@ -21,8 +21,8 @@ _TRUST = 4
 _FINGERS = 0.014
 """The spread of any chord's error in seconds, however steady the playing."""
 _RUBATO_POWER = 1.8
-"""Rubato grows with this power of the beat's length in seconds, up to `_SLOWEST_BEAT`."""
-_SLOWEST_BEAT = 3.0
+"""Rubato grows with this power of the beat's length in seconds, up to a share of the beat."""
+_MOST_RUBATO = 0.4
 _LINGERING = 3.6
 """The first step of a beat is often drawn out, so a late chord has this much more variance."""
 _LATER_STEPS = 0.7
@@ -123,7 +123,7 @@ class Expressive:
         return type(self)(self.beats * factor, self.rubato * factor, self.fingers * factor)
 
     def _rubato(self, beat_seconds: Floats) -> Floats:
-        return self.rubato * np.minimum(beat_seconds, _SLOWEST_BEAT) ** _RUBATO_POWER
+        return np.minimum(self.rubato * beat_seconds**_RUBATO_POWER, _MOST_RUBATO * beat_seconds)
 
 
 def _cost(miss: Floats, variance: Floats | float, mean_variance: Floats | float) -> Floats:
