@@ -31,10 +31,11 @@ from rtedit.rhythm.appearance import (
 )
 from rtedit.rhythm.note_marks import GraceNote
 from rtedit.rhythm.parts import Part, PartGroup
-from rtedit.rhythm.score import Bar, Score, Tempo, Voice
+from rtedit.rhythm.score import Bar, Score, Voice
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Drum, Pitch, Sound, Transposition
 from rtedit.rhythm.sounding import Event, events
+from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tree import Group, Note, Rest, Tie
 from rtedit.search.learning import learn_style
 from rtedit.styles.library import load_style

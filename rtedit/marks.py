@@ -21,6 +21,7 @@ from rtedit.rhythm.bar_marks import (
     Repeat,
     Sign,
     TranspositionChange,
+    TupletOverBarline,
     Words,
 )
 from rtedit.rhythm.marks import BarMark, NoteMark
@@ -82,5 +83,6 @@ __all__ = [
     "TranspositionChange",
     "Tremolo",
     "TrillLine",
+    "TupletOverBarline",
     "Words",
 ]

@@ -19,7 +19,8 @@ from rtedit.rhythm.bar_marks import BarNumber
 from rtedit.rhythm.ensemble import PartLayout, parts_of
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
-from rtedit.rhythm.score import Bar, Score, Tempo, bar_numbers, is_second_half
+from rtedit.rhythm.score import Bar, Score, bar_numbers, is_second_half
+from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import printed_tempos
 
 _LEAST_SCALE = 16

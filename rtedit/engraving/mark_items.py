@@ -19,7 +19,7 @@ from rtedit.notation.staff_notes import DOWN, UP
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm.marks import BarMark, Mark
 from rtedit.rhythm.note_marks import NoteDynamic
-from rtedit.rhythm.score import Tempo
+from rtedit.rhythm.tempo import Tempo
 
 _MIDDLE_OF_LETTERS = -0.5
 _LARGE_SIGNATURE = 1.7

@@ -20,8 +20,8 @@ from rtedit.engraving.run_of_bars import with_staves_at
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule
 from rtedit.engraving.staff import Staff
 from rtedit.engraving.stretch import Piece
+from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import group_spans
-from rtedit.rhythm.timing import Clock
 
 _ROOM_FOR_A_NUMBER = 6.2
 _WORDS = (Role.TEXT, Role.DYNAMIC, Role.LYRIC, Role.MARK, Role.SIGNATURE)

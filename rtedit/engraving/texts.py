@@ -14,7 +14,7 @@ from rtedit.notation.values import metronome_mark
 from rtedit.rhythm.bar_marks import ChordSymbol, Dynamic, Rehearsal, Sign, Words
 from rtedit.rhythm.marks import Mark
 from rtedit.rhythm.note_marks import Lyric, NoteDynamic
-from rtedit.rhythm.score import Tempo
+from rtedit.rhythm.tempo import Tempo
 
 TEXT_SIZE = 2.1
 _LONGEST_LINE = 60

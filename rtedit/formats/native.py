@@ -23,13 +23,14 @@ from rtedit.rhythm.appearance import Appearance, Clef, TimeSymbol
 from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.note_marks import GraceNote
 from rtedit.rhythm.parts import Part
-from rtedit.rhythm.score import Bar, Beaming, Score, Take, Tempo, Voice
+from rtedit.rhythm.score import Bar, Beaming, Score, Take, Voice
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND, Drum, Pitch, Sound, Transposition
+from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tree import MAX_DEPTH, Group, Node, Note, Rest, Tie, Weight
 
-VERSION = 3
-"""Version 2 adds parts and marks, and 3 cents and pages. Neither changes what was there before."""
+VERSION = 4
+"""Each version only adds to the one before. docs/formats.md says what."""
 
 _SOUND_KEYS = ("pitches", "label", "velocity", "drums")
 _GRACE_KEYS = ("marks", "value", "slash")
@@ -41,9 +42,7 @@ def write(score: Score, warn: Warn) -> bytes:
         "version": VERSION,
         "title": score.title,
         "composer": score.composer,
-        "tempos": [
-            {key: number_data(v) for key, v in asdict(tempo).items()} for tempo in score.tempos
-        ],
+        "tempos": list(map(_tempo_data, score.tempos)),
         "appearance": asdict(score.appearance),
         "style": score.style and style_data(score.style),
         **_given({"subtitle": score.subtitle, "rights": score.rights, "source": score.source}),
@@ -60,6 +59,7 @@ def _voice_text(voice: Voice) -> str:
     optional = {
         "transposition": record_data(voice.transposition),
         "staff": voice.staff,
+        "tempos": list(map(_tempo_data, voice.tempos)),
         "number": voice.number,
         "muted": voice.muted,
         "solo": voice.solo,
@@ -70,6 +70,20 @@ def _voice_text(voice: Voice) -> str:
     )
     bars = ",\n".join(f"      {_dump(_bar_data(bar))}" for bar in tracked(voice.bars))
     return f'    {head}, "bars": [\n{bars}\n    ]}}'
+
+
+def _tempo_data(tempo: Tempo) -> dict[str, object]:
+    optional = {
+        "equation": tempo.equation and list(map(number_data, tempo.equation)),
+        "gradual": tempo.gradual,
+        "reaches": tempo.reaches and number_data(tempo.reaches),
+    }
+    return {
+        "per_minute": number_data(tempo.per_minute),
+        "beat": number_data(tempo.beat),
+        "onset": number_data(tempo.onset),
+        **_given(optional),
+    }
 
 
 def _dump(value: object) -> str:
@@ -165,18 +179,34 @@ def read(data: bytes, warn: Warn) -> Score:
 
 
 def _tempo(data: Json) -> Tempo:
-    data.only("per_minute", "beat", "onset")
+    data.only("per_minute", "beat", "onset", "equation", "gradual", "reaches")
+    equation = [item.number() for item in data.get("equation", []).items()]
+    if equation and len(equation) != 2:
+        raise data["equation"].fault("expected the old note's length and the new one's")
     with data.blamed():
         return Tempo(
             data["per_minute"].number(),
             data.get("beat", "1/4").number(),
             data.get("onset", 0).number(),
+            equation=(equation[0], equation[1]) if equation else None,
+            gradual=data.get("gradual", False).of(bool),
+            reaches=data["reaches"].number() if "reaches" in data else None,
         )
 
 
 def _voice(data: Json) -> Voice:
     data.only(
-        "name", "clef", "key", "transposition", "part", "staff", "number", "muted", "solo", "bars"
+        "name",
+        "clef",
+        "key",
+        "transposition",
+        "part",
+        "staff",
+        "tempos",
+        "number",
+        "muted",
+        "solo",
+        "bars",
     )
     with data.blamed():
         return Voice(
@@ -187,6 +217,7 @@ def _voice(data: Json) -> Voice:
             transposition=read_record(data.get("transposition", {}), Transposition),
             part=read_record(data["part"], Part) if "part" in data else None,
             staff=data.get("staff", 0).of(int),
+            tempos=tuple(map(_tempo, data.get("tempos", []).items())),
             number=data.get("number", "").of(str),
             muted=data.get("muted", False).of(bool),
             solo=data.get("solo", False).of(bool),

@@ -66,6 +66,7 @@ _KINDS: dict[str, type[Mark]] = {
     "sign": in_bar.Sign,
     "staff lines": in_bar.StaffLines,
     "transposition": in_bar.TranspositionChange,
+    "tuplet over barline": in_bar.TupletOverBarline,
     "words": in_bar.Words,
 }
 _NAMES = {kind: name for name, kind in _KINDS.items()}

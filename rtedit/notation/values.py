@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from rtedit.rhythm.score import Tempo
+from rtedit.rhythm.tempo import Tempo
 
 LONGA = Fraction(4)
 

@@ -61,6 +61,8 @@ class TimeSymbol(StrEnum):
     COMMON = "common"
     CUT = "cut"
     HIDDEN = "hidden"
+    OPEN = "open"
+    """There is no metre. The signature only holds the bar's length, and is not printed."""
 
 
 class MusicFont(StrEnum):

@@ -16,9 +16,10 @@ from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.note_marks import GAP
 from rtedit.rhythm.parts import GroupSymbol, Part, PartGroup
 from rtedit.rhythm.resizing import silent_bars, splice
-from rtedit.rhythm.score import Bar, Score, Tempo, Voice, barlines_of, blank_like, longest_of
+from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, blank_like, longest_of
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
 from rtedit.rhythm.splicing import Edited, with_voice
+from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tree import Leaf, Rest, map_leaves
 
 

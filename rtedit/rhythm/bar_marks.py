@@ -178,6 +178,23 @@ class Barline(_Structural):
 
 
 @dataclass(frozen=True, slots=True)
+class TupletOverBarline(BarMark):
+    """The tuplet that ends this bar goes on in the next one, under the same bracket.
+
+    Each bar holds its own fragment as a tuplet with the whole one's ratio. So many `levels` of
+    nested tuplets go on, from the outermost. The mark has no effect where the two do not match.
+    """
+
+    levels: int = 1
+
+    ranges: ClassVar[dict[str, range]] = {"levels": range(1, 33)}
+
+    @property
+    def closes_bar(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True, slots=True)
 class Repeat(_Structural):
     """A repeat sign. At its stop, the passage is played so many `times` in all."""
 

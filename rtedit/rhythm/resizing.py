@@ -21,8 +21,9 @@ from rtedit.rhythm.ensemble import part_of, staff_voices
 from rtedit.rhythm.mark_times import lines_among, timed_marks
 from rtedit.rhythm.marks import BarMark, NoteMark, first_of, marks_of
 from rtedit.rhythm.note_marks import GAP
-from rtedit.rhythm.score import Bar, Score, Tempo, barlines_of, blank_like, duration_of
+from rtedit.rhythm.score import Bar, Score, barlines_of, blank_like, duration_of
 from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tree import Rest, leaves_of, with_leaves
 
 _Sign = TypeVar("_Sign", bound=Ending | Repeat)

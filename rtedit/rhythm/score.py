@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from fractions import Fraction
 from functools import partial
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from math import lcm
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from rtedit.rhythm.marks import BarMark, first_of
 from rtedit.rhythm.parts import Part, StyleText
 from rtedit.rhythm.signature import MAX_NUMBER, Grouping, Signature, check_grouping
 from rtedit.rhythm.sound import NO_TRANSPOSITION, Sound, Transposition
+from rtedit.rhythm.tempo import Tempo, in_effect
 from rtedit.rhythm.tree import MAX_PARTS, Group, Node, Path
 
 MAX_STAVES = 32
@@ -173,6 +174,8 @@ class Voice:
     A voice with no `part` has a staff to itself. Otherwise `staff` says which of the part's staves
     is its home, from 0 at the top. The first voice on a staff gives the staff its opening `clef`,
     `key` and `transposition`. `number` is private: it is the voice's name in an imported file.
+    A voice with `tempos` of its own follows those and not the score's. Its times are then its own
+    too, and only the clock says which notes of other voices sound with it.
     """
 
     bars: tuple[Bar, ...]
@@ -184,6 +187,7 @@ class Voice:
     transposition: Transposition = NO_TRANSPOSITION
     part: Part | None = None
     staff: int = 0
+    tempos: tuple[Tempo, ...] = ()
     number: str = field(default="", repr=False)
     muted: bool = False
     solo: bool = False
@@ -198,6 +202,8 @@ class Voice:
         if not 0 <= self.staff < MAX_STAVES:
             raise RteditError(f"a part has up to {MAX_STAVES} staves, counted from 0")
         object.__setattr__(self, "bars", tuple(self.bars))
+        if self.tempos != ():
+            object.__setattr__(self, "tempos", in_effect(self.tempos))
 
 
 def longest_of(voices: Iterable[Voice]) -> Voice:
@@ -232,23 +238,6 @@ def next_count(count: int, number: str | None) -> int:
 
 
 @dataclass(frozen=True, slots=True)
-class Tempo:
-    """From `onset` on, so many notes of length `beat` pass in a minute."""
-
-    per_minute: Fraction = Fraction(60)
-    beat: Fraction = Fraction(1, 4)
-    onset: Fraction = Fraction(0)
-
-    def __post_init__(self) -> None:
-        if self.per_minute <= 0 or self.beat <= 0 or self.onset < 0:
-            raise RteditError("a tempo needs a positive speed and beat, and an onset from 0 on")
-
-    @property
-    def quarters_per_minute(self) -> Fraction:
-        return Fraction(self.per_minute * self.beat * 4)
-
-
-@dataclass(frozen=True, slots=True)
 class Score:
     """Voices that begin together. With no `tempos`, sixty quarter notes pass in a minute.
 
@@ -271,17 +260,22 @@ class Score:
     def __post_init__(self) -> None:
         if not self.voices:
             raise RteditError("a score needs at least one voice")
-        if any(first.onset >= second.onset for first, second in pairwise(self.tempos)):
-            raise RteditError("tempos come in the order of their onsets, one at a time")
         object.__setattr__(self, "voices", tuple(self.voices))
-        object.__setattr__(self, "tempos", tuple(self.tempos))
+        object.__setattr__(self, "tempos", in_effect(self.tempos))
 
 
-def tempo_map(score: Score) -> tuple[Tempo, ...]:
-    """The tempos, with the default one at the start where the score gives none."""
-    if score.tempos and score.tempos[0].onset == 0:
-        return score.tempos
-    return (Tempo(), *score.tempos)
+def tempo_map(score: Score, voice: int | None = None) -> tuple[Tempo, ...]:
+    """Return the tempos of the score, or those that a voice follows.
+
+    The default tempo stands at the start where no other is given.
+    """
+    tempos = (voice is not None and score.voices[voice].tempos) or score.tempos
+    return tempos if tempos and tempos[0].onset == 0 else (Tempo(), *tempos)
+
+
+def is_polytempo(score: Score) -> bool:
+    """Whether some voice has tempos of its own, so that only the clock can compare voices."""
+    return any(voice.tempos for voice in score.voices)
 
 
 def counted_place(score: Score, voice: int, bar: int) -> str:

@@ -5,7 +5,8 @@ from collections import defaultdict
 from fractions import Fraction
 
 from rtedit.rhythm.bar_marks import ImportedTempo
-from rtedit.rhythm.score import Score, Tempo, barlines_of
+from rtedit.rhythm.score import Score, barlines_of
+from rtedit.rhythm.tempo import Tempo
 
 
 def tempo_of_mark(

@@ -1,14 +1,13 @@
-"""When each node of a bar begins, what a tie prolongs, and the time by the clock."""
+"""When each node of a bar begins, and what a tie prolongs."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import lru_cache
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.rhythm.score import Bar, Score, Tempo, Voice, barlines_of, tempo_map
+from rtedit.rhythm.score import Bar, Voice, barlines_of
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Group, Leaf, Node, Note, Path, Placed, Tie, walk
 
@@ -118,31 +117,3 @@ def bar_at(voice: Voice) -> Callable[[Fraction], int]:
     """A function from a time to the index of the bar that it lies in."""
     starts = [onset for onset, _ in bars_in_time(voice)]
     return lambda time: bisect_right(starts, time) - 1
-
-
-class Clock:
-    """Between a score's time and seconds."""
-
-    def __init__(self, score: Score) -> None:
-        self.tempos = tempo_map(score)
-        spans = (
-            (after.onset - tempo.onset) * 240 / tempo.quarters_per_minute
-            for tempo, after in pairwise(self.tempos)
-        )
-        self._starts = list(accumulate(spans, initial=Fraction(0)))
-
-    def tempo_at(self, time: Fraction) -> Tempo:
-        return self.tempos[self._index_at(time)]
-
-    def seconds(self, time: Fraction) -> Fraction:
-        index = self._index_at(time)
-        tempo = self.tempos[index]
-        return self._starts[index] + (time - tempo.onset) * 240 / tempo.quarters_per_minute
-
-    def time(self, seconds: Fraction) -> Fraction:
-        index = max(bisect_right(self._starts, seconds) - 1, 0)
-        tempo = self.tempos[index]
-        return tempo.onset + (seconds - self._starts[index]) * tempo.quarters_per_minute / 240
-
-    def _index_at(self, time: Fraction) -> int:
-        return max(bisect_right(self.tempos, time, key=lambda tempo: tempo.onset) - 1, 0)

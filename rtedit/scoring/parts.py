@@ -10,9 +10,10 @@ from rtedit._errors import RteditError
 from rtedit.rhythm.appearance import Appearance
 from rtedit.rhythm.barring import MAX_BARS, silent_bar
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Bar, Score, Tempo, Voice, barlines_of, signature_of_length
+from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, signature_of_length
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.rhythm.sound import suitable_microtones
+from rtedit.rhythm.tempo import Tempo
 from rtedit.scoring.voices import voices_of_part
 from rtedit.scoring.written import Head, Measure, Modulation, WrittenPart
 

@@ -8,10 +8,10 @@ from rtedit.rhythm.appearance import Clef, TimeSymbol
 from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.note_marks import TupletLook
 from rtedit.rhythm.parts import Part
-from rtedit.rhythm.score import Tempo
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Pitch, Sound
 from rtedit.rhythm.staff_state import StaffState
+from rtedit.rhythm.tempo import Tempo
 
 
 @dataclass(eq=False)

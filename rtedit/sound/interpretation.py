@@ -8,6 +8,7 @@ from itertools import cycle
 
 from rtedit.notation.values import power_below
 from rtedit.rhythm.bar_marks import KeyChange, Pedal
+from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import parts_of
 from rtedit.rhythm.marks import first_of, marks_of
 from rtedit.rhythm.note_marks import Arpeggio, Articulation, Fermata, Ornament, Tremolo
@@ -15,7 +16,7 @@ from rtedit.rhythm.performance import Stroke, part_marks, strokes
 from rtedit.rhythm.score import Score, tempo_map
 from rtedit.rhythm.sound import STEPS, Pitch, Sound, key_alteration
 from rtedit.rhythm.spanners import End, pairs
-from rtedit.rhythm.timing import Clock, bars_in_time, leaves
+from rtedit.rhythm.timing import bars_in_time, leaves
 from rtedit.sound.swing import SwingFeel
 
 _HELD = {

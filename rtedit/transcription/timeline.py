@@ -12,8 +12,9 @@ from rtedit._errors import RteditError, Warn, blaming, unheeded
 from rtedit._files import decode, read_bytes
 from rtedit._progress import checkpoint, tracked
 from rtedit.rhythm.barring import MAX_BARS, silent_bar
-from rtedit.rhythm.score import Bar, Tempo
+from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.tempo import Tempo
 from rtedit.transcription.beat_files import Beat, parse_beats
 from rtedit.transcription.metres import metres_of
 

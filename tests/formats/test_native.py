@@ -64,7 +64,7 @@ EVERYTHING = Score(
 
 def test_version_1_opens_whole_and_is_written_back_whole(tmp_path):
     assert opened(file_of(tmp_path / "a.rtedit", VERSION_1)) == EVERYTHING
-    upgraded = json.loads(VERSION_1) | {"version": 3}
+    upgraded = json.loads(VERSION_1) | {"version": 4}
     upgraded["appearance"] |= {
         "concert_pitch": False,
         "microtones": "quarter-tones",
@@ -92,7 +92,7 @@ def test_the_examples_are_in_todays_format(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
-        ('"version": 1', '"version": 4', "a newer rtedit"),
+        ('"version": 1', '"version": 5', "a newer rtedit"),
         ('"format": "rtedit"', '"format": "x"', "not an rtedit score"),
         ('"Bb2"', '"H2"', r"at voices\[0\]\.bars\[0\]\.tree\[2\]: 'H2' is not a pitch"),
         ('"key": -2', '"key": "two"', r"voices\[0\]\.key: expected a whole number"),

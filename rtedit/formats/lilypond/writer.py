@@ -26,8 +26,9 @@ from rtedit.rhythm.ensemble import group_spans, parts_of
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
 from rtedit.rhythm.performance import part_marks
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Score, Tempo, barlines_of, duration_of, longest_of
+from rtedit.rhythm.score import Score, barlines_of, duration_of, longest_of
 from rtedit.rhythm.sound import Pitch
+from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import printed_tempos
 from rtedit.rhythm.timing import bar_at
 

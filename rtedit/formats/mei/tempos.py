@@ -10,7 +10,7 @@ from rtedit.formats.music21.converters import NO_WORDS
 from rtedit.formats.musicxml.metronome import tempo_in_words
 from rtedit.formats.musicxml.values import decimal_of, whole_number
 from rtedit.rhythm.remarks import Losses
-from rtedit.rhythm.score import Tempo
+from rtedit.rhythm.tempo import Tempo
 
 _LONG_UNITS = {"breve": Fraction(1, 2), "long": Fraction(1, 4)}
 _NUMBERS = ("mm", "midi.bpm", "midi.mspb")

@@ -15,6 +15,7 @@ from rtedit.formats.midi.parsing import Midi, parse_midi
 from rtedit.formats.midi.routing import PEDAL_DOWN, SUSTAIN, pedal_message
 from rtedit.formats.midi.writer import key_signatures, keys_of, tempos_and_signatures, track_of
 from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.performance import part_marks
 from rtedit.rhythm.remarks import Remarks
@@ -22,7 +23,7 @@ from rtedit.rhythm.score import Score, Voice, duration_of, signature_of_length, 
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.staff_state import state_at
-from rtedit.rhythm.timing import Clock, bars_in_time
+from rtedit.rhythm.timing import bars_in_time
 from rtedit.sound.interpretation import clock_with_fermatas
 from rtedit.styles.style import Style
 from rtedit.transcription.timeline import Timeline

@@ -9,8 +9,8 @@ from math import ceil
 from rtedit._progress import tracked
 from rtedit.formats.midi.conventions import USUAL_TEMPO
 from rtedit.formats.midi.messages import Contents, Kind, Message, Track
-from rtedit.rhythm.score import Tempo
 from rtedit.rhythm.signature import COMMON_TIME, MAX_NUMBER, Signature
+from rtedit.rhythm.tempo import Tempo
 from rtedit.transcription.timeline import Timeline
 
 _MICROSECONDS = 1_000_000

@@ -21,10 +21,11 @@ from rtedit.rhythm.bar_marks import Barline, ClefChange, KeyChange, Words
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.parts import GROUP_SYMBOLS, Part, PartGroup
 from rtedit.rhythm.remarks import Losses, Remarks
-from rtedit.rhythm.score import MAX_STAVES, Score, Tempo
+from rtedit.rhythm.score import MAX_STAVES, Score
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import NOTEHEAD_SHAPES, Drum, Sound, Transposition, usual_key
 from rtedit.rhythm.staff_state import StaffState
+from rtedit.rhythm.tempo import Tempo
 from rtedit.scoring.mending import complete_ties
 from rtedit.scoring.parts import part_title, score_of
 from rtedit.scoring.written import Bracket, Head, Measure, StaffMark, WrittenPart

@@ -18,9 +18,10 @@ from rtedit.rhythm.drums import drum_key
 from rtedit.rhythm.ensemble import PartLayout, group_spans, parts_of
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import GAP, Cue, NoteDynamic, NoteSpanner, Tremolo
-from rtedit.rhythm.score import Bar, Score, Tempo, bar_numbers, longest_of, next_count
+from rtedit.rhythm.score import Bar, Score, bar_numbers, longest_of, next_count
 from rtedit.rhythm.sound import Drum, Pitch, writable_pitch
 from rtedit.rhythm.spanners import End, Spanner
+from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import printed_tempos
 
 

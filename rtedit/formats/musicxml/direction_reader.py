@@ -25,7 +25,8 @@ from rtedit.formats.musicxml.values import decimal_of, number, whole_number
 from rtedit.formats.musicxml.vocabulary import CHILDREN, HEARD_OFFSET, JOINED
 from rtedit.rhythm.bar_marks import KeptInBar
 from rtedit.rhythm.marks import BarMark
-from rtedit.rhythm.score import MAX_STAVES, Tempo
+from rtedit.rhythm.score import MAX_STAVES
+from rtedit.rhythm.tempo import Tempo
 from rtedit.scoring.written import Modulation
 
 _FINEST = 10**4

@@ -8,7 +8,7 @@ from itertools import takewhile
 from lxml.etree import _Element
 
 from rtedit.formats.musicxml.values import decimal_of, whole_number, written_value
-from rtedit.rhythm.score import Tempo
+from rtedit.rhythm.tempo import Tempo
 from rtedit.scoring.written import Modulation
 
 _NUMBER = r"[0-9]{1,9}(?:[.,][0-9]{1,9})?"

@@ -22,7 +22,7 @@ from rtedit.formats.musicxml.vocabulary import CHILDREN
 from rtedit.rhythm.bar_marks import Barline, ImportedTempo, Repeat
 from rtedit.rhythm.note_marks import TupletLook, is_hidden
 from rtedit.rhythm.parts import Part
-from rtedit.rhythm.score import Tempo
+from rtedit.rhythm.tempo import Tempo
 from rtedit.scoring.written import Bracket, Head, Measure, StaffMark, WrittenPart
 
 _MOST_BRACKETS = 16

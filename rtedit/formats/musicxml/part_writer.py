@@ -37,7 +37,8 @@ from rtedit.rhythm.marks import BarMark, Mark, NoteMark, first_of
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
 from rtedit.rhythm.note_marks import GAP, NoteSpanner
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Score, Tempo, bar_numbers, longest_of, named_place
+from rtedit.rhythm.score import Score, bar_numbers, longest_of, named_place
+from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import tempo_of_mark
 
 _ZERO = Fraction(0)

@@ -9,7 +9,7 @@ from rtedit.formats.musicxml.elements import add, decimal, new, source_of
 from rtedit.formats.musicxml.vocabulary import HEARD_OFFSET, TYPES
 from rtedit.notation.values import metronome_mark
 from rtedit.rhythm.bar_marks import ImportedTempo
-from rtedit.rhythm.score import Tempo
+from rtedit.rhythm.tempo import Tempo
 from rtedit.scoring.written import WrittenPart
 
 

@@ -13,8 +13,9 @@ from rtedit.formats.tree_text.reader import voice_of_tree
 from rtedit.rhythm.bar_marks import Words
 from rtedit.rhythm.melody import with_sounds
 from rtedit.rhythm.note_marks import TiedFrom
-from rtedit.rhythm.score import Bar, Tempo, Voice, barlines_of
+from rtedit.rhythm.score import Bar, Voice, barlines_of
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
+from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.timing import leaves, placed_nodes
 from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, with_leaves
 

@@ -18,7 +18,6 @@ from rtedit.rhythm.remarks import Losses, Remarks
 from rtedit.rhythm.score import (
     Bar,
     Score,
-    Tempo,
     Voice,
     barlines_of,
     named_place,
@@ -26,6 +25,7 @@ from rtedit.rhythm.score import (
     tempo_map,
 )
 from rtedit.rhythm.sound import NO_TRANSPOSITION, PLAIN_SOUND, Sound
+from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie, leaves_of, reduced, with_leaves
 

@@ -25,7 +25,7 @@ from rtedit.generate.bol.tempos import USUAL_METRONOME, extract_tempos, metronom
 from rtedit.generate.bol.time_patterns import stretches
 from rtedit.generate.result import Generated, Stage
 from rtedit.rhythm.remarks import Losses
-from rtedit.rhythm.score import Tempo
+from rtedit.rhythm.tempo import Tempo
 
 FREE_BEATS, BEATS_PER_SYMBOL = 20_000, 16
 """The voices together may last so many beats, and so many more for each symbol."""

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from rtedit._progress import checkpoint
 from rtedit.generate.bol.polymetry import Atom, Fields, Run, atoms
 from rtedit.generate.bol.steps import Steps
-from rtedit.rhythm.score import Tempo
+from rtedit.rhythm.tempo import Tempo
 
 USUAL_METRONOME = Fraction(60)
 

@@ -8,9 +8,9 @@ from typing import TypeVar
 from rtedit._errors import RteditError, quoted, unheeded
 from rtedit.formats.tree_text.reader import parse
 from rtedit.rhythm.appearance import TimeSymbol
-from rtedit.rhythm.score import Tempo
 from rtedit.rhythm.signature import Grouping, Signature
 from rtedit.rhythm.sound import ORDER_OF_SHARPS
+from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tree import Node
 
 _NUMBER = r"[0-9]{1,9}(?:/[1-9][0-9]{0,8}|\.[0-9]{1,6})?"

@@ -1,0 +1,80 @@
+"""Tempos: steady or gradual, and stated as a number or as an equation with the one before."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, replace
+from fractions import Fraction
+
+from rtedit._errors import RteditError, check_type
+
+_LARGEST_TERM = 10**30
+"""A long chain of equations multiplies its fractions, which must not grow without bound."""
+
+
+@dataclass(frozen=True, slots=True)
+class Tempo:
+    """From `onset` on, so many notes of length `beat` pass in a minute.
+
+    An `equation` (old, new) is a metric modulation: a note of length `new` now lasts as long as one
+    of length `old` did just before. Lengths are in whole notes, so (1/20, 1/16) turns a quintuplet
+    sixteenth into a plain one. In a score, `per_minute` is then worked out from the tempo before.
+
+    A `gradual` tempo changes evenly from note to note, until it arrives at the next one. If the
+    music is to arrive at another speed than that one's, as in a ritardando before "a tempo", it
+    `reaches` so many of its own beats a minute. With no later tempo it stays steady.
+    """
+
+    per_minute: Fraction = Fraction(60)
+    beat: Fraction = Fraction(1, 4)
+    onset: Fraction = Fraction(0)
+    _: KW_ONLY
+    equation: tuple[Fraction, Fraction] | None = None
+    gradual: bool = False
+    reaches: Fraction | None = None
+
+    def __post_init__(self) -> None:
+        if self.per_minute <= 0 or self.beat <= 0 or self.onset < 0:
+            raise RteditError("a tempo needs a positive speed and beat, and an onset from 0 on")
+        if self.reaches is not None and not (self.gradual and self.reaches > 0):
+            raise RteditError("only a gradual tempo reaches another speed, which is positive")
+        if self.equation is not None:
+            check_type(self.equation, tuple | list, "an equation", "a pair of note lengths")
+            are_lengths = (isinstance(v, int | Fraction) and v > 0 for v in self.equation)
+            if len(self.equation) != 2 or not all(are_lengths):
+                raise RteditError("an equation is a pair of positive fractions of a whole note")
+            object.__setattr__(self, "equation", tuple(map(Fraction, self.equation)))
+
+    @property
+    def quarters_per_minute(self) -> Fraction:
+        return Fraction(self.per_minute * self.beat * 4)
+
+
+def final_speed(tempo: Tempo, following: Tempo | None) -> Fraction:
+    """Return the quarters a minute that a tempo has come to when the following one begins."""
+    if not (tempo.gradual and following):
+        return tempo.quarters_per_minute
+    if tempo.reaches:
+        return Fraction(tempo.reaches * tempo.beat * 4)
+    # An equation depends on where this tempo ends, so it cannot also say where that is.
+    return (tempo if following.equation else following).quarters_per_minute
+
+
+def in_effect(tempos: Iterable[Tempo]) -> tuple[Tempo, ...]:
+    """Check the order of some tempos, and return them with each equation's speed worked out.
+
+    An equation at the very start has nothing before it, and becomes a plain tempo.
+    """
+    found: list[Tempo] = []
+    for tempo in tempos:
+        check_type(tempo, Tempo, "each of the tempos", "a Tempo")
+        if found and found[-1].onset >= tempo.onset:
+            raise RteditError("tempos come in the order of their onsets, one at a time")
+        if tempo.equation and not tempo.onset:
+            tempo = replace(tempo, equation=None)
+        elif tempo.equation:
+            old, new = tempo.equation
+            speed = final_speed(found[-1] if found else Tempo(), tempo) * new / old
+            if max(speed.numerator, speed.denominator) > _LARGEST_TERM:
+                raise RteditError("these metric modulations lead to a tempo that is out of range")
+            tempo = replace(tempo, per_minute=speed / (4 * tempo.beat))
+        found.append(tempo)
+    return tuple(found)
