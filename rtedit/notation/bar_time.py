@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import accumulate
 
 from rtedit.notation.values import odd_part, power_below
+from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.grouping import beats_of
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Signature, symbolic_unit
@@ -39,3 +40,16 @@ def beat_ends(bar: Bar) -> set[Fraction]:
     """In written time from the bar's start."""
     unit, missing = symbolic_unit(bar.signature), upbeat_offset(bar)
     return {count * unit - missing for count in accumulate(beats_of(bar))}
+
+
+def inner_barlines(bar: Bar) -> list[Fraction]:
+    """Return where dashed barlines part the terms of an aggregate signature such as 2/4+3/8.
+
+    The times are sounding ones from the bar's start, like the onsets of its figures.
+    """
+    signature = bar.signature
+    if len(signature.terms) < 2 or bar.time_symbol == TimeSymbol.OPEN:
+        return []
+    missing = max(signature.duration - bar.duration, Fraction(0)) if bar.pickup else Fraction(0)
+    edges = accumulate(term.duration for term in signature.terms[:-1])
+    return [edge - missing for edge in edges if 0 < edge - missing < bar.duration]
