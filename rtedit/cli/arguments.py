@@ -9,6 +9,7 @@ from typing import Any, Protocol
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.signature import Signature
+from rtedit.search.nearby import MOST_MILLISECONDS
 from rtedit.terms.term import MAX_ARITY, PRIMES
 
 
@@ -56,6 +57,11 @@ def bounded(least: int, most: int) -> Callable[[str], Fraction]:
         return Fraction(text)
 
     return number
+
+
+def within(purpose: str) -> Argument:
+    """Return the option for a tolerance in milliseconds."""
+    return argument("--within", type=bounded(0, MOST_MILLISECONDS), metavar="MS", help=purpose)
 
 
 def signature(text: str) -> Signature:

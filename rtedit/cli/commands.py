@@ -4,6 +4,7 @@ import json
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from fractions import Fraction
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -29,6 +30,7 @@ from rtedit.cli.arguments import (
     at_least,
     one_of,
     primes,
+    within,
 )
 from rtedit.cli.batch import for_each_file
 from rtedit.cli.messages import say, warn
@@ -41,15 +43,18 @@ from rtedit.generate.bol.production import produce
 from rtedit.generate.bol.source import parse_source
 from rtedit.generate.bol.symbols import text_of, tokens
 from rtedit.generate.recipes import generate, load_recipe
-from rtedit.rhythm.score import Bar, signature_of_length
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.score import Bar, Score, signature_of_length
 from rtedit.rhythm.signature import Signature
-from rtedit.rhythm.sounding import events
+from rtedit.rhythm.sounding import Event, events
 from rtedit.search.equivalents import equivalents
 from rtedit.search.learning import learn_style
+from rtedit.search.nearby import nearby_bars
 from rtedit.search.obstacles import why_none_was_found
 from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
 from rtedit.styles.files import SUFFIX
+from rtedit.styles.style import Style
 from rtedit.terms.derivation import derivation
 from rtedit.terms.meaning import value
 from rtedit.terms.term import Term, parse_term
@@ -85,6 +90,9 @@ def command(name: str, summary: str, *arguments: Argument) -> Callable[[_Run], _
         action="store_true",
         help="write each player's part by itself; --style is then for parts that have no style",
     ),
+    argument(
+        "--common-tempo", action="store_true", help="write every voice in the first voice's tempo"
+    ),
     STYLE,
     *QUANTISING,
 )
@@ -98,9 +106,24 @@ def _pieces(options: Namespace) -> None:
         say(f"{number}\t{' '.join(piece.name.split())}")
 
 
-@command("events", "Print each sounding note or chord as a line of JSON.", INPUT, PIECE)
+@command(
+    "events",
+    "Print each sounding note or chord as a line of JSON.",
+    INPUT,
+    PIECE,
+    argument("--seconds", action="store_true", help="add each onset by the clock, and sort by it"),
+)
 def _events(options: Namespace) -> None:
-    for event in events(read_score(options.input, warn, piece=options.piece)):
+    score = read_score(options.input, warn, piece=options.piece)
+    clocks = [Clock(score, voice) for voice in range(len(score.voices))] if options.seconds else []
+
+    def seconds(event: Event) -> Fraction:
+        return clocks[event.voice].seconds(event.onset)
+
+    found = events(score)
+    if options.seconds:
+        found.sort(key=lambda event: (seconds(event), event.voice))
+    for event in found:
         keys = [pitch.midi for pitch in event.sound.pitches]
         line = {
             "voice": event.voice,
@@ -109,7 +132,7 @@ def _events(options: Namespace) -> None:
             "pitches": [int(key) if key.denominator == 1 else float(key) for key in keys],
             "label": event.sound.label,
         }
-        say(json.dumps(line))
+        say(json.dumps(line | {"seconds": float(seconds(event))} if options.seconds else line))
 
 
 @command(
@@ -123,10 +146,14 @@ def _events(options: Namespace) -> None:
     ),
     argument("-n", type=at_least(1), default=10, metavar="K", help="how many (default: 10)"),
     STYLE,
+    within("print simpler rhythms whose attacks move by at most this, and after a tab how far"),
 )
 def _suggest(options: Namespace) -> None:
     score = read_score(options.input, warn, piece=options.piece)
     style = chosen_style(score, options.style)
+    if options.within is not None:
+        _suggest_nearby(score, style, options)
+        return
     with blaming(options.input):
         passage = Passage.of(score, selection_of(score, options.voice - 1, options.bar - 1))
         search, signature = Search(passage, style), _signature_to_print(passage.bar)
@@ -140,6 +167,20 @@ def _suggest(options: Namespace) -> None:
         say(text)
     if len(texts) < options.n and search.has_spent_its_budget:
         warn(f"{options.input}: the search reached its limit; there may be more notations")
+
+
+def _suggest_nearby(score: Score, style: Style, options: Namespace) -> None:
+    with blaming(options.input):
+        place = selection_of(score, options.voice - 1, options.bar - 1)
+        found = nearby_bars(score, place, style, options.within / 1000, options.n)
+        if not found:
+            raise RteditError(
+                f"bar {options.bar}: no simple rhythm that the style accepts lies within "
+                f"{float(options.within):g} ms; try a larger tolerance"
+            )
+    signature = _signature_to_print(found[0].bar)
+    for bar, error in found:
+        say(f"{bar_text(bar, signature)}\t{float(1000 * error):.3f}")
 
 
 def _signature_to_print(bar: Bar) -> Signature:
@@ -167,6 +208,7 @@ def _distinct(texts: Iterable[str]) -> Iterator[str]:
     PIECE,
     STYLE,
     argument("--gentle", action="store_true", help="change only the bars that check lists"),
+    within("first give each bar its simplest rhythm within this; it changes the sound"),
 )
 def _restyle(options: Namespace) -> int:
     return for_each_file(tasks.restyle, options, outputs_of(options))

@@ -10,12 +10,14 @@ from rtedit._errors import RteditError, Warn, blaming
 from rtedit._files import write_atomically
 from rtedit.cli.messages import explanation
 from rtedit.cli.outputs import check_not_inputs, check_writable, folder_for_pieces
+from rtedit.editing.common_tempo import in_common_tempo
 from rtedit.formats.midi.options import Quantising
 from rtedit.formats.part_files import part_paths, write_parts
 from rtedit.formats.pieces import StoredPiece
 from rtedit.formats.table import MIDI, format_of, list_pieces, read_score, write_score
 from rtedit.rhythm.score import Score, counted_place
 from rtedit.search import restyle as restyling
+from rtedit.search.nearby import simplify
 from rtedit.search.review import findings
 from rtedit.styles.library import carried, load_style
 from rtedit.transcription.timeline import read_beats
@@ -39,6 +41,8 @@ def convert(source: Path, target: Path | None, options: Namespace, warn: Warn) -
 
 def _write(score: Score, target: Path, options: Namespace, warn: Warn) -> None:
     """Write the score, or each of its parts if the options ask for those."""
+    if options.common_tempo:
+        score = in_common_tempo(score, lambda remark: warn(f"{target}: {remark}"))
     if options.parts:
         check_not_inputs(part_paths(score, target), options.inputs)
         write_parts(score, target, warn, options.style and carried(load_style(options.style)))
@@ -76,7 +80,13 @@ def _write_each_piece(
 def restyle(source: Path, target: Path | None, options: Namespace, warn: Warn) -> Report:
     assert target
     score = read_score(source, warn, piece=options.piece)
-    result = restyling.restyle(score, chosen_style(score, options.style), gentle=options.gentle)
+    style = chosen_style(score, options.style)
+    if options.within is not None:
+        simplified = simplify(score, style, options.within / 1000)
+        score = simplified.score
+        if simplified.bars:
+            warn(f"{source}: {simplified}")
+    result = restyling.restyle(score, style, gentle=options.gentle)
     for remark in restyling.remarks_on(result):
         warn(f"{source}: {remark}")
     write_score(result.score, target, warn)

@@ -46,6 +46,10 @@ class Simplified(NamedTuple):
     bars: int
     error: Fraction
 
+    def __str__(self) -> str:
+        count = "1 bar has" if self.bars == 1 else f"{self.bars} bars have"
+        return f"{count} a simpler rhythm; attacks moved by up to {float(1000 * self.error):.1f} ms"
+
 
 class Line(NamedTuple):
     """A voice without its barlines: its notes and rests, and when each of them begins."""

@@ -46,8 +46,9 @@ class Nearby(QWidget):
         self.gallery = Gallery("Nearly the same rhythms", document)
         self.status = Label()
         self.tolerance = QDoubleSpinBox(
-            minimum=0.1, maximum=MOST_MILLISECONDS, decimals=1, suffix=" ms", keyboardTracking=False
+            minimum=0.1, maximum=MOST_MILLISECONDS, decimals=1, suffix=" ms"
         )
+        self.tolerance.setKeyboardTracking(False)
         self.tolerance.setValue(_USUAL_MILLISECONDS)
         self.hear_bar = button("Hear the Bar", self._hear_bar, "Play the bar as it is written")
         self.hear_card = button("Hear the Card", self._hear_card, "Play the chosen card")
@@ -129,11 +130,10 @@ class Nearby(QWidget):
         reports = []
 
         def edit(score: Score, selection: Selection) -> Edited:
-            new, bars, error = simplify(score, style, seconds)
-            if not bars:
+            result = simplify(score, style, seconds)
+            if not result.bars:
                 raise RteditError("no bar has a simpler rhythm within this tolerance")
-            count = "1 bar is" if bars == 1 else f"{bars} bars are"
-            reports.append(f"{count} simpler; attacks moved by up to {float(1000 * error):.1f} ms")
-            return Edited(new, nearest_valid(new, selection.whole_bars))
+            reports.append(str(result))
+            return Edited(result.score, nearest_valid(result.score, selection.whole_bars))
 
         document.perform("Simplify Rhythms", edit, lambda: document.notice.emit(reports[-1]))
