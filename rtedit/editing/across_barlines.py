@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import partial
 
 from rtedit._errors import RteditError
-from rtedit.editing.cutting import timed_nodes
 from rtedit.editing.overwriting import Respelling, overwrite
 from rtedit.editing.passages import bars_between
+from rtedit.notation.over_barlines import timed_nodes
 from rtedit.rhythm.bar_marking import replace_marks
 from rtedit.rhythm.ensemble import have_same_barlines
 from rtedit.rhythm.excerpts import marks_between, stretch_over

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.editing.cutting import are_plain, unit_of
+from rtedit.notation.over_barlines import are_plain, unit_of
 from rtedit.rhythm.bar_marks import Rehearsal
 from rtedit.rhythm.content import Timed, attacks_and_silences, timed_leaves
 from rtedit.rhythm.edits import ungroup

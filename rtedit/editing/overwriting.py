@@ -9,7 +9,8 @@ from math import ceil
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.editing.cutting import are_plain, cut_at, grouped, unit_of
+from rtedit.editing.cutting import cut_at
+from rtedit.notation.over_barlines import are_plain, unit_of
 from rtedit.rhythm.barring import MAX_BARS
 from rtedit.rhythm.content import as_rest, continuation, with_loose_ends, with_marks
 from rtedit.rhythm.ranges import leaf_at
@@ -18,6 +19,7 @@ from rtedit.rhythm.score import Bar, Score, barlines_of, duration_of
 from rtedit.rhythm.selection import Selection, selected_bar, selected_times
 from rtedit.rhythm.slurring import with_slurs_off_rests
 from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.spanning import grouped
 from rtedit.rhythm.splicing import each_leaf, selected_leaves, with_voice
 from rtedit.rhythm.striking import struck_at
 from rtedit.rhythm.timing import leaves, placed_nodes

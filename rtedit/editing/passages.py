@@ -5,8 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from rtedit._errors import RteditError
-from rtedit.editing.cutting import cut_at, timed_nodes
+from rtedit.editing.cutting import cut_at
 from rtedit.editing.overwriting import Respelling, lengthened, overwrite, with_graces_at
+from rtedit.notation.over_barlines import timed_nodes
 from rtedit.rhythm.arranging import add_voice
 from rtedit.rhythm.bar_edits import insert_bars
 from rtedit.rhythm.bar_marking import replace_marks

@@ -1,0 +1,189 @@
+"""Between bars and music without barlines, with tuplets that cross a barline kept whole.
+
+Music without barlines is a run of nodes whose weights are their durations in whole notes. The
+cutting and joining is done in `rhythm/spanning.py`; here the groups are given their ratios.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit._progress import tracked
+from rtedit.notation.bar_time import bar_scale
+from rtedit.notation.figures import Tuplet
+from rtedit.notation.notate import notate
+from rtedit.notation.ratios import Ratio, ratio_of
+from rtedit.notation.spanning import linked_tuplets
+from rtedit.notation.values import is_power_of_two
+from rtedit.rhythm.score import Bar, barlines_of, recast
+from rtedit.rhythm.signature import symbolic_unit
+from rtedit.rhythm.sound import PLAIN_SOUND, Sound
+from rtedit.rhythm.spanning import (
+    Piece,
+    cut_at_barlines,
+    grouped,
+    joined,
+    linked_levels,
+    timed_children,
+    with_link,
+)
+from rtedit.rhythm.tree import (
+    Group,
+    Node,
+    leaves_of,
+    node_at,
+    proportions,
+    reduced,
+    scaled_to,
+    spliced,
+    with_leaves,
+)
+
+
+def into_bars(nodes: Sequence[Node], moulds: Sequence[Bar]) -> tuple[Bar, ...]:
+    """Write nodes into bars with the signatures and marks of `moulds`, which they must fill.
+
+    A tuplet that a barline crosses becomes linked fragments, if they can be written in one ratio.
+    """
+    bars = [
+        with_link(recast(mould, children_of_bar(piece.nodes)), piece.levels)
+        for mould, piece in zip(tracked(moulds), pieces_for(nodes, moulds), strict=True)
+    ]
+    return without_stale_links(bars, only_stated=True)
+
+
+def timed_nodes(bars: Sequence[Bar]) -> list[Node]:
+    """Return the nodes of these bars in one run. A bar that is one tuplet becomes a group.
+
+    Linked fragments become one group, and a bar's closing grace notes go to the next leaf.
+    """
+    bars = with_stated_links(bars)
+    pieces: list[Piece] = []
+    waiting: tuple[Sound, ...] = ()
+    for bar in bars:
+        nodes, unit = scaled_to(bar.children, bar.duration), unit_of(bar)
+        if waiting:
+            first, *others = leaves_of(nodes)
+            nodes = with_leaves(nodes, [replace(first, graces=waiting + first.graces), *others])
+        is_a_tuplet = not are_plain(nodes, unit) and are_plain([grouped(nodes)], unit)
+        pieces.append(Piece([grouped(nodes)] if is_a_tuplet else list(nodes), linked_levels(bar)))
+        waiting = bar.closing_graces
+    return _where_cut(joined(pieces), bars, Fraction(0), states=False)
+
+
+def pieces_for(
+    nodes: Sequence[Node], bars: Sequence[Bar], start: Fraction = Fraction(0)
+) -> list[Piece]:
+    """Cut nodes that begin `start` whole notes into the first of some bars, one piece to a bar."""
+    barlines = [time - start for time in barlines_of(bars)[1:-1]]
+    return cut_at_barlines(_where_cut(nodes, bars, start, states=True), barlines)
+
+
+def children_of_bar(nodes: Sequence[Node]) -> tuple[Node, ...]:
+    """Return the children of a bar that these nodes fill, without a needless group around them."""
+    if len(nodes) == 1 and isinstance(nodes[0], Group) and not nodes[0].ratio:
+        return reduced(nodes[0].children)
+    return reduced(nodes)
+
+
+def meeting_tuplets(left: Bar, right: Bar) -> list[tuple[Tuplet, Tuplet]]:
+    """Return the fragments that are linked at the barline between two bars, the outermost first."""
+    if not linked_levels(left):
+        return []
+    # Something must sound into each bar, or one that is a single tie would count as a bar's rest.
+    return linked_tuplets(notate(left, PLAIN_SOUND), notate(right, PLAIN_SOUND))
+
+
+def without_stale_links(bars: Sequence[Bar], *, only_stated: bool = False) -> tuple[Bar, ...]:
+    """Take off each link that joins no tuplets, so that it cannot join unrelated ones later.
+
+    With `only_stated`, a link also goes if it joins tuplets that do not state their ratios.
+    """
+    found = list(bars)
+    for index, bar in enumerate(bars):
+        if not (bar.marks and linked_levels(bar)):
+            continue
+        levels = 0
+        for after in bars[index + 1 : index + 2]:
+            for ending, beginning in meeting_tuplets(bar, after):
+                if only_stated and not (
+                    _group(bar, ending).ratio and _group(after, beginning).ratio
+                ):
+                    break
+                levels += 1
+        found[index] = with_link(bar, levels)
+    return tuple(found)
+
+
+def with_stated_links(bars: Sequence[Bar]) -> list[Bar]:
+    """Return the bars with no stale links, and with each linked fragment stating its ratio."""
+    found = list(without_stale_links(bars))
+    for index in range(len(found) - 1):
+        # The innermost comes first, since a bar that is one tuplet gains a level of nesting.
+        for ending, beginning in reversed(meeting_tuplets(found[index], found[index + 1])):
+            found[index] = _stating(found[index], ending)
+            found[index + 1] = _stating(found[index + 1], beginning)
+    return found
+
+
+def unit_of(bar: Bar) -> Fraction:
+    return Fraction(1, bar.signature.denominator)
+
+
+def are_plain(nodes: Iterable[Node], unit: Fraction) -> bool:
+    """Whether halving the unit reaches the edges of all these nodes, so they need no tuplet."""
+    return all(is_power_of_two((node.weight / unit).denominator) for node in nodes)
+
+
+def _group(bar: Bar, tuplet: Tuplet) -> Group:
+    group = node_at(bar.tree, tuplet.path)
+    assert isinstance(group, Group)
+    return group
+
+
+def _stating(bar: Bar, tuplet: Tuplet) -> Bar:
+    group = _group(bar, tuplet)
+    if group.ratio:
+        return bar
+    group = replace(group, ratio=(tuplet.ratio.actual, tuplet.ratio.normal))
+    if not tuplet.path:
+        return replace(bar, children=(group,), beamings=())
+    return replace(bar, children=spliced(bar.tree, tuplet.path, 1, [group]).children)
+
+
+def _where_cut(
+    nodes: Iterable[Node], bars: Sequence[Bar], start: Fraction, *, states: bool
+) -> list[Node]:
+    """State the ratios of the groups that a barline crosses, or leave the usual ones unstated."""
+    barlines = barlines_of(bars)
+
+    def changed(node: Node, onset: Fraction, outer_scale: Fraction) -> Node:
+        if not isinstance(node, Group):
+            return node
+        index = bisect_right(barlines, onset) - 1
+        if onset + node.weight <= barlines[index + 1]:
+            return node
+        written = node.weight / (outer_scale * bar_scale(bars[index]))
+        if not is_power_of_two(written.denominator):
+            return node
+        parts, unit = sum(proportions(node.children)), symbolic_unit(bars[index].signature)
+        ratio = ratio_of(node.ratio, parts, written, unit)
+        children = []
+        for child in timed_children(node):
+            children.append(changed(child, onset, outer_scale * (ratio.scale if ratio else 1)))
+            onset += child.weight
+        if states:
+            return Group(node.weight, reduced(children), ratio=_numbers(ratio))
+        is_usual = ratio == ratio_of(None, parts, written, unit)
+        return Group(node.weight, reduced(children), ratio=None if is_usual else node.ratio)
+
+    found = []
+    for node in nodes:
+        found.append(changed(node, start, Fraction(1)))
+        start += node.weight
+    return found
+
+
+def _numbers(ratio: Ratio | None) -> tuple[int, int] | None:
+    return (ratio.actual, ratio.normal) if ratio else None

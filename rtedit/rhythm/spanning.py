@@ -1,0 +1,165 @@
+"""Tuplets over barlines: nested music cut into linked fragments, and the fragments joined again.
+
+The nodes here are weighed in whole notes, and a group counts as a tuplet only if it states its
+ratio. `notation/over_barlines.py` knows the ratio of any group, and goes from nodes to finished
+bars and back: `into_bars` and `timed_nodes` there are what most callers want.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from rtedit.rhythm.bar_marks import TupletOverBarline
+from rtedit.rhythm.content import content_by_time, fixed_points, spread
+from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.timing import first_leaf
+from rtedit.rhythm.tree import (
+    Group,
+    Leaf,
+    Node,
+    Note,
+    Rest,
+    proportions,
+    reduced,
+    scaled_to,
+    total_weight,
+    weighing,
+)
+
+
+class Piece(NamedTuple):
+    """The nodes between two barlines. So many nested tuplets, `levels`, go on in the next piece."""
+
+    nodes: list[Node]
+    levels: int = 0
+
+
+def cut_at_barlines(
+    nodes: Iterable[Node], barlines: Sequence[Fraction], *, keeps_tuplets: bool = True
+) -> list[Piece]:
+    """Return the music before the first barline, between each two, and after the last.
+
+    A note that sounds over a barline is tied there, and a group becomes one for each bar. If it
+    `keeps_tuplets`, each fragment of a tuplet has the whole one's ratio and is linked to the next.
+    """
+    pieces = [Piece([]) for _ in range(len(barlines) + 1)]
+    start = Fraction(0)
+    for node in nodes:
+        first, last = bisect_right(barlines, start), bisect_left(barlines, start + node.weight)
+        inside = [time - start for time in barlines[first:last]]
+        for index, (fragment, levels) in enumerate(_fragments(node, inside, keeps_tuplets), first):
+            pieces[index].nodes.append(fragment)
+            if levels:
+                pieces[index] = pieces[index]._replace(levels=levels)
+        start += node.weight
+    return pieces
+
+
+def joined(pieces: Iterable[Piece]) -> list[Node]:
+    """Return the nodes of the pieces in one run, in which linked fragments are one group again.
+
+    A note or a rest that a barline cut inside such a tuplet becomes one leaf again too.
+    """
+    run: list[Node] = []
+    levels = 0
+    for piece in pieces:
+        if levels and run:
+            run[-1:] = _joined(run[-1:], piece.nodes, levels)
+        else:
+            run += piece.nodes
+        levels = piece.levels
+    return run
+
+
+def linked_levels(bar: Bar) -> int:
+    """Count the nested tuplets that are marked to go on after a bar."""
+    mark = first_of(TupletOverBarline, bar.marks)
+    return mark.levels if mark else 0
+
+
+def with_link(bar: Bar, levels: int) -> Bar:
+    """Return the bar with so many nested tuplets going on after it. Zero takes the link off."""
+    if levels == linked_levels(bar):
+        return bar
+    others = tuple(mark for mark in bar.marks if not isinstance(mark, TupletOverBarline))
+    return replace(bar, marks=(*others, TupletOverBarline(levels)) if levels else others)
+
+
+def grouped(nodes: Sequence[Node]) -> Node:
+    """Return one node that lasts as long as these and holds them."""
+    return nodes[0] if len(nodes) == 1 else Group(total_weight(nodes), reduced(nodes))
+
+
+def timed_children(group: Group) -> list[Node]:
+    """Return the children of a group, weighed in the same unit as the group is."""
+    return list(scaled_to(group.children, group.weight))
+
+
+def stated_scale(node: Node) -> Fraction:
+    """Return sounding time over written time by a node's stated ratio, which is 1 without one."""
+    if isinstance(node, Group) and node.ratio:
+        return Fraction(node.ratio[1], node.ratio[0])
+    return Fraction(1)
+
+
+def _fragments(node: Node, times: list[Fraction], keeps_tuplets: bool) -> list[tuple[Node, int]]:
+    """Cut one node. Each fragment comes with the number of tuplets that go on after it."""
+    if not times:
+        return [(node, 0)]
+    if not isinstance(node, Group):
+        onsets = [Fraction(0), *times]
+        tied = spread([(Fraction(0), node)], onsets, ends=True)
+        spans = zip(tied, pairwise([*onsets, node.weight]), strict=True)
+        return [(weighing(leaf, end - start), 0) for leaf, (start, end) in spans]
+    pieces = cut_at_barlines(timed_children(node), times, keeps_tuplets=keeps_tuplets)
+    if not keeps_tuplets or stated_scale(node) == 1:
+        return [(grouped(nodes), levels) for nodes, levels in pieces]
+    return [
+        (
+            Group(total_weight(piece.nodes), reduced(piece.nodes), ratio=node.ratio),
+            0 if piece is pieces[-1] else piece.levels + 1,
+        )
+        for piece in pieces
+    ]
+
+
+def _joined(left: list[Node], right: list[Node], levels: int) -> list[Node]:
+    """Join so many nested tuplets where two runs meet, and then the leaf that was cut there."""
+    if not levels and isinstance(first_leaf(right[0]), Note):
+        return [*left, *right]
+    *before, last = _opened(left, -1)
+    first, *after = _opened(right, 0)
+    if isinstance(last, Group) and isinstance(first, Group):
+        if levels and last.ratio and first.ratio and stated_scale(last) == stated_scale(first):
+            children = _joined(timed_children(last), timed_children(first), levels - 1)
+            ratio = min(last.ratio, first.ratio)
+            whole = Group(last.weight + first.weight, reduced(children), ratio=ratio)
+            return [*before, whole, *after]
+    elif not (levels or isinstance(last, Group) or isinstance(first, Group)):
+        mended = [*before, *_as_one_leaf(last, first), *after]
+        # Two rests were one only if the barline fell between the tuplet's pulses.
+        is_simpler = sum(proportions(mended)) < sum(proportions([*before, last, first, *after]))
+        if is_simpler or not isinstance(first, Rest):
+            return mended
+    return [*left, *right]
+
+
+def _opened(nodes: list[Node], index: int) -> list[Node]:
+    """Ungroup the first (0) or the last (-1) of the nodes until it is a leaf or a tuplet."""
+    while isinstance(edge := nodes[index], Group) and stated_scale(edge) == 1:
+        inner = timed_children(edge)
+        nodes = [*nodes[:-1], *inner] if index else [*inner, *nodes[1:]]
+    return nodes
+
+
+def _as_one_leaf(first: Leaf, second: Leaf) -> list[Leaf]:
+    """Merge two leaves if the second only prolongs the first and no mark would move by that."""
+    timed = [(Fraction(0), first), (Fraction(first.weight), second)]
+    if len(fixed_points(timed, tied_on=False)) > 1:
+        return [first, second]
+    (leaf,) = content_by_time(timed, [Fraction(0)], tied_on=False)
+    return [weighing(leaf, first.weight + second.weight)]
