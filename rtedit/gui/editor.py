@@ -55,7 +55,7 @@ class Editor:
         self.midi: Studio | None = None
         self.score_view = ScoreView(self.stage)
         self.tree_view = TreeView(self.stage)
-        self.panel = RewritePanel(self.document, self.jobs)
+        self.panel = RewritePanel(self.document, self.jobs, self.player)
         self.text_line = TextLine(self.document)
         self.status = Status(self.stage, self.jobs)
         self.trees = QStackedWidget()
