@@ -24,9 +24,11 @@ _NESTED, _OVER_BEATS, _UNEVEN_HALVES = 3.0, 0.75, 1.0
 _MOST_NESTED, _MOST_BEATS_UNDER_A_TUPLET = 2, 4
 _ERROR = 0.05
 """What an onset at the edge of its window costs. It only decides between equally simple trees."""
+_WORTH_SHOWING = 4.0
+"""A placing that costs this much more than the best is no real choice."""
 _SHORTEST = Fraction(1, 2048)
-_MOST_CUTS = 4
-"""Where many onsets could lie on either side of a boundary, only so many choices are tried."""
+_MOST_CROSSING = 1
+"""So many onsets at most move over a boundary from either side, which bounds the work."""
 
 
 class Window(NamedTuple):
@@ -53,7 +55,8 @@ def simplest_onsets(
     scale = bar_scale(bar)
     ends = sorted(end * scale for end in beat_ends(bar) if 0 < end * scale < bar.duration)
     finder = _Finder(windows, style, scale, count)
-    return [found.onsets for found in finder.in_beats([Fraction(0), *ends, bar.duration])]
+    found = finder.in_beats([Fraction(0), *ends, bar.duration])
+    return [each.onsets for each in found if each.cost <= found[0].cost + _WORTH_SHOWING]
 
 
 class _Finder:
@@ -136,6 +139,9 @@ class _Finder:
             step = length / parts
             if step < _SHORTEST or (tuplets_only and not is_tuplet):
                 continue
+            # Where the windows are wide, a tuplet of more parts than onsets gains nothing.
+            if is_tuplet and parts > last - first + 1 and self._is_wide(last - 1, step):
+                continue
             inside = tuplets + 1 if is_tuplet else tuplets
             reached = {first: [_Found(cost, ())]}
             for rank, left in enumerate(accumulate([step] * (parts - 1), initial=start), 1):
@@ -151,6 +157,9 @@ class _Finder:
                     for cut in cuts
                 }
             yield from reached[last]
+
+    def _is_wide(self, index: int, step: Fraction) -> bool:
+        return self._latest[index] - self._earliest[index] > 2 * float(step)
 
     def _divisions(self, length: Fraction, tuplets: int) -> Iterator[tuple[int, float, bool]]:
         """Yield the parts of each division of a span, its cost, and whether it is a tuplet."""
@@ -169,8 +178,8 @@ class _Finder:
         """Return the indices that the first onset at or after a boundary may have."""
         last, time = len(self._windows) if last is None else last, float(boundary)
         natural = bisect_left(self._onsets, time, first, last)
-        least = max(bisect_left(self._latest, time, first, last), natural - _MOST_CUTS // 2)
-        most = min(bisect_left(self._earliest, time, first, last), natural + _MOST_CUTS // 2)
+        least = max(bisect_left(self._latest, time, first, last), natural - _MOST_CROSSING)
+        most = min(bisect_left(self._earliest, time, first, last), natural + _MOST_CROSSING)
         return range(least, most + 1)
 
     def _best(self, options: Iterable[_Found]) -> list[_Found]:

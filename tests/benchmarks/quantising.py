@@ -18,7 +18,7 @@ from rtedit.formats.midi.options import Quantising
 from rtedit.transcription.timeline import read_beats
 from tests.support.files import opened
 from tests.support.openings import for_tuning, held_out, written_notes
-from tests.support.outside import DATA, midi_file, mido_notes
+from tests.support.outside import DATA, midi_file
 
 _PIECES, _BEATS, _JITTER, _LEFT_OUT = 30, 32, 0.015, 0.25
 _BEAT_JITTER, _NOTES_TO_ALIGN = 0.03, 100
@@ -44,11 +44,6 @@ def run():
             figure = f"mean {mean:.1%}, median {median(shares):.1%}; at most {slowest:.3f} of the music's time"
             job = f"{len(paths)} {name} openings, beats with {1000 * jitter:.0f} ms of jitter"
             yield job, figure, mean >= target if name == "held-out" else None
-        yield (
-            f"the same {name} notes that were played at all",
-            f"{fmean(map(_share_played, paths)):.1%}",
-            None,
-        )
     for folder in sorted(DATA.glob("performances/*/")):
         yield folder.name, _share_of_performance(folder), None
 
@@ -96,16 +91,6 @@ def _share_of_opening(path, jitter):
     ours = Counter((e.onset, int(pitch.midi)) for e in events(score) for pitch in e.sound.pitches)
     share = share_at_written_time(Counter(written_notes(path)), ours)
     return share, taken / (beats[-1].seconds - beats[0].seconds)
-
-
-def _share_played(path):
-    """The share of the score's notes whose key was struck, by a count of each key alone.
-
-    No transcription can do better. Pianists drop notes, and keys may fail to sound.
-    """
-    played = Counter(key for _, _, key in mido_notes(path))
-    written = Counter(key for _, key in written_notes(path))
-    return (played & written).total() / written.total()
 
 
 def jittered(beats, jitter, seed):

@@ -22,7 +22,7 @@ _FINGERS = 0.014
 """The spread of any chord's error in seconds, however steady the playing."""
 _RUBATO_POWER = 1.8
 """Rubato grows with this power of the beat's length in seconds, up to a share of the beat."""
-_MOST_RUBATO = 0.4
+_MOST_RUBATO = 0.25
 _LINGERING = 3.6
 """The first step of a beat is often drawn out, so a late chord has this much more variance."""
 _LATER_STEPS = 0.7
