@@ -5,6 +5,7 @@ import unicodedata
 from pathlib import Path
 
 from rtedit._errors import Warn
+from rtedit.editing.click_track import click_track
 from rtedit.editing.extracting import extract_part
 from rtedit.formats.table import write_score
 from rtedit.rhythm.ensemble import parts_of
@@ -23,10 +24,16 @@ def part_paths(score: Score, target: Path) -> list[Path]:
     ]
 
 
-def write_parts(score: Score, target: Path, warn: Warn, style: StyleText | None = None) -> None:
-    """Write the files that `part_paths` names. `style` is for the parts that have none."""
+def write_parts(
+    score: Score, target: Path, warn: Warn, style: StyleText | None = None, *, click: bool = False
+) -> None:
+    """Write the files that `part_paths` names. `style` is for the parts that have none.
+
+    With `click`, each file has its player's click track in place of the music.
+    """
     for index, path in enumerate(part_paths(score, target)):
-        write_score(extract_part(score, index, style, warn), path, warn)
+        part = click_track(score, index) if click else extract_part(score, index, style, warn)
+        write_score(part, path, warn)
 
 
 def _safe(name: str) -> str:

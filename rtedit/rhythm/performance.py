@@ -1,5 +1,6 @@
 """A score as it is played: how hard each note is struck, and the time that grace notes take."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
@@ -14,8 +15,12 @@ from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.sounding import SoundingNote, sounding_notes
 from rtedit.rhythm.spanners import End
 from rtedit.rhythm.timing import bars_in_time
+from rtedit.rhythm.voice_clocks import VoiceClocks
 
 _GRACE = Fraction(1, 64)
+
+PartMarks = list[tuple[Fraction, int, BarMark]]
+"""The bar marks of a part, each after its time and its voice."""
 
 
 class Stroke(NamedTuple):
@@ -35,26 +40,27 @@ def strokes(score: Score) -> list[list[Stroke]]:
     for note in sounding_notes(score):
         notes[note.voice].append(note)
     played: list[list[Stroke]] = [[] for _ in score.voices]
+    clocks = VoiceClocks(score)
     for layout in parts_of(score):
-        marks = part_marks(score, layout)
-        dynamics = [(time, mark) for time, _, mark in marks if isinstance(mark, Dynamic)]
-        dynamics += (
-            (note.onset, Dynamic(mark.text))
-            for voice in layout.voices
-            for note in notes[voice]
-            for mark in note.marks
-            if isinstance(mark, NoteDynamic)
-        )
-        hairpins = [
-            End(mark, voice, time) for time, voice, mark in marks if isinstance(mark, Hairpin)
-        ]
-        loudness = Loudness(sorted(dynamics, key=lambda each: each[0]), hairpins)
-        for voice in layout.voices:
-            played[voice] = _with_graces(notes[voice], loudness)
+        for voices, marks in marks_by_tempo(score, layout, clocks):
+            dynamics = [(time, mark) for time, _, mark in marks if isinstance(mark, Dynamic)]
+            dynamics += (
+                (clocks.translate(note.onset, voice, voices[0]), Dynamic(mark.text))
+                for voice in layout.voices
+                for note in notes[voice]
+                for mark in note.marks
+                if isinstance(mark, NoteDynamic)
+            )
+            hairpins = [
+                End(mark, voice, time) for time, voice, mark in marks if isinstance(mark, Hairpin)
+            ]
+            loudness = Loudness(sorted(dynamics, key=lambda each: each[0]), hairpins)
+            for voice in voices:
+                played[voice] = _with_graces(notes[voice], loudness)
     return played
 
 
-def part_marks(score: Score, layout: PartLayout) -> list[tuple[Fraction, int, BarMark]]:
+def part_marks(score: Score, layout: PartLayout) -> PartMarks:
     """A part's bar marks after their times and voices, in the order in which lines pair up."""
     found = [
         (start + mark.time_in(bar.duration), voice, mark)
@@ -62,7 +68,29 @@ def part_marks(score: Score, layout: PartLayout) -> list[tuple[Fraction, int, Ba
         for start, bar in bars_in_time(score.voices[voice])
         for mark in bar.marks
     ]
-    return sorted(found, key=lambda each: (each[0], getattr(each[2], "edge", None) != "stop"))
+    return _in_order(found)
+
+
+def marks_in_time_of(
+    voice: int, score: Score, layout: PartLayout, clocks: VoiceClocks
+) -> PartMarks:
+    """Return a part's marks as `part_marks` does, but all in the time of any one voice."""
+    marks = part_marks(score, layout)
+    if all(clocks.are_together(own, voice) for own in layout.voices):
+        return marks
+    return _in_order([(clocks.translate(t, own, voice), own, mark) for t, own, mark in marks])
+
+
+def marks_by_tempo(
+    score: Score, layout: PartLayout, clocks: VoiceClocks
+) -> Iterator[tuple[list[int], PartMarks]]:
+    """Yield the voices of a part that share their tempos, with all its marks in their time."""
+    for voices in clocks.grouped(layout.voices):
+        yield voices, marks_in_time_of(voices[0], score, layout, clocks)
+
+
+def _in_order(marks: PartMarks) -> PartMarks:
+    return sorted(marks, key=lambda each: (each[0], getattr(each[2], "edge", None) != "stop"))
 
 
 def _with_graces(notes: list[SoundingNote], loudness: Loudness) -> list[Stroke]:

@@ -5,20 +5,25 @@ from fractions import Fraction
 
 from rtedit.rhythm.bar_marks import Ending, Repeat
 from rtedit.rhythm.ensemble import parts_of
-from rtedit.rhythm.performance import part_marks
-from rtedit.rhythm.score import Score, duration_of, longest_of
+from rtedit.rhythm.performance import marks_in_time_of
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.voice_clocks import VoiceClocks
 
 MOST_PASSES = 32
 Span = tuple[Fraction, Fraction]
 
 
-def played_spans(score: Score) -> list[Span]:
-    """The stretches of written time, one after another. The top part that has repeats leads."""
-    total = duration_of(longest_of(score.voices).bars)
+def played_spans(score: Score, voice: int = 0) -> list[Span]:
+    """Return the stretches that are played one after another, in the time of one voice.
+
+    The top part that has repeats leads. Voices in other tempos go back at the same moments.
+    """
+    clocks = VoiceClocks(score)
+    total = clocks.end_in(voice)
     signs = (
         [
             (time, mark)
-            for time, _, mark in part_marks(score, layout)
+            for time, _, mark in marks_in_time_of(voice, score, layout, clocks)
             if isinstance(mark, Repeat | Ending)
         ]
         for layout in parts_of(score)

@@ -49,14 +49,32 @@ BEAT_CLICK = Drum(1760, 0.006, (1,), 0)
 
 _TOM_KEYS = (41, 43, 45, 47, 48, 50)
 _CYMBAL_MODES = (1, 1.34, 1.77, 2.41)
+_BELL_MODES = (1, 1.48, 2.76)
+_SKIN_MODES = (1, 1.5, 2.0)
 _KIT = {
     **dict.fromkeys((35, 36), LAYER_DRUMS[0]),
     **dict.fromkeys((38, 39, 40), Drum(200, 0.05, (1, 1.7), 2.0, 0.2)),
     **dict.fromkeys((42, 44, 54, 69, 70), LAYER_DRUMS[-1]),
     **dict.fromkeys((46, 51, 53, 59), Drum(4300, 0.11, _CYMBAL_MODES, 1.5)),
     **dict.fromkeys((49, 52, 55, 57), Drum(3100, 0.28, _CYMBAL_MODES, 4.0)),
+    # A click track tells its lines apart by these: pairs of blocks, bells and small drums.
+    76: Drum(1320, 0.014),
+    77: Drum(880, 0.016),
+    67: Drum(990, 0.05, _BELL_MODES, 0),
+    68: Drum(740, 0.05, _BELL_MODES, 0),
+    60: Drum(470, 0.025, _SKIN_MODES, 0.1, 0.2),
+    61: Drum(350, 0.03, _SKIN_MODES, 0.1, 0.2),
+    75: Drum(2500, 0.014, (1,), 0),
+    37: Drum(1500, 0.008, (1, 1.7), 1.0),
+    65: Drum(620, 0.045, _SKIN_MODES, 0.6),
+    66: Drum(415, 0.045, _SKIN_MODES, 0.6),
+    63: Drum(290, 0.05, _SKIN_MODES, 0.05, 0.1),
+    64: Drum(215, 0.05, _SKIN_MODES, 0.05, 0.1),
+    81: Drum(3900, 0.09, _BELL_MODES, 0),
+    80: Drum(3900, 0.015, _BELL_MODES, 0),
+    56: Drum(560, 0.04, _BELL_MODES, 0.05),
     **{
-        key: Drum(80 * 1.2**rank, 0.09, (1, 1.5, 2.0), 0.08, 0.5)
+        key: Drum(80 * 1.2**rank, 0.09, _SKIN_MODES, 0.08, 0.5)
         for rank, key in enumerate(_TOM_KEYS)
     },
 }

@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from itertools import cycle
 
@@ -11,12 +10,12 @@ from rtedit.rhythm.bar_marks import KeyChange, Pedal
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import parts_of
 from rtedit.rhythm.marks import first_of, marks_of
-from rtedit.rhythm.note_marks import Arpeggio, Articulation, Fermata, Ornament, Tremolo
-from rtedit.rhythm.performance import Stroke, part_marks, strokes
-from rtedit.rhythm.score import Score, tempo_map
+from rtedit.rhythm.note_marks import Arpeggio, Articulation, Ornament, Tremolo
+from rtedit.rhythm.performance import Stroke, marks_by_tempo, strokes
+from rtedit.rhythm.score import Score
 from rtedit.rhythm.sound import STEPS, Pitch, Sound, key_alteration
 from rtedit.rhythm.spanners import End, pairs
-from rtedit.rhythm.timing import bars_in_time, leaves
+from rtedit.rhythm.voice_clocks import VoiceClocks
 from rtedit.sound.swing import SwingFeel
 
 _HELD = {
@@ -40,49 +39,28 @@ _QUICK_SECONDS = Fraction(7, 100)
 """The length of each note of a trill or an ornament."""
 _ROLL_SECONDS = Fraction(4, 100)
 _MOST_REPETITIONS = 512
-_FERMATA_SLOWING = 2
 
 
 def interpreted(score: Score) -> list[list[Stroke]]:
-    """The strokes of each voice, in the order of time."""
-    played, clock, swing = strokes(score), Clock(score), SwingFeel(score)
+    """Return the strokes of each voice, in its own time and in the order of that."""
+    played, clocks = strokes(score), VoiceClocks(score)
+    swings: dict[int, SwingFeel] = {}
+    for group in clocks.grouped():
+        swings |= dict.fromkeys(group, SwingFeel([score.voices[voice] for voice in group]))
     for layout in parts_of(score):
-        marks = part_marks(score, layout)
-        pedals = [
-            (down.place, up.place)
-            for down, up in pairs(End(m, 0, time) for time, _, m in marks if isinstance(m, Pedal))
-        ]
-        keys = [(Fraction(0), score.voices[layout.voices[0]].key)]
-        keys += ((time, mark.key) for time, _, mark in marks if isinstance(mark, KeyChange))
-        for voice in layout.voices:
-            own = list(_with_marks_played([_swung(s, swing) for s in played[voice]], keys, clock))
-            played[voice] = sorted((_pedalled(each, pedals) for each in own), key=lambda s: s.onset)
+        for voices, marks in marks_by_tempo(score, layout, clocks):
+            ends = (End(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal))
+            pedals = [(down.place, up.place) for down, up in pairs(ends)]
+            keys = [(Fraction(0), score.voices[layout.voices[0]].key)]
+            keys += ((time, mark.key) for time, _, mark in marks if isinstance(mark, KeyChange))
+            for voice in voices:
+                swung = [_swung(stroke, swings[voice]) for stroke in played[voice]]
+                own = (
+                    _pedalled(each, pedals)
+                    for each in _with_marks_played(swung, keys, clocks[voice])
+                )
+                played[voice] = sorted(own, key=lambda stroke: stroke.onset)
     return played
-
-
-def clock_with_fermatas(score: Score) -> Clock:
-    """A clock that slows down under each fermata, for all the voices together."""
-    starts: dict[Fraction, Fraction] = {}
-    for voice in score.voices:
-        for barline, bar in bars_in_time(voice):
-            for _, leaf, onset, duration in leaves(bar):
-                if leaf.marks and first_of(Fermata, leaf.marks):
-                    # Of the notes that end together, the shortest is the one that is held.
-                    end = barline + onset + duration
-                    starts[end] = max(starts.get(end, barline), barline + onset)
-    plain = Clock(score)
-    times = sorted({*starts, *starts.values(), *(tempo.onset for tempo in tempo_map(score))})
-    held = {
-        time
-        for end, start in starts.items()
-        for time in times[bisect_right(times, start) - 1 : bisect_right(times, end) - 1]
-    }
-    tempos = []
-    for time in times:
-        tempo = plain.tempo_at(time)
-        speed = Fraction(tempo.per_minute, _FERMATA_SLOWING) if time in held else tempo.per_minute
-        tempos.append(replace(tempo, per_minute=speed, onset=time))
-    return Clock(replace(score, tempos=tuple(tempos)))
 
 
 def _swung(stroke: Stroke, swing: SwingFeel) -> Stroke:
@@ -103,7 +81,7 @@ def _with_marks_played(
         if not stroke.marks or stroke.is_grace:
             yield stroke
             continue
-        per_second = clock.tempo_at(stroke.onset).quarters_per_minute / 240
+        per_second = clock.speed_at(stroke.onset) / 240
         if tremolo := first_of(Tremolo, stroke.marks):
             partner = (
                 first_of(Tremolo, coming[-1].marks) if coming and tremolo.edge == "start" else None

@@ -21,7 +21,7 @@ class Listening:
     metronome: bool = False
     count_in: bool = False
     conductor: int = 0
-    """The voice whose bars the metronome and the count-in follow."""
+    """The voice that the metronome and the count-in follow. The times above are its own."""
     layers: frozenset[int] | None = None
     """The levels of the tree to drum, in place of the notes; the bar is level 0."""
     obeys_mutes: bool = False

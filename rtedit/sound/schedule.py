@@ -6,13 +6,15 @@ from fractions import Fraction
 from itertools import accumulate, dropwhile
 from typing import NamedTuple, TypeVar
 
-from rtedit.rhythm.grouping import beats_of
+from rtedit.rhythm.fermatas import clock_with_fermatas
+from rtedit.rhythm.metronome import clicks_of, count_in
 from rtedit.rhythm.performance import Stroke
 from rtedit.rhythm.repeats import Span, played_spans
-from rtedit.rhythm.score import Bar, Score, Voice, duration_of, longest_of
+from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.timing import bar_at, bars_in_time, placed_nodes
 from rtedit.rhythm.tree import Group, Note
-from rtedit.sound.interpretation import clock_with_fermatas, interpreted
+from rtedit.rhythm.voice_clocks import VoiceClocks
+from rtedit.sound.interpretation import interpreted
 from rtedit.sound.listening import LAYER_COUNT, RATE, Listening
 
 T = TypeVar("T")
@@ -28,13 +30,17 @@ class ScheduledStroke(NamedTuple):
 
 
 class Schedule:
-    """Counts time in samples from the start of playback, which is that of any count-in."""
+    """Counts time in samples from the start of playback, which is that of any count-in.
+
+    Written times are those of the listening's conductor, into which every other voice's are put.
+    """
 
     def __init__(self, score: Score, listening: Listening) -> None:
         self._score = score
         self._listening = listening
-        self._clock = clock_with_fermatas(score)
-        self._whole = duration_of(longest_of(score.voices).bars)
+        self.clocks = VoiceClocks(score)
+        self._clock = clock_with_fermatas(score, listening.conductor)
+        self._whole = self.clocks.end_in(listening.conductor)
         self._spans = _route(score, listening, self._whole)
         lengths = (
             self._clock.seconds(end) - self._clock.seconds(start) for start, end in self._spans
@@ -53,7 +59,7 @@ class Schedule:
         """When the last sound has died away."""
 
     def time_at(self, played: int) -> Fraction:
-        """The score's time after so many samples. It stands still during the count-in."""
+        """The conductor's time after so many samples. It stands still during the count-in."""
         if self.loop is not None and played >= self.end:
             played = self.loop + (played - self.loop) % (self.end - self.loop)
         seconds = Fraction(max(played - self.lead, 0), RATE) * self._listening.speed
@@ -62,11 +68,16 @@ class Schedule:
             self._clock.seconds(self._spans[rank][0]) + seconds - self._seconds[rank]
         )
 
+    def in_first_voice(self, time: Fraction) -> Fraction:
+        """Return the first voice's time at the moment when the conductor comes to `time`."""
+        return self.clocks.translate(time, self._listening.conductor, 0)
+
     def strokes(self) -> Iterator[ScheduledStroke]:
         """Yield the strokes of the voices that are heard, once for each time that they are."""
         for voice in self._heard_voices() if self.played else ():
-            for rank, onset, stroke in self._passes((s.onset, s) for s in self.played[voice]):
-                end = min(stroke.end, self._spans[rank][1])
+            timed = ((self._conducted(each.onset, voice), each) for each in self.played[voice])
+            for rank, onset, stroke in self._passes(timed):
+                end = min(self._conducted(stroke.end, voice), self._spans[rank][1])
                 yield ScheduledStroke(
                     self._sample(rank, onset), self._sample(rank, end), voice, stroke
                 )
@@ -75,14 +86,17 @@ class Schedule:
         """Yield the sample of each click, count-in first, and whether it is on a downbeat."""
         yield from self._count_in
         if self._listening.metronome:
-            for rank, time, is_downbeat in self._passes(_metronome(self._conductor)):
+            clicks = clicks_of(self._conductor, self.clocks[self._listening.conductor])
+            for rank, time, is_downbeat in self._passes(clicks):
                 yield self._sample(rank, time), is_downbeat
 
     def layer_beats(self) -> Iterator[tuple[int, int]]:
         """Yield the sample and the level of each node that the chosen layers drum."""
         levels = self._listening.layers
         for voice in self._heard_voices() if levels else ():
-            for rank, time, level in self._passes(_levels(self._score.voices[voice])):
+            nodes = _levels(self._score.voices[voice])
+            timed = ((self._conducted(time, voice), level) for time, level in nodes)
+            for rank, time, level in self._passes(timed):
                 if levels and level in levels:
                     yield self._sample(rank, time), level
 
@@ -92,6 +106,10 @@ class Schedule:
             first, last = max(start, span[0]), min(end, span[1])
             if first < last:
                 yield self._sample(rank, first), self._sample(rank, last)
+
+    def _conducted(self, time: Fraction, voice: int) -> Fraction:
+        """Return the conductor's time at the moment when a voice comes to `time`."""
+        return self.clocks.translate(time, voice, self._listening.conductor)
 
     def _heard_voices(self) -> list[int]:
         voices = self._score.voices
@@ -121,23 +139,13 @@ class Schedule:
         return self.lead + round(seconds / self._listening.speed * RATE)
 
     def _counting(self) -> tuple[list[tuple[int, bool]], int]:
-        """Return a bar of clicks at the opening tempo, and how many samples they last.
-
-        Before a pickup, the beats that it lacks are counted too.
-        """
-        start = self._listening.start
+        """Return the count-in's clicks at the opening speed, and how many samples they last."""
+        start, clock = self._listening.start, self.clocks[self._listening.conductor]
         bar = self._conductor.bars[bar_at(self._conductor)(start)]
-        whole_note = (
-            RATE * 240 / self._clock.tempo_at(start).quarters_per_minute / self._listening.speed
-        )
-        length = bar.signature.duration + _missing(bar)
-        clicks = [
-            (round((barline + beat) * whole_note), not beat)
-            for barline in (0, bar.signature.duration)
-            for beat in _beats(bar)
-            if barline + beat < length
-        ]
-        return clicks, round(length * whole_note)
+        whole_note = RATE * 240 / clock.speed_at(start) / self._listening.speed
+        clicks, length = count_in(bar, clock.tempo_at(start))
+        samples = [(round(time * whole_note), is_downbeat) for time, is_downbeat in clicks]
+        return samples, round(length * whole_note)
 
 
 def _route(score: Score, listening: Listening, whole: Fraction) -> list[Span]:
@@ -145,7 +153,8 @@ def _route(score: Score, listening: Listening, whole: Fraction) -> list[Span]:
     start = listening.start
     if listening.end is not None or not listening.repeats:
         return [(start, whole if listening.end is None else listening.end)]
-    spans = list(dropwhile(lambda span: not span[0] <= start < span[1], played_spans(score)))
+    played = played_spans(score, listening.conductor)
+    spans = list(dropwhile(lambda span: not span[0] <= start < span[1], played))
     return [(start, spans[0][1]), *spans[1:]] if spans else [(start, whole)]
 
 
@@ -154,24 +163,3 @@ def _levels(voice: Voice) -> Iterator[tuple[Fraction, int]]:
         for path, node, onset, _ in placed_nodes(bar).values():
             if isinstance(node, Group | Note):
                 yield barline + onset, min(len(path), LAYER_COUNT - 1)
-
-
-def _metronome(voice: Voice) -> Iterator[tuple[Fraction, bool]]:
-    for barline, bar in bars_in_time(voice):
-        missing = _missing(bar)
-        for beat in _beats(bar):
-            if 0 <= beat - missing < bar.duration:
-                yield barline + beat - missing, not beat
-
-
-def _missing(bar: Bar) -> Fraction:
-    """How much a pickup lacks of a whole bar."""
-    return bar.signature.duration - bar.duration if bar.pickup else Fraction(0)
-
-
-def _beats(bar: Bar) -> list[Fraction]:
-    signature = bar.signature
-    counts = beats_of(bar)
-    # A bar of one beat, such as 3/8, is counted in its units.
-    counts = counts if len(counts) > 1 else (1,) * signature.numerator
-    return [Fraction(count, signature.denominator) for count in accumulate(counts[:-1], initial=0)]

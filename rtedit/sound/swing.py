@@ -2,11 +2,12 @@
 
 import re
 from bisect import bisect_right
+from collections.abc import Sequence
 from fractions import Fraction
 
 from rtedit.rhythm.bar_marks import Words
 from rtedit.rhythm.mark_times import timed_marks
-from rtedit.rhythm.score import Score, barlines_of, longest_of
+from rtedit.rhythm.score import Voice, barlines_of, longest_of
 
 _SWING = re.compile(
     r"(?i)\s*(?:\w+ )?swing\b(?P<quick> (?:sixteenths|16ths))?(?:.*?(?P<share>[5-7][0-9]) ?%)?"
@@ -16,12 +17,12 @@ _USUAL_SHARE = Fraction(2, 3)
 
 
 class SwingFeel:
-    """Where a score swings. Words such as "Swing eighths at 58%" in any part hold for all."""
+    """Where voices in one tempo swing. Words such as "Swing eighths at 58%" in any hold for all."""
 
-    def __init__(self, score: Score) -> None:
+    def __init__(self, voices: Sequence[Voice]) -> None:
         # From each time on, the length of a pair and the share of it that its first note takes.
         feels: dict[Fraction, tuple[Fraction, Fraction] | None] = {Fraction(0): None}
-        for voice in score.voices:
+        for voice in voices:
             for time, mark, _ in timed_marks(voice.bars):
                 if not isinstance(mark, Words):
                     continue
@@ -31,7 +32,7 @@ class SwingFeel:
                     share = Fraction(int(words["share"]), 100) if words["share"] else _USUAL_SHARE
                     feels[time] = Fraction(1, 8 if words["quick"] else 4), share
         self._changes, self._feels = sorted(feels), feels
-        self._bars = longest_of(score.voices).bars
+        self._bars = longest_of(voices).bars
         self._barlines = barlines_of(self._bars)
 
     def played(self, time: Fraction) -> Fraction:
@@ -43,7 +44,8 @@ class SwingFeel:
         index = min(bisect_right(self._barlines, time), len(self._bars)) - 1
         bar = self._bars[index]
         into_pair = (time - self._barlines[index + 1 if bar.pickup else index]) % pair / pair
-        if pair * bar.signature.denominator > 1 or into_pair.denominator not in (2, 4, 8):
+        unit = max(term.denominator for term in bar.signature.printed)
+        if pair * unit > 1 or into_pair.denominator not in (2, 4, 8):
             return time
         # The notes between the two of a pair move with them, so that all keep their order.
         return time + pair * (2 * share - 1) * min(into_pair, 1 - into_pair)

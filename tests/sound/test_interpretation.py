@@ -4,9 +4,10 @@ import pytest
 
 from rtedit import Clef, Score
 from rtedit import marks as m
+from rtedit.rhythm.fermatas import clock_with_fermatas
 from rtedit.rhythm.repeats import played_spans
 from rtedit.sound.arrangement import Arrangement
-from rtedit.sound.interpretation import clock_with_fermatas, interpreted
+from rtedit.sound.interpretation import interpreted
 from rtedit.sound.listening import RATE, Listening
 from tests.support.music import marked, voice
 

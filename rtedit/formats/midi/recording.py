@@ -17,6 +17,7 @@ from rtedit.formats.midi.writer import key_signatures, keys_of, tempos_and_signa
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import part_of
+from rtedit.rhythm.fermatas import clock_with_fermatas
 from rtedit.rhythm.performance import part_marks
 from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Voice, duration_of, signature_of_length, tempo_map
@@ -24,7 +25,6 @@ from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.staff_state import state_at
 from rtedit.rhythm.timing import bars_in_time
-from rtedit.sound.interpretation import clock_with_fermatas
 from rtedit.styles.style import Style
 from rtedit.transcription.timeline import Timeline
 

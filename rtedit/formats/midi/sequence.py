@@ -12,7 +12,7 @@ from rtedit._progress import tracked
 from rtedit.formats.midi.conventions import DRUM_CHANNEL
 from rtedit.formats.midi.routing import Routing, pedal_message, pedal_times, set_up_messages
 from rtedit.rhythm.ensemble import parts_of
-from rtedit.rhythm.performance import part_marks
+from rtedit.rhythm.performance import marks_in_time_of
 from rtedit.rhythm.score import Score
 from rtedit.sound.listening import RATE, Listening
 from rtedit.sound.schedule import Schedule
@@ -81,10 +81,9 @@ class MessageSequence(Schedule):
     def _controls(self, score: Score, routing: Routing) -> Iterator[tuple[int, int, Message]]:
         """Yield the sound, the bend and the pedalling of each channel."""
         for layout in parts_of(score):
+            marks = marks_in_time_of(self._listening.conductor, score, layout, self.clocks)
             pedals = [
-                samples
-                for times in pedal_times(part_marks(score, layout))
-                for samples in self.samples_between(*times)
+                samples for times in pedal_times(marks) for samples in self.samples_between(*times)
             ]
             for channel in dict.fromkeys(c for v in layout.voices for c in routing.channels_of(v)):
                 for message in set_up_messages(channel, layout.part.program):

@@ -1,4 +1,8 @@
-"""Plays from the selection, on the built-in sound or a MIDI port, and moves the cursor."""
+"""Plays from the selection, on the built-in sound or a MIDI port, and moves the cursor.
+
+The stage's playhead is a time in the whole notes of the first voice, whichever voice is selected.
+It goes on at that voice's last tempo if others end later.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,10 +14,12 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from rtedit.gui.canvas.stage import Stage
 from rtedit.gui.jobs import Jobs, Latest
+from rtedit.rhythm.ranges import ranges_of
 from rtedit.rhythm.score import Score
-from rtedit.rhythm.selection import selected_times
+from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import selected_nodes
 from rtedit.rhythm.tree import Group
+from rtedit.rhythm.voice_clocks import VoiceClocks
 from rtedit.sound.device import Playback
 from rtedit.sound.listening import LAYER_COUNT, RATE, Listening
 
@@ -40,6 +46,8 @@ class Player(QObject):
         self._playing: tuple[Schedule, Playback | PortPlayback] | None = None
         self._output: Output | None = None
         self._request: tuple[Score, Fraction, Fraction | None, int] | None = None
+        self._position: Fraction | None = None
+        """How far the music has come, in the time of the voice that the metronome follows."""
         self._shows_cursor = True
         self._is_accompanying = False
         self._last_began = 0.0
@@ -66,7 +74,7 @@ class Player(QObject):
         if self.listening.loop and selection.path and selection.count == 1 and not selection.more:
             is_leaf = not isinstance(selected_nodes(score, selection)[0], Group)
             selection = selection.at((selection.bar,)) if is_leaf else selection
-        start, end = selected_times(score, selection)
+        start, end = _times_of(score, selection)
         self._shows_cursor = True
         self._play(score, start, end if self.listening.loop else None, selection.voice)
 
@@ -97,7 +105,7 @@ class Player(QObject):
         if self._playing:
             self._last_began = self.began
             self._playing[1].stop()
-        self._playing = self._request = None
+        self._playing = self._request = self._position = None
         self._stage.set_playhead(None)
         self.changed.emit()
 
@@ -123,7 +131,7 @@ class Player(QObject):
         """A loop starts over; anything else goes on from where it was."""
         if self._request and not self._is_accompanying:
             _, start, end, voice = self._request
-            start = start if end is not None else self._stage.playhead or start
+            start = start if end is not None else self._position or start
             self._play(
                 score,
                 start,
@@ -175,7 +183,19 @@ class Player(QObject):
             if schedule.loop is None and playback.played >= schedule.length:
                 self.stop()
             elif self._shows_cursor:
-                self._stage.set_playhead(schedule.time_at(playback.played))
+                self._position = schedule.time_at(playback.played)
+                self._stage.set_playhead(schedule.in_first_voice(self._position))
+
+
+def _times_of(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
+    """Return when a selection begins and ends by the clock, in the time of its own voice."""
+    clocks = VoiceClocks(score)
+    times = [
+        clocks.translate(time, each.voice, selection.voice)
+        for each in ranges_of(score, selection)
+        for time in (each.start, each.end)
+    ]
+    return min(times), max(times)
 
 
 def _prepare(score: Score, listening: Listening, output: "Output | None") -> _Prepared:
