@@ -81,6 +81,10 @@ class WrittenBar:
         broken = (Beam.END,) in primary[:-1]
         return not spanned or broken or any(map(tuplet.holds, self.tuplets))
 
+    def span_of(self, tuplet: Tuplet) -> tuple[Fraction, Fraction]:
+        """Return when the tuplet begins and ends, from the start of the bar."""
+        return self.figures[tuplet.first].onset, self.figures[tuplet.last].end
+
     def look_of(self, tuplet: Tuplet) -> TupletLook | None:
         """How an imported file showed the tuplet, if not in the usual way."""
         for mark in self.figures[tuplet.first].marks:

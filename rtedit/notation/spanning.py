@@ -1,13 +1,17 @@
 """Finds the tuplets that go on over barlines, whose fragments are tuplets in each of their bars."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from rtedit.notation.figures import Tuplet, WrittenBar
+from rtedit.notation.notate import notate
 from rtedit.notation.ratios import Ratio
 from rtedit.rhythm.bar_marks import TupletOverBarline
 from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.score import Bar, Voice
+from rtedit.rhythm.timing import held_into
 
 
 class SpanningTuplet(NamedTuple):
@@ -22,6 +26,28 @@ class SpanningTuplet(NamedTuple):
         actual, normal, _ = min(fragment.ratio for fragment in self.fragments)
         lengths = (fragment.ratio.normal * fragment.ratio.unit for fragment in self.fragments)
         return Ratio(actual, normal, sum(lengths, Fraction(0)) / normal)
+
+
+class Fragment(NamedTuple):
+    """What one bar holds of a tuplet over a barline. `start` and `end` are times in that bar."""
+
+    start: Fraction
+    end: Fraction
+    depth: int
+    numbers: tuple[int, int]
+    """The fragment's own ratio, which may be 6:4 where the `whole` tuplet is 3:2."""
+    whole: Ratio
+    before: Fraction
+    """How much of the whole tuplet's written time lies in earlier bars."""
+    goes_on: bool
+
+    def tuplet_in(self, written: WrittenBar) -> Tuplet | None:
+        """Return the tuplet that is this fragment in some spelling of its bar, if there is one."""
+        wanted = (self.start, self.end, self.depth, self.whole.scale)
+        for tuplet in written.tuplets:
+            if (*written.span_of(tuplet), tuplet.depth, tuplet.ratio.scale) == wanted:
+                return tuplet
+        return None
 
 
 def linked_tuplets(left: WrittenBar, right: WrittenBar) -> list[tuple[Tuplet, Tuplet]]:
@@ -51,3 +77,35 @@ def spanning_tuplets(bars: Sequence[WrittenBar]) -> list[SpanningTuplet]:
             reached[second] = fragments
         reaching = reached
     return [SpanningTuplet(index, tuple(fragments)) for index, fragments in found]
+
+
+def fragments_in(voice: Voice, index: int) -> tuple[Fragment, ...]:
+    """Return the fragments in one bar that are linked to a bar beside it, the outermost first."""
+    bars, first, last = voice.bars, index, index
+    while first > 0 and first_of(TupletOverBarline, bars[first - 1].marks):
+        first -= 1
+    while last + 1 < len(bars) and first_of(TupletOverBarline, bars[last].marks):
+        last += 1
+    if first == last:
+        return ()
+    run = [notate(bars[each], held_into(voice, each)) for each in range(first, last + 1)]
+    found = []
+    for spanning in spanning_tuplets(run):
+        tuplets, rank = spanning.fragments, index - first - spanning.bar
+        if 0 <= rank < len(tuplets):
+            own, goes_on = tuplets[rank], rank + 1 < len(tuplets)
+            before = sum((t.ratio.actual * t.ratio.unit for t in tuplets[:rank]), Fraction(0))
+            start, end = run[index - first].span_of(own)
+            found.append(
+                Fragment(start, end, own.depth, own.ratio[:2], spanning.ratio, before, goes_on)
+            )
+    return tuple(sorted(found, key=lambda fragment: fragment.depth))
+
+
+def with_link_levels(bar: Bar, levels: int) -> Bar:
+    """Return the bar with at most so many `levels` of tuplets going on. With none its mark goes."""
+    mark = first_of(TupletOverBarline, bar.marks)
+    if not mark or mark.levels <= levels:
+        return bar
+    others = tuple(each for each in bar.marks if not isinstance(each, TupletOverBarline))
+    return replace(bar, marks=(*others, replace(mark, levels=levels)) if levels else others)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from rtedit.notation.bar_time import bar_scale, beat_ends
 from rtedit.notation.figures import Figure, Tuplet, WrittenBar
+from rtedit.notation.spanning import Fragment
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.content import fixed_points, timed_leaves
 from rtedit.rhythm.grouping import grouping_of
@@ -18,7 +19,7 @@ from rtedit.styles.metre import TICKS, Metre, metre_of, ticks, tuplet_metre
 from rtedit.styles.ranked_cost import symbol_of
 from rtedit.styles.style import Style, total_price
 from rtedit.styles.traits import Trait, grouping_traits
-from rtedit.styles.tuplet_traits import Heard, tuplet_traits
+from rtedit.styles.tuplet_traits import Heard, fragment_traits, tuplet_traits
 from rtedit.terms.term import NOTE
 
 
@@ -32,8 +33,9 @@ class Feature(NamedTuple):
     is_grouping: bool = False
 
 
-def features(written: WrittenBar) -> list[Feature]:
-    return [] if written.is_bar_rest else _Survey(written).features
+def features(written: WrittenBar, fragments: Sequence[Fragment] = ()) -> list[Feature]:
+    """List the features of a bar, in which these `fragments` are linked to the bars beside it."""
+    return [] if written.is_bar_rest else _Survey(written, fragments).features
 
 
 def cost_of(found: Iterable[Feature], style: Style) -> int | None:
@@ -87,10 +89,11 @@ class _Boundary(NamedTuple):
 class _Survey:
     """One pass over a written bar, which gathers its `features`."""
 
-    def __init__(self, written: WrittenBar) -> None:
+    def __init__(self, written: WrittenBar, fragments: Sequence[Fragment]) -> None:
         self.features: list[Feature] = []
         self._written = written
         self._figures = written.figures
+        self._fragments = {fragment.tuplet_in(written): fragment for fragment in fragments}
         self._changes = _changes(written)
         self._boundaries: dict[int, _Boundary] = {}
         bar = written.bar
@@ -143,11 +146,16 @@ class _Survey:
             if tuplet := tuplets.get(index):
                 ratio, inside = tuplet.ratio, range(index, tuplet.last + 1)
                 length = ticks(ratio.normal * ratio.unit)
-                heard = _heard(written, changes, tuplet, metre, time, scale)
-                traits = tuplet_traits(metre, time, time + length, ratio, depth, heard)
+                if self._fragments and (fragment := self._fragments.get(tuplet)):
+                    traits = fragment_traits(fragment)
+                    inner = tuplet_metre(fragment.whole), ticks(fragment.before)
+                else:
+                    heard = _heard(written, changes, tuplet, metre, time, scale)
+                    traits = tuplet_traits(metre, time, time + length, ratio, depth, heard)
+                    inner = tuplet_metre(ratio), 0
                 self.features.append(Feature(figure.onset, depth, traits))
                 slots.append(Slot(time, length, is_tuplet=True))
-                self._visit(inside, tuplet_metre(ratio), 0, scale * ratio.scale, depth + 1)
+                self._visit(inside, *inner, scale * ratio.scale, depth + 1)
                 index, time, held = inside.stop, time + length, ()
                 continue
             length = ticks(figure.value.duration)

@@ -77,6 +77,7 @@ class Trait(StrEnum):
     TUPLET_CUTTING_A_NOTE = "tuplet cutting a note inside a beat"
     SYNCOPATED_TUPLET = "syncopated tuplet"
     TUPLET_HIDING_A_BEAT = "tuplet hiding a beat"
+    TUPLET_OVER_A_BARLINE = "tuplet over a barline"
     BEAM_ACROSS_A_BEAT = "beam across a beat"
     BEAM_ACROSS_THE_MIDDLE = "beam across the middle"
     BEAM_BETWEEN_LONG_BEATS = "beam between long beats"

@@ -6,6 +6,7 @@ from itertools import compress
 from typing import NamedTuple
 
 from rtedit.notation.ratios import Ratio
+from rtedit.notation.spanning import Fragment
 from rtedit.notation.values import is_power_of_two, odd_part
 from rtedit.styles.figure_traits import placing_of
 from rtedit.styles.metre import TICKS, Metre
@@ -53,19 +54,15 @@ def tuplet_traits(
     is_in_pairs = counted > 0 and is_even and (ratio.actual, heard.parts) == (3, 6)
     hides_pulses = metre.compound and end - start > metre.pulse and is_power_of_two(end - start)
     traits: list[str] = [
-        Trait.TUPLET,
-        tuplet_of(ratio.actual),
+        *_ratio_traits(ratio, depth),
         f"tuplet of {ratio.actual} over {length}{place_name(metre, start)}",
-        *(f"tuplet {level + 1} deep" for level in range(1, depth + 1)),
         *[Trait.TUPLET_ACROSS_A_BEAT] * crossed,
         *[Trait.UNEVEN_LONG_TUPLET] * (0 if is_even or is_duplet else counted or hides_pulses),
         *[Trait.TUPLET_OVER_A_FREE_BEAT] * heard.beats,
         *(Trait.TUPLET_CUTTING_A_NOTE for edge in cuts if metre.is_inside_a_beat(edge)),
-        *[Trait.LARGE_TUPLET] * max((ratio.actual - 1).bit_length() - 4, 0),
     ]
     placing = placing_of(metre, start, end)
     flags = {
-        Trait.NESTED_TUPLET: depth > 0,
         Trait.DUPLET: is_duplet,
         Trait.TUPLET_FOR_A_REST: not heard.attacks,
         Trait.TUPLET_FOR_ONE_NOTE: heard.attacks == 1 and heard.tied[0],
@@ -79,6 +76,26 @@ def tuplet_traits(
         Trait.TUPLET_HIDING_A_BEAT: placing in _HIDING or is_in_pairs,
     }
     return (*traits, *(trait for trait, holds in flags.items() if holds))
+
+
+def fragment_traits(fragment: Fragment) -> tuple[str, ...]:
+    """The traits of one bar's part of a tuplet over a barline.
+
+    The barline decides where it lies and what it holds, so it is not blamed for either.
+    """
+    whole = fragment.whole
+    traits = [Trait.TUPLET_OVER_A_BARLINE, *_ratio_traits(whole, fragment.depth)]
+    if whole.is_ambiguous:
+        traits.append(Trait.DUPLET if whole.actual in (2, 4) else Trait.RARE_RATIO)
+    return tuple(traits)
+
+
+def _ratio_traits(ratio: Ratio, depth: int) -> list[str]:
+    """The traits that a tuplet has wherever it lies."""
+    traits = [Trait.TUPLET, tuplet_of(ratio.actual)]
+    traits += [f"tuplet {level + 1} deep" for level in range(1, depth + 1)]
+    traits += [Trait.LARGE_TUPLET] * max((ratio.actual - 1).bit_length() - 4, 0)
+    return [*traits, Trait.NESTED_TUPLET] if depth else traits
 
 
 def _is_needless(heard: Heard) -> bool:

@@ -7,8 +7,12 @@ from math import lcm
 
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.figures import WrittenBar
+from rtedit.notation.notate import notate
+from rtedit.notation.spanning import fragments_in
 from rtedit.rhythm.note_marks import is_hidden
-from rtedit.styles.features import Feature, features
+from rtedit.rhythm.score import Voice
+from rtedit.rhythm.timing import held_into, is_tied_over
+from rtedit.styles.features import Feature, cost_of, features
 from rtedit.styles.metre import metre_of, ticks
 from rtedit.styles.ranked_cost import ranked_cost, symbol_of
 from rtedit.styles.style import Style, automaton_of, constraints_of, price_of
@@ -65,3 +69,18 @@ def tree_cost(written: WrittenBar, style: Style) -> int | None:
     """What the style's tree rules charge for the bar's best reading, if they accept one."""
     automaton = automaton_of(style, written.bar.signature)
     return ranked_cost(written, automaton) if automaton else 0
+
+
+def price_of_bars(voice: Voice, indices: Iterable[int], style: Style) -> int | None:
+    """Return what the style charges for some bars of a voice, or None if it rejects one of them.
+
+    Their ties and tuplets over barlines count, also those that lead to other bars of the voice.
+    """
+    total = 0
+    for index in indices:
+        written = notate(voice.bars[index], held_into(voice, index), is_tied_over(voice, index))
+        prices = cost_of(features(written, fragments_in(voice, index)), style)
+        if prices is None or (rules := tree_cost(written, style)) is None:
+            return None
+        total += prices + rules
+    return total
