@@ -6,16 +6,36 @@ import sys
 import warnings
 from dataclasses import replace
 from fractions import Fraction
+from itertools import cycle
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter
 
 import rtedit
-from rtedit import Appearance, Clef, MusicFont, Part, Ratios, Score, Spacing, Tempo
+from rtedit import (
+    Appearance,
+    Bar,
+    Clef,
+    Group,
+    MusicFont,
+    Note,
+    Part,
+    Pitch,
+    Ratios,
+    Score,
+    Signature,
+    Sound,
+    Spacing,
+    Tempo,
+    Tie,
+    TimeSymbol,
+    Voice,
+)
 from rtedit import marks as m
 from rtedit.engraving.pages import one_long_page
 from rtedit.paint.output import image_of
+from rtedit.rhythm.tree import map_leaves
 from tests.support.music import marked, voice
 
 FIVE_DEEP = "(4/4 (1 (2 (1 1 (2 (1 (2 (1 1 (2 (1 1 1)) 1)))) 1))))"
@@ -30,6 +50,98 @@ def one(tree, pitches="", clef=Clef.TREBLE, key=0, **appearance):
 def with_pickup(own, length):
     return replace(own, bars=(replace(own.bars[0], length=length, pickup=True), *own.bars[1:]))
 
+
+def tuplet(weight, ratio, *children):
+    return Group(weight, tuple(Note(c) if isinstance(c, int) else c for c in children), ratio=ratio)
+
+
+def linked_bar(signature, *children, levels=0):
+    """A bar whose last so many nested tuplets go on in the next."""
+    nodes = tuple(Note(c) if isinstance(c, int) else c for c in children)
+    marks = (m.TupletOverBarline(levels),) if levels else ()
+    return Bar(Signature.parse(signature), nodes, marks=marks)
+
+
+def with_pitches(bars, pitches, **settings):
+    sounds = cycle(Sound((Pitch.parse(word),)) for word in pitches.split())
+
+    def pitched(leaf):
+        return replace(leaf, sound=next(sounds)) if isinstance(leaf, Note) else leaf
+
+    own = (replace(b, children=tuple(map_leaves(c, pitched) for c in b.children)) for b in bars)
+    return Voice(tuple(own), clef=Clef.TREBLE, **settings)
+
+
+def in_metres(text, signatures, pitches=""):
+    """A voice with these signatures in turn. "open" keeps a bar's length and has no metre."""
+    own = voice(text, pitches, clef=Clef.TREBLE if pitches else Clef.RHYTHM)
+    bars = (
+        replace(bar, time_symbol=TimeSymbol.OPEN)
+        if name == "open"
+        else replace(bar, signature=Signature.parse(name))
+        for bar, name in zip(own.bars, signatures.split(), strict=True)
+    )
+    return replace(own, bars=tuple(bars))
+
+
+def equation(onset, old, new):
+    return Tempo(onset=Fraction(onset), equation=(Fraction(old), Fraction(new)))
+
+
+def canon(speeds, repeats, **appearance):
+    theme = "(4/4 (2 (1 (1 1)) 1)) (4/4 ((1 (3 1)) 1.0 (2 (1 1 1)))) (3/4 (1.0 (1 (1 1 1 1)) -1))"
+    voices = (
+        voice(
+            theme * repeats,
+            "D4 A4 G4 F4 E5 C#5 D5",
+            name,
+            clef=Clef.TREBLE,
+            tempos=(Tempo(Fraction(n)),),
+        )
+        for n, name in zip(speeds, ("Flute", "Oboe", "Clarinet"), strict=True)
+    )
+    return Score(tuple(voices), appearance=Appearance(**appearance))
+
+
+def against_a_steady_voice(**appearance):
+    faster = (Tempo(gradual=True), Tempo(Fraction(150), onset=Fraction(6)))
+    line = "(4/4 ((1 (1 1)) 1 (1 (1 1)) 1))"
+    return Score(
+        (
+            voice(line * 8, "E5 G5 D5", clef=Clef.TREBLE, tempos=faster),
+            voice("(4/4 (1 1 1 1))" * 5),
+        ),
+        appearance=Appearance(**appearance),
+    )
+
+
+QUINTUPLET_OVER_A_BARLINE = (
+    linked_bar("2/4", 1, tuplet(1, (5, 4), 2, 2, 1), levels=1),
+    linked_bar("3/4", tuplet(1, (5, 4), Tie(1), 2, 2), 2),
+)
+NESTED_OVER_A_BARLINE = (
+    linked_bar("2/4", 1, tuplet(1, (3, 2), 2, tuplet(1, (5, 4), 2, 2, 1)), levels=2),
+    linked_bar(
+        "2/4", tuplet(1, (3, 2), tuplet(1, (5, 4), Tie(1), 2, 2), tuplet(2, (3, 2), 1, 1, 1)), 1
+    ),
+)
+LONG_SEPTUPLET = (
+    *[linked_bar("4/4", tuplet(1, (7, 4), *[1] * 7), levels=1)] * 7,
+    linked_bar("4/4", tuplet(1, (7, 4), 4, 3)),
+)
+AGGREGATES = in_metres(
+    "(7/8 (2 2 (3 (1 1 1)))) (7/8 (2 2 (3 (1 1 1)))) (7/8 (2 3 2)) (7/8 (1 1 1 1 1)) (5/8 (2 2 1))"
+    "(7/12 (3 3 1)) (7/12 (3 3 1)) (15/16 ((5 (3 2)) 4 (6 (1 1 1)))) (1/8 (1))",
+    "2+2+3/8 2/4+3/8 2/4+3/8 2/4+3/8 2.5/4 7/3/4 2/4+1/12 3+2/16+1/4+3/8 0.5/4",
+    "G4 F#5 Bb4 C#4",
+)
+RAMPS = (
+    Tempo(Fraction(60), gradual=True),
+    Tempo(Fraction(120), onset=Fraction(2)),
+    Tempo(Fraction(120), onset=Fraction(3), gradual=True, reaches=Fraction(50)),
+    Tempo(Fraction(90), onset=Fraction(8), gradual=True),
+    Tempo(Fraction(40), onset=Fraction(10)),
+)
 
 CASES = {
     "three levels": one("(4/4 (1 (1 (1 1 (2 (1 1 1)) 1)) 1))"),
@@ -177,6 +289,61 @@ CASES = {
     "Petaluma": one(
         "(4/4 (1 (1 (1 -1 (2 (1 1 1)) 1)) 1.0))", LEAPS, key=-2, font=MusicFont.PETALUMA
     ),
+    "tuplets over barlines": Score(
+        (
+            Voice(QUINTUPLET_OVER_A_BARLINE + NESTED_OVER_A_BARLINE),
+            with_pitches(QUINTUPLET_OVER_A_BARLINE + NESTED_OVER_A_BARLINE, "C5 E5 F#5 A5 G5 B4"),
+        )
+    ),
+    "a tuplet over a system break": Score((with_pitches(LONG_SEPTUPLET, "E4 G#4 A4 F4"),)),
+    "aggregate and fractional signatures": Score((AGGREGATES,)),
+    "large aggregate signatures": Score(
+        (AGGREGATES,), appearance=Appearance(large_signatures=True, font=MusicFont.LELAND)
+    ),
+    "open metre": Score(
+        (
+            in_metres(
+                f"(3/4 (1 2)) (23/4 ({'(1 (1 1 1)) ' * 20} 3)) (3/4 (2 1)) (3/4 (1))",
+                "3/4 open open 3/4",
+            ),
+        )
+    ),
+    "metric modulations": Score(
+        (
+            voice(
+                f"(4/4 ({'(1 (1 1 1 1 1)) ' * 4})) (4/4 ((1 (1 1 1 1)) 1 (2 (1 1 1))))"
+                "(4/4 (1 (3 (1 1 1 1)))) (4/4 (1 (1 (1 1 1 1)) 2)) (4/4 (5 5 5 1))"
+                "(4/4 (1 1 (2 (1 1 1 1 1 1 1)))) (4/4 (1 1 2))",
+                "G4 D5 Bb4 F#4 E5",
+                clef=Clef.TREBLE,
+            ),
+        ),
+        tempos=(
+            Tempo(Fraction(64)),
+            equation(1, "1/20", "1/16"),
+            equation(2, "1/6", "1/4"),
+            equation(3, "3/16", "1/4"),
+            equation(5, "5/16", "1/4"),
+            equation(6, "1/14", "1/24"),
+        ),
+    ),
+    "gradual tempos": Score(
+        (
+            marked(
+                voice("(4/4 (1 (1 (1 1)) 1 1))" * 10, "G4 B4 D5", clef=Clef.TREBLE),
+                bars=[[], [], [], [m.Words("poco a poco rall.", italic=True)]],
+            ),
+        ),
+        tempos=RAMPS,
+    ),
+    "gradual tempos in proportion": Score(
+        (voice("(4/4 (1 1 1 1))" * 10),),
+        tempos=RAMPS,
+        appearance=Appearance(spacing=Spacing.PROPORTIONAL),
+    ),
+    "a tempo canon": canon((60, 80, 100), 2),
+    "a tempo canon in proportion": canon((61, 83, 97), 1, spacing=Spacing.PROPORTIONAL),
+    "faster against a steady voice": against_a_steady_voice(),
 }
 
 _COLUMN, _PER_PAGE = 1000, 8

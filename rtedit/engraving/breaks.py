@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from rtedit._progress import tracked
@@ -21,6 +21,7 @@ _BREAK_ALLOWANCE = 5
 """A break inside a stretch shows more ink than the gap that it replaces."""
 _MOST_CAUTIONS = 12
 _FORBIDDEN = 1000
+_IN_A_SPANNING_TUPLET = 1.5
 _IMPORTED_BONUS = 1.0
 _MOVEMENT_BONUS = 4.0
 
@@ -102,6 +103,10 @@ def _units(stretch: Stretch, spread: Spread, width: float, appearance: Appearanc
         )
     else:
         penalties = dict(enumerate(_penalties(stretch)))
+    for sketches, columns in zip(stretch.voices, stretch.columns.of_bars, strict=True):
+        for sketch, own in zip(sketches, columns, strict=True):
+            if sketch.tuplets_in and own[0] in penalties:
+                penalties[own[0]] += _IN_A_SPANNING_TUPLET
     units = []
     for first, last in pairwise([*penalties, stretch.end]):
         ideal, least, crammed = (xs[last] - (xs[first] if first else 0) for xs in places)
@@ -121,14 +126,22 @@ def _penalties(stretch: Stretch) -> list[float]:
     penalties = [0.0] * stretch.end
     for sketches, columns in zip(stretch.voices, stretch.columns.of_bars, strict=True):
         for sketch, own in zip(sketches, columns, strict=True):
-            written = sketch.written
+            written, onsets = sketch.written, set(own)
             for column in range(own[0] + 1, own[-1]):
-                penalties[column] += 0.3 if column in own else 1.5
+                penalties[column] += 0.3 if column in onsets else 1.5
             for figure, column in zip(written.figures, own, strict=False):
                 penalties[column] += 0.6 * (figure.beams[:1] in ((Beam.CONTINUE,), (Beam.END,)))
             for tuplet in written.tuplets:
                 for column in range(own[tuplet.first] + 1, own[tuplet.last] + 1):
                     penalties[column] += 0.6
+    for column in chain(*chain(*stretch.columns.of_dashed_barlines)):
+        penalties[column] -= 0.2
+    if stretch.numbers:
+        # In different tempos nearly every break cuts a note. It should not be so dear as to crowd
+        # the lines, and should fall on a barline of some part.
+        barlines = {own[0] for own in chain(*stretch.columns.of_bars)}
+        voices = sum(map(bool, stretch.voices))
+        return [each / voices / 2 + (0 if c in barlines else 1) for c, each in enumerate(penalties)]
     return penalties
 
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from rtedit.engraving.drawing import Drawing, Opening, draw
-from rtedit.engraving.mark_items import TempoAt
-from rtedit.engraving.mark_lines import Line, Spot, spanner_lines
+from rtedit.engraving.mark_lines import Line, Spot, spanner_lines, tuplet_lines
 from rtedit.engraving.markings import set_markings
 from rtedit.engraving.shapes import Box, Shape, bounds
 from rtedit.engraving.sketch import sketch_part
@@ -15,6 +14,7 @@ from rtedit.engraving.spacing import Spread
 from rtedit.engraving.staff import Staff
 from rtedit.engraving.staff_signs import Neighbours
 from rtedit.engraving.stretch import Stretch, piece, stretch_of, stretches
+from rtedit.engraving.tempo_places import TempoAt
 from rtedit.notation.figures import WrittenBar
 from rtedit.notation.part_notation import Carried, on_staves
 from rtedit.rhythm.bar_marks import TupletOverBarline
@@ -68,7 +68,8 @@ def engrave_bars(
     for tempo in tempos:
         index = min(bisect_right(barlines, tempo.onset), len(bars)) - 1
         marks.append(TempoAt(index, tempo.onset - barlines[index], tempo))
-    lines = tuple(spanner_lines([stretch.spots[0] for stretch in shown]))
+    spots = [stretch.spots[0] for stretch in shown]
+    lines = (*spanner_lines(spots), *tuplet_lines(spots))
     markings = set_markings(pieces, _ONE_VOICE, lines, tuple(marks), (0.0,), None)
     shapes, hidden = [*_heading(staff), *(each.shape for each in markings.shapes)], list[Shape]()
     for own, x in zip(pieces, accumulate((p.xs[-1] for p in pieces), initial=0.0), strict=False):

@@ -32,8 +32,12 @@ class CueOverBar(NamedTuple):
     sketch: Sketch
 
 
-def cues_in(voices: Sequence[Sequence[Sketch]]) -> Iterator[CueOverBar]:
-    """The cue lines of a stretch that has these bars."""
+def cues_in(voices: Sequence[Sequence[Sketch]], *, in_one_tempo: bool) -> Iterator[CueOverBar]:
+    """The cue lines of a stretch that has these bars.
+
+    Unless the voices are `in_one_tempo`, no written rhythm is true to all their attacks, and the
+    composite lines are left out.
+    """
     for voice, sketches in enumerate(voices):
         if not any(first_of(CueLine, sketch.written.bar.marks) for sketch in sketches):
             continue
@@ -43,6 +47,8 @@ def cues_in(voices: Sequence[Sequence[Sketch]]) -> Iterator[CueOverBar]:
                 continue
             if mark.shows == "beats":
                 attacks = beat_onsets(bar)
+            elif not in_one_tempo:
+                continue
             else:
                 attacks = [*mark.attacks, *(onset - start for onset in _attacks(voices))]
             on_staff = on_staves((notate(bar_of_attacks(bar, attacks)),), (0,), _ONE_LINE)

@@ -1,6 +1,6 @@
 """A sketched bar, or the part of it that fits on a line, finished at its columns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,9 +8,10 @@ from typing import NamedTuple
 from rtedit.engraving.chords import STEM_WIDTH
 from rtedit.engraving.clusters import LABEL_SIZE
 from rtedit.engraving.note_signs import asked_side, near_articulations, tremolo_beams
-from rtedit.engraving.shapes import Box, Role, Shape, bounds
+from rtedit.engraving.shapes import Box, Role, Shape, bounds, boxes_along
 from rtedit.engraving.sketch import Sketch
 from rtedit.engraving.skyline import Skyline
+from rtedit.engraving.staff import Staff
 from rtedit.engraving.stems import STEM_LENGTH, Stemmed, beamed, lone_stem
 from rtedit.engraving.ties import ties
 from rtedit.engraving.tuplets import Bracket, bracket_slope, tuplet_shapes
@@ -57,6 +58,7 @@ class Setting(NamedTuple):
     """How far past its end the next note stands; 0 at the end of a line."""
     long_rest: tuple[int, float] | None = None
     """For the first bar of a multi-bar rest: how many bars it has, and where the last ends."""
+    dashed_barlines: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +125,8 @@ class _Draughtsman:
         shapes = list(self._notes_and_beams())
         if sketch.has_marks:
             shapes += self._signs_on_notes(shapes)
+        if sketch.signs and setting.dashed_barlines:
+            shapes += self._dashed_barlines(shapes)
         shapes += self._ties()
         if setting.barline:
             shapes += [shape.moved(self._end - 0.6) for shape in sketch.closing]
@@ -175,6 +179,13 @@ class _Draughtsman:
                     feathers.get(group.start),
                     stemlets=self._sketch.staff.appearance.stemlets,
                 )
+
+    def _dashed_barlines(self, drawn: list[Shape]) -> list[Shape]:
+        """A dash is left out where a beam passes over the barline."""
+        beams = [box.grown(0.1) for s in drawn if s.role == Role.BEAM for box in boxes_along(s)]
+        barline = self._sketch.staff.barline("dashed")
+        dashes = (dash.moved(x) for x in self._setting.dashed_barlines for dash in barline)
+        return [dash for dash in dashes if not any(map(dash.box.overlaps, beams))]
 
     def _signs_on_notes(self, drawn: list[Shape]) -> list[Shape]:
         """Those that must wait for the stems: articulations, and the beams of two-note tremolos."""
@@ -285,7 +296,8 @@ class _Draughtsman:
         )
         sides: list[int] = []
         for tuplet in written.tuplets:
-            sides.append(sides[-1] if tuplet.depth and sides else self._side(tuplet))
+            is_nested = tuplet.depth and sides
+            sides.append(sides[-1] if is_nested else tuplet_side([(self._sketch, tuplet)]))
         for index in sorted(range(len(sides)), key=lambda index: -written.tuplets[index].depth):
             own = self._tuplet(index, sides[index], skyline)
             skyline.add(own)
@@ -298,7 +310,7 @@ class _Draughtsman:
         look = sketch.written.look_of(tuplet)
         has_number = look is None or look.shows_number
         inside = sketch.clusters[first : last + 1]
-        if not any(cluster.shapes for cluster in inside):
+        if sketch.is_fragment(tuplet) or not any(cluster.shapes for cluster in inside):
             return []
         hooks = first == tuplet.first, last == tuplet.last
         left, right = inside[0], inside[-1]
@@ -324,7 +336,7 @@ class _Draughtsman:
         else:
             span = x_left, x_right + right.chord.width
         staves = [cluster.chord.staff_y(side) for cluster in inside if cluster.chord.heads] or [0]
-        floor = max(side * y for y in staves) + (STEM_LENGTH if sketch.staff.has_one_line else 2.1)
+        floor = max(side * y for y in staves) + tuplet_floor(sketch.staff)
         number = sketch.numbers[index] if has_number else ()
         notes = [
             (x + cluster.chord.centre, cluster.chord.head_y(side))
@@ -333,16 +345,6 @@ class _Draughtsman:
         ]
         own = Bracket(hooks, bracket_slope(notes, side, skyline)) if bracket else None
         return tuplet_shapes(number, span, own, side, floor, skyline, tuplet.path)
-
-    def _side(self, tuplet: Tuplet) -> int:
-        """The side of its voice, or the one that it asks for, or the one that most stems are on."""
-        look, inside = (
-            self._sketch.written.look_of(tuplet),
-            self._sketch.notes[tuplet.first : tuplet.last + 1],
-        )
-        stems = DOWN if sum(note.direction for note in inside if note.heads) > 0 else UP
-        asked = asked_side(look) if look else 0
-        return next((note.side for note in inside if note.side), asked or stems)
 
     def _labels(self, skyline: Skyline) -> list[Shape]:
         labels = [
@@ -353,6 +355,20 @@ class _Draughtsman:
         lowest = max((skyline.reach(s.box.left, s.box.right, DOWN) for s in labels), default=0)
         floor = 1.4 if self._sketch.staff.has_one_line else 2.8
         return [label.moved(0, max(lowest, floor) + LABEL_SIZE + 0.2) for label in labels]
+
+
+def tuplet_side(fragments: Sequence[tuple[Sketch, Tuplet]]) -> int:
+    """The side of a tuplet's voice, or the one that it asks for, or that of most of its stems."""
+    look = fragments[0][0].written.look_of(fragments[0][1])
+    inside = [note for sketch, own in fragments for note in sketch.notes[own.first : own.last + 1]]
+    stems = DOWN if sum(note.direction for note in inside if note.heads) > 0 else UP
+    asked = asked_side(look) if look else 0
+    return next((note.side for note in inside if note.side), asked or stems)
+
+
+def tuplet_floor(staff: Staff) -> float:
+    """Return how far from the middle of a staff its tuplets stand at the least."""
+    return STEM_LENGTH if staff.has_one_line else 2.1
 
 
 def _loose(note: StaffNote, edge: str) -> list[int]:

@@ -4,24 +4,22 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, compress, count
 from math import ceil
 from operator import attrgetter, is_not
 
-from rtedit.engraving.mark_items import TempoAt
-from rtedit.engraving.mark_lines import Line, ending_lines, lyric_lines, spanner_lines
+from rtedit.engraving.bar_numbers import printed_numbers
+from rtedit.engraving.mark_lines import Line, ending_lines, lyric_lines, spanner_lines, tuplet_lines
 from rtedit.engraving.spacing import Spread
 from rtedit.engraving.stretch import Stretch, stretches
+from rtedit.engraving.tempo_places import TempoAt, tempos_over_parts
+from rtedit.engraving.timelines import Timeline, parts_in_one_tempo, timelines_of
 from rtedit.notation.part_notation import Carried
 from rtedit.rhythm.appearance import Spacing
-from rtedit.rhythm.bar_marks import BarNumber
-from rtedit.rhythm.ensemble import PartLayout, parts_of
-from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
-from rtedit.rhythm.score import Bar, Score, bar_numbers, is_second_half
-from rtedit.rhythm.tempo import Tempo
-from rtedit.rhythm.tempo_marks import printed_tempos
+from rtedit.rhythm.score import Score
 
 _LEAST_SCALE = 16
 _FIRST, _LAST = attrgetter("first"), attrgetter("last")
@@ -35,9 +33,11 @@ class Flow:
     counts: list[list[int]]
     """For each voice, how many of its bars each stretch has."""
     onsets: list[Fraction]
-    """Of each stretch, and then the end."""
+    """The common time at which each stretch begins, and then that of the end."""
     long_rests: Mapping[int, int]
     """The number of bars in each multi-bar rest, by the index of its first."""
+    timelines: tuple[Timeline, ...]
+    """One for each voice, if the score is spaced by the clock."""
     reused: tuple[int, int] = (0, 0)
     """How many stretches at the start and at the end are those of the flow before."""
     _numbers: dict[int, list[str]] = field(default_factory=dict)
@@ -50,11 +50,7 @@ class Flow:
     def printed_numbers(self, voice: int) -> list[str]:
         """The number over each bar of a voice, which is empty where it is not to be printed."""
         if voice not in self._numbers:
-            bars = self.score.voices[voice].bars
-            self._numbers[voice] = [
-                number if _shows_number(bars, index) else ""
-                for index, number in enumerate(bar_numbers(bars))
-            ]
+            self._numbers[voice] = printed_numbers(self.score.voices[voice].bars)
         return self._numbers[voice]
 
     @cached_property
@@ -66,7 +62,7 @@ class Flow:
             spots = [stretch.spots[part] for stretch in self.stretches]
             endings = [] if has_endings else list(ending_lines(spots))
             has_endings = has_endings or bool(endings)
-            found.append([*spanner_lines(spots), *endings])
+            found.append([*spanner_lines(spots), *endings, *tuplet_lines(spots)])
             if any(each.has_lyrics for each in spots):
                 found[-1] += lyric_lines([stretch.sung[part] for stretch in self.stretches])
         return [sorted(lines, key=_FIRST) for lines in found]
@@ -85,26 +81,24 @@ class Flow:
         )
 
     @cached_property
-    def _tempos(self) -> list[tuple[int, int, Fraction, Tempo]]:
-        """Each tempo printed after the top part has ended, with its stretch and its time there."""
-        found = []
-        for tempo in printed_tempos(self.score):
-            if (index := bisect_right(self.onsets, tempo.onset) - 1) < len(self.stretches):
-                stretch, time = self.stretches[index], tempo.onset - self.onsets[index]
-                ends = [
-                    stretch.columns.times[own[-1][-1]] if own else 0
-                    for own in stretch.columns.of_bars
-                ]
-                part = min(self.part_of[voice] for voice, end in enumerate(ends) if end > time)
-                found.append((part, index, time, tempo))
-        return found
+    def has_different_tempos(self) -> bool:
+        return len(set(self.timelines)) > 1
+
+    def share_tempos(self, part: int, other: int) -> bool:
+        """Whether two parts follow the same tempos."""
+        first, second = self.layouts[part].voices[0], self.layouts[other].voices[0]
+        return not self.timelines or self.timelines[first] == self.timelines[second]
+
+    @cached_property
+    def _tempos(self) -> list[list[TempoAt]]:
+        return tempos_over_parts(self)
 
     def tempos_between(self, part: int, first: int, end: int) -> tuple[TempoAt, ...]:
-        """The tempos over a part in those stretches, which are counted from `first`."""
+        """The tempos that show over a part in those stretches, which are counted from `first`."""
         return tuple(
-            TempoAt(index - first, time, tempo)
-            for own, index, time, tempo in self._tempos
-            if own == part and first <= index < end
+            each._replace(piece=each.piece - first)
+            for each in self._tempos[part]
+            if each.piece < end and first <= each.last
         )
 
     @cached_property
@@ -126,31 +120,48 @@ class Flow:
         return self.stretches[index + 1].columns.leads[0] if index + 1 < len(self.stretches) else 0
 
     def onset_of(self, voice: int, bar: int) -> Fraction:
+        """Return the voice's own written time at which a bar begins."""
         index = self.stretch_of(voice, bar)
         before = self.score.voices[voice].bars[self.starts[voice][index] : bar]
-        return sum((each.duration for each in before), self.onsets[index])
+        return sum((each.duration for each in before), self._written_onset(voice, index))
+
+    def end_of(self, voice: int) -> Fraction:
+        """Return the voice's own written time at which it ends."""
+        bars = self.score.voices[voice].bars
+        return self.onset_of(voice, len(bars) - 1) + bars[-1].duration
+
+    def place_of(self, voice: int, time: Fraction, *, at_end: bool = False) -> tuple[int, Fraction]:
+        """Return the index of the stretch that holds a voice's written time, and the time in it.
+
+        A time on the barline between two stretches is in the earlier one if it is `at_end`.
+        """
+        search, onset = bisect_left if at_end else bisect_right, partial(self._written_onset, voice)
+        index = search(range(len(self.stretches)), time, key=onset) - 1
+        return index, self.stretches[index].columns.time_of(voice, time - onset(index))
+
+    def common_time(self, written: Fraction) -> Fraction:
+        """Return the common time of a time of the first voice, which may lie past its end."""
+        return self.timelines[0].common(written) if self.timelines else written
+
+    def _written_onset(self, voice: int, index: int) -> Fraction:
+        return self.stretches[index].paces[voice].start if self.timelines else self.onsets[index]
 
     def stretch_of(self, voice: int, bar: int) -> int:
         return bisect_right(self.starts[voice], bar) - 1
 
 
-def _shows_number(bars: Sequence[Bar], index: int) -> bool:
-    if given := first_of(BarNumber, bars[index].marks):
-        return not given.implicit
-    return not is_second_half(bars, index)
-
-
 def flow_of(score: Score, before: Flow | None = None, *, on_pages: bool = False) -> Flow:
     """With the flow from `before` an edit, only what has changed is done again."""
     long_rests = multi_bar_rests(score) if on_pages else {}
-    before = before if before and before.long_rests == long_rests else None
-    voices, layouts = range(len(score.voices)), parts_of(score)
+    timelines = timelines_of(score)
+    if before and (before.long_rests, before.timelines) != (long_rests, timelines):
+        before = None
+    voices, layouts = range(len(score.voices)), parts_in_one_tempo(score)
     opening = tuple(Carried.opening(score, layout) for layout in layouts)
     if before is None or not _has_same_staves(before, score, layouts, opening):
-        fresh = list(stretches(score, layouts, [0] * len(layouts), opening, long_rests))
-        return Flow(
-            score, layouts, fresh, _counts(score, fresh), _onsets(Fraction(0), fresh), long_rests
-        )
+        fresh = list(stretches(score, layouts, [0] * len(layouts), opening, long_rests, timelines))
+        onsets = _onsets(Fraction(0), fresh)
+        return Flow(score, layouts, fresh, _counts(score, fresh), onsets, long_rests, timelines)
     pairs = [
         (old.bars, new.bars) for old, new in zip(before.score.voices, score.voices, strict=True)
     ]
@@ -164,17 +175,22 @@ def flow_of(score: Score, before: Flow | None = None, *, on_pages: bool = False)
     indices = [starts[head] for starts in before.starts]
     fresh = []
     firsts = [max(indices[voice] for voice in layout.voices) for layout in layouts]
-    for stretch in stretches(score, layouts, firsts, before.stretches[head].carried, long_rests):
+    carried = before.stretches[head].carried
+    for stretch in stretches(score, layouts, firsts, carried, long_rests, timelines):
         left = [len(pairs[v][1]) - indices[v] for v in voices]
         if fresh and all(left[v] < same_end[v] or not left[v] for v in changed):
             going = left.index(max(left))
             old = before.stretch_of(going, len(pairs[going][0]) - left[going])
             aligned = all(len(pairs[v][0]) - before.starts[v][old] == left[v] for v in voices)
-            if aligned and old > head and before.stretches[old].carried == stretch.carried:
+            if aligned and old > head and _begin_alike(before.stretches[old], stretch):
                 return _joined(score, layouts, before, head, fresh, total - old)
         fresh.append(stretch)
         indices = [index + len(own) for index, own in zip(indices, stretch.voices, strict=True)]
     return _joined(score, layouts, before, head, fresh, 0)
+
+
+def _begin_alike(old: Stretch, new: Stretch) -> bool:
+    return (old.carried, old.paces, old.numbers) == (new.carried, new.paces, new.numbers)
 
 
 def _has_same_staves(
@@ -208,6 +224,7 @@ def _joined(
         [[*old[:head], *new, *old[cut:]] for old, new in zip(before.counts, counts, strict=True)],
         [*before.onsets[:head], *onsets, *later],
         before.long_rests,
+        before.timelines,
         (head, tail),
     )
 

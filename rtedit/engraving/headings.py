@@ -1,11 +1,12 @@
 """What stands around the music of a system: names, brackets, clefs, bar numbers and the ruler."""
 
 import re
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from math import ceil
+from math import ceil, log2
 from typing import NamedTuple
 
 from rtedit.engraving.font import Font
@@ -20,6 +21,7 @@ from rtedit.rhythm.staff_state import StaffState
 NUMBER_ROOM = 1.6
 RULER_ROOM = 3.4
 _NAME_SIZE = 2.1
+_BETWEEN_TIMES = 7.0
 _LONGEST_NAME = 24
 _BRACKET_ROOM = 1.5
 _SHORT_NAMES = {
@@ -148,19 +150,12 @@ def staves_at(stretch: Stretch, column: int) -> list[tuple[StaffState, ...]]:
     """The state of each part's staves at a column, or nothing for a part that has ended."""
     found = []
     for voices in stretch.parts:
-        sketches = [
-            (sketch, own[0])
-            for voice in voices
-            for sketch, own in zip(
-                stretch.voices[voice], stretch.columns.of_bars[voice], strict=True
-            )
-            if own[0] <= column < own[-1]
-        ]
-        times = stretch.columns.times
-        found += [
-            tuple(staff.at(times[column] - times[start]) for staff in s.part.staves)
-            for s, start in sketches[:1]
-        ] or [()]
+        sketch, onset = None, Fraction(0)
+        for voice in voices:
+            if (offset := stretch.columns.bar_at(voice, column)) is not None:
+                sketch, own = stretch.voices[voice][offset], stretch.columns.of_bars[voice][offset]
+                onset = max(onset, sketch.written.figures[bisect_right(own, column) - 1].onset)
+        found.append(tuple(staff.at(onset) for staff in sketch.part.staves) if sketch else ())
     return found
 
 
@@ -190,39 +185,51 @@ def cautions_before(stretch: Stretch, column: int) -> Cautions:
     keys: dict[int, Sequence[Shape]] = {}
     signatures: dict[int, Sequence[Shape]] = {}
     for voice, sketches in enumerate(stretch.voices):
-        for sketch, own in zip(sketches, stretch.columns.of_bars[voice], strict=True):
-            if own[0] == column and sketch.signs:
-                bar, keys[voice] = sketch.written.bar, sketch.signs.key
-                if sketch.shows_signature:
-                    signatures[voice] = sketch.staff.signature(bar.signature, bar.time_symbol)
+        offset = stretch.columns.bar_at(voice, column)
+        if offset is None or stretch.columns.of_bars[voice][offset][0] != column:
+            continue
+        if signs := (sketch := sketches[offset]).signs:
+            bar, keys[voice] = sketch.written.bar, signs.key
+            if sketch.shows_signature:
+                signatures[voice] = sketch.staff.signature(bar.signature, bar.time_symbol)
     shapes: dict[int, list[Shape]] = defaultdict(list)
     x = 0.0
-    for signs in (keys, signatures):
-        if any(signs.values()):
-            for voice, own_shapes in signs.items():
+    for kind in (keys, signatures):
+        if any(kind.values()):
+            for voice, own_shapes in kind.items():
                 shapes[voice] += (s.moved(x + 0.8)._replace(mark=None) for s in own_shapes)
-            x += 0.8 + bounds(shape for each in signs.values() for shape in each).right
+            x += 0.8 + bounds(shape for each in kind.values() for shape in each).right
     return Cautions(dict(shapes), x + 0.6 if x else 0)
 
 
-def bar_number(number: str, x: float, baseline: float) -> list[Shape]:
-    return (
-        []
-        if number in ("", "0", "1")
-        else [text(Role.MARK, number[:8], x, baseline, 1.6, italic=True)]
-    )
+class Ruler(NamedTuple):
+    """The ruler of proportional spacing, with `scale` spaces to a whole note of so many `seconds`.
 
+    It has a tick on every sixteenth and the time on every quarter. If it goes `by_the_clock`, as
+    it must where the tempo is not one throughout, it has round numbers of seconds.
+    """
 
-def ruler(
-    piece: Piece, onset: Fraction, scale: float, seconds: Callable[[Fraction], Fraction], y: float
-) -> Iterator[Shape]:
-    """A tick on every sixteenth, and on every quarter the time on the clock."""
-    start, end = onset + piece.times[0], onset + piece.times[-1]
-    yield rule(Role.MARK, Box(0, y, piece.xs[-1], y + 0.08))
-    for sixteenth in range(ceil(start * 16), ceil(end * 16)):
-        time = Fraction(sixteenth, 16)
-        x = piece.xs[0] + float(time - start) * scale
-        yield rule(Role.MARK, Box(x, y, x + 0.1, y + (0.45 if sixteenth % 4 else 1.1)))
-        if sixteenth % (4 if scale > 24 else 8) == 0:
-            clock = f"{float(seconds(time)):.2f}".rstrip("0").rstrip(".")
-            yield text(Role.MARK, f"{clock}″", x, y + 2.4, 1.4, 0.5)
+    scale: float
+    seconds: Fraction
+    by_the_clock: bool
+
+    def shapes(
+        self, piece: Piece, onset: Fraction, y: float, left: float, right: float
+    ) -> Iterator[Shape]:
+        """Yield what lies between two places under a piece, whose stretch begins at `onset`."""
+        step, numbered = Fraction(1, 16), 4 if self.scale > 24 else 8
+        if self.by_the_clock:
+            power = ceil(log2(_BETWEEN_TIMES * self.seconds / self.scale))
+            step, numbered = Fraction(2) ** power / self.seconds / 4, 4
+        start, end = onset + piece.times[0], onset + piece.times[-1]
+        yield rule(Role.MARK, Box(0, y, piece.xs[-1], y + 0.08))
+        left, right = max(left - _BETWEEN_TIMES, 0), min(right + _BETWEEN_TIMES, piece.xs[-1])
+        earliest, latest = (start + Fraction((x - piece.xs[0]) / self.scale) for x in (left, right))
+        if right == piece.xs[-1] and piece.times[-1] == piece.stretch.duration:
+            latest = end
+        for tick in range(ceil(max(start, earliest) / step), ceil(min(end, latest) / step)):
+            x = piece.xs[0] + float(tick * step - start) * self.scale
+            yield rule(Role.MARK, Box(x, y, x + 0.1, y + (0.45 if tick % 4 else 1.1)))
+            if tick % numbered == 0:
+                clock = f"{float(tick * step * self.seconds):.2f}".rstrip("0").rstrip(".")
+                yield text(Role.MARK, f"{clock}″", x, y + 2.4, 1.4, 0.5)

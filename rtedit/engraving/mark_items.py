@@ -1,11 +1,10 @@
 """Gives dynamics, words and lines their shapes and their x. Stacking them gives their height."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 from itertools import filterfalse
-from typing import NamedTuple
 
 from rtedit.engraving import line_shapes
+from rtedit.engraving.bar_numbers import bar_number
 from rtedit.engraving.cue_lines import cue_shapes
 from rtedit.engraving.font import Font
 from rtedit.engraving.line_shapes import Reach
@@ -13,32 +12,35 @@ from rtedit.engraving.mark_lines import Line
 from rtedit.engraving.note_signs import asked_side
 from rtedit.engraving.run_of_bars import BarKey, RunOfBars
 from rtedit.engraving.shapes import Role, bounds, scaled
+from rtedit.engraving.signatures import LARGE_SCALE
 from rtedit.engraving.stacking import Item
-from rtedit.engraving.texts import mark_shapes, tempo_shapes
+from rtedit.engraving.tempo_items import TempoItems, words_of_ramps
+from rtedit.engraving.tempo_places import TempoAt
+from rtedit.engraving.texts import mark_shapes
 from rtedit.notation.staff_notes import DOWN, UP
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm.marks import BarMark, Mark
 from rtedit.rhythm.note_marks import NoteDynamic
-from rtedit.rhythm.tempo import Tempo
 
 _MIDDLE_OF_LETTERS = -0.5
-_LARGE_SIGNATURE = 1.7
-
-
-class TempoAt(NamedTuple):
-    piece: int
-    time: Fraction
-    tempo: Tempo
+_ROOM_FOR_A_NUMBER = 5.0
 
 
 class MarkItems:
     """The marks of a run of bars. Text that would pass the `right_edge` is moved back."""
 
     def __init__(
-        self, run: RunOfBars, lines: Sequence[Line], font: Font, right_edge: float | None
+        self,
+        run: RunOfBars,
+        lines: Sequence[Line],
+        tempos: Sequence[TempoAt],
+        font: Font,
+        right_edge: float | None,
     ) -> None:
         self._run = run
         self._lines = lines
+        self._tempos = tempos
+        self._words_of_ramps = words_of_ramps(tempos)
         self._font = font
         self._right_edge = right_edge
 
@@ -48,30 +50,26 @@ class MarkItems:
     def texts(self, kind: type[BarMark]) -> list[Item]:
         items = []
         for bar in self._run.bars.values():
-            sketch = bar.drawing.sketch
+            sketch, stretch = bar.drawing.sketch, self._run.pieces[bar.key.piece].stretch
             for mark in sketch.written.bar.marks:
-                time = mark.time_in(sketch.written.bar.duration) if isinstance(mark, kind) else None
-                at_end = time == sketch.written.bar.duration
-                if time is None or not self._run.holds(
-                    bar.key.piece, bar.onset + time, at_end=at_end
-                ):
+                if not isinstance(mark, kind) or (bar.key, mark) in self._words_of_ramps:
+                    continue
+                written = mark.time_in(sketch.written.bar.duration)
+                at_end = written == sketch.written.bar.duration
+                time = stretch.time_in(bar.key.voice, bar.key.offset, written)
+                if not self._run.holds(bar.key.piece, time, at_end=at_end):
                     continue
                 if shapes := mark_shapes(mark, self._font):
-                    x, width = (
-                        self._run.x_of(bar.key.piece, bar.onset + time, at_end=at_end),
-                        bounds(shapes).right,
-                    )
+                    x = self._run.x_of(bar.key.piece, time, at_end=at_end)
+                    width = bounds(shapes).right
                     if at_end:
                         x -= width + 0.3
                     elif isinstance(mark, in_bar.Dynamic):
                         x += 0.6 - min(width / 2, 1.5)
-                    elif mark.is_structural and not time:
+                    elif mark.is_structural and not written:
                         x = bar.x
-                    items.append(
-                        self._on_the_page(
-                            Item(bar.key, sketch.home, _side(mark), list(shapes)).moved(x)
-                        )
-                    )
+                    item = Item(bar.key, sketch.home, _side(mark), list(shapes))
+                    items.append(item.moved(x).within(self._right_edge))
         return items
 
     def _note_dynamics(self) -> Iterator[Item]:
@@ -87,11 +85,6 @@ class MarkItems:
                             bar.x + x - 0.5
                         )
 
-    def _on_the_page(self, item: Item) -> Item:
-        if self._right_edge is None:
-            return item
-        return item.moved(min(self._right_edge - item.box.right, 0))
-
     def expression(self) -> list[Item]:
         """Dynamics, words, hairpins and dashes. Those that begin together follow one another."""
         items = [*self.texts(in_bar.Dynamic), *self._note_dynamics()]
@@ -102,7 +95,9 @@ class MarkItems:
                 if _is_continued(each)
             ]
             items.append(
-                self._on_the_page(item.moved(max(before) + 0.5 - item.box.left)) if before else item
+                item.moved(max(before) + 0.5 - item.box.left).within(self._right_edge)
+                if before
+                else item
             )
         for line in (*self.lines_of(in_bar.Hairpin), *self.lines_of(in_bar.Dashes)):
             mark, reach = line.start.mark, self._run.reach(line)
@@ -187,25 +182,24 @@ class MarkItems:
             piece, sketch = self._run.pieces[key.piece], bar.drawing.sketch
             if (key.voice, key.offset) in piece.stretch.large_signatures and piece.holds(bar.onset):
                 own = sketch.staff.signature(sketch.written.bar.signature)
-                shapes = [scaled(shape, _LARGE_SIGNATURE) for shape in own]
-                yield self._on_the_page(Item(key, sketch.home, UP, shapes).moved(bar.x + 0.2))
+                shapes = [scaled(shape, LARGE_SCALE) for shape in own]
+                yield Item(key, sketch.home, UP, shapes).moved(bar.x + 0.2).within(self._right_edge)
 
-    def headings(self, tempos: Sequence[TempoAt]) -> list[Item]:
-        """Words such as "Allegro", and metronome marks, which follow words that begin with them."""
+    def bar_numbers(self) -> Iterator[Item]:
+        """Those of a part with a tempo of its own. A bar that a break cuts has parentheses."""
+        for key, bar in self._run.bars.items():
+            piece = self._run.pieces[key.piece]
+            if piece.stretch.numbers and (own := piece.stretch.numbers[key.voice]):
+                number, is_continued = own[key.offset], not piece.holds(bar.onset)
+                shapes = bar_number(f"({number})" if number and is_continued else number, 0, 0)
+                if shapes and not (is_continued and bar.drawing.width < _ROOM_FOR_A_NUMBER):
+                    x = max(bar.x - bounds(shapes).width / 2, 0)
+                    yield Item(key, 0, UP, shapes).moved(x).within(self._right_edge)
+
+    def headings(self) -> list[list[Item]]:
+        """Words such as "Allegro" and the tempos, in rows from the lowest."""
         headings = [item for item in self.texts(in_bar.Words) if _is_heading(item)]
-        items = list(headings)
-        for piece, time, tempo in tempos:
-            bar = next(iter(self._run.bars))._replace(piece=piece)
-            item = Item(bar, 0, UP, tempo_shapes(tempo, self._font)).moved(
-                self._run.x_of(piece, time)
-            )
-            before = [
-                each.box.right + 1 for each in _in_the_way(headings, item, item.box.left + 0.5)
-            ]
-            items.append(
-                self._on_the_page(item.moved(max(before) - item.box.left) if before else item)
-            )
-        return items
+        return TempoItems(self._run, headings, self._font, self._right_edge).rows(self._tempos)
 
 
 def bar_of(line: Line) -> BarKey:

@@ -1,16 +1,33 @@
-"""Finds the notes or times that each slur, hairpin, ending or hyphen of a score runs between."""
+"""Finds the notes or times that each slur, hairpin, ending, hyphen or long tuplet runs between."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
+from rtedit.engraving.drawing import tuplet_side
 from rtedit.engraving.sketch import Sketch
+from rtedit.notation.figures import Tuplet
+from rtedit.notation.ratios import Ratio
+from rtedit.notation.spanning import SpanningTuplet
 from rtedit.notation.staff_notes import StaffNote
 from rtedit.rhythm.bar_marks import BarSpanner, Ending
 from rtedit.rhythm.marks import Mark
 from rtedit.rhythm.note_marks import Lyric, NoteSpanner
 from rtedit.rhythm.spanners import End, OpenLines
+
+BarInStretch = tuple[int, int, Callable[[Fraction], Fraction], Sketch]
+"""A bar after its voice, its offset, and a function from its own times to those of the stretch."""
+
+
+class WholeTuplet(NamedTuple):
+    """A tuplet over barlines, which lies inside `level` others."""
+
+    ratio: Ratio
+    level: int
+    side: int
+    shows_number: bool
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -30,6 +47,8 @@ class Spot:
     grace: int | None = None
     at_end: bool = False
     """It is on the barline after its bar."""
+    tuplet: WholeTuplet | None = None
+    """The tuplet over barlines that begins at it."""
 
 
 class Line(NamedTuple):
@@ -41,23 +60,35 @@ class Line(NamedTuple):
     stop: Spot
 
 
+class Fragment(NamedTuple):
+    """What one bar has of a tuplet over barlines, with the spots of its first and last figures."""
+
+    sketch: Sketch
+    tuplet: Tuplet
+    start: Spot
+    stop: Spot
+
+
 class Spots(NamedTuple):
     """What one part has in one stretch that lines may run between, each in the order of time."""
 
     ends: tuple[End[Spot], ...] = ()
     endings: tuple[Spot, ...] = ()
     has_lyrics: bool = False
+    fragments: tuple[Fragment, ...] = ()
 
 
-def spots_of(bars: Sequence[tuple[int, int, Fraction, Sketch]]) -> Spots:
-    """For the bars of one part in one stretch, each after its voice, its offset and its onset."""
+def spots_of(bars: Sequence[BarInStretch]) -> Spots:
+    """For the bars of one part in one stretch."""
     ends: list[tuple[tuple[object, ...], End[Spot]]] = []
     endings, has_lyrics = [], False
-    for voice, offset, start, sketch in bars:
+    for voice, offset, time_of, sketch in bars:
         bar = sketch.written.bar
         for mark in bar.marks:
             time = mark.time_in(bar.duration)
-            spot = Spot(mark, voice, offset, start + time, sketch.home, at_end=time == bar.duration)
+            spot = Spot(
+                mark, voice, offset, time_of(time), sketch.home, at_end=time == bar.duration
+            )
             if isinstance(mark, BarSpanner):
                 ends.append(((spot.time, 0, mark.edge == "start"), End(mark, voice, spot)))
             elif isinstance(mark, Ending):
@@ -73,7 +104,7 @@ def spots_of(bars: Sequence[tuple[int, int, Fraction, Sketch]]) -> Spots:
                             on_note,
                             voice,
                             offset,
-                            start + figure.onset,
+                            time_of(figure.onset),
                             each.staff,
                             index,
                             rank or None,
@@ -91,7 +122,7 @@ def spots_of(bars: Sequence[tuple[int, int, Fraction, Sketch]]) -> Spots:
                         on_note,
                         voice,
                         offset,
-                        start + sketch.written.figures[last].onset,
+                        time_of(sketch.written.figures[last].onset),
                         grace.staff,
                         last,
                     )
@@ -100,7 +131,51 @@ def spots_of(bars: Sequence[tuple[int, int, Fraction, Sketch]]) -> Spots:
                     )
     ends.sort(key=lambda each: each[0])
     endings.sort(key=lambda spot: (spot.time, not spot.at_end))
-    return Spots(tuple(end for _, end in ends), tuple(endings), has_lyrics)
+    return Spots(tuple(end for _, end in ends), tuple(endings), has_lyrics, tuple(_fragments(bars)))
+
+
+def _fragments(bars: Sequence[BarInStretch]) -> Iterator[Fragment]:
+    for voice, offset, time_of, sketch in bars:
+        for tuplet in filter(sketch.is_fragment, sketch.written.tuplets):
+            start, stop = (
+                Spot(None, voice, offset, time_of(sketch.written.figures[i].onset), sketch.home, i)
+                for i in (tuplet.first, tuplet.last)
+            )
+            yield Fragment(sketch, tuplet, start, stop)
+
+
+def tuplet_lines(stretches: Sequence[Spots]) -> Iterator[Line]:
+    """The tuplets over barlines, each from its first figure to its last."""
+    # For each voice and level: where its tuplet began, its fragments, and those of the outermost.
+    going_on: dict[tuple[int, int], tuple[int, list[Fragment], list[Fragment]]] = {}
+    ended = []
+    for index, spots in enumerate(stretches):
+        for fragment in spots.fragments:
+            sketch, tuplet, voice = fragment.sketch, fragment.tuplet, fragment.start.voice
+            if tuplet not in sketch.tuplets_in:
+                own: list[Fragment] = []
+                outermost = going_on[voice, 0][2] if tuplet.depth else own
+                going_on[voice, tuplet.depth] = index, own, outermost
+            first, own, outermost = going_on[voice, tuplet.depth]
+            own.append(fragment)
+            if tuplet not in sketch.tuplets_out:
+                ended.append((first, index, own, outermost))
+    for first, last, own, outermost in ended:
+        yield Line(first, _tuplet_start(tuple(own), tuple(outermost)), last, own[-1].stop)
+
+
+@lru_cache(maxsize=4096)
+def _tuplet_start(fragments: tuple[Fragment, ...], outermost: tuple[Fragment, ...]) -> Spot:
+    """Spots are told apart by identity, so this one is kept for the sake of the other caches."""
+    sketch, tuplet, start, _ = fragments[0]
+    look = sketch.written.look_of(tuplet)
+    whole = WholeTuplet(
+        SpanningTuplet(0, tuple(each.tuplet for each in fragments)).ratio,
+        tuplet.depth,
+        tuplet_side([(each.sketch, each.tuplet) for each in outermost]),
+        look is None or look.shows_number,
+    )
+    return replace(start, tuplet=whole)
 
 
 def spanner_lines(stretches: Sequence[Spots]) -> Iterator[Line]:
@@ -139,13 +214,13 @@ class Sung(NamedTuple):
     lyrics: tuple[Spot, ...]
 
 
-def sung_in(bars: Sequence[tuple[int, int, Fraction, Sketch]]) -> tuple[Sung, ...]:
+def sung_in(bars: Sequence[BarInStretch]) -> tuple[Sung, ...]:
     found = []
-    for voice, offset, start, sketch in bars:
+    for voice, offset, time_of, sketch in bars:
         for index, (figure, note) in enumerate(
             zip(sketch.written.figures, sketch.notes, strict=True)
         ):
-            place = voice, offset, start + figure.onset, sketch.home, index
+            place = voice, offset, time_of(figure.onset), sketch.home, index
             lyrics = (Spot(mark, *place) for mark in lyrics_of(note))
             found.append(Sung(Spot(None, *place), not note.heads, tuple(lyrics)))
     return tuple(found)

@@ -1,8 +1,8 @@
 """Sets the marks that reach across bars, or that must keep clear of every voice on a staff.
 
-They are added from the notes outwards, each outside all that is there already: slurs, then signs
-such as trills and fermatas, octave lines, dynamics and words, pedalling, chord symbols, cue
-lines, large signatures, tempos, endings and rehearsal marks.
+They are added from the notes outwards, each outside all that is there already: slurs, tuplets over
+barlines, signs such as trills and fermatas, a part's own bar numbers, octave lines, dynamics and
+words, pedalling, chord symbols, cue lines, large signatures, tempos, endings and rehearsal marks.
 Lyrics are left on y = 0, since a whole system shares their line.
 """
 
@@ -14,15 +14,17 @@ from typing import NamedTuple
 from rtedit.engraving import line_shapes
 from rtedit.engraving.font import Font
 from rtedit.engraving.lyrics import lyric_shapes
-from rtedit.engraving.mark_items import MarkItems, TempoAt, bar_of
+from rtedit.engraving.mark_items import MarkItems, bar_of
 from rtedit.engraving.mark_lines import Line
 from rtedit.engraving.note_signs import AFTER_THE_NOTE, asked_side, far_signs
 from rtedit.engraving.run_of_bars import RunOfBars
 from rtedit.engraving.shapes import Role, Shape
 from rtedit.engraving.sketch import far_apart
 from rtedit.engraving.slur_placing import PlacedSlur, SlurPlacer
+from rtedit.engraving.spanning_tuplets import spanning_bracket
 from rtedit.engraving.stacking import Item, Marking, Stack
 from rtedit.engraving.stretch import Piece
+from rtedit.engraving.tempo_places import TempoAt
 from rtedit.notation.staff_notes import UP
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm.note_marks import Slur, TrillLine
@@ -50,17 +52,23 @@ def set_markings(
 
     Text that would pass the `right_edge` is moved back.
     """
-    return _Setter(RunOfBars(pieces, voices, staves), lines, right_edge).markings(tempos)
+    return _Setter(RunOfBars(pieces, voices, staves), lines, tempos, right_edge).markings()
 
 
 class _Setter:
-    def __init__(self, run: RunOfBars, lines: Iterable[Line], right_edge: float | None) -> None:
+    def __init__(
+        self,
+        run: RunOfBars,
+        lines: Iterable[Line],
+        tempos: Sequence[TempoAt],
+        right_edge: float | None,
+    ) -> None:
         self._run = run
         self._lines = [line for line in lines if run.shows(line)]
         self._stack = Stack(run.staves)
         self._crosses = any(bar.drawing.sketch.crosses for bar in run.bars.values())
         self._font: Font = run.pieces[0].bars[0].drawing.sketch.staff.font
-        self._items = MarkItems(run, self._lines, self._font, right_edge)
+        self._items = MarkItems(run, self._lines, tempos, self._font, right_edge)
         self._shapes = {key: bar.shapes() for key, bar in run.bars.items()}
         for key, bar in run.bars.items():
             home = bar.drawing.sketch.home
@@ -68,22 +76,25 @@ class _Setter:
                 if shape.role != Role.STAFF:
                     self._stack.add_ink(shape, None if bar.drawing.sketch.crosses else home)
 
-    def markings(self, tempos: Sequence[TempoAt]) -> Markings:
+    def markings(self) -> Markings:
         slurs = [line for line in self._items.lines_of(Slur) if line.start is not line.stop]
         placer = SlurPlacer(self._run, self._shapes)
         for line in sorted(
             slurs, key=lambda line: (line.last - line.first, line.stop.time - line.start.time)
         ):
             self._add_slur(line, placer.place(line))
+        self._tuplets()
         self._signs_on_notes()
         stack, items = self._stack, self._items
+        stack.add(items.bar_numbers(), 2.2)
         stack.add(items.lines(in_bar.OctaveLine), 2.6)
         stack.add(items.expression(), 3.0, together=True)
         stack.add(items.lines(in_bar.Pedal), 3.5, together=True)
         stack.add(items.texts(in_bar.ChordSymbol), 3.6, together=True, within=12)
         stack.add(items.cue_lines(), 3.0, together=True)
         stack.add(items.large_signatures(), 3.0, together=True, within=inf)
-        stack.add(items.headings(tempos), 3.4, together=True)
+        for row in items.headings():
+            stack.add(row, 3.4, together=True)
         stack.add(items.lines(in_bar.Ending), 3.4, together=True)
         stack.add([*items.texts(in_bar.Sign), *items.texts(in_bar.Rehearsal)], 3.6)
         lyrics = tuple(Marking(*each) for each in lyric_shapes(self._run, self._lines, self._font))
@@ -99,6 +110,15 @@ class _Setter:
                 self._stack.add_ink(shape._replace(role=Role.LINE, box=box), on_staff)
         shape = shape.moved(0, -staves[staff])._replace(mark=line.start.mark)
         self._stack.keep(bar_of(line), staff, [shape])
+
+    def _tuplets(self) -> None:
+        """Those over barlines, from the innermost out."""
+        lines = [(line, whole) for line in self._lines if (whole := line.start.tuplet)]
+        for line, whole in sorted(lines, key=lambda each: -each[1].level):
+            skyline = self._stack.skylines[line.start.staff]
+            bar, shapes = spanning_bracket(self._run, line, whole, skyline)
+            skyline.add(shapes)
+            self._stack.keep(bar, line.start.staff, shapes)
 
     def _signs_on_notes(self) -> None:
         """Ornaments, fermatas and bowings, each with the trill line that begins at it."""

@@ -1,5 +1,6 @@
 """One part on one system: its markings, and how far apart they hold its staves."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
@@ -8,7 +9,6 @@ from math import ceil
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint
-from rtedit.engraving.mark_items import TempoAt
 from rtedit.engraving.mark_lines import Line
 from rtedit.engraving.markings import Markings, set_markings
 from rtedit.engraving.run_of_bars import RunOfBars
@@ -17,6 +17,7 @@ from rtedit.engraving.sketch import far_apart
 from rtedit.engraving.skyline import Skyline
 from rtedit.engraving.stacking import Marking, Stack
 from rtedit.engraving.stretch import Piece
+from rtedit.engraving.tempo_places import TempoAt
 from rtedit.engraving.texts import TEXT_SIZE
 from rtedit.rhythm.bar_marks import Ending, is_for_all_players
 from rtedit.rhythm.ensemble import PartLayout
@@ -29,6 +30,8 @@ _LEAST_DISTANCE = 10.5
 _DISTANCE_FOR_BEAMS = 13.0
 """A beam that joins two staves needs so much between their middle lines."""
 _TEMPO_WIDTH = 24
+_EQUATION_WIDTH = 16
+"""The most that an equation reaches to either side of its barline, without its speed."""
 
 
 class _Run(NamedTuple):
@@ -84,8 +87,8 @@ class PartOnSystem:
         for line in lines:
             self._lines[max(line.first, 0)].append(line)
         self._tempos: dict[int, list[TempoAt]] = defaultdict(list)
-        for tempo in tempos:
-            self._tempos[tempo.piece].append(tempo)
+        for tempo in filter(self._shows, tempos):
+            self._tempos[self._first_piece(tempo)].append(tempo)
         self.staves = far_apart(len(layout.staves))
         """The y of each staff's middle line, from that of the first."""
         self._runs = [_Run(start, end, self._set(start, end)) for start, end in self._spans()]
@@ -108,7 +111,7 @@ class PartOnSystem:
     @cached_property
     def has_bars(self) -> bool:
         """False once the part has ended."""
-        return any(self._pieces[0].stretch.voices[voice] for voice in self.layout.voices)
+        return any(bar.voice in self.layout.voices for bar in self._pieces[0].bars)
 
     @cached_property
     def is_silent(self) -> bool:
@@ -142,6 +145,23 @@ class PartOnSystem:
                         each._replace(shape=each.shape.moved(0, self.lyric_lines[each.staff])),
                     )
 
+    def _shows(self, tempo: TempoAt) -> bool:
+        """Whether any of a tempo is on the system. It may not be where a break cuts a stretch."""
+        start, end = (
+            (0, self._pieces[0].times[0]),
+            (len(self._pieces) - 1, self._pieces[-1].times[-1]),
+        )
+        if tempo.ramp:
+            return (tempo.piece, tempo.time) < end and (tempo.last, tempo.ramp.end) > start
+        return start <= (tempo.piece, tempo.time) < end
+
+    def _first_piece(self, tempo: TempoAt) -> int:
+        """Return the index of the first piece that a tempo's mark may reach over."""
+        index = max(tempo.piece, 0)
+        if tempo.tempo.equation:
+            return max(bisect_right(self._lefts, self._lefts[index] - _EQUATION_WIDTH) - 1, 0)
+        return index
+
     def _spans(self) -> Iterator[tuple[int, int]]:
         pieces, lefts, part = self._pieces, self._lefts, self._part
         marked = {index for index, piece in enumerate(pieces) if piece.stretch.has_marks[part]}
@@ -152,9 +172,11 @@ class PartOnSystem:
                     yield start, end
                 start = index
             words = [pieces[index].text_reaches.get(voice, 0) for voice in self.layout.voices]
-            reach = max(words) + (
-                pieces[index].xs[-1] + _TEMPO_WIDTH if index in self._tempos else 0
-            )
+            reach = max(words)
+            for tempo in self._tempos.get(index, ()):
+                width = _TEMPO_WIDTH + (_EQUATION_WIDTH if tempo.tempo.equation else 0)
+                after = lefts[min(tempo.last + 1, len(pieces))] - lefts[index]
+                reach = max(reach, max(words) + after + width)
             end = max(
                 end,
                 index + 1,
@@ -175,10 +197,9 @@ class PartOnSystem:
             for line in self._lines.get(index, ())
         )
         tempos = (
-            each._replace(piece=index - start)
+            each._replace(piece=each.piece - start)
             for index in span
             for each in self._tempos.get(index, ())
-            if self._pieces[index].holds(each.time)
         )
         edge = (
             self._lefts[end] - self._lefts[start]
@@ -187,7 +208,12 @@ class PartOnSystem:
         )
         pieces = tuple(self._pieces[start:end])
         return set_markings(
-            pieces, self.layout.voices, tuple(lines), tuple(tempos), self.staves, edge
+            pieces,
+            self.layout.voices,
+            tuple(lines),
+            tuple(sorted(tempos, key=lambda each: each[:2])),
+            self.staves,
+            edge,
         )
 
     def _reaches(self) -> tuple[list[float], list[float]]:

@@ -1,6 +1,6 @@
 """The plain shapes that engraving yields, and that painting and hit-testing read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import StrEnum, auto
 from functools import lru_cache
 from math import ceil
@@ -200,6 +200,15 @@ def boxes_along(shape: Shape) -> list[Box]:
         Box(box.left, top, box.left + step, top + height).moved(step * n, rise * n)
         for n in range(count)
     ]
+
+
+def side_by_side(groups: Iterable[Sequence[Shape]], gap: float) -> list[Shape]:
+    """Return groups of shapes in a row with gaps between them. The first stays where it is."""
+    row: list[Shape] = []
+    for own in filter(None, groups):
+        x = bounds(row).right + gap - bounds(own).left if row else 0
+        row += (shape.moved(x) for shape in own)
+    return row
 
 
 def bounds(shapes: Iterable[Shape]) -> Box:

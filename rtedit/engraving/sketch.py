@@ -9,10 +9,11 @@ from functools import cached_property, lru_cache
 from rtedit.engraving.clusters import Cluster, Standing, clusters_at
 from rtedit.engraving.graces import grace_notes
 from rtedit.engraving.shapes import Shape
+from rtedit.engraving.signatures import term_edges
 from rtedit.engraving.staff import Staff
 from rtedit.engraving.staff_signs import Neighbours, StaffSigns, in_a_row, staff_signs
 from rtedit.engraving.tuplets import number_of
-from rtedit.notation.figures import WrittenBar
+from rtedit.notation.figures import Tuplet, WrittenBar
 from rtedit.notation.staff_notes import PartBar, StaffNote
 from rtedit.rhythm.appearance import Appearance, TimeSymbol
 from rtedit.rhythm.note_marks import Stem, is_hidden
@@ -44,14 +45,38 @@ class Sketch:
     @property
     def shows_signature(self) -> bool:
         """Whether it leads its staff in a bar whose signature is new."""
-        is_printed = self.written.bar.time_symbol != TimeSymbol.HIDDEN
+        is_printed = self.written.bar.time_symbol not in (TimeSymbol.HIDDEN, TimeSymbol.OPEN)
         return bool(self.signs) and self.around[self.home].shows_signature and is_printed
+
+    @property
+    def tuplets_in(self) -> Sequence[Tuplet]:
+        """The fragments of the tuplets that began in an earlier bar, the outermost first."""
+        if not (links := self.around[self.home].links):
+            return ()
+        return [each for each in self.written.tuplets if each.first == 0][: links[self.rank][0]]
+
+    @property
+    def tuplets_out(self) -> Sequence[Tuplet]:
+        """The fragments of the tuplets that go on in the next bar, the outermost first."""
+        if not (links := self.around[self.home].links):
+            return ()
+        last = len(self.notes) - 1
+        return [each for each in self.written.tuplets if each.last == last][: links[self.rank][1]]
+
+    def is_fragment(self, tuplet: Tuplet) -> bool:
+        """Whether a tuplet is part of one over a barline, whose bracket the system draws."""
+        return tuplet in self.tuplets_in or tuplet in self.tuplets_out
+
+    @property
+    def dashed_barlines(self) -> tuple[Fraction, ...]:
+        """The times at which an aggregate signature divides the bar."""
+        return () if self.around[self.home].in_long_rest else term_edges(self.written)
 
     @cached_property
     def has_marks(self) -> bool:
         """Whether it has anything for the system's markings to draw."""
         graces = (grace for note in self.notes for grace in note.graces)
-        return bool(self.written.bar.marks) or any(
+        return bool(self.written.bar.marks or self.tuplets_in) or any(
             not isinstance(mark, Stem) for note in (*self.notes, *graces) for mark in note.marks
         )
 

@@ -4,18 +4,23 @@ Between columns are *springs*, which grow with the logarithm of the duration and
 a line. *Rods* join the neighbours on a staff, and hold them as far apart as their ink needs.
 """
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import chain, pairwise
-from math import log2
+from math import ceil, log2
 from typing import NamedTuple
 
+from rtedit._progress import checkpoint
 from rtedit.engraving.cue_lines import CUE_SCALE, CueOverBar, with_onsets
 from rtedit.engraving.drawing import Opening
 from rtedit.engraving.mark_lines import lyrics_of
 from rtedit.engraving.shapes import bounds
+from rtedit.engraving.signatures import LARGE_SCALE, signature_shapes
 from rtedit.engraving.sketch import Sketch
 from rtedit.engraving.texts import mark_shapes, syllable
+from rtedit.engraving.timelines import Pace, column_times
 from rtedit.engraving.tuplets import ARM
 from rtedit.rhythm.bar_marks import ChordSymbol
 
@@ -26,6 +31,8 @@ _GAP_BETWEEN_VOICES = 0.3
 _GAP_AFTER_SIGNS = 1.6
 _BEFORE_A_SIGN = 0.8
 _BETWEEN_WORDS = 0.8
+_AFTER_A_DASHED_BARLINE = 1.0
+_MOST_PLACES_TO_BREAK = 256
 _BAR_REST_WIDTH = 7.0
 _LONG_REST_WIDTH = 14.0
 _LARGEST_SCALE = 4096
@@ -40,34 +47,58 @@ class Spread(NamedTuple):
 
 
 class Columns:
-    """The last column is the stretch's end, which the next stretch's first one stands on."""
+    """The last column is the stretch's end, which the next stretch's first one stands on.
+
+    With `paces`, one for each voice, the columns are in the order of the clock.
+    """
 
     def __init__(
         self,
         voices: Sequence[Sequence[Sketch]],
         parts: Sequence[Sequence[int]],
         cues: Sequence[CueOverBar],
+        paces: Sequence[Pace],
         *,
         is_long_rest: bool,
+        is_proportional: bool,
     ) -> None:
         timed = [with_onsets(sketches) for sketches in voices]
-        times = {start + f.onset for bars in timed for start, s in bars for f in s.written.figures}
-        times.update(start + s.written.figures[-1].end for bars in timed for start, s in bars)
-        times.update(cue.start + f.onset for cue in cues for f in cue.sketch.written.figures)
+        self.starts = [[start for start, _ in bars] for bars in timed]
+        """For each voice, the written times at which its bars begin."""
+        self._paces = paces
+        written = [_written_times(bars) for bars in timed]
+        for cue in cues:
+            written[cue.voice].update(cue.start + f.onset for f in cue.sketch.written.figures)
+        self._column_times: list[dict[Fraction, Fraction]] = []
+        times = set[Fraction]().union(*written)
+        if paces:
+            self._column_times = column_times(paces, written)
+            times = {time for own in self._column_times for time in own.values()}
         self.times = sorted(times)
+        if is_proportional and not is_long_rest:
+            self.times = _with_places_to_break(self.times)
         index = {time: column for column, time in enumerate(self.times)}
+        indices = [index] * len(voices)
+        if paces:
+            indices = [{w: index[time] for w, time in own.items()} for own in self._column_times]
         self.of_bars = [
             [
                 [
-                    *(index[start + figure.onset] for figure in sketch.written.figures),
-                    index[start + sketch.written.figures[-1].end],
+                    *(own[start + figure.onset] for figure in sketch.written.figures),
+                    own[start + sketch.written.figures[-1].end],
                 ]
                 for start, sketch in bars
             ]
-            for bars in timed
+            for bars, own in zip(timed, indices, strict=True)
         ]
         """For each voice and bar, the columns of its figures and then that of its end."""
-        self.of_cues = [[index[c.start + f.onset] for f in c.sketch.written.figures] for c in cues]
+        self.of_dashed_barlines = [
+            [[own[start + edge] for edge in sketch.dashed_barlines] for start, sketch in bars]
+            for bars, own in zip(timed, indices, strict=True)
+        ]
+        self.of_cues = [
+            [indices[c.voice][c.start + f.onset] for f in c.sketch.written.figures] for c in cues
+        ]
         self._lefts = [0.0] * len(self.times)
         self._rights = [0.0] * len(self.times)
         self._signs: dict[int, list[float]] = {}
@@ -86,9 +117,15 @@ class Columns:
         for cue, columns in zip(cues, self.of_cues, strict=True):
             self._add_cue_rods(cue.sketch, [*columns, self.of_bars[cue.voice][cue.offset][-1]])
         for sketch, columns in chain(*placed):
+            checkpoint()
             self._add_rods(sketch, columns)
             if sketch.has_marks:
                 self._add_text_rods(sketch, columns)
+        for (sketch, columns), dashed in zip(
+            chain(*placed), chain(*self.of_dashed_barlines), strict=True
+        ):
+            for column in dashed:
+                self._add_dashed_barline_rods(sketch, columns, column)
         for part in parts:
             if len(part) > 1:
                 self._add_rods_between_voices([bar for voice in part for bar in placed[voice]])
@@ -96,6 +133,24 @@ class Columns:
             _natural_width(shortest) * step / shortest
             for step, shortest in zip(self._steps, self._shortest, strict=True)
         ]
+
+    def time_of(self, voice: int, written: Fraction) -> Fraction:
+        """Return the time among the columns of a voice's written time in the stretch."""
+        if not self._paces:
+            return written
+        if (time := self._column_times[voice].get(written)) is not None:
+            return time
+        return self._paces[voice].common(written)
+
+    def bar_at(self, voice: int, column: int) -> int | None:
+        """Return which of a voice's bars holds a column, or None if the voice has ended."""
+        bars = self.of_bars[voice]
+        offset = bisect_right(bars, column, key=lambda own: own[-1])
+        return offset if offset < len(bars) else None
+
+    def dashed_lead(self, column: int) -> float:
+        """Return how far before a column a dashed barline stands."""
+        return self._lefts[column] + _AFTER_A_DASHED_BARLINE
 
     def opening(self, column: int, *, opens_line: bool) -> Opening:
         """Where the signs of the bars that begin at a column stand. A line has its key already."""
@@ -125,6 +180,12 @@ class Columns:
                 if before >= first:
                     x = max(x, xs[before - first] + distance)
             xs.append(x)
+        if first:
+            # The line begins in the middle of some voice's bar, whose barline may follow at once.
+            leads = self.leads[first + 1 : last]
+            lacking = (lead + _GAP_AT_A_BARLINE - x for lead, x in zip(leads, xs[1:], strict=False))
+            shift = max([0, *lacking])
+            xs = [x + shift for x in xs]
         xs[-1] = max(xs[-1] - self.leads[last], self._least_end(first, last, xs))
         return xs
 
@@ -185,15 +246,31 @@ class Columns:
                 )
             # A note that a line's end parts from its beam grows a flag.
             self._rights[column] = max(self._rights[column], cluster.right + 2 * _GAP_AT_A_BARLINE)
-            duration = float(figure.duration)
+            duration = float(
+                self.times[after] - self.times[column] if self._paces else figure.duration
+            )
             for step in range(column, after):
                 self._shortest[step] = min(self._shortest[step], duration)
         for tuplet, number in zip(sketch.written.tuplets, sketch.numbers, strict=True):
+            if sketch.is_fragment(tuplet):
+                continue
             width = bounds(number).width + 2 * ARM - sketch.clusters[tuplet.last].chord.width
             if tuplet.first == tuplet.last:
                 self._rods[columns[tuplet.last + 1]].append((columns[tuplet.first], width + 2))
             else:
                 self._rods[columns[tuplet.last]].append((columns[tuplet.first], width))
+        if sketch.staff.appearance.large_signatures and sketch.shows_signature:
+            large = bounds(signature_shapes(sketch.written.bar.signature, sketch.staff.font))
+            width = LARGE_SCALE * large.right + _GAP - self.leads[columns[0]] + self.leads[end]
+            self._rods[end].append((columns[0], width))
+
+    def _add_dashed_barline_rods(self, sketch: Sketch, columns: list[int], column: int) -> None:
+        """Keep a dashed barline clear of the figures on either side. One may be held across it."""
+        after = bisect_left(columns, column)
+        room = sketch.clusters[after - 1].right + _GAP_AT_A_BARLINE + self.dashed_lead(column)
+        self._rods[column].append((columns[after - 1], room))
+        if columns[after] > column:
+            self._rods[columns[after]].append((column, self.leads[columns[after]]))
 
     def _space_as_one_rest(self, last_bars: Sequence[Sketch]) -> None:
         end = len(self._steps)
@@ -260,6 +337,23 @@ class Columns:
                     at_barline = (staff, after) in ends
                     room = ends[staff, after] + _GAP if at_barline else own[after][0]
                     self._rods[after].append((column, own[column][1] + _GAP_BETWEEN_VOICES + room))
+
+
+def _written_times(bars: Sequence[tuple[Fraction, Sketch]]) -> set[Fraction]:
+    """Return the times at which a voice needs a column. Each bar comes after its onset."""
+    times = {start + figure.onset for start, sketch in bars for figure in sketch.written.figures}
+    for start, sketch in bars:
+        times.update(start + t for t in (*sketch.dashed_barlines, sketch.written.figures[-1].end))
+    return times
+
+
+def _with_places_to_break(times: Sequence[Fraction]) -> list[Fraction]:
+    """Add empty columns within long notes, which in proportion may be longer than a line."""
+    found = [times[0]]
+    for before, after in pairwise(times):
+        count = min(ceil(4 * (after - before)), _MOST_PLACES_TO_BREAK)
+        found += [*(before + (after - before) * n / count for n in range(1, count)), after]
+    return found
 
 
 def _natural_width(duration: float) -> float:

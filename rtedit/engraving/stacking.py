@@ -42,6 +42,12 @@ class Item(NamedTuple):
     def moved(self, dx: float, dy: float = 0) -> "Item":
         return self._replace(shapes=[shape.moved(dx, dy) for shape in self.shapes])
 
+    def within(self, right_edge: float | None) -> "Item":
+        """Return the item moved back, if it would pass the edge."""
+        if right_edge is None or not self.shapes:
+            return self
+        return self.moved(min(right_edge - self.box.right, 0))
+
 
 class Stack:
     """`staves` has the y of each staff. The marks that have been set are in `markings`."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from rtedit.engraving.font import Font, load_font
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule
+from rtedit.engraving.signatures import digit_scale, digits, signature_shapes
 from rtedit.rhythm.appearance import MIDDLE_LINES, Appearance, Clef, TimeSymbol
 from rtedit.rhythm.bar_marks import BarlineStyle
 from rtedit.rhythm.marks import Edge
@@ -102,18 +103,11 @@ class Staff:
     def multi_bar_rest(self, count: int, left: float, right: float) -> list[Shape]:
         """A thick line between two places, under the number of its bars."""
         ends = [Box(x - _THIN / 2, -1, x + _THIN / 2, 1) for x in (left, right)]
-        digits = self.font.run(
-            Role.SIGNATURE, map(_signature_glyph, str(count)), scale=self._digit_scale
-        )
-        box = bounds(digits)
+        figures = digits(str(count), self.font)
+        box = bounds(figures)
         above = 1.6 if self.has_one_line else 2.6
-        number = (d.moved((left + right) / 2 - box.centre, -above - box.bottom) for d in digits)
+        number = (d.moved((left + right) / 2 - box.centre, -above - box.bottom) for d in figures)
         return [*(rule(Role.REST, each) for each in (Box(left, -0.4, right, 0.4), *ends)), *number]
-
-    @property
-    def _digit_scale(self) -> float:
-        """A digit is meant to fill two spaces, but a handwritten font draws it larger."""
-        return min(1, round(2 / self.font.box("timeSig0").height, 1))
 
     def heading(self) -> list[Shape]:
         """The clef and the key signature, from x = 0 on."""
@@ -141,26 +135,13 @@ class Staff:
 
     def signature(self, signature: Signature, symbol: TimeSymbol | None = None) -> list[Shape]:
         """From x = 0 on."""
-        scale = self._digit_scale
-        if symbol:
-            name = _TIME_SYMBOLS.get(symbol)
-            return [self.font.glyph(Role.SIGNATURE, name, 0, 0, scale)] if name else []
-        upper, lower = (
-            self.font.run(Role.SIGNATURE, map(_signature_glyph, digits), scale=scale)
-            for digits in str(signature).split("/")
-        )
-        # The rows meet on the middle line, however tall their digits are.
-        rise, drop = max(1, bounds(upper).bottom), max(1, -bounds(lower).top)
-        rows = [[each.moved(0, -rise) for each in upper], [each.moved(0, drop) for each in lower]]
-        width = max(bounds(row).right for row in rows)
-        return [shape.moved((width - bounds(row).right) / 2) for row in rows for shape in row]
+        if not symbol:
+            return signature_shapes(signature, self.font)
+        name = _TIME_SYMBOLS.get(symbol)
+        return [self.font.glyph(Role.SIGNATURE, name, 0, 0, digit_scale(self.font))] if name else []
 
 
 def staff_at(score: Score, place: Selection) -> Staff:
     """The staff on which a selection begins."""
     onset = time_span(selected_bar(score, place), place.path, 1)[0]
     return Staff(state_at(score, place.voice, place.bar, onset), score.appearance)
-
-
-def _signature_glyph(character: str) -> str:
-    return "timeSigPlusSmall" if character == "+" else f"timeSig{character}"

@@ -25,6 +25,9 @@ class Neighbours(NamedTuple):
     in_long_rest: bool = False
     """The bar is one of a multi-bar rest, and shows no rest of its own."""
     has_barline: bool = True
+    links: tuple[tuple[int, int], ...] = ()
+    """For each voice of the part, how many nested tuplets come over the barline before, and how
+    many go on over the barline after. It is empty if no voice has any."""
 
 
 class StaffSigns(NamedTuple):

@@ -4,26 +4,33 @@ from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint
+from rtedit.engraving.bar_numbers import printed_numbers
 from rtedit.engraving.cue_lines import CueOverBar, cues_in
 from rtedit.engraving.drawing import Drawing, Opening, Setting, draw
-from rtedit.engraving.mark_lines import Spots, Sung, spots_of, sung_in
+from rtedit.engraving.mark_lines import BarInStretch, Spots, Sung, spots_of, sung_in
 from rtedit.engraving.shapes import bounds
 from rtedit.engraving.sketch import Sketch, far_apart, sketch_part
 from rtedit.engraving.spacing import Columns, Spread
 from rtedit.engraving.staff_signs import Neighbours
 from rtedit.engraving.texts import mark_shapes
+from rtedit.engraving.timelines import Pace, Progress, Timeline
+from rtedit.notation.notate import notate
 from rtedit.notation.part_notation import Carried, part_bar
-from rtedit.rhythm.bar_marks import Barline, BarNumber, Break, ClefChange, Repeat
+from rtedit.notation.spanning import linked_tuplets
+from rtedit.rhythm.appearance import Spacing
+from rtedit.rhythm.bar_marks import Barline, BarNumber, Break, ClefChange, Repeat, TupletOverBarline
 from rtedit.rhythm.ensemble import PartLayout
-from rtedit.rhythm.marks import marks_of
-from rtedit.rhythm.score import Score, Voice
+from rtedit.rhythm.marks import first_of, marks_of
+from rtedit.rhythm.score import Bar, Score, Voice
 
 PartVoices = tuple[tuple[int, ...], ...]
 """The indices of the voices of each part."""
+Numbers = tuple[tuple[str, ...], ...]
+"""Where the parts differ in tempo, the numbers over the bars of each voice. Otherwise empty."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +44,9 @@ class Stretch:
     cues: tuple[CueOverBar, ...]
     is_long_rest: bool
     """Its bars are printed as one multi-bar rest."""
+    paces: tuple[Pace, ...]
+    """One for each voice, if the score is spaced by the clock."""
+    numbers: Numbers
 
     @property
     def duration(self) -> Fraction:
@@ -51,12 +61,17 @@ class Stretch:
         """When one of a voice's bars begins in the stretch."""
         return self.columns.times[self.columns.of_bars[voice][offset][0]] if offset else Fraction(0)
 
+    def time_in(self, voice: int, offset: int, written: Fraction) -> Fraction:
+        """Return the time in the stretch of a written time in one of a voice's bars."""
+        return self.columns.time_of(voice, self.columns.starts[voice][offset] + written)
+
     @cached_property
     def has_marks(self) -> tuple[bool, ...]:
         """For each part."""
-        large = {voice for voice, _ in self.large_signatures}
+        marked = {voice for voice, _ in self.large_signatures}
+        marked.update(voice for voice, own in enumerate(self.numbers) if own)
         return tuple(
-            any(v in large or any(s.has_marks for s in self.voices[v]) for v in own)
+            any(v in marked or any(s.has_marks for s in self.voices[v]) for v in own)
             for own in self.parts
         )
 
@@ -78,7 +93,8 @@ class Stretch:
             for offset, sketch in enumerate(sketches):
                 if sketch.staff.appearance.large_signatures and sketch.shows_signature:
                     column = self.columns.of_bars[voice][offset][0]
-                    found.setdefault((column, sketch.written.bar.signature), (voice, offset))
+                    pace = self.paces[voice] if self.paces else None
+                    found.setdefault((column, sketch.written.bar.signature, pace), (voice, offset))
         return frozenset(found.values())
 
     @cached_property
@@ -117,9 +133,9 @@ class Stretch:
     def sung(self) -> tuple[tuple[Sung, ...], ...]:
         return tuple(sung_in(self._bars_of(own)) for own in self.parts)
 
-    def _bars_of(self, voices: Sequence[int]) -> list[tuple[int, int, Fraction, Sketch]]:
+    def _bars_of(self, voices: Sequence[int]) -> list[BarInStretch]:
         return [
-            (voice, offset, self.onset_of(voice, offset), sketch)
+            (voice, offset, partial(self.time_in, voice, offset), sketch)
             for voice in voices
             for offset, sketch in enumerate(self.voices[voice])
         ]
@@ -174,7 +190,7 @@ class Piece:
             bar, font = drawing.written.bar, drawing.sketch.staff.font
             for mark in bar.marks:
                 if shapes := mark_shapes(mark, font):
-                    x = self.x_of(self.stretch.onset_of(voice, offset) + mark.time_in(bar.duration))
+                    x = self.x_of(self.stretch.time_in(voice, offset, mark.time_in(bar.duration)))
                     found[voice] = max(found.get(voice, 0), x + bounds(shapes).right + 3)
         return found
 
@@ -185,19 +201,26 @@ def stretches(
     starts: Sequence[int],
     carried: tuple[Carried, ...],
     long_rests: Mapping[int, int],
+    timelines: Sequence[Timeline] = (),
 ) -> Iterator[Stretch]:
     """The stretches from these bars of the parts on, which must begin together.
 
-    `long_rests` has the number of bars in each multi-bar rest, by the index of its first.
+    `long_rests` has the number of bars in each multi-bar rest, by the index of its first. With
+    `timelines`, one for each voice, the barlines that the voices share are found by the clock.
     """
     members = [[score.voices[index] for index in layout.voices] for layout in layouts]
     lengths = [max(len(voice.bars) for voice in own) for own in members]
     indices, carrying, parts = list(starts), list(carried), range(len(layouts))
     part_voices = tuple(layout.voices for layout in layouts)
+    progress = Progress(score, layouts, starts, timelines)
+    numbers = {}
+    if len(set(timelines)) > 1:
+        longest = (max(own.voices, key=lambda v: len(score.voices[v].bars)) for own in layouts)
+        numbers = {voice: printed_numbers(score.voices[voice].bars) for voice in longest}
     while unfinished := [p for p in parts if indices[p] < lengths[p]]:
         checkpoint(indices[unfinished[0]] / lengths[unfinished[0]])
         sketches: list[list[Sketch]] = [[] for _ in score.voices]
-        ends, carried = [Fraction(0) for _ in parts], tuple(carrying)
+        paces, carried, firsts = progress.begin(unfinished), tuple(carrying), tuple(indices)
         first = indices[unfinished[0]]
         rest_ends = first + long_rests[first] if first in long_rests else 0
         while unfinished:
@@ -209,6 +232,8 @@ def stretches(
                 around = tuple(
                     _neighbours([score.voices[v] for v in own], index) for own in layout.staves
                 )
+                if links := _links(members[p], index):
+                    around = tuple(n._replace(links=links) for n in around)
                 if index < rest_ends:
                     is_last = index == rest_ends - 1
                     around = tuple(
@@ -217,15 +242,32 @@ def stretches(
                 own = sketch_part(bar, around, score.appearance, far_apart(len(around)))
                 for voice, sketch in zip(layout.voices, own, strict=True):
                     sketches[voice] += [sketch] if sketch else []
-                indices[p], ends[p] = index + 1, ends[p] + bar.duration
+                indices[p] = index + 1
+                progress.advance(p, bar.duration)
             checkpoint()
-            latest = max(ends)
+            behind = progress.behind()
             unfinished = [
                 p
                 for p in parts
-                if (ends[p] < latest or indices[p] < rest_ends) and indices[p] < lengths[p]
+                if (behind[p] or indices[p] < rest_ends) and indices[p] < lengths[p]
             ]
-        yield stretch_of(tuple(map(tuple, sketches)), part_voices, carried)
+        shown: list[tuple[str, ...]] = [() for _ in score.voices] if numbers else []
+        for (voice, texts), start, end in zip(numbers.items(), firsts, indices, strict=False):
+            shown[voice] = tuple(texts[start:end])
+        yield stretch_of(tuple(map(tuple, sketches)), part_voices, carried, paces, tuple(shown))
+
+
+def _links(voices: Sequence[Voice], index: int) -> tuple[tuple[int, int], ...]:
+    """Return how many tuplets of each voice cross the barlines of a bar, if any do."""
+    links = tuple((_crossing(own.bars, index), _crossing(own.bars, index + 1)) for own in voices)
+    return links if any(map(any, links)) else ()
+
+
+def _crossing(bars: Sequence[Bar], index: int) -> int:
+    """Return how many nested tuplets cross the barline before a bar."""
+    if not (0 < index < len(bars) and first_of(TupletOverBarline, bars[index - 1].marks)):
+        return 0
+    return len(linked_tuplets(notate(bars[index - 1]), notate(bars[index])))
 
 
 def _neighbours(voices: Sequence[Voice], index: int) -> Neighbours:
@@ -241,12 +283,24 @@ def _neighbours(voices: Sequence[Voice], index: int) -> Neighbours:
 
 @lru_cache(maxsize=4096)
 def stretch_of(
-    voices: tuple[tuple[Sketch, ...], ...], parts: PartVoices, carried: tuple[Carried, ...]
+    voices: tuple[tuple[Sketch, ...], ...],
+    parts: PartVoices,
+    carried: tuple[Carried, ...],
+    paces: tuple[Pace, ...] = (),
+    numbers: Numbers = (),
 ) -> Stretch:
-    cues = tuple(cues_in(voices))
+    cues = tuple(cues_in(voices, in_one_tempo=len({pace.timeline for pace in paces}) < 2))
     is_long_rest = any(own[0].around[0].in_long_rest for own in voices if own)
-    columns = Columns(voices, parts, cues, is_long_rest=is_long_rest)
-    return Stretch(voices, parts, columns, carried, cues, is_long_rest)
+    spacing = next(own[0].staff.appearance.spacing for own in voices if own)
+    columns = Columns(
+        voices,
+        parts,
+        cues,
+        paces,
+        is_long_rest=is_long_rest,
+        is_proportional=spacing == Spacing.PROPORTIONAL,
+    )
+    return Stretch(voices, parts, columns, carried, cues, is_long_rest, paces, numbers)
 
 
 @lru_cache(maxsize=4096)
@@ -264,6 +318,7 @@ def piece(
 
     bars = []
     for voice, sketches in enumerate(stretch.voices):
+        is_first_note = opens_line
         for offset, (sketch, own) in enumerate(zip(sketches, columns.of_bars[voice], strict=True)):
             if own[-1] <= first or own[0] >= last:
                 continue
@@ -279,9 +334,17 @@ def piece(
                 if own[0] >= first
                 else Opening(),
                 barline=end <= last,
-                tie_in=is_first,
+                tie_in=is_first_note,
                 tie_out=columns.leads[end] if end < last else next_lead,
+                dashed_barlines=tuple(
+                    round(
+                        (xs[c - first] - columns.dashed_lead(c) if c < last else xs[-1]) - left, 9
+                    )
+                    for c in columns.of_dashed_barlines[voice][offset]
+                    if first < c <= last
+                ),
             )
+            is_first_note = is_first_note and not setting.xs
             if stretch.is_long_rest and not offset:
                 closing = sketches[-1].closing
                 setting = setting._replace(

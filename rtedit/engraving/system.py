@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from rtedit.engraving import headings
+from rtedit.engraving.bar_numbers import bar_number
 from rtedit.engraving.drawing import Drawing
 from rtedit.engraving.flow import Flow
 from rtedit.engraving.font import load_font
@@ -20,11 +21,19 @@ from rtedit.engraving.run_of_bars import with_staves_at
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule
 from rtedit.engraving.staff import Staff
 from rtedit.engraving.stretch import Piece
-from rtedit.rhythm.clock import Clock
+from rtedit.engraving.timelines import whole_note_seconds
 from rtedit.rhythm.ensemble import group_spans
 
 _ROOM_FOR_A_NUMBER = 6.2
-_WORDS = (Role.TEXT, Role.DYNAMIC, Role.LYRIC, Role.MARK, Role.SIGNATURE)
+_INTERRUPT_BARLINES = (
+    Role.TEXT,
+    Role.DYNAMIC,
+    Role.LYRIC,
+    Role.MARK,
+    Role.SIGNATURE,
+    Role.NUMBER,
+    Role.BRACKET,
+)
 
 
 class PlacedBar(NamedTuple):
@@ -69,7 +78,8 @@ class System:
         """The indices of the parts that it shows."""
         if not is_endless:
             self.shown = going = [i for i in self.shown if self._parts[i].has_bars]
-            if appearance.hide_empty_staves and not self._is_first:
+            # A player with a tempo of their own must go on counting their own bars.
+            if appearance.hide_empty_staves and not (self._is_first or flow.has_different_tempos):
                 self.shown = [i for i in going if not self._parts[i].is_silent] or going[:1]
         self.set_parts_apart(0)
 
@@ -163,12 +173,16 @@ class System:
             shapes += (shape.moved(self._lefts[-1]) for shape in self._cautionary_signs())
         joins = []
         for index in self._between(left, right):
-            own = (*self._numbers(index), *self._ruler(index))
+            own = (*self._numbers(index), *self._ruler(index, left, right))
             shapes += (shape.moved(self._lefts[index]) for shape in own)
             joins += [box.moved(self.left_of(index), self.y) for box in self._joins(index)]
         yield from (shape.moved(self.x, self.y) for shape in shapes)
         if joins:
-            words = [m.shape.box for m in self.markings(left, right) if m.shape.role in _WORDS]
+            words = [
+                m.shape.box
+                for m in self.markings(left, right)
+                if m.shape.role in _INTERRUPT_BARLINES
+            ]
             yield from (rule(Role.BARLINE, each) for box in joins for each in _around(box, words))
 
     def _between(self, left: float, right: float) -> range:
@@ -218,14 +232,18 @@ class System:
 
     def _cautionary_signs(self) -> Iterator[Shape]:
         """From x = 0 at the last barline."""
-        for voice, _, _, drawing, _ in {bar.voice: bar for bar in self.pieces[-1].bars}.values():
-            if drawing.sketch.signs and self.flow.part_of[voice] in self.shown:
+        last = self.pieces[-1]
+        for voice, _, x, drawing, _ in {bar.voice: bar for bar in last.bars}.values():
+            has_ended = x + drawing.width < last.xs[-1] - 1e-6
+            if drawing.sketch.signs and not has_ended and self.flow.part_of[voice] in self.shown:
                 lines = drawing.sketch.staff.lines(0, self._cautions.width)
                 own = (*lines, *self._cautions.shapes.get(voice, ()))
                 yield from (shape.moved(0, self.middles[voice]) for shape in own)
 
     def _numbers(self, index: int) -> Iterator[Shape]:
         """The endless line numbers every bar of the top voice, and a page only the first."""
+        if self.flow.has_different_tempos:
+            return  # Each part has its own numbers among its markings.
         piece = self.pieces[index]
         top = piece.bars[0].voice
         for voice, offset, x, _, continued in piece.bars:
@@ -235,9 +253,9 @@ class System:
                     self.flow.starts[voice][self.first + index] + offset
                 ]
                 if self._is_endless:
-                    yield from headings.bar_number(number, x, headings.NUMBER_ROOM - 0.3)
+                    yield from bar_number(number, x, headings.NUMBER_ROOM - 0.3)
                 else:
-                    yield from headings.bar_number(
+                    yield from bar_number(
                         number, self._indent - self._lefts[0], self.staff_ys[0] - 4.8
                     )
 
@@ -249,7 +267,10 @@ class System:
             for group, a, b in group_spans(flow.layouts)
             if group.joins_barlines
             for p in range(a, b)
+            if flow.share_tempos(p, p + 1)
         }
+        if not joined and all(len(layout.staves) == 1 for layout in flow.layouts):
+            return
         staves: dict[float, tuple[int, set[tuple[float, float]]]] = {}
         for voice, _, x, drawing, _ in self.pieces[index].bars if len(self.middles) > 1 else ():
             if drawing.sketch.signs and flow.part_of[voice] in self.shown:
@@ -263,13 +284,12 @@ class System:
                 for left, right in sorted(strokes & others):
                     yield Box(left, top + 2, right, bottom - 2)
 
-    def _ruler(self, index: int) -> Iterator[Shape]:
-        flow = self.flow
+    def _ruler(self, index: int, left: float, right: float) -> Iterator[Shape]:
+        flow, x = self.flow, self.left_of(index)
         if flow.spread.proportional:
-            onset, clock = flow.onsets[self.first + index], Clock(flow.score)
-            yield from headings.ruler(
-                self.pieces[index], onset, flow.spread.factor, clock.seconds, self._ruler_y
-            )
+            seconds, onset = whole_note_seconds(flow.score), flow.onsets[self.first + index]
+            ruler = headings.Ruler(flow.spread.factor, seconds, bool(flow.timelines))
+            yield from ruler.shapes(self.pieces[index], onset, self._ruler_y, left - x, right - x)
 
 
 def _around(stroke: Box, words: Sequence[Box]) -> Iterator[Box]:

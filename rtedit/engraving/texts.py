@@ -4,17 +4,11 @@ import re
 from functools import lru_cache
 from textwrap import wrap
 
-from rtedit.engraving import chords
-from rtedit.engraving.chords import Head
 from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule, text
-from rtedit.engraving.stems import lone_stem
-from rtedit.notation.staff_notes import UP
-from rtedit.notation.values import metronome_mark
 from rtedit.rhythm.bar_marks import ChordSymbol, Dynamic, Rehearsal, Sign, Words
 from rtedit.rhythm.marks import Mark
 from rtedit.rhythm.note_marks import Lyric, NoteDynamic
-from rtedit.rhythm.tempo import Tempo
 
 TEXT_SIZE = 2.1
 _LONGEST_LINE = 60
@@ -81,16 +75,6 @@ def mark_shapes(mark: Mark, font: Font) -> tuple[Shape, ...]:
         case Sign(name):
             shapes = [font.glyph(Role.TEXT, name, 0, 0, 0.8)]
     return tuple(shape._replace(mark=mark) for shape in shapes)
-
-
-def tempo_shapes(tempo: Tempo, font: Font) -> list[Shape]:
-    value, per_minute = metronome_mark(tempo)
-    chord = chords.note((Head(1),), value, UP, font, 0.62)
-    stem = lone_stem(chord, value, font)
-    shapes = [*chord.shapes, *stem, *chords.dots(chord, value.dots, stem, font)]
-    speed = f"{float(per_minute):.2f}".rstrip("0").rstrip(".")
-    shapes.append(text(Role.MARK, f"= {speed}", bounds(shapes).right + 0.5, 0, TEXT_SIZE))
-    return [shape._replace(role=Role.MARK) for shape in shapes]
 
 
 def _dynamic(words: str, font: Font) -> list[Shape]:

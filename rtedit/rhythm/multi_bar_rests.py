@@ -2,13 +2,15 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import pairwise
 
 from rtedit.rhythm import bar_marks as in_bar
+from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.ensemble import have_same_barlines
-from rtedit.rhythm.marks import BarMark
+from rtedit.rhythm.marks import BarMark, first_of
 from rtedit.rhythm.note_marks import Hidden, RestPosition
-from rtedit.rhythm.score import Bar, Score, barlines_of
-from rtedit.rhythm.tempo_marks import printed_tempos
+from rtedit.rhythm.score import Bar, Score, barlines_of, tempo_map
+from rtedit.rhythm.tempo_marks import have_different_tempos, printed_tempos
 from rtedit.rhythm.tree import Rest, leaves_of
 
 
@@ -16,21 +18,27 @@ def multi_bar_rests(score: Score) -> dict[int, int]:
     """The number of bars in each multi-bar rest, by the index of its first, if the score has any.
 
     A rest is broken wherever the player must see something: a mark, a tempo or a new signature.
+    Voices in different tempos have no bars in common, and so no such rests.
     """
-    if not score.appearance.multi_bar_rests:
+    if not score.appearance.multi_bar_rests or have_different_tempos(score):
         return {}
     longest = max((voice.bars for voice in score.voices), key=len)
     if not all(have_same_barlines(longest, voice.bars) for voice in score.voices):
         return {}
     barlines = barlines_of(longest)
-    tempos = [(bisect_right(barlines, t.onset) - 1, t.onset) for t in printed_tempos(score)]
+    ramps = (pair for pair in pairwise(tempo_map(score, 0)) if pair[0].gradual)
+    shown = [*printed_tempos(score, 0), *(tempo for pair in ramps for tempo in pair)]
+    tempos = [(bisect_right(barlines, t.onset) - 1, t.onset) for t in shown]
     new_tempos = {index for index, _ in tempos}
     inner_tempos = {index for index, onset in tempos if onset != barlines[index]}
     found: dict[int, int] = {}
     first: int | None = None
     for index in range(min(len(voice.bars) for voice in score.voices)):
         bars = [voice.bars[index] for voice in score.voices]
-        if index in inner_tempos or not all(map(_can_be_gathered, bars)):
+        # The bracket of a tuplet over a barline needs its rests on both sides.
+        near = (bar for voice in score.voices for bar in voice.bars[max(index - 1, 0) : index + 1])
+        is_in_tuplet = any(first_of(in_bar.TupletOverBarline, bar.marks) for bar in near)
+        if index in inner_tempos or is_in_tuplet or not all(map(_can_be_gathered, bars)):
             first = None
             continue
         marks = [mark for bar in bars for mark in printed_marks(bar)]
@@ -69,7 +77,8 @@ def _can_be_gathered(bar: Bar) -> bool:
     marks = printed_marks(bar)
     on_barlines = all(mark.time_in(bar.duration) in (0, bar.duration) for mark in marks)
     has_cue = any(isinstance(mark, in_bar.CueLine) for mark in marks)
-    return not bar.length and on_barlines and not has_cue and is_silent(bar)
+    is_counted = not bar.length and bar.time_symbol != TimeSymbol.OPEN
+    return is_counted and on_barlines and not has_cue and is_silent(bar)
 
 
 def _have_same_metres(score: Score, first: int, second: int) -> bool:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from fractions import Fraction
 
 from rtedit.rhythm.bar_marks import ImportedTempo
-from rtedit.rhythm.score import Score, barlines_of
+from rtedit.rhythm.score import Score, barlines_of, is_polytempo, tempo_map
 from rtedit.rhythm.tempo import Tempo
 
 
@@ -29,6 +29,8 @@ def imported_tempos(score: Score) -> dict[Tempo, list[ImportedTempo]]:
     """The marks of each tempo that has any."""
     found = defaultdict(list)
     for voice in score.voices if score.tempos else ():
+        if voice.tempos:
+            continue
         marked = [
             (index, mark)
             for index, bar in enumerate(voice.bars)
@@ -42,7 +44,18 @@ def imported_tempos(score: Score) -> dict[Tempo, list[ImportedTempo]]:
     return found
 
 
-def printed_tempos(score: Score) -> list[Tempo]:
-    """The tempos that show a metronome mark: all but those that a file gave only to be heard."""
+def printed_tempos(score: Score, voice: int | None = None) -> list[Tempo]:
+    """Return the tempos of the score, or those that a voice follows, that show a metronome mark.
+
+    These are all but the ones that a file gave only to be heard.
+    """
+    if voice is not None and score.voices[voice].tempos:
+        return list(score.voices[voice].tempos)
     marks = imported_tempos(score)
     return [t for t in score.tempos if t not in marks or any(mark.printed for mark in marks[t])]
+
+
+def have_different_tempos(score: Score) -> bool:
+    """Whether two voices of the score follow different tempos."""
+    others = range(1, len(score.voices))
+    return is_polytempo(score) and any(tempo_map(score, v) != tempo_map(score, 0) for v in others)

@@ -10,6 +10,7 @@ from rtedit.engraving.pages import pages
 from rtedit.engraving.shapes import Glyph, Role, bounds
 from rtedit.engraving.sheet import endless_line
 from rtedit.rhythm import bar_edits, edits
+from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import Signature
 from tests.gallery import CASES
@@ -22,6 +23,7 @@ TUPLET = {Role.NUMBER, Role.BRACKET}
 
 
 def check(music):
+    clocks = [Clock(music, index) for index in range(len(music.voices))]
     for sheet in (endless_line(music), pages(music)):
         assert next(collisions(sheet), None) is None
         for shape in sheet.shapes():
@@ -38,7 +40,7 @@ def check(music):
             shown[placed.voice, placed.bar] += len(placed.drawing.heads)
             for figure, x in zip(figures, placed.drawing.columns, strict=False):
                 if not written.is_bar_rest:
-                    columns[start + figure.onset].append(placed.x + x)
+                    columns[clocks[placed.voice].seconds(start + figure.onset)].append(placed.x + x)
         assert all(max(xs) - min(xs) < 1e-6 for xs in columns.values())
         assert shown == {
             (placed.voice, placed.bar): len(placed.drawing.written.figures)

@@ -38,6 +38,7 @@ class Stage(QObject):
         """The x of the sheet at the left edge of the views."""
         self.paged = False
         self.playhead: Fraction | None = None
+        """Where playback has come to, in the written time of the first voice."""
         self._jobs = jobs
         self._engraving = Latest()
         self._wanted = (document.score, False)
@@ -77,10 +78,10 @@ class Stage(QObject):
 
     def playhead_place(self) -> tuple[System, float] | None:
         flow = self.sheet.flow
-        if self.playhead is None or self.playhead >= flow.onsets[-1]:
+        if self.playhead is None or (common := flow.common_time(self.playhead)) >= flow.onsets[-1]:
             return None
-        index = bisect_right(flow.onsets, self.playhead) - 1
-        time = self.playhead - flow.onsets[index]
+        index = bisect_right(flow.onsets, common) - 1
+        time = common - flow.onsets[index]
         for system in reversed(self.sheet.systems):
             if 0 <= (own := index - system.first) < len(system.pieces):
                 piece = system.pieces[own]

@@ -1,0 +1,73 @@
+"""The numbers of time signatures, and the dashed barlines that an aggregate one asks for."""
+
+from fractions import Fraction
+from itertools import accumulate
+
+from rtedit.engraving.font import Font
+from rtedit.engraving.shapes import Role, Shape, bounds, side_by_side
+from rtedit.notation.figures import WrittenBar
+from rtedit.rhythm.appearance import TimeSymbol
+from rtedit.rhythm.bar_marks import Barline
+from rtedit.rhythm.marks import marks_of
+from rtedit.rhythm.signature import Signature, Term
+
+LARGE_SCALE = 1.7
+"""How much larger a signature is over the staff than on it."""
+_FRACTION_SCALE = 0.55
+_BESIDE_A_PLUS = 0.35
+
+
+def digit_scale(font: Font) -> float:
+    """A digit is meant to fill two spaces, but a handwritten font draws it larger."""
+    return min(1, round(2 / font.box("timeSig0").height, 1))
+
+
+def digits(words: str, font: Font, scale: float = 1) -> list[Shape]:
+    """Return digits and plus signs side by side, from x = 0 on and centred on y = 0."""
+    names = ("timeSigPlusSmall" if each == "+" else f"timeSig{each}" for each in words)
+    return font.run(Role.SIGNATURE, names, scale=scale * digit_scale(font))
+
+
+def signature_shapes(signature: Signature, font: Font) -> list[Shape]:
+    """Return the signature's fractions from x = 0 on, with a plus between each two."""
+    plus = [font.glyph(Role.SIGNATURE, "timeSigPlus", 0, 0, 0.7 * digit_scale(font))]
+    first, *others = (_term(term, font) for term in signature.printed)
+    return side_by_side(
+        [first, *(each for term in others for each in (plus, term))], _BESIDE_A_PLUS
+    )
+
+
+def term_edges(written: WrittenBar) -> tuple[Fraction, ...]:
+    """Return the times in a bar at which one fraction of its signature gives way to the next.
+
+    A rest for the whole bar is not divided, and neither is a place that has a barline already.
+    """
+    bar, figures = written.bar, written.figures
+    if not bar.signature.terms or written.is_bar_rest or bar.time_symbol == TimeSymbol.OPEN:
+        return ()
+    start = bar.duration - bar.signature.duration if bar.pickup else 0
+    edges = (start + each for each in accumulate(t.duration for t in bar.signature.terms[:-1]))
+    taken = {mark.onset for mark in marks_of(Barline, bar.marks)}
+    return tuple(e for e in edges if figures[0].onset < e < figures[-1].end and e not in taken)
+
+
+def _term(term: Term, font: Font) -> list[Shape]:
+    upper, lower = _counts(term, font), digits(str(term.denominator), font)
+    # The rows meet on the middle line, however tall their digits are.
+    rise, drop = max(1, bounds(upper).bottom), max(1, -bounds(lower).top)
+    rows = [[each.moved(0, -rise) for each in upper], [each.moved(0, drop) for each in lower]]
+    width = max(bounds(row).right for row in rows)
+    return [shape.moved((width - bounds(row).right) / 2) for row in rows for shape in row]
+
+
+def _counts(term: Term, font: Font) -> list[Shape]:
+    """Return the upper row of a term. What is left of a beat is a small fraction, as in 2½."""
+    *others, last = term.counts
+    whole = digits("+".join(map(str, [*others, int(last) or ""])), font)
+    if not (rest := Fraction(last % 1)):
+        return whole
+    slash = font.glyph(Role.SIGNATURE, "timeSigFractionalSlash", 0, 0, 0.9)
+    above = [each.moved(0, -0.45) for each in digits(str(rest.numerator), font, _FRACTION_SCALE)]
+    below = [each.moved(0, 0.42) for each in digits(str(rest.denominator), font, _FRACTION_SCALE)]
+    fraction = side_by_side([above, [slash.moved(0, -slash.box.middle)], below], -0.3)
+    return side_by_side([whole, fraction], 0.15)
