@@ -72,7 +72,12 @@ def test_each_tempo_has_one_line_with_sounds_of_its_own():
         for note in line.bars[1].children
     }
     assert len({drum for _, drum in drums} - {None}) == len(drums) == 4
-    assert click_track(extract_part(music, 1)).voices[0].bars[2] == track.voices[1].bars[2]
+
+
+def test_an_extracted_part_is_clicked_in_its_own_tempos():
+    track = click_track(extract_part(canon(), 1))
+    assert track.tempos == RAMP
+    assert [event.onset for event in events(track)] == [F(beat, 4) for beat in range(9)]
 
 
 @pytest.mark.parametrize("part", [0, 1])
