@@ -22,6 +22,7 @@ _BREAK_ALLOWANCE = 5
 _MOST_CAUTIONS = 12
 _FORBIDDEN = 1000
 _IN_A_SPANNING_TUPLET = 1.5
+_AWAY_FROM_BARLINES, _AFTER_THE_LAST_NOTE = 1.0, 0.8
 _IMPORTED_BONUS = 1.0
 _MOVEMENT_BONUS = 4.0
 
@@ -45,6 +46,8 @@ class _Unit(NamedTuple):
     """The width of the clefs and keys of a line that begins with it."""
     cautions: float
     """The width of the cautionary signs of a line that ends before it."""
+    allowance: float
+    """The room that a line needs for beginning with it, if that is inside a stretch."""
 
 
 def lines(flow: Flow, width: float, line_cost: float) -> Iterator[tuple[int, list[Piece]]]:
@@ -115,8 +118,21 @@ def _units(stretch: Stretch, spread: Spread, width: float, appearance: Appearanc
         if mark and not is_forced:
             penalty += _FORBIDDEN if mark.kind == "never" else -_IMPORTED_BONUS
         signs, cautions = signs_width(stretch, first, appearance), cautions_before(stretch, first)
+        # A signature that follows soon no longer shares its room with the notes before the break.
+        allowance = _BREAK_ALLOWANCE + max(stretch.columns.leads[first : first + 3]) - 2
         units.append(
-            _Unit(first, last, ideal, least, crammed, penalty, is_forced, signs, cautions.width)
+            _Unit(
+                first,
+                last,
+                ideal,
+                least,
+                crammed,
+                penalty,
+                is_forced,
+                signs,
+                cautions.width,
+                max(allowance, _BREAK_ALLOWANCE) if first else 0,
+            )
         )
     return units
 
@@ -136,12 +152,22 @@ def _penalties(stretch: Stretch) -> list[float]:
                     penalties[column] += 0.6
     for column in chain(*chain(*stretch.columns.of_dashed_barlines)):
         penalties[column] -= 0.2
-    if stretch.numbers:
-        # In different tempos nearly every break cuts a note. It should not be so dear as to crowd
-        # the lines, and should fall on a barline of some part.
-        barlines = {own[0] for own in chain(*stretch.columns.of_bars)}
-        voices = sum(map(bool, stretch.voices))
-        return [each / voices / 2 + (0 if c in barlines else 1) for c, each in enumerate(penalties)]
+    return _between_tempos(stretch, penalties) if stretch.numbers else penalties
+
+
+def _between_tempos(stretch: Stretch, usual: Sequence[float]) -> list[float]:
+    """Return the penalties where the voices differ in tempo, and nearly every break cuts a note.
+
+    The `usual` ones would crowd the lines. A break should fall on some part's barline, and should
+    not leave an empty end of a bar on the next line.
+    """
+    voices, bars = sum(map(bool, stretch.voices)), list(chain(*stretch.columns.of_bars))
+    penalties = [each / voices / 2 + _AWAY_FROM_BARLINES for each in usual]
+    for column in {own[0] for own in bars}:
+        penalties[column] -= _AWAY_FROM_BARLINES
+    for own in bars:
+        for column in range(own[-2] + 1, own[-1]):
+            penalties[column] += _AFTER_THE_LAST_NOTE / voices
     return penalties
 
 
@@ -159,7 +185,7 @@ def _breaks(units: list[_Unit], room: Callable[[int, int], float], line_cost: fl
             unit = units[start]
             ideal, least, crammed = ideal + unit.ideal, least + unit.least, crammed + unit.crammed
             width = room(start, end)
-            allowance = _BREAK_ALLOWANCE if is_cut or unit.first else 0
+            allowance = unit.allowance or (_BREAK_ALLOWANCE if is_cut else 0)
             if options and (crammed if is_held_together else least) + allowance > width:
                 break
             badness = line_cost + 4 * (1 - ideal / width) ** 2

@@ -19,7 +19,9 @@ from rtedit.notation.part_notation import Carried
 from rtedit.rhythm.appearance import Spacing
 from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
+from rtedit.rhythm.ranges import ranges_of, selection_of
 from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection
 
 _LEAST_SCALE = 16
 _FIRST, _LAST = attrgetter("first"), attrgetter("last")
@@ -79,6 +81,19 @@ class Flow:
         return tuple(
             [Line(a - first, start, b - first, stop) for a, start, b, stop in near if b >= first]
         )
+
+    def whole_tuplet(self, place: Selection) -> Selection:
+        """Return all the fragments of the tuplet over barlines that has one at this place."""
+        voice = place.voice
+        for line in self._lines[self.part_of[voice]]:
+            if (whole := line.start.tuplet) and line.start.voice == voice:
+                start = self.starts[voice][line.first] + line.start.offset
+                runs = [Selection(voice, bar, path) for bar, path in enumerate(whole.paths, start)]
+                if place in runs:
+                    return selection_of(
+                        self.score, [r for run in runs for r in ranges_of(self.score, run)]
+                    )
+        return place
 
     @cached_property
     def has_different_tempos(self) -> bool:

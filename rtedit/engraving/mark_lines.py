@@ -16,6 +16,7 @@ from rtedit.rhythm.bar_marks import BarSpanner, Ending
 from rtedit.rhythm.marks import Mark
 from rtedit.rhythm.note_marks import Lyric, NoteSpanner
 from rtedit.rhythm.spanners import End, OpenLines
+from rtedit.rhythm.tree import Path
 
 BarInStretch = tuple[int, int, Callable[[Fraction], Fraction], Sketch]
 """A bar after its voice, its offset, and a function from its own times to those of the stretch."""
@@ -28,6 +29,8 @@ class WholeTuplet(NamedTuple):
     level: int
     side: int
     shows_number: bool
+    paths: tuple[Path, ...]
+    """The path of its fragment in each of its bars."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -60,7 +63,7 @@ class Line(NamedTuple):
     stop: Spot
 
 
-class Fragment(NamedTuple):
+class PlacedFragment(NamedTuple):
     """What one bar has of a tuplet over barlines, with the spots of its first and last figures."""
 
     sketch: Sketch
@@ -75,7 +78,7 @@ class Spots(NamedTuple):
     ends: tuple[End[Spot], ...] = ()
     endings: tuple[Spot, ...] = ()
     has_lyrics: bool = False
-    fragments: tuple[Fragment, ...] = ()
+    fragments: tuple[PlacedFragment, ...] = ()
 
 
 def spots_of(bars: Sequence[BarInStretch]) -> Spots:
@@ -134,26 +137,26 @@ def spots_of(bars: Sequence[BarInStretch]) -> Spots:
     return Spots(tuple(end for _, end in ends), tuple(endings), has_lyrics, tuple(_fragments(bars)))
 
 
-def _fragments(bars: Sequence[BarInStretch]) -> Iterator[Fragment]:
+def _fragments(bars: Sequence[BarInStretch]) -> Iterator[PlacedFragment]:
     for voice, offset, time_of, sketch in bars:
         for tuplet in filter(sketch.is_fragment, sketch.written.tuplets):
             start, stop = (
                 Spot(None, voice, offset, time_of(sketch.written.figures[i].onset), sketch.home, i)
                 for i in (tuplet.first, tuplet.last)
             )
-            yield Fragment(sketch, tuplet, start, stop)
+            yield PlacedFragment(sketch, tuplet, start, stop)
 
 
 def tuplet_lines(stretches: Sequence[Spots]) -> Iterator[Line]:
     """The tuplets over barlines, each from its first figure to its last."""
     # For each voice and level: where its tuplet began, its fragments, and those of the outermost.
-    going_on: dict[tuple[int, int], tuple[int, list[Fragment], list[Fragment]]] = {}
+    going_on: dict[tuple[int, int], tuple[int, list[PlacedFragment], list[PlacedFragment]]] = {}
     ended = []
     for index, spots in enumerate(stretches):
         for fragment in spots.fragments:
             sketch, tuplet, voice = fragment.sketch, fragment.tuplet, fragment.start.voice
             if tuplet not in sketch.tuplets_in:
-                own: list[Fragment] = []
+                own: list[PlacedFragment] = []
                 outermost = going_on[voice, 0][2] if tuplet.depth else own
                 going_on[voice, tuplet.depth] = index, own, outermost
             first, own, outermost = going_on[voice, tuplet.depth]
@@ -161,11 +164,22 @@ def tuplet_lines(stretches: Sequence[Spots]) -> Iterator[Line]:
             if tuplet not in sketch.tuplets_out:
                 ended.append((first, index, own, outermost))
     for first, last, own, outermost in ended:
-        yield Line(first, _tuplet_start(tuple(own), tuple(outermost)), last, own[-1].stop)
+        if _is_printed(own):
+            yield Line(first, _tuplet_start(tuple(own), tuple(outermost)), last, own[-1].stop)
+
+
+def _is_printed(fragments: Sequence[PlacedFragment]) -> bool:
+    """Whether a tuplet has a note or a rest that shows, and was not imported as a hidden one."""
+    look = fragments[0].sketch.written.look_of(fragments[0].tuplet)
+    clusters = (c for f in fragments for c in f.sketch.clusters[f.tuplet.first : f.tuplet.last + 1])
+    is_wanted = look is None or look.shows_number or bool(look.bracket)
+    return is_wanted and any(cluster.shapes for cluster in clusters)
 
 
 @lru_cache(maxsize=4096)
-def _tuplet_start(fragments: tuple[Fragment, ...], outermost: tuple[Fragment, ...]) -> Spot:
+def _tuplet_start(
+    fragments: tuple[PlacedFragment, ...], outermost: tuple[PlacedFragment, ...]
+) -> Spot:
     """Spots are told apart by identity, so this one is kept for the sake of the other caches."""
     sketch, tuplet, start, _ = fragments[0]
     look = sketch.written.look_of(tuplet)
@@ -174,6 +188,7 @@ def _tuplet_start(fragments: tuple[Fragment, ...], outermost: tuple[Fragment, ..
         tuplet.depth,
         tuplet_side([(each.sketch, each.tuplet) for each in outermost]),
         look is None or look.shows_number,
+        tuple(each.tuplet.path for each in fragments),
     )
     return replace(start, tuplet=whole)
 

@@ -1,12 +1,11 @@
 """The numbers of time signatures, and the dashed barlines that an aggregate one asks for."""
 
 from fractions import Fraction
-from itertools import accumulate
 
 from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Role, Shape, bounds, side_by_side
+from rtedit.notation.bar_time import inner_barlines
 from rtedit.notation.figures import WrittenBar
-from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.bar_marks import Barline
 from rtedit.rhythm.marks import marks_of
 from rtedit.rhythm.signature import Signature, Term
@@ -37,18 +36,16 @@ def signature_shapes(signature: Signature, font: Font) -> list[Shape]:
     )
 
 
-def term_edges(written: WrittenBar) -> tuple[Fraction, ...]:
-    """Return the times in a bar at which one fraction of its signature gives way to the next.
+def dashed_barlines_of(written: WrittenBar) -> tuple[Fraction, ...]:
+    """Return the times of the dashed barlines that are drawn among these figures.
 
     A rest for the whole bar is not divided, and neither is a place that has a barline already.
     """
-    bar, figures = written.bar, written.figures
-    if not bar.signature.terms or written.is_bar_rest or bar.time_symbol == TimeSymbol.OPEN:
+    if not written.bar.signature.terms or written.is_bar_rest:
         return ()
-    start = bar.duration - bar.signature.duration if bar.pickup else 0
-    edges = (start + each for each in accumulate(t.duration for t in bar.signature.terms[:-1]))
-    taken = {mark.onset for mark in marks_of(Barline, bar.marks)}
-    return tuple(e for e in edges if figures[0].onset < e < figures[-1].end and e not in taken)
+    start, end = written.figures[0].onset, written.figures[-1].end
+    taken = {mark.onset for mark in marks_of(Barline, written.bar.marks)}
+    return tuple(t for t in inner_barlines(written.bar) if start < t < end and t not in taken)
 
 
 def _term(term: Term, font: Font) -> list[Shape]:

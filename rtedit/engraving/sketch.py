@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from rtedit.engraving.clusters import Cluster, Standing, clusters_at
 from rtedit.engraving.graces import grace_notes
 from rtedit.engraving.shapes import Shape
-from rtedit.engraving.signatures import term_edges
+from rtedit.engraving.signatures import dashed_barlines_of
 from rtedit.engraving.staff import Staff
 from rtedit.engraving.staff_signs import Neighbours, StaffSigns, in_a_row, staff_signs
 from rtedit.engraving.tuplets import number_of
@@ -70,7 +70,7 @@ class Sketch:
     @property
     def dashed_barlines(self) -> tuple[Fraction, ...]:
         """The times at which an aggregate signature divides the bar."""
-        return () if self.around[self.home].in_long_rest else term_edges(self.written)
+        return () if self.around[self.home].in_long_rest else dashed_barlines_of(self.written)
 
     @cached_property
     def has_marks(self) -> bool:

@@ -26,6 +26,7 @@ from rtedit.rhythm.bar_marks import Barline, BarNumber, Break, ClefChange, Repea
 from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.marks import first_of, marks_of
 from rtedit.rhythm.score import Bar, Score, Voice
+from rtedit.rhythm.timing import held_into
 
 PartVoices = tuple[tuple[int, ...], ...]
 """The indices of the voices of each part."""
@@ -259,15 +260,17 @@ def stretches(
 
 def _links(voices: Sequence[Voice], index: int) -> tuple[tuple[int, int], ...]:
     """Return how many tuplets of each voice cross the barlines of a bar, if any do."""
-    links = tuple((_crossing(own.bars, index), _crossing(own.bars, index + 1)) for own in voices)
+    links = tuple((_crossing(own, index), _crossing(own, index + 1)) for own in voices)
     return links if any(map(any, links)) else ()
 
 
-def _crossing(bars: Sequence[Bar], index: int) -> int:
+def _crossing(voice: Voice, index: int) -> int:
     """Return how many nested tuplets cross the barline before a bar."""
+    bars = voice.bars
     if not (0 < index < len(bars) and first_of(TupletOverBarline, bars[index - 1].marks)):
         return 0
-    return len(linked_tuplets(notate(bars[index - 1]), notate(bars[index])))
+    left, right = (notate(bars[each], held_into(voice, each)) for each in (index - 1, index))
+    return len(linked_tuplets(left, right))
 
 
 def _neighbours(voices: Sequence[Voice], index: int) -> Neighbours:

@@ -30,7 +30,8 @@ from rtedit.paint.shapes import paint_shapes, to_rect
 from rtedit.rhythm.ranges import start_of_note
 from rtedit.rhythm.selection import Selection, parent
 
-_HANDLES = (Role.NUMBER, Role.BRACKET, Role.SIGNATURE)
+_TUPLET = (Role.NUMBER, Role.BRACKET)
+_HANDLES = (*_TUPLET, Role.SIGNATURE)
 _CLICKABLE = (Role.HEAD, Role.REST, Role.NUMBER, Role.BRACKET)
 _PAGE_MARGIN = 2.0
 _REVEAL_MARGIN = 4.0
@@ -107,6 +108,10 @@ class ScoreView(Canvas):
 
     def place_at(self, point: Point) -> Selection | None:
         """A tuplet by its number or bracket, a bar by its margin, or else the nearest leaf."""
+        sheet, spot = self.stage.sheet, Box(*point, *point).grown(0.45)
+        for voice, index, shape in sheet.markings(spot):
+            if shape.role in _TUPLET and shape.box.overlaps(spot):
+                return sheet.flow.whole_tuplet(Selection(voice, index, shape.path or ()))
         if not (bar := self._bar_at(point)):
             return None
         x, y = point[0] - bar.x, point[1] - bar.y

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from rtedit.engraving.drawing import Drawing
 from rtedit.engraving.shapes import Box
+from rtedit.rhythm.appearance import TimeSymbol
+from rtedit.rhythm.score import Bar
 from rtedit.rhythm.timing import placed_nodes
 from rtedit.rhythm.tree import Group, Node, Path, Rest, Tie
 
@@ -48,7 +50,7 @@ def chips(drawing: Drawing) -> dict[Path, Chip]:
     found = {}
     for path, (_, node, _, _) in nodes.items():
         if path in xs:
-            words = _words(node) if path else str(bar.signature)
+            words = _words(node) if path else _metre(bar)
             half = max(_NARROWEST, min(0.5 + 0.55 * len(words), 2.1 if path else 9)) / 2
             y = TOP + ROW * len(path)
             found[path] = Chip(
@@ -58,6 +60,11 @@ def chips(drawing: Drawing) -> dict[Path, Chip]:
                 Box(xs[path] - half, y - _HEIGHT / 2, xs[path] + half, y + _HEIGHT / 2),
             )
     return found
+
+
+def _metre(bar: Bar) -> str:
+    """An open bar's signature only holds its length."""
+    return f"open {bar.signature}" if bar.time_symbol == TimeSymbol.OPEN else str(bar.signature)
 
 
 def _words(node: Node) -> str:
