@@ -20,8 +20,8 @@ def _shows_number(bars: Sequence[Bar], index: int) -> bool:
     return not is_second_half(bars, index)
 
 
-def bar_number(number: str, x: float, baseline: float) -> list[Shape]:
+def bar_number(number: str, x: float, baseline: float, *, italic: bool = True) -> list[Shape]:
     """Return the shape of a number, or nothing for that of a pickup or a first bar."""
     if number in ("", "0", "1"):
         return []
-    return [text(Role.MARK, number[:8], x, baseline, 1.6, italic=True)]
+    return [text(Role.MARK, number[:8], x, baseline, 1.6, italic=italic)]

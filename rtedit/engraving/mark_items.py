@@ -191,7 +191,9 @@ class MarkItems:
             piece = self._run.pieces[key.piece]
             if piece.stretch.numbers and (own := piece.stretch.numbers[key.voice]):
                 number, is_continued = own[key.offset], not piece.holds(bar.onset)
-                shapes = bar_number(f"({number})" if number and is_continued else number, 0, 0)
+                words = f"({number})" if number and is_continued else number
+                # So near the notes, a number in italics would be read as that of a tuplet.
+                shapes = bar_number(words, 0, 0, italic=False)
                 if shapes and not (is_continued and bar.drawing.width < _ROOM_FOR_A_NUMBER):
                     x = max(bar.x - bounds(shapes).width / 2, 0)
                     yield Item(key, 0, UP, shapes).moved(x).within(self._right_edge)

@@ -76,7 +76,8 @@ class Columns:
             times = {time for own in self._column_times for time in own.values()}
         self.times = sorted(times)
         if is_proportional and not is_long_rest:
-            self.times = _with_places_to_break(self.times)
+            # The fastest tempo sets the scale, which can make a quarter of a slow one very wide.
+            self.times = _with_places_to_break(self.times, 16 if paces else 4)
         index = {time: column for column, time in enumerate(self.times)}
         indices = [index] * len(voices)
         if paces:
@@ -347,11 +348,11 @@ def _written_times(bars: Sequence[tuple[Fraction, Sketch]]) -> set[Fraction]:
     return times
 
 
-def _with_places_to_break(times: Sequence[Fraction]) -> list[Fraction]:
+def _with_places_to_break(times: Sequence[Fraction], per_whole_note: int) -> list[Fraction]:
     """Add empty columns within long notes, which in proportion may be longer than a line."""
     found = [times[0]]
     for before, after in pairwise(times):
-        count = min(ceil(4 * (after - before)), _MOST_PLACES_TO_BREAK)
+        count = min(ceil(per_whole_note * (after - before)), _MOST_PLACES_TO_BREAK)
         found += [*(before + (after - before) * n / count for n in range(1, count)), after]
     return found
 

@@ -25,7 +25,7 @@ from rtedit.rhythm.appearance import Spacing
 from rtedit.rhythm.bar_marks import Barline, BarNumber, Break, ClefChange, Repeat, TupletOverBarline
 from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.marks import first_of, marks_of
-from rtedit.rhythm.score import Bar, Score, Voice
+from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.timing import held_into
 
 PartVoices = tuple[tuple[int, ...], ...]
