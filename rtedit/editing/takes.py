@@ -18,12 +18,22 @@ from rtedit.rhythm.ensemble import part_of, parts_of, staff_voices
 from rtedit.rhythm.pitching import showing_pitches
 from rtedit.rhythm.ranges import Range, selection_around
 from rtedit.rhythm.resizing import silent_bars, splice
-from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of, longest_of
+from rtedit.rhythm.score import (
+    Bar,
+    Score,
+    Voice,
+    barlines_of,
+    duration_of,
+    is_polytempo,
+    longest_of,
+    tempo_map,
+)
 from rtedit.rhythm.selection import Selection, selected_bar, selected_times
 from rtedit.rhythm.sounding import voice_events
 from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.timing import bars_in_time
 from rtedit.rhythm.tree import Rest, leaves_of
+from rtedit.rhythm.voice_clocks import VoiceClocks
 from rtedit.search.restyle import restyle, with_bars
 from rtedit.styles.library import style_of
 
@@ -33,7 +43,7 @@ _KEYBOARD_PROGRAMS = range(1, 25)
 
 def with_room_to_record(score: Score, voice: int) -> Score:
     """Return the score with a last bar in that voice, after all its notes and changes of tempo."""
-    ends = [duration_of(longest_of(score.voices).bars), *(tempo.onset for tempo in score.tempos)]
+    ends = [VoiceClocks(score).end_in(voice), *(tempo.onset for tempo in tempo_map(score, voice))]
     score = lengthened(score, voice, max(ends))
     bars = score.voices[voice].bars
     return lengthened(score, voice, duration_of(bars) + bars[-1].signature.duration)
@@ -55,11 +65,12 @@ def write_free_take(score: Score, selection: Selection, take: Score) -> Edited:
     From a barline after which the score is empty, it brings its signatures, and at the start of an
     empty score its tempos too. Anywhere else it is laid into the bars that are there: downbeat on
     downbeat if the selection begins on one, and otherwise with its first note on the selection.
+    So it always is where voices have tempos of their own, since they share no barlines.
     """
     start, bars = selected_times(score, selection.first)[0], longest_of(take.voices).bars
     if any(selection.path):
         return _write(score, selection, _from_the_first_note(take), start)
-    if _is_empty_from(score, start):
+    if not is_polytempo(score) and _is_empty_from(score, start):
         score = _with_bars_of(score, start, take)
     if bars[0].pickup:
         start += max(selected_bar(score, selection).duration - bars[0].duration, Fraction(0))

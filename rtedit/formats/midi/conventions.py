@@ -9,5 +9,7 @@ USUAL_BEND_RANGE = 2
 
 EXACT = "rtedit: every tick is as written"
 """The text by which our own exports ask to be read back literally."""
+WRITTEN_TIME = "rtedit: time as written: "
+"""The start of a text with tempos and signatures that MIDI's own messages can only imitate."""
 COMPOSER, SUBTITLE, LABEL = "Composer: ", "Subtitle: ", "Label: "
 """MIDI has no message for these, so each is a text that begins with its name."""

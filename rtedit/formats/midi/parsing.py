@@ -11,7 +11,8 @@ from rtedit.formats.midi.bends import bends_in, tuned
 from rtedit.formats.midi.conventions import COMPOSER, DRUM_CHANNEL, EXACT, SUBTITLE
 from rtedit.formats.midi.messages import Kind, Message, Track, read_contents, text_of
 from rtedit.formats.midi.pairing import MidiNote, notes_by_channel, silences_channel
-from rtedit.formats.midi.timing import in_musical_time, timeline_of
+from rtedit.formats.midi.timing import agrees_with, in_musical_time, timeline_of
+from rtedit.formats.midi.written_time import WrittenTime, written_time_in
 from rtedit.transcription.timeline import Timeline
 
 _SUSTAIN, _RESET = 64, 121
@@ -36,6 +37,10 @@ class Stream:
     """Whether the `keys` are the file's own, and not C major for want of any."""
     pedal: Sequence[tuple[int, int]] = ()
     """The ticks at which the sustaining pedal goes down and comes up again."""
+    end: int = 0
+    """The tick at which its track ends."""
+    own_time: WrittenTime | None = None
+    """The tempos and the bars of a voice that rtedit placed on the file's ticks by the clock."""
 
     @property
     def is_kit(self) -> bool:
@@ -70,16 +75,24 @@ def parse_midi(data: bytes) -> Midi:
     texts = [text_of(each) for each in messages if each.kind == Kind.TEXT]
     notices = (text_of(each) for each in messages if each.kind == Kind.COPYRIGHT)
     has_title = bool(tracks) and all(stream.track for stream in streams)
+    timeline, end = timeline_of(tracks, ticks), max((track[-1].tick for track in tracks), default=0)
+    written = written_time_in(tracks[0]) if tracks else None
+    if written and agrees_with(written, timeline, end / ticks / 4):
+        timeline = timeline._replace(tempos=written.tempos)
+        own_times = [None, *map(written_time_in, tracks[1:])]
+        streams = [replace(stream, own_time=own_times[stream.track]) for stream in streams]
+    elif written:
+        unread.add("the tempos as rtedit wrote them, which the file no longer follows")
     return Midi(
         ticks,
         streams,
-        timeline_of(tracks, ticks),
-        end=max((track[-1].tick for track in tracks), default=0),
+        timeline,
+        end,
         title=_name_of(tracks[0]) if has_title else "",
         subtitle=_text_after(SUBTITLE, texts),
         composer=_text_after(COMPOSER, texts),
         rights="\n".join(dict.fromkeys(filter(None, notices))),
-        is_literal=EXACT in texts,
+        is_literal=EXACT in texts or any(stream.own_time for stream in streams),
         unread=sorted({*unread, *_unread_in(messages)}),
     )
 
@@ -145,9 +158,8 @@ def _streams(
                 unread.add("changes of instrument")
             program = programs[0] if programs else channels.programs.get(channel)
             keys, pedal = stated or {0: 0}, channels.pedals.get(channel, [])
-            own.append(
-                Stream(index, channel, notes, _name_of(track), program, keys, bool(stated), pedal)
-            )
+            name, end = _name_of(track), track[-1].tick
+            own.append(Stream(index, channel, notes, name, program, keys, bool(stated), pedal, end))
         streams += _with_bent_channels_joined(own)
     return streams, unread
 

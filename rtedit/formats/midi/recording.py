@@ -14,19 +14,18 @@ from rtedit.formats.midi.options import USUAL_SIMPLICITY, Quantising
 from rtedit.formats.midi.parsing import Midi, parse_midi
 from rtedit.formats.midi.routing import PEDAL_DOWN, SUSTAIN, pedal_message
 from rtedit.formats.midi.writer import key_signatures, keys_of, tempos_and_signatures, track_of
+from rtedit.formats.midi.written_time import WrittenTime
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import part_of
-from rtedit.rhythm.fermatas import clock_with_fermatas
-from rtedit.rhythm.performance import part_marks
+from rtedit.rhythm.fermatas import at_speed, clock_with_fermatas, tempos_cut_at
+from rtedit.rhythm.performance import marks_in_time_of
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Score, Voice, duration_of, signature_of_length, tempo_map
+from rtedit.rhythm.score import Score, Voice, duration_of
 from rtedit.rhythm.selection import Selection
-from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.staff_state import state_at
-from rtedit.rhythm.timing import bars_in_time
+from rtedit.rhythm.voice_clocks import VoiceClocks
 from rtedit.styles.style import Style
-from rtedit.transcription.timeline import Timeline
 
 _TICKS = 1920
 """In a quarter note."""
@@ -88,7 +87,7 @@ class Recording:
         end = max((tick for tick, _, _ in timed), default=0)
         heading = []
         if clicked:
-            heading += tempos_and_signatures(clicked, _tick, Remarks(), unheeded)
+            heading += tempos_and_signatures(clicked, _TICKS, Remarks(), unheeded)
         if clef not in (Clef.RHYTHM, Clef.PERCUSSION):
             heading += key_signatures(self._keys(), {}, _tick)
         heading = [each for each in heading if each[0] <= end]
@@ -100,7 +99,10 @@ class Recording:
     def as_midi(self) -> Midi:
         """Return the parsed file, with the metronome's exact bars and tempos if there was one."""
         midi, clicked = parse_midi(self.as_file()), self._clicked()
-        return replace(midi, timeline=_timeline_of(clicked)) if clicked else midi
+        if not clicked:
+            return midi
+        written = WrittenTime.of(clicked.tempos, clicked.voices[0].bars)
+        return replace(midi, timeline=written.timeline())
 
     @property
     def _start(self) -> Fraction:
@@ -110,11 +112,11 @@ class Recording:
         """Return the bars that the metronome clicked, with the tempos as they were heard."""
         if self.speed is None:
             return None
-        start, clock = self._start, clock_with_fermatas(self.score)
-        later = (tempo for tempo in clock.tempos if tempo.onset > start)
+        start, clock = self._start, clock_with_fermatas(self.score, self.place.voice)
+        times = [start, *(tempo.onset for tempo in clock.tempos if tempo.onset > start)]
         tempos = (
-            replace(each, per_minute=each.per_minute * self.speed, onset=each.onset - start)
-            for each in (replace(clock.tempo_at(start), onset=start), *later)
+            replace(at_speed(each, self.speed), onset=each.onset - start)
+            for each in tempos_cut_at(clock, times)
         )
         bars = self.score.voices[self.place.voice].bars[self.place.bar :]
         return Score((Voice(bars),), tempos=tuple(tempos))
@@ -122,7 +124,8 @@ class Recording:
     def _keys(self) -> dict[Fraction, int]:
         """Return the key from each time on. Free playing has no times for the later ones."""
         start, layout = self._start, part_of(self.score, self.place.voice)
-        keys = keys_of(self.score, layout, part_marks(self.score, layout))
+        marks = marks_in_time_of(self.place.voice, self.score, layout, VoiceClocks(self.score))
+        keys = keys_of(self.score, layout, marks)
         later = {time - start: key for time, key in keys.items() if time > start and self.speed}
         return {Fraction(0): state_at(self.score, self.place.voice, self.place.bar).key} | later
 
@@ -155,20 +158,3 @@ def _is_in_the_count_in(timed: TimedMessage) -> bool:
 
 def _tick(time: Fraction) -> int:
     return round(time * 4 * _TICKS)
-
-
-def _timeline_of(score: Score) -> Timeline:
-    """Return the tempos of a score, and the bars of its first voice."""
-    tempos, clock = tempo_map(score), Clock(score)
-    times = [*(tempo.onset for tempo in tempos), tempos[-1].onset + 1]
-    signatures: dict[Fraction, Signature] = {}
-    running = None
-    for onset, bar in bars_in_time(score.voices[0]):
-        # A timeline cuts a bar short where the next signature comes, but cannot lengthen one.
-        is_long = bar.duration > bar.signature.duration
-        signature = signature_of_length(bar) if is_long else bar.signature
-        if signature != running:
-            signatures[onset] = signature
-        running = None if bar.length else signature
-    seconds = [float(clock.seconds(time)) for time in times]
-    return Timeline(seconds, list(map(float, times)), signatures, tempos)

@@ -9,11 +9,13 @@ from math import ceil
 from rtedit._progress import tracked
 from rtedit.formats.midi.conventions import USUAL_TEMPO
 from rtedit.formats.midi.messages import Contents, Kind, Message, Track
+from rtedit.formats.midi.written_time import WrittenTime
 from rtedit.rhythm.signature import COMMON_TIME, MAX_NUMBER, Signature
 from rtedit.rhythm.tempo import Tempo
 from rtedit.transcription.timeline import Timeline
 
 _MICROSECONDS = 1_000_000
+_MOST_SECONDS_APART = 0.002
 _RESOLUTIONS = (480, 240, 120, 48, 24)
 _OPENING_STATE = (
     Message(0, Kind.TEMPO, USUAL_TEMPO.to_bytes(3)),
@@ -74,6 +76,17 @@ def timeline_of(tracks: list[Track], ticks: Fraction) -> Timeline:
         times,
         {tick / ticks / 4: signature for tick, signature in signatures.items()},
         tuple(tempos),
+    )
+
+
+def agrees_with(written: WrittenTime, timeline: Timeline, end: Fraction) -> bool:
+    """Whether a file's tempo messages still sound as its text says, up to the time `end`."""
+    clock = written.clock()
+    times = [*map(Fraction, timeline.times), *(tempo.onset for tempo in written.tempos), end]
+    return all(
+        abs(timeline.seconds_at(float(time)) - clock.seconds(time)) <= _MOST_SECONDS_APART
+        for time in tracked(times)
+        if time <= end
     )
 
 

@@ -8,6 +8,7 @@ from statistics import quantiles
 from typing import NamedTuple
 
 from rtedit._progress import tracked
+from rtedit.formats.midi.own_tempos import placements_by_tempo
 from rtedit.formats.midi.parsing import Midi, Stream
 from rtedit.formats.midi.placing import PlacedStream, Placement
 from rtedit.formats.midi.players import (
@@ -66,7 +67,12 @@ class _Player(NamedTuple):
 
 def voices_of(midi: Midi, placement: Placement) -> tuple[Voice, ...]:
     """Return the voices of all the streams, in bars that have no spelling yet."""
-    return _Voicing(midi, placement).voices()
+    voices: list[Voice] = []
+    for own_midi, own in placements_by_tempo(midi, placement):
+        tempos = () if own.timeline.tempos == placement.timeline.tempos else own.timeline.tempos
+        found = _Voicing(own_midi, own).voices(len(voices))
+        voices += (replace(voice, tempos=tempos) for voice in found)
+    return tuple(voices)
 
 
 class _Voicing:
@@ -79,7 +85,8 @@ class _Voicing:
         self._grid = BeatGrid(self._timeline.moulds(Fraction(last) + _ROOM_AT_THE_END))
         self._keys = KeySignatures(placement, self._grid, is_literal=midi.is_literal)
 
-    def voices(self) -> tuple[Voice, ...]:
+    def voices(self, before: int) -> tuple[Voice, ...]:
+        """Return the voices, which have so many others `before` them in the score."""
         with_notes = [each for each in self._placement.streams if each.notes]
         gathered = players(with_notes, is_literal=self._midi.is_literal)
         all_players = [_Player(own, self._staves(own)) for own in tracked(gathered)]
@@ -92,7 +99,7 @@ class _Voicing:
         voices: list[Voice] = []
         for player in tracked(all_players):
             write = self._kit_voices if player.streams[0].stream.is_kit else self._pitched_voices
-            voices += write(player, moulds, f"P{len(voices) + 1}")
+            voices += write(player, moulds, f"P{before + len(voices) + 1}")
         return tuple(voices) or (Voice(tuple(moulds)),)
 
     def _staves(self, streams: list[PlacedStream]) -> list[list[_Line]]:

@@ -2,14 +2,15 @@
 
 Every position is rounded from its exact time, never from the one before, so nothing drifts.
 Notes keep their written times and lengths, since a sequencer or a notation program reads them.
+The ticks count the first voice's time. A voice with other tempos is placed on them by the clock.
 """
 
 import io
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import partial
-from itertools import islice
-from math import floor, lcm
+from itertools import chain, islice
+from math import ceil, lcm
 
 from mido import Message, MetaMessage, MidiFile, MidiTrack
 
@@ -19,7 +20,10 @@ from rtedit.formats.losses import report_lost_marks
 from rtedit.formats.midi.channels import Channel
 from rtedit.formats.midi.conventions import COMPOSER, EXACT, LABEL, SUBTITLE
 from rtedit.formats.midi.routing import Routing, pedal_message, pedal_times, set_up_messages
+from rtedit.formats.midi.tempo_steps import nearest_tick, tempo_steps
+from rtedit.formats.midi.written_time import WrittenTime
 from rtedit.notation.values import is_power_of_two
+from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.bar_marks import (
     Barline,
     Dynamic,
@@ -29,23 +33,26 @@ from rtedit.rhythm.bar_marks import (
     Pedal,
     Rehearsal,
     StaffChange,
+    TupletOverBarline,
 )
+from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.drums import general_drum, key_of_name
 from rtedit.rhythm.ensemble import PartLayout, parts_of
-from rtedit.rhythm.marks import BarMark, Mark, marks_of
+from rtedit.rhythm.marks import Mark, marks_of
 from rtedit.rhythm.note_marks import Articulation, Lyric, NoteDynamic, Notehead, TiedFrom
-from rtedit.rhythm.performance import Stroke, part_marks, strokes
+from rtedit.rhythm.performance import PartMarks, Stroke, marks_in_time_of, strokes
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Score, Voice, duration_of, longest_of, tempo_map
-from rtedit.rhythm.signature import beats
+from rtedit.rhythm.score import Score, Voice, barlines_of, duration_of
+from rtedit.rhythm.signature import MAX_NUMBER, beats
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.timing import bar_at, bars_in_time
+from rtedit.rhythm.voice_clocks import VoiceClocks
 
 _MOST_TICKS = 32767
 _FEWEST_TICKS = 480
 _FALLBACK_TICKS = 2**5 * 3**3 * 5 * 7
 _LONGEST_WAIT = 2**28 - 1
-_LONGEST_BEAT = 2**24 - 1
+_LARGEST_COUNT = 255
 _MAJOR_KEYS = ("Cb", "Gb", "Db", "Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#")
 _CARRIED = (
     Dynamic,
@@ -58,47 +65,46 @@ _CARRIED = (
     OctaveLine,
     Notehead,
     Barline,
+    TupletOverBarline,
 )
 _IN_THE_VELOCITY = ("accent", "strong-accent", "soft-accent", "stress", "unstress")
 
 _Timed = tuple[int, int, Message | MetaMessage]
 """A tick, a rank among the messages of that tick, and the message."""
 _Tick = Callable[[Fraction], int]
-_Marks = list[tuple[Fraction, int, BarMark]]
 
 
 def write(score: Score, warn: Warn) -> bytes:
-    played = strokes(score)
-    end = duration_of(longest_of(score.voices).bars)
-    times = [t for own in played for s in own if not s.is_grace for t in (s.onset, s.written_end)]
-    times += (onset for voice in score.voices for onset, _ in bars_in_time(voice))
-    resolution = _resolution([*times, *(tempo.onset for tempo in score.tempos), end])
-
-    def tick(time: Fraction) -> int:
-        return floor(time * 4 * resolution + Fraction(1, 2))
-
+    played, clocks = strokes(score), VoiceClocks(score)
+    times = [_times_of(voice, own) for voice, own in zip(score.voices, played, strict=True)]
+    grid = _Grid(clocks, times)
     remarks = Remarks(score)
-    file = MidiFile(type=1, ticks_per_beat=resolution, charset="utf-8")
-    conductor = tempos_and_signatures(score, tick, remarks, warn)
+    file = MidiFile(type=1, ticks_per_beat=grid.resolution, charset="utf-8")
+    conductor = tempos_and_signatures(score, grid.resolution, remarks, warn)
+    if len(clocks.grouped()) > 1 or _is_imitated(clocks[0], conductor):
+        conductor.append(_written_time(score.voices[0], clocks[0]))
     layouts = parts_of(score)
-    marks = [part_marks(score, layout) for layout in layouts]
+    marks = [marks_in_time_of(0, score, layout, clocks) for layout in layouts]
     keys = [keys_of(score, layout, own) for layout, own in zip(layouts, marks, strict=True)]
-    conductor += key_signatures(keys[0], {Fraction(0): 0}, tick)
-    conductor += _credits_and_markers(score, marks, tick)
-    if not any(time * 4 * resolution % 1 for time in times):
+    conductor += key_signatures(keys[0], {Fraction(0): 0}, grid.tick)
+    conductor += _credits_and_markers(score, marks, grid.tick)
+    if grid.is_exact:
         conductor.append((0, 2, MetaMessage("text", text=EXACT)))
-    file.tracks.append(track_of(score.title, conductor, tick(end)))
+    file.tracks.append(track_of(score.title, conductor, grid.tick(clocks.end_in(0))))
     routing = Routing(score, played, warn)
     part_of = {voice: part for part, layout in enumerate(layouts) for voice in layout.voices}
+    ends = _ends_by_tempo(score, clocks)
     for index, (voice, own) in enumerate(zip(tracked(score.voices), played, strict=True)):
-        _remark_on(voice, index, own, resolution, remarks)
-        part = part_of[index]
+        _remark_on(voice, index, own, grid, remarks)
+        part, tick = part_of[index], partial(grid.tick, voice=index)
         channels = routing.channels_of(index)
         messages = list(_notes(own, partial(routing.keys_of, index), tick))
-        messages += key_signatures(keys[part], keys[0], tick) if channels else ()
+        messages += key_signatures(keys[part], keys[0], grid.tick) if channels else ()
         for channel in channels:
-            messages += _set_up(channel, layouts[part].part.program, marks[part], tick)
-        file.tracks.append(track_of(voice.name, messages, tick(end)))
+            messages += _set_up(channel, layouts[part].part.program, marks[part], grid.tick)
+        if not clocks.are_together(index, 0):
+            messages.append(_written_time(voice, clocks[index]))
+        file.tracks.append(track_of(voice.name, messages, tick(ends[index])))
     remarks.tell(warn)
     report_lost_marks(score, "MIDI file", _is_carried, warn)
     buffer = io.BytesIO()
@@ -106,15 +112,74 @@ def write(score: Score, warn: Warn) -> bytes:
     return buffer.getvalue()
 
 
-def _resolution(times: Iterable[Fraction]) -> int:
-    """Ticks to a quarter: exact if that is possible, and fine enough for sequencers."""
+class _Grid:
+    """The ticks of a file that is to hold these times of each voice, and the first one's tempos."""
+
+    def __init__(self, clocks: VoiceClocks, times: list[list[Fraction]]) -> None:
+        self.clocks = clocks
+        first, *others = clocks.grouped()
+        common = [time for voice in first for time in times[voice]]
+        placed = [
+            clocks.translate(time, voice, 0)
+            for group in others
+            for voice in group
+            for time in tracked(times[voice])
+        ]
+        needed = _ticks_needed([*common, *(tempo.onset for tempo in clocks[0].tempos)])
+        self.resolution = _resolution(needed, _ticks_needed(placed))
+        self.is_exact = all(map(self.holds, chain(common, placed)))
+
+    def holds(self, time: Fraction) -> bool:
+        """Whether a time of the first voice is exactly on a tick."""
+        return 4 * self.resolution % time.denominator == 0
+
+    def tick(self, time: Fraction, voice: int = 0) -> int:
+        return nearest_tick(self.clocks.translate(time, voice, 0), self.resolution)
+
+
+def _times_of(voice: Voice, played: list[Stroke]) -> list[Fraction]:
+    """Return the times of a voice's notes and barlines, which the ticks should hold exactly."""
+    notes = (time for s in played if not s.is_grace for time in (s.onset, s.written_end))
+    return [*notes, *barlines_of(voice.bars)]
+
+
+def _ends_by_tempo(score: Score, clocks: VoiceClocks) -> dict[int, Fraction]:
+    """Return for each voice when the longest of those in its tempos ends."""
+    ends: dict[int, Fraction] = {}
+    for group in clocks.grouped():
+        ends |= dict.fromkeys(group, max(duration_of(score.voices[each].bars) for each in group))
+    return ends
+
+
+def _ticks_needed(times: Iterable[Fraction]) -> int:
+    """Return the fewest ticks to a quarter that hold the times, or else some number too large."""
     needed = 1
     for time in times:
         needed = lcm(needed, (4 * time).denominator)
         if needed > _MOST_TICKS:
-            return _FALLBACK_TICKS
-    usual = lcm(needed, _FEWEST_TICKS)
-    return usual if usual <= _MOST_TICKS else needed * -(-_FEWEST_TICKS // needed)
+            break
+    return needed
+
+
+def _resolution(for_first_tempo: int, for_others: int) -> int:
+    """Ticks to a quarter: exact if that is possible, and fine enough for sequencers."""
+    needed = lcm(for_first_tempo, for_others)
+    if needed <= _MOST_TICKS:
+        usual = lcm(needed, _FEWEST_TICKS)
+        return usual if usual <= _MOST_TICKS else needed * -(-_FEWEST_TICKS // needed)
+    if for_first_tempo > _MOST_TICKS or _FALLBACK_TICKS % for_first_tempo == 0:
+        return _FALLBACK_TICKS
+    return _MOST_TICKS // for_first_tempo * for_first_tempo
+
+
+def _is_imitated(clock: Clock, messages: list[_Timed]) -> bool:
+    """Whether the tempo messages only sound like the clock's tempos, and do not state them."""
+    steps = sum(message.type == "set_tempo" for _, _, message in messages)
+    return steps != len(clock.tempos) or any(each.equation or each.gradual for each in clock.tempos)
+
+
+def _written_time(voice: Voice, clock: Clock) -> _Timed:
+    return 0, 2, MetaMessage("text", text=WrittenTime.of(clock.tempos, voice.bars).text())
 
 
 def _is_carried(mark: Mark) -> bool:
@@ -125,7 +190,9 @@ def _is_carried(mark: Mark) -> bool:
     )
 
 
-def _set_up(channel: Channel, program: int | None, marks: _Marks, tick: _Tick) -> Iterator[_Timed]:
+def _set_up(
+    channel: Channel, program: int | None, marks: PartMarks, tick: _Tick
+) -> Iterator[_Timed]:
     """A channel's sound, bend and pedalling. Each comes before the notes of its tick."""
     for message in set_up_messages(channel, program):
         yield 0, -1, message
@@ -162,7 +229,7 @@ def _is_told_by_its_key(sound: Sound) -> bool:
     return key is not None and general_drum(key).name == sound.label
 
 
-def keys_of(score: Score, layout: PartLayout, marks: _Marks) -> dict[Fraction, int]:
+def keys_of(score: Score, layout: PartLayout, marks: PartMarks) -> dict[Fraction, int]:
     """A part's key from each time on."""
     changes = {time: mark.key for time, _, mark in marks if isinstance(mark, KeyChange)}
     return {Fraction(0): score.voices[layout.voices[0]].key} | changes
@@ -178,7 +245,7 @@ def key_signatures(
         yield tick(time), -1, MetaMessage("key_signature", key=_MAJOR_KEYS[key + 7])
 
 
-def _credits_and_markers(score: Score, marks: list[_Marks], tick: _Tick) -> Iterator[_Timed]:
+def _credits_and_markers(score: Score, marks: list[PartMarks], tick: _Tick) -> Iterator[_Timed]:
     """The subtitle, the composer, the rights, and the rehearsal marks of all parts."""
     if score.rights:
         yield 0, 2, MetaMessage("copyright", text=_encodable(score.rights))
@@ -197,68 +264,73 @@ def _encodable(text: str) -> str:
 
 
 def _remark_on(
-    voice: Voice, index: int, played: list[Stroke], resolution: int, remarks: Remarks
+    voice: Voice, index: int, played: list[Stroke], grid: _Grid, remarks: Remarks
 ) -> None:
-    locate = bar_at(voice)
+    locate, has_other_tempos = bar_at(voice), not grid.clocks.are_together(index, 0)
+    if has_other_tempos:
+        remark = "MIDI has one tempo for all voices; the notes keep their seconds"
+        remarks.add(f"{remark}, in the first voice's bars", 0, index)
     for stroke in played:
         bar = locate(stroke.written_end if stroke.is_grace else stroke.onset)
         if stroke.is_grace:
             remarks.add("MIDI has no grace notes, so they are played as short notes", bar, index)
-        times = () if stroke.is_grace else (stroke.onset, stroke.written_end)
-        if any(time * 4 * resolution % 1 for time in times):
-            error = f"times are off by up to 1/{2 * resolution} of a quarter"
+        elif not (has_other_tempos or all(map(grid.holds, (stroke.onset, stroke.written_end)))):
+            error = f"times are off by up to 1/{2 * grid.resolution} of a quarter"
             remarks.add(f"no MIDI resolution is exact here; {error}", bar, index)
 
 
-def tempos_and_signatures(score: Score, tick: _Tick, remarks: Remarks, warn: Warn) -> list[_Timed]:
-    """Return the messages that state a score's tempos and bars, as nearly as MIDI can."""
-    return [*_tempos(score, tick, warn), *_signatures(score, tick, remarks)]
-
-
-def _tempos(score: Score, tick: _Tick, warn: Warn) -> Iterator[_Timed]:
-    for tempo in tempo_map(score):
-        microseconds = round(60_000_000 / tempo.quarters_per_minute)
-        if not 1 <= microseconds <= _LONGEST_BEAT:
-            warn(
-                f"MIDI cannot hold {float(tempo.quarters_per_minute):g} quarters a minute; "
-                f"the nearest tempo is used"
-            )
-        yield (
-            tick(tempo.onset),
-            0,
-            MetaMessage("set_tempo", tempo=min(max(microseconds, 1), _LONGEST_BEAT)),
-        )
-
-
-def _signatures(score: Score, tick: _Tick, remarks: Remarks) -> Iterator[_Timed]:
-    """Those of the first voice. A bar that MIDI cannot name gets a signature of its length."""
+def tempos_and_signatures(
+    score: Score, resolution: int, remarks: Remarks, warn: Warn
+) -> list[_Timed]:
+    """Return the messages that state the first voice's tempos and bars, as nearly as MIDI can."""
+    clocks = VoiceClocks(score)
     first = score.voices[0]
-    for index, voice in enumerate(score.voices):
-        both = enumerate(zip(voice.bars, first.bars, strict=False))
+    for index in clocks.grouped()[0]:
+        both = enumerate(zip(score.voices[index].bars, first.bars, strict=False))
         for odd in islice((i for i, (a, b) in both if a.signature != b.signature), 1):
             remarks.add(
                 "MIDI has one signature for all voices; the first voice's is used", odd, index
             )
-    before = None
-    for number, (onset, bar) in enumerate(bars_in_time(first)):
+    steps = tempo_steps(clocks[0], resolution, clocks.end_in(0), warn)
+    return [
+        *((tick, 0, MetaMessage("set_tempo", tempo=quarter)) for tick, quarter in steps),
+        *_signatures(first, resolution, remarks),
+    ]
+
+
+def _signatures(voice: Voice, resolution: int, remarks: Remarks) -> Iterator[_Timed]:
+    """A bar that MIDI cannot name gets a signature of its length.
+
+    If there is none, it gets one that is a little longer, which the next bar's cuts short.
+    """
+    running = None
+    for number, (onset, bar) in enumerate(bars_in_time(voice)):
         count, unit = bar.signature.numerator, bar.signature.denominator
-        if not is_power_of_two(unit) or count > 255:
+        has_numbers = is_power_of_two(unit) and count <= _LARGEST_COUNT
+        if bar.time_symbol == TimeSymbol.OPEN:
+            remarks.add("MIDI has no open metre; each bar gets a signature of its length", number)
+        elif bar.signature.terms or not has_numbers:
             remarks.add(
                 f"MIDI has no signature {bar.signature}; the notes keep their times", number
             )
-        if bar.length or not is_power_of_two(unit) or count > 255:
-            unit = lcm(4, bar.duration.denominator)
-            count = int(bar.duration * unit)
-        if is_power_of_two(unit) and count <= 255 and (count, unit) != before:
+        if bar.length or not has_numbers:
+            count, unit = _signature_around(bar.duration)
+        if (count, unit) != running:
             click = max(1, min(255, 96 * min(beats(bar.signature)) // unit))
-            yield (
-                tick(onset),
-                1,
-                MetaMessage(
-                    "time_signature", numerator=count, denominator=unit, clocks_per_click=click
-                ),
+            message = MetaMessage(
+                "time_signature", numerator=count, denominator=unit, clocks_per_click=click
             )
-            before = count, unit
+            yield nearest_tick(onset, resolution), 1, message
+        running = (count, unit) if Fraction(count, unit) == bar.duration else None
+
+
+def _signature_around(length: Fraction) -> tuple[int, int]:
+    """Return the count and the unit of a MIDI signature that lasts so long, or a little longer."""
+    unit = max(length.denominator, 4) if is_power_of_two(length.denominator) else 16
+    unit = min(unit, MAX_NUMBER)
+    while unit > 1 and ceil(length * unit) > _LARGEST_COUNT:
+        unit //= 2
+    return min(ceil(length * unit), _LARGEST_COUNT), unit
 
 
 def track_of(name: str, messages: Iterable[_Timed], end: int) -> MidiTrack:

@@ -1,0 +1,109 @@
+"""A text in which our own files state what MIDI cannot: equations, ramps and a voice's own time.
+
+Other programs pass it over, and play the tempo messages and the ticks, which sound the same.
+"""
+
+import json
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import zip_longest
+from typing import NamedTuple
+
+from rtedit._errors import RteditError
+from rtedit.formats.json_values import Json, load_json
+from rtedit.formats.midi.conventions import WRITTEN_TIME
+from rtedit.formats.midi.messages import Kind, Message
+from rtedit.formats.midi.tempo_steps import gradual_step_ticks
+from rtedit.rhythm.barring import silent_bar
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, signature_of_length
+from rtedit.rhythm.signature import COMMON_TIME, Signature
+from rtedit.rhythm.tempo import Tempo, final_speed, in_effect
+from rtedit.transcription.timeline import Timeline
+
+_ANCHOR_TICKS = 1920
+"""The parts of a quarter at which a timeline can follow a gradual tempo."""
+_SLOWEST, _FASTEST, _LATEST_TEMPO = Fraction(1, 100), 10**6, 10**5
+"""Bounds on the work that a text can ask for, in quarters a minute and in whole notes."""
+
+
+class WrittenTime(NamedTuple):
+    """Tempos as they are written, and the signature from each time on."""
+
+    tempos: tuple[Tempo, ...]
+    signatures: dict[Fraction, Signature]
+
+    @classmethod
+    def of(cls, tempos: tuple[Tempo, ...], bars: Sequence[Bar]) -> "WrittenTime":
+        signatures: dict[Fraction, Signature] = {}
+        running = None
+        for onset, bar in zip(barlines_of(bars), bars, strict=False):
+            # A timeline cuts a bar short where the next signature comes, but cannot lengthen one.
+            is_long = bar.duration > bar.signature.duration
+            signature = signature_of_length(bar) if is_long else bar.signature
+            if signature != running:
+                signatures[onset] = signature
+            running = None if bar.length else signature
+        return cls(tempos, signatures)
+
+    def clock(self) -> Clock:
+        return Clock(Score((Voice((silent_bar(COMMON_TIME),)),), tempos=self.tempos))
+
+    def timeline(self) -> Timeline:
+        """Return a timeline that is within a millisecond of the clock, in gradual tempos too."""
+        clock = self.clock()
+        times = {clock.tempos[-1].onset + 1}
+        for tempo, following in zip_longest(clock.tempos, clock.tempos[1:]):
+            times.add(tempo.onset)
+            if final_speed(tempo, following) != tempo.quarters_per_minute:
+                start, stop = (int(4 * _ANCHOR_TICKS * each.onset) for each in (tempo, following))
+                ticks = gradual_step_ticks(clock, _ANCHOR_TICKS, start, max(stop, start + 1))
+                times.update(Fraction(tick, 4 * _ANCHOR_TICKS) for tick in ticks)
+        anchors = {float(time): float(clock.seconds(time)) for time in sorted(times)}
+        return Timeline(list(anchors.values()), list(anchors), self.signatures, clock.tempos)
+
+    def text(self) -> str:
+        tempos: list[list[object]] = [
+            [t.per_minute, t.beat, t.onset, t.equation or [], t.gradual, t.reaches or 0]
+            for t in self.tempos
+        ]
+        data = {"tempos": tempos, "signatures": list(self.signatures.items())}
+        return WRITTEN_TIME + json.dumps(data, default=str, separators=(",", ":"))
+
+
+def written_time_in(track: Iterable[Message]) -> WrittenTime | None:
+    """Return what a track states. A damaged text counts as none: the file plays without it."""
+    heading = WRITTEN_TIME.encode()
+    texts = (each.data for each in track if each.kind == Kind.TEXT)
+    if not (text := next((each for each in texts if each.startswith(heading)), None)):
+        return None
+    try:
+        data = load_json(text.removeprefix(heading))
+        tempos = in_effect(map(_tempo, data["tempos"].items()))
+        signatures = {
+            onset.number(): Signature.parse(signature.of(str))
+            for onset, signature in map(Json.items, data["signatures"].items())
+        }
+    except (RteditError, ValueError):
+        return None
+    is_whole = tempos and min(signatures, default=None) == 0
+    return WrittenTime(tempos, signatures) if is_whole and all(map(_is_sane, tempos)) else None
+
+
+def _is_sane(tempo: Tempo) -> bool:
+    speeds = (4 * tempo.beat * each for each in (tempo.per_minute, tempo.reaches) if each)
+    return tempo.onset <= _LATEST_TEMPO and all(_SLOWEST <= each <= _FASTEST for each in speeds)
+
+
+def _tempo(row: Json) -> Tempo:
+    per_minute, beat, onset, equation, gradual, reaches = row.items()
+    lengths = [each.number() for each in equation.items()]
+    old, new = lengths or (None, None)
+    return Tempo(
+        per_minute.number(),
+        beat.number(),
+        onset.number(),
+        equation=(old, new) if old and new else None,
+        gradual=gradual.of(bool),
+        reaches=reaches.number() or None,
+    )
