@@ -1,24 +1,22 @@
 """Makes a score of its own for each player's part, as it goes on a music stand."""
 
 import re
-from bisect import bisect_left
 from dataclasses import replace
-from fractions import Fraction
 
 from rtedit._errors import Warn, blaming, unheeded
+from rtedit.editing.part_cues import with_cue_lines
 from rtedit.editing.part_spelling import spelled_for_part
 from rtedit.rhythm.appearance import Appearance, Paper
-from rtedit.rhythm.bar_marks import Break, CueLine, KeptInBar
+from rtedit.rhythm.bar_marks import Break, KeptInBar
 from rtedit.rhythm.ensemble import PartLayout, parts_of
-from rtedit.rhythm.marks import BarMark, marks_of
+from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.note_marks import Hidden, is_hidden
 from rtedit.rhythm.parts import StyleText
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.selection import every_bar, selected_bar
 from rtedit.rhythm.shared_marks import with_marks_for_all
-from rtedit.rhythm.sounding import sounding_notes
-from rtedit.rhythm.timing import bars_in_time
 from rtedit.rhythm.tree import Leaf, Rest, leaves_of, map_leaves
+from rtedit.rhythm.voice_clocks import VoiceClocks
 from rtedit.search.restyle import remarks_on, restyle, with_bars
 from rtedit.styles.library import style_of
 
@@ -57,11 +55,18 @@ def extract_part(
     layout = layouts[index]
     style = layout.part.style or style
     title = layout.name if layout.name.strip() or len(layouts) == 1 else name
-    voices = [_for_player(voice, layout, title) for voice in with_marks_for_all(score, layout)]
+    marked = with_marks_for_all(score, layout, lambda remark: warn(f"{name}: {remark}"))
+    voices = [_for_player(voice, layout, title) for voice in marked]
     voices[0] = _with_rests_to_count(voices)
+    indices, clocks = voices_in_part(score, index), VoiceClocks(score)
+    for rank, voice in enumerate(indices):
+        # The top voice's tempos become the part's, so only a voice that differs keeps any.
+        tempos = () if clocks.are_together(voice, indices[0]) else clocks[voice].tempos
+        voices[rank] = replace(with_cue_lines(voices[rank], score, voice), tempos=tempos)
     part = replace(
         score,
-        voices=tuple(_with_cue_lines(voices, score)),
+        voices=tuple(voices),
+        tempos=score.voices[indices[0]].tempos or score.tempos,
         appearance=_appearance_of_part(score.appearance),
         style=style or score.style,
         source=_PAGE_LAYOUT.sub("", score.source),
@@ -136,27 +141,3 @@ def _in_part(mark: BarMark) -> BarMark | None:
         return replace(mark, in_part=False) if mark.in_part else None
     is_page_layout = isinstance(mark, KeptInBar) and mark.source.startswith("<print")
     return None if is_page_layout else mark
-
-
-def _with_cue_lines(voices: list[Voice], score: Score) -> list[Voice]:
-    """The voices with the attacks of the whole ensemble in their composite cue lines."""
-    if not any(marks_of(CueLine, bar.marks) for voice in voices for bar in voice.bars):
-        return voices
-    onsets = sorted({note.onset for note in sounding_notes(score) if note.duration})
-
-    def filled(mark: BarMark, start: Fraction, length: Fraction) -> BarMark:
-        if not (isinstance(mark, CueLine) and mark.shows == "composite"):
-            return mark
-        inside = onsets[bisect_left(onsets, start) : bisect_left(onsets, start + length)]
-        return replace(mark, attacks=tuple(sorted({*mark.attacks, *(t - start for t in inside)})))
-
-    return [
-        replace(
-            voice,
-            bars=tuple(
-                replace(bar, marks=tuple(filled(mark, start, bar.duration) for mark in bar.marks))
-                for start, bar in bars_in_time(voice)
-            ),
-        )
-        for voice in voices
-    ]

@@ -32,8 +32,21 @@ def write_parts(
     With `click`, each file has its player's click track in place of the music.
     """
     for index, path in enumerate(part_paths(score, target)):
-        part = click_track(score, index) if click else extract_part(score, index, style, warn)
-        write_score(part, path, warn)
+        write_part(score, index, path, warn, style, click=click)
+
+
+def write_part(
+    score: Score,
+    index: int,
+    path: Path,
+    warn: Warn,
+    style: StyleText | None = None,
+    *,
+    click: bool = False,
+) -> None:
+    """Write the part with this index, or with `click` its player's click track."""
+    part = click_track(score, index) if click else extract_part(score, index, style, warn)
+    write_score(part, path, warn)
 
 
 def _safe(name: str) -> str:

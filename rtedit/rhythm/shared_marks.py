@@ -6,56 +6,116 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from rtedit._errors import Warn, unheeded
 from rtedit.rhythm import bar_marks as in_bar
-from rtedit.rhythm.ensemble import PartLayout, have_same_barlines, parts_of
+from rtedit.rhythm.composite import beat_onsets
+from rtedit.rhythm.ensemble import PartLayout, have_same_barlines, parts_of, voice_titles
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.marks import marks_of
 from rtedit.rhythm.note_marks import Fermata
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of
-from rtedit.rhythm.timing import bars_in_time
+from rtedit.rhythm.timing import bars_in_time, leaves
 from rtedit.rhythm.tree import Rest, leaves_of
+from rtedit.rhythm.voice_clocks import VoiceClocks
 
 
-def with_marks_for_all(score: Score, layout: PartLayout) -> list[Voice]:
+def with_marks_for_all(score: Score, layout: PartLayout, warn: Warn = unheeded) -> list[Voice]:
     """The part's voices in the score's order, with the shared marks that it lacks.
 
     Those go to its top voice at their own times. A part that ends early gets none after its end.
+    From a voice in other tempos it gets only the signs that have a place at the same moment.
     """
+    clocks = VoiceClocks(score)
     voices = {index: score.voices[index] for index in sorted(layout.voices)}
-    top = layout.voices[0]
-    voices[top] = _numbered_like(voices[top], score.voices[parts_of(score)[0].voices[0]])
-    carrier = max(layout.voices, key=lambda index: len(voices[index].bars))
+    top, leader = layout.voices[0], parts_of(score)[0].voices[0]
+    if clocks.are_together(top, leader):
+        voices[top] = _numbered_like(voices[top], score.voices[leader])
+    together = clocks.grouped(layout.voices)[0]
+    carrier = max(together, key=lambda index: len(voices[index].bars))
     bars = voices[carrier].bars
     present = _Present(barlines_of(bars))
-    present.add([each for voice in voices.values() for each in timed_marks(voice.bars)])
+    present.add([each for index in voices for each in _marks_at(score, index, carrier, clocks)])
     copies: list[TimedMark] = []
-    for index, other in enumerate(score.voices):
-        if index not in voices:
-            lacking = [each for each in _offered(other, present.barlines) if not present.has(each)]
-            present.add(lacking)
-            copies += lacking
+    # The part's own tempo comes first, since its rehearsal marks outrank those of other tempos.
+    for index in sorted(range(len(score.voices)), key=lambda v: not clocks.are_together(v, top)):
+        if index in voices:
+            continue
+        end = clocks.translate(duration_of(score.voices[index].bars), index, carrier)
+        offered = _offered(_marks_at(score, index, carrier, clocks), end, present.barlines)
+        lacking = [each for each in offered if not present.has(each)]
+        if not clocks.are_together(index, carrier):
+            lacking, unplaced = _from_other_tempos(lacking, voices[carrier], present)
+            if unplaced:
+                warn(
+                    f"{' and '.join(unplaced)} of {voice_titles(score)[index]} are left out where "
+                    f"they have no place in this part's tempo"
+                )
+        present.add(lacking)
+        copies += lacking
     if copies:
         bars = with_timed_marks(bars, [*timed_marks(bars), *copies])
         voices[carrier] = replace(voices[carrier], bars=bars)
-    voices[carrier] = _with_pauses(voices[carrier], list(voices.values()), score)
+    voices[carrier] = _with_pauses(voices[carrier], carrier, together, score, clocks)
     return list(voices.values())
 
 
-def _with_pauses(voice: Voice, part: Sequence[Voice], score: Score) -> Voice:
+def _marks_at(score: Score, voice: int, target: int, clocks: VoiceClocks) -> list[TimedMark]:
+    """Return the marks of a voice, each at the time that the `target` voice has come to."""
+    marks = timed_marks(score.voices[voice].bars)
+    if clocks.are_together(voice, target):
+        return marks
+    return [each._replace(time=clocks.translate(each.time, voice, target)) for each in marks]
+
+
+def _from_other_tempos(
+    marks: list[TimedMark], voice: Voice, present: "_Present"
+) -> tuple[list[TimedMark], list[str]]:
+    """Return the marks of a voice in other tempos that suit this one, and the kinds that do not.
+
+    Words and tempo marks speak of their own voice's tempo, and stay there. Repeats and endings
+    make sense only all together, and on barlines. Other signs need a beat or a note to stand on.
+    """
+    form = [each for each in marks if isinstance(each.mark, in_bar.Repeat | in_bar.Ending)]
+    signs = [
+        each
+        for each in marks
+        if isinstance(each.mark, in_bar.Sign)
+        or (isinstance(each.mark, in_bar.Rehearsal) and each.mark.text not in present.letters)
+    ]
+    places = _places_in(voice) if signs else set()
+    taken = [each for each in signs if each.time in places]
+    unplaced = ["the rehearsal marks or signs"] if len(taken) < len(signs) else []
+    if all(each.time in present.barlines for each in form):
+        taken += form
+    else:
+        unplaced.append("the repeats")
+    taken += (each for each in marks if isinstance(each.mark, in_bar.Barline))
+    # An imported offset is a length in the other voice's time.
+    exact = [each._replace(mark=replace(each.mark, offset=Fraction(0))) for each in taken]
+    return exact, unplaced
+
+
+def _places_in(voice: Voice) -> set[Fraction]:
+    """Return the times of a voice's barlines, beats, notes and rests."""
+    return {
+        start + onset
+        for start, bar in bars_in_time(voice)
+        for onset in (*beat_onsets(bar), *(leaf.onset for leaf in leaves(bar)), bar.duration)
+    }
+
+
+def _with_pauses(
+    voice: Voice, index: int, part: Sequence[int], score: Score, clocks: VoiceClocks
+) -> Voice:
     """The voice with a fermata on each bar in which its part rests while others have one.
 
     A multi-bar rest would otherwise hide the pause from a player who is counting.
     """
-    pauses = {
-        (start, bar.duration)
-        for other in score.voices
-        for start, bar in bars_in_time(other)
-        if _has_fermata(bar)
-    }
+    pauses = set(_bars_with_fermatas(score, index, clocks))
     for own in part:
         pauses -= {
             (start, bar.duration)
-            for start, bar in bars_in_time(own)
+            for start, bar in bars_in_time(score.voices[own])
             if _has_fermata(bar) or not _is_one_rest(bar)
         }
 
@@ -65,6 +125,26 @@ def _with_pauses(voice: Voice, part: Sequence[Voice], score: Score) -> Voice:
 
     bars = (paused(b) if (start, b.duration) in pauses else b for start, b in bars_in_time(voice))
     return replace(voice, bars=tuple(bars))
+
+
+def _bars_with_fermatas(
+    score: Score, voice: int, clocks: VoiceClocks
+) -> Iterator[tuple[Fraction, Fraction]]:
+    """Yield the start and the length of each bar that has a fermata, in the time of one voice.
+
+    For a fermata in other tempos, it is this voice's bar in which the held note begins.
+    """
+    bars = score.voices[voice].bars
+    barlines = barlines_of(bars)
+    for index, other in enumerate(score.voices):
+        for start, bar in filter(lambda each: _has_fermata(each[1]), bars_in_time(other)):
+            if clocks.are_together(index, voice):
+                yield start, bar.duration
+                continue
+            for held in (each for each in leaves(bar) if marks_of(Fermata, each.leaf.marks)):
+                own = bisect_right(barlines, clocks.translate(start + held.onset, index, voice)) - 1
+                if own < len(bars):
+                    yield barlines[own], bars[own].duration
 
 
 def _has_fermata(bar: Bar) -> bool:
@@ -88,10 +168,12 @@ def _numbered_like(voice: Voice, leader: Voice) -> Voice:
     return replace(voice, bars=tuple(bars))
 
 
-def _offered(voice: Voice, barlines: Sequence[Fraction]) -> Iterator[TimedMark]:
-    """Those of a voice's marks that belong in another part, which has these barlines."""
-    end, own_end = barlines[-1], duration_of(voice.bars)
-    for each in timed_marks(voice.bars):
+def _offered(
+    marks: Sequence[TimedMark], own_end: Fraction, barlines: Sequence[Fraction]
+) -> Iterator[TimedMark]:
+    """Yield the marks of a voice that ends at `own_end` that suit a part with these barlines."""
+    end = barlines[-1]
+    for each in marks:
         if isinstance(each.mark, in_bar.BarNumber) or not in_bar.is_for_all_players(each.mark):
             continue
         # The final barline of a voice that stops early does not end the piece for the others.
@@ -108,6 +190,8 @@ class _Present:
 
     def __init__(self, barlines: list[Fraction]) -> None:
         self.barlines = barlines
+        self.letters: set[str] = set()
+        """The texts of its rehearsal marks."""
         self._signs: set[Hashable] = set()
         self._words: dict[int, list[str]] = defaultdict(list)
 
@@ -117,6 +201,8 @@ class _Present:
                 self._words[self._bar_of(each)].append(_letters(each.mark.text))
             else:
                 self._signs.add(_sign(each))
+            if isinstance(each.mark, in_bar.Rehearsal):
+                self.letters.add(each.mark.text)
             if isinstance(each.mark, in_bar.Repeat):
                 self._signs.add((each.time, in_bar.Barline.__name__, each.before))
 

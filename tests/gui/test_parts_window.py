@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QPushButton
 
 import rtedit
 from rtedit import Part, Score, events
@@ -193,6 +193,20 @@ def test_one_part_or_all_are_exported(user, parts, tmp_path):
     user.wait()
     assert "Test-1-Flute.pdf" in said[0]
     assert files[0].read_text() == "mine"
+
+
+def test_one_click_track_or_all_are_exported(user, parts, tmp_path):
+    user.will_answer(tmp_path / "oboe.mid")
+    user.push(parts, "Click Track…")
+    beats = [event.onset * 4 for event in events(opened(tmp_path / "oboe.mid"))]
+    assert beats == list(range(24))
+    (folder := tmp_path / "clicks").mkdir()
+    menu = next(b for b in parts.findChildren(QPushButton) if b.text() == "All Click Tracks").menu()
+    user.will_answer(folder)
+    next(each for each in menu.actions() if "WAV" in each.text()).trigger()
+    user.wait()
+    names = sorted(path.name for path in folder.iterdir())
+    assert names == ["Test-click-1-Flute.wav", "Test-click-2-b-Oboe.wav"]
 
 
 @pytest.mark.parametrize(("label", "count"), [("Print…", 1), ("Print All…", 2)])

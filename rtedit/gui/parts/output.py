@@ -1,4 +1,4 @@
-"""Exports and prints one part or all of them."""
+"""Exports and prints one part or all of them, and exports their click tracks."""
 
 import os
 from collections.abc import Sequence
@@ -13,8 +13,8 @@ from rtedit.editing.extracting import extract_part, extract_parts
 from rtedit.engraving.pages import pages
 from rtedit.engraving.shapes import Box, Shape, box_around
 from rtedit.engraving.sheet import Sheet
-from rtedit.formats.part_files import part_paths, write_parts
-from rtedit.formats.table import WRITABLE, Format, write_score
+from rtedit.formats.part_files import part_paths, write_part, write_parts
+from rtedit.formats.table import WRITABLE, Format
 from rtedit.gui.files.filing import ask_where, remember_folder, remembered_folder, report
 from rtedit.gui.files.printing import preview_and_print
 from rtedit.gui.jobs import Jobs
@@ -24,6 +24,7 @@ from rtedit.rhythm.score import Score
 
 FORMATS = tuple(sorted(WRITABLE, key=lambda each: ".pdf" not in each.extensions))
 """PDF comes first, since that is what a player is usually given."""
+CLICK_FORMATS = tuple(each for each in WRITABLE if {".mid", ".wav"} & set(each.extensions))
 _BETWEEN_PARTS = 4.0
 
 
@@ -37,33 +38,25 @@ class PartOutput:
         self._failed = partial(inform, window, "The part could not be exported.", fault=True)
 
     def export_one(self) -> None:
-        score, index = self._document.whole.score, self._document.index
-        name = part_paths(score, self._target(Path(), FORMATS[0]))[index].stem
-        if not (path := ask_where(self._window, "Export Part", name, FORMATS)):
-            return
-        remarks: list[str] = []
-        self._jobs.start(
-            lambda: write_score(
-                extract_part(score, index, warn=remarks.append), path, remarks.append
-            ),
-            lambda _: self._exported(path.parent, path.name, remarks),
-            f"Exporting {path.name}",
-            self._failed,
-        )
+        self._export_one("Export Part", FORMATS, click=False)
 
-    def export_all(self, kind: Format) -> None:
-        title = f"Export All Parts as {kind.name}"
+    def export_click_track(self) -> None:
+        self._export_one("Export Click Track", CLICK_FORMATS, click=True)
+
+    def export_all(self, kind: Format, *, click: bool = False) -> None:
+        what = "click tracks" if click else "parts"
+        title = f"Export All {what.title()} as {kind.name}"
         if not (name := QFileDialog.getExistingDirectory(self._window, title, remembered_folder())):
             return
-        score, target = self._document.whole.score, self._target(Path(name), kind)
+        score, target = self._document.whole.score, self._target(Path(name), kind, click=click)
         taken = "\n".join(path.name for path in part_paths(score, target) if is_file(path))
         if taken and not choose(self._window, f"These files exist:\n{taken}", "", "Replace"):
             return
         remarks: list[str] = []
         self._jobs.start(
-            partial(write_parts, score, target, remarks.append),
-            lambda _: self._exported(target.parent, f"the parts to {target.parent}", remarks),
-            "Exporting the parts",
+            partial(write_parts, score, target, remarks.append, click=click),
+            lambda _: self._exported(target.parent, f"the {what} to {target.parent}", remarks),
+            f"Exporting the {what}",
             self._failed,
         )
 
@@ -79,9 +72,22 @@ class PartOutput:
             lambda: _one_after_another(extract_parts(score)), self._preview, "Laying out the pages"
         )
 
-    def _target(self, folder: Path, kind: Format) -> Path:
+    def _export_one(self, title: str, kinds: tuple[Format, ...], *, click: bool) -> None:
+        score, index = self._document.whole.score, self._document.index
+        name = part_paths(score, self._target(Path(), kinds[0], click=click))[index].stem
+        if not (path := ask_where(self._window, title, name, kinds)):
+            return
+        remarks: list[str] = []
+        self._jobs.start(
+            partial(write_part, score, index, path, remarks.append, click=click),
+            lambda _: self._exported(path.parent, path.name, remarks),
+            f"Exporting {path.name}",
+            self._failed,
+        )
+
+    def _target(self, folder: Path, kind: Format, *, click: bool) -> Path:
         stem = self._document.whole.name.replace("/", "-").replace("\\", "-")
-        return folder / f"{stem}{kind.extensions[0]}"
+        return folder / f"{stem}{'-click' if click else ''}{kind.extensions[0]}"
 
     def _exported(self, folder: Path, what: str, remarks: list[str]) -> None:
         remember_folder(folder)

@@ -19,7 +19,7 @@ from rtedit._errors import RteditError
 from rtedit.gui.canvas.stage import Stage
 from rtedit.gui.editor import Editor
 from rtedit.gui.parts.document import PartDocument
-from rtedit.gui.parts.output import FORMATS, PartOutput
+from rtedit.gui.parts.output import CLICK_FORMATS, FORMATS, PartOutput
 from rtedit.gui.parts.view import PartView
 from rtedit.gui.rewrite.notations import Notations
 from rtedit.gui.status import Status
@@ -92,10 +92,19 @@ class PartsWindow(QMainWindow):
         for each in FORMATS:
             formats.addAction(f"{each.name}…", partial(self.output.export_all, each))
         export_all.setMenu(formats)
+        all_clicks, click_formats = QPushButton("All Click Tracks"), QMenu(self)
+        for each in CLICK_FORMATS:
+            export = partial(self.output.export_all, each, click=True)
+            click_formats.addAction(f"{each.name}…", export)
+        all_clicks.setMenu(click_formats)
+        one_click = button(
+            "Click Track…", self.output.export_click_track, "Write this player's clicks to a file"
+        )
         panel = QWidget()
         column(
             of_part,
             row(button("Export…", self.output.export_one, "Write this part to a file"), export_all),
+            row(one_click, all_clicks),
             row(
                 button("Print…", self.output.print_one), button("Print All…", self.output.print_all)
             ),
