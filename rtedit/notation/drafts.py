@@ -6,11 +6,18 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from rtedit.notation.bar_time import bar_scale, beat_ends, upbeat_offset, written_duration
+from rtedit.notation.bar_time import (
+    bar_scale,
+    beat_ends,
+    has_sections,
+    upbeat_offset,
+    written_duration,
+)
 from rtedit.notation.figures import Tuplet
+from rtedit.notation.sections import Section, sections_of
 from rtedit.notation.spans import Span, shared_out, span_of
 from rtedit.notation.values import Value, lengths_by_groups
-from rtedit.rhythm.grouping import grouping_of
+from rtedit.rhythm.grouping import grouping_of, is_open
 from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Grouping, Signature, can_be_regrouped, symbolic_unit
@@ -44,18 +51,63 @@ class Draft(NamedTuple):
 
 
 class Pen:
-    """Writes a bar that `held` sounds into, from left to right."""
+    """Writes a bar that `held` sounds into, from left to right.
 
-    def __init__(self, bar: Bar, held: Sound | None) -> None:
+    Unless `by_beats`, or in open metre, only the tree's groups break its beams.
+    """
+
+    def __init__(self, bar: Bar, held: Sound | None, *, by_beats: bool = True) -> None:
         self.drafts: list[Draft] = []
         self.limits: list[int] = []
         """How many beams may reach each draft from the one before."""
         self.tuplets: list[Tuplet] = []
         self._held = held
         self._ungrouped: set[Path] = set()
-        span, missing, self._beats, self._groups = _frame(
+        self._beats: set[Fraction] = set()
+        self._groups: tuple[Fraction, ...] = ()
+        self._is_open = is_open(bar)
+        if has_sections(bar):
+            for section in sections_of(bar):
+                self._write_section(
+                    section, is_whole_bar=section.end - section.start == bar.duration
+                )
+        elif self._is_open:
+            span = span_of(bar.duration, bar_scale(bar), symbolic_unit(bar.signature))
+            self._write(bar.tree, (), span, (), 0, 0)
+        else:
+            self._write_in_metre(bar, by_beats)
+
+    def _write_section(self, section: Section, *, is_whole_bar: bool) -> None:
+        """Write a section as a bar of its own, and put that in its place in the whole bar."""
+
+        def in_bar(path: Path) -> Path:
+            if not path:
+                return () if is_whole_bar else section.paths[0]
+            return (*section.paths[path[0]], *path[1:])
+
+        # The notes of a short term under a bracket are beamed together, as in any tuplet.
+        pen = Pen(section.bar, self._held, by_beats=section.is_merged or not section.bracket)
+        first, scale, depth = len(self.drafts), section.scale, 0
+        self._held = pen._held
+        self.limits += pen.limits
+        self.drafts += [
+            draft._replace(path=in_bar(draft.path), duration=draft.duration * scale)
+            for draft in pen.drafts
+        ]
+        if section.bracket:
+            last, depth = len(self.drafts) - 1, 1
+            self.tuplets.append(Tuplet(in_bar(()), section.bracket, first, last, 0, True))
+        self.tuplets += [
+            Tuplet(in_bar(t.path), t.ratio, first + t.first, first + t.last, depth + t.depth)
+            for t in pen.tuplets
+        ]
+
+    def _write_in_metre(self, bar: Bar, by_beats: bool) -> None:
+        span, missing, beats, self._groups = _frame(
             bar.signature, bar.length, bar.pickup, grouping_of(bar)
         )
+        if by_beats:
+            self._beats = beats
         if len(bar.children) == 1 and not (bar.grouping or len(bar.signature.counts) > 1):
             self._groups = ()  # One long note has no grouping to show, unless it is told one.
         self._write(bar.tree, (), span, (missing,), 0, 0)
@@ -79,6 +131,8 @@ class Pen:
                 child, place = child.children[0], (*place, 0)
             if isinstance(child, Group):
                 limit = _beams_at_edge(child, share, share if by_metre else unit)
+                if by_metre and self._is_open:
+                    limit = 0
                 before = min(before, limit) if index else before
                 self._write(child, place, share, own, before, inner_depth)
                 before = limit

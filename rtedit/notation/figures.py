@@ -58,6 +58,11 @@ class Tuplet(NamedTuple):
     first: int
     last: int
     depth: int
+    in_signature: bool = False
+    """It shows the scale of a term, as in 2/4+1/12, and may hold fewer units than its ratio says.
+
+    In an aggregate bar a tuplet may have no group of its own. Its `path` is then its first node's.
+    """
 
     def holds(self, other: "Tuplet") -> bool:
         return self.depth < other.depth and self.first <= other.first <= self.last
@@ -76,6 +81,8 @@ class WrittenBar:
         """A number may stand alone only next to a beam that spans just its own notes."""
         if (look := self.look_of(tuplet)) and look.bracket is not None:
             return look.bracket
+        if tuplet.in_signature:
+            return True
         primary = [f.beams[:1] for f in self.figures[tuplet.first : tuplet.last + 1]]
         spanned = primary[0] == (Beam.BEGIN,) and primary[-1] == (Beam.END,)
         broken = (Beam.END,) in primary[:-1]
@@ -84,6 +91,11 @@ class WrittenBar:
     def span_of(self, tuplet: Tuplet) -> tuple[Fraction, Fraction]:
         """Return when the tuplet begins and ends, from the start of the bar."""
         return self.figures[tuplet.first].onset, self.figures[tuplet.last].end
+
+    def tuplets_at(self, time: Fraction) -> list[Tuplet]:
+        """Return the tuplets around the figure that sounds at a time, the outermost first."""
+        spans = ((tuplet, *self.span_of(tuplet)) for tuplet in self.tuplets)
+        return [tuplet for tuplet, start, end in spans if start <= time < end]
 
     def look_of(self, tuplet: Tuplet) -> TupletLook | None:
         """How an imported file showed the tuplet, if not in the usual way."""

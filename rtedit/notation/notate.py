@@ -37,7 +37,9 @@ def notate(
     pen = Pen(bar, held)
     drafts, limits = pen.drafts, pen.limits
     first, last = drafts[0], drafts[-1]
-    if first.path == last.path and not (first.sound or first.graces or bar.length):
+    is_one_rest = first.path == last.path and not (first.sound or first.graces)
+    # A tuplet over one rest is asked for, as by a tuplet that goes on over the barline.
+    if is_one_rest and not bar.length and all(tuplet.in_signature for tuplet in pen.tuplets):
         rest = Figure(first.path, _ZERO, bar.duration, Value(Fraction(1)), None, marks=first.marks)
         return WrittenBar(bar, (rest,), (), is_bar_rest=True)
     onsets = list(accumulate([draft.duration for draft in drafts[:-1]], initial=_ZERO))

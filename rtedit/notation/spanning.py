@@ -12,6 +12,7 @@ from rtedit.rhythm.bar_marks import TupletOverBarline
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.score import Bar, Voice
 from rtedit.rhythm.timing import held_into
+from rtedit.rhythm.tree import Group, node_at
 
 
 class SpanningTuplet(NamedTuple):
@@ -58,7 +59,7 @@ def linked_tuplets(left: WrittenBar, right: WrittenBar) -> list[tuple[Tuplet, Tu
     beginning = [tuplet for tuplet in right.tuplets if tuplet.first == 0]
     pairs = []
     for first, second in zip(ending[: mark.levels], beginning, strict=False):
-        if first.ratio.scale != second.ratio.scale:
+        if first.ratio.scale != second.ratio.scale or first.in_signature or second.in_signature:
             break
         pairs.append((first, second))
     return pairs
@@ -84,8 +85,12 @@ def fragments_in(voice: Voice, index: int) -> tuple[Fragment, ...]:
     bars, first, last = voice.bars, index, index
     while first > 0 and first_of(TupletOverBarline, bars[first - 1].marks):
         first -= 1
+        if not _is_one_tuplet(bars[first]):
+            break
     while last + 1 < len(bars) and first_of(TupletOverBarline, bars[last].marks):
         last += 1
+        if not _is_one_tuplet(bars[last]):
+            break
     if first == last:
         return ()
     run = [notate(bars[each], held_into(voice, each)) for each in range(first, last + 1)]
@@ -100,6 +105,22 @@ def fragments_in(voice: Voice, index: int) -> tuple[Fragment, ...]:
                 Fragment(start, end, own.depth, own.ratio[:2], spanning.ratio, before, goes_on)
             )
     return tuple(sorted(found, key=lambda fragment: fragment.depth))
+
+
+def may_hold_a_fragment(written: WrittenBar) -> bool:
+    """Whether a bar has the mark, or opens with a tuplet that states its ratio or is tied into."""
+    if first_of(TupletOverBarline, written.bar.marks):
+        return True
+    if not written.tuplets or written.tuplets[0].first:
+        return False
+    node = node_at(written.bar.tree, written.tuplets[0].path)
+    return written.figures[0].tied_from or (isinstance(node, Group) and node.ratio is not None)
+
+
+def _is_one_tuplet(bar: Bar) -> bool:
+    """Whether a tuplet fills the bar, and so may pass right through it."""
+    written = notate(bar)
+    return any(written.span_of(tuplet) == (Fraction(0), bar.duration) for tuplet in written.tuplets)
 
 
 def with_link_levels(bar: Bar, levels: int) -> Bar:

@@ -10,6 +10,7 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import (
     Grouping,
@@ -52,6 +53,16 @@ class Fit(NamedTuple):
     grouping: Grouping
 
 
+def is_open(bar: Bar) -> bool:
+    """Whether the bar has no metre, so that its signature only holds its length."""
+    return bar.time_symbol == TimeSymbol.OPEN
+
+
+def has_choice_of_groupings(bar: Bar) -> bool:
+    """Whether the bar's notes can suggest a grouping. That takes a full bar of a metre like 7/8."""
+    return can_be_regrouped(bar.signature) and not bar.length and not is_open(bar)
+
+
 def grouping_of(bar: Bar) -> Grouping:
     """Return the bar's own grouping, or else the one that its tree suggests.
 
@@ -60,7 +71,7 @@ def grouping_of(bar: Bar) -> Grouping:
     """
     if bar.grouping:
         return bar.grouping
-    if bar.length or not can_be_regrouped(bar.signature):
+    if not has_choice_of_groupings(bar):
         return usual_grouping(bar.signature)
     return _suggested_by_tree(bar)
 
@@ -156,6 +167,8 @@ def best_fitting_groupings(bar: Bar, *, by_its_notes: bool = True) -> frozenset[
 
     Unless `by_its_notes`, only its spelling counts: its groups and its ties.
     """
+    if is_open(bar):
+        return frozenset()
     if bar.grouping:
         return frozenset([bar.grouping])
     return frozenset() if bar.length else _best_fitting(bar, by_its_notes)

@@ -17,6 +17,7 @@ from rtedit.styles.verdict import objections
 
 def best_bar(passage: Passage, style: Style) -> Bar | str:
     """Return the bar with the passage in its best notation, or else say why there is none."""
+    passage = passage.with_links_allowed_by(style)
     best = _best_tree(_without_sounds(passage), style)
     if isinstance(best, str):
         return best
@@ -24,7 +25,8 @@ def best_bar(passage: Passage, style: Style) -> Bar | str:
     if bar.grouping and not passage.bar.grouping:
         # A stated grouping counts as the composer's wish, so state none that makes no difference.
         unstated = passage.written(replace(bar, grouping=None))
-        if unstated.look() == passage.written(bar).look() and not objections(unstated, style):
+        is_alike = unstated.look() == passage.written(bar).look()
+        if is_alike and not objections(unstated, style, fragments=passage.fragments):
             bar = unstated.bar
     return passage.bar if _differ_unseen(passage, bar) else bar
 
@@ -40,7 +42,7 @@ def _without_sounds(passage: Passage) -> Passage:
     if passage.path or passage.has_tremolos:
         return passage
     bar = blank_like(passage.bar, passage.own_spelling)
-    plain = Passage(bar, PLAIN_SOUND, hints=passage.hints)
+    plain = Passage(bar, PLAIN_SOUND, hints=passage.hints, fragments=passage.fragments)
     # A grace note or a mark on a tie fixes an onset that the bare spelling would lose.
     return plain if plain.pattern == passage.pattern else passage
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rtedit.notation.bar_time import bar_scale, beat_ends
 from rtedit.notation.figures import WrittenBar
-from rtedit.rhythm.grouping import grouping_of
+from rtedit.rhythm.grouping import grouping_of, is_open
 from rtedit.rhythm.signature import Grouping
 from rtedit.styles.features import Feature
 from rtedit.styles.traits import HIDING_TRAITS, Trait
@@ -34,7 +34,7 @@ class Choices:
         It is compared with the earlier ones that have its grouping.
         """
         figures, scale = written.figures, bar_scale(written.bar)
-        beats = {end * scale for end in beat_ends(written.bar)}
+        beats = set() if is_open(written.bar) else {end * scale for end in beat_ends(written.bar)}
         hiding = {
             feature.onset
             for feature in found

@@ -6,7 +6,7 @@ pattern, so equal beats are solved once, and what the style forbids is never bui
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from math import gcd
@@ -103,16 +103,14 @@ class Forest:
         self._counts = [n for t, p in prices.items() if p is not None and (n := tuplet_count(t))]
         self._any_count = prices.get(Trait.OTHER_TUPLET, 0) is not None
 
-    def spellings(
-        self, frame: Frame, within: tuple[int, int], reach: int
-    ) -> Iterator[tuple[int, tuple[Item, ...]]]:
-        """The ways to fill a frame, cheapest first. The automaton reads all that is `within`."""
+    def ways_to_fill(self, frame: Frame, within: tuple[int, int], reach: int) -> Vertex[_Label]:
+        """Return the vertex of a frame's spellings. The automaton reads all that is `within`."""
         reader, ends = self._fill(frame, within, reach)
         goal: Vertex[_Label] = Vertex()
         for readings, vertex in ends.items():
             if (cost := reader.final_cost(readings)) is not None:
                 goal.add(cost, None, vertex)
-        return ((cost, _assemble(labels[:-1])) for cost, labels in cheapest_first(goal))
+        return goal
 
     def has_tuplets_for(self, frame: Frame) -> bool:
         """False if some onset needs a division that the style never allows."""
@@ -267,7 +265,15 @@ def _has_use_for(automaton: Automaton, prime: int) -> bool:
         return True
 
 
-def _assemble(labels: list[_Label]) -> tuple[Item, ...]:
+def spellings_of(frames: Sequence[Vertex[_Label]]) -> Iterator[tuple[int, list[tuple[Item, ...]]]]:
+    """Yield the cost of each way to fill all the frames, and the items of each, cheapest first."""
+    goal: Vertex[_Label] = Vertex()
+    if all(frame.edges() for frame in frames):
+        goal.add(0, None, *frames)
+    return ((cost, _assemble(labels)) for cost, labels in cheapest_first(goal))
+
+
+def _assemble(labels: list[_Label]) -> list[tuple[Item, ...]]:
     frames: list[list[Item]] = []
     for label in labels:
         if label is None:
@@ -275,4 +281,4 @@ def _assemble(labels: list[_Label]) -> tuple[Item, ...]:
         else:
             item = label._replace(items=tuple(frames.pop())) if label.metre else label
             frames[-1].append(item)
-    return tuple(frames[0])
+    return [tuple(items) for items in frames if items]

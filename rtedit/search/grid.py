@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, pairwise
 from math import gcd
 
-from rtedit.notation.values import LONGA, is_power_of_two, odd_part
+from rtedit.notation.values import LONGA, is_power_of_two, odd_part, power_below
 from rtedit.search.passage import Frame
 from rtedit.search.pattern import Pattern
 from rtedit.styles.figure_traits import Setting, figure_traits, runs
@@ -13,6 +13,8 @@ from rtedit.styles.metre import Metre, ticks
 from rtedit.terms.term import REST
 
 _MAX_PULSES = 128
+_OPEN_PULSES = 8
+"""So many pulses from an onset, a tuplet may still begin or end in open metre."""
 _LONGEST_STRIDE = ticks(LONGA)
 
 
@@ -50,6 +52,29 @@ class Grid:
             points.update(self._every(metre.pulse >> halvings))
         self.points = sorted(points.union(self.anchors))
         self.cells = {(left, right) for left, right in self.cells if start <= left < right <= end}
+        if metre.is_open:
+            self._measure_from_onsets()
+
+    def _measure_from_onsets(self) -> None:
+        """Drop the pulses of an open metre, except where a tuplet needs them.
+
+        A long note is then cut only where its own values end, the longest first.
+        """
+        pulse = self.frame.metre.pulse
+        anchors, points = set(self.onsets), set[int]()
+        for left, right in pairwise(sorted(self.onsets)):
+            if self.strays_between(left, right):
+                steps = range(pulse, min(right - left, (_OPEN_PULSES + 1) * pulse), pulse)
+                anchors.update(time for step in steps for time in (left + step, right - step))
+                anchors.update(_between(self.anchors, left, right))
+                points.update(_between(self.points, left, right))
+                continue
+            while left < right:
+                left += min(power_below(right - left), _LONGEST_STRIDE)
+                points.add(left)
+        points |= anchors
+        self.anchors, self.points = sorted(anchors), sorted(points)
+        self.cells = {cell for cell in self.cells if points.issuperset(cell)}
 
     def figure_ends(self, index: int) -> Iterator[int]:
         """The points that a figure from the point at `index` reaches without passing an onset."""
@@ -73,7 +98,7 @@ class Grid:
         return time - since if since in self.onsets else 0
 
     def strays_between(self, start: int, end: int) -> list[int]:
-        return self.strays[bisect_left(self.strays, start) : bisect_left(self.strays, end)]
+        return _between(self.strays, start, end)
 
     def content(self, start: int, end: int) -> Pattern:
         pattern, _, origin, limit, _ = self.frame
@@ -113,6 +138,10 @@ class Grid:
         if not step or (end - start) // step > _MAX_PULSES:
             return range(0)
         return range(-(-start // step) * step, end, step)
+
+
+def _between(times: list[int], start: int, end: int) -> list[int]:
+    return times[bisect_left(times, start) : bisect_left(times, end)]
 
 
 def _beats_that_matter(metre: Metre, times: Sequence[int]) -> set[int]:

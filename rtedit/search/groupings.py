@@ -9,11 +9,13 @@ from rtedit.rhythm.grouping import (
     Span,
     best_fitting_groupings,
     grouping_of,
+    has_choice_of_groupings,
     is_compound,
+    is_open,
     misfit,
     ranked_groupings,
 )
-from rtedit.rhythm.score import Bar, Score
+from rtedit.rhythm.score import Bar, Score, tempo_map
 from rtedit.rhythm.signature import Grouping, can_be_regrouped, usual_grouping
 from rtedit.rhythm.timing import bar_starting_with
 from rtedit.search.pattern import Pattern
@@ -39,13 +41,17 @@ def hints_for(score: Score, voice: int, index: int) -> tuple[Hint, ...]:
     signature = bars[index].signature
     # A hemiola in one voice or bar is no reason for one in another.
     is_hemiola = is_compound(signature) and signature.numerator % 2 == 0
-    if bars[index].length or is_hemiola or not can_be_regrouped(signature):
+    if is_hemiola or not has_choice_of_groupings(bars[index]):
         return ()
 
     def suggested_by(bar: Bar) -> frozenset[Grouping]:
-        if len(bar.signature.counts) > 1 and bar.signature.numerator == signature.numerator:
-            return frozenset([bar.signature.counts])
-        return best_fitting_groupings(bar) if bar.signature == signature else frozenset()
+        other = bar.signature
+        # The twelfths in which 2/4+1/12 adds up to seven say nothing of a bar of 7/8.
+        if is_open(bar) or (other.terms and other.denominator != signature.denominator):
+            return frozenset()
+        if len(other.counts) > 1 and other.numerator == signature.numerator:
+            return frozenset([other.counts])
+        return best_fitting_groupings(bar) if other == signature else frozenset()
 
     hints = [
         Hint(Trait.AGAINST_A_VOICE, suggested_by(bar)) for bar in _meanwhile(score, voice, index)
@@ -58,11 +64,11 @@ def hints_for(score: Score, voice: int, index: int) -> tuple[Hint, ...]:
 
 
 def _meanwhile(score: Score, voice: int, index: int) -> Iterator[Bar]:
-    """The bar of each other voice that begins with this one."""
-    own = score.voices[voice].bars
+    """The bar of each other voice that has the same tempos, and that begins with this one."""
+    own, tempos = score.voices[voice].bars, tempo_map(score, voice)
     nearby = slice(max(index - 1, 0), index + 1)
     for number, other in enumerate(score.voices):
-        if number == voice:
+        if number == voice or tempo_map(score, number) != tempos:
             continue
         # Adding up all the bars before is slow, and only polymetre needs it.
         if _durations(other.bars[nearby]) == _durations(own[nearby]):
@@ -80,7 +86,7 @@ def groupings_to_try(
 ) -> list[Grouping]:
     """List the bar's own grouping, then those that its rhythm, its hints or the style suggest."""
     found = [grouping_of(bar)]
-    if bar.length or not can_be_regrouped(bar.signature):
+    if not has_choice_of_groupings(bar):
         return found
     count = bar.signature.numerator
     times = [onset * count / pattern.total for onset in (*pattern.onsets, pattern.total)]
@@ -123,7 +129,7 @@ def groupings_to_try(
 
 def traits_against(grouping: Grouping, bar: Bar, hints: Sequence[Hint]) -> tuple[str, ...]:
     """Name each thing that speaks against a grouping: the bar as it is written, and its hints."""
-    if not can_be_regrouped(bar.signature):
+    if is_open(bar) or not can_be_regrouped(bar.signature):
         return ()
     own = Hint(Trait.AGAINST_OWN_GROUPS, best_fitting_groupings(bar, by_its_notes=False))
     return tuple(trait for trait, wanted in (own, *hints) if wanted and grouping not in wanted)

@@ -13,6 +13,8 @@ from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
 from rtedit.notation.figures import WrittenBar
 from rtedit.notation.notate import notate_voice
+from rtedit.notation.spanning import fragments_in
+from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.search.fitting import Choice, fitted
@@ -56,13 +58,17 @@ def learn_style(scores: Iterable[Score], name: str = "learned") -> Style:
 
 
 def _examples(scores: Iterable[Score]) -> list[tuple[WrittenBar, int]]:
-    """Each distinct bar, and how often it occurs."""
+    """Each distinct bar, and how often it occurs.
+
+    A bar that holds a part of a tuplet over a barline is left out, since the barline forced it.
+    """
     bars: dict[Hashable, WrittenBar] = {}
     counts: Counter[Hashable] = Counter()
     for voice in (voice for score in scores for voice in score.voices):
-        for written in notate_voice(voice):
-            if not written.is_bar_rest:
-                key = written.bar.signature, written.bar.pickup, written.look()
+        for index, written in enumerate(notate_voice(voice)):
+            if not (written.is_bar_rest or fragments_in(voice, index)):
+                bar = written.bar
+                key = bar.signature, bar.pickup, is_open(bar), written.look()
                 bars.setdefault(key, written)
                 counts[key] += 1
     return [(bars[key], count) for key, count in counts.most_common(MAX_BARS)]

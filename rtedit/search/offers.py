@@ -4,7 +4,7 @@ The search widens in rounds, each of which builds a larger forest. It goes throu
 for the real choices, and then through all the rounds for the rest.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from heapq import merge
 from itertools import chain, islice
@@ -12,15 +12,17 @@ from math import prod
 from operator import attrgetter
 
 from rtedit._progress import Exhausted
-from rtedit.rhythm.grouping import grouping_of
-from rtedit.rhythm.signature import Grouping
+from rtedit.notation.bar_time import has_sections
+from rtedit.rhythm.grouping import grouping_of, is_open
+from rtedit.rhythm.signature import Grouping, Signature
 from rtedit.rhythm.tree import Rest
 from rtedit.search.equivalents import accepted_spellings
-from rtedit.search.forest import Forest
+from rtedit.search.forest import Forest, spellings_of
 from rtedit.search.groupings import groupings_to_try, traits_against
 from rtedit.search.passage import Passage
 from rtedit.search.proposals import MAX_REACH
 from rtedit.search.ranking import Offer, Ranking, Spelling
+from rtedit.search.stretches import Layout, layouts
 from rtedit.styles.metre import metre_of
 from rtedit.styles.style import UNIT, Style, automaton_of, total_price, with_constraints
 from rtedit.styles.traits import grouping_traits
@@ -49,11 +51,12 @@ class Search:
     """One search, which runs as far as its offers are taken.
 
     Within each round the order is exact; a later round may add a cheaper offer. Unless it is
-    `thorough`, tree rules get no divisions beyond those that the rhythm suggests.
+    `thorough`, tree rules get no divisions beyond those that the rhythm suggests. Every
+    offer keeps the passage's tuplets over barlines, unless the style forbids them.
     """
 
     def __init__(self, passage: Passage, style: Style, *, thorough: bool = True) -> None:
-        self.passage = passage
+        self.passage = passage = passage.with_links_allowed_by(style)
         self.style = style
         self.has_spent_its_budget = False
         """If so, the list of offers has ended although there may be more."""
@@ -61,8 +64,9 @@ class Search:
         self._groupings = [grouping_of(passage.bar)]
         if not passage.path:
             self._groupings = groupings_to_try(passage.bar, passage.pattern, passage.hints, style)
+        self._layouts = {grouping: layouts(passage, grouping) for grouping in self._groupings}
         self._automaton = automaton_of(style, passage.bar.signature)
-        if self._automaton and not self._forest(style).has_tuplets_for(passage.frame):
+        if self._automaton and not self._has_tuplets_for_a_layout():
             self._automaton = None
         self._has_trees_to_draw = thorough and self._automaton is not None
         self._last_reach = _last_useful_reach(passage)
@@ -147,27 +151,49 @@ class Search:
 
     def _spellings(self, style: Style, reach: int, *, needless_cuts: bool) -> Iterator[Spelling]:
         """The spellings of one round in all the groupings, cheapest first."""
-        forest = self._forest(style, needless_cuts=needless_cuts)
+        if has_sections(self.passage.bar) or self.passage.fragments:
+            # Tree rules read a bar from end to end, so here they judge only the finished trees.
+            style = with_constraints(style, ())
+        signatures = {
+            stretch.signature
+            for layout in self._layouts[self._groupings[0]]
+            for stretch in layout.stretches
+        }
+        forests = {s: Forest(style, s, _BUDGET, needless_cuts=needless_cuts) for s in signatures}
         # A grouping that the composer has stated comes first, whatever it costs.
         is_stated = self.passage.bar.grouping is not None and reach == 0
         groupings = self._groupings[:1] if is_stated else self._groupings
-        rounds = [self._in_grouping(forest, grouping, reach) for grouping in groupings]
+        rounds = [
+            self._in_layout(forests, layout, grouping, reach)
+            for grouping in groupings
+            for layout in self._layouts[grouping]
+        ]
         return merge(*rounds, key=attrgetter("cost"))
 
-    def _in_grouping(self, forest: Forest, grouping: Grouping, reach: int) -> Iterator[Spelling]:
+    def _in_layout(
+        self, forests: Mapping[Signature, Forest], layout: Layout, grouping: Grouping, reach: int
+    ) -> Iterator[Spelling]:
         passage, bar = self.passage, self.passage.bar
-        traits = grouping_traits(bar.signature, grouping)
-        traits += traits_against(grouping, bar, passage.hints)
-        price = 0 if passage.path else total_price(self.style, traits)
-        if price is None:
+        stretches, traits = layout
+        if not (passage.path or is_open(bar)):
+            traits += grouping_traits(bar.signature, grouping)
+            traits += traits_against(grouping, bar, passage.hints)
+        if (price := total_price(self.style, traits)) is None:
             return
-        frame = passage.frame_in(grouping)
-        within = (0, frame.metre.length) if frame.depth else metre_of(bar, grouping)[1:]
-        for cost, items in forest.spellings(frame, within, reach):
-            yield Spelling(cost + price, items, grouping, frame)
+        frames = []
+        for stretch in stretches:
+            frame = stretch.frame
+            within = (0, frame.metre.length) if frame.depth else metre_of(bar, grouping)[1:]
+            frames.append(forests[stretch.signature].ways_to_fill(frame, within, reach))
+        for cost, items in spellings_of(frames):
+            yield Spelling(cost + price, tuple(zip(stretches, items, strict=True)), grouping)
 
-    def _forest(self, style: Style, *, needless_cuts: bool = True) -> Forest:
-        return Forest(style, self.passage.bar.signature, _BUDGET, needless_cuts=needless_cuts)
+    def _has_tuplets_for_a_layout(self) -> bool:
+        forest = Forest(self.style, self.passage.bar.signature, _BUDGET)
+        return any(
+            all(forest.has_tuplets_for(stretch.frame) for stretch in layout.stretches)
+            for layout in self._layouts[self._groupings[0]]
+        )
 
     @contextmanager
     def _within_budget(self) -> Iterator[None]:

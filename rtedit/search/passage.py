@@ -9,18 +9,20 @@ from typing import NamedTuple, Self
 
 from rtedit._errors import RteditError
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.figures import WrittenBar
+from rtedit.notation.figures import Tuplet, WrittenBar
 from rtedit.notation.notate import notate
+from rtedit.notation.sections import Section, sections_of
+from rtedit.notation.spanning import Fragment, fragments_in, with_link_levels
 from rtedit.rhythm.content import Timed, content_by_time, fixed_points, timed_leaves
-from rtedit.rhythm.grouping import grouping_of
+from rtedit.rhythm.grouping import grouping_of, has_choice_of_groupings
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import Tremolo
 from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection, siblings, time_span
-from rtedit.rhythm.signature import Grouping, can_be_regrouped
+from rtedit.rhythm.signature import Grouping
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.splicing import with_nodes
-from rtedit.rhythm.timing import held_into, is_tied_over, placed_nodes, sounding
+from rtedit.rhythm.timing import held_into, is_tied_over, sounding
 from rtedit.rhythm.tree import (
     MAX_PARTS,
     Group,
@@ -41,7 +43,9 @@ from rtedit.rhythm.tree import (
 from rtedit.search.groupings import Hint, hints_for
 from rtedit.search.pattern import Pattern
 from rtedit.styles.features import Feature, features
-from rtedit.styles.metre import Metre, metre_of, ticks, tuplet_metre
+from rtedit.styles.metre import Metre, metre_of, section_metre, ticks, tuplet_metre
+from rtedit.styles.style import Style, total_price
+from rtedit.styles.tuplet_traits import fragment_traits
 from rtedit.terms.conversion import SYMBOL_OF_LEAF
 from rtedit.terms.term import REST
 
@@ -67,6 +71,8 @@ class Passage:
     count: int = 1
     hints: tuple[Hint, ...] = ()
     """What the bars around it suggest for the grouping of a whole bar."""
+    fragments: tuple[Fragment, ...] = ()
+    """The bar's parts of tuplets that go on over either of its barlines, the outermost first."""
 
     @classmethod
     def of(cls, score: Score, selection: Selection) -> Self:
@@ -77,9 +83,9 @@ class Passage:
         while path and time_span(bar, path, count) == time_span(bar, path[:-1], 1):
             path, count = path[:-1], 1
         held, tied_over = held_into(voice, selection.bar), is_tied_over(voice, selection.bar)
-        if path:
-            return cls(bar, held, tied_over, path, count)
-        return cls(bar, held, tied_over, hints=hints_for(score, selection.voice, selection.bar))
+        hints = () if path else hints_for(score, selection.voice, selection.bar)
+        fragments = fragments_in(voice, selection.bar)
+        return cls(bar, held, tied_over, path, count if path else 1, hints, fragments)
 
     @cached_property
     def span(self) -> tuple[Fraction, Fraction]:
@@ -119,6 +125,37 @@ class Passage:
         return not self.has_tremolos or tremolos(written) == tremolos(self.written(self.bar))
 
     @cached_property
+    def own_fragments(self) -> tuple[Fragment, ...]:
+        """The fragments that lie within the passage, and not around it or beside it."""
+        start, end = self.span
+        return tuple(each for each in self.fragments if start <= each.start and each.end <= end)
+
+    def fragments_kept_in(self, written: WrittenBar) -> tuple[Fragment, ...]:
+        """Return the fragments that another spelling of the bar still has."""
+        return self._fragments_without([f for f in self.fragments if not f.tuplet_in(written)])
+
+    def with_links_allowed_by(self, style: Style) -> Self:
+        """Return the passage with no link from any of its fragments that the style forbids."""
+        banned = [f for f in self.own_fragments if total_price(style, fragment_traits(f)) is None]
+        if not banned:
+            return self
+        kept = self._fragments_without(banned)
+        return replace(self, bar=self._with_link_for(self.bar, kept), fragments=kept)
+
+    def _fragments_without(self, lost: Sequence[Fragment]) -> tuple[Fragment, ...]:
+        """Leave out some fragments and those inside them, which cannot go on by themselves."""
+        return tuple(
+            each
+            for each in self.fragments
+            if not any(f.depth <= each.depth and f.start <= each.start < f.end for f in lost)
+        )
+
+    def _with_link_for(self, bar: Bar, kept: Sequence[Fragment]) -> Bar:
+        """Return the bar with its mark cut back, if a fragment that went on is not `kept`."""
+        before, after = (sum(each.goes_on for each in own) for own in (self.fragments, kept))
+        return with_link_levels(bar, after) if after < before else bar
+
+    @cached_property
     def pattern(self) -> Pattern:
         lengths = whole_numbers([b - a for a, b in pairwise([*self._happenings, self.span[1]])])
         symbols = tuple(SYMBOL_OF_LEAF[type(leaf)] for leaf in self._happenings.values())
@@ -131,15 +168,48 @@ class Passage:
 
     def frame_in(self, grouping: Grouping) -> Frame:
         """The frame that the passage would have if its bar were grouped in this way."""
-        metre, offset, _ = metre_of(self.bar, grouping)
-        origin, scale, depth = Fraction(0), bar_scale(self.bar), 0
-        for tuplet in self.written(self.bar).tuplets if self.path else ():
-            if len(tuplet.path) < len(self.path) and self.path[: len(tuplet.path)] == tuplet.path:
-                metre, offset = tuplet_metre(tuplet.ratio), 0
-                origin = placed_nodes(self.bar)[tuplet.path].onset
+        start, end = self.span
+        section = next((each for each in sections_of(self.bar) if start < each.end), None)
+        return self.frame_between(start, end, grouping, section)
+
+    def frame_between(
+        self, start: Fraction, end: Fraction, grouping: Grouping, section: Section | None
+    ) -> Frame:
+        """Return the frame of a part of the passage, which begins in `section` if there is one."""
+        if section:
+            metre, offset, _ = section_metre(section)
+            origin, scale = section.start, section.scale
+        else:
+            metre, offset, _ = metre_of(self.bar, grouping)
+            origin, scale = Fraction(0), bar_scale(self.bar)
+        depth = 0
+        if self.path or self.fragments:
+            written = self.written(self.bar)
+            linked = {each.tuplet_in(written): each for each in self.fragments}
+            for tuplet in written.tuplets_at(start):
+                fragment = linked.get(tuplet)
+                if fragment and end <= fragment.end:
+                    metre, offset = tuplet_metre(fragment.whole), ticks(fragment.before)
+                elif self._is_inside(tuplet, written):
+                    metre, offset = tuplet_metre(tuplet.ratio), 0
+                else:
+                    continue
+                origin = written.span_of(tuplet)[0]
                 scale, depth = scale * tuplet.ratio.scale, depth + 1
-        start, end = (offset + ticks((time - origin) / scale) for time in self.span)
-        return Frame(self.pattern, metre, start, max(end, start + 1), depth)
+        first, last = (offset + ticks((time - origin) / scale) for time in (start, end))
+        return Frame(self._pattern_between(start, end), metre, first, max(last, first + 1), depth)
+
+    def _is_inside(self, tuplet: Tuplet, written: WrittenBar) -> bool:
+        """Whether the passage is a part of a tuplet, other than one that the signature asks for."""
+        start, end = written.span_of(tuplet)
+        is_within = start <= self.span[0] and self.span[1] <= end
+        return is_within and self.span != (start, end) and not tuplet.in_signature
+
+    def _pattern_between(self, start: Fraction, end: Fraction) -> Pattern:
+        if (start, end) == self.span:
+            return self.pattern
+        origin, limit = self.span
+        return self.pattern.between(*whole_numbers([start - origin, end - origin, limit - origin]))
 
     def written(self, bar: Bar) -> WrittenBar:
         """The notation of a bar that stands where this one does."""
@@ -148,12 +218,12 @@ class Passage:
     def features(self, written: WrittenBar) -> list[Feature]:
         """The features of such a bar that are the passage's own, not those of tuplets around it."""
         if not self.path:
-            return features(written)
+            return features(written, self.fragments)
         start, end = self.span
-        depth = self.frame.depth
+        depth = self.frame.depth - sum((f.start, f.end) == self.span for f in self.fragments)
         return [
             each
-            for each in features(written)
+            for each in features(written, self.fragments)
             if start <= each.onset < end and each.depth >= depth and not each.is_grouping
         ]
 
@@ -173,12 +243,15 @@ class Passage:
         """The bar with `nodes`, of the same pattern, in the passage's place with its content.
 
         A whole bar takes the `grouping`, if its signature allows that one. It states it only if it
-        stated one before, or if the new tree suggests another.
+        stated one before, or if the new tree suggests another. If the tuplet that went on over
+        the barline is gone, so is its mark.
         """
         old = self.bar
         bar = old if self.path or not old.beamings else replace(old, beamings=())
         bar = with_nodes(bar, self.path, self.count, self._with_content(self.fitted(nodes)))
-        if not can_be_regrouped(old.signature) or old.length:
+        if self.fragments:
+            bar = self._with_link_for(bar, self.fragments_kept_in(self.written(bar)))
+        if not has_choice_of_groupings(old):
             return bar
         if self.path:
             grouping = grouping_of(old)

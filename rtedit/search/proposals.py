@@ -39,7 +39,7 @@ def proposals(grid: Grid, reach: int) -> list[Proposal]:
     doubtful: list[tuple[float, Proposal]] = []
     for start, end in sorted(_spans(grid, reach)):
         needless = not grid.strays_between(start, end)
-        if needless and reach < 2 and is_power_of_two(end - start):
+        if needless and (grid.frame.metre.is_open or (reach < 2 and is_power_of_two(end - start))):
             continue
         content = grid.content(start, end)
         denominators = _denominators(content)

@@ -1,14 +1,14 @@
 """Weighs finished trees exactly, and hands them out in order."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from heapq import heappop, heappush
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
-from rtedit.notation.figures import WrittenBar
-from rtedit.rhythm.grouping import grouping_of
+from rtedit.notation.figures import WrittenBar, beam_groups
+from rtedit.rhythm.grouping import grouping_of, is_open
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Grouping, symbolic_unit
 from rtedit.rhythm.tree import Node
@@ -16,8 +16,9 @@ from rtedit.search.beamings import Beams, best_beams, by_figure, other_beamings,
 from rtedit.search.choices import Choices
 from rtedit.search.forest import Item
 from rtedit.search.groupings import traits_against
-from rtedit.search.passage import Frame, Passage
-from rtedit.search.trees import Depth, figure_count, tree_of, with_beams
+from rtedit.search.passage import Passage
+from rtedit.search.stretches import Stretch, joined
+from rtedit.search.trees import Depth, figure_count, tree_of, with_beams, with_breaks
 from rtedit.styles.features import Feature, cost_of
 from rtedit.styles.metre import TICKS
 from rtedit.styles.style import UNIT, Style, constraints_of, total_price
@@ -28,12 +29,12 @@ FAR_FETCHED = 10 * UNIT
 
 
 class Spelling(NamedTuple):
-    """A way to fill a frame of a bar that has this `grouping`. Its beams are still open."""
+    """A way to fill a passage of a bar that has this `grouping`. Its beams are still open."""
 
     cost: int
-    items: tuple[Item, ...]
+    parts: tuple[tuple[Stretch, tuple[Item, ...]], ...]
+    """Each stretch of the passage, with its items."""
     grouping: Grouping
-    frame: Frame
 
 
 class Offer(NamedTuple):
@@ -112,7 +113,10 @@ class Ranking:
             list(self._weigh_beamings(spelling))
 
     def consider_own_spelling(self) -> None:
-        """Add the passage as it is written. It yields to any other tree of the same cost."""
+        """Add the passage as it is written. It yields to any other tree of the same cost.
+
+        In open metre it does not, since nothing there speaks for other groups than the composer's.
+        """
         self._add(self._passage.own_spelling, grouping_of(self._passage.bar), is_own=True)
 
     def take(self, ceiling: int | None) -> Iterator[Offer]:
@@ -136,12 +140,13 @@ class Ranking:
 
     def _weigh_beamings(self, spelling: Spelling) -> Iterator[int | None]:
         """Add the trees of a spelling, the likeliest first, and yield the cost of each."""
-        _, items, grouping, frame = spelling
-        unit = symbolic_unit(self._passage.bar.signature)
+        _, parts, grouping = spelling
+        items = tuple(item for part in parts for item in self._with_old_breaks(*part))
+        frames = [stretch.frame for stretch, _ in parts]
 
         def weigh(beams: dict[int, int], *depths: Depth) -> _Weighed | None:
             try:
-                nodes = tree_of(with_beams(items, beams), frame.metre, frame.start, unit, *depths)
+                nodes = _tree_of_parts(parts, with_beams(items, beams), depths)
             except RteditError:
                 return None  # Deeper or finer than a tree may be.
             return self._weigh(nodes, grouping)
@@ -157,17 +162,29 @@ class Ranking:
             is_new = any(beams != joint.beams for joint, beams in beaming.items())
             if extra is not None and is_in_reach and is_new:
                 plans.append((beaming, Depth.USUAL, Depth.USUAL))
-        in_the_bar = {joint: beams for joint, beams in best.items() if joint.metre is frame.metre}
+        metres = {frame.metre for frame in frames}
+        in_the_bar = {joint: beams for joint, beams in best.items() if joint.metre in metres}
         if any(item.metre for item in items):
             plans.append((in_the_bar, Depth.USUAL, Depth.FLAT))
-        if _may_show_pulses(spelling):
+        if all(_may_show_pulses(*part) for part in parts):
             plans.append((in_the_bar, Depth.USUAL, Depth.PULSES))
             plans.append(({}, Depth.NESTED, Depth.NESTED))
-        if constraints_of(self._style) or frame.depth:
+        if constraints_of(self._style) or any(frame.depth for frame in frames):
             plans += [({}, Depth.FLAT, Depth.USUAL), ({}, Depth.FLAT, Depth.FLAT)]
         for beaming, *depths in plans:
             weighed = weigh(by_figure(beaming, first), *depths)
             yield weighed.cost if weighed else None
+
+    def _with_old_breaks(self, stretch: Stretch, items: tuple[Item, ...]) -> tuple[Item, ...]:
+        """In open metre, break the beams where they are broken now. No beat says where else."""
+        frame = stretch.frame
+        if not frame.metre.is_open:
+            return items
+        old = self._passage.written(self._passage.bar).figures
+        speed = (frame.end - frame.start) / (stretch.end - stretch.start)
+        return with_breaks(
+            items, {(old[g.start].onset - stretch.start) * speed for g in beam_groups(old)}
+        )
 
     def _best_beams(self, plain: _Weighed, items: tuple[Item, ...]) -> tuple[int, Beams]:
         """The index of the passage's first figure in its bar, and the best beams for its joints."""
@@ -202,11 +219,14 @@ class Ranking:
         written = passage.written(bar)
         if not passage.keeps_tremolos(written):
             return None
+        if passage.fragments_kept_in(written) != passage.fragments:
+            return None
         found = passage.features(written)
         cost = self._cost(written, found, grouping, is_own=is_own)
         if cost is not None:
             offer = Offer(nodes, grouping, bar, written, cost)
-            heappush(self._waiting, (cost, is_own, next(self._order), offer, found))
+            yields = is_own and not is_open(bar)
+            heappush(self._waiting, (cost, yields, next(self._order), offer, found))
         return _Weighed(written, found, cost)
 
     def _cost(
@@ -224,10 +244,26 @@ class Ranking:
         return None if rules is None else prices + context + rules
 
 
-def _may_show_pulses(spelling: Spelling) -> bool:
+def _tree_of_parts(
+    parts: Sequence[tuple[Stretch, tuple[Item, ...]]],
+    beamed: tuple[Item, ...],
+    depths: Sequence[Depth],
+) -> tuple[Node, ...]:
+    """Build the nodes of a spelling. `beamed` has the items of all its parts, with their beams."""
+    coming, trees = iter(beamed), []
+    for stretch, items in parts:
+        own, frame = tuple(islice(coming, len(items))), stretch.frame
+        unit = symbolic_unit(stretch.signature)
+        trees.append((stretch, tree_of(own, frame.metre, frame.start, unit, *depths)))
+    return joined(trees)
+
+
+def _may_show_pulses(stretch: Stretch, items: tuple[Item, ...]) -> bool:
     """False if a tuplet of even eighths lies within one beat. In pairs they would be misread."""
-    metre, time = spelling.frame.metre, spelling.frame.start
-    for item in spelling.items:
+    metre, time = stretch.frame.metre, stretch.frame.start
+    if metre.is_open:
+        return False
+    for item in items:
         if item.metre and 4 * item.metre.pulse >= TICKS:
             is_even = all(2 * each.length <= item.metre.pulse for each in item.items)
             if is_even and time + item.length <= metre.beat_at(time)[1]:

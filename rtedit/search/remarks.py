@@ -1,15 +1,13 @@
 """A few words on how one notation of a passage differs from another."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 
-from rtedit.notation.bar_time import bar_scale
+from rtedit.notation.bar_time import bar_scale, beat_ends, upbeat_offset
 from rtedit.notation.figures import WrittenBar
 from rtedit.notation.ratios import Ratio
-from rtedit.rhythm.grouping import grouping_of, is_compound
+from rtedit.rhythm.grouping import grouping_of, is_compound, is_open
 from rtedit.rhythm.signature import can_be_regrouped, grouping_name, usual_grouping
 from rtedit.search.passage import Passage
-from rtedit.styles.metre import TICKS, metre_of
 
 AS_WRITTEN = "as written"
 
@@ -30,6 +28,7 @@ def _grouping(passage: Passage, written: WrittenBar) -> str:
         passage.path
         or len(written.figures) == 1
         or is_one_tuplet
+        or is_open(written.bar)
         or not can_be_regrouped(signature)
     ):
         return ""
@@ -85,8 +84,10 @@ def _name(ratio: Ratio) -> str:
 
 
 def _beats(old: WrittenBar, new: WrittenBar) -> Iterator[str]:
-    metre, start, _ = metre_of(old.bar)
-    times = [Fraction(beat - start, TICKS) * bar_scale(old.bar) for beat in metre.beats]
+    if is_open(old.bar):
+        return
+    starts = [-upbeat_offset(old.bar), *sorted(beat_ends(old.bar))[:-1]]
+    times = [start * bar_scale(old.bar) for start in starts]
     before, after = ({figure.onset for figure in each.figures} for each in (old, new))
     # A note from one beat to another, such as a whole note, hides nothing that a reader misses.
     edges = {*times, new.bar.duration}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.notation.figures import Figure, WrittenBar
+from rtedit.notation.spanning import Fragment, with_link_levels
 from rtedit.rhythm.grouping import grouping_of
 from rtedit.rhythm.resizing import bars_in_step
 from rtedit.rhythm.score import Bar, Beaming, Score, Voice, named_place
@@ -19,7 +20,7 @@ from rtedit.rhythm.tree import Node
 from rtedit.search.best import best_bar
 from rtedit.search.passage import Passage
 from rtedit.search.review import review
-from rtedit.styles.library import load_style
+from rtedit.styles.library import load_style, style_of
 from rtedit.styles.style import Style
 from rtedit.styles.verdict import objections
 
@@ -36,23 +37,31 @@ class Restyled(NamedTuple):
 def restyle(
     score: Score, style: Style, selection: Selection | None = None, *, gentle: bool = False
 ) -> Restyled:
-    """Respell the selection, or else every bar. If `gentle`, only what `review` objects to."""
+    """Respell the selection, or else every bar. If `gentle`, only what `review` objects to.
+
+    A tuplet over a barline stays whole unless the style forbids it. Then it loses its mark.
+    """
     places = _places(score, selection)
     searched: dict[Selection, Passage] = {}
     left_alone: dict[Selection, str] = {}
     result, waiting = score, places
     for _ in range(1 if gentle else _MOST_PASSES):
-        bars = {}
+        bars: dict[Selection, Bar] = {}
+        split: dict[Selection, int] = {}
         for place in tracked(waiting):
             passage = searched[place] = Passage.of(result, place)
             if gentle and not review(passage, style):
                 continue
-            best = best_bar(passage, style)
+            allowed = passage.with_links_allowed_by(style)
+            best = best_bar(allowed, style)
             if isinstance(best, str):
                 left_alone[place] = best
-            elif best != passage.bar:
-                bars[place] = _with_old_beams(passage, best, style) if gentle else best
-        result = with_bars(result, bars)
+                continue
+            if best != passage.bar:
+                bars[place] = _with_old_beams(allowed, best, style) if gentle else best
+            if _arriving(allowed.fragments) < _arriving(passage.fragments):
+                split[place] = _arriving(allowed.fragments)
+        result = _with_links_cut_back(with_bars(result, bars), split)
         # A bar that now shows its grouping may suggest another for the bars around it.
         waiting = [
             place
@@ -80,7 +89,22 @@ def _with_old_beams(passage: Passage, bar: Bar, style: Style) -> Bar:
         if left.onset < figure.onset <= right.onset
     ]
     beamed = replace(bar, beamings=(*bar.beamings, *beamings))
-    return bar if not beamings or objections(passage.written(beamed), style) else beamed
+    if not beamings or objections(passage.written(beamed), style, fragments=passage.fragments):
+        return bar
+    return beamed
+
+
+def _arriving(fragments: Sequence[Fragment]) -> int:
+    """Count the levels of tuplets that come from the bar before."""
+    return sum(fragment.before > 0 for fragment in fragments)
+
+
+def _with_links_cut_back(score: Score, levels: Mapping[Selection, int]) -> Score:
+    """Return the score with only so many levels of tuplets going on into each of these bars."""
+    before = {place.at((place.bar - 1,)): count for place, count in levels.items()}
+    return with_bars(
+        score, {p: with_link_levels(selected_bar(score, p), count) for p, count in before.items()}
+    )
 
 
 def with_bars(score: Score, bars: Mapping[Selection, Bar]) -> Score:
@@ -103,12 +127,20 @@ def _places(score: Score, selection: Selection | None) -> list[Selection]:
 def respell(
     score: Score, place: Selection, nodes: Sequence[Node], grouping: Grouping | None = None
 ) -> Edited:
-    """Write the passage at `place` as `nodes`, which have its rhythm."""
-    passage = Passage.of(score, place)
+    """Write the passage at `place` as `nodes`, which have its rhythm.
+
+    A tuplet over a barline loses its mark if the nodes split it, or the score's style forbids it.
+    """
+    passage = linked = Passage.of(score, place)
+    if linked.fragments:
+        passage = linked.with_links_allowed_by(style_of(score))
     bar = passage.respelled(nodes, grouping)
     if not passage.keeps_tremolos(passage.written(bar)):
         raise RteditError("this would change the value of a tremolo, and so what its strokes mean")
     score = replace_bars(score, place.at((place.bar,)), [bar]).score
+    arriving = _arriving(passage.fragments_kept_in(passage.written(bar)))
+    if arriving < _arriving(linked.fragments):
+        score = _with_links_cut_back(score, {place: arriving})
     return Edited(
         score,
         place.at((place.bar, *passage.path), len(passage.fitted(nodes)) if passage.path else 1),

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from rtedit._progress import tracked
 from rtedit.notation.figures import WrittenBar
 from rtedit.notation.notate import notate_voice
+from rtedit.notation.spanning import fragments_in
 from rtedit.rhythm.note_marks import is_hidden
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, every_bar
@@ -40,7 +41,7 @@ class Finding(NamedTuple):
 def review(passage: Passage, style: Style) -> Finding | None:
     """Return what is wrong with a passage as it is written, if anything is worth changing."""
     written = passage.written(passage.bar)
-    if reasons := objections(written, style, passage.features(written) if passage.path else None):
+    if reasons := objections(written, style, passage.features(written)):
         return Finding(True, reasons)
     best = best_bar(passage, style)
     if isinstance(best, str):
@@ -61,7 +62,7 @@ def rejections(score: Score, style: Style) -> Iterator[tuple[Selection, Finding]
     """Yield only the findings that reject a bar, which needs no search."""
     for voice_index, voice in enumerate(score.voices):
         for index, written in enumerate(notate_voice(voice)):
-            if reasons := objections(written, style):
+            if reasons := objections(written, style, fragments=fragments_in(voice, index)):
                 yield Selection(voice_index, index), Finding(True, reasons)
 
 

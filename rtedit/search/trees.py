@@ -1,6 +1,6 @@
 """Turns a spelling into a tree. Its figures are fixed, and the tree's groups decide its beams."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from enum import IntEnum, auto
 from fractions import Fraction
 from functools import lru_cache
@@ -51,6 +51,11 @@ def with_beams(items: _Run, beams: Mapping[int, int]) -> _Run:
     return marked(items) if beams else items
 
 
+def with_breaks(items: _Run, times: Container[Fraction]) -> _Run:
+    """Ask that no beam reach the items that begin at these ticks from the first one."""
+    return tuple(item._replace(beams=0) if at in times else item for item, at in _timed(items, 0))
+
+
 def figure_count(items: _Run) -> int:
     return sum(figure_count(item.items) if item.metre else 1 for item in items)
 
@@ -82,6 +87,10 @@ def _nodes(
     apart: set[int] = set()
     if len(runs) == 1:
         runs, apart = _inside_a_run(items, metre, start)
+    elif metre.is_open:
+        # Notes that stand in no group there would share a beam.
+        pairs = enumerate(pairwise(map(_is_one_short_note, runs)), 1)
+        apart = {index for index, pair in pairs if all(pair)}
     inner = depth if depth is Depth.NESTED else Depth.FLAT
     common = gcd(*map(_length, runs))
     nodes: list[Node] = []
@@ -107,6 +116,8 @@ def _runs_of(items: _Run, metre: Metre, start: int, depth: Depth) -> list[_Run]:
     """Cut the items at the metre's strongest points, except where their beams must pass."""
     if depth is Depth.FLAT or len(items) == 1:
         return [items]
+    if metre.is_open:
+        return _cut(items, start, lambda item, _: item.beams == 0)
     if depth is Depth.NESTED:
         strongest = min(metre.level(time) for _, time in _timed(items, start)[1:])
         return _cut(items, start, lambda _, time: metre.level(time) == strongest)
@@ -123,6 +134,11 @@ def _runs_of(items: _Run, metre: Metre, start: int, depth: Depth) -> list[_Run]:
         return [items]
     runs = _cut(items, start, lambda _, time: metre.level(time) <= Level.PULSE)
     return _joined_where_wanted(runs, metre.pulse)
+
+
+def _is_one_short_note(run: _Run) -> bool:
+    item = run[0]
+    return len(run) == 1 and not item.metre and item.symbol != REST and item.length < QUARTER
 
 
 def _joined_where_wanted(runs: list[_Run], pulse: int) -> list[_Run]:

@@ -1,26 +1,30 @@
 """Lists what a reader notices in a written bar, and adds up what a style charges for it."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import compress, pairwise
 from math import lcm
 from typing import NamedTuple
 
-from rtedit.notation.bar_time import bar_scale, beat_ends
+from rtedit.notation.bar_time import bar_scale, beat_ends, has_sections
 from rtedit.notation.figures import Figure, Tuplet, WrittenBar
+from rtedit.notation.sections import written_sections
 from rtedit.notation.spanning import Fragment
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.content import fixed_points, timed_leaves
-from rtedit.rhythm.grouping import grouping_of
+from rtedit.rhythm.grouping import grouping_of, is_open
 from rtedit.styles.figure_traits import Setting, figure_traits, needs_a_run, runs
 from rtedit.styles.joints import Joint, Slot, neighbourhood
-from rtedit.styles.metre import TICKS, Metre, metre_of, ticks, tuplet_metre
+from rtedit.styles.metre import TICKS, Metre, metre_of, section_metre, ticks, tuplet_metre
 from rtedit.styles.ranked_cost import symbol_of
 from rtedit.styles.style import Style, total_price
 from rtedit.styles.traits import Trait, grouping_traits
 from rtedit.styles.tuplet_traits import Heard, fragment_traits, tuplet_traits
 from rtedit.terms.term import NOTE
+
+_Linked = Mapping[tuple[int, int], Fragment]
+"""The fragments of a bar, by the first figure and the depth of their tuplets."""
 
 
 class Feature(NamedTuple):
@@ -35,7 +39,30 @@ class Feature(NamedTuple):
 
 def features(written: WrittenBar, fragments: Sequence[Fragment] = ()) -> list[Feature]:
     """List the features of a bar, in which these `fragments` are linked to the bars beside it."""
-    return [] if written.is_bar_rest else _Survey(written, fragments).features
+    if written.is_bar_rest:
+        return []
+    tuplets = ((fragment.tuplet_in(written), fragment) for fragment in fragments)
+    linked = {(each.first, each.depth): fragment for each, fragment in tuplets if each}
+    if has_sections(written.bar):
+        return list(_by_sections(written, linked))
+    metre, start, _ = metre_of(written.bar)
+    return _Survey(written, metre, start, linked).features
+
+
+def _by_sections(written: WrittenBar, linked: _Linked) -> Iterator[Feature]:
+    """Yield the features of each section as those of a bar, at their places in the whole bar."""
+    for section, first, own in written_sections(written):
+        if section.is_merged:
+            yield Feature(section.start, 0, (Trait.TUPLET_ACROSS_TERMS,))
+        own_links = {(index - first, depth): each for (index, depth), each in linked.items()}
+        metre, start, _ = section_metre(section)
+        found = _Survey(own, metre, start, own_links).features
+        for onset, depth, traits, joint, is_grouping in found:
+            if joint:
+                left, at, right = (first + index for index in (joint.left, joint.at, joint.right))
+                joint = joint._replace(left=left, at=at, right=right)
+            if not is_grouping:
+                yield Feature(section.start + onset * section.scale, depth, traits, joint)
 
 
 def cost_of(found: Iterable[Feature], style: Style) -> int | None:
@@ -87,20 +114,20 @@ class _Boundary(NamedTuple):
 
 
 class _Survey:
-    """One pass over a written bar, which gathers its `features`."""
+    """One pass over a written bar, which gathers its `features`. It begins at the tick `start`."""
 
-    def __init__(self, written: WrittenBar, fragments: Sequence[Fragment]) -> None:
+    def __init__(self, written: WrittenBar, metre: Metre, start: int, linked: _Linked) -> None:
         self.features: list[Feature] = []
         self._written = written
         self._figures = written.figures
-        self._fragments = {fragment.tuplet_in(written): fragment for fragment in fragments}
+        self._linked = linked
         self._changes = _changes(written)
         self._boundaries: dict[int, _Boundary] = {}
         bar = written.bar
         # One note that fills the bar shows no grouping.
-        if len(self._figures) > 1 and (traits := grouping_traits(bar.signature, grouping_of(bar))):
+        shows_grouping = len(self._figures) > 1 and not is_open(bar)
+        if shows_grouping and (traits := grouping_traits(bar.signature, grouping_of(bar))):
             self.features.append(Feature(Fraction(0), 0, traits, is_grouping=True))
-        metre, start, _ = metre_of(bar)
         self._visit(range(len(self._figures)), metre, start, bar_scale(bar), 0)
         self.features += self._joints()
         has_mixed_halves = metre.compound and self._mixes_duplets_with_plain_halves()
@@ -146,7 +173,7 @@ class _Survey:
             if tuplet := tuplets.get(index):
                 ratio, inside = tuplet.ratio, range(index, tuplet.last + 1)
                 length = ticks(ratio.normal * ratio.unit)
-                if self._fragments and (fragment := self._fragments.get(tuplet)):
+                if fragment := self._linked.get((index, depth)):
                     traits = fragment_traits(fragment)
                     inner = tuplet_metre(fragment.whole), ticks(fragment.before)
                 else:
@@ -171,7 +198,9 @@ class _Survey:
             self.features.append(Feature(figure.onset, depth, traits))
             slots.append(Slot(time, length, is_rest=figure.sound is None))
             index, time, held = index + 1, time + length, (*held, length)
-            if setting.is_last:
+            if setting.is_last and metre.is_open:
+                held = ()
+            elif setting.is_last:
                 # The first spelling of a note or silence sets the rule for those that lie alike.
                 alike = figure.sound is None, metre.lie(time - sum(held), time)
                 if precedents.setdefault(alike, held) != held:
@@ -195,6 +224,8 @@ class _Survey:
                 at = min(range(left + 1, right + 1), key=strength)
                 longest_rest = max(ticks(rest.value.base) for rest in figures[left + 1 : right])
             depth, metre, slots, slot = boundaries[at]
+            if metre.is_open:
+                continue  # With no beats to show, beams are the composer's alone.
             around = neighbourhood(metre, slots, slot, longest_rest)
             if around.tuplets:
                 possible = 1  # Only the first beam is expected to pass a tuplet's edge.

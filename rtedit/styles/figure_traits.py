@@ -36,6 +36,8 @@ def runs(onsets: Sequence[Weight], symbols: Sequence[str]) -> set[int]:
 def needs_a_run(metre: Metre, start: int, length: int) -> bool:
     """Whether a note lies evenly across a beat that only a run of syncopations may hide."""
     end = start + length
+    if term := metre.term_around(start, end):
+        return needs_a_run(term[1], start - term[0], length)
     return (
         placing_of(metre, start, end) in (Trait.HIDDEN_BEAT, Trait.HIDDEN_MIDDLE)
         and is_power_of_two(length)
@@ -59,6 +61,8 @@ def figure_traits(
     metre: Metre, start: int, length: int, symbol: str, setting: Setting
 ) -> tuple[str, ...]:
     """The traits of a note (`n`), a tied note (`s`) or a rest (`r`)."""
+    if term := metre.term_around(start, start + length):
+        return figure_traits(term[1], start - term[0], length, symbol, setting)
     held, is_last = setting.held, setting.is_last
     dots = dots_of(length) or 0
     end = start + length
@@ -68,6 +72,8 @@ def figure_traits(
         traits += [Trait.DOT, Trait.DOUBLE_DOT][:dots]
         if not metre.beats:
             traits.append(Trait.DOT_IN_A_TUPLET)
+    if metre.is_open:
+        return (*traits, *_open_traits(place_name(metre, start), symbol, dots, held))
     if not is_last:
         traits += [Trait.FINE_CUT] * (metre.level(end) - Level.PULSE)
     if metre.hides_a_group(start, end):
@@ -85,6 +91,14 @@ def figure_traits(
     if held:
         traits.append(CUT_REST + place_name(metre, start))
     return (*traits, Trait.REST, *_rest_traits(metre, start, end, dots, is_last))
+
+
+def _open_traits(place: str, symbol: str, dots: int, held: int) -> list[str]:
+    """In open metre a figure hides nothing, so only its ties and its being a rest count."""
+    if symbol != REST:
+        return [Trait.TIE, Trait.TIE + place] if symbol == TIE else []
+    traits: list[str] = [Trait.REST, Trait.DOTTED_REST] if dots else [Trait.REST]
+    return [*traits, CUT_REST + place] if held else traits
 
 
 def _note_traits(metre: Metre, start: int, end: int, setting: Setting) -> list[str]:
@@ -126,6 +140,8 @@ def _is_plain(metre: Metre, start: int, end: int) -> bool:
 
 def placing_of(metre: Metre, start: int, end: int) -> Trait | None:
     """How a span lies against the metre; None if it hides nothing that matters."""
+    if metre.is_open:
+        return None
     hidden = metre.level(metre.strongest_between(start, end))
     first, last = metre.level(start), metre.level(end)
     if end - start == 1:

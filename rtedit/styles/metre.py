@@ -4,7 +4,7 @@ Written time is always a binary fraction, so here it is counted in whole `TICKS`
 """
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -12,15 +12,25 @@ from itertools import accumulate
 
 from rtedit.notation.bar_time import upbeat_offset, written_duration
 from rtedit.notation.ratios import Ratio
+from rtedit.notation.sections import Section, in_plain_values
 from rtedit.notation.values import odd_part
-from rtedit.rhythm.grouping import grouping_of
+from rtedit.rhythm.grouping import grouping_of, is_open
 from rtedit.rhythm.score import Bar
-from rtedit.rhythm.signature import Grouping, Signature, beats, can_be_regrouped, symbolic_unit
+from rtedit.rhythm.signature import (
+    Grouping,
+    Signature,
+    beats,
+    can_be_regrouped,
+    symbolic_unit,
+    usual_grouping,
+)
 
 TICKS = 1 << 28
 """In a whole note."""
 QUARTER = TICKS // 4
 EIGHTH = TICKS // 8
+
+OPEN_METRE = "open metre"
 
 
 def ticks(written: Fraction) -> int:
@@ -48,6 +58,14 @@ class Metre:
     """Some beat has an odd number of pulses, other than one."""
     groups: tuple[int, ...] = ()
     """The edges of the twos and threes of an odd metre, unless its signature prints them."""
+    is_open: bool = False
+    """No point in it is stronger than another. Its pulse only helps the search to find tuplets."""
+    terms: tuple[tuple[int, "Metre"], ...] = ()
+    """The start and the metre of each term, where a tuplet joins those of an aggregate bar."""
+
+    def term_around(self, start: int, end: int) -> tuple[int, "Metre"] | None:
+        """Return the start and the metre of the term that holds a whole span, if one does."""
+        return next((t for t in self.terms if t[0] <= start and end <= t[0] + t[1].length), None)
 
     def level(self, time: int) -> int:
         if time in (0, self.length):
@@ -106,10 +124,33 @@ class Metre:
 
 
 def metre_of(bar: Bar, grouping: Grouping | None = None) -> tuple[Metre, int, int]:
-    """The bar's metre, in its own grouping or another, and the ticks where it begins and ends."""
+    """The bar's metre, in its own grouping or another, and the ticks where it begins and ends.
+
+    A bar with sections has no one metre. Ask `section_metre` for that of each.
+    """
+    if is_open(bar):
+        end = ticks(bar.duration)
+        return _open_metre(end), 0, end
     start = ticks(upbeat_offset(bar))
     end = start + ticks(written_duration(bar))
     return _signature_metre(bar.signature, grouping or grouping_of(bar), end), start, end
+
+
+@lru_cache(maxsize=256)
+def section_metre(section: Section) -> tuple[Metre, int, int]:
+    """The metre of a section of an aggregate bar, and the ticks where it begins and ends."""
+    metre, start, end = metre_of(section.bar)
+    if not section.is_merged or len({odd_part(term.denominator) for term in section.terms}) > 1:
+        return metre, start, end
+    signatures = [in_plain_values(Signature.of_terms([term])) for term in section.terms]
+    own = [_signature_metre(each, usual_grouping(each), 0) for each in signatures]
+    starts = accumulate((each.length for each in own), initial=0)
+    return replace(metre, terms=tuple(zip(starts, own, strict=False))), start, end
+
+
+@lru_cache(maxsize=256)
+def _open_metre(length: int) -> Metre:
+    return Metre(OPEN_METRE, length, EIGHTH, beats=(0,), compound=False, is_open=True)
 
 
 @lru_cache(maxsize=256)
@@ -118,13 +159,15 @@ def _signature_metre(signature: Signature, grouping: Grouping, end: int) -> Metr
     counts = beats(signature, grouping)
     has_groups = can_be_regrouped(signature) and (len(set(grouping)) > 1 or counts != grouping)
     # A beat of two eighths behaves as a quarter does.
-    common = min(count & -count for count in counts)
+    # The short last beat of a signature such as 2.5/4 does not make the others compound.
+    full = counts[:-1] if signature.terms and len(counts) > 1 else counts
+    common = min(count & -count for count in full)
     return Metre(
         name=str(signature),
         length=max(end, signature.numerator * unit),
         pulse=unit * common,
         beats=tuple(unit * count for count in accumulate(counts[:-1], initial=0)),
-        compound=any(count > common for count in counts),
+        compound=any(count > common for count in full),
         groups=tuple(unit * count for count in accumulate(grouping, initial=0) if has_groups),
     )
 

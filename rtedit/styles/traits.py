@@ -14,7 +14,7 @@ from rtedit.rhythm.signature import (
     grouping_name,
     usual_grouping,
 )
-from rtedit.styles.metre import TICKS, Metre
+from rtedit.styles.metre import OPEN_METRE, TICKS, Metre
 
 
 class Trait(StrEnum):
@@ -77,6 +77,7 @@ class Trait(StrEnum):
     TUPLET_CUTTING_A_NOTE = "tuplet cutting a note inside a beat"
     SYNCOPATED_TUPLET = "syncopated tuplet"
     TUPLET_HIDING_A_BEAT = "tuplet hiding a beat"
+    TUPLET_ACROSS_TERMS = "tuplet across the terms of a signature"
     TUPLET_OVER_A_BARLINE = "tuplet over a barline"
     BEAM_ACROSS_A_BEAT = "beam across a beat"
     BEAM_ACROSS_THE_MIDDLE = "beam across the middle"
@@ -106,9 +107,10 @@ CUT_REST = "cut rest"
 _VALUE = r"(double-dotted |dotted )?(longa|breve|whole|half|quarter|eighth|\d+(th|nd)) (note|rest)"
 _COUNT = r"[1-9][0-9]{0,17}"
 _TIME = rf"(0|{_COUNT}(/{_COUNT})?)"
+_SIGNATURE = r"\d+(\+\d+)*(\.\d+|/\d+)?/\d+"
 _PLACED = re.compile(
     rf"({_VALUE}|tie|cut rest|\d+ beams?|tuplet of (?P<parts>{_COUNT}) over (?P<length>{_TIME}))"
-    rf" at (?P<onset>{_TIME}) in (?P<metre>\d+(\+\d+)*/\d+|a tuplet of \d+ x {_TIME})"
+    rf" at (?P<onset>{_TIME}) in (?P<metre>{_SIGNATURE}|{OPEN_METRE}|a tuplet of \d+ x {_TIME})"
 )
 _NUMBERED = re.compile(rf"tuplet {_COUNT}( deep)?|{_VALUE}|grouping {_COUNT}(\+{_COUNT})*")
 

@@ -13,6 +13,7 @@ from rtedit.styles.metre import TICKS, Metre
 from rtedit.styles.traits import Trait, place_name, tuplet_of
 
 _MOST_PLAIN_PARTS = 12
+_DUPLETS = (2, 4)
 
 
 _HIDING = (Trait.HIDDEN_BEAT, Trait.DOT_AT_THE_MIDDLE, Trait.HIDDEN_MIDDLE, Trait.BROKEN_BEAT)
@@ -38,7 +39,12 @@ def tuplet_traits(
     metre: Metre, start: int, end: int, ratio: Ratio, depth: int, heard: Heard
 ) -> tuple[str, ...]:
     """The traits of a tuplet inside `depth` others, apart from those of the notes in it."""
+    if term := metre.term_around(start, end):
+        return tuplet_traits(term[1], start - term[0], end - term[0], ratio, depth, heard)
     length = Fraction(end - start, TICKS)
+    placed = f"tuplet of {ratio.actual} over {length}{place_name(metre, start)}"
+    if metre.is_open:
+        return (placed, *_open_traits(ratio, depth, heard))
     cuts = compress((start, end), heard.tied)
     crossed = sum(start < beat < end for beat in metre.beats)
     counted = sum(start < point < end for point in metre.counted)
@@ -55,7 +61,7 @@ def tuplet_traits(
     hides_pulses = metre.compound and end - start > metre.pulse and is_power_of_two(end - start)
     traits: list[str] = [
         *_ratio_traits(ratio, depth),
-        f"tuplet of {ratio.actual} over {length}{place_name(metre, start)}",
+        placed,
         *[Trait.TUPLET_ACROSS_A_BEAT] * crossed,
         *[Trait.UNEVEN_LONG_TUPLET] * (0 if is_even or is_duplet else counted or hides_pulses),
         *[Trait.TUPLET_OVER_A_FREE_BEAT] * heard.beats,
@@ -84,10 +90,25 @@ def fragment_traits(fragment: Fragment) -> tuple[str, ...]:
     The barline decides where it lies and what it holds, so it is not blamed for either.
     """
     whole = fragment.whole
-    traits = [Trait.TUPLET_OVER_A_BARLINE, *_ratio_traits(whole, fragment.depth)]
-    if whole.is_ambiguous:
-        traits.append(Trait.DUPLET if whole.actual in (2, 4) else Trait.RARE_RATIO)
-    return tuple(traits)
+    return (Trait.TUPLET_OVER_A_BARLINE, *_ratio_traits(whole, fragment.depth), *_rarity(whole))
+
+
+def _open_traits(ratio: Ratio, depth: int, heard: Heard) -> list[str]:
+    """The traits of a tuplet in open metre, where it crosses no beat."""
+    flags = {
+        Trait.NEEDLESS_TUPLET: _is_needless(heard) and ratio.actual not in _DUPLETS,
+        Trait.TUPLET_FOR_A_REST: not heard.attacks,
+        Trait.TUPLET_FOR_ONE_NOTE: heard.attacks == 1 and heard.tied[0],
+    }
+    own = [trait for trait, holds in flags.items() if holds]
+    return [*_ratio_traits(ratio, depth), *_rarity(ratio), *own]
+
+
+def _rarity(ratio: Ratio) -> list[str]:
+    """Name an unusual ratio by its numbers alone, for a tuplet that has no place in a metre."""
+    if not ratio.is_ambiguous:
+        return []
+    return [Trait.DUPLET if ratio.actual in _DUPLETS else Trait.RARE_RATIO]
 
 
 def _ratio_traits(ratio: Ratio, depth: int) -> list[str]:

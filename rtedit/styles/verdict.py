@@ -1,19 +1,19 @@
 """What a style makes of a bar as it is written."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from math import lcm
 
-from rtedit.notation.bar_time import bar_scale
+from rtedit.notation.bar_time import bar_scale, beat_ends
 from rtedit.notation.figures import WrittenBar
 from rtedit.notation.notate import notate
-from rtedit.notation.spanning import fragments_in
+from rtedit.notation.spanning import Fragment, fragments_in, may_hold_a_fragment
+from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.note_marks import is_hidden
 from rtedit.rhythm.score import Voice
 from rtedit.rhythm.timing import held_into, is_tied_over
 from rtedit.styles.features import Feature, cost_of, features
-from rtedit.styles.metre import metre_of, ticks
 from rtedit.styles.ranked_cost import ranked_cost, symbol_of
 from rtedit.styles.style import Style, automaton_of, constraints_of, price_of
 from rtedit.terms.automata import Automaton
@@ -21,18 +21,27 @@ from rtedit.terms.term import small_primes_of
 
 
 def objections(
-    written: WrittenBar, style: Style, among: Iterable[Feature] | None = None
+    written: WrittenBar,
+    style: Style,
+    among: Iterable[Feature] | None = None,
+    *,
+    fragments: Sequence[Fragment] = (),
 ) -> tuple[str, ...]:
-    """Why the style rejects a bar, or just some of its features. Nothing, if it accepts."""
+    """Why the style rejects a bar, or just some of its features. Nothing, if it accepts.
+
+    The `fragments` are the bar's parts of tuplets over barlines.
+    """
     reasons = []
     # A hidden rest troubles no reader, however it is spelled.
     unseen = {figure.onset for figure in written.figures if is_hidden(figure.marks)}
-    for onset, _, traits, _, is_grouping in features(written) if among is None else among:
+    for onset, _, traits, _, is_grouping in (
+        features(written, fragments) if among is None else among
+    ):
         banned = [trait for trait in traits if price_of(style, trait) is None]
         if banned and is_grouping:
             reasons.append(f"{banned[0]} is forbidden")
         elif banned and onset not in unseen:
-            reasons.append(f"{banned[0]} on beat {_beat_at(written, onset)} is forbidden")
+            reasons.append(f"{banned[0]} {_place_in_words(written, onset)} is forbidden")
     for name, automaton_for in constraints_of(style):
         automaton = automaton_for(written.bar.signature)
         if ranked_cost(written, automaton) is None:
@@ -47,12 +56,20 @@ def objections(
 
 @lru_cache(maxsize=4096)
 def cached_objections(written: WrittenBar, style: Style) -> tuple[str, ...]:
-    return objections(written, style)
+    """Return the objections that need no look at the bars around this one.
+
+    There are none if it may hold a part of a tuplet over a barline. A `review` then has to decide.
+    """
+    return () if may_hold_a_fragment(written) else objections(written, style)
 
 
-def _beat_at(written: WrittenBar, onset: Fraction) -> int:
-    metre, start, _ = metre_of(written.bar)
-    return metre.beat_number(start + ticks(onset / bar_scale(written.bar)))
+def _place_in_words(written: WrittenBar, onset: Fraction) -> str:
+    """Name the beat on which an onset lies, or in open metre its note or rest."""
+    bar = written.bar
+    if is_open(bar):
+        return f"at note or rest {sum(figure.onset <= onset for figure in written.figures)}"
+    time = onset / bar_scale(bar)
+    return f"on beat {1 + sum(end <= time for end in sorted(beat_ends(bar))[:-1])}"
 
 
 def _missing_symbol(written: WrittenBar, automaton: Automaton) -> str | None:

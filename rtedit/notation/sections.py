@@ -1,0 +1,227 @@
+"""Cuts a bar such as 3/4+3/8 or 2⅓/4 into sections, each of which is written as a bar of its own.
+
+A section is one term of the signature, or the fraction that ends a term if only a tuplet can write
+it. A note that crosses into the next section is tied. Terms that a tuplet crosses are one section
+together, which is counted in their common unit.
+
+An open bar has sections only if its length needs an incomplete tuplet, which is then one of them.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from rtedit._errors import RteditError
+from rtedit.notation.bar_time import bar_scale, has_sections, missing_time, scale_of
+from rtedit.notation.figures import WrittenBar
+from rtedit.notation.ratios import Ratio
+from rtedit.notation.spans import Span, shared_out, span_of
+from rtedit.notation.values import is_power_of_two, power_below
+from rtedit.rhythm.grouping import is_open
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.signature import (
+    Signature,
+    Term,
+    can_be_regrouped,
+    symbolic_unit,
+    usual_grouping,
+)
+from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.tree import (
+    Group,
+    Node,
+    Path,
+    Placed,
+    Tie,
+    proportions,
+    reduced,
+    scaled_to,
+    weighing,
+)
+
+
+class Section(NamedTuple):
+    """The part of a bar from `start` to `end`. Its own `bar` holds that part in written time."""
+
+    bar: Bar
+    start: Fraction
+    end: Fraction
+    paths: tuple[Path, ...]
+    """The address in the whole bar of each of its children."""
+    bracket: Ratio | None
+    """The tuplet, perhaps an incomplete one, that shows the section's scale."""
+    terms: tuple[Term, ...]
+
+    @property
+    def is_merged(self) -> bool:
+        """Whether it is several terms, which a tuplet crosses."""
+        return len(self.terms) > 1
+
+    @property
+    def scale(self) -> Fraction:
+        """Sounding time over written time."""
+        return (self.end - self.start) / self.bar.duration
+
+
+class _TimedTerm(NamedTuple):
+    """A term with its time in the bar, which may lack some of it or be longer."""
+
+    term: Term
+    start: Fraction
+    end: Fraction
+
+
+@lru_cache(maxsize=1024)
+def sections_of(bar: Bar) -> tuple[Section, ...]:
+    """Return the sections of a bar, or none if the bar is written in one metre and one scale."""
+    if not has_sections(bar):
+        return ()
+    terms = _timed_terms(bar)
+    crossed = _edges_inside_tuplets(bar, [each.start for each in terms[1:]])
+    firsts = [index for index, each in enumerate(terms) if each.start not in crossed]
+    runs = [terms[first:end] for first, end in pairwise([*firsts, len(terms)])]
+    try:
+        return tuple(_section(bar, run) for run in runs)
+    except RteditError:
+        return (_section(bar, terms),)  # The cut notes would be finer than a tree may be.
+
+
+def written_sections(written: WrittenBar) -> Iterator[tuple[Section, int, WrittenBar]]:
+    """Yield each section, the index of its first figure, and its notation as a bar of its own."""
+    first = 0
+    for section in sections_of(written.bar):
+        start, scale = section.start, section.scale
+        figures = tuple(
+            figure._replace(onset=(figure.onset - start) / scale, duration=figure.duration / scale)
+            for figure in written.figures[first:]
+            if figure.onset < section.end
+        )
+        around = 1 if section.bracket else 0
+        tuplets = tuple(
+            each._replace(
+                first=each.first - first, last=each.last - first, depth=each.depth - around
+            )
+            for each in written.tuplets
+            if first <= each.first < first + len(figures) and not each.in_signature
+        )
+        yield section, first, WrittenBar(section.bar, figures, tuplets)
+        first += len(figures)
+
+
+def _timed_terms(bar: Bar) -> list[_TimedTerm]:
+    if is_open(bar):
+        return [_TimedTerm(Term((1,), 4), *span) for span in pairwise(_open_edges(bar))]
+    terms = [each for term in bar.signature.printed for each in _in_one_scale(term)]
+    starts = accumulate((term.duration for term in terms[:-1]), initial=-missing_time(bar))
+    edges = [min(max(start, Fraction(0)), bar.duration) for start in starts] + [bar.duration]
+    timed = (_TimedTerm(term, *span) for term, span in zip(terms, pairwise(edges), strict=True))
+    return [each for each in timed if each.start < each.end]
+
+
+def _open_edges(bar: Bar) -> list[Fraction]:
+    """Cut an open bar around the fewest of its children that make an incomplete tuplet."""
+    lengths = (child.weight for child in scaled_to(bar.children, bar.duration))
+    times = list(map(Fraction, accumulate(lengths, initial=0)))
+    start = max(time for time in times if is_power_of_two(time.denominator))
+    end = min(t for t in times if t > start and is_power_of_two((bar.duration - t).denominator))
+    return sorted({Fraction(0), start, end, bar.duration})
+
+
+def _in_one_scale(term: Term) -> list[Term]:
+    """Part a term from a fraction that needs a tuplet: 2⅓/4 is 2/4 and 1/12, and 2½/4 stays."""
+    *others, last = term.counts
+    if is_power_of_two(last.denominator):
+        return [term]
+    whole, left_over = divmod(last.numerator, last.denominator)
+    counts = (*others, whole) if whole else tuple(others)
+    fraction = Term((left_over,), term.denominator * last.denominator)
+    return [Term(counts, term.denominator), fraction] if counts else [fraction]
+
+
+def _edges_inside_tuplets(bar: Bar, edges: Sequence[Fraction]) -> set[Fraction]:
+    """Return the edges that a tuplet crosses, if the whole bar is counted in one unit."""
+    placed = placed_nodes(bar)
+
+    def inside(path: Path) -> set[Fraction]:
+        return {edge for edge in edges if placed[path].onset < edge < placed[path].end}
+
+    def crossed(group: Group, path: Path, span: Span) -> set[Fraction]:
+        ratio, _, spans, _ = shared_out(span, tuple(proportions(group.children)), group.ratio)
+        cut = [index for index in range(len(spans)) if inside((*path, index))]
+        # The terms themselves may stand in proportions that no plain values have.
+        is_list_of_terms = placed[path].duration == bar.duration and not (cut or group.ratio)
+        if ratio and not is_list_of_terms:
+            return inside(path)
+        found: set[Fraction] = set()
+        for index in cut:
+            if isinstance(child := group.children[index], Group):
+                found |= crossed(child, (*path, index), spans[index])
+        return found
+
+    scale = scale_of(bar.signature, bar.duration)
+    return crossed(bar.tree, (), span_of(bar.duration / scale, scale, symbolic_unit(bar.signature)))
+
+
+def _section(bar: Bar, run: Sequence[_TimedTerm]) -> Section:
+    start, end = run[0].start, run[-1].end
+    terms = tuple(each.term for each in run)
+    sounding = Signature.of_terms(terms)
+    scale = scale_of(sounding, end - start)
+    signature, length = in_plain_values(sounding), (end - start) / scale
+    shown = scale / bar_scale(bar)
+    bracket = None
+    if shown != 1:
+        unit = min(
+            symbolic_unit(sounding), Fraction(power_below(length.numerator), length.denominator)
+        )
+        bracket = Ratio(shown.denominator, shown.numerator, unit)
+    pieces = list(_pieces(bar, (), start, end))
+    children = reduced([weighing(piece.node, piece.duration) for piece in pieces])
+    if len(children) == 1:
+        children = (_without_ratio(children[0], shown),)
+    own = Bar(
+        signature,
+        children,
+        length=None if length == signature.duration else length,
+        pickup=bar.pickup and not start,
+        time_symbol=bar.time_symbol,
+        grouping=usual_grouping(signature) if can_be_regrouped(signature) else None,
+    )
+    return Section(own, start, end, tuple(piece.path for piece in pieces), bracket, terms)
+
+
+def in_plain_values(signature: Signature) -> Signature:
+    """Return the one term that counts the same written values: 3/8 for 3/12."""
+    term, *others = signature.printed
+    if others:
+        term = Term(signature.counts, signature.denominator)
+    return Signature.of_terms([term._replace(denominator=power_below(term.denominator))])
+
+
+def _pieces(bar: Bar, path: Path, start: Fraction, end: Fraction) -> Iterator[Placed]:
+    """Yield what a group has between two times. A leaf is cut there, and a group is opened."""
+    placed = placed_nodes(bar)
+    group = placed[path].node
+    assert isinstance(group, Group)
+    for index in range(len(group.children)):
+        child = placed[(*path, index)]
+        left, right = max(child.onset, start), min(child.end, end)
+        if left >= right:
+            continue
+        if right - left == child.duration:
+            yield child
+        elif isinstance(child.node, Group):
+            yield from _pieces(bar, child.path, start, end)
+        else:
+            leaf = child.node if left == child.onset else Tie(1, marks=child.node.marks)
+            yield Placed(child.path, leaf, left, right - left)
+
+
+def _without_ratio(node: Node, scale: Fraction) -> Node:
+    """A group that fills a section and asks for the section's own tuplet does not get a second."""
+    if isinstance(node, Group) and node.ratio and scale * Fraction(*node.ratio) == 1:
+        return replace(node, ratio=(1, 1))
+    return node

@@ -1,0 +1,114 @@
+"""Cuts a passage into stretches that are spelled one by one, and joins their trees again.
+
+Most passages are one stretch. A new one begins at each term of an aggregate signature, and at each
+edge of a fragment of a tuplet over a barline, since every spelling keeps that fragment.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from rtedit.notation.bar_time import has_sections
+from rtedit.notation.sections import Section, sections_of
+from rtedit.notation.spanning import Fragment
+from rtedit.rhythm.signature import Grouping, Signature
+from rtedit.rhythm.tree import Group, Node, Note, reduced, scaled_to
+from rtedit.search.passage import Frame, Passage
+from rtedit.styles.traits import Trait
+from rtedit.styles.tuplet_traits import fragment_traits
+
+
+class Stretch(NamedTuple):
+    """The `frame` that lasts from `start` to `end` of the bar, counted in this `signature`."""
+
+    frame: Frame
+    start: Fraction
+    end: Fraction
+    signature: Signature
+    inside: tuple[Fragment, ...] = ()
+    """The fragments of the passage that hold it, the outermost first."""
+    is_under_a_bracket: bool = False
+    """It is a whole term whose scale a tuplet shows."""
+
+
+class Layout(NamedTuple):
+    """One way to cut a passage, with the traits that all of its spellings then have."""
+
+    stretches: tuple[Stretch, ...]
+    traits: tuple[str, ...] = ()
+
+
+def layouts(passage: Passage, grouping: Grouping) -> list[Layout]:
+    """List the ways to cut a passage whose bar has this grouping.
+
+    A whole aggregate bar is cut at every term. It is also tried with those terms together that a
+    tuplet crosses, in its present tree or in the flat tree of its rhythm.
+    """
+    bar = passage.bar
+    if not has_sections(bar):
+        if passage.fragments:
+            return [_layout(passage, grouping, ())]
+        return [Layout((Stretch(passage.frame_in(grouping), *passage.span, bar.signature),))]
+    bars = [bar]
+    if not passage.path:
+        onsets = pairwise([*passage.pattern.onsets, passage.pattern.total])
+        flat = tuple(Note(end - start) for start, end in onsets)
+        bars = [replace(bar, children=(Note(1),)), bar, replace(bar, children=flat)]
+    return list(dict.fromkeys(_layout(passage, grouping, sections_of(each)) for each in bars))
+
+
+def _layout(passage: Passage, grouping: Grouping, sections: Sequence[Section]) -> Layout:
+    first, last = passage.span
+    fragments = passage.own_fragments
+    cuts = {first, last, *(time for each in fragments for time in (each.start, each.end))}
+    cuts.update(
+        section.start
+        for section in sections
+        if first < section.start < last
+        if not any(each.start < section.start < each.end for each in fragments)
+    )
+    stretches = []
+    for start, end in pairwise(sorted(cuts)):
+        section = next((each for each in sections if start < each.end), None)
+        frame = passage.frame_between(start, end, grouping, section)
+        inside = tuple(each for each in fragments if each.start <= start < each.end)
+        stretch = Stretch(frame, start, end, passage.bar.signature, inside)
+        if section:
+            is_a_term = (start, end) == (section.start, section.end) and not section.is_merged
+            stretch = stretch._replace(
+                signature=section.bar.signature,
+                is_under_a_bracket=is_a_term and section.bracket is not None,
+            )
+        stretches.append(stretch)
+    traits = [trait for each in fragments for trait in fragment_traits(each)]
+    traits += [
+        Trait.TUPLET_ACROSS_TERMS
+        for each in sections
+        if each.is_merged and first <= each.start < last
+    ]
+    return Layout(tuple(stretches), tuple(traits))
+
+
+def joined(parts: Sequence[tuple[Stretch, tuple[Node, ...]]]) -> tuple[Node, ...]:
+    """Return the nodes of a passage, given those of each of its stretches."""
+    if len(parts) == 1 and not parts[0][0].inside:
+        return parts[0][1]
+    return _joined_at(parts, 0)
+
+
+def _joined_at(parts: Sequence[tuple[Stretch, tuple[Node, ...]]], level: int) -> tuple[Node, ...]:
+    """Join stretches that share their first `level` fragments."""
+    nodes: list[Node] = []
+    for inside, run in groupby(parts, lambda part: part[0].inside[level : level + 1]):
+        if inside:
+            (fragment,) = inside
+            children = _joined_at(list(run), level + 1)
+            nodes.append(Group(fragment.end - fragment.start, children, ratio=fragment.numbers))
+            continue
+        for stretch, own in run:
+            # As a group, the notes under a bracket can be selected like those of any tuplet.
+            is_grouped = stretch.is_under_a_bracket and len(own) > 1
+            nodes += scaled_to([Group(1, own)] if is_grouped else own, stretch.end - stretch.start)
+    return reduced(nodes)
