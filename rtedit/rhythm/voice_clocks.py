@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cache
 
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Score, duration_of
@@ -16,6 +17,8 @@ class VoiceClocks:
 
     def __init__(self, score: Score) -> None:
         self._score = score
+        # A note mostly ends where the next begins, so each time is asked for again.
+        self._translated = cache(translated)
         common = Clock(score)
         distinct = {common.tempos: common}
         self._clocks = []
@@ -39,7 +42,9 @@ class VoiceClocks:
 
     def translate(self, time: Fraction, source: int, target: int) -> Fraction:
         """Return the time in the `target` voice at which the `source` voice comes to `time`."""
-        return translated(time, self._clocks[source], self._clocks[target])
+        if self._clocks[source] is self._clocks[target]:
+            return time
+        return self._translated(time, self._clocks[source], self._clocks[target])
 
     def end_in(self, target: int) -> Fraction:
         """Return the time in a voice at which the last of all the voices ends."""
@@ -51,8 +56,6 @@ class VoiceClocks:
 
 def translated(time: Fraction, source: Clock, target: Clock) -> Fraction:
     """Return the time on the `target` clock that is the same moment as `time` on the `source`."""
-    if source is target:
-        return time
     found = target.time(source.seconds(time))
     if source.is_exact and target.is_exact:
         return found

@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 from rtedit import Bar, Note, Score, Signature, Tempo, Voice, events
 from rtedit.formats.midi import reader, writer
 from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.placing import place_notes
 from rtedit.formats.midi.recording import Recording, TimedMessage, metronome_options
+from rtedit.formats.midi.voicing import voices_of
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import barlines_of, tempo_map
@@ -117,6 +119,15 @@ def test_a_voice_in_its_own_tempo_gets_its_bars_and_rhythm_back():
         "bar 1 of Horn: MIDI has one tempo for all voices; "
         "the notes keep their seconds, in the first voice's bars"
     ]
+
+
+def test_fine_tuplets_come_back_exactly_from_rounded_ticks():
+    fine = "(4/10 ((1 (2 1 1 1 1 1 2)) 1 2 (1 (3 2 1 2 1 2))))"
+    own = voice(f"(2/4 (1 1)) {fine}", "G4", tempos=(Tempo(F(1414213, 10000)),))
+    music = Score((voice("(4/4 (1 1 1))"), own), tempos=RAMP)
+    midi = reader.parse_midi(written(music))
+    voices = voices_of(midi, place_notes(midi, Quantising(), midi.timeline, [].append))
+    assert onsets(Score(voices)) == onsets(music)
 
 
 @pytest.mark.parametrize("change", ["tempo", "text"])

@@ -1,20 +1,24 @@
 """Takes the voices of our own polytempo files back from the file's ticks to their own tempos."""
 
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import partial
 from itertools import groupby
 
-from rtedit._progress import tracked
+from rtedit._progress import checkpoint, tracked
 from rtedit.formats.midi.parsing import Midi
 from rtedit.formats.midi.placing import PlacedStream, Placement
 from rtedit.formats.midi.written_time import WrittenTime
+from rtedit.rhythm.score import barlines_of
 from rtedit.rhythm.voice_clocks import translated
-from rtedit.transcription.notes import PlacedNote
 
 _MOST_ROUNDING = Fraction(1, 4 * 2**15)
 """In whole notes. A file that could not be exact has ticks of under twice this length."""
+_MOST_PARTS = 2**14
+_FINEST_PARTS = 2**10 * 3**3 * 5**2 * 7
+"""A bar that fits no division into fewer than the most parts is rounded to so many."""
 
 
 def placements_by_tempo(midi: Midi, placement: Placement) -> Iterator[tuple[Midi, Placement]]:
@@ -33,29 +37,71 @@ def placements_by_tempo(midi: Midi, placement: Placement) -> Iterator[tuple[Midi
     for own_time, run in groupby(placement.streams, lambda each: each.stream.own_time):
         streams = list(run)
         end = max(each.stream.end for each in streams)
-        own = _in_own_time(placement._replace(streams=streams), common, own_time or common)
+        reading = _OwnReading(common, own_time or common, placement.time_of(end))
+        own = Placement(
+            list(map(reading.stream, streams)),
+            reading.timeline if own_time else placement.timeline,
+            partial(reading.time_of, placement.time_of),
+        )
         yield replace(midi, end=end), own
 
 
-def _in_own_time(placement: Placement, common: WrittenTime, own: WrittenTime) -> Placement:
-    source, target = common.clock(), own.clock()
+class _OwnReading:
+    """Finds the times in a voice's `own` bars that were rounded to `common` ones, up to `end`."""
 
-    @cache
-    def own_time(time: Fraction) -> Fraction:
-        """Return the simplest time in the voice that the file could have rounded to this one."""
-        earliest, exact, latest = (
-            translated(time + error, source, target)
-            for error in (-_MOST_ROUNDING, 0, _MOST_ROUNDING)
+    def __init__(self, common: WrittenTime, own: WrittenTime, end: Fraction) -> None:
+        self._source, self._target = common.clock(), own.clock()
+        self.timeline = own.timeline()
+        last = translated(end, self._source, self._target)
+        self._barlines = barlines_of(self.timeline.moulds(last))
+
+    def stream(self, placed: PlacedStream) -> PlacedStream:
+        ends = [Fraction(note.played.end) for note in placed.notes]
+        times = self._own_times({*ends, *(note.onset for note in placed.notes)})
+        notes = []
+        for note, end in zip(placed.notes, ends, strict=True):
+            played = note.played._replace(onset=times[note.onset], end=times[end])
+            notes.append(note._replace(onset=times[note.onset], played=played))
+        return placed._replace(notes=notes)
+
+    def time_of(self, common_time_of: Callable[[int], Fraction], tick: int) -> Fraction:
+        time = common_time_of(tick)
+        return self._own_times([time])[time]
+
+    def _own_times(self, times: Iterable[Fraction]) -> dict[Fraction, Fraction]:
+        """Return the own time for each common one. Those of a bar share one even division."""
+        exact = {
+            time: translated(time, self._source, self._target) for time in tracked(sorted(times))
+        }
+        found = {}
+        for index, run in groupby(exact, lambda time: self._bar_at(exact[time])):
+            checkpoint()
+            start, length = self._barlines[index], self._barlines[index + 1] - self._barlines[index]
+            shares = {time: (exact[time] - start) / length for time in run}
+            parts = _fewest_parts(
+                [
+                    (float(share), float(self._most_error(time, exact[time]) / length))
+                    for time, share in shares.items()
+                ]
+            )
+            for time, share in shares.items():
+                found[time] = start + length * Fraction(round(share * parts), parts)
+        return found
+
+    def _bar_at(self, time: Fraction) -> int:
+        return min(bisect_right(self._barlines, time), len(self._barlines) - 1) - 1
+
+    def _most_error(self, common: Fraction, own: Fraction) -> Fraction:
+        """Return how far the rounding to a tick can have moved a time, in the voice's own notes."""
+        return max(
+            abs(translated(common + error, self._source, self._target) - own)
+            for error in (-_MOST_ROUNDING, _MOST_ROUNDING)
         )
-        near = ((4 * exact).limit_denominator(2**power) / 4 for power in range(32))
-        return next((each for each in near if earliest <= each <= latest), exact)
 
-    def moved(note: PlacedNote) -> PlacedNote:
-        onset, end = own_time(note.onset), own_time(Fraction(note.played.end))
-        return note._replace(onset=onset, played=note.played._replace(onset=onset, end=end))
 
-    streams: list[PlacedStream] = [
-        each._replace(notes=list(map(moved, tracked(each.notes)))) for each in placement.streams
-    ]
-    timeline = placement.timeline if own is common else own.timeline()
-    return Placement(streams, timeline, lambda tick: own_time(placement.time_of(tick)))
+def _fewest_parts(shares: list[tuple[float, float]]) -> int:
+    """Return the coarsest even division of a bar that has each share of it, within its error."""
+    for parts in range(1, _MOST_PARTS):
+        if all(abs(share - round(share * parts) / parts) <= error for share, error in shares):
+            return parts
+    return _FINEST_PARTS

@@ -77,7 +77,9 @@ def parse_midi(data: bytes) -> Midi:
     has_title = bool(tracks) and all(stream.track for stream in streams)
     timeline, end = timeline_of(tracks, ticks), max((track[-1].tick for track in tracks), default=0)
     written = written_time_in(tracks[0]) if tracks else None
-    if written and agrees_with(written, timeline, end / ticks / 4):
+    # A gradual tempo has its steps only while there is music, though it may lead further.
+    end_of_music = max((stream.end for stream in streams), default=0) / ticks / 4
+    if written and agrees_with(written, timeline, end_of_music):
         timeline = timeline._replace(tempos=written.tempos)
         own_times = [None, *map(written_time_in, tracks[1:])]
         streams = [replace(stream, own_time=own_times[stream.track]) for stream in streams]
