@@ -75,7 +75,9 @@ def _bars_of_clicks(
     high, low = _DRUM_PAIRS[rank % len(_DRUM_PAIRS)]
     downbeat = Sound((), velocity=_DOWNBEAT_VELOCITY, drums=(general_drum(high),))
     beat = Sound((), velocity=_BEAT_VELOCITY, drums=(general_drum(low),))
-    marked = with_marks_for_all(score, part_of(score, voice))
+    layout = part_of(score, voice)
+    in_part = zip(sorted(layout.voices), with_marks_for_all(score, layout), strict=True)
+    marked = [own for other, own in in_part if clocks.are_together(other, voice)]
     for index, (barline, bar) in enumerate(bars_in_time(score.voices[voice])):
         sounds = {
             barline + time: downbeat if is_downbeat else beat
