@@ -20,6 +20,8 @@ _PERIODS = np.geomspace(0.19, 2.1, 11)
 _FEWEST_CHORDS_IN_A_BEAT = 0.25
 _LONGEST_SILENCE = 8.0
 """Nobody counts through more seconds than this. A longer silence is taken for a fermata."""
+_WIDEST_SPREAD = 0.1
+"""A note within this share of a beat before the first chord belongs to it, and is no upbeat."""
 _MOSTLY = 0.75
 """Two rows of beats or of downbeats are alike if they have more than this share in common."""
 
@@ -98,8 +100,10 @@ def beats_of(candidate: Candidate, shortened: Floats, played: Floats) -> list[Be
     seconds = np.interp(indices, indices[is_fixed], seconds[is_fixed])
     downbeats, metre = set(candidate.downbeats), even_metre(candidate.signature)
     found = [Beat(float(time), index in downbeats) for index, time in enumerate(seconds)]
-    # The beat before an opening upbeat may lie before the file begins.
-    found = [beat for beat in found if beat.seconds >= 0]
+    # A silent first beat is of use only if it lies within the file and leads to a real upbeat.
+    is_spread_chord = seconds[1] - played[0] < _WIDEST_SPREAD * (seconds[1] - seconds[0])
+    if seconds[0] < 0 or (chord_at[0] < 0 and is_spread_chord):
+        del found[0]
     # It takes a whole bar to tell what a beat is worth, so a shorter idea is counted on to one.
     count, period = len(metre.beats), candidate.pulse.period
     index = len(seconds)
