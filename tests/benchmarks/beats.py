@@ -7,7 +7,7 @@ of most of the marked bars, so 2/4 counts for 2/2 but not for 4/4.
 
 from collections import Counter
 from statistics import fmean
-from time import perf_counter
+from time import process_time
 from typing import NamedTuple
 
 import numpy as np
@@ -51,9 +51,9 @@ def figures(name, performances):
     rows = {"first result": [], "best result offered": [], "constant tempo": []}
     slowest = 0
     for notes, marked in performances:
-        began = perf_counter()
+        began = process_time()
         found = find_beats(notes)
-        slowest = max(slowest, (perf_counter() - began) / (notes[-1].end - notes[0].onset))
+        slowest = max(slowest, (process_time() - began) / (notes[-1].end - notes[0].onset))
         offered = [accuracy(beats, marked) for beats in found]
         rows["first result"].append(offered[0])
         rows["best result offered"].append(max(offered, key=sum))
@@ -62,7 +62,7 @@ def figures(name, performances):
         beats, downbeats, metre = map(fmean, zip(*results, strict=True))
         figure = f"beats {beats:.1%}, downbeats {downbeats:.1%}, metre {metre:.0%}"
         yield f"{len(performances)} {name}, {row}", figure, None
-    yield f"{name}, time", f"at most {slowest:.3f} of the music's", slowest < 0.03
+    yield f"{name}, processor time", f"at most {slowest:.3f} of the music's", slowest < 0.03
 
 
 def accuracy(found, marked):

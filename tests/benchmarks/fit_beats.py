@@ -1,8 +1,9 @@
 """Fits the weights by which beats are found, and writes them to `beat_finding/weights.py`.
 
 Run it as `python -m tests.benchmarks.fit_beats`. It reads only the openings that are for tuning.
-Each is also used as a bare tune, simplified, in short excerpts, and cut into bars of five or seven,
-since the openings themselves are all long, florid, for two hands, and mostly in even metres.
+Each is also used as a bare tune, simplified, syncopated, in short excerpts, and cut into bars of five
+or seven, since the openings themselves are all long, florid, for two hands, and mostly in even
+metres.
 """
 
 import random
@@ -19,8 +20,8 @@ from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.beat_finding.barlines import downbeat_cues
 from rtedit.transcription.beat_finding.candidates import candidates_for
 from rtedit.transcription.beat_finding.chords import chords_of
-from rtedit.transcription.beat_finding.finding import beats_of, periods_for
-from rtedit.transcription.beat_finding.tracking import Lattice, follow_pulse
+from rtedit.transcription.beat_finding.finding import all_pulses, beats_of
+from rtedit.transcription.beat_finding.tracking import Lattice, TrackingWeights
 from rtedit.transcription.keystrokes import struck_together
 from rtedit.transcription.metres import metres_of
 from tests.benchmarks.beats import TOLERANCE, accuracy, opening
@@ -29,7 +30,7 @@ from tests.support.openings import for_tuning
 _EPOCHS, _RATE, _DECAY = 8, 0.15, 0.003
 _RIGHT_BEAT, _WRONG_BEAT = 1.75, -0.25
 """What a beat gains. Equal amounts would teach the tracker to leave beats out."""
-_EXCERPTS, _ODD_METRES = 0.5, 0.2
+_EXCERPTS, _ODD_METRES = 0.5, 0.4
 """How much an excerpt counts, and an opening that was cut into an odd metre. A whole one counts 1."""
 
 
@@ -42,12 +43,14 @@ class Example(NamedTuple):
 def main():
     whole = [Example(*opening(path)) for path in for_tuning()]
     plain = [*whole, *map(tune_of, whole), *(simplified(each, 0.6) for each in whole)]
-    first_pass, second_pass = fit_tracking(plain)
+    steady = [syncopated(each, share) for each in whole for share in (0.15, 0.4)]
+    tracking = fit_tracking(plain, [*steady, *map(tune_of, steady[1::2])])
     downbeats = fit_downbeats(plain)
-    choices = [ranking_choice(each, first_pass, second_pass, downbeats) for each in varied(whole)]
+    choices = [ranking_choice(each, tracking, downbeats) for each in varied(whole)]
     write(
-        FIRST_PASS=first_pass,
-        SECOND_PASS=second_pass,
+        FIRST_PASS=tracking.first_pass,
+        SECOND_PASS=tracking.second_pass,
+        STEADY=tracking.steady,
         DOWNBEATS=downbeats,
         RANKING=fit_choices(choices, decay=0.001),
     )
@@ -68,17 +71,21 @@ def varied(whole):
     for example in whole:
         plain, bare = simplified(example, 0.9), simplified(example, 0.3)
         tune = tune_of(example)
-        made = [
-            *(
-                example,
-                tune._replace(importance=_EXCERPTS),
-                first_bars(example, 8),
-                first_bars(tune, 3),
-            ),
-            *(first_bars(plain, 12), first_bars(tune_of(plain), 4), first_bars(plain, 2)),
-            *(first_bars(bare, 8), first_bars(tune_of(bare), 12), first_bars(tune_of(bare), 2)),
-            *(in_odd_metre(each, parts) for each in (example, plain) for parts in (1, 2)),
+        excerpts = [
+            (example, 8),
+            (tune, 3),
+            (plain, 12),
+            (tune_of(plain), 4),
+            (plain, 2),
+            (bare, 8),
+            (tune_of(bare), 12),
+            (tune_of(bare), 2),
+            (syncopated(example, 0.3), 8),
+            (tune_of(syncopated(example, 0.2)), 4),
         ]
+        made = [example, tune._replace(importance=_EXCERPTS)]
+        made += [first_bars(each, bars) for each, bars in excerpts]
+        made += [in_odd_metre(each, parts) for each in (example, plain) for parts in (1, 2)]
         yield from (each for each in made if len(each.notes) > 5 and len(each.marked) > 4)
 
 
@@ -86,8 +93,7 @@ def simplified(example, offbeats):
     """The music as a sketch at an easy tempo, with its beats and a share of their halves or thirds."""
     chance = random.Random(len(example.notes) + offbeats)
     times = np.array([beat.seconds for beat in example.marked])
-    metres = metres_of(example.marked, COMMON_TIME)
-    parts = 3 if metres[len(metres) // 2].beats[0].numerator == 3 else 2
+    parts = _parts_of_a_beat(example)
     period = chance.lognormvariate(np.log(0.3 * parts), 0.2)
     scale, notes = period / np.median(np.diff(times)), []
     for chord in struck_together(example.notes):
@@ -99,6 +105,35 @@ def simplified(example, offbeats):
                 end = max(note.end * scale, onset + 0.8 * period * (1 - offbeats / 2))
                 notes.append(note._replace(onset=onset, end=end))
     return Example(notes, [beat._replace(seconds=beat.seconds * scale) for beat in example.marked])
+
+
+def syncopated(example, share):
+    """The sketch at a nearly steady tempo, with a share of its beats struck early and tied over."""
+    notes, marked, _ = simplified(example, 0.7)
+    chance, times = random.Random(len(notes) + share), [beat.seconds for beat in marked]
+    parts, period = _parts_of_a_beat(example), np.median(np.diff(times))
+
+    def seconds_at(place):
+        even = place * period / parts
+        return 1 + even + 0.04 * np.sin(even)
+
+    played = {}
+    for chord in struck_together(notes):
+        onset, end = parts * np.interp(chord[0][:2], times, range(len(times)))
+        place = round(onset)
+        if place and place % parts == 0 and chance.random() < share:
+            place -= 1
+        start = seconds_at(place) + chance.gauss(0, 0.012)
+        played[place] = [
+            note._replace(onset=start, end=max(seconds_at(end), start)) for note in chord
+        ]
+    beats = [beat._replace(seconds=seconds_at(parts * n)) for n, beat in enumerate(marked)]
+    return Example([note for chord in played.values() for note in chord], beats)
+
+
+def _parts_of_a_beat(example):
+    metres = metres_of(example.marked, COMMON_TIME)
+    return 3 if metres[len(metres) // 2].beats[0].numerator == 3 else 2
 
 
 def tune_of(example):
@@ -149,20 +184,26 @@ def in_odd_metre(example, parts):
     return Example(notes, beats, _ODD_METRES)
 
 
-def fit_tracking(examples):
-    """Both passes are fitted near the marked tempo. Choosing a tempo is the ranking's job."""
-    chance, cases = random.Random(0), []
-    for notes, marked, _ in examples:
-        times = np.array([beat.seconds for beat in marked])
-        period = np.median(np.diff(times)) * chance.uniform(0.88, 1.13)
-        lattice = Lattice(chords_of(notes), period)
-        errors = np.abs(lattice.seconds[:, None] - times).min(axis=1)
-        gains = np.where(errors <= TOLERANCE, _RIGHT_BEAT, _WRONG_BEAT)
-        cases.append((lattice, gains, len(times)))
+def fit_tracking(examples, steady_examples):
+    """All passes are fitted near the marked tempo. Choosing a tempo is the ranking's job."""
+    chance = random.Random(0)
+    cases = [tracking_case(each, chance) for each in examples]
     first_pass = fit_chains(cases, {"tempo change": -1, "played": 1, "length": 0.5}, chance)
     for lattice, _, _ in cases:
         lattice.learn_habits(lattice.best_chain(first_pass))
-    return first_pass, fit_chains(cases, first_pass, chance)
+    second_pass = fit_chains(cases, first_pass, chance)
+    cases = [tracking_case(each, chance) for each in steady_examples]
+    steady = fit_chains(cases, {"tempo change": -4, "played": 1, "fit": 1}, chance)
+    return TrackingWeights(first_pass, second_pass, steady)
+
+
+def tracking_case(example, chance):
+    """Return the lattice, what a beat gains in each of its cells, and the number of beats."""
+    times = np.array([beat.seconds for beat in example.marked])
+    period = np.median(np.diff(times)) * chance.uniform(0.88, 1.13)
+    lattice = Lattice(chords_of(example.notes), period)
+    errors = np.abs(lattice.seconds[:, None] - times).min(axis=1)
+    return lattice, np.where(errors <= TOLERANCE, _RIGHT_BEAT, _WRONG_BEAT), len(times)
 
 
 def fit_chains(cases, start, chance):
@@ -208,10 +249,10 @@ def fit_downbeats(examples):
     return fit_choices(choices, decay=0.01)
 
 
-def ranking_choice(example, first_pass, second_pass, downbeats):
+def ranking_choice(example, tracking, downbeats):
     """The candidates for an example. The more accurate one is, the more it ought to be chosen."""
     chords = chords_of(example.notes)
-    pulses = [follow_pulse(chords, each, first_pass, second_pass) for each in periods_for(chords)]
+    pulses = all_pulses(chords, tracking)
     found = list(candidates_for(chords, pulses, downbeats, None))
     results = [
         accuracy(beats_of(each, chords.seconds, chords.seconds), example.marked) for each in found

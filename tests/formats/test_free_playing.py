@@ -24,7 +24,17 @@ from rtedit.transcription.metres import downbeats_in, even_metre, with_signature
 from rtedit.transcription.timeline import from_beats
 from tests.benchmarks.beats import accuracy, f_measure
 from tests.support.files import opened
-from tests.support.free_playing import FIVE, IDEA, JIG, MARCH, SEVEN, WALTZ, performed, recording
+from tests.support.free_playing import (
+    FIVE,
+    IDEA,
+    JIG,
+    MARCH,
+    SEVEN,
+    SYNCOPATED,
+    WALTZ,
+    performed,
+    recording,
+)
 from tests.support.outside import midi_file
 
 
@@ -59,6 +69,11 @@ def test_plain_music_gets_its_beats_bars_and_pickup_through_rubato(piece):
     assert downbeats_in(found[0])[0] == piece.upbeats
     assert found[0][piece.upbeats].signature == Signature.parse(piece.signature)
     assert len({(summary(beats), tuple(downbeats_in(beats))) for beats in found}) == len(found) > 3
+
+
+def test_syncopations_are_not_taken_for_rubato():
+    notes, meant = performed(SYNCOPATED, seed=7, rubato=0.04)
+    assert accuracy(find_beats(notes)[0], meant) == (1, 1, 1)
 
 
 def test_two_bars_of_one_line_are_enough():

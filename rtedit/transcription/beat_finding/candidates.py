@@ -19,13 +19,13 @@ from rtedit.transcription.metres import even_metre
 _SIMPLE_COUNTS, _COMPOUND_COUNTS, _ODD_COUNTS = (2, 3, 4), (2, 3, 4), (5, 7)
 _SLOWEST_EIGHTH = {3: 0.27, 5: 0.4, 7: 0.4}
 """A bar of so many beats is written in eighths if each lasts less than so many seconds."""
-_USUAL_BEAT, _USUAL_BAR = 0.7, 2.0
+_USUAL_BEAT = 0.7
 """In seconds."""
 _USUAL_DENSITY, _FULL_BEAT = 2.5, 6
 """In chords for a beat."""
 _SAME_BEAT = 0.07
 """Beats that lie within so many seconds are the same."""
-_PULSE_CUES = ("played", "tempo change", "undivided", "accents repeat")
+_PULSE_CUES = ("played", "tempo change", "undivided")
 
 
 class Candidate(NamedTuple):
@@ -46,13 +46,15 @@ def candidates_for(
         strengths -= strengths.mean()
         repetition = Repetition(chords, pulse, strengths)
         support = sum(share_in_common(pulse.seconds, other) ** 3 for other in others)
-        for own in [signature] if signature else _usual_signatures(pulse):
+        signatures = [signature] if signature else _usual_signatures(pulse)
+        barrings = {n: _two_barrings(strengths, n) for n in set(map(_beats_in_bar, signatures))}
+        for own in signatures:
             count = _beats_in_bar(own)
             cues = (
                 _tempo_cues(chords, pulse, own) | _metre_cues(pulse, own) | repetition.cues(count)
             )
             cues["found from other tempos too"] = support
-            for downbeats in _two_barrings(strengths, count):
+            for downbeats in barrings[count]:
                 agreement = (share_in_common(pulse.seconds[downbeats], each) for each in others)
                 of_bars = _bar_cues(chords, pulse, strengths, downbeats, count)
                 of_bars["downbeats are a pulse too"] = max(agreement, default=0)
@@ -94,16 +96,13 @@ def _tempo_cues(chords: Chords, pulse: Pulse, signature: Signature) -> dict[str,
     units = count / len(beats(signature)) if is_grouped else 1
     slowness = log(units * pulse.period / _USUAL_BEAT)
     busyness = log(units * len(chords.seconds) / len(pulse.seconds) / _USUAL_DENSITY)
-    bar = log(count * pulse.period / _USUAL_BAR)
     return {name: pulse.cue_means[name] for name in _PULSE_CUES} | {
-        "pulse": pulse.score,
         "slow": slowness,
         "far from a usual tempo": slowness**2,
         "busy": busyness,
         "far from a usual density": busyness**2,
         # A slow beat is felt only if many notes fill it.
         "slow and sparse": max(slowness, 0) * max(log(_FULL_BEAT / _USUAL_DENSITY) - busyness, 0),
-        "far from a usual bar": bar**2,
         "grouped": is_grouped,
         "bass fills half a beat": float(np.mean(chords.bass_length > 0.45 * units * pulse.period)),
         "notes fill a bar": 3 * float(np.mean(chords.length > 0.9 * count * pulse.period)),
@@ -118,8 +117,8 @@ def _metre_cues(pulse: Pulse, signature: Signature) -> dict[str, float]:
         "four beats": count == 4,
         "five or more beats": count >= 5,
         "compound": is_compound,
-        "compound with over two beats": is_compound and count > 2,
-        "divided as the metre says": pulse.tripleness if is_compound else -pulse.tripleness,
+        "thirds in a compound metre": pulse.tripleness if is_compound else 0,
+        "thirds in a simple metre": 0 if is_compound else max(pulse.tripleness, 0),
     }
 
 

@@ -10,10 +10,11 @@ from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.beat_finding import weights
 from rtedit.transcription.beat_finding.candidates import Candidate, candidates_for, share_in_common
 from rtedit.transcription.beat_finding.chords import Chords, Floats, chords_of
-from rtedit.transcription.beat_finding.tracking import follow_pulse
+from rtedit.transcription.beat_finding.tracking import Pulse, TrackingWeights, follow_pulses
 from rtedit.transcription.keystrokes import Keystroke
 from rtedit.transcription.metres import downbeats_in, even_metre, with_signatures
 
+_TRACKING = TrackingWeights(weights.FIRST_PASS, weights.SECOND_PASS, weights.STEADY)
 _MOST_RESULTS, _MOST_WITH_ONE_PULSE = 6, 3
 _PERIODS = np.geomspace(0.19, 2.1, 11)
 """The tempos near which a pulse is sought, in seconds for a beat."""
@@ -40,26 +41,24 @@ def find_beats(
     played = chords_of(keystrokes)
     if len(played.seconds) < 2:
         return []
-    chords = without_long_silences(played)
-    pulses = [
-        follow_pulse(chords, period, weights.FIRST_PASS, weights.SECOND_PASS)
-        for period in tracked(periods_for(chords))
-    ]
+    chords = _without_long_silences(played)
+    pulses = all_pulses(chords, _TRACKING)
     candidates = list(candidates_for(chords, pulses, weights.DOWNBEATS, signature))
     candidates.sort(key=_likelihood, reverse=True)
     return [beats_of(each, chords.seconds, played.seconds) for each in _different(candidates)]
 
 
-def without_long_silences(chords: Chords) -> Chords:
+def _without_long_silences(chords: Chords) -> Chords:
     """Shorten the longest gaps, so that the work depends on the notes and not on the clock."""
     gaps = np.minimum(np.diff(chords.seconds), _LONGEST_SILENCE)
     return chords._replace(seconds=chords.seconds[0] + np.concatenate([[0], np.cumsum(gaps)]))
 
 
-def periods_for(chords: Chords) -> list[float]:
-    """Return the tempos that are worth trying, in seconds for a beat. There is at least one."""
-    gap = np.median(np.diff(chords.seconds))
-    return [float(each) for each in _PERIODS if each >= gap * _FEWEST_CHORDS_IN_A_BEAT]
+def all_pulses(chords: Chords, tracking: TrackingWeights) -> list[Pulse]:
+    """Return the pulses near each tempo that is worth trying. There is at least one."""
+    shortest = np.median(np.diff(chords.seconds)) * _FEWEST_CHORDS_IN_A_BEAT
+    periods = [float(period) for period in _PERIODS if period >= shortest]
+    return [pulse for each in tracked(periods) for pulse in follow_pulses(chords, each, tracking)]
 
 
 def _likelihood(candidate: Candidate) -> float:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rtedit._progress import checkpoint
 from rtedit.transcription.beat_finding.chords import Chords, Floats, Indices
@@ -41,9 +42,9 @@ _POINT_BITS = 2.0 ** np.abs(_PHASES[:, None] - _POINTS).argmin(axis=1)
 class Spans(NamedTuple):
     """Each array has an entry for each span."""
 
-    chord_count: Indices
+    chord_count: NDArray[np.int16]
     """How many chords lie strictly between its two beats."""
-    rhythm: Indices
+    rhythm: NDArray[np.int16]
     """A number that is the same for spans whose chords fall on the same points."""
     duple_fit: Floats
     """How well its chords fit a division by 2, 4 or 8."""
@@ -82,8 +83,9 @@ def describe_spans(chords: Chords, accent: Floats, starts: Floats, ends: Floats)
         "in 2, 4 or 8": np.isin(count + 1, _DUPLE),
         "in 3, 6 or 12": np.isin(count + 1, _TRIPLE),
     }
-    rhythm = summed(_POINT_BITS[phase]).astype(int)
-    return Spans(count, rhythm, duple_fit, triple_fit, on_the_thirds - in_the_middle, cues)
+    # The search compares these two for every pair of spans, which is quicker with small numbers.
+    chord_count, rhythm = count.astype(np.int16), summed(_POINT_BITS[phase]).astype(np.int16)
+    return Spans(chord_count, rhythm, duple_fit, triple_fit, on_the_thirds - in_the_middle, cues)
 
 
 def figure_cues(chords: Chords, first: Indices, last: Indices) -> Cues:

@@ -7,11 +7,15 @@ and changes its tempo and its figuration little from one span to the next.
 
 The search runs twice. The second pass favours the habits that the first one found in the piece:
 its usual rhythms, how steady it is, and its tempo from place to place.
+
+In syncopated music the accents lead astray. So one more search has weights that trust a steady
+tempo and exact divisions instead.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rtedit._progress import checkpoint
 from rtedit.transcription.beat_finding.accents import accents, held_over, plain_accent
@@ -45,33 +49,45 @@ class Pulse(NamedTuple):
     seconds: Floats
     chord_at: Indices
     """The index of the chord on each beat, or -1 where nothing is struck."""
-    rhythm: Indices
+    rhythm: NDArray[np.int16]
     """For each beat but the last, a number that stands for the rhythm which it begins."""
     tripleness: float
     """From -1 if the beats are plainly divided in two, to 1 if plainly in three."""
     cue_means: dict[str, float]
-    score: float
-    """The mean score of a beat."""
     period: float
     """The median length of a beat, in seconds."""
 
 
-def follow_pulse(chords: Chords, period: float, first_pass: Weights, second_pass: Weights) -> Pulse:
-    """Return the likeliest beats among those that come about every `period` seconds."""
+class TrackingWeights(NamedTuple):
+    first_pass: Weights
+    second_pass: Weights
+    steady: Weights
+
+
+def follow_pulses(chords: Chords, period: float, weights: TrackingWeights) -> list[Pulse]:
+    """Return the likeliest beats that come about every `period` seconds.
+
+    One pulse follows the accents. If a steady player would have had other beats, they come next.
+    """
     lattice = Lattice(chords, period)
-    lattice.learn_habits(lattice.best_chain(first_pass))
-    chain = lattice.best_chain(second_pass)
-    means = {name: total / len(chain.ends) for name, total in lattice.cue_totals(chain).items()}
-    spans = lattice.spans
-    leaning = spans.triple_accent[chain] + np.tanh(spans.triple_fit - spans.duple_fit)[chain]
+    steady = lattice.best_chain(weights.steady)
+    lattice.learn_habits(lattice.best_chain(weights.first_pass))
+    supple = lattice.best_chain(weights.second_pass)
+    chains = [supple] if np.array_equal(supple.cells, steady.cells) else [supple, steady]
+    return [_pulse(lattice, chain) for chain in chains]
+
+
+def _pulse(lattice: "Lattice", chain: Chain) -> Pulse:
+    means = {name: total / len(chain.cells) for name, total in lattice.cue_totals(chain).items()}
+    spans, seconds = lattice.spans, lattice.seconds[chain.cells]
+    leaning = spans.triple_accent[chain] + np.tanh(spans.triple_fit[chain] - spans.duple_fit[chain])
     return Pulse(
-        lattice.seconds[chain.cells],
+        seconds,
         lattice.chord_at[chain.cells],
         spans.rhythm[chain],
         float(np.tanh(2 * leaning.mean())),
         means,
-        sum(second_pass[name] * mean for name, mean in means.items()),
-        float(np.median(np.diff(lattice.seconds[chain.cells]))),
+        float(np.median(np.diff(seconds))),
     )
 
 
@@ -199,7 +215,7 @@ def _autocorrelation(strength: Floats, starts: Indices) -> Floats:
     )
 
 
-def _familiarity(numbers: Indices, chain: Chain) -> Floats:
+def _familiarity(numbers: NDArray[np.int16], chain: Chain) -> Floats:
     """For each span, a score that grows with how many spans of the chain have its number."""
     shares = np.bincount(numbers[chain], minlength=numbers.max() + 1) / len(chain.ends)
     return np.asarray(1 + np.log(shares + 0.03)[numbers] / 2)
