@@ -93,6 +93,11 @@ def command(name: str, summary: str, *arguments: Argument) -> Callable[[_Run], _
     argument(
         "--common-tempo", action="store_true", help="write every voice in the first voice's tempo"
     ),
+    argument(
+        "--click",
+        action="store_true",
+        help="write the click track in place of the music; with --parts, each player's",
+    ),
     STYLE,
     *QUANTISING,
 )

@@ -10,6 +10,7 @@ from rtedit._errors import RteditError, Warn, blaming
 from rtedit._files import write_atomically
 from rtedit.cli.messages import explanation
 from rtedit.cli.outputs import check_not_inputs, check_writable, folder_for_pieces
+from rtedit.editing.click_track import click_track
 from rtedit.editing.common_tempo import in_common_tempo
 from rtedit.formats.midi.options import Quantising
 from rtedit.formats.part_files import part_paths, write_parts
@@ -45,9 +46,10 @@ def _write(score: Score, target: Path, options: Namespace, warn: Warn) -> None:
         score = in_common_tempo(score, lambda remark: warn(f"{target}: {remark}"))
     if options.parts:
         check_not_inputs(part_paths(score, target), options.inputs)
-        write_parts(score, target, warn, options.style and carried(load_style(options.style)))
+        style = options.style and carried(load_style(options.style))
+        write_parts(score, target, warn, style, click=options.click)
     else:
-        write_score(score, target, warn)
+        write_score(click_track(score) if options.click else score, target, warn)
 
 
 def _write_each_piece(

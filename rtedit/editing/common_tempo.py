@@ -21,9 +21,11 @@ from rtedit.rhythm.bar_marks import (
 )
 from rtedit.rhythm.barring import barred
 from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.ensemble import have_same_barlines
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.remarks import Losses
-from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, is_polytempo
+from rtedit.rhythm.resizing import silent_bars, splice
+from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, is_polytempo, longest_of
 from rtedit.rhythm.tree import Rest
 from rtedit.search.nearby import Line, largest_error, simplified_line
 from rtedit.search.restyle import restyle
@@ -66,7 +68,18 @@ def in_common_tempo(score: Score, warn: Warn, voice: int = 0) -> Score:
             f"notes are moved by at most {1000 * float(max(errors.values())):.1f} ms"
         )
     losses.tell(warn, "score in a common tempo")
-    return replace(score, voices=tuple(voices), tempos=score.voices[voice].tempos or score.tempos)
+    tempos = score.voices[voice].tempos or score.tempos
+    return _ending_together(replace(score, voices=tuple(voices), tempos=tempos))
+
+
+def _ending_together(score: Score) -> Score:
+    """Give bars of rest to each voice that has the longest one's barlines, but ends before it."""
+    longest = longest_of(score.voices).bars
+    for index, voice in enumerate(score.voices):
+        count, end = len(voice.bars), duration_of(voice.bars)
+        if count < len(longest) and have_same_barlines(voice.bars, longest[:count]):
+            score = splice(score, end, end, {index: silent_bars(score, index, longest[count:])})
+    return score
 
 
 def _rewritten(
@@ -86,7 +99,12 @@ def _rewritten(
     limit = _EXACT_IN_A_SIMPLE_RATIO if _is_simple_ratio(clock, target) else _EXACT_OTHERWISE
     line = simplified_line(exact, bars, target, TOLERANCE, style, partial(_is_writable, limit))
     times = dict(zip([*old.onsets, old.end], [*line.onsets, line.end], strict=False))
-    form = [each for each in _form_marks(model) if len(bars) == len(model) or not _is_final(each)]
+    form = [
+        each._replace(time=line.end)
+        if _is_final(each) and each.time == duration_of(model)
+        else each
+        for each in _form_marks(model)
+    ]
     marks = [*form, *_moved_marks(voice, times, clock, target)]
     flat = replace(voice, bars=with_timed_marks(line.in_bars(bars), marks), tempos=())
     return restyle(Score((flat,)), style).score.voices[0], largest_error(exact, line, target)

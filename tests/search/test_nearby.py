@@ -108,7 +108,9 @@ def test_simple_ratios_are_written_exactly_in_the_first_voices_tempo(speeds):
     music, remarks = canon(*speeds), []
     common = in_common_tempo(music, remarks.append)
     assert (times(common), remarks) == (times(music), [])
-    assert (common.tempos, common.voices[0].bars) == (music.voices[0].tempos, music.voices[0].bars)
+    first = music.voices[0]
+    assert (common.tempos, common.voices[0].bars[: len(first.bars)]) == (first.tempos, first.bars)
+    assert len({len(each.bars) for each in common.voices}) == 1
     assert not any(each.tempos for each in common.voices)
 
 
