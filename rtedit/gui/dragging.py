@@ -1,7 +1,9 @@
 """What can be dragged onto the score or the tree: a card, a cell, or a part of the tree."""
 
+from abc import ABC, abstractmethod
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -28,7 +30,20 @@ from rtedit.search.restyle import respell
 MIME_TYPE = "application/x-rtedit-cargo"
 
 
-class CardCargo(NamedTuple):
+class CardCargo(ABC):
+    """A card that sounds the same. The places where it fits are lit while it is dragged."""
+
+    label: str
+
+    @abstractmethod
+    def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]: ...
+
+    @abstractmethod
+    def dropped(self, score: Score, place: Selection, *, copy: bool = False) -> Edited: ...
+
+
+@dataclass(frozen=True)
+class SpellingCargo(CardCargo):
     """Fits wherever the rhythm is that of the passage it was found for.
 
     Used on a selection of several runs, it goes to each place among them that has the rhythm.
@@ -52,6 +67,21 @@ class CardCargo(NamedTuple):
         places = [each for each in occurrences(score, self.passage) if _is_among(each, selected)]
         respelled = respell_all(score, places, self.nodes, self.grouping, self.passage)
         return Edited(respelled, selection_of(respelled, selected))
+
+
+@dataclass(frozen=True)
+class PassageCargo(CardCargo):
+    """Fits only the `bars` that it was found for, and makes the same `edit` on any of them."""
+
+    bars: Selection
+    edit: Callable[[Score], Edited]
+    label: str
+
+    def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]:
+        return [Selection(voice, bar)] if self.bars.covers(voice, (bar,)) else []
+
+    def dropped(self, score: Score, place: Selection, *, copy: bool = False) -> Edited:
+        return self.edit(score)
 
 
 class CellCargo(NamedTuple):

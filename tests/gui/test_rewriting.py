@@ -61,6 +61,76 @@ def test_cut_cards_wait_behind_more_and_scrolling_brings_further_ones(user):
     assert len({card.text for card in user.cards}) == len(user.cards) > count
 
 
+FIVES = "(2/4 ((1 (1 1 1 1 1)) (1 (1 1 1 1 1)))) "
+
+
+def tempo_cards(user):
+    panel = user.editor.panel
+    panel.tabs.setCurrentWidget(panel.tempos)
+    user.wait()
+    return panel.tempos.gallery
+
+
+def test_a_tempo_card_is_previewed_and_dropped_on_its_own_bars_as_one_step(user):
+    user.start_with(f"(2/4 (1 1)) {FIVES * 4} (2/4 (1 1))")
+    before = user.document.score
+    user.document.select(Selection(0, 1, (), 4))
+    gallery = tempo_cards(user)
+    captions = [card.caption for card in gallery.cards]
+    assert captions.index("5/8 at ♩ = 75, plain values") < captions.index(
+        "2/4 at ♩ = 60, as written"
+    )
+    QTest.mouseMove(gallery.viewport(), gallery.visualRect(gallery.model().index(0)).center())
+    assert [tempo.per_minute for tempo in user.editor.stage.score.tempos] == [75, 60]
+    QApplication.sendEvent(gallery, QEvent(QEvent.Type.Leave))
+    user.wait()
+    cargo, view = gallery.cards[0].cargo, user.editor.score_view.viewport()
+    assert not user.drop(cargo, view, user.note_at(0, 0))
+    assert user.drop(cargo, view, user.note_at(2, 0, 1))
+    user.wait()
+    assert [tempo.per_minute for tempo in user.document.score.tempos] == [75, 60]
+    assert gallery.cards[0].caption.endswith("at ♩ = 75, as written")
+    user.command("Undo")
+    assert user.document.score == before
+
+
+def test_a_tempo_card_is_chosen_by_keyboard(user):
+    user.start_with(FIVES)
+    gallery = tempo_cards(user)
+    user.focus(gallery)
+    user.press("Home", "Return")
+    assert [tempo.per_minute for tempo in user.document.score.tempos] == [75]
+
+
+def test_the_search_for_tempo_cards_stops_when_its_tab_is_left(user):
+    user.start_with(FIVES * 30)
+    panel, jobs = user.editor.panel, user.editor.jobs
+    user.document.select(Selection(count=30))
+    user.wait()
+    panel.tabs.setCurrentWidget(panel.tempos)
+    (search,) = (job for job in jobs.running if job.title == "Searching")
+    panel.tabs.setCurrentWidget(panel.cells)
+    user.wait()
+    assert search.cancelled and not panel.tempos.gallery.cards
+
+
+def test_a_triplet_is_joined_over_a_barline_and_split_again(user):
+    def links():
+        return len(user.document.score.voices[0].bars[0].marks)
+
+    user.start_with("(2/4 (1 (1 (2 1)))) (2/4 ((1 (1.0 2)) 1))")
+    (card,) = (card for card in user.cards if card.caption == "3:2 over the barline")
+    assert user.drop(card.cargo, user.editor.score_view.viewport(), user.note_at(1, 1))
+    assert (links(), user.document.history.count()) == (1, 1)
+    assert [card.caption for card in user.cards[:2]] == [
+        "split at the barline",
+        "3:2 over the barline, as written",
+    ]
+    user.return_to_score()
+    user.press("Return")
+    assert links() == 0
+
+
 def test_a_style_is_chosen_by_name_or_file_and_travels_with_the_score(user, tmp_path):
     user.start_with("(1/4 (3 1))")
     box = user.editor.panel.chooser.box

@@ -16,7 +16,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QListView, QStyledItemDelegate, QStyleOptionViewItem
 
-from rtedit.engraving.card import engrave_alone
+from rtedit.engraving.card import Passage, engrave_alone
 from rtedit.engraving.drawing import Drawing
 from rtedit.engraving.shapes import Box, box_around
 from rtedit.engraving.staff import Staff
@@ -35,14 +35,17 @@ _PADDING = 10
 
 @dataclass(eq=False)
 class Card:
-    written: WrittenBar
+    written: WrittenBar | Passage
+    """One bar that is still to be engraved, or several that are."""
     staff: Staff
     caption: str
     text: str
     cargo: Cargo | None = None
 
     @cached_property
-    def drawing(self) -> Drawing:
+    def drawing(self) -> Drawing | Passage:
+        if isinstance(self.written, Passage):
+            return self.written
         return engrave_alone(self.written, self.staff)
 
     @property
@@ -90,8 +93,11 @@ class CardList(QAbstractListModel):
         self.endResetModel()
 
     def add(self, card: Card) -> None:
-        self.beginInsertRows(QModelIndex(), len(self.cards), len(self.cards))
-        self.cards.append(card)
+        self.insert(len(self.cards), card)
+
+    def insert(self, row: int, card: Card) -> None:
+        self.beginInsertRows(QModelIndex(), row, row)
+        self.cards.insert(row, card)
         self.endInsertRows()
 
 

@@ -7,10 +7,11 @@ from itertools import islice
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
+from rtedit.editing.barline_windows import Surroundings
 from rtedit.engraving.staff import Staff, staff_at
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.document import Document
-from rtedit.gui.dragging import CardCargo
+from rtedit.gui.dragging import SpellingCargo
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.widgets import Label, button, column, row, sentence
@@ -35,7 +36,7 @@ _Amend = Callable[[Passage, Offer, Style], list[Amendment]]
 def card_of(offer: Offer, passage: Passage, staff: Staff, origin: Selection) -> Card:
     written = notate(offer.bar, passage.held, passage.tied_over, staff.appearance.beams_over_rests)
     text = bar_text(offer.bar, offer.bar.signature)
-    cargo = CardCargo(origin, passage, offer.nodes, offer.grouping)
+    cargo = SpellingCargo(origin, passage, offer.nodes, offer.grouping)
     return Card(written.excerpt(*passage.span), staff, caption(passage, offer.written), text, cargo)
 
 
@@ -58,10 +59,13 @@ class Notations(QWidget):
         self._jobs = jobs
         self._fetching = Latest()
         self._subject: tuple[Passage, Style, Staff, Selection] | None = None
+        self._surroundings: Surroundings | None = None
         self._search: Search | None = None
         self._source: Iterator[Offer] | None = None
         self._shows_more = False
         self._offers: dict[Card, Offer] = {}
+        self._barline_cards: dict[Card, bool] = {}
+        """The cards of a tuplet at a barline, and for each whether it is as written."""
         self._wants_best = False
         # After the score has been painted, and once for a burst of edits.
         self._soon = QTimer(self, singleShot=True, interval=15)
@@ -89,7 +93,8 @@ class Notations(QWidget):
         """Apply the marked card, or else the first. One that is still to come is waited for."""
         card = self.gallery.current or next(iter(self.gallery.cards), None)
         self._wants_best = card is None and self.is_searching
-        if card and self._is_as_written(card) and not self._document.selection.more:
+        is_for_one_place = card in self._barline_cards or not self._document.selection.more
+        if card and self._is_as_written(card) and is_for_one_place:
             self._document.notice.emit("It is written so already; click another card to use that")
         elif card:
             self.gallery.apply(card)
@@ -100,7 +105,7 @@ class Notations(QWidget):
         from rtedit.gui.rewrite.why import WhyDialog
         from rtedit.search.ranked import why_the_same
 
-        if self._subject and (card := self.gallery.current):
+        if self._subject and (card := self.gallery.current) in self._offers:
             passage, _, staff, _ = self._subject
             self._jobs.start(
                 partial(why_the_same, passage, self._offers[card].nodes),
@@ -115,15 +120,17 @@ class Notations(QWidget):
 
     def _refresh(self) -> None:
         score, selection = self._document.score, self._document.selection
+        surroundings = Surroundings.of(score, selection)
         if selection.more:
             # After Find, the cards stay those of the place that was searched for.
             selection = self._document.cursor.first
         passage = Passage.of(score, selection)
         origin = Selection(selection.voice, selection.bar, passage.path, passage.count)
         subject = passage, self._document.style, staff_at(score, origin), origin
-        if subject == self._subject:
+        if (subject, surroundings) == (self._subject, self._surroundings):
             return
         self._fetching.cancel()
+        self._surroundings, self._barline_cards = surroundings, {}
         self._subject, self._search = subject, Search(passage, subject[1])
         self._source, self._shows_more = self._search.real_choices(), False
         self._offers, self._wants_best = {}, False
@@ -144,12 +151,25 @@ class Notations(QWidget):
             return
         passage, _, staff, origin = self._subject
         search, source, is_first = self._search, self._source, not self._offers
+        score, style = self._document.score, self._document.style
+        around = self._surroundings if is_first else None
+
+        def find_barline_cards(surroundings: Surroundings, row: int) -> None:
+            from rtedit.gui.rewrite.passage_cards import barline_cards
+
+            cards = barline_cards(score, surroundings, style)
+            self._jobs.post(partial(self._add_barline_cards, cards, row))
 
         def work() -> tuple[bool, str]:
+            # Only where the selection crosses the barline is the best card one for several bars.
+            if around and around.crosses_a_barline:
+                find_barline_cards(around, 0)
             count = 0
             for count, offer in enumerate(islice(source, _BATCH), 1):  # noqa: B007
                 card = card_of(offer, passage, staff, origin)
                 self._jobs.post(partial(self._add, card, offer))
+            if around and not around.crosses_a_barline:
+                find_barline_cards(around, min(count, 1))
             return count == _BATCH, why_none_was_found(search) if is_first and not count else ""
 
         self._fetching.replace(
@@ -166,6 +186,11 @@ class Notations(QWidget):
         self._describe_cards()
         if self._wants_best:
             self.apply_best()
+
+    def _add_barline_cards(self, cards: dict[Card, bool], first_row: int) -> None:
+        self._barline_cards = cards
+        for row_index, card in enumerate(cards, first_row):
+            self.gallery.list.insert(row_index, card)
 
     def _finish(self, has_more: bool, why_none: str) -> None:
         self._fetching.job, self._wants_best = None, False
@@ -191,6 +216,8 @@ class Notations(QWidget):
         self.status.say(" ".join(words))
 
     def _is_as_written(self, card: Card) -> bool:
+        if card in self._barline_cards:
+            return self._barline_cards[card]
         assert self._subject
         passage = self._subject[0]
         return self._offers[card].written.look() == passage.written(passage.bar).look()
@@ -202,12 +229,12 @@ class Notations(QWidget):
 
     def _enable_buttons(self) -> None:
         for each in self._buttons:
-            each.setEnabled(self.gallery.current is not None)
+            each.setEnabled(self.gallery.current in self._offers)
 
     def _amend(self, amend: _Amend) -> None:
         from rtedit.gui.styling.amending import AmendDialog, with_consequences
 
-        if not (self._subject and (card := self.gallery.current)):
+        if not (self._subject and (card := self.gallery.current) in self._offers):
             return
         passage, style, _, _ = self._subject
         score, offer = self._document.score, self._offers[card]
@@ -226,15 +253,15 @@ class Notations(QWidget):
     def _show_menu(self, position: QPoint) -> None:
         if not (card := self.gallery.current):
             return
-        menu, offer = QMenu(self), self._offers[card]
+        menu, offer = QMenu(self), self._offers.get(card)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.addAction("Use this notation", self.gallery.apply_current)
-        if can_be_regrouped(offer.bar.signature):
+        if offer and can_be_regrouped(offer.bar.signature):
             edit = partial(regroup, grouping=offer.grouping, style=self._document.style)
             menu.addAction(
                 f"Group the selected bars as {grouping_name(offer.grouping)}",
                 partial(self._document.perform, "Grouping", edit),
             )
-        for _, long, action in self._actions:
+        for _, long, action in self._actions if offer else ():
             menu.addAction(long, action)
         menu.popup(self.gallery.viewport().mapToGlobal(position))

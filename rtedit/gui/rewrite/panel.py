@@ -1,6 +1,8 @@
 """The rewrite panel: the style chooser above the cards, the rules and the cells."""
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QStyle, QStyleOptionTab, QTabBar, QTabWidget, QWidget
 
 from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs
@@ -10,8 +12,31 @@ from rtedit.gui.rewrite.nearby import Nearby
 from rtedit.gui.rewrite.notations import Notations
 from rtedit.gui.rewrite.readings import Readings
 from rtedit.gui.rewrite.rules import Rules
+from rtedit.gui.rewrite.tempos import Tempos
 from rtedit.gui.styling.chooser import StyleChooser
 from rtedit.gui.widgets import column
+
+_TAB_PADDING = 10
+
+
+class _NarrowTabs(QTabBar):
+    """With the usual padding, the last tabs would be out of sight."""
+
+    def tabSizeHint(self, index: int) -> QSize:
+        width = self.fontMetrics().horizontalAdvance(self.tabText(index)) + _TAB_PADDING
+        return QSize(width, super().tabSizeHint(index).height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Draw each title over its whole tab, since the style would clip it at its padding."""
+        with QPainter(self) as painter:
+            for index in sorted(range(self.count()), key=lambda each: each == self.currentIndex()):
+                self.initStyleOption(option := QStyleOptionTab(), index)
+                shape = QStyle.ControlElement.CE_TabBarTabShape
+                self.style().drawControl(shape, option, painter, self)
+                font = self.font()
+                font.setUnderline(self.hasFocus() and index == self.currentIndex())
+                painter.setFont(font)
+                painter.drawText(option.rect, Qt.AlignmentFlag.AlignCenter, option.text)
 
 
 class RewritePanel(QWidget):
@@ -19,14 +44,17 @@ class RewritePanel(QWidget):
         super().__init__()
         self.chooser = StyleChooser(document, jobs)
         self.notations = Notations(document, jobs)
+        self.tempos = Tempos(document, jobs)
         self.nearby = Nearby(document, jobs, player)
         self.rules = Rules(document)
         self.cells = Cells(document)
         self.readings = Readings(document, jobs)
         self.tabs = QTabWidget()
+        self.tabs.setTabBar(_NarrowTabs())
         self.tabs.setAccessibleName("Rewrite panel")
         for page, title in (
             (self.notations, "Notations"),
+            (self.tempos, "Tempo"),
             (self.nearby, "Nearly"),
             (self.rules, "Rules"),
             (self.cells, "Cells"),

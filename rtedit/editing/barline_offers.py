@@ -1,0 +1,209 @@
+"""Offers a tuplet under one bracket over a barline, and split into one part for each bar."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+from operator import attrgetter
+from typing import NamedTuple
+
+from rtedit._errors import RteditError
+from rtedit._progress import tracked
+from rtedit.editing.barline_windows import Surroundings, Window, likely_windows, linked_windows
+from rtedit.editing.cutting import cut_at
+from rtedit.editing.modulating import bars_reaching
+from rtedit.notation.bar_time import bar_scale
+from rtedit.notation.notate import notate
+from rtedit.notation.over_barlines import (
+    are_plain,
+    into_bars,
+    timed_nodes,
+    unit_of,
+    without_stale_links,
+)
+from rtedit.notation.spanning import spanning_tuplets
+from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of, signature_of_length
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.sound import PLAIN_SOUND, Sound
+from rtedit.rhythm.spanning import grouped, linked_levels, with_link
+from rtedit.rhythm.timing import first_leaf, held_into, is_tied_over, placed_nodes, sounding
+from rtedit.rhythm.tree import (
+    Node,
+    Note,
+    Tie,
+    leaves_of,
+    reduced,
+    scaled_to,
+    total_weight,
+    weighing,
+)
+from rtedit.search.best import best_bar
+from rtedit.search.lenient_price import REJECTED, lenient_price
+from rtedit.search.offers import Search
+from rtedit.search.passage import Passage
+from rtedit.search.ranking import FAR_FETCHED
+from rtedit.search.remarks import AS_WRITTEN
+from rtedit.styles.style import UNIT, Style
+
+_MARGIN_AT_AN_ATTACK = 2 * UNIT
+"""How much more than its split form a tuplet may cost, if a note is struck on the barline.
+
+Any two tuplets side by side could be joined, and few such pairs are one gesture.
+"""
+_OFFERS_TRIED = 12
+
+
+class BarlineOffer(NamedTuple):
+    """New `bars` for all those of the surroundings. The tuplet lies in the ones that are `shown`.
+
+    The `cost` is what the style charges for them, less what it charges for the bars as written.
+    """
+
+    bars: tuple[Bar, ...]
+    shown: range
+    cost: int
+    caption: str
+    is_as_written: bool
+
+
+def barline_offers(score: Score, around: Surroundings, style: Style) -> list[BarlineOffer]:
+    """Return the spanning and the split forms of the tuplets near a selection, cheapest first."""
+    held = held_into(score.voices[around.voice], around.first)
+    tied_on = is_tied_over(score.voices[around.voice], around.first + len(around.bars) - 1)
+    forms = _Forms(around.bars, held, tied_on, style)
+    taken = linked_windows(around)
+    offers = [each(window) for window in taken for each in (forms.as_written, forms.split)]
+    asked = [around.selected] if around.is_a_window and around.selected not in taken else []
+    for window in tracked([*dict.fromkeys(asked + likely_windows(around))]):
+        # Of the tuplets over the same notes, only the selected one or the likeliest is shown.
+        if window not in asked and _overlaps(window, taken):
+            continue
+        with suppress(RteditError):  # The tuplet would be deeper or finer than a tree may be.
+            if whole := forms.spanning(window):
+                split = forms.split(window)
+                if window in asked or _is_a_real_choice(whole, split):
+                    offers += (whole, split)
+                    taken.append(window)
+    accepted = (each for each in offers if each.is_as_written or each.cost < REJECTED // 2)
+    return sorted({_look(each.bars): each for each in accepted}.values(), key=attrgetter("cost"))
+
+
+def _overlaps(window: Window, others: Iterable[Window]) -> bool:
+    return any(start < window[1] and window[0] < end for start, end in others)
+
+
+def _is_a_real_choice(whole: BarlineOffer, split: BarlineOffer) -> bool:
+    after_barlines = (first_leaf(whole.bars[index].tree) for index in whole.shown[1:])
+    margins = (_MARGIN_AT_AN_ATTACK if isinstance(n, Note) else FAR_FETCHED for n in after_barlines)
+    return whole.cost - split.cost <= sum(margins)
+
+
+class _Forms:
+    """Writes a window of some bars in either form. What lies outside it keeps its spelling."""
+
+    def __init__(
+        self, bars: tuple[Bar, ...], held: Sound | None, tied_on: bool, style: Style
+    ) -> None:
+        self._bars, self._held, self._tied_on, self._style = bars, held, tied_on, style
+        self._voice = self._in_context(bars)
+        self._price = self._price_of(bars)
+
+    def as_written(self, window: Window) -> BarlineOffer:
+        return self._offer(self._bars, window)
+
+    def split(self, window: Window) -> BarlineOffer:
+        """Take off the links inside the window, and give each bar's share its best notation."""
+        span, bars = self._span(window), list(self._bars)
+        for index in span[:-1]:
+            bars[index] = with_link(bars[index], 0)
+        return self._offer(self._respelled(bars, window), window)
+
+    def spanning(self, window: Window) -> BarlineOffer | None:
+        """Write the window as one tuplet, if the style has one for its notes."""
+        span = self._span(window)
+        old, origin = self._bars[span.start : span.stop], duration_of(self._bars[: span.start])
+        if len({bar_scale(bar) for bar in old}) > 1:
+            return None
+        run = timed_nodes(old)
+        before, inside, after = cut_at(run, [time - origin for time in window])
+        held = held_into(self._voice, span.start + 1)
+        for leaf in leaves_of(before):
+            held = sounding(leaf, held)
+        is_tied_on = is_tied_over(self._voice, span.stop)
+        is_tied_on = isinstance(first_leaf(after[0]), Tie) if after else is_tied_on
+        if not (tuplet := _one_tuplet(inside, old[0], held, is_tied_on, self._style)):
+            return None
+        *new, last = into_bars([*before, tuplet, *after], old)
+        if not all(map(linked_levels, new)):
+            return None
+        last = with_link(last, linked_levels(old[-1]))
+        new.append(replace(last, closing_graces=old[-1].closing_graces))
+        bars = [*self._bars[: span.start], *new, *self._bars[span.stop :]]
+        # What is left of a group or a note that the window cuts may need another spelling.
+        if before and before[-1] != run[len(before) - 1]:
+            bars = self._respelled(bars, (window[0] - before[-1].weight, window[0]))
+        if after and after[0] != run[-len(after)]:
+            bars = self._respelled(bars, (window[1], window[1] + after[0].weight))
+        return self._offer(bars, window)
+
+    def _respelled(self, bars: Sequence[Bar], window: Window) -> list[Bar]:
+        """Respell the children that reach into a window, or all of a bar that is one tuplet."""
+        result, barlines = list(bars), barlines_of(bars)
+        for index in self._span(window):
+            start, end = (time - barlines[index] for time in window)
+            bar = bars[index]
+            children = (each for each in placed_nodes(bar).values() if len(each.path) == 1)
+            paths = [each.path for each in children if each.onset < end and start < each.end]
+            place = Selection(0, index + 1, paths[0], len(paths))
+            if not are_plain(scaled_to(bar.children, bar.duration), unit_of(bar)):
+                place = place.whole_bars
+            best = best_bar(Passage.of(Score((self._in_context(result),)), place), self._style)
+            if isinstance(best, Bar):
+                result[index] = best
+        return result
+
+    def _offer(self, bars: Sequence[Bar], window: Window) -> BarlineOffer:
+        bars, span = without_stale_links(bars), self._span(window)
+        tuplets = spanning_tuplets([notate(bars[index], PLAIN_SOUND) for index in span])
+        words = [f"{tuplets[0].ratio} over the barline" if tuplets else "split at the barline"]
+        if is_as_written := _look(bars) == _look(self._bars):
+            bars = self._bars
+            words.append(AS_WRITTEN)
+        cost = self._price_of(bars) - self._price
+        return BarlineOffer(bars, span, cost, ", ".join(words), is_as_written)
+
+    def _span(self, window: Window) -> range:
+        return bars_reaching(Voice(self._bars), *window)
+
+    def _price_of(self, bars: Sequence[Bar]) -> int:
+        return lenient_price(self._in_context(bars), range(1, len(bars) + 1), self._style)
+
+    def _in_context(self, bars: Sequence[Bar]) -> Voice:
+        """Return the bars between two more, which stand for what is tied into and out of them."""
+        before = Note(1, self._held) if self._held else Tie(1)
+        after = Tie(1) if self._tied_on else Note(1)
+        return Voice((Bar(bars[0].signature, (before,)), *bars, Bar(bars[-1].signature, (after,))))
+
+
+def _one_tuplet(
+    nodes: Sequence[Node], model: Bar, held: Sound | None, tied_on: bool, style: Style
+) -> Node | None:
+    """Return the best spelling of some nodes that has one tuplet over them all, if there is one.
+
+    They are searched as a bar of their own length, in the units of the `model`.
+    """
+    length = Fraction(total_weight(nodes))
+    signature = signature_of_length(Bar(model.signature, (Note(1),), length=length))
+    bar = Bar(signature, reduced(nodes))
+    if bar_scale(bar) != bar_scale(model):
+        return None
+    for offer in islice(Search(Passage(bar, held, tied_on), style).real_choices(), _OFFERS_TRIED):
+        whole = 0, len(offer.written.figures) - 1
+        if any((tuplet.first, tuplet.last) == whole for tuplet in offer.written.tuplets):
+            return weighing(grouped(offer.bar.children), length)
+    return None
+
+
+def _look(bars: Sequence[Bar]) -> Hashable:
+    return tuple((notate(bar, PLAIN_SOUND).look(), linked_levels(bar)) for bar in bars)

@@ -1,0 +1,228 @@
+"""Writes some bars in another tempo or metre. Every note and mark stays on its second."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from rtedit._errors import RteditError
+from rtedit._progress import tracked
+from rtedit.editing.metre_choices import beat_for, simplest_mould
+from rtedit.editing.tempo_scaling import Scaling, scaled_tempos
+from rtedit.notation.notate import notate
+from rtedit.notation.values import Value
+from rtedit.rhythm.bar_marks import (
+    Barline,
+    BarNumber,
+    Break,
+    Ending,
+    ImportedTempo,
+    KeyChange,
+    Rehearsal,
+    Repeat,
+    Sign,
+)
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.ensemble import have_same_barlines
+from rtedit.rhythm.mark_times import timed_marks
+from rtedit.rhythm.marks import BarMark, first_of
+from rtedit.rhythm.note_marks import Tremolo
+from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of, resized, tempo_map
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.sound import PLAIN_SOUND
+from rtedit.rhythm.spanning import with_link
+from rtedit.rhythm.splicing import Edited
+from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.timing import bar_at, leaves
+from rtedit.rhythm.transformations import in_bars_like
+from rtedit.rhythm.tree import leaves_of, reduced, weighing
+from rtedit.search.restyle import restyle
+from rtedit.styles.style import Style
+
+_NEEDS_A_BARLINE = Repeat | Ending | Barline | Sign | Rehearsal | KeyChange
+_STROKES_OF_A_ROLL = 3
+"""A tremolo of so many strokes is played as fast as possible, in any tempo."""
+
+
+class Plan(NamedTuple):
+    """How to write the selected bars: with their times scaled, in the bars of `moulds`.
+
+    There is a mould for each selected bar, unless the passage `is_rebarred`. The `voices` are
+    those that are rewritten, all of which follow the selected voice's tempos. An equation is
+    written in values near `value`.
+    """
+
+    scaling: Scaling
+    moulds: tuple[Bar, ...]
+    is_rebarred: bool
+    voices: tuple[int, ...]
+    value: Fraction
+
+
+def followers(score: Score, voice: int) -> tuple[int, ...]:
+    """Return the voices that follow the same tempos as this one, itself among them."""
+    tempos = score.voices[voice].tempos
+    return tuple(index for index, each in enumerate(score.voices) if each.tempos == tempos)
+
+
+def bars_reaching(voice: Voice, start: Fraction, end: Fraction) -> range:
+    """Return the indices of the bars that lie between two times, wholly or in part."""
+    barlines = barlines_of(voice.bars)
+    return range(
+        bisect_right(barlines, start) - 1, min(bisect_left(barlines, end), len(voice.bars))
+    )
+
+
+def modulated(score: Score, place: Selection, plan: Plan, style: Style) -> Edited:
+    """Carry out a plan for the bars at `place`, and give each changed bar its best notation.
+
+    Raise an error if the style has no notation for one, or if a mark would lose its meaning.
+    """
+    scaling, voices = plan.scaling, list(score.voices)
+    selected = score.voices[place.voice].bars[place.bar : place.bars.stop]
+    spans: dict[int, tuple[range, range]] = {}
+    changed: list[Selection] = []
+    for index in tracked(plan.voices):
+        own = voices[index]
+        if not (span := bars_reaching(own, scaling.start, scaling.end)):
+            continue
+        before, old = list(own.bars[: span.start]), own.bars[span.start : span.stop]
+        new = _new_bars(old, duration_of(before), selected, plan)
+        if before and new[0] is not old[0]:
+            before[-1] = with_link(before[-1], 0)
+        voices[index] = replace(own, bars=(*before, *new, *own.bars[span.stop :]))
+        spans[index] = span, range(span.start, span.start + len(new))
+        kept = set(map(id, old))
+        changed += (
+            Selection(index, at) for at, b in enumerate(new, span.start) if id(b) not in kept
+        )
+    result = replace(score, voices=tuple(voices))
+    if not scaling.keeps_tempo:
+        result = _with_tempos(score, result, place.voice, plan)
+    if changed:
+        result, _, left_alone = restyle(result, style, replace(changed[0], more=(*changed[1:],)))
+        if left_alone:
+            raise RteditError(left_alone[0][1])
+    for index, (old_span, new_span) in spans.items():
+        if _tremolos(score.voices[index], old_span) != _tremolos(result.voices[index], new_span):
+            raise RteditError("a tremolo would have another value, and so another speed")
+    return Edited(result, place.at((place.bar,), len(plan.moulds)))
+
+
+def _new_bars(
+    old: Sequence[Bar], start: Fraction, selected: Sequence[Bar], plan: Plan
+) -> list[Bar]:
+    """Rewrite the bars of one voice that begin at `start`. One that needs no change is kept."""
+    scaling = plan.scaling
+    onsets = [start + time for time in barlines_of(old)]
+    lengths = [end - onset for onset, end in pairwise(map(scaling.moved, onsets))]
+    if plan.is_rebarred and start == scaling.start and have_same_barlines(old, selected):
+        unbarred = [
+            _scaled_bar(bar, onset, scaling, replace(bar, length=length))
+            for bar, onset, length in zip(tracked(old), onsets, lengths, strict=False)
+        ]
+        return _rebarred(unbarred, plan.moulds)
+    moulds = {
+        (scaling.start + time, bar.signature, bar.length, bar.time_symbol): mould
+        for time, bar, mould in zip(barlines_of(selected), selected, plan.moulds, strict=False)
+        if not plan.is_rebarred
+    }
+    new = []
+    for bar, onset, length in zip(tracked(old), onsets, lengths, strict=False):
+        shared = moulds.get((onset, bar.signature, bar.length, bar.time_symbol))
+        mould = shared or simplest_mould(bar, length)
+        is_same = (mould.signature, mould.length) == (bar.signature, bar.length)
+        is_kept = is_same and not _is_uneven(bar, onset, scaling)
+        new.append(bar if is_kept else _scaled_bar(bar, onset, scaling, mould))
+    return new
+
+
+def _is_uneven(bar: Bar, onset: Fraction, scaling: Scaling) -> bool:
+    """Whether the factor changes inside a bar, so that its notes do not keep their proportions."""
+    edges = scaling.edges
+    inside = edges[bisect_right(edges, onset) : bisect_left(edges, onset + bar.duration)]
+    return any(map(scaling.changes_at, inside))
+
+
+def _scaled_bar(bar: Bar, onset: Fraction, scaling: Scaling, mould: Bar) -> Bar:
+    """Return the bar that begins at `onset`, with its notes and marks moved, in a mould's metre."""
+
+    def moved(time: Fraction) -> Fraction:
+        return scaling.moved(onset + time) - scaling.moved(onset)
+
+    def moved_mark(mark: BarMark) -> BarMark:
+        time = onset + mark.onset
+        # Where the factor changes, the mark lapses, so that the new tempo there is printed.
+        if isinstance(mark, ImportedTempo) and not scaling.changes_at(time):
+            speed = mark.quarters_per_minute * scaling.factor_after(time)
+            mark = replace(mark, quarters_per_minute=speed)
+        offset = moved(mark.onset + mark.offset) - moved(mark.onset)
+        return replace(mark, onset=moved(mark.onset), offset=offset)
+
+    # The old groups are dropped, since they would sway the search towards the old beats.
+    flat = [weighing(leaf, moved(at + length) - moved(at)) for _, leaf, at, length in leaves(bar)]
+    return replace(
+        resized(bar, mould.signature, mould.length),
+        children=reduced(flat),
+        grouping=None,
+        marks=tuple(map(moved_mark, with_link(bar, 0).marks)),
+        time_symbol=mould.time_symbol,
+        take=None if _is_uneven(bar, onset, scaling) else bar.take,
+        beamings=(),
+        in_part=None,
+    )
+
+
+def _rebarred(bars: Sequence[Bar], moulds: Sequence[Bar]) -> list[Bar]:
+    old, new = set(barlines_of(bars)), set(barlines_of(moulds))
+    for time, mark, _ in timed_marks(bars):
+        is_forced_break = isinstance(mark, Break) and not mark.imported
+        needs_one = (is_forced_break or isinstance(mark, _NEEDS_A_BARLINE)) and time in old
+        if isinstance(mark, BarNumber) or (needs_one and time not in new):
+            raise RteditError("a repeat sign or a like mark would lose its barline")
+    return [with_link(bar, 0) for bar in in_bars_like(Voice(tuple(bars)), moulds).bars]
+
+
+def _with_tempos(old: Score, new: Score, voice: int, plan: Plan) -> Score:
+    """Give the rewritten voices their tempos: as the score's, if no other voice follows those."""
+    scaling, own = plan.scaling, old.voices[voice].tempos
+    music_end = max(duration_of(old.voices[index].bars) for index in plan.voices)
+    bars, index_at = new.voices[voice].bars, bar_at(new.voices[voice])
+    inside = scaling.start, scaling.moved(scaling.end)
+    tempos = tuple(
+        _counted_in(tempo, bars[index_at(tempo.onset)].signature)
+        if inside[0] <= tempo.onset < inside[1]
+        else tempo
+        for tempo in scaled_tempos(Clock(old, voice), scaling, music_end, plan.value)
+    )
+    if not own and plan.voices == followers(old, voice):
+        was_stated = tempo_map(old) == old.tempos
+        return replace(new, tempos=tempos if was_stated or tempos[0] != Tempo() else tempos[1:])
+    tempos = () if tempos == tempo_map(old) else tempos
+    voices = (
+        replace(v, tempos=tempos) if i in plan.voices else v for i, v in enumerate(new.voices)
+    )
+    return replace(new, voices=tuple(voices))
+
+
+def _counted_in(tempo: Tempo, signature: Signature) -> Tempo:
+    """Return the same tempo, counted in a beat that suits the signature."""
+    beat = beat_for(signature, tempo.beat)
+    ratio = tempo.beat / beat
+    reaches = tempo.reaches * ratio if tempo.reaches else None
+    return replace(tempo, per_minute=tempo.per_minute * ratio, beat=beat, reaches=reaches)
+
+
+def _tremolos(voice: Voice, span: range) -> list[Value]:
+    """Return the written values of the measured tremolos, which say how many notes are played."""
+    return [
+        figure.value
+        for bar in voice.bars[span.start : span.stop]
+        if any(first_of(Tremolo, leaf.marks) for leaf in leaves_of(bar.children))
+        for figure in notate(bar, PLAIN_SOUND).figures
+        if (mark := first_of(Tremolo, figure.marks))
+        if mark.edge or 0 < mark.strokes < _STROKES_OF_A_ROLL
+    ]

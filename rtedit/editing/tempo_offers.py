@@ -1,0 +1,154 @@
+"""Offers the sound of some bars as tuplets, in an irrational metre, or after a metric modulation.
+
+An offer costs what the style charges for its bars in every voice, and the prices below.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import islice
+from typing import NamedTuple
+
+from rtedit._errors import RteditError
+from rtedit._progress import checkpoint, tracked
+from rtedit.editing.metre_choices import is_irrational
+from rtedit.editing.modulating import bars_reaching, followers, modulated
+from rtedit.editing.tempo_plans import plans_for
+from rtedit.notation.notate import notate
+from rtedit.notation.values import metronome_mark, odd_part
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.grouping import is_open
+from rtedit.rhythm.score import Bar, Score, barlines_of, tempo_map
+from rtedit.rhythm.selection import Selection, selected_times
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.sound import PLAIN_SOUND
+from rtedit.rhythm.splicing import Edited
+from rtedit.search.lenient_price import lenient_price
+from rtedit.search.remarks import AS_WRITTEN
+from rtedit.styles.style import UNIT, Style
+
+_TEMPO_CHANGE = 4 * UNIT
+_SIGNATURE_CHANGE = 3 * UNIT // 2
+_IRRATIONAL_CHANGE = 7 * UNIT
+"""For going into a signature such as 4/12 or 1⅓/4, beyond the price of any change of signature."""
+_IRRATIONAL_BAR = 3 * UNIT // 2
+_INTRICATE_BAR = UNIT
+"""For a bar whose signature is additive, or counts more than `_MOST_EASY_UNITS`."""
+_MOST_EASY_UNITS = 12
+_OWN_TEMPOS = 10 * UNIT
+_OWN_METRE = 3 * UNIT
+"""For a part whose signatures differ from those of the parts that share its tempos."""
+
+_BEAT_NAMES = {Fraction(1, 4): "♩", Fraction(1, 8): "♪"}
+_MOST_NAMED_SIGNATURES = 2
+
+
+class TempoOffer(NamedTuple):
+    """The whole score with the bars rewritten and selected. A lower `cost` is easier to read."""
+
+    edited: Edited
+    cost: int
+    caption: str
+
+
+def tempo_offers(score: Score, place: Selection, style: Style) -> Iterator[TempoOffer]:
+    """Yield the bars at `place` as written, and then in each other tempo and metre, unsorted.
+
+    A form is left out if the style has no notation for one of its bars.
+    """
+    everyone = followers(score, place.voice)
+    written = Edited(score, place)
+    yield TempoOffer(written, _cost(written, everyone, style), _caption(written, AS_WRITTEN))
+    seen = {_layout(written)}
+    for plan in plans_for(score, place):
+        checkpoint()
+        with suppress(RteditError):
+            edited = modulated(score, place, plan, style)
+            if (layout := _layout(edited)) not in seen:
+                seen.add(layout)
+                caption = _caption(edited, _kind(_selected_bars(edited)))
+                if plan.voices != everyone:
+                    caption = f"this part only: {caption}"
+                yield TempoOffer(edited, _cost(edited, everyone, style), caption)
+
+
+def _selected_bars(edited: Edited) -> tuple[Bar, ...]:
+    score, place = edited
+    return score.voices[place.voice].bars[place.bar : place.bars.stop]
+
+
+def _layout(edited: Edited) -> tuple[object, ...]:
+    """Return what tells one offer from another: the tempos and the signatures of every voice."""
+    voices = edited.score.voices
+    return tuple(
+        (tempo_map(edited.score, index), *(bar.signature for bar in voice.bars))
+        for index, voice in enumerate(voices)
+    )
+
+
+def _cost(edited: Edited, voices: Sequence[int], style: Style) -> int:
+    """Price the selected time in these voices. A change that several of them share counts once."""
+    score, place = edited
+    start, end = selected_times(score, place)
+    clock = Clock(score, place.voice)
+    seconds = clock.seconds(start), clock.seconds(end)
+    cost, tempos, metres = 0, set(), set()
+    signature_prices: dict[tuple[Fraction, Signature], int] = {}
+    for index in tracked(voices):
+        voice, own = score.voices[index], tempo_map(score, index)
+        is_in_step = own == clock.tempos
+        times = (start, end) if is_in_step else map(Clock(score, index).time, seconds)
+        span = bars_reaching(voice, *times)
+        cost += lenient_price(voice, span, style)
+        signature_prices |= _signature_prices(voice.bars, span)
+        tempos.add(own)
+        metres.add(tuple(bar.signature for bar in voice.bars[span.start : span.stop]))
+    cost += sum(signature_prices.values()) + _TEMPO_CHANGE * sum(len(own) for own in tempos)
+    if score.voices[place.voice].tempos:
+        return cost + _OWN_TEMPOS
+    return cost + (_OWN_METRE if len(metres) > 1 else 0)
+
+
+def _signature_prices(bars: Sequence[Bar], span: range) -> dict[tuple[Fraction, Signature], int]:
+    """Price the signature of each bar in a span, and of the bar after it, by its onset."""
+    prices = {}
+    timed = enumerate(zip(barlines_of(bars), bars, strict=False))
+    for index, (onset, bar) in islice(timed, span.start, span.stop + 1):
+        if is_open(bar):
+            continue
+        signature, price = bar.signature, 0
+        is_new = not index or bars[index - 1].signature != signature
+        if is_new:
+            price += _SIGNATURE_CHANGE
+        if odd_part(signature.denominator) > 1:
+            price += _IRRATIONAL_BAR + (_IRRATIONAL_CHANGE if is_new else 0)
+        if len(signature.counts) > 1 or signature.numerator > _MOST_EASY_UNITS:
+            price += _INTRICATE_BAR
+        prices[onset, signature] = price
+    return prices
+
+
+def _kind(bars: Sequence[Bar]) -> str:
+    if any(is_irrational(bar) for bar in bars):
+        return "irrational metre"
+    return "tuplets" if any(notate(bar, PLAIN_SOUND).tuplets for bar in bars) else "plain values"
+
+
+def _metre_name(bar: Bar) -> str:
+    return "open metre" if is_open(bar) else str(bar.signature)
+
+
+def _caption(edited: Edited, kind: str) -> str:
+    """Return words such as "5/4 at ♩ = 75, plain values"."""
+    score, place = edited
+    signatures = list(dict.fromkeys(map(_metre_name, _selected_bars(edited))))
+    if len(signatures) > _MOST_NAMED_SIGNATURES:
+        signatures[_MOST_NAMED_SIGNATURES:] = ["…"]
+    clock, start = Clock(score, place.voice), selected_times(score, place)[0]
+    beat, _ = metronome_mark(clock.tempo_at(start))
+    if beat.base in _BEAT_NAMES:
+        name, length = _BEAT_NAMES[beat.base] + "." * beat.dots, beat.duration
+    else:
+        name, length = "♩", Fraction(1, 4)
+    per_minute = round(float(clock.speed_at(start) / (4 * length)), 1)
+    return f"{', '.join(signatures)} at {name} = {per_minute:g}, {kind}"

@@ -1,0 +1,194 @@
+"""Finds the tempos and metres in which some bars might be written, from the music itself.
+
+The factors come from the tempos in and around the bars, from their tuplets, and from their
+signatures. Each factor is tried bar for bar, and in the signatures of the neighbouring bars.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import islice, pairwise
+
+from rtedit._errors import RteditError
+from rtedit._progress import tracked
+from rtedit.editing.metre_choices import (
+    is_irrational,
+    mould_by_beats,
+    mould_in_plain_units,
+    simplest_mould,
+)
+from rtedit.editing.modulating import Plan, followers
+from rtedit.editing.tempo_scaling import Scaling, speed_before
+from rtedit.notation.bar_time import bar_scale
+from rtedit.notation.notate import notate
+from rtedit.notation.values import odd_part, power_below
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.ensemble import part_of
+from rtedit.rhythm.grouping import is_open
+from rtedit.rhythm.score import Bar, Score, barlines_of
+from rtedit.rhythm.selection import Selection, selected_times
+from rtedit.rhythm.signature import COMMON_TIME
+from rtedit.rhythm.sound import PLAIN_SOUND
+from rtedit.rhythm.tree import Rest
+from rtedit.terms.term import small_primes_of
+
+_ONE = Fraction(1)
+_LARGEST_TERM = 32
+"""No player could find a tempo from an equation whose ratio has a larger number than this."""
+_MOST_TUPLET_RATIOS = 3
+_MOST_METRE_RATIOS = 2
+_SHORTEST_VALUE, _LONGEST_VALUE = Fraction(1, 32), Fraction(1, 4)
+"""The bounds of the values in an equation."""
+
+_Way = tuple[Callable[[Bar, Fraction, int], Bar], list[int]]
+"""How to choose a bar's mould, and for each bar the tuplet whose values its signature counts."""
+
+
+def plans_for(score: Score, place: Selection) -> Iterator[Plan]:
+    """Yield the ways to write the bars at `place` otherwise, the likeliest first.
+
+    Those for all the voices that follow the same tempos come before those for this part alone.
+    """
+    own = score.voices[place.voice].bars
+    bars, edges = own[place.bar : place.bars.stop], selected_times(score, place)
+    neighbours = [*own[max(place.bar - 1, 0) : place.bar], *own[place.bars.stop :][:1]]
+    ratios = [_tuplet_ratios(bar) for bar in tracked(bars)]
+    level = [*_levelling(score, place), Scaling(edges, (_ONE,))]
+    factors = [*_commonest(ratios, _MOST_TUPLET_RATIOS), *_metre_ratios(bars)]
+    plain = [1] * len(bars)
+    layouts: dict[tuple[Scaling, tuple[Bar, ...], bool], None] = {}
+    for scaling in dict.fromkeys([*level[:-1], *(Scaling(edges, (f,)) for f in factors), *level]):
+        ways: list[_Way] = [(simplest_mould, plain), (mould_by_beats, plain)]
+        # A new tempo is worth having only if it spares the player an unusual signature.
+        if scaling in level:
+            odd = _odd_units(bars, ratios, scaling)
+            ways += [(simplest_mould, odd), (mould_by_beats, odd), (mould_in_plain_units, plain)]
+        for moulds in _bar_for_bar(bars, neighbours, scaling, ways):
+            if not scaling.keeps_tempo or _metres(moulds) != _metres(bars):
+                layouts[scaling, moulds, False] = None
+        for moulds in _rebarrings(bars, neighbours, scaling):
+            if (scaling, moulds, False) not in layouts:
+                layouts[scaling, moulds, True] = None
+    everyone, value = followers(score, place.voice), _usual_value(bars)
+    part = tuple(index for index in everyone if index in part_of(score, place.voice).voices)
+    for voices in dict.fromkeys([everyone, part]):
+        for scaling, moulds, is_rebarred in layouts:
+            yield Plan(scaling, moulds, is_rebarred, voices, value)
+
+
+def _tuplet_ratios(bar: Bar) -> Counter[Fraction]:
+    """Return the factors that would make a bar's figures plain, by how many figures each serves.
+
+    A figure in nested tuplets counts for the outermost one too.
+    """
+    written = notate(bar, PLAIN_SOUND)
+    if written.is_bar_rest:
+        return Counter([1 / bar_scale(bar)])
+    found = Counter(figure.value.duration / figure.duration for figure in written.figures)
+    for tuplet in written.tuplets:
+        if not tuplet.depth and any(map(tuplet.holds, written.tuplets)):
+            found[1 / (bar_scale(bar) * tuplet.ratio.scale)] += tuplet.last + 1 - tuplet.first
+    return found
+
+
+def _commonest(ratios: Sequence[Counter[Fraction]], count: int) -> list[Fraction]:
+    total = Counter[Fraction]()
+    for own in ratios:
+        total.update(own)
+    return list(islice((r for r, _ in total.most_common() if r != 1 and _is_simple(r)), count))
+
+
+def _metre_ratios(bars: Sequence[Bar]) -> list[Fraction]:
+    """Return the factors that turn the odd count of a signature into a tuplet: 4/5 for 5/4."""
+    counts = Counter(odd_part(bar.signature.duration.numerator) for bar in bars)
+    primes = small_primes_of(counts.most_common(1)[0][0])
+    ratios = (Fraction(power_below(prime), prime) for prime in primes)
+    return list(islice(filter(_is_simple, ratios), _MOST_METRE_RATIOS))
+
+
+def _levelling(score: Score, place: Selection) -> Iterator[Scaling]:
+    """Yield scalings that take away changes of tempo inside the bars, and at one of their ends.
+
+    For a part with its own tempos, one of them also brings it back to the score's tempo.
+    """
+    (start, end), clock = selected_times(score, place), Clock(score, place.voice)
+    edges, factors = [start], [_ONE]
+    for tempo in clock.tempos:
+        if start < tempo.onset < end:
+            factor = factors[-1] * speed_before(clock, tempo.onset) / tempo.quarters_per_minute
+            if factor != factors[-1] and _is_simple(factor):
+                edges.append(tempo.onset)
+                factors.append(factor)
+    first, last = clock.speed_at(start), speed_before(clock, end) * factors[-1]
+    common = Clock(score)
+    common_speed = common.speed_at(common.time(clock.seconds(start)))
+    ratios = [speed_before(clock, start) / first, clock.speed_at(end) / last]
+    ratios += [common_speed / first] if score.voices[place.voice].tempos else []
+    for ratio in filter(_is_simple, [*ratios, _ONE]):
+        yield Scaling((*edges, end), tuple(factor * ratio for factor in factors))
+
+
+def _is_simple(ratio: Fraction) -> bool:
+    return max(ratio.as_integer_ratio()) <= _LARGEST_TERM
+
+
+def _odd_units(
+    bars: Sequence[Bar], ratios: Sequence[Counter[Fraction]], scaling: Scaling
+) -> list[int]:
+    """Return for each bar the odd number of the tuplet that most of its figures would be in."""
+    units = []
+    for onset, own in zip(barlines_of(bars), ratios, strict=False):
+        factor = scaling.factor_after(scaling.start + onset)
+        odd = (odd_part((ratio / factor).numerator) for ratio, _ in own.most_common())
+        units.append(next((number for number in odd if 1 < number <= _LARGEST_TERM), 1))
+    return units
+
+
+def _bar_for_bar(
+    bars: Sequence[Bar], neighbours: Sequence[Bar], scaling: Scaling, ways: Iterable[_Way]
+) -> Iterator[tuple[Bar, ...]]:
+    """Yield moulds that keep the barlines, in each of these ways."""
+    barlines = [scaling.moved(scaling.start + time) for time in barlines_of(bars)]
+    lengths = [end - start for start, end in pairwise(barlines)]
+    known = {mould.duration: mould for mould in _full_moulds(neighbours)}
+    for choose, tuplets in ways:
+        with suppress(RteditError):  # A signature would have too large a number.
+            moulds = []
+            for bar, length, tuplet in zip(tracked(bars), lengths, tuplets, strict=True):
+                mould = choose(bar, length, tuplet)
+                is_new = tuplet == 1 and mould.signature != bar.signature
+                is_free = is_new and not (bar.length or is_open(bar))
+                moulds.append(known.get(length, mould) if is_free else mould)
+            yield tuple(moulds)
+
+
+def _rebarrings(
+    bars: Sequence[Bar], neighbours: Sequence[Bar], scaling: Scaling
+) -> Iterator[tuple[Bar, ...]]:
+    """Yield moulds of one signature from in or around the bars, or of 4/4, that fill their time."""
+    has_to_change = not scaling.keeps_tempo or any(is_irrational(bar) for bar in bars)
+    if not has_to_change or any(bar.length or is_open(bar) for bar in bars):
+        return
+    length = scaling.moved(scaling.end) - scaling.start
+    moulds = [*_full_moulds([*neighbours, bars[0]]), Bar(COMMON_TIME, (Rest(1),))]
+    for mould in {each.duration: each for each in reversed(moulds)}.values():
+        if length % mould.duration == 0:
+            yield (mould,) * (length // mould.duration)
+
+
+def _full_moulds(bars: Sequence[Bar]) -> list[Bar]:
+    """Return moulds like those of the bars that are full and have no irrational signature."""
+    usable = (bar for bar in bars if not (bar.length or is_open(bar) or is_irrational(bar)))
+    return [Bar(bar.signature, (Rest(1),), time_symbol=bar.time_symbol) for bar in usable]
+
+
+def _metres(bars: Sequence[Bar]) -> list[object]:
+    return [(bar.signature, bar.length, bar.time_symbol) for bar in bars]
+
+
+def _usual_value(bars: Sequence[Bar]) -> Fraction:
+    """Return the written value that the bars have most often, for an equation to be stated in."""
+    figures = (figure for bar in tracked(bars) for figure in notate(bar, PLAIN_SOUND).figures)
+    value = Counter(figure.value.base for figure in figures).most_common(1)[0][0]
+    return min(max(value, _SHORTEST_VALUE), _LONGEST_VALUE)

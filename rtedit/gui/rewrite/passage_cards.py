@@ -1,0 +1,85 @@
+"""Makes the cards for several bars: in another tempo, or with a tuplet over a barline."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from itertools import accumulate
+
+from rtedit._errors import RteditError
+from rtedit.editing.barline_offers import BarlineOffer, barline_offers
+from rtedit.editing.barline_windows import Surroundings
+from rtedit.editing.tempo_offers import TempoOffer
+from rtedit.engraving.card import engrave_bars
+from rtedit.engraving.staff import staff_at
+from rtedit.formats.tree_text.writer import bar_text
+from rtedit.gui.dragging import PassageCargo
+from rtedit.gui.rewrite.gallery import Card
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.score import Bar, Score, duration_of
+from rtedit.rhythm.selection import Selection, selected_times
+from rtedit.rhythm.splicing import Edited, with_voice
+from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.timing import held_into, leaves
+from rtedit.styles.style import Style
+
+_MOST_LEAVES = 18
+"""A card shows no further bar once it would have more notes and rests than this."""
+_MOST_BARS = 3
+_OUT_OF_DATE = "the score has changed since this card was found"
+
+
+def tempo_card(source: Score, selected: Selection, offer: TempoOffer) -> Card:
+    """Return a card that shows the offer's first bars, with their tempo or equation."""
+    score, place = offer.edited
+    voice = score.voices[place.voice]
+    bars = _first_bars(voice.bars[place.bar : place.bars.stop])
+    tempos = _tempos_over(Clock(score, place.voice), selected_times(score, place)[0], bars)
+    staff = staff_at(score, place)
+    picture = engrave_bars(bars, staff, tempos, held_into(voice, place.bar))
+
+    def edit(current: Score) -> Edited:
+        if current is not source:
+            raise RteditError(_OUT_OF_DATE)
+        return offer.edited
+
+    cargo = PassageCargo(selected, edit, "Change Tempo or Metre")
+    return Card(picture, staff, offer.caption, f"{offer.caption}\n{_text(bars)}", cargo)
+
+
+def barline_cards(score: Score, around: Surroundings, style: Style) -> dict[Card, bool]:
+    """Return the cards of the tuplets at a selection's barlines, and whether each is as written."""
+    cards = {}
+    for offer in barline_offers(score, around, style):
+        place = Selection(around.voice, around.first + offer.shown.start, (), len(offer.shown))
+        bars, staff = offer.bars[offer.shown.start : offer.shown.stop], staff_at(score, place)
+        picture = engrave_bars(bars, staff, held=held_into(score.voices[place.voice], place.bar))
+        cargo = PassageCargo(place, partial(_with_bars, around, offer, place), "Respell")
+        cards[Card(picture, staff, offer.caption, _text(bars), cargo)] = offer.is_as_written
+    return cards
+
+
+def _with_bars(around: Surroundings, offer: BarlineOffer, place: Selection, score: Score) -> Edited:
+    voice, stop = score.voices[around.voice], around.first + len(around.bars)
+    if voice.bars[around.first : stop] != around.bars:
+        raise RteditError(_OUT_OF_DATE)
+    bars = (*voice.bars[: around.first], *offer.bars, *voice.bars[stop:])
+    return Edited(with_voice(score, around.voice, replace(voice, bars=bars)), place)
+
+
+def _first_bars(bars: Sequence[Bar]) -> Sequence[Bar]:
+    counts = accumulate(len(leaves(bar)) for bar in bars[:_MOST_BARS])
+    return bars[: max(sum(count <= _MOST_LEAVES for count in counts), 1)]
+
+
+def _tempos_over(clock: Clock, start: Fraction, bars: Sequence[Bar]) -> list[Tempo]:
+    """Return the tempos over some bars, timed from their start, where one always stands."""
+    first, end = clock.tempo_at(start), start + duration_of(bars)
+    if first.onset < start:
+        first = Tempo(clock.speed_at(start) / (4 * first.beat), first.beat, start)
+    tempos = [first, *(tempo for tempo in clock.tempos if start < tempo.onset < end)]
+    return [replace(tempo, onset=tempo.onset - start) for tempo in tempos]
+
+
+def _text(bars: Sequence[Bar]) -> str:
+    return " ".join(bar_text(bar, bar.signature) for bar in bars)
