@@ -9,15 +9,18 @@ from rtedit._files import decode
 from rtedit.formats.kern_expansion import expanded
 from rtedit.formats.music21.converters import MAX_BEATS, kern_stream, pass_on
 from rtedit.formats.music21.reader import score_of_stream
+from rtedit.formats.music21.vocabulary import OPEN_METRE
 from rtedit.formats.pieces import StoredPiece, read_first
 from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.score import Score
-from rtedit.rhythm.signature import MAX_NUMBER
+from rtedit.rhythm.signature import MAX_NUMBER, Signature
 
 MAX_LENGTH = 8 * 2**20
 _READ_SPINES = ("**kern", "**dynam", "**dyn", "**text", "**silbe", "**mxhm", "**recip")
 _DURATION = re.compile(r"([0-9]+)(?:%([0-9]+))?")
 _METRE = re.compile(r"\*M([0-9+]+)/([0-9]+)")
+_ANY_METRE = re.compile(r"\*M[0-9X]")
+_UNUSUAL_METRE = re.compile(r"\*M(X|(?=.*[+.])[0-9][0-9+./]*)")
 _TITLE = re.compile(r"!!!OTL[^:]*:\s*(.+)")
 _EXPANSION = re.compile(r"(?:^|\t)(\*>\[([^\]\t]*)\])")
 _LONGEST = 64
@@ -73,7 +76,7 @@ def _name(lines: _Lines) -> str:
 def _read_piece(lines: _Lines, warn: Warn) -> Score:
     losses = Losses()
     _check(lines, losses)
-    stream, sections, complaints = kern_stream("".join(f"{line}\n" for _, line in lines))
+    stream, sections, complaints = kern_stream(*_with_plain_metres(lines, losses))
     pass_on(complaints, warn)
     score = score_of_stream(stream, warn, losses)
     lists = ((number, match) for number, line in lines if (match := _EXPANSION.search(line)))
@@ -85,6 +88,34 @@ def _read_piece(lines: _Lines, warn: Warn) -> Score:
             losses.add(f"the order of play {quoted(match[1])}", f"line {number}")
     losses.tell(warn)
     return score
+
+
+def _with_plain_metres(lines: _Lines, losses: Losses) -> tuple[str, dict[int, str]]:
+    """Return the text with only metres that the library reads, and the true ones by their lines."""
+    texts, metres = [], {}
+    for index, (number, line) in enumerate(lines):
+        tokens = line.split("\t")
+        stated = {token for token in tokens if _ANY_METRE.match(token)} if line[0] == "*" else set()
+        unusual = [token for token in stated if _UNUSUAL_METRE.fullmatch(token)]
+        if unusual and len(stated) == 1:
+            metres[index] = OPEN_METRE if unusual[0] == "*MX" else unusual[0][2:]
+        elif unusual:
+            losses.add("open or composite metres that differ between spines", f"line {number}")
+        plain = {token: _plain_metre(token, number) for token in unusual}
+        texts.append("\t".join(plain.get(token, token) for token in tokens) + "\n")
+    return "".join(texts), metres
+
+
+def _plain_metre(token: str, line: int) -> str:
+    if token == "*MX":
+        return token
+    try:
+        signature = Signature.parse(token[2:])
+    except RteditError as error:
+        raise RteditError(error.cause, line) from None
+    if signature.numerator > MAX_BEATS:
+        raise RteditError(f"{quoted(token)} is past the limits of a length or a metre", line)
+    return f"*M{signature.numerator}/{signature.denominator}"
 
 
 def _check(lines: _Lines, losses: Losses) -> None:

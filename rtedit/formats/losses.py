@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from rtedit._errors import Warn
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
+from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.marks import Mark
 from rtedit.rhythm.melody import sounds_of
 from rtedit.rhythm.remarks import Losses, Remarks
@@ -41,6 +42,7 @@ _NAMES: dict[type[Mark], str] = {
     in_bar.KeyChange: "changes of key",
     in_bar.TranspositionChange: "changes of instrument",
     in_bar.CueLine: "cue lines",
+    in_bar.TupletOverBarline: "the links of tuplets over barlines",
     in_bar.Repeat: "repeats",
     in_bar.Ending: "endings",
     in_bar.Barline: "double bars",
@@ -78,6 +80,17 @@ def report_lost_marks(
                 if (name := _name_of(mark)) and not _is_layout(mark) and not is_carried(mark):
                     losses.add(name, named_place(score, voice_index, index))
     losses.tell(warn, format_name)
+
+
+def add_lost_metres(score: Score, losses: Losses) -> None:
+    """For formats that have only plain signatures: note the bars that get one of their length."""
+    for voice_index, voice in enumerate(score.voices):
+        for index, bar in enumerate(voice.bars):
+            if bar.time_symbol == TimeSymbol.OPEN:
+                losses.add("open metre", named_place(score, voice_index, index))
+            elif bar.signature.terms:
+                kind = "the form of aggregate and fractional signatures"
+                losses.add(kind, named_place(score, voice_index, index))
 
 
 def report_rounded_cents(score: Score, warn: Warn) -> None:

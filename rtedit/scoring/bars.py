@@ -116,6 +116,8 @@ def _filled(heads: Sequence[Head], mould: Bar, length: int) -> Iterator[tuple[It
             marks += _tuplet_looks(head, numbers, mould)
         own = brackets(head) if head.brackets else ()
         item = Item(symbol, head.end - head.start, head.modification, head.unit, own, head.beams_on)
+        if own and head.brackets[0].crosses_barline:
+            item = item._replace(fragments=sum(each.crosses_barline for each in head.brackets))
         yield item, (head.sound if symbol == NOTE else None, (), marks)
         time, last = head.end, head
     if time < length:

@@ -39,6 +39,8 @@ class Item(NamedTuple):
     unit: Fraction | None = None
     brackets: tuple[tuple[int, tuple[int, int] | None], ...] = ()
     beams_on: int = 0
+    fragments: int = 0
+    """How many of its brackets, from the outermost, are parts of tuplets that cross a barline."""
 
 
 class _Part(NamedTuple):
@@ -123,7 +125,7 @@ class _Builder:
 
     def bar(self) -> Bar:
         mould, scale = self._mould, bar_scale(self._mould)
-        if len(self._items) == 1:
+        if len(self._items) == 1 and not self._items[0].fragments:
             return replace(mould, children=(_leaf(self._items[0], 1),))
         if any(item.modification is None for item in self._items):
             raise _Irregular
@@ -219,6 +221,8 @@ class _Builder:
             chosen, asked = (
                 (flat, None) if self._usual_ratio(flat, outer) == ratio else (chosen, ratio)
             )
+        if 0 < depth <= items[0].fragments:
+            asked = ratio
         return [_Part(ticks, first, end, self._nodes(chosen), asked)]
 
     def _by_pulses(

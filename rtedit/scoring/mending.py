@@ -14,6 +14,7 @@ from rtedit._errors import RteditError
 from rtedit.rhythm.bar_marks import Barline, Repeat
 from rtedit.rhythm.note_marks import is_hidden
 from rtedit.scoring.chords import pitch_key
+from rtedit.scoring.unsplit_tuplets import split_tuplets_at_barlines
 from rtedit.scoring.voices import Remark
 from rtedit.scoring.written import Bracket, Head, Measure, WrittenPart
 
@@ -27,10 +28,18 @@ def mend_part(part: WrittenPart, remark: Remark) -> None:
     for index, heads in enumerate(bars):
         _settle_bar_rests(part.measures, index, heads)
     _write_out_repeat_signs(part.measures, bars, remark)
+    split_tuplets_at_barlines(part.measures, bars, remark)
     for index in range(len(bars) - 1):
         _split_overhanging_notes(part.measures, bars, index, remark)
     part.heads = [head for heads in bars for head in heads]
     complete_ties(part, remark)
+
+
+def mend_tuplets(part: WrittenPart, remark: Remark) -> None:
+    """Split the tuplets that overfill their measures, in a part that needs no other mending."""
+    bars = _by_measure(part)
+    if split_tuplets_at_barlines(part.measures, bars, remark):
+        part.heads = [head for heads in bars for head in heads]
 
 
 def _by_measure(part: WrittenPart) -> list[list[Head]]:
@@ -123,19 +132,11 @@ def _split_overhanging_notes(
     for head in late:
         over = _end(head) - length
         bars[index + 1] = [h for h in bars[index + 1] if h.voice != head.voice or h.onset >= over]
-        remainders.append(_continuation(head, index + 1, Fraction(0), over))
+        remainders.append(head.continuation(index + 1, Fraction(0), over))
         head.duration -= over
     bars[index + 1][:0] = remainders
     measure.extent, following.extent = length, max(following.extent, _extent(remainders))
     remark("a note runs over the barline, so it is tied there", index)
-
-
-def _continuation(head: Head, measure: int, onset: Fraction, duration: Fraction) -> Head:
-    """A head that holds `head` on, which is now tied to it."""
-    held = replace(head, measure=measure, onset=onset, duration=duration, marks=())
-    held.shows_accidental = False
-    held.tied_from = head.tied_to = head.sound is not None
-    return held
 
 
 def complete_ties(part: WrittenPart, remark: Remark) -> None:

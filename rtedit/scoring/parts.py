@@ -13,9 +13,9 @@ from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, signature_of_length
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.rhythm.sound import suitable_microtones
-from rtedit.rhythm.tempo import Tempo
+from rtedit.scoring.tempos import tempos_of
 from rtedit.scoring.voices import voices_of_part
-from rtedit.scoring.written import Head, Measure, Modulation, WrittenPart
+from rtedit.scoring.written import Head, Measure, WrittenPart
 
 
 def score_of(parts: Sequence[WrittenPart], remarks: Remarks, title: str, composer: str) -> Score:
@@ -32,39 +32,22 @@ def score_of(parts: Sequence[WrittenPart], remarks: Remarks, title: str, compose
         _drop_stray_rests(ensemble, remarks)
     moulds = {key: _moulds([p.measures for p in own], remarks) for key, own in together.items()}
     voices: list[Voice] = []
-    tempos: dict[Fraction, Tempo] = {}
-    modulations: dict[Fraction, Modulation] = {}
+    timed: list[tuple[Fraction, Measure]] = []
     for number, part in enumerate(parts, 1):
         own = moulds[tuple(measure.signature for measure in part.measures)]
-        starts = barlines_of(own)
         _hold_to_barlines(part, own, remarks)
         name = part_title(part.part.name, number, len(parts))
         voices += voices_of_part(part, own, partial(remarks.add_to_part, part=name))
-        for start, measure in zip(starts, part.measures, strict=False):
-            for tempo in measure.tempos:
-                tempos.setdefault(start + tempo.onset, replace(tempo, onset=start + tempo.onset))
-            modulations.update((start + each.onset, each) for each in measure.modulations)
-    in_order = _tempos_in_order(tempos, modulations)
+        timed += zip(barlines_of(own), part.measures, strict=False)
     pitches = (p for part in parts for head in part.heads if head.sound for p in head.sound.pitches)
     appearance = Appearance(microtones=suitable_microtones(pitches))
     return Score(
-        tuple(voices), title=title, composer=composer, tempos=in_order, appearance=appearance
+        tuple(voices),
+        title=title,
+        composer=composer,
+        tempos=tempos_of(timed),
+        appearance=appearance,
     )
-
-
-def _tempos_in_order(
-    tempos: dict[Fraction, Tempo], modulations: dict[Fraction, Modulation]
-) -> tuple[Tempo, ...]:
-    """Each metric modulation becomes a tempo, unless the file gives one at its time."""
-    found: list[Tempo] = []
-    for onset in sorted({*tempos, *modulations}):
-        if onset in tempos:
-            found.append(tempos[onset])
-        else:
-            before, (old, new, _) = found[-1] if found else Tempo(), modulations[onset]
-            speed = (before.per_minute * before.beat / old).limit_denominator(10**9)
-            found.append(Tempo(speed, new, onset))
-    return tuple(found)
 
 
 def part_title(name: str, number: int, parts: int) -> str:

@@ -22,6 +22,7 @@ from rtedit.scoring.chords import (
     mark_cautionary_accidentals,
     merged,
 )
+from rtedit.scoring.tuplet_links import find_crossings, link_tuplets
 from rtedit.scoring.written import Head, Measure, WrittenPart
 
 Remark = Callable[[str, int], None]
@@ -50,6 +51,7 @@ def voices_of_part(source: WrittenPart, moulds: list[Bar], remark: Remark) -> li
     in_use.update((chord[0].measure, line.staff) for line in lines for chord in line.lane)
     voices = []
     for rank, line in enumerate(lines):
+        crossings = find_crossings(line.lane, lengths)
         heads: list[list[Head]] = [[] for _ in moulds]
         for chord in (*grace_chords(line.graces), *line.lane):
             heads[chord[0].measure].append(merged(chord))
@@ -63,6 +65,7 @@ def voices_of_part(source: WrittenPart, moulds: list[Bar], remark: Remark) -> li
                 bars.append(replace(mould, marks=own_marks))
             else:
                 bars.append(assemble_bar(mould, lengths[index], heads[index], own_marks, is_beamed))
+        link_tuplets(bars, crossings, remark)
         clef, key, transposition, *_ = source.staves[line.staff]
         voice = Voice(
             tuple(bars), source.part.name, clef=clef, key=key, transposition=transposition

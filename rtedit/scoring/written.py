@@ -1,6 +1,6 @@
 """Written music as other programs hold it: parts of measures and notes, not yet trees."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -21,6 +21,9 @@ class Bracket:
     numbers: tuple[int, int] | None = None
     look: TupletLook | None = None
     """How the source shows it, if it says."""
+    is_closed: bool = False
+    """The source says where it stops. One that is only left open does not cross a barline."""
+    crosses_barline: bool = False
 
 
 @dataclass(slots=True, eq=False)
@@ -60,6 +63,13 @@ class Head:
     end: int = 0
     """These two are in the ticks of its measure, once those are counted."""
 
+    def continuation(self, measure: int, onset: Fraction, duration: Fraction) -> "Head":
+        """Return a head that holds this one on, and tie this one to it."""
+        held = replace(self, measure=measure, onset=onset, duration=duration, marks=())
+        held.shows_accidental = False
+        held.tied_from = self.tied_to = self.sound is not None
+        return held
+
 
 class StaffMark(NamedTuple):
     """A bar mark on a staff. It goes to the `voice` if that lives there, or else to the first."""
@@ -79,6 +89,13 @@ class Modulation(NamedTuple):
     onset: Fraction = Fraction(0)
 
 
+class GradualChange(NamedTuple):
+    """The tempo at `onset` changes gradually. It `reaches` so many quarters, or the next tempo."""
+
+    onset: Fraction
+    reaches: Fraction | None = None
+
+
 @dataclass
 class Measure:
     signature: Signature | None
@@ -89,6 +106,7 @@ class Measure:
     implicit: bool = False
     tempos: list[Tempo] = field(default_factory=list)
     modulations: list[Modulation] = field(default_factory=list)
+    gradual_changes: list[GradualChange] = field(default_factory=list)
     marks: list[StaffMark] = field(default_factory=list)
     time_symbol: TimeSymbol | None = None
     staff_signatures: dict[int, Signature] = field(default_factory=dict)

@@ -168,7 +168,9 @@ def test_tempos_are_read_from_any_text(read, tmp_path, mark, quarters):
 def test_a_metric_modulation_sets_the_tempo(read):
     first = metronome(unit("quarter") + "<per-minute>80</per-minute>") + note(2, "half")
     music = read(document(first, metronome(unit("eighth") + unit("quarter")) + note(2, "half")))
-    assert music.tempos[1] == Tempo(Fraction(160), Fraction(1, 4), Fraction(1, 2))
+    assert music.tempos[1] == Tempo(
+        Fraction(160), Fraction(1, 4), Fraction(1, 2), equation=(Fraction(1, 8), Fraction(1, 4))
+    )
 
 
 def test_a_hidden_tempo_yields_to_the_printed_one(read):
@@ -178,7 +180,8 @@ def test_a_hidden_tempo_yields_to_the_printed_one(read):
 
 
 @pytest.mark.parametrize(
-    ("beats", "signature"), [("1.5", "3/8"), ("2 1/2", "5/8"), ("1⅓", "4/12"), ("2+0.5", "4+1/8")]
+    ("beats", "signature"),
+    [("1.5", "1.5/4"), ("2 1/2", "2.5/4"), ("1⅓", "4/3/4"), ("2+0.5", "2+0.5/4")],
 )
 def test_a_signature_may_have_a_fraction_of_a_beat(read, beats, signature):
     music = read(document(note(1), time=f"<beats>{beats}</beats><beat-type>4</beat-type>"))

@@ -9,6 +9,8 @@ from lxml import etree
 
 from rtedit import RteditError, events
 from rtedit.notation.notate import notate_voice
+from rtedit.rhythm.score import is_polytempo
+from tests.formats.clock_times import seconds
 from tests.gallery import CASES
 from tests.support import strategies
 from tests.support.files import file_of, opened, saved
@@ -71,7 +73,14 @@ def test_our_export_comes_back_with_the_same_sound_and_notation(tmp_path, music)
     assert notation(back) == notation(music) or any("1024th" in remark for remark in remarks)
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", [name for name in CASES if is_polytempo(CASES[name])])
+def test_the_polytempo_of_the_gallery_comes_back_at_its_seconds(tmp_path, name):
+    back = opened(saved(CASES[name], tmp_path / "a.mxl", remarks := []))
+    assert seconds(back) == pytest.approx(seconds(CASES[name]), abs=0.015)
+    assert "one tempo for all voices" in remarks[0]
+
+
+@pytest.mark.parametrize("name", [name for name in CASES if not is_polytempo(CASES[name])])
 def test_the_gallery_comes_back_as_it_was(tmp_path, name):
     music = CASES[name]
     back = opened(saved(music, tmp_path / "a.mxl"), remarks := [])

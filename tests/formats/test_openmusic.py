@@ -72,9 +72,9 @@ def test_tempo_changes_stand_on_their_notes(read):
     assert music.tempos == (
         Tempo(40, Fraction(3, 8)),
         Tempo(Fraction(140, 3), Fraction(1, 4), Fraction(3, 8)),
-        Tempo(90, Fraction(1, 8), Fraction(1, 2)),
+        Tempo(90, Fraction(1, 8), Fraction(1, 2), gradual=True),
     )
-    assert "gradual changes of tempo (“V”)" in remarks[0]
+    assert remarks == []
 
 
 def test_names_and_texts_are_kept(read):
@@ -89,7 +89,8 @@ def test_a_poly_is_one_piece_and_says_what_it_cannot_keep(read):
     second = voice_form("(? (((1 4) (1 1))))", chord(4800), tempo="72")
     music = read(f"(make-instance 'om::POLY :voices (list {first} {second}))", remarks := [])
     assert len(music.voices) == 2 and len(remarks) == 1
-    assert "velocities that differ" in remarks[0] and "first voice's (“V, voice 2”)" in remarks[0]
+    assert "velocities that differ" in remarks[0]
+    assert [own.tempos for own in music.voices] == [(), (Tempo(Fraction(72)),)]
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from lxml.etree import _Element
 from rtedit._errors import RteditError, Warn, quoted
 from rtedit._progress import checkpoint
 from rtedit.formats.music21.converters import abc2xml
+from rtedit.formats.musicxml.elements import decimal
 from rtedit.formats.musicxml.vocabulary import TYPES
 from rtedit.formats.safe_xml import parse_xml
 from rtedit.notation.values import is_power_of_two, tied_values
@@ -27,6 +28,8 @@ from rtedit.rhythm.tree import MAX_DEPTH
 _IN_USE = Lock()
 """abc2xml keeps its state in globals."""
 _METRE_SIGNS = {"C": "common", "C|": "cut"}
+_TERM = r"\d[\d+]*(?:\.\d+)?/\d+"
+_METRE = rf"{_TERM}(?:\+{_TERM})*"
 _LAYOUT = re.compile(r"skipped I-field|error in page format|empty voice|skipped header")
 _LOSSES = {
     r"\*\*misplaced symbol: (.*)": "the sign {}",
@@ -156,13 +159,14 @@ class _Converter(abc2xml.MusicXml):  # type: ignore[misc]
             return
         super().doFields(measure, {key: fields[key] for key in fields if key != "M"}, level)
         self._metre = _metre_of(text)
-        if not re.fullmatch(r"(?i)none|C\|?|[\d\s()+]+/\s*\d+", text):
+        if not re.fullmatch(rf"(?i)none|C\|?|{_METRE}", _without_brackets(text)):
             self._losses.add(f"part of the metre {quoted(text)}")
         time = _add(_add(measure, "attributes"), "time")
         if self._metre:
             self.mdur = self._metre.duration.as_integer_ratio()
-            _add(time, "beats", "+".join(map(str, self._metre.counts)))
-            _add(time, "beat-type", self._metre.denominator)
+            for term in self._metre.printed:
+                _add(time, "beats", "+".join(map(decimal, term.counts)))
+                _add(time, "beat-type", term.denominator)
             time.attrib.update({"symbol": _METRE_SIGNS[text]} if text in _METRE_SIGNS else {})
         else:
             _add(time, "senza-misura")
@@ -305,9 +309,13 @@ class _Converter(abc2xml.MusicXml):  # type: ignore[misc]
 
 def _metre_of(text: str) -> Signature | None:
     """The first signature in a text, or None for free metre."""
-    text = re.sub(r"[()]|\s*(?=[+/|])|(?<=[+/])\s*", "", text.strip())
-    match = re.search(r"(?<![\d+])\d[\d+]*/\d+", {"C": "4/4", "C|": "2/2"}.get(text.upper(), text))
+    text = _without_brackets(text)
+    match = re.search(rf"(?<![\d+.]){_METRE}", {"C": "4/4", "C|": "2/2"}.get(text.upper(), text))
     return Signature.parse(match[0]) if match else None
+
+
+def _without_brackets(metre: str) -> str:
+    return re.sub(r"[()]|\s*(?=[+/|])|(?<=[+/])\s*", "", metre.strip())
 
 
 def _add(parent: Any, tag: str, text: object = None, **attributes: str) -> Any:

@@ -1,11 +1,13 @@
 """Marks in LilyPond: the signs after a note, and silent lines for the marks that have a time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from rtedit.formats.lilypond.timeline import Timeline
 from rtedit.formats.lilypond.words import clef_words, key_words, string
+from rtedit.notation.bar_time import inner_barlines
 from rtedit.notation.staff_notes import PartBar
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
@@ -56,7 +58,8 @@ _BARLINES = {
     "tick": "'",
     "none": "",
 }
-_Timed = dict[Fraction, list[str]]
+Timed = dict[Fraction, list[str]]
+"""LilyPond's words by the times at which they stand."""
 _BREAKS = {"system": r"\break", "page": r"\pageBreak", "never": r"\noBreak"}
 
 
@@ -83,7 +86,7 @@ def signs_after(marks: Iterable[NoteMark]) -> str:
     return "".join(dict.fromkeys(words))
 
 
-def silent_line(events: _Timed, graces: dict[Fraction, Fraction]) -> str:
+def silent_line(events: Timed, graces: dict[Fraction, Fraction]) -> str:
     """The words at their times with skips between them. `graces` has the time that those take."""
     words, now = [], Fraction(0)
     for time in sorted(events):
@@ -99,9 +102,29 @@ def silent_line(events: _Timed, graces: dict[Fraction, Fraction]) -> str:
     return " ".join(words)
 
 
-def staff_events(bars: Sequence[tuple[Fraction, PartBar]], staff: int) -> _Timed:
+def last_moment(end: Fraction) -> Fraction:
+    """Nothing can be attached to the very end, so what stands there goes just before it."""
+    return end - min(Fraction(1, 128), end / 2)
+
+
+def dashed_barlines(
+    bars: Sequence[tuple[Fraction, PartBar]], staff: int, taken: Container[Fraction]
+) -> Timed:
+    """The dashed barlines of a staff's aggregate signatures, at the times not `taken` by others."""
+    events: Timed = {}
+    for start, bar in bars:
+        own = [voice.written for voice in bar.present if voice.staff == staff]
+        # A dashed barline would run through a whole bar's rest.
+        heard = next((written.bar for written in own if not written.is_bar_rest), None)
+        for onset in inner_barlines(heard) if heard else ():
+            if start + onset not in taken:
+                events[start + onset] = [r'\bar "!"']
+    return events
+
+
+def staff_events(bars: Sequence[tuple[Fraction, PartBar]], staff: int) -> Timed:
     """The changes of clef, key and octave on one staff."""
-    events: _Timed = defaultdict(list)
+    events: Timed = defaultdict(list)
     for start, bar in bars:
         state = bar.staves[staff].before
         for mark, after in bar.staves[staff].changes:
@@ -123,14 +146,13 @@ def expression_events(
     voices: Sequence[int],
     end: Fraction,
     remark: Callable[[str, Fraction, int], None],
-) -> _Timed:
+) -> Timed:
     """The dynamics, words and lines of the staff with these voices, from all its part's marks.
 
     `remark` is told of each line that is left out, with its time and its voice.
     """
-    # Nothing can be attached to the very end, so what stands there goes just before it.
-    last = end - min(Fraction(1, 128), end / 2)
-    events: _Timed = defaultdict(list)
+    last = last_moment(end)
+    events: Timed = defaultdict(list)
     with_a_dynamic = set()
     for onset, voice, mark in marks:
         time = onset if onset < end else last
@@ -166,12 +188,12 @@ def expression_events(
     return events
 
 
-def score_events(marks: Sequence[tuple[Fraction, int, BarMark]]) -> _Timed:
+def score_events(marks: Sequence[tuple[Fraction, int, BarMark]]) -> Timed:
     """The barlines, endings and rehearsal marks, which LilyPond has once for the whole score."""
     at: dict[Fraction, list[BarMark]] = defaultdict(list)
     for time, _, mark in marks:
         at[time].append(mark)
-    events: _Timed = defaultdict(list)
+    events: Timed = defaultdict(list)
     is_in_ending = False
     for time, own in at.items():
         repeats = {mark.edge for mark in own if isinstance(mark, in_bar.Repeat)}
@@ -194,17 +216,19 @@ def score_events(marks: Sequence[tuple[Fraction, int, BarMark]]) -> _Timed:
     return {time: own for time, own in events.items() if own}
 
 
-def verse_lines(bars: Sequence[tuple[Fraction, PartBar]], rank: int) -> Iterator[str]:
+def verse_lines(
+    bars: Sequence[tuple[Fraction, PartBar]], rank: int, timeline: Timeline
+) -> Iterator[str]:
     """The syllables of each verse of one voice, each lasting until the next."""
     verses: dict[int, dict[Fraction, on_note.Lyric]] = defaultdict(dict)
     end = Fraction(0)
     for start, bar in bars:
         if voice := bar.voices[rank]:
-            end = start + bar.duration
+            end = timeline.moment(start + bar.duration)
             for figure, note in zip(voice.written.figures, voice.notes, strict=True):
                 for mark in (m for each in (*note.graces, note) for m in each.marks):
                     if isinstance(mark, on_note.Lyric):
-                        verse, time = verses[mark.verse], start + figure.onset
+                        verse, time = verses[mark.verse], timeline.moment(start + figure.onset)
                         verse[time] = _joined(verse[time], mark) if time in verse else mark
     for _, own in sorted(verses.items()):
         times = [*own, end]

@@ -5,9 +5,18 @@ from fractions import Fraction
 from itertools import pairwise
 
 from rtedit.formats.lilypond.marks import BREATHS, signs_after
+from rtedit.formats.lilypond.timeline import Timeline
 from rtedit.formats.lilypond.words import accidental_tweak, pitch_name, string, value_name
+from rtedit.formats.spanning import Link, links_by_bar
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.figures import Beam, Tuplet, WrittenBar, beam_groups, feathered_beams
+from rtedit.notation.figures import (
+    Beam,
+    Tuplet,
+    WrittenBar,
+    beam_groups,
+    feathered_beams,
+    tremolo_pairs,
+)
 from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
 from rtedit.notation.values import Value
 from rtedit.rhythm.appearance import MIDDLE_LINES, Clef, Ratios
@@ -54,7 +63,10 @@ class VoiceWriter:
         staves: Sequence[str],
         ratios: Ratios,
         remark: Callable[[str, int], None],
+        timeline: Timeline,
     ) -> None:
+        self._timeline = timeline
+        self._links = links_by_bar(bars, rank)
         self._bars = bars
         self._own = [voice for bar in bars if (voice := bar.voices[rank])]
         self._staves = staves
@@ -65,10 +77,15 @@ class VoiceWriter:
         self._following = {(i, note): after for (i, note), (_, after) in pairwise(in_order)}
         self._lines = _line_words(in_order, remark)
 
-    def bar(self, index: int) -> Iterator[str]:
+    def bar(self, index: int, start: Fraction) -> Iterator[str]:
+        """Yield the words of the bar with this index, which begins at `start`."""
         self._index, voice = index, self._own[index]
         written = voice.written
-        scale = 1 if written.is_bar_rest else bar_scale(written.bar)
+        links = self._links.get(index, {})
+        stretches = self._stretches(voice, start)
+        # One factor can enclose the bar, unless a tuplet's braces reach out of it.
+        scale = stretches[0] if not links and all(s == stretches[0] for s in stretches) else 1
+        scale = 1 if written.is_bar_rest else scale
         if scale != 1:
             yield f"\\scaleDurations {scale} {{"
         kneed = {
@@ -81,9 +98,10 @@ class VoiceWriter:
         is_in_tremolo = False
         for rank, (figure, note) in enumerate(zip(written.figures, voice.notes, strict=True)):
             yield from self._graces(note.graces, figure.onset)
-            yield from (
-                _tuplet(written, t, self._ratios) for t in written.tuplets if t.first == rank
-            )
+            for tuplet in written.tuplets:
+                link = links.get(tuplet) if links else None
+                if tuplet.first == rank and (not link or link.begins):
+                    yield _tuplet(written, tuplet, self._ratios, link)
             yield from self._settings(note, is_kneed=rank in kneed)
             value, closing = figure.value, voice.closing_graces if note is voice.notes[-1] else ()
             if step := _tremolo_step(note):
@@ -98,9 +116,12 @@ class VoiceWriter:
             yield from [r"\afterGrace"] if closing and not step else []
             if written.is_bar_rest:
                 rest = "s" if is_hidden(note.marks) else "R"
-                yield f"{rest}1*{figure.duration}{signs_after(note.marks)}"
+                length = self._timeline.length(start, figure.duration)
+                yield f"{rest}1*{length}{signs_after(note.marks)}"
             else:
-                yield self._note(note, value, figure.onset, has_label=not figure.tied_from)
+                words = self._note(note, value, figure.onset, has_label=not figure.tied_from)
+                is_scaled = stretches[rank] == scale
+                yield words if is_scaled else f"\\scaleDurations {stretches[rank]} {words}"
             yield from ["}"] if step and not is_in_tremolo else []
             if closing:
                 run = f"{{ {self._grace_run(closing, figure.onset)} }}"
@@ -108,9 +129,23 @@ class VoiceWriter:
             yield from (
                 BREATHS[m.name] for m in marks_of(Articulation, note.marks) if m.name in BREATHS
             )
-            yield from ("}" for tuplet in written.tuplets if tuplet.last == rank)
+            for tuplet in written.tuplets:
+                if tuplet.last == rank and (not links or tuplet not in links or links[tuplet].ends):
+                    yield "}"
         if scale != 1:
             yield "}"
+
+    def _stretches(self, voice: VoiceBar, start: Fraction) -> list[Fraction]:
+        """Return for each figure its length for LilyPond over that of its value in its tuplets."""
+        figures, scale = voice.written.figures, bar_scale(voice.written.bar)
+        if not self._timeline.is_scaled:
+            return [scale] * len(figures)
+        spans = [(figure.onset, figure.duration) for figure in figures]
+        for first in tremolo_pairs(figures):
+            # The two notes of a tremolo must stay equally long.
+            both = figures[first].onset, figures[first].duration + figures[first + 1].duration
+            spans[first : first + 2] = both, both
+        return [scale * self._timeline.length(start + at, span) / span for at, span in spans]
 
     def _settings(self, note: StaffNote, *, is_kneed: bool) -> Iterator[str]:
         """LilyPond finds a kneed beam by itself, and finds none for stems that it is given."""
@@ -220,11 +255,11 @@ def _tremolo_step(note: StaffNote) -> Value | None:
     return Value(step) if step and (note.value.duration / 2 / step).denominator == 1 else None
 
 
-def _tuplet(written: WrittenBar, tuplet: Tuplet, ratios: Ratios) -> str:
-    ratio, look = tuplet.ratio, written.look_of(tuplet)
+def _tuplet(written: WrittenBar, tuplet: Tuplet, ratios: Ratios, link: Link | None) -> str:
+    ratio, look = link.ratio if link else tuplet.ratio, written.look_of(tuplet)
     inside = written.figures[tuplet.first : tuplet.last + 1]
-    tweaks = f"\\tweak bracket-visibility ##{'t' if written.has_bracket(tuplet) else 'f'} "
-    if all(is_hidden(figure.marks) for figure in inside):
+    tweaks = f"\\tweak bracket-visibility ##{'t' if link or written.has_bracket(tuplet) else 'f'} "
+    if not link and all(is_hidden(figure.marks) for figure in inside):
         tweaks = r"\tweak stencil ##f \tweak TupletNumber.stencil ##f "
     elif look and not look.shows_number:
         tweaks += r"\tweak TupletNumber.stencil ##f "

@@ -5,7 +5,7 @@ from fractions import Fraction
 from rtedit.engraving.shapes import printable
 from rtedit.notation.values import Value, is_power_of_two, power_below
 from rtedit.rhythm.appearance import Clef, TimeSymbol
-from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.signature import Signature, Term
 from rtedit.rhythm.sound import STEPS, Pitch
 
 SHORTEST = Fraction(1, 1024)
@@ -67,22 +67,46 @@ def key_words(key: int) -> str:
 
 
 def time_words(signature: Signature, symbol: TimeSymbol | None) -> list[str]:
-    if symbol == TimeSymbol.HIDDEN:
-        return [r"\once \omit Staff.TimeSignature", *time_words(signature, None)]
+    if symbol in (TimeSymbol.HIDDEN, TimeSymbol.OPEN):
+        return [r"\once \omit Staff.TimeSignature", *_counting(signature)]
     if symbol:
         return [r"\once \override Staff.TimeSignature.style = #'C", *time_words(signature, None)]
-    if len(signature.counts) > 1:
-        return [
-            f"\\compoundMeter #'(({' '.join(map(str, signature.counts))} {signature.denominator}))"
-        ]
+    terms = signature.printed
+    are_whole = all(term.counts[-1].denominator == 1 for term in terms)
+    if len(signature.counts) > 1 and are_whole and is_power_of_two(signature.denominator):
+        return [f"\\compoundMeter #'({' '.join(map(_term_list, terms))})"]
+    if not signature.terms and is_power_of_two(signature.denominator):
+        return [f"\\time {signature}"]
+    markup = r' \vcenter \number "+" '.join(map(_term_markup, terms))
+    return [
+        r"\once \override Staff.TimeSignature.stencil = #ly:text-interface::print",
+        r"\once \override Staff.TimeSignature.text =",
+        f"\\markup \\concat {{ {markup} }}",
+        *_counting(signature),
+    ]
+
+
+def measure_length_words(length: Fraction) -> str:
+    return f"\\set Timing.measureLength = #(ly:make-moment {length})"
+
+
+def _counting(signature: Signature) -> list[str]:
+    """LilyPond warns of a signature such as 3/12, so it counts in 3/8 with a shorter bar."""
+    words = [f"\\time {signature.numerator}/{power_below(signature.denominator)}"]
     if not is_power_of_two(signature.denominator):
-        # LilyPond warns of a signature such as 3/12, so it counts in 3/8 and is told what to print.
-        count, unit = signature.numerator, signature.denominator
-        return [
-            r"\once \override Staff.TimeSignature.stencil = #ly:text-interface::print",
-            r"\once \override Staff.TimeSignature.text =",
-            f"\\markup \\compound-meter #'({count} {unit})",
-            f"\\time {count}/{power_below(unit)}",
-            f"\\set Timing.measureLength = #(ly:make-moment {signature.duration})",
-        ]
-    return [f"\\time {signature}"]
+        words.append(measure_length_words(signature.duration))
+    return words
+
+
+def _term_list(term: Term) -> str:
+    return f"({' '.join(map(str, term.counts))} {term.denominator})"
+
+
+def _term_markup(term: Term) -> str:
+    whole, part = divmod(Fraction(term.counts[-1]), 1)
+    if not part:
+        return f"\\compound-meter #'{_term_list(term)}"
+    counts = "+".join(map(str, (*term.counts[:-1], whole or "")))
+    fraction = f'\\raise #0.5 \\fontsize #-5 "{part}"'
+    column = f'\\center-column {{ \\concat {{ "{counts}" {fraction} }} "{term.denominator}" }}'
+    return f"\\override #'(baseline-skip . 0) \\number {column}"

@@ -2,37 +2,47 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 
 from rtedit._errors import Warn
-from rtedit.formats.lilypond import marks
+from rtedit.formats.lilypond import marks, tempos
+from rtedit.formats.lilypond.marks import Timed
 from rtedit.formats.lilypond.notes import VoiceWriter
+from rtedit.formats.lilypond.timeline import Timeline
 from rtedit.formats.lilypond.words import (
     SHORTEST,
     clef_words,
     key_words,
+    measure_length_words,
     pitch_name,
     string,
     time_words,
-    value_name,
 )
 from rtedit.formats.losses import report_lost_marks, report_rounded_cents
+from rtedit.formats.tempo_changes import remark_on_equations
 from rtedit.notation.part_notation import part_bars
 from rtedit.notation.staff_notes import PartBar, VoiceBar
-from rtedit.notation.values import metronome_mark
 from rtedit.rhythm.appearance import Clef, Spacing
+from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import group_spans, parts_of
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
 from rtedit.rhythm.performance import part_marks
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Score, barlines_of, duration_of, longest_of
+from rtedit.rhythm.score import Score, barlines_of, is_polytempo, tempo_map
 from rtedit.rhythm.sound import Pitch
-from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import printed_tempos
 from rtedit.rhythm.timing import bar_at
 
 _POINTS_IN_A_MILLIMETRE = 72.27 / 25.4
+_FINAL_BARLINE = r'\bar "|."'
+_MIDI_TIMING = (
+    r'\midi { \context { \Score \remove "Timing_translator" } '
+    r'\context { \Staff \consists "Timing_translator" } '
+    r'\context { \RhythmicStaff \consists "Timing_translator" } }'
+)
+"""This makes no MIDI file. It lets one be asked for where each staff counts its own bars."""
 _DELIMITERS = {
     "bracket": "Bracket",
     "brace": "Brace",
@@ -43,6 +53,7 @@ _DELIMITERS = {
 
 
 def write(score: Score, warn: Warn) -> bytes:
+    score = _with_one_clock_to_a_part(score)
     writer = _ScoreWriter(score)
     names = {
         "title": score.title,
@@ -60,6 +71,7 @@ def write(score: Score, warn: Warn) -> bytes:
         f"#(set-global-staff-size {appearance.staff_size * _POINTS_IN_A_MILLIMETRE:.1f})",
         f'\\paper {{ #(set-paper-size "{paper}") {margins} }}',
         f"\\header {{ {header}tagline = ##f }}",
+        *([_MIDI_TIMING] if _has_own_timing(score) else []),
         r"\score {",
         "  <<",
         *writer.parts(),
@@ -73,11 +85,28 @@ def write(score: Score, warn: Warn) -> bytes:
     return "\n".join(lines).encode()
 
 
-def _layout(score: Score) -> str:
+def _with_one_clock_to_a_part(score: Score) -> Score:
+    """Give a staff of its own to each voice whose tempos differ from those of its part."""
+    if not is_polytempo(score):
+        return score
+    voices = list(score.voices)
+    for layout in parts_of(score):
+        for index in layout.voices[1:]:
+            if tempo_map(score, index) != tempo_map(score, layout.voices[0]):
+                voices[index] = replace(voices[index], part=None)
+    return replace(score, voices=tuple(voices))
+
+
+def _has_own_timing(score: Score) -> bool:
+    """Whether each staff must count its own bars."""
     barrings = {tuple((bar.signature, bar.length) for bar in voice.bars) for voice in score.voices}
     longest = max(barrings, key=len)
+    return is_polytempo(score) or any(barring != longest[: len(barring)] for barring in barrings)
+
+
+def _layout(score: Score) -> str:
     whole, staff = [], [r"\numericTimeSignature"]
-    if any(barring != longest[: len(barring)] for barring in barrings):
+    if _has_own_timing(score):
         whole.append(r'\remove "Timing_translator"')
         staff.append(r'\consists "Timing_translator"')
     if score.appearance.multi_bar_rests:
@@ -87,6 +116,10 @@ def _layout(score: Score) -> str:
     if score.appearance.stemlets:
         staff.append(r"\override Stem.stemlet-length = #0.75")
     contexts = {"Score": whole, "Staff": staff, "RhythmicStaff": staff}
+    if is_polytempo(score):
+        # The barlines may never meet, so a line must be able to end anywhere.
+        whole += ["forbidBreakBetweenBarLines = ##f", r"\override Beam.breakable = ##t"]
+        contexts["Voice"] = [r'\remove "Forbid_line_break_engraver"']
     lines = (
         f"    \\context {{ \\{name} {' '.join(own)} }}" for name, own in contexts.items() if own
     )
@@ -99,23 +132,28 @@ class _ScoreWriter:
         self._score = score
         self._bar_finder = cache(lambda voice: bar_at(score.voices[voice]))
         self._layouts = parts_of(score)
-        self._long_rests = multi_bar_rests(score)
-        self._end = duration_of(longest_of(score.voices).bars)
+        self._long_rests = {} if is_polytempo(score) else multi_bar_rests(score)
+        self._timelines = [Timeline(score, layout.voices[0]) for layout in self._layouts]
+        self._is_polytempo = is_polytempo(score)
         self._bars: list[list[tuple[Fraction, PartBar]]] = []
         # LilyPond doubles a signature unless all the staves have equally long graces after it.
         self._graces: dict[Fraction, Fraction] = defaultdict(Fraction)
-        for layout in self._layouts:
+        for layout, timeline in zip(self._layouts, self._timelines, strict=True):
             bars = list(part_bars(score, layout))
             starts = barlines_of(bar.present[0].written.bar for bar in bars)
             self._bars.append(list(zip(starts, bars, strict=False)))
             for start, bar in self._bars[-1]:
-                self._graces[start] = max(self._graces[start], *map(_opening_graces, bar.present))
-        self._leader = next(i for i, own in enumerate(self._bars) if self._length(own) == self._end)
+                moment = timeline.moment(start)
+                self._graces[moment] = max(self._graces[moment], *map(_opening_graces, bar.present))
+        ends = [own.moment(self._length(part)) for part, own in enumerate(self._timelines)]
+        self._end = max(ends)
+        self._leader = ends.index(self._end)
         """The first part that lasts to the end, and so carries what belongs to the whole score."""
+        self._shared = self._score_events()
 
-    @staticmethod
-    def _length(bars: list[tuple[Fraction, PartBar]]) -> Fraction:
-        return bars[-1][0] + bars[-1][1].duration
+    def _length(self, part: int) -> Fraction:
+        start, last = self._bars[part][-1]
+        return start + last.duration
 
     def parts(self) -> Iterator[str]:
         # LilyPond's groups nest, so one that reaches out of another is cut short with it.
@@ -151,39 +189,72 @@ class _ScoreWriter:
         ranks = [rank for rank, home in enumerate(layout.homes) if home == staff]
         for rank in ranks:
             yield from self._voice(part, rank, names, is_first=rank == ranks[0])
-        timed, end = part_marks(self._score, layout), self._length(bars)
-        changes = {time: own for time, own in marks.staff_events(bars, staff).items() if time}
-        expression = marks.expression_events(timed, layout.staves[staff], end, self._remark_at)
-        lines = [changes, expression]
-        if part == self._leader and not staff:
-            lines.append(self._score_events())
-        for events in filter(None, lines):
+        for events in filter(None, self._silent_lines(part, staff)):
             yield f"      \\new Voice {{ {marks.silent_line(events, self._graces)} }}"
         yield "    >>"
         for rank in ranks:
-            for verse in marks.verse_lines(bars, rank):
+            for verse in marks.verse_lines(bars, rank, self._timelines[part]):
                 voice = f'"voice {layout.voices[rank] + 1}"'
                 yield f"    \\new Lyrics \\lyricmode {{ \\set associatedVoice = {voice} {verse} }}"
+
+    def _silent_lines(self, part: int, staff: int) -> Iterator[Timed]:
+        """Yield the marks of a staff by LilyPond's moments, in sets that can share a voice."""
+        layout, bars, timeline = self._layouts[part], self._bars[part], self._timelines[part]
+        timed, end = part_marks(self._score, layout), self._length(part)
+        barlines = _barlines(marks.score_events(timed), end) if self._is_polytempo else {}
+        lines = [
+            {time: own for time, own in marks.staff_events(bars, staff).items() if time},
+            marks.expression_events(timed, layout.staves[staff], end, self._remark_at),
+            barlines,
+            marks.dashed_barlines(bars, staff, barlines or _barlines(self._shared, self._end)),
+        ]
+        if not staff and (self._is_polytempo or part == self._leader):
+            remark_on_equations(self._score, layout.voices[0], self.remarks)
+            followers = layout.voices if self._is_polytempo else range(len(self._score.voices))
+            voices = [self._score.voices[index] for index in followers]
+            lines.append(tempos.ramp_events(timeline.clock, end, voices))
+        if not staff and self._is_polytempo:
+            printed = printed_tempos(self._score, layout.voices[0])
+            lines.append(tempos.own_tempo_events([timeline.clock.tempos[0], *printed], end))
+        for events in lines:
+            moved: Timed = defaultdict(list)
+            for time in sorted(events):
+                moved[timeline.moment(time)] += events[time]
+            yield moved
+        if not staff and part == self._leader:
+            yield self._shared
 
     def _remark_at(self, remark: str, time: Fraction, voice: int) -> None:
         self.remarks.add(remark, self._bar_finder(voice)(time), voice)
 
-    def _score_events(self) -> dict[Fraction, list[str]]:
-        timed = [each for layout in self._layouts for each in part_marks(self._score, layout)]
+    def _score_events(self) -> Timed:
+        timed = [
+            (timeline.moment(time), voice, mark)
+            for layout, timeline in zip(self._layouts, self._timelines, strict=True)
+            for time, voice, mark in part_marks(self._score, layout)
+        ]
         timed.sort(key=lambda each: (each[0], getattr(each[2], "edge", None) != "stop"))
-        events = marks.score_events(timed)
-        for tempo in printed_tempos(self._score):
-            if tempo.onset < self._end:
-                events.setdefault(tempo.onset, []).append(_tempo(tempo))
-        if not any(each.startswith("\\bar") for each in events.get(self._end, ())):
-            events.setdefault(self._end, []).append(r'\bar "|."')
+        events: Timed = defaultdict(list, marks.score_events(timed))
+        if self._is_polytempo:
+            # Each staff has its own barlines and its own tempo marks.
+            for own in events.values():
+                own[:] = [each for each in own if not _is_barline(each)]
+            events[Fraction(0)].append(tempos.speed_words(self._timelines[0].tempo))
+            return events
+        given, printed = self._score.tempos, printed_tempos(self._score)
+        shared = tempos.shared_tempo_events(given, printed, Clock(self._score), self._end)
+        for time, own in shared.items():
+            events[time] += own
+        if not any(map(_is_barline, events[self._end])):
+            events[self._end].append(_FINAL_BARLINE)
         return events
 
     def _voice(self, part: int, rank: int, staves: list[str], *, is_first: bool) -> Iterator[str]:
         index, bars = self._layouts[part].voices[rank], self._bars[part]
         remark = partial(self.remarks.add, voice=index)
+        timeline = self._timelines[part]
         notes = VoiceWriter(
-            [bar for _, bar in bars], rank, staves, self._score.appearance.ratios, remark
+            [bar for _, bar in bars], rank, staves, self._score.appearance.ratios, remark, timeline
         )
         yield f'      \\new Voice = "voice {index + 1}" {{ \\autoBeamOff'
         state = bars[0][1].staves[self._layouts[part].homes[rank]].at(Fraction(0))
@@ -207,9 +278,11 @@ class _ScoreWriter:
             bar, words = voice.written.bar, []
             if is_first and (bar.signature, bar.time_symbol) != time:
                 words += time_words(*(time := (bar.signature, bar.time_symbol)))
-            if bar.length and is_first:
+            if timeline.is_scaled and is_first:
+                words.append(measure_length_words(timeline.length(onset, bar.duration)))
+            elif bar.length and is_first:
                 words.append(f"\\partial 1*{bar.length}")
-            if lacking := self._graces[onset] - _opening_graces(voice):
+            if lacking := self._graces[timeline.moment(onset)] - _opening_graces(voice):
                 words.append(f"\\grace s1*{lacking}")
             if any(note.value.base < SHORTEST for note in voice.notes):
                 remark(
@@ -221,7 +294,7 @@ class _ScoreWriter:
                 words.append(f"{'R' if is_first else 's'}1*{bar.duration}*{count}")
                 resting_until = number + count
             else:
-                words += notes.bar(number)
+                words += notes.bar(number, onset)
             yield f"        {' '.join(words)} |"
         yield "      }"
 
@@ -230,8 +303,11 @@ def _opening_graces(voice: VoiceBar) -> Fraction:
     return sum((grace.value.duration for grace in voice.notes[0].graces), Fraction(0))
 
 
-def _tempo(tempo: Tempo) -> str:
-    value, speed = metronome_mark(tempo)
-    if speed.denominator == 1:
-        return f"\\tempo {value_name(value)} = {speed}"
-    return f'\\tempo \\markup {{ \\note {{ {value_name(value)} }} #UP "= {float(speed):.5g}" }}'
+def _is_barline(words: str) -> bool:
+    return words.startswith("\\bar")
+
+
+def _barlines(events: Timed, end: Fraction) -> Timed:
+    """Return the barlines among some events, with a final one unless they have their own."""
+    found = {time: list(filter(_is_barline, own)) for time, own in events.items()}
+    return {end: [_FINAL_BARLINE]} | {time: own for time, own in found.items() if own}

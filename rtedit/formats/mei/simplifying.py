@@ -12,7 +12,9 @@ from lxml.etree import _Element
 from rtedit._errors import RteditError, quoted
 from rtedit.formats.mei.abbreviations import write_out
 from rtedit.formats.mei.elements import ID, MEI, duration_of
+from rtedit.formats.mei.metres import state_metres
 from rtedit.formats.mei.tempos import state_tempos
+from rtedit.formats.mei.tuplet_spans import wrap_tuplet_spans
 from rtedit.formats.music21.converters import MAX_BEATS
 from rtedit.formats.music21.vocabulary import STAFF_SHIFT
 from rtedit.formats.musicxml.values import decimal_of
@@ -37,12 +39,14 @@ _Named = dict[str | None, _Element]
 
 def simplify(score: _Element, losses: Losses) -> None:
     _check_numbers(score)
+    state_metres(score)
     _complete_staves(score)
     write_out(score, losses)
     _unwrap_grace_groups(score)
     _measure_spaces(score)
     named: _Named = {f"#{each.get(ID)}": each for each in score.iter(f"{MEI}*") if each.get(ID)}
     _put_ties_on_notes(score, named)
+    wrap_tuplet_spans(score, named)
     _say_tuplets_once(score, named)
     _wrap_beam_spans(score, named, losses)
     _count_staff_shifts(score)

@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import checkpoint
-from rtedit.formats.music21.vocabulary import STAFF_SHIFT, HeldLyric, m21, whole_notes
+from rtedit.formats.music21.vocabulary import METRE, STAFF_SHIFT, HeldLyric, m21, whole_notes
 
 MAX_BEATS = 128
 """music21 takes seconds to make a signature of many more."""
 NO_WORDS = "\ufffc"
 """The text of an MEI tempo that has only a number, since the library passes over an empty one."""
+TUPLET_EDGE = "tupletEdge"
+"""The attribute of a piece of an MEI tuplet: "start", "stop", or empty for one in between."""
 _COMPLAINTS_SHOWN = 3
 
 abc2xml: Any = import_module("converter21.abc.abc2xml")
@@ -63,6 +65,15 @@ class _KernFile(_humdrum.HumdrumFile):  # type: ignore[misc]
         mark.numberImplicit = number is None
         return mark
 
+    def set_metres(self, stream: Any, metres: dict[int, str]) -> None:
+        """Give every staff the metres that the library cannot read, which are keyed by line."""
+        lines = list(self.lines())
+        by_time = {Fraction(lines[index].durationFromStart): text for index, text in metres.items()}
+        for part in stream.parts if metres else ():
+            for measure in part.getElementsByClass("Measure"):
+                if text := by_time.get(Fraction(measure.offset)):
+                    measure.timeSignature = _with_metre(measure.timeSignature, text)
+
     def sections(self) -> Sections:
         starts, end = [], Fraction(0)
         for line in self.lines():
@@ -85,6 +96,21 @@ class _MeiReader(_mei.MeiReader):  # type: ignore[misc]
             if "Clef" in item.classes:
                 item.priority = 1
         return items
+
+    def _timeSigFromAttrs(self, element: Any, prefix: str = "") -> Any:
+        made = super()._timeSigFromAttrs(element, prefix)
+        return _with_metre(made, text) if (text := element.get(METRE)) else made
+
+    def tupletFromElement(self, element: Any) -> Any:
+        """A piece of a tuplet that crosses a barline says if it is the first or the last."""
+        members = super().tupletFromElement(element)
+        if (edge := element.get(TUPLET_EDGE)) is not None:
+            timed = [each for each in members if each.duration.tuplets]
+            for each in timed:
+                each.duration.tuplets[-1].type = None
+            if timed and edge:
+                timed[0 if edge == "start" else -1].duration.tuplets[-1].type = edge
+        return members
 
     def noteFromElement(self, element: Any) -> Any:
         return _shifted(super().noteFromElement(element), element)
@@ -110,21 +136,33 @@ class _MeiReader(_mei.MeiReader):  # type: ignore[misc]
         return mark
 
 
+def _with_metre(time: Any, text: str) -> Any:
+    """Return a time signature, the given one if there is one, that stands for this metre."""
+    time = m21.meter.TimeSignature() if time is None else time
+    time.editorial[METRE] = text
+    return time
+
+
 def _shifted(note: Any, element: Any) -> Any:
     if shift := element.get(STAFF_SHIFT):
         note.editorial[STAFF_SHIFT] = int(shift)
     return note
 
 
-def kern_stream(text: str) -> tuple[Any, Sections, list[str]]:
-    """The stream for one Humdrum file, its sections, and the reader's complaints."""
+def kern_stream(text: str, metres: dict[int, str]) -> tuple[Any, Sections, list[str]]:
+    """The stream for one Humdrum file, its sections, and the reader's complaints.
+
+    `metres` has the true ones where the text has plain stand-ins, by the indices of their lines.
+    """
 
     def convert() -> Any:
         file = _KernFile()
         file.readString(text)
         if not file.isValid:
             raise ValueError(file.parseError)
-        return file.createMusic21Stream(), file.sections()
+        stream = file.createMusic21Stream()
+        file.set_metres(stream, metres)
+        return stream, file.sections()
 
     (stream, sections), complaints = _converted(convert, "kern")
     return stream, sections, complaints

@@ -69,6 +69,11 @@ class Spanners:
             line = in_bar.Pedal("start", line="Line" in getattr(spanner.pedalForm, "name", ""))
         elif "Line" in classes and spanner.lineType == "dashed":
             line = in_bar.Dashes("start", number)
+        elif "TempoChangeSpanner" in classes and "TextExpression" not in spanner.getFirst().classes:
+            # It gives no speed to arrive at, so it is only a word.
+            word = "accel." if "AccelerandoSpanner" in classes else "rit."
+            self.before[first].append(in_bar.Words(word, italic=True, placement="above"))
+            line = in_bar.Dashes("start", number, placement="above")
         elif "RepeatBracket" in classes:
             line = in_bar.Ending("start", tuple(each for each in spanner.numberRange if each > 0))
         if line:

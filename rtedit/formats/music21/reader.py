@@ -12,26 +12,24 @@ from typing import Any
 
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
-from rtedit.formats.music21 import marks_in
+from rtedit.formats.music21 import marks_in, tempos
 from rtedit.formats.music21.marks_in import Spanners, at
+from rtedit.formats.music21.metres import metre_of
 from rtedit.formats.music21.vocabulary import CLEFS, STAFF_SHIFT, TYPES, m21, whole_notes
 from rtedit.formats.musicxml.values import pitch_of
-from rtedit.rhythm.appearance import Clef, TimeSymbol
+from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import Barline, ClefChange, KeyChange, Words
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.parts import GROUP_SYMBOLS, Part, PartGroup
 from rtedit.rhythm.remarks import Losses, Remarks
 from rtedit.rhythm.score import MAX_STAVES, Score
-from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import NOTEHEAD_SHAPES, Drum, Sound, Transposition, usual_key
 from rtedit.rhythm.staff_state import StaffState
-from rtedit.rhythm.tempo import Tempo
-from rtedit.scoring.mending import complete_ties
+from rtedit.scoring.mending import complete_ties, mend_tuplets
 from rtedit.scoring.parts import part_title, score_of
 from rtedit.scoring.written import Bracket, Head, Measure, StaffMark, WrittenPart
 
 _GRACE_VALUES = {name: base for base, name in TYPES.items() if Fraction(1, 1024) <= base <= 1}
-_SYMBOLS = {"common": TimeSymbol.COMMON, "cut": TimeSymbol.CUT}
 
 
 def from_stream(stream: Any, warn: Warn, losses: Losses | None = None) -> Score:
@@ -67,7 +65,8 @@ def score_of_stream(stream: Any, warn: Warn, losses: Losses) -> Score:
     remarks = Remarks()
     for number, part in enumerate(parts, 1):
         title = part_title(part.part.name, number, len(parts))
-        complete_ties(part, partial(remarks.add_to_part, part=title))
+        mend_tuplets(part, remark := partial(remarks.add_to_part, part=title))
+        complete_ties(part, remark)
     score = score_of(parts, remarks, details.bestTitle or "", details.composer or "")
     remarks.tell(warn)
     return replace(score, rights="\n".join(map(str, details["copyright"])))
@@ -142,7 +141,7 @@ class _StaffReader:
         self._brackets: dict[str, list[Bracket]] = defaultdict(list)
         clef, key, self._time, instrument = (
             stream.recurse().getElementsByClass(kind).first()
-            for kind in ("Clef", "KeySignature", "TimeSignature", "Instrument")
+            for kind in ("Clef", "KeySignature", "TimeSignatureBase", "Instrument")
         )
         first = stream.getElementsByClass("Measure").first()
         clefs = [] if first is None else first.flatten().getElementsByClass("Clef")
@@ -161,11 +160,11 @@ class _StaffReader:
     def read(self) -> None:
         sources = list(self._stream.getElementsByClass("Measure"))
         for index, source in enumerate(tracked(sources)):
-            self._time = source.timeSignature or self._time
+            times = source.getElementsByClass("TimeSignatureBase")
+            self._time = next((each for each in times if not each.offset), self._time)
             if index == len(self._part.measures):
-                time = self._time
-                measure = Measure(time and _signature(time), implicit=bool(source.paddingLeft))
-                measure.time_symbol = time and _SYMBOLS.get(time.symbol)
+                signature, symbol = metre_of(self._time)
+                measure = Measure(signature, implicit=bool(source.paddingLeft), time_symbol=symbol)
                 self._part.measures.append(measure)
             measure = self._part.measures[index]
             for mark in self._marks_in(source, measure):
@@ -204,17 +203,17 @@ class _StaffReader:
             )
             if any(element is each for each in self._opening):
                 continue
+            if tempos.read_gradual(element, whole_notes(onset), measure):
+                continue
             if "Clef" in classes:
                 if clefs[onset] is element:
                     yield at(ClefChange(_clef(element)), onset)
             elif "KeySignature" in classes:
                 yield at(KeyChange(_key(element)), onset)
+            elif "MetricModulation" in classes:
+                tempos.read_modulation(element, whole_notes(onset), measure)
             elif "MetronomeMark" in classes:
-                if (speed := _stated_speed(element)) and speed > 0:
-                    beat = whole_notes(element.referent.quarterLength)
-                    measure.tempos.append(
-                        Tempo(Fraction(speed).limit_denominator(1000), beat, whole_notes(onset))
-                    )
+                tempos.read_metronome(element, whole_notes(onset), measure)
                 if element.text and not element.textImplicit:
                     yield at(Words(element.text, bold=True), onset)
             elif mark := marks_in.bar_mark(element):
@@ -272,12 +271,6 @@ class _StaffReader:
             )
 
 
-def _stated_speed(mark: Any) -> Any:
-    """The number of a tempo, unless music21 has made it up from words such as "Allegro"."""
-    is_made_up = mark.numberImplicit and mark.text and not mark.textImplicit
-    return (None if is_made_up else mark.number) or mark.numberSounding
-
-
 def _duration(note: Any) -> tuple[Fraction, tuple[int, int]]:
     """The exact length, and the product of the tuplets' ratios."""
     tuplets = note.duration.tuplets
@@ -305,6 +298,9 @@ def _brackets(note: Any, open_: list[Bracket], *, has_length: bool) -> tuple[Bra
                 open_[depth:] = [Bracket((tuplet.numberNotesActual, tuplet.numberNotesNormal))]
     brackets = tuple(open_)
     ending = [depth for depth, tuplet in enumerate(tuplets) if tuplet.type in ("stop", "startStop")]
+    for depth in ending:
+        if depth < len(open_):
+            open_[depth].is_closed = True
     del open_[min(ending, default=len(open_)) :]
     return brackets
 
@@ -340,10 +336,3 @@ def _clef(clef: Any) -> Clef:
 
 def _key(key: Any) -> int:
     return usual_key(key.sharps or 0) if key else 0
-
-
-def _signature(time: Any) -> Signature:
-    parts = [(each.numerator, each.denominator) for each in time.displaySequence]
-    if len({unit for _, unit in parts}) == 1:
-        return Signature(tuple(count for count, _ in parts), parts[0][1])
-    return Signature((time.numerator,), time.denominator)

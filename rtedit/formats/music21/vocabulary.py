@@ -79,6 +79,12 @@ def whole_notes(quarters: Any) -> Fraction:
 
 STAFF_SHIFT = "staffShift"
 """The key, in a note's `editorial`, of how many staves below its own it is written."""
+METRE = "trueMetre"
+"""The key, in a time signature's `editorial`, of a metre that music21 has no form for.
+
+Its value is a text such as "2.5/4", or `OPEN_METRE`.
+"""
+OPEN_METRE = "open"
 
 
 class HeldLyric(m21.note.Lyric):  # type: ignore[misc]

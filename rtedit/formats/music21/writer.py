@@ -1,32 +1,39 @@
 """To music21's streams, with the notation finished. Pitches are the sounding ones."""
 
+from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from rtedit._errors import Warn
 from rtedit.formats.losses import report_lost_marks
 from rtedit.formats.music21 import marks_out
+from rtedit.formats.music21.metres import time_signature
+from rtedit.formats.music21.tempos import tempo_objects
 from rtedit.formats.music21.vocabulary import BEAMS, CLEFS, TYPES, m21
+from rtedit.formats.musicxml.values import is_fractional
 from rtedit.formats.musicxml.vocabulary import LABEL
+from rtedit.formats.one_clock import on_one_clock
+from rtedit.formats.spanning import Link, Links, links_by_bar
 from rtedit.notation.notate import hidden_tuplet
 from rtedit.notation.part_notation import part_bars
 from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
 from rtedit.rhythm import bar_marks as in_bar
-from rtedit.rhythm.appearance import Clef, Microtones, TimeSymbol
+from rtedit.rhythm.appearance import Clef, Microtones
 from rtedit.rhythm.drums import drum_key
 from rtedit.rhythm.ensemble import PartLayout, group_spans, parts_of
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import GAP, Cue, NoteDynamic, NoteSpanner, Tremolo
-from rtedit.rhythm.score import Bar, Score, bar_numbers, longest_of, next_count
+from rtedit.rhythm.remarks import Remarks
+from rtedit.rhythm.score import Score, bar_numbers, longest_of, next_count
 from rtedit.rhythm.sound import Drum, Pitch, writable_pitch
 from rtedit.rhythm.spanners import End, Spanner
-from rtedit.rhythm.tempo import Tempo
-from rtedit.rhythm.tempo_marks import printed_tempos
 
 
 def to_stream(score: Score, warn: Warn) -> Any:
-    stream = m21.stream.Score()
+    score = on_one_clock(score, "a music21 stream", warn)
+    stream, remarks = m21.stream.Score(), Remarks(score)
     details = m21.metadata.Metadata(title=score.title or None, composer=score.composer or None)
     if score.rights:
         details.copyright = score.rights
@@ -34,7 +41,7 @@ def to_stream(score: Score, warn: Warn) -> Any:
     layouts, staves, longest = parts_of(score), [], longest_of(score.voices)
     leader = next(own for own in layouts if any(score.voices[v] is longest for v in own.voices))
     for layout in layouts:
-        own = _PartWriter(score, layout, score.tempos if layout is leader else ()).staves()
+        own = _PartWriter(score, layout, remarks, has_tempos=layout is leader).staves()
         staves.append(own)
         for staff in own:
             stream.insert(0, staff)
@@ -51,24 +58,32 @@ def to_stream(score: Score, warn: Warn) -> Any:
                 barTogether=group.joins_barlines,
             ),
         )
+    remarks.tell(warn)
     report_lost_marks(score, "music21 stream", marks_out.is_carried, warn)
     return stream
 
 
 class _PartWriter:
-    def __init__(self, score: Score, layout: PartLayout, tempos: tuple[Tempo, ...]) -> None:
+    def __init__(
+        self, score: Score, layout: PartLayout, remarks: Remarks, *, has_tempos: bool
+    ) -> None:
         self._score = score
         self._layout = layout
-        self._tempos = tempos
-        self._printed = printed_tempos(score) if tempos else []
+        self._remarks = remarks
+        timed, self._spanners = tempo_objects(score) if has_tempos else ([], [])
+        self._tempos = deque(timed)
+        self._links: list[dict[int, Links]] = []
         self._ends: list[tuple[tuple[Fraction, int, bool], End[Any]]] = []
         """The ends of slurs and lines, each after what orders it in time."""
-        self._spanners: list[Any] = []
 
     def staves(self) -> list[Any]:
         layout = self._layout
         bars = list(part_bars(self._score, layout))
         numbers = bar_numbers([bar.present[0].written.bar for bar in bars])
+        self._links = [
+            links_by_bar(bars, rank, partial(self._remarks.add, voice=voice))
+            for rank, voice in enumerate(layout.voices)
+        ]
         staves = [self._staff(index, bars, numbers) for index in range(len(layout.staves))]
         self._ends.sort(key=lambda each: each[0])
         homes = {id(element): staff for staff in staves for element in staff.recurse()}
@@ -84,7 +99,7 @@ class _PartWriter:
             staff.insert(0, self._instrument(index))
             staff.atSoundingPitch = True
         start, count, time, ending = Fraction(0), 0, None, None
-        for bar, number in zip(bars, numbers, strict=True):
+        for place, (bar, number) in enumerate(zip(bars, numbers, strict=True)):
             voices = [(rank, v) for rank, v in enumerate(bar.voices) if v and v.staff == index]
             if not voices:
                 break
@@ -96,11 +111,20 @@ class _PartWriter:
                     m21.key.KeySignature(first.key),
                 )
             if (own.signature, own.time_symbol) != time:
-                time, measure.timeSignature = (own.signature, own.time_symbol), _time_signature(own)
+                time = own.signature, own.time_symbol
+                measure.timeSignature = time_signature(*time)
+                if is_fractional(own.signature):
+                    remark = "music21 prints a fractional signature as the plain one of its length"
+                    self._remarks.add(remark, place, layout.voices[voices[0][0]])
             if own.pickup and own.duration < own.signature.duration:
                 measure.paddingLeft = 4 * (own.signature.duration - own.duration)
-            self._fill(measure, voices, start)
-            self._add_marks(measure, bar, voices, start, with_tempos=not index)
+            self._fill(measure, voices, start, place)
+            self._add_marks(measure, bar, voices, start)
+            while self._tempos and (
+                place + 1 == len(bars) or self._tempos[0][0] < start + bar.duration
+            ):
+                onset, made = self._tempos.popleft()
+                measure.insert(4 * (onset - start), made)
             staff.insert(4 * start, measure)
             ending = self._follow_ending(ending, measure, bar) if not index else None
             start += bar.duration
@@ -116,7 +140,9 @@ class _PartWriter:
             )
         return made
 
-    def _fill(self, measure: Any, voices: list[tuple[int, VoiceBar]], start: Fraction) -> None:
+    def _fill(
+        self, measure: Any, voices: list[tuple[int, VoiceBar]], start: Fraction, place: int
+    ) -> None:
         heard = [
             (r, v) for r, v in voices if any(n.marks != GAP or n.graces for n in v.notes)
         ] or voices[:1]
@@ -125,7 +151,7 @@ class _PartWriter:
             if len(heard) > 1 or rank != voices[0][0]:
                 measure.insert(0, holder := m21.stream.Voice(id=str(rank + 1)))
             alternating = []
-            for onset, order, note, made in _notes(voice):
+            for onset, order, note, made in _notes(voice, self._links[rank].get(place, {})):
                 holder.insert(4 * onset, made)
                 for mark in note.marks:
                     if isinstance(mark, NoteSpanner):
@@ -147,8 +173,6 @@ class _PartWriter:
         bar: PartBar,
         voices: list[tuple[int, VoiceBar]],
         start: Fraction,
-        *,
-        with_tempos: bool,
     ) -> None:
         for rank, voice in voices:
             for mark in voice.written.bar.marks:
@@ -171,17 +195,6 @@ class _PartWriter:
                     setattr(measure, "rightBarline" if mark.onset else "leftBarline", barline)
                 else:
                     measure.insert(4 * mark.onset, barline)
-        for tempo in self._tempos if with_tempos else ():
-            if start <= tempo.onset < start + bar.duration:
-                speed = {
-                    "number" if tempo in self._printed else "numberSounding": float(
-                        tempo.per_minute
-                    )
-                }
-                measure.insert(
-                    4 * (tempo.onset - start),
-                    m21.tempo.MetronomeMark(referent=float(4 * tempo.beat), **speed),
-                )
 
     def _follow_ending(self, ending: Any, measure: Any, bar: PartBar) -> Any:
         """Add the measure to the ending that it is in, and return that if it goes on."""
@@ -199,19 +212,7 @@ def _clef(clef: Clef) -> Any:
     return getattr(m21.clef, CLEFS.get(clef, "TrebleClef"))()
 
 
-def _time_signature(bar: Bar) -> Any:
-    signature = bar.signature
-    made = m21.meter.TimeSignature(
-        "+".join(f"{c}/{signature.denominator}" for c in signature.counts)
-    )
-    if bar.time_symbol == TimeSymbol.HIDDEN:
-        made.style.hideObjectOnPrint = True
-    elif bar.time_symbol:
-        made.symbol = str(bar.time_symbol)
-    return made
-
-
-def _notes(voice: VoiceBar) -> Iterator[tuple[Fraction, int, StaffNote, Any]]:
+def _notes(voice: VoiceBar, links: Links) -> Iterator[tuple[Fraction, int, StaffNote, Any]]:
     """Each note's onset, its rank among the grace notes there, itself, and music21's object."""
 
     def graces(
@@ -226,12 +227,12 @@ def _notes(voice: VoiceBar) -> Iterator[tuple[Fraction, int, StaffNote, Any]]:
     for index, (figure, note) in enumerate(zip(voice.written.figures, voice.notes, strict=True)):
         yield from graces(note.graces, figure.onset)
         made = _note(note, is_attack=not figure.tied_from)
-        made.duration = _duration(voice, index)
+        made.duration = _duration(voice, index, links)
         yield figure.onset, 0, note, made
     yield from graces(voice.closing_graces, voice.written.bar.duration)
 
 
-def _duration(voice: VoiceBar, index: int) -> Any:
+def _duration(voice: VoiceBar, index: int, links: Links) -> Any:
     written, figure = voice.written, voice.written.figures[index]
     if written.is_bar_rest or figure.value.base not in TYPES:
         return m21.duration.Duration(4 * figure.duration)
@@ -239,15 +240,14 @@ def _duration(voice: VoiceBar, index: int) -> Any:
     hidden = hidden_tuplet(written)
     for tuplet in (*filter(None, [hidden]), *written.tuplets):
         if tuplet.first <= index <= tuplet.last:
-            own = m21.duration.Tuplet(
-                tuplet.ratio.actual, tuplet.ratio.normal, TYPES.get(tuplet.ratio.unit, "eighth")
-            )
+            ratio, begins, ends = links.get(tuplet) or Link(tuplet.ratio)
+            own = m21.duration.Tuplet(ratio.actual, ratio.normal, TYPES.get(ratio.unit, "eighth"))
             own.type = {(1, 1): "startStop", (1, 0): "start", (0, 1): "stop"}.get(
-                (index == tuplet.first, index == tuplet.last)
+                (begins and index == tuplet.first, ends and index == tuplet.last)
             )
             look = written.look_of(tuplet)
             own.nestedLevel = len(duration.tuplets) + 1
-            own.bracket = tuplet is not hidden and written.has_bracket(tuplet)
+            own.bracket = tuplet is not hidden and (tuplet in links or written.has_bracket(tuplet))
             own.tupletActualShow = (
                 None if tuplet is hidden or (look and not look.shows_number) else "number"
             )

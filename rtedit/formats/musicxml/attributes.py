@@ -1,16 +1,21 @@
 """Clefs, keys, time signatures and transpositions, from and to their elements."""
 
+from collections.abc import Iterable
+
 from lxml.etree import _Element
 
 from rtedit.formats.musicxml.elements import add, decimal, new, text_of
-from rtedit.formats.musicxml.values import number, signature_of, whole_number
+from rtedit.formats.musicxml.values import is_fractional, number, signature_of, whole_number
 from rtedit.formats.musicxml.vocabulary import CLEFS
 from rtedit.rhythm.appearance import Clef, TimeSymbol
-from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.signature import Signature, Term
 from rtedit.rhythm.sound import Transposition
 
 _CLEFS = {parts: clef for clef, parts in CLEFS.items()}
 _USUAL_CLEFS = {"F": Clef.BASS, "C": Clef.ALTO, "percussion": Clef.PERCUSSION}
+Time = tuple[Signature | None, TimeSymbol | None]
+"""A signature and what is printed for it. Open metre has no signature."""
 
 
 def clef_of(element: _Element) -> Clef:
@@ -49,20 +54,40 @@ def key_element(written_key: int) -> _Element:
 
 
 def symbol_of(time: _Element) -> TimeSymbol | None:
-    if time.get("print-object") == "no" or time.find("senza-misura") is not None:
+    if time.find("senza-misura") is not None:
+        return TimeSymbol.OPEN
+    if time.get("print-object") == "no":
         return TimeSymbol.HIDDEN
     return {"common": TimeSymbol.COMMON, "cut": TimeSymbol.CUT}.get(time.get("symbol", ""))
 
 
-def time_element(signature: Signature, symbol: TimeSymbol | None) -> _Element:
+def time_of(bar: Bar) -> Time:
+    """Return what a bar's `<time>` says. In open metre, that is nothing about its length."""
+    return None if bar.time_symbol == TimeSymbol.OPEN else bar.signature, bar.time_symbol
+
+
+def time_element(signature: Signature | None, symbol: TimeSymbol | None) -> _Element:
     element = new("time")
+    if signature is None:
+        add(element, "senza-misura")
+        return element
     if symbol == TimeSymbol.HIDDEN:
         element.set("print-object", "no")
     elif symbol:
         element.set("symbol", str(symbol))
-    add(element, "beats", "+".join(map(str, signature.counts)))
-    add(element, "beat-type", signature.denominator)
+    if is_fractional(signature):
+        # Few programs read 2.5/4, so they are given 5/8, with the true form as its alternative.
+        _add_terms(element, [Term((signature.numerator,), signature.denominator)])
+        _add_terms(add(element, "interchangeable"), signature.printed)
+    else:
+        _add_terms(element, signature.printed)
     return element
+
+
+def _add_terms(parent: _Element, terms: Iterable[Term]) -> None:
+    for term in terms:
+        add(parent, "beats", "+".join(map(decimal, term.counts)))
+        add(parent, "beat-type", term.denominator)
 
 
 def transposition_of(element: _Element) -> Transposition:

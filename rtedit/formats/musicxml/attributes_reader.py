@@ -153,8 +153,9 @@ class AttributesReader:
         if not (onset and measure.extent):
             measure.signature, measure.time_symbol = signature, symbol
             measure.staff_signatures = self._staff_signatures
-            built = signature and not is_restated and attributes.time_element(signature, symbol)
-            if source := _source_unless(element, built if isinstance(built, _Element) else None):
+            is_new = (signature or symbol == TimeSymbol.OPEN) and not is_restated
+            built = attributes.time_element(signature, symbol) if is_new else None
+            if source := _source_unless(element, built):
                 measure.marks.append(StaffMark(KeptInBar(True, source=source)))
 
 

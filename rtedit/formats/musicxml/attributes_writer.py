@@ -9,7 +9,6 @@ from lxml.etree import _Element
 from rtedit.formats.musicxml import attributes
 from rtedit.formats.musicxml.elements import from_source, source_of
 from rtedit.notation.staff_notes import PartBar
-from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.bar_marks import (
     ClefChange,
     KeptInBar,
@@ -18,7 +17,6 @@ from rtedit.rhythm.bar_marks import (
     TranspositionChange,
 )
 from rtedit.rhythm.marks import BarMark
-from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.staff_state import StaffState
 
 _TAGS: dict[type, str] = {ClefChange: "clef", KeyChange: "key", TranspositionChange: "transpose"}
@@ -36,7 +34,7 @@ class AttributesWriter:
 
     def __init__(self, staves: int) -> None:
         self._staves = staves
-        self._times: list[tuple[Signature, TimeSymbol | None] | None] = [None] * staves
+        self._times: list[attributes.Time | None] = [None] * staves
 
     def opening(self, bar: PartBar, *, is_first: bool) -> list[_Element]:
         """Those at the start of a bar, for all the staves together."""
@@ -45,7 +43,7 @@ class AttributesWriter:
         for staff in range(self._staves):
             bars = [voice.written.bar for voice in bar.present if voice.staff == staff]
             marks = [m for own in bars for m in own.marks if not m.onset and is_attribute(m)]
-            time = (bars[0].signature, bars[0].time_symbol) if bars else self._times[staff]
+            time = attributes.time_of(bars[0]) if bars else self._times[staff]
             if not (marks or is_first) and time == self._times[staff]:
                 continue
             kept = [child for mark in marks if mark.source for child in from_source(mark.source)]
@@ -102,9 +100,7 @@ class AttributesWriter:
         return element
 
 
-def _elements(
-    state: StaffState, time: tuple[Signature, TimeSymbol | None] | None
-) -> Iterator[_Element]:
+def _elements(state: StaffState, time: attributes.Time | None) -> Iterator[_Element]:
     yield attributes.key_element(state.written_key)
     if time:
         yield attributes.time_element(*time)

@@ -54,8 +54,11 @@ def modulation_of(direction: _Element) -> Modulation | None:
     if (relation := mark.find("metronome-relation")) is not None:
         before = relation.itersiblings("metronome-note", preceding=True)
         sides = [_length(before), _length(relation.itersiblings("metronome-note"))]
-    # Equal sides, as in a mark for swing, leave the tempo as it is.
-    if len(sides) == 2 and all(sides) and sides[0] != sides[1]:
+    if len(sides) != 2 or not all(sides):
+        return None
+    # Equal sides leave the tempo as it is. With several notes on them they are a mark for swing.
+    is_restated = len(mark.findall("metronome-note")) <= 2 and bool(direction.xpath("sound/@tempo"))
+    if sides[0] != sides[1] or is_restated:
         return Modulation(*sides)
     return None
 

@@ -12,6 +12,7 @@ from lxml.etree import _Element
 from rtedit.engraving.shapes import printable
 from rtedit.formats.musicxml.elements import add, child_of, decimal, insert_in_order, yes_or_no
 from rtedit.formats.musicxml.vocabulary import ACCIDENTALS, FORTE, LABEL, SHORTEST, TYPES
+from rtedit.formats.spanning import Link, Links
 from rtedit.notation.figures import Beam, Tuplet, feathered_beams
 from rtedit.notation.notate import hidden_tuplet
 from rtedit.notation.staff_notes import UP, StaffHead, StaffNote, VoiceBar
@@ -49,7 +50,10 @@ class NoteContext(NamedTuple):
 
 
 class NoteWriter:
-    """`fragment` gives the MusicXML for a mark at an onset and a rank among the grace notes."""
+    """`fragment` gives the MusicXML for a mark at an onset and a rank among the grace notes.
+
+    `links` has those of the bar's tuplets that cross a barline.
+    """
 
     def __init__(
         self,
@@ -58,6 +62,7 @@ class NoteWriter:
         context: NoteContext,
         remark: Callable[[str], None],
         fragment: Callable[[NoteMark, tuple[Fraction, int]], _Element | None],
+        links: Links,
     ) -> None:
         self._measure = measure
         self._bar = _with_fans_at_the_start(bar)
@@ -65,6 +70,7 @@ class NoteWriter:
         self._context = context
         self._remark = remark
         self._fragment = fragment
+        self._links = links
         self._hidden = hidden_tuplet(written)
         self._around: list[list[Tuplet]] = [[] for _ in written.figures]
         for tuplet in filter(None, [self._hidden, *written.tuplets]):
@@ -98,8 +104,9 @@ class NoteWriter:
                 f"MusicXML shows {_MOST_TUPLETS} levels of tuplets; "
                 "deeper ones keep only their time"
             )
-        if note.marks and any(isinstance(mark, NoteSpanner) for mark in note.marks):
-            self._build(index, duration)  # Each end of a slur is numbered by itself.
+        if self._links or (note.marks and any(isinstance(m, NoteSpanner) for m in note.marks)):
+            # No other note is like these: each end of a slur is numbered by itself.
+            self._build(index, duration)
             return
         kind = (
             (note.sound, note.heads, note.marks, note.staff, note.is_directed and note.direction),
@@ -122,6 +129,10 @@ class NoteWriter:
         opening = tuplet.first == index and 1 + self._written.has_bracket(tuplet)
         closing = tuplet.last == index
         return actual, normal, unit.as_integer_ratio(), opening, closing, tuplet is self._hidden
+
+    def _whole(self, tuplet: Tuplet) -> Link:
+        """Return a tuplet's whole ratio, and whether it begins and ends in this bar."""
+        return self._links.get(tuplet) or Link(tuplet.ratio)
 
     def _build(self, index: int, duration: int) -> list[_Element]:
         figure, own, around = (
@@ -241,25 +252,26 @@ class NoteWriter:
         squeeze = max(1, int(SHORTEST / own.value.base)) * (2 if own.alternates else 1)
         if around or squeeze > 1:
             modification = add(note, "time-modification")
-            add(modification, "actual-notes", squeeze * prod(t.ratio.actual for t in around))
-            add(modification, "normal-notes", prod(t.ratio.normal for t in around))
-            unit = (
-                around[0].ratio.unit if len(around) == 1 and around[0] is not self._hidden else None
-            )
+            ratios = [self._whole(tuplet).ratio for tuplet in around]
+            add(modification, "actual-notes", squeeze * prod(ratio.actual for ratio in ratios))
+            add(modification, "normal-notes", prod(ratio.normal for ratio in ratios))
+            unit = ratios[0].unit if len(around) == 1 and around[0] is not self._hidden else None
             if unit in TYPES and Value(unit) != own.value and squeeze == 1:
                 add(modification, "normal-type", TYPES[unit])
 
     def _add_tuplets(self, note: _Element, index: int, around: list[Tuplet]) -> None:
         levels = list(enumerate(around[:_MOST_TUPLETS], 1))
         for number, tuplet in levels:
-            if tuplet.first == index:
+            if tuplet.first == index and self._whole(tuplet).begins:
                 self._add_tuplet(child_of(note, "notations"), number, tuplet)
         for number, tuplet in reversed(levels):
-            if tuplet.last == index:
+            if tuplet.last == index and self._whole(tuplet).ends:
                 add(child_of(note, "notations"), "tuplet", type="stop", number=str(number))
 
     def _add_tuplet(self, notations: _Element, number: int, tuplet: Tuplet) -> None:
-        ratio, hidden, look = tuplet.ratio, tuplet is self._hidden, self._written.look_of(tuplet)
+        ratio, hidden = self._whole(tuplet).ratio, tuplet is self._hidden
+        look = self._written.look_of(tuplet)
+        has_bracket = tuplet in self._links or self._written.has_bracket(tuplet)
         both = ratio.is_ambiguous or self._context.ratios != Ratios.WHEN_NEEDED
         has_number = not hidden and (look is None or look.shows_number)
         element = add(
@@ -267,7 +279,7 @@ class NoteWriter:
             "tuplet",
             type="start",
             number=str(number),
-            bracket=yes_or_no(not hidden and self._written.has_bracket(tuplet)),
+            bracket=yes_or_no(has_bracket and not hidden),
             show_number="none" if not has_number else "both" if both else "actual",
             placement=look.placement if look else None,
         )

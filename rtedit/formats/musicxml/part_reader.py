@@ -16,6 +16,7 @@ from rtedit.formats.musicxml.direction_reader import read_between
 from rtedit.formats.musicxml.divisions import opening_divisions
 from rtedit.formats.musicxml.notations_reader import TupletMark, unknown
 from rtedit.formats.musicxml.note_reader import AT_ODDS, Kit, NoteReader, Reading
+from rtedit.formats.musicxml.ramps import ramp_label, speed_reached, starts_ramp
 from rtedit.formats.musicxml.repairs import forget_coordinates
 from rtedit.formats.musicxml.values import number
 from rtedit.formats.musicxml.vocabulary import CHILDREN
@@ -23,7 +24,7 @@ from rtedit.rhythm.bar_marks import Barline, ImportedTempo, Repeat
 from rtedit.rhythm.note_marks import TupletLook, is_hidden
 from rtedit.rhythm.parts import Part
 from rtedit.rhythm.tempo import Tempo
-from rtedit.scoring.written import Bracket, Head, Measure, StaffMark, WrittenPart
+from rtedit.scoring.written import Bracket, GradualChange, Head, Measure, StaffMark, WrittenPart
 
 _MOST_BRACKETS = 16
 _FINAL = Barline("light-heavy")
@@ -112,6 +113,10 @@ class PartReader:
                 self._say(unknown(element))
 
     def _read_between(self, element: _Element, measure: Measure) -> None:
+        if (label := ramp_label(element)) is not None:
+            if starts_ramp(label):
+                measure.gradual_changes.append(GradualChange(self._time, speed_reached(label)))
+            return
         found = read_between(etree.tostring(element, with_tail=False), self._notes.whole)
         for remark in found.remarks:
             self._say(remark)
@@ -129,7 +134,8 @@ class PartReader:
             )
             self._add_tempo(measure, found.tempo, found.tempo_offset, is_printed=is_printed)
         if found.modulation:
-            measure.modulations.append(found.modulation._replace(onset=self._time))
+            heard_at = max(self._time + found.tempo_offset, _ZERO)
+            measure.modulations.append(found.modulation._replace(onset=heard_at))
         location = element.get("location", "right") if element.tag == "barline" else None
         onset = _ZERO if location == "left" or element.tag == "print" else self._time
         for mark in found.marks:
@@ -247,6 +253,7 @@ class PartReader:
             self._beams[head.brackets[-1]].append(note.beam)
         for mark in note.tuplets:
             if mark.kind == "stop" and (bracket := open_.pop(mark.key, None)):
+                bracket.is_closed = True
                 _settle_look(bracket, self._beams[bracket])
         for other in reversed(self._part.heads) if root and note.tuplets else ():
             other.brackets = head.brackets

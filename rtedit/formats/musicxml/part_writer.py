@@ -1,16 +1,17 @@
 """Writes the measures of one part: each voice in turn, with its marks among its notes."""
 
 import re
+from collections import deque
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import count
+from itertools import chain, count
 
 from lxml.etree import _Element
 
 from rtedit._errors import RteditError, quoted
 from rtedit.engraving.shapes import printable
-from rtedit.formats.musicxml.attributes import time_element
+from rtedit.formats.musicxml.attributes import time_element, time_of
 from rtedit.formats.musicxml.attributes_writer import AttributesWriter, is_attribute
 from rtedit.formats.musicxml.barlines import add_to_barline, remove_plain_barline
 from rtedit.formats.musicxml.divisions import LARGEST_COUNT, fewest_divisions, lengths_in
@@ -21,30 +22,36 @@ from rtedit.formats.musicxml.elements import (
     insert_in_order,
     new,
 )
+from rtedit.formats.musicxml.equations import kept_element
 from rtedit.formats.musicxml.line_numbers import LineNumbers
 from rtedit.formats.musicxml.long_rests import long_rest_element, settle_long_rests
 from rtedit.formats.musicxml.mark_sources import fragment_of
 from rtedit.formats.musicxml.notes import NoteContext, NoteWriter
 from rtedit.formats.musicxml.part_list import ListedPart, rename_instruments
-from rtedit.formats.musicxml.tempos import due_in, tempo_element
+from rtedit.formats.musicxml.ramps import RampElement
+from rtedit.formats.musicxml.tempos import tempo_element
 from rtedit.formats.musicxml.vocabulary import CHILDREN, HEARD_OFFSET, JOINED
+from rtedit.formats.spanning import Links, links_by_bar
 from rtedit.notation.part_notation import part_bars
 from rtedit.notation.staff_notes import PartBar, VoiceBar
 from rtedit.notation.values import is_power_of_two
-from rtedit.rhythm.bar_marks import Barline, BarNumber, BarSpanner, ImportedTempo, Repeat
+from rtedit.rhythm.bar_marks import Barline, BarNumber, BarSpanner, Dashes, ImportedTempo, Repeat
 from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.marks import BarMark, Mark, NoteMark, first_of
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
-from rtedit.rhythm.note_marks import GAP, NoteSpanner
+from rtedit.rhythm.note_marks import GAP, SPANNER_NUMBERS, NoteSpanner
 from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, bar_numbers, longest_of, named_place
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import tempo_of_mark
 
 _ZERO = Fraction(0)
-_Between = tuple[Fraction, BarMark | Tempo]
+_Item = BarMark | Tempo | RampElement
+_Between = tuple[Fraction, _Item]
 """Something that is written between the notes of a voice, after its onset."""
 _BREAKS = {"new-system", "new-page"}
+_RAMP_VOICE, _RAMP_NUMBER = -1, SPANNER_NUMBERS[-1]
+"""The dashes of gradual tempos pair up among themselves, and take any number that is free."""
 
 
 class PartWriter:
@@ -55,13 +62,14 @@ class PartWriter:
         score: Score,
         layout: PartLayout,
         listed: ListedPart,
-        tempos: Sequence[Tempo],
+        tempos: Sequence[Tempo | RampElement],
         remarks: Remarks,
     ) -> None:
         self._score = score
         self._layout = layout
         self._listed = listed
-        self._tempos = tempos
+        self._tempos = deque(tempos)
+        self._links: list[dict[int, Links]] = []
         self._remarks = remarks
         self._attributes = AttributesWriter(len(layout.staves))
         self._lines = LineNumbers()
@@ -84,7 +92,13 @@ class PartWriter:
         longest = longest_of(self._score.voices[index] for index in self._layout.voices)
         leader = self._score.voices[self._layout.voices[0]].bars
         numbers = bar_numbers([*leader, *longest.bars[len(leader) :]])
-        common, start = fewest_divisions(time for bar in bars for time in lengths_in(bar)), _ZERO
+        self._links = [
+            links_by_bar(bars, rank, partial(self._remarks.add, voice=voice))
+            for rank, voice in enumerate(self._layout.voices)
+        ]
+        steps = [each.onset for each in self._tempos if isinstance(each, RampElement)]
+        lengths = (time for bar in bars for time in lengths_in(bar))
+        common, start = fewest_divisions(chain(lengths, steps)), _ZERO
         for index, (bar, number) in enumerate(zip(bars, numbers, strict=True)):
             self._index = index
             given = first_of(BarNumber, bar.marks)
@@ -92,7 +106,8 @@ class PartWriter:
             self._measure = add(
                 part, "measure", number=printable(number), implicit="yes" if is_implicit else None
             )
-            self._write_bar(bar, start, common or fewest_divisions(lengths_in(bar)))
+            tempos = self._tempos_in(start, start + bar.duration, is_last=index + 1 == len(bars))
+            self._write_bar(bar, start, tempos, common or fewest_divisions(lengths_in(bar)))
             start += bar.duration
         closing = [
             m
@@ -108,25 +123,33 @@ class PartWriter:
         self._lines.assign()
         settle_long_rests(part, self._written_rests)
 
+    def _tempos_in(self, start: Fraction, end: Fraction, *, is_last: bool) -> list[_Between]:
+        """Take those that are due in a bar. The last bar has any on its closing barline too."""
+        due: list[_Between] = []
+        while self._tempos and (is_last or self._tempos[0].onset < end):
+            due.append((self._tempos[0].onset - start, self._tempos.popleft()))
+        return due
+
     def _pad(self, part: _Element, written: int, number: int) -> None:
         """A short part ends in unseen rests, in the bars of the longest voice."""
         bars = longest_of(self._score.voices).bars
         for index, bar in enumerate(bars[written:], written):
             self._measure = add(part, "measure", number=str(number + index - written + 1))
-            if bar.signature != bars[index - 1].signature:
-                add(self._measure, "attributes").append(
-                    time_element(bar.signature, bar.time_symbol)
-                )
+            if time_of(bar) != time_of(bars[index - 1]):
+                add(self._measure, "attributes").append(time_element(*time_of(bar)))
             duration = self._ticks(bar.duration)
             note = add(self._measure, "note", print_object="no")
             add(note, "rest", measure="yes")
             add(note, "duration", duration)
             add(note, "voice", self._contexts[0].voice)
 
-    def _write_bar(self, bar: PartBar, start: Fraction, divisions: int | None) -> None:
+    def _write_bar(
+        self, bar: PartBar, start: Fraction, tempos: list[_Between], divisions: int | None
+    ) -> None:
         self._now = self._reached = _ZERO
         first = bar.present[0].written
-        if not is_power_of_two(first.bar.signature.denominator):
+        signature, _ = time_of(first.bar)
+        if signature and not is_power_of_two(signature.denominator):
             self._remark("some programs refuse a signature whose denominator is no power of two")
         opening = self._attributes.opening(bar, is_first=not self._index)
         divisions = divisions or self._enough_divisions(first.figures[0].duration)
@@ -139,6 +162,9 @@ class PartWriter:
             opening.append(long_rest := long_rest_element(count))
             self._written_rests.append(long_rest)
         around, between = self._sorted_marks(bar, start)
+        if tempos:
+            own = between[next(rank for rank, voice in enumerate(bar.voices) if voice)]
+            own[:] = sorted([*own, *tempos], key=lambda each: each[0])
         for location in ("print", "left"):
             for fragment in around[location]:
                 self._add_around(fragment, location)
@@ -174,10 +200,6 @@ class PartWriter:
                     around["right" if mark.onset else "left"].append(fragment)
                 else:
                     between[rank].append((mark.onset, mark))
-        if self._tempos:
-            own = between[next(rank for rank, voice in enumerate(bar.voices) if voice)]
-            own += ((t.onset - start, t) for t in due_in(self._tempos, start, start + bar.duration))
-            own.sort(key=lambda each: each[0])
         return around, between
 
     def _write_voice(
@@ -185,7 +207,12 @@ class PartWriter:
     ) -> None:
         remark = partial(self._remark, rank=rank)
         notes = NoteWriter(
-            self._measure, voice, self._contexts[rank], remark, partial(self._note_fragment, rank)
+            self._measure,
+            voice,
+            self._contexts[rank],
+            remark,
+            partial(self._note_fragment, rank),
+            self._links[rank].get(self._index, {}),
         )
         figures, due = voice.written.figures, between[::-1]
         # A staff with nothing on it would be given a rest that shows.
@@ -236,11 +263,17 @@ class PartWriter:
             self._now = time
 
     def _add_between(
-        self, bar: PartBar, voice: VoiceBar, rank: int, onset: Fraction, item: BarMark | Tempo
+        self, bar: PartBar, voice: VoiceBar, rank: int, onset: Fraction, item: _Item
     ) -> None:
         if isinstance(item, Tempo):
             self._move_to(onset)
             self._add_tempo(item, _ZERO)
+        elif isinstance(item, RampElement):
+            self._move_to(onset)
+            self._add_placed(item.element, _ZERO, 0, 0)
+            if item.edge:
+                dashes = Dashes(item.edge, _RAMP_NUMBER)
+                self._lines.add(dashes, item.element, _RAMP_VOICE, self._index, (onset, 0))
         elif is_attribute(item):
             self._move_to(onset)
             self._add_attributes(self._attributes.change(bar, voice.staff, item))
@@ -301,6 +334,8 @@ class PartWriter:
 
     def _fragment(self, mark: Mark) -> _Element | None:
         fragment = fragment_of(mark)
+        if fragment is None and isinstance(mark, ImportedTempo) and mark.source:
+            fragment = kept_element(mark)
         if fragment is not None and mark.source:
             convert_durations(fragment, lambda text: decimal(_fraction(text) * 4 * self._divisions))
             if fragment.tag == "instrument" and fragment.get("id") not in self._listed.instruments:

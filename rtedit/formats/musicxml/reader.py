@@ -14,7 +14,7 @@ from rtedit.formats.musicxml.page_layout import with_page_layout
 from rtedit.formats.musicxml.part_list import read_part_list
 from rtedit.formats.musicxml.part_reader import PartReader
 from rtedit.formats.musicxml.repairs import tidy_document
-from rtedit.formats.musicxml.tempos import without_usual_tempo_marks
+from rtedit.formats.musicxml.tempos import with_equation_marks, without_usual_tempo_marks
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.parts import Part
 from rtedit.rhythm.remarks import Remarks
@@ -52,7 +52,7 @@ def read_element(root: _Element, warn: Warn) -> Score:
     without_usual_tempo_marks(parts)
     score = score_of(parts, remarks, header.title_of(root), header.composer_of(root))
     remarks.tell(warn)
-    score = with_long_rests(score, root)
+    score = with_long_rests(with_equation_marks(score), root)
     return replace(
         score,
         subtitle=header.subtitle_of(root),

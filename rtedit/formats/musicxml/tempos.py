@@ -1,15 +1,24 @@
 """Where the score's tempos are written: as their file had them, or else over one part."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from lxml.etree import _Element
 
 from rtedit.formats.musicxml.elements import add, decimal, new, source_of
-from rtedit.formats.musicxml.vocabulary import HEARD_OFFSET, TYPES
+from rtedit.formats.musicxml.equations import add_beat_unit, add_equation, shows_equation
+from rtedit.formats.musicxml.ramps import RampElement, ramp_elements
+from rtedit.formats.musicxml.vocabulary import HEARD_OFFSET
+from rtedit.formats.tempo_changes import closing_tempo, ramps_of, sides_of
 from rtedit.notation.values import metronome_mark
-from rtedit.rhythm.bar_marks import ImportedTempo
+from rtedit.rhythm.bar_marks import ImportedTempo, KeptInBar
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.marks import BarMark
+from rtedit.rhythm.score import Score, duration_of, longest_of
 from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.tempo_marks import imported_tempos
+from rtedit.rhythm.timing import bars_in_time
 from rtedit.scoring.written import WrittenPart
 
 
@@ -20,11 +29,12 @@ def tempo_element(tempo: Tempo, *, shown: bool, is_offset: bool = False) -> _Ele
         return sound
     direction = new("direction", placement="above", **{HEARD_OFFSET: "yes" if is_offset else None})
     metronome = add(add(direction, "direction-type"), "metronome")
-    value, speed = metronome_mark(tempo)
-    add(metronome, "beat-unit", TYPES[value.base])
-    for _ in range(value.dots):
-        add(metronome, "beat-unit-dot")
-    add(metronome, "per-minute", decimal(speed))
+    if sides := sides_of(tempo):
+        add_equation(metronome, sides)
+    else:
+        value, speed = metronome_mark(tempo)
+        add_beat_unit(metronome, value)
+        add(metronome, "per-minute", decimal(speed))
     direction.append(sound)
     return direction
 
@@ -33,11 +43,7 @@ def without_usual_tempo_marks(parts: Sequence[WrittenPart]) -> None:
     """Drop the marks of tempos that stand once, over the first part, as we would write them."""
     elsewhere = any(measure.tempos for part in parts[1:] for measure in part.measures)
     for measure in parts[0].measures if parts and not elsewhere else ():
-        usual = {
-            source_of(tempo_element(tempo, shown=True, is_offset=is_offset))
-            for tempo in measure.tempos
-            for is_offset in (False, True)
-        }
+        usual = {source for tempo in measure.tempos for source in _usual_sources(tempo)}
         if usual:
             measure.marks = [
                 each
@@ -50,5 +56,65 @@ def without_usual_tempo_marks(parts: Sequence[WrittenPart]) -> None:
             ]
 
 
-def due_in(tempos: Sequence[Tempo], start: Fraction, end: Fraction) -> list[Tempo]:
-    return [tempo for tempo in tempos if start <= tempo.onset < end]
+def with_equation_marks(score: Score) -> Score:
+    """Return the score with the marks at each metric modulation made to stand for its tempo.
+
+    The file may have given no speed there, or a rounded one, while a mark knows its tempo by the
+    exact speed. An equation that stands once, as we would write it, needs no mark.
+    """
+    equations = {tempo.onset: tempo for tempo in score.tempos if tempo.equation}
+    if not equations:
+        return score
+    voices = []
+    for voice in score.voices:
+        bars = []
+        for start, bar in bars_in_time(voice):
+            marks = (_for_equation(mark, start, equations) for mark in bar.marks)
+            bars.append(replace(bar, marks=tuple(marks)) if bar.marks else bar)
+        voices.append(replace(voice, bars=tuple(bars)))
+    score = replace(score, voices=tuple(voices))
+    usual = [
+        marks[0]
+        for tempo, marks in imported_tempos(score).items()
+        if tempo.equation and len(marks) == 1 and marks[0].source in _usual_sources(tempo)
+    ]
+    first = score.voices[0]
+    bars = [replace(b, marks=tuple(m for m in b.marks if m not in usual)) for b in first.bars]
+    return replace(score, voices=(replace(first, bars=tuple(bars)), *score.voices[1:]))
+
+
+def _for_equation(mark: BarMark, start: Fraction, equations: dict[Fraction, Tempo]) -> BarMark:
+    tempo = equations.get(start + mark.onset + mark.offset) or equations.get(start + mark.onset)
+    if tempo and isinstance(mark, ImportedTempo):
+        return replace(mark, quarters_per_minute=tempo.quarters_per_minute)
+    if tempo and isinstance(mark, KeptInBar) and shows_equation(mark, tempo):
+        speed = tempo.quarters_per_minute
+        return ImportedTempo(speed, onset=mark.onset, offset=mark.offset, source=mark.source)
+    return mark
+
+
+def _usual_sources(tempo: Tempo) -> set[str]:
+    return {
+        source_of(tempo_element(tempo, shown=True, is_offset=is_offset))
+        for is_offset in (False, True)
+    }
+
+
+def tempos_to_write(score: Score) -> list[Tempo | RampElement]:
+    """Return in order the tempos that no mark stands for, and the elements of the gradual ones."""
+    clock, end = Clock(score), duration_of(longest_of(score.voices).bars)
+    # Other programs have another default tempo than ours, but a file that had none gets none.
+    is_imported = any(voice.number for voice in score.voices)
+    tempos = [
+        tempo for tempo in (score.tempos if is_imported else clock.tempos) if tempo.onset < end
+    ]
+    ramps = ramps_of(clock, end, score.voices)
+    tempos += filter(None, [closing_tempo(ramps, clock, end)])
+    marks = imported_tempos(score)
+    found: list[Tempo | RampElement] = [
+        tempo
+        for tempo in tempos
+        if not any(not tempo.equation or shows_equation(m, tempo) for m in marks.get(tempo, ()))
+    ]
+    found += (each for ramp in ramps for each in ramp_elements(ramp, clock))
+    return sorted(found, key=lambda each: each.onset)

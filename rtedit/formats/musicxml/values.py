@@ -1,17 +1,17 @@
 """Reads MusicXML's numbers, signatures, pitches and tempos. Each fault has its element's line."""
 
 import re
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
-from math import lcm
 from unicodedata import numeric
 
 from lxml.etree import _Element
 
 from rtedit._errors import RteditError, quoted
 from rtedit.formats.musicxml.vocabulary import TYPES
-from rtedit.notation.values import Value
-from rtedit.rhythm.signature import Signature
+from rtedit.notation.values import Value, is_power_of_two
+from rtedit.rhythm.signature import MAX_NUMBER, Signature, Term
 from rtedit.rhythm.sound import Pitch, spelled_pitch
 
 _BASES = {name: base for base, name in TYPES.items()}
@@ -54,16 +54,38 @@ def written_value(name: str | None, dots: int) -> Fraction | None:
 
 
 def signature_of(time: _Element) -> Signature | None:
-    """None if there is no metre. 3/8 + 2/4 becomes 3+4/8, and 2.5/4 becomes 5/8."""
-    lengths, unit = [], 1
-    for beats, beat_type in zip(time.iterfind("beats"), time.iterfind("beat-type"), strict=False):
+    """Return the signature of a `<time>`, or None if there is no metre.
+
+    A fractional one, such as 2.5/4, may stand as the alternative to its plain equivalent.
+    """
+    signature = _signature_in(time)
+    if signature and (other := time.find("interchangeable")) is not None:
+        with suppress(RteditError):
+            printed = _signature_in(other)
+            if printed and is_fractional(printed) and printed.duration == signature.duration:
+                return printed
+    return signature
+
+
+def is_fractional(signature: Signature) -> bool:
+    return any(term.counts[-1] % 1 for term in signature.terms)
+
+
+def _signature_in(parent: _Element) -> Signature | None:
+    terms = []
+    for beats, unit in zip(parent.iterfind("beats"), parent.iterfind("beat-type"), strict=False):
         counts = [_count_of(text) for text in (beats.text or "").split("+")]
-        denominator = whole_number(beat_type.text, 0)
+        denominator = whole_number(unit.text, 0)
         if not denominator or not all(counts):
-            return Signature.parse(f"{beats.text}/{beat_type.text}")  # It says what is wrong.
-        lengths += [count / denominator for count in counts]
-        unit = lcm(unit, denominator, *(length.denominator for length in lengths))
-    return Signature(tuple(int(length * unit) for length in lengths), unit) if lengths else None
+            return Signature.parse(f"{beats.text}/{unit.text}")  # It says what is wrong.
+        own: list[int | Fraction] = []
+        for rank, each in enumerate(counts, 1):
+            own.append(each if each % 1 else int(each))
+            # Only the last count of a term may be a fraction.
+            if each % 1 or rank == len(counts):
+                terms.append(Term(tuple(own), denominator))
+                own = []
+    return Signature.of_terms(terms) if terms else None
 
 
 def _count_of(text: str) -> Fraction:
@@ -72,7 +94,11 @@ def _count_of(text: str) -> Fraction:
         return Fraction(0)
     whole, numerator, denominator, sign = match.groups()
     part = Fraction(numeric(sign)) if sign else Fraction(int(numerator or 0), int(denominator or 1))
-    return (Fraction((whole or "0").replace(",", ".")) + part).limit_denominator(100)
+    beats = Fraction((whole or "0").replace(",", ".")) + part
+    # A short decimal such as 2.33 stands for a simple fraction, and a long one may be finer.
+    finer = beats.limit_denominator(MAX_NUMBER)
+    is_finer = finer != beats and abs(finer - beats) < Fraction(1, 10**6)
+    return finer if is_finer or is_power_of_two(beats.denominator) else beats.limit_denominator(100)
 
 
 def whole_number(text: str | None, default: int) -> int:

@@ -12,6 +12,9 @@ from rtedit.formats.musicxml.elements import add
 from rtedit.formats.musicxml.header import score_element
 from rtedit.formats.musicxml.part_list import add_part_list, part_ids
 from rtedit.formats.musicxml.part_writer import PartWriter
+from rtedit.formats.musicxml.tempos import tempos_to_write
+from rtedit.formats.one_clock import on_one_clock
+from rtedit.formats.tempo_changes import remark_on_equations
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import CueLine
 from rtedit.rhythm.ensemble import PartLayout, parts_of
@@ -21,10 +24,8 @@ from rtedit.rhythm.score import (
     Voice,
     barlines_of,
     longest_of,
-    tempo_map,
 )
 from rtedit.rhythm.sound import Drum
-from rtedit.rhythm.tempo_marks import imported_tempos
 from rtedit.rhythm.tree import Note, leaves_of
 
 MEDIA_TYPE = "application/vnd.recordare.musicxml"
@@ -35,6 +36,7 @@ _DOCTYPE = (
 
 
 def write(score: Score, warn: Warn) -> bytes:
+    score = on_one_clock(score, "MusicXML", warn)
     layouts, remarks = parts_of(score), Remarks(score)
     one_line = [
         name
@@ -43,11 +45,8 @@ def write(score: Score, warn: Warn) -> bytes:
     ]
     root = score_element(score, one_line)
     listed = add_part_list(root, layouts, [_drums(score, layout) for layout in layouts])
-    longest, imported = longest_of(score.voices), imported_tempos(score)
-    # Other programs have another default tempo than ours, but a file that had none gets none.
-    is_imported = any(voice.number for voice in score.voices)
-    given = score.tempos if is_imported else tempo_map(score)
-    tempos = [tempo for tempo in given if tempo not in imported]
+    longest, tempos = longest_of(score.voices), tempos_to_write(score)
+    remark_on_equations(score, 0, remarks)
     for layout, own in zip(layouts, listed, strict=True):
         voices = [score.voices[index] for index in layout.voices]
         odd = _first_odd_bar(longest_of(voices), longest)

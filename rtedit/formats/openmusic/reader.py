@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
@@ -111,6 +112,13 @@ def _name(kind: str, around: tuple[Brackets, ...]) -> str:
     return next(names, "") or kind.capitalize()
 
 
+def _follows(own: tuple[Tempo, ...], shared: tuple[Tempo, ...], end: Fraction) -> bool:
+    """Whether a voice that lasts until `end` would sound the same in the score's tempos."""
+    return own == shared or (
+        not own[-1].gradual and own == tuple(t for t in shared if t.onset < end)
+    )
+
+
 def _score(text: str, stored: Sequence[_Stored], losses: Losses | None, warn: Warn) -> Score:
     losses, voices, tempos = losses or Losses(), [], list[tuple[Tempo, ...]]()
     for each in tracked(stored):
@@ -118,10 +126,10 @@ def _score(text: str, stored: Sequence[_Stored], losses: Losses | None, warn: Wa
             place = each.name if len(each.voices) == 1 else f"{each.name}, voice {number}"
             lose = partial(losses.add, place=f"“{place}”")
             voice, own = read_voice(form, text, lose, warn)
-            voices.append(replace(voice, name=voice.name or place) if len(stored) > 1 else voice)
             tempos.append(own)
-            if own != tuple(t for t in tempos[0] if t.onset < duration_of(voice.bars)):
-                lose("tempos that differ from the first voice's")
+            if not _follows(own, tempos[0], duration_of(voice.bars)):
+                voice = replace(voice, tempos=own)
+            voices.append(replace(voice, name=voice.name or place) if len(stored) > 1 else voice)
     losses.tell(warn)
     pitches = (p for voice in voices for sound in sounds_of(voice.bars) for p in sound.pitches)
     appearance = Appearance(microtones=suitable_microtones(pitches))

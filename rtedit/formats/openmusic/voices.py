@@ -43,7 +43,7 @@ def read_voice(
         voice = with_sounds(voice, chords or [PLAIN_SOUND])
         bars = _with_ties(voice.bars, list(map(lisp.numbers, lisp.items(given.get("ties")))))
         _add_texts(bars, source.settings.get("set-extra-pairs"), lose)
-        tempos = _tempos(given.get("tempo"), bars, lose)
+        tempos = _tempos(given.get("tempo"), bars)
     except RteditError as error:
         raise error if error.line else fault(text, source.form.offset, error.cause) from None
     if lisp.number(given.get("legato")) not in (None, 0, 100):
@@ -128,7 +128,7 @@ def _add_texts(bars: list[Bar], pairs: Expression | None, lose: Lose) -> None:
         bars[index] = replace(bars[index], marks=(*bars[index].marks, mark))
 
 
-def _tempos(form: Expression | None, bars: list[Bar], lose: Lose) -> tuple[Tempo, ...]:
+def _tempos(form: Expression | None, bars: list[Bar]) -> tuple[Tempo, ...]:
     """Read `60`, `(1/4 60)` or `((1/4 60) CHANGES)`.
 
     A change is `((BAR LEAF) (BEAT SPEED GRADUAL))`, in which bars and leaves count from 0.
@@ -144,9 +144,8 @@ def _tempos(form: Expression | None, bars: list[Bar], lose: Lose) -> tuple[Tempo
         # OpenMusic too ignores a change at a note that is no longer there.
         if 0 <= bar < len(bars) and 0 <= leaf < len(timed := leaves(bars[bar])):
             onset = starts[bar] + timed[leaf].onset
-            found[onset] = replace(_tempo(change[1]), onset=onset)
-            if any(lisp.symbol(each) == "t" for each in lisp.items(change[1])):
-                lose("gradual changes of tempo")
+            is_gradual = any(lisp.symbol(each) == "t" for each in lisp.items(change[1]))
+            found[onset] = replace(_tempo(change[1]), onset=onset, gradual=is_gradual)
     return tuple(found[onset] for onset in sorted(found))
 
 

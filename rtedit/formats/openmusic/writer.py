@@ -1,16 +1,17 @@
 """Writes a voice, or for several a poly, as an instance file that OpenMusic imports."""
 
-from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from fractions import Fraction
+from functools import partial
 
 from rtedit._errors import Warn
 from rtedit._progress import tracked
 from rtedit.formats.lilypond.words import string
-from rtedit.formats.losses import report_lost_marks
+from rtedit.formats.losses import add_lost_metres, report_lost_marks
+from rtedit.formats.openmusic.tempos import tempo_form
 from rtedit.formats.tree_text.writer import nodes_text
 from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.marks import marks_of
 from rtedit.rhythm.melody import sounds_of
 from rtedit.rhythm.note_marks import TiedFrom
@@ -18,15 +19,10 @@ from rtedit.rhythm.remarks import Losses, Remarks
 from rtedit.rhythm.score import (
     Bar,
     Score,
-    Voice,
-    barlines_of,
     named_place,
     signature_of_length,
-    tempo_map,
 )
 from rtedit.rhythm.sound import NO_TRANSPOSITION, PLAIN_SOUND, Sound
-from rtedit.rhythm.tempo import Tempo
-from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie, leaves_of, reduced, with_leaves
 
 _HEADER = '; OM File Header - Saved by rtedit\n; (6.15 :inst 0 0 0 "doc" 183)\n; End File Header\n'
@@ -71,6 +67,7 @@ def _losses(score: Score) -> Losses:
             }.items():
                 if is_there:
                     losses.add(kind, named_place(score, voice_index, index))
+    add_lost_metres(score, losses)
     return losses
 
 
@@ -98,15 +95,12 @@ def _voice_form(score: Score, index: int, remarks: Remarks) -> str:
     bars = _with_true_rests(map(_plain, voice.bars))
     tree = "\n    ".join(map(_bar_form, bars))
     chords = "\n    ".join(map(_chord_form, list(sounds_of(bars)) or [PLAIN_SOUND]))
-    first, *later = tempo_map(score)
-    changes = _list(
-        _tempo_changes(later, voice, lambda remark, bar: remarks.add(remark, bar, index))
-    )
+    tempos = tempo_form(voice, Clock(score, index), partial(remarks.add, voice=index))
     return (
         "(let ((newobj (make-instance 'voice\n"
         f"  :tree '(? ({tree}))\n"
         f"  :chords (list {chords})\n"
-        f"  :tempo '({_list([first.beat, _speed(first)])} {changes})\n"
+        f"  :tempo '{tempos}\n"
         f"  :legato 100\n"
         f"  :ties '{_list(_ties(bars))})))\n"
         f"  (set-name newobj {string(voice.name) if voice.name else 'nil'})\n"
@@ -145,25 +139,6 @@ def _ties(bars: list[Bar]) -> Iterator[str]:
         ties, pitches = marks_of(TiedFrom, note.marks), enumerate(note.sound.pitches)
         yield _list(round(100 * p.midi) for i, p in pitches if any(tie.is_on(i) for tie in ties))
     yield "nil"
-
-
-def _tempo_changes(
-    tempos: list[Tempo], voice: Voice, remark: Callable[[str, int], None]
-) -> Iterator[str]:
-    """OpenMusic's tempos stand on notes and rests, which it counts from 0 in each bar."""
-    starts = barlines_of(voice.bars)
-    for tempo in (tempo for tempo in tempos if tempo.onset < starts[-1]):
-        bar = bisect_right(starts, tempo.onset) - 1
-        onsets = [starts[bar] + each.onset for each in leaves(voice.bars[bar])]
-        leaf = bisect_right(onsets, tempo.onset) - 1
-        if onsets[leaf] != tempo.onset:
-            remark("a tempo inside a note or a rest is moved to its start", bar)
-        yield f"(({bar} {leaf}) ({tempo.beat} {_speed(tempo)} nil))"
-
-
-def _speed(tempo: Tempo) -> Fraction | float:
-    speed = Fraction(tempo.per_minute)
-    return speed if speed.denominator == 1 else round(float(speed), 6)
 
 
 def _list(items: Iterable[object]) -> str:

@@ -63,7 +63,7 @@ def _is_signature(head: Expression) -> bool:
         case Word(text) if ratio := _RATIO.fullmatch(text):
             return int(ratio[2]) == 0 or Fraction(text).denominator != int(ratio[2])
         case Word(text):
-            return "//" in text or "+" in text[1:]
+            return "//" in text or "+" in text[1:] or ("/" in text and text[0].isnumeric())
     return False
 
 

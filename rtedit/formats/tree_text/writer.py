@@ -4,18 +4,20 @@ from collections.abc import Iterator, Sequence
 
 from rtedit._errors import Warn
 from rtedit._progress import tracked
-from rtedit.formats.losses import report_lost_marks
-from rtedit.rhythm.score import Bar, Score, Voice, signature_of_length
+from rtedit.formats.losses import add_lost_metres, report_lost_marks
+from rtedit.rhythm.remarks import Losses
+from rtedit.rhythm.score import Bar, Score, Voice, is_polytempo, signature_of_length
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.sounding import events
+from rtedit.rhythm.tempo_marks import have_different_tempos
 from rtedit.rhythm.tree import Group, Node, Rest, Tie, reduced
 
 
 def write(score: Score, warn: Warn) -> bytes:
     lost = {
         "pitches, labels or velocities": any(e.sound != PLAIN_SOUND for e in events(score)),
-        "tempos": score.tempos,
+        "tempos": score.tempos or is_polytempo(score),
         "names": score.title or score.composer or any(voice.name for voice in score.voices),
         "rights": score.rights,
     }
@@ -24,7 +26,13 @@ def write(score: Score, warn: Warn) -> bytes:
         warn(f"tree text holds no {missing}; save as .rtedit to keep them")
     if any(bar.length for voice in score.voices for bar in voice.bars):
         warn("tree text has no incomplete bars; each is given a signature of its own length")
-    report_lost_marks(score, "tree text", lambda _: False, warn)
+    if have_different_tempos(score):
+        warn(
+            "without their own tempos the voices no longer sound together as they did; "
+            "--common-tempo rewrites them in one"
+        )
+    add_lost_metres(score, losses := Losses())
+    report_lost_marks(score, "tree text", lambda _: False, warn, losses)
     return score_text(score).encode()
 
 
@@ -38,12 +46,23 @@ def _voice_text(voice: Voice) -> str:
 
 
 def bar_text(bar: Bar, signature: Signature | None = None) -> str:
-    """An incomplete bar gets a signature that is true to its length, unless one is given."""
-    signature = signature or signature_of_length(bar)
-    counts = " ".join(map(str, signature.counts))
-    head = f"({counts})" if len(signature.counts) > 1 else counts
+    """Return a bar as OpenMusic reads it, with a plain signature that is true to its length.
+
+    A `signature` that is given is written as it is, even one such as 2/4+3/8 that only we read.
+    """
     words = [*_words(bar.children), *_graces(bar.closing_graces)]
-    return f"(({head} {signature.denominator}) ({' '.join(words)}))"
+    head = (
+        str(signature)
+        if signature and signature.terms
+        else _head(signature or signature_of_length(bar))
+    )
+    return f"({head} ({' '.join(words)}))"
+
+
+def _head(signature: Signature) -> str:
+    if len(signature.counts) == 1 or signature.terms:
+        return f"({signature.numerator} {signature.denominator})"
+    return f"(({' '.join(map(str, signature.counts))}) {signature.denominator})"
 
 
 def nodes_text(nodes: Sequence[Node]) -> str:

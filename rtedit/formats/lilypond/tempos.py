@@ -1,0 +1,82 @@
+"""Tempos in LilyPond: metronome marks, equations, the lines of gradual tempos, and MIDI's speed."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from rtedit.formats.lilypond.marks import Timed, last_moment
+from rtedit.formats.lilypond.words import value_name
+from rtedit.formats.tempo_changes import Ramp, Side, ramps_of, sides_of, steps_of
+from rtedit.notation.values import metronome_mark
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.score import Voice
+from rtedit.rhythm.tempo import Tempo
+
+
+def shared_tempo_events(
+    tempos: Sequence[Tempo], printed: Sequence[Tempo], clock: Clock, end: Fraction
+) -> Timed:
+    """Return the marks and the speeds of a score whose voices all follow these `tempos`."""
+    events: Timed = defaultdict(list)
+    # LilyPond's MIDI has only whole numbers of quarters a minute.
+    steps = (step for ramp in ramps_of(clock, end) for step in steps_of(ramp, clock, finest=1))
+    shown = set(printed)
+    for tempo in (tempo for tempo in (*tempos, *steps) if tempo.onset < end):
+        value, speed = metronome_mark(tempo)
+        if tempo not in shown:
+            events[tempo.onset].append(speed_words(tempo))
+        elif speed.denominator == 1 and not sides_of(tempo):
+            events[tempo.onset].append(f"\\tempo {value_name(value)} = {speed}")
+        else:
+            events[tempo.onset] += [f"\\tempo \\markup {_mark(tempo)}", speed_words(tempo)]
+    return events
+
+
+def own_tempo_events(tempos: Iterable[Tempo], end: Fraction) -> Timed:
+    """Return the marks of one staff in polytempo, where the scaled notes make the speeds."""
+    return {t.onset: [f"<>^\\markup {_mark(t)}"] for t in tempos if t.onset < end}
+
+
+def speed_words(tempo: Tempo) -> str:
+    wholes = (tempo.quarters_per_minute / 4).limit_denominator(10**6)
+    return f"\\set Score.tempoWholesPerMinute = #(ly:make-moment {wholes})"
+
+
+def ramp_events(clock: Clock, end: Fraction, voices: Sequence[Voice]) -> Timed:
+    """Return a text spanner for each gradual tempo that these voices follow."""
+    events: Timed = defaultdict(list)
+    for ramp in ramps_of(clock, end, voices):
+        start = ramp.tempo.onset
+        stop = ramp.end if ramp.end < end else max(last_moment(end), (start + end) / 2)
+        events[start].append(
+            _line_start(ramp, shows_arrival=bool(ramp.tempo.reaches) or ramp.end == end)
+        )
+        events[stop].append(r"<>\stopTextSpan")
+    return events
+
+
+def _line_start(ramp: Ramp, *, shows_arrival: bool) -> str:
+    tweaks = {"left.text": f'\\markup \\italic "{ramp.word} "', "left-broken.text": "##f"}
+    if ramp.is_worded:
+        tweaks.clear()
+    if shows_arrival:
+        arrival = Tempo(ramp.arrival / (4 * ramp.tempo.beat), ramp.tempo.beat)
+        tweaks["right.text"] = f"\\markup \\upright \\tiny {_mark(arrival)}"
+        tweaks["right-broken.text"] = "##f"
+    words = "".join(f"-\\tweak bound-details.{name} {value} " for name, value in tweaks.items())
+    return f"<>{words}^\\startTextSpan"
+
+
+def _mark(tempo: Tempo) -> str:
+    if sides := sides_of(tempo):
+        return f'{{ {_side(sides[0])} "=" {_side(sides[1])} }}'
+    value, speed = metronome_mark(tempo)
+    note = f"\\smaller \\general-align #Y #DOWN \\note {{ {value_name(value)} }} #UP"
+    return f'\\normal-text \\line {{ {note} "= {float(speed):.5g}" }}'
+
+
+def _side(side: Side) -> str:
+    notes = "~ ".join(f"c{value_name(value)}" for value in side.values)
+    if side.actual > 1:
+        notes = f"\\tuplet {side.actual}/{side.normal} {{ {notes} }}"
+    return f"\\rhythm {{ {notes} }}"

@@ -1,0 +1,38 @@
+"""Gives MEI's open, mixed and fractional metres a plain stand-in, which names the true one."""
+
+from lxml import etree
+from lxml.etree import _Element
+
+from rtedit._errors import RteditError
+from rtedit.formats.mei.elements import MEI
+from rtedit.formats.music21.converters import MAX_BEATS
+from rtedit.formats.music21.vocabulary import METRE, OPEN_METRE
+from rtedit.rhythm.signature import Signature
+
+
+def state_metres(score: _Element) -> None:
+    for group in score.findall(f".//{MEI}meterSigGrp[@func='mixed']"):
+        terms = (f"{each.get('count')}/{each.get('unit')}" for each in group.iter(f"{MEI}meterSig"))
+        text = "+".join(terms)
+        etree.strip_elements(group, "*")
+        group.tag = f"{MEI}meterSig"
+        _stand_in(group, "", text)
+    for element in score.iter(f"{MEI}scoreDef", f"{MEI}staffDef", f"{MEI}meterSig"):
+        prefix = "" if element.tag == f"{MEI}meterSig" else "meter."
+        count, unit = element.get(f"{prefix}count", ""), element.get(f"{prefix}unit")
+        if element.get(f"{prefix}sym") == "open":
+            element.set(METRE, OPEN_METRE)
+        elif "." in count and unit:
+            _stand_in(element, prefix, f"{count}/{unit}")
+
+
+def _stand_in(element: _Element, prefix: str, text: str) -> None:
+    try:
+        signature = Signature.parse(text)
+    except RteditError as error:
+        raise RteditError(error.cause, element.sourceline) from None
+    if signature.numerator > MAX_BEATS:
+        raise RteditError(f"{signature} is past the limit of {MAX_BEATS} beats", element.sourceline)
+    element.set(f"{prefix}count", str(signature.numerator))
+    element.set(f"{prefix}unit", str(signature.denominator))
+    element.set(METRE, str(signature))

@@ -1,0 +1,40 @@
+"""Time signatures, from and to music21's."""
+
+from itertools import groupby
+from typing import Any
+
+from rtedit.formats.music21.vocabulary import METRE, OPEN_METRE, m21
+from rtedit.formats.musicxml.values import is_fractional
+from rtedit.rhythm.appearance import TimeSymbol
+from rtedit.rhythm.signature import Signature, Term
+
+_SYMBOLS = {"common": TimeSymbol.COMMON, "cut": TimeSymbol.CUT}
+
+
+def time_signature(signature: Signature, symbol: TimeSymbol | None = None) -> Any:
+    """Return music21's object. A fractional or an open metre gets a plain one of its length."""
+    is_open = symbol == TimeSymbol.OPEN
+    if is_open or is_fractional(signature):
+        made = m21.meter.TimeSignature(f"{signature.numerator}/{signature.denominator}")
+        made.editorial[METRE] = OPEN_METRE if is_open else str(signature)
+    else:
+        made = m21.meter.TimeSignature(str(signature))
+    if is_open or symbol == TimeSymbol.HIDDEN:
+        made.style.hideObjectOnPrint = True
+    elif symbol:
+        made.symbol = str(symbol)
+    return made
+
+
+def metre_of(time: Any) -> tuple[Signature | None, TimeSymbol | None]:
+    """Return the signature and the symbol of music21's object. Open metre has no signature."""
+    if time is None:
+        return None, None
+    given = time.editorial.get(METRE) if time.hasEditorialInformation else None
+    if given == OPEN_METRE or "SenzaMisuraTimeSignature" in time.classes:
+        return None, TimeSymbol.OPEN
+    if given:
+        return Signature.parse(given), None
+    runs = groupby(time.displaySequence, lambda each: each.denominator)
+    terms = [Term(tuple(each.numerator for each in run), unit) for unit, run in runs]
+    return Signature.of_terms(terms), _SYMBOLS.get(time.symbol)

@@ -1,0 +1,60 @@
+"""Metric modulations: their metronome marks, and the marks that keep an imported one's form."""
+
+from lxml.etree import _Element
+
+from rtedit.formats.musicxml.elements import add, child_of, decimal, from_source
+from rtedit.formats.musicxml.metronome import modulation_of
+from rtedit.formats.musicxml.vocabulary import TYPES
+from rtedit.formats.tempo_changes import Side
+from rtedit.notation.values import Value
+from rtedit.rhythm.bar_marks import ImportedTempo
+from rtedit.rhythm.marks import BarMark
+from rtedit.rhythm.tempo import Tempo
+
+
+def add_equation(metronome: _Element, sides: list[Side]) -> None:
+    """Fill in a `<metronome>`. Two plain values take the short form, which more programs read."""
+    is_plain = all(len(side.values) == 1 and side.actual == 1 for side in sides)
+    for rank, side in enumerate(sides):
+        if is_plain:
+            add_beat_unit(metronome, side.values[0])
+            continue
+        if rank:
+            add(metronome, "metronome-relation", "equals")
+        _add_notes(metronome, side)
+
+
+def add_beat_unit(metronome: _Element, value: Value) -> None:
+    add(metronome, "beat-unit", TYPES[value.base])
+    for _ in range(value.dots):
+        add(metronome, "beat-unit-dot")
+
+
+def _add_notes(metronome: _Element, side: Side) -> None:
+    for rank, value in enumerate(side.values):
+        note, edge = add(metronome, "metronome-note"), "stop" if rank else "start"
+        add(note, "metronome-type", TYPES[value.base])
+        for _ in range(value.dots):
+            add(note, "metronome-dot")
+        if len(side.values) > 1:
+            add(note, "metronome-tied", type="start" if rank + 1 < len(side.values) else "stop")
+        if side.actual > 1:
+            tuplet = add(note, "metronome-tuplet", type=edge, bracket="yes", show_number="actual")
+            add(tuplet, "actual-notes", side.actual)
+            add(tuplet, "normal-notes", side.normal)
+
+
+def shows_equation(mark: BarMark, tempo: Tempo) -> bool:
+    """Whether the MusicXML that a mark has kept is the equation of this tempo."""
+    if "<metronome" not in mark.source:
+        return False
+    modulation = modulation_of(from_source(mark.source))
+    return modulation is not None and (modulation.old, modulation.new) == tempo.equation
+
+
+def kept_element(mark: ImportedTempo) -> _Element:
+    """Return what a file had at a metric modulation, with the speed that the equation gives."""
+    element = from_source(mark.source)
+    sound = element if element.tag == "sound" else child_of(element, "sound")
+    sound.set("tempo", decimal(mark.quarters_per_minute))
+    return element

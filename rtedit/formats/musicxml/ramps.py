@@ -1,0 +1,71 @@
+"""Gradual tempos, for which MusicXML has only words, dashes and a run of unprinted tempos.
+
+Each of these elements is labelled in an `<other-play>`, so that it is read back as the one gradual
+tempo. The same words in another program's file stay words.
+"""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from lxml.etree import _Element
+
+from rtedit.formats.musicxml.elements import add, decimal, new, text_of
+from rtedit.formats.tempo_changes import Ramp, steps_of
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.marks import Edge
+
+_START = "rtedit-gradual-tempo"
+"""Labels the words. Its text is the quarters a minute that are reached, if not the next tempo's."""
+_DETAIL = "rtedit-gradual-tempo-detail"
+"""Labels the steps and the end of the dashes, which follow from the rest."""
+_SPEED = re.compile(r"[1-9][0-9]{0,39}(/[1-9][0-9]{0,39})?")
+
+
+class RampElement(NamedTuple):
+    """One element of a gradual tempo. It has an `edge` if it starts or stops the dashes."""
+
+    onset: Fraction
+    element: _Element
+    edge: Edge | None = None
+
+
+def ramp_elements(ramp: Ramp, clock: Clock) -> list[RampElement]:
+    """Return all that is written for a gradual tempo besides its own metronome mark."""
+    start, stop = new("direction", placement="above"), new("direction", placement="above")
+    if not ramp.is_worded:
+        add(add(start, "direction-type"), "words", ramp.word, font_style="italic")
+    add(add(start, "direction-type"), "dashes", type="start")
+    _label(add(start, "sound"), _START, ramp.arrival if ramp.tempo.reaches else None)
+    add(add(stop, "direction-type"), "dashes", type="stop")
+    if ramp.tempo.reaches:
+        add(add(stop, "direction-type"), "words", f"(♩ = {float(ramp.arrival):.4g})")
+    _label(add(stop, "sound"), _DETAIL)
+    steps = (
+        RampElement(step.onset, _label(new("sound", tempo=decimal(step.per_minute)), _DETAIL))
+        for step in steps_of(ramp, clock)
+    )
+    return [
+        RampElement(ramp.tempo.onset, start, "start"),
+        *steps,
+        RampElement(ramp.end, stop, "stop"),
+    ]
+
+
+def ramp_label(element: _Element) -> _Element | None:
+    """Return the label of an element that was written as a part of a gradual tempo."""
+    labels = element.iter("other-play")
+    return next((each for each in labels if each.get("type") in (_START, _DETAIL)), None)
+
+
+def starts_ramp(label: _Element) -> bool:
+    return label.get("type") == _START
+
+
+def speed_reached(label: _Element) -> Fraction | None:
+    return Fraction(text) if _SPEED.fullmatch(text := text_of(label)) else None
+
+
+def _label(sound: _Element, kind: str, speed: Fraction | None = None) -> _Element:
+    add(add(sound, "play"), "other-play", speed, type=kind)
+    return sound

@@ -1,0 +1,66 @@
+"""Writes the tempos of one voice, which in OpenMusic can stand only on its notes and rests."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit.formats.tempo_changes import average_speed, ramps_of
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.score import Voice, duration_of
+from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.timing import bars_in_time, leaves
+
+
+def tempo_form(voice: Voice, clock: Clock, remark: Callable[[str, int], None]) -> str:
+    """Return `((BEAT SPEED) CHANGES)`. A change is `((BAR LEAF) (BEAT SPEED GRADUAL))`."""
+    first = clock.tempos[0]
+    changes = [
+        f"(({bar} {leaf}) ({tempo.beat} {_speed(tempo)} {'t' if tempo.gradual else 'nil'}))"
+        for (bar, leaf), tempo in (_on_leaves(voice, clock, remark) if clock.tempos[1:] else ())
+        if tempo.onset or tempo.gradual or tempo.per_minute != first.per_minute
+    ]
+    listed = f"({' '.join(changes)})" if changes else "nil"
+    return f"(({first.beat} {_speed(first)}) {listed})"
+
+
+def _on_leaves(
+    voice: Voice, clock: Clock, remark: Callable[[str, int], None]
+) -> list[tuple[tuple[int, int], Tempo]]:
+    """Return the tempos in order, each after the indices of its bar and of its leaf there."""
+    places, onsets = [], []
+    for bar, (start, own) in enumerate(bars_in_time(voice)):
+        for leaf, each in enumerate(leaves(own)):
+            places.append((bar, leaf))
+            onsets.append(start + each.onset)
+    end, on_leaves = duration_of(voice.bars), set(onsets)
+    found: dict[int, Tempo] = {}
+    for tempo in (tempo for tempo in clock.tempos if tempo.onset < end):
+        index = bisect_right(onsets, tempo.onset) - 1
+        found[index] = replace(tempo, gradual=False, reaches=None)
+        if tempo.onset not in on_leaves:
+            remark("a tempo inside a note or a rest is moved to its start", places[index][0])
+        if tempo.equation:
+            remark("a metric modulation is written as a plain tempo", places[index][0])
+    # The later ones come first, since a ramp that becomes steps begins at another speed.
+    for ramp in reversed(ramps_of(clock, end)):
+        first, after = bisect_right(onsets, ramp.tempo.onset) - 1, bisect_left(onsets, ramp.end)
+        # OpenMusic's gradual tempo can only lead from one leaf's tempo to another's.
+        is_between_leaves = {ramp.tempo.onset, ramp.end} <= on_leaves
+        if is_between_leaves and found[after].quarters_per_minute == ramp.arrival:
+            found[first] = replace(found[first], gradual=True)
+            continue
+        remark("a gradual tempo is written as a step on each note", places[first][0])
+        for index in range(first, after):
+            until = onsets[index + 1] if index + 1 < len(onsets) else end
+            speed = average_speed(clock, onsets[index], until) / (4 * ramp.tempo.beat)
+            found[index] = Tempo(speed, ramp.tempo.beat, onsets[index])
+        if after < len(onsets):
+            following = clock.tempo_at(onsets[after])
+            found.setdefault(after, replace(following, gradual=False, reaches=None))
+    return [(places[index], found[index]) for index in sorted(found)]
+
+
+def _speed(tempo: Tempo) -> Fraction | float:
+    speed = Fraction(tempo.per_minute)
+    return speed if speed.denominator == 1 else round(float(speed), 6)

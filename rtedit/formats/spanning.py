@@ -1,0 +1,43 @@
+"""Tells a writer which tuplets of a voice are fragments of one that crosses a barline."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from rtedit.notation.bar_time import bar_scale
+from rtedit.notation.figures import Tuplet
+from rtedit.notation.ratios import Ratio
+from rtedit.notation.spanning import spanning_tuplets
+from rtedit.notation.staff_notes import PartBar
+
+
+class Link(NamedTuple):
+    """The whole tuplet of a fragment: its `ratio`, and whether it begins and ends in this bar."""
+
+    ratio: Ratio
+    begins: bool = True
+    ends: bool = True
+
+
+Links = dict[Tuplet, Link]
+"""The link of each fragment among the tuplets of one bar."""
+
+
+def links_by_bar(
+    bars: Sequence[PartBar], rank: int, remark: Callable[[str, int], None] | None = None
+) -> dict[int, Links]:
+    """Return the links of one voice of a part, by the index of their bar.
+
+    Some formats put a hidden tuplet around a bar such as 3/12, and no other can reach out of that.
+    Such a format gives a `remark`, which is told of each link that is therefore left out.
+    """
+    written = [voice.written for bar in bars if (voice := bar.voices[rank])]
+    found: dict[int, Links] = defaultdict(dict)
+    for whole in spanning_tuplets(written):
+        last = whole.bar + len(whole.fragments) - 1
+        if remark and any(bar_scale(each.bar) != 1 for each in written[whole.bar : last + 1]):
+            remark("a tuplet that crosses into or out of a bar such as 3/12 is split", whole.bar)
+            continue
+        for index, tuplet in enumerate(whole.fragments, whole.bar):
+            found[index][tuplet] = Link(whole.ratio, index == whole.bar, index == last)
+    return found

@@ -1,0 +1,131 @@
+"""What the writers share in putting metric modulations and gradual tempos into other formats."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import chain, pairwise
+from math import ceil
+from typing import NamedTuple
+
+from rtedit.notation.values import Value, odd_part, power_below, tied_values
+from rtedit.rhythm.bar_marks import Words
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.marks import marks_of
+from rtedit.rhythm.remarks import Remarks
+from rtedit.rhythm.score import Score, Voice, tempo_map
+from rtedit.rhythm.tempo import Tempo, final_speed
+from rtedit.rhythm.timing import bar_at, bars_in_time
+
+_USUAL_STEP = Fraction(1, 16)
+_FEWEST_STEPS, _MOST_STEPS = 4, 256
+_SECONDS = 240
+"""In a whole note, at one quarter a minute."""
+_SHORTEST, _LONGEST = Fraction(1, 1024), Fraction(8)
+
+
+class Side(NamedTuple):
+    """One side of an equation: tied `values`, of which `actual` take the time of `normal`."""
+
+    values: tuple[Value, ...]
+    actual: int
+    normal: int
+
+
+def sides_of(tempo: Tempo) -> list[Side]:
+    """Return the two sides of a tempo's equation, or none if it has none that notes can show."""
+    sides = []
+    for length in tempo.equation or ():
+        actual = odd_part(length.denominator)
+        written = length * actual / power_below(actual)
+        if written > _LONGEST or written % _SHORTEST:
+            return []
+        sides.append(Side(tied_values(written), actual, power_below(actual)))
+    return sides
+
+
+def remark_on_equations(score: Score, voice: int, remarks: Remarks) -> None:
+    """Remark on each equation that a voice follows and that must be written as a plain tempo."""
+    for tempo in tempo_map(score, voice):
+        if tempo.equation and not sides_of(tempo):
+            bar = bar_at(score.voices[voice])(tempo.onset)
+            remarks.add("no note values show this equation, so only its tempo is given", bar, voice)
+
+
+class Ramp(NamedTuple):
+    """A gradual `tempo`, which has come to so many quarters a minute, its `arrival`, at `end`."""
+
+    tempo: Tempo
+    end: Fraction
+    arrival: Fraction
+    is_worded: bool = False
+    """The score has words of its own there, such as "poco rit.", which ours would only repeat."""
+
+    @property
+    def is_faster(self) -> bool:
+        return self.arrival > self.tempo.quarters_per_minute
+
+    @property
+    def word(self) -> str:
+        return "accel." if self.is_faster else "rit."
+
+
+def ramps_of(clock: Clock, end: Fraction, voices: Sequence[Voice] = ()) -> list[Ramp]:
+    """Return the gradual changes in music that lasts until `end`, and cut the last one there.
+
+    The `voices` are searched for words that already announce them.
+    """
+    if clock.is_exact:
+        return []
+    words = defaultdict(list)
+    for start, bar in chain.from_iterable(map(bars_in_time, voices)):
+        for mark in marks_of(Words, bar.marks):
+            words[start + mark.time_in(bar.duration)].append(mark.text.lower())
+    ramps = []
+    for tempo, following in pairwise(clock.tempos):
+        if (
+            tempo.onset < end
+            and (speed := final_speed(tempo, following)) != tempo.quarters_per_minute
+        ):
+            arrival = clock.speed_at(end) if following.onset > end else speed
+            ramp = Ramp(tempo, min(following.onset, end), arrival)
+            stem = rf"\b{ramp.word.rstrip('.')}"
+            is_worded = any(re.search(stem, text) for text in words[tempo.onset])
+            ramps.append(ramp._replace(is_worded=is_worded))
+    return ramps
+
+
+def average_speed(clock: Clock, start: Fraction, end: Fraction) -> Fraction:
+    """Return the steady quarters a minute at which a passage would last as long as it does."""
+    seconds = clock.seconds(end) - clock.seconds(start)
+    return (end - start) * _SECONDS / seconds if seconds else clock.speed_at(start)
+
+
+def steps_of(ramp: Ramp, clock: Clock, finest: int = 1000) -> Iterator[Tempo]:
+    """Yield the steady tempos that follow a ramp's own, for programs that know no gradual ones.
+
+    The first makes up for the time before it, so that each later step begins at its true second.
+    No speed has a denominator above `finest`, and each makes up for the rounding of the last.
+    """
+    start, step = ramp.tempo.onset, _USUAL_STEP
+    while (ramp.end - start) / step < _FEWEST_STEPS:
+        step /= 2
+    while (ramp.end - start) / step > _MOST_STEPS:
+        step *= 2
+    times = [start + count * step for count in range(1, ceil((ramp.end - start) / step))]
+    seconds = clock.seconds(start) + step * _SECONDS / ramp.tempo.quarters_per_minute
+    for onset, until in pairwise([*times, ramp.end]):
+        lapse = clock.seconds(until) - seconds
+        # After a very steep start, even no time at all would not make up for it.
+        speed = (until - onset) * _SECONDS / lapse if lapse > 0 else clock.speed_at(until)
+        speed = speed.limit_denominator(finest) or speed
+        seconds += (until - onset) * _SECONDS / speed
+        yield Tempo(speed, onset=onset)
+
+
+def closing_tempo(ramps: list[Ramp], clock: Clock, end: Fraction) -> Tempo | None:
+    """Return the tempo on the last barline that a ramp leads to, if one lasts until then."""
+    if not ramps or ramps[-1].end != end:
+        return None
+    given = clock.tempo_at(end)
+    return given if given.onset == end else Tempo(ramps[-1].arrival, onset=end)
