@@ -85,8 +85,7 @@ class Pen:
                 return () if is_whole_bar else section.paths[0]
             return (*section.paths[path[0]], *path[1:])
 
-        # The notes of a short term under a bracket are beamed together, as in any tuplet.
-        pen = Pen(section.bar, self._held, by_beats=section.is_merged or not section.bracket)
+        pen = Pen(section.bar, self._held, by_beats=not section.is_one_beat)
         first, scale, depth = len(self.drafts), section.scale, 0
         self._held = pen._held
         self.limits += pen.limits

@@ -61,6 +61,11 @@ class Section(NamedTuple):
         return len(self.terms) > 1
 
     @property
+    def is_one_beat(self) -> bool:
+        """Whether it is a short term under a bracket, which is read and beamed as a tuplet is."""
+        return bool(self.bracket) and not self.is_merged and 2 * self.bar.signature.duration < 1
+
+    @property
     def scale(self) -> Fraction:
         """Sounding time over written time."""
         return (self.end - self.start) / self.bar.duration

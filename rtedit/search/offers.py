@@ -12,7 +12,6 @@ from math import prod
 from operator import attrgetter
 
 from rtedit._progress import Exhausted
-from rtedit.notation.bar_time import has_sections
 from rtedit.rhythm.grouping import grouping_of, is_open
 from rtedit.rhythm.signature import Grouping, Signature
 from rtedit.rhythm.tree import Rest
@@ -22,7 +21,7 @@ from rtedit.search.groupings import groupings_to_try, traits_against
 from rtedit.search.passage import Passage
 from rtedit.search.proposals import MAX_REACH
 from rtedit.search.ranking import Offer, Ranking, Spelling
-from rtedit.search.stretches import Layout, layouts
+from rtedit.search.stretches import Layout, is_divided, layouts
 from rtedit.styles.metre import metre_of
 from rtedit.styles.style import UNIT, Style, automaton_of, total_price, with_constraints
 from rtedit.styles.traits import grouping_traits
@@ -34,6 +33,8 @@ _TRUSTED = 2 * UNIT
 """How far above its best the narrowest forest is believed. Past that it lacks too many."""
 _LAST_REACH_FOR_CHOICES = 1
 _DRAWN_FOR_CHOICES = 200
+_LONG_OPEN_BAR = 24
+"""An open bar with more onsets gets a small second round and no further one."""
 _LAST_QUICK_REACH = 3
 """Past it a round costs more than drawing on the forest of all trees."""
 _BUDGET = 60_000
@@ -84,6 +85,7 @@ class Search:
         if self._automaton and not ranking.is_excused:
             yield from self._by_prices_alone()
         unranked: list[Spelling] = []
+        drawn = _FIRST_ROUND if _is_long_and_open(self.passage) else _DRAWN_FOR_CHOICES
         with self._within_budget():
             for reach in range(self._last_reach + 1):
                 if reach > _LAST_REACH_FOR_CHOICES and ranking.has_offered:
@@ -91,7 +93,7 @@ class Search:
                 spellings = self._spellings(self.style, reach, needless_cuts=False)
                 if reach:
                     unranked = []
-                    yield from ranking.rank(islice(spellings, _DRAWN_FOR_CHOICES))
+                    yield from ranking.rank(islice(spellings, drawn))
                 else:
                     unranked = list(islice(spellings, _FIRST_ROUND))
                     yield from self._best_of_the_narrowest(unranked)
@@ -151,7 +153,7 @@ class Search:
 
     def _spellings(self, style: Style, reach: int, *, needless_cuts: bool) -> Iterator[Spelling]:
         """The spellings of one round in all the groupings, cheapest first."""
-        if has_sections(self.passage.bar) or self.passage.fragments:
+        if is_divided(self.passage):
             # Tree rules read a bar from end to end, so here they judge only the finished trees.
             style = with_constraints(style, ())
         signatures = {
@@ -208,11 +210,17 @@ def _last_useful_reach(passage: Passage) -> int:
     # A tremolo keeps its value, which rules out nearly all that the wider rounds would find.
     if passage.has_tremolos:
         return 1
+    if _is_long_and_open(passage):
+        return 1
     # In a tuplet of thousands they only nest needless tuplets, in countless ways.
     total = large_factor = passage.pattern.total
     while primes := small_primes_of(large_factor):
         large_factor //= prod(primes)
     return 1 if large_factor > _LARGEST_FACTOR or total > _MOST_PARTS else MAX_REACH
+
+
+def _is_long_and_open(passage: Passage) -> bool:
+    return is_open(passage.bar) and len(passage.pattern.onsets) > _LONG_OPEN_BAR
 
 
 def _trusted(spellings: Sequence[Spelling]) -> list[Spelling]:

@@ -137,9 +137,11 @@ class Passage:
     def with_links_allowed_by(self, style: Style) -> Self:
         """Return the passage with no link from any of its fragments that the style forbids."""
         banned = [f for f in self.own_fragments if total_price(style, fragment_traits(f)) is None]
-        if not banned:
-            return self
-        kept = self._fragments_without(banned)
+        return self.without_links_of(banned) if banned else self
+
+    def without_links_of(self, fragments: Sequence[Fragment]) -> Self:
+        """Return the passage with these fragments as ordinary tuplets, and no mark for them."""
+        kept = self._fragments_without(fragments)
         return replace(self, bar=self._with_link_for(self.bar, kept), fragments=kept)
 
     def _fragments_without(self, lost: Sequence[Fragment]) -> tuple[Fragment, ...]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
-from rtedit.notation.figures import WrittenBar, beam_groups
+from rtedit.notation.figures import WrittenBar
 from rtedit.rhythm.grouping import grouping_of, is_open
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Grouping, symbolic_unit
@@ -18,7 +18,7 @@ from rtedit.search.forest import Item
 from rtedit.search.groupings import traits_against
 from rtedit.search.passage import Passage
 from rtedit.search.stretches import Stretch, joined
-from rtedit.search.trees import Depth, figure_count, tree_of, with_beams, with_breaks
+from rtedit.search.trees import Depth, figure_count, tree_of, with_beams
 from rtedit.styles.features import Feature, cost_of
 from rtedit.styles.metre import TICKS
 from rtedit.styles.style import UNIT, Style, constraints_of, total_price
@@ -141,7 +141,7 @@ class Ranking:
     def _weigh_beamings(self, spelling: Spelling) -> Iterator[int | None]:
         """Add the trees of a spelling, the likeliest first, and yield the cost of each."""
         _, parts, grouping = spelling
-        items = tuple(item for part in parts for item in self._with_old_breaks(*part))
+        items = tuple(item for _, own in parts for item in own)
         frames = [stretch.frame for stretch, _ in parts]
 
         def weigh(beams: dict[int, int], *depths: Depth) -> _Weighed | None:
@@ -174,17 +174,6 @@ class Ranking:
         for beaming, *depths in plans:
             weighed = weigh(by_figure(beaming, first), *depths)
             yield weighed.cost if weighed else None
-
-    def _with_old_breaks(self, stretch: Stretch, items: tuple[Item, ...]) -> tuple[Item, ...]:
-        """In open metre, break the beams where they are broken now. No beat says where else."""
-        frame = stretch.frame
-        if not frame.metre.is_open:
-            return items
-        old = self._passage.written(self._passage.bar).figures
-        speed = (frame.end - frame.start) / (stretch.end - stretch.start)
-        return with_breaks(
-            items, {(old[g.start].onset - stretch.start) * speed for g in beam_groups(old)}
-        )
 
     def _best_beams(self, plain: _Weighed, items: tuple[Item, ...]) -> tuple[int, Beams]:
         """The index of the passage's first figure in its bar, and the best beams for its joints."""

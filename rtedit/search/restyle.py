@@ -20,6 +20,7 @@ from rtedit.rhythm.tree import Node
 from rtedit.search.best import best_bar
 from rtedit.search.passage import Passage
 from rtedit.search.review import review
+from rtedit.search.stretches import is_divided
 from rtedit.styles.library import load_style, style_of
 from rtedit.styles.style import Style
 from rtedit.styles.verdict import objections
@@ -39,38 +40,55 @@ def restyle(
 ) -> Restyled:
     """Respell the selection, or else every bar. If `gentle`, only what `review` objects to.
 
-    A tuplet over a barline stays whole unless the style forbids it. Then it loses its mark.
+    A tuplet over a barline stays whole if the style has a way to write it. Else its mark goes.
     """
     places = _places(score, selection)
     searched: dict[Selection, Passage] = {}
     left_alone: dict[Selection, str] = {}
     result, waiting = score, places
-    for _ in range(1 if gentle else _MOST_PASSES):
+    for _ in range(_MOST_PASSES):
         bars: dict[Selection, Bar] = {}
         split: dict[Selection, int] = {}
         for place in tracked(waiting):
             passage = searched[place] = Passage.of(result, place)
             if gentle and not review(passage, style):
                 continue
-            allowed = passage.with_links_allowed_by(style)
-            best = best_bar(allowed, style)
+            allowed, best = _best_with_or_without_links(passage, style)
             if isinstance(best, str):
                 left_alone[place] = best
                 continue
+            searched[place] = allowed
             if best != passage.bar:
                 bars[place] = _with_old_beams(allowed, best, style) if gentle else best
             if _arriving(allowed.fragments) < _arriving(passage.fragments):
                 split[place] = _arriving(allowed.fragments)
         result = _with_links_cut_back(with_bars(result, bars), split)
-        # A bar that now shows its grouping may suggest another for the bars around it.
-        waiting = [
-            place
-            for place in places
-            if not place.path and can_be_regrouped(searched[place].bar.signature)
-            if Passage.of(result, place).hints != searched[place].hints
-        ]
+        waiting = [p for p in places if _has_new_context(result, p, searched[p], gentle=gentle)]
     changed = [p for p in places if selected_bar(result, p) != selected_bar(score, p)]
     return Restyled(result, changed, list(left_alone.items()))
+
+
+def _best_with_or_without_links(passage: Passage, style: Style) -> tuple[Passage, Bar | str]:
+    """Return the passage with the links that the style lets it keep, and its best bar then."""
+    allowed = passage.with_links_allowed_by(style)
+    best = best_bar(allowed, style)
+    if isinstance(best, str) and allowed.own_fragments:
+        allowed = allowed.without_links_of(allowed.own_fragments)
+        best = best_bar(allowed, style)
+    return allowed, best
+
+
+def _has_new_context(score: Score, place: Selection, searched: Passage, *, gentle: bool) -> bool:
+    """Whether a change in or around a whole bar may have changed its best notation.
+
+    A neighbour may have split a tuplet over their barline, or may now show its grouping. The
+    bar's own new groups may also cut it into other stretches.
+    """
+    takes_hints = not gentle and can_be_regrouped(searched.bar.signature)
+    if place.path or not (takes_hints or is_divided(searched)):
+        return False
+    now = Passage.of(score, place)
+    return now != searched if is_divided(searched) else now.hints != searched.hints
 
 
 def _with_old_beams(passage: Passage, bar: Bar, style: Style) -> Bar:

@@ -1,7 +1,8 @@
 """Cuts a passage into stretches that are spelled one by one, and joins their trees again.
 
 Most passages are one stretch. A new one begins at each term of an aggregate signature, and at each
-edge of a fragment of a tuplet over a barline, since every spelling keeps that fragment.
+edge of a fragment of a tuplet over a barline, since every spelling keeps that fragment. In
+open metre the composer's beam groups are stretches, since no beat says where else beams break.
 """
 
 from collections.abc import Sequence
@@ -11,11 +12,15 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from rtedit.notation.bar_time import has_sections
+from rtedit.notation.drafts import set_apart
+from rtedit.notation.figures import beam_groups
 from rtedit.notation.sections import Section, sections_of
 from rtedit.notation.spanning import Fragment
+from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.signature import Grouping, Signature
-from rtedit.rhythm.tree import Group, Node, Note, reduced, scaled_to
+from rtedit.rhythm.tree import Group, Node, Note, Tie, reduced, scaled_to
 from rtedit.search.passage import Frame, Passage
+from rtedit.styles.metre import QUARTER
 from rtedit.styles.traits import Trait
 from rtedit.styles.tuplet_traits import fragment_traits
 
@@ -30,7 +35,7 @@ class Stretch(NamedTuple):
     inside: tuple[Fragment, ...] = ()
     """The fragments of the passage that hold it, the outermost first."""
     is_under_a_bracket: bool = False
-    """It is a whole term whose scale a tuplet shows."""
+    """It is the whole of a short term whose scale a tuplet shows."""
 
 
 class Layout(NamedTuple):
@@ -40,6 +45,11 @@ class Layout(NamedTuple):
     traits: tuple[str, ...] = ()
 
 
+def is_divided(passage: Passage) -> bool:
+    """Whether the passage lies in a bar that may have several stretches."""
+    return bool(passage.fragments) or has_sections(passage.bar) or is_open(passage.bar)
+
+
 def layouts(passage: Passage, grouping: Grouping) -> list[Layout]:
     """List the ways to cut a passage whose bar has this grouping.
 
@@ -47,12 +57,10 @@ def layouts(passage: Passage, grouping: Grouping) -> list[Layout]:
     tuplet crosses, in its present tree or in the flat tree of its rhythm.
     """
     bar = passage.bar
-    if not has_sections(bar):
-        if passage.fragments:
-            return [_layout(passage, grouping, ())]
+    if not is_divided(passage):
         return [Layout((Stretch(passage.frame_in(grouping), *passage.span, bar.signature),))]
     bars = [bar]
-    if not passage.path:
+    if has_sections(bar) and not (passage.path or is_open(bar)):
         onsets = pairwise([*passage.pattern.onsets, passage.pattern.total])
         flat = tuple(Note(end - start) for start, end in onsets)
         bars = [replace(bar, children=(Note(1),)), bar, replace(bar, children=flat)]
@@ -69,6 +77,8 @@ def _layout(passage: Passage, grouping: Grouping, sections: Sequence[Section]) -
         if first < section.start < last
         if not any(each.start < section.start < each.end for each in fragments)
     )
+    if is_open(passage.bar):
+        cuts.update(_beam_breaks(passage))
     stretches = []
     for start, end in pairwise(sorted(cuts)):
         section = next((each for each in sections if start < each.end), None)
@@ -76,10 +86,10 @@ def _layout(passage: Passage, grouping: Grouping, sections: Sequence[Section]) -
         inside = tuple(each for each in fragments if each.start <= start < each.end)
         stretch = Stretch(frame, start, end, passage.bar.signature, inside)
         if section:
-            is_a_term = (start, end) == (section.start, section.end) and not section.is_merged
+            is_whole = (start, end) == (section.start, section.end)
             stretch = stretch._replace(
                 signature=section.bar.signature,
-                is_under_a_bracket=is_a_term and section.bracket is not None,
+                is_under_a_bracket=is_whole and section.is_one_beat,
             )
         stretches.append(stretch)
     traits = [trait for each in fragments for trait in fragment_traits(each)]
@@ -89,6 +99,15 @@ def _layout(passage: Passage, grouping: Grouping, sections: Sequence[Section]) -
         if each.is_merged and first <= each.start < last
     ]
     return Layout(tuple(stretches), tuple(traits))
+
+
+def _beam_breaks(passage: Passage) -> set[Fraction]:
+    """Return where a note or a silence of the passage begins with no beam or tuplet reaching it."""
+    written, (start, end), pattern = passage.written(passage.bar), passage.span, passage.pattern
+    reached = {index for each in written.tuplets for index in range(each.first + 1, each.last + 1)}
+    firsts = {group.start for group in beam_groups(written.figures)} - reached
+    onsets = {start + (end - start) * onset / pattern.total for onset in pattern.onsets}
+    return onsets.intersection(written.figures[index].onset for index in firsts)
 
 
 def joined(parts: Sequence[tuple[Stretch, tuple[Node, ...]]]) -> tuple[Node, ...]:
@@ -107,8 +126,22 @@ def _joined_at(parts: Sequence[tuple[Stretch, tuple[Node, ...]]], level: int) ->
             children = _joined_at(list(run), level + 1)
             nodes.append(Group(fragment.end - fragment.start, children, ratio=fragment.numbers))
             continue
+        follows_a_flag = False
         for stretch, own in run:
-            # As a group, the notes under a bracket can be selected like those of any tuplet.
-            is_grouped = stretch.is_under_a_bracket and len(own) > 1
-            nodes += scaled_to([Group(1, own)] if is_grouped else own, stretch.end - stretch.start)
+            has_a_flag = _is_a_lone_short_note(stretch, own)
+            spelled: Sequence[Node] = own
+            if has_a_flag and follows_a_flag:
+                spelled = [set_apart(own[0])]
+            elif stretch.is_under_a_bracket and len(own) > 1:
+                # As a group, the notes under a bracket can be selected like those of any tuplet.
+                spelled = [Group(1, own)]
+            nodes += scaled_to(spelled, stretch.end - stretch.start)
+            follows_a_flag = has_a_flag
     return reduced(nodes)
+
+
+def _is_a_lone_short_note(stretch: Stretch, nodes: Sequence[Node]) -> bool:
+    """Whether a stretch of open metre is one note, which would share a beam with its like."""
+    frame = stretch.frame
+    is_short = frame.metre.is_open and frame.end - frame.start < QUARTER
+    return is_short and isinstance(nodes[0], Note | Tie)

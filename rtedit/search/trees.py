@@ -1,6 +1,6 @@
 """Turns a spelling into a tree. Its figures are fixed, and the tree's groups decide its beams."""
 
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import IntEnum, auto
 from fractions import Fraction
 from functools import lru_cache
@@ -51,11 +51,6 @@ def with_beams(items: _Run, beams: Mapping[int, int]) -> _Run:
     return marked(items) if beams else items
 
 
-def with_breaks(items: _Run, times: Container[Fraction]) -> _Run:
-    """Ask that no beam reach the items that begin at these ticks from the first one."""
-    return tuple(item._replace(beams=0) if at in times else item for item, at in _timed(items, 0))
-
-
 def figure_count(items: _Run) -> int:
     return sum(figure_count(item.items) if item.metre else 1 for item in items)
 
@@ -70,6 +65,8 @@ def tree_of(
 ) -> tuple[Node, ...]:
     """Build the nodes for items that begin at the tick `start`. The signature counts in `unit`."""
     nodes = _nodes(items, metre, start, unit, depth, in_tuplets)
+    if metre.is_open and len(nodes) > 1:
+        return (_plain_group(1, nodes, _length(items), unit),)
     is_whole_bar = start == 0 and _length(items) == metre.length and bool(metre.beats)
     crosses = any(item.beams and time in metre.beats for item, time in _timed(items, start) if time)
     # Among a bar's own children beams break at the beats, and inside a group they do not.
@@ -87,10 +84,6 @@ def _nodes(
     apart: set[int] = set()
     if len(runs) == 1:
         runs, apart = _inside_a_run(items, metre, start)
-    elif metre.is_open:
-        # Notes that stand in no group there would share a beam.
-        pairs = enumerate(pairwise(map(_is_one_short_note, runs)), 1)
-        apart = {index for index, pair in pairs if all(pair)}
     inner = depth if depth is Depth.NESTED else Depth.FLAT
     common = gcd(*map(_length, runs))
     nodes: list[Node] = []
@@ -100,8 +93,7 @@ def _nodes(
         if len(run) > 1:
             own = (first._replace(beams=None), *run[1:])
             children = _nodes(own, metre, start, unit, inner, in_tuplets)
-            is_tuplet = division(Fraction(_length(run), TICKS), int(total_weight(children)), unit)
-            node = Group(weight, children, ratio=_NO_TUPLET if is_tuplet else None)
+            node = _plain_group(weight, children, _length(run), unit)
         elif first.metre:
             children = _nodes(first.items, first.metre, 0, unit, in_tuplets, in_tuplets)
             node = Group(weight, children, ratio=(2, 3) if first.is_duplet else None)
@@ -112,12 +104,16 @@ def _nodes(
     return tuple(nodes)
 
 
+def _plain_group(weight: int, children: tuple[Node, ...], length: int, unit: Fraction) -> Group:
+    """Return a group of so many ticks that is no tuplet."""
+    is_tuplet = division(Fraction(length, TICKS), int(total_weight(children)), unit)
+    return Group(weight, children, ratio=_NO_TUPLET if is_tuplet else None)
+
+
 def _runs_of(items: _Run, metre: Metre, start: int, depth: Depth) -> list[_Run]:
     """Cut the items at the metre's strongest points, except where their beams must pass."""
-    if depth is Depth.FLAT or len(items) == 1:
+    if depth is Depth.FLAT or len(items) == 1 or metre.is_open:
         return [items]
-    if metre.is_open:
-        return _cut(items, start, lambda item, _: item.beams == 0)
     if depth is Depth.NESTED:
         strongest = min(metre.level(time) for _, time in _timed(items, start)[1:])
         return _cut(items, start, lambda _, time: metre.level(time) == strongest)
@@ -134,11 +130,6 @@ def _runs_of(items: _Run, metre: Metre, start: int, depth: Depth) -> list[_Run]:
         return [items]
     runs = _cut(items, start, lambda _, time: metre.level(time) <= Level.PULSE)
     return _joined_where_wanted(runs, metre.pulse)
-
-
-def _is_one_short_note(run: _Run) -> bool:
-    item = run[0]
-    return len(run) == 1 and not item.metre and item.symbol != REST and item.length < QUARTER
 
 
 def _joined_where_wanted(runs: list[_Run], pulse: int) -> list[_Run]:

@@ -140,6 +140,8 @@ def metre_of(bar: Bar, grouping: Grouping | None = None) -> tuple[Metre, int, in
 def section_metre(section: Section) -> tuple[Metre, int, int]:
     """The metre of a section of an aggregate bar, and the ticks where it begins and ends."""
     metre, start, end = metre_of(section.bar)
+    if section.is_one_beat:
+        return replace(metre, beats=(0,), groups=()), start, end
     if not section.is_merged or len({odd_part(term.denominator) for term in section.terms}) > 1:
         return metre, start, end
     signatures = [in_plain_values(Signature.of_terms([term])) for term in section.terms]
