@@ -210,6 +210,7 @@ def _last_useful_reach(passage: Passage) -> int:
     # A tremolo keeps its value, which rules out nearly all that the wider rounds would find.
     if passage.has_tremolos:
         return 1
+    # Each spelling of a long bar takes long to weigh, and an open one has no beats to show.
     if _is_long_and_open(passage):
         return 1
     # In a tuplet of thousands they only nest needless tuplets, in countless ways.

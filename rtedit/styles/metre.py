@@ -19,6 +19,7 @@ from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import (
     Grouping,
     Signature,
+    Term,
     beats,
     can_be_regrouped,
     symbolic_unit,
@@ -136,18 +137,28 @@ def metre_of(bar: Bar, grouping: Grouping | None = None) -> tuple[Metre, int, in
     return _signature_metre(bar.signature, grouping or grouping_of(bar), end), start, end
 
 
-@lru_cache(maxsize=256)
 def section_metre(section: Section) -> tuple[Metre, int, int]:
     """The metre of a section of an aggregate bar, and the ticks where it begins and ends."""
     metre, start, end = metre_of(section.bar)
+    has_one_scale = len({odd_part(term.denominator) for term in section.terms}) == 1
     if section.is_one_beat:
-        return replace(metre, beats=(0,), groups=()), start, end
-    if not section.is_merged or len({odd_part(term.denominator) for term in section.terms}) > 1:
-        return metre, start, end
-    signatures = [in_plain_values(Signature.of_terms([term])) for term in section.terms]
+        metre = _as_one_beat(metre)
+    elif section.is_merged and has_one_scale:
+        metre = _with_terms(metre, section.terms)
+    return metre, start, end
+
+
+@lru_cache(maxsize=256)
+def _as_one_beat(metre: Metre) -> Metre:
+    return replace(metre, beats=(0,), groups=())
+
+
+@lru_cache(maxsize=256)
+def _with_terms(metre: Metre, terms: tuple[Term, ...]) -> Metre:
+    signatures = [in_plain_values(Signature.of_terms([term])) for term in terms]
     own = [_signature_metre(each, usual_grouping(each), 0) for each in signatures]
     starts = accumulate((each.length for each in own), initial=0)
-    return replace(metre, terms=tuple(zip(starts, own, strict=False))), start, end
+    return replace(metre, terms=tuple(zip(starts, own, strict=False)))
 
 
 @lru_cache(maxsize=256)
