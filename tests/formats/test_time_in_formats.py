@@ -316,7 +316,8 @@ def test_rhythmical_has_the_seconds_of_each_voice(tmp_path):
     longest = max(each["duration"] for each in data["parallel"])
     for index, each in enumerate(data["parallel"]):
         found = onsets(each, 0, data["duration"] * each["duration"] / longest)
-        assert found == pytest.approx(seconds(CANON, index), abs=1e-5)
+        assert found == pytest.approx(seconds(CANON, index), abs=1e-3)
+    assert seconds(opened(tmp_path / "a.json")) == pytest.approx(seconds(CANON), abs=1e-3)
 
 
 @pytest.mark.parametrize("extension", ["rt", "omi"])

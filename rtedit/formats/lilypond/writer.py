@@ -25,6 +25,7 @@ from rtedit.formats.tempo_changes import remark_on_equations
 from rtedit.notation.part_notation import part_bars
 from rtedit.notation.staff_notes import PartBar, VoiceBar
 from rtedit.rhythm.appearance import Clef, Spacing
+from rtedit.rhythm.bar_marks import Ending, Rehearsal, Sign
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import group_spans, parts_of
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
@@ -37,6 +38,7 @@ from rtedit.rhythm.timing import bar_at
 
 _POINTS_IN_A_MILLIMETRE = 72.27 / 25.4
 _FINAL_BARLINE = r'\bar "|."'
+_ONLY_ON_TOP = "endings, rehearsal marks and signs are shown only in the tempo of the top staff"
 _MIDI_TIMING = (
     r'\midi { \context { \Score \remove "Timing_translator" } '
     r'\context { \Staff \consists "Timing_translator" } '
@@ -228,11 +230,15 @@ class _ScoreWriter:
         self.remarks.add(remark, self._bar_finder(voice)(time), voice)
 
     def _score_events(self) -> Timed:
-        timed = [
-            (timeline.moment(time), voice, mark)
-            for layout, timeline in zip(self._layouts, self._timelines, strict=True)
-            for time, voice, mark in part_marks(self._score, layout)
-        ]
+        timed = []
+        for layout, timeline in zip(self._layouts, self._timelines, strict=True):
+            # These marks stand over the top staff, so they are true only in its tempos.
+            is_in_step = timeline.clock.tempos == self._timelines[0].clock.tempos
+            for time, voice, mark in part_marks(self._score, layout):
+                if is_in_step:
+                    timed.append((timeline.moment(time), voice, mark))
+                elif isinstance(mark, Ending | Rehearsal | Sign):
+                    self._remark_at(_ONLY_ON_TOP, time, voice)
         timed.sort(key=lambda each: (each[0], getattr(each[2], "edge", None) != "stop"))
         events: Timed = defaultdict(list, marks.score_events(timed))
         if self._is_polytempo:

@@ -14,6 +14,7 @@ from rtedit.formats.musicxml.elements import add, decimal, new, text_of
 from rtedit.formats.tempo_changes import Ramp, steps_of
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.marks import Edge
+from rtedit.rhythm.tempo import Tempo
 
 _START = "rtedit-gradual-tempo"
 """Labels the words. Its text is the quarters a minute that are reached, if not the next tempo's."""
@@ -41,10 +42,7 @@ def ramp_elements(ramp: Ramp, clock: Clock) -> list[RampElement]:
     if ramp.tempo.reaches:
         add(add(stop, "direction-type"), "words", f"(♩ = {float(ramp.arrival):.4g})")
     _label(add(stop, "sound"), _DETAIL)
-    steps = (
-        RampElement(step.onset, _label(new("sound", tempo=decimal(step.per_minute)), _DETAIL))
-        for step in steps_of(ramp, clock)
-    )
+    steps = (RampElement(step.onset, _step(step)) for step in steps_of(ramp, clock))
     return [
         RampElement(ramp.tempo.onset, start, "start"),
         *steps,
@@ -66,6 +64,13 @@ def speed_reached(label: _Element) -> Fraction | None:
     return Fraction(text) if _SPEED.fullmatch(text := text_of(label)) else None
 
 
-def _label(sound: _Element, kind: str, speed: Fraction | None = None) -> _Element:
+def _step(tempo: Tempo) -> _Element:
+    """MuseScore prints a mark for a `<sound>` that has no words, so a step has blank ones."""
+    direction = new("direction", placement="above")
+    add(add(direction, "direction-type"), "words", "\N{NO-BREAK SPACE}")
+    _label(add(direction, "sound", tempo=decimal(tempo.per_minute)), _DETAIL)
+    return direction
+
+
+def _label(sound: _Element, kind: str, speed: Fraction | None = None) -> None:
     add(add(sound, "play"), "other-play", speed, type=kind)
-    return sound

@@ -95,7 +95,7 @@ def _count_of(text: str) -> Fraction:
     whole, numerator, denominator, sign = match.groups()
     part = Fraction(numeric(sign)) if sign else Fraction(int(numerator or 0), int(denominator or 1))
     beats = Fraction((whole or "0").replace(",", ".")) + part
-    # A short decimal such as 2.33 stands for a simple fraction, and a long one may be finer.
+    # A short decimal such as 2.333 stands for a simple fraction, and a long one may be finer.
     finer = beats.limit_denominator(MAX_NUMBER)
     is_finer = finer != beats and abs(finer - beats) < Fraction(1, 10**6)
     return finer if is_finer or is_power_of_two(beats.denominator) else beats.limit_denominator(100)

@@ -1,31 +1,34 @@
 """Writes rhythmical: a list for each bar, and a parallel of the voices."""
 
 import json
-from collections.abc import Callable, Sequence
+from bisect import bisect_left
+from collections.abc import Sequence
 from fractions import Fraction
-from itertools import accumulate, pairwise
 
 from rtedit._errors import Warn
 from rtedit._progress import tracked
 from rtedit.formats.losses import report_lost_marks
 from rtedit.formats.rhythmical.values import REST, TIE, split_weight
 from rtedit.rhythm.clock import Clock
-from rtedit.rhythm.score import Score, Voice, duration_of, is_polytempo
+from rtedit.rhythm.score import Score, Voice, is_polytempo
 from rtedit.rhythm.sounding import events
+from rtedit.rhythm.timing import bars_in_time, leaves
 from rtedit.rhythm.tree import Group, Node, Note, Rest, proportions, whole_numbers
 
 _NAMELESS = "x"
-_FINEST = 10**6
+_FINEST = 1000
 """The seconds of a gradual tempo are rounded to so many parts."""
-_Timing = Callable[[Fraction], Fraction]
-"""Gives the seconds at a time of one voice."""
 
 
 def write(score: Score, warn: Warn) -> bytes:
-    timings = [_timing(score, index) for index in range(len(score.voices))]
-    ends = [duration_of(voice.bars) for voice in score.voices]
-    lengths = [t(end) if t else 4 * end for t, end in zip(timings, ends, strict=True)]
-    voices = list(map(_voice_data, score.voices, timings))
+    lengths, voices = [], []
+    for index, voice in enumerate(score.voices):
+        seconds, bars = (
+            _by_clock(voice, Clock(score, index)) if is_polytempo(score) else _as_written(voice)
+        )
+        lengths.append(sum(seconds, Fraction(0)))
+        own = _weighed(bars, whole_numbers(seconds))
+        voices.append({"description": voice.name, "sequential": own} if voice.name else own)
     content = (
         voices[0] if len(voices) == 1 else {"parallel": _weighed(voices, whole_numbers(lengths))}
     )
@@ -55,39 +58,33 @@ def write(score: Score, warn: Warn) -> bytes:
     return (json.dumps(data, ensure_ascii=False) + "\n").encode(errors="backslashreplace")
 
 
-def _timing(score: Score, voice: int) -> _Timing | None:
-    """Return None where all voices share their tempos, and a quarter is written as a second."""
-    if not is_polytempo(score):
-        return None
-    clock = Clock(score, voice)
+def _as_written(voice: Voice) -> tuple[list[Fraction], list[object]]:
+    """Return the seconds and the data of each bar, with a second for each quarter note."""
+    bars = [_sequence_data(bar.children) for bar in tracked(voice.bars)]
+    return [4 * bar.duration for bar in voice.bars], bars
+
+
+def _by_clock(voice: Voice, clock: Clock) -> tuple[list[Fraction], list[object]]:
+    """Return the same by a clock. A bar in which the tempo changes is a flat list of its leaves."""
+    seconds, bars = list[Fraction](), list[object]()
+    for start, bar in tracked(list(bars_in_time(voice))):
+        end, placed = start + bar.duration, leaves(bar)
+        last = clock.tempos[bisect_left(clock.tempos, end, key=lambda tempo: tempo.onset) - 1]
+        seconds.append(_lapse(clock, start, end))
+        if last.onset <= start and not last.gradual:
+            bars.append(_sequence_data(bar.children))
+        else:
+            lapses = [_lapse(clock, start + x.onset, start + x.onset + x.duration) for x in placed]
+            bars.append(_weighed([_node_data(x.leaf) for x in placed], whole_numbers(lapses)))
+    return seconds, bars
+
+
+def _lapse(clock: Clock, start: Fraction, end: Fraction) -> Fraction:
+    first, last = clock.seconds(start), clock.seconds(end)
     if clock.is_exact:
-        return clock.seconds
-    return lambda time: Fraction(round(clock.seconds(time) * _FINEST), _FINEST)
-
-
-def _voice_data(voice: Voice, timing: _Timing | None) -> object:
-    if timing:
-        trees = [Group(bar.duration, bar.children) for bar in tracked(voice.bars)]
-        data = _timed_data(trees, Fraction(0), duration_of(voice.bars), timing)
-    else:
-        bars = [_sequence_data(bar.children) for bar in tracked(voice.bars)]
-        data = _weighed(bars, whole_numbers([bar.duration for bar in voice.bars]))
-    return {"description": voice.name, "sequential": data} if voice.name else data
-
-
-def _timed_data(
-    nodes: Sequence[Node], start: Fraction, end: Fraction, timing: _Timing
-) -> list[object]:
-    """Return the nodes that fill a span of written time, each weighed by the seconds it lasts."""
-    shares = list(accumulate(proportions(nodes), initial=0))
-    spans = list(pairwise(start + (end - start) * share / shares[-1] for share in shares))
-    items = [
-        _timed_data(node.children, *span, timing) if isinstance(node, Group) else _node_data(node)
-        for node, span in zip(nodes, spans, strict=True)
-    ]
+        return last - first
     # Rounding may leave a very short note no time, and a weight must be positive.
-    seconds = [timing(last) - timing(first) or Fraction(1, _FINEST) for first, last in spans]
-    return _weighed(items, whole_numbers(seconds))
+    return Fraction(max(round(last * _FINEST) - round(first * _FINEST), 1), _FINEST)
 
 
 def _sequence_data(nodes: Sequence[Node]) -> object:
