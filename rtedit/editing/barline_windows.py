@@ -29,6 +29,7 @@ _MOST_LINKED_BARS_AROUND = 16
 _MOST_EDGES = 24
 """On each side of a barline, so many places are tried for the tuplet to begin or end at."""
 _MOST_PARTS = 30
+_MOST_PARTS_AT_AN_ONSET = 14
 _WINDOWS_AT_A_BARLINE = 3
 
 Window = tuple[Fraction, Fraction]
@@ -109,21 +110,23 @@ def likely_windows(around: Surroundings) -> list[Window]:
         for start, end in product(starts, ends):
             checkpoint()
             inside = onsets[bisect_right(onsets, start) : bisect_left(onsets, end)]
-            if not plain.issuperset(inside) and (parts := _parts(inside, start, end, barline)):
-                cuts = len({start, end} - changes)
+            if plain.issuperset(inside) or (parts := _parts(inside, start, end)) > _MOST_PARTS:
+                continue
+            cuts, is_even = len({start, end} - changes), parts == len(inside) + 1
+            # With a note on the barline, most windows are merely two tuplets side by side.
+            if barline not in changes or not (cuts or is_even or parts > _MOST_PARTS_AT_AN_ONSET):
                 ranked.append((parts * 2**cuts, -len(inside), end - start, (start, end)))
         found += sorted(ranked)[:_WINDOWS_AT_A_BARLINE]
     return [each[-1] for each in sorted(found)]
 
 
-def _parts(onsets: Sequence[Fraction], start: Fraction, end: Fraction, barline: Fraction) -> int:
-    """Count the equal parts on which the onsets fall, or return 0 if they make no likely tuplet."""
+def _parts(onsets: Sequence[Fraction], start: Fraction, end: Fraction) -> int:
+    """Count the equal parts of a window on which the onsets fall, but stop once past the limit."""
     parts = 1
     for onset in onsets:
         if (parts := lcm(parts, ((onset - start) / (end - start)).denominator)) > _MOST_PARTS:
-            return 0
-    # Even notes, one of which is on the barline, are merely two tuplets side by side.
-    return 0 if parts == len(onsets) + 1 and barline in onsets and parts % 2 == 0 else parts
+            break
+    return parts
 
 
 def _barlines_reached(around: Surroundings) -> list[Fraction]:

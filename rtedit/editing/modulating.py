@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from rtedit._errors import RteditError
@@ -71,9 +71,8 @@ def followers(score: Score, voice: int) -> tuple[int, ...]:
 def bars_reaching(voice: Voice, start: Fraction, end: Fraction) -> range:
     """Return the indices of the bars that lie between two times, wholly or in part."""
     barlines = barlines_of(voice.bars)
-    return range(
-        bisect_right(barlines, start) - 1, min(bisect_left(barlines, end), len(voice.bars))
-    )
+    first, stop = bisect_right(barlines, start) - 1, bisect_left(barlines, end)
+    return range(first, min(stop, len(voice.bars)))
 
 
 def modulated(score: Score, place: Selection, plan: Plan, style: Style) -> Edited:
@@ -89,21 +88,21 @@ def modulated(score: Score, place: Selection, plan: Plan, style: Style) -> Edite
         own = voices[index]
         if not (span := bars_reaching(own, scaling.start, scaling.end)):
             continue
-        before, old = list(own.bars[: span.start]), own.bars[span.start : span.stop]
+        before, old = own.bars[: span.start], own.bars[span.start : span.stop]
         new = _new_bars(old, duration_of(before), selected, plan)
-        if before and new[0] is not old[0]:
-            before[-1] = with_link(before[-1], 0)
-        voices[index] = replace(own, bars=(*before, *new, *own.bars[span.stop :]))
+        bars = [*before, *new, *own.bars[span.stop :]]
+        for at, (bar, former) in enumerate(zip_longest(new, old[: len(new)]), span.start):
+            if bar is not former:
+                changed.append(Selection(index, at))
+                if at:
+                    bars[at - 1] = with_link(bars[at - 1], 0)
+        voices[index] = replace(own, bars=tuple(bars))
         spans[index] = span, range(span.start, span.start + len(new))
-        kept = set(map(id, old))
-        changed += (
-            Selection(index, at) for at, b in enumerate(new, span.start) if id(b) not in kept
-        )
     result = replace(score, voices=tuple(voices))
     if not scaling.keeps_tempo:
         result = _with_tempos(score, result, place.voice, plan)
     if changed:
-        result, _, left_alone = restyle(result, style, replace(changed[0], more=(*changed[1:],)))
+        result, _, left_alone = restyle(result, style, replace(changed[0], more=tuple(changed[1:])))
         if left_alone:
             raise RteditError(left_alone[0][1])
     for index, (old_span, new_span) in spans.items():

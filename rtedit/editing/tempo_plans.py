@@ -38,6 +38,7 @@ _LARGEST_TERM = 32
 """No player could find a tempo from an equation whose ratio has a larger number than this."""
 _MOST_TUPLET_RATIOS = 3
 _MOST_METRE_RATIOS = 2
+_MOST_BARS_FOR_ONE = 8
 _SHORTEST_VALUE, _LONGEST_VALUE = Fraction(1, 32), Fraction(1, 4)
 """The bounds of the values in an equation."""
 
@@ -54,14 +55,15 @@ def plans_for(score: Score, place: Selection) -> Iterator[Plan]:
     bars, edges = own[place.bar : place.bars.stop], selected_times(score, place)
     neighbours = [*own[max(place.bar - 1, 0) : place.bar], *own[place.bars.stop :][:1]]
     ratios = [_tuplet_ratios(bar) for bar in tracked(bars)]
-    level = [*_levelling(score, place), Scaling(edges, (_ONE,))]
+    level = [each for each in _levelling(score, place) if not each.keeps_tempo]
+    same_tempo = Scaling(edges, (_ONE,))
     factors = [*_commonest(ratios, _MOST_TUPLET_RATIOS), *_metre_ratios(bars)]
     plain = [1] * len(bars)
     layouts: dict[tuple[Scaling, tuple[Bar, ...], bool], None] = {}
-    for scaling in dict.fromkeys([*level[:-1], *(Scaling(edges, (f,)) for f in factors), *level]):
+    for scaling in dict.fromkeys([*level, *(Scaling(edges, (f,)) for f in factors), same_tempo]):
         ways: list[_Way] = [(simplest_mould, plain), (mould_by_beats, plain)]
         # A new tempo is worth having only if it spares the player an unusual signature.
-        if scaling in level:
+        if scaling in (*level, same_tempo):
             odd = _odd_units(bars, ratios, scaling)
             ways += [(simplest_mould, odd), (mould_by_beats, odd), (mould_in_plain_units, plain)]
         for moulds in _bar_for_bar(bars, neighbours, scaling, ways):
@@ -71,7 +73,7 @@ def plans_for(score: Score, place: Selection) -> Iterator[Plan]:
             if (scaling, moulds, False) not in layouts:
                 layouts[scaling, moulds, True] = None
     everyone, value = followers(score, place.voice), _usual_value(bars)
-    part = tuple(index for index in everyone if index in part_of(score, place.voice).voices)
+    part = tuple(sorted(set(everyone) & set(part_of(score, place.voice).voices)))
     for voices in dict.fromkeys([everyone, part]):
         for scaling, moulds, is_rebarred in layouts:
             yield Plan(scaling, moulds, is_rebarred, voices, value)
@@ -173,8 +175,9 @@ def _rebarrings(
     length = scaling.moved(scaling.end) - scaling.start
     moulds = [*_full_moulds([*neighbours, bars[0]]), Bar(COMMON_TIME, (Rest(1),))]
     for mould in {each.duration: each for each in reversed(moulds)}.values():
-        if length % mould.duration == 0:
-            yield (mould,) * (length // mould.duration)
+        count, remainder = divmod(length, mould.duration)
+        if not remainder and count <= _MOST_BARS_FOR_ONE * len(bars):
+            yield (mould,) * count
 
 
 def _full_moulds(bars: Sequence[Bar]) -> list[Bar]:

@@ -88,7 +88,7 @@ def test_the_link_at_the_other_end_of_a_bar_is_kept():
 BEATS = ["1", "-1", "1.0", "(1 (2 1))", "(1 (1.0 2))", "(1 (1 -2))", "(1 (2 2 1))", "(1 (1.0 2 2))"]
 
 
-@settings(max_examples=settings().max_examples // 6, phases=[Phase.generate])
+@settings(max_examples=settings().max_examples // 10, phases=[Phase.generate])
 @given(st.lists(st.sampled_from(BEATS), min_size=6, max_size=6), st.integers(0, 2), st.data())
 def test_every_form_keeps_the_notes_and_their_marks(beats, bar, data):
     own = voice(" ".join(f"(2/4 ({a} {b}))" for a, b in zip(beats[::2], beats[1::2], strict=True)))

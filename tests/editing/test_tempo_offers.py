@@ -163,6 +163,14 @@ def test_a_measured_tremolo_keeps_its_value_or_the_form_is_not_offered():
     assert AT_75 not in found and f"this part only: {AT_75}" in found
 
 
+def test_a_tuplet_that_reaches_into_the_passage_is_split_at_its_barline():
+    own = voice("(2/4 (1 (1 (2 1)))) (2/4 ((1 (1.0 2)) (1 (1 1 1))))")
+    music = Score((marked(own, bars=[[m.TupletOverBarline()]]),))
+    changed = cards(music, Selection(0, 1))["6/8 at ♩. = 60, plain values"].score
+    assert changed.voices[0].bars[0].marks == ()
+    assert_same_sound(Score((own,)), changed)
+
+
 def test_an_open_metre_stays_open_unless_it_becomes_irrational():
     bars = (replace(voice(FIVES).bars[0], time_symbol=TimeSymbol.OPEN),)
     found = cards(Score((Voice(bars),)), Selection())
