@@ -1,9 +1,11 @@
 """Transformations of voices. Each returns a new voice and leaves the old one as it was."""
 
 from collections.abc import Sequence
+from dataclasses import replace as _replace
 from fractions import Fraction
 
 from rtedit.rhythm import transformations as _flat
+from rtedit.rhythm.score import Score as _Score
 from rtedit.rhythm.score import Voice
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.transformations import (
@@ -17,6 +19,9 @@ from rtedit.rhythm.transformations import (
     swap_notes_and_rests,
 )
 from rtedit.search.restyle import spelled as _spelled
+from rtedit.search.whole_tuplets import rebarred as _rebarred
+from rtedit.search.whole_tuplets import restyle_around as _restyle_around
+from rtedit.styles.library import load_style as _load_style
 
 __all__ = [
     "composite",
@@ -45,8 +50,13 @@ def pulse_train(voice: Voice, period: Fraction) -> Voice:
 
 
 def rebar(voice: Voice, signatures: Sequence[Signature]) -> Voice:
-    """The same sound in other bars, whose signatures repeat. A rest fills the last."""
-    return _spelled(_flat.rebar(voice, signatures))
+    """The same sound in other bars, whose signatures repeat. A rest fills the last.
+
+    A tuplet that a new barline crosses stays whole, and goes on over it.
+    """
+    bars, kept = _rebarred(voice, _flat.bars_to_hold(voice, signatures))
+    score = _Score((_replace(voice, bars=bars),))
+    return _restyle_around(score, _load_style(), 0, range(len(bars)), kept).voices[0]
 
 
 def composite(voices: Sequence[Voice]) -> Voice:

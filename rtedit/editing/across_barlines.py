@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import accumulate, pairwise
 
 from rtedit._errors import RteditError
 from rtedit.editing.overwriting import Respelling, overwrite
 from rtedit.editing.passages import bars_between
-from rtedit.notation.over_barlines import timed_nodes
+from rtedit.notation.over_barlines import Span, is_tuplet, spanning_times, timed_nodes, unit_of
 from rtedit.rhythm.bar_marking import replace_marks
 from rtedit.rhythm.ensemble import have_same_barlines
 from rtedit.rhythm.excerpts import marks_between, stretch_over
@@ -22,10 +23,11 @@ from rtedit.rhythm.ranges import (
 )
 from rtedit.rhythm.score import Bar, Score, Voice, duration_of
 from rtedit.rhythm.selection import Selection, selected_times
+from rtedit.rhythm.simultaneity import need_one_tempo
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.splicing import Edited, sound_before
 from rtedit.rhythm.timing import held_into
-from rtedit.rhythm.tree import Note, reduced
+from rtedit.rhythm.tree import Group, Node, Note, reduced
 
 _Edit = Callable[[Score, Selection], Edited]
 
@@ -58,6 +60,20 @@ def on_any_selection(edit: _Edit) -> _Edit:
     return edited
 
 
+def as_one_passage(edit: _Edit) -> _Edit:
+    """Return an edit that treats each unbroken passage as one bar, even if it is whole bars."""
+
+    def edited(score: Score, selection: Selection) -> Edited:
+        if len(selection.bars) == 1:
+            return on_any_selection(edit)(score, selection)
+        ranges = ranges_of(score, selection)
+        for passage in ranges:
+            score = _edit_as_one_bar(score, passage, edit)
+        return Edited(score, selection_around(score, ranges))
+
+    return edited
+
+
 def paste_to_fit(score: Score, selection: Selection, music: Score) -> Edited:
     """Stretch the music over the selection. Its further voices go to the voices below."""
     if len(music.voices) == 1:
@@ -66,6 +82,8 @@ def paste_to_fit(score: Score, selection: Selection, music: Score) -> Edited:
     below = score.voices[selection.voice :][: len(music.voices)]
     if len(below) < len(music.voices) or any(duration_of(each.bars) < end for each in below):
         raise RteditError(f"the copy needs {len(music.voices)} voices from the selected one down")
+    voices = range(selection.voice, selection.voice + len(below))
+    need_one_tempo(score, voices, end, "paste into one of them at a time")
     ranges = [Range(selection.voice + rank, start, end) for rank in range(len(below))]
     for passage, voice in zip(ranges, music.voices, strict=True):
         score = _edit_as_one_bar(score, passage, partial(stretch_over, music=voice))
@@ -93,8 +111,19 @@ def _edit_as_one_bar(score: Score, passage: Range, edit: _Edit) -> Score:
     nodes = timed_nodes(result)
     is_on_an_edge = selected_times(score, leaf_at(score, voice, end))[0] == end
     keeps_tie = is_on_an_edge and _last_sound(result) == _last_sound(bars)
-    score = overwrite(score, voice, start, nodes, Respelling.AFRESH, keeps_tie=keeps_tie)
+    kept = _tuplet_times(nodes, start, unit_of(whole)) if spanning_times(bars) else []
+    score = overwrite(score, voice, start, nodes, Respelling.AFRESH, keeps_tie=keeps_tie, kept=kept)
     return replace_marks(score, voice, old_marks, moved_by(timed_marks(result), start))
+
+
+def _tuplet_times(nodes: Sequence[Node], start: Fraction, unit: Fraction) -> list[Span]:
+    """Return when each of these nodes that is a tuplet begins and ends."""
+    edges = pairwise(accumulate((node.weight for node in nodes), initial=start))
+    return [
+        (Fraction(left), Fraction(right))
+        for node, (left, right) in zip(nodes, edges, strict=True)
+        if isinstance(node, Group) and is_tuplet(node, unit)
+    ]
 
 
 def _own_marks(bars: Sequence[Bar]) -> list[TimedMark]:

@@ -2,18 +2,23 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 from rtedit._errors import RteditError
+from rtedit.editing.open_metre import can_grow, grown, is_open
 from rtedit.editing.overwriting import Respelling, lengthened, overwrite
 from rtedit.editing.step_entry import enter_keys
 from rtedit.notation.bar_time import bar_scale
+from rtedit.notation.figures import Tuplet
 from rtedit.notation.notate import notate
+from rtedit.notation.over_barlines import meeting_tuplets, spanning_times
 from rtedit.notation.ratios import tuplet_ratio
 from rtedit.rhythm.content import content_in_order
 from rtedit.rhythm.pitching import enter_pitch, likely_sound
-from rtedit.rhythm.ranges import leaf_at
-from rtedit.rhythm.score import Score, duration_of
+from rtedit.rhythm.ranges import after_note, leaf_at
+from rtedit.rhythm.score import Bar, Score, duration_of
 from rtedit.rhythm.selection import Selection, neighbour, selected_bar, selected_times
+from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.splicing import Edited, selected_leaves, sound_before
 from rtedit.rhythm.timing import placed_nodes
 from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie
@@ -61,12 +66,36 @@ def write_tie(score: Score, voice: int, time: Fraction, value: Fraction) -> Edit
 
 
 def write_tuplet(score: Score, voice: int, time: Fraction, value: Fraction, parts: int) -> Edited:
-    """Write so many rests in the time of the value, and select the first of them."""
+    """Write so many rests in the time of the value, and select the first of them.
+
+    A tuplet that is longer than the rest of the bar goes on over the barline.
+    """
     score, place, duration = _prepare_to_write(score, voice, time, value)
-    if time + duration > selected_times(score, place.whole_bars)[1]:
-        raise RteditError("this tuplet would cross the barline; choose a shorter value")
     group = Group(duration, (Rest(1),) * parts, ratio=(2, 3) if parts == 2 else None)
-    return _written(score, voice, time, group)
+    edited = _written(score, voice, time, group)
+    is_over = time + duration > selected_times(score, place.whole_bars)[1]
+    spans = spanning_times(edited.score.voices[voice].bars)
+    if is_over and not any(start <= time and time + duration <= end for start, end in spans):
+        raise RteditError("this tuplet cannot be written over the barline here; try another value")
+    return edited
+
+
+def ends_open_bar(score: Score, place: Selection) -> bool:
+    """Whether the selected note is the last of a bar in open metre, which grows for the next."""
+    bar = selected_bar(score, place)
+    if not is_open(bar):
+        return False
+    following = after_note(score, place)
+    if following is None:
+        return place.bar + 1 == len(score.voices[place.voice].bars)
+    return selected_times(score, following)[0] == selected_times(score, place.whole_bars)[1]
+
+
+def with_room_after(score: Score, place: Selection, value: Fraction) -> Score:
+    """Lengthen the open bar at `place` by a written value."""
+    bar = selected_bar(score, place)
+    room = value * bar_scale(bar)
+    return grown(score, place, room) if can_grow(bar, bar.duration, room) else score
 
 
 def value_in_tuplet(value: Fraction, parts: int) -> Fraction:
@@ -79,21 +108,40 @@ def _prepare_to_write(
 ) -> tuple[Score, Selection, Fraction]:
     """Return the score, the leaf at that time, and how long the written value lasts there.
 
-    A bar is added if the voice ends at that time. A value that overruns its tuplet is refused.
+    A bar is added if the voice ends at that time, and an open bar grows to hold the value. A value
+    that overruns its tuplet is refused.
     """
     bars = score.voices[voice].bars
     if time == duration_of(bars):
-        score = lengthened(score, voice, time + bars[-1].signature.duration)
+        last = bars[-1]
+        room = value * bar_scale(last) if is_open(last) else last.signature.duration
+        score = lengthened(score, voice, time + room)
     place = leaf_at(score, voice, time)
     bar = selected_bar(score, place)
-    around = [t for t in notate(bar).tuplets if place.path[: len(t.path)] == t.path]
+    around = [t for t in notate(bar, PLAIN_SOUND).tuplets if place.path[: len(t.path)] == t.path]
     duration = value * bar_scale(bar)
     for tuplet in around:
         duration *= tuplet.ratio.scale
-    onset = placed_nodes(bar)[place.path].onset
-    if any(onset + duration > placed_nodes(bar)[tuplet.path].end for tuplet in around):
+    end = placed_nodes(bar)[place.path].onset + duration
+    bars = score.voices[voice].bars[place.bar :]
+    if any(end > _end_of_tuplet(bars, tuplet) for tuplet in around):
         raise RteditError("this value does not fit into what is left of the tuplet")
+    if not around and end > bar.duration and can_grow(bar, bar.duration, end - bar.duration):
+        score = grown(score, place, end - bar.duration)
+        place = leaf_at(score, voice, time)
     return score, place, duration
+
+
+def _end_of_tuplet(bars: Sequence[Bar], tuplet: Tuplet) -> Fraction:
+    """Return when a tuplet of the first bar ends, with any fragments of it in the later ones."""
+    end = placed_nodes(bars[0])[tuplet.path].end
+    for left, right in pairwise(bars):
+        fragments = {ending.path: after for ending, after in meeting_tuplets(left, right)}
+        if tuplet.path not in fragments:
+            break
+        tuplet = fragments[tuplet.path]
+        end += placed_nodes(right)[tuplet.path].end
+    return end
 
 
 def _written(score: Score, voice: int, time: Fraction, node: Node) -> Edited:

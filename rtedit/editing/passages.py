@@ -6,37 +6,63 @@ from fractions import Fraction
 
 from rtedit._errors import RteditError
 from rtedit.editing.cutting import cut_at
+from rtedit.editing.open_metre import can_grow, grown
 from rtedit.editing.overwriting import Respelling, lengthened, overwrite, with_graces_at
-from rtedit.notation.over_barlines import timed_nodes
+from rtedit.notation.over_barlines import Span, spanning_times, timed_nodes, without_stale_links
 from rtedit.rhythm.arranging import add_voice
 from rtedit.rhythm.bar_edits import insert_bars
 from rtedit.rhythm.bar_marking import replace_marks
-from rtedit.rhythm.excerpts import bars_in_place_of, excerpt, marks_between
-from rtedit.rhythm.mark_times import moved_by, overwritten, timed_marks, with_timed_marks
-from rtedit.rhythm.ranges import Range, selection_around, selection_of, unbroken_ranges
+from rtedit.rhythm.excerpts import bars_in_place_of, excerpt, marks_between, unlinked_before
+from rtedit.rhythm.mark_times import (
+    goes_with_notes,
+    moved_by,
+    overwritten,
+    timed_marks,
+    with_timed_marks,
+)
+from rtedit.rhythm.ranges import Range, leaf_at, selection_around, selection_of, unbroken_ranges
 from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice
-from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of
+from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of, tempo_map
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, selected_times
+from rtedit.rhythm.simultaneity import need_one_tempo
 from rtedit.rhythm.sounding import voice_events
+from rtedit.rhythm.spanning import linked_levels, with_link
 from rtedit.rhythm.splicing import Edited, replace_bars
 from rtedit.rhythm.striking import struck_at
+from rtedit.rhythm.tempo_maps import (
+    followers,
+    moved_tempos,
+    tempos_between,
+    tempos_of,
+    with_passage,
+    with_tempos,
+)
 from rtedit.rhythm.timing import bars_in_time, leaves
 from rtedit.rhythm.tree import Rest, reduced, scaled_to, weighing
 from rtedit.search.restyle import with_bars
 
 
 def copy(score: Score, selection: Selection) -> Score:
-    """Return the selection as a score of its own. A bar that is cut short has a `length`."""
+    """Return the selection as a score of its own. A bar that is cut short has a `length`.
+
+    The copy has tempos only if an accelerando, a ritardando or an equation lies in it.
+    """
     ranges = unbroken_ranges(score, selection)
-    start = min(each.start for each in ranges)
+    start, end = min(each.start for each in ranges), max(each.end for each in ranges)
+    need_one_tempo(score, selection.voices, end, "copy one part at a time")
     voices = []
     for each in ranges:
         voice = excerpt(score, selection_of(score, [each]).first)
         bars = bars_between(struck_at(score, each.voice, each.start), each)
         if each.start > start:
             bars.insert(0, Bar(bars[0].signature, (Rest(1),), length=each.start - start))
-        voices.append(replace(voice, bars=tuple(bars), name="", part=None, staff=0, number=""))
-    return Score(tuple(voices), appearance=score.appearance)
+        voice = replace(voice, bars=without_stale_links(bars), tempos=())
+        voices.append(replace(voice, name="", part=None, staff=0, number=""))
+    tempos = tempos_between(tempo_map(score, selection.voice), start, end)
+    has_changes = any(tempo.gradual or tempo.equation for tempo in tempos)
+    return Score(
+        tuple(voices), appearance=score.appearance, tempos=tuple(tempos) if has_changes else ()
+    )
 
 
 def bars_between(score: Score, wanted: Range) -> list[Bar]:
@@ -50,9 +76,11 @@ def bars_between(score: Score, wanted: Range) -> list[Bar]:
         elif start < end:
             nodes = cut_at(scaled_to(bar.children, bar.duration), [start, end])[1]
             part = Bar(bar.signature, reduced(nodes), length=end - start)
+            (part,) = with_timed_marks([part], moved_by(marks_between([bar], start, end), -start))
             if end == bar.duration:
+                part = with_link(part, linked_levels(bar))
                 part = replace(part, closing_graces=bar.closing_graces)
-            found += with_timed_marks([part], moved_by(marks_between([bar], start, end), -start))
+            found.append(part)
     return found
 
 
@@ -60,20 +88,26 @@ def paste(score: Score, selection: Selection, music: Score, *, inserts: bool = F
     """Put music where the selection begins, in the selected voice and those under it.
 
     It takes the place of what is there, or if it `inserts` pushes that on. Whole bars for all the
-    voices bring their signatures, and any other music is laid into the bars that are there.
+    voices bring their signatures, and any other music is laid into the bars that are there. Music
+    with gradual tempos or equations brings those, if it fills every voice that they would reach.
     """
     start, top = selected_times(score, selection.first)[0], selection.voice
     fitting = music.voices[: len(score.voices) - top]
+    room = max(duration_of(voice.bars) for voice in fitting)
+    filled = range(top, top + len(fitting))
+    need_one_tempo(score, filled, start + room, "paste into one of them at a time")
     if _brings_its_bars(score, selection, fitting):
         score = _with_bars_of(score, selection, fitting, inserts=inserts)
     else:
-        room = max(duration_of(voice.bars) for voice in fitting)
         if inserts:
-            score = _pushed_on(score, range(top, top + len(fitting)), start, room)
+            score = _pushed_on(score, filled, start, room)
         for index, voice in enumerate(fitting, top):
             score = paste_bars(score, index, start, voice.bars)
+    if any(tempo.gradual or tempo.equation for tempo in music.tempos):
+        score = _with_tempos_of(score, filled, start, start + room, music)
     for voice in music.voices[len(fitting) :]:
         last = Selection(len(score.voices) - 1)
+        voice = replace(voice, tempos=score.voices[last.voice].tempos)
         if not start and _are_whole(voice.bars):
             score = add_voice(score, last, voice).score
         else:
@@ -109,6 +143,8 @@ def shift(score: Score, selection: Selection, by: Fraction, *, inserts: bool = F
     the shift is refused, unless it `inserts` and so pushes the later music on.
     """
     ranges = unbroken_ranges(score, selection)
+    until = max(each.end for each in ranges) + max(by, Fraction(0))
+    need_one_tempo(score, selection.voices, until, "shift one part at a time")
     if min(each.start for each in ranges) + by < 0:
         raise RteditError("the passage would begin before the score does")
     if inserts and by > 0:
@@ -155,17 +191,23 @@ def _shifted(score: Score, passage: Range, by: Fraction) -> Score:
     silence = weighing(
         silent_bars(score, voice, bars[:1])[0].children[0], min(abs(by), end - start)
     )
+    kept = _spanning_times_from(start + by, source)
     if abs(by) > end - start:
         score = overwrite(score, voice, start, [silence], spelling)
-        score = overwrite(score, voice, start + by, nodes, spelling)
+        score = overwrite(score, voice, start + by, nodes, spelling, kept=kept)
     elif by > 0:
-        score = overwrite(score, voice, start, [silence, *nodes], spelling)
+        score = overwrite(score, voice, start, [silence, *nodes], spelling, kept=kept)
     else:
-        score = overwrite(score, voice, start + by, [*nodes, silence], spelling)
+        score = overwrite(score, voice, start + by, [*nodes, silence], spelling, kept=kept)
     score = with_graces_at(score, voice, end + by, closing)
     if keeps_its_bars:
         score = _with_moved_beams(score, bars, passage, by)
     return replace_marks(score, voice, marks, moved_by(marks, by))
+
+
+def _spanning_times_from(start: Fraction, bars: Sequence[Bar]) -> list[Span]:
+    """Return where the tuplets over these bars' barlines lie, once the bars begin at `start`."""
+    return [(start + left, start + right) for left, right in spanning_times(bars)]
 
 
 def _with_moved_beams(score: Score, old: Sequence[Bar], passage: Range, by: Fraction) -> Score:
@@ -184,23 +226,54 @@ def _with_moved_beams(score: Score, old: Sequence[Bar], passage: Range, by: Frac
 
 
 def _pushed_on(score: Score, voices: Sequence[int], time: Fraction, by: Fraction) -> Score:
-    """Move the music of these voices after a time. Tempos move too if no voice stays behind."""
+    """Move the music of these voices after a time. Tempos move too if no voice stays behind.
+
+    If that time lies in an open bar, the bar grows instead, and the later bars stay as they are.
+    """
+    if gaps := _gaps_in_open_bars(score, voices, time, by):
+        return grown(score, leaf_at(score, voices[0], time), by, gaps)
     for voice in voices:
         end = _end_of_the_notes(score.voices[voice])
         if end > time:
             score = _shifted(score, Range(voice, time, end), by)
-    if len(voices) < len(score.voices):
-        return score
-    tempos = (
-        replace(t, onset=t.onset + by) if t.onset and t.onset >= time else t for t in score.tempos
-    )
-    return replace(score, tempos=tuple(tempos))
+    for voice in _leaders(score, voices):
+        tempos = moved_tempos(tempos_of(score, voice), lambda t: t + by if t and t >= time else t)
+        score = with_tempos(score, voice, tempos)
+    return score
+
+
+def _gaps_in_open_bars(
+    score: Score, voices: Sequence[int], time: Fraction, by: Fraction
+) -> dict[int, Fraction]:
+    """Return the onset of a time in each voice's bar, if all have one open bar there to grow."""
+    places = [leaf_at(score, voice, time).whole_bars for voice in voices]
+    (start, end), *others = {selected_times(score, place) for place in places}
+    if others or time > end:
+        return {}
+    if not all(can_grow(selected_bar(score, place), time - start, by) for place in places):
+        return {}
+    return dict.fromkeys(voices, time - start)
+
+
+def _leaders(score: Score, voices: Sequence[int]) -> set[int]:
+    """Return one voice for each list of tempos that only voices among these follow."""
+    groups = (followers(score, voice) for voice in voices)
+    return {group[0] for group in groups if set(group) <= set(voices)}
+
+
+def _with_tempos_of(
+    score: Score, voices: Sequence[int], start: Fraction, end: Fraction, music: Score
+) -> Score:
+    for voice in _leaders(score, voices):
+        tempos = with_passage(tempo_map(score, voice), start, end, tempo_map(music))
+        score = with_tempos(score, voice, tempos)
+    return score
 
 
 def _end_of_the_notes(voice: Voice) -> Fraction:
     """When the last thing ends that is more than a plain rest. Later rests need no room."""
     for barline, bar in reversed(list(bars_in_time(voice))):
-        ends = [mark.onset for mark in bar.marks if not mark.is_structural]
+        ends = [mark.onset for mark in bar.marks if goes_with_notes(mark)]
         ends += [bar.duration] if bar.closing_graces else []
         for _, leaf, onset, duration in leaves(bar):
             is_marked = any(mark.anchor in ("attack", "end") for mark in leaf.marks)
@@ -223,10 +296,12 @@ def paste_bars(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) 
         if [(b.signature, b.length) for b in old] == [(b.signature, b.length) for b in music]:
             score = struck_at(score, voice, end)
             place = Selection(voice, first, (), len(old))
+            score = unlinked_before(score, place)
             return replace_bars(score, place, bars_in_place_of(old, music)).score
     replaced = marks_between(bars, start, end)
     marks = overwritten(replaced, moved_by(timed_marks(music), start))
-    score = overwrite(score, voice, start, timed_nodes(music))
+    kept = _spanning_times_from(start, music)
+    score = overwrite(score, voice, start, timed_nodes(music), kept=kept)
     score = with_graces_at(score, voice, end, music[-1].closing_graces)
     return replace_marks(score, voice, replaced, marks)
 
@@ -251,7 +326,7 @@ def _with_bars_of(
     start, end = selected_times(score, place)
     new = {}
     for index, span in bars_in_step(score, place, whole_score=True).items():
-        score = struck_at(score, index, end)
+        score = unlinked_before(struck_at(score, index, end), Selection(index, span.start))
         old = score.voices[index].bars[span.start : span.stop]
         new[index] = bars_in_place_of(old, music[index].bars)
     return splice(score, start, end, new)

@@ -1,23 +1,27 @@
 """Gives bars other signatures in the two possible ways: by stretching them, or by re-barring."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import cycle
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
+from rtedit.editing.open_metre import is_open, open_bar
+from rtedit.notation.over_barlines import are_plain, unit_of
 from rtedit.rhythm.appearance import TimeSymbol
-from rtedit.rhythm.bar_edits import set_signature
-from rtedit.rhythm.barring import MAX_BARS
-from rtedit.rhythm.resizing import bars_in_step, splice
+from rtedit.rhythm.bar_edits import insert_bars, set_signature
+from rtedit.rhythm.barring import MAX_BARS, silent_bar
+from rtedit.rhythm.ranges import leaf_at
+from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, duration_of, signature_of_length
-from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
+from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, selected_times
 from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.simultaneity import voices_in_step
+from rtedit.rhythm.spanning import linked_levels
 from rtedit.rhythm.splicing import Edited
-from rtedit.rhythm.transformations import in_bars_like
 from rtedit.rhythm.tree import Rest
-from rtedit.search.restyle import restyle
+from rtedit.search.whole_tuplets import rebarred, restyle_around
 from rtedit.styles.library import style_of
 
 PrintedSignature = tuple[Signature, TimeSymbol | None]
@@ -55,21 +59,56 @@ def rebar(
 ) -> Edited:
     """Write the selected bars in these signatures, which repeat. No note moves or changes.
 
-    If music follows and the last bar would not be full, it gets a shorter signature.
+    If music follows and the last bar would not be full, it gets a shorter signature. Open metre
+    takes all that is left into one bar. A tuplet that a barline crosses, or crossed, stays whole.
     """
     selection = selection.whole_bars
-    spans = bars_in_step(score, selection, whole_score=whole_score)
     start, end = selected_times(score, selection)
-    is_the_end = all(duration_of(voice.bars) <= end for voice in score.voices)
-    moulds = _bars_for(end - start, metres, may_overrun=is_the_end)
-    new = {}
-    for index, span in spans.items():
-        old = score.voices[index].bars[span.start : span.stop]
-        new[index] = in_bars_like(replace(score.voices[index], bars=old), moulds).bars
-    score = replace(splice(score, start, end, new), tempos=score.tempos)
-    for index, span in spans.items():
-        score = restyle(score, style_of(score), Selection(index, span.start, (), len(moulds))).score
+    together = (score.voices[index] for index in voices_in_step(score, selection.voice, end))
+    is_the_end = all(duration_of(voice.bars) <= end for voice in together)
+    moulds = _bars_for(end - start, metres, selected_bar(score, selection), may_overrun=is_the_end)
+    score = _in_bars(score, bars_in_step(score, selection, whole_score=whole_score), moulds)
     return Edited(score, selection.at((selection.bar,), len(moulds)))
+
+
+def put_barline(score: Score, voice: int, time: Fraction) -> Edited:
+    """Cut a bar in two at a time, in every voice that has that bar, and select what follows.
+
+    An open bar gives two open ones, and any other two with the signatures of their lengths. At the
+    end of the voice a bar is added.
+    """
+    place = leaf_at(score, voice, time).whole_bars
+    bar, (start, end) = selected_bar(score, place), selected_times(score, place)
+    if time == end:
+        added = [open_bar(unit_of(bar), bar)] if is_open(bar) else [silent_bar(bar.signature)]
+        score = insert_bars(
+            score, place.at((place.bar + 1,)), silent_bars(score, voice, added)
+        ).score
+    elif time > start:
+        if not are_plain([Rest(time - start)], unit_of(bar)):
+            raise RteditError("a barline cannot stand on this note of a tuplet; select another")
+        spans = bars_in_step(score, place, whole_score=True)
+        moulds = [_bar_of(length, bar) for length in (time - start, end - time)]
+        score = _in_bars(score, {v: span for v, span in spans.items() if len(span) == 1}, moulds)
+    return Edited(score, leaf_at(score, voice, time))
+
+
+def _in_bars(score: Score, spans: Mapping[int, range], moulds: Sequence[Bar]) -> Score:
+    """Write these bars of some voices, which all begin and end together, in bars like `moulds`."""
+    new, kept = {}, {}
+    for index, span in spans.items():
+        voice = score.voices[index]
+        start, end = duration_of(voice.bars[: span.start]), duration_of(voice.bars[: span.stop])
+        is_linked = any(map(linked_levels, voice.bars[: span.start][-1:]))
+        old = replace(voice, bars=voice.bars[span.start : span.stop])
+        new[index], tuplets = rebarred(old, moulds, is_linked_into=is_linked)
+        kept[index] = [(start + left, start + right) for left, right in tuplets]
+    score = splice(score, start, end, new, moves_tempos=False)
+    if not all(map(is_open, moulds)):
+        for index, span in spans.items():
+            bars = range(span.start, span.start + len(moulds))
+            score = restyle_around(score, style_of(score), index, bars, kept[index])
+    return score
 
 
 def up_to_the_next_signature(score: Score, selection: Selection) -> Selection:
@@ -77,12 +116,16 @@ def up_to_the_next_signature(score: Score, selection: Selection) -> Selection:
     if len(selection.bars) > 1:
         return selection.whole_bars
     first, *later = score.voices[selection.voice].bars[selection.bar :]
-    others = (count for count, bar in enumerate(later, 1) if bar.signature != first.signature)
+
+    def metre(bar: Bar) -> Signature | None:
+        return None if is_open(bar) else bar.signature
+
+    others = (count for count, bar in enumerate(later, 1) if metre(bar) != metre(first))
     return selection.at((selection.bar,), next(others, len(later) + 1))
 
 
 def _bars_for(
-    length: Fraction, metres: Sequence[PrintedSignature], *, may_overrun: bool
+    length: Fraction, metres: Sequence[PrintedSignature], first: Bar, *, may_overrun: bool
 ) -> list[Bar]:
     bars: list[Bar] = []
     coming = cycle(metres)
@@ -91,8 +134,17 @@ def _bars_for(
             raise RteditError(f"this would make more bars than the limit of {MAX_BARS}")
         signature, symbol = next(coming)
         bar = Bar(signature, (Rest(1),), time_symbol=symbol)
-        if bar.duration > length and not may_overrun:
-            bar = Bar(signature_of_length(replace(bar, length=length)), (Rest(1),))
+        if is_open(bar):
+            bar = open_bar(length, first)
+        elif bar.duration > length and not may_overrun:
+            bar = _bar_of(length, bar)
         bars.append(bar)
         length -= bar.duration
     return bars
+
+
+def _bar_of(length: Fraction, like: Bar) -> Bar:
+    """Return a silent bar of this length that counts in the unit of `like`, or is open like it."""
+    if is_open(like):
+        return open_bar(length, like)
+    return silent_bar(signature_of_length(Bar(like.signature, (Rest(1),), length=length)))

@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from rtedit._errors import RteditError
+from rtedit.editing.linking import with_true_links
 from rtedit.gui.jobs import Job, Jobs, Latest
 from rtedit.rhythm.mark_selection import MarkPlace
 from rtedit.rhythm.ranges import after_note, selection_between
@@ -203,6 +204,7 @@ class Document(QObject):
         typed: Selection | None = None,
     ) -> None:
         """Successive edits with the same `gesture` are one step of the history."""
+        edited = edited._replace(score=with_true_links(self.score, edited.score))
         after = State(*edited, term, typed)
         if edited.score == self.score and term in (None, self.term):
             self._restore(
@@ -216,9 +218,18 @@ class Document(QObject):
         else:
             self.history.push(_Step(label, self._state, after, self._restore, gesture, side_effect))
 
-    def preview(self, edit: Edit | None, failed: Callable[[str], object] = lambda _: None) -> None:
+    def preview(
+        self,
+        edit: Edit | None,
+        failed: Callable[[str], object] = lambda _: None,
+        shown: Callable[[Edited], object] = lambda _: None,
+    ) -> None:
         """Show what an edit would do, or with None go back to the score itself."""
         score, selection = self.score, self.selection
+
+        def show(edited: Edited) -> None:
+            self._show(edited._replace(score=with_true_links(score, edited.score)))
+            shown(edited)
 
         def fail(cause: str) -> None:
             self._show(None)
@@ -229,7 +240,7 @@ class Document(QObject):
             self._show(None)
         else:
             self._previewing.replace(
-                self._jobs.attempt(lambda: edit(score, selection), self._show, "Previewing", fail)
+                self._jobs.attempt(lambda: edit(score, selection), show, "Previewing", fail)
             )
 
     def carry(self, cargo: Cargo | None) -> None:

@@ -29,6 +29,7 @@ from rtedit.gui.text_line import TextLine
 from rtedit.gui.theme import THEME_KEY, THEMES
 from rtedit.gui.widgets import column, inform, settings
 from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection
 
 if TYPE_CHECKING:
     from rtedit.gui.canvas.ranked_view import RankedView
@@ -48,6 +49,8 @@ class Editor:
         self.entry = NoteEntry(self.document)
         self.inserts = False
         """Whether pasted music pushes the later music on."""
+        self.note_to_meet: Selection | None = None
+        """The first note picked for Meet Here, until the second is or the score changes."""
         self.stage = Stage(self.document, self.jobs)
         self.filing = Filing(window, self.document, self.jobs)
         self.autosave = Autosave(self.document, self.jobs)
@@ -70,6 +73,8 @@ class Editor:
             lambda cause: inform(window, "That could not be done.", cause, fault=True)
         )
         self.entry.changed.connect(self.show_modes)
+        self.document.history.indexChanged.connect(lambda: self.wait_to_meet(None))
+        self.document.opened.connect(lambda: self.wait_to_meet(None))
         for canvas in (self.score_view, self.tree_view):
             canvas.installEventFilter(self.entry)
         self.tree_view.scrolled.connect(self.score_view.scroll_sideways)
@@ -90,8 +95,14 @@ class Editor:
 
     def show_modes(self) -> None:
         recording = self.midi.recorder.description if self.midi else ""
-        modes = (self.entry.description, "insert mode" if self.inserts else "", recording)
+        meeting = "picking the note to meet" if self.note_to_meet else ""
+        modes = (self.entry.description, "insert mode" if self.inserts else "", recording, meeting)
         self.status.show_modes(", ".join(filter(None, modes)))
+
+    def wait_to_meet(self, note: Selection | None) -> None:
+        if note != self.note_to_meet:
+            self.note_to_meet = note
+            self.show_modes()
 
     def start_midi(self) -> "Studio":
         """Return the window's MIDI side, which is loaded and connected on the first call."""

@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from rtedit.editing import note_entry
+from rtedit.editing.rebarring import put_barline
 from rtedit.editing.step_entry import enter_keys, next_attack
 from rtedit.gui.document import Document
 from rtedit.rhythm.pitching import add_to_chord, add_to_typed_chord, enter_pitch
@@ -96,6 +97,16 @@ class NoteEntry(QObject):
         edit = self._at_the_cursor(partial(note_entry.write_tuplet, parts=parts))
         self._document.perform("Tuplet", edit, partial(self.choose, inner))
 
+    def type_barline(self) -> None:
+        """Put a barline where the next note would be written, and go on after it."""
+        is_past = self._is_on_the_typed_note()
+
+        def edit(score: Score, selection: Selection) -> Edited:
+            time = _cursor_time(score, selection, is_past=is_past)
+            return put_barline(score, selection.voice, time)
+
+        self._document.perform("Barline Here", edit)
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         is_key = event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
         if not (self.is_on and is_key and isinstance(event, QKeyEvent)):
@@ -125,20 +136,31 @@ class NoteEntry(QObject):
         return actions.get(key)
 
     def _write(self, label: str, write: _Write) -> None:
-        self._document.type_note(label, self._at_the_cursor(write))
+        self._document.type_note(label, self._at_the_cursor(write), _next_place)
 
     def _is_on_the_typed_note(self) -> bool:
         typed = self._document.typed
         return typed is not None and typed.address == self._document.selection.address
 
     def _at_the_cursor(self, write: _Write) -> Callable[[Score, Selection], Edited]:
-        # The selection stays on the note just typed only if no note follows that.
+        # The selection stays on the note just typed only at the end of the voice or of an open bar.
         is_past_the_selection, value = self._is_on_the_typed_note(), self.value
 
         def edit(score: Score, selection: Selection) -> Edited:
-            place = after_note(score, selection) if is_past_the_selection else selection.first
-            bars = score.voices[selection.voice].bars
-            time = selected_times(score, place)[0] if place else duration_of(bars)
+            time = _cursor_time(score, selection, is_past=is_past_the_selection)
+            if is_past_the_selection and note_entry.ends_open_bar(score, selection):
+                score = note_entry.with_room_after(score, selection, value)
             return write(score, selection.voice, time, value)
 
         return edit
+
+
+def _next_place(score: Score, typed: Selection) -> Selection | None:
+    return None if note_entry.ends_open_bar(score, typed) else after_note(score, typed)
+
+
+def _cursor_time(score: Score, selection: Selection, *, is_past: bool) -> Fraction:
+    """Return when the selection begins, or if the cursor `is_past` it when its note ends."""
+    place = after_note(score, selection) if is_past else selection.first
+    bars = score.voices[selection.voice].bars
+    return selected_times(score, place)[0] if place else duration_of(bars)

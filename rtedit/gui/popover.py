@@ -11,6 +11,9 @@ from rtedit._errors import RteditError
 from rtedit.gui.canvas.score_view import ScoreView
 from rtedit.gui.document import Edit
 from rtedit.gui.widgets import Label, column, sentence
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.splicing import Edited
 
 Reader = Callable[[str], Edit]
 """Turns the user's text into an edit, or raises `RteditError` if it makes no sense."""
@@ -31,6 +34,8 @@ class Question(NamedTuple):
     text: str
     meanings: Mapping[str, Reader]
     is_for_typed_note: bool = False
+    outcome: Callable[[Score, Selection], str] | None = None
+    """Says in words what the previewed edit has led to."""
 
 
 class Popover(QFrame):
@@ -108,16 +113,19 @@ class Popover(QFrame):
             self._refuse(error.cause)
         else:
             is_aimed = self._question.is_for_typed_note
-            self._document.preview(
-                self._document.aimed_at_typed_note(edit) if is_aimed else edit, self._refuse
-            )
+            aimed = self._document.aimed_at_typed_note(edit) if is_aimed else edit
+            self._document.preview(aimed, self._refuse, self._describe)
+
+    def _describe(self, edited: Edited) -> None:
+        if self._question.outcome:
+            self._say(self._question.outcome(*edited), fault=False)
 
     def _refuse(self, cause: str) -> None:
         self._edit = None
         self._say(sentence(cause) if self.line.text() else "")
 
-    def _say(self, text: str) -> None:
-        self.message.say(text, fault=True)
+    def _say(self, text: str, *, fault: bool = True) -> None:
+        self.message.say(text, fault=fault)
         self.message.setVisible(bool(text))
         self.resize(_WIDTH, self.heightForWidth(_WIDTH))
         room = self._view.window().size() - self.size()

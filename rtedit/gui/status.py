@@ -9,6 +9,7 @@ from rtedit.gui.canvas.reviews import finding_text
 from rtedit.gui.canvas.stage import Stage
 from rtedit.gui.jobs import Job, Jobs
 from rtedit.gui.widgets import Label, button, row, sentence
+from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import printed_number, voice_titles
 from rtedit.rhythm.mark_selection import mark_name
 from rtedit.rhythm.ranges import ranges_of
@@ -44,7 +45,8 @@ class Status(QStatusBar):
             label.setWordWrap(False)
         self.inspector.setAccessibleName("Inspector")
         self.inspector.setToolTip(
-            "The selection's exact place. Times are in whole notes from the start."
+            "The selection's exact place. Its onset and duration are in whole notes, "
+            "and its time in seconds counts no repeats."
         )
         self.inspector.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         row(self._title, self._bar, self.cancel, on=self.progress, margin=0)
@@ -80,13 +82,15 @@ class Status(QStatusBar):
         name = voice_titles(score)[selection.voice][-50:]
         path = ".".join(str(index + 1) for index in selection.path)
         grouping = selected_bar(score, selection).grouping
+        onset = flow.onset_of(selection.voice, selection.bar) + start
         parts = [
             name if len(score.voices) > 1 else "",
             f"bar {printed_number(score, selection.voice, selection.bar)}",
             f"grouped {grouping_name(grouping)}" if grouping else "",
             path and f"path {path}",
-            f"onset {flow.onset_of(selection.voice, selection.bar) + start}",
+            f"onset {onset}",
             f"duration {end - start}",
+            f"at {float(Clock(score, selection.voice).seconds(onset)):.3f} s",
             _head_name(score, selection),
             mark_name(stage.document.mark.mark) if stage.document.mark else "",
         ]

@@ -25,9 +25,11 @@ from rtedit.rhythm.spanning import (
     grouped,
     joined,
     linked_levels,
+    stated_scale,
     timed_children,
     with_link,
 )
+from rtedit.rhythm.timing import placed_nodes
 from rtedit.rhythm.tree import (
     Group,
     Node,
@@ -39,6 +41,9 @@ from rtedit.rhythm.tree import (
     spliced,
     with_leaves,
 )
+
+Span = tuple[Fraction, Fraction]
+"""When something begins and ends."""
 
 
 def into_bars(nodes: Sequence[Node], moulds: Sequence[Bar]) -> tuple[Bar, ...]:
@@ -72,12 +77,14 @@ def timed_nodes(bars: Sequence[Bar]) -> list[Node]:
     return _where_cut(joined(pieces), bars, Fraction(0), states=False)
 
 
-def pieces_for(
-    nodes: Sequence[Node], bars: Sequence[Bar], start: Fraction = Fraction(0)
-) -> list[Piece]:
-    """Cut nodes that begin `start` whole notes into the first of some bars, one piece to a bar."""
-    barlines = [time - start for time in barlines_of(bars)[1:-1]]
-    return cut_at_barlines(_where_cut(nodes, bars, start, states=True), barlines)
+def with_stated_ratios(nodes: Sequence[Node], bars: Sequence[Bar], start: Fraction) -> list[Node]:
+    """State the ratio of each tuplet that a barline crosses, if the nodes begin at `start`."""
+    return _where_cut(nodes, bars, start, states=True)
+
+
+def pieces_for(nodes: Sequence[Node], bars: Sequence[Bar]) -> list[Piece]:
+    """Cut nodes that fill some bars into one piece for each of them."""
+    return cut_at_barlines(with_stated_ratios(nodes, bars, Fraction(0)), barlines_of(bars)[1:-1])
 
 
 def children_of_bar(nodes: Sequence[Node]) -> tuple[Node, ...]:
@@ -93,6 +100,21 @@ def meeting_tuplets(left: Bar, right: Bar) -> list[tuple[Tuplet, Tuplet]]:
         return []
     # Something must sound into each bar, or one that is a single tie would count as a bar's rest.
     return linked_tuplets(notate(left, PLAIN_SOUND), notate(right, PLAIN_SOUND))
+
+
+def spanning_times(bars: Sequence[Bar]) -> list[Span]:
+    """Return when each outermost tuplet that crosses a barline begins and ends, in order."""
+    linked = [index for index, bar in enumerate(bars[:-1]) if bar.marks and linked_levels(bar)]
+    barlines = barlines_of(bars) if linked else []
+    found: list[Span] = []
+    for index in linked:
+        left, right = bars[index : index + 2]
+        for ending, beginning in meeting_tuplets(left, right)[:1]:
+            start = barlines[index] + placed_nodes(left)[ending.path].onset
+            if found and found[-1][1] > start:
+                start = found.pop()[0]
+            found.append((start, barlines[index + 1] + placed_nodes(right)[beginning.path].end))
+    return found
 
 
 def without_stale_links(bars: Sequence[Bar], *, only_stated: bool = False) -> tuple[Bar, ...]:
@@ -134,6 +156,11 @@ def unit_of(bar: Bar) -> Fraction:
 def are_plain(nodes: Iterable[Node], unit: Fraction) -> bool:
     """Whether halving the unit reaches the edges of all these nodes, so they need no tuplet."""
     return all(is_power_of_two((node.weight / unit).denominator) for node in nodes)
+
+
+def is_tuplet(group: Group, unit: Fraction) -> bool:
+    """Whether a group that is weighed in whole notes asks for a ratio or needs one."""
+    return stated_scale(group) != 1 or not are_plain(timed_children(group), unit)
 
 
 def _group(bar: Bar, tuplet: Tuplet) -> Group:

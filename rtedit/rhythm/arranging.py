@@ -18,18 +18,25 @@ from rtedit.rhythm.parts import GroupSymbol, Part, PartGroup
 from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, blank_like, longest_of
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
+from rtedit.rhythm.simultaneity import need_one_tempo, voices_in_step
 from rtedit.rhythm.splicing import Edited, with_voice
 from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.tempo_maps import followers, tempos_of, with_tempos
 from rtedit.rhythm.tree import Leaf, Rest, map_leaves
 
 
 def add_voice(score: Score, selection: Selection, voice: Voice | None = None) -> Edited:
-    """Add a voice on a staff of its own under the selected part: by default a silent one."""
-    return _added(score, selection, [voice or Voice(_silent_staff(score, selection, keys=False))])
+    """Add a voice on a staff of its own under the selected part.
+
+    By default it is silent, and has that part's bars and tempos.
+    """
+    tempos = score.voices[selection.voice].tempos
+    voice = voice or Voice(_silent_staff(score, selection, keys=False), tempos=tempos)
+    return _added(score, selection, [voice])
 
 
 def add_instrument(score: Score, selection: Selection, instrument: Instrument) -> Edited:
-    """Add a silent part under the selected one, with that one's bars, keys and repeats.
+    """Add a silent part under the selected one, with that one's bars, tempos, keys and repeats.
 
     It takes the place of the empty rhythm staff that a new score begins with.
     """
@@ -52,6 +59,7 @@ def add_instrument(score: Score, selection: Selection, instrument: Instrument) -
             transposition=instrument.transposition,
             part=part,
             staff=staff,
+            tempos=score.voices[selection.voice].tempos,
         )
         for staff, clef in enumerate(instrument.clefs)
     ]
@@ -94,10 +102,17 @@ def insert_music(score: Score, selection: Selection, music: Score) -> Edited:
     """New bars after the selection, in the selected voice and those under it. The others rest."""
     time = selected_times(score, selection.whole_bars)[1]
     longest = longest_of(music.voices).bars
-    silence = _silent_staff(score, selection, keys=False)
-    more = (replace(v, bars=silence) for v in music.voices[len(score.voices) - selection.voice :])
+    silence, tempos = (
+        _silent_staff(score, selection, keys=False),
+        score.voices[selection.voice].tempos,
+    )
+    extra = music.voices[len(score.voices) - selection.voice :]
+    more = (replace(voice, bars=silence, tempos=tempos) for voice in extra)
     score = replace(score, voices=(*score.voices, *more))
-    new = {index: silent_bars(score, index, longest) for index in range(len(score.voices))}
+    filled = range(selection.voice, selection.voice + len(music.voices))
+    need_one_tempo(score, filled, time, "put the music into voices that share theirs")
+    together = voices_in_step(score, selection.voice, time)
+    new = {index: silent_bars(score, index, longest) for index in together}
     for index, given in enumerate(music.voices, selection.voice):
         new[index] = (*given.bars, *new[index][len(given.bars) :])
         if score.voices[index].clef == Clef.RHYTHM:
@@ -199,14 +214,21 @@ def change_appearance(score: Score, selection: Selection, /, **changes: Any) -> 
 
 
 def set_tempo(score: Score, selection: Selection, tempo: Tempo | None) -> Edited:
-    """Put a tempo where the selection begins, or with None take away the one that is there."""
-    onset = selected_times(score, selection)[0]
-    tempos = [each for each in score.tempos if each.onset != onset]
-    tempos += [replace(tempo, onset=onset)] if tempo else []
-    score = _each_voice(
-        score, range(len(score.voices)), lambda v: _without_imported_tempo(v, onset)
-    )
-    return change_score(score, selection, tempos=tuple(sorted(tempos, key=lambda each: each.onset)))
+    """Put a tempo where the selection begins, or with None take away the one that is there.
+
+    It goes to the selected part's own tempos if it has any, or else to the score's. An accelerando
+    or a ritardando that began there goes on from the new speed.
+    """
+    voice, onset = selection.voice, selected_times(score, selection)[0]
+    tempos = {each.onset: each for each in tempos_of(score, voice)}
+    old = tempos.pop(onset, None)
+    if tempo and old and old.gradual and not tempo.gradual:
+        reaches = old.reaches and old.reaches * old.beat / tempo.beat
+        tempo = replace(tempo, gradual=True, reaches=reaches)
+    if tempo:
+        tempos[onset] = replace(tempo, onset=onset)
+    score = _each_voice(score, followers(score, voice), lambda v: _without_imported_tempo(v, onset))
+    return Edited(with_tempos(score, voice, tempos.values()), selection)
 
 
 def _without_imported_tempo(voice: Voice, time: Fraction) -> Voice:
@@ -233,7 +255,10 @@ def _added(score: Score, selection: Selection, voices: Sequence[Voice]) -> Edite
 
 def _without(score: Score, selection: Selection, gone: Sequence[int]) -> Edited:
     voices = tuple(voice for index, voice in enumerate(score.voices) if index not in gone)
-    removed = [score.voices[index] for index in gone]
+    # The marks of a part in another tempo stand at times that mean nothing to the top voice.
+    removed = [
+        score.voices[i] for i in gone if voices and score.voices[i].tempos == voices[0].tempos
+    ]
     score = _with_shared_marks(replace(score, voices=voices), removed)
     return Edited(score, nearest_valid(score, Selection(gone[0], selection.bar)))
 

@@ -13,7 +13,15 @@ from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.content import with_loose_ends
 from rtedit.rhythm.mark_times import moved_by, timed_marks, with_timed_marks
 from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice, stretching
-from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, resized
+from rtedit.rhythm.score import (
+    Bar,
+    Score,
+    Voice,
+    blank_like,
+    duration_of,
+    resized,
+    signature_of_length,
+)
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times, time_span
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.splicing import Edited
@@ -75,10 +83,19 @@ def set_signature(
     *,
     whole_score: bool = True,
 ) -> Edited:
-    """The trees keep their proportions, and so stretch to fill the new bars."""
+    """The trees keep their proportions, and so stretch to fill the new bars.
+
+    Bars that are given open metre keep their lengths, whatever the `signature` is.
+    """
+
+    def stretched(bar: Bar) -> Bar:
+        if symbol != TimeSymbol.OPEN:
+            return resized(bar, signature)
+        length = signature_of_length(bar)
+        return resized(bar, Signature((length.numerator,), length.denominator))
 
     def changed(voice: Voice) -> Voice:
-        bars = (replace(resized(bar, signature), time_symbol=symbol) for bar in voice.bars)
+        bars = (replace(stretched(bar), time_symbol=symbol) for bar in voice.bars)
         return replace(voice, bars=tuple(bars))
 
     edited = change_bars(score, selection, changed, whole_score=whole_score)

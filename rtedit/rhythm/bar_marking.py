@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import count
 
 from rtedit.rhythm.appearance import Clef
@@ -24,6 +25,7 @@ from rtedit.rhythm.marks import BarMark, M, first_of
 from rtedit.rhythm.note_marks import Lyric
 from rtedit.rhythm.score import Score, barlines_of
 from rtedit.rhythm.selection import Selection, selected_times
+from rtedit.rhythm.simultaneity import are_in_step, need_one_tempo, time_in_voice, voices_in_step
 from rtedit.rhythm.splicing import Edited, with_voice
 from rtedit.rhythm.tree import leaves_of
 
@@ -95,16 +97,21 @@ def set_clef(score: Score, selection: Selection, clef: Clef) -> Edited:
 
 
 def set_key(score: Score, selection: Selection, key: int, *, whole_score: bool = True) -> Edited:
-    """Change the key, at concert pitch, from the selected bar on. No note changes its pitch."""
-    change, time = KeyChange(key), selected_times(score, selection.whole_bars)[0]
+    """Change the key, at concert pitch, from the selected bar on. No note changes its pitch.
+
+    A part in another tempo changes at its first barline from that moment on.
+    """
+    change, start = KeyChange(key), selected_times(score, selection.whole_bars)[0]
     for layout in parts_of(score) if whole_score else [part_of(score, selection.voice)]:
         for voices in layout.staves:
-            first = score.voices[voices[0]]
-            if first.clef == Clef.PERCUSSION or time >= barlines_of(first.bars)[-1]:
+            first, time = score.voices[voices[0]], start
+            barlines = barlines_of(first.bars)
+            if not are_in_step(score, selection.voice, voices[0], start):
+                moment = time_in_voice(score, start, selection.voice, voices[0])
+                time = next((each for each in barlines if each >= moment), moment)
+            if first.clef == Clef.PERCUSSION or time >= barlines[-1]:
                 continue
-            score = _without(
-                score, voices, lambda m: isinstance(m.mark, KeyChange) and m.time == time
-            )
+            score = _without(score, voices, partial(_takes_the_place, TimedMark(time, change)))
             if time:
                 score = _with(score, voices[0], TimedMark(time, change))
             for index in () if time else voices:
@@ -140,8 +147,9 @@ def set_ending(score: Score, selection: Selection, passes: tuple[int, ...]) -> E
         within = first <= timed.time < last if is_start else first < timed.time <= last
         return within and isinstance(timed.mark, Ending)
 
-    score = _without(score, range(len(score.voices)), is_inside)
+    score = _without(score, voices_in_step(score, selection.voice, last), is_inside)
     if passes:
+        _need_one_tempo_to_repeat(score, last)
         repeats = 1 in passes
         signs = [
             TimedMark(first, Ending("start", passes)),
@@ -153,7 +161,7 @@ def set_ending(score: Score, selection: Selection, passes: tuple[int, ...]) -> E
         score = _with(score, top, *signs)
         if repeats:
             repeat = TimedMark(last, Repeat("stop", max(passes) + 1), True)
-            score = _set_in_all_parts(score, [repeat])
+            score = _set_in_all_parts(score, [repeat], range(len(score.voices)))
     return Edited(score, selection)
 
 
@@ -167,18 +175,24 @@ def _toggled_in_all_parts(score: Score, selection: Selection, signs: list[TimedM
             getattr(mark, "style", None) == getattr(sign.mark, "style", None) for mark in rivals
         )
 
+    together = voices_in_step(score, selection.voice, signs[-1].time)
     if all(map(is_there, signs)):
-        return _without(
-            score, range(len(score.voices)), lambda m: any(_takes_the_place(s, m) for s in signs)
-        )
-    return _set_in_all_parts(score, signs)
+        return _without(score, together, lambda m: any(_takes_the_place(s, m) for s in signs))
+    if isinstance(signs[-1].mark, Repeat):
+        _need_one_tempo_to_repeat(score, signs[-1].time)
+    return _set_in_all_parts(score, signs, together)
 
 
-def _set_in_all_parts(score: Score, signs: list[TimedMark]) -> Score:
-    """In every part that has barlines at their times."""
+def _need_one_tempo_to_repeat(score: Score, time: Fraction) -> None:
+    advice = "they cannot repeat together, so write the passage out"
+    need_one_tempo(score, range(len(score.voices)), time, advice)
+
+
+def _set_in_all_parts(score: Score, signs: list[TimedMark], voices: Sequence[int]) -> Score:
+    """In every part of these voices that has barlines at their times."""
     for layout in parts_of(score):
         barlines = barlines_of(score.voices[layout.voices[0]].bars)
-        if all(sign.time in barlines for sign in signs):
+        if layout.voices[0] in voices and all(sign.time in barlines for sign in signs):
             score = _without(
                 score, layout.voices, lambda m: any(_takes_the_place(s, m) for s in signs)
             )

@@ -12,6 +12,7 @@ from rtedit.rhythm.content import continuation, spread
 from rtedit.rhythm.score import Bar, Voice, duration_of, recast
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.spanning import with_link
 from rtedit.rhythm.timing import bars_in_time, leaves
 from rtedit.rhythm.tree import Leaf, Rest, Tie, reduced, total_weight, weighing
 
@@ -54,7 +55,7 @@ def barred(
     usual = replace(silent_bar(moulds[-1].signature), grouping=moulds[-1].grouping)
     if total_weight(run) > max(MAX_BARS - len(moulds), 0) * usual.duration + duration_of(moulds):
         raise RteditError(f"these durations fill more bars than the limit of {MAX_BARS}")
-    coming = chain(moulds, repeat(usual))
+    coming = chain((with_link(mould, 0) for mould in moulds), repeat(usual))
     bars: list[Bar] = []
     mould = next(coming)
     room = mould.duration

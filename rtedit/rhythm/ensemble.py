@@ -33,8 +33,8 @@ class PartLayout:
 def parts_of(score: Score) -> tuple[PartLayout, ...]:
     """The parts as they are written, in which all the voices have the same barlines.
 
-    A voice whose barlines have come apart from those of its part cannot share its staves, and is
-    written as a part of its own.
+    A voice whose barlines or tempos have come apart from those of its part cannot share its staves,
+    and is written as a part of its own.
     """
     return tuple(
         _layout(score.voices, together)
@@ -107,8 +107,12 @@ def _runs(voices: Sequence[Voice]) -> Iterator[list[int]]:
 def _by_barlines(voices: Sequence[Voice], run: list[int]) -> list[list[int]]:
     found: list[list[int]] = []
     for index in run:
-        bars = voices[index].bars
-        fitting = (own for own in found if have_same_barlines(_longest(voices, own), bars))
+        bars, tempos = voices[index].bars, voices[index].tempos
+        fitting = (
+            own
+            for own in found
+            if voices[own[0]].tempos == tempos and have_same_barlines(_longest(voices, own), bars)
+        )
         if (together := next(fitting, None)) is None:
             found.append(together := [])
         together.append(index)

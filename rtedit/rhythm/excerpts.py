@@ -7,6 +7,7 @@ from fractions import Fraction
 from rtedit.rhythm.content import with_loose_ends
 from rtedit.rhythm.mark_times import (
     TimedMark,
+    goes_with_notes,
     lines_among,
     moved_by,
     overwritten,
@@ -22,6 +23,7 @@ from rtedit.rhythm.selection import (
     selected_times,
     time_span,
 )
+from rtedit.rhythm.spanning import linked_levels, with_link
 from rtedit.rhythm.splicing import (
     Edited,
     fill,
@@ -32,6 +34,7 @@ from rtedit.rhythm.splicing import (
 )
 from rtedit.rhythm.staff_state import state_at
 from rtedit.rhythm.striking import struck_after, struck_at
+from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import (
     Group,
     Leaf,
@@ -73,14 +76,29 @@ def transformed(
     score: Score, selection: Selection, change: Callable[[Voice], Voice], *, keep_ties: bool = False
 ) -> Edited:
     """Change the selection as if it were a voice. Ties at its edges are kept or struck afresh."""
-    changed = change(excerpt(score, selection, keep_tie=keep_ties))
+    music = excerpt(score, selection, keep_tie=keep_ties)
+    changed = change(music)
     score = score if keep_ties else struck_after(score, selection)
     bars = _joined_to(changed.bars, list(selected_leaves(score, selection)))
     if not selection.path:
+        if not keep_ties and _onsets(bars[0]) != _onsets(music.bars[0]):
+            score = unlinked_before(score, selection)
         return _replaced(score, selection, bars)
     score = _with_marks_of(score, selection, bars[0], lambda _, new: new)
     score = _with_bar(score, selection, replace(selected_bar(score, selection), take=None))
     return _in_place_of(score, selection, bars[0])
+
+
+def unlinked_before(score: Score, place: Selection) -> Score:
+    """Take the link off the barline before a bar, whose first tuplet is about to be replaced."""
+    if not place.bar:
+        return score
+    before = place.at((place.bar - 1,))
+    return _with_bar(score, before, with_link(selected_bar(score, before), 0))
+
+
+def _onsets(bar: Bar) -> list[Fraction]:
+    return [each.onset for each in leaves(bar)]
 
 
 def stretch_over(score: Score, selection: Selection, music: Voice) -> Edited:
@@ -101,7 +119,9 @@ def bars_in_place_of(old: Sequence[Bar], new: Sequence[Bar]) -> tuple[Bar, ...]:
     if [bar.duration for bar in old] != [bar.duration for bar in bars]:
         stretched = (resized(a, b.signature, b.length) for a, b in zip(old, bars, strict=False))
         kept = timed_marks(list(stretched))
-    return with_timed_marks(bars, overwritten(kept, timed_marks(bars)))
+    marked = with_timed_marks(bars, overwritten(kept, timed_marks(bars)))
+    links = [*map(linked_levels, new[:-1]), 0]
+    return tuple(map(with_link, marked, links))
 
 
 def move(score: Score, source: Selection, target: Selection, *, copy: bool) -> Edited:
@@ -151,7 +171,7 @@ def _joined_to(bars: Sequence[Bar], old: list[Leaf]) -> list[Bar]:
 
 def marks_between(bars: Sequence[Bar], start: Fraction, end: Fraction) -> list[TimedMark]:
     """The marks that go with the notes between two times. A line may stop at the very end."""
-    marks = [each for each in timed_marks(bars) if not each.mark.is_structural]
+    marks = [each for each in timed_marks(bars) if goes_with_notes(each.mark)]
 
     def is_inside(timed: TimedMark) -> bool:
         if getattr(timed.mark, "edge", None) == "stop":

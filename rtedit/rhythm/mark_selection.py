@@ -13,6 +13,7 @@ from rtedit.rhythm.ensemble import part_of, staff_voices
 from rtedit.rhythm.marks import BarMark, Mark
 from rtedit.rhythm.score import Bar, Score, barlines_of
 from rtedit.rhythm.selection import Selection, selected_bar, time_span
+from rtedit.rhythm.simultaneity import time_in_voice
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.spanners import End, pairs
 from rtedit.rhythm.splicing import Edited, with_voice
@@ -22,6 +23,7 @@ from rtedit.rhythm.tree import Path, leaves_of, with_leaves
 _NOT_SHOWN = (
     *(on_note.Stem, on_note.RestPosition, on_note.TupletLook, on_note.KeptOnNote, on_note.Hidden),
     *(in_bar.KeptInBar, in_bar.ImportedTempo, in_bar.BarNumber, in_bar.StaffLines),
+    in_bar.TupletOverBarline,
 )
 _OF_ALL_PARTS = (in_bar.Repeat, in_bar.Barline, in_bar.Ending, in_bar.KeyChange, in_bar.Break)
 
@@ -135,8 +137,8 @@ def _in_all_parts(score: Score, place: MarkPlace) -> Iterator[MarkPlace]:
     start = barlines_of(score.voices[place.voice].bars)[place.bar]
     for voice, own in enumerate(score.voices):
         barlines = barlines_of(own.bars)[:-1]
-        if start in barlines:
-            index = barlines.index(start)
+        if (time := time_in_voice(score, start, place.voice, voice)) in barlines:
+            index = barlines.index(time)
             for mark in own.bars[index].marks:
                 if _without_part_details(mark) == _without_part_details(place.mark):
                     yield MarkPlace(voice, index, mark)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from rtedit.rhythm.bar_marks import BarSpanner
+from rtedit.rhythm.bar_marks import BarSpanner, TupletOverBarline
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.score import Bar, barlines_of
 from rtedit.rhythm.spanners import End, OpenLines
@@ -62,6 +62,11 @@ def lines_among(
     return whole, loose + [start.place for start in lines.starts]
 
 
+def goes_with_notes(mark: BarMark) -> bool:
+    """Whether a mark is copied and moved with the notes. A tuplet's link is made afresh instead."""
+    return not (mark.is_structural or isinstance(mark, TupletOverBarline))
+
+
 def overwritten(old: Sequence[TimedMark], new: Sequence[TimedMark]) -> list[TimedMark]:
     """The marks of a passage after other music, with the marks `new`, is put in its place.
 
@@ -69,8 +74,10 @@ def overwritten(old: Sequence[TimedMark], new: Sequence[TimedMark]) -> list[Time
     dynamics and words give way to those of the new music, if that has any.
     """
     loose = lines_among(new)[1]
-    brought = [each for each in new if not each.mark.is_structural and each not in loose]
+    brought = [each for each in new if goes_with_notes(each.mark) and each not in loose]
     if not brought:
         return list(old)
     reaching_out = lines_among(old)[1]
-    return [each for each in old if each.mark.is_structural or each in reaching_out] + brought
+    return [
+        each for each in old if not goes_with_notes(each.mark) or each in reaching_out
+    ] + brought

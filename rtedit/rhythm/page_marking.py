@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Container
 from dataclasses import replace
-from fractions import Fraction
 from typing import Literal
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.bar_marks import Break, CueLine
 from rtedit.rhythm.ensemble import part_of, parts_of
 from rtedit.rhythm.marks import BarMark, first_of, marks_of
+from rtedit.rhythm.ranges import Range
 from rtedit.rhythm.score import Score, barlines_of
 from rtedit.rhythm.selection import Selection, selected_times
+from rtedit.rhythm.simultaneity import time_in_voice
 from rtedit.rhythm.splicing import Edited, with_voice
 
 BreakKind = Literal["system", "page", "never"]
@@ -35,16 +36,17 @@ def toggle_break(score: Score, selection: Selection, kind: BreakKind) -> Edited:
     time = selected_times(score, selection.whole_bars)[0]
     for layout in () if is_there else parts_of(score):
         voice = max(layout.voices, key=lambda each: len(score.voices[each].bars))
-        score = _marked(score, voice, _bars_from(score, voice, time, time), _is_break, Break(kind))
+        bars = _bars_from(score, voice, Range(selection.voice, time, time))
+        score = _marked(score, voice, bars, _is_break, Break(kind))
     return Edited(score, selection)
 
 
 def clear_breaks(score: Score, selection: Selection) -> Edited:
     """Leave it to the layout whether the selected bars begin systems. Imported breaks go too."""
     barlines = barlines_of(score.voices[selection.voice].bars)
-    first, last = barlines[selection.bars[0]], barlines[selection.bars[-1]]
+    starts = Range(selection.voice, barlines[selection.bars[0]], barlines[selection.bars[-1]])
     for voice in range(len(score.voices)):
-        score = _marked(score, voice, _bars_from(score, voice, first, last), _is_break, None)
+        score = _marked(score, voice, _bars_from(score, voice, starts), _is_break, None)
     return Edited(score, selection)
 
 
@@ -82,8 +84,9 @@ def _is_cue_line(mark: BarMark) -> bool:
     return isinstance(mark, CueLine)
 
 
-def _bars_from(score: Score, voice: int, first: Fraction, last: Fraction) -> list[int]:
-    """Return the bars of a voice that begin at these two times or between them."""
+def _bars_from(score: Score, voice: int, during: Range) -> list[int]:
+    """Return the bars of a voice that begin during a stretch of any voice, or at its very end."""
+    first, last = (time_in_voice(score, time, during.voice, voice) for time in during[1:])
     starts = barlines_of(score.voices[voice].bars)[:-1]
     return [index for index, start in enumerate(starts) if first <= start <= last]
 

@@ -11,6 +11,7 @@ from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.rhythm.score import Bar, Score, barlines_of
 from rtedit.rhythm.selection import Selection, selected_times, time_span
+from rtedit.rhythm.simultaneity import time_in_voice
 from rtedit.rhythm.timing import leaves, placed_nodes
 from rtedit.rhythm.tree import Group, Path, Tie
 
@@ -25,23 +26,27 @@ class Range(NamedTuple):
 
 def selection_between(score: Score, anchor: Selection, cursor: Selection) -> Selection:
     """Select the notes and rests from one picked place to another, in the voices between them."""
-    times = (*selected_times(score, anchor), *selected_times(score, cursor))
-    start, end = min(times), max(times)
+    picked = [Range(each.voice, *selected_times(score, each)) for each in (anchor, cursor)]
     if anchor.voice == cursor.voice and not anchor.more:
         siblings = anchor.reaching(cursor)
-        if selected_times(score, siblings) == (start, end):
+        if selected_times(score, siblings) == _sounding_with(score, picked, anchor.voice)[1:]:
             return siblings
     voices = (*anchor.voices, cursor.voice)
-    ranges = (Range(voice, start, end) for voice in range(min(voices), max(voices) + 1))
+    ranges = (_sounding_with(score, picked, v) for v in range(min(voices), max(voices) + 1))
     return selection_of(score, ranges)
+
+
+def _sounding_with(score: Score, ranges: Iterable[Range], voice: int) -> Range:
+    """Return the stretch of a voice from the first to the last moment of these, by the clock."""
+    times = [time_in_voice(score, t, each.voice, voice) for each in ranges for t in each[1:]]
+    return Range(voice, min(times), max(times))
 
 
 def with_another_voice(score: Score, selection: Selection, step: int) -> Selection:
     """Also select the same time in the nearest voice above (-1) or below (+1) that has notes."""
-    (start, end), voices = selected_times(score, selection), selection.voices
-    ranges = ranges_of(score, selection)
+    ranges, voices = ranges_of(score, selection), selection.voices
     others = range(voices[0] - 1, -1, -1) if step < 0 else range(voices[-1] + 1, len(score.voices))
-    wider = (selection_of(score, [*ranges, Range(voice, start, end)]) for voice in others)
+    wider = (selection_of(score, [*ranges, _sounding_with(score, ranges, v)]) for v in others)
     return next((each for each in wider if each.voices != voices), selection)
 
 

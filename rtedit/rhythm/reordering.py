@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 
-from rtedit.rhythm.bar_marks import ChordSymbol, Dynamic, Hairpin, Pedal, Words
+from rtedit.rhythm.bar_marks import ChordSymbol, Dynamic, Hairpin, Pedal, TupletOverBarline, Words
 from rtedit.rhythm.content import spanners_of, with_marks
 from rtedit.rhythm.loudness import is_momentary
 from rtedit.rhythm.mark_times import TimedMark, lines_among, timed_marks
@@ -60,6 +60,10 @@ def mirrored_marks(voice: Voice) -> list[TimedMark]:
     for index, timed in enumerate(marks):
         time, mark, _ = timed
         if timed in in_lines:
+            continue
+        if isinstance(mark, TupletOverBarline):
+            # A link on the last barline led out of the passage, to a tuplet that stays behind.
+            mirrored += [timed._replace(time=total - time)] if time < total else []
             continue
         if mark.is_structural or (isinstance(mark, Words) and mark.bold):
             mirrored.append(timed)

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import TypeVar
 
 from rtedit.rhythm.bar_marks import (
@@ -23,7 +24,10 @@ from rtedit.rhythm.marks import BarMark, NoteMark, first_of, marks_of
 from rtedit.rhythm.note_marks import GAP
 from rtedit.rhythm.score import Bar, Score, barlines_of, blank_like, duration_of
 from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.simultaneity import voices_in_step
+from rtedit.rhythm.spanning import with_link
 from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.tempo_maps import moved_tempos
 from rtedit.rhythm.tree import Rest, leaves_of, with_leaves
 
 _Sign = TypeVar("_Sign", bound=Ending | Repeat)
@@ -37,32 +41,44 @@ def splice(
     end: Fraction,
     new: Mapping[int, Sequence[Bar]],
     time_map: TimeMap | None = None,
+    *,
+    moves_tempos: bool = True,
 ) -> Score:
     """Put `new` bars in place of those between two times, in the voices that it names.
 
-    Later tempos move too, unless some other voice goes on past `start` and so still needs them
-    where they are. A tempo among the old bars keeps its time, or follows `time_map`. Where bars are
-    only removed, the clefs, keys and tempo that they set still hold after them, and a slur, a
-    line or a repeat that began or ended in them is shortened.
+    Later tempos move too: a voice's own always, and the score's unless some other voice that
+    follows them goes on past `start`. A tempo among the old bars keeps its time, or follows
+    `time_map`. Where bars are only removed, the clefs, keys and tempo that they set still hold
+    after them, and a slur, a line or a repeat that began or ended in them is shortened.
     """
+
+    def spliced(tempos: tuple[Tempo, ...], indices: list[int]) -> tuple[Tempo, ...]:
+        if not (tempos and indices and moves_tempos):
+            return tempos
+        length = max(duration_of(new[index]) for index in indices)
+        is_the_end = all(duration_of(score.voices[index].bars) <= end for index in indices)
+        return _spliced_tempos(tempos, start, end, length, time_map, is_the_end=is_the_end)
+
     voices = list(score.voices)
     for index, bars in new.items():
         own = voices[index].bars
         barlines = barlines_of(own)[:-1]
         first, last = bisect_left(barlines, start), bisect_left(barlines, end)
         before, after, bars = list(own[:first]), list(own[last:]), list(bars)
+        if before and (not bars or first == last):
+            before[-1] = with_link(before[-1], 0)
         if not bars:
             _close_the_gap(before, own[first:last], after)
         elif not last and after:
             _move_the_opening(after, bars)
         elif before and first == last and not after:
             _move_the_final_barline(before, bars)
-        voices[index] = replace(voices[index], bars=(*before, *bars, *after))
-    others = (voice for index, voice in enumerate(score.voices) if index not in new)
+        tempos = spliced(voices[index].tempos, [index])
+        voices[index] = replace(voices[index], bars=(*before, *bars, *after), tempos=tempos)
+    others = (v for index, v in enumerate(score.voices) if index not in new and not v.tempos)
     if not score.tempos or any(duration_of(voice.bars) > start for voice in others):
         return replace(score, voices=tuple(voices))
-    length = max(map(duration_of, new.values()))
-    tempos = _moved_tempos(score.tempos, start, end, length, time_map)
+    tempos = spliced(score.tempos, [index for index in new if not voices[index].tempos])
     return replace(score, voices=tuple(voices), tempos=tempos)
 
 
@@ -80,13 +96,14 @@ def stretching(old: Sequence[Bar], new: Sequence[Bar]) -> TimeMap:
 def bars_in_step(score: Score, selection: Selection, *, whole_score: bool) -> dict[int, range]:
     """The selected bars, and the same stretch of time in the other voices that share its barlines.
 
-    Unless it is for the `whole_score`, only the voices of the selected part are taken.
+    Unless it is for the `whole_score`, only the voices of the selected part are taken. A voice
+    whose tempos differ before the end of those bars shares no barline with them.
     """
     barlines = barlines_of(score.voices[selection.voice].bars)
     start, end = barlines[selection.bars.start], barlines[selection.bars.stop]
     found = {}
-    voices = range(len(score.voices)) if whole_score else part_of(score, selection.voice).voices
-    for index in voices:
+    together = voices_in_step(score, selection.voice, end)
+    for index in together if whole_score else part_of(score, selection.voice).voices:
         own = barlines_of(score.voices[index].bars)
         if start in own and end in own:
             found[index] = range(own.index(start), own.index(end))
@@ -99,22 +116,28 @@ def silent_bars(score: Score, voice: int, models: Iterable[Bar]) -> tuple[Bar, .
     return tuple(blank_like(bar, [Rest(1, marks=marks)]) for bar in models)
 
 
-def _moved_tempos(
-    tempos: Iterable[Tempo],
+def _spliced_tempos(
+    tempos: Sequence[Tempo],
     start: Fraction,
     end: Fraction,
     length: Fraction,
     inside: TimeMap | None,
+    *,
+    is_the_end: bool,
 ) -> tuple[Tempo, ...]:
-    moved: dict[Fraction, Tempo] = {}
-    for tempo in tempos:
-        onset = tempo.onset
+    # A gradual tempo that arrives on the last barline is not drawn out by bars added after it.
+    arrivals = {after.onset for tempo, after in pairwise(tempos) if tempo.gradual}
+    if is_the_end and start == end and start in arrivals:
+        return tuple(tempos)
+
+    def moved(onset: Fraction) -> Fraction:
         if onset and onset >= end:  # The opening tempo stays at the opening.
-            onset += length - (end - start)
-        elif onset > start:
-            onset = start + min(inside(onset - start) if inside else onset - start, length)
-        moved[onset] = replace(tempo, onset=onset)
-    return tuple(moved.values())
+            return onset + length - (end - start)
+        if onset > start:
+            return start + min(inside(onset - start) if inside else onset - start, length)
+        return onset
+
+    return tuple(moved_tempos(tempos, moved))
 
 
 def _close_the_gap(before: list[Bar], removed: Sequence[Bar], after: list[Bar]) -> None:

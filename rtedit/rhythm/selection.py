@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.score import Bar, Score, duration_of
+from rtedit.rhythm.simultaneity import time_in_voice
 from rtedit.rhythm.timing import leaves, placed_nodes
 from rtedit.rhythm.tree import Group, Node, Note, Path, node_at
 
@@ -118,11 +119,14 @@ def time_span(bar: Bar, path: Path, count: int) -> tuple[Fraction, Fraction]:
 
 
 def selected_times(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
-    """When the selection begins and ends, from the start of the score."""
+    """When the selection begins and ends, from the start of the score and in its first voice."""
     if selection.more:
-        by_voice = [[run for run in selection.runs if run.voice == v] for v in selection.voices]
-        start = min(selected_times(score, own[0])[0] for own in by_voice)
-        return start, max(selected_times(score, own[-1])[1] for own in by_voice)
+        times = []
+        for voice in selection.voices:
+            own = [run for run in selection.runs if run.voice == voice]
+            edges = selected_times(score, own[0])[0], selected_times(score, own[-1])[1]
+            times += [time_in_voice(score, time, voice, selection.voice) for time in edges]
+        return min(times), max(times)
     bars = score.voices[selection.voice].bars
     barline = duration_of(bars[: selection.bar])
     if not selection.path:

@@ -10,7 +10,8 @@ from typing import TypeVar
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.rhythm.bar_marks import BarNumber, Break, CueLine
+from rtedit.rhythm.appearance import TimeSymbol
+from rtedit.rhythm.bar_marks import BarNumber, Break, CueLine, TupletOverBarline
 from rtedit.rhythm.barring import barred, silent_bar, unbarred
 from rtedit.rhythm.content import as_note, as_rest, as_tie, content_in_order, with_marks
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
@@ -26,9 +27,10 @@ from rtedit.rhythm.score import (
     longest_of,
     resized,
 )
-from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.signature import Signature, Term
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.sounding import voice_events
+from rtedit.rhythm.spanning import with_link
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Group, Leaf, Node, Note, Rest, Tie, map_leaves, weighing
 
@@ -105,12 +107,16 @@ def rotate_proportions(voice: Voice, steps: int = 1) -> Voice:
     """In each bar and each group, the first `steps` children go to the end."""
 
     def rotated(voice: Voice) -> Voice:
-        bars = (
+        bars = [
             replace(
                 bar, children=_rearranged(bar.children, lambda n: _rotated(n, steps)), take=None
             )
             for bar in tracked(voice.bars)
-        )
+        ]
+        # A tuplet goes on over a barline only if its fragments are still the ones that meet there.
+        for index, bar in enumerate(bars):
+            if any(steps % len(each.children) for each in bars[index : index + 2]):
+                bars[index] = with_link(bar, 0)
         return replace(voice, bars=tuple(bars))
 
     return keeping_slurs(voice, rotated)
@@ -170,13 +176,17 @@ def scale(voice: Voice, factor: Fraction | int) -> Voice:
     if factor <= 0:
         raise RteditError("the factor is a positive number or fraction")
 
-    def scaled(bar: Bar) -> Bar:
-        counts, unit = bar.signature.counts, bar.signature.denominator * factor.denominator
+    def scaled_term(term: Term) -> Term:
+        unit = term.denominator * factor.denominator
         common = gcd(factor.numerator, unit)
-        signature = Signature(
-            tuple(count * factor.numerator // common for count in counts), unit // common
-        )
-        return resized(bar, signature, bar.length and bar.length * factor)
+        counts = (count * (factor.numerator // common) for count in term.counts)
+        return Term(tuple(int(n) if n.denominator == 1 else n for n in counts), unit // common)
+
+    def scaled(bar: Bar) -> Bar:
+        signature = Signature.of_terms([scaled_term(term) for term in bar.signature.printed])
+        new = resized(bar, signature, bar.length and bar.length * factor)
+        is_open = bar.time_symbol == TimeSymbol.OPEN
+        return replace(new, time_symbol=TimeSymbol.OPEN) if is_open else new
 
     return replace(voice, bars=tuple(map(scaled, tracked(voice.bars))))
 
@@ -198,13 +208,12 @@ def pulse_train(voice: Voice, period: Fraction) -> Voice:
     return replace(voice, bars=barred(run, voice.bars))
 
 
-def rebar(voice: Voice, signatures: Sequence[Signature]) -> Voice:
-    """The same sound in other bars, whose signatures repeat. A rest fills the last."""
+def bars_to_hold(voice: Voice, signatures: Sequence[Signature]) -> list[Bar]:
+    """Return silent bars in these signatures, which repeat until the voice fits into them."""
     if not signatures:
         raise RteditError("give at least one signature")
     rounds = ceil(duration_of(voice.bars) / sum(each.duration for each in signatures))
-    moulds = [silent_bar(signature) for signature in signatures] * min(rounds, MAX_PULSES)
-    return in_bars_like(voice, moulds)
+    return [silent_bar(signature) for signature in signatures] * min(rounds, MAX_PULSES)
 
 
 def in_bars_like(voice: Voice, moulds: Sequence[Bar]) -> Voice:
@@ -214,7 +223,7 @@ def in_bars_like(voice: Voice, moulds: Sequence[Bar]) -> Voice:
     marks = (
         each
         for each in timed_marks(voice.bars)
-        if not isinstance(each.mark, BarNumber | Break | CueLine)
+        if not isinstance(each.mark, BarNumber | Break | CueLine | TupletOverBarline)
     )
     bars = barred(run, moulds, graces)
     return replace(voice, bars=with_timed_marks(bars, [*marks, *_on_new_bars(voice.bars, bars)]))
@@ -238,6 +247,8 @@ def _on_new_bars(old: Sequence[Bar], new: Sequence[Bar]) -> Iterable[TimedMark]:
 def composite(voices: Sequence[Voice]) -> Voice:
     """One voice with the attacks of all, in the bars of the longest. It rests where all do."""
     longest = longest_of(voices)
+    if any(voice.tempos != longest.tempos for voice in voices):
+        raise RteditError("these voices have different tempos; write them in one tempo first")
     end = duration_of(longest.bars)
     struck: dict[Fraction, list[Sound]] = {Fraction(0): []}
     graces: dict[Fraction, tuple[Sound, ...]] = {}
@@ -265,7 +276,7 @@ def composite(voices: Sequence[Voice]) -> Voice:
         if silence < following:
             run.append(Rest(following - silence, () if heard else before))
     moulds = [blank_like(bar, [Rest(1)]) for bar in longest.bars]
-    return Voice(barred(run, moulds, graces.get(end, ())), "Composite")
+    return Voice(barred(run, moulds, graces.get(end, ())), "Composite", tempos=longest.tempos)
 
 
 def _together(sounds: Sequence[Sound]) -> Sound:

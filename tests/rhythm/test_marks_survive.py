@@ -21,6 +21,7 @@ from rtedit.rhythm.content import timed_leaves
 from rtedit.rhythm.mark_selection import MarkPlace, delete_mark
 from rtedit.rhythm.retyping import retype_bars
 from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.spanning import with_link
 from rtedit.rhythm.staff_state import state_at
 from rtedit.rhythm.timing import bars_in_time, held_into, placed_nodes
 from rtedit.search.offers import offers
@@ -112,7 +113,8 @@ def test_no_edit_that_keeps_the_sound_loses_or_moves_a_mark(music, data):
 @given(marked_voices([Signature((4,), 4)] * 3, 1), st.sampled_from(["3/4", "6/8", "2/2", "1/4"]))
 def test_rebarring_loses_and_moves_no_mark(own, signature):
     after = transform.rebar(own, [Signature.parse(signature)])
-    assert where_marks_are(after) == where_marks_are(own)
+    unlinked = replace(after, bars=tuple(with_link(bar, 0) for bar in after.bars))
+    assert where_marks_are(unlinked) == where_marks_are(own)
 
 
 @settings(max_examples=40)

@@ -1,5 +1,6 @@
 """Random music for property tests."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 from hypothesis import strategies as st
@@ -20,8 +21,12 @@ from rtedit import (
     Spacing,
     Tempo,
     Tie,
+    TimeSymbol,
     Voice,
 )
+from rtedit.notation.over_barlines import into_bars
+from rtedit.rhythm.barring import silent_bar
+from rtedit.rhythm.tree import weighing
 from rtedit.terms.meaning import is_well_formed, next_cousin
 from rtedit.terms.term import Term, divided, replaced, subterm, subterms
 
@@ -92,6 +97,58 @@ def voices(depth=3, sounds=plain, graces=False, signatures=signatures, most=3):
 
 def rhythms(depth=3, **options):
     return voices(depth, **options).map(lambda voice: Score((voice,)))
+
+
+@st.composite
+def spanning_voices(draw, sounds=plain):
+    """A tuplet, perhaps with others in it, that one barline or two cut into linked fragments."""
+    parts = draw(st.lists(nodes(1, sounds, False), min_size=3, max_size=3))
+    tuplet = Group(
+        Fraction(1, 2), tuple(map(weighing, parts, (1, draw(st.sampled_from([1, 3])), 1)))
+    )
+    run = [Note(Fraction(1, 4), draw(sounds)), tuplet, Rest(Fraction(1, 4))]
+    metres = draw(st.sampled_from(["2/4 2/4", "3/8 5/8", "3/8 1/4 3/8"])).split()
+    return Voice(into_bars(run, [silent_bar(Signature.parse(each)) for each in metres]))
+
+
+@st.composite
+def tempo_lists(draw):
+    """Steady and gradual tempos, some of which are equations."""
+    found = []
+    for eighths in sorted(draw(st.sets(st.sampled_from([0, 1, 4, 8, 12, 24]), max_size=3))):
+        gradual = draw(st.booleans())
+        tempo = Tempo(
+            Fraction(draw(st.sampled_from([48, 60, 90, 132]))),
+            draw(st.sampled_from([Fraction(1, 4), Fraction(3, 8)])),
+            Fraction(eighths, 8),
+            equation=draw(st.sampled_from([None, None, (Fraction(1, 20), Fraction(1, 16))])),
+            gradual=gradual,
+            reaches=draw(st.sampled_from([None, Fraction(40)])) if gradual else None,
+        )
+        found.append(tempo)
+    return tuple(found)
+
+
+@st.composite
+def timed_scores(draw):
+    """Scores with tuplets over barlines, any metre, and tempos that voices may not share."""
+    metres = st.sampled_from(["4/4", "2/4+3/8", "2.5/4"]).map(Signature.parse)
+    own = []
+    for voice in draw(
+        st.lists(spanning_voices(chords) | voices(1, chords, False, metres), min_size=1, max_size=3)
+    ):
+        if not draw(st.integers(0, 3)):
+            opened = (
+                replace(
+                    bar,
+                    signature=Signature((bar.signature.numerator,), bar.signature.denominator),
+                    time_symbol=TimeSymbol.OPEN,
+                )
+                for bar in voice.bars
+            )
+            voice = Voice(tuple(opened))
+        own.append(replace(voice, tempos=draw(st.just(()) | tempo_lists())))
+    return Score(tuple(own), tempos=draw(tempo_lists()))
 
 
 @st.composite

@@ -10,7 +10,6 @@ from rtedit.formats.tree_text.reader import parse
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.signature import Grouping, Signature
 from rtedit.rhythm.sound import ORDER_OF_SHARPS
-from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tree import Node
 
 _NUMBER = r"[0-9]{1,9}(?:/[1-9][0-9]{0,8}|\.[0-9]{1,6})?"
@@ -60,12 +59,6 @@ def grouping(text: str) -> Grouping | None:
     return tuple(map(int, counts[0] if is_run_together else counts))
 
 
-def tempo(text: str) -> Tempo | None:
-    """`72`, or `3/8 = 60`; None for nothing."""
-    beat, _, speed = text.rpartition("=")
-    return Tempo(fraction(speed), fraction(beat or "1/4")) if text.strip() else None
-
-
 def named(text: str, known: Mapping[str, T], kind: str) -> T:
     """The thing whose name is this text, or begins with it, or has a word that does."""
     wanted = " ".join(text.lower().split())
@@ -77,8 +70,10 @@ def named(text: str, known: Mapping[str, T], kind: str) -> T:
 
 
 def signature(text: str) -> tuple[Signature, TimeSymbol | None]:
-    """`6/8`, or `C` for common time and `C|` for cut time."""
+    """`6/8`, `C` for common time, `C|` for cut time, or `open` or `X` for open metre."""
     symbols = {"c": ("4/4", TimeSymbol.COMMON), "c|": ("2/2", TimeSymbol.CUT)}
+    # An open bar takes its length from its music, so these numbers are never used.
+    symbols |= dict.fromkeys(("open", "x"), ("4/4", TimeSymbol.OPEN))
     numbers, symbol = symbols.get(text.strip().lower(), (text, None))
     return Signature.parse(numbers), symbol
 
@@ -113,7 +108,10 @@ def new_bars(text: str) -> list[Signature | None]:
             found += [None] * (count or 0)
             count = int(word)
         else:
-            found += [signature(word)[0]] * (count or 1)
+            metre, symbol = signature(word)
+            if symbol == TimeSymbol.OPEN:
+                raise RteditError("add the bars first, and then make them open with Signature")
+            found += [metre] * (count or 1)
             count = None
     found += [None] * (count or 0)
     if not 0 < len(found) <= _MOST_NEW_BARS:

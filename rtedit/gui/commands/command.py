@@ -75,13 +75,16 @@ def asking(
     read: Reader | Mapping[str, Reader],
     *keys: Key,
     for_typed_note: bool = False,
+    outcome: Callable[[Score, Selection], str] | None = None,
+    tip: str = "",
 ) -> Command:
     """`answer` is what the popover first holds, and `read` turns the user's text into an edit.
 
-    Several readers under their labels let the user choose what the answer means.
+    Several readers under their labels let the user choose what the answer means. `outcome` says in
+    words what the previewed edit has led to.
     """
     meanings = read if isinstance(read, Mapping) else {"": read}
-    asked = Question(text.replace("&", ""), question, meanings, for_typed_note)
+    asked = Question(text.replace("&", ""), question, meanings, for_typed_note, outcome)
 
     def run(editor: Editor) -> None:
         document = editor.document
@@ -89,7 +92,7 @@ def asking(
         first = answer if isinstance(answer, str) else str(answer(document.score, place))
         Popover(editor.score_view, asked, first)
 
-    return command(f"{text}…", run, *keys, tip=question)
+    return command(f"{text}…", run, *keys, tip=tip or question)
 
 
 def switch(

@@ -2,13 +2,15 @@
 
 from functools import partial
 
-from rtedit.editing.across_barlines import on_any_selection
+from rtedit.editing.across_barlines import as_one_passage, on_any_selection
+from rtedit.editing.linking import toggle_link
+from rtedit.editing.open_metre import is_open
 from rtedit.editing.rebarring import rebar, stretch_to, up_to_the_next_signature
-from rtedit.gui.commands import answers
+from rtedit.gui.commands import answers, tempo
 from rtedit.gui.commands.command import Command, Menu, asking, command, editing
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
-from rtedit.rhythm import arranging, bar_edits, edits, note_marking
+from rtedit.rhythm import bar_edits, edits, note_marking
 from rtedit.rhythm.grouping import grouping_of
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, selected_bar
@@ -17,11 +19,18 @@ from rtedit.rhythm.splicing import selected_nodes
 from rtedit.search.restyle import regroup
 from rtedit.styles.library import style_of
 
+_DIVISION = "A ratio such as 7:4, or proportions such as 3 1 2"
+
 
 def _division(text: str) -> Edit:
     if ratio := answers.ratio(text):
-        return on_any_selection(partial(edits.divide_in_ratio, actual=ratio[0], normal=ratio[1]))
-    return on_any_selection(partial(edits.divide_as, cell=answers.proportions(text)))
+        return partial(edits.divide_in_ratio, actual=ratio[0], normal=ratio[1])
+    return partial(edits.divide_as, cell=answers.proportions(text))
+
+
+def _present_signature(score: Score, selection: Selection) -> str:
+    bar = selected_bar(score, selection)
+    return "open" if is_open(bar) else str(bar.signature)
 
 
 def _signature(title: str, *keys: str, whole_score: bool) -> Command:
@@ -36,8 +45,9 @@ def _signature(title: str, *keys: str, whole_score: bool) -> Command:
 
     return asking(
         title,
-        "A time signature such as 6/8, 3+2/8, 4/10, C or C|, or several. Tab chooses:",
-        lambda score, place: selected_bar(score, place).signature,
+        "A time signature such as 6/8, 3+2/8, 2/4+3/8, 2.5/4, 4/10, C, C| or open, or several. "
+        "Tab chooses:",
+        _present_signature,
         {
             "Keep the proportions: stretch the notes": stretching,
             "Keep the durations: re-bar": rebarring,
@@ -94,7 +104,20 @@ MENU = Menu(
                 for parts in range(2, 10)
             ),
         ),
-        asking("&Divide", "A ratio such as 7:4, or proportions such as 3 1 2", "", _division, ";"),
+        asking("&Divide", _DIVISION, "", lambda text: on_any_selection(_division(text)), ";"),
+        asking(
+            "Divide Bars as One",
+            f"{_DIVISION}, for one tuplet over all the selected bars",
+            "",
+            lambda text: as_one_passage(_division(text)),
+            ":",
+        ),
+        editing(
+            "Tuplet over Barline",
+            toggle_link,
+            "Ctrl+;",
+            tip="Join the tuplets on both sides of the nearest barline, or part them",
+        ),
         command(
             "Tap a Rh&ythm…", _tap, "X", tip="Tap the selected bars, and choose among the readings"
         ),
@@ -143,6 +166,12 @@ MENU = Menu(
         ),
         editing("Add Bar &Before", partial(bar_edits.add_bars, before=True), "Shift+N"),
         editing("Remo&ve Bar", bar_edits.remove_bars, "Ctrl+Del"),
+        command(
+            "Barline Here",
+            lambda editor: editor.entry.type_barline(),
+            "\\",
+            tip="Put a barline before the selection, or while writing after the last note",
+        ),
         _signature("Sig&nature", "S", whole_score=True),
         _grouping("Grouping o&f the Metre", "Shift+U", whole_score=True),
         Menu(
@@ -161,13 +190,6 @@ MENU = Menu(
             bar_edits.toggle_pickup,
             tip="Begin the first bar at the selection, or fill it again",
         ),
-        asking(
-            "Temp&o",
-            "The tempo from here on: 72, or 3/8 = 60 for dotted quarters. "
-            "Leave it empty to remove it.",
-            "60",
-            lambda text: partial(arranging.set_tempo, tempo=answers.tempo(text)),
-            "Shift+O",
-        ),
+        *tempo.COMMANDS,
     ),
 )

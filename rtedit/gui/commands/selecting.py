@@ -12,6 +12,7 @@ from rtedit.rhythm.chords import step_down, step_up
 from rtedit.rhythm.ranges import Range, all_voices, leaf_at, selection_of, with_another_voice
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, need_siblings, neighbour, selected_times
+from rtedit.rhythm.simultaneity import time_in_voice
 from rtedit.rhythm.splicing import Edited
 from rtedit.search.passage import Passage
 
@@ -35,7 +36,8 @@ def _bar(step: int, _: Score, selection: Selection) -> Selection:
 def _voice(step: int, score: Score, selection: Selection) -> Selection:
     """Go to the same time in another voice: to its note from a note, and else to its bar."""
     voice = min(max(selection.voice + step, 0), len(score.voices) - 1)
-    place = leaf_at(score, voice, selected_times(score, selection.first)[0])
+    time = selected_times(score, selection.first)[0]
+    place = leaf_at(score, voice, time_in_voice(score, time, selection.voice, voice))
     return place if selection.path else place.whole_bars
 
 
@@ -70,9 +72,11 @@ def _find(editor: Editor, *, only_the_next: bool) -> None:
             return
         here = selected_times(score, selection.first)[0], selection.voice
         if only_the_next:
-            following = min(
-                found, key=lambda at: ((at.start, at.voice) <= here, at.start, at.voice)
-            )
+            order = {
+                at: (time_in_voice(score, at.start, at.voice, selection.voice), at.voice)
+                for at in found
+            }
+            following = min(found, key=lambda at: (order[at] <= here, order[at]))
             document.select(selection_of(score, [following]))
         else:
             document.show_found(selection_of(score, found), selection)

@@ -55,7 +55,7 @@ MENU = Menu(
         command("Restyle Sc&ore…", restyle_score, "Ctrl+Shift+R"),
         asking(
             "Re-b&ar",
-            "Signatures, which repeat: 3/4, or 3/4 6/8",
+            "Signatures, which repeat: 3/4, or 3/4 6/8, or 2/4+3/8; or open",
             "3/4",
             lambda text: partial(rebar, metres=answers.signatures(text)),
         ),

@@ -1,0 +1,90 @@
+"""Bars in open metre, which grow to hold what is written in them."""
+
+from dataclasses import replace
+from fractions import Fraction
+from math import lcm
+
+from rtedit._errors import RteditError
+from rtedit.editing.cutting import cut_at
+from rtedit.notation.over_barlines import are_plain, unit_of
+from rtedit.notation.values import odd_part
+from rtedit.rhythm.appearance import TimeSymbol
+from rtedit.rhythm.marks import BarMark
+from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice
+from rtedit.rhythm.score import Bar, Score
+from rtedit.rhythm.selection import Selection, selected_bar, selected_times
+from rtedit.rhythm.signature import MAX_NUMBER, Signature
+from rtedit.rhythm.striking import struck_at
+from rtedit.rhythm.tree import Rest, reduced, scaled_to, weighing
+
+
+def is_open(bar: Bar) -> bool:
+    return bar.time_symbol == TimeSymbol.OPEN
+
+
+def open_bar(length: Fraction, like: Bar) -> Bar:
+    """Return a silent open bar of this length, whose values last as long as those of `like`."""
+    denominator = lcm(4 * odd_part(like.signature.denominator), length.denominator)
+    if max(int(length * denominator), denominator) > MAX_NUMBER:
+        raise RteditError(
+            f"an open bar holds up to {MAX_NUMBER} of its shortest unit; put a barline into it"
+        )
+    signature = Signature((int(length * denominator),), denominator)
+    return Bar(signature, (Rest(1),), time_symbol=TimeSymbol.OPEN)
+
+
+def can_grow(bar: Bar, onset: Fraction, by: Fraction) -> bool:
+    """Whether a bar is open, and can take a rest of this length at an onset with no new tuplet."""
+    return is_open(bar) and not bar.length and _needs_no_tuplet(bar, onset, by)
+
+
+def grown(
+    score: Score, place: Selection, by: Fraction, gaps: dict[int, Fraction] | None = None
+) -> Score:
+    """Lengthen the open bar at `place` by a rest, and with it the same bar in the other voices.
+
+    The rest comes at the end, except in the voices for which `gaps` gives an onset in the bar.
+    """
+    place, gaps = place.at((place.bar,)), gaps or {}
+    (start, end), length = selected_times(score, place), selected_bar(score, place).duration
+    new = {}
+    for voice, span in bars_in_step(score, place, whole_score=True).items():
+        onset = gaps.get(voice, length)
+        if len(span) == 1 and can_grow(score.voices[voice].bars[span.start], onset, by):
+            score = struck_at(score, voice, start + onset)
+            bar = score.voices[voice].bars[span.start]
+            new[voice] = [_with_rest(bar, onset, by, silent_bars(score, voice, [bar])[0])]
+    first = gaps[place.voice] if gaps.keys() >= new.keys() else length
+    return splice(score, start, end, new, lambda time: time + by if time >= first else time)
+
+
+def _needs_no_tuplet(bar: Bar, onset: Fraction, by: Fraction) -> bool:
+    nodes = scaled_to(bar.children, bar.duration)
+    before, after = cut_at(nodes, [onset])
+    # A bar that is one tuplet is put into a group, which only a rest at its edge leaves whole.
+    return are_plain([Rest(by), *(before if before and after else ())], unit_of(bar))
+
+
+def _with_rest(bar: Bar, onset: Fraction, length: Fraction, silent: Bar) -> Bar:
+    nodes = list(scaled_to(bar.children, bar.duration))
+    if not are_plain(nodes, unit_of(bar)):
+        nodes = [weighing(bar.tree, bar.duration)]
+    before, after = cut_at(nodes, [onset])
+
+    def is_pushed_on(mark: BarMark) -> bool:
+        return bool(after) and not mark.is_structural and getattr(mark, "edge", None) != "stop"
+
+    marks = (
+        replace(mark, onset=mark.onset + length)
+        if mark.closes_bar or mark.onset > onset or (mark.onset == onset and is_pushed_on(mark))
+        else mark
+        for mark in bar.marks
+    )
+    return replace(
+        bar,
+        signature=open_bar(bar.duration + length, bar).signature,
+        children=reduced([*before, weighing(silent.children[0], length), *after]),
+        marks=tuple(marks),
+        grouping=None,
+        take=None,
+    )

@@ -1,0 +1,106 @@
+"""Reads what is typed in the tempo popover, and writes a tempo in the same way."""
+
+import re
+from fractions import Fraction
+from functools import partial
+
+from rtedit._errors import RteditError, quoted
+from rtedit.gui.commands.answers import fraction
+from rtedit.gui.document import Edit
+from rtedit.notation.values import power_below
+from rtedit.rhythm import tempo_edits
+from rtedit.rhythm.arranging import set_tempo
+from rtedit.rhythm.score import Score
+from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.splicing import Edited
+from rtedit.rhythm.tempo import Tempo
+
+_LETTERS = {letter: Fraction(1, 2**rank) for rank, letter in enumerate("whqest")}
+"""Whole, half, quarter, eighth, sixteenth and thirty-second."""
+_VALUE = re.compile(r"([whqest])(\.{0,2})(?:([1-9][0-9]?)(?::([1-9][0-9]?))?)?(\.{0,2})")
+_RAMP = re.compile(
+    r"(?P<start>.*?)\b(?:(?P<faster>accel|string)|rit|rall)[a-z]*\.?\s*(?:to\b)?"
+    r"(?P<goal>.*?)[,;\s]*(?P<a_tempo>a tempo)?"
+)
+_IN_COMPOUND_TIME = {2: 3, 4: 3, 8: 6}
+"""How many plain notes a duplet, a quadruplet and an octuplet stand for."""
+_LONGEST_VALUE = 4
+"""After an equals sign, a larger number is a speed and not a length in whole notes."""
+
+
+def tempo_edit(text: str) -> Edit:
+    """Return the edit for `72`, `q. = 60`, `s5 = s`, `accel.`, `rit. 40 a tempo` and the like."""
+    text = " ".join(text.lower().split())
+    if not text:
+        return partial(set_tempo, tempo=None)
+    if text == "a tempo":
+        return tempo_edits.resume_tempo
+    if text == "steady":
+        return tempo_edits.make_steady
+    if not (match := _RAMP.fullmatch(text)):
+        return _steady(text)
+    ramp = _ramp(match["goal"], faster=bool(match["faster"]), a_tempo=bool(match["a_tempo"]))
+    if not match["start"]:
+        return ramp
+    start = _steady(match["start"])
+
+    def both(score: Score, selection: Selection) -> Edited:
+        return ramp(*start(score, selection))
+
+    return both
+
+
+def note_value(text: str) -> Fraction:
+    """Return the length of `q`, the dotted `q.`, the triplet `e3`, `s7:8`, or a fraction `3/8`."""
+    text = text.strip()
+    if text[:1].isdigit():
+        return fraction(text)
+    if not (match := _VALUE.fullmatch(text)) or (match[2] and match[5]):
+        raise RteditError(
+            f"{quoted(text)} is not a note value: w, h, q, e, s or t, as in q., e3 or s7:8, or 3/8"
+        )
+    value = _LETTERS[match[1]] * (2 - Fraction(1, 2 ** len(match[2] + match[5])))
+    if not match[3]:
+        return value
+    actual = int(match[3])
+    usual = _IN_COMPOUND_TIME.get(actual, power_below(actual))
+    return value * int(match[4] or usual) / actual
+
+
+def tempo_text(tempo: Tempo) -> str:
+    """Write a tempo's speed or its equation, so that `tempo_edit` reads it back exactly."""
+    if tempo.equation:
+        return " = ".join(map(_value_text, tempo.equation))
+    beat = "" if tempo.beat == Fraction(1, 4) else f"{_value_text(tempo.beat)} = "
+    rounded = round(tempo.per_minute, 2)
+    return beat + (f"{float(rounded):g}" if rounded == tempo.per_minute else str(tempo.per_minute))
+
+
+def _value_text(value: Fraction) -> str:
+    names = (letter + suffix for suffix in ("", ".", "3", "5", "7") for letter in _LETTERS)
+    return next((name for name in names if note_value(name) == value), str(value))
+
+
+def _steady(text: str) -> Edit:
+    left, equals, right = (part.strip() for part in text.rpartition("="))
+    if equals and (not right[:1].isdigit() or fraction(right) <= _LONGEST_VALUE):
+        return partial(tempo_edits.set_equation, old=note_value(left), new=note_value(right))
+    speed, beat = _speed(text)
+    return partial(set_tempo, tempo=Tempo(speed, beat or Fraction(1, 4)))
+
+
+def _ramp(goal: str, *, faster: bool, a_tempo: bool) -> Edit:
+    if goal.strip():
+        speed, beat = _speed(goal)
+        return partial(
+            tempo_edits.ramp_over_selection, speed=speed, beat=beat, faster=faster, a_tempo=a_tempo
+        )
+    if a_tempo:
+        raise RteditError("give the speed to reach, as in rit. 40 a tempo")
+    return partial(tempo_edits.ramp_to_next_tempo, faster=faster)
+
+
+def _speed(text: str) -> tuple[Fraction, Fraction | None]:
+    """Read `72` or `q. = 60` as beats a minute, and the beat if one is named."""
+    beat, _, speed = text.rpartition("=")
+    return fraction(speed.strip()), note_value(beat) if beat.strip() else None

@@ -1,0 +1,55 @@
+"""What sounds together in voices that may have different tempos."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import pairwise
+
+from rtedit._errors import RteditError
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.score import Score, tempo_map
+from rtedit.rhythm.tempo import final_speed
+
+_FINEST_TIME = 10**5
+"""A time that comes through a gradual tempo is rounded to this, so that it can meet an onset."""
+
+
+def are_in_step(score: Score, one: int, other: int, until: Fraction) -> bool:
+    """Whether equal times in two voices sound together, from the start up to the time `until`."""
+    if score.voices[one].tempos == score.voices[other].tempos:
+        return True
+    return _speeds(score, one, until) == _speeds(score, other, until)
+
+
+def voices_in_step(score: Score, voice: int, until: Fraction) -> list[int]:
+    """Return the voices that keep time with one up to `until`. It is among them itself."""
+    return [other for other in range(len(score.voices)) if are_in_step(score, voice, other, until)]
+
+
+def need_one_tempo(score: Score, voices: Iterable[int], until: Fraction, advice: str) -> None:
+    """Refuse an edit that takes these voices to keep time with each other up to `until`."""
+    if not all(are_in_step(score, one, other, until) for one, other in pairwise(voices)):
+        raise RteditError(f"these voices have different tempos; {advice}")
+
+
+def time_in_voice(score: Score, time: Fraction, source: int, target: int) -> Fraction:
+    """Return the time in the `target` voice that sounds together with a time in the `source`."""
+    if are_in_step(score, source, target, time):
+        return time
+    clock, other = Clock(score, source), Clock(score, target)
+    found = other.time(clock.seconds(time))
+    return found if clock.is_exact and other.is_exact else found.limit_denominator(_FINEST_TIME)
+
+
+def _speeds(score: Score, voice: int, until: Fraction) -> list[tuple[Fraction, Fraction, Fraction]]:
+    """Return each change of speed before a time: its onset, the speed, and how fast that rises."""
+    tempos = tempo_map(score, voice)
+    found: list[tuple[Fraction, Fraction, Fraction]] = []
+    for tempo, after in zip(tempos, [*tempos[1:], None], strict=True):
+        if tempo.onset and tempo.onset >= until:
+            break
+        speed, slope = tempo.quarters_per_minute, Fraction(0)
+        if after:
+            slope = (final_speed(tempo, after) - speed) / (after.onset - tempo.onset)
+        if slope or not found or found[-1][1:] != (speed, slope):
+            found.append((tempo.onset, speed, slope))
+    return found

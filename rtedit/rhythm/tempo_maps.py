@@ -1,0 +1,148 @@
+"""Cuts, moves and joins lists of tempos, so that each passage keeps the speeds that it had."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit.rhythm.bar_marks import ImportedTempo
+from rtedit.rhythm.ensemble import part_of
+from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
+from rtedit.rhythm.score import Score, Voice
+from rtedit.rhythm.tempo import Tempo, final_speed
+
+
+def tempos_of(score: Score, voice: int) -> tuple[Tempo, ...]:
+    """Return the tempos that are written for a voice: its own, or else the score's."""
+    return score.voices[voice].tempos or score.tempos
+
+
+def followers(score: Score, voice: int) -> list[int]:
+    """Return the voices that a change of this one's tempos reaches, with itself among them."""
+    if score.voices[voice].tempos:
+        return list(part_of(score, voice).voices)
+    return [index for index, other in enumerate(score.voices) if not other.tempos]
+
+
+def with_tempos(score: Score, voice: int, tempos: Iterable[Tempo]) -> Score:
+    """Put these tempos, in any order, in the place of those that a voice follows.
+
+    An equation takes its speed from the tempos before it, and its `ImportedTempo` mark follows.
+    """
+    ordered = tuple(sorted(tempos, key=lambda tempo: tempo.onset))
+    reached, voices = followers(score, voice), list(score.voices)
+    if voices[voice].tempos:
+        for index in reached:
+            # With no tempo at all, the voice would go back to the score's.
+            voices[index] = replace(voices[index], tempos=ordered or (Tempo(),))
+        new = replace(score, voices=tuple(voices))
+    else:
+        new = replace(score, tempos=ordered)
+    speeds = {tempo.onset: tempo.quarters_per_minute for tempo in tempos_of(new, voice)}
+    changes = {
+        (tempo.onset, tempo.quarters_per_minute): speeds[tempo.onset]
+        for tempo in tempos_of(score, voice)
+        if speeds.get(tempo.onset, tempo.quarters_per_minute) != tempo.quarters_per_minute
+    }
+    for index in reached if changes else ():
+        voices[index] = _with_imported_speeds(voices[index], changes)
+    return replace(new, voices=tuple(voices))
+
+
+def marked_at(tempos: Sequence[Tempo], time: Fraction) -> list[Tempo]:
+    """Return tempos that sound the same, and of which one begins at this time.
+
+    The first of the `tempos` must stand at the start. One that is gradual is cut in two.
+    """
+    index = bisect_right(tempos, time, key=lambda tempo: tempo.onset)
+    *earlier, tempo = tempos[:index]
+    later = list(tempos[index:])
+    if tempo.onset == time:
+        return list(tempos)
+    if not (tempo.gradual and later):
+        steady = Tempo(tempo.per_minute, tempo.beat, time)
+        return [*earlier, tempo, steady, *later]
+    final = final_speed(tempo, later[0]) / (4 * tempo.beat)
+    share = (time - tempo.onset) / (later[0].onset - tempo.onset)
+    speed = tempo.per_minute + share * (final - tempo.per_minute)
+    rest = replace(tempo, per_minute=speed, onset=time, equation=None)
+    return [*earlier, replace(tempo, reaches=None), rest, *later]
+
+
+def tempos_between(tempos: Sequence[Tempo], start: Fraction, end: Fraction) -> list[Tempo]:
+    """Return the tempos of a passage, timed from its start, where the first has the speed there.
+
+    If the passage ends during a gradual tempo, a last tempo at its end has the speed reached.
+    """
+    cut = marked_at(marked_at(tempos, start), end)
+    first, last = (bisect_left(cut, time, key=lambda tempo: tempo.onset) for time in (start, end))
+    found = [replace(cut[first], equation=None), *cut[first + 1 : last]]
+    if (closing := found[-1]).gradual:
+        speed = final_speed(closing, cut[last]) / (4 * closing.beat)
+        found.append(Tempo(speed, closing.beat, end))
+    return [replace(tempo, onset=tempo.onset - start) for tempo in found]
+
+
+def moved_tempos(tempos: Sequence[Tempo], move: Callable[[Fraction], Fraction]) -> list[Tempo]:
+    """Give each tempo the onset that `move` makes of its own. Of two that meet, the later stays."""
+    return _at_the_same_speeds(
+        (replace(tempo, onset=move(tempo.onset)), final) for tempo, final in _with_finals(tempos)
+    )
+
+
+def with_passage(
+    tempos: Sequence[Tempo], start: Fraction, end: Fraction, passage: Sequence[Tempo]
+) -> list[Tempo]:
+    """Put the tempos of a passage between two times. The music around it keeps its speeds."""
+    around = _with_finals(marked_at(marked_at(tempos, start), end))
+    inside = [(replace(t, onset=start + t.onset), final) for t, final in _with_finals(passage)]
+    return _at_the_same_speeds(
+        [
+            *(each for each in around if each[0].onset < start),
+            *(each for each in inside if each[0].onset < end),
+            *(each for each in around if each[0].onset >= end),
+        ]
+    )
+
+
+def _with_finals(tempos: Sequence[Tempo]) -> list[tuple[Tempo, Fraction]]:
+    """Pair each tempo with the quarters a minute at which it ends."""
+    return [
+        (t, final_speed(t, after)) for t, after in zip(tempos, [*tempos[1:], None], strict=False)
+    ]
+
+
+def _at_the_same_speeds(tempos: Iterable[tuple[Tempo, Fraction]]) -> list[Tempo]:
+    """Make tempos that have new neighbours begin and end at the speeds that they did.
+
+    An equation that would now give another speed becomes a number, and a gradual tempo that would
+    now arrive elsewhere says what it reaches.
+    """
+    found: list[Tempo] = []
+    arrival = Tempo().quarters_per_minute
+    for tempo, final in {each[0].onset: each for each in tempos}.values():
+        if tempo.equation:
+            old, new = tempo.equation
+            if arrival * new / old != tempo.quarters_per_minute:
+                tempo = replace(tempo, equation=None)
+        if found and final_speed(found[-1], tempo) != arrival:
+            found[-1] = replace(found[-1], reaches=arrival / (4 * found[-1].beat))
+        found.append(tempo)
+        arrival = final
+    return found
+
+
+def _with_imported_speeds(
+    voice: Voice, changes: dict[tuple[Fraction, Fraction], Fraction]
+) -> Voice:
+    """Give the voice's `ImportedTempo` marks the new speeds, which are listed by time and speed."""
+
+    def changed(timed: TimedMark) -> TimedMark:
+        time, mark, _ = timed
+        if isinstance(mark, ImportedTempo):
+            for onset in (time, time + mark.offset):
+                if speed := changes.get((onset, mark.quarters_per_minute)):
+                    return timed._replace(mark=replace(mark, quarters_per_minute=speed, source=""))
+        return timed
+
+    return replace(voice, bars=with_timed_marks(voice.bars, map(changed, timed_marks(voice.bars))))

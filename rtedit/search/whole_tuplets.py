@@ -1,0 +1,129 @@
+"""Re-bars and respells music, but leaves whole the tuplets that cross or crossed a barline."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import groupby
+
+from rtedit._progress import tracked
+from rtedit.notation.over_barlines import (
+    Span,
+    are_plain,
+    into_bars,
+    is_tuplet,
+    spanning_times,
+    timed_nodes,
+    unit_of,
+)
+from rtedit.rhythm.appearance import TimeSymbol
+from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of
+from rtedit.rhythm.selection import Selection, selected_bar
+from rtedit.rhythm.spanning import linked_levels, timed_children, with_link
+from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.transformations import in_bars_like
+from rtedit.rhythm.tree import Group, Node, Rest, reduced, scaled_to, walk, weighing
+from rtedit.search.restyle import restyle, with_bars
+from rtedit.styles.style import Style
+
+
+def rebarred(
+    voice: Voice, moulds: Sequence[Bar], *, is_linked_into: bool = False
+) -> tuple[tuple[Bar, ...], list[Span]]:
+    """Return the same sound and marks in bars like `moulds`, and the times of some tuplets in it.
+
+    Those are the tuplets that an old or a new barline crosses, which are kept whole. The rest has
+    no spelling yet, unless all the bars are in open metre and so have no beats to be spelled for.
+    `is_linked_into` says that the first tuplet goes on from a bar before these.
+    """
+    flat, end = in_bars_like(voice, moulds).bars, duration_of(voice.bars)
+    crossed = [*barlines_of(flat), *barlines_of(voice.bars)]
+    edges = [Fraction(0)] if is_linked_into else []
+    edges += [end] if linked_levels(voice.bars[-1]) else []
+    nodes = timed_nodes(voice.bars)
+    pieces = list(_flattened(nodes, voice.bars, sorted(crossed), edges))
+    kept = [span for span, node in pieces if isinstance(node, Group)]
+    if not all(bar.time_symbol == TimeSymbol.OPEN for bar in flat):
+        if not kept:
+            return flat, []
+        nodes = [node for _, node in pieces]
+    if filling := duration_of(flat) - end:
+        nodes.append(Rest(filling, voice.bars[-1].closing_graces))
+    *bars, last = into_bars(nodes, flat)
+    last = replace(last, closing_graces=flat[-1].closing_graces)
+    last = with_link(last, 0 if filling else linked_levels(voice.bars[-1]))
+    return (*bars, last), kept
+
+
+def restyle_around(
+    score: Score, style: Style, voice: int, bars: range, kept: Sequence[Span] = ()
+) -> Score:
+    """Respell some bars of a voice, but no tuplet over a barline or at the `kept` times."""
+    own = score.voices[voice].bars
+    barlines, spans = barlines_of(own), [*kept, *spanning_times(own)]
+
+    def tuplets_in(index: int) -> list[Span]:
+        return [(a, b) for a, b in spans if a < barlines[index + 1] and barlines[index] < b]
+
+    for has_tuplets, run in groupby(bars, lambda index: bool(tuplets_in(index))):
+        indices = list(run)
+        if not has_tuplets:
+            score = restyle(score, style, Selection(voice, indices[0], (), len(indices))).score
+            continue
+        for index in tracked(indices):
+            place = Selection(voice, index)
+            score = restyle_bar_around(score, style, place, tuplets_in(index), barlines[index])
+    return score
+
+
+def restyle_bar_around(
+    score: Score, style: Style, place: Selection, kept: Sequence[Span], barline: Fraction
+) -> Score:
+    """Respell the bar that begins at `barline`, apart from its children at the `kept` times."""
+    if not kept:
+        return restyle(score, style, place).score
+    bar = selected_bar(score, place)
+    placed = placed_nodes(bar)
+
+    def is_free(index: int) -> bool:
+        child = placed[(index,)]
+        return not any(a < barline + child.end and barline + child.onset < b for a, b in kept)
+
+    runs = [list(run) for free, run in groupby(range(len(bar.children)), is_free) if free]
+    for run in reversed(runs):
+        score = restyle(score, style, place.at((place.bar, run[0]), len(run))).score
+        score = with_bars(score, {place: _opened(selected_bar(score, place), run[0])})
+    return score
+
+
+def _opened(bar: Bar, index: int) -> Bar:
+    """Ungroup a child of several beats that is no tuplet, so that the beats decide its beams."""
+    nodes, unit = scaled_to(bar.children, bar.duration), unit_of(bar)
+    child = nodes[index]
+    if isinstance(child, Group) and child.weight > unit and not is_tuplet(child, unit):
+        children = [*nodes[:index], *timed_children(child), *nodes[index + 1 :]]
+        return replace(bar, children=reduced(children))
+    return bar
+
+
+def _flattened(
+    nodes: Sequence[Node], old: Sequence[Bar], barlines: list[Fraction], edges: list[Fraction]
+) -> Iterator[tuple[Span, Node]]:
+    """Yield each leaf with its time, but a tuplet whole if it holds a barline or meets an edge."""
+    starts = barlines_of(old)
+
+    def pieces(run: Sequence[Node], start: Fraction) -> Iterator[tuple[Span, Node]]:
+        for node in run:
+            end, unit = start + node.weight, unit_of(old[bisect_right(starts, start) - 1])
+            is_crossed = barlines[bisect_right(barlines, start)] < end
+            if isinstance(node, Group) and not is_tuplet(node, unit):
+                yield from pieces(timed_children(node), start)
+            elif (is_crossed or start in edges or end in edges) and are_plain([node], unit):
+                yield (start, end), node
+            else:
+                for each in walk(node, Fraction(node.weight), start):
+                    if not isinstance(each.node, Group):
+                        yield (each.onset, each.end), weighing(each.node, each.duration)
+            start = end
+
+    return pieces(nodes, Fraction(0))
