@@ -15,7 +15,7 @@ _MOST_OVERLAP = 0.06
 _MOST_NOTES_BETWEEN = 8
 _SLOWEST_TRILL, _SLOWEST_MORDENT = 0.11, 0.095
 """The mean seconds from one note to the next."""
-_FEWEST_IN_A_TRILL = 5
+_FEWEST_IN_A_TRILL = 4
 _COMMON = 0.12
 """A note value is the piece's own if this share of the other gaps between its chords have it."""
 _EVEN = 0.6
@@ -92,7 +92,7 @@ def _is_quick(run: Sequence[int], notes: Sequence[Keystroke]) -> bool:
 def _as_sign(run: list[int], notes: Sequence[Keystroke], onsets: Sequence[Fraction]) -> Alternation:
     first, second, last = run[0], run[1], run[-1]
     goes_up = notes[second].key > notes[first].key
-    if len(run) > 3:
+    if len(run) >= _FEWEST_IN_A_TRILL:
         return Alternation(run, first if goes_up else second, first, "trill-mark")
     # A mordent is played on the beat, or before it so that its last note is on the beat.
     attack = last if onsets[last].denominator < onsets[first].denominator else first

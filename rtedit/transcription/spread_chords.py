@@ -35,7 +35,11 @@ def graces_in(chord: Sequence[Keystroke]) -> dict[int, int]:
     found: dict[int, int] = {}
     for index in reversed(range(len(chord))):
         note = chord[index]
-        later = [rank for rank in range(index + 1, len(chord)) if _leads_to(note, chord[rank])]
+        # A short chord is no string of graces, so its notes can only lead to their neighbours.
+        widest = _STEP if _is_in_a_chord(note, chord) else _OCTAVE
+        later = [
+            rank for rank in range(index + 1, len(chord)) if _leads_to(note, chord[rank], widest)
+        ]
         if later:
             nearest = min(later, key=lambda rank: abs(chord[rank].key - note.key))
             main = found.get(nearest, nearest)
@@ -45,9 +49,17 @@ def graces_in(chord: Sequence[Keystroke]) -> dict[int, int]:
     return dict(reversed(found.items()))
 
 
-def _leads_to(note: Keystroke, later: Keystroke) -> bool:
+def _is_in_a_chord(note: Keystroke, notes: Sequence[Keystroke]) -> bool:
+    """Whether the same hand struck another key at the same time."""
+    return any(
+        abs(other.onset - note.onset) < _APART and 0 < abs(other.key - note.key) <= _OCTAVE
+        for other in notes
+    )
+
+
+def _leads_to(note: Keystroke, later: Keystroke, widest: int) -> bool:
     interval, gap = abs(later.key - note.key), later.onset - note.onset
     if interval == 0:
         return True
     overlap = _LEGATO if interval <= _STEP else gap / 2
-    return gap >= _APART and interval <= _OCTAVE and note.end - later.onset <= overlap
+    return gap >= _APART and interval <= widest and note.end - later.onset <= overlap

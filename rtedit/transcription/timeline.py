@@ -4,8 +4,10 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from math import ceil
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from rtedit._errors import RteditError, Warn, blaming, unheeded
@@ -104,7 +106,11 @@ def from_beats(given: Sequence[Beat], signature: Signature, first_note: float) -
         time += metre.beats[position]
         position = (position + 1) % len(metre.beats)
     unit = opening.beats[0]
-    pace = (times[-1] - times[0]) / unit * 60 / (given[-1].seconds - given[0].seconds)
+    # The median is the tempo that is heard, however long the playing pauses.
+    pace = median(
+        (end - start) / unit * 60 / (later.seconds - beat.seconds)
+        for (start, end), (beat, later) in zip(pairwise(times), pairwise(given), strict=True)
+    )
     tempo = Tempo(Fraction(max(round(pace), 1)), unit)
     return Timeline([beat.seconds for beat in given], times, signatures, (tempo,))
 

@@ -251,3 +251,25 @@ def test_real_playing_comes_in_at_its_written_times():
     music = opened(path, quantising=Quantising(beats=read_beats(path.with_suffix(".txt"))))
     ours = Counter((e.onset, int(pitch.midi)) for e in events(music) for pitch in e.sound.pitches)
     assert share_at_written_time(Counter(written_notes(path)), ours) > 0.97
+
+
+@pytest.mark.parametrize(("share", "jitter"), [(0.78, 0.012), (0.25, 0.006)])
+def test_a_lone_sixteenth_among_chords_is_no_grace_note(play, share, jitter):
+    melody = legato([0, 1, 2, 3, 4, 4 + share, 5, 6, 7, 8, 9, 10], [72, 74, 76, 74])
+    chords = [(beat, 1.9, key) for beat in range(0, 12, 2) for key in (45, 48, 52)]
+    music = play(melody + chords, beat=0.6, jitter=jitter)
+    assert (4 + Fraction(round(4 * share), 4), 74) in attacks(music)
+    assert not any(leaf.graces for leaf in leaves(music))
+
+
+def test_a_short_chord_under_an_appoggiatura_stays_a_chord(play):
+    chords = [(onset, 0.08, key) for onset in even(2, 6) for key in (57, 60, 64)]
+    melody = [(0, 1.9, 81), (2, 0.15, 75), (2.14, 1.8, 76), (4, 1.9, 72)]
+    music = play(chords + melody, beat=0.45, jitter=0.003)
+    assert set(written(chords)) <= set(attacks(music))
+
+
+def test_a_pause_does_not_lower_the_tempo(play):
+    beats = [Beat(1 + 0.5 * n + (40 if n > 7 else 0)) for n in range(17)]
+    music = play([(2 * (beat.seconds - 1), 0.9, 60) for beat in beats], beat=0.5, beats=beats)
+    assert music.tempos[0].per_minute == 120

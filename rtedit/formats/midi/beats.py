@@ -25,6 +25,8 @@ from rtedit.transcription.timeline import Timeline, from_beats, steady
 _FEWEST_SEQUENCED_NOTES = 3
 _FEWEST_CHORDS = 5
 """Fewer chords than this fit many tempos, and the file's own is as good as any."""
+_CHORDS_THAT_SHOW_A_CLICK = 40
+"""With so many, a click that the file does not vouch for has to show in the playing."""
 _DOUBT_OF_USUAL_CLICK, _DOUBT_OF_CHOSEN_CLICK = -2.5, -5.0
 """The file's tempo is given up if the evidence for it, which is a logarithm, is below this.
 
@@ -67,13 +69,16 @@ def is_played_freely(midi: Midi) -> bool:
     if is_sequenced(midi) or any(is_sequenced(replace(midi, streams=[own])) for own in streams):
         return False
     keystrokes, timeline = keystrokes_of(midi), midi.timeline
-    if len(struck_together(keystrokes)) < _FEWEST_CHORDS:
+    chords = len(struck_together(keystrokes))
+    if chords < _FEWEST_CHORDS:
         return False
     from rtedit.transcription.beat_finding.click import evidence_of_click
 
     usual = timeline_of([], midi.ticks)
     is_usual = (timeline.tempos, timeline.signatures) == (usual.tempos, usual.signatures)
     doubt = _DOUBT_OF_USUAL_CLICK if is_usual else _DOUBT_OF_CHOSEN_CLICK
+    if is_usual and chords >= _CHORDS_THAT_SHOW_A_CLICK:
+        doubt = 0
     return evidence_of_click(keystrokes, timeline) < doubt
 
 

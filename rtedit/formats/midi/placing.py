@@ -163,8 +163,9 @@ def _sound(note: MidiNote, key: int, *, is_drum: bool, is_literal: bool) -> Soun
 def is_on_a_grid(onsets: Sequence[Fraction | float], ticks: Fraction) -> bool:
     """Whether a sequencer placed these onsets, in whole notes: a player's are seldom so simple."""
     beats = [4 * Fraction(onset) for onset in onsets]
-    # A coarse resolution rounds every time to near some tuplet, so there that proves nothing.
-    rounding = Fraction(9, 10) / ticks if ticks >= 384 else 0
+    # A coarse resolution rounds every time to near some tuplet, and a note or two may be near
+    # one by chance, so there that proves nothing.
+    rounding = Fraction(9, 10) / ticks if ticks >= 384 and len(beats) > 2 else 0
     simple = sum(
         beat.denominator <= 16 or abs(beat - beat.limit_denominator(14)) < rounding
         for beat in tracked(beats)

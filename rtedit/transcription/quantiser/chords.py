@@ -15,8 +15,9 @@ _USUAL_GAP, _GAP_POWER = 0.02, 3.0
 _SURELY_TOGETHER, _AUDIBLE_GAP = 0.008, 0.04
 _LET_GO, _HELD_ON = 2.1, -1.2
 """What is added if the earlier note ends as the next begins, and if it is held well beyond it."""
-_GRACE_SECONDS, _SLOW_GRACE = 0.1, 4.0
+_GRACE_SECONDS, _SLOW_GRACE = 0.09, 14.0
 """A note that ends as the next begins can only be its grace, which is seldom longer than this."""
+_SAME_LINE, _NOTES_IN_A_CHORD = 4, 6
 _STRICTLY_APART = 3.0
 """What is added in strict playing, where notes that are heard apart were mostly meant so."""
 _LEADING = 1.2
@@ -53,15 +54,19 @@ def joins_of(notes: Sequence[Keystroke], *, is_strict: bool) -> Joins:
     touch = np.select([overlaps < gaps / 2, overlaps > 3 * gaps], [_LET_GO, _HELD_ON])
     strictness = _STRICTLY_APART if is_strict else 0
     costs += (touch + strictness) * np.minimum(gaps / _AUDIBLE_GAP, 1)
-    costs += np.where(touch > 0, _SLOW_GRACE * np.log(np.maximum(gaps / _GRACE_SECONDS, 1)), 0)
+    as_a_grace = _SLOW_GRACE * np.log(np.maximum(gaps / _GRACE_SECONDS, 1))
+    is_let_go = touch > 0
+    leading = costs + _LEADING + np.where(is_let_go, as_a_grace, 0)
+    takes_over = [_takes_over(notes, index) for index in range(1, len(notes))]
+    following = costs + np.where(is_let_go | np.array(takes_over, dtype=bool), as_a_grace, 0)
     may_lead = (gaps > _SURELY_TOGETHER) & (gaps < _LONGEST_LEAD)
     sums = np.concatenate([[0], np.cumsum(onsets)])
     firsts, lasts = np.arange(len(notes)), np.searchsorted(onsets, onsets + _TOGETHER)
     return Joins(
         (sums[lasts] - sums[firsts]) / (lasts - firsts),
         np.concatenate([[True], gaps > _SURELY_TOGETHER]),
-        np.concatenate([[np.inf], costs]),
-        np.concatenate([np.where(may_lead, costs + _LEADING, np.inf), [np.inf]]),
+        np.concatenate([[np.inf], following]),
+        np.concatenate([np.where(may_lead, leading, np.inf), [np.inf]]),
         _ornament_costs(notes) + strictness,
         _same_keys(notes),
     )
@@ -72,6 +77,17 @@ def no_joins(times: Sequence[float]) -> Joins:
     never = np.full(len(times), np.inf)
     always = np.full(len(times), True)
     return Joins(np.array(times), always, never, never, never, np.full(len(times), -1))
+
+
+def _takes_over(notes: Sequence[Keystroke], index: int) -> bool:
+    """Whether a note continues a line of the chord before it, whose note ends as it begins."""
+    note, last = notes[index], notes[index - 1]
+    return any(
+        last.onset - other.onset < _AUDIBLE_GAP
+        and abs(other.key - note.key) <= _SAME_LINE
+        and abs(other.end - note.onset) < (note.onset - other.onset) / 2
+        for other in notes[max(index - _NOTES_IN_A_CHORD, 0) : index]
+    )
 
 
 def _ornament_costs(notes: Sequence[Keystroke]) -> Floats:
