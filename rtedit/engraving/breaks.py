@@ -19,6 +19,7 @@ _IDEAL, _TIGHTEST, _CRAMMED = 0.9, 0.68, 0.3
 the one before it where the user forbids a break."""
 _BREAK_ALLOWANCE = 5
 """A break inside a stretch shows more ink than the gap that it replaces."""
+_BEFORE_SIGNS = 3
 _MOST_CAUTIONS = 12
 _FORBIDDEN = 1000
 _IN_A_SPANNING_TUPLET = 1.5
@@ -118,23 +119,16 @@ def _units(stretch: Stretch, spread: Spread, width: float, appearance: Appearanc
         if mark and not is_forced:
             penalty += _FORBIDDEN if mark.kind == "never" else -_IMPORTED_BONUS
         signs, cautions = signs_width(stretch, first, appearance), cautions_before(stretch, first)
-        # A signature that follows soon no longer shares its room with the notes before the break.
-        allowance = _BREAK_ALLOWANCE + max(stretch.columns.leads[first : first + 3]) - 2
-        units.append(
-            _Unit(
-                first,
-                last,
-                ideal,
-                least,
-                crammed,
-                penalty,
-                is_forced,
-                signs,
-                cautions.width,
-                max(allowance, _BREAK_ALLOWANCE) if first else 0,
-            )
-        )
+        allowance = _allowance(stretch, first)
+        units.append(_Unit(first, last, ideal, least, crammed, penalty, is_forced, signs, cautions.width, allowance))
     return units
+
+
+def _allowance(stretch: Stretch, column: int) -> float:
+    """A signature that follows a break no longer shares its room with the notes before it."""
+    if not column:
+        return 0
+    return max(_BREAK_ALLOWANCE, _BEFORE_SIGNS + max(stretch.columns.leads[column : column + 3]))
 
 
 def _penalties(stretch: Stretch) -> list[float]:
