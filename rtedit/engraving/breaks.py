@@ -120,7 +120,20 @@ def _units(stretch: Stretch, spread: Spread, width: float, appearance: Appearanc
             penalty += _FORBIDDEN if mark.kind == "never" else -_IMPORTED_BONUS
         signs, cautions = signs_width(stretch, first, appearance), cautions_before(stretch, first)
         allowance = _allowance(stretch, first)
-        units.append(_Unit(first, last, ideal, least, crammed, penalty, is_forced, signs, cautions.width, allowance))
+        units.append(
+            _Unit(
+                first,
+                last,
+                ideal,
+                least,
+                crammed,
+                penalty,
+                is_forced,
+                signs,
+                cautions.width,
+                allowance,
+            )
+        )
     return units
 
 

@@ -158,9 +158,8 @@ class _Draughtsman:
                 figure, shapes = figures[index], clusters[index].shapes
                 if shapes and not figure.beams and self._notes[index].beams:
                     # The line's end has left this note without its beam.
-                    shapes += (
-                        *lone_stem(clusters[index].chord, figure.value, self._sketch.staff.font),
-                    )
+                    stem = lone_stem(clusters[index].chord, figure.value, self._sketch.staff.font)
+                    shapes = (*_with_dots_after(shapes, stem), *stem)
                 for role, box, form, _, mark in shapes:
                     yield Shape(role, box.moved(xs[index]), form, figure.path, mark)
             if len(group) > 1 and any(clusters[i].shapes for i in group if figures[i].beams):
@@ -369,6 +368,14 @@ def tuplet_side(fragments: Sequence[tuple[Sketch, Tuplet]]) -> int:
 def tuplet_floor(staff: Staff) -> float:
     """Return how far from the middle of a staff its tuplets stand at the least."""
     return STEM_LENGTH if staff.has_one_line else 2.1
+
+
+def _with_dots_after(shapes: Sequence[Shape], stem: Sequence[Shape]) -> list[Shape]:
+    """Return a note's shapes with its dots moved past a flag that is in their way."""
+    dots = [shape for shape in shapes if shape.role == Role.DOT and shape.box.left > 0]
+    met = [s for s in stem if s.role == Role.FLAG and any(s.box.overlaps(d.box) for d in dots)]
+    shift = bounds(met).right + 0.15 - bounds(dots).left if met else 0
+    return [shape.moved(shift) if shape in dots else shape for shape in shapes]
 
 
 def _loose(note: StaffNote, edge: str) -> list[int]:

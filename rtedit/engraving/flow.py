@@ -14,10 +14,10 @@ from rtedit.engraving.mark_lines import Line, ending_lines, lyric_lines, spanner
 from rtedit.engraving.spacing import Spread
 from rtedit.engraving.stretch import Stretch, stretches
 from rtedit.engraving.tempo_places import TempoAt, tempos_over_parts
-from rtedit.engraving.timelines import Timeline, parts_in_one_tempo, timelines_of
+from rtedit.engraving.timelines import Timeline, timelines_of
 from rtedit.notation.part_notation import Carried
 from rtedit.rhythm.appearance import Spacing
-from rtedit.rhythm.ensemble import PartLayout
+from rtedit.rhythm.ensemble import PartLayout, parts_of
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
 from rtedit.rhythm.ranges import ranges_of, selection_of
 from rtedit.rhythm.score import Score
@@ -171,7 +171,7 @@ def flow_of(score: Score, before: Flow | None = None, *, on_pages: bool = False)
     timelines = timelines_of(score)
     if before and (before.long_rests, before.timelines) != (long_rests, timelines):
         before = None
-    voices, layouts = range(len(score.voices)), parts_in_one_tempo(score)
+    voices, layouts = range(len(score.voices)), parts_of(score)
     opening = tuple(Carried.opening(score, layout) for layout in layouts)
     if before is None or not _has_same_staves(before, score, layouts, opening):
         fresh = list(stretches(score, layouts, [0] * len(layouts), opening, long_rests, timelines))

@@ -173,6 +173,10 @@ class PartOnSystem:
                 start = index
             words = [pieces[index].text_reaches.get(voice, 0) for voice in self.layout.voices]
             reach = max(words)
+            if pieces[index].stretch.numbers:
+                # The number of the next bar must clear a tie that reaches over to it.
+                own = (bar for bar in pieces[index].bars if bar.voice in self.layout.voices)
+                reach = max([reach, *(bar.x + bar.drawing.box.right - 0.01 for bar in own)])
             for tempo in self._tempos.get(index, ()):
                 width = _TEMPO_WIDTH + (_EQUATION_WIDTH if tempo.tempo.equation else 0)
                 after = lefts[min(tempo.last + 1, len(pieces))] - lefts[index]

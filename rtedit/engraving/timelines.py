@@ -5,15 +5,15 @@ first voice's opening tempo. In any other score the common time is simply the wr
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 from rtedit.rhythm.appearance import Spacing
 from rtedit.rhythm.clock import Clock
-from rtedit.rhythm.ensemble import PartLayout, parts_of
-from rtedit.rhythm.score import Score, duration_of, is_polytempo, tempo_map
+from rtedit.rhythm.ensemble import PartLayout
+from rtedit.rhythm.score import Score, duration_of, tempo_map
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import have_different_tempos
 
@@ -115,20 +115,6 @@ def timelines_of(score: Score) -> tuple[Timeline, ...]:
         else:
             found.append(Timeline(tempos, whole_note_seconds(score), Clock(score, voice)))
     return tuple(found)
-
-
-def parts_in_one_tempo(score: Score) -> tuple[PartLayout, ...]:
-    """Return the parts, with separate staves for voices of one part that differ in tempo."""
-    layouts = parts_of(score)
-    if not is_polytempo(score):
-        return layouts
-    return tuple(own for layout in layouts for own in _split_by_tempos(score, layout))
-
-
-def _split_by_tempos(score: Score, layout: PartLayout) -> Iterator[PartLayout]:
-    for tempos in dict.fromkeys(tempo_map(score, voice) for voice in layout.voices):
-        staves = (tuple(v for v in own if tempo_map(score, v) == tempos) for own in layout.staves)
-        yield replace(layout, staves=tuple(filter(None, staves)))
 
 
 def column_times(

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from rtedit import Appearance, Part, PartGroup, Score, Spacing, Tempo, Tie, Voice
 from rtedit import marks as m
 from rtedit.engraving.card import engrave_bars
+from rtedit.engraving.drawing import Setting, draw
 from rtedit.engraving.pages import pages
 from rtedit.engraving.shapes import Glyph, Role, Text, bounds
 from rtedit.engraving.sheet import endless_line
@@ -261,6 +262,13 @@ def test_voices_that_never_share_a_barline_break_at_one_voices_barline():
     assert all(
         any(not bar.continued and not bar.x for bar in s.pieces[0].bars) for s in sheet.systems
     )
+
+
+def test_a_dotted_note_that_a_break_parts_from_its_beam_has_its_dot_after_its_flag():
+    (sketch,) = endless_line(Score((voice("(1/4 (3 1))"),))).flow.stretches[0].voices[0]
+    shapes = draw(sketch, Setting(0, (2.0,), 8, barline=False)).shapes
+    (flag,), (dot,) = of_role(shapes, Role.FLAG), of_role(shapes, Role.DOT)
+    assert not flag.box.overlaps(dot.box)
 
 
 def test_different_tempos_have_no_multi_bar_rests_and_no_composite_line():

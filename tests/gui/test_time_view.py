@@ -32,6 +32,9 @@ def test_clicks_and_the_playback_cursor_follow_each_voices_own_tempo(user):
     stage = user.editor.stage
     user.click_note(1, 0, voice=1)
     assert user.document.selection == Selection(1, 1, (0,))
+    user.click_note(0, 3, modifier=Qt.KeyboardModifier.ShiftModifier)
+    upper, lower = ranges_of(user.document.score, user.document.selection)
+    assert (upper[1:], lower[1:]) == ((Fraction(3, 4), 1), (1, Fraction(3, 2)))
     # The second voice goes on after the first, whose time the cursor is given in, has ended.
     for time, beat in ((Fraction(2, 3), 0), (Fraction(7, 6), 3)):
         stage.set_playhead(time)
