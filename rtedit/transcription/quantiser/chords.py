@@ -97,6 +97,7 @@ def _ornament_costs(notes: Sequence[Keystroke]) -> Floats:
     for index, before in neighbours.items():
         seconds = notes[index].onset - notes[before].onset
         costs[index] = _ORNAMENT + _SLOW_ORNAMENT * np.log(max(seconds / _ORNAMENT_SECONDS, 1))
+        costs[index] += _SLOW_GRACE * np.log(max(seconds / _GRACE_SECONDS, 1))
         if before in neighbours and notes[neighbours[before]].key == notes[index].key:
             alternating |= {before, index}
     costs[list(alternating)] += _ALTERNATING
