@@ -36,6 +36,7 @@ from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.spanning import with_link
 from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.tempo_maps import followers
 from rtedit.rhythm.timing import bar_at, leaves
 from rtedit.rhythm.transformations import in_bars_like
 from rtedit.rhythm.tree import leaves_of, reduced, weighing
@@ -62,10 +63,13 @@ class Plan(NamedTuple):
     value: Fraction
 
 
-def followers(score: Score, voice: int) -> tuple[int, ...]:
-    """Return the voices that follow the same tempos as this one, itself among them."""
+def voices_to_rewrite(score: Score, voice: int) -> tuple[int, ...]:
+    """Return the voices whose sound depends on the tempos that this one follows, and itself.
+
+    A script may have given other tempos to another voice of the part, and that one is left out.
+    """
     tempos = score.voices[voice].tempos
-    return tuple(index for index, each in enumerate(score.voices) if each.tempos == tempos)
+    return tuple(index for index in followers(score, voice) if score.voices[index].tempos == tempos)
 
 
 def bars_reaching(voice: Voice, start: Fraction, end: Fraction) -> range:
@@ -197,7 +201,7 @@ def _with_tempos(old: Score, new: Score, voice: int, plan: Plan) -> Score:
         else tempo
         for tempo in scaled_tempos(Clock(old, voice), scaling, music_end, plan.value)
     )
-    if not own and plan.voices == followers(old, voice):
+    if not own and plan.voices == voices_to_rewrite(old, voice):
         was_stated = tempo_map(old) == old.tempos
         return replace(new, tempos=tempos if was_stated or tempos[0] != Tempo() else tempos[1:])
     tempos = () if tempos == tempo_map(old) else tempos

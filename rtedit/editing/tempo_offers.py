@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint, tracked
 from rtedit.editing.metre_choices import is_irrational
-from rtedit.editing.modulating import bars_reaching, followers, modulated
+from rtedit.editing.modulating import bars_reaching, modulated, voices_to_rewrite
 from rtedit.editing.tempo_plans import plans_for
 from rtedit.notation.notate import notate
 from rtedit.notation.values import metronome_mark, odd_part
@@ -56,7 +56,7 @@ def tempo_offers(score: Score, place: Selection, style: Style) -> Iterator[Tempo
 
     A form is left out if the style has no notation for one of its bars.
     """
-    everyone = followers(score, place.voice)
+    everyone = voices_to_rewrite(score, place.voice)
     written = Edited(score, place)
     yield TempoOffer(written, _cost(written, everyone, style), _caption(written, AS_WRITTEN))
     seen = {_layout(written)}

@@ -18,7 +18,7 @@ from rtedit.editing.metre_choices import (
     mould_in_plain_units,
     simplest_mould,
 )
-from rtedit.editing.modulating import Plan, followers
+from rtedit.editing.modulating import Plan, voices_to_rewrite
 from rtedit.editing.tempo_scaling import Scaling, speed_before
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.notate import notate
@@ -72,8 +72,9 @@ def plans_for(score: Score, place: Selection) -> Iterator[Plan]:
         for moulds in _rebarrings(bars, neighbours, scaling):
             if (scaling, moulds, False) not in layouts:
                 layouts[scaling, moulds, True] = None
-    everyone, value = followers(score, place.voice), _usual_value(bars)
-    part = tuple(sorted(set(everyone) & set(part_of(score, place.voice).voices)))
+    everyone, value = voices_to_rewrite(score, place.voice), _usual_value(bars)
+    in_the_part = part_of(score, place.voice).voices
+    part = tuple(index for index in everyone if index in in_the_part)
     for voices in dict.fromkeys([everyone, part]):
         for scaling, moulds, is_rebarred in layouts:
             yield Plan(scaling, moulds, is_rebarred, voices, value)
