@@ -58,7 +58,9 @@ def joins_of(notes: Sequence[Keystroke], *, is_strict: bool) -> Joins:
     is_let_go = touch > 0
     leading = costs + _LEADING + np.where(is_let_go, as_a_grace, 0)
     takes_over = [_takes_over(notes, index) for index in range(1, len(notes))]
-    following = costs + np.where(is_let_go | np.array(takes_over, dtype=bool), as_a_grace, 0)
+    # What the other hand holds meanwhile says nothing, if the line has plainly moved on.
+    moves_on = np.array(takes_over, dtype=bool) & (gaps > _GRACE_SECONDS)
+    following = costs + np.where(is_let_go | moves_on, as_a_grace + _LET_GO - touch, 0)
     may_lead = (gaps > _SURELY_TOGETHER) & (gaps < _LONGEST_LEAD)
     sums = np.concatenate([[0], np.cumsum(onsets)])
     firsts, lasts = np.arange(len(notes)), np.searchsorted(onsets, onsets + _TOGETHER)
