@@ -18,6 +18,8 @@ from rtedit.rhythm.selection import Selection, selected_bar, time_span
 from rtedit.rhythm.signature import grouping_name
 from rtedit.rhythm.sound import Drum
 from rtedit.rhythm.splicing import selected_nodes
+from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.tempo_maps import tempos_of
 from rtedit.rhythm.tree import Note
 
 _NOTICE_MILLISECONDS = 8000
@@ -37,6 +39,8 @@ class Status(QStatusBar):
         self._stage = stage
         self._jobs = jobs
         self._finding = ""
+        self._tempos: tuple[Tempo, ...] = ()
+        self._clock: Clock | None = None
         self._title = Label()
         self._bar = QProgressBar(textVisible=False)
         self._bar.setFixedSize(140, 12)
@@ -90,7 +94,7 @@ class Status(QStatusBar):
             path and f"path {path}",
             f"onset {onset}",
             f"duration {end - start}",
-            f"at {float(Clock(score, selection.voice).seconds(onset)):.3f} s",
+            f"at {float(self._clock_of(score, selection.voice).seconds(onset)):.3f} s",
             _head_name(score, selection),
             mark_name(stage.document.mark.mark) if stage.document.mark else "",
         ]
@@ -101,6 +105,12 @@ class Status(QStatusBar):
         self._finding = finding_text(stage.reviews.finding(placed))
         if self._finding and not self.currentMessage():
             self.showMessage(self._finding)
+
+    def _clock_of(self, score: Score, voice: int) -> Clock:
+        # Played music can have thousands of tempos, too many to add up at every step.
+        if self._clock is None or self._tempos != tempos_of(score, voice):
+            self._tempos, self._clock = tempos_of(score, voice), Clock(score, voice)
+        return self._clock
 
     def _slow_jobs(self) -> list[Job]:
         running = self._jobs.running

@@ -38,11 +38,11 @@ def with_tempos(score: Score, voice: int, tempos: Iterable[Tempo]) -> Score:
         new = replace(score, voices=tuple(voices))
     else:
         new = replace(score, tempos=ordered)
-    speeds = {tempo.onset: tempo.quarters_per_minute for tempo in tempos_of(new, voice)}
+    speeds = {t.onset: t.quarters_per_minute for t in tempos_of(new, voice) if t.equation}
     changes = {
         (tempo.onset, tempo.quarters_per_minute): speeds[tempo.onset]
         for tempo in tempos_of(score, voice)
-        if speeds.get(tempo.onset, tempo.quarters_per_minute) != tempo.quarters_per_minute
+        if tempo.equation and speeds.get(tempo.onset) not in (None, tempo.quarters_per_minute)
     }
     for index in reached if changes else ():
         voices[index] = _with_imported_speeds(voices[index], changes)

@@ -26,7 +26,8 @@ from tests.support import strategies
 from tests.support.marked_music import ensembles
 from tests.support.music import score
 
-SCORES = strategies.scores(1) | ensembles()
+UNMARKED = strategies.scores(1) | strategies.timed_scores()
+SCORES = UNMARKED | ensembles()
 DISTANCES = st.sampled_from([Fraction(1, 8), Fraction(1, 12), Fraction(3, 4), Fraction(-1, 4)])
 quick = settings(max_examples=max(settings().max_examples // 4, 20))
 
@@ -77,7 +78,9 @@ def test_no_command_that_only_respells_changes_the_events(music, data):
     for result in (results[0], *results[2:]):
         assert events(result) == events(music)
     assert events(untied(results[1])) == events(untied(music))
-    assert all(result.tempos == music.tempos for result in results)
+    for result in results:
+        assert result.tempos == music.tempos
+        assert [each.tempos for each in result.voices] == [each.tempos for each in music.voices]
 
 
 @quick
@@ -91,7 +94,7 @@ def test_a_run_is_just_the_notes_from_one_end_to_the_other(music, data):
 
 
 @quick
-@given(strategies.scores(1), st.data())
+@given(UNMARKED, st.data())
 def test_an_edit_of_a_run_keeps_every_barline_and_every_attack_outside_it(music, data):
     run = a_run(music, data)
     ranges = ranges_of(music, run)
@@ -106,7 +109,7 @@ def test_an_edit_of_a_run_keeps_every_barline_and_every_attack_outside_it(music,
 
 
 @quick
-@given(strategies.scores(1), st.data())
+@given(UNMARKED, st.data())
 def test_pasting_writes_the_copy_at_its_durations_and_moves_nothing_else(music, data):
     copy = passages.copy(music, a_run(music, data, 0))
     music = Score((*music.voices, music.voices[0]))
@@ -123,7 +126,7 @@ def test_pasting_writes_the_copy_at_its_durations_and_moves_nothing_else(music, 
 
 
 @quick
-@given(strategies.scores(1), st.data())
+@given(UNMARKED, st.data())
 def test_inserting_pushes_the_later_notes_on_and_loses_none(music, data):
     copy, target = passages.copy(music, a_run(music, data, 0)), a_leaf(music, data)
     start, room = selected_times(music, target)[0], barlines_of(copy.voices[0].bars)[-1]
@@ -135,7 +138,7 @@ def test_inserting_pushes_the_later_notes_on_and_loses_none(music, data):
 
 
 @quick
-@given(strategies.scores(1), DISTANCES, st.data())
+@given(UNMARKED, DISTANCES, st.data())
 def test_shifting_moves_the_selected_notes_and_loses_none(music, by, data):
     run = a_run(music, data)
     ranges = ranges_of(music, run)

@@ -20,6 +20,7 @@ from tests.support.marked_music import ensembles
 MENUS = ("Edit", "Rhythm", "Notes", "Marks", "Transform", "Score", "Layout")
 NOT_EDITS = ("Copy as", "Edit as Text", "Tap a Rhythm", "Restyle", "Page Setup")
 ANSWERS = ["", "2", "3/2", "-1", "7:4", "3 8", "3 1 -2", "6/8", "3/12", "1 0 1", "x"]
+ANSWERS += ["2/4+3/8", "2.5/4", "e3 = e", "accel.", "rit. 20 a tempo"]
 
 
 def test_random_commands_keep_the_score_whole(user, tmp_path):
@@ -41,7 +42,7 @@ def test_random_commands_keep_the_score_whole(user, tmp_path):
     ]
 
     class Session(RuleBasedStateMachine):
-        @initialize(start=strategies.scores(1) | ensembles())
+        @initialize(start=strategies.scores(1) | strategies.timed_scores() | ensembles())
         def begin(self, start):
             self.start = start
             document.open(start, "Random")

@@ -31,8 +31,9 @@ from rtedit import (
     Voice,
 )
 from rtedit.formats.native_marks import _KINDS
+from rtedit.notation.over_barlines import into_bars
 from rtedit.rhythm.marks import BarMark, NoteMark
-from rtedit.rhythm.score import Beaming
+from rtedit.rhythm.score import Beaming, duration_of
 from rtedit.rhythm.timing import leaves
 
 _TEXTS = ["", " ", "a", "mf", "1", 'é "<&\\{#', "two\nlines", "曲\U0001d11e", "\0\x1b", "\ud800"]
@@ -42,7 +43,9 @@ _FRACTIONS = [*map(Fraction, ["0", "1", "1/2", "1/4", "3/8", "1/3", "-1/4", "60"
 _WEIGHTS = [1] * 12 + [2, 2, 3, 3, 4, 5, 7, 15, 31, 1009, Fraction(1, 3), Fraction(5, 2)]
 _RATIOS = [(1, 1), (3, 2), (2, 3), (5, 4), (4, 3), (7, 8), (6, 4), (1, 2), (2, 1), (64, 1), (1, 16)]
 _SIGNATURES = ["4/4", "4/4", "3/4", "2/4", "6/8", "7/8", "5/4", "3+2/8", "1+1+1/3", "3/12", "4/10"]
-_SIGNATURES += ["1/1", "9/1", "1/1024", "13/7", "1/1023", "33/16"]
+_SIGNATURES += ["1/1", "9/1", "1/1024", "13/7", "1/1023", "33/16", "2/4+3/8", "2.5/4", "7/3/4+1/12"]
+_SPEEDS = [60, 60, 132, Fraction(181, 3), Fraction(1, 100), 100_000]
+_BEATS = [Fraction(1, 4), Fraction(3, 8), Fraction(1, 12), Fraction(5, 16), Fraction(16)]
 _MILLIMETRES = [2.0, 5.0, 6.6, 6.6, 7.056, 14.0, 15.0, 15.0, 50.0]
 _LENGTHS = [*map(Fraction, ["1/4", "1/12", "3/7", "5/4", "1/4096", "17", "1001/1000"])]
 
@@ -68,32 +71,50 @@ class _Maker:
         parts = [None, self._record(Part), self._record(Part)]
         frames = self._several(self._frame, 4)
         voices = self._several(lambda: self._voice(parts, frames), 4)
-        onsets = sorted({abs(self._pick(_FRACTIONS)) for _ in range(self._pick([0, 0, 1, 3]))})
-        speeds = [60, 60, 132, Fraction(181, 3), Fraction(1, 100), 100_000]
-        beats = [Fraction(1, 4), Fraction(3, 8), Fraction(1, 12), Fraction(5, 16), Fraction(16)]
         return Score(
             voices,
             title=self._pick(_TEXTS),
             subtitle=self._sometimes(lambda: self._pick(_TEXTS), ""),
             composer=self._sometimes(lambda: self._pick(_TEXTS), ""),
             rights=self._sometimes(lambda: self._pick(_TEXTS), ""),
-            tempos=[Tempo(Fraction(self._pick(speeds)), self._pick(beats), at) for at in onsets],
+            tempos=self._tempos(),
             appearance=self._record(Appearance),
         )
+
+    def _tempos(self):
+        onsets = sorted({abs(self._pick(_FRACTIONS)) for _ in range(self._pick([0, 0, 1, 3]))})
+        return tuple(map(self._tempo, onsets))
+
+    def _tempo(self, onset):
+        tempo = Tempo(Fraction(self._pick(_SPEEDS)), self._pick(_BEATS), onset)
+        equation = self._sometimes(lambda: (self._pick(_BEATS), self._pick(_BEATS)), None)
+        reaches = self._pick([None, Fraction(self._pick(_SPEEDS))])
+        tempo = replace(tempo, equation=equation)
+        return self._sometimes(lambda: replace(tempo, gradual=True, reaches=reaches), tempo)
 
     def _voice(self, parts, frames):
         frames = self._sometimes(lambda: self._several(self._frame, 4), frames)
         frames = self._sometimes(lambda: frames[:1], frames)
+        bars = [self._accepted(lambda frame=frame: self._bar(frame)) for frame in frames]
         return Voice(
-            tuple(self._accepted(lambda frame=frame: self._bar(frame)) for frame in frames),
+            tuple(self._sometimes(lambda: self._linked(bars), bars)),
             self._sometimes(lambda: self._pick(_TEXTS), ""),
             clef=self._pick([Clef.RHYTHM, Clef.TREBLE, self._pick(list(Clef))]),
             key=self._chance.randint(-7, 7),
             transposition=self._sometimes(lambda: self._record(Transposition), Transposition()),
             part=self._pick(parts),
             staff=self._pick([0, 0, 0, 1, 1, 3]),
+            tempos=self._sometimes(self._tempos, ()),
             number=self._sometimes(lambda: self._pick(_TEXTS), ""),
         )
+
+    def _linked(self, bars):
+        """Make bars like these, with one tuplet over all their barlines if it can be written so."""
+        parts = self._pick([3, 5, 7])
+        with suppress(RteditError):
+            nodes = tuple(self._node(self._pick([0, 1])) for _ in range(parts))
+            return into_bars([Group(duration_of(bars), nodes)], bars)
+        return bars
 
     def _frame(self):
         """Make an empty bar, which several voices may fill."""
