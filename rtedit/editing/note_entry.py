@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from rtedit._errors import RteditError
-from rtedit.editing.open_metre import can_grow, grown, is_open
+from rtedit.editing.open_metre import can_grow, grown
 from rtedit.editing.overwriting import Respelling, lengthened, overwrite
 from rtedit.editing.step_entry import enter_keys
 from rtedit.notation.bar_time import bar_scale
@@ -14,6 +14,7 @@ from rtedit.notation.notate import notate
 from rtedit.notation.over_barlines import meeting_tuplets, spanning_times
 from rtedit.notation.ratios import tuplet_ratio
 from rtedit.rhythm.content import content_in_order
+from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.pitching import enter_pitch, likely_sound
 from rtedit.rhythm.ranges import after_note, leaf_at
 from rtedit.rhythm.score import Bar, Score, duration_of
@@ -94,8 +95,7 @@ def ends_open_bar(score: Score, place: Selection) -> bool:
 def with_room_after(score: Score, place: Selection, value: Fraction) -> Score:
     """Lengthen the open bar at `place` by a written value."""
     bar = selected_bar(score, place)
-    room = value * bar_scale(bar)
-    return grown(score, place, room) if can_grow(bar, bar.duration, room) else score
+    return grown(score, place, value) if can_grow(bar, bar.duration, value) else score
 
 
 def value_in_tuplet(value: Fraction, parts: int) -> Fraction:
@@ -113,16 +113,16 @@ def _prepare_to_write(
     """
     bars = score.voices[voice].bars
     if time == duration_of(bars):
-        last = bars[-1]
-        room = value * bar_scale(last) if is_open(last) else last.signature.duration
+        room = value if is_open(bars[-1]) else bars[-1].signature.duration
         score = lengthened(score, voice, time + room)
     place = leaf_at(score, voice, time)
     bar = selected_bar(score, place)
-    around = [t for t in notate(bar, PLAIN_SOUND).tuplets if place.path[: len(t.path)] == t.path]
+    written, onset = notate(bar, PLAIN_SOUND), placed_nodes(bar)[place.path].onset
+    around = [t for t in written.tuplets if written.span_of(t)[0] <= onset < written.span_of(t)[1]]
     duration = value * bar_scale(bar)
     for tuplet in around:
         duration *= tuplet.ratio.scale
-    end = placed_nodes(bar)[place.path].onset + duration
+    end = onset + duration
     bars = score.voices[voice].bars[place.bar :]
     if any(end > _end_of_tuplet(bars, tuplet) for tuplet in around):
         raise RteditError("this value does not fit into what is left of the tuplet")
@@ -134,7 +134,7 @@ def _prepare_to_write(
 
 def _end_of_tuplet(bars: Sequence[Bar], tuplet: Tuplet) -> Fraction:
     """Return when a tuplet of the first bar ends, with any fragments of it in the later ones."""
-    end = placed_nodes(bars[0])[tuplet.path].end
+    end = notate(bars[0], PLAIN_SOUND).span_of(tuplet)[1]
     for left, right in pairwise(bars):
         fragments = {ending.path: after for ending, after in meeting_tuplets(left, right)}
         if tuplet.path not in fragments:

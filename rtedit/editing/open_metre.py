@@ -7,8 +7,8 @@ from math import lcm
 from rtedit._errors import RteditError
 from rtedit.editing.cutting import cut_at
 from rtedit.notation.over_barlines import are_plain, unit_of
-from rtedit.notation.values import odd_part
 from rtedit.rhythm.appearance import TimeSymbol
+from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice
 from rtedit.rhythm.score import Bar, Score
@@ -18,13 +18,9 @@ from rtedit.rhythm.striking import struck_at
 from rtedit.rhythm.tree import Rest, reduced, scaled_to, weighing
 
 
-def is_open(bar: Bar) -> bool:
-    return bar.time_symbol == TimeSymbol.OPEN
-
-
-def open_bar(length: Fraction, like: Bar) -> Bar:
-    """Return a silent open bar of this length, whose values last as long as those of `like`."""
-    denominator = lcm(4 * odd_part(like.signature.denominator), length.denominator)
+def open_bar(length: Fraction) -> Bar:
+    """Return a silent open bar of this length."""
+    denominator = lcm(4, length.denominator)
     if max(int(length * denominator), denominator) > MAX_NUMBER:
         raise RteditError(
             f"an open bar holds up to {MAX_NUMBER} of its shortest unit; put a barline into it"
@@ -35,7 +31,11 @@ def open_bar(length: Fraction, like: Bar) -> Bar:
 
 def can_grow(bar: Bar, onset: Fraction, by: Fraction) -> bool:
     """Whether a bar is open, and can take a rest of this length at an onset with no new tuplet."""
-    return is_open(bar) and not bar.length and _needs_no_tuplet(bar, onset, by)
+    if not is_open(bar) or bar.length:
+        return False
+    before, after = cut_at(scaled_to(bar.children, bar.duration), [onset])
+    # At an edge of the bar the rest cuts nothing, even if the whole bar is one tuplet.
+    return are_plain([Rest(by), *(before if after else ())], unit_of(bar))
 
 
 def grown(
@@ -58,13 +58,6 @@ def grown(
     return splice(score, start, end, new, lambda time: time + by if time >= first else time)
 
 
-def _needs_no_tuplet(bar: Bar, onset: Fraction, by: Fraction) -> bool:
-    nodes = scaled_to(bar.children, bar.duration)
-    before, after = cut_at(nodes, [onset])
-    # A bar that is one tuplet is put into a group, which only a rest at its edge leaves whole.
-    return are_plain([Rest(by), *(before if before and after else ())], unit_of(bar))
-
-
 def _with_rest(bar: Bar, onset: Fraction, length: Fraction, silent: Bar) -> Bar:
     nodes = list(scaled_to(bar.children, bar.duration))
     if not are_plain(nodes, unit_of(bar)):
@@ -82,7 +75,7 @@ def _with_rest(bar: Bar, onset: Fraction, length: Fraction, silent: Bar) -> Bar:
     )
     return replace(
         bar,
-        signature=open_bar(bar.duration + length, bar).signature,
+        signature=open_bar(bar.duration + length).signature,
         children=reduced([*before, weighing(silent.children[0], length), *after]),
         marks=tuple(marks),
         grouping=None,

@@ -7,11 +7,12 @@ from itertools import cycle
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.editing.open_metre import is_open, open_bar
+from rtedit.editing.open_metre import open_bar
 from rtedit.notation.over_barlines import are_plain, unit_of
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.bar_edits import insert_bars, set_signature
 from rtedit.rhythm.barring import MAX_BARS, silent_bar
+from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.ranges import leaf_at
 from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, duration_of, signature_of_length
@@ -66,7 +67,7 @@ def rebar(
     start, end = selected_times(score, selection)
     together = (score.voices[index] for index in voices_in_step(score, selection.voice, end))
     is_the_end = all(duration_of(voice.bars) <= end for voice in together)
-    moulds = _bars_for(end - start, metres, selected_bar(score, selection), may_overrun=is_the_end)
+    moulds = _bars_for(end - start, metres, may_overrun=is_the_end)
     score = _in_bars(score, bars_in_step(score, selection, whole_score=whole_score), moulds)
     return Edited(score, selection.at((selection.bar,), len(moulds)))
 
@@ -80,7 +81,7 @@ def put_barline(score: Score, voice: int, time: Fraction) -> Edited:
     place = leaf_at(score, voice, time).whole_bars
     bar, (start, end) = selected_bar(score, place), selected_times(score, place)
     if time == end:
-        added = [open_bar(unit_of(bar), bar)] if is_open(bar) else [silent_bar(bar.signature)]
+        added = [open_bar(Fraction(1, 4))] if is_open(bar) else [silent_bar(bar.signature)]
         score = insert_bars(
             score, place.at((place.bar + 1,)), silent_bars(score, voice, added)
         ).score
@@ -125,7 +126,7 @@ def up_to_the_next_signature(score: Score, selection: Selection) -> Selection:
 
 
 def _bars_for(
-    length: Fraction, metres: Sequence[PrintedSignature], first: Bar, *, may_overrun: bool
+    length: Fraction, metres: Sequence[PrintedSignature], *, may_overrun: bool
 ) -> list[Bar]:
     bars: list[Bar] = []
     coming = cycle(metres)
@@ -135,7 +136,7 @@ def _bars_for(
         signature, symbol = next(coming)
         bar = Bar(signature, (Rest(1),), time_symbol=symbol)
         if is_open(bar):
-            bar = open_bar(length, first)
+            bar = open_bar(length)
         elif bar.duration > length and not may_overrun:
             bar = _bar_of(length, bar)
         bars.append(bar)
@@ -146,5 +147,5 @@ def _bars_for(
 def _bar_of(length: Fraction, like: Bar) -> Bar:
     """Return a silent bar of this length that counts in the unit of `like`, or is open like it."""
     if is_open(like):
-        return open_bar(length, like)
+        return open_bar(length)
     return silent_bar(signature_of_length(Bar(like.signature, (Rest(1),), length=length)))

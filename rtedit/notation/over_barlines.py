@@ -8,10 +8,11 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import takewhile
 
 from rtedit._progress import tracked
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.figures import Tuplet
+from rtedit.notation.figures import Tuplet, WrittenBar
 from rtedit.notation.notate import notate
 from rtedit.notation.ratios import Ratio, ratio_of
 from rtedit.notation.spanning import linked_tuplets
@@ -99,7 +100,9 @@ def meeting_tuplets(left: Bar, right: Bar) -> list[tuple[Tuplet, Tuplet]]:
     if not linked_levels(left):
         return []
     # Something must sound into each bar, or one that is a single tie would count as a bar's rest.
-    return linked_tuplets(notate(left, PLAIN_SOUND), notate(right, PLAIN_SOUND))
+    before, after = notate(left, PLAIN_SOUND), notate(right, PLAIN_SOUND)
+    pairs = linked_tuplets(before, after)
+    return list(takewhile(lambda p: _is_a_group(before, p[0]) and _is_a_group(after, p[1]), pairs))
 
 
 def spanning_times(bars: Sequence[Bar]) -> list[Span]:
@@ -161,6 +164,12 @@ def are_plain(nodes: Iterable[Node], unit: Fraction) -> bool:
 def is_tuplet(group: Group, unit: Fraction) -> bool:
     """Whether a group that is weighed in whole notes asks for a ratio or needs one."""
     return stated_scale(group) != 1 or not are_plain(timed_children(group), unit)
+
+
+def _is_a_group(written: WrittenBar, tuplet: Tuplet) -> bool:
+    """Whether a tuplet is one node, which one that fills a term of an aggregate bar need not be."""
+    placed = placed_nodes(written.bar)[tuplet.path]
+    return isinstance(placed.node, Group) and (placed.onset, placed.end) == written.span_of(tuplet)
 
 
 def _group(bar: Bar, tuplet: Tuplet) -> Group:

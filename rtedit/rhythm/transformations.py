@@ -14,6 +14,7 @@ from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.bar_marks import BarNumber, Break, CueLine, TupletOverBarline
 from rtedit.rhythm.barring import barred, silent_bar, unbarred
 from rtedit.rhythm.content import as_note, as_rest, as_tie, content_in_order, with_marks
+from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.marks import NoteMark, marks_of
 from rtedit.rhythm.note_marks import TiedFrom, Tremolo
@@ -185,8 +186,7 @@ def scale(voice: Voice, factor: Fraction | int) -> Voice:
     def scaled(bar: Bar) -> Bar:
         signature = Signature.of_terms([scaled_term(term) for term in bar.signature.printed])
         new = resized(bar, signature, bar.length and bar.length * factor)
-        is_open = bar.time_symbol == TimeSymbol.OPEN
-        return replace(new, time_symbol=TimeSymbol.OPEN) if is_open else new
+        return replace(new, time_symbol=TimeSymbol.OPEN) if is_open(bar) else new
 
     return replace(voice, bars=tuple(map(scaled, tracked(voice.bars))))
 

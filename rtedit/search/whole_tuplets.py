@@ -16,7 +16,7 @@ from rtedit.notation.over_barlines import (
     timed_nodes,
     unit_of,
 )
-from rtedit.rhythm.appearance import TimeSymbol
+from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of
 from rtedit.rhythm.selection import Selection, selected_bar
 from rtedit.rhythm.spanning import linked_levels, timed_children, with_link
@@ -43,7 +43,7 @@ def rebarred(
     nodes = timed_nodes(voice.bars)
     pieces = list(_flattened(nodes, voice.bars, sorted(crossed), edges))
     kept = [span for span, node in pieces if isinstance(node, Group)]
-    if not all(bar.time_symbol == TimeSymbol.OPEN for bar in flat):
+    if not all(map(is_open, flat)):
         if not kept:
             return flat, []
         nodes = [node for _, node in pieces]

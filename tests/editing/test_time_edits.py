@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rtedit import RteditError, Score, Signature, Tempo, TimeSymbol, transform
+from rtedit import Bar, Note, RteditError, Score, Signature, Tempo, TimeSymbol, Voice, transform
 from rtedit.editing import note_entry, passages
 from rtedit.editing.across_barlines import on_any_selection
 from rtedit.editing.linking import toggle_link, with_true_links
@@ -79,6 +79,20 @@ def test_no_onset_moves_when_tuplets_over_barlines_are_rebarred(line, metre):
     after = rebar(music, bars(0, len(line.bars)), signatures(metre)).score
     assert heard(after) == heard(music)
     assert with_true_links(music, after) == after
+
+
+def test_a_tuplet_that_is_no_group_of_its_bar_is_not_linked():
+    aggregate = replace(bar("(7/8 (20 3 3 3 3 3))"), signature=Signature.parse("2/4+3/8"))
+    music = Score((Voice((aggregate, bar("(3/8 (1 1 1 1 1))"))),))
+    with pytest.raises(RteditError, match="same ratio"):
+        toggle_link(music, bars(0))
+
+
+@pytest.mark.parametrize(("time", "length"), [("0", "1/8"), ("1/2", "1/12")])
+def test_a_written_value_has_the_length_that_its_term_gives_it(time, length):
+    music = Score((Voice((Bar(Signature.parse("2/4+2/12"), (Note(3), Note(1))),)),))
+    after = note_entry.write_note(music, 0, Fraction(time), Fraction(1, 8), "C").score
+    assert (Fraction(time), Fraction(length)) in [each[:2] for each in heard(after)]
 
 
 def test_dividing_across_a_barline_gives_one_tuplet():

@@ -14,9 +14,8 @@ FOUR_BARS = voice("(4/4 (1 1 1 1)) " * 4)
 
 
 def press(user, *keys):
-    for key in keys:
-        user.press(key)
-        user.wait()
+    user.press(*keys)
+    user.wait()
 
 
 def bars(user):

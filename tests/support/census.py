@@ -352,6 +352,10 @@ def _staff_marks(attributes):
                 value = _field(each, "fifths") or _children(steps)
             case "time" if each.get("symbol", "normal") != "normal":
                 value = each.get("symbol")
+            case "time" if each.find("senza-misura") is not None:
+                value = "open"
+            case "time" if len(each.findall("beat-type")) > 1:
+                value = _children(e for e in each if e.tag in ("beats", "beat-type"))
             case "transpose":
                 value = _children(each)
             case _:

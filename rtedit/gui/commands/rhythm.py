@@ -4,14 +4,13 @@ from functools import partial
 
 from rtedit.editing.across_barlines import as_one_passage, on_any_selection
 from rtedit.editing.linking import toggle_link
-from rtedit.editing.open_metre import is_open
 from rtedit.editing.rebarring import rebar, stretch_to, up_to_the_next_signature
 from rtedit.gui.commands import answers, tempo
 from rtedit.gui.commands.command import Command, Menu, asking, command, editing
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
 from rtedit.rhythm import bar_edits, edits, note_marking
-from rtedit.rhythm.grouping import grouping_of
+from rtedit.rhythm.grouping import grouping_of, is_open
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, selected_bar
 from rtedit.rhythm.signature import grouping_name
