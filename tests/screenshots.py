@@ -6,9 +6,12 @@ import sys
 import tempfile
 from itertools import chain
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+import rtedit
 from tests.gui.user import User
 from tests.support import desktop
 from tests.support.marked_music import WHOLE_SCORE
@@ -49,6 +52,18 @@ def _take_pictures():
         QTest.qWait(300)
         user.window.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
     user.leave()
+    for name in ("7-tempo-canon", "8-metric-modulation"):
+        score = rtedit.load(ROOT / "resources" / "examples" / f"{name}.rtedit")
+        _save_first_page(score, ROOT / "docs" / "images" / f"{name[2:]}.png")
+
+
+def _save_first_page(score, path):
+    """Without the empty paper below the music."""
+    rtedit.save(score, path)
+    page = QImage(str(path)).scaledToWidth(1000, Qt.TransformationMode.SmoothTransformation)
+    paper = page.pixel(0, 0)
+    inked = (y for y in range(page.height()) if any(page.pixel(x, y) != paper for x in range(1000)))
+    page.copy(0, 0, 1000, max(inked) + 30).save(str(path))
 
 
 if __name__ == "__main__":

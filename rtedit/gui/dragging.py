@@ -1,5 +1,7 @@
 """What can be dragged onto the score or the tree: a card, a cell, or a part of the tree."""
 
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.splicing import replace_bars
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
@@ -31,7 +33,7 @@ MIME_TYPE = "application/x-rtedit-cargo"
 
 
 class CardCargo(ABC):
-    """A card that sounds the same. The places where it fits are lit while it is dragged."""
+    """A card. The places where it fits are lit while it is dragged."""
 
     label: str
 
@@ -82,6 +84,11 @@ class PassageCargo(CardCargo):
 
     def dropped(self, score: Score, place: Selection, *, copy: bool = False) -> Edited:
         return self.edit(score)
+
+
+def other_bar(place: Selection, bar: Bar, label: str) -> PassageCargo:
+    """Return the cargo of a card that puts a bar with another sound in the place of one."""
+    return PassageCargo(place, lambda score: replace_bars(score, place, [bar]), label)
 
 
 class CellCargo(NamedTuple):

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
 
 from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QWidget
 
@@ -10,6 +9,7 @@ from rtedit._errors import RteditError
 from rtedit.engraving.staff import staff_at
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.document import Document
+from rtedit.gui.dragging import other_bar
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.playback.player import Player
 from rtedit.gui.rewrite.gallery import Card, Gallery
@@ -21,23 +21,10 @@ from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.tempo import Tempo
 from rtedit.search.nearby import MOST_MILLISECONDS, nearby_bars, simplify
 from rtedit.search.passage import Passage
-from rtedit.search.restyle import with_bars
 
 _USUAL_MILLISECONDS = 15
 _WARNING = "These change the sound. Each card says how far an attack moves at most."
 _NOTHING_SIMPLER = "No simpler rhythm lies this near to the bar. A larger tolerance may find one."
-
-
-class _NearbyCargo(NamedTuple):
-    place: Selection
-    bar: Bar
-    label: str = "Nearly the Same Rhythm"
-
-    def places(self, score: Score, voice: int, bar: int) -> list[Selection]:
-        return [self.place] if Selection(voice, bar) == self.place else []
-
-    def dropped(self, score: Score, place: Selection, *, copy: bool) -> Edited:
-        return Edited(with_bars(score, {self.place: self.bar}), self.place)
 
 
 class Nearby(QWidget):
@@ -94,7 +81,7 @@ class Nearby(QWidget):
                     staff,
                     f"changes the sound by up to {float(1000 * error):.1f} ms",
                     bar_text(bar, bar.signature),
-                    _NearbyCargo(place, bar),
+                    other_bar(place, bar, "Nearly the Same Rhythm"),
                 )
                 for bar, error in nearby_bars(score, place, style, seconds)
                 if Passage(bar, passage.held).pattern != passage.pattern
@@ -112,9 +99,7 @@ class Nearby(QWidget):
         self._hear(selected_bar(self._document.score, self._place))
 
     def _hear_card(self) -> None:
-        cargo = (self.gallery.current or self.gallery.cards[0]).cargo
-        assert isinstance(cargo, _NearbyCargo)
-        self._hear(cargo.bar)
+        self._hear((self.gallery.current or self.gallery.cards[0]).written.bar)
 
     def _hear(self, bar: Bar) -> None:
         """Play a bar alone, in the time that the selected bar takes."""

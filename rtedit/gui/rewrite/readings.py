@@ -1,19 +1,17 @@
 """The other readings of a bar that was played or tapped."""
 
 from itertools import islice
-from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
 from rtedit.engraving.staff import staff_at
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.document import Document
+from rtedit.gui.dragging import other_bar
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.widgets import Label, column
-from rtedit.rhythm.score import Bar, Score
-from rtedit.rhythm.selection import Selection, selected_bar
-from rtedit.rhythm.splicing import Edited, replace_bars
+from rtedit.rhythm.selection import selected_bar
 from rtedit.search.passage import Passage
 from rtedit.transcription.takes import has_take
 
@@ -24,18 +22,6 @@ _NOT_PLAYED = (
     "Tap it with X, or open a played MIDI file."
 )
 _NONE_FITS = "No other reading keeps these notes apart and suits the style."
-
-
-class _ReadingCargo(NamedTuple):
-    place: Selection
-    bar: Bar
-    label: str = "Other Reading"
-
-    def places(self, score: Score, voice: int, bar: int) -> list[Selection]:
-        return [self.place] if Selection(voice, bar) == self.place else []
-
-    def dropped(self, score: Score, place: Selection, *, copy: bool) -> Edited:
-        return replace_bars(score, self.place, [self.bar])
 
 
 class Readings(QWidget):
@@ -72,9 +58,9 @@ class Readings(QWidget):
                 Card(
                     passage.written(bar),
                     staff,
-                    f"off by {1000 * error:.0f} ms" + ", as written" * (bar == passage.bar),
+                    f"off by {1000 * error:.0f} ms{', as written' if bar == passage.bar else ''}",
                     bar_text(bar, bar.signature),
-                    _ReadingCargo(place, bar),
+                    other_bar(place, bar, "Other Reading"),
                 )
                 for bar, error in islice(other_readings(passage, style), _MOST_READINGS)
             ]

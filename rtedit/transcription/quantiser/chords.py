@@ -78,7 +78,7 @@ def no_joins(times: Sequence[float]) -> Joins:
     """Return the joins of notes at these seconds that must each have a point of their own."""
     never = np.full(len(times), np.inf)
     always = np.full(len(times), True)
-    return Joins(np.array(times), always, never, never, never, np.full(len(times), -1))
+    return Joins(np.array(times, dtype=float), always, never, never, never, np.full(len(times), -1))
 
 
 def _takes_over(notes: Sequence[Keystroke], index: int) -> bool:
