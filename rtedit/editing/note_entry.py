@@ -118,7 +118,7 @@ def _prepare_to_write(
     place = leaf_at(score, voice, time)
     bar = selected_bar(score, place)
     written, onset = notate(bar, PLAIN_SOUND), placed_nodes(bar)[place.path].onset
-    around = [t for t in written.tuplets if written.span_of(t)[0] <= onset < written.span_of(t)[1]]
+    around = written.tuplets_at(onset)
     duration = value * bar_scale(bar)
     for tuplet in around:
         duration *= tuplet.ratio.scale

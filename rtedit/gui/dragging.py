@@ -1,7 +1,5 @@
 """What can be dragged onto the score or the tree: a card, a cell, or a part of the tree."""
 
-from rtedit.rhythm.score import Bar
-from rtedit.rhythm.splicing import replace_bars
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
@@ -19,10 +17,10 @@ from rtedit.gui.document import Cargo, Document
 from rtedit.rhythm.edits import divide_as
 from rtedit.rhythm.excerpts import move
 from rtedit.rhythm.ranges import Range, ranges_of, selection_of
-from rtedit.rhythm.score import Score
+from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import Grouping
-from rtedit.rhythm.splicing import Edited
+from rtedit.rhythm.splicing import Edited, replace_bars
 from rtedit.rhythm.timing import placed_nodes
 from rtedit.rhythm.tree import Node
 from rtedit.search.passage import Passage

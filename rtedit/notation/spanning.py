@@ -1,7 +1,6 @@
 """Finds the tuplets that go on over barlines, whose fragments are tuplets in each of their bars."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ from rtedit.notation.ratios import Ratio
 from rtedit.rhythm.bar_marks import TupletOverBarline
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.score import Bar, Voice
+from rtedit.rhythm.spanning import linked_levels, with_link
 from rtedit.rhythm.timing import held_into
 from rtedit.rhythm.tree import Group, node_at
 
@@ -125,8 +125,4 @@ def _is_one_tuplet(bar: Bar) -> bool:
 
 def with_link_levels(bar: Bar, levels: int) -> Bar:
     """Return the bar with at most so many `levels` of tuplets going on. With none its mark goes."""
-    mark = first_of(TupletOverBarline, bar.marks)
-    if not mark or mark.levels <= levels:
-        return bar
-    others = tuple(each for each in bar.marks if not isinstance(each, TupletOverBarline))
-    return replace(bar, marks=(*others, replace(mark, levels=levels)) if levels else others)
+    return with_link(bar, min(levels, linked_levels(bar)))

@@ -1,6 +1,5 @@
 """A score as it is played: how hard each note is struck, and the time that grace notes take."""
 
-from collections.abc import Iterator
 from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
@@ -40,23 +39,22 @@ def strokes(score: Score) -> list[list[Stroke]]:
     for note in sounding_notes(score):
         notes[note.voice].append(note)
     played: list[list[Stroke]] = [[] for _ in score.voices]
-    clocks = VoiceClocks(score)
     for layout in parts_of(score):
-        for voices, marks in marks_by_tempo(score, layout, clocks):
-            dynamics = [(time, mark) for time, _, mark in marks if isinstance(mark, Dynamic)]
-            dynamics += (
-                (clocks.translate(note.onset, voice, voices[0]), Dynamic(mark.text))
-                for voice in layout.voices
-                for note in notes[voice]
-                for mark in note.marks
-                if isinstance(mark, NoteDynamic)
-            )
-            hairpins = [
-                End(mark, voice, time) for time, voice, mark in marks if isinstance(mark, Hairpin)
-            ]
-            loudness = Loudness(sorted(dynamics, key=lambda each: each[0]), hairpins)
-            for voice in voices:
-                played[voice] = _with_graces(notes[voice], loudness)
+        marks = part_marks(score, layout)
+        dynamics = [(time, mark) for time, _, mark in marks if isinstance(mark, Dynamic)]
+        dynamics += (
+            (note.onset, Dynamic(mark.text))
+            for voice in layout.voices
+            for note in notes[voice]
+            for mark in note.marks
+            if isinstance(mark, NoteDynamic)
+        )
+        hairpins = [
+            End(mark, voice, time) for time, voice, mark in marks if isinstance(mark, Hairpin)
+        ]
+        loudness = Loudness(sorted(dynamics, key=lambda each: each[0]), hairpins)
+        for voice in layout.voices:
+            played[voice] = _with_graces(notes[voice], loudness)
     return played
 
 
@@ -76,17 +74,9 @@ def marks_in_time_of(
 ) -> PartMarks:
     """Return a part's marks as `part_marks` does, but all in the time of any one voice."""
     marks = part_marks(score, layout)
-    if all(clocks.are_together(own, voice) for own in layout.voices):
+    if clocks.are_together(layout.voices[0], voice):
         return marks
     return _in_order([(clocks.translate(t, own, voice), own, mark) for t, own, mark in marks])
-
-
-def marks_by_tempo(
-    score: Score, layout: PartLayout, clocks: VoiceClocks
-) -> Iterator[tuple[list[int], PartMarks]]:
-    """Yield the voices of a part that share their tempos, with all its marks in their time."""
-    for voices in clocks.grouped(layout.voices):
-        yield voices, marks_in_time_of(voices[0], score, layout, clocks)
 
 
 def _in_order(marks: PartMarks) -> PartMarks:

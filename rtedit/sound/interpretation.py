@@ -11,7 +11,7 @@ from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import parts_of
 from rtedit.rhythm.marks import first_of, marks_of
 from rtedit.rhythm.note_marks import Arpeggio, Articulation, Ornament, Tremolo
-from rtedit.rhythm.performance import Stroke, marks_by_tempo, strokes
+from rtedit.rhythm.performance import Stroke, part_marks, strokes
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.sound import STEPS, Pitch, Sound, key_alteration
 from rtedit.rhythm.spanners import End, pairs
@@ -48,18 +48,17 @@ def interpreted(score: Score) -> list[list[Stroke]]:
     for group in clocks.grouped():
         swings |= dict.fromkeys(group, SwingFeel([score.voices[voice] for voice in group]))
     for layout in parts_of(score):
-        for voices, marks in marks_by_tempo(score, layout, clocks):
-            ends = (End(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal))
-            pedals = [(down.place, up.place) for down, up in pairs(ends)]
-            keys = [(Fraction(0), score.voices[layout.voices[0]].key)]
-            keys += ((time, mark.key) for time, _, mark in marks if isinstance(mark, KeyChange))
-            for voice in voices:
-                swung = [_swung(stroke, swings[voice]) for stroke in played[voice]]
-                own = (
-                    _pedalled(each, pedals)
-                    for each in _with_marks_played(swung, keys, clocks[voice])
-                )
-                played[voice] = sorted(own, key=lambda stroke: stroke.onset)
+        marks = part_marks(score, layout)
+        ends = (End(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal))
+        pedals = [(down.place, up.place) for down, up in pairs(ends)]
+        keys = [(Fraction(0), score.voices[layout.voices[0]].key)]
+        keys += ((time, mark.key) for time, _, mark in marks if isinstance(mark, KeyChange))
+        for voice in layout.voices:
+            swung = [_swung(stroke, swings[voice]) for stroke in played[voice]]
+            own = (
+                _pedalled(each, pedals) for each in _with_marks_played(swung, keys, clocks[voice])
+            )
+            played[voice] = sorted(own, key=lambda stroke: stroke.onset)
     return played
 
 

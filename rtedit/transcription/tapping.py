@@ -46,7 +46,9 @@ def other_readings(passage: Passage, style: Style) -> Iterator[tuple[Bar, float]
 
 def _steady_setting(bars: Sequence[Bar], seconds: float, style: Style) -> Setting:
     """Return the setting of bars that were played in so many seconds, at one tempo."""
-    return Setting(bars, Timeline((0, float(seconds)), (0, float(duration_of(bars))), {}, ()), style)
+    return Setting(
+        bars, Timeline((0, float(seconds)), (0, float(duration_of(bars))), {}, ()), style
+    )
 
 
 def _retimed(bar: Bar, onsets: Sequence[Fraction]) -> Bar:

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from rtedit import Score
 from rtedit._progress import checkpoint
+from rtedit.formats.native import VERSION
 from rtedit.gui.application import report_exception
 from rtedit.gui.commands.file import examples
 from rtedit.gui.files.autosave import orphans, state_folder
@@ -69,7 +70,7 @@ def test_a_dropped_file_opens(user, tmp_path):
 def test_a_newer_file_is_refused_in_plain_text_and_nothing_changes(user, own_file):
     newer = file_of(
         own_file.with_name("<b>.rtedit"),
-        content := own_file.read_text().replace('"version": 3', '"version": 9'),
+        content := own_file.read_text().replace(f'"version": {VERSION}', '"version": 99'),
     )
     open_path(user.editor, newer)
     box = user.dialog(QMessageBox)

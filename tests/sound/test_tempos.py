@@ -112,11 +112,12 @@ def test_a_trill_keeps_its_speed_by_the_clock():
     assert len(attacks(Score((voice(FOUR), trill)), 1)) == round(2 / 0.07)
 
 
-def test_a_parts_dynamics_and_pedal_reach_its_other_tempo_by_the_clock():
+def test_a_voice_in_another_tempo_has_its_own_dynamics_and_pedal():
     piano, half = Part("Piano"), F(1, 2)
     marks = [m.Dynamic("p", onset=half), m.Pedal("start", onset=half), m.Pedal("stop", onset=F(1))]
     fast = marked(voice(FOUR, "G4", part=piano, tempos=TWICE_AS_FAST), bars=[marks])
     music = Score((voice(FOUR, part=piano), fast))
-    assert [stroke.velocity for stroke in interpreted(music)[0]] == [80, 49, 49, 49]
+    velocities = [[stroke.velocity for stroke in own] for own in interpreted(music)]
+    assert velocities == [[80, 80, 80, 80], [80, 80, 49, 49]]
     messages = MessageSequence(music, Listening(), [].append).messages()
     assert sorted({at for at, message in messages if message.is_cc(64)}) == [1, 2]

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 
@@ -31,7 +30,7 @@ from rtedit.rhythm.ensemble import group_spans, parts_of
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
 from rtedit.rhythm.performance import part_marks
 from rtedit.rhythm.remarks import Remarks
-from rtedit.rhythm.score import Score, barlines_of, is_polytempo, tempo_map
+from rtedit.rhythm.score import Score, barlines_of, is_polytempo
 from rtedit.rhythm.sound import Pitch
 from rtedit.rhythm.tempo_marks import printed_tempos
 from rtedit.rhythm.timing import bar_at
@@ -55,7 +54,6 @@ _DELIMITERS = {
 
 
 def write(score: Score, warn: Warn) -> bytes:
-    score = _with_one_clock_to_a_part(score)
     writer = _ScoreWriter(score)
     names = {
         "title": score.title,
@@ -85,18 +83,6 @@ def write(score: Score, warn: Warn) -> bytes:
     report_rounded_cents(score, warn)
     report_lost_marks(score, "LilyPond file", marks.is_carried, warn)
     return "\n".join(lines).encode()
-
-
-def _with_one_clock_to_a_part(score: Score) -> Score:
-    """Give a staff of its own to each voice whose tempos differ from those of its part."""
-    if not is_polytempo(score):
-        return score
-    voices = list(score.voices)
-    for layout in parts_of(score):
-        for index in layout.voices[1:]:
-            if tempo_map(score, index) != tempo_map(score, layout.voices[0]):
-                voices[index] = replace(voices[index], part=None)
-    return replace(score, voices=tuple(voices))
 
 
 def _has_own_timing(score: Score) -> bool:

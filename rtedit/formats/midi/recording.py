@@ -19,12 +19,11 @@ from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.fermatas import at_speed, clock_with_fermatas, tempos_cut_at
-from rtedit.rhythm.performance import marks_in_time_of
+from rtedit.rhythm.performance import part_marks
 from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Voice, duration_of
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.staff_state import state_at
-from rtedit.rhythm.voice_clocks import VoiceClocks
 from rtedit.styles.style import Style
 
 _TICKS = 1920
@@ -124,7 +123,7 @@ class Recording:
     def _keys(self) -> dict[Fraction, int]:
         """Return the key from each time on. Free playing has no times for the later ones."""
         start, layout = self._start, part_of(self.score, self.place.voice)
-        marks = marks_in_time_of(self.place.voice, self.score, layout, VoiceClocks(self.score))
+        marks = part_marks(self.score, layout)
         keys = keys_of(self.score, layout, marks)
         later = {time - start: key for time, key in keys.items() if time > start and self.speed}
         return {Fraction(0): state_at(self.score, self.place.voice, self.place.bar).key} | later

@@ -14,6 +14,7 @@ from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.playback.player import Player
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.widgets import Label, button, column, row
+from rtedit.notation.figures import WrittenBar
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Bar, Score, duration_of
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar
@@ -99,7 +100,9 @@ class Nearby(QWidget):
         self._hear(selected_bar(self._document.score, self._place))
 
     def _hear_card(self) -> None:
-        self._hear((self.gallery.current or self.gallery.cards[0]).written.bar)
+        written = (self.gallery.current or self.gallery.cards[0]).written
+        assert isinstance(written, WrittenBar)
+        self._hear(written.bar)
 
     def _hear(self, bar: Bar) -> None:
         """Play a bar alone, in the time that the selected bar takes."""

@@ -59,7 +59,7 @@ def changes_in(score: Score, result: Restyled, style: Style) -> list[Change]:
         passage = Passage.of(score, place)
         before = passage.written(passage.bar)
         after = passage.written(selected_bar(result.score, place))
-        reasons = objections(before, style)
+        reasons = objections(before, style, fragments=passage.fragments)
         if reasons or before.look() != after.look():
             words = f"After: {caption(passage, after)}"
             changes.append(Change(score, place, before, after, words, reasons))
