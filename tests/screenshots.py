@@ -54,16 +54,11 @@ def _take_pictures():
     user.leave()
     for name in ("7-tempo-canon", "8-metric-modulation"):
         score = rtedit.load(ROOT / "resources" / "examples" / f"{name}.rtedit")
-        _save_first_page(score, ROOT / "docs" / "images" / f"{name[2:]}.png")
-
-
-def _save_first_page(score, path):
-    """Without the empty paper below the music."""
-    rtedit.save(score, path)
-    page = QImage(str(path)).scaledToWidth(1000, Qt.TransformationMode.SmoothTransformation)
-    paper = page.pixel(0, 0)
-    inked = (y for y in range(page.height()) if any(page.pixel(x, y) != paper for x in range(1000)))
-    page.copy(0, 0, 1000, max(inked) + 30).save(str(path))
+        path = ROOT / "docs" / "images" / f"{name[2:]}.png"
+        rtedit.save(score, path)
+        QImage(str(path)).scaledToWidth(1000, Qt.TransformationMode.SmoothTransformation).save(
+            str(path)
+        )
 
 
 if __name__ == "__main__":

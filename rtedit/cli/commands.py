@@ -212,8 +212,10 @@ def _distinct(texts: Iterable[str]) -> Iterator[str]:
     *MANY_FILES,
     PIECE,
     STYLE,
-    argument("--gentle", action="store_true", help="change only the bars that check lists"),
-    within("first give each bar its simplest rhythm within this; it changes the sound"),
+    one_of(
+        argument("--gentle", action="store_true", help="change only the bars that check lists"),
+        within("change only the bars that have a simpler rhythm within this; it changes the sound"),
+    ),
 )
 def _restyle(options: Namespace) -> int:
     return for_each_file(tasks.restyle, options, outputs_of(options))

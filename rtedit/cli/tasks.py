@@ -85,9 +85,10 @@ def restyle(source: Path, target: Path | None, options: Namespace, warn: Warn) -
     style = chosen_style(score, options.style)
     if options.within is not None:
         simplified = simplify(score, style, options.within / 1000)
-        score = simplified.score
         if simplified.bars:
             warn(f"{source}: {simplified}")
+        write_score(simplified.score, target, warn)
+        return Report()
     result = restyling.restyle(score, style, gentle=options.gentle)
     for remark in restyling.remarks_on(result):
         warn(f"{source}: {remark}")

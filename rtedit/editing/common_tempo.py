@@ -27,7 +27,7 @@ from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, is_polytempo, longest_of
 from rtedit.rhythm.tree import Rest
-from rtedit.search.nearby import Line, largest_error, simplified_line
+from rtedit.search.moving_onsets import Line, largest_error, simplified_line
 from rtedit.search.restyle import restyle
 from rtedit.styles.library import style_of
 from rtedit.styles.style import Style

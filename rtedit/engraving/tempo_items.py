@@ -69,6 +69,8 @@ class TempoItems:
             start = start - left if start > x else max(self._barline_at(at, x), -left)
         elif at.has_mark:
             shapes = metronome_shapes(at.tempo, self._font)
+        if at.says_a_tempo:
+            shapes = side_by_side([_word("a tempo"), shapes], _GAP)
         if own and not own.has_dashes:
             item = item._replace(bar=BarKey(at.piece, own.voice, own.offset))
             shapes = side_by_side([shapes, mark_shapes(own.mark, self._font)], _GAP)

@@ -20,6 +20,7 @@ _FASTER = re.compile(r"(?i)\b(acc[eé]l|string|affrett|animando|incalz|press|fas
 _SLOWER = re.compile(
     r"(?i)\b(rit\b|rit[ae]|ral[le]|allarg|slentando|calando|c[eé]dez|retenu|slow|langsamer)"
 )
+_A_TEMPO = re.compile(r"(?i)\b(tempo|zeitma|mouvement)")
 _NEAR = Fraction(1, 4)
 """Words that are no further than this from a gradual tempo, in its bar, are about it."""
 
@@ -52,6 +53,7 @@ class TempoAt(NamedTuple):
     tempo: Tempo
     has_mark: bool = True
     ramp: Ramp | None = None
+    says_a_tempo: bool = False
 
     @property
     def last(self) -> int:
@@ -94,7 +96,18 @@ def _tempos_of(flow: "Flow", voices: list[int]) -> Iterator[tuple[int, TempoAt]]
             yield voice, TempoAt(*flow.place_of(voice, tempo.onset), tempo, has_mark, ramp)
         elif tempo in printed:
             voice = next(v for v in voices if ends[v] > tempo.onset)
-            yield voice, TempoAt(*flow.place_of(voice, tempo.onset), tempo)
+            piece, time = flow.place_of(voice, tempo.onset)
+            is_said = _resumes(tempo, before) and not _own_words(
+                flow.stretches[piece], flow.layouts[flow.part_of[voice]].voices, time, _A_TEMPO
+            )
+            yield voice, TempoAt(piece, time, tempo, says_a_tempo=is_said)
+
+
+def _resumes(tempo: Tempo, before: Tempo | None) -> bool:
+    """Whether a tempo goes back to the speed from which a gradual one has just set out."""
+    if before is None or tempo.equation or before.reaches in (None, before.per_minute):
+        return False
+    return before.quarters_per_minute == tempo.quarters_per_minute
 
 
 def _only_repeats(tempo: Tempo, before: Tempo | None) -> bool:

@@ -16,12 +16,12 @@ from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.note_marks import GAP
 from rtedit.rhythm.parts import GroupSymbol, Part, PartGroup
 from rtedit.rhythm.resizing import silent_bars, splice
-from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, blank_like, longest_of
+from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, blank_like, longest_of, tempo_map
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
 from rtedit.rhythm.simultaneity import need_one_tempo, voices_in_step
 from rtedit.rhythm.splicing import Edited, with_voice
 from rtedit.rhythm.tempo import Tempo
-from rtedit.rhythm.tempo_maps import followers, tempos_of, with_tempos
+from rtedit.rhythm.tempo_maps import carried_on, followers, tempos_of, with_tempos
 from rtedit.rhythm.tree import Leaf, Rest, map_leaves
 
 
@@ -217,7 +217,7 @@ def set_tempo(score: Score, selection: Selection, tempo: Tempo | None) -> Edited
     """Put a tempo where the selection begins, or with None take away the one that is there.
 
     It goes to the selected part's own tempos if it has any, or else to the score's. An accelerando
-    or a ritardando that began there goes on from the new speed.
+    or a ritardando that began there goes on from the new speed, and so does the next one.
     """
     voice, onset = selection.voice, selected_times(score, selection)[0]
     tempos = {each.onset: each for each in tempos_of(score, voice)}
@@ -228,7 +228,8 @@ def set_tempo(score: Score, selection: Selection, tempo: Tempo | None) -> Edited
     if tempo:
         tempos[onset] = replace(tempo, onset=onset)
     score = _each_voice(score, followers(score, voice), lambda v: _without_imported_tempo(v, onset))
-    return Edited(with_tempos(score, voice, tempos.values()), selection)
+    changed = carried_on(tempo_map(score, voice), tempos.values())
+    return Edited(with_tempos(score, voice, changed), selection)
 
 
 def _without_imported_tempo(voice: Voice, time: Fraction) -> Voice:

@@ -4,12 +4,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from rtedit.rhythm.bar_marks import ImportedTempo
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.score import Score, Voice
-from rtedit.rhythm.tempo import Tempo, final_speed
+from rtedit.rhythm.tempo import Tempo, final_speed, in_effect
 
 
 def tempos_of(score: Score, voice: int) -> tuple[Tempo, ...]:
@@ -47,6 +48,27 @@ def with_tempos(score: Score, voice: int, tempos: Iterable[Tempo]) -> Score:
     for index in reached if changes else ():
         voices[index] = _with_imported_speeds(voices[index], changes)
     return replace(new, voices=tuple(voices))
+
+
+def carried_on(old: Sequence[Tempo], new: Iterable[Tempo]) -> list[Tempo]:
+    """Return the `new` tempos, in which those that only took over a speed follow a change of it.
+
+    They are a gradual tempo that set out from the steady speed before it, and an "a tempo" that
+    went back to where a gradual one set out. Both must be as they were among the `old` ones.
+    """
+    taking_over = {
+        tempo
+        for before, tempo in pairwise(old)
+        if not tempo.equation and tempo.quarters_per_minute == before.quarters_per_minute
+        if before.reaches or (tempo.gradual and not before.gradual)
+    }
+    found: list[Tempo] = []
+    for tempo in sorted(new, key=lambda each: each.onset):
+        if found and tempo in taking_over:
+            tempo = replace(tempo, per_minute=found[-1].quarters_per_minute / (4 * tempo.beat))
+        # The speed of an equation has to be known before the next tempo can take it over.
+        found.append(in_effect([*found, tempo])[-1] if tempo.equation else tempo)
+    return found
 
 
 def marked_at(tempos: Sequence[Tempo], time: Fraction) -> list[Tempo]:

@@ -1,35 +1,40 @@
 """Simpler rhythms that sound nearly the same: no attack moves by more than a tolerance."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from math import inf
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.rhythm.barring import barred, unbarred
 from rtedit.rhythm.clock import Clock
-from rtedit.rhythm.content import fixed_points, with_marks
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of
-from rtedit.rhythm.selection import Selection
-from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, weighing
-from rtedit.search.offers import offers
-from rtedit.search.passage import Passage
+from rtedit.rhythm.selection import Selection, selected_bar
+from rtedit.rhythm.spanning import linked_levels
+from rtedit.rhythm.tree import leaves_of
+from rtedit.search.moving_onsets import (
+    ON_THE_BARLINE,
+    Line,
+    error_of,
+    largest_error,
+    simplified_line,
+    window_of,
+    without_slivers,
+)
 from rtedit.search.restyle import restyle
-from rtedit.search.simplest_onsets import Window, simplest_onsets
+from rtedit.search.simplest_onsets import simplest_onsets
 from rtedit.styles.style import UNIT, Style
+from rtedit.styles.verdict import price_of_bars
 
 MOST_MILLISECONDS = 500
 """The largest tolerance that a user may ask for."""
 _FEWEST_TRIED, _MOST_TRIED = 8, 24
 _PER_RANK = UNIT // 4
 """What is added to a style's price for each simpler placing, since styles do not price fineness."""
-_ON_THE_BARLINE = Window(Fraction(0), Fraction(0), Fraction(0))
-"""The window of the first note or rest, with which the music has to begin."""
 
 
 class Nearby(NamedTuple):
@@ -51,165 +56,126 @@ class Simplified(NamedTuple):
         return f"{count} a simpler rhythm; attacks moved by up to {float(1000 * self.error):.1f} ms"
 
 
-class Line(NamedTuple):
-    """A voice without its barlines: its notes and rests, and when each of them begins."""
-
-    leaves: list[Leaf]
-    onsets: list[Fraction]
-    end: Fraction
-    closing_graces: tuple[Sound, ...]
-
-    @classmethod
-    def of(cls, voice: Voice) -> "Line":
-        leaves, graces = unbarred(voice)
-        *onsets, end = accumulate((Fraction(leaf.weight) for leaf in leaves), initial=Fraction(0))
-        timed = list(zip(onsets, leaves, strict=True))
-        kept = dict(fixed_points(timed, tied_on=False))
-        # A tie that only carries what belongs to the end of its note hands that to the note.
-        start = Fraction(0)
-        for onset, leaf in timed:
-            if onset in kept:
-                start = onset
-            elif closing := [mark for mark in leaf.marks if mark.anchor == "end"]:
-                kept[start] = with_marks(kept[start], (*kept[start].marks, *closing))
-        return cls(list(kept.values()), list(kept), end, graces)
-
-    def in_bars(self, bars: Sequence[Bar]) -> tuple[Bar, ...]:
-        """Return the line in bars like these, with no spelling yet and with their old marks."""
-        spans = pairwise([*self.onsets, self.end])
-        run = [weighing(leaf, b - a) for leaf, (a, b) in zip(self.leaves, spans, strict=True)]
-        return barred(run, bars, self.closing_graces)
-
-
 def nearby_bars(
     score: Score, place: Selection, style: Style, tolerance: Fraction, count: int = 10
 ) -> list[Nearby]:
     """Return up to `count` rhythms within `tolerance` seconds of a bar's, the simplest first.
 
-    Each is in its best notation. If the bar's own rhythm is simple, the list ends with that.
+    Each is in its best notation. If the style finds none of them simpler than the bar, the list has
+    that bar alone, or is empty if the style has no notation for it.
     """
-    passage = Passage.of(score, place.at((place.bar,)))
-    bar, clock = passage.bar, Clock(score, place.voice)
+    bar, clock = selected_bar(score, place), Clock(score, place.voice)
     start = duration_of(score.voices[place.voice].bars[: place.bar])
     line = Line.of(Voice((bar,)))
-    line = line._replace(onsets=[start + onset for onset in line.onsets], end=start + line.end)
-    line = _without_slivers(line, clock, tolerance)
-    windows = [_window(onset, start, clock, tolerance) for onset in line.onsets]
-    windows[0] = _ON_THE_BARLINE
+    whole = line._replace(onsets=[start + onset for onset in line.onsets], end=start + line.end)
+    line = without_slivers(whole, clock, tolerance)
+    windows = [window_of(onset, start, clock, tolerance) for onset in line.onsets]
+    windows[0] = ON_THE_BARLINE
+    bars, here = score.voices[place.voice].bars, range(place.bar, place.bar + 1)
+    own_price = _best_price(bars, here, style)
     priced = []
     tried = min(max(count, _FEWEST_TRIED), _MOST_TRIED)
     for rank, onsets in enumerate(tracked(simplest_onsets(bar, windows, style, tried))):
         moved = line._replace(onsets=[start + onset for onset in onsets])
+        if moved == whole:
+            break
         times = {old - start: new for old, new in zip(line.onsets, onsets, strict=True)}
         (flat,) = with_timed_marks(moved.in_bars([bar]), _moved_marks([bar], times))
-        if offer := next(offers(replace(passage, bar=flat), style), None):
-            found = Nearby(offer.bar, largest_error(line, moved, clock))
-            priced.append((offer.cost + _PER_RANK * rank, rank, found))
-        if moved == line:
-            break
+        (spelled,), price = _spelled(bars, here, [flat], style)
+        if price < own_price:
+            found = Nearby(spelled, largest_error(line, moved, clock))
+            priced.append((price + _PER_RANK * rank, rank, found))
+    if not priced and own_price < inf:
+        return [Nearby(bar, Fraction(0))]
     return [found for *_, found in sorted(priced)[:count]]
 
 
 def simplify(score: Score, style: Style, tolerance: Fraction) -> Simplified:
-    """Give every bar the simplest rhythm within `tolerance` seconds. The others stay as written."""
-    voices, changed, error = [], list[Selection](), Fraction(0)
-    for index, voice in enumerate(tracked(score.voices)):
-        clock, whole = Clock(score, index), Line.of(voice)
-        line = _without_slivers(whole, clock, tolerance)
-        moved = simplified_line(line, voice.bars, clock, tolerance, style)
-        times = dict(zip(line.onsets, moved.onsets, strict=True))
-        flat = with_timed_marks(moved.in_bars(voice.bars), _moved_marks(voice.bars, times))
-        differing = set(whole.onsets) ^ set(moved.onsets)
-        differing |= {time for pair in times.items() if pair[0] != pair[1] for time in pair}
-        barlines = barlines_of(voice.bars)
-        own = {bisect_right(barlines, time) - 1 for time in differing}
-        # A note that is no longer tied into a changed bar takes its closing marks back.
-        own |= {
-            at - 1 for at in own if at and _closing(flat[at - 1]) != _closing(voice.bars[at - 1])
-        }
-        bars = (
-            new if at in own else old
-            for at, (old, new) in enumerate(zip(voice.bars, flat, strict=True))
-        )
-        voices.append(replace(voice, bars=tuple(bars)))
-        changed += (Selection(index, at) for at in sorted(own))
-        error = max(error, largest_error(line, moved, clock))
-    result = replace(score, voices=tuple(voices))
-    if changed:
-        result = restyle(result, style, replace(changed[0], more=tuple(changed[1:]))).score
-    return Simplified(result, len(changed), error)
+    """Give each bar the simplest rhythm within `tolerance` seconds, if the style prefers it."""
+    voices, count, error = [], 0, Fraction(0)
+    for index, old in enumerate(tracked(score.voices)):
+        flat, changes = _proposal(old.bars, Clock(score, index), tolerance, style)
+        bars = list(old.bars)
+        for run, own_error in tracked(changes):
+            before = old.bars[run.start : run.stop]
+            after, price = _spelled(old.bars, run, flat[run.start : run.stop], style)
+            # A mark that belongs to a note's end may have gone to a bar outside the run.
+            if price < _best_price(old.bars, run, style) and _closing(after) == _closing(before):
+                bars[run.start : run.stop] = after
+                count, error = count + len(run), max(error, own_error)
+        voices.append(replace(old, bars=tuple(bars)))
+    return Simplified(replace(score, voices=tuple(voices)), count, error)
 
 
-def simplified_line(
-    line: Line,
-    bars: Sequence[Bar],
-    clock: Clock,
-    tolerance: Fraction,
-    style: Style,
-    is_simple: Callable[[Sequence[Fraction]], bool] = lambda _: False,
-) -> Line:
-    """Return the line with the simplest onsets in these bars that are within the tolerance.
+def _spelled(
+    bars: Sequence[Bar], run: range, new: Sequence[Bar], style: Style
+) -> tuple[Sequence[Bar], float]:
+    """Return `new` bars in their best notation in the place of a run of bars, and their price.
 
-    A bar keeps its onsets if `is_simple` accepts them, counted from its barline.
+    The price is infinite if the style accepts no notation.
     """
-    barlines, onsets = barlines_of(bars), [Fraction(0)]
-    for bar, (start, end) in zip(tracked(bars), pairwise(barlines), strict=True):
-        first, last = len(onsets), bisect_left(line.onsets, end, len(onsets))
-        exact = [onset - start for onset in line.onsets[first:last]]
-        if is_simple(exact) and min(exact, default=0) >= 0:
-            onsets += line.onsets[first:last]
-            continue
-        if first < last and _belongs_to_next_bar(line, last - 1, end, clock, tolerance):
-            last -= 1
-        windows = [_window(onset, start, clock, tolerance) for onset in line.onsets[first:last]]
-        fixed = [] if start else [_ON_THE_BARLINE]
-        found = simplest_onsets(bar, [*fixed, *windows], style)
-        places = found[0][len(fixed) :] if found else [max(w.onset, Fraction(0)) for w in windows]
-        onsets += (start + place for place in places)
-    return line._replace(onsets=onsets)
+    # The bars on either side show the ties and tuplets that lead into the run and out of it.
+    before, after = bars[max(run.start - 1, 0) : run.start], bars[run.stop : run.stop + 1]
+    place = Selection(0, len(before), (), len(run))
+    (voice,) = restyle(Score((Voice((*before, *new, *after)),)), style, place).score.voices
+    price = price_of_bars(voice, place.bars, style)
+    return [voice.bars[index] for index in place.bars], inf if price is None else price
 
 
-def largest_error(old: Line, new: Line, clock: Clock) -> Fraction:
-    """Return the most seconds by which an attack has moved between two versions of a line."""
-    errors = (
-        abs(clock.seconds(after) - clock.seconds(before))
-        for leaf, before, after in zip(old.leaves, old.onsets, new.onsets, strict=True)
-        if before != after and (isinstance(leaf, Note) or leaf.graces)
-    )
-    return max(errors, default=Fraction(0))
+def _best_price(bars: Sequence[Bar], run: range, style: Style) -> float:
+    """Return the price of a run of bars in the best notation of the rhythm that they have.
+
+    A tuplet over a barline was written on purpose, so nothing counts as simpler than its bars.
+    """
+    if any(linked_levels(bar) for bar in bars[max(run.start - 1, 0) : run.stop]):
+        return -inf
+    return _spelled(bars, run, bars[run.start : run.stop], style)[1]
 
 
-def _window(onset: Fraction, barline: Fraction, clock: Clock, tolerance: Fraction) -> Window:
-    # In a gradual tempo the clock rounds, and that must not carry a note past the tolerance.
-    reach = tolerance if clock.is_exact else tolerance * Fraction(999, 1000)
-    earliest, latest = (clock.time(clock.seconds(onset) + way * reach) for way in (-1, 1))
-    return Window(min(earliest, onset) - barline, onset - barline, max(latest, onset) - barline)
+def _proposal(
+    old: Sequence[Bar], clock: Clock, tolerance: Fraction, style: Style
+) -> tuple[list[Bar], list[tuple[range, Fraction]]]:
+    """Return a voice's bars with their simplest onsets and no spelling, and those that changed.
 
-
-def _belongs_to_next_bar(
-    line: Line, index: int, barline: Fraction, clock: Clock, tolerance: Fraction
-) -> bool:
-    """Whether the last onset of a bar is within the tolerance of its end, and nothing is nearer."""
-    onset, following = line.onsets[index], [*line.onsets[index + 1 : index + 2], line.end][0]
-    is_near = _window(onset, barline, clock, tolerance).latest >= 0
-    return is_near and barline - onset < following - barline
-
-
-def _without_slivers(line: Line, clock: Clock, tolerance: Fraction) -> Line:
-    """Leave out the rests and the ends of ties that are shorter than the tolerance, if unmarked."""
-    spans = pairwise(map(clock.seconds, [*line.onsets, line.end]))
-    kept = [
-        (leaf, onset)
-        for leaf, onset, (start, end) in zip(line.leaves, line.onsets, spans, strict=True)
-        if end - start >= tolerance or leaf.marks or leaf.graces or not isinstance(leaf, Rest | Tie)
+    These come as runs that can be taken or left, each with its largest error. A run has several
+    bars only where a note or a mark has moved over a barline.
+    """
+    # Grace notes before a barline stay there, whatever becomes of the note after it.
+    whole = Line.of(Voice(tuple(replace(bar, closing_graces=()) for bar in old)))
+    line = without_slivers(whole, clock, tolerance)
+    moved = simplified_line(line, old, clock, tolerance, style)
+    times = dict(zip(line.onsets, moved.onsets, strict=True))
+    flat = [
+        replace(new, closing_graces=bar.closing_graces)
+        for bar, new in zip(
+            old, with_timed_marks(moved.in_bars(old), _moved_marks(old, times)), strict=True
+        )
     ]
-    if not kept or clock.seconds(kept[0][1]) - clock.seconds(line.onsets[0]) >= tolerance:
-        return line
-    return line._replace(leaves=[leaf for leaf, _ in kept], onsets=[onset for _, onset in kept])
+    barlines, errors = barlines_of(old), defaultdict[int, Fraction](Fraction)
+    goes_with_next: set[int] = set()
+    for leaf, before in zip(whole.leaves, whole.onsets, strict=True):
+        if times.get(before) == before:
+            continue
+        after = times.get(before, before)  # A leaf that was left out has no new time.
+        first, last = (bisect_right(barlines, time) - 1 for time in (before, after))
+        error = error_of(leaf, before, after, clock)
+        errors[first], errors[last] = max(errors[first], error), max(errors[last], error)
+        goes_with_next.update(range(first, last))
+    # A note that is no longer tied into a changed bar takes its closing marks back.
+    for at in list(errors):
+        if at and _closing([flat[at - 1]]) != _closing([old[at - 1]]):
+            goes_with_next.add(at - 1)
+    changes: list[tuple[range, Fraction]] = []
+    for at in sorted({*errors, *goes_with_next}):
+        run, error = changes.pop() if at - 1 in goes_with_next else (range(at, at), Fraction(0))
+        changes.append((range(run.start, at + 1), max(error, errors[at])))
+    return flat, changes
 
 
-def _closing(bar: Bar) -> list[NoteMark]:
-    return [mark for leaf in leaves_of(bar.children) for mark in leaf.marks if mark.anchor == "end"]
+def _closing(bars: Iterable[Bar]) -> Counter[NoteMark]:
+    """Count the marks in some bars that belong to the ends of notes."""
+    leaves = leaves_of(bar.tree for bar in bars)
+    return Counter(mark for leaf in leaves for mark in leaf.marks if mark.anchor == "end")
 
 
 def _moved_marks(bars: Sequence[Bar], times: dict[Fraction, Fraction]) -> Iterator[TimedMark]:

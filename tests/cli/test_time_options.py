@@ -63,6 +63,7 @@ def test_within_suggests_and_applies_simpler_rhythms(run, tmp_path):
 
 def test_a_tolerance_that_nothing_meets_or_that_is_no_number(run, tmp_path):
     file_of(tmp_path / "c.rt", "(2/4 (100 103))")
-    status, _, (error,) = run("suggest", "c.rt", "--within", "0")
+    file_of(tmp_path / "plain.style", "tuplet: never")
+    status, _, (error,) = run("suggest", "c.rt", "--within", "0", "--style", "plain.style")
     assert (status, "bar 1: no simple rhythm" in error) == (1, True)
     assert run("suggest", "c.rt", "--within", "soon")[0] == 2

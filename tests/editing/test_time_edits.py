@@ -232,12 +232,17 @@ def test_a_tempo_returns_to_the_speed_before_a_ritardando():
     assert speeds(music, "1 3/2 2") == [60, 50, 60]
 
 
+def test_a_ritardando_and_its_a_tempo_follow_the_tempo_before_them():
+    steps = (bars(1), "rit. 40"), (bars(2), "a tempo"), (bars(3), "90"), (bars(0), "120")
+    assert speeds(typed(Score((FOUR_BARS,)), *steps), "1 3/2 2 3") == [120, 80, 120, 90]
+
+
 def test_later_equations_and_their_imported_marks_follow_an_edited_tempo():
     unprinted = ImportedTempo(Fraction(75), printed=False)
     music = typed(Score((FOUR_BARS,)), (bars(1), "s5 = s"), (bars(2), "rit. 50"))
     music = replace(music, voices=(marked(FOUR_BARS, bars=[(), (unprinted,)]),))
     after = typed(music, (bars(0), "80"))
-    assert speeds(after, "0 1 2 3") == [80, 100, 75, 50]
+    assert speeds(after, "0 1 2 3") == [80, 100, 100, 50]
     assert [tempo.onset for tempo in printed_tempos(after)] == [0, 2, 3]
 
 

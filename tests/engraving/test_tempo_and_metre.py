@@ -187,6 +187,14 @@ def test_gradual_tempos_have_words_and_lines_over_system_breaks():
     assert bounds(markings(sheet)).right == pytest.approx(sheet.systems[0].box.right, abs=0.5)
 
 
+@pytest.mark.parametrize("own", [(), (m.Words("Tempo I"),)])
+def test_a_return_to_the_speed_before_a_ritardando_is_said_once(own):
+    tempos = (Tempo(gradual=True, reaches=Fraction(40)), Tempo(onset=Fraction(1)))
+    music = Score((marked(voice(FOUR * 2), bars=[(), own]),), tempos=tempos)
+    said = [each for each in words(markings(endless_line(music))) if "tempo" in each.lower()]
+    assert said == (["Tempo I"] if own else ["a tempo"])
+
+
 def test_words_with_their_own_dashes_are_not_doubled():
     marks = [[m.Words("accel.", italic=True), m.Dashes("start")], [m.Dashes("stop")]]
     tempos = (Tempo(gradual=True), Tempo(Fraction(90), onset=Fraction(1)))

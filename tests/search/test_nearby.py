@@ -5,9 +5,23 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rtedit import Bar, Note, Rest, Score, Signature, Tempo, Voice, events, load_style, tree_text
+from rtedit import (
+    Bar,
+    Group,
+    Note,
+    Rest,
+    Score,
+    Signature,
+    Sound,
+    Tempo,
+    Voice,
+    events,
+    load_style,
+    tree_text,
+)
 from rtedit import marks as m
 from rtedit.editing.common_tempo import in_common_tempo
+from rtedit.notation.over_barlines import into_bars
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.selection import Selection
 from rtedit.search.nearby import nearby_bars, simplify
@@ -149,3 +163,18 @@ def test_a_staccato_stays_with_its_note_when_the_tie_that_bore_it_goes():
 
 def test_a_simple_bar_is_offered_nothing_more_complex():
     assert nearest("(2/4 ((1 (1 1)) 1))", 60) == [("((2 4) ((1 (1 1)) 1))", 0)]
+
+
+def test_grace_notes_before_a_barline_stay():
+    first, second = voice("(1/4 (501 499)) (1/4 (1))").bars
+    music = Score((Voice((replace(first, closing_graces=(Sound(),)), second)),))
+    result = simplify(music, load_style(), 5 * MS)
+    assert (result.bars, result.score.voices[0].bars[0].closing_graces) == (1, (Sound(),))
+
+
+def test_a_plain_tuplet_over_a_barline_is_simple_already():
+    nodes = [Note(Fraction(5, 8)), Group(Fraction(1, 2), (Note(1),) * 5), Note(Fraction(5, 8))]
+    music = Score((Voice(into_bars(nodes, voice("(7/8 (1)) (7/8 (1))").bars)),))
+    assert simplify(music, load_style(), 15 * MS) == (music, 0, 0)
+    for index, bar in enumerate(music.voices[0].bars):
+        assert nearby_bars(music, Selection(0, index), load_style(), 15 * MS) == [(bar, 0)]

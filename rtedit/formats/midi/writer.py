@@ -104,7 +104,8 @@ def write(score: Score, warn: Warn) -> bytes:
             messages += _set_up(channel, layouts[part].part.program, marks[part], grid.tick)
         if not clocks.are_together(index, 0):
             messages.append(_written_time(voice, clocks[index]))
-        file.tracks.append(track_of(voice.name, messages, tick(ends[index])))
+        name = voice.name or layouts[part].part.name
+        file.tracks.append(track_of(name, messages, tick(ends[index])))
     remarks.tell(warn)
     report_lost_marks(score, "MIDI file", _is_carried, warn)
     buffer = io.BytesIO()

@@ -85,7 +85,7 @@ class Nearby(QWidget):
                     other_bar(place, bar, "Nearly the Same Rhythm"),
                 )
                 for bar, error in nearby_bars(score, place, style, seconds)
-                if Passage(bar, passage.held).pattern != passage.pattern
+                if bar != passage.bar
             ]
 
         self._job.replace(self._jobs.start(work, self._show, "Searching"))

@@ -12,6 +12,7 @@ sum of three things, all of them negative logarithms of likelihoods:
 `onsets` runs the search for strict and for expressive playing, and then again with what the first
 paths show about the piece: how loosely it is played, and which rhythms it uses.
 
-The numbers for expressive playing were fitted by an evolution strategy to the share of notes at
-their written time, on the tuning set of the quantising benchmark.
+Most numbers for expressive playing were fitted by an evolution strategy to the share of notes at
+their written time, on the tuning set of the quantising benchmark. Those for strict playing, and
+the costs of slow grace notes, were set on synthetic playing.
 """

@@ -12,7 +12,7 @@ from rtedit.rhythm.score import Bar
 from rtedit.styles.style import Style
 from rtedit.transcription.keystrokes import Keystroke
 from rtedit.transcription.quantiser.chords import Joins, joins_of, no_joins
-from rtedit.transcription.quantiser.divisions import Habits, usual_odds
+from rtedit.transcription.quantiser.divisions import Floats, Habits, Integers, usual_odds
 from rtedit.transcription.quantiser.points import Points
 from rtedit.transcription.quantiser.search import Move, Path, Search
 from rtedit.transcription.quantiser.timing import Expressive, Strict
@@ -136,17 +136,21 @@ def _attempt(joins: Joins, points: Points, looseness: float, is_strict: bool) ->
 
 def _is_telling(attempt: _Attempt) -> bool:
     """Whether the notes are nearer to their points than chance would put them on so fine a grid."""
-    points, begins_chord = attempt.search.points, attempt.path.moves == Move.BEGINS_CHORD
-    chords = attempt.path.points[begins_chord]
-    errors = attempt.search.joins.times[begins_chord] - points.seconds[chords]
-    return bool(np.mean(np.abs(errors) / points.step_seconds[chords]) < _BY_CHANCE)
+    chords, errors = _chords_of(attempt.search, attempt.path)
+    return bool(np.mean(np.abs(errors) / attempt.search.points.step_seconds[chords]) < _BY_CHANCE)
+
+
+def _chords_of(search: Search, path: Path) -> tuple[Integers, Floats]:
+    """Return the point of each chord on a path, and how many seconds later it was played."""
+    begins_chord = path.moves == Move.BEGINS_CHORD
+    chords = path.points[begins_chord]
+    return chords, search.joins.times[begins_chord] - search.points.seconds[chords]
 
 
 def _adapted(search: Search, path: Path) -> Search:
     """Return the search with the looseness and the rhythms that a path through the piece shows."""
-    points, begins_chord = search.points, path.moves == Move.BEGINS_CHORD
-    chords = path.points[begins_chord]
-    errors = search.joins.times[begins_chord] - points.seconds[chords]
+    points = search.points
+    chords, errors = _chords_of(search, path)
     begins_beat = np.diff(points.beats[chords], prepend=-1) != 0
     return search._replace(
         timing=search.timing.estimated(points, chords, errors),

@@ -1,0 +1,131 @@
+"""Moves the onsets of a voice to simpler places, by no more than a tolerance in seconds."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from rtedit._progress import tracked
+from rtedit.rhythm.barring import barred, unbarred
+from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.content import fixed_points, with_marks
+from rtedit.rhythm.score import Bar, Voice, barlines_of
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.tree import Leaf, Note, Tie, weighing
+from rtedit.search.simplest_onsets import Window, simplest_onsets
+from rtedit.styles.style import Style
+
+ON_THE_BARLINE = Window(Fraction(0), Fraction(0), Fraction(0))
+"""The window of the first note or rest, with which the music has to begin."""
+
+
+class Line(NamedTuple):
+    """A voice without its barlines: its notes and rests, and when each of them begins."""
+
+    leaves: list[Leaf]
+    onsets: list[Fraction]
+    end: Fraction
+    closing_graces: tuple[Sound, ...]
+
+    @classmethod
+    def of(cls, voice: Voice) -> "Line":
+        leaves, graces = unbarred(voice)
+        *onsets, end = accumulate((Fraction(leaf.weight) for leaf in leaves), initial=Fraction(0))
+        timed = list(zip(onsets, leaves, strict=True))
+        kept = dict(fixed_points(timed, tied_on=False))
+        # A tie that only carries what belongs to the end of its note hands that to the note.
+        start = Fraction(0)
+        for onset, leaf in timed:
+            if onset in kept:
+                start = onset
+            elif closing := [mark for mark in leaf.marks if mark.anchor == "end"]:
+                kept[start] = with_marks(kept[start], (*kept[start].marks, *closing))
+        return cls(list(kept.values()), list(kept), end, graces)
+
+    def in_bars(self, bars: Sequence[Bar]) -> tuple[Bar, ...]:
+        """Return the line in bars like these, with no spelling yet and with their old marks."""
+        spans = pairwise([*self.onsets, self.end])
+        run = [weighing(leaf, b - a) for leaf, (a, b) in zip(self.leaves, spans, strict=True)]
+        return barred(run, bars, self.closing_graces)
+
+
+def simplified_line(
+    line: Line,
+    bars: Sequence[Bar],
+    clock: Clock,
+    tolerance: Fraction,
+    style: Style,
+    is_simple: Callable[[Sequence[Fraction]], bool] = lambda _: False,
+) -> Line:
+    """Return the line with the simplest onsets in these bars that are within the tolerance.
+
+    A bar keeps its onsets if `is_simple` accepts them, counted from its barline.
+    """
+    barlines, onsets = barlines_of(bars), [Fraction(0)]
+    for bar, (start, end) in zip(tracked(bars), pairwise(barlines), strict=True):
+        first, last = len(onsets), bisect_left(line.onsets, end, len(onsets))
+        exact = [onset - start for onset in line.onsets[first:last]]
+        if is_simple(exact) and min(exact, default=0) >= 0:
+            onsets += line.onsets[first:last]
+            continue
+        if first < last and _belongs_to_next_bar(line, last - 1, end, clock, tolerance):
+            last -= 1
+        windows = [window_of(onset, start, clock, tolerance) for onset in line.onsets[first:last]]
+        fixed = [] if start else [ON_THE_BARLINE]
+        found = simplest_onsets(bar, [*fixed, *windows], style)
+        places = found[0][len(fixed) :] if found else [max(w.onset, Fraction(0)) for w in windows]
+        onsets += (start + place for place in places)
+    return line._replace(onsets=onsets)
+
+
+def largest_error(old: Line, new: Line, clock: Clock) -> Fraction:
+    """Return the most seconds by which an attack has moved between two versions of a line."""
+    moves = zip(old.leaves, old.onsets, new.onsets, strict=True)
+    return max(error_of(leaf, before, after, clock) for leaf, before, after in moves)
+
+
+def error_of(leaf: Leaf, before: Fraction, after: Fraction, clock: Clock) -> Fraction:
+    """Return the seconds by which a leaf has moved, or 0 if nothing is struck there."""
+    is_attack = isinstance(leaf, Note) or leaf.graces
+    if before == after or not is_attack:
+        return Fraction(0)
+    return abs(clock.seconds(after) - clock.seconds(before))
+
+
+def window_of(onset: Fraction, barline: Fraction, clock: Clock, tolerance: Fraction) -> Window:
+    """Return where an onset may lie within the tolerance, counted from a barline."""
+    # In a gradual tempo the clock rounds, and that must not carry a note past the tolerance.
+    reach = tolerance if clock.is_exact else tolerance * Fraction(999, 1000)
+    earliest, latest = (clock.time(clock.seconds(onset) + way * reach) for way in (-1, 1))
+    return Window(min(earliest, onset) - barline, onset - barline, max(latest, onset) - barline)
+
+
+def _belongs_to_next_bar(
+    line: Line, index: int, barline: Fraction, clock: Clock, tolerance: Fraction
+) -> bool:
+    """Whether the last onset of a bar is within the tolerance of its end, and nothing is nearer."""
+    onset, following = line.onsets[index], [*line.onsets[index + 1 : index + 2], line.end][0]
+    is_near = window_of(onset, barline, clock, tolerance).latest >= 0
+    return is_near and barline - onset < following - barline
+
+
+def without_slivers(line: Line, clock: Clock, tolerance: Fraction) -> Line:
+    """Leave out the rests and the ends of ties that are shorter than the tolerance, if unmarked."""
+    spans = pairwise(map(clock.seconds, [*line.onsets, line.end]))
+    # A tie after a rest prolongs the silence, and would prolong a note if that rest went.
+    is_tied_on = [*(isinstance(leaf, Tie) for leaf in line.leaves[1:]), False]
+    kept = [
+        (leaf, onset)
+        for leaf, onset, (start, end), goes_on in zip(
+            line.leaves, line.onsets, spans, is_tied_on, strict=True
+        )
+        if isinstance(leaf, Note)
+        or leaf.marks
+        or leaf.graces
+        or goes_on
+        or end - start >= tolerance
+    ]
+    if not kept or clock.seconds(kept[0][1]) - clock.seconds(line.onsets[0]) >= tolerance:
+        return line
+    return line._replace(leaves=[leaf for leaf, _ in kept], onsets=[onset for _, onset in kept])
