@@ -6,6 +6,8 @@ from fractions import Fraction
 
 from rtedit._errors import RteditError, check_type
 
+_STEEPEST = 10**6
+"""A gradual tempo is timed in floating point, which cannot follow a change by any factor."""
 _LARGEST_TERM = 10**30
 """A long chain of equations multiplies its fractions, which must not grow without bound."""
 
@@ -76,5 +78,13 @@ def in_effect(tempos: Iterable[Tempo]) -> tuple[Tempo, ...]:
             if max(speed.numerator, speed.denominator) > _LARGEST_TERM:
                 raise RteditError("these metric modulations lead to a tempo that is out of range")
             tempo = replace(tempo, per_minute=speed / (4 * tempo.beat))
+        if found and found[-1].gradual:
+            _check_gradual(found[-1], tempo)
         found.append(tempo)
     return tuple(found)
+
+
+def _check_gradual(tempo: Tempo, following: Tempo) -> None:
+    factor = final_speed(tempo, following) / tempo.quarters_per_minute
+    if max(factor, 1 / factor) > _STEEPEST:
+        raise RteditError(f"a gradual tempo may change the speed at most {_STEEPEST:,} times")

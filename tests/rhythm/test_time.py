@@ -100,3 +100,9 @@ def test_all_of_it_is_saved(tmp_path):
     bars.append(Bar(Signature((11,), 8), (Note(1),), time_symbol=TimeSymbol.OPEN))
     music = Score((triplet_over_a_barline(), Voice(tuple(bars), tempos=tempos)), tempos=tempos[1:])
     assert opened(saved(music, tmp_path / "a.rtedit")) == music
+
+
+@pytest.mark.parametrize("speed", [Fraction(1, 10**20), Fraction(10**400)])
+def test_a_gradual_tempo_that_no_clock_could_follow_is_refused(speed):
+    with pytest.raises(RteditError, match="a gradual tempo may change"):
+        Score((LINE,), tempos=(Tempo(gradual=True), Tempo(speed, onset=Fraction(1))))
