@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.signature import Signature
-from rtedit.search.nearby import MOST_MILLISECONDS
+from rtedit.search.limits import MOST_MILLISECONDS
 from rtedit.terms.term import MAX_ARITY, PRIMES
 
 

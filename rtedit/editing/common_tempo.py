@@ -27,7 +27,7 @@ from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, is_polytempo, longest_of
 from rtedit.rhythm.tree import Rest
-from rtedit.search.moving_onsets import Line, largest_error, simplified_line
+from rtedit.search.moving_onsets import UnbarredVoice, largest_error, simplified_line
 from rtedit.search.restyle import restyle
 from rtedit.styles.library import style_of
 from rtedit.styles.style import Style
@@ -86,7 +86,7 @@ def _rewritten(
     voice: Voice, clock: Clock, target: Clock, model: Sequence[Bar], style: Style
 ) -> tuple[Voice, Fraction]:
     """Return the voice in the `target` tempos and the `model` bars, and its largest error."""
-    old = Line.of(voice)
+    old = UnbarredVoice.of(voice)
     *onsets, end = (target.time(clock.seconds(time)) for time in [*old.onsets, old.end])
     blanks = [blank_like(bar, [Rest(1)]) for bar in model]
     # An end that only just passes a barline is not worth a bar.
@@ -95,7 +95,9 @@ def _rewritten(
     exact = old._replace(onsets=onsets, end=duration_of(bars))
     ends_early = target.seconds(exact.end) - target.seconds(end) > TOLERANCE
     if ends_early and (old.closing_graces or not isinstance(old.leaves[-1], Rest)):
-        exact = Line([*old.leaves, Rest(1, old.closing_graces)], [*onsets, end], exact.end, ())
+        exact = UnbarredVoice(
+            [*old.leaves, Rest(1, old.closing_graces)], [*onsets, end], exact.end, ()
+        )
     limit = _EXACT_IN_A_SIMPLE_RATIO if _is_simple_ratio(clock, target) else _EXACT_OTHERWISE
     line = simplified_line(exact, bars, target, TOLERANCE, style, partial(_is_writable, limit))
     times = dict(zip([*old.onsets, old.end], [*line.onsets, line.end], strict=False))

@@ -13,14 +13,14 @@ from rtedit.rhythm.content import fixed_points, with_marks
 from rtedit.rhythm.score import Bar, Voice, barlines_of
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Leaf, Note, Tie, weighing
-from rtedit.search.simplest_onsets import Window, simplest_onsets
+from rtedit.search.simplest_onsets import OnsetWindow, simplest_onsets
 from rtedit.styles.style import Style
 
-ON_THE_BARLINE = Window(Fraction(0), Fraction(0), Fraction(0))
-"""The window of the first note or rest, with which the music has to begin."""
+ON_THE_BARLINE = OnsetWindow(Fraction(0), Fraction(0), Fraction(0))
+"""The first note or rest may not move, since the music has to begin with it."""
 
 
-class Line(NamedTuple):
+class UnbarredVoice(NamedTuple):
     """A voice without its barlines: its notes and rests, and when each of them begins."""
 
     leaves: list[Leaf]
@@ -29,7 +29,7 @@ class Line(NamedTuple):
     closing_graces: tuple[Sound, ...]
 
     @classmethod
-    def of(cls, voice: Voice) -> "Line":
+    def of(cls, voice: Voice) -> "UnbarredVoice":
         leaves, graces = unbarred(voice)
         *onsets, end = accumulate((Fraction(leaf.weight) for leaf in leaves), initial=Fraction(0))
         timed = list(zip(onsets, leaves, strict=True))
@@ -51,13 +51,13 @@ class Line(NamedTuple):
 
 
 def simplified_line(
-    line: Line,
+    line: UnbarredVoice,
     bars: Sequence[Bar],
     clock: Clock,
     tolerance: Fraction,
     style: Style,
     is_simple: Callable[[Sequence[Fraction]], bool] = lambda _: False,
-) -> Line:
+) -> UnbarredVoice:
     """Return the line with the simplest onsets in these bars that are within the tolerance.
 
     A bar keeps its onsets if `is_simple` accepts them, counted from its barline.
@@ -79,7 +79,7 @@ def simplified_line(
     return line._replace(onsets=onsets)
 
 
-def largest_error(old: Line, new: Line, clock: Clock) -> Fraction:
+def largest_error(old: UnbarredVoice, new: UnbarredVoice, clock: Clock) -> Fraction:
     """Return the most seconds by which an attack has moved between two versions of a line."""
     moves = zip(old.leaves, old.onsets, new.onsets, strict=True)
     return max(error_of(leaf, before, after, clock) for leaf, before, after in moves)
@@ -93,16 +93,18 @@ def error_of(leaf: Leaf, before: Fraction, after: Fraction, clock: Clock) -> Fra
     return abs(clock.seconds(after) - clock.seconds(before))
 
 
-def window_of(onset: Fraction, barline: Fraction, clock: Clock, tolerance: Fraction) -> Window:
+def window_of(onset: Fraction, barline: Fraction, clock: Clock, tolerance: Fraction) -> OnsetWindow:
     """Return where an onset may lie within the tolerance, counted from a barline."""
     # In a gradual tempo the clock rounds, and that must not carry a note past the tolerance.
     reach = tolerance if clock.is_exact else tolerance * Fraction(999, 1000)
     earliest, latest = (clock.time(clock.seconds(onset) + way * reach) for way in (-1, 1))
-    return Window(min(earliest, onset) - barline, onset - barline, max(latest, onset) - barline)
+    return OnsetWindow(
+        min(earliest, onset) - barline, onset - barline, max(latest, onset) - barline
+    )
 
 
 def _belongs_to_next_bar(
-    line: Line, index: int, barline: Fraction, clock: Clock, tolerance: Fraction
+    line: UnbarredVoice, index: int, barline: Fraction, clock: Clock, tolerance: Fraction
 ) -> bool:
     """Whether the last onset of a bar is within the tolerance of its end, and nothing is nearer."""
     onset, following = line.onsets[index], [*line.onsets[index + 1 : index + 2], line.end][0]
@@ -110,7 +112,7 @@ def _belongs_to_next_bar(
     return is_near and barline - onset < following - barline
 
 
-def without_slivers(line: Line, clock: Clock, tolerance: Fraction) -> Line:
+def without_slivers(line: UnbarredVoice, clock: Clock, tolerance: Fraction) -> UnbarredVoice:
     """Leave out the rests and the ends of ties that are shorter than the tolerance, if unmarked."""
     spans = pairwise(map(clock.seconds, [*line.onsets, line.end]))
     # A tie after a rest prolongs the silence, and would prolong a note if that rest went.

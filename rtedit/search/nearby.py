@@ -18,7 +18,7 @@ from rtedit.rhythm.spanning import linked_levels
 from rtedit.rhythm.tree import leaves_of
 from rtedit.search.moving_onsets import (
     ON_THE_BARLINE,
-    Line,
+    UnbarredVoice,
     error_of,
     largest_error,
     simplified_line,
@@ -30,8 +30,6 @@ from rtedit.search.simplest_onsets import simplest_onsets
 from rtedit.styles.style import UNIT, Style
 from rtedit.styles.verdict import price_of_bars
 
-MOST_MILLISECONDS = 500
-"""The largest tolerance that a user may ask for."""
 _FEWEST_TRIED, _MOST_TRIED = 8, 24
 _PER_RANK = UNIT // 4
 """What is added to a style's price for each simpler placing, since styles do not price fineness."""
@@ -66,7 +64,7 @@ def nearby_bars(
     """
     bar, clock = selected_bar(score, place), Clock(score, place.voice)
     start = duration_of(score.voices[place.voice].bars[: place.bar])
-    line = Line.of(Voice((bar,)))
+    line = UnbarredVoice.of(Voice((bar,)))
     whole = line._replace(onsets=[start + onset for onset in line.onsets], end=start + line.end)
     line = without_slivers(whole, clock, tolerance)
     windows = [window_of(onset, start, clock, tolerance) for onset in line.onsets]
@@ -141,7 +139,7 @@ def _proposal(
     bars only where a note or a mark has moved over a barline.
     """
     # Grace notes before a barline stay there, whatever becomes of the note after it.
-    whole = Line.of(Voice(tuple(replace(bar, closing_graces=()) for bar in old)))
+    whole = UnbarredVoice.of(Voice(tuple(replace(bar, closing_graces=()) for bar in old)))
     line = without_slivers(whole, clock, tolerance)
     moved = simplified_line(line, old, clock, tolerance, style)
     times = dict(zip(line.onsets, moved.onsets, strict=True))

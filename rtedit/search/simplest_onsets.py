@@ -31,7 +31,7 @@ _MOST_CROSSING = 1
 """So many onsets at most move over a boundary from either side, which bounds the work."""
 
 
-class Window(NamedTuple):
+class OnsetWindow(NamedTuple):
     """Where an onset is, and the earliest and the latest that it may be, in whole notes."""
 
     earliest: Fraction
@@ -45,7 +45,7 @@ class _Found(NamedTuple):
 
 
 def simplest_onsets(
-    bar: Bar, windows: Sequence[Window], style: Style, count: int = 1
+    bar: Bar, windows: Sequence[OnsetWindow], style: Style, count: int = 1
 ) -> list[tuple[Fraction, ...]]:
     """Return up to `count` ways to place the onsets in a bar, the simplest first.
 
@@ -63,7 +63,7 @@ class _Finder:
     """Remembers the best placings of each range of onsets in each span of time."""
 
     def __init__(
-        self, windows: Sequence[Window], style: Style, scale: Fraction, count: int
+        self, windows: Sequence[OnsetWindow], style: Style, scale: Fraction, count: int
     ) -> None:
         self._windows, self._scale, self._count = windows, scale, count
         self._earliest, self._onsets, self._latest = (

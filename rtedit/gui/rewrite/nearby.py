@@ -20,7 +20,7 @@ from rtedit.rhythm.score import Bar, Score, duration_of
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar
 from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.tempo import Tempo
-from rtedit.search.nearby import MOST_MILLISECONDS, nearby_bars, simplify
+from rtedit.search.limits import MOST_MILLISECONDS
 from rtedit.search.passage import Passage
 
 _USUAL_MILLISECONDS = 15
@@ -76,6 +76,8 @@ class Nearby(QWidget):
         passage, staff = Passage.of(score, place), staff_at(score, place)
 
         def work() -> list[Card]:
+            from rtedit.search.nearby import nearby_bars
+
             return [
                 Card(
                     passage.written(bar),
@@ -114,6 +116,8 @@ class Nearby(QWidget):
         self._player.audition(Score((replace(voice, bars=(bar,), tempos=()),), tempos=(tempo,)))
 
     def _simplify(self) -> None:
+        from rtedit.search.nearby import simplify
+
         document, style, seconds = self._document, self._document.style, self._seconds
         reports = []
 

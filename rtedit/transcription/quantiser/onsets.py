@@ -14,7 +14,7 @@ from rtedit.transcription.keystrokes import Keystroke
 from rtedit.transcription.quantiser.chords import Joins, joins_of, no_joins
 from rtedit.transcription.quantiser.divisions import Floats, Habits, Integers, usual_odds
 from rtedit.transcription.quantiser.points import Points
-from rtedit.transcription.quantiser.search import Move, Path, Search
+from rtedit.transcription.quantiser.search import BeamSearch, Move, Path
 from rtedit.transcription.quantiser.timing import Expressive, Strict
 from rtedit.transcription.timeline import Timeline
 
@@ -64,7 +64,7 @@ class Quantised(NamedTuple):
 class _Attempt(NamedTuple):
     """A search that has adapted to the piece, its best path, and the mean cost of both passes."""
 
-    search: Search
+    search: BeamSearch
     path: Path
     cost: float
     is_strict: bool
@@ -112,16 +112,16 @@ def _likeliest(joins: dict[bool, Joins], setting: Setting) -> _Attempt | None:
         chords = np.count_nonzero(attempt.path.moves == Move.BEGINS_CHORD)
         if not attempt.is_strict:
             return attempt.cost
-        return float(attempt.cost + doubt * chords) if _is_telling(attempt) else inf
+        return float(attempt.cost + doubt * chords) if _fits_better_than_chance(attempt) else inf
 
     return min(filter(None, tried), key=doubted_cost, default=None)
 
 
 def _attempt(joins: Joins, points: Points, looseness: float, is_strict: bool) -> _Attempt | None:
     if is_strict:
-        search = Search(joins, points, Strict(), usual_odds(_A_COMPOSERS_HABITS))
+        search = BeamSearch(joins, points, Strict(), usual_odds(_A_COMPOSERS_HABITS))
     else:
-        search = Search(joins, points, Expressive(), usual_odds(_A_PIANISTS_HABITS))
+        search = BeamSearch(joins, points, Expressive(), usual_odds(_A_PIANISTS_HABITS))
     if not (first := search.best()):
         return None
     adapted = _adapted(search, first)
@@ -134,20 +134,20 @@ def _attempt(joins: Joins, points: Points, looseness: float, is_strict: bool) ->
     return _Attempt(adapted, path, cost, is_strict)
 
 
-def _is_telling(attempt: _Attempt) -> bool:
+def _fits_better_than_chance(attempt: _Attempt) -> bool:
     """Whether the notes are nearer to their points than chance would put them on so fine a grid."""
     chords, errors = _chords_of(attempt.search, attempt.path)
     return bool(np.mean(np.abs(errors) / attempt.search.points.step_seconds[chords]) < _BY_CHANCE)
 
 
-def _chords_of(search: Search, path: Path) -> tuple[Integers, Floats]:
+def _chords_of(search: BeamSearch, path: Path) -> tuple[Integers, Floats]:
     """Return the point of each chord on a path, and how many seconds later it was played."""
     begins_chord = path.moves == Move.BEGINS_CHORD
     chords = path.points[begins_chord]
     return chords, search.joins.times[begins_chord] - search.points.seconds[chords]
 
 
-def _adapted(search: Search, path: Path) -> Search:
+def _adapted(search: BeamSearch, path: Path) -> BeamSearch:
     """Return the search with the looseness and the rhythms that a path through the piece shows."""
     points = search.points
     chords, errors = _chords_of(search, path)

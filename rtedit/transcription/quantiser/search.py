@@ -62,7 +62,7 @@ class _Beam(NamedTuple):
         return _Beam(*(array[indices] for array in self))
 
 
-class Search(NamedTuple):
+class BeamSearch(NamedTuple):
     """Notes with the points near them, and the model by which a path is priced."""
 
     joins: Joins
