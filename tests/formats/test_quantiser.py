@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import mido
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from rtedit import Signature, events, load_style
@@ -228,6 +228,7 @@ def test_notes_before_the_first_downbeat_make_a_pickup(play, first, length):
 
 
 @settings(max_examples=40)
+@example([(1.0, 0.0, 58), (3.0, 0.0, 58), (3.0, 0.0, 58), (2.75, 1.0, 58)], 7, "4/4")
 @given(
     st.lists(
         st.tuples(st.floats(0, 6), st.floats(0, 2), st.integers(58, 64)), min_size=1, max_size=25

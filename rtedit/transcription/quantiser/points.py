@@ -24,7 +24,7 @@ from rtedit.transcription.timeline import Timeline
 
 _SHORTEST_STEP = 0.04
 """In seconds. Finer divisions are not tried, though any beat may be divided in up to four."""
-_REACH, _LEAST_REACH, _MOST_REACH = 0.3, 0.16, 1.5
+_REACH, _LEAST_REACH, _MOST_REACH = 0.3, 0.16, 1.0
 """A note may move by this share of its beat, within these limits in seconds."""
 _UNUSUAL_GROUPING = 0.3
 
