@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from rtedit._errors import RteditError, RteditWarning, Warn, unheeded
+from rtedit._errors import RteditError, RteditWarning, Warn, ignore_warnings
 from rtedit.formats.table import list_pieces, read_score, write_score
 from rtedit.formats.tree_text import reader, writer
 from rtedit.rhythm.score import Bar, Score
@@ -82,7 +82,7 @@ def restyle(score: Score, *, style: StyleChoice = None, gentle: bool = False) ->
     """
     result = _restyle.restyle(score, chosen_style(score, style), gentle=gentle)
     with _warning() as warn:
-        for remark in _restyle.remarks_on(result):
+        for remark in _restyle.warnings_about(result):
             warn(remark)
     return result.score
 
@@ -132,7 +132,7 @@ def to_music21(score: Score) -> Any:
 def to_svg(score: Score) -> str:
     from rtedit.formats import svg
 
-    return svg.write(score, unheeded).decode()
+    return svg.write(score, ignore_warnings).decode()
 
 
 def chosen_style(score: Score, style: StyleChoice) -> Style:

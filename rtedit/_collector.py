@@ -1,25 +1,30 @@
-"""Keeps Python's cycle collector out of work that makes many lasting objects and no cycles."""
+"""Tunes Python's cycle collector for rtedit's own processes: the editor and the command line.
+
+A score is millions of small, lasting objects with no cycles among them, and with Python's usual
+settings a quarter of the time of reading one goes to looking for cycles. The collector belongs to
+the whole process, so the functions of the public API never call this module.
+"""
 
 import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+"""Python's own figure is 700 up to version 3.12, and 2,000 from then on."""
 
 
-@contextmanager
-def uncollected() -> Iterator[None]:
-    """Looking for cycles would take a quarter of a large file's time, and a tenth of the start."""
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_collecting:
-            gc.enable()
+def collect_less_often() -> None:
+    """Have the collector wait for more new objects before each pass. It is never switched off."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
-def settle() -> None:
-    """Leave all that exists out of later collections, which would else stall the window.
+def freeze_live_objects() -> None:
+    """Leave all that exists out of later collections, which would otherwise stall the window.
 
-    Such objects are still freed when nothing refers to them, unless they are in a cycle.
+    A frozen object is still freed when nothing refers to it, unless it is part of a cycle. Such
+    cycles stay in memory until `unfreeze_objects` is called.
     """
     gc.freeze()
+
+
+def unfreeze_objects() -> None:
+    """Let the collector see the frozen objects again, so that it can free their cycles."""
+    gc.unfreeze()

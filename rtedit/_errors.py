@@ -8,7 +8,7 @@ Warn = Callable[[str], None]
 """Takes a remark on something that was done, though not quite as asked."""
 
 
-def unheeded(remark: str) -> None:
+def ignore_warnings(remark: str) -> None:
     """The `Warn` for work whose remarks nobody needs."""
 
 
@@ -43,7 +43,7 @@ def quoted(text: str) -> str:
 
 
 @contextmanager
-def blaming(source: object) -> Iterator[None]:
+def error_context(source: object) -> Iterator[None]:
     """Name `source` in the faults raised inside, the system's own included."""
     try:
         try:

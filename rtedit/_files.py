@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from time import monotonic
 
-from rtedit._errors import RteditError, Warn, line_and_column, unheeded
+from rtedit._errors import RteditError, Warn, ignore_warnings, line_and_column
 
 MAX_FILE_BYTES = 64 * 2**20
 MAX_PIPE_SECONDS = 5
@@ -87,7 +87,7 @@ def _check_ordinary(mode: int) -> None:
         raise RteditError(f"this is {kind}, not an ordinary file")
 
 
-def decode(data: bytes, legacy: str = "cp1252", *, warn: Warn = unheeded) -> str:
+def decode(data: bytes, legacy: str = "cp1252", *, warn: Warn = ignore_warnings) -> str:
     """Text however it was saved, with plain line feeds. `legacy` is the likeliest code page."""
     try:
         text = data.decode(_encoding_of(data))

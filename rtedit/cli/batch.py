@@ -10,7 +10,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-from rtedit._errors import RteditError, Warn, blaming
+from rtedit._errors import RteditError, Warn, error_context
 from rtedit._files import remove_drafts
 from rtedit.cli.messages import (
     ReaderLeft,
@@ -39,8 +39,8 @@ class _Job(NamedTuple):
 
 class _Outcome(NamedTuple):
     report: Report = Report()
-    remarks: Sequence[str] = ()
-    fault: str | None = None
+    warnings: Sequence[str] = ()
+    error_message: str | None = None
 
 
 def for_each_file(
@@ -54,24 +54,24 @@ def for_each_file(
     if options.style:
         load_style(options.style)  # A fault here would be every file's.
     jobs = [_Job(source, target) for source, target in zip_longest(options.inputs, outputs or ())]
-    faults, failed = list[str](), False
+    errors, failed = list[str](), False
     shows_progress = len(jobs) > 1 and sys.stderr is not None and sys.stderr.isatty()
     with closing(_outcomes(task, options, jobs)) as outcomes:
         for done, outcome in enumerate(outcomes, 1):
             if shows_progress:
                 write_to_stderr(_ERASE_LINE)
-            faults += filter(None, [outcome.fault])
+            errors += filter(None, [outcome.error_message])
             failed = failed or outcome.report.fails
             if not _print_outcome(outcome) and not outputs:
                 failed = failed or strict
                 break
             if shows_progress and done < len(jobs):
                 write_to_stderr(f"{done} of {len(jobs)} files")
-    if faults and len(jobs) > 1:
-        tell(f"{len(faults)} of {len(jobs)} files failed:")
-    for fault in faults:
-        tell(fault)
-    return int(bool(faults) or failed)
+    if errors and len(jobs) > 1:
+        tell(f"{len(errors)} of {len(jobs)} files failed:")
+    for error_message in errors:
+        tell(error_message)
+    return int(bool(errors) or failed)
 
 
 def _print_outcome(outcome: _Outcome) -> bool:
@@ -83,7 +83,7 @@ def _print_outcome(outcome: _Outcome) -> bool:
     except ReaderLeft:
         return False
     finally:
-        for remark in outcome.remarks:
+        for remark in outcome.warnings:
             warn(remark)
     return True
 
@@ -97,18 +97,22 @@ def _outcomes(
         return
     with closing(run_in_workers(attempt, jobs, _remove_drafts)) as results:
         for job, result in zip(jobs, results, strict=True):
-            yield _Outcome(fault=f"{job.source}: {result}") if isinstance(result, Died) else result
+            yield (
+                _Outcome(error_message=f"{job.source}: {result}")
+                if isinstance(result, Died)
+                else result
+            )
 
 
 def _attempt(task: Task, options: Namespace, job: _Job) -> _Outcome:
-    remarks: list[str] = []
+    warnings: list[str] = []
     try:
-        with blaming(job.source):
-            return _Outcome(task(job.source, job.target, options, remarks.append), remarks)
+        with error_context(job.source):
+            return _Outcome(task(job.source, job.target, options, warnings.append), warnings)
     except RteditError as error:
-        return _Outcome(fault=str(error))
+        return _Outcome(error_message=str(error))
     except Exception as error:
-        return _Outcome(fault=f"{job.source}: {explanation(error)}")
+        return _Outcome(error_message=f"{job.source}: {explanation(error)}")
 
 
 def _remove_drafts(job: _Job, process_id: int) -> None:

@@ -12,7 +12,7 @@ from time import process_time
 from typing import NamedTuple
 
 from rtedit._api import chosen_style, selection_of
-from rtedit._errors import RteditError, blaming, quoted, unheeded
+from rtedit._errors import RteditError, error_context, ignore_warnings, quoted
 from rtedit._files import write_atomically
 from rtedit._progress import watched_by
 from rtedit.cli import tasks
@@ -62,19 +62,19 @@ from rtedit.terms.term import Term, parse_term
 MAX_EXPLAINING_SECONDS = 6
 
 
-class Command(NamedTuple):
+class Subcommand(NamedTuple):
     summary: str
     arguments: tuple[Argument, ...]
     run: Callable[[Namespace], int | None]
 
 
-COMMANDS: dict[str, Command] = {}
+COMMANDS: dict[str, Subcommand] = {}
 _Run = Callable[[Namespace], int | None]
 
 
 def command(name: str, summary: str, *arguments: Argument) -> Callable[[_Run], _Run]:
     def register(run: _Run) -> _Run:
-        COMMANDS[name] = Command(summary, arguments, run)
+        COMMANDS[name] = Subcommand(summary, arguments, run)
         return run
 
     return register
@@ -159,7 +159,7 @@ def _suggest(options: Namespace) -> None:
     if options.within is not None:
         _suggest_nearby(score, style, options)
         return
-    with blaming(options.input):
+    with error_context(options.input):
         passage = Passage.of(score, selection_of(score, options.voice - 1, options.bar - 1))
         search, signature = Search(passage, style), _signature_to_print(passage.bar)
         # Tree text has no way to write a duplet, so two cards may have one text.
@@ -175,7 +175,7 @@ def _suggest(options: Namespace) -> None:
 
 
 def _suggest_nearby(score: Score, style: Style, options: Namespace) -> None:
-    with blaming(options.input):
+    with error_context(options.input):
         place = selection_of(score, options.voice - 1, options.bar - 1)
         found = nearby_bars(score, place, style, options.within / 1000, options.n)
         if not found:
@@ -246,13 +246,13 @@ def _check(options: Namespace) -> int:
     ),
 )
 def _generate(options: Namespace) -> None:
-    remarks: list[str] = []
-    load = partial(read_score, warn=remarks.append)
+    warnings: list[str] = []
+    load = partial(read_score, warn=warnings.append)
     recipe, subject = load_recipe(options.recipe), options.subject and load(options.subject)
-    with blaming(options.recipe):
-        result = generate(recipe, options.seed, remarks.append, load, subject)
-    write_score(result.score_for(options.output), options.output, remarks.append)
-    for remark in remarks:
+    with error_context(options.recipe):
+        result = generate(recipe, options.seed, warnings.append, load, subject)
+    write_score(result.score_for(options.output), options.output, warnings.append)
+    for remark in warnings:
         warn(remark)
 
 
@@ -266,11 +266,11 @@ def _generate(options: Namespace) -> None:
 )
 def _grammar(options: Namespace) -> None:
     recipe = load_recipe(options.recipe)
-    with blaming(options.recipe):
+    with error_context(options.recipe):
         source = parse_source(recipe.text, recipe.path.parent)
         # Producing an item tells the source's remarks by itself.
         only_derives = options.accepts is not None or options.list
-        for remark in (*recipe.remarks, *(source.remarks if only_derives else ())):
+        for remark in (*recipe.warnings, *(source.warnings if only_derives else ())):
             warn(remark)
         if options.accepts is not None:
             say(
@@ -288,10 +288,10 @@ def _grammar(options: Namespace) -> None:
 
 @command("learn", "Write a style that prefers the notations of some scores.", INPUTS, OUTPUT)
 def _learn(options: Namespace) -> None:
-    with blaming(options.output):
+    with error_context(options.output):
         if options.output.suffix.lower() != SUFFIX:
             raise RteditError(f"the last file is the style to write, and ends in {SUFFIX}")
-        style = learn_style([read_score(path, unheeded) for path in options.inputs])
+        style = learn_style([read_score(path, ignore_warnings) for path in options.inputs])
         write_atomically(options.output, style.text.encode())
 
 
@@ -332,7 +332,7 @@ def _explain(options: Namespace) -> None:
 
 
 def _term(text: str) -> Term:
-    with blaming(quoted(text)):
+    with error_context(quoted(text)):
         term = parse_term(text)
         value(term)
     return term

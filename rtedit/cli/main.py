@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from rtedit import __version__
-from rtedit._collector import settle, uncollected
+from rtedit._collector import collect_less_often
 from rtedit._errors import RteditError, quoted
 from rtedit._files import is_file
 from rtedit._platform import check_window
@@ -40,6 +40,7 @@ class _Parser(ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
+    collect_less_often()
     try:
         prepare_streams()
         return _run(list(map(_unlike_an_option, arguments)))
@@ -98,9 +99,6 @@ def _run(arguments: Sequence[str]) -> int:
 
 def _edit(file: Path | None) -> int:
     check_window()
-    with uncollected():
-        from rtedit.gui.application import open_window, run
+    from rtedit.gui.application import open_window, run
 
-        window = open_window(file)
-        settle()
-    return run(window)
+    return run(open_window(file))

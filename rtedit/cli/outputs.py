@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from rtedit._errors import RteditError, blaming
+from rtedit._errors import RteditError, error_context
 from rtedit._files import is_folder
 from rtedit.cli.messages import warn
 from rtedit.formats.table import NATIVE, WRITABLE, format_of, name_of
@@ -43,7 +43,7 @@ def in_folder(
     A name that belongs to an input or to an earlier output gets a number, with a warning. With no
     `suffix` each file keeps its format, or gets our own if that cannot be written.
     """
-    with blaming(folder):
+    with error_context(folder):
         folder.mkdir(parents=True, exist_ok=True)
     wanted = [folder / _output_name(path, suffix) for path in inputs]
     used = set() if as_stems else set(map(_identity, inputs))

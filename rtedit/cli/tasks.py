@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rtedit._api import chosen_style
-from rtedit._errors import RteditError, Warn, blaming
+from rtedit._errors import RteditError, Warn, error_context
 from rtedit._files import write_atomically
 from rtedit.cli.messages import explanation
 from rtedit.cli.outputs import check_not_inputs, check_writable, folder_for_pieces
 from rtedit.editing.click_track import click_track
 from rtedit.editing.common_tempo import in_common_tempo
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import MidiOptions
 from rtedit.formats.part_files import part_paths, write_parts
 from rtedit.formats.pieces import StoredPiece
 from rtedit.formats.table import MIDI, format_of, list_pieces, read_score, write_score
@@ -58,23 +58,23 @@ def _write_each_piece(
     """For the target `book.mid`, write `book/1.mid`, `book/2.mid` and so on, past bad pieces."""
     if not pieces:
         raise RteditError("the file holds no pieces")
-    with blaming(target):
+    with error_context(target):
         if not target.suffix:
             raise RteditError("give the pieces' format by an extension, or with --to")
         check_writable(target.suffix)
     folder, failed = folder_for_pieces(target), False
-    with blaming(folder):
+    with error_context(folder):
         folder.mkdir(exist_ok=True)
     for number, piece in enumerate(pieces, 1):
         padded = str(number).zfill(len(str(len(pieces))))
-        remarks: list[str] = []
+        warnings: list[str] = []
         try:
-            _write(piece.read(remarks.append), folder / f"{padded}{target.suffix}", options, warn)
+            _write(piece.read(warnings.append), folder / f"{padded}{target.suffix}", options, warn)
         except Exception as error:
             warn(f"piece {number} is not written: {explanation(error)}")
             failed = True
         else:
-            for remark in remarks:
+            for remark in warnings:
                 warn(f"piece {number}: {remark}")
     return Report(fails=failed)
 
@@ -90,7 +90,7 @@ def restyle(source: Path, target: Path | None, options: Namespace, warn: Warn) -
         write_score(simplified.score, target, warn)
         return Report()
     result = restyling.restyle(score, style, gentle=options.gentle)
-    for remark in restyling.remarks_on(result):
+    for remark in restyling.warnings_about(result):
         warn(f"{source}: {remark}")
     write_score(result.score, target, warn)
     return Report()
@@ -101,7 +101,7 @@ def check(source: Path, target: Path | None, options: Namespace, warn: Warn) -> 
     found = list(findings(score, chosen_style(score, options.style)))
     lines = [f"{counted_place(score, at.voice, at.bar)}: {finding}" for at, finding in found]
     if target:
-        with blaming(target):
+        with error_context(target):
             write_atomically(target, "".join(f"{line}\n" for line in lines).encode())
     if len(options.inputs) > 1:
         lines = [f"{source}: {line}" for line in lines]
@@ -122,7 +122,7 @@ def _options_for_reader(source: Path, options: Namespace, warn: Warn) -> dict[st
         if options.keep_tempo or any(option is not None for option in given):
             warn(f"{source}: the options for quantising apply to MIDI alone")
         return {}
-    quantising = Quantising(
+    quantising = MidiOptions(
         style=load_style(options.style) if options.style else None,
         simplicity=None if options.simplicity is None else float(options.simplicity),
         tempo=options.tempo,

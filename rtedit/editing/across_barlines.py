@@ -15,7 +15,7 @@ from rtedit.rhythm.ensemble import have_same_barlines
 from rtedit.rhythm.excerpts import marks_between, stretch_over
 from rtedit.rhythm.mark_times import TimedMark, moved_by, timed_marks, with_timed_marks
 from rtedit.rhythm.ranges import (
-    Range,
+    TimeRange,
     leaf_at,
     ranges_of,
     selection_around,
@@ -84,7 +84,7 @@ def paste_to_fit(score: Score, selection: Selection, music: Score) -> Edited:
         raise RteditError(f"the copy needs {len(music.voices)} voices from the selected one down")
     voices = range(selection.voice, selection.voice + len(below))
     need_one_tempo(score, voices, end, "paste into one of them at a time")
-    ranges = [Range(selection.voice + rank, start, end) for rank in range(len(below))]
+    ranges = [TimeRange(selection.voice + rank, start, end) for rank in range(len(below))]
     for passage, voice in zip(ranges, music.voices, strict=True):
         score = _edit_as_one_bar(score, passage, partial(stretch_over, music=voice))
     return Edited(score, selection_around(score, ranges))
@@ -94,7 +94,7 @@ def _keeps_barlines(old: Score, new: Score, voice: int) -> bool:
     return have_same_barlines(old.voices[voice].bars, new.voices[voice].bars)
 
 
-def _edit_as_one_bar(score: Score, passage: Range, edit: _Edit) -> Score:
+def _edit_as_one_bar(score: Score, passage: TimeRange, edit: _Edit) -> Score:
     """Copy the passage into one long bar, edit that, and write the result back over the barlines.
 
     The note before the passage is copied too, so that the edit sees what a first tie prolongs.

@@ -36,14 +36,14 @@ from rtedit.rhythm.tree import (
     reduced,
     scaled_to,
     total_weight,
-    weighing,
+    with_weight,
 )
 from rtedit.search.best import best_bar
+from rtedit.search.differences import AS_WRITTEN
 from rtedit.search.lenient_price import REJECTED, lenient_price
 from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
 from rtedit.search.ranking import FAR_FETCHED
-from rtedit.search.remarks import AS_WRITTEN
 from rtedit.styles.style import UNIT, Style
 
 _MARGIN_AT_AN_ATTACK = 2 * UNIT
@@ -199,9 +199,9 @@ def _one_tuplet(
     if bar_scale(bar) != bar_scale(model):
         return None
     for offer in islice(Search(Passage(bar, held, tied_on), style).real_choices(), _OFFERS_TRIED):
-        whole = 0, len(offer.written.figures) - 1
+        whole = 0, len(offer.written.notes) - 1
         if any((tuplet.first, tuplet.last) == whole for tuplet in offer.written.tuplets):
-            return weighing(grouped(offer.bar.children), length)
+            return with_weight(grouped(offer.bar.children), length)
     return None
 
 

@@ -23,10 +23,10 @@ from rtedit.rhythm.barring import barred
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import have_same_barlines
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
-from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, is_polytempo, longest_of
 from rtedit.rhythm.tree import Rest
+from rtedit.rhythm.warning_list import Losses
 from rtedit.search.moving_onsets import UnbarredVoice, largest_error, simplified_line
 from rtedit.search.restyle import restyle
 from rtedit.styles.library import style_of

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from rtedit._errors import Warn, blaming, unheeded
+from rtedit._errors import Warn, error_context, ignore_warnings
 from rtedit.editing.part_cues import with_cue_lines
 from rtedit.editing.part_spelling import spelled_for_part
 from rtedit.rhythm.appearance import Appearance, Paper
@@ -17,7 +17,7 @@ from rtedit.rhythm.selection import every_bar, selected_bar
 from rtedit.rhythm.shared_marks import with_marks_for_all
 from rtedit.rhythm.tree import Leaf, Rest, leaves_of, map_leaves
 from rtedit.rhythm.voice_clocks import VoiceClocks
-from rtedit.search.restyle import remarks_on, restyle, with_bars
+from rtedit.search.restyle import restyle, warnings_about, with_bars
 from rtedit.styles.library import style_of
 
 LEAST_STAFF_SIZE = 7.0
@@ -38,14 +38,14 @@ def voices_in_part(score: Score, index: int) -> list[int]:
 
 
 def extract_parts(
-    score: Score, style: StyleText | None = None, warn: Warn = unheeded
+    score: Score, style: StyleText | None = None, warn: Warn = ignore_warnings
 ) -> list[Score]:
     """Every player's part, from the top of the score down."""
     return [extract_part(score, index, style, warn) for index in range(len(parts_of(score)))]
 
 
 def extract_part(
-    score: Score, index: int, style: StyleText | None = None, warn: Warn = unheeded
+    score: Score, index: int, style: StyleText | None = None, warn: Warn = ignore_warnings
 ) -> Score:
     """The part with this index, in its own style, or else in `style`, or else as the score has it.
 
@@ -79,10 +79,10 @@ def extract_part(
     part = with_bars(part, {p: replace(selected_bar(part, p), in_part=None) for p in own_spellings})
     chosen = {place: bar for place, bar in own_spellings.items() if bar}
     if style:
-        with blaming(name):
+        with error_context(name):
             result = restyle(part, style_of(part))
         left_alone = [each for each in result.left_alone if each[0] not in chosen]
-        for remark in remarks_on(result._replace(left_alone=left_alone), _bar_name):
+        for remark in warnings_about(result._replace(left_alone=left_alone), _bar_name):
             warn(f"{name}: {remark}")
         part = result.score
     return with_bars(part, chosen)

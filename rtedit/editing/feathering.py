@@ -5,8 +5,8 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from rtedit._errors import RteditError
-from rtedit.notation.figures import beam_groups, feathered_beams
 from rtedit.notation.notate import notate
+from rtedit.notation.written_bar import beam_groups, feathered_beams
 from rtedit.rhythm.content import with_marks
 from rtedit.rhythm.note_marks import FeatheredBeam
 from rtedit.rhythm.score import Score
@@ -45,20 +45,23 @@ def _feathered(leaf: Leaf, added: tuple[FeatheredBeam, ...]) -> Leaf:
 def _selected_beams(score: Score, selection: Selection) -> Iterator[_Beam]:
     for number, index in sorted({(run.voice, bar) for run in selection.runs for bar in run.bars}):
         voice = score.voices[number]
-        figures = notate(
+        written_notes = notate(
             voice.bars[index],
             held_into(voice, index),
             is_tied_over(voice, index),
             score.appearance.beams_over_rests,
-        ).figures
-        marks = feathered_beams(figures)
-        for group in beam_groups(figures):
+        ).notes
+        marks = feathered_beams(written_notes)
+        for group in beam_groups(written_notes):
             # A mark on a leaf shows on its first figure, which may lie before the beam.
             notes = [
-                Selection(number, index, figures[at].path)
+                Selection(number, index, written_notes[at].path)
                 for at in group
-                if figures[at].sound and (not at or figures[at - 1].path != figures[at].path)
+                if written_notes[at].sound
+                and (not at or written_notes[at - 1].path != written_notes[at].path)
             ]
-            is_selected = any(selection.covers(number, (index, *figures[at].path)) for at in group)
+            is_selected = any(
+                selection.covers(number, (index, *written_notes[at].path)) for at in group
+            )
             if len(group) > 1 and notes and is_selected:
                 yield _Beam(marks.get(group.start), notes)

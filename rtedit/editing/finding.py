@@ -12,7 +12,7 @@ from rtedit.rhythm.content import Timed, attacks_and_silences, timed_leaves
 from rtedit.rhythm.edits import ungroup
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.marks import marks_of
-from rtedit.rhythm.ranges import Range, selection_of
+from rtedit.rhythm.ranges import TimeRange, selection_of
 from rtedit.rhythm.score import Score, bar_numbers, barlines_of
 from rtedit.rhythm.selection import Selection, every_bar, selected_bar
 from rtedit.rhythm.signature import Grouping
@@ -22,7 +22,7 @@ from rtedit.search.passage import Passage
 from rtedit.search.restyle import respell
 
 
-def occurrences(score: Score, passage: Passage) -> list[Range]:
+def occurrences(score: Score, passage: Passage) -> list[TimeRange]:
     """Return each stretch of a bar that has the passage's attacks and silences at its durations."""
     start, end = passage.span
     wanted = _rhythm(timed_leaves(passage.bar, passage.held), start, end)
@@ -35,14 +35,14 @@ def occurrences(score: Score, passage: Passage) -> list[Range]:
         for onset, _ in timed:
             stop = onset + end - start
             if onset >= free and stop in edges and _rhythm(timed, onset, stop) == wanted:
-                found.append(Range(place.voice, barline + onset, barline + stop))
+                found.append(TimeRange(place.voice, barline + onset, barline + stop))
                 free = stop
     return found
 
 
 def respell_all(
     score: Score,
-    places: Sequence[Range],
+    places: Sequence[TimeRange],
     nodes: Sequence[Node],
     grouping: Grouping,
     passage: Passage,
@@ -80,7 +80,7 @@ def _rhythm(timed: Sequence[Timed], start: Fraction, end: Fraction) -> list[tupl
     return attacks_and_silences((t - start, leaf) for t, leaf in timed if start <= t < end)
 
 
-def _as_siblings(score: Score, wanted: Range) -> tuple[Score, Selection]:
+def _as_siblings(score: Score, wanted: TimeRange) -> tuple[Score, Selection]:
     """Undo the beam groups that reach out of the range, until it is one run of nodes."""
     while (place := selection_of(score, [wanted])).more:
         bar = selected_bar(score, place)

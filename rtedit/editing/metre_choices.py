@@ -10,7 +10,7 @@ from rtedit.notation.values import is_power_of_two, odd_part
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.grouping import beats_of, is_compound, is_open
 from rtedit.rhythm.score import Bar, blank_like
-from rtedit.rhythm.signature import Signature, Term, beats, symbolic_unit
+from rtedit.rhythm.signature import Signature, SignatureTerm, beats, symbolic_unit
 from rtedit.rhythm.tree import Rest
 
 _QUARTER = Fraction(1, 4)
@@ -24,7 +24,7 @@ def is_irrational(bar: Bar) -> bool:
     return not (is_open(bar) or all(map(is_power_of_two, denominators)))
 
 
-def simplest_mould(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
+def simplest_empty_bar(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
     """Return a mould of this length with the fewest units, none of them longer than a quarter.
 
     Halves stay where the bar counts them. With an odd `tuplet`, the unit is a value of that tuplet:
@@ -37,15 +37,15 @@ def simplest_mould(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
         return blank_like(bar, [Rest(1)])
     while unit * max(symbolic_unit(bar.signature), _QUARTER) < 1:
         unit *= 2
-    return _mould(bar, Signature((int(duration * unit),), unit), length, tuplet)
+    return _empty_bar(bar, Signature((int(duration * unit),), unit), length, tuplet)
 
 
-def mould_by_beats(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
+def empty_bar_by_beats(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
     """Return a mould of this length that keeps the bar's beats, or else the simplest one.
 
     So 4/4 becomes 12/8 if it is half as long again, and 5+5+5+5/16 if a quarter as long again.
     """
-    simplest = simplest_mould(bar, length, tuplet)
+    simplest = simplest_empty_bar(bar, length, tuplet)
     duration, coarsest = simplest.signature.duration, simplest.signature.denominator
     lengths = [duration * count / bar.signature.numerator for count in beats_of(bar)]
     unit = lcm(coarsest, *(each.denominator for each in lengths))
@@ -54,22 +54,22 @@ def mould_by_beats(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
         return simplest
     counts = tuple(int(each * unit) for each in lengths)
     if counts == beats(plain := Signature((sum(counts),), unit)):
-        return _mould(bar, plain, length, tuplet)
+        return _empty_bar(bar, plain, length, tuplet)
     if len(counts) <= _MOST_TERMS and gcd(*counts) > 1:
-        return _mould(bar, Signature(counts, unit), length, tuplet)
+        return _empty_bar(bar, Signature(counts, unit), length, tuplet)
     return simplest
 
 
-def mould_in_plain_units(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
+def empty_bar_in_plain_units(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
     """Return the simplest mould, but with a fractional count in place of an irrational unit.
 
     So 4/12 becomes 1⅓ quarters, which end in an incomplete triplet.
     """
-    simplest = simplest_mould(bar, length, tuplet)
+    simplest = simplest_empty_bar(bar, length, tuplet)
     if tuplet > 1 or not is_irrational(simplest):
         return simplest
-    term = Term((simplest.signature.duration / _QUARTER,), _QUARTER.denominator)
-    return _mould(bar, Signature.of_terms([term]), length, tuplet)
+    term = SignatureTerm((simplest.signature.duration / _QUARTER,), _QUARTER.denominator)
+    return _empty_bar(bar, Signature.of_terms([term]), length, tuplet)
 
 
 def beat_for(signature: Signature, beat: Fraction) -> Fraction:
@@ -79,7 +79,7 @@ def beat_for(signature: Signature, beat: Fraction) -> Fraction:
     return beat if beat.numerator == 1 else _QUARTER
 
 
-def _mould(bar: Bar, signature: Signature, length: Fraction, tuplet: int) -> Bar:
+def _empty_bar(bar: Bar, signature: Signature, length: Fraction, tuplet: int) -> Bar:
     # Only a printed signature can tell the player that the values are those of a tuplet.
     stays_open = is_open(bar) and tuplet == 1
     return Bar(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.editing.metre_choices import beat_for, simplest_mould
+from rtedit.editing.metre_choices import beat_for, simplest_empty_bar
 from rtedit.editing.tempo_scaling import Scaling, scaled_tempos
 from rtedit.notation.notate import notate
 from rtedit.notation.values import Value
@@ -39,7 +39,7 @@ from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_maps import followers
 from rtedit.rhythm.timing import bar_at, leaves
 from rtedit.rhythm.transformations import in_bars_like
-from rtedit.rhythm.tree import leaves_of, reduced, weighing
+from rtedit.rhythm.tree import leaves_of, reduced, with_weight
 from rtedit.search.restyle import restyle
 from rtedit.styles.style import Style
 
@@ -49,7 +49,7 @@ _STROKES_OF_A_ROLL = 3
 
 
 class Plan(NamedTuple):
-    """How to write the selected bars: with their times scaled, in the bars of `moulds`.
+    """How to write the selected bars: with their times scaled, in the bars of `empty_bars`.
 
     There is a mould for each selected bar, unless the passage `is_rebarred`. The `voices` are
     those that are rewritten, all of which follow the selected voice's tempos. An equation is
@@ -57,7 +57,7 @@ class Plan(NamedTuple):
     """
 
     scaling: Scaling
-    moulds: tuple[Bar, ...]
+    empty_bars: tuple[Bar, ...]
     is_rebarred: bool
     voices: tuple[int, ...]
     value: Fraction
@@ -112,7 +112,7 @@ def modulated(score: Score, place: Selection, plan: Plan, style: Style) -> Edite
     for index, (old_span, new_span) in spans.items():
         if _tremolos(score.voices[index], old_span) != _tremolos(result.voices[index], new_span):
             raise RteditError("a tremolo would have another value, and so another speed")
-    return Edited(result, place.at((place.bar,), len(plan.moulds)))
+    return Edited(result, place.at((place.bar,), len(plan.empty_bars)))
 
 
 def _new_bars(
@@ -127,19 +127,21 @@ def _new_bars(
             _scaled_bar(bar, onset, scaling, replace(bar, length=length))
             for bar, onset, length in zip(tracked(old), onsets, lengths, strict=False)
         ]
-        return _rebarred(unbarred, plan.moulds)
-    moulds = {
-        (scaling.start + time, bar.signature, bar.length, bar.time_symbol): mould
-        for time, bar, mould in zip(barlines_of(selected), selected, plan.moulds, strict=False)
+        return _rebarred(unbarred, plan.empty_bars)
+    empty_bars = {
+        (scaling.start + time, bar.signature, bar.length, bar.time_symbol): empty_bar
+        for time, bar, empty_bar in zip(
+            barlines_of(selected), selected, plan.empty_bars, strict=False
+        )
         if not plan.is_rebarred
     }
     new = []
     for bar, onset, length in zip(tracked(old), onsets, lengths, strict=False):
-        shared = moulds.get((onset, bar.signature, bar.length, bar.time_symbol))
-        mould = shared or simplest_mould(bar, length)
-        is_same = (mould.signature, mould.length) == (bar.signature, bar.length)
+        shared = empty_bars.get((onset, bar.signature, bar.length, bar.time_symbol))
+        empty_bar = shared or simplest_empty_bar(bar, length)
+        is_same = (empty_bar.signature, empty_bar.length) == (bar.signature, bar.length)
         is_kept = is_same and not _is_uneven(bar, onset, scaling)
-        new.append(bar if is_kept else _scaled_bar(bar, onset, scaling, mould))
+        new.append(bar if is_kept else _scaled_bar(bar, onset, scaling, empty_bar))
     return new
 
 
@@ -150,7 +152,7 @@ def _is_uneven(bar: Bar, onset: Fraction, scaling: Scaling) -> bool:
     return any(map(scaling.changes_at, inside))
 
 
-def _scaled_bar(bar: Bar, onset: Fraction, scaling: Scaling, mould: Bar) -> Bar:
+def _scaled_bar(bar: Bar, onset: Fraction, scaling: Scaling, empty_bar: Bar) -> Bar:
     """Return the bar that begins at `onset`, with its notes and marks moved, in a mould's metre."""
 
     def moved(time: Fraction) -> Fraction:
@@ -166,27 +168,29 @@ def _scaled_bar(bar: Bar, onset: Fraction, scaling: Scaling, mould: Bar) -> Bar:
         return replace(mark, onset=moved(mark.onset), offset=offset)
 
     # The old groups are dropped, since they would sway the search towards the old beats.
-    flat = [weighing(leaf, moved(at + length) - moved(at)) for _, leaf, at, length in leaves(bar)]
+    flat = [
+        with_weight(leaf, moved(at + length) - moved(at)) for _, leaf, at, length in leaves(bar)
+    ]
     return replace(
-        resized(bar, mould.signature, mould.length),
+        resized(bar, empty_bar.signature, empty_bar.length),
         children=reduced(flat),
         grouping=None,
         marks=tuple(map(moved_mark, with_link(bar, 0).marks)),
-        time_symbol=mould.time_symbol,
+        time_symbol=empty_bar.time_symbol,
         take=None if _is_uneven(bar, onset, scaling) else bar.take,
         beamings=(),
         in_part=None,
     )
 
 
-def _rebarred(bars: Sequence[Bar], moulds: Sequence[Bar]) -> list[Bar]:
-    old, new = set(barlines_of(bars)), set(barlines_of(moulds))
+def _rebarred(bars: Sequence[Bar], empty_bars: Sequence[Bar]) -> list[Bar]:
+    old, new = set(barlines_of(bars)), set(barlines_of(empty_bars))
     for time, mark, _ in timed_marks(bars):
         is_forced_break = isinstance(mark, Break) and not mark.imported
         needs_one = (is_forced_break or isinstance(mark, _NEEDS_A_BARLINE)) and time in old
         if isinstance(mark, BarNumber) or (needs_one and time not in new):
             raise RteditError("a repeat sign or a like mark would lose its barline")
-    return [with_link(bar, 0) for bar in in_bars_like(Voice(tuple(bars)), moulds).bars]
+    return [with_link(bar, 0) for bar in in_bars_like(Voice(tuple(bars)), empty_bars).bars]
 
 
 def _with_tempos(old: Score, new: Score, voice: int, plan: Plan) -> Score:
@@ -222,10 +226,10 @@ def _counted_in(tempo: Tempo, signature: Signature) -> Tempo:
 def _tremolos(voice: Voice, span: range) -> list[Value]:
     """Return the written values of the measured tremolos, which say how many notes are played."""
     return [
-        figure.value
+        note.value
         for bar in voice.bars[span.start : span.stop]
         if any(first_of(Tremolo, leaf.marks) for leaf in leaves_of(bar.children))
-        for figure in notate(bar, PLAIN_SOUND).figures
-        if (mark := first_of(Tremolo, figure.marks))
+        for note in notate(bar, PLAIN_SOUND).notes
+        if (mark := first_of(Tremolo, note.marks))
         if mark.edge or 0 < mark.strokes < _STROKES_OF_A_ROLL
     ]

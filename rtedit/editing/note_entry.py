@@ -9,10 +9,10 @@ from rtedit.editing.open_metre import can_grow, grown
 from rtedit.editing.overwriting import Respelling, lengthened, overwrite
 from rtedit.editing.step_entry import enter_keys
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.figures import Tuplet
 from rtedit.notation.notate import notate
 from rtedit.notation.over_barlines import meeting_tuplets, spanning_times
 from rtedit.notation.ratios import tuplet_ratio
+from rtedit.notation.written_bar import Tuplet
 from rtedit.rhythm.content import content_in_order
 from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.pitching import enter_pitch, likely_sound

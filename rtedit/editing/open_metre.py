@@ -15,7 +15,7 @@ from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection, selected_bar, selected_times
 from rtedit.rhythm.signature import MAX_NUMBER, Signature
 from rtedit.rhythm.striking import struck_at
-from rtedit.rhythm.tree import Rest, reduced, scaled_to, weighing
+from rtedit.rhythm.tree import Rest, reduced, scaled_to, with_weight
 
 
 def open_bar(length: Fraction) -> Bar:
@@ -61,7 +61,7 @@ def grown(
 def _with_rest(bar: Bar, onset: Fraction, length: Fraction, silent: Bar) -> Bar:
     nodes = list(scaled_to(bar.children, bar.duration))
     if not are_plain(nodes, unit_of(bar)):
-        nodes = [weighing(bar.tree, bar.duration)]
+        nodes = [with_weight(bar.tree, bar.duration)]
     before, after = cut_at(nodes, [onset])
 
     def is_pushed_on(mark: BarMark) -> bool:
@@ -76,7 +76,7 @@ def _with_rest(bar: Bar, onset: Fraction, length: Fraction, silent: Bar) -> Bar:
     return replace(
         bar,
         signature=open_bar(bar.duration + length).signature,
-        children=reduced([*before, weighing(silent.children[0], length), *after]),
+        children=reduced([*before, with_weight(silent.children[0], length), *after]),
         marks=tuple(marks),
         grouping=None,
         take=None,

@@ -45,8 +45,8 @@ from rtedit.rhythm.tree import (
     scaled_to,
     total_weight,
     walk,
-    weighing,
     with_leaves,
+    with_weight,
 )
 from rtedit.search.best import best_bar
 from rtedit.search.passage import Passage
@@ -189,7 +189,7 @@ def with_graces_at(score: Score, voice: int, time: Fraction, graces: tuple[Sound
     place = leaf_at(score, voice, time)
     start, end = selected_times(score, place)
     if start < time:  # A respelling has merged the rests on both sides.
-        rest = weighing(continuation(next(selected_leaves(score, place))), end - time)
+        rest = with_weight(continuation(next(selected_leaves(score, place))), end - time)
         score = overwrite(score, voice, time, [rest], Respelling.AS_GIVEN, keeps_tie=True)
         place = leaf_at(score, voice, time)
     return each_leaf(score, place, lambda leaf: replace(leaf, graces=graces + leaf.graces)).score
@@ -312,9 +312,9 @@ def _ungrouped_between(bar: Bar, start: Fraction, end: Fraction) -> Bar:
     for index, child in enumerate(bar.children):
         _, _, onset, duration = placed_nodes(bar)[(index,)]
         placed = walk(child, duration)
-        own = [weighing(p.node, p.duration) for p in placed if not isinstance(p.node, Group)]
+        own = [with_weight(p.node, p.duration) for p in placed if not isinstance(p.node, Group)]
         is_inside = start <= onset and onset + duration <= end
         children += (
-            own if is_inside and are_plain(own, unit_of(bar)) else [weighing(child, duration)]
+            own if is_inside and are_plain(own, unit_of(bar)) else [with_weight(child, duration)]
         )
     return replace(bar, children=reduced(children))

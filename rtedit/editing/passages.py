@@ -20,7 +20,7 @@ from rtedit.rhythm.mark_times import (
     timed_marks,
     with_timed_marks,
 )
-from rtedit.rhythm.ranges import Range, leaf_at, selection_around, selection_of, unbroken_ranges
+from rtedit.rhythm.ranges import TimeRange, leaf_at, selection_around, selection_of, unbroken_ranges
 from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of, tempo_map
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, selected_times
@@ -38,7 +38,7 @@ from rtedit.rhythm.tempo_maps import (
     with_tempos,
 )
 from rtedit.rhythm.timing import bars_in_time, leaves
-from rtedit.rhythm.tree import Rest, reduced, scaled_to, weighing
+from rtedit.rhythm.tree import Rest, reduced, scaled_to, with_weight
 from rtedit.search.restyle import with_bars
 
 
@@ -65,7 +65,7 @@ def copy(score: Score, selection: Selection) -> Score:
     )
 
 
-def bars_between(score: Score, wanted: Range) -> list[Bar]:
+def bars_between(score: Score, wanted: TimeRange) -> list[Bar]:
     """Return the bars of a range, the first and the last of them cut to it."""
     found = []
     for barline, bar in bars_in_time(score.voices[wanted.voice]):
@@ -115,7 +115,7 @@ def paste(score: Score, selection: Selection, music: Score, *, inserts: bool = F
             score = add_voice(score, last, replace(voice, bars=silent)).score
             score = paste_bars(score, last.voice + 1, start, voice.bars)
     voices = enumerate(music.voices, top)
-    ranges = (Range(index, start, start + duration_of(voice.bars)) for index, voice in voices)
+    ranges = (TimeRange(index, start, start + duration_of(voice.bars)) for index, voice in voices)
     return Edited(score, selection_around(score, ranges))
 
 
@@ -132,7 +132,7 @@ def repeat(score: Score, selection: Selection, *, inserts: bool = False) -> Edit
     for index, voice in zip(voices, music.voices, strict=True):
         score = paste_bars(score, index, end, voice.bars)
     return Edited(
-        score, selection_around(score, (Range(index, end, end + room) for index in voices))
+        score, selection_around(score, (TimeRange(index, end, end + room) for index in voices))
     )
 
 
@@ -154,13 +154,13 @@ def shift(score: Score, selection: Selection, by: Fraction, *, inserts: bool = F
             score = struck_at(score, each.voice, each.end)
             _need_room(score, each, by)
             score = _shifted(score, each, by)
-    moved = [Range(voice, start + by, end + by) for voice, start, end in ranges]
+    moved = [TimeRange(voice, start + by, end + by) for voice, start, end in ranges]
     for each in moved:
         score = lengthened(score, each.voice, each.end)
     return Edited(score, selection_around(score, moved))
 
 
-def _need_room(score: Score, passage: Range, by: Fraction) -> None:
+def _need_room(score: Score, passage: TimeRange, by: Fraction) -> None:
     """Refuse a shift that would write over a note outside the passage."""
     voice, start, end = passage
     left, right = (max(start + by, end), end + by) if by > 0 else (start + by, min(end + by, start))
@@ -174,7 +174,7 @@ def _need_room(score: Score, passage: Range, by: Fraction) -> None:
         raise RteditError(f"{notes} in the way; make room with rests{advice}")
 
 
-def _shifted(score: Score, passage: Range, by: Fraction) -> Score:
+def _shifted(score: Score, passage: TimeRange, by: Fraction) -> Score:
     """Move one voice's passage with its marks, over whatever is there, and leave rests behind."""
     voice, start, end = passage
     source = bars_between(struck_at(score, voice, start), passage)
@@ -188,7 +188,7 @@ def _shifted(score: Score, passage: Range, by: Fraction) -> Score:
     inside = [time for time in barlines if start <= time <= end]
     keeps_its_bars = len(inside) > 1 and all(time + by in barlines for time in inside)
     spelling = Respelling.AS_GIVEN if keeps_its_bars else Respelling.AFRESH
-    silence = weighing(
+    silence = with_weight(
         silent_bars(score, voice, bars[:1])[0].children[0], min(abs(by), end - start)
     )
     kept = _spanning_times_from(start + by, source)
@@ -210,7 +210,7 @@ def _spanning_times_from(start: Fraction, bars: Sequence[Bar]) -> list[Span]:
     return [(start + left, start + right) for left, right in spanning_times(bars)]
 
 
-def _with_moved_beams(score: Score, old: Sequence[Bar], passage: Range, by: Fraction) -> Score:
+def _with_moved_beams(score: Score, old: Sequence[Bar], passage: TimeRange, by: Fraction) -> Score:
     """Give the bars that have moved whole the beams and the grouping that they had."""
     new = score.voices[passage.voice].bars
     index_at = {time: index for index, time in enumerate(barlines_of(new)[:-1])}
@@ -235,7 +235,7 @@ def _pushed_on(score: Score, voices: Sequence[int], time: Fraction, by: Fraction
     for voice in voices:
         end = _end_of_the_notes(score.voices[voice])
         if end > time:
-            score = _shifted(score, Range(voice, time, end), by)
+            score = _shifted(score, TimeRange(voice, time, end), by)
     for voice in _leaders(score, voices):
         tempos = moved_tempos(tempos_of(score, voice), lambda t: t + by if t and t >= time else t)
         score = with_tempos(score, voice, tempos)

@@ -67,9 +67,9 @@ def rebar(
     start, end = selected_times(score, selection)
     together = (score.voices[index] for index in voices_in_step(score, selection.voice, end))
     is_the_end = all(duration_of(voice.bars) <= end for voice in together)
-    moulds = _bars_for(end - start, metres, may_overrun=is_the_end)
-    score = _in_bars(score, bars_in_step(score, selection, whole_score=whole_score), moulds)
-    return Edited(score, selection.at((selection.bar,), len(moulds)))
+    empty_bars = _bars_for(end - start, metres, may_overrun=is_the_end)
+    score = _in_bars(score, bars_in_step(score, selection, whole_score=whole_score), empty_bars)
+    return Edited(score, selection.at((selection.bar,), len(empty_bars)))
 
 
 def put_barline(score: Score, voice: int, time: Fraction) -> Edited:
@@ -89,25 +89,27 @@ def put_barline(score: Score, voice: int, time: Fraction) -> Edited:
         if not are_plain([Rest(time - start)], unit_of(bar)):
             raise RteditError("a barline cannot stand on this note of a tuplet; select another")
         spans = bars_in_step(score, place, whole_score=True)
-        moulds = [_bar_of(length, bar) for length in (time - start, end - time)]
-        score = _in_bars(score, {v: span for v, span in spans.items() if len(span) == 1}, moulds)
+        empty_bars = [_bar_of(length, bar) for length in (time - start, end - time)]
+        score = _in_bars(
+            score, {v: span for v, span in spans.items() if len(span) == 1}, empty_bars
+        )
     return Edited(score, leaf_at(score, voice, time))
 
 
-def _in_bars(score: Score, spans: Mapping[int, range], moulds: Sequence[Bar]) -> Score:
-    """Write these bars of some voices, which all begin and end together, in bars like `moulds`."""
+def _in_bars(score: Score, spans: Mapping[int, range], empty_bars: Sequence[Bar]) -> Score:
+    """Rewrite bars of some voices, which begin and end together, in bars like `empty_bars`."""
     new, kept = {}, {}
     for index, span in spans.items():
         voice = score.voices[index]
         start, end = duration_of(voice.bars[: span.start]), duration_of(voice.bars[: span.stop])
         is_linked = any(map(linked_levels, voice.bars[: span.start][-1:]))
         old = replace(voice, bars=voice.bars[span.start : span.stop])
-        new[index], tuplets = rebarred(old, moulds, is_linked_into=is_linked)
+        new[index], tuplets = rebarred(old, empty_bars, is_linked_into=is_linked)
         kept[index] = [(start + left, start + right) for left, right in tuplets]
     score = splice(score, start, end, new, moves_tempos=False)
-    if not all(map(is_open, moulds)):
+    if not all(map(is_open, empty_bars)):
         for index, span in spans.items():
-            bars = range(span.start, span.start + len(moulds))
+            bars = range(span.start, span.start + len(empty_bars))
             score = restyle_around(score, style_of(score), index, bars, kept[index])
     return score
 

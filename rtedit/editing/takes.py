@@ -16,7 +16,7 @@ from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.arranging import add_staff, add_voice_to_staff, change_part_voices
 from rtedit.rhythm.ensemble import part_of, parts_of, staff_voices
 from rtedit.rhythm.pitching import showing_pitches
-from rtedit.rhythm.ranges import Range, selection_around
+from rtedit.rhythm.ranges import TimeRange, selection_around
 from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import (
     Bar,
@@ -95,11 +95,11 @@ def _write(score: Score, selection: Selection, take: Score, start: Fraction) -> 
         old = part.staves[staff] if staff < len(part.staves) else ()
         selected = [rank for rank, voice in enumerate(old) if voice in selection.voices]
         music = [voice.bars for voice in played.get(staff, ())]
-        place = Range(part_of(score, top).staves[staff][0], start, end)
+        place = TimeRange(part_of(score, top).staves[staff][0], start, end)
         score, voices = _with_voices(score, place, selected, len(music))
         for voice, bars in zip_longest(voices, music):
             score = _with_music(score, voice, start, bars or silent_bars(score, voice, model))
-            ranges.append(Range(voice, start, end))
+            ranges.append(TimeRange(voice, start, end))
     return Edited(score, selection_around(score, ranges))
 
 
@@ -119,7 +119,7 @@ def _with_staves(score: Score, top: int, staves: Sequence[Sequence[Voice]]) -> S
 
 
 def _with_voices(
-    score: Score, place: Range, selected: Sequence[int], count: int
+    score: Score, place: TimeRange, selected: Sequence[int], count: int
 ) -> tuple[Score, list[int]]:
     """Return the score, and the voices to write over on the staff of `place`.
 
@@ -171,7 +171,9 @@ def _from_the_first_note(take: Score) -> Score:
         (e.onset for voice in take.voices for e in voice_events(voice)), default=Fraction(0)
     )
     voices = (
-        replace(voice, bars=tuple(bars_between(take, Range(index, start, duration_of(voice.bars)))))
+        replace(
+            voice, bars=tuple(bars_between(take, TimeRange(index, start, duration_of(voice.bars))))
+        )
         for index, voice in enumerate(take.voices)
     )
     return replace(take, voices=tuple(voices))

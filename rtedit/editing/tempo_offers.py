@@ -23,8 +23,8 @@ from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.splicing import Edited
+from rtedit.search.differences import AS_WRITTEN
 from rtedit.search.lenient_price import lenient_price
-from rtedit.search.remarks import AS_WRITTEN
 from rtedit.styles.style import UNIT, Style
 
 _TEMPO_CHANGE = 4 * UNIT

@@ -13,10 +13,10 @@ from itertools import islice, pairwise
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.editing.metre_choices import (
+    empty_bar_by_beats,
+    empty_bar_in_plain_units,
     is_irrational,
-    mould_by_beats,
-    mould_in_plain_units,
-    simplest_mould,
+    simplest_empty_bar,
 )
 from rtedit.editing.modulating import Plan, voices_to_rewrite
 from rtedit.editing.tempo_scaling import Scaling, speed_before
@@ -61,23 +61,27 @@ def plans_for(score: Score, place: Selection) -> Iterator[Plan]:
     plain = [1] * len(bars)
     layouts: dict[tuple[Scaling, tuple[Bar, ...], bool], None] = {}
     for scaling in dict.fromkeys([*level, *(Scaling(edges, (f,)) for f in factors), same_tempo]):
-        ways: list[_Way] = [(simplest_mould, plain), (mould_by_beats, plain)]
+        ways: list[_Way] = [(simplest_empty_bar, plain), (empty_bar_by_beats, plain)]
         # A new tempo is worth having only if it spares the player an unusual signature.
         if scaling in (*level, same_tempo):
             odd = _odd_units(bars, ratios, scaling)
-            ways += [(simplest_mould, odd), (mould_by_beats, odd), (mould_in_plain_units, plain)]
-        for moulds in _bar_for_bar(bars, neighbours, scaling, ways):
-            if not scaling.keeps_tempo or _metres(moulds) != _metres(bars):
-                layouts[scaling, moulds, False] = None
-        for moulds in _rebarrings(bars, neighbours, scaling):
-            if (scaling, moulds, False) not in layouts:
-                layouts[scaling, moulds, True] = None
+            ways += [
+                (simplest_empty_bar, odd),
+                (empty_bar_by_beats, odd),
+                (empty_bar_in_plain_units, plain),
+            ]
+        for empty_bars in _bar_for_bar(bars, neighbours, scaling, ways):
+            if not scaling.keeps_tempo or _metres(empty_bars) != _metres(bars):
+                layouts[scaling, empty_bars, False] = None
+        for empty_bars in _rebarrings(bars, neighbours, scaling):
+            if (scaling, empty_bars, False) not in layouts:
+                layouts[scaling, empty_bars, True] = None
     everyone, value = voices_to_rewrite(score, place.voice), _usual_value(bars)
     in_the_part = part_of(score, place.voice).voices
     part = tuple(index for index in everyone if index in in_the_part)
     for voices in dict.fromkeys([everyone, part]):
-        for scaling, moulds, is_rebarred in layouts:
-            yield Plan(scaling, moulds, is_rebarred, voices, value)
+        for scaling, empty_bars, is_rebarred in layouts:
+            yield Plan(scaling, empty_bars, is_rebarred, voices, value)
 
 
 def _tuplet_ratios(bar: Bar) -> Counter[Fraction]:
@@ -88,7 +92,7 @@ def _tuplet_ratios(bar: Bar) -> Counter[Fraction]:
     written = notate(bar, PLAIN_SOUND)
     if written.is_bar_rest:
         return Counter([1 / bar_scale(bar)])
-    found = Counter(figure.value.duration / figure.duration for figure in written.figures)
+    found = Counter(note.value.duration / note.duration for note in written.notes)
     for tuplet in written.tuplets:
         if not tuplet.depth and any(map(tuplet.holds, written.tuplets)):
             found[1 / (bar_scale(bar) * tuplet.ratio.scale)] += tuplet.last + 1 - tuplet.first
@@ -154,16 +158,16 @@ def _bar_for_bar(
     """Yield moulds that keep the barlines, in each of these ways."""
     barlines = [scaling.moved(scaling.start + time) for time in barlines_of(bars)]
     lengths = [end - start for start, end in pairwise(barlines)]
-    known = {mould.duration: mould for mould in _full_moulds(neighbours)}
+    known = {empty_bar.duration: empty_bar for empty_bar in _full_empty_bars(neighbours)}
     for choose, tuplets in ways:
         with suppress(RteditError):  # A signature would have too large a number.
-            moulds = []
+            empty_bars = []
             for bar, length, tuplet in zip(tracked(bars), lengths, tuplets, strict=True):
-                mould = choose(bar, length, tuplet)
-                is_new = tuplet == 1 and mould.signature != bar.signature
+                empty_bar = choose(bar, length, tuplet)
+                is_new = tuplet == 1 and empty_bar.signature != bar.signature
                 is_free = is_new and not (bar.length or is_open(bar))
-                moulds.append(known.get(length, mould) if is_free else mould)
-            yield tuple(moulds)
+                empty_bars.append(known.get(length, empty_bar) if is_free else empty_bar)
+            yield tuple(empty_bars)
 
 
 def _rebarrings(
@@ -174,14 +178,14 @@ def _rebarrings(
     if not has_to_change or any(bar.length or is_open(bar) for bar in bars):
         return
     length = scaling.moved(scaling.end) - scaling.start
-    moulds = [*_full_moulds([*neighbours, bars[0]]), Bar(COMMON_TIME, (Rest(1),))]
-    for mould in {each.duration: each for each in reversed(moulds)}.values():
-        count, remainder = divmod(length, mould.duration)
+    empty_bars = [*_full_empty_bars([*neighbours, bars[0]]), Bar(COMMON_TIME, (Rest(1),))]
+    for empty_bar in {each.duration: each for each in reversed(empty_bars)}.values():
+        count, remainder = divmod(length, empty_bar.duration)
         if not remainder and count <= _MOST_BARS_FOR_ONE * len(bars):
-            yield (mould,) * count
+            yield (empty_bar,) * count
 
 
-def _full_moulds(bars: Sequence[Bar]) -> list[Bar]:
+def _full_empty_bars(bars: Sequence[Bar]) -> list[Bar]:
     """Return moulds like those of the bars that are full and have no irrational signature."""
     usable = (bar for bar in bars if not (bar.length or is_open(bar) or is_irrational(bar)))
     return [Bar(bar.signature, (Rest(1),), time_symbol=bar.time_symbol) for bar in usable]
@@ -193,6 +197,6 @@ def _metres(bars: Sequence[Bar]) -> list[object]:
 
 def _usual_value(bars: Sequence[Bar]) -> Fraction:
     """Return the written value that the bars have most often, for an equation to be stated in."""
-    figures = (figure for bar in tracked(bars) for figure in notate(bar, PLAIN_SOUND).figures)
-    value = Counter(figure.value.base for figure in figures).most_common(1)[0][0]
+    notes = (note for bar in tracked(bars) for note in notate(bar, PLAIN_SOUND).notes)
+    value = Counter(note.value.base for note in notes).most_common(1)[0][0]
     return min(max(value, _SHORTEST_VALUE), _LONGEST_VALUE)

@@ -6,11 +6,11 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.engraving.flow import Flow
+from rtedit.engraving.bar_stack import BarStack, SystemSegment, segment
 from rtedit.engraving.headings import cautions_before, margins, signs_width
 from rtedit.engraving.spacing import Spread
-from rtedit.engraving.stretch import Piece, Stretch, piece
-from rtedit.notation.figures import Beam
+from rtedit.engraving.stacked_score import StackedScore
+from rtedit.notation.written_bar import Beam
 from rtedit.rhythm.appearance import Appearance
 
 _CLOSE_ENOUGH = 0.0001
@@ -51,19 +51,21 @@ class _Unit(NamedTuple):
     """The room that a line needs for beginning with it, if that is inside a stretch."""
 
 
-def lines(flow: Flow, width: float, line_cost: float) -> Iterator[tuple[int, list[Piece]]]:
+def lines(
+    stacked: StackedScore, width: float, line_cost: float
+) -> Iterator[tuple[int, list[SystemSegment]]]:
     """For each line, the index of its first stretch and its pieces. They fill the `width`.
 
     The higher the `line_cost`, the more the lines are crowded so as to have fewer of them.
     """
-    appearance = flow.score.appearance
-    first, later = (sum(margins(flow.layouts, is_first=is_first)) for is_first in (True, False))
-    signs = max(signs_width(stretch, 0, appearance) for stretch in flow.stretches)
+    appearance = stacked.score.appearance
+    first, later = (sum(margins(stacked.layouts, is_first=is_first)) for is_first in (True, False))
+    signs = max(signs_width(stack, 0, appearance) for stack in stacked.stacks)
     narrowest = width - max(first, later) - signs - _MOST_CAUTIONS
     units, owners = list[_Unit](), list[int]()
-    for index, stretch in enumerate(flow.stretches):
-        own = _units(stretch, flow.spread, narrowest, appearance)
-        if index and _begins_movement(flow.stretches[index - 1], stretch):
+    for index, stack in enumerate(stacked.stacks):
+        own = _units(stack, stacked.spread, narrowest, appearance)
+        if index and _begins_movement(stacked.stacks[index - 1], stack):
             own = [own[0]._replace(penalty=own[0].penalty - _MOVEMENT_BONUS), *own[1:]]
         units += own
         owners += [index] * len(own)
@@ -77,49 +79,48 @@ def lines(flow: Flow, width: float, line_cost: float) -> Iterator[tuple[int, lis
         spans: dict[int, tuple[int, int]] = {}
         for index, unit in zip(owners[start:end], units[start:end], strict=True):
             spans[index] = spans.get(index, (unit.first,))[0], unit.last
-        runs = tuple((flow.stretches[index], *span) for index, span in spans.items())
+        runs = tuple((stacked.stacks[index], *span) for index, span in spans.items())
         # A last line that is far from full keeps its natural spacing.
         fullness = sum(unit.ideal for unit in units[start:end]) / room(start, end)
         is_short = end == len(units) and fullness < (0.4 if start else 0.62)
-        yield owners[start], _justified(runs, flow.spread, None if is_short else room(start, end))
+        yield (
+            owners[start],
+            _justified(runs, stacked.spread, None if is_short else room(start, end)),
+        )
 
 
-def _begins_movement(before: Stretch, stretch: Stretch) -> bool:
+def _begins_movement(before: BarStack, stack: BarStack) -> bool:
     # After a pickup that is bar 0, bar 1 begins nothing new.
     is_after_pickup = before.restarts_count or any(
         own[-1].written.bar.pickup for own in before.voices if own
     )
-    return before.ends_movement or (stretch.restarts_count and not is_after_pickup)
+    return before.ends_movement or (stack.restarts_count and not is_after_pickup)
 
 
 @lru_cache(maxsize=4096)
-def _units(stretch: Stretch, spread: Spread, width: float, appearance: Appearance) -> list[_Unit]:
+def _units(stack: BarStack, spread: Spread, width: float, appearance: Appearance) -> list[_Unit]:
     """A stretch that fits on a line is broken only on request, a longer one at any column."""
     places = [
-        stretch.columns.positions(
-            0, stretch.end, spread if spread.proportional else Spread(factor), 0
-        )
+        stack.columns.positions(0, stack.end, spread if spread.proportional else Spread(factor), 0)
         for factor in (_IDEAL, _TIGHTEST, _CRAMMED)
     ]
-    if places[1][-1] <= width or stretch.is_long_rest:
-        penalties = dict.fromkeys(
-            sorted({0, *(() if stretch.is_long_rest else stretch.breaks)}), 0.0
-        )
+    if places[1][-1] <= width or stack.is_long_rest:
+        penalties = dict.fromkeys(sorted({0, *(() if stack.is_long_rest else stack.breaks)}), 0.0)
     else:
-        penalties = dict(enumerate(_penalties(stretch)))
-    for sketches, columns in zip(stretch.voices, stretch.columns.of_bars, strict=True):
-        for sketch, own in zip(sketches, columns, strict=True):
-            if sketch.tuplets_in and own[0] in penalties:
+        penalties = dict(enumerate(_penalties(stack)))
+    for unspaced_bars, columns in zip(stack.voices, stack.columns.of_bars, strict=True):
+        for unspaced, own in zip(unspaced_bars, columns, strict=True):
+            if unspaced.tuplets_in and own[0] in penalties:
                 penalties[own[0]] += _IN_A_SPANNING_TUPLET
     units = []
-    for first, last in pairwise([*penalties, stretch.end]):
+    for first, last in pairwise([*penalties, stack.end]):
         ideal, least, crammed = (xs[last] - (xs[first] if first else 0) for xs in places)
-        mark, penalty = stretch.breaks.get(first), penalties[first]
+        mark, penalty = stack.breaks.get(first), penalties[first]
         is_forced = bool(mark and mark.kind != "never" and not mark.imported)
         if mark and not is_forced:
             penalty += _FORBIDDEN if mark.kind == "never" else -_IMPORTED_BONUS
-        signs, cautions = signs_width(stretch, first, appearance), cautions_before(stretch, first)
-        allowance = _allowance(stretch, first)
+        signs, cautions = signs_width(stack, first, appearance), cautions_before(stack, first)
+        allowance = _allowance(stack, first)
         units.append(
             _Unit(
                 first,
@@ -137,38 +138,38 @@ def _units(stretch: Stretch, spread: Spread, width: float, appearance: Appearanc
     return units
 
 
-def _allowance(stretch: Stretch, column: int) -> float:
+def _allowance(stack: BarStack, column: int) -> float:
     """A signature that follows a break no longer shares its room with the notes before it."""
     if not column:
         return 0
-    return max(_BREAK_ALLOWANCE, _BEFORE_SIGNS + max(stretch.columns.leads[column : column + 3]))
+    return max(_BREAK_ALLOWANCE, _BEFORE_SIGNS + max(stack.columns.leads[column : column + 3]))
 
 
-def _penalties(stretch: Stretch) -> list[float]:
+def _penalties(stack: BarStack) -> list[float]:
     """Best at a barline; worse inside a bar, a beam or a tuplet; worst in mid-note."""
-    penalties = [0.0] * stretch.end
-    for sketches, columns in zip(stretch.voices, stretch.columns.of_bars, strict=True):
-        for sketch, own in zip(sketches, columns, strict=True):
-            written, onsets = sketch.written, set(own)
+    penalties = [0.0] * stack.end
+    for unspaced_bars, columns in zip(stack.voices, stack.columns.of_bars, strict=True):
+        for unspaced, own in zip(unspaced_bars, columns, strict=True):
+            written, onsets = unspaced.written, set(own)
             for column in range(own[0] + 1, own[-1]):
                 penalties[column] += 0.3 if column in onsets else 1.5
-            for figure, column in zip(written.figures, own, strict=False):
-                penalties[column] += 0.6 * (figure.beams[:1] in ((Beam.CONTINUE,), (Beam.END,)))
+            for note, column in zip(written.notes, own, strict=False):
+                penalties[column] += 0.6 * (note.beams[:1] in ((Beam.CONTINUE,), (Beam.END,)))
             for tuplet in written.tuplets:
                 for column in range(own[tuplet.first] + 1, own[tuplet.last] + 1):
                     penalties[column] += 0.6
-    for column in chain(*chain(*stretch.columns.of_dashed_barlines)):
+    for column in chain(*chain(*stack.columns.of_dashed_barlines)):
         penalties[column] -= 0.2
-    return _between_tempos(stretch, penalties) if stretch.numbers else penalties
+    return _between_tempos(stack, penalties) if stack.numbers else penalties
 
 
-def _between_tempos(stretch: Stretch, usual: Sequence[float]) -> list[float]:
+def _between_tempos(stack: BarStack, usual: Sequence[float]) -> list[float]:
     """Return the penalties where the voices differ in tempo, and nearly every break cuts a note.
 
     The `usual` ones would crowd the lines. A break should fall on some part's barline, and should
     not leave an empty end of a bar on the next line.
     """
-    voices, bars = sum(map(bool, stretch.voices)), list(chain(*stretch.columns.of_bars))
+    voices, bars = sum(map(bool, stack.voices)), list(chain(*stack.columns.of_bars))
     penalties = [each / voices / 2 + _AWAY_FROM_BARLINES for each in usual]
     for column in {own[0] for own in bars}:
         penalties[column] -= _AWAY_FROM_BARLINES
@@ -217,9 +218,9 @@ def starts_of_best(best: Sequence[tuple[float, int]]) -> list[int]:
 
 @lru_cache(maxsize=1024)
 def _justified(
-    runs: tuple[tuple[Stretch, int, int], ...], spread: Spread, width: float | None
-) -> list[Piece]:
-    leads = [stretch.columns.leads[first] for stretch, first, _ in runs[1:]] + [0]
+    runs: tuple[tuple[BarStack, int, int], ...], spread: Spread, width: float | None
+) -> list[SystemSegment]:
+    leads = [stack.columns.leads[first] for stack, first, _ in runs[1:]] + [0]
 
     def length(factor: float) -> float:
         return sum(
@@ -230,8 +231,8 @@ def _justified(
     if width and not spread.proportional:
         spread = Spread(_factor_for(width, length))
     return [
-        piece(stretch, first, last, spread, index == 0, leads[index])
-        for index, (stretch, first, last) in enumerate(runs)
+        segment(stack, first, last, spread, index == 0, leads[index])
+        for index, (stack, first, last) in enumerate(runs)
     ]
 
 

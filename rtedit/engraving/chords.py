@@ -63,7 +63,7 @@ _ACCIDENTALS = {
 }
 
 
-class Head(NamedTuple):
+class EngravedHead(NamedTuple):
     position: int
     """Steps above the middle line of its staff, which lies at `staff_y`."""
     accidental: Fraction | None = None
@@ -79,7 +79,7 @@ class Head(NamedTuple):
         return self.staff_y - self.position / 2
 
 
-class Chord(NamedTuple):
+class ChordShapes(NamedTuple):
     """A note, a chord or a rest. Unless another voice displaces it, its heads begin at x = 0."""
 
     shapes: tuple[Shape, ...]
@@ -88,7 +88,7 @@ class Chord(NamedTuple):
     """Of one head."""
     centre: float
     heads: tuple[Box, ...] = ()
-    members: tuple[Head, ...] = ()
+    members: tuple[EngravedHead, ...] = ()
     """These two run from the lowest up."""
     direction: int = UP
     stem_x: float | None = None
@@ -103,7 +103,7 @@ class Chord(NamedTuple):
         """The middle line of the staff that this head stands on."""
         return self.head_y(side) + self.members[-1 if side == UP else 0].position / 2
 
-    def moved(self, dx: float, dy: float = 0) -> "Chord":
+    def moved(self, dx: float, dy: float = 0) -> "ChordShapes":
         if not (dx or dy):
             return self
         return self._replace(
@@ -115,12 +115,12 @@ class Chord(NamedTuple):
         )
 
 
-def heads_of(note: StaffNote, staves: Sequence[float]) -> tuple[Head, ...]:
+def heads_of(note: StaffNote, staves: Sequence[float]) -> tuple[EngravedHead, ...]:
     """From the lowest up, given the y of each staff. Heads that would look the same are one."""
-    heads: dict[object, Head] = {}
+    heads: dict[object, EngravedHead] = {}
     for rank, (pitch, staff, position, shape, shows_accidental, _, _) in enumerate(note.heads):
         alter = pitch.alter if pitch and shows_accidental else None
-        head = Head(position, alter, shape, staves[staff], rank)
+        head = EngravedHead(position, alter, shape, staves[staff], rank)
         for mark in (each for each in note.marks if each.is_on(rank)):
             if isinstance(mark, Notehead) and mark.parentheses:
                 head = head._replace(in_parentheses=True)
@@ -136,8 +136,8 @@ def heads_of(note: StaffNote, staves: Sequence[float]) -> tuple[Head, ...]:
 
 @lru_cache(maxsize=4096)
 def note(
-    heads: tuple[Head, ...], value: Value, direction: int, font: Font, scale: float = 1
-) -> Chord:
+    heads: tuple[EngravedHead, ...], value: Value, direction: int, font: Font, scale: float = 1
+) -> ChordShapes:
     """The heads and their ledger lines."""
     name = _HEADS.get(value.base, "noteheadBlack")
     # Petaluma's heads are so tall that those of a third would run together.
@@ -162,10 +162,10 @@ def note(
     stem_x = None if value.base in (1, 2) else width - STEM_WIDTH if on_the_right else 0
     boxes = tuple(shape.box for shape in placed)
     box = bounds([*shapes, *placed])
-    return Chord(tuple(shapes), box, width, width / 2, boxes, heads, direction, stem_x, scale)
+    return ChordShapes(tuple(shapes), box, width, width / 2, boxes, heads, direction, stem_x, scale)
 
 
-def _notehead(head: Head, usual: Shape, value: Value, direction: int, font: Font) -> Shape:
+def _notehead(head: EngravedHead, usual: Shape, value: Value, direction: int, font: Font) -> Shape:
     """A head of another shape stands against the stem, as the `usual` one does."""
     box, is_open = usual.box, value.base > Fraction(1, 4)
     if head.shape == "triangle":
@@ -184,7 +184,7 @@ def _notehead(head: Head, usual: Shape, value: Value, direction: int, font: Font
     return shape.moved(box.right - shape.box.right if direction == UP else -shape.box.left)
 
 
-def with_accidentals(chord: Chord, others: Sequence[Shape], font: Font) -> Chord:
+def with_accidentals(chord: ChordShapes, others: Sequence[Shape], font: Font) -> ChordShapes:
     """The chord with its accidentals, each as near as its own shapes and the `others` allow."""
     shapes = list(chord.shapes)
     for index in _outside_in(len(chord.members)):
@@ -214,7 +214,7 @@ def _parentheses(around: Box, name: str, font: Font, scale: float) -> list[Shape
     ]
 
 
-def rest(value: Value, y: float | None, has_one_line: bool, font: Font) -> Chord:
+def rest(value: Value, y: float | None, has_one_line: bool, font: Font) -> ChordShapes:
     """A rest at `y`, or at its usual height."""
     name = _RESTS.get(value.base) or f"rest{short_value_name(value)}"
     if y is None:
@@ -226,10 +226,10 @@ def rest(value: Value, y: float | None, has_one_line: bool, font: Font) -> Chord
         box = shapes[-1].box
         extra = font.glyph(Role.REST, "rest8th", 0, 0)
         shapes.append(extra.moved(box.right + 0.27 - extra.box.right, box.top - 1 - extra.box.top))
-    return Chord(tuple(shapes), bounds(shapes), shapes[0].box.right, shapes[0].box.centre)
+    return ChordShapes(tuple(shapes), bounds(shapes), shapes[0].box.right, shapes[0].box.centre)
 
 
-def with_rest_ledger(chord: Chord, staff_y: float) -> Chord:
+def with_rest_ledger(chord: ChordShapes, staff_y: float) -> ChordShapes:
     """A whole or half rest outside the staff needs a line to hang from or to sit on."""
     shape = chord.shapes[0]
     if not isinstance(shape.form, Glyph) or shape.form.name not in ("restWhole", "restHalf"):
@@ -247,7 +247,7 @@ def short_value_name(value: Value) -> str:
 
 
 def dots(
-    chord: Chord, count: int, obstacles: Sequence[Shape], font: Font, *, low: bool = False
+    chord: ChordShapes, count: int, obstacles: Sequence[Shape], font: Font, *, low: bool = False
 ) -> list[Shape]:
     """A dot stands in a space: a head's own, the one above its line, or else the next one free.
 
@@ -278,7 +278,9 @@ def _clash(shape: Shape, other: Shape) -> bool:
     return abs(one.middle - two.middle) < 0.75 and abs(one.centre - two.centre) < 0.3
 
 
-def _ledger_lines(heads: Sequence[Head], placed: Sequence[Shape], scale: float) -> list[Shape]:
+def _ledger_lines(
+    heads: Sequence[EngravedHead], placed: Sequence[Shape], scale: float
+) -> list[Shape]:
     lines = []
     for staff_y, side in product({head.staff_y for head in heads}, (1, -1)):
         own = [

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rtedit.engraving.chords import Chord, heads_of, note, with_accidentals
+from rtedit.engraving.chords import ChordShapes, heads_of, note, with_accidentals
 from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Role, Shape, bounds, outline
 from rtedit.engraving.stems import Stemmed, beamed, lone_stem
@@ -16,7 +16,7 @@ class Graces(NamedTuple):
     """A run of grace notes that ends at x = 0: its shapes, and each chord where it stands."""
 
     shapes: tuple[Shape, ...] = ()
-    chords: tuple[Chord, ...] = ()
+    chords: tuple[ChordShapes, ...] = ()
 
     def moved(self, dx: float) -> "Graces":
         return Graces(

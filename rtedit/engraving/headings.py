@@ -9,10 +9,10 @@ from functools import lru_cache
 from math import ceil, log2
 from typing import NamedTuple
 
+from rtedit.engraving.bar_stack import BarStack, SystemSegment
 from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, outline, rule, text
 from rtedit.engraving.staff import Staff
-from rtedit.engraving.stretch import Piece, Stretch
 from rtedit.rhythm.appearance import Appearance
 from rtedit.rhythm.ensemble import PartLayout, group_spans
 from rtedit.rhythm.parts import GroupSymbol
@@ -44,7 +44,7 @@ _SHORT_NAMES = {
 }
 
 
-class Bracket(NamedTuple):
+class SystemBracket(NamedTuple):
     """A sign that joins the parts from `first` to `last`, outside `level` others."""
 
     symbol: GroupSymbol
@@ -53,7 +53,7 @@ class Bracket(NamedTuple):
     level: int
 
 
-def brackets_of(layouts: Sequence[PartLayout]) -> list[Bracket]:
+def brackets_of(layouts: Sequence[PartLayout]) -> list[SystemBracket]:
     """Those of the groups from the outermost, and then a brace for each part of several staves."""
     spans = [(group.symbol, first, last) for group, first, last in group_spans(layouts)]
     spans += (
@@ -61,18 +61,18 @@ def brackets_of(layouts: Sequence[PartLayout]) -> list[Bracket]:
         for i, own in enumerate(layouts)
         if len(own.staves) > 1 and ("brace", i, i) not in spans
     )
-    found: list[Bracket] = []
+    found: list[SystemBracket] = []
     for symbol, first, last in spans:
         if symbol != "none":
             level = max(
                 (each.level + 1 for each in found if each.first <= last and first <= each.last),
                 default=0,
             )
-            found.append(Bracket(symbol, first, last, level))
+            found.append(SystemBracket(symbol, first, last, level))
     return found
 
 
-def bracket_shapes(bracket: Bracket, top: float, bottom: float, font: Font) -> list[Shape]:
+def bracket_shapes(bracket: SystemBracket, top: float, bottom: float, font: Font) -> list[Shape]:
     """To the left of x = 0, between the top line of one staff and the bottom line of another."""
     right = -0.35 - _BRACKET_ROOM * bracket.level
     if bracket.symbol == "brace":
@@ -146,23 +146,23 @@ def margins(layouts: tuple[PartLayout, ...], *, is_first: bool) -> tuple[float, 
     return -bounds(names).left + 0.9 if names else 0, _BRACKET_ROOM * levels + 0.6 * bool(levels)
 
 
-def staves_at(stretch: Stretch, column: int) -> list[tuple[StaffState, ...]]:
+def staves_at(stack: BarStack, column: int) -> list[tuple[StaffState, ...]]:
     """The state of each part's staves at a column, or nothing for a part that has ended."""
     found = []
-    for voices in stretch.parts:
-        sketch, onset = None, Fraction(0)
+    for voices in stack.parts:
+        unspaced, onset = None, Fraction(0)
         for voice in voices:
-            if (offset := stretch.columns.bar_at(voice, column)) is not None:
-                sketch, own = stretch.voices[voice][offset], stretch.columns.of_bars[voice][offset]
-                onset = max(onset, sketch.written.figures[bisect_right(own, column) - 1].onset)
-        found.append(tuple(staff.at(onset) for staff in sketch.part.staves) if sketch else ())
+            if (offset := stack.columns.bar_at(voice, column)) is not None:
+                unspaced, own = stack.voices[voice][offset], stack.columns.of_bars[voice][offset]
+                onset = max(onset, unspaced.written.notes[bisect_right(own, column) - 1].onset)
+        found.append(tuple(staff.at(onset) for staff in unspaced.part.staves) if unspaced else ())
     return found
 
 
 @lru_cache(maxsize=4096)
-def signs_width(stretch: Stretch, column: int, appearance: Appearance) -> float:
+def signs_width(stack: BarStack, column: int, appearance: Appearance) -> float:
     """The room for the clefs and keys of a system that begins at this column."""
-    states = [state for own in staves_at(stretch, column) for state in own]
+    states = [state for own in staves_at(stack, column) for state in own]
     return max(_heading_width(state, appearance) for state in states) + 0.3
 
 
@@ -180,18 +180,18 @@ class Cautions(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def cautions_before(stretch: Stretch, column: int) -> Cautions:
+def cautions_before(stack: BarStack, column: int) -> Cautions:
     """What a system ends with if the next one begins at this column."""
     keys: dict[int, Sequence[Shape]] = {}
     signatures: dict[int, Sequence[Shape]] = {}
-    for voice, sketches in enumerate(stretch.voices):
-        offset = stretch.columns.bar_at(voice, column)
-        if offset is None or stretch.columns.of_bars[voice][offset][0] != column:
+    for voice, unspaced_bars in enumerate(stack.voices):
+        offset = stack.columns.bar_at(voice, column)
+        if offset is None or stack.columns.of_bars[voice][offset][0] != column:
             continue
-        if signs := (sketch := sketches[offset]).signs:
-            bar, keys[voice] = sketch.written.bar, signs.key
-            if sketch.shows_signature:
-                signatures[voice] = sketch.staff.signature(bar.signature, bar.time_symbol)
+        if signs := (unspaced := unspaced_bars[offset]).signs:
+            bar, keys[voice] = unspaced.written.bar, signs.key
+            if unspaced.shows_signature:
+                signatures[voice] = unspaced.staff.signature(bar.signature, bar.time_symbol)
     shapes: dict[int, list[Shape]] = defaultdict(list)
     x = 0.0
     for kind in (keys, signatures):
@@ -214,21 +214,23 @@ class Ruler(NamedTuple):
     by_the_clock: bool
 
     def shapes(
-        self, piece: Piece, onset: Fraction, y: float, left: float, right: float
+        self, segment: SystemSegment, onset: Fraction, y: float, left: float, right: float
     ) -> Iterator[Shape]:
         """Yield what lies between two places under a piece, whose stretch begins at `onset`."""
         step, numbered = Fraction(1, 16), 4 if self.scale > 24 else 8
         if self.by_the_clock:
             power = ceil(log2(_BETWEEN_TIMES * self.seconds / self.scale))
             step, numbered = Fraction(2) ** power / self.seconds / 4, 4
-        start, end = onset + piece.times[0], onset + piece.times[-1]
-        yield rule(Role.MARK, Box(0, y, piece.xs[-1], y + 0.08))
-        left, right = max(left - _BETWEEN_TIMES, 0), min(right + _BETWEEN_TIMES, piece.xs[-1])
-        earliest, latest = (start + Fraction((x - piece.xs[0]) / self.scale) for x in (left, right))
-        if right == piece.xs[-1] and piece.times[-1] == piece.stretch.duration:
+        start, end = onset + segment.times[0], onset + segment.times[-1]
+        yield rule(Role.MARK, Box(0, y, segment.xs[-1], y + 0.08))
+        left, right = max(left - _BETWEEN_TIMES, 0), min(right + _BETWEEN_TIMES, segment.xs[-1])
+        earliest, latest = (
+            start + Fraction((x - segment.xs[0]) / self.scale) for x in (left, right)
+        )
+        if right == segment.xs[-1] and segment.times[-1] == segment.stack.duration:
             latest = end
         for tick in range(ceil(max(start, earliest) / step), ceil(min(end, latest) / step)):
-            x = piece.xs[0] + float(tick * step - start) * self.scale
+            x = segment.xs[0] + float(tick * step - start) * self.scale
             yield rule(Role.MARK, Box(x, y, x + 0.1, y + (0.45 if tick % 4 else 1.1)))
             if tick % numbered == 0:
                 clock = f"{float(tick * step * self.seconds):.2f}".rstrip("0").rstrip(".")

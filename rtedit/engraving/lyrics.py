@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from rtedit.engraving import line_shapes
 from rtedit.engraving.font import Font
-from rtedit.engraving.mark_lines import Line, Spot, lyrics_of
+from rtedit.engraving.mark_lines import Anchor, MarkLine, lyrics_of
 from rtedit.engraving.run_of_bars import BarKey, RunOfBars
 from rtedit.engraving.shapes import Shape
 from rtedit.engraving.texts import TEXT_SIZE, syllable
@@ -14,21 +14,21 @@ VERSE_PITCH = 1.15 * TEXT_SIZE
 
 
 def lyric_shapes(
-    run: RunOfBars, lines: Iterable[Line], font: Font
+    run: RunOfBars, lines: Iterable[MarkLine], font: Font
 ) -> Iterator[tuple[BarKey, int, Shape]]:
     """Each shape after its bar and its staff."""
     syllables = []
     for bar in run.bars.values():
-        sketch = bar.drawing.sketch
-        for index, x in bar.drawing.figures() if sketch.has_marks else ():
-            for lyric in lyrics_of(sketch.notes[index]):
+        unspaced = bar.engraved.unspaced
+        for index, x in bar.engraved.notes() if unspaced.has_marks else ():
+            for lyric in lyrics_of(unspaced.notes[index]):
                 if shape := syllable(lyric, font):
                     shape = shape.moved(bar.x + x, _baseline(lyric))
-                    syllables.append((sketch.home, lyric.verse, shape.box.left))
+                    syllables.append((unspaced.home, lyric.verse, shape.box.left))
                     yield (
                         bar.key,
-                        sketch.home,
-                        shape._replace(path=sketch.written.figures[index].path),
+                        unspaced.home,
+                        shape._replace(path=unspaced.written.notes[index].path),
                     )
     for line in lines:
         if not isinstance(line.start.mark, Lyric):
@@ -54,7 +54,7 @@ def _baseline(lyric: Lyric) -> float:
     return (lyric.verse - 1) * VERSE_PITCH
 
 
-def _edges(spot: Spot, font: Font) -> tuple[float, float]:
+def _edges(spot: Anchor, font: Font) -> tuple[float, float]:
     """Where a syllable begins and ends, from its note's column."""
     shape = syllable(spot.mark, font) if isinstance(spot.mark, Lyric) else None
     return (shape.box.left, shape.box.right) if shape else (0, 0)

@@ -23,18 +23,18 @@ class Margin(NamedTuple):
 
 def margin_at(system: System, x: float) -> Margin:
     """Return the margin with what is in force at this place on the sheet."""
-    flow, index = system.flow, system.piece_at(x)
-    piece, appearance = system.pieces[index], flow.score.appearance
-    passed = bisect_right(piece.xs, x - system.left_of(index)) - 1
-    column = piece.first + min(max(passed, 0), len(piece.xs) - 2)
-    names = [_name(layout) for layout in flow.layouts]
+    stacked, index = system.stacked, system.segment_at(x)
+    segment, appearance = system.segments[index], stacked.score.appearance
+    passed = bisect_right(segment.xs, x - system.left_of(index)) - 1
+    column = segment.first + min(max(passed, 0), len(segment.xs) - 2)
+    names = [_name(layout) for layout in stacked.layouts]
     left = _AIR + max(bounds([name]).width + _AIR if name else 0 for name in names)
-    signature_x = left + headings.signs_width(piece.stretch, column, appearance) + 0.4
+    signature_x = left + headings.signs_width(segment.stack, column, appearance) + 0.4
     bars = {bar.voice: bar for bar in system.bars(x, x) if bar.x <= max(x, system.left_of(0))}
     shapes: list[Shape] = []
     staves: list[tuple[Staff, float]] = []
-    all_states = headings.staves_at(piece.stretch, column)
-    for layout, name, states in zip(flow.layouts, names, all_states, strict=True):
+    all_states = headings.staves_at(segment.stack, column)
+    for layout, name, states in zip(stacked.layouts, names, all_states, strict=True):
         middles = [system.y + system.middles[voices[0]] for voices in layout.staves]
         if name and states:
             shapes.append(name.moved(_AIR, (middles[0] + middles[-1]) / 2))
@@ -42,7 +42,7 @@ def margin_at(system: System, x: float) -> Margin:
             staves.append((staff := Staff(state, appearance), y))
             shapes += (shape.moved(left, y) for shape in staff.heading())
             if placed := bars.get(voices[0]):
-                bar = placed.drawing.written.bar
+                bar = placed.engraved.written.bar
                 signature = staff.signature(bar.signature, bar.time_symbol)
                 shapes += (shape.moved(signature_x, y) for shape in signature)
     width = max(bounds(shapes).right, signature_x) + _AIR

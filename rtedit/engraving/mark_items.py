@@ -8,12 +8,12 @@ from rtedit.engraving.bar_numbers import bar_number
 from rtedit.engraving.cue_lines import cue_shapes
 from rtedit.engraving.font import Font
 from rtedit.engraving.line_shapes import Reach
-from rtedit.engraving.mark_lines import Line
+from rtedit.engraving.mark_lines import MarkLine
 from rtedit.engraving.note_signs import asked_side
 from rtedit.engraving.run_of_bars import BarKey, RunOfBars
 from rtedit.engraving.shapes import Role, bounds, scaled
 from rtedit.engraving.signatures import LARGE_SCALE
-from rtedit.engraving.stacking import Item
+from rtedit.engraving.stacking import UnplacedMark
 from rtedit.engraving.tempo_items import TempoItems, words_of_ramps
 from rtedit.engraving.tempo_places import TempoAt
 from rtedit.engraving.texts import mark_shapes
@@ -32,7 +32,7 @@ class MarkItems:
     def __init__(
         self,
         run: RunOfBars,
-        lines: Sequence[Line],
+        lines: Sequence[MarkLine],
         tempos: Sequence[TempoAt],
         font: Font,
         right_edge: float | None,
@@ -44,23 +44,23 @@ class MarkItems:
         self._font = font
         self._right_edge = right_edge
 
-    def lines_of(self, kind: type[Mark]) -> list[Line]:
+    def lines_of(self, kind: type[Mark]) -> list[MarkLine]:
         return [line for line in self._lines if isinstance(line.start.mark, kind)]
 
-    def texts(self, kind: type[BarMark]) -> list[Item]:
+    def texts(self, kind: type[BarMark]) -> list[UnplacedMark]:
         items = []
         for bar in self._run.bars.values():
-            sketch, stretch = bar.drawing.sketch, self._run.pieces[bar.key.piece].stretch
-            for mark in sketch.written.bar.marks:
+            unspaced, stack = bar.engraved.unspaced, self._run.segments[bar.key.segment].stack
+            for mark in unspaced.written.bar.marks:
                 if not isinstance(mark, kind) or (bar.key, mark) in self._words_of_ramps:
                     continue
-                written = mark.time_in(sketch.written.bar.duration)
-                at_end = written == sketch.written.bar.duration
-                time = stretch.time_in(bar.key.voice, bar.key.offset, written)
-                if not self._run.holds(bar.key.piece, time, at_end=at_end):
+                written = mark.time_in(unspaced.written.bar.duration)
+                at_end = written == unspaced.written.bar.duration
+                time = stack.time_in(bar.key.voice, bar.key.offset, written)
+                if not self._run.holds(bar.key.segment, time, at_end=at_end):
                     continue
                 if shapes := mark_shapes(mark, self._font):
-                    x = self._run.x_of(bar.key.piece, time, at_end=at_end)
+                    x = self._run.x_of(bar.key.segment, time, at_end=at_end)
                     width = bounds(shapes).right
                     if at_end:
                         x -= width + 0.3
@@ -68,24 +68,24 @@ class MarkItems:
                         x += 0.6 - min(width / 2, 1.5)
                     elif mark.is_structural and not written:
                         x = bar.x
-                    item = Item(bar.key, sketch.home, _side(mark), list(shapes))
+                    item = UnplacedMark(bar.key, unspaced.home, _side(mark), list(shapes))
                     items.append(item.moved(x).within(self._right_edge))
         return items
 
-    def _note_dynamics(self) -> Iterator[Item]:
+    def _note_dynamics(self) -> Iterator[UnplacedMark]:
         for bar in self._run.bars.values():
-            sketch = bar.drawing.sketch
-            for index, x in bar.drawing.figures() if sketch.has_marks else ():
-                for mark in sketch.notes[index].marks:
+            unspaced = bar.engraved.unspaced
+            for index, x in bar.engraved.notes() if unspaced.has_marks else ():
+                for mark in unspaced.notes[index].marks:
                     if isinstance(mark, NoteDynamic) and (own := mark_shapes(mark, self._font)):
                         shapes = [
-                            shape._replace(path=sketch.written.figures[index].path) for shape in own
+                            shape._replace(path=unspaced.written.notes[index].path) for shape in own
                         ]
-                        yield Item(bar.key, sketch.home, asked_side(mark) or DOWN, shapes).moved(
-                            bar.x + x - 0.5
-                        )
+                        yield UnplacedMark(
+                            bar.key, unspaced.home, asked_side(mark) or DOWN, shapes
+                        ).moved(bar.x + x - 0.5)
 
-    def expression(self) -> list[Item]:
+    def expression(self) -> list[UnplacedMark]:
         """Dynamics, words, hairpins and dashes. Those that begin together follow one another."""
         items = [*self.texts(in_bar.Dynamic), *self._note_dynamics()]
         for item in filterfalse(_is_heading, self.texts(in_bar.Words)):
@@ -103,7 +103,7 @@ class MarkItems:
             mark, reach = line.start.mark, self._run.reach(line)
             if line.start is line.stop or not isinstance(mark, BarMark) or _is_a_stub(reach):
                 continue
-            item = Item(bar_of(line), line.start.staff, _side(mark), [])
+            item = UnplacedMark(bar_of(line), line.start.staff, _side(mark), [])
             left = reach.left
             # A line that begins with "p cresc." must pass one after the other.
             for ahead in (0.6, 0, 0):
@@ -132,7 +132,7 @@ class MarkItems:
             )
         return items
 
-    def lines(self, kind: type[BarMark]) -> Iterator[Item]:
+    def lines(self, kind: type[BarMark]) -> Iterator[UnplacedMark]:
         for line in self.lines_of(kind):
             mark, stop, reach = line.start.mark, line.stop.mark, self._run.reach(line)
             is_whole = line.start is not line.stop
@@ -153,58 +153,64 @@ class MarkItems:
                 shapes = line_shapes.ending(
                     self._between_barlines(line, reach), mark, has_hook=has_hook
                 )
-            yield Item(
+            yield UnplacedMark(
                 bar_of(line), line.start.staff, _side(mark), [s._replace(mark=mark) for s in shapes]
             )
 
-    def _between_barlines(self, line: Line, reach: Reach) -> Reach:
+    def _between_barlines(self, line: MarkLine, reach: Reach) -> Reach:
         left = self._run.barline_before(line.first, line.start) if reach.begins else reach.left
         if line.start is line.stop:
             bar = self._run.bars[bar_of(line)]
-            return reach._replace(left=left, right=bar.x + bar.drawing.width - 0.3)
+            return reach._replace(left=left, right=bar.x + bar.engraved.width - 0.3)
         right = self._run.barline_before(line.last, line.stop) if reach.ends else reach.right
         return reach._replace(left=left + 0.1, right=right - 0.3)
 
-    def cue_lines(self) -> Iterator[Item]:
-        for index, piece in enumerate(self._run.pieces):
-            shown = range(piece.first, piece.first + len(piece.xs) - 1)
-            for cue, columns in zip(piece.stretch.cues, piece.stretch.columns.of_cues, strict=True):
+    def cue_lines(self) -> Iterator[UnplacedMark]:
+        for index, segment in enumerate(self._run.segments):
+            shown = range(segment.first, segment.first + len(segment.xs) - 1)
+            for cue, columns in zip(segment.stack.cues, segment.stack.columns.of_cues, strict=True):
                 bar = self._run.bars.get(BarKey(index, cue.voice, cue.offset))
                 left = self._run.lefts[index]
-                xs = [left + piece.xs[c - piece.first] for c in columns if c in shown]
+                xs = [left + segment.xs[c - segment.first] for c in columns if c in shown]
                 if bar and xs:
                     first = sum(column < shown.start for column in columns)
-                    shapes = cue_shapes(cue, first, xs, bar.x + bar.drawing.width - 0.3)
-                    yield Item(bar.key, 0, UP, shapes)
+                    shapes = cue_shapes(cue, first, xs, bar.x + bar.engraved.width - 0.3)
+                    yield UnplacedMark(bar.key, 0, UP, shapes)
 
-    def large_signatures(self) -> Iterator[Item]:
+    def large_signatures(self) -> Iterator[UnplacedMark]:
         for key, bar in self._run.bars.items():
-            piece, sketch = self._run.pieces[key.piece], bar.drawing.sketch
-            if (key.voice, key.offset) in piece.stretch.large_signatures and piece.holds(bar.onset):
-                own = sketch.staff.signature(sketch.written.bar.signature)
+            segment, unspaced = self._run.segments[key.segment], bar.engraved.unspaced
+            if (key.voice, key.offset) in segment.stack.large_signatures and segment.holds(
+                bar.onset
+            ):
+                own = unspaced.staff.signature(unspaced.written.bar.signature)
                 shapes = [scaled(shape, LARGE_SCALE) for shape in own]
-                yield Item(key, sketch.home, UP, shapes).moved(bar.x + 0.2).within(self._right_edge)
+                yield (
+                    UnplacedMark(key, unspaced.home, UP, shapes)
+                    .moved(bar.x + 0.2)
+                    .within(self._right_edge)
+                )
 
-    def bar_numbers(self) -> Iterator[Item]:
+    def bar_numbers(self) -> Iterator[UnplacedMark]:
         """Those of a part with a tempo of its own. A bar that a break cuts has parentheses."""
         for key, bar in self._run.bars.items():
-            piece = self._run.pieces[key.piece]
-            if piece.stretch.numbers and (own := piece.stretch.numbers[key.voice]):
-                number, is_continued = own[key.offset], not piece.holds(bar.onset)
+            segment = self._run.segments[key.segment]
+            if segment.stack.numbers and (own := segment.stack.numbers[key.voice]):
+                number, is_continued = own[key.offset], not segment.holds(bar.onset)
                 words = f"({number})" if number and is_continued else number
                 # So near the notes, a number in italics would be read as that of a tuplet.
                 shapes = bar_number(words, 0, 0, italic=False)
-                if shapes and not (is_continued and bar.drawing.width < _ROOM_FOR_A_NUMBER):
+                if shapes and not (is_continued and bar.engraved.width < _ROOM_FOR_A_NUMBER):
                     x = max(bar.x - bounds(shapes).width / 2, 0)
-                    yield Item(key, 0, UP, shapes).moved(x).within(self._right_edge)
+                    yield UnplacedMark(key, 0, UP, shapes).moved(x).within(self._right_edge)
 
-    def headings(self) -> list[list[Item]]:
+    def headings(self) -> list[list[UnplacedMark]]:
         """Words such as "Allegro" and the tempos, in rows from the lowest."""
         headings = [item for item in self.texts(in_bar.Words) if _is_heading(item)]
         return TempoItems(self._run, headings, self._font, self._right_edge).rows(self._tempos)
 
 
-def bar_of(line: Line) -> BarKey:
+def bar_of(line: MarkLine) -> BarKey:
     """The bar in which a line begins."""
     return BarKey(line.first, line.start.voice, line.start.offset)
 
@@ -213,13 +219,13 @@ def _side(mark: BarMark) -> int:
     return UP if in_bar.side_of(mark) == "above" else DOWN
 
 
-def _is_heading(item: Item) -> bool:
+def _is_heading(item: UnplacedMark) -> bool:
     """Whether words are a tempo or the like, which stands outside the marks of expression."""
     mark = item.shapes[0].mark
     return isinstance(mark, in_bar.Words) and mark.bold and item.side == UP
 
 
-def _is_continued(item: Item) -> bool:
+def _is_continued(item: UnplacedMark) -> bool:
     """Whether words go on after it, as they do after a dynamic or after "Lento (", on one line."""
     shape = item.shapes[0]
     is_open = isinstance(shape.mark, in_bar.Words) and shape.mark.text.rstrip().endswith("(")
@@ -231,7 +237,9 @@ def _is_a_stub(reach: Reach) -> bool:
     return not reach.begins and reach.right - reach.left < 1.1
 
 
-def _in_the_way(items: Iterable[Item], item: Item, x: float) -> Iterator[Item]:
+def _in_the_way(
+    items: Iterable[UnplacedMark], item: UnplacedMark, x: float
+) -> Iterator[UnplacedMark]:
     """The items on the same side of the same staff that cover this x."""
     return (
         each

@@ -12,19 +12,19 @@ from math import inf
 from typing import NamedTuple
 
 from rtedit.engraving import line_shapes
+from rtedit.engraving.bar_stack import SystemSegment
 from rtedit.engraving.font import Font
 from rtedit.engraving.lyrics import lyric_shapes
 from rtedit.engraving.mark_items import MarkItems, bar_of
-from rtedit.engraving.mark_lines import Line
+from rtedit.engraving.mark_lines import MarkLine
 from rtedit.engraving.note_signs import AFTER_THE_NOTE, asked_side, far_signs
 from rtedit.engraving.run_of_bars import RunOfBars
 from rtedit.engraving.shapes import Role, Shape
-from rtedit.engraving.sketch import far_apart
 from rtedit.engraving.slur_placing import PlacedSlur, SlurPlacer
 from rtedit.engraving.spanning_tuplets import spanning_bracket
-from rtedit.engraving.stacking import Item, Marking, Stack
-from rtedit.engraving.stretch import Piece
+from rtedit.engraving.stacking import Marking, MarkStacker, UnplacedMark
 from rtedit.engraving.tempo_places import TempoAt
+from rtedit.engraving.unspaced_bar import far_apart
 from rtedit.notation.staff_notes import UP
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm.note_marks import Slur, TrillLine
@@ -41,9 +41,9 @@ class Markings(NamedTuple):
 
 @lru_cache(maxsize=2048)
 def set_markings(
-    pieces: tuple[Piece, ...],
+    segments: tuple[SystemSegment, ...],
     voices: tuple[int, ...],
-    lines: tuple[Line, ...],
+    lines: tuple[MarkLine, ...],
     tempos: tuple[TempoAt, ...],
     staves: tuple[float, ...],
     right_edge: float | None,
@@ -52,29 +52,29 @@ def set_markings(
 
     Text that would pass the `right_edge` is moved back.
     """
-    return _Setter(RunOfBars(pieces, voices, staves), lines, tempos, right_edge).markings()
+    return _Setter(RunOfBars(segments, voices, staves), lines, tempos, right_edge).markings()
 
 
 class _Setter:
     def __init__(
         self,
         run: RunOfBars,
-        lines: Iterable[Line],
+        lines: Iterable[MarkLine],
         tempos: Sequence[TempoAt],
         right_edge: float | None,
     ) -> None:
         self._run = run
         self._lines = [line for line in lines if run.shows(line)]
-        self._stack = Stack(run.staves)
-        self._crosses = any(bar.drawing.sketch.crosses for bar in run.bars.values())
-        self._font: Font = run.pieces[0].bars[0].drawing.sketch.staff.font
+        self._stack = MarkStacker(run.staves)
+        self._crosses = any(bar.engraved.unspaced.crosses for bar in run.bars.values())
+        self._font: Font = run.segments[0].bars[0].engraved.unspaced.staff.font
         self._items = MarkItems(run, self._lines, tempos, self._font, right_edge)
         self._shapes = {key: bar.shapes() for key, bar in run.bars.items()}
         for key, bar in run.bars.items():
-            home = bar.drawing.sketch.home
+            home = bar.engraved.unspaced.home
             for shape in self._shapes[key]:
                 if shape.role != Role.STAFF:
-                    self._stack.add_ink(shape, None if bar.drawing.sketch.crosses else home)
+                    self._stack.add_ink(shape, None if bar.engraved.unspaced.crosses else home)
 
     def markings(self) -> Markings:
         slurs = [line for line in self._items.lines_of(Slur) if line.start is not line.stop]
@@ -85,22 +85,22 @@ class _Setter:
             self._add_slur(line, placer.place(line))
         self._tuplets()
         self._signs_on_notes()
-        stack, items = self._stack, self._items
-        stack.add(items.bar_numbers(), 2.2)
-        stack.add(items.lines(in_bar.OctaveLine), 2.6)
-        stack.add(items.expression(), 3.0, together=True)
-        stack.add(items.lines(in_bar.Pedal), 3.5, together=True)
-        stack.add(items.texts(in_bar.ChordSymbol), 3.6, together=True, within=12)
-        stack.add(items.cue_lines(), 3.0, together=True)
-        stack.add(items.large_signatures(), 3.0, together=True, within=inf)
+        stacker, items = self._stack, self._items
+        stacker.add(items.bar_numbers(), 2.2)
+        stacker.add(items.lines(in_bar.OctaveLine), 2.6)
+        stacker.add(items.expression(), 3.0, together=True)
+        stacker.add(items.lines(in_bar.Pedal), 3.5, together=True)
+        stacker.add(items.texts(in_bar.ChordSymbol), 3.6, together=True, within=12)
+        stacker.add(items.cue_lines(), 3.0, together=True)
+        stacker.add(items.large_signatures(), 3.0, together=True, within=inf)
         for row in items.headings():
-            stack.add(row, 3.4, together=True)
-        stack.add(items.lines(in_bar.Ending), 3.4, together=True)
-        stack.add([*items.texts(in_bar.Sign), *items.texts(in_bar.Rehearsal)], 3.6)
+            stacker.add(row, 3.4, together=True)
+        stacker.add(items.lines(in_bar.Ending), 3.4, together=True)
+        stacker.add([*items.texts(in_bar.Sign), *items.texts(in_bar.Rehearsal)], 3.6)
         lyrics = tuple(Marking(*each) for each in lyric_shapes(self._run, self._lines, self._font))
-        return Markings(tuple(stack.markings), lyrics, stack.reaches, self._crosses)
+        return Markings(tuple(stacker.markings), lyrics, stacker.reaches, self._crosses)
 
-    def _add_slur(self, line: Line, placed: PlacedSlur) -> None:
+    def _add_slur(self, line: MarkLine, placed: PlacedSlur) -> None:
         staves, staff, (shape, boxes, _) = self._run.staves, line.start.staff, placed.curve
         self._crosses |= placed.joins_staves
         on_staff = None if placed.joins_staves or placed.is_in_crossing_bar else staff
@@ -123,30 +123,31 @@ class _Setter:
     def _signs_on_notes(self) -> None:
         """Ornaments, fermatas and bowings, each with the trill line that begins at it."""
         trills = {
-            (bar_of(line), line.start.figure): line for line in self._items.lines_of(TrillLine)
+            (bar_of(line), line.start.written_note): line
+            for line in self._items.lines_of(TrillLine)
         }
         for bar in self._run.bars.values():
-            sketch, columns = bar.drawing.sketch, [*bar.drawing.columns, bar.drawing.width]
-            for rank, (index, x) in enumerate(bar.drawing.figures() if sketch.has_marks else ()):
-                note, path = sketch.notes[index], sketch.written.figures[index].path
+            unspaced, columns = bar.engraved.unspaced, [*bar.engraved.columns, bar.engraved.width]
+            for rank, (index, x) in enumerate(bar.engraved.notes() if unspaced.has_marks else ()):
+                note, path = unspaced.notes[index], unspaced.written.notes[index].path
                 for name, side, shape in far_signs(note, self._font):
-                    centre = x + sketch.clusters[index].chord.centre
+                    centre = x + unspaced.engraved_notes[index].chord.centre
                     if name in AFTER_THE_NOTE:
                         centre = max(columns[rank + 1] - 1.5, centre + 1)
                     shapes = [shape.moved(bar.x + centre)._replace(path=path)]
                     if name == "trill-mark" and (line := trills.pop((bar.key, index), None)):
                         shapes += self._trill_line(line, shapes[0].box.right + 0.2)
-                    self._stack.add([Item(bar.key, note.staff, side, shapes)], 2.2)
+                    self._stack.add([UnplacedMark(bar.key, note.staff, side, shapes)], 2.2)
         for line in trills.values():
             shapes = self._trill_line(line, self._run.reach(line).left)
             side = (line.start.mark and asked_side(line.start.mark)) or UP
-            self._stack.add([Item(bar_of(line), line.start.staff, side, shapes)], 2.2)
+            self._stack.add([UnplacedMark(bar_of(line), line.start.staff, side, shapes)], 2.2)
 
-    def _trill_line(self, line: Line, left: float) -> list[Shape]:
+    def _trill_line(self, line: MarkLine, left: float) -> list[Shape]:
         """It lasts to the end of the note that it stops on."""
         right = self._run.reach(line).right
         for bar in self._run.bars_between(line.stop.voice, right, right + 0.1):
-            edges = (bar.x + x for x in (*bar.drawing.columns, bar.drawing.width))
+            edges = (bar.x + x for x in (*bar.engraved.columns, bar.engraved.width))
             right = next((edge for edge in edges if edge > right + 0.05), right)
         shapes = line_shapes.trill_line(left, right - 0.8, self._font)
         return [shape._replace(mark=line.start.mark) for shape in shapes]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from math import cos, floor, pi
 
-from rtedit.engraving.chords import STEM_WIDTH, Chord
+from rtedit.engraving.chords import STEM_WIDTH, ChordShapes
 from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Box, Role, Shape, outline
 from rtedit.notation.staff_notes import DOWN, UP, StaffNote
@@ -57,7 +57,7 @@ def asked_side(mark: Mark) -> int:
 
 
 def near_articulations(
-    note: StaffNote, chord: Chord, stem: Box | None, font: Font, others: Sequence[Shape] = ()
+    note: StaffNote, chord: ChordShapes, stem: Box | None, font: Font, others: Sequence[Shape] = ()
 ) -> Iterator[Shape]:
     """They go by the head, or on a shared staff by the `stem`, which is where the chord's are.
 
@@ -105,7 +105,7 @@ def far_signs(note: StaffNote, font: Font) -> Iterator[tuple[str, int, Shape]]:
             yield name, side, shape._replace(mark=own[name])
 
 
-def tremolo_strokes(chord: Chord, tremolo: Tremolo, font: Font) -> list[Shape]:
+def tremolo_strokes(chord: ChordShapes, tremolo: Tremolo, font: Font) -> list[Shape]:
     """Through the stem, next to the head. A tremolo of no strokes is a buzz roll."""
     name = f"tremolo{min(tremolo.strokes, 5)}" if tremolo.strokes else "buzzRoll"
     box, side = font.box(name), chord.direction
@@ -131,7 +131,7 @@ def tremolo_beams(ends: Sequence[tuple[float, float]], side: int, tremolo: Tremo
     return shapes
 
 
-def arpeggio(chord: Chord, mark: Arpeggio, right: float) -> list[Shape]:
+def arpeggio(chord: ChordShapes, mark: Arpeggio, right: float) -> list[Shape]:
     """A wavy line beside the chord, ending just before `right`."""
     top, bottom = chord.heads[-1].top - 0.4, chord.heads[0].bottom + 0.4
     x, steps = right - 0.75, round((bottom - top) * 8)

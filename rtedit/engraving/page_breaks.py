@@ -37,7 +37,7 @@ def paginated(systems: Sequence[System], first_room: float, room: float) -> list
             slack = 1 - height / (room if start else first_room)
             if options and slack < 0:
                 break
-            mark = systems[start].pieces[0].stretch.breaks.get(systems[start].pieces[0].first)
+            mark = systems[start].segments[0].stack.breaks.get(systems[start].segments[0].first)
             cost = _PAGE_COST + slack**2 * (0.25 if end == len(systems) else 1)
             if start and _is_a_good_turn(systems[start - 1]):
                 cost -= _TURN_BONUS
@@ -52,10 +52,12 @@ def paginated(systems: Sequence[System], first_room: float, room: float) -> list
 
 def _is_a_good_turn(system: System) -> bool:
     """Whether the system ends in a rest, during which a player can turn the page."""
-    return all(system.pieces[-1].stretch.is_silent)
+    return all(system.segments[-1].stack.is_silent)
 
 
-def stack(systems: Sequence[System], x: float, top: float, room: float | None = None) -> None:
+def place_systems(
+    systems: Sequence[System], x: float, top: float, room: float | None = None
+) -> None:
     """Set systems under one another, and spread them to fill the `room` if that is given."""
     gaps = [gap_between(*pair) for pair in pairwise(systems)]
     spare = 0 if room is None else max(room - height_of(systems), 0)

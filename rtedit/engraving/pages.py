@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from rtedit.engraving import page_texts
 from rtedit.engraving.breaks import lines
-from rtedit.engraving.flow import Flow, flow_of
-from rtedit.engraving.page_breaks import height_of, paginated, stack
+from rtedit.engraving.page_breaks import height_of, paginated, place_systems
 from rtedit.engraving.shapes import Box, Shape, bounds, box_around
 from rtedit.engraving.sheet import Sheet
+from rtedit.engraving.stacked_score import StackedScore, stack_bars
 from rtedit.engraving.system import System
 from rtedit.rhythm.score import Score
 
@@ -32,14 +32,14 @@ class _Page(NamedTuple):
         paper = Box(0, 0, width / space, height / space)
         return cls(paper, paper.grown(-score.appearance.margin / space), space)
 
-    def texts(self, flow: Flow, number: int) -> tuple[list[Shape], Box]:
+    def texts(self, stacked: StackedScore, number: int) -> tuple[list[Shape], Box]:
         """The texts on the page with this number, and the room that they leave for the music."""
         if number == 1:
-            above = page_texts.titles(flow.score, self.inside, self.space)
-            below = page_texts.rights(flow.score, self.inside, self.space)
+            above = page_texts.titles(stacked.score, self.inside, self.space)
+            below = page_texts.rights(stacked.score, self.inside, self.space)
         else:
             above = page_texts.running_head(
-                flow.score, flow.layouts, number, self.inside, self.space
+                stacked.score, stacked.layouts, number, self.inside, self.space
             )
             below = []
         top = bounds(above).bottom + _BESIDE_TEXTS if above else self.inside.top
@@ -48,70 +48,72 @@ class _Page(NamedTuple):
 
 
 def pages(score: Score, before: Sheet | None = None) -> Sheet:
-    flow = flow_of(score, before.flow if before else None, on_pages=True)
-    systems, page = _fitted(flow, is_endless=False)
-    filled = _on_pages(flow, systems, page)
+    stacked = stack_bars(score, before.stacked if before else None, on_pages=True)
+    systems, page = _fitted(stacked, is_endless=False)
+    filled = _on_pages(stacked, systems, page)
     boxes, texts = list[Box](), list[Shape]()
     for number, own in enumerate(filled, 1):
         y = (number - 1) * (page.paper.height + _BETWEEN_PAGES)
-        shapes, room = page.texts(flow, number)
+        shapes, room = page.texts(stacked, number)
         boxes.append(page.paper.moved(0, y))
         texts += (shape.moved(0, y) for shape in shapes)
         # A last page that is far from full is only loosened a little.
         needed = height_of(own)
         is_filled = own is not filled[-1] or needed > _NEARLY_FULL * room.height
-        stack(own, room.left, room.top + y, room.height if is_filled else 1.08 * needed)
+        place_systems(own, room.left, room.top + y, room.height if is_filled else 1.08 * needed)
     return Sheet(
-        flow, [system for own in filled for system in own], box_around(boxes), boxes, texts
+        stacked, [system for own in filled for system in own], box_around(boxes), boxes, texts
     )
 
 
 def one_long_page(score: Score) -> Sheet:
     """The lines of the pages with no page breaks and small margins, for a picture."""
-    flow = flow_of(score, on_pages=True)
-    systems, page = _fitted(flow, is_endless=True)
-    room = page.texts(flow, 1)[1]
-    stack(systems, room.left, room.top)
+    stacked = stack_bars(score, on_pages=True)
+    systems, page = _fitted(stacked, is_endless=True)
+    room = page.texts(stacked, 1)[1]
+    place_systems(systems, room.left, room.top)
     texts = page_texts.titles(score, page.inside, page.space)
     if notice := page_texts.rights(score, page.inside, page.space):
         drop = systems[-1].box.bottom + _BESIDE_TEXTS - bounds(notice).top
         texts += (shape.moved(0, drop) for shape in notice)
     marks = (m.shape.box for each in systems for m in each.markings(0, page.paper.right))
     ink = box_around([*(each.box for each in systems), *(each.box for each in texts), *marks])
-    return Sheet(flow, systems, ink.grown(1.5), [ink.grown(1.5)], texts)
+    return Sheet(stacked, systems, ink.grown(1.5), [ink.grown(1.5)], texts)
 
 
-def _systems(flow: Flow, page: _Page, line_cost: float) -> list[System]:
-    return [System(flow, *line) for line in lines(flow, page.inside.width, line_cost)]
+def _systems(stacked: StackedScore, page: _Page, line_cost: float) -> list[System]:
+    return [System(stacked, *line) for line in lines(stacked, page.inside.width, line_cost)]
 
 
-def _fitted(flow: Flow, *, is_endless: bool) -> tuple[list[System], _Page]:
+def _fitted(stacked: StackedScore, *, is_endless: bool) -> tuple[list[System], _Page]:
     """The systems and the page, with the music at the score's size or as large as will fit."""
-    page = _Page.of(flow.score, flow.score.appearance.staff_size / 4)
+    page = _Page.of(stacked.score, stacked.score.appearance.staff_size / 4)
     while True:
-        systems = _systems(flow, page, _USUAL_LINE_COST)
-        if (excess := _excess(flow, systems, page, is_endless=is_endless)) <= 1 + 1e-9:
+        systems = _systems(stacked, page, _USUAL_LINE_COST)
+        if (excess := _excess(stacked, systems, page, is_endless=is_endless)) <= 1 + 1e-9:
             return systems, page
-        page = _Page.of(flow.score, page.space / max(excess, 1.05))
+        page = _Page.of(stacked.score, page.space / max(excess, 1.05))
 
 
 def _excess(
-    flow: Flow, systems: Sequence[System], page: _Page, *, is_endless: bool = False
+    stacked: StackedScore, systems: Sequence[System], page: _Page, *, is_endless: bool = False
 ) -> float:
     """How many times too wide or too high for its page the worst system is."""
     too_wide = max(system.width for system in systems) / page.inside.width
     if is_endless:
         return too_wide
-    first, later = (page.texts(flow, number)[1].height for number in (1, 2))
+    first, later = (page.texts(stacked, number)[1].height for number in (1, 2))
     return max(too_wide, systems[0].height / first, *(each.height / later for each in systems[1:]))
 
 
-def _on_pages(flow: Flow, systems: Sequence[System], page: _Page) -> list[Sequence[System]]:
+def _on_pages(
+    stacked: StackedScore, systems: Sequence[System], page: _Page
+) -> list[Sequence[System]]:
     """The systems of each page. The lines are crowded if that saves a page which is hardly used."""
-    first, later = (page.texts(flow, number)[1].height for number in (1, 2))
+    first, later = (page.texts(stacked, number)[1].height for number in (1, 2))
     filled = paginated(systems, first, later)
     if len(filled) > 1 and height_of(filled[-1]) < _NEARLY_EMPTY * later:
-        crowded = _systems(flow, page, _CROWDING_LINE_COST)
-        if _excess(flow, crowded, page) <= 1 + 1e-9:
+        crowded = _systems(stacked, page, _CROWDING_LINE_COST)
+        if _excess(stacked, crowded, page) <= 1 + 1e-9:
             return min(filled, paginated(crowded, first, later), key=len)
     return filled

@@ -9,16 +9,16 @@ from math import ceil
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint
-from rtedit.engraving.mark_lines import Line
+from rtedit.engraving.bar_stack import SystemSegment
+from rtedit.engraving.mark_lines import MarkLine
 from rtedit.engraving.markings import Markings, set_markings
 from rtedit.engraving.run_of_bars import RunOfBars
 from rtedit.engraving.shapes import Role, Shape, bounds, rule
-from rtedit.engraving.sketch import far_apart
 from rtedit.engraving.skyline import Skyline
-from rtedit.engraving.stacking import Marking, Stack
-from rtedit.engraving.stretch import Piece
+from rtedit.engraving.stacking import Marking, MarkStacker
 from rtedit.engraving.tempo_places import TempoAt
 from rtedit.engraving.texts import TEXT_SIZE
+from rtedit.engraving.unspaced_bar import far_apart
 from rtedit.rhythm.bar_marks import Ending, is_for_all_players
 from rtedit.rhythm.ensemble import PartLayout
 
@@ -46,12 +46,12 @@ class _Run(NamedTuple):
 def part_on_page(
     layout: PartLayout,
     part: int,
-    pieces: tuple[Piece, ...],
-    lines: tuple[Line, ...],
+    segments: tuple[SystemSegment, ...],
+    lines: tuple[MarkLine, ...],
     tempos: tuple[TempoAt, ...],
 ) -> "PartOnSystem":
     """An edit leaves most systems of the pages as they were, so these are kept."""
-    return PartOnSystem(layout, part, pieces, lines, tempos, is_endless=False)
+    return PartOnSystem(layout, part, segments, lines, tempos, is_endless=False)
 
 
 @lru_cache(maxsize=2048)
@@ -73,22 +73,22 @@ class PartOnSystem:
         self,
         layout: PartLayout,
         part: int,
-        pieces: Sequence[Piece],
-        lines: Iterable[Line],
+        segments: Sequence[SystemSegment],
+        lines: Iterable[MarkLine],
         tempos: Iterable[TempoAt],
         *,
         is_endless: bool,
     ) -> None:
         self.layout = layout
-        self._part, self._pieces, self._is_endless = part, pieces, is_endless
-        self._lefts = list(accumulate((piece.xs[-1] for piece in pieces), initial=0.0))
-        self._lines: dict[int, list[Line]] = defaultdict(list)
+        self._part, self._segments, self._is_endless = part, segments, is_endless
+        self._lefts = list(accumulate((segment.xs[-1] for segment in segments), initial=0.0))
+        self._lines: dict[int, list[MarkLine]] = defaultdict(list)
         """By the index of the piece in which they first show."""
         for line in lines:
             self._lines[max(line.first, 0)].append(line)
         self._tempos: dict[int, list[TempoAt]] = defaultdict(list)
         for tempo in filter(self._shows, tempos):
-            self._tempos[self._first_piece(tempo)].append(tempo)
+            self._tempos[self._first_segment(tempo)].append(tempo)
         self.staves = far_apart(len(layout.staves))
         """The y of each staff's middle line, from that of the first."""
         self._runs = [_Run(start, end, self._set(start, end)) for start, end in self._spans()]
@@ -111,18 +111,18 @@ class PartOnSystem:
     @cached_property
     def has_bars(self) -> bool:
         """False once the part has ended."""
-        return any(bar.voice in self.layout.voices for bar in self._pieces[0].bars)
+        return any(bar.voice in self.layout.voices for bar in self._segments[0].bars)
 
     @cached_property
     def is_silent(self) -> bool:
-        return all(piece.stretch.is_silent[self._part] for piece in self._pieces)
+        return all(segment.stack.is_silent[self._part] for segment in self._segments)
 
     @cached_property
     def marks_for_all(self) -> list[tuple[int, Marking]]:
         """The markings that must show even if the part does not, such as tempos and endings."""
         return [
             (first, each)
-            for first, each in self.markings(range(len(self._pieces)))
+            for first, each in self.markings(range(len(self._segments)))
             if each.shape.role in (Role.MARK, Role.SIGNATURE)
             or (each.shape.mark and is_for_all_players(each.shape.mark))
             if not each.staff and each.shape.box.middle < 0
@@ -134,10 +134,10 @@ class PartOnSystem:
             return max(self.bottoms[-1], LEAST_BELOW) + max(-lower.tops[0], LEAST_ABOVE)
         return self._skylines[-1].distance_to(lower._skylines[0])
 
-    def markings(self, pieces: range) -> Iterator[tuple[int, Marking]]:
+    def markings(self, segments: range) -> Iterator[tuple[int, Marking]]:
         """The lines that may show, each after the piece that its x and its bar count from."""
         for first, end, markings in self._runs:
-            if first < pieces.stop and pieces.start < end:
+            if first < segments.stop and segments.start < end:
                 yield from ((first, each) for each in markings.shapes)
                 for each in markings.lyrics:
                     yield (
@@ -148,47 +148,47 @@ class PartOnSystem:
     def _shows(self, tempo: TempoAt) -> bool:
         """Whether any of a tempo is on the system. It may not be where a break cuts a stretch."""
         start, end = (
-            (0, self._pieces[0].times[0]),
-            (len(self._pieces) - 1, self._pieces[-1].times[-1]),
+            (0, self._segments[0].times[0]),
+            (len(self._segments) - 1, self._segments[-1].times[-1]),
         )
         if tempo.ramp:
-            return (tempo.piece, tempo.time) < end and (tempo.last, tempo.ramp.end) > start
-        return start <= (tempo.piece, tempo.time) < end
+            return (tempo.segment, tempo.time) < end and (tempo.last, tempo.ramp.end) > start
+        return start <= (tempo.segment, tempo.time) < end
 
-    def _first_piece(self, tempo: TempoAt) -> int:
+    def _first_segment(self, tempo: TempoAt) -> int:
         """Return the index of the first piece that a tempo's mark may reach over."""
-        index = max(tempo.piece, 0)
+        index = max(tempo.segment, 0)
         if tempo.tempo.equation:
             return max(bisect_right(self._lefts, self._lefts[index] - _EQUATION_WIDTH) - 1, 0)
         return index
 
     def _spans(self) -> Iterator[tuple[int, int]]:
-        pieces, lefts, part = self._pieces, self._lefts, self._part
-        marked = {index for index, piece in enumerate(pieces) if piece.stretch.has_marks[part]}
+        segments, lefts, part = self._segments, self._lefts, self._part
+        marked = {index for index, segment in enumerate(segments) if segment.stack.has_marks[part]}
         start = end = 0
         for index in sorted({*marked, *self._lines, *self._tempos}):
             if index >= end:
                 if end:
                     yield start, end
                 start = index
-            words = [pieces[index].text_reaches.get(voice, 0) for voice in self.layout.voices]
+            words = [segments[index].text_reaches.get(voice, 0) for voice in self.layout.voices]
             reach = max(words)
-            if pieces[index].stretch.numbers:
+            if segments[index].stack.numbers:
                 # The number of the next bar must clear a tie that reaches over to it.
-                own = (bar for bar in pieces[index].bars if bar.voice in self.layout.voices)
-                reach = max([reach, *(bar.x + bar.drawing.box.right - 0.01 for bar in own)])
+                own = (bar for bar in segments[index].bars if bar.voice in self.layout.voices)
+                reach = max([reach, *(bar.x + bar.engraved.box.right - 0.01 for bar in own)])
             for tempo in self._tempos.get(index, ()):
                 width = _TEMPO_WIDTH + (_EQUATION_WIDTH if tempo.tempo.equation else 0)
-                after = lefts[min(tempo.last + 1, len(pieces))] - lefts[index]
+                after = lefts[min(tempo.last + 1, len(segments))] - lefts[index]
                 reach = max(reach, max(words) + after + width)
             end = max(
                 end,
                 index + 1,
                 *map(_end_of, self._lines.get(index, ())),
             )
-            while end < len(pieces) and lefts[end] < lefts[index] + reach:
+            while end < len(segments) and lefts[end] < lefts[index] + reach:
                 end += 1
-            end = min(end, len(pieces))
+            end = min(end, len(segments))
         if end:
             yield start, end
 
@@ -196,23 +196,23 @@ class PartOnSystem:
         checkpoint()
         span = range(start, end)
         lines = (
-            Line(line.first - start, line.start, line.last - start, line.stop)
+            MarkLine(line.first - start, line.start, line.last - start, line.stop)
             for index in span
             for line in self._lines.get(index, ())
         )
         tempos = (
-            each._replace(piece=each.piece - start)
+            each._replace(segment=each.segment - start)
             for index in span
             for each in self._tempos.get(index, ())
         )
         edge = (
             self._lefts[end] - self._lefts[start]
-            if end == len(self._pieces) and not self._is_endless
+            if end == len(self._segments) and not self._is_endless
             else None
         )
-        pieces = tuple(self._pieces[start:end])
+        segments = tuple(self._segments[start:end])
         return set_markings(
-            pieces,
+            segments,
             self.layout.voices,
             tuple(lines),
             tuple(sorted(tempos, key=lambda each: each[:2])),
@@ -224,8 +224,10 @@ class PartOnSystem:
         tops, bottoms = [], []
         for staff, voices in enumerate(self.layout.staves):
             marked = [run.markings.reaches[staff] for run in self._runs]
-            above = [min([piece.tops[voice] for piece in self._pieces]) for voice in voices]
-            below = [max([piece.bottoms[voice] for piece in self._pieces]) for voice in voices]
+            above = [min([segment.tops[voice] for segment in self._segments]) for voice in voices]
+            below = [
+                max([segment.bottoms[voice] for segment in self._segments]) for voice in voices
+            ]
             tops.append(min(*above, *(top for top, _ in marked), -2))
             bottoms.append(max(*below, *(bottom for _, bottom in marked), 2))
         return tops, bottoms
@@ -240,25 +242,25 @@ class PartOnSystem:
 
     def _ink(self) -> list[Skyline]:
         """The outline of all that is drawn on each staff."""
-        stack = Stack(self.staves)
-        for bar in RunOfBars(self._pieces, self.layout.voices, self.staves).bars.values():
-            sketch = bar.drawing.sketch
-            for shape in bar.drawing.shapes:
-                if sketch.crosses or shape.box.top < -2.1 or shape.box.bottom > 2.1:
-                    stack.add_ink(
-                        shape.moved(bar.x, bar.y), None if sketch.crosses else sketch.home
+        stacker = MarkStacker(self.staves)
+        for bar in RunOfBars(self._segments, self.layout.voices, self.staves).bars.values():
+            unspaced = bar.engraved.unspaced
+            for shape in bar.engraved.shapes:
+                if unspaced.crosses or shape.box.top < -2.1 or shape.box.bottom > 2.1:
+                    stacker.add_ink(
+                        shape.moved(bar.x, bar.y), None if unspaced.crosses else unspaced.home
                     )
         lyrics: dict[int, list[Shape]] = defaultdict(list)
-        for first, (_, staff, shape) in self.markings(range(len(self._pieces))):
+        for first, (_, staff, shape) in self.markings(range(len(self._segments))):
             placed = shape.moved(self._lefts[first], self.staves[staff])
             if shape.role == Role.LYRIC:
                 lyrics[staff].append(placed)
             else:
-                stack.add_ink(placed, None if shape.role == Role.SLUR else staff)
+                stacker.add_ink(placed, None if shape.role == Role.SLUR else staff)
         for staff, own in lyrics.items():
             # Nothing may reach in between the words.
-            stack.add_ink(rule(Role.LYRIC, bounds(own)), staff)
-        return stack.skylines
+            stacker.add_ink(rule(Role.LYRIC, bounds(own)), staff)
+        return stacker.skylines
 
     def _distances(self) -> tuple[float, ...]:
         least = (
@@ -277,6 +279,6 @@ class PartOnSystem:
         return tuple(staves)
 
 
-def _end_of(line: Line) -> int:
+def _end_of(line: MarkLine) -> int:
     """The stretch after those that a line is set with. An ending is level with the next one."""
     return line.last + (2 if isinstance(line.start.mark, Ending) else 1)

@@ -87,7 +87,7 @@ class Role(StrEnum):
     """Words and signs about the music: names, bar numbers, tempos, the ruler."""
 
 
-class Rule(NamedTuple):
+class FilledBox(NamedTuple):
     """The shape's box, filled: a stem, a staff line, a bracket's arm."""
 
 
@@ -120,7 +120,7 @@ class Text(NamedTuple):
 class Shape(NamedTuple):
     role: Role
     box: Box
-    form: Rule | Glyph | Outline | Text
+    form: FilledBox | Glyph | Outline | Text
     path: Path | None = None
     """The node that the shape shows."""
     mark: Mark | None = None
@@ -133,7 +133,7 @@ class Shape(NamedTuple):
 TEXT_ASCENT = 0.8
 """The share of a text's size that lies above its baseline."""
 
-_RULE = Rule()
+_RULE = FilledBox()
 # Most beams are like many others, and a long score would hold a tenth more memory without this.
 _shared_outline = lru_cache(maxsize=4096)(Outline)
 

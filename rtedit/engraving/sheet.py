@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from rtedit._progress import tracked
-from rtedit.engraving.flow import Flow, flow_of
+from rtedit.engraving.bar_stack import segment
 from rtedit.engraving.font import Font, load_font
 from rtedit.engraving.shapes import Box, Shape
-from rtedit.engraving.stretch import piece
+from rtedit.engraving.stacked_score import StackedScore, stack_bars
 from rtedit.engraving.system import PlacedBar, PlacedMarking, System
 from rtedit.rhythm.score import Score
 
@@ -16,7 +16,7 @@ _MARGIN = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    flow: Flow
+    stacked: StackedScore
     systems: Sequence[System]
     box: Box
     pages: Sequence[Box] = ()
@@ -25,7 +25,7 @@ class Sheet:
 
     @property
     def font(self) -> Font:
-        return load_font(self.flow.score.appearance.font)
+        return load_font(self.stacked.score.appearance.font)
 
     def bars(self, within: Box) -> Iterator[PlacedBar]:
         for system in self._systems(within):
@@ -46,7 +46,7 @@ class Sheet:
         yield from self.furniture(within or self.box)
         yield from (each.shape for each in self.markings(within or self.box))
         for bar in tracked(list(self.bars(within or self.box))):
-            yield from (shape.moved(bar.x, bar.y) for shape in bar.drawing.shapes)
+            yield from (shape.moved(bar.x, bar.y) for shape in bar.engraved.shapes)
 
     def find(self, voice: int, bar: int) -> Iterator[tuple[System, PlacedBar]]:
         """Where a bar is: in several systems, if it is broken."""
@@ -60,19 +60,26 @@ class Sheet:
 
 def endless_line(score: Score, before: Sheet | None = None) -> Sheet:
     """The score as one system. With the sheet from `before` an edit, only changes are redone."""
-    flow = flow_of(score, before.flow if before else None)
+    stacked = stack_bars(score, before.stacked if before else None)
     head = tail = 0
-    old = before.systems[0].pieces if before and not before.pages else ()
-    if before and old and before.flow.spread == flow.spread:
+    old = before.systems[0].segments if before and not before.pages else ()
+    if before and old and before.stacked.spread == stacked.spread:
         # A piece depends on the next one, and the first piece is unlike the others.
-        head, tail = max(flow.reused[0] - 1, 0), min(flow.reused[1], len(flow.stretches) - 1)
+        head, tail = max(stacked.reused[0] - 1, 0), min(stacked.reused[1], len(stacked.stacks) - 1)
     fresh = [
-        piece(flow.stretches[i], 0, flow.stretches[i].end, flow.spread, i == 0, flow.lead_after(i))
-        for i in tracked(range(head, len(flow.stretches) - tail))
+        segment(
+            stacked.stacks[i],
+            0,
+            stacked.stacks[i].end,
+            stacked.spread,
+            i == 0,
+            stacked.lead_after(i),
+        )
+        for i in tracked(range(head, len(stacked.stacks) - tail))
     ]
-    system = System(flow, 0, [*old[:head], *fresh, *old[len(old) - tail :]], is_endless=True)
+    system = System(stacked, 0, [*old[:head], *fresh, *old[len(old) - tail :]], is_endless=True)
     system.x, system.y = _MARGIN, _MARGIN / 2
     # Words over the last bars may run past the final barline.
     last = system.markings(system.box.right - 1, system.box.right)
     right = max([system.box.right, 14 + _MARGIN, *(each.shape.box.right for each in last)])
-    return Sheet(flow, [system], Box(0, 0, right + _MARGIN, system.height + _MARGIN))
+    return Sheet(stacked, [system], Box(0, 0, right + _MARGIN, system.height + _MARGIN))

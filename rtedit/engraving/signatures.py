@@ -5,10 +5,10 @@ from fractions import Fraction
 from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Role, Shape, bounds, side_by_side
 from rtedit.notation.bar_time import inner_barlines
-from rtedit.notation.figures import WrittenBar
+from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.bar_marks import Barline
 from rtedit.rhythm.marks import marks_of
-from rtedit.rhythm.signature import Signature, Term
+from rtedit.rhythm.signature import Signature, SignatureTerm
 
 LARGE_SCALE = 1.7
 """How much larger a signature is over the staff than on it."""
@@ -43,12 +43,12 @@ def dashed_barlines_of(written: WrittenBar) -> tuple[Fraction, ...]:
     """
     if not written.bar.signature.terms or written.is_bar_rest:
         return ()
-    start, end = written.figures[0].onset, written.figures[-1].end
+    start, end = written.notes[0].onset, written.notes[-1].end
     taken = {mark.onset for mark in marks_of(Barline, written.bar.marks)}
     return tuple(t for t in inner_barlines(written.bar) if start < t < end and t not in taken)
 
 
-def _term(term: Term, font: Font) -> list[Shape]:
+def _term(term: SignatureTerm, font: Font) -> list[Shape]:
     upper, lower = _counts(term, font), digits(str(term.denominator), font)
     # The rows meet on the middle line, however tall their digits are.
     rise, drop = max(1, bounds(upper).bottom), max(1, -bounds(lower).top)
@@ -57,7 +57,7 @@ def _term(term: Term, font: Font) -> list[Shape]:
     return [shape.moved((width - bounds(row).right) / 2) for row in rows for shape in row]
 
 
-def _counts(term: Term, font: Font) -> list[Shape]:
+def _counts(term: SignatureTerm, font: Font) -> list[Shape]:
     """Return the upper row of a term. What is left of a beat is a small fraction, as in 2½."""
     *others, last = term.counts
     whole = digits("+".join(map(str, [*others, int(last) or ""])), font)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from rtedit.engraving.mark_lines import Line
+from rtedit.engraving.mark_lines import MarkLine
 from rtedit.engraving.note_signs import asked_side
 from rtedit.engraving.run_of_bars import BarInRun, BarKey, RunOfBars
 from rtedit.engraving.shapes import Box, Shape
@@ -30,23 +30,23 @@ class SlurPlacer:
         self._obstacles: dict[BarKey, list[Box]] = {}
         self._earlier: dict[int, list[Box]] = defaultdict(list)
 
-    def place(self, line: Line) -> PlacedSlur:
+    def place(self, line: MarkLine) -> PlacedSlur:
         run, reach = self._run, self._run.reach(line)
         voice = (line.start if reach.begins else line.stop).voice
         own = list(run.bars_between(voice, reach.left, reach.right + 1))
         others = [
             bar
             for bar in run.bars.values()
-            if bar.key.voice != voice and reach.left - bar.drawing.width < bar.x < reach.right + 1
+            if bar.key.voice != voice and reach.left - bar.engraved.width < bar.x < reach.right + 1
         ]
         inside = [*self._obstacles_in(own), *self._earlier[voice]]
         around = self._obstacles_in(others)
         notes = [
-            bar.drawing.sketch.notes[index]
+            bar.engraved.unspaced.notes[index]
             for bar in own
-            for index, x in bar.drawing.figures()
+            for index, x in bar.engraved.notes()
             if reach.left - 0.1 < bar.x + x < reach.right + 0.1
-            and bar.drawing.sketch.notes[index].heads
+            and bar.engraved.unspaced.notes[index].heads
         ]
         side = self._side(line, notes)
         curve = self._curve(line, side, inside, around)
@@ -56,14 +56,14 @@ class SlurPlacer:
             curve = other if other.cost + _COST_OF_THE_OTHER_SIDE < curve.cost else curve
         self._earlier[voice] += curve.boxes
         staves = {line.start.staff, line.stop.staff, *(note.staff for note in notes)}
-        return PlacedSlur(curve, len(staves) > 1, any(bar.drawing.sketch.crosses for bar in own))
+        return PlacedSlur(curve, len(staves) > 1, any(bar.engraved.unspaced.crosses for bar in own))
 
     def _obstacles_in(self, bars: Sequence[BarInRun]) -> list[Box]:
         for key in {bar.key for bar in bars} - self._obstacles.keys():
             self._obstacles[key] = obstacles_among(self._shapes[key])
         return [box for bar in bars for box in self._obstacles[bar.key]]
 
-    def _side(self, line: Line, notes: Sequence[StaffNote]) -> int:
+    def _side(self, line: MarkLine, notes: Sequence[StaffNote]) -> int:
         """The side that it asks for, or that of its voice, or else that of the noteheads."""
         start = line.start
         usual = DOWN if all(note.direction == UP for note in notes) else UP
@@ -72,7 +72,9 @@ class SlurPlacer:
         asked = asked_side(start.mark) if start.mark else 0
         return asked or next((note.side for note in notes if note.side), usual)
 
-    def _curve(self, line: Line, side: int, inside: Sequence[Box], around: Sequence[Box]) -> Curve:
+    def _curve(
+        self, line: MarkLine, side: int, inside: Sequence[Box], around: Sequence[Box]
+    ) -> Curve:
         run, start, stop = self._run, line.start, line.stop
         first, last = run.note_at(line.first, start), run.note_at(line.last, stop)
         left = first and first.point(side, is_start=True)

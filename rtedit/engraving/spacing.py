@@ -14,14 +14,14 @@ from typing import NamedTuple
 
 from rtedit._progress import checkpoint
 from rtedit.engraving.cue_lines import CUE_SCALE, CueOverBar, with_onsets
-from rtedit.engraving.drawing import Opening
+from rtedit.engraving.engraved_bar import Opening
 from rtedit.engraving.mark_lines import lyrics_of
 from rtedit.engraving.shapes import bounds
 from rtedit.engraving.signatures import LARGE_SCALE, signature_shapes
-from rtedit.engraving.sketch import Sketch
 from rtedit.engraving.texts import mark_shapes, syllable
 from rtedit.engraving.timelines import Pace, column_times
 from rtedit.engraving.tuplets import ARM
+from rtedit.engraving.unspaced_bar import UnspacedBar
 from rtedit.rhythm.bar_marks import ChordSymbol
 
 _GAP = 0.55
@@ -54,7 +54,7 @@ class Columns:
 
     def __init__(
         self,
-        voices: Sequence[Sequence[Sketch]],
+        voices: Sequence[Sequence[UnspacedBar]],
         parts: Sequence[Sequence[int]],
         cues: Sequence[CueOverBar],
         paces: Sequence[Pace],
@@ -62,13 +62,13 @@ class Columns:
         is_long_rest: bool,
         is_proportional: bool,
     ) -> None:
-        timed = [with_onsets(sketches) for sketches in voices]
+        timed = [with_onsets(unspaced_bars) for unspaced_bars in voices]
         self.starts = [[start for start, _ in bars] for bars in timed]
         """For each voice, the written times at which its bars begin."""
         self._paces = paces
         written = [_written_times(bars) for bars in timed]
         for cue in cues:
-            written[cue.voice].update(cue.start + f.onset for f in cue.sketch.written.figures)
+            written[cue.voice].update(cue.start + f.onset for f in cue.unspaced.written.notes)
         self._column_times: list[dict[Fraction, Fraction]] = []
         times = set[Fraction]().union(*written)
         if paces:
@@ -85,20 +85,20 @@ class Columns:
         self.of_bars = [
             [
                 [
-                    *(own[start + figure.onset] for figure in sketch.written.figures),
-                    own[start + sketch.written.figures[-1].end],
+                    *(own[start + note.onset] for note in unspaced.written.notes),
+                    own[start + unspaced.written.notes[-1].end],
                 ]
-                for start, sketch in bars
+                for start, unspaced in bars
             ]
             for bars, own in zip(timed, indices, strict=True)
         ]
         """For each voice and bar, the columns of its figures and then that of its end."""
         self.of_dashed_barlines = [
-            [[own[start + edge] for edge in sketch.dashed_barlines] for start, sketch in bars]
+            [[own[start + edge] for edge in unspaced.dashed_barlines] for start, unspaced in bars]
             for bars, own in zip(timed, indices, strict=True)
         ]
         self.of_cues = [
-            [indices[c.voice][c.start + f.onset] for f in c.sketch.written.figures] for c in cues
+            [indices[c.voice][c.start + f.onset] for f in c.unspaced.written.notes] for c in cues
         ]
         self._lefts = [0.0] * len(self.times)
         self._rights = [0.0] * len(self.times)
@@ -108,25 +108,25 @@ class Columns:
         self._shortest = [float("inf")] * len(self._steps)
         self._rods: dict[int, list[tuple[int, float]]] = defaultdict(list)
         placed = [list(zip(*own, strict=True)) for own in zip(voices, self.of_bars, strict=True)]
-        for sketch, columns in chain(*placed):
-            self._add_lefts(sketch, columns)
+        for unspaced, columns in chain(*placed):
+            self._add_lefts(unspaced, columns)
         self.leads = [self._lead(column, opens_line=False) for column in range(len(self.times))]
         """How far before each column the barline stands."""
         if is_long_rest:
             self._space_as_one_rest([own[-1][0] for own in placed if own])
             return
         for cue, columns in zip(cues, self.of_cues, strict=True):
-            self._add_cue_rods(cue.sketch, [*columns, self.of_bars[cue.voice][cue.offset][-1]])
-        for sketch, columns in chain(*placed):
+            self._add_cue_rods(cue.unspaced, [*columns, self.of_bars[cue.voice][cue.offset][-1]])
+        for unspaced, columns in chain(*placed):
             checkpoint()
-            self._add_rods(sketch, columns)
-            if sketch.has_marks:
-                self._add_text_rods(sketch, columns)
-        for (sketch, columns), dashed in zip(
+            self._add_rods(unspaced, columns)
+            if unspaced.has_marks:
+                self._add_text_rods(unspaced, columns)
+        for (unspaced, columns), dashed in zip(
             chain(*placed), chain(*self.of_dashed_barlines), strict=True
         ):
             for column in dashed:
-                self._add_dashed_barline_rods(sketch, columns, column)
+                self._add_dashed_barline_rods(unspaced, columns, column)
         for part in parts:
             if len(part) > 1:
                 self._add_rods_between_voices([bar for voice in part for bar in placed[voice]])
@@ -215,96 +215,109 @@ class Columns:
         signs = self.opening(column, opens_line=opens_line).end if column in self._signs else 0
         return self._lefts[column] + (signs + _GAP_AFTER_SIGNS if signs else _GAP_AT_A_BARLINE)
 
-    def _add_lefts(self, sketch: Sketch, columns: list[int]) -> None:
-        for cluster, column in zip(sketch.clusters, columns, strict=False):
-            self._lefts[column] = max(self._lefts[column], cluster.left)
-        for lyric in lyrics_of(sketch.notes[0]):
-            if shape := syllable(lyric, sketch.staff.font):
+    def _add_lefts(self, unspaced: UnspacedBar, columns: list[int]) -> None:
+        for engraved_note, column in zip(unspaced.engraved_notes, columns, strict=False):
+            self._lefts[column] = max(self._lefts[column], engraved_note.left)
+        for lyric in lyrics_of(unspaced.notes[0]):
+            if shape := syllable(lyric, unspaced.staff.font):
                 self._lefts[columns[0]] = max(self._lefts[columns[0]], -shape.box.left - 0.9)
-        if (signs := sketch.signs) and (signs.key or signs.signature or signs.repeat):
+        if (signs := unspaced.signs) and (signs.key or signs.signature or signs.repeat):
             widths = self._signs.setdefault(columns[0], [0, 0, 0])
             for rank, own in enumerate((signs.key, signs.signature, signs.repeat)):
                 widths[rank] = max(widths[rank], bounds(own).right if own else 0)
 
-    def _add_rods(self, sketch: Sketch, columns: list[int]) -> None:
-        before_barline, end = self._before_barline(sketch, columns[-1]), columns[-1]
+    def _add_rods(self, unspaced: UnspacedBar, columns: list[int]) -> None:
+        before_barline, end = self._before_barline(unspaced, columns[-1]), columns[-1]
         for index, (column, after) in enumerate(pairwise(columns)):
-            figure, cluster = sketch.written.figures[index], sketch.clusters[index]
-            is_tied = figure.tied_to or (
-                figure.marks and any(h.tied_to for h in sketch.notes[index].heads)
+            note, engraved_note = unspaced.written.notes[index], unspaced.engraved_notes[index]
+            is_tied = note.tied_to or (
+                note.marks and any(h.tied_to for h in unspaced.notes[index].heads)
             )
             gap = _GAP_FOR_A_TIE if is_tied else _GAP
             if after == end:
                 room = (
                     _BAR_REST_WIDTH
-                    if sketch.written.is_bar_rest
-                    else cluster.right + _GAP_AT_A_BARLINE
+                    if unspaced.written.is_bar_rest
+                    else engraved_note.right + _GAP_AT_A_BARLINE
                 )
                 self._rods[end].append((column, room + before_barline))
             else:
                 self._rods[after].append(
-                    (column, cluster.right + gap + sketch.clusters[index + 1].left)
+                    (column, engraved_note.right + gap + unspaced.engraved_notes[index + 1].left)
                 )
             # A note that a line's end parts from its beam grows a flag.
-            self._rights[column] = max(self._rights[column], cluster.right + 2 * _GAP_AT_A_BARLINE)
+            self._rights[column] = max(
+                self._rights[column], engraved_note.right + 2 * _GAP_AT_A_BARLINE
+            )
             duration = float(
-                self.times[after] - self.times[column] if self._paces else figure.duration
+                self.times[after] - self.times[column] if self._paces else note.duration
             )
             for step in range(column, after):
                 self._shortest[step] = min(self._shortest[step], duration)
-        for tuplet, number in zip(sketch.written.tuplets, sketch.numbers, strict=True):
-            if sketch.is_fragment(tuplet):
+        for tuplet, number in zip(unspaced.written.tuplets, unspaced.numbers, strict=True):
+            if unspaced.is_fragment(tuplet):
                 continue
-            width = bounds(number).width + 2 * ARM - sketch.clusters[tuplet.last].chord.width
+            width = (
+                bounds(number).width + 2 * ARM - unspaced.engraved_notes[tuplet.last].chord.width
+            )
             if tuplet.first == tuplet.last:
                 self._rods[columns[tuplet.last + 1]].append((columns[tuplet.first], width + 2))
             else:
                 self._rods[columns[tuplet.last]].append((columns[tuplet.first], width))
-        if sketch.staff.appearance.large_signatures and sketch.shows_signature:
-            large = bounds(signature_shapes(sketch.written.bar.signature, sketch.staff.font))
+        if unspaced.staff.appearance.large_signatures and unspaced.shows_signature:
+            large = bounds(signature_shapes(unspaced.written.bar.signature, unspaced.staff.font))
             width = LARGE_SCALE * large.right + _GAP - self.leads[columns[0]] + self.leads[end]
             self._rods[end].append((columns[0], width))
 
-    def _add_dashed_barline_rods(self, sketch: Sketch, columns: list[int], column: int) -> None:
+    def _add_dashed_barline_rods(
+        self, unspaced: UnspacedBar, columns: list[int], column: int
+    ) -> None:
         """Keep a dashed barline clear of the figures on either side. One may be held across it."""
         after = bisect_left(columns, column)
-        room = sketch.clusters[after - 1].right + _GAP_AT_A_BARLINE + self.dashed_lead(column)
+        room = (
+            unspaced.engraved_notes[after - 1].right + _GAP_AT_A_BARLINE + self.dashed_lead(column)
+        )
         self._rods[column].append((columns[after - 1], room))
         if columns[after] > column:
             self._rods[columns[after]].append((column, self.leads[columns[after]]))
 
-    def _space_as_one_rest(self, last_bars: Sequence[Sketch]) -> None:
+    def _space_as_one_rest(self, last_bars: Sequence[UnspacedBar]) -> None:
         end = len(self._steps)
         self.leads[1:] = [0.0] * end
         self._springs = [_LONG_REST_WIDTH * step / float(self.times[-1]) for step in self._steps]
-        closing = max(self._before_barline(sketch, end) for sketch in last_bars)
+        closing = max(self._before_barline(unspaced, end) for unspaced in last_bars)
         self._rods[end].append((0, 0.7 * _LONG_REST_WIDTH + closing))
 
-    def _add_cue_rods(self, sketch: Sketch, columns: list[int]) -> None:
-        for (column, after), cluster in zip(pairwise(columns), sketch.clusters, strict=True):
+    def _add_cue_rods(self, unspaced: UnspacedBar, columns: list[int]) -> None:
+        for (column, after), engraved_note in zip(
+            pairwise(columns), unspaced.engraved_notes, strict=True
+        ):
             lead = self.leads[after] if after == columns[-1] else 0
-            self._rods[after].append((column, CUE_SCALE * (cluster.right + _GAP) + lead))
-        for tuplet, number in zip(sketch.written.tuplets, sketch.numbers, strict=True):
+            self._rods[after].append((column, CUE_SCALE * (engraved_note.right + _GAP) + lead))
+        for tuplet, number in zip(unspaced.written.tuplets, unspaced.numbers, strict=True):
             width = CUE_SCALE * (bounds(number).width + 2 * ARM)
             self._rods[columns[tuplet.last + 1]].append((columns[tuplet.first], width + 1))
 
-    def _before_barline(self, sketch: Sketch, end: int) -> float:
+    def _before_barline(self, unspaced: UnspacedBar, end: int) -> float:
         """The room between a bar's last note and the next bar's first column, but for the gap."""
-        closing = -bounds(sketch.closing).left + _GAP if sketch.closing else 0
-        barline = sketch.signs.barline if sketch.signs else ()
+        closing = -bounds(unspaced.closing).left + _GAP if unspaced.closing else 0
+        barline = unspaced.signs.barline if unspaced.signs else ()
         return closing + (bounds(barline).width if len(barline) > 1 else 0) + self.leads[end]
 
-    def _add_text_rods(self, sketch: Sketch, columns: list[int]) -> None:
+    def _add_text_rods(self, unspaced: UnspacedBar, columns: list[int]) -> None:
         """Keep apart the syllables of each verse, and the chord symbols."""
         rows: dict[int, list[tuple[int, float, float]]] = defaultdict(list)
-        font, onsets = sketch.staff.font, [figure.onset for figure in sketch.written.figures]
-        for note, column in zip(sketch.notes, columns, strict=False):
+        font, onsets = (
+            unspaced.staff.font,
+            [written_note.onset for written_note in unspaced.written.notes],
+        )
+        for note, column in zip(unspaced.notes, columns, strict=False):
             for lyric in lyrics_of(note):
                 if shape := syllable(lyric, font):
                     rows[lyric.verse].append(
                         (column, -shape.box.left, shape.box.right + _BETWEEN_WORDS)
                     )
-        for mark in sketch.written.bar.marks:
+        for mark in unspaced.written.bar.marks:
             if (
                 isinstance(mark, ChordSymbol)
                 and mark.onset in onsets
@@ -319,17 +332,22 @@ class Columns:
                 if column < after:
                     self._rods[after].append((column, right + left))
 
-    def _add_rods_between_voices(self, bars: Sequence[tuple[Sketch, list[int]]]) -> None:
+    def _add_rods_between_voices(self, bars: Sequence[tuple[UnspacedBar, list[int]]]) -> None:
         """Keep apart the neighbours on each staff of a part, whatever voices they are in."""
         staves: dict[int, dict[int, tuple[float, float]]] = defaultdict(dict)
         ends: dict[tuple[int, int], float] = defaultdict(float)
-        for sketch, columns in bars:
-            key = sketch.home, columns[-1]
-            ends[key] = max(ends[key], self._before_barline(sketch, columns[-1]))
-            for note, cluster, column in zip(sketch.notes, sketch.clusters, columns, strict=False):
-                if cluster.shapes and not sketch.written.is_bar_rest:
+        for unspaced, columns in bars:
+            key = unspaced.home, columns[-1]
+            ends[key] = max(ends[key], self._before_barline(unspaced, columns[-1]))
+            for note, engraved_note, column in zip(
+                unspaced.notes, unspaced.engraved_notes, columns, strict=False
+            ):
+                if engraved_note.shapes and not unspaced.written.is_bar_rest:
                     left, right = staves[note.staff].get(column, (0, 0))
-                    staves[note.staff][column] = max(left, cluster.left), max(right, cluster.right)
+                    staves[note.staff][column] = (
+                        max(left, engraved_note.left),
+                        max(right, engraved_note.right),
+                    )
         for staff, own in staves.items():
             for column, after in pairwise(
                 sorted({*own, *(end for home, end in ends if home == staff)})
@@ -340,11 +358,11 @@ class Columns:
                     self._rods[after].append((column, own[column][1] + _GAP_BETWEEN_VOICES + room))
 
 
-def _written_times(bars: Sequence[tuple[Fraction, Sketch]]) -> set[Fraction]:
+def _written_times(bars: Sequence[tuple[Fraction, UnspacedBar]]) -> set[Fraction]:
     """Return the times at which a voice needs a column. Each bar comes after its onset."""
-    times = {start + figure.onset for start, sketch in bars for figure in sketch.written.figures}
-    for start, sketch in bars:
-        times.update(start + t for t in (*sketch.dashed_barlines, sketch.written.figures[-1].end))
+    times = {start + note.onset for start, unspaced in bars for note in unspaced.written.notes}
+    for start, unspaced in bars:
+        times.update(start + t for t in (*unspaced.dashed_barlines, unspaced.written.notes[-1].end))
     return times
 
 

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 
-from rtedit.engraving.drawing import tuplet_floor
+from rtedit.engraving.engraved_bar import tuplet_floor
 from rtedit.engraving.font import Font
-from rtedit.engraving.mark_lines import Line, WholeTuplet
+from rtedit.engraving.mark_lines import MarkLine, WholeTuplet
 from rtedit.engraving.run_of_bars import BarInRun, BarKey, RunOfBars
 from rtedit.engraving.shapes import Point, Role, Shape, bounds, side_by_side
 from rtedit.engraving.skyline import Skyline
-from rtedit.engraving.tuplets import ARM, Bracket, bracket_slope, number_of, tuplet_shapes
+from rtedit.engraving.tuplets import ARM, TupletBracket, bracket_slope, number_of, tuplet_shapes
 
 _PARENTHESIS_HEIGHT = 1.7
 
 
 def spanning_bracket(
-    run: RunOfBars, line: Line, whole: WholeTuplet, skyline: Skyline
+    run: RunOfBars, line: MarkLine, whole: WholeTuplet, skyline: Skyline
 ) -> tuple[BarKey, list[Shape]]:
     """Return what a system shows of the tuplet, after the first of its bars there.
 
@@ -26,13 +26,15 @@ def spanning_bracket(
     left, right, begins, ends = run.reach(line)
     notes: list[Point] = []
     for bar in bars:
-        for index, x in bar.drawing.figures():
-            chord = bar.drawing.sketch.clusters[index].chord
+        for index, x in bar.engraved.notes():
+            chord = bar.engraved.unspaced.engraved_notes[index].chord
             if chord.heads and left - 0.01 <= bar.x + x <= right + 0.01:
                 notes.append((bar.x + x + chord.centre, chord.head_y(whole.side)))
-    if ends and line.stop.figure is not None:
-        right += max(last.drawing.sketch.clusters[line.stop.figure].box.right, 1) + 0.15
-    staff = first.drawing.sketch.staff
+    if ends and line.stop.written_note is not None:
+        right += (
+            max(last.engraved.unspaced.engraved_notes[line.stop.written_note].box.right, 1) + 0.15
+        )
+    staff = first.engraved.unspaced.staff
     number = number_of(whole.ratio, staff.appearance) if whole.shows_number else ()
     if number and not begins:
         number = _in_parentheses(number, staff.font)
@@ -40,17 +42,17 @@ def spanning_bracket(
     missing = max((bounds(number).width if number else 0) + 2 * ARM - (right - left), 0)
     span = (left - missing, right) if begins else (left, right + missing)
     slope = bracket_slope(notes, whole.side, skyline) if begins and ends else 0
-    sketch = first.drawing.sketch
-    has_start = (first.key.piece, first.key.offset) == (line.first, line.start.offset)
-    path = (sketch.tuplets_out if has_start else sketch.tuplets_in)[whole.level].path
-    bracket, floor = Bracket((begins, ends), slope), tuplet_floor(staff)
+    unspaced = first.engraved.unspaced
+    has_start = (first.key.segment, first.key.offset) == (line.first, line.start.offset)
+    path = (unspaced.tuplets_out if has_start else unspaced.tuplets_in)[whole.level].path
+    bracket, floor = TupletBracket((begins, ends), slope), tuplet_floor(staff)
     return first.key, tuplet_shapes(number, span, bracket, whole.side, floor, skyline, path)
 
 
-def _bars(run: RunOfBars, line: Line) -> Iterator[BarInRun]:
+def _bars(run: RunOfBars, line: MarkLine) -> Iterator[BarInRun]:
     first, last = (line.first, line.start.offset), (line.last, line.stop.offset)
-    for (piece, voice, offset), bar in run.bars.items():
-        if voice == line.start.voice and first <= (piece, offset) <= last:
+    for (segment, voice, offset), bar in run.bars.items():
+        if voice == line.start.voice and first <= (segment, offset) <= last:
             yield bar
 
 

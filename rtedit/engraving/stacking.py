@@ -23,7 +23,7 @@ class Marking(NamedTuple):
     shape: Shape
 
 
-class Item(NamedTuple):
+class UnplacedMark(NamedTuple):
     """Shapes that stand on y = 0 and wait for their height."""
 
     bar: BarKey
@@ -35,21 +35,21 @@ class Item(NamedTuple):
     def box(self) -> Box:
         return bounds(self.shapes)
 
-    def is_beside(self, other: "Item") -> bool:
+    def is_beside(self, other: "UnplacedMark") -> bool:
         """Whether the two are on the same side of the same staff."""
         return (self.staff, self.side) == (other.staff, other.side)
 
-    def moved(self, dx: float, dy: float = 0) -> "Item":
+    def moved(self, dx: float, dy: float = 0) -> "UnplacedMark":
         return self._replace(shapes=[shape.moved(dx, dy) for shape in self.shapes])
 
-    def within(self, right_edge: float | None) -> "Item":
+    def within(self, right_edge: float | None) -> "UnplacedMark":
         """Return the item moved back, if it would pass the edge."""
         if right_edge is None or not self.shapes:
             return self
         return self.moved(min(right_edge - self.box.right, 0))
 
 
-class Stack:
+class MarkStacker:
     """`staves` has the y of each staff. The marks that have been set are in `markings`."""
 
     def __init__(self, staves: Sequence[float]) -> None:
@@ -79,14 +79,14 @@ class Stack:
 
     def add(
         self,
-        items: Iterable[Item],
+        items: Iterable[UnplacedMark],
         floor: float,
         *,
         together: bool = False,
         within: float = _NEIGHBOURLY,
     ) -> None:
         """Set each item outside what is there, at least `floor` from the middle of its staff."""
-        rows: list[list[Item]] = []
+        rows: list[list[UnplacedMark]] = []
         for item in sorted((each for each in items if each.shapes), key=lambda each: each.box.left):
             fitting = (
                 row
@@ -107,7 +107,7 @@ class Stack:
                 self.skylines[staff].add([shapes[0]._replace(role=Role.LINE, box=bounds(shapes))])
                 self.keep(bar, staff, shapes)
 
-    def _set_out(self, row: Sequence[Item], floor: float) -> list[Item]:
+    def _set_out(self, row: Sequence[UnplacedMark], floor: float) -> list[UnplacedMark]:
         """The items at the nearest height at which all of them are clear of their staff's ink."""
         _, staff, side, _ = row[0]
         distance = 0.0
@@ -118,7 +118,7 @@ class Stack:
             distance = max(distance, max(clear, floor + 0.3) + inward)
         return [item.moved(0, side * distance) for item in row]
 
-    def _is_in_the_way(self, row: Sequence[Item]) -> bool:
+    def _is_in_the_way(self, row: Sequence[UnplacedMark]) -> bool:
         """Whether a row between two staves meets music that crosses there, or the other staff."""
         _, staff, side, _ = row[0]
         if not self._crossing_ink or not 0 <= staff + side < len(self._staves):

@@ -103,10 +103,10 @@ class Staff:
     def multi_bar_rest(self, count: int, left: float, right: float) -> list[Shape]:
         """A thick line between two places, under the number of its bars."""
         ends = [Box(x - _THIN / 2, -1, x + _THIN / 2, 1) for x in (left, right)]
-        figures = digits(str(count), self.font)
-        box = bounds(figures)
+        notes = digits(str(count), self.font)
+        box = bounds(notes)
         above = 1.6 if self.has_one_line else 2.6
-        number = (d.moved((left + right) / 2 - box.centre, -above - box.bottom) for d in figures)
+        number = (d.moved((left + right) / 2 - box.centre, -above - box.bottom) for d in notes)
         return [*(rule(Role.REST, each) for each in (Box(left, -0.4, right, 0.4), *ends)), *number]
 
     def heading(self) -> list[Shape]:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from rtedit.engraving.chords import MOST_FLAGS, STEM_WIDTH, Chord, short_value_name
+from rtedit.engraving.chords import MOST_FLAGS, STEM_WIDTH, ChordShapes, short_value_name
 from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Box, Role, Shape, outline, rule
-from rtedit.notation.figures import Beam
 from rtedit.notation.staff_notes import DOWN, UP
 from rtedit.notation.values import Value
+from rtedit.notation.written_bar import Beam
 from rtedit.rhythm.note_marks import FeatheredBeam
 from rtedit.rhythm.tree import Path
 
@@ -26,14 +26,16 @@ class Stemmed(NamedTuple):
     """A member of a beamed group: a note with its beams, or a rest that they pass over."""
 
     x: float
-    chord: Chord
+    chord: ChordShapes
     beams: tuple[Beam, ...]
     reach: Box
     """All that the beams must clear, with the chord at x = 0."""
     path: Path | None = None
 
 
-def lone_stem(chord: Chord, value: Value, font: Font, strokes: Sequence[Shape] = ()) -> list[Shape]:
+def lone_stem(
+    chord: ChordShapes, value: Value, font: Font, strokes: Sequence[Shape] = ()
+) -> list[Shape]:
     """The stem and flags of an unbeamed chord, long enough for any tremolo `strokes` on it."""
     if chord.stem_x is None:
         return []
@@ -184,7 +186,7 @@ def _beam_spans(notes: Sequence[Stemmed], xs: Sequence[float]) -> list[tuple[int
     return spans
 
 
-def _stem(chord: Chord, x: float, tip: float) -> Shape:
+def _stem(chord: ChordShapes, x: float, tip: float) -> Shape:
     # A stem meets its head a little off the middle, where the oval is widest.
     foot = chord.head_y(-chord.direction) + chord.direction * 0.17 * chord.scale
     left = x + (chord.stem_x or 0)

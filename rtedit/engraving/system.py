@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from rtedit.engraving import headings
 from rtedit.engraving.bar_numbers import bar_number
-from rtedit.engraving.drawing import Drawing
-from rtedit.engraving.flow import Flow
+from rtedit.engraving.bar_stack import SystemSegment
+from rtedit.engraving.engraved_bar import EngravedBar
 from rtedit.engraving.font import load_font
 from rtedit.engraving.part_on_system import (
     LEAST_ABOVE,
@@ -19,8 +19,8 @@ from rtedit.engraving.part_on_system import (
 )
 from rtedit.engraving.run_of_bars import with_staves_at
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule
+from rtedit.engraving.stacked_score import StackedScore
 from rtedit.engraving.staff import Staff
-from rtedit.engraving.stretch import Piece
 from rtedit.engraving.timelines import whole_note_seconds
 from rtedit.rhythm.ensemble import group_spans
 
@@ -43,7 +43,7 @@ class PlacedBar(NamedTuple):
     bar: int
     x: float
     y: float
-    drawing: Drawing
+    engraved: EngravedBar
 
 
 class PlacedMarking(NamedTuple):
@@ -58,34 +58,43 @@ class System:
     """Its top left corner is at (`x`, `y`). It holds the stretches from `first` on."""
 
     def __init__(
-        self, flow: Flow, first: int, pieces: Sequence[Piece], *, is_endless: bool = False
+        self,
+        stacked: StackedScore,
+        first: int,
+        segments: Sequence[SystemSegment],
+        *,
+        is_endless: bool = False,
     ) -> None:
-        self.flow = flow
+        self.stacked = stacked
         self.first = first
-        self.pieces = pieces
+        self.segments = segments
         self.x = self.y = 0.0
-        appearance = flow.score.appearance
+        appearance = stacked.score.appearance
         self._is_endless = is_endless
-        self._is_first = not (first or pieces[0].first)
-        self._names, brackets = headings.margins(flow.layouts, is_first=self._is_first)
+        self._is_first = not (first or segments[0].first)
+        self._names, brackets = headings.margins(stacked.layouts, is_first=self._is_first)
         self._indent = self._names + brackets
-        start = self._indent + headings.signs_width(pieces[0].stretch, pieces[0].first, appearance)
-        self._lefts = list(accumulate((p.xs[-1] for p in pieces), initial=start))
+        start = self._indent + headings.signs_width(
+            segments[0].stack, segments[0].first, appearance
+        )
+        self._lefts = list(accumulate((p.xs[-1] for p in segments), initial=start))
         self._cautions = self._what_follows()
         self.width = self._lefts[-1] + self._cautions.width
-        self._parts = [self._part(index) for index in range(len(flow.layouts))]
+        self._parts = [self._part(index) for index in range(len(stacked.layouts))]
         self.shown = list(range(len(self._parts)))
         """The indices of the parts that it shows."""
         if not is_endless:
             self.shown = going = [i for i in self.shown if self._parts[i].has_bars]
             # A player with a tempo of their own must go on counting their own bars.
-            if appearance.hide_empty_staves and not (self._is_first or flow.has_different_tempos):
+            if appearance.hide_empty_staves and not (
+                self._is_first or stacked.has_different_tempos
+            ):
                 self.shown = [i for i in going if not self._parts[i].is_silent] or going[:1]
         self.set_parts_apart(0)
 
     def set_parts_apart(self, extra: float) -> None:
         """Give the staves their heights, with so much more room between parts than they need."""
-        self.middles = [0.0] * len(self.flow.score.voices)
+        self.middles = [0.0] * len(self.stacked.score.voices)
         """The y of the middle line of each voice's staff, from the top of the system."""
         self._part_ys: list[float] = []
         self.staff_ys: list[float] = []
@@ -110,23 +119,23 @@ class System:
             for voice, staff in zip(part.layout.voices, part.layout.homes, strict=True):
                 self.middles[voice] = y + part.staves[staff]
         self._ruler_y = bottom + 0.8
-        self.height = bottom + (headings.RULER_ROOM if self.flow.spread.proportional else 0)
+        self.height = bottom + (headings.RULER_ROOM if self.stacked.spread.proportional else 0)
 
     def _part(self, index: int) -> PartOnSystem:
-        flow, span = self.flow, (self.first, self.first + len(self.pieces))
-        lines, tempos = flow.lines_between(index, *span), flow.tempos_between(index, *span)
+        stacked, span = self.stacked, (self.first, self.first + len(self.segments))
+        lines, tempos = stacked.lines_between(index, *span), stacked.tempos_between(index, *span)
         if self._is_endless:
             return PartOnSystem(
-                flow.layouts[index], index, self.pieces, lines, tempos, is_endless=True
+                stacked.layouts[index], index, self.segments, lines, tempos, is_endless=True
             )
-        return part_on_page(flow.layouts[index], index, tuple(self.pieces), lines, tempos)
+        return part_on_page(stacked.layouts[index], index, tuple(self.segments), lines, tempos)
 
     def _what_follows(self) -> headings.Cautions:
-        last, following = self.pieces[-1], self.first + len(self.pieces)
-        if (column := last.first + len(last.xs) - 1) < last.stretch.end:
-            return headings.cautions_before(last.stretch, column)
-        if following < len(self.flow.stretches):
-            return headings.cautions_before(self.flow.stretches[following], 0)
+        last, following = self.segments[-1], self.first + len(self.segments)
+        if (column := last.first + len(last.xs) - 1) < last.stack.end:
+            return headings.cautions_before(last.stack, column)
+        if following < len(self.stacked.stacks):
+            return headings.cautions_before(self.stacked.stacks[following], 0)
         return headings.Cautions({}, 0)
 
     @property
@@ -137,31 +146,34 @@ class System:
         """The bars that reach between two places on the sheet."""
         for index in self._between(left, right):
             for bar in self._bars_of(index):
-                if not hidden_too and self.flow.part_of[bar.voice] not in self.shown:
+                if not hidden_too and self.stacked.part_of[bar.voice] not in self.shown:
                     continue
-                if bar.x + bar.drawing.box.right >= left and bar.x + bar.drawing.box.left <= right:
+                if (
+                    bar.x + bar.engraved.box.right >= left
+                    and bar.x + bar.engraved.box.left <= right
+                ):
                     yield bar
 
     def left_of(self, index: int) -> float:
         """Where on the sheet a piece begins."""
         return self.x + self._lefts[index]
 
-    def piece_at(self, x: float) -> int:
+    def segment_at(self, x: float) -> int:
         """Return the index of the piece at a place on the sheet, or of the nearest."""
-        return min(max(bisect_right(self._lefts, x - self.x) - 1, 0), len(self.pieces) - 1)
+        return min(max(bisect_right(self._lefts, x - self.x) - 1, 0), len(self.segments) - 1)
 
     def find(self, voice: int, bar: int) -> PlacedBar | None:
-        index = self.flow.stretch_of(voice, bar) - self.first
-        found = self._bars_of(index) if 0 <= index < len(self.pieces) else ()
+        index = self.stacked.stretch_of(voice, bar) - self.first
+        found = self._bars_of(index) if 0 <= index < len(self.segments) else ()
         return next((each for each in found if (each.voice, each.bar) == (voice, bar)), None)
 
     def markings(self, left: float, right: float) -> Iterator[PlacedMarking]:
         """The slurs, dynamics, lyrics and the like that may reach between two places."""
-        pieces = self._between(left, right)
+        segments = self._between(left, right)
         for rank, (part, y) in enumerate(zip(self._parts, self._part_ys, strict=True)):
-            own = part.markings(pieces) if rank in self.shown else part.marks_for_all
+            own = part.markings(segments) if rank in self.shown else part.marks_for_all
             for first, ((index, voice, offset), staff, shape) in own:
-                bar = self.flow.starts[voice][self.first + first + index] + offset
+                bar = self.stacked.starts[voice][self.first + first + index] + offset
                 yield PlacedMarking(
                     voice, bar, shape.moved(self.left_of(first), self.y + y + part.staves[staff])
                 )
@@ -189,22 +201,22 @@ class System:
         # A tie reaches into the next piece.
         first = bisect_right(self._lefts, left - self.x) - 2
         return range(
-            max(first, 0), min(bisect_left(self._lefts, right - self.x) + 1, len(self.pieces))
+            max(first, 0), min(bisect_left(self._lefts, right - self.x) + 1, len(self.segments))
         )
 
     def _bars_of(self, index: int) -> Iterator[PlacedBar]:
-        for voice, offset, x, drawing, _ in self.pieces[index].bars:
-            bar = self.flow.starts[voice][self.first + index] + offset
-            if drawing.sketch.crosses:
-                drawing = with_staves_at(drawing, self._parts[self.flow.part_of[voice]].staves)
+        for voice, offset, x, engraved, _ in self.segments[index].bars:
+            bar = self.stacked.starts[voice][self.first + index] + offset
+            if engraved.unspaced.crosses:
+                engraved = with_staves_at(engraved, self._parts[self.stacked.part_of[voice]].staves)
             yield PlacedBar(
-                voice, bar, self.left_of(index) + x, self.y + self.middles[voice], drawing
+                voice, bar, self.left_of(index) + x, self.y + self.middles[voice], engraved
             )
 
     def _heading(self) -> Iterator[Shape]:
-        appearance, piece = self.flow.score.appearance, self.pieces[0]
+        appearance, segment = self.stacked.score.appearance, self.segments[0]
         spans: dict[int, tuple[float, float]] = {}
-        for index, states in enumerate(headings.staves_at(piece.stretch, piece.first)):
+        for index, states in enumerate(headings.staves_at(segment.stack, segment.first)):
             part, y = self._parts[index], self._part_ys[index]
             if index not in self.shown:
                 continue
@@ -214,11 +226,11 @@ class System:
                 yield from (shape.moved(self._indent, y + middle) for shape in own)
             if states:
                 spans[index] = y - 2, y + part.staves[-1] + 2
-                name = headings.part_name(self.flow.layouts, index, is_first=self._is_first)
+                name = headings.part_name(self.stacked.layouts, index, is_first=self._is_first)
                 yield from (
                     shape.moved(self._names - 0.9, y + part.staves[-1] / 2) for shape in name
                 )
-        for bracket in headings.brackets_of(self.flow.layouts):
+        for bracket in headings.brackets_of(self.stacked.layouts):
             if inside := [
                 span for index, span in spans.items() if bracket.first <= index <= bracket.last
             ]:
@@ -232,25 +244,29 @@ class System:
 
     def _cautionary_signs(self) -> Iterator[Shape]:
         """From x = 0 at the last barline."""
-        last = self.pieces[-1]
-        for voice, _, x, drawing, _ in {bar.voice: bar for bar in last.bars}.values():
-            has_ended = x + drawing.width < last.xs[-1] - 1e-6
-            if drawing.sketch.signs and not has_ended and self.flow.part_of[voice] in self.shown:
-                lines = drawing.sketch.staff.lines(0, self._cautions.width)
+        last = self.segments[-1]
+        for voice, _, x, engraved, _ in {bar.voice: bar for bar in last.bars}.values():
+            has_ended = x + engraved.width < last.xs[-1] - 1e-6
+            if (
+                engraved.unspaced.signs
+                and not has_ended
+                and self.stacked.part_of[voice] in self.shown
+            ):
+                lines = engraved.unspaced.staff.lines(0, self._cautions.width)
                 own = (*lines, *self._cautions.shapes.get(voice, ()))
                 yield from (shape.moved(0, self.middles[voice]) for shape in own)
 
     def _numbers(self, index: int) -> Iterator[Shape]:
         """The endless line numbers every bar of the top voice, and a page only the first."""
-        if self.flow.has_different_tempos:
+        if self.stacked.has_different_tempos:
             return  # Each part has its own numbers among its markings.
-        piece = self.pieces[index]
-        top = piece.bars[0].voice
-        for voice, offset, x, _, continued in piece.bars:
-            opens = index == 0 and offset == piece.bars[0].offset
+        segment = self.segments[index]
+        top = segment.bars[0].voice
+        for voice, offset, x, _, continued in segment.bars:
+            opens = index == 0 and offset == segment.bars[0].offset
             if voice == top and (opens or self._is_endless) and not continued:
-                number = self.flow.printed_numbers(voice)[
-                    self.flow.starts[voice][self.first + index] + offset
+                number = self.stacked.printed_numbers(voice)[
+                    self.stacked.starts[voice][self.first + index] + offset
                 ]
                 if self._is_endless:
                     yield from bar_number(number, x, headings.NUMBER_ROOM - 0.3)
@@ -261,23 +277,23 @@ class System:
 
     def _joins(self, index: int) -> Iterator[Box]:
         """The barlines' strokes between the staves of a part, and between the parts of a group."""
-        flow = self.flow
+        stacked = self.stacked
         joined = {
             p
-            for group, a, b in group_spans(flow.layouts)
+            for group, a, b in group_spans(stacked.layouts)
             if group.joins_barlines
             for p in range(a, b)
-            if flow.share_tempos(p, p + 1)
+            if stacked.share_tempos(p, p + 1)
         }
-        if not joined and all(len(layout.staves) == 1 for layout in flow.layouts):
+        if not joined and all(len(layout.staves) == 1 for layout in stacked.layouts):
             return
         staves: dict[float, tuple[int, set[tuple[float, float]]]] = {}
-        for voice, _, x, drawing, _ in self.pieces[index].bars if len(self.middles) > 1 else ():
-            if drawing.sketch.signs and flow.part_of[voice] in self.shown:
+        for voice, _, x, engraved, _ in self.segments[index].bars if len(self.middles) > 1 else ():
+            if engraved.unspaced.signs and stacked.part_of[voice] in self.shown:
                 full = (
-                    s.box for s in drawing.shapes if s.role == Role.BARLINE and s.box.height > 4
+                    s.box for s in engraved.shapes if s.role == Role.BARLINE and s.box.height > 4
                 )
-                strokes = staves.setdefault(self.middles[voice], (flow.part_of[voice], set()))[1]
+                strokes = staves.setdefault(self.middles[voice], (stacked.part_of[voice], set()))[1]
                 strokes.update((round(x + box.left, 6), round(x + box.right, 6)) for box in full)
         for (top, (upper, strokes)), (bottom, (lower, others)) in pairwise(sorted(staves.items())):
             if upper == lower or joined.issuperset(range(upper, lower)):
@@ -285,11 +301,11 @@ class System:
                     yield Box(left, top + 2, right, bottom - 2)
 
     def _ruler(self, index: int, left: float, right: float) -> Iterator[Shape]:
-        flow, x = self.flow, self.left_of(index)
-        if flow.spread.proportional:
-            seconds, onset = whole_note_seconds(flow.score), flow.onsets[self.first + index]
-            ruler = headings.Ruler(flow.spread.factor, seconds, bool(flow.timelines))
-            yield from ruler.shapes(self.pieces[index], onset, self._ruler_y, left - x, right - x)
+        stacked, x = self.stacked, self.left_of(index)
+        if stacked.spread.proportional:
+            seconds, onset = whole_note_seconds(stacked.score), stacked.onsets[self.first + index]
+            ruler = headings.Ruler(stacked.spread.factor, seconds, bool(stacked.timelines))
+            yield from ruler.shapes(self.segments[index], onset, self._ruler_y, left - x, right - x)
 
 
 def _around(stroke: Box, words: Sequence[Box]) -> Iterator[Box]:

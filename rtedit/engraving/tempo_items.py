@@ -6,8 +6,8 @@ from rtedit.engraving import line_shapes
 from rtedit.engraving.font import Font
 from rtedit.engraving.run_of_bars import BarKey, RunOfBars
 from rtedit.engraving.shapes import Role, Shape, bounds, side_by_side, text
-from rtedit.engraving.stacking import Item
-from rtedit.engraving.tempo_places import Ramp, TempoAt
+from rtedit.engraving.stacking import UnplacedMark
+from rtedit.engraving.tempo_places import PlacedRamp, TempoAt
 from rtedit.engraving.tempo_signs import equation_shapes, metronome_shapes
 from rtedit.engraving.texts import TEXT_SIZE, mark_shapes
 from rtedit.notation.staff_notes import UP
@@ -19,7 +19,7 @@ _GAP = 1.0
 def words_of_ramps(tempos: Sequence[TempoAt]) -> set[tuple[BarKey, Words]]:
     """Return the score's words that are printed with a gradual tempo, and so not in their place."""
     return {
-        (BarKey(each.piece, own.voice, own.offset), own.mark)
+        (BarKey(each.segment, own.voice, own.offset), own.mark)
         for each in tempos
         if each.ramp and (own := each.ramp.own_words) and not own.has_dashes
     }
@@ -29,14 +29,14 @@ class TempoItems:
     """The tempos of a run of bars. Each follows any of the `headings` that begins with it."""
 
     def __init__(
-        self, run: RunOfBars, headings: Sequence[Item], font: Font, right_edge: float | None
+        self, run: RunOfBars, headings: Sequence[UnplacedMark], font: Font, right_edge: float | None
     ) -> None:
         self._run = run
         self._headings = headings
         self._font = font
         self._right_edge = right_edge
 
-    def rows(self, tempos: Sequence[TempoAt]) -> list[list[Item]]:
+    def rows(self, tempos: Sequence[TempoAt]) -> list[list[UnplacedMark]]:
         """Return the headings and the tempos in the fewest rows that keep them apart."""
         items, openings = list(self._headings), [self._opening(each) for each in tempos]
         for index, (tempo, item) in enumerate(zip(tempos, openings, strict=True)):
@@ -44,7 +44,7 @@ class TempoItems:
                 later = [*self._headings, *openings[index + 1 : index + 2]]
                 item = self._with_line(item, tempo, tempo.ramp, later)
             items += [item] if item.shapes else []
-        rows: list[list[Item]] = []
+        rows: list[list[UnplacedMark]] = []
         for item in sorted(items, key=lambda each: each.box.left):
             left = item.box.left
             if (row := next((r for r in rows if r[-1].box.right <= left + 0.01), None)) is None:
@@ -52,14 +52,14 @@ class TempoItems:
             row.append(item)
         return rows
 
-    def _opening(self, at: TempoAt) -> Item:
+    def _opening(self, at: TempoAt) -> UnplacedMark:
         """Return the mark and the words that a tempo begins with, or goes on with after a break."""
         run, own = self._run, at.ramp.own_words if at.ramp else None
-        item = Item(next(iter(run.bars))._replace(piece=max(at.piece, 0)), 0, UP, [])
-        if at.ramp and not run.holds(at.piece, at.time):
+        item = UnplacedMark(next(iter(run.bars))._replace(segment=max(at.segment, 0)), 0, UP, [])
+        if at.ramp and not run.holds(at.segment, at.time):
             words = _word(f"({at.ramp.word})") if not (own and own.has_dashes) else []
-            return item._replace(shapes=words).moved(run.pieces[0].xs[0] - 1)
-        x, shapes = run.x_of(at.piece, at.time), list[Shape]()
+            return item._replace(shapes=words).moved(run.segments[0].xs[0] - 1)
+        x, shapes = run.x_of(at.segment, at.time), list[Shape]()
         start = max(
             [x, *(each.box.right + _GAP for each in self._headings if _covers(each, x + 0.5))]
         )
@@ -72,7 +72,7 @@ class TempoItems:
         if at.says_a_tempo:
             shapes = side_by_side([_word("a tempo"), shapes], _GAP)
         if own and not own.has_dashes:
-            item = item._replace(bar=BarKey(at.piece, own.voice, own.offset))
+            item = item._replace(bar=BarKey(at.segment, own.voice, own.offset))
             shapes = side_by_side([shapes, mark_shapes(own.mark, self._font)], _GAP)
         elif at.ramp and not own:
             shapes = side_by_side([shapes, _word(at.ramp.word)], _GAP)
@@ -80,10 +80,12 @@ class TempoItems:
 
     def _barline_at(self, at: TempoAt, x: float) -> float:
         """Return the x of the barline that a tempo begins on, or else its own `x`."""
-        bars = (bar for bar in self._run.bars.values() if bar.key.piece == at.piece)
+        bars = (bar for bar in self._run.bars.values() if bar.key.segment == at.segment)
         return next((bar.x for bar in bars if bar.onset == at.time), x)
 
-    def _with_line(self, item: Item, at: TempoAt, ramp: Ramp, later: Sequence[Item]) -> Item:
+    def _with_line(
+        self, item: UnplacedMark, at: TempoAt, ramp: PlacedRamp, later: Sequence[UnplacedMark]
+    ) -> UnplacedMark:
         """Add the dashes and the speed that is reached, which stop short of the `later` marks."""
         run, reached = self._run, list[Shape]()
         right = run.lefts[-1]
@@ -109,5 +111,5 @@ def _word(words: str) -> list[Shape]:
     return [text(Role.MARK, words, 0, 0, TEXT_SIZE, italic=True, bold=True)]
 
 
-def _covers(item: Item, x: float) -> bool:
+def _covers(item: UnplacedMark, x: float) -> bool:
     return not item.staff and item.box.left - 0.3 <= x <= item.box.right + 0.3

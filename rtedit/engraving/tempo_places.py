@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from rtedit.engraving.stretch import Stretch
+from rtedit.engraving.bar_stack import BarStack
 from rtedit.rhythm.bar_marks import Dashes, Words
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.marks import marks_of
@@ -14,7 +14,7 @@ from rtedit.rhythm.tempo import Tempo, final_speed
 from rtedit.rhythm.tempo_marks import printed_tempos
 
 if TYPE_CHECKING:
-    from rtedit.engraving.flow import Flow
+    from rtedit.engraving.stacked_score import StackedScore
 
 _FASTER = re.compile(r"(?i)\b(acc[eé]l|string|affrett|animando|incalz|press|faster|schneller)")
 _SLOWER = re.compile(
@@ -34,12 +34,12 @@ class OwnWords(NamedTuple):
     has_dashes: bool
 
 
-class Ramp(NamedTuple):
-    """A gradual tempo, which ends at the time `end` of the stretch so many `stretches` later."""
+class PlacedRamp(NamedTuple):
+    """A gradual tempo, which ends at the time `end` of the stretch so many `stacks` later."""
 
     word: str
     own_words: OwnWords | None
-    stretches: int
+    stacks: int
     end: Fraction
     reached: Tempo | None
     """The speed that is printed at its end, where the next mark does not give it."""
@@ -48,42 +48,45 @@ class Ramp(NamedTuple):
 class TempoAt(NamedTuple):
     """A tempo at a time in a piece. A gradual one may have no metronome mark of its own."""
 
-    piece: int
+    segment: int
     time: Fraction
     tempo: Tempo
     has_mark: bool = True
-    ramp: Ramp | None = None
+    ramp: PlacedRamp | None = None
     says_a_tempo: bool = False
 
     @property
     def last(self) -> int:
         """The last piece that shows any of it."""
-        return self.piece + (self.ramp.stretches if self.ramp else 0)
+        return self.segment + (self.ramp.stacks if self.ramp else 0)
 
 
-def tempos_over_parts(flow: "Flow") -> list[list[TempoAt]]:
+def tempos_over_parts(stacked: "StackedScore") -> list[list[TempoAt]]:
     """Return the tempos over each part, with pieces that count the stretches of the flow.
 
     Where the parts differ in tempo, each has its own. Otherwise a tempo stands over the highest
     part that lasts long enough.
     """
-    parts = range(len(flow.layouts))
+    parts = range(len(stacked.layouts))
     found: list[list[TempoAt]] = [[] for _ in parts]
-    for sharing in [[part] for part in parts] if flow.has_different_tempos else [list(parts)]:
-        voices = [voice for part in sharing for voice in flow.layouts[part].voices]
-        for voice, tempo in _tempos_of(flow, voices):
-            found[flow.part_of[voice]].append(tempo)
+    for sharing in [[part] for part in parts] if stacked.has_different_tempos else [list(parts)]:
+        voices = [voice for part in sharing for voice in stacked.layouts[part].voices]
+        for voice, tempo in _tempos_of(stacked, voices):
+            found[stacked.part_of[voice]].append(tempo)
     return found
 
 
-def _tempos_of(flow: "Flow", voices: list[int]) -> Iterator[tuple[int, TempoAt]]:
+def _tempos_of(stacked: "StackedScore", voices: list[int]) -> Iterator[tuple[int, TempoAt]]:
     """Yield the tempos that these voices share, each after the voice that it stands over."""
-    tempos, printed = tempo_map(flow.score, voices[0]), set(printed_tempos(flow.score, voices[0]))
-    if flow.has_different_tempos:
+    tempos, printed = (
+        tempo_map(stacked.score, voices[0]),
+        set(printed_tempos(stacked.score, voices[0])),
+    )
+    if stacked.has_different_tempos:
         printed.add(tempos[0])
     if not printed and len(tempos) == 1:
         return
-    ends = {voice: flow.end_of(voice) for voice in voices}
+    ends = {voice: stacked.end_of(voice) for voice in voices}
     end = max(ends.values())
     for before, tempo, after in zip((None, *tempos), tempos, (*tempos[1:], None), strict=False):
         if tempo.onset >= end:
@@ -92,15 +95,18 @@ def _tempos_of(flow: "Flow", voices: list[int]) -> Iterator[tuple[int, TempoAt]]
             voice = next(v for v in voices if ends[v] >= min(after.onset, end))
             is_told = after in printed and after.onset < end
             has_mark = tempo in printed and not _only_repeats(tempo, before)
-            ramp = _ramp(flow, voice, tempo, after, is_told=is_told)
-            yield voice, TempoAt(*flow.place_of(voice, tempo.onset), tempo, has_mark, ramp)
+            ramp = _ramp(stacked, voice, tempo, after, is_told=is_told)
+            yield voice, TempoAt(*stacked.place_of(voice, tempo.onset), tempo, has_mark, ramp)
         elif tempo in printed:
             voice = next(v for v in voices if ends[v] > tempo.onset)
-            piece, time = flow.place_of(voice, tempo.onset)
+            segment, time = stacked.place_of(voice, tempo.onset)
             is_said = _resumes(tempo, before) and not _own_words(
-                flow.stretches[piece], flow.layouts[flow.part_of[voice]].voices, time, _A_TEMPO
+                stacked.stacks[segment],
+                stacked.layouts[stacked.part_of[voice]].voices,
+                time,
+                _A_TEMPO,
             )
-            yield voice, TempoAt(piece, time, tempo, says_a_tempo=is_said)
+            yield voice, TempoAt(segment, time, tempo, says_a_tempo=is_said)
 
 
 def _resumes(tempo: Tempo, before: Tempo | None) -> bool:
@@ -117,40 +123,42 @@ def _only_repeats(tempo: Tempo, before: Tempo | None) -> bool:
     return (before.per_minute, before.beat) == (tempo.per_minute, tempo.beat)
 
 
-def _ramp(flow: "Flow", voice: int, tempo: Tempo, after: Tempo, *, is_told: bool) -> Ramp:
+def _ramp(
+    stacked: "StackedScore", voice: int, tempo: Tempo, after: Tempo, *, is_told: bool
+) -> PlacedRamp:
     """Return the ramp from `tempo` to `after`, which `is_told` if it has a mark on the page."""
-    speed, end = final_speed(tempo, after), min(after.onset, flow.end_of(voice))
+    speed, end = final_speed(tempo, after), min(after.onset, stacked.end_of(voice))
     if end < after.onset:
-        speed = Clock(flow.score, voice).speed_at(end)
+        speed = Clock(stacked.score, voice).speed_at(end)
     is_faster = speed > tempo.quarters_per_minute
     if is_told:
         shows_speed = bool(after.equation) or speed != after.quarters_per_minute
     else:
-        shows_speed = bool(tempo.reaches) or end == flow.end_of(voice)
+        shows_speed = bool(tempo.reaches) or end == stacked.end_of(voice)
     reached = Tempo(speed / (4 * tempo.beat), tempo.beat) if shows_speed else None
     (first, start), (last, stop) = (
-        flow.place_of(voice, tempo.onset),
-        flow.place_of(voice, end, at_end=True),
+        stacked.place_of(voice, tempo.onset),
+        stacked.place_of(voice, end, at_end=True),
     )
-    voices = flow.layouts[flow.part_of[voice]].voices
-    words = _own_words(flow.stretches[first], voices, start, _FASTER if is_faster else _SLOWER)
-    return Ramp("accel." if is_faster else "rit.", words, last - first, stop, reached)
+    voices = stacked.layouts[stacked.part_of[voice]].voices
+    words = _own_words(stacked.stacks[first], voices, start, _FASTER if is_faster else _SLOWER)
+    return PlacedRamp("accel." if is_faster else "rit.", words, last - first, stop, reached)
 
 
 def _own_words(
-    stretch: Stretch, voices: tuple[int, ...], time: Fraction, wording: re.Pattern[str]
+    stack: BarStack, voices: tuple[int, ...], time: Fraction, wording: re.Pattern[str]
 ) -> OwnWords | None:
     for voice in voices:
-        for offset, sketch in enumerate(stretch.voices[voice]):
-            bar = sketch.written.bar
+        for offset, unspaced in enumerate(stack.voices[voice]):
+            bar = unspaced.written.bar
             if (
-                not stretch.onset_of(voice, offset)
+                not stack.onset_of(voice, offset)
                 <= time
-                < stretch.time_in(voice, offset, bar.duration)
+                < stack.time_in(voice, offset, bar.duration)
             ):
                 continue
             for mark in marks_of(Words, bar.marks):
-                own = stretch.time_in(voice, offset, mark.time_in(bar.duration))
+                own = stack.time_in(voice, offset, mark.time_in(bar.duration))
                 if abs(own - time) <= _NEAR and wording.search(mark.text):
                     starts = [m.onset for m in marks_of(Dashes, bar.marks) if m.edge == "start"]
                     return OwnWords(voice, offset, mark, mark.onset in starts)

@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from rtedit.engraving import chords
-from rtedit.engraving.chords import Head
+from rtedit.engraving.chords import EngravedHead
 from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, outline, rule, side_by_side, text
 from rtedit.engraving.stems import lone_stem
@@ -68,7 +68,7 @@ def _length(length: Fraction, font: Font) -> list[Shape]:
         notes.append([s.moved(bounds(notes[-1]).right + 0.8) for s in _note(value, font)])
     shapes = [shape for own in notes for shape in own]
     for value, (own, following) in zip(values, pairwise(notes), strict=False):
-        chord = chords.note((Head(1),), value, UP, font, _NOTE_SCALE)
+        chord = chords.note((EngravedHead(1),), value, UP, font, _NOTE_SCALE)
         tie = ties(chord, [0], bounds(own).left + chord.width, bounds(following).left, 0)
         shapes += (shape._replace(role=Role.MARK) for shape in tie)
     if actual > 1:
@@ -77,7 +77,7 @@ def _length(length: Fraction, font: Font) -> list[Shape]:
 
 
 def _note(value: Value, font: Font) -> list[Shape]:
-    chord = chords.note((Head(1),), value, UP, font, _NOTE_SCALE)
+    chord = chords.note((EngravedHead(1),), value, UP, font, _NOTE_SCALE)
     stem = lone_stem(chord, value, font)
     shapes = [*chord.shapes, *stem, *chords.dots(chord, value.dots, stem, font)]
     return [shape._replace(role=Role.MARK) for shape in shapes]

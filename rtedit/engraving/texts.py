@@ -80,17 +80,19 @@ def mark_shapes(mark: Mark, font: Font) -> tuple[Shape, ...]:
 def _dynamic(words: str, font: Font) -> list[Shape]:
     """The letters of the dynamic in the music font, and any words around them in italics."""
     shapes: list[Shape] = []
-    for rank, piece in enumerate(_DYNAMIC.split(words[:_LONGEST_LINE])):
+    for rank, segment in enumerate(_DYNAMIC.split(words[:_LONGEST_LINE])):
         x = bounds(shapes).right + 0.4 if shapes else 0
         if rank % 2:
-            for name in [_LIGATURES[piece]] if piece in _LIGATURES else map(_LETTERS.get, piece):
+            for name in (
+                [_LIGATURES[segment]] if segment in _LIGATURES else map(_LETTERS.get, segment)
+            ):
                 left = font.box(f"dynamic{name}").left * _DYNAMIC_SCALE
                 shapes.append(
                     font.glyph(Role.DYNAMIC, f"dynamic{name}", x - left, 0, _DYNAMIC_SCALE)
                 )
                 x = shapes[-1].box.right - 0.35  # The letters lean over each other.
-        elif piece.strip():
-            shapes.append(text(Role.TEXT, piece.strip(), x, 0, TEXT_SIZE, italic=True))
+        elif segment.strip():
+            shapes.append(text(Role.TEXT, segment.strip(), x, 0, TEXT_SIZE, italic=True))
     return shapes
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Container, Sequence
 from itertools import pairwise
 
-from rtedit.engraving.chords import Chord
+from rtedit.engraving.chords import ChordShapes
 from rtedit.engraving.shapes import Box, Point, Role, Shape, outline
 from rtedit.notation.staff_notes import DOWN, UP
 
@@ -13,7 +13,7 @@ _SHORTEST = 0.7
 
 
 def ties(
-    chord: Chord,
+    chord: ChordShapes,
     tied: Container[int],
     left: float,
     right: float,

@@ -23,7 +23,7 @@ _LEAST_STEP = Fraction(1, 10**12)
 
 
 @dataclass(frozen=True)
-class Timeline:
+class VoiceTimeline:
     """The tempos that a voice follows. A whole note of common time lasts `whole_note` seconds."""
 
     tempos: tuple[Tempo, ...]
@@ -49,7 +49,7 @@ class Pace(NamedTuple):
     The stretch begins at the voice's written time `start`, and at the common time `origin`.
     """
 
-    timeline: Timeline
+    timeline: VoiceTimeline
     start: Fraction
     origin: Fraction
 
@@ -66,7 +66,7 @@ class Progress:
         score: Score,
         layouts: Sequence[PartLayout],
         starts: Sequence[int],
-        timelines: Sequence[Timeline],
+        timelines: Sequence[VoiceTimeline],
     ) -> None:
         self._part_of = {voice: part for part, own in enumerate(layouts) for voice in own.voices}
         self._timelines = [timelines[own.voices[0]] for own in layouts if timelines]
@@ -102,18 +102,18 @@ def whole_note_seconds(score: Score) -> Fraction:
     return 240 / tempo_map(score, 0)[0].quarters_per_minute
 
 
-def timelines_of(score: Score) -> tuple[Timeline, ...]:
+def timelines_of(score: Score) -> tuple[VoiceTimeline, ...]:
     """Return a timeline for each voice, or none if the score is spaced by its written time."""
     is_proportional = score.appearance.spacing == Spacing.PROPORTIONAL
     if not (have_different_tempos(score) or (is_proportional and len(tempo_map(score, 0)) > 1)):
         return ()
     maps = [tempo_map(score, voice) for voice in range(len(score.voices))]
-    found: list[Timeline] = []
+    found: list[VoiceTimeline] = []
     for voice, tempos in enumerate(maps):
         if (first := maps.index(tempos)) < voice:
             found.append(found[first])
         else:
-            found.append(Timeline(tempos, whole_note_seconds(score), Clock(score, voice)))
+            found.append(VoiceTimeline(tempos, whole_note_seconds(score), Clock(score, voice)))
     return tuple(found)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from rtedit.engraving.chords import Head, note
+from rtedit.engraving.chords import EngravedHead, note
 from rtedit.engraving.font import load_font
 from rtedit.engraving.shapes import Box, Point, Role, Shape, bounds, outline, rule
 from rtedit.engraving.skyline import Skyline
@@ -25,7 +25,7 @@ _CLEARANCE = 0.4
 _STEEPEST, _MOST_RISE, _LEAST_RISE = 0.2, 3.0, 0.4
 
 
-class Bracket(NamedTuple):
+class TupletBracket(NamedTuple):
     """`hooks` say whether each end is closed; one that a line break cuts is open."""
 
     hooks: tuple[bool, bool]
@@ -42,7 +42,7 @@ def number_of(ratio: Ratio, appearance: Appearance) -> tuple[Shape, ...]:
     box = bounds(shapes)
     if setting == Ratios.WITH_VALUE:
         value = tied_values(ratio.unit)[0]
-        chord = note((Head(0),), value, UP, font, 0.5)
+        chord = note((EngravedHead(0),), value, UP, font, 0.5)
         small = [*chord.shapes, *lone_stem(chord, value, font)]
         shapes += [shape.moved(box.right + 0.3, -0.2)._replace(role=Role.NUMBER) for shape in small]
     return tuple(shape.moved(0, -(box.top + box.bottom) / 2) for shape in shapes)
@@ -68,7 +68,7 @@ def bracket_slope(notes: Sequence[Point], side: int, skyline: Skyline) -> float:
 def tuplet_shapes(
     number: tuple[Shape, ...],
     span: tuple[float, float],
-    bracket: Bracket | None,
+    bracket: TupletBracket | None,
     side: int,
     floor: float,
     skyline: Skyline,
@@ -97,7 +97,7 @@ def tuplet_shapes(
 
 
 def _bracket_shapes(
-    bracket: Bracket, arms: Sequence[tuple[float, float]], middle: Point, side: int
+    bracket: TupletBracket, arms: Sequence[tuple[float, float]], middle: Point, side: int
 ) -> list[Shape]:
     """`arms` has the left and the right end of each stroke of a line through `middle`."""
 

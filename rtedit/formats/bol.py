@@ -8,7 +8,7 @@ from rtedit._errors import Warn
 from rtedit.formats.pieces import StoredPiece
 from rtedit.generate.bol.lines import decode_source
 from rtedit.generate.bol.production import produce
-from rtedit.generate.bol.source import Source, parse_source
+from rtedit.generate.bol.source import BolSource, parse_source
 from rtedit.rhythm.score import Score
 
 
@@ -28,5 +28,5 @@ def pieces(data: bytes, warn: Warn, folder: Path) -> list[StoredPiece]:
     ]
 
 
-def _score(source: Source, warn: Warn) -> Score:
+def _score(source: BolSource, warn: Warn) -> Score:
     return produce(source, 0, warn).score

@@ -8,7 +8,7 @@ from enum import Enum
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from rtedit._errors import RteditError, Warn, quoted, unheeded
+from rtedit._errors import RteditError, Warn, ignore_warnings, quoted
 from rtedit._files import decode
 
 T = TypeVar("T")
@@ -24,7 +24,7 @@ _KINDS = {
 }
 
 
-def load_json(data: bytes, warn: Warn = unheeded) -> "Json":
+def load_json(data: bytes, warn: Warn = ignore_warnings) -> "Json":
     try:
         return Json(json.loads(decode(data, warn=warn)))
     except json.JSONDecodeError as error:
@@ -46,50 +46,50 @@ class Json:
         self.value = value
         self.place = place
 
-    def fault(self, cause: str) -> RteditError:
+    def error(self, cause: str) -> RteditError:
         return _Placed(f"at {self.place}: {cause}" if self.place else cause)
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def error_context(self) -> Iterator[None]:
         """Give the model's own faults this place."""
         try:
             yield
         except _Placed:
             raise
         except RteditError as error:
-            raise self.fault(error.cause) from None
+            raise self.error(error.cause) from None
 
     def of(self, kind: type[T]) -> T:
         if type(self.value) is not kind:
-            raise self.fault(f"expected {_KINDS[kind]}")
+            raise self.error(f"expected {_KINDS[kind]}")
         return self.value
 
     def number(self) -> Fraction:
         """A JSON number, or a fraction as text. 0.1 is a tenth, as it was meant."""
         text = repr(self.value) if type(self.value) in (int, float) else self.value
         if not isinstance(text, str) or not _NUMBER.fullmatch(text):
-            raise self.fault('expected a number, or a fraction such as "3/2"')
+            raise self.error('expected a number, or a fraction such as "3/2"')
         return Fraction(text)
 
     def choice(self, kind: type[E]) -> E:
         try:
             return kind(self.of(str))
         except ValueError:
-            raise self.fault(f"expected one of: {', '.join(each.value for each in kind)}") from None
+            raise self.error(f"expected one of: {', '.join(each.value for each in kind)}") from None
 
     def items(self) -> list["Json"]:
         return [Json(item, f"{self.place}[{index}]") for index, item in enumerate(self.of(list))]
 
     def only(self, *keys: str) -> None:
         if unknown := [key for key in self.of(dict) if key not in keys]:
-            raise self.fault(f"{quoted(unknown[0])} has no meaning here")
+            raise self.error(f"{quoted(unknown[0])} has no meaning here")
 
     def get(self, key: str, default: object) -> "Json":
         return Json(self.of(dict).get(key, default), f"{self.place}.{key}".lstrip("."))
 
     def __getitem__(self, key: str) -> "Json":
         if key not in self:
-            raise self.fault(f"{quoted(key)} is missing")
+            raise self.error(f"{quoted(key)} is missing")
         return self.get(key, None)
 
     def __contains__(self, key: str) -> bool:

@@ -11,9 +11,9 @@ from rtedit.formats.music21.converters import MAX_BEATS, kern_stream, pass_on
 from rtedit.formats.music21.reader import score_of_stream
 from rtedit.formats.music21.vocabulary import OPEN_METRE
 from rtedit.formats.pieces import StoredPiece, read_first
-from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.signature import MAX_NUMBER, Signature
+from rtedit.rhythm.warning_list import Losses
 
 MAX_LENGTH = 8 * 2**20
 _READ_SPINES = ("**kern", "**dynam", "**dyn", "**text", "**silbe", "**mxhm", "**recip")

@@ -23,7 +23,7 @@ from rtedit.rhythm.appearance import Appearance, Clef, TimeSymbol
 from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.note_marks import GraceNote
 from rtedit.rhythm.parts import Part
-from rtedit.rhythm.score import Bar, Beaming, Score, Take, Voice
+from rtedit.rhythm.score import Bar, BeamOverride, Score, Take, Voice
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND, Drum, Pitch, Sound, Transposition
 from rtedit.rhythm.tempo import Tempo
@@ -182,8 +182,8 @@ def _tempo(data: Json) -> Tempo:
     data.only("per_minute", "beat", "onset", "equation", "gradual", "reaches")
     equation = [item.number() for item in data.get("equation", []).items()]
     if equation and len(equation) != 2:
-        raise data["equation"].fault("expected the old note's length and the new one's")
-    with data.blamed():
+        raise data["equation"].error("expected the old note's length and the new one's")
+    with data.error_context():
         return Tempo(
             data["per_minute"].number(),
             data.get("beat", "1/4").number(),
@@ -208,7 +208,7 @@ def _voice(data: Json) -> Voice:
         "solo",
         "bars",
     )
-    with data.blamed():
+    with data.error_context():
         return Voice(
             tuple(map(_bar, tracked(data["bars"].items()))),
             data.get("name", "").of(str),
@@ -238,7 +238,7 @@ def _bar(data: Json, *, is_in_part: bool = False) -> Bar:
         "beamings",
         *(() if is_in_part else ("in_part",)),
     )
-    with data.blamed():
+    with data.error_context():
         return Bar(
             Signature.parse(data["signature"].of(str)),
             _nodes(data["tree"], 1),
@@ -254,11 +254,11 @@ def _bar(data: Json, *, is_in_part: bool = False) -> Bar:
         )
 
 
-def _beaming(data: Json) -> Beaming:
+def _beaming(data: Json) -> BeamOverride:
     if len(data.items()) != 3:
-        raise data.fault("expected a path, an onset and a number of beams")
+        raise data.error("expected a path, an onset and a number of beams")
     path, onset, beams = data.items()
-    return Beaming(
+    return BeamOverride(
         tuple(step.of(int) for step in path.items()), onset.number(), max(beams.of(int), 0)
     )
 
@@ -266,7 +266,7 @@ def _beaming(data: Json) -> Beaming:
 def _take(data: Json) -> Take:
     data.only("onsets", "seconds")
     if data["seconds"].number() <= 0:
-        raise data.fault("a take lasts some time")
+        raise data.error("a take lasts some time")
     return Take(
         tuple(float(item.number()) for item in data["onsets"].items()),
         float(data["seconds"].number()),
@@ -280,7 +280,7 @@ def _nodes(data: Json, depth: int) -> tuple[Node, ...]:
 
 
 def _node(data: Json, depth: int) -> Node:
-    with data.blamed():
+    with data.error_context():
         match data.value:
             case [_, _]:
                 weight, children = data.items()
@@ -302,7 +302,7 @@ def _node(data: Json, depth: int) -> Node:
                 data.only(key, "graces", "marks")
                 return kind(_weight(data[key]), _graces(data.get("graces", [])), marks=_marks(data))
             case list() | dict():
-                raise data.fault(
+                raise data.error(
                     "expected a weight, a note, a rest, a tie, or [weight, [children]]"
                 )
         return Note(_weight(data))

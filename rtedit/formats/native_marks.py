@@ -97,7 +97,7 @@ def read_record(data: Json, kind: type[R], *more_keys: str) -> R:
         for name, hint in hints.items()
         if name in data or name in required
     }
-    with data.blamed():
+    with data.error_context():
         if given.get("source"):
             check_source(data["source"])
         return kind(**given)
@@ -117,7 +117,7 @@ def read_style(data: Json) -> StyleText:
 def check_source(data: Json) -> str:
     """Kept MusicXML is parsed once now, so that a damaged file is refused with its place."""
     if source := data.of(str):
-        with data.blamed():
+        with data.error_context():
             from_source(source)
     return source
 
@@ -138,7 +138,7 @@ def _mark(data: Json, family: type[M]) -> M:
     name = data["mark"].of(str)
     kind = _KINDS.get(name)
     if kind is None or not issubclass(kind, family):
-        raise data.fault(f"{quoted(name)} is not a mark that can stand here")
+        raise data.error(f"{quoted(name)} is not a mark that can stand here")
     return read_record(data, kind, "mark")
 
 
@@ -166,7 +166,7 @@ def _value(data: Json, hint: Any) -> Any:
     if hint is StyleText:
         return read_style(data)
     if hint is Pitch:
-        with data.blamed():
+        with data.error_context():
             return Pitch.parse(data.of(str))
     if issubclass(hint, Enum):
         return data.choice(hint)

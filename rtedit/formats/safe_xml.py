@@ -7,7 +7,7 @@ from html.entities import html5
 from lxml import etree
 from lxml.etree import _Element
 
-from rtedit._errors import RteditError, Warn, quoted, unheeded
+from rtedit._errors import RteditError, Warn, ignore_warnings, quoted
 from rtedit._files import decode
 
 _DECLARATION = re.compile(r"^\s*<\?xml[^>]*\?>")
@@ -18,7 +18,7 @@ _DEFINED_ENTITY = re.compile(r"""<!ENTITY\s+([\w.-]+)\s+(["'])([^&%<"']{0,200})\
 _MOST_ENTITIES = 100_000
 
 
-def parse_xml(data: bytes, warn: Warn = unheeded) -> _Element:
+def parse_xml(data: bytes, warn: Warn = ignore_warnings) -> _Element:
     parser = etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,

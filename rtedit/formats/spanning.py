@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.figures import Tuplet
 from rtedit.notation.ratios import Ratio
 from rtedit.notation.spanning import spanning_tuplets
 from rtedit.notation.staff_notes import PartBar
+from rtedit.notation.written_bar import Tuplet
 
 
 class Link(NamedTuple):

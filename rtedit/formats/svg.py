@@ -19,7 +19,7 @@ def svg_of(sheet: Sheet) -> str:
     box, font = sheet.box, sheet.font
     shapes = list(sheet.shapes())
     names = sorted({shape.form.name for shape in shapes if isinstance(shape.form, Glyph)})
-    space = sheet.flow.score.appearance.staff_size / 4
+    space = sheet.stacked.score.appearance.staff_size / 4
     unit = 1 / UNITS_PER_SPACE
     return "\n".join(
         [

@@ -7,8 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rtedit._collector import uncollected
-from rtedit._errors import RteditError, Warn, blaming, unheeded
+from rtedit._errors import RteditError, Warn, error_context, ignore_warnings
 from rtedit._files import read_bytes, write_atomically
 from rtedit._platform import check_painting
 from rtedit._progress import checkpoint
@@ -113,7 +112,7 @@ def read_score(path: Path, warn: Warn, *, piece: int | None = None, **options: o
 
     `options` go to the format's reader.
     """
-    with blaming(path), uncollected():
+    with error_context(path):
         chosen = _needed(path, READABLE, "read")
         if piece is not None:
             pieces = list_pieces(path, warn, **options)
@@ -126,9 +125,9 @@ def read_score(path: Path, warn: Warn, *, piece: int | None = None, **options: o
     return score
 
 
-def list_pieces(path: Path, warn: Warn = unheeded, **options: Any) -> list[StoredPiece]:
+def list_pieces(path: Path, warn: Warn = ignore_warnings, **options: Any) -> list[StoredPiece]:
     """The pieces in a file. In most formats that is one, which is named after the file."""
-    with blaming(path):
+    with error_context(path):
         chosen = _needed(path, READABLE, "read")
         if not chosen.lister:
             score = read_score(path, warn, piece=None, **options)
@@ -141,21 +140,21 @@ def list_pieces(path: Path, warn: Warn = unheeded, **options: Any) -> list[Store
 
 
 def _read_piece(path: Path, piece: StoredPiece, warn: Warn) -> Score:
-    with blaming(path):
+    with error_context(path):
         return piece.read(lambda remark: warn(f"{path}: {remark}"))
 
 
 def write_score(score: Score, path: Path, warn: Warn) -> None:
     """Remarks are passed on only once the file is there."""
-    remarks: list[str] = []
-    with blaming(path), uncollected():
+    warnings: list[str] = []
+    with error_context(path):
         chosen = _needed(path, WRITABLE, "write")
         if chosen.needs_qt:
             check_painting()
-        data = _function(chosen.writer)(score, remarks.append)
+        data = _function(chosen.writer)(score, warnings.append)
         checkpoint()
         write_atomically(path, data)
-    for remark in remarks:
+    for remark in warnings:
         warn(f"{path}: {remark}")
 
 

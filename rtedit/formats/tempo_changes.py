@@ -12,10 +12,10 @@ from rtedit.notation.values import Value, odd_part, power_below, tied_values
 from rtedit.rhythm.bar_marks import Words
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.marks import marks_of
-from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Voice, tempo_map
 from rtedit.rhythm.tempo import Tempo, final_speed
 from rtedit.rhythm.timing import bar_at, bars_in_time
+from rtedit.rhythm.warning_list import WarningList
 
 _USUAL_STEP = Fraction(1, 16)
 _FEWEST_STEPS, _MOST_STEPS = 4, 256
@@ -44,12 +44,14 @@ def sides_of(tempo: Tempo) -> list[Side]:
     return sides
 
 
-def remark_on_equations(score: Score, voice: int, remarks: Remarks) -> None:
+def warn_about_equations(score: Score, voice: int, warnings: WarningList) -> None:
     """Remark on each equation that a voice follows and that must be written as a plain tempo."""
     for tempo in tempo_map(score, voice):
         if tempo.equation and not sides_of(tempo):
             bar = bar_at(score.voices[voice])(tempo.onset)
-            remarks.add("no note values show this equation, so only its tempo is given", bar, voice)
+            warnings.add(
+                "no note values show this equation, so only its tempo is given", bar, voice
+            )
 
 
 class Ramp(NamedTuple):

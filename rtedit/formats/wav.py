@@ -5,15 +5,15 @@ import wave
 
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
+from rtedit.audio.arrangement import Arrangement
+from rtedit.audio.playback_options import RATE, PlaybackOptions
 from rtedit.rhythm.score import Score
-from rtedit.sound.arrangement import Arrangement
-from rtedit.sound.listening import RATE, Listening
 
 MAX_HOURS = 3
 
 
 def write(score: Score, warn: Warn) -> bytes:
-    mix = Arrangement(score, Listening()).mix
+    mix = Arrangement(score, PlaybackOptions()).mix
     if mix.length > MAX_HOURS * 3600 * RATE:
         raise RteditError(
             f"the music lasts longer than the limit of {MAX_HOURS} hours for a WAV file"

@@ -6,12 +6,12 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from rtedit._errors import RteditError, Warn, blaming, quoted
+from rtedit._errors import RteditError, Warn, error_context, quoted
 from rtedit._files import RESOURCES, decode, is_file, read_bytes
 from rtedit.generate.algebra.chord_graph import transducer_text
 from rtedit.generate.algebra.machines import Grammar, Transducer
 from rtedit.generate.algebra.pieces import piece_of
-from rtedit.generate.algebra.scoring import score_of, subject_of
+from rtedit.generate.algebra.score_conversion import score_of, subject_of
 from rtedit.generate.algebra.treebag import HEADER, parse_machine
 from rtedit.generate.algebra.trees import Tree, tree_text
 from rtedit.generate.bol.lines import decode_source
@@ -32,7 +32,7 @@ class Recipe(NamedTuple):
     path: Path
     """Its name tells the language, and its folder holds the files that it names."""
     text: str
-    remarks: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     """What had to be mended when the file was decoded."""
 
     @property
@@ -49,13 +49,13 @@ def examples() -> dict[str, Path]:
 def load_recipe(path: Path) -> Recipe:
     """A file, or else the example of that name."""
     path = path if is_file(path) else examples().get(str(path), path)
-    with blaming(path):
-        data, remarks = read_bytes(path), list[str]()
+    with error_context(path):
+        data, warnings = read_bytes(path), list[str]()
         if Recipe(path, "").is_bol:
-            text = decode_source(data, remarks.append)
+            text = decode_source(data, warnings.append)
         else:
-            text = decode(data, warn=remarks.append)
-    return Recipe(path, text, tuple(remarks))
+            text = decode(data, warn=warnings.append)
+    return Recipe(path, text, tuple(warnings))
 
 
 def generate(
@@ -66,7 +66,7 @@ def generate(
     subject: Score | None = None,
 ) -> Generated:
     """`load` reads a score that the recipe names. A `subject` replaces its first stage."""
-    for remark in recipe.remarks:
+    for remark in recipe.warnings:
         warn(remark)
     if recipe.is_bol:
         return produce(parse_source(recipe.text, recipe.path.parent), seed, warn)
@@ -78,7 +78,7 @@ def generate(
         raise RteditError("the recipe names no grammar")
     tree = Tree("")
     for name, step in steps:
-        with blaming(name):
+        with error_context(name):
             if isinstance(step, Transducer) != bool(stages):
                 raise RteditError(
                     "a recipe begins with one grammar or score, and goes on with transducers"
@@ -118,7 +118,7 @@ def _steps(
                 f"there is no file {quoted(name)}, beside the recipe or built in", number
             )
         if path.suffix.lower() in MACHINE_SUFFIXES:
-            with blaming(name):
+            with error_context(name):
                 yield from list(_steps(load_recipe(path), load))
         else:
             yield name, load(path)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from rtedit.generate.bol.time_setting import Setting
+from rtedit.generate.bol.time_setting import TimeSetting
 from rtedit.rhythm.score import Score
 
 
@@ -21,7 +21,7 @@ class Stage(NamedTuple):
 class Generated:
     score: Score
     stages: list[Stage] = field(default_factory=list)
-    setting: Setting | None = None
+    setting: TimeSetting | None = None
     performance: Score | None = None
     """The music at the clock times of its time-setting, for playback, MIDI and WAV."""
 

@@ -66,7 +66,7 @@ def report_exception(
             f"{kind.__name__}: {str(error)[:300]}\n\nYour score is unharmed. "
             f"The details are in {log}"
         )
-        inform(window, "rtedit has met a fault of its own.", detail, fault=True)
+        inform(window, "rtedit has met a fault of its own.", detail, is_error=True)
 
 
 def _begin(window: Window, file: Path | None) -> None:

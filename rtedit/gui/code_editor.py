@@ -24,7 +24,7 @@ class CodeEditor(QWidget):
         return self.edit.toPlainText()
 
     def mark(self, error: RteditError | None, otherwise: str = "") -> None:
-        self.message.say(sentence(str(error)) if error else otherwise, fault=error is not None)
+        self.message.say(sentence(str(error)) if error else otherwise, is_error=error is not None)
         marks = []
         block = (
             self.edit.document().findBlockByNumber((error.line or 0) - 1)
@@ -32,7 +32,7 @@ class CodeEditor(QWidget):
             else None
         )
         if error and block and block.isValid():
-            colour = colours(self.palette()).fault
+            colour = colours(self.palette()).error
             line, word = QTextEdit.ExtraSelection(), QTextEdit.ExtraSelection()
             band, squiggle = QTextCharFormat(), QTextCharFormat()
             band.setBackground(tinted(colour, 0.15))

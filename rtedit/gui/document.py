@@ -29,7 +29,7 @@ _LONGEST_WAIT = 2.0
 """Seconds for which a command waits for the edit before it."""
 
 
-class State(NamedTuple):
+class DocumentState(NamedTuple):
     score: Score
     selection: Selection
     term: Term | None = None
@@ -38,7 +38,7 @@ class State(NamedTuple):
     """The note that was just typed. The selection has moved on from it, if any note follows."""
 
 
-class Cargo(Protocol):
+class DragPayload(Protocol):
     """Something being dragged over the score and the tree."""
 
     @property
@@ -63,7 +63,7 @@ class Document(QObject):
     committed = Signal()
     """The score or the selection itself."""
     opened = Signal()
-    cargo_changed = Signal()
+    payload_changed = Signal()
     notice = Signal(str)
 
     def __init__(self, score: Score, jobs: Jobs) -> None:
@@ -74,11 +74,11 @@ class Document(QObject):
         self.name = "Untitled"
         self.opening = 0
         """Counts the scores opened, so that late work can tell that its own is gone."""
-        self.cargo: Cargo | None = None
+        self.payload: DragPayload | None = None
         self.mark: MarkPlace | None = None
         """The mark that is selected, until the score or the selection changes."""
         self._jobs = jobs
-        self._state = State(score, Selection())
+        self._state = DocumentState(score, Selection())
         self._anchor = self._cursor = Selection()
         self._preview: Edited | None = None
         self._previewing = Latest()
@@ -129,7 +129,7 @@ class Document(QObject):
         self.history.clear()
         if not saved:
             self.history.resetClean()
-        self._restore(State(score, Selection()))
+        self._restore(DocumentState(score, Selection()))
         self.opened.emit()
 
     def select(self, selection: Selection, *, extend: bool = False) -> None:
@@ -138,12 +138,12 @@ class Document(QObject):
         reach = selection_between(self.score, anchor, selection) if extend else selection
         same_bar = (reach.voice, reach.bar) == (self.selection.voice, self.selection.bar)
         self._restore(
-            State(self.score, reach, self.term if same_bar else None), (anchor, selection)
+            DocumentState(self.score, reach, self.term if same_bar else None), (anchor, selection)
         )
 
     def show_found(self, places: Selection, origin: Selection) -> None:
         """Select all the places that a search found, and keep the view where it began."""
-        self._restore(State(self.score, places), (origin, origin))
+        self._restore(DocumentState(self.score, places), (origin, origin))
 
     def select_mark(self, place: MarkPlace) -> None:
         self.mark = place
@@ -205,10 +205,10 @@ class Document(QObject):
     ) -> None:
         """Successive edits with the same `gesture` are one step of the history."""
         edited = edited._replace(score=with_true_links(self.score, edited.score))
-        after = State(*edited, term, typed)
+        after = DocumentState(*edited, term, typed)
         if edited.score == self.score and term in (None, self.term):
             self._restore(
-                State(
+                DocumentState(
                     self.score,
                     edited.selection,
                     self.term if edited.selection == self.selection else None,
@@ -243,9 +243,9 @@ class Document(QObject):
                 self._jobs.attempt(lambda: edit(score, selection), show, "Previewing", fail)
             )
 
-    def carry(self, cargo: Cargo | None) -> None:
-        self.cargo = cargo
-        self.cargo_changed.emit()
+    def carry(self, payload: DragPayload | None) -> None:
+        self.payload = payload
+        self.payload_changed.emit()
 
     def _attempt(self, label: str, edit: Edit, finish: Callable[[Edited], object]) -> None:
         score, selection = self.score, self.selection
@@ -280,7 +280,9 @@ class Document(QObject):
             self._preview = preview
             self.changed.emit()
 
-    def _restore(self, state: State, ends: tuple[Selection, Selection] | None = None) -> None:
+    def _restore(
+        self, state: DocumentState, ends: tuple[Selection, Selection] | None = None
+    ) -> None:
         self._previewing.cancel()
         # An edit that keeps the selection also keeps the end from which it is extended.
         if (
@@ -303,9 +305,9 @@ class _Step(QUndoCommand):
     def __init__(
         self,
         label: str,
-        before: State,
-        after: State,
-        restore: Callable[[State], None],
+        before: DocumentState,
+        after: DocumentState,
+        restore: Callable[[DocumentState], None],
         gesture: object,
         side_effect: SideEffect | None,
     ) -> None:

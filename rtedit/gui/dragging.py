@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QWidget
 
 from rtedit.editing.across_barlines import on_any_selection
 from rtedit.editing.finding import occurrences, respell_all
-from rtedit.gui.document import Cargo, Document
+from rtedit.gui.document import Document, DragPayload
 from rtedit.rhythm.edits import divide_as
 from rtedit.rhythm.excerpts import move
-from rtedit.rhythm.ranges import Range, ranges_of, selection_of
+from rtedit.rhythm.ranges import TimeRange, ranges_of, selection_of
 from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import Grouping
@@ -30,7 +30,7 @@ from rtedit.search.restyle import respell
 MIME_TYPE = "application/x-rtedit-cargo"
 
 
-class CardCargo(ABC):
+class CardPayload(ABC):
     """A card. The places where it fits are lit while it is dragged."""
 
     label: str
@@ -43,7 +43,7 @@ class CardCargo(ABC):
 
 
 @dataclass(frozen=True)
-class SpellingCargo(CardCargo):
+class SpellingPayload(CardPayload):
     """Fits wherever the rhythm is that of the passage it was found for.
 
     Used on a selection of several runs, it goes to each place among them that has the rhythm.
@@ -70,7 +70,7 @@ class SpellingCargo(CardCargo):
 
 
 @dataclass(frozen=True)
-class PassageCargo(CardCargo):
+class PassagePayload(CardPayload):
     """Fits only the `bars` that it was found for, and makes the same `edit` on any of them."""
 
     bars: Selection
@@ -84,12 +84,12 @@ class PassageCargo(CardCargo):
         return self.edit(score)
 
 
-def other_bar(place: Selection, bar: Bar, label: str) -> PassageCargo:
+def other_bar(place: Selection, bar: Bar, label: str) -> PassagePayload:
     """Return the cargo of a card that puts a bar with another sound in the place of one."""
-    return PassageCargo(place, lambda score: replace_bars(score, place, [bar]), label)
+    return PassagePayload(place, lambda score: replace_bars(score, place, [bar]), label)
 
 
-class CellCargo(NamedTuple):
+class CellPayload(NamedTuple):
     nodes: tuple[Node, ...]
     label: str = "Insert Cell"
 
@@ -100,7 +100,7 @@ class CellCargo(NamedTuple):
         return on_any_selection(partial(divide_as, cell=self.nodes))(score, place)
 
 
-class SubtreeCargo(NamedTuple):
+class SubtreePayload(NamedTuple):
     source: Selection
     label: str = "Drag"
 
@@ -113,7 +113,7 @@ class SubtreeCargo(NamedTuple):
         return move(score, self.source, place, copy=copy)
 
 
-def _is_among(wanted: Range, ranges: list[Range]) -> bool:
+def _is_among(wanted: TimeRange, ranges: list[TimeRange]) -> bool:
     """Whether one of the ranges, which are in order, holds the wanted one."""
     index = bisect_right(ranges, wanted[:2], key=lambda each: each[:2]) - 1
     return index >= 0 and ranges[index].voice == wanted.voice and wanted.end <= ranges[index].end
@@ -124,7 +124,7 @@ def _every_node(score: Score, voice: int, bar: int) -> list[Selection]:
 
 
 def drag(
-    source: QWidget, document: Document, cargo: Cargo | None, picture: QPixmap | None = None
+    source: QWidget, document: Document, payload: DragPayload | None, picture: QPixmap | None = None
 ) -> None:
     """Run a drag until it is dropped or Esc cancels it. The cargo never leaves the process."""
     data = QMimeData()
@@ -136,7 +136,7 @@ def drag(
         # Off to the side, so that the place under the pointer stays in sight.
         action.setHotSpot(QPoint(-12, -16))
     document.preview(None)
-    document.carry(cargo)
+    document.carry(payload)
     try:
         action.exec(Qt.DropAction.MoveAction | Qt.DropAction.CopyAction, Qt.DropAction.MoveAction)
     finally:

@@ -13,12 +13,12 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QWidget
 
 from rtedit.gui.canvas.score_view import ScoreView
 from rtedit.gui.canvas.splitter import ScoreAndTree
-from rtedit.gui.canvas.stage import Stage
 from rtedit.gui.canvas.tree_view import TreeView
+from rtedit.gui.canvas.view_model import ViewModel
 from rtedit.gui.docks import LazyDock
 from rtedit.gui.document import Document
 from rtedit.gui.files.autosave import Autosave
-from rtedit.gui.files.filing import Filing
+from rtedit.gui.files.file_manager import FileManager
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.midi.preferences import Preferences
 from rtedit.gui.note_entry import NoteEntry
@@ -34,7 +34,7 @@ from rtedit.rhythm.selection import Selection
 if TYPE_CHECKING:
     from rtedit.gui.canvas.ranked_view import RankedView
     from rtedit.gui.generating.panel import GeneratePanel
-    from rtedit.gui.midi.studio import Studio
+    from rtedit.gui.midi.session import MidiSession
 
 _Area = Qt.DockWidgetArea
 
@@ -51,16 +51,16 @@ class Editor:
         """Whether pasted music pushes the later music on."""
         self.note_to_meet: Selection | None = None
         """The first note picked for Meet Here, until the second is or the score changes."""
-        self.stage = Stage(self.document, self.jobs)
-        self.filing = Filing(window, self.document, self.jobs)
+        self.view_model = ViewModel(self.document, self.jobs)
+        self.file_manager = FileManager(window, self.document, self.jobs)
         self.autosave = Autosave(self.document, self.jobs)
-        self.player = Player(self.stage, self.jobs)
-        self.midi: Studio | None = None
-        self.score_view = ScoreView(self.stage)
-        self.tree_view = TreeView(self.stage)
+        self.player = Player(self.view_model, self.jobs)
+        self.midi: MidiSession | None = None
+        self.score_view = ScoreView(self.view_model)
+        self.tree_view = TreeView(self.view_model)
         self.panel = RewritePanel(self.document, self.jobs, self.player)
         self.text_line = TextLine(self.document)
-        self.status = Status(self.stage, self.jobs)
+        self.status = Status(self.view_model, self.jobs)
         self.trees = QStackedWidget()
         self.splitter = ScoreAndTree(self.score_view, self.trees)
         self.panel_dock = QDockWidget("Rewrite", window)
@@ -70,7 +70,7 @@ class Editor:
             window, "Generate", _Area.BottomDockWidgetArea, self._generator
         )
         self.jobs.failed.connect(
-            lambda cause: inform(window, "That could not be done.", cause, fault=True)
+            lambda cause: inform(window, "That could not be done.", cause, is_error=True)
         )
         self.entry.changed.connect(self.show_modes)
         self.document.history.indexChanged.connect(lambda: self.wait_to_meet(None))
@@ -86,7 +86,7 @@ class Editor:
         )
         if Preferences.load().has_ports:
             # It is loaded in the background, so that the window opens as quickly as without it.
-            load = partial(import_module, "rtedit.gui.midi.studio")
+            load = partial(import_module, "rtedit.gui.midi.session")
             self.jobs.start(load, lambda _: self.start_midi())
 
     @property
@@ -104,11 +104,11 @@ class Editor:
             self.note_to_meet = note
             self.show_modes()
 
-    def start_midi(self) -> "Studio":
+    def start_midi(self) -> "MidiSession":
         """Return the window's MIDI side, which is loaded and connected on the first call."""
-        from rtedit.gui.midi.studio import Studio
+        from rtedit.gui.midi.session import MidiSession
 
-        self.midi = self.midi or Studio(self)
+        self.midi = self.midi or MidiSession(self)
         return self.midi
 
     def show_ranked(self, ranked: bool) -> None:

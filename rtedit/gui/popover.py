@@ -118,14 +118,14 @@ class Popover(QFrame):
 
     def _describe(self, edited: Edited) -> None:
         if self._question.outcome:
-            self._say(self._question.outcome(*edited), fault=False)
+            self._say(self._question.outcome(*edited), error=False)
 
     def _refuse(self, cause: str) -> None:
         self._edit = None
         self._say(sentence(cause) if self.line.text() else "")
 
-    def _say(self, text: str, *, fault: bool = True) -> None:
-        self.message.say(text, fault=fault)
+    def _say(self, text: str, *, error: bool = True) -> None:
+        self.message.say(text, is_error=error)
         self.message.setVisible(bool(text))
         self.resize(_WIDTH, self.heightForWidth(_WIDTH))
         room = self._view.window().size() - self.size()

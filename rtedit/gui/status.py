@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 
 from rtedit.gui.canvas.reviews import finding_text
-from rtedit.gui.canvas.stage import Stage
+from rtedit.gui.canvas.view_model import ViewModel
 from rtedit.gui.jobs import Job, Jobs
 from rtedit.gui.widgets import Label, button, row, sentence
 from rtedit.rhythm.clock import Clock
@@ -29,14 +29,14 @@ _QUIET_SECONDS = 0.3
 class Status(QStatusBar):
     modes_changed = Signal()
 
-    def __init__(self, stage: Stage, jobs: Jobs) -> None:
+    def __init__(self, view_model: ViewModel, jobs: Jobs) -> None:
         super().__init__()
         self.inspector = Label()
         self.modes = Label()
         self.modes.setStyleSheet("font-weight: bold")
         self.progress = QWidget()
         self.cancel = button("Cancel", self._cancel)
-        self._stage = stage
+        self._view_model = view_model
         self._jobs = jobs
         self._finding = ""
         self._tempos: tuple[Tempo, ...] = ()
@@ -60,9 +60,9 @@ class Status(QStatusBar):
         self.progress.hide()
         self._ticker.timeout.connect(self._show_progress)
         jobs.changed.connect(self._ticker.start)
-        stage.changed.connect(self._inspect)
-        stage.reviews.changed.connect(self._inspect)
-        stage.document.notice.connect(self.notify)
+        view_model.changed.connect(self._inspect)
+        view_model.reviews.changed.connect(self._inspect)
+        view_model.document.notice.connect(self.notify)
         self._inspect()
 
     def notify(self, message: str) -> None:
@@ -73,8 +73,8 @@ class Status(QStatusBar):
         self.modes_changed.emit()
 
     def _inspect(self) -> None:
-        stage = self._stage
-        score, selection, flow = stage.score, stage.selection, stage.sheet.flow
+        view_model = self._view_model
+        score, selection, stacked = view_model.score, view_model.selection, view_model.sheet.stacked
         voice = score.voices[selection.voice]
         start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
         if selection.more:
@@ -86,7 +86,7 @@ class Status(QStatusBar):
         name = voice_titles(score)[selection.voice][-50:]
         path = ".".join(str(index + 1) for index in selection.path)
         grouping = selected_bar(score, selection).grouping
-        onset = flow.onset_of(selection.voice, selection.bar) + start
+        onset = stacked.onset_of(selection.voice, selection.bar) + start
         parts = [
             name if len(score.voices) > 1 else "",
             f"bar {printed_number(score, selection.voice, selection.bar)}",
@@ -96,13 +96,13 @@ class Status(QStatusBar):
             f"duration {end - start}",
             f"at {float(self._clock_of(score, selection.voice).seconds(onset)):.3f} s",
             _head_name(score, selection),
-            mark_name(stage.document.mark.mark) if stage.document.mark else "",
+            mark_name(view_model.document.mark.mark) if view_model.document.mark else "",
         ]
         self.inspector.setText("   ·   ".join(filter(None, parts)) + "  ")
-        _, placed = next(stage.sheet.find(selection.voice, selection.bar))
+        _, placed = next(view_model.sheet.find(selection.voice, selection.bar))
         if self.currentMessage() == self._finding:
             self.clearMessage()
-        self._finding = finding_text(stage.reviews.finding(placed))
+        self._finding = finding_text(view_model.reviews.finding(placed))
         if self._finding and not self.currentMessage():
             self.showMessage(self._finding)
 

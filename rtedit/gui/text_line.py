@@ -50,7 +50,7 @@ class TextLine(QWidget):
         """How many leaves stand before all the places where weights were typed."""
         self._length = 0
         self._is_applying = False
-        self._fault: RteditError | None = None
+        self._error: RteditError | None = None
         self.line.setAccessibleName("Tree text")
         self.line.setToolTip("The selected bars as OpenMusic text: −1 is a rest, and 1.0 a tie")
         self.line.setMaxLength(_LONGEST)
@@ -68,7 +68,7 @@ class TextLine(QWidget):
             return
         score, selection = self._document.score, self._document.selection
         bars = (score.voices[selection.voice].bars[index] for index in selection.bars[:_MOST_BARS])
-        self._before = self._fault = None
+        self._before = self._error = None
         self.line.setText(" ".join(bar_text(bar, bar.signature) for bar in bars))
         self.line.setCursorPosition(0)
         self._untouched, self._length = None, len(self.line.text())
@@ -83,19 +83,20 @@ class TextLine(QWidget):
         shown = selection.at((selection.bar,), len(selection.bars[:_MOST_BARS]))
         # Always from the start, so that a half-typed tree costs no pitches.
         self._before = self._before or Edited(self._document.score, shown)
-        remarks: list[str] = []
+        warnings: list[str] = []
         try:
-            edited = self._edited(self._before, text, remarks.append)
+            edited = self._edited(self._before, text, warnings.append)
         except RteditError as error:
-            self._fault = error
+            self._error = error
             self.message.say(
-                f"Column {error.column}: {error.cause}" if error.column else str(error), fault=True
+                f"Column {error.column}: {error.cause}" if error.column else str(error),
+                is_error=True,
             )
             self.message.show()
             return
-        self._fault = None
-        self.message.say(" ".join(remarks))
-        self.message.setVisible(bool(remarks))
+        self._error = None
+        self.message.say(" ".join(warnings))
+        self.message.setVisible(bool(warnings))
         self._is_applying = True
         try:
             self._document.apply("Type", edited, gesture=self._before)
@@ -116,8 +117,8 @@ class TextLine(QWidget):
         return give_pitches(*edited, [leaf.sound for leaf in notes if isinstance(leaf, Note)])
 
     def _finish(self) -> None:
-        if self._fault:
-            self.line.setSelection((self._fault.column or 1) - 1, 1)
+        if self._error:
+            self.line.setSelection((self._error.column or 1) - 1, 1)
         else:
             self._abandon()
 
@@ -126,7 +127,7 @@ class TextLine(QWidget):
         self.finished.emit()
 
     def _undo(self, backwards: bool) -> None:
-        if self._fault:
+        if self._error:
             self._show()
         elif backwards:
             self._document.history.undo()

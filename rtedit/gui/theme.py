@@ -23,7 +23,7 @@ class Colours(NamedTuple):
     accent: QColor
     preview: QColor
     target: QColor
-    fault: QColor
+    error: QColor
     caution: QColor
     depths: tuple[str, ...]
 
@@ -35,10 +35,10 @@ def colours(palette: QPalette) -> Colours:
     paper, ink = palette.color(QPalette.ColorRole.Base), palette.color(QPalette.ColorRole.Text)
     dark = paper.lightness() < 128
     signals = _SIGNALS_ON_DARK if dark else _SIGNALS_ON_LIGHT
-    accent, preview, target, fault, caution = map(QColor, signals)
+    accent, preview, target, error, caution = map(QColor, signals)
     desk, depths = paper.darker(150 if dark else 118), _DEPTHS_ON_DARK if dark else _DEPTHS_ON_LIGHT
     faint = tinted(ink, 0.62)
-    return Colours(paper, desk, ink, faint, accent, preview, target, fault, caution, depths)
+    return Colours(paper, desk, ink, faint, accent, preview, target, error, caution, depths)
 
 
 def tinted(colour: QColor, opacity: float) -> QColor:

@@ -31,10 +31,10 @@ class Label(QLabel):
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(True)
 
-    def say(self, text: str, *, fault: bool = False) -> None:
+    def say(self, text: str, *, is_error: bool = False) -> None:
         palette = QPalette()
-        if fault:
-            palette.setColor(QPalette.ColorRole.WindowText, colours(self.palette()).fault)
+        if is_error:
+            palette.setColor(QPalette.ColorRole.WindowText, colours(self.palette()).error)
         self.setPalette(palette)
         self.setText(text)
 
@@ -119,9 +119,9 @@ def choose(parent: QWidget, question: str, detail: str, *answers: str) -> str | 
     return chosen
 
 
-def inform(parent: QWidget, headline: str, detail: str, *, fault: bool = False) -> None:
+def inform(parent: QWidget, headline: str, detail: str, *, is_error: bool = False) -> None:
     """A message that does not hold up the caller."""
-    icon = QMessageBox.Icon.Warning if fault else QMessageBox.Icon.Information
+    icon = QMessageBox.Icon.Warning if is_error else QMessageBox.Icon.Information
     box = _message(parent, icon, headline, detail)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()

@@ -7,7 +7,7 @@ from PySide6.QtCore import QByteArray, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragMoveEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QWidget
 
-from rtedit._errors import RteditError, unheeded
+from rtedit._errors import RteditError, ignore_warnings
 from rtedit.formats.table import read_score
 from rtedit.gui.commands.file import examples
 from rtedit.gui.commands.menus import Menus
@@ -29,7 +29,7 @@ class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         name, path = next(iter(examples().items()))
-        self.editor = Editor(self, read_score(path, unheeded))
+        self.editor = Editor(self, read_score(path, ignore_warnings))
         self.editor.document.name = name
         self.menus = Menus(self.editor)
         self._may_close = False
@@ -39,7 +39,11 @@ class Window(QMainWindow):
         if not settings().contains(_WELCOMED_KEY):
             self._welcome()
         document = self.editor.document
-        for signal in (document.opened, document.history.cleanChanged, self.editor.filing.saved):
+        for signal in (
+            document.opened,
+            document.history.cleanChanged,
+            self.editor.file_manager.saved,
+        ):
             signal.connect(self._retitle)
         self._retitle()
         self.editor.score_view.setFocus()
@@ -59,7 +63,7 @@ class Window(QMainWindow):
                         orphan.read(), f"{orphan.name} (recovered)", saved=False
                     )
                 except RteditError as error:
-                    inform(self, "The work could not be recovered.", str(error), fault=True)
+                    inform(self, "The work could not be recovered.", str(error), is_error=True)
                     continue
                 if self.editor.autosave.save_now():
                     orphan.discard()
@@ -84,7 +88,7 @@ class Window(QMainWindow):
             event.ignore()
             return
         if not self._may_close and (not generator.is_built or generator.panel.may_drop_text()):
-            self.editor.filing.unless_work_is_lost(self._allow_closing)
+            self.editor.file_manager.unless_work_is_lost(self._allow_closing)
         if not self._may_close:
             event.ignore()
             return

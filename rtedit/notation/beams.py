@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
 
-from rtedit.notation.drafts import Draft
-from rtedit.notation.figures import Beam
+from rtedit.notation.bar_writer import UnbeamedNote
+from rtedit.notation.written_bar import Beam
 
 
-def passing(drafts: Sequence[Draft], limits: Sequence[int], over_rests: bool) -> dict[int, int]:
+def passing(
+    unbeamed_notes: Sequence[UnbeamedNote], limits: Sequence[int], over_rests: bool
+) -> dict[int, int]:
     """For the index of each note, how many beams go on to the next. They may pass short rests."""
-    notes = [index for index, draft in enumerate(drafts) if draft.sound is not None]
-    flags = [draft.value.flags for draft in drafts]
+    notes = [index for index, unbeamed in enumerate(unbeamed_notes) if unbeamed.sound is not None]
+    flags = [unbeamed.value.flags for unbeamed in unbeamed_notes]
     found = dict.fromkeys(notes, 0)
     for left, right in pairwise(notes):
         if right == left + 1:
@@ -21,15 +23,15 @@ def passing(drafts: Sequence[Draft], limits: Sequence[int], over_rests: bool) ->
     return found
 
 
-def beams(drafts: Sequence[Draft], onward: dict[int, int]) -> list[tuple[Beam, ...]]:
+def beams(unbeamed_notes: Sequence[UnbeamedNote], onward: dict[int, int]) -> list[tuple[Beam, ...]]:
     """What the beams do at each stem."""
-    found: list[tuple[Beam, ...]] = [()] * len(drafts)
+    found: list[tuple[Beam, ...]] = [()] * len(unbeamed_notes)
     left = 0
     for index, right in onward.items():
         if left or right:
             found[index] = _full_beams(left, right)
-            if hooks := drafts[index].value.flags - max(left, right):
-                found[index] += (_hook(drafts[index], left, right),) * hooks
+            if hooks := unbeamed_notes[index].value.flags - max(left, right):
+                found[index] += (_hook(unbeamed_notes[index], left, right),) * hooks
         left = right
     return found
 
@@ -41,9 +43,9 @@ def _full_beams(left: int, right: int) -> tuple[Beam, ...]:
     return (Beam.CONTINUE,) * min(left, right) + (others,) * abs(left - right)
 
 
-def _hook(draft: Draft, left: int, right: int) -> Beam:
+def _hook(unbeamed: UnbeamedNote, left: int, right: int) -> Beam:
     """A hook points into its beam, and towards the note that completes its part of the beat."""
     if left != right:
         return Beam.FORWARD_HOOK if right > left else Beam.BACKWARD_HOOK
-    opens_a_pair = sum(draft.offsets) % (2 * draft.value.base) == 0
+    opens_a_pair = sum(unbeamed.offsets) % (2 * unbeamed.value.base) == 0
     return Beam.FORWARD_HOOK if opens_a_pair else Beam.BACKWARD_HOOK

@@ -12,16 +12,16 @@ from itertools import takewhile
 
 from rtedit._progress import tracked
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.figures import Tuplet, WrittenBar
 from rtedit.notation.notate import notate
 from rtedit.notation.ratios import Ratio, ratio_of
 from rtedit.notation.spanning import linked_tuplets
 from rtedit.notation.values import is_power_of_two
+from rtedit.notation.written_bar import Tuplet, WrittenBar
 from rtedit.rhythm.score import Bar, barlines_of, recast
 from rtedit.rhythm.signature import symbolic_unit
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.spanning import (
-    Piece,
+    BarContents,
     cut_at_barlines,
     grouped,
     joined,
@@ -47,14 +47,14 @@ Span = tuple[Fraction, Fraction]
 """When something begins and ends."""
 
 
-def into_bars(nodes: Sequence[Node], moulds: Sequence[Bar]) -> tuple[Bar, ...]:
-    """Write nodes into bars with the signatures and marks of `moulds`, which they must fill.
+def into_bars(nodes: Sequence[Node], empty_bars: Sequence[Bar]) -> tuple[Bar, ...]:
+    """Write nodes into bars with the signatures and marks of `empty_bars`, which they must fill.
 
     A tuplet that a barline crosses becomes linked fragments, if they can be written in one ratio.
     """
     bars = [
-        with_link(recast(mould, children_of_bar(piece.nodes)), piece.levels)
-        for mould, piece in zip(tracked(moulds), pieces_for(nodes, moulds), strict=True)
+        with_link(recast(empty_bar, children_of_bar(piece.nodes)), piece.levels)
+        for empty_bar, piece in zip(tracked(empty_bars), pieces_for(nodes, empty_bars), strict=True)
     ]
     return without_stale_links(bars, only_stated=True)
 
@@ -65,7 +65,7 @@ def timed_nodes(bars: Sequence[Bar]) -> list[Node]:
     Linked fragments become one group, and a bar's closing grace notes go to the next leaf.
     """
     bars = with_stated_links(bars)
-    pieces: list[Piece] = []
+    pieces: list[BarContents] = []
     waiting: tuple[Sound, ...] = ()
     for bar in bars:
         nodes, unit = scaled_to(bar.children, bar.duration), unit_of(bar)
@@ -73,7 +73,9 @@ def timed_nodes(bars: Sequence[Bar]) -> list[Node]:
             first, *others = leaves_of(nodes)
             nodes = with_leaves(nodes, [replace(first, graces=waiting + first.graces), *others])
         is_a_tuplet = not are_plain(nodes, unit) and are_plain([grouped(nodes)], unit)
-        pieces.append(Piece([grouped(nodes)] if is_a_tuplet else list(nodes), linked_levels(bar)))
+        pieces.append(
+            BarContents([grouped(nodes)] if is_a_tuplet else list(nodes), linked_levels(bar))
+        )
         waiting = bar.closing_graces
     return _where_cut(joined(pieces), bars, Fraction(0), states=False)
 
@@ -83,7 +85,7 @@ def with_stated_ratios(nodes: Sequence[Node], bars: Sequence[Bar], start: Fracti
     return _where_cut(nodes, bars, start, states=True)
 
 
-def pieces_for(nodes: Sequence[Node], bars: Sequence[Bar]) -> list[Piece]:
+def pieces_for(nodes: Sequence[Node], bars: Sequence[Bar]) -> list[BarContents]:
     """Cut nodes that fill some bars into one piece for each of them."""
     return cut_at_barlines(with_stated_ratios(nodes, bars, Fraction(0)), barlines_of(bars)[1:-1])
 

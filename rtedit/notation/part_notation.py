@@ -9,11 +9,11 @@ from typing import NamedTuple, Self
 
 from rtedit._progress import tracked
 from rtedit.notation.accidentals import Accidentals
-from rtedit.notation.figures import Beam, Figure, WrittenBar, tremolo_pairs
 from rtedit.notation.notate import notate
 from rtedit.notation.staff_notes import PartBar, StaffBar, StaffHead, StaffNote, VoiceBar
 from rtedit.notation.stem_directions import direct_stems
 from rtedit.notation.values import Value
+from rtedit.notation.written_bar import Beam, WrittenBar, WrittenNote, tremolo_pairs
 from rtedit.rhythm.appearance import MIDDLE_LINES, Appearance, Clef, Microtones
 from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.marks import NoteMark, first_of, marks_of
@@ -39,7 +39,7 @@ _TiesOver = tuple[tuple[int, object], ...]
 """The voice and the pitch of each note of the next bar's first chords that is tied by itself."""
 
 
-class Carried(NamedTuple):
+class PartState(NamedTuple):
     """What a part carries into a bar: the state of each staff, and what sounds in each voice."""
 
     staves: tuple[StaffState, ...]
@@ -55,7 +55,7 @@ def part_bars(score: Score, layout: PartLayout) -> Iterator[PartBar]:
     """Every bar of a part as its player reads it, which is how other programs want it."""
     appearance = replace(score.appearance, concert_pitch=False)
     voices = [score.voices[index] for index in layout.voices]
-    carried = Carried.opening(score, layout)
+    carried = PartState.opening(score, layout)
     for index in tracked(range(max(len(voice.bars) for voice in voices))):
         bar, carried = part_bar(voices, layout, index, carried, appearance)
         yield bar
@@ -65,9 +65,9 @@ def part_bar(
     voices: Sequence[Voice],
     layout: PartLayout,
     index: int,
-    carried: Carried,
+    carried: PartState,
     appearance: Appearance,
-) -> tuple[PartBar, Carried]:
+) -> tuple[PartBar, PartState]:
     """One bar of the part that has these voices, and what it carries into the next."""
     written = tuple(
         notate(voice.bars[index], held, is_tied_over(voice, index), appearance.beams_over_rests)
@@ -90,14 +90,14 @@ def part_bar(
         held_out_of(own.bar, was) if own else None
         for own, was in zip(written, carried.held, strict=True)
     )
-    return bar, Carried(tuple(staff.after for staff in bar.staves), tuple(held))
+    return bar, PartState(tuple(staff.after for staff in bar.staves), tuple(held))
 
 
 @lru_cache(maxsize=4096)
 def on_staves(
     written: tuple[WrittenBar | None, ...],
     homes: tuple[int, ...],
-    carried: Carried,
+    carried: PartState,
     ties_over: _TiesOver = (),
     concert_pitch: bool = False,
     microtones: Microtones = Microtones.QUARTER_TONES,
@@ -138,8 +138,8 @@ class _Placer:
 
     def voice(self, written: WrittenBar, home: int) -> VoiceBar:
         self._is_in_order = not self._pitched
-        notes = tuple([self._figure(figure, home) for figure in written.figures])
-        for index in tremolo_pairs(written.figures):
+        notes = tuple([self._figure(written_note, home) for written_note in written.notes])
+        for index in tremolo_pairs(written.notes):
             for note in notes[index : index + 2]:
                 note.value, note.alternates = Value(2 * note.value.base, note.value.dots), True
                 note.beams = note.beams[: note.value.flags]
@@ -169,8 +169,8 @@ class _Placer:
         state = self._staves[staff].at(onset)
         return state.at_concert_pitch if self._concert_pitch else state
 
-    def _figure(self, figure: Figure, home: int) -> StaffNote:
-        _, onset, _, value, sound, graces, tied_from, tied_to, beams, marks = figure
+    def _figure(self, written_note: WrittenNote, home: int) -> StaffNote:
+        _, onset, _, value, sound, graces, tied_from, tied_to, beams, marks = written_note
         before = self._graces(graces, onset, home) if graces else ()
         if sound is None:
             rest = StaffNote(None, value, beams, marks, self._staff_of(marks, 0, home), (), before)
@@ -301,10 +301,10 @@ def _tie_single_heads(
 ) -> None:
     """Mark both ends of each tie that holds only some notes of a chord, or changes voices."""
     placed = [
-        list(zip(voice.written.figures, voice.notes, strict=True)) if voice else []
+        list(zip(voice.written.notes, voice.notes, strict=True)) if voice else []
         for voice in voices
     ]
-    ending = [{figure.end: note for figure, note in own} for own in placed]
+    ending = [{written_note.end: note for written_note, note in own} for own in placed]
 
     def tie_from(rank: int, time: Fraction, key: object) -> bool:
         for note in (own[time] for own in (ending[rank], *ending) if time in own):
@@ -316,9 +316,13 @@ def _tie_single_heads(
 
     held_keys = [tie_key(head) for sound in held if sound for head in sound.heads]
     for rank, own in enumerate(placed):
-        for figure, note in own:
+        for written_note, note in own:
             for index, key in _tied_by_themselves(note.sound, note.marks) if note.sound else ():
-                if tie_from(rank, figure.onset, key) if figure.onset else key in held_keys:
+                if (
+                    tie_from(rank, written_note.onset, key)
+                    if written_note.onset
+                    else key in held_keys
+                ):
                     _change_head(note, index, note.heads[index]._replace(tied_from=True))
     for rank, key in ties_over:
         tie_from(rank, max(ending[rank]), key)

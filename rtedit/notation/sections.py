@@ -16,15 +16,15 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit.notation.bar_time import bar_scale, has_sections, missing_time, scale_of
-from rtedit.notation.figures import WrittenBar
 from rtedit.notation.ratios import Ratio
-from rtedit.notation.spans import Span, shared_out, span_of
+from rtedit.notation.spans import NodeLength, shared_out, span_of
 from rtedit.notation.values import is_power_of_two, power_below
+from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import (
     Signature,
-    Term,
+    SignatureTerm,
     can_be_regrouped,
     symbolic_unit,
     usual_grouping,
@@ -34,12 +34,12 @@ from rtedit.rhythm.tree import (
     Group,
     Node,
     Path,
-    Placed,
     Tie,
+    TimedNode,
     proportions,
     reduced,
     scaled_to,
-    weighing,
+    with_weight,
 )
 
 
@@ -53,7 +53,7 @@ class Section(NamedTuple):
     """The address in the whole bar of each of its children."""
     bracket: Ratio | None
     """The tuplet, perhaps an incomplete one, that shows the section's scale."""
-    terms: tuple[Term, ...]
+    terms: tuple[SignatureTerm, ...]
 
     @property
     def is_merged(self) -> bool:
@@ -74,7 +74,7 @@ class Section(NamedTuple):
 class _TimedTerm(NamedTuple):
     """A term with its time in the bar, which may lack some of it or be longer."""
 
-    term: Term
+    term: SignatureTerm
     start: Fraction
     end: Fraction
 
@@ -99,10 +99,10 @@ def written_sections(written: WrittenBar) -> Iterator[tuple[Section, int, Writte
     first = 0
     for section in sections_of(written.bar):
         start, scale = section.start, section.scale
-        figures = tuple(
-            figure._replace(onset=(figure.onset - start) / scale, duration=figure.duration / scale)
-            for figure in written.figures[first:]
-            if figure.onset < section.end
+        notes = tuple(
+            note._replace(onset=(note.onset - start) / scale, duration=note.duration / scale)
+            for note in written.notes[first:]
+            if note.onset < section.end
         )
         around = 1 if section.bracket else 0
         tuplets = tuple(
@@ -110,15 +110,15 @@ def written_sections(written: WrittenBar) -> Iterator[tuple[Section, int, Writte
                 first=each.first - first, last=each.last - first, depth=each.depth - around
             )
             for each in written.tuplets
-            if first <= each.first < first + len(figures) and not each.in_signature
+            if first <= each.first < first + len(notes) and not each.in_signature
         )
-        yield section, first, WrittenBar(section.bar, figures, tuplets)
-        first += len(figures)
+        yield section, first, WrittenBar(section.bar, notes, tuplets)
+        first += len(notes)
 
 
 def _timed_terms(bar: Bar) -> list[_TimedTerm]:
     if is_open(bar):
-        return [_TimedTerm(Term((1,), 4), *span) for span in pairwise(_open_edges(bar))]
+        return [_TimedTerm(SignatureTerm((1,), 4), *span) for span in pairwise(_open_edges(bar))]
     terms = [each for term in bar.signature.printed for each in _in_one_scale(term)]
     starts = accumulate((term.duration for term in terms[:-1]), initial=-missing_time(bar))
     edges = [min(max(start, Fraction(0)), bar.duration) for start in starts] + [bar.duration]
@@ -135,15 +135,15 @@ def _open_edges(bar: Bar) -> list[Fraction]:
     return sorted({Fraction(0), start, end, bar.duration})
 
 
-def _in_one_scale(term: Term) -> list[Term]:
+def _in_one_scale(term: SignatureTerm) -> list[SignatureTerm]:
     """Part a term from a fraction that needs a tuplet: 2⅓/4 is 2/4 and 1/12, and 2½/4 stays."""
     *others, last = term.counts
     if is_power_of_two(last.denominator):
         return [term]
     whole, left_over = divmod(last.numerator, last.denominator)
     counts = (*others, whole) if whole else tuple(others)
-    fraction = Term((left_over,), term.denominator * last.denominator)
-    return [Term(counts, term.denominator), fraction] if counts else [fraction]
+    fraction = SignatureTerm((left_over,), term.denominator * last.denominator)
+    return [SignatureTerm(counts, term.denominator), fraction] if counts else [fraction]
 
 
 def _edges_inside_tuplets(bar: Bar, edges: Sequence[Fraction]) -> set[Fraction]:
@@ -153,7 +153,7 @@ def _edges_inside_tuplets(bar: Bar, edges: Sequence[Fraction]) -> set[Fraction]:
     def inside(path: Path) -> set[Fraction]:
         return {edge for edge in edges if placed[path].onset < edge < placed[path].end}
 
-    def crossed(group: Group, path: Path, span: Span) -> set[Fraction]:
+    def crossed(group: Group, path: Path, span: NodeLength) -> set[Fraction]:
         ratio, _, spans, _ = shared_out(span, tuple(proportions(group.children)), group.ratio)
         cut = [index for index in range(len(spans)) if inside((*path, index))]
         # The terms themselves may stand in proportions that no plain values have.
@@ -184,7 +184,7 @@ def _section(bar: Bar, run: Sequence[_TimedTerm]) -> Section:
         )
         bracket = Ratio(shown.denominator, shown.numerator, unit)
     pieces = list(_pieces(bar, (), start, end))
-    children = reduced([weighing(piece.node, piece.duration) for piece in pieces])
+    children = reduced([with_weight(piece.node, piece.duration) for piece in pieces])
     if len(children) == 1:
         children = (_without_ratio(children[0], shown),)
     own = Bar(
@@ -202,11 +202,11 @@ def in_plain_values(signature: Signature) -> Signature:
     """Return the one term that counts the same written values: 3/8 for 3/12."""
     term, *others = signature.printed
     if others:
-        term = Term(signature.counts, signature.denominator)
+        term = SignatureTerm(signature.counts, signature.denominator)
     return Signature.of_terms([term._replace(denominator=power_below(term.denominator))])
 
 
-def _pieces(bar: Bar, path: Path, start: Fraction, end: Fraction) -> Iterator[Placed]:
+def _pieces(bar: Bar, path: Path, start: Fraction, end: Fraction) -> Iterator[TimedNode]:
     """Yield what a group has between two times. A leaf is cut there, and a group is opened."""
     placed = placed_nodes(bar)
     group = placed[path].node
@@ -222,7 +222,7 @@ def _pieces(bar: Bar, path: Path, start: Fraction, end: Fraction) -> Iterator[Pl
             yield from _pieces(bar, child.path, start, end)
         else:
             leaf = child.node if left == child.onset else Tie(1, marks=child.node.marks)
-            yield Placed(child.path, leaf, left, right - left)
+            yield TimedNode(child.path, leaf, left, right - left)
 
 
 def _without_ratio(node: Node, scale: Fraction) -> Node:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from rtedit.notation.figures import Tuplet, WrittenBar
 from rtedit.notation.notate import notate
 from rtedit.notation.ratios import Ratio
+from rtedit.notation.written_bar import Tuplet, WrittenBar
 from rtedit.rhythm.bar_marks import TupletOverBarline
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.score import Bar, Voice
@@ -29,7 +29,7 @@ class SpanningTuplet(NamedTuple):
         return Ratio(actual, normal, sum(lengths, Fraction(0)) / normal)
 
 
-class Fragment(NamedTuple):
+class TupletFragment(NamedTuple):
     """What one bar holds of a tuplet over a barline. `start` and `end` are times in that bar."""
 
     start: Fraction
@@ -55,7 +55,7 @@ def linked_tuplets(left: WrittenBar, right: WrittenBar) -> list[tuple[Tuplet, Tu
     """Return the fragments that meet at the barline between two bars, the outermost first."""
     if not (mark := first_of(TupletOverBarline, left.bar.marks)):
         return []
-    ending = [tuplet for tuplet in left.tuplets if tuplet.last == len(left.figures) - 1]
+    ending = [tuplet for tuplet in left.tuplets if tuplet.last == len(left.notes) - 1]
     beginning = [tuplet for tuplet in right.tuplets if tuplet.first == 0]
     pairs = []
     for first, second in zip(ending[: mark.levels], beginning, strict=False):
@@ -80,7 +80,7 @@ def spanning_tuplets(bars: Sequence[WrittenBar]) -> list[SpanningTuplet]:
     return [SpanningTuplet(index, tuple(fragments)) for index, fragments in found]
 
 
-def fragments_in(voice: Voice, index: int) -> tuple[Fragment, ...]:
+def fragments_in(voice: Voice, index: int) -> tuple[TupletFragment, ...]:
     """Return the fragments in one bar that are linked to a bar beside it, the outermost first."""
     bars, first, last = voice.bars, index, index
     while first > 0 and first_of(TupletOverBarline, bars[first - 1].marks):
@@ -102,7 +102,9 @@ def fragments_in(voice: Voice, index: int) -> tuple[Fragment, ...]:
             before = sum((t.ratio.actual * t.ratio.unit for t in tuplets[:rank]), Fraction(0))
             start, end = run[index - first].span_of(own)
             found.append(
-                Fragment(start, end, own.depth, own.ratio[:2], spanning.ratio, before, goes_on)
+                TupletFragment(
+                    start, end, own.depth, own.ratio[:2], spanning.ratio, before, goes_on
+                )
             )
     return tuple(sorted(found, key=lambda fragment: fragment.depth))
 
@@ -114,7 +116,7 @@ def may_hold_a_fragment(written: WrittenBar) -> bool:
     if not written.tuplets or written.tuplets[0].first:
         return False
     node = node_at(written.bar.tree, written.tuplets[0].path)
-    return written.figures[0].tied_from or (isinstance(node, Group) and node.ratio is not None)
+    return written.notes[0].tied_from or (isinstance(node, Group) and node.ratio is not None)
 
 
 def _is_one_tuplet(bar: Bar) -> bool:

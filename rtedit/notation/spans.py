@@ -14,7 +14,7 @@ from rtedit.notation.values import Value, tied_values
 
 
 @dataclass(frozen=True, eq=False)
-class Span:
+class NodeLength:
     """Made by `span_of`, so that equal spans are one object, which is quick to look up."""
 
     written: Fraction
@@ -33,20 +33,20 @@ class Span:
         return 4 * self.written >= 1
 
 
-span_of = lru_cache(maxsize=4096)(Span)
+span_of = lru_cache(maxsize=4096)(NodeLength)
 
 
 class Shares(NamedTuple):
     ratio: Ratio | None
-    unit: Span
+    unit: NodeLength
     """That of a child of weight 1."""
-    spans: list[Span]
+    spans: list[NodeLength]
     offsets: list[Fraction]
     """The written time before each child."""
 
 
 @lru_cache(maxsize=4096)
-def shared_out(span: Span, weights: tuple[int, ...], asked: tuple[int, int] | None) -> Shares:
+def shared_out(span: NodeLength, weights: tuple[int, ...], asked: tuple[int, int] | None) -> Shares:
     ratio, unit = _divided(span, sum(weights), asked)
     befores = accumulate(weights[:-1], initial=0)
     spans = [_multiple(unit, weight) for weight in weights]
@@ -54,7 +54,9 @@ def shared_out(span: Span, weights: tuple[int, ...], asked: tuple[int, int] | No
 
 
 @lru_cache(maxsize=4096)
-def _divided(span: Span, parts: int, asked: tuple[int, int] | None) -> tuple[Ratio | None, Span]:
+def _divided(
+    span: NodeLength, parts: int, asked: tuple[int, int] | None
+) -> tuple[Ratio | None, NodeLength]:
     written, scale = span.written, span.scale
     if ratio := ratio_of(asked, parts, written, span.symbolic_unit):
         written, scale = ratio.actual * ratio.unit, scale * ratio.scale
@@ -62,5 +64,5 @@ def _divided(span: Span, parts: int, asked: tuple[int, int] | None) -> tuple[Rat
 
 
 @lru_cache(maxsize=4096)
-def _multiple(unit: Span, count: int) -> Span:
+def _multiple(unit: NodeLength, count: int) -> NodeLength:
     return span_of(unit.written * count, unit.scale, unit.symbolic_unit)

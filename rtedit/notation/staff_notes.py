@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from rtedit.notation.figures import Beam, WrittenBar
 from rtedit.notation.values import Value
+from rtedit.notation.written_bar import Beam, WrittenBar
 from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.sound import NoteheadShape, Pitch, Sound
 from rtedit.rhythm.staff_state import StaffState

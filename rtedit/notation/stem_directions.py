@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from rtedit.notation.figures import beam_groups
 from rtedit.notation.staff_notes import DOWN, UP, StaffBar, StaffNote, VoiceBar
+from rtedit.notation.written_bar import beam_groups
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import Stem, is_hidden
@@ -23,15 +23,20 @@ def direct_stems(voices: Sequence[VoiceBar], staves: Sequence[StaffBar]) -> None
     """Set the `direction` and the `side` of every note of one bar of a part."""
     busy = _busy(voices) if len(voices) > 1 else []
     for rank, voice in enumerate(voices):
-        figures = voice.written.figures
+        written_notes = voice.written.notes
         clef = staves[voice.staff].before.clef
         is_unpitched = clef in (Clef.RHYTHM, Clef.PERCUSSION)
-        for group in beam_groups(figures):
+        for group in beam_groups(written_notes):
             notes = voice.notes[group.start : group.stop]
             side = 0
             if busy:
                 side = _side(
-                    voices, rank, notes, figures[group[0]].onset, figures[group[-1]].end, busy
+                    voices,
+                    rank,
+                    notes,
+                    written_notes[group[0]].onset,
+                    written_notes[group[-1]].end,
+                    busy,
                 )
             _direct([note for note in notes if note.heads], side, UP if is_unpitched else 0)
             if len(notes) > 1 and not is_unpitched:
@@ -48,9 +53,9 @@ def direct_stems(voices: Sequence[VoiceBar], staves: Sequence[StaffBar]) -> None
 
 def _busy(voices: Sequence[VoiceBar]) -> _Busy:
     return [
-        (rank, note.staff, figure.onset, figure.end)
+        (rank, note.staff, written_note.onset, written_note.end)
         for rank, voice in enumerate(voices)
-        for figure, note in zip(voice.written.figures, voice.notes, strict=True)
+        for written_note, note in zip(voice.written.notes, voice.notes, strict=True)
         if not is_hidden(note.marks)
     ]
 

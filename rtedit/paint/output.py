@@ -16,7 +16,7 @@ from PySide6.QtGui import (
     QPdfWriter,
 )
 
-from rtedit._errors import RteditError, Warn, quoted, unheeded
+from rtedit._errors import RteditError, Warn, ignore_warnings, quoted
 from rtedit._progress import tracked
 from rtedit.engraving.shapes import Box, Text
 from rtedit.engraving.sheet import Sheet
@@ -36,7 +36,7 @@ _PAGE_SIZES = {
 }
 
 
-def image_of(sheet: Sheet, warn: Warn = unheeded) -> QImage:
+def image_of(sheet: Sheet, warn: Warn = ignore_warnings) -> QImage:
     _need_fonts()
     scale = min(
         _PIXELS_PER_SPACE,
@@ -69,9 +69,9 @@ def pdf_of(sheet: Sheet, warn: Warn) -> bytes:
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
-    writer.setTitle(sheet.flow.score.title)
+    writer.setTitle(sheet.stacked.score.title)
     writer.setCreator("rtedit")
-    set_paper(writer, sheet.flow.score.appearance)
+    set_paper(writer, sheet.stacked.score.appearance)
     writer.setPageMargins(QMarginsF())
     print_pages(writer, sheet, range(len(sheet.pages)), warn)
     return bytes(buffer.data().data())
@@ -84,7 +84,7 @@ def set_paper(device: QPagedPaintDevice, appearance: Appearance) -> None:
 
 
 def print_pages(
-    device: QPagedPaintDevice, sheet: Sheet, numbers: range, warn: Warn = unheeded
+    device: QPagedPaintDevice, sheet: Sheet, numbers: range, warn: Warn = ignore_warnings
 ) -> None:
     texts = []
     with QPainter(device) as painter:

@@ -27,7 +27,7 @@ from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.striking import struck_at
 from rtedit.rhythm.timing import placed_nodes
-from rtedit.rhythm.tree import Rest, leaves_of, reduced, scaled_to, weighing, with_leaves
+from rtedit.rhythm.tree import Rest, leaves_of, reduced, scaled_to, with_leaves, with_weight
 
 
 def add_bars(
@@ -176,7 +176,7 @@ def _cut(bar: Bar, start: Fraction, is_selected: bool) -> Bar:
         if onset < start and not (is_selected or is_silent):
             raise RteditError("another voice has notes before the pickup; make them rests first")
         if onset + duration > start:
-            children.append(weighing(node, min(duration, onset + duration - start)))
+            children.append(with_weight(node, min(duration, onset + duration - start)))
     kept = with_loose_ends(list(leaves_of(children)), leaves_of(bar.children))
     short = replace(
         bar,

@@ -14,7 +14,7 @@ from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.spanning import with_link
 from rtedit.rhythm.timing import bars_in_time, leaves
-from rtedit.rhythm.tree import Leaf, Rest, Tie, reduced, total_weight, weighing
+from rtedit.rhythm.tree import Leaf, Rest, Tie, reduced, total_weight, with_weight
 
 MAX_BARS = 100_000
 
@@ -37,7 +37,7 @@ def unbarred(voice: Voice) -> tuple[list[Leaf], tuple[Sound, ...]]:
             more_silence = isinstance(leaf, Rest) and run and isinstance(run[-1], Rest)
             goes_on = run and not graces and (isinstance(leaf, Tie) or more_silence)
             if goes_on and leaf.marks == run[-1].marks == continuation(leaf).marks:
-                run[-1] = weighing(run[-1], run[-1].weight + duration)
+                run[-1] = with_weight(run[-1], run[-1].weight + duration)
             else:
                 run.append(replace(leaf, weight=duration, graces=graces))
         waiting = bar.closing_graces
@@ -45,20 +45,22 @@ def unbarred(voice: Voice) -> tuple[list[Leaf], tuple[Sound, ...]]:
 
 
 def barred(
-    run: Sequence[Leaf], moulds: Sequence[Bar], closing_graces: tuple[Sound, ...] = ()
+    run: Sequence[Leaf], empty_bars: Sequence[Bar], closing_graces: tuple[Sound, ...] = ()
 ) -> tuple[Bar, ...]:
     """Flat bars of leaves that are weighed in whole notes, tied where they cross a barline.
 
-    The bars have the signatures, lengths and marks of `moulds`, and then the last signature. A rest
+    Signatures, lengths and marks are those of `empty_bars`; then the last signature holds. A rest
     fills the last one.
     """
-    usual = replace(silent_bar(moulds[-1].signature), grouping=moulds[-1].grouping)
-    if total_weight(run) > max(MAX_BARS - len(moulds), 0) * usual.duration + duration_of(moulds):
+    usual = replace(silent_bar(empty_bars[-1].signature), grouping=empty_bars[-1].grouping)
+    if total_weight(run) > max(MAX_BARS - len(empty_bars), 0) * usual.duration + duration_of(
+        empty_bars
+    ):
         raise RteditError(f"these durations fill more bars than the limit of {MAX_BARS}")
-    coming = chain((with_link(mould, 0) for mould in moulds), repeat(usual))
+    coming = chain((with_link(empty_bar, 0) for empty_bar in empty_bars), repeat(usual))
     bars: list[Bar] = []
-    mould = next(coming)
-    room = mould.duration
+    empty_bar = next(coming)
+    room = empty_bar.duration
     current: list[Leaf] = []
     for index, leaf in enumerate(tracked(run), 1):
         left = Fraction(leaf.weight)
@@ -69,16 +71,18 @@ def barred(
             leaf, last = spread([(Fraction(0), leaf)], [Fraction(0), room], ends=not is_tied_on)
         while left:
             part = min(left, room)
-            current.append(weighing(last if part == left else leaf, part))
+            current.append(with_weight(last if part == left else leaf, part))
             leaf = continuation(leaf) if part < left else leaf
             left, room = left - part, room - part
             if not room:
-                bars.append(recast(mould, reduced(current)))
-                mould, current = next(coming), []
-                room = mould.duration
+                bars.append(recast(empty_bar, reduced(current)))
+                empty_bar, current = next(coming), []
+                room = empty_bar.duration
     if current or not bars:
         hidden = continuation(run[-1]).marks if run and isinstance(run[-1], Rest) else ()
-        bars.append(recast(mould, reduced([*current, Rest(room, closing_graces, marks=hidden)])))
+        bars.append(
+            recast(empty_bar, reduced([*current, Rest(room, closing_graces, marks=hidden)]))
+        )
     elif closing_graces:
         bars[-1] = replace(bars[-1], closing_graces=closing_graces)
     return tuple(bars)

@@ -54,7 +54,7 @@ from rtedit.rhythm.tree import (
     leaves_of,
     scaled_to,
     total_weight,
-    weighing,
+    with_weight,
 )
 
 
@@ -129,7 +129,7 @@ def move_edge(score: Score, selection: Selection, amount: Weight) -> Edited:
     left, right = nodes
     if not -left.weight < amount < right.weight:
         raise RteditError("the edge cannot move that far")
-    moved = [weighing(left, left.weight + amount), weighing(right, right.weight - amount)]
+    moved = [with_weight(left, left.weight + amount), with_weight(right, right.weight - amount)]
     return Edited(replace_nodes(score, pair, moved).score, selection)
 
 
@@ -217,7 +217,7 @@ def _reweigh(score: Score, selection: Selection, change: Callable[[Weight], Weig
     need_siblings(selection)
     if not selection.path:
         raise RteditError("a bar has a signature in place of a weight")
-    return each_node(score, selection, lambda _, __, node: weighing(node, change(node.weight)))
+    return each_node(score, selection, lambda _, __, node: with_weight(node, change(node.weight)))
 
 
 def _sound_at(score: Score, selection: Selection) -> Sound | None:

@@ -43,8 +43,8 @@ from rtedit.rhythm.tree import (
     reduced,
     scaled_to,
     total_weight,
-    weighing,
     with_leaves,
+    with_weight,
 )
 
 
@@ -106,7 +106,7 @@ def stretch_over(score: Score, selection: Selection, music: Voice) -> Edited:
     need_siblings(selection)
     bar = music.bars[0]
     if len(music.bars) > 1:
-        trees = tuple(weighing(each.tree, each.duration) for each in music.bars)
+        trees = tuple(with_weight(each.tree, each.duration) for each in music.bars)
         whole = Bar(bar.signature, reduced(trees), length=duration_of(music.bars))
         bar = with_timed_marks([whole], timed_marks(music.bars))[0]
     return _stretched_over(score, selection, bar)

@@ -27,7 +27,7 @@ _GROUP_MISFIT = 2
 _TIE_MISFIT = 0.5
 
 
-class Span(NamedTuple):
+class NodeTime(NamedTuple):
     """The time of a note, a rest or a group of them."""
 
     start: float
@@ -38,7 +38,7 @@ class Span(NamedTuple):
 class Evidence(NamedTuple):
     """What a bar shows of its grouping. A tie is usually written to show where a group begins."""
 
-    spans: tuple[Span, ...]
+    spans: tuple[NodeTime, ...]
     ties: tuple[float, ...] = ()
 
 
@@ -101,7 +101,7 @@ def is_compound(signature: Signature) -> bool:
 
 def evidence_of(bar: Bar) -> Evidence:
     """Gather what the bar's tree shows. The notes inside a tuplet show nothing."""
-    spans: list[Span] = []
+    spans: list[NodeTime] = []
     ties: list[float] = []
 
     def visit(nodes: Sequence[Node], start: float, end: float) -> None:
@@ -112,10 +112,10 @@ def evidence_of(bar: Bar) -> Evidence:
             return
         for node, (left, right) in zip(nodes, pairwise(times), strict=True):
             if isinstance(node, Group):
-                spans.append(Span(left, right, is_a_group=True))
+                spans.append(NodeTime(left, right, is_a_group=True))
                 visit(node.children, left, right)
             else:
-                spans.append(Span(left, right))
+                spans.append(NodeTime(left, right))
                 if isinstance(node, Tie) and left.is_integer():
                     ties.append(left)
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from rtedit.rhythm.bar_marks import Dynamic, Hairpin
 from rtedit.rhythm.marks import NoteMark, marks_of
 from rtedit.rhythm.note_marks import Articulation
-from rtedit.rhythm.spanners import End, pairs
+from rtedit.rhythm.spanners import LineEnd, pairs
 
 USUAL_VELOCITY = 80
 _LEVELS = {
@@ -45,7 +45,7 @@ class Loudness:
     """The level of one part through time. Its marks come after their times, in that order."""
 
     def __init__(
-        self, dynamics: Iterable[tuple[Fraction, Dynamic]], hairpins: Iterable[End[Fraction]]
+        self, dynamics: Iterable[tuple[Fraction, Dynamic]], hairpins: Iterable[LineEnd[Fraction]]
     ) -> None:
         self._times = [Fraction(0)]
         self._levels = [float(USUAL_VELOCITY)]

@@ -15,7 +15,7 @@ from rtedit.rhythm.score import Bar, Score, barlines_of
 from rtedit.rhythm.selection import Selection, selected_bar, time_span
 from rtedit.rhythm.simultaneity import time_in_voice
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.spanners import End, pairs
+from rtedit.rhythm.spanners import LineEnd, pairs
 from rtedit.rhythm.splicing import Edited, with_voice
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Path, leaves_of, with_leaves
@@ -120,7 +120,7 @@ def _other_end(score: Score, place: MarkPlace) -> list[MarkPlace]:
         others = in_order[index : index + 1] if index >= 0 else []
         return [other for other in others if getattr(other.mark, "edge", None) != place.mark.edge]
     lines = pairs(
-        End(own.mark, own.voice, own)
+        LineEnd(own.mark, own.voice, own)
         for own in in_order
         if isinstance(own.mark, on_note.NoteSpanner | in_bar.BarSpanner)
     )

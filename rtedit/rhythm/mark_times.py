@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rtedit.rhythm.bar_marks import BarSpanner, TupletOverBarline
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.score import Bar, barlines_of
-from rtedit.rhythm.spanners import End, OpenLines
+from rtedit.rhythm.spanners import LineEnd, OpenLines
 
 
 class TimedMark(NamedTuple):
@@ -53,7 +53,7 @@ def lines_among(
 ) -> tuple[list[tuple[TimedMark, TimedMark]], list[TimedMark]]:
     """The hairpins and other lines that have both ends here, and the ends that have no partner."""
     lines, whole, loose = OpenLines[TimedMark](), [], []
-    ends = [End(each.mark, 0, each) for each in marks if isinstance(each.mark, BarSpanner)]
+    ends = [LineEnd(each.mark, 0, each) for each in marks if isinstance(each.mark, BarSpanner)]
     for end in sorted(ends, key=lambda end: (end.place.time, end.mark.edge == "start")):
         if start := lines.add(end):
             whole.append((start.place, end.place))

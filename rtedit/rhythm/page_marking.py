@@ -8,7 +8,7 @@ from rtedit._errors import RteditError
 from rtedit.rhythm.bar_marks import Break, CueLine
 from rtedit.rhythm.ensemble import part_of, parts_of
 from rtedit.rhythm.marks import BarMark, first_of, marks_of
-from rtedit.rhythm.ranges import Range
+from rtedit.rhythm.ranges import TimeRange
 from rtedit.rhythm.score import Score, barlines_of
 from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.simultaneity import time_in_voice
@@ -36,7 +36,7 @@ def toggle_break(score: Score, selection: Selection, kind: BreakKind) -> Edited:
     time = selected_times(score, selection.whole_bars)[0]
     for layout in () if is_there else parts_of(score):
         voice = max(layout.voices, key=lambda each: len(score.voices[each].bars))
-        bars = _bars_from(score, voice, Range(selection.voice, time, time))
+        bars = _bars_from(score, voice, TimeRange(selection.voice, time, time))
         score = _marked(score, voice, bars, _is_break, Break(kind))
     return Edited(score, selection)
 
@@ -44,7 +44,7 @@ def toggle_break(score: Score, selection: Selection, kind: BreakKind) -> Edited:
 def clear_breaks(score: Score, selection: Selection) -> Edited:
     """Leave it to the layout whether the selected bars begin systems. Imported breaks go too."""
     barlines = barlines_of(score.voices[selection.voice].bars)
-    starts = Range(selection.voice, barlines[selection.bars[0]], barlines[selection.bars[-1]])
+    starts = TimeRange(selection.voice, barlines[selection.bars[0]], barlines[selection.bars[-1]])
     for voice in range(len(score.voices)):
         score = _marked(score, voice, _bars_from(score, voice, starts), _is_break, None)
     return Edited(score, selection)
@@ -84,7 +84,7 @@ def _is_cue_line(mark: BarMark) -> bool:
     return isinstance(mark, CueLine)
 
 
-def _bars_from(score: Score, voice: int, during: Range) -> list[int]:
+def _bars_from(score: Score, voice: int, during: TimeRange) -> list[int]:
     """Return the bars of a voice that begin during a stretch of any voice, or at its very end."""
     first, last = (time_in_voice(score, time, during.voice, voice) for time in during[1:])
     starts = barlines_of(score.voices[voice].bars)[:-1]

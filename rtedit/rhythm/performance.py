@@ -12,7 +12,7 @@ from rtedit.rhythm.note_marks import NoteDynamic
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.sounding import SoundingNote, sounding_notes
-from rtedit.rhythm.spanners import End
+from rtedit.rhythm.spanners import LineEnd
 from rtedit.rhythm.timing import bars_in_time
 from rtedit.rhythm.voice_clocks import VoiceClocks
 
@@ -22,7 +22,7 @@ PartMarks = list[tuple[Fraction, int, BarMark]]
 """The bar marks of a part, each after its time and its voice."""
 
 
-class Stroke(NamedTuple):
+class PerformedNote(NamedTuple):
     onset: Fraction
     end: Fraction
     written_end: Fraction
@@ -33,12 +33,12 @@ class Stroke(NamedTuple):
     is_grace: bool = False
 
 
-def strokes(score: Score) -> list[list[Stroke]]:
+def strokes(score: Score) -> list[list[PerformedNote]]:
     """Those of each voice. A sound's own velocity outranks the dynamics of its part."""
     notes: list[list[SoundingNote]] = [[] for _ in score.voices]
     for note in sounding_notes(score):
         notes[note.voice].append(note)
-    played: list[list[Stroke]] = [[] for _ in score.voices]
+    played: list[list[PerformedNote]] = [[] for _ in score.voices]
     for layout in parts_of(score):
         marks = part_marks(score, layout)
         dynamics = [(time, mark) for time, _, mark in marks if isinstance(mark, Dynamic)]
@@ -50,7 +50,7 @@ def strokes(score: Score) -> list[list[Stroke]]:
             if isinstance(mark, NoteDynamic)
         )
         hairpins = [
-            End(mark, voice, time) for time, voice, mark in marks if isinstance(mark, Hairpin)
+            LineEnd(mark, voice, time) for time, voice, mark in marks if isinstance(mark, Hairpin)
         ]
         loudness = Loudness(sorted(dynamics, key=lambda each: each[0]), hairpins)
         for voice in layout.voices:
@@ -83,12 +83,12 @@ def _in_order(marks: PartMarks) -> PartMarks:
     return sorted(marks, key=lambda each: (each[0], getattr(each[2], "edge", None) != "stop"))
 
 
-def _with_graces(notes: list[SoundingNote], loudness: Loudness) -> list[Stroke]:
+def _with_graces(notes: list[SoundingNote], loudness: Loudness) -> list[PerformedNote]:
     """Grace notes come before their beat, so no attack moves. At the start they take no time."""
-    played: list[Stroke] = []
+    played: list[PerformedNote] = []
     for (onset, is_grace), run in groupby(notes, lambda note: (note.onset, not note.duration)):
         own = [
-            Stroke(
+            PerformedNote(
                 onset,
                 n.end,
                 n.end,

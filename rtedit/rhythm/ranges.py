@@ -16,7 +16,7 @@ from rtedit.rhythm.timing import leaves, placed_nodes
 from rtedit.rhythm.tree import Group, Path, Tie
 
 
-class Range(NamedTuple):
+class TimeRange(NamedTuple):
     """A stretch of time in one voice, in whole notes from the start of the score."""
 
     voice: int
@@ -26,7 +26,7 @@ class Range(NamedTuple):
 
 def selection_between(score: Score, anchor: Selection, cursor: Selection) -> Selection:
     """Select the notes and rests from one picked place to another, in the voices between them."""
-    picked = [Range(each.voice, *selected_times(score, each)) for each in (anchor, cursor)]
+    picked = [TimeRange(each.voice, *selected_times(score, each)) for each in (anchor, cursor)]
     if anchor.voice == cursor.voice and not anchor.more:
         siblings = anchor.reaching(cursor)
         if selected_times(score, siblings) == _sounding_with(score, picked, anchor.voice)[1:]:
@@ -36,10 +36,10 @@ def selection_between(score: Score, anchor: Selection, cursor: Selection) -> Sel
     return selection_of(score, ranges)
 
 
-def _sounding_with(score: Score, ranges: Iterable[Range], voice: int) -> Range:
+def _sounding_with(score: Score, ranges: Iterable[TimeRange], voice: int) -> TimeRange:
     """Return the stretch of a voice from the first to the last moment of these, by the clock."""
     times = [time_in_voice(score, t, each.voice, voice) for each in ranges for t in each[1:]]
-    return Range(voice, min(times), max(times))
+    return TimeRange(voice, min(times), max(times))
 
 
 def with_another_voice(score: Score, selection: Selection, step: int) -> Selection:
@@ -56,7 +56,7 @@ def all_voices(score: Score) -> Selection:
     return replace(first, more=tuple(more))
 
 
-def selection_of(score: Score, ranges: Iterable[Range]) -> Selection:
+def selection_of(score: Score, ranges: Iterable[TimeRange]) -> Selection:
     """Select the notes and rests that begin in these ranges, of which there must be some."""
     barlines: dict[int, list[Fraction]] = {}
     runs: list[Selection] = []
@@ -73,7 +73,7 @@ def selection_of(score: Score, ranges: Iterable[Range]) -> Selection:
     return replace(first, more=tuple(more))
 
 
-def selection_around(score: Score, ranges: Iterable[Range]) -> Selection:
+def selection_around(score: Score, ranges: Iterable[TimeRange]) -> Selection:
     """Select these ranges. One that a respelling has merged into a longer rest selects that."""
     wider = []
     for each in ranges:
@@ -82,9 +82,9 @@ def selection_around(score: Score, ranges: Iterable[Range]) -> Selection:
     return selection_of(score, wider)
 
 
-def ranges_of(score: Score, selection: Selection) -> list[Range]:
+def ranges_of(score: Score, selection: Selection) -> list[TimeRange]:
     """Return the stretches of time that are selected. Runs that touch each other are joined."""
-    found: list[Range] = []
+    found: list[TimeRange] = []
     for voice, runs in groupby(selection.runs, lambda run: run.voice):
         bars = score.voices[voice].bars
         barlines = barlines_of(bars[: max(run.bars.stop for run in selection.runs)])
@@ -94,11 +94,11 @@ def ranges_of(score: Score, selection: Selection) -> list[Range]:
                 start, end = (start + t for t in time_span(bars[run.bar], run.path, run.count))
             if found and (found[-1].voice, found[-1].end) == (voice, start):
                 start = found.pop().start
-            found.append(Range(voice, start, end))
+            found.append(TimeRange(voice, start, end))
     return found
 
 
-def unbroken_ranges(score: Score, selection: Selection) -> list[Range]:
+def unbroken_ranges(score: Score, selection: Selection) -> list[TimeRange]:
     """Return one range for each selected voice, and refuse a selection with gaps in it."""
     found = ranges_of(score, selection)
     if len(found) > len(selection.voices):
@@ -149,7 +149,7 @@ def after_note(score: Score, place: Selection) -> Selection | None:
     return None
 
 
-def _runs(wanted: Range, bars: tuple[Bar, ...], barlines: list[Fraction]) -> list[Selection]:
+def _runs(wanted: TimeRange, bars: tuple[Bar, ...], barlines: list[Fraction]) -> list[Selection]:
     voice, start, end = wanted
     runs: list[Selection] = []
     first, last = bisect_right(barlines, start) - 1, min(bisect_left(barlines, end), len(bars))

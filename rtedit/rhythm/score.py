@@ -30,7 +30,7 @@ class Take(NamedTuple):
     """How long the bar lasted."""
 
 
-class Beaming(NamedTuple):
+class BeamOverride(NamedTuple):
     """So many beams reach a figure, where an imported bar has other beams than its tree gives.
 
     It lapses once the leaf at `path` no longer has a figure at `onset`.
@@ -62,7 +62,7 @@ class Bar:
     time_symbol: TimeSymbol | None = None
     grouping: Grouping | None = None
     take: Take | None = field(default=None, repr=False)
-    beamings: tuple[Beaming, ...] = field(default=(), repr=False)
+    beamings: tuple[BeamOverride, ...] = field(default=(), repr=False)
     in_part: "Bar | None" = field(default=None, repr=False)
     tree: Group = field(init=False, repr=False, compare=False)
     _hash: int = field(init=False, repr=False, compare=False)

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from rtedit._errors import Warn, unheeded
+from rtedit._errors import Warn, ignore_warnings
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm.composite import beat_onsets
 from rtedit.rhythm.ensemble import PartLayout, have_same_barlines, parts_of, voice_titles
@@ -19,7 +19,9 @@ from rtedit.rhythm.tree import Rest, leaves_of
 from rtedit.rhythm.voice_clocks import VoiceClocks
 
 
-def with_marks_for_all(score: Score, layout: PartLayout, warn: Warn = unheeded) -> list[Voice]:
+def with_marks_for_all(
+    score: Score, layout: PartLayout, warn: Warn = ignore_warnings
+) -> list[Voice]:
     """The part's voices in the score's order, with the shared marks that it lacks.
 
     Those go to its top voice at their own times. A part that ends early gets none after its end.

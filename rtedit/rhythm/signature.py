@@ -28,7 +28,7 @@ _TERM = re.compile(rf"((?:[0-9]{{1,9}}\+)*{_COUNT})//?([0-9]{{1,9}})(?:\+(?=.)|$
 _MOST_TERMS = 16
 
 
-class Term(NamedTuple):
+class SignatureTerm(NamedTuple):
     """One fraction of a signature as it is printed. Its last count need not be whole."""
 
     counts: tuple[int | Fraction, ...]
@@ -53,7 +53,7 @@ class Signature:
 
     counts: tuple[int, ...]
     denominator: int
-    terms: tuple[Term, ...] = field(default=(), kw_only=True, repr=False)
+    terms: tuple[SignatureTerm, ...] = field(default=(), kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         numbers = (*self.counts, self.numerator, self.denominator)
@@ -63,18 +63,18 @@ class Signature:
     @classmethod
     def parse(cls, text: str) -> Self:
         """Read `6/8`, `6//8`, `3+2/8`, `2/4+3/8`, `2.5/4`, `2½/4`, or `7/3/4` for 2⅓ quarters."""
-        rest, terms = re.sub(r"\s*([+/])\s*", r"\1", text.strip()), list[Term]()
+        rest, terms = re.sub(r"\s*([+/])\s*", r"\1", text.strip()), list[SignatureTerm]()
         while rest or not terms:
             if len(terms) == _MOST_TERMS or not (match := _TERM.match(rest)):
                 raise RteditError(
                     f"{quoted(text)} is not a signature such as 4/4, 3/12, 3+2/8, 2/4+3/8 or 2.5/4"
                 )
-            terms.append(Term(tuple(map(_count, match[1].split("+"))), int(match[2])))
+            terms.append(SignatureTerm(tuple(map(_count, match[1].split("+"))), int(match[2])))
             rest = rest[match.end() :]
         return cls.of_terms(terms)
 
     @classmethod
-    def of_terms(cls, terms: Sequence[Term]) -> Self:
+    def of_terms(cls, terms: Sequence[SignatureTerm]) -> Self:
         """Return the signature that is printed as these fractions, with plus signs between them."""
         numbers = [number for term in terms for number in (*term.counts, term.denominator)]
         if not all(0 < number <= MAX_NUMBER for number in numbers):
@@ -86,9 +86,9 @@ class Signature:
         return cls(tuple(int(length * unit) for length in lengths), unit, terms=tuple(terms))
 
     @property
-    def printed(self) -> tuple[Term, ...]:
+    def printed(self) -> tuple[SignatureTerm, ...]:
         """The fractions that are printed: one, unless the signature is an aggregate."""
-        return self.terms or (Term(self.counts, self.denominator),)
+        return self.terms or (SignatureTerm(self.counts, self.denominator),)
 
     @property
     def numerator(self) -> int:
@@ -115,7 +115,7 @@ def _count_text(count: int | Fraction) -> str:
     return f"{float(count):g}" if count.denominator in (2, 4) else str(count)
 
 
-def _beat_lengths(term: Term) -> list[Fraction]:
+def _beat_lengths(term: SignatureTerm) -> list[Fraction]:
     """Return the beats of a term in whole notes. A fraction of a beat is a last, short one."""
     *others, last = term.counts
     whole = (*map(int, others), int(last)) if last >= 1 else tuple(map(int, others))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from rtedit.rhythm.content import spanners_of, with_marks
 from rtedit.rhythm.note_marks import NoteSpanner
 from rtedit.rhythm.score import Voice
-from rtedit.rhythm.spanners import End, pairs
+from rtedit.rhythm.spanners import LineEnd, pairs
 from rtedit.rhythm.tree import Leaf, Note, Rest, leaves_of, with_leaves
 
 
@@ -20,7 +20,9 @@ def with_slurs_off_rests(voice: Voice, bars: range) -> Voice:
     by_bar = [list(leaves_of(bar.children)) for bar in voice.bars]
     run = [leaf for own in by_bar for leaf in own]
     inside = range(*(sum(map(len, by_bar[:end])) for end in (bars.start, bars.stop)))
-    ends = (End(mark, 0, index) for index, leaf in enumerate(run) for mark in spanners_of([leaf]))
+    ends = (
+        LineEnd(mark, 0, index) for index, leaf in enumerate(run) for mark in spanners_of([leaf])
+    )
     for start, stop in pairs(ends):
         if any(end.place in inside and isinstance(run[end.place], Rest) for end in (start, stop)):
             _shorten(run, start, stop)
@@ -31,7 +33,7 @@ def with_slurs_off_rests(voice: Voice, bars: range) -> Voice:
     return replace(voice, bars=tuple(changed))
 
 
-def _shorten(run: list[Leaf], start: End[int], stop: End[int]) -> None:
+def _shorten(run: list[Leaf], start: LineEnd[int], stop: LineEnd[int]) -> None:
     if not all(end.mark in run[end.place].marks for end in (start, stop)):
         return  # One of its ends is on a grace note, which is still there.
     notes = [i for i in range(start.place, stop.place + 1) if not isinstance(run[i], Rest)]

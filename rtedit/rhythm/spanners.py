@@ -17,7 +17,7 @@ S = TypeVar("S", bound=Spanner)
 P = TypeVar("P")
 
 
-class End(NamedTuple, Generic[P]):
+class LineEnd(NamedTuple, Generic[P]):
     """One end of a line, in a voice, at a `place` of whatever kind the caller needs."""
 
     mark: Spanner
@@ -28,10 +28,10 @@ class End(NamedTuple, Generic[P]):
 class OpenLines(Generic[P]):
     """Follows one part from left to right. At one time, give it the stops before the starts."""
 
-    def __init__(self, starts: Iterable[End[P]] = ()) -> None:
+    def __init__(self, starts: Iterable[LineEnd[P]] = ()) -> None:
         self.starts = list(starts)
 
-    def add(self, end: End[P]) -> End[P] | None:
+    def add(self, end: LineEnd[P]) -> LineEnd[P] | None:
         """Take in the next end, and return the start that it closes, if it closes one."""
         closed = None
         # A foot holds one pedal at a time, so pressing it again ends what came before.
@@ -41,7 +41,7 @@ class OpenLines(Generic[P]):
             self.starts.append(end)
         return closed
 
-    def _close(self, end: End[P]) -> End[P] | None:
+    def _close(self, end: LineEnd[P]) -> LineEnd[P] | None:
         kind, number = type(end.mark), end.mark.number
         fitting = [
             (-abs(start.voice - end.voice), -start.voice, index)
@@ -51,7 +51,7 @@ class OpenLines(Generic[P]):
         return self.starts.pop(max(fitting)[-1]) if fitting else None
 
 
-def pairs(ends: Iterable[End[P]]) -> list[tuple[End[P], End[P]]]:
+def pairs(ends: Iterable[LineEnd[P]]) -> list[tuple[LineEnd[P], LineEnd[P]]]:
     """Each start with its stop, for ends that come in the order of time."""
     lines = OpenLines[P]()
     return [(start, end) for end in ends if (start := lines.add(end))]
@@ -61,6 +61,6 @@ def unpaired(marks: Iterable[S]) -> list[S]:
     """Those of one voice's marks whose other ends lie outside them: the stops, then the starts."""
     lines, stops = OpenLines[S](), []
     for mark in marks:
-        if not lines.add(End(mark, 0, mark)) and mark.edge == "stop":
+        if not lines.add(LineEnd(mark, 0, mark)) and mark.edge == "stop":
             stops.append(mark)
     return [*stops, *(start.place for start in lines.starts)]

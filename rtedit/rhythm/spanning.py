@@ -27,11 +27,11 @@ from rtedit.rhythm.tree import (
     reduced,
     scaled_to,
     total_weight,
-    weighing,
+    with_weight,
 )
 
 
-class Piece(NamedTuple):
+class BarContents(NamedTuple):
     """The nodes between two barlines. So many nested tuplets, `levels`, go on in the next piece."""
 
     nodes: list[Node]
@@ -40,13 +40,13 @@ class Piece(NamedTuple):
 
 def cut_at_barlines(
     nodes: Iterable[Node], barlines: Sequence[Fraction], *, keeps_tuplets: bool = True
-) -> list[Piece]:
+) -> list[BarContents]:
     """Return the music before the first barline, between each two, and after the last.
 
     A note that sounds over a barline is tied there, and a group becomes one for each bar. If it
     `keeps_tuplets`, each fragment of a tuplet has the whole one's ratio and is linked to the next.
     """
-    pieces = [Piece([]) for _ in range(len(barlines) + 1)]
+    pieces = [BarContents([]) for _ in range(len(barlines) + 1)]
     start = Fraction(0)
     for node in nodes:
         first, last = bisect_right(barlines, start), bisect_left(barlines, start + node.weight)
@@ -59,7 +59,7 @@ def cut_at_barlines(
     return pieces
 
 
-def joined(pieces: Iterable[Piece]) -> list[Node]:
+def joined(pieces: Iterable[BarContents]) -> list[Node]:
     """Return the nodes of the pieces in one run, in which linked fragments are one group again.
 
     A note or a rest that a barline cut inside such a tuplet becomes one leaf again too.
@@ -114,7 +114,7 @@ def _fragments(node: Node, times: list[Fraction], keeps_tuplets: bool) -> list[t
         onsets = [Fraction(0), *times]
         tied = spread([(Fraction(0), node)], onsets, ends=True)
         spans = zip(tied, pairwise([*onsets, node.weight]), strict=True)
-        return [(weighing(leaf, end - start), 0) for leaf, (start, end) in spans]
+        return [(with_weight(leaf, end - start), 0) for leaf, (start, end) in spans]
     pieces = cut_at_barlines(timed_children(node), times, keeps_tuplets=keeps_tuplets)
     if not keeps_tuplets or stated_scale(node) == 1:
         return [(grouped(nodes), levels) for nodes, levels in pieces]
@@ -162,4 +162,4 @@ def _as_one_leaf(first: Leaf, second: Leaf) -> list[Leaf]:
     if len(fixed_points(timed, tied_on=False)) > 1:
         return [first, second]
     (leaf,) = content_by_time(timed, [Fraction(0)], tied_on=False)
-    return [weighing(leaf, first.weight + second.weight)]
+    return [with_weight(leaf, first.weight + second.weight)]

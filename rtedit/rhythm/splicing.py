@@ -19,7 +19,7 @@ from rtedit.rhythm.tree import (
     map_leaves,
     spliced,
     total_weight,
-    weighing,
+    with_weight,
 )
 
 
@@ -50,7 +50,7 @@ def fill(score: Score, selection: Selection, nodes: Sequence[Node]) -> Edited:
     if not selection.path:
         return each_node(score, selection, lambda *_: Group(1, tuple(nodes)))
     weight = total_weight(selected_nodes(score, selection))
-    node = weighing(nodes[0], weight) if len(nodes) == 1 else Group(weight, tuple(nodes))
+    node = with_weight(nodes[0], weight) if len(nodes) == 1 else Group(weight, tuple(nodes))
     return replace_nodes(score, selection, [node])
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rtedit._progress import tracked
 from rtedit.rhythm.score import Bar, Voice, barlines_of
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.tree import Group, Leaf, Node, Note, Path, Placed, Tie, walk
+from rtedit.rhythm.tree import Group, Leaf, Node, Note, Path, Tie, TimedNode, walk
 
 _BARS_WALKED_BACK = 8
 
@@ -22,7 +22,7 @@ class TimedLeaf(NamedTuple):
 
 
 @lru_cache(maxsize=512)
-def placed_nodes(bar: Bar) -> dict[Path, Placed]:
+def placed_nodes(bar: Bar) -> dict[Path, TimedNode]:
     """Every node of the bar by its path, timed from the barline."""
     return {placed.path: placed for placed in walk(bar.tree, bar.duration)}
 

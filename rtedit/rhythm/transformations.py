@@ -28,12 +28,12 @@ from rtedit.rhythm.score import (
     longest_of,
     resized,
 )
-from rtedit.rhythm.signature import Signature, Term
+from rtedit.rhythm.signature import Signature, SignatureTerm
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.sounding import voice_events
 from rtedit.rhythm.spanning import with_link
 from rtedit.rhythm.timing import leaves
-from rtedit.rhythm.tree import Group, Leaf, Node, Note, Rest, Tie, map_leaves, weighing
+from rtedit.rhythm.tree import Group, Leaf, Node, Note, Rest, Tie, map_leaves, with_weight
 
 MAX_PULSES = 100_000
 _T = TypeVar("_T")
@@ -69,7 +69,7 @@ def _backwards(voice: Voice) -> Voice:
         for bar in reversed(voice.bars)
     )
     return _each_leaf(
-        replace(voice, bars=tuple(bars)), lambda leaf: weighing(next(roles), leaf.weight)
+        replace(voice, bars=tuple(bars)), lambda leaf: with_weight(next(roles), leaf.weight)
     )
 
 
@@ -177,11 +177,13 @@ def scale(voice: Voice, factor: Fraction | int) -> Voice:
     if factor <= 0:
         raise RteditError("the factor is a positive number or fraction")
 
-    def scaled_term(term: Term) -> Term:
+    def scaled_term(term: SignatureTerm) -> SignatureTerm:
         unit = term.denominator * factor.denominator
         common = gcd(factor.numerator, unit)
         counts = (count * (factor.numerator // common) for count in term.counts)
-        return Term(tuple(int(n) if n.denominator == 1 else n for n in counts), unit // common)
+        return SignatureTerm(
+            tuple(int(n) if n.denominator == 1 else n for n in counts), unit // common
+        )
 
     def scaled(bar: Bar) -> Bar:
         signature = Signature.of_terms([scaled_term(term) for term in bar.signature.printed])
@@ -216,8 +218,8 @@ def bars_to_hold(voice: Voice, signatures: Sequence[Signature]) -> list[Bar]:
     return [silent_bar(signature) for signature in signatures] * min(rounds, MAX_PULSES)
 
 
-def in_bars_like(voice: Voice, moulds: Sequence[Bar]) -> Voice:
-    """The same sound and marks in bars with the signatures and lengths of `moulds`."""
+def in_bars_like(voice: Voice, empty_bars: Sequence[Bar]) -> Voice:
+    """The same sound and marks in bars with the signatures and lengths of `empty_bars`."""
     run, graces = unbarred(voice)
     # The bars are counted afresh, so a number that one of them was given is no longer true.
     marks = (
@@ -225,7 +227,7 @@ def in_bars_like(voice: Voice, moulds: Sequence[Bar]) -> Voice:
         for each in timed_marks(voice.bars)
         if not isinstance(each.mark, BarNumber | Break | CueLine | TupletOverBarline)
     )
-    bars = barred(run, moulds, graces)
+    bars = barred(run, empty_bars, graces)
     return replace(voice, bars=with_timed_marks(bars, [*marks, *_on_new_bars(voice.bars, bars)]))
 
 
@@ -275,8 +277,8 @@ def composite(voices: Sequence[Voice]) -> Voice:
             )
         if silence < following:
             run.append(Rest(following - silence, () if heard else before))
-    moulds = [blank_like(bar, [Rest(1)]) for bar in longest.bars]
-    return Voice(barred(run, moulds, graces.get(end, ())), "Composite", tempos=longest.tempos)
+    empty_bars = [blank_like(bar, [Rest(1)]) for bar in longest.bars]
+    return Voice(barred(run, empty_bars, graces.get(end, ())), "Composite", tempos=longest.tempos)
 
 
 def _together(sounds: Sequence[Sound]) -> Sound:

@@ -106,7 +106,7 @@ Node = Leaf | Group
 N = TypeVar("N", bound=Node)
 
 
-class Placed(NamedTuple):
+class TimedNode(NamedTuple):
     """A node with its address and its time."""
 
     path: Path
@@ -121,9 +121,9 @@ class Placed(NamedTuple):
 
 def walk(
     node: Node, duration: Fraction, onset: Fraction = Fraction(0), path: Path = ()
-) -> Iterator[Placed]:
+) -> Iterator[TimedNode]:
     """Every node in the order of time, each group before its children."""
-    yield Placed(path, node, onset, duration)
+    yield TimedNode(path, node, onset, duration)
     if isinstance(node, Group):
         unit = duration / total_weight(node.children)
         for index, child in enumerate(node.children):
@@ -164,7 +164,7 @@ def leaves_of(nodes: Iterable[Node]) -> Iterator[Leaf]:
 def with_leaves(nodes: Iterable[Node], leaves: Iterable[Leaf]) -> tuple[Node, ...]:
     """The same trees with other leaves, in order. Each takes the weight of the one it replaces."""
     coming = iter(leaves)
-    return tuple(map_leaves(n, lambda old: weighing(next(coming), old.weight)) for n in nodes)
+    return tuple(map_leaves(n, lambda old: with_weight(next(coming), old.weight)) for n in nodes)
 
 
 def total_weight(nodes: Iterable[Node]) -> Weight:
@@ -190,7 +190,7 @@ def whole_numbers(weights: Sequence[Weight]) -> list[int]:
     return whole if common == 1 else [weight // common for weight in whole]
 
 
-def weighing(node: N, weight: Weight) -> N:
+def with_weight(node: N, weight: Weight) -> N:
     if weight == node.weight:
         return node
     # Nodes are reweighed by the million, and `replace` takes five times as long as these.
@@ -205,12 +205,12 @@ def weighing(node: N, weight: Weight) -> N:
 def scaled_to(nodes: Sequence[Node], total: Weight) -> tuple[Node, ...]:
     """The same proportions, adding up to `total`."""
     factor = Fraction(total) / total_weight(nodes)
-    return tuple(weighing(node, node.weight * factor) for node in nodes)
+    return tuple(with_weight(node, node.weight * factor) for node in nodes)
 
 
 def reduced(nodes: Sequence[Node]) -> tuple[Node, ...]:
     """The same proportions, in the smallest whole numbers."""
-    return tuple(map(weighing, nodes, proportions(nodes)))
+    return tuple(map(with_weight, nodes, proportions(nodes)))
 
 
 def node_at(node: Node, path: Path) -> Node:

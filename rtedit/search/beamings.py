@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from rtedit.styles.features import cheapest_beams
 from rtedit.styles.joints import Joint
-from rtedit.styles.metre import Level
+from rtedit.styles.metre import MetricLevel
 from rtedit.styles.style import Style, total_price
 
 Beams = dict[Joint, int]
@@ -53,7 +53,7 @@ def _whole_beats(joint: Joint) -> int | None:
 
 def _across_weak_beats(joint: Joint) -> int | None:
     metre, time = joint.metre, joint.time
-    is_weak = metre.level(time) == Level.BEAT and time not in metre.groups
+    is_weak = metre.level(time) == MetricLevel.BEAT and time not in metre.groups
     return joint.possible if is_weak and not joint.around.longest_rest else None
 
 

@@ -52,7 +52,7 @@ def _differ_unseen(passage: Passage, bar: Bar) -> bool:
     if not any(is_hidden(leaf.marks) for leaf in leaves_of(bar.children) if leaf.marks):
         return False
     old, new = (
-        [f._replace(path=()) for f in passage.written(each).figures if not is_hidden(f.marks)]
+        [f._replace(path=()) for f in passage.written(each).notes if not is_hidden(f.marks)]
         for each in (passage.bar, bar)
     )
     return old == new

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from rtedit.notation.bar_time import bar_scale, beat_ends
-from rtedit.notation.figures import WrittenBar
+from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.grouping import grouping_of, is_open
 from rtedit.rhythm.signature import Grouping
 from rtedit.styles.features import Feature
@@ -33,7 +33,7 @@ class Choices:
 
         It is compared with the earlier ones that have its grouping.
         """
-        figures, scale = written.figures, bar_scale(written.bar)
+        notes, scale = written.notes, bar_scale(written.bar)
         beats = set() if is_open(written.bar) else {end * scale for end in beat_ends(written.bar)}
         hiding = {
             feature.onset
@@ -41,13 +41,13 @@ class Choices:
             if not feature.is_grouping and not HIDING_TRAITS.isdisjoint(feature.traits)
         }
         hidden = frozenset(
-            beat for f in figures if f.onset in hiding for beat in beats if f.onset < beat < f.end
+            beat for f in notes if f.onset in hiding for beat in beats if f.onset < beat < f.end
         )
         inconsistencies = sum(Trait.INCONSISTENCY in feature.traits for feature in found)
         tuplets = tuple(
-            (t.ratio.scale, figures[t.first].onset, figures[t.last].end) for t in written.tuplets
+            (t.ratio.scale, notes[t.first].onset, notes[t.last].end) for t in written.tuplets
         )
-        onsets = frozenset(figure.onset for figure in figures)
+        onsets = frozenset(note.onset for note in notes)
         cuts = _Cuts(onsets, hidden, inconsistencies, tuplets)
         earlier = self._earlier[grouping_of(written.bar)]
         if any(_is_needless(cuts, each, beats) for each in earlier):

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import accumulate, islice
 
-from rtedit._collector import uncollected
 from rtedit._errors import RteditError
 from rtedit._progress import Exhausted, limited_to
 from rtedit.rhythm.tree import Node, whole_numbers
@@ -36,7 +35,7 @@ def equivalents(term: Term, max_depth: int, primes: Iterable[int]) -> Iterator[T
     finest = max(allowed, default=1) ** max_depth
     if finest**2 // 2 <= MAX_STEPS:
         forest = TreeForest(pattern, automaton, allowed, max_depth, tied_rests=True)
-        with suppress(Exhausted), limited_to(MAX_STEPS), uncollected():
+        with suppress(Exhausted), limited_to(MAX_STEPS):
             return forest.trees(automaton.is_final)
     raise RteditError("these bounds allow too many trees; lower the depth or drop a prime")
 

@@ -16,44 +16,44 @@ from rtedit._progress import Exhausted, checkpoint, limited_to
 from rtedit.notation.ratios import Ratio, division
 from rtedit.rhythm.signature import Signature, symbolic_unit
 from rtedit.search.favours import favours
-from rtedit.search.grid import Grid
+from rtedit.search.grid import FrameGrid
 from rtedit.search.kbest import Vertex, cheapest_first
 from rtedit.search.passage import Frame
 from rtedit.search.pattern import Pattern
 from rtedit.search.proposals import Proposal, as_asked, duplets, last_resorts, proposals
-from rtedit.styles.figure_traits import dots_of
 from rtedit.styles.metre import TICKS, Metre, tuplet_metre
+from rtedit.styles.note_traits import dots_of
 from rtedit.styles.style import Style, automaton_of, prices_of, total_price
 from rtedit.styles.traits import HIDING_TRAITS, Trait, tuplet_count
 from rtedit.styles.tuplet_traits import Heard, tuplet_traits
 from rtedit.terms.automata import Automaton, Avoiding
-from rtedit.terms.reading import Reader, Readings, Step
+from rtedit.terms.group_runner import GroupRunner, Readings, Step
 from rtedit.terms.term import NOTE, PRIMES, TIE, Term, small_primes_of
 
 MAX_NESTING = 8
 _EMPTINESS_STEPS = 3000
 
 
-class Item(NamedTuple):
+class ForestItem(NamedTuple):
     """A figure, or a tuplet with its own metre and items. `length` is in ticks."""
 
     length: int
     symbol: str = ""
     metre: Metre | None = None
-    items: tuple["Item", ...] = ()
+    items: tuple["ForestItem", ...] = ()
     is_duplet: bool = False
     """It is two in the time of three, which a group has to ask for."""
     beams: int | None = None
     """How many beams should reach it from the item before, if that has been decided."""
 
 
-_Label = Item | None
+_Label = ForestItem | None
 """None opens a frame; an item with a metre closes one."""
 _Ends = dict[Readings, Vertex[_Label]]
 _NO_READINGS: Readings = frozenset([(None, 0)])
 
 
-class _Unconstrained(Reader):
+class _Unconstrained(GroupRunner):
     """Stands in for the reader of a style that has no tree rules."""
 
     def __init__(self) -> None:
@@ -114,11 +114,11 @@ class Forest:
 
     def has_tuplets_for(self, frame: Frame) -> bool:
         """False if some onset needs a division that the style never allows."""
-        return self._can_supply(Grid(frame, 0, ()))
+        return self._can_supply(FrameGrid(frame, 0, ()))
 
-    def _fill(self, frame: Frame, within: tuple[int, int], reach: int) -> tuple[Reader, _Ends]:
+    def _fill(self, frame: Frame, within: tuple[int, int], reach: int) -> tuple[GroupRunner, _Ends]:
         favoured = favours(self._style, frame.metre)
-        grid = Grid(frame, reach, favoured.points)
+        grid = FrameGrid(frame, reach, favoured.points)
         reader = self._reader(grid, within)
         if not self._can_supply(grid):
             return reader, {}
@@ -134,7 +134,12 @@ class Forest:
         return reader, ends
 
     def _cross(
-        self, grid: Grid, reader: Reader, first: Readings, tuplets: list[Proposal], reach: int
+        self,
+        grid: FrameGrid,
+        reader: GroupRunner,
+        first: Readings,
+        tuplets: list[Proposal],
+        reach: int,
     ) -> _Ends:
         """Lay the edges from left to right, and give the vertices at the frame's end."""
         pattern, _, start, end, depth = grid.frame
@@ -148,18 +153,20 @@ class Forest:
             if not reached[left]:
                 continue
             symbol = pattern.symbol_at(left - start, end - start)
-            figures = list(self._figures(grid, index, symbol))
+            notes = list(self._figures(grid, index, symbol))
             groups = list(self._groups(grid.frame, beginning_at[left]))
             for (readings, cut), vertex in reached[left].items():
                 self._spend(reader.effort(readings) * (1 + len(beginning_at[left])))
-                for right, dots, price in figures:
+                for right, dots, price in notes:
                     if cut and self._is_needless(grid, cut, left, right, price):
                         continue
                     after, cost = reader.leaf(readings, right - left, symbol, dots)
                     if after:
                         is_free = self._needless_cuts or right in grid.onsets
                         state = after, None if is_free else _Cut(left, symbol, price)
-                        reached[right][state].add(price + cost, Item(right - left, symbol), vertex)
+                        reached[right][state].add(
+                            price + cost, ForestItem(right - left, symbol), vertex
+                        )
                 for tuplet, ratio, price, item in groups:
                     if not reader.has_room(readings, item.length):
                         continue
@@ -169,7 +176,7 @@ class Forest:
                             reached[tuplet.end][after, None].add(price + cost, item, vertex, inner)
         return {readings: vertex for (readings, _), vertex in reached[end].items()}
 
-    def _figures(self, grid: Grid, index: int, symbol: str) -> Iterator[tuple[int, int, int]]:
+    def _figures(self, grid: FrameGrid, index: int, symbol: str) -> Iterator[tuple[int, int, int]]:
         """The end, the dots and the price of each allowed figure from the point at `index`."""
         left = grid.points[index]
         for right in grid.figure_ends(index):
@@ -180,7 +187,7 @@ class Forest:
 
     def _groups(
         self, frame: Frame, tuplets: list[Proposal]
-    ) -> Iterator[tuple[Proposal, Ratio, int, Item]]:
+    ) -> Iterator[tuple[Proposal, Ratio, int, ForestItem]]:
         """Each of the tuplets that the style allows, with its ratio, its price and its item."""
         for tuplet in tuplets:
             length = tuplet.end - tuplet.start
@@ -188,10 +195,10 @@ class Forest:
             ratio = Ratio(2, 3, written / 3) if is_duplet else None
             ratio = ratio or division(written, tuplet.parts, self._unit)
             if ratio and (price := self._tuplet_price(frame, tuplet, ratio)) is not None:
-                item = Item(length, metre=tuplet_metre(ratio), is_duplet=is_duplet)
+                item = ForestItem(length, metre=tuplet_metre(ratio), is_duplet=is_duplet)
                 yield tuplet, ratio, price, item
 
-    def _is_needless(self, grid: Grid, cut: _Cut, middle: int, end: int, price: int) -> bool:
+    def _is_needless(self, grid: FrameGrid, cut: _Cut, middle: int, end: int, price: int) -> bool:
         """Whether one figure could stand for `cut` and the one from `middle` to `end`."""
         if dots_of(end - cut.start) is None:
             return False
@@ -229,14 +236,14 @@ class Forest:
                 lowest = price
         return lowest
 
-    def _reader(self, grid: Grid, within: tuple[int, int]) -> Reader:
+    def _reader(self, grid: FrameGrid, within: tuple[int, int]) -> GroupRunner:
         if self._automaton is None:
             return _Unconstrained()
         start, end = within
         grain = gcd(end - start, *(point - start for point in grid.points))
-        return Reader(self._automaton, end - start, grain)
+        return GroupRunner(self._automaton, end - start, grain)
 
-    def _can_supply(self, grid: Grid) -> bool:
+    def _can_supply(self, grid: FrameGrid) -> bool:
         """Whether the style has tuplets for all the primes of the onsets' denominators."""
         automaton = self._automaton
         return all(
@@ -265,7 +272,9 @@ def _has_use_for(automaton: Automaton, prime: int) -> bool:
         return True
 
 
-def spellings_of(frames: Sequence[Vertex[_Label]]) -> Iterator[tuple[int, list[tuple[Item, ...]]]]:
+def spellings_of(
+    frames: Sequence[Vertex[_Label]],
+) -> Iterator[tuple[int, list[tuple[ForestItem, ...]]]]:
     """Yield the cost of each way to fill all the frames, and the items of each, cheapest first."""
     goal: Vertex[_Label] = Vertex()
     if all(frame.edges() for frame in frames):
@@ -273,8 +282,8 @@ def spellings_of(frames: Sequence[Vertex[_Label]]) -> Iterator[tuple[int, list[t
     return ((cost, _assemble(labels)) for cost, labels in cheapest_first(goal))
 
 
-def _assemble(labels: list[_Label]) -> list[tuple[Item, ...]]:
-    frames: list[list[Item]] = []
+def _assemble(labels: list[_Label]) -> list[tuple[ForestItem, ...]]:
+    frames: list[list[ForestItem]] = []
     for label in labels:
         if label is None:
             frames.append([])

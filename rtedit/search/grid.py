@@ -8,8 +8,8 @@ from math import gcd
 from rtedit.notation.values import LONGA, is_power_of_two, odd_part, power_below
 from rtedit.search.passage import Frame
 from rtedit.search.pattern import Pattern
-from rtedit.styles.figure_traits import Setting, figure_traits, runs
 from rtedit.styles.metre import Metre, ticks
+from rtedit.styles.note_traits import NoteSurroundings, note_traits, runs
 from rtedit.terms.term import REST
 
 _MAX_PULSES = 128
@@ -18,7 +18,7 @@ _OPEN_PULSES = 8
 _LONGEST_STRIDE = ticks(LONGA)
 
 
-class Grid:
+class FrameGrid:
     """The pulses, halved `reach` times, and as much more around each onset as it needs."""
 
     def __init__(self, frame: Frame, reach: int, favoured: Iterable[int]) -> None:
@@ -89,8 +89,8 @@ class Grid:
 
     def figure_traits(self, start: int, end: int, symbol: str) -> tuple[str, ...]:
         is_last, in_a_run = end in self.onsets, (start, end) in self._runs
-        setting = Setting(self._held_at(start), is_last, in_a_run, end in self._rests)
-        return figure_traits(self.frame.metre, start, end - start, symbol, setting)
+        setting = NoteSurroundings(self._held_at(start), is_last, in_a_run, end in self._rests)
+        return note_traits(self.frame.metre, start, end - start, symbol, setting)
 
     def _held_at(self, time: int) -> int:
         """For how long nothing has changed, if plain values can reach back so far."""

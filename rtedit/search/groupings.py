@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rtedit.rhythm.grouping import (
     Evidence,
-    Span,
+    NodeTime,
     best_fitting_groupings,
     grouping_of,
     has_choice_of_groupings,
@@ -92,7 +92,7 @@ def groupings_to_try(
     times = [onset * count / pattern.total for onset in (*pattern.onsets, pattern.total)]
     # A silence can be cut anywhere with no tie, so only the notes count.
     notes = tuple(
-        Span(*span)
+        NodeTime(*span)
         for span, symbol in zip(pairwise(times), pattern.symbols, strict=True)
         if symbol != REST
     )

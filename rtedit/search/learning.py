@@ -11,9 +11,9 @@ from math import sqrt
 
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
-from rtedit.notation.figures import WrittenBar
 from rtedit.notation.notate import notate_voice
 from rtedit.notation.spanning import fragments_in
+from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.sound import PLAIN_SOUND
@@ -45,7 +45,7 @@ def learn_style(scores: Iterable[Score], name: str = "learned") -> Style:
         # The rivals are sought again, since new prices may favour what the old ones never showed.
         for index, ((written, _), own) in enumerate(zip(examples, rivals, strict=True)):
             checkpoint((round_ + index / len(examples)) / _ROUNDS)
-            passage = Passage(written.bar, PLAIN_SOUND if written.figures[0].tied_from else None)
+            passage = Passage(written.bar, PLAIN_SOUND if written.notes[0].tied_from else None)
             for offer in islice(offers(passage, style), _RIVALS):
                 own.setdefault(offer.written.look(), offer.written)
             own.pop(written.look(), None)

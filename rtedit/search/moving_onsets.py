@@ -12,7 +12,7 @@ from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.content import fixed_points, with_marks
 from rtedit.rhythm.score import Bar, Voice, barlines_of
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.tree import Leaf, Note, Tie, weighing
+from rtedit.rhythm.tree import Leaf, Note, Tie, with_weight
 from rtedit.search.simplest_onsets import OnsetWindow, simplest_onsets
 from rtedit.styles.style import Style
 
@@ -46,7 +46,7 @@ class UnbarredVoice(NamedTuple):
     def in_bars(self, bars: Sequence[Bar]) -> tuple[Bar, ...]:
         """Return the line in bars like these, with no spelling yet and with their old marks."""
         spans = pairwise([*self.onsets, self.end])
-        run = [weighing(leaf, b - a) for leaf, (a, b) in zip(self.leaves, spans, strict=True)]
+        run = [with_weight(leaf, b - a) for leaf, (a, b) in zip(self.leaves, spans, strict=True)]
         return barred(run, bars, self.closing_graces)
 
 

@@ -35,7 +35,7 @@ _PER_RANK = UNIT // 4
 """What is added to a style's price for each simpler placing, since styles do not price fineness."""
 
 
-class Nearby(NamedTuple):
+class NearbyRhythm(NamedTuple):
     """A bar that sounds nearly like another, and the most seconds by which an attack has moved."""
 
     bar: Bar
@@ -56,7 +56,7 @@ class Simplified(NamedTuple):
 
 def nearby_bars(
     score: Score, place: Selection, style: Style, tolerance: Fraction, count: int = 10
-) -> list[Nearby]:
+) -> list[NearbyRhythm]:
     """Return up to `count` rhythms within `tolerance` seconds of a bar's, the simplest first.
 
     Each is in its best notation. If the style finds none of them simpler than the bar, the list has
@@ -81,10 +81,10 @@ def nearby_bars(
         (flat,) = with_timed_marks(moved.in_bars([bar]), _moved_marks([bar], times))
         (spelled,), price = _spelled(bars, here, [flat], style)
         if price < own_price:
-            found = Nearby(spelled, largest_error(line, moved, clock))
+            found = NearbyRhythm(spelled, largest_error(line, moved, clock))
             priced.append((price + _PER_RANK * rank, rank, found))
     if not priced and own_price < inf:
-        return [Nearby(bar, Fraction(0))]
+        return [NearbyRhythm(bar, Fraction(0))]
     return [found for *_, found in sorted(priced)[:count]]
 
 

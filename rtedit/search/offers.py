@@ -21,7 +21,7 @@ from rtedit.search.groupings import groupings_to_try, traits_against
 from rtedit.search.passage import Passage
 from rtedit.search.proposals import MAX_REACH
 from rtedit.search.ranking import Offer, Ranking, Spelling
-from rtedit.search.stretches import Layout, is_divided, layouts
+from rtedit.search.subpassages import PassageSplit, is_divided, layouts
 from rtedit.styles.metre import metre_of
 from rtedit.styles.style import UNIT, Style, automaton_of, total_price, with_constraints
 from rtedit.styles.traits import grouping_traits
@@ -157,9 +157,9 @@ class Search:
             # Tree rules read a bar from end to end, so here they judge only the finished trees.
             style = with_constraints(style, ())
         signatures = {
-            stretch.signature
+            subpassage.signature
             for layout in self._layouts[self._groupings[0]]
-            for stretch in layout.stretches
+            for subpassage in layout.subpassages
         }
         forests = {s: Forest(style, s, _BUDGET, needless_cuts=needless_cuts) for s in signatures}
         # A grouping that the composer has stated comes first, whatever it costs.
@@ -173,27 +173,31 @@ class Search:
         return merge(*rounds, key=attrgetter("cost"))
 
     def _in_layout(
-        self, forests: Mapping[Signature, Forest], layout: Layout, grouping: Grouping, reach: int
+        self,
+        forests: Mapping[Signature, Forest],
+        layout: PassageSplit,
+        grouping: Grouping,
+        reach: int,
     ) -> Iterator[Spelling]:
         passage, bar = self.passage, self.passage.bar
-        stretches, traits = layout
+        subpassages, traits = layout
         if not (passage.path or is_open(bar)):
             traits += grouping_traits(bar.signature, grouping)
             traits += traits_against(grouping, bar, passage.hints)
         if (price := total_price(self.style, traits)) is None:
             return
         frames = []
-        for stretch in stretches:
-            frame = stretch.frame
+        for subpassage in subpassages:
+            frame = subpassage.frame
             within = (0, frame.metre.length) if frame.depth else metre_of(bar, grouping)[1:]
-            frames.append(forests[stretch.signature].ways_to_fill(frame, within, reach))
+            frames.append(forests[subpassage.signature].ways_to_fill(frame, within, reach))
         for cost, items in spellings_of(frames):
-            yield Spelling(cost + price, tuple(zip(stretches, items, strict=True)), grouping)
+            yield Spelling(cost + price, tuple(zip(subpassages, items, strict=True)), grouping)
 
     def _has_tuplets_for_a_layout(self) -> bool:
         forest = Forest(self.style, self.passage.bar.signature, _BUDGET)
         return any(
-            all(forest.has_tuplets_for(stretch.frame) for stretch in layout.stretches)
+            all(forest.has_tuplets_for(subpassage.frame) for subpassage in layout.subpassages)
             for layout in self._layouts[self._groupings[0]]
         )
 

@@ -9,10 +9,10 @@ from typing import NamedTuple, Self
 
 from rtedit._errors import RteditError
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.figures import Tuplet, WrittenBar
 from rtedit.notation.notate import notate
 from rtedit.notation.sections import Section, sections_of
-from rtedit.notation.spanning import Fragment, fragments_in, with_link_levels
+from rtedit.notation.spanning import TupletFragment, fragments_in, with_link_levels
+from rtedit.notation.written_bar import Tuplet, WrittenBar
 from rtedit.rhythm.content import Timed, content_by_time, fixed_points, timed_leaves
 from rtedit.rhythm.grouping import grouping_of, has_choice_of_groupings
 from rtedit.rhythm.marks import first_of
@@ -71,7 +71,7 @@ class Passage:
     count: int = 1
     hints: tuple[Hint, ...] = ()
     """What the bars around it suggest for the grouping of a whole bar."""
-    fragments: tuple[Fragment, ...] = ()
+    fragments: tuple[TupletFragment, ...] = ()
     """The bar's parts of tuplets that go on over either of its barlines, the outermost first."""
 
     @classmethod
@@ -119,18 +119,18 @@ class Passage:
 
         def tremolos(each: WrittenBar) -> list[object]:
             return [
-                (f.onset, f.duration, f.value) for f in each.figures if first_of(Tremolo, f.marks)
+                (f.onset, f.duration, f.value) for f in each.notes if first_of(Tremolo, f.marks)
             ]
 
         return not self.has_tremolos or tremolos(written) == tremolos(self.written(self.bar))
 
     @cached_property
-    def own_fragments(self) -> tuple[Fragment, ...]:
+    def own_fragments(self) -> tuple[TupletFragment, ...]:
         """The fragments that lie within the passage, and not around it or beside it."""
         start, end = self.span
         return tuple(each for each in self.fragments if start <= each.start and each.end <= end)
 
-    def fragments_kept_in(self, written: WrittenBar) -> tuple[Fragment, ...]:
+    def fragments_kept_in(self, written: WrittenBar) -> tuple[TupletFragment, ...]:
         """Return the fragments that another spelling of the bar still has."""
         return self._fragments_without([f for f in self.fragments if not f.tuplet_in(written)])
 
@@ -139,12 +139,12 @@ class Passage:
         banned = [f for f in self.own_fragments if total_price(style, fragment_traits(f)) is None]
         return self.without_links_of(banned) if banned else self
 
-    def without_links_of(self, fragments: Sequence[Fragment]) -> Self:
+    def without_links_of(self, fragments: Sequence[TupletFragment]) -> Self:
         """Return the passage with these fragments as ordinary tuplets, and no mark for them."""
         kept = self._fragments_without(fragments)
         return replace(self, bar=self._with_link_for(self.bar, kept), fragments=kept)
 
-    def _fragments_without(self, lost: Sequence[Fragment]) -> tuple[Fragment, ...]:
+    def _fragments_without(self, lost: Sequence[TupletFragment]) -> tuple[TupletFragment, ...]:
         """Leave out some fragments and those inside them, which cannot go on by themselves."""
         return tuple(
             each
@@ -152,7 +152,7 @@ class Passage:
             if not any(f.depth <= each.depth and f.start <= each.start < f.end for f in lost)
         )
 
-    def _with_link_for(self, bar: Bar, kept: Sequence[Fragment]) -> Bar:
+    def _with_link_for(self, bar: Bar, kept: Sequence[TupletFragment]) -> Bar:
         """Return the bar with its mark cut back, if a fragment that went on is not `kept`."""
         before, after = (sum(each.goes_on for each in own) for own in (self.fragments, kept))
         return with_link_levels(bar, after) if after < before else bar

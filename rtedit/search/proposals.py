@@ -13,7 +13,7 @@ from math import gcd
 from typing import NamedTuple
 
 from rtedit.notation.values import is_power_of_two, odd_part
-from rtedit.search.grid import Grid
+from rtedit.search.grid import FrameGrid
 from rtedit.search.pattern import Pattern
 from rtedit.styles.tuplet_traits import takes_a_duplet
 from rtedit.terms.term import small_primes_of
@@ -34,7 +34,7 @@ class Proposal(NamedTuple):
     """Plain values could write the content."""
 
 
-def proposals(grid: Grid, reach: int) -> list[Proposal]:
+def proposals(grid: FrameGrid, reach: int) -> list[Proposal]:
     sure: list[Proposal] = []
     doubtful: list[tuple[float, Proposal]] = []
     for start, end in sorted(_spans(grid, reach)):
@@ -63,7 +63,7 @@ def proposals(grid: Grid, reach: int) -> list[Proposal]:
     return sure + _most_promising(grid, doubtful, 2 + reach)
 
 
-def duplets(grid: Grid) -> list[Proposal]:
+def duplets(grid: FrameGrid) -> list[Proposal]:
     """Duplets and quadruplets over dotted beats and odd bars, where they land on the onsets."""
     _, metre, start, end, _ = grid.frame
     edges = [edge for edge in metre.groups or (*metre.beats, metre.length) if start <= edge <= end]
@@ -79,7 +79,7 @@ def duplets(grid: Grid) -> list[Proposal]:
     return found
 
 
-def as_asked(grid: Grid, tuplets: Iterable[tuple[int, int, int]]) -> list[Proposal]:
+def as_asked(grid: FrameGrid, tuplets: Iterable[tuple[int, int, int]]) -> list[Proposal]:
     """Those that fit the frame, of tuplets given by their start, end and number of parts."""
     return [
         Proposal(start, end, parts, grid.content(start, end), not grid.strays_between(start, end))
@@ -89,7 +89,7 @@ def as_asked(grid: Grid, tuplets: Iterable[tuple[int, int, int]]) -> list[Propos
     ]
 
 
-def last_resorts(grid: Grid) -> list[Proposal]:
+def last_resorts(grid: FrameGrid) -> list[Proposal]:
     """Tuplets on the smallest cells. Each rids the onsets of a factor, so all are reached."""
     found = []
     for start, end in pairwise(grid.points):
@@ -101,7 +101,7 @@ def last_resorts(grid: Grid) -> list[Proposal]:
     return found
 
 
-def _spans(grid: Grid, reach: int) -> set[tuple[int, int]]:
+def _spans(grid: FrameGrid, reach: int) -> set[tuple[int, int]]:
     spans = set(grid.cells)
     if grid.strays or reach:
         for index, start in enumerate(grid.anchors):
@@ -123,7 +123,7 @@ def _called_for(denominators: Iterable[int], total: int) -> set[int]:
     return (odd | primes | {4}) - {1}
 
 
-def _at_stake(grid: Grid, start: int, end: int, content: Pattern) -> int:
+def _at_stake(grid: FrameGrid, start: int, end: int, content: Pattern) -> int:
     """The most that a tuplet can gain here: its onsets' awkwardness, and a bonus for its edges."""
     pulses = grid.frame.metre.pulse * content.total
     times = (start * content.total + onset * (end - start) for onset in content.onsets[1:])
@@ -144,7 +144,7 @@ def _awkwardness(denominator: int) -> int:
 
 
 def _most_promising(
-    grid: Grid, doubtful: list[tuple[float, Proposal]], per_onset: int
+    grid: FrameGrid, doubtful: list[tuple[float, Proposal]], per_onset: int
 ) -> list[Proposal]:
     room = dict.fromkeys(grid.strays, per_onset)
     kept = []

@@ -15,13 +15,15 @@ from rtedit.search.restyle import respell
 from rtedit.terms.conversion import ranked_bar, weighted
 from rtedit.terms.derivation import derivation
 from rtedit.terms.dots import WellPlacedDots
-from rtedit.terms.rewriting import Rule, Step, steps
+from rtedit.terms.rewriting import RewriteRule, RewriteStep, steps
 from rtedit.terms.term import Term
 
 _DOTS = WellPlacedDots()
 
 
-def usable_steps(term: Term, rule: Rule, primes: Sequence[int], *, backwards: bool) -> list[Step]:
+def usable_steps(
+    term: Term, rule: RewriteRule, primes: Sequence[int], *, backwards: bool
+) -> list[RewriteStep]:
     """The legal uses of a rule that leave every dot well placed."""
     found = []
     for step in steps(term, rule, primes, backwards=backwards):
@@ -42,7 +44,7 @@ def with_term(score: Score, selection: Selection, term: Term) -> Edited:
     return retype_bars(score, whole, [new.bar])
 
 
-def why_the_same(passage: Passage, nodes: Sequence[Node]) -> tuple[Term, list[Step]]:
+def why_the_same(passage: Passage, nodes: Sequence[Node]) -> tuple[Term, list[RewriteStep]]:
     """The bar's ranked tree, and the steps to that of the bar with `nodes` in the passage."""
     first, second = (ranked_bar(passage.respelled(each)) for each in (passage.own_spelling, nodes))
     return first, derivation(first, second)

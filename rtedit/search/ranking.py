@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
-from rtedit.notation.figures import WrittenBar
+from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.grouping import grouping_of, is_open
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Grouping, symbolic_unit
 from rtedit.rhythm.tree import Node
 from rtedit.search.beamings import Beams, best_beams, by_figure, other_beamings, surcharge
 from rtedit.search.choices import Choices
-from rtedit.search.forest import Item
+from rtedit.search.forest import ForestItem
 from rtedit.search.groupings import traits_against
 from rtedit.search.passage import Passage
-from rtedit.search.stretches import Stretch, joined
+from rtedit.search.subpassages import Subpassage, joined
 from rtedit.search.trees import Depth, figure_count, tree_of, with_beams
 from rtedit.styles.features import Feature, cost_of
 from rtedit.styles.metre import TICKS
@@ -32,7 +32,7 @@ class Spelling(NamedTuple):
     """A way to fill a passage of a bar that has this `grouping`. Its beams are still open."""
 
     cost: int
-    parts: tuple[tuple[Stretch, tuple[Item, ...]], ...]
+    parts: tuple[tuple[Subpassage, tuple[ForestItem, ...]], ...]
     """Each stretch of the passage, with its items."""
     grouping: Grouping
 
@@ -142,7 +142,7 @@ class Ranking:
         """Add the trees of a spelling, the likeliest first, and yield the cost of each."""
         _, parts, grouping = spelling
         items = tuple(item for _, own in parts for item in own)
-        frames = [stretch.frame for stretch, _ in parts]
+        frames = [subpassage.frame for subpassage, _ in parts]
 
         def weigh(beams: dict[int, int], *depths: Depth) -> _Weighed | None:
             try:
@@ -175,13 +175,13 @@ class Ranking:
             weighed = weigh(by_figure(beaming, first), *depths)
             yield weighed.cost if weighed else None
 
-    def _best_beams(self, plain: _Weighed, items: tuple[Item, ...]) -> tuple[int, Beams]:
+    def _best_beams(self, plain: _Weighed, items: tuple[ForestItem, ...]) -> tuple[int, Beams]:
         """The index of the passage's first figure in its bar, and the best beams for its joints."""
-        figures = plain.written.figures
-        inside = range(len(figures))
+        notes = plain.written.notes
+        inside = range(len(notes))
         if self._passage.path:
             start, end = self._passage.span
-            own = [index for index in inside if start <= figures[index].onset < end]
+            own = [index for index in inside if start <= notes[index].onset < end]
             inside = range(own[0], own[-1] + 1) if own else range(0)
         if len(inside) != figure_count(items):
             return 0, {}  # The tree is not written as its items meant it to be.
@@ -234,22 +234,22 @@ class Ranking:
 
 
 def _tree_of_parts(
-    parts: Sequence[tuple[Stretch, tuple[Item, ...]]],
-    beamed: tuple[Item, ...],
+    parts: Sequence[tuple[Subpassage, tuple[ForestItem, ...]]],
+    beamed: tuple[ForestItem, ...],
     depths: Sequence[Depth],
 ) -> tuple[Node, ...]:
     """Build the nodes of a spelling. `beamed` has the items of all its parts, with their beams."""
     coming, trees = iter(beamed), []
-    for stretch, items in parts:
-        own, frame = tuple(islice(coming, len(items))), stretch.frame
-        unit = symbolic_unit(stretch.signature)
-        trees.append((stretch, tree_of(own, frame.metre, frame.start, unit, *depths)))
+    for subpassage, items in parts:
+        own, frame = tuple(islice(coming, len(items))), subpassage.frame
+        unit = symbolic_unit(subpassage.signature)
+        trees.append((subpassage, tree_of(own, frame.metre, frame.start, unit, *depths)))
     return joined(trees)
 
 
-def _may_show_pulses(stretch: Stretch, items: tuple[Item, ...]) -> bool:
+def _may_show_pulses(subpassage: Subpassage, items: tuple[ForestItem, ...]) -> bool:
     """False if a tuplet of even eighths lies within one beat. In pairs they would be misread."""
-    metre, time = stretch.frame.metre, stretch.frame.start
+    metre, time = subpassage.frame.metre, subpassage.frame.start
     if metre.is_open:
         return False
     for item in items:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.notation.figures import Figure, WrittenBar
-from rtedit.notation.spanning import Fragment, with_link_levels
+from rtedit.notation.spanning import TupletFragment, with_link_levels
+from rtedit.notation.written_bar import WrittenBar, WrittenNote
 from rtedit.rhythm.grouping import grouping_of
 from rtedit.rhythm.resizing import bars_in_step
-from rtedit.rhythm.score import Bar, Beaming, Score, Voice, named_place
+from rtedit.rhythm.score import Bar, BeamOverride, Score, Voice, named_place
 from rtedit.rhythm.selection import Selection, every_bar, selected_bar
 from rtedit.rhythm.signature import Grouping, can_be_regrouped, check_grouping
 from rtedit.rhythm.sound import PLAIN_SOUND
@@ -20,7 +20,7 @@ from rtedit.rhythm.tree import Node
 from rtedit.search.best import best_bar
 from rtedit.search.passage import Passage
 from rtedit.search.review import review
-from rtedit.search.stretches import is_divided
+from rtedit.search.subpassages import is_divided
 from rtedit.styles.library import load_style, style_of
 from rtedit.styles.style import Style
 from rtedit.styles.verdict import objections
@@ -94,17 +94,17 @@ def _has_new_context(score: Score, place: Selection, searched: Passage, *, gentl
 def _with_old_beams(passage: Passage, bar: Bar, style: Style) -> Bar:
     """Beam as before wherever two neighbouring notes keep their values, if the style allows."""
 
-    def pairs(written: WrittenBar) -> dict[Hashable, tuple[Figure, Figure]]:
-        notes = pairwise(figure for figure in written.figures if figure.sound)
+    def pairs(written: WrittenBar) -> dict[Hashable, tuple[WrittenNote, WrittenNote]]:
+        notes = pairwise(note for note in written.notes if note.sound)
         return {tuple((f.onset, f.duration, f.value) for f in pair): pair for pair in notes}
 
     old, written = pairs(passage.written(passage.bar)), passage.written(bar)
     beamings = [
-        Beaming(figure.path, figure.onset, old[key][0].beams_on)
+        BeamOverride(note.path, note.onset, old[key][0].beams_on)
         for key, (left, right) in pairs(written).items()
         if key in old and old[key][0].beams_on != left.beams_on
-        for figure in written.figures
-        if left.onset < figure.onset <= right.onset
+        for note in written.notes
+        if left.onset < note.onset <= right.onset
     ]
     beamed = replace(bar, beamings=(*bar.beamings, *beamings))
     if not beamings or objections(passage.written(beamed), style, fragments=passage.fragments):
@@ -112,7 +112,7 @@ def _with_old_beams(passage: Passage, bar: Bar, style: Style) -> Bar:
     return beamed
 
 
-def _arriving(fragments: Sequence[Fragment]) -> int:
+def _arriving(fragments: Sequence[TupletFragment]) -> int:
     """Count the levels of tuplets that come from the bar before."""
     return sum(fragment.before > 0 for fragment in fragments)
 
@@ -195,7 +195,9 @@ def regroup(
     return Edited(with_bars(score, bars), selection.whole_bars)
 
 
-def remarks_on(result: Restyled, name: Callable[[Score, int, int], str] = named_place) -> list[str]:
+def warnings_about(
+    result: Restyled, name: Callable[[Score, int, int], str] = named_place
+) -> list[str]:
     return [
         f"{name(result.score, place.voice, place.bar)} is left as it is, since {why}"
         for place, why in result.left_alone

@@ -8,15 +8,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.notation.figures import WrittenBar
 from rtedit.notation.notate import notate_voice
 from rtedit.notation.spanning import fragments_in
+from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.note_marks import is_hidden
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, every_bar
 from rtedit.search.best import best_bar
+from rtedit.search.differences import remark
 from rtedit.search.passage import Passage
-from rtedit.search.remarks import remark
 from rtedit.styles.features import cost_of
 from rtedit.styles.style import UNIT, Style
 from rtedit.styles.traits import Trait
@@ -72,7 +72,7 @@ def _reading_cost(passage: Passage, written: WrittenBar, style: Style) -> int:
     Nor do beams, which often show syllables, phrases or a house style. Tuplets count by half,
     since a composer usually means them.
     """
-    unseen = {figure.onset for figure in written.figures if is_hidden(figure.marks)}
+    unseen = {note.onset for note in written.notes if is_hidden(note.marks)}
     seen = [
         feature
         for feature in passage.features(written)

@@ -6,13 +6,13 @@ from functools import lru_cache
 from itertools import islice
 
 from rtedit._errors import RteditError
-from rtedit.notation.figures import WrittenBar
 from rtedit.notation.notate import notate
+from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Signature
 from rtedit.terms.conversion import weighted
 from rtedit.terms.meaning import is_well_formed
-from rtedit.terms.rewriting import Pattern, Rule, steps, substituted, variables
+from rtedit.terms.rewriting import Pattern, RewriteRule, steps, substituted, variables
 from rtedit.terms.term import NOTE, PRIMES, Term, divided
 
 _MOST_EQUATIONS = 4
@@ -21,7 +21,7 @@ _PAIR = divided(_NOTE, _NOTE)
 
 
 @lru_cache(maxsize=256)
-def example_of(rule: Rule, backwards: bool) -> tuple[WrittenBar, WrittenBar] | None:
+def example_of(rule: RewriteRule, backwards: bool) -> tuple[WrittenBar, WrittenBar] | None:
     """Return a bar before and after the rule: one that looks different, if there is any."""
     found = None
     for pair in _uses(rule):
@@ -32,7 +32,7 @@ def example_of(rule: Rule, backwards: bool) -> tuple[WrittenBar, WrittenBar] | N
     return found
 
 
-def _uses(rule: Rule) -> Iterator[tuple[WrittenBar, WrittenBar]]:
+def _uses(rule: RewriteRule) -> Iterator[tuple[WrittenBar, WrittenBar]]:
     for source, _ in islice(rule.equations((2, 3), 2), _MOST_EQUATIONS):
         for filler in (_NOTE, _PAIR):
             cousins = tuple(

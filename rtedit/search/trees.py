@@ -7,16 +7,16 @@ from functools import lru_cache
 from itertools import accumulate, count, pairwise
 from math import gcd
 
-from rtedit.notation.drafts import set_apart
+from rtedit.notation.bar_writer import set_apart
 from rtedit.notation.ratios import division
 from rtedit.notation.values import power_below
 from rtedit.rhythm.tree import Group, Node, total_weight
-from rtedit.search.forest import Item
-from rtedit.styles.metre import QUARTER, TICKS, Level, Metre
+from rtedit.search.forest import ForestItem
+from rtedit.styles.metre import QUARTER, TICKS, Metre, MetricLevel
 from rtedit.terms.conversion import LEAF_OF_SYMBOL
 from rtedit.terms.term import REST
 
-_Run = tuple[Item, ...]
+_Run = tuple[ForestItem, ...]
 _NO_TUPLET = (1, 1)
 
 
@@ -128,7 +128,7 @@ def _runs_of(items: _Run, metre: Metre, start: int, depth: Depth) -> list[_Run]:
     is_even = len({item.length for item in items}) == 1 and not any(item.metre for item in items)
     if depth is Depth.USUAL and is_even and metre.pulse < QUARTER:
         return [items]
-    runs = _cut(items, start, lambda _, time: metre.level(time) <= Level.PULSE)
+    runs = _cut(items, start, lambda _, time: metre.level(time) <= MetricLevel.PULSE)
     return _joined_where_wanted(runs, metre.pulse)
 
 
@@ -173,17 +173,17 @@ def _inside_a_run(items: _Run, metre: Metre, start: int) -> tuple[list[_Run], se
     return runs, set(range(1, len(runs), 2))
 
 
-def _cut(items: _Run, start: int, begins_a_run: Callable[[Item, int], bool]) -> list[_Run]:
+def _cut(items: _Run, start: int, begins_a_run: Callable[[ForestItem, int], bool]) -> list[_Run]:
     timed = enumerate(_timed(items, start))
     firsts = [index for index, (item, time) in timed if index and begins_a_run(item, time)]
     return [items[first:end] for first, end in pairwise([0, *firsts, len(items)])]
 
 
-def _timed(items: _Run, start: int) -> list[tuple[Item, int]]:
+def _timed(items: _Run, start: int) -> list[tuple[ForestItem, int]]:
     return list(zip(items, accumulate([i.length for i in items], initial=start), strict=False))
 
 
-def _length(items: Sequence[Item]) -> int:
+def _length(items: Sequence[ForestItem]) -> int:
     return sum(item.length for item in items)
 
 

@@ -22,21 +22,21 @@ from rtedit.rhythm.selection import Selection, selected_bar
 from rtedit.rhythm.spanning import linked_levels, timed_children, with_link
 from rtedit.rhythm.timing import placed_nodes
 from rtedit.rhythm.transformations import in_bars_like
-from rtedit.rhythm.tree import Group, Node, Rest, reduced, scaled_to, walk, weighing
+from rtedit.rhythm.tree import Group, Node, Rest, reduced, scaled_to, walk, with_weight
 from rtedit.search.restyle import restyle, with_bars
 from rtedit.styles.style import Style
 
 
 def rebarred(
-    voice: Voice, moulds: Sequence[Bar], *, is_linked_into: bool = False
+    voice: Voice, empty_bars: Sequence[Bar], *, is_linked_into: bool = False
 ) -> tuple[tuple[Bar, ...], list[Span]]:
-    """Return the same sound and marks in bars like `moulds`, and the times of some tuplets in it.
+    """Return the same sound and marks in bars like `empty_bars`, and the times of some tuplets.
 
     Those are the tuplets that an old or a new barline crosses, which are kept whole. The rest has
     no spelling yet, unless all the bars are in open metre and so have no beats to be spelled for.
     `is_linked_into` says that the first tuplet goes on from a bar before these.
     """
-    flat, end = in_bars_like(voice, moulds).bars, duration_of(voice.bars)
+    flat, end = in_bars_like(voice, empty_bars).bars, duration_of(voice.bars)
     crossed = [*barlines_of(flat), *barlines_of(voice.bars)]
     edges = [Fraction(0)] if is_linked_into else []
     edges += [end] if linked_levels(voice.bars[-1]) else []
@@ -123,7 +123,7 @@ def _flattened(
             else:
                 for each in walk(node, Fraction(node.weight), start):
                     if not isinstance(each.node, Group):
-                        yield (each.onset, each.end), weighing(each.node, each.duration)
+                        yield (each.onset, each.end), with_weight(each.node, each.duration)
             start = end
 
     return pieces(nodes, Fraction(0))

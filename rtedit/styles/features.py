@@ -8,22 +8,22 @@ from math import lcm
 from typing import NamedTuple
 
 from rtedit.notation.bar_time import bar_scale, beat_ends, has_sections
-from rtedit.notation.figures import Figure, Tuplet, WrittenBar
 from rtedit.notation.sections import written_sections
-from rtedit.notation.spanning import Fragment
+from rtedit.notation.spanning import TupletFragment
 from rtedit.notation.values import is_power_of_two
+from rtedit.notation.written_bar import Tuplet, WrittenBar, WrittenNote
 from rtedit.rhythm.content import fixed_points, timed_leaves
 from rtedit.rhythm.grouping import grouping_of, is_open
-from rtedit.styles.figure_traits import Setting, figure_traits, needs_a_run, runs
 from rtedit.styles.joints import Joint, Slot, neighbourhood
 from rtedit.styles.metre import TICKS, Metre, metre_of, section_metre, ticks, tuplet_metre
+from rtedit.styles.note_traits import NoteSurroundings, needs_a_run, note_traits, runs
 from rtedit.styles.ranked_cost import symbol_of
 from rtedit.styles.style import Style, total_price
 from rtedit.styles.traits import Trait, grouping_traits
 from rtedit.styles.tuplet_traits import Heard, fragment_traits, tuplet_traits
 from rtedit.terms.term import NOTE
 
-_Linked = Mapping[tuple[int, int], Fragment]
+_Linked = Mapping[tuple[int, int], TupletFragment]
 """The fragments of a bar, by the first figure and the depth of their tuplets."""
 
 
@@ -37,7 +37,7 @@ class Feature(NamedTuple):
     is_grouping: bool = False
 
 
-def features(written: WrittenBar, fragments: Sequence[Fragment] = ()) -> list[Feature]:
+def features(written: WrittenBar, fragments: Sequence[TupletFragment] = ()) -> list[Feature]:
     """List the features of a bar, in which these `fragments` are linked to the bars beside it."""
     if written.is_bar_rest:
         return []
@@ -119,7 +119,7 @@ class _Survey:
     def __init__(self, written: WrittenBar, metre: Metre, start: int, linked: _Linked) -> None:
         self.features: list[Feature] = []
         self._written = written
-        self._figures = written.figures
+        self._figures = written.notes
         self._linked = linked
         self._changes = _changes(written)
         self._boundaries: dict[int, _Boundary] = {}
@@ -138,9 +138,9 @@ class _Survey:
         """Whether even notes of one length go in threes at one place and in sixes at another."""
         counts: dict[Fraction, set[int]] = {}
         for tuplet in self._written.tuplets:
-            figures = self._figures[tuplet.first : tuplet.last + 1]
-            if len(figures) in (3, 6) and all(f.duration == figures[0].duration for f in figures):
-                counts.setdefault(figures[0].duration, set()).add(len(figures))
+            notes = self._figures[tuplet.first : tuplet.last + 1]
+            if len(notes) in (3, 6) and all(f.duration == notes[0].duration for f in notes):
+                counts.setdefault(notes[0].duration, set()).add(len(notes))
         return any(len(own) > 1 for own in counts.values())
 
     def _mixes_duplets_with_plain_halves(self) -> bool:
@@ -152,22 +152,22 @@ class _Survey:
         in_tuplets = {i for tuplet in written.tuplets for i in range(tuplet.first, tuplet.last + 1)}
         changes = [i for i, is_change in enumerate(self._changes) if is_change]
         for start, end in pairwise(sorted({Fraction(0), *beat_ends(written.bar)})):
-            inner = [i for i in changes if start < written.figures[i].onset / scale < end]
+            inner = [i for i in changes if start < written.notes[i].onset / scale < end]
             is_plain = len(inner) == 1 and inner[0] not in in_tuplets
-            if is_plain and 2 * written.figures[inner[0]].onset / scale == start + end:
+            if is_plain and 2 * written.notes[inner[0]].onset / scale == start + end:
                 return True
         return False
 
     def _visit(self, span: range, metre: Metre, time: int, scale: Fraction, depth: int) -> None:
         """Add the figures and tuplets in `span`, which share one metre and one `scale`."""
-        written, figures, changes = self._written, self._figures, self._changes
+        written, notes, changes = self._written, self._figures, self._changes
         tuplets = {t.first: t for t in written.tuplets if t.depth == depth and t.first in span}
         slots: list[Slot] = []
         precedents: dict[Hashable, tuple[int, ...]] = {}
         held: tuple[int, ...] = ()  # The values so far of the present note or silence.
         index = span.start
         while index < span.stop:
-            figure = figures[index]
+            note = notes[index]
             if slots:
                 self._boundaries[index] = _Boundary(depth, metre, slots, len(slots))
             if tuplet := tuplets.get(index):
@@ -180,37 +180,36 @@ class _Survey:
                     heard = _heard(written, changes, tuplet, metre, time, scale)
                     traits = tuplet_traits(metre, time, time + length, ratio, depth, heard)
                     inner = tuplet_metre(ratio), 0
-                self.features.append(Feature(figure.onset, depth, traits))
+                self.features.append(Feature(note.onset, depth, traits))
                 slots.append(Slot(time, length, is_tuplet=True))
                 self._visit(inside, *inner, scale * ratio.scale, depth + 1)
                 index, time, held = inside.stop, time + length, ()
                 continue
-            length = ticks(figure.value.duration)
+            length = ticks(note.value.duration)
             is_inner = index + 1 < span.stop
-            setting = Setting(
+            setting = NoteSurroundings(
                 held=sum(held),
                 is_last=not is_inner or changes[index + 1],
-                in_a_run=needs_a_run(metre, time, length)
-                and _is_in_a_run(figures, changes, figure),
-                before_a_rest=is_inner and figures[index + 1].sound is None,
+                in_a_run=needs_a_run(metre, time, length) and _is_in_a_run(notes, changes, note),
+                before_a_rest=is_inner and notes[index + 1].sound is None,
             )
-            traits = figure_traits(metre, time, length, symbol_of(figure), setting)
-            self.features.append(Feature(figure.onset, depth, traits))
-            slots.append(Slot(time, length, is_rest=figure.sound is None))
+            traits = note_traits(metre, time, length, symbol_of(note), setting)
+            self.features.append(Feature(note.onset, depth, traits))
+            slots.append(Slot(time, length, is_rest=note.sound is None))
             index, time, held = index + 1, time + length, (*held, length)
             if setting.is_last and metre.is_open:
                 held = ()
             elif setting.is_last:
                 # The first spelling of a note or silence sets the rule for those that lie alike.
-                alike = figure.sound is None, metre.lie(time - sum(held), time)
+                alike = note.sound is None, metre.placement(time - sum(held), time)
                 if precedents.setdefault(alike, held) != held:
-                    self.features.append(Feature(figure.onset, depth, (Trait.INCONSISTENCY,)))
+                    self.features.append(Feature(note.onset, depth, (Trait.INCONSISTENCY,)))
                 held = ()
 
     def _joints(self) -> Iterator[Feature]:
-        figures, boundaries = self._figures, self._boundaries
-        flags = [figure.value.flags for figure in figures]
-        notes = [index for index, figure in enumerate(figures) if figure.sound]
+        written_notes, boundaries = self._figures, self._boundaries
+        flags = [note.value.flags for note in written_notes]
+        notes = [index for index, note in enumerate(written_notes) if note.sound]
 
         def strength(index: int) -> tuple[int, int]:
             boundary = boundaries[index]
@@ -222,37 +221,39 @@ class _Survey:
             at, longest_rest = right, 0
             if right > left + 1:
                 at = min(range(left + 1, right + 1), key=strength)
-                longest_rest = max(ticks(rest.value.base) for rest in figures[left + 1 : right])
+                longest_rest = max(
+                    ticks(rest.value.base) for rest in written_notes[left + 1 : right]
+                )
             depth, metre, slots, slot = boundaries[at]
             if metre.is_open:
                 continue  # With no beats to show, beams are the composer's alone.
             around = neighbourhood(metre, slots, slot, longest_rest)
             if around.tuplets:
                 possible = 1  # Only the first beam is expected to pass a tuplet's edge.
-            beams = figures[left].beams_on
+            beams = written_notes[left].beams_on
             joint = Joint(left, at, right, metre, slots[slot].start, beams, possible, around)
-            yield Feature(figures[at].onset, depth, joint.traits_with(beams), joint)
+            yield Feature(written_notes[at].onset, depth, joint.traits_with(beams), joint)
 
 
-def _is_in_a_run(figures: Sequence[Figure], changes: Sequence[bool], figure: Figure) -> bool:
-    heard = list(compress(figures, changes))
-    onsets = [*(each.onset for each in heard), figures[-1].end]
+def _is_in_a_run(notes: Sequence[WrittenNote], changes: Sequence[bool], note: WrittenNote) -> bool:
+    heard = list(compress(notes, changes))
+    onsets = [*(each.onset for each in heard), notes[-1].end]
     found = runs(onsets, [symbol_of(each) for each in heard])
-    return any(onsets[index : index + 2] == [figure.onset, figure.end] for index in found)
+    return any(onsets[index : index + 2] == [note.onset, note.end] for index in found)
 
 
 def _changes(written: WrittenBar) -> list[bool]:
     """For each figure, whether a sound begins or ends there, or a mark needs its onset."""
-    figures = written.figures
+    notes = written.notes
     changes = [True] + [
-        bool(figure.graces or symbol_of(figure) == NOTE or (before.sound and not figure.sound))
-        for before, figure in pairwise(figures)
+        bool(note.graces or symbol_of(note) == NOTE or (before.sound and not note.sound))
+        for before, note in pairwise(notes)
     ]
-    if all(changes) or not any(figure.marks for figure in figures):
+    if all(changes) or not any(note.marks for note in notes):
         return changes
-    timed = timed_leaves(written.bar, figures[0].sound if figures[0].tied_from else None)
-    fixed = {onset for onset, _ in fixed_points(timed, tied_on=figures[-1].tied_to)}
-    return [own or figure.onset in fixed for own, figure in zip(changes, figures, strict=True)]
+    timed = timed_leaves(written.bar, notes[0].sound if notes[0].tied_from else None)
+    fixed = {onset for onset, _ in fixed_points(timed, tied_on=notes[-1].tied_to)}
+    return [own or note.onset in fixed for own, note in zip(changes, notes, strict=True)]
 
 
 def _heard(
@@ -263,17 +264,17 @@ def _heard(
     time: int,
     scale: Fraction,
 ) -> Heard:
-    figures = written.figures[tuplet.first : tuplet.last + 1]
-    changing = compress(figures[1:], changes[tuplet.first + 1 :])
-    offsets = [(figure.onset - figures[0].onset) / scale for figure in changing]
+    notes = written.notes[tuplet.first : tuplet.last + 1]
+    changing = compress(notes[1:], changes[tuplet.first + 1 :])
+    offsets = [(note.onset - notes[0].onset) / scale for note in changing]
     length = tuplet.ratio.normal * tuplet.ratio.unit
     end = time + ticks(length)
     free = 0
     for beat in (beat for beat in metre.counted if time < beat < end):
-        onset = figures[0].onset + Fraction(beat - time, TICKS) * scale
-        figure = next(figure for figure in figures if figure.end > onset)
-        free += figure.sound is None or (figure.onset == onset and not figure.tied_from)
+        onset = notes[0].onset + Fraction(beat - time, TICKS) * scale
+        note = next(note for note in notes if note.end > onset)
+        free += note.sound is None or (note.onset == onset and not note.tied_from)
     is_plain = all(is_power_of_two(offset.denominator) for offset in offsets)
     parts = lcm(*((offset / length).denominator for offset in offsets))
-    attacks = sum(symbol_of(figure) == NOTE for figure in figures[1:])
-    return Heard(is_plain, free, parts, attacks, (figures[0].tied_from, figures[-1].tied_to))
+    attacks = sum(symbol_of(note) == NOTE for note in notes[1:])
+    return Heard(is_plain, free, parts, attacks, (notes[0].tied_from, notes[-1].tied_to))

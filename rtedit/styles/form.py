@@ -16,7 +16,7 @@ _MAY = -1
 """In an answer: allowed, at whatever price."""
 
 
-class Question(NamedTuple):
+class FormQuestion(NamedTuple):
     text: str
     answers: Mapping[str, Mapping[str, int | None]]
     """From the strictest on, so that the first that a style meets describes it."""
@@ -33,24 +33,24 @@ def _rising(names: list[str], steps: list[list[str]]) -> dict[str, dict[str, int
 
 
 QUESTIONS = (
-    Question(
+    FormQuestion(
         "Tuplets inside tuplets",
         _rising(
             ["Never", "Two levels", "Three levels", "Any depth"],
             [[Trait.NESTED_TUPLET], ["tuplet 3 deep"], ["tuplet 4 deep"]],
         ),
     ),
-    Question(
+    FormQuestion(
         "Dots", _rising(["None", "Single", "Single and double"], [[Trait.DOT], [Trait.DOUBLE_DOT]])
     ),
-    Question(
+    FormQuestion(
         "Where a tie or a dot would do",
         {
             "Prefer the tie": dict.fromkeys(_TIES, UNIT // 10),
             "Prefer the dot": {trait: price_of(load_style("any"), trait) for trait in _TIES},
         },
     ),
-    Question(
+    FormQuestion(
         "Beats that must show",
         _rising(
             [
@@ -76,7 +76,7 @@ QUESTIONS = (
             ],
         ),
     ),
-    Question(
+    FormQuestion(
         "Beaming",
         {
             "Strictly by the beat": {Trait.BEAM_ACROSS_A_BEAT: None},
@@ -89,7 +89,7 @@ QUESTIONS = (
 )
 
 
-def answer_of(style: Style, question: Question) -> str | None:
+def answer_of(style: Style, question: FormQuestion) -> str | None:
     """The answer that describes the style, if one does."""
 
     def holds(trait: str, wanted: int | None) -> bool:
@@ -100,7 +100,7 @@ def answer_of(style: Style, question: Question) -> str | None:
     return next((name for name, own in answers if all(holds(*each) for each in own.items())), None)
 
 
-def answered(style: Style, question: Question, answer: str) -> str:
+def answered(style: Style, question: FormQuestion, answer: str) -> str:
     """The style's text, changed to give this answer."""
     return _with(style, question.answers[answer])
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from rtedit.styles.metre import EIGHTH, QUARTER, Level, Metre
+from rtedit.styles.metre import EIGHTH, QUARTER, Metre, MetricLevel
 from rtedit.styles.traits import Trait, place_name
 
 
@@ -81,7 +81,7 @@ def _start(slot: Slot) -> int:
 
 def _width(metre: Metre, time: int) -> int:
     """The length of the beats, quarters or eighths that meet at `time`."""
-    if metre.level(time) <= Level.BEAT:
+    if metre.level(time) <= MetricLevel.BEAT:
         return metre.pulse
     return min(time & -time, QUARTER, metre.pulse)
 
@@ -106,7 +106,7 @@ def _joined(metre: Metre, time: int, around: Neighbourhood) -> dict[Trait, bool]
         Trait.BEAM_OVER_A_REST: around.longest_rest > 0,
         Trait.BEAM_OVER_A_LONG_REST: around.longest_rest >= EIGHTH,
     }
-    if level > Level.BEAT:
+    if level > MetricLevel.BEAT:
         is_busy, rest = around.is_busy and bool(metre.beats), around.longest_rest
         return flags | {
             Trait.BEAM_ACROSS_A_QUARTER: width == QUARTER,
@@ -118,7 +118,7 @@ def _joined(metre: Metre, time: int, around: Neighbourhood) -> dict[Trait, bool]
     is_three_four = metre.length == 3 * QUARTER and metre.pulse == QUARTER
     return flags | {
         Trait.BEAM_ACROSS_A_BEAT: True,
-        Trait.BEAM_ACROSS_THE_MIDDLE: level == Level.MIDDLE or time in metre.groups,
+        Trait.BEAM_ACROSS_THE_MIDDLE: level == MetricLevel.MIDDLE or time in metre.groups,
         Trait.BEAM_BETWEEN_LONG_BEATS: metre.compound or metre.pulse > QUARTER,
         Trait.BEAM_BETWEEN_BUSY_BEATS: around.is_busy,
         Trait.BEAM_LIKE_SIX_EIGHT: is_three_four and halves_a_bar,
@@ -126,7 +126,7 @@ def _joined(metre: Metre, time: int, around: Neighbourhood) -> dict[Trait, bool]
 
 
 def _broken(metre: Metre, time: int, around: Neighbourhood) -> dict[Trait, bool]:
-    if metre.level(time) <= Level.BEAT:
+    if metre.level(time) <= MetricLevel.BEAT:
         is_simple = not metre.compound and metre.pulse == QUARTER and not around.is_busy
         eighths = sum(min(count, 2) for count in around.even_notes) if is_simple else 0
         return {

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 from pathlib import Path
 
-from rtedit._errors import RteditError, blaming, quoted
+from rtedit._errors import RteditError, error_context, quoted
 from rtedit._files import decode, read_bytes, write_atomically
 from rtedit.rhythm.parts import StyleText
 from rtedit.rhythm.score import Score
@@ -81,7 +81,7 @@ def path_for_user(name: str) -> Path:
 def save_for_user(style: Style) -> Path:
     """Keep the style in the user's folder, under its name."""
     path = path_for_user(style.name)
-    with blaming(path):
+    with error_context(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, style.text.encode(errors="replace"))
     return path
@@ -99,14 +99,14 @@ def style_of(score: Score) -> Style:
 
 @lru_cache(maxsize=32)
 def _unpacked(style: StyleText) -> Style:
-    with blaming(f"the score's style {quoted(style.name)}"):
+    with error_context(f"the score's style {quoted(style.name)}"):
         if style.text is None:
             return load_style(style.name)
         return parse_style(style.text, style.name, parts=style.parts)
 
 
 def _from_file(path: Path) -> Style:
-    with blaming(path):
+    with error_context(path):
         return parse_style(decode(read_bytes(path)), name_of(path), path.parent)
 
 

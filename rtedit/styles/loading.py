@@ -6,7 +6,7 @@ from functools import cache, reduce
 from operator import or_
 from pathlib import Path
 
-from rtedit._errors import RteditError, blaming, quoted
+from rtedit._errors import RteditError, error_context, quoted
 from rtedit._files import decode, read_bytes
 from rtedit.rhythm.signature import Signature
 from rtedit.styles.files import BUILT_IN, find
@@ -21,7 +21,7 @@ from rtedit.styles.syntax import (
     Statement,
     statements,
 )
-from rtedit.terms.automata import AnyTree, Automaton, Avoiding, Rules, Transition
+from rtedit.terms.automata import AnyTree, Automaton, Avoiding, Transition, TransitionAutomaton
 from rtedit.terms.term import Term
 
 MAX_STYLES_COMBINED = 64
@@ -48,7 +48,7 @@ class Loader:
             raise RteditError(f"the style {quoted(name)} is built on itself")
         if self._loaded > MAX_STYLES_COMBINED:
             raise RteditError(f"more styles are combined than the limit of {MAX_STYLES_COMBINED}")
-        with blaming(path.name):
+        with error_context(path.name):
             text = self._parts[name] if name in self._parts else decode(read_bytes(path))
             if path.parent != BUILT_IN.resolve():
                 self.used[name] = text
@@ -126,6 +126,8 @@ def _tree_rules(lines: list[tuple[int, Statement]]) -> list[Constraint]:
     def automaton(signature: Signature) -> Automaton:
         chosen = [final for final in finals if signature in final.signatures]
         chosen = chosen or [final for final in finals if not final.signatures]
-        return Rules(transitions, frozenset().union(*(final.states for final in chosen)))
+        return TransitionAutomaton(
+            transitions, frozenset().union(*(final.states for final in chosen))
+        )
 
     return [Constraint("the tree rules", automaton)] if transitions else []

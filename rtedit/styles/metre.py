@@ -19,7 +19,7 @@ from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import (
     Grouping,
     Signature,
-    Term,
+    SignatureTerm,
     beats,
     can_be_regrouped,
     symbolic_unit,
@@ -38,7 +38,7 @@ def ticks(written: Fraction) -> int:
     return max(1, written.numerator * TICKS // written.denominator) if written else 0
 
 
-class Level(IntEnum):
+class MetricLevel(IntEnum):
     """From strong to weak. Each halving of the pulse is one level weaker again."""
 
     EDGE = 0
@@ -70,17 +70,21 @@ class Metre:
 
     def level(self, time: int) -> int:
         if time in (0, self.length):
-            return Level.EDGE
+            return MetricLevel.EDGE
         if time % self.pulse:
             within = time % self.pulse
-            return Level.PULSE + self.pulse.bit_length() - (within & -within).bit_length()
+            return MetricLevel.PULSE + self.pulse.bit_length() - (within & -within).bit_length()
         if time not in self.beats:
-            return Level.PULSE
-        return Level.MIDDLE if len(self.beats) == 4 and 2 * time == self.length else Level.BEAT
+            return MetricLevel.PULSE
+        return (
+            MetricLevel.MIDDLE
+            if len(self.beats) == 4 and 2 * time == self.length
+            else MetricLevel.BEAT
+        )
 
     def is_inside_a_beat(self, time: int) -> bool:
         """In a tuplet, inside a pulse."""
-        return self.level(time) > (Level.BEAT if self.beats else Level.PULSE)
+        return self.level(time) > (MetricLevel.BEAT if self.beats else MetricLevel.PULSE)
 
     def strongest_between(self, start: int, end: int) -> int:
         """The strongest point after `start` and before `end`, or `end` if there is none."""
@@ -93,7 +97,7 @@ class Metre:
         return point
 
     @lru_cache(maxsize=1 << 14)  # noqa: B019 (metres are few, and cached for good already)
-    def lie(self, start: int, end: int) -> tuple[int, int, int]:
+    def placement(self, start: int, end: int) -> tuple[int, int, int]:
         """Equal for spans that are as long, begin alike in their beats and hide as much."""
         beat = self.beats[self.beat_number(start) - 1] if self.beats else start - start % self.pulse
         return end - start, start - beat, self.level(self.strongest_between(start, end))
@@ -154,7 +158,7 @@ def _as_one_beat(metre: Metre) -> Metre:
 
 
 @lru_cache(maxsize=256)
-def _with_terms(metre: Metre, terms: tuple[Term, ...]) -> Metre:
+def _with_terms(metre: Metre, terms: tuple[SignatureTerm, ...]) -> Metre:
     signatures = [in_plain_values(Signature.of_terms([term])) for term in terms]
     own = [_signature_metre(each, usual_grouping(each), 0) for each in signatures]
     starts = accumulate((each.length for each in own), initial=0)

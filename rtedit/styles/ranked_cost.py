@@ -3,11 +3,11 @@
 from collections import defaultdict
 from itertools import accumulate
 
-from rtedit.notation.figures import Figure, WrittenBar
+from rtedit.notation.written_bar import WrittenBar, WrittenNote
 from rtedit.rhythm.timing import placed_nodes
 from rtedit.rhythm.tree import Group, Path, whole_numbers
 from rtedit.terms.automata import Automaton
-from rtedit.terms.reading import Reader, Readings
+from rtedit.terms.group_runner import GroupRunner, Readings
 from rtedit.terms.term import NOTE, REST, TIE
 
 
@@ -18,8 +18,8 @@ def ranked_cost(written: WrittenBar, automaton: Automaton) -> int | None:
     return None if final is None else cost + final
 
 
-def symbol_of(figure: Figure) -> str:
-    return REST if figure.sound is None else TIE if figure.tied_from else NOTE
+def symbol_of(note: WrittenNote) -> str:
+    return REST if note.sound is None else TIE if note.tied_from else NOTE
 
 
 class _BarReading:
@@ -27,14 +27,14 @@ class _BarReading:
         self._automaton = automaton
         self._placed = placed_nodes(written.bar)
         self._tuplets = {tuplet.path for tuplet in written.tuplets}
-        self._figures: dict[Path, list[Figure]] = defaultdict(list)
-        for figure in written.figures:
-            self._figures[figure.path].append(figure)
+        self._figures: dict[Path, list[WrittenNote]] = defaultdict(list)
+        for note in written.notes:
+            self._figures[note.path].append(note)
 
-    def read(self, path: Path) -> tuple[Reader, Readings, int]:
+    def read(self, path: Path) -> tuple[GroupRunner, Readings, int]:
         items = self._items(path)
         lengths = whole_numbers(
-            [i.duration if isinstance(i, Figure) else self._placed[i].duration for i in items]
+            [i.duration if isinstance(i, WrittenNote) else self._placed[i].duration for i in items]
         )
         spans = dict(
             zip(accumulate(lengths, initial=0), zip(lengths, items, strict=True), strict=False)
@@ -49,10 +49,10 @@ class _BarReading:
             apart = any(child and self._is_plain_group(child[1]) for child in children)
             return ("'",) if apart else ("", "'")
 
-        reader = Reader(self._automaton, sum(lengths), 1, barring)
+        reader = GroupRunner(self._automaton, sum(lengths), 1, barring)
         readings, total = reader.begin(), 0
         for length, item in spans.values():
-            if isinstance(item, Figure):
+            if isinstance(item, WrittenNote):
                 readings, cost = reader.leaf(readings, length, symbol_of(item), item.value.dots)
             else:
                 inner, ends, inner_cost = self.read(item)
@@ -61,14 +61,14 @@ class _BarReading:
             total += cost
         return reader, readings, total
 
-    def _items(self, path: Path) -> list[Figure | Path]:
+    def _items(self, path: Path) -> list[WrittenNote | Path]:
         """The figures and the groups that a group is made of. A lone child is no division."""
         node = self._placed[path].node
         if not isinstance(node, Group):
             return [*self._figures[path]]
         if len(node.children) == 1:
             return self._items((*path, 0))
-        items: list[Figure | Path] = []
+        items: list[WrittenNote | Path] = []
         for index in range(len(node.children)):
             child = (*path, index)
             while isinstance(inner := self._placed[child].node, Group) and len(inner.children) == 1:
@@ -76,5 +76,5 @@ class _BarReading:
             items += [child] if isinstance(inner, Group) else self._figures[child]
         return items
 
-    def _is_plain_group(self, item: Figure | Path) -> bool:
-        return not isinstance(item, Figure) and item not in self._tuplets
+    def _is_plain_group(self, item: WrittenNote | Path) -> bool:
+        return not isinstance(item, WrittenNote) and item not in self._tuplets

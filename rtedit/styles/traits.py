@@ -142,7 +142,7 @@ def is_placed(name: str) -> bool:
     return _PLACED.fullmatch(name) is not None
 
 
-class Place(NamedTuple):
+class TraitPlace(NamedTuple):
     """Where a trait lies. Only a tuplet has a `length` and `parts`."""
 
     onset: Fraction
@@ -150,12 +150,14 @@ class Place(NamedTuple):
     parts: int
 
 
-def place_of(trait: str, metre: Metre) -> Place | None:
+def place_of(trait: str, metre: Metre) -> TraitPlace | None:
     """None unless the trait speaks of a place in this metre."""
     match = _PLACED.fullmatch(trait)
     if not match or match["metre"] != metre.name:
         return None
-    return Place(Fraction(match["onset"]), Fraction(match["length"] or 0), int(match["parts"] or 0))
+    return TraitPlace(
+        Fraction(match["onset"]), Fraction(match["length"] or 0), int(match["parts"] or 0)
+    )
 
 
 @lru_cache(maxsize=256)

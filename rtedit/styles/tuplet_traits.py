@@ -6,10 +6,10 @@ from itertools import compress
 from typing import NamedTuple
 
 from rtedit.notation.ratios import Ratio
-from rtedit.notation.spanning import Fragment
+from rtedit.notation.spanning import TupletFragment
 from rtedit.notation.values import is_power_of_two, odd_part
-from rtedit.styles.figure_traits import placing_of
 from rtedit.styles.metre import TICKS, Metre
+from rtedit.styles.note_traits import placing_of
 from rtedit.styles.traits import Trait, place_name, tuplet_of
 
 _MOST_PLAIN_PARTS = 12
@@ -84,7 +84,7 @@ def tuplet_traits(
     return (*traits, *(trait for trait, holds in flags.items() if holds))
 
 
-def fragment_traits(fragment: Fragment) -> tuple[str, ...]:
+def fragment_traits(fragment: TupletFragment) -> tuple[str, ...]:
     """The traits of one bar's part of a tuplet over a barline.
 
     The barline decides where it lies and what it holds, so it is not blamed for either.

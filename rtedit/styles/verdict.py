@@ -6,9 +6,9 @@ from functools import lru_cache
 from math import lcm
 
 from rtedit.notation.bar_time import bar_scale, beat_ends
-from rtedit.notation.figures import WrittenBar
 from rtedit.notation.notate import notate
-from rtedit.notation.spanning import Fragment, fragments_in, may_hold_a_fragment
+from rtedit.notation.spanning import TupletFragment, fragments_in, may_hold_a_fragment
+from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.note_marks import is_hidden
 from rtedit.rhythm.score import Voice
@@ -25,7 +25,7 @@ def objections(
     style: Style,
     among: Iterable[Feature] | None = None,
     *,
-    fragments: Sequence[Fragment] = (),
+    fragments: Sequence[TupletFragment] = (),
 ) -> tuple[str, ...]:
     """Why the style rejects a bar, or just some of its features. Nothing, if it accepts.
 
@@ -33,7 +33,7 @@ def objections(
     """
     reasons = []
     # A hidden rest troubles no reader, however it is spelled.
-    unseen = {figure.onset for figure in written.figures if is_hidden(figure.marks)}
+    unseen = {note.onset for note in written.notes if is_hidden(note.marks)}
     for onset, _, traits, _, is_grouping in (
         features(written, fragments) if among is None else among
     ):
@@ -67,7 +67,7 @@ def _place_in_words(written: WrittenBar, onset: Fraction) -> str:
     """Name the beat on which an onset lies, or in open metre its note or rest."""
     bar = written.bar
     if is_open(bar):
-        return f"at note or rest {sum(figure.onset <= onset for figure in written.figures)}"
+        return f"at note or rest {sum(note.onset <= onset for note in written.notes)}"
     time = onset / bar_scale(bar)
     return f"on beat {1 + sum(end <= time for end in sorted(beat_ends(bar))[:-1])}"
 
@@ -75,8 +75,8 @@ def _place_in_words(written: WrittenBar, onset: Fraction) -> str:
 def _missing_symbol(written: WrittenBar, automaton: Automaton) -> str | None:
     """A symbol that every reading of the bar has, and that the automaton knows nothing of."""
     duration = written.bar.duration
-    parts = lcm(*((figure.onset / duration).denominator for figure in written.figures))
-    spellings = [[symbol] for symbol in sorted(set(map(symbol_of, written.figures)))]
+    parts = lcm(*((note.onset / duration).denominator for note in written.notes))
+    spellings = [[symbol] for symbol in sorted(set(map(symbol_of, written.notes)))]
     spellings += ([f"{prime}", f"{prime}'"] for prime in small_primes_of(parts))
     unknown = (own[0] for own in spellings if all(automaton.open(each) is None for each in own))
     return next(unknown, None)

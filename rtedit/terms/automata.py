@@ -132,7 +132,7 @@ class Transition(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Rules(Automaton):
+class TransitionAutomaton(Automaton):
     """An automaton given by transitions. A prime's serve its barred twin if that has none."""
 
     transitions: tuple[Transition, ...]

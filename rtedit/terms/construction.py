@@ -11,7 +11,7 @@ from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
 from rtedit.rhythm.tree import Path
 from rtedit.terms.meaning import next_cousin, previous_cousin, value
-from rtedit.terms.rewriting import Rule, Step, is_legal, primes_of, unguarded_steps
+from rtedit.terms.rewriting import RewriteRule, RewriteStep, is_legal, primes_of, unguarded_steps
 from rtedit.terms.rules import paper_rules
 from rtedit.terms.term import (
     DOT,
@@ -29,7 +29,7 @@ from rtedit.terms.term import (
 
 MAX_STEPS = 5000
 
-BY_VALUE = Rule("=", "the same value, where no rule applies", "", lambda *_: ())
+BY_VALUE = RewriteRule("=", "the same value, where no rule applies", "", lambda *_: ())
 """The last resort. When a run of `o` of unequal true lengths ends in a tuplet, no sound use of
 the paper's rules can take it apart."""
 
@@ -37,7 +37,7 @@ _MERGING = {REST: "3", TIE: "6", NOTE: "7"}
 _UNJOINING = {REST: "5", TIE: "8", NOTE: "9"}
 
 
-def construct(first: Term, second: Term) -> list[Step]:
+def construct(first: Term, second: Term) -> list[RewriteStep]:
     there, back = _Builder(first), _Builder(second)
     there.normalise()
     back.normalise()
@@ -45,10 +45,10 @@ def construct(first: Term, second: Term) -> list[Step]:
     return there.steps + reversed_steps(second, back.steps)
 
 
-def reversed_steps(start: Term, steps: list[Step]) -> list[Step]:
+def reversed_steps(start: Term, steps: list[RewriteStep]) -> list[RewriteStep]:
     befores = [start, *(step.result for step in steps)]
     undone = [
-        Step(s.rule, not s.backwards, s.path, before)
+        RewriteStep(s.rule, not s.backwards, s.path, before)
         for s, before in zip(steps, befores, strict=False)
     ]
     return undone[::-1]
@@ -61,7 +61,7 @@ class _Stuck(Exception):
 class _Builder:
     def __init__(self, term: Term) -> None:
         self.term = term
-        self.steps: list[Step] = []
+        self.steps: list[RewriteStep] = []
 
     def normalise(self) -> None:
         for path, node in list(subterms(self.term)):
@@ -73,7 +73,7 @@ class _Builder:
         except _Stuck:
             del self.steps[start[0] :]
             self.term = _plainly(start[1])
-            self.steps.append(Step(BY_VALUE, False, (), self.term))
+            self.steps.append(RewriteStep(BY_VALUE, False, (), self.term))
         self._silence_ties()
 
     def reshape(self, path: Path, target: Term) -> None:

@@ -8,7 +8,7 @@ from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
 from rtedit.terms.construction import construct, reversed_steps
 from rtedit.terms.meaning import are_equivalent, value, value_text
-from rtedit.terms.rewriting import Step, is_legal, primes_of, unguarded_steps
+from rtedit.terms.rewriting import RewriteStep, is_legal, primes_of, unguarded_steps
 from rtedit.terms.rules import paper_rules
 from rtedit.terms.term import Term, replaced, subterms
 
@@ -16,7 +16,7 @@ _SEARCH_BUDGET = 60_000
 """Nodes of all the trees that a search may visit."""
 
 
-def derivation(first: Term, second: Term) -> list[Step]:
+def derivation(first: Term, second: Term) -> list[RewriteStep]:
     """The steps from `first` to `second`, which must be well-formed and equivalent."""
     if value(first) != value(second):
         raise RteditError(
@@ -26,13 +26,13 @@ def derivation(first: Term, second: Term) -> list[Step]:
     return _without_loops(first, _derive(first, second))
 
 
-def _derive(first: Term, second: Term) -> list[Step]:
+def _derive(first: Term, second: Term) -> list[RewriteStep]:
     if first == second:
         return []
     return _child_by_child(first, second) or _search(first, second) or construct(first, second)
 
 
-def _child_by_child(first: Term, second: Term) -> list[Step] | None:
+def _child_by_child(first: Term, second: Term) -> list[RewriteStep] | None:
     """Children that are equivalent on their own are smaller problems."""
     if first.symbol != second.symbol:
         return None
@@ -52,10 +52,10 @@ def _child_by_child(first: Term, second: Term) -> list[Step] | None:
     return steps
 
 
-def _search(first: Term, second: Term) -> list[Step] | None:
+def _search(first: Term, second: Term) -> list[RewriteStep] | None:
     """From both ends at once, through the nearest and smallest trees first."""
     primes = tuple(sorted({2, *primes_of(first, second)}))
-    routes: tuple[dict[Term, list[Step]], ...] = {first: []}, {second: []}
+    routes: tuple[dict[Term, list[RewriteStep]], ...] = {first: []}, {second: []}
     order, budget = count(), _SEARCH_BUDGET
     waiting = [(0, next(order), 0, first), (0, next(order), 1, second)]
     while waiting and budget > 0:
@@ -76,7 +76,7 @@ def _search(first: Term, second: Term) -> list[Step] | None:
     return None
 
 
-def _moves(term: Term, primes: tuple[int, ...]) -> Iterator[Step]:
+def _moves(term: Term, primes: tuple[int, ...]) -> Iterator[RewriteStep]:
     for path, _ in subterms(term):
         checkpoint()
         for rule in paper_rules().values():
@@ -84,7 +84,7 @@ def _moves(term: Term, primes: tuple[int, ...]) -> Iterator[Step]:
                 yield from unguarded_steps(term, path, rule, primes, backwards)
 
 
-def _without_loops(first: Term, steps: list[Step]) -> list[Step]:
+def _without_loops(first: Term, steps: list[RewriteStep]) -> list[RewriteStep]:
     last_visit = {first: 0} | {step.result: index for index, step in enumerate(steps, 1)}
     kept, index = [], last_visit[first]
     while index < len(steps):

@@ -13,7 +13,7 @@ Value = tuple[tuple[str, Fraction], ...]
 """Notes and silences with their durations. Only the first can be a tie, from before the tree."""
 
 
-class Timed(NamedTuple):
+class TimedTerm(NamedTuple):
     path: Path
     term: Term
     duration: Fraction
@@ -40,9 +40,9 @@ def previous_cousin(term: Term, path: Path) -> Path | None:
     return (*uncle, count - 1) if uncle and count else None
 
 
-def timed(term: Term) -> list[Timed]:
+def timed(term: Term) -> list[TimedTerm]:
     """Every node, before its children, in a tree that lasts 1. An ill-formed tree is refused."""
-    nodes: list[Timed] = []
+    nodes: list[TimedTerm] = []
     # The last `o`, until its cousin comes: its path, duration, and duration if `o` is ignored.
     carry: tuple[Path, Fraction, int] | None = None
 
@@ -56,7 +56,7 @@ def timed(term: Term) -> list[Timed]:
             if carry[2] != parts:
                 raise _ill_formed(carry[0], len(carry[0]) == len(path))
             duration, carry = duration + carry[1], None
-        nodes.append(Timed(path, node, duration))
+        nodes.append(TimedTerm(path, node, duration))
         if node.symbol == JOIN:
             carry = path, duration, parts
         if count := len(node.children):
@@ -76,7 +76,7 @@ def _ill_formed(path: Path, has_cousin: bool) -> RteditError:
     return RteditError(f"the tree is ill-formed: the o at {place} {cause}")
 
 
-def sounding_leaves(term: Term) -> Iterator[Timed]:
+def sounding_leaves(term: Term) -> Iterator[TimedTerm]:
     return (each for each in timed(term) if not each.term.children and each.term.symbol != JOIN)
 
 

@@ -15,7 +15,7 @@ Equation = tuple[Pattern, Pattern]
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class RewriteRule:
     name: str
     summary: str
     text: str
@@ -31,8 +31,8 @@ class Rule:
         return (reverse or f"{forwards}, backwards") if backwards else forwards
 
 
-class Step(NamedTuple):
-    rule: Rule
+class RewriteStep(NamedTuple):
+    rule: RewriteRule
     backwards: bool
     path: Path
     """The first of the rewritten cousins."""
@@ -52,8 +52,8 @@ def primes_of(*terms: Term) -> tuple[int, ...]:
 
 
 def steps(
-    term: Term, rule: Rule, primes: Sequence[int], *, backwards: bool = False
-) -> Iterator[Step]:
+    term: Term, rule: RewriteRule, primes: Sequence[int], *, backwards: bool = False
+) -> Iterator[RewriteStep]:
     """Every legal use of a rule. The primes that the tree has are allowed beside `primes`."""
     allowed = tuple(sorted({*primes, *primes_of(term)}))
     for path, _ in subterms(term):
@@ -62,7 +62,7 @@ def steps(
                 yield step
 
 
-def is_legal(term: Term, step: Step) -> bool:
+def is_legal(term: Term, step: RewriteStep) -> bool:
     """The rules as printed are unsound where an `o` crosses the edge of what they rewrite."""
     if step.rule.changes_rhythm:
         return is_well_formed(step.result)
@@ -70,8 +70,8 @@ def is_legal(term: Term, step: Step) -> bool:
 
 
 def unguarded_steps(
-    term: Term, path: Path, rule: Rule, primes: tuple[int, ...], backwards: bool
-) -> Iterator[Step]:
+    term: Term, path: Path, rule: RewriteRule, primes: tuple[int, ...], backwards: bool
+) -> Iterator[RewriteStep]:
     before = previous_cousin(term, path) if rule.takes_whole_run else None
     if before and subterm(term, before).symbol == JOIN:
         return
@@ -88,11 +88,13 @@ def unguarded_steps(
             for place, pattern in zip(paths, target, strict=False):
                 result = replaced(result, place, substituted(pattern, bound))
             if result != term:
-                yield Step(rule, backwards, path, result)
+                yield RewriteStep(rule, backwards, path, result)
 
 
 @lru_cache(maxsize=4096)
-def _oriented(rule: Rule, primes: tuple[int, ...], longest: int, backwards: bool) -> list[Equation]:
+def _oriented(
+    rule: RewriteRule, primes: tuple[int, ...], longest: int, backwards: bool
+) -> list[Equation]:
     equations = (
         (right, left) if backwards else (left, right)
         for left, right in rule.equations(primes, longest)

@@ -8,7 +8,14 @@ from itertools import permutations, product
 from rtedit._errors import RteditError, quoted
 from rtedit._files import RESOURCES
 from rtedit.terms.meaning import value_if_well_formed
-from rtedit.terms.rewriting import Equation, Pattern, Rule, is_variable, substituted, variables
+from rtedit.terms.rewriting import (
+    Equation,
+    Pattern,
+    RewriteRule,
+    is_variable,
+    substituted,
+    variables,
+)
 from rtedit.terms.term import (
     JOIN,
     NOTE,
@@ -34,18 +41,18 @@ _LINE = re.compile(
 
 
 @cache
-def paper_rules() -> dict[str, Rule]:
+def paper_rules() -> dict[str, RewriteRule]:
     """By their numbers. 10 and 18 are families with arithmetic in them, which no line can hold."""
     rules = parse_rules((RESOURCES / "rules" / "paper.rules").read_text(encoding="utf-8"))
     rules += [
-        Rule(
+        RewriteRule(
             "10",
             "share a joined span out / gather notes into one span",
             "o; 2(x, y) -> x; y",
             _sharing,
             takes_whole_run=True,
         ),
-        Rule(
+        RewriteRule(
             "18",
             "change the division / restore a simpler division",
             "2(x, y) -> 3(2(o,o), 2(x,o), 2(o,y))",
@@ -80,9 +87,9 @@ def _spread(count: int, cells: int) -> list[Term]:
     ]
 
 
-def parse_rules(text: str) -> list[Rule]:
+def parse_rules(text: str) -> list[RewriteRule]:
     """One rule a line: `name: left -> right "a few words"`."""
-    rules: list[Rule] = []
+    rules: list[RewriteRule] = []
     for number, line in enumerate(text.split("\n"), 1):
         if code := line.partition("#")[0].rstrip():
             try:
@@ -94,7 +101,7 @@ def parse_rules(text: str) -> list[Rule]:
     return rules
 
 
-def _rule(line: str) -> Rule:
+def _rule(line: str) -> RewriteRule:
     match = _LINE.fullmatch(line)
     if not match:
         raise RteditError("expected a rule such as 'swap: 2(x, y) -> 2(y, x)'")
@@ -113,7 +120,7 @@ def _rule(line: str) -> Rule:
                 check_arity(node.symbol, len(node.children))
         if unbound := sorted(variables(target) - variables(source)):
             raise RteditError(f"{quoted(unbound[0])} is on the right but not on the left")
-    return Rule(
+    return RewriteRule(
         match["name"].strip(),
         match["summary"] or "",
         f"{match['left'].strip()} -> {match['right'].strip()}",

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from rtedit._errors import RteditError
 from rtedit.rhythm.signature import COMMON_TIME, Signature
 from rtedit.transcription.beat_files import Beat
-from rtedit.transcription.metres import Metre, downbeats_in, metres_of, with_signatures
+from rtedit.transcription.metres import CountedMetre, downbeats_in, metres_of, with_signatures
 
 SHORTEST_BEAT = 0.04
 """No edit brings two beats closer than so many seconds."""
@@ -83,11 +83,11 @@ def count_from(beats: Sequence[Beat], index: int) -> list[Beat]:
     return with_signatures([*beats[:start], *counted], metres[:start] + [usual] * len(counted))
 
 
-def _metres(beats: Sequence[Beat]) -> list[Metre]:
+def _metres(beats: Sequence[Beat]) -> list[CountedMetre]:
     return metres_of(beats, COMMON_TIME)
 
 
-def _with_a_downbeat(beats: list[Beat], metres: list[Metre]) -> list[Beat]:
+def _with_a_downbeat(beats: list[Beat], metres: list[CountedMetre]) -> list[Beat]:
     if not downbeats_in(beats):
         raise RteditError("at least one downbeat is needed")
     return with_signatures(beats, metres)

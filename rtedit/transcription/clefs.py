@@ -8,11 +8,11 @@ from math import sqrt
 import numpy as np
 
 from rtedit._progress import tracked
+from rtedit.importing.layers import TimedSound
 from rtedit.rhythm.appearance import MIDDLE_LINES, Clef
 from rtedit.rhythm.bar_marks import ClefChange, OctaveLine
 from rtedit.rhythm.mark_times import TimedMark
 from rtedit.rhythm.staff_state import StaffState
-from rtedit.scoring.lanes import Tone
 from rtedit.transcription.beat_grid import BeatGrid
 from rtedit.transcription.paths import cheapest_path
 
@@ -26,7 +26,9 @@ _AWAY_FROM_HOME = 0.3
 _UNDER_AN_OCTAVE_LINE = 5.0
 
 
-def clefs_for(tones: Iterable[Tone], home: Clef, grid: BeatGrid) -> tuple[Clef, list[TimedMark]]:
+def clefs_for(
+    tones: Iterable[TimedSound], home: Clef, grid: BeatGrid
+) -> tuple[Clef, list[TimedMark]]:
     """Return the opening clef and the later marks. A staff leaves `home` to save ledger lines."""
     by_beat: dict[int, list[int]] = {}
     for tone in tones:

@@ -11,12 +11,12 @@ from itertools import pairwise
 from math import lcm, log, log2
 
 from rtedit._progress import tracked
+from rtedit.importing.layers import TimedSound, joined
 from rtedit.notation.values import odd_part
 from rtedit.rhythm.note_marks import Articulation
-from rtedit.scoring.lanes import Tone, joined
 from rtedit.transcription.beat_grid import BeatGrid
 from rtedit.transcription.held_notes import HeldNote, chords_of
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.timeline import PerformanceTimeline
 
 _QUARTER, _EIGHTH, _SIXTEENTH = Fraction(1, 4), Fraction(1, 8), Fraction(1, 16)
 _FINEST_DIVISION = 16
@@ -50,8 +50,8 @@ def played_tones(
     notes: Sequence[HeldNote],
     other_attacks: Container[Fraction],
     grid: BeatGrid,
-    timeline: Timeline,
-) -> list[Tone]:
+    timeline: PerformanceTimeline,
+) -> list[TimedSound]:
     """Return a tone for each chord of one voice. None overlaps the next.
 
     `other_attacks` are the onsets of the staff's other voice, which may take over from this one.
@@ -67,7 +67,7 @@ def played_tones(
     return _with_staccatos(tones, shares)
 
 
-def _with_staccatos(tones: list[Tone], shares: Sequence[float]) -> list[Tone]:
+def _with_staccatos(tones: list[TimedSound], shares: Sequence[float]) -> list[TimedSound]:
     """Mark the runs of tones that sounded for a small share of their value.
 
     A lone or repeated one has to be shorter still, since the hand may only have had to leave it.
@@ -86,10 +86,10 @@ def _with_staccatos(tones: list[Tone], shares: Sequence[float]) -> list[Tone]:
     ]
 
 
-def _as_tone(note: HeldNote, end: Fraction) -> Tone:
+def _as_tone(note: HeldNote, end: Fraction) -> TimedSound:
     """Return the note with this written end, and with its grace notes and marks."""
     placed = note.placed
-    return Tone(placed.onset, end, placed.played.sound, placed.graces, placed.marks)
+    return TimedSound(placed.onset, end, placed.played.sound, placed.graces, placed.marks)
 
 
 class _Rhythm:
@@ -100,7 +100,7 @@ class _Rhythm:
         attacks: Sequence[Fraction],
         other_attacks: Container[Fraction],
         grid: BeatGrid,
-        timeline: Timeline,
+        timeline: PerformanceTimeline,
     ) -> None:
         self._attacks, self._other_attacks = attacks, other_attacks
         self._grid, self._timeline = grid, timeline

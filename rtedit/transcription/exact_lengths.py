@@ -6,8 +6,8 @@ from fractions import Fraction
 from math import ceil, floor, lcm
 
 from rtedit._progress import tracked
-from rtedit.scoring.lanes import Tone
-from rtedit.transcription.notes import PlacedNote, Played
+from rtedit.importing.layers import TimedSound
+from rtedit.transcription.notes import PlacedNote, PlayedNote
 
 _QUARTER = Fraction(1, 4)
 _LEAST_HELD = 0.68
@@ -31,7 +31,7 @@ def literal_ends(notes: Sequence[PlacedNote], *, is_literal: bool) -> set[Fracti
 
 def tones(
     notes: Sequence[PlacedNote], *, exact: bool, literal: Container[Fraction | float]
-) -> list[Tone]:
+) -> list[TimedSound]:
     """Return a tone for each note. The releases that are not `literal` are rounded."""
     places = sorted({note.onset for note in notes})
     found = []
@@ -39,11 +39,11 @@ def tones(
         is_literal = note.end in literal and note.end > onset
         index = bisect_left(places, onset)
         end = Fraction(note.end) if is_literal else _written_end(note, places, index, exact)
-        found.append(Tone(onset, end, note.sound, graces, marks))
+        found.append(TimedSound(onset, end, note.sound, graces, marks))
     return found
 
 
-def _written_end(note: Played, places: list[Fraction], index: int, exact: bool) -> Fraction:
+def _written_end(note: PlayedNote, places: list[Fraction], index: int, exact: bool) -> Fraction:
     """A release is less exact than an attack, so it goes to an attack or strong point nearby."""
     onset, held = places[index], note.end - note.onset
     end = onset + Fraction(held)

@@ -10,7 +10,7 @@ import numpy as np
 from rtedit._progress import tracked
 from rtedit.transcription.notes import PlacedNote
 from rtedit.transcription.pedalling import Press, sounding_end
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.timeline import PerformanceTimeline
 
 
 class HeldNote(NamedTuple):
@@ -28,7 +28,7 @@ class HeldNote(NamedTuple):
 
 
 def held_notes(
-    notes: Sequence[PlacedNote], presses: Sequence[Press], timeline: Timeline
+    notes: Sequence[PlacedNote], presses: Sequence[Press], timeline: PerformanceTimeline
 ) -> list[HeldNote]:
     """Time pitched notes by the clock, and return them in the order of their onsets and keys.
 

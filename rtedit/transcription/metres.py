@@ -14,14 +14,14 @@ _MOST_BEATS = 13
 """Downbeats that lie further apart than this mark sections, and not every bar."""
 
 
-class Metre(NamedTuple):
+class CountedMetre(NamedTuple):
     """A signature, and the length of each beat that is marked in one of its bars."""
 
     signature: Signature
     beats: tuple[Fraction, ...]
 
 
-def metres_of(given: Sequence[Beat], signature: Signature) -> list[Metre]:
+def metres_of(given: Sequence[Beat], signature: Signature) -> list[CountedMetre]:
     """The metre at each beat. `signature` is only a guess, for beats that state none."""
     stated = next((beat.signature for beat in given if beat.signature), None)
     if stated is None:
@@ -30,7 +30,7 @@ def metres_of(given: Sequence[Beat], signature: Signature) -> list[Metre]:
     for beat in given:
         stated = beat.signature or stated
         signatures.append(stated)
-    metres: list[Metre] = []
+    metres: list[CountedMetre] = []
     for own, run in groupby(signatures):
         start, count = len(metres), len(list(run))
         # The downbeat that begins the next signature closes this one's last bar.
@@ -38,14 +38,14 @@ def metres_of(given: Sequence[Beat], signature: Signature) -> list[Metre]:
     return metres
 
 
-def even_metre(signature: Signature) -> Metre:
+def even_metre(signature: Signature) -> CountedMetre:
     """Return the metre whose beats are all alike: two for 6/8, but eighths for 3/8 and for 7/8."""
     usual = _usual_metre(signature)
     is_even = len(usual.beats) > 1 and len(set(usual.beats)) == 1
     return usual if is_even else _divided(signature, signature.numerator)
 
 
-def with_signatures(given: Sequence[Beat], metres: Sequence[Metre]) -> list[Beat]:
+def with_signatures(given: Sequence[Beat], metres: Sequence[CountedMetre]) -> list[Beat]:
     """Return the beats with a signature on the first downbeat and wherever it changes.
 
     `metres` has one for each beat. A bar with more or fewer beats than its metre gets a signature
@@ -59,7 +59,7 @@ def with_signatures(given: Sequence[Beat], metres: Sequence[Metre]) -> list[Beat
     return [beat._replace(signature=changes.get(index)) for index, beat in enumerate(given)]
 
 
-def _resized(metre: Metre, count: int) -> Signature:
+def _resized(metre: CountedMetre, count: int) -> Signature:
     """The signature of a bar that has `count` beats like the metre's."""
     if count == len(metre.beats):
         return metre.signature
@@ -68,7 +68,7 @@ def _resized(metre: Metre, count: int) -> Signature:
     return Signature((int(length * denominator),), denominator)
 
 
-def _likeliest_metre(signature: Signature, given: Sequence[Beat]) -> Metre:
+def _likeliest_metre(signature: Signature, given: Sequence[Beat]) -> CountedMetre:
     """Beats as they are usual for the signature, unless most bars have another number of them."""
     usual = _usual_metre(signature)
     counts = Counter(end - start for start, end in pairwise(downbeats_in(given)))
@@ -81,7 +81,7 @@ def _likeliest_metre(signature: Signature, given: Sequence[Beat]) -> Metre:
     return _divided(signature, count) if count != len(usual.beats) and divides_evenly else usual
 
 
-def _counted_metres(given: Sequence[Beat], guess: Signature) -> list[Metre]:
+def _counted_metres(given: Sequence[Beat], guess: Signature) -> list[CountedMetre]:
     """Each bar has a signature for its number of beats, in the unit of the guess."""
     downbeats = downbeats_in(given)
     if len(downbeats) < 2:
@@ -92,7 +92,7 @@ def _counted_metres(given: Sequence[Beat], guess: Signature) -> list[Metre]:
     return [metres[0]] * downbeats[0] + metres + [metres[-1]] * (len(given) - downbeats[-1])
 
 
-def _metre_with(count: int, guess: Signature) -> Metre:
+def _metre_with(count: int, guess: Signature) -> CountedMetre:
     usual = _usual_metre(guess)
     if count == len(usual.beats) or count > _MOST_BEATS:
         return usual
@@ -102,12 +102,14 @@ def _metre_with(count: int, guess: Signature) -> Metre:
     return _divided(Signature((3 * count if is_compound else count,), guess.denominator), count)
 
 
-def _usual_metre(signature: Signature) -> Metre:
-    return Metre(signature, tuple(Fraction(n, signature.denominator) for n in beats(signature)))
+def _usual_metre(signature: Signature) -> CountedMetre:
+    return CountedMetre(
+        signature, tuple(Fraction(n, signature.denominator) for n in beats(signature))
+    )
 
 
-def _divided(signature: Signature, count: int) -> Metre:
-    return Metre(signature, (signature.duration / count,) * count)
+def _divided(signature: Signature, count: int) -> CountedMetre:
+    return CountedMetre(signature, (signature.duration / count,) * count)
 
 
 def downbeats_in(given: Sequence[Beat]) -> list[int]:

@@ -7,7 +7,7 @@ from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.sound import Sound
 
 
-class Played(NamedTuple):
+class PlayedNote(NamedTuple):
     """One key, from when it went down to when it came up. Times are in whole notes."""
 
     onset: Fraction | float
@@ -22,6 +22,6 @@ class PlacedNote(NamedTuple):
     """
 
     onset: Fraction
-    played: Played
+    played: PlayedNote
     graces: tuple[Sound, ...] = ()
     marks: tuple[NoteMark, ...] = ()

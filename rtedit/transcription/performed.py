@@ -10,11 +10,11 @@ from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.note_marks import Arpeggio, Ornament
 from rtedit.rhythm.sound import Sound
 from rtedit.transcription.keystrokes import Keystroke
-from rtedit.transcription.notes import PlacedNote, Played
+from rtedit.transcription.notes import PlacedNote, PlayedNote
 from rtedit.transcription.ornaments import ornaments_in
-from rtedit.transcription.quantiser.onsets import Quantised, Setting, quantise
+from rtedit.transcription.quantiser.onsets import Quantised, QuantiserInput, quantise
 from rtedit.transcription.spread_chords import graces_in, roll_of
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.timeline import PerformanceTimeline
 
 _BETWEEN_PLAYERS, _BETWEEN_DRUMS = 1_000_000, 3
 """Keys are numbered so that two players share none, and no drum is the neighbour of another."""
@@ -24,12 +24,14 @@ class _Note(NamedTuple):
     """A note of one of several players, both in whole notes and by the clock."""
 
     player: int
-    played: Played
+    played: PlayedNote
     keystroke: Keystroke
     marks: tuple[NoteMark, ...] = ()
 
 
-def place_played(players: Sequence[Sequence[Played]], setting: Setting) -> list[list[PlacedNote]]:
+def place_played(
+    players: Sequence[Sequence[PlayedNote]], setting: QuantiserInput
+) -> list[list[PlacedNote]]:
     """Return the notes of each player in the order of their written onsets.
 
     Players are heard together, unless each is easier to explain alone, as in a recording that was
@@ -61,7 +63,7 @@ def place_played(players: Sequence[Sequence[Played]], setting: Setting) -> list[
     return placed
 
 
-def _keystroke(note: Played, player: int, timeline: Timeline) -> Keystroke:
+def _keystroke(note: PlayedNote, player: int, timeline: PerformanceTimeline) -> Keystroke:
     sound = note.sound
     key = round(sound.pitches[0].midi) if sound.pitches else _BETWEEN_DRUMS * _drum_key(sound)
     onset, end = (timeline.seconds_at(float(time)) for time in (note.onset, note.end))
@@ -76,7 +78,7 @@ def _in_order(notes: Sequence[_Note]) -> list[_Note]:
     return sorted(notes, key=lambda note: note.keystroke)
 
 
-def _quantised(notes: Sequence[_Note], setting: Setting) -> Quantised:
+def _quantised(notes: Sequence[_Note], setting: QuantiserInput) -> Quantised:
     return quantise([note.keystroke for note in notes], setting)
 
 

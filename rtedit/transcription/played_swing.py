@@ -13,10 +13,10 @@ from statistics import fmean, median
 import numpy as np
 
 from rtedit._progress import tracked
-from rtedit.transcription.notes import Played
+from rtedit.transcription.notes import PlayedNote
 from rtedit.transcription.paths import cheapest_path
-from rtedit.transcription.swing import PAIRS, Grid, Straightened, Swing, swing_words
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.swing import PAIRS, Straightened, Swing, SwingGrid, swing_words
+from rtedit.transcription.timeline import PerformanceTimeline
 
 _NEAR_THE_BEAT = 0.15
 """A note within this share of a pair from either of its ends is on the beat."""
@@ -35,7 +35,7 @@ _FLOWING, _PREVAILING = 0.5, 0.7
 
 
 def without_played_swing(
-    players: Sequence[Sequence[Played]], grid: Grid, timeline: Timeline
+    players: Sequence[Sequence[PlayedNote]], grid: SwingGrid, timeline: PerformanceTimeline
 ) -> list[Straightened]:
     """Return each player's notes with the swung pairs made even. The players swing together."""
     onsets = sorted(Fraction(note.onset) for notes in players for note in notes)
@@ -47,7 +47,7 @@ def without_played_swing(
 
 
 def _offbeats(
-    onsets: Sequence[Fraction], pair: Fraction, grid: Grid
+    onsets: Sequence[Fraction], pair: Fraction, grid: SwingGrid
 ) -> dict[Fraction, list[float]]:
     """Map the start of each divided pair to the shares of it at which its later notes came.
 
@@ -68,7 +68,7 @@ def _offbeats(
 
 
 def _swung_pairs(
-    offbeats: dict[Fraction, list[float]], pair: Fraction, timeline: Timeline
+    offbeats: dict[Fraction, list[float]], pair: Fraction, timeline: PerformanceTimeline
 ) -> Iterator[tuple[Fraction, tuple[Swing, float]]]:
     """Yield the start of each swung pair, with its passage's swing and its own late share."""
     late: dict[Fraction, float] = {}
@@ -97,7 +97,7 @@ def _swung_pairs(
             yield from ((start, (swing, late[start])) for start in starts)
 
 
-def _seconds_of(start: Fraction, pair: Fraction, timeline: Timeline) -> float:
+def _seconds_of(start: Fraction, pair: Fraction, timeline: PerformanceTimeline) -> float:
     return timeline.seconds_at(float(start + pair)) - timeline.seconds_at(float(start))
 
 
@@ -107,7 +107,10 @@ def _are_triplets(shares: Sequence[float]) -> bool:
 
 
 def _straightened(
-    notes: Sequence[Played], swings: dict[Fraction, tuple[Swing, float]], pair: Fraction, grid: Grid
+    notes: Sequence[PlayedNote],
+    swings: dict[Fraction, tuple[Swing, float]],
+    pair: Fraction,
+    grid: SwingGrid,
 ) -> Straightened:
     def even(time: Fraction | float) -> float:
         start = grid.pair_start(Fraction(time), pair)

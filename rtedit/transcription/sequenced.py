@@ -7,7 +7,7 @@ from itertools import filterfalse, groupby
 from math import floor, lcm
 
 from rtedit._progress import tracked
-from rtedit.transcription.notes import PlacedNote, Played
+from rtedit.transcription.notes import PlacedNote, PlayedNote
 
 _QUARTER = Fraction(1, 4)
 
@@ -29,18 +29,18 @@ def exact_onsets(onsets: Sequence[Fraction], tick: Fraction) -> list[Fraction]:
     return [snapped.get(onset, onset) for onset in onsets]
 
 
-def with_graces(notes: Sequence[Played], onsets: Sequence[Fraction]) -> list[PlacedNote]:
+def with_graces(notes: Sequence[PlayedNote], onsets: Sequence[Fraction]) -> list[PlacedNote]:
     """Return the notes at their onsets. One that ends before its chord begins is a grace note."""
-    together: dict[Fraction, list[Played]] = defaultdict(list)
+    together: dict[Fraction, list[PlayedNote]] = defaultdict(list)
     for note, onset in zip(notes, onsets, strict=True):
         together[onset].append(note)
     return [note for onset in tracked(sorted(together)) for note in _chord(onset, together[onset])]
 
 
-def _chord(onset: Fraction, notes: Sequence[Played]) -> Iterator[PlacedNote]:
+def _chord(onset: Fraction, notes: Sequence[PlayedNote]) -> Iterator[PlacedNote]:
     last = max(notes, key=lambda note: (note.onset, note.end))
 
-    def is_grace(note: Played) -> bool:
+    def is_grace(note: PlayedNote) -> bool:
         is_same_key = (note.sound.heads, note.sound.label) == (last.sound.heads, last.sound.label)
         # Notes of no length that are struck together are a chord.
         if note is last or (note.onset == last.end and not is_same_key):

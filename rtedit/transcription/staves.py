@@ -7,25 +7,27 @@ from functools import partial
 from itertools import groupby, pairwise
 
 from rtedit._progress import tracked
+from rtedit.importing.layers import TimedSound, layer_leaves, layers
 from rtedit.notation.values import odd_part
 from rtedit.rhythm.barring import barred
 from rtedit.rhythm.note_marks import GAP, Arpeggio
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.tree import Leaf, Rest
-from rtedit.scoring.lanes import Tone, lane_leaves, lanes
 from rtedit.transcription.beat_grid import BeatGrid
 from rtedit.transcription.durations import played_tones
 from rtedit.transcription.exact_lengths import tones
 from rtedit.transcription.held_notes import HeldNote
 from rtedit.transcription.tied_chords import tied_chords
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.timeline import PerformanceTimeline
 from rtedit.transcription.voices import split_voices
 
-Lane = list[Tone]
+Layer = list[TimedSound]
 """The tones of one voice, in order and with no overlaps."""
 
 
-def played_lanes(notes: Sequence[HeldNote], grid: BeatGrid, timeline: Timeline) -> list[Lane]:
+def played_layers(
+    notes: Sequence[HeldNote], grid: BeatGrid, timeline: PerformanceTimeline
+) -> list[Layer]:
     """Return one or two voices for the played notes of a staff."""
     upper, lower = split_voices(notes, is_exact=False)
     first, second = (
@@ -35,33 +37,33 @@ def played_lanes(notes: Sequence[HeldNote], grid: BeatGrid, timeline: Timeline) 
     return _with_lone_lines_first(_without_lone_rolls(first), _without_lone_rolls(second), grid)
 
 
-def _without_lone_rolls(lane: Lane) -> Lane:
+def _without_lone_rolls(layer: Layer) -> Layer:
     """A voice may get a single note of a chord that is rolled, and that takes no sign."""
     return [
         tone._replace(marks=tuple(mark for mark in tone.marks if not isinstance(mark, Arpeggio)))
         if len(tone.sound.pitches) == 1
         else tone
-        for tone in lane
+        for tone in layer
     ]
 
 
-def sequenced_lanes(
+def sequenced_layers(
     notes: Sequence[HeldNote],
     literal: Container[Fraction | float],
     grid: BeatGrid,
-    timeline: Timeline,
-) -> list[Lane]:
+    timeline: PerformanceTimeline,
+) -> list[Layer]:
     """Return voices for the sequenced notes of a staff, in which every note keeps its length.
 
     There are more than two only where ties in chords cannot hold the notes. `literal` has the
     releases that are not to be rounded.
     """
 
-    def tones_of(own: Sequence[HeldNote]) -> list[Tone]:
+    def tones_of(own: Sequence[HeldNote]) -> list[TimedSound]:
         return tones([note.placed for note in own], exact=True, literal=literal)
 
     written = tones_of(notes)
-    if len(fewest := lanes(written)) <= 1:
+    if len(fewest := layers(written)) <= 1:
         return fewest or [[]]
     as_written = [
         note._replace(release=timeline.seconds_at(float(tone.end)))
@@ -71,13 +73,13 @@ def sequenced_lanes(
     (first, over_first), (second, over_second) = (
         tied_chords(tones_of(own)) for own in split_voices(as_written, is_exact=True)
     )
-    return _with_lone_lines_first(first, second, grid) + lanes(over_first + over_second)
+    return _with_lone_lines_first(first, second, grid) + layers(over_first + over_second)
 
 
-def _with_lone_lines_first(first: Lane, second: Lane, grid: BeatGrid) -> list[Lane]:
+def _with_lone_lines_first(first: Layer, second: Layer, grid: BeatGrid) -> list[Layer]:
     """Move the second voice into the first in each bar where the two never sound together."""
-    moved: Lane = []
-    kept: Lane = []
+    moved: Layer = []
+    kept: Layer = []
     for _, run in groupby(tracked(second), lambda tone: grid.bar_at(tone.onset)):
         own = list(run)
         is_needed = any(_sounding(first, tone.onset, tone.end) for tone in own)
@@ -86,28 +88,28 @@ def _with_lone_lines_first(first: Lane, second: Lane, grid: BeatGrid) -> list[La
     return [first, kept] if kept else [first]
 
 
-def _sounding(lane: Lane, start: Fraction, end: Fraction) -> Lane:
+def _sounding(layer: Layer, start: Fraction, end: Fraction) -> Layer:
     """Return the tones that sound at any time between `start` and `end`."""
-    first = bisect_right(lane, start, key=lambda tone: tone.end)
-    return lane[first : bisect_left(lane, end, lo=first, key=lambda tone: tone.onset)]
+    first = bisect_right(layer, start, key=lambda tone: tone.end)
+    return layer[first : bisect_left(layer, end, lo=first, key=lambda tone: tone.onset)]
 
 
-def staff_bars(staff: Sequence[Lane], moulds: Sequence[Bar]) -> list[tuple[Bar, ...]]:
+def staff_bars(staff: Sequence[Layer], empty_bars: Sequence[Bar]) -> list[tuple[Bar, ...]]:
     """Return the bars of each voice of a staff, with no spelling yet."""
-    grid = BeatGrid(moulds)
+    grid = BeatGrid(empty_bars)
     found = []
-    for rank, lane in enumerate(staff):
-        leaves = list(lane_leaves(lane, grid.beats[-1]))
+    for rank, layer in enumerate(staff):
+        leaves = list(layer_leaves(layer, grid.beats[-1]))
         if len(staff) > 1:
             other = staff[0] if rank else staff[1]
-            is_shown = partial(_shows_rest, lane=lane, other=other, is_first=not rank, grid=grid)
+            is_shown = partial(_shows_rest, layer=layer, other=other, is_first=not rank, grid=grid)
             leaves = list(_with_rests_hidden(leaves, is_shown, grid))
-        found.append(barred(leaves, moulds))
+        found.append(barred(leaves, empty_bars))
     return found
 
 
 def _shows_rest(
-    start: Fraction, end: Fraction, *, lane: Lane, other: Lane, is_first: bool, grid: BeatGrid
+    start: Fraction, end: Fraction, *, layer: Layer, other: Layer, is_first: bool, grid: BeatGrid
 ) -> bool:
     """Whether a voice that shares its staff shows a rest, which lies within one beat.
 
@@ -121,8 +123,8 @@ def _shows_rest(
     if sum(min(tone.end, end) - max(tone.onset, start) for tone in beside) == end - start:
         # Chords over a held bass note have the rest before them.
         until = min(beside[-1].end, grid.barlines[grid.bar_at(start) + 1])
-        return is_first and start == beat[0] and bool(_sounding(lane, end, until))
-    has_notes, other_has_notes = (bool(_sounding(each, *beat)) for each in (lane, other))
+        return is_first and start == beat[0] and bool(_sounding(layer, end, until))
+    has_notes, other_has_notes = (bool(_sounding(each, *beat)) for each in (layer, other))
     return is_first if has_notes == other_has_notes else has_notes
 
 

@@ -14,7 +14,7 @@ from rtedit._progress import tracked
 from rtedit.rhythm.bar_marks import Words
 from rtedit.rhythm.mark_times import TimedMark
 from rtedit.rhythm.score import Bar, barlines_of
-from rtedit.transcription.notes import Played
+from rtedit.transcription.notes import PlayedNote
 
 _HALF = Fraction(1, 2)
 PAIRS = {Fraction(1, 4): "eighths", Fraction(1, 8): "sixteenths"}
@@ -40,34 +40,34 @@ class Swing(NamedTuple):
 
 
 class Straightened(NamedTuple):
-    notes: list[Played]
+    notes: list[PlayedNote]
     words: list[TimedMark]
     """They say where swing begins and where it ends."""
     swings: dict[Swing, int]
     """Each swing that was taken out, with the index of its first bar."""
 
 
-class Grid:
+class SwingGrid:
     """Divides bars into pairs of notes. `tick` is the file's smallest time, in whole notes."""
 
-    def __init__(self, moulds: Sequence[Bar], tick: Fraction) -> None:
+    def __init__(self, empty_bars: Sequence[Bar], tick: Fraction) -> None:
         self.tick = tick
-        self.barlines = barlines_of(moulds)
-        self._moulds = moulds
+        self.barlines = barlines_of(empty_bars)
+        self._empty_bars = empty_bars
 
     def bar_at(self, time: Fraction) -> int:
-        return min(bisect_right(self.barlines, time), len(self._moulds)) - 1
+        return min(bisect_right(self.barlines, time), len(self._empty_bars)) - 1
 
     def pair_start(self, time: Fraction, pair: Fraction) -> Fraction:
         index = self.bar_at(time)
-        beat = self.barlines[index + 1 if self._moulds[index].pickup else index]
+        beat = self.barlines[index + 1 if self._empty_bars[index].pickup else index]
         return time - (time - beat) % pair
 
     def has_pairs(self, time: Fraction, pair: Fraction) -> bool:
         """Whether the bar at a time has such pairs. In 6/8, eighths do not come in pairs."""
-        return pair * self._moulds[self.bar_at(time)].signature.denominator <= 1
+        return pair * self._empty_bars[self.bar_at(time)].signature.denominator <= 1
 
-    def shares(self, notes: Sequence[Played], pair: Fraction) -> dict[Fraction, set[Fraction]]:
+    def shares(self, notes: Sequence[PlayedNote], pair: Fraction) -> dict[Fraction, set[Fraction]]:
         """For the start of each pair, the shares of it at which notes begin after that start."""
         found: dict[Fraction, set[Fraction]] = defaultdict(set)
         for onset in tracked(sorted({Fraction(note.onset) for note in notes})):
@@ -81,7 +81,7 @@ class Grid:
         return abs(share - other) * pair < self.tick
 
 
-def swings_in(notes: Sequence[Played], grid: Grid) -> Iterator[Swing]:
+def swings_in(notes: Sequence[PlayedNote], grid: SwingGrid) -> Iterator[Swing]:
     """The swings that these notes show by themselves, the commonest of each note value first."""
     attacks = {note.onset for note in notes}
     for pair in PAIRS:
@@ -98,7 +98,9 @@ def swings_in(notes: Sequence[Played], grid: Grid) -> Iterator[Swing]:
                 yield Swing(pair, share)
 
 
-def straightened(notes: Sequence[Played], swings: Iterable[Swing], grid: Grid) -> Straightened:
+def straightened(
+    notes: Sequence[PlayedNote], swings: Iterable[Swing], grid: SwingGrid
+) -> Straightened:
     """The notes with each swung pair made even. All other notes keep their times."""
     result, first_bars = list(notes), {}
     swung_bars: dict[int, Swing] = {}
@@ -114,26 +116,26 @@ def straightened(notes: Sequence[Played], swings: Iterable[Swing], grid: Grid) -
     return Straightened(result, list(swing_words(swung_bars, even_bars, grid)), first_bars)
 
 
-def _is_plain(share: Fraction, pair: Fraction, grid: Grid) -> bool:
+def _is_plain(share: Fraction, pair: Fraction, grid: SwingGrid) -> bool:
     return any(grid.is_near(share, each, pair) for each in _PLAIN_SHARES)
 
 
-def _is_swung(share: Fraction, swing: Swing, grid: Grid) -> bool:
+def _is_swung(share: Fraction, swing: Swing, grid: SwingGrid) -> bool:
     """Whether a note at this share of its pair is the delayed one."""
     is_near = grid.is_near(share, swing.share, swing.pair) or abs(share - swing.share) <= _LOOSENESS
     return is_near and not _is_plain(share, swing.pair, grid)
 
 
-def _tuplet_of(swing: Swing, grid: Grid) -> int | None:
+def _tuplet_of(swing: Swing, grid: SwingGrid) -> int | None:
     """The division of a pair that has a point just where this swing puts its note."""
     return next((parts for parts in _TUPLETS if _is_on(swing.share, parts, swing.pair, grid)), None)
 
 
-def _is_on(share: Fraction, parts: int, pair: Fraction, grid: Grid) -> bool:
+def _is_on(share: Fraction, parts: int, pair: Fraction, grid: SwingGrid) -> bool:
     return grid.is_near(share, Fraction(round(share * parts), parts), pair)
 
 
-def _swung_pairs(notes: Sequence[Played], swing: Swing, grid: Grid) -> set[Fraction]:
+def _swung_pairs(notes: Sequence[PlayedNote], swing: Swing, grid: SwingGrid) -> set[Fraction]:
     """The starts of the pairs that have this swing, unless the notes are likelier to be tuplets.
 
     Sixty per cent is also the fourth note of a quintuplet. It is read so where the other notes of
@@ -163,13 +165,17 @@ def _swung_pairs(notes: Sequence[Played], swing: Swing, grid: Grid) -> set[Fract
     return swung
 
 
-def _straight_note(note: Played, swing: Swing, starts: set[Fraction], grid: Grid) -> Played:
+def _straight_note(
+    note: PlayedNote, swing: Swing, starts: set[Fraction], grid: SwingGrid
+) -> PlayedNote:
     onset = _straight_time(Fraction(note.onset), swing, starts, grid)
     end = _straight_time(Fraction(note.end), swing, starts, grid)
     return note._replace(onset=onset, end=end if end > onset else onset + note.end - note.onset)
 
 
-def _straight_time(time: Fraction, swing: Swing, starts: set[Fraction], grid: Grid) -> Fraction:
+def _straight_time(
+    time: Fraction, swing: Swing, starts: set[Fraction], grid: SwingGrid
+) -> Fraction:
     pair, late = swing
     start = grid.pair_start(time, pair)
     share = (time - start) / pair
@@ -190,7 +196,7 @@ def _points_between(swing: Swing) -> dict[Fraction, Fraction]:
 
 
 def swing_words(
-    swung: dict[int, Swing], even_bars: dict[Fraction, set[int]], grid: Grid
+    swung: dict[int, Swing], even_bars: dict[Fraction, set[int]], grid: SwingGrid
 ) -> Iterator[TimedMark]:
     """Yield a word where each swing begins, and one at the next bar that has even pairs instead.
 

@@ -14,14 +14,14 @@ from rtedit.rhythm.score import Bar, Score, barlines_of, duration_of
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited, replace_bars
 from rtedit.rhythm.timing import leaves
-from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, reduced, weighing
+from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, reduced, with_weight
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
 from rtedit.search.restyle import restyle
 from rtedit.styles.style import Style
-from rtedit.transcription.quantiser.onsets import Setting, likely_rhythms
+from rtedit.transcription.quantiser.onsets import QuantiserInput, likely_rhythms
 from rtedit.transcription.takes import has_take, with_takes
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.timeline import PerformanceTimeline
 
 _CLOSEST_TAPS = 0.03
 """In seconds."""
@@ -44,10 +44,10 @@ def other_readings(passage: Passage, style: Style) -> Iterator[tuple[Bar, float]
             yield offer.bar, seconds * fmean(squares) ** 0.5
 
 
-def _steady_setting(bars: Sequence[Bar], seconds: float, style: Style) -> Setting:
+def _steady_setting(bars: Sequence[Bar], seconds: float, style: Style) -> QuantiserInput:
     """Return the setting of bars that were played in so many seconds, at one tempo."""
-    return Setting(
-        bars, Timeline((0, float(seconds)), (0, float(duration_of(bars))), {}, ()), style
+    return QuantiserInput(
+        bars, PerformanceTimeline((0, float(seconds)), (0, float(duration_of(bars))), {}, ()), style
     )
 
 
@@ -64,7 +64,7 @@ def _retimed(bar: Bar, onsets: Sequence[Fraction]) -> Bar:
             if start < coming[0] and (start > max(placed) or not onset):
                 placed[start] = leaf
     spans = pairwise([*placed, Fraction(1)])
-    children = [weighing(placed[start], end - start) for start, end in spans]
+    children = [with_weight(placed[start], end - start) for start, end in spans]
     # The ties have been merged into their notes, which take over their marks.
     return replace(bar, children=reduced(content_in_order(leaves_of(bar.children), children)))
 
@@ -73,20 +73,20 @@ def tapped(score: Score, selection: Selection, taps: Sequence[float], style: Sty
     """Fill the selected bars with taps, in seconds. The last tap is the barline after them."""
     if len(taps) < 2 or taps[-1] <= taps[0]:
         raise RteditError("tap each note, and then once more for the next barline")
-    moulds = [score.voices[selection.voice].bars[index] for index in selection.bars]
-    barlines = barlines_of(moulds)
+    empty_bars = [score.voices[selection.voice].bars[index] for index in selection.bars]
+    barlines = barlines_of(empty_bars)
     pace = (taps[-1] - taps[0]) / barlines[-1]
     times = [(tap - taps[0]) / pace for tap in taps[:-1]]
-    setting = _steady_setting(moulds, taps[-1] - taps[0], style)
+    setting = _steady_setting(empty_bars, taps[-1] - taps[0], style)
     places = next(likely_rhythms([tap - taps[0] for tap in taps[:-1]], setting), None)
     if places is None or any(later - tap < _CLOSEST_TAPS for tap, later in pairwise(taps)):
         raise RteditError("two taps came too close together to tell apart; tap more slowly")
     run: list[Leaf] = [Rest(places[0])] if places[0] else []
     run += (Note(end - start) for start, end in pairwise([*places, barlines[-1]]))
-    old = list(leaves_of(bar.tree for bar in moulds))
+    old = list(leaves_of(bar.tree for bar in empty_bars))
     last = next((leaf.sound for leaf in reversed(old) if isinstance(leaf, Note)), None)
-    bars = barred(list(leaves_of(content_in_order(old, run, last))), moulds)
+    bars = barred(list(leaves_of(content_in_order(old, run, last))), empty_bars)
     edited = replace_bars(
-        score, selection, with_takes(bars, places, times, [pace * m.duration for m in moulds])
+        score, selection, with_takes(bars, places, times, [pace * m.duration for m in empty_bars])
     )
     return edited._replace(score=restyle(edited.score, style, edited.selection).score)

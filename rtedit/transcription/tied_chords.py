@@ -6,22 +6,22 @@ from fractions import Fraction
 from itertools import pairwise
 
 from rtedit._progress import tracked
+from rtedit.importing.layers import TimedSound, chord_of, joined
 from rtedit.rhythm.note_marks import TiedFrom
-from rtedit.scoring.lanes import Tone, chord_of, joined
 
 
-def tied_chords(tones: Sequence[Tone]) -> tuple[list[Tone], list[Tone]]:
+def tied_chords(tones: Sequence[TimedSound]) -> tuple[list[TimedSound], list[TimedSound]]:
     """Return chords that never overlap and sound like these single pitches, and those left over.
 
     A tone is left over if its key is sounding already, or if it has another label than its chord.
     """
-    starting: dict[Fraction, list[Tone]] = {}
+    starting: dict[Fraction, list[TimedSound]] = {}
     for tone in tones:
         starting.setdefault(tone.onset, []).append(tone)
     times = sorted({*starting, *(tone.end for tone in tones)})
-    chords: list[Tone] = []
-    left_over: list[Tone] = []
-    sounding: list[Tone] = []
+    chords: list[TimedSound] = []
+    left_over: list[TimedSound] = []
+    sounding: list[TimedSound] = []
     for start, end in pairwise(tracked(times)):
         before, sounding = sounding, [tone for tone in sounding if tone.end > start]
         for tone in starting.get(start, ()):
@@ -33,19 +33,19 @@ def tied_chords(tones: Sequence[Tone]) -> tuple[list[Tone], list[Tone]]:
     return chords, left_over
 
 
-def _fits(tone: Tone, sounding: Sequence[Tone]) -> bool:
+def _fits(tone: TimedSound, sounding: Sequence[TimedSound]) -> bool:
     return all(
         tone.height != other.height and tone.sound.label == other.sound.label for other in sounding
     )
 
 
-def _chord(sounding: Sequence[Tone], start: Fraction, end: Fraction) -> Tone:
+def _chord(sounding: Sequence[TimedSound], start: Fraction, end: Fraction) -> TimedSound:
     struck = [tone for tone in sounding if tone.onset == start]
     sound = chord_of([tone.sound for tone in sounding])
     if not struck:
-        return Tone(start, end, sound, marks=(TiedFrom(),))
+        return TimedSound(start, end, sound, marks=(TiedFrom(),))
     held = {tone.sound.pitches[0] for tone in sounding if tone.onset < start}
     ties = (TiedFrom(head=head) for head, pitch in enumerate(sound.pitches) if pitch in held)
     new = joined(struck)
     sound = replace(new.sound, pitches=sound.pitches)
-    return Tone(start, end, sound, new.graces, (*new.marks, *ties))
+    return TimedSound(start, end, sound, new.graces, (*new.marks, *ties))

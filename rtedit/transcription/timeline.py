@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from rtedit._errors import RteditError, Warn, blaming, unheeded
+from rtedit._errors import RteditError, Warn, error_context, ignore_warnings
 from rtedit._files import decode, read_bytes
 from rtedit._progress import checkpoint, tracked
 from rtedit.rhythm.barring import MAX_BARS, silent_bar
@@ -21,7 +21,7 @@ from rtedit.transcription.beat_files import Beat, parse_beats
 from rtedit.transcription.metres import metres_of
 
 
-class Timeline(NamedTuple):
+class PerformanceTimeline(NamedTuple):
     """Time runs evenly between the anchors, and on past the first and the last."""
 
     seconds: Sequence[float]
@@ -35,21 +35,21 @@ class Timeline(NamedTuple):
     def seconds_at(self, time: float) -> float:
         return _interpolate(time, self.times, self.seconds)
 
-    def starting_at(self, start: Fraction) -> "Timeline":
+    def starting_at(self, start: Fraction) -> "PerformanceTimeline":
         """Return the timeline from a time on. If that is in mid-bar, it begins with a pickup."""
         change = max(time for time in self.signatures if time <= start)
         opening = self.signatures[change]
         later = {time - start: own for time, own in self.signatures.items() if time > start}
         barline = min([(change - start) % opening.duration, *later])
         tempos = {max(each.onset - start, Fraction(0)): each for each in self.tempos}
-        return Timeline(
+        return PerformanceTimeline(
             self.seconds,
             [time - float(start) for time in self.times],
             {Fraction(0): opening, barline: opening} | later,
             tuple(replace(each, onset=onset) for onset, each in tempos.items()),
         )
 
-    def moulds(self, end: Fraction) -> list[Bar]:
+    def empty_bars(self, end: Fraction) -> list[Bar]:
         """Bars up to `end`. A signature that comes in mid-bar cuts that bar short."""
         changes = sorted(self.signatures)
         bars: list[Bar] = []
@@ -75,14 +75,16 @@ def _interpolate(value: float, known: Sequence[float], wanted: Sequence[float]) 
     return wanted[index - 1] + share * (wanted[index] - wanted[index - 1])
 
 
-def steady(quarters_per_minute: Fraction, signature: Signature) -> Timeline:
+def steady(quarters_per_minute: Fraction, signature: Signature) -> PerformanceTimeline:
     tempo = Tempo(quarters_per_minute)
-    return Timeline(
+    return PerformanceTimeline(
         (0, float(240 / quarters_per_minute)), (0, 1), {Fraction(0): signature}, (tempo,)
     )
 
 
-def from_beats(given: Sequence[Beat], signature: Signature, first_note: float) -> Timeline:
+def from_beats(
+    given: Sequence[Beat], signature: Signature, first_note: float
+) -> PerformanceTimeline:
     """The first beat is a downbeat unless another is marked. Bars are added for notes before it.
 
     `signature` holds where the beats state none and their downbeats do not tell against it.
@@ -112,9 +114,9 @@ def from_beats(given: Sequence[Beat], signature: Signature, first_note: float) -
         for (start, end), (beat, later) in zip(pairwise(times), pairwise(given), strict=True)
     )
     tempo = Tempo(Fraction(max(round(pace), 1)), unit)
-    return Timeline([beat.seconds for beat in given], times, signatures, (tempo,))
+    return PerformanceTimeline([beat.seconds for beat in given], times, signatures, (tempo,))
 
 
-def read_beats(path: Path, warn: Warn = unheeded) -> list[Beat]:
-    with blaming(path):
+def read_beats(path: Path, warn: Warn = ignore_warnings) -> list[Beat]:
+    with error_context(path):
         return parse_beats(decode(read_bytes(path), warn=lambda remark: warn(f"{path}: {remark}")))

@@ -15,6 +15,6 @@ if __name__ == "__main__":
         if name not in NAMES:
             parser.error(f"there is no benchmark {name}")
         print(f"\n{name}", flush=True)
-        for job, figure, is_met in import_module(f"tests.benchmarks.{name}").run():
+        for job, note, is_met in import_module(f"tests.benchmarks.{name}").run():
             verdict = {True: "met", False: "MISSED", None: ""}[is_met]
-            print(f"  {verdict:7}{job}: {figure}", flush=True)
+            print(f"  {verdict:7}{job}: {note}", flush=True)

@@ -32,11 +32,11 @@ class Accuracy(NamedTuple):
 
 
 def run():
-    yield from figures("held-out openings", [opening(path) for path in held_out()])
-    yield from figures("tuning openings", [opening(path) for path in for_tuning()])
+    yield from notes("held-out openings", [opening(path) for path in held_out()])
+    yield from notes("tuning openings", [opening(path) for path in for_tuning()])
     whole = [path for path in DATA.glob("performances/*/*.mid") if "score" not in path.name]
     marks = [path.with_name(f"{path.stem}_annotations.txt") for path in whole]
-    yield from figures("whole performances", list(map(performance, whole, marks)))
+    yield from notes("whole performances", list(map(performance, whole, marks)))
 
 
 def opening(path):
@@ -47,7 +47,7 @@ def performance(path, beats_path):
     return keystrokes_of(parse_midi(path.read_bytes())), read_beats(beats_path)
 
 
-def figures(name, performances):
+def notes(name, performances):
     rows = {"first result": [], "best result offered": [], "constant tempo": []}
     slowest = 0
     for notes, marked in performances:
@@ -60,8 +60,8 @@ def figures(name, performances):
         rows["constant tempo"].append(accuracy(constant_tempo(notes), marked))
     for row, results in rows.items():
         beats, downbeats, metre = map(fmean, zip(*results, strict=True))
-        figure = f"beats {beats:.1%}, downbeats {downbeats:.1%}, metre {metre:.0%}"
-        yield f"{len(performances)} {name}, {row}", figure, None
+        note = f"beats {beats:.1%}, downbeats {downbeats:.1%}, metre {metre:.0%}"
+        yield f"{len(performances)} {name}, {row}", note, None
     yield f"{name}, processor time", f"at most {slowest:.3f} of the music's", slowest < 0.03
 
 

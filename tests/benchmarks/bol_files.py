@@ -23,7 +23,7 @@ _SHORTCOMINGS = ("variables are left out", "stand for nothing", "; so item", "bu
 
 def shortcoming(path):
     """Why the file does not count as working, or None if it does."""
-    remarks, deadline = [], time.monotonic() + SECONDS_ALLOWED
+    warnings, deadline = [], time.monotonic() + SECONDS_ALLOWED
 
     def watch(_):
         if time.monotonic() > deadline:
@@ -31,14 +31,14 @@ def shortcoming(path):
 
     try:
         with watched_by(watch):
-            score = opened(path, remarks)
+            score = opened(path, warnings)
     except RteditError as error:
         return f"refused: {str(error).removeprefix(f'{path}: ')}"
     except Cancelled:
         return f"not done in {SECONDS_ALLOWED} s"
     if not events(score):
         return "no notes"
-    serious = [each for each in remarks if any(words in each for words in _SHORTCOMINGS)]
+    serious = [each for each in warnings if any(words in each for words in _SHORTCOMINGS)]
     if not serious:
         return None
     more = f" (and {len(serious) - 1} more)" if len(serious) > 1 else ""

@@ -26,20 +26,20 @@ def run():
     share = 1 - sum(not difference.startswith("a pitch") for _, difference, _ in wrong) / len(paths)
     yield "every attack's time agrees", f"{share:.1%} of {len(paths)} scores", share >= 0.99
     yield "and every pitch", f"{1 - len(wrong) / len(paths):.1%}", None
-    for path, difference, remarks in wrong:
-        yield str(path.relative_to(corpus.ROOT)), f"{difference}; rtedit said: {remarks}", None
-    silent = sum(not remarks for *_, remarks in wrong)
+    for path, difference, warnings in wrong:
+        yield str(path.relative_to(corpus.ROOT)), f"{difference}; rtedit said: {warnings}", None
+    silent = sum(not warnings for *_, warnings in wrong)
     yield "differences with no remark", silent, silent == 0
 
 
 def compare(path):
     """None if the readers agree; else where they part, and what rtedit said of any bar."""
-    remarks = []
+    warnings = []
     try:
-        music = opened(path, remarks)
+        music = opened(path, warnings)
     except RteditError as error:
         return "refused", [str(error)]
-    said = [remark.partition(": ")[2] for remark in remarks if ": bar " in remark]
+    said = [remark.partition(": ")[2] for remark in warnings if ": bar " in remark]
     theirs, lengths = _music21_bars(path, _has_cues(music))
     ours = _our_bars(music)
     if (bar := _first_difference(_without_keys(ours), _without_keys(theirs))) is not None:

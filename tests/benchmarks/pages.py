@@ -27,8 +27,8 @@ def run():
         scores = [rtedit.load(path) for path in bare]
         ours = sum(len(pages(music).pages) for music in scores)
         theirs = sum(map(_musescore_pages, bare))
-        figure = f"{ours / theirs:.2f} × ({ours} against {theirs})"
-        yield "pages against MuseScore 3's", figure, ours <= 1.25 * theirs
+        note = f"{ours / theirs:.2f} × ({ours} against {theirs})"
+        yield "pages against MuseScore 3's", note, ours <= 1.25 * theirs
         for font in rtedit.MusicFont:
             sheets = (
                 pages(replace(s, appearance=replace(s.appearance, font=font))) for s in scores

@@ -82,27 +82,27 @@ def spelling_of(written):
     """Describe one of rtedit's written bars as the data describes a printed one."""
     return tuple(
         PrintedFigure(
-            "r" if figure.sound is None else "s" if figure.tied_from else "n",
-            figure.value.base,
-            figure.value.dots,
-            figure.duration / figure.value.duration,
-            figure.beams[:1] in (("continue",), ("end",)),
+            "r" if note.sound is None else "s" if note.tied_from else "n",
+            note.value.base,
+            note.value.dots,
+            note.duration / note.value.duration,
+            note.beams[:1] in (("continue",), ("end",)),
         )
-        for figure in written.figures
+        for note in written.notes
     )
 
 
 def without_beams(spelling):
-    return tuple(figure._replace(is_beamed=False) for figure in spelling)
+    return tuple(note._replace(is_beamed=False) for note in spelling)
 
 
 def _parse(text):
-    figures = []
+    notes = []
     for word in text.split():
         beam, tie, rest, value, dots, scale = _FIGURE.fullmatch(word).groups()
         kind = "r" if rest else "s" if tie else "n"
         base = _LONG_VALUES.get(value) or Fraction(1, int(value))
         # The data marks some of the rests under a beam and not others, so only notes count.
         is_beamed = bool(beam) and not rest
-        figures.append(PrintedFigure(kind, base, len(dots), Fraction(scale or 1), is_beamed))
-    return tuple(figures)
+        notes.append(PrintedFigure(kind, base, len(dots), Fraction(scale or 1), is_beamed))
+    return tuple(notes)

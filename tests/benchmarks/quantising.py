@@ -14,7 +14,7 @@ import music21
 import numpy as np
 
 from rtedit import events
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import MidiOptions
 from rtedit.transcription.timeline import read_beats
 from tests.support.files import opened
 from tests.support.openings import for_tuning, held_out, written_notes
@@ -34,16 +34,16 @@ def run():
             ours += len(set(written) & {4 * event.onset for event in events(opened(path))})
             notes = music21.converter.parse(path, forceSource=True).stripTies().flatten().notes
             theirs += len(set(written) & {Fraction(note.offset) for note in notes})
-    figure = f"{ours / total:.1%} of {total} onsets; music21 {theirs / total:.1%}"
-    yield "beats divided by 1 to 7", figure, ours / total >= 0.98
+    written_note = f"{ours / total:.1%} of {total} onsets; music21 {theirs / total:.1%}"
+    yield "beats divided by 1 to 7", written_note, ours / total >= 0.98
     for name, paths in (("held-out", held_out()), ("tuning", for_tuning())):
         for jitter, target in ((0, 0.92), (_BEAT_JITTER, 0.9)):
             found = [_share_of_opening(path, jitter) for path in paths]
             shares = [share for share, _ in found]
             mean, slowest = fmean(shares), max(time for _, time in found)
-            figure = f"mean {mean:.1%}, median {median(shares):.1%}; at most {slowest:.3f} of the music's time"
+            written_note = f"mean {mean:.1%}, median {median(shares):.1%}; at most {slowest:.3f} of the music's time"
             job = f"{len(paths)} {name} openings, beats with {1000 * jitter:.0f} ms of jitter"
-            yield job, figure, mean >= target if name == "held-out" else None
+            yield job, written_note, mean >= target if name == "held-out" else None
     for folder in sorted(DATA.glob("performances/*/")):
         yield folder.name, _share_of_performance(folder), None
 
@@ -69,7 +69,7 @@ def _share_of_performance(folder):
     """A note of the score counts if we put its key at its time, given the annotated beats."""
     played = next(path for path in folder.glob("*.mid") if "score" not in path.name)
     beats = read_beats(played.with_name(f"{played.stem}_annotations.txt"))
-    found = events(opened(played, quantising=Quantising(beats=beats)))
+    found = events(opened(played, quantising=MidiOptions(beats=beats)))
     ours = Counter((e.onset, int(pitch.midi)) for e in found for pitch in e.sound.pitches)
     file, written = mido.MidiFile(folder / "midi_score.mid"), Counter()
     for track in file.tracks:
@@ -86,7 +86,7 @@ def _share_of_opening(path, jitter):
     """The share of notes at their written time, and the time taken as a share of the music's."""
     beats = jittered(read_beats(path.with_suffix(".txt")), jitter, path.name)
     began = perf_counter()
-    score = opened(path, quantising=Quantising(beats=beats))
+    score = opened(path, quantising=MidiOptions(beats=beats))
     taken = perf_counter() - began
     ours = Counter((e.onset, int(pitch.midi)) for e in events(score) for pitch in e.sound.pitches)
     share = share_at_written_time(Counter(written_notes(path)), ours)

@@ -89,8 +89,8 @@ def _outcome(path, convert, folder):
             convert(output)
             after = census(output)
         except Exception as error:  # A crash loses the file as surely as a refusal does.
-            stage = "counting the original: " if before is nothing else ""
-            return Outcome(path, compare(before, nothing), f"{stage}{error!r}")
+            view_model = "counting the original: " if before is nothing else ""
+            return Outcome(path, compare(before, nothing), f"{view_model}{error!r}")
         return Outcome(path, compare(before, after), None, _invalidity(output))
 
 
@@ -123,8 +123,8 @@ def _figures(name, plain, restyled):
     if DATA.is_dir():
         outcomes = plain + restyled
         valid = sum(not (each.failure or each.invalidity) for each in outcomes)
-        figure = f"{valid} of {len(outcomes)}"
-        yield f"{name}, valid outputs, plain and restyled", figure, valid == len(outcomes)
+        note = f"{valid} of {len(outcomes)}"
+        yield f"{name}, valid outputs, plain and restyled", note, valid == len(outcomes)
     for manner, outcomes in (("", plain), (" when restyled", restyled)):
         lost = Counter(key.kind for each in _marks(outcomes) for key in each.lost.elements())
         added = Counter(key.kind for each in _marks(outcomes) for key in each.added.elements())
@@ -134,29 +134,29 @@ def _figures(name, plain, restyled):
 
 def _faults(name, plain, restyled):
     """Name the first few files that failed or came back invalid, each of them once."""
-    faults = {}
+    errors = {}
     for manner, outcomes in (("", plain), (" when restyled", restyled)):
         for each in outcomes:
             if fault := each.failure or each.invalidity:
                 verdict = "failed" if each.failure else "invalid"
-                faults.setdefault(each.path, f"{verdict}{manner}, {fault}")
-    for path, fault in list(faults.items())[:_MOST_LISTED]:
+                errors.setdefault(each.path, f"{verdict}{manner}, {fault}")
+    for path, fault in list(errors.items())[:_MOST_LISTED]:
         shown = path.relative_to(corpus.ROOT) if name == "corpus" else path.name
         yield f"{name}, {shown}", fault, None
-    if len(faults) > _MOST_LISTED:
-        yield f"{name}, further files with faults", len(faults) - _MOST_LISTED, None
+    if len(errors) > _MOST_LISTED:
+        yield f"{name}, further files with faults", len(errors) - _MOST_LISTED, None
 
 
 def _beside_music21(name, ours):
     if name == "corpus":
         ours = random.Random(0).sample(ours, min(_MUSIC21_SAMPLE, len(ours)))
     theirs = corpus.on_all_cores(music21_round_trip, [each.path for each in ours])
-    figure = "; ".join(
+    note = "; ".join(
         f"{who} {_share(_marks(own)):.2%} of marks, {_share(_notes(own)):.2%} of notes,"
         f" {sum(bool(each.failure) for each in own)} failed"
         for who, own in (("rtedit", ours), ("music21", theirs))
     )
-    return f"{name}, beside music21 on {len(ours)} files", figure, None
+    return f"{name}, beside music21 on {len(ours)} files", note, None
 
 
 def _speed(paths):

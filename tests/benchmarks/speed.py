@@ -25,8 +25,8 @@ def run():
             _measure(timed.open_and_show, folder / f"{count}.rt") for count in (1000, 10_000)
         )
         yield "10,000 bars against 1,000, time", times_as_long(large, small), large <= 12 * small
-        figure = f"{high:.0f} MB against {low:.0f} MB, {high / low:.1f} ×; {peak:.0f} MB in all"
-        yield "10,000 bars against 1,000, memory", figure, high <= 12 * low and peak < 500
+        note = f"{high:.0f} MB against {low:.0f} MB, {high / low:.1f} ×; {peak:.0f} MB in all"
+        yield "10,000 bars against 1,000, memory", note, high <= 12 * low and peak < 500
 
 
 def _files(xml):

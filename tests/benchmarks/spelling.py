@@ -60,13 +60,13 @@ def as_printed(rhythms):
             commonest = sum(compared(s) in map(compared, r.commonest_spellings) for r, s in own)
             printed = sum(compared(s) in map(compared, r.spellings) for r, s in own)
             first = sum(compared(s) in map(compared, r.commonest_as_first_counted) for r, s in own)
-            figure = (
+            note = (
                 f"{commonest / len(own):.1%} of {len(own):,} rhythms"
                 f" ({printed / len(own):.1%} are printed so at least once;"
                 f" {first / len(own):.1%} if the counts of equal spellings are not added up)"
             )
             is_met = commonest >= target * len(own) if name == "conventional" else None
-            yield f"{name}, {job}", figure, is_met
+            yield f"{name}, {job}", note, is_met
 
 
 def _first_card(bar, style):
@@ -86,12 +86,12 @@ def _music21_spelling(bar):
     with warnings.catch_warnings(action="ignore"):
         part = part.makeNotation().splitAtDurations(recurse=True)[0]
         part.makeBeams(inPlace=True, failOnNoTimeSignature=False)
-    figures = []
+    notes = []
     for note in part.recurse().notesAndRests:
         is_tied = note.tie.type in ("stop", "continue") if note.tie else False
-        is_tied |= not figures and isinstance(bar.children[0], Tie)
+        is_tied |= not notes and isinstance(bar.children[0], Tie)
         beams = note.beams.getTypes() if note.isNote else []
-        figures.append(
+        notes.append(
             PrintedFigure(
                 "r" if note.isRest else "s" if is_tied else "n",
                 Fraction(music21.duration.typeToDuration.get(note.duration.type, 0)) / 4,
@@ -100,17 +100,17 @@ def _music21_spelling(bar):
                 beams[:1] in (["continue"], ["stop"]),
             )
         )
-    return tuple(figures)
+    return tuple(notes)
 
 
 def _gentle_restyling():
     counts = sum(corpus.on_all_cores(_restyle_gently, files_in("editions", "*.mxl")), Counter())
     bars = counts["bars"]
     for name, most in (("changed by restyle", None), ("changed by restyle --gentle", 0.04)):
-        figure = f"{counts[name] / bars:.1%} ({counts[name]:,} of {bars:,})"
-        yield f"bars of the editions {name}", figure, most and counts[name] <= most * bars
-    figure = f"{counts['rejected']} before, {counts['still rejected']} after"
-    yield "bars rejected, before and after --gentle", figure, not counts["still rejected"]
+        note = f"{counts[name] / bars:.1%} ({counts[name]:,} of {bars:,})"
+        yield f"bars of the editions {name}", note, most and counts[name] <= most * bars
+    note = f"{counts['rejected']} before, {counts['still rejected']} after"
+    yield "bars rejected, before and after --gentle", note, not counts["still rejected"]
 
 
 def _restyle_gently(path):
@@ -128,7 +128,7 @@ def _restyle_gently(path):
 
     return Counter(
         {
-            "bars": sum(any(figure.sound for figure in each.figures) for each in before),
+            "bars": sum(any(note.sound for note in each.notes) for each in before),
             "changed by restyle": changed(after),
             "changed by restyle --gentle": changed(after_gentle),
             "rejected": len(rtedit.check(music)),
@@ -145,8 +145,8 @@ def _learning():
     for composer, result in zip(by_composer, results, strict=True):
         if result:
             count, default, learned = result
-            figure = f"{learned:.1%} against the default's {default:.1%}, on {count} other bars"
-            yield f"learned from {composer}", figure, learned > default
+            note = f"{learned:.1%} against the default's {default:.1%}, on {count} other bars"
+            yield f"learned from {composer}", note, learned > default
 
 
 def _learn_from_half(paths):
@@ -157,7 +157,7 @@ def _learn_from_half(paths):
         written
         for voice in (voice for music in scores for voice in music.voices)
         for written in notate_voice(voice)
-        if not (written.bar.length or written.figures[0].tied_from or written.is_bar_rest)
+        if not (written.bar.length or written.notes[0].tied_from or written.is_bar_rest)
     ]
     bars = random.Random(0).sample(bars, min(len(bars), _BARS_TO_LEARN))
     exams = [

@@ -105,7 +105,7 @@ def _window():
     editor = window.editor
 
     def until_shown():
-        while not editor.stage.is_current:
+        while not editor.view_model.is_current:
             application.processEvents()
         editor.score_view.viewport().update()
         editor.tree_view.viewport().update()
@@ -145,7 +145,7 @@ def edit_on_pages(path):
     editor, until_shown, until_idle = _window()
     editor.document.open(music := rtedit.load(path), path.name)
     until_idle()
-    editor.stage.set_paged(True)
+    editor.view_model.set_paged(True)
     times, count = [], len(music.voices[0].bars)
     for bar in range(1, count, count // 10):
         editor.document.select(Selection(0, bar, (0,)))
@@ -155,7 +155,7 @@ def edit_on_pages(path):
         # An edit that changes nothing would flatter the figure.
         times += [] if editor.document.score is before else [taken]
         until_idle()
-    assert editor.stage.sheet.pages
+    assert editor.view_model.sheet.pages
     assert editor.document.history.count() == len(times) >= 8
     return statistics.median(times)
 

@@ -15,7 +15,7 @@ import verovio
 from lxml import etree
 
 from rtedit import RteditError, events
-from rtedit._errors import unheeded
+from rtedit._errors import ignore_warnings
 from rtedit._files import decode
 from rtedit.formats.table import read_score
 from rtedit.rhythm.score import barlines_of, longest_of
@@ -24,7 +24,7 @@ ID = "{http://www.w3.org/XML/1998/namespace}id"
 
 
 def our_notes(path):
-    score = read_score(path, unheeded)
+    score = read_score(path, ignore_warnings)
     barlines, notes = barlines_of(longest_of(score.voices).bars), Counter()
     for event in events(score):
         bar = bisect_right(barlines, event.onset) - 1

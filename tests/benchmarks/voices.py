@@ -24,7 +24,7 @@ from partitura.utils.music import key_name_to_fifths_mode
 
 from rtedit import events
 from rtedit.formats.midi.beats import timeline_for
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import MidiOptions
 from rtedit.formats.midi.parsing import parse_midi
 from rtedit.formats.midi.placing import place_notes
 from rtedit.formats.midi.voicing import voices_of
@@ -57,16 +57,16 @@ def _openings(title, paths, has_targets):
         wanted = _annotated_key(path.with_suffix(".txt"))
         for who, key in {"ours": score.voices[0].key, **_peers_keys(notes)}.items():
             keys[who] += key == wanted
-    figure = f"{fmean(plain):.1%} of {len(plain)}"
-    yield f"{title}, plain bars", figure, fmean(plain) >= 0.95 if has_targets else None
+    note = f"{fmean(plain):.1%} of {len(plain)}"
+    yield f"{title}, plain bars", note, fmean(plain) >= 0.95 if has_targets else None
     yield f"{title}, key signatures", ", ".join(f"{who} {n}" for who, n in keys.items()), None
-    figure = f"{fmean(times):.4f} of the music's, and at most {max(times):.4f}"
-    yield f"{title}, time after the onsets", figure, max(times) < 0.02 if has_targets else None
+    note = f"{fmean(times):.4f} of the music's, and at most {max(times):.4f}"
+    yield f"{title}, time after the onsets", note, max(times) < 0.02 if has_targets else None
 
 
 def _imported(path, beats_path):
     """The score, its placed notes, and the time from those to voices as a share of the music's."""
-    midi, options = parse_midi(path.read_bytes()), Quantising(beats=read_beats(beats_path))
+    midi, options = parse_midi(path.read_bytes()), MidiOptions(beats=read_beats(beats_path))
     placement = place_notes(midi, options, timeline_for(midi, options, [].append), [].append)
     began = perf_counter()
     voices = voices_of(midi, placement)

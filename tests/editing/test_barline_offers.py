@@ -11,7 +11,7 @@ from rtedit.editing.barline_offers import barline_offers
 from rtedit.editing.barline_windows import Surroundings
 from rtedit.notation.notate import notate_voice
 from rtedit.notation.spanning import spanning_tuplets
-from rtedit.rhythm.ranges import Range, selection_of
+from rtedit.rhythm.ranges import TimeRange, selection_of
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.sounding import sounding_notes
 from rtedit.styles.library import load_style
@@ -68,7 +68,7 @@ def test_a_tuplet_may_cross_several_barlines():
 def test_tuplets_side_by_side_are_joined_only_if_they_are_selected_together():
     music = score("(2/4 (1 (1 (1 1 1)))) (2/4 ((1 (1 1 1)) 1))")
     assert not forms(music, Selection())
-    both = selection_of(music, [Range(0, Fraction(1, 4), Fraction(3, 4))])
+    both = selection_of(music, [TimeRange(0, Fraction(1, 4), Fraction(3, 4))])
     assert "6:4 over the barline" in forms(music, both)
 
 

@@ -5,14 +5,14 @@ import pytest
 
 from rtedit import Bar, Rest, Score, Signature, Tempo, Voice, events
 from rtedit import marks as m
+from rtedit.audio.arrangement import Arrangement
+from rtedit.audio.instruments import kit_drum
+from rtedit.audio.playback_options import PlaybackOptions
 from rtedit.editing.click_track import click_track
 from rtedit.editing.extracting import extract_part
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.repeats import played_spans
-from rtedit.sound.arrangement import Arrangement
-from rtedit.sound.instruments import kit_drum
-from rtedit.sound.listening import Listening
 from tests.support.music import marked, voice
 
 RAMP = (Tempo(F(50), gradual=True), Tempo(F(130), onset=F(3, 2)))
@@ -83,10 +83,10 @@ def test_an_extracted_part_is_clicked_in_its_own_tempos():
 @pytest.mark.parametrize("part", [0, 1])
 def test_clicks_line_up_with_the_music_through_another_players_fermata(part):
     music = canon()
-    metronome = Arrangement(music, Listening(metronome=True, conductor=part)).clicks()
+    metronome = Arrangement(music, PlaybackOptions(metronome=True, conductor=part)).clicks()
     expected = pytest.approx([sample for sample, _ in metronome], abs=1)
     for track, line in ((click_track(music), part), (click_track(music, part), 0)):
-        strokes = Arrangement(track, Listening()).strokes()
+        strokes = Arrangement(track, PlaybackOptions()).strokes()
         assert [each.start for each in strokes if each.voice == line] == expected
 
 

@@ -9,8 +9,8 @@ from rtedit import marks as m
 from rtedit.editing import passages
 from rtedit.editing.feathering import toggle_feathered_beam
 from rtedit.editing.rebarring import rebar
-from rtedit.notation.figures import feathered_beams
 from rtedit.notation.notate import notate
+from rtedit.notation.written_bar import feathered_beams
 from rtedit.rhythm import arranging, bar_edits
 from rtedit.rhythm.mark_selection import MarkPlace, delete_mark
 from rtedit.rhythm.page_marking import set_cue_line, toggle_break
@@ -88,4 +88,4 @@ def test_a_part_has_one_cue_line_over_its_highest_voice():
 @pytest.mark.parametrize("text", ["(2/4 (5 1 1 1))", "(2/4 ((1 (-1 1 1 1)) 1))"])
 def test_a_beam_that_begins_with_a_tie_or_a_rest_is_feathered(text):
     music = toggle_feathered_beam(score(text), FIRST, "faster").score
-    assert list(feathered_beams(notate(music.voices[0].bars[0]).figures).values()) == [FASTER]
+    assert list(feathered_beams(notate(music.voices[0].bars[0]).notes).values()) == [FASTER]

@@ -42,9 +42,9 @@ def test_a_player_who_has_a_letter_does_not_get_it_again():
 
 
 def test_marks_with_no_place_in_a_part_are_left_out_with_a_warning():
-    music, remarks = duo(77, [m.Repeat("start")], [m.Rehearsal("A"), m.Repeat("stop")]), []
-    assert bar_marks(extract_part(music, 1, warn=remarks.append)) == []
-    assert remarks == [
+    music, warnings = duo(77, [m.Repeat("start")], [m.Rehearsal("A"), m.Repeat("stop")]), []
+    assert bar_marks(extract_part(music, 1, warn=warnings.append)) == []
+    assert warnings == [
         "Horn: the rehearsal marks or signs and the repeats of Flute are left out "
         "where they have no place in this part's tempo"
     ]

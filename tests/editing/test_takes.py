@@ -8,7 +8,7 @@ import mido
 import pytest
 
 from rtedit import Clef, Part, Score, Tempo
-from rtedit._errors import unheeded
+from rtedit._errors import ignore_warnings
 from rtedit.editing.takes import with_room_to_record, write_free_take, write_metronome_take
 from rtedit.formats.midi.reader import transcribe
 from rtedit.formats.midi.recording import Recording, TimedMessage, metronome_options
@@ -43,7 +43,7 @@ def recording_of(music, notes, bar=0, speed=Fraction(1)):
 
 def recorded(music, notes, **settings):
     recording = recording_of(music, notes, **settings)
-    take = transcribe(recording.as_midi(), metronome_options(), unheeded)
+    take = transcribe(recording.as_midi(), metronome_options(), ignore_warnings)
     return write_metronome_take(music, recording.place, take).score
 
 

@@ -20,7 +20,7 @@ from rtedit.rhythm import arranging, bar_edits, bar_marking, edits, excerpts
 from rtedit.rhythm.bar_marks import ImportedTempo, TupletOverBarline
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.meeting import meet
-from rtedit.rhythm.ranges import Range, leaf_at, ranges_of, selection_between, selection_of
+from rtedit.rhythm.ranges import TimeRange, leaf_at, ranges_of, selection_between, selection_of
 from rtedit.rhythm.retyping import retype_bars
 from rtedit.rhythm.score import tempo_map
 from rtedit.rhythm.selection import Selection
@@ -40,7 +40,7 @@ def spans(music):
 
 
 def between(music, start, end, voices=(0,)):
-    return selection_of(music, [Range(each, Fraction(start), Fraction(end)) for each in voices])
+    return selection_of(music, [TimeRange(each, Fraction(start), Fraction(end)) for each in voices])
 
 
 def bars(first, count=1, voice=0):

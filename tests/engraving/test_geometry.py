@@ -35,15 +35,18 @@ def check(music):
             assert inside and bounds([shape._replace(box=inside[0]), shape]) == inside[0], shape
         columns, shown = defaultdict(list), defaultdict(int)
         for placed in sheet.bars(sheet.box):
-            written, start = placed.drawing.written, sheet.flow.onset_of(placed.voice, placed.bar)
-            figures = written.figures[shown[placed.voice, placed.bar] :]
-            shown[placed.voice, placed.bar] += len(placed.drawing.heads)
-            for figure, x in zip(figures, placed.drawing.columns, strict=False):
+            written, start = (
+                placed.engraved.written,
+                sheet.stacked.onset_of(placed.voice, placed.bar),
+            )
+            notes = written.notes[shown[placed.voice, placed.bar] :]
+            shown[placed.voice, placed.bar] += len(placed.engraved.heads)
+            for note, x in zip(notes, placed.engraved.columns, strict=False):
                 if not written.is_bar_rest:
-                    columns[clocks[placed.voice].seconds(start + figure.onset)].append(placed.x + x)
+                    columns[clocks[placed.voice].seconds(start + note.onset)].append(placed.x + x)
         assert all(max(xs) - min(xs) < 1e-6 for xs in columns.values())
         assert shown == {
-            (placed.voice, placed.bar): len(placed.drawing.written.figures)
+            (placed.voice, placed.bar): len(placed.engraved.written.notes)
             for placed in sheet.bars(sheet.box)
         }
         assert len(shown) == sum(len(own.bars) for own in music.voices)
@@ -79,7 +82,7 @@ def test_an_outer_bracket_clears_all_that_it_holds(tree):
         marks[len(shape.path)].append(shape)
     levels = [bounds(marks[depth]) for depth in sorted(marks)]
     assert len(levels) == len(
-        {t.depth for t in endless_line(score(tree)).flow.stretches[0].voices[0][0].written.tuplets}
+        {t.depth for t in endless_line(score(tree)).stacked.stacks[0].voices[0][0].written.tuplets}
     )
     assert all(outer.bottom < inner.top for outer, inner in zip(levels, levels[1:], strict=False))  # noqa: RUF007
 
@@ -109,7 +112,7 @@ def test_the_ratio_setting(tree, ratios, expected):
 )
 def test_middle_c_stands_where_the_clef_puts_it(clef, steps):
     sheet = endless_line(Score((voice("(1/4 (1))", clef=clef),)))
-    shapes = next(sheet.bars(sheet.box)).drawing.shapes
+    shapes = next(sheet.bars(sheet.box)).engraved.shapes
     head = next(shape.box for shape in shapes if shape.role == Role.HEAD)
     assert -(head.top + head.bottom) == pytest.approx(steps)
     assert sum(shape.role == Role.LEDGER for shape in shapes) == (abs(steps) == 6)
@@ -138,22 +141,22 @@ def test_proportional_spacing_is_strict_across_barlines_and_has_a_ruler():
         appearance=Appearance(spacing=Spacing.PROPORTIONAL),
     )
     sheet = endless_line(music)
-    xs = [placed.x + x for placed in sheet.bars(sheet.box) for x in placed.drawing.columns]
+    xs = [placed.x + x for placed in sheet.bars(sheet.box) for x in placed.engraved.columns]
     onsets = [
-        sheet.flow.onset_of(0, p.bar) + f.onset
+        sheet.stacked.onset_of(0, p.bar) + f.onset
         for p in sheet.bars(sheet.box)
-        for f in p.drawing.written.figures
+        for f in p.engraved.written.notes
     ]
     assert [x - xs[0] for x in xs] == pytest.approx(
-        [float(onset) * sheet.flow.spread.factor for onset in onsets]
+        [float(onset) * sheet.stacked.spread.factor for onset in onsets]
     )
     assert {"0″", "4″"} <= {getattr(shape.form, "words", "") for shape in sheet.shapes()}
 
 
 def test_a_bar_rest_is_centred():
     sheet = endless_line(score("(4/4 (1)) (4/4 (-1)) (4/4 (1))"))
-    drawing = list(sheet.bars(sheet.box))[1].drawing
-    assert drawing.heads[0][1] == pytest.approx(drawing.width / 2)
+    engraved = list(sheet.bars(sheet.box))[1].engraved
+    assert engraved.heads[0][1] == pytest.approx(engraved.width / 2)
 
 
 @pytest.mark.parametrize(("paper", "shape"), [(Paper.A4, 297 / 210), (Paper.LETTER, 11 / 8.5)])
@@ -161,7 +164,7 @@ def test_lines_are_justified_and_balanced(paper, shape):
     sheet = pages(
         replace(score("(4/4 (1 (1 (1 1 1)) 1 1))" * 101), appearance=Appearance(paper=paper))
     )
-    counts = [len(system.pieces) for system in sheet.systems]
+    counts = [len(system.segments) for system in sheet.systems]
     assert sheet.pages[0].height / sheet.pages[0].width == pytest.approx(shape)
     assert len(sheet.pages) > 1
     assert max(counts) - min(counts) <= 1
@@ -209,7 +212,7 @@ def test_laying_out_only_the_changes_gives_the_same_sheet(voices, data):
         music = data.draw(st.sampled_from(EDITS))(music, place)[0]
         sheet, afresh = endless_line(music, sheet), endless_line(music)
         assert list(sheet.shapes()) == list(afresh.shapes())
-        assert sheet.flow.onsets == afresh.flow.onsets
+        assert sheet.stacked.onsets == afresh.stacked.onsets
 
 
 def test_an_edit_lays_out_only_its_own_bar_and_the_neighbours():
@@ -217,7 +220,7 @@ def test_an_edit_lays_out_only_its_own_bar_and_the_neighbours():
     after = endless_line(
         edits.subdivide(music, Selection(0, 100, (0,)), 3).score, endless_line(music)
     )
-    assert sum(after.flow.reused) >= 197
+    assert sum(after.stacked.reused) >= 197
 
 
 def test_justifying_lines_never_shrinks_ordinary_music():

@@ -77,9 +77,9 @@ def test_text_that_no_font_has_is_reported(tmp_path, qapp, name):
     code = next((c for c in rare if not any(f.supportsCharacter(c) for f in families)), None)
     if code is None:
         pytest.skip("the fonts here have even the rarest scripts")
-    music, remarks = one_bar(Note(1, Sound((), f"ta{chr(code)}"))), []
-    saved(replace(music, title=f"Étude {chr(code)}", composer="Dvořák"), tmp_path / name, remarks)
-    assert [remark.partition(f"{name}: ")[2] for remark in remarks] == [
+    music, warnings = one_bar(Note(1, Sound((), f"ta{chr(code)}"))), []
+    saved(replace(music, title=f"Étude {chr(code)}", composer="Dvořák"), tmp_path / name, warnings)
+    assert [remark.partition(f"{name}: ")[2] for remark in warnings] == [
         f"'{words}{chr(code)}' is not shown whole, since no installed font has U+{code:X}"
         for words in ("Étude ", "ta")
     ]

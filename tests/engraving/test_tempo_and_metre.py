@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from rtedit import Appearance, Part, PartGroup, Score, Spacing, Tempo, Tie, Voice
 from rtedit import marks as m
 from rtedit.engraving.card import engrave_bars
-from rtedit.engraving.drawing import Setting, draw
+from rtedit.engraving.engraved_bar import BarPosition, draw
 from rtedit.engraving.pages import pages
 from rtedit.engraving.shapes import Glyph, Role, Text, bounds
 from rtedit.engraving.sheet import endless_line
@@ -61,10 +61,10 @@ def moments(sheet):
     found = []
     for rank, system in enumerate(sheet.systems):
         for bar in system.bars(0, sheet.box.right):
-            clock, written = Clock(sheet.flow.score, bar.voice), bar.drawing.written
-            start = sheet.flow.onset_of(bar.voice, bar.bar)
-            for index, x in () if written.is_bar_rest else bar.drawing.figures():
-                found.append((clock.seconds(start + written.figures[index].onset), rank, bar.x + x))
+            clock, written = Clock(sheet.stacked.score, bar.voice), bar.engraved.written
+            start = sheet.stacked.onset_of(bar.voice, bar.bar)
+            for index, x in () if written.is_bar_rest else bar.engraved.notes():
+                found.append((clock.seconds(start + written.notes[index].onset), rank, bar.x + x))
     return sorted(found)
 
 
@@ -112,13 +112,13 @@ def test_a_system_does_not_break_inside_a_tuplet_that_it_can_hold():
 def test_an_aggregate_signature_has_a_plus_and_dashed_barlines():
     music = Score((in_metres("(7/8 (2 2 3))" * 3, "2+2+3/8 2/4+3/8 2/4+3/8"),))
     sheet = endless_line(music)
-    additive, first, second = (bar.drawing for bar in sheet.bars(sheet.box))
+    additive, first, second = (bar.engraved for bar in sheet.bars(sheet.box))
     assert glyphs(first.shapes, Role.SIGNATURE)[2] == "timeSigPlus"
     assert not glyphs(second.shapes, Role.SIGNATURE)
     assert not additive.setting.dashed_barlines
-    for drawing in (first, second):
-        (x,) = {s.box.left for s in of_role(drawing.shapes, Role.BARLINE) if s.box.height < 1}
-        assert drawing.columns[1] < x < drawing.columns[2]
+    for engraved in (first, second):
+        (x,) = {s.box.left for s in of_role(engraved.shapes, Role.BARLINE) if s.box.height < 1}
+        assert engraved.columns[1] < x < engraved.columns[2]
 
 
 def test_a_fractional_signature_has_a_small_fraction():
@@ -235,7 +235,7 @@ def test_notes_that_meet_to_within_a_rounding_share_a_column():
     upper, lower = voice("(2/4 (1 1))"), voice(f"(2/4 ({'1 ' * 16}))", "C#4 Eb4", clef="treble")
     nearly = replace(lower, tempos=(Tempo(Fraction(59_999, 1000)),))
     sheet = endless_line(Score((upper, nearly)))
-    first, second = (bar.drawing.columns for bar in sheet.bars(sheet.box))
+    first, second = (bar.engraved.columns for bar in sheet.bars(sheet.box))
     assert first[1] == second[8]
 
 
@@ -268,13 +268,13 @@ def test_voices_that_never_share_a_barline_break_at_one_voices_barline():
     assert len(sheet.systems) > 2
     assert sheet.pages[0] == pages(Score((voice(FOUR),))).pages[0]
     assert all(
-        any(not bar.continued and not bar.x for bar in s.pieces[0].bars) for s in sheet.systems
+        any(not bar.continued and not bar.x for bar in s.segments[0].bars) for s in sheet.systems
     )
 
 
 def test_a_dotted_note_that_a_break_parts_from_its_beam_has_its_dot_after_its_flag():
-    (sketch,) = endless_line(Score((voice("(1/4 (3 1))"),))).flow.stretches[0].voices[0]
-    shapes = draw(sketch, Setting(0, (2.0,), 8, barline=False)).shapes
+    (unspaced,) = endless_line(Score((voice("(1/4 (3 1))"),))).stacked.stacks[0].voices[0]
+    shapes = draw(unspaced, BarPosition(0, (2.0,), 8, barline=False)).shapes
     (flag,), (dot,) = of_role(shapes, Role.FLAG), of_role(shapes, Role.DOT)
     assert not flag.box.overlaps(dot.box)
 

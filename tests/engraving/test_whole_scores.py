@@ -133,8 +133,8 @@ def test_rests_make_way_for_the_other_voice_unless_they_are_hidden():
 
 def test_a_beam_between_two_staves_lies_between_its_notes():
     placed = next(endless_line(WHOLE_SCORE).find(4, 0))[1]
-    heads = [s.box for s in placed.drawing.shapes if s.role == Role.HEAD]
-    (beam,) = (s.box for s in placed.drawing.shapes if s.role == Role.BEAM)
+    heads = [s.box for s in placed.engraved.shapes if s.role == Role.HEAD]
+    (beam,) = (s.box for s in placed.engraved.shapes if s.role == Role.BEAM)
     assert heads[2].bottom < beam.top < beam.bottom < heads[1].top
 
 
@@ -150,7 +150,7 @@ def test_clefs_octave_lines_and_transposition_move_the_heads_but_not_the_pitches
             (marked(voice("(1/4 (1)) (1/4 (1))", clef=Clef.TREBLE, **settings), bars=[[], marks]),)
         )
         placed = next(endless_line(music).find(0, 1))[1]
-        return round(-2 * next(s.box.middle for s in placed.drawing.shapes if s.role == Role.HEAD))
+        return round(-2 * next(s.box.middle for s in placed.engraved.shapes if s.role == Role.HEAD))
 
     assert [
         height(),
@@ -195,9 +195,9 @@ def test_long_syllables_push_their_notes_apart():
 
 def test_a_card_shows_the_accents_and_slurs_of_its_notes():
     own = marked(voice("(2/4 (1 1))"), (m.Articulation("accent"), m.Slur("stop")), m.Slur("start"))
-    drawing = engrave_alone(notate(own.bars[0]), staff_at(Score((own,)), Selection()))
+    engraved = engrave_alone(notate(own.bars[0]), staff_at(Score((own,)), Selection()))
     assert [
-        sum(s.role == role for s in drawing.shapes) for role in (Role.ARTICULATION, Role.SLUR)
+        sum(s.role == role for s in engraved.shapes) for role in (Role.ARTICULATION, Role.SLUR)
     ] == [1, 2]
 
 

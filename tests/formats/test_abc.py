@@ -10,8 +10,8 @@ from tests.support.music import text, timed_keys
 
 @pytest.fixture
 def read(tmp_path):
-    def tune(body, head="M:2/4\nL:1/8", remarks=None):
-        return opened(file_of(tmp_path / "a.abc", f"X:1\n{head}\nK:C\n{body}\n"), remarks)
+    def tune(body, head="M:2/4\nL:1/8", warnings=None):
+        return opened(file_of(tmp_path / "a.abc", f"X:1\n{head}\nK:C\n{body}\n"), warnings)
 
     return tune
 
@@ -40,14 +40,14 @@ def test_notes(read, body, notes):
 
 
 def test_tuplets_of_any_number_are_exact_and_may_nest(read):
-    thirteen = read("(13:8:13" + "D/" * 13 + "|", remarks=(remarks := []))
+    thirteen = read("(13:8:13" + "D/" * 13 + "|", warnings=(warnings := []))
     assert [event.onset for event in rtedit.events(thirteen)] == [
         Fraction(n, 26) for n in range(13)
     ]
     assert (
-        text(read("(3:2:5G(3A/B/c/B c2|", remarks=remarks)) == "((2 4) ((1 (1 (1 (1 1 1)) 1)) 1))"
+        text(read("(3:2:5G(3A/B/c/B c2|", warnings=warnings)) == "((2 4) ((1 (1 (1 (1 1 1)) 1)) 1))"
     )
-    assert remarks == []
+    assert warnings == []
 
 
 def test_what_is_left_unsaid_follows_the_standard(read):
@@ -70,8 +70,8 @@ def test_marks_words_and_tempos_are_kept(read):
 
 
 def test_what_is_left_out_is_named(read):
-    read("!wobble!D4|E2 @ F2|\nW:A verse", remarks=(remarks := []))
-    (remark,) = remarks
+    read("!wobble!D4|E2 @ F2|\nW:A verse", warnings=(warnings := []))
+    (remark,) = warnings
     assert all(
         word in remark for word in ("'wobble' (bar 1)", "'@'", "text beside the music (line 6)")
     )
@@ -82,7 +82,7 @@ def test_each_tune_of_a_book_can_be_chosen(tmp_path):
     path = file_of(tmp_path / "BOOK.ABC", book.replace("\n", "\r").encode("utf-16"))
     assert rtedit.pieces(path) == ["One", "Two"]
     assert timed_keys(rtedit.load(path, piece=1)) == "0+1/2:66 1/2+1/2:66"
-    assert opened(path, remarks := []).title == "One" and "2 tunes" in remarks[0]
+    assert opened(path, warnings := []).title == "One" and "2 tunes" in warnings[0]
 
 
 def test_a_tune_runs_no_code_and_reads_no_other_file(read, tmp_path):

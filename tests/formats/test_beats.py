@@ -4,7 +4,7 @@ from itertools import pairwise
 import pytest
 
 from rtedit import RteditError, Signature
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import MidiOptions
 from rtedit.transcription.timeline import parse_beats, read_beats
 from tests.support.files import file_of, opened
 from tests.support.music import text
@@ -40,10 +40,10 @@ def rows(form, heading=""):
 def read(tmp_path):
     """Opens a performance that has a note on each of the first six `TIMES`."""
 
-    def read(content, remarks=None, **options):
+    def read(content, warnings=None, **options):
         notes = [(round(960 * a), round(900 * (b - a)), 60) for a, b in pairwise(TIMES)]
-        quantising = Quantising(beats=parse_beats(content), **options)
-        return opened(midi_file(tmp_path / "a.mid", notes), remarks, quantising=quantising)
+        quantising = MidiOptions(beats=parse_beats(content), **options)
+        return opened(midi_file(tmp_path / "a.mid", notes), warnings, quantising=quantising)
 
     return read
 
@@ -103,9 +103,9 @@ def test_whole_seconds_are_no_row_numbers():
 
 @pytest.mark.parametrize("minus", "-−–")
 def test_a_beat_before_the_file_begins_counts(read, minus):
-    music = read(f"{minus}0.25\tdb,4/4\n" + rows("{t}"), remarks := [])
+    music = read(f"{minus}0.25\tdb,4/4\n" + rows("{t}"), warnings := [])
     assert text(music) == "((4 4) (-1 1 1 1)) ((4 4) (1 1 1 -1))"
-    assert "negative time" in remarks[0]
+    assert "negative time" in warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -155,5 +155,5 @@ def test_a_given_metre_of_3_8_has_three_beats_to_a_bar(read):
 
 def test_a_bad_byte_is_reported(tmp_path):
     path = file_of(tmp_path / "b.txt", "# début\n0.5\n1.0 ".encode() + b"\xff")
-    assert len(read_beats(path, (remarks := []).append)) == 2
-    assert "b.txt: line 3: a byte" in remarks[0]
+    assert len(read_beats(path, (warnings := []).append)) == 2
+    assert "b.txt: line 3: a byte" in warnings[0]

@@ -114,8 +114,8 @@ def test_divisions_change_by_the_bar_when_one_number_would_be_too_large(tmp_path
 
 @pytest.mark.parametrize("name", ["out.musicxml", "out.ly"])
 def test_a_value_that_is_too_short_is_reported_with_its_bar(tmp_path, name):
-    saved(score("(4/4 (1)) (1/4 (1 1023))"), tmp_path / name, remarks := [])
-    assert re.search("bar 2: .* shorter than a 1024th", remarks[0])
+    saved(score("(4/4 (1)) (1/4 (1 1023))"), tmp_path / name, warnings := [])
+    assert re.search("bar 2: .* shorter than a 1024th", warnings[0])
 
 
 def test_mxl_begins_with_its_media_type_and_holds_the_same_score(tmp_path):
@@ -135,8 +135,8 @@ def test_mxl_begins_with_its_media_type_and_holds_the_same_score(tmp_path):
 
 @given(strategies.rhythms(3))
 def test_midi_is_exact_or_says_that_it_is_not(tmp_path, music):
-    path = saved(music, tmp_path / "out.mid", remarks := [])
-    slack = Fraction(1, 4 * 30240) if any("resolution" in remark for remark in remarks) else 0
+    path = saved(music, tmp_path / "out.mid", warnings := [])
+    slack = Fraction(1, 4 * 30240) if any("resolution" in remark for remark in warnings) else 0
     for found, wanted in zip(mido_notes(path), sounding(music), strict=True):
         assert abs(found[0] - wanted[0]) <= slack / 2 and abs(found[1] - wanted[1]) <= slack
 
@@ -161,8 +161,8 @@ def test_a_dotted_tempo_and_its_signature(tmp_path):
 
 def test_midi_keeps_the_ticks_of_signatures_that_it_lacks_and_says_so(tmp_path):
     music = score("(3/12 (1 1 1)) (4/10 (1 1 1 1))")
-    assert mido_notes(saved(music, tmp_path / "out.mid", remarks := [])) == sounding(music)
-    assert [re.search(r"bar \d: MIDI has no signature \S+", r)[0] for r in remarks] == [
+    assert mido_notes(saved(music, tmp_path / "out.mid", warnings := [])) == sounding(music)
+    assert [re.search(r"bar \d: MIDI has no signature \S+", r)[0] for r in warnings] == [
         "bar 1: MIDI has no signature 3/12;",
         "bar 2: MIDI has no signature 4/10;",
     ]

@@ -7,7 +7,7 @@ import pytest
 
 import rtedit
 from rtedit import RteditError, Tempo
-from rtedit.formats.losses import all_marks
+from rtedit.formats.lost_marks import all_marks
 from rtedit.formats.table import BOL, MIDI, format_of
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import ClefChange, Words
@@ -18,13 +18,13 @@ from tests.support.music import text, timed_keys
 
 
 @pytest.fixture
-def remarks():
+def warnings():
     return []
 
 
 @pytest.fixture
-def read(tmp_path, remarks):
-    return lambda name, content: opened(file_of(tmp_path / name, content), remarks)
+def read(tmp_path, warnings):
+    return lambda name, content: opened(file_of(tmp_path / name, content), warnings)
 
 
 @pytest.fixture
@@ -113,9 +113,9 @@ def test_large_numbers_may_still_be_durations_and_weights(read, content, lengths
         ("midi.bpm='80'", "<tempo tstamp='2'>Allegro</tempo>", [Tempo(80)]),
     ],
 )
-def test_an_mei_tempo_is_the_number_in_the_file(mei, remarks, definition, mark, tempos):
+def test_an_mei_tempo_is_the_number_in_the_file(mei, warnings, definition, mark, tempos):
     score = mei(measure(note(4, "xml:id='a'") + note(4), after=mark), definition)
-    assert (list(score.tempos), remarks) == (tempos, [])
+    assert (list(score.tempos), warnings) == (tempos, [])
     assert [each.text[:7] for each in marks_in(score, Words)] == ["Allegro"] * ("Allegro" in mark)
 
 
@@ -148,26 +148,26 @@ def test_a_clef_in_an_mei_layer_outranks_the_definition(mei):
         "<chord dur='4'><note pname='c' oct='4' staff='2'/><note pname='g' oct='4'/></chord>",
     ],
 )
-def test_an_mei_note_crosses_to_the_staff_that_it_names(mei, remarks, crossing):
+def test_an_mei_note_crosses_to_the_staff_that_it_names(mei, warnings, crossing):
     score = mei(measure(note(8) * 2 + crossing, note(name="d")), staves=2)
     assert [voice.staff for voice in score.voices] == [0, 1]
-    assert (len(marks_in(score, CrossStaff)), remarks) == (1, [])
+    assert (len(marks_in(score, CrossStaff)), warnings) == (1, [])
 
 
-def test_a_crossing_to_another_part_is_reported(mei, remarks):
+def test_a_crossing_to_another_part_is_reported(mei, warnings):
     mei(measure(note(2, "staff='2'"), note()), staves=2, symbol="bracket")
-    assert "the crossing of notes to another part's staff (bar 1)" in remarks[0]
+    assert "the crossing of notes to another part's staff (bar 1)" in warnings[0]
 
 
-def test_a_beam_span_is_a_beam_or_is_reported(mei, remarks):
+def test_a_beam_span_is_a_beam_or_is_reported(mei, warnings):
     notes = [note(8, f"xml:id='{name}'") for name in "abcd"]
     span = "<beamSpan startid='#a' endid='#{}'/>"
     beamed = mei(measure(f"<beam>{''.join(notes[:3])}</beam>{notes[3]}"))
     assert text(mei(measure("".join(notes), after=span.format("c")))) == text(beamed)
     assert text(beamed) != text(mei(measure("".join(notes))))
-    assert remarks == []
+    assert warnings == []
     mei(measure("".join(notes), after=span.format("e")) + measure(note(2, "xml:id='e'")))
-    assert len(remarks) == 1 and "beams between staves, voices or bars (line 1)" in remarks[0]
+    assert len(warnings) == 1 and "beams between staves, voices or bars (line 1)" in warnings[0]
 
 
 def test_mei_syllables_keep_their_hyphens_and_lines(mei):
@@ -205,10 +205,10 @@ def test_mei_syllables_keep_their_hyphens_and_lines(mei):
         ("A,C", "==", 2, True),
     ],
 )
-def test_a_kern_expansion_list_is_played_or_reported(kern, remarks, order, end, wholes, is_lost):
+def test_a_kern_expansion_list_is_played_or_reported(kern, warnings, order, end, wholes, is_lost):
     score = kern(f"*>[{order}] *>norep[A,B] *>A *M4/4 =1 1c =2 *>B 1d {end}")
     assert sum(stop - start for start, stop in played_spans(score)) == wholes
-    assert [f"'*>[{order}]' (line 2)" in remark for remark in remarks] == [True] * is_lost
+    assert [f"'*>[{order}]' (line 2)" in remark for remark in warnings] == [True] * is_lost
 
 
 @pytest.mark.parametrize(
@@ -221,32 +221,32 @@ def test_a_kern_expansion_list_is_played_or_reported(kern, remarks, order, end, 
         ("^1/2c ^d|", [72.5, 75]),
     ],
 )
-def test_abc_microtones(abc, remarks, body, keys):
+def test_abc_microtones(abc, warnings, body, keys):
     events = rtedit.events(abc(body))
     assert [float(event.sound.pitches[0].midi) for event in events] == keys
-    assert remarks == []
+    assert warnings == []
 
 
 @pytest.mark.parametrize("body", ["C {g}D|", "[CE] D|", "C z|D2|"])
-def test_an_abc_extender_passes_what_takes_no_syllable(abc, remarks, body):
+def test_an_abc_extender_passes_what_takes_no_syllable(abc, warnings, body):
     assert [each.extend for each in marks_in(abc(f"{body}\nw:la_"), Lyric)] == [True]
-    assert remarks == []
+    assert warnings == []
 
 
-def test_an_abc_extender_with_no_syllable_is_reported(abc, remarks):
+def test_an_abc_extender_with_no_syllable_is_reported(abc, warnings):
     abc("C D|\nw:_ la")
-    assert "_ that follows no syllable (bar 1)" in remarks[0]
+    assert "_ that follows no syllable (bar 1)" in warnings[0]
 
 
-def test_an_abc_overlay_is_no_bar_of_its_own(abc, remarks):
+def test_an_abc_overlay_is_no_bar_of_its_own(abc, warnings):
     abc("G A & B c & C2|G A & ~B c|")
-    assert "(bar 2)" in remarks[0]
+    assert "(bar 2)" in warnings[0]
 
 
-def test_an_export_names_what_it_loses_and_nothing_else(abc, tmp_path, remarks):
+def test_an_export_names_what_it_loses_and_nothing_else(abc, tmp_path, warnings):
     score = abc("C D|\nw:la_", "T:Song\nK:F")
-    saved(score, tmp_path / "a.omi", remarks)
-    assert remarks[0].endswith("instance: the title, the key signature, lyrics (bar 1)")
+    saved(score, tmp_path / "a.omi", warnings)
+    assert warnings[0].endswith("instance: the title, the key signature, lyrics (bar 1)")
     for name in ("a.rt", "a.json"):
         saved(score, tmp_path / name, own := [])
         assert "the key signature" in own[-1]
@@ -255,11 +255,11 @@ def test_an_export_names_what_it_loses_and_nothing_else(abc, tmp_path, remarks):
         assert own == []
 
 
-def test_kept_musicxml_is_lost_under_its_own_name(abc, tmp_path, remarks):
+def test_kept_musicxml_is_lost_under_its_own_name(abc, tmp_path, warnings):
     score = abc("!1!C !thumb!D|")
     assert marks_in(score, KeptOnNote)
-    saved(score, tmp_path / "a.omi", remarks)
-    assert remarks[0].endswith("fingerings (bar 1), MusicXML's <thumb-position> (bar 1)")
+    saved(score, tmp_path / "a.omi", warnings)
+    assert warnings[0].endswith("fingerings (bar 1), MusicXML's <thumb-position> (bar 1)")
 
 
 def test_a_bol_processor_settings_file_is_refused_by_its_prefix(read):

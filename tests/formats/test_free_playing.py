@@ -12,7 +12,7 @@ from rtedit import RteditError, Signature, events
 from rtedit._progress import Exhausted, limited_to
 from rtedit.cli.main import main
 from rtedit.formats.midi.beats import is_played_freely
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import MidiOptions
 from rtedit.formats.midi.parsing import parse_midi
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.transcription import beat_edits
@@ -53,7 +53,7 @@ def assert_downbeats_are_barlines(beats):
     timeline = from_beats(beats, COMMON_TIME, beats[0].seconds)
     downbeats = [timeline.time_at(beat.seconds) for beat in beats if beat.is_downbeat]
     barline, barlines = Fraction(0), [0.0]
-    for bar in timeline.moulds(Fraction(downbeats[-1]) + Fraction(1, 100)):
+    for bar in timeline.empty_bars(Fraction(downbeats[-1]) + Fraction(1, 100)):
         assert bar.length is None or bar.pickup
         barline += bar.duration
         barlines.append(float(barline))
@@ -122,24 +122,26 @@ def test_any_notes_give_beats_that_make_bars(played, signature):
 
 
 def test_free_playing_opens_in_its_own_bars_and_says_so(waltz):
-    score = opened(waltz, remarks := [])
+    score = opened(waltz, warnings := [])
     assert signatures(score) == {"3/4"}
     assert {(4 * event.onset).denominator for event in events(score)} == {1}
-    assert "found from the notes: 3/4 at 13" in remarks[0] and "--find-beats takes 2" in remarks[0]
+    assert (
+        "found from the notes: 3/4 at 13" in warnings[0] and "--find-beats takes 2" in warnings[0]
+    )
 
 
 @pytest.mark.parametrize(
     ("options", "signature", "is_found"),
     [
-        (Quantising(keep_tempo=True), "4/4", False),
-        (Quantising(tempo=Fraction(130)), "4/4", False),
-        (Quantising(keep_tempo=True, signature=Signature((3,), 8)), "3/8", False),
-        (Quantising(signature=Signature((3,), 8)), "3/8", True),
+        (MidiOptions(keep_tempo=True), "4/4", False),
+        (MidiOptions(tempo=Fraction(130)), "4/4", False),
+        (MidiOptions(keep_tempo=True, signature=Signature((3,), 8)), "3/8", False),
+        (MidiOptions(signature=Signature((3,), 8)), "3/8", True),
     ],
 )
 def test_options_overrule_the_search_or_constrain_it(waltz, options, signature, is_found):
-    assert signatures(opened(waltz, remarks := [], quantising=options)) == {signature}
-    assert any("found from the notes" in each for each in remarks) == is_found
+    assert signatures(opened(waltz, warnings := [], quantising=options)) == {signature}
+    assert any("found from the notes" in each for each in warnings) == is_found
 
 
 def test_the_command_line_takes_the_result_that_the_warning_numbers(waltz, tmp_path, capsys):
@@ -160,7 +162,7 @@ def test_one_chord_has_no_beats_to_find(tmp_path):
     path = midi_file(tmp_path / "a.mid", [(77, 300, 60), (79, 300, 64)])
     assert signatures(opened(path)) == {"4/4"}
     with pytest.raises(RteditError, match="fewer than two notes"):
-        opened(path, quantising=Quantising(find_beats=1))
+        opened(path, quantising=MidiOptions(find_beats=1))
 
 
 @pytest.mark.parametrize("tempo", [500_000, 750_000])

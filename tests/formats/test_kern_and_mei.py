@@ -2,16 +2,16 @@ import pytest
 
 import rtedit
 from rtedit import RteditError, marks
-from rtedit.formats.losses import all_marks
+from rtedit.formats.lost_marks import all_marks
 from tests.support.files import file_of, opened
 from tests.support.music import timed_keys
 
 
 @pytest.fixture
 def kern(tmp_path):
-    def read(rows, remarks=None):
+    def read(rows, warnings=None):
         return opened(
-            file_of(tmp_path / "a.krn", rows.replace(" | ", "\t").replace(" / ", "\n")), remarks
+            file_of(tmp_path / "a.krn", rows.replace(" | ", "\t").replace(" / ", "\n")), warnings
         )
 
     return read
@@ -19,12 +19,12 @@ def kern(tmp_path):
 
 @pytest.fixture
 def mei(tmp_path):
-    def read(*layers, after="", staff="", remarks=None):
+    def read(*layers, after="", staff="", warnings=None):
         measures = "".join(
             f"<measure><staff><layer>{layer}</layer></staff>{after if not index else ''}</measure>"
             for index, layer in enumerate(layers)
         )
-        return opened(file_of(tmp_path / "a.mei", document(movement(measures, staff))), remarks)
+        return opened(file_of(tmp_path / "a.mei", document(movement(measures, staff))), warnings)
 
     return read
 
@@ -53,10 +53,10 @@ def test_kern_spines_split_within_splits(kern):
 
 def test_kern_keeps_its_marks_and_names_the_spines_that_it_leaves_out(kern):
     rows = "!!!OTL: Élégie / **kern | **dynam | **harm / *M2/4 | * | * / =1 | =1 | =1 / (4d' | p | r / 4e;) | . | V / == | == | == / *- | *- | *-"
-    music = kern(rows, remarks := [])
+    music = kern(rows, warnings := [])
     assert (music.title, timed_keys(music)) == ("Élégie", "0+1/4:62 1/4+1/4:64")
     assert {marks.Slur, marks.Dynamic, marks.Articulation, marks.Fermata} <= kinds_of_marks(music)
-    assert len(remarks) == 1 and "**harm spines (line 2)" in remarks[0]
+    assert len(warnings) == 1 and "**harm spines (line 2)" in warnings[0]
 
 
 def test_kern_opens_however_it_was_saved_and_may_hold_several_pieces(tmp_path):
@@ -103,8 +103,8 @@ def test_a_bad_line_of_kern_is_refused_with_its_number(kern, row):
     ],
 )
 def test_mei_notes(mei, layers, notes):
-    assert timed_keys(mei(*layers, remarks=(remarks := []))) == notes
-    assert remarks == []
+    assert timed_keys(mei(*layers, warnings=(warnings := []))) == notes
+    assert warnings == []
 
 
 def test_an_mei_tuplet_that_is_said_twice_counts_once(mei):
@@ -121,9 +121,9 @@ def test_an_instruments_name_does_not_transpose_it(mei):
 def test_mei_keeps_its_marks_and_names_what_it_leaves_out(mei):
     after = "<dynam staff='1' tstamp='1'>p</dynam><slur startid='#a' endid='#b'/><fing startid='#a'>1</fing>"
     notes = note("d", 4, "xml:id='a' artic='stacc'") + note("e", 4, "xml:id='b'")
-    music = mei(notes, after=after, remarks=(remarks := []))
+    music = mei(notes, after=after, warnings=(warnings := []))
     assert {marks.Slur, marks.Dynamic, marks.Articulation} <= kinds_of_marks(music)
-    assert len(remarks) == 1 and remarks[0].endswith("fingerings")
+    assert len(warnings) == 1 and warnings[0].endswith("fingerings")
 
 
 def test_mei_endings_and_movements(tmp_path):
@@ -150,5 +150,5 @@ def test_huge_numbers_in_mei_are_refused(mei, layer):
 
 
 def test_the_readers_print_nothing(mei, capsys):
-    mei(note("d"), after="<hairpin staff='1'/><wobble/>", remarks=(remarks := []))
-    assert capsys.readouterr() == ("", "") and len(remarks) == 2
+    mei(note("d"), after="<hairpin staff='1'/><wobble/>", warnings=(warnings := []))
+    assert capsys.readouterr() == ("", "") and len(warnings) == 2

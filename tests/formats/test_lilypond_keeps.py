@@ -30,12 +30,12 @@ def test_tempos_labels_syllables_and_closing_words_reach_the_page(tmp_path):
         ),
         tempos=(Tempo(Fraction(71)), Tempo(Fraction(113), onset=END + HALF_WAY)),
     )
-    remarks = []
-    saved(music, tmp_path / "out.ly", remarks)
+    warnings = []
+    saved(music, tmp_path / "out.ly", warnings)
     command = ["lilypond", "-l", "WARNING", "--svg", "out.ly"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     page = " ".join(etree.parse(tmp_path / "out.svg").xpath("//*[local-name()='tspan']/text()"))
-    assert (remarks, result.stderr) == ([], "")
+    assert (warnings, result.stderr) == ([], "")
     assert {"71", "113", "drag", "ruff", "glo-ria", "Fine"} <= set(page.split())
 
 
@@ -44,8 +44,8 @@ def test_a_hairpin_that_cannot_be_written_is_reported(tmp_path):
         *(m.Hairpin("start", 1), m.Hairpin("start", 2, onset=HALF_WAY, crescendo=False)),
         *(m.Hairpin("stop", 1, onset=END), m.Hairpin("stop", 2, onset=END)),
     )
-    remarks = []
-    saved(Score((Voice((PLAIN, replace(PLAIN, marks=hairpins))),)), tmp_path / "a.ly", remarks)
-    assert [remark.partition("a.ly: ")[2] for remark in remarks] == [
+    warnings = []
+    saved(Score((Voice((PLAIN, replace(PLAIN, marks=hairpins))),)), tmp_path / "a.ly", warnings)
+    assert [remark.partition("a.ly: ")[2] for remark in warnings] == [
         "bar 2: a line that has no length, or overlaps one of its kind, is left out"
     ]

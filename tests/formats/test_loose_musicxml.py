@@ -16,7 +16,7 @@ START, STOP = "<tie type='start'/>", "<tie type='stop'/>"
 
 @pytest.fixture
 def read(tmp_path):
-    return lambda content, remarks=None: opened(file_of(tmp_path / "in.xml", content), remarks)
+    return lambda content, warnings=None: opened(file_of(tmp_path / "in.xml", content), warnings)
 
 
 def tied(*kinds):
@@ -50,9 +50,9 @@ def unit(name, dots=0):
 )
 def test_ties_are_heard_as_they_are_meant(read, first, second, notes):
     music = read(
-        document(note(2, "half", after=first), note(2, "half", after=second)), remarks := []
+        document(note(2, "half", after=first), note(2, "half", after=second)), warnings := []
     )
-    assert (timed_keys(music), remarks) == (notes, [])
+    assert (timed_keys(music), warnings) == (notes, [])
 
 
 def test_the_ties_of_a_spread_chord_skip_the_notes_between(read):
@@ -60,9 +60,9 @@ def test_the_ties_of_a_spread_chord_skip_the_notes_between(read):
     chord = note(4, "half", "D3", after=STOP) + "".join(
         note(4, "half", pitch, "<chord/>", STOP) for pitch in ("A3", "F4", "A4")
     )
-    music = read(document(spread, chord, divisions=2), remarks := [])
+    music = read(document(spread, chord, divisions=2), warnings := [])
     assert timed_keys(music) == "0+1:50 1/8+7/8:57 1/4+3/4:65 3/8+5/8:69"
-    assert len(music.voices) == 1 and "skips" in remarks[0]
+    assert len(music.voices) == 1 and "skips" in warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -96,8 +96,8 @@ def test_divisions_may_be_missing_late_or_fractional(read):
     )
     fractional = document(notes, notes, divisions="1/3").replace(">12<", ">1/3<")
     for content in (missing, late, fractional):
-        music = read(content, remarks := [])
-        assert (timed_keys(music), remarks) == ("0+1/4:64 1/4+1/4:65 1/2+1/4:64 3/4+1/4:65", [])
+        music = read(content, warnings := [])
+        assert (timed_keys(music), warnings) == ("0+1/4:64 1/4+1/4:65 1/2+1/4:64 3/4+1/4:65", [])
 
 
 @pytest.mark.parametrize(
@@ -109,9 +109,9 @@ def test_divisions_may_be_missing_late_or_fractional(read):
 )
 def test_what_pads_a_rounded_tuplet_takes_no_time(read, padding):
     septuplet = note(36, "16th", after=modification(7, 4)) * 7 + padding
-    music = read(document(septuplet * 2, note(512, "half", "D4"), divisions=256), remarks := [])
+    music = read(document(septuplet * 2, note(512, "half", "D4"), divisions=256), warnings := [])
     assert [event.onset for event in events(music)] == [Fraction(n, 28) for n in range(15)]
-    assert remarks == []
+    assert warnings == []
 
 
 @pytest.mark.parametrize(
@@ -223,8 +223,8 @@ def test_one_bad_byte_spoils_no_other_letter(read):
     content = (
         document(note(2, "half")).replace("<part-list>", titled).encode().replace(b"?", b"\xff")
     )
-    assert read(content, remarks := []).title == "Été à Besançon \ufffd"
-    assert "line 1: a byte that is not UTF-8" in remarks[0]
+    assert read(content, warnings := []).title == "Été à Besançon \ufffd"
+    assert "line 1: a byte that is not UTF-8" in warnings[0]
 
 
 def test_measures_that_begin_between_the_others_barlines_are_non_controlling(tmp_path):

@@ -53,10 +53,10 @@ def test_cents_survive_our_format_and_music21(tmp_path):
     ],
 )
 def test_musicxml_has_the_pitches_as_the_score_writes_them(tmp_path, microtones, alters, signs):
-    root = etree.parse(saved(written_in(microtones), tmp_path / "a.xml", remarks := []))
+    root = etree.parse(saved(written_in(microtones), tmp_path / "a.xml", warnings := []))
     assert [each.text for each in root.iter("alter")] == alters
     assert [each.text for each in root.iter("accidental")] == signs
-    assert remarks == [f"{tmp_path / 'a.xml'}: bar 1: cents are rounded to {microtones}"]
+    assert warnings == [f"{tmp_path / 'a.xml'}: bar 1: cents are rounded to {microtones}"]
     assert opened(tmp_path / "a.xml").appearance.microtones == microtones
 
 

@@ -59,9 +59,9 @@ def test_unpitched_voices_get_a_key_each_and_avoid_those_that_are_named(tmp_path
 
 
 def test_more_unpitched_voices_than_drums_are_reported(tmp_path):
-    path = saved(Score((voice_of(Sound(())),) * 48), tmp_path / "a.mid", remarks := [])
+    path = saved(Score((voice_of(Sound(())),) * 48), tmp_path / "a.mid", warnings := [])
     assert len({key for *_, key in mido_notes(path)}) == 47
-    assert "some unpitched sounds share one" in remarks[0]
+    assert "some unpitched sounds share one" in warnings[0]
 
 
 def test_drums_of_musicxml_have_the_keys_that_it_gives(tmp_path):
@@ -115,23 +115,23 @@ def test_each_part_keeps_its_own_keys(tmp_path):
 
 def test_any_microtone_sounds_by_a_bend_and_comes_back(tmp_path):
     music = Score((voice_of(detuned(-31), detuned(14, 25, 169), detuned(-175), detuned(50)),))
-    path = saved(music, tmp_path / "a.mid", remarks := [])
+    path = saved(music, tmp_path / "a.mid", warnings := [])
     assert sounded_cents(path) == pytest.approx([-31, 14, 25, 169, -175, 50], abs=0.02)
-    back = opened(path, remarks)
-    assert (heard(back), len(back.voices), remarks) == (heard(music), 1, [])
+    back = opened(path, warnings)
+    assert (heard(back), len(back.voices), warnings) == (heard(music), 1, [])
 
 
 def test_voices_share_their_bent_channels_before_any_pitch_is_rounded(tmp_path):
     voices = [voice_of(*map(detuned, (0, 7, 33, 61, 90)))] * 6
-    path = saved(Score(tuple(voices)), tmp_path / "a.mid", remarks := [])
+    path = saved(Score(tuple(voices)), tmp_path / "a.mid", warnings := [])
     assert sorted(sounded_cents(path)) == pytest.approx(sorted([0, 7, 33, 61, 90] * 6), abs=0.02)
-    assert not any("microtones" in remark for remark in remarks)
+    assert not any("microtones" in remark for remark in warnings)
 
 
 @pytest.mark.parametrize(("programs", "most"), [(1, 4), (3, 10), (9, 25)])
 def test_more_bends_than_channels_are_rounded_and_reported(tmp_path, programs, most):
     wanted = range(0, 100, 3)
     voices = [voice_of(*map(detuned, wanted), part=Part(program=n + 1)) for n in range(programs)]
-    path = saved(Score(tuple(voices)), tmp_path / "a.mid", remarks := [])
+    path = saved(Score(tuple(voices)), tmp_path / "a.mid", warnings := [])
     assert sounded_cents(path)[::programs] == pytest.approx(list(wanted), abs=most)
-    assert "too few channels for all the microtones" in remarks[-1]
+    assert "too few channels for all the microtones" in warnings[-1]

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 import rtedit
 from rtedit import RteditError, Signature, events, load_style
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import MidiOptions
 from rtedit.rhythm.ensemble import parts_of
 from rtedit.rhythm.selection import Selection
 from rtedit.search.passage import Passage
@@ -26,8 +26,10 @@ PLAYED = "((4 4) (1 (1 (1 1 1)) (1 (3 1)) (1 (1 1 1 1 1)))) ((4 4) ((1 (1 1)) 1 
 
 @pytest.fixture
 def read(tmp_path):
-    def read(notes, remarks=None, quantising=None, **file):
-        return opened(midi_file(tmp_path / "in.mid", notes, **file), remarks, quantising=quantising)
+    def read(notes, warnings=None, quantising=None, **file):
+        return opened(
+            midi_file(tmp_path / "in.mid", notes, **file), warnings, quantising=quantising
+        )
 
     return read
 
@@ -68,8 +70,8 @@ def test_ordinary_files_have_the_attacks_that_mido_finds(path):
 @settings(max_examples=30)
 @given(strategies.rhythms(2, most=2))
 def test_our_own_exact_export_comes_back_exactly(tmp_path, music):
-    path = saved(music, tmp_path / "a.mid", remarks := [])
-    assert heard(opened(path)) == heard(music) or any("resolution" in remark for remark in remarks)
+    path = saved(music, tmp_path / "a.mid", warnings := [])
+    assert heard(opened(path)) == heard(music) or any("resolution" in remark for remark in warnings)
 
 
 def test_short_held_sextuplets_have_no_tiny_rests(read):
@@ -121,13 +123,15 @@ def test_tempos_and_signatures(read):
 
 
 def test_a_performance_is_quantised_and_the_user_is_told(read):
-    assert text(read(performance(), remarks := [], meta=[SIXTY])) == PLAYED
-    assert "quantised" in remarks[0]
+    assert text(read(performance(), warnings := [], meta=[SIXTY])) == PLAYED
+    assert "quantised" in warnings[0]
 
 
 def test_the_slider_runs_from_exact_to_simple(read):
     notes = performance()
-    exact, simple = (read(notes, quantising=Quantising(simplicity=s), meta=[SIXTY]) for s in (0, 1))
+    exact, simple = (
+        read(notes, quantising=MidiOptions(simplicity=s), meta=[SIXTY]) for s in (0, 1)
+    )
     assert (
         max(
             abs(onset * 1920 - tick)
@@ -143,7 +147,7 @@ def test_the_slider_runs_from_exact_to_simple(read):
 
 def test_tempo_and_metre_can_be_given(read):
     music = read(
-        performance(), quantising=Quantising(tempo=Fraction(120), signature=Signature((2,), 4))
+        performance(), quantising=MidiOptions(tempo=Fraction(120), signature=Signature((2,), 4))
     )
     assert onsets(music) == onsets(score(PLAYED))
     assert str(music.voices[0].bars[0].signature) == "2/4"
@@ -155,7 +159,7 @@ def test_given_beats_follow_a_ritardando(read):
 
     beats = parse_beats("\n".join(f"{seconds_at(n)}\tb" for n in range(9)))
     assert (
-        text(read(performance(seconds_at), quantising=Quantising(beats=beats), meta=[SIXTY]))
+        text(read(performance(seconds_at), quantising=MidiOptions(beats=beats), meta=[SIXTY]))
         == PLAYED
     )
 
@@ -169,7 +173,7 @@ def test_a_note_too_short_to_write_becomes_a_grace_note_or_joins_a_chord(read):
         (962, 465, 69),
         (1445, 460, 60),
     ]
-    music = read(notes, quantising=Quantising(simplicity=0.5), meta=[SIXTY])
+    music = read(notes, quantising=MidiOptions(simplicity=0.5), meta=[SIXTY])
     assert text(music) == "((4 4) (1 0 1 1 1))"
     assert sorted(int(name) for _, _, name in heard(music)) == sorted(key for _, _, key in notes)
 

@@ -9,7 +9,7 @@ import pytest
 from mido import Message, MetaMessage, MidiFile, MidiTrack
 
 from rtedit import RteditError, events
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import MidiOptions
 from rtedit.formats.midi.parsing import parse_midi
 from rtedit.formats.midi.placing import is_sequenced
 from rtedit.rhythm.bar_marks import KeyChange
@@ -53,7 +53,7 @@ def notes(ticks, length, key=60, channel=0):
 def read(tmp_path):
     """Writes tracks of (tick, message), in the given order within a tick, and opens the file."""
 
-    def read(*tracks, remarks=None, ticks=480, file_type=1, quantising=None):
+    def read(*tracks, warnings=None, ticks=480, file_type=1, quantising=None):
         file = MidiFile(type=file_type, ticks_per_beat=ticks)
         for timed in tracks:
             track, now = MidiTrack(), 0
@@ -62,7 +62,7 @@ def read(tmp_path):
                 now = tick
             file.tracks.append(track)
         file.save(tmp_path / "in.mid")
-        return opened(tmp_path / "in.mid", remarks, quantising=quantising)
+        return opened(tmp_path / "in.mid", warnings, quantising=quantising)
 
     return read
 
@@ -89,17 +89,17 @@ def test_a_silenced_channel_ends_its_notes_and_no_others(read, controller, in_ow
     stop = [control(960, controller)]
     played = [on(0, 55), on(0, 59), *notes([0], 1920, 72, channel=1), *notes([960], 960, 57)]
     tracks = [played + stop] if in_own_track else [played, stop]
-    music = read(*tracks, remarks=(remarks := []))
+    music = read(*tracks, warnings=(warnings := []))
     assert in_quarters(music) == [(0, 2, "55"), (0, 2, "59"), (0, 4, "72"), (2, 2, "57")]
-    assert remarks == []
+    assert warnings == []
 
 
 def test_a_key_that_is_struck_again_with_one_note_off_ends_at_the_next_strike(read):
     played = [on(0, 67), on(480, 67), on(720, 67), off(960, 67), *notes([1440], 480, 67)]
-    music = read(played, remarks=(remarks := []))
+    music = read(played, warnings=(warnings := []))
     assert text(music) == "((4 4) (1 (1 (1 1)) -1 1))"
     assert len(music.voices) == 1
-    assert "bar 1: a note has no note-off" in remarks[0]
+    assert "bar 1: a note has no note-off" in warnings[0]
 
 
 def test_a_doubled_attack_with_one_note_off_does_not_hang(read):
@@ -204,13 +204,13 @@ def test_swing_is_written_straight_and_marked(read, percent, name, value, ticks)
     pair = 8 * ticks // value
     spans = pairwise([*swung(pair, percent / 100), 8 * pair])
     played = [each for start, end in spans for each in notes([start], (end - start) * 9 // 10)]
-    music = read(played, remarks=(remarks := []), ticks=ticks)
+    music = read(played, warnings=(warnings := []), ticks=ticks)
     assert [event[:2] for event in heard(music)] == [
         (Fraction(n, value), Fraction(1, value)) for n in range(16)
     ]
     ((time, said),) = words(music)
     assert (time, said.startswith(f"Swing {name}")) == ("0", True)
-    assert [f"bar 1: swing of {name}" in remark for remark in remarks] == [True]
+    assert [f"bar 1: swing of {name}" in remark for remark in warnings] == [True]
 
 
 @pytest.mark.parametrize(
@@ -231,8 +231,8 @@ def test_swing_is_written_straight_and_marked(read, percent, name, value, ticks)
 )
 def test_tuplets_and_dotted_rhythms_are_no_swing(read, beats):
     written = [n + each for n in range(16) for each in fractions(beats[n % len(beats)])]
-    music = read(notes([round(480 * each) for each in written], 40), remarks=(remarks := []))
-    assert ([4 * onset for onset in onsets(music)], remarks) == (written, [])
+    music = read(notes([round(480 * each) for each in written], 40), warnings=(warnings := []))
+    assert ([4 * onset for onset in onsets(music)], warnings) == (written, [])
 
 
 def test_tuplets_among_swung_notes_stay_and_straight_bars_say_so(read):
@@ -250,9 +250,9 @@ def test_tuplets_among_swung_notes_stay_and_straight_bars_say_so(read):
 def test_a_loose_groove_is_one_swing(read):
     late = [348, 352, 348, 344, 348, 352, 340, 352]
     played = notes([480 * n + tick for n, each in enumerate(late) for tick in (0, each)], 100)
-    music = read(played, remarks=(remarks := []))
+    music = read(played, warnings=(warnings := []))
     assert onsets(music) == [Fraction(n, 8) for n in range(16)]
-    assert (len(words(music)), len(remarks)) == (1, 1)
+    assert (len(words(music)), len(warnings)) == (1, 1)
 
 
 def test_a_track_with_one_offbeat_swings_with_the_others(read):
@@ -262,7 +262,7 @@ def test_a_track_with_one_offbeat_swings_with_the_others(read):
 
 def test_simplicity_0_keeps_the_ticks_of_swing(read):
     ticks = swung(480, 0.6)
-    music = read(notes(ticks, 96), quantising=Quantising(simplicity=0))
+    music = read(notes(ticks, 96), quantising=MidiOptions(simplicity=0))
     assert [1920 * onset for onset in onsets(music)] == ticks
 
 
@@ -272,21 +272,21 @@ def test_a_played_stream_is_quantised_beside_a_sequenced_one(read, tmp_path, in_
     elevens = [round(480 * n / 11) for n in range(88)]
     drums = notes(elevens, 20, 42, channel=9)
     piano = notes([240 * n + chance.choice([7, 11, 13, 17]) for n in range(16)], 200)
-    music = read(*([drums + piano] if in_one_track else [drums, piano]), remarks=(remarks := []))
+    music = read(*([drums + piano] if in_one_track else [drums, piano]), warnings=(warnings := []))
     assert [e.onset for e in events(music) if e.sound.pitches] == [
         Fraction(n, 8) for n in range(16)
     ]
     assert [e.onset for e in events(music) if not e.sound.pitches] == [
         Fraction(n, 44) for n in range(88)
     ]
-    assert f"of {'channel 1' if in_one_track else 'track 2'} were played" in remarks[0]
+    assert f"of {'channel 1' if in_one_track else 'track 2'} were played" in warnings[0]
     assert not is_sequenced(parse_midi((tmp_path / "in.mid").read_bytes()))
 
 
 def test_steady_bends_are_kept_to_the_cent(read):
     bends = [bend(0, 573), bend(480, -1270), bend(962, 4096), bend(1440, 0)]
-    music = read(bends + notes([0, 480, 960, 1440], 480, 64), remarks=(remarks := []))
-    assert (cents(music), remarks) == ([6414, 6369, 6500, 6400], [])
+    music = read(bends + notes([0, 480, 960, 1440], 480, 64), warnings=(warnings := []))
+    assert (cents(music), warnings) == ([6414, 6369, 6500, 6400], [])
     assert [event.sound.pitches[0].step for event in events(music)] == list("EEFE")
 
 
@@ -309,8 +309,8 @@ def test_a_bend_has_the_range_that_the_file_states_and_may_be_in_another_track(r
 )
 def test_vibrato_and_slides_make_no_microtones(read, wheel):
     played = [bend(*each) for each in wheel] + notes([0, 480, 960], 480)
-    assert cents(read(played, remarks=(remarks := []))) == [6000] * 3
-    assert "vibrato and slides" in remarks[0]
+    assert cents(read(played, warnings=(warnings := []))) == [6000] * 3
+    assert "vibrato and slides" in warnings[0]
 
 
 def test_what_is_not_read_is_named(read):
@@ -321,5 +321,5 @@ def test_what_is_not_read_is_named(read):
         (0, Message("program_change", program=3)),
         (480, Message("program_change", program=40)),
     ]
-    read(others + notes([0, 480], 480), remarks=(remarks := []))
-    assert remarks[0].endswith("changes of instrument, lyrics, markers, soft pedal")
+    read(others + notes([0, 480], 480), warnings=(warnings := []))
+    assert warnings[0].endswith("changes of instrument, lyrics, markers, soft pedal")

@@ -7,13 +7,13 @@ from itertools import islice
 import pytest
 
 from rtedit import Clef, Part, Score, Tempo
-from rtedit._errors import unheeded
+from rtedit._errors import ignore_warnings
+from rtedit.audio.playback_options import PlaybackOptions
 from rtedit.formats.midi.routing import channel_of_part
 from rtedit.formats.midi.sequence import MessageSequence
 from rtedit.gui.playback import port
 from rtedit.rhythm.bar_marks import Pedal
 from rtedit.rhythm.note_marks import Articulation
-from rtedit.sound.listening import Listening
 from tests.support.midi_system import left_sounding
 from tests.support.music import marked, voice
 
@@ -21,7 +21,11 @@ MELODY = Score((voice("(3/4 (1 (1 (1 1)) -1))", "C4 D4 E4", clef=Clef.TREBLE),))
 
 
 def timed(music, most=200, **listening):
-    return list(islice(MessageSequence(music, Listening(**listening), unheeded).messages(), most))
+    return list(
+        islice(
+            MessageSequence(music, PlaybackOptions(**listening), ignore_warnings).messages(), most
+        )
+    )
 
 
 def attacks(music, **listening):
@@ -123,7 +127,9 @@ def test_late_messages_do_not_delay_the_ones_after_them(monkeypatch):
     monkeypatch.setattr(port, "monotonic", lambda: now[0])
     monkeypatch.setattr(port, "threading", Threading)
     music = Score((voice("(4/4 (1 1 1)) " * 50, "C4 D4"),), tempos=(Tempo(Fraction(70)),))
-    playback = port.PortPlayback(MessageSequence(music, Listening(), unheeded), Output())
+    playback = port.PortPlayback(
+        MessageSequence(music, PlaybackOptions(), ignore_warnings), Output()
+    )
     playback._thread.join()
     onsets = [at - playback.began for at, message in sent if message.type == "note_on"]
     assert onsets == pytest.approx([0.007 + rank * 8 / 7 for rank in range(150)], abs=1e-4)

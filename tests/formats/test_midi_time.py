@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from rtedit import Bar, Note, Score, Signature, Tempo, Voice, events
 from rtedit.formats.midi import reader, writer
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import MidiOptions
 from rtedit.formats.midi.placing import place_notes
 from rtedit.formats.midi.recording import Recording, TimedMessage, metronome_options
 from rtedit.formats.midi.voicing import voices_of
@@ -58,8 +58,8 @@ def scores(draw):
     return Score(tuple(voices), tempos=draw(tempo_maps()))
 
 
-def written(music, remarks=None):
-    return writer.write(music, [].append if remarks is None else remarks.append)
+def written(music, warnings=None):
+    return writer.write(music, [].append if warnings is None else warnings.append)
 
 
 def read(data, options=None):
@@ -110,12 +110,12 @@ def test_a_tempo_that_midi_must_round_does_not_drift():
 
 def test_a_voice_in_its_own_tempo_gets_its_bars_and_rhythm_back():
     own = voice("(3/4 (1 1 1 1 1)) (2/4+3/8 (2 2 3))", "G4", "Horn", tempos=RAMP)
-    remarks = []
+    warnings = []
     music = Score((voice("(4/4 (1 1 1))"), own), tempos=(Tempo(F(77)),))
-    back = read(written(music, remarks))
+    back = read(written(music, warnings))
     assert onsets(back) == onsets(music)
     assert [str(bar.signature) for bar in back.voices[1].bars] == ["3/4", "2/4+3/8"]
-    assert remarks == [
+    assert warnings == [
         "bar 1 of Horn: MIDI has one tempo for all voices; "
         "the notes keep their seconds, in the first voice's bars"
     ]
@@ -126,7 +126,7 @@ def test_fine_tuplets_come_back_exactly_from_rounded_ticks():
     own = voice(f"(2/4 (1 1)) {fine}", "G4", tempos=(Tempo(F(1414213, 10000)),))
     music = Score((voice("(4/4 (1 1 1))"), own), tempos=RAMP)
     midi = reader.parse_midi(written(music))
-    voices = voices_of(midi, place_notes(midi, Quantising(), midi.timeline, [].append))
+    voices = voices_of(midi, place_notes(midi, MidiOptions(), midi.timeline, [].append))
     assert onsets(Score(voices)) == onsets(music)
 
 
@@ -148,7 +148,7 @@ def test_a_file_that_another_program_changed_is_read_as_it_sounds(change):
 def test_a_tempo_that_the_user_asks_for_holds_for_every_voice():
     fast = voice("(4/4 (1 1 1 1))", "G4", tempos=(Tempo(F(120)),))
     music = Score((voice("(4/4 (1 1 1 1))"), fast))
-    back = read(written(music), Quantising(tempo=F(30)))
+    back = read(written(music), MidiOptions(tempo=F(30)))
     assert not any(each.tempos for each in back.voices)
     assert by_the_clock(back) == near(by_the_clock(music))
 
@@ -157,13 +157,13 @@ def test_every_kind_of_bar_keeps_its_barlines():
     names = ["2/4+3/8", "2.5/4", "2/4+1/12", "2/4+1/12", "301/16", "4/4"]
     bars = [Bar(Signature.parse(name), (Note(1),)) for name in names]
     bars[4] = replace(bars[4], time_symbol=TimeSymbol.OPEN)
-    remarks = []
-    data = written(Score((Voice(tuple(bars)),)), remarks)
+    warnings = []
+    data = written(Score((Voice(tuple(bars)),)), warnings)
     track = mido.MidiFile(file=io.BytesIO(data)).tracks[0]
     stated = [f"{m.numerator}/{m.denominator}" for m in track if m.type == "time_signature"]
     assert stated == ["7/8", "5/8", "10/16", "10/16", "151/8", "4/4"]
     assert barlines_of(read(data).voices[0].bars) == barlines_of(bars)
-    assert [remark.split(";")[0] for remark in remarks] == [
+    assert [remark.split(";")[0] for remark in warnings] == [
         "bar 1: MIDI has no signature 2/4+3/8",
         "bar 2: MIDI has no signature 2.5/4",
         "bar 3, bar 4: MIDI has no signature 2/4+1/12",

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from mido import Message, MetaMessage, MidiFile, MidiTrack
 
 from rtedit import Pitch, Score, events
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import MidiOptions
 from rtedit.formats.midi.parsing import parse_midi
 from rtedit.formats.midi.placing import place_notes
 from rtedit.formats.midi.voicing import voices_of
@@ -79,13 +79,13 @@ def midi_path(tmp_path):
 
 @pytest.fixture
 def sequenced(midi_path):
-    return lambda *tracks, remarks=None: opened(midi_path(*tracks), remarks)
+    return lambda *tracks, warnings=None: opened(midi_path(*tracks), warnings)
 
 
 @pytest.fixture
 def played(midi_path):
     """Reads the tracks as a performance at 120 quarters a minute."""
-    return lambda *tracks: opened(midi_path(*tracks), quantising=Quantising(simplicity=0.5))
+    return lambda *tracks: opened(midi_path(*tracks), quantising=MidiOptions(simplicity=0.5))
 
 
 @pytest.fixture(params=["sequenced", "played"])
@@ -208,8 +208,8 @@ def test_a_sequenced_arpeggio_keeps_its_lengths_in_two_voices(sequenced):
 def test_a_piano_that_we_export_comes_back_on_its_staves_with_its_pedal(sequenced, tmp_path):
     notes = line("G5 A5", step=2) + line("C5 E5 C5 F5") + line("C3 F2", step=2)
     music = sequenced(track(notes, program(1), pedal=[(0, 2), (2.01, 4)]))
-    back = opened(saved(music, tmp_path / "out.mid"), remarks := [])
-    assert (heard(back), staves(back), remarks) == (heard(music), [((0, 1), (2,))], [])
+    back = opened(saved(music, tmp_path / "out.mid"), warnings := [])
+    assert (heard(back), staves(back), warnings) == (heard(music), [((0, 1), (2,))], [])
     assert marks_in(back.voices[2], Pedal) == marks_in(music.voices[2], Pedal) != []
 
 
@@ -222,7 +222,7 @@ def test_late_pedalling_is_written_on_its_chords_and_dabs_are_left_out(played):
 
 def test_ornaments_and_arpeggios_come_once_on_their_chords(midi_path):
     midi = parse_midi(midi_path(track(line("C5,E5,G5 D5"))).read_bytes())
-    placement = place_notes(midi, Quantising(simplicity=0.5), midi.timeline, [].append)
+    placement = place_notes(midi, MidiOptions(simplicity=0.5), midi.timeline, [].append)
     (stream,) = placement.streams
     notes = [n._replace(marks=(Ornament(),) if n.onset else (Arpeggio(),)) for n in stream.notes]
     voices = voices_of(midi, placement._replace(streams=[stream._replace(notes=notes)]))
@@ -281,7 +281,7 @@ def test_played_notes_keep_their_attacks_in_two_voices_to_a_staff(midi_path, not
     pedal = list(pairwise(sorted(times)))[::2]
     path = midi_path(track([(t / 4, held * n / 4, key) for t, n, key in notes], pedal=pedal))
     midi = parse_midi(path.read_bytes())
-    placement = place_notes(midi, Quantising(simplicity=0.5), midi.timeline, [].append)
+    placement = place_notes(midi, MidiOptions(simplicity=0.5), midi.timeline, [].append)
     music = Score(voices_of(midi, placement))
     placed = Counter(
         (note.onset, str(sound.pitches[0].midi))
@@ -300,7 +300,7 @@ def test_played_notes_keep_their_attacks_in_two_voices_to_a_staff(midi_path, not
 def test_sequenced_notes_keep_their_exact_lengths_in_one_part(midi_path, notes):
     path = midi_path(track([(t / 4, n / 4, key) for t, n, key in notes]))
     midi = parse_midi(path.read_bytes())
-    music = Score(voices_of(midi, place_notes(midi, Quantising(), midi.timeline, [].append)))
+    music = Score(voices_of(midi, place_notes(midi, MidiOptions(), midi.timeline, [].append)))
     whole = 4 * TICKS
     assert heard(music) == sorted(
         (Fraction(note.onset, whole), Fraction(note.end - note.onset, whole), str(note.key))

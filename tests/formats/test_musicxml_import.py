@@ -46,8 +46,8 @@ def document(*measures, divisions=1, time="<beats>2</beats><beat-type>4</beat-ty
 
 @pytest.fixture
 def read(tmp_path):
-    return lambda content, remarks=None, name="in.xml": opened(
-        file_of(tmp_path / name, content), remarks
+    return lambda content, warnings=None, name="in.xml": opened(
+        file_of(tmp_path / name, content), warnings
     )
 
 
@@ -68,23 +68,23 @@ def notation(music):
 
 @given(strategies.rhythms(3, sounds=strategies.sounds, graces=True))
 def test_our_export_comes_back_with_the_same_sound_and_notation(tmp_path, music):
-    back = opened(saved(music, tmp_path / "a.musicxml", remarks := []))
+    back = opened(saved(music, tmp_path / "a.musicxml", warnings := []))
     assert events(back) == events(music)
-    assert notation(back) == notation(music) or any("1024th" in remark for remark in remarks)
+    assert notation(back) == notation(music) or any("1024th" in remark for remark in warnings)
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if is_polytempo(CASES[name])])
 def test_the_polytempo_of_the_gallery_comes_back_at_its_seconds(tmp_path, name):
-    back = opened(saved(CASES[name], tmp_path / "a.mxl", remarks := []))
+    back = opened(saved(CASES[name], tmp_path / "a.mxl", warnings := []))
     assert seconds(back) == pytest.approx(seconds(CASES[name]), abs=0.015)
-    assert "one tempo for all voices" in remarks[0]
+    assert "one tempo for all voices" in warnings[0]
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if not is_polytempo(CASES[name])])
 def test_the_gallery_comes_back_as_it_was(tmp_path, name):
     music = CASES[name]
-    back = opened(saved(music, tmp_path / "a.mxl"), remarks := [])
-    assert (heard(back), notation(back), back.tempos, remarks) == (
+    back = opened(saved(music, tmp_path / "a.mxl"), warnings := [])
+    assert (heard(back), notation(back), back.tempos, warnings) == (
         heard(music),
         notation(music),
         music.tempos,
@@ -164,8 +164,8 @@ def test_the_written_value_wins_over_a_near_miss_even_after_a_backup(read):
 
 
 def test_a_duration_far_from_its_value_is_kept_and_reported(read):
-    assert onsets(read(document(note(3) + note(1)), remarks := [])) == fractions("0 3/4")
-    assert "bar 1: a duration disagrees" in remarks[0]
+    assert onsets(read(document(note(3) + note(1)), warnings := [])) == fractions("0 3/4")
+    assert "bar 1: a duration disagrees" in warnings[0]
 
 
 def test_a_duplet_stays_a_duplet(read):
@@ -225,10 +225,10 @@ FULL = [note(2, "half")] * 2
     ids=["stray rest", "overfull", "short and tied", "half a tie", "accidental", "rounded"],
 )
 def test_a_file_that_contradicts_itself_is_mended_aloud(read, content, first_voice, said):
-    remarks = []
-    own = [event for event in events(read(content, remarks)) if event.voice == 0]
+    warnings = []
+    own = [event for event in events(read(content, warnings)) if event.voice == 0]
     assert [time for e in own for time in (e.onset, e.duration)] == fractions(first_voice)
-    assert [said in remark for remark in remarks] == [True]
+    assert [said in remark for remark in warnings] == [True]
 
 
 def test_a_chord_lasts_as_its_first_note_where_its_others_disagree_with_their_values(read):

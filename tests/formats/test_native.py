@@ -23,7 +23,7 @@ from rtedit import (
 )
 from rtedit._files import RESOURCES
 from rtedit.rhythm.parts import StyleText
-from rtedit.rhythm.score import Beaming, Take
+from rtedit.rhythm.score import BeamOverride, Take
 from tests.support import strategies
 from tests.support.files import file_of, opened, saved
 
@@ -48,7 +48,7 @@ BAR = Bar(
     CHILDREN,
     length=Fraction(3, 8),
     pickup=True,
-    beamings=(Beaming((0, 1), Fraction(1, 8), 0),),
+    beamings=(BeamOverride((0, 1), Fraction(1, 8), 0),),
     closing_graces=(Sound(),),
     take=Take((0.01, 0.5), 1.5),
 )

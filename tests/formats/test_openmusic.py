@@ -42,14 +42,14 @@ TWO_VOICES = patch(
 
 @pytest.fixture
 def read(tmp_path):
-    return lambda form, remarks=None: opened(
-        file_of(tmp_path / "a.omp", patch(box("V", form))), remarks
+    return lambda form, warnings=None: opened(
+        file_of(tmp_path / "a.omp", patch(box("V", form))), warnings
     )
 
 
 def test_a_voice_has_its_tree_chords_velocities_and_grace_notes(read):
     chords = chord(7100, 40), chord("6700 6025", "90 90"), chord(6214)
-    music = read(voice_form("(7 (((3 4) (0 1 (1 (1.0 1 -1)) 1))))", *chords), remarks := [])
+    music = read(voice_form("(7 (((3 4) (0 1 (1 (1.0 1 -1)) 1))))", *chords), warnings := [])
     assert text(music) == "((3 4) (0 1 (1 (1.0 1 -1)) 1))"
     assert [([100 * p.midi for p in e.sound.pitches], e.sound.velocity) for e in events(music)] == [
         ([7100], 40),
@@ -57,7 +57,7 @@ def test_a_voice_has_its_tree_chords_velocities_and_grace_notes(read):
         ([6214], 100),
         ([6214], 100),
     ]
-    assert (music.voices[0].clef, remarks) == (Clef.TREBLE, [])
+    assert (music.voices[0].clef, warnings) == (Clef.TREBLE, [])
 
 
 def test_ties_hold_whole_chords_or_single_notes(read):
@@ -68,13 +68,15 @@ def test_ties_hold_whole_chords_or_single_notes(read):
 
 def test_tempo_changes_stand_on_their_notes(read):
     tempo = "((3/8 40) (((0 2) (1/4 46.666668 nil)) ((1 0) (1/8 90 t)) ((9 0) (1/4 1))))"
-    music = read(voice_form("(? (((2 4) (-2 (2 (1 1)))) ((1 4) (1))))", tempo=tempo), remarks := [])
+    music = read(
+        voice_form("(? (((2 4) (-2 (2 (1 1)))) ((1 4) (1))))", tempo=tempo), warnings := []
+    )
     assert music.tempos == (
         Tempo(40, Fraction(3, 8)),
         Tempo(Fraction(140, 3), Fraction(1, 4), Fraction(3, 8)),
         Tempo(90, Fraction(1, 8), Fraction(1, 2), gradual=True),
     )
-    assert remarks == []
+    assert warnings == []
 
 
 def test_names_and_texts_are_kept(read):
@@ -87,9 +89,9 @@ def test_names_and_texts_are_kept(read):
 def test_a_poly_is_one_piece_and_says_what_it_cannot_keep(read):
     first = voice_form("(? (((1 4) (1))))", chord("6000 6700", "20 90"))
     second = voice_form("(? (((1 4) (1 1))))", chord(4800), tempo="72")
-    music = read(f"(make-instance 'om::POLY :voices (list {first} {second}))", remarks := [])
-    assert len(music.voices) == 2 and len(remarks) == 1
-    assert "velocities that differ" in remarks[0]
+    music = read(f"(make-instance 'om::POLY :voices (list {first} {second}))", warnings := [])
+    assert len(music.voices) == 2 and len(warnings) == 1
+    assert "velocities that differ" in warnings[0]
     assert [own.tempos for own in music.voices] == [(), (Tempo(Fraction(72)),)]
 
 
@@ -123,8 +125,8 @@ def test_a_bad_file_says_why(tmp_path, content, fault):
 
 @given(strategies.rhythms(3, sounds=strategies.chords, graces=True))
 def test_an_instance_comes_back_with_the_same_sound(tmp_path, music):
-    back = opened(saved(music, tmp_path / "a.omi", remarks := []))
-    assert heard(back) == heard(music) or "grace notes before" in remarks[-1]
+    back = opened(saved(music, tmp_path / "a.omi", warnings := []))
+    assert heard(back) == heard(music) or "grace notes before" in warnings[-1]
 
 
 def test_an_instance_has_the_forms_that_openmusic_evaluates(tmp_path):

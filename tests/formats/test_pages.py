@@ -119,10 +119,10 @@ def test_version_2_gives_the_rights_page_and_breaks_that_it_only_kept(tmp_path, 
 
 
 def test_musicxml_is_valid_and_another_reader_finds_the_layout(tmp_path):
-    remarks = []
-    path = saved(PIECE, tmp_path / "a.musicxml", remarks)
+    warnings = []
+    path = saved(PIECE, tmp_path / "a.musicxml", warnings)
     document = check_musicxml(path)
-    assert len(remarks) == 1 and remarks[0].endswith("MusicXML file: cue lines (bar 1)")
+    assert len(warnings) == 1 and warnings[0].endswith("MusicXML file: cue lines (bar 1)")
     assert counts(document) == [("4", "3")]
     assert document.xpath("//beam[.='begin']/@fan") == ["accel", "rit"]
     assert music21_attacks(path) == attacks_of(PIECE)
@@ -185,9 +185,9 @@ def test_lilypond_sets_the_pages(tmp_path):
     def run(*command):
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
 
-    remarks = []
-    source = saved(PIECE, tmp_path / "a.ly", remarks).read_text(encoding="utf-8")
-    assert len(remarks) == 1 and remarks[0].endswith("LilyPond file: cue lines (bar 1)")
+    warnings = []
+    source = saved(PIECE, tmp_path / "a.ly", warnings).read_text(encoding="utf-8")
+    assert len(warnings) == 1 and warnings[0].endswith("LilyPond file: cue lines (bar 1)")
     for words in (r"\break", r"\noBreak", "#RIGHT", "#LEFT", "R1*1/2*3", "stemlet", "RemoveEmpty"):
         assert words in source
     assert run("lilypond", "-l", "WARNING", "a.ly").stderr == ""
@@ -197,9 +197,9 @@ def test_lilypond_sets_the_pages(tmp_path):
 
 @pytest.mark.parametrize("suffix", [".rt", ".json", ".omi", ".mid"])
 def test_what_a_format_lacks_is_named(tmp_path, suffix):
-    remarks = []
-    saved(PIECE, tmp_path / f"a{suffix}", remarks)
-    said = " ".join(remarks)
+    warnings = []
+    saved(PIECE, tmp_path / f"a{suffix}", warnings)
+    said = " ".join(warnings)
     assert "cue lines (bar 1)" in said and "feathered beams (bar 1 and 1 more)" in said
     assert ("rights" in said) == (suffix != ".mid")
 
@@ -213,7 +213,7 @@ def test_midi_has_the_rights_as_its_copyright(tmp_path):
 
 
 def test_music21_has_the_rights_and_names_what_it_lacks():
-    remarks = []
-    stream = to_stream(PIECE, remarks.append)
-    assert "cue lines" in remarks[0] and "feathered beams" in remarks[0]
-    assert from_stream(stream, remarks.append).rights == PIECE.rights
+    warnings = []
+    stream = to_stream(PIECE, warnings.append)
+    assert "cue lines" in warnings[0] and "feathered beams" in warnings[0]
+    assert from_stream(stream, warnings.append).rights == PIECE.rights

@@ -35,9 +35,9 @@ def song(title, composer, lyric, words, rights):
 
 @pytest.mark.parametrize("script", TEXTS)
 def test_every_text_is_found(tmp_path, qapp, script):
-    remarks = []
-    path = saved(song(*TEXTS[script]), tmp_path / "a.pdf", remarks)
-    if script != "Latin" and any("no installed font" in remark for remark in remarks):
+    warnings = []
+    path = saved(song(*TEXTS[script]), tmp_path / "a.pdf", warnings)
+    if script != "Latin" and any("no installed font" in remark for remark in warnings):
         pytest.skip(f"no installed font has {script}")
     assert [words for words in TEXTS[script] if words not in text_of(path)] == []
 

@@ -10,13 +10,13 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from rtedit import Signature, events, load_style
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import MidiOptions
 from rtedit.marks import Arpeggio, Ornament
 from rtedit.rhythm.tree import leaves_of
 from rtedit.styles.library import parse_style
 from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.keystrokes import Keystroke
-from rtedit.transcription.quantiser.onsets import Setting, quantise
+from rtedit.transcription.quantiser.onsets import QuantiserInput, quantise
 from rtedit.transcription.timeline import read_beats, steady
 from tests.benchmarks.quantising import share_at_written_time
 from tests.support.files import opened
@@ -29,7 +29,7 @@ SCALE = [60, 62, 64, 65, 67, 69, 71, 72, 71, 69, 67, 65, 64, 62]
 
 @pytest.fixture
 def play(tmp_path):
-    def play(notes, beat=1.0, count=16, jitter=0.008, remarks=None, beats=None, **options):
+    def play(notes, beat=1.0, count=16, jitter=0.008, warnings=None, beats=None, **options):
         """Import (onset, length, key), timed in beats that last `beat` seconds each."""
         chance = random.Random(5)
         ticks = [
@@ -42,7 +42,7 @@ def play(tmp_path):
         ]
         beats = beats or [Beat(1 + beat * n) for n in range(count + 1)]
         path = midi_file(tmp_path / "in.mid", ticks)
-        return opened(path, remarks, quantising=Quantising(beats=beats, **options))
+        return opened(path, warnings, quantising=MidiOptions(beats=beats, **options))
 
     return play
 
@@ -126,7 +126,7 @@ def test_tracks_with_rhythms_of_their_own_are_heard_apart(tmp_path):
         ).tracks
     mido.MidiFile(tracks=tracks).save(tmp_path / "both.mid")
     found = events(
-        opened(tmp_path / "both.mid", quantising=Quantising(simplicity=0.3, keep_tempo=True))
+        opened(tmp_path / "both.mid", quantising=MidiOptions(simplicity=0.3, keep_tempo=True))
     )
     assert [[4 * e.onset for e in found if e.voice == n] for n in (0, 1)] == [
         even(5, 8),
@@ -140,7 +140,9 @@ def test_a_tuplet_in_any_group_of_an_odd_metre(play):
     notes = legato([Fraction(7, 2) * n + onset for n in range(3) for onset in bar])
     timeline = steady(Fraction(60), Signature((7,), 8))
     played = [Keystroke(onset + 0.004, onset + held, key, 64) for onset, held, key in notes]
-    found = quantise(played, Setting(timeline.moulds(Fraction(3)), timeline, load_style()))
+    found = quantise(
+        played, QuantiserInput(timeline.empty_bars(Fraction(3)), timeline, load_style())
+    )
     assert [4 * onset for onset in found.onsets] == [onset for onset, _, _ in notes]
 
 
@@ -157,10 +159,10 @@ def test_the_style_prices_the_divisions(play):
 def test_a_trill_becomes_its_sign_over_the_other_hand(play, keys):
     trill = legato([2 + 0.083 * n for n in range(23)], keys)
     others = [(0, 1, 76), (1, 1, 77), (4, 2, 71), *legato(even(2, 6), [48, 55])]
-    music = play(others + trill, remarks=(remarks := []))
+    music = play(others + trill, warnings=(warnings := []))
     assert attacks(music) == written([*others, (2, 2, 72)])
     assert signs(music) == [Ornament("trill-mark")]
-    assert any("bar 1: the notes of a trill" in remark for remark in remarks)
+    assert any("bar 1: the notes of a trill" in remark for remark in warnings)
 
 
 @pytest.mark.parametrize(("other", "name"), [(71, "mordent"), (74, "inverted-mordent")])
@@ -239,8 +241,8 @@ def test_notes_before_the_first_downbeat_make_a_pickup(play, first, length):
 def test_any_playing_keeps_its_notes_in_order_and_near_their_times(notes, tempo, metre):
     timeline = steady(Fraction(tempo), Signature.parse(metre))
     played = sorted(Keystroke(onset, onset + held, key, 64) for onset, held, key in notes)
-    bars = timeline.moulds(Fraction(timeline.time_at(7)))
-    onsets = quantise(played, Setting(bars, timeline, load_style())).onsets
+    bars = timeline.empty_bars(Fraction(timeline.time_at(7)))
+    onsets = quantise(played, QuantiserInput(bars, timeline, load_style())).onsets
     assert onsets == sorted(onsets)
     moves = [timeline.seconds_at(float(o)) - n.onset for o, n in zip(onsets, played, strict=True)]
     assert max(map(abs, moves)) < 1.5
@@ -249,7 +251,7 @@ def test_any_playing_keeps_its_notes_in_order_and_near_their_times(notes, tempo,
 @needs_data
 def test_real_playing_comes_in_at_its_written_times():
     (path,) = (each for each in for_tuning() if "Mozart_Piano_Sonatas_12" in each.name)
-    music = opened(path, quantising=Quantising(beats=read_beats(path.with_suffix(".txt"))))
+    music = opened(path, quantising=MidiOptions(beats=read_beats(path.with_suffix(".txt"))))
     ours = Counter((e.onset, int(pitch.midi)) for e in events(music) for pitch in e.sound.pitches)
     assert share_at_written_time(Counter(written_notes(path)), ours) > 0.97
 

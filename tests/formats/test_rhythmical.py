@@ -17,9 +17,9 @@ TREES = (
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, remarks=None):
+    def read(content, warnings=None):
         content = content if isinstance(content, str | bytes) else json.dumps(content)
-        return opened(file_of(tmp_path / "in.json", content), remarks)
+        return opened(file_of(tmp_path / "in.json", content), warnings)
 
     return read
 
@@ -38,8 +38,8 @@ def signatures(music):
     ],
 )
 def test_literals_as_javascript_has_them(read, content):
-    assert text(read(content, remarks := [])) == "((3 4) (1 (1 (1 1)) -1))"
-    assert remarks == []
+    assert text(read(content, warnings := [])) == "((3 4) (1 (1 (1 1)) -1))"
+    assert warnings == []
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_the_native_format_stays_strict(tmp_path):
 
 def test_pitches_and_weights_as_people_type_them(read):
     values = ["F♯4*1,5", "B♭3 * .5", " E♮4 ", "Gx4×2", "A𝄫4*1/2", "r*0,5"]
-    music = read({"duration": 6, "sequential": values}, remarks := [])
+    music = read({"duration": 6, "sequential": values}, warnings := [])
     assert [str(event.sound.pitches[0]) for event in events(music)] == [
         "F#4",
         "Bb3",
@@ -79,16 +79,16 @@ def test_pitches_and_weights_as_people_type_them(read):
         "Abb4",
     ]
     assert [4 * event.duration for event in events(music)] == fractions("3/2 1/2 1 2 1/2")
-    assert remarks == []
+    assert warnings == []
 
 
 @pytest.mark.parametrize(
     "value", ["H4", "Cis4", "C4#", "C12", "C4 E4", "C4*two", "C4*-1", "R", "~"]
 )
 def test_a_label_that_looks_mistyped_is_reported(read, value):
-    music = read(["bd", "Dm7", value], remarks := [])
+    music = read(["bd", "Dm7", value], warnings := [])
     assert [event.sound.label for event in events(music)] == ["bd", "Dm7", value]
-    assert [remark.rpartition(": ")[2] for remark in remarks] == [f"{value!r} at [2]"]
+    assert [remark.rpartition(": ")[2] for remark in warnings] == [f"{value!r} at [2]"]
 
 
 @pytest.mark.parametrize(("duration", "metre"), [(6, "3 4"), (9, "9 8"), (3, "3 8"), (None, "1 8")])
@@ -120,11 +120,11 @@ def test_a_song_keeps_its_credits_voices_and_bars(read):
             {"name": "bass", "value": "F2"},
         ],
     }
-    music = read(song, remarks := [])
+    music = read(song, warnings := [])
     assert (music.title, music.composer) == ("Wading", "A. N. Other")
     assert [own.name for own in music.voices] == ["tune", "chords", "bass"]
     assert signatures(music) == "3/4 3/4 3/4 3/4 3/4"
-    assert [remark.rpartition(": ")[2] for remark in remarks] == ["'color'"]
+    assert [remark.rpartition(": ")[2] for remark in warnings] == ["'color'"]
 
 
 def test_a_list_of_rendered_events_keeps_its_times(read):
@@ -146,5 +146,5 @@ def test_credits_names_and_bars_come_back(tmp_path):
 
 
 def test_a_bad_byte_is_reported(read):
-    assert len(events(read('["é", "'.encode() + b'\xff"]', remarks := []))) == 2
-    assert "a byte that is not UTF-8" in remarks[0]
+    assert len(events(read('["é", "'.encode() + b'\xff"]', warnings := []))) == 2
+    assert "a byte that is not UTF-8" in warnings[0]

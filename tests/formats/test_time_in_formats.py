@@ -118,13 +118,13 @@ def midi_seconds(path):
     return found
 
 
-def through_musicxml(music, folder, remarks):
-    check_musicxml(path := saved(music, folder / "a.musicxml", remarks))
-    return opened(path, remarks)
+def through_musicxml(music, folder, warnings):
+    check_musicxml(path := saved(music, folder / "a.musicxml", warnings))
+    return opened(path, warnings)
 
 
-def through_music21(music, _, remarks):
-    return from_stream(to_stream(music, remarks.append), remarks.append)
+def through_music21(music, _, warnings):
+    return from_stream(to_stream(music, warnings.append), warnings.append)
 
 
 both_ways = pytest.mark.parametrize("through", [through_musicxml, through_music21])
@@ -134,7 +134,7 @@ both_ways = pytest.mark.parametrize("through", [through_musicxml, through_music2
 @pytest.mark.parametrize("name", ON_ONE_CLOCK)
 def test_all_of_it_comes_back(tmp_path, through, name):
     music = ON_ONE_CLOCK[name]
-    again = through(music, tmp_path, remarks := [])
+    again = through(music, tmp_path, warnings := [])
     assert (heard(again), spans(again), signatures(again)) == (
         heard(music),
         spans(music),
@@ -147,7 +147,7 @@ def test_all_of_it_comes_back(tmp_path, through, name):
         for m in bar.marks
         if not isinstance(m, marks.TupletOverBarline)
     ]
-    assert others == [] and (remarks == [] or name == "metres")
+    assert others == [] and (warnings == [] or name == "metres")
 
 
 def test_an_outside_reader_finds_one_tuplet_and_its_notes(tmp_path):
@@ -162,8 +162,8 @@ def test_an_outside_reader_finds_one_tuplet_and_its_notes(tmp_path):
 @both_ways
 def test_a_link_out_of_an_irrational_bar_is_reported(tmp_path, through):
     music = Score((linked("(2/6 (1 (1 (2 1)))) (2/4 ((1 (1.0 2)) 1))", (3, 2)),))
-    assert heard(through(music, tmp_path, remarks := [])) == heard(music)
-    assert any("bar 1: a tuplet that crosses" in each for each in remarks)
+    assert heard(through(music, tmp_path, warnings := [])) == heard(music)
+    assert any("bar 1: a tuplet that crosses" in each for each in warnings)
 
 
 def document(*measures):
@@ -188,9 +188,9 @@ def quarter(edge=None):
 def test_a_tuplet_that_is_not_split_gets_its_barline(tmp_path, cut, room):
     notes = [quarter(), quarter("start"), quarter(""), quarter("stop"), quarter()]
     text = document("".join(notes[:cut]), room + "".join(notes[cut:]))
-    music = opened(file_of(tmp_path / "a.xml", text), remarks := [])
+    music = opened(file_of(tmp_path / "a.xml", text), warnings := [])
     assert [note[:2] for note in heard(music)] == [note[:2] for note in heard(TRIPLET)]
-    assert spans(music) == [(0, 2, (3, 2, QUARTER))] and len(remarks) == 1
+    assert spans(music) == [(0, 2, (3, 2, QUARTER))] and len(warnings) == 1
     assert [bar.length for bar in music.voices[0].bars] == [None, None]
 
 
@@ -284,8 +284,8 @@ def test_a_modulation_made_in_music21():
 @both_ways
 def test_one_clock_keeps_the_seconds_of_polytempo_and_says_how(tmp_path, through):
     music = replace(CANON, voices=CANON.voices[:2])
-    assert seconds(through(music, tmp_path, remarks := [])) == pytest.approx(seconds(music))
-    assert "--parts" in remarks[0]
+    assert seconds(through(music, tmp_path, warnings := [])) == pytest.approx(seconds(music))
+    assert "--parts" in warnings[0]
 
 
 def test_openmusic_keeps_the_tempos_of_each_voice(tmp_path):
@@ -295,9 +295,9 @@ def test_openmusic_keeps_the_tempos_of_each_voice(tmp_path):
 
 def test_openmusic_gets_steps_for_the_ramps_that_it_cannot_hold(tmp_path):
     music = ON_ONE_CLOCK["ramps"]
-    again = opened(saved(music, tmp_path / "a.omi", remarks := []))
+    again = opened(saved(music, tmp_path / "a.omi", warnings := []))
     assert seconds(again) == pytest.approx(seconds(music), abs=1e-4) and again.tempos[0].gradual
-    assert "step on each note" in " ".join(remarks) and "modulation" in " ".join(remarks)
+    assert "step on each note" in " ".join(warnings) and "modulation" in " ".join(warnings)
 
 
 def test_rhythmical_has_the_seconds_of_each_voice(tmp_path):
@@ -330,14 +330,14 @@ def test_rhythmical_has_the_seconds_of_each_voice(tmp_path):
     ],
 )
 def test_trees_keep_the_time_and_tell_what_they_lose(tmp_path, extension, name, loss):
-    path = saved(ON_ONE_CLOCK[name], tmp_path / f"a.{extension}", remarks := [])
+    path = saved(ON_ONE_CLOCK[name], tmp_path / f"a.{extension}", warnings := [])
     assert [n[:2] for n in heard(opened(path))] == [n[:2] for n in heard(ON_ONE_CLOCK[name])]
-    assert loss in remarks[-1] and "+" not in path.read_text()
+    assert loss in warnings[-1] and "+" not in path.read_text()
 
 
 def test_tree_text_warns_of_polytempo(tmp_path):
-    saved(CANON, tmp_path / "a.rt", remarks := [])
-    assert "no longer sound together" in remarks[1]
+    saved(CANON, tmp_path / "a.rt", warnings := [])
+    assert "no longer sound together" in warnings[1]
 
 
 @pytest.mark.parametrize("name", ["2/4+3/8", "2.5/4", "7/3/4", "2½/4"])
@@ -391,8 +391,8 @@ FIVE_EIGHTHS = (mei_notes("a2", "b8"), "")
     ids=["ABC", "kern", "open MEI", "fractional MEI", "mixed MEI"],
 )
 def test_the_metres_of_other_formats(tmp_path, name, text, expected):
-    assert signatures(opened(file_of(tmp_path / name, text), remarks := [])) == expected
-    assert remarks == []
+    assert signatures(opened(file_of(tmp_path / name, text), warnings := [])) == expected
+    assert warnings == []
 
 
 def test_a_faulty_kern_metre_has_its_line(tmp_path):

@@ -94,9 +94,9 @@ def test_text_reads_back_as_it_was(music):
 
 
 def test_what_text_cannot_hold_is_said(tmp_path):
-    saved(rtedit.Score((voice("(4/4 (1))", "D4"),), title="T"), tmp_path / "a.rt", remarks := [])
-    assert len(remarks) == 1
-    assert "pitches" in remarks[0] and "names" in remarks[0]
+    saved(rtedit.Score((voice("(4/4 (1))", "D4"),), title="T"), tmp_path / "a.rt", warnings := [])
+    assert len(warnings) == 1
+    assert "pitches" in warnings[0] and "names" in warnings[0]
 
 
 def openmusic_notes(line):

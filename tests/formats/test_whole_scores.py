@@ -44,10 +44,10 @@ def valid(path):
     return tree
 
 
-def through_our_format(tmp_path, content, change=lambda music: music, remarks=None):
+def through_our_format(tmp_path, content, change=lambda music: music, warnings=None):
     """The MusicXML that comes back, which must be valid and have all that went in."""
     source = file_of(tmp_path / "in.xml", content)
-    music = change(opened(saved(opened(source, remarks), tmp_path / "a.rtedit")))
+    music = change(opened(saved(opened(source, warnings), tmp_path / "a.rtedit")))
     return source, saved(music, tmp_path / "out.xml")
 
 
@@ -81,9 +81,9 @@ def test_any_marked_score_is_valid_musicxml_and_comes_back_with_the_same_marks(t
 
 def test_a_score_with_everything_comes_back_from_each_format_that_holds_it(tmp_path):
     assert opened(saved(WHOLE_SCORE, tmp_path / "a.rtedit")) == WHOLE_SCORE
-    valid(path := saved(WHOLE_SCORE, tmp_path / "a.xml", remarks := []))
-    for back in (opened(path, remarks), rtedit.from_music21(rtedit.to_music21(WHOLE_SCORE))):
-        assert (events(back), remarks) == (events(WHOLE_SCORE), [])
+    valid(path := saved(WHOLE_SCORE, tmp_path / "a.xml", warnings := []))
+    for back in (opened(path, warnings), rtedit.from_music21(rtedit.to_music21(WHOLE_SCORE))):
+        assert (events(back), warnings) == (events(WHOLE_SCORE), [])
         assert [(p.name, p.staves, p.part.program, len(p.part.groups)) for p in parts_of(back)] == [
             (p.name, p.staves, p.part.program, len(p.part.groups)) for p in parts_of(WHOLE_SCORE)
         ]
@@ -154,9 +154,9 @@ ODDS_AND_ENDS = """<score-partwise version="4.0"><movement-title>Air</movement-t
 
 
 def test_what_is_not_understood_is_kept_and_written_back(tmp_path):
-    source, result = through_our_format(tmp_path, ODDS_AND_ENDS, remarks=(remarks := []))
+    source, result = through_our_format(tmp_path, ODDS_AND_ENDS, warnings=(warnings := []))
     tree = valid(result)
-    assert (list(compare(census(source), census(result)).differences()), remarks) == ([], [])
+    assert (list(compare(census(source), census(result)).differences()), warnings) == ([], [])
     assert [
         tree.findtext(f".//{path}") for path in ("mode", "accidental", "figured-bass/duration")
     ] == ["minor", "flat", tree.findtext(".//divisions")]
@@ -206,9 +206,9 @@ def test_what_cannot_be_kept_is_reported_with_its_part_and_bar(tmp_path):
             tmp_path / "a.xml",
             f"<score-partwise><part-list>{names}</part-list>{plain_part}{part}</score-partwise>",
         ),
-        remarks := [],
+        warnings := [],
     )
-    assert [remark.partition(": ")[2] for remark in remarks] == [
+    assert [remark.partition(": ")[2] for remark in warnings] == [
         "bar 2 of part 2 (B): <sparkle> is left out, since MusicXML 4.0 has no such element there"
     ]
 
@@ -342,9 +342,9 @@ def test_midi_has_dynamics_as_velocities_and_says_what_it_leaves_out(tmp_path):
         m.Articulation("accent"),
         bars=[hairpin, [m.Dynamic("fp")]],
     )
-    path = saved(Score((own,)), tmp_path / "a.mid", remarks := [])
+    path = saved(Score((own,)), tmp_path / "a.mid", warnings := [])
     assert [each.velocity for each in messages(path, "note_on")] == [49, 72, 96, 114, 96, 49]
-    assert [remark.partition(": ")[2] for remark in remarks] == [
+    assert [remark.partition(": ")[2] for remark in warnings] == [
         "left out of the MIDI file: fermatas (bar 1)"
     ]
 
@@ -361,10 +361,10 @@ def test_midi_has_programs_pedalling_lyrics_and_every_note_at_its_time(tmp_path)
 
 def test_quarter_tones_go_to_midi_on_a_bent_channel_and_come_back(tmp_path):
     music = Score((voice("(2/4 (1 1))", "C4,E+4 Bd4"),))
-    path = saved(music, tmp_path / "a.mid", remarks := [])
+    path = saved(music, tmp_path / "a.mid", warnings := [])
     (bend,) = messages(path, "pitchwheel")
     notes = [(each.note, each.channel == bend.channel) for each in messages(path, "note_on")]
-    assert (bend.pitch, notes, remarks) == (2048, [(60, False), (64, True), (70, True)], [])
+    assert (bend.pitch, notes, warnings) == (2048, [(60, False), (64, True), (70, True)], [])
     assert heard(opened(path)) == heard(music)
 
 
@@ -377,8 +377,8 @@ def test_many_voices_share_channels_but_never_sounds(tmp_path):
 
 @pytest.mark.parametrize("name", ["a.rt", "a.json"])
 def test_formats_of_bare_rhythm_say_which_marks_they_leave_out(tmp_path, name):
-    saved(WHOLE_SCORE, tmp_path / name, remarks := [])
-    assert "slurs (bar 1 of Singer and 1 more)" in remarks[-1]
+    saved(WHOLE_SCORE, tmp_path / name, warnings := [])
+    assert "slurs (bar 1 of Singer and 1 more)" in warnings[-1]
 
 
 @pytest.mark.skipif(not shutil.which("lilypond"), reason="LilyPond is not installed")
@@ -386,7 +386,7 @@ def test_lilypond_sets_a_whole_score_with_no_complaint_and_text_stays_text(tmp_p
     texts = [m.Words(HOSTILE), m.Dynamic(HOSTILE), m.Rehearsal(HOSTILE), m.ChordSymbol(HOSTILE)]
     hostile = Score((marked(voice("(4/4 (1))", clef=Clef.TREBLE), m.Lyric(HOSTILE), bars=[texts]),))
     paths = [
-        saved(WHOLE_SCORE, tmp_path / "a.ly", remarks := []),
+        saved(WHOLE_SCORE, tmp_path / "a.ly", warnings := []),
         saved(hostile, tmp_path / "b.ly"),
     ]
     result = subprocess.run(
@@ -396,7 +396,7 @@ def test_lilypond_sets_a_whole_score_with_no_complaint_and_text_stays_text(tmp_p
         text=True,
         check=False,
     )
-    assert (result.returncode, result.stderr, remarks) == (0, "", [])
+    assert (result.returncode, result.stderr, warnings) == (0, "", [])
     wanted = [
         "PianoStaff",
         r"\change Staff",

@@ -10,8 +10,8 @@ from rtedit.generate.bol.source import parse_source
 from rtedit.generate.bol.symbols import text_of
 
 
-def produced(source, seed=0, remarks=None):
-    return produce(parse_source(source), seed, [].append if remarks is None else remarks.append)
+def produced(source, seed=0, warnings=None):
+    return produce(parse_source(source), seed, [].append if warnings is None else warnings.append)
 
 
 def items(grammar, count=50):

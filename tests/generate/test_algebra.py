@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from rtedit import RteditError, Score, events
 from rtedit.generate.algebra.chord_graph import transducer_text
 from rtedit.generate.algebra.pieces import piece_of
-from rtedit.generate.algebra.scoring import score_of, subject_of
+from rtedit.generate.algebra.score_conversion import score_of, subject_of
 from rtedit.generate.algebra.treebag import parse_machine
 from rtedit.generate.algebra.trees import Tree, nodes, tree_text
 from rtedit.generate.recipes import SHIPPED, examples, generate, load_recipe

@@ -139,10 +139,10 @@ def test_membership_in_a_context_sensitive_language():
 @needs_data
 @pytest.mark.parametrize("path", files_in("bol-grammars", "*.bpgr"), ids=lambda path: path.name)
 def test_real_grammars_give_scores(path):
-    remarks = []
-    assert events(generate(load_recipe(path), 0, remarks.append, opened).score)
+    warnings = []
+    assert events(generate(load_recipe(path), 0, warnings.append, opened).score)
     # The weights of its second subgrammar run out before its variables do.
-    assert any("variables are left out" in each for each in remarks) == (path.name == "kss2.bpgr")
+    assert any("variables are left out" in each for each in warnings) == (path.name == "kss2.bpgr")
 
 
 STARTS = {

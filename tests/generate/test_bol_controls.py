@@ -80,9 +80,9 @@ def test_velocities_move_gradually():
     ],
 )
 def test_what_is_not_played_as_written_is_reported(expression, expected, remark):
-    remarks = []
-    score = produced(expression, remarks=remarks).score
-    assert any(remark in each for each in remarks)
+    warnings = []
+    score = produced(expression, warnings=warnings).score
+    assert any(remark in each for each in warnings)
     assert notes(score) == expected if expected else len(events(score)) == 41
 
 

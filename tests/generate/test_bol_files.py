@@ -21,9 +21,9 @@ def test_a_grammar_opens_under_its_own_name_however_it_was_saved(tmp_path, encod
     grammar = GRAMMAR.replace("∞", "inf") if encoding == "cp1252" else GRAMMAR
     file_of(tmp_path / "-ho.drum", f"dha{line_end}ge".encode(encoding))
     path = file_of(tmp_path / "-GR.Tihai.2", grammar.replace("\n", line_end).encode(encoding))
-    remarks = []
-    score = opened(path, remarks)
-    assert notes(score) == "dha@0+1 ge@1+1 ge@2+1/2 dha@7/2+1/2" and not remarks
+    warnings = []
+    score = opened(path, warnings)
+    assert notes(score) == "dha@0+1 ge@1+1 ge@2+1/2 dha@7/2+1/2" and not warnings
     assert generate(load_recipe(path), 0, print, opened).score == score
 
 
@@ -49,10 +49,10 @@ def test_a_grammar_that_was_saved_as_a_web_page(tmp_path):
 )
 def test_a_bad_byte_is_reported(tmp_path, damage, remark):
     path = file_of(tmp_path / "-da.a", b"// Two plain notes\n" + damage + b"C4 D4")
-    remarks = []
-    assert names(opened(path, remarks)) == "C4 D4"
-    generate(load_recipe(path), 0, remarks.append, opened)
-    assert len(remarks) == 2 and all(remark in each for each in remarks)
+    warnings = []
+    assert names(opened(path, warnings)) == "C4 D4"
+    generate(load_recipe(path), 0, warnings.append, opened)
+    assert len(warnings) == 2 and all(remark in each for each in warnings)
 
 
 def settings_in_lines(seconds, beats, convention, middle_c):
@@ -109,14 +109,14 @@ def test_only_readable_files_beside_it_are_used(tmp_path, link, remark):
     for path in (tmp_path / "outer.bpal", folder / "-al.inner" / "x"):
         file_of(path, "ab")
     file_of(folder / "-se.cut", '{"Pclock": {')
-    remarks = []
-    assert names(opened(file_of(folder / "-da.a", f"{link}\nab"), remarks)) == "a b"
-    assert len(remarks) == 1 and remark in remarks[0]
+    warnings = []
+    assert names(opened(file_of(folder / "-da.a", f"{link}\nab"), warnings)) == "a b"
+    assert len(warnings) == 1 and remark in warnings[0]
 
 
 def test_each_item_is_a_passage_and_a_bad_one_loses_no_other(tmp_path):
-    remarks = []
-    score = opened(file_of(tmp_path / "-da.a", ITEMS), remarks)
+    warnings = []
+    score = opened(file_of(tmp_path / "-da.a", ITEMS), warnings)
     assert notes(score) == "C4@0+1/2 D4@1/2+1/2 E4@1+1/2 G4@3/2+1 C4@3/2+2 A4@5/2+1"
     assert (signatures(score), tempo_marks(score)) == ("3/8 2/4", [(0, 60), (1.5, 90)])
     for voice in score.voices:
@@ -124,8 +124,8 @@ def test_each_item_is_a_passage_and_a_bad_one_loses_no_other(tmp_path):
             [(Barline, "light-light")],
             [],
         ]
-    assert len(remarks) == 1
-    assert "line 4, column 1: this brace is never closed; so item 2 is left out" in remarks[0]
+    assert len(warnings) == 1
+    assert "line 4, column 1: this brace is never closed; so item 2 is left out" in warnings[0]
 
 
 def test_the_items_are_listed_as_pieces(tmp_path):

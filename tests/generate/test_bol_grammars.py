@@ -92,36 +92,36 @@ def test_a_weight_may_grow():
 
 
 def test_sections_that_are_not_rules_are_passed_over_and_scripts_are_not_run(tmp_path):
-    remarks = []
+    warnings = []
     grammar = (
         "INIT: MIDI program 3\nRND [first]\n_mm(90.0000) _striated _print\n"
         f"S --> _script(Save file {tmp_path}/a) C4 _chan(2) D4\n"
         "TEMPLATES:\n[1] *1/1 (@0 __)\n------\nDATA:\nS --> E4"
     )
-    score = produced(grammar, remarks=remarks).score
+    score = produced(grammar, warnings=warnings).score
     assert (names(score), tempo_marks(score)) == ("C4 D4", [(0, 90)])
-    assert remarks[0] == "line 1: the script 'MIDI program 3' is not run"
-    assert remarks[1].endswith(": _chan, _script") and len(remarks) == 2
+    assert warnings[0] == "line 1: the script 'MIDI program 3' is not run"
+    assert warnings[1].endswith(": _chan, _script") and len(warnings) == 2
     assert not list(tmp_path.iterdir())
 
 
 def test_a_parameter_without_a_value_is_reported():
-    remarks = []
-    assert names(produced("<K7> S --> a", remarks=remarks).score) == "a"
-    assert remarks == ["no value is given to K7, so 127 is taken"]
+    warnings = []
+    assert names(produced("<K7> S --> a", warnings=warnings).score) == "a"
+    assert warnings == ["no value is given to K7, so 127 is taken"]
 
 
 def test_a_dead_end_is_tried_again():
-    remarks = []
+    warnings = []
     for seed in range(10):
-        assert names(produced("S --> a X\nS --> b", seed, remarks).score) == "b"
-    assert remarks and all("those before it dead-end" in each for each in remarks)
+        assert names(produced("S --> a X\nS --> b", seed, warnings).score) == "b"
+    assert warnings and all("those before it dead-end" in each for each in warnings)
 
 
 def test_variables_that_are_always_left_take_no_time_and_are_named():
-    remarks = []
-    assert notes(produced("S --> a X b", remarks=remarks).score) == "a@0+1 b@1+1"
-    assert remarks == ["the derivation dead-ends, so these variables are left out: X"]
+    warnings = []
+    assert notes(produced("S --> a X b", warnings=warnings).score) == "a@0+1 b@1+1"
+    assert warnings == ["the derivation dead-ends, so these variables are left out: X"]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from tests.gui.user import User
 @pytest.fixture
 def user(qtbot, monkeypatch):
     """Someone at a new window. No thread may outlive it."""
-    monkeypatch.setattr("rtedit.sound.device._open_device", lambda *_: None)
+    monkeypatch.setattr("rtedit.audio.device._open_device", lambda *_: None)
     own = User(qtbot)
     yield own
     own.leave()

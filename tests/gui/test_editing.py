@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QComboBox, QLineE
 
 from rtedit import Score, events
 from rtedit.gui.dialogs.tapping import Tapping
-from rtedit.gui.dragging import SubtreeCargo
+from rtedit.gui.dragging import SubtreePayload
 from rtedit.gui.theme import apply_theme
 from rtedit.gui.voices import VoiceList
 from rtedit.rhythm.selection import Selection
@@ -88,11 +88,11 @@ def test_a_popover_previews_refuses_nonsense_and_can_be_left(user):
     user.press("S")
     prompt = user.popover
     QTest.keyClicks(prompt.line, "5/8")
-    assert str(user.editor.stage.score.voices[0].bars[0].signature) == "5/8"
+    assert str(user.editor.view_model.score.voices[0].bars[0].signature) == "5/8"
     QTest.keyClicks(prompt.line, "x\r")
     assert prompt.isVisible() and "not a signature" in prompt.message.text()
     user.press("Escape")
-    assert (user.editor.stage.score, user.document.history.count()) == (score(BAR), 0)
+    assert (user.editor.view_model.score, user.document.history.count()) == (score(BAR), 0)
 
 
 def test_a_refused_edit_is_explained(user):
@@ -177,7 +177,7 @@ def test_a_selection_is_copied_as_a_picture(user):
 def test_a_subtree_is_dropped_on_another_voice(user, action, first):
     user.start_with(Score((voice(BAR), voice("(4/4 (1 1))"))))
     assert user.drop(
-        SubtreeCargo(Selection(0, 0, (1,))),
+        SubtreePayload(Selection(0, 0, (1,))),
         user.editor.score_view.viewport(),
         user.note_at(0, 1, voice=1),
         action,
@@ -193,11 +193,11 @@ def test_dragging_an_edge_changes_the_weights_unless_escape_cancels(user, escape
     canvas, edge = user.editor.tree_view.viewport(), (user.node_at(0, 0) + user.node_at(0, 1)) / 2
     QTest.mousePress(canvas, LEFT, PLAIN, edge)
     QTest.mouseMove(canvas, edge + QPoint(60, 0))
-    assert user.editor.stage.score == score("(4/4 (3 1))")
+    assert user.editor.view_model.score == score("(4/4 (3 1))")
     if escape:
         user.press("Esc")
     QTest.mouseRelease(canvas, LEFT, PLAIN, edge + QPoint(60, 0))
-    assert (user.text, user.editor.stage.score) == (expected, score(expected))
+    assert (user.text, user.editor.view_model.score) == (expected, score(expected))
 
 
 def test_a_cell_is_dropped_on_a_node_and_the_users_own_are_kept(user):
@@ -205,7 +205,7 @@ def test_a_cell_is_dropped_on_a_node_and_the_users_own_are_kept(user):
     cells = user.editor.panel.cells
     user.editor.panel.tabs.setCurrentWidget(cells)
     assert user.drop(
-        cells.gallery.cards[3].cargo, user.editor.tree_view.viewport(), user.node_at(0, 2)
+        cells.gallery.cards[3].payload, user.editor.tree_view.viewport(), user.node_at(0, 2)
     )
     assert user.text == "((4 4) (1 (2 (1 1 1)) (1 (3 1))))"
     user.click_node(0)
@@ -219,7 +219,7 @@ def test_a_transformation_is_previewed_from_its_menu(user):
     menu = next(each for each in user.window.findChildren(QMenu) if action in each.actions())
     menu.popup(QPoint(50, 50))
     menu.setActiveAction(action)
-    assert (user.editor.stage.score, user.text) == (score("(4/4 (1 3))"), "((4 4) (3 1))")
+    assert (user.editor.view_model.score, user.text) == (score("(4/4 (1 3))"), "((4 4) (3 1))")
     QTest.keyClick(menu, Qt.Key.Key_Return)
     assert user.text == "((4 4) (1 3))"
 
@@ -257,14 +257,17 @@ def test_taps_become_a_rhythm_with_other_readings(user, monkeypatch):
 def test_playback_runs_its_cursor_without_a_device(user):
     user.start_with("(4/4 (1 1 1 1))" * 2)
     user.press("Ctrl+Right", "Space")
-    user.qtbot.waitUntil(lambda: (user.editor.stage.playhead or 0) > 1, timeout=20_000)
+    user.qtbot.waitUntil(lambda: (user.editor.view_model.playhead or 0) > 1, timeout=20_000)
     assert (
-        user.editor.stage.playhead_place()[1]
+        user.editor.view_model.playhead_place()[1]
         > user.editor.score_view.to_sheet(user.note_at(1, 0))[0] - 0.1
     )
     assert "No audio device" in user.editor.status.currentMessage()
     user.press("Space")
-    assert (user.editor.stage.playhead, user.editor.actions["Play"].isChecked()) == (None, False)
+    assert (user.editor.view_model.playhead, user.editor.actions["Play"].isChecked()) == (
+        None,
+        False,
+    )
 
 
 def test_the_palette_runs_a_command(user):

@@ -8,9 +8,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from rtedit import Clef, Score, Tempo, Voice, events, marks
-from rtedit.gui.dragging import CellCargo
+from rtedit.gui.dragging import CellPayload
 from rtedit.notation.notate import notate_voice
-from rtedit.rhythm.score import Beaming
+from rtedit.rhythm.score import BeamOverride
 from rtedit.rhythm.selection import Selection
 from tests.gui.user import LEFT, PLAIN
 from tests.support.music import (
@@ -55,7 +55,7 @@ def test_a_new_rhythm_keeps_the_melody(user):
     user.start_with(melody(FOUR, "G4 C5 C5 B4"))
     user.press(";")
     user.answer("3 1 3 1")
-    cell = CellCargo(bar("(1/4 (1 3 1 3))").children)
+    cell = CellPayload(bar("(1/4 (1 3 1 3))").children)
     assert user.drop(cell, user.editor.tree_view.viewport(), user.node_at(0))
     assert (user.text, pitches(user)) == ("((4 4) (1 3 1 3))", "G4 C5 C5 B4")
 
@@ -239,7 +239,7 @@ def test_one_note_of_a_chord_is_selected_changed_respelled_and_removed(user):
 def test_one_note_of_a_chord_is_dragged(user, keys, expected):
     user.start_with(melody("(4/4 (1))", "E4,B4"))
     view, head = user.editor.score_view.viewport(), user.note_at(0, 0) + QPoint(4, 0)
-    higher = head - QPoint(0, round(1.5 * user.editor.stage.zoom))
+    higher = head - QPoint(0, round(1.5 * user.editor.view_model.zoom))
     QTest.mousePress(view, LEFT, PLAIN, head)
     QTest.mouseMove(view, higher)
     assert user.note_at(0, 0).y() == head.y()
@@ -273,7 +273,7 @@ def test_pasting_to_fit_gives_each_voice_its_own_music(user):
 
 
 def test_bars_that_are_pushed_on_keep_their_beams(user):
-    flagged = replace(bar("(1/4 (1 1))"), beamings=(Beaming((1,), Fraction(1, 8), 0),))
+    flagged = replace(bar("(1/4 (1 1))"), beamings=(BeamOverride((1,), Fraction(1, 8), 0),))
     own = Voice((bar("(1/4 (1 1))"), flagged))
     user.start_with(Score((own, voice("(1/4 (1)) (1/4 (1))"))))
     user.press("Ctrl+C", "End", "Ins", "Ctrl+V")

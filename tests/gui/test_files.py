@@ -16,7 +16,7 @@ from rtedit.formats.native import VERSION
 from rtedit.gui.application import report_exception
 from rtedit.gui.commands.file import examples
 from rtedit.gui.files.autosave import orphans, state_folder
-from rtedit.gui.files.filing import recent_files
+from rtedit.gui.files.file_manager import recent_files
 from rtedit.gui.files.midi_import import MidiImport
 from rtedit.gui.files.opening import open_path
 from rtedit.gui.window import Window
@@ -112,18 +112,18 @@ def test_a_file_changed_by_another_program_gets_a_choice(user, own_file, answers
 @pytest.mark.parametrize(
     "fault", [OSError(28, "No space left on device"), PermissionError(13, "Permission denied")]
 )
-def test_a_save_that_fails_offers_another_place(user, own_file, tmp_path, monkeypatch, fault):
-    faults, sync = [fault], os.fsync
+def test_a_save_that_fails_offers_another_place(user, own_file, tmp_path, monkeypatch, error):
+    errors, sync = [error], os.fsync
 
     def failing_once(descriptor):
-        if faults:
-            raise faults.pop()
+        if errors:
+            raise errors.pop()
         sync(descriptor)
 
     monkeypatch.setattr("os.fsync", failing_once)
     said = user.will_answer("Save As…", tmp_path / "elsewhere.rtedit")
     user.command("Save")
-    assert fault.strerror.lower() in said[0]
+    assert error.strerror.lower() in said[0]
     assert [text(opened(path)) for path in (own_file, tmp_path / "elsewhere.rtedit")] == [
         "((2 4) (1 1))",
         "((2 4) (1 1 1))",
@@ -184,12 +184,12 @@ def test_long_work_shows_progress_and_can_be_cancelled(user):
 
 
 def test_all_the_voices_or_the_whole_width_of_a_page_come_into_sight(user):
-    view, stage = user.editor.score_view, user.editor.stage
+    view, view_model = user.editor.score_view, user.editor.view_model
     user.start_with(Score((voice("(4/4 (1 1 1))"),) * 3))
-    assert view.sight.height >= stage.sheet.box.height
+    assert view.sight.height >= view_model.sheet.box.height
     user.press("F3")
     user.wait()
-    assert view.sight.width >= stage.sheet.pages[0].width
+    assert view.sight.width >= view_model.sheet.pages[0].width
 
 
 def test_the_layout_is_remembered(user):
@@ -212,9 +212,9 @@ def test_a_performance_opens_through_the_dialog_with_a_live_preview(user, tmp_pa
     open_path(user.editor, midi_file(tmp_path / "played.mid", performance(), meta=[SIXTY]))
     dialog = user.dialog(MidiImport)
     user.wait()
-    assert text(dialog.picture.sheet.flow.score) == PLAYED
+    assert text(dialog.picture.sheet.stacked.score) == PLAYED
     QTest.keyClicks(dialog.metre, "2/4")
-    user.qtbot.waitUntil(lambda: text(dialog.picture.sheet.flow.score).startswith("((2 4)"))
+    user.qtbot.waitUntil(lambda: text(dialog.picture.sheet.stacked.score).startswith("((2 4)"))
     user.push(dialog, "OK")
     assert user.text.startswith("((2 4) (1 (1 (1 1 1))))")
     assert user.editor.panel.tabs.isTabVisible(3)
@@ -241,4 +241,4 @@ def test_the_print_preview_has_all_the_pages(user):
     user.return_to_score()
     user.press("F3")
     user.wait()
-    assert counts == [len(user.editor.stage.sheet.pages)] and counts[0] > 1
+    assert counts == [len(user.editor.view_model.sheet.pages)] and counts[0] > 1

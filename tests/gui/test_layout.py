@@ -39,7 +39,7 @@ def test_page_setup_is_previewed_and_is_one_step_of_the_history(user):
     for box in (dialog.landscape, dialog.hide_empty_staves, dialog.multi_bar_rests):
         tick(box)
     user.wait()
-    page = user.editor.stage.sheet.pages[0]
+    page = user.editor.view_model.sheet.pages[0]
     assert page.width / page.height == pytest.approx(420 / 297)
     assert user.document.score.appearance == Appearance()
     type_into(dialog.staff_size, "8")
@@ -69,7 +69,7 @@ def test_cancelling_page_setup_brings_back_the_score_and_the_view(user):
     QTest.keyClick(dialog, Qt.Key.Key_Escape)
     user.wait()
     assert not (user.document.history.canUndo() or user.document.is_previewing)
-    assert not (user.editor.stage.paged or user.editor.actions["Pages"].isChecked())
+    assert not (user.editor.view_model.paged or user.editor.actions["Pages"].isChecked())
 
 
 def test_restoring_the_page_defaults_leaves_the_other_settings(user):
@@ -100,13 +100,13 @@ def test_the_rights_reach_the_page(user):
     user.press("F3")
     user.command("Rights")
     user.answer("CC BY 4.0")
-    texts = [s.form.words for s in user.editor.stage.sheet.titles if isinstance(s.form, Text)]
+    texts = [s.form.words for s in user.editor.view_model.sheet.titles if isinstance(s.form, Text)]
     assert texts == ["CC BY 4.0"]
 
 
 def test_breaks_are_forced_replaced_and_taken_off_by_keys(user):
     user.start_with(FOUR_BARS)
-    said, stage = notices_of(user), user.editor.stage
+    said, view_model = notices_of(user), user.editor.view_model
     user.press("Ctrl+Return")
     user.wait()
     assert "the first bar always begins a page" in said.pop()
@@ -123,7 +123,7 @@ def test_breaks_are_forced_replaced_and_taken_off_by_keys(user):
     ):
         user.press(keys)
         user.wait()
-        assert (len(stage.sheet.systems), len(stage.sheet.pages)) == (systems, pages)
+        assert (len(view_model.sheet.systems), len(view_model.sheet.pages)) == (systems, pages)
 
 
 def test_a_break_replaces_an_imported_one_in_every_part(user):
@@ -143,7 +143,7 @@ def test_a_break_replaces_an_imported_one_in_every_part(user):
 
 def test_a_cue_line_is_drawn_over_the_selected_bars(user):
     def is_drawn():
-        return any(shape.role == Role.CUE for shape in user.editor.stage.sheet.shapes())
+        return any(shape.role == Role.CUE for shape in user.editor.view_model.sheet.shapes())
 
     user.start_with(FOUR_BARS)
     user.click_note(0, 3)

@@ -29,7 +29,7 @@ def ask(user, key, words):
 
 
 def click_shape(user, is_wanted):
-    box = next(shape.box for shape in user.editor.stage.sheet.shapes() if is_wanted(shape))
+    box = next(shape.box for shape in user.editor.view_model.sheet.shapes() if is_wanted(shape))
     QTest.mouseClick(
         user.editor.score_view.viewport(),
         LEFT,
@@ -152,7 +152,7 @@ def test_a_piano_comes_with_two_staves_and_a_staff_takes_a_second_voice(user):
     user.document.select(Selection())
     placed = user._placed(0, voice=2)
     head = next(
-        s.box.moved(placed.x, placed.y) for s in placed.drawing.shapes if s.role == Role.HEAD
+        s.box.moved(placed.x, placed.y) for s in placed.engraved.shapes if s.role == Role.HEAD
     )
     QTest.mouseClick(
         user.editor.score_view.viewport(),
@@ -195,8 +195,8 @@ def test_a_card_dropped_on_a_real_bar_keeps_its_marks(user):
     )
     user.start_with(Score((own,)))
     card = user.cards[0]
-    assert {Role.SLUR, Role.ARTICULATION} <= {shape.role for shape in card.drawing.shapes}
-    assert user.drop(card.cargo, user.editor.score_view.viewport(), user.note_at(0, 1))
+    assert {Role.SLUR, Role.ARTICULATION} <= {shape.role for shape in card.engraved.shapes}
+    assert user.drop(card.payload, user.editor.score_view.viewport(), user.note_at(0, 1))
     user.wait()
     assert user.document.score.voices[0].bars != own.bars
     assert [mark for _, mark in note_marks(user.document.score)] == [

@@ -64,7 +64,7 @@ def times(dialog):
 
 def previewed(user, dialog):
     user.wait()
-    return dialog.picture.sheet.flow.score
+    return dialog.picture.sheet.stacked.score
 
 
 def signatures(score):

@@ -202,7 +202,7 @@ def test_the_echo_uses_the_built_in_sound_with_no_output(player, system, monkeyp
             self.feed = None
 
     device = Device()
-    monkeypatch.setattr("rtedit.sound.device._open_device", lambda _: device)
+    monkeypatch.setattr("rtedit.audio.device._open_device", lambda _: device)
     dialog = ports_dialog(player)
     QTest.keyClick(dialog.output, Qt.Key.Key_Up)
     QTest.keyClick(dialog.echo, Qt.Key.Key_Space)
@@ -218,7 +218,9 @@ def test_playback_on_a_port_moves_the_cursor_and_ends(player, system):
     player.start_with(Score((own,), tempos=(Tempo(Fraction(1200)),)))
     player.editor.midi.set(sends_programs=False)
     player.press("O", "Space")
-    player.qtbot.waitUntil(lambda: len(struck(system)) > 5 and bool(player.editor.stage.playhead))
+    player.qtbot.waitUntil(
+        lambda: len(struck(system)) > 5 and bool(player.editor.view_model.playhead)
+    )
     assert [key for _, key in struck(system)[:6]] == [60, 62, 64, 65, 60, 62]
     system.play([(0, 0.1, 50), (1, 0.1, 52)])
     player.press("O")

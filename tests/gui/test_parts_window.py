@@ -41,7 +41,7 @@ def parts(user):
 
 def settle(user, window):
     def is_idle():
-        is_busy = window.notations.is_searching or window.stage.reviews.is_busy
+        is_busy = window.notations.is_searching or window.view_model.reviews.is_busy
         return not (is_busy or user.editor.jobs.running)
 
     user.wait()
@@ -56,9 +56,9 @@ def pick(user, window, box, name):
 
 
 def point_in_bar(window, bar):
-    placed, (left, top) = next(window.stage.sheet.find(0, bar))[1], window.view.origin
-    point = QPointF(placed.x + placed.drawing.heads[0][1] + 0.4 - left, placed.y - top)
-    return (point * window.stage.zoom).toPoint()
+    placed, (left, top) = next(window.view_model.sheet.find(0, bar))[1], window.view.origin
+    point = QPointF(placed.x + placed.engraved.heads[0][1] + 0.4 - left, placed.y - top)
+    return (point * window.view_model.zoom).toPoint()
 
 
 def click_bar(user, window, bar):
@@ -76,18 +76,18 @@ def use_first_card(user, window):
 
 
 def shown_bar(window, bar):
-    return rtedit.tree_text(window.stage.score.voices[0].bars[bar])
+    return rtedit.tree_text(window.view_model.score.voices[0].bars[bar])
 
 
 def test_the_selected_part_is_shown_as_pages_and_another_can_be_chosen(user, parts):
     assert parts.players.currentText() == "<b>Oboe"
-    assert parts.stage.sheet.pages
-    assert parts.stage.sheet.flow.long_rests == {2: 4}
-    assert parts.stage.score == rtedit.parts(DUO)[1]
+    assert parts.view_model.sheet.pages
+    assert parts.view_model.sheet.stacked.long_rests == {2: 4}
+    assert parts.view_model.score == rtedit.parts(DUO)[1]
     user.press(*["Right"] * 7)
     assert parts.about_bar.text() == "Bar 6 is spelled as in the score."
     pick(user, parts, parts.players, "Flute")
-    assert parts.stage.score == rtedit.parts(DUO)[0]
+    assert parts.view_model.score == rtedit.parts(DUO)[0]
     assert user.document.history.isClean()
 
 
@@ -95,25 +95,28 @@ def test_the_part_follows_edits_of_the_score(user, parts):
     user.return_to_score()
     user.press("3")
     settle(user, parts)
-    assert text(parts.stage.score) == text(user.document.score, 1) != text(DUO, 1)
+    assert text(parts.view_model.score) == text(user.document.score, 1) != text(DUO, 1)
     user.start_with(Score(DUO.voices[::-1]))
     assert (parts.players.currentIndex(), parts.players.currentText()) == (0, "<b>Oboe")
     user.start_with("(2/4 (1 1))")
     settle(user, parts)
-    assert (parts.players.currentText(), text(parts.stage.score)) == ("Part 1", "((2 4) (1 1))")
+    assert (parts.players.currentText(), text(parts.view_model.score)) == (
+        "Part 1",
+        "((2 4) (1 1))",
+    )
 
 
 def test_a_closed_window_rests_and_catches_up_when_it_is_opened(user, parts):
-    before = parts.stage.score
+    before = parts.view_model.score
     user.press("Ctrl+W")
     assert not parts.isVisible()
     user.return_to_score()
     user.press("3")
     user.wait()
-    assert parts.stage.score is before
+    assert parts.view_model.score is before
     user.press("Shift+F3")
     settle(user, parts)
-    assert parts.stage.score == rtedit.parts(user.document.score)[1] != before
+    assert parts.view_model.score == rtedit.parts(user.document.score)[1] != before
 
 
 def test_a_card_respells_the_part_alone_and_can_be_undone(user, parts):
@@ -122,7 +125,7 @@ def test_a_card_respells_the_part_alone_and_can_be_undone(user, parts):
     assert (shown_bar(parts, 0), shown_bar(parts, 1)) == (SYNCOPATED, spelling)
     assert spelling != SYNCOPATED
     assert text(user.document.score, 1) == text(DUO, 1)
-    assert events(parts.stage.score) == events(Score(DUO.voices[1:]))
+    assert events(parts.view_model.score) == events(Score(DUO.voices[1:]))
     assert "chosen for this part" in parts.about_bar.text()
     user.push(parts, "As in the Score")
     assert user.document.score == DUO
@@ -153,17 +156,17 @@ def test_a_style_that_is_missing_is_reported_and_can_be_replaced(user, parts):
     user.start_with(Score((lost,)))
     assert "lost" in parts.about_bar.text()
     pick(user, parts, parts.styles, "conventional")
-    assert events(parts.stage.score) == events(Score((lost,)))
+    assert events(parts.view_model.score) == events(Score((lost,)))
 
 
 def test_a_break_is_for_the_part_alone(user, parts):
     click_bar(user, parts, 1)
     pick(user, parts, parts.breaks, "New page")
     assert bar_marks(user.document.score, 1) == [("1", m.Break("page", in_part=True))]
-    assert (len(parts.stage.sheet.pages), len(pages(user.document.score).pages)) == (2, 1)
+    assert (len(parts.view_model.sheet.pages), len(pages(user.document.score).pages)) == (2, 1)
     assert parts.breaks.currentText() == "New page"
     pick(user, parts, parts.breaks, "Automatic")
-    assert (user.document.score, len(parts.stage.sheet.pages)) == (DUO, 1)
+    assert (user.document.score, len(parts.view_model.sheet.pages)) == (DUO, 1)
 
 
 def test_a_note_cannot_be_dragged_in_a_part(user, parts):

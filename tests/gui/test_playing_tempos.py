@@ -11,8 +11,8 @@ def test_playback_begins_at_the_selected_voices_moment(user):
     user.start_with(Score((voice("(4/4 (1))"), fast)))
     user.click_note(0, 0, voice=1)
     user.press("Ctrl+Right", "Ctrl+Right")
-    stage, seen = user.editor.stage, []
-    stage.moved.connect(lambda: seen.append(stage.playhead))
+    view_model, seen = user.editor.view_model, []
+    view_model.moved.connect(lambda: seen.append(view_model.playhead))
     user.press("Space")
     user.qtbot.waitUntil(lambda: any(seen), timeout=20_000)
     user.press("Space")

@@ -73,12 +73,12 @@ def test_random_commands_keep_the_score_whole(user, tmp_path):
         def bars_add_up_and_the_views_agree(self):
             for voice in document.score.voices:
                 assert all(
-                    sum(f.duration for f in each.figures) == each.bar.duration
+                    sum(f.duration for f in each.notes) == each.bar.duration
                     for each in notate_voice(voice)
                 )
             assert nearest_valid(document.score, document.selection) == document.selection
             user.wait()
-            assert user.editor.stage.score is document.score
+            assert user.editor.view_model.score is document.score
             assert not user.editor.splitter.grab().isNull()
 
         def teardown(self):

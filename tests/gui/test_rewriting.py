@@ -30,9 +30,9 @@ def test_hovering_previews_and_enter_applies(user):
     gallery = gallery_of(user)
     assert [card.caption for card in user.cards] == ["no tie, a dot"]
     QTest.mouseMove(gallery.viewport(), gallery.visualRect(gallery.model().index(0)).center())
-    assert (user.editor.stage.score, user.text) == (score(user.cards[0].text), TIED)
+    assert (user.editor.view_model.score, user.text) == (score(user.cards[0].text), TIED)
     QApplication.sendEvent(gallery, QEvent(QEvent.Type.Leave))
-    assert user.editor.stage.score == score(TIED)
+    assert user.editor.view_model.score == score(TIED)
     user.press("Return")
     assert user.text == "((4 4) ((1 (3 1)) 1 (1 (2 1.0 1)) 1))"
 
@@ -40,11 +40,11 @@ def test_hovering_previews_and_enter_applies(user):
 def test_a_card_lights_the_places_that_it_fits_and_drops_only_there(user):
     user.start_with(TIED)
     user.click_node(0, 0)
-    cargo, tree = user.cards[0].cargo, user.editor.tree_view
-    user.document.carry(cargo)
+    payload, tree = user.cards[0].payload, user.editor.tree_view
+    user.document.carry(payload)
     assert [place.path for place, _ in tree.lit_places()] == [(0,), (2,)]
-    assert not user.drop(cargo, user.editor.score_view.viewport(), user.note_at(0, 3))
-    assert user.drop(cargo, tree.viewport(), user.node_at(0, 2, 1))
+    assert not user.drop(payload, user.editor.score_view.viewport(), user.note_at(0, 3))
+    assert user.drop(payload, tree.viewport(), user.node_at(0, 2, 1))
     assert (user.text, user.document.history.count()) == (
         "((4 4) ((1 (2 1.0 1)) 1 (1 (3 1)) 1))",
         1,
@@ -81,12 +81,12 @@ def test_a_tempo_card_is_previewed_and_dropped_on_its_own_bars_as_one_step(user)
         "2/4 at ♩ = 60, as written"
     )
     QTest.mouseMove(gallery.viewport(), gallery.visualRect(gallery.model().index(0)).center())
-    assert [tempo.per_minute for tempo in user.editor.stage.score.tempos] == [75, 60]
+    assert [tempo.per_minute for tempo in user.editor.view_model.score.tempos] == [75, 60]
     QApplication.sendEvent(gallery, QEvent(QEvent.Type.Leave))
     user.wait()
-    cargo, view = gallery.cards[0].cargo, user.editor.score_view.viewport()
-    assert not user.drop(cargo, view, user.note_at(0, 0))
-    assert user.drop(cargo, view, user.note_at(2, 0, 1))
+    payload, view = gallery.cards[0].payload, user.editor.score_view.viewport()
+    assert not user.drop(payload, view, user.note_at(0, 0))
+    assert user.drop(payload, view, user.note_at(2, 0, 1))
     user.wait()
     assert [tempo.per_minute for tempo in user.document.score.tempos] == [75, 60]
     assert gallery.cards[0].caption.endswith("at ♩ = 75, as written")
@@ -120,7 +120,7 @@ def test_a_triplet_is_joined_over_a_barline_and_split_again(user):
 
     user.start_with("(2/4 (1 (1 (2 1)))) (2/4 ((1 (1.0 2)) 1))")
     (card,) = (card for card in user.cards if card.caption == "3:2 over the barline")
-    assert user.drop(card.cargo, user.editor.score_view.viewport(), user.note_at(1, 1))
+    assert user.drop(card.payload, user.editor.score_view.viewport(), user.note_at(1, 1))
     assert (links(), user.document.history.count()) == (1, 1)
     assert [card.caption for card in user.cards[:2]] == [
         "split at the barline",
@@ -259,7 +259,9 @@ def test_the_form_writes_the_file_and_the_text_is_checked_as_it_is_typed(user):
 
 def marks_in_sight(user):
     def findings():
-        return list(map(user.editor.stage.reviews.finding, user.editor.score_view.bars_in_sight()))
+        return list(
+            map(user.editor.view_model.reviews.finding, user.editor.score_view.bars_in_sight())
+        )
 
     findings()
     user.wait()

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QToolBar, QToolButton
 from rtedit import Clef, Score, marks
 from rtedit.engraving.shapes import Role
 from rtedit.formats.music21.corpus import corpus
-from rtedit.gui.files.filing import remembered_folder
+from rtedit.gui.files.file_manager import remembered_folder
 from rtedit.gui.styling.comparison import Comparison
 from rtedit.rhythm.score import Take
 from rtedit.search.rule_examples import example_of
@@ -44,12 +44,12 @@ def test_the_margin_shows_what_is_in_force_once_the_start_has_scrolled_away(user
         ["timeSig5", "timeSig8"],
     ]
     user.press(*["Ctrl+Left"] * 20)
-    assert view.selection_rect().left() >= view.margin.width * user.editor.stage.zoom
+    assert view.selection_rect().left() >= view.margin.width * user.editor.view_model.zoom
 
 
 def test_cards_show_their_clef_and_messages_name_the_part(user):
     user.start_with(QUARTET)
-    assert forms(user.cards[0].drawing.shapes, Role.CLEF) == ["gClef"]
+    assert forms(user.cards[0].engraved.shapes, Role.CLEF) == ["gClef"]
     user.press("Ctrl+Shift+R")
     comparison = user.dialog(Comparison)
     user.wait()
@@ -76,12 +76,12 @@ def test_a_quartet_and_the_whole_toolbar_fit_a_small_window(user):
 
 def test_the_zoom_stays_when_voices_are_added(user):
     user.press("Ctrl+=")
-    zoom = user.editor.stage.zoom
+    zoom = user.editor.view_model.zoom
     user.press(*["V"] * 6)
     user.wait()
-    assert user.editor.stage.zoom == zoom
+    assert user.editor.view_model.zoom == zoom
     user.press("F5")
-    assert user.editor.stage.zoom < zoom
+    assert user.editor.view_model.zoom < zoom
 
 
 @pytest.mark.parametrize("key", [";", "S", "Shift+O"])
@@ -95,7 +95,7 @@ def test_questions_are_asked_beside_the_selection_and_a_click_elsewhere_drops_th
     assert not QApplication.activeModalWidget() and not user.window.findChildren(QDialog)
     user.press("3")
     user.click_note(0, 0)
-    assert (user.popover, user.editor.stage.score) == (None, score(FOUR * 2))
+    assert (user.popover, user.editor.view_model.score) == (None, score(FOUR * 2))
 
 
 @pytest.mark.parametrize("backwards", [False, True])
@@ -146,12 +146,12 @@ def test_a_file_is_read_once_and_not_in_the_windows_thread(user):
         threads.append(threading.current_thread())
         return score(FOUR)
 
-    user.editor.filing.load(read, "Slow")
+    user.editor.file_manager.load(read, "Slow")
     user.wait()
     assert len(threads) == 1 and threads[0] is not threading.main_thread()
 
 
 def test_a_corpus_piece_is_not_saved_into_the_installation(user):
-    user.editor.filing.open(corpus()["bach/bwv66.6.mxl"])
+    user.editor.file_manager.open(corpus()["bach/bwv66.6.mxl"])
     user.wait()
     assert (user.document.name, Path(remembered_folder())) == ("bwv66.6", Path.home())

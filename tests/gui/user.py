@@ -58,7 +58,7 @@ class User:
     def wait(self):
         def is_idle():
             editor = self.editor
-            is_searching = editor.panel.notations.is_searching or editor.stage.reviews.is_busy
+            is_searching = editor.panel.notations.is_searching or editor.view_model.reviews.is_busy
             return not (editor.jobs.running or is_searching)
 
         QApplication.processEvents()
@@ -135,17 +135,17 @@ class User:
         return said
 
     def _placed(self, bar, voice=0):
-        return next(self.editor.stage.sheet.find(voice, bar))[1]
+        return next(self.editor.view_model.sheet.find(voice, bar))[1]
 
     def note_at(self, bar, *path, voice=0):
         placed = self._placed(bar, voice)
         return _in_view(
-            self.editor.score_view, placed.x + dict(placed.drawing.heads)[path], placed.y
+            self.editor.score_view, placed.x + dict(placed.engraved.heads)[path], placed.y
         )
 
     def node_at(self, bar, *path):
         placed = self._placed(bar, self.document.selection.voice)
-        chip = chips(placed.drawing)[path]
+        chip = chips(placed.engraved)[path]
         return _in_view(self.editor.tree_view, placed.x + chip.box.centre, chip.y)
 
     def click_note(self, *address, modifier=PLAIN, voice=0):
@@ -161,12 +161,12 @@ class User:
         view.scrollTo(index)
         QTest.mouseClick(view.viewport(), LEFT, PLAIN, view.visualRect(index).center())
 
-    def drop(self, cargo, widget, point, action=Qt.DropAction.MoveAction, data=None):
+    def drop(self, payload, widget, point, action=Qt.DropAction.MoveAction, data=None):
         """The events of a drag, which the offscreen platform cannot make. True if taken."""
         if data is None:
             data = QMimeData()
             data.setData(MIME_TYPE, b"1")
-        self.document.carry(cargo)
+        self.document.carry(payload)
         QApplication.sendEvent(widget, QDragEnterEvent(point, action, data, LEFT, PLAIN))
         QApplication.sendEvent(widget, move := QDragMoveEvent(point, action, data, LEFT, PLAIN))
         if move.isAccepted():
@@ -176,4 +176,4 @@ class User:
 
 
 def _in_view(view, x, y):
-    return (QPointF(x - view.origin[0], y - view.origin[1]) * view.stage.zoom).toPoint()
+    return (QPointF(x - view.origin[0], y - view.origin[1]) * view.view_model.zoom).toPoint()

@@ -8,10 +8,10 @@ from hypothesis import given
 from rtedit import Bar, Group, Note, Pitch, Signature
 from rtedit.notation.accidentals import Accidentals
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.figures import Beam
 from rtedit.notation.notate import notate, notate_voice
 from rtedit.notation.ratios import tuplet_ratio
 from rtedit.notation.values import tied_values
+from rtedit.notation.written_bar import Beam
 from tests.support import strategies
 from tests.support.music import bar, beams, values, written
 from tests.support.outside import DATA, needs_data
@@ -43,9 +43,9 @@ def test_unwritable_values_are_tied(sixteenths, parts):
         ("(2/4 (1.0 -1 1.0 1))", "r8 r8 r8 8", ""),
     ],
 )
-def test_values_and_ratios(tree, figures, ratios):
+def test_values_and_ratios(tree, notes, ratios):
     notation = written(tree)
-    assert values(notation) == figures
+    assert values(notation) == notes
     assert " ".join(str(tuplet.ratio) for tuplet in notation.tuplets) == ratios
 
 
@@ -92,7 +92,7 @@ def test_beams(tree, expected):
 )
 def test_a_group_of_one_is_written_as_its_child_is(wrapped, plain):
     assert written(wrapped).look() == written(plain).look()
-    assert all(figure.beams for figure in written(wrapped).figures[:4] if figure.sound)
+    assert all(note.beams for note in written(wrapped).notes[:4] if note.sound)
 
 
 def test_beams_over_rests_are_a_setting():
@@ -121,25 +121,24 @@ def test_a_group_may_ask_for_a_duplet_unless_that_cannot_be_written():
 def test_value_and_ratios_give_each_figure_its_time(voice):
     for notation in notate_voice(voice):
         time = 0
-        for index, figure in enumerate(notation.figures):
+        for index, note in enumerate(notation.notes):
             scale = prod(t.ratio.scale for t in notation.tuplets if t.first <= index <= t.last)
-            assert figure.onset == time
-            assert (
-                notation.is_bar_rest
-                or figure.duration == figure.value.duration * scale * bar_scale(notation.bar)
+            assert note.onset == time
+            assert notation.is_bar_rest or note.duration == note.value.duration * scale * bar_scale(
+                notation.bar
             )
-            time += figure.duration
+            time += note.duration
         assert time == notation.bar.duration
 
 
 @given(strategies.voices(4))
 def test_every_beam_and_tie_that_begins_ends(voice):
-    figures = [figure for notation in notate_voice(voice) for figure in notation.figures]
-    assert [False, *(f.tied_to for f in figures)] == [*(f.tied_from for f in figures), False]
+    notes = [note for notation in notate_voice(voice) for note in notation.notes]
+    assert [False, *(f.tied_to for f in notes)] == [*(f.tied_from for f in notes), False]
     running = 0
-    for figure in (figure for figure in figures if figure.sound):
-        assert sum(beam in (Beam.CONTINUE, Beam.END) for beam in figure.beams) == running
-        running = sum(beam in (Beam.BEGIN, Beam.CONTINUE) for beam in figure.beams)
+    for note in (note for note in notes if note.sound):
+        assert sum(beam in (Beam.CONTINUE, Beam.END) for beam in note.beams) == running
+        running = sum(beam in (Beam.BEGIN, Beam.CONTINUE) for beam in note.beams)
     assert running == 0
 
 

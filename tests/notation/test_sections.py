@@ -33,9 +33,9 @@ def tuplets(written):
         ("7/3/4", "(1 1 1 1 1)", "8 8 8 8 8", [("3:2", 0, 4), ("5:7", 0, 4)]),
     ],
 )
-def test_each_term_is_written_in_its_own_scale(signature, tree, figures, brackets):
+def test_each_term_is_written_in_its_own_scale(signature, tree, notes, brackets):
     written = notate(bar_in(signature, tree))
-    assert (values(written), tuplets(written)) == (figures, brackets)
+    assert (values(written), tuplets(written)) == (notes, brackets)
 
 
 def test_an_incomplete_tuplet_has_a_bracket_and_is_not_hidden():
@@ -94,14 +94,14 @@ def test_a_fragment_of_one_rest_keeps_its_tuplet():
 @given(any_metre_bars(depth=2), st.booleans())
 def test_any_tree_in_any_metre_is_written_with_its_durations(bar, over_rests):
     written = notate(bar, beams_over_rests=over_rests)
-    assert written_duration(bar) * bar_scale(bar) == written.figures[-1].end == bar.duration
+    assert written_duration(bar) * bar_scale(bar) == written.notes[-1].end == bar.duration
     for each in leaves(bar):
-        own = [figure for figure in written.figures if figure.path == each.path]
+        own = [note for note in written.notes if note.path == each.path]
         assert (own[0].onset, own[-1].end) == (each.onset, each.onset + each.duration)
-    for figure in () if written.is_bar_rest else written.figures:
-        around = written.tuplets_at(figure.onset)
+    for note in () if written.is_bar_rest else written.notes:
+        around = written.tuplets_at(note.onset)
         scale = bar_scale(bar) * prod(tuplet.ratio.scale for tuplet in around)
-        assert figure.value.duration * scale == figure.duration
+        assert note.value.duration * scale == note.duration
         assert [tuplet.depth for tuplet in around] == list(range(len(around)))
         assert all(tuplet.path in placed_nodes(bar) for tuplet in around)
-        assert figure.value.base.denominator.bit_count() == 1
+        assert note.value.base.denominator.bit_count() == 1

@@ -15,8 +15,8 @@ from tests.support.music import heard, text, voice
 
 
 def barred(music, *signatures):
-    moulds = [Bar(Signature.parse(each), (Rest(1),)) for each in signatures]
-    return Voice(into_bars(timed_nodes(music.bars), moulds))
+    empty_bars = [Bar(Signature.parse(each), (Rest(1),)) for each in signatures]
+    return Voice(into_bars(timed_nodes(music.bars), empty_bars))
 
 
 def links(music):

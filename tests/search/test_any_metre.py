@@ -10,10 +10,10 @@ from rtedit import Bar, Group, Note, Score, Signature, Tempo, TimeSymbol, Voice,
 from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.timing import placed_nodes
+from rtedit.search.differences import caption
 from rtedit.search.groupings import hints_for
 from rtedit.search.offers import Search, offers
 from rtedit.search.passage import Passage
-from rtedit.search.remarks import caption
 from rtedit.search.restyle import restyle, spelled_bar
 from rtedit.styles.features import features
 from rtedit.styles.files import built_in_names

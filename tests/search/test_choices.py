@@ -5,9 +5,9 @@ import pytest
 import rtedit
 from rtedit import RteditWarning, load_style
 from rtedit.search import offers as searching
+from rtedit.search.differences import caption
 from rtedit.search.obstacles import why_none_was_found
 from rtedit.search.offers import Search, offers
-from rtedit.search.remarks import caption
 from rtedit.styles.library import parse_style
 from tests.support.music import beam_groups, passage_of, score, text
 
@@ -29,7 +29,7 @@ def even(signature, count):
 def test_four_quarters_have_no_other_choice_and_the_cut_cards_follow():
     assert captions(even("4/4", 4)) == ["as written"]
     second = list(islice(offers(passage_of(even("4/4", 4)), CONVENTIONAL), 2))[1]
-    assert (second.is_real_choice, len(second.written.figures)) == (False, 5)
+    assert (second.is_real_choice, len(second.written.notes)) == (False, 5)
 
 
 def test_a_cut_that_shows_a_hidden_beat_is_a_real_choice():
@@ -54,7 +54,7 @@ def test_duplets_quadruplets_and_dots_are_offered_but_no_mixture():
 
 
 def test_three_three_two_in_a_beat_needs_no_tie():
-    assert not any(f.tied_to for f in choices("(2/8 ((1 (3 3 2)) 1))")[0].written.figures)
+    assert not any(f.tied_to for f in choices("(2/8 ((1 (3 3 2)) 1))")[0].written.notes)
 
 
 @pytest.mark.parametrize(

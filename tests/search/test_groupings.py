@@ -9,8 +9,8 @@ from rtedit import RteditError, Score, load_style, transform
 from rtedit.notation.notate import notate
 from rtedit.rhythm.grouping import grouping_of
 from rtedit.rhythm.selection import Selection
+from rtedit.search.differences import caption
 from rtedit.search.offers import Search, offers
-from rtedit.search.remarks import caption
 from rtedit.search.restyle import regroup
 from rtedit.styles.library import parse_style
 from tests.support.files import opened, saved
@@ -92,8 +92,8 @@ def test_a_style_may_prefer_a_grouping():
 
 def test_rests_follow_the_grouping():
     music = regroup(score("(7/8 (-6 1))"), Selection(0, 0), (3, 2, 2), CONVENTIONAL).score
-    figures = notate(music.voices[0].bars[0]).figures
-    assert [figure.onset * 8 for figure in figures] == [0, 3, 5, 6]
+    notes = notate(music.voices[0].bars[0]).notes
+    assert [note.onset * 8 for note in notes] == [0, 3, 5, 6]
 
 
 def test_one_edit_groups_a_passage_in_all_voices_and_keeps_the_sound():

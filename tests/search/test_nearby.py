@@ -119,9 +119,9 @@ def canon(*speeds, tree="(4/4 (1 (1 (1 1)) 1 -1)) (3/4 ((1 (1 1 1)) 2))"):
 
 @pytest.mark.parametrize("speeds", [(60, 80, 100), (60, 45, 70), (72, 66)])
 def test_simple_ratios_are_written_exactly_in_the_first_voices_tempo(speeds):
-    music, remarks = canon(*speeds), []
-    common = in_common_tempo(music, remarks.append)
-    assert (times(common), remarks) == (times(music), [])
+    music, warnings = canon(*speeds), []
+    common = in_common_tempo(music, warnings.append)
+    assert (times(common), warnings) == (times(music), [])
     first = music.voices[0]
     assert (common.tempos, common.voices[0].bars[: len(first.bars)]) == (first.tempos, first.bars)
     assert len({len(each.bars) for each in common.voices}) == 1
@@ -129,10 +129,10 @@ def test_simple_ratios_are_written_exactly_in_the_first_voices_tempo(speeds):
 
 
 def test_another_ratio_is_written_nearly_and_says_how_nearly():
-    music, remarks = canon(60, 83), []
-    error = largest_move(music, in_common_tempo(music, remarks.append))
+    music, warnings = canon(60, 83), []
+    error = largest_move(music, in_common_tempo(music, warnings.append))
     assert 0 < error <= 15 * MS
-    assert remarks == [
+    assert warnings == [
         f"voice 2 cannot be written exactly in the common tempo; notes are moved by at most {float(1000 * error):.1f} ms"
     ]
 
@@ -147,11 +147,11 @@ def test_a_common_tempo_keeps_every_note_within_its_bound(first, second):
 
 
 def test_marks_keep_their_notes_in_a_common_tempo_and_a_lost_repeat_is_reported():
-    music, remarks = canon(60, 80), []
+    music, warnings = canon(60, 80), []
     second = marked(music.voices[1], bars=[[m.Repeat("stop")], [m.Dynamic("p")]])
-    common = in_common_tempo(replace(music, voices=(music.voices[0], second)), remarks.append)
+    common = in_common_tempo(replace(music, voices=(music.voices[0], second)), warnings.append)
     assert bar_marks(common, 1) == [("3/4", m.Dynamic("p"))]
-    assert "repeats and double bars of its own (voice 2)" in remarks[0]
+    assert "repeats and double bars of its own (voice 2)" in warnings[0]
 
 
 def test_a_staccato_stays_with_its_note_when_the_tie_that_bore_it_goes():

@@ -10,12 +10,12 @@ from rtedit._progress import Cancelled, Exhausted, watched_by
 from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.timing import placed_nodes
+from rtedit.search.differences import remark
 from rtedit.search.equivalents import accepted_spellings, equivalents
 from rtedit.search.obstacles import why_none_was_found
 from rtedit.search.offers import Search, offers
 from rtedit.search.passage import Passage
 from rtedit.search.places import places_like
-from rtedit.search.remarks import remark
 from rtedit.search.restyle import respell
 from rtedit.styles.files import built_in_names
 from rtedit.styles.library import parse_style
@@ -82,8 +82,8 @@ def test_no_nine_in_the_time_of_six_is_near_the_top():
 
 
 def test_a_long_rest_in_twelve_eight_shows_the_dotted_beats():
-    figures = next(offers(passage_of("(12/8 (1 -11))"), CONVENTIONAL)).written.figures
-    assert {3, 6} <= {figure.onset * 8 for figure in figures}
+    notes = next(offers(passage_of("(12/8 (1 -11))"), CONVENTIONAL)).written.notes
+    assert {3, 6} <= {note.onset * 8 for note in notes}
 
 
 @settings(max_examples=40)
@@ -239,14 +239,14 @@ def test_the_cards_go_on_until_they_have_the_figures_of_every_equivalent_tree(te
     nodes = "".join(f"{prime}(a...) -> b\n{prime}(a|b...) -> c\n" for prime in (2, 3))
     two_levels = parse_style(f"based on: any\nfinal: a b c\n{leaves}{nodes}")
 
-    def figures(written):
-        return tuple((f.value, f.duration, f.tied_from, bool(f.sound)) for f in written.figures)
+    def notes(written):
+        return tuple((f.value, f.duration, f.tied_from, bool(f.sound)) for f in written.notes)
 
     bars = [
         Bar(Signature((2,), 4), weighted(each)) for each in equivalents(parse_term(term), 2, [2, 3])
     ]
-    offered = {figures(offer.written) for offer in offers(Passage(bars[0]), two_levels)}
-    assert {figures(notate(bar)) for bar in bars} <= offered
+    offered = {notes(offer.written) for offer in offers(Passage(bars[0]), two_levels)}
+    assert {notes(notate(bar)) for bar in bars} <= offered
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 import rtedit
 from rtedit import Score, Voice, events
 from rtedit.notation.notate import notate
-from rtedit.rhythm.score import Beaming
+from rtedit.rhythm.score import BeamOverride
 from tests.support import strategies
 from tests.support.music import beam_groups, score, values
 
@@ -41,7 +41,7 @@ def test_a_composers_own_good_spelling_is_left_alone(tree):
 
 def test_mending_a_bar_keeps_the_flags_of_the_notes_that_stay():
     (flagged,) = score("(4/4 (1 1 1 1 1 1.0 1.0 1.0))").voices[0].bars
-    flags = tuple(Beaming((index,), Fraction(index, 8), 0) for index in (1, 2, 3))
+    flags = tuple(BeamOverride((index,), Fraction(index, 8), 0) for index in (1, 2, 3))
     music = Score((Voice((replace(flagged, beamings=flags),)),))
     (mended,) = rtedit.restyle(music, gentle=True).voices[0].bars
     assert (values(notate(mended)), beam_groups(notate(mended))) == ("8 8 8 8 2", [1] * 5)

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainterPath, QTransform
 
-from rtedit.engraving.shapes import Glyph, Outline, Role, Rule, Text
+from rtedit.engraving.shapes import FilledBox, Glyph, Outline, Role, Text
 from rtedit.paint.shapes import glyph_path, outline_path
 
 _NOTE = {Role.HEAD, Role.STEM, Role.FLAG, Role.BEAM, Role.LEDGER}
@@ -54,7 +54,7 @@ def may_touch(first, second):
         return bool(roles & {*_CURVES, Role.LINE, Role.MARK})
     if roles == {Role.TIE, Role.STEM}:
         return True
-    if roles == {Role.MARK} and any(isinstance(each.form, Rule) for each in (first, second)):
+    if roles == {Role.MARK} and any(isinstance(each.form, FilledBox) for each in (first, second)):
         return True  # The stem of a tempo's note.
     if any("tremolo" in getattr(each.form, "name", "") for each in (first, second)):
         return Role.STEM in roles

@@ -3,13 +3,13 @@
 from rtedit.formats.table import read_score, write_score
 
 
-def saved(score, path, remarks=None):
-    write_score(score, path, [].append if remarks is None else remarks.append)
+def saved(score, path, warnings=None):
+    write_score(score, path, [].append if warnings is None else warnings.append)
     return path
 
 
-def opened(path, remarks=None, **options):
-    return read_score(path, [].append if remarks is None else remarks.append, **options)
+def opened(path, warnings=None, **options):
+    return read_score(path, [].append if warnings is None else warnings.append, **options)
 
 
 def file_of(path, content):

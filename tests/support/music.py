@@ -55,14 +55,14 @@ def values(notation):
     """Such as `4. ~8 r8`."""
     return " ".join(
         f"{'r' if f.sound is None else '~' * f.tied_from}{1 / f.value.base}{'.' * f.value.dots}"
-        for f in notation.figures
+        for f in notation.notes
     )
 
 
 def beams(notation):
     """A word for each figure, with a sign for each beam: `[[ =] ]`."""
     signs = {"begin": "[", "continue": "=", "end": "]", "forward hook": ">", "backward hook": "<"}
-    return " ".join("".join(signs[beam.value] for beam in f.beams) or "-" for f in notation.figures)
+    return " ".join("".join(signs[beam.value] for beam in f.beams) or "-" for f in notation.notes)
 
 
 def heard(music):
@@ -124,8 +124,8 @@ def passage_of(tree, *path, count=1, bar=0):
 def beam_groups(written):
     """How many figures stand under each beam, or alone."""
     sizes = []
-    for figure in written.figures:
-        if figure.beams[:1] in (("continue",), ("end",)):
+    for note in written.notes:
+        if note.beams[:1] in (("continue",), ("end",)):
             sizes[-1] += 1
         else:
             sizes.append(1)

@@ -26,7 +26,7 @@ from rtedit import (
 )
 from rtedit.notation.over_barlines import into_bars
 from rtedit.rhythm.barring import silent_bar
-from rtedit.rhythm.tree import weighing
+from rtedit.rhythm.tree import with_weight
 from rtedit.terms.meaning import is_well_formed, next_cousin
 from rtedit.terms.term import Term, divided, replaced, subterm, subterms
 
@@ -104,7 +104,7 @@ def spanning_voices(draw, sounds=plain):
     """A tuplet, perhaps with others in it, that one barline or two cut into linked fragments."""
     parts = draw(st.lists(nodes(1, sounds, False), min_size=3, max_size=3))
     tuplet = Group(
-        Fraction(1, 2), tuple(map(weighing, parts, (1, draw(st.sampled_from([1, 3])), 1)))
+        Fraction(1, 2), tuple(map(with_weight, parts, (1, draw(st.sampled_from([1, 3])), 1)))
     )
     run = [Note(Fraction(1, 4), draw(sounds)), tuplet, Rest(Fraction(1, 4))]
     metres = draw(st.sampled_from(["2/4 2/4", "3/8 5/8", "3/8 1/4 3/8"])).split()

@@ -33,7 +33,7 @@ from rtedit import (
 from rtedit.formats.native_marks import _KINDS
 from rtedit.notation.over_barlines import into_bars
 from rtedit.rhythm.marks import BarMark, NoteMark
-from rtedit.rhythm.score import Beaming, duration_of
+from rtedit.rhythm.score import BeamOverride, duration_of
 from rtedit.rhythm.timing import leaves
 
 _TEXTS = ["", " ", "a", "mf", "1", 'é "<&\\{#', "two\nlines", "曲\U0001d11e", "\0\x1b", "\ud800"]
@@ -138,7 +138,7 @@ class _Maker:
             grouping = self._sometimes(lambda: (first, bar.signature.numerator - first), None)
             bar = replace(bar, grouping=grouping)
         beamings = [
-            Beaming(leaf.path, leaf.onset, self._pick([0, 1, 2, 9])) for leaf in leaves(bar)
+            BeamOverride(leaf.path, leaf.onset, self._pick([0, 1, 2, 9])) for leaf in leaves(bar)
         ]
         return self._sometimes(lambda: replace(bar, beamings=tuple(beamings)), bar)
 

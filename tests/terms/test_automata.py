@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rtedit.terms.automata import Avoiding, Rules, Transition
+from rtedit.terms.automata import Avoiding, Transition, TransitionAutomaton
 from rtedit.terms.dots import WellPlacedDots
 from rtedit.terms.meaning import sounding_leaves
 from rtedit.terms.term import parse_shape, parse_term, subterms
@@ -20,7 +20,9 @@ transitions = st.one_of(
         Transition, st.sampled_from(["3", "*"]), st.tuples(sets), states, costs, st.just(True)
     ),
 )
-automata = st.builds(Rules, st.lists(transitions, min_size=4, max_size=12).map(tuple), sets)
+automata = st.builds(
+    TransitionAutomaton, st.lists(transitions, min_size=4, max_size=12).map(tuple), sets
+)
 trees = strategies.any_terms("nnrs", depth=2)
 
 
@@ -47,8 +49,8 @@ def test_a_rule_covers_the_barred_twin_unless_that_has_its_own():
     q = frozenset("q")
     plain = (Transition("n", (), "q"), Transition("2", (q, q), "q", 1))
     barred = parse_term("2'(n,n)")
-    assert Rules(plain, q).cost(barred) == 1
-    assert Rules((*plain, Transition("2'", (q, q), "q", 5)), q).cost(barred) == 5
+    assert TransitionAutomaton(plain, q).cost(barred) == 1
+    assert TransitionAutomaton((*plain, Transition("2'", (q, q), "q", 5)), q).cost(barred) == 5
 
 
 @given(strategies.any_terms("nrs"))

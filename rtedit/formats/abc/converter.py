@@ -21,9 +21,9 @@ from rtedit.formats.musicxml.elements import decimal
 from rtedit.formats.musicxml.vocabulary import TYPES
 from rtedit.formats.safe_xml import parse_xml
 from rtedit.notation.values import is_power_of_two, tied_values
-from rtedit.rhythm.remarks import Losses, Remarks
 from rtedit.rhythm.signature import COMMON_TIME, MAX_NUMBER, Signature
 from rtedit.rhythm.tree import MAX_DEPTH
+from rtedit.rhythm.warning_list import Losses, WarningList
 
 _IN_USE = Lock()
 """abc2xml keeps its state in globals."""
@@ -93,7 +93,7 @@ def to_musicxml(tune: str, losses: Losses, warn: Warn) -> _Element:
         except Exception as error:  # It fails in every way that Python has.
             raise RteditError(f"the ABC cannot be made out ({type(error).__name__})") from error
         converter.take_messages(None)
-    converter.remarks.tell(warn)
+    converter.warnings.tell(warn)
     for measure in score.iter("measure"):
         del measure.attrib["number"]  # It counts pickups and the halves of bars as whole ones.
     return parse_xml(ElementTree.tostring(score))
@@ -113,7 +113,7 @@ class _Converter(abc2xml.MusicXml):  # type: ignore[misc]
     """Its methods have abc2xml's names. `element` is a piece of its parse tree."""
 
     def __init__(self, losses: Losses) -> None:
-        self.remarks = Remarks()
+        self.warnings = WarningList()
         self._losses = losses
         self._metre: Signature | None = COMMON_TIME
         self._open: list[_Tuplet] = []
@@ -144,7 +144,7 @@ class _Converter(abc2xml.MusicXml):  # type: ignore[misc]
                     break
             else:
                 if not _LAYOUT.search(message):
-                    self.remarks.add(message[:100], bar or 0)
+                    self.warnings.add(message[:100], bar or 0)
 
     def doHeaderField(self, element: Any, fields: dict[str, str]) -> None:
         super().doHeaderField(element, fields)

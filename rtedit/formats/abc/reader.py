@@ -10,8 +10,8 @@ from rtedit._errors import RteditError, Warn
 from rtedit._files import decode
 from rtedit.formats.musicxml.reader import read_element
 from rtedit.formats.pieces import StoredPiece, read_first
-from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.score import Score
+from rtedit.rhythm.warning_list import Losses
 
 MAX_TUNE_LENGTH = 2**18
 """In characters. The parser's time grows faster than the tune."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from rtedit.formats.lilypond.timeline import Timeline
+from rtedit.formats.lilypond.moments import Moments
 from rtedit.formats.lilypond.words import clef_words, key_words, string
 from rtedit.notation.bar_time import inner_barlines
 from rtedit.notation.staff_notes import PartBar
@@ -13,7 +13,7 @@ from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.marks import BarMark, Mark, NoteMark
-from rtedit.rhythm.spanners import End, pairs
+from rtedit.rhythm.spanners import LineEnd, pairs
 
 SIGNS = {
     "accent": "accent",
@@ -161,7 +161,9 @@ def expression_events(
             with_a_dynamic |= {time} if isinstance(mark, in_bar.Dynamic) else set()
     busy_until: dict[type, Fraction] = {}
     ends = (
-        End(mark, voice, time) for time, voice, mark in marks if isinstance(mark, in_bar.BarSpanner)
+        LineEnd(mark, voice, time)
+        for time, voice, mark in marks
+        if isinstance(mark, in_bar.BarSpanner)
     )
     for (line, voice, start), (_, _, stop) in sorted(pairs(ends), key=lambda pair: pair[0].place):
         if voice not in voices or isinstance(line, in_bar.OctaveLine):
@@ -217,7 +219,7 @@ def score_events(marks: Sequence[tuple[Fraction, int, BarMark]]) -> Timed:
 
 
 def verse_lines(
-    bars: Sequence[tuple[Fraction, PartBar]], rank: int, timeline: Timeline
+    bars: Sequence[tuple[Fraction, PartBar]], rank: int, timeline: Moments
 ) -> Iterator[str]:
     """The syllables of each verse of one voice, each lasting until the next."""
     verses: dict[int, dict[Fraction, on_note.Lyric]] = defaultdict(dict)
@@ -225,10 +227,13 @@ def verse_lines(
     for start, bar in bars:
         if voice := bar.voices[rank]:
             end = timeline.moment(start + bar.duration)
-            for figure, note in zip(voice.written.figures, voice.notes, strict=True):
+            for written_note, note in zip(voice.written.notes, voice.notes, strict=True):
                 for mark in (m for each in (*note.graces, note) for m in each.marks):
                     if isinstance(mark, on_note.Lyric):
-                        verse, time = verses[mark.verse], timeline.moment(start + figure.onset)
+                        verse, time = (
+                            verses[mark.verse],
+                            timeline.moment(start + written_note.onset),
+                        )
                         verse[time] = _joined(verse[time], mark) if time in verse else mark
     for _, own in sorted(verses.items()):
         times = [*own, end]

@@ -5,11 +5,13 @@ from fractions import Fraction
 from itertools import pairwise
 
 from rtedit.formats.lilypond.marks import BREATHS, signs_after
-from rtedit.formats.lilypond.timeline import Timeline
+from rtedit.formats.lilypond.moments import Moments
 from rtedit.formats.lilypond.words import accidental_tweak, pitch_name, string, value_name
 from rtedit.formats.spanning import Link, links_by_bar
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.figures import (
+from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
+from rtedit.notation.values import Value
+from rtedit.notation.written_bar import (
     Beam,
     Tuplet,
     WrittenBar,
@@ -17,8 +19,6 @@ from rtedit.notation.figures import (
     feathered_beams,
     tremolo_pairs,
 )
-from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
-from rtedit.notation.values import Value
 from rtedit.rhythm.appearance import MIDDLE_LINES, Clef, Ratios
 from rtedit.rhythm.marks import first_of, marks_of
 from rtedit.rhythm.note_marks import (
@@ -36,7 +36,7 @@ from rtedit.rhythm.note_marks import (
 )
 from rtedit.rhythm.sound import STEPS, Pitch
 from rtedit.rhythm.sounding import tie_key
-from rtedit.rhythm.spanners import End, pairs
+from rtedit.rhythm.spanners import LineEnd, pairs
 
 _HEAD_STYLES = {
     "x": "cross",
@@ -63,7 +63,7 @@ class VoiceWriter:
         staves: Sequence[str],
         ratios: Ratios,
         remark: Callable[[str, int], None],
-        timeline: Timeline,
+        timeline: Moments,
     ) -> None:
         self._timeline = timeline
         self._links = links_by_bar(bars, rank)
@@ -90,20 +90,23 @@ class VoiceWriter:
             yield f"\\scaleDurations {scale} {{"
         kneed = {
             rank
-            for group in beam_groups(written.figures)
+            for group in beam_groups(written.notes)
             if len({voice.notes[each].direction for each in group if voice.notes[each].heads}) > 1
             for rank in group
         }
-        feathers = feathered_beams(written.figures)
+        feathers = feathered_beams(written.notes)
         is_in_tremolo = False
-        for rank, (figure, note) in enumerate(zip(written.figures, voice.notes, strict=True)):
-            yield from self._graces(note.graces, figure.onset)
+        for rank, (written_note, note) in enumerate(zip(written.notes, voice.notes, strict=True)):
+            yield from self._graces(note.graces, written_note.onset)
             for tuplet in written.tuplets:
                 link = links.get(tuplet) if links else None
                 if tuplet.first == rank and (not link or link.begins):
                     yield _tuplet(written, tuplet, self._ratios, link)
             yield from self._settings(note, is_kneed=rank in kneed)
-            value, closing = figure.value, voice.closing_graces if note is voice.notes[-1] else ()
+            value, closing = (
+                written_note.value,
+                voice.closing_graces if note is voice.notes[-1] else (),
+            )
             if step := _tremolo_step(note):
                 yield from (
                     [] if is_in_tremolo else [f"\\repeat tremolo {value.duration / step.base} {{"]
@@ -116,15 +119,17 @@ class VoiceWriter:
             yield from [r"\afterGrace"] if closing and not step else []
             if written.is_bar_rest:
                 rest = "s" if is_hidden(note.marks) else "R"
-                length = self._timeline.length(start, figure.duration)
+                length = self._timeline.length(start, written_note.duration)
                 yield f"{rest}1*{length}{signs_after(note.marks)}"
             else:
-                words = self._note(note, value, figure.onset, has_label=not figure.tied_from)
+                words = self._note(
+                    note, value, written_note.onset, has_label=not written_note.tied_from
+                )
                 is_scaled = stretches[rank] == scale
                 yield words if is_scaled else f"\\scaleDurations {stretches[rank]} {words}"
             yield from ["}"] if step and not is_in_tremolo else []
             if closing:
-                run = f"{{ {self._grace_run(closing, figure.onset)} }}"
+                run = f"{{ {self._grace_run(closing, written_note.onset)} }}"
                 yield f"\\grace {run}" if step else run
             yield from (
                 BREATHS[m.name] for m in marks_of(Articulation, note.marks) if m.name in BREATHS
@@ -137,13 +142,13 @@ class VoiceWriter:
 
     def _stretches(self, voice: VoiceBar, start: Fraction) -> list[Fraction]:
         """Return for each figure its length for LilyPond over that of its value in its tuplets."""
-        figures, scale = voice.written.figures, bar_scale(voice.written.bar)
+        notes, scale = voice.written.notes, bar_scale(voice.written.bar)
         if not self._timeline.is_scaled:
-            return [scale] * len(figures)
-        spans = [(figure.onset, figure.duration) for figure in figures]
-        for first in tremolo_pairs(figures):
+            return [scale] * len(notes)
+        spans = [(note.onset, note.duration) for note in notes]
+        for first in tremolo_pairs(notes):
             # The two notes of a tremolo must stay equally long.
-            both = figures[first].onset, figures[first].duration + figures[first + 1].duration
+            both = notes[first].onset, notes[first].duration + notes[first + 1].duration
             spans[first : first + 2] = both, both
         return [scale * self._timeline.length(start + at, span) / span for at, span in spans]
 
@@ -229,7 +234,7 @@ def _line_words(
 ) -> dict[tuple[int, StaffNote], str]:
     """What begins and ends slurs and trill lines on each note, which is named after its bar."""
     ends = [
-        End(mark, 0, place)
+        LineEnd(mark, 0, place)
         for place in notes
         for mark in sorted(marks_of(NoteSpanner, place[1].marks), key=lambda m: m.edge == "start")
     ]
@@ -257,9 +262,9 @@ def _tremolo_step(note: StaffNote) -> Value | None:
 
 def _tuplet(written: WrittenBar, tuplet: Tuplet, ratios: Ratios, link: Link | None) -> str:
     ratio, look = link.ratio if link else tuplet.ratio, written.look_of(tuplet)
-    inside = written.figures[tuplet.first : tuplet.last + 1]
+    inside = written.notes[tuplet.first : tuplet.last + 1]
     tweaks = f"\\tweak bracket-visibility ##{'t' if link or written.has_bracket(tuplet) else 'f'} "
-    if not link and all(is_hidden(figure.marks) for figure in inside):
+    if not link and all(is_hidden(note.marks) for note in inside):
         tweaks = r"\tweak stencil ##f \tweak TupletNumber.stencil ##f "
     elif look and not look.shows_number:
         tweaks += r"\tweak TupletNumber.stencil ##f "

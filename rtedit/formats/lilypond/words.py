@@ -5,7 +5,7 @@ from fractions import Fraction
 from rtedit.engraving.shapes import printable
 from rtedit.notation.values import Value, is_power_of_two, power_below
 from rtedit.rhythm.appearance import Clef, TimeSymbol
-from rtedit.rhythm.signature import Signature, Term
+from rtedit.rhythm.signature import Signature, SignatureTerm
 from rtedit.rhythm.sound import STEPS, Pitch
 
 SHORTEST = Fraction(1, 1024)
@@ -98,11 +98,11 @@ def _counting(signature: Signature) -> list[str]:
     return words
 
 
-def _term_list(term: Term) -> str:
+def _term_list(term: SignatureTerm) -> str:
     return f"({' '.join(map(str, term.counts))} {term.denominator})"
 
 
-def _term_markup(term: Term) -> str:
+def _term_markup(term: SignatureTerm) -> str:
     whole, part = divmod(Fraction(term.counts[-1]), 1)
     if not part:
         return f"\\compound-meter #'{_term_list(term)}"

@@ -8,8 +8,8 @@ from functools import cache, partial
 from rtedit._errors import Warn
 from rtedit.formats.lilypond import marks, tempos
 from rtedit.formats.lilypond.marks import Timed
+from rtedit.formats.lilypond.moments import Moments
 from rtedit.formats.lilypond.notes import VoiceWriter
-from rtedit.formats.lilypond.timeline import Timeline
 from rtedit.formats.lilypond.words import (
     SHORTEST,
     clef_words,
@@ -19,8 +19,8 @@ from rtedit.formats.lilypond.words import (
     string,
     time_words,
 )
-from rtedit.formats.losses import report_lost_marks, report_rounded_cents
-from rtedit.formats.tempo_changes import remark_on_equations
+from rtedit.formats.lost_marks import report_lost_marks, report_rounded_cents
+from rtedit.formats.tempo_changes import warn_about_equations
 from rtedit.notation.part_notation import part_bars
 from rtedit.notation.staff_notes import PartBar, VoiceBar
 from rtedit.rhythm.appearance import Clef, Spacing
@@ -29,11 +29,11 @@ from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import group_spans, parts_of
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
 from rtedit.rhythm.performance import part_marks
-from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, barlines_of, is_polytempo
 from rtedit.rhythm.sound import Pitch
 from rtedit.rhythm.tempo_marks import printed_tempos
 from rtedit.rhythm.timing import bar_at
+from rtedit.rhythm.warning_list import WarningList
 
 _POINTS_IN_A_MILLIMETRE = 72.27 / 25.4
 _FINAL_BARLINE = r'\bar "|."'
@@ -79,7 +79,7 @@ def write(score: Score, warn: Warn) -> bytes:
         _layout(score),
         "}\n",
     ]
-    writer.remarks.tell(warn)
+    writer.warnings.tell(warn)
     report_rounded_cents(score, warn)
     report_lost_marks(score, "LilyPond file", marks.is_carried, warn)
     return "\n".join(lines).encode()
@@ -116,12 +116,12 @@ def _layout(score: Score) -> str:
 
 class _ScoreWriter:
     def __init__(self, score: Score) -> None:
-        self.remarks = Remarks(score)
+        self.warnings = WarningList(score)
         self._score = score
         self._bar_finder = cache(lambda voice: bar_at(score.voices[voice]))
         self._layouts = parts_of(score)
         self._long_rests = {} if is_polytempo(score) else multi_bar_rests(score)
-        self._timelines = [Timeline(score, layout.voices[0]) for layout in self._layouts]
+        self._timelines = [Moments(score, layout.voices[0]) for layout in self._layouts]
         self._is_polytempo = is_polytempo(score)
         self._bars: list[list[tuple[Fraction, PartBar]]] = []
         # LilyPond doubles a signature unless all the staves have equally long graces after it.
@@ -197,7 +197,7 @@ class _ScoreWriter:
             marks.dashed_barlines(bars, staff, barlines or _barlines(self._shared, self._end)),
         ]
         if not staff and (self._is_polytempo or part == self._leader):
-            remark_on_equations(self._score, layout.voices[0], self.remarks)
+            warn_about_equations(self._score, layout.voices[0], self.warnings)
             followers = layout.voices if self._is_polytempo else range(len(self._score.voices))
             voices = [self._score.voices[index] for index in followers]
             lines.append(tempos.ramp_events(timeline.clock, end, voices))
@@ -213,7 +213,7 @@ class _ScoreWriter:
             yield self._shared
 
     def _remark_at(self, remark: str, time: Fraction, voice: int) -> None:
-        self.remarks.add(remark, self._bar_finder(voice)(time), voice)
+        self.warnings.add(remark, self._bar_finder(voice)(time), voice)
 
     def _score_events(self) -> Timed:
         timed = []
@@ -243,7 +243,7 @@ class _ScoreWriter:
 
     def _voice(self, part: int, rank: int, staves: list[str], *, is_first: bool) -> Iterator[str]:
         index, bars = self._layouts[part].voices[rank], self._bars[part]
-        remark = partial(self.remarks.add, voice=index)
+        remark = partial(self.warnings.add, voice=index)
         timeline = self._timelines[part]
         notes = VoiceWriter(
             [bar for _, bar in bars], rank, staves, self._score.appearance.ratios, remark, timeline

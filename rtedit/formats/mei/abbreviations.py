@@ -10,7 +10,7 @@ from lxml.etree import _Element
 from rtedit._errors import RteditError
 from rtedit.formats.mei.elements import ID, MEI, duration_of
 from rtedit.formats.musicxml.values import decimal_of, whole_number
-from rtedit.rhythm.remarks import Losses
+from rtedit.rhythm.warning_list import Losses
 
 MAX_COPIES = 20_000
 """How many elements may be added in all."""

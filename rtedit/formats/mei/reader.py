@@ -15,8 +15,8 @@ from rtedit.formats.music21.converters import mei_stream, pass_on
 from rtedit.formats.music21.reader import from_stream
 from rtedit.formats.pieces import StoredPiece, read_first
 from rtedit.formats.safe_xml import parse_xml
-from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.score import Score
+from rtedit.rhythm.warning_list import Losses
 
 MAX_BYTES = 16 * 2**20
 _UNREAD_ELEMENT = re.compile(r"unprocessed <(?:\{.*?\})?(\w+)>")

@@ -19,8 +19,8 @@ from rtedit.formats.music21.converters import MAX_BEATS
 from rtedit.formats.music21.vocabulary import STAFF_SHIFT
 from rtedit.formats.musicxml.values import decimal_of
 from rtedit.notation.values import is_power_of_two, tied_values
-from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.signature import MAX_NUMBER
+from rtedit.rhythm.warning_list import Losses
 
 _LIMITS = {
     "meter.count": MAX_BEATS,

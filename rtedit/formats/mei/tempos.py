@@ -9,8 +9,8 @@ from rtedit.formats.mei.elements import ID, MEI
 from rtedit.formats.music21.converters import NO_WORDS
 from rtedit.formats.musicxml.metronome import tempo_in_words
 from rtedit.formats.musicxml.values import decimal_of, whole_number
-from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.warning_list import Losses
 
 _LONG_UNITS = {"breve": Fraction(1, 2), "long": Fraction(1, 4)}
 _NUMBERS = ("mm", "midi.bpm", "midi.mspb")

@@ -8,10 +8,10 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 
-from rtedit._errors import RteditError, Warn, unheeded
+from rtedit._errors import RteditError, Warn, ignore_warnings
 from rtedit._progress import tracked
-from rtedit.formats.midi.options import Quantising
-from rtedit.formats.midi.parsing import Midi
+from rtedit.formats.midi.options import MidiOptions
+from rtedit.formats.midi.parsing import MidiFileNotes
 from rtedit.formats.midi.placing import is_sequenced
 from rtedit.formats.midi.timing import timeline_of
 from rtedit.rhythm.signature import Signature
@@ -20,7 +20,7 @@ from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.beat_summary import summary
 from rtedit.transcription.keystrokes import Keystroke, struck_together
 from rtedit.transcription.metres import even_metre
-from rtedit.transcription.timeline import Timeline, from_beats, steady
+from rtedit.transcription.timeline import PerformanceTimeline, from_beats, steady
 
 _FEWEST_SEQUENCED_NOTES = 3
 _FEWEST_CHORDS = 5
@@ -34,7 +34,7 @@ A file that states anything but 4/4 at 120 was more likely recorded with its cli
 """
 
 
-def with_found_beats(midi: Midi, options: Quantising, warn: Warn) -> Quantising:
+def with_found_beats(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> MidiOptions:
     """Return the options, with the beats filled in if they are to be found from the notes.
 
     They are if the options ask for it, or if they leave the tempo open and the playing is free.
@@ -62,7 +62,7 @@ def with_found_beats(midi: Midi, options: Quantising, warn: Warn) -> Quantising:
     return replace(options, beats=found[rank - 1], signature=None, find_beats=None)
 
 
-def is_played_freely(midi: Midi) -> bool:
+def is_played_freely(midi: MidiFileNotes) -> bool:
     """Whether no stream is sequenced, and the notes do not follow the file's click either."""
     # A stray note or two on a channel of their own may lie on a grid by chance.
     streams = [own for own in midi.streams if len(own.notes) >= _FEWEST_SEQUENCED_NOTES]
@@ -82,14 +82,14 @@ def is_played_freely(midi: Midi) -> bool:
     return evidence_of_click(keystrokes, timeline) < doubt
 
 
-def likeliest_beats(midi: Midi, signature: Signature | None) -> list[list[Beat]]:
+def likeliest_beats(midi: MidiFileNotes, signature: Signature | None) -> list[list[Beat]]:
     """Return the few likeliest ways to count the notes, best first, in `signature` if given."""
     from rtedit.transcription.beat_finding.finding import find_beats
 
     return find_beats(keystrokes_of(midi), signature)
 
 
-def keystrokes_of(midi: Midi) -> list[Keystroke]:
+def keystrokes_of(midi: MidiFileNotes) -> list[Keystroke]:
     """Return the notes of all the streams by the clock, in the order of their attacks."""
     return sorted(
         Keystroke(
@@ -100,7 +100,7 @@ def keystrokes_of(midi: Midi) -> list[Keystroke]:
     )
 
 
-def timeline_for(midi: Midi, options: Quantising, warn: Warn) -> Timeline:
+def timeline_for(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> PerformanceTimeline:
     """The bars and tempos that the options ask for, or else those of the file."""
     own = midi.timeline
     signature = options.signature or own.signatures[Fraction(0)]
@@ -114,15 +114,15 @@ def timeline_for(midi: Midi, options: Quantising, warn: Warn) -> Timeline:
     return own._replace(signatures={Fraction(0): signature}) if options.signature else own
 
 
-def beats_in_use(midi: Midi, options: Quantising) -> list[Beat]:
+def beats_in_use(midi: MidiFileNotes, options: MidiOptions) -> list[Beat]:
     """Return the beats of `timeline_for`, with every downbeat marked. There are at least two."""
     if options.beats:
         return with_bars_marked(_given_beats(options), midi.timeline.signatures[Fraction(0)])
-    timeline = timeline_for(midi, options, unheeded)
+    timeline = timeline_for(midi, options, ignore_warnings)
     last_tick = max((note.end for stream in midi.streams for note in stream.notes), default=0)
     end = timeline.time_at(midi.seconds_at(last_tick))
     beats, barline = [], Fraction(0)
-    for bar in tracked(timeline.moulds(Fraction(end))):
+    for bar in tracked(timeline.empty_bars(Fraction(end))):
         starts = accumulate(even_metre(bar.signature).beats, initial=Fraction(0))
         beats += [
             Beat(timeline.seconds_at(float(barline + start)), start == 0, bar.signature)
@@ -133,7 +133,7 @@ def beats_in_use(midi: Midi, options: Quantising) -> list[Beat]:
     return [*beats, Beat(timeline.seconds_at(float(barline)), is_downbeat=True)]
 
 
-def _given_beats(options: Quantising) -> list[Beat]:
+def _given_beats(options: MidiOptions) -> list[Beat]:
     return [beat._replace(signature=options.signature or beat.signature) for beat in options.beats]
 
 

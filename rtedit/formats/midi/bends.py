@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rtedit._progress import tracked
 from rtedit.formats.midi.conventions import FULL_BEND, USUAL_BEND_RANGE
-from rtedit.formats.midi.messages import Kind, Message
+from rtedit.formats.midi.messages import Message, MessageKind
 from rtedit.formats.midi.pairing import MidiNote
 
 _DATA_ENTRY, _FINE_DATA_ENTRY, _RESET = 6, 38, 121
@@ -33,7 +33,7 @@ def bends_in(messages: Iterable[Message]) -> list[Bend]:
     bends = [Bend(0, 0)]
     for tick, kind, data, _ in messages:
         sets_range = parameter == dict.fromkeys(_REGISTERED_PARAMETER, 0)
-        if kind == Kind.BEND:
+        if kind == MessageKind.BEND:
             wheel = (data[1] << 7 | data[0]) - FULL_BEND
         elif data[0] in _REGISTERED_PARAMETER:
             parameter[data[0]] = data[1]

@@ -13,7 +13,7 @@ from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
 
 
-class Kind(IntEnum):
+class MessageKind(IntEnum):
     """The kinds of message that rtedit reads. That of a meta message is 0xFF and then its type."""
 
     NOTE_OFF = 0x8
@@ -103,7 +103,7 @@ def _messages(track: "_Bytes") -> Iterator[Message]:
             status, track.position = running, track.position - 1
         if status == _META:
             kind = _META << 8 | track.number(1)
-            if kind == Kind.END_OF_TRACK:
+            if kind == MessageKind.END_OF_TRACK:
                 break
             yield Message(tick, kind, track.take(track.variable()))
         elif status >= 0xF0:
@@ -113,9 +113,9 @@ def _messages(track: "_Bytes") -> Iterator[Message]:
         else:
             running, (kind, channel) = status, divmod(status, 16)
             data = bytes(byte & 127 for byte in track.take(_DATA_BYTES[kind]))
-            is_release = kind == Kind.NOTE_ON and not data[1]
-            yield Message(tick, Kind.NOTE_OFF if is_release else kind, data, channel)
-    yield Message(tick, Kind.END_OF_TRACK, b"")
+            is_release = kind == MessageKind.NOTE_ON and not data[1]
+            yield Message(tick, MessageKind.NOTE_OFF if is_release else kind, data, channel)
+    yield Message(tick, MessageKind.END_OF_TRACK, b"")
 
 
 def text_of(message: Message) -> str:

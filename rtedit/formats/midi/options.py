@@ -13,7 +13,7 @@ USUAL_SIMPLICITY = 0.3
 
 
 @dataclass(frozen=True)
-class Quantising:
+class MidiOptions:
     """What the user knows better than the file. A sequenced file needs none of it."""
 
     style: Style | None = None

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import groupby
 
 from rtedit._progress import checkpoint, tracked
-from rtedit.formats.midi.parsing import Midi
+from rtedit.formats.midi.parsing import MidiFileNotes
 from rtedit.formats.midi.placing import PlacedStream, Placement
 from rtedit.formats.midi.written_time import WrittenTime
 from rtedit.rhythm.score import barlines_of
@@ -21,7 +21,9 @@ _FINEST_PARTS = 2**10 * 3**3 * 5**2 * 7
 """A bar that fits no division into fewer than the most parts is rounded to so many."""
 
 
-def placements_by_tempo(midi: Midi, placement: Placement) -> Iterator[tuple[Midi, Placement]]:
+def placements_by_tempo(
+    midi: MidiFileNotes, placement: Placement
+) -> Iterator[tuple[MidiFileNotes, Placement]]:
     """Yield each run of streams that share their tempos, in its own time and up to its own end.
 
     There is only one if the file has one tempo for all, or if the user has asked for other tempos
@@ -53,7 +55,7 @@ class _OwnReading:
         self._source, self._target = common.clock(), own.clock()
         self.timeline = own.timeline()
         last = translated(end, self._source, self._target)
-        self._barlines = barlines_of(self.timeline.moulds(last))
+        self._barlines = barlines_of(self.timeline.empty_bars(last))
 
     def stream(self, placed: PlacedStream) -> PlacedStream:
         ends = [Fraction(note.played.end) for note in placed.notes]

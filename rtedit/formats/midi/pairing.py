@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rtedit._progress import tracked
 from rtedit.formats.midi.conventions import DRUM_CHANNEL, LABEL
-from rtedit.formats.midi.messages import Kind, Message, Track, text_of
+from rtedit.formats.midi.messages import Message, MessageKind, Track, text_of
 
 _SILENCING_CONTROLLERS = (120, 123, 124, 125, 126, 127)
 """All sound off, all notes off, and the four changes of mode, which end all notes too."""
@@ -29,7 +29,7 @@ class MidiNote(NamedTuple):
 
 
 def silences_channel(message: Message) -> bool:
-    return message.kind == Kind.CONTROLLER and message.data[0] in _SILENCING_CONTROLLERS
+    return message.kind == MessageKind.CONTROLLER and message.data[0] in _SILENCING_CONTROLLERS
 
 
 def notes_by_channel(
@@ -43,12 +43,12 @@ def notes_by_channel(
     label, labelled_tick = None, 0
     for message in tracked(track):
         tick, kind, data, channel = message
-        if kind == Kind.TEXT and data.startswith(LABEL.encode()):
+        if kind == MessageKind.TEXT and data.startswith(LABEL.encode()):
             label, labelled_tick = text_of(message).removeprefix(LABEL), tick
-        elif channel is not None and kind == Kind.NOTE_ON:
+        elif channel is not None and kind == MessageKind.NOTE_ON:
             own_label = label if tick == labelled_tick else None
             by_key[channel][data[0]].append(MidiNote(tick, tick, data[0], data[1], own_label))
-        elif channel is not None and kind == Kind.NOTE_OFF:
+        elif channel is not None and kind == MessageKind.NOTE_OFF:
             by_key[channel][data[0]].append(tick)
             label = None
     found = {}

@@ -9,16 +9,16 @@ from itertools import chain, groupby
 from rtedit._progress import tracked
 from rtedit.formats.midi.bends import bends_in, tuned
 from rtedit.formats.midi.conventions import COMPOSER, DRUM_CHANNEL, EXACT, SUBTITLE
-from rtedit.formats.midi.messages import Kind, Message, Track, read_contents, text_of
+from rtedit.formats.midi.messages import Message, MessageKind, Track, read_contents, text_of
 from rtedit.formats.midi.pairing import MidiNote, notes_by_channel, silences_channel
 from rtedit.formats.midi.timing import agrees_with, in_musical_time, timeline_of
 from rtedit.formats.midi.written_time import WrittenTime, written_time_in
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.timeline import PerformanceTimeline
 
 _SUSTAIN, _RESET = 64, 121
 _UNREAD_PEDALS = {66: "sostenuto pedal", 67: "soft pedal"}
 _PEDAL_DOWN = 64
-_UNREAD_TEXTS = {Kind.LYRIC: "lyrics", Kind.MARKER: "markers"}
+_UNREAD_TEXTS = {MessageKind.LYRIC: "lyrics", MessageKind.MARKER: "markers"}
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,11 @@ class Stream:
 
 
 @dataclass(frozen=True)
-class Midi:
+class MidiFileNotes:
     ticks: Fraction
     """In a quarter note."""
     streams: list[Stream]
-    timeline: Timeline
+    timeline: PerformanceTimeline
     end: int
     title: str
     subtitle: str
@@ -67,13 +67,13 @@ class Midi:
         return self.timeline.seconds_at(tick / float(4 * self.ticks))
 
 
-def parse_midi(data: bytes) -> Midi:
+def parse_midi(data: bytes) -> MidiFileNotes:
     contents = read_contents(data)
     tracks, ticks = in_musical_time(contents)
     streams, unread = _streams(tracks, ticks, are_sequences=contents.file_type == 2)
     messages = list(chain.from_iterable(tracks))
-    texts = [text_of(each) for each in messages if each.kind == Kind.TEXT]
-    notices = (text_of(each) for each in messages if each.kind == Kind.COPYRIGHT)
+    texts = [text_of(each) for each in messages if each.kind == MessageKind.TEXT]
+    notices = (text_of(each) for each in messages if each.kind == MessageKind.COPYRIGHT)
     has_title = bool(tracks) and all(stream.track for stream in streams)
     timeline, end = timeline_of(tracks, ticks), max((track[-1].tick for track in tracks), default=0)
     written = written_time_in(tracks[0]) if tracks else None
@@ -85,7 +85,7 @@ def parse_midi(data: bytes) -> Midi:
         streams = [replace(stream, own_time=own_times[stream.track]) for stream in streams]
     elif written:
         unread.add("the tempos as rtedit wrote them, which the file no longer follows")
-    return Midi(
+    return MidiFileNotes(
         ticks,
         streams,
         timeline,
@@ -109,11 +109,11 @@ class _Channels:
         for message in sorted(chain.from_iterable(tracks), key=lambda each: each.tick):
             if message.channel is None:
                 continue
-            if message.kind == Kind.PROGRAM:
+            if message.kind == MessageKind.PROGRAM:
                 self.programs.setdefault(message.channel, message.data[0] + 1)
             elif silences_channel(message):
                 self.silencings[message.channel].append(message.tick)
-            elif message.kind in (Kind.CONTROLLER, Kind.BEND):
+            elif message.kind in (MessageKind.CONTROLLER, MessageKind.BEND):
                 controls[message.channel].append(message)
         self.bends = {channel: bends_in(own) for channel, own in controls.items()}
         end = max((track[-1].tick for track in tracks), default=0)
@@ -124,7 +124,7 @@ def _presses(controls: list[Message], end: int) -> Iterator[tuple[int, int]]:
     """Yield when one channel's sustaining pedal goes down and comes up, at the latest at `end`."""
     down = None
     for tick, kind, data, _ in controls:
-        if kind == Kind.CONTROLLER and data[0] in (_SUSTAIN, _RESET):
+        if kind == MessageKind.CONTROLLER and data[0] in (_SUSTAIN, _RESET):
             is_down = data[0] == _SUSTAIN and data[1] >= _PEDAL_DOWN
             if is_down and down is None:
                 down = tick
@@ -168,7 +168,9 @@ def _streams(
 
 def _programs_played(track: Track, channel: int, notes: list[MidiNote]) -> list[int]:
     """The track's own programs for a channel, from the one that its first note has."""
-    changes = [each for each in track if each.kind == Kind.PROGRAM and each.channel == channel]
+    changes = [
+        each for each in track if each.kind == MessageKind.PROGRAM and each.channel == channel
+    ]
     opening = [each for each in changes if each.tick <= notes[0].onset][-1:]
     later = [each for each in changes if notes[0].onset < each.tick <= notes[-1].onset]
     return [each.data[0] + 1 for each in (*opening, *later)]
@@ -199,12 +201,12 @@ def _key_signatures(tracks: list[Track], *, are_sequences: bool) -> Iterator[dic
     stated = list(map(_keys_in, tracks))
     for_all: dict[int, int] = {}
     for track, own in zip(tracks, stated, strict=True):
-        if not any(each.kind == Kind.NOTE_ON for each in track):
+        if not any(each.kind == MessageKind.NOTE_ON for each in track):
             for_all = own | for_all
     first_stated = next(filter(None, stated), {})
     for track, own in zip(tracked(tracks), stated, strict=True):
         keys = own if are_sequences else (for_all | own or first_stated)
-        first_note = next((each.tick for each in track if each.kind == Kind.NOTE_ON), 0)
+        first_note = next((each.tick for each in track if each.kind == MessageKind.NOTE_ON), 0)
         in_order = sorted(({0: 0} | keys).items()) if keys else []
         if keys and min(keys) <= first_note:
             # A first key that comes late, but before any note, is the opening key.
@@ -216,17 +218,17 @@ def _keys_in(track: Track) -> dict[int, int]:
     stated = (
         (each.tick, int.from_bytes(each.data[:1], signed=True))
         for each in track
-        if each.kind == Kind.KEY and each.data
+        if each.kind == MessageKind.KEY and each.data
     )
     return {tick: key for tick, key in stated if abs(key) <= 7}
 
 
 def _port_of(track: Track) -> int:
-    return next((each.data[0] for each in track if each.kind == Kind.PORT and each.data), 0)
+    return next((each.data[0] for each in track if each.kind == MessageKind.PORT and each.data), 0)
 
 
 def _name_of(track: Track) -> str:
-    names = (text_of(each) for each in track if each.kind == Kind.TRACK_NAME)
+    names = (text_of(each) for each in track if each.kind == MessageKind.TRACK_NAME)
     return next(names, "").strip(" \0\n")
 
 
@@ -237,7 +239,7 @@ def _text_after(heading: str, texts: list[str]) -> str:
 
 def _unread_in(messages: list[Message]) -> Iterator[str]:
     for _, kind, data, _ in messages:
-        if kind == Kind.CONTROLLER and data[0] in _UNREAD_PEDALS and data[1] >= _PEDAL_DOWN:
+        if kind == MessageKind.CONTROLLER and data[0] in _UNREAD_PEDALS and data[1] >= _PEDAL_DOWN:
             yield _UNREAD_PEDALS[data[0]]
         elif kind in _UNREAD_TEXTS and data.strip():
-            yield _UNREAD_TEXTS[Kind(kind)]
+            yield _UNREAD_TEXTS[MessageKind(kind)]

@@ -7,14 +7,14 @@ from typing import NamedTuple
 from rtedit._errors import Warn
 from rtedit.rhythm.drums import DRUM_KEYS, drum_key, key_of_name
 from rtedit.rhythm.ensemble import PartLayout
-from rtedit.rhythm.performance import Stroke
+from rtedit.rhythm.performance import PerformedNote
 from rtedit.rhythm.sound import Drum, Sound
 
 _FIRST_CHOICES = (76, 77, 75, 56, 60, 61, 63, 64, 37, 65, 66, 67, 68)
 """Short, clear sounds: wood blocks, claves, cowbell, bongos, congas and so on."""
 
 
-class Instrument(NamedTuple):
+class UnpitchedSound(NamedTuple):
     """A drum of one part, or with no drum, the unpitched sound of one voice."""
 
     owner: int
@@ -24,15 +24,17 @@ class Instrument(NamedTuple):
 class DrumKeys:
     """A sound that names a key or a General MIDI drum has it. Every other gets a key of its own."""
 
-    def __init__(self, played: list[list[Stroke]], parts: tuple[PartLayout, ...], warn: Warn):
+    def __init__(
+        self, played: list[list[PerformedNote]], parts: tuple[PartLayout, ...], warn: Warn
+    ):
         self._part_of = {voice: index for index, part in enumerate(parts) for voice in part.voices}
         sounds = dict.fromkeys(
             (voice, stroke.sound) for voice, own in enumerate(played) for stroke in own
         )
         heads = [head for voice, sound in sounds for head in self._heads(voice, sound)]
         taken = {head for head in heads if isinstance(head, int)}
-        unnamed = list(dict.fromkeys(head for head in heads if isinstance(head, Instrument)))
-        self._keys: dict[Instrument, int] = {}
+        unnamed = list(dict.fromkeys(head for head in heads if isinstance(head, UnpitchedSound)))
+        self._keys: dict[UnpitchedSound, int] = {}
         for instrument in unnamed:
             usual = drum_key(instrument.drum) if instrument.drum else None
             if usual is not None and usual not in taken:
@@ -49,11 +51,11 @@ class DrumKeys:
         heads = self._heads(voice, sound)
         return [head if isinstance(head, int) else self._keys[head] for head in heads]
 
-    def _heads(self, voice: int, sound: Sound) -> Iterator[int | Instrument]:
+    def _heads(self, voice: int, sound: Sound) -> Iterator[int | UnpitchedSound]:
         """For each drum that is struck, the key that it names, or else the instrument."""
         for drum in sound.drums:
             key = key_of_name(drum.name) if drum.key is None else drum.key
-            yield Instrument(self._part_of[voice], drum) if key is None else key
+            yield UnpitchedSound(self._part_of[voice], drum) if key is None else key
         if not (sound.pitches or sound.drums):
             key = key_of_name(sound.label)
-            yield Instrument(voice, None) if key is None else key
+            yield UnpitchedSound(voice, None) if key is None else key

@@ -9,26 +9,26 @@ from typing import NamedTuple
 
 from rtedit._errors import Warn, quoted
 from rtedit._progress import tracked
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import MidiOptions
 from rtedit.formats.midi.pairing import MidiNote
-from rtedit.formats.midi.parsing import Midi, Stream
+from rtedit.formats.midi.parsing import MidiFileNotes, Stream
+from rtedit.importing.limits import check_size
 from rtedit.rhythm.drums import general_drum
 from rtedit.rhythm.loudness import USUAL_VELOCITY
 from rtedit.rhythm.mark_times import TimedMark, moved_by
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import Ornament
-from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import duration_of
 from rtedit.rhythm.sound import Sound, pitch_of_key
-from rtedit.scoring.limits import check_size
+from rtedit.rhythm.warning_list import WarningList
 from rtedit.styles.library import load_style
-from rtedit.transcription.notes import PlacedNote, Played
+from rtedit.transcription.notes import PlacedNote, PlayedNote
 from rtedit.transcription.performed import place_played
 from rtedit.transcription.played_swing import without_played_swing
-from rtedit.transcription.quantiser.onsets import Setting
+from rtedit.transcription.quantiser.onsets import QuantiserInput
 from rtedit.transcription.sequenced import exact_onsets, with_graces
-from rtedit.transcription.swing import Grid, Straightened, Swing, straightened, swings_in
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.swing import Straightened, Swing, SwingGrid, straightened, swings_in
+from rtedit.transcription.timeline import PerformanceTimeline
 
 _EARLY_FOR_A_KEY = Fraction(1, 10)
 """A note that comes this share of a quarter before a change of key is spelled in the new key."""
@@ -53,19 +53,21 @@ class Placement(NamedTuple):
     """All the streams, and the bars and tempos in which their times are counted."""
 
     streams: list[PlacedStream]
-    timeline: Timeline
+    timeline: PerformanceTimeline
     time_of: Callable[[int], Fraction]
     """Gives the time of a tick in whole notes, not quantised."""
 
 
-def place_notes(midi: Midi, options: Quantising, timeline: Timeline, warn: Warn) -> Placement:
+def place_notes(
+    midi: MidiFileNotes, options: MidiOptions, timeline: PerformanceTimeline, warn: Warn
+) -> Placement:
     """Give every note its written onset, and say what was quantised or repaired."""
     time_of = partial(_time_of, midi=midi, timeline=timeline, options=options)
     played = [played_notes(stream, midi, time_of) for stream in midi.streams]
     last = max((Fraction(note.end) for notes in played for note in notes), default=0)
-    moulds = timeline.moulds(last + _ROOM_AT_THE_END)[: options.most_bars]
-    check_size(len(moulds), len(played), sum(map(len, played)))
-    limit, grid = duration_of(moulds), Grid(moulds, 1 / midi.ticks / 4)
+    empty_bars = timeline.empty_bars(last + _ROOM_AT_THE_END)[: options.most_bars]
+    check_size(len(empty_bars), len(played), sum(map(len, played)))
+    limit, grid = duration_of(empty_bars), SwingGrid(empty_bars, 1 / midi.ticks / 4)
     played = [
         [note._replace(end=min(note.end, limit)) for note in notes if note.onset < limit]
         for notes in played
@@ -74,7 +76,7 @@ def place_notes(midi: Midi, options: Quantising, timeline: Timeline, warn: Warn)
         straight = [Straightened(notes, [], {}) for notes in played]
     else:
         straight = without_swing(played, grid, midi.ticks)
-    setting = Setting(moulds, timeline, options.style or load_style(), options.looseness)
+    setting = QuantiserInput(empty_bars, timeline, options.style or load_style(), options.looseness)
     by_hand = {
         index: own.notes
         for index, own in enumerate(straight)
@@ -95,24 +97,24 @@ def place_notes(midi: Midi, options: Quantising, timeline: Timeline, warn: Warn)
     ]
     start = _start_of_the_music(placed, timeline) if options.beats else Fraction(0)
     _report_quantising(midi, placed, warn)
-    remarks = Remarks()
+    warnings = WarningList()
     for own_placed, notes, own in zip(placed, played, straight, strict=True):
         title = _title(own_placed.stream, midi) if len(midi.streams) > 1 else ""
         for remark, bar in _changes(own_placed, notes, own.swings, grid):
-            remarks.add_to_part(remark, max(bar - grid.bar_at(start), 0), title)
-    remarks.tell(warn)
+            warnings.add_to_part(remark, max(bar - grid.bar_at(start), 0), title)
+    warnings.tell(warn)
     placement = Placement(placed, timeline, time_of)
     return _starting_at(start, placement) if start else placement
 
 
-def _placed_exactly(notes: list[Played], midi: Midi) -> list[PlacedNote]:
+def _placed_exactly(notes: list[PlayedNote], midi: MidiFileNotes) -> list[PlacedNote]:
     onsets = [Fraction(note.onset) for note in notes]
     if not midi.is_literal:
         onsets = exact_onsets(onsets, 1 / midi.ticks / 4)
     return with_graces(notes, onsets)
 
 
-def _start_of_the_music(streams: Sequence[PlacedStream], timeline: Timeline) -> Fraction:
+def _start_of_the_music(streams: Sequence[PlacedStream], timeline: PerformanceTimeline) -> Fraction:
     """Return where the score begins in the whole bars that were added before the given beats."""
     first = min((each.notes[0].onset for each in streams if each.notes), default=Fraction(0))
     signature = timeline.signatures[Fraction(0)]
@@ -139,7 +141,9 @@ def _starting_at(cut: Fraction, placement: Placement) -> Placement:
     )
 
 
-def played_notes(stream: Stream, midi: Midi, time_of: Callable[[int], Fraction]) -> list[Played]:
+def played_notes(
+    stream: Stream, midi: MidiFileNotes, time_of: Callable[[int], Fraction]
+) -> list[PlayedNote]:
     """The notes in the stream's order, each spelled in the key that holds at its attack."""
     changes, keys = list(stream.keys), list(stream.keys.values())
     early = int(midi.ticks * _EARLY_FOR_A_KEY)
@@ -147,7 +151,7 @@ def played_notes(stream: Stream, midi: Midi, time_of: Callable[[int], Fraction])
     for note in tracked(stream.notes):
         key = keys[bisect_right(changes, note.onset + early) - 1]
         sound = _sound(note, key, is_drum=stream.is_kit, is_literal=midi.is_literal)
-        notes.append(Played(time_of(note.onset), time_of(note.end), sound))
+        notes.append(PlayedNote(time_of(note.onset), time_of(note.end), sound))
     return notes
 
 
@@ -175,10 +179,12 @@ def is_on_a_grid(onsets: Sequence[Fraction | float], ticks: Fraction) -> bool:
     return simple >= 0.85 * len(beats) or on_a_beat >= max(4, 0.8 * len(near_a_beat))
 
 
-def without_swing(streams: list[list[Played]], grid: Grid, ticks: Fraction) -> list[Straightened]:
+def without_swing(
+    streams: list[list[PlayedNote]], grid: SwingGrid, ticks: Fraction
+) -> list[Straightened]:
     """Takes the swing out of the sequenced streams. One with few notes follows the others."""
 
-    def is_sequenced(notes: list[Played]) -> bool:
+    def is_sequenced(notes: list[PlayedNote]) -> bool:
         return is_on_a_grid([note.onset for note in notes], ticks)
 
     swings = []
@@ -194,7 +200,7 @@ def without_swing(streams: list[list[Played]], grid: Grid, ticks: Fraction) -> l
     ]
 
 
-def is_sequenced(midi: Midi) -> bool:
+def is_sequenced(midi: MidiFileNotes) -> bool:
     """Whether no stream was played by hand, so that there is nothing to quantise."""
     return midi.is_literal or all(
         is_on_a_grid([note.onset / midi.ticks / 4 for note in stream.notes], midi.ticks)
@@ -202,13 +208,15 @@ def is_sequenced(midi: Midi) -> bool:
     )
 
 
-def _is_read_exactly(notes: list[Played], midi: Midi, options: Quantising) -> bool:
+def _is_read_exactly(notes: list[PlayedNote], midi: MidiFileNotes, options: MidiOptions) -> bool:
     if options.simplicity is not None or options.is_retimed:
         return options.simplicity == 0
     return midi.is_literal or is_on_a_grid([note.onset for note in notes], midi.ticks)
 
 
-def _time_of(tick: int, midi: Midi, timeline: Timeline, options: Quantising) -> Fraction:
+def _time_of(
+    tick: int, midi: MidiFileNotes, timeline: PerformanceTimeline, options: MidiOptions
+) -> Fraction:
     """The time of a tick in whole notes, on the timeline that the options give."""
     time = tick / midi.ticks / 4
     if not options.is_retimed:
@@ -219,7 +227,7 @@ def _time_of(tick: int, midi: Midi, timeline: Timeline, options: Quantising) -> 
     return time.limit_denominator(10**6)
 
 
-def _report_quantising(midi: Midi, placed: list[PlacedStream], warn: Warn) -> None:
+def _report_quantising(midi: MidiFileNotes, placed: list[PlacedStream], warn: Warn) -> None:
     quantised = [each.stream for each in placed if not each.is_exact]
     if not placed:
         warn("the file has no notes")
@@ -230,7 +238,7 @@ def _report_quantising(midi: Midi, placed: list[PlacedStream], warn: Warn) -> No
 
 
 def _changes(
-    placed: PlacedStream, played: list[Played], swings: dict[Swing, int], grid: Grid
+    placed: PlacedStream, played: list[PlayedNote], swings: dict[Swing, int], grid: SwingGrid
 ) -> Iterator[tuple[str, int]]:
     """Yield what was written otherwise than the file has it, each with the index of its bar."""
     for swing, bar in swings.items():
@@ -245,7 +253,7 @@ def _changes(
             yield remark, grid.bar_at(Fraction(note.onset))
 
 
-def _title(stream: Stream, midi: Midi) -> str:
+def _title(stream: Stream, midi: MidiFileNotes) -> str:
     """How a warning names a stream."""
     name = " ".join(stream.name.split())
     title = quoted(name) if name else f"track {stream.track + 1}"

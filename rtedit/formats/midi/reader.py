@@ -5,23 +5,23 @@ from fractions import Fraction
 
 from rtedit._errors import Warn
 from rtedit.formats.midi.beats import timeline_for, with_found_beats
-from rtedit.formats.midi.options import Quantising
-from rtedit.formats.midi.parsing import Midi, parse_midi
+from rtedit.formats.midi.options import MidiOptions
+from rtedit.formats.midi.parsing import MidiFileNotes, parse_midi
 from rtedit.formats.midi.placing import place_notes, played_notes
 from rtedit.formats.midi.voicing import voices_of
-from rtedit.rhythm.remarks import Losses
+from rtedit.importing.layers import TimedSound, flat_voice, layers
+from rtedit.importing.limits import check_size
 from rtedit.rhythm.score import Score
-from rtedit.scoring.lanes import Tone, flat_voice, lanes
-from rtedit.scoring.limits import check_size
+from rtedit.rhythm.warning_list import Losses
 from rtedit.search.restyle import restyle
 from rtedit.styles.library import carried, load_style
 
 
-def read(data: bytes, warn: Warn, quantising: Quantising | None = None) -> Score:
-    return transcribe(parse_midi(data), quantising or Quantising(), warn)
+def read(data: bytes, warn: Warn, quantising: MidiOptions | None = None) -> Score:
+    return transcribe(parse_midi(data), quantising or MidiOptions(), warn)
 
 
-def transcribe(midi: Midi, options: Quantising, warn: Warn) -> Score:
+def transcribe(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> Score:
     options = with_found_beats(midi, options, warn)
     placement = place_notes(midi, options, timeline_for(midi, options, warn), warn)
     style = options.style or load_style()
@@ -37,15 +37,15 @@ def transcribe(midi: Midi, options: Quantising, warn: Warn) -> Score:
     return replace(restyle(score, style).score, style=carried(style) if options.style else None)
 
 
-def as_played(midi: Midi) -> Score:
+def as_played(midi: MidiFileNotes) -> Score:
     """For listening alone: every tick where it is, in bars that have no spelling."""
     tick = 1 / midi.ticks / 4
     played = [
-        Tone(Fraction(note.onset), Fraction(max(note.end, note.onset + tick)), note.sound)
+        TimedSound(Fraction(note.onset), Fraction(max(note.end, note.onset + tick)), note.sound)
         for stream in midi.streams
         for note in played_notes(stream, midi, lambda count: count * tick)
     ]
-    moulds = midi.timeline.moulds(max((tone.end for tone in played), default=tick))
-    runs = lanes(played) or [[]]
-    check_size(len(moulds), len(runs), len(played))
-    return Score(tuple(flat_voice(run, moulds) for run in runs), tempos=midi.timeline.tempos)
+    empty_bars = midi.timeline.empty_bars(max((tone.end for tone in played), default=tick))
+    runs = layers(played) or [[]]
+    check_size(len(empty_bars), len(runs), len(played))
+    return Score(tuple(flat_voice(run, empty_bars) for run in runs), tempos=midi.timeline.tempos)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from mido import Message, MidiFile
 
-from rtedit._errors import unheeded
+from rtedit._errors import ignore_warnings
 from rtedit.formats.midi.conventions import DRUM_CHANNEL
-from rtedit.formats.midi.options import USUAL_SIMPLICITY, Quantising
-from rtedit.formats.midi.parsing import Midi, parse_midi
+from rtedit.formats.midi.options import USUAL_SIMPLICITY, MidiOptions
+from rtedit.formats.midi.parsing import MidiFileNotes, parse_midi
 from rtedit.formats.midi.routing import PEDAL_DOWN, SUSTAIN, pedal_message
 from rtedit.formats.midi.writer import key_signatures, keys_of, tempos_and_signatures, track_of
 from rtedit.formats.midi.written_time import WrittenTime
@@ -20,10 +20,10 @@ from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.fermatas import at_speed, clock_with_fermatas, tempos_cut_at
 from rtedit.rhythm.performance import part_marks
-from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, Voice, duration_of
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.staff_state import state_at
+from rtedit.rhythm.warning_list import WarningList
 from rtedit.styles.style import Style
 
 _TICKS = 1920
@@ -34,10 +34,10 @@ _EARLY_SECONDS = 0.15
 """A note that comes this little before the end of the count-in is meant for the first beat."""
 
 
-def metronome_options(style: Style | None = None) -> Quantising:
+def metronome_options(style: Style | None = None) -> MidiOptions:
     """Return the options that measure a take against the metronome, however far it strayed."""
     # With no simplicity, a few notes that happen to lie on some grid would be read exactly.
-    return Quantising(style, USUAL_SIMPLICITY, keep_tempo=True)
+    return MidiOptions(style, USUAL_SIMPLICITY, keep_tempo=True)
 
 
 class TimedMessage(NamedTuple):
@@ -86,7 +86,7 @@ class Recording:
         end = max((tick for tick, _, _ in timed), default=0)
         heading = []
         if clicked:
-            heading += tempos_and_signatures(clicked, _TICKS, Remarks(), unheeded)
+            heading += tempos_and_signatures(clicked, _TICKS, WarningList(), ignore_warnings)
         if clef not in (Clef.RHYTHM, Clef.PERCUSSION):
             heading += key_signatures(self._keys(), {}, _tick)
         heading = [each for each in heading if each[0] <= end]
@@ -95,7 +95,7 @@ class Recording:
         MidiFile(type=1, ticks_per_beat=_TICKS, tracks=tracks).save(file=buffer)
         return buffer.getvalue()
 
-    def as_midi(self) -> Midi:
+    def as_midi(self) -> MidiFileNotes:
         """Return the parsed file, with the metronome's exact bars and tempos if there was one."""
         midi, clicked = parse_midi(self.as_file()), self._clicked()
         if not clicked:

@@ -6,7 +6,7 @@ from functools import partial
 
 from mido import Message
 
-from rtedit._errors import Warn, unheeded
+from rtedit._errors import Warn, ignore_warnings
 from rtedit.formats.midi.channels import Channel, Need, share_channels
 from rtedit.formats.midi.conventions import DRUM_CHANNEL, FULL_BEND, USUAL_BEND_RANGE
 from rtedit.formats.midi.percussion import DrumKeys
@@ -14,10 +14,10 @@ from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import Pedal
 from rtedit.rhythm.ensemble import PartLayout, parts_of
 from rtedit.rhythm.marks import BarMark
-from rtedit.rhythm.performance import Stroke
+from rtedit.rhythm.performance import PerformedNote
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.spanners import End, pairs
+from rtedit.rhythm.spanners import LineEnd, pairs
 
 SUSTAIN = 64
 """The sustaining pedal's controller."""
@@ -35,7 +35,7 @@ class Routing:
     """
 
     def __init__(
-        self, score: Score, played: list[list[Stroke]], warn: Warn, *, by_part: bool = False
+        self, score: Score, played: list[list[PerformedNote]], warn: Warn, *, by_part: bool = False
     ) -> None:
         layouts = parts_of(score)
         needs = {
@@ -68,7 +68,7 @@ class Routing:
 def channel_of_part(score: Score, voice: int) -> int:
     """Return the channel on which a port plays the plain pitches or the drums of a voice's part."""
     layouts = parts_of(score)
-    channels = share_channels(_plain_needs(score, layouts), unheeded)
+    channels = share_channels(_plain_needs(score, layouts), ignore_warnings)
     own = (each.number for need, each in channels.items() if voice in layouts[need.part].voices)
     return next(own, DRUM_CHANNEL)
 
@@ -90,7 +90,7 @@ def pedal_message(channel: int, *, is_down: bool) -> Message:
 
 def pedal_times(marks: Sequence[tuple[Fraction, int, BarMark]]) -> list[tuple[Fraction, Fraction]]:
     """Return each time at which a part's marks press the pedal, with the time they lift it."""
-    ends = (End(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal))
+    ends = (LineEnd(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal))
     return [(down.place, up.place) for down, up in pairs(ends)]
 
 

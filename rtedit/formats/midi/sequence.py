@@ -9,13 +9,13 @@ from mido import Message
 
 from rtedit._errors import Warn
 from rtedit._progress import tracked
+from rtedit.audio.playback_options import RATE, PlaybackOptions
+from rtedit.audio.schedule import Schedule
 from rtedit.formats.midi.conventions import DRUM_CHANNEL
 from rtedit.formats.midi.routing import Routing, pedal_message, pedal_times, set_up_messages
 from rtedit.rhythm.ensemble import parts_of
 from rtedit.rhythm.performance import marks_in_time_of
 from rtedit.rhythm.score import Score
-from rtedit.sound.listening import RATE, Listening
-from rtedit.sound.schedule import Schedule
 
 _BAR_CLICK, _BEAT_CLICK = (76, 115), (77, 90)
 """The keys of the high and the low wood block, each with its velocity."""
@@ -40,7 +40,7 @@ class _Note(NamedTuple):
 class MessageSequence(Schedule):
     """A schedule with the MIDI messages that play it. Each part has a channel of its own."""
 
-    def __init__(self, score: Score, listening: Listening, warn: Warn) -> None:
+    def __init__(self, score: Score, listening: PlaybackOptions, warn: Warn) -> None:
         super().__init__(score, listening)
         notes = list(self._drumming())
         timed: list[tuple[int, int, Message]] = []

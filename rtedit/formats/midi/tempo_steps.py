@@ -20,7 +20,7 @@ _QUARTERS_BETWEEN_CHECKS = 250
 """A steady tempo is rounded by under a microsecond a quarter, which adds up to the tolerance."""
 
 
-class Step(NamedTuple):
+class TempoStep(NamedTuple):
     """From this tick on, a quarter note lasts so many microseconds."""
 
     tick: int
@@ -32,7 +32,7 @@ def nearest_tick(time: Fraction, resolution: int) -> int:
     return floor(time * 4 * resolution + Fraction(1, 2))
 
 
-def tempo_steps(clock: Clock, resolution: int, end: Fraction, warn: Warn) -> list[Step]:
+def tempo_steps(clock: Clock, resolution: int, end: Fraction, warn: Warn) -> list[TempoStep]:
     """Return a step for each tempo, and as many more as keep the file on time until `end`."""
     stepper, last = _Stepper(clock, resolution), nearest_tick(end, resolution)
     for tempo, following in zip_longest(clock.tempos, clock.tempos[1:]):
@@ -74,7 +74,7 @@ class _Stepper:
     """Gathers steps, and has each make up for how late or early those before have left the file."""
 
     def __init__(self, clock: Clock, resolution: int) -> None:
-        self.steps: list[Step] = []
+        self.steps: list[TempoStep] = []
         self._clock, self._resolution = clock, resolution
         self._lateness = Fraction(0)
 
@@ -83,13 +83,13 @@ class _Stepper:
         for begin, end in pairwise([start, *ticks]):
             quarters, exact = self._lengths(begin, end)
             wanted = round((exact - self._lateness) / quarters)
-            self.steps.append(Step(begin, self._play(wanted, quarters, exact)))
+            self.steps.append(TempoStep(begin, self._play(wanted, quarters, exact)))
 
     def add_steady(self, start: int, stop: int, quarter: Fraction) -> None:
         """Add a tempo in which a quarter lasts so many microseconds, which need not be whole."""
         wanted = round(quarter)
         if start >= stop:
-            self.steps.append(Step(start, _within_range(wanted)))
+            self.steps.append(TempoStep(start, _within_range(wanted)))
             return
         checks = range(start, stop, _QUARTERS_BETWEEN_CHECKS * self._resolution)
         for begin, end in pairwise([*(checks[:1] if wanted == quarter else checks), stop]):
@@ -100,7 +100,7 @@ class _Stepper:
                 wanted = floor(quarter) if lateness > 0 else ceil(quarter)
             microseconds = self._play(wanted, quarters, exact)
             if begin == start or microseconds != self.steps[-1].microseconds:
-                self.steps.append(Step(begin, microseconds))
+                self.steps.append(TempoStep(begin, microseconds))
 
     def _lengths(self, start: int, stop: int) -> tuple[Fraction, Fraction]:
         """Return the quarters and the exact microseconds between two ticks."""

@@ -8,18 +8,18 @@ from math import ceil
 
 from rtedit._progress import tracked
 from rtedit.formats.midi.conventions import USUAL_TEMPO
-from rtedit.formats.midi.messages import Contents, Kind, Message, Track
+from rtedit.formats.midi.messages import Contents, Message, MessageKind, Track
 from rtedit.formats.midi.written_time import WrittenTime
 from rtedit.rhythm.signature import COMMON_TIME, MAX_NUMBER, Signature
 from rtedit.rhythm.tempo import Tempo
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.timeline import PerformanceTimeline
 
 _MICROSECONDS = 1_000_000
 _MOST_SECONDS_APART = 0.002
 _RESOLUTIONS = (480, 240, 120, 48, 24)
 _OPENING_STATE = (
-    Message(0, Kind.TEMPO, USUAL_TEMPO.to_bytes(3)),
-    Message(0, Kind.SIGNATURE, bytes([4, 2])),
+    Message(0, MessageKind.TEMPO, USUAL_TEMPO.to_bytes(3)),
+    Message(0, MessageKind.SIGNATURE, bytes([4, 2])),
 )
 
 
@@ -42,7 +42,7 @@ def tempos_in(messages: Iterable[Message]) -> dict[int, int]:
     stated = {
         each.tick: int.from_bytes(each.data)
         for each in messages
-        if each.kind == Kind.TEMPO and len(each.data) == 3 and any(each.data)
+        if each.kind == MessageKind.TEMPO and len(each.data) == 3 and any(each.data)
     }
     return dict(sorted(({0: USUAL_TEMPO} | stated).items()))
 
@@ -52,12 +52,15 @@ def signatures_in(messages: Iterable[Message]) -> dict[int, Signature]:
     stated = {
         tick: Signature((data[0],), 2 ** data[1])
         for tick, kind, data, _ in messages
-        if kind == Kind.SIGNATURE and len(data) >= 2 and data[0] and 2 ** data[1] <= MAX_NUMBER
+        if kind == MessageKind.SIGNATURE
+        and len(data) >= 2
+        and data[0]
+        and 2 ** data[1] <= MAX_NUMBER
     }
     return dict(sorted(({0: COMMON_TIME} | stated).items()))
 
 
-def timeline_of(tracks: list[Track], ticks: Fraction) -> Timeline:
+def timeline_of(tracks: list[Track], ticks: Fraction) -> PerformanceTimeline:
     """The tempos and signatures that the tracks state."""
     changes = tempos_in(chain.from_iterable(tracks))
     onsets = [tick / ticks / 4 for tick in changes]
@@ -71,7 +74,7 @@ def timeline_of(tracks: list[Track], ticks: Fraction) -> Timeline:
         if not tempos or tempos[-1].per_minute != speed:
             tempos.append(Tempo(speed, onset=onset))
     signatures = signatures_in(chain.from_iterable(tracks))
-    return Timeline(
+    return PerformanceTimeline(
         list(accumulate(spans, initial=0.0)),
         times,
         {tick / ticks / 4: signature for tick, signature in signatures.items()},
@@ -79,7 +82,7 @@ def timeline_of(tracks: list[Track], ticks: Fraction) -> Timeline:
     )
 
 
-def agrees_with(written: WrittenTime, timeline: Timeline, end: Fraction) -> bool:
+def agrees_with(written: WrittenTime, timeline: PerformanceTimeline, end: Fraction) -> bool:
     """Whether a file's tempo messages still sound as its text says, up to the time `end`."""
     clock = written.clock()
     times = [*map(Fraction, timeline.times), *(tempo.onset for tempo in written.tempos), end]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rtedit._progress import tracked
 from rtedit.formats.midi.own_tempos import placements_by_tempo
-from rtedit.formats.midi.parsing import Midi, Stream
+from rtedit.formats.midi.parsing import MidiFileNotes, Stream
 from rtedit.formats.midi.placing import PlacedStream, Placement
 from rtedit.formats.midi.players import (
     GUITARS,
@@ -19,6 +19,8 @@ from rtedit.formats.midi.players import (
     players,
 )
 from rtedit.formats.midi.signatures import KeySignatures
+from rtedit.importing.layers import TimedSound, clef_for, flat_voice, layers
+from rtedit.importing.limits import check_size
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import KeyChange
 from rtedit.rhythm.drums import FOOT_KEYS
@@ -28,8 +30,6 @@ from rtedit.rhythm.parts import Part
 from rtedit.rhythm.score import Bar, Voice, barlines_of
 from rtedit.rhythm.sounding import tie_key
 from rtedit.rhythm.tree import Rest
-from rtedit.scoring.lanes import Tone, clef_for, flat_voice, lanes
-from rtedit.scoring.limits import check_size
 from rtedit.transcription.beat_grid import BeatGrid
 from rtedit.transcription.clefs import clefs_for
 from rtedit.transcription.exact_lengths import literal_ends, tones
@@ -38,7 +38,7 @@ from rtedit.transcription.held_notes import HeldNote, held_notes
 from rtedit.transcription.notes import PlacedNote
 from rtedit.transcription.pedalling import Press, pedal_marks
 from rtedit.transcription.spelling import spelled
-from rtedit.transcription.staves import Lane, played_lanes, sequenced_lanes, staff_bars
+from rtedit.transcription.staves import Layer, played_layers, sequenced_layers, staff_bars
 from rtedit.transcription.takes import with_takes
 from rtedit.transcription.voices import is_polyphonic
 
@@ -54,7 +54,7 @@ _UNEVEN_STAVES = 6
 class _Line(NamedTuple):
     """What will be one voice. Unless it was sequenced, `played` has when each onset was played."""
 
-    lane: Lane
+    layer: Layer
     played: dict[Fraction, float]
 
 
@@ -65,7 +65,7 @@ class _Player(NamedTuple):
     staves: list[list[_Line]]
 
 
-def voices_of(midi: Midi, placement: Placement) -> tuple[Voice, ...]:
+def voices_of(midi: MidiFileNotes, placement: Placement) -> tuple[Voice, ...]:
     """Return the voices of all the streams, in bars that have no spelling yet."""
     voices: list[Voice] = []
     for own_midi, own in placements_by_tempo(midi, placement):
@@ -78,11 +78,11 @@ def voices_of(midi: Midi, placement: Placement) -> tuple[Voice, ...]:
 class _Voicing:
     """First finds every player's lines, and then sets them in as many bars as the longest needs."""
 
-    def __init__(self, midi: Midi, placement: Placement) -> None:
+    def __init__(self, midi: MidiFileNotes, placement: Placement) -> None:
         self._midi, self._placement, self._timeline = midi, placement, placement.timeline
         notes = [note for each in placement.streams for note in each.notes]
         last = max((max(note.onset, note.played.end) for note in notes), default=0)
-        self._grid = BeatGrid(self._timeline.moulds(Fraction(last) + _ROOM_AT_THE_END))
+        self._grid = BeatGrid(self._timeline.empty_bars(Fraction(last) + _ROOM_AT_THE_END))
         self._keys = KeySignatures(placement, self._grid, is_literal=midi.is_literal)
 
     def voices(self, before: int) -> tuple[Voice, ...]:
@@ -91,16 +91,16 @@ class _Voicing:
         gathered = players(with_notes, is_literal=self._midi.is_literal)
         all_players = [_Player(own, self._staves(own)) for own in tracked(gathered)]
         lines = [line for player in all_players for staff in player.staves for line in staff]
-        ends = [line.lane[-1].end for line in lines if line.lane]
+        ends = [line.layer[-1].end for line in lines if line.layer]
         if self._midi.is_literal:
             ends.append(self._placement.time_of(self._midi.end))
-        moulds = self._timeline.moulds(max(ends, default=Fraction(0)))
-        check_size(len(moulds), len(lines), sum(len(each.notes) for each in with_notes))
+        empty_bars = self._timeline.empty_bars(max(ends, default=Fraction(0)))
+        check_size(len(empty_bars), len(lines), sum(len(each.notes) for each in with_notes))
         voices: list[Voice] = []
         for player in tracked(all_players):
             write = self._kit_voices if player.streams[0].stream.is_kit else self._pitched_voices
-            voices += write(player, moulds, f"P{before + len(voices) + 1}")
-        return tuple(voices) or (Voice(tuple(moulds)),)
+            voices += write(player, empty_bars, f"P{before + len(voices) + 1}")
+        return tuple(voices) or (Voice(tuple(empty_bars)),)
 
     def _staves(self, streams: list[PlacedStream]) -> list[list[_Line]]:
         """Return the lines on each staff of the player of these streams."""
@@ -141,32 +141,32 @@ class _Voicing:
     def _lines(self, notes: list[HeldNote], source: PlacedStream) -> list[_Line]:
         if source.is_exact:
             literal = literal_ends(source.notes, is_literal=self._midi.is_literal)
-            own = sequenced_lanes(notes, literal, self._grid, self._timeline)
+            own = sequenced_layers(notes, literal, self._grid, self._timeline)
         else:
-            own = played_lanes(notes, self._grid, self._timeline)
-        return [_line(lane, source) for lane in own]
+            own = played_layers(notes, self._grid, self._timeline)
+        return [_line(layer, source) for layer in own]
 
     def _kit_lines(self, kit: PlacedStream) -> list[_Line]:
         """A drummer's hands have their voices, and then the feet."""
         literal = literal_ends(kit.notes, is_literal=self._midi.is_literal) if kit.is_exact else ()
-        by_hand: list[Tone] = []
-        by_foot: list[Tone] = []
+        by_hand: list[TimedSound] = []
+        by_foot: list[TimedSound] = []
         for tone in tones(kit.notes, exact=kit.is_exact, literal=literal):
             is_foot = any(drum.key in FOOT_KEYS for drum in tone.sound.drums)
             (by_foot if is_foot else by_hand).append(tone)
-        return [_line(lane, kit) for lane in lanes(by_hand) + lanes(by_foot)]
+        return [_line(layer, kit) for layer in layers(by_hand) + layers(by_foot)]
 
-    def _kit_voices(self, player: _Player, moulds: list[Bar], part_id: str) -> Iterator[Voice]:
+    def _kit_voices(self, player: _Player, empty_bars: list[Bar], part_id: str) -> Iterator[Voice]:
         (kit,), (lines,) = player
         part = Part(kit.stream.name or "Drums", id=part_id)
         for rank, line in enumerate(lines):
-            bars = self._with_takes(flat_voice(line.lane, moulds).bars, line)
+            bars = self._with_takes(flat_voice(line.layer, empty_bars).bars, line)
             bars = tuple(_with_silence_hidden(bars)) if rank else with_timed_marks(bars, kit.words)
             yield Voice(bars, part.name, clef=Clef.PERCUSSION, part=part)
 
-    def _pitched_voices(self, player: _Player, moulds: list[Bar], part_id: str) -> list[Voice]:
+    def _pitched_voices(self, player: _Player, empty_bars: list[Bar], part_id: str) -> list[Voice]:
         streams, staves = player
-        stream, grid = streams[0].stream, BeatGrid(moulds)
+        stream, grid = streams[0].stream, BeatGrid(empty_bars)
         name = name_without_hand(stream) if len(streams) > 1 else stream.name
         part = Part(name, program=stream.program, id=part_id)
         (_, key), *changes = self._keys.of(streams[0]).items()
@@ -182,7 +182,7 @@ class _Voicing:
                 notes = [note for each in streams for note in each.notes]
                 is_exact = all(each.is_exact for each in streams)
                 marks += pedal_marks(self._presses(streams), notes, grid, is_exact=is_exact)
-            all_bars = staff_bars([line.lane for line in lines], moulds)
+            all_bars = staff_bars([line.layer for line in lines], empty_bars)
             all_bars[0] = with_timed_marks(all_bars[0], marks)
             voices += (
                 Voice(
@@ -195,7 +195,7 @@ class _Voicing:
     def _clefs(self, player: _Player, staff: int, grid: BeatGrid) -> tuple[Clef, list[TimedMark]]:
         """Return a staff's opening clef and its changes."""
         stream = player.streams[0].stream
-        own = [tone for line in player.staves[staff] for tone in line.lane]
+        own = [tone for line in player.staves[staff] for tone in line.layer]
         if len(player.staves) > 1:
             return clefs_for(own, Clef.BASS if staff else Clef.TREBLE, grid)
         if stream.program in GUITARS:
@@ -213,14 +213,14 @@ class _Voicing:
         return with_takes(bars, list(line.played), list(line.played.values()), seconds)
 
 
-def _line(lane: Lane, source: PlacedStream) -> _Line:
+def _line(layer: Layer, source: PlacedStream) -> _Line:
     if source.is_exact:
-        return _Line(lane, {})
+        return _Line(layer, {})
     played = {
         (note.onset, tie_key(note.played.sound.heads[0])): float(note.played.onset)
         for note in source.notes
     }
-    return _Line(lane, {t.onset: played[t.onset, tie_key(t.sound.heads[0])] for t in lane})
+    return _Line(layer, {t.onset: played[t.onset, tie_key(t.sound.heads[0])] for t in layer})
 
 
 def _needs_two_staves(notes: Sequence[HeldNote]) -> bool:

@@ -16,7 +16,7 @@ from mido import Message, MetaMessage, MidiFile, MidiTrack
 
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import tracked
-from rtedit.formats.losses import report_lost_marks
+from rtedit.formats.lost_marks import report_lost_marks
 from rtedit.formats.midi.channels import Channel
 from rtedit.formats.midi.conventions import COMPOSER, EXACT, LABEL, SUBTITLE
 from rtedit.formats.midi.routing import Routing, pedal_message, pedal_times, set_up_messages
@@ -40,13 +40,13 @@ from rtedit.rhythm.drums import general_drum, key_of_name
 from rtedit.rhythm.ensemble import PartLayout, parts_of
 from rtedit.rhythm.marks import Mark, marks_of
 from rtedit.rhythm.note_marks import Articulation, Lyric, NoteDynamic, Notehead, TiedFrom
-from rtedit.rhythm.performance import PartMarks, Stroke, marks_in_time_of, strokes
-from rtedit.rhythm.remarks import Remarks
+from rtedit.rhythm.performance import PartMarks, PerformedNote, marks_in_time_of, strokes
 from rtedit.rhythm.score import Score, Voice, barlines_of, duration_of
 from rtedit.rhythm.signature import MAX_NUMBER, beats
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.timing import bar_at, bars_in_time
 from rtedit.rhythm.voice_clocks import VoiceClocks
+from rtedit.rhythm.warning_list import WarningList
 
 _MOST_TICKS = 32767
 _FEWEST_TICKS = 480
@@ -78,9 +78,9 @@ def write(score: Score, warn: Warn) -> bytes:
     played, clocks = strokes(score), VoiceClocks(score)
     times = [_times_of(voice, own) for voice, own in zip(score.voices, played, strict=True)]
     grid = _Grid(clocks, times)
-    remarks = Remarks(score)
+    warnings = WarningList(score)
     file = MidiFile(type=1, ticks_per_beat=grid.resolution, charset="utf-8")
-    conductor = tempos_and_signatures(score, grid.resolution, remarks, warn)
+    conductor = tempos_and_signatures(score, grid.resolution, warnings, warn)
     if len(clocks.grouped()) > 1 or _is_imitated(clocks[0], conductor):
         conductor.append(_written_time(score.voices[0], clocks[0]))
     layouts = parts_of(score)
@@ -95,7 +95,7 @@ def write(score: Score, warn: Warn) -> bytes:
     part_of = {voice: part for part, layout in enumerate(layouts) for voice in layout.voices}
     ends = _ends_by_tempo(score, clocks)
     for index, (voice, own) in enumerate(zip(tracked(score.voices), played, strict=True)):
-        _remark_on(voice, index, own, grid, remarks)
+        _remark_on(voice, index, own, grid, warnings)
         part, tick = part_of[index], partial(grid.tick, voice=index)
         channels = routing.channels_of(index)
         messages = list(_notes(own, partial(routing.keys_of, index), tick))
@@ -106,7 +106,7 @@ def write(score: Score, warn: Warn) -> bytes:
             messages.append(_written_time(voice, clocks[index]))
         name = voice.name or layouts[part].part.name
         file.tracks.append(track_of(name, messages, tick(ends[index])))
-    remarks.tell(warn)
+    warnings.tell(warn)
     report_lost_marks(score, "MIDI file", _is_carried, warn)
     buffer = io.BytesIO()
     file.save(file=buffer)
@@ -138,7 +138,7 @@ class _Grid:
         return nearest_tick(self.clocks.translate(time, voice, 0), self.resolution)
 
 
-def _times_of(voice: Voice, played: list[Stroke]) -> list[Fraction]:
+def _times_of(voice: Voice, played: list[PerformedNote]) -> list[Fraction]:
     """Return the times of a voice's notes and barlines, which the ticks should hold exactly."""
     notes = (time for s in played if not s.is_grace for time in (s.onset, s.written_end))
     return [*notes, *barlines_of(voice.bars)]
@@ -204,7 +204,7 @@ def _set_up(
 
 
 def _notes(
-    played: list[Stroke], keys_for: Callable[[Sound], list[tuple[int, int]]], tick: _Tick
+    played: list[PerformedNote], keys_for: Callable[[Sound], list[tuple[int, int]]], tick: _Tick
 ) -> Iterator[_Timed]:
     """`keys_for` gives the keys that play a sound, each with its channel."""
     for rank, stroke in enumerate(tracked(played)):
@@ -265,23 +265,23 @@ def _encodable(text: str) -> str:
 
 
 def _remark_on(
-    voice: Voice, index: int, played: list[Stroke], grid: _Grid, remarks: Remarks
+    voice: Voice, index: int, played: list[PerformedNote], grid: _Grid, warnings: WarningList
 ) -> None:
     locate, has_other_tempos = bar_at(voice), not grid.clocks.are_together(index, 0)
     if has_other_tempos:
         remark = "MIDI has one tempo for all voices; the notes keep their seconds"
-        remarks.add(f"{remark}, in the first voice's bars", 0, index)
+        warnings.add(f"{remark}, in the first voice's bars", 0, index)
     for stroke in played:
         bar = locate(stroke.written_end if stroke.is_grace else stroke.onset)
         if stroke.is_grace:
-            remarks.add("MIDI has no grace notes, so they are played as short notes", bar, index)
+            warnings.add("MIDI has no grace notes, so they are played as short notes", bar, index)
         elif not (has_other_tempos or all(map(grid.holds, (stroke.onset, stroke.written_end)))):
             error = f"times are off by up to 1/{2 * grid.resolution} of a quarter"
-            remarks.add(f"no MIDI resolution is exact here; {error}", bar, index)
+            warnings.add(f"no MIDI resolution is exact here; {error}", bar, index)
 
 
 def tempos_and_signatures(
-    score: Score, resolution: int, remarks: Remarks, warn: Warn
+    score: Score, resolution: int, warnings: WarningList, warn: Warn
 ) -> list[_Timed]:
     """Return the messages that state the first voice's tempos and bars, as nearly as MIDI can."""
     clocks = VoiceClocks(score)
@@ -289,17 +289,17 @@ def tempos_and_signatures(
     for index in clocks.grouped()[0]:
         both = enumerate(zip(score.voices[index].bars, first.bars, strict=False))
         for odd in islice((i for i, (a, b) in both if a.signature != b.signature), 1):
-            remarks.add(
+            warnings.add(
                 "MIDI has one signature for all voices; the first voice's is used", odd, index
             )
     steps = tempo_steps(clocks[0], resolution, clocks.end_in(0), warn)
     return [
         *((tick, 0, MetaMessage("set_tempo", tempo=quarter)) for tick, quarter in steps),
-        *_signatures(first, resolution, remarks),
+        *_signatures(first, resolution, warnings),
     ]
 
 
-def _signatures(voice: Voice, resolution: int, remarks: Remarks) -> Iterator[_Timed]:
+def _signatures(voice: Voice, resolution: int, warnings: WarningList) -> Iterator[_Timed]:
     """A bar that MIDI cannot name gets a signature of its length.
 
     If there is none, it gets one that is a little longer, which the next bar's cuts short.
@@ -309,9 +309,9 @@ def _signatures(voice: Voice, resolution: int, remarks: Remarks) -> Iterator[_Ti
         count, unit = bar.signature.numerator, bar.signature.denominator
         has_numbers = is_power_of_two(unit) and count <= _LARGEST_COUNT
         if bar.time_symbol == TimeSymbol.OPEN:
-            remarks.add("MIDI has no open metre; each bar gets a signature of its length", number)
+            warnings.add("MIDI has no open metre; each bar gets a signature of its length", number)
         elif bar.signature.terms or not has_numbers:
-            remarks.add(
+            warnings.add(
                 f"MIDI has no signature {bar.signature}; the notes keep their times", number
             )
         if bar.length or not has_numbers:

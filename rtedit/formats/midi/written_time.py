@@ -12,14 +12,14 @@ from typing import NamedTuple
 from rtedit._errors import RteditError
 from rtedit.formats.json_values import Json, load_json
 from rtedit.formats.midi.conventions import WRITTEN_TIME
-from rtedit.formats.midi.messages import Kind, Message
+from rtedit.formats.midi.messages import Message, MessageKind
 from rtedit.formats.midi.tempo_steps import gradual_step_ticks
 from rtedit.rhythm.barring import silent_bar
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, signature_of_length
 from rtedit.rhythm.signature import COMMON_TIME, Signature
 from rtedit.rhythm.tempo import Tempo, final_speed, in_effect
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.timeline import PerformanceTimeline
 
 _ANCHOR_TICKS = 1920
 """The parts of a quarter at which a timeline can follow a gradual tempo."""
@@ -49,7 +49,7 @@ class WrittenTime(NamedTuple):
     def clock(self) -> Clock:
         return Clock(Score((Voice((silent_bar(COMMON_TIME),)),), tempos=self.tempos))
 
-    def timeline(self) -> Timeline:
+    def timeline(self) -> PerformanceTimeline:
         """Return a timeline that is within a millisecond of the clock, in gradual tempos too."""
         clock = self.clock()
         times = {clock.tempos[-1].onset + 1}
@@ -60,7 +60,9 @@ class WrittenTime(NamedTuple):
                 ticks = gradual_step_ticks(clock, _ANCHOR_TICKS, start, max(stop, start + 1))
                 times.update(Fraction(tick, 4 * _ANCHOR_TICKS) for tick in ticks)
         anchors = {float(time): float(clock.seconds(time)) for time in sorted(times)}
-        return Timeline(list(anchors.values()), list(anchors), self.signatures, clock.tempos)
+        return PerformanceTimeline(
+            list(anchors.values()), list(anchors), self.signatures, clock.tempos
+        )
 
     def text(self) -> str:
         tempos: list[list[object]] = [
@@ -74,7 +76,7 @@ class WrittenTime(NamedTuple):
 def written_time_in(track: Iterable[Message]) -> WrittenTime | None:
     """Return what a track states. A damaged text counts as none: the file plays without it."""
     heading = WRITTEN_TIME.encode()
-    texts = (each.data for each in track if each.kind == Kind.TEXT)
+    texts = (each.data for each in track if each.kind == MessageKind.TEXT)
     if not (text := next((each for each in texts if each.startswith(heading)), None)):
         return None
     try:

@@ -10,7 +10,7 @@ from rtedit.formats.musicxml.elements import source_of
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.marks import BarMark, Mark, NoteMark
-from rtedit.rhythm.spanners import End, pairs
+from rtedit.rhythm.spanners import LineEnd, pairs
 
 _OCTAVES = {1: "8va", 2: "15ma", 3: "22da", -1: "8vb", -2: "15mb", -3: "22db"}
 
@@ -109,7 +109,7 @@ def barline_of(mark: BarMark) -> Any:
     )
 
 
-def spanners_of(ends: Iterable[End[Any]]) -> Iterator[Any]:
+def spanners_of(ends: Iterable[LineEnd[Any]]) -> Iterator[Any]:
     """A spanner for each pair of ends, whose places are the objects that it runs between."""
     for (mark, _, first), (_, _, last) in pairs(ends):
         match mark:

@@ -6,7 +6,7 @@ from typing import Any
 from rtedit.formats.music21.vocabulary import METRE, OPEN_METRE, m21
 from rtedit.formats.musicxml.values import is_fractional
 from rtedit.rhythm.appearance import TimeSymbol
-from rtedit.rhythm.signature import Signature, Term
+from rtedit.rhythm.signature import Signature, SignatureTerm
 
 _SYMBOLS = {"common": TimeSymbol.COMMON, "cut": TimeSymbol.CUT}
 
@@ -36,5 +36,5 @@ def metre_of(time: Any) -> tuple[Signature | None, TimeSymbol | None]:
     if given:
         return Signature.parse(given), None
     runs = groupby(time.displaySequence, lambda each: each.denominator)
-    terms = [Term(tuple(each.numerator for each in run), unit) for unit, run in runs]
+    terms = [SignatureTerm(tuple(each.numerator for each in run), unit) for unit, run in runs]
     return Signature.of_terms(terms), _SYMBOLS.get(time.symbol)

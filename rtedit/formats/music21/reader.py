@@ -17,27 +17,33 @@ from rtedit.formats.music21.marks_in import Spanners, at
 from rtedit.formats.music21.metres import metre_of
 from rtedit.formats.music21.vocabulary import CLEFS, STAFF_SHIFT, TYPES, m21, whole_notes
 from rtedit.formats.musicxml.values import pitch_of
+from rtedit.importing.mending import complete_ties, mend_tuplets
+from rtedit.importing.parts import part_title, score_of
+from rtedit.importing.written import (
+    ImportedMeasure,
+    ImportedNote,
+    ImportedPart,
+    ImportedTuplet,
+    StaffMark,
+)
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import Barline, ClefChange, KeyChange, Words
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.parts import GROUP_SYMBOLS, Part, PartGroup
-from rtedit.rhythm.remarks import Losses, Remarks
 from rtedit.rhythm.score import MAX_STAVES, Score
 from rtedit.rhythm.sound import NOTEHEAD_SHAPES, Drum, Sound, Transposition, usual_key
 from rtedit.rhythm.staff_state import StaffState
-from rtedit.scoring.mending import complete_ties, mend_tuplets
-from rtedit.scoring.parts import part_title, score_of
-from rtedit.scoring.written import Bracket, Head, Measure, StaffMark, WrittenPart
+from rtedit.rhythm.warning_list import Losses, WarningList
 
 _GRACE_VALUES = {name: base for base, name in TYPES.items() if Fraction(1, 1024) <= base <= 1}
 
 
 def from_stream(stream: Any, warn: Warn, losses: Losses | None = None) -> Score:
     """`losses` has what was already left out in making the stream."""
-    losses, remarks = losses or Losses(), list[str]()
-    score = score_of_stream(stream, remarks.append, losses)
+    losses, warnings = losses or Losses(), list[str]()
+    score = score_of_stream(stream, warnings.append, losses)
     losses.tell(warn)
-    for remark in remarks:
+    for remark in warnings:
         warn(remark)
     return score
 
@@ -59,16 +65,16 @@ def score_of_stream(stream: Any, warn: Warn, losses: Losses) -> Score:
     spanners, parts = Spanners([stream, *staves]), []
     for number, (_, run) in enumerate(groupby(staves, lambda staff: id(_owner(staff, joined))), 1):
         own = list(run)[:MAX_STAVES]
-        parts.append(part := WrittenPart(_part(own, groups, joined, f"P{number}"), staves=[]))
+        parts.append(part := ImportedPart(_part(own, groups, joined, f"P{number}"), staves=[]))
         for staff in own:
             _StaffReader(part, staff, len(own), spanners, losses).read()
-    remarks = Remarks()
+    warnings = WarningList()
     for number, part in enumerate(parts, 1):
         title = part_title(part.part.name, number, len(parts))
-        mend_tuplets(part, remark := partial(remarks.add_to_part, part=title))
+        mend_tuplets(part, remark := partial(warnings.add_to_part, part=title))
         complete_ties(part, remark)
-    score = score_of(parts, remarks, details.bestTitle or "", details.composer or "")
-    remarks.tell(warn)
+    score = score_of(parts, warnings, details.bestTitle or "", details.composer or "")
+    warnings.tell(warn)
     return replace(score, rights="\n".join(map(str, details["copyright"])))
 
 
@@ -130,7 +136,7 @@ class _StaffReader:
     """Adds one of music21's parts to ours as the next of so many `staves`."""
 
     def __init__(
-        self, part: WrittenPart, stream: Any, staves: int, spanners: Spanners, losses: Losses
+        self, part: ImportedPart, stream: Any, staves: int, spanners: Spanners, losses: Losses
     ) -> None:
         self._staves = staves
         self._part = part
@@ -138,7 +144,7 @@ class _StaffReader:
         self._spanners = spanners
         self._losses = losses
         self._staff = len(part.staves)
-        self._brackets: dict[str, list[Bracket]] = defaultdict(list)
+        self._brackets: dict[str, list[ImportedTuplet]] = defaultdict(list)
         clef, key, self._time, instrument = (
             stream.recurse().getElementsByClass(kind).first()
             for kind in ("Clef", "KeySignature", "TimeSignatureBase", "Instrument")
@@ -164,7 +170,9 @@ class _StaffReader:
             self._time = next((each for each in times if not each.offset), self._time)
             if index == len(self._part.measures):
                 signature, symbol = metre_of(self._time)
-                measure = Measure(signature, implicit=bool(source.paddingLeft), time_symbol=symbol)
+                measure = ImportedMeasure(
+                    signature, implicit=bool(source.paddingLeft), time_symbol=symbol
+                )
                 self._part.measures.append(measure)
             measure = self._part.measures[index]
             for mark in self._marks_in(source, measure):
@@ -183,12 +191,12 @@ class _StaffReader:
     def _lose(self, kind: str, bar: int) -> None:
         self._losses.add(kind, f"bar {bar + 1}")
 
-    def _add(self, measure: Measure, mark: BarMark, *, at_end: bool = False) -> None:
+    def _add(self, measure: ImportedMeasure, mark: BarMark, *, at_end: bool = False) -> None:
         """What is the whole part's, such as a repeat sign, is taken from its first staff alone."""
         if not self._staff or not mark.is_structural or isinstance(mark, ClefChange | KeyChange):
             measure.marks.append(StaffMark(mark, self._staff, at_end=at_end))
 
-    def _marks_in(self, source: Any, measure: Measure) -> Iterator[BarMark]:
+    def _marks_in(self, source: Any, measure: ImportedMeasure) -> Iterator[BarMark]:
         yield from self._spanners.before.get(id(source), ())
         for closing in self._spanners.after.get(id(source), ()):
             self._add(measure, closing, at_end=True)
@@ -237,7 +245,9 @@ class _StaffReader:
         self._lose("the crossing of notes to another part's staff", bar)
         return self._staff
 
-    def _heads(self, note: Any, measure: int, onset: Fraction, voice: str) -> Iterator[Head]:
+    def _heads(
+        self, note: Any, measure: int, onset: Fraction, voice: str
+    ) -> Iterator[ImportedNote]:
         duration, modification = _duration(note)
         brackets = _brackets(note, self._brackets[voice], has_length=bool(duration))
         beams = sum(beam.type in ("start", "continue") for beam in getattr(note, "beams", ()))
@@ -253,7 +263,7 @@ class _StaffReader:
         for rank, member in enumerate(getattr(note, "notes", [note])):
             tie = member.tie.type if member.tie else None
             own = (mark for mark in marks if not rank or mark.is_for_each_head)
-            yield Head(
+            yield ImportedNote(
                 measure,
                 onset,
                 duration,
@@ -288,14 +298,18 @@ def _duration(note: Any) -> tuple[Fraction, tuple[int, int]]:
     return duration, modification
 
 
-def _brackets(note: Any, open_: list[Bracket], *, has_length: bool) -> tuple[Bracket, ...]:
+def _brackets(
+    note: Any, open_: list[ImportedTuplet], *, has_length: bool
+) -> tuple[ImportedTuplet, ...]:
     """The tuplets that a note is in. `open_` is left with those that go on after it."""
     tuplets = note.duration.tuplets
     if has_length:
         del open_[len(tuplets) :]
         for depth, tuplet in enumerate(tuplets):
             if tuplet.type in ("start", "startStop") and depth <= len(open_):
-                open_[depth:] = [Bracket((tuplet.numberNotesActual, tuplet.numberNotesNormal))]
+                open_[depth:] = [
+                    ImportedTuplet((tuplet.numberNotesActual, tuplet.numberNotesNormal))
+                ]
     brackets = tuple(open_)
     ending = [depth for depth, tuplet in enumerate(tuplets) if tuplet.type in ("stop", "startStop")]
     for depth in ending:

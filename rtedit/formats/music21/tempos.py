@@ -6,11 +6,11 @@ from typing import Any
 
 from rtedit.formats.music21.vocabulary import m21, whole_notes
 from rtedit.formats.tempo_changes import closing_tempo, ramps_of, steps_of
+from rtedit.importing.written import GradualChange, ImportedMeasure, Modulation
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Score, duration_of, longest_of
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import printed_tempos
-from rtedit.scoring.written import GradualChange, Measure, Modulation
 
 _START = "gradualTempo"
 """In the `editorial` of a ramp's words: the quarters a minute it reaches, or None for the next."""
@@ -57,7 +57,7 @@ def _metronome(tempo: Tempo, *, is_printed: bool) -> Any:
     return m21.tempo.MetronomeMark(referent=m21.duration.Duration(4 * tempo.beat), **speed)
 
 
-def read_gradual(element: Any, onset: Fraction, measure: Measure) -> bool:
+def read_gradual(element: Any, onset: Fraction, measure: ImportedMeasure) -> bool:
     """Add any gradual tempo that an object begins, and return whether it is part of one."""
     if not element.hasEditorialInformation:
         return False
@@ -66,7 +66,7 @@ def read_gradual(element: Any, onset: Fraction, measure: Measure) -> bool:
     return _START in element.editorial or _STEP in element.editorial
 
 
-def read_metronome(mark: Any, onset: Fraction, measure: Measure) -> None:
+def read_metronome(mark: Any, onset: Fraction, measure: ImportedMeasure) -> None:
     """Add a mark's tempo, unless music21 has made its number up from words such as "Allegro"."""
     is_made_up = mark.numberImplicit and mark.text and not mark.textImplicit
     speed = (None if is_made_up else mark.number) or mark.numberSounding
@@ -75,7 +75,7 @@ def read_metronome(mark: Any, onset: Fraction, measure: Measure) -> None:
         measure.tempos.append(Tempo(Fraction(speed).limit_denominator(1000), beat, onset))
 
 
-def read_modulation(modulation: Any, onset: Fraction, measure: Measure) -> None:
+def read_modulation(modulation: Any, onset: Fraction, measure: ImportedMeasure) -> None:
     """Add a `MetricModulation`, with the tempo after it if it has a number."""
     sides = modulation.oldMetronome, modulation.newMetronome
     if sides[1] is not None:

@@ -6,7 +6,7 @@ from io import StringIO
 from typing import Any
 
 from rtedit.formats.musicxml import vocabulary as musicxml
-from rtedit.notation.figures import Beam
+from rtedit.notation.written_bar import Beam
 from rtedit.rhythm.appearance import Clef
 
 # As it loads it names the plotting packages that it lacks, which rtedit has no use for.

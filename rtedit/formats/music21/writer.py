@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from rtedit._errors import Warn
-from rtedit.formats.losses import report_lost_marks
+from rtedit.formats.lost_marks import report_lost_marks
 from rtedit.formats.music21 import marks_out
 from rtedit.formats.music21.metres import time_signature
 from rtedit.formats.music21.tempos import tempo_objects
@@ -25,15 +25,15 @@ from rtedit.rhythm.drums import drum_key
 from rtedit.rhythm.ensemble import PartLayout, group_spans, parts_of
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import GAP, Cue, NoteDynamic, NoteSpanner, Tremolo
-from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, bar_numbers, longest_of, next_count
 from rtedit.rhythm.sound import Drum, Pitch, writable_pitch
-from rtedit.rhythm.spanners import End, Spanner
+from rtedit.rhythm.spanners import LineEnd, Spanner
+from rtedit.rhythm.warning_list import WarningList
 
 
 def to_stream(score: Score, warn: Warn) -> Any:
     score = on_one_clock(score, "a music21 stream", warn)
-    stream, remarks = m21.stream.Score(), Remarks(score)
+    stream, warnings = m21.stream.Score(), WarningList(score)
     details = m21.metadata.Metadata(title=score.title or None, composer=score.composer or None)
     if score.rights:
         details.copyright = score.rights
@@ -41,7 +41,7 @@ def to_stream(score: Score, warn: Warn) -> Any:
     layouts, staves, longest = parts_of(score), [], longest_of(score.voices)
     leader = next(own for own in layouts if any(score.voices[v] is longest for v in own.voices))
     for layout in layouts:
-        own = _PartWriter(score, layout, remarks, has_tempos=layout is leader).staves()
+        own = _PartWriter(score, layout, warnings, has_tempos=layout is leader).staves()
         staves.append(own)
         for staff in own:
             stream.insert(0, staff)
@@ -58,22 +58,22 @@ def to_stream(score: Score, warn: Warn) -> Any:
                 barTogether=group.joins_barlines,
             ),
         )
-    remarks.tell(warn)
+    warnings.tell(warn)
     report_lost_marks(score, "music21 stream", marks_out.is_carried, warn)
     return stream
 
 
 class _PartWriter:
     def __init__(
-        self, score: Score, layout: PartLayout, remarks: Remarks, *, has_tempos: bool
+        self, score: Score, layout: PartLayout, warnings: WarningList, *, has_tempos: bool
     ) -> None:
         self._score = score
         self._layout = layout
-        self._remarks = remarks
+        self._warnings = warnings
         timed, self._spanners = tempo_objects(score) if has_tempos else ([], [])
         self._tempos = deque(timed)
         self._links: list[dict[int, Links]] = []
-        self._ends: list[tuple[tuple[Fraction, int, bool], End[Any]]] = []
+        self._ends: list[tuple[tuple[Fraction, int, bool], LineEnd[Any]]] = []
         """The ends of slurs and lines, each after what orders it in time."""
 
     def staves(self) -> list[Any]:
@@ -81,7 +81,7 @@ class _PartWriter:
         bars = list(part_bars(self._score, layout))
         numbers = bar_numbers([bar.present[0].written.bar for bar in bars])
         self._links = [
-            links_by_bar(bars, rank, partial(self._remarks.add, voice=voice))
+            links_by_bar(bars, rank, partial(self._warnings.add, voice=voice))
             for rank, voice in enumerate(layout.voices)
         ]
         staves = [self._staff(index, bars, numbers) for index in range(len(layout.staves))]
@@ -115,7 +115,7 @@ class _PartWriter:
                 measure.timeSignature = time_signature(*time)
                 if is_fractional(own.signature):
                     remark = "music21 prints a fractional signature as the plain one of its length"
-                    self._remarks.add(remark, place, layout.voices[voices[0][0]])
+                    self._warnings.add(remark, place, layout.voices[voices[0][0]])
             if own.pickup and own.duration < own.signature.duration:
                 measure.paddingLeft = 4 * (own.signature.duration - own.duration)
             self._fill(measure, voices, start, place)
@@ -165,7 +165,7 @@ class _PartWriter:
                         self._spanners[-1].numberOfMarks = tremolo.strokes
 
     def _add_end(self, mark: Spanner, rank: int, time: Fraction, order: int, made: Any) -> None:
-        self._ends.append(((time, order, mark.edge == "start"), End(mark, rank, made)))
+        self._ends.append(((time, order, mark.edge == "start"), LineEnd(mark, rank, made)))
 
     def _add_marks(
         self,
@@ -224,19 +224,21 @@ def _notes(voice: VoiceBar, links: Links) -> Iterator[tuple[Fraction, int, Staff
             made.duration.slash = grace.slash
             yield onset, order, grace, made
 
-    for index, (figure, note) in enumerate(zip(voice.written.figures, voice.notes, strict=True)):
-        yield from graces(note.graces, figure.onset)
-        made = _note(note, is_attack=not figure.tied_from)
+    for index, (written_note, note) in enumerate(
+        zip(voice.written.notes, voice.notes, strict=True)
+    ):
+        yield from graces(note.graces, written_note.onset)
+        made = _note(note, is_attack=not written_note.tied_from)
         made.duration = _duration(voice, index, links)
-        yield figure.onset, 0, note, made
+        yield written_note.onset, 0, note, made
     yield from graces(voice.closing_graces, voice.written.bar.duration)
 
 
 def _duration(voice: VoiceBar, index: int, links: Links) -> Any:
-    written, figure = voice.written, voice.written.figures[index]
-    if written.is_bar_rest or figure.value.base not in TYPES:
-        return m21.duration.Duration(4 * figure.duration)
-    duration = m21.duration.Duration(type=TYPES[figure.value.base], dots=figure.value.dots)
+    written, note = voice.written, voice.written.notes[index]
+    if written.is_bar_rest or note.value.base not in TYPES:
+        return m21.duration.Duration(4 * note.duration)
+    duration = m21.duration.Duration(type=TYPES[note.value.base], dots=note.value.dots)
     hidden = hidden_tuplet(written)
     for tuplet in (*filter(None, [hidden]), *written.tuplets):
         if tuplet.first <= index <= tuplet.last:

@@ -9,7 +9,7 @@ from rtedit.formats.musicxml.values import is_fractional, number, signature_of, 
 from rtedit.formats.musicxml.vocabulary import CLEFS
 from rtedit.rhythm.appearance import Clef, TimeSymbol
 from rtedit.rhythm.score import Bar
-from rtedit.rhythm.signature import Signature, Term
+from rtedit.rhythm.signature import Signature, SignatureTerm
 from rtedit.rhythm.sound import Transposition
 
 _CLEFS = {parts: clef for clef, parts in CLEFS.items()}
@@ -77,14 +77,14 @@ def time_element(signature: Signature | None, symbol: TimeSymbol | None) -> _Ele
         element.set("symbol", str(symbol))
     if is_fractional(signature):
         # Few programs read 2.5/4, so they are given 5/8, with the true form as its alternative.
-        _add_terms(element, [Term((signature.numerator,), signature.denominator)])
+        _add_terms(element, [SignatureTerm((signature.numerator,), signature.denominator)])
         _add_terms(add(element, "interchangeable"), signature.printed)
     else:
         _add_terms(element, signature.printed)
     return element
 
 
-def _add_terms(parent: _Element, terms: Iterable[Term]) -> None:
+def _add_terms(parent: _Element, terms: Iterable[SignatureTerm]) -> None:
     for term in terms:
         add(parent, "beats", "+".join(map(decimal, term.counts)))
         add(parent, "beat-type", term.denominator)

@@ -11,6 +11,7 @@ from rtedit.formats.musicxml.elements import inside, source_of, text_of
 from rtedit.formats.musicxml.notations_reader import unknown
 from rtedit.formats.musicxml.values import signature_of, whole_number
 from rtedit.formats.musicxml.vocabulary import CHILDREN
+from rtedit.importing.written import ImportedMeasure, ImportedPart, StaffMark
 from rtedit.rhythm.appearance import Clef, TimeSymbol
 from rtedit.rhythm.bar_marks import (
     ClefChange,
@@ -24,7 +25,6 @@ from rtedit.rhythm.score import MAX_STAVES
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Transposition, usual_key
 from rtedit.rhythm.staff_state import StaffState
-from rtedit.scoring.written import Measure, StaffMark, WrittenPart
 
 _MORE_STAVES = XPath("attributes/staves[. > $count] | note/staff[. > $count]")
 
@@ -32,7 +32,7 @@ _MORE_STAVES = XPath("attributes/staves[. > $count] | note/staff[. > $count]")
 class AttributesReader:
     """What comes before a staff's first note is its opening state, and all later is a change."""
 
-    def __init__(self, part: WrittenPart, staves: int, remark: Callable[[str], None]) -> None:
+    def __init__(self, part: ImportedPart, staves: int, remark: Callable[[str], None]) -> None:
         part.staves = [StaffState(Clef.TREBLE)] * min(max(staves, 1), MAX_STAVES)
         self.written_keys = [0] * len(part.staves)
         self.transpositions = [Transposition()] * len(part.staves)
@@ -44,15 +44,15 @@ class AttributesReader:
         self._repeated: dict[int, int] = {}
         self._opened: set[tuple[object, int]] = set()
 
-    def new_measure(self) -> Measure:
-        return Measure(
+    def new_measure(self) -> ImportedMeasure:
+        return ImportedMeasure(
             self._signature,
             time_symbol=self._symbol,
             staff_signatures=self._staff_signatures,
             repeated=self._repeated,
         )
 
-    def read(self, element: _Element, measure: Measure, onset: Fraction) -> None:
+    def read(self, element: _Element, measure: ImportedMeasure, onset: Fraction) -> None:
         # The concert key follows from the written one and the transposition, so that comes first.
         rekeyed = {staff for key in element.iterfind("key") for staff in self._staves_of(key)}
         for child in sorted(element, key=lambda child: child.tag != "transpose"):
@@ -88,7 +88,9 @@ class AttributesReader:
         self._opened.add((element.tag, staff))
         return is_first and len(self._part.measures) == 1 and not onset
 
-    def _add(self, measure: Measure, staff: int, mark: BarMark, *, is_opening: bool) -> None:
+    def _add(
+        self, measure: ImportedMeasure, staff: int, mark: BarMark, *, is_opening: bool
+    ) -> None:
         """An opening state is the voice's own, so only a source that says more is left to keep."""
         if not is_opening:
             measure.marks.append(StaffMark(mark, staff))
@@ -99,17 +101,17 @@ class AttributesReader:
         elif mark.source:
             measure.marks.append(StaffMark(KeptInBar(True, source=mark.source), staff))
 
-    def _read_repeat_sign(self, sign: _Element, staves: range, measure: Measure) -> None:
+    def _read_repeat_sign(self, sign: _Element, staves: range, measure: ImportedMeasure) -> None:
         bars = whole_number(sign.text, 1) if sign.get("type") == "start" else 0
         self._repeated = measure.repeated = self._repeated | dict.fromkeys(staves, bars)
 
-    def _read_clef(self, element: _Element, measure: Measure, onset: Fraction) -> None:
+    def _read_clef(self, element: _Element, measure: ImportedMeasure, onset: Fraction) -> None:
         staff, clef = self._staves_of(element)[0], attributes.clef_of(element)
         source = _source_unless(element, attributes.clef_element(clef))
         mark = ClefChange(clef, onset=onset, source=source)
         self._add(measure, staff, mark, is_opening=self._is_opening(element, staff, onset))
 
-    def _read_key(self, element: _Element, measure: Measure, onset: Fraction) -> None:
+    def _read_key(self, element: _Element, measure: ImportedMeasure, onset: Fraction) -> None:
         written = usual_key(attributes.key_of(element))
         source = _source_unless(element, attributes.key_element(written))
         for staff in self._staves_of(element):
@@ -118,7 +120,7 @@ class AttributesReader:
             self._add(measure, staff, mark, is_opening=self._is_opening(element, staff, onset))
 
     def _read_transposition(
-        self, element: _Element, measure: Measure, onset: Fraction, rekeyed: set[int]
+        self, element: _Element, measure: ImportedMeasure, onset: Fraction, rekeyed: set[int]
     ) -> None:
         transposition = attributes.transposition_of(element)
         built = attributes.transpose_element(transposition)
@@ -139,7 +141,7 @@ class AttributesReader:
         other = None if state.written_key == written else written
         return KeyChange(state.key, other, onset=onset, source=source)
 
-    def _read_time(self, element: _Element, measure: Measure, onset: Fraction) -> None:
+    def _read_time(self, element: _Element, measure: ImportedMeasure, onset: Fraction) -> None:
         signature, symbol = signature_of(element), attributes.symbol_of(element)
         staves = self._staves_of(element)
         if staves[0] and signature:

@@ -23,11 +23,11 @@ from rtedit.formats.musicxml.metronome import modulation_of, tempo_in_words, tem
 from rtedit.formats.musicxml.notations_reader import unknown
 from rtedit.formats.musicxml.values import decimal_of, number, whole_number
 from rtedit.formats.musicxml.vocabulary import CHILDREN, HEARD_OFFSET, JOINED
+from rtedit.importing.written import Modulation
 from rtedit.rhythm.bar_marks import KeptInBar
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.score import MAX_STAVES
 from rtedit.rhythm.tempo import Tempo
-from rtedit.scoring.written import Modulation
 
 _FINEST = 10**4
 """Offsets are decimals, which are read as fractions with a denominator of up to this."""
@@ -43,13 +43,13 @@ class Between(NamedTuple):
     tempo: Tempo | None
     modulation: Modulation | None
     tempo_offset: Fraction
-    remarks: list[str]
+    warnings: list[str]
 
 
 @lru_cache(maxsize=4096)
 def read_between(text: bytes, whole: Fraction) -> Between:
     """Read any child of a measure but a note, a move or attributes, at so many divisions."""
-    element, remarks = from_source(text.decode()), list[str]()
+    element, warnings = from_source(text.decode()), list[str]()
     staff = min(max(whole_number(text_of(element.find("staff")), 1), 1), MAX_STAVES) - 1
     voice = text_of(element.find("voice")) or None
     offset = element.find("offset")
@@ -66,16 +66,16 @@ def read_between(text: bytes, whole: Fraction) -> Between:
         remove(each)
     convert_durations(element, lambda text: str((decimal_of(text) or 0) / whole))
     if element.tag == "direction":
-        fragments = _directions(element, remarks, is_heard=is_heard)
+        fragments = _directions(element, warnings, is_heard=is_heard)
     else:
-        fragments = _barlines(element, remarks) if element.tag == "barline" else [element]
+        fragments = _barlines(element, warnings) if element.tag == "barline" else [element]
     marks = []
     for fragment in fragments:
         mark = bar_mark_of(fragment)
         if not isinstance(mark, KeptInBar):
             fragment.attrib.pop("location", None)  # A barline's onset says where it is.
         marks.append(with_source(mark, fragment))
-    return Between(marks, staff, voice, shift, tempo, modulation, tempo_offset, remarks)
+    return Between(marks, staff, voice, shift, tempo, modulation, tempo_offset, warnings)
 
 
 def _tempo(element: _Element) -> Tempo | None:
@@ -88,7 +88,7 @@ def _tempo(element: _Element) -> Tempo | None:
     return tempo
 
 
-def _directions(direction: _Element, remarks: list[str], *, is_heard: bool) -> list[_Element]:
+def _directions(direction: _Element, warnings: list[str], *, is_heard: bool) -> list[_Element]:
     """A direction for each type in this one. A tempo has one to itself, with any metronome mark."""
     fragments: list[_Element] = []
 
@@ -103,12 +103,12 @@ def _directions(direction: _Element, remarks: list[str], *, is_heard: bool) -> l
 
     for kind in direction.iterfind("direction-type"):
         strangers = [each for each in kind if each.tag not in CHILDREN["direction-type"]]
-        remarks += map(unknown, strangers)
+        warnings += map(unknown, strangers)
         if len(kind) and not strangers:
             another().append(deepcopy(kind))
     for child in direction:
         if child.tag not in CHILDREN["direction"]:
-            remarks.append(unknown(child))
+            warnings.append(unknown(child))
         elif child.tag == "sound" and child.get("tempo"):
             printed = [each for each in fragments if each.find("*/metronome") is not None]
             insert_in_order(printed[0] if printed else another(), deepcopy(child))
@@ -117,13 +117,13 @@ def _directions(direction: _Element, remarks: list[str], *, is_heard: bool) -> l
     return fragments
 
 
-def _barlines(barline: _Element, remarks: list[str]) -> list[_Element]:
+def _barlines(barline: _Element, warnings: list[str]) -> list[_Element]:
     """A barline for each thing on this one. A repeat sign takes the style along."""
     fragments: dict[object, _Element] = {}
     has_repeat = barline.find("repeat") is not None
     for child in barline:
         if child.tag not in CHILDREN["barline"]:
-            remarks.append(unknown(child))
+            warnings.append(unknown(child))
             continue
         key = "repeat" if child.tag == "bar-style" and has_repeat else child.tag
         if key not in fragments:

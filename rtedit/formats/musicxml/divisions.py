@@ -19,7 +19,7 @@ def lengths_in(bar: PartBar) -> Iterable[Fraction]:
     """All that the divisions of a bar must measure."""
     yield bar.duration
     for voice in bar.present:
-        yield from (figure.duration for figure in voice.written.figures)
+        yield from (note.duration for note in voice.written.notes)
         for mark in voice.written.bar.marks:
             yield mark.onset
             if mark.offset.denominator <= _FINEST_OFFSET:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from lxml.etree import _Element
 
 from rtedit.rhythm.bar_marks import Pedal
-from rtedit.rhythm.spanners import End, Spanner, pairs
+from rtedit.rhythm.spanners import LineEnd, Spanner, pairs
 
 _MOST = 16
 _TAGS = ("slur", "wavy-line", "wedge", "octave-shift", "dashes")
@@ -26,7 +26,7 @@ class _Place(NamedTuple):
 
 class LineNumbers:
     def __init__(self) -> None:
-        self._ends: list[End[_Place]] = []
+        self._ends: list[LineEnd[_Place]] = []
 
     def add(
         self,
@@ -39,14 +39,14 @@ class LineNumbers:
         """Take the next end in the document. `time` is its onset and its rank among grace notes."""
         if not isinstance(mark, Pedal):
             place = _Place(measure, len(self._ends), time, next(fragment.iter(*_TAGS)))
-            self._ends.append(End(mark, voice, place))
+            self._ends.append(LineEnd(mark, voice, place))
 
     def assign(self) -> None:
         """Each line keeps its own number where that is free."""
         in_time = sorted(
             self._ends, key=lambda e: (e.place.measure, e.place.time, e.mark.edge == "start")
         )
-        lines: list[tuple[End[_Place], ...]] = list(pairs(in_time))
+        lines: list[tuple[LineEnd[_Place], ...]] = list(pairs(in_time))
         paired = {end.place.rank for line in lines for end in line}
         lines += ((end,) for end in self._ends if end.place.rank not in paired)
         taken_until: dict[type, dict[int, tuple[int, float]]] = defaultdict(dict)
@@ -67,7 +67,7 @@ class LineNumbers:
                     end.place.element.set("number", str(number))
 
 
-def _span(line: tuple[End[_Place], ...]) -> tuple[tuple[int, float], tuple[int, float]]:
+def _span(line: tuple[LineEnd[_Place], ...]) -> tuple[tuple[int, float], tuple[int, float]]:
     """The part of the document that a line holds its number for: whole measures between voices."""
     first, last = line[0].place, line[-1].place
     if line[0].voice == line[-1].voice:

@@ -8,8 +8,8 @@ from itertools import takewhile
 from lxml.etree import _Element
 
 from rtedit.formats.musicxml.values import decimal_of, whole_number, written_value
+from rtedit.importing.written import Modulation
 from rtedit.rhythm.tempo import Tempo
-from rtedit.scoring.written import Modulation
 
 _NUMBER = r"[0-9]{1,9}(?:[.,][0-9]{1,9})?"
 _TYPED_BEATS = {

@@ -28,11 +28,11 @@ class TupletMark(NamedTuple):
     look: TupletLook
 
 
-class Notations(NamedTuple):
+class ParsedNotations(NamedTuple):
     marks: list[NoteMark]
     ties: list[str | None]
     tuplets: list[TupletMark]
-    remarks: list[str]
+    warnings: list[str]
 
 
 def unknown(element: _Element) -> str:
@@ -46,8 +46,8 @@ def read_fragment(text: bytes) -> NoteMark:
 
 
 @lru_cache(maxsize=4096)
-def read_notations(text: bytes) -> Notations:
-    notations, found = from_source(text.decode()), Notations([], [], [], [])
+def read_notations(text: bytes) -> ParsedNotations:
+    notations, found = from_source(text.decode()), ParsedNotations([], [], [], [])
     for child in notations:
         if child.tag == "tuplet":
             found.tuplets.append(_tuplet(child, notations))
@@ -56,16 +56,16 @@ def read_notations(text: bytes) -> Notations:
             found.ties.append(child.get("type"))
             if not set(child.attrib) - {"type", "number"}:
                 continue
-        for content in _contents(child, found.remarks):
+        for content in _contents(child, found.warnings):
             fragment = inside("notations", content, print_object=notations.get("print-object"))
             found.marks.append(with_source(note_mark_of(fragment), fragment))
     return found
 
 
-def _contents(child: _Element, remarks: list[str]) -> Iterator[_Element]:
+def _contents(child: _Element, warnings: list[str]) -> Iterator[_Element]:
     """The child, or if it gathers several signs a copy of it around each one."""
     if child.tag not in CHILDREN["notations"]:
-        remarks.append(unknown(child))
+        warnings.append(unknown(child))
     elif child.tag not in _FAMILIES:
         yield deepcopy(child)
     else:
@@ -74,7 +74,7 @@ def _contents(child: _Element, remarks: list[str]) -> Iterator[_Element]:
             if sign.tag not in CHILDREN[str(child.tag)] or (
                 sign.tag == "accidental-mark" and not own
             ):
-                remarks.append(unknown(sign))
+                warnings.append(unknown(sign))
             elif sign.tag == "accidental-mark":
                 own[-1].append(deepcopy(sign))  # It belongs to the ornament before it.
             else:

@@ -13,7 +13,7 @@ from rtedit._errors import RteditError
 from rtedit.formats.musicxml import values
 from rtedit.formats.musicxml.elements import convert_durations, new, text_of
 from rtedit.formats.musicxml.notations_reader import (
-    Notations,
+    ParsedNotations,
     TupletMark,
     read_fragment,
     read_notations,
@@ -40,11 +40,11 @@ Kit = dict[str | None, tuple[str, int | None]]
 """The name and the MIDI key of each instrument of a part, by its id."""
 
 
-class Reading(NamedTuple):
+class ParsedNote(NamedTuple):
     counted: Fraction
     """Its length by the file's own rounded durations."""
     duration: Fraction
-    remarks: list[str]
+    warnings: list[str]
     """Where it contradicts itself, or has something that cannot be kept."""
     sound: Sound | None
     voice: str
@@ -76,18 +76,25 @@ class NoteReader:
         """The divisions in a whole note."""
         self.transpositions = transpositions
         self._kit = kit
-        self._known: dict[bytes, Reading] = {}
+        self._known: dict[bytes, ParsedNote] = {}
         self._durations: dict[object, tuple[Fraction, Fraction, list[str]]] = {}
         self._pitches: dict[object, tuple[Sound, Pitch]] = {}
 
-    def read(self, note: _Element) -> Reading:
+    def read(self, note: _Element) -> ParsedNote:
         text = etree.tostring(note, with_tail=False)
         return self._known.get(text) or self._known.setdefault(text, self._read(note))
 
-    def _read(self, note: _Element) -> Reading:
+    def _read(self, note: _Element) -> ParsedNote:
         children: _Children = {}
         marks: list[NoteMark] = []
-        notations, remarks, beams, ties, dots, label = list[Notations](), [], [], set(), 0, None
+        notations, warnings, beams, ties, dots, label = (
+            list[ParsedNotations](),
+            [],
+            [],
+            set(),
+            0,
+            None,
+        )
         for child in note:
             tag = child.tag
             children[tag] = child
@@ -106,14 +113,14 @@ class NoteReader:
             elif tag in _KEPT_WHOLE:
                 marks.append(read_fragment(etree.tostring(child, with_tail=False)))
             elif tag not in _NOTE_CHILDREN:
-                remarks.append(unknown(child))
+                warnings.append(unknown(child))
         modification, unit = _modification(children)
         tuplets, drawn_ties = [], []
         for own in notations:
             marks += own.marks
             drawn_ties += own.ties
             tuplets += own.tuplets
-            remarks += own.remarks
+            warnings += own.warnings
         if not ties and drawn_ties == ["start", "stop"]:
             # The standard's way to draw a tie that leads to no note.
             marks.append(read_fragment(_LET_RING))
@@ -127,7 +134,7 @@ class NoteReader:
         sound, written = self._sound(note, children, staff, label, marks)
         accidental = children.get("accidental") if written else None
         if written and accidental is not None:
-            marks += _accidental(accidental, written, remarks)
+            marks += _accidental(accidental, written, warnings)
         grace_look = None
         if (grace := children.get("grace")) is not None:
             base = written_value(value, 0)
@@ -135,10 +142,10 @@ class NoteReader:
             grace_look = usable, grace.get("slash") == "yes"
             marks += self._attributes_of(grace)
             marks += [read_fragment(b"<dot/>")] * dots
-        return Reading(
+        return ParsedNote(
             counted,
             duration,
-            about_time + remarks,
+            about_time + warnings,
             sound=sound,
             voice=text_of(children.get("voice")) or "1",
             staff=staff,
@@ -291,14 +298,14 @@ def _shared(sound: Sound) -> Sound:
     return PLAIN_SOUND if sound == PLAIN_SOUND else sound
 
 
-def _accidental(element: _Element, written: Pitch, remarks: list[str]) -> list[NoteMark]:
+def _accidental(element: _Element, written: Pitch, warnings: list[str]) -> list[NoteMark]:
     """A mark if there is more to keep than that the pitch's usual sign is shown."""
     sign = text_of(element)
     is_usual = sign in ("", ACCIDENTALS[written.alter])
     if is_usual and not element.attrib:
         return []
     if sign in ("sharp", "flat") and not written.alter:
-        remarks.append("an accidental is shown that the pitch lacks; the pitch is kept")
+        warnings.append("an accidental is shown that the pitch lacks; the pitch is kept")
         return []
     kept = deepcopy(element)
     # The usual sign is left to the writer, since another transposition may call for another.

@@ -13,10 +13,10 @@ from rtedit.engraving.shapes import printable
 from rtedit.formats.musicxml.elements import add, child_of, decimal, insert_in_order, yes_or_no
 from rtedit.formats.musicxml.vocabulary import ACCIDENTALS, FORTE, LABEL, SHORTEST, TYPES
 from rtedit.formats.spanning import Link, Links
-from rtedit.notation.figures import Beam, Tuplet, feathered_beams
 from rtedit.notation.notate import hidden_tuplet
 from rtedit.notation.staff_notes import UP, StaffHead, StaffNote, VoiceBar
 from rtedit.notation.values import Value
+from rtedit.notation.written_bar import Beam, Tuplet, feathered_beams
 from rtedit.rhythm.appearance import Ratios
 from rtedit.rhythm.marks import NoteMark, first_of
 from rtedit.rhythm.note_marks import (
@@ -72,7 +72,7 @@ class NoteWriter:
         self._fragment = fragment
         self._links = links
         self._hidden = hidden_tuplet(written)
-        self._around: list[list[Tuplet]] = [[] for _ in written.figures]
+        self._around: list[list[Tuplet]] = [[] for _ in written.notes]
         for tuplet in filter(None, [self._hidden, *written.tuplets]):
             for around in self._around[tuplet.first : tuplet.last + 1]:
                 around.append(tuplet)
@@ -92,7 +92,7 @@ class NoteWriter:
                 self._add_look(note, grace, index, head)
                 self._finish(note, grace, index, (onset, rank), is_attack=True)
 
-    def figure(self, index: int, duration: int) -> None:
+    def written_note(self, index: int, duration: int) -> None:
         note, around = self._bar.notes[index], self._around[index]
         base, dots = note.value
         if base.denominator > SHORTEST.denominator:
@@ -116,7 +116,7 @@ class NoteWriter:
                 dots,
                 self._written.is_bar_rest and self._written.bar.duration,
             ),
-            (self._written.figures[index].tied_from, note.beams, note.alternates),
+            (self._written.notes[index].tied_from, note.beams, note.alternates),
             *[self._part_in(tuplet, index) for tuplet in around],
         )
         if (made := self._context.made.get(kind)) is not None:
@@ -135,8 +135,8 @@ class NoteWriter:
         return self._links.get(tuplet) or Link(tuplet.ratio)
 
     def _build(self, index: int, duration: int) -> list[_Element]:
-        figure, own, around = (
-            self._written.figures[index],
+        written_note, own, around = (
+            self._written.notes[index],
             self._bar.notes[index],
             self._around[index],
         )
@@ -154,7 +154,9 @@ class NoteWriter:
             self._add_look(note, own, rank, head)
             if not rank:
                 self._add_tuplets(note, index, around)
-            self._finish(note, own, rank, (figure.onset, 0), is_attack=not figure.tied_from)
+            self._finish(
+                note, own, rank, (written_note.onset, 0), is_attack=not written_note.tied_from
+            )
         return built
 
     def _begin(self, own: StaffNote) -> _Element:
@@ -297,7 +299,7 @@ def _with_fans_at_the_start(bar: VoiceBar) -> VoiceBar:
     if not any(first_of(FeatheredBeam, note.marks) for note in bar.notes if note.marks):
         return bar
     notes = list(bar.notes)
-    for index, mark in feathered_beams(bar.written.figures).items():
+    for index, mark in feathered_beams(bar.written.notes).items():
         if not first_of(FeatheredBeam, notes[index].marks):
             marks = (*notes[index].marks, FeatheredBeam(mark.getting))
             notes[index] = replace(notes[index], marks=marks)

@@ -15,16 +15,23 @@ from rtedit.formats.musicxml.attributes_reader import AttributesReader, staff_co
 from rtedit.formats.musicxml.direction_reader import read_between
 from rtedit.formats.musicxml.divisions import opening_divisions
 from rtedit.formats.musicxml.notations_reader import TupletMark, unknown
-from rtedit.formats.musicxml.note_reader import AT_ODDS, Kit, NoteReader, Reading
+from rtedit.formats.musicxml.note_reader import AT_ODDS, Kit, NoteReader, ParsedNote
 from rtedit.formats.musicxml.ramps import ramp_label, speed_reached, starts_ramp
 from rtedit.formats.musicxml.repairs import forget_coordinates
 from rtedit.formats.musicxml.values import number
 from rtedit.formats.musicxml.vocabulary import CHILDREN
+from rtedit.importing.written import (
+    GradualChange,
+    ImportedMeasure,
+    ImportedNote,
+    ImportedPart,
+    ImportedTuplet,
+    StaffMark,
+)
 from rtedit.rhythm.bar_marks import Barline, ImportedTempo, Repeat
 from rtedit.rhythm.note_marks import TupletLook, is_hidden
 from rtedit.rhythm.parts import Part
 from rtedit.rhythm.tempo import Tempo
-from rtedit.scoring.written import Bracket, GradualChange, Head, Measure, StaffMark, WrittenPart
 
 _MOST_BRACKETS = 16
 _FINAL = Barline("light-heavy")
@@ -35,11 +42,11 @@ class PartReader:
     """`remark` takes a remark and the index of its measure."""
 
     def __init__(self, part: Part, kit: Kit, remark: Callable[[str, int], None]) -> None:
-        self._part = WrittenPart(part)
+        self._part = ImportedPart(part)
         self._kit = kit
         self._remark = remark
-        self._brackets: dict[str, dict[str, Bracket]] = defaultdict(dict)
-        self._beams: dict[Bracket, list[str | None]] = {}
+        self._brackets: dict[str, dict[str, ImportedTuplet]] = defaultdict(dict)
+        self._beams: dict[ImportedTuplet, list[str | None]] = {}
         """What the primary beam does at each note of an open tuplet. None is an inner tuplet."""
         self._time = self._counted = _ZERO
         """Where we are in the measure: exactly, and by the file's own rounded durations."""
@@ -51,7 +58,7 @@ class PartReader:
         self._marks_before = 0
         """How many marks the measure had at its last note."""
 
-    def read(self, measures: Sequence[tuple[_Element, _Element]]) -> WrittenPart:
+    def read(self, measures: Sequence[tuple[_Element, _Element]]) -> ImportedPart:
         part = self._part
         self._attributes = AttributesReader(part, staff_count([m for _, m in measures]), self._say)
         whole = 4 * opening_divisions([music for _, music in measures])
@@ -92,7 +99,7 @@ class PartReader:
             part.measures.pop()
         part.heads = [head for head in part.heads if head.measure < len(part.measures)]
 
-    def _read(self, element: _Element, measure: Measure) -> None:
+    def _read(self, element: _Element, measure: ImportedMeasure) -> None:
         match element.tag:
             case "note":
                 forget_coordinates(element)
@@ -112,13 +119,13 @@ class PartReader:
             case _:
                 self._say(unknown(element))
 
-    def _read_between(self, element: _Element, measure: Measure) -> None:
+    def _read_between(self, element: _Element, measure: ImportedMeasure) -> None:
         if (label := ramp_label(element)) is not None:
             if starts_ramp(label):
                 measure.gradual_changes.append(GradualChange(self._time, speed_reached(label)))
             return
         found = read_between(etree.tostring(element, with_tail=False), self._notes.whole)
-        for remark in found.remarks:
+        for remark in found.warnings:
             self._say(remark)
         is_start = len(self._part.measures) == 1 and not self._time
         if (
@@ -147,7 +154,7 @@ class PartReader:
             measure.marks.append(StaffMark(mark, found.staff, voice, at_end=location == "right"))
 
     def _add_tempo(
-        self, measure: Measure, tempo: Tempo, offset: Fraction, *, is_printed: bool
+        self, measure: ImportedMeasure, tempo: Tempo, offset: Fraction, *, is_printed: bool
     ) -> None:
         """Of two tempos at one time, a printed one outranks one that is only to be heard."""
         tempo = replace(tempo, onset=max(self._time + offset, _ZERO))
@@ -163,7 +170,7 @@ class PartReader:
             if abs(nearest - counted) <= min(4 / self._notes.whole, Fraction(1, 128)):
                 self._time = known[nearest]
 
-    def _read_attributes(self, element: _Element, measure: Measure) -> None:
+    def _read_attributes(self, element: _Element, measure: ImportedMeasure) -> None:
         whole = self._notes.whole
         if (divisions := element.find("divisions")) is not None:
             whole = 4 * number(divisions)
@@ -174,18 +181,18 @@ class PartReader:
         if (whole, transpositions) != (self._notes.whole, self._notes.transpositions):
             self._notes = NoteReader(whole, transpositions, self._kit)
 
-    def _read_note(self, note: Reading, measure: Measure) -> None:
+    def _read_note(self, note: ParsedNote, measure: ImportedMeasure) -> None:
         heads, index = self._part.heads, len(self._part.measures) - 1
         if self._is_padding(note):
             self._counted += note.counted
             self._reached.append((self._counted, self._time))
             return
         root = heads[-1] if note.in_chord and heads and heads[-1].measure == index else None
-        if root and AT_ODDS in note.remarks and root.duration:
+        if root and AT_ODDS in note.warnings and root.duration:
             # Some programs give a chord's other notes any duration; its stem is the first's.
-            note = note._replace(duration=root.duration, remarks=[])
+            note = note._replace(duration=root.duration, warnings=[])
         keys = self._attributes.written_keys
-        head = Head(
+        head = ImportedNote(
             index,
             root.onset if root else self._time,
             note.duration,
@@ -205,7 +212,7 @@ class PartReader:
             grace_look=note.grace_look,
             is_whole_rest=note.is_whole_rest,
         )
-        for remark in note.remarks:
+        for remark in note.warnings:
             self._say(remark)
         self._voice = head.voice
         for rank in range(self._marks_before, len(measure.marks)) if root else ():
@@ -230,7 +237,7 @@ class PartReader:
             measure.extent = end
         heads.append(head)
 
-    def _is_padding(self, note: Reading) -> bool:
+    def _is_padding(self, note: ParsedNote) -> bool:
         """Whether this is a rest that only makes up what the durations before lost by rounding."""
         if note.sound or self._counted is self._time or note.tuplets:
             return False
@@ -238,7 +245,9 @@ class PartReader:
         is_unseen = is_hidden(note.marks) or note.counted < Fraction(1, 128)
         return is_unseen and 0 < note.counted <= lost + 1 / self._notes.whole and lost > 0
 
-    def _mark_tuplets(self, note: Reading, head: Head, root: Head | None) -> None:
+    def _mark_tuplets(
+        self, note: ParsedNote, head: ImportedNote, root: ImportedNote | None
+    ) -> None:
         """A mark may stand on any note of a chord, and holds for them all."""
         open_ = self._brackets[head.voice]
         if head.modification == (1, 1):
@@ -260,17 +269,19 @@ class PartReader:
             if not other.in_chord:
                 break
 
-    def _begin_tuplet(self, mark: TupletMark, head: Head, open_: dict[str, Bracket]) -> None:
+    def _begin_tuplet(
+        self, mark: TupletMark, head: ImportedNote, open_: dict[str, ImportedTuplet]
+    ) -> None:
         unfinished = open_.pop(mark.key, None)
         around = tuple(each for each in head.brackets if each is not unfinished)
         look = replace(mark.look, depth=len(around)) if around else mark.look
-        open_[mark.key] = bracket = Bracket(mark.numbers, look)
+        open_[mark.key] = bracket = ImportedTuplet(mark.numbers, look)
         head.brackets, self._beams[bracket] = (*around, bracket), []
         if around:
             self._beams[around[-1]].append(None)
 
 
-def _settle_look(bracket: Bracket, beams: list[str | None]) -> None:
+def _settle_look(bracket: ImportedTuplet, beams: list[str | None]) -> None:
     """Forget a look that is the usual one, so that it does not outlast the beams that it suits."""
     if look := bracket.look:
         spanned = (

@@ -40,10 +40,10 @@ from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.marks import BarMark, Mark, NoteMark, first_of
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
 from rtedit.rhythm.note_marks import GAP, SPANNER_NUMBERS, NoteSpanner
-from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score, bar_numbers, longest_of, named_place
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import tempo_of_mark
+from rtedit.rhythm.warning_list import WarningList
 
 _ZERO = Fraction(0)
 _Item = BarMark | Tempo | RampElement
@@ -63,14 +63,14 @@ class PartWriter:
         layout: PartLayout,
         listed: ListedPart,
         tempos: Sequence[Tempo | RampElement],
-        remarks: Remarks,
+        warnings: WarningList,
     ) -> None:
         self._score = score
         self._layout = layout
         self._listed = listed
         self._tempos = deque(tempos)
         self._links: list[dict[int, Links]] = []
-        self._remarks = remarks
+        self._warnings = warnings
         self._attributes = AttributesWriter(len(layout.staves))
         self._lines = LineNumbers()
         self._long_rests = multi_bar_rests(score)
@@ -93,7 +93,7 @@ class PartWriter:
         leader = self._score.voices[self._layout.voices[0]].bars
         numbers = bar_numbers([*leader, *longest.bars[len(leader) :]])
         self._links = [
-            links_by_bar(bars, rank, partial(self._remarks.add, voice=voice))
+            links_by_bar(bars, rank, partial(self._warnings.add, voice=voice))
             for rank, voice in enumerate(self._layout.voices)
         ]
         steps = [each.onset for each in self._tempos if isinstance(each, RampElement)]
@@ -152,7 +152,7 @@ class PartWriter:
         if signature and not is_power_of_two(signature.denominator):
             self._remark("some programs refuse a signature whose denominator is no power of two")
         opening = self._attributes.opening(bar, is_first=not self._index)
-        divisions = divisions or self._enough_divisions(first.figures[0].duration)
+        divisions = divisions or self._enough_divisions(first.notes[0].duration)
         if divisions != self._divisions:
             opening.append(new("divisions", divisions))
             self._divisions = divisions
@@ -214,34 +214,34 @@ class PartWriter:
             partial(self._note_fragment, rank),
             self._links[rank].get(self._index, {}),
         )
-        figures, due = voice.written.figures, between[::-1]
+        written_notes, due = voice.written.notes, between[::-1]
         # A staff with nothing on it would be given a rest that shows.
         is_needed = voice.written.is_bar_rest and _is_alone(bar, voice)
         follows = False
-        for index, figure in enumerate(figures):
-            while due and due[-1][0] <= figure.onset:
+        for index, note in enumerate(written_notes):
+            while due and due[-1][0] <= note.onset:
                 self._add_between(bar, voice, rank, *due.pop())
                 follows = False
             is_gap = notes.is_gap(index) and not is_needed
-            if is_gap and not figure.graces:
+            if is_gap and not note.graces:
                 follows = False
                 continue
             if not follows:
-                self._move_to(figure.onset)
-            while due and isinstance(tempo := due[-1][1], Tempo) and due[-1][0] < figure.end:
-                self._now = figure.onset
-                self._add_tempo(tempo, due.pop()[0] - figure.onset)
-            if figure.graces:
-                notes.graces(voice.notes[index].graces, figure.onset)
+                self._move_to(note.onset)
+            while due and isinstance(tempo := due[-1][1], Tempo) and due[-1][0] < note.end:
+                self._now = note.onset
+                self._add_tempo(tempo, due.pop()[0] - note.onset)
+            if note.graces:
+                notes.graces(voice.notes[index].graces, note.onset)
             if not is_gap:
-                notes.figure(index, self._ticks(figure.duration, rank))
+                notes.written_note(index, self._ticks(note.duration, rank))
             follows = not is_gap
             # Adding fractions is slow, so the end is taken from the next figure where there is one.
             self._now = (
-                figure.onset
+                note.onset
                 if is_gap
-                else figures[index + 1].onset
-                if index + 1 < len(figures)
+                else written_notes[index + 1].onset
+                if index + 1 < len(written_notes)
                 else voice.written.bar.duration
             )
         while due:
@@ -369,7 +369,7 @@ class PartWriter:
         )
 
     def _remark(self, remark: str, rank: int = 0) -> None:
-        self._remarks.add(remark, self._index, self._layout.voices[rank])
+        self._warnings.add(remark, self._index, self._layout.voices[rank])
 
 
 def _voice_names(score: Score, layout: PartLayout) -> list[str]:

@@ -15,12 +15,12 @@ from rtedit.formats.musicxml.part_list import read_part_list
 from rtedit.formats.musicxml.part_reader import PartReader
 from rtedit.formats.musicxml.repairs import tidy_document
 from rtedit.formats.musicxml.tempos import with_equation_marks, without_usual_tempo_marks
+from rtedit.importing.mending import mend_part
+from rtedit.importing.parts import part_title, score_of
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.parts import Part
-from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import Score
-from rtedit.scoring.mending import mend_part
-from rtedit.scoring.parts import part_title, score_of
+from rtedit.rhythm.warning_list import WarningList
 
 _BEAMS_SUPPORTED = "identification/encoding/supports[@element='beam'][@type='yes']"
 
@@ -36,12 +36,12 @@ def read_element(root: _Element, warn: Warn) -> Score:
             f"this is XML, but no MusicXML score: it begins with {quoted(str(root.tag))}"
         )
     listed, contents = read_part_list(root), _measures(root)
-    parts, remarks = [], Remarks()
+    parts, warnings = [], WarningList()
     for number, (name, measures) in enumerate(contents, 1):
         # Each entry is taken once, so that two parts of one id stay two.
         part, kit = listed.pop(name, (Part(id=f"unlisted{number}"), {}))
         title = part_title(part.name, number, len(contents))
-        remark = partial(remarks.add_to_part, part=title)
+        remark = partial(warnings.add_to_part, part=title)
         written = PartReader(part, kit, remark).read(measures)
         written.is_beamed = root.find(_BEAMS_SUPPORTED) is not None
         if name in header.rhythm_staves(root):
@@ -50,8 +50,8 @@ def read_element(root: _Element, warn: Warn) -> Score:
             mend_part(written, remark)
         parts.append(written)
     without_usual_tempo_marks(parts)
-    score = score_of(parts, remarks, header.title_of(root), header.composer_of(root))
-    remarks.tell(warn)
+    score = score_of(parts, warnings, header.title_of(root), header.composer_of(root))
+    warnings.tell(warn)
     score = with_long_rests(with_equation_marks(score), root)
     return replace(
         score,

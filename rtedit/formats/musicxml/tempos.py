@@ -11,6 +11,7 @@ from rtedit.formats.musicxml.equations import add_beat_unit, add_equation, shows
 from rtedit.formats.musicxml.ramps import RampElement, ramp_elements
 from rtedit.formats.musicxml.vocabulary import HEARD_OFFSET
 from rtedit.formats.tempo_changes import closing_tempo, ramps_of, sides_of
+from rtedit.importing.written import ImportedPart
 from rtedit.notation.values import metronome_mark
 from rtedit.rhythm.bar_marks import ImportedTempo, KeptInBar
 from rtedit.rhythm.clock import Clock
@@ -19,7 +20,6 @@ from rtedit.rhythm.score import Score, duration_of, longest_of
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import imported_tempos
 from rtedit.rhythm.timing import bars_in_time
-from rtedit.scoring.written import WrittenPart
 
 
 def tempo_element(tempo: Tempo, *, shown: bool, is_offset: bool = False) -> _Element:
@@ -39,7 +39,7 @@ def tempo_element(tempo: Tempo, *, shown: bool, is_offset: bool = False) -> _Ele
     return direction
 
 
-def without_usual_tempo_marks(parts: Sequence[WrittenPart]) -> None:
+def without_usual_tempo_marks(parts: Sequence[ImportedPart]) -> None:
     """Drop the marks of tempos that stand once, over the first part, as we would write them."""
     elsewhere = any(measure.tempos for part in parts[1:] for measure in part.measures)
     for measure in parts[0].measures if parts and not elsewhere else ():

@@ -11,7 +11,7 @@ from lxml.etree import _Element
 from rtedit._errors import RteditError, quoted
 from rtedit.formats.musicxml.vocabulary import TYPES
 from rtedit.notation.values import Value, is_power_of_two
-from rtedit.rhythm.signature import MAX_NUMBER, Signature, Term
+from rtedit.rhythm.signature import MAX_NUMBER, Signature, SignatureTerm
 from rtedit.rhythm.sound import Pitch, spelled_pitch
 
 _BASES = {name: base for base, name in TYPES.items()}
@@ -83,7 +83,7 @@ def _signature_in(parent: _Element) -> Signature | None:
             own.append(each if each % 1 else int(each))
             # Only the last count of a term may be a fraction.
             if each % 1 or rank == len(counts):
-                terms.append(Term(tuple(own), denominator))
+                terms.append(SignatureTerm(tuple(own), denominator))
                 own = []
     return Signature.of_terms(terms) if terms else None
 

@@ -7,18 +7,17 @@ from lxml import etree
 from lxml.etree import _Element
 
 from rtedit._errors import Warn
-from rtedit.formats.losses import report_lost_marks, report_rounded_cents
+from rtedit.formats.lost_marks import report_lost_marks, report_rounded_cents
 from rtedit.formats.musicxml.elements import add
 from rtedit.formats.musicxml.header import score_element
 from rtedit.formats.musicxml.part_list import add_part_list, part_ids
 from rtedit.formats.musicxml.part_writer import PartWriter
 from rtedit.formats.musicxml.tempos import tempos_to_write
 from rtedit.formats.one_clock import on_one_clock
-from rtedit.formats.tempo_changes import remark_on_equations
+from rtedit.formats.tempo_changes import warn_about_equations
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import CueLine
 from rtedit.rhythm.ensemble import PartLayout, parts_of
-from rtedit.rhythm.remarks import Remarks
 from rtedit.rhythm.score import (
     Score,
     Voice,
@@ -27,6 +26,7 @@ from rtedit.rhythm.score import (
 )
 from rtedit.rhythm.sound import Drum
 from rtedit.rhythm.tree import Note, leaves_of
+from rtedit.rhythm.warning_list import WarningList
 
 MEDIA_TYPE = "application/vnd.recordare.musicxml"
 _DOCTYPE = (
@@ -37,7 +37,7 @@ _DOCTYPE = (
 
 def write(score: Score, warn: Warn) -> bytes:
     score = on_one_clock(score, "MusicXML", warn)
-    layouts, remarks = parts_of(score), Remarks(score)
+    layouts, warnings = parts_of(score), WarningList(score)
     one_line = [
         name
         for name, layout in zip(part_ids(layouts), layouts, strict=True)
@@ -46,24 +46,24 @@ def write(score: Score, warn: Warn) -> bytes:
     root = score_element(score, one_line)
     listed = add_part_list(root, layouts, [_drums(score, layout) for layout in layouts])
     longest, tempos = longest_of(score.voices), tempos_to_write(score)
-    remark_on_equations(score, 0, remarks)
+    warn_about_equations(score, 0, warnings)
     for layout, own in zip(layouts, listed, strict=True):
         voices = [score.voices[index] for index in layout.voices]
         odd = _first_odd_bar(longest_of(voices), longest)
         if odd is not None:
-            remarks.add(
+            warnings.add(
                 "the voices' barlines part here, which most programs cannot show",
                 odd,
                 layout.voices[0],
             )
         # The tempos go over the first part that lasts to the end.
         carried, tempos = (tempos, []) if any(v is longest for v in voices) else ([], tempos)
-        writer = PartWriter(score, layout, own, carried, remarks)
+        writer = PartWriter(score, layout, own, carried, warnings)
         part = add(root, "part", id=own.id)
         writer.write(part, len(longest.bars) if odd is None else 0)
         if odd is not None:
             _mark_own_barlines(part, longest_of(voices), longest)
-    remarks.tell(warn)
+    warnings.tell(warn)
     report_rounded_cents(score, warn)
     report_lost_marks(score, "MusicXML file", lambda mark: not isinstance(mark, CueLine), warn)
     return etree.tostring(

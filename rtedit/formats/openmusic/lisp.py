@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from rtedit._progress import checkpoint
-from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, fault
+from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, error_at
 
 MAX_NESTING = 300
 
@@ -34,22 +34,24 @@ def read_forms(text: str) -> Brackets:
         token, offset = match[0], match.start()
         if token == "(":
             if len(stack) > MAX_NESTING:
-                raise fault(
+                raise error_at(
                     text, offset, f"lists are nested deeper than the limit of {MAX_NESTING}"
                 )
             stack.append(Brackets([], offset))
         elif token == ")":
             if len(stack) == 1:
-                raise fault(text, offset, "this bracket closes nothing")
+                raise error_at(text, offset, "this bracket closes nothing")
             closed = stack.pop()
             stack[-1].items.append(closed)
             checkpoint(offset / len(text))
         elif token == '"':
-            raise fault(text, offset, "the file is cut short: this string never ends")
+            raise error_at(text, offset, "the file is cut short: this string never ends")
         elif not token.startswith((";", "#|")):
             stack[-1].items.append(Word(token.strip("|"), offset))
     if len(stack) > 1:
-        raise fault(text, stack[-1].offset, "the file is cut short: this bracket is never closed")
+        raise error_at(
+            text, stack[-1].offset, "the file is cut short: this bracket is never closed"
+        )
     return stack[0]
 
 

@@ -15,10 +15,10 @@ from rtedit.formats.pieces import StoredPiece
 from rtedit.formats.tree_text.brackets import Brackets, Expression
 from rtedit.rhythm.appearance import Appearance
 from rtedit.rhythm.melody import sounds_of
-from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.score import Score, duration_of
 from rtedit.rhythm.sound import suitable_microtones
 from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.warning_list import Losses
 
 _BOXES = ("om-load-editor-box1", "om-load-editor-box", "om-load-boxinstance", "om-load-tempobj1")
 _WITHOUT_RHYTHM = ("chord-seq", "multi-seq")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError, Warn
 from rtedit.formats.openmusic import lisp
-from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, fault
+from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, error_at
 from rtedit.formats.tree_text.midicents import chord_of
 from rtedit.formats.tree_text.reader import voice_of_tree
 from rtedit.rhythm.bar_marks import Words
@@ -36,7 +36,7 @@ def read_voice(
     given = lisp.arguments(source.form)
     tree = lisp.unquoted(given.get("tree"))
     if not isinstance(tree, Brackets):
-        raise fault(text, source.form.offset, "this voice has no tree")
+        raise error_at(text, source.form.offset, "this voice has no tree")
     try:
         voice = voice_of_tree(_with_unknown_length(tree), text, warn)
         chords = [each for item in lisp.items(given.get("chords")) for each in _chords(item, lose)]
@@ -45,7 +45,7 @@ def read_voice(
         _add_texts(bars, source.settings.get("set-extra-pairs"), lose)
         tempos = _tempos(given.get("tempo"), bars)
     except RteditError as error:
-        raise error if error.line else fault(text, source.form.offset, error.cause) from None
+        raise error if error.line else error_at(text, source.form.offset, error.cause) from None
     if lisp.number(given.get("legato")) not in (None, 0, 100):
         lose("legato")
     name = lisp.string(source.settings.get("set-name"))

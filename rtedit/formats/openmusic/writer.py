@@ -7,7 +7,7 @@ from functools import partial
 from rtedit._errors import Warn
 from rtedit._progress import tracked
 from rtedit.formats.lilypond.words import string
-from rtedit.formats.losses import add_lost_metres, report_lost_marks
+from rtedit.formats.lost_marks import add_lost_metres, report_lost_marks
 from rtedit.formats.openmusic.tempos import tempo_form
 from rtedit.formats.tree_text.writer import nodes_text
 from rtedit.rhythm.appearance import Clef
@@ -15,7 +15,6 @@ from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.marks import marks_of
 from rtedit.rhythm.melody import sounds_of
 from rtedit.rhythm.note_marks import TiedFrom
-from rtedit.rhythm.remarks import Losses, Remarks
 from rtedit.rhythm.score import (
     Bar,
     Score,
@@ -24,18 +23,19 @@ from rtedit.rhythm.score import (
 )
 from rtedit.rhythm.sound import NO_TRANSPOSITION, PLAIN_SOUND, Sound
 from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie, leaves_of, reduced, with_leaves
+from rtedit.rhythm.warning_list import Losses, WarningList
 
 _HEADER = '; OM File Header - Saved by rtedit\n; (6.15 :inst 0 0 0 "doc" 183)\n; End File Header\n'
 _USUAL_VELOCITY = 100
 
 
 def write(score: Score, warn: Warn) -> bytes:
-    remarks = Remarks(score)
-    forms = [_voice_form(score, index, remarks) for index in tracked(range(len(score.voices)))]
+    warnings = WarningList(score)
+    forms = [_voice_form(score, index, warnings) for index in tracked(range(len(score.voices)))]
     value = forms[0]
     if len(forms) > 1:
         value = "(make-instance 'poly :voices (list\n{}))".format("\n".join(forms))
-    remarks.tell(warn)
+    warnings.tell(warn)
     report_lost_marks(
         score, "OpenMusic instance", lambda mark: isinstance(mark, TiedFrom), warn, _losses(score)
     )
@@ -90,12 +90,12 @@ def _in_whole_weights(nodes: tuple[Node, ...]) -> tuple[Node, ...]:
     )
 
 
-def _voice_form(score: Score, index: int, remarks: Remarks) -> str:
+def _voice_form(score: Score, index: int, warnings: WarningList) -> str:
     voice = score.voices[index]
     bars = _with_true_rests(map(_plain, voice.bars))
     tree = "\n    ".join(map(_bar_form, bars))
     chords = "\n    ".join(map(_chord_form, list(sounds_of(bars)) or [PLAIN_SOUND]))
-    tempos = tempo_form(voice, Clock(score, index), partial(remarks.add, voice=index))
+    tempos = tempo_form(voice, Clock(score, index), partial(warnings.add, voice=index))
     return (
         "(let ((newobj (make-instance 'voice\n"
         f"  :tree '(? ({tree}))\n"

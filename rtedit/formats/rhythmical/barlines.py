@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import accumulate
 
 from rtedit._progress import tracked
+from rtedit.importing.nesting import LONGEST_BAR, Block, unbreakable_spans
 from rtedit.rhythm.tree import Group, Node, scaled_to
-from rtedit.scoring.nesting import LONGEST_BAR, Block, unbreakable_spans
 
 _BEAT = Fraction(1, 4)
 _SHORTEST_USUAL_BAR, _LONGEST_USUAL_BAR = Fraction(3, 4), Fraction(3, 2)
@@ -21,9 +21,9 @@ def barlines_in(block: Block, *, has_duration: bool) -> list[Fraction] | None:
 
     A piece that states no duration lasts a second, so the lengths of its lists tell nothing.
     """
-    lanes = [list(_outermost(lane)) for lane in block.lanes]
-    spans = [span for lane in lanes for span in unbreakable_spans(lane, Fraction(0))]
-    for nodes in tracked(lanes):
+    layers = [list(_outermost(layer)) for layer in block.layers]
+    spans = [span for layer in layers for span in unbreakable_spans(layer, Fraction(0))]
+    for nodes in tracked(layers):
         lengths = _lists_as_bars(nodes, has_duration) or _bars_of_pulses(nodes)
         if not lengths or any(length.denominator > _FINEST_UNIT for length in lengths):
             continue

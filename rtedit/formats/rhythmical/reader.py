@@ -12,14 +12,14 @@ from rtedit.formats.json_values import Json
 from rtedit.formats.rhythmical.barlines import barlines_in
 from rtedit.formats.rhythmical.syntax import parse_literal
 from rtedit.formats.rhythmical.values import REST, TIE, looks_mistyped, pitch_named, split_weight
+from rtedit.importing.layers import TimedSound, in_common_time, layers
+from rtedit.importing.limits import check_size
+from rtedit.importing.nesting import Block, grouped, parallel, sequence, single, voices_of
 from rtedit.rhythm.barring import MAX_BARS
-from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import MAX_DEPTH, Leaf, Note, Rest, Tie
-from rtedit.scoring.lanes import Tone, in_common_time, lanes
-from rtedit.scoring.limits import check_size
-from rtedit.scoring.nesting import Block, grouped, parallel, sequence, single, voices_of
+from rtedit.rhythm.warning_list import Losses
 from rtedit.search.restyle import spelled
 
 _CONTENTS = ("parallel", "sequential", "value")
@@ -67,7 +67,7 @@ class _Reader:
         self._read_texts: set[tuple[str, str]] = set()
 
     def flat(self, root: Json) -> tuple[Voice, ...]:
-        tones: list[Tone] = []
+        tones: list[TimedSound] = []
         for row in tracked(root.items()):
             if isinstance(row.value, dict):
                 value, time, duration = row["value"], row["time"], row["duration"]
@@ -77,15 +77,15 @@ class _Reader:
                 (value, time, duration), velocity = row.items(), None
             onset, end = _exact(time.number()) / 4, _exact(time.number() + duration.number()) / 4
             if not 0 <= onset < end <= MAX_BARS:
-                raise row.fault(
+                raise row.error(
                     f"expected a time from 0 on and a positive duration, within {MAX_BARS} bars"
                 )
             leaf = self._leaf(value, end - onset, velocity)
             if isinstance(leaf, Note):
-                tones.append(Tone(onset, end, leaf.sound))
+                tones.append(TimedSound(onset, end, leaf.sound))
             elif isinstance(leaf, Tie) and tones:
                 tones[-1] = tones[-1]._replace(end=max(end, tones[-1].end))
-        check_size(ceil(max((t.end for t in tones), default=1)), len(lanes(tones)), self._values)
+        check_size(ceil(max((t.end for t in tones), default=1)), len(layers(tones)), self._values)
         return tuple(map(spelled, in_common_time(tones)))
 
     def nested(self, root: Json) -> Score:
@@ -99,13 +99,13 @@ class _Reader:
             self._note_unread(root, "parallel", "duration", "velocity")
             blocks = self._blocks(parts, duration, _velocity(root, None), 0, together=True)
             # Each is filled up by itself, so that no two named voices merge into chords.
-            filled = [parallel([each, single(Rest(duration))]).lanes for each in blocks]
-            block = Block(duration, tuple(lane for own in filled for lane in own))
+            filled = [parallel([each, single(Rest(duration))]).layers for each in blocks]
+            block = Block(duration, tuple(layer for own in filled for layer in own))
             names = [name for name, own in zip(names, filled, strict=True) for _ in own]
         else:
             block = self._block(root, duration, None, 0)
-            names = names[:1] * len(block.lanes)
-        check_size(ceil(duration), len(block.lanes), self._values)
+            names = names[:1] * len(block.layers)
+        check_size(ceil(duration), len(block.layers), self._values)
         barlines = barlines_in(block, has_duration=is_object and "duration" in root)
         voices = voices_of(block, barlines=barlines, names=names, keeps_groups=True)
         return Score(voices, title=title, composer=composer)
@@ -133,7 +133,7 @@ class _Reader:
             velocity = _velocity(node, velocity)
             kind = next((key for key in _CONTENTS if key in node), None)
             if kind is None:
-                raise node.fault('expected "sequential", "parallel" or "value"')
+                raise node.error('expected "sequential", "parallel" or "value"')
             self._note_unread(node, kind, "duration", "velocity")
             node, together = node[kind], kind == "parallel"
             if isinstance(node.value, dict):
@@ -164,7 +164,7 @@ class _Reader:
 
     def _leaf(self, node: Json, duration: Fraction, velocity: int | None) -> Leaf:
         if type(node.value) not in (str, int, float):
-            raise node.fault("expected a name, a number, a list or an object")
+            raise node.error("expected a name, a number, a list or an object")
         self._values += 1
         name, _ = split_weight(str(node.value))
         if name in (REST, TIE):
@@ -197,5 +197,5 @@ def _weight(node: Json) -> Fraction:
     else:
         weight = _exact(split_weight(node.value)[1]) if isinstance(node.value, str) else Fraction(1)
     if weight <= 0:
-        raise node.fault("a duration must be positive")
+        raise node.error("a duration must be positive")
     return weight

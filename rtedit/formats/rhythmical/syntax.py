@@ -28,7 +28,7 @@ def parse_literal(text: str) -> Json:
     except pyjson5.Json5NestingTooDeep:
         raise RteditError("the JSON is nested deeper than any score can be") from None
     except pyjson5.Json5DecoderException as error:
-        raise _fault(error, text) from None
+        raise _error(error, text) from None
 
 
 def _decoded(text: str) -> object:
@@ -48,7 +48,7 @@ def _number_near(error: pyjson5.Json5DecoderException) -> int:
     return int(near[1]) if near else 0
 
 
-def _fault(error: pyjson5.Json5DecoderException, text: str) -> RteditError:
+def _error(error: pyjson5.Json5DecoderException, text: str) -> RteditError:
     if not text.strip():
         return RteditError("the file is empty")
     # The character at fault has been counted, unless it comes after a whole value.

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from rtedit._errors import Warn
 from rtedit._progress import tracked
-from rtedit.formats.losses import report_lost_marks
+from rtedit.formats.lost_marks import report_lost_marks
 from rtedit.formats.rhythmical.values import REST, TIE, split_weight
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Score, Voice, is_polytempo

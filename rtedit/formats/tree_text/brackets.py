@@ -35,20 +35,22 @@ def read_expressions(text: str) -> list[Expression]:
         token, offset = match[0], match.start()
         if token == "(":
             if len(stack) > _MAX_OPEN:
-                raise fault(text, offset, f"groups are nested deeper than the limit of {MAX_DEPTH}")
+                raise error_at(
+                    text, offset, f"groups are nested deeper than the limit of {MAX_DEPTH}"
+                )
             stack.append(Brackets([], offset))
         elif token == ")":
             if len(stack) == 1:
-                raise fault(text, offset, "this bracket closes nothing")
+                raise error_at(text, offset, "this bracket closes nothing")
             closed = stack.pop()
             stack[-1].items.append(closed)
             checkpoint(offset / len(text))
         elif token[0] != ";":
             stack[-1].items.append(Word(token, offset))
     if len(stack) > 1:
-        raise fault(text, stack[-1].offset, "this bracket is never closed")
+        raise error_at(text, stack[-1].offset, "this bracket is never closed")
     return stack[0].items
 
 
-def fault(text: str, offset: int, cause: str) -> RteditError:
+def error_at(text: str, offset: int, cause: str) -> RteditError:
     return RteditError(cause, *line_and_column(text, offset))

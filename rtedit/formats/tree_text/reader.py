@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from fractions import Fraction
 from itertools import groupby
 
-from rtedit._errors import RteditError, Warn, line_and_column, quoted, unheeded
+from rtedit._errors import RteditError, Warn, ignore_warnings, line_and_column, quoted
 from rtedit._files import decode
 from rtedit._progress import tracked
-from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, fault, read_expressions
+from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, error_at, read_expressions
 from rtedit.formats.tree_text.midicents import chords_in, mistake_in
 from rtedit.rhythm.appearance import Appearance
 from rtedit.rhythm.barring import MAX_BARS, barred, silent_bar
@@ -43,7 +43,7 @@ def voice_of_tree(tree: Expression, text: str, warn: Warn) -> Voice:
     """The voice of one tree that was found in a longer `text`."""
     voices = list(_Reader(text, warn).voices([tree]))
     if len(voices) != 1:
-        raise fault(text, tree.offset, "expected the tree of one voice")
+        raise error_at(text, tree.offset, "expected the tree of one voice")
     return voices[0]
 
 
@@ -109,12 +109,12 @@ class _Reader:
             return
         if mistake.length is not None:
             if at and mistake.length > self._longest:
-                earlier = _Reader(self._text, unheeded)
+                earlier = _Reader(self._text, ignore_warnings)
                 earlier._longest = self._longest
                 self._longest = max(duration_of(each.bars) for each in earlier.voices(among[:at]))
             if not at or mistake.length <= self._longest:
                 return
-        raise self._fault(mistake.word, mistake.cause)
+        raise self._error(mistake.word, mistake.cause)
 
     def _pitched(self, voice: Voice, chords: list[Sound], place: Expression) -> Voice:
         notes = len(list(sounds_of(voice.bars)))
@@ -138,10 +138,10 @@ class _Reader:
 
     def _voices_of(self, expression: Expression) -> Iterator[Voice]:
         if isinstance(expression, Word):
-            raise self._fault(expression, f"expected a bracket, not {quoted(expression.text)}")
+            raise self._error(expression, f"expected a bracket, not {quoted(expression.text)}")
         items = expression.items
         if not items:
-            raise self._fault(expression, "these brackets are empty")
+            raise self._error(expression, "these brackets are empty")
         if all(isinstance(item, Word) for item in items):
             yield self._plain_durations(expression)
         elif _has_head(expression) and (pair := _pair(expression)):
@@ -149,7 +149,7 @@ class _Reader:
             self._check_total(pair[0], voice)
             yield voice
         elif isinstance(items[0], Word) or _is_signature(items[0]):
-            raise self._fault(expression, "expected a signature and one list, as in (4/4 (1 2 1))")
+            raise self._error(expression, "expected a signature and one list, as in (4/4 (1 2 1))")
         else:
             yield from self.voices(items)
 
@@ -182,7 +182,7 @@ class _Reader:
 
     def _voice(self, expressions: list[Expression]) -> Voice:
         if len(expressions) > MAX_BARS:
-            raise self._fault(expressions[MAX_BARS], f"more bars than the limit of {MAX_BARS}")
+            raise self._error(expressions[MAX_BARS], f"more bars than the limit of {MAX_BARS}")
         bars = tuple(map(self._bar, tracked(expressions)))
         leaves = [leaf for bar in bars for leaf in leaves_of(bar.children)]
         if len(leaves) > 1 and all(isinstance(leaf, Tie) for leaf in leaves):
@@ -194,7 +194,7 @@ class _Reader:
     def _bar(self, expression: Expression) -> Bar:
         pair = _pair(expression)
         if pair is None:
-            raise self._fault(expression, "expected a bar, such as (4/4 (1 2 1))")
+            raise self._error(expression, "expected a bar, such as (4/4 (1 2 1))")
         children = tuple(self._nodes(pair[1]))
         graces, self._graces = (PLAIN_SOUND,) * self._graces, 0
         with self._placed(expression):
@@ -239,10 +239,10 @@ class _Reader:
     def _group(self, expression: Brackets) -> Group | None:
         pair = _pair(expression)
         if pair is None or not isinstance(pair[0], Word):
-            raise self._fault(expression, "a group is a weight and one list, as in (1 (1 1 1))")
+            raise self._error(expression, "a group is a weight and one list, as in (1 (1 1 1))")
         head, items = pair[0], pair[1]
         if not items:
-            raise self._fault(expression, "a group needs at least one note or rest")
+            raise self._error(expression, "a group needs at least one note or rest")
         children = tuple(self._nodes(items))
         weight = total_weight(children) if head.text == "?" else self._number(head)[0]
         if not weight:
@@ -264,7 +264,7 @@ class _Reader:
     def _number(self, word: Word) -> tuple[Weight, type[Leaf]]:
         match = _NUMBER.fullmatch(word.text)
         if not match or (match[3] and not int(match[3])):
-            raise self._fault(
+            raise self._error(
                 word, f"expected a number such as 2, -1 or 1.0, not {quoted(word.text)}"
             )
         sign, whole, denominator, decimals = match.groups()
@@ -278,8 +278,8 @@ class _Reader:
             value = value.numerator if value.denominator == 1 else value
         return value, Rest if sign not in ("", "+") else Note if decimals is None else Tie
 
-    def _fault(self, expression: Expression, cause: str) -> RteditError:
-        return fault(self._text, expression.offset, cause)
+    def _error(self, expression: Expression, cause: str) -> RteditError:
+        return error_at(self._text, expression.offset, cause)
 
     @contextmanager
     def _placed(self, expression: Expression) -> Iterator[None]:
@@ -289,7 +289,7 @@ class _Reader:
         except RteditError as error:
             if error.line:
                 raise
-            raise self._fault(expression, error.cause) from None
+            raise self._error(expression, error.cause) from None
 
 
 def _words(expression: Expression) -> Iterator[Word]:

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from rtedit._errors import Warn
 from rtedit._progress import tracked
-from rtedit.formats.losses import add_lost_metres, report_lost_marks
-from rtedit.rhythm.remarks import Losses
+from rtedit.formats.lost_marks import add_lost_metres, report_lost_marks
 from rtedit.rhythm.score import Bar, Score, Voice, is_polytempo, signature_of_length
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.sounding import events
 from rtedit.rhythm.tempo_marks import have_different_tempos
 from rtedit.rhythm.tree import Group, Node, Rest, Tie, reduced
+from rtedit.rhythm.warning_list import Losses
 
 
 def write(score: Score, warn: Warn) -> bytes:

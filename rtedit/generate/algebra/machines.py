@@ -13,7 +13,7 @@ from rtedit._errors import RteditError, quoted
 from rtedit.generate.algebra.trees import Recursion, Tree, each_of, nodes, run
 
 
-class Rule(NamedTuple):
+class TreebagRule(NamedTuple):
     left: Tree
     right: Tree
     weight: Fraction
@@ -23,14 +23,14 @@ def is_variable(tree: Tree) -> bool:
     return not tree.children and re.fullmatch(r"x[0-9]+", tree.symbol) is not None
 
 
-def _choose(rules: Sequence[Rule], chance: random.Random) -> Rule:
+def _choose(rules: Sequence[TreebagRule], chance: random.Random) -> TreebagRule:
     return chance.choices(rules, [float(rule.weight) for rule in rules])[0]
 
 
 @dataclass(frozen=True)
 class Grammar:
     nonterminals: frozenset[str]
-    rules: tuple[Rule, ...]
+    rules: tuple[TreebagRule, ...]
     start: str
 
     def derive(self, chance: random.Random) -> Tree:
@@ -58,15 +58,15 @@ class Transducer:
     alphabet: frozenset[tuple[str, int]]
     states: frozenset[str]
     tolerant: frozenset[str]
-    rules: tuple[Rule, ...]
+    rules: tuple[TreebagRule, ...]
     start: str
 
     def transform(self, tree: Tree, chance: random.Random) -> Tree:
         """A random choice among the rules that can succeed, which is what backtracking comes to."""
-        known: dict[tuple[str, Tree], list[Rule]] = {}
+        known: dict[tuple[str, Tree], list[TreebagRule]] = {}
         failures: list[tuple[str, Tree]] = []
 
-        def viable(state: str, node: Tree) -> Recursion[list[Rule]]:
+        def viable(state: str, node: Tree) -> Recursion[list[TreebagRule]]:
             if (state, node) not in known:
                 found = []
                 for rule in self._rules_for(state, node):
@@ -101,22 +101,24 @@ class Transducer:
         return run(write(Tree(self.start, (Tree("x1"),)), {"x1": tree}))
 
     @cached_property
-    def _index(self) -> dict[tuple[str, tuple[str, int] | None], list[Rule]]:
+    def _index(self) -> dict[tuple[str, tuple[str, int] | None], list[TreebagRule]]:
         index = defaultdict(list)
         for rule in (rule for rule in self.rules if rule.weight):
             read = rule.left.children[0]
             index[rule.left.symbol, None if is_variable(read) else read.ranked].append(rule)
         return index
 
-    def _rules_for(self, state: str, node: Tree) -> list[Rule]:
+    def _rules_for(self, state: str, node: Tree) -> list[TreebagRule]:
         rules = self._index.get((state, node.ranked), []) + self._index.get((state, None), [])
         if state in self.tolerant and node.ranked not in self.alphabet:
             variables = tuple(Tree(f"x{index}") for index in range(1, len(node.children) + 1))
             copy = Tree(node.symbol, tuple(Tree(state, (variable,)) for variable in variables))
-            rules.append(Rule(Tree(state, (Tree(node.symbol, variables),)), copy, Fraction(1)))
+            rules.append(
+                TreebagRule(Tree(state, (Tree(node.symbol, variables),)), copy, Fraction(1))
+            )
         return rules
 
-    def _calls(self, rule: Rule, node: Tree) -> Iterator[tuple[str, Tree]]:
+    def _calls(self, rule: TreebagRule, node: Tree) -> Iterator[tuple[str, Tree]]:
         bound = _bindings(rule, node)
         return (
             (n.symbol, bound[n.children[0].symbol])
@@ -125,7 +127,7 @@ class Transducer:
         )
 
 
-def _bindings(rule: Rule, node: Tree) -> dict[str, Tree]:
+def _bindings(rule: TreebagRule, node: Tree) -> dict[str, Tree]:
     """A rule whose left side is `q[x1]` reads nothing, and hands the same node on."""
     read = rule.left.children[0]
     if is_variable(read):

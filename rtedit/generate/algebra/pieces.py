@@ -16,26 +16,28 @@ _NUMBER = r"-?[0-9]{1,9}(?:/[1-9][0-9]{0,8}|\.[0-9]{1,9})?"
 _LARGEST = 10**60
 
 
-class Played(NamedTuple):
+class AlgebraNote(NamedTuple):
     tone: int
     length: Fraction
     start: Fraction
 
 
 @dataclass(frozen=True)
-class Piece:
-    notes: dict[Played, int]
+class AlgebraPiece:
+    notes: dict[AlgebraNote, int]
     """A set. Each note has the strand of overlays that it came from, which becomes its voice."""
     length: Fraction
     strands: int = field(default=1, compare=False)
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Piece):
+        if not isinstance(other, AlgebraPiece):
             return False
         return self.notes.keys() == other.notes.keys() and self.length == other.length
 
-    def mapped(self, change: Callable[[Played], Played], length: Fraction | None = None) -> "Piece":
-        return Piece(
+    def mapped(
+        self, change: Callable[[AlgebraNote], AlgebraNote], length: Fraction | None = None
+    ) -> "AlgebraPiece":
+        return AlgebraPiece(
             {change(note): strand for note, strand in self.notes.items()},
             length or self.length,
             self.strands,
@@ -54,54 +56,54 @@ class Number(NamedTuple):
     """A literal such as 2 is a tone and a length."""
 
 
-Value = Piece | Number
+Value = AlgebraPiece | Number
 
 
-def concat(pieces: Sequence[Piece]) -> Piece:
+def concat(pieces: Sequence[AlgebraPiece]) -> AlgebraPiece:
     notes, start = dict(pieces[0].notes), pieces[0].length
     for piece in pieces[1:]:
         notes.update(
             {note._replace(start=note.start + start): s for note, s in piece.notes.items()}
         )
         start += piece.length
-    return Piece(notes, start, max(piece.strands for piece in pieces))
+    return AlgebraPiece(notes, start, max(piece.strands for piece in pieces))
 
 
-def overlay(pieces: Sequence[Piece]) -> Piece:
-    notes: dict[Played, int] = {}
+def overlay(pieces: Sequence[AlgebraPiece]) -> AlgebraPiece:
+    notes: dict[AlgebraNote, int] = {}
     strands = 0
     for piece in pieces:
         notes = {note: strands + strand for note, strand in piece.notes.items()} | notes
         strands += piece.strands
-    return Piece(notes, max(piece.length for piece in pieces), strands)
+    return AlgebraPiece(notes, max(piece.length for piece in pieces), strands)
 
 
-def scale(piece: Piece, factor: Fraction) -> Piece:
+def scale(piece: AlgebraPiece, factor: Fraction) -> AlgebraPiece:
     return piece.mapped(
-        lambda n: Played(n.tone, n.length * factor, n.start * factor), piece.length * factor
+        lambda n: AlgebraNote(n.tone, n.length * factor, n.start * factor), piece.length * factor
     )
 
 
-def back(piece: Piece) -> Piece:
+def back(piece: AlgebraPiece) -> AlgebraPiece:
     return piece.mapped(lambda note: note._replace(start=piece.length - note.start - note.length))
 
 
-def retuned(piece: Piece, change: Callable[[int], int]) -> Piece:
+def retuned(piece: AlgebraPiece, change: Callable[[int], int]) -> AlgebraPiece:
     return piece.mapped(lambda note: note._replace(tone=change(note.tone)))
 
 
-def snap(piece: Piece, tones: Iterable[int]) -> Piece:
+def snap(piece: AlgebraPiece, tones: Iterable[int]) -> AlgebraPiece:
     """To the nearest of the tones; up, where two are as near."""
     allowed = list(tones)
     return retuned(piece, lambda tone: min(allowed, key=lambda each: (abs(each - tone), -each)))
 
 
-def highest(piece: Piece) -> int:
+def highest(piece: AlgebraPiece) -> int:
     return max(((note.start + note.length, note.tone) for note in piece.notes), default=(0, 0))[1]
 
 
 _P, _T, _L = Sort
-_Signature = tuple[tuple[Sort, ...], Sort, Callable[..., Piece | Fraction | int]]
+_Signature = tuple[tuple[Sort, ...], Sort, Callable[..., AlgebraPiece | Fraction | int]]
 """The sorts of the arguments, the sort of the result, and the function."""
 _OPERATIONS: dict[str, list[_Signature]] = {
     "LENGTH": [((_P,), _L, lambda piece: piece.length)],
@@ -110,7 +112,7 @@ _OPERATIONS: dict[str, list[_Signature]] = {
     "INV": [((_P,), _P, lambda piece: retuned(piece, lambda tone: -tone))],
     "BACK": [((_P,), _P, back)],
     "RAISE": [((_P, _T), _P, lambda piece, by: retuned(piece, lambda tone: tone + int(by)))],
-    "MUTE": [((_P,), _P, lambda piece: Piece({}, piece.length))],
+    "MUTE": [((_P,), _P, lambda piece: AlgebraPiece({}, piece.length))],
     "+": [((sort, sort), sort, lambda a, b: a + b) for sort in (_T, _L)],
     "-": [((_T, _T), _T, lambda a, b: a - b)],
     "*": [((_L, _L), _L, lambda a, b: a * b)],
@@ -119,7 +121,7 @@ _OPERATIONS: dict[str, list[_Signature]] = {
 }
 
 
-def piece_of(tree: Tree) -> Piece:
+def piece_of(tree: Tree) -> AlgebraPiece:
     def evaluate(node: Tree) -> Recursion[Value]:
         # A run of concatenations is joined at once, or a comb would copy its notes at every tooth.
         children = _concatenated(node) if _is_concatenation(node) else node.children
@@ -178,11 +180,13 @@ def _typed(symbol: str, arguments: list[Value]) -> Value:
         )
         raise RteditError(f"{symbol} takes {wanted_text}, not [{given}]")
     value = fitting[0][1](*(each.value if isinstance(each, Number) else each for each in arguments))
-    size = value.length if isinstance(value, Piece) else Fraction(value)
+    size = value.length if isinstance(value, AlgebraPiece) else Fraction(value)
     if max(abs(size.numerator), size.denominator) > _LARGEST:
         raise RteditError(f"{symbol} gives a number of more than 60 digits")
     return (
-        value if isinstance(value, Piece) else Number(size, frozenset(sort for sort, _ in fitting))
+        value
+        if isinstance(value, AlgebraPiece)
+        else Number(size, frozenset(sort for sort, _ in fitting))
     )
 
 
@@ -197,15 +201,17 @@ def _constant(symbol: str) -> Value:
         raise RteditError(
             f"the leaf {quoted(symbol)} is neither a number nor a note such as note(3,1/4)"
         )
-    return Piece({Played(int(match[1]), Fraction(match[2]), Fraction(0)): 0}, Fraction(match[2]))
+    return AlgebraPiece(
+        {AlgebraNote(int(match[1]), Fraction(match[2]), Fraction(0)): 0}, Fraction(match[2])
+    )
 
 
 def _sorts(value: Value) -> frozenset[Sort]:
     return value.sorts if isinstance(value, Number) else frozenset([_P])
 
 
-def _pieces(name: str, values: list[Value]) -> list[Piece]:
-    pieces = [value for value in values if isinstance(value, Piece)]
+def _pieces(name: str, values: list[Value]) -> list[AlgebraPiece]:
+    pieces = [value for value in values if isinstance(value, AlgebraPiece)]
     if len(pieces) < len(values):
         raise RteditError(f"{name} needs a piece where it has a number")
     return pieces

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
 from rtedit._errors import RteditError, line_and_column, quoted
-from rtedit.generate.algebra.machines import Grammar, Rule, Transducer, is_variable
+from rtedit.generate.algebra.machines import Grammar, Transducer, TreebagRule, is_variable
 from rtedit.generate.algebra.trees import Tree, nodes
 
 T = TypeVar("T")
@@ -60,7 +60,7 @@ class _Parser:
         rules = self._component(self._rule)
         for rule in rules:
             if rule.left.children or rule.left.symbol not in nonterminals:
-                raise self._fault(rule.left, "the left side of a rule is one nonterminal")
+                raise self._error(rule.left, "the left side of a rule is one nonterminal")
             self._check_symbols(nodes(rule.right), terminals | {(name, 0) for name in nonterminals})
         return Grammar(nonterminals, tuple(rules), self._one_of(nonterminals, "nonterminal"))
 
@@ -90,25 +90,25 @@ class _Parser:
 
     def _check_transition(
         self,
-        rule: Rule,
+        rule: TreebagRule,
         inputs: frozenset[tuple[str, int]],
         outputs: frozenset[tuple[str, int]],
         states: frozenset[str],
     ) -> None:
         read = rule.left.children[0] if len(rule.left.children) == 1 else None
         if rule.left.symbol not in states or not read or not all(map(is_variable, read.children)):
-            raise self._fault(
+            raise self._error(
                 rule.left, "the left side of a rule is a state over a symbol, as in q[f[x1,x2]]"
             )
         if not is_variable(read) and read.ranked not in inputs:
-            raise self._fault(
+            raise self._error(
                 read, f"{read.symbol}:{len(read.children)} is not in the input alphabet"
             )
         variables = {each.symbol for each in nodes(read) if is_variable(each)}
         calls = [node for node in nodes(rule.right) if node.symbol in states]
         for call in calls:
             if len(call.children) != 1 or call.children[0].symbol not in variables:
-                raise self._fault(
+                raise self._error(
                     call, "a state on the right stands over one of the left side's variables"
                 )
         called = {call.children[0] for call in calls}
@@ -119,7 +119,7 @@ class _Parser:
     def _check_symbols(self, used: Iterable[Tree], known: Container[tuple[str, int]]) -> None:
         for node in used:
             if node.ranked not in known and (node.children or not _is_literal(node.symbol)):
-                raise self._fault(node, f"{node.symbol}:{len(node.children)} is not declared")
+                raise self._error(node, f"{node.symbol}:{len(node.children)} is not declared")
 
     def _component(self, element: Callable[[], T]) -> list[T]:
         self._expect("{")
@@ -139,15 +139,15 @@ class _Parser:
             raise self._unexpected("a rank")
         return name, int(self._word())
 
-    def _rule(self) -> Rule:
+    def _rule(self) -> TreebagRule:
         left = self._tree(0)
         self._expect("->")
         right = self._tree(0)
         if not self._accept("weight"):
-            return Rule(left, right, Fraction(1))
+            return TreebagRule(left, right, Fraction(1))
         if not re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,9}|/[1-9][0-9]{0,8})?", self._coming[-1][0]):
             raise self._unexpected("a weight")
-        return Rule(left, right, Fraction(self._word()))
+        return TreebagRule(left, right, Fraction(self._word()))
 
     def _tree(self, depth: int, level: int = 0) -> Tree:
         if depth > MAX_NESTING:
@@ -195,7 +195,7 @@ class _Parser:
             *line_and_column(self._text, offset),
         )
 
-    def _fault(self, tree: Tree, cause: str) -> RteditError:
+    def _error(self, tree: Tree, cause: str) -> RteditError:
         return RteditError(cause, *line_and_column(self._text, self._places.get(tree, 0)))
 
 

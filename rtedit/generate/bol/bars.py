@@ -8,13 +8,13 @@ from itertools import accumulate, cycle, takewhile
 
 from rtedit._progress import tracked
 from rtedit.generate.bol.polymetry import Fields
+from rtedit.importing.layers import clef_for
+from rtedit.importing.nesting import LONGEST_BAR
 from rtedit.rhythm.bar_marks import Barline
 from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, tempo_map
 from rtedit.rhythm.sounding import voice_events
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tree import Rest
-from rtedit.scoring.lanes import clef_for
-from rtedit.scoring.nesting import LONGEST_BAR
 
 _SHORTEST_USUAL_BAR = Fraction(3, 8)
 _FEWEST_GROUPS = 3

@@ -158,26 +158,26 @@ class Controls:
         try:
             pitch = pitch_named(word, self._settings.convention)
         except RteditError as error:
-            raise control.fault(error.cause) from None
+            raise control.error(error.cause) from None
         return pitch.midi + self._settings.middle_c - MIDDLE_C if pitch else _number(control, word)
 
 
 def positive_number(symbol: Symbol, text: str) -> Fraction:
     word = "".join(text.split())
     if not _NUMBER.fullmatch(word) or Fraction(word) <= 0:
-        raise symbol.fault(f"{quoted(symbol.text)} needs a positive number, such as 2, 1.5 or 3/2")
+        raise symbol.error(f"{quoted(symbol.text)} needs a positive number, such as 2, 1.5 or 3/2")
     return Fraction(word)
 
 
 def _number(control: Symbol, text: str) -> Fraction:
     word = "".join(text.split())
     if not _NUMBER.fullmatch(word):
-        raise control.fault(f"{control.name} takes a number, not {quoted(text)}")
+        raise control.error(f"{control.name} takes a number, not {quoted(text)}")
     return Fraction(word)
 
 
 def _arguments(control: Symbol, count: int) -> list[str]:
     if len(control.arguments) != count:
         wanted = "one number" if count == 1 else f"{count} arguments"
-        raise control.fault(f"{quoted(control.text)} needs {wanted}")
+        raise control.error(f"{quoted(control.text)} needs {wanted}")
     return control.arguments

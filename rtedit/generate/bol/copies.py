@@ -56,11 +56,11 @@ def paired(
         if isinstance(item, Negated):
             continue
         if item.is_sign("("):
-            raise item.fault("a bracket opens a master with (= or a copy with (:")
+            raise item.error("a bracket opens a master with (= or a copy with (:")
         if item.is_sign("(=", "(:"):
             opened.append((index, len(found) - 1, item))
             if len(opened) > MAX_NESTING:
-                raise item.fault(f"brackets are nested deeper than the limit of {MAX_NESTING}")
+                raise item.error(f"brackets are nested deeper than the limit of {MAX_NESTING}")
         elif item.is_sign(")") and opened:
             first, place, opening = opened.pop()
             if any(outer.is_sign("(:") for _, _, outer in opened):
@@ -73,10 +73,10 @@ def paired(
                 content = _original(content, masters, _names_before(found, place), alphabet)
                 found[place:] = [_copy(content, masters.get(content), found)]
         elif item.is_sign(")") and balanced:
-            raise item.fault("this bracket closes nothing")
+            raise item.error("this bracket closes nothing")
     for _, place, opening in opened:
         if balanced or opening.is_sign("(:"):
-            raise opening.fault("this bracket is never closed")
+            raise opening.error("this bracket is never closed")
         found[place] = Master((), line, 0)
     return found
 

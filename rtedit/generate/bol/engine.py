@@ -10,22 +10,22 @@ from rtedit.generate.bol.copies import Copy, Item, expanded
 from rtedit.generate.bol.grammar import jump_targets
 from rtedit.generate.bol.matching import Codes, Effort, Matcher, Move
 from rtedit.generate.bol.notes import is_note
-from rtedit.generate.bol.rules import INFINITE_WEIGHT, Address, Rule
-from rtedit.generate.bol.source import Source
+from rtedit.generate.bol.rules import INFINITE_WEIGHT, Address, BolRule
+from rtedit.generate.bol.source import BolSource
 from rtedit.generate.bol.symbols import Kind, Symbol, text_of
 
 MAX_STEPS = 50_000
 MAX_SYMBOLS = 50_000
 
 
-class State(NamedTuple):
+class DerivationState(NamedTuple):
     text: str
     stage: int = 0
     """The subgrammar in force; past the last, the derivation is over."""
     uses: tuple[tuple[int, int], ...] = ()
     """How often the rules that wear out have been used, by their lines."""
     flags: tuple[tuple[str, int], ...] = ()
-    due: Rule | None = None
+    due: BolRule | None = None
     """The rule that `_goto`, `_failed` or `_repeat` calls for, whatever its weight and flags."""
     repeats: int = 0
     """How often that rule has just been applied."""
@@ -34,7 +34,7 @@ class State(NamedTuple):
 
 
 class Engine:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: BolSource) -> None:
         if not source.subgrammars:
             raise RteditError("this is an expression, not a grammar: it has no rules")
         self.source = source
@@ -52,20 +52,20 @@ class Engine:
             or (each.mode == "SUB1" and any(self._matchers[r].feeds_itself for r in each.rules))
             for each in source.subgrammars
         ]
-        first = State(self._codes.code(Symbol(Kind.NAME, source.settings.start)))
+        first = DerivationState(self._codes.code(Symbol(Kind.NAME, source.settings.start)))
         self.start = self._settled(self._entered(first, 0))
 
-    def is_over(self, state: State) -> bool:
+    def is_over(self, state: DerivationState) -> bool:
         return state.stage == len(self.source.subgrammars)
 
-    def mode(self, state: State) -> str:
+    def mode(self, state: DerivationState) -> str:
         return self.source.subgrammars[state.stage].mode
 
-    def substitutes(self, state: State) -> bool:
+    def substitutes(self, state: DerivationState) -> bool:
         """Whether the next step rewrites the whole work string at once."""
         return self._substitutes[state.stage]
 
-    def candidates(self, state: State) -> list[Move]:
+    def candidates(self, state: DerivationState) -> list[Move]:
         """The leftmost move of each rule that the mode allows now."""
         rules = [state.due] if state.due else self._enabled(state)
         moves = (move for rule in rules if (move := self._matchers[rule].first(state.text)))
@@ -82,14 +82,14 @@ class Engine:
             return sorted(found, key=lambda move: -len(move.rule.left))[:1]
         return [move for move in found if move.rule.weight == INFINITE_WEIGHT][:1] or found
 
-    def alternatives(self, move: Move, state: State) -> Iterable[Move]:
+    def alternatives(self, move: Move, state: DerivationState) -> Iterable[Move]:
         """The places at which a candidate's rule may be applied."""
         side, moves = self._side(move.rule, state), self._matchers[move.rule].moves(state.text)
         if side == "LEFT":
             return [move]
         return moves if side == "RND" else list(moves)[-1:]
 
-    def after(self, state: State, move: Move) -> State:
+    def after(self, state: DerivationState, move: Move) -> DerivationState:
         """The state after one move, and after any jump that its rule then makes."""
         rule = move.rule
         text = state.text[: move.start] + move.replacement + state.text[move.end :]
@@ -108,7 +108,9 @@ class Engine:
                 return self._jumped(state, rule.failed)
         return self._jumped(state, rule.goto) if rule.goto else self._settled(state)
 
-    def substituted(self, state: State, choose: Callable[[list[Move]], Move]) -> State:
+    def substituted(
+        self, state: DerivationState, choose: Callable[[list[Move]], Move]
+    ) -> DerivationState:
         """The state after rewriting every place at once, from left to right.
 
         `choose` decides between rules that apply at one place. A rule that has been used is then
@@ -118,7 +120,7 @@ class Engine:
         for rule in self._enabled(state):
             for move in self._matchers[rule].moves(state.text):
                 places[move.start].append(move)
-        used: dict[Rule, int] = {}
+        used: dict[BolRule, int] = {}
         parts, position, length = list[str](), 0, 0
         for start, moves in sorted(places.items()):
             if start < position or length > MAX_SYMBOLS:
@@ -139,12 +141,12 @@ class Engine:
             following = self._entered(following, state.stage + 1)
         return self._settled(following)
 
-    def weight(self, rule: Rule, state: State) -> int:
+    def weight(self, rule: BolRule, state: DerivationState) -> int:
         if not rule.wear:
             return rule.weight
         return max(rule.weight - rule.wear * dict(state.uses).get(rule.line, 0), 0)
 
-    def finish(self, state: State, chance: random.Random) -> State:
+    def finish(self, state: DerivationState, chance: random.Random) -> DerivationState:
         """Let chance derive the rest."""
 
         def pick(moves: list[Move]) -> Move:
@@ -196,7 +198,7 @@ class Engine:
 
         return " ".join(words(self.item(code)) for code in text)
 
-    def _enabled(self, state: State) -> Iterable[Rule]:
+    def _enabled(self, state: DerivationState) -> Iterable[BolRule]:
         """The rules of the subgrammar in force that have some weight, and whose flags hold."""
         rules, flags = self.source.subgrammars[state.stage].rules, dict(state.flags)
         self.effort.spend(1 + len(rules) // 4 + len(flags), rules[0].line)
@@ -208,14 +210,14 @@ class Engine:
             and (not rule.conditions or all(each.holds(flags) for each in rule.conditions))
         )
 
-    def _side(self, rule: Rule, state: State) -> str:
+    def _side(self, rule: BolRule, state: DerivationState) -> str:
         """Where the rule is applied: LEFT, RIGHT, or RND for anywhere."""
         mode = self.mode(state)
         if mode not in ("RND", "ORD"):
             return "LEFT"
         return rule.side or ("RND" if mode == "RND" else "LEFT")
 
-    def _rewritten(self, state: State, text: str, rule: Rule) -> State:
+    def _rewritten(self, state: DerivationState, text: str, rule: BolRule) -> DerivationState:
         if len(text) > MAX_SYMBOLS:
             raise RteditError(
                 f"the derivation grows past the limit of {MAX_SYMBOLS} symbols", rule.line
@@ -223,19 +225,19 @@ class Engine:
         self.effort.spend(10 + len(text) // 50 + len(state.uses), rule.line)
         return state._replace(text=text, due=None, repeats=0)
 
-    def _without_structure(self, text: str, rule: Rule) -> str:
+    def _without_structure(self, text: str, rule: BolRule) -> str:
         symbols = self.symbols(text)
         self.effort.spend(2 * len(symbols), rule.line)
         return "".join(map(self._codes.code, symbols))
 
-    def _entered(self, state: State, stage: int) -> State:
+    def _entered(self, state: DerivationState, stage: int) -> DerivationState:
         state = state._replace(stage=stage, first_line=0)
         if self.is_over(state) or not self.source.subgrammars[stage].destroys_structure:
             return state
         rule = self.source.subgrammars[stage].rules[0]
         return self._rewritten(state, self._without_structure(state.text, rule), rule)
 
-    def _settled(self, state: State) -> State:
+    def _settled(self, state: DerivationState) -> DerivationState:
         """The state past the subgrammars in which no rule applies."""
         while not self.is_over(state) and not any(
             self._matchers[rule].first(state.text) for rule in self._enabled(state)
@@ -243,7 +245,7 @@ class Engine:
             state = self._entered(state, state.stage + 1)
         return state
 
-    def _jumped(self, state: State, address: Address) -> State:
+    def _jumped(self, state: DerivationState, address: Address) -> DerivationState:
         """The state after a jump. If the rule there does not apply, its `_failed` leads on."""
         stage, index = self._targets[address]
         while True:
@@ -262,7 +264,7 @@ class Engine:
                 index = index + 1 if self.mode(state) == "ORD" else None
 
 
-def _after_using(state: State, rules: Iterable[Rule]) -> State:
+def _after_using(state: DerivationState, rules: Iterable[BolRule]) -> DerivationState:
     """The state with the weights and flags that these rules leave."""
     uses, flags = dict(state.uses), dict(state.flags)
     for rule in rules:

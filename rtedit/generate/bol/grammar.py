@@ -8,7 +8,7 @@ from rtedit._errors import RteditError, Warn, quoted
 from rtedit._progress import tracked
 from rtedit.generate.bol.alphabet import Alphabet
 from rtedit.generate.bol.lines import CONTINUED, SEPARATOR, Line
-from rtedit.generate.bol.rules import ARROW, TRACING, USUAL_WEIGHT, Address, Rule, parse_rule
+from rtedit.generate.bol.rules import ARROW, TRACING, USUAL_WEIGHT, Address, BolRule, parse_rule
 from rtedit.generate.bol.symbols import Kind, Symbol, tokens
 
 MODES = ("RND", "ORD", "LIN", "SUB", "SUB1", "POSLONG")
@@ -19,7 +19,7 @@ _PARAMETER = re.compile(r"(?<=[<(,=>≥≤≠])\s?K([0-9]{1,3})\s?(?:=\s?([0-9]{
 @dataclass
 class Subgrammar:
     mode: str = "RND"
-    rules: list[Rule] = field(default_factory=list)
+    rules: list[BolRule] = field(default_factory=list)
     controls: list[Symbol] = field(default_factory=list)
     """Those that stand on lines of their own or after its mode, such as `_mm(90)`."""
 
@@ -109,7 +109,7 @@ def jump_targets(subgrammars: list[Subgrammar]) -> dict[Address, tuple[int, int 
 
 
 def _check_jumps(
-    rule: Rule,
+    rule: BolRule,
     home: Subgrammar,
     targets: dict[Address, tuple[int, int | None]],
     subgrammars: list[Subgrammar],

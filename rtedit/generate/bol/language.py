@@ -7,7 +7,7 @@ from itertools import count
 
 from rtedit._errors import RteditError, Warn
 from rtedit._progress import checkpoint
-from rtedit.generate.bol.engine import Engine, State
+from rtedit.generate.bol.engine import DerivationState, Engine
 from rtedit.generate.bol.matching import Move
 from rtedit.generate.bol.symbols import Kind, Symbol
 
@@ -18,7 +18,7 @@ MAX_DERIVATIONS = 20
 _UNHEARD = (Kind.CONTROL, Kind.SPEED, Kind.SECTIONS, Kind.MARKER, Kind.HOMOMORPHISM)
 
 
-def item_of(engine: Engine, state: State) -> list[Symbol]:
+def item_of(engine: Engine, state: DerivationState) -> list[Symbol]:
     """The item that a finished derivation gives. It is a fault if a variable is left."""
     if stuck := _variables(engine, state):
         raise RteditError(f"the derivation dead-ends: no rule is left for {_named(engine, stuck)}")
@@ -30,7 +30,7 @@ def random_item(engine: Engine, chance: random.Random, warn: Warn) -> list[Symbo
 
     If every try does, the variables of the first are left out, as Bol Processor leaves them out.
     """
-    dead_ends: list[State] = []
+    dead_ends: list[DerivationState] = []
     while len(dead_ends) < MAX_DERIVATIONS:
         try:
             state = engine.finish(engine.start, chance)
@@ -52,7 +52,7 @@ def random_item(engine: Engine, chance: random.Random, warn: Warn) -> list[Symbo
     return item
 
 
-def _variables(engine: Engine, state: State) -> list[str]:
+def _variables(engine: Engine, state: DerivationState) -> list[str]:
     return [code for code in dict.fromkeys(state.text) if engine.is_variable(code)]
 
 
@@ -85,7 +85,7 @@ def accepts(engine: Engine, phrase: Sequence[Symbol]) -> bool:
         item = engine.item(code)
         return isinstance(item, Symbol) and item.kind not in _UNHEARD and not item.is_sign(")")
 
-    def is_hopeful(state: State) -> bool:
+    def is_hopeful(state: DerivationState) -> bool:
         heard = list(filter(is_heard, state.text))
         if len(heard) > (2 * len(wanted) + 8 if erases or has_wildcards else len(wanted)):
             return False
@@ -107,7 +107,9 @@ def _heard(symbols: Sequence[Symbol]) -> list[Symbol]:
 
 
 def _explore(
-    engine: Engine, is_hopeful: Callable[[State], bool], priority: Callable[[State], int]
+    engine: Engine,
+    is_hopeful: Callable[[DerivationState], bool],
+    priority: Callable[[DerivationState], int],
 ) -> Iterator[list[Symbol]]:
     order = count(0, -1)
     waiting, seen = [(0, next(order), engine.start)], {engine.start}
@@ -132,7 +134,7 @@ def _explore(
                 )
 
 
-def _successors(engine: Engine, state: State) -> Iterator[State]:
+def _successors(engine: Engine, state: DerivationState) -> Iterator[DerivationState]:
     if engine.substitutes(state):
         yield from _substitutions(engine, state)
         return
@@ -147,7 +149,7 @@ def _successors(engine: Engine, state: State) -> Iterator[State]:
         )
 
 
-def _substitutions(engine: Engine, state: State) -> Iterator[State]:
+def _substitutions(engine: Engine, state: DerivationState) -> Iterator[DerivationState]:
     """The state after a substitution, for each series of choices that can be made in it."""
     untried: list[list[int]] = [[]]
     planned: list[int] = []

@@ -4,7 +4,7 @@ import html
 import re
 from typing import NamedTuple
 
-from rtedit._errors import RteditError, Warn, line_and_column, unheeded
+from rtedit._errors import RteditError, Warn, ignore_warnings, line_and_column
 from rtedit._files import decode
 
 MAX_CHARACTERS = 2_000_000
@@ -39,7 +39,7 @@ class Line(NamedTuple):
         return BRACKETED.sub(" ", self.text).strip()
 
 
-def decode_source(data: bytes, warn: Warn = unheeded) -> str:
+def decode_source(data: bytes, warn: Warn = ignore_warnings) -> str:
     """The text of a file, which Bol Processor 2 may have saved as a web page."""
     text = decode(_without_stray_bytes(data, warn), _code_page(data), warn=warn)
     if not re.match(r"\s*<html>", text, re.IGNORECASE) or "<br>" not in text.lower():

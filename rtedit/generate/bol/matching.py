@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rtedit._errors import RteditError, quoted
 from rtedit._progress import checkpoint
 from rtedit.generate.bol.copies import Copy, Item, Master, Negated
-from rtedit.generate.bol.rules import RemoteContext, Rule
+from rtedit.generate.bol.rules import BolRule, RemoteContext
 from rtedit.generate.bol.symbols import PROLONG, SILENCE, Kind, Symbol
 
 MAX_EFFORT = 8_000_000
@@ -75,7 +75,7 @@ def _any_of(first: int) -> str:
 
 
 class Move(NamedTuple):
-    rule: Rule
+    rule: BolRule
     start: int
     end: int
     """The part of the work string that changes; contexts lie outside it."""
@@ -85,7 +85,7 @@ class Move(NamedTuple):
 class Matcher:
     """One rule, made ready to search work strings."""
 
-    def __init__(self, rule: Rule, codes: Codes, effort: Effort) -> None:
+    def __init__(self, rule: BolRule, codes: Codes, effort: Effort) -> None:
         self.rule, self._codes, self._effort = rule, codes, effort
         left = rule.left
         plain = [index for index, item in enumerate(left) if not isinstance(item, Negated)]
@@ -250,7 +250,7 @@ class Matcher:
             else:
                 symbol = item.symbol if isinstance(item, Negated) else item
                 assert isinstance(symbol, Symbol)
-                raise symbol.fault(
+                raise symbol.error(
                     f"{quoted(symbol.text)} on the right stands for nothing on the left"
                 )
 

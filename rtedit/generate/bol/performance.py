@@ -7,18 +7,18 @@ from rtedit.generate.bol.phases import soundings
 from rtedit.generate.bol.polymetry import Fields
 from rtedit.generate.bol.prototypes import Pulse
 from rtedit.generate.bol.settings import Settings
-from rtedit.generate.bol.source import Source
+from rtedit.generate.bol.source import BolSource
 from rtedit.generate.bol.steps import Steps
-from rtedit.generate.bol.time_setting import Setting, set_time
+from rtedit.generate.bol.time_setting import TimeSetting, set_time
+from rtedit.importing.layers import TimedSound, in_common_time
 from rtedit.rhythm.score import Score
-from rtedit.scoring.lanes import Tone, in_common_time
 
 MAX_SECONDS = 36_000
 
 
 def time_setting_of(
-    root: Fields, source: Source, settings: Settings, metronome: Steps, warn: Warn
-) -> tuple[Setting, Score] | tuple[None, None]:
+    root: Fields, source: BolSource, settings: Settings, metronome: Steps, warn: Warn
+) -> tuple[TimeSetting, Score] | tuple[None, None]:
     """The time-setting and its music, if the source declares sound-objects or a pulse."""
     if not source.prototypes and not source.pulse:
         return None, None
@@ -30,7 +30,7 @@ def time_setting_of(
     return setting, _performance(setting)
 
 
-def _performance(setting: Setting) -> Score:
+def _performance(setting: TimeSetting) -> Score:
     """A second is a quarter note. An object that begins before the first streak delays all."""
     origin = min([Fraction(0), *(each.start for each in setting.instances)])
     for each in setting.instances:
@@ -45,7 +45,7 @@ def _performance(setting: Setting) -> Score:
 
     blink = Fraction(1, 128)
     tones = [
-        Tone(
+        TimedSound(
             written(each.start),
             max(written(each.end), written(each.start) + blink),
             each.sounding.sound,

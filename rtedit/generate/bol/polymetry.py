@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count
 
-from rtedit._errors import RteditError, Warn, quoted, unheeded
+from rtedit._errors import RteditError, Warn, ignore_warnings, quoted
 from rtedit._progress import checkpoint
 from rtedit.generate.bol.controls import Controls, Manner, positive_number
 from rtedit.generate.bol.copies import MAX_NESTING
@@ -69,7 +69,7 @@ def interpret(
     symbols: Sequence[Symbol],
     ignored: set[str],
     settings: Settings = _NO_SETTINGS,
-    warn: Warn = unheeded,
+    warn: Warn = ignore_warnings,
 ) -> Fields:
     """The structure of an expression, with every onset, length and sound settled.
 
@@ -125,7 +125,7 @@ class _Parser:
 
     def braces(self, manner: Manner, opening: Symbol | None, depth: int) -> Fields:
         if opening and depth > MAX_NESTING:
-            raise opening.fault(f"braces are nested deeper than the limit of {MAX_NESTING}")
+            raise opening.error(f"braces are nested deeper than the limit of {MAX_NESTING}")
         runs: list[Run] = []
         while True:
             controls = Controls(manner, self._settings, self._tempo_numbers)
@@ -141,9 +141,9 @@ class _Parser:
                 periods = [Run([whole], whole.length, any(run.has_speed for run in periods), opens)]
             runs += periods
             if end is None and opening:
-                raise opening.fault("this brace is never closed")
+                raise opening.error("this brace is never closed")
             if end is not None and end.is_sign("}") and not opening:
-                raise end.fault("this brace closes nothing")
+                raise end.error("this brace closes nothing")
             if end is None or end.is_sign("}"):
                 return _fit(runs, in_turn=False, place=opening)
 
@@ -174,7 +174,7 @@ class _Parser:
             run.items.append(item)
             run.length += item.length
             if run.length.denominator > _FINEST_DIVISION:
-                raise symbol.fault("the beat is divided more finely than the limit allows")
+                raise symbol.error("the beat is divided more finely than the limit allows")
         return run, None
 
     def _follow(self, symbol: Symbol, controls: Controls, run: Run) -> None:
@@ -208,7 +208,7 @@ def _fit(runs: list[Run], *, in_turn: bool, place: Symbol | None) -> Fields:
                 f"field {number} lasts {run.length} beats and field {fixed[0][0]} lasts "
                 f"{fixed[0][1].length}; the /n markers in them let neither stretch"
             )
-            raise place.fault(cause) if place else RteditError(cause)
+            raise place.error(cause) if place else RteditError(cause)
     choices = [run for _, run in fixed] or [run for run in sized if run.opens_with_tempo] or sized
     length = choices[0].length if choices else Fraction(0)
     if choices and choices[0].fills:
@@ -241,4 +241,4 @@ def _units(symbol: Symbol) -> Fraction:
         SILENCE, PROLONG
     ):
         return Fraction(1)
-    raise symbol.fault(f"{quoted(symbol.text)} belongs in a grammar's rules, not in an expression")
+    raise symbol.error(f"{quoted(symbol.text)} belongs in a grammar's rules, not in an expression")

@@ -16,16 +16,16 @@ from rtedit.generate.bol.notes import Convention, conventions_of, is_note
 from rtedit.generate.bol.performance import time_setting_of
 from rtedit.generate.bol.phases import complete_expression, phase_diagram, soundings, time_patterns
 from rtedit.generate.bol.polymetry import Fields, atoms, interpret, metronome_of
-from rtedit.generate.bol.scoring import score_of
+from rtedit.generate.bol.score_building import score_of
 from rtedit.generate.bol.serial import reordered
 from rtedit.generate.bol.settings import Settings
-from rtedit.generate.bol.source import Source
+from rtedit.generate.bol.source import BolSource
 from rtedit.generate.bol.symbols import SILENCE, Kind, Symbol, text_of
 from rtedit.generate.bol.tempos import USUAL_METRONOME, extract_tempos, metronome_changes
 from rtedit.generate.bol.time_patterns import stretches
 from rtedit.generate.result import Generated, Stage
-from rtedit.rhythm.remarks import Losses
 from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.warning_list import Losses
 
 FREE_BEATS, BEATS_PER_SYMBOL = 20_000, 16
 """The voices together may last so many beats, and so many more for each symbol."""
@@ -34,7 +34,7 @@ MAX_SECTION = 64
 _HEEDED_ELSEWHERE = {"_mm", "_striated", "_smooth", "_destru", "_randomize"}
 
 
-def produce(source: Source, seed: int, warn: Warn) -> Generated:
+def produce(source: BolSource, seed: int, warn: Warn) -> Generated:
     """The music of a grammar's item for this seed, or of all the items of a data file."""
     production = _Production(source, random.Random(seed))
     if source.subgrammars:
@@ -46,7 +46,7 @@ def produce(source: Source, seed: int, warn: Warn) -> Generated:
     return result
 
 
-def realise(source: Source, item: Sequence[Symbol], warn: Warn) -> Generated:
+def realise(source: BolSource, item: Sequence[Symbol], warn: Warn) -> Generated:
     """The music of an item that has been derived from the source's grammar."""
     production = _Production(source, random.Random(0))
     result = production.realise(item)
@@ -57,21 +57,21 @@ def realise(source: Source, item: Sequence[Symbol], warn: Warn) -> Generated:
 class _Production:
     """Makes the music of one source, and gathers its remarks so that each is made only once."""
 
-    def __init__(self, source: Source, chance: random.Random) -> None:
+    def __init__(self, source: BolSource, chance: random.Random) -> None:
         self.chance = chance
         self._source = source
         self._controls = [each for own in source.subgrammars for each in own.controls]
         self._ignored = {control.name for control in self._controls}
-        self._remarks = dict.fromkeys(source.remarks)
+        self._warnings = dict.fromkeys(source.warnings)
         self._variables: dict[str, None] = {}
         self._scale_notes: dict[str, None] = {}
         self._beats_left = Fraction(FREE_BEATS)
 
     def remark(self, words: str) -> None:
-        self._remarks[words] = None
+        self._warnings[words] = None
 
     def report(self, warn: Warn) -> None:
-        for remark in self._remarks:
+        for remark in self._warnings:
             warn(remark)
         if names := _listed(self._variables):
             warn(f"these variables stand for nothing, so each is a silence: {names}")
@@ -82,16 +82,16 @@ class _Production:
     def realise_data(self) -> Generated:
         """Each item becomes a passage. One that has a fault is left out, unless all have."""
         results: list[Generated] = []
-        faults: list[RteditError] = []
+        errors: list[RteditError] = []
         for number, item in enumerate(tracked(self._source.items), 1):
             try:
                 results.append(self.realise(item.symbols(self._source.alphabet)))
             except RteditError as error:
                 error.line = error.line or item.lines[0].number
-                faults.append(error)
+                errors.append(error)
                 self.remark(f"{error}; so item {number} is left out")
         if not results:
-            raise faults[0] if faults else RteditError("there is nothing to play")
+            raise errors[0] if errors else RteditError("there is nothing to play")
         return results[0] if len(results) == 1 else _in_succession(results)
 
     def realise(self, item: Sequence[Symbol]) -> Generated:
@@ -129,7 +129,7 @@ class _Production:
             meaning = glossary.get(word.text, [word]) if word.kind is Kind.NAME else [word]
             added += len(meaning) - 1
             if added > MAX_COPIED_SYMBOLS:
-                raise word.fault(f"the glossary adds more than {MAX_COPIED_SYMBOLS} symbols")
+                raise word.error(f"the glossary adds more than {MAX_COPIED_SYMBOLS} symbols")
             for symbol in meaning:
                 if symbol.kind is not Kind.NAME or is_note(symbol.name):
                     yield symbol
@@ -156,7 +156,7 @@ class _Production:
 
     def _check_length(self, root: Fields, voices: int) -> None:
         if root.length * voices > self._beats_left:
-            raise max(atoms(root), key=lambda atom: atom.length).symbol.fault(
+            raise max(atoms(root), key=lambda atom: atom.length).symbol.error(
                 f"the music lasts longer than the limit of {FREE_BEATS} beats in all its voices, "
                 f"and {BEATS_PER_SYMBOL} more for each symbol"
             )
@@ -172,7 +172,7 @@ def _sections(symbols: list[Symbol]) -> list[int]:
     header = next((symbol for symbol in symbols if symbol.kind is Kind.SECTIONS), None)
     sections = list(map(int, header.text.split("+"))) if header else []
     if header and not all(1 <= beats <= MAX_SECTION for beats in sections):
-        raise header.fault(f"a section of {quoted(header.text)} is not 1 to {MAX_SECTION} beats")
+        raise header.error(f"a section of {quoted(header.text)} is not 1 to {MAX_SECTION} beats")
     return sections
 
 

@@ -73,7 +73,7 @@ class RemoteContext(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class BolRule:
     text: str
     line: int
     label: Address | None
@@ -100,7 +100,7 @@ class Rule:
         return len(self.left) == 1 and self.weight != INFINITE_WEIGHT and not (heeds or affects)
 
 
-def parse_rule(line: Line, alphabet: Alphabet) -> Rule:
+def parse_rule(line: Line, alphabet: Alphabet) -> BolRule:
     """Read a line that has an arrow. A rule for parsing alone (`<--`) gets no weight."""
     number, label = line.number, _LABEL.match(line.text)
     text = BRACKETED.sub(lambda remark: " " * len(remark[0]), line.text)
@@ -129,7 +129,7 @@ def parse_rule(line: Line, alphabet: Alphabet) -> Rule:
         for name in ("_goto", "_failed")
     )
     is_for_parsing = arrow[0] in ("<--", "←")
-    return Rule(
+    return BolRule(
         text=" ".join(line.text[head.end() :].split()),
         line=number,
         label=Address(int(label[1]), int(label[2] or 0)) if label else None,
@@ -169,14 +169,14 @@ def _numbers(procedure: Symbol, count: int) -> list[int]:
     words = procedure.arguments
     if len(words) != count or not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words):
         wanted = "a whole number" if count == 1 else "the numbers of a subgrammar and a rule"
-        raise procedure.fault(f"{quoted(procedure.text)} needs {wanted}")
+        raise procedure.error(f"{quoted(procedure.text)} needs {wanted}")
     return list(map(int, words))
 
 
 def _flag(symbol: Symbol) -> Flag:
     match = _FLAG.fullmatch(symbol.text)
     if not match:
-        raise symbol.fault(f"the flag {quoted(symbol.text)} is not supported")
+        raise symbol.error(f"the flag {quoted(symbol.text)} is not supported")
     operand = match[3] or "1"
     is_number = re.fullmatch(r"-?[0-9]+", operand)
     return Flag(match[1], match[2] or "", int(operand) if is_number else operand)
@@ -191,7 +191,7 @@ def _remote_contexts(
     coming = iter(symbols)
     for symbol in coming:
         if "right" in contexts or (symbol.is_sign("(") and contexts and _is_bare_negation(rest)):
-            raise symbol.fault("a rule has one remote context at each end of its left side at most")
+            raise symbol.error("a rule has one remote context at each end of its left side at most")
         if not symbol.is_sign("("):
             rest.append(symbol)
             continue
@@ -218,7 +218,7 @@ def _bracketed(opening: Symbol, coming: Iterator[Symbol]) -> list[Symbol]:
         if not depth:
             return inside
         inside.append(symbol)
-    raise opening.fault("this bracket is never closed")
+    raise opening.error("this bracket is never closed")
 
 
 def _negations(symbols: list[Symbol]) -> Iterator[Symbol | Negated]:
@@ -229,4 +229,4 @@ def _negations(symbols: list[Symbol]) -> Iterator[Symbol | Negated]:
         elif (following := next(coming, None)) and not following.is_sign("(", "#"):
             yield Negated(following)
         else:
-            raise symbol.fault("# needs one symbol after it")
+            raise symbol.error("# needs one symbol after it")

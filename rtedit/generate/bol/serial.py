@@ -67,7 +67,7 @@ def _field(coming: list[Symbol], order: _Order, chance: random.Random, depth: in
             order = order._replace(seed=_number(symbol) if symbol.name == "_srand" else None)
         elif symbol.is_sign("{"):
             if depth >= MAX_NESTING:
-                raise symbol.fault(f"braces are nested deeper than the limit of {MAX_NESTING}")
+                raise symbol.error(f"braces are nested deeper than the limit of {MAX_NESTING}")
             parts.append([symbol, *_fields(coming, order, chance, depth + 1)])
         elif symbol.kind in _MOVABLE or symbol.is_sign(SILENCE, PROLONG):
             moved: list[_Part] = [_with_ties_reversed(symbol) if order.is_reversed else symbol]
@@ -94,7 +94,7 @@ def _changed(order: _Order, tool: Symbol) -> _Order:
 def _number(control: Symbol) -> int:
     word = ",".join(control.arguments)
     if not re.fullmatch(r"[-+]?[0-9]{1,9}", word):
-        raise control.fault(f"{control.name} takes a whole number, not {quoted(word)}")
+        raise control.error(f"{control.name} takes a whole number, not {quoted(word)}")
     return int(word)
 
 

@@ -20,7 +20,7 @@ def sound_of(
     try:
         pitch = pitch_named(symbol.name, settings.convention)
     except RteditError as error:
-        raise symbol.fault(error.cause) from None
+        raise symbol.error(error.cause) from None
     if pitch is None or symbol.kind is Kind.OBJECT:
         return Sound((), symbol.name, velocity)
     key = _changed_key(int(pitch.midi) + settings.middle_c - MIDDLE_C, manner, onset, warn)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from rtedit._errors import RteditError, blaming, quoted
+from rtedit._errors import RteditError, error_context, quoted
 from rtedit._files import is_file, read_bytes
 from rtedit.generate.bol.alphabet import Alphabet
 from rtedit.generate.bol.data_items import DataItem, data_items
@@ -31,7 +31,7 @@ _OLD_VERSION = re.compile(r"\A\s*(?:V\.2|//[^\n]*\bBP2)")
 
 
 @dataclass
-class Source:
+class BolSource:
     """A grammar has `subgrammars`, and a data file has `items`."""
 
     alphabet: Alphabet = field(default_factory=Alphabet)
@@ -42,13 +42,13 @@ class Source:
     """What the variables that are left in an item stand for."""
     prototypes: dict[str, Prototype] = field(default_factory=dict)
     pulse: Pulse | None = None
-    remarks: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     """What the user should hear of when the music is made."""
 
 
-def parse_source(text: str, folder: Path | None = None) -> Source:
+def parse_source(text: str, folder: Path | None = None) -> BolSource:
     """Read a grammar or a data file. The files that it names are looked for in `folder` alone."""
-    source = Source()
+    source = BolSource()
     # Templates only guide the parsing of items, and their production never reads them.
     lines, _ = without_section(lines_of(text), "TEMPLATES")
     lines, patterns = without_section(lines, "TIMEPATTERNS")
@@ -59,17 +59,17 @@ def parse_source(text: str, folder: Path | None = None) -> Source:
     body = [
         line for line in lines if not LINK.fullmatch(line.words) and not _declares(source, line)
     ]
-    body = with_parameters_set(body, source.remarks.append)
+    body = with_parameters_set(body, source.warnings.append)
     if any(ARROW.search(line.words) for line in body):
         source.subgrammars = parse_grammar(body, source.alphabet)
     else:
         is_old = _OLD_VERSION.match(text) is not None
         is_old |= any(line.text.endswith(CONTINUED) for line in body)
-        source.items = data_items(body, source.remarks.append, one_on_a_line=is_old)
+        source.items = data_items(body, source.warnings.append, one_on_a_line=is_old)
     return source
 
 
-def _declares(source: Source, line: Line) -> bool:
+def _declares(source: BolSource, line: Line) -> bool:
     """Take in a line such as `ALPHABET: …`, and say whether it was one."""
     match = _DECLARATION.fullmatch(line.text.strip())
     if not match:
@@ -82,19 +82,19 @@ def _declares(source: Source, line: Line) -> bool:
         elif match[1].startswith("OBJECT"):
             source.prototypes[match[1].split()[1]] = parse_prototype(match[2])
         elif script := match[2].strip():
-            source.remarks.append(f"line {line.number}: the script {quoted(script)} is not run")
+            source.warnings.append(f"line {line.number}: the script {quoted(script)} is not run")
     except RteditError as error:
         raise RteditError(error.cause, line.number) from None
     return True
 
 
-def _read_linked_files(source: Source, links: list[Line], folder: Path | None) -> None:
+def _read_linked_files(source: BolSource, links: list[Line], folder: Path | None) -> None:
     """Read the settings, then the alphabets, then the glossaries, since each needs the last."""
     if len(links) > MAX_LINKS:
         raise RteditError(
             f"more files are named than the limit of {MAX_LINKS}", links[MAX_LINKS].number
         )
-    readers: list[tuple[tuple[str, ...], Callable[[Source, str], None], str]] = [
+    readers: list[tuple[tuple[str, ...], Callable[[BolSource, str], None], str]] = [
         (("se",), _read_settings, "the usual settings hold"),
         (("al", "ho"), _read_alphabet, "each letter is taken for a sound-object"),
         (("gl",), _read_glossary, "its variables have no meaning"),
@@ -104,27 +104,29 @@ def _read_linked_files(source: Source, links: list[Line], folder: Path | None) -
     for prefixes, read, otherwise in readers:
         for line in (line for line, prefix in named if prefix in prefixes):
             path = _file_beside(folder, prefixes, line.words[4:])
-            if fault := _fault_in_reading(path, partial(read, source), source):
-                source.remarks.append(
-                    f"line {line.number}: {quoted(line.words)} {fault}, so {otherwise}"
+            if error_message := _error_in_reading(path, partial(read, source), source):
+                source.warnings.append(
+                    f"line {line.number}: {quoted(line.words)} {error_message}, so {otherwise}"
                 )
     for line in (line for line, prefix in named if prefix in ("so", "mi")):
-        source.remarks.append(
+        source.warnings.append(
             f"line {line.number}: the sounds in {quoted(line.words)} are not read, "
             "so each sound-object is written as a labelled stroke"
         )
 
 
-def _fault_in_reading(path: Path | None, read: Callable[[str], None], source: Source) -> str | None:
+def _error_in_reading(
+    path: Path | None, read: Callable[[str], None], source: BolSource
+) -> str | None:
     if path is None:
         return "is not beside this file"
     try:
-        with blaming(path.name):
-            remarks: list[str] = []
-            read(decode_source(read_bytes(path), remarks.append))
+        with error_context(path.name):
+            warnings: list[str] = []
+            read(decode_source(read_bytes(path), warnings.append))
     except RteditError as error:
         return f"cannot be read ({error})"
-    source.remarks += (f"{path.name}: {remark}" for remark in remarks)
+    source.warnings += (f"{path.name}: {remark}" for remark in warnings)
     return None
 
 
@@ -140,16 +142,16 @@ def _file_beside(folder: Path | None, prefixes: tuple[str, ...], name: str) -> P
     return min(found, key=lambda path: path.name not in wanted, default=None)
 
 
-def _read_settings(source: Source, text: str) -> None:
+def _read_settings(source: BolSource, text: str) -> None:
     source.settings = parse_settings(text)
     source.alphabet.convention = source.settings.convention
 
 
-def _read_alphabet(source: Source, text: str) -> None:
+def _read_alphabet(source: BolSource, text: str) -> None:
     source.alphabet.read(lines_of(text))
 
 
-def _read_glossary(source: Source, text: str) -> None:
+def _read_glossary(source: BolSource, text: str) -> None:
     for line in joined_lines(lines_of(text)):
         name, *meanings = ARROW.split(line.words, maxsplit=1)
         if meanings:

@@ -57,7 +57,7 @@ class Symbol:
         text = self.text.replace(self.name, name, 1)
         return replace(self, kind=self.kind if self.kind is Kind.OUT_TIME else kind, text=text)
 
-    def fault(self, cause: str) -> RteditError:
+    def error(self, cause: str) -> RteditError:
         return RteditError(cause, self.line, self.column)
 
     def is_sign(self, *texts: str) -> bool:
@@ -161,7 +161,7 @@ def _read_tie(text: str, position: int, found: list[Symbol], tie: Symbol) -> boo
     follows_silence = found and (found[-1].kind is Kind.NUMBER or found[-1].is_sign(SILENCE))
     if follows_silence or re.match(r"[-0-9]", following) or _begin_tie(found):
         return False
-    raise tie.fault("a tie (&) needs a note or a sound-object beside it")
+    raise tie.error("a tie (&) needs a note or a sound-object beside it")
 
 
 def _begin_tie(found: list[Symbol]) -> bool:

@@ -31,7 +31,7 @@ class Instance(NamedTuple):
     """Its start and end if it were not truncated."""
 
 
-class Setting(NamedTuple):
+class TimeSetting(NamedTuple):
     dates: list[Fraction]
     """In beats."""
     planned: list[Fraction]
@@ -56,7 +56,7 @@ class _Placed(NamedTuple):
 
 def set_time(
     objects: Sequence[Sounding], prototypes: Mapping[str, Prototype], pulse: Pulse, end: Fraction
-) -> Setting:
+) -> TimeSetting:
     dates = sorted(
         {Fraction(0), end, *(t for each in objects for t in (each.atom.onset, each.end))}
     )
@@ -101,7 +101,7 @@ def set_time(
         )
         for s, p, scale, _, origin, start, stop in placed
     ]
-    return Setting(dates, planned, at[: len(dates)], instances)
+    return TimeSetting(dates, planned, at[: len(dates)], instances)
 
 
 def _striated(date: Fraction, pulse: Pulse) -> Fraction:

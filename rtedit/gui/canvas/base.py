@@ -20,8 +20,8 @@ from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from rtedit.engraving.shapes import Box, Point
 from rtedit.engraving.system import PlacedBar
-from rtedit.gui.canvas.stage import Stage
-from rtedit.gui.dragging import MIME_TYPE, CardCargo
+from rtedit.gui.canvas.view_model import ViewModel
+from rtedit.gui.dragging import MIME_TYPE, CardPayload
 from rtedit.gui.theme import Colours, colours, tinted
 from rtedit.paint.shapes import to_rect
 from rtedit.rhythm.selection import Selection
@@ -34,13 +34,13 @@ def span_of(bar: PlacedBar, place: Selection) -> tuple[float, float] | None:
     if place.voice != bar.voice or bar.bar not in place.bars:
         return None
     if not place.path:
-        return bar.x, bar.x + bar.drawing.width
-    heads = bar.drawing.heads
+        return bar.x, bar.x + bar.engraved.width
+    heads = bar.engraved.heads
     inside = [i for i, (path, _) in enumerate(heads) if place.covers(bar.voice, (bar.bar, *path))]
     if not inside:
         return None
     after = inside[-1] + 1
-    end = heads[after][1] - _HEAD_MARGIN - 0.1 if after < len(heads) else bar.drawing.width - 0.4
+    end = heads[after][1] - _HEAD_MARGIN - 0.1 if after < len(heads) else bar.engraved.width - 0.4
     return bar.x + heads[inside[0]][1] - _HEAD_MARGIN, bar.x + max(end, heads[inside[-1]][1] + 0.8)
 
 
@@ -49,10 +49,10 @@ class Canvas(QAbstractScrollArea):
 
     menu_wanted = Signal(QPoint)
 
-    def __init__(self, stage: Stage, name: str) -> None:
+    def __init__(self, view_model: ViewModel, name: str) -> None:
         super().__init__()
-        self.stage = stage
-        self.document = stage.document
+        self.view_model = view_model
+        self.document = view_model.document
         self._places: dict[tuple[int, int], list[Selection]] = {}
         self._target: Selection | None = None
         self.setAccessibleName(name)
@@ -60,9 +60,9 @@ class Canvas(QAbstractScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAcceptDrops(True)
         self.viewport().setMouseTracking(True)
-        stage.changed.connect(self._forget_places)
-        stage.moved.connect(self.viewport().update)
-        self.document.cargo_changed.connect(self._forget_places)
+        view_model.changed.connect(self._forget_places)
+        view_model.moved.connect(self.viewport().update)
+        self.document.payload_changed.connect(self._forget_places)
 
     @property
     def origin(self) -> Point:
@@ -84,20 +84,20 @@ class Canvas(QAbstractScrollArea):
 
     @property
     def sight(self) -> Box:
-        (x, y), size, zoom = self.origin, self.viewport().size(), self.stage.zoom
+        (x, y), size, zoom = self.origin, self.viewport().size(), self.view_model.zoom
         return Box(x, y, x + size.width() / zoom, y + size.height() / zoom)
 
     def to_sheet(self, position: QPointF) -> Point:
-        (x, y), zoom = self.origin, self.stage.zoom
+        (x, y), zoom = self.origin, self.view_model.zoom
         return x + position.x() / zoom, y + position.y() / zoom
 
     def lit_places(self) -> Iterator[tuple[Selection, Box]]:
         """The places in sight where what is being dragged fits."""
-        cargo = self.document.cargo
-        for bar in self.bars_in_sight() if cargo and self.stage.is_current else ():
+        payload = self.document.payload
+        for bar in self.bars_in_sight() if payload and self.view_model.is_current else ():
             key = bar.voice, bar.bar
-            if cargo and key not in self._places:
-                self._places[key] = list(cargo.places(self.stage.score, *key))
+            if payload and key not in self._places:
+                self._places[key] = list(payload.places(self.view_model.score, *key))
             yield from (
                 (place, box) for place in self._places[key] if (box := self.box_of(bar, place))
             )
@@ -107,20 +107,20 @@ class Canvas(QAbstractScrollArea):
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), theme.paper)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.scale(self.stage.zoom, self.stage.zoom)
+            painter.scale(self.view_model.zoom, self.view_model.zoom)
             painter.translate(-self.origin[0], -self.origin[1])
             self.paint(painter, theme)
 
     def paint_highlights(self, painter: QPainter, theme: Colours) -> None:
-        if not self.document.cargo:
+        if not self.document.payload:
             for bar in self.bars_in_sight():
-                for run in self.stage.selection.runs_in(bar.voice, bar.bar):
+                for run in self.view_model.selection.runs_in(bar.voice, bar.bar):
                     if box := self.box_of(bar, run):
                         _highlight(painter, box, self.selection_colour(theme), 0.13, 0)
         for place, box in self.lit_places():
             if place == self._target:
                 _highlight(painter, box, theme.target, 0.35, 0.2)
-            elif isinstance(self.document.cargo, CardCargo):
+            elif isinstance(self.document.payload, CardPayload):
                 _highlight(painter, box, theme.target, 0.14, 0.09)
 
     def selection_colour(self, theme: Colours) -> QColor:
@@ -141,7 +141,7 @@ class Canvas(QAbstractScrollArea):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.stage.set_zoom(self.stage.zoom * 1.15 ** (event.angleDelta().y() / 120))
+            self.view_model.set_zoom(self.view_model.zoom * 1.15 ** (event.angleDelta().y() / 120))
         elif self.verticalScrollBar().maximum() and not (
             event.modifiers() & Qt.KeyboardModifier.ShiftModifier or event.angleDelta().x()
         ):
@@ -153,7 +153,9 @@ class Canvas(QAbstractScrollArea):
         raise NotImplementedError
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted(event.mimeData().hasFormat(MIME_TYPE) and self.document.cargo is not None)
+        event.setAccepted(
+            event.mimeData().hasFormat(MIME_TYPE) and self.document.payload is not None
+        )
 
     def dragMoveEvent(self, event: QDragMoveEvent) -> None:
         self._target = self._target_at(event.position())
@@ -168,16 +170,16 @@ class Canvas(QAbstractScrollArea):
         self.viewport().update()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        cargo, place = self.document.cargo, self._target_at(event.position())
-        if cargo and place:
+        payload, place = self.document.payload, self._target_at(event.position())
+        if payload and place:
             copy = event.proposedAction() == Qt.DropAction.CopyAction
             selection = self.document.selection
             is_on_all = (
-                isinstance(cargo, CardCargo) and selection.more and _touches(selection, place)
+                isinstance(payload, CardPayload) and selection.more and _touches(selection, place)
             )
             target = selection if is_on_all else place
             self.document.perform(
-                cargo.label, lambda score, _: cargo.dropped(score, target, copy=copy)
+                payload.label, lambda score, _: payload.dropped(score, target, copy=copy)
             )
             event.acceptProposedAction()
             self.setFocus()
@@ -188,7 +190,7 @@ class Canvas(QAbstractScrollArea):
         lit = list(self.lit_places())
         if (clicked := self.place_at(point)) in [place for place, _ in lit]:
             return clicked
-        if not isinstance(self.document.cargo, CardCargo):
+        if not isinstance(self.document.payload, CardPayload):
             return None
         near = [
             (max(box.top - y, y - box.bottom, 0), box.width, i)

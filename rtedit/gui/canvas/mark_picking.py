@@ -19,12 +19,12 @@ def mark_at(sheet: Sheet, point: Point) -> MarkPlace | None:
     for bar in sheet.bars(spot):
         own = spot.moved(-bar.x, -bar.y).grown(0.05)
         if any(
-            s.role in (Role.HEAD, Role.REST) and s.box.overlaps(own) for s in bar.drawing.shapes
+            s.role in (Role.HEAD, Role.REST) and s.box.overlaps(own) for s in bar.engraved.shapes
         ):
             return None
     near = spot.grown(_CLICK_SLACK)
     hits = [(s.box.width, place) for place, s in _marks_within(sheet, near) if _touches(s, near)]
-    return located(sheet.flow.score, min(hits, key=lambda hit: hit[0])[1]) if hits else None
+    return located(sheet.stacked.score, min(hits, key=lambda hit: hit[0])[1]) if hits else None
 
 
 def paint_selected_mark(
@@ -34,7 +34,7 @@ def paint_selected_mark(
         shape
         for near, shape in _marks_within(sheet, sight)
         if near.mark == chosen.mark and 0 <= chosen.bar - near.bar <= 1
-        if located(sheet.flow.score, near) == chosen
+        if located(sheet.stacked.score, near) == chosen
     ]
     for shape in shapes:
         if shape.role != Role.SLUR:
@@ -48,7 +48,7 @@ def _marks_within(sheet: Sheet, box: Box) -> Iterator[tuple[MarkPlace, Shape]]:
         if shape.mark and shape.box.overlaps(box):
             yield MarkPlace(voice, index, shape.mark, shape.path), shape
     for bar in sheet.bars(box):
-        for shape in (each.moved(bar.x, bar.y) for each in bar.drawing.shapes if each.mark):
+        for shape in (each.moved(bar.x, bar.y) for each in bar.engraved.shapes if each.mark):
             if shape.mark and shape.box.overlaps(box):
                 yield MarkPlace(bar.voice, bar.bar, shape.mark, shape.path), shape
 

@@ -48,7 +48,7 @@ def notehead_at(bar: PlacedBar, point: Point) -> Selection | None:
     """Select the note whose head is at a point of the sheet, and in a chord that one alone."""
     x, y = point[0] - bar.x, point[1] - bar.y
     near = Box(x, y, x, y).grown(_SLACK)
-    touched = [s for s in bar.drawing.shapes if s.role == Role.HEAD and s.box.overlaps(near)]
+    touched = [s for s in bar.engraved.shapes if s.role == Role.HEAD and s.box.overlaps(near)]
     for shape in sorted(touched, key=lambda each: abs(_height(each) - y)):
         heads = heads_of(bar, shape.path or ())
         if (head := next((i for i, own in heads.items() if shape in own), None)) is not None:
@@ -60,8 +60,8 @@ def notehead_at(bar: PlacedBar, point: Point) -> Selection | None:
 
 def heads_of(bar: PlacedBar, path: Path) -> dict[int, list[Shape]]:
     """Return the shapes of each of a note's heads, by its index among the pitches or drums."""
-    sound = next((each.sound for each in bar.drawing.written.figures if each.path == path), None)
-    shapes = [s for s in bar.drawing.shapes if s.role == Role.HEAD and s.path == path]
+    sound = next((each.sound for each in bar.engraved.written.notes if each.path == path), None)
+    shapes = [s for s in bar.engraved.shapes if s.role == Role.HEAD and s.path == path]
     if not shapes or not sound:
         return {}
     largest = max(map(_scale, shapes))  # The smaller heads are those of its grace notes.

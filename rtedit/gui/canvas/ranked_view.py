@@ -19,7 +19,7 @@ from rtedit.rhythm.selection import selected_bar
 from rtedit.rhythm.tree import Path
 from rtedit.search.ranked import usable_steps, with_term
 from rtedit.terms.conversion import ranked_bar
-from rtedit.terms.rewriting import Step
+from rtedit.terms.rewriting import RewriteStep
 from rtedit.terms.term import PRIMES, subterm, subterms
 
 
@@ -31,7 +31,7 @@ class RankedView(QWidget):
         self._jobs = jobs
         self._finding = Latest()
         self._use: RuleUse | None = None
-        self._steps: dict[Path, list[Step]] = {}
+        self._steps: dict[Path, list[RewriteStep]] = {}
         self._current: Path = ()
         self._caption = Label()
         self._caption.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -59,7 +59,7 @@ class RankedView(QWidget):
             term = self._document.term or ranked_bar(selected_bar(score, selection))
         except RteditError as error:
             self.picture.show_term(None)
-            self._caption.say(sentence(str(error)), fault=True)
+            self._caption.say(sentence(str(error)), is_error=True)
             return
         if self._current not in dict(subterms(term)):
             self._current = ()
@@ -102,7 +102,7 @@ class RankedView(QWidget):
             super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted(event.mimeData().hasFormat(MIME_TYPE) and self._document.cargo is None)
+        event.setAccepted(event.mimeData().hasFormat(MIME_TYPE) and self._document.payload is None)
 
     def dragMoveEvent(self, event: QDragMoveEvent) -> None:
         path = self._lit_at(event)
@@ -122,7 +122,7 @@ class RankedView(QWidget):
             self._current = path
             self.picture.show_term(self.picture.term, [path], self._steps)
 
-    def _light_up(self, steps: list[Step]) -> None:
+    def _light_up(self, steps: list[RewriteStep]) -> None:
         self._steps = defaultdict(list)
         for step in steps:
             self._steps[step.path].append(step)
@@ -139,7 +139,7 @@ class RankedView(QWidget):
             menu.addAction(str(subterm(step.result, path))[:80], partial(self._take, step))
         menu.popup(self.picture.mapToGlobal(self.picture.position_of(path).toPoint()))
 
-    def _take(self, step: Step) -> None:
+    def _take(self, step: RewriteStep) -> None:
         document = self._document
         try:
             edited = with_term(document.score, document.selection, step.result)

@@ -31,14 +31,14 @@ def finding_text(finding: Finding | None) -> str:
 
 def paint_finding(painter: QPainter, bar: PlacedBar, finding: Finding, theme: Colours) -> None:
     """A solid red line marks a rejected bar, and a dashed amber one a bar that could be better."""
-    pen = QPen(tinted(theme.fault if finding.is_rejected else theme.caution, 0.8), 0.28)
+    pen = QPen(tinted(theme.error if finding.is_rejected else theme.caution, 0.8), 0.28)
     pen.setCapStyle(Qt.PenCapStyle.FlatCap)
     pen.setStyle(Qt.PenStyle.SolidLine if finding.is_rejected else Qt.PenStyle.DashLine)
-    y = max(bar.drawing.box.bottom, 2.2) + 0.84
-    if any(first_of(Lyric, figure.marks) for figure in bar.drawing.written.figures):
-        y = min(bar.drawing.box.top, -2.2) - 0.6  # Below, it would strike through the words.
+    y = max(bar.engraved.box.bottom, 2.2) + 0.84
+    if any(first_of(Lyric, note.marks) for note in bar.engraved.written.notes):
+        y = min(bar.engraved.box.top, -2.2) - 0.6  # Below, it would strike through the words.
     painter.setPen(pen)
-    painter.drawLine(QPointF(0.4, y), QPointF(bar.drawing.width - 0.4, y))
+    painter.drawLine(QPointF(0.4, y), QPointF(bar.engraved.width - 0.4, y))
 
 
 class Reviews(QObject):
@@ -65,7 +65,7 @@ class Reviews(QObject):
 
     def finding(self, placed: PlacedBar) -> Finding | None:
         """Return what is known of a bar. If more may come, `changed` is emitted when it does."""
-        written, place = placed.drawing.written, Selection(placed.voice, placed.bar)
+        written, place = placed.engraved.written, Selection(placed.voice, placed.bar)
         if reasons := cached_objections(written, self._document.style):
             return Finding(True, reasons)
         voices = self._subject[0].voices

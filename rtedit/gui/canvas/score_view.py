@@ -23,7 +23,7 @@ from rtedit.gui.canvas.base import Canvas, span_of
 from rtedit.gui.canvas.mark_picking import mark_at, paint_selected_mark
 from rtedit.gui.canvas.noteheads import PitchDrag, heads_of, notehead_at
 from rtedit.gui.canvas.reviews import finding_text, paint_finding
-from rtedit.gui.canvas.stage import USUAL_ZOOM, Stage
+from rtedit.gui.canvas.view_model import USUAL_ZOOM, ViewModel
 from rtedit.gui.theme import Colours, tinted
 from rtedit.gui.widgets import tooltip
 from rtedit.paint.shapes import paint_shapes, to_rect
@@ -40,9 +40,9 @@ _LONGEST_SCROLL = 2**31 - 1
 
 
 class ScoreView(Canvas):
-    def __init__(self, stage: Stage) -> None:
-        super().__init__(stage, "Score")
-        self._zoom = stage.zoom
+    def __init__(self, view_model: ViewModel) -> None:
+        super().__init__(view_model, "Score")
+        self._zoom = view_model.zoom
         self._revealed: object = None
         self._framed: bool | None = False
         """Whether the zoom was last chosen for pages. It is None until a new score has one."""
@@ -50,33 +50,33 @@ class ScoreView(Canvas):
         self._staff_height = 0.0
         """How far below the top of the view the selected staff is, while nothing is previewed."""
         self.document.opened.connect(self.reframe)
-        stage.changed.connect(self._fit)
-        stage.reviews.changed.connect(self.viewport().update)
-        stage.moved.connect(self._follow_playhead)
+        view_model.changed.connect(self._fit)
+        view_model.reviews.changed.connect(self.viewport().update)
+        view_model.moved.connect(self._follow_playhead)
         self.horizontalScrollBar().setSingleStep(40)
         self.verticalScrollBar().setSingleStep(30)
 
     @property
     def origin(self) -> Point:
-        box, zoom, size = self._extent, self.stage.zoom, self.viewport().size()
+        box, zoom, size = self._extent, self.view_model.zoom, self.viewport().size()
         # A page that is narrower than the view, and a line that is lower, sit in its middle.
-        spare_x = max(size.width() - box.width * zoom, 0) // 2 * self.stage.paged
-        spare_y = max(size.height() - box.height * zoom, 0) // 2 * (not self.stage.paged)
+        spare_x = max(size.width() - box.width * zoom, 0) // 2 * self.view_model.paged
+        spare_y = max(size.height() - box.height * zoom, 0) // 2 * (not self.view_model.paged)
         x = box.left + (self.horizontalScrollBar().value() - spare_x) / zoom
         y = box.top + (self.verticalScrollBar().value() - spare_y) / zoom
-        if self.stage.sheet.pages:
+        if self.view_model.sheet.pages:
             return x, y
         # A preview may make the system taller, and must not move the staff from under the pointer.
-        system, voice = self.stage.sheet.systems[0], self.document.selection.voice
+        system, voice = self.view_model.sheet.systems[0], self.document.selection.voice
         middle = system.y + system.middles[min(voice, len(system.middles) - 1)]
-        if self.stage.score is self.document.score:
+        if self.view_model.score is self.document.score:
             self._staff_height = middle - y
         return x, middle - self._staff_height
 
     @property
     def margin(self) -> Margin | None:
         """What is fixed at the left of the endless line, once its start has scrolled away."""
-        sheet, left = self.stage.sheet, self.sight.left
+        sheet, left = self.view_model.sheet, self.sight.left
         if sheet.pages or left <= sheet.systems[0].x:
             return None
         guess = margin_at(sheet.systems[0], left)
@@ -84,48 +84,48 @@ class ScoreView(Canvas):
 
     def selection_rect(self) -> QRect:
         """Where in the viewport the selection begins, or its middle if that is out of sight."""
-        selection, whole = self.stage.selection.first, self.viewport().rect()
+        selection, whole = self.view_model.selection.first, self.viewport().rect()
         boxes = (self.box_of(bar, selection) for bar in self.bars_in_sight())
         if not (box := next(filter(None, boxes), None)):
             return QRect(whole.center(), whole.center())
-        (x, y), zoom = self.origin, self.stage.zoom
+        (x, y), zoom = self.origin, self.view_model.zoom
         rect = QTransform.fromScale(zoom, zoom).mapRect(to_rect(box.moved(-x, -y))).toRect()
         return rect.intersected(whole) or QRect(whole.center(), whole.center())
 
     @property
     def _extent(self) -> Box:
-        sheet = self.stage.sheet
+        sheet = self.view_model.sheet
         return sheet.box.grown(_PAGE_MARGIN) if sheet.pages else sheet.box
 
     def bars_in_sight(self) -> Iterator[PlacedBar]:
-        return self.stage.sheet.bars(self.sight)
+        return self.view_model.sheet.bars(self.sight)
 
     def box_of(self, bar: PlacedBar, place: Selection) -> Box | None:
-        span, ink = span_of(bar, place), bar.drawing.box
+        span, ink = span_of(bar, place), bar.engraved.box
         return span and Box(
             span[0], bar.y + min(ink.top, -3) - 0.4, span[1], bar.y + max(ink.bottom, 2.2) + 0.4
         )
 
     def place_at(self, point: Point) -> Selection | None:
         """A tuplet by its number or bracket, a bar by its margin, or else the nearest leaf."""
-        sheet, spot = self.stage.sheet, Box(*point, *point).grown(0.45)
+        sheet, spot = self.view_model.sheet, Box(*point, *point).grown(0.45)
         for voice, index, shape in sheet.markings(spot):
             if shape.role in _TUPLET and shape.box.overlaps(spot):
-                return sheet.flow.whole_tuplet(Selection(voice, index, shape.path or ()))
+                return sheet.stacked.whole_tuplet(Selection(voice, index, shape.path or ()))
         if not (bar := self._bar_at(point)):
             return None
         x, y = point[0] - bar.x, point[1] - bar.y
         near = Box(x, y, x, y).grown(0.45)
-        for shape in bar.drawing.shapes:
+        for shape in bar.engraved.shapes:
             if shape.role in _HANDLES and shape.box.overlaps(near):
                 return Selection(bar.voice, bar.bar, shape.path or ())
-        heads, ink = bar.drawing.heads, bar.drawing.box
+        heads, ink = bar.engraved.heads, bar.engraved.box
         if not heads or not ink.top - 0.6 < y < ink.bottom + 0.6:
             return Selection(bar.voice, bar.bar)
         return Selection(bar.voice, bar.bar, min(heads, key=lambda head: abs(head[1] + 0.3 - x))[0])
 
     def paint(self, painter: QPainter, theme: Colours) -> None:
-        sheet, sight = self.stage.sheet, self.sight
+        sheet, sight = self.view_model.sheet, self.sight
         if sheet.pages:
             painter.fillRect(to_rect(sight), theme.desk)
         for page in sheet.pages:
@@ -142,37 +142,37 @@ class ScoreView(Canvas):
             self._paint_bar(painter, bar, edge, theme)
         if self.document.mark:
             paint_selected_mark(painter, sheet, sight, self.document.mark, theme)
-        if place := self.stage.playhead_place():
+        if place := self.view_model.playhead_place():
             painter.fillRect(
-                QRectF(place[1] - 0.09, place[0].y, 0.18, place[0].height), theme.fault
+                QRectF(place[1] - 0.09, place[0].y, 0.18, place[0].height), theme.error
             )
         if margin:
             self._paint_margin(painter, margin, theme)
 
     def _paint_bar(self, painter: QPainter, bar: PlacedBar, edge: float, theme: Colours) -> None:
-        selection, font = self.stage.selection, self.stage.sheet.font
+        selection, font = self.view_model.selection, self.view_model.sheet.font
         within = self.sight.moved(-bar.x, -bar.y)
         shapes = [
             s
-            for s in bar.drawing.shapes
+            for s in bar.engraved.shapes
             if s.box.overlaps(within) and _is_clear_of(edge - bar.x, s)
         ]
         chosen = self._chosen_among(bar, shapes)
         painter.save()
         painter.translate(bar.x, bar.y)
         if bar.voice == selection.voice:
-            paint_shapes(painter, bar.drawing.hidden_shapes(), font, tinted(theme.ink, 0.3))
+            paint_shapes(painter, bar.engraved.hidden_shapes(), font, tinted(theme.ink, 0.3))
         paint_shapes(
             painter, (s for s in shapes if id(s) not in chosen), font, theme.ink, crisp=True
         )
         paint_shapes(painter, chosen.values(), font, self.selection_colour(theme), crisp=True)
-        if finding := self.stage.reviews.finding(bar):
+        if finding := self.view_model.reviews.finding(bar):
             paint_finding(painter, bar, finding, theme)
         painter.restore()
 
     def _chosen_among(self, bar: PlacedBar, shapes: list[Shape]) -> dict[int, Shape]:
         """The shapes that the next edit of a pitch would change, by their ids."""
-        selection = self.document.typed or self.stage.selection
+        selection = self.document.typed or self.view_model.selection
         runs = [] if self.document.mark else selection.runs_in(bar.voice, bar.bar)
         if runs and selection.head is not None:
             return {id(s): s for s in heads_of(bar, selection.path).get(selection.head, ())}
@@ -189,7 +189,7 @@ class ScoreView(Canvas):
         painter.fillRect(QRectF(0, sight.top, margin.width, sight.height), theme.paper)
         painter.fillRect(QRectF(0, sight.top, margin.width, sight.height), tinted(theme.ink, 0.05))
         painter.fillRect(QRectF(margin.width, sight.top, 0.1, sight.height), tinted(theme.ink, 0.3))
-        paint_shapes(painter, margin.shapes, self.stage.sheet.font, theme.ink, crisp=True)
+        paint_shapes(painter, margin.shapes, self.view_model.sheet.font, theme.ink, crisp=True)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._held = None
@@ -197,8 +197,10 @@ class ScoreView(Canvas):
         is_in_the_margin = margin and point[0] < self.sight.left + margin.width
         if event.button() != Qt.MouseButton.LeftButton or is_in_the_margin:
             return
-        is_plain = event.modifiers() == Qt.KeyboardModifier.NoModifier and self.stage.is_current
-        if is_plain and (place := mark_at(self.stage.sheet, point)):
+        is_plain = (
+            event.modifiers() == Qt.KeyboardModifier.NoModifier and self.view_model.is_current
+        )
+        if is_plain and (place := mark_at(self.view_model.sheet, point)):
             self.document.select(Selection(place.voice, place.bar, place.path or ()))
             self.document.select_mark(place)
         elif is_plain and (bar := self._bar_at(point)) and (note := notehead_at(bar, point)):
@@ -206,7 +208,7 @@ class ScoreView(Canvas):
                 note = replace(start_of_note(self.document.score, note), head=note.head)
             self.document.select(note)
             if not staff_at(self.document.score, note).has_one_line:
-                self._held = PitchDrag(self.document, event.position(), self.stage.zoom)
+                self._held = PitchDrag(self.document, event.position(), self.view_model.zoom)
         else:
             self.select_at(event)
 
@@ -241,7 +243,7 @@ class ScoreView(Canvas):
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             bar = self._bar_at(self.to_sheet(QPointF(event.pos())))
-            finding = self.stage.reviews.finding(bar) if bar else None
+            finding = self.view_model.reviews.finding(bar) if bar else None
             words = tooltip(f"Style “{self.document.style.name}”\n{finding_text(finding)}")
             QToolTip.showText(event.globalPos(), words if finding else "", self)
             return True
@@ -251,25 +253,25 @@ class ScoreView(Canvas):
         self._fit()
 
     def scrollContentsBy(self, dx: int, dy: int) -> None:
-        self.stage.scroll_to(self.origin[0])
+        self.view_model.scroll_to(self.origin[0])
 
     def scroll_sideways(self, pixels: int) -> None:
         self.horizontalScrollBar().setValue(self.horizontalScrollBar().value() + pixels)
 
     def _bar_at(self, point: Point) -> PlacedBar | None:
         x, y = point
-        bars = self.stage.sheet.bars(Box(x, y - 4, x, y + 4))
-        under = [bar for bar in bars if bar.x <= x <= bar.x + bar.drawing.width]
+        bars = self.view_model.sheet.bars(Box(x, y - 4, x, y + 4))
+        under = [bar for bar in bars if bar.x <= x <= bar.x + bar.engraved.width]
 
         def distance(bar: PlacedBar) -> tuple[float, float]:
             """From its ink, and where voices share a staff, from the nearest thing to click on."""
-            shapes = [s for s in bar.drawing.shapes if s.role in _CLICKABLE]
-            if bar.voice == self.stage.selection.voice:
-                shapes += bar.drawing.hidden_shapes()
+            shapes = [s for s in bar.engraved.shapes if s.role in _CLICKABLE]
+            if bar.voice == self.view_model.selection.voice:
+                shapes += bar.engraved.hidden_shapes()
             nearest = min(
                 (_distance(s.box.moved(bar.x, bar.y), point) for s in shapes), default=inf
             )
-            outside = max(bar.y + bar.drawing.box.top - y, y - bar.y - bar.drawing.box.bottom, 0)
+            outside = max(bar.y + bar.engraved.box.top - y, y - bar.y - bar.engraved.box.bottom, 0)
             return max(outside - 0.6, 0), nearest
 
         return min(under, key=distance, default=None)
@@ -283,18 +285,20 @@ class ScoreView(Canvas):
         """One at which a page's width, or all the voices, are in sight, if that is legible."""
         size, extent = self.maximumViewportSize(), self._extent
         size -= QSize(*[self.verticalScrollBar().sizeHint().width()] * 2)  # They may yet appear.
-        whole = size.width() / extent.width if self.stage.paged else size.height() / extent.height
+        whole = (
+            size.width() / extent.width if self.view_model.paged else size.height() / extent.height
+        )
         return min(max(floor(whole * 2) / 2, _LEAST_FRAMING_ZOOM), USUAL_ZOOM)
 
     def _fit(self) -> None:
-        is_paged = bool(self.stage.sheet.pages)
-        if self._framed != is_paged and self.stage.is_current and self.isVisible():
+        is_paged = bool(self.view_model.sheet.pages)
+        if self._framed != is_paged and self.view_model.is_current and self.isVisible():
             self._framed = is_paged
             # The tree's height goes with the zoom, so one try changes the room for the next.
-            self.stage.set_zoom(self._framing_zoom())
-            self.stage.set_zoom(self._framing_zoom())
-            self.stage.set_zoom(min(self._framing_zoom(), self.stage.zoom))
-        zoom, size, extent = self.stage.zoom, self.viewport().size(), self._extent
+            self.view_model.set_zoom(self._framing_zoom())
+            self.view_model.set_zoom(self._framing_zoom())
+            self.view_model.set_zoom(min(self._framing_zoom(), self.view_model.zoom))
+        zoom, size, extent = self.view_model.zoom, self.viewport().size(), self._extent
         for bar, length, page in (
             (self.horizontalScrollBar(), extent.width, size.width()),
             (self.verticalScrollBar(), extent.height, size.height()),
@@ -304,16 +308,21 @@ class ScoreView(Canvas):
             bar.setPageStep(page)
             bar.setValue(min(value, _LONGEST_SCROLL))
         self._zoom = zoom
-        wanted = self.document.cursor, self.stage.paged, zoom, id(self.document.score)
-        if wanted != self._revealed and self.stage.is_current and not self.document.is_previewing:
+        wanted = self.document.cursor, self.view_model.paged, zoom, id(self.document.score)
+        if (
+            wanted != self._revealed
+            and self.view_model.is_current
+            and not self.document.is_previewing
+        ):
             self._revealed = wanted
             self._reveal_cursor()
-        self.stage.scroll_to(self.origin[0])
+        self.view_model.scroll_to(self.origin[0])
 
     def _reveal_cursor(self) -> None:
         cursor = self.document.cursor.first
         boxes = (
-            self.box_of(bar, cursor) for _, bar in self.stage.sheet.find(cursor.voice, cursor.bar)
+            self.box_of(bar, cursor)
+            for _, bar in self.view_model.sheet.find(cursor.voice, cursor.bar)
         )
         if box := next(filter(None, boxes), None):
             # Scrolling may bring in the margin, which then covers the box.
@@ -321,13 +330,13 @@ class ScoreView(Canvas):
                 self._reveal(box, _REVEAL_MARGIN)
 
     def _follow_playhead(self) -> None:
-        if place := self.stage.playhead_place():
+        if place := self.view_model.playhead_place():
             system, x = place
             sight = self.sight
             if not sight.left <= x <= sight.right - 2:
-                fixed = 0 if self.stage.paged else margin_at(system, x).width
-                self.scroll_sideways(round((x - sight.left - fixed - 2) * self.stage.zoom))
-            if self.stage.paged:
+                fixed = 0 if self.view_model.paged else margin_at(system, x).width
+                self.scroll_sideways(round((x - sight.left - fixed - 2) * self.view_model.zoom))
+            if self.view_model.paged:
                 self._reveal(
                     Box(x, system.y, x, system.y + min(system.height, sight.height - 3)), 1
                 )
@@ -347,7 +356,9 @@ class ScoreView(Canvas):
                     if low < start
                     else min(high + margin - end, max(low - margin - start, 0))
                 )
-                bar.setValue(min(bar.value() + round(shift * self.stage.zoom), _LONGEST_SCROLL))
+                bar.setValue(
+                    min(bar.value() + round(shift * self.view_model.zoom), _LONGEST_SCROLL)
+                )
 
 
 def _is_clear_of(edge: float, shape: Shape) -> bool:

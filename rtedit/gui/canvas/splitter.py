@@ -17,14 +17,14 @@ class ScoreAndTree(QSplitter):
 
     def __init__(self, score_view: ScoreView, trees: QStackedWidget) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self._stage, self._trees = score_view.stage, trees
+        self._view_model, self._trees = score_view.view_model, trees
         self._is_set_by_hand = False
         self._measured: tuple[Score, int] | None = None
         self.addWidget(score_view)
         self.addWidget(trees)
         self.setStretchFactor(0, 1)
         self.splitterMoved.connect(self._keep)
-        self._stage.changed.connect(self._share)
+        self._view_model.changed.connect(self._share)
         trees.currentChanged.connect(self._share)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -40,12 +40,12 @@ class ScoreAndTree(QSplitter):
         total = sum(self.sizes())
         most = round(total * _LARGEST_SHARE)
         is_ranked = self._trees.currentIndex() > 0
-        wanted = most if is_ranked else round(height_for(self._depth()) * self._stage.zoom)
+        wanted = most if is_ranked else round(height_for(self._depth()) * self._view_model.zoom)
         self.setSizes([total - min(wanted, most), min(wanted, most)])
 
     def _depth(self) -> int:
         """That of the deepest tree in the score, so that moving the selection changes nothing."""
-        score = self._stage.document.score
+        score = self._view_model.document.score
         if self._measured is None or self._measured[0] is not score:
             trees = (bar.tree for voice in score.voices for bar in voice.bars)
             self._measured = score, max(map(depth_of, trees))

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from rtedit.engraving.drawing import Drawing
+from rtedit.engraving.engraved_bar import EngravedBar
 from rtedit.engraving.shapes import Box
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.score import Bar
@@ -35,10 +35,10 @@ def height_for(depth: int) -> float:
 
 
 @lru_cache(maxsize=512)
-def chips(drawing: Drawing) -> dict[Path, Chip]:
+def chips(engraved: EngravedBar) -> dict[Path, Chip]:
     """Those of the nodes that have a figure in the drawing, each group before its children."""
-    bar = drawing.written.bar
-    xs = dict(reversed(drawing.heads))
+    bar = engraved.written.bar
+    xs = dict(reversed(engraved.heads))
     nodes = placed_nodes(bar)
     for path, placed in reversed(nodes.items()):
         if isinstance(placed.node, Group):

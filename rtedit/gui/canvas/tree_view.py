@@ -13,10 +13,10 @@ from rtedit.engraving.shapes import Box, Point, box_around
 from rtedit.engraving.system import PlacedBar, System
 from rtedit.gui.canvas.base import Canvas
 from rtedit.gui.canvas.chips import Look, paint_chip, paint_ring
-from rtedit.gui.canvas.stage import Stage
 from rtedit.gui.canvas.tree_layout import Chip, chips
+from rtedit.gui.canvas.view_model import ViewModel
 from rtedit.gui.document import Edit
-from rtedit.gui.dragging import SubtreeCargo, drag
+from rtedit.gui.dragging import SubtreePayload, drag
 from rtedit.gui.theme import Colours, tinted
 from rtedit.rhythm.edits import move_edge
 from rtedit.rhythm.selection import Selection
@@ -52,31 +52,31 @@ class TreeView(Canvas):
     """A node was double-clicked."""
     scrolled = Signal(int)
 
-    def __init__(self, stage: Stage) -> None:
-        super().__init__(stage, "Rhythm tree")
+    def __init__(self, view_model: ViewModel) -> None:
+        super().__init__(view_model, "Rhythm tree")
         self._pressed: tuple[QPointF, Selection] | None = None
         self._hovered: _Edge | None = None
         self._held: _Edge | None = None
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.verticalScrollBar().setSingleStep(30)
-        stage.changed.connect(self._fit)
-        stage.moved.connect(self._fit)
+        view_model.changed.connect(self._fit)
+        view_model.moved.connect(self._fit)
 
     @property
     def origin(self) -> Point:
-        return self.stage.left, self.verticalScrollBar().value() / self.stage.zoom
+        return self.view_model.left, self.verticalScrollBar().value() / self.view_model.zoom
 
     @property
     def _system(self) -> System:
-        playing = self.stage.playhead_place()
-        return playing[0] if playing else self.stage.system_of(self.stage.selection)
+        playing = self.view_model.playhead_place()
+        return playing[0] if playing else self.view_model.system_of(self.view_model.selection)
 
     def bars_in_sight(self) -> Iterator[PlacedBar]:
         sight = self.sight
         return (
             bar
             for bar in self._system.bars(sight.left, sight.right, hidden_too=True)
-            if bar.voice == self.stage.selection.voice
+            if bar.voice == self.view_model.selection.voice
         )
 
     def box_of(self, bar: PlacedBar, place: Selection) -> Box | None:
@@ -84,7 +84,7 @@ class TreeView(Canvas):
             return None
         inside = [
             c.box
-            for c in chips(bar.drawing).values()
+            for c in chips(bar.engraved).values()
             if place.covers(bar.voice, (bar.bar, *c.path))
         ]
         return box_around(inside).grown(0.5).moved(bar.x) if inside else None
@@ -100,16 +100,16 @@ class TreeView(Canvas):
 
     def paint(self, painter: QPainter, theme: Colours) -> None:
         self.paint_highlights(painter, theme)
-        selection, shown = self.stage.selection, list(self._chips())
+        selection, shown = self.view_model.selection, list(self._chips())
         runs_by_bar = {
             bar.bar: selection.runs_in(bar.voice, bar.bar) for bar in self.bars_in_sight()
         }
         for bar in self.bars_in_sight():
             painter.fillRect(
-                QRectF(bar.x + bar.drawing.width - 0.12, self.sight.top, 0.08, self.sight.height),
+                QRectF(bar.x + bar.engraved.width - 0.12, self.sight.top, 0.08, self.sight.height),
                 tinted(theme.ink, 0.12),
             )
-            own = chips(bar.drawing)
+            own = chips(bar.engraved)
             for chip in list(own.values())[1:]:
                 above = own[chip.path[:-1]]
                 painter.setPen(QPen(tinted(theme.depth(len(chip.path)), 0.8), 0.12))
@@ -138,9 +138,9 @@ class TreeView(Canvas):
             painter.fillRect(
                 QRectF(self._hovered.x - 0.12, self._hovered.y - 1, 0.24, 2), theme.accent
             )
-        if playing := self.stage.playhead_place():
+        if playing := self.view_model.playhead_place():
             painter.fillRect(
-                QRectF(playing[1] - 0.09, self.sight.top, 0.18, self.sight.height), theme.fault
+                QRectF(playing[1] - 0.09, self.sight.top, 0.18, self.sight.height), theme.error
             )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -171,7 +171,7 @@ class TreeView(Canvas):
             if (event.position() - start).manhattanLength() >= QApplication.startDragDistance():
                 self._pressed = None
                 self.document.select(source)
-                drag(self, self.document, SubtreeCargo(source))
+                drag(self, self.document, SubtreePayload(source))
         elif (edge := self._edge_at(point)) != self._hovered:
             self._hovered = edge
             self.viewport().setCursor(
@@ -215,7 +215,7 @@ class TreeView(Canvas):
         for bar in self.bars_in_sight():
             yield from (
                 (bar, c)
-                for c in chips(bar.drawing).values()
+                for c in chips(bar.engraved).values()
                 if sight.left < bar.x + c.box.centre < sight.right
             )
 
@@ -223,7 +223,7 @@ class TreeView(Canvas):
         x, y = point
         for bar, chip in self._chips():
             following = (
-                chips(bar.drawing).get((*chip.path[:-1], chip.path[-1] + 1)) if chip.path else None
+                chips(bar.engraved).get((*chip.path[:-1], chip.path[-1] + 1)) if chip.path else None
             )
             if following and abs(chip.y - y) < 1:
                 left, right = bar.x + chip.box.right, bar.x + following.box.left
@@ -240,6 +240,6 @@ class TreeView(Canvas):
     def _fit(self) -> None:
         lowest = max((chip.box.bottom for _, chip in self._chips()), default=0) + 1
         self.verticalScrollBar().setRange(
-            0, max(round(lowest * self.stage.zoom) - self.viewport().height(), 0)
+            0, max(round(lowest * self.view_model.zoom) - self.viewport().height(), 0)
         )
         self.verticalScrollBar().setPageStep(self.viewport().height())

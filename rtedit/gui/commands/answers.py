@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import TypeVar
 
-from rtedit._errors import RteditError, quoted, unheeded
+from rtedit._errors import RteditError, ignore_warnings, quoted
 from rtedit.formats.tree_text.reader import parse
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.signature import Grouping, Signature
@@ -45,7 +45,7 @@ def ratio(text: str) -> tuple[int, int] | None:
 
 def proportions(text: str) -> tuple[Node, ...]:
     """The children of a tree, as tree text has them: `3 1 -2 (1 (1 1))`."""
-    return parse(f"((4 4) ({text}\n))", unheeded).voices[0].bars[0].children
+    return parse(f"((4 4) ({text}\n))", ignore_warnings).voices[0].bars[0].children
 
 
 def grouping(text: str) -> Grouping | None:

@@ -10,7 +10,7 @@ from rtedit.formats.table import MIDI, read_score
 from rtedit.gui.commands.command import Command, Listing, Menu, Standard, command
 from rtedit.gui.commands.layout import PAGE_SETUP
 from rtedit.gui.editor import Editor
-from rtedit.gui.files.filing import name_filters, recent_files
+from rtedit.gui.files.file_manager import name_filters, recent_files
 from rtedit.gui.files.opening import import_midi, open_path
 from rtedit.gui.widgets import menu_text
 from rtedit.rhythm.barring import silent_bar
@@ -25,12 +25,12 @@ def examples() -> dict[str, Path]:
 
 
 def _open(editor: Editor) -> None:
-    if path := editor.filing.ask_for_file():
+    if path := editor.file_manager.ask_for_file():
         open_path(editor, path)
 
 
 def _quantise(editor: Editor) -> None:
-    if path := editor.filing.ask_for_file(name_filters((MIDI,))[0]):
+    if path := editor.file_manager.ask_for_file(name_filters((MIDI,))[0]):
         import_midi(editor, path, always_ask=True)
 
 
@@ -43,7 +43,7 @@ def _open_corpus(editor: Editor) -> None:
 
 
 def _open_example(name: str, path: Path, editor: Editor) -> None:
-    editor.filing.load(partial(read_score, path), name)
+    editor.file_manager.load(partial(read_score, path), name)
 
 
 def _recent() -> Iterator[Command]:
@@ -67,7 +67,9 @@ MENU = Menu(
     (
         command(
             "&New",
-            lambda e: e.filing.open_new(Score((Voice((silent_bar(COMMON_TIME),)),)), "Untitled"),
+            lambda e: e.file_manager.open_new(
+                Score((Voice((silent_bar(COMMON_TIME),)),)), "Untitled"
+            ),
             Standard.New,
         ),
         command("&Open…", _open, Standard.Open, tip="Open a score, or import other music"),
@@ -84,11 +86,11 @@ MENU = Menu(
             ),
         ),
         None,
-        command("&Save", lambda e: e.filing.save(), Standard.Save),
-        command("Save &As…", lambda e: e.filing.save_as(), "Ctrl+Shift+S"),
+        command("&Save", lambda e: e.file_manager.save(), Standard.Save),
+        command("Save &As…", lambda e: e.file_manager.save_as(), "Ctrl+Shift+S"),
         command(
             "&Export…",
-            lambda e: e.filing.export(),
+            lambda e: e.file_manager.export(),
             "Ctrl+E",
             tip="MusicXML, MIDI, PDF, sound and more",
         ),

@@ -21,7 +21,7 @@ def _set_up_pages(editor: Editor) -> None:
     """The pages show each choice at once, and Cancel brings back the view that there was."""
     from rtedit.gui.dialogs.page_setup import PageSetup
 
-    document, was_paged = editor.document, editor.stage.paged
+    document, was_paged = editor.document, editor.view_model.paged
     dialog = PageSetup(editor.window, document.score.appearance)
 
     def edit() -> Edit:
@@ -30,12 +30,12 @@ def _set_up_pages(editor: Editor) -> None:
     def cancel() -> None:
         document.preview(None)
         editor.actions["Pages"].setChecked(was_paged)
-        editor.stage.set_paged(was_paged)
+        editor.view_model.set_paged(was_paged)
 
     dialog.changed.connect(lambda: document.preview(edit()))
     dialog.accepted.connect(lambda: document.perform("Page Setup", edit()))
     dialog.rejected.connect(cancel)
-    editor.stage.set_paged(True)
+    editor.view_model.set_paged(True)
     dialog.open()
 
 
@@ -45,7 +45,7 @@ def _break(text: str, kind: BreakKind, *keys: Key, tip: str) -> Command:
 
     def run(editor: Editor) -> None:
         def explain() -> None:
-            if not editor.stage.paged:
+            if not editor.view_model.paged:
                 done = "is set" if is_there(editor) else "is taken off"
                 editor.document.notice.emit(f"{label} {done}; F3 shows the pages")
 

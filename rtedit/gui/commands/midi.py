@@ -24,16 +24,16 @@ def _is_recording(editor: Editor, *, metronome: bool) -> bool:
 
 def _record(editor: Editor, *, metronome: bool) -> None:
     """Begin a take, or end the one that is running. With no keyboard, ask for one."""
-    studio = editor.start_midi()
-    if studio.recorder.is_recording:
-        studio.recorder.stop()
-    elif not studio.ports.keyboard.port:
+    session = editor.start_midi()
+    if session.recorder.is_recording:
+        session.recorder.stop()
+    elif not session.ports.keyboard.port:
         editor.document.notice.emit("Recording needs a MIDI keyboard")
         _choose_ports(editor)
     elif metronome:
-        studio.recorder.start_with_metronome(studio.preferences.latency / 1000)
+        session.recorder.start_with_metronome(session.preferences.latency / 1000)
     else:
-        studio.recorder.start_freely()
+        session.recorder.start_freely()
 
 
 def _has_take(editor: Editor) -> bool:

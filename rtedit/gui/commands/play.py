@@ -1,9 +1,9 @@
 """The Play menu."""
 
+from rtedit.audio.playback_options import LAYER_COUNT
 from rtedit.gui.commands import midi
 from rtedit.gui.commands.command import Command, Menu, switch
 from rtedit.gui.editor import Editor
-from rtedit.sound.listening import LAYER_COUNT
 
 
 def _play_or_stop(editor: Editor) -> None:

@@ -9,7 +9,7 @@ from rtedit.gui.commands.command import Command, Key, Menu, Standard, asking, co
 from rtedit.gui.document import Edit
 from rtedit.gui.editor import Editor
 from rtedit.rhythm.chords import step_down, step_up
-from rtedit.rhythm.ranges import Range, all_voices, leaf_at, selection_of, with_another_voice
+from rtedit.rhythm.ranges import TimeRange, all_voices, leaf_at, selection_of, with_another_voice
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, need_siblings, neighbour, selected_times
 from rtedit.rhythm.simultaneity import time_in_voice
@@ -61,13 +61,13 @@ def _find(editor: Editor, *, only_the_next: bool) -> None:
     document = editor.document
     score, selection = document.score, document.selection
 
-    def search() -> list[Range]:
+    def search() -> list[TimeRange]:
         need_siblings(selection.first if only_the_next else selection)
         if len(selection.first.bars) > 1:
             raise RteditError("select a rhythm of one bar at most")
         return occurrences(score, Passage.of(score, selection))
 
-    def show(found: list[Range]) -> None:
+    def show(found: list[TimeRange]) -> None:
         if document.score is not score:
             return
         here = selected_times(score, selection.first)[0], selection.voice

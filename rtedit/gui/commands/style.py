@@ -5,12 +5,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
-from rtedit._errors import unheeded
+from rtedit._errors import ignore_warnings
 from rtedit._progress import tracked
 from rtedit.formats.table import read_score
 from rtedit.gui.commands.command import Menu, command
 from rtedit.gui.editor import Editor
-from rtedit.gui.files.filing import open_filter, remembered_folder
+from rtedit.gui.files.file_manager import open_filter, remembered_folder
 from rtedit.rhythm.selection import Selection, every_bar
 from rtedit.search.learning import learn_style
 from rtedit.search.passage import Passage
@@ -37,7 +37,7 @@ def _learn(editor: Editor) -> None:
         editor.window, "Scores to Learn From", remembered_folder(), open_filter()
     )
     if names:
-        scores = (read_score(Path(name), unheeded) for name in names)
+        scores = (read_score(Path(name), ignore_warnings) for name in names)
         editor.jobs.start(
             partial(learn_style, scores, unused_name("learned")),
             editor.panel.chooser.edit,

@@ -54,15 +54,15 @@ def _meet_here(editor: Editor) -> None:
     editor.wait_to_meet(None)
     if first == document.selection.first:
         return
-    remarks = []
+    warnings = []
 
     def edit(score: Score, selection: Selection) -> Edited:
         meeting = meet(score, first, selection.first)
         speed, seconds = speed_text(meeting.speed), float(meeting.seconds)
-        remarks.append(f"At {speed}, the two notes meet after {seconds:.3f} s")
+        warnings.append(f"At {speed}, the two notes meet after {seconds:.3f} s")
         return Edited(meeting.score, selection)
 
-    document.perform("Meet Here", edit, lambda: document.notice.emit(remarks[-1]))
+    document.perform("Meet Here", edit, lambda: document.notice.emit(warnings[-1]))
 
 
 def _write_in_one_tempo(editor: Editor) -> None:

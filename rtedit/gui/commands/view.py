@@ -3,7 +3,7 @@
 from functools import partial
 
 from rtedit import __version__
-from rtedit.gui.canvas.stage import USUAL_ZOOM
+from rtedit.gui.canvas.view_model import USUAL_ZOOM
 from rtedit.gui.commands.command import Command, Menu, Standard, command, switch
 from rtedit.gui.commands.parts import PARTS
 from rtedit.gui.editor import Editor
@@ -40,16 +40,21 @@ MENU = Menu(
     "&View",
     (
         command(
-            "Zoom &In", lambda e: e.stage.set_zoom(e.stage.zoom * 1.2), Standard.ZoomIn, "Ctrl+="
+            "Zoom &In",
+            lambda e: e.view_model.set_zoom(e.view_model.zoom * 1.2),
+            Standard.ZoomIn,
+            "Ctrl+=",
         ),
-        command("Zoom &Out", lambda e: e.stage.set_zoom(e.stage.zoom / 1.2), Standard.ZoomOut),
-        command("&Usual Size", lambda e: e.stage.set_zoom(USUAL_ZOOM), "Ctrl+0"),
+        command(
+            "Zoom &Out", lambda e: e.view_model.set_zoom(e.view_model.zoom / 1.2), Standard.ZoomOut
+        ),
+        command("&Usual Size", lambda e: e.view_model.set_zoom(USUAL_ZOOM), "Ctrl+0"),
         command("&Fit All Voices", lambda e: e.score_view.reframe(), "F5"),
         None,
         switch(
             "&Pages",
-            lambda e: e.stage.paged,
-            lambda e, on: e.stage.set_paged(on),
+            lambda e: e.view_model.paged,
+            lambda e, on: e.view_model.set_paged(on),
             "F3",
             tip="Show pages in place of one line",
         ),

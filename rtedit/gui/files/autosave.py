@@ -12,7 +12,7 @@ from urllib.parse import quote, unquote
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from rtedit._errors import RteditError, blaming, unheeded
+from rtedit._errors import RteditError, error_context, ignore_warnings
 from rtedit._folders import state_folder
 from rtedit.formats.table import read_score, write_score
 from rtedit.gui.document import Document
@@ -39,7 +39,7 @@ class Orphan(NamedTuple):
     lock: QLockFile
 
     def read(self) -> Score:
-        return read_score(self.path, unheeded)
+        return read_score(self.path, ignore_warnings)
 
     def discard(self) -> None:
         self.path.unlink(missing_ok=True)
@@ -99,12 +99,12 @@ class Autosave(QObject):
             )
 
     def _write(self, score: Score, name: str) -> None:
-        with blaming(_folder()):
+        with error_context(_folder()):
             _folder().mkdir(parents=True, exist_ok=True)
         if not self._lock.isLocked():
             self._lock.tryLock(0)
         path = _folder() / f"{self._key}-{quote(name[:16], safe='', errors='replace')}.rtedit"
-        write_score(score, path, unheeded)
+        write_score(score, path, ignore_warnings)
         self._remove(keep=path)
         self._written = score
 

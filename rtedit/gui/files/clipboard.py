@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication, QImage
 
-from rtedit._errors import blaming, unheeded
+from rtedit._errors import error_context, ignore_warnings
 from rtedit.editing import passages
 from rtedit.formats import native
 from rtedit.formats.tree_text.midicents import chords_alone
@@ -24,7 +24,7 @@ def copy(score: Score, selection: Selection) -> None:
     music = passages.copy(score, selection)
     data = QMimeData()
     data.setText(score_text(music).strip())
-    data.setData(_OWN_TYPE, native.write(music, unheeded))
+    data.setData(_OWN_TYPE, native.write(music, ignore_warnings))
     QGuiApplication.clipboard().setMimeData(data)
 
 
@@ -49,10 +49,10 @@ def pasting(paste: Callable[[Score, Selection, Score], Edited]) -> Edit:
     text = data.text() if data else ""
 
     def edit(score: Score, selection: Selection) -> Edited:
-        with blaming("The clipboard"):
+        with error_context("The clipboard"):
             if not own and (chords := chords_alone(text)):
                 return give_pitches(score, selection, chords)
-            music = native.read(own, unheeded) if own else parse(text, unheeded)
+            music = native.read(own, ignore_warnings) if own else parse(text, ignore_warnings)
         return paste(score, selection, music)
 
     return edit

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from rtedit._errors import blaming
+from rtedit._errors import error_context
 from rtedit._files import read_bytes
 from rtedit.formats.pieces import StoredPiece
 from rtedit.formats.table import MIDI, format_of, list_pieces
@@ -25,7 +25,7 @@ def open_path(editor: Editor, path: Path) -> None:
     elif (found := format_of(path)) and found.lister:
         open_one_piece(editor, path)
     else:
-        editor.filing.open(path)
+        editor.file_manager.open(path)
 
 
 def open_one_piece(editor: Editor, path: Path) -> None:
@@ -34,38 +34,42 @@ def open_one_piece(editor: Editor, path: Path) -> None:
 
     def ask(pieces: list[StoredPiece]) -> None:
         if len(pieces) == 1:
-            editor.filing.open(path)
+            editor.file_manager.open(path)
             return
         dialog = PieceChooser(editor.window, path.name, pieces, editor.jobs)
-        dialog.chosen.connect(lambda i: editor.filing.load(pieces[i].read, pieces[i].name, path))
+        dialog.chosen.connect(
+            lambda i: editor.file_manager.load(pieces[i].read, pieces[i].name, path)
+        )
         dialog.open()
 
-    refuse = partial(inform, editor.window, "The file could not be opened.", fault=True)
+    refuse = partial(inform, editor.window, "The file could not be opened.", is_error=True)
     editor.jobs.start(partial(list_pieces, path), ask, f"Opening {path.name}", refuse)
 
 
 def import_midi(editor: Editor, path: Path, *, always_ask: bool = False) -> None:
     """A sequenced file leaves nothing to choose, so it opens at once."""
-    from rtedit.formats.midi.parsing import Midi, parse_midi
+    from rtedit.formats.midi.parsing import MidiFileNotes, parse_midi
     from rtedit.formats.midi.placing import is_sequenced
     from rtedit.formats.midi.reader import transcribe
     from rtedit.gui.files.midi_import import MidiImport
 
-    def parse() -> tuple[Midi, bool]:
-        with blaming(path):
+    def parse() -> tuple[MidiFileNotes, bool]:
+        with error_context(path):
             midi = parse_midi(read_bytes(path))
         return midi, is_sequenced(midi)
 
-    def ask(found: tuple[Midi, bool]) -> None:
+    def ask(found: tuple[MidiFileNotes, bool]) -> None:
         midi, sequenced = found
         if sequenced and not always_ask:
-            editor.filing.open(path)
+            editor.file_manager.open(path)
             return
         dialog = MidiImport(editor.window, path.name, midi, editor.jobs, editor.player)
         dialog.accepted.connect(
-            lambda: editor.filing.load(partial(transcribe, midi, dialog.options), path.stem, path)
+            lambda: editor.file_manager.load(
+                partial(transcribe, midi, dialog.options), path.stem, path
+            )
         )
         dialog.open()
 
-    refuse = partial(inform, editor.window, "The file could not be opened.", fault=True)
+    refuse = partial(inform, editor.window, "The file could not be opened.", is_error=True)
     editor.jobs.attempt(parse, ask, f"Opening {path.name}", refuse)

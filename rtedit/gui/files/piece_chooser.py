@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from rtedit._errors import RteditError, unheeded
+from rtedit._errors import RteditError, ignore_warnings
 from rtedit.engraving.shapes import Box
 from rtedit.engraving.sheet import Sheet, endless_line
 from rtedit.formats.pieces import StoredPiece
@@ -102,7 +102,7 @@ class PieceChooser(QDialog):
 
 def _opening_of(piece: StoredPiece) -> Sheet | str:
     try:
-        score = piece.read(unheeded)
+        score = piece.read(ignore_warnings)
     except RteditError as error:
         return sentence(error.cause)
     voices = (replace(v, bars=v.bars[:_BARS_SHOWN], name="") for v in score.voices[:_VOICES_SHOWN])

@@ -9,7 +9,7 @@ from rtedit.paint.output import print_pages, set_paper
 
 
 def preview_and_print(parent: QWidget, warn: Warn, sheet: Sheet) -> None:
-    score = sheet.flow.score
+    score = sheet.stacked.score
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     set_paper(printer, score.appearance)
     printer.setDocName(score.title or "rtedit")

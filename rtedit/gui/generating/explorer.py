@@ -10,7 +10,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QListWidget, QPlainTextEdit, QSpinBox, QWidget
 
 from rtedit._errors import RteditError
-from rtedit.generate.bol.engine import Engine, State
+from rtedit.generate.bol.engine import DerivationState, Engine
 from rtedit.generate.bol.language import accepts, all_items, item_of
 from rtedit.generate.bol.matching import Move
 from rtedit.generate.bol.symbols import Symbol, text_of, tokens
@@ -35,7 +35,7 @@ class Explorer(QWidget):
         self._jobs = jobs
         self._job = Latest()
         self._engine: Engine | None = None
-        self._states: list[State] = []
+        self._states: list[DerivationState] = []
         self._actions: list[Callable[[], object]] = []
         self._bound = QSpinBox(minimum=1, maximum=5000)
         self._bound.setValue(50)
@@ -111,7 +111,7 @@ class Explorer(QWidget):
                 "Testing the phrase",
             )
 
-    def _go(self, state: State) -> None:
+    def _go(self, state: DerivationState) -> None:
         assert self._engine
         engine = self._engine
         self._states.append(state)
@@ -124,9 +124,9 @@ class Explorer(QWidget):
             else:
                 self._offer_moves(engine, state)
         except RteditError as error:
-            self.verdict.say(sentence(str(error)), fault=True)
+            self.verdict.say(sentence(str(error)), is_error=True)
 
-    def _offer_moves(self, engine: Engine, state: State) -> None:
+    def _offer_moves(self, engine: Engine, state: DerivationState) -> None:
         engine.effort.renew()
         moves = (
             each for move in engine.candidates(state) for each in engine.alternatives(move, state)
@@ -163,6 +163,6 @@ class Explorer(QWidget):
     def _run(self, work: Callable[[], T], done: Callable[[T], object], title: str) -> None:
         self._job.replace(
             self._jobs.attempt(
-                work, done, title, lambda cause: self.verdict.say(sentence(cause), fault=True)
+                work, done, title, lambda cause: self.verdict.say(sentence(cause), is_error=True)
             )
         )

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from rtedit._errors import RteditError, Warn, blaming
+from rtedit._errors import RteditError, Warn, error_context
 from rtedit._files import write_atomically
 from rtedit.editing import passages
 from rtedit.engraving.sheet import Sheet, endless_line
@@ -48,7 +48,7 @@ _MUSIC, _TEXT, _TIME, _DERIVE = range(4)
 
 class _Outcome(NamedTuple):
     result: Generated | RteditError
-    remarks: list[str]
+    warnings: list[str]
     engine: Engine | None
 
 
@@ -87,7 +87,7 @@ class GeneratePanel(QWidget):
 
     @property
     def music(self) -> Score | None:
-        return self.picture.sheet.flow.score if self.picture.sheet else None
+        return self.picture.sheet.stacked.score if self.picture.sheet else None
 
     def may_drop_text(self) -> bool:
         if self.code.text == self._recipe.text:
@@ -123,7 +123,7 @@ class GeneratePanel(QWidget):
         elif not target.suffix:
             target = target.with_name(f"{path.name.partition('.')[0]}.{target.name}")
         try:
-            with blaming(target):
+            with error_context(target):
                 write_atomically(target, self.code.text.encode(errors="replace"))
         except RteditError as error:
             self.code.mark(error)
@@ -163,23 +163,25 @@ class GeneratePanel(QWidget):
 
     def open_as_score(self) -> None:
         if self.music:
-            self._editor.filing.open_new(self.music, name_of(self._recipe.path), saved=False)
+            self._editor.file_manager.open_new(self.music, name_of(self._recipe.path), saved=False)
 
     def export(self) -> None:
         if (result := self.result) and (music := self.music):
-            self._editor.filing.export(result.score_for if result.performance else lambda _: music)
+            self._editor.file_manager.export(
+                result.score_for if result.performance else lambda _: music
+            )
 
     def _start(
         self, work: Callable[[Warn], Generated], engine: Callable[[], Engine | None]
     ) -> None:
         def attempt() -> _Outcome:
-            remarks: list[str] = []
+            warnings: list[str] = []
             grammar = None
             try:
                 grammar = engine()
-                return _Outcome(work(remarks.append), remarks, grammar)
+                return _Outcome(work(warnings.append), warnings, grammar)
             except RteditError as error:
-                return _Outcome(error, remarks, grammar)
+                return _Outcome(error, warnings, grammar)
 
         self._stage_job.cancel()
         self._job.replace(self._editor.jobs.start(attempt, self._show, "Generating"))
@@ -189,10 +191,10 @@ class GeneratePanel(QWidget):
             self._start(partial(realise, engine.source, item), lambda: engine)
 
     def _show(self, outcome: _Outcome) -> None:
-        result, remarks, engine = outcome
+        result, warnings, engine = outcome
         self.result = result if isinstance(result, Generated) else None
-        fault = result if isinstance(result, RteditError) else None
-        self.code.mark(fault, " ".join(map(sentence, remarks)))
+        error = result if isinstance(result, RteditError) else None
+        self.code.mark(error, " ".join(map(sentence, warnings)))
         if engine is not self._engine:
             self._engine = engine
             self.explorer.explore(engine)
@@ -212,7 +214,7 @@ class GeneratePanel(QWidget):
                 lambda: (stage.text(), endless_line(stage.music())),
                 self._show_music,
                 "Engraving",
-                lambda cause: self.code.message.say(sentence(cause), fault=True),
+                lambda cause: self.code.message.say(sentence(cause), is_error=True),
             )
             self._stage_job.replace(job)
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from rtedit.generate.bol.time_setting import Instance, Setting
+from rtedit.generate.bol.time_setting import Instance, TimeSetting
 from rtedit.gui.theme import Colours, colours, tinted
 
 _PIXELS_PER_SECOND = 130
@@ -17,11 +17,11 @@ _MARGIN, _ROW, _BOX = 28, 62, 16
 class Streaks(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setting: Setting | None = None
+        self.setting: TimeSetting | None = None
         self._origin, self._scale = Fraction(0), 1.0
         self.setAccessibleName("Time-setting")
 
-    def show_setting(self, setting: Setting | None) -> None:
+    def show_setting(self, setting: TimeSetting | None) -> None:
         self.setting = setting
         if setting:
             times = [
@@ -43,7 +43,7 @@ class Streaks(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for planned, streak in zip(self.setting.planned, self.setting.streaks, strict=True):
                 if planned != streak:
-                    painter.setPen(QPen(tinted(theme.fault, 0.6), 1, Qt.PenStyle.DotLine))
+                    painter.setPen(QPen(tinted(theme.error, 0.6), 1, Qt.PenStyle.DotLine))
                     painter.drawLine(QLineF(self._x(planned), 18, self._x(planned), self.height()))
                 painter.setPen(theme.faint)
                 painter.drawLine(QLineF(self._x(streak), 18, self._x(streak), self.height()))

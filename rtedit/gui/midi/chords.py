@@ -6,7 +6,7 @@ _CHORD_SECONDS = 0.07
 """How soon after the first key of a chord the others go down."""
 
 
-class Chords(QObject):
+class ChordGatherer(QObject):
     """Only the attacks count, so a note that is held into the next makes no chord with it."""
 
     struck = Signal(list)

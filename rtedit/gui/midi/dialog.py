@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from rtedit.formats.midi.recording import TimedMessage
 from rtedit.gui.midi.preferences import MOST_LATENCY
-from rtedit.gui.midi.studio import Studio
+from rtedit.gui.midi.session import MidiSession
 from rtedit.gui.midi.system import PortNames, find_port
 from rtedit.gui.widgets import Label, column, sentence
 from rtedit.rhythm.sound import pitch_of_key
@@ -28,13 +28,13 @@ _NO_INPUTS = "No keyboard was found. Plug one in and switch it on, and it will a
 
 
 class PortsDialog(QDialog):
-    def __init__(self, parent: QWidget, studio: Studio) -> None:
+    def __init__(self, parent: QWidget, session: MidiSession) -> None:
         super().__init__(parent)
         self.setWindowTitle("MIDI Ports")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(520)
-        self._studio = studio
-        chosen, ports = studio.preferences, studio.ports
+        self._session = session
+        chosen, ports = session.preferences, session.ports
         self.keyboard, self.output, self.message = _port_list(), _port_list(), Label()
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.echo = QCheckBox("&Echo the keyboard to the output")
@@ -47,20 +47,20 @@ class PortsDialog(QDialog):
         self.latency.setToolTip("Notes recorded to the metronome are moved this much earlier")
         self.latency.setValue(chosen.latency)
         self._lay_out()
-        self.keyboard.activated.connect(lambda: studio.set(keyboard=self.keyboard.currentData()))
-        self.output.activated.connect(lambda: studio.set(output=self.output.currentData()))
-        self.echo.toggled.connect(lambda on: studio.set(echo=on))
-        self.programs.toggled.connect(lambda on: studio.set(sends_programs=on))
-        self.latency.valueChanged.connect(lambda value: studio.set(latency=value))
+        self.keyboard.activated.connect(lambda: session.set(keyboard=self.keyboard.currentData()))
+        self.output.activated.connect(lambda: session.set(output=self.output.currentData()))
+        self.echo.toggled.connect(lambda on: session.set(echo=on))
+        self.programs.toggled.connect(lambda on: session.set(sends_programs=on))
+        self.latency.valueChanged.connect(lambda value: session.set(latency=value))
         for signal in (ports.listed, ports.keyboard.changed, ports.output.changed):
             signal.connect(self._show_ports)
-        studio.played.connect(self._show_key)
+        session.played.connect(self._show_key)
         self._show_ports()
         ports.is_shown = True
         ports.look()
 
     def done(self, result: int) -> None:
-        self._studio.ports.is_shown = False
+        self._session.ports.is_shown = False
         super().done(result)
 
     def _lay_out(self) -> None:
@@ -76,13 +76,15 @@ class PortsDialog(QDialog):
         column(form, self.message, buttons, on=self).setStretch(1, 1)
 
     def _show_ports(self) -> None:
-        ports, chosen = self._studio.ports, self._studio.preferences
+        ports, chosen = self._session.ports, self._session.preferences
         names = ports.names or PortNames()
         _fill(self.keyboard, "None", names.inputs, chosen.keyboard)
         _fill(self.output, "Built-in sound", names.outputs, chosen.output)
-        faults = dict.fromkeys(filter(None, (ports.keyboard.fault, ports.output.fault)))
-        if ports.fault or faults:
-            self.message.say(sentence(ports.fault or "\n".join(faults)), fault=True)
+        errors = dict.fromkeys(
+            filter(None, (ports.keyboard.error_message, ports.output.error_message))
+        )
+        if ports.error_message or errors:
+            self.message.say(sentence(ports.error_message or "\n".join(errors)), is_error=True)
         elif ports.names is None:
             self.message.say("Looking for ports…")
         elif not names.inputs:
@@ -91,7 +93,7 @@ class PortsDialog(QDialog):
             self.message.say("Play a key to try the keyboard." if ports.keyboard.port else "")
 
     def _show_key(self, timed: TimedMessage) -> None:
-        if timed.message.type == "note_on" and not self._studio.ports.output.fault:
+        if timed.message.type == "note_on" and not self._session.ports.output.error_message:
             self.message.say(f"The keyboard played {pitch_of_key(Fraction(timed.message.note))}.")
 
 

@@ -5,14 +5,14 @@ from collections import deque
 
 from mido import Message
 
+from rtedit.audio.device import play_live
+from rtedit.audio.live import LiveSound
 from rtedit.formats.midi.conventions import DRUM_CHANNEL
 from rtedit.formats.midi.recording import TimedMessage
 from rtedit.formats.midi.routing import PEDAL_DOWN, SUSTAIN, channel_of_part
 from rtedit.gui.midi.output import Output, Sender
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.score import Score
-from rtedit.sound.device import play_live
-from rtedit.sound.live import LiveSound
 
 _ROUND_TRIP_SECONDS = 0.02
 """A message that comes in this soon after it was echoed has come back through a loop of ports."""

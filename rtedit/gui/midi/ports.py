@@ -17,7 +17,7 @@ from rtedit.gui.midi.system import Port, PortNames
 T = TypeVar("T")
 
 _LOOK_MILLISECONDS = 1000
-_LOOK_AFTER_A_FAULT_MILLISECONDS = 8000
+_LOOK_AFTER_AN_ERROR_MILLISECONDS = 8000
 """ALSA prints a complaint at every look that fails."""
 _PLAYED = ("note_on", "note_off", "control_change", "pitchwheel", "aftertouch", "polytouch")
 
@@ -26,7 +26,7 @@ class Connection(QObject, Generic[T]):
     """The port that is chosen for one direction. It is open whenever it is there."""
 
     changed = Signal()
-    """Its `port` or its `fault` has changed. A port that has gone is closed after this."""
+    """Its `port` or its `error_message` has changed. A port that has gone is closed after this."""
     notice = Signal(str)
 
     def __init__(
@@ -35,7 +35,7 @@ class Connection(QObject, Generic[T]):
         super().__init__(jobs)
         self.chosen = ""
         self.port: T | None = None
-        self.fault = ""
+        self.error_message = ""
         """Why the chosen port is not open."""
         self.was_lost = False
         """Whether the chosen port has been pulled out while it was open."""
@@ -68,7 +68,7 @@ class Connection(QObject, Generic[T]):
         if self.port:
             self.was_lost = True
             self._close(self._absence)
-            self.notice.emit(self.fault)
+            self.notice.emit(self.error_message)
 
     @property
     def _absence(self) -> str:
@@ -79,7 +79,7 @@ class Connection(QObject, Generic[T]):
         if chosen != self.chosen:
             self._close_port(port)
             return
-        self.port, self._open_name, self.fault = port, name, ""
+        self.port, self._open_name, self.error_message = port, name, ""
         self.changed.emit()
         self.notice.emit(f"“{name}” is connected")
 
@@ -88,13 +88,13 @@ class Connection(QObject, Generic[T]):
         self._fail(cause)
 
     def _fail(self, cause: str) -> None:
-        if cause != self.fault:
-            self.fault = cause
+        if cause != self.error_message:
+            self.error_message = cause
             self.changed.emit()
             self.notice.emit(cause)
 
-    def _close(self, fault: str) -> None:
-        port, self.port, self.fault = self.port, None, fault
+    def _close(self, error_message: str) -> None:
+        port, self.port, self.error_message = self.port, None, error_message
         self.changed.emit()
         if port:
             self._close_port(port)
@@ -104,7 +104,7 @@ class Ports(QObject):
     """MIDI systems do not report new ports, so it looks for them while any may be wanted."""
 
     listed = Signal()
-    """The `names` or the `fault` have changed."""
+    """The `names` or the `error_message` have changed."""
     _output_failed = Signal()
 
     def __init__(self, jobs: Jobs, receive: Callable[[TimedMessage], None]) -> None:
@@ -112,7 +112,7 @@ class Ports(QObject):
         super().__init__(jobs)
         self.names: PortNames | None = None
         """None until the first look."""
-        self.fault = ""
+        self.error_message = ""
         """Why there can be no ports at all."""
         self.is_shown = False
         """Whether the user is looking at the list of ports."""
@@ -133,14 +133,16 @@ class Ports(QObject):
                 system.port_names, self._found, failed=partial(self._found, PortNames())
             )
 
-    def _found(self, names: PortNames, fault: str = "") -> None:
+    def _found(self, names: PortNames, error_message: str = "") -> None:
         self._looking = None
         self.keyboard.follow(names.inputs)
         self.output.follow(names.outputs)
-        if (names, fault) != (self.names, self.fault):
-            self.names, self.fault = names, fault
+        if (names, error_message) != (self.names, self.error_message):
+            self.names, self.error_message = names, error_message
             self.listed.emit()
-        self._timer.start(_LOOK_AFTER_A_FAULT_MILLISECONDS if fault else _LOOK_MILLISECONDS)
+        self._timer.start(
+            _LOOK_AFTER_AN_ERROR_MILLISECONDS if error_message else _LOOK_MILLISECONDS
+        )
 
     def _open_output(self, name: str) -> Output:
         output = Output(system.open_output(name), self._output_failed.emit)

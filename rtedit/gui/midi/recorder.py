@@ -6,6 +6,7 @@ from time import monotonic
 
 from PySide6.QtCore import QObject, Signal
 
+from rtedit.audio.playback_options import PlaybackOptions
 from rtedit.editing.takes import recorded_voices, with_room_to_record
 from rtedit.formats.midi.recording import Recording, TimedMessage
 from rtedit.gui.document import Document
@@ -13,7 +14,6 @@ from rtedit.gui.playback.player import Player
 from rtedit.rhythm.score import Score, duration_of
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import with_voice
-from rtedit.sound.listening import Listening
 
 
 @dataclass
@@ -75,7 +75,7 @@ class Recorder(QObject):
         for voice in recorded_voices(score, selection):
             score = with_voice(score, voice, replace(score.voices[voice], muted=True, solo=False))
         bars = score.voices[selection.voice].bars
-        listening = Listening(
+        listening = PlaybackOptions(
             start=duration_of(bars[: selection.bar]),
             loop=True,
             loop_from=duration_of(bars[:-1]),

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from rtedit._files import write_atomically
 from rtedit.editing.takes import write_free_take, write_metronome_take
-from rtedit.formats.midi.options import Quantising
-from rtedit.formats.midi.parsing import Midi
+from rtedit.formats.midi.options import MidiOptions
+from rtedit.formats.midi.parsing import MidiFileNotes
 from rtedit.formats.midi.reader import transcribe
 from rtedit.formats.midi.recording import Recording, metronome_options
 from rtedit.formats.table import MIDI
-from rtedit.gui.files.filing import ask_where, remember_folder
+from rtedit.gui.files.file_manager import ask_where, remember_folder
 from rtedit.gui.files.midi_import import MidiImport
 from rtedit.gui.widgets import inform
 from rtedit.rhythm.score import Score
@@ -41,7 +41,7 @@ def write_take(editor: "Editor", recording: Recording) -> None:
 def ask_and_write_take(editor: "Editor", recording: Recording, place: Selection) -> None:
     """Show a take in the import dialog, and write it at `place` if that is accepted."""
 
-    def ask(midi: Midi) -> None:
+    def ask(midi: MidiFileNotes) -> None:
         dialog = MidiImport(editor.window, "the Take", midi, editor.jobs, editor.player)
         dialog.accepted.connect(
             lambda: _quantise(
@@ -68,27 +68,27 @@ def save_take(editor: "Editor", recording: Recording) -> None:
         lambda: write_atomically(path, recording.as_file()),
         done,
         f"Saving {path.name}",
-        partial(inform, editor.window, "The take could not be saved.", fault=True),
+        partial(inform, editor.window, "The take could not be saved.", is_error=True),
     )
 
 
 def _quantise(
     editor: "Editor",
     recording: Recording,
-    read: Callable[[], Midi],
-    options: Quantising,
+    read: Callable[[], MidiFileNotes],
+    options: MidiOptions,
     write: _Write,
     place: Selection,
 ) -> None:
     """Quantise in the background, and then `write` the result as one step of the history."""
     document, opening = editor.document, editor.document.opening
-    remarks: list[str] = []
+    warnings: list[str] = []
     if early := recording.notes_in_the_count_in:
         notes = "a note is" if early == 1 else f"{early} notes are"
-        remarks.append(f"{notes} left out for being played in the count-in")
+        warnings.append(f"{notes} left out for being played in the count-in")
 
     def report() -> None:
-        told = (remark for remark in remarks if _OBVIOUS_REMARK not in remark)
+        told = (remark for remark in warnings if _OBVIOUS_REMARK not in remark)
         document.notice.emit("; ".join(["The take is written", *told]))
 
     def done(take: Score) -> None:
@@ -100,7 +100,7 @@ def _quantise(
             document.notice.emit(_KEPT)
 
     editor.jobs.start(
-        lambda: transcribe(read(), options, remarks.append),
+        lambda: transcribe(read(), options, warnings.append),
         done,
         "Quantising the take",
         partial(_refuse, editor),
@@ -108,4 +108,4 @@ def _quantise(
 
 
 def _refuse(editor: "Editor", cause: str) -> None:
-    inform(editor.window, "The take could not be written.", f"{cause}\n\n{_KEPT}", fault=True)
+    inform(editor.window, "The take could not be written.", f"{cause}\n\n{_KEPT}", is_error=True)

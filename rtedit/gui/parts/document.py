@@ -10,7 +10,7 @@ from rtedit._errors import RteditError
 from rtedit.editing.extracting import extract_part, part_names, voices_in_part
 from rtedit.editing.part_breaks import break_in_part
 from rtedit.editing.part_spelling import spell_in_part, spelled_for_part
-from rtedit.gui.document import Document, SideEffect, State
+from rtedit.gui.document import Document, DocumentState, SideEffect
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.rhythm.arranging import change_part
 from rtedit.rhythm.bar_marks import Break
@@ -37,7 +37,7 @@ class PartDocument(Document):
         self.whole = whole
         self.index = 0
         self.names = part_names(whole.score)
-        self.fault = ""
+        self.error = ""
         """Why the part could not be made, if it could not."""
         self._is_following = False
         self._extracting = Latest()
@@ -154,7 +154,7 @@ class PartDocument(Document):
             self._extracting.cancel()
             self.select(self._selection_to_show())
         elif not (job and not job.cancelled and self._is_present(self._wanted)):
-            self._wanted, self.fault = (score, self.index), ""
+            self._wanted, self.error = (score, self.index), ""
             work = partial(_extracted, score, self.index, self.score)
             self._extracting.replace(
                 self._jobs.start(work, self._take, "Making the part", self._fail)
@@ -170,29 +170,29 @@ class PartDocument(Document):
         return self.selection
 
     def _take(self, result: tuple[Score, list[str]]) -> None:
-        part, remarks = result
+        part, warnings = result
         self._extracting.job, self._made_from = None, self._wanted
         if self._opened_for != (self.whole.opening, self.index):
             self._opened_for, self._selected_in_whole = (self.whole.opening, self.index), None
             self.open(part, self.names[self.index])
-        self._restore(State(part, nearest_valid(part, self._selection_to_show())))
-        for remark in remarks[:1]:
+        self._restore(DocumentState(part, nearest_valid(part, self._selection_to_show())))
+        for remark in warnings[:1]:
             self.notice.emit(remark)
         self.followed.emit()
 
     def _fail(self, cause: str) -> None:
         self._extracting.job, self._made_from, self._opened_for = None, None, None
-        self.fault = cause
+        self.error = cause
         self.open(_BLANK, "")
         self.followed.emit()
 
 
 def _extracted(score: Score, index: int, before: Score) -> tuple[Score, list[str]]:
     """The part and the remarks on it. Unchanged bars are the old ones, which spares layout."""
-    remarks: list[str] = []
-    part = extract_part(score, index, warn=remarks.append)
+    warnings: list[str] = []
+    part = extract_part(score, index, warn=warnings.append)
     if part == before:
-        return before, remarks
+        return before, warnings
     known = {bar: bar for voice in before.voices for bar in voice.bars}
     voices = (replace(v, bars=tuple(known.get(bar, bar) for bar in v.bars)) for v in part.voices)
-    return replace(part, voices=tuple(voices)), remarks
+    return replace(part, voices=tuple(voices)), warnings

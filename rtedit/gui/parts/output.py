@@ -15,7 +15,7 @@ from rtedit.engraving.shapes import Box, Shape, box_around
 from rtedit.engraving.sheet import Sheet
 from rtedit.formats.part_files import part_paths, write_part, write_parts
 from rtedit.formats.table import WRITABLE, Format
-from rtedit.gui.files.filing import ask_where, remember_folder, remembered_folder, report
+from rtedit.gui.files.file_manager import ask_where, remember_folder, remembered_folder, report
 from rtedit.gui.files.printing import preview_and_print
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.parts.document import PartDocument
@@ -35,7 +35,7 @@ class PartOutput:
         self._window = window
         self._document = document
         self._jobs = jobs
-        self._failed = partial(inform, window, "The part could not be exported.", fault=True)
+        self._failed = partial(inform, window, "The part could not be exported.", is_error=True)
 
     def export_one(self) -> None:
         self._export_one("Export Part", FORMATS, click=False)
@@ -52,10 +52,10 @@ class PartOutput:
         taken = "\n".join(path.name for path in part_paths(score, target) if is_file(path))
         if taken and not choose(self._window, f"These files exist:\n{taken}", "", "Replace"):
             return
-        remarks: list[str] = []
+        warnings: list[str] = []
         self._jobs.start(
-            partial(write_parts, score, target, remarks.append, click=click),
-            lambda _: self._exported(target.parent, f"the {what} to {target.parent}", remarks),
+            partial(write_parts, score, target, warnings.append, click=click),
+            lambda _: self._exported(target.parent, f"the {what} to {target.parent}", warnings),
             f"Exporting the {what}",
             self._failed,
         )
@@ -77,10 +77,10 @@ class PartOutput:
         name = part_paths(score, self._target(Path(), kinds[0], click=click))[index].stem
         if not (path := ask_where(self._window, title, name, kinds)):
             return
-        remarks: list[str] = []
+        warnings: list[str] = []
         self._jobs.start(
-            partial(write_part, score, index, path, remarks.append, click=click),
-            lambda _: self._exported(path.parent, path.name, remarks),
+            partial(write_part, score, index, path, warnings.append, click=click),
+            lambda _: self._exported(path.parent, path.name, warnings),
             f"Exporting {path.name}",
             self._failed,
         )
@@ -89,10 +89,10 @@ class PartOutput:
         stem = self._document.whole.name.replace("/", "-").replace("\\", "-")
         return folder / f"{stem}{'-click' if click else ''}{kind.extensions[0]}"
 
-    def _exported(self, folder: Path, what: str, remarks: list[str]) -> None:
+    def _exported(self, folder: Path, what: str, warnings: list[str]) -> None:
         remember_folder(folder)
         self._document.notice.emit(f"Exported {what}")
-        shortened = [remark.removeprefix(f"{folder}{os.sep}") for remark in remarks]
+        shortened = [remark.removeprefix(f"{folder}{os.sep}") for remark in warnings]
         report(self._window, "The export is written. Please note:", shortened)
 
     def _preview(self, sheet: Sheet) -> None:

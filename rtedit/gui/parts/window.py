@@ -16,12 +16,12 @@ from PySide6.QtWidgets import (
 )
 
 from rtedit._errors import RteditError
-from rtedit.gui.canvas.stage import Stage
+from rtedit.gui.canvas.view_model import ViewModel
 from rtedit.gui.editor import Editor
 from rtedit.gui.parts.document import PartDocument
 from rtedit.gui.parts.output import CLICK_FORMATS, FORMATS, PartOutput
 from rtedit.gui.parts.view import PartView
-from rtedit.gui.rewrite.notations import Notations
+from rtedit.gui.rewrite.notations import NotationsTab
 from rtedit.gui.status import Status
 from rtedit.gui.widgets import Label, button, column, inform, row, sentence
 from rtedit.rhythm.bar_marks import Break
@@ -44,11 +44,11 @@ class PartsWindow(QMainWindow):
     def __init__(self, editor: Editor) -> None:
         super().__init__(editor.window)
         self.document = document = PartDocument(editor.document, editor.jobs)
-        self.stage = Stage(document, editor.jobs)
-        self.stage.set_paged(True)
-        self.view = PartView(self.stage)
+        self.view_model = ViewModel(document, editor.jobs)
+        self.view_model.set_paged(True)
+        self.view = PartView(self.view_model)
         self.view.setAccessibleName("Part")
-        self.notations = Notations(document, editor.jobs)
+        self.notations = NotationsTab(document, editor.jobs)
         self.output = PartOutput(self, document, editor.jobs)
         self.players = _list("Part", "Whose part is shown")
         self.styles = _list(
@@ -62,7 +62,7 @@ class PartsWindow(QMainWindow):
         self.by_style = button(
             "As the Style Has It", document.spell_by_style, "Leave this bar to the part's style"
         )
-        self.setStatusBar(Status(self.stage, editor.jobs))
+        self.setStatusBar(Status(self.view_model, editor.jobs))
         self._lay_out()
         self._add_keys(editor)
         self.resize(editor.window.size() * 0.92)
@@ -127,8 +127,8 @@ class PartsWindow(QMainWindow):
         for name, action in (
             ("Export", self.output.export_one),
             ("Print", self.output.print_one),
-            ("Zoom In", lambda: self.stage.set_zoom(self.stage.zoom * 1.2)),
-            ("Zoom Out", lambda: self.stage.set_zoom(self.stage.zoom / 1.2)),
+            ("Zoom In", lambda: self.view_model.set_zoom(self.view_model.zoom * 1.2)),
+            ("Zoom Out", lambda: self.view_model.set_zoom(self.view_model.zoom / 1.2)),
         ):
             own = self.addAction(name)
             own.setShortcuts(editor.actions[name].shortcuts())
@@ -148,10 +148,10 @@ class PartsWindow(QMainWindow):
 
     def _show_bar(self) -> None:
         document = self.document
-        self.breaks.setEnabled(not document.fault)
-        self.notations.setEnabled(not document.fault)
-        if document.fault:
-            self.about_bar.say(f"{sentence(document.fault)}.", fault=True)
+        self.breaks.setEnabled(not document.error)
+        self.notations.setEnabled(not document.error)
+        if document.error:
+            self.about_bar.say(f"{sentence(document.error)}.", is_error=True)
         if not document.is_current:
             return
         part, place, is_own = document.score, document.selection, document.has_own_spelling
@@ -173,7 +173,7 @@ class PartsWindow(QMainWindow):
             if not is_only_in_score:
                 self.document.set_style(carried(load_style(name)) if index else None)
         except RteditError as error:
-            inform(self, "The style could not be read.", str(error), fault=True)
+            inform(self, "The style could not be read.", str(error), is_error=True)
         self._show_part()
 
 

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from rtedit.gui.canvas.stage import Stage
+from rtedit.audio.device import Playback
+from rtedit.audio.playback_options import LAYER_COUNT, RATE, PlaybackOptions
+from rtedit.gui.canvas.view_model import ViewModel
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.rhythm.ranges import ranges_of
 from rtedit.rhythm.score import Score
@@ -20,13 +22,11 @@ from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import selected_nodes
 from rtedit.rhythm.tree import Group
 from rtedit.rhythm.voice_clocks import VoiceClocks
-from rtedit.sound.device import Playback
-from rtedit.sound.listening import LAYER_COUNT, RATE, Listening
 
 if TYPE_CHECKING:
+    from rtedit.audio.schedule import Schedule
     from rtedit.gui.midi.output import Output
     from rtedit.gui.playback.port import PortPlayback
-    from rtedit.sound.schedule import Schedule
 
 _Prepared = tuple["Schedule", Callable[[], "Playback | PortPlayback"], list[str]]
 """When everything is heard, what starts the sound, and any remarks for the user."""
@@ -35,12 +35,12 @@ _Prepared = tuple["Schedule", Callable[[], "Playback | PortPlayback"], list[str]
 class Player(QObject):
     changed = Signal()
 
-    def __init__(self, stage: Stage, jobs: Jobs) -> None:
-        super().__init__(stage)
-        self.listening = Listening(obeys_mutes=True, repeats=True)
+    def __init__(self, view_model: ViewModel, jobs: Jobs) -> None:
+        super().__init__(view_model)
+        self.listening = PlaybackOptions(obeys_mutes=True, repeats=True)
         self.levels = frozenset(range(LAYER_COUNT))
         """The layers that sound when layers are on."""
-        self._stage = stage
+        self._view_model = view_model
         self._jobs = jobs
         self._preparing = Latest()
         self._playing: tuple[Schedule, Playback | PortPlayback] | None = None
@@ -53,8 +53,8 @@ class Player(QObject):
         self._last_began = 0.0
         self._ticker = QTimer(self, interval=25)
         self._ticker.timeout.connect(self._tick)
-        stage.document.committed.connect(self._follow_edits)
-        stage.document.opened.connect(self.stop)
+        view_model.document.committed.connect(self._follow_edits)
+        view_model.document.opened.connect(self.stop)
 
     @property
     def is_playing(self) -> bool:
@@ -70,7 +70,7 @@ class Player(QObject):
         if self.is_playing:
             self.stop()
             return
-        score, selection = self._stage.document.score, self._stage.document.selection
+        score, selection = self._view_model.document.score, self._view_model.document.selection
         if self.listening.loop and selection.path and selection.count == 1 and not selection.more:
             is_leaf = not isinstance(selected_nodes(score, selection)[0], Group)
             selection = selection.at((selection.bar,)) if is_leaf else selection
@@ -84,7 +84,7 @@ class Player(QObject):
         self._play(score, Fraction(0), None, 0)
 
     def accompany(
-        self, score: Score, listening: Listening, began: Callable[[float], object]
+        self, score: Score, listening: PlaybackOptions, began: Callable[[float], object]
     ) -> None:
         """Play for a recording, which no edit and no change of the options may disturb.
 
@@ -106,7 +106,7 @@ class Player(QObject):
             self._last_began = self.began
             self._playing[1].stop()
         self._playing = self._request = self._position = None
-        self._stage.set_playhead(None)
+        self._view_model.set_playhead(None)
         self.changed.emit()
 
     def set(self, **changes: Any) -> None:
@@ -123,7 +123,7 @@ class Player(QObject):
         self.set_layers(True)
 
     def _follow_edits(self) -> None:
-        score = self._stage.document.score
+        score = self._view_model.document.score
         if self._request and self._shows_cursor and score is not self._request[0]:
             self._resume(score)
 
@@ -153,22 +153,25 @@ class Player(QObject):
         listening = replace(
             self.listening, start=start, end=end, conductor=voice, count_in=count_in
         )
-        self._start(score, listening if self._shows_cursor else Listening())
+        self._start(score, listening if self._shows_cursor else PlaybackOptions())
 
     def _start(
-        self, score: Score, listening: Listening, began: Callable[[float], object] | None = None
+        self,
+        score: Score,
+        listening: PlaybackOptions,
+        began: Callable[[float], object] | None = None,
     ) -> None:
         self.stop()
         self._request = score, listening.start, listening.end, listening.conductor
         self._is_accompanying = began is not None
 
         def begin(prepared: _Prepared) -> None:
-            schedule, play, remarks = prepared
+            schedule, play, warnings = prepared
             self._playing = schedule, (playback := play())
             if not playback.is_audible:
-                remarks.append("No audio device was found, so playback is silent")
-            if remarks:
-                self._stage.document.notice.emit("; ".join(remarks))
+                warnings.append("No audio device was found, so playback is silent")
+            if warnings:
+                self._view_model.document.notice.emit("; ".join(warnings))
             if began:
                 began(playback.began + schedule.lead / RATE)
             self._ticker.start()
@@ -184,7 +187,7 @@ class Player(QObject):
                 self.stop()
             elif self._shows_cursor:
                 self._position = schedule.time_at(playback.played)
-                self._stage.set_playhead(schedule.in_first_voice(self._position))
+                self._view_model.set_playhead(schedule.in_first_voice(self._position))
 
 
 def _times_of(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
@@ -198,16 +201,16 @@ def _times_of(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
     return min(times), max(times)
 
 
-def _prepare(score: Score, listening: Listening, output: "Output | None") -> _Prepared:
+def _prepare(score: Score, listening: PlaybackOptions, output: "Output | None") -> _Prepared:
     # numpy and mido are slow to load, so they wait until something is played.
     if output is None:
-        from rtedit.sound.arrangement import Arrangement
+        from rtedit.audio.arrangement import Arrangement
 
         arrangement = Arrangement(score, listening)
         return arrangement, partial(Playback, arrangement.mix), []
     from rtedit.formats.midi.sequence import MessageSequence
     from rtedit.gui.playback.port import PortPlayback
 
-    remarks: list[str] = []
-    sequence = MessageSequence(score, listening, remarks.append)
-    return sequence, partial(PortPlayback, sequence, output), remarks
+    warnings: list[str] = []
+    sequence = MessageSequence(score, listening, warnings.append)
+    return sequence, partial(PortPlayback, sequence, output), warnings

@@ -3,9 +3,9 @@
 import threading
 from time import monotonic
 
+from rtedit.audio.playback_options import RATE
 from rtedit.formats.midi.sequence import MessageSequence
 from rtedit.gui.midi.output import Output, Sender
-from rtedit.sound.listening import RATE
 
 _HEAD_START = 0.06
 """Seconds in which the window can redraw before the first message is due."""

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from rtedit._errors import RteditError, blaming, unheeded
+from rtedit._errors import RteditError, error_context, ignore_warnings
 from rtedit._files import RESOURCES, write_atomically
 from rtedit._folders import config_folder
 from rtedit.engraving.staff import Staff
 from rtedit.formats.table import read_score
 from rtedit.formats.tree_text.writer import bar_text, nodes_text
 from rtedit.gui.document import Document
-from rtedit.gui.dragging import CellCargo
+from rtedit.gui.dragging import CellPayload
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.widgets import Label, button, column, row
 from rtedit.notation.notate import notate
@@ -26,7 +26,7 @@ from rtedit.rhythm.staff_state import StaffState
 _HINT = "These change the sound. Drop one on a node, or press Enter."
 
 
-class Cells(QWidget):
+class CellsTab(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.gallery = Gallery("Cells", document, columns=2)
@@ -52,7 +52,7 @@ class Cells(QWidget):
         if 0 <= index < len(self._own):
             self._save([*self._own[:index], *self._own[index + 1 :]])
         else:
-            self.status.say("Only cells of your own can be removed.", fault=True)
+            self.status.say("Only cells of your own can be removed.", is_error=True)
 
     def _load(self) -> None:
         self.status.say(_HINT)
@@ -61,27 +61,27 @@ class Cells(QWidget):
             self._own = list(_bars(_own_file())) if _own_file().exists() else []
         except RteditError as error:
             self._is_readable = False
-            self.status.say(str(error), fault=True)
+            self.status.say(str(error), is_error=True)
         self.gallery.clear()
         staff = Staff(StaffState(Clef.RHYTHM), Appearance())
         for bar in (*self._own, *_bars(RESOURCES / "cells.rt")):
             words = nodes_text(bar.children)
             self.gallery.list.add(
-                Card(notate(bar, PLAIN_SOUND), staff, words, words, CellCargo(bar.children))
+                Card(notate(bar, PLAIN_SOUND), staff, words, words, CellPayload(bar.children))
             )
 
     def _save(self, bars: list[Bar]) -> None:
         if not self._is_readable:
             return  # Writing would lose what the user has yet to mend.
         try:
-            with blaming(path := _own_file()):
+            with error_context(path := _own_file()):
                 path.parent.mkdir(parents=True, exist_ok=True)
                 if bars:
                     write_atomically(path, "".join(f"{bar_text(bar)}\n" for bar in bars).encode())
                 else:
                     path.unlink()
         except RteditError as error:
-            self.status.say(str(error), fault=True)
+            self.status.say(str(error), is_error=True)
         else:
             self._load()
 
@@ -91,4 +91,4 @@ def _own_file() -> Path:
 
 
 def _bars(path: Path) -> Iterator[Bar]:
-    return (bar for voice in read_score(path, unheeded).voices for bar in voice.bars)
+    return (bar for voice in read_score(path, ignore_warnings).voices for bar in voice.bars)

@@ -16,15 +16,15 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QListView, QStyledItemDelegate, QStyleOptionViewItem
 
-from rtedit.engraving.card import Passage, engrave_alone
-from rtedit.engraving.drawing import Drawing
+from rtedit.engraving.card import EngravedPassage, engrave_alone
+from rtedit.engraving.engraved_bar import EngravedBar
 from rtedit.engraving.shapes import Box, box_around
 from rtedit.engraving.staff import Staff
-from rtedit.gui.document import Cargo, Document, Edit
+from rtedit.gui.document import Document, DragPayload, Edit
 from rtedit.gui.dragging import drag
 from rtedit.gui.theme import Colours, colours, tinted
 from rtedit.gui.widgets import tooltip
-from rtedit.notation.figures import WrittenBar
+from rtedit.notation.written_bar import WrittenBar
 from rtedit.paint.shapes import paint_shapes
 
 Index = QModelIndex | QPersistentModelIndex
@@ -35,22 +35,22 @@ _PADDING = 10
 
 @dataclass(eq=False)
 class Card:
-    written: WrittenBar | Passage
+    written: WrittenBar | EngravedPassage
     """One bar that is still to be engraved, or several that are."""
     staff: Staff
     caption: str
     text: str
-    cargo: Cargo | None = None
+    payload: DragPayload | None = None
 
     @cached_property
-    def drawing(self) -> Drawing | Passage:
-        if isinstance(self.written, Passage):
+    def engraved(self) -> EngravedBar | EngravedPassage:
+        if isinstance(self.written, EngravedPassage):
             return self.written
         return engrave_alone(self.written, self.staff)
 
     @property
     def box(self) -> Box:
-        return box_around([self.drawing.box, Box(0, -3.6, 1, 1.6)])
+        return box_around([self.engraved.box, Box(0, -3.6, 1, 1.6)])
 
     def zoom_in(self, width: float, largest: float = _ZOOM) -> float:
         return min(largest, max(width, 1) / self.box.width)
@@ -63,8 +63,10 @@ class Card:
         painter.translate(left, top)
         painter.scale(zoom, zoom)
         painter.translate(-self.box.left, -self.box.top)
-        paint_shapes(painter, self.drawing.hidden_shapes(), self.staff.font, tinted(theme.ink, 0.3))
-        paint_shapes(painter, self.drawing.shapes, self.staff.font, theme.ink, crisp=True)
+        paint_shapes(
+            painter, self.engraved.hidden_shapes(), self.staff.font, tinted(theme.ink, 0.3)
+        )
+        paint_shapes(painter, self.engraved.shapes, self.staff.font, theme.ink, crisp=True)
         painter.restore()
 
 
@@ -185,9 +187,9 @@ class Gallery(QListView):
         self.apply(self.current)
 
     def apply(self, card: Card | None) -> None:
-        if self._document and card and card.cargo:
+        if self._document and card and card.payload:
             self._previewed = None
-            self._document.perform(card.cargo.label, _onto_selection(card.cargo))
+            self._document.perform(card.payload.label, _onto_selection(card.payload))
 
     def startDrag(self, supportedActions: Qt.DropAction) -> None:
         if self._document and (card := self.current):
@@ -195,7 +197,7 @@ class Gallery(QListView):
             drag(
                 self,
                 self._document,
-                card.cargo,
+                card.payload,
                 self.viewport().grab(self.visualRect(self.currentIndex())),
             )
 
@@ -234,10 +236,10 @@ class Gallery(QListView):
         self._preview(card)
 
     def _preview(self, card: Card | None) -> None:
-        if self._document and card is not self._previewed and not self._document.cargo:
+        if self._document and card is not self._previewed and not self._document.payload:
             self._previewed = card
-            self._document.preview(_onto_selection(card.cargo) if card and card.cargo else None)
+            self._document.preview(_onto_selection(card.payload) if card and card.payload else None)
 
 
-def _onto_selection(cargo: Cargo) -> Edit:
-    return lambda score, selection: cargo.dropped(score, selection, copy=False)
+def _onto_selection(payload: DragPayload) -> Edit:
+    return lambda score, selection: payload.dropped(score, selection, copy=False)

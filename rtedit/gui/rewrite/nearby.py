@@ -14,7 +14,7 @@ from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.playback.player import Player
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.widgets import Label, button, column, row
-from rtedit.notation.figures import WrittenBar
+from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Bar, Score, duration_of
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar
@@ -28,7 +28,7 @@ _WARNING = "These change the sound. Each card says how far an attack moves at mo
 _NOTHING_SIMPLER = "No simpler rhythm lies this near to the bar. A larger tolerance may find one."
 
 
-class Nearby(QWidget):
+class NearlyTab(QWidget):
     def __init__(self, document: Document, jobs: Jobs, player: Player) -> None:
         super().__init__()
         self.gallery = Gallery("Nearly the same rhythms", document)

@@ -11,7 +11,7 @@ from rtedit.editing.barline_windows import Surroundings
 from rtedit.engraving.staff import Staff, staff_at
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.document import Document
-from rtedit.gui.dragging import SpellingCargo
+from rtedit.gui.dragging import SpellingPayload
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.widgets import Label, button, column, row, sentence
@@ -19,11 +19,11 @@ from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import can_be_regrouped, grouping_name
 from rtedit.search.amending import Amendment, never_write, prefer
+from rtedit.search.differences import caption
 from rtedit.search.obstacles import why_none_was_found
 from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
 from rtedit.search.ranking import Offer
-from rtedit.search.remarks import caption
 from rtedit.search.restyle import regroup
 from rtedit.styles.style import Style
 
@@ -36,15 +36,17 @@ _Amend = Callable[[Passage, Offer, Style], list[Amendment]]
 def card_of(offer: Offer, passage: Passage, staff: Staff, origin: Selection) -> Card:
     written = notate(offer.bar, passage.held, passage.tied_over, staff.appearance.beams_over_rests)
     text = bar_text(offer.bar, offer.bar.signature)
-    cargo = SpellingCargo(origin, passage, offer.nodes, offer.grouping)
-    return Card(written.excerpt(*passage.span), staff, caption(passage, offer.written), text, cargo)
+    payload = SpellingPayload(origin, passage, offer.nodes, offer.grouping)
+    return Card(
+        written.excerpt(*passage.span), staff, caption(passage, offer.written), text, payload
+    )
 
 
 def _values(offer: Offer) -> list[object]:
-    return [(figure.duration, figure.value) for figure in offer.written.figures]
+    return [(note.duration, note.value) for note in offer.written.notes]
 
 
-class Notations(QWidget):
+class NotationsTab(QWidget):
     """It shows the real choices. The needlessly cut and the far-fetched wait behind "More"."""
 
     amended = Signal(object)
@@ -198,7 +200,7 @@ class Notations(QWidget):
             self._source = None
             self.more.setEnabled(bool(self._offers) and not self._shows_more)
         if why_none:
-            self.status.say(f"{sentence(why_none)}.", fault=True)
+            self.status.say(f"{sentence(why_none)}.", is_error=True)
         else:
             self._describe_cards()
         self.gallery.executeDelayedItemsLayout()

@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QStyle, QStyleOptionTab, QTabBar, QTabWidget, QWid
 from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.playback.player import Player
-from rtedit.gui.rewrite.cells import Cells
-from rtedit.gui.rewrite.nearby import Nearby
-from rtedit.gui.rewrite.notations import Notations
-from rtedit.gui.rewrite.readings import Readings
-from rtedit.gui.rewrite.rules import Rules
-from rtedit.gui.rewrite.tempos import Tempos
+from rtedit.gui.rewrite.cells import CellsTab
+from rtedit.gui.rewrite.nearby import NearlyTab
+from rtedit.gui.rewrite.notations import NotationsTab
+from rtedit.gui.rewrite.readings import ReadingsTab
+from rtedit.gui.rewrite.rules import RulesTab
+from rtedit.gui.rewrite.tempos import TempoTab
 from rtedit.gui.styling.chooser import StyleChooser
 from rtedit.gui.widgets import column
 
@@ -43,12 +43,12 @@ class RewritePanel(QWidget):
     def __init__(self, document: Document, jobs: Jobs, player: Player) -> None:
         super().__init__()
         self.chooser = StyleChooser(document, jobs)
-        self.notations = Notations(document, jobs)
-        self.tempos = Tempos(document, jobs)
-        self.nearby = Nearby(document, jobs, player)
-        self.rules = Rules(document)
-        self.cells = Cells(document)
-        self.readings = Readings(document, jobs)
+        self.notations = NotationsTab(document, jobs)
+        self.tempos = TempoTab(document, jobs)
+        self.nearby = NearlyTab(document, jobs, player)
+        self.rules = RulesTab(document)
+        self.cells = CellsTab(document)
+        self.readings = ReadingsTab(document, jobs)
         self.tabs = QTabWidget()
         self.tabs.setTabBar(_NarrowTabs())
         self.tabs.setAccessibleName("Rewrite panel")

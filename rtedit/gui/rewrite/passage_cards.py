@@ -13,7 +13,7 @@ from rtedit.editing.tempo_offers import TempoOffer
 from rtedit.engraving.card import engrave_bars
 from rtedit.engraving.staff import staff_at
 from rtedit.formats.tree_text.writer import bar_text
-from rtedit.gui.dragging import PassageCargo
+from rtedit.gui.dragging import PassagePayload
 from rtedit.gui.rewrite.gallery import Card
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Bar, Score, duration_of
@@ -43,8 +43,8 @@ def tempo_card(source: Score, selected: Selection, offer: TempoOffer) -> Card:
             raise RteditError(_OUT_OF_DATE)
         return offer.edited
 
-    cargo = PassageCargo(selected, edit, "Change Tempo or Metre")
-    return Card(picture, staff, offer.caption, f"{offer.caption}\n{_text(bars)}", cargo)
+    payload = PassagePayload(selected, edit, "Change Tempo or Metre")
+    return Card(picture, staff, offer.caption, f"{offer.caption}\n{_text(bars)}", payload)
 
 
 def barline_cards(score: Score, around: Surroundings, style: Style) -> dict[Card, bool]:
@@ -54,8 +54,8 @@ def barline_cards(score: Score, around: Surroundings, style: Style) -> dict[Card
         place = Selection(around.voice, around.first + offer.shown.start, (), len(offer.shown))
         bars, staff = offer.bars[offer.shown.start : offer.shown.stop], staff_at(score, place)
         picture = engrave_bars(bars, staff, held=held_into(score.voices[place.voice], place.bar))
-        cargo = PassageCargo(place, partial(_with_bars, around, offer, place), "Respell")
-        cards[Card(picture, staff, offer.caption, _text(bars), cargo)] = offer.is_as_written
+        payload = PassagePayload(place, partial(_with_bars, around, offer, place), "Respell")
+        cards[Card(picture, staff, offer.caption, _text(bars), payload)] = offer.is_as_written
     return cards
 
 

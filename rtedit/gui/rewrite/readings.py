@@ -24,7 +24,7 @@ _NOT_PLAYED = (
 _NONE_FITS = "No other reading keeps these notes apart and suits the style."
 
 
-class Readings(QWidget):
+class ReadingsTab(QWidget):
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__()
         self.gallery = Gallery("Other readings", document)

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from rtedit.terms.rewriting import Rule
+from rtedit.terms.rewriting import RewriteRule
 
 
 class RuleUse(NamedTuple):
-    rule: Rule
+    rule: RewriteRule
     backwards: bool
     largest_prime: int

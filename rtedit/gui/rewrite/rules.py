@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from rtedit._errors import RteditError, blaming
+from rtedit._errors import RteditError, error_context
 from rtedit._files import decode, read_bytes
 from rtedit._folders import config_folder
 from rtedit.engraving.staff import Staff
@@ -29,7 +29,7 @@ from rtedit.gui.widgets import Label, button, column, row, sentence, settings, t
 from rtedit.rhythm.appearance import Appearance, Clef
 from rtedit.rhythm.staff_state import StaffState
 from rtedit.search.rule_examples import example_of
-from rtedit.terms.rewriting import Rule
+from rtedit.terms.rewriting import RewriteRule
 from rtedit.terms.rules import paper_rules, parse_rules
 
 _FILE_KEY = "rules/file"
@@ -60,7 +60,7 @@ class _BeforeAndAfter(QStyledItemDelegate):
             painter.fillRect(option.rect, tinted(theme.accent, 0.15))
         painter.setPen(tinted(theme.ink, 0.18))
         painter.drawLine(option.rect.bottomLeft(), option.rect.bottomRight())
-        painter.setPen(theme.fault if rule.changes_rhythm else theme.ink)
+        painter.setPen(theme.error if rule.changes_rhythm else theme.ink)
         elide = Qt.TextElideMode.ElideRight
         painter.drawText(inside, option.fontMetrics.elidedText(index.data(), elide, inside.width()))
         inside.setTop(inside.bottom() - _MUSIC_HEIGHT)
@@ -103,7 +103,7 @@ class _RuleList(QListWidget):
             super().keyPressEvent(event)
 
 
-class Rules(QWidget):
+class RulesTab(QWidget):
     chosen = Signal(object)
 
     def __init__(self, document: Document) -> None:
@@ -128,15 +128,15 @@ class Rules(QWidget):
         rules = list(paper_rules().values())
         self.status.say(_HINT)
         try:
-            with blaming(path):
+            with error_context(path):
                 rules += parse_rules(decode(read_bytes(path))) if path.exists() else []
         except RteditError as error:
-            self.status.say(str(error), fault=True)
+            self.status.say(str(error), is_error=True)
         self.list.clear()
         for use in product(rules, (False, True)):
             self.list.addItem(self._item(use))
 
-    def _item(self, use: tuple[Rule, bool]) -> QListWidgetItem:
+    def _item(self, use: tuple[RewriteRule, bool]) -> QListWidgetItem:
         rule, backwards = use
         warning = " (changes the rhythm)" if rule.changes_rhythm else ""
         item = QListWidgetItem(sentence(rule.title(backwards)) + warning)

@@ -21,7 +21,7 @@ _NO_OTHER = (
 _STOPPED = "The search was cancelled, so there may be other cards."
 
 
-class Tempos(QWidget):
+class TempoTab(QWidget):
     """It searches only while it is shown. Each card takes its place by cost as it is found."""
 
     def __init__(self, document: Document, jobs: Jobs) -> None:
@@ -80,7 +80,7 @@ class Tempos(QWidget):
 
     def _fail(self, cause: str) -> None:
         self._searching.job = None
-        self.status.say(f"{sentence(cause)}.", fault=True)
+        self.status.say(f"{sentence(cause)}.", is_error=True)
 
     def _notice_cancelling(self) -> None:
         if (job := self._searching.job) and job.cancelled:

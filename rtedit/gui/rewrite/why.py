@@ -15,7 +15,7 @@ from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.staff_state import StaffState
 from rtedit.search.passage import Passage
 from rtedit.terms.conversion import weighted
-from rtedit.terms.rewriting import Step
+from rtedit.terms.rewriting import RewriteStep
 from rtedit.terms.term import Term
 
 
@@ -41,7 +41,7 @@ class _Engraved(QWidget):
 
 class WhyDialog(QDialog):
     def __init__(
-        self, parent: QWidget, passage: Passage, staff: Staff, first: Term, steps: list[Step]
+        self, parent: QWidget, passage: Passage, staff: Staff, first: Term, steps: list[RewriteStep]
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Why is this the same?")
@@ -91,5 +91,5 @@ class WhyDialog(QDialog):
         )
 
 
-def _describe(step: Step) -> str:
+def _describe(step: RewriteStep) -> str:
     return f"Rule {step.label}: {step.rule.title(step.backwards)}"

@@ -12,12 +12,12 @@ from rtedit.engraving.staff import staff_at
 from rtedit.gui.rewrite.gallery import Card, Index
 from rtedit.gui.theme import colours, tinted
 from rtedit.gui.widgets import sentence, tooltip
-from rtedit.notation.figures import WrittenBar
+from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.ensemble import printed_place
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, selected_bar
+from rtedit.search.differences import caption
 from rtedit.search.passage import Passage
-from rtedit.search.remarks import caption
 from rtedit.search.restyle import Restyled
 from rtedit.styles.style import Style
 from rtedit.styles.verdict import objections
@@ -129,7 +129,7 @@ class _Painter(QStyledItemDelegate):
         for side, card in enumerate(change.cards):
             left = rect.left() + _LEFT_MARGIN + side * width
             cell = QRect(left, rect.top() + _GAP, width - 2 * _GAP, rect.height() - 2 * _GAP)
-            painter.setPen(theme.fault if change.objections and not side else theme.faint)
+            painter.setPen(theme.error if change.objections and not side else theme.faint)
             words = metrics.elidedText(card.caption, Qt.TextElideMode.ElideRight, cell.width())
             painter.drawText(cell, words)
             zoom = card.zoom_in(cell.width(), min(_ZOOM, (cell.height() - line) / card.box.height))

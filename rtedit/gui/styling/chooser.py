@@ -42,7 +42,7 @@ class StyleChooser(QWidget):
         try:
             self.use(load_style(name))
         except RteditError as error:
-            inform(self, "The style could not be read.", str(error), fault=True)
+            inform(self, "The style could not be read.", str(error), is_error=True)
 
     def edit(self, style: Style) -> None:
         from rtedit.gui.styling.editor import StyleEditor
@@ -56,7 +56,7 @@ class StyleChooser(QWidget):
         from rtedit.gui.styling.style_file import StyleFileChange
 
         document, change = self._document, None
-        report = partial(inform, self, "The style changes in this score only.", fault=True)
+        report = partial(inform, self, "The style changes in this score only.", is_error=True)
         try:
             change = StyleFileChange(document.style, style, report, document.notice.emit)
             style = change.style

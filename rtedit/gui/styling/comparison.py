@@ -12,7 +12,7 @@ from rtedit.gui.widgets import Label, button, column, row, sentence
 from rtedit.rhythm.ensemble import printed_place
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited
-from rtedit.search.restyle import remarks_on, restyle, with_bars
+from rtedit.search.restyle import restyle, warnings_about, with_bars
 
 _MOST_REMARKS = 5
 
@@ -63,7 +63,7 @@ class Comparison(QDialog):
 
         def work() -> tuple[list[Change], list[str]]:
             result = restyle(score, style, selection, gentle=is_gentle)
-            return changes_in(score, result, style), remarks_on(result, printed_place)
+            return changes_in(score, result, style), warnings_about(result, printed_place)
 
         for change in self.list.changes.rows:
             self._ticks[change.place] = change.is_ticked
@@ -74,7 +74,7 @@ class Comparison(QDialog):
             self._jobs.start(work, lambda found: self._show(*found), "Restyling")
         )
 
-    def _show(self, changes: list[Change], remarks: list[str]) -> None:
+    def _show(self, changes: list[Change], warnings: list[str]) -> None:
         for change in changes:
             change.is_ticked = self._ticks.get(change.place, True)
         self.list.changes.show(changes)
@@ -84,9 +84,9 @@ class Comparison(QDialog):
             lines = ["No bar needs respelling. Untick the box above to see smaller differences."]
         else:
             lines = ["No bar would change."]
-        lines += map(sentence, remarks[:_MOST_REMARKS])
-        if len(remarks) > _MOST_REMARKS:
-            lines.append(f"So are {len(remarks) - _MOST_REMARKS} more bars.")
+        lines += map(sentence, warnings[:_MOST_REMARKS])
+        if len(warnings) > _MOST_REMARKS:
+            lines.append(f"So are {len(warnings) - _MOST_REMARKS} more bars.")
         self.summary.say("\n".join(lines))
         self._enable()
 

@@ -99,20 +99,20 @@ class StyleEditor(QDialog):
             form.allowing(self._style, trait, self.tuplets[trait].isChecked())
         )
 
-    def _answer(self, question: form.Question, answer: str) -> None:
+    def _answer(self, question: form.FormQuestion, answer: str) -> None:
         self.code.edit.setPlainText(form.answered(self._style, question, answer))
 
     def _read(self) -> None:
         self._search.cancel()
-        fault = None
+        problem = None
         try:
             self._style = rewritten(self._style, self.code.text, self.name.text())
         except RteditError as error:
-            fault = error
-        self.code.mark(fault, "A lower price wins; “never” forbids.")
-        self._form.setEnabled(fault is None)
-        self._buttons.button(QDialogButtonBox.StandardButton.Save).setEnabled(fault is None)
-        if fault is None:
+            problem = error
+        self.code.mark(problem, "A lower price wins; “never” forbids.")
+        self._form.setEnabled(problem is None)
+        self._buttons.button(QDialogButtonBox.StandardButton.Save).setEnabled(problem is None)
+        if problem is None:
             self._fill_form()
             self._start_preview()
 
@@ -138,7 +138,7 @@ class StyleEditor(QDialog):
     def _show_preview(self, result: list[Card] | str) -> None:
         self.preview.clear()
         if isinstance(result, str):
-            self._status.say(f"{sentence(result)}.", fault=True)
+            self._status.say(f"{sentence(result)}.", is_error=True)
             return
         self._status.say("The selection in this style, best first")
         for card in result:
@@ -153,7 +153,7 @@ class StyleEditor(QDialog):
             style = rewritten(self._style, self.code.text, name)
             save_for_user(style)
         except RteditError as error:
-            self.code.message.say(sentence(str(error)), fault=True)
+            self.code.message.say(sentence(str(error)), is_error=True)
         else:
             self.saved.emit(style)
             self.accept()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from rtedit._errors import RteditError, blaming
+from rtedit._errors import RteditError, error_context
 from rtedit._files import decode, is_file, read_bytes, write_atomically
 from rtedit.styles.files import unused_name, user_styles
 from rtedit.styles.library import path_for_user
@@ -46,7 +46,7 @@ class StyleFileChange:
         try:
             if _content(self._path) != old:
                 raise RteditError(f"{self._path} has been changed since, and is left as it is")
-            with blaming(self._path):
+            with error_context(self._path):
                 if new is None:
                     self._path.unlink()
                 else:
@@ -57,5 +57,5 @@ class StyleFileChange:
 
 
 def _content(path: Path) -> bytes | None:
-    with blaming(path):
+    with error_context(path):
         return read_bytes(path) if is_file(path) else None

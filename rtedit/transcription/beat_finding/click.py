@@ -13,7 +13,7 @@ from rtedit._progress import tracked
 from rtedit.transcription.beat_finding.accents import accents, plain_accent
 from rtedit.transcription.beat_finding.chords import Floats, chords_of
 from rtedit.transcription.keystrokes import Keystroke
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.timeline import PerformanceTimeline
 
 _DIVISIONS = [
     *(np.arange(parts) / parts for parts in range(1, 9)),
@@ -32,7 +32,7 @@ _PLAIN_ACCENT = 0.7
 _FEWEST_ACCENTS = 12
 
 
-def evidence_of_click(keystrokes: Sequence[Keystroke], timeline: Timeline) -> float:
+def evidence_of_click(keystrokes: Sequence[Keystroke], timeline: PerformanceTimeline) -> float:
     """Return the log of how much likelier the notes are with the timeline's quarters than without.
 
     There must be at least one note.

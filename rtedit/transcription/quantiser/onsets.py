@@ -16,7 +16,7 @@ from rtedit.transcription.quantiser.divisions import Floats, Habits, Integers, u
 from rtedit.transcription.quantiser.points import Points
 from rtedit.transcription.quantiser.search import BeamSearch, Move, Path
 from rtedit.transcription.quantiser.timing import Expressive, Strict
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.timeline import PerformanceTimeline
 
 _A_PIANISTS_HABITS = Habits(
     tuplets=(2.5, 4.2, 8.6, 8.6),
@@ -43,11 +43,11 @@ _DOUBT_OF_STRICTNESS = 0.1
 """Playing is taken for strict if that makes each chord at least this much cheaper."""
 
 
-class Setting(NamedTuple):
+class QuantiserInput(NamedTuple):
     """The bars that notes are written in, when those were played, and what the user prefers."""
 
     bars: Sequence[Bar]
-    timeline: Timeline
+    timeline: PerformanceTimeline
     style: Style
     looseness: float = 1
     """Multiplies the looseness that is estimated from the playing. More gives simpler rhythms."""
@@ -71,7 +71,7 @@ class _Attempt(NamedTuple):
 
 
 def quantise(
-    notes: Sequence[Keystroke], setting: Setting, *, is_strict: bool | None = None
+    notes: Sequence[Keystroke], setting: QuantiserInput, *, is_strict: bool | None = None
 ) -> Quantised:
     """Return the likeliest written onsets of one or more notes, which are in the order of time.
 
@@ -84,7 +84,9 @@ def quantise(
     return Quantised([onsets[point] for point in found.path.points], found.cost, found.is_strict)
 
 
-def likely_rhythms(times: Sequence[float], setting: Setting) -> Iterator[tuple[Fraction, ...]]:
+def likely_rhythms(
+    times: Sequence[float], setting: QuantiserInput
+) -> Iterator[tuple[Fraction, ...]]:
     """Yield the likely written onsets of a few attacks that must stay apart, the likeliest first.
 
     The attacks are in seconds and in order. There is no result if they are too close together.
@@ -99,7 +101,7 @@ def likely_rhythms(times: Sequence[float], setting: Setting) -> Iterator[tuple[F
             yield onsets
 
 
-def _likeliest(joins: dict[bool, Joins], setting: Setting) -> _Attempt | None:
+def _likeliest(joins: dict[bool, Joins], setting: QuantiserInput) -> _Attempt | None:
     """Try each manner that has its `joins`, by whether it is strict, and return the likeliest."""
     points = Points(next(iter(joins.values())).times, setting.bars, setting.timeline, setting.style)
     tried = (

@@ -20,7 +20,7 @@ from rtedit.transcription.quantiser.divisions import (
     Floats,
     style_surcharges,
 )
-from rtedit.transcription.timeline import Timeline
+from rtedit.transcription.timeline import PerformanceTimeline
 
 _SHORTEST_STEP = 0.04
 """In seconds. Finer divisions are not tried, though any beat may be divided in up to four."""
@@ -51,7 +51,7 @@ class Points:
     """
 
     def __init__(
-        self, times: Floats, bars: Sequence[Bar], timeline: Timeline, style: Style
+        self, times: Floats, bars: Sequence[Bar], timeline: PerformanceTimeline, style: Style
     ) -> None:
         """`times` are the notes' onsets in seconds, in order."""
         self._beats = list(_beats_near(times, bars, timeline))
@@ -87,7 +87,9 @@ def _reach(beat_seconds: Floats | float) -> Floats:
     return np.clip(reach, beat_seconds / 16, beat_seconds)
 
 
-def _beats_near(times: Floats, bars: Sequence[Bar], timeline: Timeline) -> Iterator[_Beat]:
+def _beats_near(
+    times: Floats, bars: Sequence[Bar], timeline: PerformanceTimeline
+) -> Iterator[_Beat]:
     """Yield the beats of the bars that have notes, and of their neighbours."""
     barlines = barlines_of(bars)
     clock = [timeline.seconds_at(float(time)) for time in barlines[1:-1]]
@@ -115,7 +117,9 @@ def _beats_of(bar: Bar, barline: Fraction) -> Iterator[_Beat]:
             yield _Beat(start, length, opens, closes, surcharge)
 
 
-def _points_of(beat: _Beat, number: int, times: Floats, timeline: Timeline, style: Style) -> Floats:
+def _points_of(
+    beat: _Beat, number: int, times: Floats, timeline: PerformanceTimeline, style: Style
+) -> Floats:
     """Return a column for each point: seconds, the beat's seconds, surcharge, step and beat."""
     start, length = float(beat.start), float(beat.length.duration)
     seconds = timeline.seconds_at(start + length) - timeline.seconds_at(start)
@@ -135,7 +139,7 @@ def _points_of(beat: _Beat, number: int, times: Floats, timeline: Timeline, styl
     return np.array(np.broadcast_arrays(clock, seconds, surcharges, steps, number))
 
 
-def _seconds_at(times: Floats, start: float, end: float, timeline: Timeline) -> Floats:
+def _seconds_at(times: Floats, start: float, end: float, timeline: PerformanceTimeline) -> Floats:
     """Return the seconds at many times between `start` and `end`, where the tempo may change."""
     inside = timeline.times[bisect_right(timeline.times, start) : bisect_left(timeline.times, end)]
     anchors = [start, *inside, end]

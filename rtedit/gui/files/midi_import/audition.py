@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from rtedit.formats.midi.conventions import DRUM_CHANNEL
 from rtedit.formats.midi.pairing import MidiNote
-from rtedit.formats.midi.parsing import Midi, Stream
+from rtedit.formats.midi.parsing import MidiFileNotes, Stream
 from rtedit.formats.midi.reader import as_played
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.playback.player import Player
@@ -31,7 +31,7 @@ class Audition(QObject):
     """Carries the second of the performance that is heard, or None once it has stopped."""
     failed = Signal(str)
 
-    def __init__(self, parent: QObject, midi: Midi, jobs: Jobs, player: Player) -> None:
+    def __init__(self, parent: QObject, midi: MidiFileNotes, jobs: Jobs, player: Player) -> None:
         super().__init__(parent)
         self._midi, self._jobs, self._player = midi, jobs, player
         self._job = Latest()
@@ -87,7 +87,7 @@ class Audition(QObject):
             self.moved.emit(self._heard)
 
 
-def _with_clicks(midi: Midi, clicks: Sequence[Beat], start: float) -> Score:
+def _with_clicks(midi: MidiFileNotes, clicks: Sequence[Beat], start: float) -> Score:
     """Return a score, for listening alone, of the notes and clicks from the second `start` on."""
 
     def tick_at(seconds: float) -> int:

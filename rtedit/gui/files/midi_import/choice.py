@@ -9,13 +9,13 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 from PySide6.QtWidgets import QListWidget
 
-from rtedit.formats.midi.options import Quantising
+from rtedit.formats.midi.options import MidiOptions
 from rtedit.rhythm.signature import Signature
 from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.beat_summary import summary
 
 
-class Source(NamedTuple):
+class BeatSource(NamedTuple):
     """Some beats, and where they came from."""
 
     origin: str
@@ -28,7 +28,7 @@ class Source(NamedTuple):
         return f"{self.origin}: {summary(self.beats)}" if self.beats else self.origin
 
 
-BY_TEMPO = Source("By the tempo and the metre")
+BY_TEMPO = BeatSource("By the tempo and the metre")
 _FOUND = "Found"
 
 
@@ -40,17 +40,17 @@ class BeatChoice(QListWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Sources of beats")
-        self.source: Source | None = None
+        self.source: BeatSource | None = None
         self.history = QUndoStack(self)
-        self._found: list[Source] = []
+        self._found: list[BeatSource] = []
         self._offered_metre: Signature | None = None
-        self._own: dict[str, Source] = {}
+        self._own: dict[str, BeatSource] = {}
         """The latest beats of each origin that the user gave, which stay in the list."""
-        self._listed: list[Source] = []
+        self._listed: list[BeatSource] = []
         self.currentRowChanged.connect(lambda row: self.choose(self._listed[row]))
         self._list()
 
-    def applied_to(self, options: Quantising, tempo: Fraction | None) -> Quantising:
+    def applied_to(self, options: MidiOptions, tempo: Fraction | None) -> MidiOptions:
         """Return the options with the beats in use, or with `tempo` if there are none."""
         source, metre = self.source, options.signature
         if source is None or source == BY_TEMPO:
@@ -62,14 +62,14 @@ class BeatChoice(QListWidget):
         is_barred = source.origin == _FOUND or source.metre == metre
         return replace(options, beats=source.beats, signature=None if is_barred else metre)
 
-    def choose(self, source: Source) -> None:
+    def choose(self, source: BeatSource) -> None:
         """Use these beats, as a step that can be undone."""
         if self.source is None:
             self.use(source)
         elif source != self.source:
             self.history.push(_Change(self, self.source, source))
 
-    def use(self, source: Source) -> None:
+    def use(self, source: BeatSource) -> None:
         """Use these beats, and leave the history alone."""
         self.source = source
         if source.beats and source.origin != _FOUND:
@@ -79,7 +79,7 @@ class BeatChoice(QListWidget):
 
     def offer(self, found: Sequence[Sequence[Beat]], metre: Signature | None) -> None:
         """List the results of a search in `metre`. The best is used unless the user has others."""
-        self._found = [Source(_FOUND, beats, metre) for beats in found]
+        self._found = [BeatSource(_FOUND, beats, metre) for beats in found]
         self._offered_metre = metre
         if self.source is None or self.source.origin == _FOUND:
             self.choose(self._found[0] if found else BY_TEMPO)
@@ -101,7 +101,7 @@ class BeatChoice(QListWidget):
 
 
 class _Change(QUndoCommand):
-    def __init__(self, choice: BeatChoice, before: Source, after: Source) -> None:
+    def __init__(self, choice: BeatChoice, before: BeatSource, after: BeatSource) -> None:
         super().__init__()
         self._choice, self._before, self._after = choice, before, after
 

@@ -29,13 +29,13 @@ from rtedit.formats.midi.beats import (
     likeliest_beats,
     timeline_for,
 )
-from rtedit.formats.midi.options import USUAL_SIMPLICITY, Quantising
-from rtedit.formats.midi.parsing import Midi
+from rtedit.formats.midi.options import USUAL_SIMPLICITY, MidiOptions
+from rtedit.formats.midi.parsing import MidiFileNotes
 from rtedit.formats.midi.placing import is_sequenced
 from rtedit.gui.dialogs.tapping import Tapping
 from rtedit.gui.files.midi_import.audition import Audition
 from rtedit.gui.files.midi_import.beat_editor import BeatEditor
-from rtedit.gui.files.midi_import.choice import BY_TEMPO, BeatChoice, Source
+from rtedit.gui.files.midi_import.choice import BY_TEMPO, BeatChoice, BeatSource
 from rtedit.gui.files.midi_import.preview import Preview
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.playback.player import Player
@@ -59,12 +59,14 @@ _HINT = (
 class MidiImport(QDialog):
     """Once the dialog is accepted, `options` says how to read the performance."""
 
-    def __init__(self, parent: QWidget, name: str, midi: Midi, jobs: Jobs, player: Player) -> None:
+    def __init__(
+        self, parent: QWidget, name: str, midi: MidiFileNotes, jobs: Jobs, player: Player
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {name}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(1040, 760)
-        self.options = Quantising()
+        self.options = MidiOptions()
         self.style_box, self.message = QComboBox(), Label()
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.tempo = QDoubleSpinBox(
@@ -155,14 +157,14 @@ class MidiImport(QDialog):
         self._soon.timeout.connect(self._refresh)
         self.choice.changed.connect(self._refresh)
         self.roll.edited.connect(
-            lambda beats: self.choice.choose(Source("Corrected", beats, self._metre))
+            lambda beats: self.choice.choose(BeatSource("Corrected", beats, self._metre))
         )
         self.roll.selection_changed.connect(self._preview)
         self.picture.shown.connect(
             lambda has_notes: self.message.say(_HINT if has_notes else "These bars have no notes.")
         )
         self.audition.moved.connect(self._show_playing)
-        self.roll.refused.connect(lambda cause: self.message.say(sentence(cause), fault=True))
+        self.roll.refused.connect(lambda cause: self.message.say(sentence(cause), is_error=True))
         self.picture.failed.connect(self._fail)
         self.audition.failed.connect(self._fail)
 
@@ -189,7 +191,7 @@ class MidiImport(QDialog):
         step, style = self.slider.value(), self.style_box.currentText()
         try:
             self._metre = Signature.parse(self.metre.text()) if self.metre.text().strip() else None
-            options = Quantising(
+            options = MidiOptions(
                 load_style(style) if self.style_box.currentIndex() else None,
                 None if step == self._first_step else step / _STEPS,
                 signature=self._metre,
@@ -229,7 +231,7 @@ class MidiImport(QDialog):
 
     def _fail(self, cause: str) -> None:
         self.picture.cancel()
-        self.message.say(sentence(cause), fault=True)
+        self.message.say(sentence(cause), is_error=True)
 
     def _toggle_listening(self) -> None:
         if self.audition.is_playing:
@@ -248,16 +250,16 @@ class MidiImport(QDialog):
         )
         if not name:
             return
-        remarks: list[str] = []
+        warnings: list[str] = []
         try:
-            beats = read_beats(Path(name), remarks.append)
+            beats = read_beats(Path(name), warnings.append)
             # This refuses the beats of another performance, and remarks on those that fit badly.
-            timeline_for(self._midi, Quantising(beats=beats), remarks.append)
+            timeline_for(self._midi, MidiOptions(beats=beats), warnings.append)
         except RteditError as error:
             self._fail(str(error))
         else:
-            self.choice.choose(Source(Path(name).name, beats))
-            self._note.say(sentence("; ".join(remarks)))
+            self.choice.choose(BeatSource(Path(name).name, beats))
+            self._note.say(sentence("; ".join(warnings)))
 
     def _tap_beats(self) -> None:
         dialog = Tapping(
@@ -270,7 +272,7 @@ class MidiImport(QDialog):
             self.audition.stop()
             taps = sorted(set(map(self.audition.seconds_at, dialog.taps)))
             if result == QDialog.DialogCode.Accepted and len(taps) > 1:
-                self.choice.choose(Source("Tapped", [Beat(tap) for tap in taps]))
+                self.choice.choose(BeatSource("Tapped", [Beat(tap) for tap in taps]))
 
         dialog.finished.connect(finish)
         dialog.open()

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from PySide6.QtCore import Signal
 
-from rtedit._errors import unheeded
+from rtedit._errors import ignore_warnings
 from rtedit.engraving.sheet import Sheet, endless_line
-from rtedit.formats.midi.options import Quantising
-from rtedit.formats.midi.parsing import Midi
+from rtedit.formats.midi.options import MidiOptions
+from rtedit.formats.midi.parsing import MidiFileNotes
 from rtedit.formats.midi.reader import transcribe
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.score_picture import ScorePicture
@@ -31,14 +31,14 @@ class Preview(ScorePicture):
     """Carries whether the bars have any notes."""
     failed = Signal(str)
 
-    def __init__(self, midi: Midi, jobs: Jobs) -> None:
+    def __init__(self, midi: MidiFileNotes, jobs: Jobs) -> None:
         super().__init__()
         self._midi, self._jobs, self._job = midi, jobs, Latest()
         self._first_bar = self._wanted_bar = 0
         """Both count from 0, with any pickup as a bar."""
-        self._engraved: tuple[Quantising, int] | None = None
+        self._engraved: tuple[MidiOptions, int] | None = None
 
-    def follow(self, options: Quantising, beats: Sequence[Beat], selected: int) -> None:
+    def follow(self, options: MidiOptions, beats: Sequence[Beat], selected: int) -> None:
         """Show the bars around the `selected` one of the `beats`, which the options lead to."""
         starts = sorted({0, *downbeats_in(beats)})
         bar = self._wanted_bar = bisect_right(starts, selected) - 1
@@ -55,7 +55,7 @@ class Preview(ScorePicture):
             midi, own = _excerpt(self._midi, options, beats, bounds[0], bounds[-1])
             if not midi.streams:
                 return None
-            score = transcribe(midi, own, unheeded)
+            score = transcribe(midi, own, ignore_warnings)
             return endless_line(_numbered_from(score, number) if first else score)
 
         def show(sheet: Sheet | None) -> None:
@@ -87,8 +87,8 @@ def _numbered_from(score: Score, number: int) -> Score:
 
 
 def _excerpt(
-    midi: Midi, options: Quantising, beats: Sequence[Beat], first: int, last: int
-) -> tuple[Midi, Quantising]:
+    midi: MidiFileNotes, options: MidiOptions, beats: Sequence[Beat], first: int, last: int
+) -> tuple[MidiFileNotes, MidiOptions]:
     """Cut out the music from the beat `first` to the beat `last`, with the options to read it."""
 
     def tick_at(seconds: float) -> int:

@@ -1,0 +1,48 @@
+"""Which synthesised instrument sounds at which sample."""
+
+from collections.abc import Iterator
+from zlib import crc32
+
+from rtedit.audio.instruments import BAR_CLICK, BEAT_CLICK, BLOCKS, LAYER_DRUMS, SynthTone, kit_drum
+from rtedit.audio.mix import Hit, Mix
+from rtedit.audio.playback_options import PlaybackOptions
+from rtedit.audio.schedule import Schedule, ScheduledNote
+from rtedit.rhythm.appearance import Clef
+from rtedit.rhythm.drums import drum_key
+from rtedit.rhythm.loudness import USUAL_VELOCITY
+from rtedit.rhythm.score import Score, Voice
+from rtedit.rhythm.sound import PLAIN_SOUND
+
+
+class Arrangement(Schedule):
+    """A schedule with the `mix` that plays it on the built-in instruments."""
+
+    def __init__(self, score: Score, listening: PlaybackOptions) -> None:
+        super().__init__(score, listening)
+        hits = [
+            Hit(start, BAR_CLICK if is_downbeat else BEAT_CLICK, 0.4 if start < self.lead else 0.3)
+            for start, is_downbeat in self.clicks()
+        ]
+        hits += (
+            Hit(start, LAYER_DRUMS[level], 0.55 - 0.07 * level)
+            for start, level in self.layer_beats()
+        )
+        for scheduled in self.strokes():
+            hits += _hits(scheduled, score.voices[scheduled.voice])
+        self.mix = Mix(hits, self.end, self.loop)
+        self.length = self.mix.length
+
+
+def _hits(scheduled: ScheduledNote, voice: Voice) -> Iterator[Hit]:
+    start, end, index, stroke = scheduled
+    sound = stroke.sound
+    gain = 0.45 * stroke.velocity / USUAL_VELOCITY * (0.7 if stroke.is_grace else 1)
+    if sound.pitches and not (voice.clef == Clef.RHYTHM and sound.pitches == PLAIN_SOUND.pitches):
+        for pitch in sound.pitches:
+            tone = SynthTone(float(pitch.midi), end - start)
+            yield Hit(start, tone, 0.7 * gain / len(sound.pitches) ** 0.5)
+        return
+    drums = [(drum_key(each), each.name) for each in sound.drums]
+    for key, name in drums or [(None, sound.label or "")]:
+        shift = crc32(ascii(name).encode()) if name else 0
+        yield Hit(start, kit_drum(key) or BLOCKS[(index + shift) % len(BLOCKS)], gain)

@@ -1,0 +1,52 @@
+"""Hits at exact samples, added up for any span that is asked for."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtedit.audio.instruments import Instrument, length_of, samples_of
+
+
+class Hit(NamedTuple):
+    start: int
+    instrument: Instrument
+    gain: float
+
+
+def limited(block: NDArray[np.float32]) -> NDArray[np.int16]:
+    """Return 16-bit samples. The limit is soft, so a thick chord saturates but does not crackle."""
+    return (np.tanh(block) * 32_000).astype(np.int16)
+
+
+class Mix:
+    """With `loop`, the hits from that sample up to `end` come round for ever."""
+
+    def __init__(self, hits: Iterable[Hit], end: int, loop: int | None = None) -> None:
+        self._hits = sorted(hits, key=lambda hit: hit.start)
+        self._starts = [hit.start for hit in self._hits]
+        self._longest = max((length_of(hit.instrument) for hit in self._hits), default=0)
+        self.end = end
+        self.loop = loop
+        self.length = max([end, *(hit.start + length_of(hit.instrument) for hit in self._hits)])
+        """With the ring of the last sound."""
+
+    def render(self, start: int, count: int) -> NDArray[np.int16]:
+        block = np.zeros(count, dtype=np.float32)
+        self._add(block, start, 0)
+        if self.loop is not None:
+            period = self.end - self.loop
+            first = max(1, (start - self.length) // period)
+            for lap in range(first, (start + count - self.loop) // period + 1):
+                self._add(block, start - lap * period, self.loop)
+        return limited(block)
+
+    def _add(self, block: NDArray[np.float32], start: int, earliest: int) -> None:
+        first = bisect_left(self._starts, max(start - self._longest, earliest))
+        for hit in self._hits[first : bisect_left(self._starts, start + len(block))]:
+            skipped, offset = max(start - hit.start, 0), max(hit.start - start, 0)
+            if skipped < length_of(hit.instrument):
+                part = samples_of(hit.instrument)[skipped : skipped + len(block) - offset]
+                block[offset : offset + len(part)] += hit.gain * part

@@ -1,0 +1,412 @@
+"""A sketched bar, or the part of it that fits on a line, finished at its columns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from rtedit.engraving.chords import STEM_WIDTH
+from rtedit.engraving.engraved_notes import LABEL_SIZE
+from rtedit.engraving.note_signs import asked_side, near_articulations, tremolo_beams
+from rtedit.engraving.shapes import Box, Role, Shape, bounds, boxes_along
+from rtedit.engraving.skyline import Skyline
+from rtedit.engraving.staff import Staff
+from rtedit.engraving.stems import STEM_LENGTH, Stemmed, beamed, lone_stem
+from rtedit.engraving.ties import ties
+from rtedit.engraving.tuplets import TupletBracket, bracket_slope, tuplet_shapes
+from rtedit.engraving.unspaced_bar import UnspacedBar
+from rtedit.notation.staff_notes import DOWN, UP, StaffNote
+from rtedit.notation.written_bar import (
+    Tuplet,
+    WrittenBar,
+    beam_groups,
+    feathered_beams,
+    tremolo_pairs,
+    with_beams_closed,
+)
+from rtedit.rhythm.marks import first_of
+from rtedit.rhythm.note_marks import Articulation, LooseTie, Tremolo, is_hidden
+from rtedit.rhythm.tree import Path
+
+_HALF_A_TIE = 1.7
+_LEAD_WITH_SIGNS = 3.4
+"""A note stands so far after its barline only if a signature or the like comes between."""
+_BESIDE_TIES = (Role.FLAG, Role.DOT, Role.ACCIDENTAL)
+
+
+class Opening(NamedTuple):
+    """Where the signs that open a bar begin, the same on every staff, and where they all end."""
+
+    key: float | None = None
+    signature: float | None = None
+    repeat: float | None = None
+    end: float = 0
+
+
+class BarPosition(NamedTuple):
+    """Where a bar is drawn. Its piece of staff runs from x = 0 to `width`."""
+
+    first: int
+    """The index of the figure that stands at the first of `xs`."""
+    xs: tuple[float, ...]
+    width: float
+    opening: Opening = Opening()
+    barline: bool = True
+    tie_in: bool = False
+    """It begins a line, so it shows the end of a tie that comes from the line before."""
+    tie_out: float = 0
+    """How far past its end the next note stands; 0 at the end of a line."""
+    long_rest: tuple[int, float] | None = None
+    """For the first bar of a multi-bar rest: how many bars it has, and where the last ends."""
+    dashed_barlines: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class EngravedBar:
+    unspaced: UnspacedBar
+    setting: BarPosition
+    shapes: tuple[Shape, ...]
+    box: Box
+    heads: tuple[tuple[Path, float], ...]
+    """The leaf of each figure, and the middle of its head or rest."""
+    columns: tuple[float, ...]
+
+    @property
+    def written(self) -> WrittenBar:
+        return self.unspaced.written
+
+    @property
+    def width(self) -> float:
+        return self.setting.width
+
+    def notes(self) -> Iterator[tuple[int, float]]:
+        """The index and the column of each figure that it shows."""
+        return enumerate(self.columns, self.setting.first)
+
+    def hidden_shapes(self) -> list[Shape]:
+        """The heads and rests that are not printed, which the editor shows faintly."""
+        return [
+            shape.moved(x)._replace(path=self.written.notes[index].path)
+            for index, x in self.notes()
+            if is_hidden(self.unspaced.notes[index].marks)
+            for shape in self.unspaced.engraved_notes[index].chord.shapes
+        ]
+
+
+@lru_cache(maxsize=4096)
+def draw(unspaced: UnspacedBar, setting: BarPosition) -> EngravedBar:
+    return _Draughtsman(unspaced, setting).engraved()
+
+
+class _Draughtsman:
+    def __init__(self, unspaced: UnspacedBar, setting: BarPosition) -> None:
+        self._unspaced = unspaced
+        self._setting = setting
+        self._shown = range(setting.first, setting.first + len(setting.xs))
+        part = slice(self._shown.start, self._shown.stop)
+        self._notes = unspaced.notes[part]
+        notes = unspaced.written.notes[part]
+        if unspaced.has_marks:
+            # The two notes of a tremolo may have fewer beams, and a hidden note has none.
+            notes = tuple(
+                f._replace(beams=n.beams) for f, n in zip(notes, self._notes, strict=True)
+            )
+        self._figures = with_beams_closed(notes)
+        self._engraved_notes = unspaced.engraved_notes[part]
+        self._xs = setting.xs
+        barline = unspaced.signs.barline if unspaced.signs and setting.barline else ()
+        self._end = setting.width + (min(bounds(barline).left + 0.16, 0) if barline else 0)
+        if unspaced.written.is_bar_rest and self._xs:
+            end = self._end + (bounds(unspaced.closing).left if unspaced.closing else 0)
+            self._xs = ((setting.opening.end + end - self._engraved_notes[0].chord.width) / 2,)
+
+    def engraved(self) -> EngravedBar:
+        unspaced, setting = self._unspaced, self._setting
+        shapes = list(self._notes_and_beams())
+        if unspaced.has_marks:
+            shapes += self._signs_on_notes(shapes)
+        if unspaced.signs and setting.dashed_barlines:
+            shapes += self._dashed_barlines(shapes)
+        shapes += self._ties()
+        if setting.barline:
+            shapes += [shape.moved(self._end - 0.6) for shape in unspaced.closing]
+        if signs := unspaced.signs:
+            for x, own in zip(
+                setting.opening, (signs.key, signs.signature, signs.repeat), strict=False
+            ):
+                shapes += [] if x is None else [shape.moved(x) for shape in own]
+        if unspaced.written.tuplets or any(
+            engraved_note.label for engraved_note in self._engraved_notes
+        ):
+            shapes += self._tuplets_and_labels(shapes)
+        if signs and setting.long_rest:
+            count, right = setting.long_rest
+            shapes += unspaced.staff.multi_bar_rest(count, setting.opening.end + 1.4, right - 1.6)
+        lines = unspaced.staff.lines(0, setting.width)
+        if signs:
+            shapes += lines
+            shapes += [shape.moved(setting.width) for shape in signs.barline if setting.barline]
+        heads = tuple(
+            (note.path, x + engraved_note.chord.centre)
+            for note, engraved_note, x in zip(
+                self._figures, self._engraved_notes, self._xs, strict=True
+            )
+        )
+        return EngravedBar(
+            unspaced, setting, tuple(shapes), bounds([*shapes, *lines]), heads, self._xs
+        )
+
+    def _notes_and_beams(self) -> Iterator[Shape]:
+        notes, engraved_notes, xs = self._figures, self._engraved_notes, self._xs
+        feathers = feathered_beams(notes) if self._unspaced.has_marks else {}
+        for group in beam_groups(notes):
+            for index in group:
+                note, shapes = notes[index], engraved_notes[index].shapes
+                if shapes and not note.beams and self._notes[index].beams:
+                    # The line's end has left this note without its beam.
+                    stem = lone_stem(
+                        engraved_notes[index].chord, note.value, self._unspaced.staff.font
+                    )
+                    shapes = (*_with_dots_after(shapes, stem), *stem)
+                for role, box, form, _, mark in shapes:
+                    yield Shape(role, box.moved(xs[index]), form, note.path, mark)
+            if len(group) > 1 and any(engraved_notes[i].shapes for i in group if notes[i].beams):
+                yield from beamed(
+                    [
+                        Stemmed(
+                            xs[i],
+                            engraved_notes[i].chord,
+                            notes[i].beams,
+                            engraved_notes[i].box,
+                            notes[i].path,
+                        )
+                        for i in group
+                        if notes[i].beams or engraved_notes[i].shapes
+                    ],
+                    feathers.get(group.start),
+                    stemlets=self._unspaced.staff.appearance.stemlets,
+                )
+
+    def _dashed_barlines(self, drawn: list[Shape]) -> list[Shape]:
+        """A dash is left out where a beam passes over the barline."""
+        beams = [box.grown(0.1) for s in drawn if s.role == Role.BEAM for box in boxes_along(s)]
+        barline = self._unspaced.staff.barline("dashed")
+        dashes = (dash.moved(x) for x in self._setting.dashed_barlines for dash in barline)
+        return [dash for dash in dashes if not any(map(dash.box.overlaps, beams))]
+
+    def _signs_on_notes(self, drawn: list[Shape]) -> list[Shape]:
+        """Those that must wait for the stems: articulations, and the beams of two-note tremolos."""
+        stems = [shape.box for shape in drawn if shape.role == Role.STEM]
+
+        def stem_of(index: int) -> Box | None:
+            chord, x = self._engraved_notes[index].chord, self._xs[index]
+            if chord.stem_x is None:
+                return None
+            own = (box for box in stems if abs(box.left - x - chord.stem_x) < 1e-6)
+            return next((box.moved(-x) for box in own), None)
+
+        shapes: list[Shape] = []
+        for index, (note, engraved_note) in enumerate(
+            zip(self._notes, self._engraved_notes, strict=True)
+        ):
+            if note.heads and engraved_note.shapes and first_of(Articulation, note.marks):
+                font = self._unspaced.staff.font
+                own = near_articulations(
+                    note, engraved_note.chord, stem_of(index), font, engraved_note.others
+                )
+                shapes += (
+                    s.moved(self._xs[index])._replace(path=self._figures[index].path) for s in own
+                )
+        for index in tremolo_pairs(self._figures):
+            tremolo, ends = first_of(Tremolo, self._notes[index].marks), []
+            side = self._engraved_notes[index].chord.direction
+            for at in (index, index + 1):
+                chord, stem = self._engraved_notes[at].chord, stem_of(at)
+                if not chord.heads:
+                    break
+                tip = chord.head_y(side) + side * 3
+                if stem and chord.direction == side:
+                    tip = (stem.top if side == UP else stem.bottom) - side * len(
+                        self._notes[at].beams
+                    )
+                x = stem.centre if stem else chord.centre
+                if at == index and self._notes[at].value.dots:
+                    x = max(x, self._engraved_notes[at].box.right - 0.4)
+                ends.append((self._xs[at] + x, tip))
+            if tremolo and len(ends) == 2:
+                shapes += (
+                    s._replace(path=self._figures[index].path)
+                    for s in tremolo_beams(ends, side, tremolo)
+                )
+        return shapes
+
+    def _ties(self) -> Iterator[Shape]:
+        setting = self._setting
+        for index, (note, engraved_note, x) in enumerate(
+            zip(self._notes, self._engraved_notes, self._xs, strict=True)
+        ):
+            if not (note.heads and engraved_note.shapes):
+                continue
+            coming = [
+                i
+                for i, head in enumerate(note.heads)
+                if head.tied_from and setting.tie_in and not index
+            ]
+            going = [i for i, head in enumerate(note.heads) if head.tied_to]
+            if not (coming or going or note.marks):
+                continue
+            chord, path = engraved_note.chord, self._figures[index].path
+            edge, start = min(head.left for head in chord.heads), x + self._tie_start(index)
+            if index + 1 == len(self._xs):
+                end = setting.width + (setting.tie_out or -0.2) + min(edge, 0)
+            else:
+                following = self._engraved_notes[index + 1].chord.heads
+                end = self._xs[index + 1] + min((head.left for head in following), default=0)
+            for tied, left, right in (
+                ([*coming, *_loose(note, "stop")], x + edge - _HALF_A_TIE, x + edge),
+                (going, start, end),
+                (_loose(note, "start"), start, start + _HALF_A_TIE),
+            ):
+                if tied:
+                    signs = None
+                    if right > setting.width + _LEAD_WITH_SIGNS:
+                        staff = chord.staff_y(UP)
+                        signs = Box(setting.width + 0.4, staff - 2.3, right - 1.0, staff + 2.3)
+                    own = ties(chord, tied, left, right, note.side, self._beside_ties(index), signs)
+                    yield from (tie._replace(path=path) for tie in own)
+
+    def _beside_ties(self, index: int) -> list[Box]:
+        """What the ties of a note may meet at its column and at the next."""
+        boxes = []
+        if self._setting.tie_in and not index:
+            boxes.append(Box(-_HALF_A_TIE, -4, self._setting.opening.end, 4))
+        for engraved_note, x in zip(
+            self._engraved_notes[index : index + 2], self._xs[index:], strict=False
+        ):
+            own = (shape for shape in engraved_note.shapes if shape.role in _BESIDE_TIES)
+            others = (
+                shape for shape in engraved_note.others if shape.role in (*_BESIDE_TIES, Role.HEAD)
+            )
+            boxes += (shape.box.moved(x) for shape in (*own, *others))
+        return boxes
+
+    def _tie_start(self, index: int) -> float:
+        """A chord's ties run between its dots' spaces, so they begin after them."""
+        engraved_note = self._engraved_notes[index]
+        passed = [s.box.right for s in engraved_note.shapes if s.role == Role.DOT]
+        if (
+            len(engraved_note.chord.heads) == 1
+            and engraved_note.chord.direction == UP
+            and not self._notes[index].side
+        ):
+            passed = []
+        return max(*(head.right for head in engraved_note.chord.heads), *passed, 0)
+
+    def _tuplets_and_labels(self, drawn: list[Shape]) -> list[Shape]:
+        """Tuplets from the innermost out, so that each clears those inside it, and then labels."""
+        written, shapes, skyline = (
+            self._unspaced.written,
+            [],
+            Skyline(drawn, from_middle=not self._unspaced.crosses),
+        )
+        sides: list[int] = []
+        for tuplet in written.tuplets:
+            is_nested = tuplet.depth and sides
+            sides.append(sides[-1] if is_nested else tuplet_side([(self._unspaced, tuplet)]))
+        for index in sorted(range(len(sides)), key=lambda index: -written.tuplets[index].depth):
+            own = self._tuplet(index, sides[index], skyline)
+            skyline.add(own)
+            shapes += own
+        return shapes + self._labels(skyline)
+
+    def _tuplet(self, index: int, side: int, skyline: Skyline) -> list[Shape]:
+        unspaced, shown, tuplet = self._unspaced, self._shown, self._unspaced.written.tuplets[index]
+        first, last = max(tuplet.first, shown.start), min(tuplet.last, shown.stop - 1)
+        look = unspaced.written.look_of(tuplet)
+        has_number = look is None or look.shows_number
+        inside = unspaced.engraved_notes[first : last + 1]
+        if unspaced.is_fragment(tuplet) or not any(
+            engraved_note.shapes for engraved_note in inside
+        ):
+            return []
+        hooks = first == tuplet.first, last == tuplet.last
+        left, right = inside[0], inside[-1]
+        x_left, x_right = self._xs[first - shown.start], self._xs[last - shown.start]
+        if look and (look.bracket is not None or look.placement):
+            bracket = unspaced.written.has_bracket(tuplet)
+        else:
+            bracket = (
+                unspaced.written.has_bracket(tuplet)
+                or not all(hooks)
+                or left.chord.direction != side
+            )
+        if not has_number and not (look and look.bracket):
+            return []
+        if bracket:
+            span = (
+                x_left - 0.15,
+                x_right + max(right.box.right, 1) + 0.15 if hooks[1] else self._end,
+            )
+        elif left.chord.direction == side:
+            span = (
+                x_left + (left.chord.stem_x or 0),
+                x_right + (right.chord.stem_x or 0) + STEM_WIDTH,
+            )
+        else:
+            span = x_left, x_right + right.chord.width
+        staves = [
+            engraved_note.chord.staff_y(side)
+            for engraved_note in inside
+            if engraved_note.chord.heads
+        ] or [0]
+        floor = max(side * y for y in staves) + tuplet_floor(unspaced.staff)
+        number = unspaced.numbers[index] if has_number else ()
+        notes = [
+            (x + engraved_note.chord.centre, engraved_note.chord.head_y(side))
+            for x, engraved_note in zip(self._xs[first - shown.start :], inside, strict=False)
+            if engraved_note.chord.heads
+        ]
+        own = TupletBracket(hooks, bracket_slope(notes, side, skyline)) if bracket else None
+        return tuplet_shapes(number, span, own, side, floor, skyline, tuplet.path)
+
+    def _labels(self, skyline: Skyline) -> list[Shape]:
+        labels = [
+            engraved_note.label.moved(x)._replace(path=note.path)
+            for note, engraved_note, x in zip(
+                self._figures, self._engraved_notes, self._xs, strict=True
+            )
+            if engraved_note.label
+        ]
+        lowest = max((skyline.reach(s.box.left, s.box.right, DOWN) for s in labels), default=0)
+        floor = 1.4 if self._unspaced.staff.has_one_line else 2.8
+        return [label.moved(0, max(lowest, floor) + LABEL_SIZE + 0.2) for label in labels]
+
+
+def tuplet_side(fragments: Sequence[tuple[UnspacedBar, Tuplet]]) -> int:
+    """The side of a tuplet's voice, or the one that it asks for, or that of most of its stems."""
+    look = fragments[0][0].written.look_of(fragments[0][1])
+    inside = [
+        note for unspaced, own in fragments for note in unspaced.notes[own.first : own.last + 1]
+    ]
+    stems = DOWN if sum(note.direction for note in inside if note.heads) > 0 else UP
+    asked = asked_side(look) if look else 0
+    return next((note.side for note in inside if note.side), asked or stems)
+
+
+def tuplet_floor(staff: Staff) -> float:
+    """Return how far from the middle of a staff its tuplets stand at the least."""
+    return STEM_LENGTH if staff.has_one_line else 2.1
+
+
+def _with_dots_after(shapes: Sequence[Shape], stem: Sequence[Shape]) -> list[Shape]:
+    """Return a note's shapes with its dots moved past a flag that is in their way."""
+    dots = [shape for shape in shapes if shape.role == Role.DOT and shape.box.left > 0]
+    met = [s for s in stem if s.role == Role.FLAG and any(s.box.overlaps(d.box) for d in dots)]
+    shift = bounds(met).right + 0.15 - bounds(dots).left if met else 0
+    return [shape.moved(shift) if shape in dots else shape for shape in shapes]
+
+
+def _loose(note: StaffNote, edge: str) -> list[int]:
+    """The heads that have half a tie on that side."""
+    own = [mark for mark in note.marks if isinstance(mark, LooseTie) and mark.edge == edge]
+    return [index for index in range(len(note.heads)) if any(mark.is_on(index) for mark in own)]

@@ -1,0 +1,62 @@
+"""Between the algebra's pieces and scores."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from math import ceil
+
+from rtedit._errors import RteditError
+from rtedit.generate.algebra.pieces import A440, AlgebraPiece
+from rtedit.generate.algebra.trees import Tree
+from rtedit.importing.layers import TimedSound, flat_voice, layers
+from rtedit.rhythm.barring import MAX_BARS, silent_bar
+from rtedit.rhythm.score import Score, duration_of
+from rtedit.rhythm.signature import COMMON_TIME
+from rtedit.rhythm.sound import Sound, pitch_of_key
+from rtedit.rhythm.sounding import voice_events
+from rtedit.search.restyle import spelled
+
+
+def score_of(piece: AlgebraPiece) -> Score:
+    """In 4/4, with a voice for each strand of overlays."""
+    if piece.length > MAX_BARS:
+        raise RteditError(f"the piece fills more bars than the limit of {MAX_BARS}")
+    strands: dict[int, list[TimedSound]] = defaultdict(list)
+    for (tone, length, start), strand in piece.notes.items():
+        if not 0 <= tone + A440 <= 127:
+            raise RteditError(f"the tone {tone} is outside the range from {-A440} to {127 - A440}")
+        strands[strand].append(
+            TimedSound(start, start + length, Sound((pitch_of_key(Fraction(tone + A440)),)))
+        )
+    empty_bars = [silent_bar(COMMON_TIME)] * ceil(piece.length)
+    runs = [layer for strand in sorted(strands) for layer in layers(strands[strand])]
+    return Score(tuple(spelled(flat_voice(layer, empty_bars)) for layer in runs or [[]]))
+
+
+def subject_of(score: Score) -> Tree:
+    """A tree whose value is the score. It is balanced, as a canon takes its subject's halves."""
+    voices = []
+    for voice in score.voices:
+        parts, time = [], Fraction(0)
+        for event in (event for event in voice_events(voice) if event.duration):
+            parts += _silence(event.onset - time)
+            tones = [int(pitch.midi) - A440 for pitch in event.sound.pitches] or [0]
+            parts.append(
+                _balanced("OVERLAY", [Tree(f"note({tone},{event.duration})") for tone in tones])
+            )
+            time = event.onset + event.duration
+        voices.append(_balanced("CONCAT", parts + _silence(duration_of(voice.bars) - time)))
+    return Tree("SUBJECT", (_balanced("OVERLAY", voices),))
+
+
+def _silence(length: Fraction) -> list[Tree]:
+    return [Tree("MUTE", (Tree(f"note(0,{length})"),))] if length else []
+
+
+def _balanced(symbol: str, parts: Sequence[Tree]) -> Tree:
+    half = len(parts) // 2
+    return (
+        Tree(symbol, (_balanced(symbol, parts[:half]), _balanced(symbol, parts[half:])))
+        if half
+        else parts[0]
+    )

@@ -1,0 +1,120 @@
+"""The MIDI side of one window: its ports, and what becomes of the keys that are played."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QApplication
+
+from rtedit.formats.midi.recording import TimedMessage
+from rtedit.gui.midi.chords import ChordGatherer
+from rtedit.gui.midi.echo import BuiltInEcho, PortEcho
+from rtedit.gui.midi.ports import Ports
+from rtedit.gui.midi.preferences import Preferences
+from rtedit.gui.midi.recorder import Recorder
+from rtedit.gui.midi.takes import write_take
+
+if TYPE_CHECKING:
+    from rtedit.gui.editor import Editor
+
+
+class MidiSession(QObject):
+    played = Signal(object)
+    """A `TimedMessage` from the keyboard. It arrives in the window's thread."""
+
+    def __init__(self, editor: "Editor") -> None:
+        super().__init__(editor.window)
+        self.preferences = Preferences.load()
+        self.ports = Ports(editor.jobs, self._receive)
+        self.recorder = Recorder(editor.document, editor.player)
+        self._editor = editor
+        self._chords = ChordGatherer(self)
+        self._echo: PortEcho | BuiltInEcho | None = None
+        self.played.connect(self._use)
+        self._chords.struck.connect(self._enter)
+        self.recorder.changed.connect(editor.show_modes)
+        self.recorder.finished.connect(partial(write_take, editor))
+        self.ports.keyboard.changed.connect(self._follow_the_keyboard)
+        self.ports.output.changed.connect(self._follow_the_output)
+        for connection in (self.ports.keyboard, self.ports.output):
+            connection.notice.connect(editor.document.notice)
+        self.ports.listed.connect(self._report_an_error)
+        editor.document.committed.connect(self._follow_the_selection)
+        self._connect()
+
+    def set(self, **changes: Any) -> None:
+        """Change fields of the preferences, remember them, and act on them."""
+        self.preferences = replace(self.preferences, **changes)
+        self.preferences.save()
+        self._connect()
+        if changes.keys() & {"echo", "sends_programs"}:
+            self._follow_the_output()
+
+    def close(self) -> None:
+        """Close the ports, with nothing left sounding."""
+        self.ports.keyboard.choose("")
+        self.ports.output.choose("")
+
+    def _connect(self) -> None:
+        self.ports.keyboard.choose(self.preferences.keyboard)
+        self.ports.output.choose(self.preferences.output)
+        self.ports.look()
+
+    def _receive(self, timed: TimedMessage) -> None:
+        # This is the keyboard's thread, so the echo does not wait for a busy window.
+        if echo := self._echo:
+            echo.play(timed)
+        self.played.emit(timed)
+
+    def _use(self, timed: TimedMessage) -> None:
+        if self.recorder.is_recording:
+            self.recorder.add(timed)
+        elif timed.message.type == "note_on" and self._takes_step_entry():
+            self._chords.press(timed.message.note, timed.seconds)
+
+    def _takes_step_entry(self) -> bool:
+        """Playing along with the score, or while a question is open, changes no notes."""
+        editor = self._editor
+        is_asking = QApplication.activeModalWidget() or QApplication.activePopupWidget()
+        is_busy = is_asking or editor.player.is_playing or editor.document.is_previewing
+        return self.preferences.step_entry and not is_busy
+
+    def _enter(self, keys: list[int]) -> None:
+        self._editor.document.run_after_pending_edit(partial(self._editor.entry.play_keys, keys))
+
+    def _follow_the_keyboard(self) -> None:
+        if not self.ports.keyboard.port:
+            self.recorder.stop()
+        self._renew_the_echo()
+
+    def _follow_the_output(self) -> None:
+        if output := self.ports.output.port:
+            output.sends_programs = self.preferences.sends_programs
+        self._editor.player.use_output(output)
+        self._renew_the_echo()
+
+    def _follow_the_selection(self) -> None:
+        if self._echo:
+            document = self._editor.document
+            self._echo.follow(document.score, document.selection.voice)
+
+    def _renew_the_echo(self) -> None:
+        echo, self._echo = self._echo, None
+        if echo:
+            echo.close()
+        if not (self.preferences.echo and self.ports.keyboard.port):
+            return
+        if output := self.ports.output.port:
+            self._echo = PortEcho(output)
+        else:
+            self._echo = BuiltInEcho()
+            if not self._echo.is_audible:
+                self._editor.document.notice.emit(
+                    "No audio device was found, so the echo is silent"
+                )
+        self._follow_the_selection()
+
+    def _report_an_error(self) -> None:
+        if self.ports.error_message and not self.ports.is_shown:
+            self._editor.document.notice.emit("MIDI is not working; Play › MIDI Ports says why")

@@ -1,0 +1,53 @@
+"""Gathers the tempos, metric modulations and gradual changes of written parts into one list."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+
+from rtedit.importing.written import ImportedMeasure, Modulation
+from rtedit.rhythm.tempo import Tempo, final_speed
+
+_ROUNDING = Fraction(1, 100)
+"""By this share a file's number may differ from what its equation gives, and still agree."""
+_FINEST = 10**9
+
+
+def tempos_of(measures: Iterable[tuple[Fraction, ImportedMeasure]]) -> tuple[Tempo, ...]:
+    """Return the tempos of some measures, each of which is given after the time of its start."""
+    stated: dict[Fraction, Tempo] = {}
+    modulations: dict[Fraction, Modulation] = {}
+    arrivals: dict[Fraction, Fraction | None] = {}
+    for start, measure in measures:
+        for tempo in measure.tempos:
+            stated.setdefault(start + tempo.onset, replace(tempo, onset=start + tempo.onset))
+        for each in measure.modulations:
+            modulations[start + each.onset] = each._replace(onset=start + each.onset)
+        for onset, reaches in measure.gradual_changes:
+            arrivals[start + onset] = reaches
+    found: list[Tempo] = []
+    for onset in sorted({*stated, *modulations}):
+        if onset in modulations:
+            tempo = _modulated(
+                found[-1] if found else Tempo(), modulations[onset], stated.get(onset)
+            )
+        else:
+            tempo = stated[onset]
+        if onset in arrivals:
+            quarters = arrivals[onset]
+            tempo = replace(tempo, gradual=True, reaches=quarters and quarters / (4 * tempo.beat))
+        found.append(tempo)
+    return tuple(found)
+
+
+def _modulated(before: Tempo, modulation: Modulation, stated: Tempo | None) -> Tempo:
+    """Return the tempo of an equation, or the `stated` one if that contradicts it."""
+    old, new, onset = modulation
+    tempo = Tempo(beat=stated.beat if stated else new, onset=onset, equation=(old, new))
+    quarters = final_speed(before, tempo) * new / old
+    if stated and (not onset or abs(quarters / stated.quarters_per_minute - 1) >= _ROUNDING):
+        return stated
+    speed = quarters / (4 * tempo.beat)
+    if speed.denominator > _FINEST:
+        # A long chain of equations starts afresh here, before its fractions outgrow a score.
+        return Tempo(speed.limit_denominator(_FINEST), tempo.beat, onset)
+    return replace(tempo, per_minute=speed)

@@ -1,0 +1,42 @@
+"""Links the fragments of each tuplet that starts in one measure and stops in a later one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from rtedit.importing.chords import Layer
+from rtedit.notation.notate import notate
+from rtedit.notation.spanning import linked_tuplets
+from rtedit.rhythm.bar_marks import TupletOverBarline
+from rtedit.rhythm.score import Bar
+
+
+def find_crossings(layer: Layer, lengths: Sequence[int]) -> dict[int, int]:
+    """Note on each bracket of a voice whether it crosses a barline. `lengths` are in ticks.
+
+    The result says how many nested tuplets go on after each measure that has any.
+    """
+    levels: dict[int, int] = {}
+    for (last, *_), (first, *_) in pairwise(layer):
+        if not last.brackets or first.measure != last.measure + 1:
+            continue
+        if first.start or last.end != lengths[last.measure]:
+            continue
+        for one, other in zip(last.brackets, first.brackets, strict=False):
+            if one is not other or not one.is_closed:
+                break
+            one.crosses_barline = True
+            levels[last.measure] = levels.get(last.measure, 0) + 1
+    return levels
+
+
+def link_tuplets(
+    bars: list[Bar], crossings: dict[int, int], remark: Callable[[str, int], None]
+) -> None:
+    """Mark the bars whose last tuplets go on, wherever the two fragments have come out alike."""
+    for index, levels in crossings.items():
+        linked = replace(bars[index], marks=(*bars[index].marks, TupletOverBarline(levels)))
+        if linked_tuplets(notate(linked), notate(bars[index + 1])):
+            bars[index] = linked
+        else:
+            remark("a tuplet over the barline loses its one bracket, but keeps its time", index)

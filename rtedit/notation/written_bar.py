@@ -1,0 +1,200 @@
+"""What a reader sees in a bar, before any of it is given a place on the page."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+from typing import NamedTuple, Protocol
+
+from rtedit.notation.ratios import Ratio
+from rtedit.notation.values import LONGA, Value
+from rtedit.rhythm.marks import NoteMark, first_of
+from rtedit.rhythm.note_marks import FeatheredBeam, Tremolo, TupletLook
+from rtedit.rhythm.score import Bar
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.tree import Path
+
+
+class Beam(StrEnum):
+    """What one beam does at one stem. The values are MusicXML's words."""
+
+    BEGIN = "begin"
+    CONTINUE = "continue"
+    END = "end"
+    FORWARD_HOOK = "forward hook"
+    BACKWARD_HOOK = "backward hook"
+
+
+class WrittenNote(NamedTuple):
+    """One written note, chord or rest. A leaf that no single value fits has several."""
+
+    path: Path
+    onset: Fraction
+    duration: Fraction
+    value: Value
+    sound: Sound | None
+    graces: tuple[Sound, ...] = ()
+    tied_from: bool = False
+    tied_to: bool = False
+    beams: tuple[Beam, ...] = ()
+    """From the primary beam inwards. A short note with none has flags."""
+    marks: tuple[NoteMark, ...] = ()
+
+    @property
+    def end(self) -> Fraction:
+        return self.onset + self.duration
+
+    @property
+    def beams_on(self) -> int:
+        """How many beams go on to the next note."""
+        return self.beams.count(Beam.BEGIN) + self.beams.count(Beam.CONTINUE)
+
+
+class Tuplet(NamedTuple):
+    """A ratio over the figures from `first` to `last`, inside `depth` other tuplets."""
+
+    path: Path
+    ratio: Ratio
+    first: int
+    last: int
+    depth: int
+    in_signature: bool = False
+    """It shows the scale of a term, as in 2/4+1/12, and may hold fewer units than its ratio says.
+
+    In an aggregate bar a tuplet may have no group of its own. Its `path` is then its first node's.
+    """
+
+    def holds(self, other: "Tuplet") -> bool:
+        return self.depth < other.depth and self.first <= other.first <= self.last
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class WrittenBar:
+    bar: Bar
+    notes: tuple[WrittenNote, ...]
+    tuplets: tuple[Tuplet, ...]
+    """In the order of their first figures, the outer before the inner."""
+    is_bar_rest: bool = False
+    """The one figure is a whole rest that stands for the bar, however long that is."""
+
+    def has_bracket(self, tuplet: Tuplet) -> bool:
+        """A number may stand alone only next to a beam that spans just its own notes."""
+        if (look := self.look_of(tuplet)) and look.bracket is not None:
+            return look.bracket
+        if tuplet.in_signature:
+            return True
+        primary = [f.beams[:1] for f in self.notes[tuplet.first : tuplet.last + 1]]
+        spanned = primary[0] == (Beam.BEGIN,) and primary[-1] == (Beam.END,)
+        broken = (Beam.END,) in primary[:-1]
+        return not spanned or broken or any(map(tuplet.holds, self.tuplets))
+
+    def span_of(self, tuplet: Tuplet) -> tuple[Fraction, Fraction]:
+        """Return when the tuplet begins and ends, from the start of the bar."""
+        return self.notes[tuplet.first].onset, self.notes[tuplet.last].end
+
+    def tuplets_at(self, time: Fraction) -> list[Tuplet]:
+        """Return the tuplets around the figure that sounds at a time, the outermost first."""
+        spans = ((tuplet, *self.span_of(tuplet)) for tuplet in self.tuplets)
+        return [tuplet for tuplet, start, end in spans if start <= time < end]
+
+    def look_of(self, tuplet: Tuplet) -> TupletLook | None:
+        """How an imported file showed the tuplet, if not in the usual way."""
+        for mark in self.notes[tuplet.first].marks:
+            if isinstance(mark, TupletLook) and mark.depth == tuplet.depth:
+                return mark
+        return None
+
+    def look(self) -> Hashable:
+        """Equal for two bars just when they are engraved alike."""
+        return (
+            tuple((f.value, f.sound is None, f.tied_from, f.beams) for f in self.notes),
+            tuple((t.ratio[:2], t.first, t.last) for t in self.tuplets),
+        )
+
+    def excerpt(self, start: Fraction, end: Fraction) -> "WrittenBar":
+        """The figures from `start` to `end`, with the tuplets and beams that lie within them."""
+        inside = [i for i, note in enumerate(self.notes) if start <= note.onset < end]
+        first, last = inside[0], inside[-1]
+        if len(inside) == len(self.notes):
+            return self
+        notes = with_beams_closed(self.notes[first : last + 1])
+        tuplets = tuple(
+            tuplet._replace(first=tuplet.first - first, last=tuplet.last - first)
+            for tuplet in self.tuplets
+            if first <= tuplet.first and tuplet.last <= last
+        )
+        return WrittenBar(self.bar, tuple(notes), tuplets)
+
+
+def beam_groups(notes: Sequence[WrittenNote]) -> Iterator[range]:
+    """The runs of figures that share a beam, and each other figure as a run of one."""
+    start, beamed = 0, False
+    for index, note in enumerate(notes):
+        beamed = note.beams[0] is not Beam.END if note.beams else beamed
+        if not beamed:
+            yield range(start, index + 1)
+            start = index + 1
+
+
+def feathered_beams(notes: Sequence[WrittenNote]) -> dict[int, FeatheredBeam]:
+    """The mark of each feathered beam, by the index of the first note under that beam."""
+    return {
+        group.start: mark
+        for group in beam_groups(notes)
+        if len(group) > 1
+        if (mark := first_of(FeatheredBeam, (m for index in group for m in notes[index].marks)))
+    }
+
+
+class _Valued(Protocol):
+    @property
+    def value(self) -> Value: ...
+    @property
+    def marks(self) -> tuple[NoteMark, ...]: ...
+
+
+def tremolo_pairs(notes: Sequence[_Valued]) -> list[int]:
+    """The index of the first note of each tremolo between two notes of one value."""
+    edges = {
+        index: mark.edge
+        for index, note in enumerate(notes)
+        for mark in note.marks
+        if isinstance(mark, Tremolo)
+    }
+    return [
+        index
+        for index, edge in edges.items()
+        if (edge, edges.get(index + 1)) == ("start", "stop")
+        and notes[index].value == notes[index + 1].value
+        and notes[index].value.base < LONGA
+    ]
+
+
+_CUT_ON_THE_LEFT = {
+    Beam.CONTINUE: Beam.BEGIN,
+    Beam.END: Beam.FORWARD_HOOK,
+    Beam.BACKWARD_HOOK: Beam.FORWARD_HOOK,
+}
+_CUT_ON_THE_RIGHT = {
+    Beam.CONTINUE: Beam.END,
+    Beam.BEGIN: Beam.BACKWARD_HOOK,
+    Beam.FORWARD_HOOK: Beam.BACKWARD_HOOK,
+}
+
+
+def with_beams_closed(part: Sequence[WrittenNote]) -> list[WrittenNote]:
+    """Figures cut out of a bar, with no beam left hanging at either end."""
+    notes = list(part)
+    _cut_beams(notes, range(len(notes)), _CUT_ON_THE_LEFT, Beam.END)
+    _cut_beams(notes, range(len(notes) - 1, -1, -1), _CUT_ON_THE_RIGHT, Beam.BEGIN)
+    return notes
+
+
+def _cut_beams(notes: list[WrittenNote], order: range, cut: dict[Beam, Beam], alone: Beam) -> None:
+    """Close the beams of the outermost note, which takes flags if that leaves it alone."""
+    for index in order:
+        if notes[index].sound is not None:
+            beams = notes[index].beams
+            kept = () if beams[:1] == (alone,) else tuple(cut.get(beam, beam) for beam in beams)
+            notes[index] = notes[index]._replace(beams=kept)
+            return
