@@ -110,7 +110,7 @@ def test_a_file_changed_by_another_program_gets_a_choice(user, own_file, answers
 
 
 @pytest.mark.parametrize(
-    "fault", [OSError(28, "No space left on device"), PermissionError(13, "Permission denied")]
+    "error", [OSError(28, "No space left on device"), PermissionError(13, "Permission denied")]
 )
 def test_a_save_that_fails_offers_another_place(user, own_file, tmp_path, monkeypatch, error):
     errors, sync = [error], os.fsync

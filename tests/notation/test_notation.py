@@ -26,7 +26,7 @@ def test_unwritable_values_are_tied(sixteenths, parts):
 
 
 @pytest.mark.parametrize(
-    ("tree", "figures", "ratios"),
+    ("tree", "notes", "ratios"),
     [
         ("(4/4 (3 3 3 3))", "4 4 4 4", ""),
         ("(6/8 (1 1))", "4. 4.", ""),

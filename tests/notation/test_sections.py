@@ -18,7 +18,7 @@ def tuplets(written):
 
 
 @pytest.mark.parametrize(
-    ("signature", "tree", "figures", "brackets"),
+    ("signature", "tree", "notes", "brackets"),
     [
         ("7/3/4", "(3 3 1)", "4 4 8", [("3:2", 2, 2)]),
         ("2/4+1/12", "(3 (4 (3 3 2)))", "4 8 8 8", [("3:2", 3, 3)]),
