@@ -16,7 +16,6 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from rtedit._files import RESOURCES
 from rtedit._folders import state_folder
-from rtedit.gui.files.opening import open_path
 from rtedit.gui.theme import THEME_KEY, apply_theme
 from rtedit.gui.widgets import inform, settings
 from rtedit.gui.window import Window
@@ -72,7 +71,7 @@ def report_exception(
 def _begin(window: Window, file: Path | None) -> None:
     window.offer_recovery()
     if file:
-        open_path(window.editor, file)
+        window.open_file(file)
 
 
 def _start_qt() -> QApplication:

@@ -48,6 +48,10 @@ class Window(QMainWindow):
         self._retitle()
         self.editor.score_view.setFocus()
 
+    def open_file(self, path: Path) -> None:
+        """Open a score, a style or a generator, after asking about any unsaved work."""
+        open_path(self.editor, path)
+
     def offer_recovery(self) -> bool:
         """Ask about work that a dead process left behind. True if some is now open."""
         for orphan in orphans():
@@ -79,7 +83,7 @@ class Window(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
         # Later, so that the program the file came from is not held up by our questions.
-        QTimer.singleShot(0, self, lambda: open_path(self.editor, path))
+        QTimer.singleShot(0, self, lambda: self.open_file(path))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         generator, midi = self.editor.generate_dock, self.editor.midi
