@@ -1,9 +1,9 @@
 """Parts and their groups. A voice names its part, so that it is whole by itself in any score."""
 
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, Protocol, get_args, runtime_checkable
 
-from rtedit._errors import RteditError, check_type
+from rtedit._errors import RteditError, check_type, quoted
 
 GroupSymbol = Literal["bracket", "brace", "line", "square", "none"]
 GROUP_SYMBOLS: tuple[GroupSymbol, ...] = get_args(GroupSymbol)
@@ -16,6 +16,28 @@ class StyleText(NamedTuple):
     text: str | None = None
     parts: tuple[tuple[str, str], ...] = ()
     """The names and texts of the user's other styles that it is built from."""
+
+
+@runtime_checkable
+class _LoadedStyle(Protocol):
+    """What this package needs of `rtedit.Style`, which is in a higher layer."""
+
+    def _as_style_text(self) -> StyleText: ...
+
+
+def as_style_text(style: object, owner: str) -> StyleText | None:
+    """Return what a score or a part keeps of the style that it is given.
+
+    Anything but a `Style`, a `StyleText` or None raises `RteditError`, which names the `owner`.
+    """
+    if style is None or isinstance(style, StyleText):
+        return style
+    if isinstance(style, _LoadedStyle):
+        return style._as_style_text()
+    raise RteditError(
+        f"{owner}'s style is a Style, not {quoted(repr(style))}; "
+        "rtedit.load_style makes one from a name or a path"
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,3 +88,4 @@ class Part:
         if self.program is not None and not 1 <= self.program <= 128:
             raise RteditError(f"a MIDI program lies between 1 and 128, not {self.program}")
         object.__setattr__(self, "groups", tuple(self.groups))
+        object.__setattr__(self, "style", as_style_text(self.style, "a part"))

@@ -12,7 +12,7 @@ from rtedit._errors import RteditError, check_type
 from rtedit.rhythm.appearance import Appearance, Clef, TimeSymbol
 from rtedit.rhythm.bar_marks import BarNumber
 from rtedit.rhythm.marks import BarMark, first_of
-from rtedit.rhythm.parts import Part, StyleText
+from rtedit.rhythm.parts import Part, StyleText, as_style_text
 from rtedit.rhythm.signature import MAX_NUMBER, Grouping, Signature, check_grouping
 from rtedit.rhythm.sound import NO_TRANSPOSITION, Sound, Transposition
 from rtedit.rhythm.tempo import Tempo, in_effect
@@ -261,6 +261,7 @@ class Score:
         if not self.voices:
             raise RteditError("a score needs at least one voice")
         object.__setattr__(self, "voices", tuple(self.voices))
+        object.__setattr__(self, "style", as_style_text(self.style, "a score"))
         object.__setattr__(self, "tempos", in_effect(self.tempos))
 
 

@@ -89,7 +89,7 @@ def save_for_user(style: Style) -> Path:
 
 def carried(style: Style) -> StyleText:
     """What a score keeps of its style."""
-    return StyleText(style.name, None if is_built_in(style) else style.text, parts_of(style))
+    return style._as_style_text()
 
 
 def style_of(score: Score) -> Style:

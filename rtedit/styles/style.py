@@ -7,7 +7,9 @@ from operator import and_
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
+from rtedit.rhythm.parts import StyleText
 from rtedit.rhythm.signature import Signature
+from rtedit.styles.files import BUILT_IN
 from rtedit.styles.traits import Trait, tuplet_count
 from rtedit.terms.automata import Automaton
 
@@ -40,6 +42,10 @@ class Style:
     _parts: tuple[tuple[str, str], ...] = field(default=(), repr=False)
     """The names and texts of those that are not built in."""
     _sums: dict[tuple[str, ...], int | None] = field(default_factory=dict, init=False, repr=False)
+
+    def _as_style_text(self) -> StyleText:
+        """Return what a score or a part keeps of this style. A built-in one is kept by its name."""
+        return StyleText(self.name, None if self._folder == BUILT_IN else self.text, self._parts)
 
 
 def prices_of(style: Style) -> Mapping[str, int | None]:
