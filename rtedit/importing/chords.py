@@ -6,8 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
 
-from rtedit._errors import RteditError
-from rtedit.importing.layers import MAX_VOICES, chord_of
+from rtedit.importing.overlaps import deal_into_layers, merge_sounds
 from rtedit.importing.written import ImportedNote
 from rtedit.notation.accidentals import Accidentals
 from rtedit.rhythm.marks import NoteMark
@@ -29,18 +28,10 @@ def layers_of(heads: Iterable[ImportedNote]) -> list[Layer]:
         # Sounds that have neither a pitch nor a drum make no chord: each keeps a stem of its own.
         kind = sound and (1 if sound.pitches else 2 if sound.drums else head)
         together.setdefault((head.measure, head.start, head.end, kind), []).append(head)
-    layers: list[Layer] = [[]]
-    for chord in sorted(together.values(), key=_order):
-        first = chord[0]
-        layer = next((own for own in layers if not own or _follows(first, own[-1][0])), None)
-        if first.sound is None and layer is not layers[0]:
-            continue
-        if layer is None:
-            if len(layers) == MAX_VOICES:
-                raise RteditError(f"more notes overlap than the limit of {MAX_VOICES} voices")
-            layers.append(layer := [])
-        layer.append(chord if first.sound else chord[:1])
-    return layers
+    # Rests that coincide are one rest.
+    chords = [chord if chord[0].sound else chord[:1] for chord in together.values()]
+    chords.sort(key=_order)
+    return deal_into_layers(chords, _fits_after, is_rest=lambda chord: not chord[0].sound) or [[]]
 
 
 def grace_chords(graces: Iterable[ImportedNote]) -> list[Chord]:
@@ -134,7 +125,7 @@ def merged(chord: Chord) -> ImportedNote:
     if len(chord) == 1:
         return first
     ordered = sorted(chord, key=_height)
-    first.sound = chord_of([head.sound for head in ordered if head.sound])
+    first.sound = merge_sounds([head.sound for head in ordered if head.sound])
     first.marks = _chord_marks(ordered, first) if any(head.marks for head in chord) else ()
     return first
 
@@ -162,7 +153,8 @@ def _order(chord: Chord) -> tuple[int, int, bool, bool]:
     return first.measure, first.start, first.sound is None, first.in_chord
 
 
-def _follows(head: ImportedNote, before: ImportedNote) -> bool:
+def _fits_after(last: Chord, chord: Chord) -> bool:
+    before, head = last[0], chord[0]
     return (before.measure, before.end) <= (head.measure, head.start)
 
 

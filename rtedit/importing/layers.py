@@ -7,8 +7,8 @@ from math import ceil
 from statistics import median
 from typing import NamedTuple
 
-from rtedit._errors import RteditError
 from rtedit._progress import tracked
+from rtedit.importing.overlaps import deal_into_layers, merge_sounds
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.barring import barred, silent_bar
 from rtedit.rhythm.marks import NoteMark
@@ -16,8 +16,6 @@ from rtedit.rhythm.score import Bar, Voice, duration_of
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Leaf, Note, Rest
-
-MAX_VOICES = 128
 
 
 class TimedSound(NamedTuple):
@@ -33,20 +31,12 @@ class TimedSound(NamedTuple):
         return float(sum(pitch.midi for pitch in pitches)) / len(pitches) if pitches else 0
 
 
-def chord_of(sounds: Sequence[Sound]) -> Sound:
-    pitches = sorted((p for sound in sounds for p in sound.pitches), key=lambda pitch: pitch.order)
-    drums = sorted((d for sound in sounds for d in sound.drums), key=lambda d: d.position.order)
-    label = next((sound.label for sound in sounds if sound.label), None)
-    velocity = max(sound.velocity or 0 for sound in sounds) or None
-    return Sound(tuple(pitches), label, velocity, drums=() if pitches else tuple(drums))
-
-
 def joined(tones: Sequence[TimedSound]) -> TimedSound:
     """Return one chord with the times of the first tone, and with each of the tones' marks once."""
     if len(tones) == 1:
         return tones[0]
     return tones[0]._replace(
-        sound=chord_of([tone.sound for tone in tones]),
+        sound=merge_sounds([tone.sound for tone in tones]),
         graces=tuple(grace for tone in tones for grace in tone.graces),
         marks=tuple(dict.fromkeys(mark for tone in tones for mark in tone.marks)),
     )
@@ -64,15 +54,9 @@ def chords(tones: Iterable[TimedSound]) -> list[TimedSound]:
 
 def layers(tones: Iterable[TimedSound]) -> list[list[TimedSound]]:
     """The fewest runs without overlaps. Each tone follows the nearest in pitch that is free."""
-    found: list[list[TimedSound]] = []
-    for tone in tracked(chords(tones)):
-        free = [layer for layer in found if layer[-1].end <= tone.onset]
-        if free:
-            min(free, key=lambda layer: _distance(layer[-1], tone)).append(tone)
-        elif len(found) < MAX_VOICES:
-            found.append([tone])
-        else:
-            raise RteditError(f"more notes overlap than the limit of {MAX_VOICES} voices")
+    found = deal_into_layers(
+        tracked(chords(tones)), lambda last, tone: last.end <= tone.onset, distance=_distance
+    )
     return sorted(found, key=lambda layer: -median(tone.height for tone in layer))
 
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint, tracked
-from rtedit.importing.layers import MAX_VOICES, chord_of, clef_for
+from rtedit.importing.layers import clef_for
+from rtedit.importing.overlaps import check_voice_count, deal_into_layers, merge_sounds
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.barring import MAX_BARS, silent_bar
 from rtedit.rhythm.score import Bar, Voice
@@ -43,11 +44,11 @@ class Block(NamedTuple):
     layers: tuple[tuple[Node, ...], ...]
 
 
-def single(leaf: Leaf) -> Block:
+def leaf_block(leaf: Leaf) -> Block:
     return Block(Fraction(leaf.weight), ((leaf,),))
 
 
-def sequence(blocks: Sequence[Block]) -> Block:
+def join_in_sequence(blocks: Sequence[Block]) -> Block:
     layers: list[list[Node]] = [[] for _ in range(max(len(block.layers) for block in blocks))]
     for block in blocks:
         # A tie by itself holds on all that was sounding.
@@ -62,28 +63,17 @@ def sequence(blocks: Sequence[Block]) -> Block:
     return Block(sum((block.duration for block in blocks), Fraction(0)), tuple(map(tuple, layers)))
 
 
-def parallel(blocks: Sequence[Block]) -> Block:
+def join_in_parallel(blocks: Sequence[Block]) -> Block:
     """Shorter ones end early. Single pitches of one length become a chord."""
     duration = max(block.duration for block in blocks)
-    layers: list[tuple[Node, ...]] = []
+    strands: list[tuple[Node, ...]] = []
     for block in blocks:
         checkpoint()
         padding = (Rest(duration - block.duration),) if block.duration < duration else ()
-        for layer in (layer + padding for layer in block.layers if not all(map(_is_silent, layer))):
-            chord = next(
-                ((i, c) for i, other in enumerate(layers) if (c := _as_chord(other, layer))), None
-            )
-            if chord:
-                layers[chord[0]] = (chord[1],)
-            else:
-                layers.append(layer)
-            _check_voices(len(layers))
-    return Block(duration, tuple(layers) or ((Rest(duration),),))
-
-
-def _check_voices(count: int) -> None:
-    if count > MAX_VOICES:
-        raise RteditError(f"more parts sound together than the limit of {MAX_VOICES} voices")
+        strands += (layer + padding for layer in block.layers if not all(map(_is_silent, layer)))
+    # Every strand lasts the whole block, so two can share a layer only as a chord.
+    layers = tuple(map(_merge_strands, deal_into_layers(strands, _can_join_in_chord)))
+    return Block(duration, layers or ((Rest(duration),),))
 
 
 def _is_silent(node: Node) -> bool:
@@ -92,7 +82,7 @@ def _is_silent(node: Node) -> bool:
     return isinstance(node, Rest) and not node.graces
 
 
-def grouped(block: Block) -> Block:
+def as_group(block: Block) -> Block:
     return block._replace(
         layers=tuple(
             layer if len(layer) == 1 else (Group(block.duration, layer),) for layer in block.layers
@@ -100,21 +90,25 @@ def grouped(block: Block) -> Block:
     )
 
 
-def _as_chord(first: tuple[Node, ...], second: tuple[Node, ...]) -> Note | None:
+def _can_join_in_chord(first: tuple[Node, ...], second: tuple[Node, ...]) -> bool:
+    """Say whether both are one pitched note, alike but for pitch, the second with no graces."""
     match first, second:
-        case (Note(weight, one, graces),), (Note(_, other, ()),):
-            if (
-                one.pitches
-                and other.pitches
-                and replace(one, pitches=()) == replace(other, pitches=())
-            ):
-                if len(one.pitches) + len(other.pitches) > _LARGEST_CHORD:
-                    raise RteditError(f"a chord has more notes than the limit of {_LARGEST_CHORD}")
-                return Note(weight, chord_of([one, other]), graces)
-    return None
+        case (Note(_, one),), (Note(_, other, ()),) if one.pitches and other.pitches:
+            return (one.label, one.velocity) == (other.label, other.velocity)
+    return False
 
 
-def voices_of(
+def _merge_strands(strands: Sequence[tuple[Node, ...]]) -> tuple[Node, ...]:
+    """Return a lone strand as it is, or the chord of several that `_can_join_in_chord`."""
+    if len(strands) == 1:
+        return strands[0]
+    notes = [node for (node,) in strands if isinstance(node, Note)]
+    if sum(len(note.sound.pitches) for note in notes) > _LARGEST_CHORD:
+        raise RteditError(f"a chord has more notes than the limit of {_LARGEST_CHORD}")
+    return (Note(notes[0].weight, merge_sounds([note.sound for note in notes]), notes[0].graces),)
+
+
+def voices_of_block(
     block: Block,
     closing_graces: tuple[Sound, ...] = (),
     *,
@@ -129,7 +123,7 @@ def voices_of(
     """
     if block.duration > MAX_BARS:
         raise RteditError(f"the music fills more bars than the limit of {MAX_BARS}")
-    _check_voices(len(block.layers))
+    check_voice_count(len(block.layers))
     barlines = barlines or _barlines(block)
     voices = []
     for index, layer in enumerate(block.layers):

@@ -6,7 +6,8 @@ from fractions import Fraction
 from itertools import pairwise
 
 from rtedit._progress import tracked
-from rtedit.importing.layers import TimedSound, chord_of, joined
+from rtedit.importing.layers import TimedSound, joined
+from rtedit.importing.overlaps import merge_sounds
 from rtedit.rhythm.note_marks import TiedFrom
 
 
@@ -41,7 +42,7 @@ def _fits(tone: TimedSound, sounding: Sequence[TimedSound]) -> bool:
 
 def _chord(sounding: Sequence[TimedSound], start: Fraction, end: Fraction) -> TimedSound:
     struck = [tone for tone in sounding if tone.onset == start]
-    sound = chord_of([tone.sound for tone in sounding])
+    sound = merge_sounds([tone.sound for tone in sounding])
     if not struck:
         return TimedSound(start, end, sound, marks=(TiedFrom(),))
     held = {tone.sound.pitches[0] for tone in sounding if tone.onset < start}

@@ -14,7 +14,14 @@ from rtedit.formats.rhythmical.syntax import parse_literal
 from rtedit.formats.rhythmical.values import REST, TIE, looks_mistyped, pitch_named, split_weight
 from rtedit.importing.layers import TimedSound, in_common_time, layers
 from rtedit.importing.limits import check_size
-from rtedit.importing.nesting import Block, grouped, parallel, sequence, single, voices_of
+from rtedit.importing.nesting import (
+    Block,
+    as_group,
+    join_in_parallel,
+    join_in_sequence,
+    leaf_block,
+    voices_of_block,
+)
 from rtedit.rhythm.barring import MAX_BARS
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.sound import Sound
@@ -99,7 +106,9 @@ class _Reader:
             self._note_unread(root, "parallel", "duration", "velocity")
             blocks = self._blocks(parts, duration, _velocity(root, None), 0, together=True)
             # Each is filled up by itself, so that no two named voices merge into chords.
-            filled = [parallel([each, single(Rest(duration))]).layers for each in blocks]
+            filled = [
+                join_in_parallel([each, leaf_block(Rest(duration))]).layers for each in blocks
+            ]
             block = Block(duration, tuple(layer for own in filled for layer in own))
             names = [name for name, own in zip(names, filled, strict=True) for _ in own]
         else:
@@ -107,7 +116,7 @@ class _Reader:
             names = names[:1] * len(block.layers)
         check_size(ceil(duration), len(block.layers), self._values)
         barlines = barlines_in(block, has_duration=is_object and "duration" in root)
-        voices = voices_of(block, barlines=barlines, names=names, keeps_groups=True)
+        voices = voices_of_block(block, barlines=barlines, names=names, keeps_groups=True)
         return Score(voices, title=title, composer=composer)
 
     def _text(self, node: Json, keys: tuple[str, ...]) -> str:
@@ -139,11 +148,11 @@ class _Reader:
             if isinstance(node.value, dict):
                 return self._block(node, duration, velocity, depth + 1)
         if not isinstance(node.value, list):
-            return single(self._leaf(node, duration, velocity))
+            return leaf_block(self._leaf(node, duration, velocity))
         if not (children := node.items()):
-            return single(Rest(duration))
+            return leaf_block(Rest(duration))
         blocks = self._blocks(children, duration, velocity, depth, together=together)
-        return parallel(blocks) if together else sequence(blocks)
+        return join_in_parallel(blocks) if together else join_in_sequence(blocks)
 
     def _blocks(
         self,
@@ -158,7 +167,7 @@ class _Reader:
         weights = list(map(_weight, children))
         unit = duration / (max(weights) if together else sum(weights))
         return [
-            grouped(self._block(child, weight * unit, velocity, depth + 1))
+            as_group(self._block(child, weight * unit, velocity, depth + 1))
             for child, weight in zip(children, weights, strict=True)
         ]
 

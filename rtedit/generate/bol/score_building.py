@@ -11,7 +11,14 @@ from rtedit.generate.bol.phases import Sounding, soundings
 from rtedit.generate.bol.polymetry import Atom, Fields, Run
 from rtedit.generate.bol.symbols import PROLONG
 from rtedit.importing.layers import TimedSound, flat_voice, in_common_time, layers
-from rtedit.importing.nesting import Block, grouped, parallel, sequence, single, voices_of
+from rtedit.importing.nesting import (
+    Block,
+    as_group,
+    join_in_parallel,
+    join_in_sequence,
+    leaf_block,
+    voices_of_block,
+)
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.sounding import events
@@ -96,17 +103,21 @@ class _Builder:
     def voices(self, root: Fields, barlines: list[Fraction] | None) -> tuple[Voice, ...]:
         block = self._fields(root)
         closing_graces = tuple(sound for own in self._graces.values() for sound in own)
-        return voices_of(block, closing_graces, barlines=barlines)
+        return voices_of_block(block, closing_graces, barlines=barlines)
 
     def _fields(self, fields: Fields) -> Block:
         blocks = [self._run(run) for run in fields.runs if run.length]
-        return sequence(list(map(grouped, blocks))) if fields.in_turn else parallel(blocks)
+        return (
+            join_in_sequence(list(map(as_group, blocks)))
+            if fields.in_turn
+            else join_in_parallel(blocks)
+        )
 
     def _run(self, run: Run) -> Block:
         items: list[Leaf | Block] = []
         for item in (item for item in run.items if item.length):
             if isinstance(item, Fields):
-                items.append(self._fields(item) if item.in_turn else grouped(self._fields(item)))
+                items.append(self._fields(item) if item.in_turn else as_group(self._fields(item)))
                 continue
             leaf, last = self._leaf(item), items[-1] if items else None
             goes_on = isinstance(leaf, Tie) or (isinstance(leaf, Rest) and isinstance(last, Rest))
@@ -114,7 +125,9 @@ class _Builder:
                 items[-1] = with_weight(last, last.weight + leaf.weight)
             else:
                 items.append(leaf)
-        return sequence([item if isinstance(item, Block) else single(item) for item in items])
+        return join_in_sequence(
+            [item if isinstance(item, Block) else leaf_block(item) for item in items]
+        )
 
     def _leaf(self, atom: Atom) -> Leaf:
         weight, graces = atom.length / 4, self._graces.pop(atom.onset, ())
