@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from rtedit.rhythm.appearance import Spacing
-from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.clock import Clock, steady_seconds
 from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.score import Score, duration_of, tempo_map
 from rtedit.rhythm.tempo import Tempo
@@ -99,7 +99,7 @@ class Progress:
 
 def whole_note_seconds(score: Score) -> Fraction:
     """Return how long a whole note of common time lasts."""
-    return 240 / tempo_map(score, 0)[0].quarters_per_minute
+    return steady_seconds(1, tempo_map(score, 0)[0].quarters_per_minute)
 
 
 def timelines_of(score: Score) -> tuple[VoiceTimeline, ...]:

@@ -1,35 +1,58 @@
-"""Converts between written time, in whole notes, and seconds."""
+"""Converts between written time, in whole notes, and seconds.
+
+This is the one place where tempos are added up into seconds. A speed is always in quarter notes a
+minute here, whatever beat its tempo is printed with.
+"""
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
 from math import expm1, log1p
 
 from rtedit.rhythm.score import Score, tempo_map
-from rtedit.rhythm.tempo import Tempo, final_speed
+from rtedit.rhythm.tempo import Tempo, final_speed, from_the_start, in_effect
 
-_SECONDS = 240
-"""In a whole note, at one quarter a minute."""
+_WHOLE_NOTE_SECONDS = 240
+"""How long a whole note lasts at one quarter a minute."""
 _FINEST = 10**9
 """Times in a gradual tempo are irrational, and are rounded to so many parts of their unit."""
 
 
-class Clock:
-    """The time by the clock of a score's tempos, or of those that one `voice` follows.
+def steady_seconds(length: Fraction | int, speed: Fraction) -> Fraction:
+    """Return the seconds that `length` whole notes last at a steady speed."""
+    return length * _WHOLE_NOTE_SECONDS / speed
 
+
+def steady_speed(length: Fraction, seconds: Fraction) -> Fraction:
+    """Return the steady speed at which `length` whole notes last so many seconds."""
+    return length * _WHOLE_NOTE_SECONDS / seconds
+
+
+class Clock:
+    """The map between written time and seconds, under some tempos.
+
+    It is made from the tempos themselves or from a score. Of a score it takes the tempos that one
+    `voice` follows, or with no voice the score's own. `tempos` holds them, and begins at 0.
     Times are exact until the first gradual tempo, and from there on good to a few nanoseconds.
+
+    >>> clock = Clock([Tempo(60), Tempo(120, onset=1)])
+    >>> print(clock.seconds(Fraction(3, 2)), clock.time(Fraction(5)))
+    5 3/2
     """
 
-    def __init__(self, score: Score, voice: int | None = None) -> None:
-        self.tempos = tempo_map(score, voice)
-        self._slopes = [
-            (final_speed(tempo, after) - tempo.quarters_per_minute) / (after.onset - tempo.onset)
-            for tempo, after in pairwise(self.tempos)
-        ] + [Fraction(0)]
-        """How many quarters a minute each tempo gains in a whole note."""
+    def __init__(self, source: Score | Iterable[Tempo], voice: int | None = None) -> None:
+        if isinstance(source, Score):
+            self.tempos = tempo_map(source, voice)
+        else:
+            self.tempos = from_the_start(in_effect(source))
+        self._onsets = [tempo.onset for tempo in self.tempos]
+        self._speeds = [tempo.quarters_per_minute for tempo in self.tempos]
+        self._slopes = [*(_slope(*pair) for pair in pairwise(self.tempos)), Fraction(0)]
         self._starts = [Fraction(0)]
-        for index, (tempo, after) in enumerate(pairwise(self.tempos)):
-            self._starts.append(self._starts[-1] + self._lapse(index, after.onset - tempo.onset))
+        """The second at which each tempo begins."""
+        for index, (onset, end) in enumerate(pairwise(self._onsets)):
+            self._starts.append(self._starts[-1] + self._seconds_into(index, end - onset))
 
     @property
     def is_exact(self) -> bool:
@@ -43,32 +66,43 @@ class Clock:
     def speed_at(self, time: Fraction) -> Fraction:
         """Return the quarters a minute at a time, which may be in the middle of a gradual tempo."""
         index = self._index_at(time)
-        tempo = self.tempos[index]
-        return tempo.quarters_per_minute + self._slopes[index] * max(
-            time - tempo.onset, Fraction(0)
-        )
+        speed, slope = self._speeds[index], self._slopes[index]
+        return speed + slope * (time - self._onsets[index]) if slope and time > 0 else speed
 
     def seconds(self, time: Fraction) -> Fraction:
+        """Return the second at which a written time sounds. Before 0, the opening speed holds."""
         index = self._index_at(time)
-        return self._starts[index] + self._lapse(index, time - self.tempos[index].onset)
+        if not index:
+            return self._seconds_into(0, time)
+        return self._starts[index] + self._seconds_into(index, time - self._onsets[index])
 
     def time(self, seconds: Fraction) -> Fraction:
+        """Return the written time that sounds after so many seconds."""
         index = max(bisect_right(self._starts, seconds) - 1, 0)
-        tempo, slope = self.tempos[index], self._slopes[index]
-        lapse, speed = seconds - self._starts[index], tempo.quarters_per_minute
-        if not slope or lapse <= 0:
-            return tempo.onset + lapse * speed / _SECONDS
-        return tempo.onset + _rounded(expm1(lapse * slope / _SECONDS) * speed / slope)
+        onset, speed, slope = self._onsets[index], self._speeds[index], self._slopes[index]
+        passed = seconds - self._starts[index]
+        if not slope or passed <= 0:
+            return onset + passed * speed / _WHOLE_NOTE_SECONDS
+        return onset + _rounded(expm1(passed * slope / _WHOLE_NOTE_SECONDS) * speed / slope)
 
-    def _lapse(self, index: int, length: Fraction) -> Fraction:
+    def _seconds_into(self, index: int, length: Fraction) -> Fraction:
         """Return the seconds that the first `length` whole notes of a tempo last."""
-        speed, slope = self.tempos[index].quarters_per_minute, self._slopes[index]
+        speed, slope = self._speeds[index], self._slopes[index]
         if not slope or length <= 0:
-            return length * _SECONDS / speed
-        return _rounded(log1p(length * slope / speed) * _SECONDS / slope)
+            return steady_seconds(length, speed)
+        # The integral of 240 / (speed + slope * x), for x from 0 to the length.
+        return _rounded(log1p(length * slope / speed) * _WHOLE_NOTE_SECONDS / slope)
 
     def _index_at(self, time: Fraction) -> int:
-        return max(bisect_right(self.tempos, time, key=lambda tempo: tempo.onset) - 1, 0)
+        return bisect_right(self._onsets, time, lo=1) - 1
+
+
+def _slope(tempo: Tempo, following: Tempo) -> Fraction:
+    """Return how many quarters a minute a tempo gains in each whole note."""
+    if not tempo.gradual:
+        return Fraction(0)
+    gain = final_speed(tempo, following) - tempo.quarters_per_minute
+    return gain / (following.onset - tempo.onset)
 
 
 def _rounded(value: float) -> Fraction:

@@ -46,7 +46,7 @@ def clock_with_fermatas(score: Score, voice: int = 0) -> Clock:
         at_speed(tempo, _HELD_SPEED) if tempo.onset in held else tempo
         for tempo in tempos_cut_at(plain, times)
     )
-    return Clock(replace(score, tempos=tuple(tempos)))
+    return Clock(tempos)
 
 
 def tempos_cut_at(clock: Clock, times: list[Fraction]) -> list[Tempo]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
-from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.clock import Clock, steady_speed
 from rtedit.rhythm.score import Score, tempo_map
 from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.tempo import Tempo
@@ -50,8 +50,7 @@ def meet(score: Score, fixed: Selection, moving: Selection) -> Meeting:
         return with_tempos(score, voice, carried_on(tempos, _with_speed(tempos, index, quarters)))
 
     def seconds_at(quarters: Fraction) -> Fraction:
-        changed = Score(score.voices[:1], tempos=tuple(_with_speed(tempos, index, quarters)))
-        return Clock(changed).seconds(time)
+        return Clock(_with_speed(tempos, index, quarters)).seconds(time)
 
     earliest, latest = seconds_at(Fraction(FASTEST)), seconds_at(Fraction(SLOWEST))
     if not earliest <= wanted <= latest:
@@ -64,7 +63,7 @@ def meet(score: Score, fixed: Selection, moving: Selection) -> Meeting:
     if _is_a_ramp(tempos, index) or is_led_into:
         speed = _solved(seconds_at, wanted)
     else:
-        speed = 240 * (time - tempo.onset) / (wanted - Clock(score, voice).seconds(tempo.onset))
+        speed = steady_speed(time - tempo.onset, wanted - Clock(score, voice).seconds(tempo.onset))
     return Meeting(at_speed(speed), Tempo(speed / (4 * tempo.beat), tempo.beat), wanted)
 
 

@@ -15,7 +15,7 @@ from rtedit.rhythm.marks import BarMark, first_of
 from rtedit.rhythm.parts import Part, StyleText, as_style_text
 from rtedit.rhythm.signature import MAX_NUMBER, Grouping, Signature, check_grouping
 from rtedit.rhythm.sound import NO_TRANSPOSITION, Sound, Transposition
-from rtedit.rhythm.tempo import Tempo, in_effect
+from rtedit.rhythm.tempo import Tempo, from_the_start, in_effect
 from rtedit.rhythm.tree import MAX_PARTS, Group, Node, Path
 
 MAX_STAVES = 32
@@ -270,8 +270,8 @@ def tempo_map(score: Score, voice: int | None = None) -> tuple[Tempo, ...]:
 
     The default tempo stands at the start where no other is given.
     """
-    tempos = (voice is not None and score.voices[voice].tempos) or score.tempos
-    return tempos if tempos and tempos[0].onset == 0 else (Tempo(), *tempos)
+    own = () if voice is None else score.voices[voice].tempos
+    return from_the_start(own or score.tempos)
 
 
 def is_polytempo(score: Score) -> bool:

@@ -84,6 +84,11 @@ def in_effect(tempos: Iterable[Tempo]) -> tuple[Tempo, ...]:
     return tuple(found)
 
 
+def from_the_start(tempos: tuple[Tempo, ...]) -> tuple[Tempo, ...]:
+    """Return the tempos with the default one before them, unless one of them begins at 0."""
+    return tempos if tempos and tempos[0].onset == 0 else (Tempo(), *tempos)
+
+
 def _check_gradual(tempo: Tempo, following: Tempo) -> None:
     factor = final_speed(tempo, following) / tempo.quarters_per_minute
     if max(factor, 1 / factor) > _STEEPEST:

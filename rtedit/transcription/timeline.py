@@ -14,9 +14,11 @@ from rtedit._errors import RteditError, Warn, error_context, ignore_warnings
 from rtedit._files import decode, read_bytes
 from rtedit._progress import checkpoint, tracked
 from rtedit.rhythm.barring import MAX_BARS, silent_bar
+from rtedit.rhythm.clock import steady_seconds
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.time_maps import interpolate
 from rtedit.transcription.beat_files import Beat, parse_beats
 from rtedit.transcription.metres import metres_of
 
@@ -30,10 +32,10 @@ class PerformanceTimeline(NamedTuple):
     tempos: tuple[Tempo, ...]
 
     def time_at(self, seconds: float) -> float:
-        return _interpolate(seconds, self.seconds, self.times)
+        return interpolate(seconds, self.seconds, self.times)
 
     def seconds_at(self, time: float) -> float:
-        return _interpolate(time, self.times, self.seconds)
+        return interpolate(time, self.times, self.seconds)
 
     def starting_at(self, start: Fraction) -> "PerformanceTimeline":
         """Return the timeline from a time on. If that is in mid-bar, it begins with a pickup."""
@@ -69,16 +71,13 @@ class PerformanceTimeline(NamedTuple):
         return bars
 
 
-def _interpolate(value: float, known: Sequence[float], wanted: Sequence[float]) -> float:
-    index = min(max(bisect_right(known, value), 1), len(known) - 1)
-    share = (value - known[index - 1]) / (known[index] - known[index - 1])
-    return wanted[index - 1] + share * (wanted[index] - wanted[index - 1])
-
-
 def steady(quarters_per_minute: Fraction, signature: Signature) -> PerformanceTimeline:
     tempo = Tempo(quarters_per_minute)
     return PerformanceTimeline(
-        (0, float(240 / quarters_per_minute)), (0, 1), {Fraction(0): signature}, (tempo,)
+        (0, float(steady_seconds(1, quarters_per_minute))),
+        (0, 1),
+        {Fraction(0): signature},
+        (tempo,),
     )
 
 

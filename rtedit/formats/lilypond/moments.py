@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.clock import Clock, steady_seconds
 from rtedit.rhythm.score import Score, is_polytempo, tempo_map
 from rtedit.rhythm.tempo import Tempo
 
@@ -24,8 +24,8 @@ class Moments:
     def moment(self, time: Fraction) -> Fraction:
         if not self.is_scaled:
             return time
-        quarters = self.clock.seconds(time) * self.tempo.per_minute / 60
-        return (quarters / 4).limit_denominator(_FINEST)
+        whole_note = steady_seconds(1, self.tempo.per_minute)
+        return (self.clock.seconds(time) / whole_note).limit_denominator(_FINEST)
 
     def length(self, start: Fraction, duration: Fraction) -> Fraction:
         """Return how long a passage of the voice lasts for LilyPond."""

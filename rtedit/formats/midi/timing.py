@@ -1,17 +1,18 @@
 """Puts the messages of a file on one scale of ticks, and finds its tempos and signatures."""
 
-from bisect import bisect_right
 from collections.abc import Iterable
 from fractions import Fraction
-from itertools import accumulate, chain, pairwise
+from itertools import chain
 from math import ceil
 
 from rtedit._progress import tracked
 from rtedit.formats.midi.conventions import USUAL_TEMPO
 from rtedit.formats.midi.messages import Contents, Message, MessageKind, Track
 from rtedit.formats.midi.written_time import WrittenTime
+from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.signature import COMMON_TIME, MAX_NUMBER, Signature
 from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.time_maps import RateMap
 from rtedit.transcription.timeline import PerformanceTimeline
 
 _MICROSECONDS = 1_000_000
@@ -64,19 +65,20 @@ def timeline_of(tracks: list[Track], ticks: Fraction) -> PerformanceTimeline:
     """The tempos and signatures that the tracks state."""
     changes = tempos_in(chain.from_iterable(tracks))
     onsets = [tick / ticks / 4 for tick in changes]
-    times = [*map(float, onsets), float(onsets[-1]) + 1]
-    spans = (
-        (end - start) * 4 * microseconds / _MICROSECONDS
-        for (start, end), microseconds in zip(pairwise(times), changes.values(), strict=True)
+    # The notes are timed by the file's own speeds, and the score is given rounder ones.
+    clock = Clock(
+        Tempo(Fraction(60 * _MICROSECONDS, microseconds), onset=onset)
+        for onset, microseconds in zip(tracked(onsets), changes.values(), strict=True)
     )
+    times = [*onsets, onsets[-1] + 1]
     tempos: list[Tempo] = []
     for onset, speed in zip(onsets, map(_speed, changes.values()), strict=True):
         if not tempos or tempos[-1].per_minute != speed:
             tempos.append(Tempo(speed, onset=onset))
     signatures = signatures_in(chain.from_iterable(tracks))
     return PerformanceTimeline(
-        list(accumulate(spans, initial=0.0)),
-        times,
+        [float(clock.seconds(time)) for time in tracked(times)],
+        [float(time) for time in times],
         {tick / ticks / 4: signature for tick, signature in signatures.items()},
         tuple(tempos),
     )
@@ -120,15 +122,8 @@ def _from_clock(
     """The track with its ticks counted in parts of a quarter note instead of a second."""
     changes = [tick for tick in tempos if tick <= track[-1].tick]
     rates = [in_a_quarter * _MICROSECONDS / (in_a_second * tempos[tick]) for tick in changes]
-    starts = [0]
-    for (start, end), rate in zip(pairwise(changes), rates, strict=False):
-        starts.append(starts[-1] + round((end - start) * rate))
-
-    def converted(tick: int) -> int:
-        index = bisect_right(changes, tick) - 1
-        return starts[index] + round((tick - changes[index]) * rates[index])
-
-    return [message._replace(tick=converted(message.tick)) for message in tracked(track)]
+    converted = RateMap(changes, rates, rounded=True).convert
+    return [message._replace(tick=int(converted(message.tick))) for message in tracked(track)]
 
 
 def _one_after_another(sequences: list[Track], ticks: Fraction) -> list[Track]:

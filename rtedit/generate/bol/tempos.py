@@ -4,16 +4,16 @@ A `_tempo` makes notes shorter. Where it governs a whole passage, the notes get 
 lengths back and a tempo mark makes up for it, so every note still sounds when it did.
 """
 
-from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import accumulate, groupby, pairwise
+from itertools import groupby
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint
 from rtedit.generate.bol.polymetry import Atom, Fields, Run, atoms
 from rtedit.generate.bol.steps import Steps
 from rtedit.rhythm.tempo import Tempo
+from rtedit.rhythm.time_maps import RateMap
 
 USUAL_METRONOME = Fraction(60)
 
@@ -48,7 +48,8 @@ def metronome_changes(root: Fields, first: Fraction) -> Steps:
 def extract_tempos(root: Fields, metronome: Steps, stretches: Steps) -> list[Tempo]:
     """Change the times in `root` to written ones, and return the tempo marks that go with them."""
     factors, end = _passage_factors(root, metronome), root.length
-    written = _written_time(factors)
+    # It turns a date in the metronome's beats into one in written beats.
+    written = RateMap(factors.dates, factors.values).convert
     if factors.values != [1]:
         _retime(root, written)
     tempos: list[Tempo] = []
@@ -114,21 +115,6 @@ def _merged(spans: list[_Span], key: Callable[[_Span], object]) -> Iterator[_Spa
     for _, alike in groupby(spans, key):
         own = list(alike)
         yield own[0]._replace(end=own[-1].end)
-
-
-def _written_time(factors: Steps) -> Callable[[Fraction], Fraction]:
-    """The function that turns a date in the metronome's beats into one in written beats."""
-    lengths = (
-        (end - start) * factor
-        for (start, end), factor in zip(pairwise(factors.dates), factors.values, strict=False)
-    )
-    starts = list(accumulate(lengths, initial=Fraction(0)))
-
-    def written(date: Fraction) -> Fraction:
-        index = bisect_right(factors.dates, date) - 1
-        return starts[index] + (date - factors.dates[index]) * factors.values[index]
-
-    return written
 
 
 def _retime(item: Atom | Fields, written: Callable[[Fraction], Fraction]) -> None:
