@@ -5,6 +5,7 @@ from hypothesis import given
 
 import rtedit
 from rtedit import RteditError, RteditWarning, events
+from rtedit.rhythm.tree import leaves_of
 from tests.support import strategies
 from tests.support.files import saved
 from tests.support.music import fractions, score, text, timed_keys, voice
@@ -144,3 +145,13 @@ def test_too_few_midicents_and_a_voice_of_ties_are_remarked_on():
 def test_the_limit_of_bars_is_exact():
     with pytest.raises(RteditError, match="more bars than the limit"):
         score("(100000 1/4)")
+
+
+def test_a_repeated_group_takes_and_leaves_its_own_grace_notes():
+    [bar] = score("(4/4 ((1 (1 1)) 0 (1 (1 1)) (1 (1 1)) (1 (1 0)) 1 (1 (1 0)) 1))").voices[0].bars
+    assert [len(leaf.graces) for leaf in leaves_of(bar.children)] == [0, 0, 1, 0, 0, 0, 0, 1, 0, 1]
+
+
+def test_a_word_that_was_right_elsewhere_is_reported_where_it_is_wrong():
+    with pytest.raises(RteditError, match=r"line 2, column 14: expected a number"):
+        score("(4//4 (1 (1 (1 1))))\n(4//4 (1 (1 (4//4 1))))")

@@ -1,62 +1,54 @@
-"""Reads Common Lisp source as nested lists of words, and picks values out of them."""
+"""Reads Common Lisp source as nested lists of words, and picks values out of them.
+
+A "form" is a word or a list. The functions here take any form, or None for a missing one, and
+return an empty value if it is not of the kind that they look for.
+"""
 
 import re
 from collections.abc import Iterator
 from fractions import Fraction
 
-from rtedit._progress import checkpoint
-from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, error_at
+from rtedit.formats.tree_text.brackets import Brackets, Expression, LispSyntax, Word, read_brackets
 
 MAX_NESTING = 300
 
 _TOKEN = re.compile(
     r"""
-      [()]
-    | (?:\#[Pp])?"(?:[^"\\]++|\\.)*+"  # A string or a path.
-    | ;[^\n]* | \#\|.*?(?:\|\#|\Z)    # Comments.
-    | \#\\.[^\s()]*                   # A character.
-    | \|[^|\n]*\|                     # A quoted symbol.
-    | "                               # A string that never ends.
-    | [^\s()'`,";]+
+      (?P<open>\()
+    | (?P<close>\))
+    | (?P<string_or_path>(?:\#[Pp])?"(?:[^"\\]++|\\.)*+")
+    | (?P<comment>;[^\n]* | \#\|.*?(?:\|\#|\Z))
+    | (?P<character>\#\\.[^\s()]*)
+    | \|(?P<quoted_symbol>[^|\n]*)\|
+    | (?P<endless_string>")
+    | (?P<word>[^\s()'`,";]+)
     """,
     re.VERBOSE | re.DOTALL,
+)
+_COMMON_LISP = LispSyntax(
+    _TOKEN,
+    max_open=MAX_NESTING,
+    too_deep=f"lists are nested deeper than the limit of {MAX_NESTING}",
+    unclosed="the file is cut short: this bracket is never closed",
 )
 _NUMBER = re.compile(
     r"[-+]?[0-9]{1,20}(/0*[1-9][0-9]{0,20}|(\.[0-9]{0,20})?([edfsl][-+]?[0-9]{1,2})?)"
 )
 _LIST_WRAPPERS = ("quote", "load-obj-list-from-save")
+"""The calls that only stand for their one argument."""
 
 
 def read_forms(text: str) -> Brackets:
-    """All the forms of a file, in one list. Quotation marks are passed over."""
-    stack = [Brackets([], 0)]
-    for match in _TOKEN.finditer(text):
-        token, offset = match[0], match.start()
-        if token == "(":
-            if len(stack) > MAX_NESTING:
-                raise error_at(
-                    text, offset, f"lists are nested deeper than the limit of {MAX_NESTING}"
-                )
-            stack.append(Brackets([], offset))
-        elif token == ")":
-            if len(stack) == 1:
-                raise error_at(text, offset, "this bracket closes nothing")
-            closed = stack.pop()
-            stack[-1].items.append(closed)
-            checkpoint(offset / len(text))
-        elif token == '"':
-            raise error_at(text, offset, "the file is cut short: this string never ends")
-        elif not token.startswith((";", "#|")):
-            stack[-1].items.append(Word(token.strip("|"), offset))
-    if len(stack) > 1:
-        raise error_at(
-            text, stack[-1].offset, "the file is cut short: this bracket is never closed"
-        )
-    return stack[0]
+    """Return all the forms of a file as one list. Quotation marks and comments are skipped."""
+    return read_brackets(text, _COMMON_LISP)
 
 
 def symbol(form: Expression | None) -> str:
-    """The name of a symbol, quoted or not, in small letters and without its package."""
+    """Return the name of a symbol, quoted or not, in small letters and without its package.
+
+    >>> symbol(read_forms("(quote OM::Voice)").items[0])
+    'voice'
+    """
     form = unquoted(form)
     if not isinstance(form, Word) or form.text.startswith('"'):
         return ""
@@ -65,19 +57,21 @@ def symbol(form: Expression | None) -> str:
 
 
 def operator(form: Expression | None) -> str:
-    """The name of the function that a form calls, if it is a call."""
-    is_call = isinstance(form, Brackets) and form.items and isinstance(form.items[0], Word)
-    return symbol(form.items[0]) if is_call and isinstance(form, Brackets) else ""
+    """Return the name of the function that a form calls."""
+    if isinstance(form, Brackets) and form.items and isinstance(form.items[0], Word):
+        return symbol(form.items[0])
+    return ""
 
 
 def unquoted(form: Expression | None) -> Expression | None:
+    """Return a form without any `(quote …)` or like call around it."""
     while isinstance(form, Brackets) and len(form.items) == 2 and operator(form) in _LIST_WRAPPERS:
         form = form.items[1]
     return form
 
 
 def items(form: Expression | None) -> list[Expression]:
-    """The members of a list, however it is written. Any other value is a list of itself."""
+    """Return the members of a list, however it is written. Any other value is a list of itself."""
     form = unquoted(form)
     if form is None or symbol(form) == "nil":
         return []
@@ -87,45 +81,52 @@ def items(form: Expression | None) -> list[Expression]:
 
 
 def string(form: Expression | None) -> str:
+    """Return the text of a string, without its quotation marks and escapes."""
     if isinstance(form, Word) and form.text.startswith('"'):
         return re.sub(r"\\(.)", r"\1", form.text[1:-1], flags=re.DOTALL)
     return ""
 
 
 def number(form: Expression | None) -> Fraction | None:
+    """Return the exact value of a whole number, a ratio, or a float such as `1.5d0`."""
     form = unquoted(form)
-    if isinstance(form, Word) and _NUMBER.fullmatch(text := form.text.lower()):
-        return Fraction(re.sub("[dfsl]", "e", text))
-    return None
+    text = form.text.lower() if isinstance(form, Word) else ""
+    return Fraction(re.sub("[dfsl]", "e", text)) if _NUMBER.fullmatch(text) else None
 
 
 def numbers(form: Expression | None) -> list[Fraction]:
-    return [value for item in items(form) if (value := number(item)) is not None]
+    """Return those members of a list that are numbers."""
+    return [value for value in map(number, items(form)) if value is not None]
 
 
 def class_made(form: Expression | None) -> str:
-    """The class of which a form makes an instance, if it does."""
+    """Return the name of the class in a `(make-instance CLASS …)` form."""
     if isinstance(form, Brackets) and operator(form) == "make-instance" and len(form.items) > 1:
         return symbol(form.items[1])
     return ""
 
 
 def arguments(form: Brackets) -> dict[str, Expression]:
-    """The keyword arguments of a `make-instance` form, without their colons."""
+    """Return the keyword arguments of a `make-instance` form, keyed without their colons."""
     pairs = zip(form.items[2::2], form.items[3::2], strict=False)
     return {symbol(key).removeprefix(":"): value for key, value in pairs}
 
 
 def calls(form: Expression) -> Iterator[tuple[Brackets, tuple[Brackets, ...]]]:
-    """Every list in a form, in the order of the text, with those around it from the outermost.
+    """Yield every list in a form, in the text's order, with the lists around it, outermost first.
 
-    Lists inside a `make-instance` are passed over, since they are that object's own parts.
+    Lists inside a `make-instance` are skipped, since they are that object's own parts.
     """
     waiting: list[tuple[Expression, tuple[Brackets, ...]]] = [(form, ())]
     while waiting:
-        each, around = waiting.pop()
-        if isinstance(each, Brackets):
-            yield each, around
-            if not class_made(each):
-                inside = (*around, each)
-                waiting += ((item, inside) for item in reversed(each.items))
+        current, around = waiting.pop()
+        if isinstance(current, Brackets):
+            yield current, around
+            if not class_made(current):
+                inside = (*around, current)
+                waiting += ((item, inside) for item in reversed(current.items))
+
+
+def instances(form: Expression) -> list[Brackets]:
+    """Return the outermost `make-instance` forms in a form, which may be the form itself."""
+    return [call for call, _ in calls(form) if class_made(call)]

@@ -12,45 +12,52 @@ from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.timing import bars_in_time, leaves
 
 
-def tempo_form(voice: Voice, clock: Clock, remark: Callable[[str, int], None]) -> str:
-    """Return `((BEAT SPEED) CHANGES)`. A change is `((BAR LEAF) (BEAT SPEED GRADUAL))`."""
+def tempo_form(voice: Voice, clock: Clock, warn_at: Callable[[str, int], None]) -> str:
+    """Return a voice's `:tempo` argument, which is `((BEAT SPEED) CHANGES)`.
+
+    A change is `((BAR LEAF) (BEAT SPEED GRADUAL))`, in which bars and leaves count from 0.
+    `warn_at` takes a message and a bar's index for each tempo that cannot be written as it is.
+    """
     first = clock.tempos[0]
+    placed = _tempos_on_leaves(voice, clock, warn_at) if len(clock.tempos) > 1 else []
     changes = [
         f"(({bar} {leaf}) ({tempo.beat} {_speed(tempo)} {'t' if tempo.gradual else 'nil'}))"
-        for (bar, leaf), tempo in (_on_leaves(voice, clock, remark) if clock.tempos[1:] else ())
+        for (bar, leaf), tempo in placed
         if tempo.onset or tempo.gradual or tempo.per_minute != first.per_minute
     ]
     listed = f"({' '.join(changes)})" if changes else "nil"
     return f"(({first.beat} {_speed(first)}) {listed})"
 
 
-def _on_leaves(
-    voice: Voice, clock: Clock, remark: Callable[[str, int], None]
+def _tempos_on_leaves(
+    voice: Voice, clock: Clock, warn_at: Callable[[str, int], None]
 ) -> list[tuple[tuple[int, int], Tempo]]:
     """Return the tempos in order, each after the indices of its bar and of its leaf there."""
     places, onsets = [], []
-    for bar, (start, own) in enumerate(bars_in_time(voice)):
-        for leaf, each in enumerate(leaves(own)):
-            places.append((bar, leaf))
-            onsets.append(start + each.onset)
-    end, on_leaves = duration_of(voice.bars), set(onsets)
+    for bar_index, (start, bar) in enumerate(bars_in_time(voice)):
+        for leaf_index, leaf in enumerate(leaves(bar)):
+            places.append((bar_index, leaf_index))
+            onsets.append(start + leaf.onset)
+    end, leaf_onsets = duration_of(voice.bars), set(onsets)
     found: dict[int, Tempo] = {}
     for tempo in (tempo for tempo in clock.tempos if tempo.onset < end):
         index = bisect_right(onsets, tempo.onset) - 1
         found[index] = replace(tempo, gradual=False, reaches=None)
-        if tempo.onset not in on_leaves:
-            remark("a tempo inside a note or a rest is moved to its start", places[index][0])
+        bar_index, _ = places[index]
+        if tempo.onset not in leaf_onsets:
+            warn_at("a tempo inside a note or a rest is moved to its start", bar_index)
         if tempo.equation:
-            remark("a metric modulation is written as a plain tempo", places[index][0])
+            warn_at("a metric modulation is written as a plain tempo", bar_index)
     # The later ones come first, since a ramp that becomes steps begins at another speed.
     for ramp in reversed(ramps_of(clock, end)):
         first, after = bisect_right(onsets, ramp.tempo.onset) - 1, bisect_left(onsets, ramp.end)
         # OpenMusic's gradual tempo can only lead from one leaf's tempo to another's.
-        is_between_leaves = {ramp.tempo.onset, ramp.end} <= on_leaves
+        is_between_leaves = {ramp.tempo.onset, ramp.end} <= leaf_onsets
         if is_between_leaves and found[after].quarters_per_minute == ramp.arrival:
             found[first] = replace(found[first], gradual=True)
             continue
-        remark("a gradual tempo is written as a step on each note", places[first][0])
+        bar_index, _ = places[first]
+        warn_at("a gradual tempo is written as a step on each note", bar_index)
         for index in range(first, after):
             until = onsets[index + 1] if index + 1 < len(onsets) else end
             speed = average_speed(clock, onsets[index], until) / (4 * ramp.tempo.beat)
@@ -62,5 +69,6 @@ def _on_leaves(
 
 
 def _speed(tempo: Tempo) -> Fraction | float:
+    """Return the beats in a minute, as a whole number or else to six decimal places."""
     speed = Fraction(tempo.per_minute)
     return speed if speed.denominator == 1 else round(float(speed), 6)

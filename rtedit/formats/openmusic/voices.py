@@ -1,4 +1,8 @@
-"""Turns the form that makes one OpenMusic voice into our voice and its tempos."""
+"""Turns the `make-instance` form of one OpenMusic voice into a `Voice` and its tempos.
+
+OpenMusic keeps a voice's rhythm tree, chords, ties and tempos in separate lists. They are put
+together here.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -19,74 +23,86 @@ from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.timing import leaves, placed_nodes
 from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, with_leaves
 
-Lose = Callable[[str], None]
+_MIDDLE_C = Fraction(6000)
+"""The midicents of a chord that is saved with none."""
+
+ReportLoss = Callable[[str], None]
 """Takes the name of something in the voice that is left out."""
 
 
 class VoiceForm(NamedTuple):
-    """A `make-instance` form, and the values of the calls after it, by the functions' names."""
+    """A saved voice: its `make-instance` form, and the `settings` that are made after it.
+
+    `settings` maps the name of a function, such as `set-name`, to the value that it is given.
+    """
 
     form: Brackets
     settings: dict[str, Expression]
 
 
 def read_voice(
-    source: VoiceForm, text: str, lose: Lose, warn: Warn
+    source: VoiceForm, text: str, report_loss: ReportLoss, warn: Warn
 ) -> tuple[Voice, tuple[Tempo, ...]]:
+    """Return a saved voice and its tempos. `text` is the whole file, for the places of errors."""
     given = lisp.arguments(source.form)
     tree = lisp.unquoted(given.get("tree"))
     if not isinstance(tree, Brackets):
         raise error_at(text, source.form.offset, "this voice has no tree")
     try:
         voice = voice_of_tree(_with_unknown_length(tree), text, warn)
-        chords = [each for item in lisp.items(given.get("chords")) for each in _chords(item, lose)]
+        saved_chords = lisp.items(given.get("chords"))
+        chords = [sound for form in saved_chords for sound in _read_chord(form, report_loss)]
         voice = with_sounds(voice, chords or [PLAIN_SOUND])
         bars = _with_ties(voice.bars, list(map(lisp.numbers, lisp.items(given.get("ties")))))
-        _add_texts(bars, source.settings.get("set-extra-pairs"), lose)
-        tempos = _tempos(given.get("tempo"), bars)
+        _add_texts(bars, source.settings.get("set-extra-pairs"), report_loss)
+        tempos = _read_tempos(given.get("tempo"), bars)
     except RteditError as error:
         raise error if error.line else error_at(text, source.form.offset, error.cause) from None
     if lisp.number(given.get("legato")) not in (None, 0, 100):
-        lose("legato")
+        report_loss("legato")
     name = lisp.string(source.settings.get("set-name"))
     return replace(voice, bars=tuple(bars), name=name), tempos
 
 
 def _with_unknown_length(tree: Brackets) -> Brackets:
-    """OpenMusic pays no heed to the length at the head of a voice's tree, and it is often stale."""
+    """Put `?` for the length at a tree's head, which OpenMusic ignores and which is often stale."""
     match tree.items:
         case [Word(), Brackets([Brackets([Brackets() | Word(), Brackets()]), *_]) as bars]:
-            return Brackets([Word("?", tree.offset), bars], tree.offset)
+            return Brackets([Word("?", tree.offset), bars], tree.offset, tree.end)
     return tree
 
 
-def _chords(form: Expression, lose: Lose) -> Iterator[Sound]:
-    """The sound of a saved chord, after any grace notes that are saved inside it."""
-    made = [call for call, _ in lisp.calls(form) if lisp.class_made(call)]
+def _read_chord(form: Expression, report_loss: ReportLoss) -> Iterator[Sound]:
+    """Yield the sound of a saved chord, after any grace notes that are saved inside it."""
+    made = lisp.instances(form)
     if not made:
-        yield chord_of(lisp.numbers(form) or [Fraction(6000)])
+        yield chord_of(lisp.numbers(form) or [_MIDDLE_C])
         return
     for call in made[1:]:
         if lisp.class_made(call) == "grace-notes":
             for grace in lisp.items(lisp.arguments(call).get("glist")):
-                yield from _chords(grace, lose)
+                yield from _read_chord(grace, report_loss)
     given = lisp.arguments(made[0])
     midicents, velocities, offsets, channels = (
         lisp.numbers(given.get(f"l{name}") or given.get(name))
         for name in ("midic", "vel", "offset", "chan")
     )
     if len(set(velocities)) > 1:
-        lose("velocities that differ within a chord")
+        report_loss("velocities that differ within a chord")
     if any(offsets):
-        lose("offsets within chords")
+        report_loss("offsets within chords")
     if set(channels) - {1}:
-        lose("MIDI channels")
+        report_loss("MIDI channels")
     velocity = min(max(round(max(velocities)), 1), 127) if velocities else None
-    yield chord_of(midicents or [Fraction(6000)], velocity)
+    yield chord_of(midicents or [_MIDDLE_C], velocity)
 
 
 def _with_ties(bars: tuple[Bar, ...], ties: list[list[Fraction]]) -> list[Bar]:
-    """`ties` lists, for each note or chord, the midicents that are tied into the next one."""
+    """Tie notes together. `ties` lists, for each chord, the midicents that the next one holds on.
+
+    A chord that only prolongs the last becomes a `Tie`. In any other, the held heads get a
+    `TiedFrom`.
+    """
     coming, tied_bars = iter(ties), []
     sounding: list[Fraction] = []
     held: set[Fraction] = set()
@@ -95,7 +111,7 @@ def _with_ties(bars: tuple[Bar, ...], ties: list[list[Fraction]]) -> list[Bar]:
         for leaf in leaves_of(bar.children):
             if isinstance(leaf, Note):
                 midicents = [100 * pitch.midi for pitch in leaf.sound.pitches]
-                heads = [index for index, each in enumerate(midicents) if each in held]
+                heads = [index for index, pitch in enumerate(midicents) if pitch in held]
                 if midicents == sounding and len(heads) == len(midicents):
                     leaf = Tie(leaf.weight, leaf.graces)
                 else:
@@ -108,18 +124,21 @@ def _with_ties(bars: tuple[Bar, ...], ties: list[list[Fraction]]) -> list[Bar]:
     return tied_bars
 
 
-def _add_texts(bars: list[Bar], pairs: Expression | None, lose: Lose) -> None:
-    """An extra is saved with the path to its bar, group or chord. Texts become words there."""
+def _add_texts(bars: list[Bar], pairs: Expression | None, report_loss: ReportLoss) -> None:
+    """Add the texts among a voice's extras to `bars` as `Words`, and report the other extras.
+
+    An extra is what OpenMusic attaches to a bar, group or chord. It is saved after the path to
+    that.
+    """
     for pair in map(lisp.items, lisp.items(pairs)):
-        made = next(
-            (c for item in pair[1:] for c, _ in lisp.calls(item) if lisp.class_made(c)), None
-        )
-        if made is None:
+        extras = [extra for form in pair[1:] for extra in lisp.instances(form)]
+        if not extras:
             continue
+        made = extras[0]
         index, *path = [int(step) for step in lisp.numbers(pair[0])] or [0]
         words = lisp.string(lisp.arguments(made).get("thetext"))
         if not words or not 0 <= index < len(bars):
-            lose(f"{lisp.class_made(made)} objects")
+            report_loss(f"{lisp.class_made(made)} objects")
             continue
         nodes = placed_nodes(bars[index])
         while tuple(path) not in nodes:
@@ -128,28 +147,31 @@ def _add_texts(bars: list[Bar], pairs: Expression | None, lose: Lose) -> None:
         bars[index] = replace(bars[index], marks=(*bars[index].marks, mark))
 
 
-def _tempos(form: Expression | None, bars: list[Bar]) -> tuple[Tempo, ...]:
+def _read_tempos(form: Expression | None, bars: list[Bar]) -> tuple[Tempo, ...]:
     """Read `60`, `(1/4 60)` or `((1/4 60) CHANGES)`.
 
     A change is `((BAR LEAF) (BEAT SPEED GRADUAL))`, in which bars and leaves count from 0.
     """
     parts = lisp.items(form)
     has_changes = len(parts) == 2 and lisp.number(parts[1]) is None
-    found = {Fraction(0): _tempo(parts[0] if has_changes else form)}
+    found = {Fraction(0): _read_tempo(parts[0] if has_changes else form)}
     starts = barlines_of(bars)
     for change in map(lisp.items, lisp.items(parts[1]) if has_changes else ()):
-        if len(change) != 2 or len(place := lisp.numbers(change[0])) != 2:
+        place = lisp.numbers(change[0]) if len(change) == 2 else []
+        if len(place) != 2:
             raise RteditError("a change of tempo is ((BAR NOTE) (BEAT SPEED))")
         bar, leaf = map(int, place)
         # OpenMusic too ignores a change at a note that is no longer there.
-        if 0 <= bar < len(bars) and 0 <= leaf < len(timed := leaves(bars[bar])):
+        timed = leaves(bars[bar]) if 0 <= bar < len(bars) else ()
+        if 0 <= leaf < len(timed):
             onset = starts[bar] + timed[leaf].onset
-            is_gradual = any(lisp.symbol(each) == "t" for each in lisp.items(change[1]))
-            found[onset] = replace(_tempo(change[1]), onset=onset, gradual=is_gradual)
+            is_gradual = any(lisp.symbol(item) == "t" for item in lisp.items(change[1]))
+            found[onset] = replace(_read_tempo(change[1]), onset=onset, gradual=is_gradual)
     return tuple(found[onset] for onset in sorted(found))
 
 
-def _tempo(form: Expression | None) -> Tempo:
+def _read_tempo(form: Expression | None) -> Tempo:
+    """Read `SPEED` or `(BEAT SPEED)`. The default is sixty quarter notes in a minute."""
     numbers = lisp.numbers(form) or [Fraction(60)]
     beat, speed = numbers[:2] if len(numbers) > 1 else (Fraction(1, 4), numbers[0])
     # A speed such as 140/3 is saved as the float 46.666668.

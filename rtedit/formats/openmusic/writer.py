@@ -1,4 +1,4 @@
-"""Writes a voice, or for several a poly, as an instance file that OpenMusic imports."""
+"""Writes a score as an instance file that OpenMusic imports: a voice, or a poly of several."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -27,9 +27,11 @@ from rtedit.rhythm.warning_list import Losses, WarningList
 
 _HEADER = '; OM File Header - Saved by rtedit\n; (6.15 :inst 0 0 0 "doc" 183)\n; End File Header\n'
 _USUAL_VELOCITY = 100
+"""OpenMusic's default, for notes that have no velocity of their own."""
 
 
 def write(score: Score, warn: Warn) -> bytes:
+    """Return a score as a .omi file, and warn of all that it cannot hold."""
     warnings = WarningList(score)
     forms = [_voice_form(score, index, warnings) for index in tracked(range(len(score.voices)))]
     value = forms[0]
@@ -37,13 +39,18 @@ def write(score: Score, warn: Warn) -> bytes:
         value = "(make-instance 'poly :voices (list\n{}))".format("\n".join(forms))
     warnings.tell(warn)
     report_lost_marks(
-        score, "OpenMusic instance", lambda mark: isinstance(mark, TiedFrom), warn, _losses(score)
+        score,
+        "OpenMusic instance",
+        lambda mark: isinstance(mark, TiedFrom),
+        warn,
+        _find_losses(score),
     )
     instance = f"(omng-make-new-instance\n{value}\n{string(score.title or 'instance')})"
     return f"{_HEADER}(in-package :om)\n(setf *instance-to-load* {instance})\n".encode()
 
 
-def _losses(score: Score) -> Losses:
+def _find_losses(score: Score) -> Losses:
+    """List what OpenMusic has no place for, other than marks."""
     losses = Losses()
     for kind, is_given in {
         "the title": score.title,
@@ -62,7 +69,8 @@ def _losses(score: Score) -> Losses:
             for kind, is_there in {
                 "labels": any(sound.label for sound in sounds),
                 "the sounds of unpitched notes": any(not sound.pitches for sound in sounds),
-                "grace notes before a barline or a tie": sounds != list(sounds_of([_plain(bar)])),
+                "grace notes before a barline or a tie": sounds
+                != list(sounds_of([_writable_bar(bar)])),
                 "the signatures of incomplete bars": bar.length,
             }.items():
                 if is_there:
@@ -71,9 +79,12 @@ def _losses(score: Score) -> Losses:
     return losses
 
 
-def _plain(bar: Bar) -> Bar:
-    """The bar in whole weights, and without the grace notes for which OpenMusic has no place."""
-    kept = (replace(x, graces=()) if isinstance(x, Tie) else x for x in leaves_of(bar.children))
+def _writable_bar(bar: Bar) -> Bar:
+    """Return a bar in whole weights, without its grace notes before a tie or the barline."""
+    kept = (
+        replace(leaf, graces=()) if isinstance(leaf, Tie) else leaf
+        for leaf in leaves_of(bar.children)
+    )
     return replace(
         bar, children=_in_whole_weights(with_leaves(bar.children, kept)), closing_graces=()
     )
@@ -91,8 +102,9 @@ def _in_whole_weights(nodes: tuple[Node, ...]) -> tuple[Node, ...]:
 
 
 def _voice_form(score: Score, index: int, warnings: WarningList) -> str:
+    """Return the Lisp form that makes and names the voice at `index`."""
     voice = score.voices[index]
-    bars = _with_true_rests(map(_plain, voice.bars))
+    bars = _with_true_rests(map(_writable_bar, voice.bars))
     tree = "\n    ".join(map(_bar_form, bars))
     chords = "\n    ".join(map(_chord_form, list(sounds_of(bars)) or [PLAIN_SOUND]))
     tempos = tempo_form(voice, Clock(score, index), partial(warnings.add, voice=index))
@@ -102,19 +114,20 @@ def _voice_form(score: Score, index: int, warnings: WarningList) -> str:
         f"  :chords (list {chords})\n"
         f"  :tempo '{tempos}\n"
         f"  :legato 100\n"
-        f"  :ties '{_list(_ties(bars))})))\n"
+        f"  :ties '{_lisp_list(_tie_lists(bars))})))\n"
         f"  (set-name newobj {string(voice.name) if voice.name else 'nil'})\n"
         "  newobj)"
     )
 
 
 def _with_true_rests(bars: Iterable[Bar]) -> list[Bar]:
-    """OpenMusic sounds a tie that follows a rest, so such a tie is written as the rest it is."""
+    """Turn each tie that prolongs a silence into a rest, since OpenMusic would sound it."""
     found, is_silent = [], True
     for bar in bars:
         own = []
         for leaf in leaves_of(bar.children):
-            is_silent = is_silent if isinstance(leaf, Tie) else not isinstance(leaf, Note)
+            if not isinstance(leaf, Tie):
+                is_silent = isinstance(leaf, Rest)
             own.append(Rest(leaf.weight, leaf.graces) if is_silent else leaf)
         found.append(replace(bar, children=with_leaves(bar.children, own)))
     return found
@@ -126,21 +139,27 @@ def _bar_form(bar: Bar) -> str:
 
 
 def _chord_form(sound: Sound) -> str:
-    midicents = _list(round(100 * pitch.midi) for pitch in sound.pitches or PLAIN_SOUND.pitches)
+    midicents = _lisp_list(
+        round(100 * pitch.midi) for pitch in sound.pitches or PLAIN_SOUND.pitches
+    )
     return (
         f"(make-instance 'chord :lmidic '{midicents} :lvel '({sound.velocity or _USUAL_VELOCITY}))"
     )
 
 
-def _ties(bars: list[Bar]) -> Iterator[str]:
-    """For each chord, the midicents that the next one holds on."""
+def _tie_lists(bars: list[Bar]) -> Iterator[str]:
+    """Yield, for each chord, the list of its midicents that the next chord holds on."""
     notes = [leaf for bar in bars for leaf in leaves_of(bar.children) if isinstance(leaf, Note)]
     for note in notes[1:]:
-        ties, pitches = marks_of(TiedFrom, note.marks), enumerate(note.sound.pitches)
-        yield _list(round(100 * p.midi) for i, p in pitches if any(tie.is_on(i) for tie in ties))
+        ties = marks_of(TiedFrom, note.marks)
+        yield _lisp_list(
+            round(100 * pitch.midi)
+            for head, pitch in enumerate(note.sound.pitches)
+            if any(tie.is_on(head) for tie in ties)
+        )
     yield "nil"
 
 
-def _list(items: Iterable[object]) -> str:
+def _lisp_list(items: Iterable[object]) -> str:
     words = " ".join(map(str, items))
     return f"({words})" if words else "nil"

@@ -1,4 +1,8 @@
-"""OpenMusic's pitches, in which 6000 is middle C and 100 is a semitone."""
+"""Reads lists of midicents, which are OpenMusic's pitches: 6000 is middle C, and 100 a semitone.
+
+In tree text a list of pitches looks just like a list of durations, so the two are told apart by the
+size of their numbers.
+"""
 
 import re
 from collections.abc import Iterable
@@ -7,9 +11,13 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError, quoted
 from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, read_expressions
-from rtedit.rhythm.sound import Sound, pitch_of_key
+from rtedit.rhythm.appearance import Appearance
+from rtedit.rhythm.melody import sounds_of
+from rtedit.rhythm.score import Voice
+from rtedit.rhythm.sound import Sound, pitch_of_key, suitable_microtones
 
 HIGHEST = 12700
+"""The midicents of MIDI's highest key."""
 _LOWEST_IN_TEXT = 1200
 """A list of numbers from here on is taken for midicents, since no note lasts so many wholes."""
 _NUMBER = re.compile(r"([0-9]{1,5}(?:\.[0-9]{0,20})?)(?:[dD]0)?")
@@ -17,30 +25,44 @@ _KEYS = range(21, 128)
 """The MIDI numbers from a piano's lowest key up. Durations are seldom so many wholes."""
 
 
-class Mistake(NamedTuple):
-    """The `word` that keeps a list from being midicents, although it seems meant as pitches."""
+class PitchMistake(NamedTuple):
+    """A mistake in a list that seems meant as pitches: the `word` that is wrong, and why."""
 
     word: Word
     cause: str
     length: Fraction | None = None
-    """How long the list lasts as durations, if it could be meant as those."""
+    """How many whole notes the list lasts as durations, or None if it cannot be meant as those."""
 
 
 def chord_of(midicents: Iterable[Fraction], velocity: int | None = None) -> Sound:
-    """The chord from its lowest note up, with each pitch rounded to a cent as OpenMusic does."""
-    keys = sorted(Fraction(round(each), 100) for each in midicents)
+    """Return the chord of these midicents, from its lowest note up.
+
+    Each pitch is rounded to a cent, as in OpenMusic. Raise `RteditError` for one outside MIDI's
+    range.
+
+    >>> [str(pitch) for pitch in chord_of([Fraction(6700), Fraction(6000)]).pitches]
+    ['C4', 'G4']
+    """
+    keys = sorted(Fraction(round(pitch), 100) for pitch in midicents)
     if not all(0 <= 100 * key <= HIGHEST for key in keys):
         raise RteditError(f"midicents lie between 0 and {HIGHEST}")
     return Sound(tuple(map(pitch_of_key, keys)), velocity=velocity)
 
 
+def appearance_for(voices: Iterable[Voice]) -> Appearance:
+    """Return the default appearance, with the microtones that suit the voices' pitches."""
+    sounds = (sound for voice in voices for sound in sounds_of(voice.bars))
+    pitches = (pitch for sound in sounds for pitch in sound.pitches)
+    return Appearance(microtones=suitable_microtones(pitches))
+
+
 def chords_in(expression: Expression) -> list[Sound] | None:
-    """The notes and chords of a list such as `(6000 (6400 6700))`, or None for any other."""
+    """Return the notes and chords of a list such as `(6000 (6400 6700))`, or else None."""
     if not isinstance(expression, Brackets):
         return None
     chords = []
     for item in expression.items:
-        words = [item] if isinstance(item, Word) else item.items
+        words = _members(item)
         numbers = [number for word in words if (number := _midicents(word))]
         if not words or len(numbers) < len(words):
             return None
@@ -49,24 +71,28 @@ def chords_in(expression: Expression) -> list[Sound] | None:
 
 
 def chords_alone(text: str) -> list[Sound] | None:
-    """The chords of a text that is one list of midicents and nothing else."""
+    """Return the chords of a text that is just one list of midicents, or else None."""
     expressions = read_expressions(text)
     return chords_in(expressions[0]) if len(expressions) == 1 else None
 
 
-def mistake_in(expression: Expression) -> Mistake | None:
-    """What is wrong with a list that looks like pitches, such as `(6000 620)` or `(60 62)`."""
+def find_pitch_mistake(expression: Expression) -> PitchMistake | None:
+    """Say what is wrong with a list that looks like pitches, such as `(6000 620)` or `(60 62)`.
+
+    Return None if it does not look like pitches.
+    """
     if not isinstance(expression, Brackets):
         return None
-    items = [each for item in expression.items for each in _members(item)]
+    items = [member for item in expression.items for member in _members(item)]
     words = [item for item in items if isinstance(item, Word)]
-    if len(words) < len(items) or _is_bar(expression):
+    if len(words) < len(items) or _has_signature(expression):
         return None
     strays = [word for word in words if not _midicents(word)]
     rule = f"midicents lie between {_LOWEST_IN_TEXT} and {HIGHEST}, with middle C at 6000"
     if 0 < len(strays) < len(words):
-        return Mistake(strays[0], f"{quoted(strays[0].text)} is no pitch; {rule}")
-    large = {word: number for word in strays if (number := _number(word)) >= _KEYS.start}
+        return PitchMistake(strays[0], f"{quoted(strays[0].text)} is no pitch; {rule}")
+    numbers = {word: _plain_number(word) for word in strays}
+    large = {word: number for word, number in numbers.items() if number >= _KEYS.start}
     if 2 * len(large) <= len(words):
         return None
     word, number = next(iter(large.items()))
@@ -79,37 +105,37 @@ def mistake_in(expression: Expression) -> Mistake | None:
     advice = (
         f"; a duration of so many whole notes is written {number.numerator}/{number.denominator}"
     )
-    return Mistake(word, cause + advice, sum(map(_number, words), Fraction(0)))
+    return PitchMistake(word, cause + advice, sum(map(_plain_number, words), Fraction(0)))
 
 
 def _members(item: Expression) -> list[Expression]:
     return [item] if isinstance(item, Word) else item.items
 
 
-def _is_bar(expression: Brackets) -> bool:
-    """Whether a list of two has a signature at its head, so that its numbers are weights."""
+def _has_signature(expression: Brackets) -> bool:
+    """Return whether a list is a signature and one list, so that its numbers are weights."""
     match expression.items:
         case [Word() as head, Brackets(weights)]:
             # A bare number counts whole notes, but `(60 (64 67))` is a note and a chord.
-            is_small = _number(head) < _LOWEST_IN_TEXT and any(
-                _number(weight) < _KEYS.start for weight in weights
+            is_small = _plain_number(head) < _LOWEST_IN_TEXT and any(
+                _plain_number(weight) < _KEYS.start for weight in weights
             )
-            return is_small or _number(head) < _KEYS.start
+            return is_small or _plain_number(head) < _KEYS.start
         case [Brackets([count, unit]), Brackets(weights)]:
             if _midicents(count) or _midicents(unit):
                 return False
-            return _number(unit) in (32, 64, 128) or any(
-                _number(each) < _KEYS.start for each in (count, unit, *weights)
+            return _plain_number(unit) in (32, 64, 128) or any(
+                _plain_number(word) < _KEYS.start for word in (count, unit, *weights)
             )
     return False
 
 
-def _number(word: Expression) -> Fraction:
-    """The value of a plain number, and 0 for anything else."""
+def _plain_number(word: Expression) -> Fraction:
+    """Return the value of a number with no sign and no slash, or 0 for anything else."""
     match = _NUMBER.fullmatch(word.text) if isinstance(word, Word) else None
     return Fraction(match[1] if match else 0)
 
 
 def _midicents(word: Expression) -> Fraction | None:
-    value = _number(word)
+    value = _plain_number(word)
     return value if _LOWEST_IN_TEXT <= value <= HIGHEST else None

@@ -1,306 +1,236 @@
-"""Reads OpenMusic's tree text, in the many forms that people write it."""
+"""Reads a score from tree text, in the many forms in which people write it.
+
+The text may hold bars one after another, voices `(? (BAR…))`, lists of either, plain lists of
+durations such as `(1/4 1/8 -1/8)`, and lists of midicents that give pitches to the rhythm before
+them. Nothing marks which is which, so this module tells them apart by their shapes. `bars` then
+reads each bar.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from fractions import Fraction
-from itertools import groupby
+from itertools import chain, groupby, islice
 
 from rtedit._errors import RteditError, Warn, ignore_warnings, line_and_column, quoted
 from rtedit._files import decode
 from rtedit._progress import tracked
+from rtedit.formats.tree_text.bars import TreeBarReader, as_headed_list
 from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, error_at, read_expressions
-from rtedit.formats.tree_text.midicents import chords_in, mistake_in
-from rtedit.rhythm.appearance import Appearance
+from rtedit.formats.tree_text.midicents import appearance_for, chords_in, find_pitch_mistake
 from rtedit.rhythm.barring import MAX_BARS, barred, silent_bar
 from rtedit.rhythm.melody import sounds_of, with_sounds
 from rtedit.rhythm.score import Bar, Score, Voice, duration_of
-from rtedit.rhythm.signature import COMMON_TIME, Signature
-from rtedit.rhythm.sound import PLAIN_SOUND, Sound, suitable_microtones
-from rtedit.rhythm.tree import Group, Leaf, Node, Note, Rest, Tie, Weight, leaves_of, total_weight
+from rtedit.rhythm.signature import COMMON_TIME
+from rtedit.rhythm.sound import Sound
+from rtedit.rhythm.tree import Note, Tie, leaves_of
 from rtedit.search.restyle import spelled
 
-_NUMBER = re.compile(
-    r"([-+−–—‐‑‒]?)([0-9]{1,40}|(?=\.[0-9]))(?:/([0-9]{1,40})|\.([0-9]{0,40})(?:[dD]0)?)?"
-)
 _RATIO = re.compile(r"([0-9]{1,40})/([0-9]{1,40})")
 
 
 def read(data: bytes, warn: Warn) -> Score:
+    """Read the score in a .rt file."""
     return parse(decode(data, warn=warn), warn)
 
 
 def parse(text: str, warn: Warn) -> Score:
+    """Read a score from tree text, or raise `RteditError` with a line and a column.
+
+    >>> score = parse("(2/4 (1 (1 (1 1 -1)))) (6000 6200 6400)")
+    >>> [(str(event.onset), str(event.sound.pitches[0])) for event in rtedit.events(score)]
+    [('0', 'C4'), ('1/4', 'D4'), ('1/3', 'E4')]
+    """
     expressions = read_expressions(text)
     if not expressions:
         raise RteditError("there is no tree here; a bar looks like (4/4 (1 2 1))", 1, 1)
-    voices = tuple(_Reader(text, warn).voices(expressions))
-    pitches = (p for voice in voices for sound in sounds_of(voice.bars) for p in sound.pitches)
-    return Score(voices, appearance=Appearance(microtones=suitable_microtones(pitches)))
+    reader = _TreeVoiceReader(text, warn)
+    voices = tuple(reader.read_voices(expressions))
+    if reader.has_read_pitches:
+        return Score(voices, appearance=appearance_for(voices))
+    return Score(voices)
 
 
 def voice_of_tree(tree: Expression, text: str, warn: Warn) -> Voice:
-    """The voice of one tree that was found in a longer `text`."""
-    voices = list(_Reader(text, warn).voices([tree]))
+    """Read one voice's tree, which was found in a longer `text` such as an OpenMusic patch."""
+    voices = list(_TreeVoiceReader(text, warn).read_voices([tree]))
     if len(voices) != 1:
         raise error_at(text, tree.offset, "expected the tree of one voice")
     return voices[0]
 
 
-def _pair(expression: Expression) -> tuple[Expression, list[Expression]] | None:
-    """The two halves of `(D (S…))`."""
-    match expression:
-        case Brackets([head, Brackets(items)]):
-            return head, items
-    return None
+class _TreeVoiceReader:
+    """A reader of the voices in one `text`, whose errors and warnings give places in that text."""
 
-
-def _is_signature(head: Expression) -> bool:
-    """Whether this could be nothing else. A bare 3/4 might be a weight, but 6/8 would not."""
-    match head:
-        case Brackets([_, Word()]):
-            return True
-        case Word(text) if ratio := _RATIO.fullmatch(text):
-            return int(ratio[2]) == 0 or Fraction(text).denominator != int(ratio[2])
-        case Word(text):
-            return "//" in text or "+" in text[1:] or ("/" in text and text[0].isnumeric())
-    return False
-
-
-def _has_head(expression: Expression) -> bool:
-    """Whether this is a bar or a voice, and not a list of them."""
-    pair = _pair(expression)
-    return pair is not None and (isinstance(pair[0], Word) or _is_signature(pair[0]))
-
-
-class _Reader:
     def __init__(self, text: str, warn: Warn) -> None:
         self._text = text
         self._warn = warn
-        self._graces = 0
+        self._bars = TreeBarReader(text)
         self._longest = Fraction(0)
-        """How long the voices are known to last, which is measured only where it matters."""
+        """How many whole notes the music is known to last. It is measured only when needed."""
+        self.has_read_pitches = False
 
-    def voices(self, expressions: Sequence[Expression]) -> Iterator[Voice]:
-        """The voices, each with the pitches of any list of midicents that follows it."""
-        waiting: list[Expression] = []
+    def read_voices(self, expressions: Sequence[Expression]) -> Iterator[Voice]:
+        """Yield the voices, each with the pitches of any list of midicents that follows it.
+
+        Midicents with no rhythm before them become quarter notes.
+        """
+        rhythms: list[Expression] = []
         for index, expression in enumerate(expressions):
             chords = chords_in(expression)
             if not chords:
-                self._check_for_pitches(expression, expressions, index)
+                self._refuse_mistyped_pitches(expressions, index)
             # One number by itself is a duration, however long.
-            if not chords or (not waiting and len(list(_words(expression))) == 1):
-                waiting.append(expression)
-            elif waiting:
-                *others, last = self._rhythms(waiting)
-                yield from (*others, self._pitched(last, chords, expression))
-                waiting = []
+            if not chords or (not rhythms and len(chords) == len(chords[0].pitches) == 1):
+                rhythms.append(expression)
+                continue
+            self.has_read_pitches = True
+            if rhythms:
+                *others, last = self._read_rhythms(rhythms)
+                yield from (*others, self._with_pitches(last, chords, expression))
+                rhythms = []
             else:
                 quarters = [Note(Fraction(1, 4))] * len(chords)
                 yield with_sounds(Voice(barred(quarters, [silent_bar(COMMON_TIME)])), chords)
-        yield from self._rhythms(waiting)
+        yield from self._read_rhythms(rhythms)
 
-    def _check_for_pitches(self, items: Expression, among: Sequence[Expression], at: int) -> None:
-        """Refuse mistyped pitches, which as durations would make a voice of great length.
+    def _refuse_mistyped_pitches(self, expressions: Sequence[Expression], index: int) -> None:
+        """Raise an error if the expression at `index` seems to be pitches, but is not valid ones.
 
-        Large numbers are durations if they come first, or fit within the music before them.
+        As durations they would make a voice of great length. Large numbers are taken for
+        durations all the same if they come first, or fit within the music before them.
         """
-        if not (mistake := mistake_in(items)):
+        mistake = find_pitch_mistake(expressions[index])
+        if not mistake:
             return
         if mistake.length is not None:
-            if at and mistake.length > self._longest:
-                earlier = _Reader(self._text, ignore_warnings)
-                earlier._longest = self._longest
-                self._longest = max(duration_of(each.bars) for each in earlier.voices(among[:at]))
-            if not at or mistake.length <= self._longest:
+            if index == 0:
                 return
-        raise self._error(mistake.word, mistake.cause)
+            if mistake.length > self._longest:
+                earlier = _TreeVoiceReader(self._text, ignore_warnings)
+                earlier._longest = self._longest
+                voices = earlier.read_voices(expressions[:index])
+                self._longest = max(duration_of(voice.bars) for voice in voices)
+            if mistake.length <= self._longest:
+                return
+        raise self._bars.error(mistake.word, mistake.cause)
 
-    def _pitched(self, voice: Voice, chords: list[Sound], place: Expression) -> Voice:
+    def _with_pitches(self, voice: Voice, chords: list[Sound], place: Expression) -> Voice:
         notes = len(list(sounds_of(voice.bars)))
         if notes != len(chords):
             outcome = "the last is repeated" if notes > len(chords) else "the rest are left out"
-            self._remark(place, f"there are {len(chords)} pitches for {notes} notes; {outcome}")
+            self._warn_at(place, f"there are {len(chords)} pitches for {notes} notes; {outcome}")
         return with_sounds(voice, chords)
 
-    def _remark(self, place: Expression, remark: str) -> None:
-        line, column = line_and_column(self._text, place.offset)
-        self._warn(f"line {line}, column {column}: {remark}")
-
-    def _rhythms(self, expressions: Sequence[Expression]) -> Iterator[Voice]:
-        """Bars that follow one another make one voice; anything else is a voice of its own."""
-        for are_bars, run in groupby(expressions, self._is_bar):
+    def _read_rhythms(self, expressions: Sequence[Expression]) -> Iterator[Voice]:
+        """Yield one voice for each run of bars, and the voices of every other expression."""
+        for are_bars, run in groupby(expressions, _is_bar):
             if are_bars:
-                yield self._voice(list(run))
+                yield self._voice_of_bars(list(run))
                 continue
             for expression in run:
-                yield from self._voices_of(expression)
+                yield from self._voices_in(expression)
 
-    def _voices_of(self, expression: Expression) -> Iterator[Voice]:
+    def _voices_in(self, expression: Expression) -> Iterator[Voice]:
+        """Read what is not a bar: a list of durations, a voice, or a list of voices or bars."""
+        error = self._bars.error
         if isinstance(expression, Word):
-            raise self._error(expression, f"expected a bracket, not {quoted(expression.text)}")
+            raise error(expression, f"expected a bracket, not {quoted(expression.text)}")
         items = expression.items
         if not items:
-            raise self._error(expression, "these brackets are empty")
+            raise error(expression, "these brackets are empty")
+        headed = as_headed_list(expression)
         if all(isinstance(item, Word) for item in items):
-            yield self._plain_durations(expression)
-        elif _has_head(expression) and (pair := _pair(expression)):
-            voice = self._voice(pair[1])
-            self._check_total(pair[0], voice)
+            yield self._voice_of_durations(expression)
+        elif headed and _is_head(headed.head):
+            voice = self._voice_of_bars(headed.body.items)
+            self._check_stated_length(headed.head, voice)
             yield voice
-        elif isinstance(items[0], Word) or _is_signature(items[0]):
-            raise self._error(expression, "expected a signature and one list, as in (4/4 (1 2 1))")
+        elif _is_head(items[0]):
+            raise error(expression, "expected a signature and one list, as in (4/4 (1 2 1))")
         else:
-            yield from self.voices(items)
+            yield from self.read_voices(items)
 
-    def _is_bar(self, expression: Expression) -> bool:
-        """`(D (S…))` is a bar, unless what it holds are bars."""
-        pair = _pair(expression)
-        if pair is None or not _has_head(expression):
-            return False
-        head, items = pair
-        heads = [inner[0] for item in items if (inner := _pair(item))]
-        if isinstance(head, Brackets) or "//" in head.text:
-            return True
-        if any(map(_is_signature, heads)):
-            return False
-        ratios = [h.text for h in heads if isinstance(h, Word) and _RATIO.fullmatch(h.text)]
-        if not items or len(ratios) < len(items) or _is_signature(head):
-            return True
-        return bool(_RATIO.fullmatch(head.text)) and Fraction(head.text) != sum(
-            map(Fraction, ratios)
-        )
-
-    def _check_total(self, head: Expression, voice: Voice) -> None:
+    def _check_stated_length(self, head: Expression, voice: Voice) -> None:
+        """Warn if the head of a voice gives a length in whole notes that its bars do not have."""
+        if not isinstance(head, Word) or head.text == "?":
+            return
         total = duration_of(voice.bars)
-        if isinstance(head, Word) and head.text != "?" and self._number(head)[0] != total:
-            self._remark(
+        if self._bars.read_weight(head) != total:
+            self._warn_at(
                 head,
                 f"the voice is said to last {head.text}, but its bars last {total}; "
                 "the bars are kept",
             )
 
-    def _voice(self, expressions: list[Expression]) -> Voice:
+    def _voice_of_bars(self, expressions: list[Expression]) -> Voice:
         if len(expressions) > MAX_BARS:
-            raise self._error(expressions[MAX_BARS], f"more bars than the limit of {MAX_BARS}")
-        bars = tuple(map(self._bar, tracked(expressions)))
-        leaves = [leaf for bar in bars for leaf in leaves_of(bar.children)]
-        if len(leaves) > 1 and all(isinstance(leaf, Tie) for leaf in leaves):
-            self._remark(
+            raise self._bars.error(expressions[MAX_BARS], f"more bars than the limit of {MAX_BARS}")
+        bars = tuple(map(self._bars.read_bar, tracked(expressions)))
+        if _is_several_ties_only(bars):
+            self._warn_at(
                 expressions[0], "a weight with a decimal point is a tie, so no note sounds"
             )
         return Voice(bars)
 
-    def _bar(self, expression: Expression) -> Bar:
-        pair = _pair(expression)
-        if pair is None:
-            raise self._error(expression, "expected a bar, such as (4/4 (1 2 1))")
-        children = tuple(self._nodes(pair[1]))
-        graces, self._graces = (PLAIN_SOUND,) * self._graces, 0
-        with self._placed(expression):
-            if not children:
-                raise RteditError("a bar needs at least one note or rest")
-            return Bar(self._signature(pair[0], children), children, closing_graces=graces)
-
-    def _signature(self, head: Expression, children: Sequence[Node]) -> Signature:
-        with self._placed(head):
-            match head:
-                case Brackets([Word(count), Word(unit)]):
-                    return Signature.parse(f"{count}/{unit}")
-                case Brackets([Brackets(counts), Word(unit)]):
-                    words = [count.text if isinstance(count, Word) else "()" for count in counts]
-                    return Signature.parse(f"{'+'.join(words)}/{unit}")
-                case Word(text) if "/" in text:
-                    return Signature.parse(text)
-                case Word(text):
-                    # A bare number counts whole notes.
-                    length = total_weight(children) if text == "?" else self._number(head)[0]
-                    denominator = length.denominator if 4 % length.denominator else 4
-                    return Signature((int(length * denominator),), denominator)
-            raise RteditError("expected a signature such as (4 4), 4//4 or ((3 2) 8)")
-
-    def _nodes(self, expressions: list[Expression]) -> Iterator[Node]:
-        for expression in expressions:
-            if isinstance(expression, Word):
-                node: Node | None = self._leaf(expression)
-            else:
-                node = self._group(expression)
-            if node:
-                yield node
-
-    def _leaf(self, word: Word) -> Leaf | None:
-        weight, kind = self._number(word)
-        if not weight:
-            self._graces += 1
-            return None
-        graces, self._graces = (PLAIN_SOUND,) * self._graces, 0
-        return kind(weight, graces=graces)
-
-    def _group(self, expression: Brackets) -> Group | None:
-        pair = _pair(expression)
-        if pair is None or not isinstance(pair[0], Word):
-            raise self._error(expression, "a group is a weight and one list, as in (1 (1 1 1))")
-        head, items = pair[0], pair[1]
-        if not items:
-            raise self._error(expression, "a group needs at least one note or rest")
-        children = tuple(self._nodes(items))
-        weight = total_weight(children) if head.text == "?" else self._number(head)[0]
-        if not weight:
-            self._graces += sum(map(_attacks, children))
-            return None
-        with self._placed(expression):
-            return Group(weight, children)
-
-    def _plain_durations(self, expression: Brackets) -> Voice:
-        leaves = [leaf for leaf in self._nodes(expression.items) if not isinstance(leaf, Group)]
-        graces, self._graces = (PLAIN_SOUND,) * self._graces, 0
+    def _voice_of_durations(self, expression: Brackets) -> Voice:
+        """Read a list of durations in whole notes into bars of 4/4, in the default style."""
+        leaves = list(leaves_of(self._bars.read_nodes(expression.items)))
+        closing_graces = self._bars.take_graces()
         ties = [leaf for leaf in leaves if isinstance(leaf, Tie)]
-        if ties and (ties[0] is leaves[0] or any(tie.weight % 1 for tie in ties)):
+        if ties and (isinstance(leaves[0], Tie) or any(tie.weight % 1 for tie in ties)):
             # These are durations that were typed as decimals.
-            leaves = [Note(x.weight, graces=x.graces) if isinstance(x, Tie) else x for x in leaves]
-        with self._placed(expression):
-            return spelled(Voice(barred(leaves, [silent_bar(COMMON_TIME)], graces)))
+            leaves = [
+                Note(leaf.weight, graces=leaf.graces) if isinstance(leaf, Tie) else leaf
+                for leaf in leaves
+            ]
+        with self._bars.errors_at(expression):
+            return spelled(Voice(barred(leaves, [silent_bar(COMMON_TIME)], closing_graces)))
 
-    def _number(self, word: Word) -> tuple[Weight, type[Leaf]]:
-        match = _NUMBER.fullmatch(word.text)
-        if not match or (match[3] and not int(match[3])):
-            raise self._error(
-                word, f"expected a number such as 2, -1 or 1.0, not {quoted(word.text)}"
-            )
-        sign, whole, denominator, decimals = match.groups()
-        value: Weight = int(whole or 0)
-        if denominator or (decimals and int(decimals)):
-            value = (
-                Fraction(int(whole), int(denominator))
-                if denominator
-                else Fraction(f"{whole}.{decimals}")
-            )
-            value = value.numerator if value.denominator == 1 else value
-        return value, Rest if sign not in ("", "+") else Note if decimals is None else Tie
-
-    def _error(self, expression: Expression, cause: str) -> RteditError:
-        return error_at(self._text, expression.offset, cause)
-
-    @contextmanager
-    def _placed(self, expression: Expression) -> Iterator[None]:
-        """Give the model's own faults the place of the text that led to them."""
-        try:
-            yield
-        except RteditError as error:
-            if error.line:
-                raise
-            raise self._error(expression, error.cause) from None
+    def _warn_at(self, place: Expression, message: str) -> None:
+        line, column = line_and_column(self._text, place.offset)
+        self._warn(f"line {line}, column {column}: {message}")
 
 
-def _words(expression: Expression) -> Iterator[Word]:
-    if isinstance(expression, Word):
-        yield expression
-    else:
-        for item in expression.items:
-            yield from _words(item)
+def _is_bar(expression: Expression) -> bool:
+    """Return whether an expression is a bar. A voice has the same form, but holds bars."""
+    headed = as_headed_list(expression)
+    if headed is None or not _is_head(headed.head):
+        return False
+    head, items = headed.head, headed.body.items
+    if isinstance(head, Brackets) or "//" in head.text:
+        return True
+    inner_heads = [inner.head for inner in map(as_headed_list, items) if inner]
+    if any(map(_is_surely_signature, inner_heads)):
+        return False
+    ratios = [
+        inner.text
+        for inner in inner_heads
+        if isinstance(inner, Word) and _RATIO.fullmatch(inner.text)
+    ]
+    if not items or len(ratios) < len(items) or _is_surely_signature(head):
+        return True
+    # Every item could be a bar such as (3/4 (…)). They are, unless the head is a ratio that is not
+    # their total length.
+    is_ratio = _RATIO.fullmatch(head.text) is not None
+    return is_ratio and Fraction(head.text) != sum(map(Fraction, ratios))
 
 
-def _attacks(node: Node) -> int:
-    if isinstance(node, Group):
-        return sum(map(_attacks, node.children))
-    return isinstance(node, Note) + len(node.graces)
+def _is_head(expression: Expression) -> bool:
+    """Return whether an expression can begin a bar or a voice, and not a list of them."""
+    return isinstance(expression, Word) or _is_surely_signature(expression)
+
+
+def _is_surely_signature(head: Expression) -> bool:
+    """Return whether a head can only be a signature. 3/4 might be a weight, but 6/8 would not."""
+    if isinstance(head, Brackets):
+        return len(head.items) == 2 and isinstance(head.items[1], Word)
+    text = head.text
+    if ratio := _RATIO.fullmatch(text):
+        return int(ratio[2]) == 0 or Fraction(text).denominator != int(ratio[2])
+    return "//" in text or "+" in text[1:] or ("/" in text and text[0].isnumeric())
+
+
+def _is_several_ties_only(bars: Sequence[Bar]) -> bool:
+    leaves = leaves_of(bar.tree for bar in bars)
+    first_two = list(islice(leaves, 2))
+    return len(first_two) == 2 and all(isinstance(leaf, Tie) for leaf in chain(first_two, leaves))
