@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from rtedit.notation.bar_time import bar_scale, beat_ends
 from rtedit.notation.bar_writer import BarWriter
-from rtedit.notation.beams import passing
+from rtedit.notation.beams import count_beams
 from rtedit.notation.ratios import division
 from rtedit.notation.values import is_power_of_two, odd_part, power_below, tied_values
 from rtedit.rhythm.grouping import Evidence, NodeTime, grouping_of, likeliest_grouping
@@ -97,7 +97,7 @@ def _beamings(bar: Bar, items: Sequence[WrittenLeaf]) -> Iterator[BeamOverride]:
     """Where the source has beams that the tree does not give, or lacks some that it does."""
     writer = BarWriter(bar, PLAIN_SOUND)
     unbeamed_notes = writer.unbeamed_notes
-    found = passing(unbeamed_notes, writer.limits, over_rests=True)
+    found = count_beams(unbeamed_notes, writer.limits, over_rests=True)
     ticks = list(accumulate([item.ticks for item in items], initial=0))
     for left, right in pairwise(found) if len(unbeamed_notes) == len(items) else ():
         if (given := items[left].beams_on) == found[left]:

@@ -8,7 +8,7 @@ from itertools import groupby
 
 from rtedit.importing.overlaps import deal_into_layers, merge_sounds
 from rtedit.importing.written import ImportedNote
-from rtedit.notation.accidentals import Accidentals
+from rtedit.notation.accidentals import AccidentalTracker
 from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.note_marks import Accidental, KeptOnNote, LooseTie, Stem, TiedFrom
 from rtedit.rhythm.sound import Drum, Pitch
@@ -99,14 +99,14 @@ def mark_cautionary_accidentals(heads: Sequence[ImportedNote]) -> None:
         if head.written_pitch and (own := bars.get((head.measure, head.staff))) is not None:
             own.append(head)
     for own in bars.values():
-        accidentals = Accidentals(own[0].key if own else 0)
+        accidentals = AccidentalTracker(own[0].key if own else 0)
         own.sort(key=lambda head: (head.start, head.end > head.start))
         # Grace notes come one after another, and all else at one time is read together.
         for _, run in groupby(own, lambda head: head.start if head.end > head.start else head):
             together = [(head, head.written_pitch) for head in run if head.written_pitch]
             if together[0][0].key != accidentals.key:
-                accidentals = Accidentals(together[0][0].key)
-            needed = accidentals.needed(
+                accidentals = AccidentalTracker(together[0][0].key)
+            needed = accidentals.advance(
                 [pitch for head, pitch in together if not head.tied_from],
                 [pitch for head, pitch in together if head.tied_from],
             )

@@ -1,36 +1,59 @@
-"""Which pitches need an accidental: one holds for its line or space until the barline."""
+"""Decides which pitches need an accidental. One holds for its line or space until the barline."""
 
 from collections.abc import Collection
-from fractions import Fraction
+from functools import lru_cache
 
-from rtedit.rhythm.sound import Pitch, key_alteration
+from rtedit.rhythm.sound import STEPS, Pitch, key_alteration
+
+_Alteration = tuple[int, int]
+"""Semitones as a numerator and a denominator, which are quicker to compare than a fraction."""
 
 
-class Accidentals:
-    """Follows one bar of one staff from left to right, in written pitches."""
+class AccidentalTracker:
+    """The accidentals in force on one staff, as one bar is read from left to right.
+
+    `key` is the written key signature, as a count of sharps. All pitches are written ones.
+    """
 
     def __init__(self, key: int) -> None:
         self.key = key
-        self._in_force: dict[tuple[str, int], Fraction | None] = {}
+        self._in_key = _alterations_in_key(key)
+        self._in_force: dict[tuple[str, int], _Alteration | None] = {}
+        """By step and octave. None is where a reader cannot tell, so the next note must say."""
 
-    def needed(self, struck: Collection[Pitch], tied: Collection[Pitch] = ()) -> set[Pitch]:
-        """Of the next pitches that are `struck` together, those that need their accidentals."""
-        # After a tie or a clash the reader cannot tell, so the next note says again.
+    def advance(self, struck: Collection[Pitch], tied: Collection[Pitch] = ()) -> set[Pitch]:
+        """Read the next pitches that are `struck` together, and return those that need a sign.
+
+        `tied` has the pitches that are tied into the same moment. They show no sign themselves.
+
+        >>> tracker, f_sharp = AccidentalTracker(key=0), Pitch.parse("F#4")
+        >>> tracker.advance([f_sharp]) == {f_sharp}
+        True
+        >>> tracker.advance([f_sharp])
+        set()
+        """
         for pitch in tied:
-            if self._expected(pitch) != pitch.alter:
+            if not self._is_expected(pitch):
                 self._in_force[pitch.step, pitch.octave] = None
-        shown = {pitch for pitch in struck if self._expected(pitch) != pitch.alter}
-        if not shown and len(struck) < 2:
-            return shown
-        places = [(pitch.step, pitch.octave) for pitch in set(struck)]
-        for pitch in struck:
-            place = pitch.step, pitch.octave
-            if places.count(place) > 1:
-                shown.add(pitch)
-                self._in_force[place] = None
-            elif pitch in shown:
-                self._in_force[place] = pitch.alter
+        shown = {pitch for pitch in struck if not self._is_expected(pitch)}
+        for pitch in shown:
+            self._in_force[pitch.step, pitch.octave] = pitch.alter.as_integer_ratio()
+        if len(struck) > 1:
+            # Two different pitches on one line or space, such as F and F sharp, both need signs.
+            first_at: dict[tuple[str, int], Pitch] = {}
+            for pitch in struck:
+                place = pitch.step, pitch.octave
+                other = first_at.setdefault(place, pitch)
+                if other is not pitch and other != pitch:
+                    shown.update((pitch, other))
+                    self._in_force[place] = None
         return shown
 
-    def _expected(self, pitch: Pitch) -> Fraction | None:
-        return self._in_force.get((pitch.step, pitch.octave), key_alteration(self.key, pitch.step))
+    def _is_expected(self, pitch: Pitch) -> bool:
+        expected = self._in_force.get((pitch.step, pitch.octave), self._in_key[pitch.step])
+        return expected == pitch.alter.as_integer_ratio()
+
+
+@lru_cache(maxsize=32)
+def _alterations_in_key(key: int) -> dict[str, _Alteration]:
+    return {step: key_alteration(key, step).as_integer_ratio() for step in STEPS}

@@ -1,4 +1,8 @@
-"""A bar's written time, which differs from its sounding time in signatures such as 3/12."""
+"""Measures a bar in written time, which differs from sounding time in signatures such as 3/12.
+
+All times are in whole notes. The writer of bars, the importers and the search take a bar's scale,
+its beats and the missing start of a pickup from here.
+"""
 
 from fractions import Fraction
 from functools import lru_cache
@@ -9,19 +13,25 @@ from rtedit.rhythm.grouping import beats_of, is_open
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Signature, symbolic_unit
 
+_UNSCALED = Fraction(1)
+
 
 def bar_scale(bar: Bar) -> Fraction:
-    """Sounding time over written time: 2/3 in 3/12, whose eighths last a twelfth.
+    """Return the bar's sounding time over its written time.
 
-    A bar of its own length may need one too: a pickup of one triplet eighth does. It is 1 where
-    no one scale is printed, as in 2/4+1/12, 2⅓/4 or open metre. Tuplets then show the others.
+    A bar of its own length may have a scale too: a pickup of one triplet eighth does. The scale is
+    1 where no single one is printed, as in 2/4+1/12, 2⅓/4 or open metre. Tuplets then show the
+    others.
+
+    >>> bar_scale(parse("(3/12 (1 1 1))").voices[0].bars[0])  # Each eighth lasts a twelfth.
+    Fraction(2, 3)
     """
     if is_open(bar):
-        return Fraction(1)
+        return _UNSCALED
     if not has_sections(bar):
         return scale_of(bar.signature, bar.length)
     odd, *others = {odd_part(term.denominator) for term in bar.signature.terms}
-    return Fraction(1) if others else Fraction(power_below(odd), odd)
+    return _UNSCALED if others else Fraction(power_below(odd), odd)
 
 
 @lru_cache(maxsize=256)
@@ -33,7 +43,7 @@ def scale_of(signature: Signature, length: Fraction | None) -> Fraction:
 
 
 def has_sections(bar: Bar) -> bool:
-    """Whether the bar has several terms, or ends in an incomplete tuplet. See `sections.py`."""
+    """Say whether the bar has several terms or ends in an incomplete tuplet. See `sections`."""
     if is_open(bar):
         return not is_power_of_two(bar.duration.denominator)
     if not (terms := bar.signature.terms):
@@ -42,28 +52,32 @@ def has_sections(bar: Bar) -> bool:
 
 
 def written_duration(bar: Bar) -> Fraction:
+    """Return what the bar's written values add up to, outside all tuplets: 3/8 for 3/12."""
     return bar.duration / bar_scale(bar)
 
 
 def missing_time(bar: Bar) -> Fraction:
-    """How much of the signature's sounding time has passed when the bar begins."""
+    """Return the sounding time that a pickup lacks at its start, or 0 for any other bar."""
     return max(bar.signature.duration - bar.duration, Fraction(0)) if bar.pickup else Fraction(0)
 
 
 def upbeat_offset(bar: Bar) -> Fraction:
-    """How much of the signature's written time has passed when the bar begins."""
+    """Return the written time that a pickup lacks at its start, or 0 for any other bar."""
     full = bar.signature.numerator * _written_unit(bar)
     return max(full - written_duration(bar), Fraction(0)) if bar.pickup else Fraction(0)
 
 
 def beat_ends(bar: Bar) -> set[Fraction]:
-    """In written time from the bar's start."""
+    """Return when each beat ends, in written time from the bar's start.
+
+    The beats that a pickup lacks end at zero or before.
+    """
     unit, missing = _written_unit(bar), upbeat_offset(bar)
     return {count * unit - missing for count in accumulate(beats_of(bar))}
 
 
 def _written_unit(bar: Bar) -> Fraction:
-    """The written time of one of the signature's counts, outside all tuplets."""
+    """Return the written time of one of the signature's counts, outside all tuplets."""
     if is_open(bar) or has_sections(bar):
         return 1 / (bar.signature.denominator * bar_scale(bar))
     return symbolic_unit(bar.signature)
@@ -72,7 +86,7 @@ def _written_unit(bar: Bar) -> Fraction:
 def inner_barlines(bar: Bar) -> list[Fraction]:
     """Return where dashed barlines part the terms of an aggregate signature such as 2/4+3/8.
 
-    The times are sounding ones from the bar's start, like the onsets of its figures.
+    The times are sounding ones from the bar's start, like the onsets of its written notes.
     """
     terms = bar.signature.terms
     if len(terms) < 2 or is_open(bar):

@@ -1,4 +1,7 @@
-"""One pass down a bar's tree, which finds its values, its tuplets, and where beams must break."""
+"""Walks a bar's tree once to find its written values, its tuplets, and where beams must break.
+
+This is the first half of `notate`. The second half, in `beams`, joins the stems.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -13,8 +16,9 @@ from rtedit.notation.bar_time import (
     upbeat_offset,
     written_duration,
 )
+from rtedit.notation.node_lengths import NodeLength, node_length, share_out
 from rtedit.notation.sections import Section, sections_of
-from rtedit.notation.spans import NodeLength, shared_out, span_of
+from rtedit.notation.ticks import sum_is_multiple
 from rtedit.notation.values import Value, lengths_by_groups
 from rtedit.notation.written_bar import Tuplet
 from rtedit.rhythm.grouping import grouping_of, is_open
@@ -26,54 +30,88 @@ from rtedit.rhythm.timing import sounding
 from rtedit.rhythm.tree import Group, Leaf, Node, Path, Rest, Tie, proportions, with_weight
 
 UNBROKEN = 1000
-"""A limit that lets every beam through."""
+"""A limit on the number of beams that lets them all through."""
 
-_EIGHTH = Value(Fraction(1, 8))
-# In these signatures a run of plain eighths shares a beam across so many beats.
-_BEATS_UNDER_A_BEAM = {"2/4": 2, "3/4": 3, "4/4": 2}
+_EIGHTHS_UNDER_A_BEAM = {Signature((2,), 4): 4, Signature((3,), 4): 6, Signature((4,), 4): 4}
+"""In these signatures a run of so many plain eighths shares a beam, although it crosses beats."""
 
 _Offsets = tuple[Fraction, ...]
 
 
 class UnbeamedNote(NamedTuple):
-    """A figure, before it has an onset or beams."""
+    """A written note or rest that has no onset or beams yet. See `WrittenNote` for its fields."""
 
     path: Path
     duration: Fraction
     value: Value
+    flags: int
+    """The same as `value.flags`."""
     sound: Sound | None
     graces: tuple[Sound, ...]
     tied_from: bool
     offsets: _Offsets
     """Their sum, which is seldom wanted, is the written time since its tuplet or bar began."""
-    marks: tuple[NoteMark, ...] = ()
-    """All those of its leaf, which may have several figures."""
+    marks: tuple[NoteMark, ...]
+    """All those of its leaf, which may be written as several notes."""
+
+
+class _Metre(NamedTuple):
+    """What a bar's signature, length and grouping settle, whatever its notes. Times are written."""
+
+    length: NodeLength
+    missing: Fraction
+    """What a pickup lacks at its start."""
+    beat_ends: set[tuple[int, int]]
+    """As numerators and denominators, which are quicker to look up than fractions."""
+    group_edges: tuple[Fraction, ...]
+    """Those of an odd metre such as 2+2+3, from the start of a full bar. Other metres have none."""
+
+
+@lru_cache(maxsize=256)
+def _metre(
+    signature: Signature, length: Fraction | None, pickup: bool, grouping: Grouping
+) -> _Metre:
+    stated = grouping if can_be_regrouped(signature) else None
+    bar = Bar(signature, (Rest(1),), length=length, pickup=pickup, grouping=stated)
+    unit = symbolic_unit(signature)
+    is_odd = len(set(grouping)) > 1
+    return _Metre(
+        node_length(written_duration(bar), bar_scale(bar), unit),
+        upbeat_offset(bar),
+        {end.as_integer_ratio() for end in beat_ends(bar)},
+        tuple(unit * count for count in accumulate(grouping, initial=0)) if is_odd else (),
+    )
 
 
 class BarWriter:
-    """Writes a bar that `held` sounds into, from left to right.
+    """The written notes and the tuplets of one bar, which are worked out when it is made.
 
-    Unless `by_beats`, or in open metre, only the tree's groups break its beams.
+    `held` is the sound that a tie at the start of the bar prolongs. Beams break at the edges of the
+    tree's groups, and also at the beats unless `by_beats` is false or the metre is open.
+
+    >>> writer = BarWriter(parse("(2/4 (1 (1 (1 1 1))))").voices[0].bars[0], None)
+    >>> print(*(note.value.base for note in writer.unbeamed_notes), writer.tuplets[0].ratio)
+    1/4 1/8 1/8 1/8 3:2
     """
 
     def __init__(self, bar: Bar, held: Sound | None, *, by_beats: bool = True) -> None:
         self.unbeamed_notes: list[UnbeamedNote] = []
         self.limits: list[int] = []
-        """How many beams may reach each draft from the one before."""
+        """How many beams may reach each note from the one before."""
         self.tuplets: list[Tuplet] = []
         self._held = held
         self._ungrouped: set[Path] = set()
-        self._beats: set[Fraction] = set()
-        self._groups: tuple[Fraction, ...] = ()
+        """The paths of the leaves that are in no group but the bar itself."""
+        self._beat_ends: set[tuple[int, int]] = set()
+        self._group_edges: tuple[Fraction, ...] = ()
         self._is_open = is_open(bar)
         if has_sections(bar):
             for section in sections_of(bar):
-                self._write_section(
-                    section, is_whole_bar=section.end - section.start == bar.duration
-                )
+                is_whole_bar = section.end - section.start == bar.duration
+                self._write_section(section, is_whole_bar=is_whole_bar)
         elif self._is_open:
-            span = span_of(bar.duration, bar_scale(bar), symbolic_unit(bar.signature))
-            self._write(bar.tree, (), span, (), 0, 0)
+            length = node_length(bar.duration, bar_scale(bar), symbolic_unit(bar.signature))
+            self._write_group(bar.tree, (), length, origin=(), limit=0, depth=0)
         else:
             self._write_in_metre(bar, by_beats)
 
@@ -90,126 +128,118 @@ class BarWriter:
         self._held = writer._held
         self.limits += writer.limits
         self.unbeamed_notes += [
-            unbeamed._replace(path=in_bar(unbeamed.path), duration=unbeamed.duration * scale)
-            for unbeamed in writer.unbeamed_notes
+            note._replace(path=in_bar(note.path), duration=note.duration * scale)
+            for note in writer.unbeamed_notes
         ]
         if section.bracket:
             last, depth = len(self.unbeamed_notes) - 1, 1
-            self.tuplets.append(Tuplet(in_bar(()), section.bracket, first, last, 0, True))
+            self.tuplets.append(
+                Tuplet(in_bar(()), section.bracket, first, last, 0, in_signature=True)
+            )
         self.tuplets += [
-            Tuplet(in_bar(t.path), t.ratio, first + t.first, first + t.last, depth + t.depth)
-            for t in writer.tuplets
+            Tuplet(in_bar(path), ratio, first + own_first, first + own_last, depth + own_depth)
+            for path, ratio, own_first, own_last, own_depth, _ in writer.tuplets
         ]
 
     def _write_in_metre(self, bar: Bar, by_beats: bool) -> None:
-        span, missing, beats, self._groups = _frame(
-            bar.signature, bar.length, bar.pickup, grouping_of(bar)
-        )
+        metre = _metre(bar.signature, bar.length, bar.pickup, grouping_of(bar))
         if by_beats:
-            self._beats = beats
-        if len(bar.children) == 1 and not (bar.grouping or len(bar.signature.counts) > 1):
-            self._groups = ()  # One long note has no grouping to show, unless it is told one.
-        self._write(bar.tree, (), span, (missing,), 0, 0)
-        if not bar.length and (not self.tuplets or self.tuplets[0].path):
+            self._beat_ends = metre.beat_ends
+        # One long note has no grouping to show, unless the bar or its signature states one.
+        if len(bar.children) > 1 or bar.grouping or len(bar.signature.counts) > 1:
+            self._group_edges = metre.group_edges
+        self._write_group(bar.tree, (), metre.length, origin=(metre.missing,), limit=0, depth=0)
+        is_one_tuplet = self.tuplets and not self.tuplets[0].path
+        if not bar.length and not is_one_tuplet:
             self._join_plain_eighths(bar.signature)
 
-    def _write(
-        self, group: Group, path: Path, span: NodeLength, origin: _Offsets, before: int, depth: int
+    def _write_group(
+        self, group: Group, path: Path, length: NodeLength, origin: _Offsets, limit: int, depth: int
     ) -> None:
-        weights = tuple(proportions(group.children))
-        ratio, unit, spans, offsets = shared_out(span, weights, group.ratio)
-        first, slot = len(self.unbeamed_notes), len(self.tuplets)
-        origin, by_metre = () if ratio else origin, not path and not ratio
-        inner_depth = depth + 1 if ratio else depth
-        for index, child in enumerate(group.children):
-            share, own = spans[index], (*origin, offsets[index])
-            if index and by_metre and own[-1] in self._beats:
-                before = 0
-            place = (*path, index)
-            if isinstance(child, Group) and _is_wrapper(child) and not _asks_for_a_break(child):
-                child, place = child.children[0], (*place, 0)
-            if isinstance(child, Group):
-                limit = _beams_at_edge(child, share, share if by_metre else unit)
-                if by_metre and self._is_open:
-                    limit = 0
-                before = min(before, limit) if index else before
-                self._write(child, place, share, own, before, inner_depth)
-                before = limit
-            else:
-                pieces = self._cut_at_groups(child, share, own) if not inner_depth else (share,)
-                self._write_leaf(child, place, pieces, own, before)
-                if not path:
-                    self._ungrouped.add(place)
-                before = UNBROKEN
-        if ratio:
-            self.tuplets.insert(
-                slot, Tuplet(path, ratio, first, len(self.unbeamed_notes) - 1, depth)
-            )
+        """Write a group inside `depth` tuplets. At most `limit` beams may reach its first note.
 
-    def _cut_at_groups(self, leaf: Leaf, span: NodeLength, at: _Offsets) -> Sequence[NodeLength]:
+        `origin` adds up to the written time since the tuplet around it, or else the bar, began.
+        """
+        weights = tuple(proportions(group.children))
+        ratio, unit, lengths, offsets = share_out(length, weights, group.ratio)
+        first_note, first_tuplet = len(self.unbeamed_notes), len(self.tuplets)
+        follows_metre = not path and not ratio
+        inner_depth = depth
+        if ratio:
+            origin, inner_depth = (), depth + 1
+        for index, child in enumerate(group.children):
+            share, offset = lengths[index], offsets[index]
+            start, child_path = (*origin, offset), (*path, index)
+            if follows_metre and index and offset.as_integer_ratio() in self._beat_ends:
+                limit = 0
+            if isinstance(child, Group) and _is_wrapper(child) and not _asks_for_a_break(child):
+                child, child_path = child.children[0], (*child_path, 0)
+            if isinstance(child, Group):
+                at_edges = _beams_at_edge(child, share, share if follows_metre else unit)
+                if follows_metre and self._is_open:
+                    at_edges = 0
+                if index:
+                    limit = min(limit, at_edges)
+                self._write_group(child, child_path, share, start, limit, inner_depth)
+                limit = at_edges
+            else:
+                is_cut = self._group_edges and not inner_depth and len(share.values) > 1
+                segments = self._cut(child, share, start) if is_cut else (share,)
+                self._write_leaf(child, child_path, segments, start, limit)
+                if not path:
+                    self._ungrouped.add(child_path)
+                limit = UNBROKEN
+        if ratio:
+            last_note = len(self.unbeamed_notes) - 1
+            self.tuplets.insert(first_tuplet, Tuplet(path, ratio, first_note, last_note, depth))
+
+    def _cut(self, leaf: Leaf, length: NodeLength, start: _Offsets) -> list[NodeLength]:
         """Cut a leaf that needs several values anyway at the groups of an odd metre."""
-        if not self._groups or len(span.values) == 1:
-            return (span,)
         is_rest = sounding(leaf, self._held) is None
-        lengths = lengths_by_groups(sum(at, Fraction(0)), span.written, self._groups, is_rest)
-        return [span_of(length, span.scale, span.symbolic_unit) for length in lengths]
+        onset = sum(start, Fraction(0))
+        segments = lengths_by_groups(onset, length.written, self._group_edges, is_rest)
+        return [node_length(written, length.scale, length.symbolic_unit) for written in segments]
 
     def _write_leaf(
-        self, leaf: Leaf, path: Path, pieces: Sequence[NodeLength], at: _Offsets, limit: int
+        self, leaf: Leaf, path: Path, segments: Sequence[NodeLength], start: _Offsets, limit: int
     ) -> None:
+        """Write a leaf as the tied values of its `segments`, between which no beam passes."""
         self._held = sound = sounding(leaf, self._held)
-        graces, tied = leaf.graces, isinstance(leaf, Tie)
-        for piece in pieces:
-            for value, duration, written in piece.values:
-                is_held = tied and bool(sound)
+        graces, is_tied = leaf.graces, sound is not None and isinstance(leaf, Tie)
+        for segment in segments:
+            for value, duration, written, flags in segment.values:
                 self.unbeamed_notes.append(
-                    UnbeamedNote(path, duration, value, sound, graces, is_held, at, leaf.marks)
+                    UnbeamedNote(
+                        path, duration, value, flags, sound, graces, is_tied, start, leaf.marks
+                    )
                 )
                 self.limits.append(limit)
-                graces, tied, at, limit = (), True, (*at, written), UNBROKEN
+                graces, is_tied, start, limit = (), sound is not None, (*start, written), UNBROKEN
             limit = 0
 
     def _join_plain_eighths(self, signature: Signature) -> None:
         """Let ungrouped eighths share a beam across beats, where custom has it so."""
-        count = 2 * _BEATS_UNDER_A_BEAM.get(str(signature), 0)
-        for index, unbeamed in enumerate(self.unbeamed_notes if count else ()):
-            if (
-                self._is_plain_eighth(unbeamed)
-                and sum(unbeamed.offsets) * 8 % count == 0
-                and all(map(self._is_plain_eighth, self.unbeamed_notes[index : index + count]))
-            ):
-                self.limits[index + 1 : index + count] = [UNBROKEN] * (count - 1)
-
-    def _is_plain_eighth(self, unbeamed: UnbeamedNote) -> bool:
-        return (
-            unbeamed.path in self._ungrouped
-            and unbeamed.value == _EIGHTH
-            and unbeamed.sound is not None
-        )
+        if not self._ungrouped or not (count := _EIGHTHS_UNDER_A_BEAM.get(signature)):
+            return
+        in_a_row = 0
+        for end, note in enumerate(self.unbeamed_notes, 1):
+            is_eighth = note.flags == 1 and not note.value.dots and note.sound is not None
+            in_a_row = in_a_row + 1 if is_eighth and note.path in self._ungrouped else 0
+            first = end - count
+            if in_a_row >= count and sum_is_multiple(self.unbeamed_notes[first].offsets, count, 8):
+                self.limits[first + 1 : end] = [UNBROKEN] * (count - 1)
+                in_a_row = 0
 
 
-@lru_cache(maxsize=256)
-def _frame(
-    signature: Signature, length: Fraction | None, pickup: bool, grouping: Grouping
-) -> tuple[NodeLength, Fraction, set[Fraction], tuple[Fraction, ...]]:
-    """A bar's span, the written time that it lacks at its start, and where its beats end.
+def _beams_at_edge(group: Group, length: NodeLength, unit: NodeLength) -> int:
+    """Return how many beams may join a group of this `length` to its neighbours.
 
-    The last item has the edges of an odd metre's groups, counted from the start of a full bar.
+    None do if its parent counts in a `unit` of a quarter or more. Otherwise only the group's inner
+    beams break.
     """
-    stated = grouping if can_be_regrouped(signature) else None
-    bar = Bar(signature, (Rest(1),), length=length, pickup=pickup, grouping=stated)
-    unit = symbolic_unit(signature)
-    is_odd = len(set(grouping)) > 1
-    edges = tuple(unit * count for count in accumulate(grouping, initial=0)) if is_odd else ()
-    span = span_of(written_duration(bar), bar_scale(bar), unit)
-    return span, upbeat_offset(bar), beat_ends(bar), edges
-
-
-def _beams_at_edge(group: Group, share: NodeLength, unit: NodeLength) -> int:
-    """A group stands apart among quarters and longer; among less, its inner beams break."""
-    if _asks_for_a_break(group) or unit.is_long:
+    if unit.is_long or _asks_for_a_break(group):
         return 0
-    return max(1, share.values[0][0].flags)
+    return max(1, length.values[0].flags)
 
 
 def set_apart(node: Node) -> Group:
@@ -221,9 +251,10 @@ def set_apart(node: Node) -> Group:
 
 
 def _asks_for_a_break(group: Group) -> bool:
+    """Say whether the group has the shape that `set_apart` gives."""
     return _is_wrapper(group) and _is_wrapper(group.children[0])
 
 
 def _is_wrapper(node: Node) -> bool:
-    """Whether the node is a group that divides nothing and states no ratio."""
+    """Say whether the node is a group that divides nothing and states no ratio."""
     return isinstance(node, Group) and len(node.children) == 1 and not node.ratio

@@ -1,51 +1,64 @@
-"""Beams. The tree says how many may pass between two figures; the rest follows from that."""
+"""Joins stems with beams.
+
+`bar_writer` has set a limit on how many beams may pass between each two notes. `count_beams`
+applies those limits, and `beams_at_stems` says what each beam then does at each stem.
+"""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import pairwise
 
 from rtedit.notation.bar_writer import UnbeamedNote
+from rtedit.notation.ticks import sum_is_multiple
 from rtedit.notation.written_bar import Beam
 
 
-def passing(
-    unbeamed_notes: Sequence[UnbeamedNote], limits: Sequence[int], over_rests: bool
+def count_beams(
+    notes: Sequence[UnbeamedNote], limits: Sequence[int], over_rests: bool
 ) -> dict[int, int]:
-    """For the index of each note, how many beams go on to the next. They may pass short rests."""
-    notes = [index for index, unbeamed in enumerate(unbeamed_notes) if unbeamed.sound is not None]
-    flags = [unbeamed.value.flags for unbeamed in unbeamed_notes]
-    found = dict.fromkeys(notes, 0)
-    for left, right in pairwise(notes):
+    """Return how many beams go on from each note to the next, by its index. Rests are left out.
+
+    With `over_rests`, beams pass any rest that has as many flags.
+
+    >>> from rtedit.notation.bar_writer import BarWriter
+    >>> writer = BarWriter(parse("(1/4 (2 1 1))").voices[0].bars[0], None)
+    >>> count_beams(writer.unbeamed_notes, writer.limits, over_rests=True)
+    {0: 1, 1: 2, 2: 0}
+    """
+    counts = {index: 0 for index, note in enumerate(notes) if note.sound is not None}
+    flags = [note.flags for note in notes]
+    for left, right in pairwise(counts):
         if right == left + 1:
-            found[left] = min(flags[left], flags[right], limits[right])
+            counts[left] = min(flags[left], flags[right], limits[right])
         elif over_rests:
-            found[left] = min(*flags[left : right + 1], *limits[left + 1 : right + 1])
-    return found
+            counts[left] = min(*flags[left : right + 1], *limits[left + 1 : right + 1])
+    return counts
 
 
-def beams(unbeamed_notes: Sequence[UnbeamedNote], onward: dict[int, int]) -> list[tuple[Beam, ...]]:
-    """What the beams do at each stem."""
-    found: list[tuple[Beam, ...]] = [()] * len(unbeamed_notes)
+def beams_at_stems(notes: Sequence[UnbeamedNote], counts: dict[int, int]) -> list[tuple[Beam, ...]]:
+    """Return what the beams do at each note or rest, given the result of `count_beams`."""
+    found: list[tuple[Beam, ...]] = [()] * len(notes)
     left = 0
-    for index, right in onward.items():
+    for index, right in counts.items():
         if left or right:
-            found[index] = _full_beams(left, right)
-            if hooks := unbeamed_notes[index].value.flags - max(left, right):
-                found[index] += (_hook(unbeamed_notes[index], left, right),) * hooks
+            found[index] = beams = _full_beams(left, right)
+            if hooks := notes[index].flags - len(beams):
+                found[index] += (_hook(notes[index], left, right),) * hooks
         left = right
     return found
 
 
-@cache
+@lru_cache(maxsize=256)
 def _full_beams(left: int, right: int) -> tuple[Beam, ...]:
-    """Those at a stem that so many reach from the left, and so many leave to the right."""
+    """Return the beams at a stem that so many reach from the left and leave to the right."""
     others = Beam.END if left > right else Beam.BEGIN
     return (Beam.CONTINUE,) * min(left, right) + (others,) * abs(left - right)
 
 
-def _hook(unbeamed: UnbeamedNote, left: int, right: int) -> Beam:
-    """A hook points into its beam, and towards the note that completes its part of the beat."""
+def _hook(note: UnbeamedNote, left: int, right: int) -> Beam:
+    """Point a hook into its beam, or else towards the note that completes its part of the beat."""
     if left != right:
         return Beam.FORWARD_HOOK if right > left else Beam.BACKWARD_HOOK
-    opens_a_pair = sum(unbeamed.offsets) % (2 * unbeamed.value.base) == 0
+    numerator, denominator = note.value.base.as_integer_ratio()
+    opens_a_pair = sum_is_multiple(note.offsets, 2 * numerator, denominator)
     return Beam.FORWARD_HOOK if opens_a_pair else Beam.BACKWARD_HOOK

@@ -1,15 +1,20 @@
-"""A bar of a voice, as it is written."""
+"""Writes out one bar of one voice: the way from a `Bar` to a `WrittenBar`.
 
-from collections.abc import Iterator
+`bar_writer` finds the values and tuplets and `beams` the beams. This module adds the onsets, the
+ties and the marks, and recognises a bar's rest.
+"""
+
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, groupby
 
 from rtedit._progress import tracked
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.bar_writer import BarWriter
-from rtedit.notation.beams import beams, passing
+from rtedit.notation.bar_writer import BarWriter, UnbeamedNote
+from rtedit.notation.beams import beams_at_stems, count_beams
 from rtedit.notation.ratios import Ratio
+from rtedit.notation.ticks import from_ticks, to_ticks
 from rtedit.notation.values import Value
 from rtedit.notation.written_bar import Tuplet, WrittenBar, WrittenNote, tremolo_pairs
 from rtedit.rhythm.content import spread
@@ -20,9 +25,11 @@ from rtedit.rhythm.timing import held_out_of, is_tied_over
 from rtedit.rhythm.tree import Rest, Tie
 
 _ZERO = Fraction(0)
+_WHOLE = Value(Fraction(1))
 
 
 def notate_voice(voice: Voice, beams_over_rests: bool = True) -> Iterator[WrittenBar]:
+    """Yield each bar of a voice as it is written, with its ties to the bars beside it."""
     held = None
     for index, bar in enumerate(tracked(voice.bars)):
         yield notate(bar, held, is_tied_over(voice, index), beams_over_rests)
@@ -33,53 +40,81 @@ def notate_voice(voice: Voice, beams_over_rests: bool = True) -> Iterator[Writte
 def notate(
     bar: Bar, held: Sound | None = None, tied_over: bool = False, beams_over_rests: bool = True
 ) -> WrittenBar:
-    """Write out a bar that `held` sounds into, and whose last note may be tied over."""
+    """Return a bar as it is written.
+
+    `held` is the sound that a tie at the start of the bar prolongs; with None, that tie is a rest.
+    `tied_over` says that the next bar begins with a tie.
+
+    >>> written = notate(parse("(2/4 (5 3))").voices[0].bars[0])
+    >>> [(str(note.value.duration), note.tied_to) for note in written.notes]
+    [('1/4', True), ('1/16', False), ('3/16', False)]
+    """
     writer = BarWriter(bar, held)
-    unbeamed_notes, limits = writer.unbeamed_notes, writer.limits
-    first, last = unbeamed_notes[0], unbeamed_notes[-1]
+    unbeamed = writer.unbeamed_notes
+    first, last = unbeamed[0], unbeamed[-1]
     is_one_rest = first.path == last.path and not (first.sound or first.graces)
-    # A tuplet over one rest is asked for, as by a tuplet that goes on over the barline.
+    # A tuplet over one rest stays if it is asked for, as by a tuplet that goes on over the barline.
     if is_one_rest and not bar.length and all(tuplet.in_signature for tuplet in writer.tuplets):
-        rest = WrittenNote(
-            first.path, _ZERO, bar.duration, Value(Fraction(1)), None, marks=first.marks
-        )
+        rest = WrittenNote(first.path, _ZERO, bar.duration, _WHOLE, None, marks=first.marks)
         return WrittenBar(bar, (rest,), (), is_bar_rest=True)
-    onsets = list(
-        accumulate([unbeamed.duration for unbeamed in unbeamed_notes[:-1]], initial=_ZERO)
-    )
-    if given := {(path, onset): count for path, onset, count in bar.beamings}:
-        places = zip(unbeamed_notes, onsets, limits, strict=True)
-        limits = [given.get((unbeamed.path, onset), limit) for unbeamed, onset, limit in places]
-    for index in tremolo_pairs(unbeamed_notes):
-        # The two notes are written longer than they last, so no beam may reach them from outside.
-        limits = [0 if at in (index, index + 2) else limit for at, limit in enumerate(limits)]
-    ties = [
-        *(unbeamed.tied_from for unbeamed in unbeamed_notes[1:]),
-        tied_over and last.sound is not None,
-    ]
-    stems = beams(unbeamed_notes, passing(unbeamed_notes, limits, beams_over_rests))
-    notes = [
-        WrittenNote(path, onset, duration, value, sound, graces, tied_from, tied_to, own, marks)
-        for (path, duration, value, sound, graces, tied_from, _, marks), onset, tied_to, own in zip(
-            unbeamed_notes, onsets, ties, stems, strict=True
+    ticks, whole = to_ticks([note.duration for note in unbeamed[:-1]])
+    onsets = [from_ticks(tick, whole) for tick in accumulate(ticks, initial=0)]
+    limits = _beam_limits(bar, unbeamed, onsets, writer.limits)
+    all_beams = beams_at_stems(unbeamed, count_beams(unbeamed, limits, beams_over_rests))
+    ties = [note.tied_from for note in unbeamed[1:]]
+    ties.append(tied_over and last.sound is not None)
+    notes: list[WrittenNote] = []
+    shares_marks = False
+    for note, onset, tied_to, beams in zip(unbeamed, onsets, ties, all_beams, strict=True):
+        path, duration, value, _, sound, graces, tied_from, _, marks = note
+        if marks and notes and path == notes[-1].path:
+            shares_marks = True
+        notes.append(
+            WrittenNote(
+                path, onset, duration, value, sound, graces, tied_from, tied_to, beams, marks
+            )
         )
-    ]
-    if any(f.marks and f.path == following.path for f, following in pairwise(notes)):
-        notes = [each for _, own in groupby(notes, lambda f: f.path) for each in _shared([*own])]
+    if shares_marks:
+        by_leaf = groupby(notes, lambda note: note.path)
+        notes = [note for _, tied in by_leaf for note in _share_marks(list(tied))]
     return WrittenBar(bar, tuple(notes), tuple(writer.tuplets))
 
 
-def _shared(notes: list[WrittenNote]) -> list[WrittenNote]:
-    """The figures of one leaf, with the leaf's marks shared out among them."""
+def _beam_limits(
+    bar: Bar, notes: Sequence[UnbeamedNote], onsets: Sequence[Fraction], by_tree: Sequence[int]
+) -> list[int]:
+    """Return how many beams may reach each note, once overrides and tremolos have had their say."""
+    limits = list(by_tree)
+    if bar.beamings:
+        given = {(path, onset.as_integer_ratio()): count for path, onset, count in bar.beamings}
+        for index, note in enumerate(notes):
+            limits[index] = given.get((note.path, onsets[index].as_integer_ratio()), limits[index])
+    for index in tremolo_pairs(notes):
+        # The two notes are written longer than they last, so no beam may reach them from outside.
+        limits[index] = 0
+        if index + 2 < len(limits):
+            limits[index + 2] = 0
+    return limits
+
+
+def _share_marks(notes: list[WrittenNote]) -> list[WrittenNote]:
+    """Share a leaf's marks among its notes: an accent to the first, a fermata to the last."""
+    if len(notes) == 1:
+        return notes
     leaf = (Tie if notes[0].sound else Rest)(1, marks=notes[0].marks)
     onsets = [note.onset for note in notes]
-    pieces = spread([(onsets[0], leaf)], onsets, ends=not notes[-1].tied_to)
-    return [f._replace(marks=piece.marks) for f, piece in zip(notes, pieces, strict=True)]
+    leaves = spread([(onsets[0], leaf)], onsets, ends=not notes[-1].tied_to)
+    return [note._replace(marks=own.marks) for note, own in zip(notes, leaves, strict=True)]
 
 
 def hidden_tuplet(written: WrittenBar) -> Tuplet | None:
-    """The bar's scale as a tuplet over all of it, for formats that have no other way to say it."""
+    """Return the scale of a bar such as 3/12 as a tuplet of depth -1 over all its notes.
+
+    It is for formats that have no other way to say the scale. The result is None if the bar has no
+    scale, or holds only a bar's rest.
+    """
     scale = bar_scale(written.bar)
+    if scale == 1 or written.is_bar_rest:
+        return None
     ratio = Ratio(scale.denominator, scale.numerator, symbolic_unit(written.bar.signature))
-    needed = scale != 1 and not written.is_bar_rest
-    return Tuplet((), ratio, 0, len(written.notes) - 1, -1) if needed else None
+    return Tuplet((), ratio, 0, len(written.notes) - 1, -1)

@@ -1,14 +1,15 @@
-"""Between bars and music without barlines, with tuplets that cross a barline kept whole.
+"""Converts between bars and music without barlines, keeping whole each tuplet that crosses one.
 
-Music without barlines is a run of nodes whose weights are their durations in whole notes. The
-cutting and joining is done in `rhythm/spanning.py`; here the groups are given their ratios.
+Music without barlines is a run of nodes whose weights are their durations in whole notes.
+`timed_nodes` makes it and `into_bars` puts the barlines back. The cutting and joining is done in
+`rhythm/spanning.py`. Here the groups are given their ratios, since a fragment of a tuplet must
+state the ratio that the whole tuplet had.
 """
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import takewhile
 
 from rtedit._progress import tracked
 from rtedit.notation.bar_time import bar_scale
@@ -53,8 +54,8 @@ def into_bars(nodes: Sequence[Node], empty_bars: Sequence[Bar]) -> tuple[Bar, ..
     A tuplet that a barline crosses becomes linked fragments, if they can be written in one ratio.
     """
     bars = [
-        with_link(recast(empty_bar, children_of_bar(piece.nodes)), piece.levels)
-        for empty_bar, piece in zip(tracked(empty_bars), pieces_for(nodes, empty_bars), strict=True)
+        with_link(recast(empty_bar, children_of_bar(part.nodes)), part.levels)
+        for empty_bar, part in zip(tracked(empty_bars), pieces_for(nodes, empty_bars), strict=True)
     ]
     return without_stale_links(bars, only_stated=True)
 
@@ -65,7 +66,7 @@ def timed_nodes(bars: Sequence[Bar]) -> list[Node]:
     Linked fragments become one group, and a bar's closing grace notes go to the next leaf.
     """
     bars = with_stated_links(bars)
-    pieces: list[BarContents] = []
+    contents: list[BarContents] = []
     waiting: tuple[Sound, ...] = ()
     for bar in bars:
         nodes, unit = scaled_to(bar.children, bar.duration), unit_of(bar)
@@ -73,20 +74,20 @@ def timed_nodes(bars: Sequence[Bar]) -> list[Node]:
             first, *others = leaves_of(nodes)
             nodes = with_leaves(nodes, [replace(first, graces=waiting + first.graces), *others])
         is_a_tuplet = not are_plain(nodes, unit) and are_plain([grouped(nodes)], unit)
-        pieces.append(
+        contents.append(
             BarContents([grouped(nodes)] if is_a_tuplet else list(nodes), linked_levels(bar))
         )
         waiting = bar.closing_graces
-    return _where_cut(joined(pieces), bars, Fraction(0), states=False)
+    return _restate_cut_groups(joined(contents), bars, Fraction(0), states=False)
 
 
 def with_stated_ratios(nodes: Sequence[Node], bars: Sequence[Bar], start: Fraction) -> list[Node]:
     """State the ratio of each tuplet that a barline crosses, if the nodes begin at `start`."""
-    return _where_cut(nodes, bars, start, states=True)
+    return _restate_cut_groups(nodes, bars, start, states=True)
 
 
 def pieces_for(nodes: Sequence[Node], bars: Sequence[Bar]) -> list[BarContents]:
-    """Cut nodes that fill some bars into one piece for each of them."""
+    """Cut nodes that fill these bars at the barlines, and return what each bar is to hold."""
     return cut_at_barlines(with_stated_ratios(nodes, bars, Fraction(0)), barlines_of(bars)[1:-1])
 
 
@@ -103,8 +104,12 @@ def meeting_tuplets(left: Bar, right: Bar) -> list[tuple[Tuplet, Tuplet]]:
         return []
     # Something must sound into each bar, or one that is a single tie would count as a bar's rest.
     before, after = notate(left, PLAIN_SOUND), notate(right, PLAIN_SOUND)
-    pairs = linked_tuplets(before, after)
-    return list(takewhile(lambda p: _is_a_group(before, p[0]) and _is_a_group(after, p[1]), pairs))
+    pairs = []
+    for ending, beginning in linked_tuplets(before, after):
+        if not (_is_a_group(before, ending) and _is_a_group(after, beginning)):
+            break
+        pairs.append((ending, beginning))
+    return pairs
 
 
 def spanning_times(bars: Sequence[Bar]) -> list[Span]:
@@ -149,27 +154,35 @@ def with_stated_links(bars: Sequence[Bar]) -> list[Bar]:
     for index in range(len(found) - 1):
         # The innermost comes first, since a bar that is one tuplet gains a level of nesting.
         for ending, beginning in reversed(meeting_tuplets(found[index], found[index + 1])):
-            found[index] = _stating(found[index], ending)
-            found[index + 1] = _stating(found[index + 1], beginning)
+            found[index] = _with_stated_ratio(found[index], ending)
+            found[index + 1] = _with_stated_ratio(found[index + 1], beginning)
     return found
 
 
 def unit_of(bar: Bar) -> Fraction:
+    """Return how long one count of the bar's signature lasts: 1/12 in 3/12."""
     return Fraction(1, bar.signature.denominator)
 
 
 def are_plain(nodes: Iterable[Node], unit: Fraction) -> bool:
-    """Whether halving the unit reaches the edges of all these nodes, so they need no tuplet."""
+    """Say whether nodes need no tuplet, since halving the `unit` reaches all their edges.
+
+    >>> from rtedit import Note
+    >>> are_plain([Note(Fraction(3, 8))], Fraction(1, 4))
+    True
+    >>> are_plain([Note(Fraction(1, 12))], Fraction(1, 4))
+    False
+    """
     return all(is_power_of_two((node.weight / unit).denominator) for node in nodes)
 
 
 def is_tuplet(group: Group, unit: Fraction) -> bool:
-    """Whether a group that is weighed in whole notes asks for a ratio or needs one."""
+    """Say whether a group whose weight is its duration asks for a ratio or needs one."""
     return stated_scale(group) != 1 or not are_plain(timed_children(group), unit)
 
 
 def _is_a_group(written: WrittenBar, tuplet: Tuplet) -> bool:
-    """Whether a tuplet is one node, which one that fills a term of an aggregate bar need not be."""
+    """Say whether a tuplet is one node. One that fills a term of an aggregate bar need not be."""
     placed = placed_nodes(written.bar)[tuplet.path]
     return isinstance(placed.node, Group) and (placed.onset, placed.end) == written.span_of(tuplet)
 
@@ -180,7 +193,8 @@ def _group(bar: Bar, tuplet: Tuplet) -> Group:
     return group
 
 
-def _stating(bar: Bar, tuplet: Tuplet) -> Bar:
+def _with_stated_ratio(bar: Bar, tuplet: Tuplet) -> Bar:
+    """Return the bar with the group of this tuplet stating the ratio that it is written in."""
     group = _group(bar, tuplet)
     if group.ratio:
         return bar
@@ -190,13 +204,17 @@ def _stating(bar: Bar, tuplet: Tuplet) -> Bar:
     return replace(bar, children=spliced(bar.tree, tuplet.path, 1, [group]).children)
 
 
-def _where_cut(
+def _restate_cut_groups(
     nodes: Iterable[Node], bars: Sequence[Bar], start: Fraction, *, states: bool
 ) -> list[Node]:
-    """State the ratios of the groups that a barline crosses, or leave the usual ones unstated."""
+    """Return nodes that begin at `start`, with new ratios on the groups that a barline crosses.
+
+    If it `states`, each such group gets the ratio in which it is written. Otherwise it loses a
+    ratio that is only the usual one.
+    """
     barlines = barlines_of(bars)
 
-    def changed(node: Node, onset: Fraction, outer_scale: Fraction) -> Node:
+    def restate(node: Node, onset: Fraction, outer_scale: Fraction) -> Node:
         if not isinstance(node, Group):
             return node
         index = bisect_right(barlines, onset) - 1
@@ -209,7 +227,7 @@ def _where_cut(
         ratio = ratio_of(node.ratio, parts, written, unit)
         children = []
         for child in timed_children(node):
-            children.append(changed(child, onset, outer_scale * (ratio.scale if ratio else 1)))
+            children.append(restate(child, onset, outer_scale * (ratio.scale if ratio else 1)))
             onset += child.weight
         if states:
             return Group(node.weight, reduced(children), ratio=_numbers(ratio))
@@ -218,7 +236,7 @@ def _where_cut(
 
     found = []
     for node in nodes:
-        found.append(changed(node, start, Fraction(1)))
+        found.append(restate(node, start, Fraction(1)))
         start += node.weight
     return found
 

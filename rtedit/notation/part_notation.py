@@ -1,17 +1,23 @@
-"""Writes out the bars of a part, with the accidentals, ties and stems of its voices together."""
+"""Writes out the bars of a part, with the accidentals, ties and stems of all its voices together.
 
-from collections import defaultdict
+`notate` has written each voice's rhythm by itself. Here the notes are put on staves, which gives a
+`PartBar`. Exports go through a whole part with `part_bars`. Engraving goes bar by bar with
+`part_bar`, so that it can keep what an edit has left alone.
+"""
+
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
 from rtedit._progress import tracked
-from rtedit.notation.accidentals import Accidentals
+from rtedit.notation.accidentals import AccidentalTracker
 from rtedit.notation.notate import notate
 from rtedit.notation.staff_notes import PartBar, StaffBar, StaffHead, StaffNote, VoiceBar
 from rtedit.notation.stem_directions import direct_stems
+from rtedit.notation.ticks import to_ticks
 from rtedit.notation.values import Value
 from rtedit.notation.written_bar import Beam, WrittenBar, WrittenNote, tremolo_pairs
 from rtedit.rhythm.appearance import MIDDLE_LINES, Appearance, Clef, Microtones
@@ -29,14 +35,17 @@ from rtedit.rhythm.note_marks import (
     usual_grace_look,
 )
 from rtedit.rhythm.score import Score, Voice
-from rtedit.rhythm.sound import Drum, Pitch, Sound, writable_pitch
+from rtedit.rhythm.sound import Drum, NoteheadShape, Pitch, Sound, writable_pitch
 from rtedit.rhythm.sounding import tie_key
 from rtedit.rhythm.staff_state import StaffState, staff_changes
-from rtedit.rhythm.timing import first_leaf, held_out_of, is_tied_over
-from rtedit.rhythm.tree import Note
+from rtedit.rhythm.timing import first_leaf, held_out_of
+from rtedit.rhythm.tree import Note, Tie
 
 _TiesOver = tuple[tuple[int, object], ...]
-"""The voice and the pitch of each note of the next bar's first chords that is tied by itself."""
+"""The ties of single noteheads into the next bar: the index of each one's voice, and its pitch.
+"""
+_ABOUT_SINGLE_HEADS = (CrossStaff, Notehead, TiedFrom)
+_ABOUT_ACCIDENTALS = (Accidental, Hidden)
 
 
 class PartState(NamedTuple):
@@ -47,17 +56,18 @@ class PartState(NamedTuple):
 
     @classmethod
     def opening(cls, score: Score, layout: PartLayout) -> Self:
+        """Return the state in which a part begins."""
         staves = (StaffState.opening(score.voices[own[0]]) for own in layout.staves)
         return cls(tuple(staves), (None,) * len(layout.voices))
 
 
 def part_bars(score: Score, layout: PartLayout) -> Iterator[PartBar]:
-    """Every bar of a part as its player reads it, which is how other programs want it."""
+    """Yield every bar of a part at written pitch, which is how other programs want it."""
     appearance = replace(score.appearance, concert_pitch=False)
     voices = [score.voices[index] for index in layout.voices]
-    carried = PartState.opening(score, layout)
+    state_before = PartState.opening(score, layout)
     for index in tracked(range(max(len(voice.bars) for voice in voices))):
-        bar, carried = part_bar(voices, layout, index, carried, appearance)
+        bar, state_before = part_bar(voices, layout, index, state_before, appearance)
         yield bar
 
 
@@ -65,152 +75,200 @@ def part_bar(
     voices: Sequence[Voice],
     layout: PartLayout,
     index: int,
-    carried: PartState,
+    state_before: PartState,
     appearance: Appearance,
 ) -> tuple[PartBar, PartState]:
-    """One bar of the part that has these voices, and what it carries into the next."""
-    written = tuple(
-        notate(voice.bars[index], held, is_tied_over(voice, index), appearance.beams_over_rests)
-        if index < len(voice.bars)
-        else None
-        for voice, held in zip(voices, carried.held, strict=True)
+    """Return one bar of the part that has these voices, and the state for the next bar."""
+    written: list[WrittenBar | None] = []
+    held_after: list[Sound | None] = []
+    ties_over: list[tuple[int, object]] = []
+    for rank, (voice, held) in enumerate(zip(voices, state_before.held, strict=True)):
+        if index >= len(voice.bars):
+            written.append(None)
+            held_after.append(None)
+            continue
+        bar = voice.bars[index]
+        following = first_leaf(voice.bars[index + 1].tree) if index + 1 < len(voice.bars) else None
+        written.append(notate(bar, held, isinstance(following, Tie), appearance.beams_over_rests))
+        held_after.append(held_out_of(bar, held))
+        if isinstance(following, Note) and following.marks:
+            tied = _heads_tied_singly(following.sound, following.marks)
+            ties_over += [(rank, key) for _, key in tied]
+    placed = on_staves(
+        tuple(written),
+        layout.homes,
+        state_before,
+        tuple(ties_over),
+        appearance.concert_pitch,
+        appearance.microtones,
     )
-    ties_over = tuple(
-        (rank, key)
-        for rank, voice in enumerate(voices)
-        if index + 1 < len(voice.bars)
-        and (leaf := first_leaf(voice.bars[index + 1].tree)).marks
-        and isinstance(leaf, Note)
-        for _, key in _tied_by_themselves(leaf.sound, leaf.marks)
-    )
-    bar = on_staves(
-        written, layout.homes, carried, ties_over, appearance.concert_pitch, appearance.microtones
-    )
-    held = (
-        held_out_of(own.bar, was) if own else None
-        for own, was in zip(written, carried.held, strict=True)
-    )
-    return bar, PartState(tuple(staff.after for staff in bar.staves), tuple(held))
+    return placed, PartState(tuple([staff.after for staff in placed.staves]), tuple(held_after))
 
 
 @lru_cache(maxsize=4096)
 def on_staves(
     written: tuple[WrittenBar | None, ...],
     homes: tuple[int, ...],
-    carried: PartState,
+    state_before: PartState,
     ties_over: _TiesOver = (),
     concert_pitch: bool = False,
     microtones: Microtones = Microtones.QUARTER_TONES,
 ) -> PartBar:
-    """Put the figures of a part's voices on its staves. `homes` has the staff of each voice."""
+    """Put one bar of each of a part's voices on its staves. `homes` has the staff of each voice.
+
+    A voice that has ended is None. The result is cached and shared, so it must not be changed.
+    """
+    present = [(bar, home) for bar, home in zip(written, homes, strict=True) if bar]
     staves = []
-    for index, state in enumerate(carried.staves):
-        own = (bar.bar for bar, home in zip(written, homes, strict=True) if bar and home == index)
-        changes, after = [], state
-        for mark in staff_changes(own):
-            changes.append((mark, after := after.after(mark)))
-        staves.append(StaffBar(state, tuple(changes)))
-    placer = _Placer(staves, concert_pitch, microtones)
-    voices = tuple(
-        placer.voice(bar, home) if bar else None for bar, home in zip(written, homes, strict=True)
-    )
-    present = [voice for voice in voices if voice]
+    for index, before in enumerate(state_before.staves):
+        changes, state = [], before
+        if marked := [own.bar for own, home in present if home == index and own.bar.marks]:
+            for mark in staff_changes(marked):
+                state = state.after(mark)
+                changes.append((mark, state))
+        staves.append(StaffBar(before, tuple(changes)))
+    times = _shared_times([bar for bar, _ in present])
+    placer = _NotePlacer(staves, concert_pitch, microtones)
+    placed = [
+        placer.place_voice(bar, home, own) for (bar, home), own in zip(present, times, strict=True)
+    ]
+    coming = iter(placed)
+    voices = tuple([next(coming) if bar else None for bar in written])
     if ties_over or placer.has_partial_ties:
-        _tie_single_heads(voices, carried.held, ties_over)
+        _tie_single_heads(voices, state_before.held, ties_over)
     placer.show_accidentals()
-    direct_stems(present, staves)
+    direct_stems(placed, times, staves)
     return PartBar(voices, tuple(staves))
 
 
-class _Placer:
-    """Finds where each head stands, and remembers the notes for their accidentals."""
+def _shared_times(bars: Sequence[WrittenBar]) -> list[Sequence[int]]:
+    """Return for each voice the onsets of its notes and then its end, in ticks that all share."""
+    if len(bars) == 1:
+        return [range(len(bars[0].notes) + 1)]  # With no other voice, only the order matters.
+    times = []
+    for written in bars:
+        times += [note.onset for note in written.notes]
+        times.append(written.bar.duration)
+    ticks, _ = to_ticks(times)
+    edges = accumulate([len(written.notes) + 1 for written in bars], initial=0)
+    return [ticks[start:end] for start, end in pairwise(edges)]
+
+
+@dataclass(frozen=True, eq=False)
+class _StaffView:
+    """All that decides where a pitch stands on one of a part's staves, and which sign it needs.
+
+    `_staff_view` makes one object of each, which is a far quicker key for a cache than its fields.
+    """
+
+    staff: int
+    state: StaffState
+    microtones: Microtones
+    key: int | None
+    """The key signature that accidentals go by, or None on a rhythm staff, which shows none."""
+
+
+@lru_cache(maxsize=256)
+def _staff_view(
+    staff: int, state: StaffState, concert_pitch: bool, microtones: Microtones
+) -> _StaffView:
+    if concert_pitch:
+        state = state.at_concert_pitch
+    key = {Clef.RHYTHM: None, Clef.PERCUSSION: 0}.get(state.clef, state.written_key)
+    return _StaffView(staff, state, microtones, key)
+
+
+class _NotePlacer:
+    """Puts the noteheads of one bar on a part's staves, and afterwards gives them accidentals."""
 
     def __init__(
         self, staves: Sequence[StaffBar], concert_pitch: bool, microtones: Microtones
     ) -> None:
         self.has_partial_ties = False
+        """Whether some note has a `TiedFrom` mark."""
         self._staves = staves
         self._concert_pitch = concert_pitch
         self._microtones = microtones
-        self._pitched: list[tuple[Fraction, int, StaffNote]] = []
-        """Each note after its onset and its rank there, which is negative for a grace note."""
-        self._is_in_order = True
+        self._opening_views = [
+            _staff_view(index, staff.before, concert_pitch, microtones)
+            for index, staff in enumerate(staves)
+        ]
+        self._moments: dict[tuple[int, int], tuple[Fraction, list[StaffNote]]] = {}
+        """The onset and the pitched notes of each tick and rank. Grace notes rank below zero."""
 
-    def voice(self, written: WrittenBar, home: int) -> VoiceBar:
-        self._is_in_order = not self._pitched
-        notes = tuple([self._figure(written_note, home) for written_note in written.notes])
+    def place_voice(self, written: WrittenBar, home: int, times: Sequence[int]) -> VoiceBar:
+        """Place a voice whose staff is `home`. `times` is its list from `_shared_times`."""
+        notes = [
+            self._place_note(note, tick, home)
+            for note, tick in zip(written.notes, times, strict=False)
+        ]
         for index in tremolo_pairs(written.notes):
             for note in notes[index : index + 2]:
                 note.value, note.alternates = Value(2 * note.value.base, note.value.dots), True
                 note.beams = note.beams[: note.value.flags]
-        closing = self._graces(written.bar.closing_graces, written.bar.duration, home)
-        return VoiceBar(written, home, notes, closing)
+        bar, closing = written.bar, tuple[StaffNote, ...]()
+        if bar.closing_graces:
+            closing = self._place_graces(bar.closing_graces, bar.duration, times[-1], home)
+        return VoiceBar(written, home, tuple(notes), closing)
 
     def show_accidentals(self) -> None:
-        if self._is_in_order:
-            moments = [(onset, [note]) for onset, _, note in self._pitched]
-        else:
-            together = defaultdict(list)
-            for onset, rank, note in self._pitched:
-                together[onset, rank].append(note)
-            moments = [(key[0], together[key]) for key in sorted(together)]
-        readers: dict[int, Accidentals] = {}
-        for onset, notes in moments:
+        """Read the notes of all the voices in the order of time, and show the signs they need."""
+        trackers: dict[int, AccidentalTracker] = {}
+        for moment in sorted(self._moments):
+            onset, notes = self._moments[moment]
             for staff in {head.staff for note in notes for head in note.heads}:
-                state = self._state(staff, onset)
-                if state.clef == Clef.RHYTHM:
+                if (key := self._view(staff, onset).key) is None:
                     continue
-                key = 0 if state.clef == Clef.PERCUSSION else state.written_key
-                if staff not in readers or readers[staff].key != key:
-                    readers[staff] = Accidentals(key)
-                _show_accidentals(notes, staff, readers[staff])
+                if staff not in trackers or trackers[staff].key != key:
+                    trackers[staff] = AccidentalTracker(key)
+                _show_accidentals(notes, staff, trackers[staff])
 
-    def _state(self, staff: int, onset: Fraction) -> StaffState:
+    def _view(self, staff: int, onset: Fraction) -> _StaffView:
+        if not self._staves[staff].changes:
+            return self._opening_views[staff]
         state = self._staves[staff].at(onset)
-        return state.at_concert_pitch if self._concert_pitch else state
+        return _staff_view(staff, state, self._concert_pitch, self._microtones)
 
-    def _figure(self, written_note: WrittenNote, home: int) -> StaffNote:
-        _, onset, _, value, sound, graces, tied_from, tied_to, beams, marks = written_note
-        before = self._graces(graces, onset, home) if graces else ()
+    def _place_note(self, written: WrittenNote, tick: int, home: int) -> StaffNote:
+        _, onset, _, value, sound, graces, tied_from, tied_to, beams, marks = written
+        before = self._place_graces(graces, onset, tick, home) if graces else ()
         if sound is None:
             rest = StaffNote(None, value, beams, marks, self._staff_of(marks, 0, home), (), before)
-            if position := first_of(RestPosition, marks):
-                rest.rest_position = (
-                    position.degree - MIDDLE_LINES[self._state(rest.staff, onset).clef]
-                )
+            if marks and (position := first_of(RestPosition, marks)):
+                clef = self._view(rest.staff, onset).state.clef
+                rest.rest_position = position.degree - MIDDLE_LINES[clef]
             return rest
-        heads = self._heads(sound, marks, onset, home, tied_from, tied_to)
+        heads = self._place_heads(sound, marks, onset, home, tied_from, tied_to)
         note = StaffNote(sound, value, beams, marks, heads[0].staff, heads, before)
-        self._remember(note, onset, 0)
+        self._await_accidentals(note, onset, (tick, 0))
         return note
 
-    def _graces(
-        self, sounds: tuple[Sound, ...], onset: Fraction, home: int
+    def _place_graces(
+        self, sounds: tuple[Sound, ...], onset: Fraction, tick: int, home: int
     ) -> tuple[StaffNote, ...]:
+        """Place the grace notes before one onset. Several share a beam if all have flags."""
         notes = []
         for rank, sound in enumerate(sounds, -len(sounds)):
             value, slash = usual_grace_look(len(sounds))
             if isinstance(sound, GraceNote):
                 value, slash = sound.value or value, slash if sound.slash is None else sound.slash
             marks = grace_marks(sound)
-            heads = self._heads(sound, marks, onset, home, False, False)
+            heads = self._place_heads(sound, marks, onset, home, tied_from=False, tied_to=False)
             notes.append(
                 StaffNote(sound, Value(value), (), marks, heads[0].staff, heads, slash=slash)
             )
-            self._remember(notes[-1], onset, rank)
+            self._await_accidentals(notes[-1], onset, (tick, rank))
         if len(notes) > 1 and (count := min(note.value.flags for note in notes)):
+            ends = {notes[0]: Beam.BEGIN, notes[-1]: Beam.END}
             for note in notes:
-                ends = {notes[0]: Beam.BEGIN, notes[-1]: Beam.END}
                 note.beams = (ends.get(note, Beam.CONTINUE),) * count
         return tuple(notes)
 
-    def _remember(self, note: StaffNote, onset: Fraction, rank: int) -> None:
-        if note.heads[0].pitch and self._staves[note.staff].at(onset).clef != Clef.RHYTHM:
-            self._pitched.append((onset, rank, note))
-        if note.marks and first_of(TiedFrom, note.marks):
-            self.has_partial_ties = True
+    def _await_accidentals(self, note: StaffNote, onset: Fraction, moment: tuple[int, int]) -> None:
+        if note.heads[0].pitch and self._view(note.staff, onset).key is not None:
+            self._moments.setdefault(moment, (onset, []))[1].append(note)
 
-    def _heads(
+    def _place_heads(
         self,
         sound: Sound,
         marks: tuple[NoteMark, ...],
@@ -219,19 +277,25 @@ class _Placer:
         tied_from: bool,
         tied_to: bool,
     ) -> tuple[StaffHead, ...]:
+        for mark in marks:
+            if isinstance(mark, _ABOUT_SINGLE_HEADS):
+                break
+        else:
+            return _usual_heads(sound, self._view(home, onset), tied_from, tied_to)
+        if first_of(TiedFrom, marks):
+            self.has_partial_ties = True
         heads = []
-        for index, own in enumerate(sound.heads):
-            staff = self._staff_of(marks, index, home) if marks else home
-            head = _head(
-                own, staff, self._state(staff, onset), self._microtones, tied_from, tied_to
-            )
-            for mark in marks:
-                if isinstance(mark, Notehead) and mark.is_on(index) and mark.shape != "normal":
+        for index in range(len(sound.heads)):
+            view = self._view(self._staff_of(marks, index, home), onset)
+            head = _usual_heads(sound, view, tied_from, tied_to)[index]
+            for mark in marks_of(Notehead, marks):
+                if mark.is_on(index) and mark.shape != "normal":
                     head = head._replace(shape=mark.shape)
             heads.append(head)
         return tuple(heads)
 
     def _staff_of(self, marks: tuple[NoteMark, ...], head: int, home: int) -> int:
+        """Return the staff of one notehead: its voice's, unless a mark moves it to another."""
         for mark in marks:
             if isinstance(mark, CrossStaff) and mark.is_on(head):
                 return min(max(home + mark.staves, 0), len(self._staves) - 1)
@@ -239,61 +303,60 @@ class _Placer:
 
 
 @lru_cache(maxsize=4096)
-def _head(
-    sounding: Pitch | Drum | None,
-    staff: int,
-    state: StaffState,
-    microtones: Microtones,
-    tied_from: bool,
-    tied_to: bool,
+def _usual_heads(
+    sound: Sound, view: _StaffView, tied_from: bool, tied_to: bool
+) -> tuple[StaffHead, ...]:
+    """Return the noteheads of a sound on one staff, before any mark or accidental is applied."""
+    return tuple([_usual_head(head, view, tied_from, tied_to) for head in sound.heads])
+
+
+@lru_cache(maxsize=4096)
+def _usual_head(
+    sounding: Pitch | Drum | None, view: _StaffView, tied_from: bool, tied_to: bool
 ) -> StaffHead:
-    head = StaffHead(None, staff, 0, tied_from=tied_from, tied_to=tied_to)
+    state, pitch, position = view.state, None, 0
+    shape: NoteheadShape = "normal"
     if isinstance(sounding, Pitch):
-        pitch = writable_pitch(state.transposition.written(sounding), microtones)
-        head = head._replace(
-            pitch=pitch, position=pitch.degree - 7 * state.octaves - MIDDLE_LINES[state.clef]
-        )
+        pitch = writable_pitch(state.transposition.written(sounding), view.microtones)
+        position = pitch.degree - 7 * state.octaves - MIDDLE_LINES[state.clef]
     elif sounding:
-        head = head._replace(
-            position=sounding.position.degree - MIDDLE_LINES[state.clef], shape=sounding.notehead
-        )
+        position, shape = sounding.position.degree - MIDDLE_LINES[state.clef], sounding.notehead
     if state.clef == Clef.RHYTHM:
-        return head._replace(position=0)
-    # Programs take a lone line for the bottom one of five, or else for the middle one.
-    return (
-        head._replace(position=head.position + 4)
-        if state.has_one_line and head.position < -2
-        else head
-    )
+        position = 0
+    elif state.has_one_line and position < -2:
+        # Programs take a lone line for the bottom one of five, or else for the middle one.
+        position += 4
+    return StaffHead(pitch, view.staff, position, shape, tied_from=tied_from, tied_to=tied_to)
 
 
-def _show_accidentals(notes: Sequence[StaffNote], staff: int, accidentals: Accidentals) -> None:
-    """Decide for the notes that are struck together on one staff."""
-    visible = [
-        (note, index, head, head.pitch)
-        for note in notes
-        for index, head in enumerate(note.heads)
-        if head.pitch
-        and head.staff == staff
-        and not any(isinstance(mark, Hidden) and mark.is_on(index) for mark in note.marks)
-    ]
-    needed = accidentals.needed(
-        [pitch for _, _, head, pitch in visible if not head.tied_from],
-        [pitch for _, _, head, pitch in visible if head.tied_from],
-    )
-    for note, index, head, pitch in visible:
-        asked = any(isinstance(mark, Accidental) and mark.is_on(index) for mark in note.marks)
-        if asked or (pitch in needed and not head.tied_from):
-            needed.discard(pitch)  # Two voices in unison share one sign.
-            _change_head(note, index, head._replace(shows_accidental=True))
-
-
-def _tied_by_themselves(sound: Sound, marks: tuple[NoteMark, ...]) -> list[tuple[int, object]]:
-    """The index and the pitch of each head that is marked `TiedFrom`."""
-    ties = marks_of(TiedFrom, marks)
+def _heads_tied_singly(sound: Sound, marks: tuple[NoteMark, ...]) -> list[tuple[int, object]]:
+    """Return the index and the `tie_key` of each notehead that is marked `TiedFrom`."""
+    if not (ties := marks_of(TiedFrom, marks)):
+        return []
     return [
-        (i, tie_key(head)) for i, head in enumerate(sound.heads) if any(t.is_on(i) for t in ties)
+        (index, tie_key(head))
+        for index, head in enumerate(sound.heads)
+        if any(tie.is_on(index) for tie in ties)
     ]
+
+
+def _show_accidentals(notes: Sequence[StaffNote], staff: int, tracker: AccidentalTracker) -> None:
+    """Show the accidentals that notes which begin together need, or ask for, on one staff."""
+    struck: list[Pitch] = []
+    tied: list[Pitch] = []
+    visible = []
+    for note in notes:
+        marks = [mark for mark in note.marks if isinstance(mark, _ABOUT_ACCIDENTALS)]
+        for index, head in enumerate(note.heads):
+            kinds = {type(mark) for mark in marks if mark.is_on(index)} if marks else ()
+            if head.pitch and head.staff == staff and Hidden not in kinds:
+                (tied if head.tied_from else struck).append(head.pitch)
+                visible.append((note, index, head.pitch, Accidental in kinds))
+    needed = tracker.advance(struck, tied)
+    for note, index, pitch, is_asked in visible:
+        if is_asked or (needed and pitch in needed and not note.heads[index].tied_from):
+            needed.discard(pitch)  # Two voices in unison share one sign.
+            _change_head(note, index, note.heads[index]._replace(shows_accidental=True))
 
 
 def _tie_single_heads(
@@ -304,10 +367,11 @@ def _tie_single_heads(
         list(zip(voice.written.notes, voice.notes, strict=True)) if voice else []
         for voice in voices
     ]
-    ending = [{written_note.end: note for written_note, note in own} for own in placed]
+    by_end = [{written_note.end: note for written_note, note in own} for own in placed]
 
-    def tie_from(rank: int, time: Fraction, key: object) -> bool:
-        for note in (own[time] for own in (ending[rank], *ending) if time in own):
+    def start_tie(rank: int, time: Fraction, key: object) -> bool:
+        """Tie on a head of this pitch that ends at this time, if there is one in any voice."""
+        for note in (own[time] for own in (by_end[rank], *by_end) if time in own):
             for index, head in enumerate(note.sound.heads if note.sound else ()):
                 if tie_key(head) == key:
                     _change_head(note, index, note.heads[index]._replace(tied_to=True))
@@ -317,15 +381,15 @@ def _tie_single_heads(
     held_keys = [tie_key(head) for sound in held if sound for head in sound.heads]
     for rank, own in enumerate(placed):
         for written_note, note in own:
-            for index, key in _tied_by_themselves(note.sound, note.marks) if note.sound else ():
-                if (
-                    tie_from(rank, written_note.onset, key)
-                    if written_note.onset
-                    else key in held_keys
-                ):
+            if not note.sound:
+                continue
+            onset = written_note.onset
+            for index, key in _heads_tied_singly(note.sound, note.marks):
+                has_source = start_tie(rank, onset, key) if onset else key in held_keys
+                if has_source:
                     _change_head(note, index, note.heads[index]._replace(tied_from=True))
     for rank, key in ties_over:
-        tie_from(rank, max(ending[rank]), key)
+        start_tie(rank, max(by_end[rank]), key)
 
 
 def _change_head(note: StaffNote, index: int, head: StaffHead) -> None:

@@ -1,4 +1,8 @@
-"""Tuplet ratios: how a written duration is shared out among equal parts."""
+"""Chooses tuplet ratios: how a written duration is shared out among equal parts.
+
+Durations are in whole notes. A `symbolic_unit` is the value in which the bar's signature counts,
+such as 1/8 in 6/8 and in 3/12.
+"""
 
 from fractions import Fraction
 from functools import lru_cache
@@ -8,7 +12,7 @@ from rtedit.notation.values import is_power_of_two, odd_part, power_below
 
 
 class Ratio(NamedTuple):
-    """`actual` notes of value `unit` in the time of `normal`."""
+    """The numbers of a tuplet: `actual` notes of the value `unit` take the time of `normal`."""
 
     actual: int
     normal: int
@@ -16,12 +20,12 @@ class Ratio(NamedTuple):
 
     @property
     def scale(self) -> Fraction:
-        """Sounding time over written time."""
+        """The sounding time over the written time: 2/3 for a triplet."""
         return Fraction(self.normal, self.actual)
 
     @property
     def is_ambiguous(self) -> bool:
-        """A reader takes a number alone to stand for the power of two below it."""
+        """Whether `actual` alone would mislead, since it implies the power of two below it."""
         return self.normal != power_below(self.actual)
 
     def __str__(self) -> str:
@@ -30,7 +34,14 @@ class Ratio(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def division(written: Fraction, parts: int, symbolic_unit: Fraction) -> Ratio | None:
-    """The tuplet that divides `written` into `parts`, or None where plain values do."""
+    """Return the tuplet that divides `written` into equal `parts`, or None if plain values do.
+
+    >>> quarter = Fraction(1, 4)
+    >>> print(division(quarter, 5, quarter), division(quarter, 4, quarter))
+    5:4 None
+    >>> print(division(Fraction(3, 8), 4, Fraction(1, 8)))
+    4:3
+    """
     share = written / parts
     if is_power_of_two(share.denominator):
         # Halves of a dotted value are dotted, but its quarters are a quadruplet.
@@ -43,7 +54,11 @@ def division(written: Fraction, parts: int, symbolic_unit: Fraction) -> Ratio | 
 def ratio_of(
     asked: tuple[int, int] | None, parts: int, written: Fraction, symbolic_unit: Fraction
 ) -> Ratio | None:
-    """The tuplet that a group asks for, if its `parts` can be written so, or else the usual one."""
+    """Return the tuplet of a group that divides `written` into equal `parts`, or None for none.
+
+    The ratio that the group has `asked` for wins if it gives written values, and (1, 1) asks for no
+    tuplet. Otherwise the result is the usual tuplet.
+    """
     if asked:
         actual, normal, unit = ratio = Ratio(*asked, written / asked[1])
         if all(is_power_of_two(value.denominator) for value in (unit, unit * actual / parts)):
@@ -52,10 +67,12 @@ def ratio_of(
 
 
 def tuplet_ratio(written: Fraction, parts: int) -> Ratio:
-    """The ratio that OpenMusic gives to `parts` in a written duration, unreduced."""
+    """Return the unreduced ratio that OpenMusic gives to so many `parts` of a written duration."""
     odd, actual = odd_part(written.numerator), parts
-    if odd == 1:
-        normal = 16 if parts == 15 else power_below(parts) if parts < 15 else _nearest(1, parts)
+    if odd == 1 and parts < 15:
+        normal = power_below(parts)
+    elif odd == 1:
+        normal = _nearest(1, parts)
     elif odd == 3:
         normal = _nearest(3, parts)
     else:
@@ -66,6 +83,6 @@ def tuplet_ratio(written: Fraction, parts: int) -> Ratio:
 
 
 def _nearest(odd: int, target: int) -> int:
-    """The nearest of `odd`, twice `odd`, four times `odd` and so on; the lower on a draw."""
+    """Return the nearest to `target` of `odd` times a power of two, or the lower on a draw."""
     below = odd * power_below(max(target // odd, 1))
     return below if target - below <= 2 * below - target else 2 * below

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit.notation.bar_time import bar_scale, has_sections, missing_time, scale_of
+from rtedit.notation.node_lengths import NodeLength, node_length, share_out
 from rtedit.notation.ratios import Ratio
-from rtedit.notation.spans import NodeLength, shared_out, span_of
 from rtedit.notation.values import is_power_of_two, power_below
 from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.grouping import is_open
@@ -44,7 +44,10 @@ from rtedit.rhythm.tree import (
 
 
 class Section(NamedTuple):
-    """The part of a bar from `start` to `end`. Its own `bar` holds that part in written time."""
+    """The part of a bar from `start` to `end`, which are sounding times in whole notes.
+
+    Its own `bar` holds that part in written time, and `terms` are what it covers of the signature.
+    """
 
     bar: Bar
     start: Fraction
@@ -71,7 +74,7 @@ class Section(NamedTuple):
         return (self.end - self.start) / self.bar.duration
 
 
-class _TimedTerm(NamedTuple):
+class _TermInBar(NamedTuple):
     """A term with its time in the bar, which may lack some of it or be longer."""
 
     term: SignatureTerm
@@ -81,12 +84,17 @@ class _TimedTerm(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def sections_of(bar: Bar) -> tuple[Section, ...]:
-    """Return the sections of a bar, or none if the bar is written in one metre and one scale."""
+    """Return the sections of a bar, or none if the bar is written in one metre and one scale.
+
+    >>> bar = parse("(2/4+3/8 (2 2 3))").voices[0].bars[0]
+    >>> [(str(section.bar.signature), str(section.start)) for section in sections_of(bar)]
+    [('2/4', '0'), ('3/8', '1/2')]
+    """
     if not has_sections(bar):
         return ()
     terms = _timed_terms(bar)
-    crossed = _edges_inside_tuplets(bar, [each.start for each in terms[1:]])
-    firsts = [index for index, each in enumerate(terms) if each.start not in crossed]
+    crossed = _edges_inside_tuplets(bar, [term.start for term in terms[1:]])
+    firsts = [index for index, term in enumerate(terms) if term.start not in crossed]
     runs = [terms[first:end] for first, end in pairwise([*firsts, len(terms)])]
     try:
         return tuple(_section(bar, run) for run in runs)
@@ -95,7 +103,7 @@ def sections_of(bar: Bar) -> tuple[Section, ...]:
 
 
 def written_sections(written: WrittenBar) -> Iterator[tuple[Section, int, WrittenBar]]:
-    """Yield each section, the index of its first figure, and its notation as a bar of its own."""
+    """Yield each section, the index of its first note, and its notation as a bar of its own."""
     first = 0
     for section in sections_of(written.bar):
         start, scale = section.start, section.scale
@@ -106,24 +114,25 @@ def written_sections(written: WrittenBar) -> Iterator[tuple[Section, int, Writte
         )
         around = 1 if section.bracket else 0
         tuplets = tuple(
-            each._replace(
-                first=each.first - first, last=each.last - first, depth=each.depth - around
+            tuplet._replace(
+                first=tuplet.first - first, last=tuplet.last - first, depth=tuplet.depth - around
             )
-            for each in written.tuplets
-            if first <= each.first < first + len(notes) and not each.in_signature
+            for tuplet in written.tuplets
+            if first <= tuplet.first < first + len(notes) and not tuplet.in_signature
         )
         yield section, first, WrittenBar(section.bar, notes, tuplets)
         first += len(notes)
 
 
-def _timed_terms(bar: Bar) -> list[_TimedTerm]:
+def _timed_terms(bar: Bar) -> list[_TermInBar]:
+    """Return the terms that the bar has some time of, each with that time."""
     if is_open(bar):
-        return [_TimedTerm(SignatureTerm((1,), 4), *span) for span in pairwise(_open_edges(bar))]
-    terms = [each for term in bar.signature.printed for each in _in_one_scale(term)]
+        return [_TermInBar(SignatureTerm((1,), 4), *span) for span in pairwise(_open_edges(bar))]
+    terms = [part for term in bar.signature.printed for part in _split_off_fraction(term)]
     starts = accumulate((term.duration for term in terms[:-1]), initial=-missing_time(bar))
     edges = [min(max(start, Fraction(0)), bar.duration) for start in starts] + [bar.duration]
-    timed = (_TimedTerm(term, *span) for term, span in zip(terms, pairwise(edges), strict=True))
-    return [each for each in timed if each.start < each.end]
+    timed = (_TermInBar(term, *span) for term, span in zip(terms, pairwise(edges), strict=True))
+    return [term for term in timed if term.start < term.end]
 
 
 def _open_edges(bar: Bar) -> list[Fraction]:
@@ -131,11 +140,15 @@ def _open_edges(bar: Bar) -> list[Fraction]:
     lengths = (child.weight for child in scaled_to(bar.children, bar.duration))
     times = list(map(Fraction, accumulate(lengths, initial=0)))
     start = max(time for time in times if is_power_of_two(time.denominator))
-    end = min(t for t in times if t > start and is_power_of_two((bar.duration - t).denominator))
+    end = min(
+        time
+        for time in times
+        if time > start and is_power_of_two((bar.duration - time).denominator)
+    )
     return sorted({Fraction(0), start, end, bar.duration})
 
 
-def _in_one_scale(term: SignatureTerm) -> list[SignatureTerm]:
+def _split_off_fraction(term: SignatureTerm) -> list[SignatureTerm]:
     """Part a term from a fraction that needs a tuplet: 2⅓/4 is 2/4 and 1/12, and 2½/4 stays."""
     *others, last = term.counts
     if is_power_of_two(last.denominator):
@@ -153,9 +166,9 @@ def _edges_inside_tuplets(bar: Bar, edges: Sequence[Fraction]) -> set[Fraction]:
     def inside(path: Path) -> set[Fraction]:
         return {edge for edge in edges if placed[path].onset < edge < placed[path].end}
 
-    def crossed(group: Group, path: Path, span: NodeLength) -> set[Fraction]:
-        ratio, _, spans, _ = shared_out(span, tuple(proportions(group.children)), group.ratio)
-        cut = [index for index in range(len(spans)) if inside((*path, index))]
+    def crossed(group: Group, path: Path, length: NodeLength) -> set[Fraction]:
+        ratio, _, lengths, _ = share_out(length, tuple(proportions(group.children)), group.ratio)
+        cut = [index for index in range(len(lengths)) if inside((*path, index))]
         # The terms themselves may stand in proportions that no plain values have.
         is_list_of_terms = placed[path].duration == bar.duration and not (cut or group.ratio)
         if ratio and not is_list_of_terms:
@@ -163,16 +176,19 @@ def _edges_inside_tuplets(bar: Bar, edges: Sequence[Fraction]) -> set[Fraction]:
         found: set[Fraction] = set()
         for index in cut:
             if isinstance(child := group.children[index], Group):
-                found |= crossed(child, (*path, index), spans[index])
+                found |= crossed(child, (*path, index), lengths[index])
         return found
 
     scale = scale_of(bar.signature, bar.duration)
-    return crossed(bar.tree, (), span_of(bar.duration / scale, scale, symbolic_unit(bar.signature)))
+    return crossed(
+        bar.tree, (), node_length(bar.duration / scale, scale, symbolic_unit(bar.signature))
+    )
 
 
-def _section(bar: Bar, run: Sequence[_TimedTerm]) -> Section:
+def _section(bar: Bar, run: Sequence[_TermInBar]) -> Section:
+    """Return the section that covers a run of terms."""
     start, end = run[0].start, run[-1].end
-    terms = tuple(each.term for each in run)
+    terms = tuple(timed.term for timed in run)
     sounding = Signature.of_terms(terms)
     scale = scale_of(sounding, end - start)
     signature, length = in_plain_values(sounding), (end - start) / scale
@@ -183,8 +199,8 @@ def _section(bar: Bar, run: Sequence[_TimedTerm]) -> Section:
             symbolic_unit(sounding), Fraction(power_below(length.numerator), length.denominator)
         )
         bracket = Ratio(shown.denominator, shown.numerator, unit)
-    pieces = list(_pieces(bar, (), start, end))
-    children = reduced([with_weight(piece.node, piece.duration) for piece in pieces])
+    nodes = list(_nodes_between(bar, (), start, end))
+    children = reduced([with_weight(timed.node, timed.duration) for timed in nodes])
     if len(children) == 1:
         children = (_without_ratio(children[0], shown),)
     own = Bar(
@@ -195,7 +211,7 @@ def _section(bar: Bar, run: Sequence[_TimedTerm]) -> Section:
         time_symbol=bar.time_symbol,
         grouping=usual_grouping(signature) if can_be_regrouped(signature) else None,
     )
-    return Section(own, start, end, tuple(piece.path for piece in pieces), bracket, terms)
+    return Section(own, start, end, tuple(timed.path for timed in nodes), bracket, terms)
 
 
 def in_plain_values(signature: Signature) -> Signature:
@@ -206,7 +222,7 @@ def in_plain_values(signature: Signature) -> Signature:
     return Signature.of_terms([term._replace(denominator=power_below(term.denominator))])
 
 
-def _pieces(bar: Bar, path: Path, start: Fraction, end: Fraction) -> Iterator[TimedNode]:
+def _nodes_between(bar: Bar, path: Path, start: Fraction, end: Fraction) -> Iterator[TimedNode]:
     """Yield what a group has between two times. A leaf is cut there, and a group is opened."""
     placed = placed_nodes(bar)
     group = placed[path].node
@@ -219,14 +235,14 @@ def _pieces(bar: Bar, path: Path, start: Fraction, end: Fraction) -> Iterator[Ti
         if right - left == child.duration:
             yield child
         elif isinstance(child.node, Group):
-            yield from _pieces(bar, child.path, start, end)
+            yield from _nodes_between(bar, child.path, start, end)
         else:
             leaf = child.node if left == child.onset else Tie(1, marks=child.node.marks)
             yield TimedNode(child.path, leaf, left, right - left)
 
 
 def _without_ratio(node: Node, scale: Fraction) -> Node:
-    """A group that fills a section and asks for the section's own tuplet does not get a second."""
+    """Take the ratio off a group that fills a section, if it is the section's own tuplet."""
     if isinstance(node, Group) and node.ratio and scale * Fraction(*node.ratio) == 1:
         return replace(node, ratio=(1, 1))
     return node

@@ -1,4 +1,9 @@
-"""Finds the tuplets that go on over barlines, whose fragments are tuplets in each of their bars."""
+"""Finds the tuplets that go on over barlines in bars that have been written out.
+
+Such a tuplet is stored as an ordinary tuplet in each of its bars, called a fragment. A
+`TupletOverBarline` mark links a bar's last fragments to the next bar's first. The link holds only
+while the two have the same scale.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -30,7 +35,11 @@ class SpanningTuplet(NamedTuple):
 
 
 class TupletFragment(NamedTuple):
-    """What one bar holds of a tuplet over a barline. `start` and `end` are times in that bar."""
+    """What one bar holds of a tuplet over a barline, with what must be known of the rest.
+
+    `start` and `end` are times in that bar, and `depth` counts the tuplets around it. `goes_on`
+    says that the next bar holds more of it.
+    """
 
     start: Fraction
     end: Fraction
@@ -72,8 +81,9 @@ def spanning_tuplets(bars: Sequence[WrittenBar]) -> list[SpanningTuplet]:
     for index in range(len(bars) - 1):
         reached = {}
         for first, second in linked_tuplets(bars[index], bars[index + 1]):
-            if not (fragments := reaching.get(first)):
-                found.append((index, fragments := [first]))
+            fragments = reaching.get(first, [first])
+            if first not in reaching:
+                found.append((index, fragments))
             fragments.append(second)
             reached[second] = fragments
         reaching = reached
@@ -93,13 +103,14 @@ def fragments_in(voice: Voice, index: int) -> tuple[TupletFragment, ...]:
             break
     if first == last:
         return ()
-    run = [notate(bars[each], held_into(voice, each)) for each in range(first, last + 1)]
+    run = [notate(bars[at], held_into(voice, at)) for at in range(first, last + 1)]
     found = []
     for spanning in spanning_tuplets(run):
         tuplets, rank = spanning.fragments, index - first - spanning.bar
         if 0 <= rank < len(tuplets):
             own, goes_on = tuplets[rank], rank + 1 < len(tuplets)
-            before = sum((t.ratio.actual * t.ratio.unit for t in tuplets[:rank]), Fraction(0))
+            earlier = (tuplet.ratio for tuplet in tuplets[:rank])
+            before = sum((ratio.actual * ratio.unit for ratio in earlier), Fraction(0))
             start, end = run[index - first].span_of(own)
             found.append(
                 TupletFragment(
@@ -110,7 +121,10 @@ def fragments_in(voice: Voice, index: int) -> tuple[TupletFragment, ...]:
 
 
 def may_hold_a_fragment(written: WrittenBar) -> bool:
-    """Whether a bar has the mark, or opens with a tuplet that states its ratio or is tied into."""
+    """Guess from one bar alone whether it is linked to a bar beside it.
+
+    It may be if it has the mark, or opens with a tuplet that states its ratio or is tied into.
+    """
     if first_of(TupletOverBarline, written.bar.marks):
         return True
     if not written.tuplets or written.tuplets[0].first:
@@ -120,7 +134,7 @@ def may_hold_a_fragment(written: WrittenBar) -> bool:
 
 
 def _is_one_tuplet(bar: Bar) -> bool:
-    """Whether a tuplet fills the bar, and so may pass right through it."""
+    """Say whether a tuplet fills the bar, and so may pass right through it."""
     written = notate(bar)
     return any(written.span_of(tuplet) == (Fraction(0), bar.duration) for tuplet in written.tuplets)
 

@@ -1,4 +1,8 @@
-"""Figures as they stand on the staves of a part, once all its voices have been seen together."""
+"""Defines notes as they stand on the staves of a part, with all its voices seen together.
+
+`part_notation` makes a `PartBar`. It adds to each `WrittenNote` what depends on the clef, the key
+and the other voices: the places of its noteheads, its accidentals and its stem.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -31,7 +35,11 @@ class StaffHead(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class StaffNote:
-    """A note, a chord, a grace note or a rest. Its `heads` are in the order of its sound's."""
+    """A note, a chord, a grace note or a rest on a staff. Only `part_notation` may change one.
+
+    Its `heads` are in the order of its sound's, and a rest has none. `staff` is the index in the
+    part of its first head's staff. `slash` says that a grace note has a stroke through its stem.
+    """
 
     sound: Sound | None
     value: Value
@@ -46,14 +54,15 @@ class StaffNote:
     is_directed: bool = False
     """The direction was asked for or is its voice's, and does not just follow from the pitches."""
     side: int = 0
-    """Where another voice shares the staff, UP for the upper one and DOWN for the lower."""
+    """UP for the upper voice of a shared staff, DOWN for the lower, and 0 for a voice alone."""
     rest_position: int | None = None
+    """The steps above the middle line at which a rest is asked to stand, if it is."""
     alternates: bool = False
     """It is one of the two notes of a tremolo, and is written twice as long as it lasts."""
 
 
 class VoiceBar(NamedTuple):
-    """One voice's bar, with a note for each of its figures. `staff` is the voice's home."""
+    """One voice's bar, with a `StaffNote` for each written note. `staff` is the voice's home."""
 
     written: WrittenBar
     staff: int
@@ -62,12 +71,13 @@ class VoiceBar(NamedTuple):
 
 
 class StaffBar(NamedTuple):
-    """How one staff is read in a bar: the state that it comes in with, and each change in turn."""
+    """The state of one staff in a bar: as it is `before`, and after each mark that `changes` it."""
 
     before: StaffState
     changes: tuple[tuple[BarMark, StaffState], ...]
 
     def at(self, onset: Fraction) -> StaffState:
+        """Return the state in which a note at this onset is read."""
         state = self.before
         for mark, after in self.changes:
             if mark.onset <= onset:
@@ -76,18 +86,20 @@ class StaffBar(NamedTuple):
 
     @property
     def after(self) -> StaffState:
+        """The state at the end of the bar."""
         return self.changes[-1][1] if self.changes else self.before
 
 
 @dataclass(frozen=True, eq=False)
 class PartBar:
-    """One bar of a part. A voice that has already ended is None."""
+    """One bar of a part, with all its voices and staves. A voice that has already ended is None."""
 
     voices: tuple[VoiceBar | None, ...]
     staves: tuple[StaffBar, ...]
 
     @property
     def present(self) -> list[VoiceBar]:
+        """The voices that have not ended."""
         return [voice for voice in self.voices if voice]
 
     @property
@@ -96,4 +108,5 @@ class PartBar:
 
     @property
     def marks(self) -> list[BarMark]:
+        """The bar marks of all the voices."""
         return [mark for voice in self.present for mark in voice.written.bar.marks]

@@ -1,110 +1,149 @@
-"""Which way stems point, and which side of a shared staff each voice takes."""
+"""Chooses which way stems point, and which side of a shared staff each voice takes.
+
+The first of these that applies decides: a `Stem` mark, a beam that crosses between staves, another
+voice on the staff, an unpitched staff, and last the pitches.
+"""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import pairwise
+from typing import NamedTuple
 
 from rtedit.notation.staff_notes import DOWN, UP, StaffBar, StaffNote, VoiceBar
 from rtedit.notation.written_bar import beam_groups
 from rtedit.rhythm.appearance import Clef
-from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import Stem, is_hidden
 
-_ASKED = {"up": UP, "down": DOWN}
+_DIRECTIONS = {"up": UP, "down": DOWN}
 _KNEE = 8
 """Stems may meet a beam from both sides where so many steps lie between their notes."""
 _WIDE_LEAP = 10
 """They do so unasked at a leap of so many steps, and two more for each beam."""
-_Busy = list[tuple[int, int, Fraction, Fraction]]
-"""For each visible note and rest of a bar: its voice, its staff, its onset and its end."""
+_STEPS_BETWEEN_STAVES = 100
+"""Enough to put any note of one staff above every note of the next."""
 
 
-def direct_stems(voices: Sequence[VoiceBar], staves: Sequence[StaffBar]) -> None:
-    """Set the `direction` and the `side` of every note of one bar of a part."""
-    busy = _busy(voices) if len(voices) > 1 else []
+class _VisibleNote(NamedTuple):
+    """Where and when a printed note or rest takes up a staff. `voice` is an index into the bar."""
+
+    voice: int
+    staff: int
+    start: int
+    end: int
+
+
+def direct_stems(
+    voices: Sequence[VoiceBar], times: Sequence[Sequence[int]], staves: Sequence[StaffBar]
+) -> None:
+    """Set the `direction`, `is_directed` and `side` of every note in one bar of a part.
+
+    `times` has for each voice the onsets of its notes and then its end, in ticks that all share.
+    """
+    asked = [[_asked_direction(note) for note in voice.notes] for voice in voices]
+    leanings = [sum(directions) for directions in asked]
+    visible = _notes_on_shared_staves(voices, times)
     for rank, voice in enumerate(voices):
-        written_notes = voice.written.notes
         clef = staves[voice.staff].before.clef
-        is_unpitched = clef in (Clef.RHYTHM, Clef.PERCUSSION)
-        for group in beam_groups(written_notes):
+        usual = UP if clef in (Clef.RHYTHM, Clef.PERCUSSION) else 0
+        # Other programs have no rule that a kit's stems go up, so exports must say it.
+        is_kit = clef == Clef.PERCUSSION
+        rivals = [note for note in visible if note.voice != rank]
+        for group in beam_groups(voice.written.notes):
             notes = voice.notes[group.start : group.stop]
             side = 0
-            if busy:
-                side = _side(
-                    voices,
-                    rank,
-                    notes,
-                    written_notes[group[0]].onset,
-                    written_notes[group[-1]].end,
-                    busy,
-                )
-            _direct([note for note in notes if note.heads], side, UP if is_unpitched else 0)
-            if len(notes) > 1 and not is_unpitched:
+            if rivals:
+                start, end = times[rank][group.start], times[rank][group.stop]
+                side = _side(rank, _voices_beside(notes, start, end, rivals), leanings)
+            if stemmed := [note for note in notes if note.heads]:
+                wishes = asked[rank][group.start : group.stop]
+                if len(stemmed) < len(notes):
+                    wishes = [_asked_direction(note) for note in stemmed]
+                _direct(stemmed, wishes, side, usual)
+            if len(notes) > 1 and not usual:
                 _knee_at_wide_leap(notes)
             for note in notes:
-                # Other programs have no rule that a kit's stems go up.
-                note.is_directed |= clef == Clef.PERCUSSION
+                note.is_directed = note.is_directed or is_kit
                 note.side = note.direction if side and note.heads else side
                 if note.graces:
-                    _direct(note.graces, note.side, UP)
+                    _direct_graces(note.graces, note.side)
         if voice.closing_graces:
-            _direct(voice.closing_graces, voice.notes[-1].side, UP)
+            _direct_graces(voice.closing_graces, voice.notes[-1].side)
 
 
-def _busy(voices: Sequence[VoiceBar]) -> _Busy:
+def _notes_on_shared_staves(
+    voices: Sequence[VoiceBar], times: Sequence[Sequence[int]]
+) -> list[_VisibleNote]:
+    """Return the printed notes and rests of the staves that more than one voice uses."""
+    if len(voices) == 1:
+        return []
+    used: set[int] = set()
+    shared: set[int] = set()
+    for voice in voices:
+        own = {note.staff for note in voice.notes}
+        shared |= used & own
+        used |= own
+    if not shared:
+        return []
     return [
-        (rank, note.staff, written_note.onset, written_note.end)
+        _VisibleNote(rank, note.staff, times[rank][index], times[rank][index + 1])
         for rank, voice in enumerate(voices)
-        for written_note, note in zip(voice.written.notes, voice.notes, strict=True)
-        if not is_hidden(note.marks)
+        for index, note in enumerate(voice.notes)
+        if note.staff in shared and not is_hidden(note.marks)
     ]
 
 
-def _side(
-    voices: Sequence[VoiceBar],
-    rank: int,
-    notes: Sequence[StaffNote],
-    start: Fraction,
-    end: Fraction,
-    busy: _Busy,
-) -> int:
-    """The side that these notes of one voice take, or 0 if they have their staff to themselves."""
+def _voices_beside(
+    notes: Sequence[StaffNote], start: int, end: int, rivals: Sequence[_VisibleNote]
+) -> set[int]:
+    """Return the voices that print something on the staves of these notes while they last."""
     staves = {note.staff for note in notes}
-    others = {
-        other
-        for other, staff, onset, until in busy
-        if other != rank and staff in staves and onset < end and start < until
+    return {
+        voice
+        for voice, staff, onset, until in rivals
+        if onset < end and start < until and staff in staves
     }
+
+
+def _side(rank: int, others: set[int], leanings: Sequence[int]) -> int:
+    """Return the side that a voice takes beside the `others`, or 0 if there are none.
+
+    `leanings` has for each voice the sum of the directions that its `Stem` marks ask for.
+    """
     if not others:
         return 0
-    # An imported voice keeps to the side that its own stems point to.
-    for sign, voice in ((1, rank), *((-1, other) for other in sorted(others))):
-        if balance := sum(_asked(note) for note in voices[voice].notes):
-            return sign * (DOWN if balance > 0 else UP)
-    return DOWN if sum(other < rank for other in others) % 2 else UP
+    # An imported voice keeps to the side that its own stems point to, or that the other's leave.
+    if leanings[rank]:
+        return DOWN if leanings[rank] > 0 else UP
+    for other in sorted(others):
+        if leanings[other]:
+            return UP if leanings[other] > 0 else DOWN
+    above = [other for other in others if other < rank]
+    return DOWN if len(above) % 2 else UP
 
 
-def _direct(notes: Sequence[StaffNote], side: int, usual: int) -> None:
-    """Direct the notes under one beam, or a lone note. With no `usual` way, the pitches decide."""
-    if not notes:
-        return
-    asked = [_asked(note) for note in notes] if any(note.marks for note in notes) else [0]
-    top, bottom = min(note.staff for note in notes), max(note.staff for note in notes)
-    if len(given := set(asked) - {0}) == 1:
-        directions = [given.pop()] * len(notes)
-    elif all(asked) and _is_kneed(notes, asked):
+def _direct_graces(notes: Sequence[StaffNote], side: int) -> None:
+    _direct(notes, [_asked_direction(note) for note in notes], side, UP)
+
+
+def _direct(notes: Sequence[StaffNote], asked: Sequence[int], side: int, usual: int) -> None:
+    """Direct the notes under one beam, or a lone note, each of which has `asked` for a way or 0.
+
+    If nothing else decides, they go the `usual` way, or if that is 0 by their pitches.
+    """
+    asks_up, asks_down = UP in asked, DOWN in asked
+    directions: Sequence[int]
+    is_directed = True
+    if asks_up != asks_down:
+        directions = [UP if asks_up else DOWN] * len(notes)
+    elif all(asked) and _has_room_for_knee(notes, asked):
         directions = asked
-    elif top != bottom:
+    elif len(staves := {note.staff for note in notes}) > 1:
+        top = min(staves)
         directions = [DOWN if note.staff == top else UP for note in notes]
     else:
-        for note in notes:
-            note.is_directed = bool(side)
-        direction = side or usual or _away_from_the_edge(notes)
-        for note in notes:
-            note.direction = direction
-        return
+        directions = [side or usual or _direction_by_pitch(notes)] * len(notes)
+        is_directed = bool(side)
     for note, direction in zip(notes, directions, strict=True):
-        note.direction, note.is_directed = direction, True
+        note.direction, note.is_directed = direction, is_directed
 
 
 def _knee_at_wide_leap(notes: Sequence[StaffNote]) -> None:
@@ -115,27 +154,33 @@ def _knee_at_wide_leap(notes: Sequence[StaffNote]) -> None:
     gap, low = max((upper - lower, lower) for lower, upper in pairwise(positions))
     if gap < _WIDE_LEAP + 2 * max(len(note.beams) for note in notes):
         return
-    are_low = [{head.position <= low for head in note.heads} for note in notes]
-    if all(len(own) == 1 for own in are_low):
-        for note, own in zip(notes, are_low, strict=True):
-            note.direction = UP if True in own else DOWN
+    ways = [{UP if head.position <= low else DOWN for head in note.heads} for note in notes]
+    # A chord with heads on both sides of the gap is in the beam's way.
+    if all(len(own) == 1 for own in ways):
+        for note, (direction,) in zip(notes, ways, strict=True):
+            note.direction = direction
 
 
-def _asked(note: StaffNote) -> int:
-    stem = first_of(Stem, note.marks)
-    return _ASKED.get(stem.direction, 0) if stem and note.heads else 0
+def _asked_direction(note: StaffNote) -> int:
+    """Return the direction that a note's `Stem` mark asks for, or 0."""
+    for mark in note.marks:
+        if isinstance(mark, Stem) and note.heads:
+            return _DIRECTIONS.get(mark.direction, 0)
+    return 0
 
 
-def _is_kneed(notes: Sequence[StaffNote], directions: Sequence[int]) -> bool:
-    """Whether a beam has room between the notes whose stems rise and those whose stems fall."""
+def _has_room_for_knee(notes: Sequence[StaffNote], directions: Sequence[int]) -> bool:
+    """Say whether a beam fits between the notes whose stems rise and those whose stems fall."""
     heights: dict[int, list[int]] = {UP: [], DOWN: []}
     for note, direction in zip(notes, directions, strict=True):
-        heights[direction] += (head.position - 100 * head.staff for head in note.heads)
+        heights[direction] += (
+            head.position - _STEPS_BETWEEN_STAVES * head.staff for head in note.heads
+        )
     return min(heights[DOWN]) - max(heights[UP]) >= _KNEE
 
 
-def _away_from_the_edge(notes: Sequence[StaffNote]) -> int:
-    """Away from the side on which the notes reach further from the middle line."""
+def _direction_by_pitch(notes: Sequence[StaffNote]) -> int:
+    """Point away from the side on which the notes reach further from the middle line."""
     positions = [head.position for note in notes for head in note.heads]
     balance = max(positions) + min(positions) or sum(positions)
     return UP if balance < 0 else DOWN

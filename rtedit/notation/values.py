@@ -1,4 +1,8 @@
-"""Note values: which durations one head can show, and how the others are tied together."""
+"""Note values: which durations one notehead can show, and how the others are tied together.
+
+Durations are written ones, in whole notes. The arithmetic on powers of two that values need is here
+too.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -8,16 +12,18 @@ from typing import NamedTuple
 from rtedit.rhythm.tempo import Tempo
 
 LONGA = Fraction(4)
+"""The longest value that is written, in whole notes."""
 
 
 class Value(NamedTuple):
-    """A written value. `base` is a power of two, in whole notes."""
+    """A written note value. `base` is a power of two in whole notes, such as 1/8 for an eighth."""
 
     base: Fraction
     dots: int = 0
 
     @property
     def duration(self) -> Fraction:
+        """The written duration in whole notes, with the dots."""
         return _dotted(*self.base.as_integer_ratio(), self.dots)
 
     @property
@@ -36,25 +42,34 @@ def is_power_of_two(number: int) -> bool:
 
 
 def power_below(number: int) -> int:
-    """The largest power of two that does not exceed `number`."""
+    """Return the largest power of two that does not exceed the positive `number`."""
     return 1 << (number.bit_length() - 1)
 
 
 def odd_part(number: int) -> int:
+    """Return what is left of a positive number when all its factors of two are taken out."""
     return number // (number & -number)
 
 
 DOTS_BY_ODD_PART = {1: 0, 3: 1, 7: 2}
-"""A duration takes a single head just when the odd part of its numerator is one of these."""
+"""The dots of a single value, by the odd part of its numerator. Any other duration needs ties."""
 
 
 @lru_cache(maxsize=4096)
 def tied_values(written: Fraction) -> tuple[Value, ...]:
-    """The values that are tied to make up a written duration: 5 is 4+1, and 15 is 12+3."""
+    """Return the values that are tied to make up a written duration, the longest first.
+
+    The denominator must be a power of two. Five sixteenths are 4+1, and fifteen are 12+3:
+
+    >>> [(str(value.base), value.dots) for value in tied_values(Fraction(15, 16))]
+    [('1/2', 1), ('1/8', 1)]
+    """
     values = []
     while written:
         base = Fraction(power_below(written.numerator), written.denominator)
-        dots = DOTS_BY_ODD_PART.get(odd_part(written.numerator), int(written > base * 3 / 2))
+        dots = DOTS_BY_ODD_PART.get(odd_part(written.numerator))
+        if dots is None:
+            dots = 1 if written > base * 3 / 2 else 0
         values.append(Value(base, dots) if base <= LONGA else Value(LONGA))
         written -= values[-1].duration
     return tuple(values)
@@ -63,20 +78,22 @@ def tied_values(written: Fraction) -> tuple[Value, ...]:
 def lengths_by_groups(
     start: Fraction, length: Fraction, edges: Sequence[Fraction], is_rest: bool
 ) -> list[Fraction]:
-    """Cut a long note or rest where it crosses the `edges` of a metre's groups.
+    """Cut a long note or rest where it crosses the `edges` of a metre's groups; return the lengths.
 
     Whole groups stay together where one value shows them, with a dot if it is a note's. So seven
     eighths in 2+2+3 are a half and a dotted quarter.
     """
     end = start + length
     cuts = [*(edge for edge in edges if start < edge < end), end]
-    plain = (1,) if is_rest else (1, 3)
+    single_values = (1,) if is_rest else (1, 3)
     lengths = []
     while start < end:
         reached = [
             cut
             for cut in cuts
-            if start in edges and cut in edges and odd_part((cut - start).numerator) in plain
+            if start in edges
+            and cut in edges
+            and odd_part((cut - start).numerator) in single_values
         ]
         cut = max(reached, default=cuts[0])
         lengths.append(cut - start)
@@ -85,7 +102,10 @@ def lengths_by_groups(
 
 
 def metronome_mark(tempo: Tempo) -> tuple[Value, Fraction]:
-    """A value, and how many pass in a minute. A beat that no value shows is told in quarters."""
+    """Return the value to print in a tempo's metronome mark, and how many of it pass in a minute.
+
+    A beat that no single value of a sixteenth or more shows is given in quarters.
+    """
     values = tied_values(tempo.beat) if is_power_of_two(tempo.beat.denominator) else ()
     if len(values) == 1 and values[0].flags <= 2:
         return values[0], Fraction(tempo.per_minute)

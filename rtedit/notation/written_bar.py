@@ -1,4 +1,7 @@
-"""What a reader sees in a bar, before any of it is given a place on the page."""
+"""Defines what a reader sees in one bar of one voice, before any of it has a place on the page.
+
+`notate` makes a `WrittenBar`. Engraving, the exports and the styles read it.
+"""
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
@@ -26,7 +29,12 @@ class Beam(StrEnum):
 
 
 class WrittenNote(NamedTuple):
-    """One written note, chord or rest. A leaf that no single value fits has several."""
+    """One written note, chord or rest. A leaf that no single value fits has several.
+
+    `path` is the address of its leaf in the bar's tree. `onset` and `duration` are sounding times
+    in whole notes, from the start of the bar. A rest has no `sound`. `tied_from` and `tied_to` say
+    that a tie joins it to the note before and the note after.
+    """
 
     path: Path
     onset: Fraction
@@ -51,7 +59,10 @@ class WrittenNote(NamedTuple):
 
 
 class Tuplet(NamedTuple):
-    """A ratio over the figures from `first` to `last`, inside `depth` other tuplets."""
+    """A ratio over the written notes with the indices `first` to `last`, inside `depth` others.
+
+    `path` is the address of its group in the bar's tree.
+    """
 
     path: Path
     ratio: Ratio
@@ -65,25 +76,35 @@ class Tuplet(NamedTuple):
     """
 
     def holds(self, other: "Tuplet") -> bool:
+        """Say whether the other tuplet is nested in this one."""
         return self.depth < other.depth and self.first <= other.first <= self.last
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class WrittenBar:
+    """One bar of one voice as it is written: its notes and rests in order, and its tuplets.
+
+    Written bars are compared by identity, which makes them cheap keys for caches. To ask whether
+    two look the same, compare their `look`.
+    """
+
     bar: Bar
     notes: tuple[WrittenNote, ...]
     tuplets: tuple[Tuplet, ...]
-    """In the order of their first figures, the outer before the inner."""
+    """In the order of their first notes, the outer before the inner."""
     is_bar_rest: bool = False
-    """The one figure is a whole rest that stands for the bar, however long that is."""
+    """Its only note is a whole rest that stands for the bar, however long that is."""
 
     def has_bracket(self, tuplet: Tuplet) -> bool:
-        """A number may stand alone only next to a beam that spans just its own notes."""
+        """Say whether the tuplet needs a bracket, or has been given one by an imported file.
+
+        A number may stand alone only next to a beam that spans just the tuplet's own notes.
+        """
         if (look := self.look_of(tuplet)) and look.bracket is not None:
             return look.bracket
         if tuplet.in_signature:
             return True
-        primary = [f.beams[:1] for f in self.notes[tuplet.first : tuplet.last + 1]]
+        primary = [note.beams[:1] for note in self.notes[tuplet.first : tuplet.last + 1]]
         spanned = primary[0] == (Beam.BEGIN,) and primary[-1] == (Beam.END,)
         broken = (Beam.END,) in primary[:-1]
         return not spanned or broken or any(map(tuplet.holds, self.tuplets))
@@ -93,27 +114,35 @@ class WrittenBar:
         return self.notes[tuplet.first].onset, self.notes[tuplet.last].end
 
     def tuplets_at(self, time: Fraction) -> list[Tuplet]:
-        """Return the tuplets around the figure that sounds at a time, the outermost first."""
+        """Return the tuplets around the note or rest that sounds at a time, the outermost first."""
         spans = ((tuplet, *self.span_of(tuplet)) for tuplet in self.tuplets)
         return [tuplet for tuplet, start, end in spans if start <= time < end]
 
     def look_of(self, tuplet: Tuplet) -> TupletLook | None:
-        """How an imported file showed the tuplet, if not in the usual way."""
+        """Return how an imported file showed the tuplet, or None if in the usual way."""
         for mark in self.notes[tuplet.first].marks:
             if isinstance(mark, TupletLook) and mark.depth == tuplet.depth:
                 return mark
         return None
 
     def look(self) -> Hashable:
-        """Equal for two bars just when they are engraved alike."""
+        """Return a key that is equal for two bars just when their rhythms are engraved alike."""
         return (
-            tuple((f.value, f.sound is None, f.tied_from, f.beams) for f in self.notes),
-            tuple((t.ratio[:2], t.first, t.last) for t in self.tuplets),
+            tuple(
+                [
+                    (note.value, note.sound is None, note.tied_from, note.beams)
+                    for note in self.notes
+                ]
+            ),
+            tuple([(tuplet.ratio[:2], tuplet.first, tuplet.last) for tuplet in self.tuplets]),
         )
 
     def excerpt(self, start: Fraction, end: Fraction) -> "WrittenBar":
-        """The figures from `start` to `end`, with the tuplets and beams that lie within them."""
-        inside = [i for i, note in enumerate(self.notes) if start <= note.onset < end]
+        """Return the notes that begin from `start` up to `end`, of which there must be some.
+
+        The tuplets that lie wholly among them stay, and beams are closed at both ends.
+        """
+        inside = [index for index, note in enumerate(self.notes) if start <= note.onset < end]
         first, last = inside[0], inside[-1]
         if len(inside) == len(self.notes):
             return self
@@ -127,7 +156,7 @@ class WrittenBar:
 
 
 def beam_groups(notes: Sequence[WrittenNote]) -> Iterator[range]:
-    """The runs of figures that share a beam, and each other figure as a run of one."""
+    """Yield the indices of each run that shares a beam. Any other note or rest is a run of one."""
     start, beamed = 0, False
     for index, note in enumerate(notes):
         beamed = note.beams[0] is not Beam.END if note.beams else beamed
@@ -137,24 +166,26 @@ def beam_groups(notes: Sequence[WrittenNote]) -> Iterator[range]:
 
 
 def feathered_beams(notes: Sequence[WrittenNote]) -> dict[int, FeatheredBeam]:
-    """The mark of each feathered beam, by the index of the first note under that beam."""
-    return {
-        group.start: mark
-        for group in beam_groups(notes)
-        if len(group) > 1
-        if (mark := first_of(FeatheredBeam, (m for index in group for m in notes[index].marks)))
-    }
+    """Return the mark of each feathered beam, by the index of the first note under that beam."""
+    found = {}
+    for group in beam_groups(notes):
+        marks = (mark for index in group for mark in notes[index].marks)
+        if len(group) > 1 and (feathering := first_of(FeatheredBeam, marks)):
+            found[group.start] = feathering
+    return found
 
 
-class _Valued(Protocol):
+class _NoteWithValue(Protocol):
+    """A `WrittenNote`, or the `UnbeamedNote` that it is made from."""
+
     @property
     def value(self) -> Value: ...
     @property
     def marks(self) -> tuple[NoteMark, ...]: ...
 
 
-def tremolo_pairs(notes: Sequence[_Valued]) -> list[int]:
-    """The index of the first note of each tremolo between two notes of one value."""
+def tremolo_pairs(notes: Sequence[_NoteWithValue]) -> list[int]:
+    """Return the index of the first note of each tremolo between two notes of one value."""
     edges = {
         index: mark.edge
         for index, note in enumerate(notes)
@@ -183,7 +214,7 @@ _CUT_ON_THE_RIGHT = {
 
 
 def with_beams_closed(part: Sequence[WrittenNote]) -> list[WrittenNote]:
-    """Figures cut out of a bar, with no beam left hanging at either end."""
+    """Return notes that were cut out of a bar, with no beam left hanging at either end."""
     notes = list(part)
     _cut_beams(notes, range(len(notes)), _CUT_ON_THE_LEFT, Beam.END)
     _cut_beams(notes, range(len(notes) - 1, -1, -1), _CUT_ON_THE_RIGHT, Beam.BEGIN)
@@ -191,7 +222,10 @@ def with_beams_closed(part: Sequence[WrittenNote]) -> list[WrittenNote]:
 
 
 def _cut_beams(notes: list[WrittenNote], order: range, cut: dict[Beam, Beam], alone: Beam) -> None:
-    """Close the beams of the outermost note, which takes flags if that leaves it alone."""
+    """Close the beams of the first note in this `order`, by replacing them as `cut` says.
+
+    If its primary beam does what `alone` says, no neighbour is left to it, and it takes flags.
+    """
     for index in order:
         if notes[index].sound is not None:
             beams = notes[index].beams

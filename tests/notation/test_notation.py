@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 from rtedit import Bar, Group, Note, Pitch, Signature
-from rtedit.notation.accidentals import Accidentals
+from rtedit.notation.accidentals import AccidentalTracker
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.notate import notate, notate_voice
 from rtedit.notation.ratios import tuplet_ratio
@@ -143,11 +143,11 @@ def test_every_beam_and_tie_that_begins_ends(voice):
 
 
 def test_accidentals_follow_the_key_the_bar_and_ties():
-    bar = Accidentals(1)
+    bar = AccidentalTracker(1)
 
     def shows(name, tied=False):
         pitches = [Pitch.parse(name)]
-        return bool(bar.needed([], pitches) if tied else bar.needed(pitches))
+        return bool(bar.advance([], pitches) if tied else bar.advance(pitches))
 
     assert [shows(name) for name in ("F#4", "F4", "F4", "F5", "F#4", "C+4", "C4")] == [
         False,
