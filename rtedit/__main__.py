@@ -1,4 +1,4 @@
-"""`python -m rtedit`."""
+"""Lets `python -m rtedit` do what the `rtedit` command does."""
 
 import sys
 

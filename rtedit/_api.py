@@ -1,4 +1,8 @@
-"""The functions of the public API. Each is a thin door to a private package."""
+"""The functions of the public API, which `rtedit/__init__.py` exports.
+
+Each passes its work to a private package, and turns that package's warnings into Python's. Formats
+and features that a script may never use are imported where they are first needed.
+"""
 
 import warnings
 from collections.abc import Iterator
@@ -24,87 +28,121 @@ StyleChoice = Style | str | PathLike[str] | None
 
 
 def load(path: str | PathLike[str], *, piece: int | None = None) -> Score:
-    """Read a file in the format that its extension names.
+    """Read a score from a file, in the format that the file's extension names.
 
-    In a file of several pieces, `piece` is an index into the list that `pieces` gives.
+    In a file of several pieces, `piece` is an index into the list that `pieces` returns. A file
+    that cannot be read raises `RteditError`, and whatever is left out gives an `RteditWarning`.
     """
-    with _warning() as warn:
+    with _python_warnings() as warn:
         return read_score(Path(path), warn, piece=None if piece is None else piece + 1)
 
 
 def pieces(path: str | PathLike[str]) -> list[str]:
-    """The names of the pieces in a file, such as an ABC book's tunes or a patch's voices."""
+    """Return the names of the pieces in a file, such as an ABC book's tunes or a patch's voices.
+
+    Most formats hold one piece, which is named after the file.
+    """
     return [piece.name for piece in list_pieces(Path(path))]
 
 
 def save(score: Score, path: str | PathLike[str]) -> None:
-    """Write a file in the format that its extension names, whole or not at all."""
-    with _warning() as warn:
+    """Write a score to a file, in the format that the file's extension names.
+
+    The file is replaced whole or not at all. Whatever the format cannot hold gives an
+    `RteditWarning`.
+    """
+    with _python_warnings() as warn:
         write_score(score, Path(path), warn)
 
 
 def parse(text: str) -> Score:
-    """Read OpenMusic tree text."""
-    with _warning() as warn:
+    """Return the score that some OpenMusic tree text describes.
+
+    A negative number is a rest, a number with a decimal point is tied from the note before, and a
+    list divides its weight among its children. Here a quarter is followed by a triplet:
+
+    >>> score = parse("(2/4 (1 (1 (1 -1 1))))")
+    >>> [str(event.onset) for event in rtedit.events(score)]
+    ['0', '1/4', '5/12']
+    """
+    with _python_warnings() as warn:
         return reader.parse(text, warn)
 
 
 def tree_text(music: Score | Bar) -> str:
-    """Write OpenMusic tree text, which holds the rhythm alone."""
+    """Return the rhythm of a score or of one bar as OpenMusic tree text, without pitches or marks.
+
+    >>> tree_text(parse("(3/4 (2 -1))").voices[0].bars[0])
+    '((3 4) (2 -1))'
+    """
     return writer.bar_text(music) if isinstance(music, Bar) else writer.score_text(music)
 
 
 def suggest(
     score: Score, *, voice: int = 0, bar: int = 0, style: StyleChoice = None
 ) -> Iterator[Bar]:
-    """The notations of one bar: the real choices first, and then those that are needlessly cut.
+    """Yield the notations of one bar that a style accepts, as bars that all sound the same.
 
-    There are many, so take only those that you need. A search that reaches its limit before it has
-    found any gives a warning.
+    `voice` and `bar` count from 0. `style` is a name, a path or a `Style`, and by default the
+    score's own. The best notations come first, and those that cut a note or a rest needlessly come
+    last. There are many, and the search runs only as far as you take them. If it reaches its limit
+    before it has found any, it gives a warning.
+
+    >>> tree_text(next(suggest(parse("(4/4 (3 2 3))"))))
+    '((4 4) ((1 (3 1)) (1 (1.0 3))))'
     """
     passage = Passage.of(score, selection_of(score, voice, bar))
     return _bars_found(Search(passage, chosen_style(score, style)))
 
 
 def _bars_found(search: Search) -> Iterator[Bar]:
+    """Yield the bars that a search offers, and warn if it gives up without any."""
     offer = None
     for offer in search:
         yield offer.bar
     if offer is None and search.has_spent_its_budget:
-        with _warning() as warn:
+        with _python_warnings() as warn:
             warn(why_none_was_found(search))
 
 
 def restyle(score: Score, *, style: StyleChoice = None, gentle: bool = False) -> Score:
-    """Every bar in its best notation. One for which none is found stays, with a warning.
+    """Return the score with every bar in the notation that a style likes best. It sounds the same.
 
-    If `gentle`, only the bars change that the style rejects or that have a much better notation.
+    A bar for which no notation is found stays as it is, with a warning. With `gentle`, only those
+    bars change that the style rejects or that have a much better notation.
+
+    >>> tree_text(restyle(parse("(2/4 (1 1.0))")))
+    '(? (((2 4) (1))))'
     """
     result = _restyle.restyle(score, chosen_style(score, style), gentle=gentle)
-    with _warning() as warn:
-        for remark in _restyle.warnings_about(result):
-            warn(remark)
+    with _python_warnings() as warn:
+        for message in _restyle.warnings_about(result):
+            warn(message)
     return result.score
 
 
 def parts(score: Score, *, style: StyleChoice = None) -> list[Score]:
-    """A score for each player: transposed, with multi-bar rests and the marks that concern all.
+    """Return a score for each player, transposed and with multi-bar rests.
 
-    A part with no style of its own is respelled in `style`, or without one is as in the score.
+    Each also gets the marks that concern every player, such as rehearsal letters. A part that has
+    no style of its own is respelled in `style`, or without one is spelled as in the score.
     """
     from rtedit.editing.extracting import extract_parts
 
     given = None if style is None else carried(chosen_style(score, style))
-    with _warning() as warn:
+    with _python_warnings() as warn:
         return extract_parts(score, given, warn)
 
 
 def check(
     score: Score, *, style: StyleChoice = None, advice: bool = False
 ) -> dict[tuple[int, int], tuple[str, ...]]:
-    """Why the style rejects each bar that it does, by the indices of the voice and the bar.
+    """Return the reasons why a style rejects bars, keyed by the indices of the voice and the bar.
 
-    With `advice`, the bars that have a much better notation are listed too.
+    With `advice`, the bars that are accepted but have a much better notation are listed too.
+
+    >>> check(parse("(4/4 (3 2 3))"))
+    {(0, 0): ('hidden middle on beat 2 is forbidden',)}
     """
     found = (findings if advice else rejections)(score, chosen_style(score, style))
     return {
@@ -114,34 +152,43 @@ def check(
 
 
 def from_music21(stream: Any) -> Score:
-    """A music21 score, part or stream, with its staves, marks, tuplets and beams as written."""
+    """Return the score in a music21 score, part or stream.
+
+    Its staves, marks, tuplets and beams are kept as they are written.
+    """
     from rtedit.formats.music21.reader import from_stream
 
-    with _warning() as warn:
+    with _python_warnings() as warn:
         return from_stream(stream, warn)
 
 
 def to_music21(score: Score) -> Any:
-    """A `music21.stream.Score` with finished notation; write it with `makeNotation=False`."""
+    """Return the score as a `music21.stream.Score` at sounding pitch.
+
+    Its notation is finished, so write it with `makeNotation=False`.
+    """
     from rtedit.formats.music21.writer import to_stream
 
-    with _warning() as warn:
+    with _python_warnings() as warn:
         return to_stream(score, warn)
 
 
 def to_svg(score: Score) -> str:
+    """Return the score as SVG text, which is how a notebook shows it."""
     from rtedit.formats import svg
 
     return svg.write(score, ignore_warnings).decode()
 
 
 def chosen_style(score: Score, style: StyleChoice) -> Style:
+    """Return the style that a `style` argument asks for. None stands for the score's own."""
     if style is None:
         return style_of(score)
     return style if isinstance(style, Style) else load_style(style)
 
 
 def selection_of(score: Score, voice: int, bar: int) -> Selection:
+    """Return a selection of one bar, or raise an `RteditError` if the score has no such bar."""
     if not 0 <= voice < len(score.voices):
         raise RteditError(f"there is no such voice: the score has {len(score.voices)}")
     if not 0 <= bar < len(score.voices[voice].bars):
@@ -150,8 +197,12 @@ def selection_of(score: Score, voice: int, bar: int) -> Selection:
 
 
 @contextmanager
-def _warning() -> Iterator[Warn]:
-    remarks: list[str] = []
-    yield remarks.append
-    for remark in remarks:
-        warnings.warn(remark, RteditWarning, stacklevel=4)
+def _python_warnings() -> Iterator[Warn]:
+    """Provide a `Warn`, and issue its messages as `RteditWarning`s once the block has succeeded.
+
+    Each warning points at the line that called the public function.
+    """
+    messages: list[str] = []
+    yield messages.append
+    for message in messages:
+        warnings.warn(message, RteditWarning, stacklevel=4)

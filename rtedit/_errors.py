@@ -1,19 +1,31 @@
-"""The one kind of fault that is the input's, and so is shown to the user as it is."""
+"""Errors and warnings about the user's input, and helpers for wording them.
+
+An `RteditError` is shown to the user just as it is worded. Any other exception is a bug. Code that
+can go on after a problem takes a `Warn` callback instead, so that the window, the command line and
+the API can each show warnings in their own way.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import UnionType
 
 Warn = Callable[[str], None]
-"""Takes a remark on something that was done, though not quite as asked."""
+"""A callback that takes the text of one warning."""
 
 
-def ignore_warnings(remark: str) -> None:
-    """The `Warn` for work whose remarks nobody needs."""
+def ignore_warnings(message: str) -> None:
+    """Do nothing. Pass this as the `Warn` of work whose warnings nobody needs."""
 
 
 class RteditError(ValueError):
-    """Input that rtedit cannot accept: the cause, and its place where that is known."""
+    """rtedit cannot accept some input, or cannot read or write a file.
+
+    `cause` says what is wrong. `source` names the file, and `line` and `column` count from 1; each
+    is None where it is not known. The error's text joins them all.
+
+    >>> print(RteditError("this bracket is never closed", 3, 7))
+    line 3, column 7: this bracket is never closed
+    """
 
     def __init__(self, cause: str, line: int | None = None, column: int | None = None) -> None:
         super().__init__(cause)
@@ -30,21 +42,25 @@ class RteditError(ValueError):
 
 
 class RteditWarning(UserWarning):
-    """Something was read or written, though not quite as it stood."""
+    """Some work was done, but a part of the music was changed or left out on the way."""
 
 
 def line_and_column(text: str, offset: int) -> tuple[int, int]:
+    """Return the line and the column, both counted from 1, of an index into `text`."""
     return text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
 
 
 def quoted(text: str) -> str:
-    """A user's words, made short and printable enough for a one-line message."""
+    """Return a user's text in quotes, cut short and escaped so that it fits a one-line message."""
     return repr(text if len(text) <= 40 else text[:39] + "…")
 
 
 @contextmanager
 def error_context(source: object) -> Iterator[None]:
-    """Name `source` in the faults raised inside, the system's own included."""
+    """Name `source`, usually a file, in any `RteditError` that is raised inside the block.
+
+    An error that names a source already keeps it. An `OSError` becomes an `RteditError`.
+    """
     try:
         try:
             yield
@@ -56,6 +72,10 @@ def error_context(source: object) -> Iterator[None]:
 
 
 def check_type(value: object, kind: type | UnionType, what: str, example: str) -> None:
-    """Refuse a value of the wrong type where it is given, and not later when it is saved."""
+    """Raise an `RteditError` unless `value` is of this `kind`.
+
+    Constructors call this so that a wrong value fails at once, and not later when it is saved. The
+    message reads "`what` is `example`, not" and the value.
+    """
     if not isinstance(value, kind):
         raise RteditError(f"{what} is {example}, not {quoted(repr(value))}")

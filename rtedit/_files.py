@@ -1,4 +1,9 @@
-"""The only place that touches the disk: tolerant reading, atomic writing, shipped resources."""
+"""Reads and writes the contents of users' files safely, and finds the files that rtedit ships.
+
+Reading has limits of size and time, and accepts text in any usual encoding. Writing is atomic.
+These functions may raise `OSError`, which callers turn into a message with `error_context`. Other
+modules list, make and remove files and folders by themselves.
+"""
 
 import codecs
 import os
@@ -32,7 +37,10 @@ _CONTROL_CHARACTER = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
 def is_file(path: Path) -> bool:
-    """False too for a name that the system refuses, as a line of some other text may be."""
+    """Return whether the path is a file. A name that the system refuses is not one.
+
+    So it is safe to ask this of any text, such as a line that may or may not be a file's name.
+    """
     try:
         return path.is_file()
     except (OSError, ValueError):
@@ -40,7 +48,7 @@ def is_file(path: Path) -> bool:
 
 
 def is_folder(path: Path) -> bool:
-    """Whether the path is a folder. One that the system refuses to look at is not."""
+    """Return whether the path is a folder. One that the system refuses to look at is not."""
     try:
         return path.is_dir()
     except (OSError, ValueError):
@@ -48,7 +56,10 @@ def is_folder(path: Path) -> bool:
 
 
 def read_bytes(path: Path) -> bytes:
-    """Read an ordinary file, or a pipe that is being written to. This never waits for ever."""
+    """Return the contents of an ordinary file, or of a pipe that is being written to.
+
+    This never waits for ever. A folder, a device and a file past the size limit are refused.
+    """
     mode = path.stat().st_mode
     if stat.S_ISFIFO(mode) and os.name == "posix":
         data = _read_pipe(path)
@@ -80,6 +91,7 @@ def _read_pipe(path: Path) -> bytes:
 
 
 def _check_ordinary(mode: int) -> None:
+    """Raise an `RteditError` unless `mode`, a file's `st_mode`, is that of an ordinary file."""
     if stat.S_ISDIR(mode):
         raise RteditError("this is a folder, not a file")
     if not stat.S_ISREG(mode):
@@ -88,13 +100,20 @@ def _check_ordinary(mode: int) -> None:
 
 
 def decode(data: bytes, legacy: str = "cp1252", *, warn: Warn = ignore_warnings) -> str:
-    """Text however it was saved, with plain line feeds. `legacy` is the likeliest code page."""
+    """Return the text in a file's bytes, with every line ending turned into a line feed.
+
+    UTF-8, UTF-16 and UTF-32 are recognised. Anything else is read in the `legacy` code page. Binary
+    data raises an `RteditError`.
+
+    >>> decode("Boléro".encode("utf-16")), decode("Boléro".encode("cp1252"))
+    ('Boléro', 'Boléro')
+    """
     try:
         text = data.decode(_encoding_of(data))
     except UnicodeDecodeError as error:
         if error.encoding != "utf-8":
             raise RteditError(f"the {error.encoding.upper()} text is damaged") from error
-        text = _mended_utf8(data, warn) or data.decode(legacy, errors="replace")
+        text = _damaged_utf8(data, warn) or data.decode(legacy, errors="replace")
     # DOS editors end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL_CHARACTER.search(text):
@@ -102,8 +121,8 @@ def decode(data: bytes, legacy: str = "cp1252", *, warn: Warn = ignore_warnings)
     return text
 
 
-def _mended_utf8(data: bytes, warn: Warn) -> str | None:
-    """The text of a UTF-8 file with a few bad bytes, or None if it is rather in a code page.
+def _damaged_utf8(data: bytes, warn: Warn) -> str | None:
+    """Return the text of a UTF-8 file with a few bad bytes, or None if it seems to be a code page.
 
     Text in a code page almost never happens to hold a valid UTF-8 sequence.
     """
@@ -129,35 +148,39 @@ def _encoding_of(data: bytes) -> str:
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """Replace the file whole or not at all, keeping its permissions and symbolic links to it."""
+    """Replace the file whole or not at all, keeping its permissions and symbolic links to it.
+
+    The data goes into a temporary file in the same folder, which then takes the file's name.
+    """
     _check_replaceable(path)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(_draft_name(os.getpid(), os.urandom(6).hex()))
+    temporary = target.with_name(_temporary_name(os.getpid(), os.urandom(6).hex()))
     try:
-        with draft.open("xb") as file:
+        with temporary.open("xb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
         if target.is_file():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
 
 
-def remove_drafts(folder: Path, process_id: int) -> None:
-    """Remove what a process was writing in this folder when it was killed."""
+def remove_temporary_files(folder: Path, process_id: int) -> None:
+    """Remove what `write_atomically` left in this folder when that process was killed."""
     with suppress(OSError):
-        for draft in folder.glob(_draft_name(process_id, "*")):
-            draft.unlink()
+        for temporary in folder.glob(_temporary_name(process_id, "*")):
+            temporary.unlink()
 
 
-def _draft_name(process_id: int, tag: str) -> str:
+def _temporary_name(process_id: int, tag: str) -> str:
     return f".rtedit-{process_id}-{tag}.tmp"
 
 
 def _check_replaceable(path: Path) -> None:
+    """Raise an `RteditError` if the path exists and is not a file that can be safely replaced."""
     try:
         status = path.stat()
     except FileNotFoundError:

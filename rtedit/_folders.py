@@ -1,4 +1,4 @@
-"""Where rtedit keeps what belongs to the user."""
+"""Finds the folders in which rtedit keeps a user's own files, by each system's conventions."""
 
 from importlib.util import find_spec
 from pathlib import Path
@@ -7,12 +7,12 @@ from platformdirs import user_config_path, user_state_path
 
 
 def config_folder() -> Path:
-    """Settings, styles, rules and cells."""
+    """Return the folder for the user's settings, styles, rules and cells."""
     return user_config_path("rtedit", appauthor=False)
 
 
 def state_folder() -> Path:
-    """Unsaved work, and the log of faults."""
+    """Return the folder for autosaved work and for the log of errors."""
     return user_state_path("rtedit", appauthor=False)
 
 

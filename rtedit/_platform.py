@@ -1,4 +1,7 @@
-"""Checks that Qt can start, since left to itself it aborts without saying what to install."""
+"""Checks on Linux that Qt can start, since Qt would abort without saying what to install.
+
+On macOS and Windows, Qt brings all the libraries that it needs.
+"""
 
 import ctypes
 import os
@@ -22,11 +25,13 @@ _DEBIAN_PACKAGES = {
 
 @cache
 def check_painting() -> None:
-    if "PySide6.QtGui" not in sys.modules:
+    """Raise an `RteditError` that names any system packages which PDF and PNG output lack."""
+    if sys.platform.startswith("linux") and "PySide6.QtGui" not in sys.modules:
         _check_libraries("libqoffscreen.so")
 
 
 def check_window() -> None:
+    """Raise an `RteditError` if there is no display, or if the editor lacks system packages."""
     if not sys.platform.startswith("linux"):
         return
     platform = os.environ.get("QT_QPA_PLATFORM", "")
@@ -43,7 +48,7 @@ def check_window() -> None:
 
 
 def missing_packages(plugin: str = "libqxcb.so") -> list[str]:
-    """The Debian packages of the system libraries that a Qt platform plugin lacks."""
+    """Return the Debian packages of the system libraries that a Qt platform plugin lacks."""
     file = _plugin_file(plugin)
     if file is None or not shutil.which("ldd"):
         return []
@@ -54,8 +59,14 @@ def missing_packages(plugin: str = "libqxcb.so") -> list[str]:
 
 
 def debian_package(library: str) -> str:
+    """Return the name of the Debian package that holds a shared library.
+
+    >>> debian_package("libxcb-icccm.so.4"), debian_package("libxkbcommon-x11.so.0")
+    ('libxcb-icccm4', 'libxkbcommon-x11-0')
+    """
     name, _, version = library.lower().partition(".so.")
-    return _DEBIAN_PACKAGES.get(library) or name + "-" * name[-1].isdigit() + version
+    separator = "-" if name[-1].isdigit() else ""
+    return _DEBIAN_PACKAGES.get(library, name + separator + version)
 
 
 def _plugin_file(plugin: str) -> Path | None:
@@ -66,7 +77,10 @@ def _plugin_file(plugin: str) -> Path | None:
 
 
 def _check_libraries(plugin: str) -> None:
-    """Qt is about to load the plugin anyway, so trying it costs nothing."""
+    """Load a Qt platform plugin, and name the missing packages if that fails.
+
+    Qt is about to load the plugin anyway, so this costs no time.
+    """
     try:
         ctypes.CDLL(str(_plugin_file(plugin)))
     except OSError:

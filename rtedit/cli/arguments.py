@@ -1,4 +1,8 @@
-"""The arguments that the commands share."""
+"""The arguments that several commands share, and the functions that check their values.
+
+An `Argument` is a function that adds itself to a parser, so a command can list its arguments as
+data, and only the command that is run builds a parser.
+"""
 
 import re
 from argparse import ArgumentTypeError
@@ -13,24 +17,25 @@ from rtedit.search.limits import MOST_MILLISECONDS
 from rtedit.terms.term import MAX_ARITY, PRIMES
 
 
-class _Parser(Protocol):
-    """What a parser and its groups of arguments have in common."""
+class _ArgumentHolder(Protocol):
+    """A parser, or one of its groups of arguments. argparse has no public type for both."""
 
     def add_argument(self, *names: str, **settings: Any) -> object: ...
-    def add_mutually_exclusive_group(self) -> "_Parser": ...
+    def add_mutually_exclusive_group(self) -> "_ArgumentHolder": ...
 
 
-Argument = Callable[[_Parser], object]
+Argument = Callable[[_ArgumentHolder], object]
 
 
 def argument(*names: str, **settings: Any) -> Argument:
+    """Return an argument with the names and settings that `add_argument` takes."""
     return lambda parser: parser.add_argument(*names, **settings)
 
 
 def one_of(*options: Argument) -> Argument:
-    """Join options that are refused when they are given together."""
+    """Join options so that at most one of them may be given."""
 
-    def add(parser: _Parser) -> None:
+    def add(parser: _ArgumentHolder) -> None:
         group = parser.add_mutually_exclusive_group()
         for option in options:
             option(group)
@@ -39,6 +44,7 @@ def one_of(*options: Argument) -> Argument:
 
 
 def at_least(least: int) -> Callable[[str], int]:
+    """Return an argparse type for a whole number that is `least` or more."""
     def number(text: str) -> int:
         if not text.isdecimal() or len(text) > 18 or int(text) < least:
             raise ArgumentTypeError(f"expected a whole number from {least} on, not {text!r}")
@@ -48,6 +54,7 @@ def at_least(least: int) -> Callable[[str], int]:
 
 
 def bounded(least: int, most: int) -> Callable[[str], Fraction]:
+    """Return an argparse type for a decimal number from `least` to `most`, read exactly."""
     def number(text: str) -> Fraction:
         if (
             not re.fullmatch(r"[0-9]{0,4}\.?[0-9]{1,9}", text)
@@ -60,11 +67,12 @@ def bounded(least: int, most: int) -> Callable[[str], Fraction]:
 
 
 def within(purpose: str) -> Argument:
-    """Return the option for a tolerance in milliseconds."""
+    """Return the option for a tolerance in milliseconds, with `purpose` as its help."""
     return argument("--within", type=bounded(0, MOST_MILLISECONDS), metavar="MS", help=purpose)
 
 
 def signature(text: str) -> Signature:
+    """Read a time signature such as 6/8, as an argparse type."""
     try:
         return Signature.parse(text)
     except RteditError as error:
@@ -72,6 +80,7 @@ def signature(text: str) -> Signature:
 
 
 def primes(text: str) -> list[int]:
+    """Read a list of primes such as 2,3, as an argparse type."""
     words = text.replace(",", " ").split()
     if not set(words) <= set(map(str, PRIMES)):
         raise ArgumentTypeError(f"expected primes below {MAX_ARITY}, such as 2,3, not {text!r}")

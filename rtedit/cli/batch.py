@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rtedit._errors import RteditError, Warn, error_context
-from rtedit._files import remove_drafts
+from rtedit._files import remove_temporary_files
 from rtedit.cli.messages import (
-    ReaderLeft,
+    PipeClosed,
     explanation,
     flush_output,
     say,
@@ -23,21 +23,23 @@ from rtedit.cli.messages import (
 )
 from rtedit.cli.outputs import folder_for_pieces
 from rtedit.cli.tasks import Report
-from rtedit.cli.workers import Died, run_in_workers
+from rtedit.cli.workers import WorkerDeath, run_in_workers
 from rtedit.styles.library import load_style
 
 Task = Callable[[Path, Path | None, Namespace, Warn], Report]
-"""Takes a file, where to write, the options and a `Warn`."""
+"""A function in `tasks`. It takes a file, the file to write if any, the options and a `Warn`."""
 
 _ERASE_LINE = "\r\x1b[K"
 
 
-class _Job(NamedTuple):
+class _FileJob(NamedTuple):
+    """One input, and the file to write for it if the command writes any."""
     source: Path
     target: Path | None
 
 
-class _Outcome(NamedTuple):
+class _FileOutcome(NamedTuple):
+    """What came of one input: a report and warnings, or else the error that stopped it."""
     report: Report = Report()
     warnings: Sequence[str] = ()
     error_message: str | None = None
@@ -46,21 +48,24 @@ class _Outcome(NamedTuple):
 def for_each_file(
     task: Task, options: Namespace, outputs: Sequence[Path] | None, *, strict: bool = False
 ) -> int:
-    """Run the task on each input, print what it reports, and return the exit status.
+    """Run the task on each of `options.inputs`, print what it reports, and return the exit status.
 
-    If nobody reads the reports any more and there are no `outputs` to write, the batch ends there.
-    A `strict` one has then failed, since it cannot vouch for the files.
+    `outputs` has the file to write for each input, or is None if the task only prints. Such a batch
+    stops when the program that reads its output, such as `head`, closes the pipe. If it is `strict`
+    it has then failed, since some files were never checked.
     """
     if options.style:
-        load_style(options.style)  # A fault here would be every file's.
-    jobs = [_Job(source, target) for source, target in zip_longest(options.inputs, outputs or ())]
-    errors, failed = list[str](), False
+        load_style(options.style)  # A bad style is reported once, and not for every file.
+    jobs = [_FileJob(source, target) for source, target in zip_longest(options.inputs, outputs or ())]
+    errors: list[str] = []
+    failed = False
     shows_progress = len(jobs) > 1 and sys.stderr is not None and sys.stderr.isatty()
     with closing(_outcomes(task, options, jobs)) as outcomes:
         for done, outcome in enumerate(outcomes, 1):
             if shows_progress:
                 write_to_stderr(_ERASE_LINE)
-            errors += filter(None, [outcome.error_message])
+            if outcome.error_message:
+                errors.append(outcome.error_message)
             failed = failed or outcome.report.fails
             if not _print_outcome(outcome) and not outputs:
                 failed = failed or strict
@@ -71,51 +76,53 @@ def for_each_file(
         tell(f"{len(errors)} of {len(jobs)} files failed:")
     for error_message in errors:
         tell(error_message)
-    return int(bool(errors) or failed)
+    return 1 if errors or failed else 0
 
 
-def _print_outcome(outcome: _Outcome) -> bool:
+def _print_outcome(outcome: _FileOutcome) -> bool:
     """Print a file's report and warnings. Return whether standard output still has a reader."""
     try:
         for line in outcome.report.lines:
             say(line)
         flush_output()
-    except ReaderLeft:
+    except PipeClosed:
         return False
     finally:
-        for remark in outcome.warnings:
-            warn(remark)
+        for message in outcome.warnings:
+            warn(message)
     return True
 
 
 def _outcomes(
-    task: Task, options: Namespace, jobs: Sequence[_Job]
-) -> Generator[_Outcome, None, None]:
+    task: Task, options: Namespace, jobs: Sequence[_FileJob]
+) -> Generator[_FileOutcome, None, None]:
+    """Yield the outcome of each job, in order. A single job runs in this process."""
     attempt = partial(_attempt, task, options)
     if len(jobs) == 1:
         yield attempt(jobs[0])
         return
-    with closing(run_in_workers(attempt, jobs, _remove_drafts)) as results:
+    with closing(run_in_workers(attempt, jobs, _remove_temporary_files)) as results:
         for job, result in zip(jobs, results, strict=True):
-            yield (
-                _Outcome(error_message=f"{job.source}: {result}")
-                if isinstance(result, Died)
-                else result
-            )
+            if isinstance(result, WorkerDeath):
+                yield _FileOutcome(error_message=f"{job.source}: {result}")
+            else:
+                yield result
 
 
-def _attempt(task: Task, options: Namespace, job: _Job) -> _Outcome:
+def _attempt(task: Task, options: Namespace, job: _FileJob) -> _FileOutcome:
+    """Run the task on one file, and turn any exception into a message that names the file."""
     warnings: list[str] = []
     try:
         with error_context(job.source):
-            return _Outcome(task(job.source, job.target, options, warnings.append), warnings)
+            return _FileOutcome(task(job.source, job.target, options, warnings.append), warnings)
     except RteditError as error:
-        return _Outcome(error_message=str(error))
+        return _FileOutcome(error_message=str(error))
     except Exception as error:
-        return _Outcome(error_message=f"{job.source}: {explanation(error)}")
+        return _FileOutcome(error_message=f"{job.source}: {explanation(error)}")
 
 
-def _remove_drafts(job: _Job, process_id: int) -> None:
+def _remove_temporary_files(job: _FileJob, process_id: int) -> None:
+    """Remove the half-written files of a job whose process was killed."""
     if job.target:
         for folder in (Path(os.path.realpath(job.target)).parent, folder_for_pieces(job.target)):
-            remove_drafts(folder, process_id)
+            remove_temporary_files(folder, process_id)

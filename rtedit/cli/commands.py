@@ -1,4 +1,7 @@
-"""The subcommands, as data: a summary, the arguments, and a function."""
+"""The subcommands, such as `rtedit convert`.
+
+Each is a function under `@command`, which gives its name, its summary and its arguments.
+"""
 
 import json
 from argparse import Namespace
@@ -63,6 +66,8 @@ MAX_EXPLAINING_SECONDS = 6
 
 
 class Subcommand(NamedTuple):
+    """One subcommand. `run` takes the parsed arguments, and returns the exit status or None for 0.
+    """
     summary: str
     arguments: tuple[Argument, ...]
     run: Callable[[Namespace], int | None]
@@ -73,6 +78,7 @@ _Run = Callable[[Namespace], int | None]
 
 
 def command(name: str, summary: str, *arguments: Argument) -> Callable[[_Run], _Run]:
+    """Return a decorator that adds a function to `COMMANDS` under this name."""
     def register(run: _Run) -> _Run:
         COMMANDS[name] = Subcommand(summary, arguments, run)
         return run
@@ -137,7 +143,9 @@ def _events(options: Namespace) -> None:
             "pitches": [int(key) if key.denominator == 1 else float(key) for key in keys],
             "label": event.sound.label,
         }
-        say(json.dumps(line | {"seconds": float(seconds(event))} if options.seconds else line))
+        if options.seconds:
+            line["seconds"] = float(seconds(event))
+        say(json.dumps(line))
 
 
 @command(
@@ -151,7 +159,7 @@ def _events(options: Namespace) -> None:
     ),
     argument("-n", type=at_least(1), default=10, metavar="K", help="how many (default: 10)"),
     STYLE,
-    within("print simpler rhythms whose attacks move by at most this, and after a tab how far"),
+    within("print simpler rhythms whose attacks move by at most MS, each with its largest error"),
 )
 def _suggest(options: Namespace) -> None:
     score = read_score(options.input, warn, piece=options.piece)
@@ -164,7 +172,7 @@ def _suggest(options: Namespace) -> None:
         search, signature = Search(passage, style), _signature_to_print(passage.bar)
         # Tree text has no way to write a duplet, so two cards may have one text.
         texts = list(
-            islice(_distinct(bar_text(offer.bar, signature) for offer in search), options.n)
+            islice(_without_repeats(bar_text(offer.bar, signature) for offer in search), options.n)
         )
         if not texts:
             raise RteditError(f"bar {options.bar}: {why_none_was_found(search)}")
@@ -175,6 +183,7 @@ def _suggest(options: Namespace) -> None:
 
 
 def _suggest_nearby(score: Score, style: Style, options: Namespace) -> None:
+    """Print the rhythms that `suggest --within` finds, each with its error in milliseconds."""
     with error_context(options.input):
         place = selection_of(score, options.voice - 1, options.bar - 1)
         found = nearby_bars(score, place, style, options.within / 1000, options.n)
@@ -198,7 +207,7 @@ def _signature_to_print(bar: Bar) -> Signature:
     return bar.signature
 
 
-def _distinct(texts: Iterable[str]) -> Iterator[str]:
+def _without_repeats(texts: Iterable[str]) -> Iterator[str]:
     seen = set()
     for text in texts:
         if text not in seen:
@@ -214,7 +223,7 @@ def _distinct(texts: Iterable[str]) -> Iterator[str]:
     STYLE,
     one_of(
         argument("--gentle", action="store_true", help="change only the bars that check lists"),
-        within("change only the bars that have a simpler rhythm within this; it changes the sound"),
+        within("simplify the rhythms, moving each attack by at most MS; this changes the sound"),
     ),
 )
 def _restyle(options: Namespace) -> int:
@@ -248,36 +257,36 @@ def _check(options: Namespace) -> int:
 def _generate(options: Namespace) -> None:
     warnings: list[str] = []
     load = partial(read_score, warn=warnings.append)
-    recipe, subject = load_recipe(options.recipe), options.subject and load(options.subject)
+    recipe = load_recipe(options.recipe)
+    subject = load(options.subject) if options.subject else None
     with error_context(options.recipe):
         result = generate(recipe, options.seed, warnings.append, load, subject)
     write_score(result.score_for(options.output), options.output, warnings.append)
-    for remark in warnings:
-        warn(remark)
+    for message in warnings:
+        warn(message)
 
 
 @command(
     "grammar",
-    "Question a Bol Processor grammar or expression.",
+    "Show, list or test what a Bol Processor grammar or expression produces.",
     argument("recipe", type=Path, metavar="FILE"),
     argument("--list", type=at_least(1), metavar="K", help="print up to K of its items"),
-    argument("--accepts", metavar="PHRASE", help="say whether it can give this phrase"),
+    argument("--accepts", metavar="PHRASE", help="say whether the grammar can produce this phrase"),
     argument("--seed", type=int, default=0, metavar="N", help="the item to show (default: 0)"),
 )
 def _grammar(options: Namespace) -> None:
     recipe = load_recipe(options.recipe)
     with error_context(options.recipe):
         source = parse_source(recipe.text, recipe.path.parent)
-        # Producing an item tells the source's remarks by itself.
-        only_derives = options.accepts is not None or options.list
-        for remark in (*recipe.warnings, *(source.warnings if only_derives else ())):
-            warn(remark)
+        warnings = list(recipe.warnings)
+        # `produce`, which the other two options do not call, passes on the source's warnings.
+        if options.accepts is not None or options.list:
+            warnings += source.warnings
+        for message in warnings:
+            warn(message)
         if options.accepts is not None:
-            say(
-                "yes"
-                if accepts(Engine(source), list(tokens(options.accepts, source.alphabet)))
-                else "no"
-            )
+            phrase = list(tokens(options.accepts, source.alphabet))
+            say("yes" if accepts(Engine(source), phrase) else "no")
         elif options.list:
             for item in islice(all_items(Engine(source)), options.list):
                 say(text_of(item))
@@ -303,7 +312,7 @@ def _learn(options: Namespace) -> None:
     argument("--primes", type=primes, default=[2, 3], metavar="P,P", help="(default: 2,3)"),
 )
 def _equivalents(options: Namespace) -> None:
-    for term in equivalents(_term(options.term), options.max_depth, options.primes):
+    for term in equivalents(_checked_term(options.term), options.max_depth, options.primes):
         say(str(term))
 
 
@@ -313,7 +322,7 @@ def _equivalents(options: Namespace) -> None:
     argument("terms", nargs=2, metavar="TERM", help="two equivalent ranked trees"),
 )
 def _explain(options: Namespace) -> None:
-    first, second = map(_term, options.terms)
+    first, second = map(_checked_term, options.terms)
     deadline = process_time() + MAX_EXPLAINING_SECONDS
 
     # Steps cannot be counted instead, since large primes make each of them take far longer.
@@ -331,7 +340,8 @@ def _explain(options: Namespace) -> None:
         say(f"{step.result}\t{step.label}")
 
 
-def _term(text: str) -> Term:
+def _checked_term(text: str) -> Term:
+    """Parse a ranked tree, and raise an `RteditError` unless it stands for a rhythm."""
     with error_context(quoted(text)):
         term = parse_term(text)
         value(term)

@@ -1,4 +1,4 @@
-"""Ctrl-C and the system's requests to stop, which all end a command in the same way."""
+"""Makes Ctrl-C and the system's requests to stop all end a command in the same, orderly way."""
 
 import signal
 import threading
@@ -10,6 +10,7 @@ INTERRUPTED = 130
 """The exit status that shells give to a program stopped by Ctrl-C."""
 
 SECONDS_TO_TIDY_UP = 2
+"""How long an interrupted command may take to remove its temporary files."""
 
 STOP_SIGNALS = [
     getattr(signal, name)

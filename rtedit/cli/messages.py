@@ -1,4 +1,8 @@
-"""Standard output and standard error, which may be full, closed or in a narrow encoding."""
+"""Prints results on standard output and messages on standard error.
+
+Either stream may be closed, on a full disk, or in an encoding that lacks some characters. None of
+that may end in a traceback.
+"""
 
 import errno
 import io
@@ -16,12 +20,12 @@ from rtedit._errors import RteditError
 _LONGEST_EXPLANATION = 300
 
 
-class ReaderLeft(Exception):
-    """The program that was reading standard output, such as `head`, has had enough."""
+class PipeClosed(Exception):
+    """The program that was reading standard output, such as `head`, has closed the pipe."""
 
 
 class OutputFailed(Exception):
-    """Standard output cannot be written. This is no fault of the file that is being read."""
+    """Standard output cannot be written. The file that is being converted is not the cause."""
 
 
 def prepare_streams() -> None:
@@ -44,6 +48,7 @@ def say(line: str) -> None:
 
 
 def flush_output() -> None:
+    """Write out the buffered results, so that a failure to do so can still be reported."""
     if sys.stdout is not None:
         with _writing_output():
             sys.stdout.flush()
@@ -62,6 +67,7 @@ def tell(message: str) -> None:
 
 
 def warn(message: str) -> None:
+    """Print a warning on standard error. This is the `Warn` of the command line."""
     tell(f"warning: {message}")
 
 
@@ -86,18 +92,19 @@ def explanation(error: Exception) -> str:
         return f"{error.filename}: {cause}" if error.filename else cause
     frame = traceback.extract_tb(error.__traceback__)[-1]
     place = f"{Path(frame.filename).name}, line {frame.lineno}"
-    return f"rtedit has met a fault of its own: {repr(error)[:_LONGEST_EXPLANATION]} ({place})"
+    return f"internal error in rtedit: {repr(error)[:_LONGEST_EXPLANATION]} ({place})"
 
 
 @contextmanager
 def _writing_output() -> Iterator[None]:
+    """Turn a failure to write standard output into `PipeClosed` or `OutputFailed`."""
     try:
         yield
     except OSError as error:
         _discard(sys.stdout)
         # Windows reports a pipe without a reader as an invalid argument.
         if error.errno == errno.EPIPE or (os.name == "nt" and error.errno == errno.EINVAL):
-            raise ReaderLeft from None
+            raise PipeClosed from None
         raise OutputFailed(f"standard output: {explanation(error)}") from None
 
 

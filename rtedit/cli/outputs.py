@@ -14,9 +14,10 @@ from rtedit.formats.table import NATIVE, WRITABLE, format_of, name_of
 
 
 def outputs_of(options: Namespace, *, as_stems: bool = False) -> list[Path]:
-    """Return a file for each input: the one that is named, or one in the folder that is named.
+    """Return the file to write for each of `options.inputs`.
 
-    With `as_stems` these only begin the names of the files to write, so an input's name is free.
+    That is `options.output` itself, or a file in it if it is a folder. With `as_stems` the paths
+    only begin the names of the files to write, as with `--parts`, so they may equal an input's.
     """
     output = Path(options.output)
     if options.to:
@@ -31,7 +32,8 @@ def outputs_of(options: Namespace, *, as_stems: bool = False) -> list[Path]:
 
 
 def check_writable(suffix: str) -> None:
-    if not any(suffix.lower() in each.extensions for each in WRITABLE):
+    """Raise an `RteditError` unless rtedit can write files with this extension, such as ".mid"."""
+    if not any(suffix.lower() in format.extensions for format in WRITABLE):
         raise RteditError(f"rtedit cannot write {suffix} files")
 
 
@@ -65,6 +67,7 @@ def in_folder(
 
 
 def check_not_inputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
+    """Raise an `RteditError` if writing one of the outputs would replace one of the inputs."""
     taken = set(map(_identity, inputs))
     for output in outputs:
         if _identity(output) in taken:
@@ -77,6 +80,7 @@ def folder_for_pieces(target: Path) -> Path:
 
 
 def _output_name(path: Path, suffix: str | None) -> str:
+    """Return the name of an input's output, with this extension or else the best one for it."""
     if suffix is None:
         suffix = path.suffix if format_of(path) in WRITABLE else NATIVE.extensions[0]
     name = name_of(path)
@@ -84,5 +88,8 @@ def _output_name(path: Path, suffix: str | None) -> str:
 
 
 def _identity(path: Path) -> str:
-    """Return a text that is equal for two paths which some system takes for the same file."""
+    """Return a text that is equal for two paths which may be the same file.
+
+    macOS and Windows ignore letter case, and macOS also how accents are encoded.
+    """
     return unicodedata.normalize("NFC", os.path.realpath(path)).casefold()

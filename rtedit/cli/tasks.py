@@ -1,4 +1,8 @@
-"""What is done to each of many files. These run in other processes, so they print nothing."""
+"""What `convert`, `restyle` and `check` do to one file.
+
+Each takes the file, the file to write, the parsed arguments and a `Warn`. They may run in other
+processes, so they print nothing, and return a `Report` for `batch` to print.
+"""
 
 from argparse import Namespace
 from collections.abc import Sequence
@@ -25,13 +29,14 @@ from rtedit.transcription.timeline import read_beats
 
 
 class Report(NamedTuple):
-    """The lines to print for one file, and whether the command `fails` because of it."""
+    """The lines to print for one file, and whether the command `fails` because of that file."""
 
     lines: Sequence[str] = ()
     fails: bool = False
 
 
 def convert(source: Path, target: Path | None, options: Namespace, warn: Warn) -> Report:
+    """Write the music in `source` in the format of `target`."""
     assert target
     for_reader = _options_for_reader(source, options, warn)
     if options.each_piece:
@@ -43,10 +48,10 @@ def convert(source: Path, target: Path | None, options: Namespace, warn: Warn) -
 def _write(score: Score, target: Path, options: Namespace, warn: Warn) -> None:
     """Write the score, or each of its parts if the options ask for those."""
     if options.common_tempo:
-        score = in_common_tempo(score, lambda remark: warn(f"{target}: {remark}"))
+        score = in_common_tempo(score, lambda message: warn(f"{target}: {message}"))
     if options.parts:
         check_not_inputs(part_paths(score, target), options.inputs)
-        style = options.style and carried(load_style(options.style))
+        style = carried(load_style(options.style)) if options.style else None
         write_parts(score, target, warn, style, click=options.click)
     else:
         write_score(click_track(score) if options.click else score, target, warn)
@@ -55,7 +60,10 @@ def _write(score: Score, target: Path, options: Namespace, warn: Warn) -> None:
 def _write_each_piece(
     pieces: Sequence[StoredPiece], target: Path, options: Namespace, warn: Warn
 ) -> Report:
-    """For the target `book.mid`, write `book/1.mid`, `book/2.mid` and so on, past bad pieces."""
+    """Write each piece to a file of its own, and go on past those that fail.
+
+    The target `book.mid` stands for `book/1.mid`, `book/2.mid` and so on.
+    """
     if not pieces:
         raise RteditError("the file holds no pieces")
     with error_context(target):
@@ -74,12 +82,13 @@ def _write_each_piece(
             warn(f"piece {number} is not written: {explanation(error)}")
             failed = True
         else:
-            for remark in warnings:
-                warn(f"piece {number}: {remark}")
+            for message in warnings:
+                warn(f"piece {number}: {message}")
     return Report(fails=failed)
 
 
 def restyle(source: Path, target: Path | None, options: Namespace, warn: Warn) -> Report:
+    """Write the score in `source` to `target`, respelled or with `--within` simplified."""
     assert target
     score = read_score(source, warn, piece=options.piece)
     style = chosen_style(score, options.style)
@@ -90,13 +99,14 @@ def restyle(source: Path, target: Path | None, options: Namespace, warn: Warn) -
         write_score(simplified.score, target, warn)
         return Report()
     result = restyling.restyle(score, style, gentle=options.gentle)
-    for remark in restyling.warnings_about(result):
-        warn(f"{source}: {remark}")
+    for message in restyling.warnings_about(result):
+        warn(f"{source}: {message}")
     write_score(result.score, target, warn)
     return Report()
 
 
 def check(source: Path, target: Path | None, options: Namespace, warn: Warn) -> Report:
+    """Report the bars that the style rejects or would improve, and list them in any `target`."""
     score = read_score(source, warn, piece=options.piece)
     found = list(findings(score, chosen_style(score, options.style)))
     lines = [f"{counted_place(score, at.voice, at.bar)}: {finding}" for at, finding in found]
@@ -109,6 +119,10 @@ def check(source: Path, target: Path | None, options: Namespace, warn: Warn) -> 
 
 
 def _options_for_reader(source: Path, options: Namespace, warn: Warn) -> dict[str, Any]:
+    """Return the keyword arguments for the reader of `source`.
+
+    Only MIDI's reader takes any, so options for quantising give a warning with any other file.
+    """
     style = None if options.parts else options.style
     given = (
         style,

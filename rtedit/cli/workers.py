@@ -19,6 +19,7 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Generic, NamedTuple, TypeVar
 
+from rtedit._collector import collect_less_often
 from rtedit.cli.interrupts import (
     INTERRUPTED,
     SECONDS_TO_TIDY_UP,
@@ -31,11 +32,14 @@ Result = TypeVar("Result")
 
 _MOST_WORKERS = 60
 """Windows cannot wait for many more pipes at once."""
-_SECONDS_BETWEEN_LOOKS = 0.25
+_POLL_SECONDS = 0.25
 
 
-class Died(NamedTuple):
-    """Stands for the result of a job whose worker died. A negative `exit_code` is a signal's."""
+class WorkerDeath(NamedTuple):
+    """This takes the place of a result if the worker died during the job.
+
+    A negative `exit_code` is the number of the signal that killed it.
+    """
 
     exit_code: int | None
 
@@ -47,7 +51,7 @@ class Died(NamedTuple):
 
 def run_in_workers(
     work: Callable[[Job], Result], jobs: Sequence[Job], tidy_up: Callable[[Job, int], None]
-) -> Generator[Result | Died, None, None]:
+) -> Generator[Result | WorkerDeath, None, None]:
     """Yield the result of `work` for each job, in order. Closing the generator kills the workers.
 
     `tidy_up` gets each job that was broken off, with the id of the process that had it.
@@ -62,6 +66,7 @@ def run_in_workers(
 
 
 class _Pool(Generic[Job, Result]):
+    """The worker processes of one batch, with the jobs that wait and the results that have come."""
     def __init__(
         self,
         work: Callable[[Job], Result],
@@ -72,17 +77,18 @@ class _Pool(Generic[Job, Result]):
         self._jobs = jobs
         self._tidy_up = tidy_up
         self._waiting = deque(range(len(jobs)))
-        self._results: dict[int, Result | Died] = {}
+        self._results: dict[int, Result | WorkerDeath] = {}
         self._workers: dict[Connection, multiprocessing.Process] = {}
         self._running: dict[Connection, int] = {}
         """The index of each busy worker's job."""
 
-    def result_of(self, index: int) -> Result | Died:
+    def result_of(self, index: int) -> Result | WorkerDeath:
+        """Keep the workers busy until the job with this index has ended, and return its result."""
         while index not in self._results:
             while self._waiting and len(self._workers) < min(os.cpu_count() or 1, _MOST_WORKERS):
                 self._give_next_job(self._start_worker())
             # On Windows, Ctrl-C is noticed only between waits.
-            ready = wait(list(self._running), _SECONDS_BETWEEN_LOOKS)
+            ready = wait(list(self._running), _POLL_SECONDS)
             for pipe in [pipe for pipe in self._running if pipe in ready]:
                 self._collect(pipe)
         return self._results.pop(index)
@@ -92,6 +98,7 @@ class _Pool(Generic[Job, Result]):
             self._stop_worker(pipe)
 
     def _start_worker(self) -> Connection:
+        """Start a worker, and return this process's end of the pipe to it."""
         pipe, workers_end = multiprocessing.Pipe()
         process = multiprocessing.Process(target=_serve, args=(self._work, workers_end))
         process.daemon = True
@@ -106,11 +113,12 @@ class _Pool(Generic[Job, Result]):
             pipe.send(self._jobs[index])
 
     def _collect(self, pipe: Connection) -> None:
+        """Take a worker's result, or note its death, and give a living worker its next job."""
         index = self._running[pipe]
         try:
             self._results[index] = pipe.recv()
         except (EOFError, OSError):
-            self._results[index] = Died(self._stop_worker(pipe))
+            self._results[index] = WorkerDeath(self._stop_worker(pipe))
             return
         del self._running[pipe]
         if self._waiting:
@@ -132,6 +140,7 @@ def _serve(work: Callable[[Job], Result], pipe: Connection) -> None:
     """Do one job after another. This is all that a worker does."""
     # A terminal sends Ctrl-C to every process, but the parent decides what follows.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_less_often()
     parent = multiprocessing.parent_process()
     assert parent
     with suppress(KeyboardInterrupt, EOFError, OSError), interruptible():
@@ -144,7 +153,7 @@ def _serve(work: Callable[[Job], Result], pipe: Connection) -> None:
 
 
 def _stop_after(parent: BaseProcess) -> None:
-    """Wait until the parent is gone. Then interrupt the job, so that it removes its drafts."""
+    """Wait until the parent is gone, and then interrupt the job so that it tidies up."""
     parent.join()
     _thread.interrupt_main(signal.SIGTERM)
     time.sleep(SECONDS_TO_TIDY_UP)
@@ -153,7 +162,10 @@ def _stop_after(parent: BaseProcess) -> None:
 
 @contextmanager
 def _signals_postponed() -> Iterator[None]:
-    """Hold back signals to stop while workers start or stop. A new one inherits that."""
+    """Hold back Ctrl-C and other signals to stop until the block ends.
+
+    A worker that starts meanwhile inherits that, until it has set up its own handlers.
+    """
     if sys.platform == "win32":
         yield
         return

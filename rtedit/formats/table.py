@@ -1,4 +1,7 @@
-"""The one table of formats, which the dialogs, the command line and the API share."""
+"""The one table of file formats, and the functions that read and write any of them.
+
+The file dialogs, the command line and the API all go through this module.
+"""
 
 import re
 from collections.abc import Callable
@@ -16,9 +19,16 @@ from rtedit.rhythm.score import Score
 
 
 class Format(NamedTuple):
-    """`reader`, `writer` and `lister` name functions, whose modules load on first use.
+    """A file format, with the names of the functions that read and write it.
 
-    A reader takes the file's bytes and a `Warn`; a writer takes a score and a `Warn`.
+    The names are relative to `rtedit.formats`, and each module is imported on first use. The
+    `reader` takes a file's bytes and a `Warn`, and returns a score. The `writer` takes a score and
+    a `Warn`, and returns bytes. A format whose files can hold several pieces has a `lister`, which
+    is called like the reader and returns a `StoredPiece` for each.
+
+    Some formats are told by the `prefixes` of their files' names, whatever follows. If a format
+    `needs_folder`, its files refer to others beside them, so the reader and the lister get `folder`
+    as a keyword too.
     """
 
     name: str
@@ -26,12 +36,9 @@ class Format(NamedTuple):
     reader: str | None = None
     writer: str | None = None
     lister: str | None = None
-    """For files that may hold several pieces: called like the reader, it lists them."""
     prefixes: tuple[str, ...] = ()
-    """Beginnings of a file's name that tell its format, whatever follows them."""
     needs_qt: bool = False
     needs_folder: bool = False
-    """Its files name others beside them, so its reader and its lister take the `folder` too."""
 
     @property
     def patterns(self) -> tuple[str, ...]:
@@ -81,26 +88,29 @@ FORMATS = (
     Format("SVG", (".svg",), writer="svg.write"),
     Format("PNG", (".png",), writer="pictures.write_png", needs_qt=True),
 )
-READABLE = tuple(each for each in FORMATS if each.reader)
-WRITABLE = tuple(each for each in FORMATS if each.writer)
+READABLE = tuple(format for format in FORMATS if format.reader)
+WRITABLE = tuple(format for format in FORMATS if format.writer)
 
 
 def format_of(path: Path, among: tuple[Format, ...] = FORMATS) -> Format | None:
-    """The format that a file's name tells, by its beginning or else by its extension.
+    """Return the format that a file's name tells by its prefix or its extension, or None.
 
-    In `-da.musicXML` the ending is the music's name. In `-da.x.mid` it follows the name, and so
-    counts first: a file that was saved under such a name opens again.
+    In `-da.musicXML` the ending is the music's name, so the prefix decides. In `-da.x.mid` an
+    extension follows the name and decides, so that a file which was saved like that opens again.
+
+    >>> format_of(Path("-da.musicXML")).name, format_of(Path("-da.x.mid")).name
+    ('Bol Processor', 'MIDI')
     """
     name, suffix = path.name.lower(), path.suffix.lower()
-    by_extension = (each for each in among if suffix in each.extensions)
-    by_prefix = (each for each in among if name.startswith(each.prefixes))
+    by_extension = (format for format in among if suffix in format.extensions)
+    by_prefix = (format for format in among if name.startswith(format.prefixes))
     if name.count(".") > 1:
         return next(by_extension, None) or next(by_prefix, None)
     return next(by_prefix, None) or next(by_extension, None)
 
 
 def name_of(path: Path) -> str:
-    """What a file's music is called: the file's name without the part that tells its format."""
+    """Return the name of a file's music: the file's name without the part that tells its format."""
     found = format_of(path)
     if found and path.name.lower().startswith(found.prefixes):
         return path.name.partition(".")[2]
@@ -113,64 +123,79 @@ def read_score(path: Path, warn: Warn, *, piece: int | None = None, **options: o
     `options` go to the format's reader.
     """
     with error_context(path):
-        chosen = _needed(path, READABLE, "read")
+        chosen = _required_format(path, READABLE, "read")
         if piece is not None:
             pieces = list_pieces(path, warn, **options)
             if not 1 <= piece <= len(pieces):
                 raise RteditError(f"there is no piece {piece}: the file holds {len(pieces)}")
             return pieces[piece - 1].read(warn)
-        read = _function(chosen.reader)
-        options |= {"folder": path.parent} if chosen.needs_folder else {}
-        score: Score = read(read_bytes(path), lambda remark: warn(f"{path}: {remark}"), **options)
+        read = _load_function(chosen.reader)
+        if chosen.needs_folder:
+            options["folder"] = path.parent
+        score: Score = read(read_bytes(path), _naming_file(path, warn), **options)
     return score
 
 
 def list_pieces(path: Path, warn: Warn = ignore_warnings, **options: Any) -> list[StoredPiece]:
-    """The pieces in a file. In most formats that is one, which is named after the file."""
+    """Return the pieces in a file. Most formats hold one, which is named after the file."""
     with error_context(path):
-        chosen = _needed(path, READABLE, "read")
+        chosen = _required_format(path, READABLE, "read")
         if not chosen.lister:
             score = read_score(path, warn, piece=None, **options)
             return [StoredPiece(name_of(path), lambda _: score)]
-        options |= {"folder": path.parent} if chosen.needs_folder else {}
-        pieces = _function(chosen.lister)(
-            read_bytes(path), lambda remark: warn(f"{path}: {remark}"), **options
+        if chosen.needs_folder:
+            options["folder"] = path.parent
+        pieces = _load_function(chosen.lister)(
+            read_bytes(path), _naming_file(path, warn), **options
         )
     return [StoredPiece(piece.name, partial(_read_piece, path, piece)) for piece in pieces]
 
 
 def _read_piece(path: Path, piece: StoredPiece, warn: Warn) -> Score:
     with error_context(path):
-        return piece.read(lambda remark: warn(f"{path}: {remark}"))
+        return piece.read(_naming_file(path, warn))
 
 
 def write_score(score: Score, path: Path, warn: Warn) -> None:
-    """Remarks are passed on only once the file is there."""
+    """Write a score atomically, in the format that the file's name tells.
+
+    The writer's warnings are passed on only once the file has been written.
+    """
     warnings: list[str] = []
     with error_context(path):
-        chosen = _needed(path, WRITABLE, "write")
+        chosen = _required_format(path, WRITABLE, "write")
         if chosen.needs_qt:
             check_painting()
-        data = _function(chosen.writer)(score, warnings.append)
+        data = _load_function(chosen.writer)(score, warnings.append)
         checkpoint()
         write_atomically(path, data)
-    for remark in warnings:
-        warn(f"{path}: {remark}")
+    for message in warnings:
+        warn(f"{path}: {message}")
 
 
-def _needed(path: Path, among: tuple[Format, ...], verb: str) -> Format:
+def _naming_file(path: Path, warn: Warn) -> Warn:
+    """Return a `Warn` that puts the file's name before each message."""
+    return lambda message: warn(f"{path}: {message}")
+
+
+def _required_format(path: Path, among: tuple[Format, ...], verb: str) -> Format:
+    """Return a file's format, or raise an `RteditError` that lists the possible ones.
+
+    `verb` is "read" or "write", for the message.
+    """
     if found := format_of(path, among):
         return found
-    known = " ".join(extension for each in among for extension in each.extensions)
+    known = " ".join(extension for format in among for extension in format.extensions)
     kind = f"{path.suffix} files" if path.suffix else "a file without an extension"
-    if prefixes := [prefix for each in among for prefix in each.prefixes]:
+    if prefixes := [prefix for format in among for prefix in format.prefixes]:
         known += f", and files whose names begin with {' or '.join(prefixes)}"
         if prefix := re.match(r"-[A-Za-z]{2}\.(?=[^.]*$)", path.name):
             kind = f"{prefix[0]} files by themselves"
     raise RteditError(f"rtedit cannot {verb} {kind}; it can {verb} {known}")
 
 
-def _function(name: str | None) -> Callable[..., Any]:
+def _load_function(name: str | None) -> Callable[..., Any]:
+    """Import and return a function that the table names, such as "midi.reader.read"."""
     module, _, function = str(name).rpartition(".")
     found: Callable[..., Any] = getattr(import_module(f"rtedit.formats.{module}"), function)
     return found

@@ -1,1 +1,5 @@
-"""Private: shapes to a QPainter, whether it draws on the screen, an image or a PDF."""
+"""Private: paints engraved shapes with Qt.
+
+`shapes` paints them with any QPainter, and the window's views use it. `output` uses it to make
+images, PDF files and printed pages. The rest of rtedit, apart from the window, needs no Qt.
+"""

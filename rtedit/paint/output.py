@@ -1,5 +1,6 @@
-"""Sheets as PNG images, PDF files and printed pages."""
+"""Paints an engraved sheet as a PNG image, as a PDF file or on a printer."""
 
+import sys
 from collections.abc import Iterable
 from math import ceil, sqrt
 
@@ -29,6 +30,7 @@ _LONGEST_SIDE = 32_000
 _MOST_PIXELS = 64_000_000
 """An image of this size takes a quarter of a gigabyte while it is painted."""
 _MOST_NAMED = 5
+"""How many texts, and how many characters of each, a warning about missing fonts lists."""
 _PAGE_SIZES = {
     Paper.A4: QPageSize.PageSizeId.A4,
     Paper.A3: QPageSize.PageSizeId.A3,
@@ -37,7 +39,12 @@ _PAGE_SIZES = {
 
 
 def image_of(sheet: Sheet, warn: Warn = ignore_warnings) -> QImage:
-    _need_fonts()
+    """Return the whole sheet as one image, black on white.
+
+    A long score is scaled down to the largest image that Qt can make. One that would then be
+    illegible raises an `RteditError`.
+    """
+    _ensure_application()
     scale = min(
         _PIXELS_PER_SPACE,
         _LONGEST_SIDE / max(sheet.box.width, sheet.box.height),
@@ -56,6 +63,7 @@ def image_of(sheet: Sheet, warn: Warn = ignore_warnings) -> QImage:
 
 
 def png_of(sheet: Sheet, warn: Warn) -> bytes:
+    """Return the whole sheet as a grey-scale PNG file."""
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QImageWriter(buffer, b"png")
@@ -65,7 +73,8 @@ def png_of(sheet: Sheet, warn: Warn) -> bytes:
 
 
 def pdf_of(sheet: Sheet, warn: Warn) -> bytes:
-    _need_fonts()
+    """Return the pages of the sheet as a PDF file."""
+    _ensure_application()
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
@@ -78,14 +87,16 @@ def pdf_of(sheet: Sheet, warn: Warn) -> bytes:
 
 
 def set_paper(device: QPagedPaintDevice, appearance: Appearance) -> None:
-    ways = QPageLayout.Orientation
+    """Give a printer or a PDF writer the score's paper size and orientation."""
+    orientations = QPageLayout.Orientation
     device.setPageSize(QPageSize(_PAGE_SIZES[appearance.paper]))
-    device.setPageOrientation(ways.Landscape if appearance.landscape else ways.Portrait)
+    device.setPageOrientation(orientations.Landscape if appearance.landscape else orientations.Portrait)
 
 
 def print_pages(
     device: QPagedPaintDevice, sheet: Sheet, numbers: range, warn: Warn = ignore_warnings
 ) -> None:
+    """Paint the pages with these `numbers`, counted from 0, each scaled to fit the paper."""
     texts = []
     with QPainter(device) as painter:
         for number in tracked(numbers):
@@ -111,18 +122,33 @@ def _paint(
 
 
 def _report_missing_characters(texts: Iterable[Text], warn: Warn) -> None:
-    lacking = {text.words: lacks for text in texts if (lacks := characters_without_font(text))}
+    """Warn about the texts that have characters which no installed font can show."""
+    lacking: dict[str, str] = {}
+    for text in texts:
+        if characters := "".join(characters_without_font(text)):
+            lacking[text.words] = characters
     for words, characters in list(lacking.items())[:_MOST_NAMED]:
-        codes = [f"U+{ord(each):04X}" for each in dict.fromkeys(characters)]
-        listed = ", ".join(codes[:_MOST_NAMED]) + (" and more" if codes[_MOST_NAMED:] else "")
+        codes = [f"U+{ord(character):04X}" for character in dict.fromkeys(characters)]
+        listed = ", ".join(codes[:_MOST_NAMED])
+        if len(codes) > _MOST_NAMED:
+            listed += " and more"
         warn(f"{quoted(words)} is not shown whole, since no installed font has {listed}")
     if len(lacking) > _MOST_NAMED:
         warn(f"{len(lacking) - _MOST_NAMED} more texts have characters that no installed font has")
 
 
-def _need_fonts() -> None:
-    """Qt sets text only inside an application, which needs no display if it is offscreen."""
+def _ensure_application() -> None:
+    """Start a Qt application unless one is running, since Qt sets text only inside one."""
     if QGuiApplication.instance() is None:
         # Qt would print a line for each font that it passes over on the way to one for a script.
         QLoggingCategory.setFilterRules("qt.text.font.db=false")
-        QGuiApplication(["rtedit", "-platform", "offscreen"])
+        QGuiApplication(["rtedit", *platform_arguments(sys.platform)])
+
+
+def platform_arguments(system: str) -> list[str]:
+    """Return Qt's arguments for painting without a window, on a system as `sys.platform` names it.
+
+    The offscreen platform needs no display, and puts no icon in macOS's Dock. On Windows it has no
+    fonts, so there Qt's usual platform is used, which shows nothing until a window is opened.
+    """
+    return [] if system == "win32" else ["-platform", "offscreen"]

@@ -50,7 +50,7 @@ def assert_each_is_one_line(run, commands, name):
         status, lines, errors = run(*arguments)
         assert (status, lines, len(errors)) == (1, [], 1), arguments
         assert name in errors[0]
-        assert "fault of its own" not in errors[0]
+        assert "internal error" not in errors[0]
 
 
 def test_a_name_that_is_too_long(run):

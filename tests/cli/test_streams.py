@@ -105,4 +105,4 @@ def test_a_bug_is_one_line_with_its_place_in_the_code(run, monkeypatch, module, 
     monkeypatch.setattr(module, "read_score", lambda *_, **__: json.loads("{}")["two\nlines"])
     status, lines, [error] = run(*arguments)
     assert (status, lines) == (1, [])
-    assert "a fault of its own: KeyError('two\\nlines') (test_streams.py, line " in error
+    assert "internal error in rtedit: KeyError('two\\nlines') (test_streams.py, line " in error
