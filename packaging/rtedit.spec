@@ -1,5 +1,5 @@
-# A folder that runs without Python: pyinstaller packaging/rtedit.spec
-# The branches for macOS and Windows are untried.
+# Builds a folder, or on macOS an app, that runs without Python: pyinstaller packaging/rtedit.spec
+# It has been run on Linux only. tests/test_packaging.py checks what it asks for on other systems.
 import re
 import sys
 from importlib.util import find_spec
@@ -8,7 +8,10 @@ from pathlib import Path
 from PyInstaller.utils.hooks import collect_submodules
 
 ROOT = Path(SPECPATH).parent
-sys.path.insert(0, str(ROOT))
+sys.path[:0] = [str(ROOT), SPECPATH]
+
+from bundle_licences import write_licences
+from bundle_systems import BUNDLE_IDENTIFIER, info_plist, programs, write_icon
 
 from rtedit import MusicFont, __version__
 
@@ -49,10 +52,25 @@ binaries, datas = (
     for entries in (analysis.binaries, analysis.datas)
 )
 
-on_windows = {"hide_console": "hide-early"} if sys.platform == "win32" else {}
-program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="rtedit", **on_windows)
-folder = COLLECT(program, binaries, datas, name="rtedit")
+# Each entry is a file's name in the bundle, its path on this computer, and its kind.
+sources = [Path(entry[1]) for entry in (*analysis.pure, *binaries, *datas) if entry[1]]
+licences = write_licences(sources, Path(workpath) / "LICENCES.txt")
+datas.append((licences.name, str(licences), "DATA"))
+
+icon = None if sys.platform == "linux" else str(write_icon(Path(workpath) / "rtedit.png"))
+modules = PYZ(analysis.pure)
+executables = [
+    EXE(modules, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon)
+    for name, console in programs(sys.platform)
+]
+folder = COLLECT(*executables, binaries, datas, name="rtedit")
 
 if sys.platform == "darwin":
-    settings = {"NSHighResolutionCapable": True}
-    BUNDLE(folder, name="rtedit.app", version=__version__, info_plist=settings)
+    BUNDLE(
+        folder,
+        name="rtedit.app",
+        icon=icon,
+        bundle_identifier=BUNDLE_IDENTIFIER,
+        version=__version__,
+        info_plist=info_plist(),
+    )

@@ -111,8 +111,8 @@ def restyle(score: Score, *, style: StyleChoice = None, gentle: bool = False) ->
     A bar for which no notation is found stays as it is, with a warning. With `gentle`, only those
     bars change that the style rejects or that have a much better notation.
 
-    >>> tree_text(restyle(parse("(2/4 (1 1.0))")))
-    '(? (((2 4) (1))))'
+    >>> tree_text(restyle(parse("(2/4 (1 1.0))")).voices[0].bars[0])
+    '((2 4) (1))'
     """
     result = _restyle.restyle(score, chosen_style(score, style), gentle=gentle)
     with _python_warnings() as warn:

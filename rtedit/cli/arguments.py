@@ -45,6 +45,7 @@ def one_of(*options: Argument) -> Argument:
 
 def at_least(least: int) -> Callable[[str], int]:
     """Return an argparse type for a whole number that is `least` or more."""
+
     def number(text: str) -> int:
         if not text.isdecimal() or len(text) > 18 or int(text) < least:
             raise ArgumentTypeError(f"expected a whole number from {least} on, not {text!r}")
@@ -55,6 +56,7 @@ def at_least(least: int) -> Callable[[str], int]:
 
 def bounded(least: int, most: int) -> Callable[[str], Fraction]:
     """Return an argparse type for a decimal number from `least` to `most`, read exactly."""
+
     def number(text: str) -> Fraction:
         if (
             not re.fullmatch(r"[0-9]{0,4}\.?[0-9]{1,9}", text)

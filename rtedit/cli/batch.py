@@ -34,12 +34,14 @@ _ERASE_LINE = "\r\x1b[K"
 
 class _FileJob(NamedTuple):
     """One input, and the file to write for it if the command writes any."""
+
     source: Path
     target: Path | None
 
 
 class _FileOutcome(NamedTuple):
     """What came of one input: a report and warnings, or else the error that stopped it."""
+
     report: Report = Report()
     warnings: Sequence[str] = ()
     error_message: str | None = None
@@ -56,7 +58,9 @@ def for_each_file(
     """
     if options.style:
         load_style(options.style)  # A bad style is reported once, and not for every file.
-    jobs = [_FileJob(source, target) for source, target in zip_longest(options.inputs, outputs or ())]
+    jobs = [
+        _FileJob(source, target) for source, target in zip_longest(options.inputs, outputs or ())
+    ]
     errors: list[str] = []
     failed = False
     shows_progress = len(jobs) > 1 and sys.stderr is not None and sys.stderr.isatty()

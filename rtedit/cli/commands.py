@@ -66,8 +66,8 @@ MAX_EXPLAINING_SECONDS = 6
 
 
 class Subcommand(NamedTuple):
-    """One subcommand. `run` takes the parsed arguments, and returns the exit status or None for 0.
-    """
+    """One subcommand. `run` takes the arguments, and returns the exit status or None for 0."""
+
     summary: str
     arguments: tuple[Argument, ...]
     run: Callable[[Namespace], int | None]
@@ -79,6 +79,7 @@ _Run = Callable[[Namespace], int | None]
 
 def command(name: str, summary: str, *arguments: Argument) -> Callable[[_Run], _Run]:
     """Return a decorator that adds a function to `COMMANDS` under this name."""
+
     def register(run: _Run) -> _Run:
         COMMANDS[name] = Subcommand(summary, arguments, run)
         return run

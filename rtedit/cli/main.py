@@ -29,6 +29,7 @@ from rtedit.formats.table import format_of
 
 class _OneLineParser(ArgumentParser):
     """An argument parser that reports wrong arguments in one line, without the whole usage."""
+
     def error(self, message: str) -> NoReturn:
         write_to_stderr(f"{self.prog}: {' '.join(message.split())} (see '{self.prog} --help')\n")
         self.exit(2)

@@ -67,6 +67,7 @@ def run_in_workers(
 
 class _Pool(Generic[Job, Result]):
     """The worker processes of one batch, with the jobs that wait and the results that have come."""
+
     def __init__(
         self,
         work: Callable[[Job], Result],

@@ -1,4 +1,4 @@
-"""Starts the editor, and stands between the user and anything that goes wrong unforeseen."""
+"""Starts Qt and the editor, opens the files that the system sends, and reports rtedit's bugs."""
 
 import os
 import signal
@@ -10,8 +10,16 @@ from functools import partial
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import (
+    QEvent,
+    QMessageLogContext,
+    QObject,
+    QTimer,
+    QtMsgType,
+    Signal,
+    qInstallMessageHandler,
+)
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from rtedit._files import RESOURCES
@@ -20,8 +28,51 @@ from rtedit.gui.theme import THEME_KEY, apply_theme
 from rtedit.gui.widgets import inform, settings
 from rtedit.gui.window import Window
 
+_MILLISECONDS_BETWEEN_TRIES = 200
+
+
+class _Application(QApplication):
+    """The Qt application, which passes on the files that the system asks it to open.
+
+    macOS starts a program without arguments when a file is opened in Finder or dropped on the Dock,
+    and sends it a `QFileOpenEvent` instead.
+    """
+
+    file_requested = Signal(Path)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self.file_requested.emit(Path(event.file()))
+            return True
+        return super().event(event)
+
+
+class _FileOpener(QObject):
+    """Opens files in the window once it is free to, which is not while a dialog awaits an answer.
+
+    A window holds one score, so of several files that wait together only the last is opened.
+    """
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        self._window = window
+        self._waiting: Path | None = None
+
+    def request(self, file: Path) -> None:
+        if self._waiting is None:
+            QTimer.singleShot(0, self, self._try_to_open)
+        self._waiting = file
+
+    def _try_to_open(self) -> None:
+        if QApplication.activeModalWidget():
+            QTimer.singleShot(_MILLISECONDS_BETWEEN_TRIES, self, self._try_to_open)
+        elif file := self._waiting:
+            self._waiting = None
+            self._window.open_file(file)
+
 
 def open_window(file: Path | None) -> Window:
+    """Start Qt and show the window. It offers any work to recover, and then opens `file`."""
     application = _start_qt()
     application.setApplicationName("rtedit")
     application.setDesktopFileName("rtedit")
@@ -33,13 +84,21 @@ def open_window(file: Path | None) -> Window:
     # Python cannot see Ctrl-C while Qt waits. Autosave has the work.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window.show()
-    QTimer.singleShot(0, window, partial(_begin, window, file))
+    QTimer.singleShot(0, window, window.offer_recovery)
+    opener = _FileOpener(window)
+    application.file_requested.connect(opener.request)
+    if file:
+        opener.request(file)
     return window
 
 
 def run(window: Window) -> int:
-    """Until the window is closed. Holding it here is what keeps it alive."""
-    status, clipboard = QApplication.exec(), QApplication.clipboard()
+    """Run the editor until it is closed, and return the exit status.
+
+    The window is an argument only so that something refers to it meanwhile.
+    """
+    status = QApplication.exec()
+    clipboard = QApplication.clipboard()
     # Qt would otherwise destroy the clipboard's Python-made data after Python has gone.
     if clipboard.ownsClipboard():
         clipboard.setText(clipboard.text())
@@ -49,33 +108,34 @@ def run(window: Window) -> int:
 def report_exception(
     window: Window, kind: type[BaseException], error: BaseException, trace: TracebackType | None
 ) -> None:
-    """Scores are immutable, so a failed command cannot have left this one half changed."""
+    """Log an exception that nothing caught, autosave the score, and tell the user.
+
+    The editor goes on. Scores are immutable, so a failed command cannot have left one half changed.
+    """
     report = "".join(traceback.format_exception(kind, error, trace))
     log = state_folder() / "errors.log"
-    print(report, file=sys.stderr)
+    if sys.stderr:  # A windowed program on Windows has none.
+        print(report, file=sys.stderr)
     with suppress(OSError):
         log.parent.mkdir(parents=True, exist_ok=True)
         with log.open("a", encoding="utf-8", errors="replace") as file:
             file.write(f"{datetime.now():%Y-%m-%d %H:%M:%S}\n{report}\n")
     if not window.editor.document.history.isClean():
         window.editor.autosave.save_now()
-    # One box is enough, even for a fault that comes with every repaint.
+    # One box is enough, even for an error that comes with every repaint.
     if not any(box.isVisible() for box in window.findChildren(QMessageBox)):
         detail = (
             f"{kind.__name__}: {str(error)[:300]}\n\nYour score is unharmed. "
             f"The details are in {log}"
         )
-        inform(window, "rtedit has met a fault of its own.", detail, is_error=True)
+        inform(window, "rtedit has met an internal error.", detail, is_error=True)
 
 
-def _begin(window: Window, file: Path | None) -> None:
-    window.offer_recovery()
-    if file:
-        window.open_file(file)
+def _start_qt() -> _Application:
+    """Make the Qt application, or exit with advice if it cannot reach the display.
 
-
-def _start_qt() -> QApplication:
-    """Qt aborts if it cannot reach the display, so its last words are caught and explained."""
+    Qt aborts the process in that case, so its messages are caught while it starts.
+    """
     complaints: list[str] = []
 
     def listen(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:
@@ -90,6 +150,6 @@ def _start_qt() -> QApplication:
             os._exit(1)
 
     qInstallMessageHandler(listen)
-    application = QApplication(sys.argv[:1])
+    application = _Application(sys.argv[:1])
     qInstallMessageHandler(None)
     return application

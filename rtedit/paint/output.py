@@ -90,7 +90,9 @@ def set_paper(device: QPagedPaintDevice, appearance: Appearance) -> None:
     """Give a printer or a PDF writer the score's paper size and orientation."""
     orientations = QPageLayout.Orientation
     device.setPageSize(QPageSize(_PAGE_SIZES[appearance.paper]))
-    device.setPageOrientation(orientations.Landscape if appearance.landscape else orientations.Portrait)
+    device.setPageOrientation(
+        orientations.Landscape if appearance.landscape else orientations.Portrait
+    )
 
 
 def print_pages(
