@@ -4,7 +4,10 @@ import argparse
 import os
 from importlib import import_module
 
-NAMES = ("speed", "pages", "spelling", "importing", "round_trip", "quantising", "voices", "beats")
+NAMES = (
+    *("editions", "cards", "speed", "memory", "pages"),
+    *("spelling", "importing", "round_trip", "quantising", "voices", "beats"),
+)
 
 if __name__ == "__main__":
     os.environ["QT_QPA_PLATFORM"] = "offscreen"

@@ -5,7 +5,6 @@
 
 import argparse
 import io
-import os
 import random
 import tempfile
 import warnings
@@ -14,14 +13,12 @@ from contextlib import redirect_stderr
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
-from unittest.mock import patch
 
 import music21
 from lxml import etree
 
 import rtedit
-from tests.benchmarks import corpus, timed
-from tests.benchmarks.speed import in_turns, times_as_long
+from tests.benchmarks import corpus
 from tests.support.census import Census, Comparison, census, compare
 from tests.support.outside import DATA, _schema, files_in
 
@@ -46,13 +43,11 @@ def run():
         ours = corpus.on_all_cores(round_trip, paths)
         respelled = corpus.on_all_cores(partial(round_trip, restyle=True), paths)
         yield from _figures(name, ours, respelled)
-        yield from _faults(name, ours, respelled)
+        yield from _failures(name, ours, respelled)
         yield _beside_music21(name, ours)
         plain += ours
         restyled += respelled
     yield from _figures("pooled", plain, restyled)
-    if DATA.is_dir():
-        yield _speed(_scores(files_in("editions", "*")))
 
 
 def round_trip(path, restyle=False, folder=None):
@@ -132,17 +127,17 @@ def _figures(name, plain, restyled):
         yield f"{name}, marks added{manner}", _commonest(added), None
 
 
-def _faults(name, plain, restyled):
+def _failures(name, plain, restyled):
     """Name the first few files that failed or came back invalid, each of them once."""
     errors = {}
     for manner, outcomes in (("", plain), (" when restyled", restyled)):
         for each in outcomes:
-            if fault := each.failure or each.invalidity:
+            if failure := each.failure or each.invalidity:
                 verdict = "failed" if each.failure else "invalid"
-                errors.setdefault(each.path, f"{verdict}{manner}, {fault}")
-    for path, fault in list(errors.items())[:_MOST_LISTED]:
+                errors.setdefault(each.path, f"{verdict}{manner}, {failure}")
+    for path, failure in list(errors.items())[:_MOST_LISTED]:
         shown = path.relative_to(corpus.ROOT) if name == "corpus" else path.name
-        yield f"{name}, {shown}", fault, None
+        yield f"{name}, {shown}", failure, None
     if len(errors) > _MOST_LISTED:
         yield f"{name}, further files with faults", len(errors) - _MOST_LISTED, None
 
@@ -157,19 +152,6 @@ def _beside_music21(name, ours):
         for who, own in (("rtedit", ours), ("music21", theirs))
     )
     return f"{name}, beside music21 on {len(ours)} files", note, None
-
-
-def _speed(paths):
-    job = f"loading {len(paths)} editions, music21 against rtedit"
-    # A `map` is lazy, so the loading happens in the new process. A job defined in this module
-    # would bring music21 into rtedit's process, and slow its garbage collector.
-    jobs = ((sum, map(load, paths)) for load in (timed.load, timed.music21_load))
-    try:
-        with patch.dict(os.environ, PYTHONWARNINGS="ignore"):
-            own, other = in_turns(*jobs, rounds=3)
-    except rtedit.RteditError as error:
-        return job, f"failed, {error}", False
-    return job, times_as_long(other, own), other >= 3 * own
 
 
 def _marks(outcomes):

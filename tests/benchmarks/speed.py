@@ -1,6 +1,7 @@
-"""rtedit's times beside its peers'. Each is the best of several new processes, with cold caches."""
+"""rtedit's times beside its peers' on long synthetic scores, each with cold caches."""
 
 import random
+import statistics
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -9,7 +10,6 @@ from pathlib import Path
 import rtedit
 from tests.benchmarks import timed
 from tests.support.music import score
-from tests.support.outside import DATA, lines_of
 
 
 def run():
@@ -20,10 +20,10 @@ def run():
         rtedit.save(rtedit.load(folder / "1000.rt"), xml := folder / "1000.musicxml")
         yield from _files(xml)
         yield from _window(folder, xml)
-        yield from _cards()
-        (small, low, _), (large, high, peak) = (
-            _measure(timed.open_and_show, folder / f"{count}.rt") for count in (1000, 10_000)
+        (_, small, low, _), (first_screen, large, high, peak) = (
+            measure(timed.open_and_show, folder / f"{count}.rt") for count in (1000, 10_000)
         )
+        yield "the first screen of 10,000 bars", shown(first_screen), first_screen <= 2
         yield "10,000 bars against 1,000, time", times_as_long(large, small), large <= 12 * small
         note = f"{high:.0f} MB against {low:.0f} MB, {high / low:.1f} ×; {peak:.0f} MB in all"
         yield "10,000 bars against 1,000, memory", note, high <= 12 * low and peak < 500
@@ -56,21 +56,12 @@ def _window(folder, xml):
     yield "start against a bare PySide6 window", times_as_long(ours, bare), ours <= 3 * bare
 
 
-def _cards():
-    if DATA.is_dir():
-        voices = (
-            v for line in lines_of("openmusic-trees.jsonl") for v in score(line["tree"]).voices
-        )
-        bars = list(dict.fromkeys(bar for voice in voices for bar in voice.bars))
-        median, slow = _measure(timed.ten_cards, bars)
-        yield f"ten cards, median of {len(bars)} real bars", _shown(median), median <= 0.016
-        yield "ten cards, 95% of them", _shown(slow), slow <= 0.1
+def deep_bars():
+    """Yield synthetic bars of 60 notes that are four levels deep."""
     chance = random.Random(0)
     dense = (text for _ in range(10**6) if (text := _bar(chance, 4, 0.55)).count("1") >= 60)
     bars = (score(text).voices[0].bars[0] for text in dense)
-    deep = (bar for bar in bars if _shape(bar) == (60, 4))
-    worst = max(_measure(timed.first_card, next(deep)) for _ in range(5))
-    yield "first card, slowest of five 60-note bars four levels deep", _shown(worst), worst <= 0.3
+    yield from (bar for bar in bars if _shape(bar) == (60, 4))
 
 
 def _shape(node):
@@ -99,20 +90,29 @@ def _bar(chance, levels, density):
     return f"(4/4 ({' '.join(node(levels - 1, 0.7) for _ in range(4))}))"
 
 
-def _measure(job, argument):
-    return in_turns((job, argument), rounds=3)[0]
+def measure(job, *arguments):
+    return in_turns((job, *arguments), rounds=3)[0]
 
 
 def in_turns(*jobs, rounds=5):
-    """Rivals take turns, so that a slow spell of the machine falls on all of them."""
+    """Return each job's median result, or for a job with several results the median of each.
+
+    Every run has a new process. Rivals take turns, so that a slow spell of the machine falls on all.
+    """
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         results = [[pool.submit(*job).result() for job in jobs] for _ in range(rounds)]
-    return [min(own) for own in zip(*results, strict=True)]
+    return [_median(own) for own in zip(*results, strict=True)]
+
+
+def _median(results):
+    if isinstance(results[0], tuple | list):
+        return [_median(column) for column in zip(*results, strict=True)]
+    return statistics.median(results)
 
 
 def times_as_long(one, other):
-    return f"{one / other:.1f} × ({_shown(one)} against {_shown(other)})"
+    return f"{one / other:.1f} × ({shown(one)} against {shown(other)})"
 
 
-def _shown(seconds):
+def shown(seconds):
     return f"{seconds:.2f} s" if seconds >= 1 else f"{1000 * seconds:.1f} ms"

@@ -1,4 +1,4 @@
-"""The jobs that `speed` times. Each runs in a process of its own, and loads its code first."""
+"""The jobs that the benchmarks time. Each runs in a process of its own, and loads its code first."""
 
 # ruff: noqa: PLC0415
 import atexit
@@ -8,6 +8,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import warnings
 from itertools import islice
 from pathlib import Path
 from time import perf_counter
@@ -47,6 +48,15 @@ def to_svg(path):
     import rtedit.formats.svg
 
     return _seconds(lambda: rtedit.save(rtedit.load(path), path.with_suffix(".svg")))
+
+
+def restyle(path):
+    """Read, restyle and write as MusicXML."""
+    import rtedit.formats.musicxml.reader
+    import rtedit.formats.musicxml.writer
+
+    target = path.with_name("restyled.musicxml")
+    return _seconds(lambda: rtedit.save(rtedit.restyle(rtedit.load(path)), target))
 
 
 def export(path):
@@ -95,8 +105,10 @@ def _window():
     from PySide6.QtCore import QEvent
     from PySide6.QtWidgets import QApplication
 
+    from rtedit._collector import collect_less_often
     from rtedit.gui.window import Window
 
+    collect_less_often()  # As the `rtedit` command does before it opens the window.
     folder = tempfile.TemporaryDirectory()
     os.environ.update(XDG_CONFIG_HOME=folder.name, XDG_STATE_HOME=folder.name)
     application, window = QApplication([]), Window()
@@ -104,8 +116,8 @@ def _window():
     window.show()
     editor = window.editor
 
-    def until_shown():
-        while not editor.view_model.is_current:
+    def until_shown(whole=True):
+        while not (editor.view_model.is_current if whole else editor.view_model.shows_the_score):
             application.processEvents()
         editor.score_view.viewport().update()
         editor.tree_view.viewport().update()
@@ -161,12 +173,19 @@ def edit_on_pages(path):
 
 
 def open_and_show(path):
-    """Seconds, the megabytes that the score added, and those of the whole process."""
+    """Seconds until the first screen and until the whole score, and the memory that it took.
+
+    The memory is the megabytes that the score added, and those of the whole process.
+    """
     editor, until_shown, until_idle = _window()
-    before = _peak()
-    seconds = _seconds(lambda: (editor.document.open(rtedit.load(path), path.name), until_shown()))
+    before, began = _peak(), perf_counter()
+    editor.document.open(rtedit.load(path), path.name)
+    until_shown(whole=False)
+    first_screen = perf_counter() - began
+    until_shown()
+    whole = perf_counter() - began
     until_idle()
-    return seconds, _peak() - before, _peak()
+    return first_screen, whole, _peak() - before, _peak()
 
 
 def _peak():
@@ -185,19 +204,27 @@ def start(code):
         )
 
 
-def _cards(bar, count):
+def cards(bars, count, style):
+    """For each bar in turn, the seconds until its first card and until `count` of them.
+
+    Where the search gives fewer, the time is that of the whole search.
+    """
     from rtedit.rhythm.sound import PLAIN_SOUND
     from rtedit.search.offers import offers
     from rtedit.search.passage import Passage
 
-    style = rtedit.load_style("conventional")
-    return _seconds(lambda: list(islice(offers(Passage(bar, PLAIN_SOUND), style), count)))
+    style, times = rtedit.load_style(style), []
+    for bar in bars:
+        began = perf_counter()
+        found = offers(Passage(bar, PLAIN_SOUND), style)
+        next(found, None)
+        first = perf_counter() - began
+        list(islice(found, count - 1))
+        times.append((first, perf_counter() - began))
+    return times
 
 
-def ten_cards(bars):
-    times = [_cards(bar, 10) for bar in bars]
-    return statistics.median(times), statistics.quantiles(times, n=20)[-1]
-
-
-def first_card(bar):
-    return _cards(bar, 1)
+def on_each(job, paths):
+    """The time of a job for each file, all in one process."""
+    warnings.simplefilter("ignore")
+    return [job(path) for path in paths]
