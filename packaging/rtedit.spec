@@ -37,7 +37,9 @@ analysis = Analysis(
     ],
     excludes=[
         *("IPython", "PIL", "matplotlib", "pandas", "scipy", "setuptools", "tkinter", "verovio"),
-        *("hypothesis", "mypy", "pytest", "pygments", "rich"),
+        *("hypothesis", "mpl_toolkits", "mypy", "pytest", "pygments", "rich"),
+        # Only Python's own prompt uses it, and its library is under the GPL.
+        "readline",
         *(f"PySide6.Qt{name}" for name in ("Network", "OpenGL", "Qml", "Quick", "Test")),
     ],
 )

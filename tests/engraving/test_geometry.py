@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rtedit import Appearance, Clef, MusicFont, Paper, Ratios, Score, Spacing
+from rtedit import Appearance, Clef, MusicFont, Paper, Ratios, RteditError, Score, Spacing
 from rtedit.engraving.pages import pages
 from rtedit.engraving.shapes import Glyph, Role, bounds
 from rtedit.engraving.sheet import endless_line
@@ -180,16 +180,20 @@ def test_a_bar_wider_than_the_page_is_broken_and_a_tie_shows_on_both_lines():
     assert len(ties) == 59 + len(sheet.systems) - 1
 
 
+def remove_bar_unless_it_is_a_voices_last(music, place):
+    try:
+        return bar_edits.remove_bars(music, place)
+    except RteditError as error:
+        assert "at least one bar" in str(error)
+        return music, place
+
+
 EDITS = (
     edits.toggle_rest,
     bar_edits.add_bars,
     lambda *place: edits.subdivide(*place, 5),
     lambda *place: bar_edits.set_signature(*place, Signature((3,), 4)),
-    lambda music, place: (
-        bar_edits.remove_bars(music, place)
-        if len(music.voices[place.voice].bars) > 1
-        else (music, place)
-    ),
+    remove_bar_unless_it_is_a_voices_last,
 )
 
 
