@@ -32,7 +32,11 @@ Timed = tuple[Fraction, Leaf]
 
 def with_marks(leaf: Leaf, marks: Iterable[NoteMark]) -> Leaf:
     marks = tuple(marks)
-    return leaf if marks == leaf.marks else replace(leaf, marks=marks)
+    if marks == leaf.marks:
+        return leaf
+    if isinstance(leaf, Note):
+        return Note(leaf.weight, leaf.sound, leaf.graces, marks=marks)
+    return type(leaf)(leaf.weight, leaf.graces, marks=marks)
 
 
 def as_note(leaf: Leaf, sound: Sound) -> Note:
@@ -76,8 +80,10 @@ def spread(note: Sequence[Timed], onsets: Sequence[Fraction], *, ends: bool) -> 
     its onset keeps its marks. If the note `ends` here, and is not tied on, then what belongs to its
     end goes to the new last leaf. The weights are left to the caller.
     """
-    closing = _closing_marks([leaf for _, leaf in note]) if ends else ()
     old_onsets = [onset for onset, _ in note]
+    if old_onsets == list(onsets):
+        return [leaf for _, leaf in note]
+    closing = _closing_marks([leaf for _, leaf in note]) if ends else ()
     moves = bool(closing) and old_onsets[-1] != onsets[-1]
     written = []
     for onset in onsets:
@@ -210,6 +216,8 @@ def loose_ends(run: Iterable[Leaf]) -> list[NoteSpanner]:
 def spanners_of(run: Iterable[Leaf]) -> Iterator[NoteSpanner]:
     """The ends of slurs and trill lines, in the order in which they pair up."""
     for leaf in run:
+        if not (leaf.marks or leaf.graces):
+            continue
         for marks in (*map(grace_marks, leaf.graces), leaf.marks):
             own = (mark for mark in marks if isinstance(mark, NoteSpanner))
             yield from sorted(own, key=lambda mark: mark.edge == "start")

@@ -1,6 +1,6 @@
 """General MIDI's percussion keys, and where a drum kit's staff has each of them."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 from rtedit.rhythm.sound import Drum, NoteheadShape, Pitch
 
@@ -59,7 +59,7 @@ FOOT_KEYS = (35, 36, 44)
 """The drums that are played with the feet, and so written with their stems down."""
 
 
-@cache
+@lru_cache(maxsize=128)
 def general_drum(key: int) -> Drum:
     if key not in DRUM_KEYS:
         return Drum(f"drum {key}", key=key)

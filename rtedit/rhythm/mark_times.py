@@ -21,6 +21,8 @@ class TimedMark(NamedTuple):
 
 
 def timed_marks(bars: Sequence[Bar]) -> list[TimedMark]:
+    if not any(bar.marks for bar in bars):
+        return []
     return [
         TimedMark(start + mark.onset, mark, mark.onset == bar.duration)
         for start, bar in zip(barlines_of(bars), bars, strict=False)

@@ -7,8 +7,8 @@ or a tie, and travels with it. A `BarMark` stands in a bar at an exact time, wha
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
-from typing import Any, ClassVar, Literal, TypeVar, cast, get_args, get_origin, get_type_hints
+from functools import lru_cache
+from typing import Any, ClassVar, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from rtedit._errors import RteditError, check_type
 
@@ -38,13 +38,15 @@ class Mark:
     """The values that its whole-number fields may take."""
 
     def __post_init__(self) -> None:
-        for name, allowed in _allowed_values(cast(type, type(self))).items():
+        kind: type = type(self)
+        for name, allowed in _allowed_values(kind).items():
             if (value := getattr(self, name)) not in allowed:
                 raise RteditError(
                     f"a {type(self).__name__}'s {name} is {_in_words(allowed)}, not {value!r}"
                 )
-        for name in _text_fields(cast(type, type(self))):
-            check_type(getattr(self, name), str, f"a mark's {name}", "text")
+        for name in _text_fields(kind):
+            if type(value := getattr(self, name)) is not str:
+                check_type(value, str, f"a mark's {name}", "text")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -118,7 +120,7 @@ def first_of(kind: type[M], marks: Iterable[Mark]) -> M | None:
     return None
 
 
-@cache
+@lru_cache(maxsize=256)
 def _allowed_values(kind: Any) -> dict[str, tuple[object, ...] | range]:
     """The fields that take only a few values: those typed as literals, and those with ranges."""
     allowed: dict[str, tuple[object, ...] | range] = dict(kind.ranges)
@@ -129,7 +131,7 @@ def _allowed_values(kind: Any) -> dict[str, tuple[object, ...] | range]:
     return allowed
 
 
-@cache
+@lru_cache(maxsize=256)
 def _text_fields(kind: Any) -> tuple[str, ...]:
     return tuple(name for name, hint in get_type_hints(kind).items() if hint is str)
 

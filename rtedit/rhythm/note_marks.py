@@ -1,5 +1,6 @@
 """The marks that stand on a note, a rest or a tie. Their names for things are MusicXML's."""
 
+from rtedit.rhythm.exact import fraction
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, Literal
@@ -304,7 +305,7 @@ GAP = (Hidden(gap=True),)
 
 def usual_grace_look(count: int) -> tuple[Fraction, bool]:
     """The value of each of so many grace notes in a row, and whether it is slashed."""
-    return (Fraction(1, 8), True) if count == 1 else (Fraction(1, 16), False)
+    return (fraction(1, 8), True) if count == 1 else (fraction(1, 16), False)
 
 
 def grace_marks(grace: Sound) -> tuple[NoteMark, ...]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from rtedit._errors import RteditError, check_type
 from rtedit.rhythm.appearance import Appearance, Clef, TimeSymbol
 from rtedit.rhythm.bar_marks import BarNumber
+from rtedit.rhythm.exact import fraction_sum
 from rtedit.rhythm.marks import BarMark, first_of
 from rtedit.rhythm.parts import Part, StyleText, as_style_text
 from rtedit.rhythm.signature import MAX_NUMBER, Grouping, Signature, check_grouping
@@ -65,7 +66,8 @@ class Bar:
     beamings: tuple[BeamOverride, ...] = field(default=(), repr=False)
     in_part: "Bar | None" = field(default=None, repr=False)
     tree: Group = field(init=False, repr=False, compare=False)
-    _hash: int = field(init=False, repr=False, compare=False)
+    _duration: Fraction = field(init=False, repr=False, compare=False)
+    _hash: int | None = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         check_type(self.signature, Signature, "a bar's signature", "a Signature")
@@ -80,14 +82,20 @@ class Bar:
             check_grouping(self.grouping, self.signature)
         object.__setattr__(self, "tree", Group(1, self.children))
         object.__setattr__(self, "children", self.tree.children)
+        object.__setattr__(self, "closing_graces", tuple(self.closing_graces))
+        object.__setattr__(self, "_duration", self.length or self.signature.duration)
+        object.__setattr__(self, "_hash", None)
         if self.marks != ():
             check_type(self.marks, Iterable, "a bar's marks", "a tuple of marks")
             object.__setattr__(self, "marks", _in_order(self.marks, self.duration))
-        # Bars are the keys of every cache, so their trees are hashed only once.
-        object.__setattr__(self, "_hash", hash((self.signature, self.children, self.marks)))
 
     def __hash__(self) -> int:
-        return self._hash
+        # Bars are the keys of every cache, so a tree is hashed only once, when that is needed.
+        value = self._hash
+        if value is None:
+            value = hash((self.signature, self.children, self.marks))
+            object.__setattr__(self, "_hash", value)
+        return value
 
     def __reduce__(self) -> tuple[object, tuple[()]]:
         # Built afresh, since a hash holds in one process only.
@@ -96,7 +104,7 @@ class Bar:
 
     @property
     def duration(self) -> Fraction:
-        return self.length or self.signature.duration
+        return self._duration
 
 
 def _in_order(marks: Iterable[BarMark], duration: Fraction) -> tuple[BarMark, ...]:
@@ -112,12 +120,27 @@ def _in_order(marks: Iterable[BarMark], duration: Fraction) -> tuple[BarMark, ..
 
 
 def duration_of(bars: Iterable[Bar]) -> Fraction:
-    return sum((bar.duration for bar in bars), Fraction(0))
+    return fraction_sum(bar.duration for bar in bars)
 
 
 def barlines_of(bars: Iterable[Bar]) -> list[Fraction]:
     """When each bar begins, and then when the last one ends."""
     return list(accumulate((bar.duration for bar in bars), initial=Fraction(0)))
+
+
+def with_tree(bar: Bar, tree: Group) -> Bar:
+    """Return the bar with the children of `tree` as its own. Every other field stays.
+
+    This is `replace(bar, children=tree.children)`, without checking again what has not changed.
+    """
+    copy = object.__new__(Bar)
+    for name in Bar.__slots__:
+        object.__setattr__(copy, name, getattr(bar, name))
+    is_plain = tree.weight == 1 and tree.ratio is None
+    object.__setattr__(copy, "tree", tree if is_plain else Group(1, tree.children))
+    object.__setattr__(copy, "children", tree.children)
+    object.__setattr__(copy, "_hash", None)
+    return copy
 
 
 def recast(bar: Bar, children: Sequence[Node]) -> Bar:
@@ -167,7 +190,7 @@ def signature_of_length(bar: Bar) -> Signature:
     return Signature((int(bar.length * denominator),), denominator)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, weakref_slot=True)
 class Voice:
     """Bars that follow one another. Each voice has signatures of its own.
 

@@ -1,5 +1,6 @@
 """What is selected: runs of neighbouring bars or sibling nodes, and the steps between them."""
 
+from rtedit.rhythm.exact import fraction
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -113,8 +114,10 @@ def siblings(bar: Bar, path: Path, count: int) -> tuple[Node, ...]:
 
 def time_span(bar: Bar, path: Path, count: int) -> tuple[Fraction, Fraction]:
     """When the `count` nodes from `path` on begin and end, from the barline."""
+    if not path:
+        return fraction(0, 1), bar.duration
     placed = placed_nodes(bar)
-    last = (*path[:-1], path[-1] + count - 1) if path else path
+    last = (*path[:-1], path[-1] + count - 1)
     return placed[path].onset, placed[last].end
 
 

@@ -5,11 +5,11 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import lru_cache
 from math import lcm
 from typing import NamedTuple, Self
 
 from rtedit._errors import RteditError, quoted
+from rtedit.rhythm.exact import fraction
 
 MAX_NUMBER = 1024
 _MOST_UNITS_REGROUPED = 64
@@ -17,7 +17,6 @@ _MOST_UNITS_REGROUPED = 64
 Grouping = tuple[int, ...]
 """How a bar's units fall into groups, such as (2, 2, 3) for the eighths of a bar of 7/8."""
 
-_fraction = lru_cache(maxsize=256)(Fraction)
 _VULGAR_FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞"
 _COUNT = (
     r"(?:[0-9]{1,9}/[1-9][0-9]{0,8}(?=/)"
@@ -56,6 +55,7 @@ class Signature:
     terms: tuple[SignatureTerm, ...] = field(default=(), kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "counts", tuple(self.counts))
         numbers = (*self.counts, self.numerator, self.denominator)
         if not all(1 <= number <= MAX_NUMBER for number in numbers):
             raise RteditError(f"the numbers of a signature lie between 1 and {MAX_NUMBER}")
@@ -97,7 +97,7 @@ class Signature:
     @property
     def duration(self) -> Fraction:
         """How long a bar lasts, in whole notes."""
-        return _fraction(self.numerator, self.denominator)
+        return fraction(sum(self.counts), self.denominator)
 
     def __str__(self) -> str:
         return "+".join(map(str, self.printed))
@@ -129,7 +129,7 @@ COMMON_TIME = Signature((4,), 4)
 
 def symbolic_unit(signature: Signature) -> Fraction:
     """The note value in which the signature counts: an eighth for 3/8, and for 3/12 too."""
-    return Fraction(1, 1 << (signature.denominator.bit_length() - 1))
+    return fraction(1, 1 << (signature.denominator.bit_length() - 1))
 
 
 def can_be_regrouped(signature: Signature) -> bool:

@@ -8,8 +8,9 @@ from functools import lru_cache
 from math import ceil
 from typing import Literal, Self, get_args
 
-from rtedit._errors import RteditError, quoted
+from rtedit._errors import RteditError, check_type, quoted
 from rtedit.rhythm.appearance import Microtones
+from rtedit.rhythm.exact import fraction
 
 STEPS = "CDEFGAB"
 ORDER_OF_SHARPS = "FCGDAEB"
@@ -66,7 +67,9 @@ class Pitch:
     @property
     def midi(self) -> Fraction:
         """The MIDI key number, which for a microtone is not whole."""
-        return Fraction(12 * (self.octave + 1) + _SEMITONES[self.step] + self.alter)
+        natural = 12 * (self.octave + 1) + _SEMITONES[self.step]
+        alter, parts = self.alter.as_integer_ratio()
+        return fraction(natural * parts + alter, parts)
 
     @property
     def order(self) -> tuple[int, int]:
@@ -139,6 +142,11 @@ class Sound:
     drums: tuple[Drum, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
+        if type(self.pitches) is not tuple or type(self.drums) is not tuple:
+            check_type(self.pitches, Iterable, "a sound's pitches", "a tuple of pitches")
+            check_type(self.drums, Iterable, "a sound's drums", "a tuple of drums")
+            object.__setattr__(self, "pitches", tuple(self.pitches))
+            object.__setattr__(self, "drums", tuple(self.drums))
         if self.velocity is not None and not 1 <= self.velocity <= 127:
             raise RteditError(f"a velocity lies between 1 and 127, not {self.velocity}")
         if self.drums and self.pitches:

@@ -62,7 +62,11 @@ def sounding_notes(score: Score) -> list[SoundingNote]:
 
 def tie_key(head: Pitch | Drum | None) -> object:
     """Two heads can be tied just when this is equal for both, however they are spelled."""
-    return head.midi if isinstance(head, Pitch) else head
+    if not isinstance(head, Pitch):
+        return head
+    key = head.midi
+    # An integer is hashed and compared much faster than the fraction that equals it.
+    return key.numerator if key.denominator == 1 else key
 
 
 @dataclass(slots=True, eq=False)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rtedit._progress import tracked
 from rtedit.rhythm.ranges import each_run
-from rtedit.rhythm.score import Bar, Score, Voice
+from rtedit.rhythm.score import Bar, Score, Voice, with_tree
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, siblings
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.timing import held_into, leaves, sounding
@@ -81,7 +81,7 @@ def with_voice(score: Score, index: int, voice: Voice) -> Score:
 def with_nodes(bar: Bar, path: Path, count: int, nodes: Sequence[Node]) -> Bar:
     if not path:
         path, count = (0,), len(bar.children)
-    return replace(bar, children=spliced(bar.tree, path, count, nodes).children)
+    return with_tree(bar, spliced(bar.tree, path, count, nodes))
 
 
 def selected_nodes(score: Score, selection: Selection) -> tuple[Node, ...]:
@@ -106,7 +106,7 @@ def each_node(
         bar = score.voices[selection.voice].bars[index]
         tree = change(index, (), bar.tree)
         assert isinstance(tree, Group)
-        bars.append(edited_bar(bar, replace(bar, children=tree.children)))
+        bars.append(edited_bar(bar, with_tree(bar, tree)))
     return replace_bars(score, selection, bars)
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from rtedit._errors import RteditError, check_type
 
+_QUARTER = Fraction(1, 4)
 _STEEPEST = 10**6
 """A gradual tempo is timed in floating point, which cannot follow a change by any factor."""
 _LARGEST_TERM = 10**30
@@ -47,6 +48,8 @@ class Tempo:
 
     @property
     def quarters_per_minute(self) -> Fraction:
+        if type(self.per_minute) is Fraction and self.beat == _QUARTER:
+            return self.per_minute
         return Fraction(self.per_minute * self.beat * 4)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
+from weakref import ref
 
 from rtedit._progress import tracked
 from rtedit.rhythm.score import Bar, Voice, barlines_of
@@ -54,24 +55,32 @@ def held_into(voice: Voice, index: int) -> Sound | None:
         if last := _last_untied(before.tree):
             return sounding(last, None)
     # To walk back from each bar of one very long note would take quadratic time.
-    return _held_at_barlines(_SameBars(voice.bars))[index] if index > _BARS_WALKED_BACK else None
+    return _held_at_barlines(_VoiceKey(voice))[index] if index > _BARS_WALKED_BACK else None
 
 
-class _SameBars:
-    """A key for a cache that knows a voice's bars by their identity, and so need not hash them."""
+class _VoiceKey:
+    """A key for a cache that knows a voice by its identity, and so need not hash its bars.
 
-    def __init__(self, bars: tuple[Bar, ...]) -> None:
-        self.bars = bars
+    It refers to the voice weakly, so that the cache keeps no old score alive.
+    """
+
+    def __init__(self, voice: Voice) -> None:
+        self._voice, self._id = ref(voice), id(voice)
+
+    @property
+    def bars(self) -> tuple[Bar, ...]:
+        voice = self._voice()
+        return voice.bars if voice else ()
 
     def __hash__(self) -> int:
-        return id(self.bars)
+        return self._id
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _SameBars) and other.bars is self.bars
+        return isinstance(other, _VoiceKey) and other._voice() is self._voice()
 
 
-@lru_cache(maxsize=128)
-def _held_at_barlines(key: _SameBars) -> list[Sound | None]:
+@lru_cache(maxsize=64)
+def _held_at_barlines(key: _VoiceKey) -> list[Sound | None]:
     held: list[Sound | None] = [None]
     for bar in key.bars:
         held.append(held_out_of(bar, held[-1]))
@@ -80,30 +89,36 @@ def _held_at_barlines(key: _SameBars) -> list[Sound | None]:
 
 def bar_starting_with(voice: Voice, index: int, other: Voice) -> Bar | None:
     """Return the bar of the `other` voice that begins when this one does, if there is one."""
-    start = _barlines(_SameBars(voice.bars))[index]
-    starts = _barlines(_SameBars(other.bars))
+    start = _barlines(_VoiceKey(voice))[index]
+    starts = _barlines(_VoiceKey(other))
     found = bisect_right(starts, start) - 1
     return other.bars[found] if starts[found] == start and found < len(other.bars) else None
 
 
-@lru_cache(maxsize=128)
-def _barlines(key: _SameBars) -> list[Fraction]:
+@lru_cache(maxsize=64)
+def _barlines(key: _VoiceKey) -> list[Fraction]:
     return barlines_of(key.bars)
 
 
 def is_tied_over(voice: Voice, index: int) -> bool:
-    """Whether the bar after this one begins with a tie."""
-    return any(isinstance(first_leaf(bar.tree), Tie) for bar in voice.bars[index + 1 : index + 2])
+    """Return whether the bar after the one at `index` begins with a tie."""
+    return index + 1 < len(voice.bars) and isinstance(first_leaf(voice.bars[index + 1].tree), Tie)
 
 
 def first_leaf(node: Node) -> Leaf:
-    return first_leaf(node.children[0]) if isinstance(node, Group) else node
+    while isinstance(node, Group):
+        node = node.children[0]
+    return node
 
 
 def _last_untied(node: Node) -> Leaf | None:
-    if isinstance(node, Group):
-        return next(filter(None, map(_last_untied, reversed(node.children))), None)
-    return None if isinstance(node, Tie) else node
+    """Return the last note or rest at or under a node, or None if it holds nothing but ties."""
+    if not isinstance(node, Group):
+        return None if isinstance(node, Tie) else node
+    for child in reversed(node.children):
+        if last := _last_untied(child):
+            return last
+    return None
 
 
 def bars_in_time(voice: Voice) -> Iterator[tuple[Fraction, Bar]]:

@@ -1,12 +1,13 @@
 """Weighted trees: a group shares out its time among its children, by their weights."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from math import gcd, lcm
-from typing import NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 from rtedit._errors import RteditError, check_type
+from rtedit.rhythm.exact import fraction
 from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 
@@ -23,22 +24,32 @@ Path = tuple[int, ...]
 class _Weighted:
     weight: Weight
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.weight, Weight) or self.weight <= 0:
-            raise RteditError(f"a weight is a positive whole number or fraction, not {self.weight}")
+
+def _check_weight(weight: object) -> None:
+    if not isinstance(weight, Weight) or weight.numerator <= 0:
+        raise RteditError(f"a weight is a positive whole number or fraction, not {weight}")
 
 
 @dataclass(frozen=True, slots=True)
 class _Marked(_Weighted):
     marks: tuple[NoteMark, ...] = field(default=(), kw_only=True)
 
+    if TYPE_CHECKING:
+        # Each kind of leaf declares this field itself, since a note has its sound before it.
+        @property
+        def graces(self) -> tuple[Sound, ...]: ...
+
     def __post_init__(self) -> None:
-        _Weighted.__post_init__(self)
-        if self.marks != ():
+        _check_weight(self.weight)
+        if type(self.marks) is not tuple:
             check_type(self.marks, Iterable, "a note's marks", "a tuple of marks")
             object.__setattr__(self, "marks", tuple(self.marks))
-            if not all(isinstance(mark, NoteMark) for mark in self.marks):
+        for mark in self.marks:
+            if not isinstance(mark, NoteMark):
                 raise RteditError("a note takes only note marks; give the others to its bar")
+        if type(self.graces) is not tuple:
+            check_type(self.graces, Iterable, "a note's graces", "a tuple of sounds")
+            object.__setattr__(self, "graces", tuple(self.graces))
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +93,7 @@ class Group(_Weighted):
     _parts: int = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        _Weighted.__post_init__(self)
+        _check_weight(self.weight)
         if not self.children:
             raise RteditError("a group needs at least one note or rest")
         if self.ratio and not all(1 <= number <= MAX_PARTS for number in self.ratio):
@@ -122,14 +133,41 @@ class TimedNode(NamedTuple):
 def walk(
     node: Node, duration: Fraction, onset: Fraction = Fraction(0), path: Path = ()
 ) -> Iterator[TimedNode]:
-    """Every node in the order of time, each group before its children."""
-    yield TimedNode(path, node, onset, duration)
+    """Yield a node and all the nodes under it in the order of time, each group before its children.
+
+    The node lasts `duration`, begins at `onset` and has the address `path`.
+
+    >>> for timed in walk(Group(1, (Note(1), Group(1, (Note(2), Rest(1))))), Fraction(1, 2)):
+    ...     print(timed.path, timed.onset, timed.duration)
+    () 0 1/2
+    (0,) 0 1/4
+    (1,) 1/4 1/4
+    (1, 0) 1/4 1/6
+    (1, 1) 5/12 1/12
+    """
+    timed = [TimedNode(path, node, onset, duration)]
     if isinstance(node, Group):
-        unit = duration / total_weight(node.children)
-        for index, child in enumerate(node.children):
-            share = unit * child.weight
-            yield from walk(child, share, onset, (*path, index))
-            onset += share
+        start, length = (
+            onset.numerator * duration.denominator,
+            duration.numerator * onset.denominator,
+        )
+        _time_children(node, path, start, length, onset.denominator * duration.denominator, timed)
+    return iter(timed)
+
+
+def _time_children(
+    group: Group, path: Path, start: int, length: int, ticks: int, timed: list[TimedNode]
+) -> None:
+    """Append the nodes under a group to `timed`. Its `start` and `length` count in 1/`ticks`."""
+    shares = proportions(group.children)
+    total = sum(shares)
+    start, ticks = start * total, ticks * total
+    for index, child in enumerate(group.children):
+        address, share = (*path, index), length * shares[index]
+        timed.append(TimedNode(address, child, fraction(start, ticks), fraction(share, ticks)))
+        if isinstance(child, Group):
+            _time_children(child, address, start, share, ticks, timed)
+        start += share
 
 
 def depth_of(group: Group) -> int:
@@ -145,11 +183,20 @@ def map_leaves(node: Node, change: Callable[[Leaf], Node]) -> Node:
 
 
 def with_same_shape(group: Group, children: tuple[Node, ...]) -> Group:
-    """The group with children of the same weights and nesting, which need no checks again."""
-    copy = object.__new__(Group)
-    for name in ("weight", "ratio", "_depth", "_parts"):
-        object.__setattr__(copy, name, getattr(group, name))
-    object.__setattr__(copy, "children", children)
+    """Return the group with other children, which must have the weights and nesting of its own.
+
+    That spares the checks of a new group, which look at every child.
+    """
+    return _unchecked_copy(group, group.weight, children)
+
+
+def _unchecked_copy(group: Group, weight: Weight, children: tuple[Node, ...]) -> Group:
+    copy, assign = object.__new__(Group), object.__setattr__
+    assign(copy, "weight", weight)
+    assign(copy, "children", children)
+    assign(copy, "ratio", group.ratio)
+    assign(copy, "_depth", group._depth)
+    assign(copy, "_parts", group._parts)
     return copy
 
 
@@ -162,13 +209,21 @@ def leaves_of(nodes: Iterable[Node]) -> Iterator[Leaf]:
 
 
 def with_leaves(nodes: Iterable[Node], leaves: Iterable[Leaf]) -> tuple[Node, ...]:
-    """The same trees with other leaves, in order. Each takes the weight of the one it replaces."""
+    """Return the same trees with other leaves, in order. Each takes the weight of its place.
+
+    Only as many `leaves` are drawn as are needed, so one iterator can fill bar after bar.
+    """
     coming = iter(leaves)
-    return tuple(map_leaves(n, lambda old: with_weight(next(coming), old.weight)) for n in nodes)
+    return tuple(
+        with_same_shape(node, with_leaves(node.children, coming))
+        if isinstance(node, Group)
+        else with_weight(next(coming), node.weight)
+        for node in nodes
+    )
 
 
 def total_weight(nodes: Iterable[Node]) -> Weight:
-    return sum(node.weight for node in nodes)
+    return sum([node.weight for node in nodes])
 
 
 def proportions(nodes: Sequence[Node]) -> list[int]:
@@ -193,10 +248,12 @@ def whole_numbers(weights: Sequence[Weight]) -> list[int]:
 def with_weight(node: N, weight: Weight) -> N:
     if weight == node.weight:
         return node
-    # Nodes are reweighed by the million, and `replace` takes five times as long as these.
-    weight = weight.numerator if weight.denominator == 1 else weight
+    if weight.denominator == 1:
+        weight = weight.numerator
+    # Nodes get new weights by the million, and `replace` takes five times as long as these.
     if isinstance(node, Group):
-        return cast(N, Group(weight, node.children, ratio=node.ratio))
+        _check_weight(weight)
+        return cast(N, _unchecked_copy(node, weight, node.children))
     if isinstance(node, Note):
         return cast(N, Note(weight, node.sound, node.graces, marks=node.marks))
     return cast(N, type(node)(weight, node.graces, marks=node.marks))
@@ -233,7 +290,7 @@ def spliced(group: Group, path: Path, count: int, nodes: Sequence[Node]) -> Grou
     # Whole numbers stay whole, so that a composer never meets a fraction they did not type.
     if _all_whole(group.children) and not _all_whole(children):
         children = reduced(children)
-    return replace(group, children=children)
+    return Group(group.weight, children, ratio=group.ratio)
 
 
 def _all_whole(nodes: Iterable[Node]) -> bool:

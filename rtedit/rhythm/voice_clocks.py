@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Score, duration_of
@@ -18,7 +18,7 @@ class VoiceClocks:
     def __init__(self, score: Score) -> None:
         self._score = score
         # A note mostly ends where the next begins, so each time is asked for again.
-        self._translated = cache(translated)
+        self._translated = lru_cache(maxsize=4096)(translated)
         common = Clock(score)
         distinct = {common.tempos: common}
         self._clocks = []
