@@ -1,11 +1,11 @@
 """The marks that stand on a note, a rest or a tie. Their names for things are MusicXML's."""
 
-from rtedit.rhythm.exact import fraction
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, Literal
 
 from rtedit._errors import RteditError
+from rtedit.rhythm.exact import fraction
 from rtedit.rhythm.marks import Anchor, Edge, NoteMark
 from rtedit.rhythm.sound import NoteheadShape, Sound
 

@@ -1,10 +1,10 @@
 """What is selected: runs of neighbouring bars or sibling nodes, and the steps between them."""
 
-from rtedit.rhythm.exact import fraction
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from rtedit._errors import RteditError
+from rtedit.rhythm.exact import fraction
 from rtedit.rhythm.score import Bar, Score, duration_of
 from rtedit.rhythm.simultaneity import time_in_voice
 from rtedit.rhythm.timing import leaves, placed_nodes
