@@ -1,15 +1,18 @@
-"""The chords of one voice in one measure, made into a bar that is written as they were."""
+"""Makes the chords of one voice in one measure into a bar that is written as they were.
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+The rhythm and the content are taken apart. `bracketing` finds a tree for the rhythm alone, which
+many bars share, and the sounds, grace notes and marks are then put on its leaves.
+"""
+
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 
-from rtedit.importing.bracketing import WrittenLeaf, plain_bar
+from rtedit.importing.bracketing import Bracket, WrittenLeaf, beat_ends_in_ticks, find_tree
 from rtedit.importing.written import ImportedNote, ImportedTuplet
-from rtedit.notation.bar_time import bar_scale, beat_ends
+from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.values import is_power_of_two, power_below, tied_values
 from rtedit.rhythm.content import spread
 from rtedit.rhythm.marks import BarMark, NoteMark
@@ -31,8 +34,9 @@ from rtedit.terms.term import NOTE, REST, TIE
 
 _Content = tuple[Sound | None, tuple[Sound, ...], tuple[NoteMark, ...]]
 """What a leaf holds besides its time: the sound that is struck, its grace notes and its marks."""
-_NOTHING: _Content = (None, (), GAP)
-_PLAIN = ((None, (), ()), (PLAIN_SOUND, (), ()))
+_GAP_CONTENT: _Content = (None, (), GAP)
+_PLAIN_CONTENTS = ((None, (), ()), (PLAIN_SOUND, (), ()))
+"""What the leaves of a tree from `bracketing` hold already."""
 
 
 def assemble_bar(
@@ -42,38 +46,54 @@ def assemble_bar(
     marks: tuple[BarMark, ...],
     is_beamed: bool,
 ) -> Bar:
-    """The bar lasts so many of the heads' ticks. Unless it `is_beamed`, no beams mean nothing.
+    """Return the bar that has these heads and marks, and lasts `length` of the heads' ticks.
 
-    Each head stands for a whole chord. Time that none of them fills becomes hidden rests.
+    Each head stands for a whole chord. Time that none of them fills becomes hidden rests. If the
+    source `is_beamed`, notes without beams keep their flags. A bar whose notation is incomplete
+    keeps its times, and is spelled by the default style.
     """
     if not heads:
-        return replace(_empty_bar(empty_bar), marks=marks) if marks else _empty_bar(empty_bar)
-    graces: dict[int, list[ImportedNote]] = defaultdict(list)
+        return replace(_hidden_bar(empty_bar), marks=marks) if marks else _hidden_bar(empty_bar)
+    graces: dict[int, list[ImportedNote]] = {}
     timed = []
     for head in heads:
         if head.start < head.end:
             timed.append(head)
         else:
-            graces[min(head.start, length)].append(head)
-    closing = _grace_notes(graces.pop(length, ()))
-    filled = list(_filled(timed, empty_bar, length))
+            graces.setdefault(min(head.start, length), []).append(head)
+    closing = _grace_notes(graces.pop(length)) if length in graces else ()
+    filled = _fill_bar(timed, empty_bar, length)
     if graces:
-        filled = list(_with_graces(filled, graces))
-    items, contents = zip(*filled, strict=True)
-    bar = plain_bar(empty_bar, items, is_beamed)
+        filled = _insert_graces(filled, graces)
+    leaves, contents = zip(*filled, strict=True)
+    bar = find_tree(empty_bar, leaves, is_beamed)
     if bar is None:
-        flat = [_leaf(item.symbol, item.ticks, content) for item, content in filled]
+        flat = [
+            _leaf(leaf.symbol, leaf.ticks, content)
+            for leaf, content in zip(leaves, contents, strict=True)
+        ]
         return spelled_bar(
             replace(empty_bar, children=reduced(flat), closing_graces=closing, marks=marks)
         )
-    if not (marks or closing) and all(content in _PLAIN for content in contents):
+    if not (marks or closing) and all(content in _PLAIN_CONTENTS for content in contents):
         return bar
-    children = _with_contents(bar.children, iter(filled))
-    return replace(bar, children=children, closing_graces=closing, marks=marks)
+    # `replace` would take half as long again, and nearly every bar of an edition comes this way.
+    return Bar(
+        bar.signature,
+        _with_contents(bar.children, iter(contents)),
+        length=bar.length,
+        pickup=bar.pickup,
+        closing_graces=closing,
+        marks=marks,
+        time_symbol=bar.time_symbol,
+        grouping=bar.grouping,
+        beamings=bar.beamings,
+    )
 
 
 @lru_cache(maxsize=256)
-def _empty_bar(empty_bar: Bar) -> Bar:
+def _hidden_bar(empty_bar: Bar) -> Bar:
+    """Return the bar of a voice that has nothing there, not even a printed rest."""
     return replace(empty_bar, children=(Rest(1, marks=GAP),))
 
 
@@ -84,60 +104,74 @@ def _leaf(symbol: str, weight: int | Fraction, content: _Content) -> Leaf:
     return (Tie if symbol == TIE else Rest)(weight, graces, marks=marks)
 
 
-def _with_contents(
-    nodes: Iterable[Node], coming: Iterator[tuple[WrittenLeaf, _Content]]
-) -> tuple[Node, ...]:
+def _with_contents(nodes: Iterable[Node], contents: Iterator[_Content]) -> tuple[Node, ...]:
+    """Return the same trees, with the next of the `contents` in each leaf."""
     filled: list[Node] = []
     for node in nodes:
         if isinstance(node, Group):
-            filled.append(with_same_shape(node, _with_contents(node.children, coming)))
+            filled.append(with_same_shape(node, _with_contents(node.children, contents)))
+            continue
+        sound, graces, marks = next(contents)
+        if sound:
+            filled.append(Note(node.weight, sound, graces, marks=marks))
+        elif graces or marks:
+            filled.append(type(node)(node.weight, graces=graces, marks=marks))
         else:
-            item, content = next(coming)
-            filled.append(_leaf(item.symbol, node.weight, content))
+            filled.append(node)
     return tuple(filled)
 
 
-def _filled(
+def _fill_bar(
     heads: Sequence[ImportedNote], empty_bar: Bar, length: int
 ) -> Iterator[tuple[WrittenLeaf, _Content]]:
-    numbers: dict[ImportedTuplet, int] = {}
+    """Yield a leaf and its content for each head, and hidden rests for the gaps around them."""
+    serials: dict[ImportedTuplet, int] = {}
 
-    def brackets(head: ImportedNote) -> tuple[tuple[int, tuple[int, int] | None], ...]:
-        return tuple([(numbers.setdefault(b, len(numbers)), b.numbers) for b in head.brackets])
+    def brackets_of(head: ImportedNote) -> tuple[Bracket, ...]:
+        return tuple(
+            [(serials.setdefault(tuplet, len(serials)), tuplet.numbers) for tuplet in head.brackets]
+        )
 
     def gap(
         start: int, end: int, before: ImportedNote | None, after: ImportedNote | None
     ) -> Iterator[tuple[WrittenLeaf, _Content]]:
         for ticks, modification, like in _gap_rests(empty_bar, length, start, end, before, after):
-            own = (like.unit, brackets(like)) if like else (None, ())
-            yield WrittenLeaf(REST, ticks, modification, *own), _NOTHING
+            unit, brackets = (like.unit, brackets_of(like)) if like else (None, ())
+            yield WrittenLeaf(REST, ticks, modification, unit, brackets), _GAP_CONTENT
 
     time, last = 0, None
+    brackets: tuple[Bracket, ...] = ()
+    fragments = 0
     for head in heads:
         if head.start > time:
             yield from gap(time, head.start, last, head)
         symbol = REST if head.sound is None else TIE if head.tied_from else NOTE
         marks = head.marks
-        if head.brackets and head.brackets[-1] not in numbers:
-            marks += _tuplet_looks(head, numbers, empty_bar)
-        own = brackets(head) if head.brackets else ()
-        item = WrittenLeaf(
-            symbol, head.end - head.start, head.modification, head.unit, own, head.beams_on
+        if not head.brackets:
+            brackets, fragments = (), 0
+        elif last is None or head.brackets != last.brackets:
+            if head.brackets[-1] not in serials:
+                marks += _tuplet_looks(head, serials, empty_bar)
+            brackets, fragments = brackets_of(head), 0
+            if head.brackets[0].crosses_barline:
+                fragments = len([tuplet for tuplet in head.brackets if tuplet.crosses_barline])
+        ticks = head.end - head.start
+        leaf = WrittenLeaf(
+            symbol, ticks, head.modification, head.unit, brackets, head.beams_on, fragments
         )
-        if own and head.brackets[0].crosses_barline:
-            item = item._replace(fragments=sum(each.crosses_barline for each in head.brackets))
-        yield item, (head.sound if symbol == NOTE else None, (), marks)
+        yield leaf, (head.sound if symbol == NOTE else None, (), marks)
         time, last = head.end, head
     if time < length:
         yield from gap(time, length, last, None)
 
 
 def _tuplet_looks(
-    head: ImportedNote, begun: dict[ImportedTuplet, int], empty_bar: Bar
+    head: ImportedNote, begun: Container[ImportedTuplet], empty_bar: Bar
 ) -> tuple[NoteMark, ...]:
+    """Return the marks for how the source shows the tuplets that begin with this head."""
+    looks = [tuplet.look for tuplet in head.brackets if tuplet.look and tuplet not in begun]
     # In a signature such as 3/12 the outermost tuplet only says what the signature says.
-    looks = tuple(each.look for each in head.brackets if each.look and each not in begun)
-    return looks if looks and bar_scale(empty_bar) == 1 else ()
+    return tuple(looks) if looks and bar_scale(empty_bar) == 1 else ()
 
 
 def _gap_rests(
@@ -148,32 +182,39 @@ def _gap_rests(
     before: ImportedNote | None,
     after: ImportedNote | None,
 ) -> Iterator[tuple[int, tuple[int, int] | None, ImportedNote | None]]:
-    """The ticks and time modification of each rest in a gap, and the head whose tuplet it is in.
+    """Yield the ticks and the modification of each rest in a gap, and a head of the same tuplet.
 
-    A gap first finishes the tuplet before it, and ends by beginning the tuplet after it.
+    A gap first finishes the tuplet of the head `before` it, and ends by beginning that of the head
+    `after` it. In between it is cut at the beats. A rest that no values write has no modification.
     """
-    whole, scale = length / empty_bar.duration, bar_scale(empty_bar)
+    whole, scale = int(length / empty_bar.duration), bar_scale(empty_bar)
     first, last = start, end
     if before and (span := _tuplet_span(before, whole)):
         first = min(start + -start % span, end)
     if after and (span := _tuplet_span(after, whole)):
         last = max(end - end % span, first)
-    beats = (int(time) for beat in beat_ends(empty_bar) if (time := beat * scale * whole) % 1 == 0)
+    beats = beat_ends_in_ticks(empty_bar, whole)
     cuts = sorted({start, first, last, end, *(beat for beat in beats if first < beat < last)})
     for left, right in pairwise(cuts):
         like = before if right <= first else after if left >= last else None
         actual, normal = like.modification if like else (scale.denominator, scale.numerator)
-        written = (right - left) / whole * actual / normal
-        values = tied_values(written) if is_power_of_two(written.denominator) else ()
-        ticks = [value.duration * normal / actual * whole for value in values]
-        if values and not any(each % 1 for each in ticks):
-            yield from ((int(each), (actual, normal), like) for each in ticks)
+        if rests := _rest_values(right - left, whole, actual, normal):
+            yield from ((ticks, (actual, normal), like) for ticks in rests)
         else:
             yield right - left, None, None
 
 
-def _tuplet_span(head: ImportedNote, whole: Fraction) -> int | None:
-    """How many ticks the head's tuplet is likely to last, if it is in one."""
+@lru_cache(maxsize=1024)
+def _rest_values(ticks: int, whole: int, actual: int, normal: int) -> tuple[int, ...]:
+    """Return the ticks of the values that fill a silence in a tuplet, or none if no values do."""
+    written = Fraction(ticks * actual, whole * normal)
+    values = tied_values(written) if is_power_of_two(written.denominator) else ()
+    lengths = [value.duration * normal / actual * whole for value in values]
+    return () if any(length % 1 for length in lengths) else tuple(map(int, lengths))
+
+
+def _tuplet_span(head: ImportedNote, whole: int) -> int | None:
+    """Return how many ticks the head's tuplet is likely to last, or None if it is in none."""
     actual, normal = head.modification
     if actual == normal:
         return None
@@ -183,25 +224,28 @@ def _tuplet_span(head: ImportedNote, whole: Fraction) -> int | None:
     return int(span) if span % 1 == 0 else None
 
 
-def _with_graces(
+def _insert_graces(
     filled: Iterable[tuple[WrittenLeaf, _Content]], graces: dict[int, list[ImportedNote]]
 ) -> Iterator[tuple[WrittenLeaf, _Content]]:
-    """A grace note in mid-note cuts that note."""
-    onset = 0
-    for item, content in filled:
-        cuts = [onset, *sorted(at for at in graces if onset < at < onset + item.ticks)]
-        whole = _leaf(item.symbol, 1, content)
-        pieces = spread([(Fraction(onset), whole)], list(map(Fraction, cuts)), ends=True)
-        onset += item.ticks
-        for (start, end), piece in zip(pairwise([*cuts, onset]), pieces, strict=True):
-            symbol = TIE if isinstance(piece, Tie) else item.symbol
-            sound = piece.sound if isinstance(piece, Note) else None
+    """Put the grace notes of each tick before its leaf. Those in mid-note cut that note in two."""
+    end = 0
+    for leaf, content in filled:
+        onset, end = end, end + leaf.ticks
+        cuts = [onset, *sorted(tick for tick in graces if onset < tick < end)]
+        if len(cuts) == 1 and onset not in graces:
+            yield leaf, content
+            continue
+        uncut = _leaf(leaf.symbol, 1, content)
+        parts = spread([(Fraction(onset), uncut)], list(map(Fraction, cuts)), ends=True)
+        for (start, stop), part in zip(pairwise([*cuts, end]), parts, strict=True):
+            symbol = TIE if isinstance(part, Tie) else leaf.symbol
+            sound = part.sound if isinstance(part, Note) else None
             before = _grace_notes(graces.get(start, ()))
-            yield item._replace(symbol=symbol, ticks=end - start), (sound, before, piece.marks)
+            yield leaf._replace(symbol=symbol, ticks=stop - start), (sound, before, part.marks)
 
 
 def _grace_notes(heads: Sequence[ImportedNote]) -> tuple[Sound, ...]:
-    """Plain sounds, unless they have marks or another look than the usual one."""
+    """Return plain sounds, but a `GraceNote` for any head with marks or an unusual look."""
     usual_value, usual_slash = usual_grace_look(len(heads))
     found = []
     for head in heads:
@@ -216,5 +260,6 @@ def _grace_notes(heads: Sequence[ImportedNote]) -> tuple[Sound, ...]:
                 value=value,
                 slash=slash,
             )
-        found += [sound] if sound else []
+        if sound:
+            found.append(sound)
     return tuple(found)

@@ -1,4 +1,8 @@
-"""Notes with bare times, sorted into voices and cut into bars."""
+"""Sorts notes that have only their times into voices, and cuts those into bars.
+
+The bars that result are flat: each is one row of notes and rests with the right lengths. The caller
+has `search.restyle` spell them.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,8 +21,15 @@ from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Leaf, Note, Rest
 
+_COST_OF_A_REST = 12
+"""A layer that has been silent is as unlikely to take a note as one so many semitones further."""
+_MIDDLE_C = 60
+_LOWEST_TREBLE_MEDIAN = 59
+
 
 class TimedSound(NamedTuple):
+    """A note or chord with its exact `onset` and `end`, in whole notes from the start."""
+
     onset: Fraction
     end: Fraction
     sound: Sound
@@ -27,6 +38,7 @@ class TimedSound(NamedTuple):
 
     @property
     def height(self) -> float:
+        """The mean MIDI key of its pitches, or 0 if it has none."""
         pitches = self.sound.pitches
         return float(sum(pitch.midi for pitch in pitches)) / len(pitches) if pitches else 0
 
@@ -42,31 +54,47 @@ def joined(tones: Sequence[TimedSound]) -> TimedSound:
     )
 
 
-def chords(tones: Iterable[TimedSound]) -> list[TimedSound]:
-    """Pitches or drums that begin and end together become one. The rest stay, highest first."""
+def _gather_chords(tones: Iterable[TimedSound]) -> list[TimedSound]:
+    """Join the pitches, or the drums, that have the same times and label into chords.
+
+    The result is in the order of onsets, and the highest comes first where those are equal.
+    """
     together: dict[object, list[TimedSound]] = defaultdict(list)
     for index, tone in enumerate(tones):
         sound = tone.sound
+        # A sound with neither a pitch nor a drum makes no chord, so it gets a key of its own.
         key = (tone.onset, tone.end, sound.label, not sound.drums) if sound.heads[0] else index
         together[key].append(tone)
     return sorted(map(joined, together.values()), key=lambda tone: (tone.onset, -tone.height))
 
 
 def layers(tones: Iterable[TimedSound]) -> list[list[TimedSound]]:
-    """The fewest runs without overlaps. Each tone follows the nearest in pitch that is free."""
+    """Return the tones as chords in the fewest layers that have no overlaps, the highest first.
+
+    Each chord follows the nearest in pitch that has ended. Raise `RteditError` past `MAX_VOICES`.
+
+    >>> def tone(name, onset, end):
+    ...     return TimedSound(Fraction(onset), Fraction(end), Sound((rtedit.Pitch.parse(name),)))
+    >>> found = layers([tone("C3", 0, 2), tone("E4", 0, 1), tone("G4", 0, 1), tone("F4", 1, 2)])
+    >>> [["+".join(map(str, chord.sound.pitches)) for chord in layer] for layer in found]
+    [['E4+G4', 'F4'], ['C3']]
+    """
     found = deal_into_layers(
-        tracked(chords(tones)), lambda last, tone: last.end <= tone.onset, distance=_distance
+        tracked(_gather_chords(tones)),
+        lambda last, tone: last.end <= tone.onset,
+        distance=_distance,
     )
     return sorted(found, key=lambda layer: -median(tone.height for tone in layer))
 
 
 def _distance(last: TimedSound, tone: TimedSound) -> float:
-    """A run that has only just ended is likelier to go on than one long silent."""
-    return abs(last.height - tone.height) + 12 * (last.end < tone.onset)
+    """Return in semitones how unlikely a tone is to go on from the `last` of a layer."""
+    leap = abs(last.height - tone.height)
+    return leap + _COST_OF_A_REST if last.end < tone.onset else leap
 
 
 def flat_voice(layer: Sequence[TimedSound], empty_bars: Sequence[Bar], name: str = "") -> Voice:
-    """A voice in these bars, with no spelling yet."""
+    """Return a layer as a voice in bars like these, with a clef to suit and no spelling yet."""
     end = duration_of(empty_bars)
     return Voice(
         barred(list(layer_leaves(layer, end)), empty_bars),
@@ -76,20 +104,24 @@ def flat_voice(layer: Sequence[TimedSound], empty_bars: Sequence[Bar], name: str
 
 
 def in_common_time(tones: Sequence[TimedSound]) -> tuple[Voice, ...]:
-    """As many voices as the tones need, with no spelling yet."""
+    """Return as many voices in 4/4 as the tones need, and at least one, with no spelling yet."""
     empty_bars = [silent_bar(COMMON_TIME)] * ceil(max((tone.end for tone in tones), default=1))
     return tuple(flat_voice(layer, empty_bars) for layer in layers(tones) or [[]])
 
 
 def clef_for(sounds: Iterable[Sound]) -> Clef:
+    """Choose a clef by the median pitch. With no pitch but middle C, it is the rhythm clef."""
     keys = [float(pitch.midi) for sound in sounds for pitch in sound.pitches]
-    if set(keys) <= {60}:
+    if set(keys) <= {_MIDDLE_C}:
         return Clef.RHYTHM
-    return Clef.TREBLE if median(keys) >= 59 else Clef.BASS
+    return Clef.TREBLE if median(keys) >= _LOWEST_TREBLE_MEDIAN else Clef.BASS
 
 
 def layer_leaves(layer: Sequence[TimedSound], end: Fraction) -> Iterator[Leaf]:
-    """Yield the notes of a lane and the rests around them up to `end`, weighed in whole notes."""
+    """Yield the notes of a layer, and the rests around them from time 0 up to `end`.
+
+    Their weights are their durations in whole notes.
+    """
     time = Fraction(0)
     for tone in layer:
         if tone.onset > time:

@@ -3,10 +3,14 @@
 from rtedit._errors import RteditError
 
 _BARS_IN_ANY_FILE, _BARS_FOR_A_NOTE = 5000, 20
+"""Any file may make the first number of bars, and each of its notes allows the second more."""
 
 
 def check_size(bars: int, voices: int, notes: int) -> None:
-    """Refuse music in which a few large numbers ask for a great many empty bars."""
+    """Raise `RteditError` if a few large numbers in a file ask for a great many empty bars.
+
+    The music would have so many `bars` in each of its `voices`, and so many `notes` in all.
+    """
     limit = _BARS_IN_ANY_FILE + _BARS_FOR_A_NOTE * notes
     if bars * max(voices, 1) > limit:
         raise RteditError(

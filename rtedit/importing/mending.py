@@ -1,6 +1,7 @@
 """Works out what a written part means where other programs write it loosely.
 
-Each step changes the part in place, and remarks on any note that it adds or moves.
+Each step changes the part in place, and warns of any note that it adds or moves. docs/formats.md
+has the table of these repairs.
 """
 
 from collections import defaultdict
@@ -8,37 +9,45 @@ from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 
 from rtedit._errors import RteditError
 from rtedit.importing.chords import pitch_key
 from rtedit.importing.unsplit_tuplets import split_tuplets_at_barlines
-from rtedit.importing.voices import WarnAtMeasure
-from rtedit.importing.written import ImportedMeasure, ImportedNote, ImportedPart, ImportedTuplet
+from rtedit.importing.written import (
+    ImportedMeasure,
+    ImportedNote,
+    ImportedPart,
+    ImportedTuplet,
+    WarnAtMeasure,
+    extent_of,
+)
 from rtedit.rhythm.bar_marks import Barline, Repeat
 from rtedit.rhythm.note_marks import is_hidden
 
 _MOST_COPIES = 200_000
+"""The most notes that the repeat-bar signs of one part may stand for."""
 _Voices = dict[tuple[int, str], list[ImportedNote]]
 """The heads of one measure by their staff and their voice."""
 
 
-def mend_part(part: ImportedPart, remark: WarnAtMeasure) -> None:
+def mend_part(part: ImportedPart, warn_at: WarnAtMeasure) -> None:
+    """Make every repair in this module. Raise `RteditError` if repeat signs stand for too much."""
     bars = _by_measure(part)
     for index, heads in enumerate(bars):
-        _settle_bar_rests(part.measures, index, heads)
-    _write_out_repeat_signs(part.measures, bars, remark)
-    split_tuplets_at_barlines(part.measures, bars, remark)
+        _stretch_bar_rests(part.measures, index, heads)
+    _write_out_repeat_signs(part.measures, bars, warn_at)
+    split_tuplets_at_barlines(part.measures, bars, warn_at)
     for index in range(len(bars) - 1):
-        _split_overhanging_notes(part.measures, bars, index, remark)
+        _split_overhanging_notes(part.measures, bars, index, warn_at)
     part.heads = [head for heads in bars for head in heads]
-    complete_ties(part, remark)
+    complete_ties(part, warn_at)
 
 
-def mend_tuplets(part: ImportedPart, remark: WarnAtMeasure) -> None:
+def mend_tuplets(part: ImportedPart, warn_at: WarnAtMeasure) -> None:
     """Split the tuplets that overfill their measures, in a part that needs no other mending."""
     bars = _by_measure(part)
-    if split_tuplets_at_barlines(part.measures, bars, remark):
+    if split_tuplets_at_barlines(part.measures, bars, warn_at):
         part.heads = [head for heads in bars for head in heads]
 
 
@@ -56,18 +65,10 @@ def _by_voice(heads: Iterable[ImportedNote]) -> _Voices:
     return voices
 
 
-def _end(head: ImportedNote) -> Fraction:
-    return head.onset + head.duration
-
-
-def _extent(heads: Iterable[ImportedNote]) -> Fraction:
-    return max((_end(head) for head in heads if not head.fills_bar), default=Fraction(0))
-
-
-def _settle_bar_rests(
+def _stretch_bar_rests(
     measures: list[ImportedMeasure], index: int, heads: list[ImportedNote]
 ) -> None:
-    """A whole rest that is alone in its voice stands for the bar, whatever length it is given."""
+    """Let a whole rest that is alone in its voice stand for the bar, whatever its own length."""
     measure = measures[index]
     if not measure.signature or not (measure.rest or any(head.is_whole_rest for head in heads)):
         return
@@ -79,92 +80,111 @@ def _settle_bar_rests(
             and first.duration not in (0, length)
         ):
             first.fills_bar, measure.rest = True, first.duration
-            measure.extent = _extent(heads)
+            measure.extent = extent_of(heads)
     if measure.rest and not measure.implicit:
         is_meant = measure.rest < length and measure.rest != 1 and _may_be_short(measures, index)
         measure.rest = measure.rest if is_meant else length
 
 
 def _may_be_short(measures: list[ImportedMeasure], index: int) -> bool:
-    """Whether a bar is one that is often incomplete: at an end, or beside a double bar."""
-    marks = (each.mark for measure in measures[index - 1 : index + 1] for each in measure.marks)
-    return index in (0, len(measures) - 1) or any(isinstance(m, Barline | Repeat) for m in marks)
+    """Say whether a bar is one that is often incomplete: at an end, or beside a double bar."""
+    marks = (placed.mark for measure in measures[index - 1 : index + 1] for placed in measure.marks)
+    return index in (0, len(measures) - 1) or any(
+        isinstance(mark, Barline | Repeat) for mark in marks
+    )
 
 
 def _write_out_repeat_signs(
-    measures: list[ImportedMeasure], bars: list[list[ImportedNote]], remark: WarnAtMeasure
+    measures: list[ImportedMeasure], bars: list[list[ImportedNote]], warn_at: WarnAtMeasure
 ) -> None:
-    """A staff that shows a repeat-bar sign over nothing but rests gets the notes it stands for."""
+    """Copy in the notes of each repeat-bar sign that stands over nothing but rests."""
     copied = 0
     for index, measure in enumerate(measures):
         for staff, back in measure.repeated.items():
-            if not 0 < back <= index or any(h.sound for h in bars[index] if h.staff == staff):
+            if not 0 < back <= index or any(
+                other.sound for other in bars[index] if other.staff == staff
+            ):
                 continue
             model = [head for head in bars[index - back] if head.staff == staff]
-            if (copied := copied + len(model)) > _MOST_COPIES:
+            copied += len(model)
+            if copied > _MOST_COPIES:
                 raise RteditError(
                     f"repeat signs stand for more notes than the limit of {_MOST_COPIES}"
                 )
             brackets: dict[ImportedTuplet, ImportedTuplet] = {
-                b: copy(b) for head in model for b in head.brackets
+                tuplet: copy(tuplet) for head in model for tuplet in head.brackets
             }
             bars[index] = [head for head in bars[index] if head.staff != staff] + [
-                replace(head, measure=index, brackets=tuple(brackets[b] for b in head.brackets))
+                replace(
+                    head,
+                    measure=index,
+                    brackets=tuple(brackets[tuplet] for tuplet in head.brackets),
+                )
                 for head in model
             ]
-            measure.extent = _extent(bars[index])
-            remark("a repeat-bar sign is written out", index)
+            measure.extent = extent_of(bars[index])
+            warn_at("a repeat-bar sign is written out", index)
 
 
 def _split_overhanging_notes(
     measures: list[ImportedMeasure],
     bars: list[list[ImportedNote]],
     index: int,
-    remark: WarnAtMeasure,
+    warn_at: WarnAtMeasure,
 ) -> None:
-    """A note that runs over the barline into a gap left for it becomes two tied notes."""
+    """Make two tied notes of one that runs over the barline into a gap that is left for it."""
     measure, following = measures[index], measures[index + 1]
-    if not measure.signature or measure.extent <= (length := measure.signature.duration):
+    if not (measure.signature and measure.is_overfull):
         return
-    late = [head for head in bars[index] if _end(head) > length and not head.fills_bar]
+    length = measure.signature.duration
+    late = [head for head in bars[index] if head.release > length and not head.fills_bar]
     for head in late:
         own = (
-            h for h in bars[index + 1] if h.voice == head.voice and h.onset < _end(head) - length
+            other
+            for other in bars[index + 1]
+            if other.voice == head.voice and other.onset < head.release - length
         )
-        if head.onset >= length or any(h.sound or not is_hidden(h.marks) for h in own):
+        if head.onset >= length or any(other.sound or not is_hidden(other.marks) for other in own):
             return
     if not late or not (following.extent or following.rest):
         return
     remainders = []
     for head in late:
-        over = _end(head) - length
-        bars[index + 1] = [h for h in bars[index + 1] if h.voice != head.voice or h.onset >= over]
+        over = head.release - length
+        bars[index + 1] = [
+            other for other in bars[index + 1] if other.voice != head.voice or other.onset >= over
+        ]
         remainders.append(head.continuation(index + 1, Fraction(0), over))
         head.duration -= over
     bars[index + 1][:0] = remainders
-    measure.extent, following.extent = length, max(following.extent, _extent(remainders))
-    remark("a note runs over the barline, so it is tied there", index)
+    measure.extent, following.extent = length, max(following.extent, extent_of(remainders))
+    warn_at("a note runs over the barline, so it is tied there", index)
 
 
-def complete_ties(part: ImportedPart, remark: WarnAtMeasure) -> None:
+def complete_ties(part: ImportedPart, warn_at: WarnAtMeasure) -> None:
     """Join the ties that lack a stop, and those that skip notes, as in a spread chord."""
-    measures, bars = part.measures, _by_measure(part)
-    keys = {pitch_key(head) for heads in bars for head in heads if head.tied_to and head.sound}
-    alike: dict[object, list[ImportedNote]] = defaultdict(list)
-    for head in (head for heads in bars if keys for head in heads if head.sound and head.duration):
-        if (key := pitch_key(head)) in keys:
-            alike[head.voice, key].append(head)
-    starts = list(accumulate((each.extent or each.rest for each in measures), initial=Fraction(0)))
+    tied = [
+        head
+        for head in part.heads
+        if (head.tied_to or head.tied_from) and head.sound and head.duration
+    ]
+    if not tied:
+        return
+    lengths = (measure.extent or measure.rest for measure in part.measures)
+    starts = list(accumulate(lengths, initial=Fraction(0)))
     stops = {
-        (pitch_key(head), starts[head.measure] + head.onset)
-        for heads in alike.values()
-        for head in heads
-        if head.tied_from
+        (pitch_key(head), starts[head.measure] + head.onset) for head in tied if head.tied_from
     }
-    for first, second in (pair for heads in alike.values() for pair in pairwise(heads)):
-        if not first.tied_to or (pitch_key(first), starts[first.measure] + _end(first)) in stops:
-            continue
-        time, resumes = starts[first.measure] + _end(first), starts[second.measure] + second.onset
+    unfinished = {
+        head
+        for head in tied
+        if head.tied_to and (pitch_key(head), starts[head.measure] + head.release) not in stops
+    }
+    if not unfinished:
+        return
+    bars = _by_measure(part)
+    for first, second in _with_next_of_same_pitch(unfinished, bars):
+        time, resumes = starts[first.measure] + first.release, starts[second.measure] + second.onset
         if time == resumes:
             second.tied_from = True
         elif second.tied_from and time < resumes and second.measure <= first.measure + 1:
@@ -177,11 +197,25 @@ def complete_ties(part: ImportedPart, remark: WarnAtMeasure) -> None:
             ]
             if sum(head.duration for head in between) == resumes - time:
                 part.heads += (_held_in_chord(first, root) for root in between)
-                remark("a tie skips some notes, so its note is written with them", first.measure)
+                warn_at("a tie skips some notes, so its note is written with them", first.measure)
+
+
+def _with_next_of_same_pitch(
+    wanted: set[ImportedNote], bars: list[list[ImportedNote]]
+) -> list[tuple[ImportedNote, ImportedNote]]:
+    """Pair each of the `wanted` heads with the next of its pitch in its voice, if there is one."""
+    keys = {(head.voice, pitch_key(head)) for head in wanted}
+    alike: dict[object, list[ImportedNote]] = defaultdict(list)
+    for head in chain.from_iterable(bars):
+        key = head.voice, pitch_key(head)
+        if key in keys and head.sound and head.duration:
+            alike[key].append(head)
+    pairs = chain.from_iterable(map(pairwise, alike.values()))
+    return [(first, second) for first, second in pairs if first in wanted]
 
 
 def _held_in_chord(tied: ImportedNote, root: ImportedNote) -> ImportedNote:
-    """A head that holds the tied note on, in the chord that begins with `root`."""
+    """Return a head that prolongs the `tied` note, in the chord whose first head is `root`."""
     held = replace(root, sound=tied.sound, written_pitch=tied.written_pitch, marks=())
     held.in_chord = held.tied_from = held.tied_to = True
     held.shows_accidental = False

@@ -1,9 +1,15 @@
-"""Music given as sequences and parallels, whose nesting becomes that of the trees."""
+"""Makes voices of music that is given as sequences and parallels, and keeps its nesting.
+
+A reader builds a `Block` from the inside out, with `leaf_block`, `join_in_sequence`,
+`join_in_parallel` and `as_group`. `voices_of_block` then finds barlines that cut as few groups as
+possible.
+"""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate, pairwise
 from math import lcm
 from typing import NamedTuple
@@ -34,21 +40,31 @@ from rtedit.search.restyle import spelled_bar
 
 _USUAL_BAR = Fraction(1)
 LONGEST_BAR = Fraction(3)
+"""A bar grows up to so many whole notes rather than cut a group."""
 _LARGEST_CHORD = 512
+_FINEST_USUAL_UNIT = 8
+"""A bar whose length needs a larger denominator than this is avoided if there is a choice."""
+_LARGEST_IN_SIGNATURE = 64
+_Span = tuple[Fraction, Fraction]
 
 
 class Block(NamedTuple):
-    """Lanes of nodes, each weighed in whole notes and `duration` long."""
+    """A passage without barlines: one or more layers of nodes, which sound together.
+
+    The weights of the nodes are durations in whole notes, and each layer adds up to `duration`.
+    """
 
     duration: Fraction
     layers: tuple[tuple[Node, ...], ...]
 
 
 def leaf_block(leaf: Leaf) -> Block:
+    """Return the block of one leaf whose weight is its duration."""
     return Block(Fraction(leaf.weight), ((leaf,),))
 
 
 def join_in_sequence(blocks: Sequence[Block]) -> Block:
+    """Return the blocks one after another. A layer that some of them lack has rests there."""
     layers: list[list[Node]] = [[] for _ in range(max(len(block.layers) for block in blocks))]
     for block in blocks:
         # A tie by itself holds on all that was sounding.
@@ -64,7 +80,15 @@ def join_in_sequence(blocks: Sequence[Block]) -> Block:
 
 
 def join_in_parallel(blocks: Sequence[Block]) -> Block:
-    """Shorter ones end early. Single pitches of one length become a chord."""
+    """Return the blocks sounding together. Shorter ones end in a rest, and silent layers go.
+
+    Layers that are one pitched note of the full length become a chord.
+
+    >>> c, e = (Note(1, Sound((rtedit.Pitch.parse(name),))) for name in ("C4", "E4"))
+    >>> ((chord,),) = join_in_parallel([leaf_block(c), leaf_block(e)]).layers
+    >>> print(*chord.sound.pitches)
+    C4 E4
+    """
     duration = max(block.duration for block in blocks)
     strands: list[tuple[Node, ...]] = []
     for block in blocks:
@@ -77,12 +101,14 @@ def join_in_parallel(blocks: Sequence[Block]) -> Block:
 
 
 def _is_silent(node: Node) -> bool:
+    """Say whether a node has only rests, and no grace notes."""
     if isinstance(node, Group):
         return all(map(_is_silent, node.children))
     return isinstance(node, Rest) and not node.graces
 
 
 def as_group(block: Block) -> Block:
+    """Return the block with each layer that has several nodes wrapped in one group."""
     return block._replace(
         layers=tuple(
             layer if len(layer) == 1 else (Group(block.duration, layer),) for layer in block.layers
@@ -116,10 +142,12 @@ def voices_of_block(
     names: Sequence[str] = (),
     keeps_groups: bool = False,
 ) -> tuple[Voice, ...]:
-    """A voice for each lane that sounds. `names` has a name for each lane, or none at all.
+    """Return a voice for the first layer, and for each other that has notes.
 
-    Unless they are given, barlines fall between groups wherever that leaves bars of a readable
-    length. A bar whose groups lie off the beats is respelled, except with `keeps_groups`.
+    `names` has a name for each layer, or none at all. The `closing_graces` end the first voice.
+    `barlines` are times from 0 to the block's end; without them, barlines fall between groups
+    wherever that leaves bars of a readable length. A bar whose groups lie off the beats is
+    respelled, except with `keeps_groups`. Raise `RteditError` for too many bars or voices.
     """
     if block.duration > MAX_BARS:
         raise RteditError(f"the music fills more bars than the limit of {MAX_BARS}")
@@ -127,7 +155,7 @@ def voices_of_block(
     barlines = barlines or _barlines(block)
     voices = []
     for index, layer in enumerate(block.layers):
-        bars = [_bar(nodes, keeps_groups) for nodes in tracked(_cut(layer, barlines))]
+        bars = [_bar_of(nodes, keeps_groups) for nodes in tracked(_cut_into_bars(layer, barlines))]
         bars[-1] = replace(bars[-1], closing_graces=() if index else closing_graces)
         voice = Voice(tuple(bars), names[index] if names else "")
         sounds = [event.sound for event in voice_events(voice)]
@@ -137,39 +165,47 @@ def voices_of_block(
 
 
 def _barlines(block: Block) -> list[Fraction]:
-    spans = sorted(span for layer in block.layers for span in unbreakable_spans(layer, Fraction(0)))
-    # Overlapping groups bar the way together.
-    merged: list[list[Fraction]] = []
-    for start, end in spans:
-        if merged and start < merged[-1][1]:
-            merged[-1][1] = max(merged[-1][1], end)
-        else:
-            merged.append([start, end])
-    starts = [start for start, _ in merged]
+    """Choose barlines about a whole note apart, each moved out of any group that it would cut."""
+    spans = _merge_overlapping(
+        span for layer in block.layers for span in unbreakable_spans(layer, Fraction(0))
+    )
+    starts = [start for start, _ in spans]
     barlines = [Fraction(0)]
     while (last := barlines[-1]) < block.duration:
         checkpoint()
-        choices = [min(last + _USUAL_BAR, block.duration)]
-        around = merged[max(bisect_right(starts, choices[0]) - 1, 0) :][:1]
-        if around and around[0][0] < choices[0] < around[0][1]:
-            choices = [edge for edge in around[0] if last < edge <= last + LONGEST_BAR] or choices
-        if block.duration - last <= 3 * _USUAL_BAR / 2:
-            choices = [block.duration]
-        barlines.append(
-            min(
-                choices,
-                key=lambda edge: (
-                    (edge - last).denominator > 8,
-                    abs(edge - last - _USUAL_BAR),
-                    -edge,
-                ),
-            )
-        )
+        usual = last + _USUAL_BAR
+        if block.duration <= usual + _USUAL_BAR / 2:
+            barlines.append(block.duration)
+            break
+        choices = []
+        if index := bisect_right(starts, usual):
+            start, end = spans[index - 1]
+            if start < usual < end:
+                choices = [edge for edge in (start, end) if last < edge <= last + LONGEST_BAR]
+        barlines.append(min(choices, key=partial(_rank_of_barline, last), default=usual))
     return barlines
 
 
-def unbreakable_spans(nodes: Sequence[Node], time: Fraction) -> Iterator[tuple[Fraction, Fraction]]:
-    """The spans of the largest groups that fit in a bar."""
+def _rank_of_barline(last: Fraction, time: Fraction) -> tuple[bool, Fraction, Fraction]:
+    """Prefer a bar with a simple signature, then one near the usual length, and then the longer."""
+    length = time - last
+    return length.denominator > _FINEST_USUAL_UNIT, abs(length - _USUAL_BAR), -length
+
+
+def _merge_overlapping(spans: Iterable[_Span]) -> list[_Span]:
+    """Return the spans in order, with those that overlap made into one."""
+    merged: list[_Span] = []
+    for start, end in sorted(spans):
+        if merged and start < merged[-1][1]:
+            earlier_start, earlier_end = merged.pop()
+            merged.append((earlier_start, max(earlier_end, end)))
+        else:
+            merged.append((start, end))
+    return merged
+
+
+def unbreakable_spans(nodes: Sequence[Node], time: Fraction) -> Iterator[_Span]:
+    """Yield the start and end of each largest group that fits in a bar, from `time` on."""
     for node in nodes:
         if isinstance(node, Group) and node.weight > LONGEST_BAR:
             yield from unbreakable_spans(scaled_to(node.children, node.weight), time)
@@ -178,8 +214,8 @@ def unbreakable_spans(nodes: Sequence[Node], time: Fraction) -> Iterator[tuple[F
         time += node.weight
 
 
-def _cut(layer: Sequence[Node], barlines: list[Fraction]) -> list[list[Node]]:
-    """A group that crosses a barline is dissolved, and a leaf is tied over it."""
+def _cut_into_bars(layer: Sequence[Node], barlines: list[Fraction]) -> list[list[Node]]:
+    """Return the nodes of each bar. A barline dissolves a group, and cuts a leaf in two."""
     bars: list[list[Node]] = []
     coming = list(reversed(layer))
     for start, end in pairwise(barlines):
@@ -193,35 +229,40 @@ def _cut(layer: Sequence[Node], barlines: list[Fraction]) -> list[list[Node]]:
             elif isinstance(node, Group):
                 coming += reversed(scaled_to(node.children, node.weight))
             else:
-                coming += (
-                    (Rest if isinstance(node, Rest) else Tie)(node.weight - room),
-                    with_weight(node, room),
-                )
+                kind = Rest if isinstance(node, Rest) else Tie
+                coming += (kind(node.weight - room), with_weight(node, room))
     return bars
 
 
-def _bar(nodes: list[Node], keeps_groups: bool) -> Bar:
+def _bar_of(nodes: list[Node], keeps_groups: bool) -> Bar:
+    """Return a bar of just the nodes' length. If no readable signature has that, it shows 4/4."""
     length = Fraction(total_weight(nodes))
     unit = lcm(4, length.denominator)
-    fits = unit <= 64 and length * unit <= 64
+    fits = unit <= _LARGEST_IN_SIGNATURE and length * unit <= _LARGEST_IN_SIGNATURE
     empty_bar = (
         silent_bar(Signature((int(length * unit),), unit))
         if fits
         else replace(silent_bar(COMMON_TIME), length=length)
     )
     if len(nodes) == 1 and isinstance(nodes[0], Group):
-        return replace(empty_bar, children=_tidy(nodes[0].children))
+        return replace(empty_bar, children=_with_whole_weights(nodes[0].children))
     on_grid = all(
-        is_power_of_two((time * unit).denominator) for time in accumulate(n.weight for n in nodes)
+        is_power_of_two((time * unit).denominator)
+        for time in accumulate(node.weight for node in nodes)
     )
-    bar = replace(empty_bar, children=_tidy(nodes))
+    bar = replace(empty_bar, children=_with_whole_weights(nodes))
     if (on_grid or keeps_groups) and any(isinstance(node, Group) for node in nodes):
         return bar
     # Nothing in the source says how to write these, so the style does.
     return spelled_bar(bar)
 
 
-def _tidy(nodes: Sequence[Node]) -> tuple[Node, ...]:
+def _with_whole_weights(nodes: Sequence[Node]) -> tuple[Node, ...]:
     return reduced(
-        [replace(n, children=_tidy(n.children)) if isinstance(n, Group) else n for n in nodes]
+        [
+            replace(node, children=_with_whole_weights(node.children))
+            if isinstance(node, Group)
+            else node
+            for node in nodes
+        ]
     )

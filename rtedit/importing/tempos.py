@@ -10,24 +10,31 @@ from rtedit.rhythm.tempo import Tempo, final_speed
 _ROUNDING = Fraction(1, 100)
 """By this share a file's number may differ from what its equation gives, and still agree."""
 _FINEST = 10**9
+"""The largest denominator that a speed from an equation may have."""
 
 
 def tempos_of(measures: Iterable[tuple[Fraction, ImportedMeasure]]) -> tuple[Tempo, ...]:
-    """Return the tempos of some measures, each of which is given after the time of its start."""
+    """Return the tempos of some measures, each of which is given after the time of its start.
+
+    Of several tempos at one time the first wins. A modulation's speed follows from the tempo before
+    it.
+    """
     stated: dict[Fraction, Tempo] = {}
     modulations: dict[Fraction, Modulation] = {}
     arrivals: dict[Fraction, Fraction | None] = {}
     for start, measure in measures:
         for tempo in measure.tempos:
             stated.setdefault(start + tempo.onset, replace(tempo, onset=start + tempo.onset))
-        for each in measure.modulations:
-            modulations[start + each.onset] = each._replace(onset=start + each.onset)
+        for modulation in measure.modulations:
+            modulations[start + modulation.onset] = modulation._replace(
+                onset=start + modulation.onset
+            )
         for onset, reaches in measure.gradual_changes:
             arrivals[start + onset] = reaches
     found: list[Tempo] = []
     for onset in sorted({*stated, *modulations}):
         if onset in modulations:
-            tempo = _modulated(
+            tempo = _tempo_of_equation(
                 found[-1] if found else Tempo(), modulations[onset], stated.get(onset)
             )
         else:
@@ -39,7 +46,7 @@ def tempos_of(measures: Iterable[tuple[Fraction, ImportedMeasure]]) -> tuple[Tem
     return tuple(found)
 
 
-def _modulated(before: Tempo, modulation: Modulation, stated: Tempo | None) -> Tempo:
+def _tempo_of_equation(before: Tempo, modulation: Modulation, stated: Tempo | None) -> Tempo:
     """Return the tempo of an equation, or the `stated` one if that contradicts it."""
     old, new, onset = modulation
     tempo = Tempo(beat=stated.beat if stated else new, onset=onset, equation=(old, new))

@@ -1,10 +1,15 @@
-"""Links the fragments of each tuplet that starts in one measure and stops in a later one."""
+"""Links the fragments of each tuplet that starts in one measure and stops in a later one.
 
-from collections.abc import Callable, Sequence
+`find_crossings` runs before the bars are made, so that each fragment states its ratio, and
+`link_tuplets` afterwards.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from rtedit.importing.chords import Layer
+from rtedit.importing.written import WarnAtMeasure
 from rtedit.notation.notate import notate
 from rtedit.notation.spanning import linked_tuplets
 from rtedit.rhythm.bar_marks import TupletOverBarline
@@ -12,12 +17,12 @@ from rtedit.rhythm.score import Bar
 
 
 def find_crossings(layer: Layer, lengths: Sequence[int]) -> dict[int, int]:
-    """Note on each bracket of a voice whether it crosses a barline. `lengths` are in ticks.
+    """Set `crosses_barline` on the tuplets of a voice, whose bars have these `lengths` in ticks.
 
-    The result says how many nested tuplets go on after each measure that has any.
+    Return how many nested tuplets go on after each measure that has any, by its index.
     """
     levels: dict[int, int] = {}
-    for (last, *_), (first, *_) in pairwise(layer):
+    for last, first in pairwise([chord[0] for chord in layer]):
         if not last.brackets or first.measure != last.measure + 1:
             continue
         if first.start or last.end != lengths[last.measure]:
@@ -30,13 +35,11 @@ def find_crossings(layer: Layer, lengths: Sequence[int]) -> dict[int, int]:
     return levels
 
 
-def link_tuplets(
-    bars: list[Bar], crossings: dict[int, int], remark: Callable[[str, int], None]
-) -> None:
+def link_tuplets(bars: list[Bar], crossings: dict[int, int], warn_at: WarnAtMeasure) -> None:
     """Mark the bars whose last tuplets go on, wherever the two fragments have come out alike."""
     for index, levels in crossings.items():
         linked = replace(bars[index], marks=(*bars[index].marks, TupletOverBarline(levels)))
         if linked_tuplets(notate(linked), notate(bars[index + 1])):
             bars[index] = linked
         else:
-            remark("a tuplet over the barline loses its one bracket, but keeps its time", index)
+            warn_at("a tuplet over the barline loses its one bracket, but keeps its time", index)

@@ -1,8 +1,13 @@
-"""A written part as voices on its staves, each with the marks that stand beside it."""
+"""Makes the voices of one written part, each on its staff and with its marks.
+
+The source's voices are kept, but one whose notes overlap becomes several. `parts` calls this once
+for each part, after it has settled the lengths of the bars.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 from math import lcm
 from typing import NamedTuple
@@ -13,23 +18,21 @@ from rtedit.importing.chords import (
     Layer,
     grace_chords,
     join_ties,
-    layers_of,
     mark_cautionary_accidentals,
-    merged,
+    merge_chord,
+    split_voice,
 )
 from rtedit.importing.tuplet_links import find_crossings, link_tuplets
-from rtedit.importing.written import ImportedMeasure, ImportedNote, ImportedPart
+from rtedit.importing.written import ImportedMeasure, ImportedNote, ImportedPart, WarnAtMeasure
+from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.bar_marks import BarNumber
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.note_marks import CrossStaff
 from rtedit.rhythm.parts import Part
 from rtedit.rhythm.score import Bar, Voice, barlines_of, is_second_half, next_count
 
-WarnAtMeasure = Callable[[str, int], None]
-"""Takes a remark on the measure with that index."""
 
-
-class _Line(NamedTuple):
+class _ImportedVoice(NamedTuple):
     """What will be one voice: its home staff, its name in the source, its chords and its graces."""
 
     staff: int
@@ -39,104 +42,123 @@ class _Line(NamedTuple):
 
 
 def voices_of_part(
-    source: ImportedPart, empty_bars: list[Bar], remark: WarnAtMeasure
+    source: ImportedPart, empty_bars: list[Bar], warn_at: WarnAtMeasure
 ) -> list[Voice]:
-    """The voices of a part, staff by staff, in bars like the `empty_bars`."""
+    """Return the voices of a part, staff by staff, in bars like the `empty_bars`."""
     lengths = _count_ticks(source.heads, empty_bars)
     mark_cautionary_accidentals(source.heads)
-    lines = _lines(source)
-    graces = [head for line in lines for head in line.graces]
-    join_ties([line.layer for line in lines], graces, barlines_of(empty_bars), remark)
-    marks = _marks_by_voice(source.measures, lines, empty_bars)
+    plans = _split_into_voices(source)
+    graces = [head for plan in plans for head in plan.graces]
+    join_ties([plan.layer for plan in plans], graces, barlines_of(empty_bars), warn_at)
+    marks = _marks_by_voice(source.measures, plans, empty_bars)
     is_beamed = source.is_beamed or any(head.beams_on for head in source.heads)
     in_use = {(head.measure, head.staff) for head in source.heads}
-    in_use.update((chord[0].measure, line.staff) for line in lines for chord in line.layer)
+    in_use |= {(chord[0].measure, plan.staff) for plan in plans for chord in plan.layer}
     voices = []
-    for rank, line in enumerate(lines):
-        crossings = find_crossings(line.layer, lengths)
+    for rank, plan in enumerate(plans):
+        crossings = find_crossings(plan.layer, lengths)
         heads: list[list[ImportedNote]] = [[] for _ in empty_bars]
-        for chord in (*grace_chords(line.graces), *line.layer):
-            heads[chord[0].measure].append(merged(chord))
-        is_first = not rank or lines[rank - 1].staff != line.staff
+        for chord in (*grace_chords(plan.graces), *plan.layer):
+            heads[chord[0].measure].append(merge_chord(chord))
+        is_first = not rank or plans[rank - 1].staff != plan.staff
         bars = []
         for index, empty_bar in enumerate(tracked(empty_bars)):
             own_marks = tuple(marks.get((rank, index), ()))
-            empty_bar = _on_staff(empty_bar, source.measures[index], line.staff, index, remark)
-            if is_first and (index, line.staff) not in in_use:
+            empty_bar = _bar_for_staff(
+                empty_bar, source.measures[index], plan.staff, index, warn_at
+            )
+            if is_first and (index, plan.staff) not in in_use:
                 # A staff with nothing at all in a bar shows a rest.
                 bars.append(replace(empty_bar, marks=own_marks))
             else:
                 bars.append(
                     assemble_bar(empty_bar, lengths[index], heads[index], own_marks, is_beamed)
                 )
-        link_tuplets(bars, crossings, remark)
-        clef, key, transposition, *_ = source.staves[line.staff]
-        voice = Voice(
-            tuple(bars), source.part.name, clef=clef, key=key, transposition=transposition
+        link_tuplets(bars, crossings, warn_at)
+        opening = source.staves[plan.staff]
+        voices.append(
+            Voice(
+                tuple(bars),
+                source.part.name,
+                clef=opening.clef,
+                key=opening.key,
+                transposition=opening.transposition,
+                part=source.part,
+                staff=plan.staff,
+                number=plan.name,
+            )
         )
-        voices.append(replace(voice, part=source.part, staff=line.staff, number=line.name))
+    # A lone voice needs no part, if that has nothing but a name.
     if len(voices) == 1 and replace(source.part, id="") == Part(source.part.name):
         return [replace(voices[0], part=None, number="")]
     return voices
 
 
 def _count_ticks(heads: Sequence[ImportedNote], empty_bars: list[Bar]) -> list[int]:
-    """Time the heads in whole numbers, which are far quicker. Gives the bars' lengths."""
+    """Set each head's `start` and `end` in ticks, and return the length of each bar in its ticks.
+
+    Each bar has its own tick, the largest that measures its notes and its signature's unit.
+    """
+    lengths = [bar.duration.as_integer_ratio() for bar in empty_bars]
+    wholes = [
+        lcm(denominator, bar.signature.denominator)
+        for bar, (_, denominator) in zip(empty_bars, lengths, strict=True)
+    ]
+    times = []
     for head in heads:
         if head.fills_bar:
             head.duration = empty_bars[head.measure].duration
-    times = [(*h.onset.as_integer_ratio(), *h.duration.as_integer_ratio()) for h in heads]
-    wholes = [
-        lcm(empty_bar.duration.denominator, empty_bar.signature.denominator)
-        for empty_bar in empty_bars
-    ]
-    for head, (_, first, _, second) in zip(heads, times, strict=True):
-        wholes[head.measure] = lcm(wholes[head.measure], first, second)
-    for head, (onset, first, duration, second) in zip(heads, times, strict=True):
-        head.start = onset * wholes[head.measure] // first
-        head.end = head.start + duration * wholes[head.measure] // second
-    return [
-        int(empty_bar.duration * whole) for empty_bar, whole in zip(empty_bars, wholes, strict=True)
-    ]
+        onset, onset_unit = head.onset.as_integer_ratio()
+        duration, duration_unit = head.duration.as_integer_ratio()
+        wholes[head.measure] = lcm(wholes[head.measure], onset_unit, duration_unit)
+        times.append((onset, onset_unit, duration, duration_unit))
+    for head, (onset, onset_unit, duration, duration_unit) in zip(heads, times, strict=True):
+        head.start = onset * wholes[head.measure] // onset_unit
+        head.end = head.start + duration * wholes[head.measure] // duration_unit
+    return [count * whole // unit for (count, unit), whole in zip(lengths, wholes, strict=True)]
 
 
-def _lines(source: ImportedPart) -> list[_Line]:
-    """Every staff gets at least one, and their names differ."""
+def _split_into_voices(source: ImportedPart) -> list[_ImportedVoice]:
+    """Return the voices staff by staff. Every staff gets at least one, and no name comes twice."""
     by_name: dict[str, list[ImportedNote]] = defaultdict(list)
     for head in source.heads:
         if head.start < head.end or head.sound:
             by_name[head.voice].append(head)
-    lines = []
+    plans = []
     for name in sorted(by_name, key=lambda name: (len(name), name)):
-        for home, heads in _homes(by_name[name]):
+        for home, heads in _home_staves(by_name[name]):
             for head in heads:
                 if head.staff != home:
                     head.marks += (CrossStaff(head.staff - home),)
             graces = [head for head in heads if head.start == head.end]
-            for layer in layers_of(head for head in heads if head.start < head.end):
-                lines.append(_Line(home, name, layer, graces))
+            for layer in split_voice([head for head in heads if head.start < head.end]):
+                plans.append(_ImportedVoice(home, name, layer, graces))
                 graces = []
-    taken = {line.staff for line in lines}
-    lines += (_Line(staff, "", [], []) for staff in range(len(source.staves)) if staff not in taken)
-    lines.sort(key=lambda line: line.staff)
-    names = [line.name for line in lines]
+    taken = {plan.staff for plan in plans}
+    plans += (
+        _ImportedVoice(staff, "", [], [])
+        for staff in range(len(source.staves))
+        if staff not in taken
+    )
+    plans.sort(key=lambda plan: plan.staff)
+    names = [plan.name for plan in plans]
     return [
-        line._replace(name="") if line.name in names[:rank] else line
-        for rank, line in enumerate(lines)
+        plan._replace(name="") if plan.name in names[:rank] else plan
+        for rank, plan in enumerate(plans)
     ]
 
 
-def _homes(heads: list[ImportedNote]) -> Iterator[tuple[int, list[ImportedNote]]]:
-    """The staff that a voice lives on, with its heads.
+def _home_staves(heads: list[ImportedNote]) -> Iterator[tuple[int, list[ImportedNote]]]:
+    """Yield the staff that has most of a voice's heads, with those heads.
 
-    Some programs count the voices afresh on each staff. A name that sounds on two staves at once
-    therefore stands for two voices.
+    Some programs count the voices afresh on each staff. So a name that sounds on two staves at
+    once, in more than a quarter of its measures, stands for a voice on each.
     """
-    staves = Counter(head.staff for head in heads)
+    staves = Counter([head.staff for head in heads])
     if len(staves) > 1:
         roots = sorted(
-            (h for h in heads if not h.in_chord and h.start < h.end),
-            key=lambda h: (h.measure, h.start),
+            (head for head in heads if not head.in_chord and head.start < head.end),
+            key=lambda head: (head.measure, head.start),
         )
         clashes = {
             one.measure
@@ -155,13 +177,16 @@ def _homes(heads: list[ImportedNote]) -> Iterator[tuple[int, list[ImportedNote]]
 
 
 def _marks_by_voice(
-    measures: Sequence[ImportedMeasure], lines: Sequence[_Line], empty_bars: Sequence[Bar]
+    measures: Sequence[ImportedMeasure], plans: Sequence[_ImportedVoice], empty_bars: Sequence[Bar]
 ) -> dict[tuple[int, int], list[BarMark]]:
-    """The marks of each voice and bar, by their indices."""
+    """Return the bar marks of a part, by the indices of their voice and their bar.
+
+    A measure whose number is not the one that counting gives gets a `BarNumber`.
+    """
     ranks: dict[tuple[int, str | None], int] = {}
-    for rank, line in enumerate(lines):
-        ranks.setdefault((line.staff, None), rank)
-        ranks.setdefault((line.staff, line.name), rank)
+    for rank, plan in enumerate(plans):
+        ranks.setdefault((plan.staff, None), rank)
+        ranks.setdefault((plan.staff, plan.name), rank)
     found: dict[tuple[int, int], list[BarMark]] = defaultdict(list)
     count = -1 if empty_bars[0].pickup else 0
     for index, (measure, empty_bar) in enumerate(zip(measures, empty_bars, strict=True)):
@@ -171,20 +196,26 @@ def _marks_by_voice(
             found[0, index].append(BarNumber(number, measure.implicit))
         count = next_count(count, number)
         for mark, staff, voice, at_end in measure.marks:
-            if at_end or mark.onset > empty_bar.duration:
+            if at_end or (mark.onset and mark.onset > empty_bar.duration):
                 mark = replace(mark, onset=empty_bar.duration)
             found[ranks.get((staff, voice), ranks.get((staff, None), 0)), index].append(mark)
     return found
 
 
-def _on_staff(
-    empty_bar: Bar, measure: ImportedMeasure, staff: int, index: int, remark: WarnAtMeasure
+def _bar_for_staff(
+    empty_bar: Bar, measure: ImportedMeasure, staff: int, index: int, warn_at: WarnAtMeasure
 ) -> Bar:
-    """The bar with the signature and the symbol that one staff shows."""
+    """Return the empty bar with the signature and the symbol that one staff shows."""
     if (own := measure.staff_signatures.get(staff)) and own != empty_bar.signature:
         if own.duration == empty_bar.signature.duration:
             return replace(empty_bar, signature=own)
-        remark(
+        warn_at(
             "a staff's own time signature is left out, since its bars are of another length", index
         )
-    return replace(empty_bar, time_symbol=measure.time_symbol) if measure.time_symbol else empty_bar
+    return _with_symbol(empty_bar, measure.time_symbol) if measure.time_symbol else empty_bar
+
+
+@lru_cache(maxsize=64)
+def _with_symbol(empty_bar: Bar, symbol: TimeSymbol) -> Bar:
+    """Return one object for all such bars, which later caches recognise without comparing."""
+    return replace(empty_bar, time_symbol=symbol)

@@ -1,5 +1,11 @@
-"""Written music as other programs hold it: parts of measures and notes, not yet trees."""
+"""Defines written music as other programs hold it: parts of measures and notes, not yet trees.
 
+The readers of MusicXML and of music21 streams fill in these records, and the rest of `importing`
+changes them in place on the way to a score. Times are in whole notes from the start of their
+measure, and measures and staves are counted from 0.
+"""
+
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -13,10 +19,13 @@ from rtedit.rhythm.sound import Pitch, Sound
 from rtedit.rhythm.staff_state import StaffState
 from rtedit.rhythm.tempo import Tempo
 
+WarnAtMeasure = Callable[[str, int], None]
+"""Takes a warning and the index of the measure that it is about."""
+
 
 @dataclass(eq=False)
 class ImportedTuplet:
-    """One tuplet. All the notes under it share this object."""
+    """One tuplet, with its `numbers` if the source gives them. Its notes share this object."""
 
     numbers: tuple[int, int] | None = None
     look: TupletLook | None = None
@@ -28,7 +37,11 @@ class ImportedTuplet:
 
 @dataclass(slots=True, eq=False)
 class ImportedNote:
-    """One pitch of a chord, an unpitched note, or a rest. A grace note lasts nothing."""
+    """One notehead of the source, called a head: a pitch of a chord, an unpitched note, or a rest.
+
+    A rest has no `sound`, and a grace note lasts nothing. `voice` is the source's name for its
+    voice. `tied_from` and `tied_to` are the ties that the source marks, which may lead nowhere.
+    """
 
     measure: int
     onset: Fraction
@@ -37,15 +50,15 @@ class ImportedNote:
     voice: str = ""
     staff: int = 0
     in_chord: bool = False
-    """It belongs with the head before it."""
+    """It is on one stem with the head before it."""
     tied_from: bool = False
     tied_to: bool = False
     modification: tuple[int, int] = (1, 1)
-    """So many of its written value take the time of so many."""
+    """The product of the ratios of its tuplets: (3, 2) if three take the time of two."""
     unit: Fraction | None = None
     """The value in which that is counted, where it is not the head's own."""
     brackets: tuple[ImportedTuplet, ...] = ()
-    """From the outermost in."""
+    """The tuplets that it is in, from the outermost in."""
     beams_on: int = 0
     """How many beams go on to the next note."""
     marks: tuple[NoteMark, ...] = ()
@@ -63,12 +76,22 @@ class ImportedNote:
     end: int = 0
     """These two are in the ticks of its measure, once those are counted."""
 
+    @property
+    def release(self) -> Fraction:
+        """When it ends, in whole notes from the start of its measure."""
+        return self.onset + self.duration
+
     def continuation(self, measure: int, onset: Fraction, duration: Fraction) -> "ImportedNote":
-        """Return a head that holds this one on, and tie this one to it."""
+        """Return a head at this place that prolongs this one, and tie this one to it."""
         held = replace(self, measure=measure, onset=onset, duration=duration, marks=())
         held.shows_accidental = False
         held.tied_from = self.tied_to = self.sound is not None
         return held
+
+
+def extent_of(heads: Iterable[ImportedNote]) -> Fraction:
+    """Return how far these heads reach into their measure. A whole-bar rest does not count."""
+    return max((head.release for head in heads if not head.fills_bar), default=Fraction(0))
 
 
 class StaffMark(NamedTuple):
@@ -82,7 +105,7 @@ class StaffMark(NamedTuple):
 
 
 class Modulation(NamedTuple):
-    """From `onset` on, the value `new` lasts as long as the value `old` did before."""
+    """A metric modulation: from `onset` on, the value `new` lasts as long as `old` did before."""
 
     old: Fraction
     new: Fraction
@@ -90,7 +113,10 @@ class Modulation(NamedTuple):
 
 
 class GradualChange(NamedTuple):
-    """The tempo at `onset` changes gradually. It `reaches` so many quarters, or the next tempo."""
+    """A gradual change of the tempo that stands at `onset`.
+
+    It `reaches` so many quarters a minute, or with None the speed of the next tempo.
+    """
 
     onset: Fraction
     reaches: Fraction | None = None
@@ -98,12 +124,15 @@ class GradualChange(NamedTuple):
 
 @dataclass
 class ImportedMeasure:
+    """One measure of a part, with all but its notes. With no `signature` it has no metre."""
+
     signature: Signature | None
     extent: Fraction = Fraction(0)
     """How far its notes reach. A whole-bar rest does not count."""
     rest: Fraction = Fraction(0)
     """The length of its whole-bar rest, if it has one."""
     implicit: bool = False
+    """The source says that it is not counted, as a pickup is not."""
     tempos: list[Tempo] = field(default_factory=list)
     modulations: list[Modulation] = field(default_factory=list)
     gradual_changes: list[GradualChange] = field(default_factory=list)
@@ -112,12 +141,23 @@ class ImportedMeasure:
     staff_signatures: dict[int, Signature] = field(default_factory=dict)
     """Those of the staves that have their own."""
     number: str | None = None
+    """Its number as the source prints it, if that is known."""
     repeated: dict[int, int] = field(default_factory=dict)
     """For each staff that shows a repeat-bar sign, how many bars back its music is."""
+
+    @property
+    def is_overfull(self) -> bool:
+        """Whether its notes reach past what its signature holds."""
+        if self.signature is None:
+            return False
+        ticks, whole = self.extent.as_integer_ratio()
+        return ticks * self.signature.denominator > self.signature.numerator * whole
 
 
 @dataclass(eq=False)
 class ImportedPart:
+    """One player's music: its measures, and the `heads` of all its voices in the source's order."""
+
     part: Part
     measures: list[ImportedMeasure] = field(default_factory=list)
     heads: list[ImportedNote] = field(default_factory=list)
