@@ -1,4 +1,4 @@
-"""A text editor that marks a fault where it is."""
+"""A text editor for styles and grammars, which marks an error where it is."""
 
 from PySide6.QtGui import QTextCharFormat, QTextCursor, QTextFormat
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QWidget
@@ -9,6 +9,8 @@ from rtedit.gui.widgets import Label, column, monospaced, sentence
 
 
 class CodeEditor(QWidget):
+    """A plain text editor with a message under it. `name` is what a screen reader calls it."""
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.edit = QPlainTextEdit()
@@ -24,29 +26,34 @@ class CodeEditor(QWidget):
         return self.edit.toPlainText()
 
     def mark(self, error: RteditError | None, otherwise: str = "") -> None:
+        """Show an error and mark its place. With None, clear the mark and show `otherwise`."""
         self.message.say(sentence(str(error)) if error else otherwise, is_error=error is not None)
-        marks = []
-        block = (
-            self.edit.document().findBlockByNumber((error.line or 0) - 1)
-            if error and not error.source
-            else None
-        )
-        if error and block and block.isValid():
-            colour = colours(self.palette()).error
-            line, word = QTextEdit.ExtraSelection(), QTextEdit.ExtraSelection()
-            band, squiggle = QTextCharFormat(), QTextCharFormat()
-            band.setBackground(tinted(colour, 0.15))
-            band.setProperty(QTextFormat.Property.FullWidthSelection, True)
-            squiggle.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
-            squiggle.setUnderlineColor(colour)
-            cursor = QTextCursor(block)
-            cursor.setPosition(
-                block.position() + max(min((error.column or 1), block.length() - 1) - 1, 0)
-            )
-            line.format, line.cursor = band, QTextCursor(cursor)
-            cursor.movePosition(
-                QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor
-            )
-            word.format, word.cursor = squiggle, cursor
-            marks = [line, word]
-        self.edit.setExtraSelections(marks)
+        cursor = self._cursor_at(error) if error else None
+        self.edit.setExtraSelections(self._highlights(cursor) if cursor else [])
+
+    def _cursor_at(self, error: RteditError) -> QTextCursor | None:
+        """Return a cursor at an error, or None if it has no line or is in another file."""
+        if error.source or not error.line:
+            return None
+        line = self.edit.document().findBlockByNumber(error.line - 1)
+        if not line.isValid():
+            return None
+        # Columns count from 1, and a block's length includes its line break.
+        offset = min(error.column or 1, line.length() - 1) - 1
+        cursor = QTextCursor(line)
+        cursor.setPosition(line.position() + max(offset, 0))
+        return cursor
+
+    def _highlights(self, cursor: QTextCursor) -> list[QTextEdit.ExtraSelection]:
+        """Return a band behind the cursor's line, and a wavy line from the cursor to its end."""
+        colour = colours(self.palette()).error
+        band, wave = QTextCharFormat(), QTextCharFormat()
+        band.setBackground(tinted(colour, 0.15))
+        band.setProperty(QTextFormat.Property.FullWidthSelection, True)
+        wave.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
+        wave.setUnderlineColor(colour)
+        line, rest = QTextEdit.ExtraSelection(), QTextEdit.ExtraSelection()
+        line.format, line.cursor = band, QTextCursor(cursor)
+        cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
+        rest.format, rest.cursor = wave, cursor
+        return [line, rest]

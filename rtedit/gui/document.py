@@ -1,4 +1,9 @@
-"""The score being edited, the one selection, and the history of both."""
+"""The score being edited, the one selection, and the history of both.
+
+Every change goes through the `Document`, as an `Edit` that returns a new score. The views and
+panels listen to its signals. Since scores are immutable, a step of the history is just the states
+before and after it.
+"""
 
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -13,7 +18,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from rtedit._errors import RteditError
 from rtedit.editing.linking import with_true_links
-from rtedit.gui.jobs import Job, Jobs, Latest
+from rtedit.gui.jobs import BackgroundJob, Jobs, Latest
 from rtedit.rhythm.mark_selection import MarkPlace
 from rtedit.rhythm.ranges import after_note, selection_between
 from rtedit.rhythm.score import Score
@@ -24,29 +29,40 @@ from rtedit.styles.style import Style
 from rtedit.terms.term import Term
 
 Edit = Callable[[Score, Selection], Edited]
+"""Returns the new score and selection, or raises `RteditError` to say why it refuses.
 
+It may run in another thread, and more than once, so it must not touch the window.
+"""
+
+HISTORY_LIMIT = 1000
+"""How many steps can be undone. Older ones are forgotten, so that memory does not grow for ever."""
 _LONGEST_WAIT = 2.0
 """Seconds for which a command waits for the edit before it."""
 
 
 class DocumentState(NamedTuple):
+    """All that Undo brings back: the score, the selection, and what is known about it."""
+
     score: Score
     selection: Selection
     term: Term | None = None
-    """The selected bar's ranked tree, if rules led to it: a bar has other readings too."""
+    """The selected bar's ranked tree, if rules led to it: a bar has other ranked forms too."""
     typed: Selection | None = None
     """The note that was just typed. The selection has moved on from it, if any note follows."""
 
 
 class DragPayload(Protocol):
-    """Something being dragged over the score and the tree."""
+    """Something being dragged over the score and the tree. `dragging` has the kinds."""
 
     @property
-    def label(self) -> str: ...
+    def label(self) -> str:
+        """The name of the step that a drop adds to the history."""
 
-    def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]: ...
+    def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]:
+        """Return the places in one bar of one voice where this can be dropped."""
 
-    def dropped(self, score: Score, place: Selection, *, copy: bool) -> Edited: ...
+    def dropped(self, score: Score, place: Selection, *, copy: bool) -> Edited:
+        """Return the result of a drop on `place`. With `copy`, dragged music also stays behind."""
 
 
 class SideEffect(Protocol):
@@ -58,23 +74,33 @@ class SideEffect(Protocol):
 
 
 class Document(QObject):
+    """An open score with its selection and its history.
+
+    A preview is the result of an edit that is shown but not made. The views draw `shown`, which is
+    the preview if there is one, while `score` and `selection` are always the real ones.
+    """
+
     changed = Signal()
-    """The score or the selection, or what is previewed in their place."""
+    """What is `shown` has changed, or another mark is selected."""
     committed = Signal()
-    """The score or the selection itself."""
+    """The real score or selection has been set."""
     opened = Signal()
+    """Another score has been opened."""
     payload_changed = Signal()
+    """A drag has begun or ended."""
     notice = Signal(str)
+    """Carries a message for the status bar. Anyone may emit it."""
 
     def __init__(self, score: Score, jobs: Jobs) -> None:
         super().__init__(jobs.parent())
-        self.history = QUndoStack(self)
+        self.history = QUndoStack(self, undoLimit=HISTORY_LIMIT)
         self.path: Path | None = None
         """Where Save writes. An imported file is never written over, so it gives only a `name`."""
         self.name = "Untitled"
         self.opening = 0
         """Counts the scores opened, so that late work can tell that its own is gone."""
         self.payload: DragPayload | None = None
+        """What is being dragged, if anything is."""
         self.mark: MarkPlace | None = None
         """The mark that is selected, until the score or the selection changes."""
         self._jobs = jobs
@@ -82,9 +108,9 @@ class Document(QObject):
         self._anchor = self._cursor = Selection()
         self._preview: Edited | None = None
         self._previewing = Latest()
-        self._editing: Job | None = None
+        self._editing: BackgroundJob | None = None
         self._waiting: deque[Callable[[], object]] = deque()
-        jobs.changed.connect(self._catch_up)
+        jobs.changed.connect(self._run_waiting_commands)
 
     @property
     def score(self) -> Score:
@@ -96,10 +122,12 @@ class Document(QObject):
 
     @property
     def term(self) -> Term | None:
+        """The selected bar's ranked tree if rules led to it, and otherwise None."""
         return self._state.term
 
     @property
     def typed(self) -> Selection | None:
+        """The note that was just typed, or None once the selection has been moved."""
         return self._state.typed
 
     @property
@@ -109,6 +137,7 @@ class Document(QObject):
 
     @property
     def shown(self) -> Edited:
+        """The preview if there is one, and otherwise the score and the selection."""
         return self._preview or Edited(self.score, self.selection)
 
     @property
@@ -117,35 +146,42 @@ class Document(QObject):
 
     @property
     def style(self) -> Style:
+        """The score's style, or the default style if the score's cannot be read."""
         try:
             return style_of(self.score)
         except RteditError:
-            return load_style()  # Opening the score has reported the fault.
+            return load_style()  # Opening the score has reported the error.
 
     def open(
         self, score: Score, name: str, path: Path | None = None, *, saved: bool = True
     ) -> None:
+        """Replace the score and clear the history, without asking the user.
+
+        `path` is the file to which Save writes, or None if Save must ask. A score that is not
+        `saved` counts as changed from the start.
+        """
         self.path, self.name, self.opening = path, name, self.opening + 1
         self.history.clear()
         if not saved:
             self.history.resetClean()
-        self._restore(DocumentState(score, Selection()))
+        self._set_state(DocumentState(score, Selection()))
         self.opened.emit()
 
     def select(self, selection: Selection, *, extend: bool = False) -> None:
-        selection = nearest_valid(self.score, selection)
-        anchor = self._anchor if extend else selection
-        reach = selection_between(self.score, anchor, selection) if extend else selection
-        same_bar = (reach.voice, reach.bar) == (self.selection.voice, self.selection.bar)
-        self._restore(
-            DocumentState(self.score, reach, self.term if same_bar else None), (anchor, selection)
-        )
+        """Select the nearest place that exists, or with `extend` everything up to that place."""
+        cursor = nearest_valid(self.score, selection)
+        anchor = self._anchor if extend else cursor
+        new = selection_between(self.score, anchor, cursor) if extend else cursor
+        is_same_bar = (new.voice, new.bar) == (self.selection.voice, self.selection.bar)
+        term = self.term if is_same_bar else None
+        self._set_state(DocumentState(self.score, new, term), (anchor, cursor))
 
     def show_found(self, places: Selection, origin: Selection) -> None:
         """Select all the places that a search found, and keep the view where it began."""
-        self._restore(DocumentState(self.score, places), (origin, origin))
+        self._set_state(DocumentState(self.score, places), (origin, origin))
 
     def select_mark(self, place: MarkPlace) -> None:
+        """Select a mark, and leave the selection of notes as it is."""
         self.mark = place
         self.changed.emit()
 
@@ -155,10 +191,14 @@ class Document(QObject):
         This keeps keys that are typed ahead from being lost. A command waits two seconds at most.
         """
         self._waiting.append(action)
-        self._catch_up()
+        self._run_waiting_commands()
 
     def perform(self, label: str, edit: Edit, then: Callable[[], object] = lambda: None) -> None:
-        """Make an edit one step of the history. If it is refused, the user is told why."""
+        """Make an edit one step of the history, under the name `label`, and then call `then`.
+
+        A slow edit goes on in the background. If the edit is refused, the user is told why, and
+        `then` is not called.
+        """
 
         def finish(edited: Edited) -> None:
             self.apply(label, edited)
@@ -172,7 +212,10 @@ class Document(QObject):
         edit: Edit,
         next_place: Callable[[Score, Selection], Selection | None] = after_note,
     ) -> None:
-        """Make an edit that writes and selects one note, and move on to the next place."""
+        """Make an edit that writes and selects one note, and then select the place after that note.
+
+        `next_place` returns that place, or None if the selection is to stay on the note.
+        """
 
         def finish(edited: Edited) -> None:
             following = next_place(*edited) or replace(edited.selection, head=None)
@@ -188,7 +231,11 @@ class Document(QObject):
         )
 
     def aimed_at_typed_note(self, edit: Edit) -> Edit:
-        """Return the edit as it acts on the note that was just typed. It must keep the tree."""
+        """Return an edit that acts on the note just typed, if there is one, and keeps the
+        selection.
+
+        The given edit must not change the tree, or the selection might no longer exist.
+        """
         if not (typed := self.typed):
             return edit
         return lambda score, selection: Edited(edit(score, typed).score, selection)
@@ -203,20 +250,20 @@ class Document(QObject):
         side_effect: SideEffect | None = None,
         typed: Selection | None = None,
     ) -> None:
-        """Successive edits with the same `gesture` are one step of the history."""
-        edited = edited._replace(score=with_true_links(self.score, edited.score))
-        after = DocumentState(*edited, term, typed)
-        if edited.score == self.score and term in (None, self.term):
-            self._restore(
-                DocumentState(
-                    self.score,
-                    edited.selection,
-                    self.term if edited.selection == self.selection else None,
-                    typed,
-                )
-            )
-        else:
-            self.history.push(_Step(label, self._state, after, self._restore, gesture, side_effect))
+        """Add the result of an edit to the history, unless it changes nothing but the selection.
+
+        Successive results with the very same `gesture` object are one step, as when an edge is
+        dragged. `term` and `typed` are explained in `DocumentState`.
+        """
+        score, selection = with_true_links(self.score, edited.score), edited.selection
+        if score == self.score and term in (None, self.term):
+            kept_term = self.term if selection == self.selection else None
+            self._set_state(DocumentState(self.score, selection, kept_term, typed))
+            return
+        after = DocumentState(score, selection, term, typed)
+        self.history.push(
+            _HistoryStep(label, self._state, after, self._set_state, gesture, side_effect)
+        )
 
     def preview(
         self,
@@ -224,30 +271,36 @@ class Document(QObject):
         failed: Callable[[str], object] = lambda _: None,
         shown: Callable[[Edited], object] = lambda _: None,
     ) -> None:
-        """Show what an edit would do, or with None go back to the score itself."""
+        """Show what an edit would do, or with None go back to the score itself.
+
+        `shown` gets the result once it is on view, and `failed` gets the cause if the edit is
+        refused.
+        """
         score, selection = self.score, self.selection
 
         def show(edited: Edited) -> None:
-            self._show(edited._replace(score=with_true_links(score, edited.score)))
+            self._show_preview(edited._replace(score=with_true_links(score, edited.score)))
             shown(edited)
 
         def fail(cause: str) -> None:
-            self._show(None)
+            self._show_preview(None)
             failed(cause)
 
         self._previewing.cancel()
         if edit is None:
-            self._show(None)
+            self._show_preview(None)
         else:
             self._previewing.replace(
                 self._jobs.attempt(lambda: edit(score, selection), show, "Previewing", fail)
             )
 
     def carry(self, payload: DragPayload | None) -> None:
+        """Tell the views what is being dragged, or with None that the drag has ended."""
         self.payload = payload
         self.payload_changed.emit()
 
     def _attempt(self, label: str, edit: Edit, finish: Callable[[Edited], object]) -> None:
+        """Work out an edit, and pass the result to `finish` if the score is still the same."""
         score, selection = self.score, self.selection
 
         def done(edited: Edited) -> None:
@@ -258,7 +311,7 @@ class Document(QObject):
 
         self.preview(None)
         work = partial(edit, score, selection)
-        # Starting a job tells `_catch_up`, which must not run a command before it knows the job.
+        # Starting a job calls `_run_waiting_commands`, which must find none before it has the job.
         waiting, self._waiting = self._waiting, deque()
         try:
             self._editing = self._jobs.attempt(work, done, label, self.notice.emit)
@@ -266,29 +319,34 @@ class Document(QObject):
             self._waiting.extendleft(reversed(waiting))
         if self._editing:
             # A little later than the wait ends, since a timer may fire early.
-            QTimer.singleShot(round(1100 * _LONGEST_WAIT), self, self._catch_up)
+            QTimer.singleShot(round(1100 * _LONGEST_WAIT), self, self._run_waiting_commands)
 
-    def _catch_up(self) -> None:
+    def _run_waiting_commands(self) -> None:
+        """Run the commands that are waiting, until one of them has to wait for an edit."""
         while self._waiting:
             job = self._editing
             if job and job in self._jobs.running and monotonic() - job.began < _LONGEST_WAIT:
                 return
             self._waiting.popleft()()
 
-    def _show(self, preview: Edited | None) -> None:
+    def _show_preview(self, preview: Edited | None) -> None:
         if preview is not self._preview:
             self._preview = preview
             self.changed.emit()
 
-    def _restore(
+    def _set_state(
         self, state: DocumentState, ends: tuple[Selection, Selection] | None = None
     ) -> None:
+        """Make `state` the real one, and drop any preview.
+
+        `ends` are the selection's anchor, from which it is extended, and its cursor.
+        """
         self._previewing.cancel()
         # An edit that keeps the selection also keeps the end from which it is extended.
         if (
             ends is None
             and state.selection == self.selection
-            and _holds(state.score, (self._anchor, self._cursor))
+            and _all_exist(state.score, (self._anchor, self._cursor))
         ):
             ends = self._anchor, self._cursor
         self._state, self._preview, self.mark = state, None, None
@@ -297,11 +355,13 @@ class Document(QObject):
         self.committed.emit()
 
 
-def _holds(score: Score, places: Iterable[Selection]) -> bool:
+def _all_exist(score: Score, places: Iterable[Selection]) -> bool:
     return all(nearest_valid(score, place) == place for place in places)
 
 
-class _Step(QUndoCommand):
+class _HistoryStep(QUndoCommand):
+    """One step of the history, which passes the state before it or after it to `restore`."""
+
     def __init__(
         self,
         label: str,
@@ -312,24 +372,25 @@ class _Step(QUndoCommand):
         side_effect: SideEffect | None,
     ) -> None:
         super().__init__(label)
-        self._before, self._after, self._restore, self._gesture = before, after, restore, gesture
+        self._before, self._after, self._set_state, self._gesture = before, after, restore, gesture
         self._side_effect = side_effect
 
     def undo(self) -> None:
         if self._side_effect:
             self._side_effect.undo()
-        self._restore(self._before)
+        self._set_state(self._before)
 
     def redo(self) -> None:
         if self._side_effect:
             self._side_effect.redo()
-        self._restore(self._after)
+        self._set_state(self._after)
 
     def id(self) -> int:
+        # Qt offers to merge only steps that have the same id, and never those with -1.
         return -1 if self._gesture is None else 1
 
     def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Step) or other._gesture is not self._gesture:
+        if not isinstance(other, _HistoryStep) or other._gesture is not self._gesture:
             return False
         self._after = other._after
         self.setObsolete(self._after.score == self._before.score)

@@ -1,10 +1,15 @@
-"""What can be dragged onto the score or the tree: a card, a cell, or a part of the tree."""
+"""What can be dragged onto the score or the tree: a card, a cell, or a part of the tree.
+
+Each class is a `DragPayload`, which knows where it can be dropped and what the drop does. The
+payload stays in the `Document`, and Qt's drag carries only `MIME_TYPE`.
+"""
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 from PySide6.QtCore import QMimeData, QPoint, Qt
@@ -27,11 +32,11 @@ from rtedit.search.passage import Passage
 from rtedit.search.places import places_like
 from rtedit.search.restyle import respell
 
-MIME_TYPE = "application/x-rtedit-cargo"
+MIME_TYPE = "application/x-rtedit-payload"
 
 
 class CardPayload(ABC):
-    """A card. The places where it fits are lit while it is dragged."""
+    """The payload of a card. The places where it fits are lit while it is dragged."""
 
     label: str
 
@@ -44,9 +49,11 @@ class CardPayload(ABC):
 
 @dataclass(frozen=True)
 class SpellingPayload(CardPayload):
-    """Fits wherever the rhythm is that of the passage it was found for.
+    """A card with another notation of a passage, which fits wherever that rhythm occurs.
 
-    Used on a selection of several runs, it goes to each place among them that has the rhythm.
+    `origin` is where the `passage` is in the score, and `nodes` and `grouping` are the new
+    notation. Used on a selection of several runs, the card goes to each place among them that has
+    the rhythm.
     """
 
     origin: Selection
@@ -64,14 +71,14 @@ class SpellingPayload(CardPayload):
         if not place.more:
             return respell(score, place, self.nodes, self.grouping)
         selected = ranges_of(score, place)
-        places = [each for each in occurrences(score, self.passage) if _is_among(each, selected)]
+        places = [found for found in occurrences(score, self.passage) if _is_among(found, selected)]
         respelled = respell_all(score, places, self.nodes, self.grouping, self.passage)
         return Edited(respelled, selection_of(respelled, selected))
 
 
 @dataclass(frozen=True)
 class PassagePayload(CardPayload):
-    """Fits only the `bars` that it was found for, and makes the same `edit` on any of them."""
+    """A card that fits only the `bars` that it was found for, and makes one `edit` on them."""
 
     bars: Selection
     edit: Callable[[Score], Edited]
@@ -85,11 +92,13 @@ class PassagePayload(CardPayload):
 
 
 def other_bar(place: Selection, bar: Bar, label: str) -> PassagePayload:
-    """Return the cargo of a card that puts a bar with another sound in the place of one."""
+    """Return the payload of a card that replaces the bar at `place` with another rhythm."""
     return PassagePayload(place, lambda score: replace_bars(score, place, [bar]), label)
 
 
 class CellPayload(NamedTuple):
+    """A rhythmic cell, which gives any node that it is dropped on the proportions of `nodes`."""
+
     nodes: tuple[Node, ...]
     label: str = "Insert Cell"
 
@@ -101,21 +110,23 @@ class CellPayload(NamedTuple):
 
 
 class SubtreePayload(NamedTuple):
+    """The nodes at `source`, which can be moved or copied onto any node outside them."""
+
     source: Selection
     label: str = "Drag"
 
     def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]:
-        return (
-            p for p in _every_node(score, voice, bar) if not self.source.covers(voice, p.address)
-        )
+        nodes = _every_node(score, voice, bar)
+        return (place for place in nodes if not self.source.covers(voice, place.address))
 
     def dropped(self, score: Score, place: Selection, *, copy: bool) -> Edited:
         return move(score, self.source, place, copy=copy)
 
 
 def _is_among(wanted: TimeRange, ranges: list[TimeRange]) -> bool:
-    """Whether one of the ranges, which are in order, holds the wanted one."""
-    index = bisect_right(ranges, wanted[:2], key=lambda each: each[:2]) - 1
+    """Return whether one of the ranges, which are in order of voice and time, holds `wanted`."""
+    beginning = attrgetter("voice", "start")
+    index = bisect_right(ranges, beginning(wanted), key=beginning) - 1
     return index >= 0 and ranges[index].voice == wanted.voice and wanted.end <= ranges[index].end
 
 
@@ -126,7 +137,10 @@ def _every_node(score: Score, voice: int, bar: int) -> list[Selection]:
 def drag(
     source: QWidget, document: Document, payload: DragPayload | None, picture: QPixmap | None = None
 ) -> None:
-    """Run a drag until it is dropped or Esc cancels it. The cargo never leaves the process."""
+    """Run a drag from a widget until it is dropped or Esc cancels it.
+
+    The `picture` follows the pointer. The payload never leaves the process.
+    """
     data = QMimeData()
     data.setData(MIME_TYPE, b"1")
     action = QDrag(source)

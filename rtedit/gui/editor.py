@@ -1,140 +1,117 @@
-"""The parts of one window, wired together. Commands reach everything through this.
+"""Builds the components of one window, lays them out, and connects their signals.
 
-A part that starts hidden is loaded and built when it is first shown.
+This is the only module that knows them all, and only `window` imports it. Every other module is
+handed the few components that it uses. A panel that starts hidden is loaded when it is first shown.
 """
 
-from functools import cached_property, partial
-from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
 from rtedit.gui.canvas.score_view import ScoreView
 from rtedit.gui.canvas.splitter import ScoreAndTree
 from rtedit.gui.canvas.tree_view import TreeView
 from rtedit.gui.canvas.view_model import ViewModel
-from rtedit.gui.docks import LazyDock
+from rtedit.gui.command_state import CommandState
+from rtedit.gui.commands.menus import Menus
+from rtedit.gui.components import ActionTable, Components
+from rtedit.gui.docks import Docks, LazyDock
 from rtedit.gui.document import Document
 from rtedit.gui.files.autosave import Autosave
 from rtedit.gui.files.file_manager import FileManager
+from rtedit.gui.files.opening import FileOpener
 from rtedit.gui.jobs import Jobs
-from rtedit.gui.midi.preferences import Preferences
+from rtedit.gui.midi.lazy_session import LazyMidiSession
 from rtedit.gui.note_entry import NoteEntry
 from rtedit.gui.playback.player import Player
 from rtedit.gui.rewrite.panel import RewritePanel
-from rtedit.gui.status import Status
+from rtedit.gui.status import StatusBar
 from rtedit.gui.text_line import TextLine
-from rtedit.gui.theme import THEME_KEY, THEMES
-from rtedit.gui.widgets import column, inform, settings
+from rtedit.gui.toolbar import Toolbar
+from rtedit.gui.tree_pane import TreePane
+from rtedit.gui.widgets import column, inform
 from rtedit.rhythm.score import Score
-from rtedit.rhythm.selection import Selection
 
 if TYPE_CHECKING:
-    from rtedit.gui.canvas.ranked_view import RankedView
     from rtedit.gui.generating.panel import GeneratePanel
-    from rtedit.gui.midi.session import MidiSession
 
 _Area = Qt.DockWidgetArea
+# The sizes, in pixels, with which the docks first open.
+_REWRITE_WIDTH, _VOICES_WIDTH, _GENERATE_HEIGHT = 340, 260, 340
 
 
 class Editor:
+    """Everything inside one main window, which begins by showing `score`."""
+
     def __init__(self, window: QMainWindow, score: Score) -> None:
         self.window = window
-        self.actions: dict[str, QAction] = {}
-        self.theme = str(settings().value(THEME_KEY, THEMES[0]))
         self.jobs = Jobs(window)
         self.document = Document(score, self.jobs)
         self.entry = NoteEntry(self.document)
-        self.inserts = False
-        """Whether pasted music pushes the later music on."""
-        self.note_to_meet: Selection | None = None
-        """The first note picked for Meet Here, until the second is or the score changes."""
+        self.command_state = CommandState(self.document)
         self.view_model = ViewModel(self.document, self.jobs)
         self.file_manager = FileManager(window, self.document, self.jobs)
         self.autosave = Autosave(self.document, self.jobs)
         self.player = Player(self.view_model, self.jobs)
-        self.midi: MidiSession | None = None
+        self.midi = LazyMidiSession(window, self.document, self.jobs, self.player, self.entry)
+
         self.score_view = ScoreView(self.view_model)
         self.tree_view = TreeView(self.view_model)
         self.panel = RewritePanel(self.document, self.jobs, self.player)
         self.text_line = TextLine(self.document)
-        self.status = Status(self.view_model, self.jobs)
-        self.trees = QStackedWidget()
-        self.splitter = ScoreAndTree(self.score_view, self.trees)
+        self.status = StatusBar(self.view_model, self.jobs)
+        self.tree_pane = TreePane(self.tree_view, self.document, self.jobs)
+        self.splitter = ScoreAndTree(self.score_view, self.tree_pane)
         self.panel_dock = QDockWidget("Rewrite", window)
         self._lay_out()
-        self.voices_dock = LazyDock(window, "Voices", _Area.LeftDockWidgetArea, self._voices)
+        self.voices_dock = LazyDock(window, "Voices", _Area.LeftDockWidgetArea, self._build_voices)
         self.generate_dock = LazyDock(
-            window, "Generate", _Area.BottomDockWidgetArea, self._generator
+            window, "Generate", _Area.BottomDockWidgetArea, self._build_generate_panel
         )
-        self.jobs.failed.connect(
-            lambda cause: inform(window, "That could not be done.", cause, is_error=True)
+        self.docks = Docks(self.panel_dock, self.voices_dock, self.generate_dock)
+        self.opener = FileOpener(
+            window,
+            self.file_manager,
+            self.jobs,
+            self.player,
+            open_style=lambda path: self.panel.chooser.open_file(str(path)),
+            open_generator=self._open_generator,
         )
-        self.entry.changed.connect(self.show_modes)
-        self.document.history.indexChanged.connect(lambda: self.wait_to_meet(None))
-        self.document.opened.connect(lambda: self.wait_to_meet(None))
-        for canvas in (self.score_view, self.tree_view):
-            canvas.installEventFilter(self.entry)
-        self.tree_view.scrolled.connect(self.score_view.scroll_sideways)
-        self.text_line.finished.connect(self.score_view.setFocus)
-        self.panel.rules.chosen.connect(lambda use: self.ranked_view.offer(use))
-        self.panel.rules.list.used.connect(lambda: self.ranked_view.apply_here())
-        self.panel.tabs.currentChanged.connect(
-            lambda: self.show_ranked(self.panel.tabs.currentWidget() is self.panel.rules)
+
+        self.actions = ActionTable()
+        self.components = self._gather_components()
+        self.menus = Menus(
+            window, self.document, self.components, self.actions, (self.score_view, self.tree_view)
         )
-        if Preferences.load().has_ports:
-            # It is loaded in the background, so that the window opens as quickly as without it.
-            load = partial(import_module, "rtedit.gui.midi.session")
-            self.jobs.start(load, lambda _: self.start_midi())
+        window.addToolBar(Toolbar(self.actions, self.player))
+        self._connect_views()
+        self._connect_menus()
 
-    @property
-    def is_ranked(self) -> bool:
-        return self.trees.currentWidget() is not self.tree_view
-
-    def show_modes(self) -> None:
-        recording = self.midi.recorder.description if self.midi else ""
-        meeting = "picking the note to meet" if self.note_to_meet else ""
-        modes = (self.entry.description, "insert mode" if self.inserts else "", recording, meeting)
-        self.status.show_modes(", ".join(filter(None, modes)))
-
-    def wait_to_meet(self, note: Selection | None) -> None:
-        if note != self.note_to_meet:
-            self.note_to_meet = note
-            self.show_modes()
-
-    def start_midi(self) -> "MidiSession":
-        """Return the window's MIDI side, which is loaded and connected on the first call."""
-        from rtedit.gui.midi.session import MidiSession
-
-        self.midi = self.midi or MidiSession(self)
-        return self.midi
-
-    def show_ranked(self, ranked: bool) -> None:
-        self.trees.setCurrentWidget(self.ranked_view if ranked else self.tree_view)
-
-    @cached_property
-    def ranked_view(self) -> "RankedView":
-        from rtedit.gui.canvas.ranked_view import RankedView
-
-        self.trees.addWidget(view := RankedView(self.document, self.jobs))
-        return view
-
-    def _voices(self) -> QWidget:
-        from rtedit.gui.voices import VoiceList
-
-        self.window.resizeDocks([self.voices_dock], [260], Qt.Orientation.Horizontal)
-        return VoiceList(self.document)
-
-    def _generator(self) -> "GeneratePanel":
-        from rtedit.gui.generating.panel import GeneratePanel
-
-        self.window.resizeDocks([self.generate_dock], [340], Qt.Orientation.Vertical)
-        return GeneratePanel(self)
+    def _gather_components(self) -> Components:
+        """Return all that a command may ask for."""
+        by_own_type = (
+            self.actions,
+            self.command_state,
+            self.docks,
+            self.document,
+            self.entry,
+            self.file_manager,
+            self.jobs,
+            self.midi,
+            self.opener,
+            self.panel,
+            self.player,
+            self.score_view,
+            self.text_line,
+            self.tree_pane,
+            self.view_model,
+        )
+        by_type: dict[type, object] = {type(component): component for component in by_own_type}
+        return Components({QMainWindow: self.window, **by_type})
 
     def _lay_out(self) -> None:
-        self.trees.addWidget(self.tree_view)
         centre = QWidget()
         self.centre = column(self.splitter, self.text_line, on=centre, margin=0)
         self.centre.setStretch(0, 1)
@@ -144,4 +121,62 @@ class Editor:
         self.panel_dock.setObjectName("Rewrite")
         self.panel_dock.setWidget(self.panel)
         self.window.addDockWidget(_Area.RightDockWidgetArea, self.panel_dock)
-        self.window.resizeDocks([self.panel_dock], [340], Qt.Orientation.Horizontal)
+        self.window.resizeDocks([self.panel_dock], [_REWRITE_WIDTH], Qt.Orientation.Horizontal)
+
+    def _connect_views(self) -> None:
+        window, panel, trees = self.window, self.panel, self.tree_pane
+        self.jobs.failed.connect(
+            lambda cause: inform(window, "That could not be done.", cause, is_error=True)
+        )
+        self.entry.changed.connect(self._show_modes)
+        self.command_state.modes_changed.connect(self._show_modes)
+        self.midi.recording_changed.connect(self._show_modes)
+        for canvas in (self.score_view, self.tree_view):
+            canvas.installEventFilter(self.entry)
+        self.tree_view.scrolled.connect(self.score_view.scroll_sideways)
+        self.text_line.finished.connect(self.score_view.setFocus)
+        panel.rules.chosen.connect(lambda use: trees.ranked_view.offer(use))
+        panel.rules.list.used.connect(lambda: trees.ranked_view.apply_here())
+        panel.tabs.currentChanged.connect(
+            lambda: trees.show_ranked(panel.tabs.currentWidget() is panel.rules)
+        )
+
+    def _connect_menus(self) -> None:
+        # Each of these may change which commands are ticked or enabled.
+        for signal in (
+            self.document.committed,
+            self.document.history.indexChanged,
+            self.player.changed,
+            self.status.modes_changed,
+            self.tree_pane.currentChanged,
+            *(dock.visibilityChanged for dock in self.docks),
+        ):
+            signal.connect(self.menus.refresh)
+        for canvas in (self.score_view, self.tree_view):
+            canvas.menu_wanted.connect(self.menus.show_context_menu)
+        self.tree_view.activated.connect(self._edit_selected_node)
+
+    def _show_modes(self) -> None:
+        phrases = (self.entry.description, *self.command_state.descriptions, self.midi.description)
+        self.status.show_modes(", ".join(phrase for phrase in phrases if phrase))
+
+    def _edit_selected_node(self) -> None:
+        """Ask for the number that the selected node shows: a bar's signature, or else a weight."""
+        is_bar = not self.document.selection.path
+        self.actions["Signature" if is_bar else "Weight"].trigger()
+
+    def _open_generator(self, path: Path) -> None:
+        self.generate_dock.show()
+        self.generate_dock.panel.open(path)
+
+    def _build_voices(self) -> QWidget:
+        from rtedit.gui.voices import VoiceList
+
+        self.window.resizeDocks([self.voices_dock], [_VOICES_WIDTH], Qt.Orientation.Horizontal)
+        return VoiceList(self.document)
+
+    def _build_generate_panel(self) -> "GeneratePanel":
+        from rtedit.gui.generating.panel import GeneratePanel
+
+        self.window.resizeDocks([self.generate_dock], [_GENERATE_HEIGHT], Qt.Orientation.Vertical)
+        return GeneratePanel(self.document, self.jobs, self.player, self.file_manager)

@@ -1,4 +1,8 @@
-"""Work that may be slow runs in a thread, shows its progress, and can be cancelled."""
+"""Runs work that may be slow in a thread, where it shows its progress and can be cancelled.
+
+The work itself knows nothing of threads: it only calls `checkpoint` from `rtedit._progress` now and
+then. Its result is delivered in the window's thread.
+"""
 
 import sys
 import threading
@@ -17,9 +21,17 @@ T = TypeVar("T")
 
 _PATIENCE = 0.08
 """Seconds for which the window may wait for a result before the work moves to a thread."""
+_SHUTDOWN_SECONDS = 2
+"""How long a closing window waits for each cancelled job to end."""
 
 
-class Job:
+class BackgroundJob:
+    """One run of some work in a thread.
+
+    `title` names it in the status bar, or is None if it runs unseen. `share` is how much of it is
+    done, from 0 to 1, or None if that is unknown. `began` is a time on the monotonic clock.
+    """
+
     def __init__(self, title: str | None) -> None:
         self.title = title
         self.share: float | None = None
@@ -27,29 +39,35 @@ class Job:
         self.cancelled = False
 
     def cancel(self) -> None:
+        """Have the work stop at its next checkpoint, and deliver nothing."""
         self.cancelled = True
 
     def watch(self, share: float | None) -> None:
+        """Note the progress at a checkpoint, and raise `Cancelled` if the job is cancelled."""
         if self.cancelled:
             raise Cancelled
         if share is not None:
             self.share = share
 
 
-_current_job: ContextVar[Job] = ContextVar("job")
+_current_job: ContextVar[BackgroundJob] = ContextVar("job")
 
 
 class Jobs(QObject):
-    """Results and faults arrive in the window's thread. A cancelled job delivers nothing."""
+    """The component that starts a window's jobs and keeps those that are `running`.
+
+    Results and errors arrive in the window's thread. A cancelled job delivers nothing.
+    """
 
     changed = Signal()
+    """A job has started or ended."""
     failed = Signal(str)
-    """A fault that the job's starter did not ask to handle."""
+    """Carries the message of an error that the job's starter did not ask to handle."""
     _delivery = Signal(object)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.running: dict[Job, threading.Thread] = {}
+        self.running: dict[BackgroundJob, threading.Thread] = {}
         self._is_shut_down = False
         self._delivery.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
@@ -59,9 +77,14 @@ class Jobs(QObject):
         done: Callable[[T], object],
         title: str | None = None,
         failed: Callable[[str], object] | None = None,
-    ) -> Job:
-        """A job with a `title` shows in the status bar."""
-        job = Job(title)
+    ) -> BackgroundJob:
+        """Run `work` in a new thread, and pass its result to `done`.
+
+        If it raises `RteditError`, the message goes to `failed`, or with None to the signal of that
+        name. Any other exception goes to `sys.excepthook`. A job with a `title` shows in the status
+        bar.
+        """
+        job = BackgroundJob(title)
 
         def run() -> None:
             _current_job.set(job)
@@ -90,8 +113,12 @@ class Jobs(QObject):
         done: Callable[[T], object],
         title: str,
         failed: Callable[[str], object] | None = None,
-    ) -> Job | None:
-        """Do the work at once if it proves quick, or else start it again as a job."""
+    ) -> BackgroundJob | None:
+        """Do the work at once if it proves quick, or else start it again as a job.
+
+        Return that job, or None if `done` or `failed` has been called already. The work must be
+        safe to interrupt and to repeat.
+        """
         deadline = monotonic() + _PATIENCE
 
         def watch(_: float | None) -> None:
@@ -110,35 +137,44 @@ class Jobs(QObject):
         return None
 
     def post(self, action: Callable[[], object]) -> None:
-        """From a job's thread: run `action` in the window's, unless the job is cancelled."""
+        """From a job's thread, have `action` run in the window's, unless the job is cancelled
+        first.
+        """
         job = _current_job.get()
-        self._delivery.emit(lambda: job.cancelled or action())
+
+        def run_unless_cancelled() -> None:
+            if not job.cancelled:
+                action()
+
+        self._delivery.emit(run_unless_cancelled)
 
     def shut_down(self) -> None:
+        """Cancel all the jobs, wait a little for them to end, and start no more."""
         self._is_shut_down = True
         for job in self.running:
             job.cancel()
         for thread in self.running.values():
-            thread.join(2)
+            thread.join(_SHUTDOWN_SECONDS)
 
     def _deliver(self, action: Callable[[], object]) -> None:
         action()
 
-    def _finish(self, job: Job) -> None:
+    def _finish(self, job: BackgroundJob) -> None:
         del self.running[job]
         self.changed.emit()
 
 
 class Latest:
-    """Holds the one job whose result is still wanted."""
+    """A holder for the one job of a series whose result is still wanted, such as a preview."""
 
     def __init__(self) -> None:
-        self.job: Job | None = None
+        self.job: BackgroundJob | None = None
 
     def cancel(self) -> None:
         self.replace(None)
 
-    def replace(self, job: Job | None) -> None:
+    def replace(self, job: BackgroundJob | None) -> None:
+        """Cancel the job that is held, and hold this one instead."""
         if self.job:
             self.job.cancel()
         self.job = job

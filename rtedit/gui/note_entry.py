@@ -1,4 +1,8 @@
-"""Entry by value: while a value is chosen, each letter writes a note of that length."""
+"""Enters notes from the computer's keyboard or a MIDI keyboard.
+
+Usually a letter gives its pitch to the selected note. While the user writes by value, it writes a
+new note of the chosen length instead. The edits themselves are in `rtedit.editing`.
+"""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -11,6 +15,7 @@ from rtedit.editing import note_entry
 from rtedit.editing.rebarring import put_barline
 from rtedit.editing.step_entry import enter_keys, next_attack
 from rtedit.gui.document import Document
+from rtedit.gui.widgets import key_name
 from rtedit.rhythm.pitching import add_to_chord, add_to_typed_chord, enter_pitch
 from rtedit.rhythm.ranges import after_note
 from rtedit.rhythm.score import Score, duration_of
@@ -21,13 +26,19 @@ VALUES = {
     name: Fraction(2**digit, 128)
     for digit, name in enumerate(("64th", "32nd", "16th", "Eighth", "Quarter", "Half", "Whole"), 1)
 }
-"""The digits from 1 to 7 choose them in this order, as they do in MuseScore."""
+"""The note values in whole notes. The digits 1 to 7 choose them in this order, as in MuseScore."""
 
 _Write = Callable[[Score, int, Fraction, Fraction], Edited]
+"""Writes something into a score, given a voice, an onset and a note value in whole notes."""
 
 
 class NoteEntry(QObject):
-    """As an event filter on the score and the tree, it takes the keys that the mode gives a use."""
+    """The component that enters pitches, and holds the state of writing by value.
+
+    `is_on` says whether the user is writing by value, with the note value `base` and so many
+    `dots`. While that is so, this object filters the keys of the score and the tree, and takes the
+    digits and a few others from their usual commands.
+    """
 
     changed = Signal()
 
@@ -40,29 +51,33 @@ class NoteEntry(QObject):
 
     @property
     def value(self) -> Fraction:
+        """The chosen note value with its dots, in whole notes."""
         return self.base * (2 - Fraction(1, 2**self.dots))
 
     @property
     def description(self) -> str:
-        """Such as "writing dotted quarter notes"; nothing while the mode is off."""
+        """A phrase such as "writing dotted quarter notes". It is empty while the mode is off."""
         name = next((name for name, base in VALUES.items() if base == self.base), str(self.base))
         dotted = ("", "dotted ", "double-dotted ")[self.dots]
         return f"writing {dotted}{name.lower()} notes" if self.is_on else ""
 
-    def turn(self, on: bool) -> None:
+    def set_on(self, on: bool) -> None:
+        """Start or stop writing by value."""
         self.is_on = on
         self.changed.emit()
 
     def choose(self, base: Fraction) -> None:
+        """Start writing with this note value, in whole notes, and no dots."""
         self.base, self.dots = base, 0
-        self.turn(True)
+        self.set_on(True)
 
     def add_dot(self) -> None:
         """Go from no dot to one, to two, and back to none."""
         self.dots = (self.dots + 1) % 3
-        self.turn(True)
+        self.set_on(True)
 
     def type_pitch(self, step: str) -> None:
+        """Enter a letter from A to G: for the selected notehead, by value, or into the rhythm."""
         document, label = self._document, f"Pitch {step}"
         if document.selection.head is not None:
             document.perform(label, partial(enter_pitch, step=step))
@@ -72,19 +87,20 @@ class NoteEntry(QObject):
             document.type_note(label, partial(enter_pitch, step=step))
 
     def play_keys(self, keys: Sequence[int]) -> None:
-        """Enter a note or a chord from a MIDI keyboard, by value or into the selected rhythm."""
+        """Enter a note or a chord of MIDI key numbers, by value or into the selected rhythm."""
         document, label = self._document, "Played Note" if len(keys) == 1 else "Played Chord"
         if document.selection.head is not None:
             document.perform(label, partial(enter_keys, keys=keys))
         elif self.is_on:
             self._write(label, partial(note_entry.write_keys, keys=keys))
         elif self._is_on_the_typed_note():
-            document.notice.emit("The rhythm has no more notes; Shift+W writes new ones by value")
+            key = key_name("Shift+W")
+            document.notice.emit(f"The rhythm has no more notes; {key} writes new ones by value")
         else:
             document.type_note(label, partial(enter_keys, keys=keys), next_attack)
 
     def add_pitch(self, step: str) -> None:
-        """Add to a chord. An accidental or an octave that follows then goes to the new note."""
+        """Add a letter to a chord. An accidental or an octave that follows goes to the new note."""
         document, label = self._document, f"Add {step}"
         if typed := document.typed:
             document.type_note(label, lambda score, _: add_to_typed_chord(score, typed, step))
@@ -94,7 +110,7 @@ class NoteEntry(QObject):
     def type_tuplet(self, parts: int) -> None:
         """Divide the chosen value into so many rests, and choose the value of one of them."""
         inner = note_entry.value_in_tuplet(self.value, parts)
-        edit = self._at_the_cursor(partial(note_entry.write_tuplet, parts=parts))
+        edit = self._edit_at_the_cursor(partial(note_entry.write_tuplet, parts=parts))
         self._document.perform("Tuplet", edit, partial(self.choose, inner))
 
     def type_barline(self) -> None:
@@ -118,6 +134,7 @@ class NoteEntry(QObject):
         return action is not None
 
     def _action_of(self, event: QKeyEvent) -> Callable[[], object] | None:
+        """Return what a key does while the user writes by value, or None if it does as usual."""
         key, digit = event.key(), event.key() - Qt.Key.Key_0
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             return partial(self.type_tuplet, digit) if 2 <= digit <= 9 else None
@@ -126,7 +143,7 @@ class NoteEntry(QObject):
         if 1 <= digit <= 9:
             return partial(self.choose, list(VALUES.values())[min(digit, len(VALUES)) - 1])
         actions: dict[int, Callable[[], object]] = {
-            Qt.Key.Key_Escape: partial(self.turn, False),
+            Qt.Key.Key_Escape: partial(self.set_on, False),
             Qt.Key.Key_Period: self.add_dot,
             Qt.Key.Key_0: partial(self._write, "Rest", note_entry.write_rest),
         }
@@ -136,13 +153,14 @@ class NoteEntry(QObject):
         return actions.get(key)
 
     def _write(self, label: str, write: _Write) -> None:
-        self._document.type_note(label, self._at_the_cursor(write), _next_place)
+        self._document.type_note(label, self._edit_at_the_cursor(write), _next_place)
 
     def _is_on_the_typed_note(self) -> bool:
         typed = self._document.typed
         return typed is not None and typed.address == self._document.selection.address
 
-    def _at_the_cursor(self, write: _Write) -> Callable[[Score, Selection], Edited]:
+    def _edit_at_the_cursor(self, write: _Write) -> Callable[[Score, Selection], Edited]:
+        """Return the edit that calls `write` with the chosen value, where the next note belongs."""
         # The selection stays on the note just typed only at the end of the voice or of an open bar.
         is_past_the_selection, value = self._is_on_the_typed_note(), self.value
 
@@ -156,6 +174,7 @@ class NoteEntry(QObject):
 
 
 def _next_place(score: Score, typed: Selection) -> Selection | None:
+    """Return the place after a typed note, or None to stay on it so that its open bar can grow."""
     return None if note_entry.ends_open_bar(score, typed) else after_note(score, typed)
 
 

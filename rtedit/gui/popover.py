@@ -15,31 +15,40 @@ from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited
 
-Reader = Callable[[str], Edit]
+AnswerParser = Callable[[str], Edit]
 """Turns the user's text into an edit, or raises `RteditError` if it makes no sense."""
 
 _WIDTH = 340
 _GAP = 6
-_LEAVING = (
+"""Pixels between the selection and the popover."""
+_REASONS_TO_CLOSE = (
     Qt.FocusReason.MouseFocusReason,
     Qt.FocusReason.ShortcutFocusReason,
     Qt.FocusReason.OtherFocusReason,
 )
+"""The ways of losing the focus that close a popover. Going to another program is not one."""
 
 
 class Question(NamedTuple):
-    """`meanings` has one reader, or several under their labels for the user to choose among."""
+    """What a popover asks, and how it understands the answer."""
 
     title: str
-    text: str
-    meanings: Mapping[str, Reader]
+    """The name of the step that the answer adds to the history."""
+    prompt: str
+    meanings: Mapping[str, AnswerParser]
+    """One parser, or several under their labels for the user to choose among."""
     is_for_typed_note: bool = False
+    """Whether the edit goes to the note that was just typed, if there is one."""
     outcome: Callable[[Score, Selection], str] | None = None
     """Says in words what the previewed edit has led to."""
 
 
 class Popover(QFrame):
-    """Enter makes the edit. Esc or a click elsewhere drops it, and Tab takes the next meaning."""
+    """A small box that asks a question over the score. It shows itself, and deletes itself when
+    closed.
+
+    Enter makes the edit. Esc or a click elsewhere drops it, and Tab takes the next meaning.
+    """
 
     def __init__(self, view: ScoreView, question: Question, answer: str) -> None:
         super().__init__(view.window())
@@ -52,9 +61,9 @@ class Popover(QFrame):
         self.setFrameStyle(QFrame.Shape.Box | QFrame.Shadow.Plain)
         self.setAutoFillBackground(True)
         self.setFixedWidth(_WIDTH)
-        self.line.setAccessibleName(f"{question.title}: {question.text}")
+        self.line.setAccessibleName(f"{question.title}: {question.prompt}")
         self.line.setPlaceholderText(question.title)
-        layout = column(self.line, Label(question.text), on=self, margin=8)
+        layout = column(self.line, Label(question.prompt), on=self, margin=8)
         for rank, label in enumerate(question.meanings if len(question.meanings) > 1 else ()):
             choice = QRadioButton(label)
             choice.setChecked(rank == 0)
@@ -63,26 +72,28 @@ class Popover(QFrame):
             layout.addWidget(choice)
         layout.addWidget(self.message)
         self.line.installEventFilter(self)
-        self.line.textChanged.connect(self._try)
+        self.line.textChanged.connect(self._preview_answer)
         self.line.returnPressed.connect(self.accept)
-        self._meanings.idToggled.connect(self._try)
-        self._corner = self._beside_the_selection()
+        self._meanings.idToggled.connect(self._preview_answer)
+        self._corner = self._corner_below_selection()
         self.show()
         self.line.selectAll()
         self.line.setFocus()
-        self._try()
+        self._preview_answer()
 
     def accept(self) -> None:
-        if edit := self._edit:
-            self.reject()
-            document, title = self._document, self._question.title
-            (
-                document.perform_on_typed_note
-                if self._question.is_for_typed_note
-                else document.perform
-            )(title, edit)
+        """Close the popover and make the edit, unless the answer makes no sense."""
+        edit = self._edit
+        if edit is None:
+            return
+        self.reject()
+        if self._question.is_for_typed_note:
+            self._document.perform_on_typed_note(self._question.title, edit)
+        else:
+            self._document.perform(self._question.title, edit)
 
     def reject(self) -> None:
+        """Close the popover, and take its preview away."""
         self.line.removeEventFilter(self)
         self._edit = None
         self._document.preview(None)
@@ -91,7 +102,11 @@ class Popover(QFrame):
         self.close()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QFocusEvent) and event.lostFocus() and event.reason() in _LEAVING:
+        if (
+            isinstance(event, QFocusEvent)
+            and event.lostFocus()
+            and event.reason() in _REASONS_TO_CLOSE
+        ):
             self.reject()
         elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
             if event.key() == Qt.Key.Key_Escape:
@@ -103,28 +118,29 @@ class Popover(QFrame):
                 return True
         return False
 
-    def _try(self) -> None:
-        read = list(self._question.meanings.values())[max(self._meanings.checkedId(), 0)]
+    def _preview_answer(self) -> None:
+        parse = list(self._question.meanings.values())[max(self._meanings.checkedId(), 0)]
         self._say("")
         try:
-            self._edit = edit = read(self.line.text())
+            self._edit = edit = parse(self.line.text())
         except RteditError as error:
             self._document.preview(None)
-            self._refuse(error.cause)
+            self._show_refusal(error.cause)
         else:
             is_aimed = self._question.is_for_typed_note
             aimed = self._document.aimed_at_typed_note(edit) if is_aimed else edit
-            self._document.preview(aimed, self._refuse, self._describe)
+            self._document.preview(aimed, self._show_refusal, self._show_outcome)
 
-    def _describe(self, edited: Edited) -> None:
+    def _show_outcome(self, edited: Edited) -> None:
         if self._question.outcome:
             self._say(self._question.outcome(*edited), error=False)
 
-    def _refuse(self, cause: str) -> None:
+    def _show_refusal(self, cause: str) -> None:
         self._edit = None
         self._say(sentence(cause) if self.line.text() else "")
 
     def _say(self, text: str, *, error: bool = True) -> None:
+        """Show a message under the answer, and keep the resized popover inside the window."""
         self.message.say(text, is_error=error)
         self.message.setVisible(bool(text))
         self.resize(_WIDTH, self.heightForWidth(_WIDTH))
@@ -132,6 +148,6 @@ class Popover(QFrame):
         x, y = self._corner.x(), self._corner.y()
         self.move(max(min(x, room.width()), 0), max(min(y, room.height()), 0))
 
-    def _beside_the_selection(self) -> QPoint:
+    def _corner_below_selection(self) -> QPoint:
         corner = self._view.selection_rect().bottomLeft() + QPoint(0, _GAP)
         return self._view.viewport().mapTo(self._view.window(), corner)

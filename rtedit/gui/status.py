@@ -1,5 +1,9 @@
-"""The status bar: notices, the progress of long work, and the inspector."""
+"""The status bar: notices, the progress of long work, the modes that are on, and the inspector.
 
+The inspector is the line at the right that gives the selection's exact place and duration.
+"""
+
+from fractions import Fraction
 from time import monotonic
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -7,7 +11,7 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 
 from rtedit.gui.canvas.reviews import finding_text
 from rtedit.gui.canvas.view_model import ViewModel
-from rtedit.gui.jobs import Job, Jobs
+from rtedit.gui.jobs import BackgroundJob, Jobs
 from rtedit.gui.widgets import Label, button, row, sentence
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import printed_number, voice_titles
@@ -23,10 +27,17 @@ from rtedit.rhythm.tempo_maps import tempos_of
 from rtedit.rhythm.tree import Note
 
 _NOTICE_MILLISECONDS = 8000
-_QUIET_SECONDS = 0.3
+_SECONDS_BEFORE_PROGRESS = 0.3
+_LONGEST_NAME = 50
+"""How many characters of a voice's title are shown. Its end is kept, which tells voices apart."""
 
 
-class Status(QStatusBar):
+class StatusBar(QStatusBar):
+    """The status bar of the main window or the Parts window.
+
+    While there is no notice to show, it says why the selected bar is marked, if it is.
+    """
+
     modes_changed = Signal()
 
     def __init__(self, view_model: ViewModel, jobs: Jobs) -> None:
@@ -66,39 +77,41 @@ class Status(QStatusBar):
         self._inspect()
 
     def notify(self, message: str) -> None:
+        """Show a message for a few seconds."""
         self.showMessage(sentence(message), _NOTICE_MILLISECONDS)
 
     def show_modes(self, text: str) -> None:
+        """Show which modes are on, such as "insert mode". An empty text is for none."""
         self.modes.setText(sentence(text))
         self.modes_changed.emit()
 
     def _inspect(self) -> None:
+        self.inspector.setText("   ·   ".join(self._describe_selection()) + "  ")
+        self._show_finding()
+
+    def _describe_selection(self) -> list[str]:
         view_model = self._view_model
-        score, selection, stacked = view_model.score, view_model.selection, view_model.sheet.stacked
-        voice = score.voices[selection.voice]
-        start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
-        if selection.more:
-            end = start + sum(
-                r.end - r.start for r in ranges_of(score, selection) if r.voice == selection.voice
-            )
-        elif not selection.path:
-            end = duration_of(voice.bars[index] for index in selection.bars)
-        name = voice_titles(score)[selection.voice][-50:]
-        path = ".".join(str(index + 1) for index in selection.path)
-        grouping = selected_bar(score, selection).grouping
-        onset = stacked.onset_of(selection.voice, selection.bar) + start
-        parts = [
-            name if len(score.voices) > 1 else "",
-            f"bar {printed_number(score, selection.voice, selection.bar)}",
-            f"grouped {grouping_name(grouping)}" if grouping else "",
-            path and f"path {path}",
-            f"onset {onset}",
-            f"duration {end - start}",
-            f"at {float(self._clock_of(score, selection.voice).seconds(onset)):.3f} s",
-            _head_name(score, selection),
-            mark_name(view_model.document.mark.mark) if view_model.document.mark else "",
-        ]
-        self.inspector.setText("   ·   ".join(filter(None, parts)) + "  ")
+        score, selection = view_model.score, view_model.selection
+        start, duration = _start_and_duration(score, selection)
+        onset = view_model.sheet.stacked.onset_of(selection.voice, selection.bar) + start
+        seconds = float(self._clock_of(score, selection.voice).seconds(onset))
+        facts = []
+        if len(score.voices) > 1:
+            facts.append(voice_titles(score)[selection.voice][-_LONGEST_NAME:])
+        facts.append(f"bar {printed_number(score, selection.voice, selection.bar)}")
+        if grouping := selected_bar(score, selection).grouping:
+            facts.append(f"grouped {grouping_name(grouping)}")
+        if selection.path:
+            facts.append("path " + ".".join(str(index + 1) for index in selection.path))
+        facts += [f"onset {onset}", f"duration {duration}", f"at {seconds:.3f} s"]
+        facts.append(_head_name(score, selection))
+        if view_model.document.mark:
+            facts.append(mark_name(view_model.document.mark.mark))
+        return [fact for fact in facts if fact]
+
+    def _show_finding(self) -> None:
+        """Say why the selected bar is marked, unless that would hide a notice."""
+        view_model, selection = self._view_model, self._view_model.selection
         _, placed = next(view_model.sheet.find(selection.voice, selection.bar))
         if self.currentMessage() == self._finding:
             self.clearMessage()
@@ -112,12 +125,13 @@ class Status(QStatusBar):
             self._tempos, self._clock = tempos_of(score, voice), Clock(score, voice)
         return self._clock
 
-    def _slow_jobs(self) -> list[Job]:
-        running = self._jobs.running
+    def _slow_jobs(self) -> list[BackgroundJob]:
+        """Return the jobs that have run long enough for their progress to show, oldest first."""
+        latest_start = monotonic() - _SECONDS_BEFORE_PROGRESS
         return [
-            j
-            for j in running
-            if j.title and not j.cancelled and monotonic() - j.began > _QUIET_SECONDS
+            job
+            for job in self._jobs.running
+            if job.title and not job.cancelled and job.began < latest_start
         ]
 
     def _show_progress(self) -> None:
@@ -131,13 +145,26 @@ class Status(QStatusBar):
             self._ticker.stop()
 
     def _cancel(self) -> None:
-        for job in self._slow_jobs()[-1:]:
-            job.cancel()
-            self.notify(f"{job.title} was cancelled")
+        """Cancel the job whose progress is shown."""
+        if slow := self._slow_jobs():
+            slow[-1].cancel()
+            self.notify(f"{slow[-1].title} was cancelled")
+
+
+def _start_and_duration(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
+    """Return when the selection begins in its bar, and how much of its first voice it covers."""
+    start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
+    if selection.more:
+        ranges = [own for own in ranges_of(score, selection) if own.voice == selection.voice]
+        return start, sum((own.end - own.start for own in ranges), Fraction(0))
+    if not selection.path:
+        bars = score.voices[selection.voice].bars
+        end = duration_of(bars[index] for index in selection.bars)
+    return start, end - start
 
 
 def _head_name(score: Score, selection: Selection) -> str:
-    """The sounding pitch or the drum of the note of a chord that is selected, if one is."""
+    """Return the sounding pitch or the drum of the selected notehead, or "" if none is selected."""
     node = selected_nodes(score, selection)[0]
     if selection.head is None or not isinstance(node, Note):
         return ""

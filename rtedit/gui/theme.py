@@ -1,21 +1,36 @@
-"""Colours. They come from the palette, so light and dark follow the system."""
+"""The colours in which music is drawn, and the light and dark themes.
+
+The colours are worked out from a widget's palette, so they follow the system unless a theme is
+chosen.
+"""
 
 from typing import NamedTuple
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 THEME_KEY = "view/theme"
 THEMES = ("System", "Light", "Dark")
 
-# Okabe and Ito's hues, which stay apart for colour-blind eyes.
+# The colours of the tree's levels, from the root down. They are Okabe and Ito's hues, which stay
+# apart for colour-blind eyes.
 _DEPTHS_ON_LIGHT = ("#4b5563", "#0072b2", "#00875f", "#c45400", "#a8488a", "#8a7400")
 _DEPTHS_ON_DARK = ("#aab2c0", "#56b4e9", "#35c79b", "#f0a030", "#e08fc0", "#e3d74a")
+# The accent, preview, target, error and caution of `Colours`, in that order.
 _SIGNALS_ON_LIGHT = ("#0b62d6", "#8a3ffc", "#12924a", "#c62828", "#c77700")
 _SIGNALS_ON_DARK = ("#6cb6ff", "#d2a8ff", "#4ad07f", "#ff7b72", "#f0b840")
 
 
 class Colours(NamedTuple):
+    """The colours of the views.
+
+    `paper` is behind the music and `desk` around its pages. `ink` is for the music and `faint` for
+    lesser lines and words. `accent` shows the selection, `preview` an edit that is not yet made,
+    and `target` a place to drop on. `error` and `caution` mark bars that are rejected or could be
+    better.
+    """
+
     paper: QColor
     desk: QColor
     ink: QColor
@@ -28,30 +43,40 @@ class Colours(NamedTuple):
     depths: tuple[str, ...]
 
     def depth(self, level: int) -> QColor:
-        return QColor(self.depths[level and 1 + (level - 1) % (len(self.depths) - 1)])
+        """Return the colour of a level of the tree. Level 0 has its own, and the others cycle."""
+        root, *others = self.depths
+        return QColor(others[(level - 1) % len(others)] if level else root)
 
 
 def colours(palette: QPalette) -> Colours:
+    """Return the colours that suit a palette, whether it is light or dark."""
     paper, ink = palette.color(QPalette.ColorRole.Base), palette.color(QPalette.ColorRole.Text)
-    dark = paper.lightness() < 128
-    signals = _SIGNALS_ON_DARK if dark else _SIGNALS_ON_LIGHT
+    if paper.lightness() < 128:
+        desk, signals, depths = paper.darker(150), _SIGNALS_ON_DARK, _DEPTHS_ON_DARK
+    else:
+        desk, signals, depths = paper.darker(118), _SIGNALS_ON_LIGHT, _DEPTHS_ON_LIGHT
     accent, preview, target, error, caution = map(QColor, signals)
-    desk, depths = paper.darker(150 if dark else 118), _DEPTHS_ON_DARK if dark else _DEPTHS_ON_LIGHT
     faint = tinted(ink, 0.62)
     return Colours(paper, desk, ink, faint, accent, preview, target, error, caution, depths)
 
 
 def tinted(colour: QColor, opacity: float) -> QColor:
+    """Return a copy of a colour with an opacity from 0 to 1."""
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result
 
 
 def apply_theme(name: str) -> None:
-    if name not in THEMES[1:]:
+    """Give the whole program the "Light" or "Dark" theme. Any other name is for the system's."""
+    # The native widgets of macOS and Windows follow the colour scheme, and ignore the palette.
+    hints = QApplication.styleHints()
+    if name not in ("Light", "Dark"):
+        hints.unsetColorScheme()
         QApplication.setPalette(QPalette())
         return
     dark = name == "Dark"
+    hints.setColorScheme(Qt.ColorScheme.Dark if dark else Qt.ColorScheme.Light)
     palette = QPalette(QColor("#33373e" if dark else "#efefef"))
     palette.setColor(QPalette.ColorRole.Base, QColor("#1f2227" if dark else "white"))
     palette.setColor(QPalette.ColorRole.Highlight, QColor("#2f6fc4"))

@@ -1,4 +1,4 @@
-"""The toolbar, whose icons take the ink of the theme."""
+"""The toolbar, which has a button for each of the most used commands and the speed of playback."""
 
 from collections.abc import Mapping
 
@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QSize
 from PySide6.QtGui import QAction, QPalette
 from PySide6.QtWidgets import QToolBar
 
-from rtedit.gui.icons import SIZE, icon
+from rtedit.gui.icons import ICON_SIZE, draw_icon
 from rtedit.gui.playback.player import Player
 from rtedit.gui.playback.speed import speed_box
 
@@ -20,11 +20,14 @@ _GROUPS = (
     ("Pages", "Generate"),
     ("Play", "Loop", "Metronome", "Layers"),
 )
+"""The names of the commands, in groups with separators between them."""
 
 
 class Toolbar(QToolBar):
+    """A toolbar of some of the `actions`. It redraws their icons when the theme changes."""
+
     def __init__(self, actions: Mapping[str, QAction], player: Player) -> None:
-        super().__init__("Toolbar", movable=False, iconSize=QSize(SIZE, SIZE))
+        super().__init__("Toolbar", movable=False, iconSize=QSize(ICON_SIZE, ICON_SIZE))
         self._actions = {name: actions[name] for group in _GROUPS for name in group}
         self.setObjectName("Toolbar")
         self.layout().setSpacing(0)  # type: ignore[union-attr]
@@ -42,5 +45,5 @@ class Toolbar(QToolBar):
     def _draw_icons(self) -> None:
         ink = self.palette().color(QPalette.ColorGroup.Active, QPalette.ColorRole.ButtonText)
         for name, action in self._actions.items():
-            action.setIcon(icon(name, ink, self.devicePixelRatioF()))
+            action.setIcon(draw_icon(name, ink, self.devicePixelRatioF()))
             action.setIconVisibleInMenu(False)

@@ -1,7 +1,8 @@
-"""The list of voices, with their names and their mute and solo switches."""
+"""The Voices panel: a list of the voices, with their names and their mute and solo switches."""
 
 import re
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
@@ -14,11 +15,21 @@ from rtedit.rhythm.selection import Selection
 _NAME, _MUTE, _SOLO = range(3)
 
 
+class _VoiceRow(NamedTuple):
+    title: str
+    muted: bool
+    solo: bool
+
+
 class VoiceList(QTreeWidget):
+    """A row for each voice of the document. Clicking a row selects the voice, and editing it edits
+    the score.
+    """
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._shown: object = None
+        self._rows: list[_VoiceRow] = []
         self.setAccessibleName("Voices")
         self.setHeaderLabels(["Name", "Mute", "Solo"])
         self.setRootIsDecorated(False)
@@ -33,21 +44,19 @@ class VoiceList(QTreeWidget):
 
     def _refresh(self) -> None:
         score = self._document.score
-        titles = voice_titles(score)
-        voices = [
-            (title, own.muted, own.solo) for title, own in zip(titles, score.voices, strict=True)
+        rows = [
+            _VoiceRow(title, voice.muted, voice.solo)
+            for title, voice in zip(voice_titles(score), score.voices, strict=True)
         ]
         self.blockSignals(True)
-        if voices != self._shown:
-            self._shown = voices
+        if rows != self._rows:
+            self._rows = rows
             self.clear()
-            for name, *switches in voices:
-                item = QTreeWidgetItem(self, [str(name)])
+            for row in rows:
+                item = QTreeWidgetItem(self, [row.title])
                 item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
-                for column, on in enumerate(switches, _MUTE):
-                    item.setCheckState(
-                        column, Qt.CheckState.Checked if on else Qt.CheckState.Unchecked
-                    )
+                item.setCheckState(_MUTE, _check_state(row.muted))
+                item.setCheckState(_SOLO, _check_state(row.solo))
         self.setCurrentIndex(self.model().index(self._document.selection.voice, _NAME))
         self.blockSignals(False)
 
@@ -58,20 +67,19 @@ class VoiceList(QTreeWidget):
             )
 
     def _edit(self, item: QTreeWidgetItem, column: int) -> None:
-        value = (
-            item.text(column)
-            if column == _NAME
-            else item.checkState(column) == Qt.CheckState.Checked
-        )
+        is_checked = item.checkState(column) == Qt.CheckState.Checked
         if column == _NAME:
             # The list adds the staff and the voice to the part's name, and they are no part of it.
-            edit = partial(
-                rename_part, name=re.sub(r"(, staff \d+)?(, voice \d+)?$", "", str(value))
-            )
+            name = re.sub(r"(, staff \d+)?(, voice \d+)?$", "", item.text(column))
+            label, edit = "Rename Part", partial(rename_part, name=name)
+        elif column == _MUTE:
+            label, edit = "Mute", partial(change_voice, muted=is_checked)
         else:
-            edit = partial(change_voice, **{"muted" if column == _MUTE else "solo": value})
+            label, edit = "Solo", partial(change_voice, solo=is_checked)
         self._select(item)
         # Later, since the edit rebuilds the list and with it the item that is signalling.
-        QTimer.singleShot(
-            0, self, partial(self._document.perform, ("Rename Part", "Mute", "Solo")[column], edit)
-        )
+        QTimer.singleShot(0, self, partial(self._document.perform, label, edit))
+
+
+def _check_state(is_on: bool) -> Qt.CheckState:
+    return Qt.CheckState.Checked if is_on else Qt.CheckState.Unchecked

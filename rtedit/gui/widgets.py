@@ -1,21 +1,30 @@
-"""Small helpers, which among other things keep users' text from being read as markup."""
+"""Small helpers that the whole window uses: settings, labels, buttons, layouts and message boxes.
+
+Qt reads markup in labels, tooltips, menus and titles. The helpers for text see to it that a user's
+own words, such as a file's name, are shown as they are.
+"""
 
 from collections.abc import Callable, Sequence
 from html import escape
 
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtGui import QFontDatabase, QPalette
+from PySide6.QtGui import QFontDatabase, QKeySequence, QPalette
 from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QMessageBox, QPushButton, QWidget
 
 from rtedit._folders import config_folder
 from rtedit.gui.theme import colours
 
+_ANSWERS_THAT_LOSE_WORK = ("Don't Save", "Discard")
+"""macOS sets such a button apart from the others in a message box."""
+
 
 def settings() -> QSettings:
+    """Return the user's settings, which are kept in an INI file on every system."""
     return QSettings(str(config_folder() / "settings.ini"), QSettings.Format.IniFormat)
 
 
 def remembered_list(key: str) -> list[str]:
+    """Return the list of strings that is stored under a key, or an empty one if there is none."""
     # An INI file gives a list of one back as a bare string.
     value = settings().value(key) or []
     if isinstance(value, str):
@@ -24,7 +33,7 @@ def remembered_list(key: str) -> list[str]:
 
 
 class Label(QLabel):
-    """Plain text, wrapped."""
+    """A label that shows plain text and wraps it."""
 
     def __init__(self, text: str = "") -> None:
         super().__init__(text)
@@ -32,6 +41,7 @@ class Label(QLabel):
         self.setWordWrap(True)
 
     def say(self, text: str, *, is_error: bool = False) -> None:
+        """Show a text, in the theme's colour for errors if it is one."""
         palette = QPalette()
         if is_error:
             palette.setColor(QPalette.ColorRole.WindowText, colours(self.palette()).error)
@@ -40,6 +50,7 @@ class Label(QLabel):
 
 
 def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
+    """Return a button that calls `action`. Enter in a dialog does not press it."""
     result = QPushButton(text)
     result.setAutoDefault(False)
     result.setToolTip(tip)
@@ -49,38 +60,70 @@ def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButto
 
 
 def leaves_the_keyboard(widget: QWidget) -> None:
-    """A click on it takes no focus, so the arrow keys still move through the score."""
+    """Keep a click on the widget from taking the focus, so the arrow keys stay with the score."""
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
 
+def capitalise(text: str) -> str:
+    """Return the text with its first letter in upper case, and the others as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def sentence(text: str) -> str:
-    """A message as the window shows it. One that begins with a file's name keeps its case."""
-    first = text.partition(" ")[0]
-    return text[:1].upper() + text[1:] if first.isalpha() else text
+    """Return a message with a capital letter, unless it begins with something like a file's name.
+
+    >>> sentence("no such bar"), sentence("trio.mid: no such file")
+    ('No such bar', 'trio.mid: no such file')
+    """
+    first_word = text.partition(" ")[0]
+    return capitalise(text) if first_word.isalpha() else text
 
 
 def tooltip(text: str) -> str:
+    """Return the markup of a tooltip that shows plain text, wrapped and with its line breaks."""
     return f"<p style='white-space: pre-wrap'>{escape(text)}</p>"
 
 
 def menu_text(text: str) -> str:
+    """Return the text with which a menu shows these words. A lone "&" would mark a letter."""
     return text.replace("&", "&&")
 
 
+def title_text(text: str) -> str:
+    """Return the text with which a window's title shows these words. Qt replaces a lone "[*]"."""
+    return text.replace("[*]", "[*][*]")
+
+
+def key_name(key: str | QKeySequence) -> str:
+    """Return a shortcut as this system writes it: "Shift+W" is "⇧W" on macOS."""
+    return QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText)
+
+
+def has_all_words(text: str, search: str) -> bool:
+    """Return whether each word that was typed in a search box is in the text, in either case."""
+    return all(word in text.lower() for word in search.lower().split())
+
+
 def monospaced(widget: QWidget) -> None:
+    """Give a widget the system's font of fixed width."""
     widget.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
 
 
 def column(
     *parts: QWidget | QLayout, on: QWidget | None = None, margin: int | None = None
 ) -> QBoxLayout:
+    """Return a layout of the parts from top to bottom, and set it on the widget `on` if one is
+    given.
+
+    `margin` is in pixels, and None leaves it to Qt.
+    """
     return _box(QBoxLayout.Direction.TopToBottom, parts, on, margin)
 
 
 def row(
     *parts: QWidget | QLayout | None, on: QWidget | None = None, margin: int | None = None
 ) -> QBoxLayout:
-    """None is a space that stretches."""
+    """Return a layout as `column` does, but from left to right. None is a space that stretches."""
     return _box(QBoxLayout.Direction.LeftToRight, parts, on, margin)
 
 
@@ -104,30 +147,36 @@ def _box(
 
 
 def choose(parent: QWidget, question: str, detail: str, *answers: str) -> str | None:
-    """The answer that the user chose, or None for Cancel. The first is the default."""
-    box = _message(parent, QMessageBox.Icon.Warning, question, detail)
-    buttons = {
-        box.addButton(answer, QMessageBox.ButtonRole.AcceptRole): answer for answer in answers
-    }
+    """Ask a question in a message box, and wait. Return the chosen answer, or None for Cancel.
+
+    The first answer is the default.
+    """
+    box = _message_box(parent, QMessageBox.Icon.Warning, question, detail)
+    buttons = {answer: box.addButton(answer, _button_role(answer)) for answer in answers}
     box.setEscapeButton(box.addButton(QMessageBox.StandardButton.Cancel))
-    box.setDefaultButton(next(iter(buttons)))
+    box.setDefaultButton(buttons[answers[0]])
     box.exec()
-    chosen = next(
-        (answer for button, answer in buttons.items() if button is box.clickedButton()), None
-    )
     box.deleteLater()
-    return chosen
+    return next((answer for answer in answers if buttons[answer] is box.clickedButton()), None)
+
+
+def _button_role(answer: str) -> QMessageBox.ButtonRole:
+    if answer in _ANSWERS_THAT_LOSE_WORK:
+        return QMessageBox.ButtonRole.DestructiveRole
+    return QMessageBox.ButtonRole.AcceptRole
 
 
 def inform(parent: QWidget, headline: str, detail: str, *, is_error: bool = False) -> None:
-    """A message that does not hold up the caller."""
+    """Show a message box, and return without waiting for it to be closed."""
     icon = QMessageBox.Icon.Warning if is_error else QMessageBox.Icon.Information
-    box = _message(parent, icon, headline, detail)
+    box = _message_box(parent, icon, headline, detail)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
 
 
-def _message(parent: QWidget, icon: QMessageBox.Icon, headline: str, detail: str) -> QMessageBox:
+def _message_box(
+    parent: QWidget, icon: QMessageBox.Icon, headline: str, detail: str
+) -> QMessageBox:
     box = QMessageBox(icon, "rtedit", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(f"{headline}\n\n{sentence(detail)}".strip())

@@ -13,8 +13,8 @@ from rtedit.editing import note_entry, passages
 from rtedit.editing.across_barlines import on_any_selection
 from rtedit.editing.linking import toggle_link, with_true_links
 from rtedit.editing.rebarring import put_barline, rebar
-from rtedit.gui.commands.answers import signatures
-from rtedit.gui.commands.tempo_answers import note_value, tempo_edit
+from rtedit.gui.commands.answers import parse_signatures
+from rtedit.gui.commands.tempo_answers import parse_note_value, parse_tempo
 from rtedit.notation.over_barlines import spanning_times
 from rtedit.rhythm import arranging, bar_edits, bar_marking, edits, excerpts
 from rtedit.rhythm.bar_marks import ImportedTempo, TupletOverBarline
@@ -49,7 +49,7 @@ def bars(first, count=1, voice=0):
 
 def typed(music, *answers):
     for place, words in answers:
-        music = tempo_edit(words)(music, place).score
+        music = parse_tempo(words)(music, place).score
     return music
 
 
@@ -63,12 +63,12 @@ def canon(speed=90):
 
 def test_rebarring_keeps_a_quintuplet_whole_and_makes_it_plain_again():
     assert (spans(SPANNING), heard(SPANNING)) == ("1/4-3/4", heard(QUINTUPLET))
-    assert rebar(SPANNING, bars(0, 2), signatures("4/4")).score.voices[0] == QUINTUPLET
+    assert rebar(SPANNING, bars(0, 2), parse_signatures("4/4")).score.voices[0] == QUINTUPLET
 
 
 @pytest.mark.parametrize("index", [0, 1])
 def test_rebarring_one_side_of_a_tuplet_keeps_it_whole(index):
-    after = rebar(SPANNING, bars(index), signatures("1/8 3/8")).score
+    after = rebar(SPANNING, bars(index), parse_signatures("1/8 3/8")).score
     assert (spans(after), heard(after)) == ("1/4-3/4", heard(SPANNING))
 
 
@@ -76,7 +76,7 @@ def test_rebarring_one_side_of_a_tuplet_keeps_it_whole(index):
 @given(strategies.spanning_voices(), st.sampled_from(["3/4", "2/4+3/8", "2.5/4", "open"]))
 def test_no_onset_moves_when_tuplets_over_barlines_are_rebarred(line, metre):
     music = Score((line,))
-    after = rebar(music, bars(0, len(line.bars)), signatures(metre)).score
+    after = rebar(music, bars(0, len(line.bars)), parse_signatures(metre)).score
     assert heard(after) == heard(music)
     assert with_true_links(music, after) == after
 
@@ -171,7 +171,7 @@ def test_scaling_keeps_the_terms_of_a_signature(metre, factor, expected):
 
 def test_insertion_makes_an_open_bar_grow_in_every_voice():
     duet = Score((FOUR_BARS, FOUR_BARS), tempos=(Tempo(Fraction(80), onset=Fraction(2)),))
-    music = rebar(duet, bars(0, 2), signatures("open")).score
+    music = rebar(duet, bars(0, 2), parse_signatures("open")).score
     copy = score("(3/8 (1 1 1))")
     after = passages.paste(music, Selection(0, 0, (2,)), copy, inserts=True).score
     for line in after.voices:
@@ -189,7 +189,7 @@ def test_a_barline_cannot_stand_between_the_notes_of_a_tuplet():
 
 def test_note_values_are_read():
     words = ["q", "q.", "h..", "e3", "s5", "s7:8", "e2", "3/8"]
-    assert list(map(note_value, words)) == fractions("1/4 3/8 7/8 1/12 1/20 1/14 3/16 3/8")
+    assert list(map(parse_note_value, words)) == fractions("1/4 3/8 7/8 1/12 1/20 1/14 3/16 3/8")
 
 
 @pytest.mark.parametrize(

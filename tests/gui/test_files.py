@@ -15,10 +15,9 @@ from rtedit._progress import checkpoint
 from rtedit.formats.native import VERSION
 from rtedit.gui.application import report_exception
 from rtedit.gui.commands.file import examples
-from rtedit.gui.files.autosave import orphans, state_folder
+from rtedit.gui.files.autosave import find_abandoned_work, state_folder
 from rtedit.gui.files.file_manager import recent_files
 from rtedit.gui.files.midi_import import MidiImport
-from rtedit.gui.files.opening import open_path
 from rtedit.gui.window import Window
 from tests.formats.test_midi_import import PLAYED, SIXTY, performance
 from tests.support.files import file_of, opened, saved
@@ -30,7 +29,7 @@ from tests.support.outside import ROOT, midi_file, mido_notes
 def own_file(user, tmp_path):
     """A saved score, open and edited."""
     path = saved(score("(2/4 (1 1))"), tmp_path / "own.rtedit")
-    open_path(user.editor, path)
+    user.window.open_file(path)
     user.wait()
     user.press("3")
     return path
@@ -72,7 +71,7 @@ def test_a_newer_file_is_refused_in_plain_text_and_nothing_changes(user, own_fil
         own_file.with_name("<b>.rtedit"),
         content := own_file.read_text().replace(f'"version": {VERSION}', '"version": 99'),
     )
-    open_path(user.editor, newer)
+    user.window.open_file(newer)
     box = user.dialog(QMessageBox)
     assert "a newer rtedit" in box.text() and box.textFormat() == Qt.TextFormat.PlainText
     assert (user.text, user.document.path, newer.read_text()) == (
@@ -148,17 +147,24 @@ def test_untitled_work_is_recovered_after_the_process_is_killed(user):
             user.qtbot.waitUntil(
                 lambda: any(state_folder().glob("recovery/*.rtedit")), timeout=60_000
             )
-            assert list(orphans()) == []
+            assert list(find_abandoned_work()) == []
         finally:
             worker.kill()
     said = user.will_answer("Recover")
     assert user.window.offer_recovery()
     assert "Untitled" in said[0]
-    assert (user.text, user.window.isWindowModified(), list(orphans())) == (
+    assert (user.text, user.window.isWindowModified(), list(find_abandoned_work())) == (
         "((4 4) (1 1 1 1 1 1 1))",
         True,
         [],
     )
+
+
+def test_a_recovery_files_name_is_short_and_allowed_on_windows(user):
+    user.document.open(score("(2/4 (1 1))"), "a:b*?" + "律動" * 100, saved=False)
+    assert user.editor.autosave.save_now()
+    (path,) = state_folder().glob("recovery/*.rtedit")
+    assert len(path.name) < 140 and not set(path.name) & set('<>:"|?*')
 
 
 def test_an_unexpected_exception_is_shown_and_logged_and_the_score_survives(user, own_file):
@@ -209,7 +215,7 @@ def test_the_examples_open_and_paint(user, name):
 
 
 def test_a_performance_opens_through_the_dialog_with_a_live_preview(user, tmp_path):
-    open_path(user.editor, midi_file(tmp_path / "played.mid", performance(), meta=[SIXTY]))
+    user.window.open_file(midi_file(tmp_path / "played.mid", performance(), meta=[SIXTY]))
     dialog = user.dialog(MidiImport)
     user.wait()
     assert text(dialog.picture.sheet.stacked.score) == PLAYED

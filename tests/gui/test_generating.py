@@ -4,7 +4,6 @@ from PySide6.QtTest import QTest
 
 from rtedit import events
 from rtedit.generate.recipes import examples
-from rtedit.gui.files.opening import open_path
 from tests.support.files import file_of
 from tests.support.music import text
 from tests.support.outside import mido_notes
@@ -55,7 +54,7 @@ def test_an_error_is_marked_in_place_and_unsaved_text_is_not_dropped(user, panel
 
 
 def test_a_derivation_is_stepped_through_listed_and_tested(user, panel, tmp_path):
-    open_path(user.editor, file_of(tmp_path / "g.bpgr", "S --> X X\nX --> a\nX --> {1, b c}"))
+    user.window.open_file(file_of(tmp_path / "g.bpgr", "S --> X X\nX --> a\nX --> {1, b c}"))
     user.wait()
     explorer = panel.explorer
     panel.tabs.setCurrentWidget(explorer)

@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from rtedit import Appearance, Paper, Score
 from rtedit import marks as m
 from rtedit.engraving.shapes import Role, Text
-from rtedit.gui.dialogs.page_setup import PageSetup
+from rtedit.gui.dialogs.page_setup import PageSetupDialog
 from tests.gui.user import LEFT, PLAIN
 from tests.support.music import bar_marks, marked, note_marks, voice
 
@@ -34,7 +34,7 @@ def notices_of(user):
 def test_page_setup_is_previewed_and_is_one_step_of_the_history(user):
     user.start_with(FOUR_BARS)
     user.command("Page Setup")
-    dialog = user.dialog(PageSetup)
+    dialog = user.dialog(PageSetupDialog)
     QTest.keyClick(dialog.paper, Qt.Key.Key_Down)
     for box in (dialog.landscape, dialog.hide_empty_staves, dialog.multi_bar_rests):
         tick(box)
@@ -64,7 +64,7 @@ def test_page_setup_is_previewed_and_is_one_step_of_the_history(user):
 def test_cancelling_page_setup_brings_back_the_score_and_the_view(user):
     user.start_with(FOUR_BARS)
     user.command("Page Setup")
-    dialog = user.dialog(PageSetup)
+    dialog = user.dialog(PageSetupDialog)
     tick(dialog.landscape)
     QTest.keyClick(dialog, Qt.Key.Key_Escape)
     user.wait()
@@ -76,7 +76,7 @@ def test_restoring_the_page_defaults_leaves_the_other_settings(user):
     chosen = Appearance(paper=Paper.LETTER, margin=30, stemlets=True)
     user.start_with(Score((voice(FOUR_BARS),), appearance=chosen))
     user.command("Page Setup")
-    dialog = user.dialog(PageSetup)
+    dialog = user.dialog(PageSetupDialog)
     assert (dialog.paper.currentText(), dialog.margin.value()) == ("Letter", 30)
     user.push(dialog, "Restore Defaults")
     user.push(dialog, "OK")

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QApplication
 from rtedit import events
 from rtedit.gui.dialogs.tapping import Tapping
 from rtedit.gui.files.midi_import import MidiImport
-from rtedit.gui.files.opening import import_midi
 from rtedit.gui.theme import apply_theme, colours
 from rtedit.rhythm.score import bar_numbers
 from rtedit.transcription.beat_finding import finding
@@ -27,7 +26,7 @@ SHIFT = Qt.KeyboardModifier.ShiftModifier
 
 
 def opened(user, path):
-    import_midi(user.editor, path, always_ask=True)
+    user.editor.opener.import_midi(path, always_ask=True)
     dialog = user.dialog(MidiImport)
     user.wait()
     user.focus(dialog.roll)
@@ -73,7 +72,7 @@ def signatures(score):
 
 def test_an_untouched_slider_reads_the_file_as_opening_it_does(user, tmp_path):
     notes = [(480 * beat + late, 96, 60) for beat in range(4) for late in (0, 288)]
-    import_midi(user.editor, midi_file(tmp_path / "swung.mid", notes), always_ask=True)
+    user.editor.opener.import_midi(midi_file(tmp_path / "swung.mid", notes), always_ask=True)
     dialog = user.dialog(MidiImport)
     user.push(dialog, "OK")
     assert onsets(user.document.score) == [Fraction(n, 8) for n in range(8)]

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QMessageBox
 from rtedit import Clef, Part, RteditError, Score, Tempo, events
 from rtedit.gui.files.midi_import import MidiImport
 from rtedit.gui.midi.dialog import PortsDialog
-from rtedit.gui.midi.preferences import Preferences
+from rtedit.gui.midi.preferences import MidiPreferences
 from rtedit.gui.midi.system import _listing_clients, port_names
 from rtedit.rhythm.bar_marks import KeyChange, Pedal
 from tests.gui.user import User
@@ -39,10 +39,10 @@ def system(monkeypatch):
 @pytest.fixture
 def player(system, request):
     """Someone whose keyboard and synthesiser were chosen in an earlier run."""
-    Preferences(KEYS, SYNTH).save()
+    MidiPreferences(KEYS, SYNTH).save()
     user = request.getfixturevalue("user")
-    user.qtbot.waitUntil(lambda: bool(user.editor.midi))
-    ports = user.editor.midi.ports
+    user.qtbot.waitUntil(lambda: bool(user.editor.midi.session))
+    ports = user.editor.midi.session.ports
     user.qtbot.waitUntil(lambda: bool(ports.keyboard.port and ports.output.port))
     return user
 
@@ -92,7 +92,7 @@ def failing(error):
 def test_midi_starts_when_it_is_first_wanted_and_says_what_to_install(system, user, monkeypatch):
     monkeypatch.setattr(mido, "get_input_names", failing(ModuleNotFoundError("rtmidi")))
     user.wait()
-    assert user.editor.midi is None
+    assert user.editor.midi.session is None
     user.press("Shift+Space")
     dialog = user.dialog(PortsDialog)
     user.qtbot.waitUntil(lambda: "-m pip install python-rtmidi" in dialog.message.text())
@@ -147,7 +147,7 @@ def test_ports_come_and_go_and_are_remembered(system, user, qtbot):
     qtbot.waitUntil(lambda: system.open_names == [renumbered, SYNTH])
     assert dialog.keyboard.currentText() == renumbered
     QTest.keyClick(dialog.latency, Qt.Key.Key_Up)
-    assert Preferences.load() == Preferences(KEYS, SYNTH, latency=5)
+    assert MidiPreferences.load() == MidiPreferences(KEYS, SYNTH, latency=5)
     assert user.document.history.count() == 0
 
 
@@ -216,7 +216,7 @@ def test_the_echo_uses_the_built_in_sound_with_no_output(player, system, monkeyp
 def test_playback_on_a_port_moves_the_cursor_and_ends(player, system):
     own = voice("(4/4 (1 1 1 1))", "C4 D4 E4 F4", part=Part(program=74))
     player.start_with(Score((own,), tempos=(Tempo(Fraction(1200)),)))
-    player.editor.midi.set(sends_programs=False)
+    player.editor.midi.session.set(sends_programs=False)
     player.press("O", "Space")
     player.qtbot.waitUntil(
         lambda: len(struck(system)) > 5 and bool(player.editor.view_model.playhead)
@@ -239,9 +239,11 @@ def hold_a_chord(user, system):
 
 
 def test_stopping_and_closing_leave_nothing_sounding(system, qtbot):
-    Preferences(KEYS, SYNTH).save()
+    MidiPreferences(KEYS, SYNTH).save()
     user = User(qtbot)
-    qtbot.waitUntil(lambda: bool(user.editor.midi and user.editor.midi.ports.output.port))
+    qtbot.waitUntil(
+        lambda: bool(user.editor.midi.session and user.editor.midi.session.ports.output.port)
+    )
     hold_a_chord(user, system)
     user.press("Space")
     assert not left_sounding(system.sent)
@@ -262,7 +264,7 @@ def test_an_output_that_was_pulled_out_is_silenced_when_it_is_back(player, syste
 def test_a_metronome_take_grows_the_score_in_one_step(player, system):
     music = Score((voice("(2/4 (1)) (2/4 (1))", "A4"), voice("(2/4 (1)) (2/4 (1))", "C3 D3")))
     player.start_with(music := replace(music, tempos=(Tempo(Fraction(120)),)))
-    player.editor.midi.set(latency=250)
+    player.editor.midi.session.set(latency=250)
     player.press("End")
     first_beat = start_recording(player, system, count_in=1)
     notes = [(-0.8, 0.1, 40), (-0.02, 0.45, 72), (0.51, 0.45, 74), (1.01, 0.96, 76)]

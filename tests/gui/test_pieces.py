@@ -3,7 +3,6 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
 from rtedit.engraving.sheet import Sheet
-from rtedit.gui.files.opening import open_path
 from rtedit.gui.files.piece_chooser import PieceChooser
 from tests.formats.test_openmusic import TWO_VOICES
 from tests.support.files import file_of
@@ -11,7 +10,7 @@ from tests.support.music import score, timed_keys
 
 
 def test_a_patch_offers_its_voices_with_pictures(user, qtbot, tmp_path):
-    open_path(user.editor, file_of(tmp_path / "a.omp", TWO_VOICES))
+    user.window.open_file(file_of(tmp_path / "a.omp", TWO_VOICES))
     chooser = user.dialog(PieceChooser)
     qtbot.waitUntil(lambda: len(chooser.pictures) == 2)
     assert all(isinstance(picture, Sheet) for picture in chooser.pictures.values())
@@ -23,7 +22,7 @@ def test_a_patch_offers_its_voices_with_pictures(user, qtbot, tmp_path):
 
 def test_a_tune_is_found_by_name_and_a_bad_one_says_why(user, qtbot, tmp_path):
     book = "X:1\nT:Bad\nK:C\nC9999999|\nX:2\nT:<b>Reel</b>\nL:1/1\nK:C\nE|\n"
-    open_path(user.editor, file_of(tmp_path / "a.abc", book))
+    user.window.open_file(file_of(tmp_path / "a.abc", book))
     chooser = user.dialog(PieceChooser)
     qtbot.waitUntil(lambda: 0 in chooser.pictures, timeout=30_000)
     assert "a note lasts" in chooser.pictures[0]

@@ -209,7 +209,7 @@ def test_why_steps_through_the_derivation(user):
 
 def test_a_rule_is_dropped_on_a_lit_node_and_undone(user):
     user.start_with("(4/4 (1 2 1))")
-    rules, view = user.editor.panel.rules, user.editor.ranked_view
+    rules, view = user.editor.panel.rules, user.editor.tree_pane.ranked_view
     user.editor.panel.tabs.setCurrentWidget(rules)
     user.click_row(rules.list, 16)
     assert (str(view.picture.term), list(view.picture.lit)) == ("2(2(n,o),2(n,n))", [(0, 1)])

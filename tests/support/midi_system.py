@@ -32,7 +32,7 @@ class MidiSystem:
         monkeypatch.setattr(mido, "open_output", self._open)
         for module in ("ports", "recorder"):
             monkeypatch.setattr(f"rtedit.gui.midi.{module}.monotonic", lambda: self.now)
-        monkeypatch.setattr("rtedit.gui.midi.ports._LOOK_MILLISECONDS", 20)
+        monkeypatch.setattr("rtedit.gui.midi.ports._SCAN_MILLISECONDS", 20)
 
     def _open(self, name, callback=None):
         if name in self.busy:

@@ -1,4 +1,8 @@
-"""Reads what is typed in a popover."""
+"""Parses what the user types in a popover.
+
+Each function raises `RteditError` if the text makes no sense, with a message that the popover shows
+under it.
+"""
 
 import re
 from collections.abc import Mapping
@@ -14,42 +18,52 @@ from rtedit.rhythm.tree import Node
 
 _NUMBER = r"[0-9]{1,9}(?:/[1-9][0-9]{0,8}|\.[0-9]{1,6})?"
 _MOST_PARTS = 1000
+"""The most notes into which one ratio may divide."""
+_SHARPS_OF_ACCIDENTAL = {None: 0, "#": 7, "♯": 7, "sharp": 7, "b": -7, "♭": -7, "flat": -7}
+"""How many sharps a key gains when its tonic gets this accidental."""
 _MOST_NEW_BARS = 10_000
 T = TypeVar("T")
 
 
-def fraction(text: str) -> Fraction:
+def parse_fraction(text: str) -> Fraction:
+    """Return a positive number that is written as `2`, `3/2` or `1.5`."""
     if not re.fullmatch(_NUMBER, text.strip()) or not Fraction(text):
         raise RteditError(f"{quoted(text)} is not a positive number such as 2 or 3/2")
     return Fraction(text)
 
 
-def integers(text: str, fewest: int, most: int) -> list[int]:
+def parse_integers(text: str, fewest: int, most: int) -> list[int]:
+    """Return from `fewest` to `most` whole numbers, which spaces or commas separate."""
     words = text.replace(",", " ").split()
-    if not fewest <= len(words) <= most or not all(
-        re.fullmatch(r"-?[0-9]{1,6}", word) for word in words
-    ):
-        raise RteditError(
-            "expected a whole number" if most == 1 else f"expected at least {fewest} whole numbers"
-        )
+    are_numbers = all(re.fullmatch(r"-?[0-9]{1,6}", word) for word in words)
+    if not (are_numbers and fewest <= len(words) <= most):
+        wanted = "a whole number" if most == 1 else f"from {fewest} to {most} whole numbers"
+        raise RteditError(f"type {wanted}")
     return list(map(int, words))
 
 
-def ratio(text: str) -> tuple[int, int] | None:
-    """`7:4`, or `7` alone; None for anything else."""
+def parse_ratio(text: str) -> tuple[int, int] | None:
+    """Return the two numbers of a ratio, or None if the text is not one. `7` alone is `7:1`.
+
+    >>> parse_ratio("7:4"), parse_ratio("7"), parse_ratio("3 1 2")
+    ((7, 4), (7, 1), None)
+    """
     match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?::\s*([0-9]{1,9})\s*)?", text)
-    if match and not (1 <= int(match[1]) <= _MOST_PARTS and int(match[2] or 1)):
+    if not match:
+        return None
+    actual, normal = int(match[1]), int(match[2] or 1)
+    if not 1 <= actual <= _MOST_PARTS or normal == 0:
         raise RteditError(f"a ratio has from 1 to {_MOST_PARTS} parts")
-    return match and (int(match[1]), int(match[2] or 1))
+    return actual, normal
 
 
-def proportions(text: str) -> tuple[Node, ...]:
-    """The children of a tree, as tree text has them: `3 1 -2 (1 (1 1))`."""
+def parse_proportions(text: str) -> tuple[Node, ...]:
+    """Return the children of a node, written as in tree text: `3 1 -2 (1 (1 1))`."""
     return parse(f"((4 4) ({text}\n))", ignore_warnings).voices[0].bars[0].children
 
 
-def grouping(text: str) -> Grouping | None:
-    """`3+2+2`, `3 2 2` or `322`; None for nothing."""
+def parse_grouping(text: str) -> Grouping | None:
+    """Return the grouping `3+2+2`, `3 2 2` or `322`, or None if the text is empty."""
     counts = re.split(r"[\s+,]+", text.strip())
     if counts == [""]:
         return None
@@ -59,18 +73,32 @@ def grouping(text: str) -> Grouping | None:
     return tuple(map(int, counts[0] if is_run_together else counts))
 
 
-def named(text: str, known: Mapping[str, T], kind: str) -> T:
-    """The thing whose name is this text, or begins with it, or has a word that does."""
+def find_by_name(text: str, known: Mapping[str, T], kind: str) -> T:
+    """Return the first thing whose name is the text, or begins with it, or has a word that does.
+
+    Case is ignored, and `b` stands for ♭. `kind` says what the things are, for the error message.
+
+    >>> find_by_name("clar", {"Bass clarinet": 1, "Clarinet in B♭": 2}, "instrument")
+    2
+    """
     wanted = " ".join(text.lower().split())
-    names = {name.lower().replace("♭", "b"): thing for name, thing in known.items()}
-    for fits in (str.__eq__, str.startswith, lambda name, start: f" {start}" in name):
-        if wanted and (found := [thing for name, thing in names.items() if fits(name, wanted)]):
-            return found[0]
-    raise RteditError(f"there is no such {kind}; there are: {', '.join(known)}")
+    things = {name.lower().replace("♭", "b"): thing for name, thing in known.items()}
+    matches = [
+        *(name for name in things if name == wanted),
+        *(name for name in things if name.startswith(wanted)),
+        *(name for name in things if f" {wanted}" in name),
+    ]
+    if not wanted or not matches:
+        raise RteditError(f"there is no such {kind}; there are: {', '.join(known)}")
+    return things[matches[0]]
 
 
-def signature(text: str) -> tuple[Signature, TimeSymbol | None]:
-    """`6/8`, `C` for common time, `C|` for cut time, or `open` or `X` for open metre."""
+def _parse_signature(text: str) -> tuple[Signature, TimeSymbol | None]:
+    """Return a signature, and the symbol that is printed in its place if there is one.
+
+    The text is such as `6/8`, or `C` for common time, `C|` for cut time, or `open` or `X` for open
+    metre.
+    """
     symbols = {"c": ("4/4", TimeSymbol.COMMON), "c|": ("2/2", TimeSymbol.CUT)}
     # An open bar takes its length from its music, so these numbers are never used.
     symbols |= dict.fromkeys(("open", "x"), ("4/4", TimeSymbol.OPEN))
@@ -78,8 +106,12 @@ def signature(text: str) -> tuple[Signature, TimeSymbol | None]:
     return Signature.parse(numbers), symbol
 
 
-def key(text: str) -> int:
-    """Return the sharps of `D major`, `f# minor` or `Bb`, or of a number such as `-2`."""
+def parse_key(text: str) -> int:
+    """Return how many sharps a key has, with flats negative. The text may be that number itself.
+
+    >>> parse_key("D major"), parse_key("f# minor"), parse_key("Bb"), parse_key("-2")
+    (2, 3, -2, -2)
+    """
     match = re.fullmatch(
         r"([a-g])\s*(#|♯|sharp|b|♭|flat)?\s*(maj|major|m|min|minor)?", text.strip().lower()
     )
@@ -88,19 +120,29 @@ def key(text: str) -> int:
             return int(text)
         raise RteditError(f"{quoted(text)} is not a key such as D, Bb minor, or -2 for two flats")
     letter, accidental, mode = match.groups()
-    alteration = 0 if not accidental else 7 if accidental in ("#", "♯", "sharp") else -7
-    is_minor = mode in ("m", "min", "minor")
-    return ORDER_OF_SHARPS.index(letter.upper()) - 1 + alteration - (3 if is_minor else 0)
+    # The order of sharps begins with F, whose major key has one flat.
+    sharps = ORDER_OF_SHARPS.index(letter.upper()) - 1 + _SHARPS_OF_ACCIDENTAL[accidental]
+    return sharps - 3 if mode in ("m", "min", "minor") else sharps
 
 
-def signatures(text: str) -> list[tuple[Signature, TimeSymbol | None]]:
-    """One signature or several, such as `5/8 7/16`. Spaces around a plus are allowed."""
+def parse_signatures(text: str) -> list[tuple[Signature, TimeSymbol | None]]:
+    """Return each of the signatures in a text such as `5/8 7/16` or `C`, with its symbol or None.
+
+    Spaces around a plus or a slash are allowed.
+    """
     joined = re.sub(r"\s*([+/])\s*", r"\1", text.strip())
-    return list(map(signature, re.split(r"[,\s]+", joined)))
+    return list(map(_parse_signature, re.split(r"[,\s]+", joined)))
 
 
-def new_bars(text: str) -> list[Signature | None]:
-    """`8` is eight bars like their neighbour, and `2 5/8 7/16` two of 5/8 and one of 7/16."""
+def parse_new_bars(text: str) -> list[Signature | None]:
+    """Return the signature of each bar to add, or None for a bar that is like its neighbour.
+
+    A number counts the bars of the signature after it, so `2 5/8 7/16` is two bars of 5/8 and one
+    of 7/16.
+
+    >>> parse_new_bars("3")
+    [None, None, None]
+    """
     found: list[Signature | None] = []
     count = None
     for word in text.replace(",", " ").split():
@@ -108,7 +150,7 @@ def new_bars(text: str) -> list[Signature | None]:
             found += [None] * (count or 0)
             count = int(word)
         else:
-            metre, symbol = signature(word)
+            metre, symbol = _parse_signature(word)
             if symbol == TimeSymbol.OPEN:
                 raise RteditError("add the bars first, and then make them open with Signature")
             found += [metre] * (count or 1)
@@ -119,7 +161,7 @@ def new_bars(text: str) -> list[Signature | None]:
     return found
 
 
-def distance(text: str) -> Fraction:
-    """A duration in whole notes, with a minus for an earlier time."""
-    size = fraction(text.strip().removeprefix("-").removeprefix("+"))
+def parse_distance(text: str) -> Fraction:
+    """Return a distance in whole notes, which is negative if the text begins with a minus."""
+    size = parse_fraction(text.strip().removeprefix("-").removeprefix("+"))
     return -size if text.strip().startswith("-") else size

@@ -1,119 +1,156 @@
-"""What a command is, and the usual kinds: an edit, an edit that asks, and a switch."""
+"""What a command is, and helpers that make the usual kinds.
+
+A command's functions take the components of the window that they use, and nothing else. They ask
+by the types of their parameters (see `rtedit.gui.components`), so they cannot be lambdas:
+
+    def _copy(document: Document) -> None: ...
+
+    command("&Copy", _copy, "Ctrl+C")
+
+Most commands only edit the score, and `edit_command` or `question_command` writes that function.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict, Unpack
 
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QAction, QKeySequence
 
-from rtedit.gui.document import Edit
-from rtedit.gui.editor import Editor
-from rtedit.gui.popover import Popover, Question, Reader
+from rtedit.gui.canvas.score_view import ScoreView
+from rtedit.gui.document import Document, Edit
+from rtedit.gui.popover import AnswerParser, Popover, Question
 from rtedit.rhythm.arranging import change_appearance
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 
-Key = str | QKeySequence.StandardKey
-Standard = QKeySequence.StandardKey
+StandardKey = QKeySequence.StandardKey
+Key = str | StandardKey
+"""A shortcut such as "Ctrl+E", in which Ctrl is ⌘ on macOS, or the system's usual one for a job."""
+Handler = Callable[..., object]
+"""A function that carries out a command. Its parameters ask for components."""
+Condition = Callable[..., bool]
+"""A function that says whether something holds now. Its parameters ask for components."""
 
 
 class Command(NamedTuple):
+    """One thing that the user can ask for, by a menu, a key, the toolbar or the palette."""
+
     text: str
-    run: Callable[[Editor], object]
+    """The menu's text, with "&" before its Alt-key letter, and "…" if a question follows."""
+    run: Handler
     keys: tuple[Key, ...] = ()
     tip: str = ""
-    checked: Callable[[Editor], bool] | None = None
-    enabled: Callable[[Editor], bool] | None = None
+    checked: Condition | None = None
+    """Whether the command is ticked. None is for a command that has no tick."""
+    enabled: Condition | None = None
+    """Whether the command can be used. None means that it always can."""
     preview: Edit | None = None
-    """Shown while the pointer is over the command in a menu."""
+    """An edit that is shown while the pointer is over the command in a menu."""
     on_canvas: bool = False
-    """Its keys work only in the score and the tree, since lists need them too."""
+    """Whether its keys work only in the score and the tree, since lists need them too."""
+    role: QAction.MenuRole | None = None
+    """The role of a command that macOS moves to the application's own menu, such as Quit."""
 
     @property
     def name(self) -> str:
-        return self.text.replace("&", "").removesuffix("…")
+        """The text without its "&" and "…", by which the command's action is looked up."""
+        return plain_text(self.text).removesuffix("…")
+
+
+class CommandOptions(TypedDict, total=False):
+    """The optional fields of a `Command`, as the helpers below take them."""
+
+    tip: str
+    checked: Condition
+    enabled: Condition
+    on_canvas: bool
+    role: QAction.MenuRole
 
 
 class Menu(NamedTuple):
-    """A string among the items is a heading, and None a separator."""
+    """A menu or a submenu. A string among its items is a heading, and None is a separator."""
 
     title: str
-    items: tuple["Command | Menu | Listing | str | None", ...]
+    items: tuple["Command | Menu | DynamicMenu | str | None", ...]
 
 
-class Listing(NamedTuple):
-    """A menu whose commands are made each time it opens."""
+class DynamicMenu(NamedTuple):
+    """A submenu whose commands are made each time it opens. The palette does not list them."""
 
     title: str
     commands: Callable[[], Iterable[Command]]
 
 
-def command(text: str, run: Callable[[Editor], object], *keys: Key, **more: Any) -> Command:
-    return Command(text, run, keys, **more)
+def plain_text(text: str) -> str:
+    """Return a menu's text without the "&" that marks its letter."""
+    return text.replace("&", "")
 
 
-def editing(text: str, edit: Edit, *keys: Key, previewed: bool = False, **more: Any) -> Command:
-    label = text.replace("&", "")
-    preview = edit if previewed else None
-    return command(
-        text, lambda editor: editor.document.perform(label, edit), *keys, preview=preview, **more
-    )
+def command(text: str, run: Handler, *keys: Key, **options: Unpack[CommandOptions]) -> Command:
+    """Return a command that calls `run`. Of several keys, the menu shows the first."""
+    return Command(text, run, keys, **options)
 
 
-def editing_typed_note(text: str, edit: Edit, *keys: Key, **more: Any) -> Command:
-    """An edit of the note that was just typed, or if there is none of the selection."""
-    label = text.replace("&", "")
-    return command(
-        text, lambda editor: editor.document.perform_on_typed_note(label, edit), *keys, **more
-    )
+def edit_command(
+    text: str, edit: Edit, *keys: Key, previewed: bool = False, **options: Unpack[CommandOptions]
+) -> Command:
+    """Return a command that makes an edit at the selection, as one step of the history.
+
+    If it is `previewed`, the score shows its result while the pointer is over it in the menu.
+    """
+
+    def run(document: Document) -> None:
+        document.perform(plain_text(text), edit)
+
+    return Command(text, run, keys, preview=edit if previewed else None, **options)
 
 
-def asking(
+def typed_note_command(
+    text: str, edit: Edit, *keys: Key, **options: Unpack[CommandOptions]
+) -> Command:
+    """Return a command that edits the note that was just typed, or else the selection."""
+
+    def run(document: Document) -> None:
+        document.perform_on_typed_note(plain_text(text), edit)
+
+    return command(text, run, *keys, **options)
+
+
+def question_command(
     text: str,
-    question: str,
-    answer: str | Callable[[Score, Selection], object],
-    read: Reader | Mapping[str, Reader],
+    prompt: str,
+    suggestion: str | Callable[[Score, Selection], object],
+    parse: AnswerParser | Mapping[str, AnswerParser],
     *keys: Key,
     for_typed_note: bool = False,
     outcome: Callable[[Score, Selection], str] | None = None,
     tip: str = "",
 ) -> Command:
-    """`answer` is what the popover first holds, and `read` turns the user's text into an edit.
+    """Return a command that asks for a line of text in a popover, and then makes an edit.
 
-    Several readers under their labels let the user choose what the answer means. `outcome` says in
-    words what the previewed edit has led to.
+    `suggestion` is the answer that the popover first holds, or a function that gives it. `parse`
+    turns the user's answer into the edit; several parsers under their labels let the user choose
+    what the answer means. `for_typed_note` and `outcome` are explained in `Question`.
     """
-    meanings = read if isinstance(read, Mapping) else {"": read}
-    asked = Question(text.replace("&", ""), question, meanings, for_typed_note, outcome)
+    meanings = parse if isinstance(parse, Mapping) else {"": parse}
+    question = Question(plain_text(text), prompt, meanings, for_typed_note, outcome)
 
-    def run(editor: Editor) -> None:
-        document = editor.document
-        place = (for_typed_note and document.typed) or document.selection
-        first = answer if isinstance(answer, str) else str(answer(document.score, place))
-        Popover(editor.score_view, asked, first)
+    def run(document: Document, view: ScoreView) -> None:
+        place = document.typed if for_typed_note and document.typed else document.selection
+        answer = suggestion if isinstance(suggestion, str) else suggestion(document.score, place)
+        Popover(view, question, str(answer))
 
-    return command(f"{text}…", run, *keys, tip=tip or question)
-
-
-def switch(
-    text: str,
-    is_on: Callable[[Editor], bool],
-    turn: Callable[[Editor, bool], object],
-    *keys: Key,
-    tip: str = "",
-) -> Command:
-    return command(
-        text, lambda editor: turn(editor, not is_on(editor)), *keys, checked=is_on, tip=tip
-    )
+    return command(f"{text}…", run, *keys, tip=tip or prompt)
 
 
-def appearance_switch(text: str, field: str, tip: str = "") -> Command:
-    """A switch for one field of the score's `Appearance`."""
-    return switch(
-        text,
-        lambda editor: getattr(editor.document.score.appearance, field),
-        lambda editor, on: editor.document.perform(
-            text.replace("&", ""), partial(change_appearance, **{field: on})
-        ),
-        tip=tip,
-    )
+def appearance_command(text: str, field: str, tip: str = "") -> Command:
+    """Return a command that turns the named field of the score's `Appearance` on and off."""
+
+    def is_on(document: Document) -> bool:
+        return bool(getattr(document.score.appearance, field))
+
+    def toggle(document: Document) -> None:
+        edit = partial(change_appearance, **{field: not is_on(document)})
+        document.perform(plain_text(text), edit)
+
+    return command(text, toggle, checked=is_on, tip=tip)

@@ -1,4 +1,4 @@
-"""The Edit menu: history, the clipboard, and the selection."""
+"""The Edit menu: Undo and Redo, the clipboard, and shifting music in time."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,132 +9,149 @@ from rtedit.editing import passages
 from rtedit.editing.across_barlines import paste_to_fit
 from rtedit.engraving.pages import one_long_page
 from rtedit.engraving.sheet import Sheet
+from rtedit.gui.canvas.score_view import ScoreView
+from rtedit.gui.command_state import CommandState
 from rtedit.gui.commands import answers, selecting
 from rtedit.gui.commands.command import (
     Menu,
-    Standard,
+    StandardKey,
     command,
-    switch,
 )
-from rtedit.gui.document import Edit
-from rtedit.gui.editor import Editor
+from rtedit.gui.document import Document, Edit
+from rtedit.gui.jobs import Jobs
+from rtedit.gui.note_entry import NoteEntry
 from rtedit.gui.popover import Popover, Question
+from rtedit.gui.text_line import TextLine
 from rtedit.rhythm import edits
 from rtedit.rhythm.mark_selection import delete_mark
 
 T = TypeVar("T")
-_HOW_FAR = "How many whole notes later the selection goes, such as 1/8, or with a minus earlier"
+_HOW_FAR = "How far to move the selection, in whole notes: 1/8 is later, and -1/8 earlier"
 _BY_THE_VALUE = "Move the selected notes by the note value that was last chosen"
 
 
-def _copy(editor: Editor) -> bool:
+def _undo(document: Document) -> None:
+    document.history.undo()
+
+
+def _can_undo(document: Document) -> bool:
+    return document.history.canUndo()
+
+
+def _redo(document: Document) -> None:
+    document.history.redo()
+
+
+def _can_redo(document: Document) -> bool:
+    return document.history.canRedo()
+
+
+def _copy(document: Document) -> bool:
+    """Copy the selection, and return whether that was possible."""
     from rtedit.gui.files import clipboard
 
     try:
-        clipboard.copy(editor.document.score, editor.document.selection)
+        clipboard.copy(document.score, document.selection)
     except RteditError as error:
-        editor.document.notice.emit(str(error))
+        document.notice.emit(str(error))
         return False
     return True
 
 
-def _cut(editor: Editor) -> None:
-    if _copy(editor):
-        editor.document.perform("Cut", edits.delete)
+def _cut(document: Document) -> None:
+    if _copy(document):
+        document.perform("Cut", edits.delete)
 
 
-def _delete(editor: Editor) -> None:
-    if place := editor.document.mark:
-        editor.document.perform("Delete Mark", partial(delete_mark, place=place))
+def _delete(document: Document) -> None:
+    if document.mark:
+        document.perform("Delete Mark", partial(delete_mark, place=document.mark))
     else:
-        editor.document.perform("Delete", edits.delete)
+        document.perform("Delete", edits.delete)
 
 
-def _paste(editor: Editor) -> None:
+def _paste(document: Document, state: CommandState) -> None:
     from rtedit.gui.files import clipboard
 
-    paste = partial(passages.paste, inserts=editor.inserts)
-    editor.document.perform("Paste", clipboard.pasting(paste))
+    paste = partial(passages.paste, inserts=state.is_inserting)
+    document.perform("Paste", clipboard.paste_edit(paste))
 
 
-def _paste_to_fit(editor: Editor) -> None:
+def _paste_to_fit(document: Document) -> None:
     from rtedit.gui.files import clipboard
 
-    editor.document.perform("Paste to Fit", clipboard.pasting(paste_to_fit))
+    document.perform("Paste to Fit", clipboard.paste_edit(paste_to_fit))
 
 
-def _copy_picture(render: Callable[[Sheet], T], keep: Callable[[T], None], editor: Editor) -> None:
-    score, selection = editor.document.score, editor.document.selection
+def _copy_picture(
+    document: Document, jobs: Jobs, render: Callable[[Sheet], T], keep: Callable[[T], None]
+) -> None:
+    """Engrave the selection, `render` it, and have `keep` put the picture on the clipboard."""
+    score, selection = document.score, document.selection
 
     def done(picture: T) -> None:
         keep(picture)
-        editor.document.notice.emit("The picture is on the clipboard")
+        document.notice.emit("The picture is on the clipboard")
 
-    editor.jobs.attempt(
-        lambda: render(one_long_page(passages.copy(score, selection))), done, "Copying"
-    )
+    jobs.attempt(lambda: render(one_long_page(passages.copy(score, selection))), done, "Copying")
 
 
-def _copy_svg(editor: Editor) -> None:
+def _copy_svg(document: Document, jobs: Jobs) -> None:
     from rtedit.formats.svg import svg_of
     from rtedit.gui.files import clipboard
 
-    _copy_picture(svg_of, clipboard.copy_svg, editor)
+    _copy_picture(document, jobs, svg_of, clipboard.copy_svg)
 
 
-def _copy_png(editor: Editor) -> None:
+def _copy_png(document: Document, jobs: Jobs) -> None:
     from rtedit.gui.files import clipboard
     from rtedit.paint.output import image_of
 
-    _copy_picture(partial(image_of, warn=editor.document.notice.emit), clipboard.copy_image, editor)
+    render = partial(image_of, warn=document.notice.emit)
+    _copy_picture(document, jobs, render, clipboard.copy_image)
 
 
-def _repeat(editor: Editor) -> None:
-    editor.document.perform("Repeat", partial(passages.repeat, inserts=editor.inserts))
+def _repeat(document: Document, state: CommandState) -> None:
+    document.perform("Repeat", partial(passages.repeat, inserts=state.is_inserting))
 
 
-def _set_inserting(editor: Editor, on: bool) -> None:
-    editor.inserts = on
-    editor.show_modes()
+def _toggle_inserting(state: CommandState) -> None:
+    state.toggle_inserting()
 
 
-def _shift(editor: Editor) -> None:
-    def read(text: str) -> Edit:
-        return partial(passages.shift, by=answers.distance(text), inserts=editor.inserts)
-
-    Popover(editor.score_view, Question("Shift", _HOW_FAR, {"": read}), "1/8")
+def _is_inserting(state: CommandState) -> bool:
+    return state.is_inserting
 
 
-def _nudge(direction: int, editor: Editor) -> None:
-    by = direction * editor.entry.value
-    editor.document.perform("Shift", partial(passages.shift, by=by, inserts=editor.inserts))
+def _ask_and_shift(view: ScoreView, state: CommandState) -> None:
+    def parse(text: str) -> Edit:
+        return partial(passages.shift, by=answers.parse_distance(text), inserts=state.is_inserting)
+
+    Popover(view, Question("Shift", _HOW_FAR, {"": parse}), "1/8")
 
 
-def _focus_text(editor: Editor) -> None:
-    editor.text_line.line.setFocus()
-    editor.text_line.line.selectAll()
+def _shift_by_value(
+    direction: int, document: Document, entry: NoteEntry, state: CommandState
+) -> None:
+    """Shift the selection by the chosen note value: earlier for -1, and later for 1."""
+    edit = partial(passages.shift, by=direction * entry.value, inserts=state.is_inserting)
+    document.perform("Shift", edit)
+
+
+def _focus_text_line(text_line: TextLine) -> None:
+    text_line.line.setFocus()
+    text_line.line.selectAll()
 
 
 MENU = Menu(
     "&Edit",
     (
-        command(
-            "&Undo",
-            lambda e: e.document.history.undo(),
-            Standard.Undo,
-            enabled=lambda e: e.document.history.canUndo(),
-        ),
-        command(
-            "&Redo",
-            lambda e: e.document.history.redo(),
-            "Ctrl+Shift+Z",
-            "Ctrl+Y",
-            enabled=lambda e: e.document.history.canRedo(),
-        ),
+        command("&Undo", _undo, StandardKey.Undo, enabled=_can_undo),
+        command("&Redo", _redo, "Ctrl+Shift+Z", "Ctrl+Y", enabled=_can_redo),
         None,
-        command("Cu&t", _cut, Standard.Cut),
-        command("&Copy", _copy, Standard.Copy, tip="Copy as OpenMusic tree text"),
-        command("&Paste", _paste, Standard.Paste, tip="Paste at the copied durations"),
+        command("Cu&t", _cut, StandardKey.Cut),
+        command("&Copy", _copy, StandardKey.Copy, tip="Copy as OpenMusic tree text"),
+        command("&Paste", _paste, StandardKey.Paste, tip="Paste at the copied durations"),
         command(
             "Paste to F&it",
             _paste_to_fit,
@@ -142,13 +159,13 @@ MENU = Menu(
             tip="Stretch the copy over the selection",
         ),
         command("Rep&eat", _repeat, "Ctrl+D"),
-        switch(
+        command(
             "Insert &Mode",
-            lambda editor: editor.inserts,
-            _set_inserting,
+            _toggle_inserting,
             "Ins",
             "Shift+I",
-            tip="Paste, Repeat and Shift push the later music on, and write over nothing",
+            checked=_is_inserting,
+            tip="Make Paste, Repeat and Shift push the later music on instead of replacing it",
         ),
         command(
             "&Delete",
@@ -158,14 +175,14 @@ MENU = Menu(
             tip="Remove the selected mark, or leave rests in place of the selected notes",
         ),
         None,
-        command("S&hift…", _shift, "Shift+Y", tip=_HOW_FAR),
-        command("Shift Earlier", partial(_nudge, -1), "Alt+Left", tip=_BY_THE_VALUE),
-        command("Shift Later", partial(_nudge, 1), "Alt+Right", tip=_BY_THE_VALUE),
+        command("S&hift…", _ask_and_shift, "Shift+Y", tip=_HOW_FAR),
+        command("Shift Earlier", partial(_shift_by_value, -1), "Alt+Left", tip=_BY_THE_VALUE),
+        command("Shift Later", partial(_shift_by_value, 1), "Alt+Right", tip=_BY_THE_VALUE),
         None,
         command("Copy as S&VG", _copy_svg),
         command("Copy as P&NG", _copy_png),
         None,
-        command("Edit as Te&xt", _focus_text, "Ctrl+L", "F2"),
+        command("Edit as Te&xt", _focus_text_line, "Ctrl+L", "F2"),
         selecting.MENU,
         *selecting.FINDING,
     ),

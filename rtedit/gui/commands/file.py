@@ -1,17 +1,21 @@
-"""The File menu."""
+"""The File menu: opening, saving, exporting and printing."""
 
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMainWindow
+
 from rtedit._files import RESOURCES
 from rtedit.engraving.pages import pages
 from rtedit.formats.table import MIDI, read_score
-from rtedit.gui.commands.command import Command, Listing, Menu, Standard, command
+from rtedit.gui.commands.command import Command, DynamicMenu, Menu, StandardKey, command
 from rtedit.gui.commands.layout import PAGE_SETUP
-from rtedit.gui.editor import Editor
-from rtedit.gui.files.file_manager import name_filters, recent_files
-from rtedit.gui.files.opening import import_midi, open_path
+from rtedit.gui.document import Document
+from rtedit.gui.files.file_manager import FileManager, name_filters, recent_files
+from rtedit.gui.files.opening import FileOpener
+from rtedit.gui.jobs import Jobs
 from rtedit.gui.widgets import menu_text
 from rtedit.rhythm.barring import silent_bar
 from rtedit.rhythm.score import Score, Voice
@@ -19,65 +23,83 @@ from rtedit.rhythm.signature import COMMON_TIME
 
 
 def examples() -> dict[str, Path]:
-    """By title. A number before a file's name orders it, and the first greets a new user."""
+    """Return the files of the example scores, by their titles.
+
+    The number before a file's name gives their order, and the first greets a new user.
+    """
     files = sorted((RESOURCES / "examples").glob("*.rtedit"))
     return {path.stem.partition("-")[2].replace("-", " ").capitalize(): path for path in files}
 
 
-def _open(editor: Editor) -> None:
-    if path := editor.file_manager.ask_for_file():
-        open_path(editor, path)
+def _new(file_manager: FileManager) -> None:
+    file_manager.open_new(Score((Voice((silent_bar(COMMON_TIME),)),)), "Untitled")
 
 
-def _quantise(editor: Editor) -> None:
-    if path := editor.file_manager.ask_for_file(name_filters((MIDI,))[0]):
-        import_midi(editor, path, always_ask=True)
+def _open(file_manager: FileManager, opener: FileOpener) -> None:
+    if path := file_manager.ask_for_file():
+        opener.open(path)
 
 
-def _open_corpus(editor: Editor) -> None:
+def _quantise(file_manager: FileManager, opener: FileOpener) -> None:
+    if path := file_manager.ask_for_file(name_filters((MIDI,))[0]):
+        opener.import_midi(path, always_ask=True)
+
+
+def _open_corpus(window: QMainWindow, opener: FileOpener) -> None:
     from rtedit.gui.files.corpus import CorpusDialog
 
-    dialog = CorpusDialog(editor.window)
-    dialog.chosen.connect(partial(open_path, editor))
+    dialog = CorpusDialog(window)
+    dialog.chosen.connect(lambda path: opener.open(path))
     dialog.open()
 
 
-def _open_example(name: str, path: Path, editor: Editor) -> None:
-    editor.file_manager.load(partial(read_score, path), name)
+def _open_example(name: str, path: Path, file_manager: FileManager) -> None:
+    """Open an example without its path, so that Save asks where to put it."""
+    file_manager.load(partial(read_score, path), name)
 
 
-def _recent() -> Iterator[Command]:
+def _open_recent(path: Path, opener: FileOpener) -> None:
+    opener.open(path)
+
+
+def _recent_file_commands() -> Iterator[Command]:
     for name in recent_files():
-        yield command(menu_text(name), partial(open_path, path=Path(name)))
+        yield command(menu_text(name), partial(_open_recent, Path(name)))
 
 
-def _print(editor: Editor) -> None:
+def _save(file_manager: FileManager) -> None:
+    file_manager.save()
+
+
+def _save_as(file_manager: FileManager) -> None:
+    file_manager.save_as()
+
+
+def _export(file_manager: FileManager) -> None:
+    file_manager.export()
+
+
+def _print(window: QMainWindow, document: Document, jobs: Jobs) -> None:
     from rtedit.gui.files.printing import preview_and_print
 
-    work = partial(pages, editor.document.score)
-    editor.jobs.attempt(
-        work,
-        partial(preview_and_print, editor.window, editor.document.notice.emit),
-        "Laying out the pages",
-    )
+    preview = partial(preview_and_print, window, document.notice.emit)
+    jobs.attempt(partial(pages, document.score), preview, "Laying out the pages")
+
+
+def _quit(window: QMainWindow) -> None:
+    window.close()
 
 
 MENU = Menu(
     "&File",
     (
-        command(
-            "&New",
-            lambda e: e.file_manager.open_new(
-                Score((Voice((silent_bar(COMMON_TIME),)),)), "Untitled"
-            ),
-            Standard.New,
-        ),
-        command("&Open…", _open, Standard.Open, tip="Open a score, or import other music"),
+        command("&New", _new, StandardKey.New),
+        command("&Open…", _open, StandardKey.Open, tip="Open a score, or import other music"),
         command(
             "&Quantise MIDI…", _quantise, tip="Import MIDI, choosing the style, tempo and metre"
         ),
         command("Open from the &music21 Corpus…", _open_corpus),
-        Listing("Open &Recent", _recent),
+        DynamicMenu("Open &Recent", _recent_file_commands),
         Menu(
             "E&xamples",
             tuple(
@@ -86,17 +108,17 @@ MENU = Menu(
             ),
         ),
         None,
-        command("&Save", lambda e: e.file_manager.save(), Standard.Save),
-        command("Save &As…", lambda e: e.file_manager.save_as(), "Ctrl+Shift+S"),
+        command("&Save", _save, StandardKey.Save),
+        command("Save &As…", _save_as, "Ctrl+Shift+S"),
         command(
             "&Export…",
-            lambda e: e.file_manager.export(),
+            _export,
             "Ctrl+E",
-            tip="MusicXML, MIDI, PDF, sound and more",
+            tip="Write the score as MusicXML, MIDI, PDF, sound or another format",
         ),
         PAGE_SETUP,
-        command("&Print…", _print, Standard.Print),
+        command("&Print…", _print, StandardKey.Print),
         None,
-        command("Q&uit", lambda e: e.window.close(), "Ctrl+Q"),
+        command("Q&uit", _quit, "Ctrl+Q", role=QAction.MenuRole.QuitRole),
     ),
 )

@@ -2,64 +2,76 @@
 
 from functools import partial
 
+from PySide6.QtWidgets import QMainWindow
+
+from rtedit.gui.canvas.view_model import ViewModel
 from rtedit.gui.commands.command import (
     Command,
     Key,
     Menu,
-    appearance_switch,
+    appearance_command,
     command,
-    editing,
+    edit_command,
+    plain_text,
 )
-from rtedit.gui.document import Edit
-from rtedit.gui.editor import Editor
+from rtedit.gui.components import ActionTable
+from rtedit.gui.document import Document, Edit
 from rtedit.rhythm import page_marking
 from rtedit.rhythm.arranging import change_appearance
 from rtedit.rhythm.page_marking import BreakKind, CueRhythm
 
 
-def _set_up_pages(editor: Editor) -> None:
-    """The pages show each choice at once, and Cancel brings back the view that there was."""
-    from rtedit.gui.dialogs.page_setup import PageSetup
+def _set_up_pages(
+    window: QMainWindow, document: Document, view_model: ViewModel, actions: ActionTable
+) -> None:
+    """Open Page Setup. The pages show each choice at once, and Cancel restores the old view."""
+    from rtedit.gui.dialogs.page_setup import PageSetupDialog
 
-    document, was_paged = editor.document, editor.view_model.paged
-    dialog = PageSetup(editor.window, document.score.appearance)
+    was_paged = view_model.paged
+    dialog = PageSetupDialog(window, document.score.appearance)
 
     def edit() -> Edit:
         return partial(change_appearance, **dialog.settings)
 
     def cancel() -> None:
         document.preview(None)
-        editor.actions["Pages"].setChecked(was_paged)
-        editor.view_model.set_paged(was_paged)
+        actions["Pages"].setChecked(was_paged)
+        view_model.set_paged(was_paged)
 
     dialog.changed.connect(lambda: document.preview(edit()))
     dialog.accepted.connect(lambda: document.perform("Page Setup", edit()))
     dialog.rejected.connect(cancel)
-    editor.view_model.set_paged(True)
+    view_model.set_paged(True)
     dialog.open()
 
 
-def _break(text: str, kind: BreakKind, *keys: Key, tip: str) -> Command:
-    def is_there(editor: Editor) -> bool:
-        return page_marking.break_at(editor.document.score, editor.document.selection) == kind
+def _break_command(text: str, kind: BreakKind, *keys: Key, tip: str) -> Command:
+    """Return a command that sets or removes a break of this kind before the selected bar."""
+    label = plain_text(text)
 
-    def run(editor: Editor) -> None:
+    def is_there(document: Document) -> bool:
+        return page_marking.break_at(document.score, document.selection) == kind
+
+    def run(document: Document, view_model: ViewModel) -> None:
         def explain() -> None:
-            if not editor.view_model.paged:
-                done = "is set" if is_there(editor) else "is taken off"
-                editor.document.notice.emit(f"{label} {done}; F3 shows the pages")
+            if not view_model.paged:
+                done = "is set" if is_there(document) else "is taken off"
+                document.notice.emit(f"{label} {done}; F3 shows the pages")
 
-        editor.document.perform(label, partial(page_marking.toggle_break, kind=kind), explain)
+        document.perform(label, partial(page_marking.toggle_break, kind=kind), explain)
 
-    label = text.replace("&", "")
     return command(text, run, *keys, tip=tip, checked=is_there)
 
 
-def _cue_line(text: str, shows: CueRhythm | None, tip: str) -> Command:
-    def is_there(editor: Editor) -> bool:
-        return page_marking.cue_line_at(editor.document.score, editor.document.selection) == shows
+def _cue_line_command(text: str, shows: CueRhythm | None, tip: str) -> Command:
+    """Return a command that puts a cue line over the selected bars, or for None removes it."""
 
-    return editing(text, partial(page_marking.set_cue_line, shows=shows), tip=tip, checked=is_there)
+    def is_there(document: Document) -> bool:
+        return page_marking.cue_line_at(document.score, document.selection) == shows
+
+    return edit_command(
+        text, partial(page_marking.set_cue_line, shows=shows), tip=tip, checked=is_there
+    )
 
 
 PAGE_SETUP = command(
@@ -71,21 +83,29 @@ MENU = Menu(
     (
         PAGE_SETUP,
         None,
-        _break("&System Break", "system", "Ctrl+Return", tip="Begin a system with this bar"),
-        _break("&Page Break", "page", "Ctrl+Shift+Return", tip="Begin a page with this bar"),
-        _break("&Forbid Break", "never", tip="Keep this bar on the system of the bar before it"),
-        editing(
+        _break_command(
+            "&System Break", "system", "Ctrl+Return", tip="Begin a system with this bar"
+        ),
+        _break_command(
+            "&Page Break", "page", "Ctrl+Shift+Return", tip="Begin a page with this bar"
+        ),
+        _break_command(
+            "&Forbid Break", "never", tip="Keep this bar on the system of the bar before it"
+        ),
+        edit_command(
             "Clea&r Breaks",
             page_marking.clear_breaks,
             tip="Remove the forced, forbidden and imported breaks before the selected bars",
         ),
         None,
-        _cue_line("&Composite Cue Line", "composite", "Show all voices' attacks over these bars"),
-        _cue_line("Cue Line of &Beats", "beats", "Show the beats over these bars"),
-        _cue_line("&No Cue Line", None, "Remove the cue line over these bars"),
+        _cue_line_command(
+            "&Composite Cue Line", "composite", "Show all voices' attacks over these bars"
+        ),
+        _cue_line_command("Cue Line of &Beats", "beats", "Show the beats over these bars"),
+        _cue_line_command("&No Cue Line", None, "Remove the cue line over these bars"),
         None,
-        appearance_switch(
-            "&Large Time Signatures", "large_signatures", "Print them above the system"
+        appearance_command(
+            "&Large Time Signatures", "large_signatures", "Print time signatures above the system"
         ),
     ),
 )

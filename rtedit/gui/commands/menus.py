@@ -1,10 +1,11 @@
-"""Makes the actions, the menu bar and the context menu from the commands."""
+"""Turns the commands into Qt's actions, and fills the menu bar and the context menu with them."""
 
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
 from rtedit.gui.commands import (
     edit,
@@ -19,10 +20,10 @@ from rtedit.gui.commands import (
     transform,
     view,
 )
-from rtedit.gui.commands.command import Command, Listing, Menu, Standard
-from rtedit.gui.editor import Editor
-from rtedit.gui.toolbar import Toolbar
-from rtedit.gui.widgets import menu_text
+from rtedit.gui.commands.command import Command, DynamicMenu, Key, Menu, StandardKey, plain_text
+from rtedit.gui.components import ActionTable, Components
+from rtedit.gui.document import Document, Edit
+from rtedit.gui.widgets import key_name, menu_text
 
 MENUS = (
     file.MENU,
@@ -46,114 +47,128 @@ _CONTEXT_MENU = (
     ("Add Bar", "Remove Bar", "Signature"),
     ("Shift", "Find This Rhythm"),
 )
+"""The names of its commands and submenus, in groups with separators between them."""
 
 
 class Menus(QObject):
-    def __init__(self, editor: Editor) -> None:
-        super().__init__(editor.window)
-        self.commands: dict[str, Command] = {}
-        self._editor = editor
+    """The menus of one window. Making them fills `actions` with the action of each command.
+
+    The `canvases` are the views in which the keys of an `on_canvas` command work.
+    """
+
+    def __init__(
+        self,
+        window: QMainWindow,
+        document: Document,
+        components: Components,
+        actions: ActionTable,
+        canvases: Sequence[QWidget],
+    ) -> None:
+        super().__init__(window)
+        self._window, self._document, self._components = window, document, components
+        self._actions, self._canvases = actions, canvases
         self._submenus: dict[str, QAction] = {}
-        self._stateful: list[tuple[Command, QAction]] = []
+        self._previews: dict[QAction, Edit] = {}
+        self._ticks: dict[QAction, Callable[[], bool]] = {}
+        self._enablers: dict[QAction, Callable[[], bool]] = {}
         for menu in MENUS:
-            self._fill(
-                editor.window.menuBar().addMenu(menu.title), menu, menu.title.replace("&", "")
-            )
-        editor.window.addToolBar(Toolbar(editor.actions, editor.player))
-        for signal in (
-            editor.document.committed,
-            editor.document.history.indexChanged,
-            editor.player.changed,
-            editor.status.modes_changed,
-            editor.trees.currentChanged,
-            editor.panel_dock.visibilityChanged,
-            editor.generate_dock.visibilityChanged,
-            editor.voices_dock.visibilityChanged,
-        ):
-            signal.connect(self._refresh)
-        for canvas in (editor.score_view, editor.tree_view):
-            canvas.menu_wanted.connect(self._show_context_menu)
-        editor.tree_view.activated.connect(self._edit_node)
-        self._refresh()
+            self._fill(window.menuBar().addMenu(menu.title), menu, plain_text(menu.title))
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Bring up to date which commands are ticked and enabled, and what Undo and Redo say."""
+        for action, is_checked in self._ticks.items():
+            action.setChecked(is_checked())
+        for action, is_enabled in self._enablers.items():
+            action.setEnabled(is_enabled())
+        history = self._document.history
+        self._actions["Undo"].setText(f"&Undo {menu_text(history.undoText())}".strip())
+        self._actions["Redo"].setText(f"&Redo {menu_text(history.redoText())}".strip())
+
+    def show_context_menu(self, position: QPoint) -> None:
+        """Show the commands that are most used on a selection, at a position on the screen."""
+        menu, known = QMenu(self._window), self._submenus | self._actions
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for names in _CONTEXT_MENU:
+            menu.addActions([known[name] for name in names])
+            menu.addSeparator()
+        menu.popup(position)
 
     def _fill(self, widget: QMenu, menu: Menu, place: str) -> None:
+        """Add the items of a menu, whose `place` is a path such as "Score › Clef"."""
         for item in menu.items:
             match item:
                 case Command():
-                    self.commands[item.name] = item
-                    action = self._editor.actions[item.name] = self._add(widget, item)
-                    action.setData(place)
-                    if item.checked or item.enabled:
-                        self._stateful.append((item, action))
+                    self._register(item, self._add_action(widget, item), place)
                 case Menu(title):
-                    inner, name = widget.addMenu(title), title.replace("&", "")
-                    self._submenus[name] = inner.menuAction()
-                    self._fill(inner, item, f"{place} › {name}")
-                case Listing(title):
-                    inner = widget.addMenu(title)
-                    inner.aboutToShow.connect(partial(self._list, inner, item))
+                    submenu, name = widget.addMenu(title), plain_text(title)
+                    self._submenus[name] = submenu.menuAction()
+                    self._fill(submenu, item, f"{place} › {name}")
+                case DynamicMenu(title):
+                    submenu = widget.addMenu(title)
+                    submenu.aboutToShow.connect(partial(self._refill, submenu, item))
                 case _:
                     widget.addSection(item or "")
         if any(isinstance(item, Command) and item.preview for item in menu.items):
             widget.hovered.connect(self._preview)
-            widget.aboutToHide.connect(partial(self._editor.document.preview, None))
+            widget.aboutToHide.connect(partial(self._document.preview, None))
 
-    def _add(self, widget: QMenu, command: Command) -> QAction:
-        action = QAction(command.text, widget, checkable=command.checked is not None)
-        keys = [
-            key
-            for given in command.keys
-            for key in (
-                QKeySequence.keyBindings(given)
-                if isinstance(given, Standard)
-                else [QKeySequence(given)]
-            )
-        ]
-        action.setShortcuts(list({key.toString(): key for key in keys}.values()))
-        action.setStatusTip(command.tip)
-        title = command.name + "".join(f"  ({key.toString()})" for key in keys[:1])
-        action.setToolTip(f"{title}\n{command.tip}".strip())
-        action.triggered.connect(
-            lambda: self._editor.document.run_after_pending_edit(partial(self._run, command))
-        )
-        widget.addAction(action)
-        if command.on_canvas:
-            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            self._editor.score_view.addAction(action)
-            self._editor.tree_view.addAction(action)
-        return action
-
-    def _run(self, command: Command) -> None:
-        command.run(self._editor)
-        self._refresh()
-
-    def _refresh(self) -> None:
-        for command, action in self._stateful:
-            action.setChecked(bool(command.checked and command.checked(self._editor)))
-            action.setEnabled(not command.enabled or command.enabled(self._editor))
-        history, actions = self._editor.document.history, self._editor.actions
-        actions["Undo"].setText(f"&Undo {menu_text(history.undoText())}".strip())
-        actions["Redo"].setText(f"&Redo {menu_text(history.redoText())}".strip())
-
-    def _preview(self, action: QAction) -> None:
-        command = self.commands.get(action.text().replace("&", ""))
-        self._editor.document.preview(command.preview if command else None)
-
-    def _list(self, widget: QMenu, listing: Listing) -> None:
+    def _refill(self, widget: QMenu, menu: DynamicMenu) -> None:
         widget.clear()
-        for command in listing.commands():
-            self._add(widget, command)
+        for command in menu.commands():
+            self._add_action(widget, command)
         if widget.isEmpty():
             widget.addAction("None yet").setEnabled(False)
 
-    def _show_context_menu(self, position: QPoint) -> None:
-        menu = QMenu(self._editor.window)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for names in _CONTEXT_MENU:
-            menu.addActions([(self._submenus | self._editor.actions)[name] for name in names])
-            menu.addSeparator()
-        menu.popup(position)
+    def _add_action(self, widget: QMenu, command: Command) -> QAction:
+        action = QAction(command.text, widget)
+        title = command.name
+        if command.keys:
+            keys = _key_sequences(command.keys)
+            action.setShortcuts(keys)
+            title += "".join(f"  ({key_name(key)})" for key in keys[:1])
+        action.setStatusTip(command.tip)
+        action.setToolTip(f"{title}\n{command.tip}".strip())
+        action.triggered.connect(
+            lambda: self._document.run_after_pending_edit(partial(self._run, command))
+        )
+        if command.role:
+            action.setMenuRole(command.role)
+        widget.addAction(action)
+        if command.on_canvas:
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            for canvas in self._canvases:
+                canvas.addAction(action)
+        return action
 
-    def _edit_node(self) -> None:
-        is_bar = not self._editor.document.selection.path
-        self._editor.actions["Signature" if is_bar else "Weight"].trigger()
+    def _register(self, command: Command, action: QAction, place: str) -> None:
+        """Make a lasting command known by its name, and keep its state up to date."""
+        self._actions[command.name] = action
+        action.setData(place)  # The palette shows this.
+        if command.checked:
+            action.setCheckable(True)
+            self._ticks[action] = self._components.bind(command.checked)
+        if command.enabled:
+            self._enablers[action] = self._components.bind(command.enabled)
+        if command.preview:
+            self._previews[action] = command.preview
+
+    def _run(self, command: Command) -> None:
+        run = self._components.bind(command.run)
+        run()
+        self.refresh()
+
+    def _preview(self, action: QAction) -> None:
+        self._document.preview(self._previews.get(action))
+
+
+def _key_sequences(keys: Iterable[Key]) -> list[QKeySequence]:
+    """Return the shortcuts that these keys are on this system, without any repeated."""
+    sequences: list[QKeySequence] = []
+    for key in keys:
+        if isinstance(key, StandardKey):
+            sequences += QKeySequence.keyBindings(key)
+        else:
+            sequences.append(QKeySequence(key))
+    # Qt would take a shortcut that an action has twice as ambiguous, and ignore it.
+    return list({sequence.toString(): sequence for sequence in sequences}.values())

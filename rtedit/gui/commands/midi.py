@@ -2,65 +2,74 @@
 
 from functools import partial
 
-from rtedit.gui.commands.command import command, switch
-from rtedit.gui.editor import Editor
-from rtedit.gui.midi.preferences import Preferences
+from PySide6.QtWidgets import QMainWindow
+
+from rtedit.gui.commands.command import command
+from rtedit.gui.document import Document
+from rtedit.gui.midi.lazy_session import LazyMidiSession
+from rtedit.gui.midi.preferences import MidiPreferences
 
 
-def _choose_ports(editor: Editor) -> None:
+def _choose_ports(window: QMainWindow, midi: LazyMidiSession) -> None:
     from rtedit.gui.midi.dialog import PortsDialog
 
-    PortsDialog(editor.window, editor.start_midi()).open()
+    PortsDialog(window, midi.start()).open()
 
 
-def _takes_step_entry(editor: Editor) -> bool:
-    return (editor.midi.preferences if editor.midi else Preferences.load()).step_entry
+def _takes_step_entry(midi: LazyMidiSession) -> bool:
+    preferences = midi.session.preferences if midi.session else MidiPreferences.load()
+    return preferences.step_entry
 
 
-def _is_recording(editor: Editor, *, metronome: bool) -> bool:
-    recorder = editor.midi and editor.midi.recorder
-    return bool(recorder and recorder.is_recording and recorder.has_metronome == metronome)
+def _toggle_step_entry(midi: LazyMidiSession) -> None:
+    midi.start().set(step_entry=not _takes_step_entry(midi))
 
 
-def _record(editor: Editor, *, metronome: bool) -> None:
+def _is_recording(midi: LazyMidiSession, *, metronome: bool) -> bool:
+    return midi.is_recording and midi.start().recorder.has_metronome == metronome
+
+
+def _record(
+    window: QMainWindow, document: Document, midi: LazyMidiSession, *, metronome: bool
+) -> None:
     """Begin a take, or end the one that is running. With no keyboard, ask for one."""
-    session = editor.start_midi()
+    session = midi.start()
     if session.recorder.is_recording:
         session.recorder.stop()
     elif not session.ports.keyboard.port:
-        editor.document.notice.emit("Recording needs a MIDI keyboard")
-        _choose_ports(editor)
+        document.notice.emit("Recording needs a MIDI keyboard")
+        _choose_ports(window, midi)
     elif metronome:
         session.recorder.start_with_metronome(session.preferences.latency / 1000)
     else:
         session.recorder.start_freely()
 
 
-def _has_take(editor: Editor) -> bool:
-    return bool(editor.midi and editor.midi.recorder.last and not editor.midi.recorder.is_recording)
+def _has_take(midi: LazyMidiSession) -> bool:
+    if midi.session is None or midi.is_recording:
+        return False
+    return midi.session.recorder.last_take is not None
 
 
-def _write_last_take(editor: Editor) -> None:
-    from rtedit.gui.midi.takes import ask_and_write_take
+def _write_last_take(document: Document, midi: LazyMidiSession) -> None:
+    session = midi.start()
+    if take := session.recorder.last_take:
+        session.takes.ask_and_write(take, document.selection)
 
-    if take := editor.start_midi().recorder.last:
-        ask_and_write_take(editor, take, editor.document.selection)
 
-
-def _save_last_take(editor: Editor) -> None:
-    from rtedit.gui.midi.takes import save_take
-
-    if take := editor.start_midi().recorder.last:
-        save_take(editor, take)
+def _save_last_take(midi: LazyMidiSession) -> None:
+    session = midi.start()
+    if take := session.recorder.last_take:
+        session.takes.save(take)
 
 
 COMMANDS = (
     command("M&IDI Ports…", _choose_ports, tip="Choose a MIDI keyboard, and an output to play on"),
-    switch(
+    command(
         "&Step Entry",
-        _takes_step_entry,
-        lambda editor, on: editor.start_midi().set(step_entry=on),
+        _toggle_step_entry,
         "Ctrl+I",
+        checked=_takes_step_entry,
         tip="Give the selected note the pitch that is played on the MIDI keyboard",
     ),
     command(

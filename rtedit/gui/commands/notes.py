@@ -8,17 +8,17 @@ from rtedit.editing.feathering import toggle_feathered_beam
 from rtedit.gui.commands import answers
 from rtedit.gui.commands.command import (
     Command,
-    Listing,
+    DynamicMenu,
     Menu,
-    asking,
     command,
-    editing,
-    editing_typed_note,
-    switch,
+    edit_command,
+    question_command,
+    typed_note_command,
 )
-from rtedit.gui.commands.marks import toggling
+from rtedit.gui.commands.marks import note_mark_command
 from rtedit.gui.document import Edit
-from rtedit.gui.note_entry import VALUES
+from rtedit.gui.note_entry import VALUES, NoteEntry
+from rtedit.gui.widgets import capitalise
 from rtedit.rhythm import pitching
 from rtedit.rhythm.drums import DRUM_KEYS, general_drum
 from rtedit.rhythm.note_marking import cross_staff
@@ -34,119 +34,144 @@ _NOTEHEADS: dict[str, NoteheadShape] = {
 }
 
 
-def _pitch(step: str) -> Command:
-    return command(f"Pitch &{step}", lambda editor: editor.entry.type_pitch(step), step)
+def _toggle_writing(entry: NoteEntry) -> None:
+    entry.set_on(not entry.is_on)
 
 
-def _added_pitch(step: str) -> Command:
-    return command(f"Add &{step}", lambda editor: editor.entry.add_pitch(step), f"Shift+{step}")
+def _is_writing(entry: NoteEntry) -> bool:
+    return entry.is_on
 
 
-def _value(name: str) -> Command:
+def _add_dot(entry: NoteEntry) -> None:
+    entry.add_dot()
+
+
+def _is_dotted(entry: NoteEntry) -> bool:
+    return entry.is_on and entry.dots > 0
+
+
+def _pitch_command(step: str) -> Command:
+    def run(entry: NoteEntry) -> None:
+        entry.type_pitch(step)
+
+    return command(f"Pitch &{step}", run, step)
+
+
+def _add_pitch_command(step: str) -> Command:
+    def run(entry: NoteEntry) -> None:
+        entry.add_pitch(step)
+
+    return command(f"Add &{step}", run, f"Shift+{step}")
+
+
+def _value_command(name: str) -> Command:
+    """Return the command that starts writing with one of the `VALUES`."""
+
+    def choose(entry: NoteEntry) -> None:
+        entry.choose(VALUES[name])
+
+    def is_chosen(entry: NoteEntry) -> bool:
+        return entry.is_on and entry.base == VALUES[name]
+
     digit = list(VALUES).index(name) + 1
-    return command(
-        f"{name} Note",
-        lambda editor: editor.entry.choose(VALUES[name]),
-        checked=lambda editor: editor.entry.is_on and editor.entry.base == VALUES[name],
-        tip=f"Write {name.lower()} notes; {digit} chooses them while you write",
-    )
+    tip = f"Write {name.lower()} notes; while you write, the key {digit} chooses them"
+    return command(f"{name} Note", choose, checked=is_chosen, tip=tip)
 
 
-def _drums() -> Iterator[Command]:
+def _drum_commands() -> Iterator[Command]:
     for drum in map(general_drum, DRUM_KEYS):
-        yield editing(
-            drum.name[0].upper() + drum.name[1:], partial(pitching.toggle_drum, drum=drum)
-        )
+        yield edit_command(capitalise(drum.name), partial(pitching.toggle_drum, drum=drum))
 
 
-def _named_drum(text: str) -> Edit:
+def _parse_drum(text: str) -> Edit:
     known = {drum.name: drum for drum in map(general_drum, DRUM_KEYS)}
-    return partial(pitching.toggle_drum, drum=answers.named(text, known, "drum"))
+    return partial(pitching.toggle_drum, drum=answers.find_by_name(text, known, "drum"))
 
 
 MENU = Menu(
     "&Notes",
     (
-        switch(
+        command(
             "&Write by Value",
-            lambda editor: editor.entry.is_on,
-            lambda editor, on: editor.entry.turn(on),
+            _toggle_writing,
             "Shift+W",
+            checked=_is_writing,
             tip="Choose a value with 1 to 7, and then type letters, or 0 for a rest",
         ),
         Menu(
             "&Value",
             (
-                *map(_value, VALUES),
+                *map(_value_command, VALUES),
                 command(
                     "Dotted",
-                    lambda editor: editor.entry.add_dot(),
-                    checked=lambda editor: editor.entry.is_on and editor.entry.dots > 0,
-                    tip="Dot the value; . does so while you write",
+                    _add_dot,
+                    checked=_is_dotted,
+                    tip="Dot the note value; while you write, the full stop does this",
                 ),
             ),
         ),
-        Menu("&Pitch", tuple(map(_pitch, _LETTERS))),
-        Menu("Add to &Chord", tuple(map(_added_pitch, _LETTERS))),
-        asking(
+        Menu("&Pitch", tuple(map(_pitch_command, _LETTERS))),
+        Menu("Add to &Chord", tuple(map(_add_pitch_command, _LETTERS))),
+        question_command(
             "&Drum",
             "A drum to add to the selected notes or to take off them, such as snare or hi-hat",
             "",
-            _named_drum,
+            _parse_drum,
             "Shift+X",
         ),
-        Listing("Drum &Kit", _drums),
+        DynamicMenu("Drum &Kit", _drum_commands),
         None,
-        editing_typed_note("Step Up", partial(pitching.step_by, steps=1), "Alt+Up"),
-        editing_typed_note("Step Down", partial(pitching.step_by, steps=-1), "Alt+Down"),
-        editing_typed_note("Octave Up", partial(pitching.step_by, steps=7), "Ctrl+Up"),
-        editing_typed_note("Octave Down", partial(pitching.step_by, steps=-7), "Ctrl+Down"),
-        editing_typed_note(
+        typed_note_command("Step Up", partial(pitching.step_by, steps=1), "Alt+Up"),
+        typed_note_command("Step Down", partial(pitching.step_by, steps=-1), "Alt+Down"),
+        typed_note_command("Octave Up", partial(pitching.step_by, steps=7), "Ctrl+Up"),
+        typed_note_command("Octave Down", partial(pitching.step_by, steps=-7), "Ctrl+Down"),
+        typed_note_command(
             "Sharpen", partial(pitching.alter_by, semitones=Fraction(1)), "Shift+Up", on_canvas=True
         ),
-        editing_typed_note(
+        typed_note_command(
             "Flatten",
             partial(pitching.alter_by, semitones=Fraction(-1)),
             "Shift+Down",
             on_canvas=True,
         ),
-        editing_typed_note(
+        typed_note_command(
             "Quarter-Tone Up", partial(pitching.alter_by, semitones=Fraction(1, 2)), "Ctrl+Shift+Up"
         ),
-        editing_typed_note(
+        typed_note_command(
             "Quarter-Tone Down",
             partial(pitching.alter_by, semitones=Fraction(-1, 2)),
             "Ctrl+Shift+Down",
         ),
-        editing_typed_note("Respell &Enharmonically", pitching.respell_enharmonically, "Shift+J"),
+        typed_note_command("Respell &Enharmonically", pitching.respell_enharmonically, "Shift+J"),
         None,
-        toggling("Cautionary &Accidental", Accidental(parentheses=True)),
+        note_mark_command("Cautionary &Accidental", Accidental(parentheses=True)),
         Menu(
             "Note&head",
             tuple(
-                toggling(f"{name} Notehead", Notehead(shape)) for name, shape in _NOTEHEADS.items()
+                note_mark_command(f"{name} Notehead", Notehead(shape))
+                for name, shape in _NOTEHEADS.items()
             ),
         ),
-        toggling("Stem Up", Stem("up")),
-        toggling("Stem Down", Stem("down")),
+        note_mark_command("Stem Up", Stem("up")),
+        note_mark_command("Stem Down", Stem("down")),
         Menu(
             "&Feathered Beam",
             (
-                editing(
+                edit_command(
                     "Feathered Beam, &Faster", partial(toggle_feathered_beam, getting="faster")
                 ),
-                editing(
+                edit_command(
                     "Feathered Beam, &Slower", partial(toggle_feathered_beam, getting="slower")
                 ),
             ),
         ),
-        editing("To the Staff Above", partial(cross_staff, step=-1), "Alt+PgUp"),
-        editing("To the Staff Below", partial(cross_staff, step=1), "Alt+PgDown"),
+        edit_command("To the Staff Above", partial(cross_staff, step=-1), "Alt+PgUp"),
+        edit_command("To the Staff Below", partial(cross_staff, step=1), "Alt+PgDown"),
         None,
-        editing_typed_note("&Grace Note", pitching.toggle_grace, "/"),
-        asking(
+        typed_note_command("&Grace Note", pitching.toggle_grace, "/"),
+        question_command(
             "&Label",
-            "A word to print under the note",
+            "A word to print under the note. Leave it empty to remove it.",
             "",
             lambda text: partial(pitching.set_label, label=text),
             "L",

@@ -1,16 +1,20 @@
 """The command that opens the players' parts."""
 
+from PySide6.QtWidgets import QMainWindow
+
 from rtedit.gui.commands.command import command
-from rtedit.gui.editor import Editor
+from rtedit.gui.components import ActionTable
+from rtedit.gui.document import Document
+from rtedit.gui.jobs import Jobs
 
 
-def _show_parts(editor: Editor) -> None:
+def _show_parts(window: QMainWindow, document: Document, jobs: Jobs, actions: ActionTable) -> None:
     from rtedit.gui.parts.window import PartsWindow
 
-    window = editor.window.findChild(PartsWindow) or PartsWindow(editor)
-    window.show()
-    window.raise_()
-    window.activateWindow()
+    parts = window.findChild(PartsWindow) or PartsWindow(window, document, jobs, actions)
+    parts.show()
+    parts.raise_()
+    parts.activateWindow()
 
 
 PARTS = command(

@@ -1,62 +1,85 @@
-"""The Play menu."""
+"""The Play menu: playback and its options, and then the commands for MIDI."""
 
 from rtedit.audio.playback_options import LAYER_COUNT
-from rtedit.gui.commands import midi
-from rtedit.gui.commands.command import Command, Menu, switch
-from rtedit.gui.editor import Editor
+from rtedit.gui.commands.command import Command, Menu, command
+from rtedit.gui.commands.midi import COMMANDS as MIDI_COMMANDS
+from rtedit.gui.midi.lazy_session import LazyMidiSession
+from rtedit.gui.playback.player import Player
 
 
-def _play_or_stop(editor: Editor) -> None:
-    if editor.midi and editor.midi.recorder.is_recording:
-        editor.midi.recorder.stop()
+def _play_or_stop(player: Player, midi: LazyMidiSession) -> None:
+    if midi.is_recording:
+        midi.start().recorder.stop()
     else:
-        editor.player.toggle()
+        player.toggle()
 
 
-def _option(text: str, field: str, *keys: str, tip: str) -> Command:
-    return switch(
-        text,
-        lambda e: getattr(e.player.listening, field),
-        lambda e, on: e.player.set(**{field: on}),
-        *keys,
-        tip=tip,
-    )
+def _is_playing(player: Player) -> bool:
+    return player.is_playing
 
 
-def _layer(level: int) -> Command:
-    name = "Bars" if not level else f"Level {level}" + " and Deeper" * (level == LAYER_COUNT - 1)
-    return switch(
-        name,
-        lambda e: level in e.player.levels,
-        lambda e, on: e.player.set_level(level, on),
-        f"Alt+{level}",
-    )
+def _option_command(text: str, field: str, *keys: str, tip: str) -> Command:
+    """Return a command that turns the named field of the `PlaybackOptions` on and off."""
+
+    def is_on(player: Player) -> bool:
+        return bool(getattr(player.listening, field))
+
+    def toggle(player: Player) -> None:
+        player.set(**{field: not is_on(player)})
+
+    return command(text, toggle, *keys, checked=is_on, tip=tip)
+
+
+def _has_layers(player: Player) -> bool:
+    return player.listening.layers is not None
+
+
+def _toggle_layers(player: Player) -> None:
+    player.set_layers(not _has_layers(player))
+
+
+def _level_command(level: int) -> Command:
+    """Return a command that turns the drum of one level of the tree on and off. Bars are 0."""
+
+    def is_on(player: Player) -> bool:
+        return level in player.levels
+
+    def toggle(player: Player) -> None:
+        player.set_level(level, not is_on(player))
+
+    if level == 0:
+        name = "Bars"
+    elif level == LAYER_COUNT - 1:
+        name = f"Level {level} and Deeper"
+    else:
+        name = f"Level {level}"
+    return command(name, toggle, f"Alt+{level}", checked=is_on)
 
 
 MENU = Menu(
     "&Play",
     (
-        switch(
+        command(
             "&Play",
-            lambda e: e.player.is_playing,
-            lambda e, _: _play_or_stop(e),
+            _play_or_stop,
             "Space",
+            checked=_is_playing,
             tip="Play from the selection, or stop",
         ),
-        _option("&Loop", "loop", "O", tip="Play the selection over and over"),
-        _option("&Metronome", "metronome", "K", tip="Click on every beat"),
-        _option("&Count-In", "count_in", tip="Click one bar before playing"),
-        _option("&Repeats", "repeats", tip="Follow repeat signs and endings"),
+        _option_command("&Loop", "loop", "O", tip="Play the selection over and over"),
+        _option_command("&Metronome", "metronome", "K", tip="Click on every beat"),
+        _option_command("&Count-In", "count_in", tip="Click one bar before playing"),
+        _option_command("&Repeats", "repeats", tip="Follow repeat signs and endings"),
         None,
-        switch(
+        command(
             "La&yers",
-            lambda e: e.player.listening.layers is not None,
-            lambda e, on: e.player.set_layers(on),
+            _toggle_layers,
             "Y",
+            checked=_has_layers,
             tip="Play each level of the tree on a drum of its own",
         ),
-        *map(_layer, range(LAYER_COUNT)),
+        *map(_level_command, range(LAYER_COUNT)),
         None,
-        *midi.COMMANDS,
+        *MIDI_COMMANDS,
     ),
 )

@@ -7,198 +7,202 @@ from functools import partial
 from rtedit.gui.commands import answers
 from rtedit.gui.commands.command import (
     Command,
-    Listing,
+    DynamicMenu,
     Menu,
-    appearance_switch,
-    asking,
-    editing,
-    switch,
+    appearance_command,
+    command,
+    edit_command,
+    plain_text,
+    question_command,
 )
-from rtedit.gui.document import Edit
-from rtedit.gui.editor import Editor
+from rtedit.gui.document import Document, Edit
+from rtedit.gui.widgets import capitalise
 from rtedit.rhythm import arranging
 from rtedit.rhythm.appearance import Clef, Microtones, MusicFont, Ratios, Spacing
 from rtedit.rhythm.arranging import change_appearance, change_score, change_voice, move_voice
 from rtedit.rhythm.bar_marking import set_clef, set_key
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.instruments import INSTRUMENTS
-from rtedit.rhythm.score import Score, Voice
+from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.staff_state import state_at
 
 _KEY = "The key at concert pitch from the selected bar on: D, Bb minor, or -2 for two flats"
 
 
-def _voice(editor: Editor) -> Voice:
-    return editor.document.score.voices[editor.document.selection.voice]
+def _choice_menu(title: str, field: str, kind: type[StrEnum]) -> Menu:
+    """Return a menu that sets the named field of the score's `Appearance` to a value of `kind`."""
 
-
-def _capitalised(words: str) -> str:
-    return words[0].upper() + words[1:]
-
-
-def _choices(title: str, field: str, kind: type[StrEnum]) -> Menu:
     def choice(value: StrEnum) -> Command:
-        def is_chosen(editor: Editor) -> bool:
-            return bool(getattr(editor.document.score.appearance, field) == value)
+        def is_chosen(document: Document) -> bool:
+            return bool(getattr(document.score.appearance, field) == value)
 
-        return editing(
-            _capitalised(value), partial(change_appearance, **{field: value}), checked=is_chosen
-        )
+        edit = partial(change_appearance, **{field: value})
+        return edit_command(capitalise(value), edit, checked=is_chosen)
 
     return Menu(title, tuple(map(choice, kind)))
 
 
-def _voice_switch(text: str, field: str, key: str) -> Command:
-    return switch(
-        text,
-        lambda editor: getattr(_voice(editor), field),
-        lambda editor, on: editor.document.perform(
-            text.replace("&", ""), partial(change_voice, **{field: on})
-        ),
-        key,
+def _voice_command(text: str, field: str, key: str) -> Command:
+    """Return a command that turns the named field of the selected `Voice` on and off."""
+
+    def is_on(document: Document) -> bool:
+        return bool(getattr(document.score.voices[document.selection.voice], field))
+
+    def toggle(document: Document) -> None:
+        document.perform(plain_text(text), partial(change_voice, **{field: not is_on(document)}))
+
+    return command(text, toggle, key, checked=is_on)
+
+
+def _instrument_commands(family: str) -> Iterator[Command]:
+    for instrument in INSTRUMENTS[family]:
+        yield edit_command(
+            instrument.name, partial(arranging.add_instrument, instrument=instrument)
+        )
+
+
+def _parse_instrument(text: str) -> Edit:
+    known = {member.name: member for family in INSTRUMENTS.values() for member in family}
+    return partial(
+        arranging.add_instrument, instrument=answers.find_by_name(text, known, "instrument")
     )
 
 
-def _instruments(family: str) -> Iterator[Command]:
-    for each in INSTRUMENTS[family]:
-        yield editing(each.name, partial(arranging.add_instrument, instrument=each))
+def _parse_clef(text: str) -> Edit:
+    return partial(
+        set_clef, clef=answers.find_by_name(text, {str(clef): clef for clef in Clef}, "clef")
+    )
 
 
-def _named_instrument(text: str) -> Edit:
-    known = {each.name: each for family in INSTRUMENTS.values() for each in family}
-    return partial(arranging.add_instrument, instrument=answers.named(text, known, "instrument"))
-
-
-def _named_clef(text: str) -> Edit:
-    return partial(set_clef, clef=answers.named(text, {str(clef): clef for clef in Clef}, "clef"))
-
-
-def _key(score: Score, place: Selection) -> int:
+def _current_key(score: Score, place: Selection) -> int:
     return state_at(score, place.voice, place.bar).key
 
 
-def _program(text: str) -> Edit:
-    return partial(
-        arranging.change_part, program=answers.integers(text, 1, 1)[0] if text.strip() else None
-    )
+def _parse_program(text: str) -> Edit:
+    program = answers.parse_integers(text, 1, 1)[0] if text.strip() else None
+    return partial(arranging.change_part, program=program)
 
 
 MENU = Menu(
     "&Score",
     (
-        asking(
+        question_command(
             "Add &Instrument",
-            "Its name, or the start of it, such as piano or clarinet in a",
+            "The instrument's name or the start of it, such as Piano or Clarinet in A",
             "",
-            _named_instrument,
+            _parse_instrument,
             "I",
         ),
         Menu(
             "Instruments b&y Family",
-            tuple(Listing(family, partial(_instruments, family)) for family in INSTRUMENTS),
+            tuple(
+                DynamicMenu(family, partial(_instrument_commands, family)) for family in INSTRUMENTS
+            ),
         ),
         Menu(
             "Pa&rt",
             (
-                asking(
+                question_command(
                     "Re&name Part",
                     "The part's name",
-                    lambda s, place: part_of(s, place.voice).name,
+                    lambda score, place: part_of(score, place.voice).name,
                     lambda text: partial(arranging.rename_part, name=text),
                 ),
-                asking(
+                question_command(
                     "&Short Name",
-                    "The name on the systems after the first",
-                    lambda s, place: part_of(s, place.voice).part.short_name,
+                    "The part's name on every system after the first, such as Vln.",
+                    lambda score, place: part_of(score, place.voice).part.short_name,
                     lambda text: partial(arranging.change_part, short_name=text),
                 ),
-                asking(
+                question_command(
                     "MIDI &Program",
                     "The General MIDI sound, from 1 to 128. Leave it empty for none.",
-                    lambda s, place: part_of(s, place.voice).part.program or "",
-                    _program,
+                    lambda score, place: part_of(score, place.voice).part.program or "",
+                    _parse_program,
                 ),
-                editing("&Bracket with the Part Below", arranging.group_with_next),
-                editing("&Leave the Bracket", arranging.leave_group),
-                editing("&Remove Part", arranging.remove_part),
+                edit_command("&Bracket with the Part Below", arranging.group_with_next),
+                edit_command("&Leave the Bracket", arranging.leave_group),
+                edit_command("&Remove Part", arranging.remove_part),
             ),
         ),
         None,
-        editing("&Add Voice", arranging.add_voice, "V", tip="Add a voice on a staff of its own"),
-        editing(
+        edit_command(
+            "&Add Voice", arranging.add_voice, "V", tip="Add a voice on a staff of its own"
+        ),
+        edit_command(
             "Add Voice to Sta&ff",
             arranging.add_voice_to_staff,
             "Shift+V",
             tip="Add a second voice on the selected staff",
         ),
-        editing("Remove &Voice", arranging.remove_voice),
-        editing("Move Voice &Up", partial(move_voice, step=-1), "Ctrl+PgUp"),
-        editing("Move Voice &Down", partial(move_voice, step=1), "Ctrl+PgDown"),
-        _voice_switch("&Mute Voice", "muted", "Shift+M"),
-        _voice_switch("S&olo Voice", "solo", "Shift+S"),
+        edit_command("Remove &Voice", arranging.remove_voice),
+        edit_command("Move Voice &Up", partial(move_voice, step=-1), "Ctrl+PgUp"),
+        edit_command("Move Voice &Down", partial(move_voice, step=1), "Ctrl+PgDown"),
+        _voice_command("&Mute Voice", "muted", "Shift+M"),
+        _voice_command("S&olo Voice", "solo", "Shift+S"),
         None,
         Menu(
             "&Clef",
             (
-                asking(
+                question_command(
                     "Clef by &Name",
                     "The clef from the selection on, such as bass or alto",
                     "",
-                    _named_clef,
+                    _parse_clef,
                     "Q",
                 ),
                 None,
-                *(editing(_capitalised(clef), partial(set_clef, clef=clef)) for clef in Clef),
+                *(edit_command(capitalise(clef), partial(set_clef, clef=clef)) for clef in Clef),
             ),
         ),
-        asking(
+        question_command(
             "&Key Signature",
             _KEY,
-            _key,
-            lambda text: partial(set_key, key=answers.key(text)),
+            _current_key,
+            lambda text: partial(set_key, key=answers.parse_key(text)),
             "Shift+K",
         ),
-        asking(
+        question_command(
             "Key Signature of This Part",
             _KEY,
-            _key,
-            lambda text: partial(set_key, key=answers.key(text), whole_score=False),
+            _current_key,
+            lambda text: partial(set_key, key=answers.parse_key(text), whole_score=False),
         ),
-        appearance_switch(
+        appearance_command(
             "Concert Pitc&h", "concert_pitch", "Show transposing instruments as they sound"
         ),
         None,
-        asking(
+        question_command(
             "&Title",
             "The title",
             lambda score, _: score.title,
             lambda text: partial(change_score, title=text),
         ),
-        asking(
+        question_command(
             "Subtitle",
-            "The movement or the song",
+            "The subtitle, such as the name of the movement",
             lambda score, _: score.subtitle,
             lambda text: partial(change_score, subtitle=text),
         ),
-        asking(
+        question_command(
             "Com&poser",
             "The composer",
             lambda score, _: score.composer,
             lambda text: partial(change_score, composer=text),
         ),
-        asking(
+        question_command(
             "Ri&ghts",
             "The copyright notice, for the foot of the first page",
             lambda score, _: score.rights,
             lambda text: partial(change_score, rights=text),
         ),
         None,
-        _choices("Tup&let Ratios", "ratios", Ratios),
-        appearance_switch("&Beams over Rests", "beams_over_rests"),
-        appearance_switch("St&emlets", "stemlets", "Give each rest under a beam a short stem"),
-        _choices("Microtones", "microtones", Microtones),
-        _choices("&Spacing", "spacing", Spacing),
-        _choices("Music Fo&nt", "font", MusicFont),
+        _choice_menu("Tup&let Ratios", "ratios", Ratios),
+        appearance_command("&Beams over Rests", "beams_over_rests"),
+        appearance_command("St&emlets", "stemlets", "Give each rest under a beam a short stem"),
+        _choice_menu("Microtones", "microtones", Microtones),
+        _choice_menu("&Spacing", "spacing", Spacing),
+        _choice_menu("Music Fo&nt", "font", MusicFont),
     ),
 )

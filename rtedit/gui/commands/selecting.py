@@ -1,13 +1,14 @@
 """The Select menu: moving and extending the selection, going to a bar, and finding a rhythm."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 
 from rtedit._errors import RteditError
 from rtedit.editing.finding import find_bar, occurrences
-from rtedit.gui.commands.command import Command, Key, Menu, Standard, asking, command
-from rtedit.gui.document import Edit
-from rtedit.gui.editor import Editor
+from rtedit.gui.commands.command import Command, Key, Menu, StandardKey, command, question_command
+from rtedit.gui.document import Document, Edit
+from rtedit.gui.jobs import Jobs
 from rtedit.rhythm.chords import step_down, step_up
 from rtedit.rhythm.ranges import TimeRange, all_voices, leaf_at, selection_of, with_another_voice
 from rtedit.rhythm.score import Score
@@ -16,25 +17,30 @@ from rtedit.rhythm.simultaneity import time_in_voice
 from rtedit.rhythm.splicing import Edited
 from rtedit.search.passage import Passage
 
-_Step = Callable[[Score, Selection], Selection]
+_Destination = Callable[[Score, Selection], Selection]
+"""Returns where a command goes from a selection."""
 
 
-def _moving(text: str, step: _Step, *keys: Key, extend: bool = False) -> Command:
-    def run(editor: Editor) -> None:
-        document = editor.document
-        document.select(
-            step(document.score, document.cursor if extend else document.selection), extend=extend
-        )
+def _move_command(
+    text: str, destination: _Destination, *keys: Key, extend: bool = False
+) -> Command:
+    """Return a command that moves the selection, or with `extend` moves only its free end."""
+
+    def run(document: Document) -> None:
+        origin = document.cursor if extend else document.selection
+        document.select(destination(document.score, origin), extend=extend)
 
     return command(text, run, *keys, on_canvas=True)
 
 
-def _bar(step: int, _: Score, selection: Selection) -> Selection:
-    return Selection(selection.voice, max(selection.bars[-(step > 0)] + step, 0))
+def _adjacent_bar(step: int, _: Score, selection: Selection) -> Selection:
+    """Return the bar before the selection for a `step` of -1, or the bar after it for 1."""
+    edge = selection.bars[-1] if step > 0 else selection.bars[0]
+    return Selection(selection.voice, max(edge + step, 0))
 
 
-def _voice(step: int, score: Score, selection: Selection) -> Selection:
-    """Go to the same time in another voice: to its note from a note, and else to its bar."""
+def _adjacent_voice(step: int, score: Score, selection: Selection) -> Selection:
+    """Return what is at the same time `step` voices down: a note from a note, and else a bar."""
     voice = min(max(selection.voice + step, 0), len(score.voices) - 1)
     time = selected_times(score, selection.first)[0]
     place = leaf_at(score, voice, time_in_voice(score, time, selection.voice, voice))
@@ -53,12 +59,13 @@ def _all_bars(score: Score, selection: Selection) -> Selection:
     return Selection(selection.voice, count=len(score.voices[selection.voice].bars))
 
 
-def _going_to(text: str) -> Edit:
+def _parse_bar_name(text: str) -> Edit:
+    """Return an edit that changes nothing but the selection, which goes to the named bar."""
     return lambda score, selection: Edited(score, find_bar(score, selection.voice, text))
 
 
-def _find(editor: Editor, *, only_the_next: bool) -> None:
-    document = editor.document
+def _find(document: Document, jobs: Jobs, *, only_the_next: bool) -> None:
+    """Select every place that has the selected rhythm, or only the next such place."""
     score, selection = document.score, document.selection
 
     def search() -> list[TimeRange]:
@@ -70,51 +77,64 @@ def _find(editor: Editor, *, only_the_next: bool) -> None:
     def show(found: list[TimeRange]) -> None:
         if document.score is not score:
             return
-        here = selected_times(score, selection.first)[0], selection.voice
         if only_the_next:
-            order = {
-                at: (time_in_voice(score, at.start, at.voice, selection.voice), at.voice)
-                for at in found
-            }
-            following = min(found, key=lambda at: (order[at] <= here, order[at]))
-            document.select(selection_of(score, [following]))
+            document.select(selection_of(score, [_next_after(score, selection, found)]))
         else:
             document.show_found(selection_of(score, found), selection)
         places = "only here" if len(found) == 1 else f"at {len(found)} places"
-        advice = "" if only_the_next or len(found) == 1 else ". A card now goes to them all"
-        document.notice.emit(f"This rhythm stands {places}{advice}")
+        message = f"This rhythm occurs {places}"
+        if len(found) > 1 and not only_the_next:
+            message += ". A card that you use now respells them all"
+        document.notice.emit(message)
 
-    editor.jobs.attempt(search, show, "Finding", document.notice.emit)
+    jobs.attempt(search, show, "Finding", document.notice.emit)
+
+
+def _next_after(score: Score, selection: Selection, places: list[TimeRange]) -> TimeRange:
+    """Return the first place after the selection, by time and then voice, or else the first."""
+
+    def position(place: TimeRange) -> tuple[Fraction, int]:
+        return time_in_voice(score, place.start, place.voice, selection.voice), place.voice
+
+    here = selected_times(score, selection.first)[0], selection.voice
+    later = [place for place in places if position(place) > here]
+    return min(later or places, key=position)
 
 
 MENU = Menu(
     "&Select",
     (
-        _moving("Previous", partial(neighbour, step=-1), "Left"),
-        _moving("Next", partial(neighbour, step=1), "Right"),
-        _moving("Parent", step_up, "Up"),
-        _moving("First Child", step_down, "Down"),
+        _move_command("Previous", partial(neighbour, step=-1), "Left"),
+        _move_command("Next", partial(neighbour, step=1), "Right"),
+        _move_command("Parent", step_up, "Up"),
+        _move_command("First Child", step_down, "Down"),
         None,
-        _moving("Previous Bar", partial(_bar, -1), "Ctrl+Left"),
-        _moving("Next Bar", partial(_bar, 1), "Ctrl+Right"),
-        _moving("First Bar", _first_bar, "Home"),
-        _moving("Last Bar", _last_bar, "End"),
-        _moving("Voice Above", partial(_voice, -1), "PgUp"),
-        _moving("Voice Below", partial(_voice, 1), "PgDown"),
+        _move_command("Previous Bar", partial(_adjacent_bar, -1), "Ctrl+Left"),
+        _move_command("Next Bar", partial(_adjacent_bar, 1), "Ctrl+Right"),
+        _move_command("First Bar", _first_bar, "Home"),
+        _move_command("Last Bar", _last_bar, "End"),
+        _move_command("Voice Above", partial(_adjacent_voice, -1), "PgUp"),
+        _move_command("Voice Below", partial(_adjacent_voice, 1), "PgDown"),
         None,
-        _moving("Extend Left", partial(neighbour, step=-1), "Shift+Left", extend=True),
-        _moving("Extend Right", partial(neighbour, step=1), "Shift+Right", extend=True),
-        _moving("Extend to the Start", _first_bar, "Shift+Home", extend=True),
-        _moving("Extend to the End", _last_bar, "Shift+End", extend=True),
-        _moving("Extend to the Voice Above", partial(with_another_voice, step=-1), "Shift+PgUp"),
-        _moving("Extend to the Voice Below", partial(with_another_voice, step=1), "Shift+PgDown"),
-        _moving("All Bars", _all_bars, Standard.SelectAll),
-        _moving("All Voices", lambda score, _: all_voices(score), "Ctrl+Shift+A"),
+        _move_command("Extend Left", partial(neighbour, step=-1), "Shift+Left", extend=True),
+        _move_command("Extend Right", partial(neighbour, step=1), "Shift+Right", extend=True),
+        _move_command("Extend to the Start", _first_bar, "Shift+Home", extend=True),
+        _move_command("Extend to the End", _last_bar, "Shift+End", extend=True),
+        _move_command(
+            "Extend to the Voice Above", partial(with_another_voice, step=-1), "Shift+PgUp"
+        ),
+        _move_command(
+            "Extend to the Voice Below", partial(with_another_voice, step=1), "Shift+PgDown"
+        ),
+        _move_command("All Bars", _all_bars, StandardKey.SelectAll),
+        _move_command("All Voices", lambda score, _: all_voices(score), "Ctrl+Shift+A"),
     ),
 )
 
 FINDING = (
-    asking("&Go to Bar", "A bar's number, or a rehearsal mark", "", _going_to, "Ctrl+J"),
+    question_command(
+        "&Go to Bar", "A bar's number, or a rehearsal mark", "", _parse_bar_name, "Ctrl+J"
+    ),
     command(
         "&Find This Rhythm",
         partial(_find, only_the_next=False),

@@ -1,16 +1,20 @@
-"""The Style menu."""
+"""The Style menu, and the two commands of the Transform menu that restyle."""
 
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QMainWindow
 
 from rtedit._errors import ignore_warnings
 from rtedit._progress import tracked
 from rtedit.formats.table import read_score
+from rtedit.gui.canvas.score_view import ScoreView
 from rtedit.gui.commands.command import Menu, command
-from rtedit.gui.editor import Editor
+from rtedit.gui.docks import Docks
+from rtedit.gui.document import Document
 from rtedit.gui.files.file_manager import open_filter, remembered_folder
+from rtedit.gui.jobs import Jobs
+from rtedit.gui.rewrite.panel import RewritePanel
 from rtedit.rhythm.selection import Selection, every_bar
 from rtedit.search.learning import learn_style
 from rtedit.search.passage import Passage
@@ -18,44 +22,51 @@ from rtedit.search.review import review
 from rtedit.styles.files import unused_name
 
 
-def restyle_score(editor: Editor) -> None:
-    _restyle(editor, None)
+def restyle_score(window: QMainWindow, document: Document, jobs: Jobs) -> None:
+    """Show what the style would change in the whole score, for the user to accept or refuse."""
+    _compare(window, document, jobs, None)
 
 
-def restyle_selection(editor: Editor) -> None:
-    _restyle(editor, editor.document.selection)
+def restyle_selection(window: QMainWindow, document: Document, jobs: Jobs) -> None:
+    """Show what the style would change in the selection, for the user to accept or refuse."""
+    _compare(window, document, jobs, document.selection)
 
 
-def _restyle(editor: Editor, selection: Selection | None) -> None:
+def _compare(
+    window: QMainWindow, document: Document, jobs: Jobs, selection: Selection | None
+) -> None:
     from rtedit.gui.styling.comparison import Comparison
 
-    Comparison(editor.window, editor.document, editor.jobs, selection).open()
+    Comparison(window, document, jobs, selection).open()
 
 
-def _learn(editor: Editor) -> None:
+def _edit_style(document: Document, panel: RewritePanel) -> None:
+    panel.chooser.edit(document.style)
+
+
+def _learn_style(window: QMainWindow, jobs: Jobs, panel: RewritePanel) -> None:
+    """Ask for scores, learn a style from them, and open it in the style editor."""
     names, _ = QFileDialog.getOpenFileNames(
-        editor.window, "Scores to Learn From", remembered_folder(), open_filter()
+        window, "Scores to Learn From", remembered_folder(), open_filter()
     )
     if names:
+        # This is a generator, so the files are read in the job's thread.
         scores = (read_score(Path(name), ignore_warnings) for name in names)
-        editor.jobs.start(
-            partial(learn_style, scores, unused_name("learned")),
-            editor.panel.chooser.edit,
-            "Learning",
-        )
+        work = partial(learn_style, scores, unused_name("learned"))
+        jobs.start(work, panel.chooser.edit, "Learning")
 
 
-def _next_marked(editor: Editor) -> None:
-    document = editor.document
+def _go_to_next_marked_bar(document: Document, jobs: Jobs) -> None:
     score, style, here = document.score, document.style, document.selection
 
     def find() -> Selection | None:
+        bars = sorted(every_bar(score), key=lambda place: (place.bar, place.voice))
+        passed = [place for place in bars if (place.bar, place.voice) <= (here.bar, here.voice)]
         # The bars after the selection come first, and then those from the start of the score.
-        places = sorted(
-            every_bar(score),
-            key=lambda at: ((at.bar, at.voice) <= (here.bar, here.voice), at.bar, at.voice),
-        )
-        return next((at for at in tracked(places) if review(Passage.of(score, at), style)), None)
+        for place in tracked(bars[len(passed) :] + passed):
+            if review(Passage.of(score, place), style):
+                return place
+        return None
 
     def go(place: Selection | None) -> None:
         if place:
@@ -63,14 +74,17 @@ def _next_marked(editor: Editor) -> None:
         else:
             document.notice.emit(f"The style “{style.name}” finds nothing to mend")
 
-    editor.jobs.attempt(find, go, "Checking")
+    jobs.attempt(find, go, "Checking")
 
 
-def _focus_cards(editor: Editor) -> None:
-    editor.panel_dock.show()
-    editor.panel.tabs.setCurrentWidget(editor.panel.notations)
-    gallery = editor.panel.notations.gallery
-    (editor.score_view if gallery.hasFocus() else gallery).setFocus()
+def _focus_cards(docks: Docks, panel: RewritePanel, view: ScoreView) -> None:
+    """Give the keyboard to the cards, or back to the score if they have it."""
+    docks.rewrite.show()
+    panel.tabs.setCurrentWidget(panel.notations)
+    if panel.notations.gallery.hasFocus():
+        view.setFocus()
+    else:
+        panel.notations.gallery.setFocus()
 
 
 MENU = Menu(
@@ -81,12 +95,12 @@ MENU = Menu(
         ),
         command(
             "&Next Marked Bar",
-            _next_marked,
+            _go_to_next_marked_bar,
             "F8",
-            tip="A solid line marks a rejected bar; a dashed one, a much better notation",
+            tip="Go to the next bar that the style rejects or would write much better",
         ),
         None,
-        command("&Edit Style…", lambda e: e.panel.chooser.edit(e.document.style)),
-        command("&Learn a Style from Scores…", _learn),
+        command("&Edit Style…", _edit_style),
+        command("&Learn a Style from Scores…", _learn_style),
     ),
 )

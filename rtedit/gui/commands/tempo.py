@@ -2,9 +2,10 @@
 
 from functools import partial
 
-from rtedit.gui.commands.command import Menu, asking, command, switch
-from rtedit.gui.commands.tempo_answers import tempo_edit, tempo_text
-from rtedit.gui.editor import Editor
+from rtedit.gui.command_state import CommandState
+from rtedit.gui.commands.command import Menu, command, question_command
+from rtedit.gui.commands.tempo_answers import parse_tempo, tempo_text
+from rtedit.gui.document import Document
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.meeting import meet
 from rtedit.rhythm.score import Score, is_polytempo
@@ -19,14 +20,14 @@ _HINT = (
     "(values w h q e s t; e3 is a triplet eighth)\n"
     "To the next tempo: accel. or rit.\n"
     "Over the selection: accel. 120, rit. 40 a tempo\n"
-    "Also: a tempo, steady, or nothing to remove it"
+    "Also: a tempo, or steady. Leave empty to remove it."
 )
 
 
-def _outcome(score: Score, selection: Selection) -> str:
+def _describe_tempo(score: Score, selection: Selection) -> str:
     """Say what speed holds from the selection on, and where it goes if it is gradual."""
     tempo = tempo_at_selection(score, selection)
-    later = (each for each in Clock(score, selection.voice).tempos if each.onset > tempo.onset)
+    later = (other for other in Clock(score, selection.voice).tempos if other.onset > tempo.onset)
     final = final_speed(tempo, next(later, None))
     whose = "This part" if score.voices[selection.voice].tempos else "The score"
     if final == tempo.quarters_per_minute:
@@ -35,37 +36,45 @@ def _outcome(score: Score, selection: Selection) -> str:
     return f"{whose} goes from {speed_text(tempo)} to {speed_text(goal)}."
 
 
-def _has_own_tempos(editor: Editor) -> bool:
-    return bool(editor.document.score.voices[editor.document.selection.voice].tempos)
+def _has_own_tempos(document: Document) -> bool:
+    return bool(document.score.voices[document.selection.voice].tempos)
 
 
-def _set_own_tempos(editor: Editor, on: bool) -> None:
-    label = "Own Tempos" if on else "Follow the Score's Tempos"
-    editor.document.perform(label, partial(set_own_tempos, own=on))
+def _toggle_own_tempos(document: Document) -> None:
+    own = not _has_own_tempos(document)
+    label = "Own Tempos" if own else "Follow the Score's Tempos"
+    document.perform(label, partial(set_own_tempos, own=own))
 
 
-def _meet_here(editor: Editor) -> None:
+def _meet_here(document: Document, state: CommandState) -> None:
     """Remember the first note, or if one is waiting bring the selected note to it."""
-    document, first = editor.document, editor.note_to_meet
+    first = state.note_to_meet
     if first is None:
-        editor.wait_to_meet(document.selection.first)
-        document.notice.emit("Select the note of another part that is to meet it, and Meet Here")
+        state.pick_note_to_meet(document.selection.first)
+        document.notice.emit(
+            "Now select the note of another part that is to meet this one, and use Meet Here again"
+        )
         return
-    editor.wait_to_meet(None)
+    state.forget_note_to_meet()
     if first == document.selection.first:
         return
-    warnings = []
+    report = ""
 
     def edit(score: Score, selection: Selection) -> Edited:
+        nonlocal report
         meeting = meet(score, first, selection.first)
         speed, seconds = speed_text(meeting.speed), float(meeting.seconds)
-        warnings.append(f"At {speed}, the two notes meet after {seconds:.3f} s")
+        report = f"At {speed}, the two notes meet after {seconds:.3f} s"
         return Edited(meeting.score, selection)
 
-    document.perform("Meet Here", edit, lambda: document.notice.emit(warnings[-1]))
+    document.perform("Meet Here", edit, lambda: document.notice.emit(report))
 
 
-def _write_in_one_tempo(editor: Editor) -> None:
+def _has_several_tempos(document: Document) -> bool:
+    return is_polytempo(document.score)
+
+
+def _write_in_one_tempo(document: Document) -> None:
     from rtedit.editing.common_tempo import in_common_tempo
 
     warnings: list[str] = []
@@ -76,41 +85,41 @@ def _write_in_one_tempo(editor: Editor) -> None:
         return Edited(new, nearest_valid(new, selection.first))
 
     def report() -> None:
-        editor.document.notice.emit("; ".join(warnings) or "Every note sounds exactly as before")
+        document.notice.emit("; ".join(warnings) or "Every note sounds exactly as before")
 
-    editor.document.perform("Write in One Tempo", edit, report)
+    document.perform("Write in One Tempo", edit, report)
 
 
 COMMANDS = (
-    asking(
+    question_command(
         "Temp&o",
         _HINT,
         lambda score, selection: tempo_text(tempo_at_selection(score, selection)),
-        tempo_edit,
+        parse_tempo,
         "Shift+O",
-        outcome=_outcome,
+        outcome=_describe_tempo,
         tip="Set a speed, a metric modulation, an accelerando or a ritardando",
     ),
     Menu(
         "Tempos of Parts",
         (
-            switch(
+            command(
                 "Part Has Its &Own Tempos",
-                _has_own_tempos,
-                _set_own_tempos,
+                _toggle_own_tempos,
                 "Ctrl+Shift+O",
+                checked=_has_own_tempos,
                 tip="Give the selected part tempos of its own, or return it to the score's",
             ),
             command(
                 "&Meet Here",
                 _meet_here,
                 "Ctrl+Shift+M",
-                tip="Use it on one note, then on another: that one's tempo makes the two meet",
+                tip="Use this on two notes in turn; the second's tempo changes so that they meet",
             ),
             command(
                 "&Write in One Tempo",
                 _write_in_one_tempo,
-                enabled=lambda editor: is_polytempo(editor.document.score),
+                enabled=_has_several_tempos,
                 tip="Rewrite every voice in the selected one's tempos, so that it sounds the same",
             ),
         ),

@@ -1,11 +1,14 @@
-"""Reads what is typed in the tempo popover, and writes a tempo in the same way."""
+"""Parses what is typed in the tempo popover, and writes a tempo in the same notation.
+
+Text that makes no sense raises `RteditError`, with a message that the popover shows.
+"""
 
 import re
 from fractions import Fraction
 from functools import partial
 
 from rtedit._errors import RteditError, quoted
-from rtedit.gui.commands.answers import fraction
+from rtedit.gui.commands.answers import parse_fraction
 from rtedit.gui.document import Edit
 from rtedit.notation.values import power_below
 from rtedit.rhythm import tempo_edits
@@ -17,7 +20,11 @@ from rtedit.rhythm.tempo import Tempo
 
 _LETTERS = {letter: Fraction(1, 2**rank) for rank, letter in enumerate("whqest")}
 """Whole, half, quarter, eighth, sixteenth and thirty-second."""
-_VALUE = re.compile(r"([whqest])(\.{0,2})(?:([1-9][0-9]?)(?::([1-9][0-9]?))?)?(\.{0,2})")
+_VALUE = re.compile(
+    r"(?P<letter>[whqest])(?P<dots>\.{0,2})"
+    r"(?:(?P<actual>[1-9][0-9]?)(?::(?P<normal>[1-9][0-9]?))?)?(?P<late_dots>\.{0,2})"
+)
+"""A letter, dots, a tuplet's two numbers, and dots again: they may stand on either side of it."""
 _RAMP = re.compile(
     r"(?P<start>.*?)\b(?:(?P<faster>accel|string)|rit|rall)[a-z]*\.?\s*(?:to\b)?"
     r"(?P<goal>.*?)[,;\s]*(?P<a_tempo>a tempo)?"
@@ -28,7 +35,7 @@ _LONGEST_VALUE = 4
 """After an equals sign, a larger number is a speed and not a length in whole notes."""
 
 
-def tempo_edit(text: str) -> Edit:
+def parse_tempo(text: str) -> Edit:
     """Return the edit for `72`, `q. = 60`, `s5 = s`, `accel.`, `rit. 40 a tempo` and the like."""
     text = " ".join(text.lower().split())
     if not text:
@@ -37,12 +44,13 @@ def tempo_edit(text: str) -> Edit:
         return tempo_edits.resume_tempo
     if text == "steady":
         return tempo_edits.make_steady
-    if not (match := _RAMP.fullmatch(text)):
-        return _steady(text)
-    ramp = _ramp(match["goal"], faster=bool(match["faster"]), a_tempo=bool(match["a_tempo"]))
+    match = _RAMP.fullmatch(text)
+    if not match:
+        return _parse_steady(text)
+    ramp = _parse_ramp(match["goal"], faster=bool(match["faster"]), a_tempo=bool(match["a_tempo"]))
     if not match["start"]:
         return ramp
-    start = _steady(match["start"])
+    start = _parse_steady(match["start"])
 
     def both(score: Score, selection: Selection) -> Edited:
         return ramp(*start(score, selection))
@@ -50,25 +58,31 @@ def tempo_edit(text: str) -> Edit:
     return both
 
 
-def note_value(text: str) -> Fraction:
-    """Return the length of `q`, the dotted `q.`, the triplet `e3`, `s7:8`, or a fraction `3/8`."""
+def parse_note_value(text: str) -> Fraction:
+    """Return the length in whole notes of a note value, or of a plain fraction such as `3/8`.
+
+    >>> [str(parse_note_value(text)) for text in ("q", "q.", "e3", "s7:8")]
+    ['1/4', '3/8', '1/12', '1/14']
+    """
     text = text.strip()
     if text[:1].isdigit():
-        return fraction(text)
-    if not (match := _VALUE.fullmatch(text)) or (match[2] and match[5]):
+        return parse_fraction(text)
+    match = _VALUE.fullmatch(text)
+    if not match or (match["dots"] and match["late_dots"]):
         raise RteditError(
             f"{quoted(text)} is not a note value: w, h, q, e, s or t, as in q., e3 or s7:8, or 3/8"
         )
-    value = _LETTERS[match[1]] * (2 - Fraction(1, 2 ** len(match[2] + match[5])))
-    if not match[3]:
+    dots = len(match["dots"] + match["late_dots"])
+    value = _LETTERS[match["letter"]] * (2 - Fraction(1, 2**dots))
+    if not match["actual"]:
         return value
-    actual = int(match[3])
+    actual = int(match["actual"])
     usual = _IN_COMPOUND_TIME.get(actual, power_below(actual))
-    return value * int(match[4] or usual) / actual
+    return value * int(match["normal"] or usual) / actual
 
 
 def tempo_text(tempo: Tempo) -> str:
-    """Write a tempo's speed or its equation, so that `tempo_edit` reads it back exactly."""
+    """Write a tempo's speed or its equation, so that `parse_tempo` reads it back exactly."""
     if tempo.equation:
         return " = ".join(map(_value_text, tempo.equation))
     beat = "" if tempo.beat == Fraction(1, 4) else f"{_value_text(tempo.beat)} = "
@@ -77,21 +91,28 @@ def tempo_text(tempo: Tempo) -> str:
 
 
 def _value_text(value: Fraction) -> str:
+    """Return a short name that `parse_note_value` reads as this length, or else a fraction."""
     names = (letter + suffix for suffix in ("", ".", "3", "5", "7") for letter in _LETTERS)
-    return next((name for name in names if note_value(name) == value), str(value))
+    return next((name for name in names if parse_note_value(name) == value), str(value))
 
 
-def _steady(text: str) -> Edit:
+def _parse_steady(text: str) -> Edit:
+    """Return the edit for a speed such as `q. = 60`, or for an equation such as `s5 = s`."""
     left, equals, right = (part.strip() for part in text.rpartition("="))
-    if equals and (not right[:1].isdigit() or fraction(right) <= _LONGEST_VALUE):
-        return partial(tempo_edits.set_equation, old=note_value(left), new=note_value(right))
-    speed, beat = _speed(text)
+    if equals and (not right[:1].isdigit() or parse_fraction(right) <= _LONGEST_VALUE):
+        return partial(
+            tempo_edits.set_equation, old=parse_note_value(left), new=parse_note_value(right)
+        )
+    speed, beat = _parse_speed(text)
     return partial(set_tempo, tempo=Tempo(speed, beat or Fraction(1, 4)))
 
 
-def _ramp(goal: str, *, faster: bool, a_tempo: bool) -> Edit:
+def _parse_ramp(goal: str, *, faster: bool, a_tempo: bool) -> Edit:
+    """Return the edit for a gradual change to the speed `goal`, or if that is empty to the next
+    tempo.
+    """
     if goal.strip():
-        speed, beat = _speed(goal)
+        speed, beat = _parse_speed(goal)
         return partial(
             tempo_edits.ramp_over_selection, speed=speed, beat=beat, faster=faster, a_tempo=a_tempo
         )
@@ -100,7 +121,7 @@ def _ramp(goal: str, *, faster: bool, a_tempo: bool) -> Edit:
     return partial(tempo_edits.ramp_to_next_tempo, faster=faster)
 
 
-def _speed(text: str) -> tuple[Fraction, Fraction | None]:
+def _parse_speed(text: str) -> tuple[Fraction, Fraction | None]:
     """Read `72` or `q. = 60` as beats a minute, and the beat if one is named."""
     beat, _, speed = text.rpartition("=")
-    return fraction(speed.strip()), note_value(beat) if beat.strip() else None
+    return parse_fraction(speed.strip()), parse_note_value(beat) if beat.strip() else None

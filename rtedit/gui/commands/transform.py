@@ -1,15 +1,21 @@
-"""The Transform menu, which keeps changes of sound apart from changes of spelling."""
+"""The Transform menu, which keeps changes of sound apart from changes of spelling.
+
+Most of its commands apply a function of `rtedit.transform`, which takes a voice and returns
+another.
+"""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 
 from rtedit import transform
 from rtedit.editing.across_barlines import on_any_selection
 from rtedit.editing.rebarring import rebar
 from rtedit.gui.commands import answers
-from rtedit.gui.commands.command import Menu, asking, command, editing
+from rtedit.gui.commands.command import Menu, command, edit_command, question_command
 from rtedit.gui.commands.style import restyle_score, restyle_selection
 from rtedit.gui.document import Edit
+from rtedit.gui.rewrite.panel import RewritePanel
 from rtedit.rhythm.arranging import add_voice
 from rtedit.rhythm.bar_edits import change_bars
 from rtedit.rhythm.edits import divide_as
@@ -19,24 +25,36 @@ from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited
 
 
-def _afresh(change: Callable[..., Voice], *arguments: object) -> Edit:
-    """For changes that move the selection's first or last note, and so undo ties at its edges."""
+def _edit_cutting_ties(change: Callable[..., Voice], *arguments: object) -> Edit:
+    """Return the edit for a change that moves the first or last note, and so undoes ties at the
+    edges.
+    """
     return on_any_selection(partial(transformed, change=lambda voice: change(voice, *arguments)))
 
 
-def _in_place(change: Callable[..., Voice], *arguments: object) -> Edit:
+def _edit_keeping_ties(change: Callable[..., Voice], *arguments: object) -> Edit:
+    """Return the edit for a change that leaves the notes in place, and keeps ties at the edges."""
     return on_any_selection(
         partial(transformed, change=lambda voice: change(voice, *arguments), keep_ties=True)
     )
 
 
-def _on_bars(change: Callable[..., Voice], *arguments: object) -> Edit:
-    """For changes of the barlines, which all the voices must make together."""
+def _edit_of_bars(change: Callable[..., Voice], *arguments: object) -> Edit:
+    """Return the edit for a change of the barlines, which all the voices must make together."""
     return partial(change_bars, change=lambda voice: change(voice, *arguments))
 
 
-def _composite(score: Score, selection: Selection) -> Edited:
+def _add_composite_voice(score: Score, selection: Selection) -> Edited:
     return add_voice(score, Selection(len(score.voices) - 1), transform.composite(score.voices))
+
+
+def _parse_filter(text: str) -> Edit:
+    pattern = [number > 0 for number in answers.parse_integers(text, 1, 1000)]
+    return _edit_keeping_ties(transform.filter_attacks, pattern)
+
+
+def _use_best_card(panel: RewritePanel) -> None:
+    panel.notations.apply_best()
 
 
 MENU = Menu(
@@ -45,7 +63,7 @@ MENU = Menu(
         "Changes only the spelling",
         command(
             "Use &Best Card",
-            lambda e: e.panel.notations.apply_best(),
+            _use_best_card,
             "Return",
             "Enter",
             on_canvas=True,
@@ -53,77 +71,83 @@ MENU = Menu(
         ),
         command("Restyle Se&lection…", restyle_selection, "Ctrl+R"),
         command("Restyle Sc&ore…", restyle_score, "Ctrl+Shift+R"),
-        asking(
+        question_command(
             "Re-b&ar",
-            "Signatures, which repeat: 3/4, or 3/4 6/8, or 2/4+3/8; or open",
+            "The new signature, such as 3/4, 2/4+3/8 or open. Several, such as 3/4 6/8, alternate.",
             "3/4",
-            lambda text: partial(rebar, metres=answers.signatures(text)),
+            lambda text: partial(rebar, metres=answers.parse_signatures(text)),
         ),
         "Changes the sound",
-        editing("&Retrograde", _afresh(transform.retrograde), previewed=True),
-        asking(
+        edit_command("&Retrograde", _edit_cutting_ties(transform.retrograde), previewed=True),
+        question_command(
             "Rotate &Durations",
             "How many notes and rests go from the start to the end",
             "1",
-            lambda text: _afresh(transform.rotate_durations, *answers.integers(text, 1, 1)),
-        ),
-        asking(
-            "Rotate &Proportions",
-            "How many children of each group go to its end",
-            "1",
-            lambda text: _afresh(transform.rotate_proportions, *answers.integers(text, 1, 1)),
-        ),
-        editing("S&wap Notes and Rests", _afresh(transform.swap_notes_and_rests), previewed=True),
-        editing("Rests to &Ties", _in_place(transform.rests_to_ties), previewed=True),
-        asking(
-            "&Filter Attacks",
-            "1 keeps a note and 0 silences it; the pattern repeats",
-            "1 0",
-            lambda text: _in_place(
-                transform.filter_attacks, [n > 0 for n in answers.integers(text, 1, 1000)]
+            lambda text: _edit_cutting_ties(
+                transform.rotate_durations, *answers.parse_integers(text, 1, 1)
             ),
         ),
-        asking(
-            "&Substitute a Cell",
-            "Proportions for each note, such as 2 1 1",
-            "2 1",
-            lambda text: _in_place(transform.substitute, answers.proportions(text)),
+        question_command(
+            "Rotate &Proportions",
+            "How many nodes go from the start of each group to its end",
+            "1",
+            lambda text: _edit_cutting_ties(
+                transform.rotate_proportions, *answers.parse_integers(text, 1, 1)
+            ),
         ),
-        editing(
+        edit_command(
+            "S&wap Notes and Rests",
+            _edit_cutting_ties(transform.swap_notes_and_rests),
+            previewed=True,
+        ),
+        edit_command("Rests to &Ties", _edit_keeping_ties(transform.rests_to_ties), previewed=True),
+        question_command(
+            "&Filter Attacks",
+            "A pattern that repeats over the notes, in which 1 keeps a note and 0 silences it",
+            "1 0",
+            _parse_filter,
+        ),
+        question_command(
+            "&Substitute a Cell",
+            "The proportions into which each note is divided, such as 2 1 1",
+            "2 1",
+            lambda text: _edit_keeping_ties(transform.substitute, answers.parse_proportions(text)),
+        ),
+        edit_command(
             "Au&gment",
-            _on_bars(transform.scale, 2),
+            _edit_of_bars(transform.scale, 2),
             previewed=True,
             tip="Make the bars twice as long",
         ),
-        editing(
+        edit_command(
             "Di&minish",
-            _on_bars(transform.scale, answers.fraction("1/2")),
+            _edit_of_bars(transform.scale, Fraction(1, 2)),
             previewed=True,
             tip="Make the bars half as long",
         ),
-        asking(
+        question_command(
             "Sca&le",
             "How many times as long the bars become, such as 3/2",
             "3/2",
-            lambda text: _on_bars(transform.scale, answers.fraction(text)),
+            lambda text: _edit_of_bars(transform.scale, answers.parse_fraction(text)),
         ),
-        asking(
+        question_command(
             "&Euclidean Rhythm",
-            "Attacks, steps, and perhaps a rotation",
+            "How many attacks to spread over how many steps, such as 3 8. A third number rotates.",
             "3 8",
             lambda text: on_any_selection(
-                partial(divide_as, cell=transform.euclidean(*answers.integers(text, 2, 3)))
+                partial(divide_as, cell=transform.euclidean(*answers.parse_integers(text, 2, 3)))
             ),
         ),
-        asking(
+        question_command(
             "P&ulse Train",
-            "A note every so many whole notes",
+            "The time from each note to the next, in whole notes, such as 3/16",
             "3/16",
-            lambda text: _afresh(transform.pulse_train, answers.fraction(text)),
+            lambda text: _edit_cutting_ties(transform.pulse_train, answers.parse_fraction(text)),
         ),
-        editing(
+        edit_command(
             "Add &Composite Voice",
-            _composite,
+            _add_composite_voice,
             previewed=True,
             tip="Merge all the voices into a new one",
         ),

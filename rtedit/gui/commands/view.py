@@ -1,14 +1,23 @@
 """The View and Help menus."""
 
+from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMainWindow, QWidget
+
 from rtedit import __version__
-from rtedit.gui.canvas.view_model import USUAL_ZOOM
-from rtedit.gui.commands.command import Command, Menu, Standard, command, switch
+from rtedit.gui.canvas.score_view import ScoreView
+from rtedit.gui.canvas.view_model import USUAL_ZOOM, ViewModel
+from rtedit.gui.command_state import CommandState
+from rtedit.gui.commands.command import Command, Key, Menu, StandardKey, command
 from rtedit.gui.commands.parts import PARTS
-from rtedit.gui.editor import Editor
-from rtedit.gui.theme import THEME_KEY, THEMES, apply_theme
-from rtedit.gui.widgets import inform, settings
+from rtedit.gui.components import ActionTable
+from rtedit.gui.docks import Docks
+from rtedit.gui.theme import THEMES
+from rtedit.gui.tree_pane import TreePane
+from rtedit.gui.widgets import inform
+from rtedit.gui.zooming import zoom_in, zoom_out
 
 _ABOUT = (
     "A rhythm editor for composers.\n\nThe music fonts Bravura and Petaluma (Steinberg) and Leland "
@@ -16,76 +25,97 @@ _ABOUT = (
 )
 
 
-def _theme(name: str) -> Command:
-    def choose(editor: Editor) -> None:
-        editor.theme = name
-        settings().setValue(THEME_KEY, name)
-        apply_theme(name)
-
-    return command(name, choose, checked=lambda editor: editor.theme == name)
+def _reset_zoom(view_model: ViewModel) -> None:
+    view_model.set_zoom(USUAL_ZOOM)
 
 
-def _palette(title: str, editor: Editor, *, keyed: bool) -> None:
-    from rtedit.gui.dialogs.palette import Palette
+def _fit_all_voices(view: ScoreView) -> None:
+    view.reframe()
 
-    actions = [
-        (str(action.data()), action)
-        for action in editor.actions.values()
-        if action.shortcuts() or not keyed
-    ]
-    Palette(editor.window, title, actions).open()
+
+def _is_paged(view_model: ViewModel) -> bool:
+    return view_model.paged
+
+
+def _toggle_pages(view_model: ViewModel) -> None:
+    view_model.set_paged(not view_model.paged)
+
+
+def _is_ranked(trees: TreePane) -> bool:
+    return trees.is_ranked
+
+
+def _toggle_ranked(trees: TreePane) -> None:
+    trees.show_ranked(not trees.is_ranked)
+
+
+def _dock_command(
+    text: str, dock_of: Callable[[Docks], QWidget], *keys: Key, tip: str = ""
+) -> Command:
+    """Return a command that shows and hides one of the docks."""
+
+    def is_shown(docks: Docks) -> bool:
+        return not dock_of(docks).isHidden()
+
+    def toggle(docks: Docks) -> None:
+        dock_of(docks).setVisible(not is_shown(docks))
+
+    return command(text, toggle, *keys, checked=is_shown, tip=tip)
+
+
+def _theme_command(name: str) -> Command:
+    def choose(state: CommandState) -> None:
+        state.choose_theme(name)
+
+    def is_chosen(state: CommandState) -> bool:
+        return state.theme == name
+
+    return command(name, choose, checked=is_chosen)
+
+
+def _show_palette(
+    title: str, window: QMainWindow, actions: ActionTable, *, only_with_keys: bool
+) -> None:
+    from rtedit.gui.dialogs.palette import CommandPalette
+
+    listed = [action for action in actions.values() if action.shortcuts() or not only_with_keys]
+    CommandPalette(window, title, listed).open()
+
+
+def _show_about(window: QMainWindow) -> None:
+    inform(window, f"rtedit {__version__}", _ABOUT)
 
 
 MENU = Menu(
     "&View",
     (
-        command(
-            "Zoom &In",
-            lambda e: e.view_model.set_zoom(e.view_model.zoom * 1.2),
-            Standard.ZoomIn,
-            "Ctrl+=",
-        ),
-        command(
-            "Zoom &Out", lambda e: e.view_model.set_zoom(e.view_model.zoom / 1.2), Standard.ZoomOut
-        ),
-        command("&Usual Size", lambda e: e.view_model.set_zoom(USUAL_ZOOM), "Ctrl+0"),
-        command("&Fit All Voices", lambda e: e.score_view.reframe(), "F5"),
+        command("Zoom &In", zoom_in, StandardKey.ZoomIn, "Ctrl+="),
+        command("Zoom &Out", zoom_out, StandardKey.ZoomOut),
+        command("&Usual Size", _reset_zoom, "Ctrl+0"),
+        command("&Fit All Voices", _fit_all_voices, "F5"),
         None,
-        switch(
+        command(
             "&Pages",
-            lambda e: e.view_model.paged,
-            lambda e, on: e.view_model.set_paged(on),
+            _toggle_pages,
             "F3",
-            tip="Show pages in place of one line",
+            checked=_is_paged,
+            tip="Show the score on pages instead of in one long line",
         ),
         PARTS,
-        switch(
+        command(
             "&Ranked Tree",
-            lambda e: e.is_ranked,
-            Editor.show_ranked,
+            _toggle_ranked,
             "F4",
+            checked=_is_ranked,
             tip="Show the selected bar as a ranked tree",
         ),
         None,
-        switch(
-            "Re&write Panel",
-            lambda e: not e.panel_dock.isHidden(),
-            lambda e, on: e.panel_dock.setVisible(on),
+        _dock_command("Re&write Panel", lambda docks: docks.rewrite),
+        _dock_command("&Voices", lambda docks: docks.voices, "F7"),
+        _dock_command(
+            "&Generate", lambda docks: docks.generate, "F9", tip="Make music with grammars"
         ),
-        switch(
-            "&Voices",
-            lambda e: not e.voices_dock.isHidden(),
-            lambda e, on: e.voices_dock.setVisible(on),
-            "F7",
-        ),
-        switch(
-            "&Generate",
-            lambda e: not e.generate_dock.isHidden(),
-            lambda e, on: e.generate_dock.setVisible(on),
-            "F9",
-            tip="Make music with grammars",
-        ),
-        Menu("&Theme", tuple(map(_theme, THEMES))),
+        Menu("&Theme", tuple(map(_theme_command, THEMES))),
     ),
 )
 
@@ -94,11 +124,15 @@ HELP_MENU = Menu(
     (
         command(
             "&Command Palette…",
-            partial(_palette, "Commands", keyed=False),
+            partial(_show_palette, "Commands", only_with_keys=False),
             "Ctrl+K",
             "Ctrl+Shift+P",
         ),
-        command("&Keyboard Shortcuts…", partial(_palette, "Keyboard Shortcuts", keyed=True), "F1"),
-        command("&About rtedit", lambda e: inform(e.window, f"rtedit {__version__}", _ABOUT)),
+        command(
+            "&Keyboard Shortcuts…",
+            partial(_show_palette, "Keyboard Shortcuts", only_with_keys=True),
+            "F1",
+        ),
+        command("&About rtedit", _show_about, role=QAction.MenuRole.AboutRole),
     ),
 )

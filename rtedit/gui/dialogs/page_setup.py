@@ -1,4 +1,4 @@
-"""Asks for the paper, the sizes and what the pages leave out."""
+"""The Page Setup dialog, which asks for the paper, the sizes and what the pages leave out."""
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
@@ -17,7 +17,11 @@ from rtedit.rhythm.appearance import MARGINS, STAFF_SIZES, Appearance, Paper
 _Button = QDialogButtonBox.StandardButton
 
 
-class PageSetup(QDialog):
+class PageSetupDialog(QDialog):
+    """A form for the page settings of an `Appearance`. It emits `changed` at each choice, and edits
+    nothing.
+    """
+
     changed = Signal()
 
     def __init__(self, parent: QWidget, appearance: Appearance) -> None:
@@ -27,9 +31,11 @@ class PageSetup(QDialog):
         self.paper = QComboBox()
         self.paper.addItems(list(Paper))
         self.landscape = QCheckBox("&Landscape")
-        self.staff_size = _millimetres(STAFF_SIZES, 0.2)
-        self.staff_size.setToolTip("The height of five lines. Music that would not fit is smaller.")
-        self.margin = _millimetres(MARGINS, 1)
+        self.staff_size = _millimetre_box(STAFF_SIZES, 0.2)
+        self.staff_size.setToolTip(
+            "The height of a five-line staff. Music that would not fit the page is made smaller."
+        )
+        self.margin = _millimetre_box(MARGINS, 1)
         self.hide_empty_staves = QCheckBox("&Hide empty staves after the first system")
         self.multi_bar_rests = QCheckBox("Multi-bar &rests where everyone is silent")
         self._show(appearance)
@@ -74,7 +80,7 @@ class PageSetup(QDialog):
         self.multi_bar_rests.setChecked(appearance.multi_bar_rests)
 
 
-def _millimetres(limits: tuple[int, int], step: float) -> QDoubleSpinBox:
+def _millimetre_box(limits: tuple[int, int], step: float) -> QDoubleSpinBox:
     box = QDoubleSpinBox()
     box.setRange(*limits)
     box.setSingleStep(step)

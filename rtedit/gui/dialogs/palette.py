@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import (
     QApplication,
     QDialog,
@@ -14,11 +14,19 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from rtedit.gui.widgets import column
+from rtedit.gui.widgets import column, has_all_words, key_name
+
+_NAME, _KEYS, _MENU = range(3)
 
 
-class Palette(QDialog):
-    def __init__(self, parent: QWidget, title: str, actions: Sequence[tuple[str, QAction]]) -> None:
+class CommandPalette(QDialog):
+    """A searchable list of commands with their keys and menus. Choosing one closes the list and
+    runs it.
+
+    The data of each action is its place in the menus.
+    """
+
+    def __init__(self, parent: QWidget, title: str, actions: Sequence[QAction]) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -31,12 +39,9 @@ class Palette(QDialog):
         self.list.setHeaderLabels(["Command", "Keys", "Menu"])
         self.list.setRootIsDecorated(False)
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        for menu, action in actions:
-            keys = ",  ".join(
-                key.toString(QKeySequence.SequenceFormat.NativeText)
-                for key in action.shortcuts()[:2]
-            )
-            item = QTreeWidgetItem(self.list, [action.text().replace("&", ""), keys, menu])
+        for action in actions:
+            keys = ",  ".join(map(key_name, action.shortcuts()[:2]))
+            item = QTreeWidgetItem(self.list, [action.text().replace("&", ""), keys, action.data()])
             item.setDisabled(not action.isEnabled())
             self._actions[item] = action
         column(self.search, self.list, on=self)
@@ -52,16 +57,13 @@ class Palette(QDialog):
             super().keyPressEvent(event)
 
     def _filter(self, text: str) -> None:
-        words = text.lower().split()
+        """Show the commands that have all these words, and prefer one whose name begins so."""
         for item in self._actions:
-            item.setHidden(
-                not all(word in f"{item.text(0)} {item.text(2)}".lower() for word in words)
-            )
-        shown = [item for item in self._actions if not item.isHidden() and not item.isDisabled()]
-        if shown:
-            self.list.setCurrentItem(
-                max(shown, key=lambda item: item.text(0).lower().startswith(text.lower()))
-            )
+            item.setHidden(not has_all_words(f"{item.text(_NAME)} {item.text(_MENU)}", text))
+        usable = [item for item in self._actions if not item.isHidden() and not item.isDisabled()]
+        best = [item for item in usable if item.text(_NAME).lower().startswith(text.lower())]
+        if usable:
+            self.list.setCurrentItem((best or usable)[0])
 
     def _run(self, item: QTreeWidgetItem | None) -> None:
         if item and not item.isHidden():

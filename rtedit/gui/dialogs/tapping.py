@@ -1,4 +1,4 @@
-"""Collects the times of taps on the space bar."""
+"""The dialog in which a rhythm or a beat is tapped on the keyboard."""
 
 from time import monotonic
 
@@ -6,30 +6,35 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from rtedit.gui.widgets import Label, column
+from rtedit.gui.widgets import Label, column, key_name
 
 _OTHER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape, Qt.Key.Key_Tab)
+"""The keys that keep their usual use. Any other key that types something is a tap."""
+_MOST_DOTS = 60
 
 
 class Tapping(QDialog):
+    """A dialog that collects the times of `taps` until it is accepted."""
+
     def __init__(self, parent: QWidget, title: str, instructions: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(420)
         self.taps: list[float] = []
-        """On the monotonic clock."""
+        """When each tap was made, in seconds on the monotonic clock."""
         self._offset: float | None = None
+        """What must be added to the system's time stamp of a key to give the monotonic time."""
         self._count = Label("No taps yet.")
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )
-        for each in buttons.buttons():
-            each.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        for button in buttons.buttons():  # The space bar would press one that had the focus.
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         column(
-            Label(f"{instructions} Enter finishes, and Backspace starts again."),
+            Label(f"{instructions} Enter finishes, and {key_name('Backspace')} starts again."),
             self._count,
             buttons,
             on=self,
@@ -44,6 +49,7 @@ class Tapping(QDialog):
         elif event.text() and not event.isAutoRepeat():
             # The system stamps a key when it is struck, however busy we are at the time.
             stamp = event.timestamp() / 1000 or monotonic()
-            self._offset = monotonic() - stamp if self._offset is None else self._offset
+            if self._offset is None:
+                self._offset = monotonic() - stamp
             self.taps.append(stamp + self._offset)
-        self._count.say("● " * min(len(self.taps), 60) + f" {len(self.taps)}")
+        self._count.say("● " * min(len(self.taps), _MOST_DOTS) + f" {len(self.taps)}")

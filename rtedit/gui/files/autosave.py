@@ -1,6 +1,7 @@
 """Keeps unsaved work on disk, and finds what a process that died has left there.
 
-Each window holds a lock on its own file. A file whose lock is free has lost its window.
+Each window has a random key. It writes its score to `KEY-NAME.rtedit` in the recovery folder, and
+holds the lock `KEY.lock` while it lives. So a file whose lock is free has lost its window.
 """
 
 import os
@@ -16,10 +17,12 @@ from rtedit._errors import RteditError, error_context, ignore_warnings
 from rtedit._folders import state_folder
 from rtedit.formats.table import read_score, write_score
 from rtedit.gui.document import Document
-from rtedit.gui.jobs import Job, Jobs
+from rtedit.gui.jobs import BackgroundJob, Jobs
 from rtedit.rhythm.score import Score
 
 _DELAY_MILLISECONDS = 1000
+_MOST_NAME_BYTES = 32
+"""How much of a score's name goes into its file's. Windows allows a path only 260 characters."""
 
 
 def _folder() -> Path:
@@ -33,27 +36,40 @@ def _lock(key: str) -> QLockFile:
     return lock
 
 
-class Orphan(NamedTuple):
+class AbandonedWork(NamedTuple):
+    """A recovery file whose window is gone. Its `lock` is held, so no other window offers it."""
+
     path: Path
     name: str
     lock: QLockFile
 
     def read(self) -> Score:
+        """Return the score, or raise `RteditError` if the file is damaged."""
         return read_score(self.path, ignore_warnings)
 
     def discard(self) -> None:
-        self.path.unlink(missing_ok=True)
+        """Delete the file. One that cannot be deleted is offered again at the next start."""
+        with suppress(OSError):  # Windows refuses while another program has the file open.
+            self.path.unlink()
         self.lock.unlock()
 
 
-def orphans() -> Iterator[Orphan]:
+def find_abandoned_work() -> Iterator[AbandonedWork]:
+    """Yield each recovery file that no living window holds."""
     for path in sorted(_folder().glob("*.rtedit")):
         key, _, name = path.stem.partition("-")
-        if (lock := _lock(key)).tryLock(0):
-            yield Orphan(path, unquote(name), lock)
+        lock = _lock(key)
+        if lock.tryLock(0):
+            yield AbandonedWork(path, unquote(name), lock)
 
 
 class Autosave(QObject):
+    """The keeper of one document's recovery file, which exists only while there are unsaved
+    changes.
+
+    The file is written in the background, a second after a change.
+    """
+
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__(document)
         self._document = document
@@ -61,14 +77,14 @@ class Autosave(QObject):
         self._key = os.urandom(16).hex()
         self._lock = _lock(self._key)
         self._written: Score | None = None
-        self._job: Job | None = None
+        self._job: BackgroundJob | None = None
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MILLISECONDS)
         self._timer.timeout.connect(self._save_in_the_background)
         document.committed.connect(self._schedule)
         document.history.cleanChanged.connect(self._schedule)
 
     def save_now(self) -> bool:
-        """Whether the work is safe."""
+        """Write the recovery file at once, and return whether that succeeded."""
         try:
             self._write(self._document.score, self._document.name)
         except RteditError:
@@ -76,6 +92,7 @@ class Autosave(QObject):
         return True
 
     def close(self) -> None:
+        """Stop saving, and delete the recovery file."""
         self._timer.stop()
         self._remove()
         self._lock.unlock()
@@ -103,12 +120,14 @@ class Autosave(QObject):
             _folder().mkdir(parents=True, exist_ok=True)
         if not self._lock.isLocked():
             self._lock.tryLock(0)
-        path = _folder() / f"{self._key}-{quote(name[:16], safe='', errors='replace')}.rtedit"
+        short_name = name.encode(errors="replace")[:_MOST_NAME_BYTES].decode(errors="ignore")
+        path = _folder() / f"{self._key}-{quote(short_name, safe='')}.rtedit"
         write_score(score, path, ignore_warnings)
         self._remove(keep=path)
         self._written = score
 
     def _remove(self, keep: Path | None = None) -> None:
+        """Delete this window's recovery files, except the one to `keep`."""
         self._written = None
         for path in _folder().glob(f"{self._key}-*"):
             if path != keep:

@@ -1,4 +1,8 @@
-"""The clipboard holds OpenMusic text, and beside it our own format, which keeps the pitches."""
+"""Copies music and pictures to the system's clipboard, and pastes music from it.
+
+Music is copied twice over: as OpenMusic tree text for other programs, and in rtedit's own format,
+which keeps the pitches and marks.
+"""
 
 from collections.abc import Callable
 
@@ -21,6 +25,7 @@ _OWN_TYPE = "application/x-rtedit+json"
 
 
 def copy(score: Score, selection: Selection) -> None:
+    """Put the selected music on the clipboard, or raise `RteditError` if it cannot be copied."""
     music = passages.copy(score, selection)
     data = QMimeData()
     data.setText(score_text(music).strip())
@@ -29,6 +34,7 @@ def copy(score: Score, selection: Selection) -> None:
 
 
 def copy_svg(svg: str) -> None:
+    """Put an SVG picture on the clipboard, both as a picture and as its text."""
     data = QMimeData()
     data.setText(svg)
     data.setData("image/svg+xml", svg.encode())
@@ -39,7 +45,7 @@ def copy_image(image: QImage) -> None:
     QGuiApplication.clipboard().setImage(image)
 
 
-def pasting(paste: Callable[[Score, Selection, Score], Edited]) -> Edit:
+def paste_edit(paste: Callable[[Score, Selection, Score], Edited]) -> Edit:
     """Return the edit that gives `paste` the music which the clipboard holds now.
 
     A list of midicents has no rhythm, so it gives its pitches to the notes that are there.

@@ -1,4 +1,4 @@
-"""Searches the works that come with music21."""
+"""The dialog that searches the works which come with music21."""
 
 from pathlib import Path
 
@@ -6,10 +6,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QListWidget, QWidget
 
 from rtedit.formats.music21.corpus import corpus
-from rtedit.gui.widgets import Label, column
+from rtedit.gui.widgets import Label, column, has_all_words
 
 
 class CorpusDialog(QDialog):
+    """A searchable list of the corpus's files. It emits `chosen` with the path to open."""
+
     chosen = Signal(Path)
 
     def __init__(self, parent: QWidget) -> None:
@@ -33,9 +35,7 @@ class CorpusDialog(QDialog):
         self._filter("")
 
     def _filter(self, text: str) -> None:
-        names = [
-            name for name in corpus() if all(word in name.lower() for word in text.lower().split())
-        ]
+        names = [name for name in corpus() if has_all_words(name, text)]
         self.list.clear()
         self.list.addItems(names)
         self.list.setCurrentRow(0)

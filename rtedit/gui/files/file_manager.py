@@ -1,13 +1,18 @@
-"""Opens, saves and exports, and asks before anything could be lost."""
+"""Opens, saves and exports scores, and asks before anything could be lost.
 
+It also remembers the recent files and the folder in which the file dialogs start.
+"""
+
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from rtedit._errors import RteditError, ignore_warnings
+from rtedit._errors import RteditError, Warn, ignore_warnings
 from rtedit._files import RESOURCES
 from rtedit._folders import corpus_folder
 from rtedit.engraving.sheet import endless_line
@@ -30,29 +35,60 @@ from rtedit.styles.library import style_of
 _RECENT_KEY = "files/recent"
 _FOLDER_KEY = "files/folder"
 _MOST_RECENT = 10
+_MOST_WARNINGS = 12
+"""How many warnings fit in a message box."""
+_NOT_IN_FILE_NAMES = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
+"""The characters that Windows forbids, which include those that the other systems do."""
 
-Then = Callable[[], object]
-Loader = Callable[[Callable[[str], None]], Score]
+_Callback = Callable[[], object]
+Loader = Callable[[Warn], Score]
+"""Reads a score, and reports what it leaves out to the function that it is given."""
+
+
+class _FileStamp(NamedTuple):
+    """What shows that a file has been changed: its time in nanoseconds, and its size."""
+
+    modified: int
+    size: int
 
 
 def recent_files() -> list[str]:
+    """Return the paths of the files that were last opened or saved, the latest first."""
     return remembered_list(_RECENT_KEY)
 
 
 def remembered_folder() -> str:
+    """Return the folder in which a file dialog starts: the last one used, or else the home."""
     return str(settings().value(_FOLDER_KEY, Path.home()))
 
 
 def name_filters(formats: tuple[Format, ...]) -> list[str]:
-    return [f"{each.name} ({' '.join(each.patterns)})" for each in formats]
+    """Return a file dialog's filter for each format, such as "MIDI (*.mid *.midi)"."""
+    return [f"{kind.name} ({' '.join(kind.patterns)})" for kind in formats]
 
 
 def open_filter() -> str:
-    everything = " ".join(pattern for each in READABLE for pattern in each.patterns)
+    """Return the filters of a dialog that opens music: every format together, and then each."""
+    everything = " ".join(pattern for kind in READABLE for pattern in kind.patterns)
     return ";;".join([f"Music ({everything})", *name_filters(READABLE), "All files (*)"])
 
 
+def file_stem(name: str) -> str:
+    """Return a score's name with a dash for each character that some system forbids in a file's.
+
+    >>> file_stem("Study 2: 5/8?")
+    'Study 2- 5-8-'
+    """
+    return _NOT_IN_FILE_NAMES.sub("-", name)
+
+
 class FileManager(QObject):
+    """The component that reads and writes the document's files.
+
+    Its methods raise nothing for a file that cannot be read or written: they tell the user. Slow
+    work goes on in the background, so what must follow a save is given as a callback, `then`.
+    """
+
     saved = Signal()
 
     def __init__(self, window: QWidget, document: Document, jobs: Jobs) -> None:
@@ -61,10 +97,13 @@ class FileManager(QObject):
         self._document = document
         self._jobs = jobs
         self._opening = Latest()
-        self._stamp: tuple[int, int] | None = None
+        self._stamp: _FileStamp | None = None
         """The file's time and size when it was last read or written here."""
 
-    def unless_work_is_lost(self, then: Then) -> None:
+    def ask_to_save(self, then: _Callback) -> None:
+        """Offer to save any unsaved changes, and call `then` unless the user cancels or saving
+        fails.
+        """
         if self._document.history.isClean():
             then()
             return
@@ -77,23 +116,32 @@ class FileManager(QObject):
             then()
 
     def open_new(self, score: Score, name: str, *, saved: bool = True) -> None:
-        self.unless_work_is_lost(partial(self._document.open, score, name, saved=saved))
+        """Open a score that has no file, after asking about unsaved changes to the present one."""
+        self.ask_to_save(partial(self._document.open, score, name, saved=saved))
 
     def ask_for_file(self, kinds: str = "") -> Path | None:
+        """Return the file that the user picks, or None. `kinds` is a filter, by default for all
+        music.
+        """
         name, _ = QFileDialog.getOpenFileName(
             self._window, "Open", remembered_folder(), kinds or open_filter()
         )
         return Path(name) if name else None
 
     def open(self, path: Path) -> None:
+        """Open a file of music in any format that rtedit reads."""
         self.load(partial(read_score, path), name_of(path), path)
 
     def load(self, loader: Loader, name: str, path: Path | None = None) -> None:
-        """Read in the background. Only then is the user asked about the score that it replaces."""
+        """Run `loader` in the background, and open its score under `name`.
 
-        def read() -> tuple[Score, list[str], tuple[int, int] | None]:
+        Only once that has succeeded is the user asked about unsaved changes. `path` is the file
+        that the score comes from, if any. Save writes to it only if it is in rtedit's own format.
+        """
+
+        def read() -> tuple[Score, list[str], _FileStamp | None]:
             warnings: list[str] = []
-            stamp = _stamp(path)
+            stamp = _stamp_of(path)
             score = loader(warnings.append)
             try:
                 style_of(score)
@@ -102,11 +150,12 @@ class FileManager(QObject):
             endless_line(score)  # Fills the caches, while progress still shows.
             return score, warnings, stamp
 
-        def show(score: Score, warnings: list[str], stamp: tuple[int, int] | None) -> None:
+        def show(score: Score, warnings: list[str], stamp: _FileStamp | None) -> None:
             self._stamp = stamp
-            self._document.open(score, name, path if path and format_of(path) is NATIVE else None)
+            is_native = path is not None and format_of(path) is NATIVE
+            self._document.open(score, name, path if is_native else None)
             if path:
-                remember(path)
+                _remember_file(path)
             self._report(f"“{name}” is open. Please note:", warnings, path)
 
         self._opening.cancel()
@@ -114,17 +163,24 @@ class FileManager(QObject):
         self._opening.replace(
             self._jobs.start(
                 read,
-                lambda result: self.unless_work_is_lost(partial(show, *result)),
+                lambda result: self.ask_to_save(partial(show, *result)),
                 f"Opening {name}",
-                partial(inform, self._window, "The file could not be opened.", is_error=True),
+                self.report_unreadable,
             )
         )
 
-    def save(self, then: Then | None = None) -> None:
+    def report_unreadable(self, cause: str) -> None:
+        """Tell the user why a file could not be opened."""
+        inform(self._window, "The file could not be opened.", cause, is_error=True)
+
+    def save(self, then: _Callback | None = None) -> None:
+        """Save the score, after asking if it has no file yet or another program has changed its
+        file.
+        """
         path = self._document.path
         if path is None:
             self.save_as(then)
-        elif self._stamp and _stamp(path) not in (None, self._stamp):
+        elif self._stamp and _stamp_of(path) not in (None, self._stamp):
             question = f"Another program has changed “{path.name}”."
             answer = choose(
                 self._window,
@@ -143,18 +199,19 @@ class FileManager(QObject):
         else:
             self._write(path, then)
 
-    def save_as(self, then: Then | None = None) -> None:
+    def save_as(self, then: _Callback | None = None) -> None:
+        """Ask for a file, and save the score there from now on."""
         if path := self._ask_where("Save As", (NATIVE,)):
             self._write(path, then)
 
     def export(self, music: Callable[[Path], Score] | None = None) -> None:
-        """The document, unless `music` gives another score for the chosen file."""
-        if path := self._ask_where(
-            "Export", tuple(each for each in WRITABLE if each is not NATIVE)
-        ):
+        """Ask for a file in any format but rtedit's own, and pass it to `export_to`."""
+        formats = tuple(kind for kind in WRITABLE if kind is not NATIVE)
+        if path := self._ask_where("Export", formats):
             self.export_to(path, music)
 
     def export_to(self, path: Path, music: Callable[[Path], Score] | None = None) -> None:
+        """Export the document's score, or else the score that `music` returns for this path."""
         warnings: list[str] = []
 
         def done(_: None) -> None:
@@ -171,15 +228,18 @@ class FileManager(QObject):
         )
         self._jobs.start(work, done, f"Exporting {path.name}", failed)
 
-    def _write(self, path: Path, then: Then | None) -> None:
+    def _write(self, path: Path, then: _Callback | None) -> None:
+        """Save to `path`. If the score is edited meanwhile, it stays unsaved and `then` is not
+        called.
+        """
         document, score, opening = self._document, self._document.score, self._document.opening
 
         def done(_: None) -> None:
-            remember(path)
+            _remember_file(path)
             document.notice.emit(f"Saved {path}")
             if document.opening != opening:
                 return
-            self._stamp = _stamp(path)
+            self._stamp = _stamp_of(path)
             document.path, document.name = path, path.stem
             if document.score is score:
                 document.history.setClean()
@@ -205,39 +265,50 @@ class FileManager(QObject):
         return ask_where(self._window, title, self._document.name, formats)
 
     def _report(self, headline: str, warnings: list[str], path: Path | None) -> None:
-        report(self._window, headline, [remark.removeprefix(f"{path}: ") for remark in warnings])
+        report_warnings(
+            self._window, headline, [message.removeprefix(f"{path}: ") for message in warnings]
+        )
 
 
-def ask_where(window: QWidget, title: str, stem: str, formats: tuple[Format, ...]) -> Path | None:
-    """Ask for a file to write in one of these formats, and suggest a name for it."""
+def ask_where(window: QWidget, title: str, name: str, formats: tuple[Format, ...]) -> Path | None:
+    """Ask for a file to write in one of these formats, and return it, or None for Cancel.
+
+    The dialog suggests `name`. A file without one of the formats' extensions gets that of the
+    chosen filter.
+    """
     filters = name_filters(formats)
-    start = str(Path(remembered_folder()) / stem.replace("/", "-"))
-    name, chosen = QFileDialog.getSaveFileName(window, title, start, ";;".join(filters))
-    if not name:
+    start = str(Path(remembered_folder()) / file_stem(name))
+    typed, chosen_filter = QFileDialog.getSaveFileName(window, title, start, ";;".join(filters))
+    if not typed:
         return None
-    path = Path(name)
-    if format_of(path, formats):
-        return path
-    path = Path(name + formats[filters.index(chosen) if chosen in filters else 0].extensions[0])
+    if format_of(Path(typed), formats):
+        return Path(typed)
+    kind = formats[filters.index(chosen_filter)] if chosen_filter in filters else formats[0]
+    path = Path(typed + kind.extensions[0])
     # The dialog has asked only about the name as it was typed.
-    is_free = not path.exists() or choose(window, f"“{path.name}” exists.", "", "Replace")
-    return path if is_free else None
+    if path.exists() and not choose(window, f"“{path.name}” already exists.", "", "Replace"):
+        return None
+    return path
 
 
-def report(window: QWidget, headline: str, warnings: list[str]) -> None:
+def report_warnings(window: QWidget, headline: str, warnings: list[str]) -> None:
+    """List the first of the warnings in a message box, if there are any."""
     if warnings:
-        inform(window, headline, "\n".join(f"• {remark}" for remark in warnings[:12]))
+        lines = [f"• {message}" for message in warnings[:_MOST_WARNINGS]]
+        if len(warnings) > _MOST_WARNINGS:
+            lines.append(f"…and {len(warnings) - _MOST_WARNINGS} more")
+        inform(window, headline, "\n".join(lines))
 
 
 def remember_folder(folder: Path) -> None:
+    """Have the file dialogs start in this folder from now on."""
     settings().setValue(_FOLDER_KEY, str(folder.absolute()))
 
 
-def remember(path: Path) -> None:
+def _remember_file(path: Path) -> None:
     name = str(path.absolute())
-    settings().setValue(
-        _RECENT_KEY, [name, *(each for each in recent_files() if each != name)][:_MOST_RECENT]
-    )
+    others = [other for other in recent_files() if other != name]
+    settings().setValue(_RECENT_KEY, [name, *others][:_MOST_RECENT])
     # The corpus and the examples come with the program, and nobody wants to save among them.
     if not any(path.absolute().is_relative_to(folder) for folder in _installed_folders()):
         remember_folder(path.parent)
@@ -247,9 +318,12 @@ def _installed_folders() -> list[Path]:
     return [RESOURCES, *filter(None, [corpus_folder()])]
 
 
-def _stamp(path: Path | None) -> tuple[int, int] | None:
+def _stamp_of(path: Path | None) -> _FileStamp | None:
+    """Return a file's stamp, or None if there is no such file."""
+    if path is None:
+        return None
     try:
-        status = path.stat() if path else None
+        status = path.stat()
     except OSError:
         return None
-    return status and (status.st_mtime_ns, status.st_size)
+    return _FileStamp(status.st_mtime_ns, status.st_size)

@@ -21,19 +21,23 @@ from rtedit._errors import RteditError, ignore_warnings
 from rtedit.engraving.shapes import Box
 from rtedit.engraving.sheet import Sheet, endless_line
 from rtedit.formats.pieces import StoredPiece
-from rtedit.gui.jobs import Job, Jobs
+from rtedit.gui.jobs import BackgroundJob, Jobs
 from rtedit.gui.theme import colours
-from rtedit.gui.widgets import Label, column, sentence
+from rtedit.gui.widgets import Label, column, has_all_words, sentence
 from rtedit.paint.shapes import paint_shapes
 
 _BARS_SHOWN, _VOICES_SHOWN = 12, 4
 _ROW_HEIGHT, _MARGIN = 132, 6
 _LARGEST_ZOOM = 6.0
+"""Pixels to a staff space."""
 _Index = QModelIndex | QPersistentModelIndex
 
 
 class PieceChooser(QDialog):
-    """Pictures are engraved in the background, one at a time, as their rows come into view."""
+    """A searchable list of a file's pieces, from which the user chooses one to open.
+
+    Pictures are engraved in the background, one at a time, as their rows come into view.
+    """
 
     chosen = Signal(int)
     """Carries the index of the piece."""
@@ -49,14 +53,15 @@ class PieceChooser(QDialog):
         """By the index of the piece. A text says why a piece cannot be read."""
         self._pieces = pieces
         self._jobs = jobs
-        self._engraving: Job | None = None
+        self._engraving: BackgroundJob | None = None
         self.search = QLineEdit(placeholderText="Search by name")
         self.search.setAccessibleName("Search the pieces")
         self.list = QListWidget()
         self.list.setAccessibleName("Pieces")
         self.list.setUniformItemSizes(True)
-        self.list.setItemDelegate(_Row(self))
-        self.list.addItems([f"{n}. {' '.join(p.name.split())}" for n, p in enumerate(pieces, 1)])
+        self.list.setItemDelegate(_PieceRowDelegate(self))
+        for number, piece in enumerate(pieces, 1):
+            self.list.addItem(f"{number}. {' '.join(piece.name.split())}")
         self.list.setCurrentRow(0)
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel
@@ -71,9 +76,11 @@ class PieceChooser(QDialog):
         self.list.setFocus()
 
     def picture(self, index: int) -> Sheet | str:
-        """The picture of a piece, or a text in its place. Asking for it starts its engraving."""
+        """Return the picture of a piece, or a text in its place. Asking for it starts its
+        engraving.
+        """
         if index not in self.pictures and self._engraving is None:
-            work = partial(_opening_of, self._pieces[index])
+            work = partial(_engrave_opening, self._pieces[index])
             self._engraving = self._jobs.start(work, partial(self._show, index))
         return self.pictures.get(index, "…")
 
@@ -88,10 +95,10 @@ class PieceChooser(QDialog):
     def _filter(self, text: str) -> None:
         shown = []
         for row in range(self.list.count()):
-            name = self.list.item(row).text().lower()
-            matches = all(word in name for word in text.lower().split())
+            matches = has_all_words(self.list.item(row).text(), text)
             self.list.setRowHidden(row, not matches)
-            shown += [row] if matches else []
+            if matches:
+                shown.append(row)
         self.list.setCurrentRow(shown[0] if shown else -1)
 
     def _open(self) -> None:
@@ -100,16 +107,20 @@ class PieceChooser(QDialog):
             self.chosen.emit(row)
 
 
-def _opening_of(piece: StoredPiece) -> Sheet | str:
+def _engrave_opening(piece: StoredPiece) -> Sheet | str:
+    """Return the first bars of a piece's first voices, or a sentence on why it cannot be read."""
     try:
         score = piece.read(ignore_warnings)
     except RteditError as error:
         return sentence(error.cause)
-    voices = (replace(v, bars=v.bars[:_BARS_SHOWN], name="") for v in score.voices[:_VOICES_SHOWN])
+    voices = (
+        replace(voice, bars=voice.bars[:_BARS_SHOWN], name="")
+        for voice in score.voices[:_VOICES_SHOWN]
+    )
     return endless_line(replace(score, voices=tuple(voices)))
 
 
-class _Row(QStyledItemDelegate):
+class _PieceRowDelegate(QStyledItemDelegate):
     """Draws a piece's name, and under it its picture."""
 
     def __init__(self, chooser: PieceChooser) -> None:

@@ -1,4 +1,4 @@
-"""Printing, through a preview."""
+"""Prints engraved pages, after showing them in Qt's print preview."""
 
 from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
 from PySide6.QtWidgets import QWidget
@@ -9,6 +9,9 @@ from rtedit.paint.output import print_pages, set_paper
 
 
 def preview_and_print(parent: QWidget, warn: Warn, sheet: Sheet) -> None:
+    """Show the pages of a sheet in a dialog from which they can be printed, and wait until it
+    closes.
+    """
     score = sheet.stacked.score
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     set_paper(printer, score.appearance)
@@ -17,7 +20,9 @@ def preview_and_print(parent: QWidget, warn: Warn, sheet: Sheet) -> None:
     printer.setFullPage(True)
 
     def paint(device: QPrinter) -> None:
-        numbers = range(len(sheet.pages))[max(device.fromPage() - 1, 0) : device.toPage() or None]
+        # Qt counts pages from 1, and gives 0 for both ends if all the pages are wanted.
+        first, last = device.fromPage() or 1, device.toPage() or len(sheet.pages)
+        numbers = range(first - 1, min(last, len(sheet.pages)))
         print_pages(device, sheet, numbers, warn)
 
     dialog = QPrintPreviewDialog(printer, parent)

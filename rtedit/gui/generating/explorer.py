@@ -1,4 +1,8 @@
-"""Questions a grammar: derive by hand, list its items, or test a phrase."""
+"""The Derive tab, in which the user derives an item by hand, lists the items, or tests a phrase.
+
+An item is one of the strings of symbols that a Bol Processor grammar produces. The work string is
+what a derivation has reached so far.
+"""
 
 import random
 from collections.abc import Callable
@@ -20,11 +24,15 @@ from rtedit.gui.widgets import Label, button, column, monospaced, row, sentence
 T = TypeVar("T")
 
 _MOST_CHOICES = 200
+_MOST_CHARACTERS = 500
+"""How much of an item is shown in the list."""
 
 
-class Explorer(QWidget):
+class GrammarExplorer(QWidget):
+    """The controls that explore one grammar. Its list holds the rules that apply, or items."""
+
     chosen = Signal(object)
-    """An item, as a list of symbols."""
+    """Carries an item, as a list of symbols, that the user has derived or picked from the list."""
 
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
@@ -37,13 +45,13 @@ class Explorer(QWidget):
         self._engine: Engine | None = None
         self._states: list[DerivationState] = []
         self._actions: list[Callable[[], object]] = []
-        self._bound = QSpinBox(minimum=1, maximum=5000)
-        self._bound.setValue(50)
+        self._item_limit = QSpinBox(minimum=1, maximum=5000)
+        self._item_limit.setValue(50)
         for widget, name in (
             (self.work_string, "Work string"),
             (self.choices, "Rules that apply, or items"),
             (self.phrase, "A phrase to test"),
-            (self._bound, "How many items to list"),
+            (self._item_limit, "How many items to list"),
         ):
             widget.setAccessibleName(name)
         monospaced(self.work_string)
@@ -54,10 +62,10 @@ class Explorer(QWidget):
         steps = row(
             button("Start Over", lambda: self.explore(self._engine)),
             button("Back", self.back),
-            button("Finish", self.finish, "Let chance do the rest"),
+            button("Finish", self.finish, "Finish the derivation with random choices"),
             None,
             button("List Items", self.list_items),
-            self._bound,
+            self._item_limit,
         )
         column(
             self.work_string,
@@ -69,38 +77,46 @@ class Explorer(QWidget):
         )
 
     def explore(self, engine: Engine | None) -> None:
+        """Begin a new derivation with a grammar's engine, or with None stop exploring."""
         self._job.cancel()
         self._engine, self._states = engine, []
         if engine:
-            self._go(engine.start)
+            self._go_to(engine.start)
 
     def back(self) -> None:
+        """Take back the last step of the derivation."""
         if len(self._states) > 1:
             self._states.pop()
-            self._go(self._states.pop())
+            self._go_to(self._states.pop())
 
     def finish(self) -> None:
+        """Finish the derivation with random choices."""
         if self._engine:
             self._run(
                 partial(self._engine.finish, self._states[-1], random.Random()),
-                self._go,
+                self._go_to,
                 "Deriving",
             )
 
     def list_items(self) -> None:
-        engine, bound = self._engine, self._bound.value()
+        """List the grammar's items, up to the number that the user has set."""
+        engine, bound = self._engine, self._item_limit.value()
 
         def show(items: list[list[Symbol]]) -> None:
-            self._offer([(text_of(item)[:500], partial(self.chosen.emit, item)) for item in items])
-            self.verdict.say(
-                f"{'The first' if len(items) == bound else 'All'} {len(items)} items. "
-                f"Enter shows one."
+            self._offer(
+                [
+                    (text_of(item)[:_MOST_CHARACTERS], partial(self.chosen.emit, item))
+                    for item in items
+                ]
             )
+            which = "The first" if len(items) == bound else "All"
+            self.verdict.say(f"{which} {len(items)} items. Choose one and press Enter to see it.")
 
         if engine:
             self._run(lambda: list(islice(all_items(engine), bound)), show, "Listing items")
 
     def test_phrase(self) -> None:
+        """Say whether the grammar can produce the phrase that the user has typed."""
         engine, text = self._engine, self.phrase.text()
         if engine:
             self._run(
@@ -111,7 +127,10 @@ class Explorer(QWidget):
                 "Testing the phrase",
             )
 
-    def _go(self, state: DerivationState) -> None:
+    def _go_to(self, state: DerivationState) -> None:
+        """Add a state to the derivation, and offer the rules that apply to it, or else show its
+        item.
+        """
         assert self._engine
         engine = self._engine
         self._states.append(state)
@@ -129,32 +148,39 @@ class Explorer(QWidget):
     def _offer_moves(self, engine: Engine, state: DerivationState) -> None:
         engine.effort.renew()
         moves = (
-            each for move in engine.candidates(state) for each in engine.alternatives(move, state)
+            move
+            for candidate in engine.candidates(state)
+            for move in engine.alternatives(candidate, state)
         )
         self._offer(
             [
-                (f"at {m.start + 1}:  {m.rule.text}", partial(self._take, m))
-                for m in islice(moves, _MOST_CHOICES)
+                (f"at {move.start + 1}:  {move.rule.text}", partial(self._apply_move, move))
+                for move in islice(moves, _MOST_CHOICES)
             ]
         )
         self.verdict.say(
             f"Subgrammar {state.stage + 1}, {engine.mode(state)}. Choose a rule, and press Enter."
         )
 
-    def _take(self, move: Move) -> None:
-        """In a substitution the chosen rule wins wherever it has rivals, and others move too."""
+    def _apply_move(self, move: Move) -> None:
+        """Apply the rule that the user chose.
+
+        A substitution rewrites the whole string at once. The chosen rule then wins wherever it has
+        rivals, and other rules apply elsewhere.
+        """
         assert self._engine
         engine, state = self._engine, self._states[-1]
 
         def choose(moves: list[Move]) -> Move:
-            return next((each for each in moves if each.rule is move.rule), moves[0])
+            return next((rival for rival in moves if rival.rule is move.rule), moves[0])
 
         if engine.substitutes(state):
-            self._run(partial(engine.substituted, state, choose), self._go, "Deriving")
+            self._run(partial(engine.substituted, state, choose), self._go_to, "Deriving")
         else:
-            self._run(partial(engine.after, state, move), self._go, "Deriving")
+            self._run(partial(engine.after, state, move), self._go_to, "Deriving")
 
     def _offer(self, choices: list[tuple[str, Callable[[], object]]]) -> None:
+        """Fill the list with these texts, each with what happens when it is chosen."""
         self._actions = [action for _, action in choices]
         self.choices.clear()
         self.choices.addItems([words for words, _ in choices])

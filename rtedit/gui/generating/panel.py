@@ -1,4 +1,9 @@
-"""Edit a grammar or a recipe, see and hear what it gives, and take that into the editor."""
+"""The Generate panel: edit a grammar or a recipe, see and hear its music, and take that into the
+score.
+
+The text runs again shortly after each change. A run has stages, such as a tree before and after a
+transducer, and the user picks the stage that is shown.
+"""
 
 import random
 from collections.abc import Callable
@@ -32,10 +37,12 @@ from rtedit.generate.bol.symbols import Symbol
 from rtedit.generate.recipes import SUFFIXES, Recipe, examples, generate, load_recipe
 from rtedit.generate.result import Generated
 from rtedit.gui.code_editor import CodeEditor
-from rtedit.gui.editor import Editor
-from rtedit.gui.generating.explorer import Explorer
-from rtedit.gui.generating.streaks import Streaks
-from rtedit.gui.jobs import Latest
+from rtedit.gui.document import Document
+from rtedit.gui.files.file_manager import FileManager, remembered_folder
+from rtedit.gui.generating.explorer import GrammarExplorer
+from rtedit.gui.generating.streaks import TimeSettingView
+from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.playback.player import Player
 from rtedit.gui.score_picture import ScorePicture
 from rtedit.gui.widgets import button, choose, column, monospaced, row, sentence
 from rtedit.rhythm.arranging import insert_music
@@ -44,52 +51,72 @@ from rtedit.rhythm.score import Score
 _PATTERNS = dict.fromkeys([*BOL.patterns, *(f"*{suffix}" for suffix in SUFFIXES)])
 _FILTER = f"Generators ({' '.join(_PATTERNS)});;All files (*)"
 _MUSIC, _TEXT, _TIME, _DERIVE = range(4)
+"""The indices of the tabs."""
+_MOST_CHARACTERS = 500_000
+"""How much of a stage the Text tab shows."""
 
 
-class _Outcome(NamedTuple):
+class _RunOutcome(NamedTuple):
+    """What a run gave. `engine` is for the Derive tab, and is None unless the text is a Bol
+    grammar.
+    """
+
     result: Generated | RteditError
     warnings: list[str]
     engine: Engine | None
 
 
 class GeneratePanel(QWidget):
-    def __init__(self, editor: Editor) -> None:
+    """The text of a generator on the left, and what it gives on the right."""
+
+    def __init__(
+        self, document: Document, jobs: Jobs, player: Player, file_manager: FileManager
+    ) -> None:
         super().__init__()
         self.code = CodeEditor("Generator text")
         self.examples, self.stages = QComboBox(placeholderText="Examples"), QComboBox()
         self.seed = QSpinBox(minimum=0, maximum=999_999)
         self.from_selection = QCheckBox("Subject from the selection")
-        self.picture, self.streaks, self.explorer = ScorePicture(), Streaks(), Explorer(editor.jobs)
+        self.picture, self.streaks = ScorePicture(), TimeSettingView()
+        self.explorer = GrammarExplorer(jobs)
         self.stage_text = QPlainTextEdit(readOnly=True)
         self.tabs = QTabWidget()
         self.result: Generated | None = None
-        self._editor = editor
+        self._document, self._jobs = document, jobs
+        self._player, self._file_manager = player, file_manager
         self._recipe = Recipe(Path(), "")
+        """The file and its text, as they were last opened or saved."""
         self._engine: Engine | None = None
         self._job, self._stage_job = Latest(), Latest()
-        self._soon = QTimer(self, singleShot=True, interval=350)
+        self._run_timer = QTimer(self, singleShot=True, interval=350)
         self.buttons = {
             "Listen": button("Listen", self.listen, "Play this stage, or stop"),
-            "Insert": button("Insert", self.insert, "Add it after the selected bar"),
+            "Insert": button("Insert", self.insert, "Add this music after the selected bar"),
             "Open as Score": button("Open as Score", self.open_as_score),
-            "Export…": button("Export…", self.export, "MIDI and WAV follow the time-setting"),
+            "Export…": button(
+                "Export…",
+                self.export,
+                "Write this music to a file. MIDI and WAV follow the time-setting.",
+            ),
         }
         self._lay_out()
         self.examples.addItems(list(examples()))
         self.examples.textActivated.connect(lambda name: self.open(examples()[name]))
         self.stages.activated.connect(self._show_stage)
         self.explorer.chosen.connect(self._show_item)
-        self._soon.timeout.connect(self.run)
-        self.code.edit.textChanged.connect(self._soon.start)
+        self._run_timer.timeout.connect(self.run)
+        self.code.edit.textChanged.connect(self._run_timer.start)
         self.seed.valueChanged.connect(self.run)
         self.from_selection.toggled.connect(self.run)
         self.open(examples()["qaida"])
 
     @property
     def music(self) -> Score | None:
+        """The music of the stage that is shown, or None if there is none."""
         return self.picture.sheet.stacked.score if self.picture.sheet else None
 
     def may_drop_text(self) -> bool:
+        """Offer to save the text if it has changed, and return whether it may be dropped."""
         if self.code.text == self._recipe.text:
             return True
         answer = choose(
@@ -98,6 +125,7 @@ class GeneratePanel(QWidget):
         return self.save_as() if answer == "Save As…" else answer is not None
 
     def open(self, path: Path) -> None:
+        """Load a generator's file and run it, after asking about changes to the present text."""
         try:
             recipe = load_recipe(path)
         except RteditError as error:
@@ -111,16 +139,16 @@ class GeneratePanel(QWidget):
             self.run()
 
     def save_as(self) -> bool:
+        """Ask for a file and save the text in it. Return whether the text was saved."""
         path = self._recipe.path
-        name, _ = QFileDialog.getSaveFileName(
-            self, "Save As", path.name if path in examples().values() else str(path), _FILTER
-        )
+        start = str(self._folder() / path.name)
+        name, _ = QFileDialog.getSaveFileName(self, "Save As", start, _FILTER)
         if not name:
             return False
         target = Path(name)
         if not target.suffix and path.suffix.lower() in SUFFIXES:
             target = Path(name + path.suffix)
-        elif not target.suffix:
+        elif not target.suffix:  # Bol Processor names a file's kind first, as in "-gr.NAME".
             target = target.with_name(f"{path.name.partition('.')[0]}.{target.name}")
         try:
             with error_context(target):
@@ -132,9 +160,10 @@ class GeneratePanel(QWidget):
         return True
 
     def run(self) -> None:
-        self._soon.stop()
+        """Run the text in the background with the chosen seed, and show the result."""
+        self._run_timer.stop()
         recipe = self._recipe._replace(text=self.code.text)
-        seed, document = self.seed.value(), self._editor.document
+        seed, document = self.seed.value(), self._document
         subject = (
             passages.copy(document.score, document.selection.first)
             if self.from_selection.isChecked()
@@ -151,46 +180,52 @@ class GeneratePanel(QWidget):
         )
 
     def listen(self) -> None:
-        player = self._editor.player
-        if player.is_playing:
-            player.stop()
+        """Play the music, in its time-setting if it has one, or stop what is playing."""
+        if self._player.is_playing:
+            self._player.stop()
         elif self.result and self.music:
-            player.audition(self.result.performance or self.music)
+            self._player.audition(self.result.performance or self.music)
 
     def insert(self) -> None:
+        """Add the music to the score, after the selected bar."""
         if self.music:
-            self._editor.document.perform("Insert Music", partial(insert_music, music=self.music))
+            self._document.perform("Insert Music", partial(insert_music, music=self.music))
 
     def open_as_score(self) -> None:
+        """Open the music in place of the score."""
         if self.music:
-            self._editor.file_manager.open_new(self.music, name_of(self._recipe.path), saved=False)
+            self._file_manager.open_new(self.music, name_of(self._recipe.path), saved=False)
 
     def export(self) -> None:
-        if (result := self.result) and (music := self.music):
-            self._editor.file_manager.export(
-                result.score_for if result.performance else lambda _: music
-            )
+        """Ask for a file and write the music to it. MIDI and WAV follow the time-setting."""
+        result, music = self.result, self.music
+        if result and music:
+            self._file_manager.export(result.score_for if result.performance else lambda _: music)
 
     def _start(
         self, work: Callable[[Warn], Generated], engine: Callable[[], Engine | None]
     ) -> None:
-        def attempt() -> _Outcome:
+        """Run `work` and `engine` as one job. If only the work fails, the engine can still be
+        explored.
+        """
+
+        def attempt() -> _RunOutcome:
             warnings: list[str] = []
             grammar = None
             try:
                 grammar = engine()
-                return _Outcome(work(warnings.append), warnings, grammar)
+                return _RunOutcome(work(warnings.append), warnings, grammar)
             except RteditError as error:
-                return _Outcome(error, warnings, grammar)
+                return _RunOutcome(error, warnings, grammar)
 
         self._stage_job.cancel()
-        self._job.replace(self._editor.jobs.start(attempt, self._show, "Generating"))
+        self._job.replace(self._jobs.start(attempt, self._show, "Generating"))
 
     def _show_item(self, item: list[Symbol]) -> None:
         if engine := self._engine:
             self._start(partial(realise, engine.source, item), lambda: engine)
 
-    def _show(self, outcome: _Outcome) -> None:
+    def _show(self, outcome: _RunOutcome) -> None:
         result, warnings, engine = outcome
         self.result = result if isinstance(result, Generated) else None
         error = result if isinstance(result, RteditError) else None
@@ -207,27 +242,30 @@ class GeneratePanel(QWidget):
         self._show_stage()
 
     def _show_stage(self) -> None:
-        self._show_music(("", None))
+        self._show_music("", None)
         if self.result:
             stage = self.result.stages[self.stages.currentIndex()]
-            job = self._editor.jobs.start(
+            job = self._jobs.start(
                 lambda: (stage.text(), endless_line(stage.music())),
-                self._show_music,
+                lambda text_and_sheet: self._show_music(*text_and_sheet),
                 "Engraving",
                 lambda cause: self.code.message.say(sentence(cause), is_error=True),
             )
             self._stage_job.replace(job)
 
-    def _show_music(self, view: tuple[str, Sheet | None]) -> None:
-        self.stage_text.setPlainText(view[0][:500_000])
-        self.picture.show_sheet(view[1])
-        for each in self.buttons.values():
-            each.setEnabled(view[1] is not None)
+    def _show_music(self, text: str, sheet: Sheet | None) -> None:
+        self.stage_text.setPlainText(text[:_MOST_CHARACTERS])
+        self.picture.show_sheet(sheet)
+        for needing_music in self.buttons.values():
+            needing_music.setEnabled(sheet is not None)
+
+    def _folder(self) -> Path:
+        """Return where a file dialog starts: beside the open file, unless that is an example."""
+        path = self._recipe.path
+        return Path(remembered_folder()) if path in examples().values() else path.parent
 
     def _choose_file(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(
-            self, "Open Generator", str(self._recipe.path.parent), _FILTER
-        )
+        name, _ = QFileDialog.getOpenFileName(self, "Open Generator", str(self._folder()), _FILTER)
         if name:
             self.open(Path(name))
 

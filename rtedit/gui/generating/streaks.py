@@ -1,5 +1,11 @@
-"""A time-setting as Bel draws it: upright streaks, a box for each object, an arrow at its pivot."""
+"""Draws a Bol Processor time-setting, in the way that Bernard Bel's diagrams do.
 
+Time runs to the right. The upright lines are the streaks, or pulses of the time grid, and a dotted
+one shows where a streak was before it was moved. Each sound-object is a box with an arrow at its
+pivot, and a dashed outline shows what was cut off it. Each sequence has a row of its own.
+"""
+
+from collections import Counter
 from fractions import Fraction
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -11,10 +17,17 @@ from rtedit.gui.theme import Colours, colours, tinted
 
 _PIXELS_PER_SECOND = 130
 _WIDEST = 30_000
-_MARGIN, _ROW, _BOX = 28, 62, 16
+"""The most pixels that the picture takes. A longer one is squeezed."""
+_MARGIN, _ROW_HEIGHT, _BOX_HEIGHT, _LABEL_HEIGHT = 28, 62, 16, 18
+_UPPER_BOX, _LOWER_BOX = 6, 33
+"""How many pixels below the top of its row a box may begin."""
 
 
-class Streaks(QWidget):
+class TimeSettingView(QWidget):
+    """A picture of a time-setting, which is as large as it needs to be and so belongs in a scroll
+    area.
+    """
+
     def __init__(self) -> None:
         super().__init__()
         self.setting: TimeSetting | None = None
@@ -22,16 +35,17 @@ class Streaks(QWidget):
         self.setAccessibleName("Time-setting")
 
     def show_setting(self, setting: TimeSetting | None) -> None:
+        """Show a time-setting, or with None an empty picture."""
         self.setting = setting
         if setting:
-            times = [
-                *setting.streaks,
-                *(t for each in setting.instances for t in (*each.whole, each.pivot)),
-            ]
+            times = list(setting.streaks)
+            for instance in setting.instances:
+                times += [*instance.whole, instance.pivot]
             self._origin, length = min(times), float(max(times) - min(times))
             self._scale = min(_PIXELS_PER_SECOND, _WIDEST / length)
-            rows = 1 + max((each.sounding.sequence for each in setting.instances), default=0)
-            self.setMinimumSize(round(length * self._scale) + 2 * _MARGIN, rows * _ROW + _MARGIN)
+            sequences = (instance.sounding.sequence for instance in setting.instances)
+            height = (max(sequences, default=0) + 1) * _ROW_HEIGHT + _MARGIN
+            self.setMinimumSize(round(length * self._scale) + 2 * _MARGIN, height)
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -42,30 +56,34 @@ class Streaks(QWidget):
                 return
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for planned, streak in zip(self.setting.planned, self.setting.streaks, strict=True):
-                if planned != streak:
-                    painter.setPen(QPen(tinted(theme.error, 0.6), 1, Qt.PenStyle.DotLine))
-                    painter.drawLine(QLineF(self._x(planned), 18, self._x(planned), self.height()))
-                painter.setPen(theme.faint)
-                painter.drawLine(QLineF(self._x(streak), 18, self._x(streak), self.height()))
-                painter.drawText(
-                    QRectF(self._x(streak) - 30, 0, 60, 18),
-                    Qt.AlignmentFlag.AlignCenter,
-                    f"{float(streak):.3g}",
-                )
-            counts: dict[int, int] = {}
-            for each in self.setting.instances:
-                row = each.sounding.sequence
-                counts[row] = counts.get(row, -1) + 1
+                self._paint_streak(painter, planned, streak, theme)
+            painted = Counter[int]()
+            for instance in self.setting.instances:
+                row = instance.sounding.sequence
                 # Neighbours take turns above and below, so that an overlap shows.
-                self._paint_object(
-                    painter, each, _MARGIN + row * _ROW + counts[row] % 2 * (_BOX + 11) + 6, theme
-                )
+                drop = _LOWER_BOX if painted[row] % 2 else _UPPER_BOX
+                painted[row] += 1
+                self._paint_object(painter, instance, _MARGIN + row * _ROW_HEIGHT + drop, theme)
 
-    def _paint_object(self, painter: QPainter, each: Instance, top: float, theme: Colours) -> None:
-        colour = theme.depth(each.sounding.sequence + 1)
+    def _paint_streak(
+        self, painter: QPainter, planned: Fraction, actual: Fraction, theme: Colours
+    ) -> None:
+        x, planned_x = self._x(actual), self._x(planned)
+        if planned != actual:
+            painter.setPen(QPen(tinted(theme.error, 0.6), 1, Qt.PenStyle.DotLine))
+            painter.drawLine(QLineF(planned_x, _LABEL_HEIGHT, planned_x, self.height()))
+        painter.setPen(theme.faint)
+        painter.drawLine(QLineF(x, _LABEL_HEIGHT, x, self.height()))
+        label = QRectF(x - 30, 0, 60, _LABEL_HEIGHT)
+        painter.drawText(label, Qt.AlignmentFlag.AlignCenter, f"{float(actual):.3g}")
+
+    def _paint_object(
+        self, painter: QPainter, instance: Instance, top: float, theme: Colours
+    ) -> None:
+        colour = theme.depth(instance.sounding.sequence + 1)
         whole, kept = (
-            QRectF(QPointF(self._x(start), top), QPointF(self._x(end), top + _BOX))
-            for start, end in (each.whole, (each.start, each.end))
+            QRectF(QPointF(self._x(start), top), QPointF(self._x(end), top + _BOX_HEIGHT))
+            for start, end in (instance.whole, (instance.start, instance.end))
         )
         painter.setBrush(theme.paper)
         painter.setPen(QPen(colour, 1, Qt.PenStyle.DashLine))
@@ -73,14 +91,14 @@ class Streaks(QWidget):
         painter.setBrush(tinted(colour, 0.25))
         painter.setPen(QPen(colour, 1.4))
         painter.drawRect(kept)
-        x = self._x(each.pivot)
+        x = self._x(instance.pivot)
         painter.setBrush(colour)
         painter.drawPolygon(
             QPolygonF([QPointF(x, top), QPointF(x - 3.5, top - 7), QPointF(x + 3.5, top - 7)])
         )
         painter.setPen(theme.ink)
         painter.drawText(
-            kept.adjusted(-60, 0, 60, 0), Qt.AlignmentFlag.AlignCenter, each.sounding.name
+            kept.adjusted(-60, 0, 60, 0), Qt.AlignmentFlag.AlignCenter, instance.sounding.name
         )
 
     def _x(self, seconds: Fraction) -> float:

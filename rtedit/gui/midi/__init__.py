@@ -1,6 +1,9 @@
 """A MIDI keyboard and MIDI out, which need the optional python-rtmidi.
 
-`system` is the only module that opens mido's ports. `ports` keeps the chosen ones open as they come
-and go, and `session` sends what the keyboard plays to the echo, the recorder or step entry. Only
-`preferences` is loaded until a port is chosen or a MIDI command is used.
+`system` is the only module that opens mido's ports, and `output` makes an output port safe to play
+on. `ports` keeps the chosen ports open as they come and go. `session` sends what the keyboard plays
+to the `echo`, and to the `recorder` or, gathered into `chords`, to step entry. `takes` writes a
+recording into the score. `dialog` lets the user choose the ports, and `preferences` remembers them.
+
+Only `preferences` and `lazy_session` are loaded until a port is chosen or a MIDI command is used.
 """

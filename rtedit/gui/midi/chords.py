@@ -7,10 +7,13 @@ _CHORD_SECONDS = 0.07
 
 
 class ChordGatherer(QObject):
-    """Only the attacks count, so a note that is held into the next makes no chord with it."""
+    """A collector of key presses, which emits `struck` for each chord once it is complete.
+
+    Only the attacks count, so a note that is held into the next makes no chord with it.
+    """
 
     struck = Signal(list)
-    """The keys of a chord, or one key alone."""
+    """Carries the MIDI key numbers of a chord, or of one note alone."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -21,7 +24,7 @@ class ChordGatherer(QObject):
         self._timer.timeout.connect(self._finish)
 
     def press(self, key: int, seconds: float) -> None:
-        """Take a key that went down at that time, which may be a while ago."""
+        """Take a key that went down at `seconds` on the monotonic clock, perhaps a while ago."""
         if seconds - self._began > _CHORD_SECONDS:
             self._finish()
         if not self._keys:

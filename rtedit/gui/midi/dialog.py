@@ -28,6 +28,10 @@ _NO_INPUTS = "No keyboard was found. Plug one in and switch it on, and it will a
 
 
 class PortsDialog(QDialog):
+    """The MIDI Ports dialog, which changes the session's preferences and says what is wrong, if
+    anything.
+    """
+
     def __init__(self, parent: QWidget, session: MidiSession) -> None:
         super().__init__(parent)
         self.setWindowTitle("MIDI Ports")
@@ -57,7 +61,7 @@ class PortsDialog(QDialog):
         session.played.connect(self._show_key)
         self._show_ports()
         ports.is_shown = True
-        ports.look()
+        ports.scan()
 
     def done(self, result: int) -> None:
         self._session.ports.is_shown = False
@@ -105,7 +109,7 @@ def _port_list() -> QComboBox:
 
 
 def _fill(box: QComboBox, no_port: str, names: Sequence[str], chosen: str) -> None:
-    """List the ports. The chosen one stays in the list while it is pulled out."""
+    """List the ports after an entry `no_port`. The chosen one stays listed while unplugged."""
     box.clear()
     box.addItem(no_port, "")
     for name in names:

@@ -1,4 +1,8 @@
-"""Makes a silent keyboard heard, on the output port or on the built-in instruments."""
+"""Makes a silent keyboard heard, on the output port or on the built-in instruments.
+
+Both kinds of echo have the same methods. `play` is called in the keyboard's thread, and `follow`
+and `close` in the window's.
+"""
 
 import threading
 from collections import deque
@@ -19,7 +23,9 @@ _ROUND_TRIP_SECONDS = 0.02
 
 
 class PortEcho:
-    """Plays on the channel of the selected part, so that the part's own instrument answers."""
+    """An echo on the output port. It uses the selected part's channel, so that part's sound is
+    heard.
+    """
 
     def __init__(self, output: Output) -> None:
         self._sender = Sender(output)
@@ -29,7 +35,7 @@ class PortEcho:
         self._lock = threading.Lock()
 
     def follow(self, score: Score, voice: int) -> None:
-        """Take the channel and the sound of that voice's part."""
+        """Use the channel and the sound of that voice's part from now on."""
         channel, program = channel_of_part(score, voice), part_of(score, voice).part.program
         with self._lock:
             if (channel, program) != (self._channel, self._program):
@@ -41,6 +47,9 @@ class PortEcho:
                     )
 
     def play(self, timed: TimedMessage) -> None:
+        """Send on a message from the keyboard, unless it is one of the echo's own that has come
+        back.
+        """
         with self._lock:
             while self._echoed and timed.seconds - self._echoed[0].seconds > _ROUND_TRIP_SECONDS:
                 self._echoed.popleft()
@@ -50,19 +59,23 @@ class PortEcho:
                 self._sender.send(message)
 
     def close(self) -> None:
+        """End the notes that are sounding, and echo no more."""
         with self._lock:
             self._channel = None
             self._sender.release()
 
     def _is_new(self, message: Message, channel: int) -> bool:
-        """Whether the player sent this. The echo's own messages must not go round for ever."""
+        """Return whether the player sent this. The echo's messages must not go round for ever."""
         if message.type == "note_off":
             return self._sender.holds(channel, message.note)
-        return all(message != each.message for each in self._echoed)
+        return all(message != echoed.message for echoed in self._echoed)
 
 
 class BuiltInEcho:
-    """Plays the built-in tone, or the built-in drums while a drum part is selected."""
+    """An echo on the built-in tone, or on the built-in drums while a drum part is selected.
+
+    `is_audible` is False if there is no audio device.
+    """
 
     def __init__(self) -> None:
         self._sound = LiveSound()

@@ -14,7 +14,11 @@ _CHANNELS = range(16)
 
 
 class Output:
-    """Any thread may send. A send never raises: if the port fails, `failed` is called once."""
+    """An open output port on which any thread may send.
+
+    Sending never raises: if the port fails, `failed` is called once. Changes of program are dropped
+    unless `sends_programs` is set.
+    """
 
     def __init__(self, port: Port, failed: Callable[[], object]) -> None:
         self.sends_programs = True
@@ -32,8 +36,8 @@ class Output:
                     self._port.send(message)
                 return
             except Exception:  # Each of mido's backends has errors of its own.
-                is_news, self._has_failed = not self._has_failed, True
-        if is_news:
+                is_first_failure, self._has_failed = not self._has_failed, True
+        if is_first_failure:
             self._failed()
 
     def silence(self) -> None:
@@ -44,6 +48,7 @@ class Output:
             self.send(Message("pitchwheel", channel=channel))
 
     def close(self) -> None:
+        """Close the port, even if its device is gone. Later messages are dropped."""
         with self._lock, suppress(Exception):
             port, self._port = self._port, None
             if port:
@@ -51,13 +56,15 @@ class Output:
 
 
 class Sender:
-    """Sends for one player, such as playback or the echo, and remembers what it must undo."""
+    """One user of an output, such as playback or the echo, which can end all that it has begun."""
 
     def __init__(self, output: Output) -> None:
         self._output = output
         self._undoing: dict[tuple[str, int, int], Message] = {}
+        """The message that ends each key, pedal or bend in use, by its kind, channel and key."""
 
     def send(self, message: Message) -> None:
+        """Send a message, and remember any key, pedal or bend that it leaves in use."""
         channel = message.channel
         if message.type in ("note_on", "note_off"):
             note_off = Message("note_off", channel=channel, note=message.note)
@@ -71,12 +78,13 @@ class Sender:
         self._output.send(message)
 
     def holds(self, channel: int, key: int) -> bool:
+        """Return whether this sender has pressed that key and not yet lifted it."""
         return ("key", channel, key) in self._undoing
 
     def release(self) -> None:
         """Lift the keys that are down, then the pedals, and then take the bends away."""
         undoing, self._undoing = self._undoing, {}
-        for control in sorted(undoing):
+        for control in sorted(undoing):  # By their kinds: "key", "pedal", "wheel".
             self._output.send(undoing[control])
 
     def _remember(self, control: tuple[str, int, int], undo: Message, is_in_use: bool) -> None:

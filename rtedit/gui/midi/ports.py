@@ -9,25 +9,31 @@ from mido import Message
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from rtedit.formats.midi.recording import TimedMessage
-from rtedit.gui.jobs import Job, Jobs
+from rtedit.gui.jobs import BackgroundJob, Jobs
 from rtedit.gui.midi import system
 from rtedit.gui.midi.output import Output
 from rtedit.gui.midi.system import Port, PortNames
 
 T = TypeVar("T")
 
-_LOOK_MILLISECONDS = 1000
-_LOOK_AFTER_AN_ERROR_MILLISECONDS = 8000
-"""ALSA prints a complaint at every look that fails."""
-_PLAYED = ("note_on", "note_off", "control_change", "pitchwheel", "aftertouch", "polytouch")
+_SCAN_MILLISECONDS = 1000
+_SCAN_AFTER_AN_ERROR_MILLISECONDS = 8000
+"""ALSA prints a complaint at every scan that fails."""
+_PLAYED_TYPES = ("note_on", "note_off", "control_change", "pitchwheel", "aftertouch", "polytouch")
+"""The kinds of message that come from playing. Clock and system messages are ignored."""
 
 
-class Connection(QObject, Generic[T]):
-    """The port that is chosen for one direction. It is open whenever it is there."""
+class PortConnection(QObject, Generic[T]):
+    """The port that is chosen for one direction, which is kept open whenever the system has it.
+
+    `chosen` is its name, or empty if none is chosen, and `port` is None while it is not open.
+    `open_port` opens a port by name in the background, and `close_port` closes one.
+    """
 
     changed = Signal()
     """Its `port` or its `error_message` has changed. A port that has gone is closed after this."""
     notice = Signal(str)
+    """Carries a message for the status bar."""
 
     def __init__(
         self, jobs: Jobs, open_port: Callable[[str], T], close_port: Callable[[T], object]
@@ -44,12 +50,13 @@ class Connection(QObject, Generic[T]):
         self._is_opening = False
 
     def choose(self, name: str) -> None:
+        """Choose a port by name, or none by an empty name. It is opened after the next scan."""
         if name != self.chosen:
             self.chosen, self.was_lost = name, False
             self._close("")
 
     def follow(self, names: Sequence[str]) -> None:
-        """Open or close the port, now that the system has these."""
+        """Open or close the port, now that a scan has found the ports with these names."""
         if self.port and self._open_name not in names:
             self.lose()
         if self.port or self._is_opening or not self.chosen:
@@ -62,16 +69,17 @@ class Connection(QObject, Generic[T]):
                 failed=self._not_opened,
             )
         else:
-            self._fail(self._absence)
+            self._fail(self._absence_message)
 
     def lose(self) -> None:
+        """Close the port because it has gone or failed, and tell the user."""
         if self.port:
             self.was_lost = True
-            self._close(self._absence)
+            self._close(self._absence_message)
             self.notice.emit(self.error_message)
 
     @property
-    def _absence(self) -> str:
+    def _absence_message(self) -> str:
         return f"“{self.chosen}” is not connected. Plug it in and switch it on."
 
     def _opened(self, chosen: str, name: str, port: T) -> None:
@@ -101,47 +109,51 @@ class Connection(QObject, Generic[T]):
 
 
 class Ports(QObject):
-    """MIDI systems do not report new ports, so it looks for them while any may be wanted."""
+    """The connections to the keyboard and the output, and the names of all the ports.
+
+    MIDI systems do not report new ports, so this scans for them every second while any may be
+    wanted.
+    """
 
     listed = Signal()
     """The `names` or the `error_message` have changed."""
     _output_failed = Signal()
 
     def __init__(self, jobs: Jobs, receive: Callable[[TimedMessage], None]) -> None:
-        """`receive` is called in the keyboard's own thread, with times on the monotonic clock."""
+        """Have `receive` called in the keyboard's own thread, with times on the monotonic clock."""
         super().__init__(jobs)
         self.names: PortNames | None = None
-        """None until the first look."""
+        """None until the first scan."""
         self.error_message = ""
         """Why there can be no ports at all."""
         self.is_shown = False
         """Whether the user is looking at the list of ports."""
         open_input = partial(system.open_input, receive=self._receive)
-        self.keyboard: Connection[Port] = Connection(jobs, open_input, system.close_input)
-        self.output: Connection[Output] = Connection(jobs, self._open_output, Output.close)
+        self.keyboard: PortConnection[Port] = PortConnection(jobs, open_input, system.close_input)
+        self.output: PortConnection[Output] = PortConnection(jobs, self._open_output, Output.close)
         self._jobs, self._pass_on = jobs, receive
-        self._looking: Job | None = None
+        self._scanning: BackgroundJob | None = None
         self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self.look)
+        self._timer.timeout.connect(self.scan)
         self._output_failed.connect(self.output.lose, Qt.ConnectionType.QueuedConnection)
 
-    def look(self) -> None:
+    def scan(self) -> None:
         """List the ports in the background, and then open or close the chosen ones."""
         is_wanted = self.is_shown or self.keyboard.chosen or self.output.chosen
-        if is_wanted and not self._looking:
-            self._looking = self._jobs.start(
+        if is_wanted and not self._scanning:
+            self._scanning = self._jobs.start(
                 system.port_names, self._found, failed=partial(self._found, PortNames())
             )
 
     def _found(self, names: PortNames, error_message: str = "") -> None:
-        self._looking = None
+        self._scanning = None
         self.keyboard.follow(names.inputs)
         self.output.follow(names.outputs)
         if (names, error_message) != (self.names, self.error_message):
             self.names, self.error_message = names, error_message
             self.listed.emit()
         self._timer.start(
-            _LOOK_AFTER_AN_ERROR_MILLISECONDS if error_message else _LOOK_MILLISECONDS
+            _SCAN_AFTER_AN_ERROR_MILLISECONDS if error_message else _SCAN_MILLISECONDS
         )
 
     def _open_output(self, name: str) -> Output:
@@ -151,8 +163,9 @@ class Ports(QObject):
         return output
 
     def _receive(self, message: Message) -> None:
+        """Pass a message on with its time. A note-on of velocity 0 becomes a note-off."""
         now = monotonic()
         if message.type == "note_on" and not message.velocity:
             message = Message("note_off", channel=message.channel, note=message.note)
-        if message.type in _PLAYED:
+        if message.type in _PLAYED_TYPES:
             self._pass_on(TimedMessage(now, message))

@@ -6,12 +6,18 @@ from typing import Any, Self
 from rtedit.gui.widgets import settings
 
 MOST_LATENCY = 500
+"""The largest `latency` that can be chosen, in milliseconds."""
 _GROUP = "midi"
 
 
 @dataclass(frozen=True)
-class Preferences:
-    """`keyboard` and `output` are the names of ports, or empty where none is chosen."""
+class MidiPreferences:
+    """The user's choices about MIDI.
+
+    `keyboard` and `output` are the names of ports, or empty where none is chosen. `echo` makes the
+    keyboard heard, `sends_programs` sets each part's General MIDI sound on the output, and
+    `step_entry` lets the keyboard enter notes.
+    """
 
     keyboard: str = ""
     output: str = ""
@@ -32,6 +38,7 @@ class Preferences:
         return cls(**{name: value for name, value in values.items() if value is not None})
 
     def save(self) -> None:
+        """Store the choices for the next run."""
         stored = settings()
         for name, value in asdict(self).items():
             stored.setValue(f"{_GROUP}/{name}", value)

@@ -17,30 +17,37 @@ from rtedit.rhythm.splicing import with_voice
 
 
 @dataclass
-class _Running:
-    """A take that is being played. Its times are on the monotonic clock."""
+class _TakeInProgress:
+    """A take that is being played. Its times are in seconds on the monotonic clock."""
 
     score: Score
     selection: Selection
     speed: Fraction | None
-    """That of the metronome, if it runs."""
+    """The metronome's speed as a share of the written tempo, or None for a free take."""
     latency: float = 0
     first_beat: float | None = None
+    """When the count-in ends. It is None until the metronome has started."""
     messages: list[TimedMessage] = field(default_factory=list)
     attacks: list[float] = field(default_factory=list)
 
 
 class Recorder(QObject):
+    """The recorder of one window, which is fed the keyboard's messages while a take runs.
+
+    It leaves the score alone: `finished` hands the take to whoever writes it.
+    """
+
     changed = Signal()
+    """A take has begun, has ended, or has got another note."""
     finished = Signal(object)
-    """A `Recording` that is to be written, since the user has ended it or its port has gone."""
+    """Carries a `Recording` to write, once the user has ended it or its port has gone."""
 
     def __init__(self, document: Document, player: Player) -> None:
         super().__init__(document)
-        self.last: Recording | None = None
+        self.last_take: Recording | None = None
         """The last take that had notes."""
         self._document, self._player = document, player
-        self._running: _Running | None = None
+        self._running: _TakeInProgress | None = None
         self._opening = document.opening
         player.changed.connect(self._follow_the_player)
         document.opened.connect(self.stop)
@@ -55,15 +62,16 @@ class Recorder(QObject):
 
     @property
     def description(self) -> str:
-        """Such as "recording until Space (12 notes)". It is empty between takes."""
+        """A phrase such as "recording until Space (12 notes)", or an empty one between takes."""
         if not self._running:
             return ""
         count = len(self._running.attacks)
         return f"recording until Space ({count} {'note' if count == 1 else 'notes'})"
 
     def start_freely(self) -> None:
+        """Begin a take with no metronome and no accompaniment."""
         self._player.stop()
-        self._start(_Running(self._document.score, self._document.selection, speed=None))
+        self._start(_TakeInProgress(self._document.score, self._document.selection, speed=None))
 
     def start_with_metronome(self, latency: float) -> None:
         """Count in, and play the other voices from the selected bar on.
@@ -85,7 +93,7 @@ class Recorder(QObject):
             conductor=selection.voice,
             obeys_mutes=True,
         )
-        running = _Running(score, selection, speed, latency)
+        running = _TakeInProgress(score, selection, speed, latency)
 
         def begin(first_beat: float) -> None:
             running.first_beat = first_beat
@@ -94,6 +102,7 @@ class Recorder(QObject):
         self._start(running)
 
     def add(self, timed: TimedMessage) -> None:
+        """Add a message from the keyboard to the take, if one is running."""
         if running := self._running:
             running.messages.append(timed)
             if timed.message.type == "note_on":
@@ -101,22 +110,23 @@ class Recorder(QObject):
                 self.changed.emit()
 
     def stop(self) -> None:
+        """End any running take. It is kept but not written if another score has been opened."""
         running, self._running = self._running, None
         if not running:
             return
         end = monotonic()
         self._player.stop()
         if running.attacks:
-            self.last = _recording_of(running, end)
+            self.last_take = _recording_of(running, end)
         self.changed.emit()
         if not running.attacks:
             self._document.notice.emit("Nothing was played, so nothing is recorded")
         elif self._document.opening == self._opening:
-            self.finished.emit(self.last)
+            self.finished.emit(self.last_take)
         else:
             self._document.notice.emit("The take is kept for Play › Write Last Take")
 
-    def _start(self, running: _Running) -> None:
+    def _start(self, running: _TakeInProgress) -> None:
         self._running, self._opening = running, self._document.opening
         self.changed.emit()
 
@@ -125,10 +135,11 @@ class Recorder(QObject):
             self.stop()
 
 
-def _recording_of(running: _Running, end: float) -> Recording:
+def _recording_of(running: _TakeInProgress, end: float) -> Recording:
+    """Return a take that ended at `end`, with its times counted from its first beat or attack."""
     if running.first_beat is None:  # The metronome was not asked for, or never began.
         start, speed = running.attacks[0], None
     else:
         start, speed = running.first_beat + running.latency, running.speed
-    messages = [each._replace(seconds=each.seconds - start) for each in running.messages]
+    messages = [timed._replace(seconds=timed.seconds - start) for timed in running.messages]
     return Recording(running.score, running.selection, messages, end - start, speed)

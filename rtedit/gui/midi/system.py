@@ -1,6 +1,6 @@
 """Lists and opens the system's MIDI ports through mido, and says what to do where that fails.
 
-Every function here may be slow, and raises `RteditError` with advice for the user.
+Listing and opening may be slow, and raise `RteditError` with advice for the user.
 """
 
 import re
@@ -24,25 +24,30 @@ _NUMBERING = re.compile(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$")
 
 
 class Port(Protocol):
+    """What rtedit uses of an open mido port."""
+
     def send(self, message: Message) -> None: ...
 
     def close(self) -> None: ...
 
 
 class PortNames(NamedTuple):
+    """The names of the ports that the system has, in each direction."""
+
     inputs: Sequence[str] = ()
     outputs: Sequence[str] = ()
 
 
 def port_names() -> PortNames:
+    """Return the names of the system's ports, without rtedit's own."""
     try:
         if mido.backend.name == "mido.backends.rtmidi":
             inputs, outputs = (client.get_ports() for client in _listing_clients())
         else:
             inputs, outputs = mido.get_input_names(), mido.get_output_names()
-        return PortNames(_usable(inputs), _usable(outputs))
+        return PortNames(_usable_names(inputs), _usable_names(outputs))
     except ModuleNotFoundError:
-        invalidate_caches()  # The next look then finds a library that was installed meanwhile.
+        invalidate_caches()  # The next scan then finds a library that was installed meanwhile.
         raise RteditError(_how_to_install()) from None
     except ImportError as error:
         advice = " On Debian or Ubuntu run: sudo apt install libasound2"
@@ -66,13 +71,14 @@ def find_port(chosen: str, names: Sequence[str]) -> str | None:
 
 def open_input(name: str, receive: Callable[[Message], None]) -> Port:
     """Open a port that calls `receive` with each message, in a thread of its own."""
-    with _opening(name):
+    with _explain_failure_to_open(name):
         port: Port = mido.open_input(name, callback=receive)
     return port
 
 
 def open_output(name: str) -> Port:
-    with _opening(name):
+    """Open the output port with this name."""
+    with _explain_failure_to_open(name):
         port: Port = mido.open_output(name)
     return port
 
@@ -103,7 +109,8 @@ def _listing_clients() -> tuple[Any, Any]:
 
 
 @contextmanager
-def _opening(name: str) -> Iterator[None]:
+def _explain_failure_to_open(name: str) -> Iterator[None]:
+    """Turn any failure to open the named port into an `RteditError` with advice."""
     try:
         yield
     except Exception as error:
@@ -113,7 +120,7 @@ def _opening(name: str) -> Iterator[None]:
         ) from None
 
 
-def _usable(names: Iterable[str | None]) -> list[str]:
+def _usable_names(names: Iterable[str | None]) -> list[str]:
     # A port that goes while it is being listed has no name.
     return [name for name in dict.fromkeys(names) if name and not _OWN_PORTS.match(name)]
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 
@@ -26,8 +27,19 @@ from rtedit.terms.term import Term
 _BLANK = Score((Voice((silent_bar(COMMON_TIME),)),))
 
 
+class _PartSource(NamedTuple):
+    """What a part is made from: a full score, and the index of one of its parts."""
+
+    score: Score
+    part: int
+
+
 class PartDocument(Document):
-    """Its own history stays empty, since Undo takes back the edit of the full score."""
+    """A document whose score is one part of the document `whole`: the one at `index` among `names`.
+
+    The part is made in the background, so it may lag behind the full score. Its own history stays
+    empty, since Undo takes back the edit of the full score.
+    """
 
     followed = Signal()
     """The list of parts or the chosen one may have changed, or the part has caught up."""
@@ -41,18 +53,21 @@ class PartDocument(Document):
         """Why the part could not be made, if it could not."""
         self._is_following = False
         self._extracting = Latest()
-        self._wanted: tuple[Score, int] | None = None
-        self._made_from: tuple[Score, int] | None = None
+        self._wanted: _PartSource | None = None
+        self._made_from: _PartSource | None = None
         self._opened_for: tuple[int, int] | None = None
+        """The `opening` of the full score and the index of the part, when this was last opened."""
         self._selected_in_whole: Selection | None = None
         whole.committed.connect(self._follow)
 
     @property
     def is_current(self) -> bool:
-        return self._is_present(self._made_from)
+        """Whether the part has caught up with the full score and with the choice of part."""
+        return self._is_wanted_now(self._made_from)
 
     @property
     def own_style(self) -> StyleText | None:
+        """The style that the part has been given, or None if it is spelled as the score."""
         return parts_of(self.whole.score)[self.index].part.style
 
     @property
@@ -69,14 +84,17 @@ class PartDocument(Document):
         self.choose(next(index for index, own in enumerate(layouts) if voice in own.voices))
 
     def stop_following(self) -> None:
+        """Ignore edits of the score, so that a hidden window costs nothing."""
         self._is_following = False
         self._extracting.cancel()
 
     def choose(self, index: int) -> None:
+        """Show the part with this index."""
         self.index = index
         self._follow()
 
     def set_style(self, style: StyleText | None) -> None:
+        """Give the part a style of its own, or with None have it spelled as the score."""
         first = Selection(voices_in_part(self.whole.score, self.index)[0])
         self.whole.perform(
             "Style of Part",
@@ -86,17 +104,21 @@ class PartDocument(Document):
         )
 
     def set_break(self, mark: Break | None) -> None:
+        """Set the part's break before the selected bar, or with None remove it."""
         self._edit_selected_bar("Break in Part", partial(break_in_part, mark=mark))
 
     def spell_as_score(self) -> None:
-        """In a part with a style, the bar needs the score's spelling as its own to keep it."""
+        """Spell the selected bar as the score does."""
 
         def edit(score: Score, place: Selection) -> Score:
-            return spell_in_part(score, place, self.own_style and selected_bar(score, place))
+            # In a part with a style, the bar keeps the score's spelling only as one of its own.
+            spelling = selected_bar(score, place) if self.own_style else None
+            return spell_in_part(score, place, spelling)
 
         self._edit_selected_bar("Spell as in the Score", edit)
 
     def spell_by_style(self) -> None:
+        """Drop the selected bar's own spelling, so that the part's style decides."""
         self._edit_selected_bar("Spell in the Part's Style", partial(spell_in_part, spelling=None))
 
     def apply(
@@ -113,7 +135,8 @@ class PartDocument(Document):
 
         def edit(score: Score) -> Score:
             for place in every_bar(self.score):
-                if (bar := selected_bar(edited.score, place)) != selected_bar(self.score, place):
+                bar = selected_bar(edited.score, place)
+                if bar != selected_bar(self.score, place):
                     score = spell_in_part(score, self._in_whole(place), bar)
             return score
 
@@ -136,12 +159,14 @@ class PartDocument(Document):
             self.whole.apply(label, Edited(score, self.whole.selection))
 
     def _in_whole(self, place: Selection) -> Selection:
+        """Return the bar of the full score that a place in the part is in."""
         return Selection(voices_in_part(self.whole.score, self.index)[place.voice], place.bar)
 
-    def _is_present(self, source: tuple[Score, int] | None) -> bool:
-        return source is not None and source[0] is self.whole.score and source[1] == self.index
+    def _is_wanted_now(self, source: _PartSource | None) -> bool:
+        return source is not None and source.score is self.whole.score and source.part == self.index
 
     def _follow(self) -> None:
+        """Start making the part again, unless it is current or is already being made."""
         if not self._is_following:
             return
         score, name = self.whole.score, self.names[self.index]
@@ -153,46 +178,53 @@ class PartDocument(Document):
         if self.is_current:
             self._extracting.cancel()
             self.select(self._selection_to_show())
-        elif not (job and not job.cancelled and self._is_present(self._wanted)):
-            self._wanted, self.error = (score, self.index), ""
-            work = partial(_extracted, score, self.index, self.score)
+        elif not (job and not job.cancelled and self._is_wanted_now(self._wanted)):
+            self._wanted, self.error = _PartSource(score, self.index), ""
+            work = partial(_extract, score, self.index, self.score)
             self._extracting.replace(
-                self._jobs.start(work, self._take, "Making the part", self._fail)
+                self._jobs.start(work, self._show_part, "Making the part", self._show_failure)
             )
         self.followed.emit()
 
     def _selection_to_show(self) -> Selection:
-        """The bar that the user has moved to in the score, if it is in this part."""
+        """Return the selection, which follows the user's moves in this part of the full score."""
         voices, there = voices_in_part(self.whole.score, self.index), self.whole.selection
         has_moved, self._selected_in_whole = there != self._selected_in_whole, there
         if has_moved and there.voice in voices:
             return Selection(voices.index(there.voice), there.bar)
         return self.selection
 
-    def _take(self, result: tuple[Score, list[str]]) -> None:
+    def _show_part(self, result: tuple[Score, list[str]]) -> None:
         part, warnings = result
         self._extracting.job, self._made_from = None, self._wanted
         if self._opened_for != (self.whole.opening, self.index):
             self._opened_for, self._selected_in_whole = (self.whole.opening, self.index), None
             self.open(part, self.names[self.index])
-        self._restore(DocumentState(part, nearest_valid(part, self._selection_to_show())))
-        for remark in warnings[:1]:
-            self.notice.emit(remark)
+        self._set_state(DocumentState(part, nearest_valid(part, self._selection_to_show())))
+        if warnings:
+            self.notice.emit(warnings[0])
         self.followed.emit()
 
-    def _fail(self, cause: str) -> None:
+    def _show_failure(self, cause: str) -> None:
         self._extracting.job, self._made_from, self._opened_for = None, None, None
         self.error = cause
         self.open(_BLANK, "")
         self.followed.emit()
 
 
-def _extracted(score: Score, index: int, before: Score) -> tuple[Score, list[str]]:
-    """The part and the remarks on it. Unchanged bars are the old ones, which spares layout."""
+def _extract(score: Score, index: int, before: Score) -> tuple[Score, list[str]]:
+    """Return a part and the warnings about it.
+
+    Bars that equal those of the part as it was `before` are the old objects, which spares laying
+    them out.
+    """
     warnings: list[str] = []
     part = extract_part(score, index, warn=warnings.append)
     if part == before:
         return before, warnings
     known = {bar: bar for voice in before.voices for bar in voice.bars}
-    voices = (replace(v, bars=tuple(known.get(bar, bar) for bar in v.bars)) for v in part.voices)
+    voices = (
+        replace(voice, bars=tuple(known.get(bar, bar) for bar in voice.bars))
+        for voice in part.voices
+    )
     return replace(part, voices=tuple(voices)), warnings

@@ -17,9 +17,11 @@ _STEPS: dict[int, tuple[int, int]] = {
 
 
 class PartView(ScoreView):
+    """A score view in which a click or an arrow key selects a whole bar."""
+
     def place_at(self, point: Point) -> Selection | None:
         place = super().place_at(point)
-        return place and Selection(place.voice, place.bar)
+        return Selection(place.voice, place.bar) if place else None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         place = self.place_at(self.to_sheet(event.position()))
@@ -29,7 +31,7 @@ class PartView(ScoreView):
     mouseDoubleClickEvent = mousePressEvent
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        """Dragging neither moves a note nor extends the selection."""
+        """Ignore dragging, which here neither moves a note nor extends the selection."""
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() not in _STEPS:

@@ -1,5 +1,6 @@
 """The Parts window: a chosen part's pages, its style, its own spellings and its breaks."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -17,13 +18,16 @@ from PySide6.QtWidgets import (
 
 from rtedit._errors import RteditError
 from rtedit.gui.canvas.view_model import ViewModel
-from rtedit.gui.editor import Editor
+from rtedit.gui.components import ActionTable
+from rtedit.gui.document import Document
+from rtedit.gui.jobs import Jobs
 from rtedit.gui.parts.document import PartDocument
 from rtedit.gui.parts.output import CLICK_FORMATS, FORMATS, PartOutput
 from rtedit.gui.parts.view import PartView
 from rtedit.gui.rewrite.notations import NotationsTab
-from rtedit.gui.status import Status
-from rtedit.gui.widgets import Label, button, column, inform, row, sentence
+from rtedit.gui.status import StatusBar
+from rtedit.gui.widgets import Label, button, column, inform, row, sentence, title_text
+from rtedit.gui.zooming import zoom_in, zoom_out
 from rtedit.rhythm.bar_marks import Break
 from rtedit.rhythm.ensemble import printed_number
 from rtedit.rhythm.marks import first_of
@@ -41,20 +45,27 @@ _PANEL_WIDTH = 340
 
 
 class PartsWindow(QMainWindow):
-    def __init__(self, editor: Editor) -> None:
-        super().__init__(editor.window)
-        self.document = document = PartDocument(editor.document, editor.jobs)
-        self.view_model = ViewModel(document, editor.jobs)
+    """A second window, with a part's pages on the left and its controls and cards on the right.
+
+    `whole` is the document of the full score, and `actions` are those of the main window, `parent`.
+    """
+
+    def __init__(self, parent: QWidget, whole: Document, jobs: Jobs, actions: ActionTable) -> None:
+        super().__init__(parent)
+        self.document = document = PartDocument(whole, jobs)
+        self.view_model = ViewModel(document, jobs)
         self.view_model.set_paged(True)
         self.view = PartView(self.view_model)
         self.view.setAccessibleName("Part")
-        self.notations = NotationsTab(document, editor.jobs)
-        self.output = PartOutput(self, document, editor.jobs)
-        self.players = _list("Part", "Whose part is shown")
-        self.styles = _list(
+        self.notations = NotationsTab(document, jobs)
+        self.output = PartOutput(self, document, jobs)
+        self.players = _combo_box("Part", "Whose part is shown")
+        self.styles = _combo_box(
             "Style of the part", "Respells this part alone; the score stays as it is"
         )
-        self.breaks = _list("Break", "What happens before the selected bar, in this part alone")
+        self.breaks = _combo_box(
+            "Break", "What happens before the selected bar, in this part alone"
+        )
         self.about_bar = Label()
         self.as_score = button(
             "As in the Score", document.spell_as_score, "Spell this bar as the score does"
@@ -62,10 +73,10 @@ class PartsWindow(QMainWindow):
         self.by_style = button(
             "As the Style Has It", document.spell_by_style, "Leave this bar to the part's style"
         )
-        self.setStatusBar(Status(self.view_model, editor.jobs))
+        self.setStatusBar(StatusBar(self.view_model, jobs))
         self._lay_out()
-        self._add_keys(editor)
-        self.resize(editor.window.size() * 0.92)
+        self._add_menus(actions)
+        self.resize(parent.size() * 0.92)
         self.breaks.addItems(list(_BREAKS))
         self.players.activated.connect(document.choose)
         self.styles.activated.connect(self._choose_style)
@@ -76,6 +87,7 @@ class PartsWindow(QMainWindow):
         self.view.setFocus()
 
     def showEvent(self, event: QShowEvent) -> None:
+        # Minimising and restoring the window are spontaneous, and must not change the part.
         if not event.spontaneous():
             self.document.start_following()
 
@@ -89,13 +101,13 @@ class PartsWindow(QMainWindow):
         of_part.addRow("Style", self.styles)
         of_bar.addRow("Break before", self.breaks)
         export_all, formats = QPushButton("Export All"), QMenu(self)
-        for each in FORMATS:
-            formats.addAction(f"{each.name}…", partial(self.output.export_all, each))
+        for kind in FORMATS:
+            formats.addAction(f"{kind.name}…", partial(self.output.export_all, kind))
         export_all.setMenu(formats)
         all_clicks, click_formats = QPushButton("All Click Tracks"), QMenu(self)
-        for each in CLICK_FORMATS:
-            export = partial(self.output.export_all, each, click=True)
-            click_formats.addAction(f"{each.name}…", export)
+        for kind in CLICK_FORMATS:
+            export = partial(self.output.export_all, kind, click=True)
+            click_formats.addAction(f"{kind.name}…", export)
         all_clicks.setMenu(click_formats)
         one_click = button(
             "Click Track…", self.output.export_click_track, "Write this player's clicks to a file"
@@ -122,27 +134,35 @@ class PartsWindow(QMainWindow):
         splitter.setStretchFactor(0, 1)
         self.setCentralWidget(splitter)
 
-    def _add_keys(self, editor: Editor) -> None:
-        self.addActions([editor.actions[name] for name in ("Undo", "Redo", "Save")])
-        for name, action in (
-            ("Export", self.output.export_one),
-            ("Print", self.output.print_one),
-            ("Zoom In", lambda: self.view_model.set_zoom(self.view_model.zoom * 1.2)),
-            ("Zoom Out", lambda: self.view_model.set_zoom(self.view_model.zoom / 1.2)),
-        ):
-            own = self.addAction(name)
-            own.setShortcuts(editor.actions[name].shortcuts())
-            own.triggered.connect(action)
-        close = self.addAction("Close")
+    def _add_menus(self, actions: ActionTable) -> None:
+        """Give the window menus of its own, with the keys that the main window has for them.
+
+        Without these, macOS would keep the main window's menus, whose keys edit the score.
+        """
+
+        def add(menu: QMenu, text: str, run: Callable[[], object]) -> None:
+            action = menu.addAction(text)
+            action.setShortcuts(actions[text.removesuffix("…")].shortcuts())
+            action.triggered.connect(lambda: run())
+
+        file, edit, view = (self.menuBar().addMenu(title) for title in ("&File", "&Edit", "&View"))
+        file.addAction(actions["Save"])
+        add(file, "Export…", self.output.export_one)
+        add(file, "Print…", self.output.print_one)
+        close = file.addAction("Close")
         close.setShortcuts(QKeySequence.StandardKey.Close)
         close.triggered.connect(self.close)
+        edit.addActions([actions["Undo"], actions["Redo"]])
+        add(view, "Zoom In", partial(zoom_in, self.view_model))
+        add(view, "Zoom Out", partial(zoom_out, self.view_model))
 
     def _show_part(self) -> None:
         document, style = self.document, self.document.own_style
-        self.setWindowTitle(f"Parts of {document.whole.name.replace('[*]', '[*][*]')} — rtedit")
+        self.setWindowTitle(f"Parts of {title_text(document.whole.name)} — rtedit")
         _fill(self.players, document.names, document.index)
         names = [_NO_STYLE, *built_in_names(), *user_styles()]
-        names += [style.name] if style and style.name not in names else []
+        if style and style.name not in names:
+            names.append(style.name)
         _fill(self.styles, names, names.index(style.name) if style else 0)
         self._show_bar()
 
@@ -156,14 +176,19 @@ class PartsWindow(QMainWindow):
             return
         part, place, is_own = document.score, document.selection, document.has_own_spelling
         has_style = document.own_style is not None
-        how = "in the part's style" if has_style else "as in the score"
-        how = "in a way chosen for this part" if is_own else how
+        if is_own:
+            how = "in a way chosen for this part"
+        elif has_style:
+            how = "in the part's style"
+        else:
+            how = "as in the score"
         self.about_bar.say(f"Bar {printed_number(part, place.voice, place.bar)} is spelled {how}.")
         self.as_score.setEnabled(is_own or has_style)
         self.by_style.setEnabled(is_own and has_style)
         bars = (bar for voice in part.voices for bar in voice.bars[place.bar : place.bar + 1])
         mark = first_of(Break, (mark for bar in bars for mark in bar.marks))
-        self.breaks.setCurrentIndex(list(_BREAKS.values()).index(mark and Break(mark.kind)))
+        shown = Break(mark.kind) if mark else None
+        self.breaks.setCurrentIndex(list(_BREAKS.values()).index(shown))
 
     def _choose_style(self, index: int) -> None:
         name, own = self.styles.itemText(index), self.document.own_style
@@ -177,7 +202,7 @@ class PartsWindow(QMainWindow):
         self._show_part()
 
 
-def _list(name: str, tip: str) -> QComboBox:
+def _combo_box(name: str, tip: str) -> QComboBox:
     box = QComboBox()
     box.setAccessibleName(name)
     box.setToolTip(tip)
