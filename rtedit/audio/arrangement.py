@@ -1,4 +1,4 @@
-"""Which synthesised instrument sounds at which sample."""
+"""Chooses the synthesised instrument and the loudness for each note and click of a schedule."""
 
 from collections.abc import Iterator
 from zlib import crc32
@@ -17,8 +17,9 @@ from rtedit.rhythm.sound import PLAIN_SOUND
 class Arrangement(Schedule):
     """A schedule with the `mix` that plays it on the built-in instruments."""
 
-    def __init__(self, score: Score, listening: PlaybackOptions) -> None:
-        super().__init__(score, listening)
+    def __init__(self, score: Score, options: PlaybackOptions) -> None:
+        super().__init__(score, options)
+        # The count-in is a little louder than the metronome, and deeper layers are softer.
         hits = [
             Hit(start, BAR_CLICK if is_downbeat else BEAT_CLICK, 0.4 if start < self.lead else 0.3)
             for start, is_downbeat in self.clicks()
@@ -34,15 +35,21 @@ class Arrangement(Schedule):
 
 
 def _hits(scheduled: ScheduledNote, voice: Voice) -> Iterator[Hit]:
-    start, end, index, stroke = scheduled
-    sound = stroke.sound
-    gain = 0.45 * stroke.velocity / USUAL_VELOCITY * (0.7 if stroke.is_grace else 1)
+    """Yield a hit for each pitch or drum of a note.
+
+    A sound with no drum of the kit gets a wood block, which its voice and its name choose. So do
+    the plain notes on a rhythm staff.
+    """
+    start, end, index, note = scheduled
+    sound = note.sound
+    gain = 0.45 * note.velocity / USUAL_VELOCITY * (0.7 if note.is_grace else 1)
     if sound.pitches and not (voice.clef == Clef.RHYTHM and sound.pitches == PLAIN_SOUND.pitches):
         for pitch in sound.pitches:
             tone = SynthTone(float(pitch.midi), end - start)
             yield Hit(start, tone, 0.7 * gain / len(sound.pitches) ** 0.5)
         return
-    drums = [(drum_key(each), each.name) for each in sound.drums]
+    drums = [(drum_key(drum), drum.name) for drum in sound.drums]
     for key, name in drums or [(None, sound.label or "")]:
+        # Unlike `hash`, a checksum gives a name the same block in every run.
         shift = crc32(ascii(name).encode()) if name else 0
         yield Hit(start, kit_drum(key) or BLOCKS[(index + shift) % len(BLOCKS)], gain)

@@ -1,4 +1,4 @@
-"""The audio device, which is looked for only when something is played."""
+"""Plays sound on the audio device, which is looked for only when something is played."""
 
 from collections.abc import Callable, Generator
 from time import monotonic
@@ -13,10 +13,15 @@ if TYPE_CHECKING:
 _BUFFER_MILLISECONDS = 60
 _LIVE_BUFFER_MILLISECONDS = 12
 _BUFFERS = 2
+"""The device queues so many buffers, so a sample is heard that long after it is rendered."""
 
 
 class Playback:
-    """Plays a mix. With no device it keeps time all the same, in silence."""
+    """A mix that is being played. With no device it keeps time all the same, in silence.
+
+    It starts as soon as it is made. `is_audible` says whether a device plays it, and `began` is
+    when its first sample is heard, in seconds on the monotonic clock.
+    """
 
     def __init__(self, mix: "Mix") -> None:
         self._device = _open_device()
@@ -64,7 +69,9 @@ def _start(device: Any, mix: "Mix | LiveSound") -> bool:
 
 
 def _feed(mix: "Mix | LiveSound") -> Generator[bytes, int, None]:
-    position, wanted = 0, (yield b"")
+    """Yield the next block of samples each time that miniaudio sends how many it wants."""
+    position = 0
+    wanted = yield b""
     while True:
         block = mix.render(position, wanted).tobytes()
         position += wanted
@@ -72,6 +79,7 @@ def _feed(mix: "Mix | LiveSound") -> Generator[bytes, int, None]:
 
 
 def _open_device(buffer_milliseconds: int = _BUFFER_MILLISECONDS) -> Any:
+    """Return a miniaudio device for 16-bit mono sound, or None if there is no real one."""
     try:
         import miniaudio  # noqa: PLC0415
     except ImportError:  # Its compiled part may lack a system library.

@@ -11,12 +11,20 @@ from rtedit.audio.playback_options import RATE
 Samples = NDArray[np.float32]
 
 _ATTACK = 0.0004
+"""The seconds in which a sound fades in, so that it does not click."""
 _RELEASE = 0.03
+"""The seconds in which a sound fades out."""
 _LONGEST_TONE = 8 * RATE
+"""The samples after which a tone ends, however long it is held."""
 
 
 class SynthDrum(NamedTuple):
-    """A few damped modes, whose pitch falls by `bend` just after the stroke, and some noise."""
+    """A drum, which is made of a few damped modes of vibration and some noise.
+
+    `frequency` is in hertz, and `modes` has the multiples of it that sound. `noise` is the strength
+    of the hiss, where the lowest mode has 1. Just after the stroke the pitch is higher, by the
+    share `bend` of the frequency.
+    """
 
     frequency: float
     decay: float
@@ -27,6 +35,8 @@ class SynthDrum(NamedTuple):
 
 
 class SynthTone(NamedTuple):
+    """A pitched note: its MIDI `key`, which may have a fraction, and its `length` in samples."""
+
     key: float
     length: int
 
@@ -84,14 +94,16 @@ _KIT = {
         for rank, key in enumerate(_TOM_KEYS)
     },
 }
+"""The sound of each General MIDI drum that has one of its own, by its key."""
 
 
 def kit_drum(key: int | None) -> SynthDrum | None:
-    """The sound of a General MIDI drum, for those that a kit has."""
+    """Return the sound of the General MIDI drum with this key, or None if the kit has none."""
     return None if key is None else _KIT.get(key)
 
 
 def length_of(instrument: Instrument) -> int:
+    """Return how many samples an instrument sounds for, until it has died away."""
     if isinstance(instrument, SynthDrum):
         return round(7 * instrument.decay * RATE)
     return min(instrument.length, _LONGEST_TONE) + round(_RELEASE * RATE)
@@ -99,6 +111,7 @@ def length_of(instrument: Instrument) -> int:
 
 @lru_cache(maxsize=256)
 def samples_of(instrument: Instrument) -> Samples:
+    """Return an instrument's sound, with a peak of 1. The array is shared, so do not change it."""
     time = np.arange(1, length_of(instrument) + 1, dtype=np.float64) / RATE
     if isinstance(instrument, SynthDrum):
         wave = _drum(instrument, time)
@@ -110,6 +123,7 @@ def samples_of(instrument: Instrument) -> Samples:
 
 
 def _drum(drum: SynthDrum, time: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return a drum's wave at these seconds after the stroke."""
     cycles = drum.frequency * (time + drum.bend * 0.015 * (1 - np.exp(-time / 0.015)))
     hiss = np.diff(np.random.default_rng(0).uniform(-0.5, 0.5, len(time) + 1))
     wave: NDArray[np.float64] = drum.noise * hiss * np.exp(-time / (0.7 * drum.decay))
@@ -119,7 +133,10 @@ def _drum(drum: SynthDrum, time: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def tone_wave(key: float, time: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Something like an electric piano: a mallet's knock, and partials that die from the top."""
+    """Return the wave of a MIDI key at these seconds after its attack.
+
+    It is something like an electric piano: a mallet's knock, and partials that die from the top.
+    """
     frequency = 440 * 2 ** ((key - 69) / 12)
     wave = 0.5 * np.cos(2 * np.pi * 2400 * time) * np.exp(-time / 0.002)
     for partial, strength in enumerate((1, 0.45, 0.2, 0.14, 0.06), 1):

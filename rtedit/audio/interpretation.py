@@ -1,4 +1,7 @@
-"""Plays the marks that change what is heard, such as staccatos, ornaments and pedalling."""
+"""Plays the marks that change what is heard, such as staccatos, ornaments and pedalling.
+
+Notes go in and come out in whole notes of their own voice. `schedule` then puts them on the clock.
+"""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -9,10 +12,10 @@ from rtedit.audio.swing import SwingFeel
 from rtedit.notation.values import power_below
 from rtedit.rhythm.bar_marks import KeyChange, Pedal
 from rtedit.rhythm.clock import Clock
-from rtedit.rhythm.ensemble import parts_of
+from rtedit.rhythm.ensemble import PartLayout, parts_of
 from rtedit.rhythm.marks import first_of, marks_of
 from rtedit.rhythm.note_marks import Arpeggio, Articulation, Ornament, Tremolo
-from rtedit.rhythm.performance import PerformedNote, part_marks, strokes
+from rtedit.rhythm.performance import PartMarks, PerformedNote, part_marks, strokes
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.sound import STEPS, Pitch, Sound, key_alteration
 from rtedit.rhythm.spanners import LineEnd, pairs
@@ -27,7 +30,7 @@ _HELD = {
     "caesura": Fraction(2, 3),
 }
 """The share of its written length for which a note sounds."""
-_FIGURES = {
+_ORNAMENT_STEPS = {
     "mordent": (0, -1),
     "inverted-mordent": (0, 1),
     "turn": (1, 0, -1),
@@ -38,118 +41,149 @@ _FIGURES = {
 _QUICK_SECONDS = Fraction(7, 100)
 """The length of each note of a trill or an ornament."""
 _ROLL_SECONDS = Fraction(4, 100)
+"""The time from each note of a rolled chord to the next."""
 _MOST_REPETITIONS = 512
+"""The most notes that one trill or tremolo is played as."""
 
 
-def interpreted(score: Score) -> list[list[PerformedNote]]:
-    """Return the strokes of each voice, in its own time and in the order of that."""
+def interpret_marks(score: Score) -> list[list[PerformedNote]]:
+    """Return the notes of each voice as they are heard, in order and in the voice's own time."""
     played, clocks = strokes(score), VoiceClocks(score)
     swings: dict[int, SwingFeel] = {}
     for group in clocks.grouped():
         swings |= dict.fromkeys(group, SwingFeel([score.voices[voice] for voice in group]))
     for layout in parts_of(score):
         marks = part_marks(score, layout)
-        ends = (LineEnd(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal))
-        pedals = [(down.place, up.place) for down, up in pairs(ends)]
-        keys = [(Fraction(0), score.voices[layout.voices[0]].key)]
-        keys += ((time, mark.key) for time, _, mark in marks if isinstance(mark, KeyChange))
+        pedals = pedal_times(marks)
+        keys = list(keys_of(score, layout, marks).items())
         for voice in layout.voices:
-            swung = [_swung(stroke, swings[voice]) for stroke in played[voice]]
+            swung = [_apply_swing(note, swings[voice]) for note in played[voice]]
             own = (
-                _pedalled(each, pedals) for each in _with_marks_played(swung, keys, clocks[voice])
+                _apply_pedal(note, pedals)
+                for note in _with_marks_played(swung, keys, clocks[voice])
             )
-            played[voice] = sorted(own, key=lambda stroke: stroke.onset)
+            played[voice] = sorted(own, key=lambda note: note.onset)
     return played
 
 
-def _swung(stroke: PerformedNote, swing: SwingFeel) -> PerformedNote:
+def pedal_times(marks: PartMarks) -> list[tuple[Fraction, Fraction]]:
+    """Return each time at which a part's marks press the pedal, with the time they lift it."""
+    ends = (LineEnd(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal))
+    return [(down.place, up.place) for down, up in pairs(ends)]
+
+
+def keys_of(score: Score, layout: PartLayout, marks: PartMarks) -> dict[Fraction, int]:
+    """Return a part's key signature from each time on, given the part's marks."""
+    changes = {time: mark.key for time, _, mark in marks if isinstance(mark, KeyChange)}
+    return {Fraction(0): score.voices[layout.voices[0]].key} | changes
+
+
+def _apply_swing(note: PerformedNote, swing: SwingFeel) -> PerformedNote:
+    """Return the note at the times at which the swing has it heard."""
     # A grace note is timed from its main note, and moves as far as that does.
-    anchor = stroke.written_end if stroke.is_grace else stroke.onset
+    anchor = note.written_end if note.is_grace else note.onset
     delay = swing.played(anchor) - anchor
-    end = stroke.end + delay if stroke.is_grace else swing.played(stroke.end)
-    onset = stroke.onset + delay
-    return stroke._replace(onset=onset, end=end if end > onset else stroke.end + delay)
+    end = note.end + delay if note.is_grace else swing.played(note.end)
+    onset = note.onset + delay
+    return note._replace(onset=onset, end=end if end > onset else note.end + delay)
 
 
 def _with_marks_played(
     played: Sequence[PerformedNote], keys: list[tuple[Fraction, int]], clock: Clock
 ) -> Iterator[PerformedNote]:
+    """Yield a voice's notes with their tremolos, ornaments, articulations and arpeggios played.
+
+    `keys` has each time from which a key signature holds, with that signature.
+    """
+    key_times = [time for time, _ in keys]
     coming = list(reversed(played))
     while coming:
-        stroke = coming.pop()
-        if not stroke.marks or stroke.is_grace:
-            yield stroke
+        note = coming.pop()
+        if not note.marks or note.is_grace:
+            yield note
             continue
-        per_second = clock.speed_at(stroke.onset) / 240
-        if tremolo := first_of(Tremolo, stroke.marks):
-            partner = (
-                first_of(Tremolo, coming[-1].marks) if coming and tremolo.edge == "start" else None
-            )
-            sounds = [stroke.sound]
-            if partner and partner.edge == "stop":
-                sounds.append((other := coming.pop()).sound)
-                stroke = stroke._replace(end=other.end)
-            yield from _alternating(stroke, sounds, _tremolo_step(stroke, tremolo, per_second))
-        elif (ornament := first_of(Ornament, stroke.marks)) and stroke.sound.pitches:
-            key = keys[bisect_right(keys, stroke.onset, key=lambda each: each[0]) - 1][1]
-            yield from _ornamented(stroke, ornament, key, _QUICK_SECONDS * per_second)
+        per_second = clock.speed_at(note.onset) / 240  # In whole notes.
+        tremolo, ornament = first_of(Tremolo, note.marks), first_of(Ornament, note.marks)
+        if tremolo:
+            sounds = [note.sound]
+            if tremolo.edge == "start" and coming and _ends_tremolo(coming[-1]):
+                partner = coming.pop()
+                sounds.append(partner.sound)
+                note = note._replace(end=partner.end)
+            yield from _alternate(note, sounds, _tremolo_step(note, tremolo, per_second))
+        elif ornament and note.sound.pitches:
+            _, key = keys[bisect_right(key_times, note.onset) - 1]
+            yield from _play_ornament(note, ornament, key, _QUICK_SECONDS * per_second)
         else:
-            shares = (_HELD.get(mark.name, 1) for mark in marks_of(Articulation, stroke.marks))
-            stroke = stroke._replace(
-                end=stroke.onset + (stroke.end - stroke.onset) * min(shares, default=1)
-            )
-            arpeggio = first_of(Arpeggio, stroke.marks)
-            yield from (
-                _rolled(stroke, arpeggio, _ROLL_SECONDS * per_second) if arpeggio else [stroke]
-            )
+            shares = (_HELD.get(mark.name, 1) for mark in marks_of(Articulation, note.marks))
+            note = note._replace(end=note.onset + (note.end - note.onset) * min(shares, default=1))
+            if arpeggio := first_of(Arpeggio, note.marks):
+                yield from _roll_chord(note, arpeggio, _ROLL_SECONDS * per_second)
+            else:
+                yield note
 
 
-def _tremolo_step(stroke: PerformedNote, tremolo: Tremolo, per_second: Fraction) -> Fraction:
-    """Each stroke halves a quarter, or the note's own value if that has flags."""
+def _ends_tremolo(note: PerformedNote) -> bool:
+    tremolo = first_of(Tremolo, note.marks)
+    return tremolo is not None and tremolo.edge == "stop"
+
+
+def _tremolo_step(note: PerformedNote, tremolo: Tremolo, per_second: Fraction) -> Fraction:
+    """Return the length of each note of a tremolo, where a second lasts `per_second` whole notes.
+
+    Each stroke halves a quarter, or the note's own value if that has flags. A tremolo with no
+    strokes is as quick as a trill.
+    """
     if not tremolo.strokes:
         return _QUICK_SECONDS * per_second
-    length = stroke.end - stroke.onset
+    length = note.end - note.onset
     value = Fraction(power_below(length.numerator), power_below(length.denominator))
     return Fraction(
         min(value if value <= length else value / 2, Fraction(1, 4)), 2**tremolo.strokes
     )
 
 
-def _alternating(
-    stroke: PerformedNote, sounds: Sequence[Sound], step: Fraction
+def _alternate(
+    note: PerformedNote, sounds: Sequence[Sound], step: Fraction
 ) -> Iterator[PerformedNote]:
-    length = stroke.end - stroke.onset
+    """Fill a note's time with the sounds in turn, in equal lengths that are near `step`."""
+    length = note.end - note.onset
     count = min(max(round(length / step), len(sounds)), _MOST_REPETITIONS)
     for rank, sound in zip(range(count), cycle(sounds)):
-        onset, end = (stroke.onset + length * at / count for at in (rank, rank + 1))
-        yield stroke._replace(onset=onset, end=end, sound=sound)
+        onset, end = (note.onset + length * at / count for at in (rank, rank + 1))
+        yield note._replace(onset=onset, end=end, sound=sound)
 
 
-def _ornamented(
-    stroke: PerformedNote, ornament: Ornament, key: int, quick: Fraction
+def _play_ornament(
+    note: PerformedNote, ornament: Ornament, key: int, quick: Fraction
 ) -> Iterator[PerformedNote]:
-    """The top note of a chord is ornamented, with its neighbours in the key."""
-    *lower, top = sorted(stroke.sound.pitches, key=lambda pitch: pitch.order)
+    """Yield the notes that play an ornament, each lasting about `quick` whole notes.
+
+    The top note of a chord is ornamented, with its neighbours under the signature `key`. Any
+    ornament that `_ORNAMENT_STEPS` lacks is played as a trill.
+    """
+    *lower, top = sorted(note.sound.pitches, key=lambda pitch: pitch.order)
     if lower:
-        yield stroke._replace(sound=Sound(tuple(lower)))
-    stroke = stroke._replace(sound=Sound((top,)))
+        yield note._replace(sound=Sound(tuple(lower)))
+    note = note._replace(sound=Sound((top,)))
     name = ornament.name.removeprefix("delayed-")
-    if name not in _FIGURES:
-        yield from _alternating(stroke, [stroke.sound, _neighbour(top, 1, key)], quick)
+    if name not in _ORNAMENT_STEPS:
+        yield from _alternate(note, [note.sound, _neighbour(top, 1, key)], quick)
         return
     if name != ornament.name:
-        middle = (stroke.onset + stroke.end) / 2
-        yield stroke._replace(end=middle)
-        stroke = stroke._replace(onset=middle)
-    steps = _FIGURES[name]
-    each = min(quick, (stroke.end - stroke.onset) / (len(steps) + 1))
+        middle = (note.onset + note.end) / 2
+        yield note._replace(end=middle)
+        note = note._replace(onset=middle)
+    steps = _ORNAMENT_STEPS[name]
+    length = min(quick, (note.end - note.onset) / (len(steps) + 1))
     for rank, step in enumerate(steps):
-        onset = stroke.onset + rank * each
-        yield stroke._replace(onset=onset, end=onset + each, sound=_neighbour(top, step, key))
-    yield stroke._replace(onset=stroke.onset + len(steps) * each)
+        onset = note.onset + rank * length
+        yield note._replace(onset=onset, end=onset + length, sound=_neighbour(top, step, key))
+    yield note._replace(onset=note.onset + len(steps) * length)
 
 
 def _neighbour(pitch: Pitch, steps: int, key: int) -> Sound:
+    """Return the note so many steps up the key's scale, or the same if that is out of range."""
     degree = pitch.degree + steps
     if not steps or not 0 <= degree < Pitch("F", 9).degree:
         return Sound((pitch,))
@@ -157,21 +191,22 @@ def _neighbour(pitch: Pitch, steps: int, key: int) -> Sound:
     return Sound((Pitch(step, degree // 7, key_alteration(key, step)),))
 
 
-def _rolled(stroke: PerformedNote, arpeggio: Arpeggio, delay: Fraction) -> list[PerformedNote]:
+def _roll_chord(note: PerformedNote, arpeggio: Arpeggio, delay: Fraction) -> list[PerformedNote]:
+    """Return a chord as single notes, each up to `delay` whole notes after the one before."""
     pitches = sorted(
-        stroke.sound.pitches, key=lambda p: p.order, reverse=arpeggio.direction == "down"
+        note.sound.pitches, key=lambda pitch: pitch.order, reverse=arpeggio.direction == "down"
     )
-    delay = min(delay, (stroke.end - stroke.onset) / (2 * len(pitches) or 1))
+    delay = min(delay, (note.end - note.onset) / (2 * len(pitches) or 1))
     rolled = [
-        stroke._replace(onset=stroke.onset + rank * delay, sound=Sound((pitch,)))
+        note._replace(onset=note.onset + rank * delay, sound=Sound((pitch,)))
         for rank, pitch in enumerate(pitches)
     ]
-    return rolled or [stroke]
+    return rolled or [note]
 
 
-def _pedalled(stroke: PerformedNote, pedals: Sequence[tuple[Fraction, Fraction]]) -> PerformedNote:
-    """A note that ends while the pedal is down rings until that comes up."""
-    index = bisect_right(pedals, stroke.end, key=lambda pedal: pedal[1])
-    if index < len(pedals) and pedals[index][0] < stroke.end:
-        return stroke._replace(end=pedals[index][1])
-    return stroke
+def _apply_pedal(note: PerformedNote, pedals: Sequence[tuple[Fraction, Fraction]]) -> PerformedNote:
+    """Return the note, ringing on until the pedal comes up if that is down when it ends."""
+    index = bisect_right(pedals, note.end, key=lambda pedal: pedal[1])
+    if index < len(pedals) and pedals[index][0] < note.end:
+        return note._replace(end=pedals[index][1])
+    return note

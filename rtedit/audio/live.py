@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtedit.audio.instruments import BLOCKS, kit_drum, samples_of, tone_wave
-from rtedit.audio.mix import limited
+from rtedit.audio.mix import soft_limit
 from rtedit.audio.playback_options import RATE
 from rtedit.rhythm.loudness import USUAL_VELOCITY
 
 _RELEASE = round(0.03 * RATE)
+"""The samples in which a tone fades out once it is let go."""
 _LONGEST_TONE = 6 * RATE
 _TONE_GAIN, _DRUM_GAIN = 0.15, 0.45
 _MOST_NOTES = 24
@@ -19,8 +20,11 @@ _MOST_NOTES = 24
 
 
 @dataclass
-class _Note:
-    """A sounding note. Its `age` and its `length` are in samples."""
+class _LiveNote:
+    """A note that is sounding. Its `age` and its `length` are in samples.
+
+    `drum` has a drum's whole sound. It is None for a tone, which is synthesised as it goes.
+    """
 
     key: int
     gain: float
@@ -40,24 +44,26 @@ class _Note:
 
 
 class LiveSound:
-    """One thread may play it while the audio device's thread renders it."""
+    """The sound of a keyboard. One thread may play it while the audio device's renders it."""
 
     def __init__(self) -> None:
-        self._notes: list[_Note] = []
+        self._notes: list[_LiveNote] = []
         self._is_pedal_down = False
         self._lock = threading.Lock()
 
     def press(self, key: int, velocity: int, *, is_drum: bool) -> None:
+        """Start the tone of a MIDI key, or else the General MIDI drum that it stands for."""
         strength = velocity / USUAL_VELOCITY
         if is_drum:
             samples = samples_of(kit_drum(key) or BLOCKS[key % len(BLOCKS)])
-            note = _Note(key, _DRUM_GAIN * strength, len(samples), samples)
+            note = _LiveNote(key, _DRUM_GAIN * strength, len(samples), samples)
         else:
-            note = _Note(key, _TONE_GAIN * strength, _LONGEST_TONE)
+            note = _LiveNote(key, _TONE_GAIN * strength, _LONGEST_TONE)
         with self._lock:
             self._notes = [*self._notes, note][-_MOST_NOTES:]
 
     def release(self, key: int) -> None:
+        """Let a key's tone fade, at once or when the pedal comes up. A drum rings on."""
         with self._lock:
             for note in self._notes:
                 if note.key == key:
@@ -76,4 +82,4 @@ class LiveSound:
                 own = note.next_block(count)
                 block[: len(own)] += own
             self._notes = [note for note in self._notes if note.age < note.length]
-        return limited(block)
+        return soft_limit(block)

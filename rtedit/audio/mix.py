@@ -1,4 +1,4 @@
-"""Hits at exact samples, added up for any span that is asked for."""
+"""Adds up instruments that start at exact samples, for any span of time that is asked for."""
 
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -11,18 +11,24 @@ from rtedit.audio.instruments import Instrument, length_of, samples_of
 
 
 class Hit(NamedTuple):
+    """One sounding of an instrument, from the sample `start` on, at a loudness of `gain`."""
+
     start: int
     instrument: Instrument
     gain: float
 
 
-def limited(block: NDArray[np.float32]) -> NDArray[np.int16]:
+def soft_limit(block: NDArray[np.float32]) -> NDArray[np.int16]:
     """Return 16-bit samples. The limit is soft, so a thick chord saturates but does not crackle."""
     return (np.tanh(block) * 32_000).astype(np.int16)
 
 
 class Mix:
-    """With `loop`, the hits from that sample up to `end` come round for ever."""
+    """The sound of some hits, which is rendered a block at a time. All times are in samples.
+
+    The music ends at `end`. Unless `loop` is None, the hits from that sample on then come round for
+    ever.
+    """
 
     def __init__(self, hits: Iterable[Hit], end: int, loop: int | None = None) -> None:
         self._hits = sorted(hits, key=lambda hit: hit.start)
@@ -31,9 +37,10 @@ class Mix:
         self.end = end
         self.loop = loop
         self.length = max([end, *(hit.start + length_of(hit.instrument) for hit in self._hits)])
-        """With the ring of the last sound."""
+        """The samples until the last sound has died away, if there is no loop."""
 
     def render(self, start: int, count: int) -> NDArray[np.int16]:
+        """Return `count` samples from `start` on, with whatever still rings from earlier laps."""
         block = np.zeros(count, dtype=np.float32)
         self._add(block, start, 0)
         if self.loop is not None:
@@ -41,9 +48,10 @@ class Mix:
             first = max(1, (start - self.length) // period)
             for lap in range(first, (start + count - self.loop) // period + 1):
                 self._add(block, start - lap * period, self.loop)
-        return limited(block)
+        return soft_limit(block)
 
     def _add(self, block: NDArray[np.float32], start: int, earliest: int) -> None:
+        """Add to a block that begins at `start` the hits that begin no sooner than `earliest`."""
         first = bisect_left(self._starts, max(start - self._longest, earliest))
         for hit in self._hits[first : bisect_left(self._starts, start + len(block))]:
             skipped, offset = max(start - hit.start, 0), max(hit.start - start, 0)

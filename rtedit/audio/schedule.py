@@ -1,4 +1,4 @@
-"""When each note and click of a score is heard, whatever then makes the sound."""
+"""Works out when each note and click of a score is heard, whatever then makes the sound."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import accumulate, dropwhile
 from typing import NamedTuple, TypeVar
 
-from rtedit.audio.interpretation import interpreted
+from rtedit.audio.interpretation import interpret_marks
 from rtedit.audio.playback_options import LAYER_COUNT, RATE, PlaybackOptions
 from rtedit.rhythm.fermatas import clock_with_fermatas
 from rtedit.rhythm.metronome import clicks_of, count_in
@@ -21,95 +21,102 @@ T = TypeVar("T")
 
 
 class ScheduledNote(NamedTuple):
-    """A stroke of one voice, with the samples at which it starts and ends."""
+    """A note of the voice with that index, and the samples at which it starts and ends."""
 
     start: int
     end: int
     voice: int
-    stroke: PerformedNote
+    note: PerformedNote
 
 
 class Schedule:
-    """Counts time in samples from the start of playback, which is that of any count-in.
+    """The times of a score's notes and clicks, in samples from the start of playback.
 
-    Written times are those of the listening's conductor, into which every other voice's are put.
+    Playback begins with any count-in, which lasts `lead` samples, and the music ends at the sample
+    `end`. It runs through a list of spans of the score, of which there are several if repeats are
+    followed. Written times are those of the options' conductor, into which every other voice's are
+    translated.
     """
 
-    def __init__(self, score: Score, listening: PlaybackOptions) -> None:
+    def __init__(self, score: Score, options: PlaybackOptions) -> None:
         self._score = score
-        self._listening = listening
+        self._options = options
         self.clocks = VoiceClocks(score)
-        self._clock = clock_with_fermatas(score, listening.conductor)
-        self._whole = self.clocks.end_in(listening.conductor)
-        self._spans = _route(score, listening, self._whole)
+        self._clock = clock_with_fermatas(score, options.conductor)
+        self._score_end = self.clocks.end_in(options.conductor)
+        self._spans = _route(score, options, self._score_end)
         lengths = (
             self._clock.seconds(end) - self._clock.seconds(start) for start, end in self._spans
         )
         self._seconds = list(accumulate(lengths, initial=Fraction(0)))
         """When each span begins to be heard, at the usual speed, and then the end."""
-        self._conductor = score.voices[listening.conductor]
-        self._count_in, self.lead = self._counting() if listening.count_in else ([], 0)
-        self.played = interpreted(score) if listening.layers is None else []
-        """The strokes of each voice, muted or not. There are none while the layers play."""
+        self._conductor = score.voices[options.conductor]
+        self._count_in, self.lead = self._plan_count_in() if options.count_in else ([], 0)
+        self.played = interpret_marks(score) if options.layers is None else []
+        """The notes of each voice, muted or not. There are none while the layers play."""
         self.end = self._sample(len(self._spans) - 1, self._spans[-1][1])
-        back_to = self._sample(0, listening.loop_from or listening.start)
-        self.loop = back_to if listening.loop and back_to < self.end else None
+        back_to = self._sample(0, options.loop_from or options.start)
+        self.loop = back_to if options.loop and back_to < self.end else None
         """The sample that playback goes back to from the end, if it loops."""
         self.length = self.end
         """When the last sound has died away."""
 
     def time_at(self, played: int) -> Fraction:
-        """The conductor's time after so many samples. It stands still during the count-in."""
+        """Return the conductor's time after so many samples. It stands still in the count-in."""
         if self.loop is not None and played >= self.end:
             played = self.loop + (played - self.loop) % (self.end - self.loop)
-        seconds = Fraction(max(played - self.lead, 0), RATE) * self._listening.speed
-        rank = min(bisect_right(self._seconds, seconds), len(self._spans)) - 1
+        seconds = Fraction(max(played - self.lead, 0), RATE) * self._options.speed
+        span_index = min(bisect_right(self._seconds, seconds), len(self._spans)) - 1
         return self._clock.time(
-            self._clock.seconds(self._spans[rank][0]) + seconds - self._seconds[rank]
+            self._clock.seconds(self._spans[span_index][0]) + seconds - self._seconds[span_index]
         )
 
     def in_first_voice(self, time: Fraction) -> Fraction:
         """Return the first voice's time at the moment when the conductor comes to `time`."""
-        return self.clocks.translate(time, self._listening.conductor, 0)
+        return self.clocks.translate(time, self._options.conductor, 0)
 
     def strokes(self) -> Iterator[ScheduledNote]:
-        """Yield the strokes of the voices that are heard, once for each time that they are."""
-        for voice in self._heard_voices() if self.played else ():
-            timed = ((self._conducted(each.onset, voice), each) for each in self.played[voice])
-            for rank, onset, stroke in self._passes(timed):
-                end = min(self._conducted(stroke.end, voice), self._spans[rank][1])
+        """Yield the notes of the voices that are heard, once for each time that they are played."""
+        if not self.played:
+            return
+        for voice in self._heard_voices():
+            timed = ((self._conductor_time(note.onset, voice), note) for note in self.played[voice])
+            for span_index, onset, note in self._passes(timed):
+                end = min(self._conductor_time(note.end, voice), self._spans[span_index][1])
                 yield ScheduledNote(
-                    self._sample(rank, onset), self._sample(rank, end), voice, stroke
+                    self._sample(span_index, onset), self._sample(span_index, end), voice, note
                 )
 
     def clicks(self) -> Iterator[tuple[int, bool]]:
         """Yield the sample of each click, count-in first, and whether it is on a downbeat."""
         yield from self._count_in
-        if self._listening.metronome:
-            clicks = clicks_of(self._conductor, self.clocks[self._listening.conductor])
-            for rank, time, is_downbeat in self._passes(clicks):
-                yield self._sample(rank, time), is_downbeat
+        if self._options.metronome:
+            clicks = clicks_of(self._conductor, self.clocks[self._options.conductor])
+            for span_index, time, is_downbeat in self._passes(clicks):
+                yield self._sample(span_index, time), is_downbeat
 
     def layer_beats(self) -> Iterator[tuple[int, int]]:
         """Yield the sample and the level of each node that the chosen layers drum."""
-        levels = self._listening.layers
-        for voice in self._heard_voices() if levels else ():
+        levels = self._options.layers
+        if not levels:
+            return
+        for voice in self._heard_voices():
             nodes = _levels(self._score.voices[voice])
-            timed = ((self._conducted(time, voice), level) for time, level in nodes)
-            for rank, time, level in self._passes(timed):
-                if levels and level in levels:
-                    yield self._sample(rank, time), level
+            timed = ((self._conductor_time(time, voice), level) for time, level in nodes)
+            for span_index, time, level in self._passes(timed):
+                if level in levels:
+                    yield self._sample(span_index, time), level
 
     def samples_between(self, start: Fraction, end: Fraction) -> Iterator[tuple[int, int]]:
-        """Yield the first and the last sample of each pass through a stretch of the score."""
-        for rank, span in enumerate(self._spans):
-            first, last = max(start, span[0]), min(end, span[1])
+        """Yield the first and the last sample of each pass through a range of the score's time."""
+        for span_index, (span_start, span_end) in enumerate(self._spans):
+            first, last = max(start, span_start), min(end, span_end)
             if first < last:
-                yield self._sample(rank, first), self._sample(rank, last)
+                yield self._sample(span_index, first), self._sample(span_index, last)
 
-    def _conducted(self, time: Fraction, voice: int) -> Fraction:
+    def _conductor_time(self, time: Fraction, voice: int) -> Fraction:
         """Return the conductor's time at the moment when a voice comes to `time`."""
-        return self.clocks.translate(time, voice, self._listening.conductor)
+        return self.clocks.translate(time, voice, self._options.conductor)
 
     def _heard_voices(self) -> list[int]:
         voices = self._score.voices
@@ -117,48 +124,52 @@ class Schedule:
         return [
             index
             for index, voice in enumerate(voices)
-            if not self._listening.obeys_mutes or (voice.solo if has_solo else not voice.muted)
+            if not self._options.obeys_mutes or (voice.solo if has_solo else not voice.muted)
         ]
 
     def _passes(self, timed: Iterable[tuple[Fraction, T]]) -> Iterator[tuple[int, Fraction, T]]:
-        """Yield each timed thing after the rank of every span in which it is played."""
-        ordered = sorted(timed, key=lambda each: each[0])
+        """Yield the span's index, the time and the thing, for each span that plays a thing."""
+        ordered = sorted(timed, key=lambda pair: pair[0])
         times = [time for time, _ in ordered]
-        for rank, (start, end) in enumerate(self._spans):
-            last = len(times) if end >= self._whole else bisect_left(times, end)
+        for span_index, (start, end) in enumerate(self._spans):
+            last = len(times) if end >= self._score_end else bisect_left(times, end)
             for time, thing in ordered[bisect_left(times, start) : last]:
-                yield rank, time, thing
+                yield span_index, time, thing
 
-    def _sample(self, rank: int, time: Fraction) -> int:
-        """When a time in the span with that rank is heard."""
+    def _sample(self, span_index: int, time: Fraction) -> int:
+        """Return the sample at which a time is heard, in the span with that index."""
         seconds = (
-            self._seconds[rank]
+            self._seconds[span_index]
             + self._clock.seconds(time)
-            - self._clock.seconds(self._spans[rank][0])
+            - self._clock.seconds(self._spans[span_index][0])
         )
-        return self.lead + round(seconds / self._listening.speed * RATE)
+        return self.lead + round(seconds / self._options.speed * RATE)
 
-    def _counting(self) -> tuple[list[tuple[int, bool]], int]:
+    def _plan_count_in(self) -> tuple[list[tuple[int, bool]], int]:
         """Return the count-in's clicks at the opening speed, and how many samples they last."""
-        start, clock = self._listening.start, self.clocks[self._listening.conductor]
+        start, clock = self._options.start, self.clocks[self._options.conductor]
         bar = self._conductor.bars[bar_at(self._conductor)(start)]
-        whole_note = RATE * 240 / clock.speed_at(start) / self._listening.speed
+        whole_note = RATE * 240 / clock.speed_at(start) / self._options.speed
         clicks, length = count_in(bar, clock.tempo_at(start))
         samples = [(round(time * whole_note), is_downbeat) for time, is_downbeat in clicks]
         return samples, round(length * whole_note)
 
 
-def _route(score: Score, listening: PlaybackOptions, whole: Fraction) -> list[Span]:
-    """The stretches of the score that are played. A repeat begins on its first time round."""
-    start = listening.start
-    if listening.end is not None or not listening.repeats:
-        return [(start, whole if listening.end is None else listening.end)]
-    played = played_spans(score, listening.conductor)
+def _route(score: Score, options: PlaybackOptions, score_end: Fraction) -> list[Span]:
+    """Return the spans of the score that are played, in order. The score ends at `score_end`.
+
+    If playback starts inside a repeat, it starts on the first time round.
+    """
+    start = options.start
+    if options.end is not None or not options.repeats:
+        return [(start, score_end if options.end is None else options.end)]
+    played = played_spans(score, options.conductor)
     spans = list(dropwhile(lambda span: not span[0] <= start < span[1], played))
-    return [(start, spans[0][1]), *spans[1:]] if spans else [(start, whole)]
+    return [(start, spans[0][1]), *spans[1:]] if spans else [(start, score_end)]
 
 
 def _levels(voice: Voice) -> Iterator[tuple[Fraction, int]]:
+    """Yield the time of each group and note in a voice, with its depth in the tree."""
     for barline, bar in bars_in_time(voice):
         for path, node, onset, _ in placed_nodes(bar).values():
             if isinstance(node, Group | Note):

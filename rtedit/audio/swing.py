@@ -14,10 +14,15 @@ _SWING = re.compile(
 )
 _STRAIGHT = re.compile(r"(?i)\s*(straight|no swing|even (eighths|8ths))\b")
 _USUAL_SHARE = Fraction(2, 3)
+"""The share of a pair that its first note takes, where the words give no percentage."""
 
 
 class SwingFeel:
-    """Where voices in one tempo swing. Words such as "Swing eighths at 58%" in any hold for all."""
+    """The swing of some voices that share their tempos.
+
+    Words such as "Swing eighths at 58%" in any of them hold for all, until words such as
+    "Straight".
+    """
 
     def __init__(self, voices: Sequence[Voice]) -> None:
         # From each time on, the length of a pair and the share of it that its first note takes.

@@ -1,4 +1,8 @@
-"""Corrects a list of beats. Each edit returns a new list, whose signatures fit its bars."""
+"""The edits by which a user corrects a list of beats in the import dialog.
+
+Each returns a new list, whose signatures fit its bars. An edit that cannot be made raises
+`RteditError`.
+"""
 
 from bisect import bisect_left
 from collections import Counter
@@ -7,7 +11,13 @@ from collections.abc import Sequence
 from rtedit._errors import RteditError
 from rtedit.rhythm.signature import COMMON_TIME, Signature
 from rtedit.transcription.beat_files import Beat
-from rtedit.transcription.metres import CountedMetre, downbeats_in, metres_of, with_signatures
+from rtedit.transcription.metres import (
+    CountedMetre,
+    downbeats_in,
+    metres_of,
+    opening_position,
+    with_signatures,
+)
 
 SHORTEST_BEAT = 0.04
 """No edit brings two beats closer than so many seconds."""
@@ -20,7 +30,7 @@ def with_bars_marked(beats: Sequence[Beat], signature: Signature) -> list[Beat]:
     the beats state none and their downbeats do not tell against it.
     """
     metres = metres_of(beats, signature)
-    position = -next(iter(downbeats_in(beats)), 0) % len(metres[0].beats)
+    position = opening_position(beats, metres[0])
     marked = []
     for beat, metre in zip(beats, metres, strict=True):
         position = 0 if beat.is_downbeat else position % len(metre.beats)
@@ -40,7 +50,12 @@ def move_beat(beats: Sequence[Beat], index: int, seconds: float) -> list[Beat]:
 
 
 def add_beat(beats: Sequence[Beat], seconds: float) -> list[Beat]:
-    """Add a beat, which makes its bar one beat longer."""
+    """Add a beat at `seconds`, which makes its bar one beat longer.
+
+    >>> beats = [Beat(float(second), is_downbeat=second % 2 == 0) for second in range(5)]
+    >>> [str(beat.signature) for beat in add_beat(beats, 1.5) if beat.signature]
+    ['3/4', '2/4']
+    """
     if any(abs(beat.seconds - seconds) < SHORTEST_BEAT for beat in beats):
         raise RteditError("there is a beat there already")
     index = bisect_left(beats, seconds, key=lambda beat: beat.seconds)
@@ -88,6 +103,7 @@ def _metres(beats: Sequence[Beat]) -> list[CountedMetre]:
 
 
 def _with_a_downbeat(beats: list[Beat], metres: list[CountedMetre]) -> list[Beat]:
+    """Return the beats with their signatures, or raise `RteditError` if no downbeat is left."""
     if not downbeats_in(beats):
         raise RteditError("at least one downbeat is needed")
     return with_signatures(beats, metres)

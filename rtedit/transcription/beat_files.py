@@ -1,4 +1,8 @@
-"""Reads the beats of a performance from a table, as annotation tools and spreadsheets write it."""
+"""Reads the beats of a performance from a table, as annotation tools and spreadsheets write it.
+
+There is no standard for such files, so the layout is worked out from the text: first what separates
+the cells, then which column has the times, and last what tells the downbeats.
+"""
 
 import re
 import unicodedata
@@ -12,7 +16,7 @@ from rtedit._progress import tracked
 from rtedit.rhythm.signature import Signature
 
 _LONGEST_BEAT = 60
-"""In seconds. Beats that lie further apart must be in a smaller unit."""
+"""Beats that seem to lie more seconds apart than this must be in a smaller unit."""
 _MOST_COLUMNS = 32
 _DECIMAL = r"(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?0{0,2}[0-9])?"
 _TIME = re.compile(
@@ -29,15 +33,23 @@ _OTHER_UNIT_HEADING = re.compile(r"sample|frame|tick")
 _NO_NUMBER = re.compile(r"(nan|-?inf|-?infinity|#?n/?a|null|none|#[a-z/0]+[!?])(?![a-z])")
 """What a script or a spreadsheet writes where it has no number."""
 _YES, _NO = {"1", "1.0", "true", "yes", "x"}, {"0", "0.0", "false", "no", ""}
+"""What a column of flags may have for a downbeat, and for any other beat."""
 
 
 class Beat(NamedTuple):
+    """One beat of a performance, at a time in seconds.
+
+    A `signature` holds from its beat on. None leaves the signature as it was, or to be worked out.
+    """
+
     seconds: float
     is_downbeat: bool = False
     signature: Signature | None = None
 
 
-class _Row(NamedTuple):
+class _TableRow(NamedTuple):
+    """The cells of one line of the file, with that line's number, counted from 1."""
+
     line: int
     cells: list[str]
 
@@ -46,7 +58,15 @@ class _Row(NamedTuple):
 
 
 def parse_beats(text: str) -> list[Beat]:
-    """A row for each beat, with its time. Labels or beat numbers may tell downbeats and metres."""
+    """Return the beats in a table that has a row for each, with its time.
+
+    Labels or beat numbers may tell downbeats and signatures. Raise `RteditError`, with the line
+    where there is one, unless there are two or more rising times in seconds or milliseconds.
+
+    >>> beats = parse_beats("0.5 b\\n1.0 db,3/4\\n1.5 b")
+    >>> [(beat.seconds, beat.is_downbeat) for beat in beats]
+    [(0.5, False), (1.0, True), (1.5, False)]
+    """
     header, rows = _table(text)
     if len(rows) < 2:
         raise RteditError("expected at least two lines that begin with a time in seconds")
@@ -62,8 +82,8 @@ def parse_beats(text: str) -> list[Beat]:
     return beats
 
 
-def _table(text: str) -> tuple[_Row, list[_Row]]:
-    """The last row before the first time, which may name the columns, and the rows of beats."""
+def _table(text: str) -> tuple[_TableRow, list[_TableRow]]:
+    """Return the last row before the first time, which may be a heading, and the beats' rows."""
     text = unicodedata.normalize("NFKC", text).lower().translate(_MINUS_SIGNS)
     lines = [
         (number, line.strip(" "))
@@ -75,12 +95,14 @@ def _table(text: str) -> tuple[_Row, list[_Row]]:
         # A list that a script printed has all its times on one line.
         listed = re.findall(r"[^\s,;\[\]]+", lines[0][1])
         is_list = len(listed) > 2 and all(map(_TIME.fullmatch, listed))
-        lines = [(lines[0][0], each) for each in listed] if is_list else lines
-    commas_part_cells = _do_commas_part_cells([line for _, line in lines])
-    header, rows = _Row(0, []), list[_Row]()
+        if is_list:
+            number, _ = lines[0]
+            lines = [(number, time) for time in listed]
+    commas_separate = _commas_separate_cells([line for _, line in lines])
+    header, rows = _TableRow(0, []), list[_TableRow]()
     for number, line in tracked(lines):
         is_comment = line.startswith(("#", "%", "//")) and not _NO_NUMBER.match(line)
-        row = _Row(number, _cells(re.sub(r"^[#%/]+ +", "", line), commas_part_cells))
+        row = _TableRow(number, _cells(re.sub(r"^[#%/]+ +", "", line), commas_separate))
         if not rows and (is_comment or not _is_data(row)):
             header = row
         elif not is_comment:
@@ -88,8 +110,8 @@ def _table(text: str) -> tuple[_Row, list[_Row]]:
     return header, rows
 
 
-def _is_data(row: _Row) -> bool:
-    """Whether a row has a time, or begins with what must have been meant for one."""
+def _is_data(row: _TableRow) -> bool:
+    """Return whether a row has a time, or begins with what must have been meant for one."""
     if re.match(r"[^\w\s]?[0-9]+[.,][0-9]", row.cell(0)) or _TIME.fullmatch(row.cell(0)):
         return True
     if _NO_NUMBER.fullmatch(row.cell(0)) or any(cell.startswith("db,") for cell in row.cells):
@@ -98,8 +120,8 @@ def _is_data(row: _Row) -> bool:
     return any(_TIME.fullmatch(cell) and not cell.isdigit() for cell in row.cells)
 
 
-def _do_commas_part_cells(lines: list[str]) -> bool:
-    """Otherwise a comma between digits is a decimal comma."""
+def _commas_separate_cells(lines: list[str]) -> bool:
+    """Return whether commas separate cells. If not, a comma between digits is a decimal comma."""
     unquoted = [re.sub(r'"[^"]*"', '""', line) for line in lines if not line.startswith("#")]
     numeric = [line for line in unquoted if re.match(r'[-+,"\[]*[0-9.]|""', line)] or unquoted
     if 2 * sum(bool(re.search(r"[\t;|]", line)) for line in numeric) > len(numeric):
@@ -111,12 +133,13 @@ def _do_commas_part_cells(lines: list[str]) -> bool:
     return has_points or has_heading or not are_decimals
 
 
-def _cells(line: str, commas_part_cells: bool) -> list[str]:
-    separators = r"\t;|," if commas_part_cells else r"\t;|"
+def _cells(line: str, commas_separate: bool) -> list[str]:
+    """Split a line into cells, without their quotes and with points for any decimal commas."""
+    separators = r"\t;|," if commas_separate else r"\t;|"
     quoted_or_plain = rf'(?:^|[{separators}]) *(?:"([^"]*)"|([^{separators}]*))'
     found = [(one or other).strip() for one, other in re.findall(quoted_or_plain, f" {line}")]
     if len(found) == 1 or re.match(r"\[?[-+]?[0-9.,]+ +(?!(m?s|sec)$)\S", found[0]):
-        # Spaces part the columns, but not a number from its unit.
+        # Spaces separate the columns, but not a number from its unit.
         found[:1] = re.split(r" +(?! |\(|(?:m?s|sec)\b)", found[0])
     return [
         re.sub(r"^([-+]?[0-9:]+),(?=[0-9]+[-+0-9e ms]*$)", r"\1.", cell.strip("'\"[]"))
@@ -125,7 +148,7 @@ def _cells(line: str, commas_part_cells: bool) -> list[str]:
 
 
 def _seconds(cell: str, *, in_milliseconds: bool = False) -> float | None:
-    """Reads `75.5`, `1:15.5` or `75500 ms`. It is None for a cell that is no time."""
+    """Return the seconds of a cell such as `75.5`, `1:15.5` or `75500 ms`, or else None."""
     if not (match := _TIME.fullmatch(cell)):
         return None
     minutes = 0
@@ -137,8 +160,12 @@ def _seconds(cell: str, *, in_milliseconds: bool = False) -> float | None:
     return -value if match["sign"] == "-" else value
 
 
-def _time_column(header: _Row, rows: list[_Row]) -> int:
-    """The first column of times that rise, passing over those that count rows, bars or beats."""
+def _time_column(header: _TableRow, rows: list[_TableRow]) -> int:
+    """Return the index of the column of times.
+
+    It is the one with a heading such as "time", or else the first whose numbers rise and do not
+    merely count rows, bars or beats.
+    """
     # The second row counts too, so that one bad time in the first cannot hide its column.
     cells = (pair for row in rows[:2] for pair in enumerate(row.cells))
     numeric = sorted({column for column, cell in cells if _TIME.fullmatch(cell)}) or [0]
@@ -157,7 +184,8 @@ def _time_column(header: _Row, rows: list[_Row]) -> int:
     return numeric[0]
 
 
-def _times(rows: list[_Row], column: int, heading: str) -> list[float]:
+def _times(rows: list[_TableRow], column: int, heading: str) -> list[float]:
+    """Return a column's times in seconds. Raise `RteditError` if they cannot be those of beats."""
     in_milliseconds = bool(_MILLISECONDS_HEADING.search(heading))
     times: list[float] = []
     for row in tracked(rows):
@@ -169,9 +197,11 @@ def _times(rows: list[_Row], column: int, heading: str) -> list[float]:
             raise RteditError("each beat must come later than the one before", row.line)
         times.append(seconds)
     is_whole = _whole_numbers(rows, column) is not None
-    if is_whole and not in_milliseconds and (unit := _OTHER_UNIT_HEADING.search(heading)):
+    unit = _OTHER_UNIT_HEADING.search(heading)
+    if unit and is_whole and not in_milliseconds:
         raise RteditError(f"the times are in {unit[0]}s; give them in seconds", rows[0].line)
-    if (pace := median(other - one for one, other in pairwise(times))) > _LONGEST_BEAT:
+    pace = median(other - one for one, other in pairwise(times))
+    if pace > _LONGEST_BEAT:
         raise RteditError(
             f"the beats lie {pace:g} seconds apart, so the times seem to be in milliseconds or "
             f'samples; give them in seconds, or head a column of milliseconds with "ms"',
@@ -180,8 +210,11 @@ def _times(rows: list[_Row], column: int, heading: str) -> list[float]:
     return times
 
 
-def _numbered_downbeats(header: _Row, rows: list[_Row], time_column: int) -> list[bool]:
-    """The downbeats that a column of beat numbers, of flags or of bar numbers tells."""
+def _numbered_downbeats(header: _TableRow, rows: list[_TableRow], time_column: int) -> list[bool]:
+    """Return whether each row is a downbeat, by a column of flags, beat numbers or bar numbers.
+
+    If there is no such column, no row is.
+    """
     columns = [column for column in range(len(rows[0].cells)) if column != time_column]
     for column in columns:
         cells = [row.cell(column) for row in rows]
@@ -192,7 +225,7 @@ def _numbered_downbeats(header: _Row, rows: list[_Row], time_column: int) -> lis
         # Sonic Visualiser labels a beat with its bar's number and its own, as in "12.3".
         places = [re.fullmatch(r"[0-9]{1,6}[.:]([0-9]{1,2})", cell) for cell in cells]
         counts = _whole_numbers(rows, column) or [int(place[1]) for place in places if place]
-        if len(counts) == len(rows) and _count_beats(counts):
+        if len(counts) == len(rows) and _are_beat_numbers(counts):
             first = min(counts)
             return [count == first for count in counts]
     for column in columns:
@@ -204,16 +237,16 @@ def _numbered_downbeats(header: _Row, rows: list[_Row], time_column: int) -> lis
     return [False] * len(rows)
 
 
-def _count_beats(counts: Sequence[int]) -> bool:
-    """Whether the numbers count up and start again, as in 3, 1, 2, 3, 1. A few may slip."""
+def _are_beat_numbers(counts: Sequence[int]) -> bool:
+    """Return whether the numbers count up and start again, as in 3, 1, 2, 3, 1. A few may slip."""
     first = min(counts)
     restarts = sum(other == first < one for one, other in pairwise(counts))
     steps = sum(other == one + 1 for one, other in pairwise(counts))
     return first in (0, 1) and restarts > 0 and restarts + steps >= 0.8 * (len(counts) - 1)
 
 
-def _whole_numbers(rows: list[_Row], column: int) -> list[int] | None:
-    """A column's values, if they are all whole numbers."""
+def _whole_numbers(rows: list[_TableRow], column: int) -> list[int] | None:
+    """Return a column's values if they are all whole numbers, and otherwise None."""
     values = [_seconds(row.cell(column)) for row in tracked(rows)]
     whole = [int(value) for value in values if value is not None and value.is_integer()]
     return whole if len(whole) == len(rows) else None

@@ -1,4 +1,4 @@
-"""Where the beats and barlines of a piece fall."""
+"""Tells in which bar and beat a written time lies, for the steps that follow quantisation."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -12,9 +12,14 @@ _QUARTER = Fraction(1, 4)
 
 
 class BeatGrid:
-    """The `beats` and `barlines` of some bars, in whole notes. Both close with the last barline.
+    """The times of the `beats` and `barlines` of some bars, in whole notes.
 
-    The long beats of signatures such as 2/2 and 6/4 are cut into quarters, by which they are read.
+    Both lists end with the last barline. The long beats of signatures such as 2/2 and 6/4 are cut
+    into quarters, since that is how they are read.
+
+    >>> grid = BeatGrid(parse("(6/8 (1)) (1/2 (1))").voices[0].bars)
+    >>> [str(time) for time in grid.beats]
+    ['0', '3/8', '3/4', '1', '5/4']
     """
 
     def __init__(self, bars: Sequence[Bar]) -> None:
@@ -23,7 +28,7 @@ class BeatGrid:
         for bar, start in zip(tracked(bars), self.barlines, strict=False):
             ends = {end * bar_scale(bar) for end in beat_ends(bar)}
             if bar.signature.denominator <= 4:
-                ends |= {end - n * _QUARTER for end in ends for n in range(1, 4)}
+                ends |= {end - count * _QUARTER for end in ends for count in range(1, 4)}
             self.beats += (start + end for end in sorted(ends) if 0 < end < bar.duration)
             self.beats.append(start + bar.duration)
         # Floats are far quicker to search than fractions, and equal times give equal floats.

@@ -7,7 +7,7 @@ from statistics import median
 
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.transcription.beat_files import Beat
-from rtedit.transcription.metres import downbeats_in, metres_of
+from rtedit.transcription.metres import metres_of, opening_position
 
 
 def summary(beats: Sequence[Beat]) -> str:
@@ -18,7 +18,6 @@ def summary(beats: Sequence[Beat]) -> str:
     metres = metres_of(beats, COMMON_TIME)
     signature = Counter(metre.signature for metre in metres).most_common(1)[0][0]
     period = median(later.seconds - beat.seconds for beat, later in pairwise(beats))
-    upbeats = next(iter(downbeats_in(beats)), 0)
-    first_beat = -upbeats % len(metres[0].beats) + 1
+    first_beat = opening_position(beats, metres[0]) + 1
     words = f"{signature} at {60 / period:.0f}"
     return f"{words} from beat {first_beat}" if first_beat > 1 else words

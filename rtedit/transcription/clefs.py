@@ -1,4 +1,7 @@
-"""Chooses the clefs of a keyboard's staff, and an octave line for its highest passages."""
+"""Chooses the clefs of a keyboard's staff, and an octave line for its highest passages.
+
+Each beat that has notes is given a clef, so that ledger lines and changes together cost the least.
+"""
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -19,26 +22,30 @@ from rtedit.transcription.paths import cheapest_path
 _STATES = (StaffState(Clef.TREBLE), StaffState(Clef.BASS), StaffState(Clef.TREBLE, octaves=1))
 _EASY_STEPS = 7
 """A note this far from the middle line has one ledger line, and costs nothing."""
+# The costs of a change of clef or of octave line, at a barline and within a bar.
 _CHANGE = 5.0
 _CHANGE_IN_MID_BAR = 9.0
-# These are for each beat.
+# The costs of each beat in another clef than the staff's usual one, and under an octave line.
 _AWAY_FROM_HOME = 0.3
 _UNDER_AN_OCTAVE_LINE = 5.0
 
 
 def clefs_for(
-    tones: Iterable[TimedSound], home: Clef, grid: BeatGrid
+    notes: Iterable[TimedSound], home: Clef, grid: BeatGrid
 ) -> tuple[Clef, list[TimedMark]]:
-    """Return the opening clef and the later marks. A staff leaves `home` to save ledger lines."""
+    """Return a staff's opening clef, and the marks for its later clefs and octave lines.
+
+    `home` is the staff's usual clef, which it leaves only to save ledger lines.
+    """
     by_beat: dict[int, list[int]] = {}
-    for tone in tones:
-        degrees = by_beat.setdefault(grid.beat_at(tone.onset), [])
-        degrees += (pitch.degree for pitch in tone.sound.pitches)
+    for note in notes:
+        degrees = by_beat.setdefault(grid.beat_at(note.onset), [])
+        degrees += (pitch.degree for pitch in note.sound.pitches)
     if not by_beat:
         return home, []
     beats = sorted(by_beat)
     costs = np.array(
-        [[_cost(by_beat[b], state, home) for state in _STATES] for b in tracked(beats)]
+        [[_cost(by_beat[beat], state, home) for state in _STATES] for beat in tracked(beats)]
     )
     costs[0] += [0 if state.clef == home else _CHANGE / 2 for state in _STATES]
     bars = [grid.bar_at(grid.beats[beat]) for beat in beats]
@@ -48,7 +55,10 @@ def clefs_for(
 
 
 def _cost(degrees: list[int], state: StaffState, home: Clef) -> float:
-    """Return the cost of one beat's notes, which grows with the ledger lines that they need."""
+    """Return the cost of one beat's notes, which grows with the ledger lines that they need.
+
+    `degrees` has the `Pitch.degree` of each, which counts lines and spaces.
+    """
     middle = MIDDLE_LINES[state.clef] + 7 * state.octaves
     beyond = [max(abs(degree - middle) - _EASY_STEPS, 0) for degree in degrees]
     cost = sum(steps + steps**2 / 8 for steps in beyond) / sqrt(len(beyond))
@@ -63,8 +73,9 @@ def _marks(beats: list[int], states: list[StaffState], grid: BeatGrid) -> Iterat
     A clef goes back to the barline if only rests lie between. An octave line keeps to its notes.
     """
     clef, end_before = states[0].clef, Fraction(0)
-    for state, run in groupby(zip(beats, states, strict=True), lambda each: each[1]):
-        own = [beat for beat, _ in run]
+    state_of = dict(zip(beats, states, strict=True))
+    for state, run in groupby(beats, lambda beat: state_of[beat]):
+        own = list(run)
         start, end = grid.beats[own[0]], grid.beats[own[-1] + 1]
         if state.clef != clef:
             barline = grid.barlines[grid.bar_at(start)]

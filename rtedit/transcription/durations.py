@@ -2,6 +2,7 @@
 
 A release says little about a written length. So each chord ends at one of a few plain places near
 its release, whichever best weighs what was heard against the rests and ties that it needs.
+Sequenced notes, whose releases can be trusted, go through `exact_lengths` instead.
 """
 
 from bisect import bisect_left, bisect_right
@@ -15,22 +16,28 @@ from rtedit.importing.layers import TimedSound, joined
 from rtedit.notation.values import odd_part
 from rtedit.rhythm.note_marks import Articulation
 from rtedit.transcription.beat_grid import BeatGrid
-from rtedit.transcription.held_notes import HeldNote, chords_of
+from rtedit.transcription.held_notes import HeldNote
+from rtedit.transcription.notes import group_by_onset
 from rtedit.transcription.timeline import PerformanceTimeline
 
 _QUARTER, _EIGHTH, _SIXTEENTH = Fraction(1, 4), Fraction(1, 8), Fraction(1, 16)
 _FINEST_DIVISION = 16
+"""A note may end on a division of its beat into at most so many parts."""
 _USUAL_SHARE = 0.8
 """A note that is held for this share of its value is held in full."""
 _DETACHED_SHARE, _LONE_STACCATO_SHARE = 0.55, 0.25
+"""Notes that sound for less than this share of their values are staccato: in a run, and alone."""
 _BREATH_SECONDS, _BREATH_SHARE = 0.3, 0.25
 """A silence after a note is heard as a rest if it is longer than this time and this share."""
 _LEGATO_SECONDS = 0.1
+"""A key may stay down so long after the note's written end at no cost."""
 _SHORTEST_SECONDS = 0.06
+"""Shorter lengths count as this, so that ratios between lengths stay moderate."""
 _LONGEST_STACCATO_SECONDS = 0.3
 _QUICKEST_STACCATO_SECONDS = 0.17
 """Notes that follow each other more quickly are short whatever the touch."""
 _TINY_REST_SECONDS = 0.3
+"""A rest of less than an eighth only clutters the page if it is briefer than this."""
 
 # The costs of an end that differs from what was heard. The first three go by the ratio's logarithm.
 _CUT_SHORT = 4.0
@@ -46,54 +53,61 @@ _OFF_THE_BEAT = 0.25
 _TIE = 0.7
 
 
-def played_tones(
+def with_played_lengths(
     notes: Sequence[HeldNote],
     other_attacks: Container[Fraction],
     grid: BeatGrid,
     timeline: PerformanceTimeline,
 ) -> list[TimedSound]:
-    """Return a tone for each chord of one voice. None overlaps the next.
+    """Return the chords of one voice with their written ends and staccatos. None overlaps the next.
 
-    `other_attacks` are the onsets of the staff's other voice, which may take over from this one.
+    The `notes` are in the order of their onsets. `other_attacks` are the onsets of the staff's
+    other voice, which may take over from this one.
     """
-    chords = chords_of(notes)
-    attacks = [chord[0].placed.onset for chord in chords]
-    rhythm = _Rhythm(attacks, other_attacks, grid, timeline)
-    tones, shares = [], []
+    chords = group_by_onset(notes)
+    attacks = [chord[0].onset for chord in chords]
+    chooser = _EndChooser(attacks, other_attacks, grid, timeline)
+    written, shares = [], []
     for chord in tracked(chords):
-        end = rhythm.best_end(chord)
-        tones.append(joined([_as_tone(note, end) for note in chord]))
-        shares.append(rhythm.share_sounded(chord, end))
-    return _with_staccatos(tones, shares)
+        end = chooser.best_end(chord)
+        written.append(joined([_with_end(note, end) for note in chord]))
+        shares.append(chooser.share_sounded(chord, end))
+    return _with_staccatos(written, shares)
 
 
-def _with_staccatos(tones: list[TimedSound], shares: Sequence[float]) -> list[TimedSound]:
-    """Mark the runs of tones that sounded for a small share of their value.
+def _with_staccatos(written: list[TimedSound], shares: Sequence[float]) -> list[TimedSound]:
+    """Mark the runs of chords that sounded for a small share of their value.
 
-    A lone or repeated one has to be shorter still, since the hand may only have had to leave it.
+    `shares` has that share for each. A lone or repeated chord has to be shorter still, since the
+    hand may only have had to leave it.
     """
     staccato = set()
-    for index, (tone, following) in enumerate(pairwise(tones)):
-        if tone.end == following.onset:
-            is_repeated = not set(tone.sound.pitches).isdisjoint(following.sound.pitches)
+    for index, (chord, following) in enumerate(pairwise(written)):
+        if chord.end == following.onset:
+            is_repeated = not set(chord.sound.pitches).isdisjoint(following.sound.pitches)
             if max(shares[index : index + 2]) < _DETACHED_SHARE and not is_repeated:
                 staccato |= {index, index + 1}
-            elif shares[index] < _LONE_STACCATO_SHARE and tone.end - tone.onset >= _EIGHTH:
+            elif shares[index] < _LONE_STACCATO_SHARE and chord.end - chord.onset >= _EIGHTH:
                 staccato.add(index)
     return [
-        tone._replace(marks=(*tone.marks, Articulation("staccato"))) if index in staccato else tone
-        for index, tone in enumerate(tones)
+        chord._replace(marks=(*chord.marks, Articulation("staccato")))
+        if index in staccato
+        else chord
+        for index, chord in enumerate(written)
     ]
 
 
-def _as_tone(note: HeldNote, end: Fraction) -> TimedSound:
+def _with_end(note: HeldNote, end: Fraction) -> TimedSound:
     """Return the note with this written end, and with its grace notes and marks."""
     placed = note.placed
     return TimedSound(placed.onset, end, placed.played.sound, placed.graces, placed.marks)
 
 
-class _Rhythm:
-    """The attacks of one voice in their bars, which decide where its notes can end."""
+class _EndChooser:
+    """A chooser of the written ends in one voice, which knows its attacks and its bars.
+
+    Times that are fractions are in whole notes, and those that are floats are in seconds.
+    """
 
     def __init__(
         self,
@@ -107,7 +121,7 @@ class _Rhythm:
 
     def best_end(self, chord: Sequence[HeldNote]) -> Fraction:
         """Return the written end of one of the voice's chords, at its next attack or before."""
-        onset, longest = chord[0].placed.onset, max(chord, key=lambda note: note.release)
+        onset, longest = chord[0].onset, max(chord, key=lambda note: note.release)
         limit = self._next_attack(onset)
         is_close = limit <= min(onset + _EIGHTH, self._grid.beat_around(onset)[1])
         if is_close and self._seconds(limit) - longest.release < _BREATH_SECONDS:
@@ -126,17 +140,17 @@ class _Rhythm:
         )
 
     def share_sounded(self, chord: Sequence[HeldNote], end: Fraction) -> float:
-        """Return the share of its value that a chord sounded for, or 1 if no dot could suit it."""
-        onset, start = chord[0].placed.onset, chord[0].start
+        """Return the share of its value that a chord sounded for, or 1 if it cannot be staccato."""
+        onset, start = chord[0].onset, chord[0].start
         sounded, written = max(note.damped for note in chord) - start, self._seconds(end) - start
-        suits_a_dot = (
+        may_be_staccato = (
             sounded < _LONGEST_STACCATO_SECONDS
             and written > _QUICKEST_STACCATO_SECONDS
             and _SIXTEENTH <= end - onset <= _QUARTER
             and (end - onset).numerator == 1
             and not self._ties(onset, end)
         )
-        return sounded / written if suits_a_dot else 1
+        return sounded / written if may_be_staccato else 1
 
     def _next_attack(self, onset: Fraction) -> Fraction:
         """Return the voice's next onset, or after its last one the end of the bars."""
@@ -153,7 +167,9 @@ class _Rhythm:
         start, end = beats[index], beats[index + 1]
         inside = self._attacks[bisect_left(self._attacks, start) : bisect_left(self._attacks, end)]
         length = end - start
-        parts = lcm(length.numerator, *(((each - start) / length).denominator for each in inside))
+        parts = lcm(
+            length.numerator, *(((attack - start) / length).denominator for attack in inside)
+        )
         if odd_part(parts) == length.numerator:
             # A voice with no tuplet here may end on any eighth, or on half of its beat.
             parts = lcm(parts, (_EIGHTH / length).denominator, 1 if length.numerator > 1 else 2)
@@ -165,6 +181,7 @@ class _Rhythm:
                 yield from (before, before + step)
 
     def _cost_of_rest(self, end: Fraction, limit: Fraction) -> float:
+        """Return the cost of a rest from `end` to the next attack at `limit`, or 0 if they meet."""
         if end == limit:
             return 0
         start, next_beat = self._grid.beat_around(end)
@@ -194,7 +211,11 @@ class _Rhythm:
 
 
 def _cost_to_the_ear(note: HeldNote, end: float, limit: float, value: Fraction) -> float:
-    """Return how ill a written `end` fits what was heard. The voice goes on at `limit`."""
+    """Return how badly a written `end` fits what was heard.
+
+    The voice's next attack is at `limit`. Both are in seconds, and `value` is the note's written
+    length in whole notes.
+    """
     written = max(end - note.start, _SHORTEST_SECONDS)
     held = max(min(note.release, limit) - note.start, _SHORTEST_SECONDS)
     sounded = max(note.damped - note.start, held)

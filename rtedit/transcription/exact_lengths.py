@@ -1,4 +1,7 @@
-"""Gives sequenced notes and drums their written lengths, each by its own release alone."""
+"""Gives sequenced notes and drums their written lengths, each by its own release alone.
+
+Pitched notes that were played by hand go through `durations` instead, which weighs rests and ties.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Container, Sequence
@@ -13,13 +16,15 @@ _QUARTER = Fraction(1, 4)
 _LEAST_HELD = 0.68
 """A note that is held for this share of a value is read as that value."""
 _MOST_OVERLAP = 0.45
+"""A note that runs past a later attack by up to this share of its length may end at that attack."""
 
 
 def literal_ends(notes: Sequence[PlacedNote], *, is_literal: bool) -> set[Fraction | float]:
-    """Return the releases of sequenced notes that stand as they are.
+    """Return the releases of sequenced notes that are to be written without rounding.
 
-    All do in a file that `is_literal`. Elsewhere, if the notes mostly last until the next, their
-    lengths are as written and not as played, and the releases at simple places stand.
+    In a file that `is_literal` these are all of them. In another, if the notes mostly last until
+    the next, their lengths are as written and not as played, and the releases at simple places are
+    kept.
     """
     ends = [note.played.end for note in notes]
     attacks = {note.played.onset for note in notes}
@@ -29,46 +34,55 @@ def literal_ends(notes: Sequence[PlacedNote], *, is_literal: bool) -> set[Fracti
     }
 
 
-def tones(
+def with_exact_lengths(
     notes: Sequence[PlacedNote], *, exact: bool, literal: Container[Fraction | float]
 ) -> list[TimedSound]:
-    """Return a tone for each note. The releases that are not `literal` are rounded."""
-    places = sorted({note.onset for note in notes})
+    """Return each note with its written end. The releases that are not in `literal` are rounded.
+
+    `exact` says that the notes were sequenced, so that a release on the beat's own grid can stay.
+    """
+    onsets = sorted({note.onset for note in notes})
     found = []
     for onset, note, graces, marks in tracked(notes):
         is_literal = note.end in literal and note.end > onset
-        index = bisect_left(places, onset)
-        end = Fraction(note.end) if is_literal else _written_end(note, places, index, exact)
+        index = bisect_left(onsets, onset)
+        end = Fraction(note.end) if is_literal else _written_end(note, onsets, index, exact)
         found.append(TimedSound(onset, end, note.sound, graces, marks))
     return found
 
 
-def _written_end(note: PlayedNote, places: list[Fraction], index: int, exact: bool) -> Fraction:
-    """A release is less exact than an attack, so it goes to an attack or strong point nearby."""
-    onset, held = places[index], note.end - note.onset
+def _written_end(note: PlayedNote, onsets: list[Fraction], index: int, exact: bool) -> Fraction:
+    """Return the written end of a note that begins at `onsets[index]`.
+
+    A release is less exact than an attack, so it goes to an attack nearby if there is one, and
+    otherwise to the strongest point of the beat that follows it closely.
+    """
+    onset, held = onsets[index], note.end - note.onset
     end = onset + Fraction(held)
-    beat = floor(end * 4) * _QUARTER
-    parts = lcm(
-        *(
-            (p * 4).denominator
-            for p in places[bisect_left(places, beat) : bisect_left(places, beat + _QUARTER)]
-        )
-    )
-    parts = parts if parts > 2 else 4
-    following = places[index + 1 : index + 2]
+    parts = _parts_of_the_quarter(end, onsets)
     if exact and held and (end * 4 * parts).denominator == 1:
         return end
     earliest = end - min(Fraction(held) * Fraction(_MOST_OVERLAP), _QUARTER / 3)
     latest = max(min(onset + Fraction(held / _LEAST_HELD), end + _QUARTER), end + _QUARTER / 8)
-    attacks = places[max(bisect_left(places, earliest), index + 1) : bisect_right(places, latest)]
+    attacks = onsets[max(bisect_left(onsets, earliest), index + 1) : bisect_right(onsets, latest)]
     if attacks:
-        return min(attacks, key=lambda attack: abs(attack - end) * (2 if attack < end else 1))
-    if following and end < following[0] <= onset + _QUARTER / 2:
-        return following[0]
-    for grid in (1, *(n for n in (2, 3) if parts % n == 0), parts):
-        point = Fraction(
-            ceil(max(end - Fraction(held) / 8, onset + Fraction(1, 10**6)) * 4 * grid), 4 * grid
-        )
-        if point <= latest or grid == parts:
-            return min([point, *(each for each in following if each >= end)])
-    raise AssertionError
+        # Cutting a note short is twice as bad as drawing it out.
+        return min(attacks, key=lambda attack: 2 * (end - attack) if attack < end else attack - end)
+    following = onsets[index + 1] if index + 1 < len(onsets) else None
+    if following is not None and end < following <= onset + _QUARTER / 2:
+        return following
+    soonest = max(end - Fraction(held) / 8, onset + Fraction(1, 10**6))
+    for division in (1, 2, 3, parts):
+        if parts % division == 0:
+            point = Fraction(ceil(soonest * 4 * division), 4 * division)
+            if point <= latest:
+                break
+    return min(point, following) if following is not None and following >= end else point
+
+
+def _parts_of_the_quarter(time: Fraction, onsets: list[Fraction]) -> int:
+    """Return into how many parts the onsets divide the quarter around a time, or 4 if under 3."""
+    start = floor(time * 4) * _QUARTER
+    inside = onsets[bisect_left(onsets, start) : bisect_left(onsets, start + _QUARTER)]
+    parts = lcm(*((onset * 4).denominator for onset in inside))
+    return parts if parts > 2 else 4

@@ -1,23 +1,23 @@
-"""Placed notes timed by the clock, since hands move and overlaps are heard in seconds."""
+"""Times placed notes by the clock, since hands move and overlaps are heard in seconds."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from fractions import Fraction
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
 from rtedit._progress import tracked
-from rtedit.transcription.notes import PlacedNote
-from rtedit.transcription.pedalling import Press, sounding_end
+from rtedit.transcription.notes import PlacedNote, group_by_onset
+from rtedit.transcription.pedalling import PedalPress, sounding_end
 from rtedit.transcription.timeline import PerformanceTimeline
 
 
 class HeldNote(NamedTuple):
-    """A note with its MIDI `key`, and with three times in seconds.
+    """A placed note with its MIDI `key`, and with three times in seconds.
 
-    It begins at `start`, which is its written onset. The finger leaves it at `release`. It sounds
-    until `damped`, which is later if the pedal holds it.
+    It begins at `start`, which is when its written onset comes. The finger leaves it at `release`.
+    It sounds until `damped`, which is later if the pedal holds it.
     """
 
     placed: PlacedNote
@@ -26,18 +26,23 @@ class HeldNote(NamedTuple):
     release: float
     damped: float
 
+    @property
+    def onset(self) -> Fraction:
+        """The written onset, in whole notes."""
+        return self.placed.onset
+
 
 def held_notes(
-    notes: Sequence[PlacedNote], presses: Sequence[Press], timeline: PerformanceTimeline
+    notes: Sequence[PlacedNote], presses: Sequence[PedalPress], timeline: PerformanceTimeline
 ) -> list[HeldNote]:
     """Time pitched notes by the clock, and return them in the order of their onsets and keys.
 
     Quantising has moved the attacks. Each release moves with the attacks around it, so that a note
     which was held until the next one is still held just so long.
     """
-    chords = [list(chord) for _, chord in groupby(notes, lambda note: note.onset)]
+    chords = group_by_onset(notes)
     written = np.array([float(chord[0].onset) for chord in chords])
-    played = np.maximum.accumulate([fmean(n.played.onset for n in chord) for chord in chords])
+    played = np.maximum.accumulate([fmean(note.played.onset for note in chord) for chord in chords])
     shifts = written - played
 
     def seconds(played_time: float) -> float:
@@ -53,8 +58,3 @@ def held_notes(
             damped = max(seconds(sounding_end(end, presses)), release)
             found.append(HeldNote(note, key, start, release, damped))
     return found
-
-
-def chords_of(notes: Sequence[HeldNote]) -> list[list[HeldNote]]:
-    """Gather the neighbours that have one written onset."""
-    return [list(chord) for _, chord in groupby(notes, lambda note: note.placed.onset)]

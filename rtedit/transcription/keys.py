@@ -15,15 +15,18 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rtedit._progress import tracked
+from rtedit.transcription.arrays import Floats
 from rtedit.transcription.beat_grid import BeatGrid
 from rtedit.transcription.notes import PlacedNote
 from rtedit.transcription.paths import cheapest_path
 
-Signatures = dict[Fraction, int]
-"""The sharps, or if negative the flats, from each time on. The first is at 0, and all in order."""
+KeysByTime = dict[Fraction, int]
+"""The key signature from each time on, as its sharps or, if negative, its flats.
+
+The times are in whole notes and in order, and the first is 0.
+"""
 
 
 class Key(NamedTuple):
@@ -45,6 +48,11 @@ _MINOR = (20, 1.2, 10, 15, 1, 10, 1.5, 20, 9, 1.8, 3.5, 7)
 _LOG_SHARES = np.log(
     [np.roll(_MINOR if key.is_minor else _MAJOR, 7 * key.tonic % 12) / 100 for key in _KEYS]
 )
+"""Shape (keys, 12): the log of how likely each pitch class is in each of `_KEYS`.
+
+A fifth is seven semitones, so `7 * fifths % 12` turns a place on the line of fifths into a pitch
+class, and the same product turns it back.
+"""
 _SCALE = (0, 2, 4, 5, 7, 9, 11)
 
 # The costs of the keys of beats, in the units of a log likelihood.
@@ -56,26 +64,31 @@ _PLAINER_KEY = 0.25
 
 # The costs of signatures.
 _STEP_FROM_HOME = 1.5
+"""What each step from the home key costs a bar's key."""
 _TO_THE_DOMINANT, _TO_THE_PARALLEL_KEY, _TO_A_FAR_KEY = 0.5, 2, 3
+"""How many steps from home these keys count as."""
 _NEW_SIGNATURE = 40.0
 _OPENING_BARS, _OPENING_WEIGHT = 4, 1.0
+"""So many bars count once more, with this weight, towards the first signature."""
 _TONIC_IN_THE_BASS = 2.0
 _ANY_SIGNATURE = 1.0
+"""What it costs to begin with any sharps or flats at all."""
 
 _FEWEST_NOTES, _FEWEST_PITCH_CLASSES = 12, 5
 _MOST_ACCIDENTALS = 0.36
 """Music with more than this share of notes outside its scale has no key. Twelve tones have 0.42."""
 
 
-def estimate_signatures(notes: Sequence[PlacedNote], grid: BeatGrid) -> Signatures:
-    """Return the key signatures of pitched notes. Atonal music and a few notes have none."""
+def estimate_signatures(notes: Sequence[PlacedNote], grid: BeatGrid) -> KeysByTime:
+    """Return the key signatures of pitched notes. Atonal music and a few notes get only a 0."""
     if len(notes) < _FEWEST_NOTES or len(set(map(pitch_class, notes))) < _FEWEST_PITCH_CLASSES:
         return {Fraction(0): 0}
     bars, fits = _fits(notes, grid.bar_at)
     steps = np.array([[_steps_between(home, key) for key in _KEYS] for home in _KEYS])
     visits = np.exp(-_STEP_FROM_HOME * steps)
     visits /= visits.sum(axis=1, keepdims=True)
-    costs = -np.log(np.exp(fits) @ visits.T)
+    # `visits` has how likely a bar is to be in each key (columns), under each home key (rows).
+    costs = -np.log(np.exp(fits) @ visits.T)  # Shape (bars, home keys).
     # A piece sets out from its home key, and mostly has the tonic in the bass at both its ends.
     costs[0] -= _OPENING_WEIGHT * fits[:_OPENING_BARS].sum(axis=0)
     costs[0] += [_ANY_SIGNATURE if key.fifths else 0 for key in _KEYS]
@@ -83,7 +96,7 @@ def estimate_signatures(notes: Sequence[PlacedNote], grid: BeatGrid) -> Signatur
         in_bar = (note for note in notes if grid.bar_at(note.onset) == bars[row])
         bass = pitch_class(min(in_bar, key=lambda note: note.played.sound.pitches[0].order))
         costs[row] -= [_TONIC_IN_THE_BASS if 7 * key.tonic % 12 == bass else 0 for key in _KEYS]
-    signatures: Signatures = {}
+    signatures: KeysByTime = {}
     before = None
     for bar, index in zip(bars, cheapest_path(costs, [_NEW_SIGNATURE] * len(bars)), strict=True):
         fifths = _KEYS[index].fifths
@@ -91,20 +104,22 @@ def estimate_signatures(notes: Sequence[PlacedNote], grid: BeatGrid) -> Signatur
         if fifths == -6 and before is not None and before > 0:
             fifths = 6
         if fifths != before:
-            signatures[grid.barlines[bar] if signatures else Fraction(0)] = before = fifths
+            time = grid.barlines[bar] if signatures else Fraction(0)
+            signatures[time] = fifths
+            before = fifths
     is_tonal = share_of_accidentals(notes, signatures) <= _MOST_ACCIDENTALS
     return signatures if is_tonal else {Fraction(0): 0}
 
 
-def share_of_accidentals(notes: Sequence[PlacedNote], signatures: Signatures) -> float:
+def share_of_accidentals(notes: Sequence[PlacedNote], signatures: KeysByTime) -> float:
     """Return the share of the notes that lie outside the scales of these signatures."""
     under = zip(notes, signatures_at([note.onset for note in notes], signatures), strict=True)
     outside = sum((pitch_class(note) - 7 * fifths) % 12 not in _SCALE for note, fifths in under)
     return outside / len(notes) if notes else 0
 
 
-def local_keys(notes: Sequence[PlacedNote], signatures: Signatures, grid: BeatGrid) -> list[Key]:
-    """Return the key that each note is in. Of two enharmonic keys it is the signature's nearer."""
+def local_keys(notes: Sequence[PlacedNote], signatures: KeysByTime, grid: BeatGrid) -> list[Key]:
+    """Return the key that each note is in. An enharmonic key is spelled near the signature."""
     beats, fits = _fits(notes, grid.beat_at)
     written = signatures_at([grid.beats[beat] for beat in beats], signatures)
     distances = {
@@ -121,27 +136,35 @@ def local_keys(notes: Sequence[PlacedNote], signatures: Signatures, grid: BeatGr
         key = _KEYS[path[grid.beat_at(onset)]]
         nearest = min(
             (key.fifths - 12, key.fifths, key.fifths + 12),
-            key=lambda each: abs(each - fifths) + _PLAINER_KEY * abs(each),
+            key=lambda option: abs(option - fifths) + _PLAINER_KEY * abs(option),
         )
         keys.append(key._replace(fifths=nearest))
     return keys
 
 
-def signatures_at(times: Sequence[Fraction], signatures: Signatures) -> list[int]:
-    """Return the signature that holds at each time."""
+def signatures_at(times: Sequence[Fraction], signatures: KeysByTime) -> list[int]:
+    """Return the signature that holds at each time.
+
+    >>> signatures_at([Fraction(1), Fraction(4)], {Fraction(0): 2, Fraction(4): -1})
+    [2, -1]
+    """
     changes, values = list(signatures), list(signatures.values())
     return [values[bisect_right(changes, time) - 1] for time in times]
 
 
 def pitch_class(note: PlacedNote) -> int:
-    """Return the semitones from C up to the key that is nearest to the note."""
+    """Return the semitones from C up to the note, from 0 to 11. A microtone is rounded."""
     return round(note.played.sound.pitches[0].midi) % 12
 
 
 def _fits(
     notes: Sequence[PlacedNote], span_at: Callable[[Fraction], int]
-) -> tuple[list[int], NDArray[np.float64]]:
-    """Return the bars or beats that have notes, and the log likelihood of each key in each."""
+) -> tuple[list[int], Floats]:
+    """Return the indices of the bars or beats that have notes, and how well each key fits them.
+
+    `span_at` gives the index for a time. The table has a row for each index and a column for each
+    of `_KEYS`. It holds log likelihoods, shifted so that the best in each row is 0.
+    """
     spans, rows = np.unique([span_at(note.onset) for note in tracked(notes)], return_inverse=True)
     cells = 12 * rows + [pitch_class(note) for note in notes]
     counts = np.bincount(cells, minlength=12 * len(spans)).reshape(-1, 12)

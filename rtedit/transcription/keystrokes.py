@@ -1,4 +1,4 @@
-"""Notes by the clock, as they are before any beat is known."""
+"""Notes timed in seconds, as they are before any beat is known, and the chords that they make."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,7 +8,7 @@ _WIDEST_GAP, _WIDEST_CHORD = 0.035, 0.08
 
 
 class Keystroke(NamedTuple):
-    """One key, from when it went down to when it came up. Times are in seconds."""
+    """One MIDI `key`, from when it went down to when it came up. Times are in seconds."""
 
     onset: float
     end: float
@@ -17,7 +17,15 @@ class Keystroke(NamedTuple):
 
 
 def struck_together(keystrokes: Sequence[Keystroke]) -> list[list[Keystroke]]:
-    """Group the keystrokes into chords, in the order of time. A lone note is a chord too."""
+    """Group the keystrokes into chords, in the order of time. A lone note is a chord too.
+
+    This goes by fixed gaps, which is good enough to find and to edit beats. It does not decide
+    which chords are written: `quantiser.chords` weighs that against the rhythm.
+
+    >>> notes = [Keystroke(0.0, 1, 60, 80), Keystroke(0.02, 1, 64, 80), Keystroke(0.2, 1, 67, 80)]
+    >>> [[note.key for note in chord] for chord in struck_together(notes)]
+    [[60, 64], [67]]
+    """
     chords: list[list[Keystroke]] = []
     for note in sorted(keystrokes):
         if (
@@ -37,4 +45,5 @@ def time_of_chord(chord: Sequence[Keystroke]) -> float:
 
 
 def chord_times(keystrokes: Sequence[Keystroke]) -> list[float]:
+    """Return the second at which each chord or lone note is heard, in order."""
     return [time_of_chord(chord) for chord in struck_together(keystrokes)]

@@ -1,28 +1,39 @@
-"""Works out what the beats that somebody marked are worth, from how many of them fill a bar."""
+"""Works out what the beats that somebody marked are worth, from how many of them fill a bar.
+
+A signature alone does not tell: a bar of 6/8 may be tapped twice or six times.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import cycle, groupby, islice, pairwise
 from math import lcm
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from rtedit.rhythm.signature import Signature, beats
 from rtedit.transcription.beat_files import Beat
+
+_Value = TypeVar("_Value")
 
 _MOST_BEATS = 13
 """Downbeats that lie further apart than this mark sections, and not every bar."""
 
 
 class CountedMetre(NamedTuple):
-    """A signature, and the length of each beat that is marked in one of its bars."""
+    """A signature, with the length in whole notes of each beat that is marked in its bar."""
 
     signature: Signature
     beats: tuple[Fraction, ...]
 
 
 def metres_of(given: Sequence[Beat], signature: Signature) -> list[CountedMetre]:
-    """The metre at each beat. `signature` is only a guess, for beats that state none."""
+    """Return the metre at each beat. `signature` is a guess, used only if no beat states one.
+
+    >>> waltz = [Beat(second, is_downbeat=second % 3 == 0) for second in range(7)]
+    >>> metre = metres_of(waltz, Signature((4,), 4))[0]
+    >>> str(metre.signature), [str(length) for length in metre.beats]
+    ('3/4', ['1/4', '1/4', '1/4'])
+    """
     stated = next((beat.signature for beat in given if beat.signature), None)
     if stated is None:
         return _counted_metres(given, signature)
@@ -42,7 +53,7 @@ def even_metre(signature: Signature) -> CountedMetre:
     """Return the metre whose beats are all alike: two for 6/8, but eighths for 3/8 and for 7/8."""
     usual = _usual_metre(signature)
     is_even = len(usual.beats) > 1 and len(set(usual.beats)) == 1
-    return usual if is_even else _divided(signature, signature.numerator)
+    return usual if is_even else _in_equal_beats(signature, signature.numerator)
 
 
 def with_signatures(given: Sequence[Beat], metres: Sequence[CountedMetre]) -> list[Beat]:
@@ -53,14 +64,26 @@ def with_signatures(given: Sequence[Beat], metres: Sequence[CountedMetre]) -> li
     """
     downbeats = downbeats_in(given)
     signatures = {start: metres[start].signature for start in downbeats[:1]} | {
-        start: _resized(metres[start], end - start) for start, end in pairwise(downbeats)
+        start: _signature_for_count(metres[start], end - start)
+        for start, end in pairwise(downbeats)
     }
-    changes = dict(next(run) for _, run in groupby(signatures.items(), lambda each: each[1]))
+    changes = only_changes(signatures)
     return [beat._replace(signature=changes.get(index)) for index, beat in enumerate(given)]
 
 
-def _resized(metre: CountedMetre, count: int) -> Signature:
-    """The signature of a bar that has `count` beats like the metre's."""
+def only_changes(values: dict[int, _Value]) -> dict[int, _Value]:
+    """Return the entries whose value differs from that of the entry before, and the first."""
+    changes: dict[int, _Value] = {}
+    before = None
+    for place, value in values.items():
+        if value != before:
+            changes[place] = value
+        before = value
+    return changes
+
+
+def _signature_for_count(metre: CountedMetre, count: int) -> Signature:
+    """Return the signature of a bar that has `count` beats like the metre's."""
     if count == len(metre.beats):
         return metre.signature
     length = sum(islice(cycle(metre.beats), count), Fraction(0))
@@ -69,20 +92,26 @@ def _resized(metre: CountedMetre, count: int) -> Signature:
 
 
 def _likeliest_metre(signature: Signature, given: Sequence[Beat]) -> CountedMetre:
-    """Beats as they are usual for the signature, unless most bars have another number of them."""
+    """Return the signature with its usual beats, unless most bars are marked with another number.
+
+    If no whole bar is marked, the usual beats stay, except that a bar of one beat is counted in its
+    units where there are upbeats.
+    """
     usual = _usual_metre(signature)
     counts = Counter(end - start for start, end in pairwise(downbeats_in(given)))
     if not counts:
         has_upbeats = len(usual.beats) == 1 and 0 < len(downbeats_in(given)) < len(given)
-        return _divided(signature, signature.numerator) if has_upbeats else usual
-    count = max(counts, key=lambda each: (counts[each], each == len(usual.beats)))
+        return _in_equal_beats(signature, signature.numerator) if has_upbeats else usual
+    count = max(counts, key=lambda number: (counts[number], number == len(usual.beats)))
     units = signature.numerator
     divides_evenly = units % count == 0 or (count % units == 0 and count // units in (2, 3, 4))
-    return _divided(signature, count) if count != len(usual.beats) and divides_evenly else usual
+    return (
+        _in_equal_beats(signature, count) if count != len(usual.beats) and divides_evenly else usual
+    )
 
 
 def _counted_metres(given: Sequence[Beat], guess: Signature) -> list[CountedMetre]:
-    """Each bar has a signature for its number of beats, in the unit of the guess."""
+    """Return the metre at each beat, by the number of beats in its bar and the guess's unit."""
     downbeats = downbeats_in(given)
     if len(downbeats) < 2:
         return [_likeliest_metre(guess, given)] * len(given)
@@ -93,25 +122,35 @@ def _counted_metres(given: Sequence[Beat], guess: Signature) -> list[CountedMetr
 
 
 def _metre_with(count: int, guess: Signature) -> CountedMetre:
+    """Return a metre of `count` beats that is as like the guess as it can be."""
     usual = _usual_metre(guess)
     if count == len(usual.beats) or count > _MOST_BEATS:
         return usual
     if count == guess.numerator:
-        return _divided(guess, count)
+        return _in_equal_beats(guess, count)
     is_compound = len(usual.beats) > 1 and set(beats(guess)) == {3}
-    return _divided(Signature((3 * count if is_compound else count,), guess.denominator), count)
+    return _in_equal_beats(
+        Signature((3 * count if is_compound else count,), guess.denominator), count
+    )
 
 
 def _usual_metre(signature: Signature) -> CountedMetre:
     return CountedMetre(
-        signature, tuple(Fraction(n, signature.denominator) for n in beats(signature))
+        signature, tuple(Fraction(units, signature.denominator) for units in beats(signature))
     )
 
 
-def _divided(signature: Signature, count: int) -> CountedMetre:
+def _in_equal_beats(signature: Signature, count: int) -> CountedMetre:
     return CountedMetre(signature, (signature.duration / count,) * count)
 
 
 def downbeats_in(given: Sequence[Beat]) -> list[int]:
     """Return the indices of the downbeats."""
     return [index for index, beat in enumerate(given) if beat.is_downbeat]
+
+
+def opening_position(given: Sequence[Beat], metre: CountedMetre) -> int:
+    """Return which beat of its bar the first beat is, from 0. With no downbeat marked, it is 0."""
+    downbeats = downbeats_in(given)
+    upbeats = downbeats[0] if downbeats else 0
+    return -upbeats % len(metre.beats)

@@ -12,7 +12,9 @@ from rtedit.transcription.keystrokes import Keystroke
 _SHORTEST_STEP, _LONGEST_STEP = 0.025, 0.15
 """The seconds from one note of an ornament to the next."""
 _MOST_OVERLAP = 0.06
+"""The seconds for which a note of an ornament may be held into the next."""
 _MOST_NOTES_BETWEEN = 8
+"""How many notes away the next note of a line is looked for, since other voices come between."""
 _SLOWEST_TRILL, _SLOWEST_MORDENT = 0.11, 0.095
 """The mean seconds from one note to the next."""
 _FEWEST_IN_A_TRILL = 4
@@ -23,9 +25,9 @@ _EVEN = 0.6
 
 
 class Alternation(NamedTuple):
-    """The indices of some notes that go quickly to and fro between two neighbouring keys.
+    """Some notes that go quickly to and fro between two neighbouring keys, given by their indices.
 
-    They stand for the `main` note with a sign. It is heard to begin with the note `attack`.
+    They are written as the note `main` with a `sign`, at the time of the note `attack`.
     """
 
     notes: list[int]
@@ -39,14 +41,23 @@ def ornaments_in(notes: Sequence[Keystroke], onsets: Sequence[Fraction]) -> list
 
     A composer may also write out an alternation. It is taken to be so where its notes fall evenly
     on a value that the piece uses elsewhere.
+
+    >>> played = [(0.0, 72), (0.06, 71), (0.12, 72)]
+    >>> notes = [Keystroke(onset, onset + 0.06, key, 80) for onset, key in played]
+    >>> ornaments_in(notes, [Fraction(0)] * 3)
+    [Alternation(notes=[0, 1, 2], main=0, attack=0, sign='mordent')]
     """
     runs = [run for run in _alternations(notes) if _is_quick(run, notes)]
     in_runs = {onsets[index] for run in runs for index in run[1:-1]}
-    gaps = [(b - a) for a, b in pairwise(sorted(set(onsets))) if not {a, b} & in_runs]
+    gaps = [
+        (later - earlier)
+        for earlier, later in pairwise(sorted(set(onsets)))
+        if not {earlier, later} & in_runs
+    ]
     common = {gap for gap, count in Counter(gaps).items() if count >= _COMMON * len(gaps)}
     found = []
     for run in runs:
-        steps = Counter(onsets[b] - onsets[a] for a, b in pairwise(run))
+        steps = Counter(onsets[later] - onsets[earlier] for earlier, later in pairwise(run))
         ((step, count),) = steps.most_common(1)
         is_even = step > 0 and count >= _EVEN * steps.total()
         if not (is_even and step in common):
@@ -55,7 +66,10 @@ def ornaments_in(notes: Sequence[Keystroke], onsets: Sequence[Fraction]) -> list
 
 
 def _alternations(notes: Sequence[Keystroke]) -> list[list[int]]:
-    """Return each run of notes that goes to and fro between two neighbouring keys."""
+    """Return the indices of each run of three or more notes between two neighbouring keys.
+
+    Where runs share a note, the longer one has it.
+    """
     by_last: dict[int, list[int]] = {}
     for index, before in neighbours_before(notes).items():
         run = by_last.get(before, [before])
@@ -76,7 +90,7 @@ def _alternations(notes: Sequence[Keystroke]) -> list[list[int]]:
 
 
 def _is_quick(run: Sequence[int], notes: Sequence[Keystroke]) -> bool:
-    """Whether an alternation is as fast as an ornament, and if short, no part of a fast passage."""
+    """Return whether a run is as fast as an ornament and, if short, no part of a fast passage."""
     first, last = notes[run[0]], notes[run[-1]]
     pace = (last.onset - first.onset) / (len(run) - 1)
     if len(run) >= _FEWEST_IN_A_TRILL:
@@ -90,6 +104,7 @@ def _is_quick(run: Sequence[int], notes: Sequence[Keystroke]) -> bool:
 
 
 def _as_sign(run: list[int], notes: Sequence[Keystroke], onsets: Sequence[Fraction]) -> Alternation:
+    """Return a run as a trill on its lower note, or as a mordent on its first."""
     first, second, last = run[0], run[1], run[-1]
     goes_up = notes[second].key > notes[first].key
     if len(run) >= _FEWEST_IN_A_TRILL:
@@ -100,7 +115,7 @@ def _as_sign(run: list[int], notes: Sequence[Keystroke], onsets: Sequence[Fracti
 
 
 def neighbours_before(notes: Sequence[Keystroke]) -> dict[int, int]:
-    """Map the index of each note that quickly takes over from a neighbouring key to that one's."""
+    """Map the index of each note that quickly follows a key within a tone to that note's index."""
     found = {}
     for index, note in enumerate(notes):
         for before in reversed(range(max(index - _MOST_NOTES_BETWEEN, 0), index)):

@@ -13,16 +13,27 @@ _QUARTER = Fraction(1, 4)
 
 
 def exact_onsets(onsets: Sequence[Fraction], tick: Fraction) -> list[Fraction]:
-    """Undo the rounding of tuplets that the file's resolution could not hold."""
+    """Undo the rounding of tuplets that the file's resolution could not hold.
+
+    The onsets and the length of a `tick` are in whole notes. The onsets within each quarter move,
+    by a tick at most, to its coarsest even division that keeps them apart. These are septuplets at
+    480 ticks to the quarter:
+
+    >>> tick = Fraction(1, 1920)
+    >>> [str(onset) for onset in exact_onsets([69 * tick, 137 * tick], tick)]
+    ['1/28', '1/14']
+    """
     snapped: dict[Fraction, Fraction] = {}
     for _, run in groupby(sorted(set(onsets)), lambda onset: floor(onset * 4)):
         own = list(run)
         needed = lcm(*((onset * 4).denominator for onset in own))
-        is_usual = needed <= 16 or needed in (24, 32, 48, 64)
-        for parts in () if is_usual else range(1, min(needed, int(_QUARTER / tick / 4), 64)):
+        if needed <= 16 or needed in (24, 32, 48, 64):
+            continue  # The quarter is in a usual number of parts already.
+        # With steps of under four ticks, any onsets would seem to fit.
+        for parts in range(1, min(needed, int(_QUARTER / tick / 4), 64)):
             near = [Fraction(round(onset * 4 * parts), 4 * parts) for onset in own]
             if len(set(near)) == len(own) and all(
-                abs(a - b) <= tick for a, b in zip(near, own, strict=True)
+                abs(moved - onset) <= tick for moved, onset in zip(near, own, strict=True)
             ):
                 snapped |= dict(zip(own, near, strict=True))
                 break
@@ -38,6 +49,7 @@ def with_graces(notes: Sequence[PlayedNote], onsets: Sequence[Fraction]) -> list
 
 
 def _chord(onset: Fraction, notes: Sequence[PlayedNote]) -> Iterator[PlacedNote]:
+    """Yield the main notes at one onset. The first of them bears all the grace notes."""
     last = max(notes, key=lambda note: (note.onset, note.end))
 
     def is_grace(note: PlayedNote) -> bool:

@@ -1,4 +1,7 @@
-"""Tells why notes with one written onset were played apart: as graces, or as a rolled chord."""
+"""Tells why notes with one written onset were played apart: as graces, or as a rolled chord.
+
+The quantiser has already decided which notes share an onset. This only chooses how to write them.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -12,13 +15,22 @@ _LEGATO = 0.05
 """A grace note may overlap a neighbouring key by so many seconds."""
 _STEP, _FIFTH, _OCTAVE = 2, 7, 12
 _SHORTEST_ROLL, _ROLLED_GAP = 0.07, 0.015
+"""The least seconds that a whole roll takes, and that lie between two of its notes."""
 _ONE_WAY = 0.8
 """At least this share of the steps of a roll go in its direction."""
 
 
 def roll_of(chord: Sequence[Keystroke]) -> Literal["up", "down"] | None:
-    """Return the direction in which a chord is rolled, if it is. Its notes are in order of time."""
-    steps = [b.key - a.key for a, b in pairwise(chord) if b.onset - a.onset > _ROLLED_GAP]
+    """Return the direction in which a chord is rolled, or None. Its notes are in order of time.
+
+    >>> roll_of([Keystroke(0.04 * rank, 1, key, 80) for rank, key in enumerate((48, 55, 64, 72))])
+    'up'
+    """
+    steps = [
+        later.key - note.key
+        for note, later in pairwise(chord)
+        if later.onset - note.onset > _ROLLED_GAP
+    ]
     if len(steps) < 2 or chord[-1].onset - chord[0].onset < _SHORTEST_ROLL:
         return None
     is_a_scale = 2 * sum(abs(step) <= _STEP for step in steps) > len(steps)
@@ -31,7 +43,11 @@ def roll_of(chord: Sequence[Keystroke]) -> Literal["up", "down"] | None:
 
 
 def graces_in(chord: Sequence[Keystroke]) -> dict[int, int]:
-    """Map the index of each grace note in a chord to that of the main note which it leads to."""
+    """Map the index of each grace note in a chord to that of the main note which it leads to.
+
+    >>> graces_in([Keystroke(0.0, 0.06, 74, 70), Keystroke(0.06, 0.5, 72, 80)])
+    {0: 1}
+    """
     found: dict[int, int] = {}
     for index in reversed(range(len(chord))):
         note = chord[index]
@@ -50,7 +66,7 @@ def graces_in(chord: Sequence[Keystroke]) -> dict[int, int]:
 
 
 def _is_in_a_chord(note: Keystroke, notes: Sequence[Keystroke]) -> bool:
-    """Whether the same hand struck another key at the same time."""
+    """Return whether the same hand struck another key at the same time."""
     return any(
         abs(other.onset - note.onset) < _APART and 0 < abs(other.key - note.key) <= _OCTAVE
         for other in notes
@@ -58,6 +74,7 @@ def _is_in_a_chord(note: Keystroke, notes: Sequence[Keystroke]) -> bool:
 
 
 def _leads_to(note: Keystroke, later: Keystroke, widest: int) -> bool:
+    """Return whether a note can be a grace of a later one, at most `widest` semitones away."""
     interval, gap = abs(later.key - note.key), later.onset - note.onset
     if interval == 0:
         return True

@@ -1,4 +1,7 @@
-"""Sets the notes of one staff as voices in bars, with only the rests that a reader needs."""
+"""Sets the notes of one staff as voices in bars, with only the rests that a reader needs.
+
+The notes first become *layers*, which are runs that never overlap. Each layer is then one voice.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Container, Iterator, Sequence
@@ -14,36 +17,36 @@ from rtedit.rhythm.note_marks import GAP, Arpeggio
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.tree import Leaf, Rest
 from rtedit.transcription.beat_grid import BeatGrid
-from rtedit.transcription.durations import played_tones
-from rtedit.transcription.exact_lengths import tones
+from rtedit.transcription.durations import with_played_lengths
+from rtedit.transcription.exact_lengths import with_exact_lengths
 from rtedit.transcription.held_notes import HeldNote
 from rtedit.transcription.tied_chords import tied_chords
 from rtedit.transcription.timeline import PerformanceTimeline
 from rtedit.transcription.voices import split_voices
 
 Layer = list[TimedSound]
-"""The tones of one voice, in order and with no overlaps."""
+"""The notes and chords of one voice, in order and with no overlaps."""
 
 
 def played_layers(
     notes: Sequence[HeldNote], grid: BeatGrid, timeline: PerformanceTimeline
 ) -> list[Layer]:
-    """Return one or two voices for the played notes of a staff."""
+    """Return one or two layers for the played notes of a staff, which are in order of onset."""
     upper, lower = split_voices(notes, is_exact=False)
     first, second = (
-        played_tones(own, {note.placed.onset for note in other}, grid, timeline)
+        with_played_lengths(own, {note.onset for note in other}, grid, timeline)
         for own, other in ((upper, lower), (lower, upper))
     )
     return _with_lone_lines_first(_without_lone_rolls(first), _without_lone_rolls(second), grid)
 
 
 def _without_lone_rolls(layer: Layer) -> Layer:
-    """A voice may get a single note of a chord that is rolled, and that takes no sign."""
+    """Take the arpeggio sign off single notes, which a voice may get from a rolled chord."""
     return [
-        tone._replace(marks=tuple(mark for mark in tone.marks if not isinstance(mark, Arpeggio)))
-        if len(tone.sound.pitches) == 1
-        else tone
-        for tone in layer
+        note._replace(marks=tuple(mark for mark in note.marks if not isinstance(mark, Arpeggio)))
+        if len(note.sound.pitches) == 1
+        else note
+        for note in layer
     ]
 
 
@@ -59,19 +62,19 @@ def sequenced_layers(
     releases that are not to be rounded.
     """
 
-    def tones_of(own: Sequence[HeldNote]) -> list[TimedSound]:
-        return tones([note.placed for note in own], exact=True, literal=literal)
+    def with_ends(own: Sequence[HeldNote]) -> list[TimedSound]:
+        return with_exact_lengths([note.placed for note in own], exact=True, literal=literal)
 
-    written = tones_of(notes)
+    written = with_ends(notes)
     if len(fewest := layers(written)) <= 1:
         return fewest or [[]]
     as_written = [
-        note._replace(release=timeline.seconds_at(float(tone.end)))
-        for note, tone in zip(notes, written, strict=True)
+        note._replace(release=timeline.seconds_at(float(timed.end)))
+        for note, timed in zip(notes, written, strict=True)
     ]
     # Each voice has its releases rounded anew, so that they fall on its own divisions of the beat.
     (first, over_first), (second, over_second) = (
-        tied_chords(tones_of(own)) for own in split_voices(as_written, is_exact=True)
+        tied_chords(with_ends(own)) for own in split_voices(as_written, is_exact=True)
     )
     return _with_lone_lines_first(first, second, grid) + layers(over_first + over_second)
 
@@ -80,29 +83,33 @@ def _with_lone_lines_first(first: Layer, second: Layer, grid: BeatGrid) -> list[
     """Move the second voice into the first in each bar where the two never sound together."""
     moved: Layer = []
     kept: Layer = []
-    for _, run in groupby(tracked(second), lambda tone: grid.bar_at(tone.onset)):
+    for _, run in groupby(tracked(second), lambda note: grid.bar_at(note.onset)):
         own = list(run)
-        is_needed = any(_sounding(first, tone.onset, tone.end) for tone in own)
-        (kept if is_needed else moved).extend(own)
-    first = sorted(first + moved, key=lambda tone: tone.onset)
+        is_needed = any(_sounding(first, note.onset, note.end) for note in own)
+        if is_needed:
+            kept += own
+        else:
+            moved += own
+    first = sorted(first + moved, key=lambda note: note.onset)
     return [first, kept] if kept else [first]
 
 
 def _sounding(layer: Layer, start: Fraction, end: Fraction) -> Layer:
-    """Return the tones that sound at any time between `start` and `end`."""
-    first = bisect_right(layer, start, key=lambda tone: tone.end)
-    return layer[first : bisect_left(layer, end, lo=first, key=lambda tone: tone.onset)]
+    """Return the notes of a layer that sound at any time between `start` and `end`."""
+    first = bisect_right(layer, start, key=lambda note: note.end)
+    return layer[first : bisect_left(layer, end, lo=first, key=lambda note: note.onset)]
 
 
 def staff_bars(staff: Sequence[Layer], empty_bars: Sequence[Bar]) -> list[tuple[Bar, ...]]:
-    """Return the bars of each voice of a staff, with no spelling yet."""
+    """Return the bars of each voice of a staff, with each layer's notes not yet spelled."""
     grid = BeatGrid(empty_bars)
     found = []
     for rank, layer in enumerate(staff):
         leaves = list(layer_leaves(layer, grid.beats[-1]))
         if len(staff) > 1:
-            other = staff[0] if rank else staff[1]
-            is_shown = partial(_shows_rest, layer=layer, other=other, is_first=not rank, grid=grid)
+            is_first = rank == 0
+            other = staff[1] if is_first else staff[0]
+            is_shown = partial(_shows_rest, layer=layer, other=other, is_first=is_first, grid=grid)
             leaves = list(_with_rests_hidden(leaves, is_shown, grid))
         found.append(barred(leaves, empty_bars))
     return found
@@ -111,27 +118,28 @@ def staff_bars(staff: Sequence[Layer], empty_bars: Sequence[Bar]) -> list[tuple[
 def _shows_rest(
     start: Fraction, end: Fraction, *, layer: Layer, other: Layer, is_first: bool, grid: BeatGrid
 ) -> bool:
-    """Whether a voice that shares its staff shows a rest, which lies within one beat.
+    """Return whether a voice that shares its staff shows a rest, which lies within one beat.
 
     It does where the rest leads up to a note or completes a tuplet. Otherwise rests only fill the
     staff's silences, in the voice that has notes in that beat, and the first voice if in doubt.
     """
-    beat = grid.beat_around(start)
-    if end < beat[1] or odd_part((end - start).denominator) > 1:
+    beat_start, beat_end = grid.beat_around(start)
+    if end < beat_end or odd_part((end - start).denominator) > 1:
         return True
     beside = _sounding(other, start, end)
-    if sum(min(tone.end, end) - max(tone.onset, start) for tone in beside) == end - start:
+    if sum(min(note.end, end) - max(note.onset, start) for note in beside) == end - start:
         # Chords over a held bass note have the rest before them.
         until = min(beside[-1].end, grid.barlines[grid.bar_at(start) + 1])
-        return is_first and start == beat[0] and bool(_sounding(layer, end, until))
-    has_notes, other_has_notes = (bool(_sounding(each, *beat)) for each in (layer, other))
+        return is_first and start == beat_start and bool(_sounding(layer, end, until))
+    has_notes = bool(_sounding(layer, beat_start, beat_end))
+    other_has_notes = bool(_sounding(other, beat_start, beat_end))
     return is_first if has_notes == other_has_notes else has_notes
 
 
 def _with_rests_hidden(
     leaves: Sequence[Leaf], is_shown: Callable[[Fraction, Fraction], bool], grid: BeatGrid
 ) -> Iterator[Leaf]:
-    """Yield the leaves, with the rests hidden in each beat for which `is_shown` says so."""
+    """Yield the leaves, with each beat's rests hidden unless `is_shown` of their start and end."""
     time = Fraction(0)
     for leaf in tracked(leaves):
         start, time = time, time + leaf.weight

@@ -1,7 +1,9 @@
 """Finds the swing that a sequencer gave to its notes, and takes it out again.
 
-A sequencer swings by delaying the second note of each pair of eighths or sixteenths, always to
-about the same share of the pair. Two thirds and three quarters are plain rhythms, and no swing.
+A *pair* is the time of two eighths or two sixteenths, and a *share* is a place within it, from 0 to
+1. A sequencer swings by delaying the second note of each pair, always to about the same share. Two
+thirds and three quarters are plain rhythms, and no swing. Times are in whole notes. For playing by
+hand, see `played_swing`.
 """
 
 from bisect import bisect_right
@@ -27,10 +29,15 @@ _LOOSENESS = Fraction(1, 32)
 """A groove may move each swung note by this share of its pair."""
 _FEWEST_PAIRS = 3
 _SWUNG_PAIRS_TO_A_TUPLET = 3
+"""It takes so many swung pairs to outweigh each pair that speaks for a tuplet."""
 
 
 class Swing(NamedTuple):
-    """The second note of each `pair`, a length in whole notes, comes after this `share` of it."""
+    """A swing, in which the second note of each `pair`, a length, comes after this `share` of it.
+
+    >>> str(Swing(Fraction(1, 4), Fraction(58, 100)))
+    'eighths at 58%'
+    """
 
     pair: Fraction
     share: Fraction
@@ -39,7 +46,9 @@ class Swing(NamedTuple):
         return f"{PAIRS[self.pair]} at {round(100 * self.share)}%"
 
 
-class Straightened(NamedTuple):
+class StraightenedNotes(NamedTuple):
+    """Notes whose swing has been taken out, with the words for the score and the swings found."""
+
     notes: list[PlayedNote]
     words: list[TimedMark]
     """They say where swing begins and where it ends."""
@@ -48,7 +57,7 @@ class Straightened(NamedTuple):
 
 
 class SwingGrid:
-    """Divides bars into pairs of notes. `tick` is the file's smallest time, in whole notes."""
+    """The division of some bars into pairs. `tick` is the file's smallest time, in whole notes."""
 
     def __init__(self, empty_bars: Sequence[Bar], tick: Fraction) -> None:
         self.tick = tick
@@ -56,19 +65,21 @@ class SwingGrid:
         self._empty_bars = empty_bars
 
     def bar_at(self, time: Fraction) -> int:
+        """Return the index of the bar that holds a time, or of the last bar if it is later."""
         return min(bisect_right(self.barlines, time), len(self._empty_bars)) - 1
 
     def pair_start(self, time: Fraction, pair: Fraction) -> Fraction:
+        """Return the start of the pair that holds a time. A pickup is counted back from its end."""
         index = self.bar_at(time)
         beat = self.barlines[index + 1 if self._empty_bars[index].pickup else index]
         return time - (time - beat) % pair
 
     def has_pairs(self, time: Fraction, pair: Fraction) -> bool:
-        """Whether the bar at a time has such pairs. In 6/8, eighths do not come in pairs."""
+        """Return whether the bar at a time has such pairs. In 6/8, eighths do not come in pairs."""
         return pair * self._empty_bars[self.bar_at(time)].signature.denominator <= 1
 
     def shares(self, notes: Sequence[PlayedNote], pair: Fraction) -> dict[Fraction, set[Fraction]]:
-        """For the start of each pair, the shares of it at which notes begin after that start."""
+        """Map the start of each divided pair to the later shares of it at which notes begin."""
         found: dict[Fraction, set[Fraction]] = defaultdict(set)
         for onset in tracked(sorted({Fraction(note.onset) for note in notes})):
             start = self.pair_start(onset, pair)
@@ -77,12 +88,12 @@ class SwingGrid:
         return found
 
     def is_near(self, share: Fraction, other: Fraction, pair: Fraction) -> bool:
-        """Whether two shares of a pair differ by no more than the rounding to ticks."""
+        """Return whether two shares of a pair differ by no more than the rounding to ticks."""
         return abs(share - other) * pair < self.tick
 
 
 def swings_in(notes: Sequence[PlayedNote], grid: SwingGrid) -> Iterator[Swing]:
-    """The swings that these notes show by themselves, the commonest of each note value first."""
+    """Yield the swings that these notes show by themselves, the commonest of each value first."""
     attacks = {note.onset for note in notes}
     for pair in PAIRS:
         shares = grid.shares(notes, pair)
@@ -98,10 +109,19 @@ def swings_in(notes: Sequence[PlayedNote], grid: SwingGrid) -> Iterator[Swing]:
                 yield Swing(pair, share)
 
 
-def straightened(
+def straighten(
     notes: Sequence[PlayedNote], swings: Iterable[Swing], grid: SwingGrid
-) -> Straightened:
-    """The notes with each swung pair made even. All other notes keep their times."""
+) -> StraightenedNotes:
+    """Make each pair that has one of these swings even. All other notes keep their times.
+
+    >>> from rtedit.rhythm.sound import Sound
+    >>> grid = SwingGrid(parse("(4/4 (1))").voices[0].bars, tick=Fraction(1, 1920))
+    >>> late = Fraction(58, 400)
+    >>> notes = [PlayedNote(0, late, Sound()), PlayedNote(late, Fraction(1, 4), Sound())]
+    >>> even = straighten(notes, [Swing(Fraction(1, 4), Fraction(58, 100))], grid)
+    >>> [str(note.onset) for note in even.notes]
+    ['0', '1/8']
+    """
     result, first_bars = list(notes), {}
     swung_bars: dict[int, Swing] = {}
     for swing in swings:
@@ -113,30 +133,32 @@ def straightened(
         pair: {grid.bar_at(at) for at, own in grid.shares(notes, pair).items() if _HALF in own}
         for pair in {swing.pair for swing in swung_bars.values()}
     }
-    return Straightened(result, list(swing_words(swung_bars, even_bars, grid)), first_bars)
+    return StraightenedNotes(result, list(swing_words(swung_bars, even_bars, grid)), first_bars)
 
 
 def _is_plain(share: Fraction, pair: Fraction, grid: SwingGrid) -> bool:
-    return any(grid.is_near(share, each, pair) for each in _PLAIN_SHARES)
+    """Return whether a share is that of an even pair, a triplet or a dotted rhythm."""
+    return any(grid.is_near(share, plain, pair) for plain in _PLAIN_SHARES)
 
 
 def _is_swung(share: Fraction, swing: Swing, grid: SwingGrid) -> bool:
-    """Whether a note at this share of its pair is the delayed one."""
+    """Return whether a note at this share of its pair is the delayed one."""
     is_near = grid.is_near(share, swing.share, swing.pair) or abs(share - swing.share) <= _LOOSENESS
     return is_near and not _is_plain(share, swing.pair, grid)
 
 
 def _tuplet_of(swing: Swing, grid: SwingGrid) -> int | None:
-    """The division of a pair that has a point just where this swing puts its note."""
+    """Return the tuplet of a pair that has a point just where this swing puts its note, or None."""
     return next((parts for parts in _TUPLETS if _is_on(swing.share, parts, swing.pair, grid)), None)
 
 
 def _is_on(share: Fraction, parts: int, pair: Fraction, grid: SwingGrid) -> bool:
+    """Return whether a share is a point of a pair that is divided into so many parts."""
     return grid.is_near(share, Fraction(round(share * parts), parts), pair)
 
 
 def _swung_pairs(notes: Sequence[PlayedNote], swing: Swing, grid: SwingGrid) -> set[Fraction]:
-    """The starts of the pairs that have this swing, unless the notes are likelier to be tuplets.
+    """Return the starts of the pairs that have this swing, or none if they are likelier tuplets.
 
     Sixty per cent is also the fourth note of a quintuplet. It is read so where the other notes of
     quintuplets are common, or where even pairs stand in the same bars.
@@ -144,30 +166,34 @@ def _swung_pairs(notes: Sequence[PlayedNote], swing: Swing, grid: SwingGrid) -> 
     pair = swing.pair
     shares = grid.shares(notes, pair)
     between = [share for both in _points_between(swing).items() for share in both]
+
+    def is_between(share: Fraction) -> bool:
+        return any(grid.is_near(share, point, pair) for point in between)
+
     swung = set()
     for start, own in tracked(list(shares.items())):
-        others = [each for each in own if not _is_swung(each, swing, grid)]
-        are_between = all(any(grid.is_near(each, at, pair) for at in between) for each in others)
-        if len(others) < len(own) and are_between:
+        others = [share for share in own if not _is_swung(share, swing, grid)]
+        if len(others) < len(own) and all(map(is_between, others)):
             swung.add(start)
-    if parts := _tuplet_of(swing, grid):
-        plainly_swung = {start for start in swung if len(shares[start]) == 1}
-        bars = set(map(grid.bar_at, swung))
-        against = sum(
-            grid.bar_at(start) in bars
-            if own == {_HALF}
-            else all(_is_on(each, parts, pair, grid) for each in own)
-            for start, own in shares.items()
-            if start not in plainly_swung
-        )
-        if len(plainly_swung) < _SWUNG_PAIRS_TO_A_TUPLET * against:
-            return set()
-    return swung
+    parts = _tuplet_of(swing, grid)
+    if parts is None:
+        return swung
+    plainly_swung = {start for start in swung if len(shares[start]) == 1}
+    bars = set(map(grid.bar_at, swung))
+
+    def speaks_for_tuplets(start: Fraction) -> bool:
+        if shares[start] == {_HALF}:
+            return grid.bar_at(start) in bars
+        return all(_is_on(share, parts, pair, grid) for share in shares[start])
+
+    against = sum(map(speaks_for_tuplets, shares.keys() - plainly_swung))
+    return swung if len(plainly_swung) >= _SWUNG_PAIRS_TO_A_TUPLET * against else set()
 
 
 def _straight_note(
     note: PlayedNote, swing: Swing, starts: set[Fraction], grid: SwingGrid
 ) -> PlayedNote:
+    """Return the note at its straight times. If those leave it no length, it keeps its old one."""
     onset = _straight_time(Fraction(note.onset), swing, starts, grid)
     end = _straight_time(Fraction(note.end), swing, starts, grid)
     return note._replace(onset=onset, end=end if end > onset else onset + note.end - note.onset)
@@ -176,6 +202,7 @@ def _straight_note(
 def _straight_time(
     time: Fraction, swing: Swing, starts: set[Fraction], grid: SwingGrid
 ) -> Fraction:
+    """Return where a time lies once the pairs that begin at `starts` are even."""
     pair, late = swing
     start = grid.pair_start(time, pair)
     share = (time - start) / pair
@@ -191,7 +218,7 @@ def _straight_time(
 
 
 def _points_between(swing: Swing) -> dict[Fraction, Fraction]:
-    """The shares halfway between the notes of a pair, and where some sequencers move them to."""
+    """Map the shares halfway between the notes of a pair to where some sequencers move them."""
     return {Fraction(1, 4): swing.share / 2, Fraction(3, 4): (1 + swing.share) / 2}
 
 

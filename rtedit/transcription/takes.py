@@ -1,4 +1,7 @@
-"""Keeps with each bar the times at which its notes were played."""
+"""Keeps with each bar its *take*: the times at which its notes were played.
+
+The Readings tab quantises a take again to offer other ways to write the bar.
+"""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -11,8 +14,8 @@ from rtedit.rhythm.tree import Note
 
 
 def has_take(bar: Bar) -> bool:
-    """Whether the bar was played, and has had no note added or taken away since."""
-    notes = sum(isinstance(each.leaf, Note) for each in leaves(bar))
+    """Return whether the bar was played, and still has as many notes as were played in it."""
+    notes = sum(isinstance(placed.leaf, Note) for placed in leaves(bar))
     return bar.take is not None and 0 < len(bar.take.onsets) == notes
 
 
@@ -22,7 +25,11 @@ def with_takes(
     played: Sequence[float],
     seconds: Sequence[float],
 ) -> tuple[Bar, ...]:
-    """The bars, each with the times when the notes at `places` were `played`, in whole notes."""
+    """Return the bars, each with the take of the notes that it holds, or with None if it has none.
+
+    `places` has the written onset of each note, in order, and `played` when it was played. Both are
+    in whole notes from the first barline. `seconds` has how long each bar lasted.
+    """
     result, start = [], Fraction(0)
     for bar, length in zip(bars, seconds, strict=True):
         own = played[bisect_left(places, start) : bisect_left(places, start + bar.duration)]

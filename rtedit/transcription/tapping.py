@@ -24,35 +24,39 @@ from rtedit.transcription.takes import has_take, with_takes
 from rtedit.transcription.timeline import PerformanceTimeline
 
 _CLOSEST_TAPS = 0.03
-"""In seconds."""
+"""Taps that are fewer seconds apart than this cannot be told apart."""
 
 
 def other_readings(passage: Passage, style: Style) -> Iterator[tuple[Bar, float]]:
     """Yield the bar with its notes at other likely places, each in its best notation.
 
-    With each comes the root mean square of its distances from the performance, in seconds.
+    With each comes the root mean square of its distances from the performance, in seconds. Nothing
+    is yielded for a bar that has no take.
     """
     bar = passage.bar
     if not bar.take or not has_take(bar):
         return
     shares, seconds = sorted(bar.take.onsets), bar.take.seconds
     times = [share * seconds for share in shares]
-    for onsets in likely_rhythms(times, _steady_setting([bar], seconds, style)):
+    for onsets in likely_rhythms(times, _steady_input([bar], seconds, style)):
         places = [onset / bar.duration for onset in onsets]
-        if offer := next(offers(replace(passage, bar=_retimed(bar, places)), style), None):
+        if offer := next(offers(replace(passage, bar=_with_onsets(bar, places)), style), None):
             squares = ((place - share) ** 2 for place, share in zip(places, shares, strict=True))
             yield offer.bar, seconds * fmean(squares) ** 0.5
 
 
-def _steady_setting(bars: Sequence[Bar], seconds: float, style: Style) -> QuantiserInput:
-    """Return the setting of bars that were played in so many seconds, at one tempo."""
+def _steady_input(bars: Sequence[Bar], seconds: float, style: Style) -> QuantiserInput:
+    """Return the quantiser's input for bars that were played in so many seconds, at one tempo."""
     return QuantiserInput(
         bars, PerformanceTimeline((0, float(seconds)), (0, float(duration_of(bars))), {}, ()), style
     )
 
 
-def _retimed(bar: Bar, onsets: Sequence[Fraction]) -> Bar:
-    """Notes move to `onsets`. A rest keeps to the new grid, if there is still room for it."""
+def _with_onsets(bar: Bar, onsets: Sequence[Fraction]) -> Bar:
+    """Return the bar with its notes moved to `onsets`, which are shares of the bar.
+
+    A rest moves on to the next step of the new grid, and is dropped if no room is left for it.
+    """
     grid = lcm(bar.signature.numerator, *(onset.denominator for onset in onsets))
     placed: dict[Fraction, Leaf] = {Fraction(0): Tie(1)}
     coming = [*onsets, Fraction(1)]
@@ -70,15 +74,20 @@ def _retimed(bar: Bar, onsets: Sequence[Fraction]) -> Bar:
 
 
 def tapped(score: Score, selection: Selection, taps: Sequence[float], style: Style) -> Edited:
-    """Fill the selected bars with taps, in seconds. The last tap is the barline after them."""
+    """Fill the selected bars with the rhythm of some taps, which are times in seconds.
+
+    The first tap is on the first barline, and the last is the barline after the selected bars. The
+    notes take the old ones' sounds in order. Raise `RteditError` if the taps are too few or too
+    close.
+    """
     if len(taps) < 2 or taps[-1] <= taps[0]:
         raise RteditError("tap each note, and then once more for the next barline")
     empty_bars = [score.voices[selection.voice].bars[index] for index in selection.bars]
     barlines = barlines_of(empty_bars)
     pace = (taps[-1] - taps[0]) / barlines[-1]
     times = [(tap - taps[0]) / pace for tap in taps[:-1]]
-    setting = _steady_setting(empty_bars, taps[-1] - taps[0], style)
-    places = next(likely_rhythms([tap - taps[0] for tap in taps[:-1]], setting), None)
+    given = _steady_input(empty_bars, taps[-1] - taps[0], style)
+    places = next(likely_rhythms([tap - taps[0] for tap in taps[:-1]], given), None)
     if places is None or any(later - tap < _CLOSEST_TAPS for tap, later in pairwise(taps)):
         raise RteditError("two taps came too close together to tell apart; tap more slowly")
     run: list[Leaf] = [Rest(places[0])] if places[0] else []
@@ -87,6 +96,8 @@ def tapped(score: Score, selection: Selection, taps: Sequence[float], style: Sty
     last = next((leaf.sound for leaf in reversed(old) if isinstance(leaf, Note)), None)
     bars = barred(list(leaves_of(content_in_order(old, run, last))), empty_bars)
     edited = replace_bars(
-        score, selection, with_takes(bars, places, times, [pace * m.duration for m in empty_bars])
+        score,
+        selection,
+        with_takes(bars, places, times, [pace * bar.duration for bar in empty_bars]),
     )
     return edited._replace(score=restyle(edited.score, style, edited.selection).score)

@@ -11,22 +11,33 @@ from rtedit.importing.overlaps import merge_sounds
 from rtedit.rhythm.note_marks import TiedFrom
 
 
-def tied_chords(tones: Sequence[TimedSound]) -> tuple[list[TimedSound], list[TimedSound]]:
+def tied_chords(notes: Sequence[TimedSound]) -> tuple[list[TimedSound], list[TimedSound]]:
     """Return chords that never overlap and sound like these single pitches, and those left over.
 
-    A tone is left over if its key is sounding already, or if it has another label than its chord.
+    A note is left over if its key is sounding already, or if it has another label than its chord.
+    Here an E joins a C that is being held:
+
+    >>> from rtedit.rhythm.sound import Pitch, Sound
+    >>> held = TimedSound(Fraction(0), Fraction(1), Sound((Pitch("C", 4),)))
+    >>> later = TimedSound(Fraction(1, 2), Fraction(1), Sound((Pitch("E", 4),)))
+    >>> chords, left_over = tied_chords([held, later])
+    >>> [[str(pitch) for pitch in chord.sound.pitches] for chord in chords]
+    [['C4'], ['C4', 'E4']]
     """
     starting: dict[Fraction, list[TimedSound]] = {}
-    for tone in tones:
-        starting.setdefault(tone.onset, []).append(tone)
-    times = sorted({*starting, *(tone.end for tone in tones)})
+    for note in notes:
+        starting.setdefault(note.onset, []).append(note)
+    times = sorted({*starting, *(note.end for note in notes)})
     chords: list[TimedSound] = []
     left_over: list[TimedSound] = []
     sounding: list[TimedSound] = []
     for start, end in pairwise(tracked(times)):
-        before, sounding = sounding, [tone for tone in sounding if tone.end > start]
-        for tone in starting.get(start, ()):
-            (sounding if _fits(tone, sounding) else left_over).append(tone)
+        before, sounding = sounding, [note for note in sounding if note.end > start]
+        for note in starting.get(start, ()):
+            if _fits(note, sounding):
+                sounding.append(note)
+            else:
+                left_over.append(note)
         if sounding and sounding == before:
             chords[-1] = chords[-1]._replace(end=end)
         elif sounding:
@@ -34,18 +45,20 @@ def tied_chords(tones: Sequence[TimedSound]) -> tuple[list[TimedSound], list[Tim
     return chords, left_over
 
 
-def _fits(tone: TimedSound, sounding: Sequence[TimedSound]) -> bool:
+def _fits(note: TimedSound, sounding: Sequence[TimedSound]) -> bool:
+    """Return whether a note can join the sounding ones: it has a new pitch, and the same label."""
     return all(
-        tone.height != other.height and tone.sound.label == other.sound.label for other in sounding
+        note.height != other.height and note.sound.label == other.sound.label for other in sounding
     )
 
 
 def _chord(sounding: Sequence[TimedSound], start: Fraction, end: Fraction) -> TimedSound:
-    struck = [tone for tone in sounding if tone.onset == start]
-    sound = merge_sounds([tone.sound for tone in sounding])
+    """Return the sounding notes as one chord, in which those that began earlier are tied over."""
+    struck = [note for note in sounding if note.onset == start]
+    sound = merge_sounds([note.sound for note in sounding])
     if not struck:
         return TimedSound(start, end, sound, marks=(TiedFrom(),))
-    held = {tone.sound.pitches[0] for tone in sounding if tone.onset < start}
+    held = {note.sound.pitches[0] for note in sounding if note.onset < start}
     ties = (TiedFrom(head=head) for head, pitch in enumerate(sound.pitches) if pitch in held)
     new = joined(struck)
     sound = replace(new.sound, pitches=sound.pitches)

@@ -1,4 +1,7 @@
-"""The bars and tempos of a performance, and how its seconds map to the score's time."""
+"""The bars and tempos of a performance, and how its seconds map to the score's time.
+
+A timeline comes from a MIDI file's own tempos, from one steady tempo, or from a list of beats.
+"""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -20,11 +23,21 @@ from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.time_maps import interpolate
 from rtedit.transcription.beat_files import Beat, parse_beats
-from rtedit.transcription.metres import metres_of
+from rtedit.transcription.metres import metres_of, opening_position
 
 
 class PerformanceTimeline(NamedTuple):
-    """Time runs evenly between the anchors, and on past the first and the last."""
+    """When each written time of a performance was played, and which bars and tempos it gets.
+
+    `seconds` and `times` give two or more anchors, by the clock and in whole notes. Time runs
+    evenly between them, and on past the first and the last. `signatures` has the signature from
+    each time on, beginning at 0. `tempos` are only the marks for the score: unlike a score's
+    `Clock`, the anchors follow the rubato from beat to beat, and in floats.
+
+    >>> timeline = PerformanceTimeline([1.0, 1.5, 2.5], [0, 0.25, 0.5], {}, ())
+    >>> timeline.time_at(2.0), timeline.seconds_at(0.75)
+    (0.375, 3.5)
+    """
 
     seconds: Sequence[float]
     times: Sequence[float]
@@ -32,9 +45,11 @@ class PerformanceTimeline(NamedTuple):
     tempos: tuple[Tempo, ...]
 
     def time_at(self, seconds: float) -> float:
+        """Return the time in whole notes that was played at this second."""
         return interpolate(seconds, self.seconds, self.times)
 
     def seconds_at(self, time: float) -> float:
+        """Return the second at which a time in whole notes was played."""
         return interpolate(time, self.times, self.seconds)
 
     def starting_at(self, start: Fraction) -> "PerformanceTimeline":
@@ -43,16 +58,20 @@ class PerformanceTimeline(NamedTuple):
         opening = self.signatures[change]
         later = {time - start: own for time, own in self.signatures.items() if time > start}
         barline = min([(change - start) % opening.duration, *later])
-        tempos = {max(each.onset - start, Fraction(0)): each for each in self.tempos}
+        tempos = {max(tempo.onset - start, Fraction(0)): tempo for tempo in self.tempos}
         return PerformanceTimeline(
             self.seconds,
             [time - float(start) for time in self.times],
             {Fraction(0): opening, barline: opening} | later,
-            tuple(replace(each, onset=onset) for onset, each in tempos.items()),
+            tuple(replace(tempo, onset=onset) for onset, tempo in tempos.items()),
         )
 
     def empty_bars(self, end: Fraction) -> list[Bar]:
-        """Bars up to `end`. A signature that comes in mid-bar cuts that bar short."""
+        """Return silent bars up to the time `end`, at least one.
+
+        A signature that comes in mid-bar cuts that bar short. Raise `RteditError` if more bars are
+        needed than a score may have.
+        """
         changes = sorted(self.signatures)
         bars: list[Bar] = []
         time = Fraction(0)
@@ -72,6 +91,7 @@ class PerformanceTimeline(NamedTuple):
 
 
 def steady(quarters_per_minute: Fraction, signature: Signature) -> PerformanceTimeline:
+    """Return the timeline of playing that keeps one tempo and one signature from second 0 on."""
     tempo = Tempo(quarters_per_minute)
     return PerformanceTimeline(
         (0, float(steady_seconds(1, quarters_per_minute))),
@@ -84,17 +104,19 @@ def steady(quarters_per_minute: Fraction, signature: Signature) -> PerformanceTi
 def from_beats(
     given: Sequence[Beat], signature: Signature, first_note: float
 ) -> PerformanceTimeline:
-    """The first beat is a downbeat unless another is marked. Bars are added for notes before it.
+    """Return the timeline that has an anchor at each beat, and one tempo mark for the whole.
 
-    `signature` holds where the beats state none and their downbeats do not tell against it.
+    The first beat is a downbeat unless another is marked. If the `first_note`, in seconds, comes
+    before the first bar, whole bars are added for it. `signature` holds where the beats state none
+    and their downbeats do not tell against it. Raise `RteditError` for fewer than two beats.
     """
     if len(given) < 2:
         raise RteditError("at least two beats are needed")
     metres = metres_of(given, signature)
     metre = opening = metres[0]
-    upbeats = next((index for index, beat in enumerate(given) if beat.is_downbeat), 0)
-    position = -upbeats % len(metre.beats)
+    position = opening_position(given, metre)
     time = sum(metre.beats[:position], Fraction(0))
+    # This is in beats. A note that is only a tenth of one early belongs to the first beat.
     early = (given[0].seconds - first_note) / (given[1].seconds - given[0].seconds) - 0.1
     lacking = Fraction(early) * metre.beats[0] - time
     time += metre.signature.duration * max(0, ceil(lacking / metre.signature.duration))
@@ -117,5 +139,8 @@ def from_beats(
 
 
 def read_beats(path: Path, warn: Warn = ignore_warnings) -> list[Beat]:
+    """Return the beats in a file, as `parse_beats` reads them. Any message names the file."""
     with error_context(path):
-        return parse_beats(decode(read_bytes(path), warn=lambda remark: warn(f"{path}: {remark}")))
+        return parse_beats(
+            decode(read_bytes(path), warn=lambda message: warn(f"{path}: {message}"))
+        )

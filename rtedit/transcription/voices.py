@@ -2,18 +2,20 @@
 
 A voice that takes a new chord ends its last one. So a second voice is worth its cost only where a
 note is held well into the notes after it. A legato overlap is too short for that, and the pedal
-does not count.
+does not count. `splitting` does the search, and this module prices each way to share a chord.
 
-partitura's `estimate_voices` does not serve here: it sets no limit on the number of voices, and
-finds seven or eight in a played piano piece.
+`importing.layers.layers` does another job: it keeps every length, and opens as many voices as that
+takes. partitura's `estimate_voices` does not serve either: it sets no limit on the number of
+voices, and finds seven or eight in a played piano piece.
 """
 
 from functools import partial
 from math import inf
 from typing import NamedTuple
 
-from rtedit.transcription.held_notes import HeldNote, chords_of
-from rtedit.transcription.splitting import Notes, split
+from rtedit.transcription.held_notes import HeldNote
+from rtedit.transcription.notes import group_by_onset
+from rtedit.transcription.splitting import Notes, split_in_two
 
 _LEGATO_SECONDS, _LEGATO_SHARE = 0.06, 0.35
 """A played note may overlap the next by so many seconds, and by this share of that note."""
@@ -21,6 +23,7 @@ _QUICK_SECONDS = 0.15
 """Holding a note through others counts for less where they are as quick as this."""
 _MOST_NOTES_HELD_THROUGH = 3
 _ROUNDING_SECONDS = 1e-6
+"""An overlap that is no longer than this comes only from the rounding of floats."""
 _RESTING_SECONDS = 0.8
 """A voice that has been silent for so long has to enter anew."""
 _LEAST_POLYPHONY = 0.1
@@ -30,16 +33,23 @@ _LEAST_POLYPHONY = 0.1
 _CUT_SHORT, _WEAK_NOTE_CUT_SHORT = 1.5, 0.6
 """For each note that a chord was held through. Players often just leave a weak note down."""
 _ENTRY = 1.0
+"""A voice enters after it has rested while the other played."""
 _HANDOVER = 0.5
 """A line passes from one voice to the other, or runs into the other's register."""
 _TWO_STEMS, _TWO_WEAK_STEMS = 0.25, 0.6
+"""A chord is shared between the voices: on an eighth, and between two eighths."""
 _BOTH_SOUNDING = 0.05
+"""One voice moves while the other holds a note."""
 _CROSSING = 2.5
+"""The same, where the lower voice is then not below the upper."""
 _LEAP_OF_A_SEMITONE = 0.04
 
 
-class _Voice(NamedTuple):
-    """The last chord of a voice. Its `worth` is the cost of cutting it short by one note."""
+class _VoiceState(NamedTuple):
+    """The last chord of a voice: its outer keys, and the seconds of its attack and last release.
+
+    Its `worth` is the cost of cutting it short by one note.
+    """
 
     lowest: float = 0
     highest: float = 0
@@ -48,7 +58,7 @@ class _Voice(NamedTuple):
     worth: float = 0
 
 
-_Voices = tuple[_Voice, _Voice]
+_Voices = tuple[_VoiceState, _VoiceState]
 
 
 def split_voices(notes: Notes, *, is_exact: bool) -> tuple[list[HeldNote], list[HeldNote]]:
@@ -56,12 +66,12 @@ def split_voices(notes: Notes, *, is_exact: bool) -> tuple[list[HeldNote], list[
 
     If the releases are exact, then no overlap passes for legato.
     """
-    return split(notes, (_Voice(), _Voice()), partial(_step, is_exact=is_exact))
+    return split_in_two(notes, (_VoiceState(), _VoiceState()), partial(_step, is_exact=is_exact))
 
 
 def is_polyphonic(notes: Notes) -> bool:
-    """Whether more than a few notes are in chords or are held through others, unlike one line's."""
-    chords = chords_of(notes)
+    """Return whether more than a few notes are in chords or are held through others."""
+    chords = group_by_onset(notes)
     count = len(notes) - len(chords)
     for chord, second, third in zip(chords, chords[1:], chords[2:], strict=False):
         if _held_through(chord[0].release, second[0].start, third[0].start, is_exact=False) > 0.5:
@@ -72,14 +82,15 @@ def is_polyphonic(notes: Notes) -> bool:
 def _step(
     voices: _Voices, below: Notes, above: Notes, next_start: float, is_exact: bool
 ) -> tuple[float, _Voices]:
-    lower, upper = voices
+    """Return the cost of giving `below` and `above` to the two voices, and their new state."""
+    lower, upper = lower_before, upper_before = voices
     now = (below or above)[0].start
     cost = 0.0
     if below:
-        own_cost, lower = _continue(lower, voices[1], below, next_start, is_exact)
+        own_cost, lower = _continue(lower, upper_before, below, next_start, is_exact)
         cost += own_cost
     if above:
-        own_cost, upper = _continue(upper, voices[0], above, next_start, is_exact)
+        own_cost, upper = _continue(upper, lower_before, above, next_start, is_exact)
         cost += own_cost
     if below and above:
         cost += _TWO_WEAK_STEMS if _is_weak(below) else _TWO_STEMS
@@ -95,8 +106,8 @@ def _step(
 
 
 def _continue(
-    voice: _Voice, other: _Voice, chord: Notes, next_start: float, is_exact: bool
-) -> tuple[float, _Voice]:
+    voice: _VoiceState, other: _VoiceState, chord: Notes, next_start: float, is_exact: bool
+) -> tuple[float, _VoiceState]:
     """Return the cost of a chord in a voice, and the voice afterwards."""
     now, lowest, highest = chord[0].start, chord[0].key, chord[-1].key
     first_release = min(note.release for note in chord)
@@ -111,16 +122,19 @@ def _continue(
     if other.release > voice.release:
         absence = max(min(other.release, now) - voice.release, 0)
         cost += _ENTRY * min(absence / _RESTING_SECONDS, 1)
-    return cost, _Voice(lowest, highest, now, last_release, worth)
+    return cost, _VoiceState(lowest, highest, now, last_release, worth)
 
 
 def _is_weak(chord: Notes) -> bool:
-    """Whether a chord begins between two eighths."""
-    return chord[0].placed.onset.denominator > 8
+    """Return whether a chord begins between two eighths."""
+    return chord[0].onset.denominator > 8
 
 
 def _held_through(release: float, start: float, next_start: float, is_exact: bool) -> float:
-    """Return about how many notes a key is held through, from one that has this `start` on."""
+    """Return about how many notes a key is held through, if it comes up at `release`.
+
+    The first of them lasts from `start` to `next_start`. All three times are in seconds.
+    """
     overlap = release - start
     if overlap <= _ROUNDING_SECONDS:
         return 0

@@ -5,7 +5,7 @@ import pytest
 from rtedit import Clef, Score
 from rtedit import marks as m
 from rtedit.audio.arrangement import Arrangement
-from rtedit.audio.interpretation import interpreted
+from rtedit.audio.interpretation import interpret_marks
 from rtedit.audio.playback_options import RATE, PlaybackOptions
 from rtedit.rhythm.fermatas import clock_with_fermatas
 from rtedit.rhythm.repeats import played_spans
@@ -15,7 +15,7 @@ START, STOP = m.Repeat("start"), m.Repeat("stop")
 
 
 def played(*note_marks, tree="(2/4 (1 1))", pitches="C4 E4", bars=()):
-    (own,) = interpreted(Score((marked(voice(tree, pitches, key=-1), *note_marks, bars=bars),)))
+    (own,) = interpret_marks(Score((marked(voice(tree, pitches, key=-1), *note_marks, bars=bars),)))
     return [(str(s.onset), str(s.end), *map(str, s.sound.pitches)) for s in own]
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from rtedit import Score, Tempo, events
 from rtedit import marks as m
-from rtedit.audio.interpretation import interpreted
+from rtedit.audio.interpretation import interpret_marks
 from rtedit.audio.playback_options import RATE, PlaybackOptions
 from rtedit.audio.schedule import Schedule
 from rtedit.formats.midi.sequence import MessageSequence
@@ -119,7 +119,7 @@ def test_a_voice_in_another_tempo_has_its_own_dynamics_and_pedal():
     marks = [m.Dynamic("p", onset=half), m.Pedal("start", onset=half), m.Pedal("stop", onset=F(1))]
     fast = marked(voice(FOUR, "G4", part=piano, tempos=TWICE_AS_FAST), bars=[marks])
     music = Score((voice(FOUR, part=piano), fast))
-    velocities = [[stroke.velocity for stroke in own] for own in interpreted(music)]
+    velocities = [[note.velocity for note in own] for own in interpret_marks(music)]
     assert velocities == [[80, 80, 80, 80], [80, 80, 49, 49]]
     messages = MessageSequence(music, PlaybackOptions(), [].append).messages()
     assert sorted({at for at, message in messages if message.is_cc(64)}) == [1, 2]

@@ -19,7 +19,7 @@ from rtedit.transcription import beat_finding
 from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.beat_finding.barlines import downbeat_cues
 from rtedit.transcription.beat_finding.candidates import candidates_for
-from rtedit.transcription.beat_finding.chords import chords_of
+from rtedit.transcription.beat_finding.chords import describe_chords
 from rtedit.transcription.beat_finding.finding import all_pulses, beats_of
 from rtedit.transcription.beat_finding.tracking import Lattice, TrackingWeights
 from rtedit.transcription.keystrokes import struck_together
@@ -63,7 +63,9 @@ def write(**tables):
     for title, weights in tables.items():
         rows = [f'    "{name}": {weight:.2f},' for name, weight in weights.items()]
         lines += ["", f"{title} = {{", *rows, "}"]
-    Path(beat_finding.__file__).with_name("weights.py").write_text("\n".join(lines) + "\n")
+    Path(beat_finding.__file__).with_name("weights.py").write_text(
+        "\n".join(lines) + "\n", encoding="utf-8", newline="\n"
+    )
 
 
 def varied(whole):
@@ -201,7 +203,7 @@ def tracking_case(example, chance):
     """Return the lattice, what a beat gains in each of its cells, and the number of beats."""
     times = np.array([beat.seconds for beat in example.marked])
     period = np.median(np.diff(times)) * chance.uniform(0.88, 1.13)
-    lattice = Lattice(chords_of(example.notes), period)
+    lattice = Lattice(describe_chords(example.notes), period)
     errors = np.abs(lattice.seconds[:, None] - times).min(axis=1)
     return lattice, np.where(errors <= TOLERANCE, _RIGHT_BEAT, _WRONG_BEAT), len(times)
 
@@ -237,7 +239,7 @@ def fit_downbeats(examples):
     """In each marked bar, the first beat ought to be chosen."""
     choices = []
     for notes, marked, _ in examples:
-        chords, times = chords_of(notes), np.array([beat.seconds for beat in marked])
+        chords, times = describe_chords(notes), np.array([beat.seconds for beat in marked])
         errors = np.abs(times[:, None] - chords.seconds)
         chord_at = np.where(errors.min(axis=1) <= TOLERANCE, errors.argmin(axis=1), -1)
         cues = downbeat_cues(chords, times, chord_at)
@@ -251,7 +253,7 @@ def fit_downbeats(examples):
 
 def ranking_choice(example, tracking, downbeats):
     """The candidates for an example. The more accurate one is, the more it ought to be chosen."""
-    chords = chords_of(example.notes)
+    chords = describe_chords(example.notes)
     pulses = all_pulses(chords, tracking)
     found = list(candidates_for(chords, pulses, downbeats, None))
     results = [

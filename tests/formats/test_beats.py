@@ -109,7 +109,7 @@ def test_a_beat_before_the_file_begins_counts(read, minus):
 
 
 @pytest.mark.parametrize(
-    ("content", "fault"),
+    ("content", "message"),
     [
         (rows("{ms}"), "line 2: .*milliseconds"),
         (rows("{ms}", "sample\n"), "line 2: the times are in samples"),
@@ -120,8 +120,8 @@ def test_a_beat_before_the_file_begins_counts(read, minus):
         ("~0.25\n0.75\n1.5", "line 1: .*'~0.25'"),
     ],
 )
-def test_times_that_cannot_be_this_performances_seconds_are_refused(read, content, fault):
-    with pytest.raises(RteditError, match=fault):
+def test_times_that_cannot_be_this_performances_seconds_are_refused(read, content, message):
+    with pytest.raises(RteditError, match=message):
         read(content)
 
 

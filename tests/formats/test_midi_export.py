@@ -125,7 +125,7 @@ def test_voices_share_their_bent_channels_before_any_pitch_is_rounded(tmp_path):
     voices = [voice_of(*map(detuned, (0, 7, 33, 61, 90)))] * 6
     path = saved(Score(tuple(voices)), tmp_path / "a.mid", warnings := [])
     assert sorted(sounded_cents(path)) == pytest.approx(sorted([0, 7, 33, 61, 90] * 6), abs=0.02)
-    assert not any("microtones" in remark for remark in warnings)
+    assert not any("microtones" in warning for warning in warnings)
 
 
 @pytest.mark.parametrize(("programs", "most"), [(1, 4), (3, 10), (9, 25)])

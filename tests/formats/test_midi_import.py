@@ -71,7 +71,9 @@ def test_ordinary_files_have_the_attacks_that_mido_finds(path):
 @given(strategies.rhythms(2, most=2))
 def test_our_own_exact_export_comes_back_exactly(tmp_path, music):
     path = saved(music, tmp_path / "a.mid", warnings := [])
-    assert heard(opened(path)) == heard(music) or any("resolution" in remark for remark in warnings)
+    assert heard(opened(path)) == heard(music) or any(
+        "resolution" in warning for warning in warnings
+    )
 
 
 def test_short_held_sextuplets_have_no_tiny_rests(read):
@@ -210,11 +212,11 @@ def test_beat_files_as_people_write_them(content):
 
 
 @pytest.mark.parametrize(
-    ("content", "fault"),
+    ("content", "message"),
     [("1\n0.5\n", "line 2.*later"), ("1\nsoon\n", "line 2.*'soon'"), ("1\n", "two lines")],
 )
-def test_a_faulty_beat_file(content, fault):
-    with pytest.raises(RteditError, match=fault):
+def test_an_invalid_beats_file(content, message):
+    with pytest.raises(RteditError, match=message):
         parse_beats(content)
 
 

@@ -210,7 +210,7 @@ def test_swing_is_written_straight_and_marked(read, percent, name, value, ticks)
     ]
     ((time, said),) = words(music)
     assert (time, said.startswith(f"Swing {name}")) == ("0", True)
-    assert [f"bar 1: swing of {name}" in remark for remark in warnings] == [True]
+    assert [f"bar 1: swing of {name}" in warning for warning in warnings] == [True]
 
 
 @pytest.mark.parametrize(

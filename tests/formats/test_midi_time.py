@@ -163,7 +163,7 @@ def test_every_kind_of_bar_keeps_its_barlines():
     stated = [f"{m.numerator}/{m.denominator}" for m in track if m.type == "time_signature"]
     assert stated == ["7/8", "5/8", "10/16", "10/16", "151/8", "4/4"]
     assert barlines_of(read(data).voices[0].bars) == barlines_of(bars)
-    assert [remark.split(";")[0] for remark in warnings] == [
+    assert [warning.split(";")[0] for warning in warnings] == [
         "bar 1: MIDI has no signature 2/4+3/8",
         "bar 2: MIDI has no signature 2.5/4",
         "bar 3, bar 4: MIDI has no signature 2/4+1/12",

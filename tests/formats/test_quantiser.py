@@ -1,4 +1,4 @@
-"""Synthetic playing, with the faults of timing that real players have."""
+"""Synthetic playing, with the errors of timing that real players have."""
 
 import random
 from collections import Counter
@@ -162,7 +162,7 @@ def test_a_trill_becomes_its_sign_over_the_other_hand(play, keys):
     music = play(others + trill, warnings=(warnings := []))
     assert attacks(music) == written([*others, (2, 2, 72)])
     assert signs(music) == [Ornament("trill-mark")]
-    assert any("bar 1: the notes of a trill" in remark for remark in warnings)
+    assert any("bar 1: the notes of a trill" in warning for warning in warnings)
 
 
 @pytest.mark.parametrize(("other", "name"), [(71, "mordent"), (74, "inverted-mordent")])

@@ -23,10 +23,11 @@ from rtedit.transcription.metres import even_metre
 from rtedit.transcription.timeline import PerformanceTimeline, from_beats, steady
 
 _FEWEST_SEQUENCED_NOTES = 3
+"""A stream with fewer notes than this may lie on a grid by chance."""
 _FEWEST_CHORDS = 5
 """Fewer chords than this fit many tempos, and the file's own is as good as any."""
 _CHORDS_THAT_SHOW_A_CLICK = 40
-"""With so many, a click that the file does not vouch for has to show in the playing."""
+"""With so many chords, a file in 4/4 at 120 keeps its tempo only if the playing shows the click."""
 _DOUBT_OF_USUAL_CLICK, _DOUBT_OF_CHOSEN_CLICK = -2.5, -5.0
 """The file's tempo is given up if the evidence for it, which is a logarithm, is below this.
 
@@ -37,7 +38,9 @@ A file that states anything but 4/4 at 120 was more likely recorded with its cli
 def with_found_beats(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> MidiOptions:
     """Return the options, with the beats filled in if they are to be found from the notes.
 
-    They are if the options ask for it, or if they leave the tempo open and the playing is free.
+    They are if the options ask for it, or if they leave the tempo open and the playing is free. A
+    warning then lists the results. Raise `RteditError` if the wanted result does not exist, or if
+    the options give a tempo or beats as well.
     """
     if options.find_beats is None:
         is_settled = options.is_retimed or options.keep_tempo or options.simplicity == 0
@@ -63,8 +66,7 @@ def with_found_beats(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> M
 
 
 def is_played_freely(midi: MidiFileNotes) -> bool:
-    """Whether no stream is sequenced, and the notes do not follow the file's click either."""
-    # A stray note or two on a channel of their own may lie on a grid by chance.
+    """Return whether no stream is sequenced, and the notes do not follow the file's click."""
     streams = [own for own in midi.streams if len(own.notes) >= _FEWEST_SEQUENCED_NOTES]
     if is_sequenced(midi) or any(is_sequenced(replace(midi, streams=[own])) for own in streams):
         return False
@@ -101,7 +103,10 @@ def keystrokes_of(midi: MidiFileNotes) -> list[Keystroke]:
 
 
 def timeline_for(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> PerformanceTimeline:
-    """The bars and tempos that the options ask for, or else those of the file."""
+    """Return the bars and tempos that the options ask for, or else those of the file.
+
+    Raise `RteditError` if given beats lie wholly outside the performance.
+    """
     own = midi.timeline
     signature = options.signature or own.signatures[Fraction(0)]
     if options.beats:
@@ -134,11 +139,15 @@ def beats_in_use(midi: MidiFileNotes, options: MidiOptions) -> list[Beat]:
 
 
 def _given_beats(options: MidiOptions) -> list[Beat]:
+    """Return the options' beats, with the options' signature, if any, in place of their own."""
     return [beat._replace(signature=options.signature or beat.signature) for beat in options.beats]
 
 
 def _check_beats(beats: Sequence[Beat], first_note: float, last_note: float, warn: Warn) -> None:
-    """Beats in the wrong unit, or those of another recording, do not run along with the notes."""
+    """Refuse beats that miss the notes altogether, and warn of those that cover only a part.
+
+    Such beats are in the wrong unit, or belong to another recording. The notes' times are seconds.
+    """
     start, end = beats[0].seconds, beats[-1].seconds
     pace = (end - start) / max(len(beats) - 1, 1)
     spans = (

@@ -6,28 +6,33 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.formats.midi.conventions import FULL_BEND, USUAL_BEND_RANGE
+from rtedit.formats.midi.conventions import FULL_BEND, RESET_CONTROLLERS, USUAL_BEND_RANGE
 from rtedit.formats.midi.messages import Message, MessageKind
 from rtedit.formats.midi.pairing import MidiNote
 
-_DATA_ENTRY, _FINE_DATA_ENTRY, _RESET = 6, 38, 121
+_DATA_ENTRY, _FINE_DATA_ENTRY = 6, 38
+"""The controllers that set the value of the chosen parameter."""
 _REGISTERED_PARAMETER, _OTHER_PARAMETER = (101, 100), (99, 98)
+"""The controllers that choose a parameter. The registered parameter (0, 0) is the bend's range."""
 _STEADY_SHARE = Fraction(3, 4)
 """A bend tunes a note if it stays for this share of the note."""
 _MOST_DELAY = Fraction(1, 32)
 """A bend may come this share of a quarter note after the attack that it is meant for."""
 _STEPS_OF_A_SLIDE = 3
+"""So many changes of bend since the last attack make a slide."""
 _NEAR_A_SEMITONE = 5
-"""In cents."""
+"""A slide that ends within so many cents of a semitone is taken to end on it."""
 
 
 class Bend(NamedTuple):
+    """A change of a channel's pitch bend: from this tick on, its notes are off by so many cents."""
+
     tick: int
     cents: int
 
 
 def bends_in(messages: Iterable[Message]) -> list[Bend]:
-    """Each change of one channel's bend, from its messages in the order of time."""
+    """Return each change of one channel's bend, from its controllers and bends in order of time."""
     semitones, cents, wheel = USUAL_BEND_RANGE, 0, 0
     parameter: dict[int, int] = {}
     bends = [Bend(0, 0)]
@@ -39,7 +44,7 @@ def bends_in(messages: Iterable[Message]) -> list[Bend]:
             parameter[data[0]] = data[1]
         elif data[0] in _OTHER_PARAMETER:
             parameter = {}
-        elif data[0] == _RESET:
+        elif data[0] == RESET_CONTROLLERS:
             parameter, wheel = {}, 0
         elif data[0] == _DATA_ENTRY and sets_range:
             semitones, cents = data[1], 0
@@ -53,8 +58,17 @@ def bends_in(messages: Iterable[Message]) -> list[Bend]:
     return bends
 
 
-def tuned(notes: list[MidiNote], bends: list[Bend], ticks: Fraction) -> tuple[list[MidiNote], bool]:
-    """The notes with their steady bends in their keys, and whether any other bend was left out."""
+def apply_bends(
+    notes: list[MidiNote], bends: list[Bend], ticks: Fraction
+) -> tuple[list[MidiNote], bool]:
+    """Return the notes with their steady bends added to their keys, and whether any bend was lost.
+
+    `ticks` is the number in a quarter note. Vibrato and slides are the bends that are lost.
+
+    >>> notes, is_lost = apply_bends([MidiNote(0, 480, 60, 80)], [Bend(0, 50)], Fraction(480))
+    >>> float(notes[0].key), is_lost
+    (60.5, False)
+    """
     if not any(bend.cents for bend in bends):
         return notes, False
     onsets, changes = [note.onset for note in notes], [bend.tick for bend in bends]
@@ -79,7 +93,10 @@ def tuned(notes: list[MidiNote], bends: list[Bend], ticks: Fraction) -> tuple[li
 
 
 def _ends_a_slide(index: int, changes: list[int], onsets: list[int]) -> bool:
-    """Whether a change is the last of several since an attack, and comes with no new attack."""
+    """Return whether a change is the last of several since an attack, and has no attack of its own.
+
+    `changes` and `onsets` are the ticks of the bends and of the notes.
+    """
     tick = changes[index]
     earlier = bisect_left(onsets, tick)
     if earlier < len(onsets) and onsets[earlier] == tick:

@@ -1,4 +1,8 @@
-"""Shares out MIDI's channels. Each has one sound and one pitch bend for all its notes."""
+"""Shares out MIDI's channels among the voices of a score.
+
+A channel has one sound and one pitch bend for all its notes. So every instrument and every
+microtone needs a channel, and there may be too few.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
@@ -15,8 +19,11 @@ _FINEST_ROUNDING = 100
 """Bends that are too many are rounded to some equal division of the semitone, up to this one."""
 
 
-class Need(NamedTuple):
-    """A voice needs a channel for each of its microtones, and one for its plain pitches."""
+class ChannelNeed(NamedTuple):
+    """The need of a voice for one channel: for its plain pitches, or for one of its microtones.
+
+    `voice` and `part` are indices, and `program` is the part's General MIDI sound, if it has one.
+    """
 
     voice: int
     part: int
@@ -26,34 +33,42 @@ class Need(NamedTuple):
 
 
 class Channel(NamedTuple):
+    """A MIDI channel, numbered from 0, with the bend that it keeps throughout."""
+
     number: int
     bend: Fraction
     """In semitones: at most a quarter-tone up, and less than that down."""
 
     def key_for(self, pitch: Fraction) -> int:
-        """The key that sounds nearest to this pitch on the channel."""
+        """Return the key that sounds nearest to this pitch, a fractional key, on the channel."""
         return min(max(round(pitch - self.bend), 0), 127)
 
 
-_OWNERS: tuple[Callable[[Need], Hashable], ...] = (
+_OWNERS: tuple[Callable[[ChannelNeed], Hashable], ...] = (
     lambda need: need.voice,
     lambda need: need.part,
     lambda need: need.program,
 )
+"""Who may have channels of their own, from the best arrangement to the most sparing."""
 
 
-def share_channels(needs: Sequence[Need], warn: Warn) -> dict[Need, Channel]:
-    """Channels for each voice if there are enough, or else for each part, or for each sound.
+def share_channels(needs: Sequence[ChannelNeed], warn: Warn) -> dict[ChannelNeed, Channel]:
+    """Return a channel for each need, and warn if sounds or pitches had to suffer.
 
+    Each voice has its own channels if there are enough, or else each part, or else each sound.
     Where even that takes too many, the bends are rounded as little as will do.
+
+    >>> needs = [ChannelNeed(0, 0, None, Fraction(0)), ChannelNeed(0, 0, None, Fraction(3, 4))]
+    >>> [(number, str(bend)) for number, bend in share_channels(needs, print).values()]
+    [(0, '0'), (1, '-1/4')]
     """
     exact = {need: _bend(need.microtone) for need in needs}
     for owner in _OWNERS[:-1]:
-        if channels := _shared(exact, owner):
+        if channels := _assign_channels(exact, owner):
             return channels
     if len({need.part for need in needs}) > len({need.program for need in needs}):
         warn(f"MIDI has {len(_CHANNELS)} channels for pitches, so some voices share one")
-    channels = _shared(exact, _OWNERS[-1]) or _with_bends_rounded(needs)
+    channels = _assign_channels(exact, _OWNERS[-1]) or _with_bends_rounded(needs)
     if needs and not channels:
         warn("MIDI has too few channels for all the instruments, so some have another's sound")
         channels = _with_sounds_mixed(needs)
@@ -66,17 +81,20 @@ def share_channels(needs: Sequence[Need], warn: Warn) -> dict[Need, Channel]:
 
 
 def _bend(microtone: Fraction) -> Fraction:
-    """The bend from the nearest key, so that a program that ignores bends is least wrong."""
+    """Return the bend from the nearest key, so that a program that ignores bends is least wrong."""
     return microtone - ceil(microtone - _QUARTER_TONE)
 
 
-def _rounded(needs: Sequence[Need], parts: int) -> dict[Need, Fraction]:
+def _rounded_bends(needs: Sequence[ChannelNeed], parts: int) -> dict[ChannelNeed, Fraction]:
+    """Return each need's bend, rounded to a division of the semitone into so many parts."""
     checkpoint()
     return {need: _bend(Fraction(round(need.microtone * parts), parts)) for need in needs}
 
 
-def _shared(bends: dict[Need, Fraction], owner: Callable[[Need], Hashable]) -> dict[Need, Channel]:
-    """A channel for each bend of each owner, or none at all if there are too few."""
+def _assign_channels(
+    bends: dict[ChannelNeed, Fraction], owner: Callable[[ChannelNeed], Hashable]
+) -> dict[ChannelNeed, Channel]:
+    """Give each bend of each owner a channel. The result is empty if there are too few."""
     wanted = dict.fromkeys((owner(need), bend) for need, bend in bends.items())
     if len(wanted) > len(_CHANNELS):
         return {}
@@ -84,15 +102,21 @@ def _shared(bends: dict[Need, Fraction], owner: Callable[[Need], Hashable]) -> d
     return {need: Channel(numbers[owner(need), bend], bend) for need, bend in bends.items()}
 
 
-def _with_bends_rounded(needs: Sequence[Need]) -> dict[Need, Channel]:
-    """The most exact sharing that keeps every sound, and at least the quarter-tones."""
-    tried = (_shared(_rounded(needs, n), _OWNERS[-1]) for n in range(2, _FINEST_ROUNDING + 1))
+def _with_bends_rounded(needs: Sequence[ChannelNeed]) -> dict[ChannelNeed, Channel]:
+    """Return the most exact sharing that keeps every sound and the quarter-tones, if any does."""
+    tried = (
+        _assign_channels(_rounded_bends(needs, parts), _OWNERS[-1])
+        for parts in range(2, _FINEST_ROUNDING + 1)
+    )
     return min(filter(None, tried), key=_largest_error, default={})
 
 
-def _with_sounds_mixed(needs: Sequence[Need]) -> dict[Need, Channel]:
-    """Sounds may be mixed up, but a bent channel must not put another voice out of tune."""
-    bends = _rounded(needs, 2)
+def _with_sounds_mixed(needs: Sequence[ChannelNeed]) -> dict[ChannelNeed, Channel]:
+    """Share the channels even among different sounds, as a last resort.
+
+    All quarter-tones go to the last channel, so that no bend puts another voice out of tune.
+    """
+    bends = _rounded_bends(needs, 2)
     plain = _CHANNELS[:-1] if any(bends.values()) else _CHANNELS
     programs = list(dict.fromkeys(need.program for need, bend in bends.items() if not bend))
     return {
@@ -103,6 +127,7 @@ def _with_sounds_mixed(needs: Sequence[Need]) -> dict[Need, Channel]:
     }
 
 
-def _largest_error(channels: dict[Need, Channel]) -> Fraction:
+def _largest_error(channels: dict[ChannelNeed, Channel]) -> Fraction:
+    """Return by how many semitones the worst pitch is out of tune."""
     errors = (abs(_bend(need.microtone - own.bend)) for need, own in channels.items())
     return max(errors, default=Fraction(0))

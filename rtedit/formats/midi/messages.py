@@ -1,7 +1,7 @@
-"""The bytes of a MIDI file, to its header and the messages of each track.
+"""Decodes the bytes of a MIDI file into its header and the messages of each track.
 
-mido refuses unknown chunks and running status after a system message, which real files have,
-and cannot say where a file is damaged.
+This is not left to mido, which refuses unknown chunks and running status after a system message,
+though real files have both, and cannot say where a file is damaged.
 """
 
 from collections.abc import Iterator
@@ -35,12 +35,18 @@ class MessageKind(IntEnum):
 
 _META = 0xFF
 _DATA_BYTES = {0x8: 2, 0x9: 2, 0xA: 2, 0xB: 2, 0xC: 1, 0xD: 1, 0xE: 2}
+"""How many bytes follow the status byte, for each kind of channel message."""
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 _DROP_FRAME_RATE = Fraction(30000, 1001)
+"""The true frames in a second, where a header says 29."""
 
 
 class Message(NamedTuple):
-    """A meta message has no channel."""
+    """One message of a track, at a `tick` that is counted from the track's start.
+
+    `kind` is a `MessageKind`, or the number of a kind that rtedit does not read. `data` has the
+    bytes after the status, or a meta message's content. `channel` is None for a meta message.
+    """
 
     tick: int
     kind: int
@@ -52,8 +58,11 @@ Track = list[Message]
 """Its last message is always the end of the track."""
 
 
-class Contents(NamedTuple):
-    """A file counts `ticks` to a quarter note, or to a second if it `is_clock_time`."""
+class MidiContents(NamedTuple):
+    """A decoded file, of `file_type` 0, 1 or 2.
+
+    It counts so many `ticks` to a quarter note, or to a second if it `is_clock_time`.
+    """
 
     file_type: int
     ticks: Fraction
@@ -61,14 +70,15 @@ class Contents(NamedTuple):
     tracks: list[Track]
 
 
-def read_contents(data: bytes) -> Contents:
+def read_contents(data: bytes) -> MidiContents:
+    """Decode a MIDI file, which may be wrapped in RIFF. Raise `RteditError` if it is damaged."""
     if data.startswith(b"RIFF") and (start := data.find(b"MThd", 0, 256)) > 0:
         data = data[start:]
     if not data.startswith(b"MThd"):
         raise RteditError(
             "this is not a MIDI file: it does not begin with MThd" if data else "the file is empty"
         )
-    header = _Bytes(data, 4, len(data))
+    header = _ByteReader(data, 4, len(data))
     size, file_type, expected, division = (header.number(count) for count in (4, 2, 2, 2))
     is_clock_time = bool(division & 0x8000)
     ticks = _ticks_in_a_second(division) if is_clock_time else Fraction(division)
@@ -78,26 +88,31 @@ def read_contents(data: bytes) -> Contents:
     tracks: list[Track] = []
     while len(tracks) < expected:
         checkpoint()
-        chunk = _Bytes(data, position, len(data))
+        chunk = _ByteReader(data, position, len(data))
         name, length = chunk.take(4), chunk.number(4)
         position = chunk.position + length
         if name == b"MTrk":
-            tracks.append(list(_messages(_Bytes(data, chunk.position, position))))
-    return Contents(file_type, ticks, is_clock_time, tracks)
+            tracks.append(list(_messages(_ByteReader(data, chunk.position, position))))
+    return MidiContents(file_type, ticks, is_clock_time, tracks)
 
 
 def _ticks_in_a_second(division: int) -> Fraction:
+    """Decode an SMPTE division: the negated frames in a second, and then the ticks in a frame."""
     frames, ticks_in_a_frame = 256 - (division >> 8), division & 255
     return (_DROP_FRAME_RATE if frames == 29 else Fraction(frames)) * ticks_in_a_frame
 
 
-def _messages(track: "_Bytes") -> Iterator[Message]:
+def _messages(track: "_ByteReader") -> Iterator[Message]:
+    """Yield a track's messages, without the system messages and with an end of track last.
+
+    A note-on with no velocity is yielded as the note-off that it means.
+    """
     tick, running = 0, None
     while track.position < track.end:
         checkpoint()
         tick += track.variable()
         status = track.number(1)
-        if status < 0x80:
+        if status < 0x80:  # This is data already, so the last status still holds.
             if running is None:
                 raise RteditError(f"the MIDI data is damaged at byte {track.position}")
             status, track.position = running, track.position - 1
@@ -119,14 +134,19 @@ def _messages(track: "_Bytes") -> Iterator[Message]:
 
 
 def text_of(message: Message) -> str:
-    """The text of a meta message. MIDI names no encoding, so the two usual ones are tried."""
+    """Return the text of a meta message. MIDI names no encoding, so two usual ones are tried."""
     try:
         return message.data.decode()
     except UnicodeDecodeError:
         return message.data.decode("cp1252", errors="replace")
 
 
-class _Bytes:
+class _ByteReader:
+    """A position in a file's bytes, within a chunk that should stop at `end`.
+
+    Reading past the end of the file raises `RteditError`.
+    """
+
     def __init__(self, data: bytes, position: int, end: int) -> None:
         self._data = data
         self.position = position
@@ -139,9 +159,11 @@ class _Bytes:
         return self._data[start : self.position]
 
     def number(self, count: int) -> int:
+        """Read a big-endian number of so many bytes."""
         return int.from_bytes(self.take(count))
 
     def variable(self) -> int:
+        """Read a number that has seven bits in each byte, and a top bit in all but the last."""
         value = 0
         for _ in range(4):
             byte = self.number(1)

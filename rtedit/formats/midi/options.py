@@ -14,7 +14,11 @@ USUAL_SIMPLICITY = 0.3
 
 @dataclass(frozen=True)
 class MidiOptions:
-    """What the user knows better than the file. A sequenced file needs none of it."""
+    """What the user knows better than the file. A sequenced file needs none of it.
+
+    `style` prices the notations. `signature` replaces the file's, and `beats` its tempos and bars.
+    None or an empty value leaves a choice to the file or to rtedit.
+    """
 
     style: Style | None = None
     simplicity: float | None = None
@@ -24,7 +28,7 @@ class MidiOptions:
     signature: Signature | None = None
     beats: Sequence[Beat] = ()
     most_bars: int | None = None
-    """For a preview."""
+    """Only so many bars are read, which keeps a preview quick."""
     find_beats: int | None = None
     """Find the beats from the notes, whatever the file, and take this result. The best is 1."""
     keep_tempo: bool = False

@@ -1,4 +1,9 @@
-"""Takes the voices of our own polytempo files back from the file's ticks to their own tempos."""
+"""Takes the voices of our own polytempo files back from the file's ticks to their own tempos.
+
+A file has one tempo for all, so the writer placed such a voice by the clock and rounded it to
+ticks. Here each time is translated back, and the rounding is undone by finding the simplest
+division of its bar that fits.
+"""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
@@ -15,10 +20,13 @@ from rtedit.rhythm.score import barlines_of
 from rtedit.rhythm.voice_clocks import translated
 
 _MOST_ROUNDING = Fraction(1, 4 * 2**15)
-"""In whole notes. A file that could not be exact has ticks of under twice this length."""
+"""How far rounding can have moved a time, in whole notes.
+
+A file that could not be exact has ticks of about twice this length.
+"""
 _MOST_PARTS = 2**14
 _FINEST_PARTS = 2**10 * 3**3 * 5**2 * 7
-"""A bar that fits no division into fewer than the most parts is rounded to so many."""
+"""A bar that fits no division into fewer than `_MOST_PARTS` is rounded to so many parts."""
 
 
 def placements_by_tempo(
@@ -30,26 +38,26 @@ def placements_by_tempo(
     or for quantisation.
     """
     is_as_written = placement.timeline.tempos == midi.timeline.tempos and all(
-        each.is_exact for each in placement.streams
+        placed.is_exact for placed in placement.streams
     )
-    if not (is_as_written and any(each.stream.own_time for each in placement.streams)):
+    if not (is_as_written and any(placed.stream.own_time for placed in placement.streams)):
         yield midi, placement
         return
     common = WrittenTime(placement.timeline.tempos, placement.timeline.signatures)
-    for own_time, run in groupby(placement.streams, lambda each: each.stream.own_time):
+    for own_time, run in groupby(placement.streams, lambda placed: placed.stream.own_time):
         streams = list(run)
-        end = max(each.stream.end for each in streams)
-        reading = _OwnReading(common, own_time or common, placement.time_of(end))
+        end = max(placed.stream.end for placed in streams)
+        finder = _OwnTimeFinder(common, own_time or common, placement.time_of(end))
         own = Placement(
-            list(map(reading.stream, streams)),
-            reading.timeline if own_time else placement.timeline,
-            partial(reading.time_of, placement.time_of),
+            list(map(finder.stream, streams)),
+            finder.timeline if own_time else placement.timeline,
+            partial(finder.time_of, placement.time_of),
         )
         yield replace(midi, end=end), own
 
 
-class _OwnReading:
-    """Finds the times in a voice's `own` bars that were rounded to `common` ones, up to `end`."""
+class _OwnTimeFinder:
+    """A translator from the file's `common` time to a voice's `own`, for music up to `end`."""
 
     def __init__(self, common: WrittenTime, own: WrittenTime, end: Fraction) -> None:
         self._source, self._target = common.clock(), own.clock()
@@ -58,6 +66,7 @@ class _OwnReading:
         self._barlines = barlines_of(self.timeline.empty_bars(last))
 
     def stream(self, placed: PlacedStream) -> PlacedStream:
+        """Return the stream with the onsets and ends of its notes in the voice's own time."""
         ends = [Fraction(note.played.end) for note in placed.notes]
         times = self._own_times({*ends, *(note.onset for note in placed.notes)})
         notes = []
@@ -67,6 +76,7 @@ class _OwnReading:
         return placed._replace(notes=notes)
 
     def time_of(self, common_time_of: Callable[[int], Fraction], tick: int) -> Fraction:
+        """Return the voice's own time at a tick, given what finds the common time there."""
         time = common_time_of(tick)
         return self._own_times([time])[time]
 

@@ -14,11 +14,16 @@ from rtedit.formats.midi.messages import Message, MessageKind, Track, text_of
 _SILENCING_CONTROLLERS = (120, 123, 124, 125, 126, 127)
 """All sound off, all notes off, and the four changes of mode, which end all notes too."""
 _CHORD_SPREAD = Fraction(1, 16)
-"""Attacks within this share of a quarter note are taken for one chord."""
+"""When a note is made to last until the next, attacks within this share of a quarter are skipped.
+"""
 
 
 class MidiNote(NamedTuple):
-    """Its times are in ticks. `key` has a fraction where the note is bent."""
+    """A note as a file has it, with its times in ticks.
+
+    `key` has a fraction where the note is bent. `label` comes from a text such as "Label: dha" just
+    before it. If it `lacks_note_off`, its `end` is a guess.
+    """
 
     onset: int
     end: int
@@ -29,16 +34,19 @@ class MidiNote(NamedTuple):
 
 
 def silences_channel(message: Message) -> bool:
+    """Return whether a message ends all the notes of its channel."""
     return message.kind == MessageKind.CONTROLLER and message.data[0] in _SILENCING_CONTROLLERS
 
 
 def notes_by_channel(
     track: Track, silencings: dict[int, list[int]], ticks: Fraction
 ) -> dict[int, list[MidiNote]]:
-    """The notes of a track in the order of their attacks.
+    """Return a track's notes on each channel, in the order of their attacks.
 
-    `silencings` has the ticks at which any track tells a channel to end all its notes.
+    `silencings` has the ticks at which any track tells a channel to end all its notes, and `ticks`
+    is the number in a quarter note.
     """
+    # For each channel and key, its attacks and the ticks of its note-offs.
     by_key: dict[int, dict[int, list[MidiNote | int]]] = defaultdict(lambda: defaultdict(list))
     label, labelled_tick = None, 0
     for message in tracked(track):
@@ -47,40 +55,45 @@ def notes_by_channel(
             label, labelled_tick = text_of(message).removeprefix(LABEL), tick
         elif channel is not None and kind == MessageKind.NOTE_ON:
             own_label = label if tick == labelled_tick else None
-            by_key[channel][data[0]].append(MidiNote(tick, tick, data[0], data[1], own_label))
+            key, velocity = data
+            by_key[channel][key].append(MidiNote(tick, tick, key, velocity, own_label))
         elif channel is not None and kind == MessageKind.NOTE_OFF:
             by_key[channel][data[0]].append(tick)
             label = None
     found = {}
     for channel, keys in by_key.items():
         stops = silencings.get(channel, [])
-        notes = [note for own in keys.values() for note in _paired(own, stops, track[-1].tick)]
+        notes = [
+            note
+            for own in keys.values()
+            for note in _pair_with_note_offs(own, stops, track[-1].tick)
+        ]
         if notes:
             notes.sort(key=lambda note: (note.onset, note.end))
             found[channel] = _with_lengths(notes, ticks, is_kit=channel == DRUM_CHANNEL)
     return found
 
 
-def _paired(
+def _pair_with_note_offs(
     history: Sequence[MidiNote | int], silencings: list[int], track_end: int
 ) -> Iterator[MidiNote]:
-    """The notes of one key, from its attacks and the ticks of its note-offs, in the file's order.
+    """Yield the notes of one key, from its attacks and its note-offs' ticks in the file's order.
 
-    A note with no note-off lasts until its key is struck again, or else to the end of the track.
-    If it only doubles another, it ends with that one. Any note ends when its channel is silenced.
+    A note with no note-off lasts until its key is struck again, or else to the end of the track. If
+    it only doubles another, it ends with that one. Any note ends when its channel is silenced.
     """
     unreleased = _unreleased(history)
     held: deque[MidiNote] = deque()
     left_over: deque[MidiNote] = deque()
     ends: dict[int, int] = {}
-    for index, each in enumerate(history):
-        if isinstance(each, MidiNote):
-            (left_over if index in unreleased else held).append(each)
+    for index, event in enumerate(history):
+        if isinstance(event, MidiNote):
+            (left_over if index in unreleased else held).append(event)
         elif held:
             note = held.popleft()
-            ends[note.onset] = min(each, _first_after(note.onset, silencings, each))
+            ends[note.onset] = min(event, _first_after(note.onset, silencings, event))
             yield note._replace(end=ends[note.onset])
-    onsets = [each.onset for each in history if isinstance(each, MidiNote)]
+    onsets = [event.onset for event in history if isinstance(event, MidiNote)]
     for note in left_over:
         end = ends.get(note.onset, _first_after(note.onset, onsets, track_end))
         silencing = _first_after(note.onset, silencings, end + 1)
@@ -88,22 +101,24 @@ def _paired(
 
 
 def _unreleased(history: Sequence[MidiNote | int]) -> set[int]:
-    """The indices of the attacks that are left over once each note-off has taken the latest one."""
-    held: list[tuple[int, int]] = []
-    for index, each in enumerate(history):
-        if isinstance(each, MidiNote):
-            held.append((index, each.onset))
+    """Return the indices of the attacks that are left once each note-off has ended the latest."""
+    held: list[tuple[int, int]] = []  # The index and the tick of each attack that is still down.
+    for index, event in enumerate(history):
+        if isinstance(event, MidiNote):
+            held.append((index, event.onset))
         elif held:
             # Some programs write a repeated note's attack before the note-off of the same tick.
-            is_for_older = len(held) > 1 and held[-1][1] == each
+            _, latest_onset = held[-1]
+            is_for_older = len(held) > 1 and latest_onset == event
             held.pop(-2 if is_for_older else -1)
     return {index for index, _ in held}
 
 
 def _with_lengths(notes: list[MidiNote], ticks: Fraction, *, is_kit: bool) -> list[MidiNote]:
-    """Where a file gives attacks alone, as for drums, each note lasts until the next.
+    """Return the notes, each lasting until the next if the file has only attacks, as for drums.
 
-    The last one is as long as the one before it, or else a quarter note.
+    None is made longer than a whole note. The last is as long as the one before it, or else a
+    quarter.
     """
     are_attacks_alone = is_kit or all(note.lacks_note_off for note in notes)
     onsets = [note.onset for note in notes]
@@ -124,5 +139,6 @@ def _with_lengths(notes: list[MidiNote], ticks: Fraction, *, is_kit: bool) -> li
 
 
 def _first_after(tick: int, ticks: list[int], default: int) -> int:
+    """Return the first of some sorted ticks that is later than `tick`, or else the default."""
     index = bisect_right(ticks, tick)
     return ticks[index] if index < len(ticks) else default

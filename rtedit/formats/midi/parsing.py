@@ -1,36 +1,49 @@
-"""A MIDI file as streams of notes in ticks, each with its name, its sound and its keys."""
+"""Reads a MIDI file as streams of notes in ticks, each with its name, its sound and its keys.
+
+Nothing here depends on the user's options, so the import dialog parses a file only once.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import chain, groupby
+from itertools import chain
 
 from rtedit._progress import tracked
-from rtedit.formats.midi.bends import bends_in, tuned
-from rtedit.formats.midi.conventions import COMPOSER, DRUM_CHANNEL, EXACT, SUBTITLE
+from rtedit.formats.midi.bends import apply_bends, bends_in
+from rtedit.formats.midi.conventions import (
+    COMPOSER,
+    DRUM_CHANNEL,
+    EXACT,
+    PEDAL_DOWN,
+    RESET_CONTROLLERS,
+    SUBTITLE,
+    SUSTAIN,
+)
 from rtedit.formats.midi.messages import Message, MessageKind, Track, read_contents, text_of
 from rtedit.formats.midi.pairing import MidiNote, notes_by_channel, silences_channel
 from rtedit.formats.midi.timing import agrees_with, in_musical_time, timeline_of
 from rtedit.formats.midi.written_time import WrittenTime, written_time_in
+from rtedit.transcription.metres import only_changes
 from rtedit.transcription.timeline import PerformanceTimeline
 
-_SUSTAIN, _RESET = 64, 121
 _UNREAD_PEDALS = {66: "sostenuto pedal", 67: "soft pedal"}
-_PEDAL_DOWN = 64
 _UNREAD_TEXTS = {MessageKind.LYRIC: "lyrics", MessageKind.MARKER: "markers"}
 
 
 @dataclass(frozen=True)
 class Stream:
-    """The notes that one track plays on one channel, in the order of their attacks."""
+    """The notes that one track plays on one channel, in the order of their attacks.
+
+    `track` and `channel` are counted from 0, and `name` is the track's.
+    """
 
     track: int
     channel: int
     notes: list[MidiNote]
     name: str
     program: int | None
-    """The General MIDI sound, from 1."""
+    """The General MIDI sound, from 1, or None if the file chooses none."""
     keys: dict[int, int]
     """The key signature from each tick on, in the order of time. The first is at tick 0."""
     states_key: bool = False
@@ -49,8 +62,14 @@ class Stream:
 
 @dataclass(frozen=True)
 class MidiFileNotes:
+    """Everything that rtedit reads from a MIDI file, before any quantising.
+
+    `timeline` has the file's own tempos and signatures, and `end` is the tick at which its longest
+    track ends. A title or a credit that the file lacks is empty.
+    """
+
     ticks: Fraction
-    """In a quarter note."""
+    """The number of ticks in a quarter note."""
     streams: list[Stream]
     timeline: PerformanceTimeline
     end: int
@@ -59,22 +78,25 @@ class MidiFileNotes:
     composer: str
     rights: str
     is_literal: bool
-    """rtedit wrote it, so every tick is as it was meant."""
+    """Whether rtedit wrote the file, so that every tick is as it was meant."""
     unread: list[str]
     """The kinds of things in the file that a score does not get."""
 
     def seconds_at(self, tick: int) -> float:
+        """Return when a tick is heard, by the file's own tempos."""
         return self.timeline.seconds_at(tick / float(4 * self.ticks))
 
 
 def parse_midi(data: bytes) -> MidiFileNotes:
+    """Read the bytes of a MIDI file. Raise `RteditError` if it is not MIDI, or is damaged."""
     contents = read_contents(data)
     tracks, ticks = in_musical_time(contents)
     streams, unread = _streams(tracks, ticks, are_sequences=contents.file_type == 2)
     messages = list(chain.from_iterable(tracks))
-    texts = [text_of(each) for each in messages if each.kind == MessageKind.TEXT]
-    notices = (text_of(each) for each in messages if each.kind == MessageKind.COPYRIGHT)
-    has_title = bool(tracks) and all(stream.track for stream in streams)
+    texts = [text_of(message) for message in messages if message.kind == MessageKind.TEXT]
+    notices = (text_of(message) for message in messages if message.kind == MessageKind.COPYRIGHT)
+    # The first track's name is the title, unless that track has notes.
+    has_title = bool(tracks) and all(stream.track > 0 for stream in streams)
     timeline, end = timeline_of(tracks, ticks), max((track[-1].tick for track in tracks), default=0)
     written = written_time_in(tracks[0]) if tracks else None
     # A gradual tempo has its steps only while there is music, though it may lead further.
@@ -99,14 +121,19 @@ def parse_midi(data: bytes) -> MidiFileNotes:
     )
 
 
-class _Channels:
-    """The programs, controllers and bends that some tracks send to the channels that they share."""
+class _ChannelControls:
+    """The programs, controllers and bends that some tracks send to the channels that they share.
+
+    Each attribute is keyed by channel. `programs` has its first sound, `silencings` the ticks at
+    which all its notes are ended, `bends` its changes of bend, and `pedals` the presses of its
+    pedal.
+    """
 
     def __init__(self, tracks: list[Track]) -> None:
         controls: dict[int, list[Message]] = defaultdict(list)
         self.programs: dict[int, int] = {}
         self.silencings: dict[int, list[int]] = defaultdict(list)
-        for message in sorted(chain.from_iterable(tracks), key=lambda each: each.tick):
+        for message in sorted(chain.from_iterable(tracks), key=lambda message: message.tick):
             if message.channel is None:
                 continue
             if message.kind == MessageKind.PROGRAM:
@@ -124,8 +151,8 @@ def _presses(controls: list[Message], end: int) -> Iterator[tuple[int, int]]:
     """Yield when one channel's sustaining pedal goes down and comes up, at the latest at `end`."""
     down = None
     for tick, kind, data, _ in controls:
-        if kind == MessageKind.CONTROLLER and data[0] in (_SUSTAIN, _RESET):
-            is_down = data[0] == _SUSTAIN and data[1] >= _PEDAL_DOWN
+        if kind == MessageKind.CONTROLLER and data[0] in (SUSTAIN, RESET_CONTROLLERS):
+            is_down = data[0] == SUSTAIN and data[1] >= PEDAL_DOWN
             if is_down and down is None:
                 down = tick
             elif not is_down and down is not None:
@@ -138,13 +165,16 @@ def _presses(controls: list[Message], end: int) -> Iterator[tuple[int, int]]:
 def _streams(
     tracks: list[Track], ticks: Fraction, *, are_sequences: bool
 ) -> tuple[list[Stream], set[str]]:
-    """The streams of all the tracks, and the kinds of things in them that are not read."""
+    """Return the streams of all the tracks, and the kinds of things in them that are not read.
+
+    The tracks `are_sequences` in a file of type 2, where each is a piece of its own.
+    """
     # Tracks share their channels if they go to one port. Separate sequences share nothing.
     ports = [index if are_sequences else _port_of(own) for index, own in enumerate(tracks)]
     by_port: dict[int, list[Track]] = defaultdict(list)
     for port, track in zip(ports, tracks, strict=True):
         by_port[port].append(track)
-    shared = {port: _Channels(own) for port, own in by_port.items()}
+    shared = {port: _ChannelControls(own) for port, own in by_port.items()}
     streams: list[Stream] = []
     unread = set()
     key_signatures = _key_signatures(tracks, are_sequences=are_sequences)
@@ -152,7 +182,7 @@ def _streams(
         channels, own = shared[ports[index]], []
         for channel, notes in sorted(notes_by_channel(track, channels.silencings, ticks).items()):
             if channel != DRUM_CHANNEL:
-                notes, has_expression = tuned(notes, channels.bends.get(channel, []), ticks)
+                notes, has_expression = apply_bends(notes, channels.bends.get(channel, []), ticks)
                 if has_expression:
                     unread.add("vibrato and slides")
             programs = _programs_played(track, channel, notes)
@@ -167,17 +197,22 @@ def _streams(
 
 
 def _programs_played(track: Track, channel: int, notes: list[MidiNote]) -> list[int]:
-    """The track's own programs for a channel, from the one that its first note has."""
+    """Return the programs that a track sets for these notes, from the one that the first has."""
     changes = [
-        each for each in track if each.kind == MessageKind.PROGRAM and each.channel == channel
+        message
+        for message in track
+        if message.kind == MessageKind.PROGRAM and message.channel == channel
     ]
-    opening = [each for each in changes if each.tick <= notes[0].onset][-1:]
-    later = [each for each in changes if notes[0].onset < each.tick <= notes[-1].onset]
-    return [each.data[0] + 1 for each in (*opening, *later)]
+    opening = [message for message in changes if message.tick <= notes[0].onset][-1:]
+    later = [message for message in changes if notes[0].onset < message.tick <= notes[-1].onset]
+    return [message.data[0] + 1 for message in (*opening, *later)]
 
 
 def _with_bent_channels_joined(streams: list[Stream]) -> list[Stream]:
-    """A track that keeps its microtones on channels of their own is still one line of music."""
+    """Join the streams of one track that have one sound, if no more than one is free of microtones.
+
+    A track that keeps its microtones on channels of their own is still one line of music.
+    """
     by_sound: dict[tuple[bool, int | None], list[Stream]] = defaultdict(list)
     for stream in streams:
         by_sound[stream.is_kit, stream.program].append(stream)
@@ -194,52 +229,61 @@ def _with_bent_channels_joined(streams: list[Stream]) -> list[Stream]:
 
 
 def _key_signatures(tracks: list[Track], *, are_sequences: bool) -> Iterator[dict[int, int]]:
-    """The keys of each track: its own, and those of the tracks that have no notes.
+    """Yield the key signatures of each track by tick: its own, and those of tracks with no notes.
 
     Where these state none, a track follows the first that does. If none does, all are empty.
     """
     stated = list(map(_keys_in, tracks))
     for_all: dict[int, int] = {}
     for track, own in zip(tracks, stated, strict=True):
-        if not any(each.kind == MessageKind.NOTE_ON for each in track):
+        if not any(message.kind == MessageKind.NOTE_ON for message in track):
             for_all = own | for_all
     first_stated = next(filter(None, stated), {})
     for track, own in zip(tracked(tracks), stated, strict=True):
         keys = own if are_sequences else (for_all | own or first_stated)
-        first_note = next((each.tick for each in track if each.kind == MessageKind.NOTE_ON), 0)
-        in_order = sorted(({0: 0} | keys).items()) if keys else []
+        first_note = next(
+            (message.tick for message in track if message.kind == MessageKind.NOTE_ON), 0
+        )
+        in_order = dict(sorted(({0: 0} | keys).items())) if keys else {}
         if keys and min(keys) <= first_note:
             # A first key that comes late, but before any note, is the opening key.
-            in_order[0] = (0, keys[min(keys)])
-        yield dict(next(run) for _, run in groupby(in_order, lambda change: change[1]))
+            in_order[0] = keys[min(keys)]
+        yield only_changes(in_order)
 
 
 def _keys_in(track: Track) -> dict[int, int]:
+    """Return the valid key signatures that a track itself states, by tick."""
     stated = (
-        (each.tick, int.from_bytes(each.data[:1], signed=True))
-        for each in track
-        if each.kind == MessageKind.KEY and each.data
+        (message.tick, int.from_bytes(message.data[:1], signed=True))
+        for message in track
+        if message.kind == MessageKind.KEY and message.data
     )
     return {tick: key for tick, key in stated if abs(key) <= 7}
 
 
 def _port_of(track: Track) -> int:
-    return next((each.data[0] for each in track if each.kind == MessageKind.PORT and each.data), 0)
+    """Return the number of the first port that a track names, or else 0."""
+    for message in track:
+        if message.kind == MessageKind.PORT and message.data:
+            return message.data[0]
+    return 0
 
 
 def _name_of(track: Track) -> str:
-    names = (text_of(each) for each in track if each.kind == MessageKind.TRACK_NAME)
+    names = (text_of(message) for message in track if message.kind == MessageKind.TRACK_NAME)
     return next(names, "").strip(" \0\n")
 
 
 def _text_after(heading: str, texts: list[str]) -> str:
+    """Return the rest of the first text that begins with a heading, or else an empty string."""
     found = (text for text in texts if text.lower().startswith(heading.lower()))
     return next(found, "")[len(heading) :]
 
 
 def _unread_in(messages: list[Message]) -> Iterator[str]:
+    """Yield the name of each pedal or text that a score does not get, once for each message."""
     for _, kind, data, _ in messages:
-        if kind == MessageKind.CONTROLLER and data[0] in _UNREAD_PEDALS and data[1] >= _PEDAL_DOWN:
+        if kind == MessageKind.CONTROLLER and data[0] in _UNREAD_PEDALS and data[1] >= PEDAL_DOWN:
             yield _UNREAD_PEDALS[data[0]]
         elif kind in _UNREAD_TEXTS and data.strip():
             yield _UNREAD_TEXTS[MessageKind(kind)]

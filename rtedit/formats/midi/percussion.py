@@ -15,21 +15,30 @@ _FIRST_CHOICES = (76, 77, 75, 56, 60, 61, 63, 64, 37, 65, 66, 67, 68)
 
 
 class UnpitchedSound(NamedTuple):
-    """A drum of one part, or with no drum, the unpitched sound of one voice."""
+    """A sound that names no key on the drum channel, and so has to be given one.
+
+    It is a `drum` of the part whose index is `owner`. If `drum` is None, it is the plain unpitched
+    sound of the voice with that index.
+    """
 
     owner: int
     drum: Drum | None
 
 
 class DrumKeys:
-    """A sound that names a key or a General MIDI drum has it. Every other gets a key of its own."""
+    """The keys on the drum channel for all the unpitched sounds that are `played` in each voice.
+
+    A sound that names a key or a General MIDI drum has that key. Another drum has the key that its
+    place on the staff suggests, if that is free. The rest get free keys of their own while any are
+    left.
+    """
 
     def __init__(
         self, played: list[list[PerformedNote]], parts: tuple[PartLayout, ...], warn: Warn
     ):
         self._part_of = {voice: index for index, part in enumerate(parts) for voice in part.voices}
         sounds = dict.fromkeys(
-            (voice, stroke.sound) for voice, own in enumerate(played) for stroke in own
+            (voice, note.sound) for voice, own in enumerate(played) for note in own
         )
         heads = [head for voice, sound in sounds for head in self._heads(voice, sound)]
         taken = {head for head in heads if isinstance(head, int)}
@@ -47,12 +56,12 @@ class DrumKeys:
         self._keys |= zip(waiting, cycle(free or _FIRST_CHOICES), strict=False)
 
     def of(self, voice: int, sound: Sound) -> list[int]:
-        """The keys of a sound in that voice. A pitched sound has none."""
+        """Return the keys of a sound in that voice. A pitched sound has none."""
         heads = self._heads(voice, sound)
         return [head if isinstance(head, int) else self._keys[head] for head in heads]
 
     def _heads(self, voice: int, sound: Sound) -> Iterator[int | UnpitchedSound]:
-        """For each drum that is struck, the key that it names, or else the instrument."""
+        """Yield for each drum that is struck the key that it names, or else what needs a key."""
         for drum in sound.drums:
             key = key_of_name(drum.name) if drum.key is None else drum.key
             yield UnpitchedSound(self._part_of[voice], drum) if key is None else key

@@ -1,4 +1,8 @@
-"""Gives the notes of each stream their written times: exactly, or by quantisation."""
+"""Gives the notes of each stream their written onsets: exactly, or by quantisation.
+
+A stream is *sequenced* if a program put its notes on a grid, and *played* if a person's timing is
+in them. Swing is taken out of both kinds first.
+"""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
@@ -27,12 +31,13 @@ from rtedit.transcription.performed import place_played
 from rtedit.transcription.played_swing import without_played_swing
 from rtedit.transcription.quantiser.onsets import QuantiserInput
 from rtedit.transcription.sequenced import exact_onsets, with_graces
-from rtedit.transcription.swing import Straightened, Swing, SwingGrid, straightened, swings_in
+from rtedit.transcription.swing import StraightenedNotes, Swing, SwingGrid, straighten, swings_in
 from rtedit.transcription.timeline import PerformanceTimeline
 
 _EARLY_FOR_A_KEY = Fraction(1, 10)
 """A note that comes this share of a quarter before a change of key is spelled in the new key."""
 _MOST_SWINGS = 8
+"""At most so many different swings are tried in one file."""
 _RETIMED_TICKS = 1920
 """The parts of a whole note to which times are rounded when a new tempo is read exactly."""
 _ROOM_AT_THE_END = Fraction(1, 8)
@@ -40,17 +45,20 @@ _ROOM_AT_THE_END = Fraction(1, 8)
 
 
 class PlacedStream(NamedTuple):
-    """A stream whose notes have their written onsets. They are in the order of those."""
+    """A stream whose `notes` have their written onsets, and are in the order of those.
+
+    `words` are the marks that say where it swings.
+    """
 
     stream: Stream
     notes: list[PlacedNote]
     is_exact: bool
-    """It was sequenced, so its times are taken as they are."""
+    """Whether its times are taken as they are, as those of a sequenced stream are."""
     words: list[TimedMark]
 
 
 class Placement(NamedTuple):
-    """All the streams, and the bars and tempos in which their times are counted."""
+    """The placed streams of a file, and the bars and tempos in which their times are counted."""
 
     streams: list[PlacedStream]
     timeline: PerformanceTimeline
@@ -61,7 +69,10 @@ class Placement(NamedTuple):
 def place_notes(
     midi: MidiFileNotes, options: MidiOptions, timeline: PerformanceTimeline, warn: Warn
 ) -> Placement:
-    """Give every note its written onset, and say what was quantised or repaired."""
+    """Give every note its written onset on the timeline, and warn of what had to be changed.
+
+    Raise `RteditError` if the score would be too large.
+    """
     time_of = partial(_time_of, midi=midi, timeline=timeline, options=options)
     played = [played_notes(stream, midi, time_of) for stream in midi.streams]
     last = max((Fraction(note.end) for notes in played for note in notes), default=0)
@@ -73,19 +84,17 @@ def place_notes(
         for notes in played
     ]
     if midi.is_literal or options.is_retimed or options.simplicity == 0:
-        straight = [Straightened(notes, [], {}) for notes in played]
+        straight = [StraightenedNotes(notes, [], {}) for notes in played]
     else:
         straight = without_swing(played, grid, midi.ticks)
-    setting = QuantiserInput(empty_bars, timeline, options.style or load_style(), options.looseness)
+    given = QuantiserInput(empty_bars, timeline, options.style or load_style(), options.looseness)
     by_hand = {
         index: own.notes
         for index, own in enumerate(straight)
         if not _is_read_exactly(own.notes, midi, options)
     }
     unswung = without_played_swing(list(by_hand.values()), grid, timeline)
-    quantised = dict(
-        zip(by_hand, place_played([own.notes for own in unswung], setting), strict=True)
-    )
+    quantised = dict(zip(by_hand, place_played([own.notes for own in unswung], given), strict=True))
     for index, own in zip(by_hand, unswung, strict=True):
         if own.swings:
             straight[index] = own
@@ -100,14 +109,15 @@ def place_notes(
     warnings = WarningList()
     for own_placed, notes, own in zip(placed, played, straight, strict=True):
         title = _title(own_placed.stream, midi) if len(midi.streams) > 1 else ""
-        for remark, bar in _changes(own_placed, notes, own.swings, grid):
-            warnings.add_to_part(remark, max(bar - grid.bar_at(start), 0), title)
+        for message, bar in _changes(own_placed, notes, own.swings, grid):
+            warnings.add_to_part(message, max(bar - grid.bar_at(start), 0), title)
     warnings.tell(warn)
     placement = Placement(placed, timeline, time_of)
     return _starting_at(start, placement) if start else placement
 
 
 def _placed_exactly(notes: list[PlayedNote], midi: MidiFileNotes) -> list[PlacedNote]:
+    """Place sequenced notes at their own onsets, undoing only the rounding to ticks."""
     onsets = [Fraction(note.onset) for note in notes]
     if not midi.is_literal:
         onsets = exact_onsets(onsets, 1 / midi.ticks / 4)
@@ -115,8 +125,12 @@ def _placed_exactly(notes: list[PlayedNote], midi: MidiFileNotes) -> list[Placed
 
 
 def _start_of_the_music(streams: Sequence[PlacedStream], timeline: PerformanceTimeline) -> Fraction:
-    """Return where the score begins in the whole bars that were added before the given beats."""
-    first = min((each.notes[0].onset for each in streams if each.notes), default=Fraction(0))
+    """Return the time at which the score should begin, if the beats were given.
+
+    Their timeline begins with whole bars. The score begins at the first downbeat, or with a pickup
+    if there are notes before that.
+    """
+    first = min((placed.notes[0].onset for placed in streams if placed.notes), default=Fraction(0))
     signature = timeline.signatures[Fraction(0)]
     first_downbeat = ceil(round(timeline.times[0] / signature.duration, 6)) * signature.duration
     unit = min(Fraction(1, signature.denominator), Fraction(1, 4))
@@ -133,8 +147,10 @@ def _starting_at(cut: Fraction, placement: Placement) -> Placement:
 
     return Placement(
         [
-            each._replace(notes=list(map(moved, each.notes)), words=moved_by(each.words, -cut))
-            for each in streams
+            placed._replace(
+                notes=list(map(moved, placed.notes)), words=moved_by(placed.words, -cut)
+            )
+            for placed in streams
         ],
         timeline.starting_at(cut),
         lambda tick: max(time_of(tick) - cut, Fraction(0)),
@@ -144,7 +160,10 @@ def _starting_at(cut: Fraction, placement: Placement) -> Placement:
 def played_notes(
     stream: Stream, midi: MidiFileNotes, time_of: Callable[[int], Fraction]
 ) -> list[PlayedNote]:
-    """The notes in the stream's order, each spelled in the key that holds at its attack."""
+    """Return a stream's notes in whole notes, each spelled in the key that holds at its attack.
+
+    `time_of` gives the time of a tick.
+    """
     changes, keys = list(stream.keys), list(stream.keys.values())
     early = int(midi.ticks * _EARLY_FOR_A_KEY)
     notes = []
@@ -156,6 +175,10 @@ def played_notes(
 
 
 def _sound(note: MidiNote, key: int, *, is_drum: bool, is_literal: bool) -> Sound:
+    """Return a note's drum, or its pitch under a key signature of `key` sharps.
+
+    In our own files the usual velocity stands for a note that has none of its own.
+    """
     velocity = None if is_literal and note.velocity == USUAL_VELOCITY else note.velocity
     if is_drum:
         return Sound((), note.label, velocity, drums=(general_drum(int(note.key)),))
@@ -165,7 +188,16 @@ def _sound(note: MidiNote, key: int, *, is_drum: bool, is_literal: bool) -> Soun
 
 
 def is_on_a_grid(onsets: Sequence[Fraction | float], ticks: Fraction) -> bool:
-    """Whether a sequencer placed these onsets, in whole notes: a player's are seldom so simple."""
+    """Return whether a sequencer placed these onsets, since a player's are seldom so simple.
+
+    It did if nearly all are on simple divisions of a quarter, or if most of those that are near a
+    beat are exactly on it. The onsets are in whole notes, and a quarter has so many `ticks`.
+
+    >>> is_on_a_grid([Fraction(tick, 1920) for tick in (0, 160, 320, 480)], Fraction(480))
+    True
+    >>> is_on_a_grid([Fraction(tick, 1920) for tick in (7, 151, 331, 473)], Fraction(480))
+    False
+    """
     beats = [4 * Fraction(onset) for onset in onsets]
     # A coarse resolution rounds every time to near some tuplet, and a note or two may be near
     # one by chance, so there that proves nothing.
@@ -181,8 +213,11 @@ def is_on_a_grid(onsets: Sequence[Fraction | float], ticks: Fraction) -> bool:
 
 def without_swing(
     streams: list[list[PlayedNote]], grid: SwingGrid, ticks: Fraction
-) -> list[Straightened]:
-    """Takes the swing out of the sequenced streams. One with few notes follows the others."""
+) -> list[StraightenedNotes]:
+    """Take the swing out of the sequenced streams, and leave the others as they are.
+
+    A stream with too few notes to show a swing by itself follows the others.
+    """
 
     def is_sequenced(notes: list[PlayedNote]) -> bool:
         return is_on_a_grid([note.onset for note in notes], ticks)
@@ -190,18 +225,20 @@ def without_swing(
     swings = []
     for notes in tracked(streams):
         own = list(swings_in(notes, grid))[:_MOST_SWINGS]
-        if own and is_sequenced(straightened(notes, own, grid).notes):
+        if own and is_sequenced(straighten(notes, own, grid).notes):
             swings += own
     swings = list(dict.fromkeys(swings))[:_MOST_SWINGS]
-    results = [straightened(notes, swings, grid) for notes in tracked(streams)]
+    results = [straighten(notes, swings, grid) for notes in tracked(streams)]
     return [
-        result if not result.swings or is_sequenced(result.notes) else Straightened(notes, [], {})
+        result
+        if not result.swings or is_sequenced(result.notes)
+        else StraightenedNotes(notes, [], {})
         for notes, result in zip(streams, results, strict=True)
     ]
 
 
 def is_sequenced(midi: MidiFileNotes) -> bool:
-    """Whether no stream was played by hand, so that there is nothing to quantise."""
+    """Return whether no stream was played by hand, so that there is nothing to quantise."""
     return midi.is_literal or all(
         is_on_a_grid([note.onset / midi.ticks / 4 for note in stream.notes], midi.ticks)
         for stream in midi.streams
@@ -209,6 +246,7 @@ def is_sequenced(midi: MidiFileNotes) -> bool:
 
 
 def _is_read_exactly(notes: list[PlayedNote], midi: MidiFileNotes, options: MidiOptions) -> bool:
+    """Return whether a stream's notes keep their times. The options outrank what the notes show."""
     if options.simplicity is not None or options.is_retimed:
         return options.simplicity == 0
     return midi.is_literal or is_on_a_grid([note.onset for note in notes], midi.ticks)
@@ -217,7 +255,7 @@ def _is_read_exactly(notes: list[PlayedNote], midi: MidiFileNotes, options: Midi
 def _time_of(
     tick: int, midi: MidiFileNotes, timeline: PerformanceTimeline, options: MidiOptions
 ) -> Fraction:
-    """The time of a tick in whole notes, on the timeline that the options give."""
+    """Return the time of a tick in whole notes, on the timeline that the options give."""
     time = tick / midi.ticks / 4
     if not options.is_retimed:
         return time
@@ -228,7 +266,8 @@ def _time_of(
 
 
 def _report_quantising(midi: MidiFileNotes, placed: list[PlacedStream], warn: Warn) -> None:
-    quantised = [each.stream for each in placed if not each.is_exact]
+    """Warn of the streams that were quantised, or that the file has no notes."""
+    quantised = [own.stream for own in placed if not own.is_exact]
     if not placed:
         warn("the file has no notes")
     elif quantised:
@@ -243,18 +282,18 @@ def _changes(
     """Yield what was written otherwise than the file has it, each with the index of its bar."""
     for swing, bar in swings.items():
         yield f"swing of {swing} is written straight, and marked in words", bar
-    for each in placed.notes:
-        if first_of(Ornament, each.marks):
-            remark = "the notes of a trill or a mordent are written as one, with its sign"
-            yield remark, grid.bar_at(each.onset)
+    for written in placed.notes:
+        if first_of(Ornament, written.marks):
+            message = "the notes of a trill or a mordent are written as one, with its sign"
+            yield message, grid.bar_at(written.onset)
     for note, source in zip(played, placed.stream.notes, strict=False):
         if source.lacks_note_off:
-            remark = "a note has no note-off, so its length is a guess"
-            yield remark, grid.bar_at(Fraction(note.onset))
+            message = "a note has no note-off, so its length is a guess"
+            yield message, grid.bar_at(Fraction(note.onset))
 
 
 def _title(stream: Stream, midi: MidiFileNotes) -> str:
-    """How a warning names a stream."""
+    """Return how a warning names a stream: by its track, its channel, or both, as is needed."""
     name = " ".join(stream.name.split())
     title = quoted(name) if name else f"track {stream.track + 1}"
     channel = f"channel {stream.channel + 1}"

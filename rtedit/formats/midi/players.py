@@ -7,6 +7,7 @@ from statistics import median
 
 from rtedit.formats.midi.parsing import Stream
 from rtedit.formats.midi.placing import PlacedStream
+from rtedit.transcription.notes import group_by_onset
 
 # General MIDI's programs, counted from 1.
 _KEYBOARDS = {*range(1, 10), 13, *range(17, 23), 24, 47}
@@ -20,30 +21,35 @@ _HAND = re.compile(
 )
 _KEYBOARD_NAME = re.compile(r"piano|klavier|keyboard", re.IGNORECASE)
 _LEAST_GAP_BETWEEN_HANDS = 5
+"""The semitones by which the median keys of two hands must differ."""
 _WIDEST_REACH = 16
+"""The semitones that one hand can span."""
 _MOST_OUT_OF_REACH = 0.1
+"""The share of one hand's chords that may be wider than that."""
 
 
-def players(streams: Sequence[PlacedStream], *, is_literal: bool) -> list[list[PlacedStream]]:
+def group_by_player(
+    streams: Sequence[PlacedStream], *, is_literal: bool
+) -> list[list[PlacedStream]]:
     """Gather the streams by their players, in the order of the file.
 
     Two neighbours are one player's if they look like the hands of one keyboard. In a file that
     `is_literal`, each stream is a voice, and all those of one keyboard are gathered.
     """
     found = []
-    for _, run in groupby(streams, lambda each: _instrument(each.stream, is_literal)):
+    for _, run in groupby(streams, lambda placed: _instrument(placed.stream, is_literal)):
         own = list(run)
         stream = own[0].stream
         if is_literal:
             is_one_player = stream.program in _KEYBOARDS and not stream.is_kit
         else:
             is_one_player = len(own) == 2 and _are_two_hands(*own)
-        found += [own] if is_one_player else [[each] for each in own]
+        found += [own] if is_one_player else [[placed] for placed in own]
     return found
 
 
 def may_have_two_staves(stream: Stream) -> bool:
-    """Whether the stream's sound is played from a keyboard. With no program, it is a piano."""
+    """Return whether the stream's sound is played from a keyboard. No program means a piano."""
     program = stream.program or 1
     return program in _KEYBOARDS or program in _WIDE_SOUNDS
 
@@ -56,6 +62,7 @@ def name_without_hand(stream: Stream) -> str:
 
 
 def median_key(placed: PlacedStream) -> float:
+    """Return the median MIDI key of a stream, which must have notes."""
     return median(float(note.key) for note in placed.stream.notes)
 
 
@@ -66,6 +73,7 @@ def _instrument(stream: Stream, is_literal: bool) -> tuple[object, ...]:
 
 
 def _are_two_hands(first: PlacedStream, second: PlacedStream) -> bool:
+    """Return whether two streams of one instrument are a keyboard's hands, by name or by notes."""
     one, other = first.stream, second.stream
     if one.is_kit or (one.program or 1) not in _KEYBOARDS:
         return False
@@ -86,7 +94,7 @@ def _are_two_hands(first: PlacedStream, second: PlacedStream) -> bool:
 def _is_for_one_hand(placed: PlacedStream) -> bool:
     chords = [
         [note.played.sound.pitches[0].midi for note in chord]
-        for _, chord in groupby(placed.notes, lambda note: note.onset)
+        for chord in group_by_onset(placed.notes)
     ]
     too_wide = sum(max(keys) - min(keys) > _WIDEST_REACH for keys in chords)
     return too_wide <= _MOST_OUT_OF_REACH * len(chords)

@@ -18,10 +18,16 @@ from rtedit.styles.library import carried, load_style
 
 
 def read(data: bytes, warn: Warn, quantising: MidiOptions | None = None) -> Score:
+    """Return the score of a MIDI file's bytes. With no options, the file decides everything."""
     return transcribe(parse_midi(data), quantising or MidiOptions(), warn)
 
 
 def transcribe(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> Score:
+    """Return a parsed file as a score, whose rhythms are spelled in the options' style.
+
+    Warn of all that was quantised, guessed or left out. Raise `RteditError` if the options do not
+    suit the file, or if the score would be too large.
+    """
     options = with_found_beats(midi, options, warn)
     placement = place_notes(midi, options, timeline_for(midi, options, warn), warn)
     style = options.style or load_style()
@@ -38,14 +44,16 @@ def transcribe(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> Score:
 
 
 def as_played(midi: MidiFileNotes) -> Score:
-    """For listening alone: every tick where it is, in bars that have no spelling."""
+    """Return a score that is only for listening: every tick where it is, with no spelling."""
     tick = 1 / midi.ticks / 4
     played = [
         TimedSound(Fraction(note.onset), Fraction(max(note.end, note.onset + tick)), note.sound)
         for stream in midi.streams
         for note in played_notes(stream, midi, lambda count: count * tick)
     ]
-    empty_bars = midi.timeline.empty_bars(max((tone.end for tone in played), default=tick))
-    runs = layers(played) or [[]]
-    check_size(len(empty_bars), len(runs), len(played))
-    return Score(tuple(flat_voice(run, empty_bars) for run in runs), tempos=midi.timeline.tempos)
+    empty_bars = midi.timeline.empty_bars(max((note.end for note in played), default=tick))
+    all_layers = layers(played) or [[]]
+    check_size(len(empty_bars), len(all_layers), len(played))
+    return Score(
+        tuple(flat_voice(layer, empty_bars) for layer in all_layers), tempos=midi.timeline.tempos
+    )

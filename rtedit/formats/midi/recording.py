@@ -9,11 +9,12 @@ from typing import NamedTuple
 from mido import Message, MidiFile
 
 from rtedit._errors import ignore_warnings
-from rtedit.formats.midi.conventions import DRUM_CHANNEL
+from rtedit.audio.interpretation import keys_of
+from rtedit.formats.midi.conventions import DRUM_CHANNEL, PEDAL_DOWN, SUSTAIN
 from rtedit.formats.midi.options import USUAL_SIMPLICITY, MidiOptions
 from rtedit.formats.midi.parsing import MidiFileNotes, parse_midi
-from rtedit.formats.midi.routing import PEDAL_DOWN, SUSTAIN, pedal_message
-from rtedit.formats.midi.writer import key_signatures, keys_of, tempos_and_signatures, track_of
+from rtedit.formats.midi.routing import pedal_message
+from rtedit.formats.midi.writer import MidiEvent, key_signatures, tempos_and_signatures, track_of
 from rtedit.formats.midi.written_time import WrittenTime
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.clock import Clock
@@ -27,7 +28,7 @@ from rtedit.rhythm.warning_list import WarningList
 from rtedit.styles.style import Style
 
 _TICKS = 1920
-"""In a quarter note."""
+"""The ticks in a quarter note."""
 _FREE_WHOLE_NOTE = 2
 """The seconds in a whole note of a file that states no tempo."""
 _EARLY_SECONDS = 0.15
@@ -71,7 +72,7 @@ class Recording:
 
         It also has the bars and tempos that the metronome gave, as nearly as MIDI can state them.
         """
-        clicked = self._clicked()
+        clicked = self._metronome_score()
         clock = Clock(clicked) if clicked else None
 
         def tick_at(seconds: float) -> int:
@@ -80,16 +81,20 @@ class Recording:
 
         clef = state_at(self.score, self.place.voice, self.place.bar).clef
         channel = DRUM_CHANNEL if clef == Clef.PERCUSSION else 0
-        timed = [(tick_at(at), 0, each.copy(channel=channel)) for at, each in self._playing()]
+        timed = [
+            MidiEvent(tick_at(seconds), 0, message.copy(channel=channel))
+            for seconds, message in self._messages_to_keep()
+        ]
         if program := part_of(self.score, self.place.voice).part.program:
-            timed.append((0, -1, Message("program_change", channel=channel, program=program - 1)))
-        end = max((tick for tick, _, _ in timed), default=0)
+            change = Message("program_change", channel=channel, program=program - 1)
+            timed.append(MidiEvent(0, -1, change))
+        end = max((event.tick for event in timed), default=0)
         heading = []
         if clicked:
             heading += tempos_and_signatures(clicked, _TICKS, WarningList(), ignore_warnings)
         if clef not in (Clef.RHYTHM, Clef.PERCUSSION):
             heading += key_signatures(self._keys(), {}, _tick)
-        heading = [each for each in heading if each[0] <= end]
+        heading = [event for event in heading if event.tick <= end]
         tracks = [track_of("", heading, end), track_of("", timed, end)]
         buffer = io.BytesIO()
         MidiFile(type=1, ticks_per_beat=_TICKS, tracks=tracks).save(file=buffer)
@@ -97,7 +102,7 @@ class Recording:
 
     def as_midi(self) -> MidiFileNotes:
         """Return the parsed file, with the metronome's exact bars and tempos if there was one."""
-        midi, clicked = parse_midi(self.as_file()), self._clicked()
+        midi, clicked = parse_midi(self.as_file()), self._metronome_score()
         if not clicked:
             return midi
         written = WrittenTime.of(clicked.tempos, clicked.voices[0].bars)
@@ -105,17 +110,18 @@ class Recording:
 
     @property
     def _start(self) -> Fraction:
+        """The time of the barline at which the recording begins, in whole notes."""
         return duration_of(self.score.voices[self.place.voice].bars[: self.place.bar])
 
-    def _clicked(self) -> Score | None:
-        """Return the bars that the metronome clicked, with the tempos as they were heard."""
+    def _metronome_score(self) -> Score | None:
+        """Return the bars that were clicked, in the tempos heard, or None for free playing."""
         if self.speed is None:
             return None
         start, clock = self._start, clock_with_fermatas(self.score, self.place.voice)
         times = [start, *(tempo.onset for tempo in clock.tempos if tempo.onset > start)]
         tempos = (
-            replace(at_speed(each, self.speed), onset=each.onset - start)
-            for each in tempos_cut_at(clock, times)
+            replace(at_speed(tempo, self.speed), onset=tempo.onset - start)
+            for tempo in tempos_cut_at(clock, times)
         )
         bars = self.score.voices[self.place.voice].bars[self.place.bar :]
         return Score((Voice(bars),), tempos=tuple(tempos))
@@ -128,7 +134,7 @@ class Recording:
         later = {time - start: key for time, key in keys.items() if time > start and self.speed}
         return {Fraction(0): state_at(self.score, self.place.voice, self.place.bar).key} | later
 
-    def _playing(self) -> Iterator[TimedMessage]:
+    def _messages_to_keep(self) -> Iterator[TimedMessage]:
         """Yield the keys and the pedal, and at the end let go of whatever is still down."""
         held: set[int] = set()
         is_pedal_down = False

@@ -7,28 +7,23 @@ from functools import partial
 from mido import Message
 
 from rtedit._errors import Warn, ignore_warnings
-from rtedit.formats.midi.channels import Channel, Need, share_channels
+from rtedit.formats.midi.channels import Channel, ChannelNeed, share_channels
 from rtedit.formats.midi.conventions import DRUM_CHANNEL, FULL_BEND, USUAL_BEND_RANGE
+from rtedit.formats.midi.conventions import PEDAL_DOWN as PEDAL_DOWN
+from rtedit.formats.midi.conventions import SUSTAIN as SUSTAIN
 from rtedit.formats.midi.percussion import DrumKeys
 from rtedit.rhythm.appearance import Clef
-from rtedit.rhythm.bar_marks import Pedal
 from rtedit.rhythm.ensemble import PartLayout, parts_of
-from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.performance import PerformedNote
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.spanners import LineEnd, pairs
 
-SUSTAIN = 64
-"""The sustaining pedal's controller."""
-PEDAL_DOWN = 64
-"""The least value at which a pedal is down."""
 _BEND_RANGE = ((101, 0), (100, 0), (6, USUAL_BEND_RANGE), (38, 0))
 """The controllers that say how many semitones a full bend is."""
 
 
 class Routing:
-    """Shares the channels out among the strokes that are `played` in each voice.
+    """The channels and keys for the notes that are `played` in each voice of a score.
 
     With `by_part`, the voices of a part share one channel. The parts then have theirs in the order
     of the score even if they are silent, so that each stays with its instrument as music is added.
@@ -39,12 +34,12 @@ class Routing:
     ) -> None:
         layouts = parts_of(score)
         needs = {
-            (voice, microtone): Need(
+            (voice, microtone): ChannelNeed(
                 layout.voices[0] if by_part else voice, part, layout.part.program, microtone
             )
             for part, layout in enumerate(layouts)
             for voice in layout.voices
-            for microtone in sorted({p.midi % 1 for s in played[voice] for p in s.sound.pitches})
+            for microtone in _microtones_in(played[voice])
         }
         reserved = _plain_needs(score, layouts) if by_part else []
         shared = share_channels(list(dict.fromkeys([*reserved, *needs.values()])), warn)
@@ -69,7 +64,9 @@ def channel_of_part(score: Score, voice: int) -> int:
     """Return the channel on which a port plays the plain pitches or the drums of a voice's part."""
     layouts = parts_of(score)
     channels = share_channels(_plain_needs(score, layouts), ignore_warnings)
-    own = (each.number for need, each in channels.items() if voice in layouts[need.part].voices)
+    own = (
+        channel.number for need, channel in channels.items() if voice in layouts[need.part].voices
+    )
     return next(own, DRUM_CHANNEL)
 
 
@@ -85,18 +82,19 @@ def set_up_messages(channel: Channel, program: int | None) -> Iterator[Message]:
 
 
 def pedal_message(channel: int, *, is_down: bool) -> Message:
+    """Return the message that presses or lifts a channel's sustaining pedal."""
     return Message("control_change", channel=channel, control=SUSTAIN, value=127 if is_down else 0)
 
 
-def pedal_times(marks: Sequence[tuple[Fraction, int, BarMark]]) -> list[tuple[Fraction, Fraction]]:
-    """Return each time at which a part's marks press the pedal, with the time they lift it."""
-    ends = (LineEnd(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal))
-    return [(down.place, up.place) for down, up in pairs(ends)]
+def _microtones_in(notes: Sequence[PerformedNote]) -> list[Fraction]:
+    """Return each distance in semitones by which a pitch lies above a key. A plain one has 0."""
+    return sorted({pitch.midi % 1 for note in notes for pitch in note.sound.pitches})
 
 
-def _plain_needs(score: Score, layouts: Sequence[PartLayout]) -> list[Need]:
+def _plain_needs(score: Score, layouts: Sequence[PartLayout]) -> list[ChannelNeed]:
+    """Return the need for one unbent channel of each part that is not percussion."""
     return [
-        Need(layout.voices[0], part, layout.part.program, Fraction(0))
+        ChannelNeed(layout.voices[0], part, layout.part.program, Fraction(0))
         for part, layout in enumerate(layouts)
         if score.voices[layout.voices[0]].clef != Clef.PERCUSSION
     ]

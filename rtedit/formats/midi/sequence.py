@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 from mido import Message
 
 from rtedit._errors import Warn
 from rtedit._progress import tracked
+from rtedit.audio.interpretation import pedal_times
 from rtedit.audio.playback_options import RATE, PlaybackOptions
 from rtedit.audio.schedule import Schedule
 from rtedit.formats.midi.conventions import DRUM_CHANNEL
-from rtedit.formats.midi.routing import Routing, pedal_message, pedal_times, set_up_messages
+from rtedit.formats.midi.routing import Routing, pedal_message, set_up_messages
 from rtedit.rhythm.ensemble import parts_of
 from rtedit.rhythm.performance import marks_in_time_of
 from rtedit.rhythm.score import Score
@@ -29,7 +30,9 @@ _SET_UP, _NOTE_OFF, _PEDAL_UP, _PEDAL_DOWN, _NOTE_ON = range(5)
 """The order of the messages that are due together."""
 
 
-class _Note(NamedTuple):
+class _PortNote(NamedTuple):
+    """A key that is to be held down on a channel, from the sample `start` to the sample `end`."""
+
     channel: int
     key: int
     start: int
@@ -37,68 +40,82 @@ class _Note(NamedTuple):
     velocity: int
 
 
+class _DueMessage(NamedTuple):
+    """A message, the sample at which it is due, and its rank among those that are due with it."""
+
+    sample: int
+    rank: int
+    message: Message
+
+
 class MessageSequence(Schedule):
     """A schedule with the MIDI messages that play it. Each part has a channel of its own."""
 
-    def __init__(self, score: Score, listening: PlaybackOptions, warn: Warn) -> None:
-        super().__init__(score, listening)
-        notes = list(self._drumming())
-        timed: list[tuple[int, int, Message]] = []
+    def __init__(self, score: Score, options: PlaybackOptions, warn: Warn) -> None:
+        super().__init__(score, options)
+        notes = list(self._drum_notes())
+        timed: list[_DueMessage] = []
         if self.played:
             routing = Routing(score, self.played, warn, by_part=True)
             timed += self._controls(score, routing)
-            for start, end, voice, stroke in self.strokes():
-                keys = routing.keys_of(voice, stroke.sound)
-                notes += (_Note(channel, key, start, end, stroke.velocity) for key, channel in keys)
+            for start, end, voice, note in self.strokes():
+                keys = routing.keys_of(voice, note.sound)
+                notes += (
+                    _PortNote(channel, key, start, end, note.velocity) for key, channel in keys
+                )
         for channel, key, start, end, velocity in tracked(_without_overlaps(notes, self.end)):
             note_on = Message("note_on", channel=channel, note=key, velocity=velocity)
-            timed.append((start, _NOTE_ON, note_on))
-            timed.append((end, _NOTE_OFF, Message("note_off", channel=channel, note=key)))
-        timed.sort(key=lambda each: each[:2])
+            note_off = Message("note_off", channel=channel, note=key)
+            timed += (_DueMessage(start, _NOTE_ON, note_on), _DueMessage(end, _NOTE_OFF, note_off))
+        timed.sort(key=lambda due: (due.sample, due.rank))
         self._timed = timed
         self.length += _RING
 
     def messages(self) -> Iterator[tuple[float, Message]]:
-        """Yield each message after its time in seconds. Those of a loop come round for ever."""
+        """Yield the second at which each message is due, and the message. A loop never ends."""
         for sample, _, message in self._timed:
             yield sample / RATE, message
         if self.loop is None:
             return
-        lap = [
-            (s, message) for s, rank, message in self._timed if s >= self.loop and rank != _SET_UP
-        ]
-        for turn in count(1) if lap else ():
-            for sample, message in lap:
+        lap = [due for due in self._timed if due.sample >= self.loop and due.rank != _SET_UP]
+        if not lap:
+            return
+        for turn in count(1):
+            for sample, _, message in lap:
                 yield (sample + turn * (self.end - self.loop)) / RATE, message
 
-    def _drumming(self) -> Iterator[_Note]:
+    def _drum_notes(self) -> Iterator[_PortNote]:
+        """Yield the clicks, and the drums that play the layers. They have no length yet."""
         for start, is_downbeat in self.clicks():
             key, velocity = _BAR_CLICK if is_downbeat else _BEAT_CLICK
-            yield _Note(DRUM_CHANNEL, key, start, start, velocity)
+            yield _PortNote(DRUM_CHANNEL, key, start, start, velocity)
         for start, level in self.layer_beats():
-            yield _Note(DRUM_CHANNEL, _LAYER_KEYS[level], start, start, 110 - 10 * level)
+            yield _PortNote(DRUM_CHANNEL, _LAYER_KEYS[level], start, start, 110 - 10 * level)
 
-    def _controls(self, score: Score, routing: Routing) -> Iterator[tuple[int, int, Message]]:
+    def _controls(self, score: Score, routing: Routing) -> Iterator[_DueMessage]:
         """Yield the sound, the bend and the pedalling of each channel."""
         for layout in parts_of(score):
-            marks = marks_in_time_of(self._listening.conductor, score, layout, self.clocks)
+            marks = marks_in_time_of(self._options.conductor, score, layout, self.clocks)
             pedals = [
                 samples for times in pedal_times(marks) for samples in self.samples_between(*times)
             ]
-            for channel in dict.fromkeys(c for v in layout.voices for c in routing.channels_of(v)):
+            channels = chain.from_iterable(map(routing.channels_of, layout.voices))
+            for channel in dict.fromkeys(channels):
                 for message in set_up_messages(channel, layout.part.program):
-                    yield 0, _SET_UP, message
+                    yield _DueMessage(0, _SET_UP, message)
                 for down, up in pedals:
-                    yield down, _PEDAL_DOWN, pedal_message(channel.number, is_down=True)
-                    yield up, _PEDAL_UP, pedal_message(channel.number, is_down=False)
+                    press = pedal_message(channel.number, is_down=True)
+                    lift = pedal_message(channel.number, is_down=False)
+                    yield _DueMessage(down, _PEDAL_DOWN, press)
+                    yield _DueMessage(up, _PEDAL_UP, lift)
 
 
-def _without_overlaps(notes: Iterable[_Note], last_sample: int) -> list[_Note]:
+def _without_overlaps(notes: Iterable[_PortNote], last_sample: int) -> list[_PortNote]:
     """Return notes that each last a while, end by `last_sample`, and have their key to themselves.
 
     A key that is struck while it sounds comes up first, and then stays down for both notes.
     """
-    by_key: dict[tuple[int, int], list[_Note]] = defaultdict(list)
+    by_key: dict[tuple[int, int], list[_PortNote]] = defaultdict(list)
     for note in sorted(notes):
         start = min(note.start, last_sample - 1)
         end = min(max(note.end, start + _SHORTEST_NOTE), last_sample)

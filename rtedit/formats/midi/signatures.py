@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from rtedit.formats.midi.placing import PlacedStream, Placement
 from rtedit.transcription.beat_grid import BeatGrid
-from rtedit.transcription.keys import Signatures, estimate_signatures, share_of_accidentals
+from rtedit.transcription.keys import KeysByTime, estimate_signatures, share_of_accidentals
 
 _NO_SIGNATURE = {Fraction(0): 0}
 _LEAST_SAVING = 0.02
@@ -13,23 +13,24 @@ _LEAST_SAVING = 0.02
 
 
 class KeySignatures:
-    """The streams that state no key share one estimate, which is made from all their notes.
+    """The key signatures of all the streams of a file.
 
-    So do played streams that state only C major, which is every sequencer's default. A file that
-    `is_literal` states no key just where it has none.
+    The streams that state no key share one estimate, which is made from all their notes. So do
+    played streams that state only C major, which is every sequencer's default. Nothing is estimated
+    for a file that `is_literal`, since rtedit writes every key that a score has.
     """
 
     def __init__(self, placement: Placement, grid: BeatGrid, *, is_literal: bool) -> None:
         self._placement, self._grid = placement, grid
         keyless = [] if is_literal else list(filter(_lacks_a_key, placement.streams))
-        notes = [note for each in keyless for note in each.notes]
+        notes = [note for placed in keyless for note in placed.notes]
         self._estimate = estimate_signatures(notes, grid)
-        if any(each.stream.states_key for each in keyless):
+        if any(placed.stream.states_key for placed in keyless):
             before = share_of_accidentals(notes, _NO_SIGNATURE)
             if before - share_of_accidentals(notes, self._estimate) < _LEAST_SAVING:
                 self._estimate = _NO_SIGNATURE
 
-    def of(self, placed: PlacedStream) -> Signatures:
+    def of(self, placed: PlacedStream) -> KeysByTime:
         """Return a stream's signatures by their written times."""
         if _lacks_a_key(placed):
             return self._estimate
@@ -38,7 +39,7 @@ class KeySignatures:
         return {Fraction(0): opening} | dict(sorted(later.items()))
 
     def _written_time(self, time: Fraction) -> Fraction:
-        """A change of key that is on no eighth goes to the nearest barline."""
+        """Return where a change of key is written: at its time if on an eighth, or at a barline."""
         index = bisect_left(self._grid.barlines, time)
         around = self._grid.barlines[max(index - 1, 0) : index + 1]
         if (time - around[0]) % Fraction(1, 8) == 0:
@@ -47,6 +48,7 @@ class KeySignatures:
 
 
 def _lacks_a_key(placed: PlacedStream) -> bool:
+    """Return whether a stream is pitched, and has no key signature that can be trusted."""
     stream = placed.stream
     if stream.is_kit or stream.keys != {0: 0}:
         return False

@@ -1,4 +1,8 @@
-"""Puts the messages of a file on one scale of ticks, and finds its tempos and signatures."""
+"""Puts the messages of a file on one scale of ticks, and finds its tempos and signatures.
+
+Most files count ticks in a quarter note, from one common start. Those that count in seconds, and
+those of type 2, whose tracks follow one another, are converted to that.
+"""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -7,7 +11,7 @@ from math import ceil
 
 from rtedit._progress import tracked
 from rtedit.formats.midi.conventions import USUAL_TEMPO
-from rtedit.formats.midi.messages import Contents, Message, MessageKind, Track
+from rtedit.formats.midi.messages import Message, MessageKind, MidiContents, Track
 from rtedit.formats.midi.written_time import WrittenTime
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.signature import COMMON_TIME, MAX_NUMBER, Signature
@@ -17,15 +21,18 @@ from rtedit.transcription.timeline import PerformanceTimeline
 
 _MICROSECONDS = 1_000_000
 _MOST_SECONDS_APART = 0.002
+"""Tempo messages agree with a written time if they stay this near to it."""
 _RESOLUTIONS = (480, 240, 120, 48, 24)
+"""The ticks in a quarter note that a file in seconds may be converted to, finest first."""
 _OPENING_STATE = (
     Message(0, MessageKind.TEMPO, USUAL_TEMPO.to_bytes(3)),
     Message(0, MessageKind.SIGNATURE, bytes([4, 2])),
 )
+"""MIDI's defaults, 120 quarters a minute and 4/4, with which each sequence begins."""
 
 
-def in_musical_time(contents: Contents) -> tuple[list[Track], Fraction]:
-    """The tracks with their ticks counted from the start of the piece, and a quarter's ticks."""
+def in_musical_time(contents: MidiContents) -> tuple[list[Track], Fraction]:
+    """Return the tracks with ticks counted from the start of the piece, and a quarter's ticks."""
     tracks, ticks = contents.tracks, contents.ticks
     are_sequences = contents.file_type == 2
     if contents.is_clock_time:
@@ -39,17 +46,17 @@ def in_musical_time(contents: Contents) -> tuple[list[Track], Fraction]:
 
 
 def tempos_in(messages: Iterable[Message]) -> dict[int, int]:
-    """The microseconds in a quarter note from each tick on, in the order of time."""
+    """Return the microseconds in a quarter note from each tick on, in order and from tick 0."""
     stated = {
-        each.tick: int.from_bytes(each.data)
-        for each in messages
-        if each.kind == MessageKind.TEMPO and len(each.data) == 3 and any(each.data)
+        message.tick: int.from_bytes(message.data)
+        for message in messages
+        if message.kind == MessageKind.TEMPO and len(message.data) == 3 and any(message.data)
     }
     return dict(sorted(({0: USUAL_TEMPO} | stated).items()))
 
 
 def signatures_in(messages: Iterable[Message]) -> dict[int, Signature]:
-    """The signature from each tick on, in the order of time."""
+    """Return the signature from each tick on, in order from tick 0. Invalid ones are skipped."""
     stated = {
         tick: Signature((data[0],), 2 ** data[1])
         for tick, kind, data, _ in messages
@@ -62,7 +69,7 @@ def signatures_in(messages: Iterable[Message]) -> dict[int, Signature]:
 
 
 def timeline_of(tracks: list[Track], ticks: Fraction) -> PerformanceTimeline:
-    """The tempos and signatures that the tracks state."""
+    """Return the timeline that the tracks state, where a quarter note has so many `ticks`."""
     changes = tempos_in(chain.from_iterable(tracks))
     onsets = [tick / ticks / 4 for tick in changes]
     # The notes are timed by the file's own speeds, and the score is given rounder ones.
@@ -85,7 +92,7 @@ def timeline_of(tracks: list[Track], ticks: Fraction) -> PerformanceTimeline:
 
 
 def agrees_with(written: WrittenTime, timeline: PerformanceTimeline, end: Fraction) -> bool:
-    """Whether a file's tempo messages still sound as its text says, up to the time `end`."""
+    """Return whether a file's tempo messages still sound as its text says, up to the time `end`."""
     clock = written.clock()
     times = [*map(Fraction, timeline.times), *(tempo.onset for tempo in written.tempos), end]
     return all(
@@ -96,15 +103,21 @@ def agrees_with(written: WrittenTime, timeline: PerformanceTimeline, end: Fracti
 
 
 def _speed(microseconds: int) -> Fraction:
-    """The roundest tempo that the file could have meant."""
+    """Return the roundest quarters a minute that a quarter of so many microseconds could mean.
+
+    >>> _speed(666_667)
+    Fraction(90, 1)
+    """
     minute = 60 * _MICROSECONDS
     exact = Fraction(minute, microseconds)
     near = (exact.limit_denominator(limit) for limit in (1, 10, 100))
-    return next((each for each in near if each and abs(minute / each - microseconds) < 1), exact)
+    return next(
+        (speed for speed in near if speed and abs(minute / speed - microseconds) < 1), exact
+    )
 
 
-def _resolution_for_clock(contents: Contents) -> Fraction:
-    """The ticks that a quarter note gets in a file that counts in seconds.
+def _resolution_for_clock(contents: MidiContents) -> Fraction:
+    """Return the ticks that a quarter note gets in a file that counts in seconds.
 
     A beat seldom lasts a whole number of the clock's ticks. A usual resolution that is no finer
     than the clock puts the notes that the clock rounded back on their beats.
@@ -113,13 +126,13 @@ def _resolution_for_clock(contents: Contents) -> Fraction:
     shortest = contents.ticks * min(tempos) / _MICROSECONDS
     if tempos == {USUAL_TEMPO} and shortest.denominator == 1:
         return shortest
-    return Fraction(next((each for each in _RESOLUTIONS if each <= shortest), _RESOLUTIONS[-1]))
+    return Fraction(next((ticks for ticks in _RESOLUTIONS if ticks <= shortest), _RESOLUTIONS[-1]))
 
 
 def _from_clock(
     track: Track, tempos: dict[int, int], in_a_second: Fraction, in_a_quarter: Fraction
 ) -> Track:
-    """The track with its ticks counted in parts of a quarter note instead of a second."""
+    """Return the track with its ticks counted in parts of a quarter note instead of a second."""
     changes = [tick for tick in tempos if tick <= track[-1].tick]
     rates = [in_a_quarter * _MICROSECONDS / (in_a_second * tempos[tick]) for tick in changes]
     converted = RateMap(changes, rates, rounded=True).convert
@@ -127,10 +140,15 @@ def _from_clock(
 
 
 def _one_after_another(sequences: list[Track], ticks: Fraction) -> list[Track]:
-    """Each track of a type 2 file is a piece: it begins on a barline, and inherits nothing."""
+    """Return the tracks of a type 2 file, each moved to the first barline after the one before.
+
+    Each is a piece of its own, and inherits no tempo or signature.
+    """
     start, tracks = 0, []
     for own in tracked(sequences):
-        tracks.append([each._replace(tick=start + each.tick) for each in (*_OPENING_STATE, *own)])
+        tracks.append(
+            [message._replace(tick=start + message.tick) for message in (*_OPENING_STATE, *own)]
+        )
         change, signature = signatures_in(own).popitem()
         bar = 4 * ticks * signature.duration
         start += change + ceil(ceil((own[-1].tick - change) / bar) * bar)

@@ -28,13 +28,14 @@ _SLOWEST, _FASTEST, _LATEST_TEMPO = Fraction(1, 100), 10**6, 10**5
 
 
 class WrittenTime(NamedTuple):
-    """Tempos as they are written, and the signature from each time on."""
+    """Tempos as the score has them, and the signature from each time on, in whole notes."""
 
     tempos: tuple[Tempo, ...]
     signatures: dict[Fraction, Signature]
 
     @classmethod
     def of(cls, tempos: tuple[Tempo, ...], bars: Sequence[Bar]) -> "WrittenTime":
+        """Return the written time of these bars, under these tempos."""
         signatures: dict[Fraction, Signature] = {}
         running = None
         for onset, bar in zip(barlines_of(bars), bars, strict=False):
@@ -47,6 +48,7 @@ class WrittenTime(NamedTuple):
         return cls(tempos, signatures)
 
     def clock(self) -> Clock:
+        """Return the exact clock of these tempos."""
         return Clock(Score((Voice((silent_bar(COMMON_TIME),)),), tempos=self.tempos))
 
     def timeline(self) -> PerformanceTimeline:
@@ -56,7 +58,7 @@ class WrittenTime(NamedTuple):
         for tempo, following in zip_longest(clock.tempos, clock.tempos[1:]):
             times.add(tempo.onset)
             if final_speed(tempo, following) != tempo.quarters_per_minute:
-                start, stop = (int(4 * _ANCHOR_TICKS * each.onset) for each in (tempo, following))
+                start, stop = (int(4 * _ANCHOR_TICKS * edge.onset) for edge in (tempo, following))
                 ticks = gradual_step_ticks(clock, _ANCHOR_TICKS, start, max(stop, start + 1))
                 times.update(Fraction(tick, 4 * _ANCHOR_TICKS) for tick in ticks)
         anchors = {float(time): float(clock.seconds(time)) for time in sorted(times)}
@@ -65,22 +67,34 @@ class WrittenTime(NamedTuple):
         )
 
     def text(self) -> str:
+        """Return the text for a file, which `written_time_in` reads back."""
         tempos: list[list[object]] = [
-            [t.per_minute, t.beat, t.onset, t.equation or [], t.gradual, t.reaches or 0]
-            for t in self.tempos
+            [
+                tempo.per_minute,
+                tempo.beat,
+                tempo.onset,
+                tempo.equation or [],
+                tempo.gradual,
+                tempo.reaches or 0,
+            ]
+            for tempo in self.tempos
         ]
         data = {"tempos": tempos, "signatures": list(self.signatures.items())}
         return WRITTEN_TIME + json.dumps(data, default=str, separators=(",", ":"))
 
 
 def written_time_in(track: Iterable[Message]) -> WrittenTime | None:
-    """Return what a track states. A damaged text counts as none: the file plays without it."""
+    """Return the written time that a track states, or None.
+
+    A damaged text counts as none, since the file plays without it.
+    """
     heading = WRITTEN_TIME.encode()
-    texts = (each.data for each in track if each.kind == MessageKind.TEXT)
-    if not (text := next((each for each in texts if each.startswith(heading)), None)):
+    texts = (message.data for message in track if message.kind == MessageKind.TEXT)
+    stated = next((text for text in texts if text.startswith(heading)), None)
+    if stated is None:
         return None
     try:
-        data = load_json(text.removeprefix(heading))
+        data = load_json(stated.removeprefix(heading))
         tempos = in_effect(map(_tempo, data["tempos"].items()))
         signatures = {
             onset.number(): Signature.parse(signature.of(str))
@@ -93,13 +107,15 @@ def written_time_in(track: Iterable[Message]) -> WrittenTime | None:
 
 
 def _is_sane(tempo: Tempo) -> bool:
-    speeds = (4 * tempo.beat * each for each in (tempo.per_minute, tempo.reaches) if each)
-    return tempo.onset <= _LATEST_TEMPO and all(_SLOWEST <= each <= _FASTEST for each in speeds)
+    """Return whether a tempo from a file's text is within the bounds that keep reading quick."""
+    speeds = (4 * tempo.beat * speed for speed in (tempo.per_minute, tempo.reaches) if speed)
+    return tempo.onset <= _LATEST_TEMPO and all(_SLOWEST <= speed <= _FASTEST for speed in speeds)
 
 
 def _tempo(row: Json) -> Tempo:
+    """Return the tempo in one row of the text, as `WrittenTime.text` writes it."""
     per_minute, beat, onset, equation, gradual, reaches = row.items()
-    lengths = [each.number() for each in equation.items()]
+    lengths = [length.number() for length in equation.items()]
     old, new = lengths or (None, None)
     return Tempo(
         per_minute.number(),

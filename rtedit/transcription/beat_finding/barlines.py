@@ -1,44 +1,51 @@
-"""Groups the beats of a pulse into bars."""
+"""Groups the beats of a pulse into bars.
+
+`downbeat_cues` measures how much each beat sounds like a downbeat, and `downbeats_of` chooses the
+barlines for a given number of beats. `Repetition` helps to judge whether that number is right.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from rtedit._progress import checkpoint
-from rtedit.transcription.beat_finding.accents import EARLY, accents, held_over
+from rtedit.transcription.arrays import Floats, Integers
+from rtedit.transcription.beat_finding.accents import EARLY_SECONDS, accent_cues, share_held_over
 from rtedit.transcription.beat_finding.chords import (
     Chords,
-    Floats,
-    Indices,
-    likeness,
+    cosine_similarity,
     pitch_classes_between,
 )
 from rtedit.transcription.beat_finding.cues import Cues
-from rtedit.transcription.beat_finding.tracking import Pulse
+from rtedit.transcription.beat_finding.tracking import TrackedPulse
 
 _IRREGULAR_BAR = 5.0
 """The price of a bar with a beat too many or too few. Such bars make up for slips in the pulse."""
 _MOST_SLIP = 2
+"""The most beats that an irregular bar may have too many or too few."""
 _USUAL_BARS = range(2, 9)
 """The numbers of beats against which the repetition after a bar is measured."""
 
 
-def downbeat_cues(chords: Chords, seconds: Floats, chord_at: Indices) -> Cues:
-    """Describe how each beat stands out. `chord_at` has the index of its chord, or else -1."""
+def downbeat_cues(chords: Chords, seconds: Floats, chord_at: Integers) -> Cues:
+    """Return the cues that tell how much each beat of a pulse sounds like a downbeat.
+
+    `seconds` has the time of each beat, and `chord_at` the index of its chord, or else -1.
+    """
     # The accents are measured as for a bar of two or three beats.
     period, is_played = float(np.median(np.diff(seconds))), chord_at >= 0
     cues: Cues = {
         name: np.where(is_played, values[chord_at], 0)
-        for name, values in accents(chords, 2.5 * period).items()
+        for name, values in accent_cues(chords, 2.5 * period).items()
     }
-    bounds = np.append(seconds, seconds[-1] + period) - EARLY
+    bounds = np.append(seconds, seconds[-1] + period) - EARLY_SECONDS
     harmony = pitch_classes_between(chords, bounds[:-1], bounds[1:])
     # For each beat, `kept[1:]` compares it with the next, and `kept[:-1]` with the one before.
-    kept = np.pad(3 * likeness(harmony[:-1], harmony[1:]), 1, mode="mean")
+    kept = np.pad(3 * cosine_similarity(harmony[:-1], harmony[1:]), 1, mode="mean")
     lengths = np.pad(np.log(np.diff(bounds)), 1, mode="edge")
     return cues | {
         "played": is_played,
-        "held over": held_over(chords, seconds, period),
+        "held over": share_held_over(chords, seconds, period),
         "harmony as before": kept[:-1],
         "harmony stays": kept[1:],
         "harmony had stayed": np.roll(kept[:-1], 1),
@@ -50,10 +57,15 @@ def downbeat_cues(chords: Chords, seconds: Floats, chord_at: Indices) -> Cues:
 def downbeats_of(strengths: Sequence[float], count: int) -> list[int]:
     """Return the indices of the beats that best begin bars of `count` beats.
 
-    A strength is how much likelier than the others a beat is to be a downbeat, as a logarithm.
+    A strength is how much likelier than the others a beat is to be a downbeat, as a logarithm. The
+    downbeats have the greatest total strength, less the price of any irregular bars.
+
+    >>> downbeats_of([0, 2, 0, 0, 2, 0, 0, 2, 0], 3)
+    [1, 4, 7]
     """
     slip = min(count // 2, _MOST_SLIP)
     lengths = range(count - slip, count + slip + 1)
+    # For each beat as a downbeat: the best total up to it, and the downbeat before it or else -1.
     totals: list[float] = []
     previous: list[int] = []
     for index, strength in enumerate(strengths):
@@ -63,20 +75,28 @@ def downbeats_of(strengths: Sequence[float], count: int) -> list[int]:
             for length in lengths
             if length <= index
         ]
-        total, earlier = max([*ways, (0.0, -1)] if index < count else ways)
+        if index < count:
+            ways.append((0.0, -1))  # The beats before this one may be a pickup.
+        total, earlier = max(ways)
         totals.append(total + strength)
         previous.append(earlier)
-    found = [max(range(len(totals))[-count:], key=totals.__getitem__)]
+    last_bar = range(len(totals))[-count:]
+    found = [max(last_bar, key=lambda index: totals[index])]
     while previous[found[-1]] >= 0:
         found.append(previous[found[-1]])
     return found[::-1]
 
 
 class Repetition:
-    """Measures how much the beats of a pulse resemble those that lie a bar earlier."""
+    """A measure of how much the beats of a pulse resemble those that lie a bar earlier.
 
-    def __init__(self, chords: Chords, pulse: Pulse, strengths: Floats) -> None:
-        self._rhythm = 2 * pulse.rhythm + (pulse.chord_at[:-1] >= 0)
+    It compares three things about each beat but the last: its rhythm, its strength as a downbeat,
+    and whether the bass rises or falls from it.
+    """
+
+    def __init__(self, chords: Chords, pulse: TrackedPulse, strengths: Floats) -> None:
+        # The lowest bit tells apart the rhythms that begin with a chord and with none.
+        self._rhythm = 2 * pulse.rhythm + np.where(pulse.chord_at[:-1] >= 0, 1, 0)
         self._accent = strengths[:-1] / (strengths.std() + 0.1)
         self._bass = np.sign(np.diff(chords.lowest[np.maximum.accumulate(pulse.chord_at)]))
         self._usual = np.mean([self._after(count) for count in _USUAL_BARS], axis=0)
@@ -89,7 +109,10 @@ class Repetition:
         return dict(zip(names, (2 * once + twice).tolist(), strict=True))
 
     def _after(self, count: int) -> Floats:
-        """The mean likeness of beats that lie so far apart. It is nearer 0 if there are few."""
+        """Return the mean likeness in rhythm, strength and bass of beats that lie `count` apart.
+
+        The three values are 0 by chance. They are drawn towards 0 if there are few such pairs.
+        """
         later, earlier = slice(count, None), slice(None, -count)
         rhythm = self._rhythm
         chance = (np.bincount(rhythm) ** 2).sum() / len(rhythm) ** 2

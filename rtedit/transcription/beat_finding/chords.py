@@ -1,23 +1,28 @@
-"""Joins the notes that were struck together, and describes the chords in arrays."""
+"""Describes the chords of a performance in arrays, which all of the beat finder works on.
+
+Which notes make a chord is decided by `keystrokes.struck_together`.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rtedit._progress import tracked
+from rtedit.transcription.arrays import Floats
 from rtedit.transcription.keystrokes import Keystroke, struck_together, time_of_chord
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 _SHORTEST_NOTE, _LONGEST_NOTE = 0.03, 4.0
 """In seconds. A length outside these bounds says no more about an accent than the bound does."""
 
 
 class Chords(NamedTuple):
-    """Each array has an entry for each chord, in the order of time. A lone note is a chord too."""
+    """The chords of a performance, in the order of time. A lone note is a chord too.
+
+    Each array has an entry for each chord. `seconds` is when it is heard, and `size` its number of
+    notes. `lowest` and `highest` are MIDI keys, and `velocity` is that of its loudest note.
+    `length` and `bass_length` are the seconds for which its longest and its lowest note are held.
+    """
 
     seconds: Floats
     size: Floats
@@ -25,14 +30,19 @@ class Chords(NamedTuple):
     highest: Floats
     velocity: Floats
     length: Floats
-    """How many seconds its longest note is held."""
     bass_length: Floats
     pitch_classes: Floats
-    """A row of twelve for each chord, in which longer notes count for more."""
+    """Shape (chords, 12), from C up. Each note adds the square root of its length to its column."""
 
 
-def chords_of(keystrokes: Sequence[Keystroke]) -> Chords:
-    """Describe the chords that the keystrokes make. There must be at least one."""
+def describe_chords(keystrokes: Sequence[Keystroke]) -> Chords:
+    """Gather one or more keystrokes into chords, and return the arrays that describe them.
+
+    >>> c_major = [Keystroke(0.0, 0.5, key, 80) for key in (48, 64, 67)]
+    >>> chords = describe_chords([*c_major, Keystroke(0.5, 1.0, 72, 60)])
+    >>> chords.seconds.tolist(), chords.size.tolist(), chords.lowest.tolist()
+    ([0.0, 0.5], [3.0, 1.0], [48.0, 72.0])
+    """
     groups = struck_together(keystrokes)
     rows, pitch_classes = [], np.zeros((len(groups), 12))
     for index, notes in enumerate(tracked(groups)):
@@ -59,13 +69,16 @@ def _length(note: Keystroke) -> float:
 
 
 def pitch_classes_between(chords: Chords, starts: Floats, ends: Floats) -> Floats:
-    """Return a row of twelve for each span of time: the pitch classes that are struck in it."""
+    """Return the sum of the `pitch_classes` of the chords struck from each start until its end.
+
+    `starts` and `ends` are in seconds. The result has the shape (spans, 12).
+    """
     totals = np.vstack([np.zeros(12), np.cumsum(chords.pitch_classes, axis=0)])
     first, last = np.searchsorted(chords.seconds, [starts, ends])
     return np.asarray(totals[last] - totals[first])
 
 
-def likeness(first: Floats, second: Floats) -> Floats:
-    """Compare two arrays row by row: 1 for rows in proportion, and 0 for nothing in common."""
+def cosine_similarity(first: Floats, second: Floats) -> Floats:
+    """Compare two arrays row by row: 1 for rows in proportion and 0 for nothing in common."""
     norms = np.linalg.norm(first, axis=-1) * np.linalg.norm(second, axis=-1)
     return np.asarray((first * second).sum(axis=-1) / (norms + 1e-6))

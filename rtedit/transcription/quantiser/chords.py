@@ -1,4 +1,8 @@
-"""What it costs to write a note together with its neighbour, though they were played apart."""
+"""Prices writing a note together with its neighbour, though they were played apart.
+
+Unlike `keystrokes.struck_together`, this decides nothing. No fixed gap tells a spread chord from a
+quick run, so the search weighs these costs against the rhythm that the notes would make apart.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,49 +10,65 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rtedit.transcription.arrays import Floats, Integers
 from rtedit.transcription.keystrokes import Keystroke
 from rtedit.transcription.ornaments import neighbours_before
-from rtedit.transcription.quantiser.divisions import Floats, Integers
 
 _USUAL_GAP, _GAP_POWER = 0.02, 3.0
 """The gaps inside a chord follow a power law, with this scale in seconds and this exponent."""
-_SURELY_TOGETHER, _AUDIBLE_GAP = 0.008, 0.04
+_SURELY_TOGETHER = 0.008
+"""Notes that are no more than so many seconds apart are always in one chord."""
+_AUDIBLE_GAP = 0.04
+"""From so many seconds on, two notes are heard one after the other."""
 _LET_GO, _HELD_ON = 2.1, -1.2
 """What is added if the earlier note ends as the next begins, and if it is held well beyond it."""
-_GRACE_SECONDS, _SLOW_GRACE = 0.09, 14.0
+_GRACE_SECONDS = 0.09
 """A note that ends as the next begins can only be its grace, which is seldom longer than this."""
-_SAME_LINE, _NOTES_IN_A_CHORD = 4, 6
+_SLOW_GRACE = 14.0
+"""What a longer grace costs, times the logarithm of how many times too long it is."""
+_SAME_LINE = 4
+"""A note within so many semitones of another may continue its line."""
+_NOTES_IN_A_CHORD = 6
+"""How many notes are searched backwards for the line that a note continues."""
 _STRICTLY_APART = 3.0
 """What is added in strict playing, where notes that are heard apart were mostly meant so."""
 _LEADING = 1.2
 """What is added if the earlier note is the one that is away from the chord's time."""
 _LONGEST_LEAD = 0.35
+"""The most seconds from a note to the next, if it is to belong to that one's chord."""
 _ORNAMENT, _ORNAMENT_SECONDS, _SLOW_ORNAMENT, _ALTERNATING = 5.1, 0.07, 6.1, -2.9
 """The cost of an ornament's note, its usual length, and what slowness and a trill's motion add."""
 _TOGETHER = 0.025
 """A chord is heard at the mean time of the notes within so many seconds of its first."""
 
 
-class Joins(NamedTuple):
-    """For each note, the costs of not giving it a point of its own. They may be infinite."""
+class JoinCosts(NamedTuple):
+    """The costs of giving a note no point of its own, in each of three ways.
+
+    Each array has an entry for each note. A cost is infinite where that way is impossible.
+    """
 
     times: Floats
     """When a chord that began with this note was heard, in seconds."""
     may_begin: NDArray[np.bool_]
     """Whether it came late enough after the note before that a new chord is worth trying."""
     following: Floats
-    """It belongs to the chord before it."""
+    """The cost if it belongs to the chord before it."""
     leading: Floats
-    """It belongs to the chord after it, as the low notes of a rolled chord do."""
+    """The cost if it belongs to the chord after it, as the low notes of a rolled chord do."""
     ornamenting: Floats
-    """It is part of an ornament on the chord before it, and says nothing about that one's time."""
+    """The cost if it is an ornament on the chord before it, and says nothing of that one's time."""
     same_key: Integers
     """The index of the last note before it on the same key, or else -1."""
 
 
-def joins_of(notes: Sequence[Keystroke], *, is_strict: bool) -> Joins:
-    """Price the chords and ornaments among notes that are in the order of their attacks."""
-    onsets, ends = np.array([note[:2] for note in notes]).T
+def joins_of(notes: Sequence[Keystroke], *, is_strict: bool) -> JoinCosts:
+    """Price the chords and ornaments among notes that are in the order of their attacks.
+
+    `is_strict` says that the playing is taken to keep to a metronome, which makes joining dearer.
+    """
+    onsets, ends = np.array([(note.onset, note.end) for note in notes]).T
+    # From here to `may_lead`, each array has an entry for each note and the one after it.
     gaps, overlaps = np.diff(onsets), ends[:-1] - onsets[1:]
     costs = np.log(_USUAL_GAP / (_GAP_POWER - 1)) + _GAP_POWER * np.log1p(gaps / _USUAL_GAP)
     touch = np.select([overlaps < gaps / 2, overlaps > 3 * gaps], [_LET_GO, _HELD_ON])
@@ -64,25 +84,27 @@ def joins_of(notes: Sequence[Keystroke], *, is_strict: bool) -> Joins:
     may_lead = (gaps > _SURELY_TOGETHER) & (gaps < _LONGEST_LEAD)
     sums = np.concatenate([[0], np.cumsum(onsets)])
     firsts, lasts = np.arange(len(notes)), np.searchsorted(onsets, onsets + _TOGETHER)
-    return Joins(
-        (sums[lasts] - sums[firsts]) / (lasts - firsts),
-        np.concatenate([[True], gaps > _SURELY_TOGETHER]),
-        np.concatenate([[np.inf], following]),
-        np.concatenate([np.where(may_lead, leading, np.inf), [np.inf]]),
-        _ornament_costs(notes) + strictness,
-        _same_keys(notes),
+    return JoinCosts(
+        times=(sums[lasts] - sums[firsts]) / (lasts - firsts),
+        may_begin=np.concatenate([[True], gaps > _SURELY_TOGETHER]),
+        following=np.concatenate([[np.inf], following]),
+        leading=np.concatenate([np.where(may_lead, leading, np.inf), [np.inf]]),
+        ornamenting=_ornament_costs(notes) + strictness,
+        same_key=_same_keys(notes),
     )
 
 
-def no_joins(times: Sequence[float]) -> Joins:
-    """Return the joins of notes at these seconds that must each have a point of their own."""
+def no_joins(times: Sequence[float]) -> JoinCosts:
+    """Return the costs for attacks at these seconds that must each have a point of their own."""
     never = np.full(len(times), np.inf)
     always = np.full(len(times), True)
-    return Joins(np.array(times, dtype=float), always, never, never, never, np.full(len(times), -1))
+    return JoinCosts(
+        np.array(times, dtype=float), always, never, never, never, np.full(len(times), -1)
+    )
 
 
 def _takes_over(notes: Sequence[Keystroke], index: int) -> bool:
-    """Whether a note continues a line of the chord before it, whose note ends as it begins."""
+    """Return whether a note begins just as a nearby key of the chord before it comes up."""
     note, last = notes[index], notes[index - 1]
     return any(
         last.onset - other.onset < _AUDIBLE_GAP
@@ -93,6 +115,7 @@ def _takes_over(notes: Sequence[Keystroke], index: int) -> bool:
 
 
 def _ornament_costs(notes: Sequence[Keystroke]) -> Floats:
+    """Return each note's cost as part of an ornament. It must quickly follow a neighbouring key."""
     costs = np.full(len(notes), np.inf)
     neighbours = neighbours_before(notes)
     alternating = set()
@@ -107,6 +130,7 @@ def _ornament_costs(notes: Sequence[Keystroke]) -> Floats:
 
 
 def _same_keys(notes: Sequence[Keystroke]) -> Integers:
+    """Return for each note the index of the last one before it on the same key, or else -1."""
     latest: dict[int, int] = {}
     found = []
     for index, note in enumerate(notes):

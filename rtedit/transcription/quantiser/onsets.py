@@ -1,4 +1,8 @@
-"""Runs the search under each manner of playing, and keeps the one that explains the notes best."""
+"""The quantiser's entry point, which tries strict and expressive playing and keeps the likelier.
+
+Each manner has its own model of timing and its own idea of usual rhythms. It is searched twice:
+first with those, and then with what the first path showed about the piece.
+"""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -10,15 +14,16 @@ import numpy as np
 
 from rtedit.rhythm.score import Bar
 from rtedit.styles.style import Style
+from rtedit.transcription.arrays import Floats, Integers
 from rtedit.transcription.keystrokes import Keystroke
-from rtedit.transcription.quantiser.chords import Joins, joins_of, no_joins
-from rtedit.transcription.quantiser.divisions import Floats, Habits, Integers, usual_odds
+from rtedit.transcription.quantiser.chords import JoinCosts, joins_of, no_joins
+from rtedit.transcription.quantiser.divisions import RhythmHabits, usual_odds
 from rtedit.transcription.quantiser.points import Points
-from rtedit.transcription.quantiser.search import BeamSearch, Move, Path
-from rtedit.transcription.quantiser.timing import Expressive, Strict
+from rtedit.transcription.quantiser.search import BeamSearch, NoteRole, QuantiserPath
+from rtedit.transcription.quantiser.timing import ExpressiveTiming, StrictTiming
 from rtedit.transcription.timeline import PerformanceTimeline
 
-_A_PIANISTS_HABITS = Habits(
+_A_PIANISTS_HABITS = RhythmHabits(
     tuplets=(2.5, 4.2, 8.6, 8.6),
     doubling=0.0,
     cross_rhythm=0.75,
@@ -27,7 +32,8 @@ _A_PIANISTS_HABITS = Habits(
     syncopation=2.6,
     persistence=0.47,
 )
-_A_COMPOSERS_HABITS = Habits(
+"""The habits that are assumed for expressive playing."""
+_A_COMPOSERS_HABITS = RhythmHabits(
     tuplets=(0.3, 0.5, 0.7, 3.0),
     doubling=0.6,
     cross_rhythm=2.0,
@@ -36,15 +42,22 @@ _A_COMPOSERS_HABITS = Habits(
     syncopation=0.2,
     persistence=0.15,
 )
-"""Only strict playing can tell a septuplet from rubato, so only there is it readily believed."""
+"""The habits for strict playing, which alone can tell a septuplet from rubato."""
 _BY_CHANCE = 0.15
-"""Random notes lie a quarter of a step from a grid, and no less than this from the best one."""
+"""The mean error, as a share of a step, that strict playing must stay below.
+
+Random notes lie a quarter of a step from a grid, and no less than this from the best one.
+"""
 _DOUBT_OF_STRICTNESS = 0.1
 """Playing is taken for strict if that makes each chord at least this much cheaper."""
 
 
 class QuantiserInput(NamedTuple):
-    """The bars that notes are written in, when those were played, and what the user prefers."""
+    """What the quantiser needs besides the notes.
+
+    `bars` are the bars to write in, of which only the metres count. `timeline` says when they were
+    played. The `style` makes some tuplets dearer.
+    """
 
     bars: Sequence[Bar]
     timeline: PerformanceTimeline
@@ -53,45 +66,59 @@ class QuantiserInput(NamedTuple):
     """Multiplies the looseness that is estimated from the playing. More gives simpler rhythms."""
 
 
-class Quantised(NamedTuple):
-    """The written onset of each note, in whole notes, and the cost of explaining the notes so."""
+class QuantisedOnsets(NamedTuple):
+    """The quantiser's result.
+
+    `onsets` has the written onset of each note, in whole notes. `cost` is lower the better those
+    explain the playing, and `is_strict` says whether it was found to keep to a metronome.
+    """
 
     onsets: list[Fraction]
     cost: float
     is_strict: bool
 
 
-class _Attempt(NamedTuple):
+class _SearchResult(NamedTuple):
     """A search that has adapted to the piece, its best path, and the mean cost of both passes."""
 
     search: BeamSearch
-    path: Path
+    path: QuantiserPath
     cost: float
     is_strict: bool
 
 
 def quantise(
-    notes: Sequence[Keystroke], setting: QuantiserInput, *, is_strict: bool | None = None
-) -> Quantised:
+    notes: Sequence[Keystroke], given: QuantiserInput, *, is_strict: bool | None = None
+) -> QuantisedOnsets:
     """Return the likeliest written onsets of one or more notes, which are in the order of time.
 
-    Whether the playing `is_strict` is found out, unless it is given.
+    If `is_strict` is None, both strict and expressive playing are tried.
+
+    Here a bar of 2/4 lasts a second, and holds a quarter and a slightly uneven triplet:
+
+    >>> from rtedit.styles.library import load_style
+    >>> timeline = PerformanceTimeline((0, 2), (0, 1), {}, ())
+    >>> setting = QuantiserInput(parse("(2/4 (1))").voices[0].bars, timeline, load_style())
+    >>> notes = [Keystroke(onset, onset + 0.1, 60, 80) for onset in (0.01, 0.5, 0.66, 0.84)]
+    >>> [str(onset) for onset in quantise(notes, setting).onsets]
+    ['0', '1/4', '1/3', '5/12']
     """
     manners = (False, True) if is_strict is None else (is_strict,)
-    found = _likeliest({each: joins_of(notes, is_strict=each) for each in manners}, setting)
+    found = _likeliest({strict: joins_of(notes, is_strict=strict) for strict in manners}, given)
     assert found, "a note can always join the chord before it"
     onsets = {point: found.search.points.onset(point) for point in set(found.path.points)}
-    return Quantised([onsets[point] for point in found.path.points], found.cost, found.is_strict)
+    return QuantisedOnsets(
+        [onsets[point] for point in found.path.points], found.cost, found.is_strict
+    )
 
 
-def likely_rhythms(
-    times: Sequence[float], setting: QuantiserInput
-) -> Iterator[tuple[Fraction, ...]]:
+def likely_rhythms(times: Sequence[float], given: QuantiserInput) -> Iterator[tuple[Fraction, ...]]:
     """Yield the likely written onsets of a few attacks that must stay apart, the likeliest first.
 
-    The attacks are in seconds and in order. There is no result if they are too close together.
+    The `times` are in seconds and in order, and the onsets are in whole notes. There is no result
+    if the attacks are too close together.
     """
-    if not (found := _likeliest(dict.fromkeys((False, True), no_joins(times)), setting)):
+    if not (found := _likeliest(dict.fromkeys((False, True), no_joins(times)), given)):
         return
     seen = set()
     for path in chain([found.path], found.search.alternatives()):
@@ -101,60 +128,68 @@ def likely_rhythms(
             yield onsets
 
 
-def _likeliest(joins: dict[bool, Joins], setting: QuantiserInput) -> _Attempt | None:
-    """Try each manner that has its `joins`, by whether it is strict, and return the likeliest."""
-    points = Points(next(iter(joins.values())).times, setting.bars, setting.timeline, setting.style)
+def _likeliest(joins: dict[bool, JoinCosts], given: QuantiserInput) -> _SearchResult | None:
+    """Search in each manner of playing, and return the likeliest result, or None if there is none.
+
+    `joins` maps whether a manner is strict to the costs of joining notes in that manner.
+    """
+    times = next(iter(joins.values())).times  # They are the same in either manner.
+    points = Points(times, given.bars, given.timeline, given.style)
     tried = (
-        _attempt(own, points, setting.looseness, is_strict) for is_strict, own in joins.items()
+        _search_twice(costs, points, given.looseness, is_strict)
+        for is_strict, costs in joins.items()
     )
     # A user who asks for more exact rhythms vouches for the strictness of the playing.
-    doubt = _DOUBT_OF_STRICTNESS + log(setting.looseness)
+    doubt = _DOUBT_OF_STRICTNESS + log(given.looseness)
 
-    def doubted_cost(attempt: _Attempt) -> float:
-        chords = np.count_nonzero(attempt.path.moves == Move.BEGINS_CHORD)
-        if not attempt.is_strict:
-            return attempt.cost
-        return float(attempt.cost + doubt * chords) if _fits_better_than_chance(attempt) else inf
+    def doubted_cost(result: _SearchResult) -> float:
+        chords = np.count_nonzero(result.path.roles == NoteRole.BEGINS_CHORD)
+        if not result.is_strict:
+            return result.cost
+        return float(result.cost + doubt * chords) if _fits_better_than_chance(result) else inf
 
     return min(filter(None, tried), key=doubted_cost, default=None)
 
 
-def _attempt(joins: Joins, points: Points, looseness: float, is_strict: bool) -> _Attempt | None:
+def _search_twice(
+    joins: JoinCosts, points: Points, looseness: float, is_strict: bool
+) -> _SearchResult | None:
+    """Search in one manner, adapt to the piece, and search again. Return None if no path exists."""
     if is_strict:
-        search = BeamSearch(joins, points, Strict(), usual_odds(_A_COMPOSERS_HABITS))
+        search = BeamSearch(joins, points, StrictTiming(), usual_odds(_A_COMPOSERS_HABITS))
     else:
-        search = BeamSearch(joins, points, Expressive(), usual_odds(_A_PIANISTS_HABITS))
+        search = BeamSearch(joins, points, ExpressiveTiming(), usual_odds(_A_PIANISTS_HABITS))
     if not (first := search.best()):
         return None
-    adapted = _adapted(search, first)
+    adapted = _adapt(search, first)
     path = adapted.best() or first
     cost = (first.cost + path.cost) / 2
     if looseness != 1:
         # The rhythms that were learned at another looseness would only come back.
-        adapted = search._replace(timing=adapted.timing.loosened(looseness))
+        adapted = search._replace(timing=adapted.timing.loosen(looseness))
         path = adapted.best() or path
-    return _Attempt(adapted, path, cost, is_strict)
+    return _SearchResult(adapted, path, cost, is_strict)
 
 
-def _fits_better_than_chance(attempt: _Attempt) -> bool:
-    """Whether the notes are nearer to their points than chance would put them on so fine a grid."""
-    chords, errors = _chords_of(attempt.search, attempt.path)
-    return bool(np.mean(np.abs(errors) / attempt.search.points.step_seconds[chords]) < _BY_CHANCE)
+def _fits_better_than_chance(result: _SearchResult) -> bool:
+    """Return whether the chords are nearer to their points than chance would put them."""
+    chords, errors = _chord_errors(result.search, result.path)
+    return bool(np.mean(np.abs(errors) / result.search.points.step_seconds[chords]) < _BY_CHANCE)
 
 
-def _chords_of(search: BeamSearch, path: Path) -> tuple[Integers, Floats]:
+def _chord_errors(search: BeamSearch, path: QuantiserPath) -> tuple[Integers, Floats]:
     """Return the point of each chord on a path, and how many seconds later it was played."""
-    begins_chord = path.moves == Move.BEGINS_CHORD
+    begins_chord = path.roles == NoteRole.BEGINS_CHORD
     chords = path.points[begins_chord]
     return chords, search.joins.times[begins_chord] - search.points.seconds[chords]
 
 
-def _adapted(search: BeamSearch, path: Path) -> BeamSearch:
+def _adapt(search: BeamSearch, path: QuantiserPath) -> BeamSearch:
     """Return the search with the looseness and the rhythms that a path through the piece shows."""
     points = search.points
-    chords, errors = _chords_of(search, path)
+    chords, errors = _chord_errors(search, path)
     begins_beat = np.diff(points.beats[chords], prepend=-1) != 0
     return search._replace(
-        timing=search.timing.estimated(points, chords, errors),
-        odds=search.odds.learned_from(points.steps[chords], begins_beat),
+        timing=search.timing.fit_to(points, chords, errors),
+        odds=search.odds.learn_from(points.steps[chords], begins_beat),
     )

@@ -1,4 +1,9 @@
-"""A beam search for the cheapest ways to put the notes of a performance on points."""
+"""A beam search for the cheapest ways to put the notes of a performance on points.
+
+The search takes the notes in order, and keeps a few cheap paths up to the current one, which are
+its *beam*. It continues each path in every `NoteRole` that the next note can have, and prunes the
+results. All the paths of a beam are priced at once, in arrays.
+"""
 
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
@@ -8,27 +13,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtedit._progress import tracked
-from rtedit.transcription.quantiser.chords import Joins
-from rtedit.transcription.quantiser.divisions import STEP_WEAKNESSES, Floats, Integers, Odds
+from rtedit.transcription.arrays import Floats, Integers
+from rtedit.transcription.quantiser.chords import JoinCosts
+from rtedit.transcription.quantiser.divisions import STEP_WEAKNESSES, RhythmOdds
 from rtedit.transcription.quantiser.points import Points
-from rtedit.transcription.quantiser.timing import Timing
+from rtedit.transcription.quantiser.timing import TimingModel
 
 _WIDTH, _MARGIN = 24, 13.0
 """The search follows so many paths at most, and none that costs this much more than the best."""
 _WIDTH_FOR_ALTERNATIVES, _MARGIN_FOR_ALTERNATIVES = 600, 60.0
+"""The same two limits, where many paths are wanted and not only the best."""
 _NEW_CHORD, _RELUCTANCE = 1.0, 2.85
 """A new chord costs both. The second only steers the search, and is no part of a path's cost."""
 _THICK_CHORD = 0.7
 """What each further note of a chord costs for each level of weakness of its point."""
 _REPEATED_KEY = 10.5
+"""What a note costs in a chord that has its key already."""
 _STRAYING = 8.9
 """What a note costs for each second by which it takes its chord further from its point."""
 _PULL = 0.73
 """How far a chord's error moves towards that of each note that joins it."""
 
 
-class Move(IntEnum):
-    """What a note does. `chords.Joins` explains all but the first."""
+class NoteRole(IntEnum):
+    """What a note does: it begins a chord, or joins one in a way that `JoinCosts` prices."""
 
     BEGINS_CHORD = 0
     FOLLOWS = 1
@@ -36,16 +44,16 @@ class Move(IntEnum):
     ORNAMENTS = 3
 
 
-class Path(NamedTuple):
-    """A way to write the notes, with the point and the `Move` of each."""
+class QuantiserPath(NamedTuple):
+    """A way to write the notes: its cost, and each note's index in `Points` and `NoteRole`."""
 
     cost: float
     points: Integers
-    moves: Integers
+    roles: Integers
 
 
-class _Beam(NamedTuple):
-    """The paths up to some note. Each array has an entry for each path."""
+class _PartialPaths(NamedTuple):
+    """A beam: the paths up to some note. Each array has an entry for each path."""
 
     costs: Floats
     points: Integers
@@ -54,58 +62,67 @@ class _Beam(NamedTuple):
     """How many seconds late that chord was."""
     first_notes: Integers
     """The index of the first note of the chord that the latest note is in."""
-    moves: Integers
+    roles: Integers
+    """The `NoteRole` of the latest note."""
     parents: Integers
     """The index of the path that this one continues, in the beam before."""
 
-    def only(self, indices: NDArray[Any]) -> "_Beam":
-        return _Beam(*(array[indices] for array in self))
+    def only(self, indices: NDArray[Any]) -> "_PartialPaths":
+        """Return the paths at these indices, in that order."""
+        return _PartialPaths(*(array[indices] for array in self))
 
 
 class BeamSearch(NamedTuple):
-    """Notes with the points near them, and the model by which a path is priced."""
+    """A search that is ready to run: the notes' `joins`, their `points`, and two pricing models."""
 
-    joins: Joins
+    joins: JoinCosts
     points: Points
-    timing: Timing
-    odds: Odds
+    timing: TimingModel
+    odds: RhythmOdds
 
-    def best(self) -> Path | None:
-        """Return the cheapest path. There is none only if notes that may not join are too close."""
+    def best(self) -> QuantiserPath | None:
+        """Return the cheapest path, or None if notes that may not be joined are too close."""
         return next(self._paths(merges=True), None)
 
-    def alternatives(self) -> Iterator[Path]:
+    def alternatives(self) -> Iterator[QuantiserPath]:
         """Yield some hundreds of paths, cheapest first. This is for short passages."""
         return self._paths(merges=False)
 
-    def _paths(self, *, merges: bool) -> Iterator[Path]:
-        """If the search `merges`, only the cheapest of the paths that reach one point goes on."""
+    def _paths(self, *, merges: bool) -> Iterator[QuantiserPath]:
+        """Yield the paths that reach the last note, cheapest first.
+
+        If the search `merges`, only the cheapest of the paths that reach one point goes on.
+        """
         nearby = self.points.near(self.joins.times)
-        beam = _pruned([self._opening(nearby[0])], merges=merges)
-        history = [(beam.points, beam.moves, beam.parents)]
+        beam = _prune([self._opening(nearby[0])], merges=merges)
+        history = [(beam.points, beam.roles, beam.parents)]
         for note in tracked(range(1, len(nearby))):
-            options = list(self._joined(beam, note))
-            if self.joins.may_begin[note] or Move.LEADS in beam.moves:
+            options = list(self._without_new_chord(beam, note))
+            if self.joins.may_begin[note] or NoteRole.LEADS in beam.roles:
                 options.append(self._new_chords(beam, note, nearby[note], merges=merges))
-            beam = _pruned(options, merges=merges)
+            beam = _prune(options, merges=merges)
             if not len(beam.costs):
                 return
-            history.append((beam.points, beam.moves, beam.parents))
+            history.append((beam.points, beam.roles, beam.parents))
         for index, cost in enumerate(beam.costs):
-            yield _traced(history, index, cost)
+            yield _trace_back(history, index, cost)
 
-    def _opening(self, near: slice) -> _Beam:
+    def _opening(self, near: slice) -> _PartialPaths:
+        """Return a path for each of the points `near` the first note."""
         time, points = self.joins.times[0], np.arange(near.start, near.stop)
         # A chord that is exactly on the first point stands in for the one before.
         timing = self.timing.costs(self.points, np.array([0]), np.zeros(1), near, time)[0]
         costs = timing + self.odds.opening_costs(self.points.steps[near])
         costs += self.points.surcharges[near]
         zeros = np.zeros_like(points)
-        return _Beam(costs, points, time - self.points.seconds[near], zeros, zeros, zeros)
+        return _PartialPaths(costs, points, time - self.points.seconds[near], zeros, zeros, zeros)
 
-    def _new_chords(self, beam: _Beam, note: int, near: slice, *, merges: bool) -> _Beam:
-        """Continue the paths with a chord that begins at this note."""
+    def _new_chords(
+        self, beam: _PartialPaths, note: int, near: slice, *, merges: bool
+    ) -> _PartialPaths:
+        """Continue the paths with a chord that begins at this note, on each point `near` it."""
         points, time = self.points, self.joins.times[note]
+        # These tables have a row for each path, and a column for each point that it may go to.
         within, across = self.odds.costs(points.steps[beam.points], points.steps[near])
         is_later_beat = points.beat_closes[beam.points, None] <= points.beat_opens[near]
         costs = np.where(is_later_beat, across + points.surcharges[near], np.inf)
@@ -117,67 +134,72 @@ class BeamSearch(NamedTuple):
         else:
             parents, columns = np.nonzero(np.isfinite(costs))
         reached = near.start + columns
-        return _Beam(
+        return _PartialPaths(
             costs[parents, columns],
             reached,
             time - points.seconds[reached],
-            np.where(beam.moves[parents] == Move.LEADS, beam.first_notes[parents], note),
-            np.full(len(reached), Move.BEGINS_CHORD),
+            np.where(beam.roles[parents] == NoteRole.LEADS, beam.first_notes[parents], note),
+            np.full(len(reached), NoteRole.BEGINS_CHORD),
             parents,
         )
 
-    def _joined(self, beam: _Beam, note: int) -> Iterator[_Beam]:
+    def _without_new_chord(self, beam: _PartialPaths, note: int) -> Iterator[_PartialPaths]:
         """Continue the paths in each way that gives this note no point of its own."""
         joins, count = self.joins, len(beam.costs)
-        is_waiting = beam.moves == Move.LEADS
+        is_waiting = beam.roles == NoteRole.LEADS
         # A note that leads into the next chord cannot be followed by one of the chord before.
         closed = np.where(is_waiting, np.inf, beam.costs)
 
-        def continued(move: Move, costs: Floats) -> _Beam:
-            return beam._replace(costs=costs, moves=np.full(count, move), parents=np.arange(count))
+        def with_role(role: NoteRole, costs: Floats) -> _PartialPaths:
+            return beam._replace(costs=costs, roles=np.full(count, role), parents=np.arange(count))
 
         errors = joins.times[note] - self.points.seconds[beam.points]
         costs = closed + joins.following[note] + _STRAYING * (np.abs(errors) - np.abs(beam.errors))
         costs += _THICK_CHORD * STEP_WEAKNESSES[self.points.steps[beam.points]]
         costs[beam.first_notes <= joins.same_key[note]] += _REPEATED_KEY
         pulled = beam.errors + _PULL * (errors - beam.errors)
-        yield continued(Move.FOLLOWS, costs)._replace(errors=pulled)
+        yield with_role(NoteRole.FOLLOWS, costs)._replace(errors=pulled)
         if np.isfinite(joins.ornamenting[note]):
-            yield continued(Move.ORNAMENTS, closed + joins.ornamenting[note])
+            yield with_role(NoteRole.ORNAMENTS, closed + joins.ornamenting[note])
         if np.isfinite(joins.leading[note]):
             first_notes = np.where(is_waiting, beam.first_notes, note)
-            leading = continued(Move.LEADS, beam.costs + joins.leading[note])
+            leading = with_role(NoteRole.LEADS, beam.costs + joins.leading[note])
             yield leading._replace(first_notes=first_notes)
 
 
-def _pruned(options: Sequence[_Beam], *, merges: bool) -> _Beam:
+def _prune(options: Sequence[_PartialPaths], *, merges: bool) -> _PartialPaths:
     """Return the paths that are worth following, cheapest first."""
-    beam = _Beam(*map(np.concatenate, zip(*options, strict=True)))
+    beam = _PartialPaths(*map(np.concatenate, zip(*options, strict=True)))
     margin = _MARGIN if merges else _MARGIN_FOR_ALTERNATIVES
     limit = beam.costs.min(initial=np.inf) + margin
     # A path that waits for the next chord may find none, so the best other one always stays.
-    settled = np.where(beam.moves == Move.LEADS, np.inf, beam.costs)
+    complete = np.where(beam.roles == NoteRole.LEADS, np.inf, beam.costs)
     is_kept = beam.costs < limit
-    if np.isfinite(settled).any():
-        is_kept[settled.argmin()] = True
+    if np.isfinite(complete).any():
+        is_kept[complete.argmin()] = True
     order = np.flatnonzero(is_kept)
     order = order[np.argsort(beam.costs[order], kind="stable")]
     if not merges:
         return beam.only(order[:_WIDTH_FOR_ALTERNATIVES])
-    states = 2 * beam.points[order] + (beam.moves[order] == Move.LEADS)
+    # Paths merge if they are at one point, and are both waiting for the next chord or both not.
+    states = 2 * beam.points[order] + np.where(beam.roles[order] == NoteRole.LEADS, 1, 0)
     firsts = np.sort(np.unique(states, return_index=True)[1])
     return beam.only(order[firsts[:_WIDTH]])
 
 
-def _traced(
+def _trace_back(
     history: Sequence[tuple[Integers, Integers, Integers]], index: int, cost: float
-) -> Path:
-    """Follow a path of the last beam back to the first note."""
+) -> QuantiserPath:
+    """Return the whole path that has this `index` and `cost` in the last beam.
+
+    `history` has the `points`, `roles` and `parents` of the beam after each note.
+    """
     points: list[int] = []
-    moves: list[int] = []
+    roles: list[int] = []
     for own_points, own_moves, parents in reversed(history):
-        moves.append(own_moves[index])
-        points.append(points[-1] if moves[-1] == Move.LEADS else own_points[index])
+        roles.append(own_moves[index])
+        # A leading note takes the point of the note after it, which has just been traced.
+        points.append(points[-1] if roles[-1] == NoteRole.LEADS else own_points[index])
         index = parents[index]
-    cost -= _RELUCTANCE * moves.count(Move.BEGINS_CHORD)
-    return Path(cost, np.array(points[::-1]), np.array(moves[::-1]))
+    cost -= _RELUCTANCE * roles.count(NoteRole.BEGINS_CHORD)
+    return QuantiserPath(cost, np.array(points[::-1]), np.array(roles[::-1]))
