@@ -28,7 +28,7 @@ class Arrangement(Schedule):
             Hit(start, LAYER_DRUMS[level], 0.55 - 0.07 * level)
             for start, level in self.layer_beats()
         )
-        for scheduled in self.strokes():
+        for scheduled in self.notes():
             hits += _hits(scheduled, score.voices[scheduled.voice])
         self.mix = Mix(hits, self.end, self.loop)
         self.length = self.mix.length

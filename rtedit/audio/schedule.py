@@ -75,7 +75,7 @@ class Schedule:
         """Return the first voice's time at the moment when the conductor comes to `time`."""
         return self.clocks.translate(time, self._options.conductor, 0)
 
-    def strokes(self) -> Iterator[ScheduledNote]:
+    def notes(self) -> Iterator[ScheduledNote]:
         """Yield the notes of the voices that are heard, once for each time that they are played."""
         if not self.played:
             return

@@ -24,8 +24,8 @@ FOUR = "(4/4 (1 1 1 1))"
 
 
 def attacks(music, index, **options):
-    strokes = Schedule(music, PlaybackOptions(**options)).strokes()
-    return [each.start / RATE for each in strokes if each.voice == index]
+    notes = Schedule(music, PlaybackOptions(**options)).notes()
+    return [each.start / RATE for each in notes if each.voice == index]
 
 
 def near(seconds):
@@ -85,7 +85,7 @@ def test_the_count_in_the_metronome_and_the_loop_follow_the_selected_voice():
     )
     schedule = Schedule(music, options)
     assert [at / RATE for at, _ in schedule.clicks()] == [0, 0.5, 1, 1.75, 2.25, 2.75]
-    assert [each.start / RATE for each in schedule.strokes() if each.voice == 0] == [2, 3]
+    assert [each.start / RATE for each in schedule.notes() if each.voice == 0] == [2, 3]
     assert schedule.time_at(4 * RATE) == F(9, 8)
     assert schedule.in_first_voice(F(9, 8)) == F(9, 16)
 

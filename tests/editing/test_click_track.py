@@ -86,7 +86,7 @@ def test_clicks_line_up_with_the_music_through_another_players_fermata(part):
     metronome = Arrangement(music, PlaybackOptions(metronome=True, conductor=part)).clicks()
     expected = pytest.approx([sample for sample, _ in metronome], abs=1)
     for track, line in ((click_track(music), part), (click_track(music, part), 0)):
-        strokes = Arrangement(track, PlaybackOptions()).strokes()
+        strokes = Arrangement(track, PlaybackOptions()).notes()
         assert [each.start for each in strokes if each.voice == line] == expected
 
 

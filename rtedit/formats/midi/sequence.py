@@ -58,7 +58,7 @@ class MessageSequence(Schedule):
         if self.played:
             routing = Routing(score, self.played, warn, by_part=True)
             timed += self._controls(score, routing)
-            for start, end, voice, note in self.strokes():
+            for start, end, voice, note in self.notes():
                 keys = routing.keys_of(voice, note.sound)
                 notes += (
                     _PortNote(channel, key, start, end, note.velocity) for key, channel in keys
