@@ -1,4 +1,9 @@
-"""Bol Processor files. A grammar gives the item of seed 0; `rtedit generate` takes other seeds."""
+"""Opens Bol Processor files as scores. `rtedit.generate.bol` does the work.
+
+A data file holds items, which are passages of music. A grammar produces an item at random: opening
+it gives the item of seed 0, and `rtedit generate` takes other seeds. `folder` is where the files
+that it names are looked for.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -13,12 +18,12 @@ from rtedit.rhythm.score import Score
 
 
 def read(data: bytes, warn: Warn, folder: Path) -> Score:
-    """One score for the whole file, in which each item of a data file is a passage."""
+    """Return one score for the whole file, in which the items of a data file follow one another."""
     return _score(parse_source(decode_source(data, warn), folder), warn)
 
 
 def pieces(data: bytes, warn: Warn, folder: Path) -> list[StoredPiece]:
-    """A piece for each item of a data file, or a single one for a grammar."""
+    """List a piece for each item of a data file, or a single one for a grammar."""
     source = parse_source(decode_source(data, warn), folder)
     if not source.items:
         return [StoredPiece("Seed 0", partial(_score, source))]

@@ -1,4 +1,4 @@
-"""JSON, read so that every fault says where it is."""
+"""Reads JSON so that every error says where in the document it is, as in `at voices[0].bars`."""
 
 import json
 import re
@@ -25,6 +25,7 @@ _KINDS = {
 
 
 def load_json(data: bytes, warn: Warn = ignore_warnings) -> "Json":
+    """Parse a JSON file, or raise `RteditError`, with a line and a column if its syntax is bad."""
     try:
         return Json(json.loads(decode(data, warn=warn)))
     except json.JSONDecodeError as error:
@@ -40,51 +41,65 @@ def load_json(data: bytes, warn: Warn = ignore_warnings) -> "Json":
 
 
 class Json:
-    """A value, and its place in the document."""
+    """A parsed JSON `value`, with its `place` in the document, such as `voices[0].bars`.
+
+    The methods check the value's type as they take it apart, and raise `RteditError` with the place
+    if it is wrong.
+    """
 
     def __init__(self, value: Any, place: str = "") -> None:
         self.value = value
         self.place = place
 
     def error(self, cause: str) -> RteditError:
-        return _Placed(f"at {self.place}: {cause}" if self.place else cause)
+        """Return an error that names this place."""
+        return _ErrorWithPlace(f"at {self.place}: {cause}" if self.place else cause)
 
     @contextmanager
     def error_context(self) -> Iterator[None]:
-        """Give the model's own faults this place."""
+        """Name this place in the errors raised inside that have none, such as a constructor's."""
         try:
             yield
-        except _Placed:
+        except _ErrorWithPlace:
             raise
         except RteditError as error:
             raise self.error(error.cause) from None
 
     def of(self, kind: type[T]) -> T:
+        """Return the value, which must be of exactly this type: `true` is no `int`."""
         if type(self.value) is not kind:
             raise self.error(f"expected {_KINDS[kind]}")
         return self.value
 
     def number(self) -> Fraction:
-        """A JSON number, or a fraction as text. 0.1 is a tenth, as it was meant."""
+        """Return a JSON number, or a fraction given as text, exactly as it was meant.
+
+        >>> Json(0.1).number(), Json("3/2").number()
+        (Fraction(1, 10), Fraction(3, 2))
+        """
         text = repr(self.value) if type(self.value) in (int, float) else self.value
         if not isinstance(text, str) or not _NUMBER.fullmatch(text):
             raise self.error('expected a number, or a fraction such as "3/2"')
         return Fraction(text)
 
     def choice(self, kind: type[E]) -> E:
+        """Return the member of an enumeration whose value is this text."""
         try:
             return kind(self.of(str))
         except ValueError:
-            raise self.error(f"expected one of: {', '.join(each.value for each in kind)}") from None
+            raise self.error(f"expected one of: {', '.join(item.value for item in kind)}") from None
 
     def items(self) -> list["Json"]:
+        """Return the members of a list."""
         return [Json(item, f"{self.place}[{index}]") for index, item in enumerate(self.of(list))]
 
     def only(self, *keys: str) -> None:
+        """Check that an object has no other keys than these."""
         if unknown := [key for key in self.of(dict) if key not in keys]:
             raise self.error(f"{quoted(unknown[0])} has no meaning here")
 
     def get(self, key: str, default: object) -> "Json":
+        """Return an object's member, or `default` in its place if it is missing."""
         return Json(self.of(dict).get(key, default), f"{self.place}.{key}".lstrip("."))
 
     def __getitem__(self, key: str) -> "Json":
@@ -96,5 +111,5 @@ class Json:
         return key in self.of(dict)
 
 
-class _Placed(RteditError):
-    pass
+class _ErrorWithPlace(RteditError):
+    """An error that names its place in the document already, and must not get a second one."""

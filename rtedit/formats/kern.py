@@ -1,13 +1,22 @@
-"""Humdrum kern, which converter21 reads once it has been checked here."""
+"""Reads Humdrum kern. converter21 does the parsing, once the text has been checked here.
+
+A kern file is a table. Its columns are called spines, and `**kern` heads one that holds notes. A
+line that begins with `*` holds interpretations, such as the metre `*M3/4`, and `!` begins a
+comment.
+"""
 
 import re
 from functools import partial
-from itertools import islice
 
 from rtedit._errors import RteditError, Warn, quoted
 from rtedit._files import decode
-from rtedit.formats.kern_expansion import expanded
-from rtedit.formats.music21.converters import MAX_BEATS, kern_stream, pass_on
+from rtedit.formats.kern_expansion import with_order_of_play
+from rtedit.formats.music21.converters import (
+    MAX_BEATS,
+    KernSections,
+    kern_stream,
+    report_complaints,
+)
 from rtedit.formats.music21.reader import score_of_stream
 from rtedit.formats.music21.vocabulary import OPEN_METRE
 from rtedit.formats.pieces import StoredPiece, read_first
@@ -16,36 +25,43 @@ from rtedit.rhythm.signature import MAX_NUMBER, Signature
 from rtedit.rhythm.warning_list import Losses
 
 MAX_LENGTH = 8 * 2**20
+"""The limit of a file, in characters."""
 _READ_SPINES = ("**kern", "**dynam", "**dyn", "**text", "**silbe", "**mxhm", "**recip")
+"""The kinds of spine that converter21 reads. Any other is reported as left out."""
 _DURATION = re.compile(r"([0-9]+)(?:%([0-9]+))?")
+"""A length: `8` is an eighth, `0` a breve, and `3%2` a third of two whole notes."""
 _METRE = re.compile(r"\*M([0-9+]+)/([0-9]+)")
 _ANY_METRE = re.compile(r"\*M[0-9X]")
 _UNUSUAL_METRE = re.compile(r"\*M(X|(?=.*[+.])[0-9][0-9+./]*)")
+"""An open, additive, aggregate or fractional metre, which converter21 cannot read."""
 _TITLE = re.compile(r"!!!OTL[^:]*:\s*(.+)")
 _EXPANSION = re.compile(r"(?:^|\t)(\*>\[([^\]\t]*)\])")
-_LONGEST = 64
-"""The whole notes that one note may last."""
-_SHORTEST = 10**5
+_LONGEST_NOTE = 64
+"""How many whole notes one note may last."""
+_FINEST_DIVISION = 10**5
+"""Into how many parts a length may divide the whole note."""
 
 _Lines = list[tuple[int, str]]
 """Lines with their numbers in the file."""
 
 
 def read(data: bytes, warn: Warn) -> Score:
+    """Read the first piece of a kern file."""
     return read_first(pieces(data, warn), "pieces", warn)
 
 
 def pieces(data: bytes, warn: Warn) -> list[StoredPiece]:
-    """Files that were joined end to end are a piece each."""
+    """List the pieces of a kern file. There are several where files were joined end to end."""
     text = decode(data, warn=warn)
     if "**kern" not in text:
         raise RteditError("this is not Humdrum kern: it has no **kern spine")
     if len(text) > MAX_LENGTH:
         raise RteditError(f"the file is larger than the limit of {MAX_LENGTH // 2**20} MB for kern")
     segments: list[_Lines] = [[]]
+    # The lines since the spines of the last piece ended, or None while they go on.
     after_end: _Lines | None = None
-    for number, line in enumerate(text.split("\n"), 1):
-        if not (line := _tidied(line)):
+    for number, line in enumerate(map(_tidy, text.split("\n")), 1):
+        if not line:
             continue
         if after_end is not None and line.startswith("**"):
             # The comments between two pieces head the second.
@@ -59,39 +75,47 @@ def pieces(data: bytes, warn: Warn) -> list[StoredPiece]:
             after_end = []
     if after_end is None:
         raise RteditError("the kern file is cut short: its spines never end with *-")
-    return [StoredPiece(_name(lines), partial(_read_piece, lines)) for lines in segments]
+    return [StoredPiece(_piece_name(lines), partial(_read_piece, lines)) for lines in segments]
 
 
-def _tidied(line: str) -> str:
-    """Editors leave spaces at the ends of lines, and people align spines with several tabs."""
+def _tidy(line: str) -> str:
+    """Remove the spaces that editors leave, and the extra tabs with which people align spines."""
     line = line.strip()
     return line if line.startswith("!!") else re.sub(r" *\t[\t ]*", "\t", line)
 
 
-def _name(lines: _Lines) -> str:
+def _piece_name(lines: _Lines) -> str:
     titles = (match[1] for _, line in lines if (match := _TITLE.match(line)))
     return next(titles, f"Piece at line {lines[0][0]}")
 
 
 def _read_piece(lines: _Lines, warn: Warn) -> Score:
     losses = Losses()
-    _check(lines, losses)
+    _check_spines(lines, losses)
     stream, sections, complaints = kern_stream(*_with_plain_metres(lines, losses))
-    pass_on(complaints, warn)
+    report_complaints(complaints, warn)
     score = score_of_stream(stream, warn, losses)
-    lists = ((number, match) for number, line in lines if (match := _EXPANSION.search(line)))
-    for number, match in islice(lists, 1):
-        order = [label.strip() for label in match[2].split(",")]
-        if followed := expanded(score, order, sections):
-            score = followed
-        else:
-            losses.add(f"the order of play {quoted(match[1])}", f"line {number}")
+    score = _follow_expansion_list(score, lines, sections, losses)
     losses.tell(warn)
     return score
 
 
+def _follow_expansion_list(
+    score: Score, lines: _Lines, sections: KernSections, losses: Losses
+) -> Score:
+    """Make a score play in the order of its first expansion list, or else report that as lost."""
+    for number, line in lines:
+        if match := _EXPANSION.search(line):
+            order = [label.strip() for label in match[2].split(",")]
+            if ordered := with_order_of_play(score, order, sections):
+                return ordered
+            losses.add(f"the order of play {quoted(match[1])}", f"line {number}")
+            break
+    return score
+
+
 def _with_plain_metres(lines: _Lines, losses: Losses) -> tuple[str, dict[int, str]]:
-    """Return the text with only metres that the library reads, and the true ones by their lines."""
+    """Return the text with only metres that converter21 reads, and the true ones by line index."""
     texts, metres = [], {}
     for index, (number, line) in enumerate(lines):
         tokens = line.split("\t")
@@ -107,6 +131,7 @@ def _with_plain_metres(lines: _Lines, losses: Losses) -> tuple[str, dict[int, st
 
 
 def _plain_metre(token: str, line: int) -> str:
+    """Return a plain metre as long as an unusual one. An open metre stays as it is."""
     if token == "*MX":
         return token
     try:
@@ -118,8 +143,11 @@ def _plain_metre(token: str, line: int) -> str:
     return f"*M{signature.numerator}/{signature.denominator}"
 
 
-def _check(lines: _Lines, losses: Losses) -> None:
-    """Follow the spines, to refuse at its line what the library would choke on or dwell on."""
+def _check_spines(lines: _Lines, losses: Losses) -> None:
+    """Refuse, at its line, what would make converter21 fail or take very long.
+
+    The kinds of spine that it does not read are added to `losses`.
+    """
     spines: list[str] = []
     for number, line in lines:
         if line.startswith("!!"):
@@ -140,6 +168,7 @@ def _check(lines: _Lines, losses: Losses) -> None:
 
 
 def _is_within_limits(token: str) -> bool:
+    """Return whether a token's metre or lengths are ones that music21 handles in good time."""
     if metre := _METRE.match(token):
         counts, unit = metre[1].split("+"), metre[2]
         beats = sum(int(count[:9] or 0) for count in counts)
@@ -150,13 +179,19 @@ def _is_within_limits(token: str) -> bool:
         parts = int(number[:9])
         if len(number) > 3 and not parts:
             return False
-        if parts > _SHORTEST or int(wholes[:9] or 1) > _LONGEST * max(parts, 1):
+        if parts > _FINEST_DIVISION or int(wholes[:9] or 1) > _LONGEST_NOTE * max(parts, 1):
             return False
     return "." * 9 not in token
 
 
 def _spines_after(spines: list[str], tokens: list[str]) -> list[str]:
-    """The kind of each spine after a line that may split, join, swap, add or end some."""
+    """Return the kind of each spine after a line of interpretations.
+
+    `*^` splits a spine, `*v` joins neighbours, `*x` swaps two, `*+` adds one and `*-` ends one.
+
+    >>> _spines_after(["**kern", "**dynam"], ["*^", "*"])
+    ['**kern', '**kern', '**dynam']
+    """
     after: list[str] = []
     for index, (kind, token) in enumerate(zip(spines, tokens, strict=True)):
         if token == "*-" or (token == "*v" and index and tokens[index - 1] == "*v"):
@@ -165,5 +200,8 @@ def _spines_after(spines: list[str], tokens: list[str]) -> list[str]:
             after.insert(len(after) - 1, kind)
         else:
             after.append(token if token.startswith("**") else kind)
-        after += {"*^": [kind], "*+": [""]}.get(token, [])
+        if token == "*^":
+            after.append(kind)
+        elif token == "*+":
+            after.append("")  # A later line names its kind.
     return after

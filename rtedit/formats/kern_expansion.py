@@ -4,29 +4,29 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby, pairwise
 
-from rtedit.formats.music21.converters import Sections
+from rtedit.formats.music21.converters import KernSections
 from rtedit.rhythm.bar_marks import Ending, Repeat
 from rtedit.rhythm.repeats import MOST_PASSES, Span, played_spans
 from rtedit.rhythm.score import Score, Voice, barlines_of, duration_of, longest_of
 
 
-def expanded(score: Score, order: list[str], sections: Sections) -> Score | None:
-    """The score that plays its sections in this order, or None if repeat signs cannot say it.
+def with_order_of_play(score: Score, order: list[str], sections: KernSections) -> Score | None:
+    """Return a score that plays its sections in this order, or None if repeats cannot say that.
 
-    Signs are added only to a score that has none.
+    `order` lists the sections' labels. Repeat signs are added only to a score that has none.
     """
     times = [time for _, time in sections.starts] + [sections.end]
     spans = dict(zip((label for label, _ in sections.starts), pairwise(times), strict=True))
     if not order or any(label not in spans for label in order):
         return None
     # Music before the first label is played once.
-    wanted = _merged([(Fraction(0), times[0]), *(spans[label] for label in order)])
+    wanted = _merge_spans([(Fraction(0), times[0]), *(spans[label] for label in order)])
     if duration_of(longest_of(score.voices).bars) != sections.end:
         # Some bar has been filled or cut, so the times of the labels do not hold.
-        return score if _has_signs(score) or len(wanted) == 1 else None
-    if _merged(played_spans(score)) == wanted:
+        return score if _has_repeat_signs(score) or len(wanted) == 1 else None
+    if _merge_spans(played_spans(score)) == wanted:
         return score
-    if _has_signs(score):
+    if _has_repeat_signs(score):
         return None
     runs = [(spans[label], len(list(run))) for label, run in groupby(order)]
     repeats = [(span, count) for span, count in runs if 1 < count <= MOST_PASSES]
@@ -35,21 +35,25 @@ def expanded(score: Score, order: list[str], sections: Sections) -> Score | None
         for index, voice in enumerate(score.voices)
     )
     signed = replace(score, voices=tuple(voices))
-    return signed if _merged(played_spans(signed)) == wanted else None
+    return signed if _merge_spans(played_spans(signed)) == wanted else None
 
 
-def _has_signs(score: Score) -> bool:
+def _has_repeat_signs(score: Score) -> bool:
     marks = (mark for voice in score.voices for bar in voice.bars for mark in bar.marks)
     return any(isinstance(mark, Repeat | Ending) for mark in marks)
 
 
 def _leads_part(score: Score, index: int) -> bool:
+    """Return whether the voice at `index` is its part's first, which holds the repeat signs."""
     part = score.voices[index].part
     return not index or part is None or part != score.voices[index - 1].part
 
 
 def _with_repeats(voice: Voice, repeats: list[tuple[Span, int]]) -> Voice:
-    """The voice with signs around each passage that begins and ends at a barline."""
+    """Put repeat signs around each span that begins and ends at a barline.
+
+    Each span comes with the number of times that it is played.
+    """
     bars = list(voice.bars)
     indices = {time: index for index, time in enumerate(barlines_of(voice.bars))}
     for (start, end), count in repeats:
@@ -61,12 +65,13 @@ def _with_repeats(voice: Voice, repeats: list[tuple[Span, int]]) -> Voice:
     return replace(voice, bars=tuple(bars))
 
 
-def _merged(spans: list[Span]) -> list[Span]:
-    """The same time, with each stretch joined to one that it goes on from."""
+def _merge_spans(spans: list[Span]) -> list[Span]:
+    """Join each span to the one before it if it goes on from there, and drop the empty ones."""
     merged: list[Span] = []
     for start, end in spans:
-        if merged and merged[-1][1] == start:
-            merged[-1] = merged[-1][0], end
+        last_start, last_end = merged[-1] if merged else (start, None)
+        if last_end == start:
+            merged[-1] = last_start, end
         elif start < end:
             merged.append((start, end))
     return merged

@@ -13,13 +13,13 @@ from rtedit.rhythm.parts import StyleText
 from rtedit.rhythm.score import Score
 
 _LONGEST_NAME = 80
-"""In bytes, which is how file systems count."""
+"""The most of a part's name that goes into a file's name, in bytes as file systems count."""
 
 
 def part_paths(score: Score, target: Path) -> list[Path]:
-    """The files that stand for `trio.pdf`, such as `trio-1-Flute.pdf` and `trio-2-Horn.pdf`."""
+    """Return a path for each part. `trio.pdf` gives `trio-1-Flute.pdf`, `trio-2-Horn.pdf`, etc."""
     return [
-        target.parent / f"{target.stem}-{number}-{_safe(layout.name)}{target.suffix}"
+        target.parent / f"{target.stem}-{number}-{_name_for_file(layout.name)}{target.suffix}"
         for number, layout in enumerate(parts_of(score), 1)
     ]
 
@@ -49,9 +49,13 @@ def write_part(
     write_score(part, path, warn)
 
 
-def _safe(name: str) -> str:
-    """The name's letters and digits, in any script, with hyphens between its words."""
+def _name_for_file(name: str) -> str:
+    """Return a name's letters and digits, in any script, with hyphens between its words.
+
+    >>> _name_for_file("Clarinet in B♭ (2nd)")
+    'Clarinet-in-Bb-2nd'
+    """
     name = unicodedata.normalize("NFC", name).replace("♭", "b").replace("♯", "-sharp")
-    kept = "".join(each if unicodedata.category(each)[0] in "LMN" else "-" for each in name)
+    kept = "".join(char if unicodedata.category(char)[0] in "LMN" else "-" for char in name)
     short = re.sub("-+", "-", kept).strip("-").encode()[:_LONGEST_NAME]
     return short.decode(errors="ignore").rstrip("-") or "part"

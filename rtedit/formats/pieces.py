@@ -1,4 +1,4 @@
-"""Some files hold several pieces: the tunes of an ABC book, or the voices stored in a patch."""
+"""What the formats share whose files hold several pieces, such as the tunes of an ABC book."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -8,7 +8,10 @@ from rtedit.rhythm.score import Score
 
 
 class StoredPiece(NamedTuple):
-    """One of the pieces in a file. Listing them is quick, and `read` does the slow part."""
+    """One of the pieces in a file, not yet read.
+
+    Listing the pieces is quick. `read` does the slow part, and takes the callback for its warnings.
+    """
 
     name: str
     read: Callable[[Warn], Score]

@@ -1,4 +1,4 @@
-"""16-bit mono WAV of the whole score, with its first attack on the first sample."""
+"""Writes a whole score as 16-bit mono WAV, with its first attack on the first sample."""
 
 import io
 import wave
@@ -10,9 +10,12 @@ from rtedit.audio.playback_options import RATE, PlaybackOptions
 from rtedit.rhythm.score import Score
 
 MAX_HOURS = 3
+_BLOCK = 4 * RATE
+"""How many samples are made at a time. The work can be cancelled between two blocks."""
 
 
 def write(score: Score, warn: Warn) -> bytes:
+    """Synthesise a score, or raise `RteditError` if it lasts longer than `MAX_HOURS`."""
     mix = Arrangement(score, PlaybackOptions()).mix
     if mix.length > MAX_HOURS * 3600 * RATE:
         raise RteditError(
@@ -23,6 +26,6 @@ def write(score: Score, warn: Warn) -> bytes:
         file.setnchannels(1)
         file.setsampwidth(2)
         file.setframerate(RATE)
-        for start in tracked(range(0, mix.length, 4 * RATE)):
-            file.writeframesraw(mix.render(start, min(4 * RATE, mix.length - start)).tobytes())
+        for start in tracked(range(0, mix.length, _BLOCK)):
+            file.writeframesraw(mix.render(start, min(_BLOCK, mix.length - start)).tobytes())
     return buffer.getvalue()

@@ -1,7 +1,15 @@
+import os
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+from threading import Thread
+
 import pytest
 
 import rtedit
 from rtedit import RteditError, marks
+from rtedit._progress import watched_by
 from rtedit.formats.lost_marks import all_marks
 from tests.support.files import file_of, opened
 from tests.support.music import timed_keys
@@ -152,3 +160,51 @@ def test_huge_numbers_in_mei_are_refused(mei, layer):
 def test_the_readers_print_nothing(mei, capsys):
     mei(note("d"), after="<hairpin staff='1'/><wobble/>", warnings=(warnings := []))
     assert capsys.readouterr() == ("", "") and len(warnings) == 2
+
+
+_CONVERT_WATCHING_STREAMS = """
+import sys
+from rtedit.cli.main import main
+
+streams, importing_while_replaced = (sys.stdout, sys.stderr), []
+
+def watch(event, arguments):
+    if event == "import" and (sys.stdout, sys.stderr) != streams:
+        importing_while_replaced.append(arguments[0])
+
+sys.addaudithook(watch)
+status = main(["convert", "a.krn", "a.rtedit"])
+assert "music21" in sys.modules and importing_while_replaced == []
+sys.exit(status)
+"""
+
+
+def test_loading_music21_prints_nothing_and_leaves_the_streams_alone(tmp_path):
+    """It runs with the bundle's matplotlib, so music21 must not need the real one either."""
+    root = Path(rtedit.__file__).parent.parent
+    file_of(tmp_path / "a.krn", "**kern\n*M2/4\n=1\n4c\n4d\n==\n*-\n")
+    run = subprocess.run(
+        [sys.executable, "-c", _CONVERT_WATCHING_STREAMS],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": f"{root}{os.pathsep}{root / 'packaging' / 'stand_ins'}"},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert (run.returncode, run.stdout, run.stderr) == (0, "", "")
+
+
+def test_converter21_prints_as_usual_in_another_thread_while_a_file_is_read(kern, capsys):
+    def complain():
+        vars(import_module("converter21.humdrum.humdrumfile"))["print"]("to whoever asked")
+
+    def watch(_):
+        thread = Thread(target=complain)
+        thread.start()
+        thread.join()
+
+    with watched_by(watch):
+        kern("**kern / *M2/4 / =1 / 4c / 4d / == / *-", warnings := [])
+    printed = capsys.readouterr()
+    assert set(printed.out.splitlines()) == {"to whoever asked"}
+    assert (printed.err, warnings) == ("", [])

@@ -14,7 +14,7 @@ from rtedit.rhythm.score import Score
 from rtedit.rhythm.warning_list import Losses
 
 MAX_TUNE_LENGTH = 2**18
-"""In characters. The parser's time grows faster than the tune."""
+"""The limit of one tune, in characters. abc2xml's time grows faster than the tune does."""
 MAX_BARS_OF_REST = 10_000
 
 _HEADER = re.compile(r"(?:[A-HJL-UX-Z]:.*\n)*")
@@ -27,6 +27,7 @@ _ACCENTS = dict(
         strict=True,
     )
 )
+r"""The combining accent for each sign that may follow a backslash, as in `\'e`."""
 _LETTERS = {
     "ss": "ß",
     "AA": "Å",
@@ -40,40 +41,44 @@ _LETTERS = {
     "OE": "Œ",
     "oe": "œ",
 }
+"""The letters that are typed as a backslash and two characters, but have no such accent."""
 _ESCAPE = re.compile(r"\\u(?![dD][89a-fA-F]|00[01])([0-9a-fA-F]{4})|\\(.[A-Za-z])|&[A-Za-z]{2,8};")
 
 
 class _Tune(NamedTuple):
+    """The `lines` of one tune, from its `X:` line on, and the number of the first in the file."""
+
     first_line: int
-    """Its number in the file."""
     lines: list[str]
 
 
 def read(data: bytes, warn: Warn) -> Score:
+    """Read the first tune of an ABC file."""
     return read_first(pieces(data, warn), "tunes", warn)
 
 
 def pieces(data: bytes, warn: Warn) -> list[StoredPiece]:
+    """List the tunes of an ABC file by their titles, without parsing their music."""
     lines = [line.strip() for line in decode(data, warn=warn).split("\n")]
     if not any(line.startswith(("K:", "[K:")) for line in lines):
         raise RteditError("this is not ABC: it has no K: line")
     starts = [index for index, line in enumerate(lines) if line.startswith("X:")]
     # Fields before the first tune hold for every tune, and any other text there is a preface.
-    shared = [
-        line for line in lines[: starts[0] if starts else 0] if re.match("[A-JL-SU]:|%%", line)
-    ]
+    preface = lines[: starts[0]] if starts else []
+    shared = [line for line in preface if re.match("[A-JL-SU]:|%%", line)]
     starts = starts or [0]
     ends = [*starts[1:], len(lines)]
     tunes = (_Tune(start + 1, lines[start:end]) for start, end in zip(starts, ends, strict=True))
-    return [StoredPiece(_name(tune), partial(_read_tune, tune, shared)) for tune in tunes]
+    return [StoredPiece(_tune_name(tune), partial(_read_tune, tune, shared)) for tune in tunes]
 
 
-def _name(tune: _Tune) -> str:
+def _tune_name(tune: _Tune) -> str:
     title = next((line[2:] for line in tune.lines if line.startswith("T:")), "")
-    return _spelled_out(title.partition("%")[0].strip()) or f"Tune at line {tune.first_line}"
+    return _decode_letters(title.partition("%")[0].strip()) or f"Tune at line {tune.first_line}"
 
 
 def _read_tune(tune: _Tune, shared: list[str], warn: Warn) -> Score:
+    """Read one tune, under the `shared` fields from the head of its file."""
     # Listing the tunes must not wait for converter21 and music21 to load.
     from rtedit.formats.abc.converter import to_musicxml  # noqa: PLC0415
 
@@ -90,6 +95,7 @@ def _read_tune(tune: _Tune, shared: list[str], warn: Warn) -> Score:
 
 
 def _check_length(tune: str) -> None:
+    """Refuse a tune whose text, or whose rests of many bars, would keep abc2xml busy too long."""
     if len(tune) > MAX_TUNE_LENGTH:
         raise RteditError(f"the text is longer than the limit of {MAX_TUNE_LENGTH} characters")
     # abc2xml writes out whatever looks like a rest of many bars, even in a field.
@@ -99,9 +105,10 @@ def _check_length(tune: str) -> None:
 
 
 def _music_lines(tune: _Tune, losses: Losses) -> list[str]:
-    """The tune without its X: line and the free text around it, and with its accents spelled out.
+    """Return a tune's lines without its `X:` line and any free text, which goes to `losses`.
 
-    By the standard a blank line ends a tune. Music often follows one, so only prose does here.
+    By the standard a blank line ends a tune. But music often follows one, so here only prose is
+    dropped after it.
     """
     kept, has_key, has_ended, is_text = list[str](), False, False, False
     for number, line in enumerate(tune.lines, tune.first_line):
@@ -113,7 +120,8 @@ def _music_lines(tune: _Tune, losses: Losses) -> list[str]:
             has_ended = has_key
         elif _FIELD.match(line):
             has_key = has_key or line.startswith("K:")
-            kept += [] if line.startswith("X:") else [_spelled_out(line)]
+            if not line.startswith("X:"):
+                kept.append(_decode_letters(line))
         elif (has_ended or not has_key) and "|" not in line and not line.startswith("["):
             losses.add("text beside the music", f"line {number}")
         else:
@@ -123,8 +131,12 @@ def _music_lines(tune: _Tune, losses: Losses) -> list[str]:
     return kept
 
 
-def _spelled_out(text: str) -> str:
-    r"""Turn ABC's ways of typing a letter, such as `\'e`, `\u00e9` and `&eacute;`, into it."""
+def _decode_letters(text: str) -> str:
+    r"""Replace ABC's ways of typing a letter by the letter itself.
+
+    >>> _decode_letters(r"Bourr\'ee, Bourr\u00e9e, Bourr&eacute;e")
+    'Bourrée, Bourrée, Bourrée'
+    """
 
     def letter(match: re.Match[str]) -> str:
         code, pair = match.groups()

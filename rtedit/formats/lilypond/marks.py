@@ -1,4 +1,9 @@
-"""Marks in LilyPond: the signs after a note, and silent lines for the marks that have a time."""
+"""Writes marks for LilyPond: the signs after a note, lyrics, and silent lines.
+
+A silent line is a voice of invisible skips, which holds the marks that stand at a time. The
+`…_events` functions collect the words for one, and `silent_line` writes it. A word that begins with
+`<>`, the empty chord, is attached to whatever is at its time. Times are in whole notes.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
@@ -12,7 +17,7 @@ from rtedit.notation.staff_notes import PartBar
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.appearance import Clef
-from rtedit.rhythm.marks import BarMark, Mark, NoteMark
+from rtedit.rhythm.marks import BarMark, Mark, NoteMark, marks_of
 from rtedit.rhythm.spanners import LineEnd, pairs
 
 SIGNS = {
@@ -42,9 +47,12 @@ SIGNS = {
     "angled": "shortfermata",
     "square": "longfermata",
 }
+"""LilyPond's name for each articulation, ornament and shape of fermata that it has."""
 BREATHS = {"breath-mark": r"\breathe", "caesura": r"\caesura"}
+"""The articulations that LilyPond writes as commands of their own, after the note."""
 _SIDES = {"above": "^", "below": "_", None: "-"}
 _DYNAMICS = "n ppppp pppp ppp pp p mp mf f ff fff ffff fffff fp sf sfp sff sfz fz rfz"
+"""The dynamics that LilyPond has commands for."""
 _BARLINES = {
     "regular": "|",
     "light-light": "||",
@@ -58,19 +66,20 @@ _BARLINES = {
     "tick": "'",
     "none": "",
 }
-Timed = dict[Fraction, list[str]]
+TimedWords = dict[Fraction, list[str]]
 """LilyPond's words by the times at which they stand."""
 _BREAKS = {"system": r"\break", "page": r"\pageBreak", "never": r"\noBreak"}
 
 
-def is_carried(mark: Mark) -> bool:
+def is_written(mark: Mark) -> bool:
+    """Return whether a LilyPond file can hold a mark. The others are reported as left out."""
     if isinstance(mark, on_note.Articulation | on_note.Ornament):
         return mark.name in SIGNS or mark.name in BREATHS
     return not isinstance(mark, on_note.KeptOnNote | in_bar.KeptInBar | in_bar.CueLine)
 
 
 def signs_after(marks: Iterable[NoteMark]) -> str:
-    """Those that follow a note and need to know nothing of its neighbours."""
+    """Return the signs that follow a note and do not depend on its neighbours, each once."""
     words = []
     for mark in marks:
         side = _SIDES[mark.placement]
@@ -86,45 +95,54 @@ def signs_after(marks: Iterable[NoteMark]) -> str:
     return "".join(dict.fromkeys(words))
 
 
-def silent_line(events: Timed, graces: dict[Fraction, Fraction]) -> str:
-    """The words at their times with skips between them. `graces` has the time that those take."""
+def silent_line(events: TimedWords, graces: dict[Fraction, Fraction]) -> str:
+    r"""Return the words at their times, with skips between them.
+
+    `graces` says how long the grace notes at each time are, since every voice must wait for them.
+
+    >>> print(silent_line({Fraction(1, 4): [r"<>\p"], Fraction(1): [r"\break"]}, {}))
+    s1*1/4 <>\p s1*3/4 \break
+    """
     words, now = [], Fraction(0)
     for time in sorted(events):
         if time > now:
             words.append(f"s1*{time - now}")
         # What is not tied to a note must come before the grace notes there, as in the other voices.
-        before = [each for each in events[time] if not each.startswith("<>")]
+        before = [word for word in events[time] if not word.startswith("<>")]
         words += before
         if graces.get(time) and (before or not time):
             words.append(f"\\grace s1*{graces[time]}")
-        words += (each for each in events[time] if each.startswith("<>"))
+        words += (word for word in events[time] if word.startswith("<>"))
         now = time
     return " ".join(words)
 
 
 def last_moment(end: Fraction) -> Fraction:
-    """Nothing can be attached to the very end, so what stands there goes just before it."""
+    """Return a time just before `end`, since nothing can be attached to the very end."""
     return end - min(Fraction(1, 128), end / 2)
 
 
 def dashed_barlines(
     bars: Sequence[tuple[Fraction, PartBar]], staff: int, taken: Container[Fraction]
-) -> Timed:
-    """The dashed barlines of a staff's aggregate signatures, at the times not `taken` by others."""
-    events: Timed = {}
+) -> TimedWords:
+    """Return the dashed barlines of a staff's aggregate signatures, but for the times `taken`.
+
+    `bars` has each bar of the part after its start, as it does throughout this module.
+    """
+    events: TimedWords = {}
     for start, bar in bars:
         own = [voice.written for voice in bar.present if voice.staff == staff]
         # A dashed barline would run through a whole bar's rest.
-        heard = next((written.bar for written in own if not written.is_bar_rest), None)
-        for onset in inner_barlines(heard) if heard else ():
+        sounding = next((written.bar for written in own if not written.is_bar_rest), None)
+        for onset in inner_barlines(sounding) if sounding else ():
             if start + onset not in taken:
                 events[start + onset] = [r'\bar "!"']
     return events
 
 
-def staff_events(bars: Sequence[tuple[Fraction, PartBar]], staff: int) -> Timed:
-    """The changes of clef, key and octave on one staff."""
-    events: Timed = defaultdict(list)
+def staff_events(bars: Sequence[tuple[Fraction, PartBar]], staff: int) -> TimedWords:
+    """Return the changes of clef, key and octave on one staff."""
+    events: TimedWords = defaultdict(list)
     for start, bar in bars:
         state = bar.staves[staff].before
         for mark, after in bar.staves[staff].changes:
@@ -132,10 +150,10 @@ def staff_events(bars: Sequence[tuple[Fraction, PartBar]], staff: int) -> Timed:
             if after.clef != state.clef:
                 own.append(clef_words(after.clef))
             if after.written_key != state.written_key and after.clef != Clef.PERCUSSION:
-                own[:] = [each for each in own if not each.startswith("\\key")]
+                own[:] = [word for word in own if not word.startswith("\\key")]
                 own.append(key_words(after.written_key))
             if after.octaves != state.octaves:
-                own[:] = [each for each in own if not each.startswith("\\ottava")]
+                own[:] = [word for word in own if not word.startswith("\\ottava")]
                 own.append(f"\\ottava #{after.octaves}")
             state = after
     return {time: own for time, own in events.items() if own}
@@ -145,20 +163,24 @@ def expression_events(
     marks: Sequence[tuple[Fraction, int, BarMark]],
     voices: Sequence[int],
     end: Fraction,
-    remark: Callable[[str, Fraction, int], None],
-) -> Timed:
-    """The dynamics, words and lines of the staff with these voices, from all its part's marks.
+    warn_at: Callable[[str, Fraction, int], None],
+) -> TimedWords:
+    """Return the dynamics, words and lines of the staff that has these `voices`.
 
-    `remark` is told of each line that is left out, with its time and its voice.
+    `marks` has the `(time, voice, mark)` of all the part's marks, and `end` is when the part ends.
+    `warn_at` takes a message, a time and a voice for each line that is left out.
     """
     last = last_moment(end)
-    events: Timed = defaultdict(list)
+    events: TimedWords = defaultdict(list)
     with_a_dynamic = set()
     for onset, voice, mark in marks:
         time = onset if onset < end else last
-        if voice in voices and (words := _attached(mark, is_second=time in with_a_dynamic)):
+        if voice not in voices:
+            continue
+        if words := _text_words(mark, is_second=time in with_a_dynamic):
             events[time].append(f"<>{_SIDES[in_bar.side_of(mark)]}{words}")
-            with_a_dynamic |= {time} if isinstance(mark, in_bar.Dynamic) else set()
+            if isinstance(mark, in_bar.Dynamic):
+                with_a_dynamic.add(time)
     busy_until: dict[type, Fraction] = {}
     ends = (
         LineEnd(mark, voice, time)
@@ -170,7 +192,7 @@ def expression_events(
             continue
         stop = min(stop, last)
         if stop <= start or start < busy_until.get(type(line), 0):
-            remark(
+            warn_at(
                 "a line that has no length, or overlaps one of its kind, is left out", start, voice
             )
             continue
@@ -190,73 +212,87 @@ def expression_events(
     return events
 
 
-def score_events(marks: Sequence[tuple[Fraction, int, BarMark]]) -> Timed:
-    """The barlines, endings and rehearsal marks, which LilyPond has once for the whole score."""
-    at: dict[Fraction, list[BarMark]] = defaultdict(list)
+def score_events(marks: Sequence[tuple[Fraction, int, BarMark]]) -> TimedWords:
+    """Return the barlines, breaks, endings and rehearsal marks, which all staves share."""
+    by_time: dict[Fraction, list[BarMark]] = defaultdict(list)
     for time, _, mark in marks:
-        at[time].append(mark)
-    events: Timed = defaultdict(list)
+        by_time[time].append(mark)
+    events: TimedWords = defaultdict(list)
     is_in_ending = False
-    for time, own in at.items():
-        repeats = {mark.edge for mark in own if isinstance(mark, in_bar.Repeat)}
-        styles = [_BARLINES[mark.style] for mark in own if isinstance(mark, in_bar.Barline)]
-        if repeats:
-            styles.append(":..:" if len(repeats) > 1 else ".|:" if "start" in repeats else ":|.")
-        events[time] += [f'\\bar "{style}"' for style in styles[-1:]]
-        breaks = [m for m in own if isinstance(m, in_bar.Break) and not (m.in_part or m.imported)]
-        events[time] += [_BREAKS[mark.kind] for mark in breaks[-1:]]
+    for time, own in by_time.items():
+        style = _barline_style(own)
+        if style is not None:
+            events[time].append(f'\\bar "{style}"')
+        breaks = [
+            mark for mark in marks_of(in_bar.Break, own) if not (mark.in_part or mark.imported)
+        ]
+        if breaks:
+            events[time].append(_BREAKS[breaks[-1].kind])
         if endings := [mark for mark in own if isinstance(mark, in_bar.Ending)]:
             commands = ["(volta #f)"] if is_in_ending else []
-            if is_in_ending := endings[-1].edge == "start":
-                commands.append(f'(volta "{", ".join(f"{n}." for n in endings[-1].passes)}")')
+            is_in_ending = endings[-1].edge == "start"
+            if is_in_ending:
+                passes = ", ".join(f"{number}." for number in endings[-1].passes)
+                commands.append(f'(volta "{passes}")')
             events[time].append(f"\\set Score.repeatCommands = #'({' '.join(commands)})")
         signs = [
             _rehearsal(mark) for mark in own if isinstance(mark, in_bar.Rehearsal | in_bar.Sign)
         ]
         if signs:
             events[time].append(f"\\mark \\markup {{ {' '.join(dict.fromkeys(signs))} }}")
-    return {time: own for time, own in events.items() if own}
+    return dict(events)
+
+
+def _barline_style(marks: Sequence[BarMark]) -> str | None:
+    """Return the barline for the marks at one time, or None. Repeat signs outrank plain ones."""
+    edges = {mark.edge for mark in marks if isinstance(mark, in_bar.Repeat)}
+    if len(edges) > 1:
+        return ":..:"
+    if edges:
+        return ".|:" if "start" in edges else ":|."
+    styles = [_BARLINES[mark.style] for mark in marks if isinstance(mark, in_bar.Barline)]
+    return styles[-1] if styles else None
 
 
 def verse_lines(
     bars: Sequence[tuple[Fraction, PartBar]], rank: int, timeline: Moments
 ) -> Iterator[str]:
-    """The syllables of each verse of one voice, each lasting until the next."""
+    """Yield the text of each verse of one voice. Each syllable lasts until the next."""
     verses: dict[int, dict[Fraction, on_note.Lyric]] = defaultdict(dict)
     end = Fraction(0)
     for start, bar in bars:
         if voice := bar.voices[rank]:
             end = timeline.moment(start + bar.duration)
             for written_note, note in zip(voice.written.notes, voice.notes, strict=True):
-                for mark in (m for each in (*note.graces, note) for m in each.marks):
+                marks = (mark for sung in (*note.graces, note) for mark in sung.marks)
+                for mark in marks:
                     if isinstance(mark, on_note.Lyric):
-                        verse, time = (
-                            verses[mark.verse],
-                            timeline.moment(start + written_note.onset),
-                        )
-                        verse[time] = _joined(verse[time], mark) if time in verse else mark
+                        verse = verses[mark.verse]
+                        time = timeline.moment(start + written_note.onset)
+                        verse[time] = _join_syllables(verse[time], mark) if time in verse else mark
     for _, own in sorted(verses.items()):
         times = [*own, end]
         words = [f"\\skip 1*{times[0]}"] if times[0] else []
         for (time, lyric), following in zip(own.items(), times[1:], strict=True):
-            joint = (
-                " --"
-                if lyric.syllabic in ("begin", "middle") and following != end
-                else " __"
-                if lyric.extend
-                else ""
-            )
-            words.append(f"{string(lyric.text)}1*{following - time}{joint}")
+            words.append(f"{string(lyric.text)}1*{following - time}")
+            if lyric.syllabic in ("begin", "middle") and following != end:
+                words.append("--")
+            elif lyric.extend:
+                words.append("__")
         yield " ".join(words)
 
 
-def _joined(first: on_note.Lyric, second: on_note.Lyric) -> on_note.Lyric:
+def _join_syllables(first: on_note.Lyric, second: on_note.Lyric) -> on_note.Lyric:
     """Make one syllable of two that come at the same time, as a grace note's and its note's do."""
-    joint = "-" if first.syllabic in ("begin", "middle") else " "
-    return replace(second, text=f"{first.text}{joint}{second.text}")
+    separator = "-" if first.syllabic in ("begin", "middle") else " "
+    return replace(second, text=f"{first.text}{separator}{second.text}")
 
 
-def _attached(mark: BarMark, *, is_second: bool) -> str | None:
+def _text_words(mark: BarMark, *, is_second: bool) -> str | None:
+    """Return a dynamic, words or a chord symbol, or None for any other mark.
+
+    `is_second` says that a dynamic stands at this time already.
+    """
     match mark:
         case in_bar.Dynamic(text):
             # A voice has one dynamic at a time, so another becomes text.
@@ -272,6 +308,7 @@ def _attached(mark: BarMark, *, is_second: bool) -> str | None:
 
 
 def _dynamic(text: str) -> str:
+    r"""Return the command for a dynamic. One that LilyPond lacks is a `\mf` with another text."""
     if text in _DYNAMICS.split():
         return f"\\{text}"
     style = "" if text and set(text) <= set("pmfrszn") else r"\normal-text \italic "

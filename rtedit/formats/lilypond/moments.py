@@ -11,9 +11,11 @@ _FINEST = 30_000
 
 
 class Moments:
-    """In polytempo, a moment counts whole notes at the one steady `tempo`.
+    """A converter from one voice's times to LilyPond's, which it calls moments.
 
-    That is the first voice's opening tempo, rounded since LilyPond's MIDI has only whole numbers.
+    The two are the same unless voices have tempos of their own, as `is_scaled` tells. Then a moment
+    counts whole notes at the one steady `tempo`. That is the first voice's opening tempo, rounded
+    since LilyPond's MIDI has only whole numbers.
     """
 
     def __init__(self, score: Score, voice: int) -> None:
@@ -22,6 +24,7 @@ class Moments:
         self.tempo = Tempo(Fraction(max(round(tempo_map(score, 0)[0].quarters_per_minute), 1)))
 
     def moment(self, time: Fraction) -> Fraction:
+        """Return the moment of a time that is given in the voice's own whole notes."""
         if not self.is_scaled:
             return time
         whole_note = steady_seconds(1, self.tempo.per_minute)

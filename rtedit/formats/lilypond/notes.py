@@ -1,4 +1,4 @@
-"""The notes and rests of one voice."""
+"""Writes the notes and rests of one voice for LilyPond, with their tuplets, beams and ties."""
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -51,10 +51,19 @@ _SIDES = {"above": "^", "below": "_", None: ""}
 _VOICES = {UP: r"\voiceOne", 0: r"\oneVoice", -UP: r"\voiceTwo"}
 _BEAMS = {Beam.BEGIN: "[", Beam.END: "]"}
 _MIDDLE_C = Pitch("C", 4).degree
+_UNMEASURED_STROKES = 3
+"""How many strokes are drawn for a tremolo that states none."""
+
+_NoteInBar = tuple[int, StaffNote]
+"""A note after the index of its bar."""
 
 
 class VoiceWriter:
-    """Writes one voice bar by bar. `staves` names the staves of its part."""
+    """A writer of the voice at `rank` in a part's `bars`, which must be asked for in order.
+
+    It remembers the staff and the direction of stems from note to note. `staves` has the LilyPond
+    names of the part's staves, and `warn_at` takes a message and a bar's index.
+    """
 
     def __init__(
         self,
@@ -62,7 +71,7 @@ class VoiceWriter:
         rank: int,
         staves: Sequence[str],
         ratios: Ratios,
-        remark: Callable[[str, int], None],
+        warn_at: Callable[[str, int], None],
         timeline: Moments,
     ) -> None:
         self._timeline = timeline
@@ -73,75 +82,74 @@ class VoiceWriter:
         self._ratios = ratios
         self._staff, self._side = self._own[0].staff, 0
         self._index = 0
-        in_order = [(i, note) for i, voice in enumerate(self._own) for note in _in_order(voice)]
-        self._following = {(i, note): after for (i, note), (_, after) in pairwise(in_order)}
-        self._lines = _line_words(in_order, remark)
+        """The index of the bar that is being written."""
+        in_order = [
+            (index, note) for index, voice in enumerate(self._own) for note in _in_order(voice)
+        ]
+        self._following = {place: after for place, (_, after) in pairwise(in_order)}
+        self._lines = _slur_and_trill_words(in_order, warn_at)
 
     def bar(self, index: int, start: Fraction) -> Iterator[str]:
         """Yield the words of the bar with this index, which begins at `start`."""
         self._index, voice = index, self._own[index]
         written = voice.written
         links = self._links.get(index, {})
-        stretches = self._stretches(voice, start)
+        factors = self._scale_factors(voice, start)
         # One factor can enclose the bar, unless a tuplet's braces reach out of it.
-        scale = stretches[0] if not links and all(s == stretches[0] for s in stretches) else 1
-        scale = 1 if written.is_bar_rest else scale
+        is_uniform = not links and all(factor == factors[0] for factor in factors)
+        scale = factors[0] if is_uniform and not written.is_bar_rest else 1
         if scale != 1:
             yield f"\\scaleDurations {scale} {{"
-        kneed = {
-            rank
-            for group in beam_groups(written.notes)
-            if len({voice.notes[each].direction for each in group if voice.notes[each].heads}) > 1
-            for rank in group
-        }
+        kneed = _kneed_notes(voice)
         feathers = feathered_beams(written.notes)
         is_in_tremolo = False
-        for rank, (written_note, note) in enumerate(zip(written.notes, voice.notes, strict=True)):
-            yield from self._graces(note.graces, written_note.onset)
+        for position, (written_note, note) in enumerate(
+            zip(written.notes, voice.notes, strict=True)
+        ):
+            onset, value = written_note.onset, written_note.value
+            yield from self._graces(note.graces, onset)
             for tuplet in written.tuplets:
                 link = links.get(tuplet) if links else None
-                if tuplet.first == rank and (not link or link.begins):
-                    yield _tuplet(written, tuplet, self._ratios, link)
-            yield from self._settings(note, is_kneed=rank in kneed)
-            value, closing = (
-                written_note.value,
-                voice.closing_graces if note is voice.notes[-1] else (),
-            )
+                if tuplet.first == position and (not link or link.begins):
+                    yield _tuplet_start(written, tuplet, self._ratios, link)
+            yield from self._stem_settings(note, is_kneed=position in kneed)
+            closing = voice.closing_graces if note is voice.notes[-1] else ()
             if step := _tremolo_step(note):
-                yield from (
-                    [] if is_in_tremolo else [f"\\repeat tremolo {value.duration / step.base} {{"]
-                )
+                if not is_in_tremolo:
+                    yield f"\\repeat tremolo {value.duration / step.base} {{"
                 is_in_tremolo, value = not is_in_tremolo, step
-            if feather := feathers.get(rank):
+            if feather := feathers.get(position):
                 side = "RIGHT" if feather.getting == "faster" else "LEFT"
                 yield f"\\once \\override Beam.grow-direction = #{side}"
             yield from _beam_counts(note.beams)
-            yield from [r"\afterGrace"] if closing and not step else []
+            if closing and not step:
+                yield r"\afterGrace"
             if written.is_bar_rest:
                 rest = "s" if is_hidden(note.marks) else "R"
                 length = self._timeline.length(start, written_note.duration)
                 yield f"{rest}1*{length}{signs_after(note.marks)}"
             else:
-                words = self._note(
-                    note, value, written_note.onset, has_label=not written_note.tied_from
-                )
-                is_scaled = stretches[rank] == scale
-                yield words if is_scaled else f"\\scaleDurations {stretches[rank]} {words}"
-            yield from ["}"] if step and not is_in_tremolo else []
+                words = self._note(note, value, onset, has_label=not written_note.tied_from)
+                factor = factors[position]
+                yield words if factor == scale else f"\\scaleDurations {factor} {words}"
+            if step and not is_in_tremolo:
+                yield "}"
             if closing:
-                run = f"{{ {self._grace_run(closing, written_note.onset)} }}"
+                run = f"{{ {self._grace_run(closing, onset)} }}"
                 yield f"\\grace {run}" if step else run
-            yield from (
-                BREATHS[m.name] for m in marks_of(Articulation, note.marks) if m.name in BREATHS
-            )
+            yield from _breaths(note)
             for tuplet in written.tuplets:
-                if tuplet.last == rank and (not links or tuplet not in links or links[tuplet].ends):
+                link = links.get(tuplet) if links else None
+                if tuplet.last == position and (not link or link.ends):
                     yield "}"
         if scale != 1:
             yield "}"
 
-    def _stretches(self, voice: VoiceBar, start: Fraction) -> list[Fraction]:
-        """Return for each figure its length for LilyPond over that of its value in its tuplets."""
+    def _scale_factors(self, voice: VoiceBar, start: Fraction) -> list[Fraction]:
+        """Return, for each note, the factor by which its length must be scaled for LilyPond.
+
+        It is 1 but in a signature such as 3/12, or where the voice has tempos of its own.
+        """
         notes, scale = voice.written.notes, bar_scale(voice.written.bar)
         if not self._timeline.is_scaled:
             return [scale] * len(notes)
@@ -152,14 +160,19 @@ class VoiceWriter:
             spans[first : first + 2] = both, both
         return [scale * self._timeline.length(start + at, span) / span for at, span in spans]
 
-    def _settings(self, note: StaffNote, *, is_kneed: bool) -> Iterator[str]:
-        """LilyPond finds a kneed beam by itself, and finds none for stems that it is given."""
+    def _stem_settings(self, note: StaffNote, *, is_kneed: bool) -> Iterator[str]:
+        """Yield the changes of staff and of stems that must come before a note.
+
+        A kneed beam has stems on both sides. LilyPond finds one by itself, but only if it is given
+        no directions.
+        """
         if is_hidden(note.marks) and not note.heads:
             return
         if note.staff != self._staff:
             self._staff = note.staff
             yield f'\\change Staff = "{self._staves[note.staff]}"'
-        if (side := 0 if is_kneed else note.side) != self._side:
+        side = 0 if is_kneed else note.side
+        if side != self._side:
             self._side = side
             yield _VOICES[side]
         if is_hidden(note.marks):
@@ -178,44 +191,51 @@ class VoiceWriter:
         return " ".join(self._note(grace, grace.value, onset, has_label=True) for grace in graces)
 
     def _note(self, note: StaffNote, value: Value, onset: Fraction, *, has_label: bool) -> str:
+        """Return a note, chord or rest with its value, and all the signs that follow it."""
         marks = signs_after(note.marks) + self._lines.get((self._index, note), "")
         if note.sound is None:
             return f"{'s' if is_hidden(note.marks) else 'r'}{value_name(value)}{marks}"
         names = [self._head(note, index, onset) for index in range(len(note.heads))]
         ties = [self._tie(note, index) for index in range(len(note.heads))]
+        # A tie that all the heads share stands after the chord. Other ties stand inside it.
         after = ties[0] if len(set(ties)) == 1 else ""
         if len(names) > 1 or names[0].startswith("\\") or first_of(Arpeggio, note.marks):
             tied = (name + tie for name, tie in zip(names, ties, strict=True))
             names = [f"<{' '.join(names if after else tied)}>"]
         tremolo = None if note.alternates else first_of(Tremolo, note.marks)
-        strokes = f":{min(4 << (value.flags + (tremolo.strokes or 3)), 1024)}" if tremolo else ""
-        beam = (
-            "" if _tremolo_step(note) else "".join(_BEAMS.get(each, "") for each in note.beams[:1])
+        strokes = (
+            f":{min(4 << (value.flags + (tremolo.strokes or _UNMEASURED_STROKES)), 1024)}"
+            if tremolo
+            else ""
         )
+        beam = _BEAMS.get(note.beams[0], "") if note.beams and not _tremolo_step(note) else ""
         label = f"_{string(note.sound.label)}" if note.sound.label and has_label else ""
         return f"{names[0]}{value_name(value)}{strokes}{after}{beam}{marks}{label}"
 
     def _head(self, note: StaffNote, index: int, onset: Fraction) -> str:
+        """Return one head of a chord with its tweaks. A drum gets the pitch of its position."""
         head, marks = note.heads[index], [mark for mark in note.marks if mark.is_on(index)]
         pitch, clef = head.pitch, self._bars[self._index].staves[note.staff].at(onset).clef
         if pitch is None or clef == Clef.PERCUSSION:
             # LilyPond's percussion clef has middle C on its middle line.
             degree = head.position + (_MIDDLE_C if clef == Clef.PERCUSSION else MIDDLE_LINES[clef])
             pitch = Pitch(STEPS[degree % 7], min(max(degree // 7, 0), 8))
-        tweaks = (
-            f"\\tweak style #'{_HEAD_STYLES[head.shape]} " if head.shape in _HEAD_STYLES else ""
-        )
-        tweaks += r"\tweak transparent ##t " if head.shape == "none" else ""
-        tweaks += r"\tweak font-size #-3 " if first_of(Small, marks) else ""
-        tweaks += r"\parenthesize " if any(m.parentheses for m in marks_of(Notehead, marks)) else ""
-        tweaks += accidental_tweak(pitch)
-        forced = first_of(Accidental, marks)
-        return (
-            tweaks + pitch_name(pitch) + ("" if not forced else "?" if forced.parentheses else "!")
-        )
+        tweaks = ""
+        if head.shape in _HEAD_STYLES:
+            tweaks += f"\\tweak style #'{_HEAD_STYLES[head.shape]} "
+        elif head.shape == "none":
+            tweaks += r"\tweak transparent ##t "
+        if first_of(Small, marks):
+            tweaks += r"\tweak font-size #-3 "
+        if any(mark.parentheses for mark in marks_of(Notehead, marks)):
+            tweaks += r"\parenthesize "
+        name = tweaks + accidental_tweak(pitch) + pitch_name(pitch)
+        if forced := first_of(Accidental, marks):
+            name += "?" if forced.parentheses else "!"
+        return name
 
     def _tie(self, note: StaffNote, index: int) -> str:
-        """A tie that leads into another voice can only be shown as one that lets the note ring."""
+        """Return the ties of one head. One into another voice is shown as left to ring."""
         loose = {mark.edge for mark in marks_of(LooseTie, note.marks) if mark.is_on(index)}
         coming = r"\repeatTie" if "stop" in loose else ""
         if not note.heads[index].tied_to or note.sound is None:
@@ -226,41 +246,67 @@ class VoiceWriter:
 
 
 def _in_order(voice: VoiceBar) -> list[StaffNote]:
-    return [*(each for note in voice.notes for each in (*note.graces, note)), *voice.closing_graces]
+    """Return a bar's notes and grace notes in the order in which they are written."""
+    notes: list[StaffNote] = []
+    for note in voice.notes:
+        notes += (*note.graces, note)
+    return [*notes, *voice.closing_graces]
 
 
-def _line_words(
-    notes: Sequence[tuple[int, StaffNote]], remark: Callable[[str, int], None]
-) -> dict[tuple[int, StaffNote], str]:
-    """What begins and ends slurs and trill lines on each note, which is named after its bar."""
+def _kneed_notes(voice: VoiceBar) -> set[int]:
+    """Return the indices of the notes under the beams that have stems on both sides."""
+    kneed: set[int] = set()
+    for group in beam_groups(voice.written.notes):
+        notes = (voice.notes[index] for index in group)
+        if len({note.direction for note in notes if note.heads}) > 1:
+            kneed.update(group)
+    return kneed
+
+
+def _breaths(note: StaffNote) -> list[str]:
+    names = (mark.name for mark in marks_of(Articulation, note.marks))
+    return [BREATHS[name] for name in names if name in BREATHS]
+
+
+def _slur_and_trill_words(
+    notes: Sequence[_NoteInBar], warn_at: Callable[[str, int], None]
+) -> dict[_NoteInBar, str]:
+    """Return the words that end and begin slurs and trill lines, for the notes that have any."""
     ends = [
-        LineEnd(mark, 0, place)
-        for place in notes
-        for mark in sorted(marks_of(NoteSpanner, place[1].marks), key=lambda m: m.edge == "start")
+        LineEnd(mark, 0, (index, note))
+        for index, note in notes
+        for mark in sorted(marks_of(NoteSpanner, note.marks), key=lambda end: end.edge == "start")
     ]
-    found, words = pairs(ends), dict[int, str]()
-    for number, (start, stop) in enumerate(found, 1):
-        is_slur = isinstance(start.mark, Slur)
-        words[id(start)] = (
-            f"{_SIDES[start.mark.placement]}\\={number}(" if is_slur else r"\startTrillSpan"
-        )
-        words[id(stop)] = f"\\={number})" if is_slur else r"\stopTrillSpan"
-    lines: dict[tuple[int, StaffNote], str] = {}
+    words: dict[int, str] = {}
+    for number, (start, stop) in enumerate(pairs(ends), 1):
+        if isinstance(start.mark, Slur):
+            words[id(start)] = f"{_SIDES[start.mark.placement]}\\={number}("
+            words[id(stop)] = f"\\={number})"
+        else:
+            words[id(start)], words[id(stop)] = r"\startTrillSpan", r"\stopTrillSpan"
+    lines: dict[_NoteInBar, str] = {}
     for end in ends:
         lines[end.place] = lines.get(end.place, "") + words.get(id(end), "")
         if id(end) not in words and isinstance(end.mark, Slur):
-            remark("a slur that does not begin and end in one voice is left out", end.place[0])
+            bar_index, _ = end.place
+            warn_at("a slur that does not begin and end in one voice is left out", bar_index)
     return lines
 
 
 def _tremolo_step(note: StaffNote) -> Value | None:
-    """The value of each repetition, if a note alternates with another a whole number of times."""
+    """Return the value of each stroke of a tremolo between two notes.
+
+    Return None if the note is in no such tremolo, or its strokes do not come out even.
+    """
     tremolo = first_of(Tremolo, note.marks) if note.alternates else None
-    step = tremolo and Fraction(1, 4 << (note.value.flags + max(tremolo.strokes, 1)))
-    return Value(step) if step and (note.value.duration / 2 / step).denominator == 1 else None
+    if not tremolo:
+        return None
+    step = Fraction(1, 4 << (note.value.flags + max(tremolo.strokes, 1)))
+    return Value(step) if (note.value.duration / 2 / step).denominator == 1 else None
 
 
-def _tuplet(written: WrittenBar, tuplet: Tuplet, ratios: Ratios, link: Link | None) -> str:
+def _tuplet_start(written: WrittenBar, tuplet: Tuplet, ratios: Ratios, link: Link | None) -> str:
+    """Return the words that open a tuplet. It has a `link` if it crosses a barline."""
     ratio, look = link.ratio if link else tuplet.ratio, written.look_of(tuplet)
     inside = written.notes[tuplet.first : tuplet.last + 1]
     tweaks = f"\\tweak bracket-visibility ##{'t' if link or written.has_bracket(tuplet) else 'f'} "
@@ -281,7 +327,8 @@ def _tuplet(written: WrittenBar, tuplet: Tuplet, ratios: Ratios, link: Link | No
 
 
 def _beam_counts(beams: tuple[Beam, ...]) -> Iterator[str]:
-    left = sum(beam in (Beam.CONTINUE, Beam.END, Beam.BACKWARD_HOOK) for beam in beams)
-    right = sum(beam in (Beam.CONTINUE, Beam.BEGIN, Beam.FORWARD_HOOK) for beam in beams)
+    """Yield how many beams a note has on each side, where LilyPond might choose otherwise."""
+    left = sum(1 for beam in beams if beam in (Beam.CONTINUE, Beam.END, Beam.BACKWARD_HOOK))
+    right = sum(1 for beam in beams if beam in (Beam.CONTINUE, Beam.BEGIN, Beam.FORWARD_HOOK))
     if left and right and left != right:
         yield f"\\set stemLeftBeamCount = #{left} \\set stemRightBeamCount = #{right}"

@@ -1,4 +1,4 @@
-"""LilyPond's words for pitches, values, clefs, keys and signatures."""
+"""Spells pitches, values, clefs, keys and signatures in LilyPond's language."""
 
 from fractions import Fraction
 
@@ -9,7 +9,9 @@ from rtedit.rhythm.signature import Signature, SignatureTerm
 from rtedit.rhythm.sound import STEPS, Pitch
 
 SHORTEST = Fraction(1, 1024)
+"""LilyPond's shortest value, in whole notes."""
 _ALTERATIONS = ("eses", "eseh", "es", "eh", "", "ih", "is", "isih", "isis")
+"""The endings of a pitch's name, by quarter-tones from a double flat up."""
 _ARROWS = {
     Fraction(-5, 4): "flat.arrowdown",
     Fraction(-3, 4): "flat.arrowup",
@@ -18,7 +20,9 @@ _ARROWS = {
     Fraction(3, 4): "sharp.arrowdown",
     Fraction(5, 4): "sharp.arrowup",
 }
+"""The glyph of each eighth-tone accidental, by its semitones."""
 _KEYS = ["ces", "ges", "des", "aes", "ees", "bes", "f", "c", "g", "d", "a", "e", "b", "fis", "cis"]
+"""The major keys, from seven flats to seven sharps."""
 _CLEFS = {
     Clef.RHYTHM: "treble",
     Clef.TREBLE_8VB: '"treble_8"',
@@ -29,22 +33,29 @@ _CLEFS = {
     Clef.MEZZO_SOPRANO: "mezzosoprano",
     Clef.BARITONE_F: "varbaritone",
 }
+"""The clefs whose names are not rtedit's own."""
 
 
 def string(words: str) -> str:
+    """Quote a text for LilyPond. Lisp reads a string in the same way."""
     return '"' + printable(words).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 def pitch_name(pitch: Pitch) -> str:
+    """Return the name of a pitch, with its absolute octave.
+
+    >>> pitch_name(Pitch.parse("F#5")), pitch_name(Pitch.parse("Bb2"))
+    ("fis''", 'bes,')
+    """
     if pitch.alter.denominator > 2:
         # LilyPond has no names below the quarter-tone. It counts alterations in whole tones.
         return f"$(ly:make-pitch {pitch.octave - 4} {STEPS.index(pitch.step)} {pitch.alter / 2}) "
-    octave = "'" * (pitch.octave - 3) + "," * (3 - pitch.octave)
+    octave = "'" * (pitch.octave - 3) if pitch.octave > 3 else "," * (3 - pitch.octave)
     return pitch.step.lower() + _ALTERATIONS[int(2 * pitch.alter) + 4] + octave
 
 
 def accidental_tweak(pitch: Pitch) -> str:
-    """What gives an eighth-tone its accidental with an arrow. Other pitches need nothing."""
+    """Return the tweak that gives an eighth-tone its arrow, or nothing for any other pitch."""
     if pitch.alter not in _ARROWS:
         return ""
     glyph = f'({pitch.alter / 2} . "accidentals.{_ARROWS[pitch.alter]}")'
@@ -52,6 +63,7 @@ def accidental_tweak(pitch: Pitch) -> str:
 
 
 def value_name(value: Value) -> str:
+    """Return a value such as `8.`. One shorter than `SHORTEST` is that value, scaled down."""
     base = max(value.base, SHORTEST)
     name = {2: r"\breve", 4: r"\longa"}.get(base.numerator, str(base.denominator))
     scaled = f"*{value.base / base}" if base != value.base else ""
@@ -63,12 +75,20 @@ def clef_words(clef: Clef) -> str:
 
 
 def key_words(key: int) -> str:
+    """Return the key signature of so many sharps, or if negative so many flats."""
     return f"\\key {_KEYS[key + 7]} \\major"
 
 
 def time_words(signature: Signature, symbol: TimeSymbol | None) -> list[str]:
+    r"""Return the commands that set and print a signature, or print `symbol` in its place.
+
+    One that LilyPond cannot print, such as 3/12 or 2.5/4, is drawn as markup.
+
+    >>> print(*time_words(Signature.parse("3+2/8"), None))
+    \compoundMeter #'((3 2 8))
+    """
     if symbol in (TimeSymbol.HIDDEN, TimeSymbol.OPEN):
-        return [r"\once \omit Staff.TimeSignature", *_counting(signature)]
+        return [r"\once \omit Staff.TimeSignature", *_counting_words(signature)]
     if symbol:
         return [r"\once \override Staff.TimeSignature.style = #'C", *time_words(signature, None)]
     terms = signature.printed
@@ -82,16 +102,17 @@ def time_words(signature: Signature, symbol: TimeSymbol | None) -> list[str]:
         r"\once \override Staff.TimeSignature.stencil = #ly:text-interface::print",
         r"\once \override Staff.TimeSignature.text =",
         f"\\markup \\concat {{ {markup} }}",
-        *_counting(signature),
+        *_counting_words(signature),
     ]
 
 
 def measure_length_words(length: Fraction) -> str:
+    """Return the command that makes a bar last `length` whole notes, whatever its signature."""
     return f"\\set Timing.measureLength = #(ly:make-moment {length})"
 
 
-def _counting(signature: Signature) -> list[str]:
-    """LilyPond warns of a signature such as 3/12, so it counts in 3/8 with a shorter bar."""
+def _counting_words(signature: Signature) -> list[str]:
+    """Set a signature's length. LilyPond warns of 3/12, so that is 3/8 with a shorter bar."""
     words = [f"\\time {signature.numerator}/{power_below(signature.denominator)}"]
     if not is_power_of_two(signature.denominator):
         words.append(measure_length_words(signature.duration))
@@ -103,6 +124,7 @@ def _term_list(term: SignatureTerm) -> str:
 
 
 def _term_markup(term: SignatureTerm) -> str:
+    """Return the markup for one fraction of a signature, whose last count may be like 2½."""
     whole, part = divmod(Fraction(term.counts[-1]), 1)
     if not part:
         return f"\\compound-meter #'{_term_list(term)}"

@@ -1,13 +1,17 @@
-"""Lays out groups, parts, staves and voices. Where barlines differ, each staff keeps time."""
+"""Writes a LilyPond file: its header, and its groups, parts, staves and voices.
+
+LilyPond counts bars once for the whole score. Where the voices' barlines differ, each staff is made
+to count its own.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import cache, partial
+from functools import partial
 
 from rtedit._errors import Warn
 from rtedit.formats.lilypond import marks, tempos
-from rtedit.formats.lilypond.marks import Timed
+from rtedit.formats.lilypond.marks import TimedWords
 from rtedit.formats.lilypond.moments import Moments
 from rtedit.formats.lilypond.notes import VoiceWriter
 from rtedit.formats.lilypond.words import (
@@ -27,15 +31,18 @@ from rtedit.rhythm.appearance import Clef, Spacing
 from rtedit.rhythm.bar_marks import Ending, Rehearsal, Sign
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import group_spans, parts_of
+from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
 from rtedit.rhythm.performance import part_marks
 from rtedit.rhythm.score import Score, barlines_of, is_polytempo
 from rtedit.rhythm.sound import Pitch
+from rtedit.rhythm.staff_state import StaffState
 from rtedit.rhythm.tempo_marks import printed_tempos
 from rtedit.rhythm.timing import bar_at
 from rtedit.rhythm.warning_list import WarningList
 
 _POINTS_IN_A_MILLIMETRE = 72.27 / 25.4
+"""LilyPond measures in printers' points, of which 72.27 make an inch."""
 _FINAL_BARLINE = r'\bar "|."'
 _ONLY_ON_TOP = "endings, rehearsal marks and signs are shown only in the tempo of the top staff"
 _MIDI_TIMING = (
@@ -51,10 +58,12 @@ _DELIMITERS = {
     "line": "Square",
     "none": "Bar",
 }
+"""The ending of LilyPond's `SystemStart…` for each symbol of a group."""
 
 
 def write(score: Score, warn: Warn) -> bytes:
-    writer = _ScoreWriter(score)
+    """Return a score as a .ly file, and warn of all that it cannot hold."""
+    writer = _LilyPondWriter(score)
     names = {
         "title": score.title,
         "subtitle": score.subtitle,
@@ -76,23 +85,24 @@ def write(score: Score, warn: Warn) -> bytes:
         "  <<",
         *writer.parts(),
         "  >>",
-        _layout(score),
+        _layout_block(score),
         "}\n",
     ]
     writer.warnings.tell(warn)
     report_rounded_cents(score, warn)
-    report_lost_marks(score, "LilyPond file", marks.is_carried, warn)
+    report_lost_marks(score, "LilyPond file", marks.is_written, warn)
     return "\n".join(lines).encode()
 
 
 def _has_own_timing(score: Score) -> bool:
-    """Whether each staff must count its own bars."""
+    """Return whether each staff must count its own bars."""
     barrings = {tuple((bar.signature, bar.length) for bar in voice.bars) for voice in score.voices}
     longest = max(barrings, key=len)
     return is_polytempo(score) or any(barring != longest[: len(barring)] for barring in barrings)
 
 
-def _layout(score: Score) -> str:
+def _layout_block(score: Score) -> str:
+    r"""Return the `\layout` block, with the settings of the whole score and of every staff."""
     whole, staff = [], [r"\numericTimeSignature"]
     if _has_own_timing(score):
         whole.append(r'\remove "Timing_translator"')
@@ -114,18 +124,27 @@ def _layout(score: Score) -> str:
     return "\n".join([r"  \layout {", *lines, "  }"])
 
 
-class _ScoreWriter:
+class _LilyPondWriter:
+    r"""A writer of the music inside `\score`, which collects its `warnings` as it goes.
+
+    A `part` is an index into the score's parts, and a `staff` an index within a part.
+    """
+
     def __init__(self, score: Score) -> None:
         self.warnings = WarningList(score)
         self._score = score
-        self._bar_finder = cache(lambda voice: bar_at(score.voices[voice]))
+        self._bar_finders: dict[int, Callable[[Fraction], int]] = {}
         self._layouts = parts_of(score)
         self._long_rests = {} if is_polytempo(score) else multi_bar_rests(score)
         self._timelines = [Moments(score, layout.voices[0]) for layout in self._layouts]
         self._is_polytempo = is_polytempo(score)
         self._bars: list[list[tuple[Fraction, PartBar]]] = []
-        # LilyPond doubles a signature unless all the staves have equally long graces after it.
+        """For each part, its bars after their starts."""
         self._graces: dict[Fraction, Fraction] = defaultdict(Fraction)
+        """How long the longest grace notes after each barline are, by its moment.
+
+        LilyPond doubles a signature unless all the staves have equally long ones after it.
+        """
         for layout, timeline in zip(self._layouts, self._timelines, strict=True):
             bars = list(part_bars(score, layout))
             starts = barlines_of(bar.present[0].written.bar for bar in bars)
@@ -144,6 +163,7 @@ class _ScoreWriter:
         return start + last.duration
 
     def parts(self) -> Iterator[str]:
+        """Yield the lines of all the parts, inside their groups."""
         # LilyPond's groups nest, so one that reaches out of another is cut short with it.
         ends: list[int] = []
         for index, layout in enumerate(self._layouts):
@@ -169,6 +189,7 @@ class _ScoreWriter:
                 yield "    >>"
 
     def _staff(self, part: int, staff: int, settings: str) -> Iterator[str]:
+        r"""Yield the lines of one staff and of its lyrics. `settings` go into its `\with` block."""
         layout, bars = self._layouts[part], self._bars[part]
         first = self._score.voices[layout.staves[staff][0]]
         names = [f"staff {part + 1}.{index + 1}" for index in range(len(layout.staves))]
@@ -185,14 +206,14 @@ class _ScoreWriter:
                 voice = f'"voice {layout.voices[rank] + 1}"'
                 yield f"    \\new Lyrics \\lyricmode {{ \\set associatedVoice = {voice} {verse} }}"
 
-    def _silent_lines(self, part: int, staff: int) -> Iterator[Timed]:
+    def _silent_lines(self, part: int, staff: int) -> Iterator[TimedWords]:
         """Yield the marks of a staff by LilyPond's moments, in sets that can share a voice."""
         layout, bars, timeline = self._layouts[part], self._bars[part], self._timelines[part]
         timed, end = part_marks(self._score, layout), self._length(part)
         barlines = _barlines(marks.score_events(timed), end) if self._is_polytempo else {}
         lines = [
             {time: own for time, own in marks.staff_events(bars, staff).items() if time},
-            marks.expression_events(timed, layout.staves[staff], end, self._remark_at),
+            marks.expression_events(timed, layout.staves[staff], end, self._warn_at_time),
             barlines,
             marks.dashed_barlines(bars, staff, barlines or _barlines(self._shared, self._end)),
         ]
@@ -205,17 +226,20 @@ class _ScoreWriter:
             printed = printed_tempos(self._score, layout.voices[0])
             lines.append(tempos.own_tempo_events([timeline.clock.tempos[0], *printed], end))
         for events in lines:
-            moved: Timed = defaultdict(list)
+            moved: TimedWords = defaultdict(list)
             for time in sorted(events):
                 moved[timeline.moment(time)] += events[time]
             yield moved
         if not staff and part == self._leader:
             yield self._shared
 
-    def _remark_at(self, remark: str, time: Fraction, voice: int) -> None:
-        self.warnings.add(remark, self._bar_finder(voice)(time), voice)
+    def _warn_at_time(self, message: str, time: Fraction, voice: int) -> None:
+        if voice not in self._bar_finders:
+            self._bar_finders[voice] = bar_at(self._score.voices[voice])
+        self.warnings.add(message, self._bar_finders[voice](time), voice)
 
-    def _score_events(self) -> Timed:
+    def _score_events(self) -> TimedWords:
+        """Return what is written once for all staves: barlines, endings, signs and tempos."""
         timed = []
         for layout, timeline in zip(self._layouts, self._timelines, strict=True):
             # These marks stand over the top staff, so they are true only in its tempos.
@@ -224,13 +248,13 @@ class _ScoreWriter:
                 if is_in_step:
                     timed.append((timeline.moment(time), voice, mark))
                 elif isinstance(mark, Ending | Rehearsal | Sign):
-                    self._remark_at(_ONLY_ON_TOP, time, voice)
-        timed.sort(key=lambda each: (each[0], getattr(each[2], "edge", None) != "stop"))
-        events: Timed = defaultdict(list, marks.score_events(timed))
+                    self._warn_at_time(_ONLY_ON_TOP, time, voice)
+        timed.sort(key=_stops_first)
+        events: TimedWords = defaultdict(list, marks.score_events(timed))
         if self._is_polytempo:
             # Each staff has its own barlines and its own tempo marks.
             for own in events.values():
-                own[:] = [each for each in own if not _is_barline(each)]
+                own[:] = [word for word in own if not _is_barline(word)]
             events[Fraction(0)].append(tempos.speed_words(self._timelines[0].tempo))
             return events
         given, printed = self._score.tempos, printed_tempos(self._score)
@@ -242,23 +266,17 @@ class _ScoreWriter:
         return events
 
     def _voice(self, part: int, rank: int, staves: list[str], *, is_first: bool) -> Iterator[str]:
+        """Yield the lines of one voice. The first on a staff also sets its clef and signatures."""
         index, bars = self._layouts[part].voices[rank], self._bars[part]
-        remark = partial(self.warnings.add, voice=index)
+        warn_at = partial(self.warnings.add, voice=index)
         timeline = self._timelines[part]
         notes = VoiceWriter(
-            [bar for _, bar in bars], rank, staves, self._score.appearance.ratios, remark, timeline
+            [bar for _, bar in bars], rank, staves, self._score.appearance.ratios, warn_at, timeline
         )
         yield f'      \\new Voice = "voice {index + 1}" {{ \\autoBeamOff'
         state = bars[0][1].staves[self._layouts[part].homes[rank]].at(Fraction(0))
         if is_first and state.clef != Clef.RHYTHM:
-            words = [clef_words(state.clef)]
-            words += [key_words(state.written_key)] if state.clef != Clef.PERCUSSION else []
-            words += [f"\\ottava #{state.octaves}"] if state.octaves else []
-            if state.transposition:
-                words.append(
-                    f"\\transposition {pitch_name(state.transposition.sounding(Pitch('C', 4)))}"
-                )
-            yield f"        {' '.join(words)}"
+            yield f"        {' '.join(_opening_words(state))}"
         if self._score.appearance.spacing == Spacing.PROPORTIONAL:
             yield r"        \set Score.proportionalNotationDuration = #(ly:make-moment 1/24)"
         time, resting_until = None, 0
@@ -267,9 +285,10 @@ class _ScoreWriter:
                 break
             if number < resting_until:
                 continue
-            bar, words = voice.written.bar, []
+            bar, words = voice.written.bar, list[str]()
             if is_first and (bar.signature, bar.time_symbol) != time:
-                words += time_words(*(time := (bar.signature, bar.time_symbol)))
+                time = bar.signature, bar.time_symbol
+                words += time_words(*time)
             if timeline.is_scaled and is_first:
                 words.append(measure_length_words(timeline.length(onset, bar.duration)))
             elif bar.length and is_first:
@@ -277,7 +296,7 @@ class _ScoreWriter:
             if lacking := self._graces[timeline.moment(onset)] - _opening_graces(voice):
                 words.append(f"\\grace s1*{lacking}")
             if any(note.value.base < SHORTEST for note in voice.notes):
-                remark(
+                warn_at(
                     "LilyPond has no value shorter than a 1024th; "
                     "the time is exact, the value is not",
                     number,
@@ -291,7 +310,25 @@ class _ScoreWriter:
         yield "      }"
 
 
+def _opening_words(state: StaffState) -> Iterator[str]:
+    """Yield the clef, key, octave line and transposition with which a staff begins."""
+    yield clef_words(state.clef)
+    if state.clef != Clef.PERCUSSION:
+        yield key_words(state.written_key)
+    if state.octaves:
+        yield f"\\ottava #{state.octaves}"
+    if state.transposition:
+        yield f"\\transposition {pitch_name(state.transposition.sounding(Pitch('C', 4)))}"
+
+
+def _stops_first(timed_mark: tuple[Fraction, int, BarMark]) -> tuple[Fraction, bool]:
+    """Return the key that sorts marks by time, and at one time puts what stops before the rest."""
+    time, _, mark = timed_mark
+    return time, getattr(mark, "edge", None) != "stop"
+
+
 def _opening_graces(voice: VoiceBar) -> Fraction:
+    """Return the written length of the grace notes with which a bar begins."""
     return sum((grace.value.duration for grace in voice.notes[0].graces), Fraction(0))
 
 
@@ -299,7 +336,7 @@ def _is_barline(words: str) -> bool:
     return words.startswith("\\bar")
 
 
-def _barlines(events: Timed, end: Fraction) -> Timed:
+def _barlines(events: TimedWords, end: Fraction) -> TimedWords:
     """Return the barlines among some events, with a final one unless they have their own."""
     found = {time: list(filter(_is_barline, own)) for time, own in events.items()}
     return {end: [_FINAL_BARLINE]} | {time: own for time, own in found.items() if own}

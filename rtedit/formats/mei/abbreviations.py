@@ -8,7 +8,7 @@ from lxml import etree
 from lxml.etree import _Element
 
 from rtedit._errors import RteditError
-from rtedit.formats.mei.elements import ID, MEI, duration_of
+from rtedit.formats.mei.elements import ID, MEI, duration_of, parent_of
 from rtedit.formats.musicxml.values import decimal_of, whole_number
 from rtedit.rhythm.warning_list import Losses
 
@@ -16,9 +16,11 @@ MAX_COPIES = 20_000
 """How many elements may be added in all."""
 
 _BARS_REPEATED = {"mRpt": 1, "mRpt2": 2, "multiRpt": None}
+"""How many bars each sign repeats. None means that its `num` says."""
 
 
-def write_out(score: _Element, losses: Losses) -> None:
+def write_out_abbreviations(score: _Element, losses: Losses) -> None:
+    """Write out a score's abbreviations in place, or raise `RteditError` past `MAX_COPIES`."""
     copier = _Copier()
     copier.write_out_copies(score)
     copier.write_out_long_rests(score)
@@ -26,28 +28,30 @@ def write_out(score: _Element, losses: Losses) -> None:
 
 
 class _Copier:
-    """Counts the elements that it adds, to stop at the limit."""
+    """A writer of copies into one score. It counts the elements that it adds, to stop in time."""
 
     def __init__(self) -> None:
         self._copied = 0
 
     def write_out_copies(self, score: _Element) -> None:
-        named = {each.get(ID): each for each in score.iter(f"{MEI}*") if each.get(ID)}
+        """Give each empty element with a `copyof` the content and the attributes of its model."""
+        named = {item.get(ID): item for item in score.iter(f"{MEI}*") if item.get(ID)}
         for element in score.findall(".//*[@copyof]"):
             model = named.get(element.attrib.pop("copyof").rpartition("#")[2])
             if model is not None and not len(element):
                 element.extend(self._copies(model))
-                own = dict(element.attrib)
-                element.attrib.update({k: v for k, v in model.items() if k != ID} | own)
+                inherited = {name: value for name, value in model.items() if name != ID}
+                element.attrib.update(inherited | dict(element.attrib))
 
     def write_out_long_rests(self, score: _Element) -> None:
+        """Replace each rest of many bars by so many measures with a whole bar's rest."""
         for measure in score.findall(f".//{MEI}measure"):
             rests = measure.findall(f".//{MEI}multiRest")
             count = max((whole_number(rest.get("num"), 1) for rest in rests), default=1)
             for rest in rests:
                 rest.tag = f"{MEI}mRest"
                 rest.attrib.pop("num", None)
-            self._extend(measure, count)
+            self._repeat_measure(measure, count)
 
     def write_out_repeat_signs(self, score: _Element, losses: Losses) -> None:
         """Replace the signs that repeat a beat, half a bar or some bars by the notes."""
@@ -73,7 +77,11 @@ class _Copier:
                     before.append(layer)
 
     def _repeat_bars(self, layer: _Element, before: list[_Element]) -> None:
-        """A sign for several bars leaves their number on the layer, for the empty bars after it."""
+        """Fill a layer that repeats an earlier bar. `before` holds that layer of each earlier bar.
+
+        A sign for several bars stands only in the first. So each layer that is filled gets the
+        attribute `repeats`, with how far back its model is and how many empty bars are to follow.
+        """
         back = 0
         for tag, bars in _BARS_REPEATED.items():
             if (sign := layer.find(f"{MEI}{tag}")) is not None:
@@ -89,6 +97,7 @@ class _Copier:
             layer[:] = self._copies(before[-back])
 
     def _repeat_beats(self, sign: _Element, length: Fraction, losses: Losses) -> None:
+        """Replace a sign by copies of the `length` whole notes before it, if no note is cut."""
         models: list[_Element] = []
         for element in sign.itersiblings(preceding=True):
             if length > 0:
@@ -96,13 +105,13 @@ class _Copier:
                 length -= duration_of(element)
         if length:
             losses.add("a beat's repeat sign that cuts a note", f"line {sign.sourceline}")
-        for each in self._copies(models) if not length else ():
-            sign.addprevious(each)
-        if not length:
-            sign.tag = "written-out"
-            etree.strip_tags(next(sign.iterancestors()), "written-out")
+            return
+        for copy in self._copies(models):
+            sign.addprevious(copy)
+        sign.tag = "written-out"
+        etree.strip_tags(parent_of(sign), "written-out")
 
-    def _extend(self, measure: _Element, count: int) -> None:
+    def _repeat_measure(self, measure: _Element, count: int) -> None:
         """Follow a measure by copies of its staves, until there are so many measures."""
         last = measure
         for _ in range(count - 1):
@@ -114,10 +123,12 @@ class _Copier:
             last.set("right", barline)
 
     def _copies(self, elements: Iterable[_Element]) -> list[_Element]:
+        """Return deep copies without ids, and count them towards the limit."""
         copies = [deepcopy(element) for element in elements]
-        for each in (each for copy in copies for each in copy.iter()):
-            each.attrib.pop(ID, None)
-            self._copied += 1
+        for copy in copies:
+            for element in copy.iter():
+                element.attrib.pop(ID, None)
+                self._copied += 1
         if self._copied > MAX_COPIES:
             raise RteditError(
                 f"repeats and long rests add more than the limit of {MAX_COPIES} elements"

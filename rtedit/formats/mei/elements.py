@@ -1,4 +1,4 @@
-"""MEI's names, as lxml spells them, and the lengths of its elements."""
+"""MEI's names as lxml spells them, and helpers that find, measure and remove its elements."""
 
 from fractions import Fraction
 
@@ -10,9 +10,17 @@ MEI = "{http://www.music-encoding.org/ns/mei}"
 ID = "{http://www.w3.org/XML/1998/namespace}id"
 _EVENTS = tuple(f"{MEI}{tag}" for tag in ("note", "chord", "rest", "space"))
 
+ElementsById = dict[str | None, _Element]
+"""A score's elements by the references that point to them, such as "#n1"."""
+
 
 def duration_of(element: _Element) -> Fraction:
-    """How long an element of a layer lasts, in whole notes."""
+    """Return how many whole notes an element of a layer lasts, with all that it holds.
+
+    >>> from lxml import etree
+    >>> duration_of(etree.Element(f"{MEI}note", dur="8", dots="1"))
+    Fraction(3, 16)
+    """
     if element.get("grace") or (element.tag == f"{MEI}space" and not element.get("dur")):
         return Fraction(0)
     if element.tag in _EVENTS:
@@ -20,9 +28,35 @@ def duration_of(element: _Element) -> Fraction:
         return Fraction(2 - Fraction(1, 2 ** whole_number(element.get("dots"), 0)), value)
     inside = sum(map(duration_of, element), Fraction(0))
     if element.tag == f"{MEI}tuplet":
-        return (
-            inside
-            * whole_number(element.get("numbase"), 2)
-            / (whole_number(element.get("num"), 3) or 3)
-        )
+        actual = whole_number(element.get("num"), 3) or 3
+        return inside * whole_number(element.get("numbase"), 2) / actual
+    # Each of the two notes of a fingered tremolo is written with the length of both.
     return inside / 2 if element.tag == f"{MEI}fTrem" else inside
+
+
+def enclosing(element: _Element, tag: str) -> _Element | None:
+    """Return the nearest element around this one that has a tag such as "layer", if any."""
+    return next(element.iterancestors(f"{MEI}{tag}"), None)
+
+
+def parent_of(element: _Element) -> _Element:
+    """Return the parent of an element that is not the root."""
+    return next(element.iterancestors())
+
+
+def remove(element: _Element) -> None:
+    """Take an element out of its parent."""
+    parent_of(element).remove(element)
+
+
+def span_ends(span: _Element, named: ElementsById) -> tuple[_Element | None, _Element | None]:
+    """Return the first and the last note that a span names, with None for one that is missing."""
+    listed = span.get("plist", "").split() or [""]
+    return named.get(span.get("startid") or listed[0]), named.get(span.get("endid") or listed[-1])
+
+
+def is_in_own_tuplet(note: _Element, span: _Element) -> bool:
+    """Return whether a <tuplet> around a note says what a <tupletSpan> on it says again."""
+    return any(
+        tuplet.get("num") == span.get("num") for tuplet in note.iterancestors(f"{MEI}tuplet")
+    )

@@ -10,23 +10,25 @@ from rtedit.formats.music21.vocabulary import METRE, OPEN_METRE
 from rtedit.rhythm.signature import Signature
 
 
-def state_metres(score: _Element) -> None:
+def simplify_metres(score: _Element) -> None:
+    """Rewrite, in place, the metres that converter21 cannot read."""
     for group in score.findall(f".//{MEI}meterSigGrp[@func='mixed']"):
-        terms = (f"{each.get('count')}/{each.get('unit')}" for each in group.iter(f"{MEI}meterSig"))
+        terms = (f"{term.get('count')}/{term.get('unit')}" for term in group.iter(f"{MEI}meterSig"))
         text = "+".join(terms)
         etree.strip_elements(group, "*")
         group.tag = f"{MEI}meterSig"
-        _stand_in(group, "", text)
+        _set_stand_in(group, "", text)
     for element in score.iter(f"{MEI}scoreDef", f"{MEI}staffDef", f"{MEI}meterSig"):
         prefix = "" if element.tag == f"{MEI}meterSig" else "meter."
         count, unit = element.get(f"{prefix}count", ""), element.get(f"{prefix}unit")
         if element.get(f"{prefix}sym") == "open":
             element.set(METRE, OPEN_METRE)
         elif "." in count and unit:
-            _stand_in(element, prefix, f"{count}/{unit}")
+            _set_stand_in(element, prefix, f"{count}/{unit}")
 
 
-def _stand_in(element: _Element, prefix: str, text: str) -> None:
+def _set_stand_in(element: _Element, prefix: str, text: str) -> None:
+    """Give an element a plain metre as long as `text`, in the attributes with this prefix."""
     try:
         signature = Signature.parse(text)
     except RteditError as error:

@@ -10,10 +10,20 @@ from lxml import etree
 from lxml.etree import _Element
 
 from rtedit._errors import RteditError, quoted
-from rtedit.formats.mei.abbreviations import write_out
-from rtedit.formats.mei.elements import ID, MEI, duration_of
-from rtedit.formats.mei.metres import state_metres
-from rtedit.formats.mei.tempos import state_tempos
+from rtedit.formats.mei.abbreviations import write_out_abbreviations
+from rtedit.formats.mei.elements import (
+    ID,
+    MEI,
+    ElementsById,
+    duration_of,
+    enclosing,
+    is_in_own_tuplet,
+    parent_of,
+    remove,
+    span_ends,
+)
+from rtedit.formats.mei.metres import simplify_metres
+from rtedit.formats.mei.tempos import simplify_tempos
 from rtedit.formats.mei.tuplet_spans import wrap_tuplet_spans
 from rtedit.formats.music21.converters import MAX_BEATS
 from rtedit.formats.music21.vocabulary import STAFF_SHIFT
@@ -32,26 +42,32 @@ _LIMITS = {
     "numbase": 10_000,
     "oct": 9,
 }
+"""The largest value that each of these attributes may have."""
 _AS_PLAYED = ("dur.ges", "dur.ppq", "dur.metrical", "dur.real", "dur.recip", "dots.ges")
-_Named = dict[str | None, _Element]
-"""Elements by the references that point to them, such as "#n1"."""
+"""The attributes that say how long a note is played. Only its written value is to count."""
 
 
 def simplify(score: _Element, losses: Losses) -> None:
+    """Rewrite a <score> in place, and add what cannot be kept to `losses`.
+
+    Raise `RteditError`, with a line, for a number that is past its limit.
+    """
     _check_numbers(score)
-    state_metres(score)
+    simplify_metres(score)
     _complete_staves(score)
-    write_out(score, losses)
+    write_out_abbreviations(score, losses)
     _unwrap_grace_groups(score)
-    _measure_spaces(score)
-    named: _Named = {f"#{each.get(ID)}": each for each in score.iter(f"{MEI}*") if each.get(ID)}
+    _give_spaces_lengths(score)
+    named: ElementsById = {
+        f"#{item.get(ID)}": item for item in score.iter(f"{MEI}*") if item.get(ID)
+    }
     _put_ties_on_notes(score, named)
     wrap_tuplet_spans(score, named)
-    _say_tuplets_once(score, named)
+    _remove_doubled_tuplets(score, named)
     _wrap_beam_spans(score, named, losses)
     _count_staff_shifts(score)
     _place_syllables(score)
-    state_tempos(score, named, losses)
+    simplify_tempos(score, named, losses)
     for phrase in score.iter(f"{MEI}phrase"):
         phrase.tag = f"{MEI}slur"
     for element in score.iterfind(".//*[@dur]"):
@@ -65,7 +81,7 @@ def _check_numbers(score: _Element) -> None:
     for element in score.iter(f"{MEI}*"):
         for name, text in element.items():
             limit = _LIMITS.get(name)
-            if limit and sum(decimal_of(each) or 0 for each in text.split("+")) > limit:
+            if limit and sum(decimal_of(term) or 0 for term in text.split("+")) > limit:
                 raise RteditError(
                     f"{name}={quoted(text)} is past the limit of {limit}", element.sourceline
                 )
@@ -74,18 +90,20 @@ def _check_numbers(score: _Element) -> None:
 def _complete_staves(score: _Element) -> None:
     """Define every staff, let it occur once in a measure, and number its layers."""
     if score.find(f".//{MEI}scoreDef") is None:
-        score.insert(0, definition := etree.Element(f"{MEI}scoreDef"))
+        definition = etree.Element(f"{MEI}scoreDef")
+        score.insert(0, definition)
         etree.SubElement(definition, f"{MEI}staffGrp").extend(score.findall(f"{MEI}staffDef"))
     defined = set()
-    for each in score.iter(f"{MEI}staffDef"):
-        if each.get("n") not in defined and not each.get("trans.semi"):
+    for staff_def in score.iter(f"{MEI}staffDef"):
+        if staff_def.get("n") not in defined and not staff_def.get("trans.semi"):
             # Or a staff that is labelled "Trumpet" would be taken for one in B flat.
-            each.attrib.update({"trans.semi": "0", "trans.diat": "0"})
-        defined.add(each.get("n"))
+            staff_def.attrib.update({"trans.semi": "0", "trans.diat": "0"})
+        defined.add(staff_def.get("n"))
     for measure in score.iter(f"{MEI}measure"):
         staves: dict[str, _Element] = {}
         for number, staff in enumerate(measure.findall(f"{MEI}staff"), 1):
-            staff.set("n", name := staff.get("n") or str(number))
+            name = staff.get("n") or str(number)
+            staff.set("n", name)
             if staves.setdefault(name, staff) is not staff:
                 staves[name].extend(staff)
                 measure.remove(staff)
@@ -97,14 +115,15 @@ def _complete_staves(score: _Element) -> None:
 
 
 def _unwrap_grace_groups(score: _Element) -> None:
+    """Mark each note of a <graceGrp> as a grace note itself, and remove the group around them."""
     for group in score.iter(f"{MEI}graceGrp"):
         for note in group.iter(f"{MEI}note", f"{MEI}chord"):
             note.set("grace", note.get("grace") or group.get("grace") or "unacc")
     etree.strip_tags(score, f"{MEI}graceGrp")
 
 
-def _measure_spaces(score: _Element) -> None:
-    """Spaces with no length share what their layer lacks of the measure's complete layers."""
+def _give_spaces_lengths(score: _Element) -> None:
+    """Share out, among its spaces with no length, what a layer lacks of the complete layers."""
     for measure in score.iter(f"{MEI}measure"):
         layers = {
             layer: [space for space in layer.iter(f"{MEI}space") if not space.get("dur")]
@@ -112,100 +131,117 @@ def _measure_spaces(score: _Element) -> None:
         }
         if not any(layers.values()):
             continue
-        # The length of a tuplet that is given by attributes is left to the library.
-        layers = {x: spaces for x, spaces in layers.items() if x.find(".//*[@tuplet]") is None}
-        lengths = [length for x in layers if not layers[x] and (length := duration_of(x))]
-        length = max(multimode(lengths), default=Fraction(0))
+        # The length of a tuplet that is given by attributes is left to converter21.
+        layers = {
+            layer: spaces for layer, spaces in layers.items() if layer.find(".//*[@tuplet]") is None
+        }
+        lengths = (duration_of(layer) for layer, spaces in layers.items() if not spaces)
+        length = max(multimode(filter(None, lengths)), default=Fraction(0))
         for layer, spaces in layers.items():
             lack = max(length - duration_of(layer), Fraction(0))
-            if not (spaces and length) or not is_power_of_two(lack.denominator):
-                continue
-            is_shared = is_power_of_two((lack / len(spaces)).denominator)
-            for index, space in enumerate(spaces):
-                share = lack / len(spaces) if is_shared else Fraction(0) if index else lack
-                for value in tied_values(share) if share else ():
-                    name = {2: "breve", 4: "long"}.get(value.base.numerator, value.base.denominator)
-                    space.addprevious(etree.Element(space.tag, dur=str(name), dots=str(value.dots)))
-                next(space.iterancestors()).remove(space)
+            if spaces and length and is_power_of_two(lack.denominator):
+                _share_out(lack, spaces)
 
 
-def _put_ties_on_notes(score: _Element, named: _Named) -> None:
-    """Ties stand on notes, on chords or by themselves, and often in two of these places at once."""
+def _share_out(length: Fraction, spaces: list[_Element]) -> None:
+    """Make some spaces last `length` in all: equally if note values allow, or else the first."""
+    shares = [length / len(spaces)] * len(spaces)
+    if not is_power_of_two(shares[0].denominator):
+        shares = [length] + [Fraction(0)] * (len(spaces) - 1)
+    for space, share in zip(spaces, shares, strict=True):
+        for value in tied_values(share) if share else ():
+            name = {2: "breve", 4: "long"}.get(value.base.numerator, value.base.denominator)
+            space.addprevious(etree.Element(space.tag, dur=str(name), dots=str(value.dots)))
+        remove(space)
+
+
+def _put_ties_on_notes(score: _Element, named: ElementsById) -> None:
+    """Say every tie once, in the `tie` attribute of its notes: i(nitial), m(edial) or t(erminal).
+
+    Ties stand on notes, on chords or by themselves, and often in two of these places at once. A
+    note that is tied to also gets the accidental of the note before it.
+    """
     starts, stops = set[_Element](), set[_Element]()
     for element in score.iter(f"{MEI}note", f"{MEI}chord"):
         kinds = set(element.attrib.pop("tie", ""))
-        starts.update(element.iter(f"{MEI}note") if kinds & {"i", "m"} else ())
-        stops.update(element.iter(f"{MEI}note") if kinds & {"t", "m"} else ())
+        if kinds & {"i", "m"}:
+            starts.update(element.iter(f"{MEI}note"))
+        if kinds & {"t", "m"}:
+            stops.update(element.iter(f"{MEI}note"))
     for tie in score.findall(f".//{MEI}tie[@startid]"):
         for ends, reference in ((starts, tie.get("startid")), (stops, tie.get("endid"))):
-            ends.update(named[reference].iter(f"{MEI}note") if reference in named else ())
-        next(tie.iterancestors()).remove(tie)
+            if reference in named:
+                ends.update(named[reference].iter(f"{MEI}note"))
+        remove(tie)
     accidentals: dict[object, str | None] = {}
     for staff in score.iter(f"{MEI}staff"):
         for note in staff.iter(f"{MEI}note"):
             place = staff.get("n"), note.get("pname"), note.get("oct")
-            if note in stops and not _accidental(note) and (carried := accidentals.get(place)):
-                note.set("accid.ges", carried)
+            held = accidentals.get(place)
+            if held and note in stops and not _accidental(note):
+                note.set("accid.ges", held)
             if note in starts:
                 accidentals[place] = _accidental(note)
-            if note in starts or note in stops:
-                note.set("tie", "t" if note not in starts else "m" if note in stops else "i")
+                note.set("tie", "m" if note in stops else "i")
+            elif note in stops:
+                note.set("tie", "t")
 
 
 def _accidental(note: _Element) -> str | None:
-    signs = (each.get(name) for name in ("accid.ges", "accid") for each in note.iter())
+    """Return a note's played or else its printed accidental, from itself or from a child."""
+    signs = (item.get(name) for name in ("accid.ges", "accid") for item in note.iter())
     return next(filter(None, signs), None)
 
 
-def _say_tuplets_once(score: _Element, named: _Named) -> None:
-    """A tuplet that is both an element and a span would be applied twice."""
+def _remove_doubled_tuplets(score: _Element, named: ElementsById) -> None:
+    """Remove the spans and attributes that repeat a <tuplet>, or it would be applied twice."""
     for span in score.findall(f".//{MEI}tupletSpan"):
         first = named.get(span.get("startid"))
-        around = () if first is None else first.iterancestors(f"{MEI}tuplet")
-        if any(tuplet.get("num") == span.get("num") for tuplet in around):
-            next(span.iterancestors()).remove(span)
+        if first is not None and is_in_own_tuplet(first, span):
+            remove(span)
     for element in score.iterfind(f".//{MEI}tuplet//*[@tuplet]"):
         del element.attrib["tuplet"]
 
 
-def _wrap_beam_spans(score: _Element, named: _Named, losses: Losses) -> None:
-    """A <beamSpan> within one layer of one measure becomes a <beam> around its notes."""
+def _wrap_beam_spans(score: _Element, named: ElementsById, losses: Losses) -> None:
+    """Turn each <beamSpan> within one layer of one measure into a <beam>, and report the others."""
     for span in score.findall(f".//{MEI}beamSpan"):
-        listed = span.get("plist", "").split() or [""]
-        first = named.get(span.get("startid") or listed[0])
-        last = named.get(span.get("endid") or listed[-1])
+        first, last = span_ends(span, named)
         place = f"line {span.sourceline}"
-        next(span.iterancestors()).remove(span)
+        remove(span)
         if first is None or last is None:
             losses.add("beams that do not name their first and last notes", place)
-        elif _around(first, "layer") is not _around(last, "layer"):
+        elif enclosing(first, "layer") is not enclosing(last, "layer"):
             losses.add("beams between staves, voices or bars", place)
         elif not _wrap_in_beam(first, last):
             losses.add("beams that cut into a tuplet or another beam", place)
 
 
-def _around(element: _Element, tag: str) -> _Element | None:
-    return next(element.iterancestors(f"{MEI}{tag}"), None)
+def _chord_or_self(note: _Element) -> _Element:
+    chord = enclosing(note, "chord")
+    return note if chord is None else chord
 
 
 def _wrap_in_beam(first: _Element, last: _Element) -> bool:
-    """Beam the notes from one to another, if those are the ends of a run of siblings."""
-    first, last = (
-        chord if (chord := _around(end, "chord")) is not None else end for end in (first, last)
-    )
-    beam = _around(first, "beam")
-    if first is last or (beam is not None and beam is _around(last, "beam")):
+    """Beam the notes from one to another, and return whether that could be done.
+
+    It can if they are the ends of a run of siblings.
+    """
+    first, last = _chord_or_self(first), _chord_or_self(last)
+    beam = enclosing(first, "beam")
+    if first is last or (beam is not None and beam is enclosing(last, "beam")):
         return True
-    parent = next(each for each in first.iterancestors() if each in last.iterancestors())
+    parent = next(outer for outer in first.iterancestors() if outer in last.iterancestors())
     indices = []
     for end, side in ((first, 0), (last, -1)):
-        while (above := next(end.iterancestors())) is not parent:
+        while (above := parent_of(end)) is not parent:
             if above[side] is not end:
                 return False
             end = above
         indices.append(parent.index(end))
     run = parent[min(indices) : max(indices) + 1]
-    run[0].addprevious(beam := etree.Element(f"{MEI}beam"))
+    beam = etree.Element(f"{MEI}beam")
+    run[0].addprevious(beam)
     beam.extend(run)
     etree.strip_tags(beam, f"{MEI}beam")
     return True
@@ -213,12 +249,12 @@ def _wrap_in_beam(first: _Element, last: _Element) -> bool:
 
 def _count_staff_shifts(score: _Element) -> None:
     """Say how far below its own staff a note is, where it or what holds it names another."""
-    names = dict.fromkeys(each.get("n") for each in score.iter(f"{MEI}staffDef"))
+    names = dict.fromkeys(staff_def.get("n") for staff_def in score.iter(f"{MEI}staffDef"))
     ranks = {name: rank for rank, name in enumerate(names)}
     for staff in score.iter(f"{MEI}staff"):
         for note in staff.iter(f"{MEI}note", f"{MEI}rest"):
             note.attrib.pop(STAFF_SHIFT, None)
-            given = (each.get("staff", "").split() for each in (note, *note.iterancestors()))
+            given = (holder.get("staff", "").split() for holder in (note, *note.iterancestors()))
             own, other = staff.get("n"), next(filter(None, given), [""])[0]
             if own != other and own in ranks and other in ranks:
                 note.set(STAFF_SHIFT, str(ranks[other] - ranks[own]))
@@ -228,13 +264,16 @@ def _place_syllables(score: _Element) -> None:
     """Give a syllable its place in its word where only the dashes, `con="d"`, tell that."""
     is_open: dict[tuple[str | None, ...], bool] = {}
     for syllable in score.iterfind(f".//{MEI}layer//{MEI}syl"):
-        staff, layer, verse = (_around(syllable, tag) for tag in ("staff", "layer", "verse"))
+        staff, layer, verse = (enclosing(syllable, tag) for tag in ("staff", "layer", "verse"))
         if verse is not None and not verse.get("n"):
             verse.set("n", str(1 + len(list(verse.itersiblings(f"{MEI}verse", preceding=True)))))
-        line = tuple("1" if each is None else each.get("n", "1") for each in (staff, layer, verse))
+        line = tuple("1" if item is None else item.get("n", "1") for item in (staff, layer, verse))
         text = (syllable.text or "").strip()
         goes_on = syllable.get("con") == "d" or text.endswith("-")
         if not syllable.get("wordpos") and (goes_on or is_open.get(line)):
-            syllable.set("wordpos", "t" if not goes_on else "m" if is_open.get(line) else "i")
+            if goes_on:
+                syllable.set("wordpos", "m" if is_open.get(line) else "i")
+            else:
+                syllable.set("wordpos", "t")
             syllable.text = text.strip("-") or syllable.text
         is_open[line] = syllable.get("wordpos") in ("i", "m")

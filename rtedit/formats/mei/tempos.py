@@ -5,7 +5,7 @@ from fractions import Fraction
 from lxml import etree
 from lxml.etree import _Element
 
-from rtedit.formats.mei.elements import ID, MEI
+from rtedit.formats.mei.elements import ID, MEI, ElementsById, remove
 from rtedit.formats.music21.converters import NO_WORDS
 from rtedit.formats.musicxml.metronome import tempo_in_words
 from rtedit.formats.musicxml.values import decimal_of, whole_number
@@ -13,31 +13,41 @@ from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.warning_list import Losses
 
 _LONG_UNITS = {"breve": Fraction(1, 2), "long": Fraction(1, 4)}
+"""The beats that have names, as the numbers that `mm.unit` would give: 4 is a quarter note."""
 _NUMBERS = ("mm", "midi.bpm", "midi.mspb")
+"""The attributes for printed beats a minute, played quarters a minute, and microseconds a quarter.
+"""
 
 
-def state_tempos(score: _Element, named: dict[str | None, _Element], losses: Losses) -> None:
-    """A definition's tempo starts with the next measure, unless that begins with its own."""
+def simplify_tempos(score: _Element, named: ElementsById, losses: Losses) -> None:
+    """Rewrite a score's tempos in place.
+
+    The tempo of a <scoreDef> starts with the next measure, unless that begins with its own.
+    """
     unit, waiting = 4, None
     for element in list(score.iter(f"{MEI}scoreDef", f"{MEI}measure")):
         if element.tag == f"{MEI}scoreDef":
-            units = (each.get("meter.unit") or each.get("unit") for each in element.iter(f"{MEI}*"))
+            units = (item.get("meter.unit") or item.get("unit") for item in element.iter(f"{MEI}*"))
             unit = whole_number(next(filter(None, units), None), unit) or unit
-            waiting = _stated(element, unit, losses) or waiting
+            waiting = _take_tempo(element, unit, losses) or waiting
             continue
         for mark in element.findall(f".//{MEI}tempo"):
-            tempo = _stated(mark, unit, losses) or tempo_in_words(_words(mark))
-            if _opens(mark, element):
+            tempo = _take_tempo(mark, unit, losses) or tempo_in_words(_words(mark))
+            if _opens_measure(mark, element):
                 tempo, waiting = tempo or waiting, None
-            _state(mark, tempo)
-            _anchor(mark, named.get(mark.attrib.pop("startid", "")))
+            _set_tempo(mark, tempo)
+            _move_to_note(mark, named.get(mark.attrib.pop("startid", "")))
         if waiting:
-            _state(etree.SubElement(element, f"{MEI}tempo"), waiting)
+            _set_tempo(etree.SubElement(element, f"{MEI}tempo"), waiting)
         waiting = None
 
 
-def _stated(element: _Element, unit: int, losses: Losses) -> Tempo | None:
-    """Take the tempo out of an element's attributes. What is heard outranks what is printed."""
+def _take_tempo(element: _Element, unit: int, losses: Losses) -> Tempo | None:
+    """Remove the tempo from an element's attributes and return it, or None if there is none.
+
+    `unit` is the signature's denominator, which is the beat unless another is named. Where the
+    printed and the played speed differ by 1% or more, the played one wins.
+    """
     texts = [element.attrib.pop(name, "") for name in _NUMBERS]
     printed, heard, microseconds = (max(decimal_of(text) or 0, 0) for text in texts)
     heard = heard or (Fraction(60_000_000) / microseconds if microseconds else 0)
@@ -56,15 +66,16 @@ def _words(mark: _Element) -> str:
     return "".join(map(str, mark.itertext())).strip()
 
 
-def _opens(mark: _Element, measure: _Element) -> bool:
-    """Whether a tempo stands at the start of its measure."""
+def _opens_measure(mark: _Element, measure: _Element) -> bool:
+    """Return whether a tempo stands at the start of its measure."""
     if not (start := mark.get("startid")):
         return (decimal_of(mark.get("tstamp", "1")) or 0) <= 1
     firsts = (layer.find(".//*[@dur]") for layer in measure.iter(f"{MEI}layer"))
     return any(first is not None and f"#{first.get(ID)}" == start for first in firsts)
 
 
-def _state(mark: _Element, tempo: Tempo | None) -> None:
+def _set_tempo(mark: _Element, tempo: Tempo | None) -> None:
+    """Give a <tempo> a time if it has none, and its speed in the form that `converters` reads."""
     if not mark.get("tstamp"):
         mark.set("tstamp", "1")
     if tempo:
@@ -73,10 +84,10 @@ def _state(mark: _Element, tempo: Tempo | None) -> None:
             mark.text = NO_WORDS
 
 
-def _anchor(mark: _Element, note: _Element | None) -> None:
-    """Put a tempo on the note that it names. The library would take it for a dynamic."""
+def _move_to_note(mark: _Element, note: _Element | None) -> None:
+    """Put a tempo on the note that it names, if any. converter21 would take it for a dynamic."""
     if note is not None:
         note = next(note.iterancestors(f"{MEI}chord"), note)
         note.set("m21Tempo", _words(mark))
         note.set("m21TempoMidiBPM", mark.get("midi.bpm", ""))
-        next(mark.iterancestors()).remove(mark)
+        remove(mark)

@@ -1,7 +1,12 @@
-"""converter21, whose readers of kern and MEI make music21 streams, fitted to rtedit's ways.
+"""Runs converter21's readers of kern and MEI, which make music21 streams.
 
-Its readers print their complaints and cannot be interrupted. Here they report to whoever is
-reading in the current thread, and pass a checkpoint at every bar.
+By themselves they print their complaints, cannot be interrupted, and lose some metres, tempos and
+tuplets. The subclasses here pass a checkpoint at every bar and mend those losses. Their methods in
+camel case override converter21's.
+
+To catch the complaints, converter21's modules get a `print` of their own, once, as this module is
+imported. It collects only in a thread that is reading a file for rtedit, and otherwise prints as
+usual. So nothing is switched on and off, and standard error is left alone.
 """
 
 import sys
@@ -16,81 +21,98 @@ from rtedit._progress import checkpoint
 from rtedit.formats.music21.vocabulary import METRE, STAFF_SHIFT, HeldLyric, m21, whole_notes
 
 MAX_BEATS = 128
-"""music21 takes seconds to make a signature of many more."""
+"""The most beats that a signature may have. music21 takes seconds to make one of many more."""
 NO_WORDS = "\ufffc"
-"""The text of an MEI tempo that has only a number, since the library passes over an empty one."""
+"""The text of an MEI tempo that has only a number, since converter21 skips an empty one."""
 TUPLET_EDGE = "tupletEdge"
-"""The attribute of a piece of an MEI tuplet: "start", "stop", or empty for one in between."""
+"""The attribute of a fragment of an MEI tuplet: "start", "stop", or empty for one in between."""
 _COMPLAINTS_SHOWN = 3
 
 abc2xml: Any = import_module("converter21.abc.abc2xml")
 _humdrum: Any = import_module("converter21.humdrum")
 _mei: Any = import_module("converter21.mei.meireader")
 _complaints: ContextVar[list[str] | None] = ContextVar("complaints", default=None)
+"""The complaints about the file that this thread is reading, or None if it is reading none."""
 
 
-def _complain(*words: object, **options: Any) -> None:
-    if (complaints := _complaints.get()) is None:
-        print(*words, **{"file": sys.stderr, **options})  # Someone else is using converter21.
-    elif text := " ".join(map(str, words)).strip():
-        complaints.append(text)
+def _collecting(show: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a function that prints, so that it adds to `_complaints` while a file is being read."""
+
+    def collect(*words: object, **options: Any) -> None:
+        complaints = _complaints.get()
+        if complaints is None:  # Someone else is using converter21.
+            show(*words, **options)
+        elif text := " ".join(map(str, words)).strip():
+            complaints.append(text)
+
+    return collect
 
 
 for _name, _module in list(sys.modules.items()):
     if _name.startswith(("converter21.humdrum", "converter21.mei", "converter21.shared")):
-        vars(_module)["print"] = _complain
-        if environment := vars(_module).get("environLocal"):
-            environment.warn = _complain
+        vars(_module)["print"] = _collecting(print)
+        if _environment := vars(_module).get("environLocal"):
+            _environment.warn = _collecting(_environment.warn)
 
 # converter21 4.0 calls this method by the name that it had before music21 10.
 if not hasattr(m21.metadata.Metadata, "_convertValue"):
     m21.metadata.Metadata._convertValue = staticmethod(m21.metadata.Metadata.convertValue)
 
 
-class Sections(NamedTuple):
-    """The labels of a kern file, such as `*>A`, with their times, and the time of its end."""
+class KernSections(NamedTuple):
+    """The sections of a kern file: each label (`A` for `*>A`) with its time, and the file's end.
+
+    Times are in whole notes.
+    """
 
     starts: list[tuple[str, Fraction]]
     end: Fraction
 
 
 class _KernFile(_humdrum.HumdrumFile):  # type: ignore[misc]
+    """converter21's reader of one kern file."""
+
     def _convertSystemMeasure(self, line: int) -> Any:
         checkpoint(line / self.lineCount)
         return super()._convertSystemMeasure(line)
 
     def _myMetronomeMarkInit(self, text: Any = None, number: Any = None, **more: Any) -> Any:
-        """The library calls every number implicit, which hides those that music21 makes up."""
+        """Mark a tempo's number as implicit only if music21 made it up. converter21 marks all."""
         mark = super()._myMetronomeMarkInit(text, number, **more)
         mark.numberImplicit = number is None
         return mark
 
     def set_metres(self, stream: Any, metres: dict[int, str]) -> None:
-        """Give every staff the metres that the library cannot read, which are keyed by line."""
+        """Give every staff the metres that converter21 cannot read, which are keyed by line."""
+        if not metres:
+            return
         lines = list(self.lines())
         by_time = {Fraction(lines[index].durationFromStart): text for index, text in metres.items()}
-        for part in stream.parts if metres else ():
+        for part in stream.parts:
             for measure in part.getElementsByClass("Measure"):
                 if text := by_time.get(Fraction(measure.offset)):
                     measure.timeSignature = _with_metre(measure.timeSignature, text)
 
-    def sections(self) -> Sections:
+    def sections(self) -> KernSections:
+        """Find the labels of the sections. An expansion list, such as `*>[A,B]`, is none."""
         starts, end = [], Fraction(0)
         for line in self.lines():
             end = max(end, whole_notes(line.durationFromStart))
-            labels = (token for token in line.text.split("\t") if token.startswith("*>"))
-            if (label := next(labels, None)) and "[" not in label:
-                starts.append((label[2:], end))
-        return Sections(starts, end)
+            labels = [token for token in line.text.split("\t") if token.startswith("*>")]
+            if labels and "[" not in labels[0]:
+                starts.append((labels[0].removeprefix("*>"), end))
+        return KernSections(starts, end)
 
 
 class _MeiReader(_mei.MeiReader):  # type: ignore[misc]
+    """converter21's reader of MEI, which also heeds the attributes that `formats.mei` adds."""
+
     def measureFromElement(self, *arguments: Any) -> Any:
         checkpoint()
         return super().measureFromElement(*arguments)
 
     def layerFromElement(self, *arguments: Any, **options: Any) -> Any:
-        """A clef in a layer comes after one that a definition gives for the same time."""
+        """Put a layer's clef after one that a definition gives for the same time."""
         items = super().layerFromElement(*arguments, **options)
         for _, item in items:
             if "Clef" in item.classes:
@@ -99,24 +121,25 @@ class _MeiReader(_mei.MeiReader):  # type: ignore[misc]
 
     def _timeSigFromAttrs(self, element: Any, prefix: str = "") -> Any:
         made = super()._timeSigFromAttrs(element, prefix)
-        return _with_metre(made, text) if (text := element.get(METRE)) else made
+        text = element.get(METRE)
+        return _with_metre(made, text) if text else made
 
     def tupletFromElement(self, element: Any) -> Any:
-        """A piece of a tuplet that crosses a barline says if it is the first or the last."""
+        """Let a tuplet that crosses a barline start and stop only at its marked fragments."""
         members = super().tupletFromElement(element)
         if (edge := element.get(TUPLET_EDGE)) is not None:
-            timed = [each for each in members if each.duration.tuplets]
-            for each in timed:
-                each.duration.tuplets[-1].type = None
-            if timed and edge:
-                timed[0 if edge == "start" else -1].duration.tuplets[-1].type = edge
+            tuplets = [note.duration.tuplets[-1] for note in members if note.duration.tuplets]
+            for tuplet in tuplets:
+                tuplet.type = None
+            if tuplets and edge:
+                tuplets[0 if edge == "start" else -1].type = edge
         return members
 
     def noteFromElement(self, element: Any) -> Any:
-        return _shifted(super().noteFromElement(element), element)
+        return _with_staff_shift(super().noteFromElement(element), element)
 
     def restFromElement(self, element: Any, *more: Any, **options: Any) -> Any:
-        return _shifted(super().restFromElement(element, *more, **options), element)
+        return _with_staff_shift(super().restFromElement(element, *more, **options), element)
 
     def sylFromElement(self, element: Any) -> Any:
         lyric = super().sylFromElement(element)
@@ -125,7 +148,7 @@ class _MeiReader(_mei.MeiReader):  # type: ignore[misc]
         return lyric
 
     def _metronomeMarkFromTextExpressionAndMidiBPMStr(self, words: Any, speed: str) -> Any:
-        """`speed` is empty, or holds the beats in a minute and the beat, as in "60 3/8"."""
+        """Make a tempo mark. `speed` is empty, or has beats a minute and the beat: "60 3/8"."""
         mark = super()._metronomeMarkFromTextExpressionAndMidiBPMStr(words, "")
         mark.textImplicit = words.content == NO_WORDS
         if speed:
@@ -137,22 +160,23 @@ class _MeiReader(_mei.MeiReader):  # type: ignore[misc]
 
 
 def _with_metre(time: Any, text: str) -> Any:
-    """Return a time signature, the given one if there is one, that stands for this metre."""
+    """Note a true metre on a time signature, or on a new one if `time` is None."""
     time = m21.meter.TimeSignature() if time is None else time
     time.editorial[METRE] = text
     return time
 
 
-def _shifted(note: Any, element: Any) -> Any:
+def _with_staff_shift(note: Any, element: Any) -> Any:
     if shift := element.get(STAFF_SHIFT):
         note.editorial[STAFF_SHIFT] = int(shift)
     return note
 
 
-def kern_stream(text: str, metres: dict[int, str]) -> tuple[Any, Sections, list[str]]:
-    """The stream for one Humdrum file, its sections, and the reader's complaints.
+def kern_stream(text: str, metres: dict[int, str]) -> tuple[Any, KernSections, list[str]]:
+    """Return the stream of one kern file, its sections, and converter21's complaints.
 
-    `metres` has the true ones where the text has plain stand-ins, by the indices of their lines.
+    Where the text has a plain stand-in for a metre, `metres` has the true one, by the line's index.
+    Raise `RteditError` if the text cannot be read.
     """
 
     def convert() -> Any:
@@ -164,28 +188,28 @@ def kern_stream(text: str, metres: dict[int, str]) -> tuple[Any, Sections, list[
         file.set_metres(stream, metres)
         return stream, file.sections()
 
-    (stream, sections), complaints = _converted(convert, "kern")
+    (stream, sections), complaints = _run_reader(convert, "kern")
     return stream, sections, complaints
 
 
 def mei_stream(text: str) -> tuple[Any, list[str]]:
-    """The stream for an MEI document with one score, and the reader's complaints."""
-    return _converted(lambda: _MeiReader(text).run(), "MEI")
+    """Return the stream of an MEI document with one score, and converter21's complaints."""
+    return _run_reader(lambda: _MeiReader(text).run(), "MEI")
 
 
-def pass_on(complaints: list[str], warn: Warn) -> None:
-    """One warning with the first few complaints, which are in the library's own words."""
+def report_complaints(complaints: list[str], warn: Warn) -> None:
+    """Give one warning with the first few complaints, in converter21's own words."""
     distinct = list(dict.fromkeys(complaint[:150] for complaint in complaints))
-    if distinct:
-        more = (
-            f"; and {len(distinct) - _COMPLAINTS_SHOWN} more"
-            if distinct[_COMPLAINTS_SHOWN:]
-            else ""
-        )
-        warn(f"parts of the file are passed over: {'; '.join(distinct[:_COMPLAINTS_SHOWN])}{more}")
+    if not distinct:
+        return
+    shown = distinct[:_COMPLAINTS_SHOWN]
+    if len(distinct) > len(shown):
+        shown.append(f"and {len(distinct) - len(shown)} more")
+    warn(f"parts of the file are passed over: {'; '.join(shown)}")
 
 
-def _converted(convert: Callable[[], Any], name: str) -> tuple[Any, list[str]]:
+def _run_reader(convert: Callable[[], Any], name: str) -> tuple[Any, list[str]]:
+    """Return what `convert` returns, and its complaints. Errors name the format as `name`."""
     complaints: list[str] = []
     token = _complaints.set(complaints)
     try:

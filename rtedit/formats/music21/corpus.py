@@ -1,4 +1,4 @@
-"""The scores that come with music21."""
+"""Lists the scores that come with music21, without importing it."""
 
 from functools import cache
 from pathlib import Path
@@ -8,8 +8,10 @@ from rtedit._folders import corpus_folder
 
 @cache
 def corpus() -> dict[str, Path]:
-    """The works that come with music21, by their names. Finding them does not load it."""
+    """Return the files of music21's corpus that rtedit reads, by their paths within it."""
     folder = corpus_folder()
-    files = sorted(folder.glob("*/**/*.*")) if folder else []
+    if not folder:
+        return {}
     readable = (".mxl", ".xml", ".musicxml", ".abc", ".krn", ".mid")
-    return {f.relative_to(folder).as_posix(): f for f in files if folder and f.suffix in readable}
+    files = sorted(file for file in folder.glob("*/**/*.*") if file.suffix in readable)
+    return {file.relative_to(folder).as_posix(): file for file in files}

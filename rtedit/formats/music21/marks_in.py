@@ -1,4 +1,4 @@
-"""music21's objects as our marks."""
+"""Converts music21's articulations, lyrics, directions and spanners to marks."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -27,28 +27,31 @@ _ARTICULATIONS: dict[str, Any] = {kind: name for name, kind in ARTICULATIONS.ite
 _ORNAMENTS: dict[str, Any] = {kind: name for name, kind in ORNAMENTS.items()}
 _BARLINES = {theirs: ours for ours, theirs in BARLINES.items()}
 _OCTAVES = {"8": 1, "15": 2, "22": 3}
-_NUMBERS = 16
+"""How many octaves each of music21's octave lines moves by, from its number, as in "15ma"."""
+_LINE_NUMBERS = 16
+"""Slurs and lines take the numbers from 1 to this in turn, by which their ends are paired."""
 
 
-class Spanners:
-    """The ends of some streams' slurs and lines, by the objects that they stand on."""
+class SpannerEnds:
+    """The marks for the ends of some streams' slurs and lines, by the `id` of their objects.
+
+    music21 keeps such a spanner apart from the notes. `on_notes` holds the note marks for each
+    note. `before` and `after` hold the bar marks for where an object begins and where it ends.
+    """
 
     def __init__(self, streams: list[Any]) -> None:
         self.on_notes: dict[int, list[NoteMark]] = defaultdict(list)
         self.before: dict[int, list[BarMark]] = defaultdict(list)
         self.after: dict[int, list[BarMark]] = defaultdict(list)
-        """These two hold bar marks, for where the object begins and for where it ends."""
-        found = {id(each): each for stream in streams for each in stream.spannerBundle if len(each)}
+        # A spanner may be in the bundles of several of the streams.
+        spanners = (spanner for stream in streams for spanner in stream.spannerBundle)
+        found = {id(spanner): spanner for spanner in spanners if len(spanner)}
         for rank, spanner in enumerate(found.values()):
-            self._add(spanner, 1 + rank % _NUMBERS)
+            self._add(spanner, 1 + rank % _LINE_NUMBERS)
 
     def _add(self, spanner: Any, number: int) -> None:
-        first, last, classes, side = (
-            id(spanner.getFirst()),
-            id(spanner.getLast()),
-            spanner.classes,
-            _side(spanner),
-        )
+        first, last = id(spanner.getFirst()), id(spanner.getLast())
+        classes, side = spanner.classes, _side(spanner)
         line: in_bar.BarSpanner | in_bar.Ending | None = None
         if first != last and ("Slur" in classes or "TrillExtension" in classes):
             kind = on_note.Slur if "Slur" in classes else on_note.TrillLine
@@ -58,8 +61,8 @@ class Spanners:
             self.on_notes[first].append(on_note.Tremolo(spanner.numberOfMarks, "start"))
             self.on_notes[last].append(on_note.Tremolo(spanner.numberOfMarks, "stop"))
         elif "ArpeggioMarkSpanner" in classes:
-            for each in spanner:
-                self.on_notes[id(each)].append(_arpeggio(spanner))
+            for note in spanner:
+                self.on_notes[id(note)].append(_arpeggio(spanner))
         elif "DynamicWedge" in classes:
             line = in_bar.Hairpin("start", number, crescendo="Crescendo" in classes, placement=side)
         elif "Ottava" in classes:
@@ -75,29 +78,33 @@ class Spanners:
             self.before[first].append(in_bar.Words(word, italic=True, placement="above"))
             line = in_bar.Dashes("start", number, placement="above")
         elif "RepeatBracket" in classes:
-            line = in_bar.Ending("start", tuple(each for each in spanner.numberRange if each > 0))
+            line = in_bar.Ending("start", tuple(turn for turn in spanner.numberRange if turn > 0))
         if line:
             self.before[first].append(line)
             self.after[last].append(replace(line, edge="stop"))
 
 
-def note_marks(note: Any, spanners: Spanners, lose: Callable[[str], None]) -> Iterator[NoteMark]:
-    """Those of a whole note, chord or rest."""
+def note_marks(
+    note: Any, spanners: SpannerEnds, report_loss: Callable[[str], None]
+) -> Iterator[NoteMark]:
+    """Yield the marks of a whole note, chord or rest, and report the class of any other sign."""
     yield from spanners.on_notes.get(id(note), ())
-    for each in (*note.articulations, *note.expressions):
-        classes = each.classes
-        if name := next((_ARTICULATIONS[kind] for kind in classes if kind in _ARTICULATIONS), None):
-            yield on_note.Articulation(name, placement=_side(each))
-        elif name := next((_ORNAMENTS[kind] for kind in classes if kind in _ORNAMENTS), None):
-            yield on_note.Ornament(f"delayed-{name}" if getattr(each, "isDelayed", False) else name)  # type: ignore[arg-type]
+    for sign in (*note.articulations, *note.expressions):
+        classes = sign.classes
+        if name := _name_of(sign, _ARTICULATIONS):
+            yield on_note.Articulation(name, placement=_side(sign))
+        elif name := _name_of(sign, _ORNAMENTS):
+            if getattr(sign, "isDelayed", False):
+                name = f"delayed-{name}"
+            yield on_note.Ornament(name)
         elif "Fermata" in classes:
-            yield on_note.Fermata(each.shape if each.shape in ("angled", "square") else "normal")
+            yield on_note.Fermata(sign.shape if sign.shape in ("angled", "square") else "normal")
         elif "Tremolo" in classes:
-            yield on_note.Tremolo(each.numberOfMarks)
+            yield on_note.Tremolo(sign.numberOfMarks)
         elif "ArpeggioMark" in classes:
-            yield _arpeggio(each)
+            yield _arpeggio(sign)
         else:
-            lose(classes[0])
+            report_loss(classes[0])
     for lyric in note.lyrics:
         if lyric.text and lyric is not label_of(note):
             # Of syllables that share a note, the last says whether a hyphen or a line follows.
@@ -111,9 +118,14 @@ def note_marks(note: Any, spanners: Spanners, lose: Callable[[str], None]) -> It
         yield on_note.Stem(note.stemDirection)
 
 
+def _name_of(sign: Any, names: dict[str, Any]) -> Any:
+    """Return the name for the most specific of an object's classes that has one, or None."""
+    return next((names[kind] for kind in sign.classes if kind in names), None)
+
+
 def head_marks(member: Any, note: Any) -> Iterator[NoteMark]:
-    """Those of one note of a chord."""
-    if any(each.hasStyleInformation and each.style.hideObjectOnPrint for each in (member, note)):
+    """Yield the marks of one `member` of the chord `note`. A single note is its own member."""
+    if any(item.hasStyleInformation and item.style.hideObjectOnPrint for item in (member, note)):
         yield on_note.Hidden()
     if member.isRest:
         return
@@ -129,13 +141,16 @@ def head_marks(member: Any, note: Any) -> Iterator[NoteMark]:
 
 
 def label_of(note: Any) -> Any:
-    """The lyric that is a sound's label: one that is named so, or the first of a lone drum."""
+    """Return the lyric that is a sound's label, or None.
+
+    It is the lyric that is named `LABEL`, or else the first lyric of a single unpitched note.
+    """
     named = (lyric for lyric in note.lyrics if lyric.identifier == LABEL)
     return next(named, note.lyrics[0] if note.lyrics and "Unpitched" in note.classes else None)
 
 
 def bar_mark(element: Any) -> BarMark | None:
-    """The mark for an object that stands in a measure, at the start of the bar."""
+    """Return the mark, at onset 0, for an object that stands in a measure, or None for no mark."""
     classes = element.classes
     if "Dynamic" in classes and element.value:
         return in_bar.Dynamic(element.value, placement=_side(element))
@@ -152,9 +167,8 @@ def bar_mark(element: Any) -> BarMark | None:
         )
     if "ChordSymbol" in classes:
         exporter = m21.musicxml.m21ToXml.MeasureExporter()
-        harmony = (exporter.noChordToXml if "NoChord" in classes else exporter.chordSymbolToXml)(
-            element
-        )
+        to_xml = exporter.noChordToXml if "NoChord" in classes else exporter.chordSymbolToXml
+        harmony = to_xml(element)
         return in_bar.ChordSymbol(chord_text(parse_xml(ElementTree.tostring(harmony))))
     if "Repeat" in classes:
         if element.direction == "start":
@@ -166,7 +180,8 @@ def bar_mark(element: Any) -> BarMark | None:
     return None
 
 
-def at(mark: BarMark, quarters: Any) -> BarMark:
+def at_offset(mark: BarMark, quarters: Any) -> BarMark:
+    """Return a mark at one of music21's offsets, which is in quarter notes from the barline."""
     return replace(mark, onset=max(whole_notes(quarters), Fraction(0)))
 
 

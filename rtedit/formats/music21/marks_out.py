@@ -1,4 +1,4 @@
-"""Our marks as music21's objects."""
+"""Converts marks to music21's articulations, lyrics, directions, barlines and spanners."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -15,7 +15,8 @@ from rtedit.rhythm.spanners import LineEnd, pairs
 _OCTAVES = {1: "8va", 2: "15ma", 3: "22da", -1: "8vb", -2: "15mb", -3: "22db"}
 
 
-def is_carried(mark: Mark) -> bool:
+def is_written(mark: Mark) -> bool:
+    """Return whether a stream can hold a mark. The others are reported as left out."""
     if isinstance(mark, on_note.Articulation):
         return mark.name in ARTICULATIONS
     if isinstance(mark, on_note.FeatheredBeam | in_bar.CueLine):
@@ -26,38 +27,37 @@ def is_carried(mark: Mark) -> bool:
 
 
 def add_note_marks(note: Any, marks: Iterable[NoteMark]) -> None:
+    """Put marks on music21's note, chord or rest. Slurs and lines are left to `spanners_of`."""
     members = getattr(note, "notes", [note])
     for mark in marks:
         own = [member for index, member in enumerate(members) if mark.is_on(index)]
         match mark:
             case on_note.Articulation(name) if name in ARTICULATIONS:
                 note.articulations.append(
-                    _placed(getattr(m21.articulations, ARTICULATIONS[name])(), mark)
+                    _with_placement(getattr(m21.articulations, ARTICULATIONS[name])(), mark)
                 )
             case on_note.Ornament(name):
-                delay = (
-                    {"delay": m21.common.enums.OrnamentDelay.DEFAULT_DELAY}
-                    if name.startswith("delayed-")
-                    else {}
-                )
+                delay = {}
+                if name.startswith("delayed-"):
+                    delay["delay"] = m21.common.enums.OrnamentDelay.DEFAULT_DELAY
                 kind = getattr(m21.expressions, ORNAMENTS[name.removeprefix("delayed-")])
-                note.expressions.append(_placed(kind(**delay), mark))
+                note.expressions.append(_with_placement(kind(**delay), mark))
             case on_note.Fermata(shape):
-                note.expressions.append(fermata := m21.expressions.Fermata())
-                fermata.shape, fermata.type = (
-                    shape,
-                    "inverted" if mark.placement == "below" else "upright",
-                )
+                fermata = m21.expressions.Fermata()
+                fermata.shape = shape
+                fermata.type = "inverted" if mark.placement == "below" else "upright"
+                note.expressions.append(fermata)
             case on_note.Tremolo(strokes, None):
-                note.expressions.append(tremolo := m21.expressions.Tremolo())
+                tremolo = m21.expressions.Tremolo()
                 tremolo.numberOfMarks = strokes
-            case on_note.Arpeggio(direction) if not _has(note, "ArpeggioMark"):
+                note.expressions.append(tremolo)
+            case on_note.Arpeggio(direction) if not _has_arpeggio(note):
                 note.expressions.append(m21.expressions.ArpeggioMark(direction or "normal"))
             case on_note.Lyric(text, syllabic, verse):
                 note.lyrics.append(m21.note.Lyric(text, verse, applyRaw=True, syllabic=syllabic))
             case on_note.Hidden():
-                for each in [note] if mark.head is None else own:
-                    each.style.hideObjectOnPrint = True
+                for hidden in [note] if mark.head is None else own:
+                    hidden.style.hideObjectOnPrint = True
             case on_note.Notehead(shape, parentheses) if not note.isRest:
                 for member in own:
                     member.notehead, member.noteheadParenthesis = shape, parentheses
@@ -68,22 +68,20 @@ def add_note_marks(note: Any, marks: Iterable[NoteMark]) -> None:
                     pitch.accidental.displayStyle = "parentheses" if parentheses else "normal"
 
 
-def _has(note: Any, kind: str) -> bool:
-    return any(kind in each.classes for each in note.expressions)
+def _has_arpeggio(note: Any) -> bool:
+    return any("ArpeggioMark" in sign.classes for sign in note.expressions)
 
 
 def object_of(mark: BarMark) -> Any:
-    """The object that stands at the mark's time, or None for a mark that is no such thing."""
+    """Return the object for a dynamic, words, a sign or a chord symbol, or else None."""
     made = None
     match mark:
         case in_bar.Dynamic(text):
             made = m21.dynamics.Dynamic(text)
         case in_bar.Words(text, italic, bold):
             made = m21.expressions.TextExpression(text)
-            made.style.fontStyle, made.style.fontWeight = (
-                "italic" if italic else None,
-                "bold" if bold else None,
-            )
+            made.style.fontStyle = "italic" if italic else None
+            made.style.fontWeight = "bold" if bold else None
         case in_bar.Rehearsal(text):
             return m21.expressions.RehearsalMark(text)
         case in_bar.Sign(name):
@@ -98,30 +96,27 @@ def object_of(mark: BarMark) -> Any:
 
 
 def barline_of(mark: BarMark) -> Any:
+    """Return music21's barline for a repeat sign or a barline, and None for other marks."""
     if isinstance(mark, in_bar.Repeat):
         if mark.edge == "start":
             return m21.bar.Repeat(direction="start")
         return m21.bar.Repeat(direction="end", times=None if mark.times == 2 else mark.times)
-    return (
-        m21.bar.Barline(BARLINES.get(mark.style, mark.style))
-        if isinstance(mark, in_bar.Barline)
-        else None
-    )
+    if isinstance(mark, in_bar.Barline):
+        return m21.bar.Barline(BARLINES.get(mark.style, mark.style))
+    return None
 
 
 def spanners_of(ends: Iterable[LineEnd[Any]]) -> Iterator[Any]:
-    """A spanner for each pair of ends, whose places are the objects that it runs between."""
+    """Yield a spanner for each pair of ends. An end's place is the object that it stands on."""
     for (mark, _, first), (_, _, last) in pairs(ends):
         match mark:
             case on_note.Slur():
-                yield _placed(m21.spanner.Slur(first, last), mark)
+                yield _with_placement(m21.spanner.Slur(first, last), mark)
             case on_note.TrillLine():
                 yield m21.expressions.TrillExtension(first, last)
             case in_bar.Hairpin(crescendo=crescendo):
-                yield _placed(
-                    (m21.dynamics.Crescendo if crescendo else m21.dynamics.Diminuendo)(first, last),
-                    mark,
-                )
+                kind = m21.dynamics.Crescendo if crescendo else m21.dynamics.Diminuendo
+                yield _with_placement(kind(first, last), mark)
             case in_bar.OctaveLine(octaves=octaves) if octaves:
                 yield m21.spanner.Ottava(first, last, type=_OCTAVES[octaves], transposing=False)
             case in_bar.Dashes():
@@ -130,14 +125,12 @@ def spanners_of(ends: Iterable[LineEnd[Any]]) -> Iterator[Any]:
                 )
             case in_bar.Pedal(line=line) if hasattr(m21.expressions, "PedalMark"):
                 pedal, forms = m21.expressions.PedalMark(first, last), m21.expressions.PedalForm
-                pedal.pedalType, pedal.pedalForm = (
-                    m21.expressions.PedalType.Sustain,
-                    forms.Line if line else forms.Symbol,
-                )
+                pedal.pedalType = m21.expressions.PedalType.Sustain
+                pedal.pedalForm = forms.Line if line else forms.Symbol
                 yield pedal
 
 
-def _placed(made: Any, mark: Mark) -> Any:
+def _with_placement(made: Any, mark: Mark) -> Any:
     if mark.placement:
         made.placement = mark.placement
     return made

@@ -1,4 +1,4 @@
-"""Time signatures, from and to music21's."""
+"""Converts time signatures to and from music21's."""
 
 from itertools import groupby
 from typing import Any
@@ -12,7 +12,10 @@ _SYMBOLS = {"common": TimeSymbol.COMMON, "cut": TimeSymbol.CUT}
 
 
 def time_signature(signature: Signature, symbol: TimeSymbol | None = None) -> Any:
-    """Return music21's object. A fractional or an open metre gets a plain one of its length."""
+    """Return music21's signature. For a fractional or open metre it is a plain one as long.
+
+    The true metre is then noted in its `editorial`, where `metre_of` finds it.
+    """
     is_open = symbol == TimeSymbol.OPEN
     if is_open or is_fractional(signature):
         made = m21.meter.TimeSignature(f"{signature.numerator}/{signature.denominator}")
@@ -35,6 +38,8 @@ def metre_of(time: Any) -> tuple[Signature | None, TimeSymbol | None]:
         return None, TimeSymbol.OPEN
     if given:
         return Signature.parse(given), None
-    runs = groupby(time.displaySequence, lambda each: each.denominator)
-    terms = [SignatureTerm(tuple(each.numerator for each in run), unit) for unit, run in runs]
+    runs = groupby(time.displaySequence, lambda fraction: fraction.denominator)
+    terms = [
+        SignatureTerm(tuple(fraction.numerator for fraction in run), unit) for unit, run in runs
+    ]
     return Signature.of_terms(terms), _SYMBOLS.get(time.symbol)

@@ -1,7 +1,12 @@
-"""Tempos, from and to music21's marks. A gradual tempo is a spanner over unprinted steps."""
+"""Converts tempos to and from music21's marks.
+
+music21 cannot play a gradual tempo. So one is written as a spanner over many unprinted marks, which
+change the speed in small steps.
+"""
 
 from collections.abc import Iterator
 from fractions import Fraction
+from operator import itemgetter
 from typing import Any
 
 from rtedit.formats.music21.vocabulary import m21, whole_notes
@@ -13,37 +18,48 @@ from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import printed_tempos
 
 _START = "gradualTempo"
-"""In the `editorial` of a ramp's words: the quarters a minute it reaches, or None for the next."""
+"""The key, in the `editorial` of a gradual tempo's words, of the quarters a minute it reaches.
+
+The value is None if it leads to the next tempo.
+"""
 _STEP = "gradualTempoStep"
-"""In the `editorial` of the marks that only play a gradual tempo."""
+"""The key that marks, in their `editorial`, the unprinted steps of a gradual tempo."""
 
 
 def tempo_objects(score: Score) -> tuple[list[tuple[Fraction, Any]], list[Any]]:
-    """Return the objects for a score's tempos in order, after their times, and their spanners."""
+    """Return the `(onset, object)` pairs for a score's tempos in order, and their spanners."""
     clock, end = Clock(score), duration_of(longest_of(score.voices).bars)
     ramps, printed = ramps_of(clock, end, score.voices), set(printed_tempos(score))
     tempos = [tempo for tempo in score.tempos if tempo.onset < end]
-    tempos += filter(None, [closing_tempo(ramps, clock, end)])
-    timed = [(t.onset, made) for t in tempos for made in _marks(t, is_printed=t in printed)]
+    if closing := closing_tempo(ramps, clock, end):
+        tempos.append(closing)
+    timed = [
+        (tempo.onset, made)
+        for tempo in tempos
+        for made in _tempo_marks(tempo, is_printed=tempo in printed)
+    ]
     spanners = []
     for ramp in ramps:
         words = m21.expressions.TextExpression("" if ramp.is_worded else ramp.word)
         words.style.fontStyle, words.placement = "italic", "above"
         words.editorial[_START] = ramp.arrival if ramp.tempo.reaches else None
         timed.append((ramp.tempo.onset, words))
+        last = words
         for step in steps_of(ramp, clock):
-            timed.append((step.onset, mark := _metronome(step, is_printed=False)))
-            mark.editorial[_STEP] = True
+            last = _metronome_mark(step, is_printed=False)
+            last.editorial[_STEP] = True
+            timed.append((step.onset, last))
         kind = m21.tempo.AccelerandoSpanner if ramp.is_faster else m21.tempo.RitardandoSpanner
-        spanners.append(kind(words, timed[-1][1]))
-    return sorted(timed, key=lambda each: each[0]), spanners
+        spanners.append(kind(words, last))
+    return sorted(timed, key=itemgetter(0)), spanners
 
 
-def _marks(tempo: Tempo, *, is_printed: bool) -> Iterator[Any]:
-    """Yield a tempo's mark. An equation has one that is only heard, since MIDI needs that."""
-    yield _metronome(tempo, is_printed=is_printed and not tempo.equation)
+def _tempo_marks(tempo: Tempo, *, is_printed: bool) -> Iterator[Any]:
+    """Yield a tempo's marks. An equation also gets an unprinted speed, which MIDI needs."""
+    yield _metronome_mark(tempo, is_printed=is_printed and not tempo.equation)
     if tempo.equation:
-        number = float(tempo.quarters_per_minute / (4 * tempo.equation[1]))
+        _, new_beat = tempo.equation
+        number = float(tempo.quarters_per_minute / (4 * new_beat))
         made = m21.tempo.MetricModulation()
         made.oldMetronome, made.newMetronome = (
             m21.tempo.MetronomeMark(number=number, referent=m21.duration.Duration(4 * length))
@@ -52,7 +68,7 @@ def _marks(tempo: Tempo, *, is_printed: bool) -> Iterator[Any]:
         yield made
 
 
-def _metronome(tempo: Tempo, *, is_printed: bool) -> Any:
+def _metronome_mark(tempo: Tempo, *, is_printed: bool) -> Any:
     speed = {"number" if is_printed else "numberSounding": float(tempo.per_minute)}
     return m21.tempo.MetronomeMark(referent=m21.duration.Duration(4 * tempo.beat), **speed)
 

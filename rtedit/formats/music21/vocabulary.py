@@ -1,20 +1,20 @@
-"""music21 itself, and its words for our things."""
+"""The music21 library itself, as `m21`, and its names for rtedit's clefs, beams and marks.
 
-from contextlib import redirect_stderr
+music21 prints a notice as it loads only if it cannot find matplotlib, which it requires and which
+is therefore installed with it. The bundle has packaging/stand_ins/matplotlib.py in its place.
+"""
+
 from fractions import Fraction
-from io import StringIO
 from typing import Any
+
+import music21
 
 from rtedit.formats.musicxml import vocabulary as musicxml
 from rtedit.notation.written_bar import Beam
 from rtedit.rhythm.appearance import Clef
 
-# As it loads it names the plotting packages that it lacks, which rtedit has no use for.
-with redirect_stderr(StringIO()):
-    import music21
-
 m21: Any = music21
-"""Its types are too loose to check against."""
+"""music21, untyped, since its own types are too loose to check against."""
 
 CLEFS = {
     Clef.TREBLE: "TrebleClef",
@@ -33,6 +33,7 @@ CLEFS = {
     Clef.TENOR: "TenorClef",
     Clef.PERCUSSION: "PercussionClef",
 }
+"""The name of music21's class for each clef."""
 BEAMS = {
     Beam.BEGIN: ("start", None),
     Beam.CONTINUE: ("continue", None),
@@ -40,7 +41,9 @@ BEAMS = {
     Beam.FORWARD_HOOK: ("partial", "right"),
     Beam.BACKWARD_HOOK: ("partial", "left"),
 }
+"""The type and the direction of music21's `Beam`."""
 TYPES = musicxml.TYPES | {Fraction(4): "longa", Fraction(1, 2048): "2048th"}
+"""music21's name for each undotted value, by its length in whole notes."""
 ARTICULATIONS = {
     "accent": "Accent",
     "strong-accent": "StrongAccent",
@@ -70,10 +73,11 @@ ORNAMENTS = {
     "schleifer": "Schleifer",
 }
 BARLINES = {"light-light": "double", "light-heavy": "final"}
-"""The styles that music21 has other names for."""
+"""The styles of barline that music21 has other names for."""
 
 
 def whole_notes(quarters: Any) -> Fraction:
+    """Convert one of music21's offsets or lengths to whole notes."""
     return Fraction(quarters) / 4
 
 
@@ -88,4 +92,4 @@ OPEN_METRE = "open"
 
 
 class HeldLyric(m21.note.Lyric):  # type: ignore[misc]
-    """A syllable that a line follows, for which music21 has no sign of its own."""
+    """A syllable that is followed by an extender line, for which music21 has no sign."""

@@ -1,10 +1,14 @@
-"""To music21's streams, with the notation finished. Pitches are the sounding ones."""
+"""Makes a music21 stream of a score, with its beams, tuplets and accidentals already decided.
+
+Pitches are the sounding ones. In this module a `rank` is a voice's index within its part.
+"""
 
 from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from rtedit._errors import Warn
 from rtedit.formats.lost_marks import report_lost_marks
@@ -30,8 +34,12 @@ from rtedit.rhythm.sound import Drum, Pitch, writable_pitch
 from rtedit.rhythm.spanners import LineEnd, Spanner
 from rtedit.rhythm.warning_list import WarningList
 
+_TUPLET_TYPES = {(True, True): "startStop", (True, False): "start", (False, True): "stop"}
+"""music21's type of a tuplet, by whether it starts and whether it stops on a note."""
+
 
 def to_stream(score: Score, warn: Warn) -> Any:
+    """Return a `music21.stream.Score`, and warn of all that it cannot hold."""
     score = on_one_clock(score, "a music21 stream", warn)
     stream, warnings = m21.stream.Score(), WarningList(score)
     details = m21.metadata.Metadata(title=score.title or None, composer=score.composer or None)
@@ -39,9 +47,14 @@ def to_stream(score: Score, warn: Warn) -> Any:
         details.copyright = score.rights
     stream.insert(0, details)
     layouts, staves, longest = parts_of(score), [], longest_of(score.voices)
-    leader = next(own for own in layouts if any(score.voices[v] is longest for v in own.voices))
+    # The tempos go into the part that lasts longest.
+    leader = next(
+        layout
+        for layout in layouts
+        if any(score.voices[index] is longest for index in layout.voices)
+    )
     for layout in layouts:
-        own = _PartWriter(score, layout, warnings, has_tempos=layout is leader).staves()
+        own = _StreamPartWriter(score, layout, warnings, has_tempos=layout is leader).staves()
         staves.append(own)
         for staff in own:
             stream.insert(0, staff)
@@ -59,11 +72,13 @@ def to_stream(score: Score, warn: Warn) -> Any:
             ),
         )
     warnings.tell(warn)
-    report_lost_marks(score, "music21 stream", marks_out.is_carried, warn)
+    report_lost_marks(score, "music21 stream", marks_out.is_written, warn)
     return stream
 
 
-class _PartWriter:
+class _StreamPartWriter:
+    """A writer of the staves of one part. With `has_tempos`, the score's tempos go on them too."""
+
     def __init__(
         self, score: Score, layout: PartLayout, warnings: WarningList, *, has_tempos: bool
     ) -> None:
@@ -72,11 +87,14 @@ class _PartWriter:
         self._warnings = warnings
         timed, self._spanners = tempo_objects(score) if has_tempos else ([], [])
         self._tempos = deque(timed)
+        """The `(onset, object)` pairs of the tempos that are not in a measure yet."""
         self._links: list[dict[int, Links]] = []
+        """For each voice and bar, the tuplets that cross a barline."""
         self._ends: list[tuple[tuple[Fraction, int, bool], LineEnd[Any]]] = []
-        """The ends of slurs and lines, each after what orders it in time."""
+        """The ends of slurs and lines, each after the key that sorts it in time."""
 
     def staves(self) -> list[Any]:
+        """Return one of music21's parts for each staff, from the top down."""
         layout = self._layout
         bars = list(part_bars(self._score, layout))
         numbers = bar_numbers([bar.present[0].written.bar for bar in bars])
@@ -85,13 +103,14 @@ class _PartWriter:
             for rank, voice in enumerate(layout.voices)
         ]
         staves = [self._staff(index, bars, numbers) for index in range(len(layout.staves))]
-        self._ends.sort(key=lambda each: each[0])
+        self._ends.sort(key=itemgetter(0))
         homes = {id(element): staff for staff in staves for element in staff.recurse()}
         for spanner in (*self._spanners, *marks_out.spanners_of(end for _, end in self._ends)):
             homes.get(id(spanner.getFirst()), staves[0]).insert(0, spanner)
         return staves
 
     def _staff(self, index: int, bars: list[PartBar], numbers: list[str]) -> Any:
+        """Write the staff at `index`. `numbers` has the printed number of each bar."""
         layout, first = self._layout, self._score.voices[self._layout.staves[index][0]]
         staff = m21.stream.PartStaff() if len(layout.staves) > 1 else m21.stream.Part()
         staff.partName, staff.partAbbreviation = layout.name or None, layout.part.short_name or None
@@ -100,56 +119,65 @@ class _PartWriter:
             staff.atSoundingPitch = True
         start, count, time, ending = Fraction(0), 0, None, None
         for place, (bar, number) in enumerate(zip(bars, numbers, strict=True)):
-            voices = [(rank, v) for rank, v in enumerate(bar.voices) if v and v.staff == index]
+            voices = [
+                (rank, voice)
+                for rank, voice in enumerate(bar.voices)
+                if voice and voice.staff == index
+            ]
             if not voices:
                 break
-            count, own = next_count(count, number), voices[0][1].written.bar
+            first_rank, first_voice = voices[0]
+            count, own = next_count(count, number), first_voice.written.bar
             measure = m21.stream.Measure(number=count)
             if time is None:
-                measure.clef, measure.keySignature = (
-                    _clef(first.clef),
-                    m21.key.KeySignature(first.key),
-                )
+                measure.clef = _clef(first.clef)
+                measure.keySignature = m21.key.KeySignature(first.key)
             if (own.signature, own.time_symbol) != time:
                 time = own.signature, own.time_symbol
                 measure.timeSignature = time_signature(*time)
                 if is_fractional(own.signature):
-                    remark = "music21 prints a fractional signature as the plain one of its length"
-                    self._warnings.add(remark, place, layout.voices[voices[0][0]])
+                    message = "music21 prints a fractional signature as the plain one of its length"
+                    self._warnings.add(message, place, layout.voices[first_rank])
             if own.pickup and own.duration < own.signature.duration:
                 measure.paddingLeft = 4 * (own.signature.duration - own.duration)
-            self._fill(measure, voices, start, place)
+            self._add_notes(measure, voices, start, place)
             self._add_marks(measure, bar, voices, start)
-            while self._tempos and (
-                place + 1 == len(bars) or self._tempos[0][0] < start + bar.duration
-            ):
-                onset, made = self._tempos.popleft()
-                measure.insert(4 * (onset - start), made)
+            self._add_tempos(measure, start, start + bar.duration, is_last=place + 1 == len(bars))
             staff.insert(4 * start, measure)
             ending = self._follow_ending(ending, measure, bar) if not index else None
             start += bar.duration
         return staff
 
+    def _add_tempos(self, measure: Any, start: Fraction, end: Fraction, *, is_last: bool) -> None:
+        """Move the tempos before `end` into a measure. The last measure takes all that are left."""
+        while self._tempos:
+            onset, made = self._tempos[0]
+            if onset >= end and not is_last:
+                break
+            self._tempos.popleft()
+            measure.insert(4 * (onset - start), made)
+
     def _instrument(self, staff: int) -> Any:
         layout, made = self._layout, m21.instrument.Instrument()
         made.partName, made.partAbbreviation = layout.name or None, layout.part.short_name or None
         made.midiProgram = layout.part.program - 1 if layout.part.program else None
-        if by := self._score.voices[layout.staves[staff][0]].transposition:
+        if transposition := self._score.voices[layout.staves[staff][0]].transposition:
             made.transposition = m21.interval.Interval(
-                _pitch(Pitch("C", 4)), _pitch(by.sounding(Pitch("C", 4)))
+                _pitch(Pitch("C", 4)), _pitch(transposition.sounding(Pitch("C", 4)))
             )
         return made
 
-    def _fill(
+    def _add_notes(
         self, measure: Any, voices: list[tuple[int, VoiceBar]], start: Fraction, place: int
     ) -> None:
-        heard = [
-            (r, v) for r, v in voices if any(n.marks != GAP or n.graces for n in v.notes)
-        ] or voices[:1]
-        for rank, voice in heard:
+        """Write the notes of the bar at index `place`. Voices that only leave a gap are skipped."""
+        first_rank, _ = voices[0]
+        shown = [(rank, voice) for rank, voice in voices if not _is_gap(voice)] or voices[:1]
+        for rank, voice in shown:
             holder = measure
-            if len(heard) > 1 or rank != voices[0][0]:
-                measure.insert(0, holder := m21.stream.Voice(id=str(rank + 1)))
+            if len(shown) > 1 or rank != first_rank:
+                holder = m21.stream.Voice(id=str(rank + 1))
+                measure.insert(0, holder)
             alternating = []
             for onset, order, note, made in _notes(voice, self._links[rank].get(place, {})):
                 holder.insert(4 * onset, made)
@@ -165,6 +193,7 @@ class _PartWriter:
                         self._spanners[-1].numberOfMarks = tremolo.strokes
 
     def _add_end(self, mark: Spanner, rank: int, time: Fraction, order: int, made: Any) -> None:
+        """Note an end of a slur or a line on `made`. At one time, stops come before starts."""
         self._ends.append(((time, order, mark.edge == "start"), LineEnd(mark, rank, made)))
 
     def _add_marks(
@@ -174,6 +203,7 @@ class _PartWriter:
         voices: list[tuple[int, VoiceBar]],
         start: Fraction,
     ) -> None:
+        """Write the bar marks of a staff's voices, and the barlines of its part."""
         for rank, voice in voices:
             for mark in voice.written.bar.marks:
                 time, made = mark.time_in(bar.duration), marks_out.object_of(mark)
@@ -189,7 +219,8 @@ class _PartWriter:
                         # In the first bar it takes the place of the staff's opening one.
                         measure.removeByClass("Clef" if "Clef" in made.classes else "KeySignature")
                     measure.insert(4 * time, made)
-        for mark in sorted(bar.marks, key=lambda each: isinstance(each, in_bar.Repeat)):
+        # Repeat signs come last, so that they replace a plain barline at the same time.
+        for mark in sorted(bar.marks, key=lambda mark: isinstance(mark, in_bar.Repeat)):
             if (barline := marks_out.barline_of(mark)) is not None:
                 if mark.onset in (0, bar.duration):
                     setattr(measure, "rightBarline" if mark.onset else "leftBarline", barline)
@@ -200,9 +231,8 @@ class _PartWriter:
         """Add the measure to the ending that it is in, and return that if it goes on."""
         marks = [mark for mark in bar.marks if isinstance(mark, in_bar.Ending)]
         if starts := [mark for mark in marks if mark.edge == "start"]:
-            self._spanners.append(
-                ending := m21.spanner.RepeatBracket(number=list(starts[-1].passes or [1]))
-            )
+            ending = m21.spanner.RepeatBracket(number=list(starts[-1].passes or [1]))
+            self._spanners.append(ending)
         if ending is not None:
             ending.addSpannedElements(measure)
         return None if marks and marks[-1].edge == "stop" else ending
@@ -212,29 +242,44 @@ def _clef(clef: Clef) -> Any:
     return getattr(m21.clef, CLEFS.get(clef, "TrebleClef"))()
 
 
-def _notes(voice: VoiceBar, links: Links) -> Iterator[tuple[Fraction, int, StaffNote, Any]]:
-    """Each note's onset, its rank among the grace notes there, itself, and music21's object."""
+def _is_gap(voice: VoiceBar) -> bool:
+    return all(note.marks == GAP and not note.graces for note in voice.notes)
 
-    def graces(
-        own: tuple[StaffNote, ...], onset: Fraction
-    ) -> Iterator[tuple[Fraction, int, StaffNote, Any]]:
-        for order, grace in enumerate(own, -len(own)):
-            made = _note(grace, is_attack=True)
-            made.duration = m21.duration.Duration(type=TYPES[grace.value.base]).getGraceDuration()
-            made.duration.slash = grace.slash
-            yield onset, order, grace, made
 
+class _StreamNote(NamedTuple):
+    """A `note` at its `onset` in the bar, with the object `made` for it.
+
+    `order` is 0, or for the grace notes at that onset counts up to -1.
+    """
+
+    onset: Fraction
+    order: int
+    note: StaffNote
+    made: Any
+
+
+def _notes(voice: VoiceBar, links: Links) -> Iterator[_StreamNote]:
+    """Yield the notes, rests and grace notes of one voice's bar, in order."""
     for index, (written_note, note) in enumerate(
         zip(voice.written.notes, voice.notes, strict=True)
     ):
-        yield from graces(note.graces, written_note.onset)
+        yield from _graces(note.graces, written_note.onset)
         made = _note(note, is_attack=not written_note.tied_from)
         made.duration = _duration(voice, index, links)
-        yield written_note.onset, 0, note, made
-    yield from graces(voice.closing_graces, voice.written.bar.duration)
+        yield _StreamNote(written_note.onset, 0, note, made)
+    yield from _graces(voice.closing_graces, voice.written.bar.duration)
+
+
+def _graces(graces: tuple[StaffNote, ...], onset: Fraction) -> Iterator[_StreamNote]:
+    for order, grace in enumerate(graces, -len(graces)):
+        made = _note(grace, is_attack=True)
+        made.duration = m21.duration.Duration(type=TYPES[grace.value.base]).getGraceDuration()
+        made.duration.slash = grace.slash
+        yield _StreamNote(onset, order, grace, made)
 
 
 def _duration(voice: VoiceBar, index: int, links: Links) -> Any:
+    """Return music21's duration of the note at `index`, with all the tuplets that it is in."""
     written, note = voice.written, voice.written.notes[index]
     if written.is_bar_rest or note.value.base not in TYPES:
         return m21.duration.Duration(4 * note.duration)
@@ -244,7 +289,7 @@ def _duration(voice: VoiceBar, index: int, links: Links) -> Any:
         if tuplet.first <= index <= tuplet.last:
             ratio, begins, ends = links.get(tuplet) or Link(tuplet.ratio)
             own = m21.duration.Tuplet(ratio.actual, ratio.normal, TYPES.get(ratio.unit, "eighth"))
-            own.type = {(1, 1): "startStop", (1, 0): "start", (0, 1): "stop"}.get(
+            own.type = _TUPLET_TYPES.get(
                 (begins and index == tuplet.first, ends and index == tuplet.last)
             )
             look = written.look_of(tuplet)
@@ -258,17 +303,20 @@ def _duration(voice: VoiceBar, index: int, links: Links) -> Any:
 
 
 def _note(note: StaffNote, *, is_attack: bool) -> Any:
+    """Return music21's note, chord or rest, with no duration yet. Only an attack gets a label."""
     # music21 has no note that is printed but not played, so a cue becomes the rest that it is.
-    if (sound := note.sound) is None or Cue() in note.marks:
+    sound = note.sound
+    if sound is None or Cue() in note.marks:
         made = m21.note.Rest()
-        marks_out.add_note_marks(made, (m for m in note.marks if not sound or m.suits_a_rest))
+        marks = (mark for mark in note.marks if not sound or mark.suits_a_rest)
+        marks_out.add_note_marks(made, marks)
         return made
-    members = [_member(own) for own in sound.heads]
+    members = [_head(own) for own in sound.heads]
     for member, head in zip(members, note.heads, strict=True):
-        if head.tied_from or head.tied_to:
-            member.tie = m21.tie.Tie(
-                "start" if not head.tied_from else "continue" if head.tied_to else "stop"
-            )
+        if head.tied_from:
+            member.tie = m21.tie.Tie("continue" if head.tied_to else "stop")
+        elif head.tied_to:
+            member.tie = m21.tie.Tie("start")
         if head.pitch and (head.shows_accidental or member.pitch.accidental):
             member.pitch.accidental = member.pitch.accidental or m21.pitch.Accidental("natural")
             member.pitch.accidental.displayStatus = head.shows_accidental
@@ -289,23 +337,21 @@ def _note(note: StaffNote, *, is_attack: bool) -> Any:
     return made
 
 
-def _member(own: Pitch | Drum | None) -> Any:
+def _head(own: Pitch | Drum | None) -> Any:
+    """Return music21's note for one head of a chord. None is an unpitched note of no drum."""
     if isinstance(own, Pitch):
         return m21.note.Note(_pitch(own))
     made = m21.note.Unpitched()
     if own:
-        made.displayStep, made.displayOctave, made.notehead = (
-            own.position.step,
-            own.position.octave,
-            own.notehead,
-        )
+        made.displayStep, made.displayOctave = own.position.step, own.position.octave
+        made.notehead = own.notehead
         made.storedInstrument = drum = m21.instrument.UnpitchedPercussion()
         drum.instrumentName, drum.percMapPitch = own.name or None, drum_key(own)
     return made
 
 
 def _pitch(pitch: Pitch) -> Any:
-    """music21's accidentals go down to quarter-tones, and its microtones hold the other cents."""
+    """Return music21's pitch: an accidental to the quarter-tone, and a microtone for the rest."""
     sign = writable_pitch(pitch, Microtones.QUARTER_TONES).alter
     made = m21.pitch.Pitch(step=pitch.step, octave=pitch.octave, accidental=float(sign) or None)
     if sign != pitch.alter:

@@ -1,10 +1,13 @@
-"""rhythmical has no barlines, but the outermost lists of a piece are usually its bars."""
+"""Guesses the barlines of rhythmical, which has none. Its outermost lists are usually bars.
+
+The weights of the outermost nodes here, like all lengths, are durations in whole notes.
+"""
 
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
+from statistics import mode
 
 from rtedit._progress import tracked
 from rtedit.importing.nesting import LONGEST_BAR, Block, unbreakable_spans
@@ -13,13 +16,16 @@ from rtedit.rhythm.tree import Group, Node, scaled_to
 _BEAT = Fraction(1, 4)
 _SHORTEST_USUAL_BAR, _LONGEST_USUAL_BAR = Fraction(3, 4), Fraction(3, 2)
 _MOST_PULSES = 24
+"""The most equal values that are gathered into one bar."""
 _FINEST_UNIT = 64
+"""The largest denominator that a guessed bar's length may have."""
 
 
 def barlines_in(block: Block, *, has_duration: bool) -> list[Fraction] | None:
-    """The barlines that some lane's nesting shows, if they cut no group of another lane.
+    """Return the barlines that some layer's nesting shows and that cut no group, or else None.
 
-    A piece that states no duration lasts a second, so the lengths of its lists tell nothing.
+    `has_duration` says whether the piece states its duration. If not, it lasts a second, so the
+    lengths of its lists tell nothing.
     """
     layers = [list(_outermost(layer)) for layer in block.layers]
     spans = [span for layer in layers for span in unbreakable_spans(layer, Fraction(0))]
@@ -34,7 +40,7 @@ def barlines_in(block: Block, *, has_duration: bool) -> list[Fraction] | None:
 
 
 def _outermost(nodes: Sequence[Node]) -> Iterator[Node]:
-    """The nodes, with those opened that are the whole piece or too long for a bar."""
+    """Yield the nodes, with their children in place of those that are alone or too long for a bar."""
     for node in nodes:
         if isinstance(node, Group) and (len(nodes) == 1 or node.weight > LONGEST_BAR):
             yield from _outermost(scaled_to(node.children, node.weight))
@@ -43,13 +49,13 @@ def _outermost(nodes: Sequence[Node]) -> Iterator[Node]:
 
 
 def _lists_as_bars(nodes: list[Node], has_duration: bool) -> list[Fraction]:
-    """The lengths of the bars, if each list is one. A single value may fill several."""
+    """Return the bars' lengths if each list is a bar, or else none. One value may fill several."""
     groups = [node for node in nodes if isinstance(node, Group)]
     if not groups:
         return []
-    usual = Counter(Fraction(group.weight) for group in groups).most_common(1)[0][0]
+    usual = mode(Fraction(group.weight) for group in groups)
     are_all_lists = len(groups) == len(nodes)
-    hold_only_lists = all(isinstance(child, Group) for each in groups for child in each.children)
+    hold_only_lists = all(isinstance(child, Group) for group in groups for child in group.children)
     are_bars = (
         usual >= _SHORTEST_USUAL_BAR
         or (are_all_lists and usual >= 2 * _BEAT)
@@ -65,7 +71,10 @@ def _lists_as_bars(nodes: list[Node], has_duration: bool) -> list[Fraction]:
 
 
 def _bars_of_pulses(nodes: list[Node]) -> list[Fraction]:
-    """Equal bars of a usual length, if the nodes are an even pulse that fills some."""
+    """Return the lengths of equal bars if the nodes are an even pulse that fills some, or none.
+
+    Of the usual lengths, the nearest to a whole note is chosen.
+    """
     pulse = Fraction(nodes[0].weight)
     if any(node.weight != pulse for node in nodes):
         return []
@@ -76,5 +85,5 @@ def _bars_of_pulses(nodes: list[Node]) -> list[Fraction]:
     ]
     if not counts:
         return []
-    count = min(counts, key=lambda each: abs(each * pulse - 1))
+    count = min(counts, key=lambda pulses: abs(pulses * pulse - 1))
     return [count * pulse] * (len(nodes) // count)

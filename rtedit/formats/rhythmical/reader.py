@@ -1,4 +1,4 @@
-"""Reads rhythmical: its nesting becomes that of the trees."""
+"""Reads rhythmical JSON. Its nested lists become the groups of the trees."""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -30,51 +30,65 @@ from rtedit.rhythm.warning_list import Losses
 from rtedit.search.restyle import spelled
 
 _CONTENTS = ("parallel", "sequential", "value")
+"""The keys under which an object may hold its music."""
 _TITLES, _VOICE_NAMES = ("name", "title"), ("description", "name", "instrument")
 _MOST_LISTED = 5
+"""How many doubtful labels a warning names."""
 
 
 def read(data: bytes, warn: Warn) -> Score:
+    """Read a score, and warn of labels that look mistyped and of keys that are left out."""
     root = parse_literal(decode(data, warn=warn))
     if isinstance(root.value, dict) and root.value.get("format") == "rtedit":
         raise RteditError("this is an rtedit score; give it the extension .rtedit")
-    reader = _Reader()
-    score = Score(reader.flat(root)) if _is_flat(root.value) else reader.nested(root)
+    reader = _RhythmicalReader()
+    score = Score(reader.read_flat(root)) if _is_flat(root.value) else reader.read_nested(root)
     if reader.odd_labels:
         places = (f"{quoted(label)} at {place}" for label, place in reader.odd_labels.items())
-        warn(f"read as unpitched labels, since they are no pitches or rests: {_some(places)}")
+        warn(f"read as unpitched labels, since they are no pitches or rests: {_first_few(places)}")
     Losses(map(quoted, reader.unread_keys)).tell(warn)
     return score
 
 
-def _some(items: Iterable[str]) -> str:
+def _first_few(items: Iterable[str]) -> str:
     first = list(islice(items, _MOST_LISTED + 1))
     return ", ".join(first[:_MOST_LISTED]) + (" and more" if len(first) > _MOST_LISTED else "")
 
 
 def _is_flat(value: object) -> bool:
-    """Whether it is a list of events with their times. Three bare numbers may be a tree."""
+    """Return whether a value is a list of timed events. Three bare numbers may be a tree."""
     if not isinstance(value, list) or not value:
         return False
     if all(isinstance(row, dict) and "time" in row for row in value):
         return True
-    return all(
-        isinstance(row, list) and len(row) == 3 and all(type(n) in (int, float) for n in row[1:])
-        for row in value
-    ) and any(isinstance(row[0], str) for row in value)
+    return all(map(_is_event_row, value)) and any(isinstance(row[0], str) for row in value)
 
 
-class _Reader:
-    """Reads one document, and notes what the user should be told about it."""
+def _is_event_row(row: object) -> bool:
+    """Return whether this could be `[value, time, duration]`."""
+    if not isinstance(row, list) or len(row) != 3:
+        return False
+    return all(type(number) in (int, float) for number in row[1:])
+
+
+class _RhythmicalReader:
+    """A reader of one document, which notes what the user should be told about it.
+
+    `odd_labels` maps each label that looks mistyped to its first place, and `unread_keys` has the
+    keys that were left out, in order. Durations are in whole notes.
+    """
 
     def __init__(self) -> None:
         self.odd_labels: dict[str, str] = {}
         self.unread_keys: dict[str, None] = {}
         self._values = 0
+        """How many values have been read. The limit of the score's size grows with it."""
         self._read_texts: set[tuple[str, str]] = set()
+        """The place and the key of each text that has become a title or a name."""
 
-    def flat(self, root: Json) -> tuple[Voice, ...]:
-        tones: list[TimedSound] = []
+    def read_flat(self, root: Json) -> tuple[Voice, ...]:
+        """Read a list of timed events into bars of 4/4, spelled in the default style."""
+        sounds: list[TimedSound] = []
         for row in tracked(root.items()):
             if isinstance(row.value, dict):
                 value, time, duration = row["value"], row["time"], row["duration"]
@@ -82,33 +96,36 @@ class _Reader:
                 self._note_unread(row, "value", "time", "duration", "velocity", "path")
             else:
                 (value, time, duration), velocity = row.items(), None
-            onset, end = _exact(time.number()) / 4, _exact(time.number() + duration.number()) / 4
+            onset, end = (
+                _undo_rounding(time.number()) / 4,
+                _undo_rounding(time.number() + duration.number()) / 4,
+            )
             if not 0 <= onset < end <= MAX_BARS:
                 raise row.error(
                     f"expected a time from 0 on and a positive duration, within {MAX_BARS} bars"
                 )
             leaf = self._leaf(value, end - onset, velocity)
             if isinstance(leaf, Note):
-                tones.append(TimedSound(onset, end, leaf.sound))
-            elif isinstance(leaf, Tie) and tones:
-                tones[-1] = tones[-1]._replace(end=max(end, tones[-1].end))
-        check_size(ceil(max((t.end for t in tones), default=1)), len(layers(tones)), self._values)
-        return tuple(map(spelled, in_common_time(tones)))
+                sounds.append(TimedSound(onset, end, leaf.sound))
+            elif isinstance(leaf, Tie) and sounds:
+                sounds[-1] = sounds[-1]._replace(end=max(end, sounds[-1].end))
+        length = max((sound.end for sound in sounds), default=1)
+        check_size(ceil(length), len(layers(sounds)), self._values)
+        return tuple(map(spelled, in_common_time(sounds)))
 
-    def nested(self, root: Json) -> Score:
-        title, composer = self._text(root, _TITLES), self._text(root, ("composer",))
+    def read_nested(self, root: Json) -> Score:
+        """Read nested lists and objects. Named members of an outermost `parallel` are voices."""
+        title, composer = self._take_text(root, _TITLES), self._take_text(root, ("composer",))
         is_object = isinstance(root.value, dict)
         duration = _weight(root) / 4
         has_voices = is_object and "parallel" in root and isinstance(root["parallel"].value, list)
         parts = root["parallel"].items() if has_voices else [root]
-        names = [self._text(part, _VOICE_NAMES) for part in parts]
+        names = [self._take_text(part, _VOICE_NAMES) for part in parts]
         if has_voices and any(names):
             self._note_unread(root, "parallel", "duration", "velocity")
             blocks = self._blocks(parts, duration, _velocity(root, None), 0, together=True)
             # Each is filled up by itself, so that no two named voices merge into chords.
-            filled = [
-                join_in_parallel([each, leaf_block(Rest(duration))]).layers for each in blocks
-            ]
+            filled = [join_in_parallel([own, leaf_block(Rest(duration))]).layers for own in blocks]
             block = Block(duration, tuple(layer for own in filled for layer in own))
             names = [name for name, own in zip(names, filled, strict=True) for _ in own]
         else:
@@ -119,8 +136,8 @@ class _Reader:
         voices = voices_of_block(block, barlines=barlines, names=names, keeps_groups=True)
         return Score(voices, title=title, composer=composer)
 
-    def _text(self, node: Json, keys: tuple[str, ...]) -> str:
-        """The text under the first of these keys that has one which is not yet put to use."""
+    def _take_text(self, node: Json, keys: tuple[str, ...]) -> str:
+        """Return the first unused text under one of these keys, or else an empty one."""
         for key in keys if isinstance(node.value, dict) else ():
             if isinstance(node.value.get(key), str) and (node.place, key) not in self._read_texts:
                 self._read_texts.add((node.place, key))
@@ -128,12 +145,14 @@ class _Reader:
         return ""
 
     def _note_unread(self, node: Json, *read: str) -> None:
+        """Note the keys of an object that have a value, but are not among those `read`."""
         for key in node.of(dict):
             is_read = key in read or (node.place, key) in self._read_texts
             if not is_read and node.value[key] is not None:
                 self.unread_keys[key] = None
 
     def _block(self, node: Json, duration: Fraction, velocity: int | None, depth: int) -> Block:
+        """Read any value so that it lasts `duration`. `velocity` is inherited from around it."""
         checkpoint()
         if depth > 2 * MAX_DEPTH:
             raise RteditError(f"groups are nested deeper than the limit of {MAX_DEPTH}")
@@ -149,7 +168,8 @@ class _Reader:
                 return self._block(node, duration, velocity, depth + 1)
         if not isinstance(node.value, list):
             return leaf_block(self._leaf(node, duration, velocity))
-        if not (children := node.items()):
+        children = node.items()
+        if not children:
             return leaf_block(Rest(duration))
         blocks = self._blocks(children, duration, velocity, depth, together=together)
         return join_in_parallel(blocks) if together else join_in_sequence(blocks)
@@ -163,7 +183,7 @@ class _Reader:
         *,
         together: bool,
     ) -> list[Block]:
-        """The children share out the duration, or if they sound together the longest fills it."""
+        """Read children that share out `duration`. If they sound `together`, the longest fills it."""
         weights = list(map(_weight, children))
         unit = duration / (max(weights) if together else sum(weights))
         return [
@@ -186,25 +206,30 @@ class _Reader:
 
 
 def _velocity(node: Json, inherited: int | None) -> int | None:
+    """Return an object's MIDI velocity. A number up to 1 is a share of the loudest."""
     if "velocity" not in node:
         return inherited
     loudness = node["velocity"].number()
     return min(max(round(loudness * 127 if loudness <= 1 else loudness), 1), 127)
 
 
-def _exact(number: Fraction) -> Fraction:
-    """0.3333333333333333 is a third that a float could not hold."""
+def _undo_rounding(number: Fraction) -> Fraction:
+    """Return the simple fraction that a float stands for, such as a third for 0.3333333333333333."""
     near = number.limit_denominator(100_000)
     return near if abs(near - number) < Fraction(1, 10**11) * (1 + abs(number)) else number
 
 
 def _weight(node: Json) -> Fraction:
+    """Return a value's weight among its siblings: its `duration`, the 3 of "C4*3", or else 1."""
     if isinstance(node.value, dict):
         if "duration" not in node and "value" in node and isinstance(node["value"].value, str):
             return _weight(node["value"])
-        weight = _exact(node.get("duration", 1).number())
+        weight = _undo_rounding(node.get("duration", 1).number())
+    elif isinstance(node.value, str):
+        _, stated = split_weight(node.value)
+        weight = _undo_rounding(stated)
     else:
-        weight = _exact(split_weight(node.value)[1]) if isinstance(node.value, str) else Fraction(1)
+        weight = Fraction(1)
     if weight <= 0:
         raise node.error("a duration must be positive")
     return weight

@@ -1,4 +1,4 @@
-"""What the text of one value says: a pitch, a label, a rest or a tie, and its weight."""
+"""Reads the text of one value: a pitch, a label, a rest or a tie, and its weight."""
 
 import re
 from fractions import Fraction
@@ -19,14 +19,19 @@ _LIKE_A_REST = ("", "r", "rest", "_", "-", "~", ".")
 
 
 def split_weight(text: str) -> tuple[str, Fraction]:
-    """Parts "C4*3" into its name and its weight. A weight may have a decimal comma."""
-    if not (marked := _WEIGHT.search(text)):
+    """Split a value into its name and its weight, which may have a decimal comma.
+
+    >>> split_weight("C4*1,5"), split_weight("r")
+    (('C4', Fraction(3, 2)), ('r', Fraction(1, 1)))
+    """
+    marked = _WEIGHT.search(text)
+    if not marked:
         return text, Fraction(1)
     return text[: marked.start()].rstrip(), Fraction(marked[1].replace(",", "."))
 
 
 def pitch_named(name: str) -> Pitch | None:
-    """The pitch, if the name is one. It may have printed accidentals, or x for a double sharp."""
+    """Return the pitch of this name, or None. It may have signs such as ♯, or x for 𝄪."""
     try:
         return Pitch.parse(re.sub("(?<=^[A-G])x", "##", name.strip().translate(_ACCIDENTALS)))
     except RteditError:
@@ -34,6 +39,6 @@ def pitch_named(name: str) -> Pitch | None:
 
 
 def looks_mistyped(label: str) -> bool:
-    """Whether a label was probably meant for a pitch, a rest, or a value with a weight."""
+    """Return whether a label was probably meant as a pitch, a rest, or a value with a weight."""
     plain = label.strip().translate(_ACCIDENTALS)
     return "*" in plain or plain.lower() in _LIKE_A_REST or bool(_LIKE_A_PITCH.fullmatch(plain))

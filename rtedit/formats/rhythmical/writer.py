@@ -16,21 +16,25 @@ from rtedit.rhythm.timing import bars_in_time, leaves
 from rtedit.rhythm.tree import Group, Node, Note, Rest, proportions, whole_numbers
 
 _NAMELESS = "x"
+"""The value of an unpitched sound that has no label."""
 _FINEST = 1000
-"""The seconds of a gradual tempo are rounded to so many parts."""
+"""In a gradual tempo, times are rounded to so many parts of a second."""
 
 
 def write(score: Score, warn: Warn) -> bytes:
+    """Return a score as rhythmical JSON, and warn of all that it cannot hold."""
     lengths, voices = [], []
     for index, voice in enumerate(score.voices):
         seconds, bars = (
             _by_clock(voice, Clock(score, index)) if is_polytempo(score) else _as_written(voice)
         )
         lengths.append(sum(seconds, Fraction(0)))
-        own = _weighed(bars, whole_numbers(seconds))
+        own = _with_durations(bars, whole_numbers(seconds))
         voices.append({"description": voice.name, "sequential": own} if voice.name else own)
     content = (
-        voices[0] if len(voices) == 1 else {"parallel": _weighed(voices, whole_numbers(lengths))}
+        voices[0]
+        if len(voices) == 1
+        else {"parallel": _with_durations(voices, whole_numbers(lengths))}
     )
     sounds = [event.sound for event in events(score) if event.duration]
     lost = {
@@ -65,21 +69,31 @@ def _as_written(voice: Voice) -> tuple[list[Fraction], list[object]]:
 
 
 def _by_clock(voice: Voice, clock: Clock) -> tuple[list[Fraction], list[object]]:
-    """Return the same by a clock. A bar in which the tempo changes is a flat list of its leaves."""
+    """Return the seconds and the data of each bar, in the tempos of a clock.
+
+    A bar in which the tempo changes becomes a flat list of its leaves.
+    """
     seconds, bars = list[Fraction](), list[object]()
     for start, bar in tracked(list(bars_in_time(voice))):
         end, placed = start + bar.duration, leaves(bar)
         last = clock.tempos[bisect_left(clock.tempos, end, key=lambda tempo: tempo.onset) - 1]
-        seconds.append(_lapse(clock, start, end))
+        seconds.append(_seconds_between(clock, start, end))
         if last.onset <= start and not last.gradual:
             bars.append(_sequence_data(bar.children))
         else:
-            lapses = [_lapse(clock, start + x.onset, start + x.onset + x.duration) for x in placed]
-            bars.append(_weighed([_node_data(x.leaf) for x in placed], whole_numbers(lapses)))
+            lengths = [
+                _seconds_between(clock, start + timed.onset, start + timed.onset + timed.duration)
+                for timed in placed
+            ]
+            bars.append(
+                _with_durations(
+                    [_node_data(timed.leaf) for timed in placed], whole_numbers(lengths)
+                )
+            )
     return seconds, bars
 
 
-def _lapse(clock: Clock, start: Fraction, end: Fraction) -> Fraction:
+def _seconds_between(clock: Clock, start: Fraction, end: Fraction) -> Fraction:
     first, last = clock.seconds(start), clock.seconds(end)
     if clock.is_exact:
         return last - first
@@ -88,10 +102,11 @@ def _lapse(clock: Clock, start: Fraction, end: Fraction) -> Fraction:
 
 
 def _sequence_data(nodes: Sequence[Node]) -> object:
-    return _weighed(list(map(_node_data, nodes)), proportions(nodes))
+    return _with_durations(list(map(_node_data, nodes)), proportions(nodes))
 
 
 def _node_data(node: Node) -> object:
+    """Return the JSON data of a node, without its weight."""
     if isinstance(node, Group):
         return _sequence_data(node.children)
     if not isinstance(node, Note):
@@ -108,16 +123,16 @@ def _node_data(node: Node) -> object:
     )
 
 
-def _weighed(items: Sequence[object], weights: Sequence[int]) -> list[object]:
+def _with_durations(items: Sequence[object], weights: Sequence[int]) -> list[object]:
+    """Give each item its weight as a `duration`, unless that is the default of 1."""
     return [
-        item if w == 1 else {**_as_object(item), "duration": w}
-        for item, w in zip(items, weights, strict=True)
+        item if weight == 1 else {**_as_object(item), "duration": weight}
+        for item, weight in zip(items, weights, strict=True)
     ]
 
 
 def _as_object(data: object) -> dict[str, object]:
-    return (
-        data
-        if isinstance(data, dict)
-        else {"sequential" if isinstance(data, list) else "value": data}
-    )
+    """Wrap a list or a value in an object, so that it can take more keys."""
+    if isinstance(data, dict):
+        return data
+    return {"sequential" if isinstance(data, list) else "value": data}
