@@ -2,6 +2,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from rtedit import events
+from rtedit.gui.rewrite.nearby import NearlyTab
+from rtedit.rhythm.selection import Selection
 
 COMPUTED, TRIPLET = "((2 4) (171 170 171 512))", "((2 4) ((1 (1 1 1)) 1))"
 
@@ -39,3 +41,22 @@ def test_the_whole_score_is_simplified_in_one_step(user):
     user.return_to_score()
     user.press("Ctrl+Z")
     assert user.text == f"{COMPUTED} {COMPUTED}"
+
+
+def test_the_cards_stay_while_the_selection_stays_in_their_bar(user):
+    tab = opened_tab(user, f"{COMPUTED} {COMPUTED}")
+    first = tab.gallery.cards[0]
+    user.document.select(Selection(0, 0, (1,)))
+    assert tab.gallery.cards[0] is first
+    user.document.select(Selection(0, 1))
+    assert not (tab.gallery.cards or tab.hear_card.isEnabled())
+    user.wait()
+    assert tab.gallery.cards[0] is not first and tab.hear_card.isEnabled()
+
+
+def test_a_tab_is_built_when_its_title_is_first_clicked(user):
+    panel = user.editor.panel
+    assert not panel.findChildren(NearlyTab)
+    titles = panel.tabs.tabBar()
+    QTest.mouseClick(titles, Qt.MouseButton.LeftButton, pos=titles.tabRect(2).center())
+    assert panel.findChildren(NearlyTab) == [panel.nearby] and panel.nearby.isVisible()

@@ -40,7 +40,7 @@ def barlines_in(block: Block, *, has_duration: bool) -> list[Fraction] | None:
 
 
 def _outermost(nodes: Sequence[Node]) -> Iterator[Node]:
-    """Yield the nodes, with their children in place of those that are alone or too long for a bar."""
+    """Yield the nodes, but the children of a group that is alone or too long for a bar."""
     for node in nodes:
         if isinstance(node, Group) and (len(nodes) == 1 or node.weight > LONGEST_BAR):
             yield from _outermost(scaled_to(node.children, node.weight))

@@ -183,7 +183,7 @@ class _RhythmicalReader:
         *,
         together: bool,
     ) -> list[Block]:
-        """Read children that share out `duration`. If they sound `together`, the longest fills it."""
+        """Read children that share out `duration`, or sound `together` and last it at most."""
         weights = list(map(_weight, children))
         unit = duration / (max(weights) if together else sum(weights))
         return [
@@ -214,7 +214,7 @@ def _velocity(node: Json, inherited: int | None) -> int | None:
 
 
 def _undo_rounding(number: Fraction) -> Fraction:
-    """Return the simple fraction that a float stands for, such as a third for 0.3333333333333333."""
+    """Return the simple fraction that a float stands for, such as 1/3 for 0.3333333333333333."""
     near = number.limit_denominator(100_000)
     return near if abs(near - number) < Fraction(1, 10**11) * (1 + abs(number)) else number
 

@@ -1,18 +1,17 @@
-"""Plays from the selection, on the built-in sound or a MIDI port, and moves the cursor.
+"""Plays from the selection, on the built-in sound or a MIDI port, and moves the playhead.
 
-The stage's playhead is a time in the whole notes of the first voice, whichever voice is selected.
-It goes on at that voice's last tempo if others end later.
+The view model's playhead is a time in the whole notes of the first voice, whichever voice is
+selected. It goes on at that voice's last tempo if others end later.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from rtedit.audio.device import Playback
 from rtedit.audio.playback_options import LAYER_COUNT, RATE, PlaybackOptions
 from rtedit.gui.canvas.view_model import ViewModel
 from rtedit.gui.jobs import Jobs, Latest
@@ -21,34 +20,60 @@ from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import selected_nodes
 from rtedit.rhythm.tree import Group
-from rtedit.rhythm.voice_clocks import VoiceClocks
 
 if TYPE_CHECKING:
+    from rtedit.audio.device import Playback
     from rtedit.audio.schedule import Schedule
     from rtedit.gui.midi.output import Output
     from rtedit.gui.playback.port import PortPlayback
 
-_Prepared = tuple["Schedule", Callable[[], "Playback | PortPlayback"], list[str]]
-"""When everything is heard, what starts the sound, and any remarks for the user."""
+
+class _PlayRequest(NamedTuple):
+    """What was asked to be played: a `score` from `start` to `end`, or with None to its end.
+
+    The times are in the whole notes of `voice`, which the metronome follows.
+    """
+
+    score: Score
+    start: Fraction
+    end: Fraction | None
+    voice: int
+
+
+class _PreparedSound(NamedTuple):
+    """Sound that is ready: when each note is heard, what starts it, and any warnings."""
+
+    schedule: "Schedule"
+    play: "Callable[[], Playback | PortPlayback]"
+    warnings: list[str]
 
 
 class Player(QObject):
+    """The one source of sound in a window. It plays one thing at a time.
+
+    The sound is prepared in the background. If the score or the options in `listening` change
+    meanwhile, the music goes on with them from where it was. `changed` is emitted when it starts
+    or stops, and when the options change.
+    """
+
     changed = Signal()
 
     def __init__(self, view_model: ViewModel, jobs: Jobs) -> None:
         super().__init__(view_model)
         self.listening = PlaybackOptions(obeys_mutes=True, repeats=True)
         self.levels = frozenset(range(LAYER_COUNT))
-        """The layers that sound when layers are on."""
+        """The levels of the tree that are heard when layers are on."""
         self._view_model = view_model
         self._jobs = jobs
         self._preparing = Latest()
-        self._playing: tuple[Schedule, Playback | PortPlayback] | None = None
+        self._playing: Playback | PortPlayback | None = None
+        self._schedule: Schedule | None = None
         self._output: Output | None = None
-        self._request: tuple[Score, Fraction, Fraction | None, int] | None = None
+        self._request: _PlayRequest | None = None
         self._position: Fraction | None = None
         """How far the music has come, in the time of the voice that the metronome follows."""
         self._shows_cursor = True
+        """False for music that is not in the document."""
         self._is_accompanying = False
         self._last_began = 0.0
         self._ticker = QTimer(self, interval=25)
@@ -58,15 +83,19 @@ class Player(QObject):
 
     @property
     def is_playing(self) -> bool:
+        """Whether sound is being played or prepared."""
         return self._request is not None
 
     @property
     def began(self) -> float:
         """When the first sample was heard, on the monotonic clock."""
-        return self._playing[1].began if self._playing else self._last_began
+        return self._playing.began if self._playing else self._last_began
 
     def toggle(self) -> None:
-        """Play from the selection on; with Loop, the selection, or a single leaf's bar."""
+        """Stop, or else play from the selection on.
+
+        With Loop on, repeat the selection, or its whole bar if it is a single note or rest.
+        """
         if self.is_playing:
             self.stop()
             return
@@ -104,34 +133,38 @@ class Player(QObject):
         self._ticker.stop()
         if self._playing:
             self._last_began = self.began
-            self._playing[1].stop()
-        self._playing = self._request = self._position = None
+            self._playing.stop()
+        self._playing = self._schedule = self._request = self._position = None
         self._view_model.set_playhead(None)
         self.changed.emit()
 
     def set(self, **changes: Any) -> None:
+        """Change some fields of the `PlaybackOptions`. Music that is playing takes them up."""
         self.listening = replace(self.listening, **changes)
         self.changed.emit()
         if self._request:
-            self._resume(self._request[0])
+            self._resume(self._request.score)
 
     def set_layers(self, on: bool) -> None:
+        """Play the chosen `levels` of the tree as layers, or with False the music itself."""
         self.set(layers=self.levels if on else None)
 
     def set_level(self, level: int, on: bool) -> None:
+        """Switch one level of the tree on or off, and switch layers on."""
         self.levels = self.levels | {level} if on else self.levels - {level}
         self.set_layers(True)
 
     def _follow_edits(self) -> None:
         score = self._view_model.document.score
-        if self._request and self._shows_cursor and score is not self._request[0]:
+        if self._request and self._shows_cursor and score is not self._request.score:
             self._resume(score)
 
     def _resume(self, score: Score) -> None:
-        """A loop starts over; anything else goes on from where it was."""
+        """Play `score` in place of what is playing. A loop starts over, and all else goes on."""
         if self._request and not self._is_accompanying:
             _, start, end, voice = self._request
-            start = start if end is not None else self._position or start
+            if end is None and self._position:
+                start = self._position
             self._play(
                 score,
                 start,
@@ -161,13 +194,15 @@ class Player(QObject):
         listening: PlaybackOptions,
         began: Callable[[float], object] | None = None,
     ) -> None:
+        """Stop any sound, prepare the new one in the background, and then play it."""
         self.stop()
-        self._request = score, listening.start, listening.end, listening.conductor
+        self._request = _PlayRequest(score, listening.start, listening.end, listening.conductor)
         self._is_accompanying = began is not None
 
-        def begin(prepared: _Prepared) -> None:
+        def begin(prepared: _PreparedSound) -> None:
             schedule, play, warnings = prepared
-            self._playing = schedule, (playback := play())
+            playback = play()
+            self._playing, self._schedule = playback, schedule
             if not playback.is_audible:
                 warnings.append("No audio device was found, so playback is silent")
             if warnings:
@@ -181,8 +216,9 @@ class Player(QObject):
         self.changed.emit()
 
     def _tick(self) -> None:
-        if self._playing:
-            schedule, playback = self._playing
+        """Move the playhead, or stop if the music has ended."""
+        schedule, playback = self._schedule, self._playing
+        if schedule is not None and playback:
             if schedule.loop is None and playback.played >= schedule.length:
                 self.stop()
             elif self._shows_cursor:
@@ -192,25 +228,29 @@ class Player(QObject):
 
 def _times_of(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
     """Return when a selection begins and ends by the clock, in the time of its own voice."""
+    from rtedit.rhythm.voice_clocks import VoiceClocks
+
     clocks = VoiceClocks(score)
     times = [
-        clocks.translate(time, each.voice, selection.voice)
-        for each in ranges_of(score, selection)
-        for time in (each.start, each.end)
+        clocks.translate(time, selected.voice, selection.voice)
+        for selected in ranges_of(score, selection)
+        for time in (selected.start, selected.end)
     ]
     return min(times), max(times)
 
 
-def _prepare(score: Score, listening: PlaybackOptions, output: "Output | None") -> _Prepared:
+def _prepare(score: Score, listening: PlaybackOptions, output: "Output | None") -> _PreparedSound:
+    """Prepare a score for a MIDI port, or with None for the built-in sound."""
     # numpy and mido are slow to load, so they wait until something is played.
     if output is None:
         from rtedit.audio.arrangement import Arrangement
+        from rtedit.audio.device import Playback
 
         arrangement = Arrangement(score, listening)
-        return arrangement, partial(Playback, arrangement.mix), []
+        return _PreparedSound(arrangement, partial(Playback, arrangement.mix), [])
     from rtedit.formats.midi.sequence import MessageSequence
     from rtedit.gui.playback.port import PortPlayback
 
     warnings: list[str] = []
     sequence = MessageSequence(score, listening, warnings.append)
-    return sequence, partial(PortPlayback, sequence, output), warnings
+    return _PreparedSound(sequence, partial(PortPlayback, sequence, output), warnings)

@@ -8,13 +8,17 @@ from rtedit.formats.midi.sequence import MessageSequence
 from rtedit.gui.midi.output import Output, Sender
 
 _HEAD_START = 0.06
-"""Seconds in which the window can redraw before the first message is due."""
+"""How many seconds the window has to redraw before the first message is due."""
 _LONGEST_STOP = 0.5
-"""Seconds for which the window waits for a port that has stalled."""
+"""How many seconds the window waits for a port that has stalled."""
 
 
 class PortPlayback:
-    """Each message is timed from `began`, never from the one before, so nothing drifts."""
+    """One playing of a sequence on a port, which starts at once. It is used like a `Playback`.
+
+    `began` is the time of its start on the monotonic clock. Each message is timed from that, never
+    from the one before, so nothing drifts.
+    """
 
     is_audible = True
 

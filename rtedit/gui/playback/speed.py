@@ -9,6 +9,7 @@ from rtedit.gui.playback.player import Player
 
 
 def speed_box(player: Player) -> QSpinBox:
+    """Return a box that sets the player's speed, as a percentage of the score's tempo."""
     box = QSpinBox(minimum=10, maximum=400, singleStep=10, prefix="Speed ", suffix="%")
     box.setKeyboardTracking(False)
     box.setValue(100)

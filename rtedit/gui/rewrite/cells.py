@@ -1,4 +1,4 @@
-"""The palette of cells: common figures, and the user's own."""
+"""The Cells tab: a palette of short common rhythms, and of the user's own."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -27,6 +27,12 @@ _HINT = "These change the sound. Drop one on a node, or press Enter."
 
 
 class CellsTab(QWidget):
+    """The tab of cells, each of which replaces the node that it is dropped on.
+
+    The user's own come first. They are kept as tree text in a file, which is read each time the tab
+    is shown.
+    """
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.gallery = Gallery("Cells", document, columns=2)
@@ -43,11 +49,13 @@ class CellsTab(QWidget):
         self._load()
 
     def add_selection(self) -> None:
+        """Keep the selected rhythm as the first of the user's cells."""
         self._load()
         bar = excerpt(self._document.score, self._document.selection.first).bars[0]
         self._save([Bar(Signature((1,), 4), bar.children) if bar.length else bar, *self._own])
 
     def remove_current(self) -> None:
+        """Remove the marked cell, if it is one of the user's."""
         index = self.gallery.currentIndex().row()
         if 0 <= index < len(self._own):
             self._save([*self._own[:index], *self._own[index + 1 :]])
@@ -58,23 +66,25 @@ class CellsTab(QWidget):
         self.status.say(_HINT)
         self._own, self._is_readable = [], True
         try:
-            self._own = list(_bars(_own_file())) if _own_file().exists() else []
+            self._own = list(_read_bars(_own_file())) if _own_file().exists() else []
         except RteditError as error:
             self._is_readable = False
             self.status.say(str(error), is_error=True)
         self.gallery.clear()
         staff = Staff(StaffState(Clef.RHYTHM), Appearance())
-        for bar in (*self._own, *_bars(RESOURCES / "cells.rt")):
+        for bar in (*self._own, *_read_bars(RESOURCES / "cells.rt")):
             words = nodes_text(bar.children)
             self.gallery.list.add(
                 Card(notate(bar, PLAIN_SOUND), staff, words, words, CellPayload(bar.children))
             )
 
     def _save(self, bars: list[Bar]) -> None:
+        """Write the user's cells and show them. With none left, their file is removed."""
         if not self._is_readable:
             return  # Writing would lose what the user has yet to mend.
+        path = _own_file()
         try:
-            with error_context(path := _own_file()):
+            with error_context(path):
                 path.parent.mkdir(parents=True, exist_ok=True)
                 if bars:
                     write_atomically(path, "".join(f"{bar_text(bar)}\n" for bar in bars).encode())
@@ -90,5 +100,5 @@ def _own_file() -> Path:
     return config_folder() / "cells.rt"
 
 
-def _bars(path: Path) -> Iterator[Bar]:
+def _read_bars(path: Path) -> Iterator[Bar]:
     return (bar for voice in read_score(path, ignore_warnings).voices for bar in voice.bars)

@@ -2,62 +2,72 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import (
-    QAbstractListModel,
-    QEvent,
-    QModelIndex,
-    QPersistentModelIndex,
-    QRect,
-    QRectF,
-    QSize,
-    Qt,
-)
+from PySide6.QtCore import QEvent, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPen
-from PySide6.QtWidgets import QListView, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtWidgets import QListView
 
-from rtedit.engraving.card import EngravedPassage, engrave_alone
 from rtedit.engraving.engraved_bar import EngravedBar
 from rtedit.engraving.shapes import Box, box_around
 from rtedit.engraving.staff import Staff
 from rtedit.gui.document import Document, DragPayload, Edit
 from rtedit.gui.dragging import drag
+from rtedit.gui.rewrite.painted_list import Index, PaintedList, RowModel
 from rtedit.gui.theme import Colours, colours, tinted
 from rtedit.gui.widgets import tooltip
 from rtedit.notation.written_bar import WrittenBar
 from rtedit.paint.shapes import paint_shapes
 
-Index = QModelIndex | QPersistentModelIndex
+if TYPE_CHECKING:
+    from rtedit.engraving.card import EngravedPassage
 
 _ZOOM = 8.0
+"""The pixels for a staff space on a card that has room enough."""
 _PADDING = 10
+_LEAST_BOX = Box(0, -3.6, 1, 1.6)
+"""The room for a note with its stem, which every card has, so that most are equally tall."""
 
 
 @dataclass(eq=False)
 class Card:
-    written: WrittenBar | EngravedPassage
-    """One bar that is still to be engraved, or several that are."""
+    """A small engraving of some music on a `staff`, with a `caption` to go under it.
+
+    `written` is one bar, which is engraved when that is first needed, or several that are engraved
+    already. `text` is for the tooltip and for screen readers. `payload` is the edit that the card
+    stands for, if any. A tab that sorts its cards puts those of lower `cost` first.
+    """
+
+    written: "WrittenBar | EngravedPassage"
     staff: Staff
     caption: str
     text: str
     payload: DragPayload | None = None
+    cost: int = 0
 
     @cached_property
-    def engraved(self) -> EngravedBar | EngravedPassage:
-        if isinstance(self.written, EngravedPassage):
-            return self.written
-        return engrave_alone(self.written, self.staff)
+    def engraved(self) -> "EngravedBar | EngravedPassage":
+        from rtedit.engraving.card import engrave_alone  # noqa: PLC0415
+
+        if isinstance(self.written, WrittenBar):
+            return engrave_alone(self.written, self.staff)
+        return self.written
 
     @property
     def box(self) -> Box:
-        return box_around([self.engraved.box, Box(0, -3.6, 1, 1.6)])
+        """The room that the music needs, in staff spaces."""
+        return box_around([self.engraved.box, _LEAST_BOX])
 
-    def zoom_in(self, width: float, largest: float = _ZOOM) -> float:
-        return min(largest, max(width, 1) / self.box.width)
+    def zoom_to_fit(self, width: float, height: float = inf, largest: float = _ZOOM) -> float:
+        """Return the pixels for a staff space, up to `largest`, at which the music fits."""
+        box = self.box
+        return min(largest, max(width, 1) / box.width, height / box.height)
 
     def paint(
         self, painter: QPainter, left: float, top: float, zoom: float, theme: Colours
     ) -> None:
+        """Paint the music with its top left corner at a point. Hidden notes are painted faintly."""
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.translate(left, top)
@@ -70,16 +80,11 @@ class Card:
         painter.restore()
 
 
-class CardList(QAbstractListModel):
-    def __init__(self) -> None:
-        super().__init__()
-        self.cards: list[Card] = []
-
-    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
-        return 0 if parent.isValid() else len(self.cards)
+class CardList(RowModel[Card]):
+    """The model of a gallery: cards that can be dragged."""
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
-        card = self.cards[index.row()]
+        card = self.rows[index.row()]
         if role == Qt.ItemDataRole.ToolTipRole:
             return tooltip(card.text)
         if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.AccessibleTextRole):
@@ -89,76 +94,29 @@ class CardList(QAbstractListModel):
     def flags(self, index: Index) -> Qt.ItemFlag:
         return super().flags(index) | Qt.ItemFlag.ItemIsDragEnabled
 
-    def clear(self) -> None:
-        self.beginResetModel()
-        self.cards = []
-        self.endResetModel()
 
-    def add(self, card: Card) -> None:
-        self.insert(len(self.cards), card)
+class Gallery(PaintedList):
+    """A scrolling list of cards, in one or more `columns`. They are added through `list`.
 
-    def insert(self, row: int, card: Card) -> None:
-        self.beginInsertRows(QModelIndex(), row, row)
-        self.cards.insert(row, card)
-        self.endInsertRows()
-
-
-class _Painter(QStyledItemDelegate):
-    def __init__(self, view: "Gallery") -> None:
-        super().__init__(view)
-        self._view = view
-
-    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        card, width = self._view.cards[index.row()], self._view.card_width
-        music = card.box.height * card.zoom_in(width - 2 * _PADDING)
-        return QSize(width, round(music) + self._view.fontMetrics().height() + 2 * _PADDING)
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        card, theme = self._view.cards[index.row()], colours(self._view.palette())
-        rect: QRect = option.rect
-        chosen, hovered = card is self._view.current, card is self._view.hovered
-        painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(
-            QPen(
-                theme.preview if hovered else theme.accent if chosen else tinted(theme.ink, 0.18),
-                1 + (chosen or hovered),
-            )
-        )
-        painter.setBrush(theme.paper)
-        painter.drawRoundedRect(QRectF(rect).adjusted(2.5, 2.5, -2.5, -2.5), 6, 6)
-        inside = rect.adjusted(_PADDING, _PADDING, -_PADDING, -_PADDING + 3)
-        card.paint(painter, inside.left(), inside.top(), card.zoom_in(inside.width()), theme)
-        painter.setPen(theme.faint)
-        caption = painter.fontMetrics().elidedText(
-            card.caption, Qt.TextElideMode.ElideRight, inside.width()
-        )
-        painter.drawText(inside, Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft, caption)
-        painter.restore()
-
-
-class Gallery(QListView):
-    """With a document, its cards preview themselves there and can be applied to the selection."""
+    Given a `document`, a card previews its edit there while the pointer is over it, and can be
+    dragged or applied to the selection. Without one, the cards are only to be looked at.
+    """
 
     def __init__(self, name: str, document: Document | None = None, columns: int = 1) -> None:
-        super().__init__()
-        self.list = CardList()
+        cards = CardList()
+        super().__init__(name, cards)
+        self.list = cards
         self.hovered: Card | None = None
         self.previews_by_key = True
         """Whether the arrow keys preview a card, as the pointer does."""
         self._document = document
         self._columns = columns
         self._previewed: Card | None = None
-        self.setModel(self.list)
-        self.setItemDelegate(_Painter(self))
-        self.setAccessibleName(name)
         self.setMouseTracking(True)
         self.setDragEnabled(document is not None)
         self.setResizeMode(QListView.ResizeMode.Adjust)
-        self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
-        self.verticalScrollBar().setSingleStep(24)
         self.viewport().setBackgroundRole(self.backgroundRole())
         if columns > 1:
             self.setFlow(QListView.Flow.LeftToRight)
@@ -168,25 +126,49 @@ class Gallery(QListView):
 
     @property
     def cards(self) -> list[Card]:
-        return self.list.cards
+        return self.list.rows
 
     @property
     def current(self) -> Card | None:
+        """The card that was marked by a click or by the arrow keys, if any."""
         index = self.currentIndex()
         return self.cards[index.row()] if index.isValid() else None
 
-    @property
-    def card_width(self) -> int:
-        return (self.viewport().width() - 2) // self._columns
-
     def clear(self) -> None:
+        """Remove all the cards, and end any preview of one."""
         self._preview(None)
-        self.list.clear()
+        self.list.set_rows([])
+
+    def row_size(self, position: int) -> QSize:
+        card, width = self.cards[position], (self.viewport().width() - 2) // self._columns
+        music = card.box.height * card.zoom_to_fit(width - 2 * _PADDING)
+        return QSize(width, round(music) + self.fontMetrics().height() + 2 * _PADDING)
+
+    def paint_row(self, painter: QPainter, rect: QRect, position: int) -> None:
+        card, theme = self.cards[position], colours(self.palette())
+        if card is self.hovered:
+            border = QPen(theme.preview, 2)
+        elif card is self.current:
+            border = QPen(theme.accent, 2)
+        else:
+            border = QPen(tinted(theme.ink, 0.18), 1)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(border)
+        painter.setBrush(theme.paper)
+        painter.drawRoundedRect(QRectF(rect).adjusted(2.5, 2.5, -2.5, -2.5), 6, 6)
+        inside = rect.adjusted(_PADDING, _PADDING, -_PADDING, -_PADDING + 3)
+        card.paint(painter, inside.left(), inside.top(), card.zoom_to_fit(inside.width()), theme)
+        painter.setPen(theme.faint)
+        caption = painter.fontMetrics().elidedText(
+            card.caption, Qt.TextElideMode.ElideRight, inside.width()
+        )
+        painter.drawText(inside, Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft, caption)
 
     def apply_current(self) -> None:
         self.apply(self.current)
 
     def apply(self, card: Card | None) -> None:
+        """Make a card's edit on the selection, as one step of the history."""
         if self._document and card and card.payload:
             self._previewed = None
             self._document.perform(card.payload.label, _onto_selection(card.payload))
@@ -236,6 +218,7 @@ class Gallery(QListView):
         self._preview(card)
 
     def _preview(self, card: Card | None) -> None:
+        """Show a card's edit in the score, or with None end the preview. A drag is left alone."""
         if self._document and card is not self._previewed and not self._document.payload:
             self._previewed = card
             self._document.preview(_onto_selection(card.payload) if card and card.payload else None)

@@ -1,8 +1,9 @@
-"""The cards of equivalent notations for the selection."""
+"""The Notations tab, whose cards are the other spellings of the selection, best first."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QWidget
@@ -18,7 +19,6 @@ from rtedit.gui.widgets import Label, button, column, row, sentence
 from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import can_be_regrouped, grouping_name
-from rtedit.search.amending import Amendment, never_write, prefer
 from rtedit.search.differences import caption
 from rtedit.search.obstacles import why_none_was_found
 from rtedit.search.offers import Search
@@ -27,13 +27,27 @@ from rtedit.search.ranking import Offer
 from rtedit.search.restyle import regroup
 from rtedit.styles.style import Style
 
+if TYPE_CHECKING:
+    from rtedit.search.amending import Amendment
+
 _BATCH = 10
+"""How many cards are fetched at a time."""
+_NEAR_THE_END = 40
+"""The next cards are fetched once the list is scrolled to within so many pixels of its end."""
 _HOW_TO_USE = "Drag a card onto the music, or press Enter."
 
-_Amend = Callable[[Passage, Offer, Style], list[Amendment]]
+
+class _CardSubject(NamedTuple):
+    """All that the cards depend on. `origin` is the place of the `passage` in the score."""
+
+    passage: Passage
+    style: Style
+    staff: Staff
+    origin: Selection
 
 
 def card_of(offer: Offer, passage: Passage, staff: Staff, origin: Selection) -> Card:
+    """Return the card for one spelling of a passage, which stands at `origin` in the score."""
     written = notate(offer.bar, passage.held, passage.tied_over, staff.appearance.beams_over_rests)
     text = bar_text(offer.bar, offer.bar.signature)
     payload = SpellingPayload(origin, passage, offer.nodes, offer.grouping)
@@ -47,10 +61,14 @@ def _values(offer: Offer) -> list[object]:
 
 
 class NotationsTab(QWidget):
-    """It shows the real choices. The needlessly cut and the far-fetched wait behind "More"."""
+    """The tab of equivalent notations, which are fetched in batches as the list is scrolled.
+
+    It shows the real choices at first. Those that are needlessly cut up or far-fetched wait behind
+    the "More" button. Cards for a tuplet over a nearby barline stand among them.
+    """
 
     amended = Signal(object)
-    """The style, after "Never write this" or "Prefer this"."""
+    """Carries the new style, after "Never write this" or "Prefer this"."""
 
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__()
@@ -60,22 +78,25 @@ class NotationsTab(QWidget):
         self._document = document
         self._jobs = jobs
         self._fetching = Latest()
-        self._subject: tuple[Passage, Style, Staff, Selection] | None = None
+        self._subject: _CardSubject | None = None
         self._surroundings: Surroundings | None = None
+        """The bars around the selection, if a tuplet could cross one of their barlines."""
         self._search: Search | None = None
         self._source: Iterator[Offer] | None = None
+        """The offers that are still to be fetched, or None once they have run out."""
         self._shows_more = False
         self._offers: dict[Card, Offer] = {}
         self._barline_cards: dict[Card, bool] = {}
         """The cards of a tuplet at a barline, and for each whether it is as written."""
         self._wants_best = False
-        # After the score has been painted, and once for a burst of edits.
+        """Whether the first card is to be applied as soon as it arrives."""
+        # The search begins after the score has been painted, and once for a burst of edits.
         self._soon = QTimer(self, singleShot=True, interval=15)
         self._soon.timeout.connect(self._fetch)
         self._actions = (
             ("Why?", "Why is this the same?", self.explain),
-            ("Prefer", "Prefer this…", partial(self._amend, prefer)),
-            ("Never", "Never write this…", partial(self._amend, never_write)),
+            ("Prefer", "Prefer this…", partial(self._amend, forbid=False)),
+            ("Never", "Never write this…", partial(self._amend, forbid=True)),
         )
         self._buttons = [button(short, action, long) for short, long, action in self._actions]
         column(self.status, self.gallery, self.more, row(*self._buttons), on=self, margin=4)
@@ -93,21 +114,27 @@ class NotationsTab(QWidget):
 
     def apply_best(self) -> None:
         """Apply the marked card, or else the first. One that is still to come is waited for."""
-        card = self.gallery.current or next(iter(self.gallery.cards), None)
+        card = self.gallery.current
+        if card is None and self.gallery.cards:
+            card = self.gallery.cards[0]
         self._wants_best = card is None and self.is_searching
         is_for_one_place = card in self._barline_cards or not self._document.selection.more
         if card and self._is_as_written(card) and is_for_one_place:
-            self._document.notice.emit("It is written so already; click another card to use that")
+            self._document.notice.emit(
+                "It is written so already; click another card to use it instead"
+            )
         elif card:
             self.gallery.apply(card)
         elif not self._wants_best:
             self._document.notice.emit("There is no card to use")
 
     def explain(self) -> None:
+        """Find the rewrite steps that lead to the marked card, and show them in a dialog."""
         from rtedit.gui.rewrite.why import WhyDialog
         from rtedit.search.ranked import why_the_same
 
-        if self._subject and (card := self.gallery.current) in self._offers:
+        card = self.gallery.current
+        if self._subject and card in self._offers:
             passage, _, staff, _ = self._subject
             self._jobs.start(
                 partial(why_the_same, passage, self._offers[card].nodes),
@@ -121,6 +148,7 @@ class NotationsTab(QWidget):
             self._soon.start()
 
     def _refresh(self) -> None:
+        """Drop the cards and plan a new search, unless all that they depend on is as it was."""
         score, selection = self._document.score, self._document.selection
         surroundings = Surroundings.of(score, selection)
         if selection.more:
@@ -128,12 +156,12 @@ class NotationsTab(QWidget):
             selection = self._document.cursor.first
         passage = Passage.of(score, selection)
         origin = Selection(selection.voice, selection.bar, passage.path, passage.count)
-        subject = passage, self._document.style, staff_at(score, origin), origin
+        subject = _CardSubject(passage, self._document.style, staff_at(score, origin), origin)
         if (subject, surroundings) == (self._subject, self._surroundings):
             return
         self._fetching.cancel()
         self._surroundings, self._barline_cards = surroundings, {}
-        self._subject, self._search = subject, Search(passage, subject[1])
+        self._subject, self._search = subject, Search(passage, subject.style)
         self._source, self._shows_more = self._search.real_choices(), False
         self._offers, self._wants_best = {}, False
         self.gallery.clear()
@@ -149,6 +177,7 @@ class NotationsTab(QWidget):
             self._fetch()
 
     def _fetch(self) -> None:
+        """Fetch the next batch of cards in the background, unless one is on its way already."""
         if not (self._subject and self._search and self._source) or self._fetching.job:
             return
         passage, _, staff, origin = self._subject
@@ -163,11 +192,13 @@ class NotationsTab(QWidget):
             self._jobs.post(partial(self._add_barline_cards, cards, row))
 
         def work() -> tuple[bool, str]:
+            """Post the cards. Return whether more may follow, and why there is none, if so."""
             # Only where the selection crosses the barline is the best card one for several bars.
             if around and around.crosses_a_barline:
                 find_barline_cards(around, 0)
             count = 0
-            for count, offer in enumerate(islice(source, _BATCH), 1):  # noqa: B007
+            for offer in islice(source, _BATCH):
+                count += 1
                 card = card_of(offer, passage, staff, origin)
                 self._jobs.post(partial(self._add, card, offer))
             if around and not around.crosses_a_barline:
@@ -179,8 +210,9 @@ class NotationsTab(QWidget):
         )
 
     def _add(self, card: Card, offer: Offer) -> None:
-        if any(card.caption == other.caption for other in self._offers):
-            twins = (o for c, o in self._offers.items() if c.caption == card.caption)
+        """Add a card, with a caption that tells it from any earlier one that is described alike."""
+        twins = [twin for other, twin in self._offers.items() if other.caption == card.caption]
+        if twins:
             is_rebeamed = any(_values(twin) == _values(offer) for twin in twins)
             card.caption += ", other beams" if is_rebeamed else ", another way"
         self._offers[card] = offer
@@ -210,7 +242,8 @@ class NotationsTab(QWidget):
         cards = self.gallery.cards
         if self._is_as_written(cards[0]):
             words = ["This is already the best notation in this style."]
-            words += ["The other cards sound the same."] if len(cards) > 1 else []
+            if len(cards) > 1:
+                words.append("The other cards sound the same.")
         else:
             words = ["Same sound, other spellings.", _HOW_TO_USE]
         if self._search and self._search.has_spent_its_budget and not self._source:
@@ -221,39 +254,44 @@ class NotationsTab(QWidget):
         if card in self._barline_cards:
             return self._barline_cards[card]
         assert self._subject
-        passage = self._subject[0]
+        passage = self._subject.passage
         return self._offers[card].written.look() == passage.written(passage.bar).look()
 
     def _fetch_if_near_the_end(self) -> None:
         bar = self.gallery.verticalScrollBar()
-        if self._offers and self.isVisible() and bar.value() >= bar.maximum() - 40:
+        if self._offers and self.isVisible() and bar.value() >= bar.maximum() - _NEAR_THE_END:
             self._fetch()
 
     def _enable_buttons(self) -> None:
-        for each in self._buttons:
-            each.setEnabled(self.gallery.current in self._offers)
+        for card_button in self._buttons:
+            card_button.setEnabled(self.gallery.current in self._offers)
 
-    def _amend(self, amend: _Amend) -> None:
-        from rtedit.gui.styling.amending import AmendDialog, with_consequences
+    def _amend(self, *, forbid: bool) -> None:
+        """Offer to change the style so that it forbids the marked card, or else prefers it."""
+        from rtedit.gui.styling.amending import AmendDialog, with_rejection_counts
+        from rtedit.search.amending import never_write, prefer
 
-        if not (self._subject and (card := self.gallery.current) in self._offers):
+        card = self.gallery.current
+        if not self._subject or card not in self._offers:
             return
+        amend = never_write if forbid else prefer
         passage, style, _, _ = self._subject
         score, offer = self._document.score, self._offers[card]
 
-        def ask(options: list[tuple[Amendment, int]]) -> None:
+        def ask(options: list[tuple["Amendment", int]]) -> None:
             dialog = AmendDialog(self, style, options)
             dialog.accepted.connect(lambda: self.amended.emit(dialog.chosen.style))
             dialog.open()
 
         self._jobs.start(
-            lambda: with_consequences(amend(passage, offer, style), score, style),
+            lambda: with_rejection_counts(amend(passage, offer, style), score, style),
             ask,
             "Working out the change",
         )
 
     def _show_menu(self, position: QPoint) -> None:
-        if not (card := self.gallery.current):
+        card = self.gallery.current
+        if not card:
             return
         menu, offer = QMenu(self), self._offers.get(card)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

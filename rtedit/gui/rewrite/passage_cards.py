@@ -1,5 +1,6 @@
 """Makes the cards for several bars: in another tempo, or with a tuplet over a barline."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -30,7 +31,10 @@ _OUT_OF_DATE = "the score has changed since this card was found"
 
 
 def tempo_card(source: Score, selected: Selection, offer: TempoOffer) -> Card:
-    """Return a card that shows the offer's first bars, with their tempo or equation."""
+    """Return a card that shows an offer's first bars, with their tempo or equation.
+
+    Its edit is refused unless the score is still `source`, in which `selected` was searched.
+    """
     score, place = offer.edited
     voice = score.voices[place.voice]
     bars = _first_bars(voice.bars[place.bar : place.bars.stop])
@@ -44,7 +48,9 @@ def tempo_card(source: Score, selected: Selection, offer: TempoOffer) -> Card:
         return offer.edited
 
     payload = PassagePayload(selected, edit, "Change Tempo or Metre")
-    return Card(picture, staff, offer.caption, f"{offer.caption}\n{_text(bars)}", payload)
+    return Card(
+        picture, staff, offer.caption, f"{offer.caption}\n{_bars_text(bars)}", payload, offer.cost
+    )
 
 
 def barline_cards(score: Score, around: Surroundings, style: Style) -> dict[Card, bool]:
@@ -55,11 +61,12 @@ def barline_cards(score: Score, around: Surroundings, style: Style) -> dict[Card
         bars, staff = offer.bars[offer.shown.start : offer.shown.stop], staff_at(score, place)
         picture = engrave_bars(bars, staff, held=held_into(score.voices[place.voice], place.bar))
         payload = PassagePayload(place, partial(_with_bars, around, offer, place), "Respell")
-        cards[Card(picture, staff, offer.caption, _text(bars), payload)] = offer.is_as_written
+        cards[Card(picture, staff, offer.caption, _bars_text(bars), payload)] = offer.is_as_written
     return cards
 
 
 def _with_bars(around: Surroundings, offer: BarlineOffer, place: Selection, score: Score) -> Edited:
+    """Put an offer's bars into the score, unless those that it was found for have changed."""
     voice, stop = score.voices[around.voice], around.first + len(around.bars)
     if voice.bars[around.first : stop] != around.bars:
         raise RteditError(_OUT_OF_DATE)
@@ -68,8 +75,9 @@ def _with_bars(around: Surroundings, offer: BarlineOffer, place: Selection, scor
 
 
 def _first_bars(bars: Sequence[Bar]) -> Sequence[Bar]:
-    counts = accumulate(len(leaves(bar)) for bar in bars[:_MOST_BARS])
-    return bars[: max(sum(count <= _MOST_LEAVES for count in counts), 1)]
+    """Return as many of the first bars as fit on a card, and at least one."""
+    totals = list(accumulate(len(leaves(bar)) for bar in bars[:_MOST_BARS]))
+    return bars[: max(bisect_right(totals, _MOST_LEAVES), 1)]
 
 
 def _tempos_over(clock: Clock, start: Fraction, bars: Sequence[Bar]) -> list[Tempo]:
@@ -81,5 +89,5 @@ def _tempos_over(clock: Clock, start: Fraction, bars: Sequence[Bar]) -> list[Tem
     return [replace(tempo, onset=tempo.onset - start) for tempo in tempos]
 
 
-def _text(bars: Sequence[Bar]) -> str:
+def _bars_text(bars: Sequence[Bar]) -> str:
     return " ".join(bar_text(bar, bar.signature) for bar in bars)

@@ -1,36 +1,21 @@
-"""The list of rewrite rules: the paper's, and the user's own."""
+"""The Rules tab, which lists the rewrite rules of ranked trees: the paper's, and the user's own."""
 
+# The tab starts hidden, so what only its rows need is imported when it is shown.
+# ruff: noqa: PLC0415
 from itertools import product
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QPainter
-from PySide6.QtWidgets import (
-    QComboBox,
-    QFileDialog,
-    QListWidget,
-    QListWidgetItem,
-    QStyle,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
-    QWidget,
-)
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QWidget
 
 from rtedit._errors import RteditError, error_context
 from rtedit._files import decode, read_bytes
 from rtedit._folders import config_folder
-from rtedit.engraving.staff import Staff
 from rtedit.gui.document import Document
 from rtedit.gui.dragging import drag
-from rtedit.gui.rewrite.gallery import Card, Index
-from rtedit.gui.rewrite.rule_use import RuleUse
-from rtedit.gui.theme import colours, tinted
 from rtedit.gui.widgets import Label, button, column, row, sentence, settings, tooltip
-from rtedit.rhythm.appearance import Appearance, Clef
-from rtedit.rhythm.staff_state import StaffState
-from rtedit.search.rule_examples import example_of
 from rtedit.terms.rewriting import RewriteRule
-from rtedit.terms.rules import paper_rules, parse_rules
 
 _FILE_KEY = "rules/file"
 _PRIME_KEY = "rules/largest_prime"
@@ -38,49 +23,15 @@ _PRIMES = (2, 3, 5, 7, 11, 13)
 _USUAL_PRIME = 5
 _HINT = (
     "Drag a rule onto a lit node of the ranked tree, or press Enter. "
-    "A rule with = changes only that tree."
+    "A rule shown with = changes that tree, but not the notation."
 )
 _USE = Qt.ItemDataRole.UserRole
-_STAFF = Staff(StaffState(Clef.RHYTHM), Appearance())
-_MUSIC_HEIGHT = 44
-_PADDING = 6
-
-
-class _BeforeAndAfter(QStyledItemDelegate):
-    """Paints a rule's name over an example of it, which is found when the row is first in sight."""
-
-    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return QSize(1, option.fontMetrics.height() + _MUSIC_HEIGHT + 3 * _PADDING)
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        theme, (rule, backwards) = colours(option.palette), index.data(_USE)
-        inside = option.rect.adjusted(_PADDING, _PADDING, -_PADDING, -_PADDING)
-        painter.save()
-        if option.state & QStyle.StateFlag.State_Selected:
-            painter.fillRect(option.rect, tinted(theme.accent, 0.15))
-        painter.setPen(tinted(theme.ink, 0.18))
-        painter.drawLine(option.rect.bottomLeft(), option.rect.bottomRight())
-        painter.setPen(theme.error if rule.changes_rhythm else theme.ink)
-        elide = Qt.TextElideMode.ElideRight
-        painter.drawText(inside, option.fontMetrics.elidedText(index.data(), elide, inside.width()))
-        inside.setTop(inside.bottom() - _MUSIC_HEIGHT)
-        painter.setPen(theme.faint)
-        if example := example_of(rule, backwards):
-            is_unseen = example[0].look() == example[1].look()
-            painter.drawText(inside, Qt.AlignmentFlag.AlignCenter, "=" if is_unseen else "→")
-            width = inside.width() // 2 - 2 * _PADDING
-            for written, left in zip(example, (inside.left(), inside.right() - width), strict=True):
-                card = Card(written, _STAFF, "", "")
-                zoom = card.zoom_in(width, min(_MUSIC_HEIGHT / card.box.height, 7))
-                card.paint(
-                    painter, left + (width - card.box.width * zoom) / 2, inside.top(), zoom, theme
-                )
-        else:
-            painter.drawText(inside, Qt.AlignmentFlag.AlignCenter, rule.text)
-        painter.restore()
+"""The role in which an item holds its rule, and whether that is used backwards."""
 
 
 class _RuleList(QListWidget):
+    """The list of rules. It emits `used` on Enter or a double click."""
+
     used = Signal()
 
     def __init__(self, document: Document) -> None:
@@ -88,7 +39,6 @@ class _RuleList(QListWidget):
         self._document = document
         self.setAccessibleName("Rewrite rules")
         self.setDragEnabled(True)
-        self.setItemDelegate(_BeforeAndAfter(self))
         self.setUniformItemSizes(True)
         self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.doubleClicked.connect(self.used)
@@ -104,6 +54,11 @@ class _RuleList(QListWidget):
 
 
 class RulesTab(QWidget):
+    """The tab that lists every rule twice, forwards and backwards, from when it is first shown.
+
+    `chosen` carries the marked rule as a `RuleUse`, or None if there is none.
+    """
+
     chosen = Signal(object)
 
     def __init__(self, document: Document) -> None:
@@ -121,10 +76,16 @@ class RulesTab(QWidget):
         self.list.currentRowChanged.connect(self._announce)
 
     def showEvent(self, event: object) -> None:
-        """The user's file is read afresh each time, so that edits to it show."""
+        """Read the user's file afresh each time, so that edits to it show."""
         self.load(Path(str(settings().value(_FILE_KEY, config_folder() / "my.rules"))))
 
     def load(self, path: Path) -> None:
+        """List the paper's rules, and after them those in the file at `path`, if it exists."""
+        from rtedit.gui.rewrite.rule_painting import RuleDelegate
+        from rtedit.terms.rules import paper_rules, parse_rules
+
+        if not isinstance(self.list.itemDelegate(), RuleDelegate):
+            self.list.setItemDelegate(RuleDelegate(self.list))
         rules = list(paper_rules().values())
         self.status.say(_HINT)
         try:
@@ -133,27 +94,35 @@ class RulesTab(QWidget):
         except RteditError as error:
             self.status.say(str(error), is_error=True)
         self.list.clear()
-        for use in product(rules, (False, True)):
-            self.list.addItem(self._item(use))
+        for rule, backwards in product(rules, (False, True)):
+            self.list.addItem(self._item(rule, backwards))
 
-    def _item(self, use: tuple[RewriteRule, bool]) -> QListWidgetItem:
-        rule, backwards = use
+    def _item(self, rule: RewriteRule, backwards: bool) -> QListWidgetItem:
         warning = " (changes the rhythm)" if rule.changes_rhythm else ""
         item = QListWidgetItem(sentence(rule.title(backwards)) + warning)
-        item.setData(_USE, use)
-        sides = rule.text.split(" -> ")[:: -1 if backwards else 1]
+        item.setData(_USE, (rule, backwards))
+        sides = rule.text.split(" -> ")
+        if backwards:
+            sides.reverse()
         item.setToolTip(tooltip(f"Rule {rule.name}: {'  →  '.join(sides)}"))
         return item
 
     def _announce(self) -> None:
-        use = self.list.currentIndex().data(_USE)
-        self.chosen.emit(RuleUse(use[0], use[1], _largest_prime()) if use else None)
+        from rtedit.gui.rewrite.rule_use import RuleUse
+
+        if use := self.list.currentIndex().data(_USE):
+            rule, backwards = use
+            self.chosen.emit(RuleUse(rule, backwards, _largest_prime()))
+        else:
+            self.chosen.emit(None)
 
     def _set_largest_prime(self, prime: int) -> None:
         settings().setValue(_PRIME_KEY, prime)
         self._announce()
 
     def _choose_file(self) -> None:
+        from PySide6.QtWidgets import QFileDialog
+
         name, _ = QFileDialog.getOpenFileName(
             self, "Your Rules", "", "Rules (*.rules);;All files (*)"
         )

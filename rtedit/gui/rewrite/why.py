@@ -1,4 +1,4 @@
-"""Steps through a derivation, with the rewritten node circled and each tree engraved."""
+"""The dialog that shows, rule by rule, why a card sounds the same as what is written."""
 
 from dataclasses import replace
 
@@ -19,7 +19,9 @@ from rtedit.terms.rewriting import RewriteStep
 from rtedit.terms.term import Term
 
 
-class _Engraved(QWidget):
+class _CardPicture(QWidget):
+    """A widget that shows the music of one `card`, centred, or nothing for None."""
+
     def __init__(self) -> None:
         super().__init__()
         self.card: Card | None = None
@@ -31,15 +33,18 @@ class _Engraved(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(event.rect(), theme.paper)
             if card := self.card:
-                zoom = card.zoom_in(
-                    self.width() - 20, min(12, (self.height() - 20) / card.box.height)
-                )
+                zoom = card.zoom_to_fit(self.width() - 20, self.height() - 20, largest=12)
                 left = (self.width() - card.box.width * zoom) / 2
                 top = (self.height() - card.box.height * zoom) / 2
                 card.paint(painter, left, top, zoom, theme)
 
 
 class WhyDialog(QDialog):
+    """A dialog that steps from the ranked tree `first` through the `steps` that lead to a card.
+
+    Each tree is drawn and engraved, with a circle round the node that the next step rewrites.
+    """
+
     def __init__(
         self, parent: QWidget, passage: Passage, staff: Staff, first: Term, steps: list[RewriteStep]
     ) -> None:
@@ -53,14 +58,13 @@ class WhyDialog(QDialog):
         self._staff = replace(staff, state=StaffState(Clef.RHYTHM))
         self._terms = [first, *(step.result for step in steps)]
         self._steps = steps
-        self._engraved = _Engraved()
+        self._engraved = _CardPicture()
         self._next = Label()
         self.list.setAccessibleName("Steps")
         self.list.setFixedWidth(290)
-        self.list.addItems(
-            ["As written", *(f"{n}. {_describe(step)}" for n, step in enumerate(steps, 1))]
-        )
-        self.list.currentRowChanged.connect(self._show)
+        self.list.addItem("As written")
+        self.list.addItems([f"{number}. {_describe(step)}" for number, step in enumerate(steps, 1)])
+        self.list.currentRowChanged.connect(self._show_step)
         back, forward, close = QPushButton("&Previous"), QPushButton("&Next"), QPushButton("Close")
         back.clicked.connect(lambda: self.list.setCurrentRow(max(self.list.currentRow() - 1, 0)))
         forward.clicked.connect(
@@ -77,18 +81,17 @@ class WhyDialog(QDialog):
         forward.setDefault(True)
         self.list.setCurrentRow(0)
 
-    def _show(self, index: int) -> None:
+    def _show_step(self, index: int) -> None:
         term, coming = self._terms[index], self._steps[index : index + 1]
         self.picture.show_term(term, [step.path for step in coming])
         bar = replace(self._passage.bar, children=weighted(term))
         self._engraved.card = Card(self._passage.written(bar), self._staff, "", str(term))
         self._engraved.update()
-        last = "This is the card's notation. No step changed the rhythm."
-        self._next.say(
-            f"Next, at the circled node: {_describe(coming[0])}.  {coming[0].rule.text}"
-            if coming
-            else last
-        )
+        if coming:
+            [step] = coming
+            self._next.say(f"Next, at the circled node: {_describe(step)}.  {step.rule.text}")
+        else:
+            self._next.say("This is the card's notation. No step changed the rhythm.")
 
 
 def _describe(step: RewriteStep) -> str:

@@ -13,22 +13,30 @@ from rtedit.search.review import rejections
 from rtedit.styles.style import UNIT, Style, price_of
 
 
-def with_consequences(
+def with_rejection_counts(
     amendments: list[Amendment], score: Score, style: Style
 ) -> list[tuple[Amendment, int]]:
     """Pair each amendment with the number of the score's bars that it would newly reject."""
 
-    def rejected(each: Style) -> set[object]:
-        return {place for place, _ in rejections(score, each)}
+    def rejected(by: Style) -> set[object]:
+        return {place for place, _ in rejections(score, by)}
 
-    if not any(None in each.prices.values() for each in amendments):
-        return [(each, 0) for each in amendments]
+    if not any(map(_forbids, amendments)):
+        return [(amendment, 0) for amendment in amendments]
     before = rejected(style)
-    return [(each, len(rejected(each.style) - before)) for each in amendments]
+    return [(amendment, len(rejected(amendment.style) - before)) for amendment in amendments]
+
+
+def _forbids(amendment: Amendment) -> bool:
+    return None in amendment.prices.values()
 
 
 class AmendDialog(QDialog):
-    """For Never, the list holds the bans to choose from. For Prefer, it holds the new prices."""
+    """A dialog that asks before `style` is amended. Once it is accepted, `chosen` says how.
+
+    `options` pairs each amendment with the number of bars that it would reject. For "Never write
+    this" the list holds the bans to choose from. For "Prefer this" it holds the new prices.
+    """
 
     def __init__(self, parent: QWidget, style: Style, options: list[tuple[Amendment, int]]) -> None:
         super().__init__(parent)
@@ -39,7 +47,7 @@ class AmendDialog(QDialog):
         self.list.setAccessibleName("Changes to the style")
         self._amendments = [amendment for amendment, _ in options]
         first = self._amendments[0]
-        self._is_a_ban = None in first.prices.values()
+        self._is_a_ban = _forbids(first)
         if self._is_a_ban:
             self.setWindowTitle("Never Write This")
             question = "Choose what to forbid, in every rhythm. Each of these rules out the card."
@@ -48,7 +56,9 @@ class AmendDialog(QDialog):
         else:
             self.setWindowTitle("Prefer This")
             question = "These prices will change, in every rhythm, so that the card comes first."
-            self.list.addItems([_price_text(style, *each) for each in first.prices.items()])
+            self.list.addItems(
+                [_price_text(style, trait, price) for trait, price in first.prices.items()]
+            )
             self.list.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         where = f"The change is saved in your style “{first.style.name}”. Undo takes it back."
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -70,5 +80,5 @@ def _ban_text(amendment: Amendment, rejected: int) -> str:
 
 
 def _price_text(style: Style, trait: str, price: int | None) -> str:
-    old, new = (f"{Decimal(each or 0) / UNIT:.2f}" for each in (price_of(style, trait), price))
+    old, new = (f"{Decimal(units or 0) / UNIT:.2f}" for units in (price_of(style, trait), price))
     return f"{sentence(trait)}: from {old} to {new}"

@@ -1,15 +1,16 @@
-"""A list of bars before and after restyling. Only the rows in sight are engraved."""
+"""The Restyle dialog's list of bars before and after. Only the rows in sight are engraved."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QRect, QSize, Qt
+from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QListView, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtWidgets import QListView
 
 from rtedit._progress import tracked
 from rtedit.engraving.staff import staff_at
-from rtedit.gui.rewrite.gallery import Card, Index
+from rtedit.gui.rewrite.gallery import Card
+from rtedit.gui.rewrite.painted_list import Index, PaintedList, RowModel
 from rtedit.gui.theme import colours, tinted
 from rtedit.gui.widgets import sentence, tooltip
 from rtedit.notation.written_bar import WrittenBar
@@ -24,13 +25,18 @@ from rtedit.styles.verdict import objections
 
 _ROW_HEIGHT = 150
 _LEFT_MARGIN = 34
+"""The pixels that are left free for the tick box."""
 _GAP = 8
 _ZOOM = 7.5
 
 
 @dataclass(eq=False)
-class Change:
-    """One bar of `score` as it is and as it would be, and the reasons why the style rejects it."""
+class BarChange:
+    """The bar of `score` at `place`, as it is `before` restyling and as it would be `after`.
+
+    `words` describes the new notation, and `objections` are the style's reasons to reject the old
+    one. Only a change that `is_ticked` is made.
+    """
 
     score: Score
     place: Selection
@@ -42,16 +48,18 @@ class Change:
 
     @cached_property
     def title(self) -> str:
+        """The bar's name, with the first objection to it."""
         name = sentence(printed_place(self.score, self.place.voice, self.place.bar))
         return f"{name}: {self.objections[0]}" if self.objections else name
 
     @cached_property
     def cards(self) -> tuple[Card, Card]:
+        """The bar before and after, engraved when it is first in sight."""
         staff = staff_at(self.score, self.place)
         return Card(self.before, staff, self.title, ""), Card(self.after, staff, self.words, "")
 
 
-def changes_in(score: Score, result: Restyled, style: Style) -> list[Change]:
+def changes_in(score: Score, result: Restyled, style: Style) -> list[BarChange]:
     """List the bars that would look different, or that the style would no longer reject."""
     changes = []
     for changed in tracked(result.changed):
@@ -62,21 +70,14 @@ def changes_in(score: Score, result: Restyled, style: Style) -> list[Change]:
         reasons = objections(before, style, fragments=passage.fragments)
         if reasons or before.look() != after.look():
             words = f"After: {caption(passage, after)}"
-            changes.append(Change(score, place, before, after, words, reasons))
+            changes.append(BarChange(score, place, before, after, words, reasons))
     return changes
 
 
-class Changes(QAbstractListModel):
-    def __init__(self) -> None:
-        super().__init__()
-        self.rows: list[Change] = []
+class BarChangeModel(RowModel[BarChange]):
+    """The model of the list: changes that can be ticked."""
 
-    def show(self, changes: list[Change]) -> None:
-        self.beginResetModel()
-        self.rows = changes
-        self.endResetModel()
-
-    def ticked(self) -> list[Change]:
+    def ticked(self) -> list[BarChange]:
         return [change for change in self.rows if change.is_ticked]
 
     def tick_all(self, is_ticked: bool) -> None:
@@ -84,9 +85,6 @@ class Changes(QAbstractListModel):
             change.is_ticked = is_ticked
         if self.rows:
             self.dataChanged.emit(self.index(0), self.index(len(self.rows) - 1))
-
-    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
-        return 0 if parent.isValid() else len(self.rows)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return super().flags(index) | Qt.ItemFlag.ItemIsUserCheckable
@@ -109,42 +107,31 @@ class Changes(QAbstractListModel):
         return True
 
 
-class _Painter(QStyledItemDelegate):
-    def __init__(self, view: "ChangeList") -> None:
-        super().__init__(view)
-        self._view = view
+class ChangeList(PaintedList):
+    """A list with a row for each of its `changes`: a tick box, and the bar before and after."""
 
-    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+    def __init__(self) -> None:
+        changes = BarChangeModel()
+        super().__init__("Before and after", changes)
+        self.changes = changes
+        self.setUniformItemSizes(True)
+        self.setSelectionMode(QListView.SelectionMode.NoSelection)
+
+    def row_size(self, position: int) -> QSize:
         return QSize(1, _ROW_HEIGHT)
 
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        super().paint(painter, option, index)  # This draws the tick box.
-        theme, rect = colours(self._view.palette()), option.rect
-        change, metrics = self._view.changes.rows[index.row()], painter.fontMetrics()
+    def paint_row(self, painter: QPainter, rect: QRect, position: int) -> None:
+        change, theme = self.changes.rows[position], colours(self.palette())
+        metrics = painter.fontMetrics()
         line = metrics.height()
         width = (rect.width() - _LEFT_MARGIN) // 2
-        painter.save()
         painter.setPen(tinted(theme.ink, 0.18))
         painter.drawLine(rect.bottomLeft(), rect.bottomRight())
         for side, card in enumerate(change.cards):
             left = rect.left() + _LEFT_MARGIN + side * width
             cell = QRect(left, rect.top() + _GAP, width - 2 * _GAP, rect.height() - 2 * _GAP)
-            painter.setPen(theme.error if change.objections and not side else theme.faint)
+            painter.setPen(theme.error if change.objections and side == 0 else theme.faint)
             words = metrics.elidedText(card.caption, Qt.TextElideMode.ElideRight, cell.width())
             painter.drawText(cell, words)
-            zoom = card.zoom_in(cell.width(), min(_ZOOM, (cell.height() - line) / card.box.height))
+            zoom = card.zoom_to_fit(cell.width(), cell.height() - line, _ZOOM)
             card.paint(painter, cell.left(), cell.top() + line, zoom, theme)
-        painter.restore()
-
-
-class ChangeList(QListView):
-    def __init__(self) -> None:
-        super().__init__()
-        self.changes = Changes()
-        self.setModel(self.changes)
-        self.setItemDelegate(_Painter(self))
-        self.setAccessibleName("Before and after")
-        self.setUniformItemSizes(True)
-        self.setSelectionMode(QListView.SelectionMode.NoSelection)
-        self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
-        self.verticalScrollBar().setSingleStep(24)

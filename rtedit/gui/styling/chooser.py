@@ -1,8 +1,8 @@
-"""Chooses the score's style among the built-in ones, the user's own, and files."""
+"""The box that chooses the score's style: a built-in one, one of the user's own, or a file."""
 
 from functools import partial
 
-from PySide6.QtWidgets import QComboBox, QFileDialog, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QWidget
 
 from rtedit._errors import RteditError
 from rtedit.gui.document import Document
@@ -17,6 +17,8 @@ _OPEN = "Open a style file…"
 
 
 class StyleChooser(QWidget):
+    """A `box` of styles that always shows the score's, with a button to edit that."""
+
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__()
         self.box = QComboBox()
@@ -30,21 +32,26 @@ class StyleChooser(QWidget):
         self.box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         leaves_the_keyboard(self.box)
         self.box.activated.connect(self._choose)
-        edit = button("Edit…", lambda: self.edit(document.style), "Make this style your own")
+        edit = button(
+            "Edit…", lambda: self.edit(document.style), "Edit this style, and save it as your own"
+        )
         row(QLabel("Style"), self.box, edit, on=self, margin=0).setStretch(1, 1)
         document.committed.connect(self._refresh)
         self._refresh()
 
     def use(self, style: Style) -> None:
+        """Make this the score's style, as one step of the history."""
         self._document.perform("Choose Style", partial(change_score, style=carried(style)))
 
     def open_file(self, name: str) -> None:
+        """Use the style that has this name or path, or tell the user why it cannot be read."""
         try:
             self.use(load_style(name))
         except RteditError as error:
             inform(self, "The style could not be read.", str(error), is_error=True)
 
     def edit(self, style: Style) -> None:
+        """Open the style editor on a style. What is saved there becomes the score's style."""
         from rtedit.gui.styling.editor import StyleEditor
 
         editor = StyleEditor(self, style, self._document, self._jobs)
@@ -72,8 +79,10 @@ class StyleChooser(QWidget):
             return
         self._shown = style
         self.box.clear()
-        for name, source in (*((name, name) for name in built_in_names()), *user_styles().items()):
-            self.box.addItem(name, str(source))
+        for name in built_in_names():
+            self.box.addItem(name, name)
+        for name, path in user_styles().items():
+            self.box.addItem(name, str(path))
         if self.box.findText(style.name) < 0:
             self.box.addItem(style.name)
         self.box.insertSeparator(self.box.count())
@@ -83,10 +92,13 @@ class StyleChooser(QWidget):
     def _choose(self, index: int) -> None:
         source = self.box.itemData(index)
         if index == self.box.count() - 1:
+            from PySide6.QtWidgets import QFileDialog
+
             source, _ = QFileDialog.getOpenFileName(
                 self, "Open Style", str(user_folder()), f"Styles (*{SUFFIX});;All files (*)"
             )
         if source:
             self.open_file(source)
+        # The box must show the score's style again even if that has not changed.
         self._shown = None
         self._refresh()

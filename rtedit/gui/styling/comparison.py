@@ -7,18 +7,21 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QWidget
 
 from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs, Latest
-from rtedit.gui.styling.change_list import Change, ChangeList, changes_in
+from rtedit.gui.styling.change_list import BarChange, ChangeList, changes_in
 from rtedit.gui.widgets import Label, button, column, row, sentence
 from rtedit.rhythm.ensemble import printed_place
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited
 from rtedit.search.restyle import restyle, warnings_about, with_bars
 
-_MOST_REMARKS = 5
+_MOST_WARNINGS = 5
 
 
 class Comparison(QDialog):
-    """It restyles the `selection`, or else the whole score, and applies the ticked bars."""
+    """The Restyle dialog, for the `selection` or with None for the whole score.
+
+    It restyles in the background, and changes only the bars that are ticked when it is accepted.
+    """
 
     def __init__(
         self, parent: QWidget, document: Document, jobs: Jobs, selection: Selection | None
@@ -37,6 +40,7 @@ class Comparison(QDialog):
         self._score = document.score
         self._restyling = Latest()
         self._ticks: dict[Selection, bool] = {}
+        """Which bars were ticked, so that they stay so when the list is made again."""
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self._accept = buttons.addButton("Restyle", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self._apply)
@@ -50,7 +54,7 @@ class Comparison(QDialog):
         )
         self._accept.setDefault(True)
         self.gentle.toggled.connect(self._restyle)
-        self.list.changes.dataChanged.connect(self._enable)
+        self.list.changes.dataChanged.connect(self._show_tick_count)
         self._restyle()
 
     def done(self, result: int) -> None:
@@ -61,36 +65,36 @@ class Comparison(QDialog):
         score, style, selection = self._score, self._document.style, self._selection
         is_gentle = self.gentle.isChecked()
 
-        def work() -> tuple[list[Change], list[str]]:
+        def work() -> tuple[list[BarChange], list[str]]:
             result = restyle(score, style, selection, gentle=is_gentle)
             return changes_in(score, result, style), warnings_about(result, printed_place)
 
         for change in self.list.changes.rows:
             self._ticks[change.place] = change.is_ticked
-        self.list.changes.show([])
+        self.list.changes.set_rows([])
         self.summary.say("Searching…")
-        self._enable()
+        self._show_tick_count()
         self._restyling.replace(
             self._jobs.start(work, lambda found: self._show(*found), "Restyling")
         )
 
-    def _show(self, changes: list[Change], warnings: list[str]) -> None:
+    def _show(self, changes: list[BarChange], warnings: list[str]) -> None:
         for change in changes:
             change.is_ticked = self._ticks.get(change.place, True)
-        self.list.changes.show(changes)
+        self.list.changes.set_rows(changes)
         if changes:
             lines = ["The ticked bars will change. The sound stays as it is."]
         elif self.gentle.isChecked():
             lines = ["No bar needs respelling. Untick the box above to see smaller differences."]
         else:
             lines = ["No bar would change."]
-        lines += map(sentence, warnings[:_MOST_REMARKS])
-        if len(warnings) > _MOST_REMARKS:
-            lines.append(f"So are {len(warnings) - _MOST_REMARKS} more bars.")
+        lines += map(sentence, warnings[:_MOST_WARNINGS])
+        if len(warnings) > _MOST_WARNINGS:
+            lines.append(f"Other bars that are left as they are: {len(warnings) - _MOST_WARNINGS}.")
         self.summary.say("\n".join(lines))
-        self._enable()
+        self._show_tick_count()
 
-    def _enable(self) -> None:
+    def _show_tick_count(self) -> None:
         ticked, listed = len(self.list.changes.ticked()), len(self.list.changes.rows)
         self._count.say(f"{ticked} of {listed} ticked" if listed else "")
         self._accept.setEnabled(ticked > 0)

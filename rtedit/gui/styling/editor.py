@@ -1,4 +1,8 @@
-"""Edits a style through a form or as text. The form reads and rewrites the text."""
+"""The dialog that edits a style, through a form or as text.
+
+The text is the one source of truth: the form is filled in from it, and a change in the form
+rewrites it.
+"""
 
 from functools import partial
 from itertools import islice
@@ -33,9 +37,16 @@ from rtedit.styles.library import is_built_in, reworded, rewritten, save_for_use
 from rtedit.styles.style import Style, price_of
 
 _PREVIEWED = 6
+"""How many cards the preview shows."""
 
 
 class StyleEditor(QDialog):
+    """A dialog with a style's form, its text, and a preview of the selection in that style.
+
+    Save writes the style among the user's own, and emits it through `saved`. A built-in style is
+    never changed, but saved under a new name.
+    """
+
     saved = Signal(object)
 
     def __init__(self, parent: QWidget, style: Style, document: Document, jobs: Jobs) -> None:
@@ -69,7 +80,7 @@ class StyleEditor(QDialog):
         columns = row(self._form, middle, column(self._status, self.preview))
         columns.setStretch(1, 1)
         column(columns, self._buttons, on=self)
-        self.code.edit.textChanged.connect(self._read)
+        self.code.edit.textChanged.connect(self._parse_text)
         self.code.edit.setPlainText(self._style.text)
 
     def done(self, result: int) -> None:
@@ -102,7 +113,8 @@ class StyleEditor(QDialog):
     def _answer(self, question: form.FormQuestion, answer: str) -> None:
         self.code.edit.setPlainText(form.answered(self._style, question, answer))
 
-    def _read(self) -> None:
+    def _parse_text(self) -> None:
+        """Read the style from the text. While that has an error, the form and Save are disabled."""
         self._search.cancel()
         problem = None
         try:
@@ -120,6 +132,7 @@ class StyleEditor(QDialog):
         for trait, box in self.tuplets.items():
             box.setChecked(price_of(self._style, trait) is not None)
         for question, answers in zip(form.QUESTIONS, self.answers.values(), strict=True):
+            # No answer is "?", so the placeholder shows where the text fits none.
             answers.setCurrentIndex(answers.findText(form.answer_of(self._style, question) or "?"))
 
     def _start_preview(self) -> None:
@@ -129,7 +142,7 @@ class StyleEditor(QDialog):
         def work() -> list[Card] | str:
             search = Search(passage, style)
             cards = [
-                card_of(each, passage, staff, selection) for each in islice(search, _PREVIEWED)
+                card_of(offer, passage, staff, selection) for offer in islice(search, _PREVIEWED)
             ]
             return cards or why_none_was_found(search)
 

@@ -12,10 +12,11 @@ from rtedit.styles.style import Style
 
 
 class StyleFileChange:
-    """The change to the user's style file that goes with one step of the history.
+    """A change to the user's style file, from `before` to `after`, for one step of the history.
 
-    The file is left alone if something else has written to it since, and `report` is told why.
-    `notify` is given the status message for an undo.
+    `style` is `after` as it is saved, which is under a new name if another style has its own. The
+    file is left alone if something else has written to it since, and `report` is told why. `notify`
+    is given the status message for an undo.
     """
 
     def __init__(
@@ -43,6 +44,7 @@ class StyleFileChange:
         self._replace(self._after, self._before)
 
     def _replace(self, old: bytes | None, new: bytes | None) -> None:
+        """Write `new` if the file still holds `old`. None stands for no file at all."""
         try:
             if _content(self._path) != old:
                 raise RteditError(f"{self._path} has been changed since, and is left as it is")

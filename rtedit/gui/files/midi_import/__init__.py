@@ -1,8 +1,10 @@
-"""The dialog in which a performance gets its beats and is quantised.
+"""The dialog in which a MIDI performance gets its beats and is quantised. In reading order:
 
-A `BeatChoice` holds the beats that are in use, and their history. The list of sources sets them
-whole, and the `BeatEditor` corrects them one at a time over a piano roll. The dialog turns them
-into options, from which the `Preview` engraves a few bars and the `Audition` plays clicks.
+- `dialog` lays it out, and turns what is chosen in it into options for the MIDI reader.
+- `choice` lists the sources of beats, and holds the beats in use with their history.
+- `piano_roll` draws the notes and the beats, and `beat_editor` corrects those one at a time.
+- `preview` engraves a few bars with the present options.
+- `audition` plays the performance, with a click on each beat.
 """
 
 from rtedit.gui.files.midi_import.dialog import MidiImport

@@ -20,13 +20,15 @@ from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.timeline import steady
 
 _TICKS = 1000
-"""In a second, which is a quarter note of the score that is played."""
+"""How many ticks make a second, which is a quarter note of the score that is played."""
 _CLICK = MidiNote(0, 50, key=77, velocity=90)
 _DOWNBEAT_CLICK = MidiNote(0, 50, key=76, velocity=127)
 """General MIDI's low and high wood blocks."""
 
 
 class Audition(QObject):
+    """A player of one performance with clicks, which makes its sound through a `Player`."""
+
     moved = Signal(object)
     """Carries the second of the performance that is heard, or None once it has stopped."""
     failed = Signal(str)
@@ -48,7 +50,7 @@ class Audition(QObject):
         return self._job.job is not None
 
     def play(self, clicks: Sequence[Beat] = (), start: float = 0.0) -> None:
-        """Play from the second `start` on."""
+        """Play from the second `start` on, with a click on each of these beats."""
         self.stop()
         self._clicks, self._start, self._asked = clicks, start, monotonic()
         self._heard = start
@@ -93,7 +95,7 @@ def _with_clicks(midi: MidiFileNotes, clicks: Sequence[Beat], start: float) -> S
     def tick_at(seconds: float) -> int:
         return round((seconds - start) * _TICKS)
 
-    def retimed(note: MidiNote) -> MidiNote:
+    def retime(note: MidiNote) -> MidiNote:
         onset, end = (tick_at(midi.seconds_at(tick)) for tick in (note.onset, note.end))
         return note._replace(onset=onset, end=end)
 
@@ -101,8 +103,11 @@ def _with_clicks(midi: MidiFileNotes, clicks: Sequence[Beat], start: float) -> S
         sound, tick = _DOWNBEAT_CLICK if beat.is_downbeat else _CLICK, tick_at(beat.seconds)
         return sound._replace(onset=tick, end=tick + sound.end)
 
-    streams = [replace(each, notes=list(map(retimed, each.notes))) for each in midi.streams]
+    streams = [replace(stream, notes=list(map(retime, stream.notes))) for stream in midi.streams]
     streams.append(Stream(0, DRUM_CHANNEL, list(map(click, clicks)), "", None, {0: 0}))
-    streams = [replace(each, notes=[n for n in each.notes if n.onset >= 0]) for each in streams]
+    streams = [
+        replace(stream, notes=[note for note in stream.notes if note.onset >= 0])
+        for stream in streams
+    ]
     timeline = steady(Fraction(60), COMMON_TIME)
     return as_played(replace(midi, ticks=Fraction(_TICKS), streams=streams, timeline=timeline))

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence, QMouseEvent
@@ -16,15 +17,27 @@ from rtedit.transcription.keystrokes import Keystroke, chord_times
 from rtedit.transcription.metres import downbeats_in
 
 _REACH = 7
-"""A beat is caught, and snaps to a chord, within so many pixels."""
+"""Within so many pixels the pointer catches a beat, and a beat snaps to a chord."""
 _NUDGE = 0.01
-"""In seconds."""
+"""How many seconds Alt with an arrow key moves a beat by."""
 _ZOOM_STEP = 1.4
 
 
+class _BeatDrag(NamedTuple):
+    """A drag of a beat: the `x` at which the button went down, and the `beats` as they were."""
+
+    x: float
+    beats: Sequence[Beat]
+
+
 class BeatEditor(PianoRoll):
+    """A piano roll whose beats can be corrected with the pointer and the keyboard.
+
+    `edited` carries the new beats after each correction, and `refused` the reason why one was not
+    made. `edits` and `zooms` are the actions that deserve buttons.
+    """
+
     edited = Signal(object)
-    """Carries the new beats."""
     refused = Signal(str)
     selection_changed = Signal()
 
@@ -34,35 +47,41 @@ class BeatEditor(PianoRoll):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.viewport().setMouseTracking(True)
         self._chords: list[float] = []
-        self._drag: tuple[float, Sequence[Beat]] | None = None
-        """Where the button went down on a beat, and the beats as they were then."""
+        """The seconds at which notes or chords are struck, in order."""
+        self._drag: _BeatDrag | None = None
         self.edits = [
-            self.command("Add Beat", self._add_after_selected, "A", "Ins"),
-            self.command(
+            self.add_command("Add Beat", self._add_after_selected, "A", "Ins"),
+            self.add_command(
                 "Remove Beat", partial(self._edit, beat_edits.remove_beat), "Del", "Backspace"
             ),
-            self.command("Downbeat", partial(self._edit, beat_edits.toggle_downbeat), "D"),
-            self.command("Count from Here", partial(self._edit, beat_edits.count_from), "Shift+D"),
+            self.add_command("Downbeat", partial(self._edit, beat_edits.toggle_downbeat), "D"),
+            self.add_command(
+                "Count from Here", partial(self._edit, beat_edits.count_from), "Shift+D"
+            ),
         ]
         self.zooms = [
-            self.command("Zoom Out", partial(self._zoom, 1 / _ZOOM_STEP), "-"),
-            self.command("Zoom In", partial(self._zoom, _ZOOM_STEP), "+", "="),
+            self.add_command("Zoom Out", partial(self._zoom, 1 / _ZOOM_STEP), "-"),
+            self.add_command("Zoom In", partial(self._zoom, _ZOOM_STEP), "+", "="),
         ]
         for step, key, word in ((-1, "Left", "Previous"), (1, "Right", "Next")):
-            self.command(f"Select {word} Beat", partial(self._step, step), key)
-            self.command(f"Select {word} Downbeat", partial(self._step_by_bar, step), f"Ctrl+{key}")
-            self.command(f"Move to {word} Note", partial(self._move_by_chord, step), f"Shift+{key}")
-            self.command(f"Nudge {key}", partial(self._nudge, step), f"Alt+{key}")
-        self.command("Select First Beat", lambda: self.select(0), "Home")
-        self.command("Select Last Beat", lambda: self.select(len(self.beats) - 1), "End")
+            self.add_command(f"Select {word} Beat", partial(self._step, step), key)
+            self.add_command(
+                f"Select {word} Downbeat", partial(self._step_by_bar, step), f"Ctrl+{key}"
+            )
+            self.add_command(
+                f"Move to {word} Note", partial(self._move_by_chord, step), f"Shift+{key}"
+            )
+            self.add_command(f"Nudge {key}", partial(self._nudge, step), f"Alt+{key}")
+        self.add_command("Select First Beat", lambda: self.select(0), "Home")
+        self.add_command("Select Last Beat", lambda: self.select(len(self.beats) - 1), "End")
 
-    def command(self, name: str, work: Callable[[], object], *keys: str) -> QAction:
+    def add_command(self, name: str, work: Callable[[], object], *keys: str) -> QAction:
         """Add an action to the context menu. Its keys work while the roll has the focus."""
         action = QAction(name, self)
         action.setShortcuts([QKeySequence(key) for key in keys])
         action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         action.setToolTip(f"{name} ({keys[0]})")
-        action.triggered.connect(lambda: self.beats and work())
+        action.triggered.connect(lambda: work() if self.beats else None)
         self.addAction(action)
         return action
 
@@ -79,6 +98,7 @@ class BeatEditor(PianoRoll):
         self._describe_selection()
 
     def select(self, index: int) -> None:
+        """Select the beat at `index`, or the nearest that there is, and scroll to it."""
         self.selected = min(max(index, 0), len(self.beats) - 1)
         self.reveal(self.beats[self.selected].seconds)
         self._describe_selection()
@@ -90,7 +110,7 @@ class BeatEditor(PianoRoll):
             x = event.position().x()
             self.select(self._nearest_beat(self.seconds_at(x)))
             if event.button() == Qt.MouseButton.LeftButton and self._is_on_a_beat(x):
-                self._drag = x, self.beats
+                self._drag = _BeatDrag(x, self.beats)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         x = event.position().x()
@@ -108,7 +128,7 @@ class BeatEditor(PianoRoll):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         drag, self._drag = self._drag, None
-        if drag and self.beats != drag[1]:
+        if drag and self.beats != drag.beats:
             self.edited.emit(self.beats)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -121,6 +141,7 @@ class BeatEditor(PianoRoll):
             self._add(self._pointed_at(event))
 
     def _edit(self, edit: Callable[[Sequence[Beat], int], list[Beat]]) -> None:
+        """Make an edit that takes the beats and the index of the selected one."""
         self._apply(partial(edit, self.beats, self.selected), self.beats[self.selected].seconds)
 
     def _apply(self, edit: Callable[[], list[Beat]], seconds: float) -> None:
@@ -137,13 +158,13 @@ class BeatEditor(PianoRoll):
         self._apply(partial(beat_edits.add_beat, self.beats, seconds), seconds)
 
     def _add_after_selected(self) -> None:
-        """The new beat comes halfway to the next, or a whole beat after the last."""
+        """Add a beat about halfway to the next one, or a whole beat after the last."""
         seconds = self.beats[self.selected].seconds
         if self.selected + 1 < len(self.beats):
             step = (self.beats[self.selected + 1].seconds - seconds) / 2
         else:
             step = seconds - self.beats[-2].seconds
-        self._add(self._snapped(seconds + step, step / 3))
+        self._add(self._snap_to_chord(seconds + step, step / 3))
 
     def _move(self, seconds: float) -> None:
         moved = beat_edits.move_beat(self.beats, self.selected, seconds)
@@ -153,7 +174,8 @@ class BeatEditor(PianoRoll):
         self._move(self.beats[self.selected].seconds + step * _NUDGE)
 
     def _move_by_chord(self, step: int) -> None:
-        seconds = _neighbour(self._chords, self.beats[self.selected].seconds + step * _NUDGE, step)
+        """Move the selected beat to the next attack, or with a negative `step` the previous."""
+        seconds = _next_value(self._chords, self.beats[self.selected].seconds + step * _NUDGE, step)
         if seconds is not None:
             self._move(seconds)
 
@@ -161,7 +183,7 @@ class BeatEditor(PianoRoll):
         self.select(self.selected + step)
 
     def _step_by_bar(self, step: int) -> None:
-        index = _neighbour(downbeats_in(self.beats), self.selected, step)
+        index = _next_value(downbeats_in(self.beats), self.selected, step)
         if index is not None:
             self.select(int(index))
 
@@ -172,13 +194,14 @@ class BeatEditor(PianoRoll):
         )
 
     def _pointed_at(self, event: QMouseEvent) -> float:
-        """The time under the pointer, or that of a chord nearby unless Shift is held."""
+        """Return the second under the pointer, or that of a chord nearby unless Shift is held."""
         seconds = max(self.seconds_at(event.position().x()), 0)
         if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             return seconds
-        return self._snapped(seconds, _REACH / self.zoom)
+        return self._snap_to_chord(seconds, _REACH / self.zoom)
 
-    def _snapped(self, seconds: float, reach: float) -> float:
+    def _snap_to_chord(self, seconds: float, reach: float) -> float:
+        """Return the nearest chord's time if it is within `reach` seconds, or else `seconds`."""
         nearest = self._chords[_nearest(self._chords, seconds)] if self._chords else seconds
         return nearest if abs(nearest - seconds) <= reach else seconds
 
@@ -189,6 +212,7 @@ class BeatEditor(PianoRoll):
         return any(abs(self.x_of(beat.seconds) - x) <= _REACH for beat in self.beats)
 
     def _describe_selection(self) -> None:
+        """Tell screen readers which beat is selected."""
         earlier = downbeats_in(self.beats[: self.selected + 1])
         place = "A beat of the pickup"
         if earlier:
@@ -199,13 +223,16 @@ class BeatEditor(PianoRoll):
 
 
 def _nearest(times: Sequence[float], seconds: float) -> int:
-    """The index of the nearest of some times, which are in order."""
+    """Return the index of the nearest of some times, which are in order."""
     after = bisect_left(times, seconds)
     around = range(max(after - 1, 0), min(after + 1, len(times)))
     return min(around, key=lambda index: abs(times[index] - seconds))
 
 
-def _neighbour(values: Sequence[float], value: float, step: int) -> float | None:
-    """The next of some ordered values after `value`, or before it if `step` is negative."""
+def _next_value(values: Sequence[float], value: float, step: int) -> float | None:
+    """Return the first of some ordered values after `value`, or None if there is none.
+
+    If `step` is negative, return the last before it.
+    """
     index = bisect_right(values, value) if step > 0 else bisect_left(values, value) - 1
     return values[index] if 0 <= index < len(values) else None

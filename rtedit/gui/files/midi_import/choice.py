@@ -16,7 +16,7 @@ from rtedit.transcription.beat_summary import summary
 
 
 class BeatSource(NamedTuple):
-    """Some beats, and where they came from."""
+    """Some `beats`, and their `origin`, which is a word such as "Tapped" or a file's name."""
 
     origin: str
     beats: Sequence[Beat] = ()
@@ -29,11 +29,17 @@ class BeatSource(NamedTuple):
 
 
 BY_TEMPO = BeatSource("By the tempo and the metre")
+"""The source that has no beats of its own, since a tempo and a metre give them."""
 _FOUND = "Found"
+"""The origin of the beats that rtedit finds in the notes."""
 
 
 class BeatChoice(QListWidget):
-    """Lists the sources of beats. `source` is the one in use, or None until that is decided."""
+    """The list of the sources of beats, with the `history` of the choices among them.
+
+    `source` is the one in use, or None until that is decided. `changed` is emitted when it or the
+    list changes.
+    """
 
     changed = Signal()
 
@@ -48,9 +54,9 @@ class BeatChoice(QListWidget):
         """The latest beats of each origin that the user gave, which stay in the list."""
         self._listed: list[BeatSource] = []
         self.currentRowChanged.connect(lambda row: self.choose(self._listed[row]))
-        self._list()
+        self._refresh_list()
 
-    def applied_to(self, options: MidiOptions, tempo: Fraction | None) -> MidiOptions:
+    def apply_to(self, options: MidiOptions, tempo: Fraction | None) -> MidiOptions:
         """Return the options with the beats in use, or with `tempo` if there are none."""
         source, metre = self.source, options.signature
         if source is None or source == BY_TEMPO:
@@ -67,14 +73,14 @@ class BeatChoice(QListWidget):
         if self.source is None:
             self.use(source)
         elif source != self.source:
-            self.history.push(_Change(self, self.source, source))
+            self.history.push(_BeatSourceChange(self, self.source, source))
 
     def use(self, source: BeatSource) -> None:
         """Use these beats, and leave the history alone."""
         self.source = source
         if source.beats and source.origin != _FOUND:
             self._own[source.origin] = source
-        self._list()
+        self._refresh_list()
         self.changed.emit()
 
     def offer(self, found: Sequence[Sequence[Beat]], metre: Signature | None) -> None:
@@ -83,10 +89,10 @@ class BeatChoice(QListWidget):
         self._offered_metre = metre
         if self.source is None or self.source.origin == _FOUND:
             self.choose(self._found[0] if found else BY_TEMPO)
-        self._list()
+        self._refresh_list()
         self.changed.emit()
 
-    def _list(self) -> None:
+    def _refresh_list(self) -> None:
         listed = [BY_TEMPO, *self._found, *self._own.values()]
         if self.source and self.source not in listed:
             # Undo may bring back a result that was found for another metre.
@@ -95,12 +101,14 @@ class BeatChoice(QListWidget):
         if listed != self._listed:
             self._listed = listed
             self.clear()
-            self.addItems([each.title for each in listed])
+            self.addItems([source.title for source in listed])
         self.setCurrentRow(listed.index(self.source) if self.source else -1)
         self.blockSignals(False)
 
 
-class _Change(QUndoCommand):
+class _BeatSourceChange(QUndoCommand):
+    """One step of the history: a change from some beats to others."""
+
     def __init__(self, choice: BeatChoice, before: BeatSource, after: BeatSource) -> None:
         super().__init__()
         self._choice, self._before, self._after = choice, before, after

@@ -36,7 +36,7 @@ from rtedit.gui.dialogs.tapping import Tapping
 from rtedit.gui.files.midi_import.audition import Audition
 from rtedit.gui.files.midi_import.beat_editor import BeatEditor
 from rtedit.gui.files.midi_import.choice import BY_TEMPO, BeatChoice, BeatSource
-from rtedit.gui.files.midi_import.preview import Preview
+from rtedit.gui.files.midi_import.preview import ImportPreview
 from rtedit.gui.jobs import Jobs, Latest
 from rtedit.gui.playback.player import Player
 from rtedit.gui.widgets import Label, button, column, leaves_the_keyboard, row, sentence
@@ -48,16 +48,21 @@ from rtedit.transcription.keystrokes import Keystroke
 from rtedit.transcription.timeline import read_beats
 
 _STEPS = 100
+"""How many steps the slider has, from exact to simple."""
 _LEAD_IN = 0.15
 """Listening begins so many seconds before the selected beat, so that its chord is heard whole."""
 _HINT = (
-    "Drag a beat to move it. Double-click to add one, or on one to make it a downbeat. "
-    "Right-click for the keys."
+    "Drag a beat to move it. Double-click between beats to add one, or on a beat to make it a "
+    "downbeat. Right-click to see all commands and their keys."
 )
 
 
 class MidiImport(QDialog):
-    """Once the dialog is accepted, `options` says how to read the performance."""
+    """The dialog for importing the performance `midi`, whose `name` is shown in the title.
+
+    Once it is accepted, `options` says how to read the performance. It cannot be accepted while an
+    option is invalid.
+    """
 
     def __init__(
         self, parent: QWidget, name: str, midi: MidiFileNotes, jobs: Jobs, player: Player
@@ -73,16 +78,17 @@ class MidiImport(QDialog):
             minimum=0, maximum=1000, decimals=1, suffix=" quarters a minute"
         )
         self.metre = QLineEdit(placeholderText="As found, or as in the file")
-        self.choice, self.roll, self.picture = BeatChoice(), BeatEditor(), Preview(midi, jobs)
+        self.choice, self.roll, self.picture = BeatChoice(), BeatEditor(), ImportPreview(midi, jobs)
         self.audition = Audition(self, midi, jobs, player)
         self._midi, self._jobs = midi, jobs
         self._searching, self._counting = Latest(), Latest()
+        """The jobs that look for beats in the notes, and that work out those in use."""
         self._metre: Signature | None = None
         self._searched_metre: Signature | None = None
         """The metre that is typed, and the one for which the latest search was begun."""
         self._note = Label()
         self._soon = QTimer(self, singleShot=True, interval=120)
-        self._listen = self.roll.command("Listen", self._toggle_listening, "Space")
+        self._listen = self.roll.add_command("Listen", self._toggle_listening, "Space")
         self.style_box.addItems([*built_in_names(), *user_styles()])
         self.slider.setRange(0, _STEPS)
         self._first_step = 0 if is_sequenced(midi) else round(USUAL_SIMPLICITY * _STEPS)
@@ -93,7 +99,9 @@ class MidiImport(QDialog):
         self._connect()
         self._note.say("Finding the beats…")
         self._opening = jobs.start(
-            lambda: (keystrokes_of(midi), is_played_freely(midi)), self._open, failed=self._fail
+            lambda: (keystrokes_of(midi), is_played_freely(midi)),
+            self._show_performance,
+            failed=self._fail,
         )
 
     def done(self, result: int) -> None:
@@ -168,7 +176,8 @@ class MidiImport(QDialog):
         self.picture.failed.connect(self._fail)
         self.audition.failed.connect(self._fail)
 
-    def _open(self, found: tuple[list[Keystroke], bool]) -> None:
+    def _show_performance(self, found: tuple[list[Keystroke], bool]) -> None:
+        """Show the notes and look for beats. Music that was not played freely keeps its tempo."""
         notes, is_free = found
         self.roll.show_notes(notes)
         if not is_free and self.choice.source is None:
@@ -176,6 +185,8 @@ class MidiImport(QDialog):
         self._search()
 
     def _search(self) -> None:
+        """Look for beats in the background, in the metre that is typed, if any."""
+
         def offer(found: list[list[Beat]]) -> None:
             self._note.say("" if found else "There are too few notes to find beats in.")
             self.choice.offer(found, self._searched_metre)
@@ -200,7 +211,7 @@ class MidiImport(QDialog):
             self._fail(str(error))
             return False
         tempo = Fraction(round(10 * self.tempo.value()), 10) or None
-        self.options = self.choice.applied_to(options, tempo)
+        self.options = self.choice.apply_to(options, tempo)
         return True
 
     def _refresh(self) -> None:
@@ -210,14 +221,14 @@ class MidiImport(QDialog):
         self.tempo.setEnabled(not (self.choice.source and self.choice.source.beats))
         if self._metre != self._searched_metre:
             self._search()
-        if self._has_settled_beats:
+        if self._has_chosen_beats:
             work = partial(beats_in_use, self._midi, self.options)
             self._counting.replace(
                 self._jobs.attempt(work, self._show_beats, "Counting", self._fail)
             )
 
     @property
-    def _has_settled_beats(self) -> bool:
+    def _has_chosen_beats(self) -> bool:
         return bool(self.options.beats) or self.options.keep_tempo
 
     def _show_beats(self, beats: list[Beat]) -> None:
@@ -226,7 +237,7 @@ class MidiImport(QDialog):
         self._preview()
 
     def _preview(self) -> None:
-        if self._has_settled_beats and self.roll.beats:
+        if self._has_chosen_beats and self.roll.beats:
             self.picture.follow(self.options, self.roll.beats, self.roll.selected)
 
     def _fail(self, cause: str) -> None:
@@ -253,7 +264,7 @@ class MidiImport(QDialog):
         warnings: list[str] = []
         try:
             beats = read_beats(Path(name), warnings.append)
-            # This refuses the beats of another performance, and remarks on those that fit badly.
+            # This refuses the beats of another performance, and warns of those that fit badly.
             timeline_for(self._midi, MidiOptions(beats=beats), warnings.append)
         except RteditError as error:
             self._fail(str(error))

@@ -14,15 +14,19 @@ from rtedit.transcription.keystrokes import Keystroke
 from rtedit.transcription.metres import downbeats_in
 
 _USUAL_ZOOM, _SMALLEST_ZOOM, _LARGEST_ZOOM = 90.0, 8.0, 1200.0
-"""In pixels for a second."""
+"""How many pixels wide a second is."""
 _MARGIN = 24
 _FEWEST_KEYS = 24
+"""The roll shows about two octaves at least, however narrow the music's range is."""
 _WIDEST_ROLL = 2**30
-"""A scroll bar counts no further."""
+"""The most pixels that the roll is wide, since a scroll bar counts no further."""
 
 
 class PianoRoll(QAbstractScrollArea):
-    """Time runs to the right, in seconds. The ruler at the top numbers the bars."""
+    """A picture of notes and `beats`, with time to the right and pitch upwards.
+
+    Times are in seconds, and `zoom` is the pixels for one. The ruler at the top numbers the bars.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -41,7 +45,7 @@ class PianoRoll(QAbstractScrollArea):
         self.horizontalScrollBar().setAccessibleName("Time in the performance")
 
     def show_notes(self, notes: Sequence[Keystroke]) -> None:
-        """The notes are in the order of their attacks."""
+        """Show these notes, which are in the order of their attacks."""
         self._notes = notes
         self._latest_ends = list(accumulate((note.end for note in notes), max))
         keys = [note.key for note in notes] or [60]
@@ -54,15 +58,18 @@ class PianoRoll(QAbstractScrollArea):
         self._fit_scroll_bar()
 
     def show_playhead(self, seconds: float | None) -> None:
+        """Draw the playhead at this time and scroll to it, or with None hide it."""
         self._playhead = seconds
         if seconds is not None:
             self.reveal(seconds)
         self.viewport().update()
 
     def x_of(self, seconds: float) -> float:
+        """Return where a time is in the viewport, in pixels from its left edge."""
         return _MARGIN + seconds * self.zoom - self.horizontalScrollBar().value()
 
     def seconds_at(self, x: float) -> float:
+        """Return the time at so many pixels from the viewport's left edge."""
         return (x - _MARGIN + self.horizontalScrollBar().value()) / self.zoom
 
     def reveal(self, seconds: float) -> None:
@@ -102,6 +109,7 @@ class PianoRoll(QAbstractScrollArea):
                 painter.drawLine(QLineF(x, 0, x, area.height()))
 
     def _paint_notes(self, painter: QPainter, theme: Colours, area: QRectF) -> None:
+        """Shade the row of every C, and draw the notes in sight. The louder are the darker."""
         height = area.height() / max(len(self._keys), 1)
 
         def top_of(key: int) -> float:
@@ -123,6 +131,7 @@ class PianoRoll(QAbstractScrollArea):
             painter.fillRect(box, theme.ink)
 
     def _paint_beats(self, painter: QPainter, theme: Colours, ruler: int) -> None:
+        """Draw the beats in sight. A bar's label is skipped where it would touch the last one."""
         width, bottom = self.viewport().width(), self.viewport().height()
         downbeats, free_from = downbeats_in(self.beats), -float("inf")
         first, last = (
@@ -152,10 +161,8 @@ class PianoRoll(QAbstractScrollArea):
 
     def _fit_scroll_bar(self) -> None:
         end = max([0, *self._latest_ends[-1:], *(beat.seconds for beat in self.beats[-1:])])
-        width, page = (
-            min((end + 1) * self.zoom + 2 * _MARGIN, _WIDEST_ROLL),
-            self.viewport().width(),
-        )
+        width = min((end + 1) * self.zoom + 2 * _MARGIN, _WIDEST_ROLL)
+        page = self.viewport().width()
         self.horizontalScrollBar().setRange(0, max(round(width) - page, 0))
         self.horizontalScrollBar().setPageStep(page)
         self.viewport().update()

@@ -24,8 +24,11 @@ _EARLY = 0.06
 """A note that comes within so many seconds before a barline is played for the bar after it."""
 
 
-class Preview(ScorePicture):
-    """Only a few bars are quantised, so the notation follows at once in a piece of any length."""
+class ImportPreview(ScorePicture):
+    """A picture of a few bars of a performance, as they would be imported.
+
+    Only those bars are quantised, so the notation follows at once in a piece of any length.
+    """
 
     shown = Signal(bool)
     """Carries whether the bars have any notes."""
@@ -68,6 +71,7 @@ class Preview(ScorePicture):
         self._job.replace(self._jobs.start(engrave, show, failed=self.failed.emit))
 
     def cancel(self) -> None:
+        """Stop any engraving, and have the next `follow` begin afresh."""
         self._job.cancel()
         self._engraved = None
 
@@ -78,12 +82,14 @@ class Preview(ScorePicture):
 
 
 def _numbered_from(score: Score, number: int) -> Score:
-    def numbered(voice: Voice) -> Voice:
+    """Return the score with its first bar numbered `number`."""
+
+    def with_number(voice: Voice) -> Voice:
         first, *others = voice.bars
         marks = (BarNumber(str(number)), *first.marks)
         return replace(voice, bars=(replace(first, marks=marks), *others))
 
-    return replace(score, voices=tuple(map(numbered, score.voices)))
+    return replace(score, voices=tuple(map(with_number, score.voices)))
 
 
 def _excerpt(
@@ -115,6 +121,6 @@ def _excerpt(
         opening = beats[first]._replace(signature=stated[-1] if stated else None)
         options = replace(options, beats=[opening, *beats[first + 1 : last + 1]])
     excerpt = replace(
-        midi, streams=[each for each in streams if each.notes], end=min(midi.end, end)
+        midi, streams=[stream for stream in streams if stream.notes], end=min(midi.end, end)
     )
     return excerpt, replace(options, most_bars=_BARS)
