@@ -71,9 +71,9 @@ def test_marks_words_and_tempos_are_kept(read):
 
 def test_what_is_left_out_is_named(read):
     read("!wobble!D4|E2 @ F2|\nW:A verse", warnings=(warnings := []))
-    (remark,) = warnings
+    (message,) = warnings
     assert all(
-        word in remark for word in ("'wobble' (bar 1)", "'@'", "text beside the music (line 6)")
+        word in message for word in ("'wobble' (bar 1)", "'@'", "text beside the music (line 6)")
     )
 
 
@@ -94,7 +94,7 @@ def test_a_tune_runs_no_code_and_reads_no_other_file(read, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("body", "fault"),
+    ("body", "cause"),
     [
         ("D999999|", "a note lasts"),
         ("Z9999999|", "more bars"),
@@ -102,8 +102,8 @@ def test_a_tune_runs_no_code_and_reads_no_other_file(read, tmp_path):
         ("[M:9999/4]D|", "1024"),
     ],
 )
-def test_huge_numbers_are_refused(read, body, fault):
-    with pytest.raises(RteditError, match=f"line 1: .*{fault}"):
+def test_huge_numbers_are_refused(read, body, cause):
+    with pytest.raises(RteditError, match=f"line 1: .*{cause}"):
         read(body)
 
 

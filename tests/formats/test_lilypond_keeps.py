@@ -46,6 +46,6 @@ def test_a_hairpin_that_cannot_be_written_is_reported(tmp_path):
     )
     warnings = []
     saved(Score((Voice((PLAIN, replace(PLAIN, marks=hairpins))),)), tmp_path / "a.ly", warnings)
-    assert [remark.partition("a.ly: ")[2] for remark in warnings] == [
+    assert [message.partition("a.ly: ")[2] for message in warnings] == [
         "bar 2: a line that has no length, or overlaps one of its kind, is left out"
     ]

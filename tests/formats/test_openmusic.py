@@ -109,7 +109,7 @@ def test_all_stored_voices_are_given_and_each_can_be_chosen(tmp_path, name, enco
 
 
 @pytest.mark.parametrize(
-    ("content", "fault"),
+    ("content", "cause"),
     [
         (TWO_VOICES[:-20], "cut short"),
         (patch(), "no voice or poly"),
@@ -118,8 +118,8 @@ def test_all_stored_voices_are_given_and_each_can_be_chosen(tmp_path, name, enco
         ("(" * 5000, "deeper than the limit"),
     ],
 )
-def test_a_bad_file_says_why(tmp_path, content, fault):
-    with pytest.raises(RteditError, match=fault):
+def test_a_bad_file_says_why(tmp_path, content, cause):
+    with pytest.raises(RteditError, match=cause):
         opened(file_of(tmp_path / "a.omp", content))
 
 

@@ -43,7 +43,7 @@ def test_literals_as_javascript_has_them(read, content):
 
 
 @pytest.mark.parametrize(
-    ("content", "fault"),
+    ("content", "cause"),
     [
         ("['é',\n  'D4' 'E4']", "line 2, column 8: this is not JSON: unexpected \"'E4'"),
         ("[['C4'],\n ['D4'", "line 2, column 2: this is not JSON: .* never closed"),
@@ -57,8 +57,8 @@ def test_literals_as_javascript_has_them(read, content):
         pytest.param(json.dumps({"parallel": ["C4"] * 600}), "a chord .* limit", id="chord"),
     ],
 )
-def test_a_fault_has_its_place_and_cause(read, content, fault):
-    with pytest.raises(RteditError, match=fault):
+def test_an_error_has_its_place_and_cause(read, content, cause):
+    with pytest.raises(RteditError, match=cause):
         read(content)
 
 
@@ -88,7 +88,7 @@ def test_pitches_and_weights_as_people_type_them(read):
 def test_a_label_that_looks_mistyped_is_reported(read, value):
     music = read(["bd", "Dm7", value], warnings := [])
     assert [event.sound.label for event in events(music)] == ["bd", "Dm7", value]
-    assert [remark.rpartition(": ")[2] for remark in warnings] == [f"{value!r} at [2]"]
+    assert [message.rpartition(": ")[2] for message in warnings] == [f"{value!r} at [2]"]
 
 
 @pytest.mark.parametrize(("duration", "metre"), [(6, "3 4"), (9, "9 8"), (3, "3 8"), (None, "1 8")])
@@ -124,7 +124,7 @@ def test_a_song_keeps_its_credits_voices_and_bars(read):
     assert (music.title, music.composer) == ("Wading", "A. N. Other")
     assert [own.name for own in music.voices] == ["tune", "chords", "bass"]
     assert signatures(music) == "3/4 3/4 3/4 3/4 3/4"
-    assert [remark.rpartition(": ")[2] for remark in warnings] == ["'color'"]
+    assert [message.rpartition(": ")[2] for message in warnings] == ["'color'"]
 
 
 def test_a_list_of_rendered_events_keeps_its_times(read):

@@ -83,10 +83,10 @@ def test_the_bars_win_over_the_total():
         ("(999999999)", 1, 1, "limit"),
     ],
 )
-def test_a_fault_has_its_line_column_and_cause(source, line, column, cause):
-    with pytest.raises(RteditError, match=cause) as fault:
+def test_an_error_has_its_line_column_and_cause(source, line, column, cause):
+    with pytest.raises(RteditError, match=cause) as error:
         rtedit.parse(source)
-    assert (fault.value.line, fault.value.column) == (line, column)
+    assert (error.value.line, error.value.column) == (line, column)
 
 
 @given(strategies.rhythms(4, graces=True))

@@ -50,6 +50,7 @@ class SpannerEnds:
             self._add(spanner, 1 + rank % _LINE_NUMBERS)
 
     def _add(self, spanner: Any, number: int) -> None:
+        """Note the two ends of one spanner, paired by `number`. An unknown kind is skipped."""
         first, last = id(spanner.getFirst()), id(spanner.getLast())
         classes, side = spanner.classes, _side(spanner)
         line: in_bar.BarSpanner | in_bar.Ending | None = None

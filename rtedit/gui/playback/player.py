@@ -129,6 +129,7 @@ class Player(QObject):
         self._output = output
 
     def stop(self) -> None:
+        """Stop the sound, or its preparation, and hide the playhead."""
         self._preparing.cancel()
         self._ticker.stop()
         if self._playing:

@@ -63,6 +63,7 @@ class CellsTab(QWidget):
             self.status.say("Only cells of your own can be removed.", is_error=True)
 
     def _load(self) -> None:
+        """Fill the gallery afresh. If the user's file cannot be read, say why and show the rest."""
         self.status.say(_HINT)
         self._own, self._is_readable = [], True
         try:

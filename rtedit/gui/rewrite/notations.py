@@ -109,6 +109,7 @@ class NotationsTab(QWidget):
 
     @property
     def is_searching(self) -> bool:
+        """Whether cards are being fetched, or soon will be."""
         job = self._fetching.job
         return bool(job and not job.cancelled) or self._soon.isActive()
 

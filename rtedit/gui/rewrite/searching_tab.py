@@ -73,6 +73,7 @@ class SearchingTab(QWidget):
         self.gallery.clear()
 
     def _refresh(self) -> None:
+        """Drop the cards unless they are still for this score and place, and search if shown."""
         score, place = self._document.score, self._place()
         if score is self._searched_score and place == self._searched_place:
             return

@@ -81,6 +81,7 @@ class BarChangeModel(RowModel[BarChange]):
         return [change for change in self.rows if change.is_ticked]
 
     def tick_all(self, is_ticked: bool) -> None:
+        """Tick every row, or with False none."""
         for change in self.rows:
             change.is_ticked = is_ticked
         if self.rows:

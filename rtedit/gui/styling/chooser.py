@@ -74,6 +74,7 @@ class StyleChooser(QWidget):
         document.notice.emit(f"The style “{style.name}” is amended")
 
     def _refresh(self) -> None:
+        """List the styles afresh and show the score's, if that is not the one that is shown."""
         style = self._document.style
         if style is self._shown:
             return

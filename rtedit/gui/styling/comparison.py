@@ -62,6 +62,7 @@ class Comparison(QDialog):
         super().done(result)
 
     def _restyle(self) -> None:
+        """Empty the list, and work out in the background which bars would change."""
         score, style, selection = self._score, self._document.style, self._selection
         is_gentle = self.gentle.isChecked()
 

@@ -256,6 +256,7 @@ class MidiImport(QDialog):
         self.roll.show_playhead(seconds)
 
     def _choose_beats(self) -> None:
+        """Ask for a file of beats, and use them unless they do not fit the performance."""
         name, _ = QFileDialog.getOpenFileName(
             self, "Beats", "", "Text (*.txt *.csv *.tsv);;All files (*)"
         )
@@ -273,6 +274,7 @@ class MidiImport(QDialog):
             self._note.say(sentence("; ".join(warnings)))
 
     def _tap_beats(self) -> None:
+        """Play the performance, and use the user's taps as its beats."""
         dialog = Tapping(
             self,
             "Tap the Beats",
