@@ -1,4 +1,7 @@
-"""Tells the user which marks a format has no place for, and where they are."""
+"""Tells the user which marks a format has no place for, and in which bar each kind first occurs.
+
+A writer says which marks it carries, and this module finds the others and names them.
+"""
 
 import re
 from collections.abc import Callable, Iterator
@@ -47,7 +50,7 @@ _NAMES: dict[type[Mark], str] = {
     in_bar.Ending: "endings",
     in_bar.Barline: "double bars",
 }
-"""The marks whose loss is worth a word. The others only say how a page is laid out."""
+"""The marks whose loss is reported, and their names. Any other only says how a page is laid out."""
 _KEPT_NAMES = {
     "fingering": "fingerings",
     "figured-bass": "figured bass",
@@ -70,20 +73,23 @@ def report_lost_marks(
     warn: Warn,
     losses: Losses | None = None,
 ) -> None:
-    """One warning for all the marks that are not carried, and for any other `losses`."""
+    """Give one warning for all the marks that the format does not carry, and for other `losses`.
+
+    Marks that only concern the layout are not reported.
+    """
     losses = losses or Losses()
     for voice_index, voice in enumerate(score.voices):
         if voice.key and not is_carried(in_bar.KeyChange(voice.key)):
             losses.add("the key signature")
         for index, bar in enumerate(voice.bars):
             for mark in all_marks(bar):
-                if (name := _name_of(mark)) and not _is_layout(mark) and not is_carried(mark):
+                if _may_be_reported(mark) and not is_carried(mark) and (name := _name_of(mark)):
                     losses.add(name, named_place(score, voice_index, index))
     losses.tell(warn, format_name)
 
 
 def add_lost_metres(score: Score, losses: Losses) -> None:
-    """For formats that have only plain signatures: note the bars that get one of their length."""
+    """Note the bars that get a plain signature of their length, in a format that has no other."""
     for voice_index, voice in enumerate(score.voices):
         for index, bar in enumerate(voice.bars):
             if bar.time_symbol == TimeSymbol.OPEN:
@@ -94,21 +100,19 @@ def add_lost_metres(score: Score, losses: Losses) -> None:
 
 
 def report_rounded_cents(score: Score, warn: Warn) -> None:
-    """For formats that hold the written pitches only: say where those differ from the sound."""
+    """Warn where the written pitches, which are all that a format holds, differ from the sound."""
     microtones, warnings = score.appearance.microtones, WarningList(score)
     for voice_index, voice in enumerate(score.voices):
         for index, bar in enumerate(voice.bars):
             pitches = (pitch for sound in sounds_of([bar]) for pitch in sound.pitches)
-            if any(
-                writable_pitch(pitch, microtones).midi != pitch.midi
-                for pitch in pitches
-                if pitch.alter.denominator > 2
-            ):
+            finer = [pitch for pitch in pitches if pitch.alter.denominator > 2]
+            if any(writable_pitch(pitch, microtones).midi != pitch.midi for pitch in finer):
                 warnings.add(f"cents are rounded to {microtones}", index, voice_index)
     warnings.tell(warn)
 
 
 def _name_of(mark: Mark) -> str | None:
+    """Return what a warning calls marks of this kind, or None if it does not mention them."""
     if isinstance(mark, on_note.KeptOnNote | in_bar.KeptInBar):
         return _name_of_kept(mark.source)
     is_later_verse = isinstance(mark, on_note.Lyric) and mark.verse > 1
@@ -116,6 +120,7 @@ def _name_of(mark: Mark) -> str | None:
 
 
 def _name_of_kept(source: str) -> str | None:
+    """Name kept MusicXML by its first element that does more than hold others."""
     tags = [tag for tag in _TAG.findall(source) if tag not in _WRAPPERS]
     if tags == ["lyric", "extend"]:
         return None  # This only ends the line of a syllable, which is kept or lost with that.
@@ -123,6 +128,7 @@ def _name_of_kept(source: str) -> str | None:
 
 
 def all_marks(bar: Bar) -> Iterator[Mark]:
+    """Yield the marks of a bar, of its leaves and of its grace notes."""
     yield from bar.marks
     for leaf in leaves_of(bar.children):
         yield from leaf.marks
@@ -132,9 +138,10 @@ def all_marks(bar: Bar) -> Iterator[Mark]:
         yield from on_note.grace_marks(grace)
 
 
-def _is_layout(mark: Mark) -> bool:
+def _may_be_reported(mark: Mark) -> bool:
+    """Say whether a mark is more than a detail of the layout."""
+    if type(mark) in _NAMES:
+        return not (isinstance(mark, in_bar.Barline) and mark.style == "regular")
     if isinstance(mark, on_note.KeptOnNote):
-        return mark.belongs_to in ("layout", "throughout")
-    if isinstance(mark, in_bar.KeptInBar):
-        return mark.structural
-    return isinstance(mark, in_bar.Barline) and mark.style == "regular"
+        return mark.belongs_to not in ("layout", "throughout")
+    return isinstance(mark, in_bar.KeptInBar) and not mark.structural

@@ -9,7 +9,10 @@ from rtedit.rhythm.tempo_marks import have_different_tempos
 
 
 def on_one_clock(score: Score, format_name: str, warn: Warn) -> Score:
-    """Return a score that sounds the same, and in which no voice has tempos of its own."""
+    """Return a score that sounds the same, and in which no voice has tempos of its own.
+
+    Voices in other tempos than the first's are rewritten, with a warning that names the format.
+    """
     if not is_polytempo(score):
         return score
     if not have_different_tempos(score):

@@ -1,4 +1,7 @@
-"""XML from anywhere: in any encoding, and with no external entity or DTD ever loaded."""
+"""Parses XML from anywhere: in any encoding, and with no external entity or DTD ever loaded.
+
+The readers of MusicXML and MEI parse everything through here.
+"""
 
 import re
 from contextlib import suppress
@@ -16,39 +19,45 @@ _OTHER_ENTITY = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos);|#)")
 _AMPERSAND = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?!#)(?:([\w.-]{1,40});)?", re.DOTALL)
 _DEFINED_ENTITY = re.compile(r"""<!ENTITY\s+([\w.-]+)\s+(["'])([^&%<"']{0,200})\2\s*>""")
 _MOST_ENTITIES = 100_000
+_PARSER = etree.XMLParser(
+    encoding="utf-8",
+    resolve_entities=False,
+    no_network=True,
+    load_dtd=False,
+    remove_blank_text=True,
+    remove_comments=True,
+    remove_pis=True,
+)
+"""Making a parser takes longer than parsing a small fragment. lxml locks it while it is in use."""
 
 
 def parse_xml(data: bytes, warn: Warn = ignore_warnings) -> _Element:
-    parser = etree.XMLParser(
-        encoding="utf-8",
-        resolve_entities=False,
-        no_network=True,
-        load_dtd=False,
-        remove_blank_text=True,
-        remove_comments=True,
-        remove_pis=True,
-    )
-    # Most files are sound UTF-8, and need not be decoded first.
+    """Return the root element, without comments or the blanks between elements.
+
+    Raise `RteditError`, with a line and a column if there are any, for data that is not XML.
+    """
+    # Most files are valid UTF-8, and need not be decoded first.
     if not _OTHER_ENTITY.search(data):
         with suppress(etree.XMLSyntaxError):
-            return etree.fromstring(data, parser)
+            return etree.fromstring(data, _PARSER)
     text = _text_of(data, warn)
     if not text.strip():
         raise RteditError("the file is empty")
     # The declaration may no longer be true of the text. Its lines stay, for the sake of the places.
     text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
     try:
-        return etree.fromstring(_without_entities(text, warn).encode(errors="replace"), parser)
+        return etree.fromstring(_without_entities(text, warn).encode(errors="replace"), _PARSER)
     except etree.XMLSyntaxError as error:
         cause = re.sub(
             r",? line \d+.*|,? use XML_PARSE_HUGE.*", "", str(error.msg), flags=re.DOTALL
         )
-        kind = "cut short or damaged" if text.lstrip().startswith("<") else "not there"
-        raise RteditError(f"the XML is {kind}: {cause}", *error.position) from None
+        is_xml = text.lstrip().startswith("<")
+        problem = "the XML is cut short or damaged" if is_xml else "this is not XML"
+        raise RteditError(f"{problem}: {cause}", *error.position) from None
 
 
 def _text_of(data: bytes, warn: Warn) -> str:
-    """A declared code page is believed unless an editor has left the bytes in UTF-8."""
+    """Decode the bytes. A declared code page is believed unless they are valid UTF-8."""
     try:
         data.decode()
     except UnicodeDecodeError:
@@ -70,7 +79,7 @@ def _without_entities(text: str, warn: Warn) -> str:
         raise RteditError(f"more entities than the limit of {_MOST_ENTITIES}")
     unknown: list[str] = []
 
-    def spelled_out(match: re.Match[str]) -> str:
+    def spell_out(match: re.Match[str]) -> str:
         if match[0].startswith("<"):
             return match[0]
         if not (name := match[1]):
@@ -81,7 +90,7 @@ def _without_entities(text: str, warn: Warn) -> str:
             unknown.append(match[0])
         return "".join(f"&#{ord(letter)};" for letter in html5.get(f"{name};", ""))
 
-    text = _AMPERSAND.sub(spelled_out, text)
+    text = _AMPERSAND.sub(spell_out, text)
     if unknown:
         warn(f"{quoted(unknown[0])} is left out, since rtedit loads no entities")
     return text

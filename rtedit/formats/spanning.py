@@ -24,19 +24,20 @@ Links = dict[Tuplet, Link]
 
 
 def links_by_bar(
-    bars: Sequence[PartBar], rank: int, remark: Callable[[str, int], None] | None = None
+    bars: Sequence[PartBar], rank: int, warn_at: Callable[[str, int], None] | None = None
 ) -> dict[int, Links]:
     """Return the links of one voice of a part, by the index of their bar.
 
     Some formats put a hidden tuplet around a bar such as 3/12, and no other can reach out of that.
-    Such a format gives a `remark`, which is told of each link that is therefore left out.
+    Such a format gives `warn_at`, which takes a warning and the index of its bar for each link
+    that is therefore left out. `rank` is the index of the voice in its part.
     """
     written = [voice.written for bar in bars if (voice := bar.voices[rank])]
     found: dict[int, Links] = defaultdict(dict)
     for whole in spanning_tuplets(written):
         last = whole.bar + len(whole.fragments) - 1
-        if remark and any(bar_scale(each.bar) != 1 for each in written[whole.bar : last + 1]):
-            remark("a tuplet that crosses into or out of a bar such as 3/12 is split", whole.bar)
+        if warn_at and any(bar_scale(bar.bar) != 1 for bar in written[whole.bar : last + 1]):
+            warn_at("a tuplet that crosses into or out of a bar such as 3/12 is split", whole.bar)
             continue
         for index, tuplet in enumerate(whole.fragments, whole.bar):
             found[index][tuplet] = Link(whole.ratio, index == whole.bar, index == last)

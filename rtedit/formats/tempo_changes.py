@@ -1,4 +1,8 @@
-"""What the writers share in putting metric modulations and gradual tempos into other formats."""
+"""Helps the writers to put metric modulations and gradual tempos into other formats.
+
+An equation needs note values for its two sides. A gradual tempo, here called a ramp, needs a word
+for the player and a run of steady tempos for programs that play the file.
+"""
 
 import re
 from collections import defaultdict
@@ -18,10 +22,12 @@ from rtedit.rhythm.timing import bar_at, bars_in_time
 from rtedit.rhythm.warning_list import WarningList
 
 _USUAL_STEP = Fraction(1, 16)
+"""The whole notes between the steady tempos of a ramp, unless that gives too few or too many."""
 _FEWEST_STEPS, _MOST_STEPS = 4, 256
 _SECONDS = 240
 """In a whole note, at one quarter a minute."""
 _SHORTEST, _LONGEST = Fraction(1, 1024), Fraction(8)
+"""The range of the values that an equation can show."""
 
 
 class Side(NamedTuple):
@@ -33,7 +39,12 @@ class Side(NamedTuple):
 
 
 def sides_of(tempo: Tempo) -> list[Side]:
-    """Return the two sides of a tempo's equation, or none if it has none that notes can show."""
+    """Return the two sides of a tempo's equation, or none if it has none that notes can show.
+
+    >>> _, new = sides_of(Tempo(onset=Fraction(1), equation=(Fraction(1, 4), Fraction(1, 6))))
+    >>> print(new.values[0].base, new.actual, new.normal)  # A quarter of a triplet.
+    1/4 3 2
+    """
     sides = []
     for length in tempo.equation or ():
         actual = odd_part(length.denominator)
@@ -45,7 +56,7 @@ def sides_of(tempo: Tempo) -> list[Side]:
 
 
 def warn_about_equations(score: Score, voice: int, warnings: WarningList) -> None:
-    """Remark on each equation that a voice follows and that must be written as a plain tempo."""
+    """Warn of each equation that a voice follows and that must be written as a plain tempo."""
     for tempo in tempo_map(score, voice):
         if tempo.equation and not sides_of(tempo):
             bar = bar_at(score.voices[voice])(tempo.onset)
@@ -55,7 +66,7 @@ def warn_about_equations(score: Score, voice: int, warnings: WarningList) -> Non
 
 
 class Ramp(NamedTuple):
-    """A gradual `tempo`, which has come to so many quarters a minute, its `arrival`, at `end`."""
+    """A gradual `tempo` that lasts until `end`, reaching `arrival` quarters a minute."""
 
     tempo: Tempo
     end: Fraction

@@ -14,10 +14,11 @@ from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.bar_writer import BarWriter, UnbeamedNote
 from rtedit.notation.beams import beams_at_stems, count_beams
 from rtedit.notation.ratios import Ratio
-from rtedit.notation.ticks import from_ticks, to_ticks
+from rtedit.notation.ticks import to_ticks
 from rtedit.notation.values import Value
 from rtedit.notation.written_bar import Tuplet, WrittenBar, WrittenNote, tremolo_pairs
 from rtedit.rhythm.content import spread
+from rtedit.rhythm.exact import fraction
 from rtedit.rhythm.score import Bar, Voice
 from rtedit.rhythm.signature import symbolic_unit
 from rtedit.rhythm.sound import Sound
@@ -58,7 +59,7 @@ def notate(
         rest = WrittenNote(first.path, _ZERO, bar.duration, _WHOLE, None, marks=first.marks)
         return WrittenBar(bar, (rest,), (), is_bar_rest=True)
     ticks, whole = to_ticks([note.duration for note in unbeamed[:-1]])
-    onsets = [from_ticks(tick, whole) for tick in accumulate(ticks, initial=0)]
+    onsets = [fraction(tick, whole) for tick in accumulate(ticks, initial=0)]
     limits = _beam_limits(bar, unbeamed, onsets, writer.limits)
     all_beams = beams_at_stems(unbeamed, count_beams(unbeamed, limits, beams_over_rests))
     ties = [note.tied_from for note in unbeamed[1:]]

@@ -1,4 +1,4 @@
-"""Converts between fractions and ticks, which are whole numbers of a common small unit.
+"""Turns fractions into ticks, which are whole numbers of a common small unit.
 
 Adding, comparing or hashing a `Fraction` takes some twenty times as long as the same with an `int`,
 so the loops that visit every note count in ticks.
@@ -6,7 +6,6 @@ so the loops that visit every note count in ticks.
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import lru_cache
 from math import lcm
 
 
@@ -19,12 +18,6 @@ def to_ticks(times: Iterable[Fraction]) -> tuple[list[int], int]:
     ratios = [time.as_integer_ratio() for time in times]
     whole = lcm(*{denominator for _, denominator in ratios})
     return [numerator * whole // denominator for numerator, denominator in ratios], whole
-
-
-@lru_cache(maxsize=8192)
-def from_ticks(ticks: int, whole: int) -> Fraction:
-    """Return `ticks / whole`. A score has few different times, so its notes can share them."""
-    return Fraction(ticks, whole)
 
 
 def sum_is_multiple(times: Iterable[Fraction], numerator: int, denominator: int) -> bool:

@@ -296,7 +296,7 @@ def test_a_second_copy_of_an_imported_part_is_another_part(tmp_path):
             '"text": "A", "source": "<direction"',
             r"marks\[1\]\.source: the XML is cut short",
         ),
-        ('"text": "A"', '"text": "A", "source": "<!DOCTYPE a><a/>"', "no document type"),
+        ('"text": "A"', '"text": "A", "source": "<!DOCTYPE a><a/>"', "cannot have a <!DOCTYPE>"),
         ('"program": 53', '"program": 0', "between 1 and 128"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Clefs, keys, time signatures and transpositions, from and to their elements."""
+"""Converts clefs, keys, time signatures and transpositions from and to their elements."""
 
 from collections.abc import Iterable
 
@@ -19,11 +19,9 @@ Time = tuple[Signature | None, TimeSymbol | None]
 
 
 def clef_of(element: _Element) -> Clef:
-    """The clef, or the nearest that rtedit has."""
-    sign, octaves = (
-        text_of(element.find("sign")),
-        int(number(element.find("clef-octave-change"), 0)),
-    )
+    """Return the clef of a `<clef>`, or the nearest that rtedit has."""
+    sign = text_of(element.find("sign"))
+    octaves = int(number(element.find("clef-octave-change"), 0))
     usual = _USUAL_CLEFS.get(sign, Clef.TREBLE)
     line = whole_number(text_of(element.find("line")), CLEFS[usual][1])
     nearest = (sign, line, min(max(octaves, -1), 1))
@@ -31,7 +29,7 @@ def clef_of(element: _Element) -> Clef:
 
 
 def clef_element(clef: Clef) -> _Element:
-    # Other programs would misplace pitches on a single line, so it becomes a treble staff.
+    """Return a `<clef>`. The rhythm clef becomes a treble, or programs would misplace pitches."""
     sign, line, octaves = CLEFS.get(clef, CLEFS[Clef.TREBLE])
     element = new("clef")
     add(element, "sign", sign)
@@ -43,7 +41,7 @@ def clef_element(clef: Clef) -> _Element:
 
 
 def key_of(element: _Element) -> int:
-    """The written key. One that is not a run of sharps or flats is shown as none."""
+    """Return the sharps of a `<key>`. One that is not a run of sharps or flats has none."""
     return int(number(element.find("fifths"), 0))
 
 
@@ -54,6 +52,7 @@ def key_element(written_key: int) -> _Element:
 
 
 def symbol_of(time: _Element) -> TimeSymbol | None:
+    """Return what a `<time>` prints in place of its numbers, or None if it prints those."""
     if time.find("senza-misura") is not None:
         return TimeSymbol.OPEN
     if time.get("print-object") == "no":
@@ -67,6 +66,7 @@ def time_of(bar: Bar) -> Time:
 
 
 def time_element(signature: Signature | None, symbol: TimeSymbol | None) -> _Element:
+    """Return the `<time>` of a signature and its symbol. No signature means open metre."""
     element = new("time")
     if signature is None:
         add(element, "senza-misura")
@@ -91,6 +91,7 @@ def _add_terms(parent: _Element, terms: Iterable[SignatureTerm]) -> None:
 
 
 def transposition_of(element: _Element) -> Transposition:
+    """Return the interval of a `<transpose>`. Missing steps are guessed from the semitones."""
     octaves = int(number(element.find("octave-change"), 0))
     semitones = number(element.find("chromatic"), 0)
     steps = int(number(element.find("diatonic"), round(semitones * 7 / 12)))
@@ -98,6 +99,7 @@ def transposition_of(element: _Element) -> Transposition:
 
 
 def transpose_element(transposition: Transposition) -> _Element:
+    """Return a `<transpose>`, with whole octaves given apart."""
     octaves = int(transposition.steps / 7)
     element = new("transpose")
     add(element, "diatonic", transposition.steps - 7 * octaves)
@@ -108,7 +110,7 @@ def transpose_element(transposition: Transposition) -> _Element:
 
 
 def meaning_of(element: _Element) -> object:
-    """All that rtedit takes from a clef, a key, a time or a transposition."""
+    """Return all that rtedit takes from a clef, a key, a time or a transposition, to compare."""
     match element.tag:
         case "clef":
             return clef_of(element)

@@ -1,14 +1,14 @@
 """Follows the `<attributes>` of one part: its signatures, and the state of each of its staves."""
 
-from collections.abc import Callable
 from copy import deepcopy
 from fractions import Fraction
 
 from lxml.etree import XPath, _Element
 
+from rtedit._errors import Warn
 from rtedit.formats.musicxml import attributes
 from rtedit.formats.musicxml.elements import inside, source_of, text_of
-from rtedit.formats.musicxml.notations_reader import unknown
+from rtedit.formats.musicxml.notations_reader import unknown_element
 from rtedit.formats.musicxml.values import signature_of, whole_number
 from rtedit.formats.musicxml.vocabulary import CHILDREN
 from rtedit.importing.written import ImportedMeasure, ImportedPart, StaffMark
@@ -30,21 +30,27 @@ _MORE_STAVES = XPath("attributes/staves[. > $count] | note/staff[. > $count]")
 
 
 class AttributesReader:
-    """What comes before a staff's first note is its opening state, and all later is a change."""
+    """The signature of a part and the state of its staves, as far as the part has been read.
 
-    def __init__(self, part: ImportedPart, staves: int, remark: Callable[[str], None]) -> None:
+    What comes before a staff's first note is its opening state, and all later is a mark in a
+    measure. `written_keys` and `transpositions` have one for each staff.
+    """
+
+    def __init__(self, part: ImportedPart, staves: int, warn: Warn) -> None:
         part.staves = [StaffState(Clef.TREBLE)] * min(max(staves, 1), MAX_STAVES)
         self.written_keys = [0] * len(part.staves)
         self.transpositions = [Transposition()] * len(part.staves)
         self._part = part
-        self._remark = remark
+        self._warn = warn
         self._signature: Signature | None = None
         self._symbol: TimeSymbol | None = None
         self._staff_signatures: dict[int, Signature] = {}
         self._repeated: dict[int, int] = {}
         self._opened: set[tuple[object, int]] = set()
+        """Each tag that has occurred, with its staff."""
 
     def new_measure(self) -> ImportedMeasure:
+        """Return an empty measure with the signature and the repeat-bar signs that are in force."""
         return ImportedMeasure(
             self._signature,
             time_symbol=self._symbol,
@@ -53,6 +59,7 @@ class AttributesReader:
         )
 
     def read(self, element: _Element, measure: ImportedMeasure, onset: Fraction) -> None:
+        """Read an `<attributes>` that stands at this onset in the measure."""
         # The concert key follows from the written one and the transposition, so that comes first.
         rekeyed = {staff for key in element.iterfind("key") for staff in self._staves_of(key)}
         for child in sorted(element, key=lambda child: child.tag != "transpose"):
@@ -76,14 +83,16 @@ class AttributesReader:
                     kept = KeptInBar(True, onset=onset, source=_source(child))
                     measure.marks.append(StaffMark(kept, self._staves_of(child)[0]))
                 case _:
-                    self._remark(unknown(child))
+                    self._warn(unknown_element(child))
 
     def _staves_of(self, element: _Element) -> range:
+        """Return the staff that an element's `number` names, or all of them if it names none."""
         count = len(self._part.staves)
         number = min(whole_number(element.get("number"), 0), count)
         return range(number - 1, number) if number else range(count)
 
     def _is_opening(self, element: _Element, staff: int, onset: Fraction) -> bool:
+        """Note that a staff has such an element, and say whether the staff opens with it."""
         is_first = (element.tag, staff) not in self._opened
         self._opened.add((element.tag, staff))
         return is_first and len(self._part.measures) == 1 and not onset
@@ -91,7 +100,10 @@ class AttributesReader:
     def _add(
         self, measure: ImportedMeasure, staff: int, mark: BarMark, *, is_opening: bool
     ) -> None:
-        """An opening state is the voice's own, so only a source that says more is left to keep."""
+        """Add a change to the measure, or apply it to the staff's opening state.
+
+        An opening state is the voice's own, so it leaves a mark only for what that cannot hold.
+        """
         if not is_opening:
             measure.marks.append(StaffMark(mark, staff))
             return
@@ -122,6 +134,7 @@ class AttributesReader:
     def _read_transposition(
         self, element: _Element, measure: ImportedMeasure, onset: Fraction, rekeyed: set[int]
     ) -> None:
+        """Read a `<transpose>`. It changes the concert key, unless a staff is `rekeyed` with it."""
         transposition = attributes.transposition_of(element)
         built = attributes.transpose_element(transposition)
         for staff in self._staves_of(element):
@@ -136,12 +149,14 @@ class AttributesReader:
                 self._add(measure, staff, self._key_change(staff, onset, ""), is_opening=is_opening)
 
     def _key_change(self, staff: int, onset: Fraction, source: str) -> KeyChange:
+        """Return the change to the concert key that the staff's written key now implies."""
         written, transposition = self.written_keys[staff], self.transpositions[staff]
         state = StaffState(Clef.TREBLE, usual_key(written + transposition.fifths), transposition)
         other = None if state.written_key == written else written
         return KeyChange(state.key, other, onset=onset, source=source)
 
     def _read_time(self, element: _Element, measure: ImportedMeasure, onset: Fraction) -> None:
+        """Read a `<time>`. One that stands after notes takes effect in the next measure."""
         signature, symbol = signature_of(element), attributes.symbol_of(element)
         staves = self._staves_of(element)
         if staves[0] and signature:
@@ -162,20 +177,21 @@ class AttributesReader:
 
 
 def staff_count(measures: list[_Element]) -> int:
-    """How many staves a part says that it has, or its notes use."""
+    """Return how many staves a part says that it has, or its notes use if those are more."""
     count = 1
     for measure in measures:
-        for each in _MORE_STAVES(measure, count=count):
-            count = max(count, whole_number(text_of(each), 1))
+        for element in _MORE_STAVES(measure, count=count):
+            count = max(count, whole_number(text_of(element), 1))
     return count
 
 
 def _source(element: _Element) -> str:
+    """Return one child of `<attributes>` as a fragment."""
     return source_of(inside("attributes", deepcopy(element)))
 
 
 def _source_unless(element: _Element, built: _Element | None) -> str:
-    """The element as a source, without the number of its staff, unless it is just as `built`."""
+    """Return the element as a fragment with no staff number, or "" if it is just as `built`."""
     element = deepcopy(element)
     element.attrib.pop("number", None)
     return "" if built is not None and source_of(built) == source_of(element) else _source(element)

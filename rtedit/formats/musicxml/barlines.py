@@ -10,12 +10,15 @@ from rtedit.formats.musicxml.elements import (
 
 
 def add_to_barline(measure: _Element, fragment: _Element | None, location: str) -> None:
-    """Marks on one barline share its element. Of two styles, a repeat sign's wins."""
+    """Add a mark's fragment to the barline just written at this `location`, or to a new one.
+
+    Of two styles, a repeat sign's wins.
+    """
     last = measure[-1] if len(measure) else None
     if last is None or last.tag != "barline" or last.get("location") != location:
         last = add(measure, "barline", location=location)
     if fragment is not None:
-        last.attrib.update({k: v for k, v in fragment.items() if k != "location"})
+        last.attrib.update({name: value for name, value in fragment.items() if name != "location"})
         is_repeat = fragment.find("repeat") is not None
         for child in list(fragment):
             old = last.find(str(child.tag)) if child.tag != "fermata" else None
@@ -26,7 +29,7 @@ def add_to_barline(measure: _Element, fragment: _Element | None, location: str) 
 
 
 def remove_plain_barline(measure: _Element) -> None:
-    """The lack of a final barline is said by writing none."""
+    """Take the style off a last barline that is plain. No style is how a file says that."""
     for style in measure.findall("barline[@location='right']/bar-style"):
         barline = style.getparent()
         remove(style if barline is None or len(barline) > 1 else barline)

@@ -1,4 +1,4 @@
-"""Between a chord symbol's text, such as "F#m7/C#", and MusicXML's `<harmony>`."""
+"""Converts between a chord symbol's text, such as "F#m7/C#", and MusicXML's `<harmony>`."""
 
 import re
 
@@ -24,23 +24,31 @@ _KINDS = {
     "Δ7": "major-seventh",
     "ø7": "half-diminished",
 }
+"""The kind of chord for each abbreviation, with the other common ways to write some."""
 
 
 def chord_text(harmony: _Element) -> str:
+    """Return the text that a `<harmony>` is printed as.
+
+    >>> chord_text(harmony_of("F♯m7/C♯"))
+    'F#m7/C#'
+    """
     kind = harmony.find("kind")
     suffix = "" if kind is None else kind.get("text", CHORD_KINDS.get(text_of(kind), ""))
     if text_of(kind) == "none":
         return suffix
     root = _note_name(harmony.find("root"), "root") or text_of(harmony.find("function"))
     degrees = (
-        _degree(each) for each in harmony.iterfind("degree") if each.get("print-object") != "no"
+        _degree(degree)
+        for degree in harmony.iterfind("degree")
+        if degree.get("print-object") != "no"
     )
     bass = _note_name(harmony.find("bass"), "bass")
     return f"{root}{suffix}{''.join(degrees)}{'/' if bass else ''}{bass}"
 
 
 def harmony_of(text: str) -> _Element:
-    """Text that names no chord is kept as the words of a chord of no kind."""
+    """Return a symbol's `<harmony>`. Text that names no chord labels a chord of no kind."""
     harmony, text = new("harmony"), printable(text)
     if not (match := _SYMBOL.fullmatch(text)):
         add(add(harmony, "root"), "root-step", "C", text="")
@@ -62,6 +70,7 @@ def _add_note(harmony: _Element, tag: str, step: str, sign: str) -> None:
 
 
 def _note_name(element: _Element | None, tag: str) -> str:
+    """Return the letter and the sign of a `<root>` or a `<bass>`, or "" if there is none."""
     if element is None:
         return ""
     return text_of(element.find(f"{tag}-step")) + _sign(element.find(f"{tag}-alter"))
@@ -72,6 +81,7 @@ def _sign(alter: _Element | None) -> str:
 
 
 def _degree(degree: _Element) -> str:
+    """Return an added, altered or omitted degree as text, such as "add9", "b5" or "no3"."""
     sign, kind = _sign(degree.find("degree-alter")), text_of(degree.find("degree-type"))
     verb = "no" if kind == "subtract" else "add" if kind == "add" and not sign else ""
     return f"{verb}{sign}{text_of(degree.find('degree-value'))}"

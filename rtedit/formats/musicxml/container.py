@@ -1,4 +1,4 @@
-"""Finds the score in a compressed MusicXML file."""
+"""Opens a MusicXML file, and finds the score inside it if it is compressed."""
 
 import io
 import zipfile
@@ -14,7 +14,10 @@ _CONTAINER = "meta-inf/container.xml"
 
 
 def root_of(data: bytes, warn: Warn) -> _Element:
-    """Whether it is compressed is told by the content, since extensions get mixed up."""
+    """Return the root element of the score. Raise `RteditError` for a damaged file.
+
+    The content tells whether the file is compressed, since extensions get mixed up.
+    """
     if not data.startswith(b"PK"):
         return parse_xml(data, warn)
     try:
@@ -27,6 +30,7 @@ def root_of(data: bytes, warn: Warn) -> _Element:
 
 
 def _score_name(archive: zipfile.ZipFile) -> str:
+    """Return the file that the archive names as its score, or else its first XML file."""
     names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
     if _CONTAINER in names:
         for entry in parse_xml(_unpacked(archive, names[_CONTAINER])).iter("{*}rootfile"):
@@ -39,6 +43,7 @@ def _score_name(archive: zipfile.ZipFile) -> str:
 
 
 def _unpacked(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Return one file of the archive, unless it is too large or packed in a way not allowed."""
     if archive.getinfo(name).file_size > MAX_FILE_BYTES:
         raise RteditError(
             f"the score unpacks to more than the limit of {MAX_FILE_BYTES // 2**20} MB"

@@ -1,4 +1,4 @@
-"""Metric modulations: their metronome marks, and the marks that keep an imported one's form."""
+"""Writes metric modulations: a new metronome mark, or the one that an imported file had."""
 
 from lxml.etree import _Element
 
@@ -25,12 +25,14 @@ def add_equation(metronome: _Element, sides: list[Side]) -> None:
 
 
 def add_beat_unit(metronome: _Element, value: Value) -> None:
+    """Add a value with its dots to a `<metronome>`."""
     add(metronome, "beat-unit", TYPES[value.base])
     for _ in range(value.dots):
         add(metronome, "beat-unit-dot")
 
 
 def _add_notes(metronome: _Element, side: Side) -> None:
+    """Add one side of an equation in the long form, which can show ties and a tuplet."""
     for rank, value in enumerate(side.values):
         note, edge = add(metronome, "metronome-note"), "stop" if rank else "start"
         add(note, "metronome-type", TYPES[value.base])
@@ -45,7 +47,7 @@ def _add_notes(metronome: _Element, side: Side) -> None:
 
 
 def shows_equation(mark: BarMark, tempo: Tempo) -> bool:
-    """Whether the MusicXML that a mark has kept is the equation of this tempo."""
+    """Say whether the MusicXML that a mark has kept is the equation of this tempo."""
     if "<metronome" not in mark.source:
         return False
     modulation = modulation_of(from_source(mark.source))

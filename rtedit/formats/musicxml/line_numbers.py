@@ -13,11 +13,13 @@ from lxml.etree import _Element
 from rtedit.rhythm.bar_marks import Pedal
 from rtedit.rhythm.spanners import LineEnd, Spanner, pairs
 
-_MOST = 16
+_HIGHEST_NUMBER = 16
 _TAGS = ("slur", "wavy-line", "wedge", "octave-shift", "dashes")
 
 
-class _Place(NamedTuple):
+class _EndInDocument(NamedTuple):
+    """Where one end of a line was written. `rank` counts the ends in the document's order."""
+
     measure: int
     rank: int
     time: tuple[Fraction, int]
@@ -25,8 +27,10 @@ class _Place(NamedTuple):
 
 
 class LineNumbers:
+    """The ends of one part's lines, which are gathered by `add` and then numbered by `assign`."""
+
     def __init__(self) -> None:
-        self._ends: list[LineEnd[_Place]] = []
+        self._ends: list[LineEnd[_EndInDocument]] = []
 
     def add(
         self,
@@ -38,37 +42,40 @@ class LineNumbers:
     ) -> None:
         """Take the next end in the document. `time` is its onset and its rank among grace notes."""
         if not isinstance(mark, Pedal):
-            place = _Place(measure, len(self._ends), time, next(fragment.iter(*_TAGS)))
+            place = _EndInDocument(measure, len(self._ends), time, next(fragment.iter(*_TAGS)))
             self._ends.append(LineEnd(mark, voice, place))
 
     def assign(self) -> None:
-        """Each line keeps its own number where that is free."""
+        """Set the number on every end's element. Each line keeps its own where that is free."""
         in_time = sorted(
-            self._ends, key=lambda e: (e.place.measure, e.place.time, e.mark.edge == "start")
+            self._ends,
+            key=lambda end: (end.place.measure, end.place.time, end.mark.edge == "start"),
         )
-        lines: list[tuple[LineEnd[_Place], ...]] = list(pairs(in_time))
+        lines: list[tuple[LineEnd[_EndInDocument], ...]] = list(pairs(in_time))
         paired = {end.place.rank for line in lines for end in line}
         lines += ((end,) for end in self._ends if end.place.rank not in paired)
         taken_until: dict[type, dict[int, tuple[int, float]]] = defaultdict(dict)
-        for first, last, line in sorted(
-            ((*_span(line), line) for line in lines), key=lambda each: each[:2]
-        ):
+        for line in sorted(lines, key=_span):
+            first, last = _span(line)
             mark = line[0].mark
             taken = taken_until[type(mark)]
             free = (
-                n
-                for n in (mark.number, *range(1, _MOST + 1))
-                if n <= _MOST and taken.get(n, (-1, 0)) < first
+                number
+                for number in (mark.number, *range(1, _HIGHEST_NUMBER + 1))
+                if number <= _HIGHEST_NUMBER and taken.get(number, (-1, 0)) < first
             )
-            number = next(free, _MOST)
+            number = next(free, _HIGHEST_NUMBER)
             taken[number] = last
             for end in line:
                 if str(number) != end.place.element.get("number", "1"):
                     end.place.element.set("number", str(number))
 
 
-def _span(line: tuple[LineEnd[_Place], ...]) -> tuple[tuple[int, float], tuple[int, float]]:
-    """The part of the document that a line holds its number for: whole measures between voices."""
+def _span(line: tuple[LineEnd[_EndInDocument], ...]) -> tuple[tuple[int, float], tuple[int, float]]:
+    """Return where a line takes its number and where it frees it, each as a measure and a rank.
+
+    A line between two voices holds it for whole measures.
+    """
     first, last = line[0].place, line[-1].place
     if line[0].voice == line[-1].voice:
         return (first.measure, first.rank), (last.measure, last.rank)

@@ -1,4 +1,8 @@
-"""Multi-bar rests, from and to `<multiple-rest>`."""
+"""Converts multi-bar rests from and to `<multiple-rest>`.
+
+A score has one setting that gathers its empty bars. A file's own rests are kept as marks only where
+that setting would gather them differently.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -15,17 +19,18 @@ _COUNTS = "attributes/measure-style/multiple-rest"
 
 
 def long_rest_element(count: int) -> _Element:
+    """Return the child of `<attributes>` that begins a rest of so many bars."""
     return inside("measure-style", new("multiple-rest", count))
 
 
 def with_long_rests(score: Score, root: _Element) -> Score:
-    """Turn multi-bar rests on if the file has any. Only those that we would not write are kept."""
-    if not any(whole_number(each.text, 0) > 1 for each in root.iter("multiple-rest")):
+    """Turn multi-bar rests on if the file has any, and drop the marks of those that this gives."""
+    if not any(whole_number(count.text, 0) > 1 for count in root.iter("multiple-rest")):
         return score
     score = replace(score, appearance=replace(score.appearance, multi_bar_rests=True))
     ours = multi_bar_rests(score)
 
-    def bare(index: int, bar: Bar) -> Bar:
+    def without_own(index: int, bar: Bar) -> Bar:
         if index not in ours:
             return bar
         same = KeptInBar(
@@ -34,22 +39,26 @@ def with_long_rests(score: Score, root: _Element) -> Score:
         return replace(bar, marks=tuple(mark for mark in bar.marks if mark != same))
 
     voices = (
-        replace(voice, bars=tuple(bare(*each) for each in enumerate(voice.bars)))
+        replace(voice, bars=tuple(without_own(index, bar) for index, bar in enumerate(voice.bars)))
         for voice in score.voices
     )
     return replace(score, voices=tuple(voices))
 
 
-def settle_long_rests(part: _Element, ours: Iterable[_Element]) -> None:
+def drop_false_long_rests(part: _Element, ours: Iterable[_Element]) -> None:
     """Remove each kept rest that now covers notes, and each of `ours` that meets a kept one.
 
     Other programs hide whatever the bars of a multi-bar rest hold.
     """
+    if part.find(f"measure/{_COUNTS}") is None:
+        return
     measures, made, covered = part.findall("measure"), set(ours), set[int]()
-    found = [
-        (index, count) for index, each in enumerate(measures) for count in each.findall(_COUNTS)
-    ]
-    for index, count in sorted(found, key=lambda each: each[1].getparent() in made):
+    found = {
+        count: index for index, measure in enumerate(measures) for count in measure.findall(_COUNTS)
+    }
+    # The kept ones come first, so that it is ours that give way.
+    for count in sorted(found, key=lambda count: count.getparent() in made):
+        index = found[count]
         span = range(index, index + whole_number(count.text, 0))
         style = count.getparent()
         assert style is not None

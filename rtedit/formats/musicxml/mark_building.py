@@ -1,4 +1,4 @@
-"""The fragment of MusicXML for a mark, built from its fields. `mark_parsing` is the inverse."""
+"""Builds the fragment of MusicXML for a mark from its fields. `mark_parsing` is the inverse."""
 
 from lxml.etree import _Element
 
@@ -11,10 +11,16 @@ from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.marks import BarMark, Mark, NoteMark
 
 _SIZES = {0: "8", 1: "8", 2: "15", 3: "22"}
+"""The size of an `<octave-shift>`, by its octaves."""
 
 
-def build(mark: Mark) -> _Element | None:
-    """None for a mark that has no element of its own, or only the one in its source."""
+def build_fragment(mark: Mark) -> _Element | None:
+    """Return a mark's fragment, or None if it has no element of its own or only its source.
+
+    >>> from rtedit.formats.musicxml.elements import source_of
+    >>> source_of(build_fragment(on_note.Articulation("accent")))
+    '<notations><articulations><accent/></articulations></notations>'
+    """
     if isinstance(mark, NoteMark):
         return _on_note(mark)
     return _in_bar(mark) if isinstance(mark, BarMark) else None
@@ -40,6 +46,7 @@ def _on_note(mark: NoteMark) -> _Element | None:
 
 
 def _notation(mark: NoteMark) -> _Element | None:
+    """Return what stands for the mark inside `<notations>`, or None if it belongs elsewhere."""
     side = mark.placement
     match mark:
         case on_note.Articulation(name):
@@ -97,6 +104,7 @@ def _in_bar(mark: BarMark) -> _Element | None:
 
 
 def _direction(mark: BarMark) -> _Element | None:
+    """Return what stands for the mark inside `<direction-type>`, or None if nothing does."""
     match mark:
         case in_bar.Dynamic(text):
             return _dynamics(text, None)

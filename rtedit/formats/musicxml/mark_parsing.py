@@ -1,4 +1,4 @@
-"""What a fragment of MusicXML means as a mark.
+"""Reads a fragment of MusicXML as a mark.
 
 A fragment holds one mark inside the elements that lead to it, such as
 `<notations><articulations><accent/></articulations></notations>`. `mark_building` is the inverse.
@@ -7,13 +7,17 @@ A fragment holds one mark inside the elements that lead to it, such as
 import re
 from typing import Any, get_args
 
-from lxml.etree import _Element
+from lxml.etree import XPath, _Element
 
 from rtedit.formats.musicxml.chord_symbols import chord_text
 from rtedit.formats.musicxml.elements import text_of
 from rtedit.formats.musicxml.metronome import tempo_of
 from rtedit.formats.musicxml.values import whole_number
-from rtedit.formats.musicxml.vocabulary import UNDERSTOOD_ARTICULATIONS, UNDERSTOOD_ORNAMENTS
+from rtedit.formats.musicxml.vocabulary import (
+    SIGN_FAMILIES,
+    UNDERSTOOD_ARTICULATIONS,
+    UNDERSTOOD_ORNAMENTS,
+)
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.marks import BarMark, NoteMark
@@ -21,16 +25,30 @@ from rtedit.rhythm.sound import NOTEHEAD_SHAPES
 
 _EDGES = ("start", "stop")
 _OCTAVES = {"8": 1, "15": 2, "22": 3}
+"""The octaves of an `<octave-shift>`, by its size."""
+_WRAPPERS = ("notations", *SIGN_FAMILIES)
+_JUMP = XPath("sound[@dacapo or @dalsegno or @tocoda or @fine]")
+_VERSE = re.compile(r"([0-9]{1,2})\D*$")
+# These say which part of its note a kept element belongs to. Any other belongs to the attack.
 _ABOUT_THE_END = ("doit", "falloff")
 _SLIDES = ("glissando", "slide")
 _LAYOUT = ("beam", "tied")
 _THROUGHOUT = ("note", "type", "instrument", "notehead-text")
 _OF_THE_PLACE = ("print", "attributes", "barline", "sound", "link", "bookmark", "listening")
+"""The kept elements that stay where they are when other music is put there."""
 
 
 def note_mark_of(fragment: _Element) -> NoteMark:
+    """Return the mark of a fragment from a note, without its `source`.
+
+    What rtedit has no mark for, and what is not printed, is a `KeptOnNote`.
+
+    >>> from rtedit.formats.musicxml.elements import from_source
+    >>> note_mark_of(from_source('<notations><slur type="stop"/></notations>')).edge
+    'stop'
+    """
     element = fragment
-    while element.tag in ("notations", "articulations", "ornaments", "technical") and len(element):
+    while element.tag in _WRAPPERS and len(element):
         element = element[0]
     is_printed = "no" not in (fragment.get("print-object"), element.get("print-object"))
     if is_printed and (mark := _understood_on_note(element, fragment)):
@@ -38,12 +56,13 @@ def note_mark_of(fragment: _Element) -> NoteMark:
     tag = element.tag
     if tag in _ABOUT_THE_END or (tag in _SLIDES and element.get("type") == "start"):
         return on_note.KeptOnNote("end")
-    return on_note.KeptOnNote(
-        "layout" if tag in _LAYOUT else "throughout" if tag in _THROUGHOUT else "attack"
-    )
+    if tag in _LAYOUT:
+        return on_note.KeptOnNote("layout")
+    return on_note.KeptOnNote("throughout" if tag in _THROUGHOUT else "attack")
 
 
 def _understood_on_note(element: _Element, fragment: _Element) -> NoteMark | None:
+    """Return the mark for the innermost `element` of a fragment, or None if rtedit has none."""
     tag: Any = element.tag
     edge: Any = element.get("type")
     words: Any = text_of(element)
@@ -74,13 +93,8 @@ def _understood_on_note(element: _Element, fragment: _Element) -> NoteMark | Non
         case "lyric":
             return _lyric(element)
         case "notehead":
-            shape = (
-                words
-                if words in NOTEHEAD_SHAPES
-                else "triangle"
-                if "triangle" in words
-                else "normal"
-            )
+            nearest = "triangle" if "triangle" in words else "normal"
+            shape = words if words in NOTEHEAD_SHAPES else nearest
             return on_note.Notehead(shape, element.get("parentheses") == "yes")
         case "accidental" if element is fragment:
             return on_note.Accidental("yes" in (element.get("parentheses"), element.get("bracket")))
@@ -88,12 +102,21 @@ def _understood_on_note(element: _Element, fragment: _Element) -> NoteMark | Non
 
 
 def _lyric(element: _Element) -> on_note.Lyric | None:
-    if not (texts := [each.text or "" for each in element.iterfind("text")]):
-        return None
+    """Return the syllable in a `<lyric>`, or None if it has no text."""
+    texts = []
+    syllabic: Any = ""
+    extend = None
     # Syllables that share a note are elided. The last says whether a hyphen follows.
-    syllabic: Any = text_of([None, *element.iterfind("syllabic")][-1])
-    verse = re.search(r"([0-9]{1,2})\D*$", element.get("number") or element.get("name") or "")
-    extend = element.find("extend")
+    for child in element:
+        if (tag := child.tag) == "text":
+            texts.append(child.text or "")
+        elif tag == "syllabic":
+            syllabic = text_of(child)
+        elif tag == "extend" and extend is None:
+            extend = child
+    if not texts:
+        return None
+    verse = _VERSE.search(element.get("number") or element.get("name") or "")
     return on_note.Lyric(
         "‿".join(texts),
         syllabic if syllabic in ("begin", "middle", "end") else "single",
@@ -104,7 +127,11 @@ def _lyric(element: _Element) -> on_note.Lyric | None:
 
 
 def bar_mark_of(fragment: _Element) -> BarMark:
-    """The mark at the start of a bar. Changes of clef, key and transposition are not read here."""
+    """Return the mark of a fragment from between the notes, without its onset or its `source`.
+
+    What rtedit has no mark for is a `KeptInBar`. Changes of clef, key and transposition are not
+    read here.
+    """
     mark: BarMark | None = None
     if fragment.tag in ("direction", "sound") and (tempo := tempo_of(fragment)):
         printed = fragment.find("direction-type/metronome")
@@ -120,24 +147,22 @@ def bar_mark_of(fragment: _Element) -> BarMark:
         )
     elif fragment.tag == "barline":
         mark = _barline(fragment)
-    is_jump = bool(fragment.xpath("sound[@dacapo or @dalsegno or @tocoda or @fine]"))
-    return mark or in_bar.KeptInBar(fragment.tag in _OF_THE_PLACE or is_jump)
+    return mark or in_bar.KeptInBar(fragment.tag in _OF_THE_PLACE or bool(_JUMP(fragment)))
 
 
 def _direction(contents: list[_Element], direction: _Element) -> BarMark | None:
+    """Return the mark for the `contents` of a direction's type, or None if rtedit has none."""
     element = contents[0]
     tag: Any = element.tag
     kind: Any = element.get("type")
     side = _side(direction) or _side(element) or _side_by_height(element)
-    words = "".join(each.text or "" for each in contents if each.tag == tag)
+    words = "".join(run.text or "" for run in contents if run.tag == tag)
     if element.get("print-object") == "no":
         return None
     match tag:
         case "words" if words.strip():
-            italic, bold = (
-                element.get("font-style") == "italic",
-                element.get("font-weight") == "bold",
-            )
+            italic = element.get("font-style") == "italic"
+            bold = element.get("font-weight") == "bold"
             return in_bar.Words(words, italic, bold, placement=side)
         case "dynamics":
             return in_bar.Dynamic(_dynamic_text(contents), placement=side)
@@ -164,6 +189,7 @@ def _direction(contents: list[_Element], direction: _Element) -> BarMark | None:
 
 
 def _barline(barline: _Element) -> BarMark | None:
+    """Return the mark on a barline, or None if rtedit has none. Only a start can be on the left."""
     is_left = barline.get("location") == "left"
     if (repeat := barline.find("repeat")) is not None:
         if repeat.get("direction") == "forward":
@@ -174,7 +200,9 @@ def _barline(barline: _Element) -> BarMark | None:
             else in_bar.Repeat("stop", min(whole_number(repeat.get("times"), 2), 999))
         )
     if (ending := barline.find("ending")) is not None:
-        passes = tuple(int(n) for n in re.findall(r"[1-9][0-9]{0,2}", ending.get("number", "")))
+        passes = tuple(
+            int(digits) for digits in re.findall(r"[1-9][0-9]{0,2}", ending.get("number", ""))
+        )
         if ending.get("type") == "start":
             return in_bar.Ending("start", passes)
         return (
@@ -193,17 +221,23 @@ def _dynamic_text(elements: list[_Element]) -> str:
 
 
 def _number(element: _Element) -> int:
+    """Return the number that pairs the two ends of a slur or a line."""
     return min(max(whole_number(element.get("number"), 1), 1), on_note.SPANNER_NUMBERS[-1])
 
 
 def _side(element: _Element) -> Any:
+    """Return "above" or "below" if the element says, and else None."""
     if (side := element.get("placement")) in ("above", "below"):
         return side
     return {"over": "above", "under": "below"}.get(element.get("orientation", ""))
 
 
 def _side_by_height(element: _Element) -> Any:
-    """Some programs give no placement, only a height in tenths of a space above the top line."""
+    """Return the side that an element's height implies, or None if it has none.
+
+    Some programs give no placement, only a height in tenths of a space above the top line. From the
+    middle line down, which is -20, that counts as below.
+    """
     height = element.get("default-y", "")
     if not re.fullmatch(r"-?[0-9.]+", height):
         return None

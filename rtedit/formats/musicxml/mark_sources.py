@@ -1,6 +1,10 @@
-"""Keeps the fragment that a mark was read from, and writes it back while it is still true."""
+"""Keeps the fragment that a mark was read from, and writes it back while it is still true.
 
-from copy import deepcopy
+A fragment has details that rtedit does not use, such as fonts. It is kept as the mark's `source`
+only if it says more than the mark's fields do.
+"""
+
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -8,54 +12,66 @@ from typing import Any
 
 from lxml.etree import _Element
 
-from rtedit.formats.musicxml.elements import from_source, source_of
-from rtedit.formats.musicxml.mark_building import build
+from rtedit.formats.musicxml.elements import shared_element, source_of
+from rtedit.formats.musicxml.mark_building import build_fragment
 from rtedit.formats.musicxml.mark_parsing import bar_mark_of, note_mark_of
 from rtedit.rhythm.bar_marks import BarSpanner, KeptInBar, side_of
 from rtedit.rhythm.marks import BarMark, M, Mark, NoteMark
 from rtedit.rhythm.note_marks import KeptOnNote, NoteSpanner
 
+_ZERO = Fraction(0)
+
 
 def with_source(mark: M, fragment: _Element) -> M:
-    """The mark with its fragment as its source, unless building the mark gives the same again."""
+    """Return the mark with its fragment as its source, unless building the mark gives the same."""
     source = source_of(fragment)
     if isinstance(mark, BarMark) and mark.placement:
         usual = replace(mark, placement=None)
-        if side_of(usual) == mark.placement and _is_built_as(usual, fragment):
+        if side_of(usual) == mark.placement and _is_built_as(usual, fragment, source):
             return usual
-    return mark if _is_built_as(mark, fragment) else replace(mark, source=source)
+    return mark if _is_built_as(mark, fragment, source) else replace(mark, source=source)
 
 
 def fragment_of(mark: Mark) -> _Element | None:
-    """The MusicXML for a mark: its source, unless the mark has been changed since it was read."""
-    fragment = _fragment_of(_anywhere(mark))
-    return None if fragment is None else deepcopy(fragment)
+    """Return a mark's MusicXML as a new element, or None if it has none.
+
+    That is its source, unless the mark has been changed since it was read.
+    """
+    fragment = _shared_fragment(_without_place(mark))
+    return None if fragment is None else copy(fragment)  # lxml's copies are deep.
 
 
 @lru_cache(maxsize=4096)
-def _fragment_of(mark: Mark) -> _Element | None:
+def _shared_fragment(mark: Mark) -> _Element | None:
     if mark.source:
-        fragment = from_source(mark.source)
-        read = note_mark_of(fragment) if isinstance(mark, NoteMark) else bar_mark_of(fragment)
-        if isinstance(mark, KeptOnNote | KeptInBar) or _anywhere(read) == replace(mark, source=""):
+        fragment = shared_element(mark.source)
+        if isinstance(mark, KeptOnNote | KeptInBar):
             return fragment
-    return build(mark)
+        read = note_mark_of(fragment) if isinstance(mark, NoteMark) else bar_mark_of(fragment)
+        if _without_place(read) == replace(mark, source=""):
+            return fragment
+    return build_fragment(mark)
 
 
-def _anywhere(mark: Mark) -> Mark:
-    """The mark without what only says where it stands, which is not taken from its source."""
-    place: dict[str, Any] = {"head": None}
-    if isinstance(mark, BarMark):
-        place = {"onset": Fraction(0), "offset": Fraction(0)}
-    if isinstance(mark, NoteSpanner | BarSpanner):
+def _without_place(mark: Mark) -> Mark:
+    """Return the mark without what only says where it stands, which its source does not decide."""
+    place: dict[str, Any] = {}
+    if isinstance(mark, NoteMark) and mark.head is not None:
+        place["head"] = None
+    if isinstance(mark, BarMark) and (mark.onset or mark.offset):
+        place["onset"] = place["offset"] = _ZERO
+    if isinstance(mark, NoteSpanner | BarSpanner) and mark.number != 1:
         place["number"] = 1
-    return replace(mark, **place)
+    return replace(mark, **place) if place else mark
 
 
-def _is_built_as(mark: Mark, fragment: _Element) -> bool:
-    built = build(mark)
-    return built is not None and _contents(built) == _contents(fragment)
+def _is_built_as(mark: Mark, fragment: _Element, source: str) -> bool:
+    """Say whether building the mark gives this fragment, whose text is `source`."""
+    if (built := build_fragment(mark)) is None:
+        return False
+    # Two texts may also differ only in the order of their attributes, or in empty elements.
+    return source_of(built) == source or _contents(built) == _contents(fragment)
 
 
 def _contents(fragment: _Element) -> list[object]:
-    return [(each.tag, each.text or "", dict(each.attrib), len(each)) for each in fragment.iter()]
+    return [(node.tag, node.text or "", dict(node.attrib), len(node)) for node in fragment.iter()]

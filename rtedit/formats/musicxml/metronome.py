@@ -26,10 +26,12 @@ _TYPED_MARK = re.compile(
 
 
 def tempo_of(element: _Element) -> Tempo | None:
-    """From a `<direction>` or a `<sound>`. What is to be heard outranks what is printed."""
-    heard = next(
-        (decimal_of(s.get("tempo", "")) for s in element.iter("sound") if s.get("tempo")), None
-    )
+    """Return the tempo of a `<direction>` or a `<sound>`, or None if it has none.
+
+    The printed mark gives the beat, unless it is 1% or more from the speed that is to be heard.
+    """
+    speeds = [text for sound in element.iter("sound") if (text := sound.get("tempo"))]
+    heard = decimal_of(speeds[0]) if speeds else None
     if (mark := element.find("direction-type/metronome")) is not None:
         beat, speed = next(iter(_beats(mark)), None), _speed(mark.findtext("per-minute") or "")
         if beat and speed and (not heard or abs(speed * beat * 4 / heard - 1) < 0.01):
@@ -38,7 +40,12 @@ def tempo_of(element: _Element) -> Tempo | None:
 
 
 def tempo_in_words(words: str) -> Tempo | None:
-    """The tempo of a text such as "Allegro (♩ = c. 120)", if it has one."""
+    """Return the tempo in a text, or None if it has none.
+
+    >>> tempo = tempo_in_words("Allegro (♩. = c. 120)")
+    >>> print(tempo.beat, tempo.per_minute)
+    3/8 120
+    """
     if match := _TYPED_MARK.search(" ".join(words.split())):
         beat, speed = written_value(_TYPED_BEATS[match[1]], len(match[2])), _speed(match[3])
         if beat and speed:
@@ -47,7 +54,7 @@ def tempo_in_words(words: str) -> Tempo | None:
 
 
 def modulation_of(direction: _Element) -> Modulation | None:
-    """An equation such as "quarter = dotted quarter", read from the old value to the new."""
+    """Return a direction's equation, such as "quarter = dotted quarter", or None for none."""
     if (mark := direction.find("direction-type/metronome")) is None:
         return None
     sides = _beats(mark)
@@ -64,7 +71,7 @@ def modulation_of(direction: _Element) -> Modulation | None:
 
 
 def _speed(text: str) -> Fraction | None:
-    """The first number in a text such as "c. 96" or "96-104"."""
+    """Return the first number in a text such as "c. 96" or "96-104", unless it is negative."""
     match = re.search(_NUMBER, text)
     return (
         Fraction(match[0].replace(",", ".")) if match and "-" not in text[: match.start()] else None
@@ -72,11 +79,11 @@ def _speed(text: str) -> Fraction | None:
 
 
 def _beats(mark: _Element) -> list[Fraction]:
-    """The length of each beat unit in a mark, with its dots and the values that are tied to it."""
+    """Return the length of each beat unit in a mark, with its dots and the values tied to it."""
     beats = []
     for child in mark.iterchildren("beat-unit", "beat-unit-tied"):
         if child.tag == "beat-unit":
-            dots = takewhile(lambda each: each.tag == "beat-unit-dot", child.itersiblings())
+            dots = takewhile(lambda sibling: sibling.tag == "beat-unit-dot", child.itersiblings())
             beats.append(written_value(child.text, len(list(dots))) or Fraction(0))
         elif beats:
             beats[-1] += sum(_beats(child))
@@ -84,6 +91,7 @@ def _beats(mark: _Element) -> list[Fraction]:
 
 
 def _length(notes: Iterable[_Element]) -> Fraction:
+    """Return the whole notes that some `<metronome-note>` elements last together."""
     total = Fraction(0)
     for note in notes:
         value = written_value(note.findtext("metronome-type"), len(note.findall("metronome-dot")))

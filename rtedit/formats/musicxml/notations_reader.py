@@ -1,6 +1,6 @@
 """Takes a note's `<notations>` apart into ties, tuplets and marks.
 
-These functions take the elements as bytes, so that the many that are alike are read only once.
+These functions take the elements as text, so that the many that are alike are read only once.
 """
 
 from collections.abc import Iterator
@@ -10,18 +10,21 @@ from typing import Any, NamedTuple
 
 from lxml.etree import _Element
 
-from rtedit.formats.musicxml.elements import from_source, inside
+from rtedit.formats.musicxml.elements import inside, shared_element
 from rtedit.formats.musicxml.mark_parsing import note_mark_of
 from rtedit.formats.musicxml.mark_sources import with_source
 from rtedit.formats.musicxml.values import decimal_of
-from rtedit.formats.musicxml.vocabulary import CHILDREN
+from rtedit.formats.musicxml.vocabulary import CHILDREN, SIGN_FAMILIES
 from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.note_marks import TupletLook
 
-_FAMILIES = ("articulations", "ornaments", "technical")
-
 
 class TupletMark(NamedTuple):
+    """One `<tuplet>`, whose `kind` is "start" or "stop". Its `key` pairs it with its other end.
+
+    `numbers` is the ratio that it shows, if it gives one.
+    """
+
     key: str
     kind: str | None
     numbers: tuple[int, int] | None
@@ -29,25 +32,30 @@ class TupletMark(NamedTuple):
 
 
 class ParsedNotations(NamedTuple):
+    """What one `<notations>` holds. `ties` has the type of each `<tied>`."""
+
     marks: list[NoteMark]
     ties: list[str | None]
     tuplets: list[TupletMark]
     warnings: list[str]
 
 
-def unknown(element: _Element) -> str:
+def unknown_element(element: _Element) -> str:
+    """Return the warning for an element that may not stand where it does."""
     return f"<{element.tag!s}> is left out, since MusicXML 4.0 has no such element there"
 
 
 @lru_cache(maxsize=4096)
-def read_fragment(text: bytes) -> NoteMark:
-    fragment = from_source(text.decode())
+def read_fragment(text: str) -> NoteMark:
+    """Return the mark that a fragment from a note stands for."""
+    fragment = shared_element(text)
     return with_source(note_mark_of(fragment), fragment)
 
 
 @lru_cache(maxsize=4096)
-def read_notations(text: bytes) -> ParsedNotations:
-    notations, found = from_source(text.decode()), ParsedNotations([], [], [], [])
+def read_notations(text: str) -> ParsedNotations:
+    """Take a `<notations>` apart. The result is shared, and must not be changed."""
+    notations, found = shared_element(text), ParsedNotations([], [], [], [])
     for child in notations:
         if child.tag == "tuplet":
             found.tuplets.append(_tuplet(child, notations))
@@ -56,17 +64,17 @@ def read_notations(text: bytes) -> ParsedNotations:
             found.ties.append(child.get("type"))
             if not set(child.attrib) - {"type", "number"}:
                 continue
-        for content in _contents(child, found.warnings):
+        for content in _single_signs(child, found.warnings):
             fragment = inside("notations", content, print_object=notations.get("print-object"))
             found.marks.append(with_source(note_mark_of(fragment), fragment))
     return found
 
 
-def _contents(child: _Element, warnings: list[str]) -> Iterator[_Element]:
-    """The child, or if it gathers several signs a copy of it around each one."""
+def _single_signs(child: _Element, warnings: list[str]) -> Iterator[_Element]:
+    """Yield a copy of a child of `<notations>`, or one around each sign if it gathers several."""
     if child.tag not in CHILDREN["notations"]:
-        warnings.append(unknown(child))
-    elif child.tag not in _FAMILIES:
+        warnings.append(unknown_element(child))
+    elif child.tag not in SIGN_FAMILIES:
         yield deepcopy(child)
     else:
         own: list[_Element] = []
@@ -74,7 +82,7 @@ def _contents(child: _Element, warnings: list[str]) -> Iterator[_Element]:
             if sign.tag not in CHILDREN[str(child.tag)] or (
                 sign.tag == "accidental-mark" and not own
             ):
-                warnings.append(unknown(sign))
+                warnings.append(unknown_element(sign))
             elif sign.tag == "accidental-mark":
                 own[-1].append(deepcopy(sign))  # It belongs to the ornament before it.
             else:

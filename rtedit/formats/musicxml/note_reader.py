@@ -1,4 +1,8 @@
-"""What a `<note>` element says, wherever it stands."""
+"""Reads what a `<note>` element says, apart from where it stands in time.
+
+A score has far fewer different notes than notes, so a `NoteReader` remembers each by its text.
+`part_reader` gives the notes their onsets.
+"""
 
 from copy import deepcopy
 from dataclasses import replace
@@ -11,36 +15,57 @@ from lxml.etree import _Element
 
 from rtedit._errors import RteditError
 from rtedit.formats.musicxml import values
-from rtedit.formats.musicxml.elements import convert_durations, new, text_of
+from rtedit.formats.musicxml.elements import (
+    convert_durations,
+    new,
+    shared_element,
+    source_of,
+    text_of,
+)
 from rtedit.formats.musicxml.notations_reader import (
     ParsedNotations,
     TupletMark,
     read_fragment,
     read_notations,
-    unknown,
+    unknown_element,
 )
-from rtedit.formats.musicxml.values import count, decimal_of, number, whole_number, written_value
+from rtedit.formats.musicxml.repairs import forget_coordinates, text_without_coordinates
+from rtedit.formats.musicxml.values import (
+    decimal_of,
+    number,
+    staff_index,
+    tuplet_count,
+    written_value,
+)
 from rtedit.formats.musicxml.vocabulary import ACCIDENTALS, CHILDREN, FORTE, LABEL
 from rtedit.rhythm.appearance import Microtones
-from rtedit.rhythm.marks import NoteMark
+from rtedit.rhythm.marks import NoteMark, first_of
 from rtedit.rhythm.note_marks import Cue, Hidden, Notehead, RestPosition, Small, Stem
-from rtedit.rhythm.score import MAX_STAVES
 from rtedit.rhythm.sound import PLAIN_SOUND, Drum, Pitch, Sound, Transposition, writable_pitch
 
-AT_ODDS = "a duration disagrees with its written value; the duration is kept"
+DURATION_AT_ODDS = "a duration disagrees with its written value; the duration is kept"
 _ROUNDED = "the file's durations are coarsely rounded; the written values are kept"
 _STEMS = {"up": Stem("up"), "down": Stem("down"), "none": Stem("none")}
 _KEPT_WHOLE = ("lyric", "footnote", "level", "notehead-text", "play", "listen")
+"""The children of a note that are each one mark."""
 _READ_ATTRIBUTES = ("dynamics", "print-object", "slash", "number")
+"""The attributes that have fields or marks of their own, and need not be kept as they are."""
 _NOTE_CHILDREN = frozenset(CHILDREN["note"])
-_LET_RING = b'<notations><tied type="let-ring"/></notations>'
+_LET_RING = '<notations><tied type="let-ring"/></notations>'
 _GRACE_VALUES = (Fraction(1, 1024), Fraction(1))
+"""The shortest and the longest value that a grace note may show."""
+_NO_TUPLET = (1, 1)
+_HIGHEST_DEGREE = 69
+"""That of B9, the highest line or space that a rest can be put on."""
 _Children = dict[object, _Element]
+"""The last child of a note with each tag."""
 Kit = dict[str | None, tuple[str, int | None]]
 """The name and the MIDI key of each instrument of a part, by its id."""
 
 
 class ParsedNote(NamedTuple):
+    """What one `<note>` says. Lengths are in whole notes; `ImportedNote` explains most fields."""
+
     counted: Fraction
     """Its length by the file's own rounded durations."""
     duration: Fraction
@@ -51,6 +76,7 @@ class ParsedNote(NamedTuple):
     staff: int
     in_chord: bool
     is_measure_rest: bool
+    """It is a rest that says that it fills its measure."""
     is_whole_rest: bool
     tied_from: bool
     tied_to: bool
@@ -58,7 +84,7 @@ class ParsedNote(NamedTuple):
     unit: Fraction | None
     beams_on: int
     beam: str
-    """What the primary beam does at its stem."""
+    """What the primary beam does at its stem, in MusicXML's words, or "" if it has no beam."""
     tuplets: list[TupletMark]
     marks: tuple[NoteMark, ...]
     written_pitch: Pitch | None
@@ -66,8 +92,22 @@ class ParsedNote(NamedTuple):
     grace_look: tuple[Fraction | None, bool] | None
 
 
+class _Length(NamedTuple):
+    """A note's length as the file has `counted` it and `exact`, and any warning on the two."""
+
+    counted: Fraction
+    exact: Fraction
+    warnings: tuple[str, ...] = ()
+
+
+_NO_LENGTH = _Length(Fraction(0), Fraction(0))
+
+
 class NoteReader:
-    """For one length of the divisions and the staves' transpositions. Notes alike are read once."""
+    """A reader of the notes of one part, for as long as its divisions and transpositions stay.
+
+    `transpositions` has one for each staff.
+    """
 
     def __init__(
         self, whole: Fraction, transpositions: tuple[Transposition, ...], kit: Kit
@@ -77,33 +117,52 @@ class NoteReader:
         self.transpositions = transpositions
         self._kit = kit
         self._known: dict[bytes, ParsedNote] = {}
-        self._durations: dict[object, tuple[Fraction, Fraction, list[str]]] = {}
-        self._pitches: dict[object, tuple[Sound, Pitch]] = {}
+        self._known_but_for_pitch: dict[bytes, ParsedNote] = {}
+        """Notes by their text without the `<pitch>`, which is all that many others differ in."""
+        self._lengths: dict[object, _Length] = {}
+        self._pitches: dict[tuple[int, bytes], tuple[Sound, Pitch]] = {}
 
     def read(self, note: _Element) -> ParsedNote:
-        text = etree.tostring(note, with_tail=False)
-        return self._known.get(text) or self._known.setdefault(text, self._read(note))
+        """Return what a note says. Raise `RteditError` for a bad number or pitch in it."""
+        text = text_without_coordinates(note)
+        if (parsed := self._known.get(text)) is None:
+            parsed = self._known[text] = self._read_new(note, text)
+        return parsed
 
-    def _read(self, note: _Element) -> ParsedNote:
+    def _read_new(self, note: _Element, text: bytes) -> ParsedNote:
+        """Read a note with a new text, from one that differs only in pitch if there is one."""
+        # What an accidental means depends on its pitch.
+        if text.count(b"<pitch>") != 1 or b"<accidental" in text:
+            return self._take_apart(note)
+        start, end = text.find(b"<pitch>"), text.find(b"</pitch>") + len(b"</pitch>")
+        others = text[:start] + b"<pitch/>" + text[end:]
+        like = self._known_but_for_pitch.get(others)
+        if not (like and like.sound and like.written_pitch):
+            self._known_but_for_pitch[others] = parsed = self._take_apart(note)
+            return parsed
+        sound, written = self._pitch(text[start:end], like.staff)
+        if like.sound.label or like.sound.velocity:
+            sound = replace(like.sound, pitches=sound.pitches)
+        return like._replace(sound=sound, written_pitch=written)
+
+    def _take_apart(self, note: _Element) -> ParsedNote:
+        forget_coordinates(note)
         children: _Children = {}
         marks: list[NoteMark] = []
-        notations, warnings, beams, ties, dots, label = (
-            list[ParsedNotations](),
-            [],
-            [],
-            set(),
-            0,
-            None,
-        )
+        notations: list[ParsedNotations] = []
+        warnings: list[str] = []
+        beams: list[str] = []
+        ties: set[str | None] = set()
+        dots, label = 0, None
         for child in note:
             tag = child.tag
             children[tag] = child
             if tag == "beam":
-                beams.append((child.text or "").strip())
+                beams.append(text_of(child))
                 if child.get("fan"):
-                    marks += self._attributes_of(child, "number")
+                    marks += self._kept_attributes(child, "number")
             elif tag == "notations":
-                notations.append(read_notations(etree.tostring(child, with_tail=False)))
+                notations.append(read_notations(source_of(child)))
             elif tag == "dot":
                 dots += 1
             elif tag == "tie":
@@ -111,41 +170,43 @@ class NoteReader:
             elif tag == "lyric" and child.get("name") == LABEL:
                 label = child.findtext("text")
             elif tag in _KEPT_WHOLE:
-                marks.append(read_fragment(etree.tostring(child, with_tail=False)))
+                marks.append(read_fragment(source_of(child)))
             elif tag not in _NOTE_CHILDREN:
-                warnings.append(unknown(child))
+                warnings.append(unknown_element(child))
         modification, unit = _modification(children)
-        tuplets, drawn_ties = [], []
+        tuplets: list[TupletMark] = []
+        drawn_ties = []
         for own in notations:
             marks += own.marks
             drawn_ties += own.ties
-            tuplets += own.tuplets
+            tuplets += own.tuplets if modification != _NO_TUPLET else ()
             warnings += own.warnings
+        tuplets.sort(key=lambda mark: (len(mark.key), mark.key))
         if not ties and drawn_ties == ["start", "stop"]:
             # The standard's way to draw a tie that leads to no note.
             marks.append(read_fragment(_LET_RING))
-        else:
+        elif drawn_ties:
             # Beside a <tie>, "continue" only says that the curve goes on in the next system.
             ties |= {kind for kind in drawn_ties if kind != "continue" or not ties}
-        staff = min(max(whole_number(text_of(children.get("staff")), 1), 1), MAX_STAVES) - 1
+        staff = staff_index(children.get("staff"))
         value = text_of(children.get("type"))
-        counted, duration, about_time = self._duration(children, value, dots, modification)
-        marks += self._look(note, children)
+        length = self._length(children, value, dots, modification)
+        marks += self._look_marks(note, children)
         sound, written = self._sound(note, children, staff, label, marks)
         accidental = children.get("accidental") if written else None
         if written and accidental is not None:
-            marks += _accidental(accidental, written, warnings)
+            marks += _accidental_marks(accidental, written, warnings)
         grace_look = None
         if (grace := children.get("grace")) is not None:
             base = written_value(value, 0)
             usable = base if base and _GRACE_VALUES[0] <= base <= _GRACE_VALUES[1] else None
             grace_look = usable, grace.get("slash") == "yes"
-            marks += self._attributes_of(grace)
-            marks += [read_fragment(b"<dot/>")] * dots
+            marks += self._kept_attributes(grace)
+            marks += [read_fragment("<dot/>")] * dots
         return ParsedNote(
-            counted,
-            duration,
-            about_time + warnings,
+            length.counted,
+            length.exact,
+            [*length.warnings, *warnings],
             sound=sound,
             voice=text_of(children.get("voice")) or "1",
             staff=staff,
@@ -158,21 +219,20 @@ class NoteReader:
             unit=unit,
             beams_on=beams.count("begin") + beams.count("continue"),
             beam=beams[0] if beams else "",
-            tuplets=sorted(tuplets, key=lambda m: (len(m.key), m.key))
-            if modification != (1, 1)
-            else [],
+            tuplets=tuplets,
             marks=tuple(marks),
             written_pitch=written,
             shows_accidental=accidental is not None,
             grace_look=grace_look,
         )
 
-    def _look(self, note: _Element, children: _Children) -> list[NoteMark]:
-        """The marks for how the note is printed: its stem, its head, its size, or not at all."""
+    def _look_marks(self, note: _Element, children: _Children) -> list[NoteMark]:
+        """Return the marks for how a note is printed: its stem, head and size, or not at all."""
         marks: list[NoteMark] = []
         if note.attrib:
-            marks += [Hidden()] if note.get("print-object") == "no" else []
-            marks += self._attributes_of(note)
+            if note.get("print-object") == "no":
+                marks.append(Hidden())
+            marks += self._kept_attributes(note)
         size = children["type"].get("size") if "type" in children else None
         if "cue" in children and "rest" not in children:
             marks.append(Cue())
@@ -180,67 +240,68 @@ class NoteReader:
             marks.append(Small())
         if "rest" in children:
             if len(children["rest"]) and (position := _display_position(children["rest"])):
-                marks.append(RestPosition(min(max(position.degree, 0), 69)))
+                marks.append(RestPosition(min(max(position.degree, 0), _HIGHEST_DEGREE)))
         elif "stem" in children and (stem := _STEMS.get(text_of(children["stem"]))):
             marks.append(stem)
         if "notehead" in children:
-            marks.append(read_fragment(etree.tostring(children["notehead"], with_tail=False)))
+            marks.append(read_fragment(source_of(children["notehead"])))
         if "instrument" in children and "pitch" in children and len(self._kit) > 1:
             marks += (
-                read_fragment(etree.tostring(each, with_tail=False))
-                for each in note.iterfind("instrument")
+                read_fragment(source_of(instrument)) for instrument in note.iterfind("instrument")
             )
         return marks
 
-    def _attributes_of(self, element: _Element, *also: str) -> list[NoteMark]:
-        """A mark that keeps those of an element's attributes which nothing else reads."""
+    def _kept_attributes(self, element: _Element, *also: str) -> list[NoteMark]:
+        """Return a mark for an element's unread attributes, if any, and those named in `also`."""
         kept = new(str(element.tag))
         kept.attrib.update(
-            {k: v for k, v in element.items() if k not in _READ_ATTRIBUTES or k in also}
+            {
+                name: value
+                for name, value in element.items()
+                if name not in _READ_ATTRIBUTES or name in also
+            }
         )
         if not kept.attrib:
             return []
         convert_durations(kept, lambda text: str((decimal_of(text) or 0) / self.whole))
-        return [read_fragment(etree.tostring(kept))]
+        return [read_fragment(source_of(kept))]
 
-    def _duration(
+    def _length(
         self, children: _Children, value: str, dots: int, modification: tuple[int, int]
-    ) -> tuple[Fraction, Fraction, list[str]]:
-        """As the file counts it, and exactly, with any remarks."""
+    ) -> _Length:
+        """Return a note's length from its `<duration>` and its written value."""
         if "grace" in children:
-            return Fraction(0), Fraction(0), []
-        given = children.get("duration")
-        key = (
-            (None if given is None else given.text or ""),
-            value,
-            dots,
-            modification,
-            "rest" in children,
-        )
-        if key not in self._durations:
+            return _NO_LENGTH
+        given, is_rest = children.get("duration"), "rest" in children
+        key = (None if given is None else given.text or ""), value, dots, modification, is_rest
+        if key not in self._lengths:
             written = written_value(value, dots)
-            if written and modification != (1, 1):
+            if written and modification != _NO_TUPLET:
                 written = written * modification[1] / modification[0]
-            self._durations[key] = self._settled(given, written, "rest" in children)
-        return self._durations[key]
+            self._lengths[key] = self._reconcile(given, written, is_rest)
+        return self._lengths[key]
 
-    def _settled(
+    def _reconcile(
         self, given: _Element | None, written: Fraction | None, is_rest: bool
-    ) -> tuple[Fraction, Fraction, list[str]]:
-        """The written value wins over a near miss."""
+    ) -> _Length:
+        """Let the `written` length win if the `given` duration is a near miss, and else that."""
         if given is None and written:
-            return written, written, []
+            return _Length(written, written)
         counted = number(given, 0) / self.whole
         if counted < 0:
             raise RteditError("a note's <duration> is negative")
         if written is None or written == counted:
-            return counted, counted, []
+            return _Length(counted, counted)
         divisions, miss = written * self.whole, abs(counted - written) * self.whole
         # Writers that cannot hold a value round it, and give the last note of a tuplet the rest.
-        is_near = miss <= 1 or miss <= divisions / 8
-        if is_near if divisions.denominator > 1 else miss <= 1 and divisions >= 30:
-            return counted, written, [_ROUNDED] if 20 * miss > divisions else []
-        return counted, counted, [] if is_rest else [AT_ODDS]
+        if divisions.denominator > 1:
+            is_near = miss <= 1 or miss <= divisions / 8
+        else:
+            is_near = miss <= 1 and divisions >= 30
+        if is_near:
+            is_coarse = miss > divisions / 20
+            return _Length(counted, written, (_ROUNDED,) if is_coarse else ())
+        return _Length(counted, counted, () if is_rest else (DURATION_AT_ODDS,))
 
     def _sound(
         self,
@@ -250,56 +311,55 @@ class NoteReader:
         label: str | None,
         marks: list[NoteMark],
     ) -> tuple[Sound | None, Pitch | None]:
-        """The sound and the written pitch. A drum takes its notehead out of the `marks`."""
-        loudness = decimal_of(note.get("dynamics", ""))
-        velocity = (loudness and min(max(round(loudness * FORTE / 100), 1), 127)) or None
+        """Return the sound and the written pitch. A drum takes its notehead out of the `marks`."""
+        percent = decimal_of(note.get("dynamics", ""))
+        velocity = min(max(round(percent * FORTE / 100), 1), 127) if percent else None
         if "pitch" not in children:
             if "unpitched" not in children:
                 return None, None
             drum = self._drum(children, marks)
             return Sound((), label or None, velocity, drums=(drum,) if drum else ()), None
-        key = staff, etree.tostring(children["pitch"], with_tail=False)
-        if key not in self._pitches:
-            transposition = self.transpositions[min(staff, len(self.transpositions) - 1)]
-            self._pitches[key] = _pitch(children["pitch"], transposition)
-        sound, written = self._pitches[key]
+        sound, written = self._pitch(etree.tostring(children["pitch"], with_tail=False), staff)
         if label or velocity:
             sound = replace(sound, label=label, velocity=velocity)
         return sound, written
 
+    def _pitch(self, text: bytes, staff: int) -> tuple[Sound, Pitch]:
+        """Return the sound and the written pitch of a `<pitch>` on one staff."""
+        if (staff, text) not in self._pitches:
+            transposition = self.transpositions[min(staff, len(self.transpositions) - 1)]
+            self._pitches[staff, text] = _read_pitch(text, transposition)
+        return self._pitches[staff, text]
+
     def _drum(self, children: _Children, marks: list[NoteMark]) -> Drum | None:
-        """None for a sound of which the file says nothing but that it has no pitch."""
+        """Return an unpitched note's drum, or None if the file says nothing more of it."""
         named = children["instrument"].get("id") if "instrument" in children else None
         lone = next(iter(self._kit.values())) if len(self._kit) == 1 else ("", None)
         name, key = self._kit.get(named, lone)
         drum = Drum(name if len(self._kit) > 1 else "", key=key)
         if position := _display_position(children["unpitched"]):
             drum = replace(drum, position=position)
-        for mark in marks:
-            if isinstance(mark, Notehead):
-                drum = replace(drum, notehead=mark.shape)
-                if not (mark.source or mark.parentheses):
-                    marks.remove(mark)
-                break
+        if notehead := first_of(Notehead, marks):
+            drum = replace(drum, notehead=notehead.shape)
+            if not (notehead.source or notehead.parentheses):
+                marks.remove(notehead)
         return None if drum == Drum("") else drum
 
 
-def _pitch(element: _Element, transposition: Transposition) -> tuple[Sound, Pitch]:
-    """The sound, and the pitch as it is written."""
+@lru_cache(maxsize=1024)
+def _read_pitch(text: bytes, transposition: Transposition) -> tuple[Sound, Pitch]:
+    """Return the sound and the written pitch. Notes share these, which then compare quickly."""
+    element = shared_element(text.decode())
     alter = number(element.find("alter"), 0)
     written = values.pitch_of(text_of(element.find("step")), number(element.find("octave")), alter)
-    sound = _shared(Sound((transposition.sounding(written),)))
+    sound = Sound((transposition.sounding(written),))
+    if sound == PLAIN_SOUND:
+        sound = PLAIN_SOUND
     return sound, writable_pitch(written, Microtones.EIGHTH_TONES)
 
 
-@lru_cache(maxsize=1024)
-def _shared(sound: Sound) -> Sound:
-    """Equal sounds are one object, which is quicker to compare."""
-    return PLAIN_SOUND if sound == PLAIN_SOUND else sound
-
-
-def _accidental(element: _Element, written: Pitch, warnings: list[str]) -> list[NoteMark]:
-    """A mark if there is more to keep than that the pitch's usual sign is shown."""
+def _accidental_marks(element: _Element, written: Pitch, warnings: list[str]) -> list[NoteMark]:
+    """Return a mark if there is more to keep than that the pitch's usual sign is shown."""
     sign = text_of(element)
     is_usual = sign in ("", ACCIDENTALS[written.alter])
     if is_usual and not element.attrib:
@@ -310,17 +370,19 @@ def _accidental(element: _Element, written: Pitch, warnings: list[str]) -> list[
     kept = deepcopy(element)
     # The usual sign is left to the writer, since another transposition may call for another.
     kept.text = None if is_usual else sign
-    return [read_fragment(etree.tostring(kept, with_tail=False))]
+    return [read_fragment(source_of(kept))]
 
 
 def _display_position(element: _Element) -> Pitch | None:
+    """Return the line or space of a rest or an unpitched note, as a pitch, if it gives one."""
     step, octave = text_of(element.find("display-step")), element.find("display-octave")
     return values.pitch_of(step, number(octave, 4), Fraction(0)) if step else None
 
 
 def _modification(children: _Children) -> tuple[tuple[int, int], Fraction | None]:
+    """Return a note's `<time-modification>`, and the value that it counts if it names one."""
     if (element := children.get("time-modification")) is None:
-        return (1, 1), None
+        return _NO_TUPLET, None
     parts: _Children = {child.tag: child for child in element}
     unit = written_value(text_of(parts.get("normal-type")), "normal-dot" in parts)
-    return (count(parts.get("actual-notes")), count(parts.get("normal-notes"))), unit
+    return (tuplet_count(parts.get("actual-notes")), tuplet_count(parts.get("normal-notes"))), unit

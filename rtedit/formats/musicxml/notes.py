@@ -1,58 +1,90 @@
-"""The `<note>` elements of one voice in one bar."""
+"""Writes the `<note>` elements of one voice in one bar.
 
-from collections.abc import Callable, Hashable, Iterator
-from copy import copy
+A note is first put together as text, without its marks. Many notes have the same text, and copying
+the element that was parsed from it is far quicker than building one child by child. `note_marks`
+then adds the marks.
+"""
+
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from math import prod
+from functools import lru_cache
+from html import escape
 from typing import NamedTuple
 
 from lxml.etree import _Element
 
+from rtedit._errors import Warn
 from rtedit.engraving.shapes import printable
-from rtedit.formats.musicxml.elements import add, child_of, decimal, insert_in_order, yes_or_no
+from rtedit.formats.musicxml.elements import (
+    add,
+    decimal,
+    from_source,
+    insert_in_order,
+    new,
+    yes_or_no,
+)
+from rtedit.formats.musicxml.note_marks import marks_to_add, merge_fragment
 from rtedit.formats.musicxml.vocabulary import ACCIDENTALS, FORTE, LABEL, SHORTEST, TYPES
 from rtedit.formats.spanning import Link, Links
 from rtedit.notation.notate import hidden_tuplet
 from rtedit.notation.staff_notes import UP, StaffHead, StaffNote, VoiceBar
-from rtedit.notation.values import Value
 from rtedit.notation.written_bar import Beam, Tuplet, feathered_beams
 from rtedit.rhythm.appearance import Ratios
 from rtedit.rhythm.marks import NoteMark, first_of
 from rtedit.rhythm.note_marks import (
+    GAP,
     Cue,
     FeatheredBeam,
     Hidden,
     LooseTie,
-    NoteSpanner,
     RestPosition,
     Small,
     Stem,
 )
-from rtedit.rhythm.sound import STEPS, Drum
+from rtedit.rhythm.sound import STEPS, Drum, Pitch
 
 _MOST_BEAMS = 8
 _MOST_TUPLETS = 16
-_FAMILIES = ("articulations", "ornaments", "technical")
-_OVERLAID = ("grace", "beam", "accidental", "notehead")
-"""A kept fragment with one of these tags adds to the element that the note already has."""
+_OCTAVES = range(10)
+_FINEST = SHORTEST.denominator
+_NO_STEM = Stem("none")
+_TYPES = {base.as_integer_ratio(): name for base, name in TYPES.items()}
+"""Keyed by numerators and denominators, which are quicker to look up than fractions."""
+
+NoteTime = tuple[Fraction, int]
+"""A note's onset in its bar, and its rank there, which is negative for a grace note."""
 
 
 class NoteContext(NamedTuple):
-    """What all the notes of a voice share."""
+    """What all the notes of a voice share: its name in the file, and how its part is written."""
 
     voice: str
     has_staves: bool
+    """The part has several staves, so each note must name its own."""
     ratios: Ratios
     drums: dict[Drum, str]
-    made: dict[Hashable, list[_Element]]
-    """The elements of each kind of figure, which are quicker to copy than to build."""
+    """The id of each drum's instrument."""
+
+
+class _Nesting(NamedTuple):
+    """The tuplets around a note: how many `levels` they have, and the product of their ratios."""
+
+    levels: int = 0
+    actual: int = 1
+    normal: int = 1
+    unit: tuple[int, int] | None = None
+    """The value that the ratio counts, if there is only one tuplet and it is printed."""
+
+
+_NO_TUPLETS = _Nesting()
 
 
 class NoteWriter:
-    """`fragment` gives the MusicXML for a mark at an onset and a rank among the grace notes.
+    """A writer that appends the notes of one voice's `bar` to a `measure`, one at a time.
 
-    `links` has those of the bar's tuplets that cross a barline.
+    `fragment_of` gives the MusicXML for a mark on the note at some time, or None. `links` has those
+    of the bar's tuplets that cross a barline.
     """
 
     def __init__(
@@ -60,317 +92,249 @@ class NoteWriter:
         measure: _Element,
         bar: VoiceBar,
         context: NoteContext,
-        remark: Callable[[str], None],
-        fragment: Callable[[NoteMark, tuple[Fraction, int]], _Element | None],
+        warn: Warn,
+        fragment_of: Callable[[NoteMark, NoteTime], _Element | None],
         links: Links,
     ) -> None:
         self._measure = measure
-        self._bar = _with_fans_at_the_start(bar)
+        self._notes = _with_fans_at_the_start(bar)
         self._written = written = bar.written
         self._context = context
-        self._remark = remark
-        self._fragment = fragment
-        self._links = links
-        self._hidden = hidden_tuplet(written)
-        self._around: list[list[Tuplet]] = [[] for _ in written.notes]
-        for tuplet in filter(None, [self._hidden, *written.tuplets]):
-            for around in self._around[tuplet.first : tuplet.last + 1]:
-                around.append(tuplet)
+        self._voice = f"<voice>{escape(context.voice)}</voice>"
+        self._warn = warn
+        self._fragment_of = fragment_of
+        self._nestings = [_NO_TUPLETS] * len(written.notes)
+        self._starts: dict[int, str] = {}
+        self._stops: dict[int, str] = {}
+        """These two have the `<tuplet>` elements of each note that has any, by its index."""
+        if hidden := hidden_tuplet(written):
+            self._plan_tuplet(hidden, None, is_hidden=True)
+        for tuplet in written.tuplets:
+            self._plan_tuplet(tuplet, links.get(tuplet) if links else None, is_hidden=False)
 
     def is_gap(self, index: int) -> bool:
-        """Whether the figure is a rest that is left out. A tuplet needs all of its rests."""
-        note = self._bar.notes[index]
-        return not note.heads and note.marks == (Hidden(gap=True),) and not self._around[index]
+        """Say whether this is a rest that is left out. A tuplet needs all of its rests."""
+        note = self._notes[index]
+        return not note.heads and note.marks == GAP and not self._nestings[index].levels
 
-    def graces(self, notes: tuple[StaffNote, ...], onset: Fraction) -> None:
-        for rank, grace in enumerate(notes, -len(notes)):
-            for index, head in enumerate(grace.heads):
-                note = self._begin(grace)
-                add(note, "grace", slash="yes" if grace.slash else None)
-                self._add_sound(note, grace, index)
-                self._add_voice_and_value(note, grace, index, grace.value)
-                self._add_look(note, grace, index, head)
-                self._finish(note, grace, index, (onset, rank), is_attack=True)
+    def write_graces(self, graces: tuple[StaffNote, ...], onset: Fraction) -> None:
+        """Write the grace notes that come before one onset."""
+        for rank, grace in enumerate(graces, -len(graces)):
+            for head in range(len(grace.heads)):
+                note = from_source(self._text(grace, head, duration=None))
+                self._append(note, grace, head, (onset, rank), is_attack=True)
 
-    def written_note(self, index: int, duration: int) -> None:
-        note, around = self._bar.notes[index], self._around[index]
-        base, dots = note.value
-        if base.denominator > SHORTEST.denominator:
-            self._remark(
+    def write_note(self, index: int, duration: int) -> None:
+        """Write the note, chord or rest with this index, which lasts so many divisions."""
+        own, written = self._notes[index], self._written.notes[index]
+        modification = self._time_modification(own, self._nestings[index])
+        tuplets = self._starts.get(index, "") + self._stops.get(index, "")
+        for head in range(len(own.heads) or 1):
+            text = self._text(own, head, duration, modification, "" if head else tuplets)
+            time = written.onset, 0
+            self._append(from_source(text), own, head, time, is_attack=not written.tied_from)
+
+    def _append(
+        self, note: _Element, own: StaffNote, index: int, time: NoteTime, *, is_attack: bool
+    ) -> None:
+        """Add the element of one head to the measure, with its marks and its sound's label."""
+        self._measure.append(note)
+        if own.marks:
+            for mark in marks_to_add(own.marks, index, len(own.heads)):
+                if (fragment := self._fragment_of(mark, time)) is not None:
+                    merge_fragment(note, fragment)
+        if own.sound and own.sound.label and is_attack and not index:
+            lyric = insert_in_order(note, new("lyric", name=LABEL))
+            add(lyric, "text", printable(own.sound.label))
+
+    def _text(
+        self,
+        own: StaffNote,
+        index: int,
+        duration: int | None,
+        modification: str = "",
+        tuplets: str = "",
+    ) -> str:
+        """Return the `<note>` of one head, or of a rest. With no `duration` it is a grace note."""
+        head = own.heads[index] if own.heads else None
+        kinds = {type(mark) for mark in own.marks if mark.is_on(index)} if own.marks else ()
+        is_cue = Cue in kinds
+        has_ties = head and (head.tied_from or head.tied_to or LooseTie in kinds)
+        ties = _tie_ends(own, index) if has_ties else ()
+        drum = own.sound.drums[index] if own.sound and own.sound.drums else None
+        text = "<note"
+        if own.sound and own.sound.velocity:
+            text += f' dynamics="{own.sound.velocity * 100 / FORTE:.2f}"'
+        text += ' print-object="no">' if Hidden in kinds else ">"
+        if duration is None:
+            text += '<grace slash="yes"/>' if own.slash else "<grace/>"
+        if head:
+            text += ("<cue/>" if is_cue else "") + ("<chord/>" if index else "")
+            text += self._pitch(head.pitch) if head.pitch else _unpitched(drum)
+        else:
+            text += self._rest(own)
+        if duration is not None:
+            text += f"<duration>{duration}</duration>"
+        # The schema gives a cue note no ties for the ear, only those for the eye.
+        if ties and not is_cue:
+            text += "".join(f'<tie type="{end}"/>' for end in ties)
+        if drum and drum in self._context.drums:
+            text += f'<instrument id="{escape(self._context.drums[drum])}"/>'
+        text += self._voice
+        # MuseScore centres a bar's rest only if it has no value.
+        if duration is None or not self._written.is_bar_rest:
+            base, dots = own.value
+            text += _value(base.as_integer_ratio(), dots, Small in kinds, is_cue)
+        if head and head.pitch and head.shows_accidental:
+            text += f"<accidental>{ACCIDENTALS[head.pitch.alter]}</accidental>"
+        text += modification
+        if head and (own.marks or own.is_directed or head.shape != "normal"):
+            text += _stem_and_notehead(own, head)
+        if self._context.has_staves:
+            text += f"<staff>{(head or own).staff + 1}</staff>"
+        if own.beams and not index:
+            text += _beams(own.beams)
+        if ties or tuplets:
+            tied = "".join([f'<tied type="{end}"/>' for end in ties])
+            text += f"<notations>{tied}{tuplets}</notations>"
+        return text + "</note>"
+
+    def _pitch(self, pitch: Pitch) -> str:
+        if pitch.octave not in _OCTAVES:
+            self._warn("a note beyond MusicXML's octaves 0 to 9 is moved into them")
+        return _pitch(pitch)
+
+    def _rest(self, own: StaffNote) -> str:
+        opening = '<rest measure="yes">' if self._written.is_bar_rest else "<rest>"
+        if position := first_of(RestPosition, own.marks):
+            opening += _display_position(STEPS[position.degree % 7], position.degree // 7)
+        return f"{opening}</rest>"
+
+    def _time_modification(self, own: StaffNote, nesting: _Nesting) -> str:
+        """Return the element that says how much shorter a note is than its value, if it is."""
+        base = own.value.base.as_integer_ratio()
+        # The notes of a tremolo are written twice as long, and so are values below the shortest.
+        squeeze = 2 if own.alternates else 1
+        if base[1] > _FINEST:
+            squeeze *= base[1] // _FINEST
+            self._warn(
                 "MusicXML has no value shorter than a 1024th; the time is exact, the value is not"
             )
-        if len(around) > _MOST_TUPLETS:
-            self._remark(
+        levels, actual, normal, unit = nesting
+        if levels > _MOST_TUPLETS:
+            self._warn(
                 f"MusicXML shows {_MOST_TUPLETS} levels of tuplets; "
                 "deeper ones keep only their time"
             )
-        if self._links or (note.marks and any(isinstance(m, NoteSpanner) for m in note.marks)):
-            # No other note is like these: each end of a slur is numbered by itself.
-            self._build(index, duration)
+        if not levels and squeeze == 1:
+            return ""
+        text = f"<actual-notes>{squeeze * actual}</actual-notes>"
+        text += f"<normal-notes>{normal}</normal-notes>"
+        if unit in _TYPES and squeeze == 1 and (unit != base or own.value.dots):
+            text += f"<normal-type>{_TYPES[unit]}</normal-type>"
+        return f"<time-modification>{text}</time-modification>"
+
+    def _plan_tuplet(self, tuplet: Tuplet, link: Link | None, *, is_hidden: bool) -> None:
+        """Note what a tuplet adds to its notes. Those around it must have been planned already."""
+        ratio, begins, ends = link or Link(tuplet.ratio)
+        outer = self._nestings[tuplet.first]
+        number = outer.levels + 1
+        unit = ratio.unit.as_integer_ratio()
+        nesting = _Nesting(
+            number,
+            outer.actual * ratio.actual,
+            outer.normal * ratio.normal,
+            None if outer.levels or is_hidden else unit,
+        )
+        for index in range(tuplet.first, tuplet.last + 1):
+            self._nestings[index] = nesting
+        if number > _MOST_TUPLETS:
             return
-        kind = (
-            (note.sound, note.heads, note.marks, note.staff, note.is_directed and note.direction),
-            (
-                duration,
-                base.as_integer_ratio(),
-                dots,
-                self._written.is_bar_rest and self._written.bar.duration,
-            ),
-            (self._written.notes[index].tied_from, note.beams, note.alternates),
-            *[self._part_in(tuplet, index) for tuplet in around],
-        )
-        if (made := self._context.made.get(kind)) is not None:
-            self._measure.extend(map(copy, made))
-        else:
-            self._context.made[kind] = list(map(copy, self._build(index, duration)))
+        if ends:
+            stop = f'<tuplet type="stop" number="{number}"/>'
+            self._stops[tuplet.last] = stop + self._stops.get(tuplet.last, "")
+        if begins:
+            has_bracket = not is_hidden and (link is not None or self._written.has_bracket(tuplet))
+            start = f'<tuplet type="start" number="{number}" bracket="{yes_or_no(has_bracket)}"'
+            start += self._tuplet_look(tuplet, ratio.is_ambiguous, is_hidden=is_hidden) + ">"
+            value = f"<tuplet-type>{_TYPES[unit]}</tuplet-type>" if unit in _TYPES else ""
+            for tag, count in (("tuplet-actual", ratio.actual), ("tuplet-normal", ratio.normal)):
+                start += f"<{tag}><tuplet-number>{count}</tuplet-number>{value}</{tag}>"
+            self._starts[tuplet.first] = f"{self._starts.get(tuplet.first, '')}{start}</tuplet>"
 
-    def _part_in(self, tuplet: Tuplet, index: int) -> Hashable:
-        actual, normal, unit = tuplet.ratio
-        opening = tuplet.first == index and 1 + self._written.has_bracket(tuplet)
-        closing = tuplet.last == index
-        return actual, normal, unit.as_integer_ratio(), opening, closing, tuplet is self._hidden
-
-    def _whole(self, tuplet: Tuplet) -> Link:
-        """Return a tuplet's whole ratio, and whether it begins and ends in this bar."""
-        return self._links.get(tuplet) or Link(tuplet.ratio)
-
-    def _build(self, index: int, duration: int) -> list[_Element]:
-        written_note, own, around = (
-            self._written.notes[index],
-            self._bar.notes[index],
-            self._around[index],
-        )
-        is_bar_rest, built = self._written.is_bar_rest, []
-        for rank, head in enumerate(own.heads or [None]):
-            built.append(note := self._begin(own))
-            if head:
-                self._add_sound(note, own, rank)
-            else:
-                self._add_rest(note, own)
-            add(note, "duration", duration)
-            # MuseScore centres a bar's rest only if it has no value.
-            self._add_voice_and_value(note, own, rank, None if is_bar_rest else own.value)
-            self._add_time_modification(note, own, around)
-            self._add_look(note, own, rank, head)
-            if not rank:
-                self._add_tuplets(note, index, around)
-            self._finish(
-                note, own, rank, (written_note.onset, 0), is_attack=not written_note.tied_from
-            )
-        return built
-
-    def _begin(self, own: StaffNote) -> _Element:
-        if own.sound and own.sound.velocity:
-            return add(self._measure, "note", dynamics=f"{own.sound.velocity * 100 / FORTE:.2f}")
-        return add(self._measure, "note")
-
-    def _add_rest(self, note: _Element, own: StaffNote) -> None:
-        rest = add(note, "rest", measure="yes" if self._written.is_bar_rest else None)
-        if position := first_of(RestPosition, own.marks):
-            add(rest, "display-step", STEPS[position.degree % 7])
-            add(rest, "display-octave", position.degree // 7)
-
-    def _add_sound(self, note: _Element, own: StaffNote, index: int) -> None:
-        if _has(Cue, own, index):
-            add(note, "cue")
-        if index:
-            add(note, "chord")
-        if pitch := own.heads[index].pitch:
-            element = add(note, "pitch")
-            add(element, "step", pitch.step)
-            if pitch.alter:
-                add(element, "alter", decimal(pitch.alter))
-            if (octave := min(max(pitch.octave, 0), 9)) != pitch.octave:
-                self._remark("a note beyond MusicXML's octaves 0 to 9 is moved into them")
-            add(element, "octave", octave)
-        else:
-            position = (_drum(own, index) or Drum("")).position
-            element = add(note, "unpitched")
-            add(element, "display-step", position.step)
-            add(element, "display-octave", position.octave)
-
-    def _add_voice_and_value(
-        self, note: _Element, own: StaffNote, index: int, value: Value | None
-    ) -> None:
-        # The schema gives a cue note no ties for the ear, only those for the eye.
-        for tie in () if _has(Cue, own, index) else _ties(own, index):
-            add(note, "tie", type=tie)
-        if (drum := _drum(own, index)) in self._context.drums:
-            add(note, "instrument", id=self._context.drums[drum])
-        add(note, "voice", self._context.voice)
-        if value:
-            is_small, size = _has(Small, own, index), None
-            if is_small != _has(Cue, own, index):  # A cue note is small unless it says otherwise.
-                size = "cue" if is_small else "full"
-            add(note, "type", TYPES[max(value.base, SHORTEST)], size=size)
-            for _ in range(value.dots):
-                add(note, "dot")
-        head = own.heads[index] if own.heads else None
-        if head and head.pitch and head.shows_accidental:
-            add(note, "accidental", ACCIDENTALS[head.pitch.alter])
-
-    def _add_look(self, note: _Element, own: StaffNote, index: int, head: StaffHead | None) -> None:
-        if _has(Hidden, own, index):
-            note.set("print-object", "no")
-        if head and Stem("none") in own.marks:
-            add(note, "stem", "none")
-        elif head and own.is_directed and (own.value.base < 1 or first_of(Stem, own.marks)):
-            add(note, "stem", "up" if own.direction == UP else "down")
-        if head and head.shape != "normal":
-            add(note, "notehead", head.shape)
-        if self._context.has_staves:
-            add(note, "staff", (head or own).staff + 1)
-        if not index:
-            _add_beams(note, own.beams)
-        if ties := _ties(own, index):
-            notations = add(note, "notations")
-            for tie in ties:
-                add(notations, "tied", type=tie)
-
-    def _finish(
-        self,
-        note: _Element,
-        own: StaffNote,
-        index: int,
-        time: tuple[Fraction, int],
-        *,
-        is_attack: bool,
-    ) -> None:
-        """Add the marks of one head, and the sound's label."""
-        # Where one slur ends and the next begins, a reader must meet the stop first.
-        marks = sorted(
-            _marks_on(own, index), key=lambda m: isinstance(m, NoteSpanner) and m.edge == "start"
-        )
-        for mark in marks:
-            if (fragment := self._fragment(mark, time)) is not None:
-                _merge(note, fragment)
-        if own.sound and own.sound.label and is_attack and not index:
-            lyric = add(note, "lyric", name=LABEL)
-            add(lyric, "text", printable(own.sound.label))
-            note.remove(lyric)
-            insert_in_order(note, lyric)
-
-    def _add_time_modification(self, note: _Element, own: StaffNote, around: list[Tuplet]) -> None:
-        squeeze = max(1, int(SHORTEST / own.value.base)) * (2 if own.alternates else 1)
-        if around or squeeze > 1:
-            modification = add(note, "time-modification")
-            ratios = [self._whole(tuplet).ratio for tuplet in around]
-            add(modification, "actual-notes", squeeze * prod(ratio.actual for ratio in ratios))
-            add(modification, "normal-notes", prod(ratio.normal for ratio in ratios))
-            unit = ratios[0].unit if len(around) == 1 and around[0] is not self._hidden else None
-            if unit in TYPES and Value(unit) != own.value and squeeze == 1:
-                add(modification, "normal-type", TYPES[unit])
-
-    def _add_tuplets(self, note: _Element, index: int, around: list[Tuplet]) -> None:
-        levels = list(enumerate(around[:_MOST_TUPLETS], 1))
-        for number, tuplet in levels:
-            if tuplet.first == index and self._whole(tuplet).begins:
-                self._add_tuplet(child_of(note, "notations"), number, tuplet)
-        for number, tuplet in reversed(levels):
-            if tuplet.last == index and self._whole(tuplet).ends:
-                add(child_of(note, "notations"), "tuplet", type="stop", number=str(number))
-
-    def _add_tuplet(self, notations: _Element, number: int, tuplet: Tuplet) -> None:
-        ratio, hidden = self._whole(tuplet).ratio, tuplet is self._hidden
-        look = self._written.look_of(tuplet)
-        has_bracket = tuplet in self._links or self._written.has_bracket(tuplet)
-        both = ratio.is_ambiguous or self._context.ratios != Ratios.WHEN_NEEDED
-        has_number = not hidden and (look is None or look.shows_number)
-        element = add(
-            notations,
-            "tuplet",
-            type="start",
-            number=str(number),
-            bracket=yes_or_no(has_bracket and not hidden),
-            show_number="none" if not has_number else "both" if both else "actual",
-            placement=look.placement if look else None,
-        )
-        if self._context.ratios == Ratios.WITH_VALUE and has_number:
-            element.set("show-type", "both")
-        for tag, count in (("tuplet-actual", ratio.actual), ("tuplet-normal", ratio.normal)):
-            portion = add(element, tag)
-            add(portion, "tuplet-number", count)
-            if ratio.unit in TYPES:
-                add(portion, "tuplet-type", TYPES[ratio.unit])
+    def _tuplet_look(self, tuplet: Tuplet, is_ambiguous: bool, *, is_hidden: bool) -> str:
+        """Return the attributes that say what a tuplet's label shows, and on which side."""
+        look, ratios = self._written.look_of(tuplet), self._context.ratios
+        side = f' placement="{look.placement}"' if look and look.placement else ""
+        if is_hidden or (look and not look.shows_number):
+            return f' show-number="none"{side}'
+        shown = "both" if is_ambiguous or ratios != Ratios.WHEN_NEEDED else "actual"
+        values = ' show-type="both"' if ratios == Ratios.WITH_VALUE else ""
+        return f' show-number="{shown}"{side}{values}'
 
 
-def _with_fans_at_the_start(bar: VoiceBar) -> VoiceBar:
-    """Readers look for a beam's fan on its first note, wherever the mark is under the beam."""
+def _with_fans_at_the_start(bar: VoiceBar) -> tuple[StaffNote, ...]:
+    """Return the notes with each feathered beam's mark on its first, where readers look for it."""
     if not any(first_of(FeatheredBeam, note.marks) for note in bar.notes if note.marks):
-        return bar
+        return bar.notes
     notes = list(bar.notes)
     for index, mark in feathered_beams(bar.written.notes).items():
         if not first_of(FeatheredBeam, notes[index].marks):
             marks = (*notes[index].marks, FeatheredBeam(mark.getting))
             notes[index] = replace(notes[index], marks=marks)
-    return bar._replace(notes=tuple(notes))
+    return tuple(notes)
 
 
-def _drum(note: StaffNote, index: int) -> Drum | None:
-    return note.sound.drums[index] if note.sound and note.sound.drums else None
-
-
-def _has(kind: type[NoteMark], note: StaffNote, index: int) -> bool:
-    return any(isinstance(mark, kind) and mark.is_on(index) for mark in note.marks)
-
-
-def _marks_on(note: StaffNote, index: int) -> Iterator[NoteMark]:
-    """A mark for the whole chord goes on its first note, unless every note shows it."""
-    for mark in note.marks:
-        if mark.head is None or mark.head >= len(note.heads):
-            if not index or (mark.is_for_each_head and mark.head is None):
-                yield mark
-        elif mark.head == index:
-            yield mark
-
-
-def _ties(note: StaffNote, index: int) -> list[str]:
-    if not note.heads:
-        return []
+def _tie_ends(note: StaffNote, index: int) -> list[str]:
+    """Return "stop" if a tie ends on a head, and "start" if one begins there."""
     head = note.heads[index]
     # A tie that lets a note ring has a source, which says so in its own words.
     loose = [
-        m.edge for m in note.marks if isinstance(m, LooseTie) and m.is_on(index) and not m.source
+        mark.edge
+        for mark in note.marks
+        if isinstance(mark, LooseTie) and mark.is_on(index) and not mark.source
     ]
     ends = (("stop", head.tied_from), ("start", head.tied_to))
     return [edge for edge, is_tied in ends if is_tied or edge in loose]
 
 
-def _add_beams(note: _Element, beams: tuple[Beam, ...]) -> None:
-    for number, beam in enumerate(beams[:_MOST_BEAMS], 1):
-        add(note, "beam", beam.value, number=str(number))
+@lru_cache(maxsize=1024)
+def _pitch(pitch: Pitch) -> str:
+    alter = f"<alter>{decimal(pitch.alter)}</alter>" if pitch.alter else ""
+    octave = min(max(pitch.octave, _OCTAVES[0]), _OCTAVES[-1])
+    return f"<pitch><step>{pitch.step}</step>{alter}<octave>{octave}</octave></pitch>"
 
 
-def _merge(note: _Element, fragment: _Element) -> None:
-    """Put a mark's fragment into its note, within the elements that the note already has."""
-    if fragment.tag == "note":
-        note.attrib.update(fragment.attrib)
-    elif fragment.tag in _OVERLAID:
-        number = fragment.get("number", "1")
-        own = next(
-            (e for e in note.iterfind(str(fragment.tag)) if e.get("number", "1") == number), None
-        )
-        if own is not None:
-            own.attrib.update(fragment.attrib)
-            own.text = fragment.text or own.text
-        elif fragment.tag == "notehead":
-            insert_in_order(note, fragment)
-    elif fragment.tag != "notations" or fragment.attrib:
-        insert_in_order(note, fragment)
-    elif len(fragment):
-        _merge_notation(note, fragment[0])
+def _unpitched(drum: Drum | None) -> str:
+    position = (drum or Drum("")).position
+    return f"<unpitched>{_display_position(position.step, position.octave)}</unpitched>"
 
 
-def _merge_notation(note: _Element, content: _Element) -> None:
-    plain = [each for each in note.iterfind("notations") if not each.attrib]
-    if content.tag == "tied" and content.get("type") != "let-ring":
-        # It only says how a tie is drawn, if there still is one.
-        for tied in note.iterfind("notations/tied"):
-            if tied.get("type") == content.get("type"):
-                tied.attrib.update(content.attrib)
-        return
-    notations = plain[0] if plain else insert_in_order(note, note.makeelement("notations"))
-    if content.tag in _FAMILIES and (family := notations.find(str(content.tag))) is not None:
-        family.extend(content)
-    else:
-        insert_in_order(notations, content)
+def _display_position(step: str, octave: int) -> str:
+    return f"<display-step>{step}</display-step><display-octave>{octave}</display-octave>"
+
+
+@lru_cache(maxsize=256)
+def _value(base: tuple[int, int], dots: int, is_small: bool, is_cue: bool) -> str:
+    """Return the `<type>` and the dots. A cue note is small unless it says otherwise."""
+    size = ""
+    if is_small != is_cue:
+        size = ' size="cue"' if is_small else ' size="full"'
+    return f"<type{size}>{TYPES[max(Fraction(*base), SHORTEST)]}</type>" + "<dot/>" * dots
+
+
+def _stem_and_notehead(note: StaffNote, head: StaffHead) -> str:
+    """Return a `<stem>` if the direction is not left to the reader, and an unusual `<notehead>`."""
+    stems = [mark for mark in note.marks if isinstance(mark, Stem)]
+    text = ""
+    if _NO_STEM in stems:
+        text = "<stem>none</stem>"
+    elif note.is_directed and (stems or note.value.base.denominator > 1):
+        text = "<stem>up</stem>" if note.direction == UP else "<stem>down</stem>"
+    return text if head.shape == "normal" else f"{text}<notehead>{head.shape}</notehead>"
+
+
+@lru_cache(maxsize=256)
+def _beams(beams: tuple[Beam, ...]) -> str:
+    numbered = enumerate(beams[:_MOST_BEAMS], 1)
+    return "".join(f'<beam number="{number}">{beam.value}</beam>' for number, beam in numbered)

@@ -1,4 +1,7 @@
-"""The size of the staves and of the pages, from and to a file's `<defaults>`."""
+"""Converts the size of the staves and of the pages from and to a file's `<defaults>`.
+
+A file measures in tenths of a staff space, and an `Appearance` in millimetres.
+"""
 
 from dataclasses import replace
 
@@ -13,7 +16,7 @@ _SIDES = ("left", "right", "top", "bottom")
 
 
 def with_page_layout(appearance: Appearance, root: _Element) -> Appearance:
-    """The appearance with the file's staff size and margin, and the paper nearest to its own."""
+    """Return the appearance with the file's staff size and margin, and the nearest paper."""
 
     def given(path: str) -> float:
         return max(float(decimal_of(text_of(root.find(f"defaults/{path}"))) or 0), 0)
@@ -27,7 +30,7 @@ def with_page_layout(appearance: Appearance, root: _Element) -> Appearance:
         short, long = sorted((width, height))
         paper = min(
             PAPER_SIZES,
-            key=lambda p: abs(PAPER_SIZES[p][0] - short) + abs(PAPER_SIZES[p][1] - long),
+            key=lambda name: abs(PAPER_SIZES[name][0] - short) + abs(PAPER_SIZES[name][1] - long),
         )
         appearance = replace(appearance, paper=paper, landscape=width > height)
     if margin := tenth * given("page-layout/page-margins/left-margin"):
@@ -58,4 +61,5 @@ def set_page_layout(root: _Element, appearance: Appearance) -> None:
 
 
 def _within(millimetres: float, limits: tuple[int, int]) -> float:
+    """Return a size within its limits, to a hundredth of a millimetre."""
     return round(min(max(millimetres, limits[0]), limits[1]), 2)

@@ -1,4 +1,7 @@
-"""The list of parts, with their names, instruments and groups, from and to its elements."""
+"""Converts the list of parts, with their names, instruments and groups, from and to XML.
+
+A part or a group keeps its element as its `source` if that says more than its fields do.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -40,7 +43,10 @@ _NAMING_AN_INSTRUMENT = (
 
 
 class ListedPart(NamedTuple):
-    """A part as it is written: its id, and those of its drums and of its source's instruments."""
+    """A part as the list has it: its `id`, and the instrument id of each of its `drums`.
+
+    `instruments` gives the new id for each id in the part's source.
+    """
 
     id: str
     drums: dict[Drum, str]
@@ -48,6 +54,7 @@ class ListedPart(NamedTuple):
 
 
 def read_part_list(root: _Element) -> dict[str | None, tuple[Part, Kit]]:
+    """Return each listed part and its instruments, by the part's id."""
     parts: dict[str | None, tuple[Part, Kit]] = {}
     groups: dict[str, PartGroup] = {}
     for rank, element in enumerate(root.iterfind("part-list/*"), 1):
@@ -63,7 +70,7 @@ def read_part_list(root: _Element) -> dict[str | None, tuple[Part, Kit]]:
 def add_part_list(
     root: _Element, layouts: Sequence[PartLayout], drums: Sequence[Iterable[Drum]]
 ) -> list[ListedPart]:
-    """List the parts, which have these drums."""
+    """Add the list of these parts to `root`. `drums` has those that each part plays."""
     parent, listed = add(root, "part-list"), []
     spans, numbers = group_spans(layouts), dict[int, int]()
     for index, (layout, name) in enumerate(zip(layouts, part_ids(layouts), strict=True)):
@@ -74,16 +81,18 @@ def add_part_list(
         element, instruments = _part_element(replace(layout.part, name=layout.name), name)
         listed.append(ListedPart(name, _add_drums(element, list(drums[index])), instruments))
         parent.append(element)
-        for rank in [rank for rank in reversed(numbers) if spans[rank][2] == index]:
-            add(parent, "part-group", type="stop", number=str(numbers.pop(rank)))
+        for rank in reversed(list(numbers)):
+            _, _, last = spans[rank]
+            if last == index:
+                add(parent, "part-group", type="stop", number=str(numbers.pop(rank)))
     return listed
 
 
 def part_ids(layouts: Sequence[PartLayout]) -> list[str]:
-    """The parts' own ids, if those are all different and XML allows them."""
+    """Return the parts' own ids if all differ and XML allows them, and else P1, P2 and so on."""
     own = [layout.part.id for layout in layouts]
     if len(set(own)) == len(own) and all(
-        re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", each) for each in own
+        re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) for name in own
     ):
         return own
     return [f"P{number}" for number in range(1, len(layouts) + 1)]
@@ -91,14 +100,15 @@ def part_ids(layouts: Sequence[PartLayout]) -> list[str]:
 
 def rename_instruments(element: _Element, ids: dict[str, str]) -> None:
     """Give a kept fragment the new ids of its instruments. What names another part's goes."""
-    for each in list(element.iter(*_NAMING_AN_INSTRUMENT)):
-        if (old := each.get("id")) in ids:
-            each.set("id", ids[old])
+    for naming in list(element.iter(*_NAMING_AN_INSTRUMENT)):
+        if (old := naming.get("id")) in ids:
+            naming.set("id", ids[old])
         elif old is not None:
-            remove(each)
+            remove(naming)
 
 
 def _part(element: _Element, groups: tuple[PartGroup, ...]) -> Part:
+    """Return the part that a `<score-part>` describes, as a member of these groups."""
     name = element.find("part-name")
     part = Part(
         text_of(name),
@@ -117,26 +127,27 @@ def _part(element: _Element, groups: tuple[PartGroup, ...]) -> Part:
 
 
 def _kit(element: _Element) -> Kit:
+    """Return the instruments of a `<score-part>`."""
     keys = {
-        each.get("id"): whole_number(each.findtext("midi-unpitched"), 0)
-        for each in element.iterfind("midi-instrument")
+        midi.get("id"): whole_number(midi.findtext("midi-unpitched"), 0)
+        for midi in element.iterfind("midi-instrument")
     }
-    # MusicXML counts the keys from 1.
-    return {
-        each.get("id"): (
-            each.findtext("instrument-name") or "",
-            key - 1 if (key := keys.get(each.get("id"))) else None,
-        )
-        for each in element.iterfind("score-instrument")
-    }
+    kit: Kit = {}
+    for instrument in element.iterfind("score-instrument"):
+        key = keys.get(instrument.get("id"))  # MusicXML counts the keys from 1.
+        name = instrument.findtext("instrument-name") or ""
+        kit[instrument.get("id")] = name, key - 1 if key else None
+    return kit
 
 
 def _part_element(part: Part, name: str) -> tuple[_Element, dict[str, str]]:
-    """The `<score-part>` with this id, and the new id of each instrument in the part's source."""
+    """Return a `<score-part>` with the id `name`, and the new id of each kept instrument."""
     element = new("score-part", id=name)
     element.extend(from_source(part.source) if part.source else ())
-    old = dict.fromkeys(each.get("id", "") for each in element.iterfind("score-instrument"))
-    ids = {each: f"{name}-I{number}" for number, each in enumerate(old, 1)}
+    old = dict.fromkeys(
+        instrument.get("id", "") for instrument in element.iterfind("score-instrument")
+    )
+    ids = {old_id: f"{name}-I{number}" for number, old_id in enumerate(old, 1)}
     rename_instruments(element, ids)
     for player in element.iterfind("player"):
         player.set("id", f"{name}-{player.get('id', '').removeprefix(f'{name}-')}")
@@ -154,6 +165,7 @@ def _part_element(part: Part, name: str) -> tuple[_Element, dict[str, str]]:
 
 
 def _set_name(element: _Element, tag: str, words: str) -> None:
+    """Set a name if it has changed, and then drop the kept form in which the old was printed."""
     if text_of(child := child_of(element, tag)) != words:
         child.text = printable(words)
         for shown in element.findall(f"{tag}-display"):
@@ -161,6 +173,7 @@ def _set_name(element: _Element, tag: str, words: str) -> None:
 
 
 def _set_program(element: _Element, program: int | None) -> None:
+    """Set the MIDI program of the part's first instrument, or with None remove it."""
     for old in element.findall("midi-instrument/midi-program")[:1]:
         remove(old)
     if program:
@@ -173,6 +186,7 @@ def _set_program(element: _Element, program: int | None) -> None:
 
 
 def _add_instrument(element: _Element, name: str) -> str:
+    """Add an instrument to a `<score-part>`, and return its id."""
     own = f"{element.get('id')}-I{len(element.findall('score-instrument')) + 1}"
     add(
         insert_in_order(element, new("score-instrument", id=own)),
@@ -183,7 +197,7 @@ def _add_instrument(element: _Element, name: str) -> str:
 
 
 def _add_drums(element: _Element, drums: list[Drum]) -> dict[Drum, str]:
-    """The id of each drum's instrument, which is added unless the part has it."""
+    """Return the id of each drum's instrument, which is added unless the part has it."""
     kit, ids = _kit(element), {}
     is_lone = len(kit) == 1
     for drum in drums:
@@ -194,7 +208,8 @@ def _add_drums(element: _Element, drums: list[Drum]) -> dict[Drum, str]:
             if listed in (drum.key, key) and (name == drum.name or (is_lone and not drum.name))
         )
         if (own := next(alike, None)) is None and (drum.name or key is not None):
-            kit[own := _add_instrument(element, drum.name)] = drum.name, key
+            own = _add_instrument(element, drum.name)
+            kit[own] = drum.name, key
             if key is not None:
                 midi = add(element, "midi-instrument", id=own)
                 add(midi, "midi-channel", _DRUM_CHANNEL)
@@ -205,6 +220,7 @@ def _add_drums(element: _Element, drums: list[Drum]) -> dict[Drum, str]:
 
 
 def _group(element: _Element, name: str) -> PartGroup:
+    """Return the group that a `<part-group>` starts, with the id `name`."""
     symbol: Any = text_of(element.find("group-symbol"))
     group = PartGroup(
         text_of(element.find("group-name")),
@@ -220,6 +236,7 @@ def _group(element: _Element, name: str) -> PartGroup:
 
 
 def _group_element(group: PartGroup, number: int) -> _Element:
+    """Return the `<part-group>` that starts a group. Kept barlines between staves stay so."""
     element = new("part-group", type="start", number=str(number))
     element.extend(from_source(group.source) if group.source else ())
     for tag, words, usual in (
@@ -235,6 +252,7 @@ def _group_element(group: PartGroup, number: int) -> _Element:
 
 
 def _known_children(element: _Element) -> _Element:
+    """Return a copy of an element without the children that the schema refuses."""
     copy = deepcopy(element)
     for child in list(copy):
         if child.tag not in CHILDREN[str(element.tag)]:

@@ -1,7 +1,12 @@
-"""Follows one part through its measures, keeping exact time."""
+"""Follows one part through its measures, keeping exact time, and fills in an `ImportedPart`.
+
+MusicXML gives no onsets. They follow from the durations of the notes and from `<backup>` and
+`<forward>`. Where a file has rounded its durations, two times are kept: the exact one, and the one
+that the file has counted, by which its moves must be understood.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -12,12 +17,11 @@ from lxml.etree import _Element
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.formats.musicxml.attributes_reader import AttributesReader, staff_count
-from rtedit.formats.musicxml.direction_reader import read_between
+from rtedit.formats.musicxml.direction_reader import read_direction
 from rtedit.formats.musicxml.divisions import opening_divisions
-from rtedit.formats.musicxml.notations_reader import TupletMark, unknown
-from rtedit.formats.musicxml.note_reader import AT_ODDS, Kit, NoteReader, ParsedNote
+from rtedit.formats.musicxml.notations_reader import TupletMark, unknown_element
+from rtedit.formats.musicxml.note_reader import DURATION_AT_ODDS, Kit, NoteReader, ParsedNote
 from rtedit.formats.musicxml.ramps import ramp_label, speed_reached, starts_ramp
-from rtedit.formats.musicxml.repairs import forget_coordinates
 from rtedit.formats.musicxml.values import number
 from rtedit.formats.musicxml.vocabulary import CHILDREN
 from rtedit.importing.written import (
@@ -27,8 +31,10 @@ from rtedit.importing.written import (
     ImportedPart,
     ImportedTuplet,
     StaffMark,
+    WarnAtMeasure,
 )
 from rtedit.rhythm.bar_marks import Barline, ImportedTempo, Repeat
+from rtedit.rhythm.exact import fraction
 from rtedit.rhythm.note_marks import TupletLook, is_hidden
 from rtedit.rhythm.parts import Part
 from rtedit.rhythm.tempo import Tempo
@@ -36,32 +42,42 @@ from rtedit.rhythm.tempo import Tempo
 _MOST_BRACKETS = 16
 _FINAL = Barline("light-heavy")
 _ZERO = Fraction(0)
+_NEGLIGIBLE = Fraction(1, 128)
+"""A length below this may be only what rounding has left over."""
 
 
 class PartReader:
-    """`remark` takes a remark and the index of its measure."""
+    """A reader for one part, whose instruments are the `kit`. Call `read` once."""
 
-    def __init__(self, part: Part, kit: Kit, remark: Callable[[str, int], None]) -> None:
+    def __init__(self, part: Part, kit: Kit, warn_at: WarnAtMeasure) -> None:
         self._part = ImportedPart(part)
         self._kit = kit
-        self._remark = remark
+        self._warn_at = warn_at
         self._brackets: dict[str, dict[str, ImportedTuplet]] = defaultdict(dict)
+        """The open tuplets of each voice, by the `number` that pairs their ends."""
         self._beams: dict[ImportedTuplet, list[str | None]] = {}
         """What the primary beam does at each note of an open tuplet. None is an inner tuplet."""
         self._time = self._counted = _ZERO
         """Where we are in the measure: exactly, and by the file's own rounded durations."""
         self._reached: list[tuple[Fraction, Fraction]] = []
         """The places in the measure where notes have ended: as counted, and exactly."""
+        self._is_rounded = False
+        """Whether the two differ at any of those places."""
         self._voice: str | None = None
+        """That of the last note, until the next `<backup>`."""
         self._waiting: list[int] = []
         """The indices of the measure's marks that go with the voice of the next note."""
         self._marks_before = 0
         """How many marks the measure had at its last note."""
 
     def read(self, measures: Sequence[tuple[_Element, _Element]]) -> ImportedPart:
-        part = self._part
-        self._attributes = AttributesReader(part, staff_count([m for _, m in measures]), self._say)
-        whole = 4 * opening_divisions([music for _, music in measures])
+        """Read the measures, each given as the element with its number and the one with its music.
+
+        An `RteditError` has the line of the element that caused it.
+        """
+        part, contents = self._part, [music for _, music in measures]
+        self._attributes = AttributesReader(part, staff_count(contents), self._warn)
+        whole = 4 * opening_divisions(contents)
         self._notes = NoteReader(whole, tuple(self._attributes.transpositions), self._kit)
         for outer, music in tracked(measures):
             measure = self._attributes.new_measure()
@@ -69,72 +85,74 @@ class PartReader:
             measure.number = " ".join(outer.get("number", "").split()) or None
             part.measures.append(measure)
             self._time = self._counted = _ZERO
-            self._reached, self._waiting, self._voice = [], [], None
+            self._reached, self._waiting, self._voice, self._is_rounded = [], [], None, False
             for element in music:
                 try:
                     self._read(element, measure)
                 except RteditError as error:
                     raise RteditError(error.cause, element.sourceline) from None
         if part.measures:
-            self._close()
+            self._finish()
         return part
 
-    def _say(self, remark: str) -> None:
-        self._remark(remark, len(self._part.measures) - 1)
+    def _warn(self, message: str) -> None:
+        self._warn_at(message, len(self._part.measures) - 1)
 
-    def _close(self) -> None:
-        """A final barline goes without saying, and so do the hidden rests that pad a short part."""
+    def _finish(self) -> None:
+        """Drop what goes without saying: a final barline, and the padding of a short part."""
         part = self._part
-        closing = [each for each in part.measures[-1].marks if each.at_end]
-        if final := [each for each in closing if replace(each.mark, onset=_ZERO) == _FINAL]:
-            part.measures[-1].marks.remove(final[0])
-        elif not any(isinstance(each.mark, Barline | Repeat) for each in closing):
-            part.measures[-1].marks.append(StaffMark(Barline("regular"), at_end=True))
-        shown = (
-            h.measure for h in part.heads if h.sound or len(h.marks) != 1 or not is_hidden(h.marks)
-        )
-        last = max(shown, default=len(part.measures))
-        padded = {head.measure for head in part.heads if head.measure > last}
-        while final and len(part.measures) - 1 in padded and not part.measures[-1].marks:
+        marks = part.measures[-1].marks
+        closing = [placed for placed in marks if placed.at_end]
+        if final := [placed for placed in closing if replace(placed.mark, onset=_ZERO) == _FINAL]:
+            marks.remove(final[0])
+            self._drop_padding()
+        elif not any(isinstance(placed.mark, Barline | Repeat) for placed in closing):
+            marks.append(StaffMark(Barline("regular"), at_end=True))
+
+    def _drop_padding(self) -> None:
+        """Drop the last measures if they hold only hidden rests, unless the whole part does."""
+        part, padded = self._part, set()
+        for head in reversed(part.heads):
+            if head.sound or len(head.marks) != 1 or not is_hidden(head.marks):
+                padded.discard(head.measure)
+                break
+            padded.add(head.measure)
+        else:
+            return
+        while len(part.measures) - 1 in padded and not part.measures[-1].marks:
             part.measures.pop()
-        part.heads = [head for head in part.heads if head.measure < len(part.measures)]
+        while part.heads[-1].measure >= len(part.measures):
+            part.heads.pop()
 
     def _read(self, element: _Element, measure: ImportedMeasure) -> None:
         match element.tag:
             case "note":
-                forget_coordinates(element)
                 self._read_note(self._notes.read(element), measure)
             case "attributes":
                 self._read_attributes(element, measure)
-            case "backup" | "forward":
-                step = number(element.find("duration"), 0) / self._notes.whole
-                self._jump(
-                    max(self._counted + (step if element.tag == "forward" else -step), _ZERO)
-                )
-                measure.extent = max(measure.extent, self._time)
-                if element.tag == "backup":
-                    self._waiting, self._voice = [], None
+            case "backup":
+                self._move(-number(element.find("duration"), 0), measure)
+                self._waiting, self._voice = [], None
+            case "forward":
+                self._move(number(element.find("duration"), 0), measure)
             case tag if tag in CHILDREN["measure"]:
-                self._read_between(element, measure)
+                self._read_direction(element, measure)
             case _:
-                self._say(unknown(element))
+                self._warn(unknown_element(element))
 
-    def _read_between(self, element: _Element, measure: ImportedMeasure) -> None:
+    def _read_direction(self, element: _Element, measure: ImportedMeasure) -> None:
+        """Add the marks and the tempo of a direction, a barline or the like at the present time."""
         if (label := ramp_label(element)) is not None:
             if starts_ramp(label):
                 measure.gradual_changes.append(GradualChange(self._time, speed_reached(label)))
             return
-        found = read_between(etree.tostring(element, with_tail=False), self._notes.whole)
-        for remark in found.warnings:
-            self._say(remark)
+        found = read_direction(etree.tostring(element, with_tail=False), self._notes.whole)
+        for message in found.warnings:
+            self._warn(message)
         is_start = len(self._part.measures) == 1 and not self._time
-        if (
-            found.tempo == Tempo()
-            and element.tag == "sound"
-            and is_start
-            and len(element.attrib) == 1
-        ):
-            return  # It says what goes without saying.
+        is_bare_sound = element.tag == "sound" and len(element.attrib) == 1
+        if is_start and is_bare_sound and found.tempo == Tempo():
+            return  # The default tempo goes without saying.
         if found.tempo:
             is_printed = any(
                 isinstance(mark, ImportedTempo) and mark.printed for mark in found.marks
@@ -156,19 +174,29 @@ class PartReader:
     def _add_tempo(
         self, measure: ImportedMeasure, tempo: Tempo, offset: Fraction, *, is_printed: bool
     ) -> None:
-        """Of two tempos at one time, a printed one outranks one that is only to be heard."""
+        """Add a tempo. Of two at one time, a printed one outranks one that is only heard."""
         tempo = replace(tempo, onset=max(self._time + offset, _ZERO))
         measure.tempos.insert(0 if is_printed else len(measure.tempos), tempo)
 
-    def _jump(self, counted: Fraction) -> None:
-        """To a place that rounded durations reached before, if one is within a few divisions."""
-        self._counted = self._time = counted
-        if any(rounded is not exact and rounded != exact for rounded, exact in self._reached):
+    def _move(self, divisions: Fraction, measure: ImportedMeasure) -> None:
+        """Move on, or back. If durations are rounded, land on a note's end that is near."""
+        counted = _add(self._counted, divisions / self._notes.whole)
+        self._counted = self._time = counted = _ZERO if counted.numerator < 0 else counted
+        if self._is_rounded:
             known = {exact: exact for _, exact in self._reached} | dict(self._reached)
             known[_ZERO] = _ZERO
-            nearest = min(known, key=lambda each: abs(each - counted))
-            if abs(nearest - counted) <= min(4 / self._notes.whole, Fraction(1, 128)):
+            nearest = min(known, key=lambda time: abs(time - counted))
+            if abs(nearest - counted) <= min(4 / self._notes.whole, _NEGLIGIBLE):
                 self._time = known[nearest]
+        if self._time:
+            measure.extent = max(measure.extent, self._time)
+
+    def _advance(self, counted: Fraction, end: Fraction) -> None:
+        """Go to the `end` of a note which by the file's own durations is at `counted`."""
+        self._counted, self._time = counted, end
+        self._reached.append((counted, end))
+        if counted is not end and counted != end:
+            self._is_rounded = True
 
     def _read_attributes(self, element: _Element, measure: ImportedMeasure) -> None:
         whole = self._notes.whole
@@ -182,23 +210,24 @@ class PartReader:
             self._notes = NoteReader(whole, transpositions, self._kit)
 
     def _read_note(self, note: ParsedNote, measure: ImportedMeasure) -> None:
+        """Add a head at the present time, or at that of its chord's first head, the `root`."""
         heads, index = self._part.heads, len(self._part.measures) - 1
-        if self._is_padding(note):
-            self._counted += note.counted
-            self._reached.append((self._counted, self._time))
+        if self._counted is not self._time and self._is_padding(note):
+            self._advance(self._counted + note.counted, self._time)
             return
         root = heads[-1] if note.in_chord and heads and heads[-1].measure == index else None
-        if root and AT_ODDS in note.warnings and root.duration:
+        if root and DURATION_AT_ODDS in note.warnings and root.duration:
             # Some programs give a chord's other notes any duration; its stem is the first's.
             note = note._replace(duration=root.duration, warnings=[])
         keys = self._attributes.written_keys
+        staff = min(note.staff, len(keys) - 1)
         head = ImportedNote(
             index,
             root.onset if root else self._time,
             note.duration,
             note.sound,
             root.voice if root else note.voice,
-            min(note.staff, len(keys) - 1),
+            staff,
             root is not None,
             note.tied_from,
             note.tied_to,
@@ -208,80 +237,91 @@ class PartReader:
             marks=note.marks,
             written_pitch=note.written_pitch,
             shows_accidental=note.shows_accidental,
-            key=keys[min(note.staff, len(keys) - 1)],
+            key=keys[staff],
             grace_look=note.grace_look,
             is_whole_rest=note.is_whole_rest,
         )
-        for remark in note.warnings:
-            self._say(remark)
+        for message in note.warnings:
+            self._warn(message)
         self._voice = head.voice
-        for rank in range(self._marks_before, len(measure.marks)) if root else ():
-            # What stands among the notes of a chord is at the chord's time.
-            between = measure.marks[rank]
-            measure.marks[rank] = between._replace(mark=replace(between.mark, onset=head.onset))
-        self._marks_before = len(measure.marks)
-        while self._waiting:
-            rank = self._waiting.pop()
-            measure.marks[rank] = measure.marks[rank]._replace(voice=head.voice)
-        if note.duration:
+        if self._waiting or len(measure.marks) != self._marks_before:
+            self._attach_marks(head, measure)
+        if (note.modification != (1, 1) or self._brackets) and note.duration:
             self._mark_tuplets(note, head, root)
-        end = _sum(head.onset.as_integer_ratio(), note.duration.as_integer_ratio())
+        end = _add(head.onset, note.duration)
         if not root:
             is_exact = note.counted is note.duration and self._counted is self._time
-            self._time, self._counted = end, end if is_exact else self._counted + note.counted
-            self._reached.append((self._counted, end))
+            self._advance(end if is_exact else _add(self._counted, note.counted), end)
         if note.is_measure_rest and not head.onset:
             # It stands for the bar, whose length the other voices may know better.
             measure.rest, head.fills_bar = note.duration, True
-        elif head.onset is measure.extent or end > measure.extent:
+        elif head.onset is measure.extent or _is_later(end, measure.extent):
             measure.extent = end
         heads.append(head)
 
+    def _attach_marks(self, head: ImportedNote, measure: ImportedMeasure) -> None:
+        """Give the marks since the last note this head's voice, and inside a chord its time too."""
+        marks = measure.marks
+        if head.in_chord:
+            for rank in range(self._marks_before, len(marks)):
+                marks[rank] = marks[rank]._replace(mark=replace(marks[rank].mark, onset=head.onset))
+        self._marks_before = len(marks)
+        while self._waiting:
+            rank = self._waiting.pop()
+            marks[rank] = marks[rank]._replace(voice=head.voice)
+
     def _is_padding(self, note: ParsedNote) -> bool:
-        """Whether this is a rest that only makes up what the durations before lost by rounding."""
-        if note.sound or self._counted is self._time or note.tuplets:
+        """Say whether this is a rest that only makes up what earlier durations lost by rounding."""
+        if note.sound or note.tuplets:
             return False
         lost = self._time - self._counted
-        is_unseen = is_hidden(note.marks) or note.counted < Fraction(1, 128)
+        is_unseen = is_hidden(note.marks) or note.counted < _NEGLIGIBLE
         return is_unseen and 0 < note.counted <= lost + 1 / self._notes.whole and lost > 0
 
     def _mark_tuplets(
         self, note: ParsedNote, head: ImportedNote, root: ImportedNote | None
     ) -> None:
-        """A mark may stand on any note of a chord, and holds for them all."""
-        open_ = self._brackets[head.voice]
+        """Open and close the tuplets at a head, and set its `brackets`.
+
+        A `<tuplet>` may stand on any note of a chord, and holds for them all.
+        """
         if head.modification == (1, 1):
-            open_.clear()
+            self._brackets.pop(head.voice, None)
             return
-        head.brackets = root.brackets if root else tuple(open_.values())
+        open_tuplets = self._brackets[head.voice]
+        head.brackets = root.brackets if root else tuple(open_tuplets.values())
         for mark in note.tuplets:
-            is_repeat = root and mark.key in open_ and open_[mark.key] in root.brackets
+            is_repeat = (
+                root and mark.key in open_tuplets and open_tuplets[mark.key] in root.brackets
+            )
             if mark.kind == "start" and not is_repeat and len(head.brackets) < _MOST_BRACKETS:
-                self._begin_tuplet(mark, head, open_)
+                self._begin_tuplet(mark, head, open_tuplets)
         if not root and head.brackets:
             self._beams[head.brackets[-1]].append(note.beam)
         for mark in note.tuplets:
-            if mark.kind == "stop" and (bracket := open_.pop(mark.key, None)):
+            if mark.kind == "stop" and (bracket := open_tuplets.pop(mark.key, None)):
                 bracket.is_closed = True
-                _settle_look(bracket, self._beams[bracket])
-        for other in reversed(self._part.heads) if root and note.tuplets else ():
-            other.brackets = head.brackets
-            if not other.in_chord:
-                break
+                _drop_usual_look(bracket, self._beams[bracket])
+        if root and note.tuplets:
+            for other in reversed(self._part.heads):
+                other.brackets = head.brackets
+                if not other.in_chord:
+                    break
 
     def _begin_tuplet(
-        self, mark: TupletMark, head: ImportedNote, open_: dict[str, ImportedTuplet]
+        self, mark: TupletMark, head: ImportedNote, open_tuplets: dict[str, ImportedTuplet]
     ) -> None:
-        unfinished = open_.pop(mark.key, None)
-        around = tuple(each for each in head.brackets if each is not unfinished)
-        look = replace(mark.look, depth=len(around)) if around else mark.look
-        open_[mark.key] = bracket = ImportedTuplet(mark.numbers, look)
+        """Open a tuplet inside the head's others. It ends any that is open with the same key."""
+        unfinished = open_tuplets.pop(mark.key, None)
+        around = tuple([tuplet for tuplet in head.brackets if tuplet is not unfinished])
+        look = _at_depth(mark.look, len(around)) if around else mark.look
+        open_tuplets[mark.key] = bracket = ImportedTuplet(mark.numbers, look)
         head.brackets, self._beams[bracket] = (*around, bracket), []
         if around:
             self._beams[around[-1]].append(None)
 
 
-def _settle_look(bracket: ImportedTuplet, beams: list[str | None]) -> None:
+def _drop_usual_look(bracket: ImportedTuplet, beams: list[str | None]) -> None:
     """Forget a look that is the usual one, so that it does not outlast the beams that it suits."""
     if look := bracket.look:
         spanned = (
@@ -298,7 +338,18 @@ def _without_bracket(look: TupletLook) -> TupletLook:
     return replace(look, bracket=None)
 
 
-@lru_cache(maxsize=1 << 14)
-def _sum(first: tuple[int, int], second: tuple[int, int]) -> Fraction:
-    """Notes end at the same few places, and looking one up is far quicker than adding."""
-    return Fraction(*first) + Fraction(*second)
+@lru_cache(maxsize=256)
+def _at_depth(look: TupletLook, depth: int) -> TupletLook:
+    return replace(look, depth=depth)
+
+
+def _add(first: Fraction, second: Fraction) -> Fraction:
+    """Return the sum. Notes end at the same few places, and looking one up is quicker than `+`."""
+    (count, unit), (more, other_unit) = first.as_integer_ratio(), second.as_integer_ratio()
+    return fraction(count * other_unit + more * unit, unit * other_unit)
+
+
+def _is_later(first: Fraction, second: Fraction) -> bool:
+    """Say whether `first > second`, in a third of the time."""
+    (count, unit), (other, other_unit) = first.as_integer_ratio(), second.as_integer_ratio()
+    return count * other_unit > other * unit

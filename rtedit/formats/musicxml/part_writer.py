@@ -1,4 +1,8 @@
-"""Writes the measures of one part: each voice in turn, with its marks among its notes."""
+"""Writes the measures of one part: each voice in turn, with its marks among its notes.
+
+MusicXML gives no onsets, so the writer keeps its place in the measure, and moves with `<backup>`
+and `<forward>` to wherever the next thing stands.
+"""
 
 import re
 from collections import deque
@@ -6,6 +10,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import chain, count
+from typing import NamedTuple
 
 from lxml.etree import _Element
 
@@ -19,14 +24,15 @@ from rtedit.formats.musicxml.elements import (
     add,
     convert_durations,
     decimal,
+    from_source,
     insert_in_order,
     new,
 )
 from rtedit.formats.musicxml.equations import kept_element
 from rtedit.formats.musicxml.line_numbers import LineNumbers
-from rtedit.formats.musicxml.long_rests import long_rest_element, settle_long_rests
+from rtedit.formats.musicxml.long_rests import drop_false_long_rests, long_rest_element
 from rtedit.formats.musicxml.mark_sources import fragment_of
-from rtedit.formats.musicxml.notes import NoteContext, NoteWriter
+from rtedit.formats.musicxml.notes import NoteContext, NoteTime, NoteWriter
 from rtedit.formats.musicxml.part_list import ListedPart, rename_instruments
 from rtedit.formats.musicxml.ramps import RampElement
 from rtedit.formats.musicxml.tempos import tempo_element
@@ -34,28 +40,42 @@ from rtedit.formats.musicxml.vocabulary import CHILDREN, HEARD_OFFSET, JOINED
 from rtedit.formats.spanning import Links, links_by_bar
 from rtedit.notation.part_notation import part_bars
 from rtedit.notation.staff_notes import PartBar, VoiceBar
+from rtedit.notation.ticks import to_ticks
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.bar_marks import Barline, BarNumber, BarSpanner, Dashes, ImportedTempo, Repeat
 from rtedit.rhythm.ensemble import PartLayout
+from rtedit.rhythm.exact import fraction
 from rtedit.rhythm.marks import BarMark, Mark, NoteMark, first_of
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
 from rtedit.rhythm.note_marks import GAP, SPANNER_NUMBERS, NoteSpanner
-from rtedit.rhythm.score import Score, bar_numbers, longest_of, named_place
+from rtedit.rhythm.score import Bar, Score, Voice, bar_numbers, barlines_of, named_place
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import tempo_of_mark
 from rtedit.rhythm.warning_list import WarningList
 
 _ZERO = Fraction(0)
 _Item = BarMark | Tempo | RampElement
-_Between = tuple[Fraction, _Item]
-"""Something that is written between the notes of a voice, after its onset."""
+
+
+class _PlacedItem(NamedTuple):
+    """Something that is written between the notes of a voice, with its onset in the bar."""
+
+    onset: Fraction
+    item: _Item
+
+
+_VOICES_ON_A_STAFF = 4
 _BREAKS = {"new-system", "new-page"}
 _RAMP_VOICE, _RAMP_NUMBER = -1, SPANNER_NUMBERS[-1]
 """The dashes of gradual tempos pair up among themselves, and take any number that is free."""
 
 
-class PartWriter:
-    """`tempos` are those that this part is to carry, besides any that its marks stand for."""
+class MeasureWriter:
+    """A writer for the measures of one part. Call `write` once.
+
+    `tempos` are those that this part is to carry, besides any that its marks stand for. In its
+    methods, `rank` is the index of a voice within the part.
+    """
 
     def __init__(
         self,
@@ -75,30 +95,35 @@ class PartWriter:
         self._lines = LineNumbers()
         self._long_rests = multi_bar_rests(score)
         self._written_rests: list[_Element] = []
+        """The multi-bar rests that we have added, unlike those that marks have kept."""
         self._contexts = [
-            NoteContext(name, len(layout.staves) > 1, score.appearance.ratios, listed.drums, {})
+            NoteContext(name, len(layout.staves) > 1, score.appearance.ratios, listed.drums)
             for name in _voice_names(score, layout)
         ]
         self._measure = new("measure")
         self._index = self._divisions = 0
+        """The bar that is being written, and the parts of a quarter that are in force."""
         self._now = self._reached = _ZERO
         """Where we are in the measure, and the furthest that we have been."""
         self._direction: tuple[tuple[object, ...], _Element] | None = None
         """The place and the element of the last direction, which the next may be joined to."""
 
-    def write(self, part: _Element, length: int) -> None:
-        """Add the measures. Readers expect every part to have all `length` of them."""
+    def write(self, part: _Element, longest: Voice, padding: Sequence[Bar]) -> None:
+        """Add the measures to `part`, whose own longest voice is `longest`.
+
+        Readers expect all parts to have as many measures. So a part with fewer bars than there are
+        in `padding` ends with hidden rests in the remaining ones.
+        """
         bars = list(part_bars(self._score, self._layout))
-        longest = longest_of(self._score.voices[index] for index in self._layout.voices)
         leader = self._score.voices[self._layout.voices[0]].bars
         numbers = bar_numbers([*leader, *longest.bars[len(leader) :]])
         self._links = [
             links_by_bar(bars, rank, partial(self._warnings.add, voice=voice))
             for rank, voice in enumerate(self._layout.voices)
         ]
-        steps = [each.onset for each in self._tempos if isinstance(each, RampElement)]
-        lengths = (time for bar in bars for time in lengths_in(bar))
-        common, start = fewest_divisions(chain(lengths, steps)), _ZERO
+        steps = [tempo.onset for tempo in self._tempos if isinstance(tempo, RampElement)]
+        common = fewest_divisions(chain(steps, *map(lengths_in, bars)))
+        barlines = barlines_of(bar.present[0].written.bar for bar in bars)
         for index, (bar, number) in enumerate(zip(bars, numbers, strict=True)):
             self._index = index
             given = first_of(BarNumber, bar.marks)
@@ -106,33 +131,37 @@ class PartWriter:
             self._measure = add(
                 part, "measure", number=printable(number), implicit="yes" if is_implicit else None
             )
-            tempos = self._tempos_in(start, start + bar.duration, is_last=index + 1 == len(bars))
+            start, end = barlines[index : index + 2]
+            tempos = self._take_tempos(start, end, is_last=index + 1 == len(bars))
             self._write_bar(bar, start, tempos, common or fewest_divisions(lengths_in(bar)))
-            start += bar.duration
+        last_number = int(numbers[-1]) if numbers[-1].isdecimal() else len(bars)
+        self._pad(part, padding, len(bars), last_number)
+        self._close(bars[-1])
+        self._lines.assign()
+        drop_false_long_rests(part, self._written_rests)
+
+    def _close(self, last: PartBar) -> None:
+        """End the part with a final barline, unless its last bar asks for another."""
         closing = [
-            m
-            for m in bars[-1].marks
-            if isinstance(m, Barline | Repeat) and m.onset == bars[-1].duration
+            mark
+            for mark in last.marks
+            if isinstance(mark, Barline | Repeat) and mark.onset == last.duration
         ]
-        if len(bars) < length:
-            self._pad(part, len(bars), int(numbers[-1]) if numbers[-1].isdecimal() else len(bars))
         if not closing:
             add_to_barline(self._measure, fragment_of(Barline("light-heavy")), "right")
-        elif closing == [Barline("regular", onset=bars[-1].duration)]:
+        elif closing == [Barline("regular", onset=last.duration)]:
             remove_plain_barline(self._measure)
-        self._lines.assign()
-        settle_long_rests(part, self._written_rests)
 
-    def _tempos_in(self, start: Fraction, end: Fraction, *, is_last: bool) -> list[_Between]:
-        """Take those that are due in a bar. The last bar has any on its closing barline too."""
-        due: list[_Between] = []
+    def _take_tempos(self, start: Fraction, end: Fraction, *, is_last: bool) -> list[_PlacedItem]:
+        """Take the tempos that are due in a bar. The last has any on its closing barline too."""
+        due = []
         while self._tempos and (is_last or self._tempos[0].onset < end):
-            due.append((self._tempos[0].onset - start, self._tempos.popleft()))
+            tempo = self._tempos.popleft()
+            due.append(_PlacedItem(tempo.onset - start, tempo))
         return due
 
-    def _pad(self, part: _Element, written: int, number: int) -> None:
-        """A short part ends in unseen rests, in the bars of the longest voice."""
-        bars = longest_of(self._score.voices).bars
+    def _pad(self, part: _Element, bars: Sequence[Bar], written: int, number: int) -> None:
+        """Add a hidden rest for each of the `bars` after those `written`, which end at `number`."""
         for index, bar in enumerate(bars[written:], written):
             self._measure = add(part, "measure", number=str(number + index - written + 1))
             if time_of(bar) != time_of(bars[index - 1]):
@@ -144,13 +173,14 @@ class PartWriter:
             add(note, "voice", self._contexts[0].voice)
 
     def _write_bar(
-        self, bar: PartBar, start: Fraction, tempos: list[_Between], divisions: int | None
+        self, bar: PartBar, start: Fraction, tempos: list[_PlacedItem], divisions: int | None
     ) -> None:
+        """Fill the measure. `divisions` is None if no one number of them serves the whole bar."""
         self._now = self._reached = _ZERO
         first = bar.present[0].written
         signature, _ = time_of(first.bar)
         if signature and not is_power_of_two(signature.denominator):
-            self._remark("some programs refuse a signature whose denominator is no power of two")
+            self._warn("some programs refuse a signature whose denominator is not a power of two")
         opening = self._attributes.opening(bar, is_first=not self._index)
         divisions = divisions or self._enough_divisions(first.notes[0].duration)
         if divisions != self._divisions:
@@ -161,10 +191,10 @@ class PartWriter:
         if count := self._long_rests.get(self._index):
             opening.append(long_rest := long_rest_element(count))
             self._written_rests.append(long_rest)
-        around, between = self._sorted_marks(bar, start)
+        around, between = self._sort_marks(bar, start)
         if tempos:
             own = between[next(rank for rank, voice in enumerate(bar.voices) if voice)]
-            own[:] = sorted([*own, *tempos], key=lambda each: each[0])
+            own[:] = sorted([*own, *tempos], key=lambda placed: placed.onset)
         for location in ("print", "left"):
             for fragment in around[location]:
                 self._add_around(fragment, location)
@@ -177,16 +207,20 @@ class PartWriter:
         for fragment in around["right"]:
             self._add_around(fragment, "right")
 
-    def _sorted_marks(
+    def _sort_marks(
         self, bar: PartBar, start: Fraction
-    ) -> tuple[dict[str, list[_Element]], list[list[_Between]]]:
-        """The fragments that go around the music, and for each voice what goes among its notes."""
+    ) -> tuple[dict[str, list[_Element]], list[list[_PlacedItem]]]:
+        """Return the fragments that go around the music, and what goes among each voice's notes.
+
+        The former are listed under "print", and "left" and "right" for the two barlines.
+        """
         around: dict[str, list[_Element]] = {"print": [], "left": [], "right": []}
-        between: list[list[_Between]] = [[] for _ in bar.voices]
+        between: list[list[_PlacedItem]] = [[] for _ in bar.voices]
         for rank, voice in enumerate(bar.voices):
             for mark in voice.written.bar.marks if voice else ():
                 if is_attribute(mark):
-                    between[rank] += [(mark.onset, mark)] if mark.onset else []
+                    if mark.onset:  # Those at the start are written for all staves together.
+                        between[rank].append(_PlacedItem(mark.onset, mark))
                     continue
                 if isinstance(mark, ImportedTempo) and not tempo_of_mark(
                     self._score, mark, start, bar.duration
@@ -199,72 +233,69 @@ class PartWriter:
                 elif fragment is not None and tag == "barline" and mark.onset in (0, bar.duration):
                     around["right" if mark.onset else "left"].append(fragment)
                 else:
-                    between[rank].append((mark.onset, mark))
+                    between[rank].append(_PlacedItem(mark.onset, mark))
         return around, between
 
     def _write_voice(
-        self, bar: PartBar, voice: VoiceBar, rank: int, between: list[_Between]
+        self, bar: PartBar, voice: VoiceBar, rank: int, between: list[_PlacedItem]
     ) -> None:
-        remark = partial(self._remark, rank=rank)
-        notes = NoteWriter(
+        """Write one voice's notes, with the items that go `between` them in the order of time."""
+        writer = NoteWriter(
             self._measure,
             voice,
             self._contexts[rank],
-            remark,
-            partial(self._note_fragment, rank),
+            partial(self._warn, rank=rank),
+            partial(self._fragment_on_note, rank),
             self._links[rank].get(self._index, {}),
         )
-        written_notes, due = voice.written.notes, between[::-1]
+        notes, due = voice.written.notes, deque(between)
+        # Adding fractions is slow, so each note's end is taken from the next.
+        ends = [note.onset for note in notes[1:]] + [voice.written.bar.duration]
         # A staff with nothing on it would be given a rest that shows.
-        is_needed = voice.written.is_bar_rest and _is_alone(bar, voice)
-        follows = False
-        for index, note in enumerate(written_notes):
-            while due and due[-1][0] <= note.onset:
-                self._add_between(bar, voice, rank, *due.pop())
-                follows = False
-            is_gap = notes.is_gap(index) and not is_needed
+        needs_its_rest = voice.written.is_bar_rest and _is_alone(bar, voice)
+        for index, (note, end) in enumerate(zip(notes, ends, strict=True)):
+            while due and due[0].onset <= note.onset:
+                self._add_between(bar, voice, rank, *due.popleft())
+            is_gap = writer.is_gap(index) and not needs_its_rest
             if is_gap and not note.graces:
-                follows = False
                 continue
-            if not follows:
-                self._move_to(note.onset)
-            while due and isinstance(tempo := due[-1][1], Tempo) and due[-1][0] < note.end:
-                self._now = note.onset
-                self._add_tempo(tempo, due.pop()[0] - note.onset)
+            self._move_to(note.onset)
+            # A tempo in mid-note stands before that note, with an offset.
+            while due and isinstance(due[0].item, Tempo) and due[0].onset < end:
+                self._add_tempo(due[0].item, due[0].onset - note.onset)
+                due.popleft()
             if note.graces:
-                notes.graces(voice.notes[index].graces, note.onset)
+                writer.write_graces(voice.notes[index].graces, note.onset)
             if not is_gap:
-                notes.written_note(index, self._ticks(note.duration, rank))
-            follows = not is_gap
-            # Adding fractions is slow, so the end is taken from the next figure where there is one.
-            self._now = (
-                note.onset
-                if is_gap
-                else written_notes[index + 1].onset
-                if index + 1 < len(written_notes)
-                else voice.written.bar.duration
-            )
+                writer.write_note(index, self._ticks(note.duration, rank))
+                self._now = end
         while due:
-            self._add_between(bar, voice, rank, *due.pop())
+            self._add_between(bar, voice, rank, *due.popleft())
         if voice.closing_graces:
             self._move_to(bar.duration)
-            notes.graces(voice.closing_graces, bar.duration)
-        self._reached = max(self._reached, self._now)
+            writer.write_graces(voice.closing_graces, bar.duration)
+        self._reach(self._now)
+
+    def _reach(self, time: Fraction) -> None:
+        if time is not self._reached and time > self._reached:
+            self._reached = time
 
     def _move_to(self, time: Fraction) -> None:
-        self._reached = max(self._reached, self._now, time)
-        if time != self._now:
-            duration = self._ticks(abs(time - self._now))
-            add(
-                add(self._measure, "forward" if time > self._now else "backup"),
-                "duration",
-                duration,
-            )
-            self._now = time
+        """Go to a time in the measure, with a `<forward>` or a `<backup>` if it is another."""
+        if time is self._now:
+            return
+        (now, target), whole = to_ticks((self._now, time))
+        if now != target:
+            self._reach(time if target > now else self._now)
+            duration = self._ticks(fraction(abs(target - now), whole))
+            tag = "forward" if target > now else "backup"
+            self._measure.append(from_source(f"<{tag}><duration>{duration}</duration></{tag}>"))
+        self._now = time
 
     def _add_between(
         self, bar: PartBar, voice: VoiceBar, rank: int, onset: Fraction, item: _Item
     ) -> None:
+        """Write a mark, a tempo or a part of a gradual tempo at its onset."""
         if isinstance(item, Tempo):
             self._move_to(onset)
             self._add_tempo(item, _ZERO)
@@ -287,6 +318,7 @@ class PartWriter:
                 self._add_placed(fragment, item.offset, voice.staff, rank)
 
     def _add_tempo(self, tempo: Tempo, offset: Fraction) -> None:
+        """Write a tempo. The default one is only heard, unless the score states it."""
         element = tempo_element(tempo, shown=tempo in self._score.tempos, is_offset=bool(offset))
         self._add_placed(element, offset, 0, 0)
 
@@ -317,13 +349,15 @@ class PartWriter:
         self._direction = (place, fragment) if fragment.tag == "direction" else None
 
     def _add_around(self, fragment: _Element, location: str) -> None:
+        """Add a fragment as a `<print>`, or to the barline on the "left" or the "right"."""
         if location != "print":
             add_to_barline(self._measure, fragment, location)
             return
-        # A break that is given later outranks what was kept from the file.
-        for earlier in self._measure.iterfind("print") if _BREAKS & {*fragment.attrib} else ():
-            for name in _BREAKS:
-                earlier.attrib.pop(name, "")
+        if _BREAKS.intersection(fragment.attrib):
+            # A break that is given later outranks what was kept from the file.
+            for earlier in self._measure.iterfind("print"):
+                for name in _BREAKS:
+                    earlier.attrib.pop(name, "")
         self._measure.append(fragment)
 
     def _add_attributes(self, children: Sequence[_Element]) -> None:
@@ -333,6 +367,7 @@ class PartWriter:
                 insert_in_order(attributes, child)
 
     def _fragment(self, mark: Mark) -> _Element | None:
+        """Return a mark's MusicXML in this part's divisions and instruments, or None for none."""
         fragment = fragment_of(mark)
         if fragment is None and isinstance(mark, ImportedTempo) and mark.source:
             fragment = kept_element(mark)
@@ -343,17 +378,17 @@ class PartWriter:
             rename_instruments(fragment, self._listed.instruments)
         return fragment
 
-    def _note_fragment(
-        self, rank: int, mark: NoteMark, time: tuple[Fraction, int]
-    ) -> _Element | None:
+    def _fragment_on_note(self, rank: int, mark: NoteMark, time: NoteTime) -> _Element | None:
+        """Return the same for a mark on a note, and list it for numbering if it ends a line."""
         fragment = self._fragment(mark)
         if fragment is not None and isinstance(mark, NoteSpanner):
             self._lines.add(mark, fragment, rank, self._index, time)
         return fragment
 
     def _ticks(self, duration: Fraction, rank: int = 0) -> int:
-        """A length in divisions, which are changed first if they do not measure it."""
-        ticks, remainder = divmod(duration.numerator * 4 * self._divisions, duration.denominator)
+        """Return a length in divisions, which are changed first if they do not measure it."""
+        numerator, denominator = duration.as_integer_ratio()
+        ticks, remainder = divmod(numerator * 4 * self._divisions, denominator)
         if remainder or ticks > LARGEST_COUNT:
             self._divisions = self._enough_divisions(duration, rank)
             self._add_attributes([new("divisions", self._divisions)])
@@ -361,6 +396,7 @@ class PartWriter:
         return ticks
 
     def _enough_divisions(self, duration: Fraction, rank: int = 0) -> int:
+        """Return divisions that measure one length. Raise `RteditError` if none can."""
         if divisions := fewest_divisions([duration]):
             return divisions
         place = named_place(self._score, self._layout.voices[rank], self._index)
@@ -368,39 +404,42 @@ class PartWriter:
             f"{place}: a note of {duration} needs more divisions than MusicXML's readers hold"
         )
 
-    def _remark(self, remark: str, rank: int = 0) -> None:
-        self._warnings.add(remark, self._index, self._layout.voices[rank])
+    def _warn(self, message: str, rank: int = 0) -> None:
+        self._warnings.add(message, self._index, self._layout.voices[rank])
 
 
 def _voice_names(score: Score, layout: PartLayout) -> list[str]:
-    """The voices' own numbers, and for the others the first that are free: 1 to 4 on one staff."""
+    """Return the voices' own numbers, or the first free: from 1 on staff 1, from 5 on staff 2."""
     names = [printable(score.voices[index].number).strip() for index in layout.voices]
     for rank, staff in enumerate(layout.homes):
         if not names[rank]:
-            names[rank] = next(str(n) for n in count(4 * staff + 1) if str(n) not in names)
+            names[rank] = next(
+                name
+                for name in map(str, count(_VOICES_ON_A_STAFF * staff + 1))
+                if name not in names
+            )
     return names
 
 
 def _is_alone(bar: PartBar, voice: VoiceBar) -> bool:
-    """Whether the voice is the first on a staff where no other has anything but gaps."""
+    """Say whether the voice is the first on a staff where no voice has anything but gaps."""
     together = [other for other in bar.present if other.staff == voice.staff]
-    visitors = (
-        n for other in bar.present for n in other.notes if n.heads and n.staff == voice.staff
-    )
-    return (
-        together[0] is voice
-        and next(visitors, None) is None
-        and all(note.marks == GAP for other in together for note in other.notes)
-    )
+    if together[0] is not voice:
+        return False
+    notes = (note for other in bar.present for note in other.notes)
+    has_visitors = any(note.heads and note.staff == voice.staff for note in notes)
+    return not has_visitors and all(note.marks == GAP for own in together for note in own.notes)
 
 
 def _fraction(text: str) -> Fraction:
+    """Read a length in a kept fragment, which is a fraction of a whole note."""
     if not re.fullmatch(r"-?[0-9]{1,40}(/[1-9][0-9]{0,39})?", text):
         raise RteditError(f"kept MusicXML has {quoted(text)} for a length")
     return Fraction(text)
 
 
 def _join(direction: _Element, other: _Element) -> None:
+    """Move the children of the `other` direction into this one, which keeps a single `<sound>`."""
     for child in list(other):
         if child.tag == "sound" and (sound := direction.find("sound")) is not None:
             sound.attrib.update(child.attrib)

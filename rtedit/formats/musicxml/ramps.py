@@ -1,7 +1,8 @@
-"""Gradual tempos, for which MusicXML has only words, dashes and a run of unprinted tempos.
+"""Writes and recognises gradual tempos, for which MusicXML has no element.
 
-Each of these elements is labelled in an `<other-play>`, so that it is read back as the one gradual
-tempo. The same words in another program's file stay words.
+They are written as words, dashes and a run of unprinted tempos. Each of those is labelled in an
+`<other-play>`, so that they are read back as one gradual tempo. The same words in another program's
+file stay words.
 """
 
 import re
@@ -51,9 +52,9 @@ def ramp_elements(ramp: Ramp, clock: Clock) -> list[RampElement]:
 
 
 def ramp_label(element: _Element) -> _Element | None:
-    """Return the label of an element that was written as a part of a gradual tempo."""
+    """Return the label of an element that was written as part of a gradual tempo, or None."""
     labels = element.iter("other-play")
-    return next((each for each in labels if each.get("type") in (_START, _DETAIL)), None)
+    return next((label for label in labels if label.get("type") in (_START, _DETAIL)), None)
 
 
 def starts_ramp(label: _Element) -> bool:
@@ -61,11 +62,12 @@ def starts_ramp(label: _Element) -> bool:
 
 
 def speed_reached(label: _Element) -> Fraction | None:
+    """Return the quarters a minute that a ramp's label gives, or None for the next tempo's."""
     return Fraction(text) if _SPEED.fullmatch(text := text_of(label)) else None
 
 
 def _step(tempo: Tempo) -> _Element:
-    """MuseScore prints a mark for a `<sound>` that has no words, so a step has blank ones."""
+    """Return an unprinted tempo. It has blank words, or MuseScore would print a mark for it."""
     direction = new("direction", placement="above")
     add(add(direction, "direction-type"), "words", "\N{NO-BREAK SPACE}")
     _label(add(direction, "sound", tempo=decimal(tempo.per_minute)), _DETAIL)

@@ -1,4 +1,8 @@
-"""Reads MusicXML, partwise or timewise."""
+"""Reads a MusicXML score, partwise or timewise.
+
+Each part is read into an `ImportedPart` and mended, unless rtedit wrote the file. `importing` makes
+the score of those, and the file's titles and page layout are then added.
+"""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -14,7 +18,7 @@ from rtedit.formats.musicxml.page_layout import with_page_layout
 from rtedit.formats.musicxml.part_list import read_part_list
 from rtedit.formats.musicxml.part_reader import PartReader
 from rtedit.formats.musicxml.repairs import tidy_document
-from rtedit.formats.musicxml.tempos import with_equation_marks, without_usual_tempo_marks
+from rtedit.formats.musicxml.tempos import drop_usual_tempo_marks, with_equation_marks
 from rtedit.importing.mending import mend_part
 from rtedit.importing.parts import part_title, score_of
 from rtedit.rhythm.appearance import Clef
@@ -26,30 +30,32 @@ _BEAMS_SUPPORTED = "identification/encoding/supports[@element='beam'][@type='yes
 
 
 def read(data: bytes, warn: Warn) -> Score:
+    """Return the score in a plain or compressed file. Raise `RteditError` if there is none."""
     return read_element(root_of(data, warn), warn)
 
 
 def read_element(root: _Element, warn: Warn) -> Score:
+    """Return the score of a parsed document, which is changed on the way."""
     tidy_document(root)
     if root.tag not in ("score-partwise", "score-timewise"):
         raise RteditError(
-            f"this is XML, but no MusicXML score: it begins with {quoted(str(root.tag))}"
+            f"this is XML, but not a MusicXML score: it begins with {quoted(str(root.tag))}"
         )
-    listed, contents = read_part_list(root), _measures(root)
+    listed, contents = read_part_list(root), _measures_by_part(root)
     parts, warnings = [], WarningList()
     for number, (name, measures) in enumerate(contents, 1):
         # Each entry is taken once, so that two parts of one id stay two.
         part, kit = listed.pop(name, (Part(id=f"unlisted{number}"), {}))
         title = part_title(part.name, number, len(contents))
-        remark = partial(warnings.add_to_part, part=title)
-        written = PartReader(part, kit, remark).read(measures)
-        written.is_beamed = root.find(_BEAMS_SUPPORTED) is not None
+        warn_at = partial(warnings.add_to_part, part=title)
+        imported = PartReader(part, kit, warn_at).read(measures)
+        imported.is_beamed = root.find(_BEAMS_SUPPORTED) is not None
         if name in header.rhythm_staves(root):
-            written.staves[0] = written.staves[0]._replace(clef=Clef.RHYTHM)
+            imported.staves[0] = imported.staves[0]._replace(clef=Clef.RHYTHM)
         if not header.is_our_own(root):
-            mend_part(written, remark)
-        parts.append(written)
-    without_usual_tempo_marks(parts)
+            mend_part(imported, warn_at)
+        parts.append(imported)
+    drop_usual_tempo_marks(parts)
     score = score_of(parts, warnings, header.title_of(root), header.composer_of(root))
     warnings.tell(warn)
     score = with_long_rests(with_equation_marks(score), root)
@@ -62,11 +68,16 @@ def read_element(root: _Element, warn: Warn) -> Score:
     )
 
 
-def _measures(root: _Element) -> list[tuple[str | None, list[tuple[_Element, _Element]]]]:
-    """Each part's measures: the element with their attributes, and the one with their music."""
+def _measures_by_part(root: _Element) -> list[tuple[str | None, list[tuple[_Element, _Element]]]]:
+    """Return each part's id and its measures.
+
+    A measure is given as the element that has its number and the one that has its music. In a
+    partwise file those are the same.
+    """
     if root.tag == "score-partwise":
         return [
-            (p.get("id"), [(m, m) for m in p.iterfind("measure")]) for p in root.iterfind("part")
+            (part.get("id"), [(measure, measure) for measure in part.iterfind("measure")])
+            for part in root.iterfind("part")
         ]
     parts = defaultdict(list)
     for measure in root.iterfind("measure"):

@@ -1,4 +1,7 @@
-"""Mends the small breaches of the schema that real files have, so that what is kept is valid."""
+"""Mends the small breaches of the schema that real files have, so that what is kept is valid.
+
+It also drops the page coordinates of notes, which are true of the file's own layout alone.
+"""
 
 import re
 
@@ -13,6 +16,7 @@ _PAGE_COORDINATES = (
     *("default-x", "default-y", "relative-x", "relative-y"),
     *("bezier-x", "bezier-y", "bezier-x2", "bezier-y2", "bezier-offset", "bezier-offset2"),
 )
+_COORDINATE_IN_TAG = re.compile(rf' (?:{"|".join(_PAGE_COORDINATES)})="[^"]*"(?=[^<>]*>)'.encode())
 _RANGES = {
     "midi-channel": (1, 16),
     "midi-program": (1, 128),
@@ -21,10 +25,12 @@ _RANGES = {
     "volume": (0, 100),
     "pan": (-180, 180),
 }
+"""The least and the greatest number that the schema allows in each of these elements."""
 _NAMED_BY_ID = (
     *("part", "score-part", "score-instrument", "instrument", "instrument-change", "player"),
     *("midi-instrument", "midi-device", "play", "instrument-link", "bookmark"),
 )
+"""The elements whose `id` ties them to others, and so must stay."""
 _OTHER_CHORD_KINDS = {
     "minor-major": "major-minor",
     "dominant-seventh": "dominant",
@@ -39,20 +45,26 @@ def tidy_document(root: _Element) -> None:
         for element in root.iter("{*}*"):
             element.tag = QName(element).localname
     etree.cleanup_namespaces(root)
-    for each in list(root.iter(*_RANGES, "sound", "kind", "degree", "ending")):
-        _mend(each)
+    for element in list(root.iter(*_RANGES, "sound", "kind", "degree", "ending")):
+        _mend(element)
     # An id may occur only once in a document, and a mark can be copied.
-    for each in root.xpath("//@id/.."):
-        if each.tag not in _NAMED_BY_ID:
-            del each.attrib["id"]
+    for element in root.xpath("//@id/.."):
+        if element.tag not in _NAMED_BY_ID:
+            del element.attrib["id"]
 
 
 def forget_coordinates(note: _Element) -> None:
-    """Where a note and its marks stood on the page is not true of any other layout."""
+    """Take off a note and its marks where they stood on the page."""
     etree.strip_attributes(note, *_PAGE_COORDINATES)
 
 
+def text_without_coordinates(note: _Element) -> bytes:
+    """Return a note as it would be serialised after `forget_coordinates`, which is slower."""
+    return _COORDINATE_IN_TAG.sub(b"", etree.tostring(note, with_tail=False))
+
+
 def _mend(element: _Element) -> None:
+    """Correct or remove what the schema would refuse in one element."""
     match element.tag:
         case "sound":
             for name in ("dynamics", "tempo"):
@@ -62,7 +74,7 @@ def _mend(element: _Element) -> None:
         case "kind":
             name = text_of(element)
             element.text = _OTHER_CHORD_KINDS.get(name.lower(), "other")
-            if element.text == "other" != name:
+            if element.text == "other" and name != "other":
                 element.set("text", element.get("text", name))
         case "ending":
             numbers = element.get("number", "")

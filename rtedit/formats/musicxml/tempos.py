@@ -1,4 +1,9 @@
-"""Where the score's tempos are written: as their file had them, or else over one part."""
+"""Decides where the score's tempos are written: as their file had them, or else over one part.
+
+A score's tempos are one list. An imported tempo also leaves an `ImportedTempo` mark where it stood,
+which keeps its look. On reading, such marks are dropped where they say nothing new, and on writing,
+a tempo that has one is not written again.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,7 +28,10 @@ from rtedit.rhythm.timing import bars_in_time
 
 
 def tempo_element(tempo: Tempo, *, shown: bool, is_offset: bool = False) -> _Element:
-    """A metronome mark with its sound, or the sound alone."""
+    """Return a metronome mark with its `<sound>`, or the sound alone if it is not `shown`.
+
+    If it `is_offset`, the offset that it will be given is for the sound too.
+    """
     sound = new("sound", tempo=decimal(tempo.quarters_per_minute))
     if not shown:
         return sound
@@ -39,19 +47,19 @@ def tempo_element(tempo: Tempo, *, shown: bool, is_offset: bool = False) -> _Ele
     return direction
 
 
-def without_usual_tempo_marks(parts: Sequence[ImportedPart]) -> None:
+def drop_usual_tempo_marks(parts: Sequence[ImportedPart]) -> None:
     """Drop the marks of tempos that stand once, over the first part, as we would write them."""
     elsewhere = any(measure.tempos for part in parts[1:] for measure in part.measures)
     for measure in parts[0].measures if parts and not elsewhere else ():
         usual = {source for tempo in measure.tempos for source in _usual_sources(tempo)}
         if usual:
             measure.marks = [
-                each
-                for each in measure.marks
+                placed
+                for placed in measure.marks
                 if not (
-                    isinstance(each.mark, ImportedTempo)
-                    and each.mark.source in usual
-                    and not each.staff
+                    isinstance(placed.mark, ImportedTempo)
+                    and placed.mark.source in usual
+                    and not placed.staff
                 )
             ]
 
@@ -79,11 +87,15 @@ def with_equation_marks(score: Score) -> Score:
         if tempo.equation and len(marks) == 1 and marks[0].source in _usual_sources(tempo)
     ]
     first = score.voices[0]
-    bars = [replace(b, marks=tuple(m for m in b.marks if m not in usual)) for b in first.bars]
+    bars = [
+        replace(bar, marks=tuple(mark for mark in bar.marks if mark not in usual))
+        for bar in first.bars
+    ]
     return replace(score, voices=(replace(first, bars=tuple(bars)), *score.voices[1:]))
 
 
 def _for_equation(mark: BarMark, start: Fraction, equations: dict[Fraction, Tempo]) -> BarMark:
+    """Return a mark of the bar that begins at `start`, with the speed of any equation it is at."""
     tempo = equations.get(start + mark.onset + mark.offset) or equations.get(start + mark.onset)
     if tempo and isinstance(mark, ImportedTempo):
         return replace(mark, quarters_per_minute=tempo.quarters_per_minute)
@@ -94,6 +106,7 @@ def _for_equation(mark: BarMark, start: Fraction, equations: dict[Fraction, Temp
 
 
 def _usual_sources(tempo: Tempo) -> set[str]:
+    """Return the fragments that we would write for a tempo."""
     return {
         source_of(tempo_element(tempo, shown=True, is_offset=is_offset))
         for is_offset in (False, True)
@@ -109,12 +122,15 @@ def tempos_to_write(score: Score) -> list[Tempo | RampElement]:
         tempo for tempo in (score.tempos if is_imported else clock.tempos) if tempo.onset < end
     ]
     ramps = ramps_of(clock, end, score.voices)
-    tempos += filter(None, [closing_tempo(ramps, clock, end)])
+    if closing := closing_tempo(ramps, clock, end):
+        tempos.append(closing)
     marks = imported_tempos(score)
     found: list[Tempo | RampElement] = [
         tempo
         for tempo in tempos
-        if not any(not tempo.equation or shows_equation(m, tempo) for m in marks.get(tempo, ()))
+        if not any(
+            not tempo.equation or shows_equation(mark, tempo) for mark in marks.get(tempo, ())
+        )
     ]
-    found += (each for ramp in ramps for each in ramp_elements(ramp, clock))
-    return sorted(found, key=lambda each: each.onset)
+    found += (element for ramp in ramps for element in ramp_elements(ramp, clock))
+    return sorted(found, key=lambda placed: placed.onset)

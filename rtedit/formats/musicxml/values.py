@@ -1,4 +1,4 @@
-"""Reads MusicXML's numbers, signatures, pitches and tempos. Each fault has its element's line."""
+"""Reads MusicXML's numbers, note values, time signatures and pitches from their elements."""
 
 import re
 from contextlib import suppress
@@ -11,6 +11,7 @@ from lxml.etree import _Element
 from rtedit._errors import RteditError, quoted
 from rtedit.formats.musicxml.vocabulary import TYPES
 from rtedit.notation.values import Value, is_power_of_two
+from rtedit.rhythm.score import MAX_STAVES
 from rtedit.rhythm.signature import MAX_NUMBER, Signature, SignatureTerm
 from rtedit.rhythm.sound import Pitch, spelled_pitch
 
@@ -22,10 +23,15 @@ _COUNT = re.compile(r"([0-9]{1,9}(?:[.,][0-9]{1,9})?)??\s*(?:([0-9])/([1-9][0-9]
 
 @lru_cache(maxsize=4096)
 def decimal_of(text: str) -> Fraction | None:
+    """Return a decimal such as "-1.5" exactly, or None if the text is not one."""
     return Fraction(text) if _DECIMAL.fullmatch(text.strip()) else None
 
 
 def number(element: _Element | None, default: int | None = None) -> Fraction:
+    """Return the number in an element, or the `default` if the element is missing or empty.
+
+    Raise `RteditError` if it holds something else, or if a default is needed and there is none.
+    """
     if element is None or not (element.text or "").strip():
         if default is None:
             raise RteditError("a number is missing")
@@ -34,13 +40,14 @@ def number(element: _Element | None, default: int | None = None) -> Fraction:
         if _FRACTION.fullmatch(text := (element.text or "").strip()):
             return Fraction(text)  # The schema wants a decimal, but OpenMusic writes these.
         raise RteditError(
-            f"<{element.tag!s}> holds {quoted(element.text or '')}, which is no number",
+            f"<{element.tag!s}> holds {quoted(element.text or '')}, which is not a number",
             element.sourceline,
         )
     return value
 
 
-def count(element: _Element | None) -> int:
+def tuplet_count(element: _Element | None) -> int:
+    """Return one number of a tuplet, or 1 if it is missing. It must be whole and positive."""
     value = number(element, 1)
     if value < 1 or value.denominator != 1:
         raise RteditError(f"a tuplet cannot have {value} notes")
@@ -49,6 +56,11 @@ def count(element: _Element | None) -> int:
 
 @lru_cache(maxsize=256)
 def written_value(name: str | None, dots: int) -> Fraction | None:
+    """Return the whole notes of a `<type>` with so many dots, or None for an unknown type.
+
+    >>> written_value("eighth", 1)
+    Fraction(3, 16)
+    """
     base = _BASES.get((name or "").strip())
     return base and Value(base, min(dots, 8)).duration
 
@@ -68,28 +80,30 @@ def signature_of(time: _Element) -> Signature | None:
 
 
 def is_fractional(signature: Signature) -> bool:
+    """Say whether a signature has a count that is not whole, as 2.5/4 does."""
     return any(term.counts[-1] % 1 for term in signature.terms)
 
 
 def _signature_in(parent: _Element) -> Signature | None:
+    """Return the signature of an element's `<beats>` and `<beat-type>`, or None if it has none."""
     terms = []
     for beats, unit in zip(parent.iterfind("beats"), parent.iterfind("beat-type"), strict=False):
-        counts = [_count_of(text) for text in (beats.text or "").split("+")]
+        counts = [_beats_of(text) for text in (beats.text or "").split("+")]
         denominator = whole_number(unit.text, 0)
         if not denominator or not all(counts):
-            return Signature.parse(f"{beats.text}/{unit.text}")  # It says what is wrong.
+            return Signature.parse(f"{beats.text}/{unit.text}")  # It raises the error.
         own: list[int | Fraction] = []
-        for rank, each in enumerate(counts, 1):
-            own.append(each if each % 1 else int(each))
+        for rank, count in enumerate(counts, 1):
+            own.append(count if count % 1 else int(count))
             # Only the last count of a term may be a fraction.
-            if each % 1 or rank == len(counts):
+            if count % 1 or rank == len(counts):
                 terms.append(SignatureTerm(tuple(own), denominator))
                 own = []
     return Signature.of_terms(terms) if terms else None
 
 
-def _count_of(text: str) -> Fraction:
-    """The beats of a signature, such as 3, 2.5, 2 1/2 or 2½. Anything else counts as none."""
+def _beats_of(text: str) -> Fraction:
+    """Read the beats of a signature, such as 3, 2.5, 2 1/2 or 2½. Anything else gives 0."""
     if not (match := _COUNT.fullmatch(text.strip())):
         return Fraction(0)
     whole, numerator, denominator, sign = match.groups()
@@ -102,12 +116,23 @@ def _count_of(text: str) -> Fraction:
 
 
 def whole_number(text: str | None, default: int) -> int:
-    """For numbers that only label things, which are not worth refusing a file for."""
+    """Return the digits as a number, or the `default` for any other text.
+
+    It is for numbers that only label things, which are not worth refusing a file for.
+    """
     text = (text or "").strip()
     return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else default
 
 
+def staff_index(staff: _Element | None) -> int:
+    """Return the staff that a `<staff>` names, counted from 0. With none it is the first."""
+    if staff is None:
+        return 0
+    return min(max(whole_number(staff.text, 1), 1), MAX_STAVES) - 1
+
+
 @lru_cache(maxsize=4096)
 def pitch_of(step: str, octave: Fraction, alter: Fraction) -> Pitch:
+    """Return the pitch, respelled if no accidental can `alter` its step by so many semitones."""
     natural, octaves = Pitch(step.strip().upper(), 4), int(octave) - 4
     return spelled_pitch(natural.degree + 7 * octaves, natural.midi + 12 * octaves + alter)

@@ -1,4 +1,4 @@
-"""MusicXML's words for our things, and the order in which its schema wants them."""
+"""MusicXML's words for rtedit's things, and the order in which its schema wants them."""
 
 from fractions import Fraction
 from typing import get_args
@@ -15,6 +15,7 @@ TYPES = {
         )
     )
 }
+"""The `<type>` of each note value, by its length in whole notes."""
 SHORTEST = min(TYPES)
 ACCIDENTALS = {
     Fraction(quarter_tones, 2): name
@@ -33,6 +34,7 @@ ACCIDENTALS = {
     Fraction(3, 4): "sharp-down",
     Fraction(5, 4): "sharp-up",
 }
+"""The `<accidental>` for each alteration in semitones."""
 CLEFS = {
     Clef.TREBLE: ("G", 2, 0),
     Clef.BASS: ("F", 4, 0),
@@ -50,7 +52,7 @@ CLEFS = {
     Clef.BARITONE_F: ("F", 3, 0),
     Clef.SUBBASS: ("F", 5, 0),
 }
-"""The sign, the line and the change of octave."""
+"""The sign, the line and the change of octave of each clef."""
 FORTE = 90
 """The velocity that `dynamics` is a percentage of."""
 LABEL = "label"
@@ -67,12 +69,15 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
+SIGN_FAMILIES = ("articulations", "ornaments", "technical")
+"""The children of `<notations>` that gather several signs."""
 UNDERSTOOD_ARTICULATIONS: tuple[ArticulationName, ...] = get_args(ArticulationName)
 UNDERSTOOD_ORNAMENTS: tuple[OrnamentName, ...] = get_args(OrnamentName)
 DYNAMICS = _words(
     "p pp ppp pppp ppppp pppppp f ff fff ffff fffff ffffff mp mf sf sfp sfpp fp rf rfz sfz sffz fz "
     "n pf sfzp"
 )
+"""The dynamics that have elements of their own."""
 CHORD_KINDS = {
     "major": "", "minor": "m", "augmented": "+", "diminished": "dim", "dominant": "7",
     "major-seventh": "maj7", "minor-seventh": "m7", "diminished-seventh": "dim7",

@@ -1,4 +1,7 @@
-"""Writes a score partwise, straight from its notation."""
+"""Writes a score as partwise MusicXML, straight from its notation.
+
+This module puts the document together and gives the warnings. `part_writer` writes the measures.
+"""
 
 import io
 import zipfile
@@ -11,7 +14,8 @@ from rtedit.formats.lost_marks import report_lost_marks, report_rounded_cents
 from rtedit.formats.musicxml.elements import add
 from rtedit.formats.musicxml.header import score_element
 from rtedit.formats.musicxml.part_list import add_part_list, part_ids
-from rtedit.formats.musicxml.part_writer import PartWriter
+from rtedit.formats.musicxml.part_writer import MeasureWriter
+from rtedit.formats.musicxml.ramps import RampElement
 from rtedit.formats.musicxml.tempos import tempos_to_write
 from rtedit.formats.one_clock import on_one_clock
 from rtedit.formats.tempo_changes import warn_about_equations
@@ -25,6 +29,7 @@ from rtedit.rhythm.score import (
     longest_of,
 )
 from rtedit.rhythm.sound import Drum
+from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tree import Note, leaves_of
 from rtedit.rhythm.warning_list import WarningList
 
@@ -36,6 +41,7 @@ _DOCTYPE = (
 
 
 def write(score: Score, warn: Warn) -> bytes:
+    """Return the score as an uncompressed file, and warn of whatever it cannot hold."""
     score = on_one_clock(score, "MusicXML", warn)
     layouts, warnings = parts_of(score), WarningList(score)
     one_line = [
@@ -49,20 +55,23 @@ def write(score: Score, warn: Warn) -> bytes:
     warn_about_equations(score, 0, warnings)
     for layout, own in zip(layouts, listed, strict=True):
         voices = [score.voices[index] for index in layout.voices]
-        odd = _first_odd_bar(longest_of(voices), longest)
+        own_longest = longest_of(voices)
+        odd = _first_odd_bar(own_longest, longest)
         if odd is not None:
             warnings.add(
                 "the voices' barlines part here, which most programs cannot show",
                 odd,
                 layout.voices[0],
             )
-        # The tempos go over the first part that lasts to the end.
-        carried, tempos = (tempos, []) if any(v is longest for v in voices) else ([], tempos)
-        writer = PartWriter(score, layout, own, carried, warnings)
+        # The tempos go over the part of the longest voice.
+        own_tempos: list[Tempo | RampElement] = []
+        if any(voice is longest for voice in voices):
+            own_tempos, tempos = tempos, []
+        writer = MeasureWriter(score, layout, own, own_tempos, warnings)
         part = add(root, "part", id=own.id)
-        writer.write(part, len(longest.bars) if odd is None else 0)
+        writer.write(part, own_longest, longest.bars if odd is None else ())
         if odd is not None:
-            _mark_own_barlines(part, longest_of(voices), longest)
+            _mark_own_barlines(part, own_longest, longest)
     warnings.tell(warn)
     report_rounded_cents(score, warn)
     report_lost_marks(score, "MusicXML file", lambda mark: not isinstance(mark, CueLine), warn)
@@ -80,6 +89,7 @@ def _mark_own_barlines(part: _Element, voice: Voice, longest: Voice) -> None:
 
 
 def write_compressed(score: Score, warn: Warn) -> bytes:
+    """Return the score as an .mxl archive."""
     container = etree.Element("container")
     add(
         add(container, "rootfiles"),
@@ -102,16 +112,20 @@ def write_compressed(score: Score, warn: Warn) -> bytes:
     return buffer.getvalue()
 
 
-def _drums(score: Score, layout: PartLayout) -> dict[Drum, None]:
+def _drums(score: Score, layout: PartLayout) -> list[Drum]:
+    """Return the drums that a part plays, each once."""
     bars = [bar for index in layout.voices for bar in score.voices[index].bars]
     sounds = [grace for bar in bars for grace in bar.closing_graces]
     for leaf in leaves_of(bar.tree for bar in bars):
         sounds += leaf.graces
         if isinstance(leaf, Note) and leaf.sound.drums:
             sounds.append(leaf.sound)
-    return dict.fromkeys(drum for sound in sounds for drum in sound.drums)
+    return list(dict.fromkeys(drum for sound in sounds for drum in sound.drums))
 
 
 def _first_odd_bar(voice: Voice, longest: Voice) -> int | None:
-    pairs = enumerate(zip(voice.bars, longest.bars, strict=False))
-    return next((i for i, (one, other) in pairs if one.duration != other.duration), None)
+    """Return the index of the first bar that the two voices give different lengths, if any."""
+    for index, (one, other) in enumerate(zip(voice.bars, longest.bars, strict=False)):
+        if one.duration is not other.duration and one.duration != other.duration:
+            return index
+    return None
