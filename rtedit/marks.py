@@ -1,7 +1,25 @@
-"""The marks that notes and bars can carry.
+"""The marks that notes and bars can carry: everything in a score besides rhythm and pitch.
 
-Give note marks to a `Note`, `Rest`, `Tie` or `GraceNote`, and bar marks to a `Bar`, as `marks=`.
-An imported score may hold marks of other, private kinds too, which keep what its file said.
+Give these to a `Note`, `Rest`, `Tie` or `GraceNote`, as `marks=`. Each is a `NoteMark`:
+
+- how it is played: `Articulation`, `Ornament`, `Fermata`, `Tremolo`, `Arpeggio`, `Lyric`, `Cue`;
+- lines and ties: `Slur`, `TrillLine`, `TiedFrom`, `LooseTie`;
+- how it looks: `Accidental`, `Notehead`, `Stem`, `FeatheredBeam`, `CrossStaff`, `Small`, `Hidden`.
+
+Give these to a `Bar`, each with an `onset` in whole notes after the barline. Each is a `BarMark`:
+
+- text: `Dynamic`, `Words`, `ChordSymbol`, `Rehearsal`;
+- lines: `Hairpin`, `Pedal`, `OctaveLine`, `Dashes`;
+- the staff: `ClefChange`, `KeyChange`, `TranspositionChange`;
+- the form: `Barline`, `Repeat`, `Ending`, `Sign`;
+- the layout: `Break`, `CueLine`, `TupletOverBarline`.
+
+A slur or a line is two marks, a "start" and a "stop". An imported score may hold marks of other,
+private kinds too, which keep what its file said.
+
+>>> from rtedit import Bar, Note, Signature
+>>> notes = [Note(1, marks=[Slur("start")]), Note(1, marks=[Slur("stop"), Fermata()])]
+>>> bar = Bar(Signature.parse("2/4"), notes, marks=[Dynamic("p"), Barline("light-heavy")])
 """
 
 from rtedit.rhythm.bar_marks import (

@@ -1,4 +1,4 @@
-"""How the composer wants a score set. None of it changes a note."""
+"""How the composer wants a score engraved: clefs, fonts, spacing and pages."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -8,17 +8,22 @@ from rtedit._errors import RteditError, check_type
 
 
 class Clef(StrEnum):
-    """The staff that a voice is written on."""
+    """The clef of a staff. Each member equals its text, as `Clef.BASS == "bass"`.
+
+    `RHYTHM` is a staff of one line, on which every note stands whatever its pitch. `TREBLE_8VB` is
+    the tenor voice's clef, an octave below the treble.
+
+    >>> rtedit.Clef("treble 8vb").name
+    'TREBLE_8VB'
+    """
 
     RHYTHM = "rhythm"
-    """One line, on which every note stands whatever its pitch."""
     TREBLE = "treble"
     BASS = "bass"
     ALTO = "alto"
     TENOR = "tenor"
     PERCUSSION = "percussion"
     TREBLE_8VB = "treble 8vb"
-    """The tenor voice's clef, an octave below the treble."""
     TREBLE_8VA = "treble 8va"
     BASS_8VB = "bass 8vb"
     BASS_8VA = "bass 8va"
@@ -31,6 +36,7 @@ class Clef(StrEnum):
 
 
 _MIDDLE_C = 28
+"""Its `Pitch.degree`."""
 MIDDLE_LINES = {
     clef: _MIDDLE_C + steps
     for clef, steps in {
@@ -56,13 +62,16 @@ MIDDLE_LINES = {
 
 
 class TimeSymbol(StrEnum):
-    """What is printed in place of a time signature's numbers."""
+    """What is printed in place of a time signature's numbers, as a bar's `time_symbol`.
+
+    `COMMON` is a C, `CUT` a C with a stroke, and `HIDDEN` nothing. `OPEN` prints nothing either,
+    and also says that there is no metre: the signature then only holds the bar's length.
+    """
 
     COMMON = "common"
     CUT = "cut"
     HIDDEN = "hidden"
     OPEN = "open"
-    """There is no metre. The signature only holds the bar's length, and is not printed."""
 
 
 class MusicFont(StrEnum):
@@ -74,7 +83,10 @@ class MusicFont(StrEnum):
 
 
 class Ratios(StrEnum):
-    """When a tuplet shows its ratio (5:4) and not its number alone."""
+    """When a tuplet shows its ratio, such as 5:4, and not its number alone.
+
+    `WITH_VALUE` always shows it, and adds the note value that is counted.
+    """
 
     WHEN_NEEDED = "when needed"
     ALWAYS = "always"
@@ -82,7 +94,11 @@ class Ratios(StrEnum):
 
 
 class Spacing(StrEnum):
-    """How much room a duration gets."""
+    """How much room a note gets on the page.
+
+    In `CONVENTIONAL` spacing a note that is twice as long gets less than twice the room. In
+    `PROPORTIONAL` spacing, equal distances take equal times.
+    """
 
     CONVENTIONAL = "conventional"
     PROPORTIONAL = "proportional"
@@ -104,13 +120,32 @@ class Paper(StrEnum):
 
 
 PAPER_SIZES = {Paper.A4: (210.0, 297.0), Paper.A3: (297.0, 420.0), Paper.LETTER: (215.9, 279.4)}
+"""The short and the long side, in millimetres."""
 STAFF_SIZES = 2, 14
+"""The least and the most, in millimetres, as for `MARGINS`."""
 MARGINS = 5, 50
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Appearance:
-    """The settings for a score's engraving and for its pages. Lengths are in millimetres."""
+    """The settings for a score's engraving and for its pages. Lengths are in millimetres.
+
+    - `font`, `ratios`, `spacing`, `paper` and `microtones` take a `MusicFont`, `Ratios`, `Spacing`,
+      `Paper` and `Microtones`.
+    - `beams_over_rests` lets a beam run over the rests in its group.
+    - `concert_pitch` shows transposing instruments as they sound, not as their players read them.
+    - `landscape` turns the paper on its side.
+    - `staff_size` is the height of five lines, from 2 to 14. Music that would not fit on the page
+      is set smaller.
+    - `margin` is the empty border of a page, from 5 to 50.
+    - `hide_empty_staves` shows a part, after the first system of the pages, only where it plays.
+    - `multi_bar_rests` gathers the bars in which everyone rests under one sign, on pages.
+    - `stemlets` gives a short stem to a rest under a beam.
+    - `large_signatures` sets time signatures large above the system, and not on the staves.
+
+    >>> rtedit.Appearance(paper=rtedit.Paper.A3, landscape=True).page_size
+    (420.0, 297.0)
+    """
 
     font: MusicFont = MusicFont.BRAVURA
     ratios: Ratios = Ratios.WHEN_NEEDED
@@ -118,20 +153,14 @@ class Appearance:
     spacing: Spacing = Spacing.CONVENTIONAL
     paper: Paper = Paper.A4
     concert_pitch: bool = False
-    """Transposing instruments are shown as they sound, not as their players read them."""
     microtones: Microtones = Microtones.QUARTER_TONES
     landscape: bool = False
     staff_size: float = 6.6
-    """The height of five lines. Music that would not fit on the page is set smaller."""
     margin: float = 15.0
     hide_empty_staves: bool = False
-    """After the first system of the pages, a part shows only where it has something to play."""
     multi_bar_rests: bool = False
-    """On pages, bars in which everyone rests are gathered under one sign."""
     stemlets: bool = False
-    """A rest under a beam has a short stem."""
     large_signatures: bool = False
-    """Time signatures stand large above the system, and not on the staves."""
 
     def __post_init__(self) -> None:
         for name, (least, most) in {"staff_size": STAFF_SIZES, "margin": MARGINS}.items():
@@ -143,6 +172,6 @@ class Appearance:
 
     @property
     def page_size(self) -> tuple[float, float]:
-        """The width and the height."""
+        """The width and the height of a page, in millimetres."""
         short, long = PAPER_SIZES[self.paper]
         return (long, short) if self.landscape else (short, long)

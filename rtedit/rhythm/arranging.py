@@ -1,4 +1,7 @@
-"""Edits of whole voices and parts, and of what belongs to the whole score."""
+"""Edits of whole voices and parts, and of what belongs to the whole score.
+
+These add, remove, move and rename voices, staves, parts and brackets, and set a steady tempo.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -26,9 +29,9 @@ from rtedit.rhythm.tree import Leaf, Rest, map_leaves
 
 
 def add_voice(score: Score, selection: Selection, voice: Voice | None = None) -> Edited:
-    """Add a voice on a staff of its own under the selected part.
+    """Add a voice on a staff of its own under the selected part, and select it.
 
-    By default it is silent, and has that part's bars and tempos.
+    With no `voice` given, the new one is silent, and has that part's bars and tempos.
     """
     tempos = score.voices[selection.voice].tempos
     voice = voice or Voice(_silent_staff(score, selection, keys=False), tempos=tempos)
@@ -69,6 +72,7 @@ def add_instrument(score: Score, selection: Selection, instrument: Instrument) -
 
 
 def _is_blank(score: Score) -> bool:
+    """Return whether the score has only the empty, unnamed rhythm staff that a new one has."""
     voice, *others = score.voices
     return (
         not (others or voice.name or voice.part)
@@ -99,7 +103,11 @@ def add_staff(score: Score, selection: Selection, clef: Clef) -> Edited:
 
 
 def insert_music(score: Score, selection: Selection, music: Score) -> Edited:
-    """New bars after the selection, in the selected voice and those under it. The others rest."""
+    """Insert `music` as new bars after the selected ones, in the selected voice and those under it.
+
+    Voices are added if there are too few, and the other voices rest for as long. Raise
+    `RteditError` if the voices that are to be filled have different tempos.
+    """
     time = selected_times(score, selection.whole_bars)[1]
     longest = longest_of(music.voices).bars
     silence, tempos = (
@@ -123,7 +131,12 @@ def insert_music(score: Score, selection: Selection, music: Score) -> Edited:
 
 
 def remove_voice(score: Score, selection: Selection) -> Edited:
-    """Remove the voice. If others share its staff, the first of them takes over the bars' marks."""
+    """Remove the selected voice.
+
+    If others share its staff, the first of them takes over its bar marks. If it was the staff's
+    first voice, that one also takes its clef, its key and its transposition, and shows its own
+    rests.
+    """
     index = selection.voice
     if others := [other for other in staff_voices(score, index) if other != index]:
         gone, heir = score.voices[index], score.voices[others[0]]
@@ -143,11 +156,15 @@ def _with_rests_shown(bar: Bar) -> Bar:
 
 
 def remove_part(score: Score, selection: Selection) -> Edited:
+    """Remove every voice of the selected part."""
     return _without(score, selection, part_of(score, selection.voice).voices)
 
 
 def move_voice(score: Score, selection: Selection, step: int) -> Edited:
-    """Change places with the next voice of the staff, or else move the whole part past the next."""
+    """Move the selected voice up (-1) or down (+1), past the next voice of its staff.
+
+    If there is none, move its whole part past the next part.
+    """
     order, voice = list(range(len(score.voices))), selection.voice
     if voice + step in staff_voices(score, voice):
         order[voice], order[voice + step] = voice + step, voice
@@ -163,24 +180,26 @@ def move_voice(score: Score, selection: Selection, step: int) -> Edited:
 
 
 def change_voice(score: Score, selection: Selection, /, **changes: Any) -> Edited:
+    """Give new values to some fields of the selected `Voice`."""
     voice = replace(score.voices[selection.voice], **changes)
     return Edited(with_voice(score, selection.voice, voice), selection)
 
 
 def change_part(score: Score, selection: Selection, /, **changes: Any) -> Edited:
-    """Change fields of the selected voice's `Part`, which it is given if it has none."""
+    """Give new values to some fields of the selected voice's `Part`, making one if it has none."""
     score = _with_a_part(score, selection)
     part = replace(part_of(score, selection.voice).part, **changes)
     return change_part_voices(score, selection, part=part)
 
 
 def change_part_voices(score: Score, selection: Selection, /, **changes: Any) -> Edited:
-    """Change fields of every voice of the selected part."""
+    """Give new values to some fields of every `Voice` of the selected part."""
     voices = part_of(score, selection.voice).voices
     return Edited(_each_voice(score, voices, lambda voice: replace(voice, **changes)), selection)
 
 
 def rename_part(score: Score, selection: Selection, name: str) -> Edited:
+    """Give the selected part and all its voices a new name."""
     if score.voices[selection.voice].part:
         score = change_part(score, selection, name=name).score
     return change_part_voices(score, selection, name=name)
@@ -200,16 +219,19 @@ def group_with_next(score: Score, selection: Selection, symbol: GroupSymbol = "b
 
 
 def leave_group(score: Score, selection: Selection) -> Edited:
+    """Take the selected part out of its innermost group."""
     if not (groups := part_of(score, selection.voice).part.groups):
         raise RteditError("this part is in no bracket")
     return change_part(score, selection, groups=groups[:-1])
 
 
 def change_score(score: Score, selection: Selection, /, **changes: Any) -> Edited:
+    """Give new values to some fields of the `Score`."""
     return Edited(replace(score, **changes), selection)
 
 
 def change_appearance(score: Score, selection: Selection, /, **changes: Any) -> Edited:
+    """Give new values to some fields of the score's `Appearance`."""
     return change_score(score, selection, appearance=replace(score.appearance, **changes))
 
 
@@ -249,12 +271,14 @@ def _each_voice(score: Score, indices: Iterable[int], change: Callable[[Voice], 
 
 
 def _added(score: Score, selection: Selection, voices: Sequence[Voice]) -> Edited:
+    """Insert the voices under the selected part, and select the first of them."""
     index = max(part_of(score, selection.voice).voices) + 1
     score = replace(score, voices=(*score.voices[:index], *voices, *score.voices[index:]))
     return Edited(score, nearest_valid(score, Selection(index, selection.bar)))
 
 
 def _without(score: Score, selection: Selection, gone: Sequence[int]) -> Edited:
+    """Remove the voices with the indices `gone`, and select the voice that takes their place."""
     voices = tuple(voice for index, voice in enumerate(score.voices) if index not in gone)
     # The marks of a part in another tempo stand at times that mean nothing to the top voice.
     removed = [
@@ -265,7 +289,7 @@ def _without(score: Score, selection: Selection, gone: Sequence[int]) -> Edited:
 
 
 def _with_shared_marks(score: Score, removed: Sequence[Voice]) -> Score:
-    """The top voice takes over the endings and rehearsal marks that only `removed` ones had."""
+    """Give the top voice the endings and rehearsal marks that only `removed` voices had."""
 
     def shared(voices: Sequence[Voice]) -> dict[tuple[object, ...], TimedMark]:
         return {
@@ -287,7 +311,7 @@ def _with_shared_marks(score: Score, removed: Sequence[Voice]) -> Score:
 
 
 def _silent_staff(score: Score, selection: Selection, *, keys: bool) -> tuple[Bar, ...]:
-    """Rests in the bars of the selected part, with its barlines and perhaps its changes of key."""
+    """Return rests in the selected part's bars, with its barlines, and if asked its keys."""
     kinds = (Barline, Repeat, KeyChange) if keys else (Barline, Repeat)
     model = score.voices[part_of(score, selection.voice).voices[0]]
     return tuple(
@@ -300,7 +324,7 @@ def _silent_staff(score: Score, selection: Selection, *, keys: bool) -> tuple[Ba
 
 
 def _groups_around(score: Score, selection: Selection) -> tuple[PartGroup, ...]:
-    """The groups that a part added under the selected one would lie in the middle of."""
+    """Return the groups that a part added under the selected one would lie in the middle of."""
     layout = part_of(score, selection.voice)
     below = max(layout.voices) + 1
     following = part_of(score, below).part.groups if below < len(score.voices) else ()
@@ -308,6 +332,7 @@ def _groups_around(score: Score, selection: Selection) -> tuple[PartGroup, ...]:
 
 
 def _with_a_part(score: Score, selection: Selection) -> Score:
+    """Give the selected voice a `Part` of its own name, unless it has one."""
     voice = score.voices[selection.voice]
     if voice.part:
         return score
@@ -316,6 +341,7 @@ def _with_a_part(score: Score, selection: Selection) -> Score:
 
 
 def _unused_id(score: Score) -> str:
+    """Return an id such as "P3" that no part and no group of the score has."""
     parts = [voice.part for voice in score.voices if voice.part]
     taken = {part.id for part in parts} | {group.id for part in parts for group in part.groups}
     return next(name for number in count(1) if (name := f"P{number}") not in taken)

@@ -1,7 +1,7 @@
 """Edits that add, remove or resize bars.
 
-Each acts on all the voices that share those barlines, so that they stay in step. Without
-`whole_score` it acts on the selected part alone, which is how polymetre is written.
+Each acts on all the voices that share those barlines, so that they stay in step. With `whole_score`
+false it acts on the selected part alone, which is how polymetre is written.
 """
 
 from collections.abc import Callable, Sequence
@@ -38,7 +38,14 @@ def add_bars(
     before: bool = False,
     whole_score: bool = True,
 ) -> Edited:
-    """Add a bar's rest for each signature, and select the first. None is the neighbour's."""
+    """Add a silent bar for each signature, after the selection or `before` it. Select the first.
+
+    A signature of None stands for that of the neighbouring bar.
+
+    >>> score = add_bars(parse("(3/4 (2 1))"), Selection()).score
+    >>> [tree_text(bar) for bar in score.voices[0].bars]
+    ['((3 4) (2 1))', '((3 4) (-1))']
+    """
     beside = selection.bars[0 if before else -1]
     place = Selection(selection.voice, beside if before else beside + 1)
     model = replace(
@@ -52,7 +59,7 @@ def add_bars(
 def insert_bars(
     score: Score, place: Selection, bars: Sequence[Bar], *, whole_score: bool = True
 ) -> Edited:
-    """Put bars before the one at `place`. The other voices rest for as long."""
+    """Put bars before the one at `place`, and select them. The other voices rest for as long."""
     place = place.at((place.bar,), 0)
     time = duration_of(score.voices[place.voice].bars[: place.bar])
     new = {
@@ -65,6 +72,7 @@ def insert_bars(
 
 
 def remove_bars(score: Score, selection: Selection, *, whole_score: bool = True) -> Edited:
+    """Remove the selected bars. A note that was tied out of them is struck afresh."""
     spans = bars_in_step(score, selection, whole_score=whole_score)
     if any(len(span) == len(score.voices[voice].bars) for voice, span in spans.items()):
         raise RteditError("a voice keeps at least one bar")
@@ -83,9 +91,10 @@ def set_signature(
     *,
     whole_score: bool = True,
 ) -> Edited:
-    """The trees keep their proportions, and so stretch to fill the new bars.
+    """Give the selected bars a signature, which is printed as `symbol` unless that is None.
 
-    Bars that are given open metre keep their lengths, whatever the `signature` is.
+    The trees keep their proportions, and so stretch to fill the new bars. Bars that are given open
+    metre keep their lengths, whatever the `signature` is.
     """
 
     def stretched(bar: Bar) -> Bar:
@@ -109,9 +118,9 @@ def change_bars(
     *,
     whole_score: bool = True,
 ) -> Edited:
-    """Change the selected bars as if they were a voice, and likewise those barred in the same way.
+    """Apply `change` to the selected bars as a voice, and to other voices with their barlines.
 
-    The change stretches each bar, and the tempos in it keep their places among the notes.
+    The change may stretch each bar, and the tempos in it keep their places among the notes.
     """
     old = {
         voice: score.voices[voice].bars[span.start : span.stop]
@@ -129,7 +138,7 @@ def change_bars(
 
 
 def toggle_pickup(score: Score, selection: Selection) -> Edited:
-    """Cut the first bar down to the selection and what follows it, or fill it up with a rest."""
+    """Cut the first bar down to the selection and what follows it, or fill up a short one."""
     bar, first = score.voices[selection.voice].bars[0], selection.at((0,))
     if bar.length:
         shift = max(bar.signature.duration - bar.length, Fraction(0))
@@ -152,6 +161,7 @@ def toggle_pickup(score: Score, selection: Selection) -> Edited:
 
 
 def _filled(bar: Bar, missing: Fraction) -> Bar:
+    """Return a short bar as a full one, with a rest of the `missing` length before its notes."""
     if not missing:
         return replace(resized(bar, bar.signature), pickup=False)
     first = next(leaves_of(bar.children))
@@ -167,7 +177,7 @@ def _filled(bar: Bar, missing: Fraction) -> Bar:
 
 
 def _cut(bar: Bar, start: Fraction, is_selected: bool) -> Bar:
-    """The bar from `start` on. Only the selected voice may lose notes by that."""
+    """Return the bar from `start` on, as a pickup. Only the selected voice may lose notes."""
     children = []
     for path, node, onset, duration in placed_nodes(bar).values():
         if len(path) != 1:

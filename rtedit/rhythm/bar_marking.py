@@ -1,4 +1,7 @@
-"""Edits that put marks into bars: dynamics, words, lines, clefs, keys, repeats and barlines."""
+"""Edits that put marks into bars: dynamics, words, lines, clefs, keys, repeats and barlines.
+
+They work on a voice's marks as one list in time, as `mark_times.py` gives it.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -35,7 +38,14 @@ _Change = Callable[[list[TimedMark]], Iterable[TimedMark]]
 def set_mark(
     score: Score, selection: Selection, kind: type[BarMark], mark: BarMark | None
 ) -> Edited:
-    """Put a mark where the selection begins, in place of any of its kind there on the staff."""
+    """Put a mark where the selection begins, in place of any of that `kind` there on the staff.
+
+    A `mark` of None only removes those.
+
+    >>> score = set_mark(parse("(2/4 (1 1))"), Selection(path=(1,)), Dynamic, Dynamic("p")).score
+    >>> [(mark.text, str(mark.onset)) for mark in score.voices[0].bars[0].marks]
+    [('p', '1/4')]
+    """
     time = selected_times(score, selection)[0]
     score = _without(
         score,
@@ -50,7 +60,7 @@ def set_mark(
 
 
 def mark_here(score: Score, selection: Selection, kind: type[M]) -> M | None:
-    """The mark of this kind where the selection begins, on its staff."""
+    """Return the mark of this kind on the staff where the selection begins, or None."""
     time = selected_times(score, selection)[0]
     timed = (
         m for v in staff_voices(score, selection.voice) for m in timed_marks(score.voices[v].bars)
@@ -59,9 +69,9 @@ def mark_here(score: Score, selection: Selection, kind: type[M]) -> M | None:
 
 
 def toggle_line(score: Score, selection: Selection, line: BarSpanner) -> Edited:
-    """Draw a hairpin or another line under the selected notes.
+    """Draw a hairpin or another line under the selected notes. `line` is the mark for its start.
 
-    It replaces one of its kind that covers just those notes, or takes it off if it is the same.
+    It replaces one of its kind that covers just those notes, or takes that off if it is the same.
     """
     start, stop = selected_times(score, selection)
     marks = timed_marks(score.voices[selection.voice].bars)
@@ -83,7 +93,11 @@ def toggle_line(score: Score, selection: Selection, line: BarSpanner) -> Edited:
 
 
 def set_clef(score: Score, selection: Selection, clef: Clef) -> Edited:
-    """Change the clef from the selection on. The number of lines changes for the whole staff."""
+    """Change the staff's clef from the selection on.
+
+    A change to or from the rhythm clef is for the whole staff, since it changes the number of
+    lines.
+    """
     voices, time = staff_voices(score, selection.voice), selected_times(score, selection)[0]
     is_whole = Clef.RHYTHM in (clef, score.voices[voices[0]].clef)
     score = _without(
@@ -136,7 +150,7 @@ def toggle_barline(score: Score, selection: Selection, style: BarlineStyle) -> E
 
 
 def set_ending(score: Score, selection: Selection, passes: tuple[int, ...]) -> Edited:
-    """Make the selected bars the ending for those passes, or with none an ending no more.
+    """Make the selected bars the ending for those `passes`, or with no passes remove their ending.
 
     An ending that includes the first pass is closed with a repeat sign.
     """
@@ -166,6 +180,7 @@ def set_ending(score: Score, selection: Selection, passes: tuple[int, ...]) -> E
 
 
 def _toggled_in_all_parts(score: Score, selection: Selection, signs: list[TimedMark]) -> Score:
+    """Remove the signs from every part if the selected one has them all, or else add them."""
     voices = part_of(score, selection.voice).voices
     present = [each for index in voices for each in timed_marks(score.voices[index].bars)]
 
@@ -189,7 +204,7 @@ def _need_one_tempo_to_repeat(score: Score, time: Fraction) -> None:
 
 
 def _set_in_all_parts(score: Score, signs: list[TimedMark], voices: Sequence[int]) -> Score:
-    """In every part of these voices that has barlines at their times."""
+    """Put the signs into each part of these voices that has barlines at their times."""
     for layout in parts_of(score):
         barlines = barlines_of(score.voices[layout.voices[0]].bars)
         if layout.voices[0] in voices and all(sign.time in barlines for sign in signs):
@@ -201,12 +216,13 @@ def _set_in_all_parts(score: Score, signs: list[TimedMark], voices: Sequence[int
 
 
 def _takes_the_place(new: TimedMark, old: TimedMark) -> bool:
+    """Return whether two marks are of one kind and at one place, so that only one can stay."""
     is_alike = type(new.mark) is type(old.mark) and new.mark.closes_bar == old.mark.closes_bar
     return is_alike and new.time == old.time
 
 
 def _clear_of_lyrics(score: Score, selection: Selection, mark: BarMark) -> BarMark:
-    """A singer's dynamics go above the staff, since the words are below it."""
+    """Return the mark, placed above the staff if it would meet the voice's lyrics below it."""
     bars = score.voices[selection.voice].bars
     if isinstance(mark, Dynamic | Hairpin | Words) and any(
         first_of(Lyric, leaf.marks) for leaf in leaves_of(bar.tree for bar in bars)
@@ -226,6 +242,7 @@ def _without(score: Score, voices: Iterable[int], is_gone: Callable[[TimedMark],
 
 
 def change_marks(score: Score, voice: int, change: _Change) -> Score:
+    """Give a voice the bar marks that `change` makes of its present ones."""
     own = score.voices[voice]
     return with_voice(
         score, voice, replace(own, bars=with_timed_marks(own.bars, change(timed_marks(own.bars))))

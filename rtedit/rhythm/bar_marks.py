@@ -1,4 +1,7 @@
-"""The marks that stand in a bar at an exact time."""
+"""The marks that stand in a bar at an exact time.
+
+The kinds that `rtedit.marks` does not export are private, and keep what an imported file said.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -28,14 +31,29 @@ BarlineStyle = Literal[
 
 @dataclass(frozen=True, slots=True)
 class Dynamic(BarMark):
-    """Letters such as "mf" or "sfz". It holds for every staff of the part."""
+    """A dynamic, whose `text` is letters such as "mf" or "sfz".
+
+    It holds for every staff of the part, and is heard in playback.
+
+    >>> from rtedit import Bar, Note, Signature
+    >>> from rtedit.marks import Dynamic
+    >>> marks = [Dynamic("p"), Dynamic("sfz", onset=Fraction(1, 2))]
+    >>> bar = Bar(Signature.parse("3/4"), [Note(1)] * 3, marks=marks)
+    """
 
     text: str
 
 
 @dataclass(frozen=True, slots=True)
 class Words(BarMark):
-    """Text such as "dolce" or "Allegro". Italics usually stand below the staff, others above."""
+    """A `text` such as "dolce" or "Allegro", which may be `italic` or `bold`.
+
+    Italics usually stand below the staff, and other words above it. Words do not change the tempo;
+    a `Tempo` does.
+
+    >>> from rtedit.marks import Words
+    >>> marks = [Words("Allegro", bold=True), Words("dolce", italic=True, onset=Fraction(1, 4))]
+    """
 
     text: str
     italic: bool = False
@@ -44,14 +62,21 @@ class Words(BarMark):
 
 @dataclass(frozen=True, slots=True)
 class ChordSymbol(BarMark):
-    """A chord's name, such as "F#m7/C#"."""
+    """The name of a chord, with a `text` such as "F#m7/C#". It is printed, but not played.
+
+    >>> from rtedit.marks import ChordSymbol
+    >>> cadence = [ChordSymbol("Dm7"), ChordSymbol("G7", onset=Fraction(1, 2))]
+    """
 
     text: str
 
 
 @dataclass(frozen=True, slots=True)
 class BarSpanner(BarMark):
-    """One end of a line between two times. A stop ends the latest start of its `number`."""
+    """One end of a line between two times.
+
+    `edge` is "start" or "stop". A stop ends the latest start of its kind that has its `number`.
+    """
 
     edge: Edge
     number: int = 1
@@ -61,16 +86,32 @@ class BarSpanner(BarMark):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Hairpin(BarSpanner):
-    """One end of a hairpin. Its start says whether it is a `crescendo` or a diminuendo."""
+    """One end of a hairpin.
+
+    - `edge` is "start" or "stop". The two ends may be in different bars.
+    - `number`, from 1 to 999, pairs them: a stop ends the latest start with the same number.
+    - `crescendo` is false for a diminuendo. Only that of the start counts.
+
+    >>> from rtedit import Bar, Note, Signature
+    >>> from rtedit.marks import Hairpin
+    >>> fading = [Hairpin("start", crescendo=False), Hairpin("stop", onset=Fraction(3, 4))]
+    >>> bar = Bar(Signature.parse("3/4"), [Note(1)] * 3, marks=fading)
+    """
 
     crescendo: bool = True
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Pedal(BarSpanner):
-    """The sustaining pedal goes down or comes up. With `line`, a bracket shows it, not signs.
+    """The sustaining pedal, which goes down at the `edge` "start" and comes up at "stop".
 
-    A start that is a `change` lifts the pedal and presses it again at once.
+    With `line`, a bracket shows it in place of the two signs. A start that is a `change` lifts the
+    pedal and presses it again at once. A part has one pedal, so `number` plays no part in pairing.
+
+    >>> from rtedit.marks import Pedal
+    >>> down = Pedal("start", line=True)
+    >>> change = Pedal("start", line=True, change=True, onset=Fraction(1, 2))
+    >>> up = Pedal("stop", line=True, onset=Fraction(1))
     """
 
     line: bool = False
@@ -79,9 +120,13 @@ class Pedal(BarSpanner):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class OctaveLine(BarSpanner):
-    """One end of an octave line: 8va if `octaves` is 1, 8vb if it is -1, and 15ma if it is 2.
+    """One end of an octave line. `edge` and `number` are as for a `Hairpin`.
 
-    The notes under it keep their sounding pitches, and are only written higher or lower.
+    `octaves` is 1 for 8va, -1 for 8vb, 2 for 15ma and so on, from -3 to 3. The notes under the line
+    keep their sounding pitches, and are only written lower or higher.
+
+    >>> from rtedit.marks import OctaveLine
+    >>> bassa = [OctaveLine("start", octaves=-1), OctaveLine("stop", onset=Fraction(1))]
     """
 
     octaves: int = 1
@@ -91,11 +136,17 @@ class OctaveLine(BarSpanner):
 
 @dataclass(frozen=True, slots=True)
 class Dashes(BarSpanner):
-    """One end of the dashes that prolong a word such as "cresc."."""
+    """One end of the dashes that prolong a word. `edge` and `number` are as for a `Hairpin`.
+
+    >>> from rtedit.marks import Dashes, Words
+    >>> marks = [Words("cresc.", italic=True), Dashes("start"), Dashes("stop", onset=Fraction(1))]
+    """
 
 
 @dataclass(frozen=True, slots=True)
 class _Structural(BarMark):
+    """A mark that belongs to its place in the piece, and is not copied with the notes."""
+
     @property
     def is_structural(self) -> bool:
         return True
@@ -103,14 +154,22 @@ class _Structural(BarMark):
 
 @dataclass(frozen=True, slots=True)
 class Rehearsal(_Structural):
-    """A rehearsal letter or number."""
+    """A rehearsal letter or number, given as `text`. Every player's part shows it.
+
+    >>> rtedit.marks.Rehearsal("B").is_structural
+    True
+    """
 
     text: str
 
 
 @dataclass(frozen=True, slots=True)
 class Sign(_Structural):
-    """A segno or a coda sign."""
+    """A segno or a coda sign, whose `name` is "segno" or "coda". Playback does not jump to it.
+
+    >>> from rtedit.marks import Sign, Words
+    >>> first_bar, last_bar = [Sign("segno")], [Words("D.S. al Fine", onset=Fraction(1))]
+    """
 
     name: Literal["segno", "coda"]
 
@@ -122,7 +181,13 @@ class StaffChange(_Structural):
 
 @dataclass(frozen=True, slots=True)
 class ClefChange(StaffChange):
-    """The staff has another clef from here on."""
+    """Gives the staff another `clef` from here on. The opening clef is a field of the `Voice`.
+
+    The clef is a `Clef` or its text.
+
+    >>> rtedit.marks.ClefChange("tenor", onset=Fraction(1, 2)).clef
+    <Clef.TENOR: 'tenor'>
+    """
 
     clef: Clef
 
@@ -135,10 +200,15 @@ class ClefChange(StaffChange):
 
 @dataclass(frozen=True, slots=True)
 class KeyChange(StaffChange):
-    """The key changes here to so many sharps at concert pitch, or to flats if negative.
+    """Gives the staff another key signature from here on. No note changes its pitch.
 
-    `written` is private. It is the signature that a transposing instrument reads, where that is
-    not the one that its transposition gives but the enharmonic one.
+    `key` is at concert pitch, and counts sharps up to 7, or flats if it is negative. The opening
+    key is a field of the `Voice`.
+
+    `written` is private. It is the signature that a transposing instrument reads, where that is not
+    the one that its transposition gives but the enharmonic one.
+
+    >>> e_flat_major = rtedit.marks.KeyChange(-3)
     """
 
     key: int
@@ -154,7 +224,12 @@ class KeyChange(StaffChange):
 
 @dataclass(frozen=True, slots=True)
 class TranspositionChange(StaffChange):
-    """The player takes up an instrument with another transposition."""
+    """Has the player take up an instrument with another `transposition`.
+
+    The notes keep their sounding pitches, and are written for the new instrument from here on.
+
+    >>> to_clarinet_in_a = rtedit.marks.TranspositionChange(rtedit.Transposition(-2, -3))
+    """
 
     transposition: Transposition
 
@@ -168,7 +243,17 @@ class StaffLines(StaffChange):
 
 @dataclass(frozen=True, slots=True)
 class Barline(_Structural):
-    """A barline of another style. A double bar is "light-light", and a final one "light-heavy"."""
+    """A barline of another style. Unless it is given an onset, it is the one that ends its bar.
+
+    `style` is "light-light" for a double bar and "light-heavy" for a final one. The others are
+    "regular", "heavy-light", "heavy-heavy", "heavy", "dashed", "dotted", "short", "tick" and
+    "none".
+
+    >>> from rtedit import Bar, Note, Signature
+    >>> last = Bar(Signature.parse("3/4"), [Note(1)], marks=[rtedit.marks.Barline("light-heavy")])
+    >>> print(last.marks[0].onset)
+    3/4
+    """
 
     style: BarlineStyle
 
@@ -179,10 +264,18 @@ class Barline(_Structural):
 
 @dataclass(frozen=True, slots=True)
 class TupletOverBarline(BarMark):
-    """The tuplet that ends this bar goes on in the next one, under the same bracket.
+    """Links the tuplet that ends this bar to the one that begins the next, under one bracket.
 
     Each bar holds its own fragment as a tuplet with the whole one's ratio. So many `levels` of
-    nested tuplets go on, from the outermost. The mark has no effect where the two do not match.
+    nested tuplets go on, counted from the outermost. The mark has no effect where the two do not
+    match.
+
+    A triplet of quarters whose middle note is cut by the barline:
+
+    >>> from rtedit import Bar, Group, Note, Signature, Tie
+    >>> metre, link = Signature.parse("2/4"), rtedit.marks.TupletOverBarline()
+    >>> first = Bar(metre, [Note(1), Group(1, [Note(2), Note(1)], ratio=(3, 2))], marks=[link])
+    >>> second = Bar(metre, [Group(1, [Tie(1), Note(2)], ratio=(3, 2)), Note(1)])
     """
 
     levels: int = 1
@@ -196,7 +289,17 @@ class TupletOverBarline(BarMark):
 
 @dataclass(frozen=True, slots=True)
 class Repeat(_Structural):
-    """A repeat sign. At its stop, the passage is played so many `times` in all."""
+    """A repeat sign, which begins its bar if its `edge` is "start" and ends it if that is "stop".
+
+    A stop says how many `times` the passage is played in all. Playback can follow repeats, but
+    `rtedit.events` goes through the score once.
+
+    >>> from rtedit import Bar, Note, Signature
+    >>> from rtedit.marks import Repeat
+    >>> signs = [Repeat("start"), Repeat("stop", times=3)]
+    >>> [str(sign.onset) for sign in Bar(Signature.parse("3/4"), [Note(1)], marks=signs).marks]
+    ['0', '3/4']
+    """
 
     edge: Edge
     times: int = 2
@@ -210,9 +313,15 @@ class Repeat(_Structural):
 
 @dataclass(frozen=True, slots=True)
 class Ending(_Structural):
-    """One end of the bracket over a first or second ending, which is played on those `passes`.
+    """One end of the bracket over a first or second ending.
 
-    A stop has a `hook` unless the music simply goes on.
+    - `edge` is "start" in the ending's first bar, and "stop" in its last.
+    - `passes` holds the times through the passage on which it is played, counted from 1.
+    - `hook` closes the bracket at its stop. It is false where the music simply goes on.
+
+    >>> from rtedit.marks import Ending, Repeat
+    >>> first_time = [Ending("start", (1,)), Ending("stop", (1,)), Repeat("stop")]
+    >>> second_time = [Ending("start", (2,)), Ending("stop", (2,), hook=False)]
     """
 
     edge: Edge
@@ -243,10 +352,14 @@ class BarNumber(_Structural):
 
 @dataclass(frozen=True, slots=True)
 class Break(_Structural):
-    """The bar begins a new "system" or "page", or with "never" stays with the bar before it.
+    """Forces or forbids a break before its bar, on pages.
 
-    It holds for the full score, or if `in_part` for its own player's part. A break that was
-    `imported` was made for another program's spacing, and is followed only where it suits ours.
+    - `kind` is "system" or "page" to begin a new one, or "never" to stay with the bar before.
+    - `in_part` makes it hold for its own player's part, and not for the full score.
+    - `imported` says that it was made for another program's spacing. It is then followed only where
+      it suits rtedit's.
+
+    >>> page_turn = rtedit.marks.Break("page", in_part=True)
     """
 
     kind: Literal["system", "page", "never"] = "system"
@@ -256,9 +369,14 @@ class Break(_Structural):
 
 @dataclass(frozen=True, slots=True)
 class CueLine(_Structural):
-    """A small line over the bar that shows its "beats", or the "composite" rhythm of all voices.
+    """A small line of rhythm over its bar, which helps a player to count.
+
+    It `shows` the bar's "beats", or the "composite" rhythm of all the voices.
 
     `attacks` is private. In a player's part it holds the onsets in the bar of the whole ensemble.
+
+    >>> rtedit.marks.CueLine().shows
+    'composite'
     """
 
     shows: Literal["composite", "beats"] = "composite"
@@ -279,7 +397,10 @@ class ImportedTempo(_Structural):
 
 @dataclass(frozen=True, slots=True)
 class KeptInBar(BarMark):
-    """Something that rtedit does not understand, such as figured bass. Only its source is kept."""
+    """Something that rtedit does not understand, such as figured bass. Only its `source` is kept.
+
+    If it is `structural`, it stays at its place and is not copied with the notes.
+    """
 
     structural: bool = False
 
@@ -289,7 +410,7 @@ class KeptInBar(BarMark):
 
 
 def side_of(mark: BarMark) -> Side:
-    """The side of the staff that a mark stands on: the one that it asks for, or the usual one."""
+    """Return the side of the staff that a mark stands on: the one it asks for, or the usual one."""
     is_low = isinstance(mark, Dynamic | Hairpin | Pedal | Dashes) or (
         mark.octaves < 0
         if isinstance(mark, OctaveLine)
@@ -311,7 +432,7 @@ _MOVEMENT = re.compile(r"\s*[IVX]+\.\s+(?!Sol[oi]|Corda)[A-Z][a-z]")
 
 
 def is_for_all_players(mark: Mark) -> bool:
-    """Whether a mark in one part concerns everyone, as a tempo word or a repeat does."""
+    """Return whether a mark in one part concerns everyone, as a tempo word or a repeat does."""
     if isinstance(mark, Words):
         is_heading = mark.bold and side_of(mark) == "above"
         is_heading = is_heading or bool(_MOVEMENT.match(mark.text))

@@ -1,4 +1,8 @@
-"""Between bars and a plain run of durations."""
+"""Converts between bars and a plain run of notes, whose weights are durations in whole notes.
+
+An edit that moves notes across barlines takes the bars apart with `unbarred`, changes the run, and
+cuts it into bars again with `barred`. Groups are lost on the way; `spanning.py` keeps them.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,13 +25,18 @@ MAX_BARS = 100_000
 
 @lru_cache(maxsize=256)
 def silent_bar(signature: Signature) -> Bar:
+    """Return a bar of one rest."""
     return Bar(signature, (Rest(1),))
 
 
 def unbarred(voice: Voice) -> tuple[list[Leaf], tuple[Sound, ...]]:
-    """The notes and silences, weighed in whole notes, and the last graces.
+    """Return a voice's leaves, weighted by their durations, and the grace notes at its very end.
 
     Ties are merged into their notes, and rests into each other, unless a mark would move by that.
+
+    >>> run, _ = unbarred(parse("(2/4 (1 1)) (2/4 (1.0 -1))").voices[0])
+    >>> [(type(leaf).__name__, str(leaf.weight)) for leaf in run]
+    [('Note', '1/4'), ('Note', '1/2'), ('Rest', '1/4')]
     """
     run: list[Leaf] = []
     waiting: tuple[Sound, ...] = ()
@@ -47,10 +56,15 @@ def unbarred(voice: Voice) -> tuple[list[Leaf], tuple[Sound, ...]]:
 def barred(
     run: Sequence[Leaf], empty_bars: Sequence[Bar], closing_graces: tuple[Sound, ...] = ()
 ) -> tuple[Bar, ...]:
-    """Flat bars of leaves that are weighed in whole notes, tied where they cross a barline.
+    """Cut a run of leaves into flat bars, with a tie wherever a note crosses a barline.
 
-    Signatures, lengths and marks are those of `empty_bars`; then the last signature holds. A rest
-    fills the last one.
+    The weights of the leaves are their durations in whole notes. The bars have the signatures,
+    lengths and marks of `empty_bars`, and after those the last signature holds. A rest fills the
+    last bar. Raise `RteditError` if there would be more than `MAX_BARS`.
+
+    >>> bars = barred([rtedit.Note(Fraction(3, 4))], [silent_bar(Signature.parse("2/4"))])
+    >>> [tree_text(bar) for bar in bars]
+    ['((2 4) (1))', '((2 4) (1.0 -1))']
     """
     usual = replace(silent_bar(empty_bars[-1].signature), grouping=empty_bars[-1].grouping)
     if total_weight(run) > max(MAX_BARS - len(empty_bars), 0) * usual.duration + duration_of(

@@ -1,4 +1,7 @@
-"""One note of a chord: stepping to it, and taking it out."""
+"""Selects one note of a chord with the arrow keys, and takes it out of the chord.
+
+Such a selection has a `head`, which is the note's index among the chord's pitches or drums.
+"""
 
 from dataclasses import replace
 
@@ -11,7 +14,11 @@ from rtedit.rhythm.tree import Leaf, Note
 
 
 def heads_from_the_top(sound: Sound) -> list[int]:
-    """Return the indices of a chord's pitches or drums, as they stand on the staff."""
+    """Return the indices of a chord's pitches or drums, from the top of the staff down.
+
+    >>> heads_from_the_top(Sound([Pitch.parse(name) for name in ("E4", "G4", "C4")]))
+    [1, 0, 2]
+    """
 
     def height(head: Pitch | Drum | None) -> tuple[object, ...]:
         pitch = head.position if isinstance(head, Drum) else head
@@ -21,7 +28,7 @@ def heads_from_the_top(sound: Sound) -> list[int]:
 
 
 def step_down(score: Score, selection: Selection) -> Selection:
-    """Go to the first child of a group, the top note of a chord, or the chord's next note."""
+    """Select the first child of a group, the top note of a chord, or the chord's next note down."""
     chord = start_of_note(score, selection)
     if not (heads := _heads(score, chord)):
         return first_child(score, selection)
@@ -30,7 +37,7 @@ def step_down(score: Score, selection: Selection) -> Selection:
 
 
 def step_up(score: Score, selection: Selection) -> Selection:
-    """Go to the chord's next note, from its top note to the whole chord, or else to the parent."""
+    """Select the chord's next note up, after its top note the whole chord, or else the parent."""
     if selection.head is None:
         return parent(selection)
     heads = _heads(score, selection)
@@ -65,7 +72,7 @@ def remove_from_chord(score: Score, selection: Selection) -> Edited:
 
 
 def _heads(score: Score, selection: Selection) -> list[int]:
-    """Those of the selected chord from the top, or none unless just one chord is selected."""
+    """Return the selected chord's heads from the top, or none unless just one chord is selected."""
     node, *others = selected_nodes(score, selection)
     if others or selection.more or not selection.path or not isinstance(node, Note):
         return []

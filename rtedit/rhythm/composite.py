@@ -12,7 +12,11 @@ from rtedit.rhythm.tree import Group, Node, Note, Rest, reduced
 
 
 def beat_onsets(bar: Bar) -> list[Fraction]:
-    """When the bar's beats begin. A pickup counts back from its end."""
+    """Return when the bar's beats begin, in whole notes. A pickup counts back from its end.
+
+    >>> print(*beat_onsets(parse("(7/8 (3 2 2))").voices[0].bars[0]))
+    0 3/8 5/8
+    """
     signature = bar.signature
     lengths = [Fraction(n, signature.denominator) for n in beats(signature, grouping_of(bar))]
     start = bar.duration - signature.duration if bar.pickup else Fraction(0)
@@ -20,9 +24,9 @@ def beat_onsets(bar: Bar) -> list[Fraction]:
 
 
 def bar_of_attacks(like: Bar, attacks: Iterable[Fraction]) -> Bar:
-    """A bar in the metre of another, with a note at each of these onsets, grouped by its beats.
+    """Return a bar in the metre of `like`, grouped by its beats, with a note at each onset.
 
-    Attacks that divide a beat too finely for a tree give way to the beats alone.
+    If the attacks divide a beat too finely for a tree, the bar has the beats alone.
     """
     onsets, nodes = sorted(set(attacks)), list[Node]()
     try:

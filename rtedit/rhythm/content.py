@@ -2,7 +2,9 @@
 
 Every edit that rebuilds a tree comes here, so that none of them can forget a field. A respelling
 moves the content by time, with `content_by_time`. A new rhythm takes it in order, with
-`content_in_order`. Both hand each note to `spread`.
+`content_in_order`. Both hand each note to `spread`, which places its marks by their anchors.
+
+A "note" here is a `Note` together with the ties after it, and a "silence" is a run of rests.
 """
 
 from bisect import bisect_right
@@ -27,10 +29,11 @@ from rtedit.rhythm.tree import Leaf, Node, Note, Rest, Tie, leaves_of, with_leav
 
 Marks = tuple[NoteMark, ...]
 Timed = tuple[Fraction, Leaf]
-"""A leaf after its onset."""
+"""The onset of a leaf, and the leaf."""
 
 
 def with_marks(leaf: Leaf, marks: Iterable[NoteMark]) -> Leaf:
+    """Return the leaf with these marks in place of its own."""
     marks = tuple(marks)
     if marks == leaf.marks:
         return leaf
@@ -40,7 +43,7 @@ def with_marks(leaf: Leaf, marks: Iterable[NoteMark]) -> Leaf:
 
 
 def as_note(leaf: Leaf, sound: Sound) -> Note:
-    """The leaf as a note of this sound, without the marks that were only true of its old one."""
+    """Return the leaf as a note of this sound, without the marks that suited only what it was."""
     if isinstance(leaf, Rest):
         marks = tuple(mark for mark in leaf.marks if not _is_about_a_rest(mark))
     elif isinstance(leaf, Note) and leaf.sound.heads != sound.heads:
@@ -51,6 +54,7 @@ def as_note(leaf: Leaf, sound: Sound) -> Note:
 
 
 def as_rest(leaf: Leaf) -> Rest:
+    """Return the leaf as a rest, with its grace notes and those of its marks that suit a rest."""
     if isinstance(leaf, Rest):
         return leaf
     marks = (replace(mark, head=None) for mark in leaf.marks if mark.suits_a_rest)
@@ -58,6 +62,7 @@ def as_rest(leaf: Leaf) -> Rest:
 
 
 def as_tie(leaf: Leaf) -> Tie:
+    """Return the leaf as a tie, without the marks that need a struck note or a rest."""
     was_rest = isinstance(leaf, Rest)
     marks = (
         mark
@@ -68,17 +73,24 @@ def as_tie(leaf: Leaf) -> Tie:
 
 
 def continuation(leaf: Leaf) -> Leaf:
-    """A leaf that prolongs this one, with the marks that hold throughout a note."""
+    """Return a leaf of weight 1 that prolongs this one, with the marks that hold throughout."""
     marks = tuple(m for m in leaf.marks if m.anchor == "throughout" or isinstance(m, Stem))
     return Rest(1, marks=marks) if isinstance(leaf, Rest) else Tie(1, marks=marks)
 
 
 def spread(note: Sequence[Timed], onsets: Sequence[Fraction], *, ends: bool) -> list[Leaf]:
-    """The leaves that write one note or silence afresh, one for each of the `onsets`.
+    """Return the leaves that write one note or silence afresh, one for each of the `onsets`.
 
     `note` holds its present leaves, the first of which begins at the first onset. A leaf that keeps
     its onset keeps its marks. If the note `ends` here, and is not tied on, then what belongs to its
     end goes to the new last leaf. The weights are left to the caller.
+
+    >>> from rtedit.marks import Articulation
+    >>> note = Note(1, marks=[Articulation("accent"), Articulation("staccato")])
+    >>> for leaf in spread([(Fraction(0), note)], [Fraction(0), Fraction(1, 4)], ends=True):
+    ...     print(type(leaf).__name__, *(mark.name for mark in leaf.marks))
+    Note accent
+    Tie staccato
     """
     old_onsets = [onset for onset, _ in note]
     if old_onsets == list(onsets):
@@ -99,7 +111,10 @@ def spread(note: Sequence[Timed], onsets: Sequence[Fraction], *, ends: bool) -> 
 
 
 def timed_leaves(bar: Bar, held: Sound | None) -> list[Timed]:
-    """The leaves of a bar that `held` sounds into. Ties that prolong a silence become rests."""
+    """Return the bar's leaves with their onsets. A tie that prolongs a silence becomes a rest.
+
+    `held` is what sounds just before the bar, or None for a silence.
+    """
     found = []
     for _, leaf, onset, _ in leaves(bar):
         held = sounding(leaf, held)
@@ -111,12 +126,12 @@ def timed_leaves(bar: Bar, held: Sound | None) -> list[Timed]:
 
 
 def attacks_and_silences(timed: Iterable[Timed]) -> list[tuple[Fraction, type]]:
-    """When each note or silence begins, and which it is. Equal for two spellings of one rhythm."""
+    """Return the onset and the type of each note and silence, which a respelling keeps."""
     return [(note[0][0], type(note[0][1])) for note in _notes(timed)]
 
 
 def fixed_points(old: Sequence[Timed], *, tied_on: bool) -> list[Timed]:
-    """The leaves whose onsets every respelling must keep.
+    """Return the leaves whose onsets every respelling must keep.
 
     Those are where a note or a silence begins, and where a grace note or a mark stands in the
     middle of one. `tied_on` says that the last note goes on after these leaves.
@@ -137,7 +152,11 @@ def fixed_points(old: Sequence[Timed], *, tied_on: bool) -> list[Timed]:
 def content_by_time(
     old: Sequence[Timed], onsets: Sequence[Fraction], *, tied_on: bool
 ) -> list[Leaf]:
-    """The same music as leaves at other `onsets`, among which are all of its `fixed_points`."""
+    """Return the same music as one leaf for each of the `onsets`.
+
+    The weights are left to the caller. The onsets must include those of the `fixed_points`, for
+    which `tied_on` means the same.
+    """
     notes, written = _notes(old), list[Leaf]()
     for index, note in enumerate(notes, 1):
         is_last = index == len(notes)
@@ -153,11 +172,16 @@ def content_in_order(
     *,
     own_graces: bool = False,
 ) -> tuple[Node, ...]:
-    """A new rhythm whose notes take the sounds, grace notes and marks of the old ones in turn.
+    """Return the `nodes` with the sounds, grace notes and marks of the `old` notes, taken in turn.
 
     Notes that are left over in `nodes` take the `spare` sound, or without one keep their own. Old
     notes that are left over go, but a slur that began or ended on one keeps its ends. With
     `own_graces`, the new rhythm says where the grace notes are.
+
+    >>> old = [Note(1, Sound(label="dha")), Note(1, Sound(label="tin"))]
+    >>> new = content_in_order(old, [Note(2), Note(1), Note(1)], Sound(label="na"))
+    >>> [(leaf.weight, leaf.sound.label) for leaf in new]
+    [(2, 'dha'), (1, 'tin'), (1, 'na')]
     """
     old = list(old)
     sources = [[leaf for _, leaf in note] for note in _notes(_numbered(old))]
@@ -186,7 +210,7 @@ def content_in_order(
 
 
 def with_loose_ends(new: Sequence[Leaf], old: Iterable[Leaf]) -> list[Leaf]:
-    """The `new` leaves, with the same slurs reaching into and out of them as the `old` had.
+    """Return the `new` leaves, with the same slurs reaching into and out of them as the `old` had.
 
     A slur that the new leaves hold only one end of, unlike the old, is taken off.
     """
@@ -201,7 +225,7 @@ def with_loose_ends(new: Sequence[Leaf], old: Iterable[Leaf]) -> list[Leaf]:
 
 
 def _with_ends(run: list[Leaf], ends: list[NoteSpanner], *, on_last: bool) -> list[Leaf]:
-    """The leaves with these ends of slurs on their first or last note, or with none on a rest."""
+    """Put these ends of slurs on the first or the last note, or on a rest if there is no note."""
     notes = [index for index, leaf in enumerate(run) if not isinstance(leaf, Rest)]
     index = (notes or range(len(run)))[-1 if on_last else 0]
     marks = (*run[index].marks, *(replace(mark, head=None) for mark in ends))
@@ -209,12 +233,12 @@ def _with_ends(run: list[Leaf], ends: list[NoteSpanner], *, on_last: bool) -> li
 
 
 def loose_ends(run: Iterable[Leaf]) -> list[NoteSpanner]:
-    """The ends of slurs and trill lines on these leaves whose other ends lie elsewhere."""
+    """Return the ends of slurs and trill lines on these leaves whose other ends lie elsewhere."""
     return unpaired(spanners_of(run))
 
 
 def spanners_of(run: Iterable[Leaf]) -> Iterator[NoteSpanner]:
-    """The ends of slurs and trill lines, in the order in which they pair up."""
+    """Yield the ends of slurs and trill lines on these leaves, in the order in which they pair."""
     for leaf in run:
         if not (leaf.marks or leaf.graces):
             continue
@@ -224,7 +248,7 @@ def spanners_of(run: Iterable[Leaf]) -> Iterator[NoteSpanner]:
 
 
 def _is_in(mark: NoteMark, marks: list[NoteSpanner]) -> bool:
-    """Whether the mark is in the list, from which it is then struck off."""
+    """Remove the mark from the list if it is there, and return whether it was."""
     if isinstance(mark, NoteSpanner) and mark in marks:
         marks.remove(mark)
         return True
@@ -232,7 +256,7 @@ def _is_in(mark: NoteMark, marks: list[NoteSpanner]) -> bool:
 
 
 def _notes(old: Iterable[Timed]) -> list[list[Timed]]:
-    """The leaves in runs, each of which is one note with its ties, or one silence."""
+    """Split the leaves into runs, each of which is one note with its ties, or one silence."""
     runs: list[list[Timed]] = []
     for timed in old:
         leaf = timed[1]
@@ -247,11 +271,12 @@ def _notes(old: Iterable[Timed]) -> list[list[Timed]]:
 
 
 def _numbered(run: Iterable[Leaf]) -> list[Timed]:
+    """Give the leaves the onsets 0, 1, 2 and so on, where only their order matters."""
     return [(Fraction(index), leaf) for index, leaf in enumerate(run)]
 
 
 def _stretched(note: list[Leaf], count: int) -> list[Leaf]:
-    """One note or silence as so many leaves. The last takes the marks of any that are left over."""
+    """Rewrite one note or silence as `count` leaves. The last takes the marks of any too many."""
     written = spread(_numbered(note), [Fraction(index) for index in range(count)], ends=True)
     left_over = [
         mark
@@ -264,7 +289,7 @@ def _stretched(note: list[Leaf], count: int) -> list[Leaf]:
 
 
 def _closing_marks(note: Sequence[Leaf]) -> Marks:
-    """The marks on a note's last leaf that belong to its end. A silence has no end to speak of."""
+    """Return the marks on a note's last leaf that belong to its end. A silence has none."""
     if not note[-1].marks or isinstance(note[0], Rest):
         return ()
     # If a slur's stop passed the start of another, the two would pair up with the wrong ends.
@@ -282,6 +307,7 @@ def _closing_marks(note: Sequence[Leaf]) -> Marks:
 
 
 def _is_fixed(before: Leaf, leaf: Leaf, free_to_move: Marks) -> bool:
+    """Return whether a leaf in mid-note has grace notes or marks that need it at its onset."""
     def throughout(each: Leaf) -> set[NoteMark]:
         return {mark for mark in each.marks if mark.anchor == "throughout"}
 
@@ -293,11 +319,12 @@ def _is_fixed(before: Leaf, leaf: Leaf, free_to_move: Marks) -> bool:
 
 
 def _is_about_a_rest(mark: NoteMark) -> bool:
+    """Return whether a mark on a rest would be wrong if the rest became a note."""
     return isinstance(mark, Hidden) or (mark.anchor == "layout" and not mark.suits_a_rest)
 
 
 def _for_other_heads(marks: Marks, old: Sound, new: Sound) -> Marks:
-    """What stays of a chord's marks when its pitches change."""
+    """Return what stays of a chord's marks when its sound changes from `old` to `new`."""
     kept = []
     for mark in marks:
         head = mark.head

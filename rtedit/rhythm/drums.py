@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 from rtedit.rhythm.sound import Drum, NoteheadShape, Pitch
 
 _FIRST = 35
+"""The MIDI key of the first drum in `_KIT`, which has the name, position and notehead of each."""
 _KIT: tuple[tuple[str, str, NoteheadShape], ...] = (
     ("acoustic bass drum", "E4", "normal"),
     ("bass drum", "F4", "normal"),
@@ -61,6 +62,11 @@ FOOT_KEYS = (35, 36, 44)
 
 @lru_cache(maxsize=128)
 def general_drum(key: int) -> Drum:
+    """Return the drum with a MIDI key. One that General MIDI does not have is named by its number.
+
+    >>> general_drum(38).name, general_drum(20).name
+    ('snare', 'drum 20')
+    """
     if key not in DRUM_KEYS:
         return Drum(f"drum {key}", key=key)
     name, position, notehead = _KIT[key - _FIRST]
@@ -68,12 +74,12 @@ def general_drum(key: int) -> Drum:
 
 
 def key_of_name(name: str | None) -> int | None:
-    """The key of the drum that General MIDI calls so, in any letter case."""
+    """Return the key of the drum that `general_drum` calls so, in any letter case, or None."""
     return _keys_by_name().get((name or "").lower())
 
 
 def drum_key(drum: Drum) -> int | None:
-    """The drum's own key, or else that of its name, or of its line and notehead in a usual kit."""
+    """Return the drum's own key, or else that of its name or of its look in a kit, or None."""
     if drum.key is not None:
         return drum.key
     alike = (

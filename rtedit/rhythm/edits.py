@@ -1,6 +1,7 @@
-"""What a composer does to a score. Each edit returns the new score and what is then selected.
+"""The basic edits of rhythm: dividing, merging and grouping nodes, weights, rests and ties.
 
-An edit that makes no sense for the selection raises `RteditError`, saying what would.
+Each returns the new score and what is then selected. One that makes no sense for the selection
+raises an `RteditError` that says what would.
 """
 
 from collections.abc import Callable, Sequence
@@ -62,6 +63,10 @@ def subdivide(score: Score, selection: Selection, parts: int) -> Edited:
     """Divide each selected node or bar into equal parts, in place of what it held.
 
     A rest gives rests, but a whole bar's rest gives notes, since that is how a bar is begun.
+
+    >>> edited = subdivide(parse("(2/4 (1 1))"), Selection(path=(1,)), 3)
+    >>> tree_text(edited.score.voices[0].bars[0])
+    '((2 4) (1 (1 (1 1 1))))'
     """
 
     if selection.more:
@@ -79,7 +84,7 @@ def subdivide(score: Score, selection: Selection, parts: int) -> Edited:
 
 
 def merge(score: Score, selection: Selection) -> Edited:
-    """Make one leaf of the selected nodes, or of each selected bar."""
+    """Merge the selected nodes, or each selected bar, into one leaf like their first."""
     nodes = selected_nodes(score, selection)
     if selection.path and len(nodes) == 1 and not isinstance(nodes[0], Group):
         raise RteditError("select a group, or several neighbours, to merge")
@@ -91,6 +96,7 @@ def merge(score: Score, selection: Selection) -> Edited:
 
 
 def group(score: Score, selection: Selection) -> Edited:
+    """Put the selected siblings into a new group. No note moves."""
     need_siblings(selection)
     if not selection.path:
         raise RteditError("select nodes inside a bar to group")
@@ -113,15 +119,17 @@ def ungroup(score: Score, selection: Selection) -> Edited:
 
 
 def set_weight(score: Score, selection: Selection, weight: Weight) -> Edited:
+    """Give each selected node this weight. Its siblings shrink or grow to make room."""
     return _reweigh(score, selection, lambda _: weight)
 
 
 def add_weight(score: Score, selection: Selection, amount: int) -> Edited:
+    """Add `amount` to the weight of each selected node, where that leaves it positive."""
     return _reweigh(score, selection, lambda old: old + amount if old + amount > 0 else old)
 
 
 def move_edge(score: Score, selection: Selection, amount: Weight) -> Edited:
-    """Move the edge after the selection: its last node gains what the next sibling loses."""
+    """Move the edge after the selection: its last node gains the weight that the next one loses."""
     need_siblings(selection)
     pair = selection.at((*selection.address[:-1], selection.address[-1] + selection.count - 1), 2)
     if not selection.path or len(nodes := selected_nodes(score, pair)) < 2:
@@ -134,7 +142,10 @@ def move_edge(score: Score, selection: Selection, amount: Weight) -> Edited:
 
 
 def nudge_edge(score: Score, selection: Selection, direction: int) -> Edited:
-    """Move that edge by one, or by half of a node that is too small to give so much."""
+    """Move the edge after the selection to the left (-1) or the right (+1), by a weight of one.
+
+    A node that is too small to give up so much gives up half of its weight.
+    """
     *parent, first = selection.address
     giver = selection.at((*parent, first + selection.count - (direction < 0)))
     weight = total_weight(selected_nodes(score, giver)) if selection.path else 0
@@ -142,7 +153,7 @@ def nudge_edge(score: Score, selection: Selection, direction: int) -> Edited:
 
 
 def divide_as(score: Score, selection: Selection, cell: Sequence[Node]) -> Edited:
-    """Make one group of the selection, with these proportions.
+    """Replace the selection by one group with the rhythm of the `cell`.
 
     The new notes take the old sounds and marks in order, and any more repeat the last sound.
     """
@@ -157,7 +168,10 @@ def divide_as(score: Score, selection: Selection, cell: Sequence[Node]) -> Edite
 
 
 def divide_in_ratio(score: Score, selection: Selection, actual: int, normal: int) -> Edited:
-    """So many notes in the time of `normal` nodes like the selected one, or of the selection."""
+    """Write a tuplet of `actual` equal notes in the time of `normal` nodes like the selected one.
+
+    If several nodes are selected, or no run of siblings lasts just so long, it fills the selection.
+    """
     if selection.path and selection.count == 1:
         bar = selected_bar(score, selection)
         following = siblings(bar, selection.path, MAX_PARTS)
@@ -206,6 +220,7 @@ def delete(score: Score, selection: Selection) -> Edited:
 
 
 def _with_short_slurs(edited: Edited) -> Edited:
+    """Shorten the slurs that begin or end on a rest in the selected bars."""
     score, selection = edited
     for run in selection.runs:
         voice = with_slurs_off_rests(score.voices[run.voice], run.bars)
@@ -221,4 +236,5 @@ def _reweigh(score: Score, selection: Selection, change: Callable[[Weight], Weig
 
 
 def _sound_at(score: Score, selection: Selection) -> Sound | None:
+    """Return what sounds where the selection begins, or None in a silence."""
     return sounding(first_leaf(selected_nodes(score, selection)[0]), sound_before(score, selection))

@@ -1,4 +1,7 @@
-"""How a score's flat list of voices falls into parts and staves."""
+"""How a score's flat list of voices falls into parts and staves.
+
+A score does not store this. Each voice names its part and its staff, and `parts_of` gathers them.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +14,11 @@ from rtedit.rhythm.score import Bar, Score, Voice, bar_numbers
 
 @dataclass(frozen=True)
 class PartLayout:
-    """One part of a score. `staves` holds, from the top, the indices of each staff's voices."""
+    """The voices of one part, as they are arranged on its staves.
+
+    `staves` holds, from the top, the indices in the score of each staff's voices. `name` is that of
+    the first voice, or else of the `part`, which is a blank one for a voice that has none.
+    """
 
     part: Part
     name: str
@@ -19,6 +26,7 @@ class PartLayout:
 
     @cached_property
     def voices(self) -> tuple[int, ...]:
+        """The indices of all its voices, staff by staff."""
         return tuple(voice for staff in self.staves for voice in staff)
 
     @cached_property
@@ -27,14 +35,20 @@ class PartLayout:
         return tuple(index for index, staff in enumerate(self.staves) for _ in staff)
 
     def staff_of(self, voice: int) -> int:
+        """Return the index among `staves` of the home of a voice of this part."""
         return self.homes[self.voices.index(voice)]
 
 
 def parts_of(score: Score) -> tuple[PartLayout, ...]:
-    """The parts as they are written, in which all the voices have the same barlines.
+    """Return the parts as they are written, in each of which all the voices have the same barlines.
 
     A voice whose barlines or tempos have come apart from those of its part cannot share its staves,
     and is written as a part of its own.
+
+    >>> bars, piano = parse("(4/4 (1))").voices[0].bars, Part("Piano")
+    >>> voices = [Voice(bars), Voice(bars, part=piano), Voice(bars, part=piano, staff=1)]
+    >>> [layout.staves for layout in parts_of(Score(voices))]
+    [((0,),), ((1,), (2,))]
     """
     return tuple(
         _layout(score.voices, together)
@@ -44,17 +58,18 @@ def parts_of(score: Score) -> tuple[PartLayout, ...]:
 
 
 def part_of(score: Score, voice: int) -> PartLayout:
+    """Return the part that holds the voice with this index."""
     return next(layout for layout in parts_of(score) if voice in layout.voices)
 
 
 def staff_voices(score: Score, voice: int) -> tuple[int, ...]:
-    """All the voices on the home staff of this one."""
+    """Return the indices of all the voices on this one's home staff, with itself among them."""
     layout = part_of(score, voice)
     return layout.staves[layout.staff_of(voice)]
 
 
 def group_spans(parts: Sequence[PartLayout]) -> list[tuple[PartGroup, int, int]]:
-    """Each group with the indices of its first and its last part, the outer before the inner."""
+    """Return each group with the indices of its first and last parts, the outer ones first."""
     spans = []
     for first, layout in enumerate(parts):
         for group in layout.part.groups:
@@ -67,20 +82,20 @@ def group_spans(parts: Sequence[PartLayout]) -> list[tuple[PartGroup, int, int]]
 
 
 def printed_number(score: Score, voice: int, bar: int) -> str:
-    """A bar's number on the page, which the first voice of its part keeps for all of them."""
+    """Return a bar's number on the page, which the first voice of its part keeps for them all."""
     leader = score.voices[part_of(score, voice).voices[0]]
     bars = leader.bars if bar < len(leader.bars) else score.voices[voice].bars
     return bar_numbers(bars[: bar + 1])[-1]
 
 
 def printed_place(score: Score, voice: int, bar: int) -> str:
-    """A bar's place as the window names it, where the reader has the page's numbers in sight."""
+    """Name a bar as the window does, where the reader has the page's numbers in sight."""
     place = f"bar {printed_number(score, voice, bar)}"
     return f"{place} of {voice_titles(score)[voice]}" if len(score.voices) > 1 else place
 
 
 def voice_titles(score: Score) -> list[str]:
-    """For each voice, a name that tells it from the others, such as "Piano, staff 2, voice 1"."""
+    """Return a name for each voice that sets it apart, such as "Piano, staff 2, voice 1"."""
     titles = [""] * len(score.voices)
     for number, layout in enumerate(parts_of(score), 1):
         for staff, own in enumerate(layout.staves, 1):
@@ -93,7 +108,7 @@ def voice_titles(score: Score) -> list[str]:
 
 
 def _runs(voices: Sequence[Voice]) -> Iterator[list[int]]:
-    """Neighbours with the same part. A second copy of an imported voice begins a new part."""
+    """Yield runs of neighbours with one part. A copy of an imported voice begins a new run."""
     run = [0]
     for index, voice in enumerate(voices[1:], 1):
         is_copy = voice.number and any(voices[other].number == voice.number for other in run)
@@ -105,6 +120,7 @@ def _runs(voices: Sequence[Voice]) -> Iterator[list[int]]:
 
 
 def _by_barlines(voices: Sequence[Voice], run: list[int]) -> list[list[int]]:
+    """Split a run of voices into sets that have the same tempos and the same barlines."""
     found: list[list[int]] = []
     for index in run:
         bars, tempos = voices[index].bars, voices[index].tempos
@@ -124,7 +140,7 @@ def _longest(voices: Sequence[Voice], indices: list[int]) -> tuple[Bar, ...]:
 
 
 def have_same_barlines(first: Sequence[Bar], second: Sequence[Bar]) -> bool:
-    """Whether two runs of bars have their barlines together, for as long as both last."""
+    """Return whether two runs of bars have their barlines together, for as long as both last."""
     # Most bars share their signature as one object, which spares comparing fractions.
     return all(
         (one.signature is other.signature and one.length is other.length)

@@ -1,4 +1,8 @@
-"""A selection as music of its own, and the ways to stretch music over other nodes."""
+"""Takes a selection out as a voice of its own, and fits music into the place of a selection.
+
+Copying, pasting, dragging and the transformations of a selection are built on this. It sees to what
+crosses the selection's edges: ties, slurs, lines, and tuplets over barlines.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -49,7 +53,15 @@ from rtedit.rhythm.tree import (
 
 
 def excerpt(score: Score, selection: Selection, *, keep_tie: bool = False) -> Voice:
-    """The selection as a voice, its first tie struck afresh. Nodes become a bar of their own."""
+    """Return the selection as a voice, with the clef and the key that hold there.
+
+    Selected nodes become one bar of their own length. A tie at the start is struck afresh, unless
+    `keep_tie` is given.
+
+    >>> (bar,) = excerpt(parse("(4/4 (1 1.0 1 1))"), Selection(path=(1,), count=2)).bars
+    >>> print(bar.duration, *(type(leaf).__name__ for leaf in bar.children))
+    1/2 Note Note
+    """
     if not keep_tie:
         score = struck_at(score, selection.voice, selected_times(score, selection)[0])
     bar = selected_bar(score, selection)
@@ -75,7 +87,11 @@ def excerpt(score: Score, selection: Selection, *, keep_tie: bool = False) -> Vo
 def transformed(
     score: Score, selection: Selection, change: Callable[[Voice], Voice], *, keep_ties: bool = False
 ) -> Edited:
-    """Change the selection as if it were a voice. Ties at its edges are kept or struck afresh."""
+    """Replace the selection by what `change` makes of it as a voice.
+
+    Selected nodes keep their total length, but whole bars may change theirs. Ties at the edges are
+    struck afresh, unless `keep_ties` is given.
+    """
     music = excerpt(score, selection, keep_tie=keep_ties)
     changed = change(music)
     score = score if keep_ties else struck_after(score, selection)
@@ -125,7 +141,7 @@ def bars_in_place_of(old: Sequence[Bar], new: Sequence[Bar]) -> tuple[Bar, ...]:
 
 
 def move(score: Score, source: Selection, target: Selection, *, copy: bool) -> Edited:
-    """Stretch a node or a bar over another. Unless it is copied, a rest takes its place."""
+    """Stretch the `source` node or bar over the `target`. Unless copied, it leaves a rest."""
     music = excerpt(score, source).bars[0]
     if not copy and not target.covers(source.voice, source.address):
         rest = with_loose_ends([Rest(1)], selected_leaves(score, source))
@@ -153,6 +169,7 @@ def _in_place_of(score: Score, selection: Selection, music: Bar) -> Edited:
 
 
 def _replaced(score: Score, selection: Selection, bars: Sequence[Bar]) -> Edited:
+    """Put bars in the place of the selected ones. Later music moves if their length differs."""
     start, end = selected_times(score, selection)
     if duration_of(bars) == end - start:
         return replace_bars(score, selection, bars)
@@ -161,7 +178,7 @@ def _replaced(score: Score, selection: Selection, bars: Sequence[Bar]) -> Edited
 
 
 def _joined_to(bars: Sequence[Bar], old: list[Leaf]) -> list[Bar]:
-    """The bars with the same slurs reaching into and out of them as the `old` leaves had."""
+    """Return the bars with the same slurs reaching into and out of them as the `old` leaves had."""
     own = list(leaves_of(bar.tree for bar in bars))
     if (joined := with_loose_ends(own, old)) == own:
         return list(bars)
@@ -170,7 +187,7 @@ def _joined_to(bars: Sequence[Bar], old: list[Leaf]) -> list[Bar]:
 
 
 def marks_between(bars: Sequence[Bar], start: Fraction, end: Fraction) -> list[TimedMark]:
-    """The marks that go with the notes between two times. A line may stop at the very end."""
+    """Return the marks that go with the notes between two times. A line may stop at the end."""
     marks = [each for each in timed_marks(bars) if goes_with_notes(each.mark)]
 
     def is_inside(timed: TimedMark) -> bool:

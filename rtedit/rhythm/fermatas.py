@@ -1,4 +1,7 @@
-"""The time that fermatas add. Under one, all the voices go at half speed, whatever their tempos."""
+"""The time that fermatas add in playback.
+
+Under a fermata all the voices go at half speed, whatever their tempos, so that they stay together.
+"""
 
 from bisect import bisect_left
 from dataclasses import replace
@@ -32,7 +35,13 @@ def held_spans(score: Score, voice: int = 0) -> list[tuple[Fraction, Fraction]]:
 
 
 def clock_with_fermatas(score: Score, voice: int = 0) -> Clock:
-    """Return the clock of a voice, slowed down under each fermata of any voice."""
+    """Return the clock of a voice, slowed down under each fermata of any voice.
+
+    >>> notes = [rtedit.Note(3), rtedit.Note(1, marks=[Fermata()])]
+    >>> score = Score([rtedit.Voice([rtedit.Bar(rtedit.Signature.parse("4/4"), notes)])])
+    >>> print(clock_with_fermatas(score).seconds(Fraction(1)))
+    5
+    """
     plain, spans = Clock(score, voice), held_spans(score, voice)
     if not spans:
         return plain

@@ -1,8 +1,10 @@
 """How a bar of 5, 7, 8 or more units is counted: in which twos and threes.
 
-A bar may state its grouping. If it does not, the grouping is the one that its notes and its groups
-fit best. Times here are in the signature's units from the barline. They only rank the groupings
-and never reach the score, so they are floats.
+A bar may state its grouping. If it does not, its tree is read as `Evidence`, and the grouping is
+the one that fits that best. Everything that needs a bar's beats asks `grouping_of` or `beats_of`.
+
+Times here are in the signature's units from the barline. They only rank the groupings and never
+reach the score, so they are floats.
 """
 
 from collections.abc import Iterable, Sequence
@@ -22,9 +24,12 @@ from rtedit.rhythm.signature import (
 from rtedit.rhythm.tree import Group, Node, Tie, proportions
 
 _MOST_RANKED = 20
+"""So many of the best groupings are kept."""
 _GROUP_SIZES = (2, 3)
 _GROUP_MISFIT = 2
+"""What a `Group` costs that crosses the edge of a group of units, where a note costs 1."""
 _TIE_MISFIT = 0.5
+"""What a tie costs that begins inside a group of units."""
 
 
 class NodeTime(NamedTuple):
@@ -36,38 +41,48 @@ class NodeTime(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """What a bar shows of its grouping. A tie is usually written to show where a group begins."""
+    """What a bar shows of its grouping.
+
+    `spans` holds the times of its nodes. `ties` holds the onsets of its ties, since a tie is
+    usually written to show where a group begins.
+    """
 
     spans: tuple[NodeTime, ...]
     ties: tuple[float, ...] = ()
 
 
 class Fit(NamedTuple):
-    """How badly a grouping suits some evidence. The later fields only decide between equals."""
+    """How badly a `grouping` suits some evidence. Fits sort from the best, by these fields in turn:
+
+    - `misfit` is 0 if each span is within one group or covers whole groups, and each tie begins
+      one.
+    - `late_long_spans` counts the long spans that begin in the middle of a group, where a short
+      note is more natural.
+    - `unusual_edges` counts the groups that end where none of the usual grouping does.
+    """
 
     misfit: float
-    """It is 0 if each span is within one group or covers whole groups, and each tie begins one."""
     late_long_spans: int
-    """How many long spans begin in the middle of a group, where a short note is more natural."""
     unusual_edges: int
     grouping: Grouping
 
 
 def is_open(bar: Bar) -> bool:
-    """Whether the bar has no metre, so that its signature only holds its length."""
+    """Return whether the bar has no metre, so that its signature only holds its length."""
     return bar.time_symbol == TimeSymbol.OPEN
 
 
 def has_choice_of_groupings(bar: Bar) -> bool:
-    """Whether the bar's notes can suggest a grouping. That takes a full bar of a metre like 7/8."""
+    """Return whether the bar's notes can suggest a grouping, as in a full bar of 7/8."""
     return can_be_regrouped(bar.signature) and not bar.length and not is_open(bar)
 
 
 def grouping_of(bar: Bar) -> Grouping:
     """Return the bar's own grouping, or else the one that its tree suggests.
 
-    A bar of 7/8 with the weights (3 2 2) is grouped 3+2+2. Seven even eighths have the usual
-    grouping, 2+2+3.
+    >>> long_first, even = parse("(7/8 (3 2 2)) (7/8 (1 1 1 1 1 1 1))").voices[0].bars
+    >>> grouping_of(long_first), grouping_of(even)
+    ((3, 2, 2), (2, 2, 3))
     """
     if bar.grouping:
         return bar.grouping
@@ -95,7 +110,7 @@ def likeliest_grouping(signature: Signature, evidence: Evidence) -> Grouping:
 
 
 def is_compound(signature: Signature) -> bool:
-    """Whether any grouping but threes is a hemiola, as in 6/8, 9/8 and 6/4."""
+    """Return whether any grouping but threes is a hemiola, as in 6/8, 9/8 and 6/4."""
     return can_be_regrouped(signature) and signature.numerator % 3 == 0
 
 
@@ -157,7 +172,11 @@ def ranked_groupings(signature: Signature, evidence: Evidence) -> list[Fit]:
 
 
 def _is_hemiola(grouping: Grouping, count: int) -> bool:
-    """An even count keeps its twos together in threes, each in the time of two dotted beats."""
+    """Return whether a grouping of a compound metre of `count` units is a hemiola.
+
+    It must have twos. With an even count they must come three at a time, in place of two dotted
+    beats.
+    """
     name = "".join(map(str, grouping))
     return "2" in name and (count % 2 == 1 or "2" not in name.replace("222", ""))
 
@@ -187,12 +206,13 @@ def _best_fitting(bar: Bar, by_its_notes: bool) -> frozenset[Grouping]:
 
 
 def misfit(grouping: Iterable[int], evidence: Evidence) -> float:
+    """Return how badly a grouping suits the evidence, as `Fit.misfit` counts it."""
     edges = accumulate(grouping, initial=0)
     return sum(_group_misfit(start, end, evidence) for start, end in pairwise(edges))
 
 
 def _group_misfit(start: int, end: int, evidence: Evidence) -> float:
-    """Charge for each span that has one end inside the group and the other beyond it."""
+    """Return one group's share of the misfit: for spans that cross its edges, and ties inside."""
     crossing = sum(
         _GROUP_MISFIT if is_a_group else 1
         for left, right, is_a_group in evidence.spans
@@ -202,4 +222,5 @@ def _group_misfit(start: int, end: int, evidence: Evidence) -> float:
 
 
 def _late(start: int, end: int, evidence: Evidence) -> int:
+    """Count the spans longer than a unit that begin inside a group, and not at its start."""
     return sum(start < left < end and right - left > 1 for left, right, _ in evidence.spans)

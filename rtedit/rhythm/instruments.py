@@ -1,4 +1,4 @@
-"""The instruments that can be added to a score."""
+"""The table of instruments that the window offers to add to a score."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,11 @@ from rtedit.rhythm.sound import NO_TRANSPOSITION, Transposition
 
 
 class Instrument(NamedTuple):
-    """It has a staff for each of its `clefs`. `program` is its General MIDI sound, from 1."""
+    """An instrument, with what a new part for it needs.
+
+    It has a staff for each of its `clefs`. `program` is its General MIDI sound, counted from 1, or
+    None for drums.
+    """
 
     name: str
     short_name: str
@@ -68,4 +72,4 @@ INSTRUMENTS = {
         Instrument("Double Bass", "Db.", 44, _BASS, _OCTAVE_DOWN),
     ),
 }
-"""By family, in the order of a score."""
+"""The instruments of each family, in the order of a score."""

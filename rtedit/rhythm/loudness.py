@@ -1,4 +1,7 @@
-"""How hard a note is struck, by the dynamics and hairpins of its part and by its own accents."""
+"""How hard a note is struck, by the dynamics and hairpins of its part and by its own accents.
+
+Levels are MIDI velocities, from 1 to 127.
+"""
 
 import re
 from bisect import bisect_right
@@ -29,20 +32,36 @@ _LEVELS = {
     "ffffff": 127,
 }
 _SFORZANDO = re.compile(r"[sr]f+z?|f+z|(?:s?f+z?)(p+|mp)")
+"""Matches "sfz", "fp" and the like. Its group is the level that follows the accent, if one does."""
 _SFORZANDO_BOOST = 30
 _ACCENTS = {"accent": 18, "strong-accent": 26, "soft-accent": 8, "stress": 8, "unstress": -10}
+"""What each articulation adds to a note's velocity."""
 _ONE_LEVEL = 16
+"""How far a hairpin that leads to no dynamic changes the velocity: as far as from mf to f."""
 _LONGEST_WAIT = Fraction(1, 2)
 """A hairpin leads to the next dynamic if that comes within so many whole notes of its end."""
 
 
 def is_momentary(dynamic: str) -> bool:
-    """Whether it is for one note only, as "sfz" is. "fp" is not, since it leaves the music soft."""
+    """Return whether a dynamic is for one note only, and so leaves the level as it was.
+
+    >>> is_momentary("sfz"), is_momentary("fp")
+    (True, False)
+    """
     return _level_after(dynamic) is None
 
 
 class Loudness:
-    """The level of one part through time. Its marks come after their times, in that order."""
+    """The level of one part through time.
+
+    It is made from the part's dynamics and the ends of its hairpins, each with its time and in the
+    order of time. A hairpin leads to the dynamic that follows it, or else changes the level by one
+    step.
+
+    >>> loudness = Loudness([(Fraction(0), Dynamic("p")), (Fraction(1), Dynamic("f"))], [])
+    >>> loudness.velocity(Fraction(0), []), loudness.velocity(Fraction(1), [Articulation("accent")])
+    (49, 114)
+    """
 
     def __init__(
         self, dynamics: Iterable[tuple[Fraction, Dynamic]], hairpins: Iterable[LineEnd[Fraction]]
@@ -62,6 +81,7 @@ class Loudness:
                 self._add_ramp(start.place, stop.place, 1 if start.mark.crescendo else -1)
 
     def velocity(self, time: Fraction, marks: Iterable[NoteMark]) -> int:
+        """Return the velocity of a note that is struck at this time and has these marks."""
         level = self._level(time)
         if time in self._sforzandos:
             level = max(level + _SFORZANDO_BOOST, _LEVELS["f"])
@@ -78,6 +98,7 @@ class Loudness:
         return self._levels[bisect_right(self._times, time) - 1]
 
     def _add_ramp(self, start: Fraction, end: Fraction, direction: int) -> None:
+        """Add a crescendo (+1) or a diminuendo (-1), and the level that it leaves."""
         first, following = self._level(start), bisect_right(self._times, start)
         last = min(max(first + direction * _ONE_LEVEL, 1), 127)
         if following < len(self._times) and self._times[following] <= end + _LONGEST_WAIT:
@@ -91,7 +112,10 @@ class Loudness:
 
 
 def _level_after(dynamic: str) -> int | None:
-    """The level that a dynamic leaves. Words around its letters, as in "più f", are passed over."""
+    """Return the level that a dynamic leaves, or None if it sets none.
+
+    Words around its letters, as in "più f", are passed over.
+    """
     for word in re.findall(r"[^\W\d]+", dynamic):
         sforzando = _SFORZANDO.fullmatch(word)
         if level := _LEVELS.get((sforzando[1] or "") if sforzando else word):

@@ -1,4 +1,4 @@
-"""One mark picked out of a score: how it is found, what it is called, and how it is deleted."""
+"""Picks one mark out of a score, names it for the status bar, and deletes it."""
 
 import re
 from collections.abc import Iterator
@@ -25,11 +25,17 @@ _NOT_SHOWN = (
     *(in_bar.KeptInBar, in_bar.ImportedTempo, in_bar.BarNumber, in_bar.StaffLines),
     in_bar.TupletOverBarline,
 )
+"""The marks that are not drawn as signs of their own, and so cannot be selected."""
 _OF_ALL_PARTS = (in_bar.Repeat, in_bar.Barline, in_bar.Ending, in_bar.KeyChange, in_bar.Break)
+"""The marks that are deleted from every part at once."""
 
 
 class MarkPlace(NamedTuple):
-    """A mark in a bar of a voice. One on a note, or on a grace note before it, has its `path`."""
+    """A mark, with the indices of its voice and its bar.
+
+    `path` is that of its leaf if it is on a note, or on a grace note before one. A bar mark has
+    None.
+    """
 
     voice: int
     bar: int
@@ -38,7 +44,7 @@ class MarkPlace(NamedTuple):
 
 
 def marks_at(score: Score, selection: Selection) -> list[MarkPlace]:
-    """Those on the first selected bar's selected notes, and those beside them on the staff."""
+    """Return the marks on the selected notes of the first selected bar, and those beside them."""
     start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
     found = []
     for voice in staff_voices(score, selection.voice):
@@ -53,9 +59,10 @@ def marks_at(score: Score, selection: Selection) -> list[MarkPlace]:
 
 
 def located(score: Score, near: MarkPlace) -> MarkPlace | None:
-    """Where a mark that is drawn in one voice's bar really is.
+    """Return where a mark really is that is drawn at `near`, or None if it is not to be found.
 
-    The first voice of a staff draws the clefs and barlines of all, and a clef before its barline.
+    The two may differ, since the first voice of a staff draws the clefs and barlines of all, and a
+    clef is drawn before its barline.
     """
     voices = (near.voice, *staff_voices(score, near.voice), *part_of(score, near.voice).voices)
     for bar in (near.bar, near.bar + 1):
@@ -69,7 +76,11 @@ def located(score: Score, near: MarkPlace) -> MarkPlace | None:
 
 
 def mark_name(mark: Mark) -> str:
-    """Such as "slur", "staccato" or "dynamic mf"."""
+    """Return what a mark is called in messages.
+
+    >>> mark_name(on_note.TrillLine("start")), mark_name(in_bar.Dynamic("mf"))
+    ('trill line', 'dynamic mf')
+    """
     if isinstance(mark, on_note.Articulation | on_note.Ornament | in_bar.Sign):
         return mark.name.replace("-", " ")
     kind = re.sub(r"(?<=[a-z])([A-Z])", r" \1", type(mark).__name__).lower()
@@ -77,7 +88,11 @@ def mark_name(mark: Mark) -> str:
 
 
 def delete_mark(score: Score, selection: Selection, place: MarkPlace) -> Edited:
-    """A slur or a line goes with both its ends, and a key or a barline's sign from every part."""
+    """Delete a mark, or raise `RteditError` if it is no longer there.
+
+    A slur or a line goes with both its ends. A key, a break or a barline's sign goes from every
+    part.
+    """
     if located(score, place) != place:
         raise RteditError("that mark is no longer there")
     gone = [place, *_other_end(score, place)]
@@ -106,6 +121,7 @@ def _places(score: Score, voice: int, span: range) -> Iterator[tuple[Fraction, i
 
 
 def _other_end(score: Score, place: MarkPlace) -> list[MarkPlace]:
+    """Return a list of the other end of a slur, a line or an ending, or an empty one."""
     if not isinstance(place.mark, on_note.NoteSpanner | in_bar.BarSpanner | in_bar.Ending):
         return []
     ends = [
@@ -133,6 +149,7 @@ def _other_end(score: Score, place: MarkPlace) -> list[MarkPlace]:
 
 
 def _in_all_parts(score: Score, place: MarkPlace) -> Iterator[MarkPlace]:
+    """Yield the copies of a bar mark in every voice that has a bar beginning at that moment."""
     assert isinstance(place.mark, BarMark)
     start = barlines_of(score.voices[place.voice].bars)[place.bar]
     for voice, own in enumerate(score.voices):
@@ -145,13 +162,14 @@ def _in_all_parts(score: Score, place: MarkPlace) -> Iterator[MarkPlace]:
 
 
 def _without_part_details(mark: BarMark) -> BarMark:
-    """The mark without what may differ from one part to another."""
+    """Return the mark without what may differ from one part to another."""
     if isinstance(mark, in_bar.KeyChange):
         mark = replace(mark, written=None)
     return replace(mark, source="")
 
 
 def _without(bar: Bar, mark: Mark, path: Path | None) -> Bar:
+    """Return the bar without one mark: its own if `path` is None, or else one at that leaf."""
     if path is None:
         return replace(bar, marks=tuple(other for other in bar.marks if other != mark))
 

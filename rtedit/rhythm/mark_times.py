@@ -1,4 +1,8 @@
-"""The marks of a run of bars, timed from the start of the run so that they can cross barlines."""
+"""The marks of a run of bars, timed from the start of the run so that they can cross barlines.
+
+An edit takes them out with `timed_marks`, changes the list, and puts it back with
+`with_timed_marks`.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
@@ -13,7 +17,11 @@ from rtedit.rhythm.spanners import LineEnd, OpenLines
 
 
 class TimedMark(NamedTuple):
-    """A mark on a barline stands at the end of the earlier bar if it is `before` the barline."""
+    """A bar mark with its `time`, in whole notes from the start of a run of bars.
+
+    A time on a barline belongs to two bars. If the mark is `before` the barline it stands at the
+    end of the earlier one, and otherwise at the start of the later.
+    """
 
     time: Fraction
     mark: BarMark
@@ -21,6 +29,7 @@ class TimedMark(NamedTuple):
 
 
 def timed_marks(bars: Sequence[Bar]) -> list[TimedMark]:
+    """Return the marks of all the bars, in the order of time."""
     if not any(bar.marks for bar in bars):
         return []
     return [
@@ -31,7 +40,13 @@ def timed_marks(bars: Sequence[Bar]) -> list[TimedMark]:
 
 
 def with_timed_marks(bars: Sequence[Bar], marks: Iterable[TimedMark]) -> tuple[Bar, ...]:
-    """The bars with these marks in place of their own. One past the end goes to the end."""
+    """Return the bars with these marks in place of their own. One past the end goes to the end.
+
+    >>> bars = parse("(2/4 (1)) (2/4 (1))").voices[0].bars
+    >>> marked = with_timed_marks(bars, [TimedMark(Fraction(3, 4), rtedit.marks.Dynamic("p"))])
+    >>> print(marked[1].marks[0].onset)
+    1/4
+    """
     barlines = barlines_of(bars)
     own: list[list[BarMark]] = [[] for _ in bars]
     for time, mark, before in marks:
@@ -53,7 +68,7 @@ def moved_by(marks: Iterable[TimedMark], by: Fraction) -> list[TimedMark]:
 def lines_among(
     marks: Iterable[TimedMark],
 ) -> tuple[list[tuple[TimedMark, TimedMark]], list[TimedMark]]:
-    """The hairpins and other lines that have both ends here, and the ends that have no partner."""
+    """Return the start and stop of each line that has both here, and the ends with no partner."""
     lines, whole, loose = OpenLines[TimedMark](), [], []
     ends = [LineEnd(each.mark, 0, each) for each in marks if isinstance(each.mark, BarSpanner)]
     for end in sorted(ends, key=lambda end: (end.place.time, end.mark.edge == "start")):
@@ -65,12 +80,12 @@ def lines_among(
 
 
 def goes_with_notes(mark: BarMark) -> bool:
-    """Whether a mark is copied and moved with the notes. A tuplet's link is made afresh instead."""
+    """Return whether a mark is copied and moved with the notes. A tuplet's link is made afresh."""
     return not (mark.is_structural or isinstance(mark, TupletOverBarline))
 
 
 def overwritten(old: Sequence[TimedMark], new: Sequence[TimedMark]) -> list[TimedMark]:
-    """The marks of a passage after other music, with the marks `new`, is put in its place.
+    """Return the marks of a passage after other music, with the marks `new`, is put in its place.
 
     Its clefs, repeats and the like stay, and so do the ends of lines that reach out of it. Its
     dynamics and words give way to those of the new music, if that has any.

@@ -2,6 +2,7 @@
 
 A mark is anything in a score besides its rhythm and pitches. A `NoteMark` stands on a note, a rest
 or a tie, and travels with it. A `BarMark` stands in a bar at an exact time, whatever the notes do.
+The kinds of each are in `note_marks.py` and `bar_marks.py`.
 """
 
 from collections.abc import Iterable
@@ -19,13 +20,15 @@ Anchor = Literal["attack", "end", "throughout", "layout"]
 """The part of a note that a mark belongs to, which decides where it goes when the note is cut up.
 
 An accent belongs to the attack, a fermata to the end, and a notehead to the note throughout. A
-layout hint, such as the direction of a stem, may lapse with the figure that it was meant for.
+layout hint, such as the direction of a stem, may lapse with the written note that it was meant for.
 """
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Mark:
-    """Anything that is written on a note or in a bar. `placement` is None for the usual side.
+    """Anything that is written on a note or in a bar.
+
+    `placement` is "above" or "below" the staff, or None for the usual side.
 
     `source` is private. It is the MusicXML that the mark was read from, with details such as fonts
     that rtedit does not use. It is written back for as long as it still says what the mark says.
@@ -51,10 +54,18 @@ class Mark:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class NoteMark(Mark):
-    """A mark on a note, a rest or a tie.
+    """The base class of the marks that stand on a `Note`, `Rest`, `Tie` or `GraceNote`.
 
-    `head` picks one note of a chord, by its index among the sound's pitches or drums. Without it
-    the mark is for the whole chord.
+    Such a mark stays with its note through every edit. All kinds take two keywords:
+
+    - `head` picks one note of a chord, by its index among the sound's pitches or drums. With None,
+      the mark is for the whole chord.
+    - `placement` is "above" or "below" the staff, or None for the usual side.
+
+    >>> from rtedit.marks import Articulation, NoteMark
+    >>> note = rtedit.Note(1, marks=[Articulation("accent", placement="below")])
+    >>> isinstance(note.marks[0], NoteMark)
+    True
     """
 
     head: int | None = None
@@ -64,6 +75,14 @@ class NoteMark(Mark):
 
     @property
     def anchor(self) -> Anchor:
+        """The part of its note that the mark belongs to, should the note become several tied ones.
+
+        An "attack" mark stays on the first of them, an "end" mark goes to the last, and a
+        "throughout" mark goes to all. A "layout" mark may lapse.
+
+        >>> rtedit.marks.Articulation("accent").anchor, rtedit.marks.Fermata().anchor
+        ('attack', 'end')
+        """
         return "attack"
 
     @property
@@ -72,15 +91,31 @@ class NoteMark(Mark):
         return self.anchor in ("throughout", "layout")
 
     def is_on(self, head: int) -> bool:
+        """Return whether the mark applies to the note of its chord that has this index.
+
+        >>> rtedit.marks.Notehead("x", head=1).is_on(0), rtedit.marks.Notehead("x").is_on(0)
+        (False, True)
+        """
         return self.head in (None, head)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class BarMark(Mark):
-    """A mark on the staff of its voice, `onset` whole notes after the barline.
+    """The base class of the marks that stand in a `Bar`, on the staff of its voice.
+
+    Such a mark stays at its time, however the notes are spelled. All kinds take two keywords:
+
+    - `onset` is its time in whole notes after the barline, from 0 to the bar's duration.
+    - `placement` is "above" or "below" the staff, or None for the usual side.
 
     `offset` is private. It is how much later than `onset` an imported file has the mark take
     effect, which is how other programs write a place between two notes.
+
+    >>> from rtedit import Bar, Note, Signature
+    >>> from rtedit.marks import Dynamic
+    >>> marks = [Dynamic("f", onset=Fraction(1, 4)), Dynamic("p")]
+    >>> [mark.text for mark in Bar(Signature.parse("2/4"), [Note(1)] * 2, marks=marks).marks]
+    ['p', 'f']
     """
 
     onset: Fraction = Fraction(0)
@@ -100,7 +135,13 @@ class BarMark(Mark):
         return False
 
     def time_in(self, duration: Fraction) -> Fraction:
-        """When it takes effect in a bar of that duration."""
+        """Return when the mark takes effect, in whole notes after the barline of a bar so long.
+
+        That is its `onset`, unless an imported file has shifted it.
+
+        >>> print(rtedit.marks.Dynamic("p", onset=Fraction(1, 4)).time_in(Fraction(3, 4)))
+        1/4
+        """
         if not self.offset:
             return self.onset
         return min(max(self.onset + self.offset, Fraction(0)), duration)
@@ -110,10 +151,12 @@ M = TypeVar("M", bound=Mark)
 
 
 def marks_of(kind: type[M], marks: Iterable[Mark]) -> list[M]:
+    """Return those of the marks that are of one kind, in their order."""
     return [mark for mark in marks if isinstance(mark, kind)]
 
 
 def first_of(kind: type[M], marks: Iterable[Mark]) -> M | None:
+    """Return the first of the marks that is of one kind, or None if none is."""
     for mark in marks:
         if isinstance(mark, kind):
             return mark
@@ -122,7 +165,7 @@ def first_of(kind: type[M], marks: Iterable[Mark]) -> M | None:
 
 @lru_cache(maxsize=256)
 def _allowed_values(kind: Any) -> dict[str, tuple[object, ...] | range]:
-    """The fields that take only a few values: those typed as literals, and those with ranges."""
+    """Return the values allowed in each of a mark's fields that is a literal or has a range."""
     allowed: dict[str, tuple[object, ...] | range] = dict(kind.ranges)
     for name, hint in get_type_hints(kind).items():
         options = [hint] if get_origin(hint) is Literal else get_args(hint)
@@ -133,6 +176,7 @@ def _allowed_values(kind: Any) -> dict[str, tuple[object, ...] | range]:
 
 @lru_cache(maxsize=256)
 def _text_fields(kind: Any) -> tuple[str, ...]:
+    """Return the names of the fields of a kind of mark that hold any text."""
     return tuple(name for name, hint in get_type_hints(kind).items() if hint is str)
 
 

@@ -17,7 +17,9 @@ from rtedit.rhythm.tempo_maps import carried_on, followers, with_tempos
 SLOWEST, FASTEST = 1, 2000
 """The bounds of a solved speed, in quarters a minute."""
 _HALVINGS = 48
+"""The steps of the bisection, which are enough to reach the precision of a float."""
 _FINEST_SPEED = 10**5
+"""The largest denominator of a speed that is found by bisection."""
 
 
 class Meeting(NamedTuple):
@@ -32,7 +34,13 @@ def meet(score: Score, fixed: Selection, moving: Selection) -> Meeting:
     """Change the tempo that leads up to the `moving` note, so that it sounds with the `fixed` one.
 
     Of a gradual tempo, the speed at its end is changed. The result is exact where the tempos are
-    steady, and else good to a microsecond. An equation that is solved becomes a number.
+    steady, and else good to a microsecond. An equation that is solved becomes a number. Raise
+    `RteditError` if the two notes follow the same tempos, or if no speed brings them together.
+
+    >>> (voice,) = parse("(4/4 (1 1 1 1))").voices
+    >>> canon = Score([voice, replace(voice, tempos=[Tempo(Fraction(60))])])
+    >>> print(meet(canon, Selection(0, path=(2,)), Selection(1, path=(3,))).speed.per_minute)
+    90
     """
     voice, time = moving.voice, selected_times(score, moving)[0]
     if fixed.voice in followers(score, voice):
@@ -68,6 +76,7 @@ def meet(score: Score, fixed: Selection, moving: Selection) -> Meeting:
 
 
 def _is_a_ramp(tempos: tuple[Tempo, ...], index: int) -> bool:
+    """Return whether a tempo is gradual and has a later one to arrive at."""
     return tempos[index].gradual and index + 1 < len(tempos)
 
 

@@ -14,10 +14,11 @@ from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Leaf, Note, Path, leaves_of, with_leaves
 
 _LOWEST_IN_TREBLE = 58
+"""Music whose mean MIDI key is below this, the B flat under middle C, gets the bass clef."""
 
 
 def sounds_of(bars: Sequence[Bar]) -> Iterator[Sound]:
-    """The sound of every grace note and every note, in order."""
+    """Yield the sound of every grace note and every note, in order."""
     for bar in bars:
         for leaf in leaves_of(bar.children):
             yield from leaf.graces
@@ -27,7 +28,15 @@ def sounds_of(bars: Sequence[Bar]) -> Iterator[Sound]:
 
 
 def with_sounds(voice: Voice, sounds: Sequence[Sound]) -> Voice:
-    """Give each grace note and note the next sound. The last one is repeated as long as needed."""
+    """Give each grace note and note the next of the sounds, and the voice a clef that suits them.
+
+    The last sound is repeated as long as needed.
+
+    >>> sounds = [Sound([rtedit.Pitch.parse(name)]) for name in ("C3", "G3")]
+    >>> voice = with_sounds(parse("(3/4 (1 1 1))").voices[0], sounds)
+    >>> print(voice.clef, *(sound.pitches[0] for sound in sounds_of(voice.bars)))
+    bass C3 G3 G3
+    """
     coming = iter(sounds)
 
     def following() -> Sound:
@@ -46,7 +55,7 @@ def with_sounds(voice: Voice, sounds: Sequence[Sound]) -> Voice:
 
 
 def suitable_clef(sounds: Sequence[Sound]) -> Clef:
-    """One line for nothing but middle C, and else the clef that needs fewer ledger lines."""
+    """Return the rhythm clef for nothing but middle C, or else treble or bass by the mean pitch."""
     if all(sound.pitches == PLAIN_SOUND.pitches for sound in sounds):
         return Clef.RHYTHM
     keys = [pitch.midi for sound in sounds for pitch in sound.pitches]
@@ -54,7 +63,10 @@ def suitable_clef(sounds: Sequence[Sound]) -> Clef:
 
 
 def give_pitches(score: Score, selection: Selection, chords: Sequence[Sound]) -> Edited:
-    """Give the notes from the start of the selection on the pitches of these chords, one each."""
+    """Give the notes from the start of the selection on the pitches of these chords, one each.
+
+    Raise `RteditError` if there are more chords than notes.
+    """
     voice, coming = score.voices[selection.voice], list(reversed(chords))
 
     def pitched(bar: int, path: Path, leaf: Leaf) -> Leaf:

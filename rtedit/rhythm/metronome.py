@@ -15,11 +15,14 @@ from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.timing import bars_in_time
 
 _SHORTEST_OPEN_BEAT = Fraction(1, 32)
+"""In open metre the clicks are no closer than this, whatever beat the tempo names."""
 _OPEN_COUNT_IN = 4
 """So many beats are counted before a bar in open metre, which may be of any length."""
 
 
 class Click(NamedTuple):
+    """One click of the metronome, at a `time` in whole notes."""
+
     time: Fraction
     is_downbeat: bool
 
@@ -32,7 +35,12 @@ def clicks_of(voice: Voice, clock: Clock) -> Iterator[Click]:
 
 
 def clicks_in(bar: Bar, barline: Fraction, clock: Clock) -> list[Click]:
-    """Return the clicks of a bar that begins at `barline`, timed from there."""
+    """Return the clicks of a bar that begins at `barline`, timed from there.
+
+    >>> bar = parse("(6/8 (1))").voices[0].bars[0]
+    >>> [(str(time), is_downbeat) for time, is_downbeat in clicks_in(bar, Fraction(0), Clock([]))]
+    [('0', True), ('3/8', False)]
+    """
     if bar.time_symbol == TimeSymbol.OPEN:
         pulses = _pulses(barline, barline + bar.duration, clock)
         return [Click(time - barline, time == barline and not bar.pickup) for time in pulses]
@@ -45,9 +53,10 @@ def clicks_in(bar: Bar, barline: Fraction, clock: Clock) -> list[Click]:
 
 
 def count_in(bar: Bar, tempo: Tempo) -> tuple[list[Click], Fraction]:
-    """Return the clicks that lead into a bar, and how long they last.
+    """Return the clicks that lead into a bar, and how many whole notes they last.
 
-    They fill one bar. Before a pickup, the beats that it lacks are counted too.
+    They fill one bar. Before a pickup, the beats that it lacks are counted too. In open metre they
+    are four beats of the `tempo`.
     """
     if bar.time_symbol == TimeSymbol.OPEN:
         beat = _open_beat(tempo)
@@ -63,11 +72,12 @@ def count_in(bar: Bar, tempo: Tempo) -> tuple[list[Click], Fraction]:
 
 
 def _missing(bar: Bar) -> Fraction:
-    """How much a pickup lacks of a whole bar."""
+    """Return how much a pickup lacks of a full bar, which is 0 for any other bar."""
     return bar.signature.duration - bar.duration if bar.pickup else Fraction(0)
 
 
 def _beats(bar: Bar) -> list[Fraction]:
+    """Return the onsets of the beats that are clicked in a full bar of this one's metre."""
     signature, counts = bar.signature, beats_of(bar)
     # A bar of one beat, such as 3/8, is counted in its units. A fraction of a beat has none.
     if len(counts) == 1 and not signature.terms:

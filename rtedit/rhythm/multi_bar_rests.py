@@ -15,10 +15,15 @@ from rtedit.rhythm.tree import Rest, leaves_of
 
 
 def multi_bar_rests(score: Score) -> dict[int, int]:
-    """The number of bars in each multi-bar rest, by the index of its first, if the score has any.
+    """Return the number of bars in each multi-bar rest, by the index of its first bar.
 
-    A rest is broken wherever the player must see something: a mark, a tempo or a new signature.
-    Voices in different tempos have no bars in common, and so no such rests.
+    There are none unless the score's appearance asks for them. A rest is broken wherever the player
+    must see something: a mark, a tempo or a new signature. Voices with different tempos or barlines
+    have no bars in common, and so no such rests.
+
+    >>> voices = parse("(2/4 (1)) (2/4 (-1)) (2/4 (-1)) (3/4 (-1))").voices
+    >>> multi_bar_rests(Score(voices, appearance=rtedit.Appearance(multi_bar_rests=True)))
+    {1: 2}
     """
     if not score.appearance.multi_bar_rests or have_different_tempos(score):
         return {}
@@ -52,7 +57,7 @@ def multi_bar_rests(score: Score) -> dict[int, int]:
 
 
 def is_silent(bar: Bar) -> bool:
-    """Whether the bar has nothing but rests, with no grace note and no fermata on them."""
+    """Return whether the bar has nothing but rests, with no grace note and no fermata on them."""
     return not bar.closing_graces and all(
         isinstance(leaf, Rest)
         and not leaf.graces
@@ -62,7 +67,7 @@ def is_silent(bar: Bar) -> bool:
 
 
 def printed_marks(bar: Bar) -> Sequence[BarMark]:
-    """The bar's marks, without those that only carry what an imported file said."""
+    """Return the bar's marks, without those that only keep what an imported file said."""
     return [
         mark
         for mark in bar.marks
@@ -73,7 +78,7 @@ def printed_marks(bar: Bar) -> Sequence[BarMark]:
 
 
 def _can_be_gathered(bar: Bar) -> bool:
-    """Marks on its barlines can stand at the ends of a multi-bar rest, but not those inside it."""
+    """Return whether a bar is full and silent, and has marks only on its barlines."""
     marks = printed_marks(bar)
     on_barlines = all(mark.time_in(bar.duration) in (0, bar.duration) for mark in marks)
     has_cue = any(isinstance(mark, in_bar.CueLine) for mark in marks)

@@ -1,4 +1,7 @@
-"""Edits that put marks on the selected notes, or take them off again."""
+"""Edits that put marks on the selected notes, or take them off again.
+
+They cover articulations and the like, hidden rests, cross-staff notes, slurs and lyrics.
+"""
 
 import re
 from collections.abc import Callable, Iterator
@@ -57,7 +60,11 @@ def toggle_mark(score: Score, selection: Selection, mark: NoteMark) -> Edited:
 
 
 def _kind_to_mark(score: Score, selection: Selection, mark: NoteMark) -> tuple[type[Leaf], ...]:
-    """Ties and rests are marked only if no note is selected, or if the mark holds throughout."""
+    """Return the kinds of leaf in the selection that get the mark, or raise `RteditError`.
+
+    Ties and rests are marked only if no note is selected. A mark that holds throughout a note, or
+    is a hint for its layout, goes on its ties too.
+    """
     present = {type(leaf) for leaf in selected_leaves(score, selection)}
     if mark.anchor in ("throughout", "layout") and present - {Rest}:
         return (Note, Tie)
@@ -68,6 +75,7 @@ def _kind_to_mark(score: Score, selection: Selection, mark: NoteMark) -> tuple[t
 
 
 def toggle_hidden_rests(score: Score, selection: Selection) -> Edited:
+    """Hide the selected rests, or show them if they are all hidden."""
     rests = [leaf for leaf in selected_leaves(score, selection) if isinstance(leaf, Rest)]
     if not rests:
         raise RteditError("select a rest to hide or to show")
@@ -152,8 +160,15 @@ def toggle_slur(score: Score, selection: Selection) -> Edited:
 def set_lyrics(score: Score, selection: Selection, text: str) -> Edited:
     """Give a syllable to each note from the selection on. No text clears the selected notes.
 
-    Spaces part words and hyphens part syllables. `_` holds the last syllable over one more note,
-    and a number with a full stop at the start names the verse: `2. Hal-le-lu _ -ja`.
+    Spaces separate words and hyphens separate syllables. `_` holds the last syllable over one more
+    note, and a number with a full stop at the start names the verse: `2. Hal-le-lu _ -ja`.
+
+    >>> score = set_lyrics(parse("(3/4 (1 1 1))"), Selection(), "A-ve _").score
+    >>> for note in score.voices[0].bars[0].children:
+    ...     print([(lyric.text, lyric.syllabic, lyric.extend) for lyric in note.marks])
+    [('A', 'begin', False)]
+    [('ve', 'end', True)]
+    []
     """
     verse, words = 1, text.strip()
     if match := re.match(r"([1-9][0-9]?)\.(?:\s+|$)", words):
@@ -180,7 +195,10 @@ def set_lyrics(score: Score, selection: Selection, text: str) -> Edited:
 
 
 def _syllables(words: str, verse: int, *, goes_on: bool) -> list[Lyric | None]:
-    """One for each note, or None where the syllable before is held. It `goes_on` with a word."""
+    """Return a lyric for each note, or None where the syllable before is held.
+
+    `goes_on` says that the first syllable continues a word that an earlier note began.
+    """
     tokens = re.findall(r"[-_]|[^-_\s]+", words)
     found: list[Lyric | None] = []
     for index, token in enumerate(tokens):
@@ -200,6 +218,7 @@ def _syllables(words: str, verse: int, *, goes_on: bool) -> list[Lyric | None]:
 
 
 def _is_in_mid_word(score: Score, selection: Selection, verse: int) -> bool:
+    """Return whether the verse's last syllable before the selection leaves its word unfinished."""
     bars = score.voices[selection.voice].bars
     earlier = [*leaves_of(bar.tree for bar in bars[: selection.bar])]
     earlier += (each.leaf for each in leaves(bars[selection.bar]) if each.path < selection.path)
@@ -208,7 +227,7 @@ def _is_in_mid_word(score: Score, selection: Selection, verse: int) -> bool:
 
 
 def _leaves_from(score: Score, selection: Selection) -> Iterator[tuple[Selection, Leaf]]:
-    """Each leaf of the voice with its place, from the first that is selected to the voice's end."""
+    """Yield each leaf with its place, from the first that is selected to the end of the voice."""
     for index, bar in enumerate(score.voices[selection.voice].bars[selection.bar :], selection.bar):
         for path, leaf, _, _ in leaves(bar):
             if (index, *path) >= selection.address:

@@ -19,7 +19,7 @@ CueRhythm = Literal["composite", "beats"]
 
 
 def break_at(score: Score, selection: Selection) -> BreakKind | None:
-    """Return what the user has asked for at the barline before the first selected bar."""
+    """Return the break that the user has asked for before the first selected bar, or None."""
     breaks = marks_of(Break, _marks_in_part(score, selection))
     return next((mark.kind for mark in breaks if not (mark.imported or mark.in_part)), None)
 
@@ -51,7 +51,7 @@ def clear_breaks(score: Score, selection: Selection) -> Edited:
 
 
 def cue_line_at(score: Score, selection: Selection) -> CueRhythm | None:
-    """Return what the cue line over the first selected bar of the part shows."""
+    """Return what the cue line over the part's first selected bar shows, or None if it has none."""
     line = first_of(CueLine, _marks_in_part(score, selection))
     return line.shows if line else None
 
@@ -85,7 +85,7 @@ def _is_cue_line(mark: BarMark) -> bool:
 
 
 def _bars_from(score: Score, voice: int, during: TimeRange) -> list[int]:
-    """Return the bars of a voice that begin during a stretch of any voice, or at its very end."""
+    """Return the bars of a voice that begin during a range of any voice, or at its very end."""
     first, last = (time_in_voice(score, time, during.voice, voice) for time in during[1:])
     starts = barlines_of(score.voices[voice].bars)[:-1]
     return [index for index, start in enumerate(starts) if first <= start <= last]
@@ -98,7 +98,7 @@ def _marked(
     is_rival: Callable[[BarMark], bool],
     mark: BarMark | None,
 ) -> Score:
-    """Give these bars of a voice the mark in place of its rivals."""
+    """Remove the marks that `is_rival` picks from these bars of a voice, and add any `mark`."""
     own, added = score.voices[voice], (mark,) if mark else ()
     changed = (
         replace(bar, marks=(*(m for m in bar.marks if not is_rival(m)), *added))

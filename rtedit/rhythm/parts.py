@@ -1,4 +1,8 @@
-"""Parts and their groups. A voice names its part, so that it is whole by itself in any score."""
+"""Parts, the brackets that join them, and the style that a score or a part keeps.
+
+A voice holds its part by value, so it is whole by itself in any score. `ensemble.py` finds which
+voices belong together.
+"""
 
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, NamedTuple, Protocol, get_args, runtime_checkable
@@ -10,12 +14,15 @@ GROUP_SYMBOLS: tuple[GroupSymbol, ...] = get_args(GroupSymbol)
 
 
 class StyleText(NamedTuple):
-    """The style of a score or a part: a built-in name alone, or a name and a style file's text."""
+    """A style as a score or a part keeps it, so that it is saved with them.
+
+    `text` is the text of the style's file, or None for a built-in style, which its `name` is enough
+    for. `parts` holds the names and texts of the user's other styles that it is built from.
+    """
 
     name: str
     text: str | None = None
     parts: tuple[tuple[str, str], ...] = ()
-    """The names and texts of the user's other styles that it is built from."""
 
 
 @runtime_checkable
@@ -42,9 +49,20 @@ def as_style_text(style: object, owner: str) -> StyleText | None:
 
 @dataclass(frozen=True, slots=True)
 class PartGroup:
-    """Neighbouring parts that name an equal group are bracketed together.
+    """A bracket at the left of a system. It joins the neighbouring parts that name an equal group.
 
-    Two groups that follow each other and look alike need different `id`s. `source` is private.
+    - `name` is what the group is called, such as "Strings".
+    - `symbol` is "bracket", "brace", "line", "square" or "none".
+    - `joins_barlines` draws the barlines through the gaps between the parts.
+    - `id` tells apart two groups that follow each other and are otherwise equal.
+
+    `source` is private. It is the group's entry in an imported MusicXML file.
+
+    >>> from rtedit import Part, PartGroup
+    >>> strings = PartGroup("Strings")
+    >>> violin, cello = Part("Violin", groups=[strings]), Part("Cello", groups=[strings])
+    >>> violin.groups[0].symbol
+    'bracket'
     """
 
     name: str = ""
@@ -64,10 +82,23 @@ class PartGroup:
 class Part:
     """One player's music. Neighbouring voices that name an equal part share its staves.
 
-    Two parts that follow each other and look alike need different `id`s. `program` is the General
-    MIDI sound, from 1 to 128. `groups` lists the brackets that the part is in, from the outermost.
-    Two fields are private: the `style` in which the player's own part is spelled, and `source`,
-    the part's entry in an imported MusicXML file.
+    - `name` is printed before the first system, and `short_name` before the later ones.
+    - `program` is the General MIDI sound, from 1 to 128, or None for the default one.
+    - `groups` holds the `PartGroup`s that the part is in, from the outermost.
+    - `shows_name` is false if the name is not to be printed.
+    - `id` tells apart two parts that follow each other and are otherwise equal.
+    - `style` is a `Style` in which `rtedit.parts` spells the player's own part, or None. It is kept
+      as a score's style is.
+
+    `source` is private. It is the part's entry in an imported MusicXML file.
+
+    >>> from rtedit import Clef, Part, Score, Voice
+    >>> piano = Part("Piano", short_name="Pno.", program=1)
+    >>> bars = rtedit.parse("(3/4 (1 1 1))").voices[0].bars
+    >>> right = Voice(bars, clef=Clef.TREBLE, part=piano)
+    >>> left = Voice(bars, clef=Clef.BASS, part=piano, staff=1)
+    >>> len(rtedit.parts(Score([right, left])))
+    1
     """
 
     name: str = ""

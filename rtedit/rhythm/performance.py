@@ -1,4 +1,7 @@
-"""A score as it is played: how hard each note is struck, and the time that grace notes take."""
+"""A score as it is played: how hard each note is struck, and the time that grace notes take.
+
+Playback and the MIDI writer both start from here. Times are still whole notes, not seconds.
+"""
 
 from fractions import Fraction
 from itertools import groupby
@@ -17,16 +20,22 @@ from rtedit.rhythm.timing import bars_in_time
 from rtedit.rhythm.voice_clocks import VoiceClocks
 
 _GRACE = Fraction(1, 64)
+"""How long a grace note lasts, in whole notes, if the note before it leaves room."""
 
 PartMarks = list[tuple[Fraction, int, BarMark]]
-"""The bar marks of a part, each after its time and its voice."""
+"""The bar marks of a part, each as its time, the index of its voice, and the mark."""
 
 
 class PerformedNote(NamedTuple):
+    """A note or a chord as it is played, from `onset` to `end`, with its MIDI `velocity`.
+
+    `written_end` is where it ends on the page. That is later than `end` if it gives way to a grace
+    note of the same pitch. For a grace note, it is the time at which that is written.
+    """
+
     onset: Fraction
     end: Fraction
     written_end: Fraction
-    """For a grace note, the time at which it is written."""
     sound: Sound
     velocity: int
     marks: tuple[NoteMark, ...] = ()
@@ -34,7 +43,13 @@ class PerformedNote(NamedTuple):
 
 
 def strokes(score: Score) -> list[list[PerformedNote]]:
-    """Those of each voice. A sound's own velocity outranks the dynamics of its part."""
+    """Return the performed notes of each voice. A sound's own velocity outranks the dynamics.
+
+    >>> for note in strokes(parse("(2/4 (-1 0 1))"))[0]:
+    ...     print(note.onset, note.end, note.velocity, note.is_grace)
+    15/64 1/4 80 True
+    1/4 1/2 80 False
+    """
     notes: list[list[SoundingNote]] = [[] for _ in score.voices]
     for note in sounding_notes(score):
         notes[note.voice].append(note)
@@ -59,7 +74,7 @@ def strokes(score: Score) -> list[list[PerformedNote]]:
 
 
 def part_marks(score: Score, layout: PartLayout) -> PartMarks:
-    """A part's bar marks after their times and voices, in the order in which lines pair up."""
+    """Return a part's bar marks with their times and voices, in the order in which lines pair."""
     found = [
         (start + mark.time_in(bar.duration), voice, mark)
         for voice in layout.voices
@@ -80,11 +95,15 @@ def marks_in_time_of(
 
 
 def _in_order(marks: PartMarks) -> PartMarks:
+    """Sort marks by their times, and at one time put the stops of lines first."""
     return sorted(marks, key=lambda each: (each[0], getattr(each[2], "edge", None) != "stop"))
 
 
 def _with_graces(notes: list[SoundingNote], loudness: Loudness) -> list[PerformedNote]:
-    """Grace notes come before their beat, so no attack moves. At the start they take no time."""
+    """Return one voice's notes as they are played.
+
+    Grace notes come before their beat, so no attack moves. At the very start they take no time.
+    """
     played: list[PerformedNote] = []
     for (onset, is_grace), run in groupby(notes, lambda note: (note.onset, not note.duration)):
         own = [

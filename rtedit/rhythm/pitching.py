@@ -1,4 +1,8 @@
-"""Edits of what the selected notes sound, which leave their times alone."""
+"""Edits of what the selected notes sound, which leave their times alone.
+
+A `step` is a letter from A to G, as the staff shows it. It takes its accidental from the key
+signature, and is then transposed to the pitch that sounds.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -28,13 +32,18 @@ from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Leaf, Note, Path, Rest, Tie
 
 _BARS_REMEMBERED = 8
+"""A new note looks back so many bars for a pitch to be near."""
 
 
 def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
-    """Give the first selected leaf the nearest such pitch to the note before, and select it.
+    """Give the first selected leaf the pitch with this letter that is nearest to the note before.
 
-    One note of a chord takes the nearest such pitch to its own. The letter is the one that the
-    staff shows, so a transposing instrument sounds another.
+    That leaf is then selected. One note of a chord takes the nearest such pitch to its own.
+
+    >>> score = enter_pitch(parse("(2/4 (1 1))"), Selection(path=(0,)), "B").score
+    >>> score = enter_pitch(score, Selection(path=(1,)), "D").score
+    >>> print(*(event.sound.pitches[0] for event in rtedit.events(score)))
+    B4 D5
     """
     voice, staff = score.voices[selection.voice], staff_at(score, selection)
 
@@ -61,13 +70,16 @@ def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
 
 
 def likely_sound(score: Score, place: Selection) -> Sound:
-    """For a new note on five lines: the pitch or drum just before it, which spares ledger lines."""
+    """Return the sound for a new note: the pitch or the drum just before it.
+
+    That spares ledger lines. On a rhythm staff, or with no note shortly before, it is middle C.
+    """
     last = _sound_before(score.voices[place.voice], place.bar, place.path)
     return Sound(last.pitches[:1], drums=last.drums[:1]) if last else PLAIN_SOUND
 
 
 def _sound_before(voice: Voice, bar: int, path: Path) -> Sound | None:
-    """The last pitches or drums that the staff shows before a node, if within a few bars."""
+    """Return the last pitches or drums that the staff shows before a node, if within a few bars."""
     if voice.clef == Clef.RHYTHM:
         return None
     for index in reversed(range(len(voice.bars))[max(bar - _BARS_REMEMBERED, 0) : bar + 1]):
@@ -78,7 +90,7 @@ def _sound_before(voice: Voice, bar: int, path: Path) -> Sound | None:
 
 
 def add_to_chord(score: Score, selection: Selection, step: str) -> Edited:
-    """Add the next such pitch above each selected note."""
+    """Add to each selected note the nearest pitch above it that has this letter."""
     staff = staff_at(score, selection)
 
     def added(sound: Sound) -> Sound:
@@ -124,7 +136,7 @@ def toggle_drum(score: Score, selection: Selection, drum: Drum) -> Edited:
 
 
 def step_by(score: Score, selection: Selection, steps: int) -> Edited:
-    """Move along the key's scale. By whole octaves, accidentals are kept."""
+    """Move the selected pitches along the key's scale. Whole octaves keep their accidentals."""
 
     def moved(pitch: Pitch, staff: StaffState) -> Pitch:
         if steps % 7:
@@ -135,6 +147,7 @@ def step_by(score: Score, selection: Selection, steps: int) -> Edited:
 
 
 def alter_by(score: Score, selection: Selection, semitones: Fraction) -> Edited:
+    """Raise or lower the selected pitches by their accidentals, on the same lines and spaces."""
     return _each_pitch(
         score, selection, lambda pitch, _: replace(pitch, alter=pitch.alter + semitones)
     )
@@ -160,6 +173,7 @@ def respell_enharmonically(score: Score, selection: Selection) -> Edited:
 
 
 def set_label(score: Score, selection: Selection, label: str) -> Edited:
+    """Give the selected notes a label, or with an empty one remove theirs."""
     return _each_sound(score, selection, lambda sound: replace(sound, label=label or None))
 
 
@@ -180,14 +194,14 @@ def toggle_grace(score: Score, selection: Selection) -> Edited:
 
 
 def staff_at(score: Score, selection: Selection) -> StaffState:
-    """How the staff is shown where the selection begins."""
+    """Return the staff's clef, key and transposition as they are shown at the selection."""
     onset = time_span(selected_bar(score, selection), selection.path, 1)[0]
     staff = state_at(score, selection.voice, selection.bar, onset)
     return staff.at_concert_pitch if score.appearance.concert_pitch else staff
 
 
 def _on_degree(degree: int, staff: StaffState) -> Pitch:
-    """What a note sounds that is written on this line or space with no accidental."""
+    """Return the pitch that sounds for a note on this line or space with no accidental."""
     step = STEPS[degree % 7]
     written = Pitch(step, degree // 7, key_alteration(staff.written_key, step))
     return staff.transposition.sounding(written)
@@ -209,11 +223,13 @@ def _each_pitch(
 def _with_pitches(
     change: Callable[[Pitch, StaffState], Pitch], staff: StaffState, head: int | None, sound: Sound
 ) -> Sound:
+    """Return the sound with the pitch at `head` changed, or with None all of its pitches."""
     pitches = (change(p, staff) if head in (None, i) else p for i, p in enumerate(sound.pitches))
     return replace(sound, pitches=tuple(pitches))
 
 
 def _each_sound(score: Score, selection: Selection, change: Callable[[Sound], Sound]) -> Edited:
+    """Change the sound of each selected note. A tie alone stands for the note it prolongs."""
     place = start_of_note(score, selection)
     _need_notes(score, place)
     return Edited(_each_note(score, place, change).score, selection)
@@ -233,7 +249,7 @@ def _need_notes(score: Score, selection: Selection) -> None:
 
 
 def showing_pitches(edited: Edited, clef: Clef = Clef.TREBLE) -> Edited:
-    """One line would hide what was just entered, so the staff gets five and this clef."""
+    """Give the selected staff this clef if it has the rhythm clef, which would hide pitches."""
     score, selection = edited
     if score.voices[selection.voice].clef == Clef.RHYTHM:
         for index in staff_voices(score, selection.voice):

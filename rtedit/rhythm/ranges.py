@@ -1,4 +1,8 @@
-"""Selections of any run of notes: by time, across barlines and across voices."""
+"""Converts between selections and ranges of time, so that any run of notes can be selected.
+
+A range may cross barlines and groups. It then becomes a `Selection` of several runs, each of which
+has the largest nodes that fit.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator
@@ -17,7 +21,7 @@ from rtedit.rhythm.tree import Group, Path, Tie
 
 
 class TimeRange(NamedTuple):
-    """A stretch of time in one voice, in whole notes from the start of the score."""
+    """A range of time in one voice, in whole notes from the start of the score."""
 
     voice: int
     start: Fraction
@@ -37,7 +41,7 @@ def selection_between(score: Score, anchor: Selection, cursor: Selection) -> Sel
 
 
 def _sounding_with(score: Score, ranges: Iterable[TimeRange], voice: int) -> TimeRange:
-    """Return the stretch of a voice from the first to the last moment of these, by the clock."""
+    """Return the range of a voice that sounds from the first to the last moment of these."""
     times = [time_in_voice(score, t, each.voice, voice) for each in ranges for t in each[1:]]
     return TimeRange(voice, min(times), max(times))
 
@@ -57,7 +61,13 @@ def all_voices(score: Score) -> Selection:
 
 
 def selection_of(score: Score, ranges: Iterable[TimeRange]) -> Selection:
-    """Select the notes and rests that begin in these ranges, of which there must be some."""
+    """Select the notes and rests that begin in these ranges, of which there must be some.
+
+    >>> score = parse("(2/4 (1 1)) (2/4 (1 1))")
+    >>> selection = selection_of(score, [TimeRange(0, Fraction(1, 4), Fraction(3, 4))])
+    >>> [(run.bar, run.path) for run in selection.runs]
+    [(0, (1,)), (1, (0,))]
+    """
     barlines: dict[int, list[Fraction]] = {}
     runs: list[Selection] = []
     for each in tracked(sorted(ranges)):
@@ -83,7 +93,7 @@ def selection_around(score: Score, ranges: Iterable[TimeRange]) -> Selection:
 
 
 def ranges_of(score: Score, selection: Selection) -> list[TimeRange]:
-    """Return the stretches of time that are selected. Runs that touch each other are joined."""
+    """Return the ranges of time that are selected. Runs that touch each other are joined."""
     found: list[TimeRange] = []
     for voice, runs in groupby(selection.runs, lambda run: run.voice):
         bars = score.voices[voice].bars
@@ -127,7 +137,7 @@ def leaf_at(score: Score, voice: int, time: Fraction) -> Selection:
 
 
 def start_of_note(score: Score, selection: Selection) -> Selection:
-    """If one tied figure is selected, select the first figure of its note instead."""
+    """If just one tie is selected, select the leaf that it prolongs instead."""
     bars = score.voices[selection.voice].bars
     node = placed_nodes(bars[selection.bar])[selection.path].node
     if selection.more or selection.count > 1 or not isinstance(node, Tie):
@@ -150,6 +160,7 @@ def after_note(score: Score, place: Selection) -> Selection | None:
 
 
 def _runs(wanted: TimeRange, bars: tuple[Bar, ...], barlines: list[Fraction]) -> list[Selection]:
+    """Return the runs of siblings, or of whole bars, whose leaves begin in one range."""
     voice, start, end = wanted
     runs: list[Selection] = []
     first, last = bisect_right(barlines, start) - 1, min(bisect_left(barlines, end), len(bars))

@@ -1,4 +1,7 @@
-"""What becomes of the marks when the notes of a voice change their order."""
+"""Keeps slurs and bar marks right when the notes of a voice change their order.
+
+The retrograde and the rotations in `transformations.py` use this.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -18,7 +21,7 @@ from rtedit.rhythm.tree import Leaf, leaves_of, map_leaves
 
 
 def keeping_slurs(voice: Voice, reorder: Callable[[Voice], Voice]) -> Voice:
-    """Reorder the notes so that each slur still joins its two, whichever now comes first."""
+    """Apply `reorder` so that each slur still joins its two notes, whichever now comes first."""
     ends = list(spanners_of(leaves_of(bar.tree for bar in voice.bars)))
     if not ends:
         return reorder(voice)
@@ -44,7 +47,7 @@ def keeping_slurs(voice: Voice, reorder: Callable[[Voice], Voice]) -> Voice:
 
 
 def mirrored_marks(voice: Voice) -> list[TimedMark]:
-    """The bars' marks for the retrograde, in which each covers the same notes as before.
+    """Return the bar marks for the voice's retrograde, each covering the same notes as before.
 
     A crescendo becomes a diminuendo. Clefs, keys, repeats and tempo words keep their times.
     """
@@ -80,13 +83,14 @@ def mirrored_marks(voice: Voice) -> list[TimedMark]:
 
 
 def _lasts(mark: BarMark) -> bool:
-    """Whether the mark holds until the next of its kind, and not for one note only."""
+    """Return whether the mark holds until the next of its kind, and not for one note only."""
     return isinstance(mark, ChordSymbol) or (
         isinstance(mark, Dynamic) and not is_momentary(mark.text)
     )
 
 
 def _mirrored_line(start: TimedMark, stop: TimedMark, total: Fraction) -> Iterator[TimedMark]:
+    """Yield the two ends of a line in the retrograde of music that lasts `total`."""
     first, last = (
         replace(end.mark, offset=-other.mark.offset)
         for end, other in ((start, stop), (stop, start))

@@ -10,13 +10,20 @@ from rtedit.rhythm.score import Score
 from rtedit.rhythm.voice_clocks import VoiceClocks
 
 MOST_PASSES = 32
+"""No passage is played more often than this, whatever its repeat sign says."""
 Span = tuple[Fraction, Fraction]
 
 
 def played_spans(score: Score, voice: int = 0) -> list[Span]:
-    """Return the stretches that are played one after another, in the time of one voice.
+    """Return the spans of time that are played one after another, in the time of one voice.
 
     The top part that has repeats leads. Voices in other tempos go back at the same moments.
+
+    >>> from dataclasses import replace
+    >>> first, second = parse("(4/4 (1)) (4/4 (1))").voices[0].bars
+    >>> score = Score([rtedit.Voice([replace(first, marks=[Repeat("stop")]), second])])
+    >>> [(str(start), str(end)) for start, end in played_spans(score)]
+    [('0', '1'), ('0', '2')]
     """
     clocks = VoiceClocks(score)
     total = clocks.end_in(voice)

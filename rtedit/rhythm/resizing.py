@@ -1,4 +1,7 @@
-"""The one splice for every change of length. Tempos and marks move with their music."""
+"""Changes the length of voices, so that tempos and marks move with their music.
+
+Every edit that adds, removes or stretches bars ends in `splice`.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -44,12 +47,18 @@ def splice(
     *,
     moves_tempos: bool = True,
 ) -> Score:
-    """Put `new` bars in place of those between two times, in the voices that it names.
+    """Put `new` bars in place of those between two times, in the voices whose indices it has.
 
-    Later tempos move too: a voice's own always, and the score's unless some other voice that
-    follows them goes on past `start`. A tempo among the old bars keeps its time, or follows
-    `time_map`. Where bars are only removed, the clefs, keys and tempo that they set still hold
-    after them, and a slur, a line or a repeat that began or ended in them is shortened.
+    Later tempos move too, unless `moves_tempos` is false: a voice's own always, and the score's
+    unless some other voice that follows them goes on past `start`. A tempo among the old bars keeps
+    its time, or follows `time_map`. Where bars are only removed, the clefs, keys and tempo that
+    they set still hold after them, and a slur, a line or a repeat that began or ended in them is
+    shortened.
+
+    >>> voices = parse("(4/4 (1)) (4/4 (1)) (4/4 (1))").voices
+    >>> score = Score(voices, tempos=[Tempo(90, onset=Fraction(2))])
+    >>> print(splice(score, Fraction(0), Fraction(1), {0: []}).tempos[0].onset)
+    1
     """
 
     def spliced(tempos: tuple[Tempo, ...], indices: list[int]) -> tuple[Tempo, ...]:
@@ -83,7 +92,7 @@ def splice(
 
 
 def stretching(old: Sequence[Bar], new: Sequence[Bar]) -> TimeMap:
-    """The map for bars that each stretch to the length of their counterpart."""
+    """Return the `TimeMap` for bars that each stretch to the length of their counterpart."""
     before, after = barlines_of(old), barlines_of(new)
 
     def moved(time: Fraction) -> Fraction:
@@ -94,10 +103,11 @@ def stretching(old: Sequence[Bar], new: Sequence[Bar]) -> TimeMap:
 
 
 def bars_in_step(score: Score, selection: Selection, *, whole_score: bool) -> dict[int, range]:
-    """The selected bars, and the same stretch of time in the other voices that share its barlines.
+    """Return the indices of the selected bars, and of those at that time in other voices, by voice.
 
-    Unless it is for the `whole_score`, only the voices of the selected part are taken. A voice
-    whose tempos differ before the end of those bars shares no barline with them.
+    Only voices that have barlines at both ends of the selected bars are taken, and unless it is for
+    the `whole_score`, only those of the selected part. A voice whose tempos differ before the end
+    of those bars shares no barline with them.
     """
     barlines = barlines_of(score.voices[selection.voice].bars)
     start, end = barlines[selection.bars.start], barlines[selection.bars.stop]
@@ -111,7 +121,7 @@ def bars_in_step(score: Score, selection: Selection, *, whole_score: bool) -> di
 
 
 def silent_bars(score: Score, voice: int, models: Iterable[Bar]) -> tuple[Bar, ...]:
-    """Bars like these in which a voice rests. A staff shows only the rests of its first voice."""
+    """Return a voice's rests, in bars like the `models`. Only a staff's first voice shows them."""
     marks = GAP if staff_voices(score, voice)[0] != voice else ()
     return tuple(blank_like(bar, [Rest(1, marks=marks)]) for bar in models)
 
@@ -125,6 +135,10 @@ def _spliced_tempos(
     *,
     is_the_end: bool,
 ) -> tuple[Tempo, ...]:
+    """Return the tempos after the time from `start` to `end` has taken a new `length`.
+
+    `is_the_end` says that no music follows that time.
+    """
     # A gradual tempo that arrives on the last barline is not drawn out by bars added after it.
     arrivals = {after.onset for tempo, after in pairwise(tempos) if tempo.gradual}
     if is_the_end and start == end and start in arrivals:
@@ -141,7 +155,7 @@ def _spliced_tempos(
 
 
 def _close_the_gap(before: list[Bar], removed: Sequence[Bar], after: list[Bar]) -> None:
-    """Hand to the neighbours of the removed bars whatever reached beyond those bars."""
+    """Change the bars `before` and `after` in place, to take what reached beyond those removed."""
     timed = timed_marks(removed)
     ends: list[BarSpanner | Ending | Repeat] = [
         *marks_of(BarSpanner, (each.mark for each in lines_among(timed)[1])),
@@ -176,7 +190,7 @@ def _close_the_gap(before: list[Bar], removed: Sequence[Bar], after: list[Bar]) 
 
 
 def _forced_breaks(removed: Bar, following: Bar) -> list[Break]:
-    """The breaks that the user forced before a removed bar, unless the next bar has its own."""
+    """Return the breaks that the user forced before a removed bar, unless the next has its own."""
     taken = {mark.in_part for mark in marks_of(Break, following.marks) if not mark.imported}
     return [
         mark
@@ -186,7 +200,7 @@ def _forced_breaks(removed: Bar, following: Bar) -> list[Break]:
 
 
 def _reaching_out(signs: Sequence[_Sign]) -> list[_Sign]:
-    """The signs of repeats or endings that began before these, or that stop after them."""
+    """Return the ends of repeats or endings that began before these signs, or stop after them."""
     return [
         *(mark for mark in signs[:1] if mark.edge == "stop"),
         *(mark for mark in signs[-1:] if mark.edge == "start"),
@@ -200,7 +214,7 @@ def _unless_present(marks: Iterable[BarMark], bar: Bar) -> list[BarMark]:
 
 
 def _move_the_opening(old: list[Bar], new: list[Bar]) -> None:
-    """What set up the staves and the tempo at the very start stays there when bars come before."""
+    """Move the marks that set up the staves and the tempo to the `new` bars that now come first."""
     opening = [
         mark
         for mark in old[0].marks
@@ -214,7 +228,7 @@ def _move_the_opening(old: list[Bar], new: list[Bar]) -> None:
 
 
 def _move_the_final_barline(old: list[Bar], new: list[Bar]) -> None:
-    """The barline that ended the piece goes to its new end when bars are added there."""
+    """Move the barline that ended the piece to the end of the `new` bars that now come last."""
     final = [mark for mark in marks_of(Barline, old[-1].marks) if mark.style == "light-heavy"]
     if final and not first_of(Repeat, old[-1].marks):
         old[-1] = replace(old[-1], marks=tuple(m for m in old[-1].marks if m not in final))
@@ -227,6 +241,7 @@ def _at_the_barline(mark: BarMark) -> BarMark:
 
 
 def _with_note_marks(bar: Bar, index: int, marks: Sequence[NoteMark]) -> Bar:
+    """Return the bar with more marks on its first (0) or its last (-1) leaf."""
     if not marks:
         return bar
     own = list(leaves_of(bar.children))

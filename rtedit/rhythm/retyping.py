@@ -1,4 +1,8 @@
-"""Puts typed tree text in the place of bars. It has no pitches or marks, so the old ones stay."""
+"""Puts typed tree text in the place of bars, keeping the pitches and marks that text cannot hold.
+
+If the text only respells the bars, everything stays at its time. Otherwise the old and the new
+leaves are compared, as two texts would be, to find which note has become which.
+"""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -32,8 +36,8 @@ def retype_bars(
 ) -> Edited:
     """Replace the selected bars by typed ones, whose notes keep the pitches and marks they had.
 
-    `untouched` counts the leaves that stand before the place where the typing began, if that is
-    known. It tells which of several equal notes is the new one.
+    `untouched` counts the leaves that stand before the place where the typing began, or is None if
+    that is not known. It tells which of several equal notes is the new one.
     """
     if len(score.voices) > 1:
         score, selection, typed = _in_step_with_the_others(score, selection, typed)
@@ -128,10 +132,12 @@ def _alike(one: Sequence[Hashable], other: Sequence[Hashable]) -> int:
 
 
 def _by_text(bars: Sequence[Bar]) -> list[tuple[object, ...]]:
+    """Return a key for each leaf that is equal for leaves typed alike and as deeply nested."""
     return [(type(leaf), leaf.weight, len(path)) for b in bars for path, leaf, _, _ in leaves(b)]
 
 
 def _by_time(bars: Sequence[Bar]) -> list[tuple[object, ...]]:
+    """Return a key for each leaf that is equal where leaves of one kind stand at one place."""
     return [
         (type(leaf), index, onset / bar.duration)
         for index, bar in enumerate(bars)
@@ -140,7 +146,7 @@ def _by_time(bars: Sequence[Bar]) -> list[tuple[object, ...]]:
 
 
 def _respelled(voice: Voice, span: range, typed: Sequence[Bar]) -> list[Bar] | None:
-    """The typed bars with every mark at its time, if they only respell those that are there."""
+    """Return the typed bars with every mark at its time, or None unless they only respell."""
     if [bar.duration for bar in typed] != [voice.bars[index].duration for index in span]:
         return None
     bars = []

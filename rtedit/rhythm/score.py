@@ -1,4 +1,7 @@
-"""A score has voices, a voice has bars, and a bar has a signature and a tree."""
+"""Scores, voices and bars. A score has voices, a voice has bars, and a bar has a rhythm tree.
+
+The functions here copy a bar for an edit, add up the lengths of bars and number them.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
@@ -23,18 +26,19 @@ MAX_STAVES = 32
 
 
 class Take(NamedTuple):
-    """How a bar was played, kept so that it can be read in other ways."""
+    """How a bar was played, kept so that the Readings tab can offer other ways to write it down.
+
+    `onsets` has one time for each note, as a share of the bar. The bar lasted so many `seconds`.
+    """
 
     onsets: tuple[float, ...]
-    """One for each note, as a share of the bar."""
     seconds: float
-    """How long the bar lasted."""
 
 
 class BeamOverride(NamedTuple):
-    """So many beams reach a figure, where an imported bar has other beams than its tree gives.
+    """The number of beams into one written note, by which an imported bar keeps its own beaming.
 
-    It lapses once the leaf at `path` no longer has a figure at `onset`.
+    It lapses once the leaf at `path` no longer has a written note at `onset`.
     """
 
     path: Path
@@ -44,13 +48,29 @@ class BeamOverride(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Bar:
-    """The `children` share out the signature's time, or `length` whole notes if that is given.
+    """One bar of one voice: a time signature, and a rhythm tree that fills it.
 
-    A `pickup` counts its beats back from its end. `closing_graces` precede the barline.
-    `marks` are kept in the order of their onsets, and `time_symbol` is printed in place of the
-    signature's numbers. `grouping` says how a bar such as 7/8 is counted, for instance (3, 2, 2);
-    without one, the tree suggests it. `take`, `beamings` and `in_part` are private. The last is
-    the bar's rhythm as its player's part spells it, and lapses if the two no longer sound alike.
+    - `signature` is its `Signature`.
+    - `children` holds at least one `Note`, `Rest`, `Tie` or `Group`. They share the bar's time in
+      proportion to their weights, so a bar is never too full or too empty.
+    - `length` is how long it lasts in whole notes, or None if that is as the signature says.
+    - `pickup` makes a short bar count its beats back from its end.
+    - `closing_graces` holds the grace notes just before its last barline.
+    - `marks` holds its bar marks, such as dynamics; see `rtedit.marks`. They are kept in the order
+      of their onsets.
+    - `time_symbol` is a `TimeSymbol` to print in place of the signature's numbers, or None.
+    - `grouping` says how a bar such as 7/8 is counted, for instance (3, 2, 2). With None, the tree
+      suggests it.
+    - `tree` is not given, but made: it is the children as one `Group`.
+
+    `take`, `beamings` and `in_part` are private. They hold how the bar was played, how an imported
+    file beamed it, and how its player's part spells it. The last lapses if the two no longer sound
+    alike.
+
+    >>> from rtedit import Bar, Group, Note, Rest, Signature
+    >>> bar = Bar(Signature.parse("3/4"), [Note(1), Group(1, [Note(1)] * 3), Rest(1)])
+    >>> rtedit.tree_text(bar)
+    '((3 4) (1 (1 (1 1 1)) -1))'
     """
 
     signature: Signature
@@ -104,11 +124,18 @@ class Bar:
 
     @property
     def duration(self) -> Fraction:
+        """How long the bar lasts, in whole notes: its `length`, or else what its signature says.
+
+        >>> from rtedit import Bar, Note, Signature
+        >>> upbeat = Bar(Signature.parse("4/4"), [Note(1)], length=Fraction(1, 4), pickup=True)
+        >>> print(upbeat.duration)
+        1/4
+        """
         return self._duration
 
 
 def _in_order(marks: Iterable[BarMark], duration: Fraction) -> tuple[BarMark, ...]:
-    """The marks of a bar by their onsets, with those that close the bar on its last barline."""
+    """Check a bar's marks and sort them by onset. One that closes the bar goes to its end."""
     placed = []
     for mark in marks:
         if not isinstance(mark, BarMark):
@@ -120,11 +147,16 @@ def _in_order(marks: Iterable[BarMark], duration: Fraction) -> tuple[BarMark, ..
 
 
 def duration_of(bars: Iterable[Bar]) -> Fraction:
+    """Return how long the bars last together, in whole notes."""
     return fraction_sum(bar.duration for bar in bars)
 
 
 def barlines_of(bars: Iterable[Bar]) -> list[Fraction]:
-    """When each bar begins, and then when the last one ends."""
+    """Return when each bar begins, in whole notes from the first, and then when the last one ends.
+
+    >>> print(*barlines_of(parse("(3/4 (1)) (3/8 (1))").voices[0].bars))
+    0 3/4 9/8
+    """
     return list(accumulate((bar.duration for bar in bars), initial=Fraction(0)))
 
 
@@ -144,12 +176,15 @@ def with_tree(bar: Bar, tree: Group) -> Bar:
 
 
 def recast(bar: Bar, children: Sequence[Node]) -> Bar:
-    """Other notes in the same bar, which keeps its marks and all else but what was for the old."""
+    """Return the bar with other notes. It keeps its marks and its other fields.
+
+    Only what belonged to the old notes is dropped: the closing graces, the take and the beamings.
+    """
     return replace(bar, children=tuple(children), closing_graces=(), take=None, beamings=())
 
 
 def blank_like(bar: Bar, children: Sequence[Node]) -> Bar:
-    """A new bar with no marks, whose signature and length are those of `bar`."""
+    """Return a new bar of these children, with the metre and the length of `bar` but no marks."""
     return Bar(
         bar.signature,
         tuple(children),
@@ -161,7 +196,10 @@ def blank_like(bar: Bar, children: Sequence[Node]) -> Bar:
 
 
 def resized(bar: Bar, signature: Signature, length: Fraction | None = None) -> Bar:
-    """The bar in another signature or length. Its notes and its marks stretch to fill it."""
+    """Return the bar in another signature or length. Its notes and its marks stretch to fill it.
+
+    A `length` of None makes it a full bar.
+    """
     factor = (length or signature.duration) / bar.duration
     return replace(
         bar,
@@ -177,7 +215,10 @@ def resized(bar: Bar, signature: Signature, length: Fraction | None = None) -> B
 
 
 def signature_of_length(bar: Bar) -> Signature:
-    """The signature that is true to the bar's length, for formats that know no other."""
+    """Return a signature that is true to the bar's length, for formats that have no short bars.
+
+    Raise `RteditError` if its numbers would be too large.
+    """
     if not bar.length:
         return bar.signature
     denominator = lcm(bar.signature.denominator, bar.length.denominator)
@@ -192,13 +233,26 @@ def signature_of_length(bar: Bar) -> Signature:
 
 @dataclass(frozen=True, slots=True, weakref_slot=True)
 class Voice:
-    """Bars that follow one another. Each voice has signatures of its own.
+    """A line of bars that follow one another. Each voice has signatures of its own.
 
-    A voice with no `part` has a staff to itself. Otherwise `staff` says which of the part's staves
-    is its home, from 0 at the top. The first voice on a staff gives the staff its opening `clef`,
-    `key` and `transposition`. `number` is private: it is the voice's name in an imported file.
-    A voice with `tempos` of its own follows those and not the score's. Its times are then its own
-    too, and only the clock says which notes of other voices sound with it.
+    - `bars` holds at least one `Bar`.
+    - `name` is printed before its staff.
+    - `clef`, `key` and `transposition` are those with which its staff opens, if it is the first
+      voice on that staff. The key is at concert pitch, and counts sharps, or flats if it is
+      negative.
+    - `part` is the `Part` that it belongs to. With None, the voice has a staff to itself.
+    - `staff` says which of the part's staves is its home, from 0 at the top.
+    - `tempos` holds `Tempo`s of its own, which it then follows in place of the score's. Its written
+      times are then its own too, and only seconds say which notes of other voices sound with it.
+    - `muted` and `solo` are for listening in the editor. Exports hold every voice.
+
+    `number` is private. It is the voice's name in an imported file.
+
+    >>> from rtedit import Clef, Score, Voice
+    >>> bars = rtedit.parse("(3/4 (2 1)) (3/4 (1))").voices[0].bars
+    >>> cello = Voice(bars, "Cello", clef=Clef.BASS, key=-2)
+    >>> [str(event.onset) for event in rtedit.events(Score([cello]))]
+    ['0', '1/2', '3/4']
     """
 
     bars: tuple[Bar, ...]
@@ -206,7 +260,6 @@ class Voice:
     _: KW_ONLY
     clef: Clef = Clef.RHYTHM
     key: int = 0
-    """The key signature at concert pitch: so many sharps, or if negative so many flats."""
     transposition: Transposition = NO_TRANSPOSITION
     part: Part | None = None
     staff: int = 0
@@ -214,7 +267,6 @@ class Voice:
     number: str = field(default="", repr=False)
     muted: bool = False
     solo: bool = False
-    """These two are for listening in the editor; exports hold every voice."""
 
     def __post_init__(self) -> None:
         check_type(self.part, Part | None, "a voice's part", "a Part")
@@ -230,11 +282,12 @@ class Voice:
 
 
 def longest_of(voices: Iterable[Voice]) -> Voice:
+    """Return the voice that lasts the most whole notes, or the first of several that do."""
     return max(voices, key=lambda voice: duration_of(voice.bars))
 
 
 def bar_numbers(bars: Sequence[Bar]) -> list[str]:
-    """The bars' numbers on the page. A pickup is bar 0, and a `BarNumber` sets another count."""
+    """Return each bar's number on the page. A pickup is bar 0, and a `BarNumber` sets the count."""
     numbers, count = [], -1 if bars[0].pickup else 0
     for index, bar in enumerate(bars):
         given = first_of(BarNumber, bar.marks) if bar.marks else None
@@ -245,7 +298,7 @@ def bar_numbers(bars: Sequence[Bar]) -> list[str]:
 
 
 def is_second_half(bars: Sequence[Bar], index: int) -> bool:
-    """Whether a bar only completes the one before, as where a repeat sign splits a bar in two."""
+    """Return whether a bar only completes the one before, as when a repeat sign splits a bar."""
     if not (index and bars[index].length):
         return False
     first, second = bars[index - 1], bars[index]
@@ -254,7 +307,10 @@ def is_second_half(bars: Sequence[Bar], index: int) -> bool:
 
 
 def next_count(count: int, number: str | None) -> int:
-    """The count of bars after one with this number. A number such as "X1" is not counted."""
+    """Return the count of bars after the next one, whose given `number` is None if it has none.
+
+    A whole number sets the count, and a number such as "X1" leaves it as it is.
+    """
     if number is None:
         return count + 1
     return int(number) if number.isascii() and number.isdigit() and len(number) < 10 else count
@@ -262,19 +318,39 @@ def next_count(count: int, number: str | None) -> int:
 
 @dataclass(frozen=True, slots=True)
 class Score:
-    """Voices that begin together. With no `tempos`, sixty quarter notes pass in a minute.
+    """A piece of music: voices that begin together, with a title, tempos and settings.
+
+    - `voices` holds at least one `Voice`, from the top of the page down.
+    - `title` and `composer` head the first page. `subtitle` names the movement or the song, where
+      the title names the whole work.
+    - `rights` is the copyright notice, which is printed at the foot of the first page.
+    - `tempos` holds `Tempo`s in the order of their onsets. Until the first, sixty quarter notes
+      pass in a minute.
+    - `appearance` is the `Appearance` of its pages.
+    - `style` is the `Style` that `suggest`, `restyle` and `check` use unless they are given
+      another, or None for the default one. The score keeps the style's `name` and text, and is
+      saved with them, so it does not need the style's file again.
 
     `source` is private. It is the head of an imported MusicXML file, with its credits and rights.
+
+    A score is immutable and hashable, like all that it holds. `dataclasses.replace` makes a changed
+    copy. A list may be given wherever a tuple is kept, and a value out of range raises
+    `RteditError`.
+
+    >>> from dataclasses import replace
+    >>> from rtedit import Score, Tempo
+    >>> voices = rtedit.parse("(4/4 (1 (1 (1 1 1)) 2))").voices
+    >>> score = Score(voices, title="Study", tempos=[Tempo(90)])
+    >>> replace(score, style=rtedit.load_style("conventional")).style.name
+    'conventional'
     """
 
     voices: tuple[Voice, ...]
     _: KW_ONLY
     title: str = ""
     subtitle: str = ""
-    """The movement or the song, where `title` names the whole work."""
     composer: str = ""
     rights: str = ""
-    """The copyright notice, which is printed at the foot of the first page."""
     tempos: tuple[Tempo, ...] = ()
     appearance: Appearance = field(default_factory=Appearance)
     style: StyleText | None = None
@@ -298,17 +374,17 @@ def tempo_map(score: Score, voice: int | None = None) -> tuple[Tempo, ...]:
 
 
 def is_polytempo(score: Score) -> bool:
-    """Whether some voice has tempos of its own, so that only the clock can compare voices."""
+    """Return whether some voice has tempos of its own, so that only seconds can compare voices."""
     return any(voice.tempos for voice in score.voices)
 
 
 def counted_place(score: Score, voice: int, bar: int) -> str:
-    """A bar's place by the numbers that the command line's options take, which count from 1."""
+    """Name a bar by the numbers that the command line's options take, which count from 1."""
     return f"bar {bar + 1} of voice {voice + 1}" if len(score.voices) > 1 else f"bar {bar + 1}"
 
 
 def named_place(score: Score, voice: int, bar: int) -> str:
-    """A bar's place as warnings give it: by its part's name, if it has one."""
+    """Name a bar as warnings do: with the name of its voice or part, if there are several."""
     own = score.voices[voice]
     name = " ".join((own.name or (own.part.name if own.part else "")).split())
     is_named = name and len(score.voices) > 1

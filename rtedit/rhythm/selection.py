@@ -1,4 +1,8 @@
-"""What is selected: runs of neighbouring bars or sibling nodes, and the steps between them."""
+"""What is selected in a score, and the steps from one selection to the next.
+
+A selection holds only indices, so it means something only beside a score. `ranges.py` converts it
+to and from ranges of time.
+"""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -13,11 +17,19 @@ from rtedit.rhythm.tree import Group, Node, Note, Path, node_at
 
 @dataclass(frozen=True, slots=True)
 class Selection:
-    """A run of `count` siblings from `path` on, or with no path of `count` bars from `bar` on.
+    """A run of neighbouring bars or sibling nodes, or several such runs.
 
-    Notes that are not all siblings, as across a barline or in several voices, need `more` runs.
-    Those come voice by voice, in the order of time. `head` picks one note of a selected chord, by
-    its index among the chord's pitches or drums.
+    - `voice` and `bar` are indices from 0.
+    - `path` leads from the bar to the first selected node. If it is empty, whole bars are selected.
+    - `count` is the number of siblings, or of bars, from there on.
+    - `more` holds further runs, for notes that are not all siblings, as across a barline or in
+      several voices. The runs come voice by voice, in the order of time.
+    - `head` picks one note of a selected chord, by its index among the pitches or drums, or is
+      None.
+
+    >>> last_two_of_the_triplet = Selection(bar=0, path=(1, 1), count=2)
+    >>> print(*selected_times(parse("(2/4 (1 (1 (1 1 1))))"), last_two_of_the_triplet))
+    1/3 1/2
     """
 
     voice: int = 0
@@ -29,10 +41,12 @@ class Selection:
 
     @property
     def first(self) -> "Selection":
+        """The first run alone."""
         return replace(self, more=()) if self.more else self
 
     @property
     def runs(self) -> tuple["Selection", ...]:
+        """Each run as a selection of its own."""
         return (self.first, *self.more)
 
     @property
@@ -59,17 +73,19 @@ class Selection:
 
     @property
     def whole_bars(self) -> "Selection":
+        """The selection of all of its `bars`."""
         return Selection(self.voice, self.bar, (), len(self.bars))
 
     def at(self, address: Path, count: int = 1) -> "Selection":
-        """Return another run in the same voice."""
+        """Return a run of `count` nodes or bars from another `address` in the same voice."""
         return Selection(self.voice, address[0], address[1:], count)
 
     def runs_in(self, voice: int, bar: int) -> list["Selection"]:
+        """Return the runs that select something in one bar of one voice."""
         return [run for run in self.runs if run.voice == voice and bar in run.bars]
 
     def covers(self, voice: int, address: Path) -> bool:
-        """Whether the node at `address` is selected, or lies inside one that is."""
+        """Return whether the node at `address` is selected, or lies inside one that is."""
         *parent, first = self.address
         level = len(parent)
         return (
@@ -80,7 +96,7 @@ class Selection:
         ) or any(run.covers(voice, address) for run in self.more)
 
     def reaching(self, other: "Selection") -> "Selection":
-        """The shortest run of siblings that holds this run and another of the same voice."""
+        """Return the shortest run of siblings that holds this run and another of its voice."""
         mine, theirs = self.address, other.address
         level = 0
         while level + 1 < min(len(mine), len(theirs)) and mine[level] == theirs[level]:
@@ -100,11 +116,12 @@ def need_siblings(selection: Selection) -> None:
 
 
 def selected_bar(score: Score, selection: Selection) -> Bar:
+    """Return the bar in which the selection begins."""
     return score.voices[selection.voice].bars[selection.bar]
 
 
 def siblings(bar: Bar, path: Path, count: int) -> tuple[Node, ...]:
-    """The `count` nodes from `path` on; for the bar itself, its children."""
+    """Return up to `count` siblings from `path` on, or for an empty path the bar's children."""
     if not path:
         return bar.children
     parent = node_at(bar.tree, path[:-1])
@@ -113,7 +130,7 @@ def siblings(bar: Bar, path: Path, count: int) -> tuple[Node, ...]:
 
 
 def time_span(bar: Bar, path: Path, count: int) -> tuple[Fraction, Fraction]:
-    """When the `count` nodes from `path` on begin and end, from the barline."""
+    """Return when the `count` nodes from `path` on begin and end, in whole notes in their bar."""
     if not path:
         return fraction(0, 1), bar.duration
     placed = placed_nodes(bar)
@@ -122,7 +139,7 @@ def time_span(bar: Bar, path: Path, count: int) -> tuple[Fraction, Fraction]:
 
 
 def selected_times(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
-    """When the selection begins and ends, from the start of the score and in its first voice."""
+    """Return when the selection begins and ends, in its first voice's time from the start."""
     if selection.more:
         times = []
         for voice in selection.voices:
@@ -139,7 +156,7 @@ def selected_times(score: Score, selection: Selection) -> tuple[Fraction, Fracti
 
 
 def nearest_valid(score: Score, selection: Selection) -> Selection:
-    """The selection, or what is left of it in a score that has changed."""
+    """Return the selection, or what is left of it in a score that has changed."""
     if selection.more:
         is_whole = all(nearest_valid(score, run) == run for run in selection.runs)
         return selection if is_whole else nearest_valid(score, selection.first)
@@ -158,15 +175,21 @@ def nearest_valid(score: Score, selection: Selection) -> Selection:
 
 
 def parent(selection: Selection) -> Selection:
+    """Select the group or the bar that holds the first selected node. A bar stays selected."""
     return Selection(selection.voice, selection.bar, selection.path[:-1])
 
 
 def first_child(score: Score, selection: Selection) -> Selection:
+    """Select the first child of the first selected group or bar. A leaf stays selected."""
     return nearest_valid(score, selection.at((*selection.address, 0)))
 
 
 def neighbour(score: Score, selection: Selection, step: int) -> Selection:
-    """The node before (-1) or after (+1): a leaf from a leaf, else the nearest in depth."""
+    """Select the node before (-1) or after (+1) the selection, in the next bar if need be.
+
+    From a leaf it is the next leaf, and otherwise the node that is nearest in depth. At either end
+    of the voice, the selection stays.
+    """
     if selection.more:
         own = [run for run in selection.runs if run.voice == selection.voice]
         selection = own[-1 if step > 0 else 0]
@@ -187,5 +210,6 @@ def neighbour(score: Score, selection: Selection, step: int) -> Selection:
 
 
 def every_bar(score: Score) -> list[Selection]:
+    """Return a selection for each bar of each voice."""
     voices = enumerate(score.voices)
     return [Selection(index, bar) for index, voice in voices for bar in range(len(voice.bars))]

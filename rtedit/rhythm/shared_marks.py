@@ -1,4 +1,8 @@
-"""Gives one part the marks that concern every player, but that the score has in other parts."""
+"""Gives one part the marks that concern every player, but that the score has in other parts.
+
+A score often has its tempo words, rehearsal marks and endings only over the top staff. A player's
+own part needs them too, and the fermatas of others during its rests.
+"""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -22,10 +26,11 @@ from rtedit.rhythm.voice_clocks import VoiceClocks
 def with_marks_for_all(
     score: Score, layout: PartLayout, warn: Warn = ignore_warnings
 ) -> list[Voice]:
-    """The part's voices in the score's order, with the shared marks that it lacks.
+    """Return the part's voices in the score's order, with the shared marks that it lacks.
 
-    Those go to its top voice at their own times. A part that ends early gets none after its end.
-    From a voice in other tempos it gets only the signs that have a place at the same moment.
+    Those go to its longest voice at their own times. A part that ends early gets none after its
+    end. From a voice in other tempos it gets only the signs that have a place at the same moment,
+    and `warn` is told of the rest.
     """
     clocks = VoiceClocks(score)
     voices = {index: score.voices[index] for index in sorted(layout.voices)}
@@ -109,7 +114,7 @@ def _places_in(voice: Voice) -> set[Fraction]:
 def _with_pauses(
     voice: Voice, index: int, part: Sequence[int], score: Score, clocks: VoiceClocks
 ) -> Voice:
-    """The voice with a fermata on each bar in which its part rests while others have one.
+    """Return the voice with a fermata on each bar in which its `part` rests while others have one.
 
     A multi-bar rest would otherwise hide the pause from a player who is counting.
     """
@@ -158,7 +163,7 @@ def _is_one_rest(bar: Bar) -> bool:
 
 
 def _numbered_like(voice: Voice, leader: Voice) -> Voice:
-    """The voice with the bar numbers of the score's top voice, if the two have the same bars."""
+    """Return the voice with the bar numbers of the `leader`, if the two have the same barlines."""
     if not have_same_barlines(voice.bars, leader.bars):
         return voice
     bars = list(voice.bars)
@@ -188,7 +193,7 @@ def _offered(
 
 
 class _Present:
-    """The marks that a part has so far, by which it is given none twice."""
+    """The marks that a part has so far, so that it is given none twice."""
 
     def __init__(self, barlines: list[Fraction]) -> None:
         self.barlines = barlines
@@ -209,19 +214,24 @@ class _Present:
                 self._signs.add((each.time, in_bar.Barline.__name__, each.before))
 
     def has(self, each: TimedMark) -> bool:
-        """Players seldom have "rit." on the very same beat, and one of them may have "ritard."."""
+        """Return whether the part has this mark, or one that says the same.
+
+        Words count anywhere in their bar and in short, since players seldom have "rit." on the very
+        same beat, and one of them may have "ritard.".
+        """
         if not isinstance(each.mark, in_bar.Words):
             return _sign(each) in self._signs
         words = _letters(each.mark.text)
         return any(_say_the_same(words, other) for other in self._words[self._bar_of(each)])
 
     def _bar_of(self, each: TimedMark) -> int:
+        """Return the number, from 1, of the bar that a mark stands in."""
         is_closing = each.before and each.time in self.barlines
         return bisect_right(self.barlines, each.time) - is_closing
 
 
 def _sign(each: TimedMark) -> Hashable:
-    """This is equal for two marks of which a part needs only one."""
+    """Return a key that is equal for two marks of which a part needs only one."""
     detail: Hashable = None
     match each.mark:
         case in_bar.Repeat(edge) | in_bar.Ending(edge):
@@ -236,12 +246,12 @@ def _sign(each: TimedMark) -> Hashable:
 
 
 def _letters(text: str) -> str:
-    """The words without case, spaces or punctuation, except for a full stop at their end."""
+    """Return words without case, spaces or punctuation, except for a full stop at their end."""
     return "".join(filter(str.isalnum, text.casefold())) + "." * text.rstrip().endswith(".")
 
 
 def _say_the_same(first: str, second: str) -> bool:
-    """Whether two texts are equal, or one is an abbreviation of the other."""
+    """Return whether two results of `_letters` are equal, or one abbreviates the other."""
     short, long = sorted((first, second), key=lambda words: len(words.rstrip(".")))
     stem = short.rstrip(".")
     return stem == long.rstrip(".") or (stem != short and len(stem) > 2 and long.startswith(stem))

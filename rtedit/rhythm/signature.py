@@ -1,4 +1,8 @@
-"""Time signatures, and the beats that they imply."""
+"""Time signatures: how they are read and printed, and the beats that they imply.
+
+A signature's unit is the note that its denominator names. `grouping.py` chooses among the ways to
+count a bar such as 7/8 by looking at the bar's notes.
+"""
 
 import re
 import unicodedata
@@ -12,7 +16,9 @@ from rtedit._errors import RteditError, quoted
 from rtedit.rhythm.exact import fraction
 
 MAX_NUMBER = 1024
+"""The largest number in a signature."""
 _MOST_UNITS_REGROUPED = 64
+"""A longer bar keeps its usual grouping, since it has too many others to rank."""
 
 Grouping = tuple[int, ...]
 """How a bar's units fall into groups, such as (2, 2, 3) for the eighths of a bar of 7/8."""
@@ -23,12 +29,17 @@ _COUNT = (
     rf"|[0-9]{{0,9}}[{_VULGAR_FRACTIONS}]"
     r"|[0-9]{1,9}(?:\.[0-9]{1,9})?)"
 )
+"""The last number above a line: a fraction such as 7/3 or 2½, a decimal, or a whole number."""
 _TERM = re.compile(rf"((?:[0-9]{{1,9}}\+)*{_COUNT})//?([0-9]{{1,9}})(?:\+(?=.)|$)")
+"""One fraction of a signature, and the plus sign after it if another follows."""
 _MOST_TERMS = 16
 
 
 class SignatureTerm(NamedTuple):
-    """One fraction of a signature as it is printed. Its last count need not be whole."""
+    """One fraction of a signature as it is printed, such as the 3/8 of 2/4+3/8.
+
+    `counts` holds the numbers above the line, of which the last need not be whole.
+    """
 
     counts: tuple[int | Fraction, ...]
     denominator: int
@@ -43,11 +54,22 @@ class SignatureTerm(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Signature:
-    """A time signature, never reduced. 6/8 has `counts` (6,), and 3+2/8 has (3, 2).
+    """A time signature. It is never reduced, so 6/8 and 3/4 are different.
+
+    - `counts` holds the numbers above the line: (6,) for 6/8, and (3, 2) for 3+2/8.
+    - `denominator` is the number below the line. It need not be a power of two: a bar of 3/12 lasts
+      as long as three triplet eighths.
+
+    All of these numbers, and the sum of the counts, lie between 1 and 1024.
 
     `parse` also reads aggregate signatures such as 2/4+3/8, and fractional ones such as 2.5/4.
-    Their `counts` are their beats in a common unit: (2, 2, 3) and (2, 2, 1) eighths. The private
-    field `terms` then has what is printed.
+    Their `counts` are their beats in a common unit, here (2, 2, 3) and (2, 2, 1) eighths. The
+    private field `terms` then holds what is printed.
+
+    >>> from rtedit import Signature
+    >>> additive = Signature((3, 2), 8)
+    >>> print(additive, additive.numerator, additive.duration)
+    3+2/8 5 5/8
     """
 
     counts: tuple[int, ...]
@@ -62,7 +84,14 @@ class Signature:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Read `6/8`, `6//8`, `3+2/8`, `2/4+3/8`, `2.5/4`, `2½/4`, or `7/3/4` for 2⅓ quarters."""
+        """Return the signature that a text names, or raise `RteditError`.
+
+        The forms are `6/8`, `6//8`, `3+2/8`, `2/4+3/8`, `2.5/4`, `2½/4`, and `7/3/4` for 2⅓
+        quarters.
+
+        >>> rtedit.Signature.parse("2/4+3/8")
+        Signature(counts=(2, 2, 3), denominator=8)
+        """
         rest, terms = re.sub(r"\s*([+/])\s*", r"\1", text.strip()), list[SignatureTerm]()
         while rest or not terms:
             if len(terms) == _MOST_TERMS or not (match := _TERM.match(rest)):
@@ -75,7 +104,12 @@ class Signature:
 
     @classmethod
     def of_terms(cls, terms: Sequence[SignatureTerm]) -> Self:
-        """Return the signature that is printed as these fractions, with plus signs between them."""
+        """Return the signature that is printed as these fractions, with plus signs between them.
+
+        >>> from rtedit import Signature
+        >>> print(Signature.of_terms(Signature((2,), 4).printed + Signature((3,), 8).printed))
+        2/4+3/8
+        """
         numbers = [number for term in terms for number in (*term.counts, term.denominator)]
         if not all(0 < number <= MAX_NUMBER for number in numbers):
             raise RteditError(f"the numbers of a signature lie between 1 and {MAX_NUMBER}")
@@ -87,16 +121,23 @@ class Signature:
 
     @property
     def printed(self) -> tuple[SignatureTerm, ...]:
-        """The fractions that are printed: one, unless the signature is an aggregate."""
+        """The fractions that are printed, each with its `counts` and its `denominator`.
+
+        There is one, unless the signature is an aggregate.
+
+        >>> [str(term) for term in rtedit.Signature.parse("2/4+3/8").printed]
+        ['2/4', '3/8']
+        """
         return self.terms or (SignatureTerm(self.counts, self.denominator),)
 
     @property
     def numerator(self) -> int:
+        """The sum of the counts: 5 for 3+2/8."""
         return sum(self.counts)
 
     @property
     def duration(self) -> Fraction:
-        """How long a bar lasts, in whole notes."""
+        """How long a full bar lasts, in whole notes: 3/4 for 6/8."""
         return fraction(sum(self.counts), self.denominator)
 
     def __str__(self) -> str:
@@ -104,6 +145,7 @@ class Signature:
 
 
 def _count(text: str) -> int | Fraction:
+    """Read one number above the line, such as "3", "2.5", "2½" or "7/3"."""
     if text[-1] in _VULGAR_FRACTIONS:
         return int(text[:-1] or 0) + Fraction(unicodedata.numeric(text[-1])).limit_denominator(10)
     count = Fraction(text)
@@ -128,17 +170,21 @@ COMMON_TIME = Signature((4,), 4)
 
 
 def symbolic_unit(signature: Signature) -> Fraction:
-    """The note value in which the signature counts: an eighth for 3/8, and for 3/12 too."""
+    """Return the written value of the signature's unit: an eighth for 3/8, and for 3/12 too."""
     return fraction(1, 1 << (signature.denominator.bit_length() - 1))
 
 
 def can_be_regrouped(signature: Signature) -> bool:
-    """Whether the signature leaves its grouping open, as 7/8 does and 4/4 and 3+2+2/8 do not."""
+    """Return whether the grouping is left open, as it is in 7/8 but not in 4/4 or 3+2+2/8."""
     return len(signature.counts) == 1 and 5 <= signature.counts[0] <= _MOST_UNITS_REGROUPED
 
 
 def usual_grouping(signature: Signature) -> Grouping:
-    """The grouping of a bar in which nothing suggests another: (3, 2) for 5/8 and for 5/4."""
+    """Return the grouping of a bar in which nothing suggests another.
+
+    >>> [usual_grouping(Signature.parse(text)) for text in ("3/4", "5/4", "6/8", "7/8")]
+    [(1, 1, 1), (3, 2), (3, 3), (2, 2, 3)]
+    """
     count = signature.numerator
     if len(signature.counts) > 1:
         return signature.counts
@@ -152,9 +198,10 @@ def usual_grouping(signature: Signature) -> Grouping:
 
 
 def beats(signature: Signature, grouping: Grouping | None = None) -> tuple[int, ...]:
-    """How many symbolic units each beat has: (3, 3) for 6/8, and (2, 2, 3) for 7/8.
+    """Return how many of the signature's units each beat has: (3, 3) for 6/8.
 
-    Each group is a beat, except in signatures such as 5/4, whose groups have several beats.
+    Each group of the `grouping` is a beat, except in signatures such as 5/4, whose groups have
+    several beats. None stands for the usual grouping.
     """
     if len(signature.counts) == 1 and signature.denominator < 8 and signature.numerator % 3:
         return (1,) * signature.numerator
@@ -162,6 +209,7 @@ def beats(signature: Signature, grouping: Grouping | None = None) -> tuple[int, 
 
 
 def grouping_name(grouping: Grouping) -> str:
+    """Return a grouping as it is typed and shown, such as "2+2+3"."""
     return "+".join(map(str, grouping))
 
 

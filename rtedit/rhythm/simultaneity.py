@@ -1,4 +1,9 @@
-"""What sounds together in voices that may have different tempos."""
+"""Tells edits what sounds together in voices that may have different tempos.
+
+Two voices are "in step" up to a time if their speeds have been the same until then, so that their
+written times can be compared as they are. For many comparisons in one score, `voice_clocks.py` is
+faster.
+"""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -10,11 +15,11 @@ from rtedit.rhythm.score import Score, tempo_map
 from rtedit.rhythm.tempo import final_speed
 
 _FINEST_TIME = 10**5
-"""A time that comes through a gradual tempo is rounded to this, so that it can meet an onset."""
+"""The largest denominator of a time that a gradual tempo gives, so that it can meet an onset."""
 
 
 def are_in_step(score: Score, one: int, other: int, until: Fraction) -> bool:
-    """Whether equal times in two voices sound together, from the start up to the time `until`."""
+    """Return whether equal times in two voices sound together, from the start up to `until`."""
     if score.voices[one].tempos == score.voices[other].tempos:
         return True
     return _speeds(score, one, until) == _speeds(score, other, until)
@@ -26,13 +31,19 @@ def voices_in_step(score: Score, voice: int, until: Fraction) -> list[int]:
 
 
 def need_one_tempo(score: Score, voices: Iterable[int], until: Fraction, advice: str) -> None:
-    """Refuse an edit that takes these voices to keep time with each other up to `until`."""
+    """Raise `RteditError`, with this `advice`, unless the voices are in step up to `until`."""
     if not all(are_in_step(score, one, other, until) for one, other in pairwise(voices)):
         raise RteditError(f"these voices have different tempos; {advice}")
 
 
 def time_in_voice(score: Score, time: Fraction, source: int, target: int) -> Fraction:
-    """Return the time in the `target` voice that sounds together with a time in the `source`."""
+    """Return the time in the `target` voice that sounds together with a time in the `source`.
+
+    >>> bars = parse("(4/4 (1)) (4/4 (1))").voices[0].bars
+    >>> canon = Score([rtedit.Voice(bars), rtedit.Voice(bars, tempos=[rtedit.Tempo(90)])])
+    >>> print(time_in_voice(canon, Fraction(1), 0, 1))
+    3/2
+    """
     if are_in_step(score, source, target, time):
         return time
     clock, other = Clock(score, source), Clock(score, target)

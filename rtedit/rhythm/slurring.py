@@ -34,6 +34,7 @@ def with_slurs_off_rests(voice: Voice, bars: range) -> Voice:
 
 
 def _shorten(run: list[Leaf], start: LineEnd[int], stop: LineEnd[int]) -> None:
+    """Move the ends of one slur to its first and last notes in `run`, or take it off, in place."""
     if not all(end.mark in run[end.place].marks for end in (start, stop)):
         return  # One of its ends is on a grace note, which is still there.
     notes = [i for i in range(start.place, stop.place + 1) if not isinstance(run[i], Rest)]

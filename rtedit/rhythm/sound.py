@@ -1,4 +1,9 @@
-"""What an attack sounds like, apart from when it comes."""
+"""What a note sounds like, apart from when it comes: pitches, drums and transpositions.
+
+A pitch is spelled, so it has both a height (`midi`) and a line or space (`degree`). The word "key"
+has two senses here: a MIDI key is a height in semitones, and a key signature is a count of sharps,
+or of flats if it is negative.
+"""
 
 import re
 from collections.abc import Iterable
@@ -20,10 +25,12 @@ NoteheadShape = Literal[
 NOTEHEAD_SHAPES: tuple[NoteheadShape, ...] = get_args(NoteheadShape)
 
 _SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
+"""How far each step lies above C."""
 _ACCIDENTALS = {
     sign: Fraction(quarter_tones, 2)
     for quarter_tones, sign in enumerate(["bb", "db", "b", "d", "", "+", "#", "#+", "##"], -4)
 }
+"""The semitones of each sign in a pitch's name."""
 _SIGNS = {alter: sign for sign, alter in _ACCIDENTALS.items()}
 _PITCH_NAME = re.compile(
     r"([A-Ga-g])([#b+d]{0,2})(-1|[0-9])(?:([-+][0-9]{1,40}(?:\.[0-9]{1,9}|/[1-9][0-9]{0,40})?)c)?"
@@ -32,7 +39,17 @@ _PITCH_NAME = re.compile(
 
 @dataclass(frozen=True, slots=True)
 class Pitch:
-    """A spelled pitch. C4 is middle C, and `alter` counts semitones, of which a cent is 1/100."""
+    """A spelled pitch, so F sharp and G flat are different. It lies between C-1 and G9.
+
+    - `step` is a capital letter from A to G.
+    - `octave` changes at each C, and C4 is middle C.
+    - `alter` is the accidental in semitones, from -2 to 2: 1 is a sharp, -1/2 a quarter-tone flat,
+      and 1/100 a cent.
+
+    >>> from rtedit import Pitch
+    >>> print(Pitch("F", 4, 1), Pitch("B", 3, Fraction(-1, 2)), Pitch("E", 4, Fraction(-14, 100)))
+    F#4 Bd3 E4-14c
+    """
 
     step: str
     octave: int
@@ -54,9 +71,13 @@ class Pitch:
 
     @classmethod
     def parse(cls, name: str) -> Self:
-        """Read `C4`, `F#5` or `Bb3`; `+` and `d` raise and lower by a quarter-tone.
+        """Return the pitch with a name such as `C4`, `F#5` or `Bb3`, or raise `RteditError`.
 
-        Cents may follow, as in `E4-14c`.
+        `+` and `d` raise and lower by a quarter-tone, as in `C+4`, `C#+4`, `Ed4` and `Edb4`. Cents
+        may follow, as in `E4-14c`. `str` writes a name that this reads.
+
+        >>> rtedit.Pitch.parse("Bb3")
+        Pitch(step='B', octave=3, alter=Fraction(-1, 1))
         """
         match = _PITCH_NAME.fullmatch(name)
         if not match or match[2] not in _ACCIDENTALS:
@@ -66,20 +87,33 @@ class Pitch:
 
     @property
     def midi(self) -> Fraction:
-        """The MIDI key number, which for a microtone is not whole."""
+        """The MIDI key number, which is 60 for middle C and is not whole for a microtone.
+
+        >>> print(rtedit.Pitch.parse("A4").midi, rtedit.Pitch.parse("C+4").midi)
+        69 121/2
+        """
         natural = 12 * (self.octave + 1) + _SEMITONES[self.step]
         alter, parts = self.alter.as_integer_ratio()
         return fraction(natural * parts + alter, parts)
 
     @property
     def order(self) -> tuple[int, int]:
-        """Sorts pitches by their height, and those that sound alike by their letters."""
+        """A key for sorting pitches from low to high, and those that sound alike by their letters.
+
+        >>> chord = map(rtedit.Pitch.parse, ["C4", "Cb4", "G3"])
+        >>> print(*sorted(chord, key=lambda pitch: pitch.order))
+        G3 Cb4 C4
+        """
         cents = 100 * self.alter.numerator // self.alter.denominator
         return 1200 * self.octave + 100 * _SEMITONES[self.step] + cents, ord(self.step)
 
     @property
     def degree(self) -> int:
-        """How many lines and spaces it stands above C0."""
+        """How many lines and spaces the pitch stands above C0, whatever its accidental.
+
+        >>> rtedit.Pitch.parse("G#4").degree - rtedit.Pitch.parse("C4").degree
+        4
+        """
         return 7 * self.octave + STEPS.index(self.step)
 
     def __str__(self) -> str:
@@ -91,7 +125,7 @@ class Pitch:
 
 
 def writable_pitch(pitch: Pitch, microtones: Microtones) -> Pitch:
-    """The nearest pitch that has an accidental, in quarter-tones or in eighth-tones."""
+    """Return the nearest pitch that has an accidental, in quarter-tones or in eighth-tones."""
     if pitch.alter.denominator <= 2:
         return pitch
     steps = 4 if microtones == Microtones.EIGHTH_TONES else 2
@@ -101,7 +135,7 @@ def writable_pitch(pitch: Pitch, microtones: Microtones) -> Pitch:
 
 
 def suitable_microtones(pitches: Iterable[Pitch]) -> Microtones:
-    """Eighth-tones if the pitches were plainly composed in them, and else quarter-tones."""
+    """Return eighth-tones if the pitches were plainly composed in them, or else quarter-tones."""
     divisions = {pitch.alter.denominator for pitch in pitches}
     if 4 in divisions and divisions <= {1, 2, 4}:
         return Microtones.EIGHTH_TONES
@@ -112,8 +146,17 @@ def suitable_microtones(pitches: Iterable[Pitch]) -> Microtones:
 class Drum:
     """One instrument of a percussion part.
 
-    `position` is the pitch whose line or space it has on a treble staff, and `key` its General MIDI
-    key, such as 38 for the snare drum.
+    - `name` is what the drum is called.
+    - `position` is the pitch whose line or space it has, as if the staff had a treble clef.
+    - `notehead` is "normal", "x", "cross", "circle-x", "diamond", "triangle", "square", "slash",
+      "slashed" or "none".
+    - `key` is its General MIDI key from 0 to 127, such as 38 for the snare drum. With None, the key
+      is guessed from the name, or from the position and the notehead.
+
+    >>> from rtedit import Drum, Pitch, Sound
+    >>> hi_hat = Drum("closed hi-hat", Pitch.parse("G5"), "x", key=42)
+    >>> [drum.name for drum in Sound((), drums=[hi_hat]).heads]
+    ['closed hi-hat']
     """
 
     name: str
@@ -130,10 +173,18 @@ class Drum:
 
 @dataclass(frozen=True, slots=True)
 class Sound:
-    """A pitch, a chord, or with no pitches an unpitched sound. The default is middle C.
+    """What a note plays: a pitch, a chord, some drums or an unpitched sound.
 
-    An unpitched sound may name the `drums` that are struck together. Pitches are as they sound,
-    whatever the instrument's transposition.
+    - `pitches` holds the notes of the chord as they sound, whatever the instrument's transposition.
+      It is middle C by default, and empty for an unpitched sound.
+    - `label` is a name for the sound, such as a drum syllable, or None.
+    - `velocity` says how hard it is struck, from 1 to 127. With None, the dynamics decide.
+    - `drums` holds the `Drum`s that are struck together. A sound with drums has no pitches.
+
+    >>> from rtedit import Pitch, Sound
+    >>> triad = Sound([Pitch.parse(name) for name in ("C4", "Eb4", "G4")], velocity=100)
+    >>> print(*triad.pitches)
+    C4 Eb4 G4
     """
 
     pitches: tuple[Pitch, ...] = (Pitch("C", 4),)
@@ -154,22 +205,33 @@ class Sound:
 
     @property
     def heads(self) -> tuple[Pitch | Drum | None, ...]:
-        """What each notehead stands for. An unpitched sound with no drums has one, None."""
+        """What each notehead stands for: the pitches, or else the drums, or else one None.
+
+        The `head` of a note mark is an index into this.
+
+        >>> rtedit.Sound((), label="dha").heads
+        (None,)
+        """
         return self.pitches or self.drums or (None,)
 
 
 PLAIN_SOUND = Sound()
+"""Middle C, which a note has until it is given a pitch."""
 
 
 @lru_cache(maxsize=128)
 def key_alteration(key: int, step: str) -> Fraction:
-    """What a key signature of so many sharps does to a step."""
+    """Return the semitones by which a key signature of `key` sharps alters a step, such as "F"."""
     return Fraction((key - ORDER_OF_SHARPS.index(step) + 6) // 7)
 
 
 @lru_cache(maxsize=2048)
 def pitch_of_key(key: Fraction, fifths: int = 0) -> Pitch:
-    """A MIDI key, spelled as it likeliest is under a key signature."""
+    """Return the likeliest spelling of a MIDI key under a key signature of `fifths` sharps.
+
+    >>> print(pitch_of_key(Fraction(61), 2), pitch_of_key(Fraction(61), -4))
+    C#4 Db4
+    """
     semitone = ceil(key - Fraction(1, 2))
     # Along the line of fifths, from three flats below the key's own notes.
     rank = next(
@@ -183,7 +245,17 @@ def pitch_of_key(key: Fraction, fifths: int = 0) -> Pitch:
 
 @dataclass(frozen=True, slots=True)
 class Transposition:
-    """How far an instrument sounds above what it reads: `Transposition(-1, -2)` in B flat."""
+    """The interval by which an instrument sounds above what its player reads.
+
+    `steps` counts lines and spaces, and `semitones` the size of the interval. Both are negative for
+    an instrument that sounds lower, and span at most ten octaves. A transposition is false if both
+    are 0.
+
+    >>> from rtedit import Pitch, Transposition
+    >>> clarinet_in_b_flat = Transposition(-1, -2)
+    >>> print(clarinet_in_b_flat.sounding(Pitch.parse("C5")))
+    Bb4
+    """
 
     steps: int = 0
     semitones: int | Fraction = 0
@@ -197,13 +269,25 @@ class Transposition:
 
     @property
     def fifths(self) -> int:
-        """How many sharps the sounding key has more than the written one."""
+        """How many more sharps the sounding key has than the written one: -2 in B flat."""
         return round(7 * self.semitones - 12 * self.steps)
 
     def sounding(self, written: Pitch) -> Pitch:
+        """Return what is heard when the player reads this pitch.
+
+        >>> horn_in_f = rtedit.Transposition(-4, -7)
+        >>> print(horn_in_f.sounding(rtedit.Pitch.parse("G4")))
+        C4
+        """
         return spelled_pitch(written.degree + self.steps, written.midi + self.semitones)
 
     def written(self, sounding: Pitch) -> Pitch:
+        """Return what the player must read for this pitch to be heard.
+
+        >>> horn_in_f = rtedit.Transposition(-4, -7)
+        >>> print(horn_in_f.written(rtedit.Pitch.parse("B3")))
+        F#4
+        """
         if not self:
             return sounding
         key = sounding.midi - self.semitones
@@ -216,7 +300,7 @@ NO_TRANSPOSITION = Transposition()
 
 @lru_cache(maxsize=4096)
 def spelled_pitch(degree: int, key: Fraction) -> Pitch:
-    """A MIDI key, spelled on that line or space if an accidental allows."""
+    """Return a MIDI key spelled on the line or space `degree`, or elsewhere if that is too far."""
     octave, step = degree // 7, STEPS[degree % 7]
     alter = key - _SEMITONES[step] - 12 * (octave + 1)
     return (
@@ -225,5 +309,5 @@ def spelled_pitch(degree: int, key: Fraction) -> Pitch:
 
 
 def usual_key(fifths: int) -> int:
-    """A key signature of more than seven sharps or flats becomes its enharmonic one."""
+    """Return the key signature of so many sharps, or its enharmonic one if that is over seven."""
     return fifths if -7 <= fifths <= 7 else (fifths + 6) % 12 - 6

@@ -1,4 +1,7 @@
-"""What sounds when: the notes of a score with their ties merged."""
+"""What sounds when: the notes of a score with their ties merged, and without its rests.
+
+`events` is the public list. Playback and exports use `sounding_notes`, which keeps the marks.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -16,10 +19,19 @@ from rtedit.rhythm.tree import Note, Tie
 
 @dataclass(frozen=True, slots=True)
 class Event:
-    """A sounding note or chord with its ties merged. A grace note has no duration.
+    """A note or a chord as it sounds, with its ties merged. `rtedit.events` lists them.
+
+    - `voice` is the index of its voice in the score, from 0.
+    - `onset` is when it begins, in whole notes from the start of the score.
+    - `duration` is how long it lasts in whole notes, which is 0 for a grace note.
+    - `sound` is the `Sound` that it plays.
 
     Where only a part of a chord is tied on, the notes that last longer are an event of their own.
     So is each drum, with its name as the label.
+
+    >>> first, second = rtedit.events(rtedit.parse("(2/4 (-1 1)) (2/4 (1.0 1))"))
+    >>> print(first.voice, first.onset, first.duration, first.sound.pitches[0])
+    0 1/4 1/2 C4
     """
 
     voice: int
@@ -29,7 +41,7 @@ class Event:
 
 
 class SoundingNote(NamedTuple):
-    """An event with the marks of all its tied figures. Drums that are struck together stay one."""
+    """An `Event` with the marks of all its tied notes. Drums that are struck together stay one."""
 
     voice: int
     onset: Fraction
@@ -43,17 +55,27 @@ class SoundingNote(NamedTuple):
 
 
 def events(score: Score) -> list[Event]:
-    """Every sounding note and chord, in the order of time and then of the voices."""
+    """Return an `Event` for every note and chord that sounds, by onset and then by voice.
+
+    Times are exact fractions of a whole note. Ties are merged, rests and cue notes are left out,
+    and repeats are not followed. A voice with tempos of its own counts in its own whole notes.
+
+    >>> for event in rtedit.events(rtedit.parse("(2/4 (1 (1 (1.0 -1 1))))")):
+    ...     print(event.onset, event.duration)
+    0 1/3
+    5/12 1/12
+    """
     found = [event for note in sounding_notes(score) for event in _events(note)]
     return sorted(found, key=lambda event: event.onset)
 
 
 def voice_events(voice: Voice) -> list[Event]:
+    """Return the events of one voice, as if it were a score by itself."""
     return events(Score((voice,)))
 
 
 def sounding_notes(score: Score) -> list[SoundingNote]:
-    """Voice by voice, in the order of time. Cue notes are left out, since nobody plays them."""
+    """Return the notes that are played, voice by voice and in the order of time. Cues are not."""
     chords = [_chords(voice) for voice in score.voices]
     for layout in parts_of(score):
         _follow_partial_ties([chords[voice] for voice in layout.voices])
@@ -61,7 +83,7 @@ def sounding_notes(score: Score) -> list[SoundingNote]:
 
 
 def tie_key(head: Pitch | Drum | None) -> object:
-    """Two heads can be tied just when this is equal for both, however they are spelled."""
+    """Return a value that is equal for two heads just when they can be tied, however spelled."""
     if not isinstance(head, Pitch):
         return head
     key = head.midi
@@ -71,7 +93,7 @@ def tie_key(head: Pitch | Drum | None) -> object:
 
 @dataclass(slots=True, eq=False)
 class _Chord:
-    """A note and the ties after it."""
+    """A note or a chord together with the ties after it."""
 
     onset: Fraction
     duration: Fraction
@@ -83,6 +105,7 @@ class _Chord:
     """For each head that is not struck here, the chord and the head where it was."""
 
     def notes(self, voice: int) -> Iterator[SoundingNote]:
+        """Yield the heads that are struck here, as one note for each length that they have."""
         sound, cues = self.sound, [mark for mark in self.marks if isinstance(mark, Cue)]
         if not (self.prolonged or self.struck_in or cues):
             yield SoundingNote(voice, self.onset, self.duration, sound, self.marks)
@@ -99,6 +122,7 @@ class _Chord:
 
 
 def _chords(voice: Voice) -> list[_Chord]:
+    """Return the voice's notes with their ties merged, and its grace notes with no duration."""
     found: list[_Chord] = []
     held: _Chord | None = None
     for start, bar in bars_in_time(voice):
@@ -149,6 +173,7 @@ def _follow_partial_ties(voices: Sequence[list[_Chord]]) -> None:
 
 
 def _events(note: SoundingNote) -> Iterator[Event]:
+    """Yield the event of a note, or one for each of its drums."""
     sound = note.sound
     drums = [Sound((), sound.label or drum.name or None, sound.velocity) for drum in sound.drums]
     return (Event(note.voice, note.onset, note.duration, each) for each in drums or [sound])

@@ -2,8 +2,7 @@
 
 Each end is a mark of its own, so that it stays with its note or its time through any edit. A stop
 ends the latest start of its kind and number: in its own voice if there is one, and else in the
-nearest voice of the part, the upper one of two. An end with no partner is kept, but draws no
-line.
+nearest voice of the part, the upper one of two. An end with no partner is kept, but draws no line.
 """
 
 from collections.abc import Iterable
@@ -26,7 +25,10 @@ class LineEnd(NamedTuple, Generic[P]):
 
 
 class OpenLines(Generic[P]):
-    """Follows one part from left to right. At one time, give it the stops before the starts."""
+    """The lines of one part that have begun and not yet ended, as it is read from left to right.
+
+    `starts` holds their first ends. Of the ends at one time, add the stops before the starts.
+    """
 
     def __init__(self, starts: Iterable[LineEnd[P]] = ()) -> None:
         self.starts = list(starts)
@@ -42,6 +44,7 @@ class OpenLines(Generic[P]):
         return closed
 
     def _close(self, end: LineEnd[P]) -> LineEnd[P] | None:
+        """Remove and return the start that an end closes, or return None if there is none."""
         kind, number = type(end.mark), end.mark.number
         fitting = [
             (-abs(start.voice - end.voice), -start.voice, index)
@@ -52,13 +55,20 @@ class OpenLines(Generic[P]):
 
 
 def pairs(ends: Iterable[LineEnd[P]]) -> list[tuple[LineEnd[P], LineEnd[P]]]:
-    """Each start with its stop, for ends that come in the order of time."""
+    """Return each start with its stop, for ends that come in the order of time.
+
+    >>> from rtedit.marks import Slur
+    >>> marks = [Slur("start"), Slur("start", 2), Slur("stop"), Slur("stop", 2)]
+    >>> ends = [LineEnd(mark, 0, place) for place, mark in enumerate(marks)]
+    >>> [(start.place, stop.place) for start, stop in pairs(ends)]
+    [(0, 2), (1, 3)]
+    """
     lines = OpenLines[P]()
     return [(start, end) for end in ends if (start := lines.add(end))]
 
 
 def unpaired(marks: Iterable[S]) -> list[S]:
-    """Those of one voice's marks whose other ends lie outside them: the stops, then the starts."""
+    """Return those of one voice's marks that have no partner among them: stops, then starts."""
     lines, stops = OpenLines[S](), []
     for mark in marks:
         if not lines.add(LineEnd(mark, 0, mark)) and mark.edge == "stop":

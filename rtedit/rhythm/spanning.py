@@ -1,8 +1,8 @@
 """Tuplets over barlines: nested music cut into linked fragments, and the fragments joined again.
 
-The nodes here are weighed in whole notes, and a group counts as a tuplet only if it states its
-ratio. `notation/over_barlines.py` knows the ratio of any group, and goes from nodes to finished
-bars and back: `into_bars` and `timed_nodes` there are what most callers want.
+The weights of the nodes here are durations in whole notes, and a group counts as a tuplet only if
+it states its ratio. `notation/over_barlines.py` knows the ratio of any group, and goes from nodes
+to finished bars and back, which is what most callers want.
 """
 
 from bisect import bisect_left, bisect_right
@@ -32,7 +32,10 @@ from rtedit.rhythm.tree import (
 
 
 class BarContents(NamedTuple):
-    """The nodes between two barlines. So many nested tuplets, `levels`, go on in the next piece."""
+    """The `nodes` between two barlines.
+
+    So many nested tuplets, `levels`, go on from its last node into the next bar.
+    """
 
     nodes: list[Node]
     levels: int = 0
@@ -45,6 +48,12 @@ def cut_at_barlines(
 
     A note that sounds over a barline is tied there, and a group becomes one for each bar. If it
     `keeps_tuplets`, each fragment of a tuplet has the whole one's ratio and is linked to the next.
+
+    >>> triplet = Group(Fraction(1, 2), [Note(1)] * 3, ratio=(3, 2))
+    >>> for (fragment,), levels in cut_at_barlines([triplet], [Fraction(1, 4)]):
+    ...     print([(type(leaf).__name__, leaf.weight) for leaf in fragment.children], levels)
+    [('Note', 2), ('Note', 1)] 1
+    [('Tie', 1), ('Note', 2)] 0
     """
     pieces = [BarContents([]) for _ in range(len(barlines) + 1)]
     start = Fraction(0)
@@ -60,7 +69,7 @@ def cut_at_barlines(
 
 
 def joined(pieces: Iterable[BarContents]) -> list[Node]:
-    """Return the nodes of the pieces in one run, in which linked fragments are one group again.
+    """Return the nodes of some bars in one run, in which linked fragments are one group again.
 
     A note or a rest that a barline cut inside such a tuplet becomes one leaf again too.
     """
@@ -95,7 +104,7 @@ def grouped(nodes: Sequence[Node]) -> Node:
 
 
 def timed_children(group: Group) -> list[Node]:
-    """Return the children of a group, weighed in the same unit as the group is."""
+    """Return the children of a group, with weights in the same unit as the group's own."""
     return list(scaled_to(group.children, group.weight))
 
 

@@ -1,4 +1,7 @@
-"""How an edit reaches the selection, and puts something new in its place."""
+"""How an edit reaches the selected nodes, and puts something new in their place.
+
+Nothing here moves the music after the selection in time. A change of length is for `resizing.py`.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -24,11 +27,14 @@ from rtedit.rhythm.tree import (
 
 
 class Edited(NamedTuple):
+    """The result of an edit: the new score, and what is then selected in it."""
+
     score: Score
     selection: Selection
 
 
 def replace_bars(score: Score, selection: Selection, bars: Sequence[Bar]) -> Edited:
+    """Put `bars` in place of the selected ones and select them. No tempo or mark is moved."""
     voice, span = score.voices[selection.voice], selection.bars
     voice = replace(voice, bars=(*voice.bars[: span.start], *bars, *voice.bars[span.stop :]))
     score = with_voice(score, selection.voice, voice)
@@ -46,7 +52,12 @@ def replace_nodes(score: Score, selection: Selection, nodes: Sequence[Node]) -> 
 
 
 def fill(score: Score, selection: Selection, nodes: Sequence[Node]) -> Edited:
-    """Stretch `nodes` over the selected siblings as one group, or over each selected bar."""
+    """Stretch `nodes` over the selected siblings as one group, or over each selected bar.
+
+    >>> edited = fill(parse("(3/4 (1 1 1))"), Selection(path=(1,), count=2), [Note(1)] * 3)
+    >>> tree_text(edited.score.voices[0].bars[0])
+    '((3 4) (1 (2 (1 1 1))))'
+    """
     if not selection.path:
         return each_node(score, selection, lambda *_: Group(1, tuple(nodes)))
     weight = total_weight(selected_nodes(score, selection))
@@ -75,23 +86,30 @@ def edited_bar(old: Bar, new: Bar) -> Bar:
 
 
 def with_voice(score: Score, index: int, voice: Voice) -> Score:
+    """Return the score with another voice at one index."""
     return replace(score, voices=(*score.voices[:index], voice, *score.voices[index + 1 :]))
 
 
 def with_nodes(bar: Bar, path: Path, count: int, nodes: Sequence[Node]) -> Bar:
+    """Return the bar with `nodes` in place of `count` siblings from `path`, or with no path all."""
     if not path:
         path, count = (0,), len(bar.children)
     return with_tree(bar, spliced(bar.tree, path, count, nodes))
 
 
 def selected_nodes(score: Score, selection: Selection) -> tuple[Node, ...]:
+    """Return the siblings of the first run, or the children of the first selected bar."""
     return siblings(selected_bar(score, selection), selection.path, selection.count)
 
 
 def each_node(
     score: Score, selection: Selection, change: Callable[[int, Path, Node], Node]
 ) -> Edited:
-    """Change each selected sibling, or the tree of each selected bar."""
+    """Replace each selected sibling, or each selected bar's tree, by what `change` makes of it.
+
+    `change` takes the index of the bar, the path and the node. For a bar's tree it must return a
+    group.
+    """
     if selection.more:
         for run in tracked(selection.runs):
             score = each_node(score, run, change).score
@@ -111,10 +129,12 @@ def each_node(
 
 
 def each_leaf(score: Score, selection: Selection, change: Callable[[Leaf], Leaf]) -> Edited:
+    """Replace each leaf in every run of the selection by what `change` makes of it."""
     return each_node(score, selection, lambda _, __, node: map_leaves(node, change))
 
 
 def selected_leaves(score: Score, selection: Selection) -> Iterator[Leaf]:
+    """Yield the notes, rests and ties in every run of the selection."""
     for run in selection.runs:
         for index in run.bars:
             for each in leaves(score.voices[run.voice].bars[index]):
@@ -123,6 +143,7 @@ def selected_leaves(score: Score, selection: Selection) -> Iterator[Leaf]:
 
 
 def sound_before(score: Score, selection: Selection) -> Sound | None:
+    """Return what sounds just before the selection, or None after a silence."""
     held = held_into(score.voices[selection.voice], selection.bar)
     for each in leaves(selected_bar(score, selection)):
         if each.path >= selection.path:

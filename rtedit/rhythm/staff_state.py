@@ -20,18 +20,29 @@ from rtedit.rhythm.sound import NO_TRANSPOSITION, Transposition, usual_key
 
 
 class StaffState(NamedTuple):
-    """`key` is at concert pitch. An octave line has notes written so many `octaves` lower."""
+    """How a staff is read at one moment.
+
+    - `clef`, `key` and `transposition` are as for a `Voice`, so the key is at concert pitch.
+    - `octaves` says how much lower the notes are written, under an octave line.
+    - `enharmonic_key` is the signature that the player reads where the transposition would give
+      another, or None.
+    - `lines` is the number of lines that an imported file gave the staff.
+
+    >>> clarinet = StaffState(Clef.TREBLE, transposition=Transposition(-1, -2))
+    >>> clarinet.after(KeyChange(-1)).written_key
+    1
+    """
 
     clef: Clef
     key: int = 0
     transposition: Transposition = NO_TRANSPOSITION
     octaves: int = 0
     enharmonic_key: int | None = None
-    """The signature that the player reads, where the transposition would give another."""
     lines: int = 5
 
     @classmethod
     def opening(cls, voice: Voice) -> Self:
+        """Return the state in which a staff begins, if this is its first voice."""
         return cls(voice.clef, voice.key, voice.transposition)
 
     @property
@@ -40,19 +51,21 @@ class StaffState(NamedTuple):
 
     @property
     def written_key(self) -> int:
+        """The key signature that is printed, in sharps, or in flats if it is negative."""
         usual = usual_key(self.key - self.transposition.fifths)
         given = self.enharmonic_key
         return given if given is not None and (given - usual) % 12 == 0 else usual
 
     @property
     def at_concert_pitch(self) -> Self:
-        """Instruments that transpose only by octaves, such as the double bass, still do."""
+        """The state without its transposition, unless that is by octaves, as for a double bass."""
         steps, semitones = self.transposition.steps, self.transposition.semitones
         if steps % 7 == 0 and semitones == 12 * (steps // 7):
             return self
         return self._replace(transposition=NO_TRANSPOSITION, enharmonic_key=None)
 
     def after(self, mark: BarMark) -> Self:
+        """Return the state after a mark, which is the same unless the mark changes the staff."""
         match mark:
             case ClefChange(clef):
                 return self._replace(clef=clef)
@@ -68,7 +81,7 @@ class StaffState(NamedTuple):
 
 
 def staff_changes(bars: Iterable[Bar]) -> list[BarMark]:
-    """The marks that change a staff's state, from the bars of its voices, in the order of time."""
+    """Return the marks that change a staff, by onset, from one bar of each of its voices."""
     found: list[BarMark] = [
         mark for bar in bars for mark in bar.marks if isinstance(mark, StaffChange | OctaveLine)
     ]
@@ -77,7 +90,7 @@ def staff_changes(bars: Iterable[Bar]) -> list[BarMark]:
 
 
 def state_at(score: Score, voice: int, bar: int, onset: Fraction = Fraction(0)) -> StaffState:
-    """The state of a voice's home staff for a note at that onset in that bar."""
+    """Return the state of a voice's home staff, for a note at that onset in that bar."""
     voices = [score.voices[index] for index in staff_voices(score, voice)]
     state = StaffState.opening(voices[0])
     marked = {i for own in voices for i, each in enumerate(own.bars[: bar + 1]) if each.marks}

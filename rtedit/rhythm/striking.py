@@ -1,4 +1,4 @@
-"""Breaks a tie where an edit parts it, so that the later figure keeps its pitch."""
+"""Breaks a tie that an edit would part from its note, so that the later leaf keeps its pitch."""
 
 from fractions import Fraction
 
@@ -11,7 +11,12 @@ from rtedit.rhythm.tree import Tie
 
 
 def struck_at(score: Score, voice: int, time: Fraction) -> Score:
-    """Strike afresh a tied note that begins at this time, so that it stands on its own."""
+    """Turn a tie that is going on at this time into the note or the rest that it prolongs.
+
+    >>> score = struck_at(parse("(2/4 (1 1.0))"), 0, Fraction(1, 4))
+    >>> tree_text(score.voices[0].bars[0])
+    '((2 4) (1 1))'
+    """
     if time >= duration_of(score.voices[voice].bars):
         return score
     place = leaf_at(score, voice, time)
@@ -22,7 +27,7 @@ def struck_at(score: Score, voice: int, time: Fraction) -> Score:
 
 
 def struck_after(score: Score, selection: Selection) -> Score:
-    """Strike afresh each tied note that follows a selected passage."""
+    """Break each tie that leads out of the selection."""
     for voice, _, end in ranges_of(score, selection):
         score = struck_at(score, voice, end)
     return score

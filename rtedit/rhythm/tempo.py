@@ -1,4 +1,7 @@
-"""Tempos: steady or gradual, and stated as a number or as an equation with the one before."""
+"""Tempos: steady or gradual, and stated as a number or as an equation with the one before.
+
+`clock.py` turns them into seconds, and `tempo_maps.py` edits lists of them.
+"""
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, replace
@@ -15,15 +18,26 @@ _LARGEST_TERM = 10**30
 
 @dataclass(frozen=True, slots=True)
 class Tempo:
-    """From `onset` on, so many notes of length `beat` pass in a minute.
+    """A metronome mark, which holds from its onset until the next one.
 
-    An `equation` (old, new) is a metric modulation: a note of length `new` now lasts as long as one
-    of length `old` did just before. Lengths are in whole notes, so (1/20, 1/16) turns a quintuplet
-    sixteenth into a plain one. In a score, `per_minute` is then worked out from the tempo before.
+    - `per_minute` is the number of beats in a minute.
+    - `beat` is the length of one beat in whole notes, such as 3/8 for a dotted quarter.
+    - `onset` is where the tempo begins, in whole notes from the start of the score.
+    - `equation` makes it a metric modulation. With (old, new), a note of length `new` now lasts as
+      long as one of length `old` did just before, so (1/20, 1/16) turns a quintuplet sixteenth into
+      a plain one. A score or a voice then works out `per_minute` from the tempo before.
+    - `gradual` makes the speed change evenly from note to note, until it arrives at the next tempo.
+      With no later tempo it stays steady.
+    - `reaches` is the speed at which a gradual tempo ends, in its own beats a minute. It is needed
+      where that is not the next tempo's speed, as in a ritardando before "a tempo".
 
-    A `gradual` tempo changes evenly from note to note, until it arrives at the next one. If the
-    music is to arrive at another speed than that one's, as in a ritardando before "a tempo", it
-    `reaches` so many of its own beats a minute. With no later tempo it stays steady.
+    Give the numbers as ints or `Fraction`s, so that times stay exact.
+
+    >>> from rtedit import Score, Tempo
+    >>> modulation = Tempo(onset=1, equation=(Fraction(1, 20), Fraction(1, 16)))
+    >>> voices = rtedit.parse("(4/4 (1 1 1 1 1)) (4/4 (1 1 1 1))").voices
+    >>> print(Score(voices, tempos=[Tempo(60), modulation]).tempos[1].per_minute)
+    75
     """
 
     per_minute: Fraction = Fraction(60)
@@ -48,6 +62,11 @@ class Tempo:
 
     @property
     def quarters_per_minute(self) -> Fraction:
+        """The speed at the tempo's onset in quarter notes a minute, whatever its beat is.
+
+        >>> print(rtedit.Tempo(60, beat=Fraction(3, 8)).quarters_per_minute)
+        90
+        """
         if type(self.per_minute) is Fraction and self.beat == _QUARTER:
             return self.per_minute
         return Fraction(self.per_minute * self.beat * 4)

@@ -1,6 +1,8 @@
-"""Edits of gradual tempos, and of whose tempos a part follows.
+"""Edits of gradual tempos and equations, and of whose tempos a part follows.
 
-Like `set_tempo`, each goes to the selected part's own tempos if it has any, or else to the score's.
+Like `set_tempo` in `arranging.py`, each goes to the selected part's own tempos if it has any, or
+else to the score's. A "ramp" is a gradual tempo. Where an edit takes `faster`, that says which way
+the user meant it to go, and one that would go the other way is refused.
 """
 
 from dataclasses import replace
@@ -114,7 +116,11 @@ def tempo_at_selection(score: Score, selection: Selection) -> Tempo:
 
 
 def speed_text(tempo: Tempo) -> str:
-    """Write a speed to two decimals, after its beat unless that is a quarter: `3/8 = 52.5`."""
+    """Return a speed to two decimals, after its beat unless that is a quarter.
+
+    >>> speed_text(Tempo(Fraction(105, 2), Fraction(3, 8)))
+    '3/8 = 52.5'
+    """
     speed = f"{float(tempo.per_minute):.2f}".rstrip("0").rstrip(".")
     return speed if tempo.beat == Fraction(1, 4) else f"{tempo.beat} = {speed}"
 

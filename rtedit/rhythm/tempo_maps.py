@@ -1,4 +1,8 @@
-"""Cuts, moves and joins lists of tempos, so that each passage keeps the speeds that it had."""
+"""Cuts, moves and joins lists of tempos, so that each passage keeps the speeds that it had.
+
+That takes care, since an equation takes its speed from the tempo before it, and a gradual tempo its
+goal from the one after it. Nothing here counts seconds, which is the work of `clock.py`.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
@@ -75,6 +79,10 @@ def marked_at(tempos: Sequence[Tempo], time: Fraction) -> list[Tempo]:
     """Return tempos that sound the same, and of which one begins at this time.
 
     The first of the `tempos` must stand at the start. One that is gradual is cut in two.
+
+    >>> accelerando = [Tempo(60, gradual=True), Tempo(120, onset=2)]
+    >>> print(*(tempo.per_minute for tempo in marked_at(accelerando, Fraction(1))))
+    60 90 120
     """
     index = bisect_right(tempos, time, key=lambda tempo: tempo.onset)
     *earlier, tempo = tempos[:index]

@@ -1,4 +1,8 @@
-"""Which of the score's tempos the `ImportedTempo` marks stand for, and so which are printed."""
+"""Finds which of a score's tempos are printed.
+
+An imported file may give a tempo that is only to be heard. An `ImportedTempo` mark records that,
+and is matched here to the tempo that it stands for.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -12,7 +16,10 @@ from rtedit.rhythm.tempo import Tempo
 def tempo_of_mark(
     score: Score, mark: ImportedTempo, start: Fraction, length: Fraction
 ) -> Tempo | None:
-    """The nearest tempo of the mark's speed in its bar, which begins at `start`, if any."""
+    """Return the nearest tempo of the score that has the mark's speed and is in its bar, or None.
+
+    The bar begins at `start` and lasts `length`, in whole notes.
+    """
     first = bisect_left(
         score.tempos, min(start, start + mark.offset), key=lambda tempo: tempo.onset
     )
@@ -26,7 +33,7 @@ def tempo_of_mark(
 
 
 def imported_tempos(score: Score) -> dict[Tempo, list[ImportedTempo]]:
-    """The marks of each tempo that has any."""
+    """Return the `ImportedTempo` marks of each of the score's tempos that has any."""
     found = defaultdict(list)
     for voice in score.voices if score.tempos else ():
         if voice.tempos:
@@ -56,6 +63,6 @@ def printed_tempos(score: Score, voice: int | None = None) -> list[Tempo]:
 
 
 def have_different_tempos(score: Score) -> bool:
-    """Whether two voices of the score follow different tempos."""
+    """Return whether two voices of the score follow different tempos."""
     others = range(1, len(score.voices))
     return is_polytempo(score) and any(tempo_map(score, v) != tempo_map(score, 0) for v in others)

@@ -1,4 +1,8 @@
-"""When each node of a bar begins, and what a tie prolongs."""
+"""When each node of a bar begins, and what a tie prolongs.
+
+A tie does not know its sound. That is whatever is "held" into it, which may come from many bars
+back.
+"""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
@@ -13,9 +17,12 @@ from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Group, Leaf, Node, Note, Path, Tie, TimedNode, walk
 
 _BARS_WALKED_BACK = 8
+"""A note that is tied over more bars than this is looked up in a table for the whole voice."""
 
 
 class TimedLeaf(NamedTuple):
+    """A leaf with its address in its bar, and its onset and duration in whole notes."""
+
     path: Path
     leaf: Leaf
     onset: Fraction
@@ -24,11 +31,22 @@ class TimedLeaf(NamedTuple):
 
 @lru_cache(maxsize=512)
 def placed_nodes(bar: Bar) -> dict[Path, TimedNode]:
-    """Every node of the bar by its path, timed from the barline."""
+    """Return every node of the bar by its path, in the order of time and timed from the barline.
+
+    The result is shared between callers, and must not be changed.
+    """
     return {placed.path: placed for placed in walk(bar.tree, bar.duration)}
 
 
 def leaves(bar: Bar) -> list[TimedLeaf]:
+    """Return the bar's notes, rests and ties in order, timed from the barline.
+
+    >>> for path, _, onset, duration in leaves(parse("(2/4 (1 (1 (2 1))))").voices[0].bars[0]):
+    ...     print(path, onset, duration)
+    (0,) 0 1/4
+    (1, 0) 1/4 1/6
+    (1, 1) 5/12 1/12
+    """
     return [
         TimedLeaf(path, node, onset, duration)
         for path, node, onset, duration in placed_nodes(bar).values()
@@ -37,20 +55,20 @@ def leaves(bar: Bar) -> list[TimedLeaf]:
 
 
 def sounding(leaf: Leaf, held: Sound | None) -> Sound | None:
-    """What is heard during `leaf`, if `held` was heard just before it."""
+    """Return what sounds during a leaf, if `held` sounded just before it. None is silence."""
     if isinstance(leaf, Note):
         return leaf.sound
     return held if isinstance(leaf, Tie) else None
 
 
 def held_out_of(bar: Bar, held: Sound | None) -> Sound | None:
-    """What is heard at the end of the bar, if `held` was heard just before it."""
+    """Return what sounds at the end of the bar, if `held` sounded just before it."""
     last = _last_untied(bar.tree)
     return sounding(last, None) if last else held
 
 
 def held_into(voice: Voice, index: int) -> Sound | None:
-    """What is heard just before a bar, and so what a tie at its start prolongs."""
+    """Return what sounds just before a bar, which a tie at its start prolongs. None is silence."""
     for before in reversed(voice.bars[max(index - _BARS_WALKED_BACK, 0) : index]):
         if last := _last_untied(before.tree):
             return sounding(last, None)
@@ -122,6 +140,7 @@ def _last_untied(node: Node) -> Leaf | None:
 
 
 def bars_in_time(voice: Voice) -> Iterator[tuple[Fraction, Bar]]:
+    """Yield each bar's onset and the bar. The loop reports progress and can be cancelled."""
     onset = Fraction(0)
     for bar in tracked(voice.bars):
         yield onset, bar
@@ -129,6 +148,6 @@ def bars_in_time(voice: Voice) -> Iterator[tuple[Fraction, Bar]]:
 
 
 def bar_at(voice: Voice) -> Callable[[Fraction], int]:
-    """A function from a time to the index of the bar that it lies in."""
+    """Return a function from a time to the index of the voice's bar that it lies in."""
     starts = [onset for onset, _ in bars_in_time(voice)]
     return lambda time: bisect_right(starts, time) - 1

@@ -1,4 +1,8 @@
-"""Transformations of a voice. Those that recut time give flat bars, which have no spelling yet."""
+"""Transformations of a whole voice, which `rtedit.transform` makes public.
+
+Those that cut time afresh return flat bars: leaves with the right lengths, but no groups. This
+package cannot search for a spelling, so their callers do that.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -36,19 +40,27 @@ from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Group, Leaf, Node, Note, Rest, Tie, map_leaves, with_weight
 
 MAX_PULSES = 100_000
+"""The most notes or steps that a transformation makes up from a number."""
 _T = TypeVar("_T")
 
 
 def retrograde(voice: Voice) -> Voice:
-    """Backwards in time. Each note is struck at its new beginning and tied on from there.
+    """Return the voice backwards in time, with its bars and its groups in reverse order.
 
-    Slurs, hairpins and dynamics cover the same notes as before, so a crescendo turns round.
+    Each note is struck at its new beginning and tied on from there. Slurs, hairpins and dynamics
+    cover the same notes as before, so a crescendo becomes a diminuendo. Clefs, keys, repeats and
+    tempos keep their times.
+
+    >>> voice = rtedit.parse("(3/4 ((1 (3 1)) 1 -1))").voices[0]
+    >>> rtedit.tree_text(retrograde(voice).bars[0])
+    '((3 4) (-1 1 (1 (1 3))))'
     """
     backwards = keeping_slurs(voice, _backwards)
     return replace(backwards, bars=with_timed_marks(backwards.bars, mirrored_marks(voice)))
 
 
 def _backwards(voice: Voice) -> Voice:
+    """Return the voice with its notes in reverse order. Slurs and bar marks are not yet mended."""
     runs: list[list[Leaf]] = []
     for leaf in (each.leaf for bar in tracked(voice.bars) for each in leaves(bar)):
         if isinstance(leaf, Tie) and runs:
@@ -74,7 +86,7 @@ def _backwards(voice: Voice) -> Voice:
 
 
 def _marks_towards(leaf: Leaf, following: Leaf) -> Iterator[NoteMark]:
-    """A note's marks once the note that followed it comes before it."""
+    """Yield the marks that a note has once the note that followed it comes before it."""
     for mark in leaf.marks:
         if isinstance(mark, Tremolo) and mark.edge:
             yield replace(mark, edge="stop" if mark.edge == "start" else "start")
@@ -87,7 +99,7 @@ def _marks_towards(leaf: Leaf, following: Leaf) -> Iterator[NoteMark]:
 
 
 def rotate_durations(voice: Voice, steps: int = 1) -> Voice:
-    """The first `steps` notes and silences go to the end. The barlines stay where they are."""
+    """Return flat bars in which the first `steps` notes and silences have gone to the end."""
 
     def rotated(voice: Voice) -> Voice:
         run, graces = unbarred(voice)
@@ -105,7 +117,14 @@ def rotate_durations(voice: Voice, steps: int = 1) -> Voice:
 
 
 def rotate_proportions(voice: Voice, steps: int = 1) -> Voice:
-    """In each bar and each group, the first `steps` children go to the end."""
+    """Return the voice with the first `steps` children of each bar and each group moved to its end.
+
+    Nothing leaves its bar. With negative `steps`, the last children come to the front.
+
+    >>> voice = rtedit.parse("(4/4 (2 1 (1 (1 3))))").voices[0]
+    >>> rtedit.tree_text(rotate_proportions(voice).bars[0])
+    '((4 4) (1 (1 (3 1)) 2))'
+    """
 
     def rotated(voice: Voice) -> Voice:
         bars = [
@@ -124,7 +143,12 @@ def rotate_proportions(voice: Voice, steps: int = 1) -> Voice:
 
 
 def swap_notes_and_rests(voice: Voice) -> Voice:
-    """What sounded is silent, and each rest is a note."""
+    """Return the voice with a rest wherever it sounded, and middle C wherever it rested.
+
+    >>> voice = rtedit.parse("(4/4 (1 1.0 -1 1))").voices[0]
+    >>> rtedit.tree_text(swap_notes_and_rests(voice).bars[0])
+    '((4 4) (-1 -1 1 -1))'
+    """
     silent = True
 
     def swapped(leaf: Leaf) -> Leaf:
@@ -136,7 +160,12 @@ def swap_notes_and_rests(voice: Voice) -> Voice:
 
 
 def rests_to_ties(voice: Voice) -> Voice:
-    """Each note lasts until the next."""
+    """Return the voice with each note held until the next. Rests before the first note stay.
+
+    >>> voice = rtedit.parse("(4/4 (-1 1 -1 1))").voices[0]
+    >>> rtedit.tree_text(rests_to_ties(voice).bars[0])
+    '((4 4) (-1 1 1.0 1))'
+    """
     begun = False
 
     def held(leaf: Leaf) -> Leaf:
@@ -148,7 +177,15 @@ def rests_to_ties(voice: Voice) -> Voice:
 
 
 def filter_attacks(voice: Voice, keep: Sequence[bool]) -> Voice:
-    """Silence the notes for which `keep`, repeated as often as needed, is false."""
+    """Return the voice with rests in place of the notes for which `keep` is false.
+
+    `keep` has a value for each note in turn, and is repeated as often as needed. A silenced note
+    loses its ties and its grace notes too. Raise `RteditError` if `keep` is empty.
+
+    >>> voice = rtedit.parse("(4/4 (1 1 1 1))").voices[0]
+    >>> rtedit.tree_text(filter_attacks(voice, [True, True, False]).bars[0])
+    '((4 4) (1 1 -1 1))'
+    """
     if not keep:
         raise RteditError("say for at least one note whether to keep it")
     verdicts, kept = cycle(keep), True
@@ -162,7 +199,15 @@ def filter_attacks(voice: Voice, keep: Sequence[bool]) -> Voice:
 
 
 def substitute(voice: Voice, cell: Sequence[Node]) -> Voice:
-    """Each note's leaf becomes a group with the cell's proportions, on the note's own sound."""
+    """Return the voice with each `Note` replaced by a group that has the rhythm of the `cell`.
+
+    The cell is a sequence of nodes, whose notes all take the sound of the note that they replace.
+    Rests and ties stay as they are.
+
+    >>> voice = rtedit.parse("(2/4 (1 -1))").voices[0]
+    >>> rtedit.tree_text(substitute(voice, [rtedit.Note(3), rtedit.Note(1)]).bars[0])
+    '((2 4) ((1 (3 1)) -1))'
+    """
 
     def expanded(leaf: Leaf) -> Node:
         if not isinstance(leaf, Note):
@@ -173,7 +218,15 @@ def substitute(voice: Voice, cell: Sequence[Node]) -> Voice:
 
 
 def scale(voice: Voice, factor: Fraction | int) -> Voice:
-    """Augment or diminish: the trees stay, and the signatures make them `factor` times as long."""
+    """Return the voice augmented or diminished, so that it lasts `factor` times as long.
+
+    The trees stay as they are, and the signatures change. Raise `RteditError` if the factor is not
+    positive, or if a signature's numbers would pass 1024.
+
+    >>> voice = rtedit.parse("(3/4 (2 1))").voices[0]
+    >>> [str(scale(voice, factor).bars[0].signature) for factor in (2, Fraction(1, 3))]
+    ['3/2', '3/12']
+    """
     if factor <= 0:
         raise RteditError("the factor is a positive number or fraction")
 
@@ -194,7 +247,16 @@ def scale(voice: Voice, factor: Fraction | int) -> Voice:
 
 
 def euclidean(attacks: int, steps: int, rotation: int = 0) -> tuple[Node, ...]:
-    """So many notes, spread as evenly as can be over so many equal steps, with rests between."""
+    """Return so many `attacks`, spread as evenly as can be over so many equal `steps`.
+
+    The result has a `Note` or a `Rest` for each step, to serve as the children of a bar or a group.
+    The first `rotation` steps go to the end. Raise `RteditError` unless there are from 1 to 100,000
+    steps, and from 0 to as many attacks.
+
+    >>> tresillo = rtedit.Bar(rtedit.Signature.parse("4/4"), euclidean(3, 8))
+    >>> rtedit.tree_text(tresillo)
+    '((4 4) (1 -1 -1 1 -1 -1 1 -1))'
+    """
     if not 0 <= attacks <= steps or not 1 <= steps <= MAX_PULSES:
         raise RteditError(f"there are from 1 to {MAX_PULSES} steps, and no more attacks than steps")
     nodes = [Note(1) if step * attacks % steps < attacks else Rest(1) for step in range(steps)]
@@ -202,7 +264,7 @@ def euclidean(attacks: int, steps: int, rotation: int = 0) -> tuple[Node, ...]:
 
 
 def pulse_train(voice: Voice, period: Fraction) -> Voice:
-    """The same bars, filled with a note every `period` whole notes."""
+    """Return the voice's bars as flat ones, filled with a note every `period` whole notes."""
     total = duration_of(voice.bars)
     if period <= 0 or total / period > MAX_PULSES:
         raise RteditError(f"the period is a positive fraction that gives up to {MAX_PULSES} notes")
@@ -219,7 +281,7 @@ def bars_to_hold(voice: Voice, signatures: Sequence[Signature]) -> list[Bar]:
 
 
 def in_bars_like(voice: Voice, empty_bars: Sequence[Bar]) -> Voice:
-    """The same sound and marks in bars with the signatures and lengths of `empty_bars`."""
+    """Return the same notes and marks in flat bars, with the metres and lengths of `empty_bars`."""
     run, graces = unbarred(voice)
     # The bars are counted afresh, so a number that one of them was given is no longer true.
     marks = (
@@ -232,7 +294,11 @@ def in_bars_like(voice: Voice, empty_bars: Sequence[Bar]) -> Voice:
 
 
 def _on_new_bars(old: Sequence[Bar], new: Sequence[Bar]) -> Iterable[TimedMark]:
-    """A break goes to the bar that its music now begins in, and a cue line to all that have any."""
+    """Return the breaks and cue lines of the old bars, placed on the new ones.
+
+    A break goes to the bar in which its music now begins, and a cue line to each bar that has any
+    of it.
+    """
     starts, barlines = barlines_of(new)[:-1], barlines_of(old)
     found: dict[object, TimedMark] = {}
     for bar, (start, end) in zip(old, pairwise(barlines), strict=True):
@@ -247,7 +313,7 @@ def _on_new_bars(old: Sequence[Bar], new: Sequence[Bar]) -> Iterable[TimedMark]:
 
 
 def composite(voices: Sequence[Voice]) -> Voice:
-    """One voice with the attacks of all, in the bars of the longest. It rests where all do."""
+    """Return flat bars with the attacks of all the voices, which rest only where all do."""
     longest = longest_of(voices)
     if any(voice.tempos != longest.tempos for voice in voices):
         raise RteditError("these voices have different tempos; write them in one tempo first")
@@ -282,6 +348,7 @@ def composite(voices: Sequence[Voice]) -> Voice:
 
 
 def _together(sounds: Sequence[Sound]) -> Sound:
+    """Return one sound with the pitches and the labels of all, and their highest velocity."""
     pitches = sorted(
         {pitch for sound in sounds for pitch in sound.pitches}, key=lambda p: (p.midi, p.step)
     )
@@ -292,6 +359,7 @@ def _together(sounds: Sequence[Sound]) -> Sound:
 
 
 def _each_leaf(voice: Voice, change: Callable[[Leaf], Node]) -> Voice:
+    """Return the voice with each leaf changed, in the order of time. Its takes are dropped."""
     bars = (
         replace(bar, children=tuple(map_leaves(c, change) for c in bar.children), take=None)
         for bar in tracked(voice.bars)
@@ -302,6 +370,7 @@ def _each_leaf(voice: Voice, change: Callable[[Leaf], Node]) -> Voice:
 def _rearranged(
     nodes: Sequence[Node], order: Callable[[Sequence[Node]], Iterable[Node]]
 ) -> tuple[Node, ...]:
+    """Return the nodes, and the children of every group under them, in another `order`."""
     return tuple(
         replace(node, children=_rearranged(node.children, order))
         if isinstance(node, Group)

@@ -1,4 +1,8 @@
-"""Weighted trees: a group shares out its time among its children, by their weights."""
+"""Rhythm trees, in which a group shares out its time among its children by their weights.
+
+The leaves are `Note`, `Rest` and `Tie`. A node knows only its weight. Its onset and its duration
+follow from where it stands in a bar, and `walk` works them out.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -12,8 +16,11 @@ from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 
 MAX_DEPTH = 32
+"""How many levels of groups a bar may have."""
 MAX_PARTS = 10**18
+"""The most equal parts into which the weights of a bar may divide it."""
 _MOST_SCALE = MAX_PARTS**64
+"""A common denominator is given up at this size, before it gets slow to work with."""
 
 Weight = int | Fraction
 Path = tuple[int, ...]
@@ -32,6 +39,8 @@ def _check_weight(weight: object) -> None:
 
 @dataclass(frozen=True, slots=True)
 class _Marked(_Weighted):
+    """What the three kinds of leaf have in common."""
+
     marks: tuple[NoteMark, ...] = field(default=(), kw_only=True)
 
     if TYPE_CHECKING:
@@ -54,7 +63,23 @@ class _Marked(_Weighted):
 
 @dataclass(frozen=True, slots=True)
 class Note(_Marked):
-    """An attack. Like any leaf, it may have grace notes before it and `marks` on it."""
+    """A note or a chord that is struck: a leaf of a rhythm tree.
+
+    - `weight` is its share of its group's time, as a positive int or `Fraction`. Only the ratios
+      between siblings count, so the weights (1 1 2) and (3 3 6) give the same rhythm.
+    - `sound` holds its pitches or drums, and is middle C by default.
+    - `graces` holds the grace notes before it, each a `Sound` or a `GraceNote`.
+    - `marks` holds its note marks, such as accents and lyrics; see `rtedit.marks`.
+
+    A note whose length no single value can write is engraved as several tied ones.
+
+    >>> from rtedit import Bar, Note, Pitch, Score, Signature, Sound, Voice
+    >>> bar = Bar(Signature.parse("2/4"), [Note(3, Sound([Pitch.parse("G4")])), Note(1)])
+    >>> for event in rtedit.events(Score([Voice([bar])])):
+    ...     print(event.sound.pitches[0], event.duration)
+    G4 3/8
+    C4 1/8
+    """
 
     sound: Sound = PLAIN_SOUND
     graces: tuple[Sound, ...] = ()
@@ -67,24 +92,54 @@ class Note(_Marked):
 
 @dataclass(frozen=True, slots=True)
 class Rest(_Marked):
-    """A silence."""
+    """A silence: a leaf of a rhythm tree. Tree text writes it as a negative weight.
+
+    `weight`, `graces` and `marks` are as for a `Note`.
+
+    >>> from rtedit import Bar, Note, Rest, Signature
+    >>> rtedit.tree_text(Bar(Signature.parse("3/4"), [Rest(2), Note(1)]))
+    '((3 4) (-2 1))'
+    """
 
     graces: tuple[Sound, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Tie(_Marked):
-    """Prolongs what comes before it: a note, or else the silence."""
+    """A leaf that prolongs what comes before it in its voice, even across a barline.
+
+    After a note, the note goes on sounding. After a rest, the silence goes on. Tree text writes a
+    tie with a decimal point. `weight`, `graces` and `marks` are as for a `Note`.
+
+    >>> from rtedit import Bar, Note, Score, Signature, Tie, Voice
+    >>> bar = Bar(Signature.parse("3/4"), [Note(1), Tie(1), Note(1)])
+    >>> rtedit.tree_text(bar)
+    '((3 4) (1 1.0 1))'
+    >>> [str(event.duration) for event in rtedit.events(Score([Voice([bar])]))]
+    ['1/2', '1/4']
+    """
 
     graces: tuple[Sound, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Group(_Weighted):
-    """A span of time that is divided among its children.
+    """A span of time that is divided among its children. Groups make the beams and the tuplets.
 
-    `ratio` asks for a tuplet other than the usual one, such as the duplet (2, 3); (1, 1) asks
-    for none. It is ignored where it would not give written values.
+    - `weight` is its share of its parent's time, as for a `Note`.
+    - `children` holds at least one `Note`, `Rest`, `Tie` or `Group`. They share the group's time in
+      proportion to their weights.
+    - `ratio` asks for a tuplet other than the usual one, such as (2, 3) for a duplet: two notes in
+      the time of three. (1, 1) asks for no tuplet. It changes no time, and is ignored where it
+      would not give written values.
+
+    Groups nest up to 32 deep, and divide a bar into at most 10^18 parts.
+
+    >>> from rtedit import Bar, Group, Note, Score, Signature, Voice
+    >>> triplet = Group(1, [Note(1), Note(1), Note(1)])
+    >>> bar = Bar(Signature.parse("2/4"), [Note(1), triplet])
+    >>> [str(event.onset) for event in rtedit.events(Score([Voice([bar])]))]
+    ['0', '1/4', '1/3', '5/12']
     """
 
     children: tuple["Node", ...]
@@ -118,7 +173,7 @@ N = TypeVar("N", bound=Node)
 
 
 class TimedNode(NamedTuple):
-    """A node with its address and its time."""
+    """A node with its address in a tree, and its onset and duration in whole notes."""
 
     path: Path
     node: Node
@@ -176,6 +231,7 @@ def depth_of(group: Group) -> int:
 
 
 def map_leaves(node: Node, change: Callable[[Leaf], Node]) -> Node:
+    """Return the tree with each leaf replaced by what `change` makes of it, from left to right."""
     if isinstance(node, Group):
         children = [map_leaves(child, change) for child in node.children]
         return Group(node.weight, tuple(children), ratio=node.ratio)
@@ -201,6 +257,7 @@ def _unchecked_copy(group: Group, weight: Weight, children: tuple[Node, ...]) ->
 
 
 def leaves_of(nodes: Iterable[Node]) -> Iterator[Leaf]:
+    """Yield the notes, rests and ties at or under the nodes, in the order of time."""
     for node in nodes:
         if isinstance(node, Group):
             yield from leaves_of(node.children)
@@ -227,11 +284,18 @@ def total_weight(nodes: Iterable[Node]) -> Weight:
 
 
 def proportions(nodes: Sequence[Node]) -> list[int]:
+    """Return the weights of the nodes as the smallest whole numbers in the same ratios."""
     return whole_numbers([node.weight for node in nodes])
 
 
 def whole_numbers(weights: Sequence[Weight]) -> list[int]:
-    """The smallest whole numbers that stand in the same ratios."""
+    """Return the smallest whole numbers that stand in the same ratios as the weights.
+
+    Raise `RteditError` if their common denominator is far too large for any bar.
+
+    >>> whole_numbers([Fraction(1, 2), Fraction(1, 3), 1])
+    [3, 2, 6]
+    """
     whole = cast("list[int]", list(weights))
     try:
         common = gcd(*whole)
@@ -246,6 +310,7 @@ def whole_numbers(weights: Sequence[Weight]) -> list[int]:
 
 
 def with_weight(node: N, weight: Weight) -> N:
+    """Return the node with another weight, which is stored as an int if it is whole."""
     if weight == node.weight:
         return node
     if weight.denominator == 1:
@@ -260,17 +325,18 @@ def with_weight(node: N, weight: Weight) -> N:
 
 
 def scaled_to(nodes: Sequence[Node], total: Weight) -> tuple[Node, ...]:
-    """The same proportions, adding up to `total`."""
+    """Return the nodes with weights in the same proportions that add up to `total`."""
     factor = Fraction(total) / total_weight(nodes)
     return tuple(with_weight(node, node.weight * factor) for node in nodes)
 
 
 def reduced(nodes: Sequence[Node]) -> tuple[Node, ...]:
-    """The same proportions, in the smallest whole numbers."""
+    """Return the nodes with their weights as the smallest whole numbers in the same proportions."""
     return tuple(map(with_weight, nodes, proportions(nodes)))
 
 
 def node_at(node: Node, path: Path) -> Node:
+    """Return the node at a path under `node`, or raise `IndexError` if there is none."""
     for index in path:
         if not isinstance(node, Group):
             raise IndexError(path)
@@ -279,7 +345,7 @@ def node_at(node: Node, path: Path) -> Node:
 
 
 def spliced(group: Group, path: Path, count: int, nodes: Sequence[Node]) -> Group:
-    """Put `nodes` in place of the `count` siblings that begin at `path`."""
+    """Return the group with `nodes` in place of the `count` siblings that begin at `path`."""
     index, *deeper = path
     if deeper:
         child = group.children[index]

@@ -1,4 +1,4 @@
-"""Compares the times of voices that may each have tempos of their own."""
+"""Converts times between voices that may each have tempos of their own, by way of seconds."""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -8,12 +8,19 @@ from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Score, duration_of
 
 _SIMPLEST_DENOMINATORS = 10**4
+"""A time that a gradual tempo gives is moved to a near fraction with no larger denominator."""
 _ROUNDING_ERROR = Fraction(1, 10**7)
 """In whole notes. The clock of a gradual tempo is never further off than this."""
 
 
 class VoiceClocks:
-    """The clock of each voice of a score. Voices with the same tempos share one."""
+    """The `Clock` of each voice of a score, by its index. Voices with equal tempos share one.
+
+    >>> bars = parse("(4/4 (1))").voices[0].bars
+    >>> canon = Score([rtedit.Voice(bars), rtedit.Voice(bars, tempos=[rtedit.Tempo(80)])])
+    >>> print(VoiceClocks(canon).translate(Fraction(3, 4), 0, 1))
+    1
+    """
 
     def __init__(self, score: Score) -> None:
         self._score = score
@@ -37,7 +44,7 @@ class VoiceClocks:
         return list(found.values())
 
     def are_together(self, first: int, second: int) -> bool:
-        """Whether two voices have the same tempos, so that their times can be compared."""
+        """Return whether two voices have the same tempos, so that their times can be compared."""
         return self._clocks[first] is self._clocks[second]
 
     def translate(self, time: Fraction, source: int, target: int) -> Fraction:

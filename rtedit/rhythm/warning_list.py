@@ -1,4 +1,4 @@
-"""Gathers what a format could not hold, so that the user is told once, with the places."""
+"""Gathers the warnings about a file, so that the user gets each once, with its places."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -7,25 +7,38 @@ from rtedit._errors import Warn
 from rtedit.rhythm.score import Score, named_place
 
 _PLACES_NAMED = 4
+"""A warning names so many of its places, or so many kinds of losses, and only counts the rest."""
 _KINDS_NAMED = 25
 
 
 class WarningList:
-    """Remarks on a score that is being written, or without one on a file that is being read."""
+    """Warnings, each with the bars that it is about.
+
+    With a `score` that is being written, places are named by its voices. Without one they are only
+    bar numbers, as for a file that is being read. Indices count from 0.
+
+    >>> warnings = WarningList()
+    >>> for bar in (0, 4):
+    ...     warnings.add("a tuplet is rounded", bar)
+    >>> warnings.tell(print)
+    bar 1, bar 5: a tuplet is rounded
+    """
 
     def __init__(self, score: Score | None = None) -> None:
         self._places: dict[str, dict[str, None]] = defaultdict(dict)
         self._score = score
 
     def add(self, remark: str, bar: int, voice: int = 0) -> None:
+        """Note a warning about a bar of a voice."""
         place = named_place(self._score, voice, bar) if self._score else f"bar {bar + 1}"
         self._places[remark][place] = None
 
     def add_to_part(self, remark: str, bar: int, part: str) -> None:
-        """The same for a bar of a named part. With no name, the remark is for every part."""
+        """Note a warning about a bar of a named part, or with an empty name of every part."""
         self._places[remark][f"bar {bar + 1} of {part}" if part else f"bar {bar + 1}"] = None
 
     def tell(self, warn: Warn) -> None:
+        """Pass each warning to `warn` once, after the first few of its places."""
         for remark, own in self._places.items():
             places = list(own)
             more = f" and {len(places) - _PLACES_NAMED} more" * (len(places) > _PLACES_NAMED)
@@ -33,7 +46,11 @@ class WarningList:
 
 
 class Losses:
-    """The list of what is left out in reading or writing a file, which every format keeps alike."""
+    """The kinds of things that are left out in reading or writing a file, each with its places.
+
+    Every format keeps such a list, so that all report their losses alike. It may begin with some
+    `kinds` that have no place.
+    """
 
     def __init__(self, kinds: Iterable[str] = ()) -> None:
         self._places: dict[str, dict[str, None]] = defaultdict(dict, {kind: {} for kind in kinds})
@@ -43,7 +60,11 @@ class Losses:
         self._places[kind].update({place: None} if place else {})
 
     def tell(self, warn: Warn, written_format: str = "") -> None:
-        """One warning, with the first place of each kind. Name a format that is being written."""
+        """If anything was lost, give `warn` one warning with each kind and its first place.
+
+        `written_format` names the format if a file is being written, and is empty if one is being
+        read.
+        """
         listed = []
         for kind, places in self._places.items():
             more = f" and {len(places) - 1} more" if len(places) > 1 else ""
