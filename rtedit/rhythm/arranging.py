@@ -85,7 +85,9 @@ def add_voice_to_staff(score: Score, selection: Selection) -> Edited:
     """Add another voice on the selected staff. Its rests are hidden until it is given notes."""
     score = _with_a_part(score, selection)
     last = staff_voices(score, selection.voice)[-1]
-    bars = tuple(blank_like(b, [Rest(1, marks=GAP)]) for b in score.voices[selection.voice].bars)
+    bars = tuple(
+        blank_like(bar, [Rest(1, marks=GAP)]) for bar in score.voices[selection.voice].bars
+    )
     voice = replace(score.voices[last], bars=bars, number="", muted=False, solo=False)
     score = replace(score, voices=(*score.voices[: last + 1], voice, *score.voices[last + 1 :]))
     return Edited(score, Selection(last + 1, selection.bar))
@@ -110,10 +112,8 @@ def insert_music(score: Score, selection: Selection, music: Score) -> Edited:
     """
     time = selected_times(score, selection.whole_bars)[1]
     longest = longest_of(music.voices).bars
-    silence, tempos = (
-        _silent_staff(score, selection, keys=False),
-        score.voices[selection.voice].tempos,
-    )
+    silence = _silent_staff(score, selection, keys=False)
+    tempos = score.voices[selection.voice].tempos
     extra = music.voices[len(score.voices) - selection.voice :]
     more = (replace(voice, bars=silence, tempos=tempos) for voice in extra)
     score = replace(score, voices=(*score.voices, *more))
@@ -174,7 +174,7 @@ def move_voice(score: Score, selection: Selection, step: int) -> Edited:
         if not 0 <= index + step < len(parts):
             raise RteditError("the voice can go no further")
         parts.insert(index + step, parts.pop(index))
-        order = [each for own in parts for each in own]
+        order = [member for own in parts for member in own]
     voices = tuple(score.voices[index] for index in order)
     return Edited(replace(score, voices=voices), replace(selection, voice=order.index(voice)))
 
@@ -242,26 +242,28 @@ def set_tempo(score: Score, selection: Selection, tempo: Tempo | None) -> Edited
     or a ritardando that began there goes on from the new speed, and so does the next one.
     """
     voice, onset = selection.voice, selected_times(score, selection)[0]
-    tempos = {each.onset: each for each in tempos_of(score, voice)}
+    tempos = {old_tempo.onset: old_tempo for old_tempo in tempos_of(score, voice)}
     old = tempos.pop(onset, None)
     if tempo and old and old.gradual and not tempo.gradual:
-        reaches = old.reaches and old.reaches * old.beat / tempo.beat
+        reaches = old.reaches * old.beat / tempo.beat if old.reaches else None
         tempo = replace(tempo, gradual=True, reaches=reaches)
     if tempo:
         tempos[onset] = replace(tempo, onset=onset)
-    score = _each_voice(score, followers(score, voice), lambda v: _without_imported_tempo(v, onset))
+    score = _each_voice(
+        score, followers(score, voice), lambda own: _without_imported_tempo(own, onset)
+    )
     changed = carried_on(tempo_map(score, voice), tempos.values())
     return Edited(with_tempos(score, voice, changed), selection)
 
 
 def _without_imported_tempo(voice: Voice, time: Fraction) -> Voice:
     marks = timed_marks(voice.bars)
-    kept = [m for m in marks if not (isinstance(m.mark, ImportedTempo) and m.time == time)]
-    return (
-        voice
-        if len(kept) == len(marks)
-        else replace(voice, bars=with_timed_marks(voice.bars, kept))
-    )
+    kept = [
+        timed for timed in marks if timed.time != time or not isinstance(timed.mark, ImportedTempo)
+    ]
+    if len(kept) == len(marks):
+        return voice
+    return replace(voice, bars=with_timed_marks(voice.bars, kept))
 
 
 def _each_voice(score: Score, indices: Iterable[int], change: Callable[[Voice], Voice]) -> Score:
@@ -282,7 +284,9 @@ def _without(score: Score, selection: Selection, gone: Sequence[int]) -> Edited:
     voices = tuple(voice for index, voice in enumerate(score.voices) if index not in gone)
     # The marks of a part in another tempo stand at times that mean nothing to the top voice.
     removed = [
-        score.voices[i] for i in gone if voices and score.voices[i].tempos == voices[0].tempos
+        score.voices[index]
+        for index in gone
+        if voices and score.voices[index].tempos == voices[0].tempos
     ]
     score = _with_shared_marks(replace(score, voices=voices), removed)
     return Edited(score, nearest_valid(score, Selection(gone[0], selection.bar)))
@@ -293,16 +297,18 @@ def _with_shared_marks(score: Score, removed: Sequence[Voice]) -> Score:
 
     def shared(voices: Sequence[Voice]) -> dict[tuple[object, ...], TimedMark]:
         return {
-            (each.time, type(each.mark), each.mark.closes_bar): each
+            (timed.time, type(timed.mark), timed.mark.closes_bar): timed
             for voice in voices
-            for each in timed_marks(voice.bars)
-            if isinstance(each.mark, Ending | Rehearsal)
+            for timed in timed_marks(voice.bars)
+            if isinstance(timed.mark, Ending | Rehearsal)
         }
 
     top, kept = score.voices[0], shared(score.voices)
     barlines = set(barlines_of(top.bars))
     lost = [
-        each for key, each in shared(removed).items() if key not in kept and each.time in barlines
+        timed
+        for key, timed in shared(removed).items()
+        if key not in kept and timed.time in barlines
     ]
     if not lost:
         return score
@@ -344,4 +350,5 @@ def _unused_id(score: Score) -> str:
     """Return an id such as "P3" that no part and no group of the score has."""
     parts = [voice.part for voice in score.voices if voice.part]
     taken = {part.id for part in parts} | {group.id for part in parts for group in part.groups}
-    return next(name for number in count(1) if (name := f"P{number}") not in taken)
+    names = (f"P{number}" for number in count(1))
+    return next(name for name in names if name not in taken)

@@ -142,7 +142,7 @@ def toggle_pickup(score: Score, selection: Selection) -> Edited:
     bar, first = score.voices[selection.voice].bars[0], selection.at((0,))
     if bar.length:
         shift = max(bar.signature.duration - bar.length, Fraction(0))
-    elif selection.bar or not any(selection.path[:1]):
+    elif selection.bar or not selection.path or not selection.path[0]:
         raise RteditError("select the beat of the first bar on which the pickup begins")
     else:
         shift = -time_span(bar, selection.path[:1], 1)[0]

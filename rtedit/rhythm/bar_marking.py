@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import count
 
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import (
@@ -29,6 +28,7 @@ from rtedit.rhythm.note_marks import Lyric
 from rtedit.rhythm.score import Score, barlines_of
 from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.simultaneity import are_in_step, need_one_tempo, time_in_voice, voices_in_step
+from rtedit.rhythm.spanners import unused_number
 from rtedit.rhythm.splicing import Edited, with_voice
 from rtedit.rhythm.tree import leaves_of
 
@@ -47,13 +47,13 @@ def set_mark(
     [('p', '1/4')]
     """
     time = selected_times(score, selection)[0]
-    score = _without(
+    score = _remove_marks(
         score,
         staff_voices(score, selection.voice),
-        lambda m: m.time == time and not m.before and isinstance(m.mark, kind),
+        lambda old: old.time == time and not old.before and isinstance(old.mark, kind),
     )
     if mark:
-        score = _with(
+        score = _add_marks(
             score, selection.voice, TimedMark(time, _clear_of_lyrics(score, selection, mark))
         )
     return Edited(score, selection)
@@ -62,10 +62,13 @@ def set_mark(
 def mark_here(score: Score, selection: Selection, kind: type[M]) -> M | None:
     """Return the mark of this kind on the staff where the selection begins, or None."""
     time = selected_times(score, selection)[0]
-    timed = (
-        m for v in staff_voices(score, selection.voice) for m in timed_marks(score.voices[v].bars)
+    here = (
+        timed.mark
+        for voice in staff_voices(score, selection.voice)
+        for timed in timed_marks(score.voices[voice].bars)
+        if timed.time == time and not timed.before
     )
-    return first_of(kind, (each.mark for each in timed if each.time == time and not each.before))
+    return first_of(kind, here)
 
 
 def toggle_line(score: Score, selection: Selection, line: BarSpanner) -> Edited:
@@ -74,22 +77,25 @@ def toggle_line(score: Score, selection: Selection, line: BarSpanner) -> Edited:
     It replaces one of its kind that covers just those notes, or takes that off if it is the same.
     """
     start, stop = selected_times(score, selection)
-    marks = timed_marks(score.voices[selection.voice].bars)
-    own = [pair for pair in lines_among(marks)[0] if type(pair[0].mark) is type(line)]
-    for pair in own:
-        if (pair[0].time, pair[1].time) == (start, stop):
-            score = _without(score, [selection.voice], pair.__contains__)
-            if replace(pair[0].mark, onset=Fraction(0), placement=None, source="") == replace(
-                line, number=getattr(pair[0].mark, "number", 1)
+    whole, _ = lines_among(timed_marks(score.voices[selection.voice].bars))
+    taken = set()
+    for first, last in whole:
+        old = first.mark
+        if not isinstance(old, type(line)):
+            continue
+        if (first.time, last.time) == (start, stop):
+            score = replace_marks(score, selection.voice, [first, last], [])
+            if (
+                replace(old, number=line.number, onset=Fraction(0), placement=None, source="")
+                == line
             ):
                 return Edited(score, selection)
-    taken = {getattr(a.mark, "number", 1) for a, b in own if a.time < stop and start < b.time}
-    line = replace(line, number=next(each for each in count(1) if each not in taken))
+        if first.time < stop and start < last.time:
+            taken.add(old.number)
+    line = replace(line, number=unused_number(taken))
     opening = TimedMark(start, _clear_of_lyrics(score, selection, line))
-    score = _with(
-        score, selection.voice, opening, TimedMark(stop, replace(line, edge="stop"), True)
-    )
-    return Edited(score, selection)
+    closing = TimedMark(stop, replace(line, edge="stop"), before=True)
+    return Edited(_add_marks(score, selection.voice, opening, closing), selection)
 
 
 def set_clef(score: Score, selection: Selection, clef: Clef) -> Edited:
@@ -100,11 +106,13 @@ def set_clef(score: Score, selection: Selection, clef: Clef) -> Edited:
     """
     voices, time = staff_voices(score, selection.voice), selected_times(score, selection)[0]
     is_whole = Clef.RHYTHM in (clef, score.voices[voices[0]].clef)
-    score = _without(
-        score, voices, lambda m: isinstance(m.mark, ClefChange) and (is_whole or m.time == time)
+    score = _remove_marks(
+        score,
+        voices,
+        lambda old: isinstance(old.mark, ClefChange) and (is_whole or old.time == time),
     )
     if time and not is_whole:
-        return Edited(_with(score, voices[0], TimedMark(time, ClefChange(clef))), selection)
+        return Edited(_add_marks(score, voices[0], TimedMark(time, ClefChange(clef))), selection)
     for index in voices:
         score = with_voice(score, index, replace(score.voices[index], clef=clef))
     return Edited(score, selection)
@@ -122,13 +130,14 @@ def set_key(score: Score, selection: Selection, key: int, *, whole_score: bool =
             barlines = barlines_of(first.bars)
             if not are_in_step(score, selection.voice, voices[0], start):
                 moment = time_in_voice(score, start, selection.voice, voices[0])
-                time = next((each for each in barlines if each >= moment), moment)
+                time = next((barline for barline in barlines if barline >= moment), moment)
             if first.clef == Clef.PERCUSSION or time >= barlines[-1]:
                 continue
-            score = _without(score, voices, partial(_takes_the_place, TimedMark(time, change)))
+            score = _remove_marks(score, voices, partial(_gives_way, [TimedMark(time, change)]))
             if time:
-                score = _with(score, voices[0], TimedMark(time, change))
-            for index in () if time else voices:
+                score = _add_marks(score, voices[0], TimedMark(time, change))
+                continue
+            for index in voices:
                 score = with_voice(score, index, replace(score.voices[index], key=key))
     return Edited(score, selection)
 
@@ -139,14 +148,15 @@ def toggle_repeat(
     """Put repeat signs before and after the selected bars in every part, or take them away."""
     first, last = selected_times(score, selection.whole_bars)
     signs = [TimedMark(first, Repeat("start"))] if start else []
-    signs += [TimedMark(last, Repeat("stop"), True)] if stop else []
-    return Edited(_toggled_in_all_parts(score, selection, signs), selection)
+    if stop:
+        signs.append(TimedMark(last, Repeat("stop"), before=True))
+    return Edited(_toggle_in_all_parts(score, selection, signs), selection)
 
 
 def toggle_barline(score: Score, selection: Selection, style: BarlineStyle) -> Edited:
     """Give the barline after the selection this style in every part, or make it plain again."""
-    sign = TimedMark(selected_times(score, selection.whole_bars)[1], Barline(style), True)
-    return Edited(_toggled_in_all_parts(score, selection, [sign]), selection)
+    sign = TimedMark(selected_times(score, selection.whole_bars)[1], Barline(style), before=True)
+    return Edited(_toggle_in_all_parts(score, selection, [sign]), selection)
 
 
 def set_ending(score: Score, selection: Selection, passes: tuple[int, ...]) -> Edited:
@@ -161,38 +171,40 @@ def set_ending(score: Score, selection: Selection, passes: tuple[int, ...]) -> E
         within = first <= timed.time < last if is_start else first < timed.time <= last
         return within and isinstance(timed.mark, Ending)
 
-    score = _without(score, voices_in_step(score, selection.voice, last), is_inside)
+    score = _remove_marks(score, voices_in_step(score, selection.voice, last), is_inside)
     if passes:
         _need_one_tempo_to_repeat(score, last)
         repeats = 1 in passes
         signs = [
             TimedMark(first, Ending("start", passes)),
-            TimedMark(last, Ending("stop", passes, repeats), True),
+            TimedMark(last, Ending("stop", passes, hook=repeats), before=True),
         ]
         # Other programs would draw the bracket over every part that has it.
         voices = enumerate(score.voices)
-        top = next(i for i, voice in voices if {first, last} <= set(barlines_of(voice.bars)))
-        score = _with(score, top, *signs)
+        top = next(
+            index for index, voice in voices if {first, last} <= set(barlines_of(voice.bars))
+        )
+        score = _add_marks(score, top, *signs)
         if repeats:
-            repeat = TimedMark(last, Repeat("stop", max(passes) + 1), True)
+            repeat = TimedMark(last, Repeat("stop", max(passes) + 1), before=True)
             score = _set_in_all_parts(score, [repeat], range(len(score.voices)))
     return Edited(score, selection)
 
 
-def _toggled_in_all_parts(score: Score, selection: Selection, signs: list[TimedMark]) -> Score:
+def _toggle_in_all_parts(score: Score, selection: Selection, signs: list[TimedMark]) -> Score:
     """Remove the signs from every part if the selected one has them all, or else add them."""
     voices = part_of(score, selection.voice).voices
-    present = [each for index in voices for each in timed_marks(score.voices[index].bars)]
+    present = [timed for index in voices for timed in timed_marks(score.voices[index].bars)]
 
     def is_there(sign: TimedMark) -> bool:
-        rivals = [each.mark for each in present if _takes_the_place(sign, each)]
+        rivals = [timed.mark for timed in present if _gives_way([sign], timed)]
         return any(
             getattr(mark, "style", None) == getattr(sign.mark, "style", None) for mark in rivals
         )
 
     together = voices_in_step(score, selection.voice, signs[-1].time)
     if all(map(is_there, signs)):
-        return _without(score, together, lambda m: any(_takes_the_place(s, m) for s in signs))
+        return _remove_marks(score, together, partial(_gives_way, signs))
     if isinstance(signs[-1].mark, Repeat):
         _need_one_tempo_to_repeat(score, signs[-1].time)
     return _set_in_all_parts(score, signs, together)
@@ -208,17 +220,19 @@ def _set_in_all_parts(score: Score, signs: list[TimedMark], voices: Sequence[int
     for layout in parts_of(score):
         barlines = barlines_of(score.voices[layout.voices[0]].bars)
         if layout.voices[0] in voices and all(sign.time in barlines for sign in signs):
-            score = _without(
-                score, layout.voices, lambda m: any(_takes_the_place(s, m) for s in signs)
-            )
-            score = _with(score, layout.voices[0], *signs)
+            score = _remove_marks(score, layout.voices, partial(_gives_way, signs))
+            score = _add_marks(score, layout.voices[0], *signs)
     return score
 
 
-def _takes_the_place(new: TimedMark, old: TimedMark) -> bool:
-    """Return whether two marks are of one kind and at one place, so that only one can stay."""
-    is_alike = type(new.mark) is type(old.mark) and new.mark.closes_bar == old.mark.closes_bar
-    return is_alike and new.time == old.time
+def _gives_way(signs: Sequence[TimedMark], old: TimedMark) -> bool:
+    """Return whether an old mark is of the same kind as a new sign, and stands at its place."""
+    return any(
+        type(new.mark) is type(old.mark)
+        and new.mark.closes_bar == old.mark.closes_bar
+        and new.time == old.time
+        for new in signs
+    )
 
 
 def _clear_of_lyrics(score: Score, selection: Selection, mark: BarMark) -> BarMark:
@@ -231,13 +245,15 @@ def _clear_of_lyrics(score: Score, selection: Selection, mark: BarMark) -> BarMa
     return mark
 
 
-def _with(score: Score, voice: int, *marks: TimedMark) -> Score:
+def _add_marks(score: Score, voice: int, *marks: TimedMark) -> Score:
     return change_marks(score, voice, lambda own: [*own, *marks])
 
 
-def _without(score: Score, voices: Iterable[int], is_gone: Callable[[TimedMark], bool]) -> Score:
+def _remove_marks(
+    score: Score, voices: Iterable[int], is_gone: Callable[[TimedMark], bool]
+) -> Score:
     for voice in voices:
-        score = change_marks(score, voice, lambda own: [m for m in own if not is_gone(m)])
+        score = change_marks(score, voice, lambda own: [old for old in own if not is_gone(old)])
     return score
 
 
@@ -253,4 +269,6 @@ def replace_marks(
     score: Score, voice: int, old: Sequence[TimedMark], new: Sequence[TimedMark]
 ) -> Score:
     """Take the `old` marks out of a voice's bars, and put the `new` ones in."""
-    return change_marks(score, voice, lambda own: [*(m for m in own if m not in old), *new])
+    return change_marks(
+        score, voice, lambda own: [*(timed for timed in own if timed not in old), *new]
+    )

@@ -330,7 +330,7 @@ class Ending(_Structural):
 
     def __post_init__(self) -> None:
         _Structural.__post_init__(self)
-        if any(each < 1 for each in self.passes):
+        if any(number < 1 for number in self.passes):
             raise RteditError("the passes of an ending count from 1")
         object.__setattr__(self, "passes", tuple(self.passes))
 
@@ -411,12 +411,15 @@ class KeptInBar(BarMark):
 
 def side_of(mark: BarMark) -> Side:
     """Return the side of the staff that a mark stands on: the one it asks for, or the usual one."""
-    is_low = isinstance(mark, Dynamic | Hairpin | Pedal | Dashes) or (
-        mark.octaves < 0
-        if isinstance(mark, OctaveLine)
-        else isinstance(mark, Words) and mark.italic
-    )
-    return mark.placement or ("below" if is_low else "above")
+    if mark.placement:
+        return mark.placement
+    if isinstance(mark, OctaveLine):
+        is_below = mark.octaves < 0
+    elif isinstance(mark, Words):
+        is_below = mark.italic
+    else:
+        is_below = isinstance(mark, Dynamic | Hairpin | Pedal | Dashes)
+    return "below" if is_below else "above"
 
 
 _ABOUT_TEMPO_OR_FORM = re.compile(

@@ -67,9 +67,8 @@ def barred(
     ['((2 4) (1))', '((2 4) (1.0 -1))']
     """
     usual = replace(silent_bar(empty_bars[-1].signature), grouping=empty_bars[-1].grouping)
-    if total_weight(run) > max(MAX_BARS - len(empty_bars), 0) * usual.duration + duration_of(
-        empty_bars
-    ):
+    most_bars_added = max(MAX_BARS - len(empty_bars), 0)
+    if total_weight(run) > duration_of(empty_bars) + most_bars_added * usual.duration:
         raise RteditError(f"these durations fill more bars than the limit of {MAX_BARS}")
     coming = chain((with_link(empty_bar, 0) for empty_bar in empty_bars), repeat(usual))
     bars: list[Bar] = []
@@ -78,7 +77,7 @@ def barred(
     current: list[Leaf] = []
     for index, leaf in enumerate(tracked(run), 1):
         left = Fraction(leaf.weight)
-        # What belongs to the end of a note that crosses barlines goes to its last piece.
+        # What belongs to the end of a note that crosses barlines goes to its last leaf.
         is_tied_on = index < len(run) and isinstance(run[index], Tie)
         last = leaf
         if left > room:
@@ -86,7 +85,8 @@ def barred(
         while left:
             part = min(left, room)
             current.append(with_weight(last if part == left else leaf, part))
-            leaf = continuation(leaf) if part < left else leaf
+            if part < left:
+                leaf = continuation(leaf)
             left, room = left - part, room - part
             if not room:
                 bars.append(recast(empty_bar, reduced(current)))

@@ -24,7 +24,9 @@ def heads_from_the_top(sound: Sound) -> list[int]:
         pitch = head.position if isinstance(head, Drum) else head
         return (pitch.degree, pitch.alter) if pitch else ()
 
-    return sorted(range(len(sound.heads)), key=lambda i: height(sound.heads[i]), reverse=True)
+    return sorted(
+        range(len(sound.heads)), key=lambda index: height(sound.heads[index]), reverse=True
+    )
 
 
 def step_down(score: Score, selection: Selection) -> Selection:

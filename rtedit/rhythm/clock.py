@@ -7,11 +7,11 @@ minute here, whatever beat its tempo is printed with.
 from bisect import bisect_right
 from collections.abc import Iterable
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from math import expm1, log1p
 
 from rtedit.rhythm.score import Score, tempo_map
-from rtedit.rhythm.tempo import Tempo, final_speed, from_the_start, in_effect
+from rtedit.rhythm.tempo import Tempo, from_the_start, in_effect, slope_of
 
 _WHOLE_NOTE_SECONDS = 240
 """How long a whole note lasts at one quarter a minute."""
@@ -48,7 +48,7 @@ class Clock:
             self.tempos = from_the_start(in_effect(source))
         self._onsets = [tempo.onset for tempo in self.tempos]
         self._speeds = [tempo.quarters_per_minute for tempo in self.tempos]
-        self._slopes = [*(_slope(*pair) for pair in pairwise(self.tempos)), Fraction(0)]
+        self._slopes = [slope_of(*pair) for pair in zip_longest(self.tempos, self.tempos[1:])]
         self._starts = [Fraction(0)]
         """The second at which each tempo begins."""
         for index, (onset, end) in enumerate(pairwise(self._onsets)):
@@ -95,14 +95,6 @@ class Clock:
 
     def _index_at(self, time: Fraction) -> int:
         return bisect_right(self._onsets, time, lo=1) - 1
-
-
-def _slope(tempo: Tempo, following: Tempo) -> Fraction:
-    """Return how many quarters a minute a tempo gains in each whole note."""
-    if not tempo.gradual:
-        return Fraction(0)
-    gain = final_speed(tempo, following) - tempo.quarters_per_minute
-    return gain / (following.onset - tempo.onset)
 
 
 def _rounded(value: float) -> Fraction:

@@ -18,7 +18,9 @@ def beat_onsets(bar: Bar) -> list[Fraction]:
     0 3/8 5/8
     """
     signature = bar.signature
-    lengths = [Fraction(n, signature.denominator) for n in beats(signature, grouping_of(bar))]
+    lengths = [
+        Fraction(units, signature.denominator) for units in beats(signature, grouping_of(bar))
+    ]
     start = bar.duration - signature.duration if bar.pickup else Fraction(0)
     return [onset for onset in accumulate(lengths, initial=start) if 0 <= onset < bar.duration]
 

@@ -11,6 +11,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import filterfalse
 
 from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.note_marks import (
@@ -74,7 +75,9 @@ def as_tie(leaf: Leaf) -> Tie:
 
 def continuation(leaf: Leaf) -> Leaf:
     """Return a leaf of weight 1 that prolongs this one, with the marks that hold throughout."""
-    marks = tuple(m for m in leaf.marks if m.anchor == "throughout" or isinstance(m, Stem))
+    marks = tuple(
+        mark for mark in leaf.marks if mark.anchor == "throughout" or isinstance(mark, Stem)
+    )
     return Rest(1, marks=marks) if isinstance(leaf, Rest) else Tie(1, marks=marks)
 
 
@@ -127,7 +130,8 @@ def timed_leaves(bar: Bar, held: Sound | None) -> list[Timed]:
 
 def attacks_and_silences(timed: Iterable[Timed]) -> list[tuple[Fraction, type]]:
     """Return the onset and the type of each note and silence, which a respelling keeps."""
-    return [(note[0][0], type(note[0][1])) for note in _notes(timed)]
+    firsts = (note[0] for note in _split_into_notes(timed))
+    return [(onset, type(leaf)) for onset, leaf in firsts]
 
 
 def fixed_points(old: Sequence[Timed], *, tied_on: bool) -> list[Timed]:
@@ -137,7 +141,7 @@ def fixed_points(old: Sequence[Timed], *, tied_on: bool) -> list[Timed]:
     middle of one. `tied_on` says that the last note goes on after these leaves.
     """
     found = []
-    notes = _notes(old)
+    notes = _split_into_notes(old)
     for note in notes:
         found.append(note[0])
         if len(note) > 1 and any(leaf.marks or leaf.graces for _, leaf in note):
@@ -157,10 +161,14 @@ def content_by_time(
     The weights are left to the caller. The onsets must include those of the `fixed_points`, for
     which `tied_on` means the same.
     """
-    notes, written = _notes(old), list[Leaf]()
+    notes, written = _split_into_notes(old), list[Leaf]()
     for index, note in enumerate(notes, 1):
         is_last = index == len(notes)
-        end = len(onsets) if is_last else onsets.index(notes[index][0][0], len(written))
+        if is_last:
+            end = len(onsets)
+        else:
+            next_onset, _ = notes[index][0]
+            end = onsets.index(next_onset, len(written))
         written += spread(note, onsets[len(written) : end], ends=not (is_last and tied_on))
     return written
 
@@ -184,11 +192,15 @@ def content_in_order(
     [(2, 'dha'), (1, 'tin'), (1, 'na')]
     """
     old = list(old)
-    sources = [[leaf for _, leaf in note] for note in _notes(_numbered(old))]
-    targets = [[leaf for _, leaf in note] for note in _notes(_numbered(leaves_of(nodes)))]
-    waiting = {kind: [s for s in sources if type(s[0]) is kind] for kind in (Note, Rest, Tie)}
+    sources = [[leaf for _, leaf in note] for note in _split_into_notes(_numbered(old))]
+    targets = [
+        [leaf for _, leaf in note] for note in _split_into_notes(_numbered(leaves_of(nodes)))
+    ]
+    waiting: dict[type[Leaf], list[list[Leaf]]] = {Note: [], Rest: [], Tie: []}
+    for source in sources:
+        waiting[type(source[0])].append(source)
     # Where there are other rests than before, nobody can say which of them should be hidden.
-    rests_match = len(waiting[Rest]) == sum(isinstance(target[0], Rest) for target in targets)
+    rests_match = len(waiting[Rest]) == sum(1 for target in targets if isinstance(target[0], Rest))
     written: list[Leaf] = []
     for target in targets:
         first = target[0]
@@ -198,13 +210,12 @@ def content_in_order(
             continue
         moved = _stretched(queue.pop(0), len(target))
         if isinstance(first, Rest) and not rests_match:
-            moved = [with_marks(m, (k for k in m.marks if not _is_about_a_rest(k))) for m in moved]
+            moved = [with_marks(rest, filterfalse(_is_about_a_rest, rest.marks)) for rest in moved]
         for leaf, new in zip(moved, target, strict=True):
             graces = new.graces if new.graces or own_graces else leaf.graces
             written.append(replace(leaf if new is first else new, graces=graces, marks=leaf.marks))
-    stops = [
-        m for m in loose_ends(leaf for note in waiting[Note] for leaf in note) if m.edge == "stop"
-    ]
+    left_over = (leaf for note in waiting[Note] for leaf in note)
+    stops = [mark for mark in loose_ends(left_over) if mark.edge == "stop"]
     written = _with_ends(written, stops, on_last=True)
     return with_leaves(nodes, with_loose_ends(written, old))
 
@@ -218,7 +229,10 @@ def with_loose_ends(new: Sequence[Leaf], old: Iterable[Leaf]) -> list[Leaf]:
     if wanted == found:
         return list(new)
     extra = [mark for mark in found if mark not in wanted]
-    written = [with_marks(leaf, (m for m in leaf.marks if not _is_in(m, extra))) for leaf in new]
+    written = [
+        with_marks(leaf, (mark for mark in leaf.marks if not _strike_off(mark, extra)))
+        for leaf in new
+    ]
     missing = [mark for mark in wanted if mark not in found]
     written = _with_ends(written, [mark for mark in missing if mark.edge == "stop"], on_last=False)
     return _with_ends(written, [mark for mark in missing if mark.edge == "start"], on_last=True)
@@ -227,7 +241,8 @@ def with_loose_ends(new: Sequence[Leaf], old: Iterable[Leaf]) -> list[Leaf]:
 def _with_ends(run: list[Leaf], ends: list[NoteSpanner], *, on_last: bool) -> list[Leaf]:
     """Put these ends of slurs on the first or the last note, or on a rest if there is no note."""
     notes = [index for index, leaf in enumerate(run) if not isinstance(leaf, Rest)]
-    index = (notes or range(len(run)))[-1 if on_last else 0]
+    places = notes or range(len(run))
+    index = places[-1] if on_last else places[0]
     marks = (*run[index].marks, *(replace(mark, head=None) for mark in ends))
     return [*run[:index], with_marks(run[index], marks), *run[index + 1 :]]
 
@@ -247,7 +262,7 @@ def spanners_of(run: Iterable[Leaf]) -> Iterator[NoteSpanner]:
             yield from sorted(own, key=lambda mark: mark.edge == "start")
 
 
-def _is_in(mark: NoteMark, marks: list[NoteSpanner]) -> bool:
+def _strike_off(mark: NoteMark, marks: list[NoteSpanner]) -> bool:
     """Remove the mark from the list if it is there, and return whether it was."""
     if isinstance(mark, NoteSpanner) and mark in marks:
         marks.remove(mark)
@@ -255,18 +270,18 @@ def _is_in(mark: NoteMark, marks: list[NoteSpanner]) -> bool:
     return False
 
 
-def _notes(old: Iterable[Timed]) -> list[list[Timed]]:
+def _split_into_notes(old: Iterable[Timed]) -> list[list[Timed]]:
     """Split the leaves into runs, each of which is one note with its ties, or one silence."""
     runs: list[list[Timed]] = []
+    is_silence = False
     for timed in old:
-        leaf = timed[1]
-        goes_on = isinstance(leaf, Tie) or (
-            isinstance(leaf, Rest) and bool(runs) and isinstance(runs[-1][0][1], Rest)
-        )
-        if runs and goes_on:
+        _, leaf = timed
+        is_rest = isinstance(leaf, Rest)
+        if runs and (isinstance(leaf, Tie) or (is_rest and is_silence)):
             runs[-1].append(timed)
         else:
             runs.append([timed])
+            is_silence = is_rest
     return runs
 
 
@@ -294,7 +309,9 @@ def _closing_marks(note: Sequence[Leaf]) -> Marks:
         return ()
     # If a slur's stop passed the start of another, the two would pair up with the wrong ends.
     starts_a_line = any(
-        isinstance(mark, NoteSpanner) and mark.edge == "start" for n in note for mark in n.marks
+        isinstance(mark, NoteSpanner) and mark.edge == "start"
+        for leaf in note
+        for mark in leaf.marks
     )
     earlier = {mark for leaf in note[:-1] for mark in leaf.marks}
     return tuple(
@@ -308,13 +325,14 @@ def _closing_marks(note: Sequence[Leaf]) -> Marks:
 
 def _is_fixed(before: Leaf, leaf: Leaf, free_to_move: Marks) -> bool:
     """Return whether a leaf in mid-note has grace notes or marks that need it at its onset."""
-    def throughout(each: Leaf) -> set[NoteMark]:
-        return {mark for mark in each.marks if mark.anchor == "throughout"}
+
+    def throughout(marked: Leaf) -> set[NoteMark]:
+        return {mark for mark in marked.marks if mark.anchor == "throughout"}
 
     return (
         bool(leaf.graces)
         or throughout(before) != throughout(leaf)
-        or any(m.anchor in ("attack", "end") and m not in free_to_move for m in leaf.marks)
+        or any(mark.anchor in ("attack", "end") and mark not in free_to_move for mark in leaf.marks)
     )
 
 

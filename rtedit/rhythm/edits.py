@@ -68,9 +68,10 @@ def subdivide(score: Score, selection: Selection, parts: int) -> Edited:
     >>> tree_text(edited.score.voices[0].bars[0])
     '((2 4) (1 (1 (1 1 1))))'
     """
-
     if selection.more:
-        return Edited(*each_run(score, selection, lambda s, run: subdivide(s, run, parts).score))
+        return Edited(
+            *each_run(score, selection, lambda now, run: subdivide(now, run, parts).score)
+        )
 
     def divided(bar: int, path: Path, node: Node) -> Group:
         first, place = type(first_leaf(node))(1), selection.at((bar, *path))
@@ -120,12 +121,12 @@ def ungroup(score: Score, selection: Selection) -> Edited:
 
 def set_weight(score: Score, selection: Selection, weight: Weight) -> Edited:
     """Give each selected node this weight. Its siblings shrink or grow to make room."""
-    return _reweigh(score, selection, lambda _: weight)
+    return _change_weights(score, selection, lambda _: weight)
 
 
 def add_weight(score: Score, selection: Selection, amount: int) -> Edited:
     """Add `amount` to the weight of each selected node, where that leaves it positive."""
-    return _reweigh(score, selection, lambda old: old + amount if old + amount > 0 else old)
+    return _change_weights(score, selection, lambda old: old + amount if old + amount > 0 else old)
 
 
 def move_edge(score: Score, selection: Selection, amount: Weight) -> Edited:
@@ -147,7 +148,8 @@ def nudge_edge(score: Score, selection: Selection, direction: int) -> Edited:
     A node that is too small to give up so much gives up half of its weight.
     """
     *parent, first = selection.address
-    giver = selection.at((*parent, first + selection.count - (direction < 0)))
+    last = first + selection.count - 1
+    giver = selection.at((*parent, last if direction < 0 else last + 1))
     weight = total_weight(selected_nodes(score, giver)) if selection.path else 0
     return move_edge(score, selection, direction * (1 if weight > 1 else Fraction(weight, 2)))
 
@@ -193,8 +195,8 @@ def toggle_tie(score: Score, selection: Selection) -> Edited:
     """Tie the selection to the note before it, or strike it again if it is all ties."""
     held = sound_before(score, selection)
     if len(ranges := ranges_of(score, selection)) > 1:
-        for each in ranges:
-            score = toggle_tie(score, selection_of(score, [each])).score
+        for span in ranges:
+            score = toggle_tie(score, selection_of(score, [span])).score
         return Edited(score, selection)
     if all(isinstance(leaf, Tie) for leaf in selected_leaves(score, selection)):
         sound = held or PLAIN_SOUND
@@ -228,7 +230,9 @@ def _with_short_slurs(edited: Edited) -> Edited:
     return Edited(score, selection)
 
 
-def _reweigh(score: Score, selection: Selection, change: Callable[[Weight], Weight]) -> Edited:
+def _change_weights(
+    score: Score, selection: Selection, change: Callable[[Weight], Weight]
+) -> Edited:
     need_siblings(selection)
     if not selection.path:
         raise RteditError("a bar has a signature in place of a weight")

@@ -101,8 +101,10 @@ def voice_titles(score: Score) -> list[str]:
         for staff, own in enumerate(layout.staves, 1):
             for rank, voice in enumerate(own, 1):
                 words = [" ".join(layout.name.split()) or f"Part {number}"]
-                words += [f"staff {staff}"] if len(layout.staves) > 1 else []
-                words += [f"voice {rank}"] if len(own) > 1 else []
+                if len(layout.staves) > 1:
+                    words.append(f"staff {staff}")
+                if len(own) > 1:
+                    words.append(f"voice {rank}")
                 titles[voice] = ", ".join(words)
     return titles
 
@@ -124,14 +126,12 @@ def _by_barlines(voices: Sequence[Voice], run: list[int]) -> list[list[int]]:
     found: list[list[int]] = []
     for index in run:
         bars, tempos = voices[index].bars, voices[index].tempos
-        fitting = (
-            own
-            for own in found
-            if voices[own[0]].tempos == tempos and have_same_barlines(_longest(voices, own), bars)
-        )
-        if (together := next(fitting, None)) is None:
-            found.append(together := [])
-        together.append(index)
+        for own in found:
+            if voices[own[0]].tempos == tempos and have_same_barlines(_longest(voices, own), bars):
+                own.append(index)
+                break
+        else:
+            found.append([index])
     return found
 
 

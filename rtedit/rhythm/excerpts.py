@@ -99,10 +99,10 @@ def transformed(
     if not selection.path:
         if not keep_ties and _onsets(bars[0]) != _onsets(music.bars[0]):
             score = unlinked_before(score, selection)
-        return _replaced(score, selection, bars)
+        return _replace_passage(score, selection, bars)
     score = _with_marks_of(score, selection, bars[0], lambda _, new: new)
     score = _with_bar(score, selection, replace(selected_bar(score, selection), take=None))
-    return _in_place_of(score, selection, bars[0])
+    return _replace_siblings(score, selection, bars[0])
 
 
 def unlinked_before(score: Score, place: Selection) -> Score:
@@ -114,7 +114,7 @@ def unlinked_before(score: Score, place: Selection) -> Score:
 
 
 def _onsets(bar: Bar) -> list[Fraction]:
-    return [each.onset for each in leaves(bar)]
+    return [timed.onset for timed in leaves(bar)]
 
 
 def stretch_over(score: Score, selection: Selection, music: Voice) -> Edited:
@@ -122,10 +122,10 @@ def stretch_over(score: Score, selection: Selection, music: Voice) -> Edited:
     need_siblings(selection)
     bar = music.bars[0]
     if len(music.bars) > 1:
-        trees = tuple(with_weight(each.tree, each.duration) for each in music.bars)
+        trees = tuple(with_weight(own.tree, own.duration) for own in music.bars)
         whole = Bar(bar.signature, reduced(trees), length=duration_of(music.bars))
         bar = with_timed_marks([whole], timed_marks(music.bars))[0]
-    return _stretched_over(score, selection, bar)
+    return _fill_with_bar(score, selection, bar)
 
 
 def bars_in_place_of(old: Sequence[Bar], new: Sequence[Bar]) -> tuple[Bar, ...]:
@@ -133,7 +133,9 @@ def bars_in_place_of(old: Sequence[Bar], new: Sequence[Bar]) -> tuple[Bar, ...]:
     bars = _joined_to(new, list(leaves_of(bar.tree for bar in old)))
     kept = timed_marks(old)
     if [bar.duration for bar in old] != [bar.duration for bar in bars]:
-        stretched = (resized(a, b.signature, b.length) for a, b in zip(old, bars, strict=False))
+        stretched = (
+            resized(was, now.signature, now.length) for was, now in zip(old, bars, strict=False)
+        )
         kept = timed_marks(list(stretched))
     marked = with_timed_marks(bars, overwritten(kept, timed_marks(bars)))
     links = [*map(linked_levels, new[:-1]), 0]
@@ -147,10 +149,10 @@ def move(score: Score, source: Selection, target: Selection, *, copy: bool) -> E
         rest = with_loose_ends([Rest(1)], selected_leaves(score, source))
         score = _with_marks_of(score, source, music, lambda old, _: lines_among(old)[1])
         score = fill(score, source, rest).score
-    return _stretched_over(score, target, music)
+    return _fill_with_bar(score, target, music)
 
 
-def _stretched_over(score: Score, selection: Selection, music: Bar) -> Edited:
+def _fill_with_bar(score: Score, selection: Selection, music: Bar) -> Edited:
     """Fill the selected nodes, or each selected bar, with the notes and marks of one bar."""
     places = [selection] if selection.path else [selection.at((bar,)) for bar in selection.bars]
     for place in places:
@@ -160,7 +162,7 @@ def _stretched_over(score: Score, selection: Selection, music: Bar) -> Edited:
     return Edited(score, filled if selection.path else selection)
 
 
-def _in_place_of(score: Score, selection: Selection, music: Bar) -> Edited:
+def _replace_siblings(score: Score, selection: Selection, music: Bar) -> Edited:
     """Put a bar's nodes in the place of the selected ones: as a group for one, else as siblings."""
     if selection.count == 1:
         return fill(score, selection, music.children)
@@ -168,7 +170,7 @@ def _in_place_of(score: Score, selection: Selection, music: Bar) -> Edited:
     return replace_nodes(score, selection, scaled_to(music.children, total))
 
 
-def _replaced(score: Score, selection: Selection, bars: Sequence[Bar]) -> Edited:
+def _replace_passage(score: Score, selection: Selection, bars: Sequence[Bar]) -> Edited:
     """Put bars in the place of the selected ones. Later music moves if their length differs."""
     start, end = selected_times(score, selection)
     if duration_of(bars) == end - start:
@@ -188,7 +190,7 @@ def _joined_to(bars: Sequence[Bar], old: list[Leaf]) -> list[Bar]:
 
 def marks_between(bars: Sequence[Bar], start: Fraction, end: Fraction) -> list[TimedMark]:
     """Return the marks that go with the notes between two times. A line may stop at the end."""
-    marks = [each for each in timed_marks(bars) if goes_with_notes(each.mark)]
+    marks = [timed for timed in timed_marks(bars) if goes_with_notes(timed.mark)]
 
     def is_inside(timed: TimedMark) -> bool:
         if getattr(timed.mark, "edge", None) == "stop":
@@ -209,10 +211,10 @@ def _with_marks_of(
     start, end = time_span(bar, place.path, place.count)
     old = marks_between([bar], start, end)
     factor = (end - start) / music.duration
-    new = [each._replace(time=start + each.time * factor) for each in timed_marks([music])]
+    new = [timed._replace(time=start + timed.time * factor) for timed in timed_marks([music])]
     if (chosen := choose(old, new)) == old:
         return score
-    others = [each for each in timed_marks([bar]) if each not in old]
+    others = [timed for timed in timed_marks([bar]) if timed not in old]
     return _with_bar(score, place, with_timed_marks([bar], [*others, *chosen])[0])
 
 

@@ -45,7 +45,9 @@ def clock_with_fermatas(score: Score, voice: int = 0) -> Clock:
     plain, spans = Clock(score, voice), held_spans(score, voice)
     if not spans:
         return plain
-    times = sorted({*(time for span in spans for time in span), *(t.onset for t in plain.tempos)})
+    times = sorted(
+        {*(time for span in spans for time in span), *(tempo.onset for tempo in plain.tempos)}
+    )
     held = {
         time
         for start, end in spans
@@ -81,5 +83,5 @@ def tempos_cut_at(clock: Clock, times: list[Fraction]) -> list[Tempo]:
 
 def at_speed(tempo: Tempo, factor: Fraction) -> Tempo:
     """Return one of the tempos of `tempos_cut_at`, so many times as fast from start to end."""
-    reaches = tempo.reaches and tempo.reaches * factor
+    reaches = tempo.reaches * factor if tempo.reaches else None
     return replace(tempo, per_minute=tempo.per_minute * factor, reaches=reaches)

@@ -151,12 +151,16 @@ def ranked_groupings(signature: Signature, evidence: Evidence) -> list[Fit]:
         fits = []
         for size in _GROUP_SIZES:
             start = end - size
-            own_misfit, late = _group_misfit(start, end, evidence), _late(start, end, evidence)
+            own_misfit, late = (
+                _group_misfit(start, end, evidence),
+                _late_long_spans(start, end, evidence),
+            )
+            unusual = 0 if end in usual_edges else 1
             fits += [
                 Fit(
                     before.misfit + own_misfit,
                     before.late_long_spans + late,
-                    before.unusual_edges + (end not in usual_edges),
+                    before.unusual_edges + unusual,
                     (*before.grouping, size),
                 )
                 for before in best_up_to.get(start, ())
@@ -218,9 +222,9 @@ def _group_misfit(start: int, end: int, evidence: Evidence) -> float:
         for left, right, is_a_group in evidence.spans
         if left < start < right < end or start < left < end < right
     )
-    return crossing + _TIE_MISFIT * sum(start < tie < end for tie in evidence.ties)
+    return crossing + _TIE_MISFIT * sum(1 for tie in evidence.ties if start < tie < end)
 
 
-def _late(start: int, end: int, evidence: Evidence) -> int:
+def _late_long_spans(start: int, end: int, evidence: Evidence) -> int:
     """Count the spans longer than a unit that begin inside a group, and not at its start."""
-    return sum(start < left < end and right - left > 1 for left, right, _ in evidence.spans)
+    return sum(1 for left, right, _ in evidence.spans if start < left < end and right - left > 1)

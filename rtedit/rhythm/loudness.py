@@ -7,6 +7,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import NamedTuple
 
 from rtedit.rhythm.bar_marks import Dynamic, Hairpin
 from rtedit.rhythm.marks import NoteMark, marks_of
@@ -51,6 +52,15 @@ def is_momentary(dynamic: str) -> bool:
     return _level_after(dynamic) is None
 
 
+class _Ramp(NamedTuple):
+    """The time of a hairpin, in which the level goes evenly from `first` to `last`."""
+
+    start: Fraction
+    end: Fraction
+    first: float
+    last: float
+
+
 class Loudness:
     """The level of one part through time.
 
@@ -75,7 +85,7 @@ class Loudness:
             if (level := _level_after(dynamic.text)) is not None:
                 self._times.append(time)
                 self._levels.append(level)
-        self._ramps: list[tuple[Fraction, Fraction, float, float]] = []
+        self._ramps: list[_Ramp] = []
         for start, stop in sorted(pairs(hairpins), key=lambda pair: pair[0].place):
             if isinstance(start.mark, Hairpin) and start.place < stop.place:
                 self._add_ramp(start.place, stop.place, 1 if start.mark.crescendo else -1)
@@ -85,13 +95,12 @@ class Loudness:
         level = self._level(time)
         if time in self._sforzandos:
             level = max(level + _SFORZANDO_BOOST, _LEVELS["f"])
-        level += sum(
-            _ACCENTS.get(name, 0) for name in {m.name for m in marks_of(Articulation, marks)}
-        )
+        names = {mark.name for mark in marks_of(Articulation, marks)}
+        level += sum(_ACCENTS.get(name, 0) for name in names)
         return min(max(round(level), 1), 127)
 
     def _level(self, time: Fraction) -> float:
-        if index := bisect_right(self._ramps, time, key=lambda ramp: ramp[0]):
+        if index := bisect_right(self._ramps, time, key=lambda ramp: ramp.start):
             start, end, first, last = self._ramps[index - 1]
             if time < end:
                 return first + (last - first) * float((time - start) / (end - start))
@@ -106,7 +115,7 @@ class Loudness:
             # A crescendo into a sudden piano still grows.
             if direction * (self._levels[following] - first) > 0:
                 last = self._levels[following]
-        self._ramps.append((start, end, first, last))
+        self._ramps.append(_Ramp(start, end, first, last))
         self._times.insert(following, end)
         self._levels.insert(following, last)
 
@@ -118,6 +127,7 @@ def _level_after(dynamic: str) -> int | None:
     """
     for word in re.findall(r"[^\W\d]+", dynamic):
         sforzando = _SFORZANDO.fullmatch(word)
-        if level := _LEVELS.get((sforzando[1] or "") if sforzando else word):
-            return level
+        letters = sforzando[1] if sforzando else word
+        if letters in _LEVELS:
+            return _LEVELS[letters]
     return None

@@ -43,6 +43,20 @@ class MarkPlace(NamedTuple):
     path: Path | None = None
 
 
+class _TimedPlace(NamedTuple):
+    """A mark with its `time` in its bar. `rank` is 0, or counts back for the grace notes there."""
+
+    time: Fraction
+    rank: int
+    place: MarkPlace
+
+    @property
+    def order(self) -> tuple[int, Fraction, int, bool]:
+        """A key that sorts the ends of lines as they pair up: by time, and the stops first."""
+        is_start = getattr(self.place.mark, "edge", None) == "start"
+        return self.place.bar, self.time, self.rank, is_start
+
+
 def marks_at(score: Score, selection: Selection) -> list[MarkPlace]:
     """Return the marks on the selected notes of the first selected bar, and those beside them."""
     start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
@@ -54,7 +68,8 @@ def marks_at(score: Score, selection: Selection) -> list[MarkPlace]:
             else:
                 is_last = end == selected_bar(score, selection).duration
                 is_here = start <= time < end or (is_last and time == end)
-            found += [place] if is_here and not isinstance(place.mark, _NOT_SHOWN) else []
+            if is_here and not isinstance(place.mark, _NOT_SHOWN):
+                found.append(place)
     return found
 
 
@@ -97,7 +112,7 @@ def delete_mark(score: Score, selection: Selection, place: MarkPlace) -> Edited:
         raise RteditError("that mark is no longer there")
     gone = [place, *_other_end(score, place)]
     if isinstance(place.mark, _OF_ALL_PARTS):
-        gone = [twin for each in gone for twin in _in_all_parts(score, each)]
+        gone = [twin for end in gone for twin in _in_all_parts(score, end)]
     for voice, index, mark, path in gone:
         own = score.voices[voice]
         bars = (*own.bars[:index], _without(own.bars[index], mark, path), *own.bars[index + 1 :])
@@ -105,19 +120,20 @@ def delete_mark(score: Score, selection: Selection, place: MarkPlace) -> Edited:
     return Edited(score, selection)
 
 
-def _places(score: Score, voice: int, span: range) -> Iterator[tuple[Fraction, int, MarkPlace]]:
-    """Each mark of those bars, after its onset in its bar and its rank among grace notes."""
+def _places(score: Score, voice: int, span: range) -> Iterator[_TimedPlace]:
+    """Yield every mark in those bars of a voice: in each bar the notes' marks, then its own."""
     for index, bar in enumerate(score.voices[voice].bars[span.start : span.stop], span.start):
         for path, leaf, onset, _ in leaves(bar):
-            for rank, marks in enumerate(
-                (*map(on_note.grace_marks, leaf.graces), leaf.marks), -len(leaf.graces)
-            ):
-                yield from ((onset, rank, MarkPlace(voice, index, mark, path)) for mark in marks)
-        for mark in (each for grace in bar.closing_graces for each in on_note.grace_marks(grace)):
-            yield bar.duration, 0, MarkPlace(voice, index, mark, path)
-        yield from (
-            (mark.time_in(bar.duration), 0, MarkPlace(voice, index, mark)) for mark in bar.marks
-        )
+            in_turn = (*map(on_note.grace_marks, leaf.graces), leaf.marks)
+            for rank, marks in enumerate(in_turn, -len(leaf.graces)):
+                for mark in marks:
+                    yield _TimedPlace(onset, rank, MarkPlace(voice, index, mark, path))
+        # The marks of closing grace notes have the path of the bar's last leaf.
+        for grace in bar.closing_graces:
+            for mark in on_note.grace_marks(grace):
+                yield _TimedPlace(bar.duration, 0, MarkPlace(voice, index, mark, path))
+        for own in bar.marks:
+            yield _TimedPlace(own.time_in(bar.duration), 0, MarkPlace(voice, index, own))
 
 
 def _other_end(score: Score, place: MarkPlace) -> list[MarkPlace]:
@@ -125,12 +141,12 @@ def _other_end(score: Score, place: MarkPlace) -> list[MarkPlace]:
     if not isinstance(place.mark, on_note.NoteSpanner | in_bar.BarSpanner | in_bar.Ending):
         return []
     ends = [
-        ((own.bar, time, rank, getattr(own.mark, "edge", None) == "start"), own)
+        timed
         for voice in part_of(score, place.voice).voices
-        for time, rank, own in _places(score, voice, range(len(score.voices[voice].bars)))
-        if type(own.mark) is type(place.mark)
+        for timed in _places(score, voice, range(len(score.voices[voice].bars)))
+        if type(timed.place.mark) is type(place.mark)
     ]
-    in_order = [own for _, own in sorted(ends, key=lambda each: each[0])]
+    in_order = [timed.place for timed in sorted(ends, key=lambda timed: timed.order)]
     if isinstance(place.mark, in_bar.Ending):
         index = in_order.index(place) + (1 if place.mark.edge == "start" else -1)
         others = in_order[index : index + 1] if index >= 0 else []
@@ -173,19 +189,21 @@ def _without(bar: Bar, mark: Mark, path: Path | None) -> Bar:
     if path is None:
         return replace(bar, marks=tuple(other for other in bar.marks if other != mark))
 
-    def bare(graces: tuple[Sound, ...]) -> tuple[Sound, ...]:
+    def without_it(graces: tuple[Sound, ...]) -> tuple[Sound, ...]:
         return tuple(
-            replace(each, marks=tuple(m for m in each.marks if m != mark))
-            if isinstance(each, on_note.GraceNote)
-            else each
-            for each in graces
+            replace(grace, marks=tuple(other for other in grace.marks if other != mark))
+            if isinstance(grace, on_note.GraceNote)
+            else grace
+            for grace in graces
         )
 
-    own, index = list(leaves_of(bar.children)), [each.path for each in leaves(bar)].index(path)
+    own, index = list(leaves_of(bar.children)), [timed.path for timed in leaves(bar)].index(path)
     if mark in own[index].marks:
-        own[index] = replace(own[index], marks=tuple(m for m in own[index].marks if m != mark))
-    elif (graces := bare(own[index].graces)) != own[index].graces:
+        own[index] = replace(
+            own[index], marks=tuple(other for other in own[index].marks if other != mark)
+        )
+    elif (graces := without_it(own[index].graces)) != own[index].graces:
         own[index] = replace(own[index], graces=graces)
     else:
-        return replace(bar, closing_graces=bare(bar.closing_graces))
+        return replace(bar, closing_graces=without_it(bar.closing_graces))
     return replace(bar, children=with_leaves(bar.children, own))

@@ -62,7 +62,7 @@ def with_timed_marks(bars: Sequence[Bar], marks: Iterable[TimedMark]) -> tuple[B
 
 def moved_by(marks: Iterable[TimedMark], by: Fraction) -> list[TimedMark]:
     """Return the marks so many whole notes later, or earlier if that is negative."""
-    return [each._replace(time=each.time + by) for each in marks]
+    return [timed._replace(time=timed.time + by) for timed in marks]
 
 
 def lines_among(
@@ -70,7 +70,7 @@ def lines_among(
 ) -> tuple[list[tuple[TimedMark, TimedMark]], list[TimedMark]]:
     """Return the start and stop of each line that has both here, and the ends with no partner."""
     lines, whole, loose = OpenLines[TimedMark](), [], []
-    ends = [LineEnd(each.mark, 0, each) for each in marks if isinstance(each.mark, BarSpanner)]
+    ends = [LineEnd(timed.mark, 0, timed) for timed in marks if isinstance(timed.mark, BarSpanner)]
     for end in sorted(ends, key=lambda end: (end.place.time, end.mark.edge == "start")):
         if start := lines.add(end):
             whole.append((start.place, end.place))
@@ -91,10 +91,10 @@ def overwritten(old: Sequence[TimedMark], new: Sequence[TimedMark]) -> list[Time
     dynamics and words give way to those of the new music, if that has any.
     """
     loose = lines_among(new)[1]
-    brought = [each for each in new if goes_with_notes(each.mark) and each not in loose]
+    brought = [timed for timed in new if goes_with_notes(timed.mark) and timed not in loose]
     if not brought:
         return list(old)
     reaching_out = lines_among(old)[1]
     return [
-        each for each in old if not goes_with_notes(each.mark) or each in reaching_out
+        timed for timed in old if not goes_with_notes(timed.mark) or timed in reaching_out
     ] + brought

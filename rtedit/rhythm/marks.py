@@ -169,7 +169,8 @@ def _allowed_values(kind: Any) -> dict[str, tuple[object, ...] | range]:
     allowed: dict[str, tuple[object, ...] | range] = dict(kind.ranges)
     for name, hint in get_type_hints(kind).items():
         options = [hint] if get_origin(hint) is Literal else get_args(hint)
-        if words := [w for each in options if get_origin(each) is Literal for w in get_args(each)]:
+        literals = [option for option in options if get_origin(option) is Literal]
+        if words := [word for literal in literals for word in get_args(literal)]:
             allowed[name] = (*words, None) if type(None) in options else tuple(words)
     return allowed
 

@@ -42,13 +42,13 @@ def with_sounds(voice: Voice, sounds: Sequence[Sound]) -> Voice:
     def following() -> Sound:
         return next(coming, sounds[-1])
 
-    def sounded(leaf: Leaf) -> Leaf:
+    def with_next_sounds(leaf: Leaf) -> Leaf:
         leaf = replace(leaf, graces=tuple(following() for _ in leaf.graces))
         return replace(leaf, sound=following()) if isinstance(leaf, Note) else leaf
 
     bars = []
     for bar in voice.bars:
-        children = with_leaves(bar.children, map(sounded, leaves_of(bar.children)))
+        children = with_leaves(bar.children, map(with_next_sounds, leaves_of(bar.children)))
         closing = tuple(following() for _ in bar.closing_graces)
         bars.append(replace(bar, children=children, closing_graces=closing))
     return replace(voice, bars=tuple(bars), clef=suitable_clef(list(sounds_of(bars))))

@@ -46,7 +46,7 @@ def clicks_in(bar: Bar, barline: Fraction, clock: Clock) -> list[Click]:
         return [Click(time - barline, time == barline and not bar.pickup) for time in pulses]
     missing = _missing(bar)
     return [
-        Click(beat - missing, not beat)
+        Click(beat - missing, beat == 0)
         for beat in _beats(bar)
         if 0 <= beat - missing < bar.duration
     ]
@@ -60,10 +60,11 @@ def count_in(bar: Bar, tempo: Tempo) -> tuple[list[Click], Fraction]:
     """
     if bar.time_symbol == TimeSymbol.OPEN:
         beat = _open_beat(tempo)
-        return [Click(n * beat, not n) for n in range(_OPEN_COUNT_IN)], _OPEN_COUNT_IN * beat
+        clicks = [Click(count * beat, count == 0) for count in range(_OPEN_COUNT_IN)]
+        return clicks, _OPEN_COUNT_IN * beat
     length = bar.signature.duration + _missing(bar)
     clicks = [
-        Click(barline + beat, not beat)
+        Click(barline + beat, beat == 0)
         for barline in (0, bar.signature.duration)
         for beat in _beats(bar)
         if barline + beat < length
@@ -89,7 +90,7 @@ def _pulses(start: Fraction, end: Fraction, clock: Clock) -> Iterator[Fraction]:
     """Yield the beats of the metronome marks between two times. Each mark counts afresh."""
     first = bisect_right(clock.tempos, start, key=lambda tempo: tempo.onset)
     last = bisect_left(clock.tempos, end, key=lambda tempo: tempo.onset)
-    for begin, stop in pairwise([start, *(each.onset for each in clock.tempos[first:last]), end]):
+    for begin, stop in pairwise([start, *(tempo.onset for tempo in clock.tempos[first:last]), end]):
         beat = _open_beat(clock.tempo_at(begin))
         yield from (begin + count * beat for count in range(ceil((stop - begin) / beat)))
 

@@ -31,9 +31,9 @@ def multi_bar_rests(score: Score) -> dict[int, int]:
     if not all(have_same_barlines(longest, voice.bars) for voice in score.voices):
         return {}
     barlines = barlines_of(longest)
-    ramps = (pair for pair in pairwise(tempo_map(score, 0)) if pair[0].gradual)
+    ramps = ((tempo, goal) for tempo, goal in pairwise(tempo_map(score, 0)) if tempo.gradual)
     shown = [*printed_tempos(score, 0), *(tempo for pair in ramps for tempo in pair)]
-    tempos = [(bisect_right(barlines, t.onset) - 1, t.onset) for t in shown]
+    tempos = [(bisect_right(barlines, tempo.onset) - 1, tempo.onset) for tempo in shown]
     new_tempos = {index for index, _ in tempos}
     inner_tempos = {index for index, onset in tempos if onset != barlines[index]}
     found: dict[int, int] = {}
@@ -48,7 +48,8 @@ def multi_bar_rests(score: Score) -> dict[int, int]:
             continue
         marks = [mark for bar in bars for mark in printed_marks(bar)]
         is_alike = first is not None and _have_same_metres(score, first, index)
-        if first is None or not is_alike or index in new_tempos or any(not m.onset for m in marks):
+        opens_with_a_sign = index in new_tempos or any(not mark.onset for mark in marks)
+        if first is None or not is_alike or opens_with_a_sign:
             first = index
         found[first] = index - first + 1
         if any(mark.onset for mark in marks):
@@ -88,4 +89,7 @@ def _can_be_gathered(bar: Bar) -> bool:
 
 def _have_same_metres(score: Score, first: int, second: int) -> bool:
     pairs = ((voice.bars[first], voice.bars[second]) for voice in score.voices)
-    return all((a.signature, a.time_symbol) == (b.signature, b.time_symbol) for a, b in pairs)
+    return all(
+        (one.signature, one.time_symbol) == (other.signature, other.time_symbol)
+        for one, other in pairs
+    )

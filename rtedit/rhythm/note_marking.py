@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import count, islice, takewhile
+from itertools import islice, product, takewhile
 from typing import Literal
 
 from rtedit._errors import RteditError
@@ -29,7 +29,7 @@ from rtedit.rhythm.ranges import each_run
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.sounding import tie_key
-from rtedit.rhythm.spanners import unpaired
+from rtedit.rhythm.spanners import unpaired, unused_number
 from rtedit.rhythm.splicing import Edited, each_leaf, selected_leaves, sound_before
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of
@@ -40,7 +40,7 @@ def toggle_mark(score: Score, selection: Selection, mark: NoteMark) -> Edited:
 
     It replaces any other of its kind, except that a note may have several articulations.
     """
-    kind = _kind_to_mark(score, selection, mark)
+    kind = _kinds_to_mark(score, selection, mark)
 
     def is_same(other: NoteMark) -> bool:
         return replace(other, placement=None, source="", head=None) == mark
@@ -59,7 +59,7 @@ def toggle_mark(score: Score, selection: Selection, mark: NoteMark) -> Edited:
     return each_leaf(score, selection, changed)
 
 
-def _kind_to_mark(score: Score, selection: Selection, mark: NoteMark) -> tuple[type[Leaf], ...]:
+def _kinds_to_mark(score: Score, selection: Selection, mark: NoteMark) -> tuple[type[Leaf], ...]:
     """Return the kinds of leaf in the selection that get the mark, or raise `RteditError`.
 
     Ties and rests are marked only if no note is selected. A mark that holds throughout a note, or
@@ -91,12 +91,15 @@ def toggle_hidden_rests(score: Score, selection: Selection) -> Edited:
 def cross_staff(score: Score, selection: Selection, step: int) -> Edited:
     """Write the selected notes on the staff above (-1) or below (+1) the one that they are on."""
     if selection.more:
-        return Edited(*each_run(score, selection, lambda s, run: cross_staff(s, run, step).score))
+        return Edited(
+            *each_run(score, selection, lambda now, run: cross_staff(now, run, step).score)
+        )
     layout = part_of(score, selection.voice)
     home = layout.staff_of(selection.voice)
 
     def moved(leaf: Leaf) -> Leaf:
-        staves = step + (old.staves if (old := first_of(CrossStaff, leaf.marks)) else 0)
+        old = first_of(CrossStaff, leaf.marks)
+        staves = old.staves + step if old else step
         if not 0 <= home + staves < len(layout.staves):
             raise RteditError(f"the part has no staff {'above' if step < 0 else 'below'} this one")
         others = [mark for mark in leaf.marks if not isinstance(mark, CrossStaff | Stem)]
@@ -129,32 +132,21 @@ def toggle_slur(score: Score, selection: Selection) -> Edited:
         is_past = not selection.covers(place.voice, place.address)
         if is_past and len(notes) != 1:
             break
-        notes += [] if isinstance(leaf, Rest) else [(place, leaf)]
+        if not isinstance(leaf, Rest):
+            notes.append((place, leaf))
     if len(notes) < 2:
         raise RteditError("select a note that has another after it")
     (first, first_leaf), (last, last_leaf) = notes[0], notes[-1]
-    inner = unpaired(spanners_of(leaf for _, leaf in notes[1:-1]))
-    for begun in marks_of(Slur, first_leaf.marks):
-        ended = [
-            m
-            for m in marks_of(Slur, last_leaf.marks)
-            if (m.edge, m.number) == ("stop", begun.number)
-        ]
-        if begun.edge == "start" and ended and all(mark.number != begun.number for mark in inner):
-            score = _without(_without(score, first, begun), last, ended[0])
-            return Edited(score, selection)
+    crossing = {mark.number for mark in unpaired(spanners_of(leaf for _, leaf in notes[1:-1]))}
+    starts = [slur for slur in marks_of(Slur, first_leaf.marks) if slur.edge == "start"]
+    stops = [slur for slur in marks_of(Slur, last_leaf.marks) if slur.edge == "stop"]
+    for start, stop in product(starts, stops):
+        if start.number == stop.number and start.number not in crossing:
+            return Edited(_without_mark(_without_mark(score, first, start), last, stop), selection)
     # Its number must differ from those of the slurs that it crosses.
-    taken = {mark.number for mark in inner}
-    taken |= {m.number for m in marks_of(Slur, first_leaf.marks) if m.edge == "start"}
-    taken |= {m.number for m in marks_of(Slur, last_leaf.marks) if m.edge == "stop"}
-    number = next(each for each in count(1) if each not in taken)
-    score = _with_leaf(
-        score, first, lambda leaf: with_marks(leaf, (*leaf.marks, Slur("start", number)))
-    )
-    score = _with_leaf(
-        score, last, lambda leaf: with_marks(leaf, (*leaf.marks, Slur("stop", number)))
-    )
-    return Edited(score, selection)
+    number = unused_number(crossing | {slur.number for slur in (*starts, *stops)})
+    score = _with_mark(score, first, Slur("start", number))
+    return Edited(_with_mark(score, last, Slur("stop", number)), selection)
 
 
 def set_lyrics(score: Score, selection: Selection, text: str) -> Edited:
@@ -174,23 +166,21 @@ def set_lyrics(score: Score, selection: Selection, text: str) -> Edited:
     if match := re.match(r"([1-9][0-9]?)\.(?:\s+|$)", words):
         verse, words = int(match[1]), words[match.end() :]
 
-    def sung(leaf: Leaf, lyric: Lyric | None) -> Leaf:
-        others = [m for m in leaf.marks if not (isinstance(m, Lyric) and m.verse == verse)]
+    def with_lyric(leaf: Leaf, lyric: Lyric | None) -> Leaf:
+        others = [
+            mark for mark in leaf.marks if not (isinstance(mark, Lyric) and mark.verse == verse)
+        ]
         return with_marks(leaf, [*others, lyric] if lyric else others)
 
     if not words:
-        return each_leaf(score, selection, lambda leaf: sung(leaf, None))
+        return each_leaf(score, selection, lambda leaf: with_lyric(leaf, None))
     lyrics = _syllables(words, verse, goes_on=_is_in_mid_word(score, selection, verse))
-    places = [
-        p
-        for p, _ in islice(
-            (e for e in _leaves_from(score, selection) if isinstance(e[1], Note)), len(lyrics)
-        )
-    ]
+    notes = (place for place, leaf in _leaves_from(score, selection) if isinstance(leaf, Note))
+    places = list(islice(notes, len(lyrics)))
     if len(places) < len(lyrics):
         raise RteditError(f"these are {len(lyrics)} syllables, and only {len(places)} notes follow")
     for place, lyric in zip(places, lyrics, strict=True):
-        score = _with_leaf(score, place, partial(sung, lyric=lyric))
+        score = _with_leaf(score, place, partial(with_lyric, lyric=lyric))
     return Edited(score, selection)
 
 
@@ -205,7 +195,7 @@ def _syllables(words: str, verse: int, *, goes_on: bool) -> list[Lyric | None]:
         if token == "_":
             found.append(None)
         elif token != "-":
-            joints = list(takewhile(lambda each: each in "-_", tokens[index + 1 :]))
+            joints = list(takewhile(lambda following: following in "-_", tokens[index + 1 :]))
             is_hyphenated = "-" in joints
             syllabic: Literal["single", "begin", "middle", "end"] = (
                 "begin" if is_hyphenated else "single"
@@ -221,8 +211,13 @@ def _is_in_mid_word(score: Score, selection: Selection, verse: int) -> bool:
     """Return whether the verse's last syllable before the selection leaves its word unfinished."""
     bars = score.voices[selection.voice].bars
     earlier = [*leaves_of(bar.tree for bar in bars[: selection.bar])]
-    earlier += (each.leaf for each in leaves(bars[selection.bar]) if each.path < selection.path)
-    own = (m for leaf in reversed(earlier) for m in marks_of(Lyric, leaf.marks) if m.verse == verse)
+    earlier += (timed.leaf for timed in leaves(bars[selection.bar]) if timed.path < selection.path)
+    own = (
+        mark
+        for leaf in reversed(earlier)
+        for mark in marks_of(Lyric, leaf.marks)
+        if mark.verse == verse
+    )
     return next((lyric.syllabic in ("begin", "middle") for lyric in own), False)
 
 
@@ -238,7 +233,13 @@ def _with_leaf(score: Score, place: Selection, change: Callable[[Leaf], Leaf]) -
     return each_leaf(score, place, change).score
 
 
-def _without(score: Score, place: Selection, mark: NoteMark) -> Score:
+def _with_mark(score: Score, place: Selection, mark: NoteMark) -> Score:
+    return _with_leaf(score, place, lambda leaf: with_marks(leaf, (*leaf.marks, mark)))
+
+
+def _without_mark(score: Score, place: Selection, mark: NoteMark) -> Score:
     return _with_leaf(
-        score, place, lambda leaf: with_marks(leaf, (m for m in leaf.marks if m is not mark))
+        score,
+        place,
+        lambda leaf: with_marks(leaf, (other for other in leaf.marks if other is not mark)),
     )

@@ -33,11 +33,13 @@ def toggle_break(score: Score, selection: Selection, kind: BreakKind) -> Edited:
         raise RteditError("the first bar always begins a page; select a later one")
     is_there = break_at(score, selection) == kind
     score = clear_breaks(score, selection.at((selection.bar,))).score
+    if is_there:
+        return Edited(score, selection)
     time = selected_times(score, selection.whole_bars)[0]
-    for layout in () if is_there else parts_of(score):
-        voice = max(layout.voices, key=lambda each: len(score.voices[each].bars))
+    for layout in parts_of(score):
+        voice = max(layout.voices, key=lambda index: len(score.voices[index].bars))
         bars = _bars_from(score, voice, TimeRange(selection.voice, time, time))
-        score = _marked(score, voice, bars, _is_break, Break(kind))
+        score = _mark_bars(score, voice, bars, _is_break, Break(kind))
     return Edited(score, selection)
 
 
@@ -46,7 +48,7 @@ def clear_breaks(score: Score, selection: Selection) -> Edited:
     barlines = barlines_of(score.voices[selection.voice].bars)
     starts = TimeRange(selection.voice, barlines[selection.bars[0]], barlines[selection.bars[-1]])
     for voice in range(len(score.voices)):
-        score = _marked(score, voice, _bars_from(score, voice, starts), _is_break, None)
+        score = _mark_bars(score, voice, _bars_from(score, voice, starts), _is_break, None)
     return Edited(score, selection)
 
 
@@ -62,9 +64,11 @@ def set_cue_line(score: Score, selection: Selection, shows: CueRhythm | None) ->
     for layout in parts_of(score):
         taken = set[int]()  # The highest voice that has a bar carries its line.
         bars = {bar for run in selection.runs if run.voice in layout.voices for bar in run.bars}
-        for voice in layout.voices if bars else ():
-            score = _marked(score, voice, bars, _is_cue_line, None)
-            score = _marked(score, voice, bars - taken, _is_cue_line, line)
+        if not bars:
+            continue
+        for voice in layout.voices:
+            score = _mark_bars(score, voice, bars, _is_cue_line, None)
+            score = _mark_bars(score, voice, bars - taken, _is_cue_line, line)
             taken.update(range(len(score.voices[voice].bars)))
     return Edited(score, selection)
 
@@ -86,12 +90,14 @@ def _is_cue_line(mark: BarMark) -> bool:
 
 def _bars_from(score: Score, voice: int, during: TimeRange) -> list[int]:
     """Return the bars of a voice that begin during a range of any voice, or at its very end."""
-    first, last = (time_in_voice(score, time, during.voice, voice) for time in during[1:])
+    first, last = (
+        time_in_voice(score, time, during.voice, voice) for time in (during.start, during.end)
+    )
     starts = barlines_of(score.voices[voice].bars)[:-1]
     return [index for index, start in enumerate(starts) if first <= start <= last]
 
 
-def _marked(
+def _mark_bars(
     score: Score,
     voice: int,
     bars: Container[int],
@@ -101,7 +107,7 @@ def _marked(
     """Remove the marks that `is_rival` picks from these bars of a voice, and add any `mark`."""
     own, added = score.voices[voice], (mark,) if mark else ()
     changed = (
-        replace(bar, marks=(*(m for m in bar.marks if not is_rival(m)), *added))
+        replace(bar, marks=(*(old for old in bar.marks if not is_rival(old)), *added))
         if index in bars
         else bar
         for index, bar in enumerate(own.bars)

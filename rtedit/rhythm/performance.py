@@ -5,6 +5,7 @@ Playback and the MIDI writer both start from here. Times are still whole notes, 
 
 from fractions import Fraction
 from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from rtedit.rhythm.bar_marks import Dynamic, Hairpin
@@ -22,8 +23,16 @@ from rtedit.rhythm.voice_clocks import VoiceClocks
 _GRACE = Fraction(1, 64)
 """How long a grace note lasts, in whole notes, if the note before it leaves room."""
 
-PartMarks = list[tuple[Fraction, int, BarMark]]
-"""The bar marks of a part, each as its time, the index of its voice, and the mark."""
+
+class MarkInPart(NamedTuple):
+    """A bar mark with the time at which it takes effect, and the index of its voice."""
+
+    time: Fraction
+    voice: int
+    mark: BarMark
+
+
+PartMarks = list[MarkInPart]
 
 
 class PerformedNote(NamedTuple):
@@ -67,7 +76,7 @@ def strokes(score: Score) -> list[list[PerformedNote]]:
         hairpins = [
             LineEnd(mark, voice, time) for time, voice, mark in marks if isinstance(mark, Hairpin)
         ]
-        loudness = Loudness(sorted(dynamics, key=lambda each: each[0]), hairpins)
+        loudness = Loudness(sorted(dynamics, key=itemgetter(0)), hairpins)
         for voice in layout.voices:
             played[voice] = _with_graces(notes[voice], loudness)
     return played
@@ -76,7 +85,7 @@ def strokes(score: Score) -> list[list[PerformedNote]]:
 def part_marks(score: Score, layout: PartLayout) -> PartMarks:
     """Return a part's bar marks with their times and voices, in the order in which lines pair."""
     found = [
-        (start + mark.time_in(bar.duration), voice, mark)
+        MarkInPart(start + mark.time_in(bar.duration), voice, mark)
         for voice in layout.voices
         for start, bar in bars_in_time(score.voices[voice])
         for mark in bar.marks
@@ -91,12 +100,16 @@ def marks_in_time_of(
     marks = part_marks(score, layout)
     if clocks.are_together(layout.voices[0], voice):
         return marks
-    return _in_order([(clocks.translate(t, own, voice), own, mark) for t, own, mark in marks])
+    return _in_order(
+        [MarkInPart(clocks.translate(time, own, voice), own, mark) for time, own, mark in marks]
+    )
 
 
 def _in_order(marks: PartMarks) -> PartMarks:
     """Sort marks by their times, and at one time put the stops of lines first."""
-    return sorted(marks, key=lambda each: (each[0], getattr(each[2], "edge", None) != "stop"))
+    return sorted(
+        marks, key=lambda timed: (timed.time, getattr(timed.mark, "edge", None) != "stop")
+    )
 
 
 def _with_graces(notes: list[SoundingNote], loudness: Loudness) -> list[PerformedNote]:
@@ -109,31 +122,28 @@ def _with_graces(notes: list[SoundingNote], loudness: Loudness) -> list[Performe
         own = [
             PerformedNote(
                 onset,
-                n.end,
-                n.end,
-                n.sound,
-                n.sound.velocity or loudness.velocity(onset, n.marks),
-                n.marks,
+                note.end,
+                note.end,
+                note.sound,
+                note.sound.velocity or loudness.velocity(onset, note.marks),
+                note.marks,
                 is_grace,
             )
-            for n in run
+            for note in run
         ]
         if not is_grace:
             played += own
             continue
         room = onset - played[-1].onset if played else onset
-        each = min(_GRACE, room / 2 / len(own))
-        start = onset - each * len(own)
+        length = min(_GRACE, room / 2 / len(own))
+        start = onset - length * len(own)
         # A key must rise before it can be struck again.
         keys = {pitch.midi for grace in own for pitch in grace.sound.pitches}
-        if (
-            played
-            and start < played[-1].end <= onset
-            and keys & {p.midi for p in played[-1].sound.pitches}
-        ):
+        is_in_the_way = played and start < played[-1].end <= onset
+        if is_in_the_way and any(pitch.midi in keys for pitch in played[-1].sound.pitches):
             played[-1] = played[-1]._replace(end=start)
         played += (
-            grace._replace(onset=start + each * rank, end=start + each * (rank + 1))
+            grace._replace(onset=start + length * rank, end=start + length * (rank + 1))
             for rank, grace in enumerate(own)
         )
     return played

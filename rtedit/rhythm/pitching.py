@@ -52,9 +52,11 @@ def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
 
     if selection.head is not None:
         return _each_pitch(
-            score, selection, lambda p, _: nearest(staff.transposition.written(p).degree)
+            score, selection, lambda old, _: nearest(staff.transposition.written(old).degree)
         )
-    first = next(each for each in leaves(voice.bars[selection.bar]) if each.path >= selection.path)
+    first = next(
+        timed for timed in leaves(voice.bars[selection.bar]) if timed.path >= selection.path
+    )
     last = _sound_before(voice, selection.bar, selection.path)
     if last and last.pitches:
         pitch = nearest(staff.transposition.written(last.pitches[0]).degree)
@@ -119,7 +121,7 @@ def toggle_drum(score: Score, selection: Selection, drum: Drum) -> Edited:
         return leaf.sound.drums if isinstance(leaf, Note) else ()
 
     notes = [leaf for leaf in chosen if isinstance(leaf, Note)]
-    removes = has_notes and all(drum.key in [own.key for own in drums_of(n)] for n in notes)
+    removes = has_notes and all(drum.key in [own.key for own in drums_of(note)] for note in notes)
 
     def changed(leaf: Leaf) -> Leaf:
         if isinstance(leaf, Tie) or (has_notes and isinstance(leaf, Rest)):
@@ -163,10 +165,13 @@ def respell_enharmonically(score: Score, selection: Selection) -> Edited:
     def respelled(pitch: Pitch, staff: StaffState) -> Pitch:
         written = staff.transposition.written(pitch)
         degrees = range(written.degree - 2, written.degree + 3)
-        found = [p for d in degrees if (p := spelled_pitch(d, written.midi)).degree == d]
-        simple = [p for p in found if abs(p.alter) < 2]
+        spellings = {degree: spelled_pitch(degree, written.midi) for degree in degrees}
+        found = [option for degree, option in spellings.items() if option.degree == degree]
+        simple = [option for option in found if abs(option.alter) < 2]
         options = simple if len(simple) > 1 else found
-        following = next((p for p in options if p.degree > written.degree), options[0])
+        following = next(
+            (option for option in options if option.degree > written.degree), options[0]
+        )
         return staff.transposition.sounding(following)
 
     return _each_pitch(score, selection, respelled)
@@ -181,16 +186,14 @@ def toggle_grace(score: Score, selection: Selection) -> Edited:
     """Put a grace note before each selected note, or take all away if there are any."""
     if any(leaf.graces for leaf in selected_leaves(score, selection)):
         return each_leaf(score, selection, lambda leaf: replace(leaf, graces=()))
-    _need_notes(score, selection)
-    return each_leaf(
-        score,
-        selection,
-        lambda leaf: (
-            replace(leaf, graces=(Sound(leaf.sound.pitches[-1:], drums=leaf.sound.drums[-1:]),))
-            if isinstance(leaf, Note)
-            else leaf
-        ),
-    )
+    _require_notes(score, selection)
+
+    def with_grace(leaf: Leaf) -> Leaf:
+        if not isinstance(leaf, Note):
+            return leaf
+        return replace(leaf, graces=(Sound(leaf.sound.pitches[-1:], drums=leaf.sound.drums[-1:]),))
+
+    return each_leaf(score, selection, with_grace)
 
 
 def staff_at(score: Score, selection: Selection) -> StaffState:
@@ -211,7 +214,7 @@ def _each_pitch(
     score: Score, selection: Selection, change: Callable[[Pitch, StaffState], Pitch]
 ) -> Edited:
     """Change the selected pitches. Each is given with the state of its staff in its bar."""
-    _need_notes(score, start_of_note(score, selection))
+    _require_notes(score, start_of_note(score, selection))
     for run in tracked(selection.runs):
         for place in [run] if run.path else [run.at((bar,)) for bar in run.bars]:
             changed = partial(_with_pitches, change, staff_at(score, place), place.head)
@@ -224,14 +227,17 @@ def _with_pitches(
     change: Callable[[Pitch, StaffState], Pitch], staff: StaffState, head: int | None, sound: Sound
 ) -> Sound:
     """Return the sound with the pitch at `head` changed, or with None all of its pitches."""
-    pitches = (change(p, staff) if head in (None, i) else p for i, p in enumerate(sound.pitches))
+    pitches = (
+        change(pitch, staff) if head in (None, index) else pitch
+        for index, pitch in enumerate(sound.pitches)
+    )
     return replace(sound, pitches=tuple(pitches))
 
 
 def _each_sound(score: Score, selection: Selection, change: Callable[[Sound], Sound]) -> Edited:
     """Change the sound of each selected note. A tie alone stands for the note it prolongs."""
     place = start_of_note(score, selection)
-    _need_notes(score, place)
+    _require_notes(score, place)
     return Edited(_each_note(score, place, change).score, selection)
 
 
@@ -243,7 +249,7 @@ def _each_note(score: Score, selection: Selection, change: Callable[[Sound], Sou
     )
 
 
-def _need_notes(score: Score, selection: Selection) -> None:
+def _require_notes(score: Score, selection: Selection) -> None:
     if not any(isinstance(leaf, Note) for leaf in selected_leaves(score, selection)):
         raise RteditError("select a note")
 

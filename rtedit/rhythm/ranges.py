@@ -30,19 +30,24 @@ class TimeRange(NamedTuple):
 
 def selection_between(score: Score, anchor: Selection, cursor: Selection) -> Selection:
     """Select the notes and rests from one picked place to another, in the voices between them."""
-    picked = [TimeRange(each.voice, *selected_times(score, each)) for each in (anchor, cursor)]
+    picked = [TimeRange(place.voice, *selected_times(score, place)) for place in (anchor, cursor)]
     if anchor.voice == cursor.voice and not anchor.more:
         siblings = anchor.reaching(cursor)
-        if selected_times(score, siblings) == _sounding_with(score, picked, anchor.voice)[1:]:
+        _, start, end = _sounding_with(score, picked, anchor.voice)
+        if selected_times(score, siblings) == (start, end):
             return siblings
     voices = (*anchor.voices, cursor.voice)
-    ranges = (_sounding_with(score, picked, v) for v in range(min(voices), max(voices) + 1))
+    ranges = (_sounding_with(score, picked, voice) for voice in range(min(voices), max(voices) + 1))
     return selection_of(score, ranges)
 
 
 def _sounding_with(score: Score, ranges: Iterable[TimeRange], voice: int) -> TimeRange:
     """Return the range of a voice that sounds from the first to the last moment of these."""
-    times = [time_in_voice(score, t, each.voice, voice) for each in ranges for t in each[1:]]
+    times = [
+        time_in_voice(score, time, span.voice, voice)
+        for span in ranges
+        for time in (span.start, span.end)
+    ]
     return TimeRange(voice, min(times), max(times))
 
 
@@ -50,13 +55,17 @@ def with_another_voice(score: Score, selection: Selection, step: int) -> Selecti
     """Also select the same time in the nearest voice above (-1) or below (+1) that has notes."""
     ranges, voices = ranges_of(score, selection), selection.voices
     others = range(voices[0] - 1, -1, -1) if step < 0 else range(voices[-1] + 1, len(score.voices))
-    wider = (selection_of(score, [*ranges, _sounding_with(score, ranges, v)]) for v in others)
-    return next((each for each in wider if each.voices != voices), selection)
+    wider = (
+        selection_of(score, [*ranges, _sounding_with(score, ranges, voice)]) for voice in others
+    )
+    return next((option for option in wider if option.voices != voices), selection)
 
 
 def all_voices(score: Score) -> Selection:
     """Select every bar of every voice."""
-    first, *more = (Selection(i, count=len(voice.bars)) for i, voice in enumerate(score.voices))
+    first, *more = (
+        Selection(index, count=len(voice.bars)) for index, voice in enumerate(score.voices)
+    )
     return replace(first, more=tuple(more))
 
 
@@ -70,15 +79,16 @@ def selection_of(score: Score, ranges: Iterable[TimeRange]) -> Selection:
     """
     barlines: dict[int, list[Fraction]] = {}
     runs: list[Selection] = []
-    for each in tracked(sorted(ranges)):
-        bars = score.voices[each.voice].bars
-        if each.voice not in barlines:
-            barlines[each.voice] = barlines_of(bars)
-        runs += _runs(each, bars, barlines[each.voice])
+    for span in tracked(sorted(ranges)):
+        bars = score.voices[span.voice].bars
+        if span.voice not in barlines:
+            barlines[span.voice] = barlines_of(bars)
+        runs += _runs(span, bars, barlines[span.voice])
     first, *more = runs
     if more and not first.path and more[0].voice == first.voice:
         # A selection with no path is taken for whole bars, and the last of these may not be one.
-        more[:0] = [first.at((first.bar + 1,), first.count - 1)] if first.count > 1 else []
+        if first.count > 1:
+            more.insert(0, first.at((first.bar + 1,), first.count - 1))
         first = first.at((first.bar, 0), len(score.voices[first.voice].bars[first.bar].children))
     return replace(first, more=tuple(more))
 
@@ -86,9 +96,9 @@ def selection_of(score: Score, ranges: Iterable[TimeRange]) -> Selection:
 def selection_around(score: Score, ranges: Iterable[TimeRange]) -> Selection:
     """Select these ranges. One that a respelling has merged into a longer rest selects that."""
     wider = []
-    for each in ranges:
-        start, end = selected_times(score, leaf_at(score, each.voice, each.start))
-        wider.append(each._replace(start=start) if end >= each.end else each)
+    for span in ranges:
+        start, end = selected_times(score, leaf_at(score, span.voice, span.start))
+        wider.append(span._replace(start=start) if end >= span.end else span)
     return selection_of(score, wider)
 
 
@@ -101,7 +111,9 @@ def ranges_of(score: Score, selection: Selection) -> list[TimeRange]:
         for run in runs:
             start, end = barlines[run.bar], barlines[run.bars.stop]
             if run.path:
-                start, end = (start + t for t in time_span(bars[run.bar], run.path, run.count))
+                start, end = (
+                    start + time for time in time_span(bars[run.bar], run.path, run.count)
+                )
             if found and (found[-1].voice, found[-1].end) == (voice, start):
                 start = found.pop().start
             found.append(TimeRange(voice, start, end))
@@ -132,12 +144,12 @@ def leaf_at(score: Score, voice: int, time: Fraction) -> Selection:
     bars = score.voices[voice].bars
     barlines = barlines_of(bars)
     index = min(bisect_right(barlines, time), len(bars)) - 1
-    begun = [each for each in leaves(bars[index]) if each.onset <= time - barlines[index]]
+    begun = [timed for timed in leaves(bars[index]) if timed.onset <= time - barlines[index]]
     return Selection(voice, index, begun[-1].path)
 
 
 def start_of_note(score: Score, selection: Selection) -> Selection:
-    """If just one tie is selected, select the leaf that it prolongs instead."""
+    """Select the leaf that a tie prolongs, if just that tie is selected."""
     bars = score.voices[selection.voice].bars
     node = placed_nodes(bars[selection.bar])[selection.path].node
     if selection.more or selection.count > 1 or not isinstance(node, Tie):

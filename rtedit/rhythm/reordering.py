@@ -16,7 +16,7 @@ from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.note_marks import GraceNote, NoteSpanner
 from rtedit.rhythm.score import Voice, duration_of
 from rtedit.rhythm.sounding import voice_events
-from rtedit.rhythm.spanners import LineEnd, pairs
+from rtedit.rhythm.spanners import LineEnd, pairs, unused_number
 from rtedit.rhythm.tree import Leaf, leaves_of, map_leaves
 
 
@@ -40,7 +40,7 @@ def keeping_slurs(voice: Voice, reorder: Callable[[Voice], Voice]) -> Voice:
         if rank in in_use:
             return replace(stop, number=in_use.pop(rank), head=mark.head)
         taken = {*loose_numbers, *in_use.values()}
-        in_use[rank] = next(n for n in count(start.number) if n not in taken)
+        in_use[rank] = unused_number(taken, start.number)
         return replace(start, number=in_use[rank], head=mark.head)
 
     return _each_spanner(reorder(tagged), restored)
@@ -66,14 +66,17 @@ def mirrored_marks(voice: Voice) -> list[TimedMark]:
             continue
         if isinstance(mark, TupletOverBarline):
             # A link on the last barline led out of the passage, to a tuplet that stays behind.
-            mirrored += [timed._replace(time=total - time)] if time < total else []
+            if time < total:
+                mirrored.append(timed._replace(time=total - time))
             continue
         if mark.is_structural or (isinstance(mark, Words) and mark.bold):
             mirrored.append(timed)
             continue
         if _lasts(mark):
             later = (
-                t for t, m, _ in marks[index:] if t > time and type(m) is type(mark) and _lasts(m)
+                other.time
+                for other in marks[index:]
+                if other.time > time and type(other.mark) is type(mark) and _lasts(other.mark)
             )
             end = next(later, total)
         else:
@@ -109,9 +112,12 @@ def _each_spanner(voice: Voice, change: Callable[[NoteSpanner], NoteSpanner]) ->
     """Change the ends of slurs in the order in which they pair up, that of `spanners_of`."""
 
     def changed(marks: tuple[NoteMark, ...]) -> tuple[NoteMark, ...]:
-        own = [(i, mark) for i, mark in enumerate(marks) if isinstance(mark, NoteSpanner)]
-        new = {i: change(m) for i, m in sorted(own, key=lambda each: each[1].edge == "start")}
-        return tuple(new.get(index, mark) for index, mark in enumerate(marks))
+        new = list(marks)
+        for edge in ("stop", "start"):
+            for index, mark in enumerate(marks):
+                if isinstance(mark, NoteSpanner) and mark.edge == edge:
+                    new[index] = change(mark)
+        return tuple(new)
 
     def changed_leaf(leaf: Leaf) -> Leaf:
         graces = tuple(

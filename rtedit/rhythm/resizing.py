@@ -84,7 +84,9 @@ def splice(
             _move_the_final_barline(before, bars)
         tempos = spliced(voices[index].tempos, [index])
         voices[index] = replace(voices[index], bars=(*before, *bars, *after), tempos=tempos)
-    others = (v for index, v in enumerate(score.voices) if index not in new and not v.tempos)
+    others = (
+        voice for index, voice in enumerate(score.voices) if index not in new and not voice.tempos
+    )
     if not score.tempos or any(duration_of(voice.bars) > start for voice in others):
         return replace(score, voices=tuple(voices))
     tempos = spliced(score.tempos, [index for index in new if not voices[index].tempos])
@@ -156,15 +158,16 @@ def _spliced_tempos(
 
 def _close_the_gap(before: list[Bar], removed: Sequence[Bar], after: list[Bar]) -> None:
     """Change the bars `before` and `after` in place, to take what reached beyond those removed."""
-    timed = timed_marks(removed)
+    marks = [mark for bar in removed for mark in bar.marks]
+    _, loose = lines_among(timed_marks(removed))
     ends: list[BarSpanner | Ending | Repeat] = [
-        *marks_of(BarSpanner, (each.mark for each in lines_among(timed)[1])),
-        *_reaching_out(marks_of(Ending, (each.mark for each in timed))),
-        *_reaching_out(marks_of(Repeat, (each.mark for each in timed))),
+        *marks_of(BarSpanner, (end.mark for end in loose)),
+        *_reaching_out(marks_of(Ending, marks)),
+        *_reaching_out(marks_of(Repeat, marks)),
     ]
     slurs = loose_ends(leaves_of(bar.tree for bar in removed))
     if before:
-        stops = [replace(m, onset=before[-1].duration) for m in ends if m.edge == "stop"]
+        stops = [replace(mark, onset=before[-1].duration) for mark in ends if mark.edge == "stop"]
         closing: list[BarMark] = [*_unless_present(stops, before[-1])]
         if not after and not first_of(Barline, before[-1].marks):
             final = marks_of(Barline, removed[-1].marks)[-1:] if removed else []
@@ -172,17 +175,15 @@ def _close_the_gap(before: list[Bar], removed: Sequence[Bar], after: list[Bar]) 
         bar = replace(before[-1], marks=(*before[-1].marks, *closing))
         before[-1] = _with_note_marks(bar, -1, [mark for mark in slurs if mark.edge == "stop"])
     if after:
-        lasting = {
-            type(mark): mark
-            for _, mark, _ in timed
-            if isinstance(mark, StaffChange | ImportedTempo)
+        lasting: dict[type[BarMark], BarMark] = {
+            type(mark): mark for mark in marks if isinstance(mark, StaffChange | ImportedTempo)
         }
         for mark in after[0].marks:
             if not mark.onset:
-                lasting.pop(type(mark), None)  # type: ignore[arg-type]
+                lasting.pop(type(mark), None)
         starts = [
             *lasting.values(),
-            *_unless_present((m for m in ends if m.edge == "start"), after[0]),
+            *_unless_present((mark for mark in ends if mark.edge == "start"), after[0]),
             *(_forced_breaks(removed[0], after[0]) if before and removed else ()),
         ]
         bar = replace(after[0], marks=(*map(_at_the_barline, starts), *after[0].marks))
@@ -224,14 +225,14 @@ def _move_the_opening(old: list[Bar], new: list[Bar]) -> None:
     ]
     if opening:
         new[0] = replace(new[0], marks=(*opening, *new[0].marks))
-        old[0] = replace(old[0], marks=tuple(m for m in old[0].marks if m not in opening))
+        old[0] = replace(old[0], marks=tuple(mark for mark in old[0].marks if mark not in opening))
 
 
 def _move_the_final_barline(old: list[Bar], new: list[Bar]) -> None:
     """Move the barline that ended the piece to the end of the `new` bars that now come last."""
     final = [mark for mark in marks_of(Barline, old[-1].marks) if mark.style == "light-heavy"]
     if final and not first_of(Repeat, old[-1].marks):
-        old[-1] = replace(old[-1], marks=tuple(m for m in old[-1].marks if m not in final))
+        old[-1] = replace(old[-1], marks=tuple(mark for mark in old[-1].marks if mark not in final))
         moved = replace(final[0], onset=new[-1].duration)
         new[-1] = replace(new[-1], marks=(*new[-1].marks, moved))
 
@@ -246,6 +247,6 @@ def _with_note_marks(bar: Bar, index: int, marks: Sequence[NoteMark]) -> Bar:
         return bar
     own = list(leaves_of(bar.children))
     own[index] = with_marks(
-        own[index], (*own[index].marks, *(replace(m, head=None) for m in marks))
+        own[index], (*own[index].marks, *(replace(mark, head=None) for mark in marks))
     )
     return replace(bar, children=with_leaves(bar.children, own))

@@ -98,42 +98,57 @@ def _with_old_content(
     sound = held if isinstance(before[0], Tie) else first
     written: list[Leaf] = []
     for sources, targets in _blocks(old, new, untouched):
-        was, now = [before[i] for i in sources], [after[i] for i in targets]
+        was, now = [before[index] for index in sources], [after[index] for index in targets]
         sound = next((leaf.sound for leaf in reversed(was) if isinstance(leaf, Note)), sound)
         if was and now:
             written += leaves_of(content_in_order(was, now, sound, own_graces=True))
         else:
-            written += (as_note(n, sound) if sound and isinstance(n, Note) else n for n in now)
+            written += (
+                as_note(leaf, sound) if sound and isinstance(leaf, Note) else leaf for leaf in now
+            )
     return with_loose_ends(written, before)
 
 
 def _blocks(old: Sequence[Bar], new: Sequence[Bar], untouched: int | None) -> list[_Block]:
     """Pair up the old leaves with the new, as a comparison of the two texts would."""
     before, after = _by_text(old), _by_text(new)
-    start = _alike(before[:untouched], after)
-    tail = _alike(before[start:][::-1], after[start:][::-1])
+    start = _common_prefix_length(before[:untouched], after)
+    tail = _common_prefix_length(before[start:][::-1], after[start:][::-1])
     was, now = range(start, len(before) - tail), range(start, len(after) - tail)
     middle = [(was, now)]
-    if sum(before[i][0] is Note for i in was) != sum(after[i][0] is Note for i in now):
+    if _count_notes(before[was.start : was.stop]) != _count_notes(after[now.start : now.stop]):
         options = (
-            SequenceMatcher(None, one[was.start : was.stop], other[now.start : now.stop], False)
+            SequenceMatcher(
+                None, one[was.start : was.stop], other[now.start : now.stop], autojunk=False
+            )
             for one, other in ((_by_time(old), _by_time(new)), (before, after))
         )
         best = max(options, key=lambda matcher: matcher.ratio())
-        middle = [(was[a:b], now[c:d]) for _, a, b, c, d in best.get_opcodes()]
+        middle = [
+            (was[old_start:old_stop], now[new_start:new_stop])
+            for _, old_start, old_stop, new_start, new_stop in best.get_opcodes()
+        ]
     ends = range(was.stop, len(before)), range(now.stop, len(after))
     return [(range(start), range(start)), *middle, ends]
 
 
-def _alike(one: Sequence[Hashable], other: Sequence[Hashable]) -> int:
+def _count_notes(keys: Sequence[tuple[object, ...]]) -> int:
+    return sum(1 for kind, *_ in keys if kind is Note)
+
+
+def _common_prefix_length(one: Sequence[Hashable], other: Sequence[Hashable]) -> int:
     """Count the items with which both sequences begin."""
     pairs = enumerate(zip(one, other, strict=False))
-    return next((index for index, (a, b) in pairs if a != b), min(len(one), len(other)))
+    return next(
+        (index for index, (mine, theirs) in pairs if mine != theirs), min(len(one), len(other))
+    )
 
 
 def _by_text(bars: Sequence[Bar]) -> list[tuple[object, ...]]:
     """Return a key for each leaf that is equal for leaves typed alike and as deeply nested."""
-    return [(type(leaf), leaf.weight, len(path)) for b in bars for path, leaf, _, _ in leaves(b)]
+    return [
+        (type(leaf), leaf.weight, len(path)) for bar in bars for path, leaf, _, _ in leaves(bar)
+    ]
 
 
 def _by_time(bars: Sequence[Bar]) -> list[tuple[object, ...]]:
@@ -156,8 +171,8 @@ def _respelled(voice: Voice, span: range, typed: Sequence[Bar]) -> list[Bar] | N
         onsets = [onset for onset, _ in new]
         if (
             attacks_and_silences(old) != attacks_and_silences(new)
-            or [(t, n.graces) for t, n in old if n.graces]
-            != [(t, n.graces) for t, n in new if n.graces]
+            or [(onset, leaf.graces) for onset, leaf in old if leaf.graces]
+            != [(onset, leaf.graces) for onset, leaf in new if leaf.graces]
             or not {onset for onset, _ in fixed_points(old, tied_on=tied_on)} <= set(onsets)
         ):
             return None
@@ -174,4 +189,4 @@ def _respelled(voice: Voice, span: range, typed: Sequence[Bar]) -> list[Bar] | N
 
 
 def _graces(bar: Bar) -> list[Sound]:
-    return [grace for each in leaves(bar) for grace in each.leaf.graces] + [*bar.closing_graces]
+    return [grace for timed in leaves(bar) for grace in timed.leaf.graces] + [*bar.closing_graces]

@@ -119,7 +119,7 @@ class Bar:
 
     def __reduce__(self) -> tuple[object, tuple[()]]:
         # Built afresh, since a hash holds in one process only.
-        given = {each.name: getattr(self, each.name) for each in fields(self) if each.init}
+        given = {member.name: getattr(self, member.name) for member in fields(self) if member.init}
         return partial(Bar, **given), ()
 
     @property
@@ -142,7 +142,9 @@ def _in_order(marks: Iterable[BarMark], duration: Fraction) -> tuple[BarMark, ..
             raise RteditError("a bar takes only bar marks; give the others to its notes")
         if not isinstance(mark.onset, int | Fraction) or not 0 <= mark.onset <= duration:
             raise RteditError(f"a mark's onset is a fraction from 0 to the bar's {duration}")
-        placed.append(replace(mark, onset=duration) if mark.closes_bar and not mark.onset else mark)
+        if mark.closes_bar and not mark.onset:
+            mark = replace(mark, onset=duration)
+        placed.append(mark)
     return tuple(sorted(placed, key=lambda mark: mark.onset))
 
 
@@ -209,7 +211,8 @@ def resized(bar: Bar, signature: Signature, length: Fraction | None = None) -> B
         time_symbol=bar.time_symbol if signature == bar.signature else None,
         grouping=bar.grouping if signature.counts == bar.signature.counts else None,
         marks=tuple(
-            replace(m, onset=m.onset * factor, offset=m.offset * factor) for m in bar.marks
+            replace(mark, onset=mark.onset * factor, offset=mark.offset * factor)
+            for mark in bar.marks
         ),
     )
 
@@ -288,9 +291,10 @@ def longest_of(voices: Iterable[Voice]) -> Voice:
 
 def bar_numbers(bars: Sequence[Bar]) -> list[str]:
     """Return each bar's number on the page. A pickup is bar 0, and a `BarNumber` sets the count."""
-    numbers, count = [], -1 if bars[0].pickup else 0
+    numbers = []
+    count = -1 if bars[0].pickup else 0
     for index, bar in enumerate(bars):
-        given = first_of(BarNumber, bar.marks) if bar.marks else None
+        given = first_of(BarNumber, bar.marks)
         if given or not is_second_half(bars, index):
             count = next_count(count, given.text if given else None)
         numbers.append(given.text if given else str(count))
@@ -386,6 +390,8 @@ def counted_place(score: Score, voice: int, bar: int) -> str:
 def named_place(score: Score, voice: int, bar: int) -> str:
     """Name a bar as warnings do: with the name of its voice or part, if there are several."""
     own = score.voices[voice]
-    name = " ".join((own.name or (own.part.name if own.part else "")).split())
-    is_named = name and len(score.voices) > 1
-    return f"bar {bar + 1} of {name}" if is_named else counted_place(score, voice, bar)
+    part_name = own.part.name if own.part else ""
+    name = " ".join((own.name or part_name).split())
+    if name and len(score.voices) > 1:
+        return f"bar {bar + 1} of {name}"
+    return counted_place(score, voice, bar)

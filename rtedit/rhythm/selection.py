@@ -103,8 +103,8 @@ class Selection:
             level += 1
         first = min(mine[level], theirs[level])
         end = max(
-            each.address[level] + (each.count if len(each.address) == level + 1 else 1)
-            for each in (self, other)
+            run.address[level] + (run.count if len(run.address) == level + 1 else 1)
+            for run in (self, other)
         )
         return self.at((*mine[:level], first), end - first)
 
@@ -202,9 +202,11 @@ def neighbour(score: Score, selection: Selection, step: int) -> Selection:
         address[-1] += step
         bar, path = address[0], tuple(address[1:])
         if 0 <= bar < len(bars) and path in placed_nodes(bars[bar]):
-            inside = [each.path for each in leaves(bars[bar]) if each.path[: len(path)] == path]
+            inside = [timed.path for timed in leaves(bars[bar]) if timed.path[: len(path)] == path]
             nearest = inside[0 if step > 0 else -1]
-            return selection.at((bar, *nearest[: None if from_leaf else len(selection.path)]))
+            if not from_leaf:
+                nearest = nearest[: len(selection.path)]
+            return selection.at((bar, *nearest))
         address.pop()
     return selection
 

@@ -40,16 +40,17 @@ def with_marks_for_all(
     together = clocks.grouped(layout.voices)[0]
     carrier = max(together, key=lambda index: len(voices[index].bars))
     bars = voices[carrier].bars
-    present = _Present(barlines_of(bars))
-    present.add([each for index in voices for each in _marks_at(score, index, carrier, clocks)])
+    present = _MarksPresent(barlines_of(bars))
+    present.add([timed for index in voices for timed in _marks_at(score, index, carrier, clocks)])
     copies: list[TimedMark] = []
     # The part's own tempo comes first, since its rehearsal marks outrank those of other tempos.
-    for index in sorted(range(len(score.voices)), key=lambda v: not clocks.are_together(v, top)):
+    everyone = range(len(score.voices))
+    for index in sorted(everyone, key=lambda voice: not clocks.are_together(voice, top)):
         if index in voices:
             continue
         end = clocks.translate(duration_of(score.voices[index].bars), index, carrier)
-        offered = _offered(_marks_at(score, index, carrier, clocks), end, present.barlines)
-        lacking = [each for each in offered if not present.has(each)]
+        offered = _marks_to_share(_marks_at(score, index, carrier, clocks), end, present.barlines)
+        lacking = [timed for timed in offered if not present.has(timed)]
         if not clocks.are_together(index, carrier):
             lacking, unplaced = _from_other_tempos(lacking, voices[carrier], present)
             if unplaced:
@@ -71,34 +72,34 @@ def _marks_at(score: Score, voice: int, target: int, clocks: VoiceClocks) -> lis
     marks = timed_marks(score.voices[voice].bars)
     if clocks.are_together(voice, target):
         return marks
-    return [each._replace(time=clocks.translate(each.time, voice, target)) for each in marks]
+    return [timed._replace(time=clocks.translate(timed.time, voice, target)) for timed in marks]
 
 
 def _from_other_tempos(
-    marks: list[TimedMark], voice: Voice, present: "_Present"
+    marks: list[TimedMark], voice: Voice, present: "_MarksPresent"
 ) -> tuple[list[TimedMark], list[str]]:
     """Return the marks of a voice in other tempos that suit this one, and the kinds that do not.
 
     Words and tempo marks speak of their own voice's tempo, and stay there. Repeats and endings
     make sense only all together, and on barlines. Other signs need a beat or a note to stand on.
     """
-    form = [each for each in marks if isinstance(each.mark, in_bar.Repeat | in_bar.Ending)]
+    form = [timed for timed in marks if isinstance(timed.mark, in_bar.Repeat | in_bar.Ending)]
     signs = [
-        each
-        for each in marks
-        if isinstance(each.mark, in_bar.Sign)
-        or (isinstance(each.mark, in_bar.Rehearsal) and each.mark.text not in present.letters)
+        timed
+        for timed in marks
+        if isinstance(timed.mark, in_bar.Sign)
+        or (isinstance(timed.mark, in_bar.Rehearsal) and timed.mark.text not in present.letters)
     ]
     places = _places_in(voice) if signs else set()
-    taken = [each for each in signs if each.time in places]
+    taken = [timed for timed in signs if timed.time in places]
     unplaced = ["the rehearsal marks or signs"] if len(taken) < len(signs) else []
-    if all(each.time in present.barlines for each in form):
+    if all(timed.time in present.barlines for timed in form):
         taken += form
     else:
         unplaced.append("the repeats")
-    taken += (each for each in marks if isinstance(each.mark, in_bar.Barline))
+    taken += (timed for timed in marks if isinstance(timed.mark, in_bar.Barline))
     # An imported offset is a length in the other voice's time.
-    exact = [each._replace(mark=replace(each.mark, offset=Fraction(0))) for each in taken]
+    exact = [timed._replace(mark=replace(timed.mark, offset=Fraction(0))) for timed in taken]
     return exact, unplaced
 
 
@@ -126,11 +127,14 @@ def _with_pauses(
             if _has_fermata(bar) or not _is_one_rest(bar)
         }
 
-    def paused(bar: Bar) -> Bar:
+    def with_fermata(bar: Bar) -> Bar:
         (rest,) = leaves_of(bar.children)
         return replace(bar, children=(replace(rest, marks=(*rest.marks, Fermata())),))
 
-    bars = (paused(b) if (start, b.duration) in pauses else b for start, b in bars_in_time(voice))
+    bars = (
+        with_fermata(bar) if (start, bar.duration) in pauses else bar
+        for start, bar in bars_in_time(voice)
+    )
     return replace(voice, bars=tuple(bars))
 
 
@@ -144,11 +148,13 @@ def _bars_with_fermatas(
     bars = score.voices[voice].bars
     barlines = barlines_of(bars)
     for index, other in enumerate(score.voices):
-        for start, bar in filter(lambda each: _has_fermata(each[1]), bars_in_time(other)):
+        for start, bar in bars_in_time(other):
+            if not _has_fermata(bar):
+                continue
             if clocks.are_together(index, voice):
                 yield start, bar.duration
                 continue
-            for held in (each for each in leaves(bar) if marks_of(Fermata, each.leaf.marks)):
+            for held in (timed for timed in leaves(bar) if marks_of(Fermata, timed.leaf.marks)):
                 own = bisect_right(barlines, clocks.translate(start + held.onset, index, voice)) - 1
                 if own < len(bars):
                     yield barlines[own], bars[own].duration
@@ -175,24 +181,24 @@ def _numbered_like(voice: Voice, leader: Voice) -> Voice:
     return replace(voice, bars=tuple(bars))
 
 
-def _offered(
+def _marks_to_share(
     marks: Sequence[TimedMark], own_end: Fraction, barlines: Sequence[Fraction]
 ) -> Iterator[TimedMark]:
     """Yield the marks of a voice that ends at `own_end` that suit a part with these barlines."""
     end = barlines[-1]
-    for each in marks:
-        if isinstance(each.mark, in_bar.BarNumber) or not in_bar.is_for_all_players(each.mark):
+    for timed in marks:
+        if isinstance(timed.mark, in_bar.BarNumber) or not in_bar.is_for_all_players(timed.mark):
             continue
         # The final barline of a voice that stops early does not end the piece for the others.
-        if isinstance(each.mark, in_bar.Barline) and (
-            each.time not in barlines or each.time == own_end < end
+        if isinstance(timed.mark, in_bar.Barline) and (
+            timed.time not in barlines or timed.time == own_end < end
         ):
             continue
-        if each.time < end or (each.time == end and each.before):
-            yield each
+        if timed.time < end or (timed.time == end and timed.before):
+            yield timed
 
 
-class _Present:
+class _MarksPresent:
     """The marks that a part has so far, so that it is given none twice."""
 
     def __init__(self, barlines: list[Fraction]) -> None:
@@ -203,51 +209,52 @@ class _Present:
         self._words: dict[int, list[str]] = defaultdict(list)
 
     def add(self, marks: Sequence[TimedMark]) -> None:
-        for each in marks:
-            if isinstance(each.mark, in_bar.Words):
-                self._words[self._bar_of(each)].append(_letters(each.mark.text))
+        for timed in marks:
+            if isinstance(timed.mark, in_bar.Words):
+                self._words[self._bar_of(timed)].append(_letters(timed.mark.text))
             else:
-                self._signs.add(_sign(each))
-            if isinstance(each.mark, in_bar.Rehearsal):
-                self.letters.add(each.mark.text)
-            if isinstance(each.mark, in_bar.Repeat):
-                self._signs.add((each.time, in_bar.Barline.__name__, each.before))
+                self._signs.add(_sign_key(timed))
+            if isinstance(timed.mark, in_bar.Rehearsal):
+                self.letters.add(timed.mark.text)
+            if isinstance(timed.mark, in_bar.Repeat):
+                self._signs.add((timed.time, in_bar.Barline.__name__, timed.before))
 
-    def has(self, each: TimedMark) -> bool:
+    def has(self, timed: TimedMark) -> bool:
         """Return whether the part has this mark, or one that says the same.
 
         Words count anywhere in their bar and in short, since players seldom have "rit." on the very
         same beat, and one of them may have "ritard.".
         """
-        if not isinstance(each.mark, in_bar.Words):
-            return _sign(each) in self._signs
-        words = _letters(each.mark.text)
-        return any(_say_the_same(words, other) for other in self._words[self._bar_of(each)])
+        if not isinstance(timed.mark, in_bar.Words):
+            return _sign_key(timed) in self._signs
+        words = _letters(timed.mark.text)
+        return any(_say_the_same(words, other) for other in self._words[self._bar_of(timed)])
 
-    def _bar_of(self, each: TimedMark) -> int:
+    def _bar_of(self, timed: TimedMark) -> int:
         """Return the number, from 1, of the bar that a mark stands in."""
-        is_closing = each.before and each.time in self.barlines
-        return bisect_right(self.barlines, each.time) - is_closing
+        number = bisect_right(self.barlines, timed.time)
+        return number - 1 if timed.before and timed.time in self.barlines else number
 
 
-def _sign(each: TimedMark) -> Hashable:
+def _sign_key(timed: TimedMark) -> Hashable:
     """Return a key that is equal for two marks of which a part needs only one."""
     detail: Hashable = None
-    match each.mark:
+    match timed.mark:
         case in_bar.Repeat(edge) | in_bar.Ending(edge):
             detail = edge
         case in_bar.Barline():
-            detail = each.before
+            detail = timed.before
         case in_bar.Sign(name) | in_bar.Rehearsal(name):
             detail = name
         case in_bar.ImportedTempo(speed, printed):
             detail = speed, printed
-    return each.time, type(each.mark).__name__, detail
+    return timed.time, type(timed.mark).__name__, detail
 
 
 def _letters(text: str) -> str:
     """Return words without case, spaces or punctuation, except for a full stop at their end."""
-    return "".join(filter(str.isalnum, text.casefold())) + "." * text.rstrip().endswith(".")
+    letters = "".join(filter(str.isalnum, text.casefold()))
+    return f"{letters}." if text.rstrip().endswith(".") else letters
 
 
 def _say_the_same(first: str, second: str) -> bool:

@@ -116,7 +116,9 @@ class Signature:
         if len(terms) == 1 and all(count.denominator == 1 for count in terms[0].counts):
             return cls(tuple(map(int, terms[0].counts)), terms[0].denominator)
         lengths = [length for term in terms for length in _beat_lengths(term)]
-        unit = lcm(*(each.denominator for each in lengths), *(term.denominator for term in terms))
+        unit = lcm(
+            *(length.denominator for length in lengths), *(term.denominator for term in terms)
+        )
         return cls(tuple(int(length * unit) for length in lengths), unit, terms=tuple(terms))
 
     @property
@@ -162,7 +164,8 @@ def _beat_lengths(term: SignatureTerm) -> list[Fraction]:
     *others, last = term.counts
     whole = (*map(int, others), int(last)) if last >= 1 else tuple(map(int, others))
     counts: list[int | Fraction] = [*beats(Signature(whole, term.denominator))] if whole else []
-    counts += [last % 1] if last % 1 else []
+    if last % 1:
+        counts.append(last % 1)
     return [Fraction(count, term.denominator) for count in counts]
 
 

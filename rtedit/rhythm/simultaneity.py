@@ -7,12 +7,13 @@ faster.
 
 from collections.abc import Iterable
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, zip_longest
+from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Score, tempo_map
-from rtedit.rhythm.tempo import final_speed
+from rtedit.rhythm.tempo import slope_of
 
 _FINEST_TIME = 10**5
 """The largest denominator of a time that a gradual tempo gives, so that it can meet an onset."""
@@ -51,16 +52,22 @@ def time_in_voice(score: Score, time: Fraction, source: int, target: int) -> Fra
     return found if clock.is_exact and other.is_exact else found.limit_denominator(_FINEST_TIME)
 
 
-def _speeds(score: Score, voice: int, until: Fraction) -> list[tuple[Fraction, Fraction, Fraction]]:
-    """Return each change of speed before a time: its onset, the speed, and how fast that rises."""
+class _SpeedChange(NamedTuple):
+    """From `onset` on, the speed is so many quarters a minute, and rises as `slope_of` says."""
+
+    onset: Fraction
+    speed: Fraction
+    slope: Fraction
+
+
+def _speeds(score: Score, voice: int, until: Fraction) -> list[_SpeedChange]:
+    """Return a voice's speeds before a time. A tempo that only restates one is left out."""
     tempos = tempo_map(score, voice)
-    found: list[tuple[Fraction, Fraction, Fraction]] = []
-    for tempo, after in zip(tempos, [*tempos[1:], None], strict=True):
+    found: list[_SpeedChange] = []
+    for tempo, after in zip_longest(tempos, tempos[1:]):
         if tempo.onset and tempo.onset >= until:
             break
-        speed, slope = tempo.quarters_per_minute, Fraction(0)
-        if after:
-            slope = (final_speed(tempo, after) - speed) / (after.onset - tempo.onset)
-        if slope or not found or found[-1][1:] != (speed, slope):
-            found.append((tempo.onset, speed, slope))
+        speed, slope = tempo.quarters_per_minute, slope_of(tempo, after)
+        if slope or not found or found[-1].slope or found[-1].speed != speed:
+            found.append(_SpeedChange(tempo.onset, speed, slope))
     return found

@@ -19,7 +19,7 @@ def with_slurs_off_rests(voice: Voice, bars: range) -> Voice:
         return voice
     by_bar = [list(leaves_of(bar.children)) for bar in voice.bars]
     run = [leaf for own in by_bar for leaf in own]
-    inside = range(*(sum(map(len, by_bar[:end])) for end in (bars.start, bars.stop)))
+    inside = range(sum(map(len, by_bar[: bars.start])), sum(map(len, by_bar[: bars.stop])))
     ends = (
         LineEnd(mark, 0, index) for index, leaf in enumerate(run) for mark in spanners_of([leaf])
     )
@@ -37,8 +37,10 @@ def _shorten(run: list[Leaf], start: LineEnd[int], stop: LineEnd[int]) -> None:
     """Move the ends of one slur to its first and last notes in `run`, or take it off, in place."""
     if not all(end.mark in run[end.place].marks for end in (start, stop)):
         return  # One of its ends is on a grace note, which is still there.
-    notes = [i for i in range(start.place, stop.place + 1) if not isinstance(run[i], Rest)]
-    is_kept = sum(isinstance(run[index], Note) for index in notes[1:]) > 0
+    notes = [
+        index for index in range(start.place, stop.place + 1) if not isinstance(run[index], Rest)
+    ]
+    is_kept = any(isinstance(run[index], Note) for index in notes[1:])
     for end, rank in ((start, 0), (stop, -1)):
         assert isinstance(end.mark, NoteSpanner)
         marks = list(run[end.place].marks)

@@ -233,9 +233,10 @@ def pitch_of_key(key: Fraction, fifths: int = 0) -> Pitch:
     C#4 Db4
     """
     semitone = ceil(key - Fraction(1, 2))
-    # Along the line of fifths, from three flats below the key's own notes.
+    # Each pitch class comes once among these twelve places on the line of fifths, where F is 0.
+    # They are the key's own seven notes, two on their flat side and three on their sharp side.
     rank = next(
-        each for each in range(fifths - 2, fifths + 10) if (7 * each + 5 - semitone) % 12 == 0
+        place for place in range(fifths - 2, fifths + 10) if (7 * place + 5 - semitone) % 12 == 0
     )
     step, alter = ORDER_OF_SHARPS[rank % 7], rank // 7 + key - semitone
     if fifths and (abs(alter) > 2 or key < alter):

@@ -6,10 +6,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from operator import itemgetter
 from typing import NamedTuple
 
 from rtedit.rhythm.ensemble import parts_of
-from rtedit.rhythm.marks import NoteMark
+from rtedit.rhythm.marks import NoteMark, first_of
 from rtedit.rhythm.note_marks import Cue, TiedFrom, bare_sound, grace_marks
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.sound import Drum, Pitch, Sound
@@ -79,7 +80,9 @@ def sounding_notes(score: Score) -> list[SoundingNote]:
     chords = [_chords(voice) for voice in score.voices]
     for layout in parts_of(score):
         _follow_partial_ties([chords[voice] for voice in layout.voices])
-    return [note for voice, own in enumerate(chords) for each in own for note in each.notes(voice)]
+    return [
+        note for voice, own in enumerate(chords) for chord in own for note in chord.notes(voice)
+    ]
 
 
 def tie_key(head: Pitch | Drum | None) -> object:
@@ -92,7 +95,7 @@ def tie_key(head: Pitch | Drum | None) -> object:
 
 
 @dataclass(slots=True, eq=False)
-class _Chord:
+class _TiedChord:
     """A note or a chord together with the ties after it."""
 
     onset: Fraction
@@ -101,7 +104,7 @@ class _Chord:
     marks: tuple[NoteMark, ...]
     prolonged: dict[int, Fraction] = field(default_factory=dict)
     """How much longer than the chord each head lasts that is tied on by itself."""
-    struck_in: dict[int, tuple["_Chord", int]] = field(default_factory=dict)
+    struck_in: dict[int, tuple["_TiedChord", int]] = field(default_factory=dict)
     """For each head that is not struck here, the chord and the head where it was."""
 
     def notes(self, voice: int) -> Iterator[SoundingNote]:
@@ -121,41 +124,48 @@ class _Chord:
             yield SoundingNote(voice, self.onset, duration, part, self.marks)
 
 
-def _chords(voice: Voice) -> list[_Chord]:
+def _chords(voice: Voice) -> list[_TiedChord]:
     """Return the voice's notes with their ties merged, and its grace notes with no duration."""
-    found: list[_Chord] = []
-    held: _Chord | None = None
+    found: list[_TiedChord] = []
+    held: _TiedChord | None = None
     for start, bar in bars_in_time(voice):
         for _, leaf, onset, duration in leaves(bar):
             if leaf.graces:
                 found += _graces(start + onset, leaf.graces)
             if isinstance(leaf, Note):
-                found.append(held := _Chord(start + onset, duration, leaf.sound, leaf.marks))
+                held = _TiedChord(start + onset, duration, leaf.sound, leaf.marks)
+                found.append(held)
             elif isinstance(leaf, Tie) and held:
                 held.duration += duration
                 held.marks += leaf.marks
             else:
                 held = None
-        found += _graces(start + bar.duration, bar.closing_graces)
+        if bar.closing_graces:
+            found += _graces(start + bar.duration, bar.closing_graces)
     return found
 
 
-def _graces(onset: Fraction, sounds: tuple[Sound, ...]) -> list[_Chord]:
-    return [_Chord(onset, Fraction(0), bare_sound(each), grace_marks(each)) for each in sounds]
+def _graces(onset: Fraction, sounds: tuple[Sound, ...]) -> list[_TiedChord]:
+    return [
+        _TiedChord(onset, Fraction(0), bare_sound(grace), grace_marks(grace)) for grace in sounds
+    ]
 
 
-def _follow_partial_ties(voices: Sequence[list[_Chord]]) -> None:
+def _follow_partial_ties(voices: Sequence[list[_TiedChord]]) -> None:
     """Add each head that is marked `TiedFrom` to the note that it continues."""
     tied = [
-        (chord, rank)
+        (chord.onset, rank, chord)
         for rank, own in enumerate(voices)
         for chord in own
-        if chord.marks and chord.duration and any(isinstance(m, TiedFrom) for m in chord.marks)
+        if chord.marks and chord.duration and first_of(TiedFrom, chord.marks)
     ]
     if not tied:
         return
-    ending = [{c.onset + c.duration: c for c in own if c.duration} for own in voices]
-    for chord, rank in sorted(tied, key=lambda each: each[0].onset):
+    ending = [
+        {chord.onset + chord.duration: chord for chord in own if chord.duration} for own in voices
+    ]
+    for _, rank, chord in sorted(tied, key=itemgetter(0)):
+        # The chord's own voice is tried first.
         before = [own[chord.onset] for own in (ending[rank], *ending) if chord.onset in own]
         for index, head in enumerate(chord.sound.heads):
             if not any(isinstance(mark, TiedFrom) and mark.is_on(index) for mark in chord.marks):
@@ -163,11 +173,12 @@ def _follow_partial_ties(voices: Sequence[list[_Chord]]) -> None:
             sources = (
                 other.struck_in.get(at, (other, at))
                 for other in before
-                for at, each in enumerate(other.sound.heads)
-                if tie_key(each) == tie_key(head)
+                for at, earlier in enumerate(other.sound.heads)
+                if tie_key(earlier) == tie_key(head)
             )
             if source := next(sources, None):
-                origin, at = chord.struck_in[index] = source
+                chord.struck_in[index] = source
+                origin, at = source
                 longer = chord.onset + chord.duration - origin.onset - origin.duration
                 origin.prolonged[at] = max(origin.prolonged.get(at, longer), longer)
 
@@ -176,4 +187,4 @@ def _events(note: SoundingNote) -> Iterator[Event]:
     """Yield the event of a note, or one for each of its drums."""
     sound = note.sound
     drums = [Sound((), sound.label or drum.name or None, sound.velocity) for drum in sound.drums]
-    return (Event(note.voice, note.onset, note.duration, each) for each in drums or [sound])
+    return (Event(note.voice, note.onset, note.duration, single) for single in drums or [sound])

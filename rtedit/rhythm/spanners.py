@@ -5,7 +5,8 @@ ends the latest start of its kind and number: in its own voice if there is one, 
 nearest voice of the part, the upper one of two. An end with no partner is kept, but draws no line.
 """
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from itertools import count
 from typing import Generic, NamedTuple, TypeVar
 
 from rtedit.rhythm.bar_marks import BarSpanner, Pedal
@@ -46,12 +47,16 @@ class OpenLines(Generic[P]):
     def _close(self, end: LineEnd[P]) -> LineEnd[P] | None:
         """Remove and return the start that an end closes, or return None if there is none."""
         kind, number = type(end.mark), end.mark.number
+        # The greatest of these is in the nearest voice, then in the upper one, and then the latest.
         fitting = [
             (-abs(start.voice - end.voice), -start.voice, index)
             for index, start in enumerate(self.starts)
             if type(start.mark) is kind and (start.mark.number == number or kind is Pedal)
         ]
-        return self.starts.pop(max(fitting)[-1]) if fitting else None
+        if not fitting:
+            return None
+        _, _, index = max(fitting)
+        return self.starts.pop(index)
 
 
 def pairs(ends: Iterable[LineEnd[P]]) -> list[tuple[LineEnd[P], LineEnd[P]]]:
@@ -74,3 +79,8 @@ def unpaired(marks: Iterable[S]) -> list[S]:
         if not lines.add(LineEnd(mark, 0, mark)) and mark.edge == "stop":
             stops.append(mark)
     return [*stops, *(start.place for start in lines.starts)]
+
+
+def unused_number(taken: Container[int], least: int = 1) -> int:
+    """Return the lowest number for a new line, from `least` on, that is not among those taken."""
+    return next(number for number in count(least) if number not in taken)

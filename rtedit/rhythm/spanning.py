@@ -55,32 +55,32 @@ def cut_at_barlines(
     [('Note', 2), ('Note', 1)] 1
     [('Tie', 1), ('Note', 2)] 0
     """
-    pieces = [BarContents([]) for _ in range(len(barlines) + 1)]
+    bars = [BarContents([]) for _ in range(len(barlines) + 1)]
     start = Fraction(0)
     for node in nodes:
         first, last = bisect_right(barlines, start), bisect_left(barlines, start + node.weight)
         inside = [time - start for time in barlines[first:last]]
-        for index, (fragment, levels) in enumerate(_fragments(node, inside, keeps_tuplets), first):
-            pieces[index].nodes.append(fragment)
+        for index, (fragment, levels) in enumerate(_cut_node(node, inside, keeps_tuplets), first):
+            bars[index].nodes.append(fragment)
             if levels:
-                pieces[index] = pieces[index]._replace(levels=levels)
+                bars[index] = bars[index]._replace(levels=levels)
         start += node.weight
-    return pieces
+    return bars
 
 
-def joined(pieces: Iterable[BarContents]) -> list[Node]:
+def joined(bars: Iterable[BarContents]) -> list[Node]:
     """Return the nodes of some bars in one run, in which linked fragments are one group again.
 
     A note or a rest that a barline cut inside such a tuplet becomes one leaf again too.
     """
     run: list[Node] = []
     levels = 0
-    for piece in pieces:
+    for contents in bars:
         if levels and run:
-            run[-1:] = _joined(run[-1:], piece.nodes, levels)
+            run[-1:] = _join_at_barline(run[-1:], contents.nodes, levels)
         else:
-            run += piece.nodes
-        levels = piece.levels
+            run += contents.nodes
+        levels = contents.levels
     return run
 
 
@@ -115,7 +115,7 @@ def stated_scale(node: Node) -> Fraction:
     return Fraction(1)
 
 
-def _fragments(node: Node, times: list[Fraction], keeps_tuplets: bool) -> list[tuple[Node, int]]:
+def _cut_node(node: Node, times: list[Fraction], keeps_tuplets: bool) -> list[tuple[Node, int]]:
     """Cut one node. Each fragment comes with the number of tuplets that go on after it."""
     if not times:
         return [(node, 0)]
@@ -124,27 +124,27 @@ def _fragments(node: Node, times: list[Fraction], keeps_tuplets: bool) -> list[t
         tied = spread([(Fraction(0), node)], onsets, ends=True)
         spans = zip(tied, pairwise([*onsets, node.weight]), strict=True)
         return [(with_weight(leaf, end - start), 0) for leaf, (start, end) in spans]
-    pieces = cut_at_barlines(timed_children(node), times, keeps_tuplets=keeps_tuplets)
+    bars = cut_at_barlines(timed_children(node), times, keeps_tuplets=keeps_tuplets)
     if not keeps_tuplets or stated_scale(node) == 1:
-        return [(grouped(nodes), levels) for nodes, levels in pieces]
+        return [(grouped(nodes), levels) for nodes, levels in bars]
     return [
         (
-            Group(total_weight(piece.nodes), reduced(piece.nodes), ratio=node.ratio),
-            0 if piece is pieces[-1] else piece.levels + 1,
+            Group(total_weight(contents.nodes), reduced(contents.nodes), ratio=node.ratio),
+            0 if contents is bars[-1] else contents.levels + 1,
         )
-        for piece in pieces
+        for contents in bars
     ]
 
 
-def _joined(left: list[Node], right: list[Node], levels: int) -> list[Node]:
+def _join_at_barline(left: list[Node], right: list[Node], levels: int) -> list[Node]:
     """Join so many nested tuplets where two runs meet, and then the leaf that was cut there."""
     if not levels and isinstance(first_leaf(right[0]), Note):
         return [*left, *right]
-    *before, last = _opened(left, -1)
-    first, *after = _opened(right, 0)
+    *before, last = _ungroup_edge(left, -1)
+    first, *after = _ungroup_edge(right, 0)
     if isinstance(last, Group) and isinstance(first, Group):
         if levels and last.ratio and first.ratio and stated_scale(last) == stated_scale(first):
-            children = _joined(timed_children(last), timed_children(first), levels - 1)
+            children = _join_at_barline(timed_children(last), timed_children(first), levels - 1)
             ratio = min(last.ratio, first.ratio)
             whole = Group(last.weight + first.weight, reduced(children), ratio=ratio)
             return [*before, whole, *after]
@@ -157,7 +157,7 @@ def _joined(left: list[Node], right: list[Node], levels: int) -> list[Node]:
     return [*left, *right]
 
 
-def _opened(nodes: list[Node], index: int) -> list[Node]:
+def _ungroup_edge(nodes: list[Node], index: int) -> list[Node]:
     """Ungroup the first (0) or the last (-1) of the nodes until it is a leaf or a tuplet."""
     while isinstance(edge := nodes[index], Group) and stated_scale(edge) == 1:
         inner = timed_children(edge)

@@ -70,7 +70,7 @@ def rewrite(
 ) -> Edited:
     """Fill the selected siblings, or each selected bar, with what `change` makes of its nodes."""
     if selection.more:
-        return Edited(*each_run(score, selection, lambda s, run: rewrite(s, run, change).score))
+        return Edited(*each_run(score, selection, lambda now, run: rewrite(now, run, change).score))
     if selection.path:
         return fill(score, selection, change(selected_nodes(score, selection)))
     return each_node(score, selection, lambda _, __, root: Group(1, tuple(change([root]))))
@@ -80,7 +80,7 @@ def edited_bar(old: Bar, new: Bar) -> Bar:
     """Return the new bar, which forgets how the old was played unless its notes are still there."""
 
     def attacks(bar: Bar) -> list[object]:
-        return [each.onset for each in leaves(bar) if isinstance(each.leaf, Note)]
+        return [timed.onset for timed in leaves(bar) if isinstance(timed.leaf, Note)]
 
     return replace(new, take=None) if new.take and attacks(old) != attacks(new) else new
 
@@ -137,16 +137,16 @@ def selected_leaves(score: Score, selection: Selection) -> Iterator[Leaf]:
     """Yield the notes, rests and ties in every run of the selection."""
     for run in selection.runs:
         for index in run.bars:
-            for each in leaves(score.voices[run.voice].bars[index]):
-                if run.covers(run.voice, (index, *each.path)):
-                    yield each.leaf
+            for timed in leaves(score.voices[run.voice].bars[index]):
+                if run.covers(run.voice, (index, *timed.path)):
+                    yield timed.leaf
 
 
 def sound_before(score: Score, selection: Selection) -> Sound | None:
     """Return what sounds just before the selection, or None after a silence."""
     held = held_into(score.voices[selection.voice], selection.bar)
-    for each in leaves(selected_bar(score, selection)):
-        if each.path >= selection.path:
+    for timed in leaves(selected_bar(score, selection)):
+        if timed.path >= selection.path:
             break
-        held = sounding(each.leaf, held)
+        held = sounding(timed.leaf, held)
     return held

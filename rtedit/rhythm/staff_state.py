@@ -86,14 +86,21 @@ def staff_changes(bars: Iterable[Bar]) -> list[BarMark]:
         mark for bar in bars for mark in bar.marks if isinstance(mark, StaffChange | OctaveLine)
     ]
     # Where one octave line follows another, the stop of the first must not end the second.
-    return sorted(found, key=lambda m: (m.onset, isinstance(m, OctaveLine) and m.edge == "start"))
+    return sorted(
+        found, key=lambda mark: (mark.onset, isinstance(mark, OctaveLine) and mark.edge == "start")
+    )
 
 
 def state_at(score: Score, voice: int, bar: int, onset: Fraction = Fraction(0)) -> StaffState:
     """Return the state of a voice's home staff, for a note at that onset in that bar."""
     voices = [score.voices[index] for index in staff_voices(score, voice)]
     state = StaffState.opening(voices[0])
-    marked = {i for own in voices for i, each in enumerate(own.bars[: bar + 1]) if each.marks}
+    marked = {
+        index
+        for own in voices
+        for index, earlier in enumerate(own.bars[: bar + 1])
+        if earlier.marks
+    }
     for index in sorted(marked):
         for mark in staff_changes(own.bars[index] for own in voices if index < len(own.bars)):
             if index < bar or mark.onset <= onset:

@@ -55,7 +55,7 @@ class Tempo:
             raise RteditError("only a gradual tempo reaches another speed, which is positive")
         if self.equation is not None:
             check_type(self.equation, tuple | list, "an equation", "a pair of note lengths")
-            are_lengths = (isinstance(v, int | Fraction) and v > 0 for v in self.equation)
+            are_lengths = (isinstance(side, int | Fraction) and side > 0 for side in self.equation)
             if len(self.equation) != 2 or not all(are_lengths):
                 raise RteditError("an equation is a pair of positive fractions of a whole note")
             object.__setattr__(self, "equation", tuple(map(Fraction, self.equation)))
@@ -73,13 +73,24 @@ class Tempo:
 
 
 def final_speed(tempo: Tempo, following: Tempo | None) -> Fraction:
-    """Return the quarters a minute that a tempo has come to when the following one begins."""
+    """Return the quarters a minute that a tempo has come to when the following one begins.
+
+    `following` is None for the last tempo, which stays steady.
+    """
     if not (tempo.gradual and following):
         return tempo.quarters_per_minute
     if tempo.reaches:
         return Fraction(tempo.reaches * tempo.beat * 4)
     # An equation depends on where this tempo ends, so it cannot also say where that is.
     return (tempo if following.equation else following).quarters_per_minute
+
+
+def slope_of(tempo: Tempo, following: Tempo | None) -> Fraction:
+    """Return how many quarters a minute a tempo gains in each whole note until the next one."""
+    if not (tempo.gradual and following):
+        return Fraction(0)
+    gain = final_speed(tempo, following) - tempo.quarters_per_minute
+    return gain / (following.onset - tempo.onset)
 
 
 def in_effect(tempos: Iterable[Tempo]) -> tuple[Tempo, ...]:

@@ -35,7 +35,9 @@ def set_equation(score: Score, selection: Selection, old: Fraction, new: Fractio
     if before.gradual:
         # It can no longer take its goal from the next tempo, which now depends on it.
         goal = final_speed(before, tempos[index]) / (4 * before.beat)
-        others = (each for each in tempos_of(score, selection.voice) if each.onset != before.onset)
+        others = (
+            tempo for tempo in tempos_of(score, selection.voice) if tempo.onset != before.onset
+        )
         score = with_tempos(score, selection.voice, [*others, replace(before, reaches=goal)])
     return set_tempo(score, selection, Tempo(beat=before.beat, equation=(old, new)))
 
@@ -45,7 +47,8 @@ def ramp_to_next_tempo(score: Score, selection: Selection, *, faster: bool) -> E
     tempos, index = _marked_at_selection(score, selection)
     tempo, word = tempos[index], "faster" if faster else "slower"
     ramp = replace(tempo, gradual=True, reaches=None)
-    gain = final_speed(ramp, next(iter(tempos[index + 1 :]), None)) - tempo.quarters_per_minute
+    following = tempos[index + 1] if index + 1 < len(tempos) else None
+    gain = final_speed(ramp, following) - tempo.quarters_per_minute
     if not gain or (gain > 0) != faster:
         example = "accel. 120" if faster else "rit. 40"
         raise RteditError(f"no {word} tempo comes next; give the speed to reach, as in {example}")
@@ -69,7 +72,7 @@ def ramp_over_selection(
     """
     tempos, index = _marked_at_selection(score, selection)
     tempo, end = tempos[index], selected_times(score, selection)[1]
-    if any(each.onset < end for each in tempos[index + 1 :]):
+    if any(other.onset < end for other in tempos[index + 1 :]):
         raise RteditError("another tempo stands inside the selection; remove it, or select less")
     goal = Tempo(speed, beat or tempo.beat, end)
     gain = goal.quarters_per_minute - tempo.quarters_per_minute
@@ -97,7 +100,7 @@ def resume_tempo(score: Score, selection: Selection) -> Edited:
     after = next((tempo for tempo in clock.tempos if tempo.onset > ramp.onset), None)
     if after and after.onset >= time:
         goal = final_speed(ramp, after) / (4 * ramp.beat)
-        tempos = (replace(ramp, reaches=goal) if each is ramp else each for each in clock.tempos)
+        tempos = (replace(ramp, reaches=goal) if tempo is ramp else tempo for tempo in clock.tempos)
         score = with_tempos(score, selection.voice, tempos)
     return set_tempo(score, selection, Tempo(ramp.per_minute, ramp.beat))
 

@@ -8,13 +8,21 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, zip_longest
+from typing import NamedTuple
 
 from rtedit.rhythm.bar_marks import ImportedTempo
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.tempo import Tempo, final_speed, in_effect
+
+
+class _TempoWithEnd(NamedTuple):
+    """A tempo, and the quarters a minute at which it ended among its old neighbours."""
+
+    tempo: Tempo
+    final: Fraction
 
 
 def tempos_of(score: Score, voice: int) -> tuple[Tempo, ...]:
@@ -43,7 +51,9 @@ def with_tempos(score: Score, voice: int, tempos: Iterable[Tempo]) -> Score:
         new = replace(score, voices=tuple(voices))
     else:
         new = replace(score, tempos=ordered)
-    speeds = {t.onset: t.quarters_per_minute for t in tempos_of(new, voice) if t.equation}
+    speeds = {
+        tempo.onset: tempo.quarters_per_minute for tempo in tempos_of(new, voice) if tempo.equation
+    }
     changes = {
         (tempo.onset, tempo.quarters_per_minute): speeds[tempo.onset]
         for tempo in tempos_of(score, voice)
@@ -67,7 +77,7 @@ def carried_on(old: Sequence[Tempo], new: Iterable[Tempo]) -> list[Tempo]:
         if before.reaches or (tempo.gradual and not before.gradual)
     }
     found: list[Tempo] = []
-    for tempo in sorted(new, key=lambda each: each.onset):
+    for tempo in sorted(new, key=lambda tempo: tempo.onset):
         if found and tempo in taking_over:
             tempo = replace(tempo, per_minute=found[-1].quarters_per_minute / (4 * tempo.beat))
         # The speed of an equation has to be known before the next tempo can take it over.
@@ -116,7 +126,8 @@ def tempos_between(tempos: Sequence[Tempo], start: Fraction, end: Fraction) -> l
 def moved_tempos(tempos: Sequence[Tempo], move: Callable[[Fraction], Fraction]) -> list[Tempo]:
     """Give each tempo the onset that `move` makes of its own. Of two that meet, the later stays."""
     return _at_the_same_speeds(
-        (replace(tempo, onset=move(tempo.onset)), final) for tempo, final in _with_finals(tempos)
+        _TempoWithEnd(replace(tempo, onset=move(tempo.onset)), final)
+        for tempo, final in _with_finals(tempos)
     )
 
 
@@ -125,24 +136,28 @@ def with_passage(
 ) -> list[Tempo]:
     """Put the tempos of a passage between two times. The music around it keeps its speeds."""
     around = _with_finals(marked_at(marked_at(tempos, start), end))
-    inside = [(replace(t, onset=start + t.onset), final) for t, final in _with_finals(passage)]
+    inside = [
+        _TempoWithEnd(replace(tempo, onset=start + tempo.onset), final)
+        for tempo, final in _with_finals(passage)
+    ]
     return _at_the_same_speeds(
         [
-            *(each for each in around if each[0].onset < start),
-            *(each for each in inside if each[0].onset < end),
-            *(each for each in around if each[0].onset >= end),
+            *(pair for pair in around if pair.tempo.onset < start),
+            *(pair for pair in inside if pair.tempo.onset < end),
+            *(pair for pair in around if pair.tempo.onset >= end),
         ]
     )
 
 
-def _with_finals(tempos: Sequence[Tempo]) -> list[tuple[Tempo, Fraction]]:
+def _with_finals(tempos: Sequence[Tempo]) -> list[_TempoWithEnd]:
     """Pair each tempo with the quarters a minute at which it ends."""
     return [
-        (t, final_speed(t, after)) for t, after in zip(tempos, [*tempos[1:], None], strict=False)
+        _TempoWithEnd(tempo, final_speed(tempo, after))
+        for tempo, after in zip_longest(tempos, tempos[1:])
     ]
 
 
-def _at_the_same_speeds(tempos: Iterable[tuple[Tempo, Fraction]]) -> list[Tempo]:
+def _at_the_same_speeds(tempos: Iterable[_TempoWithEnd]) -> list[Tempo]:
     """Make tempos that have new neighbours begin and end at the speeds that they did.
 
     An equation that would now give another speed becomes a number, and a gradual tempo that would
@@ -150,7 +165,8 @@ def _at_the_same_speeds(tempos: Iterable[tuple[Tempo, Fraction]]) -> list[Tempo]
     """
     found: list[Tempo] = []
     arrival = Tempo().quarters_per_minute
-    for tempo, final in {each[0].onset: each for each in tempos}.values():
+    last_at_each_onset = {pair.tempo.onset: pair for pair in tempos}
+    for tempo, final in last_at_each_onset.values():
         if tempo.equation:
             old, new = tempo.equation
             if arrival * new / old != tempo.quarters_per_minute:

@@ -27,7 +27,9 @@ def tempo_of_mark(
         score.tempos, max(start, start + mark.offset) + length, key=lambda tempo: tempo.onset
     )
     fitting = [
-        t for t in score.tempos[first:last] if t.quarters_per_minute == mark.quarters_per_minute
+        tempo
+        for tempo in score.tempos[first:last]
+        if tempo.quarters_per_minute == mark.quarters_per_minute
     ]
     return min(fitting, key=lambda tempo: abs(tempo.onset - start - mark.onset), default=None)
 
@@ -35,8 +37,8 @@ def tempo_of_mark(
 def imported_tempos(score: Score) -> dict[Tempo, list[ImportedTempo]]:
     """Return the `ImportedTempo` marks of each of the score's tempos that has any."""
     found = defaultdict(list)
-    for voice in score.voices if score.tempos else ():
-        if voice.tempos:
+    for voice in score.voices:
+        if voice.tempos or not score.tempos:
             continue
         marked = [
             (index, mark)
@@ -59,10 +61,16 @@ def printed_tempos(score: Score, voice: int | None = None) -> list[Tempo]:
     if voice is not None and score.voices[voice].tempos:
         return list(score.voices[voice].tempos)
     marks = imported_tempos(score)
-    return [t for t in score.tempos if t not in marks or any(mark.printed for mark in marks[t])]
+    return [
+        tempo
+        for tempo in score.tempos
+        if tempo not in marks or any(mark.printed for mark in marks[tempo])
+    ]
 
 
 def have_different_tempos(score: Score) -> bool:
     """Return whether two voices of the score follow different tempos."""
     others = range(1, len(score.voices))
-    return is_polytempo(score) and any(tempo_map(score, v) != tempo_map(score, 0) for v in others)
+    return is_polytempo(score) and any(
+        tempo_map(score, voice) != tempo_map(score, 0) for voice in others
+    )

@@ -124,6 +124,7 @@ def is_tied_over(voice: Voice, index: int) -> bool:
 
 
 def first_leaf(node: Node) -> Leaf:
+    """Return the first note, rest or tie at or under a node."""
     while isinstance(node, Group):
         node = node.children[0]
     return node

@@ -62,7 +62,7 @@ def retrograde(voice: Voice) -> Voice:
 def _backwards(voice: Voice) -> Voice:
     """Return the voice with its notes in reverse order. Slurs and bar marks are not yet mended."""
     runs: list[list[Leaf]] = []
-    for leaf in (each.leaf for bar in tracked(voice.bars) for each in leaves(bar)):
+    for leaf in (timed.leaf for bar in tracked(voice.bars) for timed in leaves(bar)):
         if isinstance(leaf, Tie) and runs:
             runs[-1].append(leaf)
         else:
@@ -70,18 +70,20 @@ def _backwards(voice: Voice) -> Voice:
     firsts = [run[0] for run in runs]
     for run, following in zip(runs, [*firsts[1:], Rest(1)], strict=True):
         run[0] = with_marks(run[0], _marks_towards(run[0], following))
-    roles = (leaf for run in reversed(runs) for leaf in run)
+    # The leaves go in the reversed tree's places, each note still before its ties.
+    contents = (leaf for run in reversed(runs) for leaf in run)
     bars = (
         replace(
             bar,
             children=_rearranged(bar.children, reversed),
+            # A short bar lacks its other end now.
             pickup=bool(bar.length) != bar.pickup,
-            grouping=bar.grouping and bar.grouping[::-1],
+            grouping=bar.grouping[::-1] if bar.grouping else None,
         )
         for bar in reversed(voice.bars)
     )
     return _each_leaf(
-        replace(voice, bars=tuple(bars)), lambda leaf: with_weight(next(roles), leaf.weight)
+        replace(voice, bars=tuple(bars)), lambda leaf: with_weight(next(contents), leaf.weight)
     )
 
 
@@ -94,8 +96,11 @@ def _marks_towards(leaf: Leaf, following: Leaf) -> Iterator[NoteMark]:
             yield mark
     if isinstance(leaf, Note) and isinstance(following, Note):
         ties = marks_of(TiedFrom, following.marks)
-        held = [h for i, h in enumerate(following.sound.heads) if any(t.is_on(i) for t in ties)]
-        yield from (TiedFrom(head=i) for i, head in enumerate(leaf.sound.heads) if head in held)
+        heads = enumerate(following.sound.heads)
+        held = [head for index, head in heads if any(tie.is_on(index) for tie in ties)]
+        for index, head in enumerate(leaf.sound.heads):
+            if head in held:
+                yield TiedFrom(head=index)
 
 
 def rotate_durations(voice: Voice, steps: int = 1) -> Voice:
@@ -129,13 +134,15 @@ def rotate_proportions(voice: Voice, steps: int = 1) -> Voice:
     def rotated(voice: Voice) -> Voice:
         bars = [
             replace(
-                bar, children=_rearranged(bar.children, lambda n: _rotated(n, steps)), take=None
+                bar,
+                children=_rearranged(bar.children, lambda nodes: _rotated(nodes, steps)),
+                take=None,
             )
             for bar in tracked(voice.bars)
         ]
         # A tuplet goes on over a barline only if its fragments are still the ones that meet there.
         for index, bar in enumerate(bars):
-            if any(steps % len(each.children) for each in bars[index : index + 2]):
+            if any(steps % len(side.children) for side in bars[index : index + 2]):
                 bars[index] = with_link(bar, 0)
         return replace(voice, bars=tuple(bars))
 
@@ -153,7 +160,8 @@ def swap_notes_and_rests(voice: Voice) -> Voice:
 
     def swapped(leaf: Leaf) -> Leaf:
         nonlocal silent
-        silent = silent if isinstance(leaf, Tie) else isinstance(leaf, Rest)
+        if not isinstance(leaf, Tie):
+            silent = isinstance(leaf, Rest)
         return as_note(leaf, PLAIN_SOUND) if silent else as_rest(leaf)
 
     return _each_leaf(voice, swapped)
@@ -187,12 +195,17 @@ def filter_attacks(voice: Voice, keep: Sequence[bool]) -> Voice:
     '((4 4) (1 1 -1 1))'
     """
     if not keep:
-        raise RteditError("say for at least one note whether to keep it")
+        raise RteditError(
+            "keep needs at least one value, true to keep a note or false to silence it"
+        )
     verdicts, kept = cycle(keep), True
 
     def filtered(leaf: Leaf) -> Leaf:
         nonlocal kept
-        kept = next(verdicts) if isinstance(leaf, Note) else kept or isinstance(leaf, Rest)
+        if isinstance(leaf, Note):
+            kept = next(verdicts)
+        elif isinstance(leaf, Rest):
+            kept = True
         return leaf if kept else replace(as_rest(leaf), graces=())
 
     return _each_leaf(voice, filtered)
@@ -235,12 +248,13 @@ def scale(voice: Voice, factor: Fraction | int) -> Voice:
         common = gcd(factor.numerator, unit)
         counts = (count * (factor.numerator // common) for count in term.counts)
         return SignatureTerm(
-            tuple(int(n) if n.denominator == 1 else n for n in counts), unit // common
+            tuple(int(count) if count.denominator == 1 else count for count in counts),
+            unit // common,
         )
 
     def scaled(bar: Bar) -> Bar:
         signature = Signature.of_terms([scaled_term(term) for term in bar.signature.printed])
-        new = resized(bar, signature, bar.length and bar.length * factor)
+        new = resized(bar, signature, bar.length * factor if bar.length else None)
         return replace(new, time_symbol=TimeSymbol.OPEN) if is_open(bar) else new
 
     return replace(voice, bars=tuple(map(scaled, tracked(voice.bars))))
@@ -276,7 +290,7 @@ def bars_to_hold(voice: Voice, signatures: Sequence[Signature]) -> list[Bar]:
     """Return silent bars in these signatures, which repeat until the voice fits into them."""
     if not signatures:
         raise RteditError("give at least one signature")
-    rounds = ceil(duration_of(voice.bars) / sum(each.duration for each in signatures))
+    rounds = ceil(duration_of(voice.bars) / sum(signature.duration for signature in signatures))
     return [silent_bar(signature) for signature in signatures] * min(rounds, MAX_PULSES)
 
 
@@ -285,9 +299,9 @@ def in_bars_like(voice: Voice, empty_bars: Sequence[Bar]) -> Voice:
     run, graces = unbarred(voice)
     # The bars are counted afresh, so a number that one of them was given is no longer true.
     marks = (
-        each
-        for each in timed_marks(voice.bars)
-        if not isinstance(each.mark, BarNumber | Break | CueLine | TupletOverBarline)
+        timed
+        for timed in timed_marks(voice.bars)
+        if not isinstance(timed.mark, BarNumber | Break | CueLine | TupletOverBarline)
     )
     bars = barred(run, empty_bars, graces)
     return replace(voice, bars=with_timed_marks(bars, [*marks, *_on_new_bars(voice.bars, bars)]))
@@ -350,18 +364,21 @@ def composite(voices: Sequence[Voice]) -> Voice:
 def _together(sounds: Sequence[Sound]) -> Sound:
     """Return one sound with the pitches and the labels of all, and their highest velocity."""
     pitches = sorted(
-        {pitch for sound in sounds for pitch in sound.pitches}, key=lambda p: (p.midi, p.step)
+        {pitch for sound in sounds for pitch in sound.pitches},
+        key=lambda pitch: (pitch.midi, pitch.step),
     )
     labels = dict.fromkeys(sound.label for sound in sounds if sound.label)
     return Sound(
-        tuple(pitches), "+".join(labels) or None, max(s.velocity or 0 for s in sounds) or None
+        tuple(pitches),
+        "+".join(labels) or None,
+        max(sound.velocity or 0 for sound in sounds) or None,
     )
 
 
 def _each_leaf(voice: Voice, change: Callable[[Leaf], Node]) -> Voice:
     """Return the voice with each leaf changed, in the order of time. Its takes are dropped."""
     bars = (
-        replace(bar, children=tuple(map_leaves(c, change) for c in bar.children), take=None)
+        replace(bar, children=tuple(map_leaves(child, change) for child in bar.children), take=None)
         for bar in tracked(voice.bars)
     )
     return replace(voice, bars=tuple(bars))

@@ -26,23 +26,25 @@ class WarningList:
 
     def __init__(self, score: Score | None = None) -> None:
         self._places: dict[str, dict[str, None]] = defaultdict(dict)
+        """The places of each message, as the keys of a dict so that they keep their order."""
         self._score = score
 
-    def add(self, remark: str, bar: int, voice: int = 0) -> None:
+    def add(self, message: str, bar: int, voice: int = 0) -> None:
         """Note a warning about a bar of a voice."""
         place = named_place(self._score, voice, bar) if self._score else f"bar {bar + 1}"
-        self._places[remark][place] = None
+        self._places[message][place] = None
 
-    def add_to_part(self, remark: str, bar: int, part: str) -> None:
+    def add_to_part(self, message: str, bar: int, part: str) -> None:
         """Note a warning about a bar of a named part, or with an empty name of every part."""
-        self._places[remark][f"bar {bar + 1} of {part}" if part else f"bar {bar + 1}"] = None
+        self._places[message][f"bar {bar + 1} of {part}" if part else f"bar {bar + 1}"] = None
 
     def tell(self, warn: Warn) -> None:
         """Pass each warning to `warn` once, after the first few of its places."""
-        for remark, own in self._places.items():
+        for message, own in self._places.items():
             places = list(own)
-            more = f" and {len(places) - _PLACES_NAMED} more" * (len(places) > _PLACES_NAMED)
-            warn(f"{', '.join(places[:_PLACES_NAMED])}{more}: {remark}")
+            unnamed = len(places) - _PLACES_NAMED
+            more = f" and {unnamed} more" if unnamed > 0 else ""
+            warn(f"{', '.join(places[:_PLACES_NAMED])}{more}: {message}")
 
 
 class Losses:
@@ -57,10 +59,12 @@ class Losses:
 
     def add(self, kind: str, place: str = "") -> None:
         """Note that something such as "fingerings" is lost, at a place such as "bar 3"."""
-        self._places[kind].update({place: None} if place else {})
+        places = self._places[kind]
+        if place:
+            places[place] = None
 
     def tell(self, warn: Warn, written_format: str = "") -> None:
-        """If anything was lost, give `warn` one warning with each kind and its first place.
+        """Give `warn` one warning with each kind and its first place, if anything was lost.
 
         `written_format` names the format if a file is being written, and is empty if one is being
         read.

@@ -69,7 +69,7 @@ def a_card(music, place, data):
 
 
 def a_rule(music, place, data):
-    with suppress(RteditError):  # A rule that would remove a marked figure is refused.
+    with suppress(RteditError):  # A rule that would remove a marked note is refused.
         return with_term(music, place, ranked_bar(music.voices[place.voice].bars[place.bar])).score
     return music
 

@@ -60,7 +60,7 @@ def values(notation):
 
 
 def beams(notation):
-    """A word for each figure, with a sign for each beam: `[[ =] ]`."""
+    """Return a word for each written note, with a sign for each beam: `[[ =] ]`."""
     signs = {"begin": "[", "continue": "=", "end": "]", "forward hook": ">", "backward hook": "<"}
     return " ".join("".join(signs[beam.value] for beam in f.beams) or "-" for f in notation.notes)
 
@@ -122,7 +122,7 @@ def passage_of(tree, *path, count=1, bar=0):
 
 
 def beam_groups(written):
-    """How many figures stand under each beam, or alone."""
+    """Return how many written notes stand under each beam, or alone."""
     sizes = []
     for note in written.notes:
         if note.beams[:1] in (("continue",), ("end",)):
