@@ -24,7 +24,7 @@ from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
 from rtedit.rhythm.simultaneity import need_one_tempo, voices_in_step
 from rtedit.rhythm.splicing import Edited, with_voice
 from rtedit.rhythm.tempo import Tempo
-from rtedit.rhythm.tempo_maps import carried_on, followers, tempos_of, with_tempos
+from rtedit.rhythm.tempo_maps import followers, propagate_speeds, tempos_of, with_tempos
 from rtedit.rhythm.tree import Leaf, Rest, map_leaves
 
 
@@ -252,7 +252,7 @@ def set_tempo(score: Score, selection: Selection, tempo: Tempo | None) -> Edited
     score = _each_voice(
         score, followers(score, voice), lambda own: _without_imported_tempo(own, onset)
     )
-    changed = carried_on(tempo_map(score, voice), tempos.values())
+    changed = propagate_speeds(tempo_map(score, voice), tempos.values())
     return Edited(with_tempos(score, voice, changed), selection)
 
 

@@ -24,7 +24,7 @@ from rtedit.rhythm.note_marks import (
 )
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.spanners import unpaired
+from rtedit.rhythm.spanners import unpaired_ends
 from rtedit.rhythm.timing import leaves, sounding
 from rtedit.rhythm.tree import Leaf, Node, Note, Rest, Tie, leaves_of, with_leaves
 
@@ -249,7 +249,7 @@ def _with_ends(run: list[Leaf], ends: list[NoteSpanner], *, on_last: bool) -> li
 
 def loose_ends(run: Iterable[Leaf]) -> list[NoteSpanner]:
     """Return the ends of slurs and trill lines on these leaves whose other ends lie elsewhere."""
-    return unpaired(spanners_of(run))
+    return unpaired_ends(spanners_of(run))
 
 
 def spanners_of(run: Iterable[Leaf]) -> Iterator[NoteSpanner]:

@@ -20,7 +20,7 @@ from rtedit.rhythm.content import (
     with_loose_ends,
 )
 from rtedit.rhythm.pitching import likely_sound
-from rtedit.rhythm.ranges import each_run, ranges_of, selection_of
+from rtedit.rhythm.ranges import edit_each_run, ranges_of, selection_of
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import (
     Selection,
@@ -32,8 +32,8 @@ from rtedit.rhythm.slurring import with_slurs_off_rests
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.splicing import (
     Edited,
+    change_nodes,
     each_leaf,
-    each_node,
     replace_nodes,
     rewrite,
     selected_leaves,
@@ -41,7 +41,7 @@ from rtedit.rhythm.splicing import (
     sound_before,
     with_voice,
 )
-from rtedit.rhythm.striking import struck_after
+from rtedit.rhythm.striking import break_ties_after
 from rtedit.rhythm.timing import first_leaf, sounding
 from rtedit.rhythm.tree import (
     MAX_PARTS,
@@ -70,7 +70,7 @@ def subdivide(score: Score, selection: Selection, parts: int) -> Edited:
     """
     if selection.more:
         return Edited(
-            *each_run(score, selection, lambda now, run: subdivide(now, run, parts).score)
+            *edit_each_run(score, selection, lambda now, run: subdivide(now, run, parts).score)
         )
 
     def divided(bar: int, path: Path, node: Node) -> Group:
@@ -81,7 +81,7 @@ def subdivide(score: Score, selection: Selection, parts: int) -> Edited:
         cell = (first, *[Note(1) if sound else Rest(1)] * (parts - 1))
         return Group(node.weight, content_in_order(leaves_of([node]), cell, sound))
 
-    return each_node(score, selection, divided)
+    return change_nodes(score, selection, divided)
 
 
 def merge(score: Score, selection: Selection) -> Edited:
@@ -188,7 +188,7 @@ def toggle_rest(score: Score, selection: Selection) -> Edited:
     if all(isinstance(leaf, Rest) for leaf in selected_leaves(score, selection)):
         sound = likely_sound(score, selection)
         return each_leaf(score, selection, lambda leaf: as_note(leaf, sound))
-    return _with_short_slurs(each_leaf(struck_after(score, selection), selection, as_rest))
+    return _with_short_slurs(each_leaf(break_ties_after(score, selection), selection, as_rest))
 
 
 def toggle_tie(score: Score, selection: Selection) -> Edited:
@@ -215,7 +215,7 @@ def delete(score: Score, selection: Selection) -> Edited:
         return remove_from_chord(score, selection)
     if not selection.path and len(score.voices) == 1:
         return remove_bars(score, selection)
-    score = struck_after(score, selection)
+    score = break_ties_after(score, selection)
     return _with_short_slurs(
         rewrite(score, selection, lambda old: with_loose_ends([Rest(1)], leaves_of(old)))
     )
@@ -236,7 +236,9 @@ def _change_weights(
     need_siblings(selection)
     if not selection.path:
         raise RteditError("a bar has a signature in place of a weight")
-    return each_node(score, selection, lambda _, __, node: with_weight(node, change(node.weight)))
+    return change_nodes(
+        score, selection, lambda _, __, node: with_weight(node, change(node.weight))
+    )
 
 
 def _sound_at(score: Score, selection: Selection) -> Sound | None:

@@ -37,7 +37,7 @@ from rtedit.rhythm.splicing import (
     selected_nodes,
 )
 from rtedit.rhythm.staff_state import state_at
-from rtedit.rhythm.striking import struck_after, struck_at
+from rtedit.rhythm.striking import break_ties_after, struck_at
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import (
     Group,
@@ -94,7 +94,7 @@ def transformed(
     """
     music = excerpt(score, selection, keep_tie=keep_ties)
     changed = change(music)
-    score = score if keep_ties else struck_after(score, selection)
+    score = score if keep_ties else break_ties_after(score, selection)
     bars = _joined_to(changed.bars, list(selected_leaves(score, selection)))
     if not selection.path:
         if not keep_ties and _onsets(bars[0]) != _onsets(music.bars[0]):

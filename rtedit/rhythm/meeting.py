@@ -12,7 +12,7 @@ from rtedit.rhythm.clock import Clock, steady_speed
 from rtedit.rhythm.score import Score, tempo_map
 from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.tempo import Tempo
-from rtedit.rhythm.tempo_maps import carried_on, followers, with_tempos
+from rtedit.rhythm.tempo_maps import followers, propagate_speeds, with_tempos
 
 SLOWEST, FASTEST = 1, 2000
 """The bounds of a solved speed, in quarters a minute."""
@@ -55,7 +55,9 @@ def meet(score: Score, fixed: Selection, moving: Selection) -> Meeting:
     tempo = tempos[index]
 
     def at_speed(quarters: Fraction) -> Score:
-        return with_tempos(score, voice, carried_on(tempos, _with_speed(tempos, index, quarters)))
+        return with_tempos(
+            score, voice, propagate_speeds(tempos, _with_speed(tempos, index, quarters))
+        )
 
     def seconds_at(quarters: Fraction) -> Fraction:
         return Clock(_with_speed(tempos, index, quarters)).seconds(time)

@@ -25,11 +25,11 @@ from rtedit.rhythm.note_marks import (
     TiedFrom,
     is_hidden,
 )
-from rtedit.rhythm.ranges import each_run
+from rtedit.rhythm.ranges import edit_each_run
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.sounding import tie_key
-from rtedit.rhythm.spanners import unpaired, unused_number
+from rtedit.rhythm.spanners import unpaired_ends, unused_number
 from rtedit.rhythm.splicing import Edited, each_leaf, selected_leaves, sound_before
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of
@@ -92,7 +92,7 @@ def cross_staff(score: Score, selection: Selection, step: int) -> Edited:
     """Write the selected notes on the staff above (-1) or below (+1) the one that they are on."""
     if selection.more:
         return Edited(
-            *each_run(score, selection, lambda now, run: cross_staff(now, run, step).score)
+            *edit_each_run(score, selection, lambda now, run: cross_staff(now, run, step).score)
         )
     layout = part_of(score, selection.voice)
     home = layout.staff_of(selection.voice)
@@ -137,7 +137,7 @@ def toggle_slur(score: Score, selection: Selection) -> Edited:
     if len(notes) < 2:
         raise RteditError("select a note that has another after it")
     (first, first_leaf), (last, last_leaf) = notes[0], notes[-1]
-    crossing = {mark.number for mark in unpaired(spanners_of(leaf for _, leaf in notes[1:-1]))}
+    crossing = {mark.number for mark in unpaired_ends(spanners_of(leaf for _, leaf in notes[1:-1]))}
     starts = [slur for slur in marks_of(Slur, first_leaf.marks) if slur.edge == "start"]
     stops = [slur for slur in marks_of(Slur, last_leaf.marks) if slur.edge == "stop"]
     for start, stop in product(starts, stops):

@@ -128,7 +128,7 @@ def unbroken_ranges(score: Score, selection: Selection) -> list[TimeRange]:
     return found
 
 
-def each_run(
+def edit_each_run(
     score: Score, selection: Selection, edit: Callable[[Score, Selection], Score]
 ) -> tuple[Score, Selection]:
     """Make an edit that keeps all lengths in each run, and select the same times again."""

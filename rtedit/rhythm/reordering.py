@@ -20,7 +20,7 @@ from rtedit.rhythm.spanners import LineEnd, pairs, unused_number
 from rtedit.rhythm.tree import Leaf, leaves_of, map_leaves
 
 
-def keeping_slurs(voice: Voice, reorder: Callable[[Voice], Voice]) -> Voice:
+def reorder_keeping_slurs(voice: Voice, reorder: Callable[[Voice], Voice]) -> Voice:
     """Apply `reorder` so that each slur still joins its two notes, whichever now comes first."""
     ends = list(spanners_of(leaves_of(bar.tree for bar in voice.bars)))
     if not ends:

@@ -23,7 +23,7 @@ from rtedit.rhythm.resizing import splice, stretching
 from rtedit.rhythm.score import Bar, Score, Voice, blank_like, resized
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.splicing import Edited, edited_bar, replace_bars
+from rtedit.rhythm.splicing import Edited, replace_bars, without_stale_take
 from rtedit.rhythm.timing import held_into, is_tied_over, leaves
 from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, map_leaves, with_leaves
 
@@ -55,7 +55,7 @@ def retype_bars(
         children = tuple(map_leaves(child, with_old_graces) for child in bar.children)
         closing = tuple(next(graces, grace) for grace in bar.closing_graces)
         new = replace(was or bar, children=children, closing_graces=closing)
-        bars.append(edited_bar(was, new) if was else new)
+        bars.append(without_stale_take(was, new) if was else new)
     if respelled := _respelled(voice, selection.bars, bars):
         return replace_bars(score, selection, respelled)
     content = iter(_with_old_content(old, bars, untouched, held_into(voice, selection.bar)))

@@ -72,7 +72,7 @@ def pairs(ends: Iterable[LineEnd[P]]) -> list[tuple[LineEnd[P], LineEnd[P]]]:
     return [(start, end) for end in ends if (start := lines.add(end))]
 
 
-def unpaired(marks: Iterable[S]) -> list[S]:
+def unpaired_ends(marks: Iterable[S]) -> list[S]:
     """Return those of one voice's marks that have no partner among them: stops, then starts."""
     lines, stops = OpenLines[S](), []
     for mark in marks:

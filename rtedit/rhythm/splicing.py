@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.rhythm.ranges import each_run
+from rtedit.rhythm.ranges import edit_each_run
 from rtedit.rhythm.score import Bar, Score, Voice, with_tree
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, siblings
 from rtedit.rhythm.sound import Sound
@@ -44,7 +44,7 @@ def replace_bars(score: Score, selection: Selection, bars: Sequence[Bar]) -> Edi
 def replace_nodes(score: Score, selection: Selection, nodes: Sequence[Node]) -> Edited:
     """Put `nodes` in place of the selected siblings, or of the children of the selected bar."""
     old = selected_bar(score, selection)
-    bar = edited_bar(old, with_nodes(old, selection.path, selection.count, nodes))
+    bar = without_stale_take(old, with_nodes(old, selection.path, selection.count, nodes))
     score = replace_bars(score, selection.at((selection.bar,)), [bar]).score
     return Edited(
         score, nearest_valid(score, replace(selection, count=len(nodes) if selection.path else 1))
@@ -59,7 +59,7 @@ def fill(score: Score, selection: Selection, nodes: Sequence[Node]) -> Edited:
     '((3 4) (1 (2 (1 1 1))))'
     """
     if not selection.path:
-        return each_node(score, selection, lambda *_: Group(1, tuple(nodes)))
+        return change_nodes(score, selection, lambda *_: Group(1, tuple(nodes)))
     weight = total_weight(selected_nodes(score, selection))
     node = with_weight(nodes[0], weight) if len(nodes) == 1 else Group(weight, tuple(nodes))
     return replace_nodes(score, selection, [node])
@@ -70,13 +70,15 @@ def rewrite(
 ) -> Edited:
     """Fill the selected siblings, or each selected bar, with what `change` makes of its nodes."""
     if selection.more:
-        return Edited(*each_run(score, selection, lambda now, run: rewrite(now, run, change).score))
+        return Edited(
+            *edit_each_run(score, selection, lambda now, run: rewrite(now, run, change).score)
+        )
     if selection.path:
         return fill(score, selection, change(selected_nodes(score, selection)))
-    return each_node(score, selection, lambda _, __, root: Group(1, tuple(change([root]))))
+    return change_nodes(score, selection, lambda _, __, root: Group(1, tuple(change([root]))))
 
 
-def edited_bar(old: Bar, new: Bar) -> Bar:
+def without_stale_take(old: Bar, new: Bar) -> Bar:
     """Return the new bar, which forgets how the old was played unless its notes are still there."""
 
     def attacks(bar: Bar) -> list[object]:
@@ -102,7 +104,7 @@ def selected_nodes(score: Score, selection: Selection) -> tuple[Node, ...]:
     return siblings(selected_bar(score, selection), selection.path, selection.count)
 
 
-def each_node(
+def change_nodes(
     score: Score, selection: Selection, change: Callable[[int, Path, Node], Node]
 ) -> Edited:
     """Replace each selected sibling, or each selected bar's tree, by what `change` makes of it.
@@ -112,7 +114,7 @@ def each_node(
     """
     if selection.more:
         for run in tracked(selection.runs):
-            score = each_node(score, run, change).score
+            score = change_nodes(score, run, change).score
         return Edited(score, selection)
     if selection.path:
         *parent, first = selection.path
@@ -124,13 +126,13 @@ def each_node(
         bar = score.voices[selection.voice].bars[index]
         tree = change(index, (), bar.tree)
         assert isinstance(tree, Group)
-        bars.append(edited_bar(bar, with_tree(bar, tree)))
+        bars.append(without_stale_take(bar, with_tree(bar, tree)))
     return replace_bars(score, selection, bars)
 
 
 def each_leaf(score: Score, selection: Selection, change: Callable[[Leaf], Leaf]) -> Edited:
     """Replace each leaf in every run of the selection by what `change` makes of it."""
-    return each_node(score, selection, lambda _, __, node: map_leaves(node, change))
+    return change_nodes(score, selection, lambda _, __, node: map_leaves(node, change))
 
 
 def selected_leaves(score: Score, selection: Selection) -> Iterator[Leaf]:

@@ -26,7 +26,7 @@ def struck_at(score: Score, voice: int, time: Fraction) -> Score:
     return each_leaf(score, place, lambda tie: as_note(tie, held) if held else as_rest(tie)).score
 
 
-def struck_after(score: Score, selection: Selection) -> Score:
+def break_ties_after(score: Score, selection: Selection) -> Score:
     """Break each tie that leads out of the selection."""
     for voice, _, end in ranges_of(score, selection):
         score = struck_at(score, voice, end)

@@ -15,7 +15,7 @@ from rtedit.rhythm.score import Score, tempo_map
 from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.tempo import Tempo, final_speed
-from rtedit.rhythm.tempo_maps import marked_at, tempos_of, with_tempos
+from rtedit.rhythm.tempo_maps import split_tempos_at, tempos_of, with_tempos
 
 
 def set_own_tempos(score: Score, selection: Selection, *, own: bool) -> Edited:
@@ -29,7 +29,7 @@ def set_equation(score: Score, selection: Selection, old: Fraction, new: Fractio
     time = selected_times(score, selection)[0]
     if not time:
         raise RteditError("an equation needs a tempo before it; select a later note")
-    tempos = marked_at(tempo_map(score, selection.voice), time)
+    tempos = split_tempos_at(tempo_map(score, selection.voice), time)
     index = [tempo.onset for tempo in tempos].index(time)
     before = tempos[index - 1]
     if before.gradual:
@@ -131,5 +131,5 @@ def speed_text(tempo: Tempo) -> str:
 def _marked_at_selection(score: Score, selection: Selection) -> tuple[list[Tempo], int]:
     """Return the selected voice's tempos with one where the selection begins, and its index."""
     time = selected_times(score, selection)[0]
-    tempos = marked_at(tempo_map(score, selection.voice), time)
+    tempos = split_tempos_at(tempo_map(score, selection.voice), time)
     return tempos, [tempo.onset for tempo in tempos].index(time)

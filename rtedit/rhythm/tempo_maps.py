@@ -64,7 +64,7 @@ def with_tempos(score: Score, voice: int, tempos: Iterable[Tempo]) -> Score:
     return replace(new, voices=tuple(voices))
 
 
-def carried_on(old: Sequence[Tempo], new: Iterable[Tempo]) -> list[Tempo]:
+def propagate_speeds(old: Sequence[Tempo], new: Iterable[Tempo]) -> list[Tempo]:
     """Return the `new` tempos, in which those that only took over a speed follow a change of it.
 
     They are a gradual tempo that set out from the steady speed before it, and an "a tempo" that
@@ -85,13 +85,13 @@ def carried_on(old: Sequence[Tempo], new: Iterable[Tempo]) -> list[Tempo]:
     return found
 
 
-def marked_at(tempos: Sequence[Tempo], time: Fraction) -> list[Tempo]:
+def split_tempos_at(tempos: Sequence[Tempo], time: Fraction) -> list[Tempo]:
     """Return tempos that sound the same, and of which one begins at this time.
 
     The first of the `tempos` must stand at the start. One that is gradual is cut in two.
 
     >>> accelerando = [Tempo(60, gradual=True), Tempo(120, onset=2)]
-    >>> print(*(tempo.per_minute for tempo in marked_at(accelerando, Fraction(1))))
+    >>> print(*(tempo.per_minute for tempo in split_tempos_at(accelerando, Fraction(1))))
     60 90 120
     """
     index = bisect_right(tempos, time, key=lambda tempo: tempo.onset)
@@ -114,7 +114,7 @@ def tempos_between(tempos: Sequence[Tempo], start: Fraction, end: Fraction) -> l
 
     If the passage ends during a gradual tempo, a last tempo at its end has the speed reached.
     """
-    cut = marked_at(marked_at(tempos, start), end)
+    cut = split_tempos_at(split_tempos_at(tempos, start), end)
     first, last = (bisect_left(cut, time, key=lambda tempo: tempo.onset) for time in (start, end))
     found = [replace(cut[first], equation=None), *cut[first + 1 : last]]
     if (closing := found[-1]).gradual:
@@ -135,7 +135,7 @@ def with_passage(
     tempos: Sequence[Tempo], start: Fraction, end: Fraction, passage: Sequence[Tempo]
 ) -> list[Tempo]:
     """Put the tempos of a passage between two times. The music around it keeps its speeds."""
-    around = _with_finals(marked_at(marked_at(tempos, start), end))
+    around = _with_finals(split_tempos_at(split_tempos_at(tempos, start), end))
     inside = [
         _TempoWithEnd(replace(tempo, onset=start + tempo.onset), final)
         for tempo, final in _with_finals(passage)

@@ -22,7 +22,7 @@ from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.marks import NoteMark, marks_of
 from rtedit.rhythm.note_marks import TiedFrom, Tremolo
-from rtedit.rhythm.reordering import keeping_slurs, mirrored_marks
+from rtedit.rhythm.reordering import mirrored_marks, reorder_keeping_slurs
 from rtedit.rhythm.score import (
     Bar,
     Voice,
@@ -55,7 +55,7 @@ def retrograde(voice: Voice) -> Voice:
     >>> rtedit.tree_text(retrograde(voice).bars[0])
     '((3 4) (-1 1 (1 (1 3))))'
     """
-    backwards = keeping_slurs(voice, _backwards)
+    backwards = reorder_keeping_slurs(voice, _backwards)
     return replace(backwards, bars=with_timed_marks(backwards.bars, mirrored_marks(voice)))
 
 
@@ -118,7 +118,7 @@ def rotate_durations(voice: Voice, steps: int = 1) -> Voice:
         run = [leaf for note in _rotated(notes, steps) for leaf in note]
         return replace(voice, bars=barred(run, voice.bars, graces))
 
-    return keeping_slurs(voice, rotated)
+    return reorder_keeping_slurs(voice, rotated)
 
 
 def rotate_proportions(voice: Voice, steps: int = 1) -> Voice:
@@ -146,7 +146,7 @@ def rotate_proportions(voice: Voice, steps: int = 1) -> Voice:
                 bars[index] = with_link(bar, 0)
         return replace(voice, bars=tuple(bars))
 
-    return keeping_slurs(voice, rotated)
+    return reorder_keeping_slurs(voice, rotated)
 
 
 def swap_notes_and_rests(voice: Voice) -> Voice:

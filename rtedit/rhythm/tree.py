@@ -151,8 +151,10 @@ class Group(_Weighted):
         _check_weight(self.weight)
         if not self.children:
             raise RteditError("a group needs at least one note or rest")
-        if self.ratio and not all(1 <= number <= MAX_PARTS for number in self.ratio):
-            raise RteditError("a ratio is two positive whole numbers")
+        if self.ratio:
+            if len(self.ratio) != 2 or not all(1 <= number <= MAX_PARTS for number in self.ratio):
+                raise RteditError("a ratio is two positive whole numbers")
+            object.__setattr__(self, "ratio", tuple(self.ratio))
         depth = finest = 1
         for child in self.children:
             if isinstance(child, Group):

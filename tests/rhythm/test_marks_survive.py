@@ -133,7 +133,7 @@ def test_the_retrograde_of_the_retrograde_has_the_same_marks_on_its_notes(own):
     )
 
 
-def test_a_split_note_keeps_its_accent_on_the_attack_and_its_end_marks_on_the_last_figure():
+def test_a_split_note_keeps_its_accent_on_the_attack_and_its_end_marks_on_the_last_tied_note():
     music = Score(
         (marked(voice("(4/4 (3 2 3))"), START, (ACCENT, STOP, m.Fermata(), m.Notehead("x"))),)
     )
@@ -154,7 +154,7 @@ def test_tied_notes_merge_unless_a_mark_stands_on_the_second():
     assert [restyled_with(m.Fermata()), restyled_with(ACCENT)] == ["((2 4) (1))", "((2 4) (1 1.0))"]
 
 
-def test_a_rule_that_would_remove_a_marked_figure_is_refused():
+def test_a_rule_that_would_remove_a_marked_note_is_refused():
     music = Score((marked(voice("(2/4 (1 1.0))"), (), ACCENT),))
     with pytest.raises(RteditError, match="a mark or a grace note stands"):
         with_term(music, at(), parse_term("n"))

@@ -11,6 +11,7 @@ from rtedit.marks import TupletOverBarline
 from rtedit.notation.notate import notate_voice
 from rtedit.notation.spanning import spanning_tuplets
 from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.time_maps import RateMap
 from tests.support.files import opened, saved
 from tests.support.music import voice
 
@@ -73,7 +74,7 @@ def test_aggregate_and_fractional_signatures(text, name, counts, denominator):
 @pytest.mark.parametrize(
     "text", ["", "2/4+", "2/4+3", "0/4+3/8", "1/0/4", "2.5+1/4", "1/1021+1/1019", "2.0001/4"]
 )
-def test_a_faulty_signature(text):
+def test_an_invalid_signature(text):
     with pytest.raises(RteditError, match="signature"):
         Signature.parse(text)
 
@@ -106,3 +107,16 @@ def test_all_of_it_is_saved(tmp_path):
 def test_a_gradual_tempo_that_no_clock_could_follow_is_refused(speed):
     with pytest.raises(RteditError, match="a gradual tempo may change"):
         Score((LINE,), tempos=(Tempo(gradual=True), Tempo(speed, onset=Fraction(1))))
+
+
+def test_a_clock_of_tempos_alone_is_that_of_a_score_with_them():
+    tempos = [Tempo(Fraction(90), onset=QUARTER), Tempo(onset=1, equation=QUINTUPLET_TO_PLAIN)]
+    alone, in_score = Clock(tempos), Clock(Score((LINE,), tempos=tempos))
+    assert alone.tempos == in_score.tempos
+    assert alone.seconds(Fraction(2)) == 1 + 2 + Fraction(32, 15)
+
+
+def test_a_rounded_rate_map_counts_afresh_from_each_start():
+    starts, rates = [0, 1, 2], [Fraction(7, 5)] * 3
+    assert RateMap(starts, rates).convert(3) == Fraction(21, 5)
+    assert RateMap(starts, rates, rounded=True).convert(3) == 3
