@@ -1,4 +1,4 @@
-"""Marks and other flat records as JSON in our own format, by the types of their fields.
+"""Converts marks and other flat records from and to our JSON, by the types of their fields.
 
 A record is an object with the fields that differ from their defaults. A mark has its kind as well:
 `{"mark": "slur", "edge": "start"}`.
@@ -7,13 +7,13 @@ A record is an object with the fields that differ from their defaults. A mark ha
 from dataclasses import MISSING, fields, is_dataclass
 from enum import Enum
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 from types import UnionType
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 from rtedit._errors import quoted
 from rtedit.formats.json_values import Json
-from rtedit.formats.musicxml.elements import from_source
+from rtedit.formats.musicxml.elements import shared_element
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.marks import M, Mark
@@ -73,29 +73,36 @@ _NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
 def marks_data(marks: tuple[Mark, ...]) -> list[object]:
+    """Return marks as plain data for JSON.
+
+    >>> marks_data((on_note.Slur("start"),))
+    [{'mark': 'slur', 'edge': 'start'}]
+    """
     return [{"mark": _NAMES[type(mark)], **record_data(mark)} for mark in marks]
 
 
 def record_data(record: Any) -> dict[str, object]:
-    values = ((each.name, getattr(record, each.name), each.default) for each in fields(record))
-    return {name: _data(value) for name, value, default in values if value != default}
+    """Return the fields of a dataclass that differ from their defaults, as plain data."""
+    values = ((field.name, getattr(record, field.name), field.default) for field in fields(record))
+    return {name: _value_data(value) for name, value, default in values if value != default}
 
 
 def number_data(number: int | Fraction) -> int | str:
+    """Return a whole number as it is, and a fraction as text such as "3/2"."""
     return number.numerator if number.denominator == 1 else str(number)
 
 
-def read_marks(data: Json, family: type[M]) -> tuple[M, ...]:
-    return tuple(_mark(item, family) for item in data.items())
-
-
 def read_record(data: Json, kind: type[R], *more_keys: str) -> R:
+    """Build a dataclass of this `kind` from an object, which may also have the `more_keys`.
+
+    Raise `RteditError` for an unknown key, a missing field, or a value that the field cannot have.
+    """
     hints, required = _fields_of(cast(type, kind))
     data.only(*hints, *more_keys)
     given = {
-        name: _value(data[name], hint)
+        name: _read_value(data[name], hint)
         for name, hint in hints.items()
-        if name in data or name in required
+        if name in data.value or name in required
     }
     with data.error_context():
         if given.get("source"):
@@ -108,6 +115,7 @@ def style_data(style: StyleText) -> dict[str, object]:
 
 
 def read_style(data: Json) -> StyleText:
+    """Read a style that was saved with its text, and with the texts of the styles it draws on."""
     data.only("name", "text", "parts")
     parts, text = data.get("parts", {}), data.get("text", None)
     texts = tuple((name, parts[name].of(str)) for name in parts.of(dict))
@@ -115,14 +123,14 @@ def read_style(data: Json) -> StyleText:
 
 
 def check_source(data: Json) -> str:
-    """Kept MusicXML is parsed once now, so that a damaged file is refused with its place."""
+    """Return kept MusicXML. It is parsed now, so that damage is reported with its place."""
     if source := data.of(str):
         with data.error_context():
-            from_source(source)
+            shared_element(source)
     return source
 
 
-def _data(value: object) -> object:
+def _value_data(value: object) -> object:
     if isinstance(value, Fraction):
         return number_data(value)
     if isinstance(value, Pitch):
@@ -130,11 +138,12 @@ def _data(value: object) -> object:
     if isinstance(value, StyleText):
         return style_data(value)
     if isinstance(value, tuple):
-        return list(map(_data, value))
+        return list(map(_value_data, value))
     return record_data(value) if is_dataclass(value) else value
 
 
-def _mark(data: Json, family: type[M]) -> M:
+def read_mark(data: Json, family: type[M]) -> M:
+    """Read one mark, which must be of this `family`: a `NoteMark` or a `BarMark`."""
     name = data["mark"].of(str)
     kind = _KINDS.get(name)
     if kind is None or not issubclass(kind, family):
@@ -142,25 +151,27 @@ def _mark(data: Json, family: type[M]) -> M:
     return read_record(data, kind, "mark")
 
 
-@cache
+@lru_cache(maxsize=128)
 def _fields_of(kind: Any) -> tuple[dict[str, Any], set[str]]:
-    """The type of each field, and the names of those that have no default."""
+    """Return the type of each field of a dataclass, and the names of those with no default."""
     hints = get_type_hints(kind)
-    return {f.name: hints[f.name] for f in fields(kind)}, {
-        f.name for f in fields(kind) if f.default is MISSING
-    }
+    required = {field.name for field in fields(kind) if field.default is MISSING}
+    return {field.name: hints[field.name] for field in fields(kind)}, required
 
 
-def _value(data: Json, hint: Any) -> Any:
+def _read_value(data: Json, hint: Any) -> Any:
+    """Read a field's value as its type `hint` says."""
+    if hint in (str, int, bool):
+        return data.of(hint)
     origin, arguments = get_origin(hint), get_args(hint)
     if origin in (Union, UnionType):
         if data.value is None and type(None) in arguments:
             return None
-        return _value(data, Fraction if Fraction in arguments else arguments[0])
+        return _read_value(data, Fraction if Fraction in arguments else arguments[0])
     if origin is Literal:
         return data.of(str)
     if origin is tuple:
-        return tuple(_value(item, arguments[0]) for item in data.items())
+        return tuple(_read_value(item, arguments[0]) for item in data.items())
     if hint in (Fraction, float):
         return data.number()
     if hint is StyleText:
@@ -170,4 +181,4 @@ def _value(data: Json, hint: Any) -> Any:
             return Pitch.parse(data.of(str))
     if issubclass(hint, Enum):
         return data.choice(hint)
-    return data.of(hint) if hint in (str, int, bool) else read_record(data, hint)
+    return read_record(data, hint)

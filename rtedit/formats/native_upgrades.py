@@ -1,4 +1,8 @@
-"""Reads from the MusicXML kept in a file of version 2 what later versions have fields for."""
+"""Upgrades a score that was saved in version 2 of our format.
+
+Such a file has its rights, page layout and breaks only inside the MusicXML that it has kept. Later
+versions have fields and marks for them.
+"""
 
 from dataclasses import replace
 
@@ -31,6 +35,7 @@ def _with_breaks(bar: Bar) -> Bar:
 
 
 def _as_break(mark: BarMark) -> BarMark:
+    """Return a kept `<print>` as the `Break` that it asks for, and any other mark as it is."""
     if isinstance(mark, KeptInBar) and mark.source.startswith("<print"):
         read = bar_mark_of(from_source(mark.source))
         if isinstance(read, Break):
