@@ -14,17 +14,3 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 def collect_less_often() -> None:
     """Have the collector wait for more new objects before each pass. It is never switched off."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-
-
-def freeze_live_objects() -> None:
-    """Leave all that exists out of later collections, which would otherwise stall the window.
-
-    A frozen object is still freed when nothing refers to it, unless it is part of a cycle. Such
-    cycles stay in memory until `unfreeze_objects` is called.
-    """
-    gc.freeze()
-
-
-def unfreeze_objects() -> None:
-    """Let the collector see the frozen objects again, so that it can free their cycles."""
-    gc.unfreeze()

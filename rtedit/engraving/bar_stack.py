@@ -1,4 +1,12 @@
-"""Stretches: the bars of all the voices between two barlines that they share."""
+"""Bar stacks: the bars of all the voices between two barlines that they share.
+
+A stack usually has one bar of each voice, and more where the voices differ in metre or in tempo.
+Its notes are spaced together, so it is the unit in which a score is laid out and cached.
+`make_stacks` cuts a score into stacks, and `make_segment` draws one at its final spacing.
+
+A bar of a stack is named by its voice and its `offset`, which is its index among that voice's bars
+in the stack. Times count in whole notes from the start of the stack.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,18 +18,18 @@ from typing import NamedTuple
 from rtedit._progress import checkpoint
 from rtedit.engraving.bar_numbers import printed_numbers
 from rtedit.engraving.cue_lines import CueOverBar, cues_in
-from rtedit.engraving.engraved_bar import BarPosition, EngravedBar, Opening, draw
-from rtedit.engraving.mark_lines import Anchors, BarInStack, Sung, spots_of, sung_in
-from rtedit.engraving.shapes import bounds
+from rtedit.engraving.engraved_bar import BarPosition, EngravedBar, OpeningSigns, engrave_bar
+from rtedit.engraving.mark_lines import Anchors, BarInStack, SungNote, anchors_of, sung_notes_of
+from rtedit.engraving.shapes import Box, bounds
 from rtedit.engraving.spacing import Columns, Spread
 from rtedit.engraving.staff_signs import Neighbours
 from rtedit.engraving.texts import mark_shapes
-from rtedit.engraving.timelines import Pace, Progress, VoiceTimeline
+from rtedit.engraving.timelines import Pace, PartProgress, VoiceTimeline
 from rtedit.engraving.unspaced_bar import UnspacedBar, far_apart, unspaced_bars_of
 from rtedit.notation.notate import notate
 from rtedit.notation.part_notation import PartState, part_bar
 from rtedit.notation.spanning import linked_tuplets
-from rtedit.rhythm.appearance import Spacing
+from rtedit.rhythm.appearance import Appearance, Spacing
 from rtedit.rhythm.bar_marks import Barline, BarNumber, Break, ClefChange, Repeat, TupletOverBarline
 from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.marks import first_of, marks_of
@@ -31,17 +39,22 @@ from rtedit.rhythm.timing import held_into
 PartVoices = tuple[tuple[int, ...], ...]
 """The indices of the voices of each part."""
 Numbers = tuple[tuple[str, ...], ...]
-"""Where the parts differ in tempo, the numbers over the bars of each voice. Otherwise empty."""
+"""The numbers over the bars of each voice if the parts differ in tempo, and otherwise empty."""
 
 
 @dataclass(frozen=True, eq=False)
 class BarStack:
+    """The bars of all the voices between two shared barlines, with the columns of their notes.
+
+    Equal stacks are one object for as long as they are cached, so stacks compare by identity.
+    """
+
     voices: tuple[tuple[UnspacedBar, ...], ...]
-    """A voice that has ended has no bars."""
+    """The bars of each voice. A voice that has ended has none."""
     parts: PartVoices
     columns: Columns
-    carried: tuple[PartState, ...]
-    """What each part carries into it."""
+    states_before: tuple[PartState, ...]
+    """The clefs, keys and held notes that each part brings into the stack."""
     cues: tuple[CueOverBar, ...]
     is_long_rest: bool
     """Its bars are printed as one multi-bar rest."""
@@ -55,40 +68,44 @@ class BarStack:
 
     @property
     def end(self) -> int:
-        """The last column."""
+        """The index of the last column, which stands for the closing barline."""
         return len(self.columns.times) - 1
 
     def onset_of(self, voice: int, offset: int) -> Fraction:
-        """When one of a voice's bars begins in the stretch."""
+        """Return the time in the stack at which one of a voice's bars begins."""
         return self.columns.times[self.columns.of_bars[voice][offset][0]] if offset else Fraction(0)
 
     def time_in(self, voice: int, offset: int, written: Fraction) -> Fraction:
-        """Return the time in the stretch of a written time in one of a voice's bars."""
-        return self.columns.time_of(voice, self.columns.starts[voice][offset] + written)
+        """Return the time in the stack of a written time in one of a voice's bars."""
+        if offset:
+            written += self.columns.starts[voice][offset]
+        return self.columns.time_of(voice, written)
 
     @cached_property
     def has_marks(self) -> tuple[bool, ...]:
-        """For each part."""
+        """Whether each part has anything here for a system's markings to draw."""
         marked = {voice for voice, _ in self.large_signatures}
-        marked.update(voice for voice, own in enumerate(self.numbers) if own)
-        return tuple(
-            any(v in marked or any(s.has_marks for s in self.voices[v]) for v in own)
-            for own in self.parts
-        )
+        marked.update(voice for voice, numbers in enumerate(self.numbers) if numbers)
+        for voice, bars in enumerate(self.voices):
+            if any(bar.has_marks for bar in bars):
+                marked.add(voice)
+        return tuple(not marked.isdisjoint(part) for part in self.parts)
 
     @cached_property
     def is_silent(self) -> tuple[bool, ...]:
         """Whether each part has nothing but rests here."""
-        return tuple(
-            not any(
-                note.heads or note.graces for v in own for s in self.voices[v] for note in s.notes
-            )
-            for own in self.parts
-        )
+        sounds = [
+            any(note.heads or note.graces for bar in bars for note in bar.notes)
+            for bars in self.voices
+        ]
+        return tuple(not any(sounds[voice] for voice in part) for part in self.parts)
 
     @cached_property
     def large_signatures(self) -> frozenset[tuple[int, int]]:
-        """The voice and the offset of each bar with one: the highest of all that have the same."""
+        """The voice and the offset of each bar that has a large signature over it.
+
+        Of several voices that change to the same signature together, only the highest shows it.
+        """
         found: dict[object, tuple[int, int]] = {}
         for voice, unspaced_bars in enumerate(self.voices):
             for offset, unspaced in enumerate(unspaced_bars):
@@ -103,20 +120,29 @@ class BarStack:
     @cached_property
     def breaks(self) -> dict[int, Break]:
         """The breaks that are asked for, by their columns. The user's outrank imported ones."""
-        marked = [
-            (columns[0], mark)
-            for unspaced_bars, own in zip(self.voices, self.columns.of_bars, strict=True)
-            for unspaced, columns in zip(unspaced_bars, own, strict=True)
-            for mark in marks_of(Break, unspaced.written.bar.marks)
-            if not mark.in_part
-        ]
-        return dict(sorted(marked, key=lambda each: not each[1].imported))
+        imported: dict[int, Break] = {}
+        by_user: dict[int, Break] = {}
+        for bars, columns_of_bars in zip(self.voices, self.columns.of_bars, strict=True):
+            for bar, columns in zip(bars, columns_of_bars, strict=True):
+                for mark in marks_of(Break, bar.written.bar.marks):
+                    if not mark.in_part:
+                        (imported if mark.imported else by_user)[columns[0]] = mark
+        return imported | by_user
 
     @cached_property
     def restarts_count(self) -> bool:
         """Whether its bars are numbered from the beginning again, as in a new movement."""
         marks = [mark for own in self.voices if own for mark in own[0].written.bar.marks]
         return any(each.text in ("0", "1") for each in marks_of(BarNumber, marks))
+
+    @cached_property
+    def is_pickup(self) -> bool:
+        """Whether it ends with a pickup bar."""
+        return any(bars[-1].written.bar.pickup for bars in self.voices if bars)
+
+    @cached_property
+    def appearance(self) -> Appearance:
+        return next(bars[0].staff.appearance for bars in self.voices if bars)
 
     @cached_property
     def ends_movement(self) -> bool:
@@ -126,68 +152,88 @@ class BarStack:
         return is_final and not marks_of(Repeat, marks)
 
     @cached_property
-    def spots(self) -> tuple[Anchors, ...]:
+    def anchors(self) -> tuple[Anchors, ...]:
+        """The places in each part at which slurs and other lines begin or end."""
         pairs = zip(self.parts, self.has_marks, strict=True)
         return tuple(
-            spots_of(self._bars_of(own)) if is_marked else Anchors() for own, is_marked in pairs
+            anchors_of(self._bars_of(own)) if is_marked else Anchors() for own, is_marked in pairs
         )
 
     @cached_property
-    def sung(self) -> tuple[tuple[Sung, ...], ...]:
-        return tuple(sung_in(self._bars_of(own)) for own in self.parts)
+    def sung_notes(self) -> tuple[tuple[SungNote, ...], ...]:
+        """The notes and rests of each part, with their syllables."""
+        return tuple(sung_notes_of(self._bars_of(own)) for own in self.parts)
 
     def _bars_of(self, voices: Sequence[int]) -> list[BarInStack]:
         return [
-            (voice, offset, partial(self.time_in, voice, offset), unspaced)
+            BarInStack(voice, offset, partial(self.time_in, voice, offset), unspaced)
             for voice in voices
             for offset, unspaced in enumerate(self.voices[voice])
         ]
 
 
-class DrawnBar(NamedTuple):
+class BarInSegment(NamedTuple):
+    """An engraved bar that begins at `x` in its segment."""
+
     voice: int
     offset: int
-    """Which of the voice's bars in the stretch it is."""
+    """Which of the voice's bars in the stack it is."""
     x: float
     engraved: EngravedBar
     continued: bool
-    """Its beginning is on the line before."""
+    """Its beginning is on the system before."""
 
 
 @dataclass(frozen=True, eq=False)
 class SystemSegment:
-    """A stretch, or the part of it that is on one line, spaced and drawn from x = 0 on."""
+    """A bar stack, or the part of it that is on one system, spaced and drawn from x = 0 on."""
 
     stack: BarStack
     first: int
+    """The first of the stack's columns that it shows."""
     xs: tuple[float, ...]
-    """Of the columns from `first` on, and then of the piece's end."""
-    bars: tuple[DrawnBar, ...]
+    """The x of each column from `first` on, and then of the segment's end."""
+    bars: tuple[BarInSegment, ...]
     tops: tuple[float, ...]
     bottoms: tuple[float, ...]
-    """How far the ink of each voice reaches from its staff's middle line, unless it has marks."""
+    """How far the ink of each voice reaches from the middle line of its staff.
+
+    Markings are left out, and so are bars that cross to another staff.
+    """
 
     @cached_property
     def times(self) -> list[Fraction]:
-        """The times in the stretch that the `xs` stand for."""
+        """The times in the stack that the `xs` stand for."""
         return self.stack.columns.times[self.first : self.first + len(self.xs)]
 
     def holds(self, time: Fraction, *, at_end: bool = False) -> bool:
-        """Whether a time is in this piece. One `at_end` of its bar is before the barline."""
+        """Return whether a time of the stack is in this segment.
+
+        A time on a barline is in the segment after it, or with `at_end` in the one before.
+        """
         start, end = self.times[0], self.times[-1]
         return start < time <= end if at_end else start <= time < end
 
     def x_of(self, time: Fraction, *, at_end: bool = False) -> float:
+        """Return the x of a time of the stack, in proportion if it lies between two columns.
+
+        With `at_end`, a time on a barline gives the x of the barline, and not of the note after it.
+        """
         times, xs = self.times, self.xs
         after = min(max(bisect_left(times, time), 1), len(times) - 1)
         if at_end and times[after] == time and after + 1 < len(times):
             return xs[after] - self.stack.columns.leads[self.first + after]
-        share = float((time - times[after - 1]) / (times[after] - times[after - 1]))
+        is_on_column = times[after] == time
+        share = (
+            1
+            if is_on_column
+            else float((time - times[after - 1]) / (times[after] - times[after - 1]))
+        )
         return xs[after - 1] + share * (xs[after] - xs[after - 1])
 
     @cached_property
     def text_reaches(self) -> dict[int, float]:
-        """About how far to the right the words of each voice that has any go."""
+        """About how far to the right the words over each voice go, for the voices that have any."""
         found: dict[int, float] = {}
         for voice, offset, _, engraved, _ in self.bars:
             bar, font = engraved.written.bar, engraved.unspaced.staff.font
@@ -198,72 +244,88 @@ class SystemSegment:
         return found
 
 
-def stacks(
+def make_stacks(
     score: Score,
     layouts: Sequence[PartLayout],
     starts: Sequence[int],
-    carried: tuple[PartState, ...],
+    states_before: tuple[PartState, ...],
     long_rests: Mapping[int, int],
     timelines: Sequence[VoiceTimeline] = (),
 ) -> Iterator[BarStack]:
-    """The stretches from these bars of the parts on, which must begin together.
+    """Yield the stacks of a score, from the bar of each part that `starts` names on.
 
+    Those bars must begin together, and `states_before` has what each part brings into them.
     `long_rests` has the number of bars in each multi-bar rest, by the index of its first. With
     `timelines`, one for each voice, the barlines that the voices share are found by the clock.
     """
     members = [[score.voices[index] for index in layout.voices] for layout in layouts]
-    lengths = [max(len(voice.bars) for voice in own) for own in members]
-    indices, carrying, parts = list(starts), list(carried), range(len(layouts))
+    lengths = [max(len(voice.bars) for voice in voices) for voices in members]
+    indices, states, parts = list(starts), list(states_before), range(len(layouts))
     part_voices = tuple(layout.voices for layout in layouts)
-    progress = Progress(score, layouts, starts, timelines)
-    numbers = {}
-    if len(set(timelines)) > 1:
-        longest = (max(own.voices, key=lambda v: len(score.voices[v].bars)) for own in layouts)
-        numbers = {voice: printed_numbers(score.voices[voice].bars) for voice in longest}
-    while unfinished := [p for p in parts if indices[p] < lengths[p]]:
-        checkpoint(indices[unfinished[0]] / lengths[unfinished[0]])
-        unspaced_bars: list[list[UnspacedBar]] = [[] for _ in score.voices]
-        paces, carried, firsts = progress.begin(unfinished), tuple(carrying), tuple(indices)
+    progress = PartProgress(score, layouts, starts, timelines)
+    numbers = _numbers_of_parts(score, layouts) if len(set(timelines)) > 1 else {}
+    while unfinished := [part for part in parts if indices[part] < lengths[part]]:
         first = indices[unfinished[0]]
-        rest_ends = first + long_rests[first] if first in long_rests else 0
+        checkpoint(first / lengths[unfinished[0]])
+        bars: list[list[UnspacedBar]] = [[] for _ in score.voices]
+        paces, states_before, firsts = progress.begin(unfinished), tuple(states), tuple(indices)
+        rest_end = first + long_rests[first] if first in long_rests else 0
+        # The parts that are behind take another bar, until all have come to one barline.
         while unfinished:
-            for p in unfinished:
-                layout, index = layouts[p], indices[p]
-                bar, carrying[p] = part_bar(
-                    members[p], layout, index, carrying[p], score.appearance
+            for part in unfinished:
+                layout, index = layouts[part], indices[part]
+                bar, states[part] = part_bar(
+                    members[part], layout, index, states[part], score.appearance
                 )
-                around = tuple(
-                    _neighbours([score.voices[v] for v in own], index) for own in layout.staves
-                )
-                if links := _links(members[p], index):
-                    around = tuple(n._replace(links=links) for n in around)
-                if index < rest_ends:
-                    is_last = index == rest_ends - 1
-                    around = tuple(
-                        n._replace(in_long_rest=True, has_barline=is_last) for n in around
-                    )
-                own = unspaced_bars_of(bar, around, score.appearance, far_apart(len(around)))
-                for voice, unspaced in zip(layout.voices, own, strict=True):
-                    unspaced_bars[voice] += [unspaced] if unspaced else []
-                indices[p] = index + 1
-                progress.advance(p, bar.duration)
+                neighbours = _neighbours_of_staves(score, layout, index, rest_end)
+                staves = far_apart(len(layout.staves))
+                made = unspaced_bars_of(bar, neighbours, score.appearance, staves)
+                for voice, unspaced in zip(layout.voices, made, strict=True):
+                    if unspaced:
+                        bars[voice].append(unspaced)
+                indices[part] = index + 1
+                progress.advance(part, bar.duration)
             checkpoint()
             behind = progress.behind()
             unfinished = [
-                p
-                for p in parts
-                if (behind[p] or indices[p] < rest_ends) and indices[p] < lengths[p]
+                part
+                for part in parts
+                if (behind[part] or indices[part] < rest_end) and indices[part] < lengths[part]
             ]
         shown: list[tuple[str, ...]] = [() for _ in score.voices] if numbers else []
         for (voice, texts), start, end in zip(numbers.items(), firsts, indices, strict=False):
             shown[voice] = tuple(texts[start:end])
-        yield bar_stack_of(
-            tuple(map(tuple, unspaced_bars)), part_voices, carried, paces, tuple(shown)
-        )
+        yield bar_stack_of(tuple(map(tuple, bars)), part_voices, states_before, paces, tuple(shown))
+
+
+def _numbers_of_parts(score: Score, layouts: Sequence[PartLayout]) -> dict[int, list[str]]:
+    """Return the bar numbers of each part in turn, under the index of its longest voice."""
+    lengths = [len(voice.bars) for voice in score.voices]
+    longest = (max(layout.voices, key=lambda voice: lengths[voice]) for layout in layouts)
+    return {voice: printed_numbers(score.voices[voice].bars) for voice in longest}
+
+
+def _neighbours_of_staves(
+    score: Score, layout: PartLayout, index: int, rest_end: int
+) -> tuple[Neighbours, ...]:
+    """Return what each staff of a part takes from the bars around the one at `index`.
+
+    The bars before `rest_end` belong to a multi-bar rest.
+    """
+    found = [
+        _neighbours([score.voices[voice] for voice in staff], index) for staff in layout.staves
+    ]
+    if links := _links([score.voices[voice] for voice in layout.voices], index):
+        found = [staff._replace(links=links) for staff in found]
+    if index < rest_end:
+        found = [
+            staff._replace(in_long_rest=True, has_barline=index == rest_end - 1) for staff in found
+        ]
+    return tuple(found)
 
 
 def _links(voices: Sequence[Voice], index: int) -> tuple[tuple[int, int], ...]:
-    """Return how many tuplets of each voice cross the barlines of a bar, if any do."""
+    """Return the `Neighbours.links` of the bar at `index`, for the voices of one part."""
     links = tuple((_crossing(own, index), _crossing(own, index + 1)) for own in voices)
     return links if any(map(any, links)) else ()
 
@@ -278,13 +340,17 @@ def _crossing(voice: Voice, index: int) -> int:
 
 
 def _neighbours(voices: Sequence[Voice], index: int) -> Neighbours:
-    """What the bar of the staff with these voices takes from those on either side."""
+    """Return what the staff with these voices takes from the bars around the one at `index`."""
     bars = next((voice.bars for voice in voices if index < len(voice.bars)), ())
-    times = [(bar.signature, bar.time_symbol) for bar in bars[max(index - 1, 0) : index + 1]]
+    metres = [(bar.signature, bar.time_symbol) for bar in bars[max(index - 1, 0) : index + 1]]
     following = [voice.bars[index + 1] for voice in voices if index + 1 < len(voice.bars)]
-    clefs = [m for bar in following for m in bar.marks if isinstance(m, ClefChange) and not m.onset]
+    clefs = [
+        clef for bar in following for clef in marks_of(ClefChange, bar.marks) if not clef.onset
+    ]
     return Neighbours(
-        len(times) < 2 or times[0] != times[1], not following, clefs[-1] if clefs else None
+        shows_signature=len(metres) < 2 or metres[0] != metres[1],
+        is_last=not following,
+        coming_clef=clefs[-1] if clefs else None,
     )
 
 
@@ -292,12 +358,13 @@ def _neighbours(voices: Sequence[Voice], index: int) -> Neighbours:
 def bar_stack_of(
     voices: tuple[tuple[UnspacedBar, ...], ...],
     parts: PartVoices,
-    carried: tuple[PartState, ...],
+    states_before: tuple[PartState, ...],
     paces: tuple[Pace, ...] = (),
     numbers: Numbers = (),
 ) -> BarStack:
+    """Return the stack of these bars, with its columns and cue lines worked out."""
     cues = tuple(cues_in(voices, in_one_tempo=len({pace.timeline for pace in paces}) < 2))
-    is_long_rest = any(own[0].around[0].in_long_rest for own in voices if own)
+    is_long_rest = any(own[0].neighbours[0].in_long_rest for own in voices if own)
     spacing = next(own[0].staff.appearance.spacing for own in voices if own)
     columns = Columns(
         voices,
@@ -307,20 +374,27 @@ def bar_stack_of(
         is_long_rest=is_long_rest,
         is_proportional=spacing == Spacing.PROPORTIONAL,
     )
-    return BarStack(voices, parts, columns, carried, cues, is_long_rest, paces, numbers)
+    return BarStack(voices, parts, columns, states_before, cues, is_long_rest, paces, numbers)
 
 
 @lru_cache(maxsize=4096)
-def segment(
+def make_segment(
     stack: BarStack, first: int, last: int, spread: Spread, opens_line: bool, next_lead: float
 ) -> SystemSegment:
-    """The columns from `first` up to `last`. `next_lead` is 0 at the end of a line."""
+    """Space and draw the columns of a stack from `first` up to `last`.
+
+    `opens_line` says that the segment is the first of its system. `next_lead` is the distance from
+    its closing barline to the next note, and 0 at the end of a system.
+    """
     columns = stack.columns
     xs = columns.positions(first, last, spread, next_lead, opens_line=opens_line)
 
     def edge(column: int) -> float:
-        if column <= first or column >= last:
-            return 0 if column <= first else xs[-1]
+        """Return the x of the barline before a column, or of the edge that cuts it off."""
+        if column <= first:
+            return 0
+        if column >= last:
+            return xs[-1]
         return xs[column - first] - columns.leads[column]
 
     bars = []
@@ -329,44 +403,48 @@ def segment(
         for offset, (unspaced, own) in enumerate(
             zip(unspaced_bars, columns.of_bars[voice], strict=True)
         ):
-            if own[-1] <= first or own[0] >= last:
+            start, end = own[0], own[-1]
+            if end <= first or start >= last:
                 continue
             checkpoint()
-            left, end = edge(own[0]), own[-1]
-            is_first = opens_line and own[0] <= first
-            setting = BarPosition(
-                first=sum(column < first for column in own[:-1]),
-                # Rounding lets equal bars at different places share one drawing.
-                xs=tuple(round(xs[c - first] - left, 9) for c in own[:-1] if first <= c < last),
+            left, notes = edge(start), own[:-1]
+            signs = OpeningSigns()
+            if start >= first:
+                signs = columns.opening(start, opens_line=opens_line and start == first)
+            dashed = [
+                xs[column - first] - columns.dashed_lead(column) if column < last else xs[-1]
+                for column in columns.of_dashed_barlines[voice][offset]
+                if first < column <= last
+            ]
+            position = BarPosition(
+                first=bisect_left(notes, first),
+                # Rounding lets equal bars at different places share one engraved bar.
+                xs=tuple(
+                    [
+                        round(xs[column - first] - left, 9)
+                        for column in notes
+                        if first <= column < last
+                    ]
+                ),
                 width=round(edge(end) - left, 9),
-                opening=columns.opening(own[0], opens_line=is_first)
-                if own[0] >= first
-                else Opening(),
+                opening=signs,
                 barline=end <= last,
                 tie_in=is_first_note,
                 tie_out=columns.leads[end] if end < last else next_lead,
-                dashed_barlines=tuple(
-                    round(
-                        (xs[c - first] - columns.dashed_lead(c) if c < last else xs[-1]) - left, 9
-                    )
-                    for c in columns.of_dashed_barlines[voice][offset]
-                    if first < c <= last
-                ),
+                dashed_barlines=tuple(round(x - left, 9) for x in dashed),
             )
-            is_first_note = is_first_note and not setting.xs
+            is_first_note = is_first_note and not position.xs
             if stack.is_long_rest and not offset:
                 closing = unspaced_bars[-1].closing
-                setting = setting._replace(
-                    long_rest=(
-                        len(unspaced_bars),
-                        xs[-1] + (bounds(closing).left if closing else 0),
-                    )
-                )
-            bars.append(DrawnBar(voice, offset, left, draw(unspaced, setting), own[0] < first))
-    boxes = [
-        [bar.engraved.box for bar in bars if bar.voice == v and not bar.engraved.unspaced.crosses]
-        for v in range(len(stack.voices))
-    ]
+                right = xs[-1] + (bounds(closing).left if closing else 0)
+                position = position._replace(long_rest=(len(unspaced_bars), right))
+            bars.append(
+                BarInSegment(voice, offset, left, engrave_bar(unspaced, position), start < first)
+            )
+    boxes: list[list[Box]] = [[] for _ in stack.voices]
+    for bar in bars:
+        if not bar.engraved.unspaced.crosses:
+            boxes[bar.voice].append(bar.engraved.box)
     return SystemSegment(
         stack,
         first,

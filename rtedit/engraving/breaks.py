@@ -1,35 +1,48 @@
-"""Line breaks, chosen over the whole score so that the lines are about equally full."""
+"""Breaks a score into systems, all at once, so that they are about equally full.
+
+This is the method of Knuth and Plass for paragraphs. The music is cut into runs that may not be
+broken, every possible line gets a cost, and dynamic programming finds the cheapest set of lines.
+The springs of each line are then stretched until it fills the page.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, pairwise
+from math import inf
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.engraving.bar_stack import BarStack, SystemSegment, segment
+from rtedit.engraving.bar_stack import BarStack, SystemSegment, make_segment
 from rtedit.engraving.headings import cautions_before, margins, signs_width
 from rtedit.engraving.spacing import Spread
 from rtedit.engraving.stacked_score import StackedScore
 from rtedit.notation.written_bar import Beam
-from rtedit.rhythm.appearance import Appearance
 
 _CLOSE_ENOUGH = 0.0001
+"""How near to its width a justified line must come."""
 _IDEAL, _TIGHTEST, _CRAMMED = 0.9, 0.68, 0.3
-"""How far the springs are stretched: ideally, to get one more bar on a line, and to keep a bar with
-the one before it where the user forbids a break."""
+"""The factors by which springs are stretched.
+
+The first is the ideal, the second gets one more bar on a line, and the third keeps a bar with the
+one before it where the user forbids a break.
+"""
 _BREAK_ALLOWANCE = 5
-"""A break inside a stretch shows more ink than the gap that it replaces."""
+"""A break inside a stack shows up to so much more ink than the gap that it replaces."""
 _BEFORE_SIGNS = 3
 _MOST_CAUTIONS = 12
+"""The room that is kept for cautionary signs in judging whether a stack fits on a line."""
 _FORBIDDEN = 1000
+"""This and the following are penalties and bonuses for a break. An empty line costs 4."""
 _IN_A_SPANNING_TUPLET = 1.5
 _AWAY_FROM_BARLINES, _AFTER_THE_LAST_NOTE = 1.0, 0.8
 _IMPORTED_BONUS = 1.0
 _MOVEMENT_BONUS = 4.0
+_SHORT_LAST_LINE, _SHORT_ONLY_LINE = 0.4, 0.62
+"""A last line that fills less than this share of its room keeps its natural spacing."""
 
 
-class _Unit(NamedTuple):
-    """The columns of a stretch from `first` up to `last`, with no break allowed among them.
+class _Unbreakable(NamedTuple):
+    """The columns of a stack from `first` up to `last`, with no break allowed among them.
 
     `ideal`, `least` and `crammed` are their widths at the ideal, tightest and crammed spacing.
     """
@@ -40,7 +53,7 @@ class _Unit(NamedTuple):
     least: float
     crammed: float
     penalty: float
-    """For a break before it."""
+    """The cost of a break before it."""
     is_forced: bool
     """A line must begin with it."""
     signs: float
@@ -48,64 +61,76 @@ class _Unit(NamedTuple):
     cautions: float
     """The width of the cautionary signs of a line that ends before it."""
     allowance: float
-    """The room that a line needs for beginning with it, if that is inside a stretch."""
+    """The room that a line needs for beginning with it, if that is inside a stack."""
 
 
-def lines(
+class _ColumnRun(NamedTuple):
+    """The columns of a stack from `first` up to `last`, which are on one line."""
+
+    stack: BarStack
+    first: int
+    last: int
+
+
+def break_lines(
     stacked: StackedScore, width: float, line_cost: float
 ) -> Iterator[tuple[int, list[SystemSegment]]]:
-    """For each line, the index of its first stretch and its pieces. They fill the `width`.
+    """Yield for each line the index of its first stack, and its segments.
 
-    The higher the `line_cost`, the more the lines are crowded so as to have fewer of them.
+    The lines fill the `width`, with the names and clefs before them. The higher the `line_cost`,
+    the more they are crowded so as to have fewer of them.
     """
-    appearance = stacked.score.appearance
     first, later = (sum(margins(stacked.layouts, is_first=is_first)) for is_first in (True, False))
-    signs = max(signs_width(stack, 0, appearance) for stack in stacked.stacks)
+    signs = max(signs_width(stack, 0) for stack in stacked.stacks)
     narrowest = width - max(first, later) - signs - _MOST_CAUTIONS
-    units, owners = list[_Unit](), list[int]()
+    units, owners = list[_Unbreakable](), list[int]()
     for index, stack in enumerate(stacked.stacks):
-        own = _units(stack, stacked.spread, narrowest, appearance)
+        own = _units(stack, stacked.spread, narrowest)
         if index and _begins_movement(stacked.stacks[index - 1], stack):
             own = [own[0]._replace(penalty=own[0].penalty - _MOVEMENT_BONUS), *own[1:]]
         units += own
         owners += [index] * len(own)
 
-    def room(start: int, end: int) -> float:
-        cautions = units[end].cautions if end < len(units) else 0
-        return max(width - (later if start else first) - units[start].signs - cautions, 1)
-
-    breaks = _breaks(units, room, line_cost)
+    rooms = [width - later - unit.signs for unit in units]
+    rooms[0] = width - first - units[0].signs
+    breaks = _breaks(units, rooms, line_cost, goes_on=not stacked.is_whole)
     for start, end in tracked(list(pairwise(breaks))):
-        spans: dict[int, tuple[int, int]] = {}
-        for index, unit in zip(owners[start:end], units[start:end], strict=True):
-            spans[index] = spans.get(index, (unit.first,))[0], unit.last
-        runs = tuple((stacked.stacks[index], *span) for index, span in spans.items())
-        # A last line that is far from full keeps its natural spacing.
-        fullness = sum(unit.ideal for unit in units[start:end]) / room(start, end)
-        is_short = end == len(units) and fullness < (0.4 if start else 0.62)
-        yield (
-            owners[start],
-            _justified(runs, stacked.spread, None if is_short else room(start, end)),
-        )
+        runs: list[_ColumnRun] = []
+        for index in range(start, end):
+            unit = units[index]
+            if index > start and owners[index] == owners[index - 1]:
+                runs[-1] = runs[-1]._replace(last=unit.last)
+            else:
+                runs.append(_ColumnRun(stacked.stacks[owners[index]], unit.first, unit.last))
+
+        room = max(rooms[start] - (units[end].cautions if end < len(units) else 0), 1)
+        is_short = False
+        if end == len(units):
+            fullness = sum(unit.ideal for unit in units[start:end]) / room
+            is_short = fullness < (_SHORT_LAST_LINE if start else _SHORT_ONLY_LINE)
+        yield owners[start], _justify(tuple(runs), stacked.spread, None if is_short else room)
 
 
 def _begins_movement(before: BarStack, stack: BarStack) -> bool:
     # After a pickup that is bar 0, bar 1 begins nothing new.
-    is_after_pickup = before.restarts_count or any(
-        own[-1].written.bar.pickup for own in before.voices if own
-    )
+    is_after_pickup = before.restarts_count or before.is_pickup
     return before.ends_movement or (stack.restarts_count and not is_after_pickup)
 
 
 @lru_cache(maxsize=4096)
-def _units(stack: BarStack, spread: Spread, width: float, appearance: Appearance) -> list[_Unit]:
-    """A stretch that fits on a line is broken only on request, a longer one at any column."""
+def _units(stack: BarStack, spread: Spread, width: float) -> list[_Unbreakable]:
+    """Cut a stack at the places where a line may break.
+
+    One that fits in the `width` is broken only on request, and a longer one at any column.
+    """
     places = [
         stack.columns.positions(0, stack.end, spread if spread.proportional else Spread(factor), 0)
         for factor in (_IDEAL, _TIGHTEST, _CRAMMED)
     ]
-    if places[1][-1] <= width or stack.is_long_rest:
-        penalties = dict.fromkeys(sorted({0, *(() if stack.is_long_rest else stack.breaks)}), 0.0)
+    _, tightest, _ = places
+    if tightest[-1] <= width or stack.is_long_rest:
+        asked_for = [] if stack.is_long_rest else sorted(stack.breaks)
+        penalties = dict.fromkeys([0, *asked_for], 0.0)
     else:
         penalties = dict(enumerate(_penalties(stack)))
     for unspaced_bars, columns in zip(stack.voices, stack.columns.of_bars, strict=True):
@@ -119,10 +144,10 @@ def _units(stack: BarStack, spread: Spread, width: float, appearance: Appearance
         is_forced = bool(mark and mark.kind != "never" and not mark.imported)
         if mark and not is_forced:
             penalty += _FORBIDDEN if mark.kind == "never" else -_IMPORTED_BONUS
-        signs, cautions = signs_width(stack, first, appearance), cautions_before(stack, first)
+        signs, cautions = signs_width(stack, first), cautions_before(stack, first)
         allowance = _allowance(stack, first)
         units.append(
-            _Unit(
+            _Unbreakable(
                 first,
                 last,
                 ideal,
@@ -139,14 +164,20 @@ def _units(stack: BarStack, spread: Spread, width: float, appearance: Appearance
 
 
 def _allowance(stack: BarStack, column: int) -> float:
-    """A signature that follows a break no longer shares its room with the notes before it."""
+    """Return the extra room that a line needs if it begins at this column of a stack.
+
+    A signature that follows a break no longer shares its room with the notes before it.
+    """
     if not column:
         return 0
     return max(_BREAK_ALLOWANCE, _BEFORE_SIGNS + max(stack.columns.leads[column : column + 3]))
 
 
 def _penalties(stack: BarStack) -> list[float]:
-    """Best at a barline; worse inside a bar, a beam or a tuplet; worst in mid-note."""
+    """Return the cost of a break before each column of a stack that is too long for a line.
+
+    A break is best at a barline, worse inside a bar, a beam or a tuplet, and worst in mid-note.
+    """
     penalties = [0.0] * stack.end
     for unspaced_bars, columns in zip(stack.voices, stack.columns.of_bars, strict=True):
         for unspaced, own in zip(unspaced_bars, columns, strict=True):
@@ -154,7 +185,8 @@ def _penalties(stack: BarStack) -> list[float]:
             for column in range(own[0] + 1, own[-1]):
                 penalties[column] += 0.3 if column in onsets else 1.5
             for note, column in zip(written.notes, own, strict=False):
-                penalties[column] += 0.6 * (note.beams[:1] in ((Beam.CONTINUE,), (Beam.END,)))
+                if note.beams and note.beams[0] in (Beam.CONTINUE, Beam.END):
+                    penalties[column] += 0.6
             for tuplet in written.tuplets:
                 for column in range(own[tuplet.first] + 1, own[tuplet.last] + 1):
                     penalties[column] += 0.6
@@ -169,8 +201,9 @@ def _between_tempos(stack: BarStack, usual: Sequence[float]) -> list[float]:
     The `usual` ones would crowd the lines. A break should fall on some part's barline, and should
     not leave an empty end of a bar on the next line.
     """
-    voices, bars = sum(map(bool, stack.voices)), list(chain(*stack.columns.of_bars))
-    penalties = [each / voices / 2 + _AWAY_FROM_BARLINES for each in usual]
+    voices = len([bars for bars in stack.voices if bars])
+    bars = list(chain(*stack.columns.of_bars))
+    penalties = [penalty / voices / 2 + _AWAY_FROM_BARLINES for penalty in usual]
     for column in {own[0] for own in bars}:
         penalties[column] -= _AWAY_FROM_BARLINES
     for own in bars:
@@ -179,36 +212,52 @@ def _between_tempos(stack: BarStack, usual: Sequence[float]) -> list[float]:
     return penalties
 
 
-def _breaks(units: list[_Unit], room: Callable[[int, int], float], line_cost: float) -> list[int]:
-    """The indices at which lines begin, and then the end, with the least sum of squared slack.
+def _breaks(
+    units: Sequence[_Unbreakable], rooms: Sequence[float], line_cost: float, *, goes_on: bool
+) -> list[int]:
+    """Return the index of the unit that begins each line, and then the number of units.
 
-    `room` gives the width of a line from one unit up to another.
+    The breaks give the least sum of squared slack, penalties and `line_cost` for each line. `rooms`
+    has the width of a line that begins with each unit, before any cautionary signs at its end. If
+    the music `goes_on` after these units, the last line may be as empty as it likes.
     """
     best = [(0.0, 0)]
     for end in range(1, len(units) + 1):
+        is_last = end == len(units)
+        cautions = 0 if is_last else units[end].cautions
+        end_allowance = 0 if is_last or not units[end].first else _BREAK_ALLOWANCE
+        slack_cost = 0 if is_last and goes_on else 4
         ideal = least = crammed = 0.0
-        is_cut, is_held_together = end < len(units) and units[end].first > 0, False
-        options: list[tuple[float, int]] = []
+        least_cost, best_start, is_held_together = inf, end, False
         for start in range(end - 1, -1, -1):
             unit = units[start]
-            ideal, least, crammed = ideal + unit.ideal, least + unit.least, crammed + unit.crammed
-            width = room(start, end)
-            allowance = unit.allowance or (_BREAK_ALLOWANCE if is_cut else 0)
-            if options and (crammed if is_held_together else least) + allowance > width:
+            ideal += unit.ideal
+            least += unit.least
+            crammed += unit.crammed
+            width = max(rooms[start] - cautions, 1)
+            needed = (crammed if is_held_together else least) + (unit.allowance or end_allowance)
+            if needed > width and best_start < end:
                 break
-            badness = line_cost + 4 * (1 - ideal / width) ** 2
-            options.append((best[start][0] + badness + unit.penalty, start))
+            cost = (
+                best[start][0] + (line_cost + slack_cost * (1 - ideal / width) ** 2) + unit.penalty
+            )
+            if cost <= least_cost:
+                least_cost, best_start = cost, start
             if unit.is_forced:
                 break
-            is_held_together = is_held_together or unit.penalty > _FORBIDDEN / 2
-        best.append(min(options))
+            if unit.penalty > _FORBIDDEN / 2:
+                is_held_together = True
+        best.append((least_cost, best_start))
     return starts_of_best(best)
 
 
 def starts_of_best(best: Sequence[tuple[float, int]]) -> list[int]:
-    """Follow the cheapest breaks back from the end.
+    """Return the index at which each line or page begins, and then that of the end.
 
-    For each index, `best` has the least cost of all before it, and where the last run then begins.
+    For each index, `best` has the least cost of all before it, and where the last line then begins.
+
+    >>> starts_of_best([(0, 0), (1, 0), (0.5, 0), (1.5, 2), (1, 2)])
+    [0, 2, 4]
     """
     breaks = [len(best) - 1]
     while breaks[-1]:
@@ -217,9 +266,13 @@ def starts_of_best(best: Sequence[tuple[float, int]]) -> list[int]:
 
 
 @lru_cache(maxsize=1024)
-def _justified(
-    runs: tuple[tuple[BarStack, int, int], ...], spread: Spread, width: float | None
+def _justify(
+    runs: tuple[_ColumnRun, ...], spread: Spread, width: float | None
 ) -> list[SystemSegment]:
+    """Return the segments of one line, stretched to the `width`, or with None left as they are.
+
+    Proportional spacing is never stretched.
+    """
     leads = [stack.columns.leads[first] for stack, first, _ in runs[1:]] + [0]
 
     def length(factor: float) -> float:
@@ -231,13 +284,16 @@ def _justified(
     if width and not spread.proportional:
         spread = Spread(_factor_for(width, length))
     return [
-        segment(stack, first, last, spread, index == 0, leads[index])
+        make_segment(stack, first, last, spread, index == 0, leads[index])
         for index, (stack, first, last) in enumerate(runs)
     ]
 
 
 def _factor_for(width: float, length: Callable[[float], float]) -> float:
-    """A line's length is convex in its factor, so secants from above close in on it quickly."""
+    """Return the factor for the springs at which a line's `length` is just short of the `width`.
+
+    The length is convex in the factor, so secants from above close in on it quickly.
+    """
     # From a little short of the width, since a line that passed it would shrink the music.
     near, width = 1.0, width - 2 * _CLOSE_ENOUGH
     while (over := length(near) - width) < 0:

@@ -1,12 +1,14 @@
-"""A few bars, one bar or a part of one, engraved alone with the slurs and signs of its notes."""
+"""Engraves a few bars, one bar or a part of one alone, as the editor's cards show them.
+
+A card has one staff. It shows the slurs and signs of its notes, but no words.
+"""
 
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
 
-from rtedit.engraving.bar_stack import BarStack, bar_stack_of, segment, stacks
-from rtedit.engraving.engraved_bar import EngravedBar, Opening, draw
+from rtedit.engraving.bar_stack import BarStack, bar_stack_of, make_segment, make_stacks
+from rtedit.engraving.engraved_bar import EngravedBar, OpeningSigns, engrave_bar
 from rtedit.engraving.mark_lines import Anchor, MarkLine, spanner_lines, tuplet_lines
 from rtedit.engraving.markings import set_markings
 from rtedit.engraving.shapes import Box, Shape, bounds
@@ -29,6 +31,7 @@ from rtedit.rhythm.tree import Rest
 
 _ONE_VOICE = (0,)
 _SPREAD = Spread(0.85)
+"""A card is set a little tighter than a score."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,30 +61,38 @@ def engrave_bars(
     voice = Voice((*plain, blank_like(bars[-1], (Rest(1),))))
     appearance = replace(staff.appearance, large_signatures=False)
     score, carried = Score((voice,), appearance=appearance), PartState((staff.state,), (held,))
-    *shown, _ = stacks(score, parts_of(score), [0], (carried,), {})
+    *shown, _ = make_stacks(score, parts_of(score), [0], (carried,), {})
     leads = [*(stack.columns.leads[0] for stack in shown[1:]), 0]
     segments = tuple(
-        segment(stack, 0, stack.end, _SPREAD, index == 0, leads[index])
+        make_segment(stack, 0, stack.end, _SPREAD, index == 0, leads[index])
         for index, stack in enumerate(shown)
     )
     barlines, marks = barlines_of(bars), []
     for tempo in tempos:
         index = min(bisect_right(barlines, tempo.onset), len(bars)) - 1
         marks.append(TempoAt(index, tempo.onset - barlines[index], tempo))
-    spots = [stack.spots[0] for stack in shown]
-    lines = (*spanner_lines(spots), *tuplet_lines(spots))
+    anchors = [stack.anchors[0] for stack in shown]
+    lines = (*spanner_lines(anchors), *tuplet_lines(anchors))
     markings = set_markings(segments, _ONE_VOICE, lines, tuple(marks), (0.0,), None)
-    shapes, hidden = [*_heading(staff), *(each.shape for each in markings.shapes)], list[Shape]()
-    for own, x in zip(
-        segments, accumulate((p.xs[-1] for p in segments), initial=0.0), strict=False
-    ):
-        shapes += (shape.moved(x) for shape in own.bars[0].engraved.shapes)
-        hidden += (shape.moved(x) for shape in own.bars[0].engraved.hidden_shapes())
+    shapes, hidden = (
+        [*_heading(staff), *(marking.shape for marking in markings.shapes)],
+        list[Shape](),
+    )
+    x = 0.0
+    for segment in segments:
+        engraved = segment.bars[0].engraved
+        shapes += (shape.moved(x) for shape in engraved.shapes)
+        hidden += (shape.moved(x) for shape in engraved.hidden_shapes())
+        x += segment.xs[-1]
     return EngravedPassage(tuple(shapes), bounds(shapes), tuple(hidden))
 
 
 def engrave_alone(written: WrittenBar, staff: Staff) -> EngravedBar:
-    """A whole bar has its signature and barline, and five lines have their clef and key."""
+    """Engrave one bar, or some of its notes, on a staff.
+
+    A whole bar has its signature and its barline. A staff of five lines has its clef and key, which
+    stand to the left of x = 0.
+    """
     engraved = _notes_and_marks(written, staff)
     if staff.has_one_line:
         return engraved
@@ -99,6 +110,7 @@ def _heading(staff: Staff) -> list[Shape]:
 
 
 def _notes_and_marks(written: WrittenBar, staff: Staff) -> EngravedBar:
+    """Engrave a bar or some of its notes with their slurs and signs, but with no clef."""
     notes = written.notes
     is_whole = notes[0].onset == 0 and notes[-1].end == written.bar.duration
     carried = PartState((staff.state,), (None,))
@@ -114,32 +126,40 @@ def _notes_and_marks(written: WrittenBar, staff: Staff) -> EngravedBar:
     (unspaced,) = unspaced_bars_of(bar, (Neighbours(is_whole, False),), appearance, (0.0,))
     assert unspaced
     stack = bar_stack_of(((unspaced,),), (_ONE_VOICE,), (carried,))
-    alone = segment(stack, 0, stack.end, _SPREAD, True, 0)
+    alone = make_segment(stack, 0, stack.end, _SPREAD, True, 0)
     engraved = alone.bars[0].engraved
     if not is_whole:
-        engraved = draw(unspaced, engraved.setting._replace(barline=False, opening=Opening()))
+        engraved = engrave_bar(
+            unspaced, engraved.position._replace(barline=False, opening=OpeningSigns())
+        )
     if not unspaced.has_marks:
         return engraved
     markings = set_markings((alone,), _ONE_VOICE, _lines(stack), (), (0.0,), None)
-    shapes = (*engraved.shapes, *(each.shape for each in markings.shapes))
+    shapes = (*engraved.shapes, *(marking.shape for marking in markings.shapes))
     return replace(engraved, shapes=shapes, box=bounds(shapes))
 
 
 def _with_note_marks_only(written: WrittenBar) -> WrittenBar:
-    """Words would crowd a card, and its staff already has the clef and key of its first note."""
+    """Return the bar without its lyrics and its bar marks.
+
+    Words would crowd a card, and its staff already has the clef and key of its first note.
+    """
     if not (written.bar.marks or any(note.marks for note in written.notes)):
         return written
     notes = (
-        f._replace(marks=tuple(m for m in f.marks if not isinstance(m, Lyric)))
-        for f in written.notes
+        note._replace(marks=tuple(mark for mark in note.marks if not isinstance(mark, Lyric)))
+        for note in written.notes
     )
     return replace(written, bar=replace(written.bar, marks=()), notes=tuple(notes))
 
 
 def _lines(stack: BarStack) -> tuple[MarkLine, ...]:
-    """A slur whose other end is not on the card runs off its edge."""
+    """Return the slurs and other lines of a card.
+
+    One whose other end is missing runs off the edge.
+    """
     open_lines, lines = OpenLines[Anchor](), []
-    for end in stack.spots[0].ends:
+    for end in stack.anchors[0].ends:
         if start := open_lines.add(end):
             lines.append(MarkLine(0, start.place, 0, end.place))
         elif end.mark.edge == "stop":

@@ -1,4 +1,7 @@
-"""The shapes that huddle around one column: heads or a rest, accidentals, ledger lines, dots."""
+"""Draws what stands closest to one column: noteheads or a rest, accidentals, ledger lines and dots.
+
+The result is a `ChordShapes`, also for a single note or a rest. Its stem comes from `stems`.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -16,9 +19,12 @@ from rtedit.rhythm.sound import NoteheadShape
 
 STEM_WIDTH = 0.12
 _TALLEST_HEAD = 1.08
+"""A font's noteheads are scaled down to this height if they are taller."""
 MOST_FLAGS = 8
-"""SMuFL's glyphs end at the 1024th."""
+"""The most flags that one glyph has. SMuFL's glyphs end at the 1024th note."""
 
+_ON_HEADS = (Notehead, Accidental, Hidden)
+"""The marks that change how one notehead looks."""
 _HEADS = {
     LONGA: "noteheadDoubleWholeSquare",
     2: "noteheadDoubleWhole",
@@ -34,7 +40,7 @@ _SHAPED_HEADS: dict[NoteheadShape, tuple[str, str]] = {
     "slash": ("noteheadSlashHorizontalEnds", "noteheadSlashWhiteHalf"),
     "slashed": ("noteheadSlashedBlack1", "noteheadSlashedHalf1"),
 }
-"""The glyph for a quarter or less, and that for longer values."""
+"""For each shape, the glyph for a quarter or less, and that for longer values."""
 _RESTS = {
     LONGA: "restLonga",
     2: "restDoubleWhole",
@@ -61,12 +67,16 @@ _ACCIDENTALS = {
     Fraction(3, 4): "accidentalQuarterToneSharpArrowDown",
     Fraction(5, 4): "accidentalThreeQuarterTonesSharpArrowUp",
 }
+"""The glyph for each alteration, in semitones."""
 
 
 class EngravedHead(NamedTuple):
+    """One notehead: where it stands, and how it looks."""
+
     position: int
     """Steps above the middle line of its staff, which lies at `staff_y`."""
     accidental: Fraction | None = None
+    """The alteration that is printed before it, in semitones, or None for no sign."""
     shape: NoteheadShape = "normal"
     staff_y: float = 0
     rank: int = 0
@@ -80,27 +90,31 @@ class EngravedHead(NamedTuple):
 
 
 class ChordShapes(NamedTuple):
-    """A note, a chord or a rest. Unless another voice displaces it, its heads begin at x = 0."""
+    """The shapes of a note, a chord or a rest, without a stem.
+
+    Unless another voice displaces it, its heads begin at x = 0. A rest has no `heads`.
+    """
 
     shapes: tuple[Shape, ...]
     box: Box
     width: float
-    """Of one head."""
+    """The width of one head, or of the rest."""
     centre: float
+    """The x of the middle of the head or the rest."""
     heads: tuple[Box, ...] = ()
     members: tuple[EngravedHead, ...] = ()
-    """These two run from the lowest up."""
+    """What each of the `heads` is. Both run from the lowest up."""
     direction: int = UP
     stem_x: float | None = None
-    """The left edge of the stem."""
+    """The x of the left edge of the stem, or None if it has no stem."""
     scale: float = 1
 
     def head_y(self, side: int) -> float:
-        """The middle of the outermost head on one side."""
+        """Return the y of the middle of the outermost head on one side."""
         return self.heads[-1 if side == UP else 0].middle
 
     def staff_y(self, side: int) -> float:
-        """The middle line of the staff that this head stands on."""
+        """Return the y of the middle line of the staff on which that outermost head stands."""
         return self.head_y(side) + self.members[-1 if side == UP else 0].position / 2
 
     def moved(self, dx: float, dy: float = 0) -> "ChordShapes":
@@ -116,29 +130,46 @@ class ChordShapes(NamedTuple):
 
 
 def heads_of(note: StaffNote, staves: Sequence[float]) -> tuple[EngravedHead, ...]:
-    """From the lowest up, given the y of each staff. Heads that would look the same are one."""
-    heads: dict[object, EngravedHead] = {}
+    """Return the heads of a note from the lowest up, given the y of each staff of its part.
+
+    Heads that would look the same are drawn once.
+    """
+    heads = []
     for rank, (pitch, staff, position, shape, shows_accidental, _, _) in enumerate(note.heads):
         alter = pitch.alter if pitch and shows_accidental else None
         head = EngravedHead(position, alter, shape, staves[staff], rank)
-        for mark in (each for each in note.marks if each.is_on(rank)):
+        for mark in note.marks:
+            if not (isinstance(mark, _ON_HEADS) and mark.is_on(rank)):
+                continue
             if isinstance(mark, Notehead) and mark.parentheses:
                 head = head._replace(in_parentheses=True)
             elif isinstance(mark, Accidental) and mark.parentheses:
                 head = head._replace(accidental_in_parentheses=True)
             elif isinstance(mark, Hidden) and mark.head is not None:
                 head = head._replace(shape="none")
-        heads.setdefault(head[:4], head)
+        heads.append(head)
     if len(heads) < 2:
-        return tuple(heads.values())
-    return tuple(sorted(heads.values(), key=lambda head: (-head.y, head.accidental or 0)))
+        return tuple(heads)
+    by_look: dict[object, EngravedHead] = {}
+    for head in heads:
+        by_look.setdefault((head.position, head.accidental, head.shape, head.staff_y), head)
+    return tuple(sorted(by_look.values(), key=lambda head: (-head.y, head.accidental or 0)))
 
 
 @lru_cache(maxsize=4096)
-def note(
+def chord_shapes(
     heads: tuple[EngravedHead, ...], value: Value, direction: int, font: Font, scale: float = 1
 ) -> ChordShapes:
-    """The heads and their ledger lines."""
+    """Draw the heads of a note or a chord, given from the lowest up, and their ledger lines.
+
+    The heads of a second stand on either side of the stem:
+
+    >>> from rtedit.engraving.font import load_font
+    >>> font, second = load_font(rtedit.MusicFont.BRAVURA), (EngravedHead(0), EngravedHead(1))
+    >>> chord = chord_shapes(second, Value(Fraction(1, 4)), UP, font)
+    >>> [round(head.left, 1) for head in chord.heads]
+    [0.0, 1.1]
+    """
     name = _HEADS.get(value.base, "noteheadBlack")
     # Petaluma's heads are so tall that those of a third would run together.
     size = scale * min(1, _TALLEST_HEAD / font.box(name).height if value.base < 2 else 1)
@@ -159,14 +190,16 @@ def note(
         if head.in_parentheses:
             shapes += _parentheses(shape.box.grown(0.1), "noteheadParenthesis", font, scale)
     on_the_right = direction == UP or value.base == LONGA
-    stem_x = None if value.base in (1, 2) else width - STEM_WIDTH if on_the_right else 0
+    stem_x: float | None = width - STEM_WIDTH if on_the_right else 0
+    if value.base in (1, 2):
+        stem_x = None
     boxes = tuple(shape.box for shape in placed)
     box = bounds([*shapes, *placed])
     return ChordShapes(tuple(shapes), box, width, width / 2, boxes, heads, direction, stem_x, scale)
 
 
 def _notehead(head: EngravedHead, usual: Shape, value: Value, direction: int, font: Font) -> Shape:
-    """A head of another shape stands against the stem, as the `usual` one does."""
+    """Return the `usual` head, or one of another shape that stands against the stem as it does."""
     box, is_open = usual.box, value.base > Fraction(1, 4)
     if head.shape == "triangle":
         corners = [(box.left, box.bottom), (box.centre, box.top), (box.right, box.bottom)]
@@ -178,14 +211,15 @@ def _notehead(head: EngravedHead, usual: Shape, value: Value, direction: int, fo
         return outline(Role.HEAD, [*corners, *hole, hole[0], corners[-1]] if is_open else corners)
     if head.shape not in _SHAPED_HEADS:
         return usual
-    name = _SHAPED_HEADS[head.shape][is_open]
+    filled, hollow = _SHAPED_HEADS[head.shape]
+    name = hollow if is_open else filled
     scale = box.height if head.shape == "slash" else box.width / font.box(name).width
     shape = font.glyph(Role.HEAD, name, 0, head.y, min(scale, 1))
     return shape.moved(box.right - shape.box.right if direction == UP else -shape.box.left)
 
 
 def with_accidentals(chord: ChordShapes, others: Sequence[Shape], font: Font) -> ChordShapes:
-    """The chord with its accidentals, each as near as its own shapes and the `others` allow."""
+    """Return the chord with its accidentals, each as near as its own shapes and `others` allow."""
     shapes = list(chord.shapes)
     for index in _outside_in(len(chord.members)):
         head = chord.members[index]
@@ -196,7 +230,7 @@ def with_accidentals(chord: ChordShapes, others: Sequence[Shape], font: Font) ->
                 own += _parentheses(
                     own[0].box._replace(top=y, bottom=y), "accidentalParens", font, chord.scale
                 )
-            shift = _fitted(bounds(own), [*shapes, *others])
+            shift = _accidental_shift(bounds(own), [*shapes, *others])
             shapes += (shape.moved(shift) for shape in own)
     if len(shapes) == len(chord.shapes):
         return chord
@@ -214,8 +248,8 @@ def _parentheses(around: Box, name: str, font: Font, scale: float) -> list[Shape
     ]
 
 
-def rest(value: Value, y: float | None, has_one_line: bool, font: Font) -> ChordShapes:
-    """A rest at `y`, or at its usual height."""
+def rest_shapes(value: Value, y: float | None, has_one_line: bool, font: Font) -> ChordShapes:
+    """Draw a rest at the height `y`, or with None at its usual height."""
     name = _RESTS.get(value.base) or f"rest{short_value_name(value)}"
     if y is None:
         y = -1 if value.base == 1 and not has_one_line else 0
@@ -230,7 +264,7 @@ def rest(value: Value, y: float | None, has_one_line: bool, font: Font) -> Chord
 
 
 def with_rest_ledger(chord: ChordShapes, staff_y: float) -> ChordShapes:
-    """A whole or half rest outside the staff needs a line to hang from or to sit on."""
+    """Return a rest with the ledger line that a whole or half rest needs outside the staff."""
     shape = chord.shapes[0]
     if not isinstance(shape.form, Glyph) or shape.form.name not in ("restWhole", "restHalf"):
         return chord
@@ -242,22 +276,30 @@ def with_rest_ledger(chord: ChordShapes, staff_y: float) -> ChordShapes:
 
 
 def short_value_name(value: Value) -> str:
+    """Return the name that SMuFL gives to an eighth or a shorter value.
+
+    >>> short_value_name(Value(Fraction(1, 32)))
+    '32nd'
+    """
     count = 4 << min(value.flags, MOST_FLAGS)
     return "32nd" if count == 32 else f"{count}th"
 
 
-def dots(
+def dot_shapes(
     chord: ChordShapes, count: int, obstacles: Sequence[Shape], font: Font, *, low: bool = False
 ) -> list[Shape]:
-    """A dot stands in a space: a head's own, the one above its line, or else the next one free.
+    """Return `count` dots for each head of a chord, or for a rest, clear of the `obstacles`.
 
-    In the `low` voice of two, a head on a line has its dot in the space below.
+    A dot stands in a space: the head's own, the one above its line, or else the next one free. In
+    the `low` voice of two, a head on a line has its dot in the space below.
     """
     spaces: list[int] = []
     origin = chord.staff_y(UP) if chord.heads else round(chord.box.middle - 0.1)
     for box in reversed(chord.heads or [Box(0, origin - 1, 0, origin)]):
         position = round(2 * (origin - box.middle))
-        space = (position - 1 if low and chord.heads else position) | 1
+        space = position
+        if position % 2 == 0:  # The head is on a line.
+            space += -1 if low and chord.heads else 1
         spaces.append(min(space, spaces[-1] - 2) if spaces else space)
     if chord.heads and not low:
         # A cluster's dots, pushed down by one another, are centred on it again.
@@ -274,6 +316,7 @@ def dots(
 
 
 def _clash(shape: Shape, other: Shape) -> bool:
+    """Return whether two heads are too close to stand on the same side of a stem."""
     one, two = shape.box, other.box
     return abs(one.middle - two.middle) < 0.75 and abs(one.centre - two.centre) < 0.3
 
@@ -281,12 +324,13 @@ def _clash(shape: Shape, other: Shape) -> bool:
 def _ledger_lines(
     heads: Sequence[EngravedHead], placed: Sequence[Shape], scale: float
 ) -> list[Shape]:
+    """Return the ledger lines of the heads, each as wide as the heads on it and beyond it."""
     lines = []
     for staff_y, side in product({head.staff_y for head in heads}, (1, -1)):
         own = [
-            (side * h.position, s)
-            for h, s in zip(heads, placed, strict=True)
-            if h.staff_y == staff_y and h.shape != "none"
+            (side * head.position, shape)
+            for head, shape in zip(heads, placed, strict=True)
+            if head.staff_y == staff_y and head.shape != "none"
         ]
         for position in range(6, max((out for out, _ in own), default=0) + 1, 2):
             box = bounds(shape for out, shape in own if out >= position)
@@ -300,12 +344,16 @@ def _ledger_lines(
 
 
 def _outside_in(count: int) -> list[int]:
-    """The highest, the lowest, the next highest: the order in which accidentals are stacked."""
+    """Return the order in which the accidentals of so many heads are placed.
+
+    >>> _outside_in(4)
+    [3, 0, 2, 1]
+    """
     return [count - 1 - step // 2 if step % 2 == 0 else step // 2 for step in range(count)]
 
 
-def _fitted(box: Box, others: Sequence[Shape]) -> float:
-    """How far an accidental must move so that it stands just left of all that is in its way."""
+def _accidental_shift(box: Box, others: Sequence[Shape]) -> float:
+    """Return how far an accidental must move to stand just left of all that is in its way."""
     edge = min((other.box.left for other in others if other.role == Role.HEAD), default=0)
     shift = edge - 0.22 - box.right
     while hit := [other for other in others if box.moved(shift).grown(0.1).overlaps(other.box)]:

@@ -1,12 +1,15 @@
-"""Cue lines: small rhythms over a bar, whose notes stand in the columns of the music below."""
+"""Cue lines: small rhythms over a bar, whose notes stand in the columns of the music below.
+
+A cue line shows a player either the beats of the bar or the attacks of all the voices.
+"""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
 
-from rtedit.engraving.engraved_bar import BarPosition, draw
-from rtedit.engraving.shapes import Role, Shape, scaled
+from rtedit.engraving.engraved_bar import BarPosition, engrave_bar
+from rtedit.engraving.shapes import Role, Shape, scale_shape
 from rtedit.engraving.staff_signs import Neighbours
 from rtedit.engraving.unspaced_bar import UnspacedBar, unspaced_bars_of
 from rtedit.notation.notate import notate
@@ -23,7 +26,10 @@ _ONE_LINE = PartState((StaffState(Clef.RHYTHM),), (None,))
 
 
 class CueOverBar(NamedTuple):
-    """The cue line over one of a voice's bars in a stretch, which begins at `start` there."""
+    """The cue line over one of a voice's bars in a stack.
+
+    The bar begins at the time `start` of the stack, and `unspaced` is the cue's own rhythm.
+    """
 
     voice: int
     offset: int
@@ -33,7 +39,7 @@ class CueOverBar(NamedTuple):
 
 
 def cues_in(voices: Sequence[Sequence[UnspacedBar]], *, in_one_tempo: bool) -> Iterator[CueOverBar]:
-    """The cue lines of a stretch that has these bars.
+    """Yield the cue lines of the stack that has these bars in each voice.
 
     Unless the voices are `in_one_tempo`, no written rhythm is true to all their attacks, and the
     composite lines are left out.
@@ -60,28 +66,31 @@ def cues_in(voices: Sequence[Sequence[UnspacedBar]], *, in_one_tempo: bool) -> I
 
 
 def with_onsets(unspaced_bars: Sequence[UnspacedBar]) -> list[tuple[Fraction, UnspacedBar]]:
-    """Each of a voice's bars in a stretch, after the time at which it begins there."""
+    """Return each of a voice's bars in a stack, after the written time at which it begins there."""
     durations = (unspaced.written.bar.duration for unspaced in unspaced_bars[:-1])
     return list(zip(accumulate(durations, initial=Fraction(0)), unspaced_bars, strict=False))
 
 
 def cue_shapes(cue: CueOverBar, first: int, xs: Sequence[float], right: float) -> list[Shape]:
-    """The line with its notes from the `first` on at these places, on y = 0 and up to `right`."""
+    """Draw a cue line on y = 0, up to `right`.
+
+    Its notes from the index `first` on stand at `xs`.
+    """
     left = xs[0] - 0.6
     own = tuple(round((x - left) / CUE_SCALE, 9) for x in xs)
-    engraved = draw(
+    engraved = engrave_bar(
         cue.unspaced, BarPosition(first, own, (right - left) / CUE_SCALE, barline=False)
     )
     return [
-        scaled(shape, CUE_SCALE).moved(left)._replace(role=Role.CUE, path=None, mark=cue.mark)
+        scale_shape(shape, CUE_SCALE).moved(left)._replace(role=Role.CUE, path=None, mark=cue.mark)
         for shape in engraved.shapes
     ]
 
 
 def _attacks(voices: Sequence[Sequence[UnspacedBar]]) -> Iterator[Fraction]:
-    for start, unspaced in (
-        each for unspaced_bars in voices for each in with_onsets(unspaced_bars)
-    ):
-        for written_note, note in zip(unspaced.written.notes, unspaced.notes, strict=True):
-            if any(not head.tied_from for head in note.heads) and Cue() not in note.marks:
-                yield start + written_note.onset
+    """Yield the time in the stack of every note that is struck, in any voice."""
+    for bars in voices:
+        for start, bar in with_onsets(bars):
+            for written_note, note in zip(bar.written.notes, bar.notes, strict=True):
+                if any(not head.tied_from for head in note.heads) and Cue() not in note.marks:
+                    yield start + written_note.onset

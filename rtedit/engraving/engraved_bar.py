@@ -1,8 +1,13 @@
-"""A sketched bar, or the part of it that fits on a line, finished at its columns."""
+"""Finishes one voice's bar, or the part of it that is on one system, once its notes have their x.
+
+An `UnspacedBar` has the shapes of each note. This module moves them into place, and adds what
+depends on the spacing: beams, ties, tuplets, the signs that wait for a stem, and the staff lines.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from math import inf
 from typing import NamedTuple
 
 from rtedit.engraving.chords import STEM_WIDTH
@@ -11,7 +16,7 @@ from rtedit.engraving.note_signs import asked_side, near_articulations, tremolo_
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, boxes_along
 from rtedit.engraving.skyline import Skyline
 from rtedit.engraving.staff import Staff
-from rtedit.engraving.stems import STEM_LENGTH, Stemmed, beamed, lone_stem
+from rtedit.engraving.stems import STEM_LENGTH, BeamMember, beamed_stems, lone_stem
 from rtedit.engraving.ties import ties
 from rtedit.engraving.tuplets import TupletBracket, bracket_slope, tuplet_shapes
 from rtedit.engraving.unspaced_bar import UnspacedBar
@@ -25,17 +30,21 @@ from rtedit.notation.written_bar import (
     with_beams_closed,
 )
 from rtedit.rhythm.marks import first_of
-from rtedit.rhythm.note_marks import Articulation, LooseTie, Tremolo, is_hidden
+from rtedit.rhythm.note_marks import Articulation, FeatheredBeam, LooseTie, Tremolo, is_hidden
 from rtedit.rhythm.tree import Path
 
 _HALF_A_TIE = 1.7
+"""The length of a tie that has a note at only one end."""
 _LEAD_WITH_SIGNS = 3.4
 """A note stands so far after its barline only if a signature or the like comes between."""
 _BESIDE_TIES = (Role.FLAG, Role.DOT, Role.ACCIDENTAL)
 
 
-class Opening(NamedTuple):
-    """Where the signs that open a bar begin, the same on every staff, and where they all end."""
+class OpeningSigns(NamedTuple):
+    """The x of the signs that open a bar, which is the same on every staff.
+
+    It is None for a sign that no staff has. `end` is where they all end.
+    """
 
     key: float | None = None
     signature: float | None = None
@@ -44,14 +53,18 @@ class Opening(NamedTuple):
 
 
 class BarPosition(NamedTuple):
-    """Where a bar is drawn. Its piece of staff runs from x = 0 to `width`."""
+    """Where the notes and signs of a bar stand. Its staff runs from x = 0 to `width`."""
 
     first: int
-    """The index of the figure that stands at the first of `xs`."""
+    """The index of the note that stands at the first of `xs`.
+
+    Earlier ones are on the system before.
+    """
     xs: tuple[float, ...]
     width: float
-    opening: Opening = Opening()
+    opening: OpeningSigns = OpeningSigns()
     barline: bool = True
+    """False where a break cuts the bar before its end."""
     tie_in: bool = False
     """It begins a line, so it shows the end of a tie that comes from the line before."""
     tie_out: float = 0
@@ -63,13 +76,16 @@ class BarPosition(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class EngravedBar:
+    """The finished shapes of one voice's bar, with y counted from the middle of its staff."""
+
     unspaced: UnspacedBar
-    setting: BarPosition
+    position: BarPosition
     shapes: tuple[Shape, ...]
     box: Box
     heads: tuple[tuple[Path, float], ...]
-    """The leaf of each figure, and the middle of its head or rest."""
+    """For each note or rest that it shows, the path of its leaf and the x of its middle."""
     columns: tuple[float, ...]
+    """The x of the column of each. A rest for the whole bar is moved to the bar's middle."""
 
     @property
     def written(self) -> WrittenBar:
@@ -77,16 +93,16 @@ class EngravedBar:
 
     @property
     def width(self) -> float:
-        return self.setting.width
+        return self.position.width
 
     def notes(self) -> Iterator[tuple[int, float]]:
-        """The index and the column of each figure that it shows."""
-        return enumerate(self.columns, self.setting.first)
+        """Yield the index in the bar and the x of each note or rest that it shows."""
+        return enumerate(self.columns, self.position.first)
 
     def hidden_shapes(self) -> list[Shape]:
-        """The heads and rests that are not printed, which the editor shows faintly."""
+        """Return the heads and rests that are not printed, which the editor shows faintly."""
         return [
-            shape.moved(x)._replace(path=self.written.notes[index].path)
+            shape.moved(x).for_node(self.written.notes[index].path)
             for index, x in self.notes()
             if is_hidden(self.unspaced.notes[index].marks)
             for shape in self.unspaced.engraved_notes[index].chord.shapes
@@ -94,70 +110,80 @@ class EngravedBar:
 
 
 @lru_cache(maxsize=4096)
-def draw(unspaced: UnspacedBar, setting: BarPosition) -> EngravedBar:
-    return _Draughtsman(unspaced, setting).engraved()
+def engrave_bar(unspaced: UnspacedBar, position: BarPosition) -> EngravedBar:
+    """Return a bar drawn with its notes at these places."""
+    return _BarEngraver(unspaced, position).engraved()
 
 
-class _Draughtsman:
-    def __init__(self, unspaced: UnspacedBar, setting: BarPosition) -> None:
+class _BarEngraver:
+    """Draws one bar.
+
+    Three lists describe the notes that show, by one index: `_written_notes` has their rhythm,
+    `_notes` their places on the staff, and `_engraved_notes` their shapes.
+    """
+
+    def __init__(self, unspaced: UnspacedBar, position: BarPosition) -> None:
         self._unspaced = unspaced
-        self._setting = setting
-        self._shown = range(setting.first, setting.first + len(setting.xs))
+        self._position = position
+        self._shown = range(position.first, position.first + len(position.xs))
         part = slice(self._shown.start, self._shown.stop)
         self._notes = unspaced.notes[part]
         notes = unspaced.written.notes[part]
         if unspaced.has_marks:
             # The two notes of a tremolo may have fewer beams, and a hidden note has none.
             notes = tuple(
-                f._replace(beams=n.beams) for f, n in zip(notes, self._notes, strict=True)
+                written if written.beams == shown.beams else written._replace(beams=shown.beams)
+                for written, shown in zip(notes, self._notes, strict=True)
             )
-        self._figures = with_beams_closed(notes)
+        self._written_notes = with_beams_closed(notes)
         self._engraved_notes = unspaced.engraved_notes[part]
-        self._xs = setting.xs
-        barline = unspaced.signs.barline if unspaced.signs and setting.barline else ()
-        self._end = setting.width + (min(bounds(barline).left + 0.16, 0) if barline else 0)
+        self._xs = position.xs
+        barline = unspaced.signs.barline if unspaced.signs and position.barline else ()
+        self._end = position.width + (min(bounds(barline).left + 0.16, 0) if barline else 0)
+        """The x at which the closing barline begins."""
         if unspaced.written.is_bar_rest and self._xs:
             end = self._end + (bounds(unspaced.closing).left if unspaced.closing else 0)
-            self._xs = ((setting.opening.end + end - self._engraved_notes[0].chord.width) / 2,)
+            self._xs = ((position.opening.end + end - self._engraved_notes[0].chord.width) / 2,)
 
     def engraved(self) -> EngravedBar:
-        unspaced, setting = self._unspaced, self._setting
+        unspaced, position = self._unspaced, self._position
         shapes = list(self._notes_and_beams())
         if unspaced.has_marks:
             shapes += self._signs_on_notes(shapes)
-        if unspaced.signs and setting.dashed_barlines:
+        if unspaced.signs and position.dashed_barlines:
             shapes += self._dashed_barlines(shapes)
         shapes += self._ties()
-        if setting.barline:
+        if position.barline:
             shapes += [shape.moved(self._end - 0.6) for shape in unspaced.closing]
         if signs := unspaced.signs:
             for x, own in zip(
-                setting.opening, (signs.key, signs.signature, signs.repeat), strict=False
+                position.opening, (signs.key, signs.signature, signs.repeat), strict=False
             ):
-                shapes += [] if x is None else [shape.moved(x) for shape in own]
+                if x is not None:
+                    shapes += [shape.moved(x) for shape in own]
         if unspaced.written.tuplets or any(
             engraved_note.label for engraved_note in self._engraved_notes
         ):
             shapes += self._tuplets_and_labels(shapes)
-        if signs and setting.long_rest:
-            count, right = setting.long_rest
-            shapes += unspaced.staff.multi_bar_rest(count, setting.opening.end + 1.4, right - 1.6)
-        lines = unspaced.staff.lines(0, setting.width)
+        if signs and position.long_rest:
+            count, right = position.long_rest
+            shapes += unspaced.staff.multi_bar_rest(count, position.opening.end + 1.4, right - 1.6)
+        lines = unspaced.staff.lines(0, position.width)
         if signs:
             shapes += lines
-            shapes += [shape.moved(setting.width) for shape in signs.barline if setting.barline]
+            shapes += [shape.moved(position.width) for shape in signs.barline if position.barline]
         heads = tuple(
             (note.path, x + engraved_note.chord.centre)
             for note, engraved_note, x in zip(
-                self._figures, self._engraved_notes, self._xs, strict=True
+                self._written_notes, self._engraved_notes, self._xs, strict=True
             )
         )
         return EngravedBar(
-            unspaced, setting, tuple(shapes), bounds([*shapes, *lines]), heads, self._xs
+            unspaced, position, tuple(shapes), bounds([*shapes, *lines]), heads, self._xs
         )
 
     def _notes_and_beams(self) -> Iterator[Shape]:
-        notes, engraved_notes, xs = self._figures, self._engraved_notes, self._xs
+        notes, engraved_notes, xs = self._written_notes, self._engraved_notes, self._xs
         feathers = feathered_beams(notes) if self._unspaced.has_marks else {}
         for group in beam_groups(notes):
             for index in group:
@@ -168,34 +194,39 @@ class _Draughtsman:
                         engraved_notes[index].chord, note.value, self._unspaced.staff.font
                     )
                     shapes = (*_with_dots_after(shapes, stem), *stem)
-                for role, box, form, _, mark in shapes:
-                    yield Shape(role, box.moved(xs[index]), form, note.path, mark)
-            if len(group) > 1 and any(engraved_notes[i].shapes for i in group if notes[i].beams):
-                yield from beamed(
-                    [
-                        Stemmed(
-                            xs[i],
-                            engraved_notes[i].chord,
-                            notes[i].beams,
-                            engraved_notes[i].box,
-                            notes[i].path,
-                        )
-                        for i in group
-                        if notes[i].beams or engraved_notes[i].shapes
-                    ],
-                    feathers.get(group.start),
-                    stemlets=self._unspaced.staff.appearance.stemlets,
+                x, path = xs[index], note.path
+                yield from [shape.for_node(path, x) for shape in shapes]
+            if len(group) > 1:
+                yield from self._beam(group, feathers.get(group.start))
+
+    def _beam(self, group: range, feather: FeatheredBeam | None) -> list[Shape]:
+        """Return the stems and beams of the notes with these indices, unless all are hidden."""
+        members, is_visible = [], False
+        for index in group:
+            note, engraved = self._written_notes[index], self._engraved_notes[index]
+            if note.beams or engraved.shapes:
+                members.append(
+                    BeamMember(self._xs[index], engraved.chord, note.beams, engraved.box, note.path)
                 )
+            if note.beams and engraved.shapes:
+                is_visible = True
+        stemlets = self._unspaced.staff.appearance.stemlets
+        return beamed_stems(members, feather, stemlets=stemlets) if is_visible else []
 
     def _dashed_barlines(self, drawn: list[Shape]) -> list[Shape]:
-        """A dash is left out where a beam passes over the barline."""
-        beams = [box.grown(0.1) for s in drawn if s.role == Role.BEAM for box in boxes_along(s)]
+        """Return the dashed barlines, without the dashes that a beam passes over."""
+        beams = [
+            box.grown(0.1)
+            for shape in drawn
+            if shape.role == Role.BEAM
+            for box in boxes_along(shape)
+        ]
         barline = self._unspaced.staff.barline("dashed")
-        dashes = (dash.moved(x) for x in self._setting.dashed_barlines for dash in barline)
+        dashes = (dash.moved(x) for x in self._position.dashed_barlines for dash in barline)
         return [dash for dash in dashes if not any(map(dash.box.overlaps, beams))]
 
     def _signs_on_notes(self, drawn: list[Shape]) -> list[Shape]:
-        """Those that must wait for the stems: articulations, and the beams of two-note tremolos."""
+        """Return the signs that wait for the stems: articulations and the beams of tremolos."""
         stems = [shape.box for shape in drawn if shape.role == Role.STEM]
 
         def stem_of(index: int) -> Box | None:
@@ -215,9 +246,10 @@ class _Draughtsman:
                     note, engraved_note.chord, stem_of(index), font, engraved_note.others
                 )
                 shapes += (
-                    s.moved(self._xs[index])._replace(path=self._figures[index].path) for s in own
+                    shape.moved(self._xs[index]).for_node(self._written_notes[index].path)
+                    for shape in own
                 )
-        for index in tremolo_pairs(self._figures):
+        for index in tremolo_pairs(self._written_notes):
             tremolo, ends = first_of(Tremolo, self._notes[index].marks), []
             side = self._engraved_notes[index].chord.direction
             for at in (index, index + 1):
@@ -235,51 +267,51 @@ class _Draughtsman:
                 ends.append((self._xs[at] + x, tip))
             if tremolo and len(ends) == 2:
                 shapes += (
-                    s._replace(path=self._figures[index].path)
-                    for s in tremolo_beams(ends, side, tremolo)
+                    shape.for_node(self._written_notes[index].path)
+                    for shape in tremolo_beams(ends, side, tremolo)
                 )
         return shapes
 
     def _ties(self) -> Iterator[Shape]:
-        setting = self._setting
+        """Yield the ties that begin in the bar, and the half ties that come into it."""
+        position = self._position
         for index, (note, engraved_note, x) in enumerate(
             zip(self._notes, self._engraved_notes, self._xs, strict=True)
         ):
-            if not (note.heads and engraved_note.shapes):
+            if not (note.heads and engraved_note.shapes and _has_ties(note)):
                 continue
             coming = [
-                i
-                for i, head in enumerate(note.heads)
-                if head.tied_from and setting.tie_in and not index
+                rank
+                for rank, head in enumerate(note.heads)
+                if head.tied_from and position.tie_in and not index
             ]
-            going = [i for i, head in enumerate(note.heads) if head.tied_to]
-            if not (coming or going or note.marks):
-                continue
-            chord, path = engraved_note.chord, self._figures[index].path
+            going = [rank for rank, head in enumerate(note.heads) if head.tied_to]
+
+            chord, path = engraved_note.chord, self._written_notes[index].path
             edge, start = min(head.left for head in chord.heads), x + self._tie_start(index)
             if index + 1 == len(self._xs):
-                end = setting.width + (setting.tie_out or -0.2) + min(edge, 0)
+                end = position.width + (position.tie_out or -0.2) + min(edge, 0)
             else:
                 following = self._engraved_notes[index + 1].chord.heads
                 end = self._xs[index + 1] + min((head.left for head in following), default=0)
             for tied, left, right in (
-                ([*coming, *_loose(note, "stop")], x + edge - _HALF_A_TIE, x + edge),
+                ([*coming, *_loosely_tied(note, "stop")], x + edge - _HALF_A_TIE, x + edge),
                 (going, start, end),
-                (_loose(note, "start"), start, start + _HALF_A_TIE),
+                (_loosely_tied(note, "start"), start, start + _HALF_A_TIE),
             ):
                 if tied:
                     signs = None
-                    if right > setting.width + _LEAD_WITH_SIGNS:
+                    if right > position.width + _LEAD_WITH_SIGNS:
                         staff = chord.staff_y(UP)
-                        signs = Box(setting.width + 0.4, staff - 2.3, right - 1.0, staff + 2.3)
+                        signs = Box(position.width + 0.4, staff - 2.3, right - 1.0, staff + 2.3)
                     own = ties(chord, tied, left, right, note.side, self._beside_ties(index), signs)
-                    yield from (tie._replace(path=path) for tie in own)
+                    yield from (tie.for_node(path) for tie in own)
 
     def _beside_ties(self, index: int) -> list[Box]:
-        """What the ties of a note may meet at its column and at the next."""
+        """Return the boxes that the ties of a note may meet, at its column and at the next."""
         boxes = []
-        if self._setting.tie_in and not index:
-            boxes.append(Box(-_HALF_A_TIE, -4, self._setting.opening.end, 4))
+        if self._position.tie_in and not index:
+            boxes.append(Box(-_HALF_A_TIE, -4, self._position.opening.end, 4))
         for engraved_note, x in zip(
             self._engraved_notes[index : index + 2], self._xs[index:], strict=False
         ):
@@ -291,9 +323,12 @@ class _Draughtsman:
         return boxes
 
     def _tie_start(self, index: int) -> float:
-        """A chord's ties run between its dots' spaces, so they begin after them."""
+        """Return how far right of its column the ties of a note begin.
+
+        They begin after the dots, except for a lone note whose tie curves down, away from them.
+        """
         engraved_note = self._engraved_notes[index]
-        passed = [s.box.right for s in engraved_note.shapes if s.role == Role.DOT]
+        passed = [shape.box.right for shape in engraved_note.shapes if shape.role == Role.DOT]
         if (
             len(engraved_note.chord.heads) == 1
             and engraved_note.chord.direction == UP
@@ -303,12 +338,12 @@ class _Draughtsman:
         return max(*(head.right for head in engraved_note.chord.heads), *passed, 0)
 
     def _tuplets_and_labels(self, drawn: list[Shape]) -> list[Shape]:
-        """Tuplets from the innermost out, so that each clears those inside it, and then labels."""
-        written, shapes, skyline = (
-            self._unspaced.written,
-            [],
-            Skyline(drawn, from_middle=not self._unspaced.crosses),
-        )
+        """Return the tuplets and then the labels, all clear of what is `drawn`.
+
+        Tuplets are set from the innermost out, so that each clears those inside it.
+        """
+        written, shapes = self._unspaced.written, list[Shape]()
+        skyline = Skyline(drawn, least=-inf if self._unspaced.crosses else 0)
         sides: list[int] = []
         for tuplet in written.tuplets:
             is_nested = tuplet.depth and sides
@@ -320,6 +355,7 @@ class _Draughtsman:
         return shapes + self._labels(skyline)
 
     def _tuplet(self, index: int, side: int, skyline: Skyline) -> list[Shape]:
+        """Return the number and bracket of the bar's tuplet with this index, as far as it shows."""
         unspaced, shown, tuplet = self._unspaced, self._shown, self._unspaced.written.tuplets[index]
         first, last = max(tuplet.first, shown.start), min(tuplet.last, shown.stop - 1)
         look = unspaced.written.look_of(tuplet)
@@ -370,20 +406,27 @@ class _Draughtsman:
         return tuplet_shapes(number, span, own, side, floor, skyline, tuplet.path)
 
     def _labels(self, skyline: Skyline) -> list[Shape]:
+        """Return the labels of the notes, on one baseline under all the ink."""
         labels = [
-            engraved_note.label.moved(x)._replace(path=note.path)
+            engraved_note.label.moved(x).for_node(note.path)
             for note, engraved_note, x in zip(
-                self._figures, self._engraved_notes, self._xs, strict=True
+                self._written_notes, self._engraved_notes, self._xs, strict=True
             )
             if engraved_note.label
         ]
-        lowest = max((skyline.reach(s.box.left, s.box.right, DOWN) for s in labels), default=0)
+        lowest = max(
+            (skyline.reach(shape.box.left, shape.box.right, DOWN) for shape in labels), default=0
+        )
         floor = 1.4 if self._unspaced.staff.has_one_line else 2.8
         return [label.moved(0, max(lowest, floor) + LABEL_SIZE + 0.2) for label in labels]
 
 
 def tuplet_side(fragments: Sequence[tuple[UnspacedBar, Tuplet]]) -> int:
-    """The side of a tuplet's voice, or the one that it asks for, or that of most of its stems."""
+    """Return the side of a tuplet, given its fragment in each bar.
+
+    It is the side of its voice on a shared staff, or else the one that it asks for, or else that of
+    most of its stems.
+    """
     look = fragments[0][0].written.look_of(fragments[0][1])
     inside = [
         note for unspaced, own in fragments for note in unspaced.notes[own.first : own.last + 1]
@@ -401,12 +444,21 @@ def tuplet_floor(staff: Staff) -> float:
 def _with_dots_after(shapes: Sequence[Shape], stem: Sequence[Shape]) -> list[Shape]:
     """Return a note's shapes with its dots moved past a flag that is in their way."""
     dots = [shape for shape in shapes if shape.role == Role.DOT and shape.box.left > 0]
-    met = [s for s in stem if s.role == Role.FLAG and any(s.box.overlaps(d.box) for d in dots)]
+    met = [
+        shape
+        for shape in stem
+        if shape.role == Role.FLAG and any(shape.box.overlaps(d.box) for d in dots)
+    ]
     shift = bounds(met).right + 0.15 - bounds(dots).left if met else 0
     return [shape.moved(shift) if shape in dots else shape for shape in shapes]
 
 
-def _loose(note: StaffNote, edge: str) -> list[int]:
-    """The heads that have half a tie on that side."""
+def _has_ties(note: StaffNote) -> bool:
+    is_tied = any(head.tied_from or head.tied_to for head in note.heads)
+    return is_tied or bool(note.marks and first_of(LooseTie, note.marks))
+
+
+def _loosely_tied(note: StaffNote, edge: str) -> list[int]:
+    """Return the indices of the heads that have half a tie: after them for "start", else before."""
     own = [mark for mark in note.marks if isinstance(mark, LooseTie) and mark.edge == edge]
     return [index for index in range(len(note.heads)) if any(mark.is_on(index) for mark in own)]

@@ -1,33 +1,40 @@
-"""All that the notes of one staff show at one column, with no voice in another's way."""
+"""Draws all that the notes of one staff show at one column, with no voice in another's way.
+
+A note that is alone and has no special marks, as most are, comes from a cache. Where voices meet,
+their chords are moved apart first, then their accidentals are placed, and then their rests.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
-from math import ceil
+from math import ceil, inf
 from typing import NamedTuple
 
 from rtedit.engraving import chords
 from rtedit.engraving.chords import ChordShapes, EngravedHead, heads_of
 from rtedit.engraving.font import Font
-from rtedit.engraving.graces import SMALL, Graces, grace_notes
+from rtedit.engraving.graces import SMALL, GraceShapes, grace_notes
 from rtedit.engraving.note_signs import arpeggio, near_articulations, tremolo_strokes
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, text
 from rtedit.engraving.stems import lone_stem
 from rtedit.notation.staff_notes import DOWN, UP, StaffNote
 from rtedit.notation.values import Value
 from rtedit.rhythm.marks import first_of, marks_of
-from rtedit.rhythm.note_marks import Arpeggio, Small, Stem, Tremolo, is_hidden
+from rtedit.rhythm.note_marks import Arpeggio, Hidden, Small, Stem, Tremolo, is_hidden
 
 LABEL_SIZE = 2.0
 _QUARTER = Fraction(1, 4)
 _NO_STEM = Stem("none")
+_RESHAPING = (Arpeggio, Hidden, Small, Tremolo)
+"""The marks that change what a note shows at its column, other than through its heads."""
 _NO_INK = Box(0, 0, 0, 0)
 
 
 class EngravedNote(NamedTuple):
-    """All that one figure shows at its column, which is x = 0, except a beamed stem.
+    """All that one note or rest shows at its column, which is x = 0, except a beamed stem.
 
-    A hidden figure has a chord, which the editor can show, but no shapes.
+    A hidden note has a `chord`, which the editor can show, but no `shapes`. The `label` is the text
+    that goes under the note, and does not have its height yet.
     """
 
     chord: ChordShapes
@@ -42,7 +49,7 @@ class EngravedNote(NamedTuple):
     """What the other voices show at this column, which its ties and signs keep clear of."""
 
     def with_more(self, shapes: Sequence[Shape]) -> "EngravedNote":
-        """The cluster with shapes that stand before it, and that no beam needs to clear."""
+        """Return the note with more shapes before it, which no beam needs to clear."""
         if not shapes:
             return self
         return self._replace(
@@ -51,7 +58,11 @@ class EngravedNote(NamedTuple):
 
 
 class NoteInVoice(NamedTuple):
-    """A note with what its cluster needs from its voice. `staves` has the y of each staff."""
+    """A note, with what drawing it needs to know of its voice.
+
+    `staves` has the y of each staff of the part, from the voice's home staff. `has_one_line` is
+    about the staff that the note stands on.
+    """
 
     note: StaffNote
     staves: tuple[float, ...]
@@ -62,27 +73,29 @@ class NoteInVoice(NamedTuple):
 def engrave_column(
     column: Sequence[NoteInVoice], sounding: Sequence[NoteInVoice], font: Font
 ) -> list[EngravedNote]:
-    """The clusters of notes that begin together on one staff, where others are still `sounding`."""
-    if len(column) == 1 and not sounding and not (column[0].note.marks or column[0].note.graces):
-        own = column[0]
+    """Draw the notes and rests that begin together on one staff, and return them in that order.
+
+    The rests also keep clear of the notes that are still `sounding` there in other voices.
+    """
+    if len(column) == 1 and not sounding and _is_plain(column[0].note):
+        member = column[0]
         return [
-            _plain(
-                heads_of(own.note, own.staves),
-                own.note.value,
-                own.note.direction,
-                not own.note.beams,
-                own.label,
-                own.has_one_line,
+            _engrave_plain_note(
+                heads_of(member.note, member.staves),
+                member.note.value,
+                member.note.direction,
+                not member.note.beams,
+                member.label,
+                member.has_one_line,
                 font,
             )
         ]
     # Each voice measures y from its own home staff, so they meet in the terms of the first.
-    shifts = [own.staves[0] - column[0].staves[0] for own in column]
+    shifts = [member.staves[0] - column[0].staves[0] for member in column]
     placed: dict[int, ChordShapes] = {}
-    visible = [i for i, own in enumerate(column) if not is_hidden(own.note.marks)]
-    notes = sorted(
-        (i for i in visible if column[i].note.heads), key=lambda i: column[i].note.direction
-    )
+    visible = [index for index, member in enumerate(column) if not is_hidden(member.note.marks)]
+    notes = [index for index in visible if column[index].note.heads]
+    notes.sort(key=lambda index: column[index].note.direction)
     for index in notes:
         chord = _chord(column[index], font).moved(0, -shifts[index])
         others = [(placed[other], column[other].note.value) for other in placed]
@@ -91,33 +104,41 @@ def engrave_column(
         around = [shape for other in notes if other != index for shape in placed[other].shapes]
         placed[index] = chords.with_accidentals(placed[index], around, font)
     stems = {index: _likely_stem(placed[index], column[index].note, font) for index in notes}
-    held = [_chord(own, font).moved(0, column[0].staves[0] - own.staves[0]) for own in sounding]
-    for index, own in enumerate(column):
+    held = [
+        _chord(member, font).moved(0, column[0].staves[0] - member.staves[0]) for member in sounding
+    ]
+    for index, member in enumerate(column):
         if index not in placed:
-            chord = _chord(own, font).moved(0, -shifts[index])
-            obstacles = [each.box for each in (*held, *(placed[i] for i in placed if i in visible))]
+            chord = _chord(member, font).moved(0, -shifts[index])
+            obstacles = [other.box for other in held]
+            obstacles += (placed[other].box for other in placed if other in visible)
             for other in notes:
                 obstacles += (shape.box for shape in stems[other])
                 signs = near_articulations(column[other].note, placed[other], None, font)
                 obstacles += (shape.box for shape in signs)
-            chord = _clear_of(chord, obstacles, own.note.side) if index in visible else chord
+            chord = _clear_of(chord, obstacles, member.note.side) if index in visible else chord
             placed[index] = (
-                chords.with_rest_ledger(chord, column[0].staves[own.note.staff])
+                chords.with_rest_ledger(chord, column[0].staves[member.note.staff])
                 if chord.shapes
                 else chord
             )
     found = []
-    for index, own in enumerate(column):
+    for index, member in enumerate(column):
         around = [
-            s.moved(0, shifts[index])
+            shape.moved(0, shifts[index])
             for other in visible
             if other != index
-            for s in (*placed[other].shapes, *stems.get(other, ()))
+            for shape in (*placed[other].shapes, *stems.get(other, ()))
         ]
-        found.append(_finished(placed[index].moved(0, shifts[index]), own, around, font))
+        found.append(_finish_note(placed[index].moved(0, shifts[index]), member, around, font))
+    if len(column) == 1:
+        return found
     ink = {
-        i: [*found[i].shapes, *(stem.moved(0, shifts[i]) for stem in stems.get(i, ()))]
-        for i in visible
+        index: [
+            *found[index].shapes,
+            *(stem.moved(0, shifts[index]) for stem in stems.get(index, ())),
+        ]
+        for index in visible
     }
 
     def others_of(index: int) -> tuple[Shape, ...]:
@@ -133,52 +154,67 @@ def engrave_column(
     ]
 
 
+def _is_plain(note: StaffNote) -> bool:
+    """Return whether a note that is alone at its column needs only heads, a stem and dots."""
+    if note.graces or not note.marks:
+        return not note.graces
+    if not note.heads or (note.value.dots and note.side == DOWN):
+        return False
+    return not any(isinstance(mark, _RESHAPING) or mark == _NO_STEM for mark in note.marks)
+
+
 def _likely_stem(chord: ChordShapes, note: StaffNote, font: Font) -> list[Shape]:
-    """A note's stem and flags. A beamed stem is not known yet, so it gets the usual length."""
+    """Return a note's stem and flags. A beamed stem is not known yet, and gets the usual length."""
     return lone_stem(chord, Value(_QUARTER) if note.beams else note.value, font)
 
 
 @lru_cache(maxsize=4096)
-def _plain(
+def _engrave_plain_note(
     heads: tuple[EngravedHead, ...],
     value: Value,
     direction: int,
-    alone: bool,
+    is_unbeamed: bool,
     words: str | None,
     has_one_line: bool,
     font: Font,
 ) -> EngravedNote:
-    """A note or a rest with no marks and no neighbours, as most are."""
+    """Draw a note or a rest that has its column to itself. It gets a stem if it is unbeamed."""
     chord = (
-        chords.note(heads, value, direction, font)
+        chords.chord_shapes(heads, value, direction, font)
         if heads
-        else chords.rest(value, None, has_one_line, font)
+        else chords.rest_shapes(value, None, has_one_line, font)
     )
     chord = chords.with_accidentals(chord, (), font)
-    stem = lone_stem(chord, value, font) if alone else []
-    dots = chords.dots(chord, value.dots, stem, font) if value.dots else []
-    return _cluster(chord, [*chord.shapes, *stem, *dots], words)
+    stem = lone_stem(chord, value, font) if is_unbeamed else []
+    dots = chords.dot_shapes(chord, value.dots, stem, font) if value.dots else []
+    return _engraved_note(chord, [*chord.shapes, *stem, *dots], words)
 
 
-def _chord(own: NoteInVoice, font: Font) -> ChordShapes:
-    note = own.note
+def _chord(member: NoteInVoice, font: Font) -> ChordShapes:
+    """Draw the heads of a note, or a rest, before any other voice is taken into account."""
+    note = member.note
     if note.heads:
-        is_small = all(
-            any(m.is_on(i) for m in marks_of(Small, note.marks)) for i in range(len(note.heads))
+        small = marks_of(Small, note.marks)
+        is_small = bool(small) and all(
+            any(mark.is_on(index) for mark in small) for index in range(len(note.heads))
         )
-        chord = chords.note(
-            heads_of(note, own.staves), note.value, note.direction, font, SMALL if is_small else 1
+        chord = chords.chord_shapes(
+            heads_of(note, member.staves),
+            note.value,
+            note.direction,
+            font,
+            SMALL if is_small else 1,
         )
         return chord._replace(stem_x=None) if _NO_STEM in note.marks and not note.beams else chord
     y = None if note.rest_position is None else -note.rest_position / 2
-    chord = chords.rest(note.value, y, own.has_one_line, font)
-    return chord.moved(0, own.staves[note.staff] + (2 * note.side if y is None else 0))
+    chord = chords.rest_shapes(note.value, y, member.has_one_line, font)
+    return chord.moved(0, member.staves[note.staff] + (2 * note.side if y is None else 0))
 
 
 def _clearance(
     chord: ChordShapes, value: Value, others: Sequence[tuple[ChordShapes, Value]]
 ) -> float:
-    """How far right a chord must move for the heads and stems of those before it."""
+    """Return how far right a chord must move to clear the heads and stems of the `others`."""
     shift = 0.0
     for other, other_value in others:
         gaps = [abs(mine.middle - theirs.middle) for mine in chord.heads for theirs in other.heads]
@@ -204,7 +240,7 @@ def _clearance(
 
 
 def _clear_of(rest: ChordShapes, obstacles: Sequence[Box], side: int) -> ChordShapes:
-    """A rest moves by whole spaces to its voice's side, until it is past the other voices."""
+    """Return a rest moved by whole spaces to its voice's `side`, until it is past the obstacles."""
     if side and obstacles:
         edge = (
             min(box.top for box in obstacles)
@@ -216,11 +252,11 @@ def _clear_of(rest: ChordShapes, obstacles: Sequence[Box], side: int) -> ChordSh
     return rest
 
 
-def _finished(
-    chord: ChordShapes, own: NoteInVoice, around: Sequence[Shape], font: Font
+def _finish_note(
+    chord: ChordShapes, member: NoteInVoice, around: Sequence[Shape], font: Font
 ) -> EngravedNote:
     """Add the stem, the dots and all that stands before the note, clear of the shapes `around`."""
-    note = own.note
+    note = member.note
     if is_hidden(note.marks):
         engraved_note = EngravedNote(chord, (), _NO_INK, None, 0, 0)
     else:
@@ -229,29 +265,33 @@ def _finished(
         stem = [] if note.beams else lone_stem(chord, note.value, font, strokes)
         shapes = [*chord.shapes, *stem, *strokes]
         if note.value.dots:
+            rightwards = chord.box._replace(right=inf)
             near = [
-                s
-                for s in around
-                if s.role in (Role.HEAD, Role.STEM, Role.FLAG)
-                and s.box.grown(0.6).overlaps(chord.box._replace(right=99))
+                shape
+                for shape in around
+                if shape.role in (Role.HEAD, Role.STEM, Role.FLAG)
+                and shape.box.grown(0.6).overlaps(rightwards)
             ]
-            shapes += chords.dots(
+            shapes += chords.dot_shapes(
                 chord, note.value.dots, [*stem, *near], font, low=note.side == DOWN
             )
-        engraved_note = _cluster(chord, shapes, own.label)
+        engraved_note = _engraved_note(chord, shapes, member.label)
         if note.heads and (rolled := first_of(Arpeggio, note.marks)):
             engraved_note = engraved_note.with_more(
-                arpeggio(chord, rolled, min([chord.box.left, *(s.box.left for s in around)]))
+                arpeggio(
+                    chord, rolled, min([chord.box.left, *(shape.box.left for shape in around)])
+                )
             )
     if note.graces:
         left = min([0, *(shape.box.left for shape in (*engraved_note.shapes, *around))])
-        graces: Graces = grace_notes(note.graces, own.staves, font).moved(left - 0.45)
+        graces: GraceShapes = grace_notes(note.graces, member.staves, font).moved(left - 0.45)
         engraved_note = engraved_note.with_more(graces.shapes)._replace(graces=graces.chords)
         engraved_note = engraved_note._replace(box=bounds(engraved_note.shapes))
     return engraved_note
 
 
-def _cluster(chord: ChordShapes, shapes: list[Shape], words: str | None) -> EngravedNote:
+def _engraved_note(chord: ChordShapes, shapes: list[Shape], words: str | None) -> EngravedNote:
+    """Return the note that has these shapes, with `words` as its label."""
     box = bounds(shapes) if shapes else chord.box
     label = text(Role.LABEL, words, chord.width / 2, 0, LABEL_SIZE, 0.5) if words else None
     reach = bounds([*shapes, label]) if label else box

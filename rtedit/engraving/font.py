@@ -1,7 +1,7 @@
-"""SMuFL glyphs, from the outlines and boxes that the verovio package ships as data."""
+"""Music fonts: SMuFL glyphs, from the outlines and boxes that the verovio package ships as data."""
 
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 from pathlib import Path as File
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -16,27 +16,35 @@ UNITS_PER_SPACE = 250
 
 
 class _Metrics(NamedTuple):
+    """The file that has a glyph's outline, and the glyph's box around its origin."""
+
     file: File
     box: Box
 
 
 class Font:
+    """One music font. Get it from `load_font`, which reads each font once.
+
+    Glyphs are asked for by their SMuFL names. One that the font lacks is taken from Bravura.
+    """
+
     def __init__(self, name: MusicFont) -> None:
         self.name = name
         self._folder = font_folder() / name
         listing = ElementTree.parse(self._folder.with_suffix(".xml")).getroot()
         self._entries = {entry.get("n", ""): entry for entry in listing}
-        self._find = cache(self._metrics)
+        self._find = lru_cache(maxsize=len(self._entries))(self._metrics)
 
     def glyph(
         self, role: Role, name: str, x: float, y: float, scale: float = 1, path: Path | None = None
     ) -> Shape:
+        """Return the shape of a glyph with its origin at (`x`, `y`)."""
         left, top, right, bottom = self._find(name).box
         box = Box(x + left * scale, y + top * scale, x + right * scale, y + bottom * scale)
         return Shape(role, box, Glyph(name, -left * scale, -top * scale, scale), path)
 
     def run(self, role: Role, names: Iterable[str], y: float = 0, scale: float = 1) -> list[Shape]:
-        """Glyphs side by side, from x = 0 on."""
+        """Return glyphs side by side, from x = 0 on."""
         shapes, x = [], 0.0
         for name in names:
             box = self.box(name)
@@ -47,10 +55,11 @@ class Font:
         return shapes
 
     def box(self, name: str) -> Box:
+        """Return the box of a glyph around its origin, in staff spaces."""
         return self._find(name).box
 
     def outline(self, name: str) -> str:
-        """SVG path data."""
+        """Return the outline of a glyph as SVG path data, in font units."""
         paths = ElementTree.parse(self._find(name).file).iter("path")
         return " ".join(path.attrib["d"] for path in paths)
 
@@ -63,4 +72,4 @@ class Font:
         return _Metrics(file, Box(x, -y - height, x + width, -y))
 
 
-load_font = cache(Font)
+load_font = lru_cache(maxsize=len(MusicFont))(Font)

@@ -1,4 +1,9 @@
-"""What stands around the music of a system: names, brackets, clefs, bar numbers and the ruler."""
+"""Draws and measures what stands around the music of a system.
+
+Before it are the names of the parts, their brackets, and the clefs and keys. After it are the
+cautionary signs, and under it, in proportional spacing, is the ruler. `system` places them all, and
+`breaks` needs their widths.
+"""
 
 import re
 from bisect import bisect_right
@@ -19,9 +24,11 @@ from rtedit.rhythm.parts import GroupSymbol
 from rtedit.rhythm.staff_state import StaffState
 
 NUMBER_ROOM = 1.6
+"""The height that the endless line keeps for its bar numbers."""
 RULER_ROOM = 3.4
 _NAME_SIZE = 2.1
 _BETWEEN_TIMES = 7.0
+"""The least distance between two times that are printed on a ruler by the clock."""
 _LONGEST_NAME = 24
 _BRACKET_ROOM = 1.5
 _SHORT_NAMES = {
@@ -54,18 +61,21 @@ class SystemBracket(NamedTuple):
 
 
 def brackets_of(layouts: Sequence[PartLayout]) -> list[SystemBracket]:
-    """Those of the groups from the outermost, and then a brace for each part of several staves."""
+    """Return the brackets of the groups from the outermost, and then the braces.
+
+    Each part that has several staves gets a brace.
+    """
     spans = [(group.symbol, first, last) for group, first, last in group_spans(layouts)]
     spans += (
-        ("brace", i, i)
-        for i, own in enumerate(layouts)
-        if len(own.staves) > 1 and ("brace", i, i) not in spans
+        ("brace", index, index)
+        for index, layout in enumerate(layouts)
+        if len(layout.staves) > 1 and ("brace", index, index) not in spans
     )
     found: list[SystemBracket] = []
     for symbol, first, last in spans:
         if symbol != "none":
             level = max(
-                (each.level + 1 for each in found if each.first <= last and first <= each.last),
+                (other.level + 1 for other in found if other.first <= last and first <= other.last),
                 default=0,
             )
             found.append(SystemBracket(symbol, first, last, level))
@@ -73,7 +83,7 @@ def brackets_of(layouts: Sequence[PartLayout]) -> list[SystemBracket]:
 
 
 def bracket_shapes(bracket: SystemBracket, top: float, bottom: float, font: Font) -> list[Shape]:
-    """To the left of x = 0, between the top line of one staff and the bottom line of another."""
+    """Draw a bracket left of x = 0, from the `top` line of one staff to the `bottom` of another."""
     right = -0.35 - _BRACKET_ROOM * bracket.level
     if bracket.symbol == "brace":
         return [_half_brace(right, (top + bottom) / 2, y) for y in (top, bottom)]
@@ -104,10 +114,13 @@ def _half_brace(right: float, middle: float, tip: float) -> Shape:
 
 
 def part_name(layouts: Sequence[PartLayout], index: int, *, is_first: bool) -> list[Shape]:
-    """It ends at x = 0 and is centred on y = 0. Later systems have a short name, if any."""
+    """Draw the name of the part at `index`, so that it ends at x = 0 and is centred on y = 0.
+
+    Only the system that `is_first` has the full name. Later ones have a short name, or none.
+    """
     part, name = layouts[index].part, layouts[index].name
     if not is_first:
-        name = part.short_name or (_abbreviated(name) if _need_names(layouts) else "")
+        name = part.short_name or (_abbreviate(name) if _need_names(layouts) else "")
         name = name if len(layouts) > 1 else ""
     lines = name.splitlines()[:3] if part.shows_name else []
     shapes = []
@@ -119,14 +132,17 @@ def part_name(layouts: Sequence[PartLayout], index: int, *, is_first: bool) -> l
 
 
 def _need_names(layouts: Sequence[PartLayout]) -> bool:
-    """Nobody needs to be told on every system which is the singer and which the piano."""
+    """Return whether later systems need names: a singer and a piano are told apart without."""
     return len(layouts) > 2 or all(len(layout.staves) == 1 for layout in layouts)
 
 
-def _abbreviated(name: str) -> str:
-    """Shorten the words of a name: "Violin 2" becomes "Vln. 2", and "Theremin" "Ther.".
+def _abbreviate(name: str) -> str:
+    """Shorten the words of a name.
 
     A long word with no customary short form is cut before its second vowel.
+
+    >>> _abbreviate("Violin 2"), _abbreviate("Theremin")
+    ('Vln. 2', 'Ther.')
     """
 
     def cut(word: re.Match[str]) -> str:
@@ -140,14 +156,16 @@ def _abbreviated(name: str) -> str:
 
 @lru_cache(maxsize=16)
 def margins(layouts: tuple[PartLayout, ...], *, is_first: bool) -> tuple[float, float]:
-    """The room before the staves for the names, and between those and the staves for brackets."""
-    names = [s for i in range(len(layouts)) for s in part_name(layouts, i, is_first=is_first)]
+    """Return the widths of the names and of the brackets, before the first or a later system."""
+    names: list[Shape] = []
+    for index in range(len(layouts)):
+        names += part_name(layouts, index, is_first=is_first)
     levels = max((bracket.level + 1 for bracket in brackets_of(layouts)), default=0)
-    return -bounds(names).left + 0.9 if names else 0, _BRACKET_ROOM * levels + 0.6 * bool(levels)
+    return -bounds(names).left + 0.9 if names else 0, _BRACKET_ROOM * levels + 0.6 if levels else 0
 
 
 def staves_at(stack: BarStack, column: int) -> list[tuple[StaffState, ...]]:
-    """The state of each part's staves at a column, or nothing for a part that has ended."""
+    """Return the clef and key of each part's staves at a column. A part that has ended has none."""
     found = []
     for voices in stack.parts:
         unspaced, onset = None, Fraction(0)
@@ -160,10 +178,10 @@ def staves_at(stack: BarStack, column: int) -> list[tuple[StaffState, ...]]:
 
 
 @lru_cache(maxsize=4096)
-def signs_width(stack: BarStack, column: int, appearance: Appearance) -> float:
-    """The room for the clefs and keys of a system that begins at this column."""
+def signs_width(stack: BarStack, column: int) -> float:
+    """Return the room for the clefs and keys of a system that begins at this column."""
     states = [state for own in staves_at(stack, column) for state in own]
-    return max(_heading_width(state, appearance) for state in states) + 0.3
+    return max(_heading_width(state, stack.appearance) for state in states) + 0.3
 
 
 @lru_cache(maxsize=256)
@@ -171,17 +189,17 @@ def _heading_width(state: StaffState, appearance: Appearance) -> float:
     return bounds(Staff(state, appearance).heading()).right
 
 
-class Cautions(NamedTuple):
-    """The keys and signatures that the next system opens with, from x = 0 at the last barline."""
+class CautionarySigns(NamedTuple):
+    """The keys and signatures that warn of the next system's, from x = 0 at the last barline."""
 
     shapes: dict[int, list[Shape]]
-    """By the voice that leads their staff."""
+    """The shapes on each staff, by the index of its first voice."""
     width: float
 
 
 @lru_cache(maxsize=4096)
-def cautions_before(stack: BarStack, column: int) -> Cautions:
-    """What a system ends with if the next one begins at this column."""
+def cautions_before(stack: BarStack, column: int) -> CautionarySigns:
+    """Return the signs that a system ends with if the next one begins at this column."""
     keys: dict[int, Sequence[Shape]] = {}
     signatures: dict[int, Sequence[Shape]] = {}
     for voice, unspaced_bars in enumerate(stack.voices):
@@ -197,9 +215,9 @@ def cautions_before(stack: BarStack, column: int) -> Cautions:
     for kind in (keys, signatures):
         if any(kind.values()):
             for voice, own_shapes in kind.items():
-                shapes[voice] += (s.moved(x + 0.8)._replace(mark=None) for s in own_shapes)
+                shapes[voice] += (shape.moved(x + 0.8).for_mark(None) for shape in own_shapes)
             x += 0.8 + bounds(shape for each in kind.values() for shape in each).right
-    return Cautions(dict(shapes), x + 0.6 if x else 0)
+    return CautionarySigns(dict(shapes), x + 0.6 if x else 0)
 
 
 class Ruler(NamedTuple):
@@ -216,7 +234,10 @@ class Ruler(NamedTuple):
     def shapes(
         self, segment: SystemSegment, onset: Fraction, y: float, left: float, right: float
     ) -> Iterator[Shape]:
-        """Yield what lies between two places under a piece, whose stretch begins at `onset`."""
+        """Yield the ruler under a segment, at the height `y` and between `left` and `right`.
+
+        The segment's stack begins at the common time `onset`.
+        """
         step, numbered = Fraction(1, 16), 4 if self.scale > 24 else 8
         if self.by_the_clock:
             power = ceil(log2(_BETWEEN_TIMES * self.seconds / self.scale))

@@ -1,4 +1,8 @@
-"""Lyrics with their hyphens and extenders. The first verse stands on y = 0, above the others."""
+"""Draws lyrics with their hyphens and extenders.
+
+The first verse stands on y = 0, above the others. `part_on_system` moves them down together, since
+a whole system shares their line.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -11,12 +15,13 @@ from rtedit.engraving.texts import TEXT_SIZE, syllable
 from rtedit.rhythm.note_marks import Lyric
 
 VERSE_PITCH = 1.15 * TEXT_SIZE
+"""The distance from the baseline of one verse to that of the next."""
 
 
 def lyric_shapes(
     run: RunOfBars, lines: Iterable[MarkLine], font: Font
 ) -> Iterator[tuple[BarKey, int, Shape]]:
-    """Each shape after its bar and its staff."""
+    """Yield the lyrics of a run of bars, each shape after its bar and the index of its staff."""
     syllables = []
     for bar in run.bars.values():
         unspaced = bar.engraved.unspaced
@@ -28,7 +33,7 @@ def lyric_shapes(
                     yield (
                         bar.key,
                         unspaced.home,
-                        shape._replace(path=unspaced.written.notes[index].path),
+                        shape.for_node(unspaced.written.notes[index].path),
                     )
     for line in lines:
         if not isinstance(line.start.mark, Lyric):
@@ -54,7 +59,7 @@ def _baseline(lyric: Lyric) -> float:
     return (lyric.verse - 1) * VERSE_PITCH
 
 
-def _edges(spot: Anchor, font: Font) -> tuple[float, float]:
-    """Where a syllable begins and ends, from its note's column."""
-    shape = syllable(spot.mark, font) if isinstance(spot.mark, Lyric) else None
+def _edges(anchor: Anchor, font: Font) -> tuple[float, float]:
+    """Return where a syllable begins and ends, from its note's column."""
+    shape = syllable(anchor.mark, font) if isinstance(anchor.mark, Lyric) else None
     return (shape.box.left, shape.box.right) if shape else (0, 0)

@@ -1,4 +1,7 @@
-"""What stays at the left of the endless line as it scrolls: names, clefs, keys and signatures."""
+"""Draws the margin, which stays at the left of the endless line as that scrolls.
+
+It shows the names of the parts, and the clefs, keys and signatures that are in force.
+"""
 
 from bisect import bisect_right
 from typing import NamedTuple
@@ -15,21 +18,24 @@ _AIR = 0.7
 
 
 class Margin(NamedTuple):
-    """Its shapes begin at x = 0, and stand at the heights of their staves on the sheet."""
+    """The shapes of the margin.
+
+    They begin at x = 0, at the heights of their staves on the sheet.
+    """
 
     shapes: list[Shape]
     width: float
 
 
 def margin_at(system: System, x: float) -> Margin:
-    """Return the margin with what is in force at this place on the sheet."""
+    """Return the margin with the signs that are in force at this x of the sheet."""
     stacked, index = system.stacked, system.segment_at(x)
     segment, appearance = system.segments[index], stacked.score.appearance
     passed = bisect_right(segment.xs, x - system.left_of(index)) - 1
     column = segment.first + min(max(passed, 0), len(segment.xs) - 2)
     names = [_name(layout) for layout in stacked.layouts]
     left = _AIR + max(bounds([name]).width + _AIR if name else 0 for name in names)
-    signature_x = left + headings.signs_width(segment.stack, column, appearance) + 0.4
+    signature_x = left + headings.signs_width(segment.stack, column) + 0.4
     bars = {bar.voice: bar for bar in system.bars(x, x) if bar.x <= max(x, system.left_of(0))}
     shapes: list[Shape] = []
     staves: list[tuple[Staff, float]] = []
@@ -39,7 +45,8 @@ def margin_at(system: System, x: float) -> Margin:
         if name and states:
             shapes.append(name.moved(_AIR, (middles[0] + middles[-1]) / 2))
         for voices, state, y in zip(layout.staves, states, middles, strict=False):
-            staves.append((staff := Staff(state, appearance), y))
+            staff = Staff(state, appearance)
+            staves.append((staff, y))
             shapes += (shape.moved(left, y) for shape in staff.heading())
             if placed := bars.get(voices[0]):
                 bar = placed.engraved.written.bar

@@ -1,5 +1,9 @@
-"""Gives dynamics, words and lines their shapes and their x. Stacking them gives their height."""
+"""Gives dynamics, words, lines and the like their shapes and their x on a run of bars.
 
+Each becomes an `UnplacedMark`, which stands on y = 0 until `stacking` gives it its height.
+"""
+
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import filterfalse
 
@@ -7,11 +11,11 @@ from rtedit.engraving import line_shapes
 from rtedit.engraving.bar_numbers import bar_number
 from rtedit.engraving.cue_lines import cue_shapes
 from rtedit.engraving.font import Font
-from rtedit.engraving.line_shapes import Reach
+from rtedit.engraving.line_shapes import LineSpan
 from rtedit.engraving.mark_lines import MarkLine
 from rtedit.engraving.note_signs import asked_side
 from rtedit.engraving.run_of_bars import BarKey, RunOfBars
-from rtedit.engraving.shapes import Role, bounds, scaled
+from rtedit.engraving.shapes import Role, bounds, scale_shape
 from rtedit.engraving.signatures import LARGE_SCALE
 from rtedit.engraving.stacking import UnplacedMark
 from rtedit.engraving.tempo_items import TempoItems, words_of_ramps
@@ -23,11 +27,16 @@ from rtedit.rhythm.marks import BarMark, Mark
 from rtedit.rhythm.note_marks import NoteDynamic
 
 _MIDDLE_OF_LETTERS = -0.5
+"""The y of a hairpin or of dashes that stand in line with words on y = 0."""
 _ROOM_FOR_A_NUMBER = 5.0
+"""What is left of a bar after a break is numbered only if it is so wide."""
 
 
 class MarkItems:
-    """The marks of a run of bars. Text that would pass the `right_edge` is moved back."""
+    """The marks of a run of bars, with a method that draws each kind.
+
+    Text that would pass the `right_edge` is moved back, unless that is None.
+    """
 
     def __init__(
         self,
@@ -45,9 +54,11 @@ class MarkItems:
         self._right_edge = right_edge
 
     def lines_of(self, kind: type[Mark]) -> list[MarkLine]:
+        """Return the lines that begin with a mark of this kind."""
         return [line for line in self._lines if isinstance(line.start.mark, kind)]
 
     def texts(self, kind: type[BarMark]) -> list[UnplacedMark]:
+        """Return the bar marks of one kind that are words or letters, each at its time."""
         items = []
         for bar in self._run.bars.values():
             unspaced, stack = bar.engraved.unspaced, self._run.segments[bar.key.segment].stack
@@ -79,26 +90,23 @@ class MarkItems:
                 for mark in unspaced.notes[index].marks:
                     if isinstance(mark, NoteDynamic) and (own := mark_shapes(mark, self._font)):
                         shapes = [
-                            shape._replace(path=unspaced.written.notes[index].path) for shape in own
+                            shape.for_node(unspaced.written.notes[index].path) for shape in own
                         ]
                         yield UnplacedMark(
                             bar.key, unspaced.home, asked_side(mark) or DOWN, shapes
                         ).moved(bar.x + x - 0.5)
 
     def expression(self) -> list[UnplacedMark]:
-        """Dynamics, words, hairpins and dashes. Those that begin together follow one another."""
+        """Return the dynamics, words, hairpins and dashes.
+
+        Those that begin together follow one another.
+        """
         items = [*self.texts(in_bar.Dynamic), *self._note_dynamics()]
         for item in filterfalse(_is_heading, self.texts(in_bar.Words)):
-            before = [
-                each.box.right
-                for each in _in_the_way(items, item, item.box.left + 0.5)
-                if _is_continued(each)
-            ]
-            items.append(
-                item.moved(max(before) + 0.5 - item.box.left).within(self._right_edge)
-                if before
-                else item
-            )
+            met = _in_the_way(items, item, item.box.left + 0.5)
+            if before := [other.box.right for other in met if _is_continued(other)]:
+                item = item.moved(max(before) + 0.5 - item.box.left).within(self._right_edge)
+            items.append(item)
         for line in (*self.lines_of(in_bar.Hairpin), *self.lines_of(in_bar.Dashes)):
             mark, reach = line.start.mark, self._run.reach(line)
             if line.start is line.stop or not isinstance(mark, BarMark) or _is_a_stub(reach):
@@ -108,11 +116,14 @@ class MarkItems:
             # A line that begins with "p cresc." must pass one after the other.
             for ahead in (0.6, 0, 0):
                 passed = _in_the_way(items, item, left + ahead)
-                left = max([left, *(each.box.right + 0.5 for each in passed)])
+                left = max([left, *(other.box.right + 0.5 for other in passed)])
             right = min(
                 [
                     reach.right - 0.6,
-                    *(each.box.left - 0.5 for each in _in_the_way(items, item, reach.right + 0.6)),
+                    *(
+                        other.box.left - 0.5
+                        for other in _in_the_way(items, item, reach.right + 0.6)
+                    ),
                 ]
             )
             if isinstance(mark, in_bar.Hairpin):
@@ -127,12 +138,13 @@ class MarkItems:
                 shapes = line_shapes.dashes(left, right)
             items.append(
                 item._replace(
-                    shapes=[s.moved(0, _MIDDLE_OF_LETTERS)._replace(mark=mark) for s in shapes]
+                    shapes=[shape.moved(0, _MIDDLE_OF_LETTERS).for_mark(mark) for shape in shapes]
                 )
             )
         return items
 
     def lines(self, kind: type[BarMark]) -> Iterator[UnplacedMark]:
+        """Yield the lines of one kind, which is `OctaveLine`, `Pedal` or `Ending`."""
         for line in self.lines_of(kind):
             mark, stop, reach = line.start.mark, line.stop.mark, self._run.reach(line)
             is_whole = line.start is not line.stop
@@ -154,10 +166,14 @@ class MarkItems:
                     self._between_barlines(line, reach), mark, has_hook=has_hook
                 )
             yield UnplacedMark(
-                bar_of(line), line.start.staff, _side(mark), [s._replace(mark=mark) for s in shapes]
+                bar_of(line),
+                line.start.staff,
+                _side(mark),
+                [shape.for_mark(mark) for shape in shapes],
             )
 
-    def _between_barlines(self, line: MarkLine, reach: Reach) -> Reach:
+    def _between_barlines(self, line: MarkLine, reach: LineSpan) -> LineSpan:
+        """Return the span of an ending's bracket, which runs from barline to barline."""
         left = self._run.barline_before(line.first, line.start) if reach.begins else reach.left
         if line.start is line.stop:
             bar = self._run.bars[bar_of(line)]
@@ -166,25 +182,31 @@ class MarkItems:
         return reach._replace(left=left + 0.1, right=right - 0.3)
 
     def cue_lines(self) -> Iterator[UnplacedMark]:
+        """Yield the cue lines, which stand over the part's first staff."""
         for index, segment in enumerate(self._run.segments):
             shown = range(segment.first, segment.first + len(segment.xs) - 1)
             for cue, columns in zip(segment.stack.cues, segment.stack.columns.of_cues, strict=True):
                 bar = self._run.bars.get(BarKey(index, cue.voice, cue.offset))
                 left = self._run.lefts[index]
-                xs = [left + segment.xs[c - segment.first] for c in columns if c in shown]
+                xs = [
+                    left + segment.xs[column - segment.first]
+                    for column in columns
+                    if column in shown
+                ]
                 if bar and xs:
-                    first = sum(column < shown.start for column in columns)
+                    first = bisect_left(columns, shown.start)
                     shapes = cue_shapes(cue, first, xs, bar.x + bar.engraved.width - 0.3)
                     yield UnplacedMark(bar.key, 0, UP, shapes)
 
     def large_signatures(self) -> Iterator[UnplacedMark]:
+        """Yield the signatures that stand over the staff in place of those on it."""
         for key, bar in self._run.bars.items():
             segment, unspaced = self._run.segments[key.segment], bar.engraved.unspaced
             if (key.voice, key.offset) in segment.stack.large_signatures and segment.holds(
                 bar.onset
             ):
                 own = unspaced.staff.signature(unspaced.written.bar.signature)
-                shapes = [scaled(shape, LARGE_SCALE) for shape in own]
+                shapes = [scale_shape(shape, LARGE_SCALE) for shape in own]
                 yield (
                     UnplacedMark(key, unspaced.home, UP, shapes)
                     .moved(bar.x + 0.2)
@@ -192,7 +214,10 @@ class MarkItems:
                 )
 
     def bar_numbers(self) -> Iterator[UnplacedMark]:
-        """Those of a part with a tempo of its own. A bar that a break cuts has parentheses."""
+        """Yield the bar numbers of a part with a tempo of its own.
+
+        The rest of a bar that a break has cut has its number in parentheses.
+        """
         for key, bar in self._run.bars.items():
             segment = self._run.segments[key.segment]
             if segment.stack.numbers and (own := segment.stack.numbers[key.voice]):
@@ -205,13 +230,13 @@ class MarkItems:
                     yield UnplacedMark(key, 0, UP, shapes).moved(x).within(self._right_edge)
 
     def headings(self) -> list[list[UnplacedMark]]:
-        """Words such as "Allegro" and the tempos, in rows from the lowest."""
+        """Return words such as "Allegro" and the tempos, in rows from the lowest."""
         headings = [item for item in self.texts(in_bar.Words) if _is_heading(item)]
         return TempoItems(self._run, headings, self._font, self._right_edge).rows(self._tempos)
 
 
 def bar_of(line: MarkLine) -> BarKey:
-    """The bar in which a line begins."""
+    """Return the bar in which a line begins."""
     return BarKey(line.first, line.start.voice, line.start.offset)
 
 
@@ -220,32 +245,32 @@ def _side(mark: BarMark) -> int:
 
 
 def _is_heading(item: UnplacedMark) -> bool:
-    """Whether words are a tempo or the like, which stands outside the marks of expression."""
+    """Return whether words are a tempo or the like, which stands outside the dynamics."""
     mark = item.shapes[0].mark
     return isinstance(mark, in_bar.Words) and mark.bold and item.side == UP
 
 
 def _is_continued(item: UnplacedMark) -> bool:
-    """Whether words go on after it, as they do after a dynamic or after "Lento (", on one line."""
+    """Return whether words go on in line after an item, as after a dynamic or after "Lento ("."""
     shape = item.shapes[0]
     is_open = isinstance(shape.mark, in_bar.Words) and shape.mark.text.rstrip().endswith("(")
     return is_open or shape.role == Role.DYNAMIC
 
 
-def _is_a_stub(reach: Reach) -> bool:
-    """Whether all that is left of a line is its stop, at the very start of a system."""
+def _is_a_stub(reach: LineSpan) -> bool:
+    """Return whether all that is left of a line is its stop, at the very start of a system."""
     return not reach.begins and reach.right - reach.left < 1.1
 
 
 def _in_the_way(
     items: Iterable[UnplacedMark], item: UnplacedMark, x: float
 ) -> Iterator[UnplacedMark]:
-    """The items on the same side of the same staff that cover this x."""
+    """Yield the words and dynamics that cover this x, on the same side and staff as `item`."""
     return (
-        each
-        for each in items
-        if each.shapes
-        and each.is_beside(item)
-        and each.shapes[0].role != Role.LINE
-        and each.box.left - 0.3 <= x <= each.box.right + 0.3
+        other
+        for other in items
+        if other.shapes
+        and other.is_beside(item)
+        and other.shapes[0].role != Role.LINE
+        and other.box.left - 0.3 <= x <= other.box.right + 0.3
     )

@@ -1,9 +1,15 @@
-"""Finds the notes or times that each slur, hairpin, ending, hyphen or long tuplet runs between."""
+"""Finds the notes or times that each slur, hairpin, ending, hyphen or long tuplet runs between.
+
+The two ends of a line are separate marks, and may lie many bars apart. Each bar stack lists the
+ends that it has as `Anchor`s, once. The functions whose names end in `_lines` then go through one
+part's anchors in all the stacks, and pair them into `MarkLine`s.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from rtedit.engraving.engraved_bar import tuplet_side
@@ -18,8 +24,14 @@ from rtedit.rhythm.note_marks import Lyric, NoteSpanner
 from rtedit.rhythm.spanners import LineEnd, OpenLines
 from rtedit.rhythm.tree import Path
 
-BarInStack = tuple[int, int, Callable[[Fraction], Fraction], UnspacedBar]
-"""A bar after its voice, its offset, and a function from its own times to those of the stretch."""
+
+class BarInStack(NamedTuple):
+    """One of a voice's bars in a stack. `time_of` converts its own times to those of the stack."""
+
+    voice: int
+    offset: int
+    time_of: Callable[[Fraction], Fraction]
+    unspaced: UnspacedBar
 
 
 class WholeTuplet(NamedTuple):
@@ -35,10 +47,11 @@ class WholeTuplet(NamedTuple):
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Anchor:
-    """Where a mark stands in a stretch: in which voice, which of its bars there, and at what time.
+    """Where a mark stands in a stack: in which voice, which of its bars there, and at what time.
 
-    A mark on a note has the index of its `written_note`, and on a grace note that index too.
-    A note that only ends a lyric's extender has no mark.
+    A mark on a note has that note's index in the bar. One on a grace note also has the index of the
+    `grace`, which counts back from -1. A note that only ends a lyric's extender or a tuplet has no
+    mark. Anchors compare by identity.
     """
 
     mark: Mark | None
@@ -46,7 +59,7 @@ class Anchor:
     offset: int
     time: Fraction
     staff: int
-    written_note: int | None = None
+    note_index: int | None = None
     grace: int | None = None
     at_end: bool = False
     """It is on the barline after its bar."""
@@ -55,7 +68,7 @@ class Anchor:
 
 
 class MarkLine(NamedTuple):
-    """It runs from a spot in the stretch with index `first` to one in the stretch `last`."""
+    """A line between two anchors. `first` and `last` are the indices of their stacks."""
 
     first: int
     start: Anchor
@@ -64,7 +77,7 @@ class MarkLine(NamedTuple):
 
 
 class PlacedFragment(NamedTuple):
-    """What one bar has of a tuplet over barlines, with the spots of its first and last figures."""
+    """What one bar has of a tuplet over barlines, with the anchors of its first and last notes."""
 
     unspaced: UnspacedBar
     tuplet: Tuplet
@@ -73,7 +86,7 @@ class PlacedFragment(NamedTuple):
 
 
 class Anchors(NamedTuple):
-    """What one part has in one stretch that lines may run between, each in the order of time."""
+    """All that lines may run between in one part of one stack, each kind in the order of time."""
 
     ends: tuple[LineEnd[Anchor], ...] = ()
     endings: tuple[Anchor, ...] = ()
@@ -81,65 +94,65 @@ class Anchors(NamedTuple):
     fragments: tuple[PlacedFragment, ...] = ()
 
 
-def spots_of(bars: Sequence[BarInStack]) -> Anchors:
-    """For the bars of one part in one stretch."""
-    ends: list[tuple[tuple[object, ...], LineEnd[Anchor]]] = []
+class _OrderedEnd(NamedTuple):
+    """The end of a line, after what it is sorted by. At one time, stops come before starts."""
+
+    time: Fraction
+    rank: int
+    """0 on a note, less on the grace notes before it, and more on those that close the bar."""
+    is_start: bool
+    end: LineEnd[Anchor]
+
+
+def anchors_of(bars: Sequence[BarInStack]) -> Anchors:
+    """Return the anchors in the bars that one part has in one stack."""
+    ends: list[_OrderedEnd] = []
     endings, has_lyrics = [], False
+
+    def add_end(mark: BarSpanner | NoteSpanner, anchor: Anchor, rank: int) -> None:
+        end = LineEnd(mark, anchor.voice, anchor)
+        ends.append(_OrderedEnd(anchor.time, rank, mark.edge == "start", end))
+
     for voice, offset, time_of, unspaced in bars:
-        bar = unspaced.written.bar
+        bar, written_notes = unspaced.written.bar, unspaced.written.notes
         for mark in bar.marks:
-            time = mark.time_in(bar.duration)
-            spot = Anchor(
-                mark, voice, offset, time_of(time), unspaced.home, at_end=time == bar.duration
-            )
-            if isinstance(mark, BarSpanner):
-                ends.append(((spot.time, 0, mark.edge == "start"), LineEnd(mark, voice, spot)))
-            elif isinstance(mark, Ending):
-                endings.append(spot)
-        for index, (written_note, note) in enumerate(
-            zip(unspaced.written.notes, unspaced.notes, strict=True)
-        ):
-            for rank, each in enumerate((*note.graces, note), -len(note.graces)):
-                for on_note in each.marks:
-                    has_lyrics |= isinstance(on_note, Lyric)
-                    if isinstance(on_note, NoteSpanner):
-                        spot = Anchor(
-                            on_note,
-                            voice,
-                            offset,
-                            time_of(written_note.onset),
-                            each.staff,
-                            index,
-                            rank or None,
-                        )
-                        ends.append(
-                            (
-                                (spot.time, rank, on_note.edge == "start"),
-                                LineEnd(on_note, voice, spot),
-                            )
-                        )
-        last = len(unspaced.notes) - 1
-        closing = unspaced.part.voices[unspaced.rank]
-        for rank, grace in enumerate(closing.closing_graces if closing else (), 1):
-            for on_note in grace.marks:
+            if isinstance(mark, BarSpanner | Ending):
+                time = mark.time_in(bar.duration)
+                anchor = Anchor(
+                    mark, voice, offset, time_of(time), unspaced.home, at_end=time == bar.duration
+                )
+                if isinstance(mark, BarSpanner):
+                    add_end(mark, anchor, 0)
+                else:
+                    endings.append(anchor)
+        for index, rank, note in _notes_and_graces(unspaced):
+            for on_note in note.marks:
                 if isinstance(on_note, NoteSpanner):
-                    # A slur to the grace notes before a barline is drawn to the note before them.
-                    spot = Anchor(
+                    time, grace = time_of(written_notes[index].onset), rank if rank < 0 else None
+                    add_end(
                         on_note,
-                        voice,
-                        offset,
-                        time_of(unspaced.written.notes[last].onset),
-                        grace.staff,
-                        last,
+                        Anchor(on_note, voice, offset, time, note.staff, index, grace),
+                        rank,
                     )
-                    ends.append(
-                        ((spot.time, rank, on_note.edge == "start"), LineEnd(on_note, voice, spot))
-                    )
-    ends.sort(key=lambda each: each[0])
-    endings.sort(key=lambda spot: (spot.time, not spot.at_end))
+                elif isinstance(on_note, Lyric) and rank <= 0:
+                    has_lyrics = True
+    ends.sort(key=attrgetter("time", "rank", "is_start"))
+    endings.sort(key=lambda anchor: (anchor.time, not anchor.at_end))
     return Anchors(
-        tuple(end for _, end in ends), tuple(endings), has_lyrics, tuple(_fragments(bars))
+        tuple(ordered.end for ordered in ends), tuple(endings), has_lyrics, tuple(_fragments(bars))
     )
+
+
+def _notes_and_graces(bar: UnspacedBar) -> Iterator[tuple[int, int, StaffNote]]:
+    """Yield each note and grace note after the index of its main note, and its rank there."""
+    for index, note in enumerate(bar.notes):
+        for rank, grace in enumerate(note.graces, -len(note.graces)):
+            yield index, rank, grace
+        yield index, 0, note
+    # A slur to the grace notes before a barline is drawn to the note before them.
+    voice = bar.part.voices[bar.rank]
+    for rank, grace in enumerate(voice.closing_graces if voice else (), 1):
+        yield len(bar.notes) - 1, rank, grace
 
 
 def _fragments(bars: Sequence[BarInStack]) -> Iterator[PlacedFragment]:
@@ -147,70 +160,93 @@ def _fragments(bars: Sequence[BarInStack]) -> Iterator[PlacedFragment]:
         for tuplet in filter(unspaced.is_fragment, unspaced.written.tuplets):
             start, stop = (
                 Anchor(
-                    None, voice, offset, time_of(unspaced.written.notes[i].onset), unspaced.home, i
+                    None,
+                    voice,
+                    offset,
+                    time_of(unspaced.written.notes[index].onset),
+                    unspaced.home,
+                    index,
                 )
-                for i in (tuplet.first, tuplet.last)
+                for index in (tuplet.first, tuplet.last)
             )
             yield PlacedFragment(unspaced, tuplet, start, stop)
 
 
+class _OpenTuplet(NamedTuple):
+    """A tuplet over barlines that began in the stack `first`, with its fragments so far."""
+
+    first: int
+    fragments: list[PlacedFragment]
+    outermost: list[PlacedFragment]
+    """The fragments of the outermost tuplet around it, which decides its side."""
+
+
 def tuplet_lines(stacks: Sequence[Anchors]) -> Iterator[MarkLine]:
-    """The tuplets over barlines, each from its first figure to its last."""
-    # For each voice and level: where its tuplet began, its fragments, and those of the outermost.
-    going_on: dict[tuple[int, int], tuple[int, list[PlacedFragment], list[PlacedFragment]]] = {}
+    """Yield the tuplets over barlines, each as a line from its first note to its last."""
+    by_voice_and_depth: dict[tuple[int, int], _OpenTuplet] = {}
     ended = []
-    for index, spots in enumerate(stacks):
-        for fragment in spots.fragments:
+    for index, anchors in enumerate(stacks):
+        for fragment in anchors.fragments:
             unspaced, tuplet, voice = fragment.unspaced, fragment.tuplet, fragment.start.voice
             if tuplet not in unspaced.tuplets_in:
-                own: list[PlacedFragment] = []
-                outermost = going_on[voice, 0][2] if tuplet.depth else own
-                going_on[voice, tuplet.depth] = index, own, outermost
-            first, own, outermost = going_on[voice, tuplet.depth]
-            own.append(fragment)
+                fragments: list[PlacedFragment] = []
+                outermost = by_voice_and_depth[voice, 0].outermost if tuplet.depth else fragments
+                by_voice_and_depth[voice, tuplet.depth] = _OpenTuplet(index, fragments, outermost)
+            whole = by_voice_and_depth[voice, tuplet.depth]
+            whole.fragments.append(fragment)
             if tuplet not in unspaced.tuplets_out:
-                ended.append((first, index, own, outermost))
-    for first, last, own, outermost in ended:
-        if _is_printed(own):
-            yield MarkLine(first, _tuplet_start(tuple(own), tuple(outermost)), last, own[-1].stop)
+                ended.append((whole, index))
+    for (first, fragments, outermost), last in ended:
+        if _is_printed(fragments):
+            start = _tuplet_start(tuple(fragments), tuple(outermost))
+            yield MarkLine(first, start, last, fragments[-1].stop)
 
 
 def _is_printed(fragments: Sequence[PlacedFragment]) -> bool:
-    """Whether a tuplet has a note or a rest that shows, and was not imported as a hidden one."""
+    """Return whether a tuplet has a note or a rest that shows, and was not imported as hidden."""
     look = fragments[0].unspaced.written.look_of(fragments[0].tuplet)
-    engraved_notes = (
-        c for f in fragments for c in f.unspaced.engraved_notes[f.tuplet.first : f.tuplet.last + 1]
+    if look and not (look.shows_number or look.bracket):
+        return False
+    return any(
+        note.shapes
+        for bar, tuplet, _, _ in fragments
+        for note in bar.engraved_notes[tuplet.first : tuplet.last + 1]
     )
-    is_wanted = look is None or look.shows_number or bool(look.bracket)
-    return is_wanted and any(engraved_note.shapes for engraved_note in engraved_notes)
 
 
 @lru_cache(maxsize=4096)
 def _tuplet_start(
     fragments: tuple[PlacedFragment, ...], outermost: tuple[PlacedFragment, ...]
 ) -> Anchor:
-    """Spots are told apart by identity, so this one is kept for the sake of the other caches."""
+    """Return the anchor at which a tuplet over barlines begins, with the tuplet on it.
+
+    Anchors compare by identity, so this one is cached for the sake of the caches that it is a key
+    of.
+    """
     unspaced, tuplet, start, _ = fragments[0]
     look = unspaced.written.look_of(tuplet)
     whole = WholeTuplet(
-        SpanningTuplet(0, tuple(each.tuplet for each in fragments)).ratio,
+        SpanningTuplet(0, tuple(fragment.tuplet for fragment in fragments)).ratio,
         tuplet.depth,
-        tuplet_side([(each.unspaced, each.tuplet) for each in outermost]),
+        tuplet_side([(fragment.unspaced, fragment.tuplet) for fragment in outermost]),
         look is None or look.shows_number,
-        tuple(each.tuplet.path for each in fragments),
+        tuple(fragment.tuplet.path for fragment in fragments),
     )
     return replace(start, tuplet=whole)
 
 
 def spanner_lines(stacks: Sequence[Anchors]) -> Iterator[MarkLine]:
-    """Slurs, hairpins and the like. An end with no partner is a line from its spot to itself."""
+    """Yield the slurs, hairpins and the like.
+
+    A start with no stop is a line from itself to itself.
+    """
     lines, begun = OpenLines[Anchor](), dict[int, list[int]]()
-    for index, spots in enumerate(stacks):
-        for end in spots.ends:
+    for index, anchors in enumerate(stacks):
+        for end in anchors.ends:
             if start := lines.add(end):
                 yield MarkLine(begun[id(start)].pop(), start.place, index, end.place)
             if end.mark.edge == "start":
-                # Stretches that are alike are one object, so one end may be open several times.
+                # Stacks that are alike are one object, so one end may be open several times.
                 begun.setdefault(id(end), []).append(index)
     for start in reversed(lines.starts):
         index = begun[id(start)].pop()
@@ -218,27 +254,31 @@ def spanner_lines(stacks: Sequence[Anchors]) -> Iterator[MarkLine]:
 
 
 def ending_lines(stacks: Sequence[Anchors]) -> Iterator[MarkLine]:
-    """An ending that is never closed lasts until the next begins, or else for its first bar."""
-    begun: tuple[int, Anchor] | None = None
-    for index, spots in enumerate(stacks):
-        for spot in spots.endings:
-            is_start = isinstance(spot.mark, Ending) and spot.mark.edge == "start"
-            if begun and (begun[0], begun[1].time) != (index, spot.time):
-                yield MarkLine(*begun, index, spot)
-            begun = (index, spot) if is_start else None
+    """Yield the endings.
+
+    One that is never closed lasts until the next, or else for its first bar.
+    """
+    begun: MarkLine | None = None
+    for index, anchors in enumerate(stacks):
+        for anchor in anchors.endings:
+            is_start = isinstance(anchor.mark, Ending) and anchor.mark.edge == "start"
+            if begun and (begun.first, begun.start.time) != (index, anchor.time):
+                yield begun._replace(last=index, stop=anchor)
+            begun = MarkLine(index, anchor, index, anchor) if is_start else None
     if begun:
-        yield MarkLine(*begun, *begun)
+        yield begun
 
 
-class Sung(NamedTuple):
-    """One note or rest of a voice with words. `lyrics` has a spot for each syllable on it."""
+class SungNote(NamedTuple):
+    """One note or rest of a part with words. `lyrics` has an anchor for each syllable on it."""
 
     note: Anchor
     is_rest: bool
     lyrics: tuple[Anchor, ...]
 
 
-def sung_in(bars: Sequence[BarInStack]) -> tuple[Sung, ...]:
+def sung_notes_of(bars: Sequence[BarInStack]) -> tuple[SungNote, ...]:
+    """Return all the notes and rests in the bars that one part has in one stack."""
     found = []
     for voice, offset, time_of, unspaced in bars:
         for index, (written_note, note) in enumerate(
@@ -246,24 +286,33 @@ def sung_in(bars: Sequence[BarInStack]) -> tuple[Sung, ...]:
         ):
             place = voice, offset, time_of(written_note.onset), unspaced.home, index
             lyrics = (Anchor(mark, *place) for mark in lyrics_of(note))
-            found.append(Sung(Anchor(None, *place), not note.heads, tuple(lyrics)))
+            found.append(SungNote(Anchor(None, *place), not note.heads, tuple(lyrics)))
     return tuple(found)
 
 
 def lyrics_of(note: StaffNote) -> list[Lyric]:
-    """One for each verse. A syllable that begins on a grace note is printed under the main note."""
-    own = {m.verse: m for each in (note, *note.graces) for m in each.marks if isinstance(m, Lyric)}
-    return list(own.values())
+    """Return a note's syllable in each verse. One on a grace note is printed under the note."""
+    by_verse = {}
+    for sung in (note, *note.graces):
+        for mark in sung.marks:
+            if isinstance(mark, Lyric):
+                by_verse[mark.verse] = mark
+    return list(by_verse.values())
 
 
-def lyric_lines(stacks: Sequence[Sequence[Sung]]) -> Iterator[MarkLine]:
-    """The hyphens between syllables, and the extenders from a syllable to its last note."""
+def lyric_lines(stacks: Sequence[Sequence[SungNote]]) -> Iterator[MarkLine]:
+    """Yield the hyphens between syllables, and the extenders from a syllable to its last note."""
     waiting: dict[tuple[int, int], MarkLine] = {}
     for index, own in enumerate(stacks):
         for note, is_rest, lyrics in own:
-            verses = {spot.mark.verse: spot for spot in lyrics if isinstance(spot.mark, Lyric)}
-            for key, line in [each for each in waiting.items() if each[0][0] == note.voice]:
-                following = verses.get(key[1])
+            verses = {
+                anchor.mark.verse: anchor for anchor in lyrics if isinstance(anchor.mark, Lyric)
+            }
+            for key, line in list(waiting.items()):
+                voice, verse = key
+                if voice != note.voice:
+                    continue
+                following = verses.get(verse)
                 if _is_hyphenated(line.start):
                     if following:
                         yield waiting.pop(key)._replace(last=index, stop=following)
@@ -271,11 +320,13 @@ def lyric_lines(stacks: Sequence[Sequence[Sung]]) -> Iterator[MarkLine]:
                     yield waiting.pop(key)
                 else:
                     waiting[key] = line._replace(last=index, stop=note)
-            for verse, spot in verses.items():
-                if _is_hyphenated(spot) or (isinstance(spot.mark, Lyric) and spot.mark.extend):
-                    waiting[note.voice, verse] = MarkLine(index, spot, index, spot)
+            for verse, anchor in verses.items():
+                if _is_hyphenated(anchor) or (
+                    isinstance(anchor.mark, Lyric) and anchor.mark.extend
+                ):
+                    waiting[note.voice, verse] = MarkLine(index, anchor, index, anchor)
     yield from waiting.values()
 
 
-def _is_hyphenated(spot: Anchor) -> bool:
-    return isinstance(spot.mark, Lyric) and spot.mark.syllabic in ("begin", "middle")
+def _is_hyphenated(anchor: Anchor) -> bool:
+    return isinstance(anchor.mark, Lyric) and anchor.mark.syllabic in ("begin", "middle")

@@ -31,6 +31,11 @@ from rtedit.rhythm.note_marks import Slur, TrillLine
 
 
 class Markings(NamedTuple):
+    """The markings of one part over a run of segments.
+
+    Its `lyrics` do not have their height yet.
+    """
+
     shapes: tuple[Marking, ...]
     lyrics: tuple[Marking, ...]
     reaches: tuple[tuple[float, float], ...]
@@ -48,14 +53,17 @@ def set_markings(
     staves: tuple[float, ...],
     right_edge: float | None,
 ) -> Markings:
-    """For the part with these voices. The lines count stretches from the first of the pieces.
+    """Set the markings of the part with these `voices` over some neighbouring segments.
 
-    Text that would pass the `right_edge` is moved back.
+    The `lines` and `tempos` count stacks from the first of the segments, and `staves` has the y of
+    each staff. Text that would pass the `right_edge` is moved back, unless that is None.
     """
-    return _Setter(RunOfBars(segments, voices, staves), lines, tempos, right_edge).markings()
+    return _MarkingSetter(RunOfBars(segments, voices, staves), lines, tempos, right_edge).markings()
 
 
-class _Setter:
+class _MarkingSetter:
+    """Sets the markings of one run of bars, kind by kind."""
+
     def __init__(
         self,
         run: RunOfBars,
@@ -65,27 +73,27 @@ class _Setter:
     ) -> None:
         self._run = run
         self._lines = [line for line in lines if run.shows(line)]
-        self._stack = MarkStacker(run.staves)
+        # Only a tuplet's bracket, which leans with its notes, cares about ink inside the staff.
+        has_tuplets = any(line.start.tuplet for line in self._lines)
+        self._stacker = MarkStacker(run.staves, sees_inside_staves=has_tuplets)
         self._crosses = any(bar.engraved.unspaced.crosses for bar in run.bars.values())
         self._font: Font = run.segments[0].bars[0].engraved.unspaced.staff.font
         self._items = MarkItems(run, self._lines, tempos, self._font, right_edge)
-        self._shapes = {key: bar.shapes() for key, bar in run.bars.items()}
-        for key, bar in run.bars.items():
-            home = bar.engraved.unspaced.home
-            for shape in self._shapes[key]:
-                if shape.role != Role.STAFF:
-                    self._stack.add_ink(shape, None if bar.engraved.unspaced.crosses else home)
+        for bar in run.bars.values():
+            ink = [shape for shape in bar.engraved.shapes if shape.role is not Role.STAFF]
+            self._stacker.add_bar(bar, ink)
 
     def markings(self) -> Markings:
+        """Set them all. Each number here is the least distance of a kind from the middle line."""
         slurs = [line for line in self._items.lines_of(Slur) if line.start is not line.stop]
-        placer = SlurPlacer(self._run, self._shapes)
+        placer = SlurPlacer(self._run)
         for line in sorted(
             slurs, key=lambda line: (line.last - line.first, line.stop.time - line.start.time)
         ):
             self._add_slur(line, placer.place(line))
         self._tuplets()
         self._signs_on_notes()
-        stacker, items = self._stack, self._items
+        stacker, items = self._stacker, self._items
         stacker.add(items.bar_numbers(), 2.2)
         stacker.add(items.lines(in_bar.OctaveLine), 2.6)
         stacker.add(items.expression(), 3.0, together=True)
@@ -97,7 +105,9 @@ class _Setter:
             stacker.add(row, 3.4, together=True)
         stacker.add(items.lines(in_bar.Ending), 3.4, together=True)
         stacker.add([*items.texts(in_bar.Sign), *items.texts(in_bar.Rehearsal)], 3.6)
-        lyrics = tuple(Marking(*each) for each in lyric_shapes(self._run, self._lines, self._font))
+        lyrics = tuple(
+            Marking(*lyric) for lyric in lyric_shapes(self._run, self._lines, self._font)
+        )
         return Markings(tuple(stacker.markings), lyrics, stacker.reaches, self._crosses)
 
     def _add_slur(self, line: MarkLine, placed: PlacedSlur) -> None:
@@ -106,25 +116,23 @@ class _Setter:
         on_staff = None if placed.joins_staves or placed.is_in_crossing_bar else staff
         # The curve between two staves means nothing until their distance is known.
         if not placed.joins_staves or staves != far_apart(len(staves)):
-            for box in boxes:
-                self._stack.add_ink(shape._replace(role=Role.LINE, box=box), on_staff)
-        shape = shape.moved(0, -staves[staff])._replace(mark=line.start.mark)
-        self._stack.keep(bar_of(line), staff, [shape])
+            self._stacker.add_curve(boxes, on_staff)
+        shape = shape.moved(0, -staves[staff]).for_mark(line.start.mark)
+        self._stacker.keep(bar_of(line), staff, [shape])
 
     def _tuplets(self) -> None:
-        """Those over barlines, from the innermost out."""
-        lines = [(line, whole) for line in self._lines if (whole := line.start.tuplet)]
-        for line, whole in sorted(lines, key=lambda each: -each[1].level):
-            skyline = self._stack.skylines[line.start.staff]
+        """Set the tuplets over barlines, from the innermost out."""
+        wholes = {line: line.start.tuplet for line in self._lines if line.start.tuplet}
+        for line, whole in sorted(wholes.items(), key=lambda item: -item[1].level):
+            skyline = self._stacker.skylines[line.start.staff]
             bar, shapes = spanning_bracket(self._run, line, whole, skyline)
             skyline.add(shapes)
-            self._stack.keep(bar, line.start.staff, shapes)
+            self._stacker.keep(bar, line.start.staff, shapes)
 
     def _signs_on_notes(self) -> None:
-        """Ornaments, fermatas and bowings, each with the trill line that begins at it."""
+        """Set the ornaments, fermatas and bowings, each with the trill line that begins at it."""
         trills = {
-            (bar_of(line), line.start.written_note): line
-            for line in self._items.lines_of(TrillLine)
+            (bar_of(line), line.start.note_index): line for line in self._items.lines_of(TrillLine)
         }
         for bar in self._run.bars.values():
             unspaced, columns = bar.engraved.unspaced, [*bar.engraved.columns, bar.engraved.width]
@@ -134,20 +142,21 @@ class _Setter:
                     centre = x + unspaced.engraved_notes[index].chord.centre
                     if name in AFTER_THE_NOTE:
                         centre = max(columns[rank + 1] - 1.5, centre + 1)
-                    shapes = [shape.moved(bar.x + centre)._replace(path=path)]
+                    shapes = [shape.moved(bar.x + centre).for_node(path)]
                     if name == "trill-mark" and (line := trills.pop((bar.key, index), None)):
                         shapes += self._trill_line(line, shapes[0].box.right + 0.2)
-                    self._stack.add([UnplacedMark(bar.key, note.staff, side, shapes)], 2.2)
+                    self._stacker.add([UnplacedMark(bar.key, note.staff, side, shapes)], 2.2)
         for line in trills.values():
             shapes = self._trill_line(line, self._run.reach(line).left)
-            side = (line.start.mark and asked_side(line.start.mark)) or UP
-            self._stack.add([UnplacedMark(bar_of(line), line.start.staff, side, shapes)], 2.2)
+            asked = asked_side(line.start.mark) if line.start.mark else 0
+            side = asked or UP
+            self._stacker.add([UnplacedMark(bar_of(line), line.start.staff, side, shapes)], 2.2)
 
     def _trill_line(self, line: MarkLine, left: float) -> list[Shape]:
-        """It lasts to the end of the note that it stops on."""
+        """Draw a trill's line from `left` to the end of the note that it stops on."""
         right = self._run.reach(line).right
         for bar in self._run.bars_between(line.stop.voice, right, right + 0.1):
             edges = (bar.x + x for x in (*bar.engraved.columns, bar.engraved.width))
             right = next((edge for edge in edges if edge > right + 0.05), right)
         shapes = line_shapes.trill_line(left, right - 0.8, self._font)
-        return [shape._replace(mark=line.start.mark) for shape in shapes]
+        return [shape.for_mark(line.start.mark) for shape in shapes]

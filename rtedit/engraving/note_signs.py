@@ -1,4 +1,4 @@
-"""The signs that belong to one note: articulations, ornaments, fermatas, tremolos and arpeggios."""
+"""Draws the signs on one note: articulations, ornaments, fermatas, tremolos and arpeggios."""
 
 from collections.abc import Iterator, Sequence
 from math import cos, floor, pi
@@ -23,6 +23,7 @@ _NEAR = {
 }
 """The articulations that keep close to the note, from the innermost. A slur passes outside them."""
 _BETWEEN_THE_LINES = ("staccato", "tenuto")
+"""The articulations that are small enough to stand inside the staff."""
 _FAR = {
     "strong-accent": "articMarcato{}",
     "up-bow": "stringsUpBow",
@@ -48,19 +49,21 @@ _FAR = {
 }
 """The signs that stand outside the staff and outside slurs, from the innermost."""
 AFTER_THE_NOTE = ("breath-mark", "caesura", "delayed-turn", "delayed-inverted-turn")
+"""The signs that stand just before the next note, and not over their own."""
 _ASKED_SIDES = {"above": UP, "below": DOWN}
 
 
 def asked_side(mark: Mark) -> int:
-    """UP or DOWN, or 0 for a mark that leaves its side to the engraver."""
+    """Return the side that a mark asks for, UP or DOWN, or 0 if it leaves that to the engraver."""
     return _ASKED_SIDES.get(mark.placement or "", 0)
 
 
 def near_articulations(
     note: StaffNote, chord: ChordShapes, stem: Box | None, font: Font, others: Sequence[Shape] = ()
 ) -> Iterator[Shape]:
-    """They go by the head, or on a shared staff by the `stem`, which is where the chord's are.
+    """Yield the articulations that keep close to a note, from the innermost.
 
+    They go by the head, or on a shared staff by the `stem`, whose x counts as the chord's does.
     They pass the notes that `others` show on their side, at the same column.
     """
     own = {mark.name: mark for mark in note.marks if isinstance(mark, Articulation)}
@@ -88,11 +91,14 @@ def near_articulations(
             Role.ARTICULATION, glyph, x - box.centre, middle + side * distance - box.middle
         )
         edges[side] = shape.box.top if side == UP else shape.box.bottom
-        yield shape._replace(mark=mark)
+        yield shape.for_mark(mark)
 
 
 def far_signs(note: StaffNote, font: Font) -> Iterator[tuple[str, int, Shape]]:
-    """The name and the side of each, and its shape centred on x = 0."""
+    """Yield the signs of a note that stand outside the staff, from the innermost.
+
+    Each comes as its name, its side, and its shape centred on x = 0.
+    """
     own: dict[str, NoteMark] = {}
     for mark in note.marks:
         if isinstance(mark, Articulation | Ornament | Fermata):
@@ -102,22 +108,20 @@ def far_signs(note: StaffNote, font: Font) -> Iterator[tuple[str, int, Shape]]:
             side = asked_side(own[name]) or note.side or UP
             glyph = glyph.format("Above" if side == UP else "Below")
             shape = font.glyph(Role.ARTICULATION, glyph, -font.box(glyph).centre, 0)
-            yield name, side, shape._replace(mark=own[name])
+            yield name, side, shape.for_mark(own[name])
 
 
 def tremolo_strokes(chord: ChordShapes, tremolo: Tremolo, font: Font) -> list[Shape]:
-    """Through the stem, next to the head. A tremolo of no strokes is a buzz roll."""
+    """Draw the strokes through a stem, next to the head. A tremolo of no strokes is a buzz roll."""
     name = f"tremolo{min(tremolo.strokes, 5)}" if tremolo.strokes else "buzzRoll"
     box, side = font.box(name), chord.direction
     x = chord.heads[0].centre if chord.stem_x is None else chord.stem_x + STEM_WIDTH / 2
     y = chord.head_y(side) + side * (0.9 + box.height / 2)
-    return [
-        font.glyph(Role.ARTICULATION, name, x - box.centre, y - box.middle)._replace(mark=tremolo)
-    ]
+    return [font.glyph(Role.ARTICULATION, name, x - box.centre, y - box.middle).for_mark(tremolo)]
 
 
 def tremolo_beams(ends: Sequence[tuple[float, float]], side: int, tremolo: Tremolo) -> list[Shape]:
-    """The beams between the two notes of a tremolo. `ends` has the x and the tip of each stem."""
+    """Draw the beams between the two notes of a tremolo. `ends` has the tip of each stem."""
     (left, first), (right, last) = ends
     inset = min(0.7, (right - left) / 4)
     rise = max(min(last - first, 1.0), -1.0)
@@ -127,12 +131,12 @@ def tremolo_beams(ends: Sequence[tuple[float, float]], side: int, tremolo: Tremo
         y = first - side * 0.75 * level
         corners = [(left + inset, y), (right - inset, y + rise)]
         corners += [(x, at - side * 0.45) for x, at in reversed(corners)]
-        shapes.append(outline(Role.BEAM, corners)._replace(mark=tremolo))
+        shapes.append(outline(Role.BEAM, corners).for_mark(tremolo))
     return shapes
 
 
 def arpeggio(chord: ChordShapes, mark: Arpeggio, right: float) -> list[Shape]:
-    """A wavy line beside the chord, ending just before `right`."""
+    """Draw the wavy line beside a rolled chord, just left of the x `right`."""
     top, bottom = chord.heads[-1].top - 0.4, chord.heads[0].bottom + 0.4
     x, steps = right - 0.75, round((bottom - top) * 8)
     wave = [(x + 0.2 * cos(step * pi / 4), top + step / 8) for step in range(steps + 1)]
@@ -144,4 +148,4 @@ def arpeggio(chord: ChordShapes, mark: Arpeggio, right: float) -> list[Shape]:
     if mark.direction:
         y, side = (top, UP) if mark.direction == "up" else (bottom, DOWN)
         shapes.append(outline(Role.ARTICULATION, [(x - 0.45, y), (x + 0.45, y), (x, y + side)]))
-    return [shape._replace(mark=mark) for shape in shapes]
+    return [shape.for_mark(mark) for shape in shapes]

@@ -1,4 +1,7 @@
-"""Page breaks, chosen over the whole score, and the heights of the systems on each page."""
+"""Breaks the systems of a score into pages, and gives them their heights on each page.
+
+As with lines in `breaks`, the cheapest set of pages is found over the whole score at once.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -8,27 +11,39 @@ from rtedit.engraving.system import System
 
 _LEAST_GAP = 2.0
 _MOST_GAP = 9.0
-"""Between the ink of two systems, before the page is filled."""
+"""The least and the most room between the ink of two systems, before the page is filled."""
 _FURTHER_THAN_STAVES = 2.0
+"""Two systems stand so much further apart than any two staves within them."""
 _MOST_EXTRA_BETWEEN_PARTS = 4.0
 _MOST_EXTRA_BETWEEN_SYSTEMS = 14.0
 _SYSTEM_SHARE = 2.5
 """A gap between systems grows so many times as much as one between parts."""
 _PAGE_COST = 1.0
+"""The cost of one more page. An empty page costs 1 besides, and the bonuses are on that scale."""
+_LAST_PAGE_WEIGHT = 0.25
 _IMPORTED_BONUS = 0.3
 _TURN_BONUS = 0.06
 
 
 def gap_between(upper: System, lower: System) -> float:
-    """The room between two systems, which sets their staves further apart than any within them."""
-    inside = max((b - a for s in (upper, lower) for a, b in pairwise(s.staff_ys)), default=0)
+    """Return the room between two systems, which sets them further apart than their own staves."""
+    inside = max(upper.widest_gap, lower.widest_gap)
     given = upper.height - upper.staff_ys[-1] + lower.staff_ys[0]
     return min(max(inside + _FURTHER_THAN_STAVES - given, _LEAST_GAP), _MOST_GAP)
 
 
-def paginated(systems: Sequence[System], first_room: float, room: float) -> list[Sequence[System]]:
-    """The systems of each page: as few pages as will do, and those about equally full."""
+def break_pages(
+    systems: Sequence[System], first_room: float, room: float
+) -> list[Sequence[System]]:
+    """Return the systems of each page: as few pages as will do, and those about equally full.
+
+    The first page has the height `first_room` for its music, and the others have `room`.
+    """
     gaps = [gap_between(*pair) for pair in pairwise(systems)]
+    # An opening stops at no particular place, so its last page must not thin out the others.
+    last_weight = _LAST_PAGE_WEIGHT if systems[0].stacked.is_whole else 0
+    marks = [system.opening_break for system in systems]
+    is_good_turn = [_is_a_good_turn(system) for system in systems]
     best = [(0.0, 0)]
     for end in range(1, len(systems) + 1):
         height, options = 0.0, list[tuple[float, int]]()
@@ -37,9 +52,9 @@ def paginated(systems: Sequence[System], first_room: float, room: float) -> list
             slack = 1 - height / (room if start else first_room)
             if options and slack < 0:
                 break
-            mark = systems[start].segments[0].stack.breaks.get(systems[start].segments[0].first)
-            cost = _PAGE_COST + slack**2 * (0.25 if end == len(systems) else 1)
-            if start and _is_a_good_turn(systems[start - 1]):
+            mark = marks[start]
+            cost = _PAGE_COST + slack**2 * (last_weight if end == len(systems) else 1)
+            if start and is_good_turn[start - 1]:
                 cost -= _TURN_BONUS
             if mark and mark.kind == "page" and mark.imported:
                 cost -= _IMPORTED_BONUS
@@ -51,7 +66,7 @@ def paginated(systems: Sequence[System], first_room: float, room: float) -> list
 
 
 def _is_a_good_turn(system: System) -> bool:
-    """Whether the system ends in a rest, during which a player can turn the page."""
+    """Return whether a system ends in a rest, during which a player can turn the page."""
     return all(system.segments[-1].stack.is_silent)
 
 
@@ -76,5 +91,7 @@ def place_systems(
 
 
 def height_of(systems: Sequence[System]) -> float:
-    """The least that the systems take under one another."""
-    return sum(s.height for s in systems) + sum(gap_between(*pair) for pair in pairwise(systems))
+    """Return the least height that these systems take under one another."""
+    return sum(system.height for system in systems) + sum(
+        gap_between(*pair) for pair in pairwise(systems)
+    )

@@ -1,4 +1,8 @@
-"""The words on a page that are no part of the music: titles, rights and page numbers."""
+"""Draws the words on a page that are no part of the music: titles, rights and page numbers.
+
+Each function takes the `room` within the margins of the page, in staff spaces, and the size of a
+staff `space` in millimetres.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -14,7 +18,7 @@ _MOST_LINES = 4
 
 
 def titles(score: Score, room: Box, space: float) -> list[Shape]:
-    """Those at the top of the first page. A staff space is `space` millimetres."""
+    """Draw the title, the subtitle and the composer at the top of the first page."""
     shapes: list[Shape] = []
     for words, x, millimetres, anchor in (
         (score.title, room.centre, _TITLE, 0.5),
@@ -27,7 +31,7 @@ def titles(score: Score, room: Box, space: float) -> list[Shape]:
 
 
 def rights(score: Score, room: Box, space: float) -> list[Shape]:
-    """The notice at the foot of the first page."""
+    """Draw the copyright notice at the foot of the first page."""
     shapes = _paragraph(score.rights, room.centre, 0, _SMALL / space, 0.5, room.width)
     return [shape.moved(0, room.bottom - bounds(shapes).bottom) for shape in shapes]
 
@@ -35,13 +39,13 @@ def rights(score: Score, room: Box, space: float) -> list[Shape]:
 def running_head(
     score: Score, layouts: Sequence[PartLayout], number: int, room: Box, space: float
 ) -> list[Shape]:
-    """The number of a later page at its outer corner, and the title or the player's name."""
+    """Draw the `number` of a later page at its outer corner, with the title and a part's name."""
     size, is_on_the_right = _NAME / space, number % 2 == 1
     x = room.right if is_on_the_right else room.left
     names = (score.title, layouts[0].name if len(layouts) == 1 else "")
     heading = " · ".join(" ".join(name.split()) for name in names if name.strip())
     shapes = _paragraph(heading, room.centre, room.top, _SMALL / space, 0.5, room.width - 5 * size)
-    page = text(Role.MARK, str(number), x, room.top + 0.8 * size, size, float(is_on_the_right))
+    page = text(Role.MARK, str(number), x, room.top + 0.8 * size, size, 1 if is_on_the_right else 0)
     return [page, *shapes[:1]]
 
 
@@ -49,12 +53,11 @@ def running_head(
 def _paragraph(
     words: str, x: float, top: float, size: float, anchor: float, width: float
 ) -> Sequence[Shape]:
-    """Long lines are wrapped, and what is still too wide is set smaller."""
+    """Draw lines of words from `top` down. Long ones are wrapped, or failing that set smaller."""
     letters = max(int(width / size / 0.45), 1)
     lines = [part for line in words.splitlines() for part in wrap(line, letters)]
-    lines[_MOST_LINES - 1 :] = (
-        [" ".join(lines[_MOST_LINES - 1 :])] if lines[_MOST_LINES - 1 :] else []
-    )
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES - 1 :] = [" ".join(lines[_MOST_LINES - 1 :])]
     shapes = []
     for line in lines:
         own = size * min(1, width / (text(Role.MARK, line, 0, 0, size).box.width or 1))

@@ -1,4 +1,8 @@
-"""One part on one system: its markings, and how far apart they hold its staves."""
+"""Sets the markings of one part on one system, and finds how far apart they hold its staves.
+
+The segments are split into runs that no slur, line or text reaches out of. Each run is set by
+itself and cached, so an edit in an endless line of thousands of bars sets only a few of them again.
+"""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -27,15 +31,17 @@ LEAST_ABOVE, LEAST_BELOW = 4.5, 3.8
 _BETWEEN_STAVES = 1.2
 _BETWEEN_PARTS = 1.6
 _LEAST_DISTANCE = 10.5
+"""The least distance between the middle lines of two staves of a part."""
 _DISTANCE_FOR_BEAMS = 13.0
 """A beam that joins two staves needs so much between their middle lines."""
 _TEMPO_WIDTH = 24
+"""The most that a metronome mark reaches to the right."""
 _EQUATION_WIDTH = 16
 """The most that an equation reaches to either side of its barline, without its speed."""
 
 
-class _Run(NamedTuple):
-    """The pieces from `first` up to `end`, which no line or text reaches out of."""
+class _MarkedRun(NamedTuple):
+    """The markings of the segments from `first` up to `end`, which none of them reaches out of."""
 
     first: int
     end: int
@@ -50,23 +56,27 @@ def part_on_page(
     lines: tuple[MarkLine, ...],
     tempos: tuple[TempoAt, ...],
 ) -> "PartOnSystem":
-    """An edit leaves most systems of the pages as they were, so these are kept."""
+    """Return a part on one system of a page.
+
+    It is cached, since an edit leaves most systems alone.
+    """
     return PartOnSystem(layout, part, segments, lines, tempos, is_endless=False)
 
 
 @lru_cache(maxsize=2048)
 def distance_between(upper: "PartOnSystem", lower: "PartOnSystem") -> float:
-    """From the middle of one part's last staff to that of the next part's first."""
+    """Return the distance from the middle of one part's last staff to that of the next's first."""
     return max(
         upper.clearance_above(lower) + _BETWEEN_PARTS, LEAST_ABOVE + LEAST_BELOW + _BETWEEN_PARTS
     )
 
 
 class PartOnSystem:
-    """x counts from the left of the first piece. The lines and tempos count pieces from it too.
+    """One part on one system, with its markings and the heights of its staves.
 
-    On pages its staves come as close as their ink allows. On the endless line each keeps room for
-    its furthest ink, so that an edit seldom moves them.
+    x counts from the left of the first segment, and the lines and tempos count segments from it
+    too. On pages the staves come as close as their ink allows. On the endless line each keeps room
+    for its furthest ink, so that an edit seldom moves them.
     """
 
     def __init__(
@@ -83,7 +93,7 @@ class PartOnSystem:
         self._part, self._segments, self._is_endless = part, segments, is_endless
         self._lefts = list(accumulate((segment.xs[-1] for segment in segments), initial=0.0))
         self._lines: dict[int, list[MarkLine]] = defaultdict(list)
-        """By the index of the piece in which they first show."""
+        """The lines by the index of the segment in which they first show."""
         for line in lines:
             self._lines[max(line.first, 0)].append(line)
         self._tempos: dict[int, list[TempoAt]] = defaultdict(list)
@@ -91,22 +101,25 @@ class PartOnSystem:
             self._tempos[self._first_segment(tempo)].append(tempo)
         self.staves = far_apart(len(layout.staves))
         """The y of each staff's middle line, from that of the first."""
-        self._runs = [_Run(start, end, self._set(start, end)) for start, end in self._spans()]
+        self._runs = [
+            _MarkedRun(start, end, self._set_markings(start, end)) for start, end in self._spans()
+        ]
         self.tops, self.bottoms = self._reaches()
+        """How far the ink of each staff reaches above and below its middle line."""
         self.lyric_lines = self._make_room_for_lyrics()
         self._skylines = [] if is_endless else self._ink()
         self.staves = self._distances()
         if any(run.markings.crosses for run in self._runs):
             self._runs = [
-                run._replace(markings=self._set(run.first, run.end))
+                run._replace(markings=self._set_markings(run.first, run.end))
                 if run.markings.crosses
                 else run
                 for run in self._runs
             ]
             self._skylines = [] if is_endless else self._ink()
         for run in self._runs:
-            self.tops[0] = min(self.tops[0], run.markings.reaches[0][0])
-            self.bottoms[-1] = max(self.bottoms[-1], run.markings.reaches[-1][1])
+            (top, _), (_, bottom) = run.markings.reaches[0], run.markings.reaches[-1]
+            self.tops[0], self.bottoms[-1] = min(self.tops[0], top), max(self.bottoms[-1], bottom)
 
     @cached_property
     def has_bars(self) -> bool:
@@ -120,49 +133,52 @@ class PartOnSystem:
     @cached_property
     def marks_for_all(self) -> list[tuple[int, Marking]]:
         """The markings that must show even if the part does not, such as tempos and endings."""
-        return [
-            (first, each)
-            for first, each in self.markings(range(len(self._segments)))
-            if each.shape.role in (Role.MARK, Role.SIGNATURE)
-            or (each.shape.mark and is_for_all_players(each.shape.mark))
-            if not each.staff and each.shape.box.middle < 0
-        ]
+        found = []
+        for first, marking in self.markings(range(len(self._segments))):
+            role, box, _, _, mark = marking.shape
+            is_for_all = role in (Role.MARK, Role.SIGNATURE) or (mark and is_for_all_players(mark))
+            if is_for_all and marking.staff == 0 and box.middle < 0:
+                found.append((first, marking))
+        return found
 
     def clearance_above(self, lower: "PartOnSystem") -> float:
-        """The distance between this part's last staff and the next at which their ink meets."""
+        """Return the distance from this part's last staff to the next at which their ink meets."""
         if self._is_endless:
             return max(self.bottoms[-1], LEAST_BELOW) + max(-lower.tops[0], LEAST_ABOVE)
         return self._skylines[-1].distance_to(lower._skylines[0])
 
     def markings(self, segments: range) -> Iterator[tuple[int, Marking]]:
-        """The lines that may show, each after the piece that its x and its bar count from."""
+        """Yield the markings that may show over these segments.
+
+        Each comes after the index of the segment that its x and its bar count from.
+        """
         for first, end, markings in self._runs:
             if first < segments.stop and segments.start < end:
-                yield from ((first, each) for each in markings.shapes)
-                for each in markings.lyrics:
-                    yield (
-                        first,
-                        each._replace(shape=each.shape.moved(0, self.lyric_lines[each.staff])),
-                    )
+                for marking in markings.shapes:
+                    yield first, marking
+                for bar, staff, shape in markings.lyrics:
+                    yield first, Marking(bar, staff, shape.moved(0, self.lyric_lines[staff]))
 
     def _shows(self, tempo: TempoAt) -> bool:
-        """Whether any of a tempo is on the system. It may not be where a break cuts a stretch."""
-        start, end = (
-            (0, self._segments[0].times[0]),
-            (len(self._segments) - 1, self._segments[-1].times[-1]),
-        )
+        """Return whether any of a tempo is on the system.
+
+        It may not be where a break cuts a stack.
+        """
+        start = 0, self._segments[0].times[0]
+        end = len(self._segments) - 1, self._segments[-1].times[-1]
         if tempo.ramp:
             return (tempo.segment, tempo.time) < end and (tempo.last, tempo.ramp.end) > start
         return start <= (tempo.segment, tempo.time) < end
 
     def _first_segment(self, tempo: TempoAt) -> int:
-        """Return the index of the first piece that a tempo's mark may reach over."""
+        """Return the index of the first segment that a tempo's mark may reach over."""
         index = max(tempo.segment, 0)
         if tempo.tempo.equation:
             return max(bisect_right(self._lefts, self._lefts[index] - _EQUATION_WIDTH) - 1, 0)
         return index
 
     def _spans(self) -> Iterator[tuple[int, int]]:
+        """Yield the first segment and the end of each run whose markings must be set together."""
         segments, lefts, part = self._segments, self._lefts, self._part
         marked = {index for index, segment in enumerate(segments) if segment.stack.has_marks[part]}
         start = end = 0
@@ -192,7 +208,8 @@ class PartOnSystem:
         if end:
             yield start, end
 
-    def _set(self, start: int, end: int) -> Markings:
+    def _set_markings(self, start: int, end: int) -> Markings:
+        """Set the markings of the segments from `start` up to `end`, at the present staves."""
         checkpoint()
         span = range(start, end)
         lines = (
@@ -201,9 +218,9 @@ class PartOnSystem:
             for line in self._lines.get(index, ())
         )
         tempos = (
-            each._replace(segment=each.segment - start)
+            tempo._replace(segment=tempo.segment - start)
             for index in span
-            for each in self._tempos.get(index, ())
+            for tempo in self._tempos.get(index, ())
         )
         edge = (
             self._lefts[end] - self._lefts[start]
@@ -215,12 +232,13 @@ class PartOnSystem:
             segments,
             self.layout.voices,
             tuple(lines),
-            tuple(sorted(tempos, key=lambda each: each[:2])),
+            tuple(sorted(tempos, key=lambda tempo: (tempo.segment, tempo.time))),
             self.staves,
             edge,
         )
 
     def _reaches(self) -> tuple[list[float], list[float]]:
+        """Return how far the ink of each staff goes up and down, without the lyrics."""
         tops, bottoms = [], []
         for staff, voices in enumerate(self.layout.staves):
             marked = [run.markings.reaches[staff] for run in self._runs]
@@ -233,7 +251,7 @@ class PartOnSystem:
         return tops, bottoms
 
     def _make_room_for_lyrics(self) -> list[float]:
-        """The baseline of the first verse under each staff. The staff's room grows to hold it."""
+        """Return the first verse's baseline under each staff, and extend `bottoms` for it."""
         lines = [max(bottom + 0.4, 3.2) + 0.8 * TEXT_SIZE for bottom in self.bottoms]
         for run in self._runs:
             for _, staff, shape in run.markings.lyrics:
@@ -241,15 +259,18 @@ class PartOnSystem:
         return lines
 
     def _ink(self) -> list[Skyline]:
-        """The outline of all that is drawn on each staff."""
+        """Return the skyline of all that is drawn on each staff."""
         stacker = MarkStacker(self.staves)
         for bar in RunOfBars(self._segments, self.layout.voices, self.staves).bars.values():
-            unspaced = bar.engraved.unspaced
-            for shape in bar.engraved.shapes:
-                if unspaced.crosses or shape.box.top < -2.1 or shape.box.bottom > 2.1:
-                    stacker.add_ink(
-                        shape.moved(bar.x, bar.y), None if unspaced.crosses else unspaced.home
-                    )
+            shapes = bar.engraved.shapes
+            if bar.engraved.unspaced.crosses:
+                stacker.add_bar(bar, shapes)
+            else:
+                # What stays within the staff, as its barlines do, keeps no other staff away.
+                stacker.add_bar(
+                    bar,
+                    [shape for shape in shapes if shape.box.top < -2.1 or shape.box.bottom > 2.1],
+                )
         lyrics: dict[int, list[Shape]] = defaultdict(list)
         for first, (_, staff, shape) in self.markings(range(len(self._segments))):
             placed = shape.moved(self._lefts[first], self.staves[staff])
@@ -263,6 +284,7 @@ class PartOnSystem:
         return stacker.skylines
 
     def _distances(self) -> tuple[float, ...]:
+        """Return the y of each staff at which it is clear of the one above."""
         least = (
             _DISTANCE_FOR_BEAMS
             if any(run.markings.crosses for run in self._runs)
@@ -280,5 +302,5 @@ class PartOnSystem:
 
 
 def _end_of(line: MarkLine) -> int:
-    """The stretch after those that a line is set with. An ending is level with the next one."""
+    """Return the segment after those that a line is set with. An ending is level with the next."""
     return line.last + (2 if isinstance(line.start.mark, Ending) else 1)

@@ -1,21 +1,26 @@
-"""One part's bars on a few neighbouring pieces of a system, and where things stand among them."""
+"""One part's bars on a few neighbouring segments of a system, and where things stand among them.
+
+The modules that place markings ask a `RunOfBars` for the x of a time or of an anchor. An `index`
+here is that of a segment in the run, and a time is one of that segment's stack.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
+from math import inf
 from typing import NamedTuple
 
 from rtedit.engraving.bar_stack import SystemSegment
-from rtedit.engraving.engraved_bar import EngravedBar, draw
-from rtedit.engraving.line_shapes import Reach
+from rtedit.engraving.engraved_bar import EngravedBar, engrave_bar
+from rtedit.engraving.line_shapes import LineSpan
 from rtedit.engraving.mark_lines import Anchor, MarkLine
-from rtedit.engraving.shapes import Box, Role, Shape, box_around
+from rtedit.engraving.shapes import Box, Role, box_around
 from rtedit.engraving.slurs import SlurEnd
 
 
 class BarKey(NamedTuple):
-    """Names a bar of a run: the index of its piece, its voice, and its index in that piece."""
+    """Names a bar of a run, by the index of its segment, its voice, and its offset in the stack."""
 
     segment: int
     voice: int
@@ -23,19 +28,22 @@ class BarKey(NamedTuple):
 
 
 class BarInRun(NamedTuple):
+    """An engraved bar whose origin lies at (`x`, `y`) in its run."""
+
     key: BarKey
     x: float
     y: float
     onset: Fraction
-    """From the start of its stretch."""
+    """The time at which it begins in its stack."""
     engraved: EngravedBar
-
-    def shapes(self) -> list[Shape]:
-        return [shape.moved(self.x, self.y) for shape in self.engraved.shapes]
 
 
 class RunOfBars:
-    """x counts from the first piece's left, and y from the middle of the part's first staff."""
+    """The bars that one part has on some neighbouring segments.
+
+    x counts from the left of the first segment, and y from the middle of the part's first staff.
+    `lefts` has the x of each segment, and then of the end.
+    """
 
     def __init__(
         self, segments: Sequence[SystemSegment], voices: Sequence[int], staves: tuple[float, ...]
@@ -57,24 +65,26 @@ class RunOfBars:
                     self._by_voice[voice].append(bar)
 
     def holds(self, index: int, time: Fraction, *, at_end: bool = False) -> bool:
+        """Return whether there is a segment at `index`, and it holds this time."""
         return 0 <= index < len(self.segments) and self.segments[index].holds(time, at_end=at_end)
 
     def x_of(self, index: int, time: Fraction, *, at_end: bool = False) -> float:
-        """Where a time in a piece stands: at its column, or `at_end` on the barline before that."""
+        """Return the x of a time's column, or with `at_end` of the barline before that."""
         return self.lefts[index] + self.segments[index].x_of(time, at_end=at_end)
 
     def shows(self, line: MarkLine) -> bool:
-        """Whether any of a line is here. It may not be where a line break cuts a stretch."""
+        """Return whether any of a line is here. It may not be where a break cuts a stack."""
         start, stop = self.segments[0].times[0], self.segments[-1].times[-1]
         is_over = line.last == 0 and line.stop.time <= start and not self.is_here(0, line.stop)
         is_to_come = line.first == len(self.segments) - 1 and line.start.time >= stop
         return not is_over and not (is_to_come and not self.is_here(line.first, line.start))
 
-    def is_here(self, index: int, spot: Anchor) -> bool:
-        return self.holds(index, spot.time, at_end=spot.at_end)
+    def is_here(self, index: int, anchor: Anchor) -> bool:
+        """Return whether an anchor of the stack at `index` is on this run."""
+        return self.holds(index, anchor.time, at_end=anchor.at_end)
 
-    def reach(self, line: MarkLine) -> Reach:
-        """From column to column, or to the edges of the system where the line goes on."""
+    def reach(self, line: MarkLine) -> LineSpan:
+        """Return the span of a line: from column to column, or to the edge where it goes on."""
         begins, ends = self.is_here(line.first, line.start), self.is_here(line.last, line.stop)
         left = (
             self.x_of(line.first, line.start.time, at_end=line.start.at_end)
@@ -86,57 +96,49 @@ class RunOfBars:
             if ends
             else self.lefts[-1]
         )
-        return Reach(left, right, begins, ends)
+        return LineSpan(left, right, begins, ends)
 
-    def barline_before(self, index: int, spot: Anchor) -> float:
-        """The x of the barline that a spot stands on or just after, or else that of its column."""
-        bar = self.bars.get(BarKey(index, spot.voice, spot.offset))
-        if bar and spot.time == bar.onset:
+    def barline_before(self, index: int, anchor: Anchor) -> float:
+        """Return the x of the barline at an anchor, or of its column if it is in mid-bar."""
+        bar = self.bars.get(BarKey(index, anchor.voice, anchor.offset))
+        if bar and anchor.time == bar.onset:
             return bar.x
-        return self.x_of(index, spot.time, at_end=spot.at_end)
+        return self.x_of(index, anchor.time, at_end=anchor.at_end)
 
     def bars_between(self, voice: int, left: float, right: float) -> Iterator[BarInRun]:
-        return (b for b in self._by_voice[voice] if b.x < right and left < b.x + b.engraved.width)
+        """Yield the bars of a voice that reach between two x."""
+        return (
+            bar
+            for bar in self._by_voice[voice]
+            if bar.x < right and left < bar.x + bar.engraved.width
+        )
 
-    def note_at(self, index: int, spot: Anchor) -> SlurEnd | None:
-        """The note that a spot stands on, unless that is on another system."""
-        bar = self.bars.get(BarKey(index, spot.voice, spot.offset))
-        x = (
-            dict(bar.engraved.notes()).get(spot.written_note)
-            if bar and spot.written_note is not None
-            else None
-        )
-        if bar is None or x is None or spot.written_note is None:
+    def note_at(self, index: int, anchor: Anchor) -> SlurEnd | None:
+        """Return the note that an anchor stands on, or None if that is on another system."""
+        bar, note = self.bars.get(BarKey(index, anchor.voice, anchor.offset)), anchor.note_index
+        if bar is None or note is None:
             return None
-        unspaced = bar.engraved.unspaced
-        engraved_note, path = (
-            unspaced.engraved_notes[spot.written_note],
-            unspaced.written.notes[spot.written_note].path,
-        )
-        chord = engraved_note.chord if spot.grace is None else engraved_note.graces[spot.grace]
-        heads = box_around(chord.heads or [chord.box]).moved(x)
-        own = [
-            s
-            for s in bar.engraved.shapes
-            if s.path == path
-            and s.box.overlaps(Box(heads.left - 0.1, -1e9, heads.right + 0.1, 1e9))
-        ]
-        stems = [
-            s.box.moved(bar.x, bar.y) for s in own if s.role == Role.STEM and s.box.width < 0.2
-        ]
-        signs = tuple(s.box.moved(bar.x, bar.y) for s in own if s.role == Role.ARTICULATION)
-        is_beamed = bool(unspaced.notes[spot.written_note].beams) or spot.grace is not None
-        return SlurEnd(
-            heads.moved(bar.x, bar.y),
-            chord.direction,
-            stems[0] if stems else None,
-            signs,
-            is_beamed,
-        )
+        engraved, unspaced = bar.engraved, bar.engraved.unspaced
+        if not 0 <= (column := note - engraved.position.first) < len(engraved.columns):
+            return None
+        engraved_note, path = unspaced.engraved_notes[note], unspaced.written.notes[note].path
+        chord = engraved_note.chord if anchor.grace is None else engraved_note.graces[anchor.grace]
+        heads = box_around(chord.heads or [chord.box]).moved(engraved.columns[column])
+        in_line = Box(heads.left - 0.1, -inf, heads.right + 0.1, inf)
+        stems, signs = [], []
+        for role, box, _, own_path, _ in engraved.shapes:
+            if own_path == path and box.overlaps(in_line):
+                if role == Role.STEM and box.width < 0.2:  # A grace note's slash is wider.
+                    stems.append(box.moved(bar.x, bar.y))
+                elif role == Role.ARTICULATION:
+                    signs.append(box.moved(bar.x, bar.y))
+        is_beamed = bool(unspaced.notes[note].beams) or anchor.grace is not None
+        stem = stems[0] if stems else None
+        return SlurEnd(heads.moved(bar.x, bar.y), chord.direction, stem, tuple(signs), is_beamed)
 
 
 def with_staves_at(engraved: EngravedBar, staves: tuple[float, ...]) -> EngravedBar:
-    """The drawing for staves at these heights, which matter only if it crosses between them."""
+    """Return a bar as it is with the staves at these y, which matter only if it crosses them."""
     if not engraved.unspaced.crosses:
         return engraved
-    return draw(engraved.unspaced.with_staves_at(staves), engraved.setting)
+    return engrave_bar(engraved.unspaced.with_staves_at(staves), engraved.position)

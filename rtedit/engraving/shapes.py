@@ -1,4 +1,8 @@
-"""The plain shapes that engraving yields, and that painting and hit-testing read."""
+"""The plain shapes that engraving yields, and that painting, SVG and hit-testing read.
+
+A `Shape` has a `Role`, which says what it means, a `Box`, and one of four forms, which says how to
+fill the box. The form is relative to the box, so moving a shape changes nothing but its box.
+"""
 
 from collections.abc import Iterable, Sequence
 from enum import StrEnum, auto
@@ -12,8 +16,14 @@ from rtedit.rhythm.tree import Path
 
 Point = tuple[float, float]
 
+# A score moves shapes by the hundred thousand. Calling a NamedTuple's class runs a function in
+# Python, which takes as long again as making the tuple.
+_make = tuple.__new__
+
 
 class Box(NamedTuple):
+    """An upright rectangle, in staff spaces. Its `centre` is an x, and its `middle` a y."""
+
     left: float
     top: float
     right: float
@@ -36,12 +46,19 @@ class Box(NamedTuple):
         return (self.top + self.bottom) / 2
 
     def moved(self, dx: float, dy: float = 0) -> "Box":
-        return Box(self.left + dx, self.top + dy, self.right + dx, self.bottom + dy)
+        left, top, right, bottom = self
+        # Most moves are sideways, and sharing the old heights saves a long score much memory.
+        if dy:
+            top, bottom = top + dy, bottom + dy
+        return _make(Box, (left + dx, top, right + dx, bottom))
 
     def grown(self, margin: float) -> "Box":
-        return Box(self.left - margin, self.top - margin, self.right + margin, self.bottom + margin)
+        """Return the box with a margin on all four sides. A negative one shrinks it."""
+        left, top, right, bottom = self
+        return _make(Box, (left - margin, top - margin, right + margin, bottom + margin))
 
     def overlaps(self, other: "Box") -> bool:
+        """Return whether two boxes share any area. Touching edges do not count."""
         return (
             self.left < other.right
             and other.left < self.right
@@ -51,11 +68,23 @@ class Box(NamedTuple):
 
 
 def box_around(boxes: Iterable[Box]) -> Box:
-    lefts, tops, rights, bottoms = zip(*boxes, strict=True)
-    return Box(min(lefts), min(tops), max(rights), max(bottoms))
+    """Return the smallest box that holds all the boxes, of which there must be at least one."""
+    (left, top, right, bottom), *others = boxes
+    for other_left, other_top, other_right, other_bottom in others:
+        if other_left < left:
+            left = other_left
+        if other_top < top:
+            top = other_top
+        if other_right > right:
+            right = other_right
+        if other_bottom > bottom:
+            bottom = other_bottom
+    return _make(Box, (left, top, right, bottom))
 
 
 class Role(StrEnum):
+    """What a shape means in the music. It is also the class of the shape's element in SVG."""
+
     STAFF = auto()
     BARLINE = auto()
     CLEF = auto()
@@ -88,7 +117,7 @@ class Role(StrEnum):
 
 
 class FilledBox(NamedTuple):
-    """The shape's box, filled: a stem, a staff line, a bracket's arm."""
+    """The form of a shape that fills its box: a stem, a staff line, a bracket's arm."""
 
 
 class Glyph(NamedTuple):
@@ -101,7 +130,10 @@ class Glyph(NamedTuple):
 
 
 class Outline(NamedTuple):
-    """A filled figure, from the top left of the box: corners, or a start and Bézier triples."""
+    """A filled outline, whose points count from the top left of the shape's box.
+
+    They are corners, or if it is `curved` a start and then three points for each Bézier curve.
+    """
 
     points: tuple[Point, ...]
     curved: bool = False
@@ -118,37 +150,58 @@ class Text(NamedTuple):
 
 
 class Shape(NamedTuple):
+    """One thing to be painted, with the node and the mark that it shows, if any."""
+
     role: Role
     box: Box
     form: FilledBox | Glyph | Outline | Text
     path: Path | None = None
-    """The node that the shape shows."""
+    """The path in its bar of the node that it shows."""
     mark: Mark | None = None
     """The mark that it shows, by which it can be selected."""
 
     def moved(self, dx: float, dy: float = 0) -> "Shape":
-        return Shape(self.role, self.box.moved(dx, dy), self.form, self.path, self.mark)
+        if not (dx or dy):
+            return self
+        role, box, form, path, mark = self
+        return _make(Shape, (role, box.moved(dx, dy), form, path, mark))
+
+    def for_node(self, path: Path | None, dx: float = 0) -> "Shape":
+        """Return the shape as part of the node at `path`, and moved sideways by `dx`."""
+        role, box, form, _, mark = self
+        return _make(Shape, (role, box.moved(dx) if dx else box, form, path, mark))
+
+    def for_mark(self, mark: Mark | None) -> "Shape":
+        """Return the shape as part of a mark."""
+        role, box, form, path, _ = self
+        return _make(Shape, (role, box, form, path, mark))
 
 
 TEXT_ASCENT = 0.8
 """The share of a text's size that lies above its baseline."""
 
+_JOINERS = "\u200c\u200d"
+"""Invisible characters that scripts such as Persian need between their letters."""
+_SLOPING = (Role.BEAM, Role.BRACKET)
+_MOST_RISE_OF_A_BOX = 0.2
 _RULE = FilledBox()
 # Most beams are like many others, and a long score would hold a tenth more memory without this.
 _shared_outline = lru_cache(maxsize=4096)(Outline)
 
 
 def rule(role: Role, box: Box, path: Path | None = None) -> Shape:
-    return Shape(role, box, _RULE, path)
+    """Return a filled rectangle, such as a stem or a staff line."""
+    return _make(Shape, (role, box, _RULE, path, None))
 
 
 def outline(
     role: Role, points: list[Point], path: Path | None = None, *, curved: bool = False
 ) -> Shape:
+    """Return a filled polygon, or with `curved` a closed run of Bézier curves. See `Outline`."""
     xs, ys = zip(*points, strict=True)
-    box = Box(min(xs), min(ys), max(xs), max(ys))
-    relative = tuple((round(x - box.left, 7), round(y - box.top, 7)) for x, y in points)
-    return Shape(role, box, _shared_outline(relative, curved), path)
+    left, top = min(xs), min(ys)
+    relative = tuple([(round(x - left, 7), round(y - top, 7)) for x, y in points])
+    return Shape(role, Box(left, top, max(xs), max(ys)), _shared_outline(relative, curved), path)
 
 
 def text(
@@ -162,6 +215,10 @@ def text(
     italic: bool = False,
     bold: bool = False,
 ) -> Shape:
+    """Return one line of words, `size` high, which stands on `baseline`.
+
+    `x` is its left for an `anchor` of 0, its centre for 0.5, and its right for 1.
+    """
     words = printable(words)
     width = size * width_of(words, italic, bold)
     top = baseline - size * TEXT_ASCENT
@@ -170,12 +227,16 @@ def text(
 
 
 def printable(words: str) -> str:
-    """One line, with none of the characters that XML cannot hold."""
-    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in words)
+    """Return words as one line, with spaces for the characters that XML cannot hold."""
+    if words.isprintable():
+        return words
+    return "".join(
+        letter if letter.isprintable() or letter in _JOINERS else " " for letter in words
+    )
 
 
-def scaled(shape: Shape, factor: float) -> Shape:
-    """The shape made larger or smaller around the origin."""
+def scale_shape(shape: Shape, factor: float) -> Shape:
+    """Return a shape made larger or smaller around the origin."""
     form = shape.form
     if isinstance(form, Glyph):
         form = Glyph(form.name, form.x * factor, form.y * factor, form.scale * factor)
@@ -186,20 +247,29 @@ def scaled(shape: Shape, factor: float) -> Shape:
     return shape._replace(box=Box(*(edge * factor for edge in shape.box)), form=form)
 
 
+def slant_of(shape: Shape) -> float | None:
+    """Return how much lower a beam or a bracket's arm ends than it begins.
+
+    Such a stroke fills little of its box, which would keep other things needlessly far off. For
+    any other shape the result is None.
+    """
+    if shape.role not in _SLOPING or not isinstance(shape.form, Outline):
+        return None
+    (_, first), (_, last), *_ = shape.form.points
+    return last - first
+
+
 def boxes_along(shape: Shape) -> list[Box]:
-    """Boxes that cover a shape closely: several short ones for a sloping beam or bracket."""
-    box, form = shape.box, shape.form
-    if shape.role not in (Role.BEAM, Role.BRACKET) or not isinstance(form, Outline):
+    """Return boxes that cover a shape closely: a staircase for a sloping stroke, or else one."""
+    box, slant = shape.box, slant_of(shape)
+    if slant is None:
         return [box]
-    (_, first), (_, last), *_ = form.points
-    count = ceil(abs(last - first) / 0.2) or 1
-    step, rise = box.width / count, (last - first) / count
+    count = ceil(abs(slant) / _MOST_RISE_OF_A_BOX) or 1
+    step, rise = box.width / count, slant / count
     height = box.height - abs(rise) * (count - 1)
     top = box.top if rise >= 0 else box.bottom - height
-    return [
-        Box(box.left, top, box.left + step, top + height).moved(step * n, rise * n)
-        for n in range(count)
-    ]
+    first = Box(box.left, top, box.left + step, top + height)
+    return [first.moved(step * index, rise * index) for index in range(count)]
 
 
 def side_by_side(groups: Iterable[Sequence[Shape]], gap: float) -> list[Shape]:
@@ -212,4 +282,5 @@ def side_by_side(groups: Iterable[Sequence[Shape]], gap: float) -> list[Shape]:
 
 
 def bounds(shapes: Iterable[Shape]) -> Box:
-    return box_around(shape.box for shape in shapes)
+    """Return the box around some shapes, of which there must be at least one."""
+    return box_around([shape.box for shape in shapes])

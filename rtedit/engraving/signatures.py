@@ -1,4 +1,4 @@
-"""The numbers of time signatures, and the dashed barlines that an aggregate one asks for."""
+"""Draws the numbers of time signatures, and finds the dashed barlines of an aggregate one."""
 
 from fractions import Fraction
 
@@ -17,27 +17,32 @@ _BESIDE_A_PLUS = 0.35
 
 
 def digit_scale(font: Font) -> float:
-    """A digit is meant to fill two spaces, but a handwritten font draws it larger."""
+    """Return the scale at which a font's digits fill two spaces.
+
+    A handwritten font's are larger.
+    """
     return min(1, round(2 / font.box("timeSig0").height, 1))
 
 
 def digits(words: str, font: Font, scale: float = 1) -> list[Shape]:
     """Return digits and plus signs side by side, from x = 0 on and centred on y = 0."""
-    names = ("timeSigPlusSmall" if each == "+" else f"timeSig{each}" for each in words)
+    names = ("timeSigPlusSmall" if sign == "+" else f"timeSig{sign}" for sign in words)
     return font.run(Role.SIGNATURE, names, scale=scale * digit_scale(font))
 
 
 def signature_shapes(signature: Signature, font: Font) -> list[Shape]:
     """Return the signature's fractions from x = 0 on, with a plus between each two."""
     plus = [font.glyph(Role.SIGNATURE, "timeSigPlus", 0, 0, 0.7 * digit_scale(font))]
-    first, *others = (_term(term, font) for term in signature.printed)
-    return side_by_side(
-        [first, *(each for term in others for each in (plus, term))], _BESIDE_A_PLUS
-    )
+    groups: list[list[Shape]] = []
+    for term in signature.printed:
+        if groups:
+            groups.append(plus)
+        groups.append(_term(term, font))
+    return side_by_side(groups, _BESIDE_A_PLUS)
 
 
 def dashed_barlines_of(written: WrittenBar) -> tuple[Fraction, ...]:
-    """Return the times of the dashed barlines that are drawn among these figures.
+    """Return the times of the dashed barlines that are drawn among the notes of a bar.
 
     A rest for the whole bar is not divided, and neither is a place that has a barline already.
     """
@@ -45,14 +50,17 @@ def dashed_barlines_of(written: WrittenBar) -> tuple[Fraction, ...]:
         return ()
     start, end = written.notes[0].onset, written.notes[-1].end
     taken = {mark.onset for mark in marks_of(Barline, written.bar.marks)}
-    return tuple(t for t in inner_barlines(written.bar) if start < t < end and t not in taken)
+    return tuple(
+        time for time in inner_barlines(written.bar) if start < time < end and time not in taken
+    )
 
 
 def _term(term: SignatureTerm, font: Font) -> list[Shape]:
+    """Return one fraction of a signature, with its two rows centred over each other."""
     upper, lower = _counts(term, font), digits(str(term.denominator), font)
     # The rows meet on the middle line, however tall their digits are.
     rise, drop = max(1, bounds(upper).bottom), max(1, -bounds(lower).top)
-    rows = [[each.moved(0, -rise) for each in upper], [each.moved(0, drop) for each in lower]]
+    rows = [[shape.moved(0, -rise) for shape in upper], [shape.moved(0, drop) for shape in lower]]
     width = max(bounds(row).right for row in rows)
     return [shape.moved((width - bounds(row).right) / 2) for row in rows for shape in row]
 
@@ -64,7 +72,7 @@ def _counts(term: SignatureTerm, font: Font) -> list[Shape]:
     if not (rest := Fraction(last % 1)):
         return whole
     slash = font.glyph(Role.SIGNATURE, "timeSigFractionalSlash", 0, 0, 0.9)
-    above = [each.moved(0, -0.45) for each in digits(str(rest.numerator), font, _FRACTION_SCALE)]
-    below = [each.moved(0, 0.42) for each in digits(str(rest.denominator), font, _FRACTION_SCALE)]
+    above = [shape.moved(0, -0.45) for shape in digits(str(rest.numerator), font, _FRACTION_SCALE)]
+    below = [shape.moved(0, 0.42) for shape in digits(str(rest.denominator), font, _FRACTION_SCALE)]
     fraction = side_by_side([above, [slash.moved(0, -slash.box.middle)], below], -0.3)
     return side_by_side([whole, fraction], 0.15)

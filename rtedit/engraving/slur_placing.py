@@ -1,36 +1,45 @@
-"""Chooses the side and the ends of each slur in a run of bars, and what it must keep clear of."""
+"""Chooses the side and the ends of each slur in a run of bars, and what it must keep clear of.
+
+The curve itself comes from `slurs`.
+"""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rtedit.engraving.mark_lines import MarkLine
 from rtedit.engraving.note_signs import asked_side
 from rtedit.engraving.run_of_bars import BarInRun, BarKey, RunOfBars
-from rtedit.engraving.shapes import Box, Shape
-from rtedit.engraving.slurs import Curve, obstacles_among, open_end, slur
+from rtedit.engraving.shapes import Box
+from rtedit.engraving.slurs import SlurCurve, obstacles_among, open_end, slur
 from rtedit.notation.staff_notes import DOWN, UP, StaffNote
 
 _COST_OF_THE_OTHER_SIDE = 4.0
+"""A slur leaves its proper side only for a curve that costs so much less."""
 
 
 class PlacedSlur(NamedTuple):
-    curve: Curve
+    """A slur's curve, with y counted from the first staff of its part."""
+
+    curve: SlurCurve
     joins_staves: bool
     """Its own notes stand on more than one staff."""
     is_in_crossing_bar: bool
 
 
 class SlurPlacer:
-    """Give it the short slurs first, since each passes outside the earlier ones of its voice."""
+    """Places the slurs of one run of bars.
 
-    def __init__(self, run: RunOfBars, shapes: Mapping[BarKey, Sequence[Shape]]) -> None:
+    Give it the short slurs first, since each passes outside the earlier ones of its voice.
+    """
+
+    def __init__(self, run: RunOfBars) -> None:
         self._run = run
-        self._shapes = shapes
         self._obstacles: dict[BarKey, list[Box]] = {}
         self._earlier: dict[int, list[Box]] = defaultdict(list)
 
     def place(self, line: MarkLine) -> PlacedSlur:
+        """Return the curve of a slur, or of as much of it as is on this system."""
         run, reach = self._run, self._run.reach(line)
         voice = (line.start if reach.begins else line.stop).voice
         own = list(run.bars_between(voice, reach.left, reach.right + 1))
@@ -59,12 +68,15 @@ class SlurPlacer:
         return PlacedSlur(curve, len(staves) > 1, any(bar.engraved.unspaced.crosses for bar in own))
 
     def _obstacles_in(self, bars: Sequence[BarInRun]) -> list[Box]:
-        for key in {bar.key for bar in bars} - self._obstacles.keys():
-            self._obstacles[key] = obstacles_among(self._shapes[key])
-        return [box for bar in bars for box in self._obstacles[bar.key]]
+        boxes = []
+        for bar in bars:
+            if bar.key not in self._obstacles:
+                self._obstacles[bar.key] = obstacles_among(bar.engraved.shapes, bar.x, bar.y)
+            boxes += self._obstacles[bar.key]
+        return boxes
 
     def _side(self, line: MarkLine, notes: Sequence[StaffNote]) -> int:
-        """The side that it asks for, or that of its voice, or else that of the noteheads."""
+        """Return the side that a slur asks for, or else its voice's, or else the heads'."""
         start = line.start
         usual = DOWN if all(note.direction == UP for note in notes) else UP
         if start.grace is not None and (grace := self._run.note_at(line.first, start)):
@@ -74,17 +86,18 @@ class SlurPlacer:
 
     def _curve(
         self, line: MarkLine, side: int, inside: Sequence[Box], around: Sequence[Box]
-    ) -> Curve:
+    ) -> SlurCurve:
+        """Return the slur on one side, clear of its own voice and of those `around`."""
         run, start, stop = self._run, line.start, line.stop
         first, last = run.note_at(line.first, start), run.note_at(line.last, stop)
-        left = first and first.point(side, is_start=True)
-        right = last and last.point(side, is_start=False)
+        left = first.point(side, is_start=True) if first else None
+        right = last.point(side, is_start=False) if last else None
         is_at_one_note = (line.first, start.time) == (line.last, stop.time)
         is_from_grace = is_at_one_note and start.grace is not None and stop.grace is None
         if last and is_from_grace and last.direction == side:
             right = last.point_after_grace(side)
         # Where it goes on to another system, it leaves no lower than its other end.
-        known = next((end[1] for end in (left, right) if end), run.staves[start.staff])
+        _, known = left or right or (0, run.staves[start.staff])
         middle, reach = run.staves[(start if first else stop).staff], run.reach(line)
         y = middle + side * max(side * (known - middle), 2.5)
         left = left or open_end(max(reach.left - 0.8, 0.2), y, side, inside)

@@ -1,4 +1,7 @@
-"""Slurs: where they touch their notes, and a curve that clears what lies between."""
+"""The geometry of slurs: where they touch their notes, and a curve that clears what lies between.
+
+A slur is one Bézier curve. It first grows rounder to clear an obstacle, and then lifts its ends.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -13,26 +16,17 @@ _AIR = 0.4
 _SHOULDER = 0.22
 """The share of its width at which the curve's control points stand."""
 _SAMPLES = 24
+"""The least number of boxes along a slur."""
 _BESIDE_AN_OPEN_END = 5.0
+"""The end of a slur at a line break clears the notes that are so near to it."""
 _FURTHEST_LIFT = 4.0
 """A slur leaves its notes by no more than this, even if it must then cross something."""
 _COST_OF_CROSSING = 5.0
-_OBSTACLES = (
-    Role.HEAD,
-    Role.STEM,
-    Role.FLAG,
-    Role.ACCIDENTAL,
-    Role.ARTICULATION,
-    Role.NUMBER,
-    Role.BRACKET,
-    Role.REST,
-    Role.TIE,
-    Role.BEAM,
-    Role.DOT,
-    Role.CLEF,
-    Role.KEY,
-    Role.SIGNATURE,
-)
+_OBSTACLES = {
+    *(Role.HEAD, Role.STEM, Role.FLAG, Role.BEAM, Role.DOT, Role.REST, Role.TIE),
+    *(Role.ACCIDENTAL, Role.ARTICULATION, Role.NUMBER, Role.BRACKET),
+    *(Role.CLEF, Role.KEY, Role.SIGNATURE),
+}
 
 
 class SlurEnd(NamedTuple):
@@ -45,12 +39,14 @@ class SlurEnd(NamedTuple):
     is_beamed: bool = False
 
     def point_after_grace(self, side: int) -> Point:
-        """A slur from a note's own grace note ends at its head, wherever its stem is."""
+        """Return where a slur from the note's own grace note ends, which is at its head."""
         if side == UP:
             return self.heads.left + 0.2, self.heads.top - _AIR
         return self.heads.left + (0.4 if self.direction == UP else -0.3), self.heads.bottom + _AIR
 
     def point(self, side: int, *, is_start: bool) -> Point:
+        """Return where a slur begins or ends: outside the head or stem, and any signs."""
+
         def edge(box: Box) -> float:
             return side * (box.top if side == UP else box.bottom)
 
@@ -64,7 +60,7 @@ class SlurEnd(NamedTuple):
         return x, side * max([y, *outside])
 
 
-class Curve(NamedTuple):
+class SlurCurve(NamedTuple):
     """A slur, with small boxes along it for other things to keep clear of.
 
     `cost` grows with the distance of its ends from their notes, and with all that it crosses.
@@ -75,22 +71,32 @@ class Curve(NamedTuple):
     cost: float
 
 
-def obstacles_among(shapes: Iterable[Shape]) -> list[Box]:
-    return [box for shape in shapes if shape.role in _OBSTACLES for box in boxes_along(shape)]
+def obstacles_among(shapes: Iterable[Shape], dx: float, dy: float) -> list[Box]:
+    """Return the boxes that a slur must not cross among these shapes, moved by `dx` and `dy`."""
+    boxes = []
+    for shape in shapes:
+        if shape.role in _OBSTACLES:
+            boxes += boxes_along(shape.moved(dx, dy))
+    return boxes
 
 
 def slur(
     start: Point, end: Point, side: int, inside: Sequence[Box], around: Sequence[Box]
-) -> Curve:
-    """The slur between two points, which passes outside the notes that are `inside` it.
+) -> SlurCurve:
+    """Return the slur between two points, which passes outside the notes that are `inside` it.
 
     `around` has the boxes of the other voices. If the slur would cross one of them, it is lifted
     over that too, unless this takes it too far from its own notes.
+
+    >>> note = Box(4, -1.5, 5.2, -0.5)
+    >>> any(box.overlaps(note) for box in slur((0, 0), (10, 0), UP, [note], []).boxes)
+    False
     """
     (left, _), (right, _) = start, end
     # At its very ends it is beside its own notes, and not over them.
-    points = [each for each in _outer_corners(inside, side) if left + 0.75 < each[0] < right - 0.75]
-    near = [box for box in (*inside, *around) if box.left < right and left < box.right]
+    under = [box for box in inside if box.left < right and left < box.right]
+    points = [(x, y) for x, y in _outer_corners(under, side) if left + 0.75 < x < right - 0.75]
+    near = under + [box for box in around if box.left < right and left < box.right]
     tried = []
     for _ in range(3):
         curve = _curve(start, end, side, points)
@@ -103,35 +109,34 @@ def slur(
 
 
 def open_end(x: float, least: float, side: int, inside: Iterable[Box]) -> Point:
-    """Where a slur leaves its system: outside the last notes there, and at least so far out."""
+    """Return where a slur leaves its system: outside the last notes there, and the y `least`."""
     near = (side * y for at, y in _outer_corners(inside, side) if abs(at - x) < _BESIDE_AN_OPEN_END)
     return x, side * max([side * least, *(y + _AIR for y in near)])
 
 
 def _outer_corners(boxes: Iterable[Box], side: int) -> list[Point]:
-    return [(x, box.top if side == UP else box.bottom) for box in boxes for x in box[::2]]
-
-
-def _crossed(along: Sequence[Box], obstacles: Iterable[Box]) -> list[Box]:
-    """The obstacles that a curve runs through. Its boxes are all of one width."""
-    left, step = along[0].left, along[0].width
     return [
-        box
-        for box in obstacles
-        if any(
-            each.overlaps(box)
-            for each in along[
-                max(int((box.left - left) / step), 0) : int((box.right - left) / step) + 1
-            ]
-        )
+        (x, box.top if side == UP else box.bottom) for box in boxes for x in (box.left, box.right)
     ]
 
 
-def _curve(start: Point, end: Point, side: int, points: Iterable[Point]) -> Curve:
-    """A curve from one place to another that passes outside the points."""
-    left, width = start[0], max(end[0] - start[0], 0.8)
+def _crossed(along: Sequence[Box], obstacles: Iterable[Box]) -> list[Box]:
+    """Return the obstacles that a curve runs through. The boxes `along` it are all of one width."""
+    left, step = along[0].left, along[0].width
+    crossed = []
+    for box in obstacles:
+        first, last = int((box.left - left) / step), int((box.right - left) / step)
+        if any(map(box.overlaps, along[max(first, 0) : last + 1])):
+            crossed.append(box)
+    return crossed
+
+
+def _curve(start: Point, end: Point, side: int, points: Iterable[Point]) -> SlurCurve:
+    """Return a curve from one place to another that passes outside the points."""
+    (left, start_y), (right, end_y) = start, end
+    width = max(right - left, 0.8)
     # From here on y counts outwards, so that both sides are treated alike.
-    first, last = asked = side * start[1], side * end[1]
+    first, last = asked_first, asked_last = side * start_y, side * end_y
     needs = [(round((x - left) / width, 2), side * y + _AIR) for x, y in points]
     usual = min(0.7 + 0.11 * width, 2.6)
     height = usual
@@ -141,11 +146,12 @@ def _curve(start: Point, end: Point, side: int, points: Iterable[Point]) -> Curv
     height = min(height, usual + min(width / 6, 2))
     # What a rounder curve cannot clear, it clears by leaving its notes.
     for share, y in sorted(needs, key=lambda need: abs(need[0] - 0.5)):
-        if (lacking := y - first - (last - first) * share - height * _bulge(share)) > 0:
+        lacking = y - first - (last - first) * share - height * _bulge(share)
+        if lacking > 0:
             spread = share**2 + (1 - share) ** 2
             first, last = first + lacking * (1 - share) / spread, last + lacking * share / spread
     furthest = _FURTHEST_LIFT + width / 8
-    first, last = min(first, asked[0] + furthest), min(last, asked[1] + furthest)
+    first, last = min(first, asked_first + furthest), min(last, asked_last + furthest)
 
     def at(share: float, out: float) -> Point:
         return left + width * share, side * (first + (last - first) * share + out)
@@ -154,15 +160,26 @@ def _curve(start: Point, end: Point, side: int, points: Iterable[Point]) -> Curv
     corners = [at(0, 0), at(_SHOULDER, height), at(1 - _SHOULDER, height), at(1, 0)]
     corners += [at(1 - _SHOULDER, inner), at(_SHOULDER, inner), at(0, 0)]
     count = max(_SAMPLES, round(width))
-    bulges = [(step / count, _bulge(step / count)) for step in range(count + 1)]
-    edges = [(*at(share, height * out), at(share, inner * out)[1]) for share, out in bulges]
-    boxes = [Box(a[0], min(*a[1:], *b[1:]), b[0], max(*a[1:], *b[1:])) for a, b in pairwise(edges)]
-    return Curve(outline(Role.SLUR, corners, curved=True), boxes, first + last - sum(asked))
+    # Each sample has an x, and the top and the bottom of the curve's ink there.
+    samples = []
+    for step in range(count + 1):
+        share = step / count
+        base, bulge = first + (last - first) * share, _bulge(share)
+        outside, inside = side * (base + height * bulge), side * (base + inner * bulge)
+        x = left + width * share
+        samples.append((x, outside, inside) if side == UP else (x, inside, outside))
+    boxes = [
+        Box(x, min(top, next_top), next_x, max(bottom, next_bottom))
+        for (x, top, bottom), (next_x, next_top, next_bottom) in pairwise(samples)
+    ]
+    return SlurCurve(
+        outline(Role.SLUR, corners, curved=True), boxes, first + last - (asked_first + asked_last)
+    )
 
 
 @lru_cache(maxsize=4096)
 def _bulge(share: float) -> float:
-    """How far out the curve is at a share of its width, for control points that are 1 out."""
+    """Return how far out the curve is at a share of its width, if its control points are 1 out."""
     t = share
     for _ in range(3):  # Newton's method finds the Bézier's own parameter there.
         x = 3 * (1 - t) ** 2 * t * _SHOULDER + 3 * (1 - t) * t**2 * (1 - _SHOULDER) + t**3

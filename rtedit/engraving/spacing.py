@@ -1,20 +1,23 @@
-"""The columns of a stretch. Figures that begin together share one, in all the voices.
+"""Spaces the columns of a bar stack. Notes that begin together share a column, in all the voices.
 
-Between columns are *springs*, which grow with the logarithm of the duration and stretch to fill
-a line. *Rods* join the neighbours on a staff, and hold them as far apart as their ink needs.
+Between columns are *springs*, which grow with the logarithm of the duration and stretch to fill a
+line. *Rods* join the neighbours on a staff, and hold them as far apart as their ink needs. A column
+stands where its spring puts it, or as much further right as its rods ask.
+
+A column's *lead* is the distance from a barline to it, which holds any signs and accidentals.
 """
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import chain, pairwise
-from math import ceil, log2
+from math import ceil, lcm, log2
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint
 from rtedit.engraving.cue_lines import CUE_SCALE, CueOverBar, with_onsets
-from rtedit.engraving.engraved_bar import Opening
+from rtedit.engraving.engraved_bar import OpeningSigns
 from rtedit.engraving.mark_lines import lyrics_of
 from rtedit.engraving.shapes import bounds
 from rtedit.engraving.signatures import LARGE_SCALE, signature_shapes
@@ -25,6 +28,7 @@ from rtedit.engraving.unspaced_bar import UnspacedBar
 from rtedit.rhythm.bar_marks import ChordSymbol
 
 _GAP = 0.55
+"""This and the following are the least gaps between the ink of neighbours."""
 _GAP_FOR_A_TIE = 1.6
 _GAP_AT_A_BARLINE = 1.2
 _GAP_BETWEEN_VOICES = 0.3
@@ -47,9 +51,10 @@ class Spread(NamedTuple):
 
 
 class Columns:
-    """The last column is the stretch's end, which the next stretch's first one stands on.
+    """The columns of one bar stack, with their springs and rods.
 
-    With `paces`, one for each voice, the columns are in the order of the clock.
+    The last column is the stack's end, on which the next stack's first one stands. With `paces`,
+    one for each voice, the columns are in the order of the clock.
     """
 
     def __init__(
@@ -66,47 +71,58 @@ class Columns:
         self.starts = [[start for start, _ in bars] for bars in timed]
         """For each voice, the written times at which its bars begin."""
         self._paces = paces
-        written = [_written_times(bars) for bars in timed]
-        for cue in cues:
-            written[cue.voice].update(cue.start + f.onset for f in cue.unspaced.written.notes)
-        self._column_times: list[dict[Fraction, Fraction]] = []
-        times = set[Fraction]().union(*written)
+        of_bars = [[_note_times(start, bar) for start, bar in bars] for bars in timed]
+        of_dashed_barlines = [
+            [[start + time for time in bar.dashed_barlines] for start, bar in bars]
+            for bars in timed
+        ]
+        of_cues = [[cue.start + note.onset for note in cue.unspaced.written.notes] for cue in cues]
+        written = [
+            [*chain(*notes, *dashed)]
+            for notes, dashed in zip(of_bars, of_dashed_barlines, strict=True)
+        ]
+        for cue, times in zip(cues, of_cues, strict=True):
+            written[cue.voice] += times
+        self._column_times = column_times(paces, [set(times) for times in written]) if paces else []
         if paces:
-            self._column_times = column_times(paces, written)
-            times = {time for own in self._column_times for time in own.values()}
-        self.times = sorted(times)
+            written = [list(times.values()) for times in self._column_times]
+        self.times = _in_order(chain(*written))
+        """The time of each column, from the start of the stack."""
         if is_proportional and not is_long_rest:
             # The fastest tempo sets the scale, which can make a quarter of a slow one very wide.
             self.times = _with_places_to_break(self.times, 16 if paces else 4)
-        index = {time: column for column, time in enumerate(self.times)}
-        indices = [index] * len(voices)
-        if paces:
-            indices = [{w: index[time] for w, time in own.items()} for own in self._column_times]
+        ratios = [time.as_integer_ratio() for time in self.times]
+        column_at = {ratio: column for column, ratio in enumerate(ratios)}
+
+        def columns_at(voice: int, times: Iterable[Fraction]) -> list[int]:
+            if paces:
+                times = [self._column_times[voice][time] for time in times]
+            return [column_at[time.as_integer_ratio()] for time in times]
+
         self.of_bars = [
-            [
-                [
-                    *(own[start + note.onset] for note in unspaced.written.notes),
-                    own[start + unspaced.written.notes[-1].end],
-                ]
-                for start, unspaced in bars
-            ]
-            for bars, own in zip(timed, indices, strict=True)
+            [columns_at(voice, times) for times in bars] for voice, bars in enumerate(of_bars)
         ]
-        """For each voice and bar, the columns of its figures and then that of its end."""
+        """For each voice and bar, the columns of its notes and then that of its end."""
         self.of_dashed_barlines = [
-            [[own[start + edge] for edge in unspaced.dashed_barlines] for start, unspaced in bars]
-            for bars, own in zip(timed, indices, strict=True)
+            [columns_at(voice, times) for times in bars]
+            for voice, bars in enumerate(of_dashed_barlines)
         ]
+        """For each voice and bar, the columns of its dashed barlines."""
         self.of_cues = [
-            [indices[c.voice][c.start + f.onset] for f in c.unspaced.written.notes] for c in cues
+            columns_at(cue.voice, times) for cue, times in zip(cues, of_cues, strict=True)
         ]
+        """For each cue line, the columns of its notes."""
         self._lefts = [0.0] * len(self.times)
         self._rights = [0.0] * len(self.times)
+        """How far the ink of each column reaches to its left, and at a line's end to its right."""
         self._signs: dict[int, list[float]] = {}
         """The widest key, signature and repeat sign that open a bar at each column."""
-        self._steps = [float(after - before) for before, after in pairwise(self.times)]
+        self._steps = [(c * b - a * d) / (b * d) for (a, b), (c, d) in pairwise(ratios)]
+        """The time from each column to the next: c/d - a/b, as a float."""
         self._shortest = [float("inf")] * len(self._steps)
+        """The duration of the shortest note that sounds through each step."""
         self._rods: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        """For each column, earlier columns and the least distance from each of them."""
         placed = [list(zip(*own, strict=True)) for own in zip(voices, self.of_bars, strict=True)]
         for unspaced, columns in chain(*placed):
             self._add_lefts(unspaced, columns)
@@ -136,7 +152,7 @@ class Columns:
         ]
 
     def time_of(self, voice: int, written: Fraction) -> Fraction:
-        """Return the time among the columns of a voice's written time in the stretch."""
+        """Return the time among the columns of a voice's written time in the stack."""
         if not self._paces:
             return written
         if (time := self._column_times[voice].get(written)) is not None:
@@ -153,8 +169,11 @@ class Columns:
         """Return how far before a column a dashed barline stands."""
         return self._lefts[column] + _AFTER_A_DASHED_BARLINE
 
-    def opening(self, column: int, *, opens_line: bool) -> Opening:
-        """Where the signs of the bars that begin at a column stand. A line has its key already."""
+    def opening(self, column: int, *, opens_line: bool) -> OpeningSigns:
+        """Return where the signs stand that open the bars at a column.
+
+        A bar that `opens_line` shows no key, since the heading of its system has that.
+        """
         key, signature, repeat = self._signs.get(column, (0, 0, 0))
         places: list[float | None] = []
         end = 0.0
@@ -162,15 +181,19 @@ class Columns:
             places.append(end + _BEFORE_A_SIGN if width else None)
             end += _BEFORE_A_SIGN + width if width else 0
         if not repeat:
-            return Opening(places[0], places[1], None, end)
+            return OpeningSigns(places[0], places[1], None, end)
         # With nothing before it, a repeat sign takes the place of the barline.
         x = end + _BEFORE_A_SIGN if end or opens_line else -0.5
-        return Opening(places[0], places[1], x, x + repeat)
+        return OpeningSigns(places[0], places[1], x, x + repeat)
 
     def positions(
         self, first: int, last: int, spread: Spread, next_lead: float, *, opens_line: bool = False
     ) -> list[float]:
-        """The x of the columns from `first` to `last`; for `last`, of the barline before it."""
+        """Return the x of the columns from `first` up to `last`, and then of the barline there.
+
+        x = 0 is the barline or the system's heading before `first`. `next_lead` is the lead of the
+        next stack, which proportional spacing takes out of this one's last note.
+        """
         gaps = self._steps if spread.proportional else self._springs
         xs = [self._lead(first, opens_line=True) if opens_line else self.leads[first]]
         for column in range(first + 1, last + 1):
@@ -178,8 +201,8 @@ class Columns:
             if spread.proportional and column == len(self._steps):
                 x -= next_lead
             for before, distance in self._rods.get(column, ()):
-                if before >= first:
-                    x = max(x, xs[before - first] + distance)
+                if before >= first and xs[before - first] + distance > x:
+                    x = xs[before - first] + distance
             xs.append(x)
         if first:
             # The line begins in the middle of some voice's bar, whose barline may follow at once.
@@ -191,12 +214,12 @@ class Columns:
         return xs
 
     def least_scale(self, next_lead: float) -> float:
-        """The fewest spaces to a whole note at which strict proportion leaves the ink its room."""
+        """Return the fewest spaces to a whole note at which proportion leaves the ink room."""
         end = len(self._steps)
         return min(
             _LARGEST_SCALE,
             max(
-                (distance + next_lead * (column == end))
+                (distance + next_lead if column == end else distance)
                 / float(self.times[column] - self.times[before])
                 for column, rods in self._rods.items()
                 for before, distance in rods
@@ -204,7 +227,7 @@ class Columns:
         )
 
     def _least_end(self, first: int, last: int, xs: list[float]) -> float:
-        """Where a line that breaks before `last` must reach to hold the ink before it."""
+        """Return how far a line that breaks before `last` must reach to hold the ink before it."""
         if last == len(self._steps):
             return 0
         return max(xs[column - first] + self._rights[column] for column in range(first, last))
@@ -216,6 +239,7 @@ class Columns:
         return self._lefts[column] + (signs + _GAP_AFTER_SIGNS if signs else _GAP_AT_A_BARLINE)
 
     def _add_lefts(self, unspaced: UnspacedBar, columns: list[int]) -> None:
+        """Note how far a bar's notes reach to the left, and how wide its opening signs are."""
         for engraved_note, column in zip(unspaced.engraved_notes, columns, strict=False):
             self._lefts[column] = max(self._lefts[column], engraved_note.left)
         for lyric in lyrics_of(unspaced.notes[0]):
@@ -227,19 +251,18 @@ class Columns:
                 widths[rank] = max(widths[rank], bounds(own).right if own else 0)
 
     def _add_rods(self, unspaced: UnspacedBar, columns: list[int]) -> None:
+        """Keep apart the notes of a bar, and make room for tuplets and a large signature."""
         before_barline, end = self._before_barline(unspaced, columns[-1]), columns[-1]
         for index, (column, after) in enumerate(pairwise(columns)):
             note, engraved_note = unspaced.written.notes[index], unspaced.engraved_notes[index]
             is_tied = note.tied_to or (
-                note.marks and any(h.tied_to for h in unspaced.notes[index].heads)
+                note.marks and any(head.tied_to for head in unspaced.notes[index].heads)
             )
             gap = _GAP_FOR_A_TIE if is_tied else _GAP
             if after == end:
-                room = (
-                    _BAR_REST_WIDTH
-                    if unspaced.written.is_bar_rest
-                    else engraved_note.right + _GAP_AT_A_BARLINE
-                )
+                room = engraved_note.right + _GAP_AT_A_BARLINE
+                if unspaced.written.is_bar_rest:
+                    room = _BAR_REST_WIDTH
                 self._rods[end].append((column, room + before_barline))
             else:
                 self._rods[after].append(
@@ -249,11 +272,11 @@ class Columns:
             self._rights[column] = max(
                 self._rights[column], engraved_note.right + 2 * _GAP_AT_A_BARLINE
             )
-            duration = float(
-                self.times[after] - self.times[column] if self._paces else note.duration
-            )
+            exact = self.times[after] - self.times[column] if self._paces else note.duration
+            duration = exact.numerator / exact.denominator
             for step in range(column, after):
-                self._shortest[step] = min(self._shortest[step], duration)
+                if duration < self._shortest[step]:
+                    self._shortest[step] = duration
         for tuplet, number in zip(unspaced.written.tuplets, unspaced.numbers, strict=True):
             if unspaced.is_fragment(tuplet):
                 continue
@@ -272,7 +295,7 @@ class Columns:
     def _add_dashed_barline_rods(
         self, unspaced: UnspacedBar, columns: list[int], column: int
     ) -> None:
-        """Keep a dashed barline clear of the figures on either side. One may be held across it."""
+        """Keep a dashed barline clear of the notes on either side. One may be held across it."""
         after = bisect_left(columns, column)
         room = (
             unspaced.engraved_notes[after - 1].right + _GAP_AT_A_BARLINE + self.dashed_lead(column)
@@ -282,6 +305,7 @@ class Columns:
             self._rods[columns[after]].append((column, self.leads[columns[after]]))
 
     def _space_as_one_rest(self, last_bars: Sequence[UnspacedBar]) -> None:
+        """Give the whole stack the width of one multi-bar rest."""
         end = len(self._steps)
         self.leads[1:] = [0.0] * end
         self._springs = [_LONG_REST_WIDTH * step / float(self.times[-1]) for step in self._steps]
@@ -299,18 +323,16 @@ class Columns:
             self._rods[columns[tuplet.last + 1]].append((columns[tuplet.first], width + 1))
 
     def _before_barline(self, unspaced: UnspacedBar, end: int) -> float:
-        """The room between a bar's last note and the next bar's first column, but for the gap."""
+        """Return the room from a bar's last note to the next bar's first column, less the gap."""
         closing = -bounds(unspaced.closing).left + _GAP if unspaced.closing else 0
         barline = unspaced.signs.barline if unspaced.signs else ()
         return closing + (bounds(barline).width if len(barline) > 1 else 0) + self.leads[end]
 
     def _add_text_rods(self, unspaced: UnspacedBar, columns: list[int]) -> None:
         """Keep apart the syllables of each verse, and the chord symbols."""
+        # By verse, or 0 for chord symbols: the column of each word, and its reach left and right.
         rows: dict[int, list[tuple[int, float, float]]] = defaultdict(list)
-        font, onsets = (
-            unspaced.staff.font,
-            [written_note.onset for written_note in unspaced.written.notes],
-        )
+        font, onsets = unspaced.staff.font, [note.onset for note in unspaced.written.notes]
         for note, column in zip(unspaced.notes, columns, strict=False):
             for lyric in lyrics_of(note):
                 if shape := syllable(lyric, font):
@@ -318,14 +340,11 @@ class Columns:
                         (column, -shape.box.left, shape.box.right + _BETWEEN_WORDS)
                     )
         for mark in unspaced.written.bar.marks:
-            if (
-                isinstance(mark, ChordSymbol)
-                and mark.onset in onsets
-                and (own := mark_shapes(mark, font))
-            ):
-                rows[0].append(
-                    (columns[onsets.index(mark.onset)], 0, own[0].box.right + _BETWEEN_WORDS)
-                )
+            if not (isinstance(mark, ChordSymbol) and mark.onset in onsets):
+                continue
+            if shapes := mark_shapes(mark, font):
+                column = columns[onsets.index(mark.onset)]
+                rows[0].append((column, 0, shapes[0].box.right + _BETWEEN_WORDS))
         for row in rows.values():
             edges = [(columns[0], 0, -1.0), *row, (columns[-1], self.leads[columns[-1]], 0.0)]
             for (column, _, right), (after, left, _) in pairwise(edges):
@@ -348,22 +367,28 @@ class Columns:
                         max(left, engraved_note.left),
                         max(right, engraved_note.right),
                     )
-        for staff, own in staves.items():
-            for column, after in pairwise(
-                sorted({*own, *(end for home, end in ends if home == staff)})
-            ):
-                if column in own:
-                    at_barline = (staff, after) in ends
-                    room = ends[staff, after] + _GAP if at_barline else own[after][0]
-                    self._rods[after].append((column, own[column][1] + _GAP_BETWEEN_VOICES + room))
+        for staff, reaches in staves.items():
+            barlines = {end for home, end in ends if home == staff}
+            for column, after in pairwise(sorted({*reaches, *barlines})):
+                if column not in reaches:
+                    continue
+                _, right = reaches[column]
+                room = ends[staff, after] + _GAP if after in barlines else reaches[after][0]
+                self._rods[after].append((column, right + _GAP_BETWEEN_VOICES + room))
 
 
-def _written_times(bars: Sequence[tuple[Fraction, UnspacedBar]]) -> set[Fraction]:
-    """Return the times at which a voice needs a column. Each bar comes after its onset."""
-    times = {start + note.onset for start, unspaced in bars for note in unspaced.written.notes}
-    for start, unspaced in bars:
-        times.update(start + t for t in (*unspaced.dashed_barlines, unspaced.written.notes[-1].end))
-    return times
+def _note_times(start: Fraction, bar: UnspacedBar) -> list[Fraction]:
+    """Return the onsets of the notes in a bar that begins at `start`, and then its end."""
+    notes = bar.written.notes
+    times = [*(note.onset for note in notes), notes[-1].end]
+    return [start + time for time in times] if start else times
+
+
+def _in_order(times: Iterable[Fraction]) -> list[Fraction]:
+    """Return `sorted(set(times))` by way of integers, since fractions hash and compare slowly."""
+    distinct = {time.as_integer_ratio(): time for time in times}
+    ticks = lcm(*(denominator for _, denominator in distinct))
+    return [distinct[key] for key in sorted(distinct, key=lambda key: key[0] * (ticks // key[1]))]
 
 
 def _with_places_to_break(times: Sequence[Fraction], per_whole_note: int) -> list[Fraction]:
@@ -371,9 +396,14 @@ def _with_places_to_break(times: Sequence[Fraction], per_whole_note: int) -> lis
     found = [times[0]]
     for before, after in pairwise(times):
         count = min(ceil(per_whole_note * (after - before)), _MOST_PLACES_TO_BREAK)
-        found += [*(before + (after - before) * n / count for n in range(1, count)), after]
+        found += [*(before + (after - before) * step / count for step in range(1, count)), after]
     return found
 
 
 def _natural_width(duration: float) -> float:
+    """Return the length of the spring after a note of so many whole notes.
+
+    >>> [round(_natural_width(duration), 1) for duration in (1 / 8, 1 / 4, 1 / 2)]
+    [3.5, 4.7, 6.0]
+    """
     return 1.25 + 1.7 * log2(1 + 12 * duration)

@@ -1,4 +1,7 @@
-"""The one bracket and number of a tuplet that goes on over barlines."""
+"""Draws the one bracket and number of a tuplet that goes on over barlines.
+
+Each of its bars has a fragment of it, which `engraved_bar` leaves without a bracket.
+"""
 
 from collections.abc import Iterator
 
@@ -30,9 +33,9 @@ def spanning_bracket(
             chord = bar.engraved.unspaced.engraved_notes[index].chord
             if chord.heads and left - 0.01 <= bar.x + x <= right + 0.01:
                 notes.append((bar.x + x + chord.centre, chord.head_y(whole.side)))
-    if ends and line.stop.written_note is not None:
+    if ends and line.stop.note_index is not None:
         right += (
-            max(last.engraved.unspaced.engraved_notes[line.stop.written_note].box.right, 1) + 0.15
+            max(last.engraved.unspaced.engraved_notes[line.stop.note_index].box.right, 1) + 0.15
         )
     staff = first.engraved.unspaced.staff
     number = number_of(whole.ratio, staff.appearance) if whole.shows_number else ()

@@ -1,11 +1,14 @@
-"""Stacks marks above and below the staves of a part, each clear of all that is there already."""
+"""Stacks marks above and below the staves of a part, each clear of all that is there already.
+
+This is the last step for a marking, and gives it its height. It has nothing to do with bar stacks.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from rtedit.engraving.run_of_bars import BarKey
-from rtedit.engraving.shapes import Box, Role, Shape, bounds, boxes_along
-from rtedit.engraving.skyline import Skyline
+from rtedit.engraving.run_of_bars import BarInRun, BarKey
+from rtedit.engraving.shapes import Box, Role, Shape, bounds, boxes_along, rule
+from rtedit.engraving.skyline import HALF_A_STAFF, Skyline
 from rtedit.notation.staff_notes import UP
 
 _AIR = 0.5
@@ -24,7 +27,7 @@ class Marking(NamedTuple):
 
 
 class UnplacedMark(NamedTuple):
-    """Shapes that stand on y = 0 and wait for their height."""
+    """The shapes of a mark that has its x, its staff and its side, and still stands on y = 0."""
 
     bar: BarKey
     staff: int
@@ -36,45 +39,91 @@ class UnplacedMark(NamedTuple):
         return bounds(self.shapes)
 
     def is_beside(self, other: "UnplacedMark") -> bool:
-        """Whether the two are on the same side of the same staff."""
+        """Return whether two marks are on the same side of the same staff."""
         return (self.staff, self.side) == (other.staff, other.side)
 
     def moved(self, dx: float, dy: float = 0) -> "UnplacedMark":
-        return self._replace(shapes=[shape.moved(dx, dy) for shape in self.shapes])
+        return UnplacedMark(
+            self.bar, self.staff, self.side, [shape.moved(dx, dy) for shape in self.shapes]
+        )
 
     def within(self, right_edge: float | None) -> "UnplacedMark":
-        """Return the item moved back, if it would pass the edge."""
+        """Return the mark moved back if it would pass the edge.
+
+        None means that there is no edge.
+        """
         if right_edge is None or not self.shapes:
             return self
         return self.moved(min(right_edge - self.box.right, 0))
 
 
-class MarkStacker:
-    """`staves` has the y of each staff. The marks that have been set are in `markings`."""
+def _in_rows(items: Iterable[UnplacedMark], within: float) -> list[list[UnplacedMark]]:
+    """Gather items, given from left to right, into rows whose gaps are less than `within`."""
+    rows: list[list[UnplacedMark]] = []
+    for item in items:
+        for row in rows:
+            if row[-1].is_beside(item) and -0.01 <= item.box.left - row[-1].box.right < within:
+                row.append(item)
+                break
+        else:
+            rows.append([item])
+    return rows
 
-    def __init__(self, staves: Sequence[float]) -> None:
+
+class MarkStacker:
+    """Knows the ink on each staff of a part, and sets marks outside it.
+
+    `staves` has the y of each staff, and the marks that have been set are in `markings`. Ink
+    between the outer lines of a staff keeps no mark away, and is noted only if the stacker
+    `sees_inside_staves`.
+    """
+
+    def __init__(self, staves: Sequence[float], *, sees_inside_staves: bool = False) -> None:
         self.markings: list[Marking] = []
         self._staves = staves
-        self.skylines = [Skyline(()) for _ in staves]
+        self.skylines = [Skyline(least=0 if sees_inside_staves else HALF_A_STAFF) for _ in staves]
         self._crossing_ink: list[Box] = []
         """The ink of bars that cross between the staves, which the skylines cannot follow."""
 
     @property
     def reaches(self) -> tuple[tuple[float, float], ...]:
+        """The highest and the lowest ink of each staff, from its middle line."""
         return tuple(skyline.extent() for skyline in self.skylines)
 
+    def add_bar(self, bar: BarInRun, shapes: Iterable[Shape]) -> None:
+        """Note the ink of some of a bar's shapes, which count from the bar's own origin."""
+        unspaced = bar.engraved.unspaced
+        if unspaced.crosses:
+            for shape in shapes:
+                self.add_ink(shape.moved(bar.x, bar.y), None)
+        else:
+            self.skylines[unspaced.home].add(shapes, bar.x)
+
     def add_ink(self, shape: Shape, staff: int | None) -> None:
-        """Add a shape to the skyline of the nearest staff, unless it lies between two."""
+        """Note the ink of a shape whose y counts from the first staff.
+
+        With None for its `staff`, it goes to the nearest one, unless it lies between two.
+        """
         staves = self._staves
         if staff is None:
             self._crossing_ink += boxes_along(shape)
-            staff = min(range(len(staves)), key=lambda index: abs(staves[index] - shape.box.middle))
-            if max(abs(y - staves[staff]) for y in shape.box[1::2]) > _FURTHEST_INK:
+            _, top, _, bottom = shape.box
+            distances = [abs(y - (top + bottom) / 2) for y in staves]
+            staff = distances.index(min(distances))
+            if max(staves[staff] - top, bottom - staves[staff]) > _FURTHEST_INK:
                 return
-        self.skylines[staff].add([shape.moved(0, -staves[staff])])
+        self.skylines[staff].add((shape,), 0, -staves[staff])
+
+    def add_curve(self, boxes: Iterable[Box], staff: int | None) -> None:
+        """Note the ink of a slur by the boxes along it, as `add_ink` does for a shape."""
+        if staff is None:
+            for box in boxes:
+                self.add_ink(rule(Role.SLUR, box), None)
+        else:
+            self.skylines[staff].add_boxes(boxes, -self._staves[staff])
 
     def keep(self, bar: BarKey, staff: int, shapes: Iterable[Shape]) -> None:
-        """Take shapes that have their places already."""
+        """Add shapes that have their places already to the `markings`. Their ink is not noted."""
         self.markings += (Marking(bar, staff, shape) for shape in shapes)
 
     def add(
@@ -85,30 +134,24 @@ class MarkStacker:
         together: bool = False,
         within: float = _NEIGHBOURLY,
     ) -> None:
-        """Set each item outside what is there, at least `floor` from the middle of its staff."""
-        rows: list[list[UnplacedMark]] = []
-        for item in sorted((each for each in items if each.shapes), key=lambda each: each.box.left):
-            fitting = (
-                row
-                for row in (rows if together else ())
-                if row[-1].is_beside(item) and -0.01 <= item.box.left - row[-1].box.right < within
-            )
-            if (row := next(fitting, None)) is None:
-                rows.append(row := [])
-            row.append(item)
+        """Set each item outside what is there, at least `floor` from the middle of its staff.
+
+        With `together`, items that follow one another `within` so many spaces stand at one height.
+        """
+        visible = sorted((item for item in items if item.shapes), key=lambda item: item.box.left)
+        rows = _in_rows(visible, within) if together else [[item] for item in visible]
         # Dynamics keep nearest to the staff, even where words begin a little before them.
-        for row in sorted(
-            rows, key=lambda row: all(each.shapes[0].role != Role.DYNAMIC for each in row)
-        ):
+        rows.sort(key=lambda row: all(item.shapes[0].role != Role.DYNAMIC for item in row))
+        for row in rows:
             placed = self._set_out(row, floor)
             if self._is_in_the_way(placed):
                 placed = self._set_out([item._replace(side=-item.side) for item in row], floor)
             for bar, staff, _, shapes in placed:
-                self.skylines[staff].add([shapes[0]._replace(role=Role.LINE, box=bounds(shapes))])
+                self.skylines[staff].add_boxes([bounds(shapes)])
                 self.keep(bar, staff, shapes)
 
     def _set_out(self, row: Sequence[UnplacedMark], floor: float) -> list[UnplacedMark]:
-        """The items at the nearest height at which all of them are clear of their staff's ink."""
+        """Return the items at the nearest height at which all are clear of their staff's ink."""
         _, staff, side, _ = row[0]
         distance = 0.0
         for item in row:
@@ -119,7 +162,7 @@ class MarkStacker:
         return [item.moved(0, side * distance) for item in row]
 
     def _is_in_the_way(self, row: Sequence[UnplacedMark]) -> bool:
-        """Whether a row between two staves meets music that crosses there, or the other staff."""
+        """Return whether a row between two staves meets crossing music or the other staff."""
         _, staff, side, _ = row[0]
         if not self._crossing_ink or not 0 <= staff + side < len(self._staves):
             return False

@@ -1,4 +1,4 @@
-"""The staff: its lines, its barlines, and its clef, key and signature."""
+"""Draws a staff and its signs: lines, barlines, clefs, keys, signatures and multi-bar rests."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,8 +16,10 @@ from rtedit.rhythm.sound import ORDER_OF_SHARPS, STEPS
 from rtedit.rhythm.staff_state import StaffState, state_at
 
 _LINE = 0.11
+_LINE_EDGES = [(y - _LINE / 2, y + _LINE / 2) for y in range(-2, 3)]
 _THIN, _THICK, _BETWEEN_STROKES = 0.16, 0.5, 0.44
 _REACH = 2 + _LINE / 2
+"""How far a barline reaches from the middle line."""
 _CHANGED_CLEF_SCALE = 0.75
 _STROKES = {"light": _THIN, "heavy": _THICK}
 _SPANS = {
@@ -27,10 +29,13 @@ _SPANS = {
     "dotted": [(y - 0.1, y + 0.1) for y in (-1.5, -0.5, 0.5, 1.5)],
     "none": [],
 }
+"""The top and the bottom of each stroke, for the barlines that are not one full stroke."""
 _TIME_SYMBOLS = {TimeSymbol.COMMON: "timeSigCommon", TimeSymbol.CUT: "timeSigCutCommon"}
 
 
 class _ClefSign(NamedTuple):
+    """A clef's glyph, the y of the line that it names, and where its key signatures stand."""
+
     glyph: str
     y: float
     highest_sharp: int
@@ -60,7 +65,7 @@ _CLEFS = {
 
 @dataclass(frozen=True)
 class Staff:
-    """A staff at one moment, as the score has it shown."""
+    """A staff with the clef and key that it has at one moment, in a score's appearance."""
 
     state: StaffState
     appearance: Appearance
@@ -75,15 +80,17 @@ class Staff:
 
     @property
     def shown_key(self) -> int:
+        """The sharps, or if negative the flats, of its printed key. An unpitched staff has none."""
         state = self.state.at_concert_pitch if self.appearance.concert_pitch else self.state
         return 0 if state.clef in (Clef.RHYTHM, Clef.PERCUSSION) else state.written_key
 
     def lines(self, left: float, right: float) -> list[Shape]:
-        heights = (0,) if self.has_one_line else range(-2, 3)
-        return [rule(Role.STAFF, Box(left, y - _LINE / 2, right, y + _LINE / 2)) for y in heights]
+        """Draw the one line or the five lines, between two x."""
+        edges = _LINE_EDGES[2:3] if self.has_one_line else _LINE_EDGES
+        return [rule(Role.STAFF, Box(left, top, right, bottom)) for top, bottom in edges]
 
     def barline(self, style: BarlineStyle) -> list[Shape]:
-        """A barline that ends at x = 0."""
+        """Draw a barline that ends at x = 0."""
         shapes, x = [], 0.0
         for width in [_STROKES.get(word, _THIN) for word in reversed(style.split("-"))]:
             for top, bottom in _SPANS.get(style, [(-_REACH, _REACH)]):
@@ -92,7 +99,7 @@ class Staff:
         return shapes[::-1]
 
     def repeat_sign(self, edge: Edge) -> list[Shape]:
-        """One that stops ends at x = 0, and one that starts begins there."""
+        """Draw a repeat sign. One that stops ends at x = 0, and one that starts begins there."""
         strokes = self.barline("light-heavy" if edge == "stop" else "heavy-light")
         width = bounds(strokes).width
         if edge == "start":
@@ -101,29 +108,43 @@ class Staff:
         return [*strokes, *(self.font.glyph(Role.DOT, "repeatDot", x, y) for y in (-0.5, 0.5))]
 
     def multi_bar_rest(self, count: int, left: float, right: float) -> list[Shape]:
-        """A thick line between two places, under the number of its bars."""
+        """Draw a thick line between two x, under the `count` of its bars."""
         ends = [Box(x - _THIN / 2, -1, x + _THIN / 2, 1) for x in (left, right)]
-        notes = digits(str(count), self.font)
-        box = bounds(notes)
+        number = digits(str(count), self.font)
+        box = bounds(number)
         above = 1.6 if self.has_one_line else 2.6
-        number = (d.moved((left + right) / 2 - box.centre, -above - box.bottom) for d in notes)
-        return [*(rule(Role.REST, each) for each in (Box(left, -0.4, right, 0.4), *ends)), *number]
+        number = [
+            digit.moved((left + right) / 2 - box.centre, -above - box.bottom) for digit in number
+        ]
+        return [
+            *(rule(Role.REST, stroke) for stroke in (Box(left, -0.4, right, 0.4), *ends)),
+            *number,
+        ]
 
     def heading(self) -> list[Shape]:
-        """The clef and the key signature, from x = 0 on."""
+        """Draw the clef and the key signature, from x = 0 on."""
         sign = _CLEFS[self.state.clef]
         clef = self.font.glyph(Role.CLEF, sign.glyph, 0.9, sign.y)
         return [clef, *(shape.moved(clef.box.right + 0.9) for shape in self.key_signature())]
 
     def changed_clef(self) -> list[Shape]:
-        """The smaller clef that stands among the notes, from x = 0 on."""
+        """Draw the smaller clef that stands among the notes, from x = 0 on."""
         sign = _CLEFS[self.state.clef]
         return [self.font.glyph(Role.CLEF, sign.glyph, 0, sign.y, _CHANGED_CLEF_SCALE)]
 
     def key_signature(self, before: int = 0) -> list[Shape]:
-        """From x = 0 on. A key of no sharps or flats cancels the one before with naturals."""
+        """Draw the key from x = 0 on.
+
+        A key of no sharps or flats cancels the one `before` with naturals.
+
+        >>> d_major = Staff(StaffState(Clef.TREBLE, 2), Appearance())
+        >>> [shape.form.name for shape in d_major.key_signature()]
+        ['accidentalSharp', 'accidentalSharp']
+        """
         key, sign = self.shown_key or before, _CLEFS[self.state.clef]
-        name = "Natural" if not self.shown_key else "Sharp" if key > 0 else "Flat"
+        name = "Sharp" if key > 0 else "Flat"
+        if not self.shown_key:
+            name = "Natural"
         steps = ORDER_OF_SHARPS[:key] if key >= 0 else ORDER_OF_SHARPS[::-1][:-key]
         highest = sign.highest_sharp if key > 0 else sign.highest_flat
         shapes, x = [], 0.0
@@ -134,7 +155,7 @@ class Staff:
         return shapes
 
     def signature(self, signature: Signature, symbol: TimeSymbol | None = None) -> list[Shape]:
-        """From x = 0 on."""
+        """Draw a time signature or its `symbol` from x = 0 on. A hidden one gives nothing."""
         if not symbol:
             return signature_shapes(signature, self.font)
         name = _TIME_SYMBOLS.get(symbol)
@@ -142,6 +163,6 @@ class Staff:
 
 
 def staff_at(score: Score, place: Selection) -> Staff:
-    """The staff on which a selection begins."""
+    """Return the staff as it is where a selection begins."""
     onset = time_span(selected_bar(score, place), place.path, 1)[0]
     return Staff(state_at(score, place.voice, place.bar, onset), score.appearance)

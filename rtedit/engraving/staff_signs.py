@@ -1,4 +1,4 @@
-"""What one staff shows in a bar besides notes: changes of clef, key and metre, and its barlines."""
+"""Draws the signs of one staff in a bar: changes of clef, key and metre, and barlines."""
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -16,12 +16,15 @@ _BETWEEN_SIGNS = 0.7
 
 
 class Neighbours(NamedTuple):
-    """What one staff takes from the bars on either side."""
+    """What the bar of one staff takes from the bars on either side.
+
+    It `shows_signature` if its metre is new, and has a final barline if it `is_last`.
+    """
 
     shows_signature: bool
     is_last: bool
     coming_clef: ClefChange | None = None
-    """One that the next bar begins with, which is printed before the barline."""
+    """A clef that the next bar begins with, which is printed before the barline."""
     in_long_rest: bool = False
     """The bar is one of a multi-bar rest, and shows no rest of its own."""
     has_barline: bool = True
@@ -31,31 +34,34 @@ class Neighbours(NamedTuple):
 
 
 class StaffSigns(NamedTuple):
-    """The `key`, the `signature` and the `repeat` sign open the bar, each from x = 0 on."""
+    """The signs of one staff in one bar.
+
+    The `key`, the `signature` and the `repeat` sign open the bar, and each begins at x = 0.
+    """
 
     key: tuple[Shape, ...]
     signature: tuple[Shape, ...]
     repeat: tuple[Shape, ...]
     inner: tuple[tuple[Fraction, tuple[Shape, ...]], ...]
-    """Those that stand before the note at an onset, or before the barline. Each ends at x = 0."""
+    """The signs that stand inside the bar or at its end, after their onsets. Each ends at x = 0."""
     barline: tuple[Shape, ...]
-    """It ends at x = 0."""
+    """The closing barline, which ends at x = 0."""
 
 
 def staff_signs(
-    bar: PartBar, index: int, own: Bar, around: Neighbours, appearance: Appearance
+    bar: PartBar, index: int, own: Bar, neighbours: Neighbours, appearance: Appearance
 ) -> StaffSigns:
-    """The signs of the staff with that index, whose first voice has the bar `own`."""
+    """Draw the signs of a part's staff with that index, whose first voice has the bar `own`."""
     staff = Staff(bar.staves[index].before, appearance)
     key: tuple[Shape, ...] = ()
     inner: list[tuple[Fraction, tuple[Shape, ...]]] = []
     changes = list(bar.staves[index].changes)
-    if clef := around.coming_clef:
+    if clef := neighbours.coming_clef:
         changes.append((clef, bar.staves[index].after.after(clef)))
     first_key = staff.shown_key
     for mark, state in changes:
         before, staff = staff, Staff(state, appearance)
-        onset = own.duration if mark is around.coming_clef else mark.onset
+        onset = own.duration if mark is neighbours.coming_clef else mark.onset
         if (
             onset
             and state.clef != before.state.clef
@@ -70,10 +76,10 @@ def staff_signs(
                 shapes = opening.key_signature(first_key) if opening.shown_key != first_key else []
                 key = _of_mark(shapes, mark if isinstance(mark, KeyChange) else None)
     repeat: tuple[Shape, ...] = ()
-    barline = tuple(staff.barline("light-heavy" if around.is_last else "regular"))
+    barline = tuple(staff.barline("light-heavy" if neighbours.is_last else "regular"))
     # Barlines are the whole part's. A repeat sign comes last, and so outranks a plain style.
     barlines = [mark for mark in bar.marks if isinstance(mark, Barline | Repeat)]
-    for sign in sorted(barlines, key=lambda each: isinstance(each, Repeat)):
+    for sign in sorted(barlines, key=lambda mark: isinstance(mark, Repeat)):
         shapes = (
             staff.barline(sign.style) if isinstance(sign, Barline) else staff.repeat_sign(sign.edge)
         )
@@ -83,16 +89,16 @@ def staff_signs(
             barline = _of_mark(shapes, sign)
         else:
             inner.append((sign.onset, _ending_at_zero(shapes, sign)))
-    is_on_staff = around.shows_signature and not appearance.large_signatures
+    is_on_staff = neighbours.shows_signature and not appearance.large_signatures
     signature = staff.signature(own.signature, own.time_symbol) if is_on_staff else []
-    barline = barline if around.has_barline else ()
+    barline = barline if neighbours.has_barline else ()
     return StaffSigns(key, tuple(signature), repeat, tuple(inner), barline)
 
 
 def in_a_row(signs: Iterable[Sequence[Shape]]) -> list[Shape]:
-    """Groups of shapes that each end at x = 0, side by side so that the last still does."""
+    """Set groups of shapes that each end at x = 0 side by side, so that the last still does."""
     row: list[Shape] = []
-    for own in reversed([each for each in signs if each]):
+    for own in reversed([sign for sign in signs if sign]):
         x = bounds(row).left - _BETWEEN_SIGNS if row else 0
         row += (shape.moved(x) for shape in own)
     return row
@@ -103,4 +109,4 @@ def _ending_at_zero(shapes: Sequence[Shape], mark: BarMark) -> tuple[Shape, ...]
 
 
 def _of_mark(shapes: Iterable[Shape], mark: Mark | None) -> tuple[Shape, ...]:
-    return tuple(shape._replace(mark=mark) for shape in shapes)
+    return tuple(shape.for_mark(mark) for shape in shapes)

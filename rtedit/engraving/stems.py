@@ -1,7 +1,10 @@
-"""Stems, with their flags or their beams."""
+"""Draws stems, with their flags or their beams.
+
+`notation` has decided which way each stem points and which beams each note has. This module chooses
+the lengths of the stems and the slope of the beam.
+"""
 
 from collections.abc import Sequence
-from itertools import takewhile
 from typing import NamedTuple
 
 from rtedit.engraving.chords import MOST_FLAGS, STEM_WIDTH, ChordShapes, short_value_name
@@ -16,13 +19,16 @@ from rtedit.rhythm.tree import Path
 STEM_LENGTH = 3.5
 _BEAM = 0.5
 _BEAM_PITCH = 0.75
+"""The distance from one beam to the next. `_BEAM` is the thickness of each."""
 _HOOK = 1.15
+"""The longest that a broken beam is, which belongs to one note only."""
 _STEMLET = 0.8
 """How far a rest's short stem reaches beyond the beams."""
 _SHORTEST_AT_A_KNEE = 2.4
+"""The shortest stem under a beam that lies between its notes."""
 
 
-class Stemmed(NamedTuple):
+class BeamMember(NamedTuple):
     """A member of a beamed group: a note with its beams, or a rest that they pass over."""
 
     x: float
@@ -36,7 +42,10 @@ class Stemmed(NamedTuple):
 def lone_stem(
     chord: ChordShapes, value: Value, font: Font, strokes: Sequence[Shape] = ()
 ) -> list[Shape]:
-    """The stem and flags of an unbeamed chord, long enough for any tremolo `strokes` on it."""
+    """Draw the stem and flags of an unbeamed chord, long enough for any tremolo `strokes` on it.
+
+    The stem comes first. A chord that has no stem gives nothing.
+    """
     if chord.stem_x is None:
         return []
     side, scale, head = chord.direction, chord.scale, chord.head_y(chord.direction)
@@ -72,14 +81,14 @@ class _BeamLine(NamedTuple):
     scale: float
 
     def at(self, x: float, inset: float = 0) -> float:
-        """The height of the edge, or of a place so far from it towards the inner beams."""
+        """Return the y of the edge, or of a place `inset` from it towards the inner beams."""
         return self.y + self.slope * (x - self.x) - self.side * inset * self.scale
 
 
-def beamed(
-    group: Sequence[Stemmed], feather: FeatheredBeam | None = None, *, stemlets: bool = False
+def beamed_stems(
+    group: Sequence[BeamMember], feather: FeatheredBeam | None = None, *, stemlets: bool = False
 ) -> list[Shape]:
-    """The stems and the beams of a group. With `stemlets`, its rests have short stems too."""
+    """Draw the stems and the beams of a group. With `stemlets`, its rests have short stems too."""
     notes = [member for member in group if member.beams]
     xs = [note.x + (note.chord.stem_x or 0) for note in notes]
     count = max(2 if feather else 1, *(len(note.beams) for note in notes))
@@ -92,7 +101,7 @@ def beamed(
         # A stem from the far side of a knee passes through all its beams, to the innermost.
         inset = 0 if note.chord.direction == line.side else (len(note.beams) - 1) * _BEAM_PITCH
         tip = line.at(x, inset + _BEAM / 2)
-        shapes.append(_stem(note.chord, note.x, tip)._replace(path=note.path))
+        shapes.append(_stem(note.chord, note.x, tip).for_node(note.path))
     for rest in rests:
         x = rest.x + rest.chord.centre
         top, bottom = sorted((line.at(x, _BEAM / 2), line.at(x, depth + _STEMLET)))
@@ -112,9 +121,15 @@ def beamed(
 
 
 def _beyond_notes(
-    group: Sequence[Stemmed], xs: Sequence[float], depth: float, with_stemlets: Sequence[Stemmed]
+    group: Sequence[BeamMember],
+    xs: Sequence[float],
+    depth: float,
+    with_stemlets: Sequence[BeamMember],
 ) -> _BeamLine:
-    """The beam of notes whose stems, at `xs`, all point one way."""
+    """Return the beam of notes whose stems, at `xs`, all point one way.
+
+    `depth` is the thickness of all its beams together.
+    """
     notes = [member for member in group if member.beams]
     side, scale = notes[0].chord.direction, notes[0].chord.scale
     slope = _slope([note.chord.head_y(side) for note in notes], xs[-1] - xs[0], side)
@@ -137,8 +152,8 @@ def _beyond_notes(
     return _BeamLine(xs[0], side * max(needs), slope, side, scale)
 
 
-def _between_notes(notes: Sequence[Stemmed], xs: Sequence[float], depth: float) -> _BeamLine:
-    """A kneed beam, midway between the notes above it and those below, as between two staves.
+def _between_notes(notes: Sequence[BeamMember], xs: Sequence[float], depth: float) -> _BeamLine:
+    """Return a kneed beam, midway between the notes above it and those below.
 
     It leans from the first note towards the last, as far as that leaves every stem long enough.
     """
@@ -156,12 +171,22 @@ def _between_notes(notes: Sequence[Stemmed], xs: Sequence[float], depth: float) 
 
 
 def _common_ancestor(first: Path | None, last: Path | None) -> Path | None:
-    pairs = zip(first or (), last or (), strict=False)
-    return first and tuple(index for index, _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+    if first is None or last is None:
+        return None
+    depth = 0
+    while depth < min(len(first), len(last)) and first[depth] == last[depth]:
+        depth += 1
+    return first[:depth]
 
 
 def _slope(heads: Sequence[float], width: float, side: int) -> float:
-    """A gentle lean with the outer notes; none if an inner note lies nearer to the beam."""
+    """Return the slope of a beam over heads at these y, whose stems span the `width`.
+
+    It leans gently with the outer notes, and is level if an inner note lies nearer to it.
+
+    >>> _slope([0, -0.5, -1], 10, UP), _slope([0, -2, -1], 10, UP)
+    (-0.05, 0)
+    """
     ends = max(side * heads[0], side * heads[-1])
     if width <= 0 or any(side * head > ends for head in heads[1:-1]):
         return 0
@@ -170,7 +195,8 @@ def _slope(heads: Sequence[float], width: float, side: int) -> float:
     return (rise if interval > 0 else -rise) / width if abs(interval) > 0.1 else 0
 
 
-def _beam_spans(notes: Sequence[Stemmed], xs: Sequence[float]) -> list[tuple[int, float, float]]:
+def _beam_spans(notes: Sequence[BeamMember], xs: Sequence[float]) -> list[tuple[int, float, float]]:
+    """Return the level, the left and the right of each beam and hook. Level 0 is the outermost."""
     spans = []
     begun: dict[int, float] = {}
     for index, (note, x) in enumerate(zip(notes, xs, strict=True)):

@@ -1,8 +1,14 @@
-"""A system: the staves of all the parts over a run of pieces, with their heading and markings."""
+"""A system: the staves of all the parts over a run of segments, with its heading and markings.
+
+A page has several systems, and the endless line is one. A system keeps its bars and markings where
+they were engraved, and moves only those that are asked for to their places on the sheet.
+"""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
+from operator import sub
 from typing import NamedTuple
 
 from rtedit.engraving import headings
@@ -22,9 +28,11 @@ from rtedit.engraving.shapes import Box, Role, Shape, bounds, rule
 from rtedit.engraving.stacked_score import StackedScore
 from rtedit.engraving.staff import Staff
 from rtedit.engraving.timelines import whole_note_seconds
+from rtedit.rhythm.bar_marks import Break
 from rtedit.rhythm.ensemble import group_spans
 
 _ROOM_FOR_A_NUMBER = 6.2
+"""The least room over the middle of a system's top staff, which holds its bar number."""
 _INTERRUPT_BARLINES = (
     Role.TEXT,
     Role.DYNAMIC,
@@ -34,10 +42,14 @@ _INTERRUPT_BARLINES = (
     Role.NUMBER,
     Role.BRACKET,
 )
+"""A barline between two staves makes way for these."""
 
 
 class PlacedBar(NamedTuple):
-    """A drawing whose origin lies at (`x`, `y`) on the sheet."""
+    """An engraved bar whose origin lies at (`x`, `y`) on the sheet.
+
+    `bar` is its index in its voice.
+    """
 
     voice: int
     bar: int
@@ -55,7 +67,11 @@ class PlacedMarking(NamedTuple):
 
 
 class System:
-    """Its top left corner is at (`x`, `y`). It holds the stretches from `first` on."""
+    """One line of music, which has a segment for each of the stacks from the index `first` on.
+
+    Its top left corner is at (`x`, `y`) on the sheet, which whoever places it sets. The `left` and
+    `right` that its methods take are x on the sheet.
+    """
 
     def __init__(
         self,
@@ -74,22 +90,21 @@ class System:
         self._is_first = not (first or segments[0].first)
         self._names, brackets = headings.margins(stacked.layouts, is_first=self._is_first)
         self._indent = self._names + brackets
-        start = self._indent + headings.signs_width(
-            segments[0].stack, segments[0].first, appearance
-        )
-        self._lefts = list(accumulate((p.xs[-1] for p in segments), initial=start))
+        start = self._indent + headings.signs_width(segments[0].stack, segments[0].first)
+        self._lefts = list(accumulate([segment.xs[-1] for segment in segments], initial=start))
         self._cautions = self._what_follows()
         self.width = self._lefts[-1] + self._cautions.width
         self._parts = [self._part(index) for index in range(len(stacked.layouts))]
         self.shown = list(range(len(self._parts)))
         """The indices of the parts that it shows."""
         if not is_endless:
-            self.shown = going = [i for i in self.shown if self._parts[i].has_bars]
+            self.shown = going = [index for index in self.shown if self._parts[index].has_bars]
             # A player with a tempo of their own must go on counting their own bars.
             if appearance.hide_empty_staves and not (
                 self._is_first or stacked.has_different_tempos
             ):
-                self.shown = [i for i in going if not self._parts[i].is_silent] or going[:1]
+                playing = [index for index in going if not self._parts[index].is_silent]
+                self.shown = playing or going[:1]
         self.set_parts_apart(0)
 
     def set_parts_apart(self, extra: float) -> None:
@@ -104,20 +119,23 @@ class System:
         for index, part in enumerate(self._parts):
             if index not in self.shown:
                 # All that is left of it are the marks that everyone needs.
-                marks = [each.shape for _, each in part.marks_for_all]
-                y = bottom - (bounds(marks).top if marks else 0)
-                bottom, above = (y + bounds(marks).bottom + 0.3, None) if marks else (bottom, above)
+                y = bottom
+                if marks := [marking.shape for _, marking in part.marks_for_all]:
+                    y -= bounds(marks).top
+                    bottom, above = y + bounds(marks).bottom + 0.3, None
             else:
                 if above:
                     y = self.staff_ys[-1] + distance_between(above, part) + extra
                 else:
                     room = LEAST_ABOVE if self._is_endless or self.staff_ys else _ROOM_FOR_A_NUMBER
                     y = bottom + max(-part.tops[0], room) + (extra if self.staff_ys else 0)
-                self.staff_ys += (y + staff for staff in part.staves)
+                self.staff_ys += [y + staff for staff in part.staves]
                 bottom, above = self.staff_ys[-1] + max(part.bottoms[-1], LEAST_BELOW), part
             self._part_ys.append(y)
             for voice, staff in zip(part.layout.voices, part.layout.homes, strict=True):
                 self.middles[voice] = y + part.staves[staff]
+        self.widest_gap = max([0, *map(sub, self.staff_ys[1:], self.staff_ys)])
+        """The largest distance between the middle lines of two neighbouring staves."""
         self._ruler_y = bottom + 0.8
         self.height = bottom + (headings.RULER_ROOM if self.stacked.spread.proportional else 0)
 
@@ -130,20 +148,27 @@ class System:
             )
         return part_on_page(stacked.layouts[index], index, tuple(self.segments), lines, tempos)
 
-    def _what_follows(self) -> headings.Cautions:
+    def _what_follows(self) -> headings.CautionarySigns:
+        """Return the cautionary signs that the system ends with."""
         last, following = self.segments[-1], self.first + len(self.segments)
-        if (column := last.first + len(last.xs) - 1) < last.stack.end:
+        column = last.first + len(last.xs) - 1
+        if column < last.stack.end:
             return headings.cautions_before(last.stack, column)
         if following < len(self.stacked.stacks):
             return headings.cautions_before(self.stacked.stacks[following], 0)
-        return headings.Cautions({}, 0)
+        return headings.CautionarySigns({}, 0)
+
+    @property
+    def opening_break(self) -> Break | None:
+        """The break that the score asks for before this system, if any."""
+        return self.segments[0].stack.breaks.get(self.segments[0].first)
 
     @property
     def box(self) -> Box:
         return Box(self.x, self.y, self.x + self.width, self.y + self.height)
 
     def bars(self, left: float, right: float, *, hidden_too: bool = False) -> Iterator[PlacedBar]:
-        """The bars that reach between two places on the sheet."""
+        """Yield the bars that reach between two x, and with `hidden_too` those of hidden parts."""
         for index in self._between(left, right):
             for bar in self._bars_of(index):
                 if not hidden_too and self.stacked.part_of[bar.voice] not in self.shown:
@@ -155,20 +180,23 @@ class System:
                     yield bar
 
     def left_of(self, index: int) -> float:
-        """Where on the sheet a piece begins."""
+        """Return the x on the sheet at which a segment begins."""
         return self.x + self._lefts[index]
 
     def segment_at(self, x: float) -> int:
-        """Return the index of the piece at a place on the sheet, or of the nearest."""
+        """Return the index of the segment at an x of the sheet, or of the nearest."""
         return min(max(bisect_right(self._lefts, x - self.x) - 1, 0), len(self.segments) - 1)
 
     def find(self, voice: int, bar: int) -> PlacedBar | None:
-        index = self.stacked.stretch_of(voice, bar) - self.first
+        """Return a bar with its place, or None if none of it is on this system."""
+        index = self.stacked.stack_index_of(voice, bar) - self.first
         found = self._bars_of(index) if 0 <= index < len(self.segments) else ()
-        return next((each for each in found if (each.voice, each.bar) == (voice, bar)), None)
+        return next(
+            (placed for placed in found if (placed.voice, placed.bar) == (voice, bar)), None
+        )
 
     def markings(self, left: float, right: float) -> Iterator[PlacedMarking]:
-        """The slurs, dynamics, lyrics and the like that may reach between two places."""
+        """Yield the slurs, dynamics, lyrics and the like that may reach between two x."""
         segments = self._between(left, right)
         for rank, (part, y) in enumerate(zip(self._parts, self._part_ys, strict=True)):
             own = part.markings(segments) if rank in self.shown else part.marks_for_all
@@ -179,26 +207,28 @@ class System:
                 )
 
     def furniture(self, left: float, right: float) -> Iterator[Shape]:
-        """All that belongs to no one voice, between two places on the sheet."""
+        """Yield all that belongs to no one voice between two x, such as clefs and bar numbers."""
         shapes = list(self._heading()) if left - self.x < self._lefts[0] + 2 else []
         if self._cautions.width:
             shapes += (shape.moved(self._lefts[-1]) for shape in self._cautionary_signs())
-        joins = []
+        joins, joined_parts = [], self._joined_parts()
+        has_joins = joined_parts or any(len(part.staves) > 1 for part in self._parts)
         for index in self._between(left, right):
             own = (*self._numbers(index), *self._ruler(index, left, right))
             shapes += (shape.moved(self._lefts[index]) for shape in own)
-            joins += [box.moved(self.left_of(index), self.y) for box in self._joins(index)]
+            if has_joins:
+                strokes = self._joins(index, joined_parts)
+                joins += [box.moved(self.left_of(index), self.y) for box in strokes]
         yield from (shape.moved(self.x, self.y) for shape in shapes)
         if joins:
-            words = [
-                m.shape.box
-                for m in self.markings(left, right)
-                if m.shape.role in _INTERRUPT_BARLINES
-            ]
-            yield from (rule(Role.BARLINE, each) for box in joins for each in _around(box, words))
+            markings = self.markings(left, right)
+            words = [shape.box for _, _, shape in markings if shape.role in _INTERRUPT_BARLINES]
+            for join in joins:
+                yield from (rule(Role.BARLINE, stroke) for stroke in _around(join, words))
 
     def _between(self, left: float, right: float) -> range:
-        # A tie reaches into the next piece.
+        """Return the indices of the segments whose ink may reach between two x."""
+        # A tie reaches into the next segment.
         first = bisect_right(self._lefts, left - self.x) - 2
         return range(
             max(first, 0), min(bisect_left(self._lefts, right - self.x) + 1, len(self.segments))
@@ -214,6 +244,7 @@ class System:
             )
 
     def _heading(self) -> Iterator[Shape]:
+        """Yield the names, brackets, clefs and keys, from the system's top left corner."""
         appearance, segment = self.stacked.score.appearance, self.segments[0]
         spans: dict[int, tuple[float, float]] = {}
         for index, states in enumerate(headings.staves_at(segment.stack, segment.first)):
@@ -243,7 +274,7 @@ class System:
             yield rule(Role.BARLINE, Box(self._indent, top, self._indent + 0.16, bottom))
 
     def _cautionary_signs(self) -> Iterator[Shape]:
-        """From x = 0 at the last barline."""
+        """Yield the cautionary signs and their staff lines, from x = 0 at the last barline."""
         last = self.segments[-1]
         for voice, _, x, engraved, _ in {bar.voice: bar for bar in last.bars}.values():
             has_ended = x + engraved.width < last.xs[-1] - 1e-6
@@ -257,7 +288,10 @@ class System:
                 yield from (shape.moved(0, self.middles[voice]) for shape in own)
 
     def _numbers(self, index: int) -> Iterator[Shape]:
-        """The endless line numbers every bar of the top voice, and a page only the first."""
+        """Yield a segment's bar numbers.
+
+        The endless line numbers every bar, and a page the first.
+        """
         if self.stacked.has_different_tempos:
             return  # Each part has its own numbers among its markings.
         segment = self.segments[index]
@@ -275,29 +309,31 @@ class System:
                         number, self._indent - self._lefts[0], self.staff_ys[0] - 4.8
                     )
 
-    def _joins(self, index: int) -> Iterator[Box]:
-        """The barlines' strokes between the staves of a part, and between the parts of a group."""
-        stacked = self.stacked
-        joined = {
-            p
-            for group, a, b in group_spans(stacked.layouts)
-            if group.joins_barlines
-            for p in range(a, b)
-            if stacked.share_tempos(p, p + 1)
+    def _joined_parts(self) -> set[int]:
+        """Return the parts whose barlines run on down to the next part."""
+        return {
+            part
+            for group, first, last in group_spans(self.stacked.layouts)
+            for part in range(first, last)
+            if group.joins_barlines and self.stacked.share_tempos(part, part + 1)
         }
-        if not joined and all(len(layout.staves) == 1 for layout in stacked.layouts):
-            return
-        staves: dict[float, tuple[int, set[tuple[float, float]]]] = {}
-        for voice, _, x, engraved, _ in self.segments[index].bars if len(self.middles) > 1 else ():
-            if engraved.unspaced.signs and stacked.part_of[voice] in self.shown:
-                full = (
-                    s.box for s in engraved.shapes if s.role == Role.BARLINE and s.box.height > 4
-                )
-                strokes = staves.setdefault(self.middles[voice], (stacked.part_of[voice], set()))[1]
-                strokes.update((round(x + box.left, 6), round(x + box.right, 6)) for box in full)
-        for (top, (upper, strokes)), (bottom, (lower, others)) in pairwise(sorted(staves.items())):
-            if upper == lower or joined.issuperset(range(upper, lower)):
-                for left, right in sorted(strokes & others):
+
+    def _joins(self, index: int, joined_parts: set[int]) -> Iterator[Box]:
+        """Yield the strokes that join a segment's barlines from each staff to the next."""
+        # By the y of each staff: its part, and the left and right of each full stroke on it.
+        parts: dict[float, int] = {}
+        strokes: dict[float, set[tuple[float, float]]] = defaultdict(set)
+        for voice, _, x, engraved, _ in self.segments[index].bars:
+            part, y = self.stacked.part_of[voice], self.middles[voice]
+            if not (engraved.unspaced.signs and part in self.shown):
+                continue
+            parts[y] = part
+            for role, box, _, _, _ in engraved.shapes:
+                if role is Role.BARLINE and box.height > 4:
+                    strokes[y].add((round(x + box.left, 6), round(x + box.right, 6)))
+        for top, bottom in pairwise(sorted(parts)):
+            if joined_parts.issuperset(range(parts[top], parts[bottom])):
+                for left, right in sorted(strokes[top] & strokes[bottom]):
                     yield Box(left, top + 2, right, bottom - 2)
 
     def _ruler(self, index: int, left: float, right: float) -> Iterator[Shape]:
@@ -309,11 +345,9 @@ class System:
 
 
 def _around(stroke: Box, words: Sequence[Box]) -> Iterator[Box]:
-    """What is left of a barline between two staves once it has made way for the words there."""
+    """Yield what is left of a barline between two staves once it has made way for the words."""
     top = stroke.top
-    for box in sorted(
-        (each for each in words if each.overlaps(stroke.grown(0.15))), key=lambda b: b.top
-    ):
+    for box in sorted(filter(stroke.grown(0.15).overlaps, words), key=lambda box: box.top):
         if box.top - 0.25 > top:
             yield stroke._replace(top=top, bottom=box.top - 0.25)
         top = max(top, box.bottom + 0.25)

@@ -1,4 +1,7 @@
-"""Gives metronome marks, equations and gradual tempos their x on a run of bars."""
+"""Gives metronome marks, equations and gradual tempos their shapes and their x on a run of bars.
+
+`tempo_places` has decided what is printed, and `stacking` will give it its height.
+"""
 
 from collections.abc import Sequence
 
@@ -18,11 +21,12 @@ _GAP = 1.0
 
 def words_of_ramps(tempos: Sequence[TempoAt]) -> set[tuple[BarKey, Words]]:
     """Return the score's words that are printed with a gradual tempo, and so not in their place."""
-    return {
-        (BarKey(each.segment, own.voice, own.offset), own.mark)
-        for each in tempos
-        if each.ramp and (own := each.ramp.own_words) and not own.has_dashes
-    }
+    found = set()
+    for tempo in tempos:
+        words = tempo.ramp.own_words if tempo.ramp else None
+        if words and not words.has_dashes:
+            found.add((BarKey(tempo.segment, words.voice, words.offset), words.mark))
+    return found
 
 
 class TempoItems:
@@ -38,30 +42,34 @@ class TempoItems:
 
     def rows(self, tempos: Sequence[TempoAt]) -> list[list[UnplacedMark]]:
         """Return the headings and the tempos in the fewest rows that keep them apart."""
-        items, openings = list(self._headings), [self._opening(each) for each in tempos]
+        items, openings = list(self._headings), [self._opening(tempo) for tempo in tempos]
         for index, (tempo, item) in enumerate(zip(tempos, openings, strict=True)):
             if tempo.ramp:
                 later = [*self._headings, *openings[index + 1 : index + 2]]
                 item = self._with_line(item, tempo, tempo.ramp, later)
-            items += [item] if item.shapes else []
+            if item.shapes:
+                items.append(item)
         rows: list[list[UnplacedMark]] = []
-        for item in sorted(items, key=lambda each: each.box.left):
-            left = item.box.left
-            if (row := next((r for r in rows if r[-1].box.right <= left + 0.01), None)) is None:
-                rows.append(row := [])
-            row.append(item)
+        for item in sorted(items, key=lambda mark: mark.box.left):
+            for row in rows:
+                if row[-1].box.right <= item.box.left + 0.01:
+                    row.append(item)
+                    break
+            else:
+                rows.append([item])
         return rows
 
     def _opening(self, at: TempoAt) -> UnplacedMark:
         """Return the mark and the words that a tempo begins with, or goes on with after a break."""
         run, own = self._run, at.ramp.own_words if at.ramp else None
-        item = UnplacedMark(next(iter(run.bars))._replace(segment=max(at.segment, 0)), 0, UP, [])
+        first_bar = next(iter(run.bars))
+        item = UnplacedMark(first_bar._replace(segment=max(at.segment, 0)), 0, UP, [])
         if at.ramp and not run.holds(at.segment, at.time):
             words = _word(f"({at.ramp.word})") if not (own and own.has_dashes) else []
             return item._replace(shapes=words).moved(run.segments[0].xs[0] - 1)
         x, shapes = run.x_of(at.segment, at.time), list[Shape]()
         start = max(
-            [x, *(each.box.right + _GAP for each in self._headings if _covers(each, x + 0.5))]
+            [x, *(mark.box.right + _GAP for mark in self._headings if _covers(mark, x + 0.5))]
         )
         if at.has_mark and at.tempo.equation:
             shapes = equation_shapes(at.tempo, self._font)
@@ -95,7 +103,7 @@ class TempoItems:
                 reached = metronome_shapes(ramp.reached, self._font, in_parentheses=True)
         left = item.box.right + 0.5 if item.shapes else right
         # A mark that a line's end has moved back may begin well before the ramp ends.
-        ahead = (each.box for each in later if each.shapes and each.box.right > right)
+        ahead = (mark.box for mark in later if mark.shapes and mark.box.right > right)
         right = min([right - 0.3, *(box.left - _GAP for box in ahead)])
         if reached:
             x = right - bounds(reached).right
@@ -112,4 +120,5 @@ def _word(words: str) -> list[Shape]:
 
 
 def _covers(item: UnplacedMark, x: float) -> bool:
+    """Return whether an item over the first staff covers this x."""
     return not item.staff and item.box.left - 0.3 <= x <= item.box.right + 0.3

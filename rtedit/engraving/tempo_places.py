@@ -1,4 +1,8 @@
-"""Decides what is printed for each tempo, and finds its place among the stretches."""
+"""Decides what is printed for each tempo, and finds its place among the bar stacks.
+
+A gradual tempo is called a *ramp* here. If the score has words of its own for one, such as "poco
+rall.", they take the place of "rit." or "accel.".
+"""
 
 import re
 from collections.abc import Iterator
@@ -17,6 +21,7 @@ if TYPE_CHECKING:
     from rtedit.engraving.stacked_score import StackedScore
 
 _FASTER = re.compile(r"(?i)\b(acc[eé]l|string|affrett|animando|incalz|press|faster|schneller)")
+"""This and the next two find the words for a change of tempo, in the usual languages."""
 _SLOWER = re.compile(
     r"(?i)\b(rit\b|rit[ae]|ral[le]|allarg|slentando|calando|c[eé]dez|retenu|slow|langsamer)"
 )
@@ -26,7 +31,7 @@ _NEAR = Fraction(1, 4)
 
 
 class OwnWords(NamedTuple):
-    """The score's words for a gradual tempo, in one of a voice's bars in the tempo's stretch."""
+    """The score's words for a gradual tempo, in one of a voice's bars in the tempo's stack."""
 
     voice: int
     offset: int
@@ -35,7 +40,10 @@ class OwnWords(NamedTuple):
 
 
 class PlacedRamp(NamedTuple):
-    """A gradual tempo, which ends at the time `end` of the stretch so many `stacks` later."""
+    """A gradual tempo, which ends at the time `end` of the stack that comes so many `stacks` later.
+
+    `word` is "accel." or "rit.".
+    """
 
     word: str
     own_words: OwnWords | None
@@ -46,7 +54,10 @@ class PlacedRamp(NamedTuple):
 
 
 class TempoAt(NamedTuple):
-    """A tempo at a time in a piece. A gradual one may have no metronome mark of its own."""
+    """A tempo, at a `time` of the segment or the stack with the index `segment`.
+
+    A gradual one has a `ramp`, and may have no metronome mark of its own.
+    """
 
     segment: int
     time: Fraction
@@ -57,12 +68,12 @@ class TempoAt(NamedTuple):
 
     @property
     def last(self) -> int:
-        """The last piece that shows any of it."""
+        """The index of the last segment that shows any of it."""
         return self.segment + (self.ramp.stacks if self.ramp else 0)
 
 
 def tempos_over_parts(stacked: "StackedScore") -> list[list[TempoAt]]:
-    """Return the tempos over each part, with pieces that count the stretches of the flow.
+    """Return the tempos over each part. Their `segment` is an index among all the stacks.
 
     Where the parts differ in tempo, each has its own. Otherwise a tempo stands over the highest
     part that lasts long enough.
@@ -78,10 +89,8 @@ def tempos_over_parts(stacked: "StackedScore") -> list[list[TempoAt]]:
 
 def _tempos_of(stacked: "StackedScore", voices: list[int]) -> Iterator[tuple[int, TempoAt]]:
     """Yield the tempos that these voices share, each after the voice that it stands over."""
-    tempos, printed = (
-        tempo_map(stacked.score, voices[0]),
-        set(printed_tempos(stacked.score, voices[0])),
-    )
+    tempos = tempo_map(stacked.score, voices[0])
+    printed = set(printed_tempos(stacked.score, voices[0]))
     if stacked.has_different_tempos:
         printed.add(tempos[0])
     if not printed and len(tempos) == 1:
@@ -92,13 +101,13 @@ def _tempos_of(stacked: "StackedScore", voices: list[int]) -> Iterator[tuple[int
         if tempo.onset >= end:
             break
         if after and final_speed(tempo, after) != tempo.quarters_per_minute:
-            voice = next(v for v in voices if ends[v] >= min(after.onset, end))
+            voice = next(voice for voice in voices if ends[voice] >= min(after.onset, end))
             is_told = after in printed and after.onset < end
             has_mark = tempo in printed and not _only_repeats(tempo, before)
             ramp = _ramp(stacked, voice, tempo, after, is_told=is_told)
             yield voice, TempoAt(*stacked.place_of(voice, tempo.onset), tempo, has_mark, ramp)
         elif tempo in printed:
-            voice = next(v for v in voices if ends[v] > tempo.onset)
+            voice = next(voice for voice in voices if ends[voice] > tempo.onset)
             segment, time = stacked.place_of(voice, tempo.onset)
             is_said = _resumes(tempo, before) and not _own_words(
                 stacked.stacks[segment],
@@ -110,14 +119,14 @@ def _tempos_of(stacked: "StackedScore", voices: list[int]) -> Iterator[tuple[int
 
 
 def _resumes(tempo: Tempo, before: Tempo | None) -> bool:
-    """Whether a tempo goes back to the speed from which a gradual one has just set out."""
+    """Return whether a tempo goes back to the speed from which a gradual one has just set out."""
     if before is None or tempo.equation or before.reaches in (None, before.per_minute):
         return False
     return before.quarters_per_minute == tempo.quarters_per_minute
 
 
 def _only_repeats(tempo: Tempo, before: Tempo | None) -> bool:
-    """Whether a gradual tempo sets out from the steady speed that is in force already."""
+    """Return whether a gradual tempo sets out from the steady speed that is in force already."""
     if before is None or before.gradual or tempo.equation:
         return False
     return (before.per_minute, before.beat) == (tempo.per_minute, tempo.beat)
@@ -136,10 +145,8 @@ def _ramp(
     else:
         shows_speed = bool(tempo.reaches) or end == stacked.end_of(voice)
     reached = Tempo(speed / (4 * tempo.beat), tempo.beat) if shows_speed else None
-    (first, start), (last, stop) = (
-        stacked.place_of(voice, tempo.onset),
-        stacked.place_of(voice, end, at_end=True),
-    )
+    first, start = stacked.place_of(voice, tempo.onset)
+    last, stop = stacked.place_of(voice, end, at_end=True)
     voices = stacked.layouts[stacked.part_of[voice]].voices
     words = _own_words(stacked.stacks[first], voices, start, _FASTER if is_faster else _SLOWER)
     return PlacedRamp("accel." if is_faster else "rit.", words, last - first, stop, reached)
@@ -148,18 +155,20 @@ def _ramp(
 def _own_words(
     stack: BarStack, voices: tuple[int, ...], time: Fraction, wording: re.Pattern[str]
 ) -> OwnWords | None:
+    """Return the first words of these voices that are near a time and match `wording`, or None."""
     for voice in voices:
         for offset, unspaced in enumerate(stack.voices[voice]):
             bar = unspaced.written.bar
-            if (
-                not stack.onset_of(voice, offset)
-                <= time
-                < stack.time_in(voice, offset, bar.duration)
-            ):
+            start, end = stack.onset_of(voice, offset), stack.time_in(voice, offset, bar.duration)
+            if not start <= time < end:
                 continue
             for mark in marks_of(Words, bar.marks):
                 own = stack.time_in(voice, offset, mark.time_in(bar.duration))
                 if abs(own - time) <= _NEAR and wording.search(mark.text):
-                    starts = [m.onset for m in marks_of(Dashes, bar.marks) if m.edge == "start"]
+                    starts = [
+                        dashes.onset
+                        for dashes in marks_of(Dashes, bar.marks)
+                        if dashes.edge == "start"
+                    ]
                     return OwnWords(voice, offset, mark, mark.onset in starts)
     return None

@@ -1,4 +1,4 @@
-"""The shapes of metronome marks and of equations between note values. They stand on y = 0."""
+"""Draws metronome marks and equations between note values. They stand on y = 0."""
 
 from fractions import Fraction
 from itertools import pairwise
@@ -32,10 +32,13 @@ def metronome_shapes(tempo: Tempo, font: Font, *, in_parentheses: bool = False) 
 
 
 def speed_text(per_minute: Fraction) -> str:
-    """Return a speed such as "72" or "93.75", or "c. 106.7" if two decimals cannot give it."""
-    if per_minute >= Fraction(1, 100) and abs(per_minute - round(per_minute, 2)) < Fraction(
-        1, 1000
-    ):
+    """Return a speed as it is printed. It is rounded if two decimals cannot give it.
+
+    >>> speed_text(Fraction(375, 4)), speed_text(Fraction(320, 3))
+    ('93.75', 'c. 106.7')
+    """
+    has_two_decimals = abs(per_minute - round(per_minute, 2)) < Fraction(1, 1000)
+    if per_minute >= Fraction(1, 100) and has_two_decimals:
         return f"{float(per_minute):.2f}".rstrip("0").rstrip(".")
     if per_minute < 10:
         return f"c. {float(per_minute):.3g}"
@@ -45,7 +48,7 @@ def speed_text(per_minute: Fraction) -> str:
 def equation_shapes(tempo: Tempo, font: Font) -> list[Shape]:
     """Return a tempo's equation between arrows and then its speed. The equals sign is on x = 0."""
     assert tempo.equation
-    old, new = (_length(each, font) for each in tempo.equation)
+    old, new = (_length(length, font) for length in tempo.equation)
     equals = text(Role.MARK, "=", 0, 0, TEXT_SIZE, 0.5)
     before = side_by_side([_arrow(-1), old], 0.4)
     result = metronome_shapes(tempo, font, in_parentheses=True)
@@ -65,10 +68,10 @@ def _length(length: Fraction, font: Font) -> list[Shape]:
         return _words(str(length))
     notes = [_note(values[0], font)]
     for value in values[1:]:
-        notes.append([s.moved(bounds(notes[-1]).right + 0.8) for s in _note(value, font)])
+        notes.append([shape.moved(bounds(notes[-1]).right + 0.8) for shape in _note(value, font)])
     shapes = [shape for own in notes for shape in own]
     for value, (own, following) in zip(values, pairwise(notes), strict=False):
-        chord = chords.note((EngravedHead(1),), value, UP, font, _NOTE_SCALE)
+        chord = chords.chord_shapes((EngravedHead(1),), value, UP, font, _NOTE_SCALE)
         tie = ties(chord, [0], bounds(own).left + chord.width, bounds(following).left, 0)
         shapes += (shape._replace(role=Role.MARK) for shape in tie)
     if actual > 1:
@@ -77,9 +80,9 @@ def _length(length: Fraction, font: Font) -> list[Shape]:
 
 
 def _note(value: Value, font: Font) -> list[Shape]:
-    chord = chords.note((EngravedHead(1),), value, UP, font, _NOTE_SCALE)
+    chord = chords.chord_shapes((EngravedHead(1),), value, UP, font, _NOTE_SCALE)
     stem = lone_stem(chord, value, font)
-    shapes = [*chord.shapes, *stem, *chords.dots(chord, value.dots, stem, font)]
+    shapes = [*chord.shapes, *stem, *chords.dot_shapes(chord, value.dots, stem, font)]
     return [shape._replace(role=Role.MARK) for shape in shapes]
 
 

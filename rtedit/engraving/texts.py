@@ -1,4 +1,4 @@
-"""The shapes of marks that are words or letters. Each begins at x = 0 and stands on y = 0."""
+"""Draws the marks that are words or letters. Each begins at x = 0 and stands on y = 0."""
 
 import re
 from functools import lru_cache
@@ -37,6 +37,7 @@ _LIGATURES = {
     "rf": "Rinforzando1",
     "rfz": "Rinforzando2",
 }
+"""The dynamics that have a glyph of their own. Others are put together from `_LETTERS`."""
 _DYNAMIC_SCALE = 0.9
 _HEAD_CENTRE = 0.6
 _DYNAMIC = re.compile(r"\b([pf]+|m[pf]|[sr]f+[zp]*|f+z|n)\b")
@@ -44,7 +45,10 @@ _DYNAMIC = re.compile(r"\b([pf]+|m[pf]|[sr]f+[zp]*|f+z|n)\b")
 
 @lru_cache(maxsize=1024)
 def mark_shapes(mark: Mark, font: Font) -> tuple[Shape, ...]:
-    """Nothing for a mark that is no text."""
+    """Draw a dynamic, words, a syllable, a chord symbol, a rehearsal mark or a sign such as a coda.
+
+    Any other mark gives nothing.
+    """
     shapes: list[Shape] = []
     match mark:
         case Dynamic(words) | NoteDynamic(words):
@@ -54,17 +58,8 @@ def mark_shapes(mark: Mark, font: Font) -> tuple[Shape, ...]:
                 part for line in words.strip().splitlines() for part in wrap(line, _LONGEST_LINE)
             ][:_MOST_LINES]
             for rank, line in enumerate(reversed(lines)):
-                shapes.append(
-                    text(
-                        Role.TEXT,
-                        line,
-                        0,
-                        -rank * 1.1 * TEXT_SIZE,
-                        TEXT_SIZE,
-                        italic=italic,
-                        bold=bold,
-                    )
-                )
+                y = -rank * 1.1 * TEXT_SIZE
+                shapes.append(text(Role.TEXT, line, 0, y, TEXT_SIZE, italic=italic, bold=bold))
         case Lyric(words) if words.strip():
             shapes = [text(Role.LYRIC, words.strip()[:_LONGEST_LINE], 0, 0, TEXT_SIZE)]
         case ChordSymbol(words) if words:
@@ -74,25 +69,25 @@ def mark_shapes(mark: Mark, font: Font) -> tuple[Shape, ...]:
             shapes = _boxed(text(Role.TEXT, words[:_LONGEST_LINE], 0.5, -0.8, 2.6, bold=True))
         case Sign(name):
             shapes = [font.glyph(Role.TEXT, name, 0, 0, 0.8)]
-    return tuple(shape._replace(mark=mark) for shape in shapes)
+    return tuple(shape.for_mark(mark) for shape in shapes)
 
 
 def _dynamic(words: str, font: Font) -> list[Shape]:
-    """The letters of the dynamic in the music font, and any words around them in italics."""
+    """Draw the letters of a dynamic in the music font, and any words around them in italics."""
     shapes: list[Shape] = []
-    for rank, segment in enumerate(_DYNAMIC.split(words[:_LONGEST_LINE])):
+    for rank, fragment in enumerate(_DYNAMIC.split(words[:_LONGEST_LINE])):
         x = bounds(shapes).right + 0.4 if shapes else 0
-        if rank % 2:
+        if rank % 2:  # Splitting puts what the pattern matched at the odd indices.
             for name in (
-                [_LIGATURES[segment]] if segment in _LIGATURES else map(_LETTERS.get, segment)
+                [_LIGATURES[fragment]] if fragment in _LIGATURES else map(_LETTERS.get, fragment)
             ):
                 left = font.box(f"dynamic{name}").left * _DYNAMIC_SCALE
                 shapes.append(
                     font.glyph(Role.DYNAMIC, f"dynamic{name}", x - left, 0, _DYNAMIC_SCALE)
                 )
                 x = shapes[-1].box.right - 0.35  # The letters lean over each other.
-        elif segment.strip():
-            shapes.append(text(Role.TEXT, segment.strip(), x, 0, TEXT_SIZE, italic=True))
+        elif fragment.strip():
+            shapes.append(text(Role.TEXT, fragment.strip(), x, 0, TEXT_SIZE, italic=True))
     return shapes
 
 
@@ -108,8 +103,11 @@ def _boxed(words: Shape) -> list[Shape]:
 
 
 def syllable(lyric: Lyric, font: Font) -> Shape | None:
-    """From its note's column: centred on the head, or beginning with it if it is held on."""
-    for shape in mark_shapes(lyric, font):
-        centred = _HEAD_CENTRE - shape.box.width / 2
-        return shape.moved(max(centred, -0.3) if lyric.extend else centred)
-    return None
+    """Draw a syllable from its note's column, or return None if it is empty.
+
+    It is centred on the head, or begins with the head if it is held on.
+    """
+    if not (shapes := mark_shapes(lyric, font)):
+        return None
+    centred = _HEAD_CENTRE - shapes[0].box.width / 2
+    return shapes[0].moved(max(centred, -0.3) if lyric.extend else centred)

@@ -20,6 +20,7 @@ from rtedit.rhythm.tempo_marks import have_different_tempos
 _TOGETHER = Fraction(1, 1000)
 """Notes of two voices that are no more seconds apart than this share a column."""
 _LEAST_STEP = Fraction(1, 10**12)
+"""Two times of one voice stay at least so far apart, however a gradual tempo rounds them."""
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,11 @@ class VoiceTimeline:
     clock: Clock = field(compare=False)
 
     def __hash__(self) -> int:
-        # Every stretch is cached by its timelines, and a played piece has thousands of tempos.
+        # Every stack is cached by its timelines, and a played piece has thousands of tempos.
         return hash((len(self.tempos), self.tempos[-1]))
 
     def common(self, written: Fraction) -> Fraction:
+        """Return the common time of one of the voice's written times."""
         return self.clock.seconds(written) / self.whole_note
 
     @property
@@ -44,9 +46,9 @@ class VoiceTimeline:
 
 
 class Pace(NamedTuple):
-    """How one voice passes through a stretch.
+    """How one voice passes through a bar stack.
 
-    The stretch begins at the voice's written time `start`, and at the common time `origin`.
+    The stack begins at the voice's written time `start`, and at the common time `origin`.
     """
 
     timeline: VoiceTimeline
@@ -54,12 +56,15 @@ class Pace(NamedTuple):
     origin: Fraction
 
     def common(self, written: Fraction) -> Fraction:
-        """Convert a time that counts from the start of the stretch."""
+        """Return the common time of a written time. Both count from the start of the stack."""
         return self.timeline.common(self.start + written) - self.origin
 
 
-class Progress:
-    """Keeps track of how far each part has come, from its bar with the index in `starts` on."""
+class PartProgress:
+    """Keeps track of how far each part has come while a score is cut into bar stacks.
+
+    Each part sets out from its bar with the index in `starts`.
+    """
 
     def __init__(
         self,
@@ -76,7 +81,10 @@ class Progress:
             self._written[part] = max(map(duration_of, passed))
 
     def begin(self, going: Sequence[int]) -> tuple[Pace, ...]:
-        """Begin a stretch in which these parts have bars, and return the pace of each voice."""
+        """Begin a stack in which the parts `going` have bars, and return the pace of each voice.
+
+        A score that is spaced by its written time has no paces.
+        """
         if not self._timelines:
             self._written = [Fraction(0)] * len(self._written)
             return ()
@@ -85,6 +93,7 @@ class Progress:
         return tuple(Pace(self._timelines[part], self._written[part], origin) for part in parts)
 
     def advance(self, part: int, duration: Fraction) -> None:
+        """Move a part on by a bar of so many whole notes."""
         self._written[part] += duration
 
     def behind(self) -> list[bool]:
@@ -98,7 +107,7 @@ class Progress:
 
 
 def whole_note_seconds(score: Score) -> Fraction:
-    """Return how long a whole note of common time lasts."""
+    """Return how many seconds a whole note of common time lasts."""
     return steady_seconds(1, tempo_map(score, 0)[0].quarters_per_minute)
 
 
@@ -110,7 +119,8 @@ def timelines_of(score: Score) -> tuple[VoiceTimeline, ...]:
     maps = [tempo_map(score, voice) for voice in range(len(score.voices))]
     found: list[VoiceTimeline] = []
     for voice, tempos in enumerate(maps):
-        if (first := maps.index(tempos)) < voice:
+        first = maps.index(tempos)
+        if first < voice:
             found.append(found[first])
         else:
             found.append(VoiceTimeline(tempos, whole_note_seconds(score), Clock(score, voice)))
@@ -120,10 +130,10 @@ def timelines_of(score: Score) -> tuple[VoiceTimeline, ...]:
 def column_times(
     paces: Sequence[Pace], written: Sequence[set[Fraction]]
 ) -> list[dict[Fraction, Fraction]]:
-    """Return for each voice of a stretch the time of the column at each of its written times.
+    """Return for each voice of a stack the time of the column at each of its `written` times.
 
-    Gradual tempos meet only to within a rounding, so times that nearly agree get one column.
-    Two times at one pace never do, however close they are.
+    Gradual tempos meet only to within a rounding, so times that nearly agree get one column. Two
+    times at one pace never do, however close they are.
     """
     by_pace: dict[Pace, set[Fraction]] = defaultdict(set)
     for pace, own in zip(paces, written, strict=True):

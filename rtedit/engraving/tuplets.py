@@ -1,10 +1,10 @@
-"""Tuplet numbers and brackets. Each is set outside everything that it spans."""
+"""Draws the numbers and brackets of tuplets. Each is set outside everything that it spans."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from rtedit.engraving.chords import EngravedHead, note
+from rtedit.engraving.chords import EngravedHead, chord_shapes
 from rtedit.engraving.font import load_font
 from rtedit.engraving.shapes import Box, Point, Role, Shape, bounds, outline, rule
 from rtedit.engraving.skyline import Skyline
@@ -23,10 +23,14 @@ _THICKNESS = 0.14
 _HOOK = 0.65
 _CLEARANCE = 0.4
 _STEEPEST, _MOST_RISE, _LEAST_RISE = 0.2, 3.0, 0.4
+"""A bracket's greatest slope and rise. One that would rise less than the last is level."""
 
 
 class TupletBracket(NamedTuple):
-    """`hooks` say whether each end is closed; one that a line break cuts is open."""
+    """How a tuplet's bracket looks.
+
+    `hooks` say whether each end is closed; one that a line break cuts is open.
+    """
 
     hooks: tuple[bool, bool]
     slope: float
@@ -34,7 +38,7 @@ class TupletBracket(NamedTuple):
 
 @lru_cache(maxsize=512)
 def number_of(ratio: Ratio, appearance: Appearance) -> tuple[Shape, ...]:
-    """From x = 0 on, and centred on y = 0."""
+    """Draw a tuplet's number or its ratio, from x = 0 on and centred on y = 0."""
     setting, font = appearance.ratios, load_font(appearance.font)
     words = str(ratio if setting != Ratios.WHEN_NEEDED or ratio.is_ambiguous else ratio.actual)
     names = ("tupletColon" if character == ":" else f"tuplet{character}" for character in words)
@@ -42,14 +46,14 @@ def number_of(ratio: Ratio, appearance: Appearance) -> tuple[Shape, ...]:
     box = bounds(shapes)
     if setting == Ratios.WITH_VALUE:
         value = tied_values(ratio.unit)[0]
-        chord = note((EngravedHead(0),), value, UP, font, 0.5)
+        chord = chord_shapes((EngravedHead(0),), value, UP, font, 0.5)
         small = [*chord.shapes, *lone_stem(chord, value, font)]
         shapes += [shape.moved(box.right + 0.3, -0.2)._replace(role=Role.NUMBER) for shape in small]
     return tuple(shape.moved(0, -(box.top + box.bottom) / 2) for shape in shapes)
 
 
 def bracket_slope(notes: Sequence[Point], side: int, skyline: Skyline) -> float:
-    """How a bracket leans over notes whose outer heads are at these points.
+    """Return the slope of a bracket over notes whose outer heads are at these points.
 
     It follows the ink at the first and the last note. It stays level where that runs against the
     pitches, or where a note between them stands out further than both.
@@ -74,12 +78,20 @@ def tuplet_shapes(
     skyline: Skyline,
     path: Path,
 ) -> list[Shape]:
-    """A number over `span` with its bracket, if it has one, at least `floor` out."""
+    """Draw a number over `span`, with its bracket unless that is None.
+
+    They stand outside the `skyline`, and at least `floor` from the middle line. `path` is the
+    tuplet's group in its bar.
+    """
     left, right = span
     box = bounds(number) if number else Box(0, 0, 0, 0)
     # What a line break leaves of a tuplet may be narrower than its number. The next line shows it.
     if bracket and not all(bracket.hooks) and right - left < box.width + ARM:
-        number, right = (number, left + box.width + ARM) if bracket.hooks[1] else ((), right)
+        _, ends_here = bracket.hooks
+        if ends_here:
+            right = left + box.width + ARM
+        else:
+            number = ()
     centre = (left + right) / 2
     dx = centre - box.width / 2
     inward = box.bottom if side == UP else -box.top
@@ -93,13 +105,13 @@ def tuplet_shapes(
     if bracket:
         arms = [(left, dx - 0.3), (dx + box.width + 0.3, right)] if number else [(left, right)]
         shapes += _bracket_shapes(bracket, arms, (centre, y), side)
-    return [shape._replace(path=path) for shape in shapes]
+    return [shape.for_node(path) for shape in shapes]
 
 
 def _bracket_shapes(
     bracket: TupletBracket, arms: Sequence[tuple[float, float]], middle: Point, side: int
 ) -> list[Shape]:
-    """`arms` has the left and the right end of each stroke of a line through `middle`."""
+    """Draw a bracket along a line through `middle`. `arms` has the two x of each of its strokes."""
 
     def at(x: float, dy: float) -> Point:
         return x, middle[1] + bracket.slope * (x - middle[0]) + dy

@@ -1,10 +1,15 @@
-"""The shapes of a part's bar, as far as they can be known before its columns are placed."""
+"""The shapes of a part's bar, as far as they can be known before its columns are placed.
+
+That is every note with its accidentals, dots and flags, and the signs of each staff. `spacing`
+measures these shapes, and `engraved_bar` then moves them into place and joins them.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from operator import itemgetter
 
 from rtedit.engraving.engraved_notes import EngravedNote, NoteInVoice, engrave_column
 from rtedit.engraving.graces import grace_notes
@@ -24,12 +29,16 @@ FAR_APART = 100.0
 
 @dataclass(frozen=True, eq=False)
 class UnspacedBar:
-    """One voice's bar, with y counted from the middle of its home staff."""
+    """One voice's bar before it is spaced, with y counted from the middle of its `home` staff.
+
+    `written.notes`, `notes` and `engraved_notes` describe the same notes, in the same order: their
+    rhythm, their places on the staff, and their shapes.
+    """
 
     part: PartBar
-    around: tuple[Neighbours, ...]
+    neighbours: tuple[Neighbours, ...]
     rank: int
-    """These three say which bar and voice it is, so that it can be sketched for other distances."""
+    """The voice's index in its part. With the two above, it lets the bar be drawn again."""
     written: WrittenBar
     notes: tuple[StaffNote, ...]
     home: int
@@ -46,31 +55,32 @@ class UnspacedBar:
     def shows_signature(self) -> bool:
         """Whether it leads its staff in a bar whose signature is new."""
         is_printed = self.written.bar.time_symbol not in (TimeSymbol.HIDDEN, TimeSymbol.OPEN)
-        return bool(self.signs) and self.around[self.home].shows_signature and is_printed
+        return bool(self.signs) and self.neighbours[self.home].shows_signature and is_printed
 
     @property
     def tuplets_in(self) -> Sequence[Tuplet]:
         """The fragments of the tuplets that began in an earlier bar, the outermost first."""
-        if not (links := self.around[self.home].links):
+        if not (links := self.neighbours[self.home].links):
             return ()
-        return [each for each in self.written.tuplets if each.first == 0][: links[self.rank][0]]
+        count, _ = links[self.rank]
+        return [tuplet for tuplet in self.written.tuplets if tuplet.first == 0][:count]
 
     @property
     def tuplets_out(self) -> Sequence[Tuplet]:
         """The fragments of the tuplets that go on in the next bar, the outermost first."""
-        if not (links := self.around[self.home].links):
+        if not (links := self.neighbours[self.home].links):
             return ()
-        last = len(self.notes) - 1
-        return [each for each in self.written.tuplets if each.last == last][: links[self.rank][1]]
+        (_, count), last = links[self.rank], len(self.notes) - 1
+        return [tuplet for tuplet in self.written.tuplets if tuplet.last == last][:count]
 
     def is_fragment(self, tuplet: Tuplet) -> bool:
-        """Whether a tuplet is part of one over a barline, whose bracket the system draws."""
+        """Return whether a tuplet is part of one over a barline, whose bracket the system draws."""
         return tuplet in self.tuplets_in or tuplet in self.tuplets_out
 
     @property
     def dashed_barlines(self) -> tuple[Fraction, ...]:
         """The times at which an aggregate signature divides the bar."""
-        return () if self.around[self.home].in_long_rest else dashed_barlines_of(self.written)
+        return () if self.neighbours[self.home].in_long_rest else dashed_barlines_of(self.written)
 
     @cached_property
     def has_marks(self) -> bool:
@@ -89,26 +99,38 @@ class UnspacedBar:
         notes = [
             *self.notes,
             *voice.closing_graces,
-            *(g for note in self.notes for g in note.graces),
+            *(grace for note in self.notes for grace in note.graces),
         ]
-        staves = {note.staff for note in notes} | {h.staff for note in notes for h in note.heads}
+        staves = {note.staff for note in notes} | {
+            head.staff for note in notes for head in note.heads
+        }
         return staves != {self.home}
 
     def with_staves_at(self, staves: tuple[float, ...]) -> "UnspacedBar":
-        found = unspaced_bars_of(self.part, self.around, self.staff.appearance, staves)[self.rank]
+        """Return the same bar drawn for staves at these y, as one that crosses them must be."""
+        found = unspaced_bars_of(self.part, self.neighbours, self.staff.appearance, staves)[
+            self.rank
+        ]
         assert found
         return found
 
 
 def far_apart(count: int) -> tuple[float, ...]:
+    """Return the y of so many staves, while their real distances are not yet known."""
     return tuple(FAR_APART * index for index in range(count))
 
 
 @lru_cache(maxsize=4096)
 def unspaced_bars_of(
-    part: PartBar, around: tuple[Neighbours, ...], appearance: Appearance, staves: tuple[float, ...]
+    part: PartBar,
+    neighbours: tuple[Neighbours, ...],
+    appearance: Appearance,
+    staves: tuple[float, ...],
 ) -> tuple[UnspacedBar | None, ...]:
-    """A sketch for each voice. `staves` has the y of each staff's middle line."""
+    """Return the unspaced bar of each voice of a part, or None for a voice that has ended.
+
+    `neighbours` has what each staff takes from the bars around, and `staves` the y of each.
+    """
     shown = [Staff(staff.at(Fraction(0)), appearance) for staff in part.staves]
     seen_from = [tuple(y - home for y in staves) for home in staves]
     engraved_notes = _engraved_notes(part, shown, seen_from)
@@ -126,18 +148,28 @@ def unspaced_bars_of(
         )
         signs, closing = None, graces
         if leaders.setdefault(home, rank) == rank:
-            signs = staff_signs(part, home, written.bar, around[home], appearance)
+            signs = staff_signs(part, home, written.bar, neighbours[home], appearance)
             if signs.inner:
                 closing = tuple(
                     in_a_row([graces, _place_inner_signs(part, rank, signs, engraved_notes)])
                 )
         numbers = tuple(number_of(tuplet.ratio, appearance) for tuplet in written.tuplets)
         own = tuple(engraved_notes[rank])
-        if around[home].in_long_rest:
+        if neighbours[home].in_long_rest:
             own = tuple(engraved_note._replace(shapes=()) for engraved_note in own)
         unspaced_bars.append(
             UnspacedBar(
-                part, around, rank, written, voice.notes, home, staff, own, signs, closing, numbers
+                part,
+                neighbours,
+                rank,
+                written,
+                voice.notes,
+                home,
+                staff,
+                own,
+                signs,
+                closing,
+                numbers,
             )
         )
     return tuple(unspaced_bars)
@@ -146,9 +178,12 @@ def unspaced_bars_of(
 def _engraved_notes(
     part: PartBar, shown: Sequence[Staff], seen_from: Sequence[tuple[float, ...]]
 ) -> list[list[EngravedNote]]:
-    """The cluster of each figure of each voice."""
+    """Draw every note of every voice.
+
+    `seen_from` has the y of all the staves, as counted from each of them in turn.
+    """
     font = shown[0].font
-    standing = [
+    in_voices = [
         [
             NoteInVoice(
                 note,
@@ -162,38 +197,41 @@ def _engraved_notes(
         else []
         for voice in part.voices
     ]
-    if len(standing) == 1:
-        return [[engrave_column([own], (), font)[0] for own in standing[0]]]
-    columns: dict[tuple[int, Fraction], list[tuple[int, int]]] = defaultdict(list)
-    spans = []
+    if len(in_voices) == 1:
+        return [[engrave_column([own], (), font)[0] for own in in_voices[0]]]
+    # The voice and the index of each note, by its staff and its onset as a ratio of integers.
+    columns: dict[tuple[int, tuple[int, int]], list[tuple[int, int]]] = defaultdict(list)
+    on_shared_staves = []
     for rank, voice in enumerate(part.voices):
         for index, written_note in enumerate(voice.written.notes if voice else ()):
-            own = standing[rank][index]
-            columns[own.note.staff, written_note.onset].append((rank, index))
+            own = in_voices[rank][index]
+            columns[own.note.staff, written_note.onset.as_integer_ratio()].append((rank, index))
             if own.note.heads and own.note.side and not is_hidden(own.note.marks):
-                spans.append((rank, written_note.onset, written_note.end, own))
+                on_shared_staves.append((rank, written_note, own))
     found: dict[tuple[int, int], EngravedNote] = {}
-    for (staff, onset), places in columns.items():
-        column, others = [standing[rank][index] for rank, index in places], []
+    for (staff, _), places in columns.items():
+        column, others = [in_voices[rank][index] for rank, index in places], []
         for rank, index in places:
-            voice, note = part.voices[rank], standing[rank][index].note
+            voice, note = part.voices[rank], in_voices[rank][index].note
             if voice and note.side and not note.heads:
+                # A rest keeps clear of the notes that other voices hold through its onset.
                 is_bar_rest = voice.written.is_bar_rest
+                onset = voice.written.notes[index].onset
                 others += [
                     own
-                    for other, start, end, own in spans
+                    for other, held, own in on_shared_staves
                     if other != rank
                     and own.note.staff == staff
-                    and (is_bar_rest or start < onset < end)
+                    and (is_bar_rest or held.onset < onset < held.end)
                 ]
         found.update(zip(places, engrave_column(column, others, font), strict=True))
-    return [[found[rank, index] for index in range(len(own))] for rank, own in enumerate(standing)]
+    return [[found[rank, index] for index in range(len(own))] for rank, own in enumerate(in_voices)]
 
 
 def _place_inner_signs(
     part: PartBar, rank: int, signs: StaffSigns, engraved_notes: list[list[EngravedNote]]
 ) -> list[Shape]:
-    """Put each sign before the staff's next note. Returns those that have none, in a row."""
+    """Add each sign to the staff's next note, and return in a row those that no note follows."""
     leader = part.voices[rank]
     assert leader
     places = [
@@ -203,7 +241,7 @@ def _place_inner_signs(
         for index, note in enumerate(voice.written.notes)
     ]
     rows: dict[Fraction | None, list[tuple[Shape, ...]]] = defaultdict(list)
-    for onset, shapes in sorted(signs.inner, key=lambda each: each[0]):
+    for onset, shapes in sorted(signs.inner, key=itemgetter(0)):
         rows[min((at for at, _, _ in places if at >= onset), default=None)].append(shapes)
     for at, row in rows.items():
         if together := [(other, index) for onset, other, index in places if onset == at]:

@@ -1,4 +1,4 @@
-"""An engraved score that is only looked at, as in a preview."""
+"""A widget that shows an engraved score only to be looked at, as in a preview."""
 
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea
@@ -12,6 +12,8 @@ _LARGEST_ZOOM, _SMALLEST_ZOOM = 8.0, 4.5
 
 
 class ScorePicture(QAbstractScrollArea):
+    """A sheet that can be scrolled. It shrinks to the widget's height while it is legible."""
+
     def __init__(self) -> None:
         super().__init__()
         self.sheet: Sheet | None = None
@@ -22,6 +24,7 @@ class ScorePicture(QAbstractScrollArea):
             bar.setSingleStep(30)
 
     def show_sheet(self, sheet: Sheet | None) -> None:
+        """Show another sheet, or with None nothing."""
         self.sheet = sheet
         box, size = sheet.box if sheet else Box(0, 0, 1, 1), self.viewport().size()
         # By the whole height, so that a scroll bar's coming and going changes nothing.
@@ -35,7 +38,7 @@ class ScorePicture(QAbstractScrollArea):
         self.viewport().update()
 
     def reveal(self, x: float) -> None:
-        """Scroll sideways, unless a place on the sheet and some of what follows it are in sight."""
+        """Scroll sideways, unless an x of the sheet and some of what follows it are in sight."""
         bar, width = self.horizontalScrollBar(), self.viewport().width()
         if not 0 <= x * self._zoom - bar.value() <= 0.75 * width:
             bar.setValue(round(x * self._zoom - width / 4))

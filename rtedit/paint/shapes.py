@@ -1,10 +1,15 @@
-"""Paints shapes in staff spaces, under whatever transform the painter has."""
+"""Paints engraved shapes with a QPainter, for the screen, for pictures and for printing.
+
+Shapes are measured in staff spaces, and the painter's transform gives them their size.
+"""
 
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
+from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import (
+    QBrush,
     QColor,
     QFont,
     QFontMetricsF,
@@ -16,45 +21,76 @@ from PySide6.QtGui import (
 from svg.path import Close, CubicBezier, Line, Move, parse_path
 
 from rtedit.engraving.font import UNITS_PER_SPACE, Font
-from rtedit.engraving.shapes import TEXT_ASCENT, Box, Glyph, Outline, Shape, Text
+from rtedit.engraving.shapes import TEXT_ASCENT, Box, FilledBox, Glyph, Outline, Shape, Text
 from rtedit.engraving.text_widths import TEXT_FAMILIES
 
 _TEXT_PIXELS = 100
+"""Text is set at this size and then scaled, since Qt takes only whole pixels."""
 _MISSING_GLYPH = 0
 
 
 def paint_shapes(
     painter: QPainter, shapes: Iterable[Shape], font: Font, ink: QColor, *, crisp: bool = False
 ) -> None:
-    """With `crisp`, rules are moved to whole device pixels, so that thin lines do not blur."""
-    base = painter.transform()
-    device = painter.deviceTransform()
-    back = device.inverted()[0]
-    for _, box, form, *_ in shapes:
-        match form:
-            case Glyph(name, x, y, scale):
-                painter.setTransform(
-                    QTransform(scale, 0, 0, scale, box.left + x, box.top + y) * base
-                )
-                painter.fillPath(glyph_path(font, name), ink)
-                painter.setTransform(base)
-            case Outline():
-                painter.fillPath(outline_path(form).translated(box.left, box.top), ink)
-            case Text():
-                _paint_text(painter, form, box, ink)
-            case _:
-                rect = to_rect(box)
-                painter.fillRect(
-                    back.mapRect(_snapped(device.mapRect(rect))) if crisp else rect, ink
-                )
+    """Paint shapes in one colour.
+
+    With `crisp`, rules are moved to whole device pixels, so that thin lines do not blur. The
+    painter may then be scaled and moved, but not turned.
+    """
+    base, brush = painter.transform(), QBrush(ink)
+    grid = _PixelGrid.of(painter) if crisp else None
+    for _, box, form, _, _ in shapes:
+        if isinstance(form, FilledBox):
+            painter.fillRect(grid.snap(box) if grid else to_rect(box), ink)
+        elif isinstance(form, Glyph):
+            name, x, y, scale = form
+            painter.setTransform(QTransform(scale, 0, 0, scale, box.left + x, box.top + y), True)
+            painter.fillPath(glyph_path(font, name), brush)
+            painter.setTransform(base)
+        elif isinstance(form, Outline):
+            painter.fillPath(outline_path(form).translated(box.left, box.top), brush)
+        else:
+            _paint_text(painter, form, box, ink)
+
+
+class _PixelGrid(NamedTuple):
+    """How many device pixels a staff space is wide and high, and at which pixel the origin is."""
+
+    x_scale: float
+    y_scale: float
+    x: float
+    y: float
+
+    @classmethod
+    def of(cls, painter: QPainter) -> "_PixelGrid":
+        device = painter.deviceTransform()
+        return cls(device.m11(), device.m22(), device.dx(), device.dy())
+
+    def snap(self, box: Box) -> QRectF:
+        """Return the nearest rectangle of whole pixels. Equal rules stay equally thick."""
+        x_scale, y_scale, x, y = self
+        left, top = box.left * x_scale + x, box.top * y_scale + y
+        width, height = (box.right - box.left) * x_scale, (box.bottom - box.top) * y_scale
+        across, down = round(width) or 1, round(height) or 1
+        if across > down:
+            column, row = round(left), round(top + height / 2 - down / 2)
+            across = round(left + width) - column
+        else:
+            column, row = round(left + width / 2 - across / 2), round(top)
+            down = round(top + height) - row
+        return QRectF((column - x) / x_scale, (row - y) / y_scale, across / x_scale, down / y_scale)
 
 
 def to_rect(box: Box) -> QRectF:
     return QRectF(box.left, box.top, box.width, box.height)
 
 
-@cache
+@lru_cache(maxsize=1024)
 def glyph_path(font: Font, name: str) -> QPainterPath:
+    """Return the outline of a glyph around its origin, in staff spaces.
+
+    It is shared: do not change it.
+    """
     path = QPainterPath()
     path.setFillRule(Qt.FillRule.WindingFill)
     for segment in parse_path(font.outline(name)):
@@ -72,7 +108,9 @@ def glyph_path(font: Font, name: str) -> QPainterPath:
     return path
 
 
+@lru_cache(maxsize=1024)
 def outline_path(form: Outline) -> QPainterPath:
+    """Return an outline from the top left of its shape's box. It is shared: do not change it."""
     start, *points = (QPointF(*point) for point in form.points)
     path = QPainterPath(start)
     if form.curved:
@@ -85,26 +123,16 @@ def outline_path(form: Outline) -> QPainterPath:
 
 
 def _on_staff(point: complex) -> QPointF:
+    """Convert a point from font units, whose y runs up, to staff spaces."""
     return QPointF(point.real, -point.imag) / UNITS_PER_SPACE
-
-
-def _snapped(rect: QRectF) -> QRectF:
-    width, height = max(1, round(rect.width())), max(1, round(rect.height()))
-    if width > height:
-        left = round(rect.left())
-        return QRectF(
-            left, round(rect.center().y() - height / 2), round(rect.right()) - left, height
-        )
-    top = round(rect.top())
-    return QRectF(round(rect.center().x() - width / 2), top, width, round(rect.bottom()) - top)
 
 
 def characters_without_font(text: Text) -> list[str]:
     """Return the characters of a text that no installed font has. They show as boxes or gaps."""
-    return [each for each in text.words if not _has_glyph(each, text.italic, text.bold)]
+    return [letter for letter in text.words if not _has_glyph(letter, text.italic, text.bold)]
 
 
-@cache
+@lru_cache(maxsize=4096)
 def _has_glyph(character: str, italic: bool, bold: bool) -> bool:
     # Only laying the text out tries the fonts that Qt falls back on.
     layout = QTextLayout(character, _text_font(italic, bold))

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from rtedit import Appearance, Part, PartGroup, Score, Spacing, Tempo, Tie, Voice
 from rtedit import marks as m
 from rtedit.engraving.card import engrave_bars
-from rtedit.engraving.engraved_bar import BarPosition, draw
+from rtedit.engraving.engraved_bar import BarPosition, engrave_bar
 from rtedit.engraving.pages import pages
 from rtedit.engraving.shapes import Glyph, Role, Text, bounds
 from rtedit.engraving.sheet import endless_line
@@ -115,7 +115,7 @@ def test_an_aggregate_signature_has_a_plus_and_dashed_barlines():
     additive, first, second = (bar.engraved for bar in sheet.bars(sheet.box))
     assert glyphs(first.shapes, Role.SIGNATURE)[2] == "timeSigPlus"
     assert not glyphs(second.shapes, Role.SIGNATURE)
-    assert not additive.setting.dashed_barlines
+    assert not additive.position.dashed_barlines
     for engraved in (first, second):
         (x,) = {s.box.left for s in of_role(engraved.shapes, Role.BARLINE) if s.box.height < 1}
         assert engraved.columns[1] < x < engraved.columns[2]
@@ -212,13 +212,13 @@ def test_proportional_room_follows_the_seconds(name):
 
 
 @st.composite
-def voices_in_their_own_tempos(draw):
+def voices_in_their_own_tempos(engrave_bar):
     speeds = st.lists(st.tuples(st.integers(50, 130), st.booleans()), min_size=1, max_size=3)
     tempos = (
         Tempo(Fraction(speed), onset=Fraction(3 * index, 4), gradual=is_gradual)
-        for index, (speed, is_gradual) in enumerate(draw(speeds))
+        for index, (speed, is_gradual) in enumerate(engrave_bar(speeds))
     )
-    return replace(draw(strategies.voices(1, most=5)), tempos=tuple(tempos))
+    return replace(engrave_bar(strategies.voices(1, most=5)), tempos=tuple(tempos))
 
 
 @settings(max_examples=15)
@@ -274,7 +274,7 @@ def test_voices_that_never_share_a_barline_break_at_one_voices_barline():
 
 def test_a_dotted_note_that_a_break_parts_from_its_beam_has_its_dot_after_its_flag():
     (unspaced,) = endless_line(Score((voice("(1/4 (3 1))"),))).stacked.stacks[0].voices[0]
-    shapes = draw(unspaced, BarPosition(0, (2.0,), 8, barline=False)).shapes
+    shapes = engrave_bar(unspaced, BarPosition(0, (2.0,), 8, barline=False)).shapes
     (flag,), (dot,) = of_role(shapes, Role.FLAG), of_role(shapes, Role.DOT)
     assert not flag.box.overlaps(dot.box)
 

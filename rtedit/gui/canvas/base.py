@@ -1,4 +1,4 @@
-"""What the score view and the tree canvas do alike: zoom, light up places, and take drops."""
+"""What the score view and the tree view do alike: zoom, highlight places, and take drops."""
 
 from collections.abc import Iterator
 
@@ -27,34 +27,44 @@ from rtedit.paint.shapes import to_rect
 from rtedit.rhythm.selection import Selection
 
 _HEAD_MARGIN = 1.0
+"""How far a highlight begins before the middle of its first notehead."""
 
 
 def span_of(bar: PlacedBar, place: Selection) -> tuple[float, float] | None:
-    """From where to where on the sheet a selection lies in one bar, if it does."""
+    """Return the two x on the sheet between which a selection lies in one bar, if it does."""
     if place.voice != bar.voice or bar.bar not in place.bars:
         return None
     if not place.path:
         return bar.x, bar.x + bar.engraved.width
     heads = bar.engraved.heads
-    inside = [i for i, (path, _) in enumerate(heads) if place.covers(bar.voice, (bar.bar, *path))]
+    inside = [
+        index for index, (path, _) in enumerate(heads) if place.covers(bar.voice, (bar.bar, *path))
+    ]
     if not inside:
         return None
-    after = inside[-1] + 1
-    end = heads[after][1] - _HEAD_MARGIN - 0.1 if after < len(heads) else bar.engraved.width - 0.4
-    return bar.x + heads[inside[0]][1] - _HEAD_MARGIN, bar.x + max(end, heads[inside[-1]][1] + 0.8)
+    xs, after = [x for _, x in heads], inside[-1] + 1
+    end = xs[after] - _HEAD_MARGIN - 0.1 if after < len(xs) else bar.engraved.width - 0.4
+    return bar.x + xs[inside[0]] - _HEAD_MARGIN, bar.x + max(end, xs[inside[-1]] + 0.8)
 
 
 class Canvas(QAbstractScrollArea):
-    """Paints in staff spaces, from the point `origin` on."""
+    """A view that paints in staff spaces, with the point `origin` at its top left corner.
+
+    A subclass says what is in sight, where a selection is and what a click selects, and paints
+    itself.
+    """
 
     menu_wanted = Signal(QPoint)
+    """The user asks for the context menu at this point of the screen."""
 
     def __init__(self, view_model: ViewModel, name: str) -> None:
         super().__init__()
         self.view_model = view_model
         self.document = view_model.document
         self._places: dict[tuple[int, int], list[Selection]] = {}
+        """Where the drag payload fits, by voice and bar, for the bars that have been in sight."""
         self._target: Selection | None = None
+        """The place on which the payload would be dropped now."""
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -72,35 +82,40 @@ class Canvas(QAbstractScrollArea):
         raise NotImplementedError
 
     def box_of(self, bar: PlacedBar, place: Selection) -> Box | None:
-        """Where this view shows the part of a selection that lies in one bar."""
+        """Return where this view shows what one bar has of a selection, or None."""
         raise NotImplementedError
 
     def place_at(self, point: Point) -> Selection | None:
-        """What a click there selects."""
+        """Return what a click at this point selects, or None if it selects nothing."""
         raise NotImplementedError
 
     def paint(self, painter: QPainter, theme: Colours) -> None:
+        """Paint the view. The painter is scaled to staff spaces and moved to the origin already."""
         raise NotImplementedError
 
     @property
     def sight(self) -> Box:
+        """The part of the sheet that is in view."""
         (x, y), size, zoom = self.origin, self.viewport().size(), self.view_model.zoom
         return Box(x, y, x + size.width() / zoom, y + size.height() / zoom)
 
     def to_sheet(self, position: QPointF) -> Point:
+        """Convert a position in the viewport, in pixels, to a point of the sheet."""
         (x, y), zoom = self.origin, self.view_model.zoom
         return x + position.x() / zoom, y + position.y() / zoom
 
     def lit_places(self) -> Iterator[tuple[Selection, Box]]:
-        """The places in sight where what is being dragged fits."""
+        """Yield the places in sight where what is being dragged fits, each with its box."""
         payload = self.document.payload
-        for bar in self.bars_in_sight() if payload and self.view_model.is_current else ():
+        if not (payload and self.view_model.shows_the_score):
+            return
+        for bar in self.bars_in_sight():
             key = bar.voice, bar.bar
-            if payload and key not in self._places:
+            if key not in self._places:
                 self._places[key] = list(payload.places(self.view_model.score, *key))
-            yield from (
-                (place, box) for place in self._places[key] if (box := self.box_of(bar, place))
-            )
+            for place in self._places[key]:
+                if box := self.box_of(bar, place):
+                    yield place, box
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = colours(self.palette())
@@ -112,9 +127,10 @@ class Canvas(QAbstractScrollArea):
             self.paint(painter, theme)
 
     def paint_highlights(self, painter: QPainter, theme: Colours) -> None:
+        """Tint the selection, or during a drag the places that would take the drop."""
         if not self.document.payload:
             for bar in self.bars_in_sight():
-                for run in self.view_model.selection.runs_in(bar.voice, bar.bar):
+                for run in self.view_model.selected_runs(bar.voice, bar.bar):
                     if box := self.box_of(bar, run):
                         _highlight(painter, box, self.selection_colour(theme), 0.13, 0)
         for place, box in self.lit_places():
@@ -127,6 +143,7 @@ class Canvas(QAbstractScrollArea):
         return theme.preview if self.document.is_previewing else theme.accent
 
     def select_at(self, event: QMouseEvent) -> None:
+        """Select what is under the pointer, or with Shift extend the selection to it."""
         if place := self.place_at(self.to_sheet(event.position())):
             self.document.select(
                 place, extend=bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
@@ -185,19 +202,21 @@ class Canvas(QAbstractScrollArea):
             self.setFocus()
 
     def _target_at(self, position: QPointF) -> Selection | None:
-        """The node that a click would select, or else the narrowest place in line with it."""
+        """Return the place for a drop: what a click selects, or for a card the nearest."""
         x, y = point = self.to_sheet(position)
         lit = list(self.lit_places())
-        if (clicked := self.place_at(point)) in [place for place, _ in lit]:
+        clicked = self.place_at(point)
+        if clicked in [place for place, _ in lit]:
             return clicked
         if not isinstance(self.document.payload, CardPayload):
             return None
-        near = [
-            (max(box.top - y, y - box.bottom, 0), box.width, i)
-            for i, (_, box) in enumerate(lit)
-            if box.left - 1 <= x <= box.right + 1
-        ]
-        return lit[min(near)[-1]][0] if near else None
+        in_line = {place: box for place, box in lit if box.left - 1 <= x <= box.right + 1}
+
+        def distance_and_width(place: Selection) -> tuple[float, float]:
+            box = in_line[place]
+            return max(box.top - y, y - box.bottom, 0), box.width
+
+        return min(in_line, key=distance_and_width, default=None)
 
     def _forget_places(self) -> None:
         self._places.clear()
@@ -206,7 +225,7 @@ class Canvas(QAbstractScrollArea):
 
 
 def _touches(selection: Selection, place: Selection) -> bool:
-    """Whether one of the selected runs lies in the place, or holds it."""
+    """Return whether one of the selected runs lies in the place, or holds it."""
     runs = selection.runs_in(place.voice, place.bar)
     return any(
         run.covers(run.voice, place.address) or place.covers(run.voice, run.address) for run in runs

@@ -14,22 +14,30 @@ _CLICK_SLACK = 0.35
 
 
 def mark_at(sheet: Sheet, point: Point) -> MarkPlace | None:
-    """The mark under a point, unless a notehead is there too. Of several, the smallest wins."""
-    spot = Box(*point, *point)
-    for bar in sheet.bars(spot):
-        own = spot.moved(-bar.x, -bar.y).grown(0.05)
+    """Return the mark at a point of the sheet, or None if there is none or a note is there too.
+
+    Of several marks, the narrowest wins.
+    """
+    at_point = Box(*point, *point)
+    for bar in sheet.bars(at_point):
+        own = at_point.moved(-bar.x, -bar.y).grown(0.05)
         if any(
-            s.role in (Role.HEAD, Role.REST) and s.box.overlaps(own) for s in bar.engraved.shapes
+            shape.role in (Role.HEAD, Role.REST) and shape.box.overlaps(own)
+            for shape in bar.engraved.shapes
         ):
             return None
-    near = spot.grown(_CLICK_SLACK)
-    hits = [(s.box.width, place) for place, s in _marks_within(sheet, near) if _touches(s, near)]
-    return located(sheet.stacked.score, min(hits, key=lambda hit: hit[0])[1]) if hits else None
+    near = at_point.grown(_CLICK_SLACK)
+    hits = [(place, shape) for place, shape in _marks_within(sheet, near) if _touches(shape, near)]
+    if not hits:
+        return None
+    place, _ = min(hits, key=lambda hit: hit[1].box.width)
+    return located(sheet.stacked.score, place)
 
 
 def paint_selected_mark(
     painter: QPainter, sheet: Sheet, sight: Box, chosen: MarkPlace, theme: Colours
 ) -> None:
+    """Paint the `chosen` mark again in the colour of the selection, as far as it is in sight."""
     shapes = [
         shape
         for near, shape in _marks_within(sheet, sight)
@@ -43,18 +51,21 @@ def paint_selected_mark(
 
 
 def _marks_within(sheet: Sheet, box: Box) -> Iterator[tuple[MarkPlace, Shape]]:
-    """The shapes there that show marks, each with the voice and the bar that draw it."""
+    """Yield the shapes in a box that show marks, each after the voice and the bar that draw it."""
     for voice, index, shape in sheet.markings(box):
         if shape.mark and shape.box.overlaps(box):
             yield MarkPlace(voice, index, shape.mark, shape.path), shape
     for bar in sheet.bars(box):
-        for shape in (each.moved(bar.x, bar.y) for each in bar.engraved.shapes if each.mark):
+        for shape in (shape.moved(bar.x, bar.y) for shape in bar.engraved.shapes if shape.mark):
             if shape.mark and shape.box.overlaps(box):
                 yield MarkPlace(bar.voice, bar.bar, shape.mark, shape.path), shape
 
 
 def _touches(shape: Shape, near: Box) -> bool:
-    """A slur's box is mostly empty, so a click must come near the curve itself."""
+    """Return whether a click is on a shape.
+
+    A slur's box is mostly empty, so its curve must be hit.
+    """
     if shape.role != Role.SLUR or not isinstance(shape.form, Outline):
         return True
     return (

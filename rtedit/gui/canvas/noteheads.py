@@ -16,16 +16,23 @@ _SLACK = 0.15
 
 
 class PitchDrag:
-    """The selected notehead follows the pointer from line to space, until it is let go."""
+    """One drag of a notehead, which follows the pointer from line to space until it is let go.
+
+    `start` is where the button was pressed, in pixels. The new pitch is only previewed until
+    `finish`.
+    """
 
     def __init__(self, document: Document, start: QPointF, zoom: float) -> None:
         self._document, self._start, self._zoom = document, start, zoom
         self._steps: int | None = None
-        """It is None until the pointer has moved up or down."""
+        """The steps upwards so far, or None until the pointer has moved up or down."""
         self._is_cancelled = False
 
     def follow(self, position: QPointF) -> bool:
-        """Return False if the pointer has set off sideways, which extends the selection."""
+        """Preview the pitch at the pointer.
+
+        Return False if the pointer has set off sideways, which extends the selection instead.
+        """
         moved = (position - self._start) / self._zoom
         if self._steps is None and abs(moved.x()) > max(abs(moved.y()), 1):
             return False
@@ -45,23 +52,32 @@ class PitchDrag:
 
 
 def notehead_at(bar: PlacedBar, point: Point) -> Selection | None:
-    """Select the note whose head is at a point of the sheet, and in a chord that one alone."""
+    """Return the note whose head is at a point of the sheet, or None.
+
+    In a chord, the selection names that one head.
+    """
     x, y = point[0] - bar.x, point[1] - bar.y
     near = Box(x, y, x, y).grown(_SLACK)
-    touched = [s for s in bar.engraved.shapes if s.role == Role.HEAD and s.box.overlaps(near)]
-    for shape in sorted(touched, key=lambda each: abs(_height(each) - y)):
-        heads = heads_of(bar, shape.path or ())
-        if (head := next((i for i, own in heads.items() if shape in own), None)) is not None:
-            return Selection(
-                bar.voice, bar.bar, shape.path or (), head=head if len(heads) > 1 else None
-            )
+    touched = [
+        shape
+        for shape in bar.engraved.shapes
+        if shape.role == Role.HEAD and shape.box.overlaps(near)
+    ]
+    for shape in sorted(touched, key=lambda shape: abs(_height(shape) - y)):
+        path = shape.path or ()
+        heads = heads_of(bar, path)
+        for head, shapes in heads.items():
+            if shape in shapes:
+                return Selection(bar.voice, bar.bar, path, head=head if len(heads) > 1 else None)
     return None
 
 
 def heads_of(bar: PlacedBar, path: Path) -> dict[int, list[Shape]]:
     """Return the shapes of each of a note's heads, by its index among the pitches or drums."""
-    sound = next((each.sound for each in bar.engraved.written.notes if each.path == path), None)
-    shapes = [s for s in bar.engraved.shapes if s.role == Role.HEAD and s.path == path]
+    sound = next((note.sound for note in bar.engraved.written.notes if note.path == path), None)
+    shapes = [
+        shape for shape in bar.engraved.shapes if shape.role == Role.HEAD and shape.path == path
+    ]
     if not shapes or not sound:
         return {}
     largest = max(map(_scale, shapes))  # The smaller heads are those of its grace notes.

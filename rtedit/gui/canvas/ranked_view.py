@@ -1,4 +1,4 @@
-"""The selected bar as a ranked tree, on whose nodes rules are dropped."""
+"""Shows the selected bar as a ranked tree, on whose nodes rewriting rules are dropped."""
 
 from collections import defaultdict
 from functools import partial
@@ -24,6 +24,12 @@ from rtedit.terms.term import PRIMES, subterm, subterms
 
 
 class RankedView(QWidget):
+    """The ranked tree of the selected bar, with its text underneath.
+
+    One node is circled, and the arrow keys move the circle. The nodes at which the rule on offer
+    applies are lit, and Enter or a drop applies it there.
+    """
+
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__()
         self.picture = TermView()
@@ -45,11 +51,12 @@ class RankedView(QWidget):
         document.committed.connect(self.refresh)
 
     def offer(self, use: RuleUse | None) -> None:
-        """Light up the nodes at which a rule applies."""
+        """Light up the nodes at which a rule applies, or with None no node."""
         self._use = use
         self.refresh()
 
     def refresh(self) -> None:
+        """Show the selected bar, and look in the background for where the rule applies."""
         self._finding.cancel()
         if not self.isVisible():
             return
@@ -72,7 +79,7 @@ class RankedView(QWidget):
             self._finding.replace(self._jobs.attempt(work, self._light_up, "Matching the rule"))
 
     def apply_here(self) -> None:
-        """At the circled node, or else at the first that is lit."""
+        """Apply the rule on offer at the circled node, or else at the first that is lit."""
         if self._steps:
             self._choose(self._current if self._current in self._steps else next(iter(self._steps)))
         else:
@@ -94,9 +101,10 @@ class RankedView(QWidget):
             Qt.Key.Key_Up: self._current[:-1],
             Qt.Key.Key_Down: (*self._current, 0),
         }
+        path = moves.get(Qt.Key(event.key()))
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.apply_here()
-        elif (path := moves.get(Qt.Key(event.key()))) in paths:
+        elif path in paths:
             self._circle(path)
         else:
             super().keyPressEvent(event)
@@ -129,6 +137,7 @@ class RankedView(QWidget):
         self._circle(self._current)
 
     def _choose(self, path: Path) -> None:
+        """Apply the rule at a node. If it can give several results there, a menu asks which."""
         steps = self._steps[path]
         if len(steps) == 1:
             self._take(steps[0])

@@ -1,4 +1,7 @@
-"""Knows which bars the style rejects, and searches in the background for much better ones."""
+"""Finds and underlines the bars that the style rejects, or that have a much better notation.
+
+A rejection is known at once. A better notation takes a search, which runs in the background.
+"""
 
 from functools import partial
 
@@ -19,10 +22,11 @@ from rtedit.search.review import Finding, review
 from rtedit.styles.verdict import cached_objections
 
 _PAUSE_MILLISECONDS = 200
-"""The search waits so long after the last question, to keep out of the way of typing."""
+"""The search waits so long after a new bar is asked about, to keep out of the way of typing."""
 
 
 def finding_text(finding: Finding | None) -> str:
+    """Return a finding in words, for the status bar or a tooltip. None gives an empty string."""
     if finding is None:
         return ""
     kind = "Rejected by the style" if finding.is_rejected else "Has a much better notation"
@@ -30,7 +34,10 @@ def finding_text(finding: Finding | None) -> str:
 
 
 def paint_finding(painter: QPainter, bar: PlacedBar, finding: Finding, theme: Colours) -> None:
-    """A solid red line marks a rejected bar, and a dashed amber one a bar that could be better."""
+    """Underline a bar: in solid red if it is rejected, and in dashed amber if it could be better.
+
+    The painter's origin is that of the bar.
+    """
     pen = QPen(tinted(theme.error if finding.is_rejected else theme.caution, 0.8), 0.28)
     pen.setCapStyle(Qt.PenCapStyle.FlatCap)
     pen.setStyle(Qt.PenStyle.SolidLine if finding.is_rejected else Qt.PenStyle.DashLine)
@@ -42,7 +49,10 @@ def paint_finding(painter: QPainter, bar: PlacedBar, finding: Finding, theme: Co
 
 
 class Reviews(QObject):
-    """Only the bars that are asked about are searched, which are those in sight."""
+    """What is known of the bars of a document. Only those that are asked about are searched.
+
+    The views ask about the bars that they paint, so those are the ones in sight.
+    """
 
     changed = Signal()
 
@@ -61,6 +71,7 @@ class Reviews(QObject):
 
     @property
     def is_busy(self) -> bool:
+        """Whether a search is running or about to start."""
         return self._soon.isActive() or self._reviewing.job in self._jobs.running
 
     def finding(self, placed: PlacedBar) -> Finding | None:

@@ -1,8 +1,12 @@
-"""The engraved score."""
+"""The view of the engraved score, in which notes and marks are clicked and noteheads dragged.
+
+It paints whatever sheet the view model has, and keeps the cursor and the playhead in sight.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from math import floor, hypot, inf
+from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import (
@@ -36,20 +40,39 @@ _CLICKABLE = (Role.HEAD, Role.REST, Role.NUMBER, Role.BRACKET)
 _PAGE_MARGIN = 2.0
 _REVEAL_MARGIN = 4.0
 _LEAST_FRAMING_ZOOM = 6.0
+"""A score is not zoomed out further than this to show all of it."""
 _LONGEST_SCROLL = 2**31 - 1
+"""The largest value that a Qt scroll bar holds."""
+
+
+class _BarInView(NamedTuple):
+    """A bar, and how many staff spaces its origin lies from the top left of the view."""
+
+    voice: int
+    bar: int
+    x: float
+    y: float
 
 
 class ScoreView(Canvas):
+    """The score as an endless line or as pages. Its scroll bars count pixels."""
+
     def __init__(self, view_model: ViewModel) -> None:
         super().__init__(view_model, "Score")
         self._zoom = view_model.zoom
         self._revealed: object = None
+        """The cursor, view, zoom and score for which the view last scrolled to the cursor."""
         self._framed: bool | None = False
         """Whether the zoom was last chosen for pages. It is None until a new score has one."""
         self._held: PitchDrag | None = None
         self._staff_height = 0.0
         """How far below the top of the view the selected staff is, while nothing is previewed."""
+        self._landmark: _BarInView | None = None
+        """The bar that must stay where it is as the whole score replaces its opening."""
+        self._off_centre = 0
+        """How many pixels below the middle of the view the endless line stands for that reason."""
         self.document.opened.connect(self.reframe)
+        view_model.completing.connect(self._note_landmark)
         view_model.changed.connect(self._fit)
         view_model.reviews.changed.connect(self.viewport().update)
         view_model.moved.connect(self._follow_playhead)
@@ -60,12 +83,12 @@ class ScoreView(Canvas):
     def origin(self) -> Point:
         box, zoom, size = self._extent, self.view_model.zoom, self.viewport().size()
         # A page that is narrower than the view, and a line that is lower, sit in its middle.
-        spare_x = max(size.width() - box.width * zoom, 0) // 2 * self.view_model.paged
-        spare_y = max(size.height() - box.height * zoom, 0) // 2 * (not self.view_model.paged)
-        x = box.left + (self.horizontalScrollBar().value() - spare_x) / zoom
-        y = box.top + (self.verticalScrollBar().value() - spare_y) / zoom
+        x = box.left + self.horizontalScrollBar().value() / zoom
+        y = box.top + self.verticalScrollBar().value() / zoom
         if self.view_model.sheet.pages:
-            return x, y
+            return x - max(size.width() - box.width * zoom, 0) // 2 / zoom, y
+        spare = max(size.height() - box.height * zoom, 0)
+        y -= min(max(spare // 2 + self._off_centre, 0), int(spare)) / zoom
         # A preview may make the system taller, and must not move the staff from under the pointer.
         system, voice = self.view_model.sheet.systems[0], self.document.selection.voice
         middle = system.y + system.middles[min(voice, len(system.middles) - 1)]
@@ -75,7 +98,7 @@ class ScoreView(Canvas):
 
     @property
     def margin(self) -> Margin | None:
-        """What is fixed at the left of the endless line, once its start has scrolled away."""
+        """The margin at the left of the endless line, or None until its start has scrolled away."""
         sheet, left = self.view_model.sheet, self.sight.left
         if sheet.pages or left <= sheet.systems[0].x:
             return None
@@ -83,10 +106,11 @@ class ScoreView(Canvas):
         return margin_at(sheet.systems[0], left + guess.width)
 
     def selection_rect(self) -> QRect:
-        """Where in the viewport the selection begins, or its middle if that is out of sight."""
+        """Return where the selection begins in the viewport, or if not there its middle."""
         selection, whole = self.view_model.selection.first, self.viewport().rect()
         boxes = (self.box_of(bar, selection) for bar in self.bars_in_sight())
-        if not (box := next(filter(None, boxes), None)):
+        box = next(filter(None, boxes), None)
+        if not (box and self.view_model.shows_selection):
             return QRect(whole.center(), whole.center())
         (x, y), zoom = self.origin, self.view_model.zoom
         rect = QTransform.fromScale(zoom, zoom).mapRect(to_rect(box.moved(-x, -y))).toRect()
@@ -102,12 +126,13 @@ class ScoreView(Canvas):
 
     def box_of(self, bar: PlacedBar, place: Selection) -> Box | None:
         span, ink = span_of(bar, place), bar.engraved.box
-        return span and Box(
-            span[0], bar.y + min(ink.top, -3) - 0.4, span[1], bar.y + max(ink.bottom, 2.2) + 0.4
-        )
+        if span is None:
+            return None
+        left, right = span
+        return Box(left, bar.y + min(ink.top, -3) - 0.4, right, bar.y + max(ink.bottom, 2.2) + 0.4)
 
     def place_at(self, point: Point) -> Selection | None:
-        """A tuplet by its number or bracket, a bar by its margin, or else the nearest leaf."""
+        """Return a tuplet by its number or bracket, a bar by its margin, or a near leaf."""
         sheet, spot = self.view_model.sheet, Box(*point, *point).grown(0.45)
         for voice, index, shape in sheet.markings(spot):
             if shape.role in _TUPLET and shape.box.overlaps(spot):
@@ -122,40 +147,45 @@ class ScoreView(Canvas):
         heads, ink = bar.engraved.heads, bar.engraved.box
         if not heads or not ink.top - 0.6 < y < ink.bottom + 0.6:
             return Selection(bar.voice, bar.bar)
-        return Selection(bar.voice, bar.bar, min(heads, key=lambda head: abs(head[1] + 0.3 - x))[0])
+        distances = [abs(head_x + 0.3 - x) for _, head_x in heads]
+        path, _ = heads[distances.index(min(distances))]
+        return Selection(bar.voice, bar.bar, path)
 
     def paint(self, painter: QPainter, theme: Colours) -> None:
         sheet, sight = self.view_model.sheet, self.sight
         if sheet.pages:
             painter.fillRect(to_rect(sight), theme.desk)
-        for page in sheet.pages:
+        for page in filter(sight.overlaps, sheet.pages):
             painter.fillRect(to_rect(page), theme.paper)
         self.paint_highlights(painter, theme)
         margin = self.margin
         # A clef or a signature that the margin half covers would be read as part of it.
         edge = max(sight.left + margin.width, sheet.systems[0].left_of(0)) if margin else -inf
-        furniture = (s for s in sheet.furniture(sight) if _is_clear_of(edge, s))
+        furniture = (shape for shape in sheet.furniture(sight) if _is_clear_of(edge, shape))
         paint_shapes(painter, furniture, sheet.font, theme.ink, crisp=True)
-        markings = [each.shape for each in sheet.markings(sight) if each.shape.box.overlaps(sight)]
+        markings = [shape for _, _, shape in sheet.markings(sight) if shape.box.overlaps(sight)]
         paint_shapes(painter, markings, sheet.font, theme.ink, crisp=True)
         for bar in self.bars_in_sight():
             self._paint_bar(painter, bar, edge, theme)
         if self.document.mark:
             paint_selected_mark(painter, sheet, sight, self.document.mark, theme)
         if place := self.view_model.playhead_place():
-            painter.fillRect(
-                QRectF(place[1] - 0.09, place[0].y, 0.18, place[0].height), theme.error
-            )
+            system, x = place
+            painter.fillRect(QRectF(x - 0.09, system.y, 0.18, system.height), theme.error)
         if margin:
             self._paint_margin(painter, margin, theme)
 
     def _paint_bar(self, painter: QPainter, bar: PlacedBar, edge: float, theme: Colours) -> None:
+        """Paint a bar and its selected notes.
+
+        Clefs, keys and signatures left of `edge` are left out.
+        """
         selection, font = self.view_model.selection, self.view_model.sheet.font
         within = self.sight.moved(-bar.x, -bar.y)
         shapes = [
-            s
-            for s in bar.engraved.shapes
-            if s.box.overlaps(within) and _is_clear_of(edge - bar.x, s)
+            shape
+            for shape in bar.engraved.shapes
+            if shape.box.overlaps(within) and _is_clear_of(edge - bar.x, shape)
         ]
         chosen = self._chosen_among(bar, shapes)
         painter.save()
@@ -163,19 +193,28 @@ class ScoreView(Canvas):
         if bar.voice == selection.voice:
             paint_shapes(painter, bar.engraved.hidden_shapes(), font, tinted(theme.ink, 0.3))
         paint_shapes(
-            painter, (s for s in shapes if id(s) not in chosen), font, theme.ink, crisp=True
+            painter,
+            (shape for shape in shapes if id(shape) not in chosen),
+            font,
+            theme.ink,
+            crisp=True,
         )
-        paint_shapes(painter, chosen.values(), font, self.selection_colour(theme), crisp=True)
+        if chosen:
+            paint_shapes(painter, chosen.values(), font, self.selection_colour(theme), crisp=True)
         if finding := self.view_model.reviews.finding(bar):
             paint_finding(painter, bar, finding, theme)
         painter.restore()
 
     def _chosen_among(self, bar: PlacedBar, shapes: list[Shape]) -> dict[int, Shape]:
-        """The shapes that the next edit of a pitch would change, by their ids."""
+        """Return the shapes that the next edit of a pitch would change, by their ids."""
         selection = self.document.typed or self.view_model.selection
-        runs = [] if self.document.mark else selection.runs_in(bar.voice, bar.bar)
+        if self.document.mark or not self.view_model.shows_selection:
+            return {}
+        runs = selection.runs_in(bar.voice, bar.bar)
         if runs and selection.head is not None:
-            return {id(s): s for s in heads_of(bar, selection.path).get(selection.head, ())}
+            return {
+                id(shape): shape for shape in heads_of(bar, selection.path).get(selection.head, ())
+            }
         return {
             id(shape): shape
             for run in runs
@@ -198,13 +237,16 @@ class ScoreView(Canvas):
         if event.button() != Qt.MouseButton.LeftButton or is_in_the_margin:
             return
         is_plain = (
-            event.modifiers() == Qt.KeyboardModifier.NoModifier and self.view_model.is_current
+            event.modifiers() == Qt.KeyboardModifier.NoModifier and self.view_model.shows_the_score
         )
-        if is_plain and (place := mark_at(self.view_model.sheet, point)):
-            self.document.select(Selection(place.voice, place.bar, place.path or ()))
-            self.document.select_mark(place)
-        elif is_plain and (bar := self._bar_at(point)) and (note := notehead_at(bar, point)):
-            if note.head is not None:  # The pitches of a tied chord are those of its first figure.
+        mark = mark_at(self.view_model.sheet, point) if is_plain else None
+        bar = self._bar_at(point) if is_plain else None
+        note = notehead_at(bar, point) if bar else None
+        if mark:
+            self.document.select(Selection(mark.voice, mark.bar, mark.path or ()))
+            self.document.select_mark(mark)
+        elif note:
+            if note.head is not None:  # The pitches of a tied chord are those of its first note.
                 note = replace(start_of_note(self.document.score, note), head=note.head)
             self.document.select(note)
             if not staff_at(self.document.score, note).has_one_line:
@@ -259,17 +301,18 @@ class ScoreView(Canvas):
         self.horizontalScrollBar().setValue(self.horizontalScrollBar().value() + pixels)
 
     def _bar_at(self, point: Point) -> PlacedBar | None:
+        """Return the bar that a click at this point is meant for, or None."""
         x, y = point
         bars = self.view_model.sheet.bars(Box(x, y - 4, x, y + 4))
         under = [bar for bar in bars if bar.x <= x <= bar.x + bar.engraved.width]
 
         def distance(bar: PlacedBar) -> tuple[float, float]:
-            """From its ink, and where voices share a staff, from the nearest thing to click on."""
-            shapes = [s for s in bar.engraved.shapes if s.role in _CLICKABLE]
+            """Return the distance from its ink, and then from its nearest note or tuplet."""
+            shapes = [shape for shape in bar.engraved.shapes if shape.role in _CLICKABLE]
             if bar.voice == self.view_model.selection.voice:
                 shapes += bar.engraved.hidden_shapes()
             nearest = min(
-                (_distance(s.box.moved(bar.x, bar.y), point) for s in shapes), default=inf
+                (_distance(shape.box.moved(bar.x, bar.y), point) for shape in shapes), default=inf
             )
             outside = max(bar.y + bar.engraved.box.top - y, y - bar.y - bar.engraved.box.bottom, 0)
             return max(outside - 0.6, 0), nearest
@@ -278,21 +321,23 @@ class ScoreView(Canvas):
 
     def reframe(self) -> None:
         """Choose a zoom that shows all the voices, or the width of a page."""
-        self._framed = None
+        self._framed, self._off_centre = None, 0
         self._fit()
 
     def _framing_zoom(self) -> float:
-        """One at which a page's width, or all the voices, are in sight, if that is legible."""
+        """Return a zoom that shows a page's width or all the voices, if that is legible."""
         size, extent = self.maximumViewportSize(), self._extent
-        size -= QSize(*[self.verticalScrollBar().sizeHint().width()] * 2)  # They may yet appear.
+        scroll_bar = self.verticalScrollBar().sizeHint().width()
+        size -= QSize(scroll_bar, scroll_bar)  # They may yet appear.
         whole = (
             size.width() / extent.width if self.view_model.paged else size.height() / extent.height
         )
         return min(max(floor(whole * 2) / 2, _LEAST_FRAMING_ZOOM), USUAL_ZOOM)
 
     def _fit(self) -> None:
+        """Adapt the zoom and the scroll bars to the sheet, and follow the cursor."""
         is_paged = bool(self.view_model.sheet.pages)
-        if self._framed != is_paged and self.view_model.is_current and self.isVisible():
+        if self._framed != is_paged and self.view_model.shows_the_score and self.isVisible():
             self._framed = is_paged
             # The tree's height goes with the zoom, so one try changes the room for the next.
             self.view_model.set_zoom(self._framing_zoom())
@@ -308,15 +353,38 @@ class ScoreView(Canvas):
             bar.setPageStep(page)
             bar.setValue(min(value, _LONGEST_SCROLL))
         self._zoom = zoom
-        wanted = self.document.cursor, self.view_model.paged, zoom, id(self.document.score)
+        self._return_to_landmark()
+        cursor = self.document.cursor
+        wanted = cursor, is_paged, zoom, id(self.document.score)
         if (
             wanted != self._revealed
-            and self.view_model.is_current
+            and self.view_model.shows_the_score
             and not self.document.is_previewing
+            and self.view_model.sheet.stacked.has_bar(cursor.voice, cursor.bar)
         ):
             self._revealed = wanted
             self._reveal_cursor()
         self.view_model.scroll_to(self.origin[0])
+
+    def _note_landmark(self) -> None:
+        """Remember where the first bar in sight stands, in the selected voice if that shows."""
+        (x, y), voice = self.origin, self.view_model.selection.voice
+        if bar := min(self.bars_in_sight(), key=lambda bar: bar.voice != voice, default=None):
+            self._landmark = _BarInView(bar.voice, bar.bar, bar.x - x, bar.y - y)
+
+    def _return_to_landmark(self) -> None:
+        """Scroll the landmark back to its place, since later bars may have changed the layout."""
+        landmark, self._landmark = self._landmark, None
+        if landmark is None:
+            return
+        sheet, zoom = self.view_model.sheet, self.view_model.zoom
+        _, bar = next(sheet.find(landmark.voice, landmark.bar))
+        x, y = self.origin
+        down = round((bar.y - landmark.y - y) * zoom)
+        self.verticalScrollBar().setValue(self.verticalScrollBar().value() + down)
+        if not sheet.pages:
+            self._off_centre -= down
+            self.scroll_sideways(round((bar.x - landmark.x - x) * zoom))
 
     def _reveal_cursor(self) -> None:
         cursor = self.document.cursor.first
@@ -347,8 +415,8 @@ class ScoreView(Canvas):
         if fixed := self.margin:
             sight = sight._replace(left=sight.left + fixed.width)
         for bar, (low, high), (start, end) in (
-            (self.horizontalScrollBar(), box[::2], sight[::2]),
-            (self.verticalScrollBar(), box[1::2], sight[1::2]),
+            (self.horizontalScrollBar(), (box.left, box.right), (sight.left, sight.right)),
+            (self.verticalScrollBar(), (box.top, box.bottom), (sight.top, sight.bottom)),
         ):
             if (low < start) != (high > end):
                 shift = (

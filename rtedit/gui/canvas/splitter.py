@@ -1,4 +1,4 @@
-"""Shares the height between the score and the tree, which takes only what it needs."""
+"""Shares the window's height between the score and the tree, which takes only what it needs."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
@@ -13,7 +13,7 @@ _LARGEST_SHARE = 0.45
 
 
 class ScoreAndTree(QSplitter):
-    """Once the user has dragged the handle, it stays where they put it."""
+    """The splitter between the two views. Once the user has dragged its handle, that stays put."""
 
     def __init__(self, score_view: ScoreView, trees: QStackedWidget) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
@@ -44,7 +44,7 @@ class ScoreAndTree(QSplitter):
         self.setSizes([total - min(wanted, most), min(wanted, most)])
 
     def _depth(self) -> int:
-        """That of the deepest tree in the score, so that moving the selection changes nothing."""
+        """Return the depth of the deepest tree, so that no selection changes the heights."""
         score = self._view_model.document.score
         if self._measured is None or self._measured[0] is not score:
             trees = (bar.tree for voice in score.voices for bar in voice.bars)

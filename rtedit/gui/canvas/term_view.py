@@ -1,4 +1,4 @@
-"""A picture of a ranked tree, with some of its nodes circled."""
+"""A widget that draws a ranked tree, with some of its nodes circled."""
 
 from collections.abc import Collection
 from functools import lru_cache
@@ -8,28 +8,35 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen, QTransform
 from PySide6.QtWidgets import QWidget
 
 from rtedit.engraving.shapes import Box, box_around
-from rtedit.gui.canvas.chips import Look, paint_chip, paint_ring
+from rtedit.gui.canvas.chips import ChipKind, paint_chip, paint_ring
 from rtedit.gui.theme import colours, tinted
 from rtedit.rhythm.tree import Path
 from rtedit.terms.term import NOTE, REST, Term, is_barred, subterms, unbarred
 
 _COLUMN, _ROW, _HALF = 2.5, 3.3, 0.9
+"""The distances between two leaves and between two levels, and half the size of a chip."""
 _LARGEST_ZOOM, _SMALLEST_ZOOM = 14.0, 7.0
 
 
 @lru_cache(maxsize=64)
 def _boxes(term: Term) -> dict[Path, Box]:
+    """Return the box of each node: the leaves evenly spaced, and each parent amid its children."""
     nodes = list(subterms(term))
     leaves = (path for path, node in nodes if not node.children)
     xs = {path: index * _COLUMN for index, path in enumerate(leaves)}
     for path, node in reversed(nodes):
         if node.children:
             xs[path] = (xs[*path, 0] + xs[*path, len(node.children) - 1]) / 2
-    return {p: Box(xs[p], len(p) * _ROW, xs[p], len(p) * _ROW).grown(_HALF) for p, _ in nodes}
+    return {
+        path: Box(x, len(path) * _ROW, x, len(path) * _ROW).grown(_HALF) for path, x in xs.items()
+    }
 
 
 class TermView(QWidget):
-    """Shrinks to fit, down to a legible size; past that it asks to be scrolled."""
+    """A picture of a ranked tree.
+
+    It shrinks to fit, and past a legible size asks to be scrolled.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -41,6 +48,7 @@ class TermView(QWidget):
     def show_term(
         self, term: Term | None, circled: Collection[Path] = (), lit: Collection[Path] = ()
     ) -> None:
+        """Show a tree, or with None nothing. The `lit` nodes are those that would take a drop."""
         self.term, self.circled, self.lit = term, circled, lit
         extent = self._extent
         self.setMinimumSize(
@@ -50,18 +58,21 @@ class TermView(QWidget):
         self.update()
 
     def position_of(self, path: Path) -> QPointF:
+        """Return the middle of a node in the widget, in pixels."""
         box = _boxes(self.term)[path]
         return self._transform.map(QPointF(box.centre, box.top + _HALF))
 
     def path_at(self, position: QPointF, among: Collection[Path] | None = None) -> Path | None:
+        """Return the node at a position in the widget, or None.
+
+        `among` limits which nodes count.
+        """
         paths = _boxes(self.term) if among is None and self.term else among or ()
         distances = {path: QLineF(self.position_of(path), position).length() for path in paths}
         nearest = min(distances, key=distances.__getitem__, default=None)
-        return (
-            nearest
-            if nearest is not None and distances[nearest] < 1.8 * self._transform.m11()
-            else None
-        )
+        if nearest is None or distances[nearest] >= 2 * _HALF * self._transform.m11():
+            return None
+        return nearest
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = colours(self.palette())
@@ -81,12 +92,12 @@ class TermView(QWidget):
                             boxes[path[:-1]].centre, boxes[path[:-1]].bottom, box.centre, box.top
                         )
                     )
-                look = (
-                    Look.GROUP
+                kind = (
+                    ChipKind.GROUP
                     if node.children
-                    else {NOTE: Look.NOTE, REST: Look.REST}.get(node.symbol, Look.TIE)
+                    else {NOTE: ChipKind.NOTE, REST: ChipKind.REST}.get(node.symbol, ChipKind.TIE)
                 )
-                paint_chip(painter, box, unbarred(node.symbol), look, colour, theme)
+                paint_chip(painter, box, unbarred(node.symbol), kind, colour, theme)
                 if is_barred(node.symbol):
                     painter.setPen(QPen(theme.ink, 0.11))
                     painter.drawLine(

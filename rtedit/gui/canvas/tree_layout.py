@@ -1,4 +1,4 @@
-"""Where a bar's nodes stand: each leaf at its notehead's x, each group amid its children."""
+"""Places the nodes of a bar's tree: each leaf at its notehead's x, each group amid its children."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -13,12 +13,15 @@ from rtedit.rhythm.tree import Group, Node, Path, Rest, Tie
 ROW = 3.1
 """From one level to the next, in staff spaces."""
 TOP = 1.7
+"""The y of the root."""
 
 _HEIGHT = 1.8
 _NARROWEST = 1.7
 
 
 class Chip(NamedTuple):
+    """One node as the tree view shows it. The x of its box counts from the left of its bar."""
+
     path: Path
     node: Node
     words: str
@@ -36,15 +39,17 @@ def height_for(depth: int) -> float:
 
 @lru_cache(maxsize=512)
 def chips(engraved: EngravedBar) -> dict[Path, Chip]:
-    """Those of the nodes that have a figure in the drawing, each group before its children."""
+    """Return the chips of the nodes that have a note in an engraved bar, parents first.
+
+    A bar that a break cuts has only some of its nodes on each system.
+    """
     bar = engraved.written.bar
     xs = dict(reversed(engraved.heads))
     nodes = placed_nodes(bar)
     for path, placed in reversed(nodes.items()):
         if isinstance(placed.node, Group):
-            below = [
-                xs[child] for i in range(len(placed.node.children)) if (child := (*path, i)) in xs
-            ]
+            children = ((*path, index) for index in range(len(placed.node.children)))
+            below = [xs[child] for child in children if child in xs]
             if below:
                 xs[path] = (below[0] + below[-1]) / 2
     found = {}
@@ -63,12 +68,12 @@ def chips(engraved: EngravedBar) -> dict[Path, Chip]:
 
 
 def _metre(bar: Bar) -> str:
-    """An open bar's signature only holds its length."""
+    """Return the words on a bar's root. An open bar's signature only holds its length."""
     return f"open {bar.signature}" if bar.time_symbol == TimeSymbol.OPEN else str(bar.signature)
 
 
 def _words(node: Node) -> str:
-    """As in tree text."""
+    """Return the words on a node, which are its weight as tree text has it."""
     whole = node.weight.denominator == 1
     if isinstance(node, Tie):
         return f"{node.weight}.0" if whole else f"~{node.weight}"

@@ -1,8 +1,13 @@
-"""The trees of the selected voice, each leaf under its notehead."""
+"""The view of the selected voice's trees, in which each leaf stands under its notehead.
+
+A node can be selected, or dragged to another place. The edge between two siblings can be dragged
+too, which moves weight from one to the other.
+"""
 
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
+from math import ceil
 from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
@@ -12,7 +17,7 @@ from PySide6.QtWidgets import QApplication
 from rtedit.engraving.shapes import Box, Point, box_around
 from rtedit.engraving.system import PlacedBar, System
 from rtedit.gui.canvas.base import Canvas
-from rtedit.gui.canvas.chips import Look, paint_chip, paint_ring
+from rtedit.gui.canvas.chips import ChipKind, paint_chip, paint_ring
 from rtedit.gui.canvas.tree_layout import Chip, chips
 from rtedit.gui.canvas.view_model import ViewModel
 from rtedit.gui.document import Edit
@@ -22,13 +27,14 @@ from rtedit.rhythm.edits import move_edge
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.tree import Group, Note, Rest, Tie
 
-_LOOKS = {Note: Look.NOTE, Group: Look.GROUP, Rest: Look.REST, Tie: Look.TIE}
+_KINDS = {Note: ChipKind.NOTE, Group: ChipKind.GROUP, Rest: ChipKind.REST, Tie: ChipKind.TIE}
 _SPACES_PER_STEP = 1.5
+"""How far the pointer must drag an edge to move it by one step."""
 _FEWEST_STEPS = 4
 
 
-class _Edge(NamedTuple):
-    """The edge after `left`, between two siblings."""
+class _SiblingEdge(NamedTuple):
+    """The edge at (`x`, `y`) between the node `left` and the next, with the weights of the two."""
 
     left: Selection
     x: float
@@ -36,27 +42,34 @@ class _Edge(NamedTuple):
     weights: tuple[Fraction, Fraction]
 
     def moved_to(self, x: float) -> Edit | None:
-        """By whole weights, or by halves where a pair is too light to move otherwise."""
+        """Return the edit that drags the edge to an x, or None if that is too near to move it.
+
+        It moves by whole weights, or by halves or less where a pair is too light to move otherwise.
+        """
         left, right = self.weights
         step = Fraction(1)
         while (left + right) / step < _FEWEST_STEPS:
             step /= 2
         steps = round((x - self.x) / _SPACES_PER_STEP)
-        steps = max(min(steps, -(-right // step) - 1), -left // step + 1)
+        # Each of the two keeps some weight.
+        steps = max(min(steps, ceil(right / step) - 1), 1 - ceil(left / step))
         edit = partial(move_edge, selection=self.left, amount=steps * step)
         return (lambda score, _: edit(score)) if steps else None
 
 
 class TreeView(Canvas):
+    """The trees under one system of the score: that of the playhead, or else of the selection."""
+
     activated = Signal()
     """A node was double-clicked."""
     scrolled = Signal(int)
+    """The user asks to scroll sideways by so many pixels, which the score view does for both."""
 
     def __init__(self, view_model: ViewModel) -> None:
         super().__init__(view_model, "Rhythm tree")
         self._pressed: tuple[QPointF, Selection] | None = None
-        self._hovered: _Edge | None = None
-        self._held: _Edge | None = None
+        self._hovered: _SiblingEdge | None = None
+        self._held: _SiblingEdge | None = None
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.verticalScrollBar().setSingleStep(30)
         view_model.changed.connect(self._fit)
@@ -68,8 +81,9 @@ class TreeView(Canvas):
 
     @property
     def _system(self) -> System:
-        playing = self.view_model.playhead_place()
-        return playing[0] if playing else self.view_model.system_of(self.view_model.selection)
+        if playing := self.view_model.playhead_place():
+            return playing.system
+        return self.view_model.system_of(self.view_model.selection)
 
     def bars_in_sight(self) -> Iterator[PlacedBar]:
         sight = self.sight
@@ -83,9 +97,9 @@ class TreeView(Canvas):
         if bar.bar not in place.bars:
             return None
         inside = [
-            c.box
-            for c in chips(bar.engraved).values()
-            if place.covers(bar.voice, (bar.bar, *c.path))
+            chip.box
+            for chip in chips(bar.engraved).values()
+            if place.covers(bar.voice, (bar.bar, *chip.path))
         ]
         return box_around(inside).grown(0.5).moved(bar.x) if inside else None
 
@@ -100,9 +114,10 @@ class TreeView(Canvas):
 
     def paint(self, painter: QPainter, theme: Colours) -> None:
         self.paint_highlights(painter, theme)
-        selection, shown = self.view_model.selection, list(self._chips())
+        shown = list(self._chips())
         runs_by_bar = {
-            bar.bar: selection.runs_in(bar.voice, bar.bar) for bar in self.bars_in_sight()
+            bar.bar: self.view_model.selected_runs(bar.voice, bar.bar)
+            for bar in self.bars_in_sight()
         }
         for bar in self.bars_in_sight():
             painter.fillRect(
@@ -127,7 +142,7 @@ class TreeView(Canvas):
                 painter,
                 box,
                 chip.words,
-                _LOOKS[type(chip.node)],
+                _KINDS[type(chip.node)],
                 theme.depth(len(chip.path)),
                 theme,
             )
@@ -140,7 +155,7 @@ class TreeView(Canvas):
             )
         if playing := self.view_model.playhead_place():
             painter.fillRect(
-                QRectF(playing[1] - 0.09, self.sight.top, 0.18, self.sight.height), theme.error
+                QRectF(playing.x - 0.09, self.sight.top, 0.18, self.sight.height), theme.error
             )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -211,15 +226,16 @@ class TreeView(Canvas):
         self._pressed = self._held = self._hovered = None
 
     def _chips(self) -> Iterator[tuple[PlacedBar, Chip]]:
+        """Yield the chips in sight, each after its bar."""
         sight = self.sight.grown(4)
         for bar in self.bars_in_sight():
             yield from (
-                (bar, c)
-                for c in chips(bar.engraved).values()
-                if sight.left < bar.x + c.box.centre < sight.right
+                (bar, chip)
+                for chip in chips(bar.engraved).values()
+                if sight.left < bar.x + chip.box.centre < sight.right
             )
 
-    def _edge_at(self, point: Point) -> _Edge | None:
+    def _edge_at(self, point: Point) -> _SiblingEdge | None:
         x, y = point
         for bar, chip in self._chips():
             following = (
@@ -229,7 +245,7 @@ class TreeView(Canvas):
                 left, right = bar.x + chip.box.right, bar.x + following.box.left
                 if abs((left + right) / 2 - x) < min(max((right - left) / 2, 0.2), 0.9):
                     weights = Fraction(chip.node.weight), Fraction(following.node.weight)
-                    return _Edge(
+                    return _SiblingEdge(
                         Selection(bar.voice, bar.bar, chip.path),
                         (left + right) / 2,
                         chip.y,
