@@ -1,4 +1,4 @@
-"""What a generator gives."""
+"""The result of running a generator, in the same form for Bol Processor and the music algebra."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,7 +10,10 @@ from rtedit.rhythm.score import Score
 
 
 class Stage(NamedTuple):
-    """A step on the way. Its text and its music are worked out only if someone looks."""
+    """One step of a generator's work, which the Generate panel can show and play.
+
+    `text` and `music` are functions, so that they are worked out only if somebody asks for them.
+    """
 
     name: str
     text: Callable[[], str]
@@ -19,6 +22,12 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True)
 class Generated:
+    """The final `score` of a generator, with the `stages` that led to it, in order.
+
+    The other two fields are None unless a Bol Processor file declares sound-objects or a pulse, and
+    so has a time-setting: a place on the clock for each sound (see `bol.time_setting`).
+    """
+
     score: Score
     stages: list[Stage] = field(default_factory=list)
     setting: TimeSetting | None = None
@@ -26,5 +35,6 @@ class Generated:
     """The music at the clock times of its time-setting, for playback, MIDI and WAV."""
 
     def score_for(self, file: Path) -> Score:
-        is_heard = file.suffix.lower() in (".mid", ".midi", ".wav")
-        return self.performance if is_heard and self.performance else self.score
+        """Return the score to save in `file`: for MIDI and WAV, the performance if there is one."""
+        is_for_playback = file.suffix.lower() in (".mid", ".midi", ".wav")
+        return self.performance if is_for_playback and self.performance else self.score

@@ -87,7 +87,7 @@ def test_snap_highest_and_arithmetic():
 
 
 @pytest.mark.parametrize(
-    ("tree", "fault"),
+    ("tree", "error"),
     [
         (t("RAISE", "n", t("LENGTH", "n")), r"RAISE takes \[piece, tone\], not \[piece, length\]"),
         (t("SCALE", "n", -1), "SCALE takes"),
@@ -95,8 +95,8 @@ def test_snap_highest_and_arithmetic():
         (t("BACK", "x"), "leaf 'x'"),
     ],
 )
-def test_an_ill_typed_tree_is_refused(tree, fault):
-    with pytest.raises(RteditError, match=fault):
+def test_an_ill_typed_tree_is_refused(tree, error):
+    with pytest.raises(RteditError, match=error):
         piece_of(tree)
 
 
@@ -141,7 +141,7 @@ def test_depth_never_overflows_and_an_endless_derivation_stops():
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "fault"),
+    ("old", "new", "error"),
     [
         ("q[n] -> n", "q[k] -> n", "line 2.*k:0 is not in the input"),
         ("q[x2]", "x2", "x2:0 is not declared"),
@@ -149,9 +149,28 @@ def test_depth_never_overflows_and_an_endless_derivation_stops():
         ("q[n] -> n", "q[x1] -> q[x1]", "for ever"),
     ],
 )
-def test_a_faulty_transducer_says_where(old, new, fault):
-    with pytest.raises(RteditError, match=fault):
+def test_an_invalid_transducer_says_where(old, new, error):
+    with pytest.raises(RteditError, match=error):
         parse_machine(MIRROR.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("states", "error"),
+    [
+        ("{q},\n{q}\n", "line 4, column 1: expected ','"),
+        ("{q},\n{q,\n", "line 4, column 1: expected a declared state"),
+        ("{q},\n{z},\n", "line 3, column 2: expected a declared state"),
+    ],
+)
+def test_a_slip_around_the_tolerant_states_is_not_taken_for_a_bad_rule(states, error):
+    with pytest.raises(RteditError, match=error):
+        parse_machine(MIRROR.replace("{q}, ", states))
+
+
+def test_the_tolerant_states_and_the_rules_may_each_be_empty():
+    for sets, tolerant in (("{}", set()), ("{}, {}", set()), ("{q}, {}", {"q"})):
+        machine = parse_machine(f"generators.tdTransducer: ({{}}, {{}}, {{q}}, {sets}, q)")
+        assert (machine.tolerant, machine.rules) == (tolerant, ())
 
 
 def test_a_score_is_the_value_of_its_subject():

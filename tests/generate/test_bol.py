@@ -109,12 +109,12 @@ def test_weights_set_the_odds_and_a_seed_always_gives_the_same():
 
 
 @pytest.mark.parametrize(
-    ("grammar", "fault"),
+    ("grammar", "error"),
     [
         ("S --> a\nS --> b\n<0> S --> a\n<Kx> S --> c", "line 4.*weight 'Kx' is not supported"),
         ("S --> a\nS --> b _goto(3,1)", "line 2: there is no rule 1 in subgrammar 3"),
         ("S --> X\n(a) (b) X --> b", "line 2.*one remote context at each end"),
-        ("S --> a\n-----\nSUB\na --> b _repeat(2)", "line 4: a SUB subgrammar has no"),
+        ("S --> a\n-----\nSUB\na --> b _repeat(2)", "line 4: a SUB subgrammar cannot use"),
         ("S --> a\nTIMEPATTERNS:\nt1 = 0", "line 3: expected a time pattern"),
         ("S --> a ?1", "line 1.*stands for nothing"),
         ("S --> X", "dead-ends: no rule is left for X"),
@@ -122,8 +122,8 @@ def test_weights_set_the_odds_and_a_seed_always_gives_the_same():
         ("S --> a\n-----\nSUB\na --> a a", "limit of 50000 symbols"),
     ],
 )
-def test_what_cannot_be_done_is_named(grammar, fault):
-    with pytest.raises(RteditError, match=fault):
+def test_what_cannot_be_done_is_named(grammar, error):
+    with pytest.raises(RteditError, match=error):
         produced(grammar)
 
 

@@ -70,7 +70,7 @@ def test_velocities_move_gradually():
 
 
 @pytest.mark.parametrize(
-    ("expression", "expected", "remark"),
+    ("expression", "expected", "message"),
     [
         ("_transpose(24) C8", "C9@0+1", "moved into it by octaves"),
         ("a Thing b", "a@0+1 b@2+1", "each is a silence: Thing"),
@@ -79,10 +79,10 @@ def test_velocities_move_gradually():
         ("{1, a " * 40 + "b" + "}" * 40, None, "times are rounded"),
     ],
 )
-def test_what_is_not_played_as_written_is_reported(expression, expected, remark):
+def test_what_is_not_played_as_written_is_reported(expression, expected, message):
     warnings = []
     score = produced(expression, warnings=warnings).score
-    assert any(remark in each for each in warnings)
+    assert any(message in each for each in warnings)
     assert notes(score) == expected if expected else len(events(score)) == 41
 
 
@@ -138,7 +138,7 @@ def test_time_patterns_bend_smooth_time(time, expression, tempos):
 
 
 @pytest.mark.parametrize(
-    ("expression", "fault"),
+    ("expression", "error"),
     [
         ("C4 0.5 D4", "column 4: '0.5' is not a length"),
         ("_mm(90,5) C4", r"column 1: '_mm\(90,5\)' needs a positive number"),
@@ -149,11 +149,11 @@ def test_time_patterns_bend_smooth_time(time, expression, tempos):
         ("{9999, a b, c d, e f}", "limit of 20000 beats in all its voices"),
         ("{&} a", "column 2: a tie"),
         ("a 12345678901", "more digits than the limit"),
-        ("4+99999/4 a", "line 1.*not 1 to 64 beats"),
+        ("4+99999/4 a", "line 1.*needs 1 to 64 beats"),
         ("TIME: striated 999999\na", "line 2: the time-setting lasts longer"),
         ("_retro " + "{" * 999, "nested deeper"),
     ],
 )
-def test_a_fault_is_named_with_its_place(expression, fault):
-    with pytest.raises(RteditError, match=fault):
+def test_an_error_is_named_with_its_place(expression, error):
+    with pytest.raises(RteditError, match=error):
         produced(expression)

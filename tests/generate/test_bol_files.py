@@ -41,18 +41,18 @@ def test_a_grammar_that_was_saved_as_a_web_page(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("damage", "remark"),
+    ("damage", "message"),
     [
         (b"// \xc3\xa9 \xff\n", "line 2: a byte that is not UTF-8"),
         (b"\x10\n", "line 2: an invisible"),
     ],
 )
-def test_a_bad_byte_is_reported(tmp_path, damage, remark):
+def test_a_bad_byte_is_reported(tmp_path, damage, message):
     path = file_of(tmp_path / "-da.a", b"// Two plain notes\n" + damage + b"C4 D4")
     warnings = []
     assert names(opened(path, warnings)) == "C4 D4"
     generate(load_recipe(path), 0, warnings.append, opened)
-    assert len(warnings) == 2 and all(remark in each for each in warnings)
+    assert len(warnings) == 2 and all(message in each for each in warnings)
 
 
 def settings_in_lines(seconds, beats, convention, middle_c):
@@ -95,7 +95,7 @@ def test_a_glossary_gives_variables_their_meaning(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("link", "remark"),
+    ("link", "message"),
     [
         ("-al.none", "'-al.none' is not beside this file"),
         ("-al.../outer", "is not beside this file"),
@@ -103,7 +103,7 @@ def test_a_glossary_gives_variables_their_meaning(tmp_path):
         ("-se.cut", "'-se.cut' cannot be read"),
     ],
 )
-def test_only_readable_files_beside_it_are_used(tmp_path, link, remark):
+def test_only_readable_files_beside_it_are_used(tmp_path, link, message):
     folder = tmp_path / "project"
     (folder / "-al.inner").mkdir(parents=True)
     for path in (tmp_path / "outer.bpal", folder / "-al.inner" / "x"):
@@ -111,7 +111,7 @@ def test_only_readable_files_beside_it_are_used(tmp_path, link, remark):
     file_of(folder / "-se.cut", '{"Pclock": {')
     warnings = []
     assert names(opened(file_of(folder / "-da.a", f"{link}\nab"), warnings)) == "a b"
-    assert len(warnings) == 1 and remark in warnings[0]
+    assert len(warnings) == 1 and message in warnings[0]
 
 
 def test_each_item_is_a_passage_and_a_bad_one_loses_no_other(tmp_path):

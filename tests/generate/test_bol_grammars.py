@@ -108,7 +108,7 @@ def test_sections_that_are_not_rules_are_passed_over_and_scripts_are_not_run(tmp
 def test_a_parameter_without_a_value_is_reported():
     warnings = []
     assert names(produced("<K7> S --> a", warnings=warnings).score) == "a"
-    assert warnings == ["no value is given to K7, so 127 is taken"]
+    assert warnings == ["no value is given to K7, so 127 is used"]
 
 
 def test_a_dead_end_is_tried_again():

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from rtedit import RteditError
 from rtedit.generate.bol.alphabet import Alphabet
-from rtedit.generate.bol.phases import soundings
+from rtedit.generate.bol.phases import timed_objects
 from rtedit.generate.bol.polymetry import interpret
-from rtedit.generate.bol.prototypes import Prototype, Pulse
+from rtedit.generate.bol.prototypes import DeclaredPulse, Prototype
 from rtedit.generate.bol.symbols import tokens
 from rtedit.generate.bol.time_setting import set_time
 from tests.generate.bol_support import produced
@@ -55,14 +55,14 @@ def test_global_drift_moves_the_other_sequences_and_drives_the_performance():
 
 
 def test_a_conflict_names_its_constraints():
-    with pytest.raises(RteditError) as fault:
+    with pytest.raises(RteditError) as error:
         produced(f"{LONG}\na b")
     for words in (
         "a on beat 1 may not be overlapped at its end",
         "b on beat 2 may not be delayed",
         "break the tempo before beat 2",
     ):
-        assert words in str(fault.value)
+        assert words in str(error.value)
 
 
 tenths = st.integers(0, 8).map(lambda n: Fraction(n, 10))
@@ -94,7 +94,10 @@ def test_a_setting_meets_every_constraint(own, declared, smooth):
     root = interpret(tokens(", ".join(own), Alphabet()), set())
     try:
         setting = set_time(
-            soundings(root), declared, Pulse((Fraction(1), Fraction(1, 2)), smooth), root.length
+            timed_objects(root),
+            declared,
+            DeclaredPulse((Fraction(1), Fraction(1, 2)), smooth),
+            root.length,
         )
     except RteditError as error:
         assert " may " in str(error)

@@ -1,98 +1,126 @@
-"""Writes the paper's Progression transducer for a graph of chords.
+"""Writes the transducer that harmonises a piece along a graph of chords (a `.chords` file).
 
-A state `<c,d>` harmonises a passage that begins on chord c and leads to chord d. It hands the
-parts of a concatenation on along a walk in the graph, or settles the passage on c.
+It is the Progression transducer of Drewes and Högberg's paper. Its state `<c,d>` harmonises a
+passage that begins on chord c and leads to chord d. Either it hands the parts of a concatenation on
+to the states along a walk in the graph, or it moves the whole passage to the tones of c. The state
+`P` copies a passage as it is.
 """
 
 import re
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable
+from itertools import pairwise, product
+from math import ceil
 
 from rtedit._errors import RteditError, quoted
+from rtedit.generate.algebra.treebag import lines_without_comments
 
 MAX_CHORDS = 12
 _RANKS = range(2, 9)
+"""The numbers of parts that a concatenation may have."""
 _MOST_WALKS = 12
+"""The most rules for one state and rank. They are picked evenly from all the walks."""
+_MOST_WALKS_FOLLOWED = 5000
+_CHORD_LINE = re.compile(
+    r"(?P<name>\w+)\s*:(?P<tones>(?:\s*-?[0-9]{1,3}\b)+)\s*->(?P<next>[\w\s]+)"
+)
 
 
 def transducer_text(text: str) -> str:
-    """From lines such as `IV: 8 0 3 -> V I`. The progression begins and ends on the first chord."""
-    tones, edges = _graph(text)
+    """Return the transducer for a graph of chords, in Treebag's syntax.
+
+    Each line of `text` gives a chord's name, its tones and the chords that may follow it. The
+    progression begins and ends on the first chord. Raise `RteditError` if the graph is invalid.
+
+    >>> lines = transducer_text("I: 3 7 10 -> V \\n V: 10 2 5 -> I").splitlines()
+    >>> lines[6].strip()
+    '<I,I>[CONCAT[x1,x2]] -> CONCAT[<I,V>[x1], <V,I>[x2]] weight 4,'
+    """
+    tones, edges = _parse_graph(text)
     home = next(iter(tones))
-    pairs = [
-        (c, d)
-        for c in tones
-        for d in tones
-        if d in edges[c] or any(d in edges[b] for b in edges[c])
+    within_two_steps = [
+        (start, end)
+        for start, end in product(tones, repeat=2)
+        if end in edges[start] or any(end in edges[middle] for middle in edges[start])
     ]
-    pairs = list(dict.fromkeys([(home, home), *pairs]))
+    pairs = list(dict.fromkeys([(home, home), *within_two_steps]))
     rules = []
     for start, end in pairs:
-        for rank in _RANKS if start == end == home else _RANKS[:1]:
-            walks = list(_walks(edges, start, end, rank))
-            for walk in walks[:: -(-len(walks) // _MOST_WALKS) or 1]:
-                parts = (f"<{c},{d}>[x{index}]" for index, (c, d) in enumerate(pairwise(walk), 1))
-                rules.append(
-                    f"<{start},{end}>[{_read('CONCAT', rank)}] "
-                    f"-> CONCAT[{', '.join(parts)}] weight 4"
-                )
+        state = _state(start, end)
+        # Only the state that reads the whole piece divides it into more than two parts.
+        ranks = _RANKS if start == end == home else _RANKS[:1]
+        for rank in ranks:
+            for walk in _some_walks(edges, start, end, rank):
+                states = [_state(*step) for step in pairwise(walk)]
+                rules.append(f"{_concatenation_rule(state, states)} weight 4")
         if start == end or end in edges[start]:
-            rules.append(
-                f"<{start},{end}>[x1] -> CHORD({tones[start]})[P[x1]] "
-                f"weight {'0.000001' if start == end else 1}"
-            )
-    concats = ", ".join(f"CONCAT:{rank}" for rank in _RANKS)
-    rules += (
-        f"P[{_read('CONCAT', n)}] -> CONCAT[{', '.join(f'P[x{i}]' for i in range(1, n + 1))}]"
-        for n in _RANKS
-    )
-    chords = ", ".join(f"CHORD({each}):1" for each in dict.fromkeys(tones.values()))
+            # To stay on one chord is the last resort, for a passage that cannot be divided.
+            weight = "0.000001" if start == end else "1"
+            rules.append(f"{state}[x1] -> CHORD({tones[start]})[P[x1]] weight {weight}")
+    rules += (_concatenation_rule("P", ["P"] * rank) for rank in _RANKS)
+    concats = [f"CONCAT:{rank}" for rank in _RANKS]
+    chords = [f"CHORD({chord}):1" for chord in dict.fromkeys(tones.values())]
     return "\n".join(
         [
             "generators.tdTransducer:",
-            f"( {{{concats}}},",
-            f"  {{{concats}, {chords}}},",
-            f"  {{P, {', '.join(f'<{c},{d}>' for c, d in pairs)}}},",
+            f"( {_in_braces(concats)},",
+            f"  {_in_braces([*concats, *chords])},",
+            f"  {_in_braces(['P', *(_state(*pair) for pair in pairs)])},",
             "  {P},",
             "  {",
             ",\n".join(f"    {rule}" for rule in rules),
             "  },",
-            f"  <{home},{home}> )\n",
+            f"  {_state(home, home)} )\n",
         ]
     )
 
 
-def _read(symbol: str, rank: int) -> str:
-    return f"{symbol}[{','.join(f'x{index}' for index in range(1, rank + 1))}]"
+def _state(start: str, end: str) -> str:
+    return f"<{start},{end}>"
 
 
-def _walks(
+def _in_braces(elements: Iterable[str]) -> str:
+    return "{" + ", ".join(elements) + "}"
+
+
+def _concatenation_rule(state: str, states: list[str]) -> str:
+    """Return the rule by which `state` hands each part of a concatenation to one of `states`."""
+    variables = [f"x{number}" for number in range(1, len(states) + 1)]
+    calls = (f"{called}[{variable}]" for called, variable in zip(states, variables, strict=True))
+    return f"{state}[CONCAT[{','.join(variables)}]] -> CONCAT[{', '.join(calls)}]"
+
+
+def _some_walks(
     edges: dict[str, list[str]], start: str, end: str, steps: int
-) -> Iterator[tuple[str, ...]]:
+) -> list[tuple[str, ...]]:
+    """Return up to `_MOST_WALKS` series of chords that go from `start` to `end` in `steps`."""
     walks: list[tuple[str, ...]] = [(start,)]
     for _ in range(steps):
-        walks = [(*walk, chord) for walk in walks for chord in edges[walk[-1]]][:5000]
-    return (walk for walk in walks if walk[-1] == end)
+        longer = [(*walk, chord) for walk in walks for chord in edges[walk[-1]]]
+        walks = longer[:_MOST_WALKS_FOLLOWED]
+    walks = [walk for walk in walks if walk[-1] == end]
+    stride = max(ceil(len(walks) / _MOST_WALKS), 1)
+    return walks[::stride]
 
 
-def _graph(text: str) -> tuple[dict[str, str], dict[str, list[str]]]:
+def _parse_graph(text: str) -> tuple[dict[str, str], dict[str, list[str]]]:
+    """Return, by each chord's name, its tones joined by commas and the chords that may follow."""
     tones: dict[str, str] = {}
-    edges, lines = {}, {}
-    for number, line in enumerate(text.split("\n"), 1):
-        if code := line.partition("%")[0].strip():
-            match = re.fullmatch(r"(\w+)\s*:((?:\s*-?[0-9]{1,3}\b)+)\s*->([\w\s]+)", code)
-            if not match or len(tones) == MAX_CHORDS:
-                raise RteditError(
-                    f"expected up to {MAX_CHORDS} lines such as 'IV: 8 0 3 -> V I'", number
-                )
-            name = match[1]
-            tones[name] = ",".join(match[2].split())
-            edges[name], lines[name] = match[3].split(), number
-    for chord, targets in edges.items():
-        if unknown := [target for target in targets if target not in tones]:
+    edges, line_numbers = {}, {}
+    for number, line in lines_without_comments(text):
+        match = _CHORD_LINE.fullmatch(line)
+        if not match or len(tones) == MAX_CHORDS:
             raise RteditError(
-                f"the chord {quoted(unknown[0])} has no line of its own", lines[chord]
+                f"expected up to {MAX_CHORDS} lines such as 'IV: 8 0 3 -> V I'", number
             )
+        name = match["name"]
+        tones[name] = ",".join(match["tones"].split())
+        edges[name], line_numbers[name] = match["next"].split(), number
+    for chord, targets in edges.items():
+        for target in targets:
+            if target not in tones:
+                raise RteditError(
+                    f"the chord {quoted(target)} has no line of its own", line_numbers[chord]
+                )
     if not tones:
         raise RteditError("the graph has no chords")
     return tones, edges

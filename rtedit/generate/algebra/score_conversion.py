@@ -1,4 +1,8 @@
-"""Between the algebra's pieces and scores."""
+"""Turns a piece of the music algebra into a score, and a score into a tree of the algebra.
+
+The first is the last step of every recipe. The second lets a recipe begin with the user's own
+music, its *subject*, in place of a grammar.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -18,7 +22,16 @@ from rtedit.search.restyle import spelled
 
 
 def score_of(piece: AlgebraPiece) -> Score:
-    """In 4/4, with a voice for each strand of overlays."""
+    """Return a piece as a score in 4/4, with a voice for each of its strands.
+
+    A strand whose notes overlap gets further voices. Raise `RteditError` if the piece is too long,
+    or a tone is outside the range of MIDI.
+
+    >>> from rtedit.generate.algebra.pieces import piece_of
+    >>> piece = piece_of(Tree("CONCAT", (Tree("note(0,1/4)"), Tree("note(3,3/4)"))))
+    >>> tree_text(score_of(piece).voices[0].bars[0])
+    '((4 4) (1 3))'
+    """
     if piece.length > MAX_BARS:
         raise RteditError(f"the piece fills more bars than the limit of {MAX_BARS}")
     strands: dict[int, list[TimedSound]] = defaultdict(list)
@@ -34,7 +47,11 @@ def score_of(piece: AlgebraPiece) -> Score:
 
 
 def subject_of(score: Score) -> Tree:
-    """A tree whose value is the score. It is balanced, as a canon takes its subject's halves."""
+    """Return a tree whose value has the notes of the score, under the symbol `SUBJECT`.
+
+    The tree is balanced, since a canon takes the halves of its subject. Grace notes are left out,
+    microtones are rounded down, and a note without a pitch gets the tone 0.
+    """
     voices = []
     for voice in score.voices:
         parts, time = [], Fraction(0)
@@ -54,9 +71,8 @@ def _silence(length: Fraction) -> list[Tree]:
 
 
 def _balanced(symbol: str, parts: Sequence[Tree]) -> Tree:
+    """Join one or more trees by a binary `symbol`, with half on each side at every level."""
     half = len(parts) // 2
-    return (
-        Tree(symbol, (_balanced(symbol, parts[:half]), _balanced(symbol, parts[half:])))
-        if half
-        else parts[0]
-    )
+    if not half:
+        return parts[0]
+    return Tree(symbol, (_balanced(symbol, parts[:half]), _balanced(symbol, parts[half:])))

@@ -1,4 +1,9 @@
-"""Trees of any symbols, and a way to recurse over them however deep they are."""
+"""Trees of arbitrary symbols, and a way to recurse over them however deep they are.
+
+A grammar can derive a tree that is far deeper than Python's stack. So a recursive function over
+trees is written as a generator, with `result = yield f(child)` in place of `result = f(child)`, and
+`run_recursion` carries it out.
+"""
 
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
@@ -10,25 +15,34 @@ from rtedit._progress import checkpoint
 T = TypeVar("T")
 
 MAX_STEPS = 300_000
-_LONGEST_TEXT = 200_000
-_LINE = 72
+"""The most recursive calls that `run_recursion` makes. This stops an endless derivation."""
+_ONE_LINE_WIDTH = 72
+"""A subtree is printed on one line if it takes no more characters than this."""
+_MOST_COLUMNS, _MOST_LINES = 400, 2777
+"""The text of a huge tree is cut off at these limits, which hold for each of its subtrees."""
 
 Recursion = Generator[Any, Any, T]
-"""A function that yields its recursive calls, and is sent their results."""
+"""A call of a function that yields its recursive calls, is sent their results, and returns a T."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, slots=True)
 class Tree:
+    """A `symbol` over any number of `children`. Trees are compared and hashed by identity."""
+
     symbol: str
     children: tuple["Tree", ...] = ()
 
     @property
     def ranked(self) -> tuple[str, int]:
+        """The symbol with its rank, which is its number of children."""
         return self.symbol, len(self.children)
 
 
-def run(call: Recursion[T]) -> T:
-    """Carry out a recursion on a stack of our own, up to a limit."""
+def run_recursion(call: Recursion[T]) -> T:
+    """Carry out a recursion without using Python's stack, and return its result.
+
+    Raise `RteditError` after `MAX_STEPS` recursive calls.
+    """
     stack: list[Recursion[Any]] = [call]
     result: Any = None
     steps = 0
@@ -45,7 +59,8 @@ def run(call: Recursion[T]) -> T:
     return result  # type: ignore[no-any-return]
 
 
-def each_of(calls: Iterator[Recursion[T]]) -> Recursion[list[T]]:
+def results_of(calls: Iterator[Recursion[T]]) -> Recursion[list[T]]:
+    """Make these recursive calls in turn and return their results. Use it with `yield from`."""
     results = []
     for call in calls:
         results.append((yield call))
@@ -53,29 +68,30 @@ def each_of(calls: Iterator[Recursion[T]]) -> Recursion[list[T]]:
 
 
 def nodes(tree: Tree) -> Iterator[Tree]:
+    """Yield every node of a tree, each before its children, from left to right."""
     waiting = [tree]
     while waiting:
-        yield (node := waiting.pop())
+        node = waiting.pop()
+        yield node
         waiting += reversed(node.children)
 
 
 def tree_text(tree: Tree) -> str:
-    """In Treebag's syntax, indented where a subtree does not fit on a line."""
+    """Return a tree in Treebag's syntax, indented where a subtree does not fit on one line."""
 
-    def lines(node: Tree) -> Recursion[list[str]]:
-        children = yield from each_of(map(lines, node.children))
-        flat = (
-            f"{node.symbol}[{', '.join(child[0] for child in children)}]"
-            if children
-            else node.symbol
-        )
-        if not children or (len(flat) <= _LINE and all(len(child) == 1 for child in children)):
-            return [flat]
-        inner = [
-            f"  {line}"[:400] + "," * (line is child[-1] and child is not children[-1])
-            for child in children
-            for line in child
-        ]
-        return [f"{node.symbol}[", *inner[: _LONGEST_TEXT // _LINE], "]"]
+    def lines_of(node: Tree) -> Recursion[list[str]]:
+        children = yield from results_of(map(lines_of, node.children))
+        if not children:
+            return [node.symbol]
+        if all(len(lines) == 1 for lines in children):
+            flat = f"{node.symbol}[{', '.join(lines[0] for lines in children)}]"
+            if len(flat) <= _ONE_LINE_WIDTH:
+                return [flat]
+        indented: list[str] = []
+        for lines in children:
+            if indented:
+                indented[-1] += ","
+            indented += (f"  {line}"[:_MOST_COLUMNS] for line in lines)
+        return [f"{node.symbol}[", *indented[:_MOST_LINES], "]"]
 
-    return "\n".join(run(lines(tree)))
+    return "\n".join(run_recursion(lines_of(tree)))

@@ -1,4 +1,4 @@
-"""Barlines that the source gives: by a section header, by a group for each bar, or by its items."""
+"""Finds the barlines that a Bol Processor item implies, and joins the scores of several items."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,12 +18,21 @@ from rtedit.rhythm.tree import Rest
 
 _SHORTEST_USUAL_BAR = Fraction(3, 8)
 _FEWEST_GROUPS = 3
+"""Groups are taken for bars if there are so many, and most last `_SHORTEST_USUAL_BAR` or more."""
 
 
 def barlines_in(root: Fields, sections: Sequence[int]) -> list[Fraction] | None:
-    """The barlines in whole notes, from 0 to the end, or None if the item gives none.
+    """Return the barlines in whole notes, from 0 to the end, or None if the item implies none.
 
-    `sections` are the beats in each bar of its section header, which repeat.
+    `sections` are the beats in each bar of its section header, such as `3+2`, and they repeat. If
+    there are none, the item's groups may be its bars.
+
+    >>> from rtedit.generate.bol.alphabet import Alphabet
+    >>> from rtedit.generate.bol.polymetry import interpret
+    >>> from rtedit.generate.bol.symbols import tokens
+    >>> root = interpret(tokens("a b c d e f g", Alphabet()), set())
+    >>> [str(time) for time in barlines_in(root, [3, 2])]
+    ['0', '3/4', '5/4', '7/4']
     """
     if not sections:
         return _barlines_between_groups(root)
@@ -33,9 +42,14 @@ def barlines_in(root: Fields, sections: Sequence[int]) -> list[Fraction] | None:
 
 
 def _barlines_between_groups(root: Fields) -> list[Fraction] | None:
-    """An item that is made of groups, most of one length, has a bar for each, as imports do."""
+    """Return a barline after each group, if the item is all groups and most are of one length.
+
+    That is how Bol Processor writes the scores that it imports. Otherwise return None.
+    """
     items = [item for item in root.runs[0].items if item.length]
-    lengths = [i.length / 4 for i in items if isinstance(i, Fields) and not i.in_turn]
+    lengths = [
+        group.length / 4 for group in items if isinstance(group, Fields) and not group.in_turn
+    ]
     if len(root.runs) > 1 or len(lengths) < max(len(items), _FEWEST_GROUPS):
         return None
     usual, count = Counter(lengths).most_common(1)[0]
@@ -44,11 +58,14 @@ def _barlines_between_groups(root: Fields) -> list[Fraction] | None:
     return list(accumulate(lengths, initial=Fraction(0)))
 
 
-def joined(passages: Sequence[Score]) -> Score:
-    """The scores one after another, with a double bar between them."""
+def join_scores(passages: Sequence[Score]) -> Score:
+    """Return the scores one after another, with a double bar between them.
+
+    Where a score has fewer voices than the others, the lower voices rest.
+    """
     if len(passages) == 1:
         return passages[0]
-    staves: list[list[Bar]] = [[] for _ in range(max(len(each.voices) for each in passages))]
+    staves: list[list[Bar]] = [[] for _ in range(max(len(passage.voices) for passage in passages))]
     tempos: list[Tempo] = []
     time = Fraction(0)
     for passage in tracked(passages):
@@ -63,9 +80,9 @@ def joined(passages: Sequence[Score]) -> Score:
                 tempos.append(replace(tempo, onset=time + tempo.onset))
         time += duration_of(model)
     has_tempos = any(passage.tempos for passage in passages)
-    return Score(tuple(map(_voice, staves)), tempos=tuple(tempos) if has_tempos else ())
+    return Score(tuple(map(_voice_with_clef, staves)), tempos=tuple(tempos) if has_tempos else ())
 
 
-def _voice(bars: list[Bar]) -> Voice:
+def _voice_with_clef(bars: list[Bar]) -> Voice:
     voice = Voice(tuple(bars))
     return replace(voice, clef=clef_for(event.sound for event in voice_events(voice)))

@@ -1,4 +1,9 @@
-"""Follows the controls in a field, which set the speed, the pitches and the velocity."""
+"""Keeps track of the controls in a field, which set the speed, the pitches and the velocity.
+
+A control, such as `_vel(90)` or the speed marker `/3`, holds to the end of its field and inside the
+braces there. `polymetry` passes each one to `Controls`, and gives every object the `ControlState`
+that is then in force. `sounds` applies that to the object's sound.
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,40 +18,56 @@ from rtedit.generate.bol.symbols import Kind, Symbol
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,9}(?:\.[0-9]{0,9}|/0*[1-9][0-9]{0,8})?|\.[0-9]{1,9})")
 _GRADUAL = re.compile(r"_(vel|transpose|map)(cont|step|fixed)")
-_LEVELS = {"vel": "_vel", "transpose": "_transpose", "map": "_keymap"}
+"""The controls such as `_velcont` and `_velfixed`, which turn gradual change on and off."""
+_GRADUAL_CONTROLS = {"vel": "_vel", "transpose": "_transpose", "map": "_keymap"}
+"""The control whose values each of those affects."""
 
 
-class Timed(Protocol):
+class TimedElement(Protocol):
+    """An object or a group, whose `onset` and `length` in beats are final once all is parsed."""
+
     onset: Fraction
     length: Fraction
 
 
 @dataclass(eq=False)
-class Level:
-    """The arguments of a control. With a `target`, they move to it from `first` to `last`."""
+class ControlValue:
+    """The arguments of a `_vel`, `_transpose` or `_keymap`, which may change gradually.
+
+    With a `target`, the `values` move to it between the start of `first` and the end of `last`,
+    which are the first and the last thing that the control governs.
+    """
 
     values: tuple[Fraction, ...]
     target: tuple[Fraction, ...] | None = None
-    first: Timed | None = None
-    last: Timed | None = None
+    first: TimedElement | None = None
+    last: TimedElement | None = None
 
     def at(self, time: Fraction) -> tuple[Fraction, ...]:
+        """Return the arguments at a time in beats, interpolated if they are gradual."""
         if not (self.target and self.first and self.last):
             return self.values
         span = self.last.onset + self.last.length - self.first.onset
         share = (time - self.first.onset) / span if span else 0
-        return tuple(a + (b - a) * share for a, b in zip(self.values, self.target, strict=True))
+        return tuple(
+            value + (target - value) * share
+            for value, target in zip(self.values, self.target, strict=True)
+        )
 
 
 class Expansion(NamedTuple):
-    """`_keyxpand`, which multiplies the intervals from a centre."""
+    """A `_keyxpand`, which multiplies each interval from the MIDI key `centre` by `factor`."""
 
     centre: Fraction
     factor: Fraction
 
 
-class Manner(NamedTuple):
-    """What controls have set, which holds to the end of their field."""
+class ControlState(NamedTuple):
+    """All that the controls have set at one point of a field.
+
+    `speed` is the number of units in a beat. `velocity`, `expansion` and `key_map` come from
+    `_vel`, `_keyxpand` and `_keymap`, and are None where there has been none.
+    """
 
     speed: Fraction = Fraction(1)
     scale: Fraction = Fraction(1)
@@ -54,45 +75,56 @@ class Manner(NamedTuple):
     tempo: Fraction = Fraction(1)
     """The share of the speed that comes from `_tempo` controls."""
     tempo_number: int = 0
-    """Tells the innermost of those controls from others that have the same value."""
-    velocity: Level | None = None
-    transpositions: tuple[Level, ...] = ()
-    """That of each enclosing field that has one. They add up."""
+    """A serial number for the innermost of those, to tell it from others of the same value."""
+    velocity: ControlValue | None = None
+    transpositions: tuple[ControlValue, ...] = ()
+    """The `_transpose` of this field and of each enclosing one that has one. They add up."""
     expansion: Expansion | None = None
     expands_first: bool = False
-    key_map: Level | None = None
+    """Whether `_keyxpand` came after the last `_transpose`, and so is applied before it."""
+    key_map: ControlValue | None = None
     gradual: frozenset[str] = frozenset()
     """The controls whose values move gradually from one to the next."""
 
 
 class Controls:
-    """The `manner` of one field, as it changes from control to control."""
+    """The controls of one field, whose `control_state` changes as they are read from left to right.
 
-    def __init__(self, outer: Manner, settings: Settings, tempo_numbers: Iterator[int]) -> None:
-        self.manner = self._outer = outer
+    It begins as the `outer` manner, of the enclosing field. `tempo_numbers` gives out the serial
+    numbers of `_tempo` controls, for all the fields of an item.
+    """
+
+    def __init__(
+        self, outer: ControlState, settings: Settings, tempo_numbers: Iterator[int]
+    ) -> None:
+        self.control_state = self._outer = outer
         self._settings = settings
         self._tempo_numbers = tempo_numbers
-        self._levels: dict[str, Level] = {}
+        self._levels: dict[str, ControlValue] = {}
 
-    def pass_over(self, item: Timed) -> None:
-        """Note that an object or a group comes next in the field."""
+    def extend_over(self, item: TimedElement) -> None:
+        """Record that an object or a group comes next, so that gradual changes extend over it."""
         for level in self._levels.values():
             level.first, level.last = level.first or item, item
 
     def end_period(self) -> None:
+        """Go back to the enclosing field's speed, since a change of speed ends at a period."""
         outer = self._outer
-        self.manner = self.manner._replace(
+        self.control_state = self.control_state._replace(
             speed=outer.speed, tempo=outer.tempo, tempo_number=outer.tempo_number
         )
 
     def follow(self, symbol: Symbol) -> bool:
-        """Take in a speed marker or a control. False if it is one that rtedit cannot perform."""
+        """Apply a speed marker or a control, and return False if rtedit cannot perform it.
+
+        Raise `RteditError` if its arguments are invalid.
+        """
         name = symbol.name
         if symbol.kind is Kind.SPEED:
             self._set_speed(symbol)
         elif name == "_tempo":
             factor = positive_number(symbol, ",".join(symbol.arguments))
-            self.manner = self.manner._replace(
+            self.control_state = self.control_state._replace(
                 speed=self._outer.speed * factor,
                 tempo=self._outer.tempo * factor,
                 tempo_number=next(self._tempo_numbers),
@@ -100,26 +132,29 @@ class Controls:
         elif name == "_keyxpand":
             self._set_expansion(symbol)
         elif name == "_keymap":
-            self._set_level(name, tuple(self._key(symbol, w) for w in _arguments(symbol, 4)))
+            self._set_level(name, tuple(self._key(symbol, word) for word in _arguments(symbol, 4)))
         elif name in ("_vel", "_transpose"):
             self._set_level(name, (_number(symbol, *_arguments(symbol, 1)),))
         elif match := _GRADUAL.fullmatch(name):
-            self._set_gradual(_LEVELS[match[1]], is_gradual=match[2] != "fixed")
+            self._set_gradual(_GRADUAL_CONTROLS[match[1]], is_gradual=match[2] != "fixed")
         else:
             return False
         return True
 
     def _set_speed(self, marker: Symbol) -> None:
+        r"""Set the speed by `/n`, or the scale by `*n`. `\n` and `**n` use 1/n."""
         sign = marker.text.rstrip("0123456789")
         number = positive_number(marker, marker.text.removeprefix(sign))
         if sign in ("\\", "**"):
             number = 1 / number
-        manner = self.manner
+        control_state = self.control_state
         if sign.startswith("*"):
-            self.manner = manner._replace(speed=manner.speed * manner.scale / number, scale=number)
+            self.control_state = control_state._replace(
+                speed=control_state.speed * control_state.scale / number, scale=number
+            )
         else:
-            self.manner = manner._replace(
-                speed=number / manner.scale, tempo=Fraction(1), tempo_number=0
+            self.control_state = control_state._replace(
+                speed=number / control_state.scale, tempo=Fraction(1), tempo_number=0
             )
 
     def _set_expansion(self, control: Symbol) -> None:
@@ -128,33 +163,40 @@ class Controls:
         outer = self._outer.expansion
         if outer and outer.centre == centre:
             factor *= outer.factor
-        self.manner = self.manner._replace(expansion=Expansion(centre, factor), expands_first=True)
+        self.control_state = self.control_state._replace(
+            expansion=Expansion(centre, factor), expands_first=True
+        )
 
     def _set_level(self, name: str, values: tuple[Fraction, ...]) -> None:
-        if name in self.manner.gradual and name in self._levels:
+        """Give a control new values, which a gradual change from its last values then leads to."""
+        if name in self.control_state.gradual and name in self._levels:
             self._levels[name].target = values
-        self._levels[name] = level = Level(values)
+        self._levels[name] = level = ControlValue(values)
         if name == "_vel":
-            self.manner = self.manner._replace(velocity=level)
+            self.control_state = self.control_state._replace(velocity=level)
         elif name == "_keymap":
-            self.manner = self.manner._replace(key_map=level)
+            self.control_state = self.control_state._replace(key_map=level)
         else:
-            self.manner = self.manner._replace(
+            self.control_state = self.control_state._replace(
                 transpositions=(*self._outer.transpositions, level), expands_first=False
             )
 
     def _set_gradual(self, name: str, *, is_gradual: bool) -> None:
-        self.manner = self.manner._replace(gradual=self.manner.gradual - {name})
+        self.control_state = self.control_state._replace(
+            gradual=self.control_state.gradual - {name}
+        )
         if not is_gradual:
             return
         # The movement starts here, from the value that is in force.
-        inherited = {"_vel": self.manner.velocity, "_keymap": self.manner.key_map}
-        if level := self._levels.get(name) or inherited.get(name, Level((Fraction(0),))):
+        inherited = {"_vel": self.control_state.velocity, "_keymap": self.control_state.key_map}
+        if level := self._levels.get(name) or inherited.get(name, ControlValue((Fraction(0),))):
             self._set_level(name, level.values)
-        self.manner = self.manner._replace(gradual=self.manner.gradual | {name})
+        self.control_state = self.control_state._replace(
+            gradual=self.control_state.gradual | {name}
+        )
 
     def _key(self, control: Symbol, word: str) -> Fraction:
-        """A MIDI key that is given by its number or by the name of its note."""
+        """Return the MIDI key that an argument gives by its number or by the name of its note."""
         try:
             pitch = pitch_named(word, self._settings.convention)
         except RteditError as error:
@@ -163,6 +205,7 @@ class Controls:
 
 
 def positive_number(symbol: Symbol, text: str) -> Fraction:
+    """Parse a number such as 2, 1.5 or 3/2, or raise an error at `symbol` if it is not positive."""
     word = "".join(text.split())
     if not _NUMBER.fullmatch(word) or Fraction(word) <= 0:
         raise symbol.error(f"{quoted(symbol.text)} needs a positive number, such as 2, 1.5 or 3/2")

@@ -1,4 +1,10 @@
-"""Masters `(= …)`, their copies `(: …)`, and the homomorphisms that change them."""
+"""Pairs masters `(= …)` with their copies `(: …)`, and fills the copies in.
+
+This is how a Bol Processor grammar repeats itself. In `(= X) (: X)`, only the master is derived,
+and the copy repeats whatever that becomes. The name of a homomorphism before either bracket, as in
+`* (: X)`, replaces each object there by its image in the alphabet. `pair_copies` is called when a
+rule or an item is parsed, and `expand_copies` when the derivation is over.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -14,16 +20,21 @@ MAX_COPIED_SYMBOLS = 200_000
 MAX_NESTING = 64
 
 _MOST_MASTERS_TRIED = 32
+"""So many masters are compared with a copy that may be written out as the image of one."""
 
 
 class Negated(NamedTuple):
-    """`#a`, which stands for any symbol but `a`."""
+    """A symbol in a rule with `#` before it. `#a` stands for any symbol but `a`."""
 
     symbol: Symbol
 
 
 class Master(NamedTuple):
-    """The opening of `(= …)`. `copies` of it follow in the same rule."""
+    """The opening bracket of `(= …)`. Its symbols and its closing bracket follow as items.
+
+    `content` is those symbols as the rule writes them, by which its copies find it. `rule` is the
+    rule's line, and `copies` is how many copies of it follow in that rule.
+    """
 
     content: tuple[Symbol, ...]
     rule: int
@@ -31,81 +42,107 @@ class Master(NamedTuple):
 
 
 class Copy(NamedTuple):
-    """A whole `(: …)`, in which nothing is derived. `rule` is 0 if another rule has its master."""
+    """A whole `(: …)` as one item, in which nothing is derived.
+
+    `content` and `rule` are those of its `Master`, but `rule` is 0 if another rule has the master.
+    """
 
     content: tuple[Symbol, ...]
     rule: int
 
 
-Item = Symbol | Negated | Master | Copy
-"""What the sides of a rule are made of."""
+RuleElement = Symbol | Negated | Master | Copy
+"""One element of a rule's side or of a work string. Variables of this type are called `item`."""
 
 
-def paired(
+class _OpenBracket(NamedTuple):
+    """A `(=` or `(:` that is yet to be closed, and where it is in the input and in the output."""
+
+    symbol: Symbol
+    input_index: int
+    output_index: int
+
+
+def pair_copies(
     items: Sequence[Symbol | Negated], line: int, alphabet: Alphabet, *, balanced: bool = True
-) -> list[Item]:
-    """The items with each copy bound to the first master that has the same content.
+) -> list[RuleElement]:
+    """Return the items with `Master` and `Copy` in place of their brackets.
 
-    A rule that finds brackets in the work string need not be `balanced`.
+    Each copy is bound to the first master that has the same content. `line` is that of the rule.
+    Raise `RteditError` if the brackets do not match, though a rule that searches for brackets in
+    the work string need not be `balanced`.
     """
-    found: list[Item] = []
-    opened: list[tuple[int, int, Symbol]] = []
+    found: list[RuleElement] = []
+    opened: list[_OpenBracket] = []
     masters: dict[tuple[Symbol, ...], int] = {}
     for index, item in enumerate(items):
         found.append(item)
         if isinstance(item, Negated):
             continue
         if item.is_sign("("):
-            raise item.error("a bracket opens a master with (= or a copy with (:")
+            raise item.error("a bracket here must open a master with (= or a copy with (:")
         if item.is_sign("(=", "(:"):
-            opened.append((index, len(found) - 1, item))
+            opened.append(_OpenBracket(item, index, len(found) - 1))
             if len(opened) > MAX_NESTING:
                 raise item.error(f"brackets are nested deeper than the limit of {MAX_NESTING}")
         elif item.is_sign(")") and opened:
-            first, place, opening = opened.pop()
-            if any(outer.is_sign("(:") for _, _, outer in opened):
+            opening, first, place = opened.pop()
+            if any(outer.symbol.is_sign("(:") for outer in opened):
                 continue
-            content = tuple(each for each in items[first + 1 : index] if isinstance(each, Symbol))
+            content = tuple(
+                inner for inner in items[first + 1 : index] if isinstance(inner, Symbol)
+            )
             if opening.is_sign("(="):
                 found[place] = Master(content, line, 0)
                 masters.setdefault(content, place)
             else:
-                content = _original(content, masters, _names_before(found, place), alphabet)
-                found[place:] = [_copy(content, masters.get(content), found)]
+                content = _content_of_master(
+                    content, masters, _names_before(found, place), alphabet
+                )
+                found[place:] = [_add_copy(content, masters.get(content), found)]
         elif item.is_sign(")") and balanced:
             raise item.error("this bracket closes nothing")
-    for _, place, opening in opened:
+    for opening, _, place in opened:
         if balanced or opening.is_sign("(:"):
             raise opening.error("this bracket is never closed")
         found[place] = Master((), line, 0)
     return found
 
 
-def _names_before(found: list[Item], place: int) -> list[str]:
-    """The homomorphisms that are named just before a bracket."""
+def _names_before(found: list[RuleElement], place: int) -> list[str]:
+    """Return the homomorphisms that are named just before the bracket at index `place`."""
     names: list[str] = []
-    while place and isinstance(item := found[place - 1], Symbol) and item.kind is Kind.HOMOMORPHISM:
+    for index in reversed(range(place)):
+        item = found[index]
+        if not (isinstance(item, Symbol) and item.kind is Kind.HOMOMORPHISM):
+            break
         names.append(item.text)
-        place -= 1
     return names[::-1]
 
 
-def _original(
+def _content_of_master(
     content: tuple[Symbol, ...],
     masters: Iterable[tuple[Symbol, ...]],
     names: list[str],
     alphabet: Alphabet,
 ) -> tuple[Symbol, ...]:
-    """What the master of a copy holds, where the copy is written out as its image."""
+    """Return the content of the master whose image under `names` is this copy's `content`.
+
+    A file may write a copy as it will sound, as in `(= dha) * (: ta)`. If this one is not written
+    so, return `content` itself.
+    """
     if not 0 < len(names) <= MAX_NESTING or content in masters:
         return content
     checkpoint()
-    alike = islice((each for each in masters if len(each) == len(content)), _MOST_MASTERS_TRIED)
-    return next((m for m in alike if tuple(_images(m, names, alphabet)) == content), content)
+    as_long = (master for master in masters if len(master) == len(content))
+    for master in islice(as_long, _MOST_MASTERS_TRIED):
+        if tuple(_images(master, names, alphabet)) == content:
+            return master
+    return content
 
 
-def _copy(content: tuple[Symbol, ...], place: int | None, found: list[Item]) -> Copy:
-    """A copy of the master at this place, which is told that it has one more."""
+def _add_copy(content: tuple[Symbol, ...], place: int | None, found: list[RuleElement]) -> Copy:
+    """Return a copy, and count it in its master at `found[place]`. None means that it has none."""
     if place is None:
         return Copy(content, 0)
     master = found[place]
@@ -114,9 +151,19 @@ def _copy(content: tuple[Symbol, ...], place: int | None, found: list[Item]) -> 
     return Copy(content, master.rule)
 
 
-def expanded(items: Iterable[Item], alphabet: Alphabet) -> list[Symbol]:
-    """The symbols with copies filled in, homomorphisms applied and the brackets gone."""
+def expand_copies(items: Iterable[RuleElement], alphabet: Alphabet) -> list[Symbol]:
+    """Return the symbols with copies filled in, homomorphisms applied and the brackets gone.
+
+    Raise `RteditError` if a copy has no master before it, or if the copies grow too long.
+
+    >>> from rtedit.generate.bol.symbols import tokens
+    >>> alphabet = Alphabet(homomorphisms={"*": {"a": "c"}})
+    >>> items = pair_copies(tokens("(= a b) - * (: a b)", alphabet), 1, alphabet)
+    >>> text_of(expand_copies(items, alphabet))
+    'a b - c b'
+    """
     out: list[Symbol] = []
+    # Each open master, with where it begins in `out` and the homomorphisms named before it.
     opened: list[tuple[Master, int, list[str]]] = []
     # A master waits on its rule's stack for each of its copies, so recursion pairs them rightly.
     masters: dict[tuple[object, int], list[list[Symbol]]] = defaultdict(list)
@@ -163,7 +210,7 @@ def expanded(items: Iterable[Item], alphabet: Alphabet) -> list[Symbol]:
 
 
 def _images(symbols: Sequence[Symbol], names: list[str], alphabet: Alphabet) -> Sequence[Symbol]:
-    """The symbols under some homomorphisms, of which the last is applied first."""
+    """Return the symbols as the homomorphisms with these names change them, the last name first."""
     for name in reversed(names):
         symbols = [
             symbol.renamed(alphabet.image(name, symbol.name))

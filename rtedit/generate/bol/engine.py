@@ -1,14 +1,28 @@
-"""Derives work strings from a grammar: which rule comes next, and what it changes."""
+"""Derives items from a Bol Processor grammar: decides which rule comes next, and applies it.
+
+A derivation begins with the start variable as its work string, and rewrites that step by step. The
+mode of the subgrammar in force says which rules may be applied:
+
+- RND: any rule, chosen by weight, at any of its places.
+- ORD: the first rule that applies, at its leftmost place.
+- LIN: a rule chosen by weight among those that apply furthest left.
+- POSLONG: the longest rule among those that apply furthest left.
+- SUB: rules at all places at once, until nothing changes or a rule's weight runs out.
+- SUB1: each rule in turn wherever it applies.
+
+States are immutable, so `language` can search through them and the Derive tab can step back.
+"""
 
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import NamedTuple
 
 from rtedit._errors import RteditError
-from rtedit.generate.bol.copies import Copy, Item, expanded
-from rtedit.generate.bol.grammar import jump_targets
-from rtedit.generate.bol.matching import Codes, Effort, Matcher, Move
+from rtedit.generate.bol.copies import Copy, RuleElement, expand_copies
+from rtedit.generate.bol.grammar import Subgrammar, jump_targets
+from rtedit.generate.bol.matching import CharacterCodes, Matcher, Move, WorkBudget
 from rtedit.generate.bol.notes import is_note
 from rtedit.generate.bol.rules import INFINITE_WEIGHT, Address, BolRule
 from rtedit.generate.bol.source import BolSource
@@ -19,12 +33,15 @@ MAX_SYMBOLS = 50_000
 
 
 class DerivationState(NamedTuple):
+    """A point in a derivation. Its `text` is the work string, with a character for each symbol."""
+
     text: str
     stage: int = 0
-    """The subgrammar in force; past the last, the derivation is over."""
+    """The index of the subgrammar in force. Past the last one, the derivation is over."""
     uses: tuple[tuple[int, int], ...] = ()
-    """How often the rules that wear out have been used, by their lines."""
+    """The line of each used rule whose weight changes with use, and how often it has been used."""
     flags: tuple[tuple[str, int], ...] = ()
+    """The name and the value of each counter that a rule has changed."""
     due: BolRule | None = None
     """The rule that `_goto`, `_failed` or `_repeat` calls for, whatever its weight and flags."""
     repeats: int = 0
@@ -34,93 +51,98 @@ class DerivationState(NamedTuple):
 
 
 class Engine:
+    """The rules of one grammar, ready to take derivations on from its `start` state.
+
+    `finish` derives at random. To choose each step instead, take a move from `candidates` and
+    `alternatives` and pass it to `after`, or call `substituted` where the state `substitutes`. Any
+    of these raises `RteditError` if the derivation outgrows its limits, and so does making an
+    engine for a source that has no rules or an invalid jump.
+    """
+
     def __init__(self, source: BolSource) -> None:
         if not source.subgrammars:
             raise RteditError("this is an expression, not a grammar: it has no rules")
         self.source = source
-        self.effort = Effort()
-        self.rules = [rule for each in source.subgrammars for rule in each.rules]
-        self._codes = Codes()
+        self.effort = WorkBudget()
+        self.rules = [rule for subgrammar in source.subgrammars for rule in subgrammar.rules]
+        self._codes = CharacterCodes()
         self._matchers = {rule: Matcher(rule, self._codes, self.effort) for rule in self.rules}
         self._targets = jump_targets(source.subgrammars)
-        self.rewritten = {code for each in self._matchers.values() for code in each.rewritten}
+        self.rewritten = {code for matcher in self._matchers.values() for code in matcher.rewritten}
         """The characters that some rule changes."""
-        # Bol Processor takes the rules of SUB1 in turn, and never ends if one feeds itself.
-        # Such rules are applied all at once instead, as its manual describes.
-        self._substitutes = [
-            each.mode == "SUB"
-            or (each.mode == "SUB1" and any(self._matchers[r].feeds_itself for r in each.rules))
-            for each in source.subgrammars
-        ]
+        self._substitutes = list(map(self._is_substitution, source.subgrammars))
         first = DerivationState(self._codes.code(Symbol(Kind.NAME, source.settings.start)))
-        self.start = self._settled(self._entered(first, 0))
+        self.start = self._skip_finished(self._enter_subgrammar(first, 0))
 
     def is_over(self, state: DerivationState) -> bool:
+        """Return whether the derivation has passed the last subgrammar. Variables may be left."""
         return state.stage == len(self.source.subgrammars)
 
     def mode(self, state: DerivationState) -> str:
+        """Return the mode of the subgrammar in force, in a derivation that is not over."""
         return self.source.subgrammars[state.stage].mode
 
     def substitutes(self, state: DerivationState) -> bool:
-        """Whether the next step rewrites the whole work string at once."""
+        """Return whether the next step rewrites the whole work string at once."""
         return self._substitutes[state.stage]
 
     def candidates(self, state: DerivationState) -> list[Move]:
-        """The leftmost move of each rule that the mode allows now."""
-        rules = [state.due] if state.due else self._enabled(state)
-        moves = (move for rule in rules if (move := self._matchers[rule].first(state.text)))
+        """Return the leftmost move of each rule that the mode allows now."""
+        rules = [state.due] if state.due else self._enabled_rules(state)
+        moves = filter(None, (self._matchers[rule].first(state.text) for rule in rules))
         mode = self.mode(state)
         if self.substitutes(state):
             return list(moves)
         if mode in ("ORD", "SUB1"):
-            return [move for move in [next(moves, None)] if move]
+            return list(islice(moves, 1))
         found = list(moves)
         if mode != "RND":
             first = min((move.start for move in found), default=0)
             found = [move for move in found if move.start == first]
         if mode == "POSLONG":
             return sorted(found, key=lambda move: -len(move.rule.left))[:1]
-        return [move for move in found if move.rule.weight == INFINITE_WEIGHT][:1] or found
+        certain = [move for move in found if move.rule.weight == INFINITE_WEIGHT]
+        return certain[:1] if certain else found
 
     def alternatives(self, move: Move, state: DerivationState) -> Iterable[Move]:
-        """The places at which a candidate's rule may be applied."""
+        """Return a move for each place at which the rule of a candidate may be applied."""
         side, moves = self._side(move.rule, state), self._matchers[move.rule].moves(state.text)
         if side == "LEFT":
             return [move]
         return moves if side == "RND" else list(moves)[-1:]
 
     def after(self, state: DerivationState, move: Move) -> DerivationState:
-        """The state after one move, and after any jump that its rule then makes."""
+        """Apply a move, make any jump or repeat that its rule has, and return the new state."""
         rule = move.rule
         text = state.text[: move.start] + move.replacement + state.text[move.end :]
         if rule.destroys_structure:
             text = self._without_structure(text, rule)
         repeats = state.repeats + 1
-        state = self._rewritten(state, text, rule)
+        state = self._with_text(state, text, rule)
         if repeats == 1:
-            state = _after_using(state, [rule])
+            state = _record_uses(state, [rule])
         if self.mode(state) == "SUB1":
             state = state._replace(first_line=rule.line)
         if repeats < rule.repeat:
             if self._matchers[rule].first(text):
                 return state._replace(due=rule, repeats=repeats)
             if rule.failed:
-                return self._jumped(state, rule.failed)
-        return self._jumped(state, rule.goto) if rule.goto else self._settled(state)
+                return self._jump(state, rule.failed)
+        return self._jump(state, rule.goto) if rule.goto else self._skip_finished(state)
 
     def substituted(
         self, state: DerivationState, choose: Callable[[list[Move]], Move]
     ) -> DerivationState:
-        """The state after rewriting every place at once, from left to right.
+        """Rewrite every place at once, from left to right, and return the new state.
 
         `choose` decides between rules that apply at one place. A rule that has been used is then
         preferred at the later places, and its weight and flags change only once.
         """
         places: dict[int, list[Move]] = defaultdict(list)
-        for rule in self._enabled(state):
+        for rule in self._enabled_rules(state):
             for move in self._matchers[rule].moves(state.text):
                 places[move.start].append(move)
-        used: dict[BolRule, int] = {}
+        used: dict[BolRule, int] = {}  # Each rule has its rank in the order of first use.
         parts, position, length = list[str](), 0, 0
         for start, moves in sorted(places.items()):
             if start < position or length > MAX_SYMBOLS:
@@ -135,19 +157,21 @@ class Engine:
             parts += state.text[position:start], move.replacement
             position, length = move.end, length + len(move.replacement)
         text = "".join([*parts, state.text[position:]])
-        following = _after_using(self._rewritten(state, text, next(iter(used))), used)
+        first_used, *_ = used
+        following = _record_uses(self._with_text(state, text, first_used), used)
         is_worn_out = not all(self.weight(rule, following) for rule in used)
         if self.mode(state) == "SUB1" or text == state.text or is_worn_out:
-            following = self._entered(following, state.stage + 1)
-        return self._settled(following)
+            following = self._enter_subgrammar(following, state.stage + 1)
+        return self._skip_finished(following)
 
     def weight(self, rule: BolRule, state: DerivationState) -> int:
-        if not rule.wear:
+        """Return a rule's weight after the uses that it has had so far."""
+        if not rule.weight_loss:
             return rule.weight
-        return max(rule.weight - rule.wear * dict(state.uses).get(rule.line, 0), 0)
+        return max(rule.weight - rule.weight_loss * dict(state.uses).get(rule.line, 0), 0)
 
     def finish(self, state: DerivationState, chance: random.Random) -> DerivationState:
-        """Let chance derive the rest."""
+        """Derive the rest at random, by the rules' weights, and return the last state."""
 
         def pick(moves: list[Move]) -> Move:
             # A rule that is due may have no weight.
@@ -174,6 +198,11 @@ class Engine:
         )
 
     def is_variable(self, code: str) -> bool:
+        """Return whether a character stands for a variable, which no finished item may hold.
+
+        A name such as `A3` could be a note too. It is a variable if a rule rewrites it, unless the
+        settings say that notes are named so.
+        """
         item, alphabet = self.item(code), self.source.alphabet
         if not isinstance(item, Symbol) or item.kind is not Kind.NAME:
             return False
@@ -183,23 +212,34 @@ class Engine:
             is_note(item.name) or alphabet.may_be_scale_note(item.name)
         )
 
-    def item(self, code: str) -> Item:
+    def item(self, code: str) -> RuleElement:
+        """Return what a character of a work string stands for."""
         return self._codes.item(code)
 
     def symbols(self, text: str) -> list[Symbol]:
-        """A work string with its copies filled in and its homomorphisms applied."""
-        return expanded(map(self.item, text), self.source.alphabet)
+        """Return a work string's symbols, with its copies filled in and homomorphisms applied."""
+        return expand_copies(map(self.item, text), self.source.alphabet)
 
     def shown(self, text: str) -> str:
-        def words(item: Item) -> str:
+        """Return a work string as the user reads it, with its masters and copies in brackets."""
+
+        def words(item: RuleElement) -> str:
             if isinstance(item, Copy):
                 return f"(: {text_of(item.content)})"
             return text_of([item]) if isinstance(item, Symbol) else "(="
 
         return " ".join(words(self.item(code)) for code in text)
 
-    def _enabled(self, state: DerivationState) -> Iterable[BolRule]:
-        """The rules of the subgrammar in force that have some weight, and whose flags hold."""
+    def _is_substitution(self, subgrammar: Subgrammar) -> bool:
+        """Return whether a subgrammar rewrites all the places of the work string at once."""
+        if subgrammar.mode == "SUB1":
+            # Bol Processor takes the rules of SUB1 in turn, and never ends if one feeds itself.
+            # Such rules are applied all at once instead, as its manual describes.
+            return any(self._matchers[rule].feeds_itself for rule in subgrammar.rules)
+        return subgrammar.mode == "SUB"
+
+    def _enabled_rules(self, state: DerivationState) -> Iterable[BolRule]:
+        """Yield the rules of the subgrammar in force that have weight, and whose flags hold."""
         rules, flags = self.source.subgrammars[state.stage].rules, dict(state.flags)
         self.effort.spend(1 + len(rules) // 4 + len(flags), rules[0].line)
         return (
@@ -207,17 +247,18 @@ class Engine:
             for rule in rules
             if rule.line >= state.first_line
             and self.weight(rule, state)
-            and (not rule.conditions or all(each.holds(flags) for each in rule.conditions))
+            and (not rule.conditions or all(flag.holds(flags) for flag in rule.conditions))
         )
 
     def _side(self, rule: BolRule, state: DerivationState) -> str:
-        """Where the rule is applied: LEFT, RIGHT, or RND for anywhere."""
+        """Return where the rule is applied: LEFT, RIGHT, or RND for anywhere."""
         mode = self.mode(state)
         if mode not in ("RND", "ORD"):
             return "LEFT"
         return rule.side or ("RND" if mode == "RND" else "LEFT")
 
-    def _rewritten(self, state: DerivationState, text: str, rule: BolRule) -> DerivationState:
+    def _with_text(self, state: DerivationState, text: str, rule: BolRule) -> DerivationState:
+        """Return the state with the work string that `rule` has made, unless that is too long."""
         if len(text) > MAX_SYMBOLS:
             raise RteditError(
                 f"the derivation grows past the limit of {MAX_SYMBOLS} symbols", rule.line
@@ -226,34 +267,39 @@ class Engine:
         return state._replace(text=text, due=None, repeats=0)
 
     def _without_structure(self, text: str, rule: BolRule) -> str:
+        """Return a work string with plain symbols in place of its masters and copies."""
         symbols = self.symbols(text)
         self.effort.spend(2 * len(symbols), rule.line)
         return "".join(map(self._codes.code, symbols))
 
-    def _entered(self, state: DerivationState, stage: int) -> DerivationState:
+    def _enter_subgrammar(self, state: DerivationState, stage: int) -> DerivationState:
+        """Return the state at the start of the subgrammar with this index."""
         state = state._replace(stage=stage, first_line=0)
         if self.is_over(state) or not self.source.subgrammars[stage].destroys_structure:
             return state
         rule = self.source.subgrammars[stage].rules[0]
-        return self._rewritten(state, self._without_structure(state.text, rule), rule)
+        return self._with_text(state, self._without_structure(state.text, rule), rule)
 
-    def _settled(self, state: DerivationState) -> DerivationState:
-        """The state past the subgrammars in which no rule applies."""
+    def _skip_finished(self, state: DerivationState) -> DerivationState:
+        """Pass over the subgrammars in which no rule applies, and return the state after them."""
         while not self.is_over(state) and not any(
-            self._matchers[rule].first(state.text) for rule in self._enabled(state)
+            self._matchers[rule].first(state.text) for rule in self._enabled_rules(state)
         ):
-            state = self._entered(state, state.stage + 1)
+            state = self._enter_subgrammar(state, state.stage + 1)
         return state
 
-    def _jumped(self, state: DerivationState, address: Address) -> DerivationState:
-        """The state after a jump. If the rule there does not apply, its `_failed` leads on."""
+    def _jump(self, state: DerivationState, address: Address) -> DerivationState:
+        """Return the state after a jump. If the rule there does not apply, its `_failed` leads on.
+
+        If it has no `_failed`, ORD tries the next rule, and the other modes go on as usual.
+        """
         stage, index = self._targets[address]
         while True:
             if stage != state.stage:
-                state = self._entered(state, stage)
+                state = self._enter_subgrammar(state, stage)
             rules = self.source.subgrammars[stage].rules
             if index is None or index == len(rules):
-                return self._settled(state)
+                return self._skip_finished(state)
             rule = rules[index]
             self.effort.spend(5, rule.line)
             if self._matchers[rule].first(state.text):
@@ -264,12 +310,12 @@ class Engine:
                 index = index + 1 if self.mode(state) == "ORD" else None
 
 
-def _after_using(state: DerivationState, rules: Iterable[BolRule]) -> DerivationState:
-    """The state with the weights and flags that these rules leave."""
+def _record_uses(state: DerivationState, rules: Iterable[BolRule]) -> DerivationState:
+    """Return the state with the weights and flags that one use of each of these rules leaves."""
     uses, flags = dict(state.uses), dict(state.flags)
     for rule in rules:
-        if rule.wear:
+        if rule.weight_loss:
             uses[rule.line] = uses.get(rule.line, 0) + 1
         for effect in rule.effects:
-            flags[effect.name] = effect.changed(flags)
+            flags[effect.name] = effect.new_value(flags)
     return state._replace(uses=tuple(sorted(uses.items())), flags=tuple(sorted(flags.items())))

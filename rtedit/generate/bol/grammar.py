@@ -1,44 +1,62 @@
-"""The lines of a grammar, read into subgrammars."""
+"""Parses the lines of a Bol Processor grammar into subgrammars, and checks their jumps.
+
+A grammar is a series of subgrammars with lines of hyphens between them. A derivation uses each
+until none of its rules applies, and then goes on to the next, unless a rule jumps elsewhere.
+"""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from rtedit._errors import RteditError, Warn, quoted
 from rtedit._progress import tracked
 from rtedit.generate.bol.alphabet import Alphabet
-from rtedit.generate.bol.lines import CONTINUED, SEPARATOR, Line
+from rtedit.generate.bol.lines import CONTINUED, SEPARATOR, SourceLine
 from rtedit.generate.bol.rules import ARROW, TRACING, USUAL_WEIGHT, Address, BolRule, parse_rule
 from rtedit.generate.bol.symbols import Kind, Symbol, tokens
 
 MODES = ("RND", "ORD", "LIN", "SUB", "SUB1", "POSLONG")
+"""The ways in which a subgrammar chooses its next rule. `engine` explains them."""
 
 _PARAMETER = re.compile(r"(?<=[<(,=>≥≤≠])\s?K([0-9]{1,3})\s?(?:=\s?([0-9]{1,9})\s?)?(?=[-+>),/])")
+"""A parameter in a weight, a flag or a control: its number, and any value that it is given."""
 
 
 @dataclass
 class Subgrammar:
+    """A list of `rules` that are used together, with the `mode` that chooses among them."""
+
     mode: str = "RND"
     rules: list[BolRule] = field(default_factory=list)
     controls: list[Symbol] = field(default_factory=list)
-    """Those that stand on lines of their own or after its mode, such as `_mm(90)`."""
+    """The controls that stand on lines of their own or after its mode, such as `_mm(90)`."""
 
     @property
     def destroys_structure(self) -> bool:
+        """Whether masters and copies become plain symbols when the derivation enters it."""
         return any(control.is_control("_destru") for control in self.controls)
 
 
-def with_parameters_set(lines: list[Line], warn: Warn) -> list[Line]:
-    """The lines with numbers in place of the parameters `K1`, `K2`… that MIDI controllers move.
+class JumpTarget(NamedTuple):
+    """The index of a subgrammar and of a rule in it, from 0. None means the whole subgrammar."""
 
-    A parameter has the value that is first given to it, as in `<K1=5>`.
+    subgrammar: int
+    rule: int | None
+
+
+def with_parameters_set(lines: list[SourceLine], warn: Warn) -> list[SourceLine]:
+    """Return the lines with numbers for the parameters `K1`, `K2`… that MIDI controllers move.
+
+    A parameter has the value that is first given to it, as in `<K1=5>`, or else 127, with a
+    warning. The numbers are padded, so that later columns stay where they were.
     """
     values: dict[str, str] = {}
     for line in lines:
         for name, value in _PARAMETER.findall(line.words):
             values[name] = values.get(name) or value
     if unset := [f"K{name}" for name, value in values.items() if not value]:
-        warn(f"no value is given to {', '.join(unset)}, so {USUAL_WEIGHT} is taken")
+        warn(f"no value is given to {', '.join(unset)}, so {USUAL_WEIGHT} is used")
 
     def value_of(match: re.Match[str]) -> str:
         return (values.get(match[1]) or str(USUAL_WEIGHT)).ljust(len(match[0]))
@@ -46,33 +64,40 @@ def with_parameters_set(lines: list[Line], warn: Warn) -> list[Line]:
     return [line._replace(text=_PARAMETER.sub(value_of, line.text)) for line in lines]
 
 
-def parse_grammar(lines: list[Line], alphabet: Alphabet) -> list[Subgrammar]:
-    found = [Subgrammar()]
-    for line in tracked(list(joined_lines(lines))):
+def parse_grammar(lines: list[SourceLine], alphabet: Alphabet) -> list[Subgrammar]:
+    """Return the subgrammars in some lines, at least one of which must be a rule.
+
+    Raise `RteditError` at a line that is not a valid rule, a mode, controls or a row of hyphens.
+    """
+    subgrammars = [Subgrammar()]
+    for line in tracked(list(join_continued_lines(lines))):
         if ARROW.search(line.words):
-            found[-1].rules.append(parse_rule(line, alphabet))
+            subgrammars[-1].rules.append(parse_rule(line, alphabet))
         elif SEPARATOR.fullmatch(line.words):
-            if found[-1].rules:
-                found.append(Subgrammar())
+            if subgrammars[-1].rules:
+                subgrammars.append(Subgrammar())
         elif line.words:
-            _read_heading(line, found[-1], alphabet)
-    if not found[-1].rules:
-        trailing = found.pop().controls
-        found[-1].controls += [each for each in trailing if not each.is_control("_destru")]
-    return found
+            _read_heading(line, subgrammars[-1], alphabet)
+    if not subgrammars[-1].rules:
+        trailing = subgrammars.pop().controls
+        subgrammars[-1].controls += [
+            control for control in trailing if not control.is_control("_destru")
+        ]
+    return subgrammars
 
 
-def joined_lines(lines: list[Line]) -> Iterator[Line]:
-    """Each line with those that continue it, under the number of the first."""
-    waiting: list[Line] = []
+def join_continued_lines(lines: list[SourceLine]) -> Iterator[SourceLine]:
+    """Yield each line joined with those that `¬` continues it on, under the number of the first."""
+    waiting: list[SourceLine] = []
     for line in lines:
         waiting.append(line)
         if line is lines[-1] or not line.text.endswith(CONTINUED):
-            yield Line(waiting[0].number, " ".join(each.text for each in waiting))
+            yield SourceLine(waiting[0].number, " ".join(part.text for part in waiting))
             waiting = []
 
 
-def _read_heading(line: Line, subgrammar: Subgrammar, alphabet: Alphabet) -> None:
+def _read_heading(line: SourceLine, subgrammar: Subgrammar, alphabet: Alphabet) -> None:
+    """Give a subgrammar the mode and the controls on a line that is not a rule."""
     first = line.words.split()[0]
     text = line.text
     if first.upper() in MODES:
@@ -87,20 +112,20 @@ def _read_heading(line: Line, subgrammar: Subgrammar, alphabet: Alphabet) -> Non
     subgrammar.controls += [symbol for symbol in symbols if not symbol.is_control(*TRACING)]
 
 
-def jump_targets(subgrammars: list[Subgrammar]) -> dict[Address, tuple[int, int | None]]:
-    """The index of the subgrammar, and of the rule if any, that each address stands for.
+def jump_targets(subgrammars: list[Subgrammar]) -> dict[Address, JumpTarget]:
+    """Return what each address stands for, or raise `RteditError` if a rule's jump is invalid.
 
-    The labels that rules carry, such as `gram#2[3]`, count before their places in the file.
+    A label that a rule carries, such as `gram#2[3]`, takes precedence over places in the file.
     """
-    by_place: dict[Address, tuple[int, int | None]] = {}
-    by_label: dict[Address, tuple[int, int | None]] = {}
+    by_place: dict[Address, JumpTarget] = {}
+    by_label: dict[Address, JumpTarget] = {}
     for stage, subgrammar in enumerate(subgrammars):
-        by_place[Address(stage + 1, 0)] = stage, None
+        by_place[Address(stage + 1, 0)] = JumpTarget(stage, None)
         for index, rule in enumerate(subgrammar.rules):
-            by_place[Address(stage + 1, index + 1)] = stage, index
+            by_place[Address(stage + 1, index + 1)] = JumpTarget(stage, index)
             if rule.label:
-                by_label.setdefault(Address(rule.label.subgrammar, 0), (stage, None))
-                by_label.setdefault(rule.label, (stage, index))
+                by_label.setdefault(Address(rule.label.subgrammar, 0), JumpTarget(stage, None))
+                by_label.setdefault(rule.label, JumpTarget(stage, index))
     targets = by_place | by_label
     for subgrammar in subgrammars:
         for rule in subgrammar.rules:
@@ -111,11 +136,14 @@ def jump_targets(subgrammars: list[Subgrammar]) -> dict[Address, tuple[int, int 
 def _check_jumps(
     rule: BolRule,
     home: Subgrammar,
-    targets: dict[Address, tuple[int, int | None]],
+    targets: dict[Address, JumpTarget],
     subgrammars: list[Subgrammar],
 ) -> None:
+    """Refuse a jump from a substitution, to a rule of one, or to a place that does not exist."""
     if home.mode.startswith("SUB") and (rule.goto or rule.failed or rule.repeat):
-        raise RteditError(f"a {home.mode} subgrammar has no _goto, _failed or _repeat", rule.line)
+        raise RteditError(
+            f"a {home.mode} subgrammar cannot use _goto, _failed or _repeat", rule.line
+        )
     for address in filter(None, (rule.goto, rule.failed)):
         if address not in targets:
             missing = f"rule {address.rule} in " if address.rule else ""

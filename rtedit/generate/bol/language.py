@@ -1,4 +1,8 @@
-"""A grammar's language: a derivation's item, all the items, and whether a phrase is one."""
+"""Answers questions about a grammar's language, which is the set of items that it can derive.
+
+It gives a random item, lists all the items, and tests whether a phrase is one. `engine` takes the
+single steps.
+"""
 
 import random
 from collections.abc import Callable, Iterator, Sequence
@@ -13,22 +17,29 @@ from rtedit.generate.bol.symbols import Kind, Symbol
 
 MAX_STATES = 100_000
 MAX_STORED_SYMBOLS = 30_000_000
+"""A listing or a test stops at `MAX_STATES` work strings, or at so many symbols in them all."""
 MAX_DERIVATIONS = 20
+"""How often a random derivation is tried before a dead end is accepted."""
 
-_UNHEARD = (Kind.CONTROL, Kind.SPEED, Kind.SECTIONS, Kind.MARKER, Kind.HOMOMORPHISM)
+_IGNORED_KINDS = (Kind.CONTROL, Kind.SPEED, Kind.SECTIONS, Kind.MARKER, Kind.HOMOMORPHISM)
+"""The kinds of symbol that are ignored when a phrase is compared with an item."""
 
 
 def item_of(engine: Engine, state: DerivationState) -> list[Symbol]:
-    """The item that a finished derivation gives. It is a fault if a variable is left."""
+    """Return the item of a finished derivation. Raise `RteditError` if a variable is left."""
     if stuck := _variables(engine, state):
-        raise RteditError(f"the derivation dead-ends: no rule is left for {_named(engine, stuck)}")
+        raise RteditError(
+            f"the derivation dead-ends: no rule is left for {_variable_names(engine, stuck)}"
+        )
     return engine.symbols(state.text)
 
 
 def random_item(engine: Engine, chance: random.Random, warn: Warn) -> list[Symbol]:
-    """An item of the grammar. A derivation that leaves variables, or nothing, is begun again.
+    """Derive an item at random. A derivation that leaves variables, or nothing, is begun again.
 
     If every try does, the variables of the first are left out, as Bol Processor leaves them out.
+    Both cases give a warning. Raise `RteditError` if no object would be left, or if the first
+    derivation passes a limit.
     """
     dead_ends: list[DerivationState] = []
     while len(dead_ends) < MAX_DERIVATIONS:
@@ -45,24 +56,37 @@ def random_item(engine: Engine, chance: random.Random, warn: Warn) -> list[Symbo
         dead_ends.append(state)
     first = dead_ends[0]
     stuck = _variables(engine, first)
-    item = engine.symbols(first.text.translate(dict.fromkeys(map(ord, stuck))))
+    left_out = set(stuck)
+    item = engine.symbols("".join(code for code in first.text if code not in left_out))
     if not any(symbol.kind in (Kind.OBJECT, Kind.NAME) for symbol in item):
         return item_of(engine, first)
-    warn(f"the derivation dead-ends, so these variables are left out: {_named(engine, stuck)}")
+    names = _variable_names(engine, stuck)
+    warn(f"the derivation dead-ends, so these variables are left out: {names}")
     return item
 
 
 def _variables(engine: Engine, state: DerivationState) -> list[str]:
+    """Return the characters of the variables in the work string, each once."""
     return [code for code in dict.fromkeys(state.text) if engine.is_variable(code)]
 
 
-def _named(engine: Engine, codes: list[str]) -> str:
+def _variable_names(engine: Engine, codes: list[str]) -> str:
+    """Return the names of the first few of these variables, for a message."""
     names = ", ".join(engine.shown(code) for code in codes[:6])
     return f"{names} and {len(codes) - 6} more" if len(codes) > 6 else names
 
 
 def all_items(engine: Engine) -> Iterator[list[Symbol]]:
-    """Each item once, by way of the shortest work strings."""
+    r"""Yield each item once, by following the shortest work strings first. There may be no end.
+
+    Raise `RteditError` when the search reaches its limit.
+
+    >>> from rtedit.generate.bol.source import parse_source
+    >>> from rtedit.generate.bol.symbols import text_of
+    >>> items = all_items(Engine(parse_source("S --> a S b \n S --> c")))
+    >>> [text_of(next(items)) for _ in range(3)]
+    ['c', 'a c b', 'a a c b b']
+    """
     seen = set()
     for item in _explore(engine, lambda _: True, lambda state: len(state.text)):
         if tuple(item) not in seen:
@@ -71,39 +95,52 @@ def all_items(engine: Engine) -> Iterator[list[Symbol]]:
 
 
 def accepts(engine: Engine, phrase: Sequence[Symbol]) -> bool:
-    """Whether some derivation gives the phrase. Controls and speed markers do not count."""
-    wanted = _heard(phrase)
+    """Return whether some derivation gives the phrase. Controls and speed markers do not count.
+
+    Where rules can shorten the work string, strings of over about twice the phrase's length are not
+    followed. Raise `RteditError` if the search reaches its limit.
+    """
+    wanted = _without_ignored(phrase)
     has_wildcards = any(
-        isinstance(i, Symbol) and i.kind is Kind.WILDCARD for r in engine.rules for i in r.left
+        isinstance(item, Symbol) and item.kind is Kind.WILDCARD
+        for rule in engine.rules
+        for item in rule.left
     )
     erases = any(len(rule.right) < len(rule.left) for rule in engine.rules)
+    longest = 2 * len(wanted) + 8 if erases or has_wildcards else len(wanted)
 
     def is_final(code: str) -> bool:
+        """Return whether a character will stay as it is for the rest of any derivation."""
         return code not in engine.rewritten and not engine.is_variable(code)
 
-    def is_heard(code: str) -> bool:
+    def is_compared(code: str) -> bool:
         item = engine.item(code)
-        return isinstance(item, Symbol) and item.kind not in _UNHEARD and not item.is_sign(")")
+        return (
+            isinstance(item, Symbol) and item.kind not in _IGNORED_KINDS and not item.is_sign(")")
+        )
 
     def is_hopeful(state: DerivationState) -> bool:
-        heard = list(filter(is_heard, state.text))
-        if len(heard) > (2 * len(wanted) + 8 if erases or has_wildcards else len(wanted)):
+        """Return False if the work string is too long for the phrase, or begins differently."""
+        compared = list(filter(is_compared, state.text))
+        if len(compared) > longest:
             return False
         if has_wildcards or engine.source.alphabet.homomorphisms:
             return True
-        settled = next(
+        final_length = next(
             (index for index, code in enumerate(state.text) if not is_final(code)), len(state.text)
         )
-        opening = _heard(engine.symbols(state.text[:settled]))
-        return sum(map(is_final, heard)) <= len(wanted) and opening == wanted[: len(opening)]
+        opening = _without_ignored(engine.symbols(state.text[:final_length]))
+        final = list(filter(is_final, compared))
+        return len(final) <= len(wanted) and opening == wanted[: len(opening)]
 
     return any(
-        _heard(item) == wanted for item in _explore(engine, is_hopeful, lambda state: -state.stage)
+        _without_ignored(item) == wanted
+        for item in _explore(engine, is_hopeful, lambda state: -state.stage)
     )
 
 
-def _heard(symbols: Sequence[Symbol]) -> list[Symbol]:
-    return [symbol for symbol in symbols if symbol.kind not in _UNHEARD]
+def _without_ignored(symbols: Sequence[Symbol]) -> list[Symbol]:
+    return [symbol for symbol in symbols if symbol.kind not in _IGNORED_KINDS]
 
 
 def _explore(
@@ -111,13 +148,17 @@ def _explore(
     is_hopeful: Callable[[DerivationState], bool],
     priority: Callable[[DerivationState], int],
 ) -> Iterator[list[Symbol]]:
+    """Yield the item of each derivation whose states are all hopeful, lowest `priority` first.
+
+    Of two states with one priority, the newer is followed first.
+    """
     order = count(0, -1)
     waiting, seen = [(0, next(order), engine.start)], {engine.start}
     stored = 0
     while waiting:
         checkpoint()
         engine.effort.renew()
-        state = heappop(waiting)[-1]
+        _, _, state = heappop(waiting)
         if engine.is_over(state):
             if not _variables(engine, state):
                 yield engine.symbols(state.text)
@@ -135,6 +176,7 @@ def _explore(
 
 
 def _successors(engine: Engine, state: DerivationState) -> Iterator[DerivationState]:
+    """Yield the states that one step can lead to."""
     if engine.substitutes(state):
         yield from _substitutions(engine, state)
         return
@@ -145,12 +187,18 @@ def _successors(engine: Engine, state: DerivationState) -> Iterator[DerivationSt
         yield from (engine.after(state, move) for move in reversed(moves) if move.start == first)
     else:
         yield from (
-            engine.after(state, each) for move in moves for each in engine.alternatives(move, state)
+            engine.after(state, alternative)
+            for move in moves
+            for alternative in engine.alternatives(move, state)
         )
 
 
 def _substitutions(engine: Engine, state: DerivationState) -> Iterator[DerivationState]:
-    """The state after a substitution, for each series of choices that can be made in it."""
+    """Yield the state after a substitution, for each series of choices that can be made in it.
+
+    Each run replays some `planned` choices, and then takes the first move at every later place,
+    while it notes the other moves there as `untried`.
+    """
     untried: list[list[int]] = [[]]
     planned: list[int] = []
     made: list[int] = []

@@ -1,4 +1,9 @@
-"""Finds the places at which a rule applies. Each symbol is one character, so `re` can search."""
+"""Finds the places in a work string at which a rule applies, and what it would write there.
+
+The work string is the string of symbols that a derivation has come to. It is kept as a Python
+string with one character, its code, for each symbol, so that `re` can search it. `engine` chooses
+among the moves that are found here.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,31 +12,36 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError, quoted
 from rtedit._progress import checkpoint
-from rtedit.generate.bol.copies import Copy, Item, Master, Negated
+from rtedit.generate.bol.copies import Copy, Master, Negated, RuleElement
 from rtedit.generate.bol.rules import BolRule, RemoteContext
 from rtedit.generate.bol.symbols import PROLONG, SILENCE, Kind, Symbol
 
-MAX_EFFORT = 8_000_000
+MAX_WORK = 8_000_000
+"""The units of work that one derivation may take."""
 
 # Each class of items has its own range of characters, so that a pattern can ask for any of them.
 _RANGE = 0x40000
 _WORDS, _STRUCTURE, _MASTERS, _COPIES = range(0x10000, 0x110000, _RANGE)
 _WORD_KINDS = (Kind.OBJECT, Kind.NAME, Kind.OUT_TIME, Kind.TIME_PATTERN, Kind.CONTROL)
+"""The kinds of symbol that a wildcard can stand for, besides `-`, `_` and `)`."""
 
 
-class Effort:
-    """Counts the work of a derivation, so that an endless one is stopped within seconds.
+class WorkBudget:
+    """The work that a derivation may still do, so that an endless one is stopped within seconds.
 
-    A unit is about a microsecond, but no clock is read, so a seed always gives the same result.
+    A unit is about a microsecond, and the callers' numbers are estimates of that. No clock is read,
+    so a seed always gives the same result.
     """
 
     def __init__(self) -> None:
-        self._left = MAX_EFFORT
+        self._left = MAX_WORK
 
     def renew(self) -> None:
-        self._left = MAX_EFFORT
+        """Start again with the whole budget, for a step that is not part of the last derivation."""
+        self._left = MAX_WORK
 
     def spend(self, units: int, line: int) -> None:
+        """Count work done for the rule on this line, and raise `RteditError` if none is left."""
         checkpoint()
         self._left -= units
         if self._left < 0:
@@ -41,18 +51,19 @@ class Effort:
             )
 
 
-class Codes:
-    """Gives each item the character that stands for it in work strings."""
+class CharacterCodes:
+    """A two-way table between items and the characters that stand for them in work strings."""
 
     def __init__(self) -> None:
-        self._items: dict[str, Item] = {}
-        self._codes: dict[Item, str] = {}
+        self._items: dict[str, RuleElement] = {}
+        self._codes: dict[RuleElement, str] = {}
         self._counts = dict.fromkeys((_WORDS, _STRUCTURE, _MASTERS, _COPIES), 0)
 
-    def item(self, code: str) -> Item:
+    def item(self, code: str) -> RuleElement:
         return self._items[code]
 
-    def code(self, item: Item) -> str:
+    def code(self, item: RuleElement) -> str:
+        """Return an item's character, and give it a new one if it has none yet."""
         if item not in self._codes:
             first = _range_of(item)
             if self._counts[first] == _RANGE:
@@ -63,7 +74,8 @@ class Codes:
         return self._codes[item]
 
 
-def _range_of(item: Item) -> int:
+def _range_of(item: RuleElement) -> int:
+    """Return the first code point of the range in which an item gets its character."""
     if not isinstance(item, Symbol):
         return _MASTERS if isinstance(item, Master) else _COPIES
     is_word = item.kind in _WORD_KINDS or item.is_sign(SILENCE, PROLONG, ")")
@@ -71,69 +83,96 @@ def _range_of(item: Item) -> int:
 
 
 def _any_of(first: int) -> str:
+    """Return the regular expression for any character in the range that begins at `first`."""
     return f"[{chr(first)}-{chr(first + _RANGE - 1)}]"
 
 
 class Move(NamedTuple):
+    """One application of a `rule`: it puts `replacement` in place of `text[start:end]`.
+
+    That is only the part of the work string that changes. The rule's contexts lie outside it.
+    """
+
     rule: BolRule
     start: int
     end: int
-    """The part of the work string that changes; contexts lie outside it."""
     replacement: str
 
 
-class Matcher:
-    """One rule, made ready to search work strings."""
+class _Occurrence(NamedTuple):
+    """A place where a rule's left side is found, beginning at the index `start`."""
 
-    def __init__(self, rule: BolRule, codes: Codes, effort: Effort) -> None:
+    start: int
+    found: list[str]
+    """The character under each item of the left side. It is empty beyond the string's edges."""
+    bound: dict[RuleElement, str]
+    """What each numbered wildcard stands for, if the rule has remote contexts."""
+
+
+class Matcher:
+    """One rule, compiled for searching work strings.
+
+    The items with which both its sides begin or end, as `a` in `a X --> a b`, are its context: they
+    must be there, but are not rewritten. Making a matcher raises `RteditError` if a wildcard or a
+    negation on the right stands for nothing on the left.
+    """
+
+    def __init__(self, rule: BolRule, codes: CharacterCodes, effort: WorkBudget) -> None:
         self.rule, self._codes, self._effort = rule, codes, effort
         left = rule.left
         plain = [index for index, item in enumerate(left) if not isinstance(item, Negated)]
         # Negations at the ends are not searched for, since the edge of the string satisfies them.
-        self._lead, self._trail = plain[0], len(left) - 1 - plain[-1]
+        self._leading_negations, self._trailing_negations = plain[0], len(left) - 1 - plain[-1]
         self._pattern = re.compile(self._regex(left[plain[0] : plain[-1] + 1], {}))
         self._negations = {
             index: None if _is_wildcard(item.symbol) else codes.code(item.symbol)
             for index, item in enumerate(left)
             if isinstance(item, Negated)
         }
+        """For each negation by its index, the character that it forbids, or None for `#?`."""
         self._literals = [codes.code(item) for item in left if _is_literal(item)]
         self._is_one_symbol = len(left) == len(self._literals) == 1 and not (
             rule.left_context or rule.right_context
         )
         right = list(self._sources())
-        own = [codes.code(item) if _is_literal(item) else i for i, item in enumerate(left)]
+        # The left side in the form that `_sources` gives to the right, for comparing the two.
+        own = [codes.code(item) if _is_literal(item) else at for at, item in enumerate(left)]
         self._before = _shared_length(own, right, plain[-1])
+        """How many items of context the rule begins with. `_after` counts those that it ends with.
+        """
         most = len(left) - 1 - max(self._before, plain[0])
         self._after = _shared_length(own[::-1], right[self._before :][::-1], most)
         self._right = right[self._before : len(right) - self._after]
         changed = own[self._before : len(own) - self._after]
         self.rewritten = {part for part in changed if isinstance(part, str)}
         """The characters that the rule changes."""
-        self.feeds_itself = self.rewritten != set() and self.rewritten <= set(self._right)
-        """What the rule writes holds all that it rewrites."""
+        self.feeds_itself = bool(self.rewritten) and self.rewritten <= set(self._right)
+        """Whether the rule writes again all that it rewrites, and so could be applied for ever."""
 
     def first(self, text: str) -> Move | None:
+        """Return the leftmost move, or None if the rule does not apply."""
         return next(self.moves(text), None)
 
     def count(self, text: str) -> int:
+        """Return the number of places at which the rule applies."""
         if self._is_one_symbol:
             return text.count(self._literals[0])
-        return sum(1 for _ in self._places(text))
+        return sum(1 for _ in self._occurrences(text))
 
     def nth(self, text: str, index: int) -> Move:
-        """The move at one of the places that `count` has counted."""
+        """Return the move at one of the places that `count` has counted, from 0 on the left."""
         if self._is_one_symbol:
             code = self._literals[0]
+            # With the earlier occurrences blanked out, the wanted one comes first.
             return self._move(text.replace(code, " ", index).index(code), [code], {})
-        return self._move(*next(islice(self._places(text), index, None)))
+        return self._move(*next(islice(self._occurrences(text), index, None)))
 
     def moves(self, text: str) -> Iterator[Move]:
-        """From left to right."""
-        return (self._move(*place) for place in self._places(text))
+        """Yield every move of the rule, from left to right."""
+        return (self._move(*place) for place in self._occurrences(text))
 
-    def _places(self, text: str) -> Iterator[tuple[int, list[str], dict[Item, str]]]:
-        """Where the left side begins, what each of its items finds, and what contexts bind."""
+    def _occurrences(self, text: str) -> Iterator[_Occurrence]:
+        """Yield the occurrences of the left side that its negations and remote contexts allow."""
         self._effort.spend(1 + len(text) // 2000, self.rule.line)
         if self._literals and self._literals[-1] not in text:
             return
@@ -145,31 +184,41 @@ class Matcher:
             if not match:
                 return
             position = match.start() + 1
-            start, end = match.start() - self._lead, match.end() + self._trail
+            start, end = (
+                match.start() - self._leading_negations,
+                match.end() + self._trailing_negations,
+            )
+            # A negation at either end may lie beyond the edge, and finds nothing there.
             found = [""] * -start + list(text[max(start, 0) : end]) + [""] * (end - len(text))
             if not self._meets_negations(found):
                 continue
             bound = self._remote_bindings(text, match, found)
             if bound is not None:
-                yield max(start, 0), found, bound
+                yield _Occurrence(max(start, 0), found, bound)
 
     def _meets_negations(self, found: list[str]) -> bool:
-        """Negations are joint: one that holds is enough. `#?` holds only at an edge, and must."""
+        """Return whether the characters that were found satisfy the rule's negations.
+
+        As negations are taken jointly, one that holds is enough. But each `#?` must hold, which it
+        does only at an edge of the string.
+        """
         if any(code is None and found[index] for index, code in self._negations.items()):
             return False
-        return not self._negations or any(found[i] != code for i, code in self._negations.items())
+        return not self._negations or any(found[at] != code for at, code in self._negations.items())
 
     def _remote_bindings(
         self, text: str, place: re.Match[str], found: list[str]
-    ) -> dict[Item, str] | None:
-        """What the numbered wildcards stand for, or None if a remote context forbids the place.
+    ) -> dict[RuleElement, str] | None:
+        """Return what the numbered wildcards stand for, or None if a remote context forbids this.
 
         As in Bol Processor, only the first occurrence of a context in the work string counts.
         """
         rule = self.rule
         if not (rule.left_context or rule.right_context):
             return {}
-        bound = {i: code for i, code in zip(rule.left, found, strict=True) if _is_numbered(i)}
+        bound = {
+            item: code for item, code in zip(rule.left, found, strict=True) if _is_numbered(item)
+        }
         if context := rule.left_context:
             match = self._first_occurrence(context, text, bound)
             if context.is_wanted != bool(match and match.end() <= place.start()):
@@ -181,7 +230,7 @@ class Matcher:
         return bound
 
     def _first_occurrence(
-        self, context: RemoteContext, text: str, bound: dict[Item, str]
+        self, context: RemoteContext, text: str, bound: dict[RuleElement, str]
     ) -> re.Match[str] | None:
         """Search for a context, and add to `bound` the wildcards that only it has.
 
@@ -199,7 +248,9 @@ class Matcher:
             position = match.start() + 1
         return None
 
-    def _move(self, start: int, found: list[str], bound: dict[Item, str]) -> Move:
+    def _move(self, start: int, found: list[str], bound: dict[RuleElement, str]) -> Move:
+        """Return the move for the fields of an `_Occurrence`."""
+
         def written(part: str | int | Symbol) -> str:
             if isinstance(part, Symbol):
                 return bound[part]
@@ -212,7 +263,11 @@ class Matcher:
             "".join(map(written, self._right)),
         )
 
-    def _regex(self, items: Sequence[Item], bound: dict[Item, str]) -> str:
+    def _regex(self, items: Sequence[RuleElement], bound: dict[RuleElement, str]) -> str:
+        """Return the regular expression for some items, given the wildcards that are `bound`.
+
+        A numbered wildcard becomes a named group, so that it finds the same symbol each time.
+        """
         parts, named = [], set[str]()
         for item in items:
             if not isinstance(item, Symbol):
@@ -229,15 +284,18 @@ class Matcher:
         return "".join(parts)
 
     def _sources(self) -> Iterator[str | int | Symbol]:
-        """What gives each item of the right side.
+        """Yield, for each item of the right side, where its character comes from.
 
-        That is a character, or the index of an item on the left, or a remote context's wildcard.
+        That is the character itself, the index of an item on the left, or a remote context's
+        wildcard. A master or a copy on the right stands for the next one on the left, if any.
         """
         rule = self.rule
         unused: dict[object, list[int]] = {}
         for index, item in enumerate(rule.left):
             unused.setdefault(_role(item), []).append(index)
-        contexts = (c for c in (rule.left_context, rule.right_context) if c and c.is_wanted)
+        contexts = (
+            side for side in (rule.left_context, rule.right_context) if side and side.is_wanted
+        )
         remote = {item for context in contexts for item in context.symbols if _is_numbered(item)}
         for item in rule.right:
             indices = unused.get(_role(item))
@@ -255,24 +313,24 @@ class Matcher:
                 )
 
 
-def _role(item: Item) -> object:
-    """Items on the right take their turns at the items on the left that have the same role."""
+def _role(item: RuleElement) -> object:
+    """Return the key by which items on the right are matched, in order, with items on the left."""
     return type(item) if isinstance(item, Master | Copy) else item
 
 
-def _is_wildcard(item: Item) -> bool:
+def _is_wildcard(item: RuleElement) -> bool:
     return isinstance(item, Symbol) and item.kind is Kind.WILDCARD
 
 
-def _is_numbered(item: Item) -> bool:
+def _is_numbered(item: RuleElement) -> bool:
     return isinstance(item, Symbol) and item.kind is Kind.WILDCARD and item.text != "?"
 
 
-def _is_literal(item: Item) -> bool:
+def _is_literal(item: RuleElement) -> bool:
     return isinstance(item, Symbol) and item.kind is not Kind.WILDCARD
 
 
 def _shared_length(first: Sequence[object], second: Sequence[object], most: int) -> int:
-    """How many items two sequences begin with in common, up to `most`."""
+    """Return how many items two sequences have in common at their start, up to `most`."""
     most = min(most, len(first), len(second))
     return next((index for index in range(most) if first[index] != second[index]), most)

@@ -1,4 +1,4 @@
-"""The names of notes in Bol Processor's conventions."""
+"""Recognises the names of notes in Bol Processor's conventions, and gives their pitches."""
 
 import re
 from enum import Enum
@@ -27,14 +27,16 @@ NOTE = re.compile(
          ) (?![0-9])""",
     re.VERBOSE,
 )
+"""A note's name in any convention. In Indian names, `k` (komal) is a flat."""
 
 
 def is_note(name: str) -> bool:
+    """Return whether a word names a note in any of the conventions."""
     return NOTE.fullmatch(name) is not None
 
 
 def conventions_of(name: str) -> set[Convention]:
-    """The conventions in which this is the name of a note. `re4` is in two of them."""
+    """Return the conventions in which a word names a note. `re4` is both French and Indian."""
     match = NOTE.fullmatch(name)
     if not match:
         return set()
@@ -47,9 +49,13 @@ def conventions_of(name: str) -> set[Convention]:
 
 
 def pitch_named(name: str, convention: Convention | None = None) -> Pitch | None:
-    """The pitch of a note's name, or None for any other word.
+    """Return the pitch that a word names, or None if it is not a note.
 
-    Middle C is C4, do3, sa4 and key#60. `re` is French unless the convention is Indian.
+    Middle C is C4, do3, sa4 and key#60. `re` is French unless the convention is Indian. Raise
+    `RteditError` if the pitch is out of range.
+
+    >>> [str(pitch_named(name)) for name in ("do3", "rek4", "key#69", "dha")]
+    ['C4', 'Db4', 'A4', 'None']
     """
     match = NOTE.fullmatch(name)
     if not match:

@@ -1,24 +1,35 @@
-"""The phase diagram: the objects in their sequences, with prolongations and ties merged."""
+"""Lists the objects of an interpreted expression, with their prolongations and ties merged.
+
+Each object is put in a *sequence*, a row of objects that follow one another; fields that are played
+together are in different sequences. Bol Processor calls the table of these rows the *phase
+diagram*. This module also prints that table, and the *complete expression*, in which every field is
+written at one speed.
+"""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import lcm
 
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
-from rtedit.generate.bol.polymetry import Atom, Fields, Run, atoms
+from rtedit.generate.bol.polymetry import Atom, FieldRun, Fields, atoms
 from rtedit.generate.bol.symbols import FILL, PROLONG, SILENCE, Kind
 from rtedit.rhythm.sound import Sound
 
 MAX_SEQUENCES = 512
 MAX_COLUMNS = 2000
-"""Past this, the complete expression and the diagram are told in fractions."""
+"""Past so many units, the complete expression gives lengths as fractions, and a diagram is cut."""
 
 
 @dataclass(eq=False)
-class Sounding:
-    """An object from its attack to its end, and the atoms that it fills."""
+class TimedObject:
+    """An object or a time pattern, from the `atom` that begins it to its `end` in beats.
+
+    `sequence` is its row in the phase diagram, from 0. `continuations` are the later atoms that it
+    lasts through: its prolongations `_`, and the objects that are tied to it.
+    """
 
     atom: Atom
     sequence: int
@@ -35,27 +46,40 @@ class Sounding:
         return self.atom.sound
 
 
-def soundings(root: Fields) -> list[Sounding]:
-    """The notes and sound-objects, in time order."""
-    return [each for each in _in_sequences(root) if each.atom.is_object]
+def timed_objects(root: Fields) -> list[TimedObject]:
+    """Return the notes and sound-objects of an expression, in time order."""
+    return [timed for timed in _in_sequences(root) if timed.atom.is_object]
 
 
-def time_patterns(root: Fields) -> list[Sounding]:
-    """The time patterns, in time order. They take time as objects do, but are silent."""
-    return [each for each in _in_sequences(root) if not each.atom.is_object]
+def time_patterns(root: Fields) -> list[TimedObject]:
+    """Return the time patterns, in time order. They take time as objects do, but are silent."""
+    return [timed for timed in _in_sequences(root) if not timed.atom.is_object]
 
 
-def _in_sequences(root: Fields) -> list[Sounding]:
-    """A first field goes on with the sequence around it, and the others begin new ones."""
-    found: list[Sounding] = []
-    ends: list[Fraction] = [root.length]
+def dates_of(objects: Sequence[TimedObject]) -> list[Fraction]:
+    """Return 0 and each date at which one of the objects begins or ends, in order."""
+    onsets = (timed.atom.onset for timed in objects)
+    return sorted({Fraction(0), *onsets, *(timed.end for timed in objects)})
 
-    def follow(fields: Fields, sequence: int, last: Sounding | None) -> Sounding | None:
+
+def _in_sequences(root: Fields) -> list[TimedObject]:
+    """Return the objects and the time patterns, in time order, each with its sequence.
+
+    A first field goes on with the sequence around it. Each other field takes the first sequence
+    that is free by then.
+    """
+    found: list[TimedObject] = []
+    ends = [root.length]  # The date until which each sequence is taken.
+
+    def follow(fields: Fields, sequence: int, last: TimedObject | None) -> TimedObject | None:
+        """Add a group's objects. Take and return the object that a `_` would prolong, if any."""
         for rank, run in enumerate(fields.runs):
             checkpoint()
             own, held = sequence, last
             if rank and not fields.in_turn:
-                own = next((i for i, end in enumerate(ends) if end <= fields.onset), len(ends))
+                own = next(
+                    (index for index, end in enumerate(ends) if end <= fields.onset), len(ends)
+                )
                 ends[own : own + 1], held = [fields.onset + fields.length], None
                 if own >= MAX_SEQUENCES:
                     raise RteditError(
@@ -65,7 +89,7 @@ def _in_sequences(root: Fields) -> list[Sounding]:
                 if isinstance(item, Fields):
                     held = follow(item, own, held)
                 elif item.is_object or item.symbol.kind is Kind.TIME_PATTERN:
-                    found.append(Sounding(item, own, item.onset + item.length))
+                    found.append(TimedObject(item, own, item.onset + item.length))
                     held = found[-1] if item.length else held
                 elif item.symbol.is_sign(PROLONG) and held:
                     held.end = item.onset + item.length
@@ -76,35 +100,44 @@ def _in_sequences(root: Fields) -> list[Sounding]:
         return last
 
     follow(root, 0, None)
-    return _tied(sorted(found, key=lambda each: each.atom.onset))
+    return _merge_ties(sorted(found, key=lambda timed: timed.atom.onset))
 
 
-def _tied(found: list[Sounding]) -> list[Sounding]:
-    """Merge each `&a` into the `a&` before it: that which ends as it begins, or else the first."""
-    waiting: dict[object, list[Sounding]] = defaultdict(list)
+def _merge_ties(found: list[TimedObject]) -> list[TimedObject]:
+    """Merge each `&a` into an `a&` before it: one that ends as it begins, or else the first."""
+    waiting: dict[object, list[TimedObject]] = defaultdict(list)
     kept = []
-    for each in found:
-        text, sound = each.atom.symbol.text, each.atom.sound
-        open_ties = waiting[sound.pitches[0].midi if sound and sound.pitches else each.name]
-        first = each
+    for timed in found:
+        text, sound = timed.atom.symbol.text, timed.atom.sound
+        open_ties = waiting[sound.pitches[0].midi if sound and sound.pitches else timed.name]
+        first = timed
         if text.startswith("&") and open_ties:
-            touching = (tie for tie in open_ties[-MAX_SEQUENCES:] if tie.end == each.atom.onset)
+            touching = (tie for tie in open_ties[-MAX_SEQUENCES:] if tie.end == timed.atom.onset)
             first = next(touching, open_ties[0])
             open_ties.remove(first)
-        if first is each:
-            kept.append(each)
+        if first is timed:
+            kept.append(timed)
         else:
-            first.end = max(first.end, each.end)
-            first.continuations += [each.atom, *each.continuations]
+            first.end = max(first.end, timed.end)
+            first.continuations += [timed.atom, *timed.continuations]
         if text.endswith("&"):
             open_ties.append(first)
     return kept
 
 
 def complete_expression(root: Fields) -> str:
-    """With every field padded to one speed, as Bel writes it, if that is not too long."""
-    density = _density(root)
-    padded = root.length * density <= MAX_COLUMNS
+    """Return the expression with every object padded by `_` to one speed, as Bel writes it.
+
+    If that would be too long, each object is given its length as a fraction instead.
+
+    >>> from rtedit.generate.bol.alphabet import Alphabet
+    >>> from rtedit.generate.bol.polymetry import interpret
+    >>> from rtedit.generate.bol.symbols import tokens
+    >>> complete_expression(interpret(tokens("{a b, c d e}", Alphabet()), set()))
+    '/3 {a _ _ b _ _, c _ d _ e _}'
+    """
+    units_per_beat = _units_per_beat(root)
+    padded = root.length * units_per_beat <= MAX_COLUMNS
 
     def of_atom(atom: Atom) -> str:
         name = (
@@ -114,47 +147,47 @@ def complete_expression(root: Fields) -> str:
         )
         if not atom.length:
             return f"<<{name}>>" if atom.is_object else ""
-        return (
-            name + " _" * (int(atom.length * density) - 1)
-            if padded
-            else f"{{{atom.length}, {name}}}"
-        )
+        if padded:
+            return name + " _" * (int(atom.length * units_per_beat) - 1)
+        return f"{{{atom.length}, {name}}}"
 
-    def of_run(run: Run) -> str:
-        return " ".join(
-            filter(None, (of_atom(i) if isinstance(i, Atom) else of_fields(i) for i in run.items))
-        )
+    def of_run(run: FieldRun) -> str:
+        words = (of_atom(item) if isinstance(item, Atom) else of_fields(item) for item in run.items)
+        return " ".join(filter(None, words))
 
     def of_fields(fields: Fields) -> str:
         words = list(filter(None, map(of_run, fields.runs)))
         return " ".join(words) if fields.in_turn or len(words) < 2 else f"{{{', '.join(words)}}}"
 
-    return f"/{density if padded else 1} {of_fields(root)}"
+    return f"/{units_per_beat if padded else 1} {of_fields(root)}"
 
 
 def phase_diagram(root: Fields) -> str:
-    """A row for each sequence, and a column for each date at which anything begins or ends."""
-    objects = [each for each in soundings(root) if each.atom.length]
-    density = _density(root)
-    if root.length * density <= MAX_COLUMNS // 10:
-        dates = [Fraction(column, density) for column in range(int(root.length * density))]
+    """Return a table with a row for each sequence, under a row of dates in beats.
+
+    A short expression has a column for every unit, and a long one for each date at which an object
+    begins or ends. Each row ends with NIL, as in Bol Processor.
+    """
+    objects = [timed for timed in timed_objects(root) if timed.atom.length]
+    units_per_beat = _units_per_beat(root)
+    if root.length * units_per_beat <= MAX_COLUMNS // 10:
+        dates = [
+            Fraction(column, units_per_beat) for column in range(int(root.length * units_per_beat))
+        ]
     else:
-        dates = sorted(
-            {Fraction(0), *(t for e in objects for t in (e.atom.onset, e.end))} - {root.length}
-        )
+        dates = [date for date in dates_of(objects) if date != root.length]
     shown = dates[:MAX_COLUMNS]
     rows = [[*map(str, shown), str(root.length) if shown == dates else "…"]]
-    for sequence in sorted({each.sequence for each in objects}):
-        own = [each for each in objects if each.sequence == sequence]
-        cells = (
-            {Fraction(0): SILENCE}
-            | {e.end: SILENCE for e in own}
-            | {e.atom.onset: e.name for e in own}
-        )
+    for sequence in sorted({timed.sequence for timed in objects}):
+        own = [timed for timed in objects if timed.sequence == sequence]
+        # A silence begins wherever an object ends, unless another object begins there.
+        cells = dict.fromkeys([Fraction(0), *(timed.end for timed in own)], SILENCE)
+        cells |= {timed.atom.onset: timed.name for timed in own}
         rows.append([*(cells.get(date, PROLONG) for date in shown), "NIL"])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
-def _density(root: Fields) -> int:
+def _units_per_beat(root: Fields) -> int:
+    """Return the fewest units in a beat with which every atom lasts a whole number of units."""
     return lcm(*(atom.length.denominator for atom in atoms(root)))

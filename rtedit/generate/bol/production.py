@@ -1,4 +1,8 @@
-"""From a source to its items, and from an item to everything that can be seen and heard of it."""
+"""Leads a Bol Processor item through all the steps from its symbols to a score.
+
+`produce` is the way in for a whole file, and `realise` for an item that the user has derived by
+hand. Both also give the texts of the steps between, and the time-setting if there is one.
+"""
 
 import random
 from collections.abc import Iterator, Sequence
@@ -8,21 +12,26 @@ from functools import partial
 
 from rtedit._errors import RteditError, Warn, quoted
 from rtedit._progress import tracked
-from rtedit.generate.bol.bars import joined
+from rtedit.generate.bol.bars import join_scores
 from rtedit.generate.bol.copies import MAX_COPIED_SYMBOLS
 from rtedit.generate.bol.engine import Engine
 from rtedit.generate.bol.language import random_item
 from rtedit.generate.bol.notes import Convention, conventions_of, is_note
 from rtedit.generate.bol.performance import time_setting_of
-from rtedit.generate.bol.phases import complete_expression, phase_diagram, soundings, time_patterns
+from rtedit.generate.bol.phases import (
+    complete_expression,
+    phase_diagram,
+    time_patterns,
+    timed_objects,
+)
 from rtedit.generate.bol.polymetry import Fields, atoms, interpret, metronome_of
 from rtedit.generate.bol.score_building import score_of
-from rtedit.generate.bol.serial import reordered
+from rtedit.generate.bol.serial import apply_serial_tools
 from rtedit.generate.bol.settings import Settings
 from rtedit.generate.bol.source import BolSource
 from rtedit.generate.bol.symbols import SILENCE, Kind, Symbol, text_of
 from rtedit.generate.bol.tempos import USUAL_METRONOME, extract_tempos, metronome_changes
-from rtedit.generate.bol.time_patterns import stretches
+from rtedit.generate.bol.time_patterns import beat_stretches
 from rtedit.generate.result import Generated, Stage
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.warning_list import Losses
@@ -30,15 +39,25 @@ from rtedit.rhythm.warning_list import Losses
 FREE_BEATS, BEATS_PER_SYMBOL = 20_000, 16
 """The voices together may last so many beats, and so many more for each symbol."""
 MAX_SECTION = 64
+"""The most beats that a section header may give to one bar."""
 
-_HEEDED_ELSEWHERE = {"_mm", "_striated", "_smooth", "_destru", "_randomize"}
+_PERFORMED_ELSEWHERE = {"_mm", "_striated", "_smooth", "_destru", "_randomize"}
+"""The controls that `Controls` does not perform, but that take effect and so need no warning."""
 
 
 def produce(source: BolSource, seed: int, warn: Warn) -> Generated:
-    """The music of a grammar's item for this seed, or of all the items of a data file."""
+    """Return the music of a grammar's item for this seed, or of all the items of a data file.
+
+    Raise `RteditError` if there is no item that can be played.
+
+    >>> from rtedit.generate.bol.source import parse_source
+    >>> score = produce(parse_source("a {1, b c d} e _"), 0, print).score
+    >>> tree_text(score.voices[0].bars[0])
+    '((4 4) (1 (1 (1 1 1)) 2))'
+    """
     production = _Production(source, random.Random(seed))
     if source.subgrammars:
-        item = random_item(Engine(source), production.chance, production.remark)
+        item = random_item(Engine(source), production.chance, production.add_warning)
         result = production.realise(item)
     else:
         result = production.realise_data()
@@ -47,7 +66,7 @@ def produce(source: BolSource, seed: int, warn: Warn) -> Generated:
 
 
 def realise(source: BolSource, item: Sequence[Symbol], warn: Warn) -> Generated:
-    """The music of an item that has been derived from the source's grammar."""
+    """Return the music of an item that has been derived from the source's grammar."""
     production = _Production(source, random.Random(0))
     result = production.realise(item)
     production.report(warn)
@@ -55,32 +74,38 @@ def realise(source: BolSource, item: Sequence[Symbol], warn: Warn) -> Generated:
 
 
 class _Production:
-    """Makes the music of one source, and gathers its remarks so that each is made only once."""
+    """The making of one source's music. It gathers the warnings, so that each is given only once.
+
+    Its dicts of None serve as sets that keep their order.
+    """
 
     def __init__(self, source: BolSource, chance: random.Random) -> None:
         self.chance = chance
         self._source = source
-        self._controls = [each for own in source.subgrammars for each in own.controls]
+        self._controls = [
+            control for subgrammar in source.subgrammars for control in subgrammar.controls
+        ]
         self._ignored = {control.name for control in self._controls}
         self._warnings = dict.fromkeys(source.warnings)
         self._variables: dict[str, None] = {}
         self._scale_notes: dict[str, None] = {}
         self._beats_left = Fraction(FREE_BEATS)
 
-    def remark(self, words: str) -> None:
-        self._warnings[words] = None
+    def add_warning(self, message: str) -> None:
+        self._warnings[message] = None
 
     def report(self, warn: Warn) -> None:
-        for remark in self._warnings:
-            warn(remark)
-        if names := _listed(self._variables):
+        """Pass on all the warnings that have been gathered."""
+        for message in self._warnings:
+            warn(message)
+        if names := _first_names(self._variables):
             warn(f"these variables stand for nothing, so each is a silence: {names}")
-        if names := _listed(self._scale_notes):
+        if names := _first_names(self._scale_notes):
             warn(f"rtedit does not read scales, so these notes have a label but no pitch: {names}")
-        Losses(sorted(self._ignored - _HEEDED_ELSEWHERE)).tell(warn)
+        Losses(sorted(self._ignored - _PERFORMED_ELSEWHERE)).tell(warn)
 
     def realise_data(self) -> Generated:
-        """Each item becomes a passage. One that has a fault is left out, unless all have."""
+        """Return the items of a data file in turn. Invalid ones are left out, unless all are."""
         results: list[Generated] = []
         errors: list[RteditError] = []
         for number, item in enumerate(tracked(self._source.items), 1):
@@ -89,41 +114,49 @@ class _Production:
             except RteditError as error:
                 error.line = error.line or item.lines[0].number
                 errors.append(error)
-                self.remark(f"{error}; so item {number} is left out")
+                self.add_warning(f"{error}; so item {number} is left out")
         if not results:
             raise errors[0] if errors else RteditError("there is nothing to play")
         return results[0] if len(results) == 1 else _in_succession(results)
 
     def realise(self, item: Sequence[Symbol]) -> Generated:
+        """Return the music of one item, or raise `RteditError` if it is invalid or too long."""
         source = self._source
-        symbols = reordered(list(self._playable(item)), self.chance)
+        symbols = apply_serial_tools(list(self._playable_symbols(item)), self.chance)
         settings = self._settings_for(symbols)
-        root = interpret(symbols, self._ignored, settings, self.remark)
+        root = interpret(symbols, self._ignored, settings, self.add_warning)
         self._beats_left += BEATS_PER_SYMBOL * len(symbols)
-        voices = 1 + max((each.sequence for each in soundings(root)), default=0)
+        voices = 1 + max((timed.sequence for timed in timed_objects(root)), default=0)
         self._check_length(root, voices)
         metronome = metronome_changes(root, settings.tempo or USUAL_METRONOME)
         is_tempo_given = settings.tempo or any(atom.metronome for atom in atoms(root))
-        setting, performance = time_setting_of(root, source, settings, metronome, self.remark)
+        setting, performance = time_setting_of(root, source, settings, metronome, self.add_warning)
         # In striated time the metronome sets the beats, and time patterns are only silences.
         patterns = time_patterns(root) if settings.is_smooth else []
-        tempos = extract_tempos(root, metronome, stretches(patterns, source.alphabet.time_patterns))
+        tempos = extract_tempos(
+            root, metronome, beat_stretches(patterns, source.alphabet.time_patterns)
+        )
         self._check_length(root, voices)
         self._beats_left -= root.length * voices
-        score = score_of(root, _sections(symbols), self.remark)
+        score = score_of(root, _sections(symbols), self.add_warning)
         if is_tempo_given or tempos != [Tempo()]:
             score = replace(score, tempos=tuple(tempos))
         # The times in `root` are now the written ones, but these texts show Bol Processor's own.
-        played = partial(interpret, symbols, set[str](), settings)
+        interpret_again = partial(interpret, symbols, set[str](), settings)
         stages = [
             Stage("Item", partial(text_of, item), lambda: score),
-            Stage("Complete expression", lambda: complete_expression(played()), lambda: score),
-            Stage("Phase diagram", lambda: phase_diagram(played()), lambda: score),
+            Stage(
+                "Complete expression", lambda: complete_expression(interpret_again()), lambda: score
+            ),
+            Stage("Phase diagram", lambda: phase_diagram(interpret_again()), lambda: score),
         ]
         return Generated(score, stages, setting, performance)
 
-    def _playable(self, item: Sequence[Symbol]) -> Iterator[Symbol]:
-        """The item with the glossary applied, and with no names left but those of notes."""
+    def _playable_symbols(self, item: Sequence[Symbol]) -> Iterator[Symbol]:
+        """Yield the item's symbols with the glossary applied, and no names left but those of notes.
+
+        A note of a scale becomes a sound-object, and any other name a silence.
+        """
         glossary, added = self._source.glossary, 0
         for word in item:
             meaning = glossary.get(word.text, [word]) if word.kind is Kind.NAME else [word]
@@ -141,7 +174,7 @@ class _Production:
                     yield replace(symbol, kind=Kind.SIGN, text=SILENCE)
 
     def _settings_for(self, symbols: list[Symbol]) -> Settings:
-        """The file's settings, as the grammar's headings and the item itself change them."""
+        """Return the file's settings, as the grammar's headings and the item itself change them."""
         settings = self._source.settings
         for control in self._controls:
             if control.is_control("_mm"):
@@ -162,32 +195,33 @@ class _Production:
             )
 
 
-def _listed(names: dict[str, None]) -> str:
+def _first_names(names: dict[str, None]) -> str:
+    """Return the first few names, for a message."""
     first = list(names)[:8]
     return ", ".join(first if len(first) == len(names) else [*first, "…"])
 
 
 def _sections(symbols: list[Symbol]) -> list[int]:
-    """The beats in each section of the item's header, if it has one."""
+    """Return the beats in each bar of the item's section header, or none if it has no header."""
     header = next((symbol for symbol in symbols if symbol.kind is Kind.SECTIONS), None)
     sections = list(map(int, header.text.split("+"))) if header else []
     if header and not all(1 <= beats <= MAX_SECTION for beats in sections):
-        raise header.error(f"a section of {quoted(header.text)} is not 1 to {MAX_SECTION} beats")
+        raise header.error(f"each section of {quoted(header.text)} needs 1 to {MAX_SECTION} beats")
     return sections
 
 
 def _in_succession(results: list[Generated]) -> Generated:
-    """All the items in one score. Only the first one's time-setting is drawn."""
-    score = joined([each.score for each in results])
+    """Join the results of several items into one. It keeps only the first one's `setting`."""
+    score = join_scores([result.score for result in results])
 
     def text(stage: int) -> str:
-        return "\n\n".join(each.stages[stage].text() for each in results)
+        return "\n\n".join(result.stages[stage].text() for result in results)
 
     stages = [
         Stage(stage.name, partial(text, index), lambda: score)
         for index, stage in enumerate(results[0].stages)
     ]
-    performances = [each.performance for each in results if each.performance]
+    performances = [result.performance for result in results if result.performance]
     return Generated(
-        score, stages, results[0].setting, joined(performances) if performances else None
+        score, stages, results[0].setting, join_scores(performances) if performances else None
     )

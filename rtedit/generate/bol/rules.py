@@ -1,4 +1,17 @@
-"""One line of a grammar: `gram#1[2] <weight> LEFT /flags/ left --> right /flags/ [comment]`."""
+"""Parses one rule of a Bol Processor grammar.
+
+A rule is one line, in which only the two sides and the arrow are needed:
+
+    gram#1[2] <weight> LEFT /flags/ left --> right /flags/ [comment]
+
+It replaces its left side by its right side in the work string, which is the string of symbols that
+a derivation has come to. `matching` finds where it can, and `engine` decides when.
+
+The parser is written by hand because a rule has little structure for a grammar to describe. Its
+sides are flat lists whose braces and brackets need not balance, as in `(= X --> (= a`, and flags
+and procedures may stand anywhere in them. A grammar for lark that nests the brackets refuses such
+rules, and for an unclosed bracket it points to the end of the line and lists some twenty tokens.
+"""
 
 import operator
 import re
@@ -8,11 +21,12 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError, quoted
 from rtedit.generate.bol.alphabet import Alphabet
-from rtedit.generate.bol.copies import Item, Negated, paired
-from rtedit.generate.bol.lines import BRACKETED, Line
+from rtedit.generate.bol.copies import Negated, RuleElement, pair_copies
+from rtedit.generate.bol.lines import BRACKETED, SourceLine
 from rtedit.generate.bol.symbols import Kind, Symbol, tokens
 
 USUAL_WEIGHT = 127
+"""The weight of a rule that states none."""
 INFINITE_WEIGHT = 2**31 - 1
 ARROW = re.compile(r"-->|<->|<--|[→⟶↔←]")
 TRACING = (
@@ -21,10 +35,16 @@ TRACING = (
 """The procedures that only show a derivation, and have no effect on its music."""
 
 _PROCEDURES = ("_goto", "_failed", "_repeat", "_destru", *TRACING)
-_LABEL = re.compile(r"\s*gram#\s*([0-9]{1,9})\s*(?:\[([0-9]{1,9})\])?", re.IGNORECASE)
+"""The controls that steer the derivation, and are not written into the work string."""
+_LABEL = re.compile(
+    r"\s*gram#\s*(?P<subgrammar>[0-9]{1,9})\s*(?:\[(?P<rule>[0-9]{1,9})\])?", re.IGNORECASE
+)
 _HEAD = re.compile(r"\s*(?:<(?!<)(?P<weight>[^<>]*)>)?\s*(?P<side>(?:LEFT|RIGHT|RND)(?!\S))?")
-_WEIGHT = re.compile(r"([0-9]{1,9})(?:([-+])([0-9]{1,9}))?")
-_FLAG = re.compile(r"/([^-+=<>≥≤≠!]+)(?:(>=|<=|!=|[-+=<>≥≤≠])(-?[0-9]{1,18}|[^\W\d]\w*))?/")
+_WEIGHT = re.compile(r"(?P<first>[0-9]{1,9})(?P<change>[-+][0-9]{1,9})?")
+_FLAG = re.compile(
+    r"/(?P<name>[^-+=<>≥≤≠!]+)"
+    r"(?:(?P<sign>>=|<=|!=|[-+=<>≥≤≠])(?P<operand>-?[0-9]{1,18}|[^\W\d]\w*))?/"
+)
 _TESTS: dict[str, Callable[[int, int], bool]] = {
     "=": operator.eq,
     "<": operator.lt,
@@ -40,6 +60,11 @@ _LARGEST_FLAG = 10**18
 
 
 class Flag(NamedTuple):
+    """A test or a change of a named counter, such as `/f > 2/` or `/f - 1/`. Counters start at 0.
+
+    The `sign` is a comparison, `+`, `-`, or empty for a bare `/f/`, whose `operand` is 1.
+    """
+
     name: str
     sign: str
     operand: int | str
@@ -49,78 +74,107 @@ class Flag(NamedTuple):
         return self.operand if isinstance(self.operand, int) else flags.get(self.operand, 0)
 
     def holds(self, flags: dict[str, int]) -> bool:
+        """Return whether the counters pass this test. With no comparison, it must be positive."""
         value = flags.get(self.name, 0)
         return _TESTS[self.sign](value, self._amount(flags)) if self.sign in _TESTS else value > 0
 
-    def changed(self, flags: dict[str, int]) -> int:
+    def new_value(self, flags: dict[str, int]) -> int:
+        """Return the counter's value after this change, which sets, subtracts or else adds."""
         value, amount = flags.get(self.name, 0), self._amount(flags)
-        value = {"=": amount, "-": value - amount}.get(self.sign, value + amount)
+        if self.sign == "=":
+            value = amount
+        elif self.sign == "-":
+            value -= amount
+        else:
+            value += amount
         return max(-_LARGEST_FLAG, min(value, _LARGEST_FLAG))
 
 
 class Address(NamedTuple):
-    """A rule by its numbers, which count from 1. Rule 0 stands for the whole subgrammar."""
+    """The target of a jump, by numbers that count from 1. Rule 0 means the whole subgrammar."""
 
     subgrammar: int
     rule: int
 
 
 class RemoteContext(NamedTuple):
-    """Symbols that must, or must not, stand somewhere on one side of a rule's place."""
+    """Symbols that must stand somewhere on one side of a rule's place, or must not.
 
-    symbols: tuple[Item, ...]
+    It is written `(a b)` if it `is_wanted`, and otherwise `#(a b)`.
+    """
+
+    symbols: tuple[RuleElement, ...]
     is_wanted: bool
 
 
 @dataclass(frozen=True, eq=False)
 class BolRule:
+    """A parsed rule, which replaces the items of `left` by those of `right`.
+
+    `text` is the rule as it is shown, without its label and weight, and `line` is its line in the
+    file. Rules are compared by identity.
+    """
+
     text: str
     line: int
     label: Address | None
-    left: tuple[Item, ...]
-    right: tuple[Item, ...]
+    """The numbers in its `gram#1[2]`, if it has that."""
+    left: tuple[RuleElement, ...]
+    right: tuple[RuleElement, ...]
     left_context: RemoteContext | None
     right_context: RemoteContext | None
     weight: int
-    wear: int
+    """How likely it is to be chosen, before it has been used. With 0 it never is."""
+    weight_loss: int
     """What its weight loses at each use. It is negative if the weight grows."""
     side: str
+    """Which of its places it takes: LEFT, RIGHT, RND for any, or empty if the mode decides."""
     conditions: tuple[Flag, ...]
     effects: tuple[Flag, ...]
     goto: Address | None
+    """Where the derivation goes on after it."""
     failed: Address | None
+    """Where the derivation goes on if this rule is called for and does not apply."""
     repeat: int
+    """How many times in a row `_repeat` applies it, or 0."""
     destroys_structure: bool
+    """Whether it has `_destru`, which turns all masters and copies into plain symbols."""
 
     @property
     def is_context_free(self) -> bool:
-        """Whether it rewrites one symbol, and neither heeds nor affects anything else."""
-        heeds = self.conditions or self.side or self.left_context or self.right_context
-        affects = self.wear or self.effects or self.goto or self.repeat or self.destroys_structure
-        return len(self.left) == 1 and self.weight != INFINITE_WEIGHT and not (heeds or affects)
+        """Whether it rewrites one symbol, and neither depends on nor affects anything else."""
+        depends = self.conditions or self.side or self.left_context or self.right_context
+        affects = (
+            self.weight_loss or self.effects or self.goto or self.repeat or self.destroys_structure
+        )
+        return len(self.left) == 1 and self.weight != INFINITE_WEIGHT and not (depends or affects)
 
 
-def parse_rule(line: Line, alphabet: Alphabet) -> BolRule:
-    """Read a line that has an arrow. A rule for parsing alone (`<--`) gets no weight."""
+def parse_rule(line: SourceLine, alphabet: Alphabet) -> BolRule:
+    """Parse a line that has an arrow, or raise `RteditError` with the place of what is wrong.
+
+    A rule with `<--` serves Bol Processor only for analysing items, so it gets the weight 0.
+
+    >>> rule = parse_rule(SourceLine(1, "<5-1> X --> a X b"), Alphabet())
+    >>> rule.weight, rule.weight_loss, len(rule.right)
+    (5, 1, 3)
+    """
     number, label = line.number, _LABEL.match(line.text)
-    text = BRACKETED.sub(lambda remark: " " * len(remark[0]), line.text)
+    text = BRACKETED.sub(lambda comment: " " * len(comment[0]), line.text)
     arrow = ARROW.search(text)
     assert arrow
     head = _HEAD.match(text, label.end() if label else 0, arrow.start())
     assert head
     left = tokens(text[head.end() : arrow.start()], alphabet, number, head.end())
     right = tokens(text[arrow.end() :], alphabet, number, arrow.end())
-    weight, wear = _weight(head["weight"], number)
-    conditions, effects = (
-        [_flag(s) for s in side if s.kind is Kind.FLAG] for side in (left, right)
-    )
-    procedures = {s.name: s for s in (*left, *right) if s.is_control(*_PROCEDURES)}
-    left, right = (
-        [s for s in side if s.kind is not Kind.FLAG and not s.is_control(*_PROCEDURES)]
-        for side in (left, right)
-    )
-    left_context, left, right_context = _remote_contexts(left, alphabet)
-    pattern = paired(list(_negations(left)), number, alphabet, balanced=False)
+    weight, weight_loss = _parse_weight(head["weight"], number)
+    conditions, effects = _flags(left), _flags(right)
+    procedures = {
+        symbol.name: symbol for symbol in (*left, *right) if symbol.is_control(*_PROCEDURES)
+    }
+    left, right = _without_instructions(left), _without_instructions(right)
+    left_context, left, right_context = _split_off_contexts(left, alphabet)
+    pattern = pair_copies(list(_with_negations(left)), number, alphabet, balanced=False)
     if all(isinstance(item, Negated) for item in pattern):
         raise RteditError("the left side of a rule needs a symbol to rewrite", number)
     finds_brackets = any(symbol.is_sign("(=", ")") for symbol in left)
@@ -132,13 +186,15 @@ def parse_rule(line: Line, alphabet: Alphabet) -> BolRule:
     return BolRule(
         text=" ".join(line.text[head.end() :].split()),
         line=number,
-        label=Address(int(label[1]), int(label[2] or 0)) if label else None,
+        label=Address(int(label["subgrammar"]), int(label["rule"] or 0)) if label else None,
         left=tuple(pattern),
-        right=tuple(paired(list(_negations(right)), number, alphabet, balanced=not finds_brackets)),
+        right=tuple(
+            pair_copies(list(_with_negations(right)), number, alphabet, balanced=not finds_brackets)
+        ),
         left_context=left_context,
         right_context=right_context,
         weight=0 if is_for_parsing else weight,
-        wear=wear,
+        weight_loss=weight_loss,
         side=head["side"] or "",
         conditions=tuple(conditions),
         effects=(*(flag for flag in conditions if flag.sign in ("+", "-")), *effects),
@@ -149,8 +205,21 @@ def parse_rule(line: Line, alphabet: Alphabet) -> BolRule:
     )
 
 
-def _weight(text: str | None, line: int) -> tuple[int, int]:
-    """A rule's first weight, and what it loses at each use."""
+def _flags(side: list[Symbol]) -> list[Flag]:
+    return [_parse_flag(symbol) for symbol in side if symbol.kind is Kind.FLAG]
+
+
+def _without_instructions(side: list[Symbol]) -> list[Symbol]:
+    """Return a rule's side without its flags and its procedures."""
+    return [
+        symbol
+        for symbol in side
+        if symbol.kind is not Kind.FLAG and not symbol.is_control(*_PROCEDURES)
+    ]
+
+
+def _parse_weight(text: str | None, line: int) -> tuple[int, int]:
+    """Return the first weight and its loss at each use, from the text between `<` and `>`."""
     if text is None:
         return USUAL_WEIGHT, 0
     word = "".join(text.split())
@@ -161,11 +230,11 @@ def _weight(text: str | None, line: int) -> tuple[int, int]:
         raise RteditError(
             f"the weight {quoted(text)} is not supported; use <n>, <n-m>, <K1> or <inf>", line
         )
-    change = int(match[3] or 0)
-    return int(match[1]), -change if match[2] == "+" else change
+    return int(match["first"]), -int(match["change"] or 0)
 
 
 def _numbers(procedure: Symbol, count: int) -> list[int]:
+    """Return the `count` whole numbers that a procedure such as `_goto(2,1)` must have."""
     words = procedure.arguments
     if len(words) != count or not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words):
         wanted = "a whole number" if count == 1 else "the numbers of a subgrammar and a rule"
@@ -173,19 +242,19 @@ def _numbers(procedure: Symbol, count: int) -> list[int]:
     return list(map(int, words))
 
 
-def _flag(symbol: Symbol) -> Flag:
+def _parse_flag(symbol: Symbol) -> Flag:
     match = _FLAG.fullmatch(symbol.text)
     if not match:
         raise symbol.error(f"the flag {quoted(symbol.text)} is not supported")
-    operand = match[3] or "1"
+    operand = match["operand"] or "1"
     is_number = re.fullmatch(r"-?[0-9]+", operand)
-    return Flag(match[1], match[2] or "", int(operand) if is_number else operand)
+    return Flag(match["name"], match["sign"] or "", int(operand) if is_number else operand)
 
 
-def _remote_contexts(
+def _split_off_contexts(
     symbols: list[Symbol], alphabet: Alphabet
 ) -> tuple[RemoteContext | None, list[Symbol], RemoteContext | None]:
-    """Part a left side into the `(…)` or `#(…)` at its start, the rest, and that at its end."""
+    """Split a left side into the `(…)` or `#(…)` at its start, the rest, and that at its end."""
     contexts: dict[str, RemoteContext] = {}
     rest: list[Symbol] = []
     coming = iter(symbols)
@@ -198,7 +267,9 @@ def _remote_contexts(
         is_wanted = not (rest and rest[-1].is_sign("#"))
         if not is_wanted:
             rest.pop()
-        inside = paired(list(_negations(_bracketed(symbol, coming))), 0, alphabet)
+        inside = pair_copies(
+            list(_with_negations(_take_to_closing_bracket(symbol, coming))), 0, alphabet
+        )
         contexts["right" if rest else "left"] = RemoteContext(tuple(inside), is_wanted)
     return contexts.get("left"), rest, contexts.get("right")
 
@@ -207,7 +278,7 @@ def _is_bare_negation(symbols: list[Symbol]) -> bool:
     return all(symbol.is_sign("#") for symbol in symbols)
 
 
-def _bracketed(opening: Symbol, coming: Iterator[Symbol]) -> list[Symbol]:
+def _take_to_closing_bracket(opening: Symbol, coming: Iterator[Symbol]) -> list[Symbol]:
     """Take the symbols up to the bracket that closes this one."""
     inside, depth = list[Symbol](), 1
     for symbol in coming:
@@ -221,12 +292,14 @@ def _bracketed(opening: Symbol, coming: Iterator[Symbol]) -> list[Symbol]:
     raise opening.error("this bracket is never closed")
 
 
-def _negations(symbols: list[Symbol]) -> Iterator[Symbol | Negated]:
+def _with_negations(symbols: list[Symbol]) -> Iterator[Symbol | Negated]:
+    """Yield the symbols, with one `Negated` in place of each `#` and the symbol after it."""
     coming = iter(symbols)
     for symbol in coming:
         if not symbol.is_sign("#"):
             yield symbol
-        elif (following := next(coming, None)) and not following.is_sign("(", "#"):
-            yield Negated(following)
-        else:
+            continue
+        following = next(coming, None)
+        if following is None or following.is_sign("(", "#"):
             raise symbol.error("# needs one symbol after it")
+        yield Negated(following)

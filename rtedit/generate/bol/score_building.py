@@ -1,4 +1,8 @@
-"""An interpreted expression as a score. Braces become groups, and one beat is a quarter note."""
+"""Writes an interpreted expression as a score, in which one beat is a quarter note.
+
+Braces become the groups of the rhythm trees, and fields that are played together become voices or
+chords. `importing.nesting` does that for any nested music; this module hands it the blocks.
+"""
 
 from collections import Counter
 from collections.abc import Container, Sequence
@@ -7,8 +11,8 @@ from itertools import pairwise
 
 from rtedit._errors import RteditError, Warn, quoted
 from rtedit.generate.bol.bars import barlines_in
-from rtedit.generate.bol.phases import Sounding, soundings
-from rtedit.generate.bol.polymetry import Atom, Fields, Run
+from rtedit.generate.bol.phases import TimedObject, timed_objects
+from rtedit.generate.bol.polymetry import Atom, FieldRun, Fields
 from rtedit.generate.bol.symbols import PROLONG
 from rtedit.importing.layers import TimedSound, flat_voice, in_common_time, layers
 from rtedit.importing.nesting import (
@@ -26,12 +30,19 @@ from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, with_weight
 from rtedit.search.restyle import spelled
 
 _GRID = 480
+"""The parts of a beat to which times are rounded, if no tree can hold them exactly."""
 
 
 def score_of(root: Fields, sections: Sequence[int], warn: Warn) -> Score:
-    """`sections` are the beats in each bar, which repeat. Without them the groups suggest bars."""
-    objects = soundings(root)
-    if loose := next((e.atom.symbol for e in objects if e.atom.symbol.text[0] == "&"), None):
+    """Return the score of an expression, without its tempos.
+
+    `sections` are the beats in each bar, which repeat. With none, the groups suggest the bars. If
+    the groups are too deep or too fine for a tree, times are rounded, with a warning.
+    """
+    objects = timed_objects(root)
+    symbols = (timed.atom.symbol for timed in objects)
+    loose = next((symbol for symbol in symbols if symbol.text.startswith("&")), None)
+    if loose:
         warn(
             f"line {loose.line}: no tie leads to {quoted(loose.text)}, so it is struck, "
             "though Bol Processor leaves it silent"
@@ -45,62 +56,79 @@ def score_of(root: Fields, sections: Sequence[int], warn: Warn) -> Score:
     return Score(voices)
 
 
-def _rounded_voices(objects: list[Sounding]) -> tuple[Voice, ...]:
-    tones = []
-    for each in objects:
-        onset = round(each.atom.onset * _GRID)
-        end = max(round(each.end * _GRID), onset + 1)
-        tones.append(TimedSound(Fraction(onset, 4 * _GRID), Fraction(end, 4 * _GRID), each.sound))
-    return in_common_time(tones)
+def _rounded_voices(objects: list[TimedObject]) -> tuple[Voice, ...]:
+    """Return the objects in bars of 4/4, with their times on the grid and without their groups."""
+    sounds = []
+    for timed in objects:
+        onset = round(timed.atom.onset * _GRID)
+        end = max(round(timed.end * _GRID), onset + 1)
+        sounds.append(TimedSound(Fraction(onset, 4 * _GRID), Fraction(end, 4 * _GRID), timed.sound))
+    return in_common_time(sounds)
 
 
 def _nested_voices(
-    root: Fields, objects: list[Sounding], barlines: list[Fraction] | None
+    root: Fields, objects: list[TimedObject], barlines: list[Fraction] | None
 ) -> tuple[Voice, ...]:
-    tones = {each: TimedSound(each.atom.onset / 4, each.end / 4, each.sound) for each in objects}
-    voices = _Builder(objects, ()).voices(root, barlines)
-    sounded = [TimedSound(e.onset, e.onset + e.duration, e.sound) for e in events(Score(voices))]
-    if _tally(sounded) != _tally(list(tones.values())):
+    """Return voices whose groups are the expression's braces. None lets the barlines be chosen."""
+    wanted = {
+        timed: TimedSound(timed.atom.onset / 4, timed.end / 4, timed.sound) for timed in objects
+    }
+    voices = _ExpressionWriter(objects, ()).voices(root, barlines)
+    sounded = [
+        TimedSound(event.onset, event.onset + event.duration, event.sound)
+        for event in events(Score(voices))
+    ]
+    if _tally(sounded) != _tally(list(wanted.values())):
         # Some tie reaches past other notes, or into another field. Such notes get their own voices.
-        near = _stays_in_its_run(root)
-        apart = [each for each in objects if not near.issuperset(each.continuations)]
-        voices = _Builder(objects, set(apart)).voices(root, barlines)
+        near = _direct_prolongations(root)
+        apart = [timed for timed in objects if not near.issuperset(timed.continuations)]
+        voices = _ExpressionWriter(objects, set(apart)).voices(root, barlines)
         empty_bars = voices[0].bars
         voices += tuple(
-            spelled(flat_voice(layer, empty_bars)) for layer in layers(tones[e] for e in apart)
+            spelled(flat_voice(layer, empty_bars))
+            for layer in layers(wanted[timed] for timed in apart)
         )
     return voices
 
 
-def _stays_in_its_run(root: Fields) -> set[Atom]:
-    """The prolongations that directly follow what they prolong."""
+def _direct_prolongations(root: Fields) -> set[Atom]:
+    """Return the prolongations that directly follow what they prolong."""
     found = set()
     for run in root.runs:
         for before, item in pairwise([None, *run.items]):
             if isinstance(item, Fields):
-                found |= _stays_in_its_run(item)
+                found |= _direct_prolongations(item)
             elif item and item.symbol.is_sign(PROLONG) and isinstance(before, Atom):
                 found.add(item)
     return found
 
 
-def _tally(tones: list[TimedSound]) -> Counter[object]:
+def _tally(sounds: list[TimedSound]) -> Counter[object]:
+    """Count each pitch or label with its onset and end, however they are gathered into chords."""
     return Counter(
-        (t.onset, t.end, name) for t in tones for name in t.sound.pitches or [t.sound.label]
+        (timed.onset, timed.end, name)
+        for timed in sounds
+        for name in timed.sound.pitches or [timed.sound.label]
     )
 
 
-class _Builder:
-    def __init__(self, objects: list[Sounding], apart: Container[Sounding]) -> None:
-        kept = [each for each in objects if each not in apart]
-        self._sounds = {each.atom: each.sound for each in kept}
-        self._ties = {atom for each in kept for atom in each.continuations}
+class _ExpressionWriter:
+    """A converter from an expression to voices, which writes rests for the objects kept `apart`.
+
+    An out-time object becomes a grace note of the first leaf that is built at its onset.
+    """
+
+    def __init__(self, objects: list[TimedObject], apart: Container[TimedObject]) -> None:
+        kept = [timed for timed in objects if timed not in apart]
+        self._sounds = {timed.atom: timed.sound for timed in kept}
+        self._ties = {atom for timed in kept for atom in timed.continuations}
         self._graces: dict[Fraction, tuple[Sound, ...]] = {}
         for atom, sound in self._sounds.items():
             if not atom.length:
                 self._graces[atom.onset] = (*self._graces.get(atom.onset, ()), sound)
 
     def voices(self, root: Fields, barlines: list[Fraction] | None) -> tuple[Voice, ...]:
+        """Return the voices. Grace notes that no leaf has taken close the last bar."""
         block = self._fields(root)
         closing_graces = tuple(sound for own in self._graces.values() for sound in own)
         return voices_of_block(block, closing_graces, barlines=barlines)
@@ -113,7 +141,8 @@ class _Builder:
             else join_in_parallel(blocks)
         )
 
-    def _run(self, run: Run) -> Block:
+    def _run(self, run: FieldRun) -> Block:
+        """Return the block of one run, with its prolongations and its neighbouring rests merged."""
         items: list[Leaf | Block] = []
         for item in (item for item in run.items if item.length):
             if isinstance(item, Fields):
@@ -133,4 +162,4 @@ class _Builder:
         weight, graces = atom.length / 4, self._graces.pop(atom.onset, ())
         if atom in self._sounds:
             return Note(weight, self._sounds[atom], graces)
-        return (Tie if atom in self._ties else Rest)(weight, graces)
+        return Tie(weight, graces) if atom in self._ties else Rest(weight, graces)

@@ -1,7 +1,8 @@
-"""The serial tools `_retro`, `_rotate`, `_rndseq` and `_ordseq`, which reorder an item.
+"""Applies the serial tools, the controls that reorder an item before it is given any times.
 
-A tool acts on the rest of its field, and inside the braces there. It moves objects, silences and
-groups. Controls and periods stay where they are, so the rhythm of the periods is kept.
+`_retro` reverses, `_rotate` rotates, `_rndseq` shuffles, and `_ordseq` cancels the others. A tool
+acts on the rest of its field, and inside the braces there. It moves objects, silences and groups.
+Controls and periods stay where they are, so the rhythm of the periods is kept.
 """
 
 import random
@@ -23,6 +24,8 @@ _Part = Symbol | list["_Part"]
 
 
 class _Order(NamedTuple):
+    """The order that the tools ask for: a shuffle or a `rotation` to the left, then a reversal."""
+
     is_reversed: bool = False
     rotation: int = 0
     is_random: bool = False
@@ -30,22 +33,33 @@ class _Order(NamedTuple):
     """After `_srand(n)`, every shuffle starts from this seed."""
 
 
-def reordered(symbols: Sequence[Symbol], chance: random.Random) -> list[Symbol]:
-    """The symbols in the order that their serial tools give, without those tools."""
+def apply_serial_tools(symbols: Sequence[Symbol], chance: random.Random) -> list[Symbol]:
+    """Return the symbols in the order that their serial tools give, without those tools.
+
+    >>> from rtedit.generate.bol.alphabet import Alphabet
+    >>> from rtedit.generate.bol.symbols import text_of, tokens
+    >>> text_of(apply_serial_tools(tokens("a _retro b _ {c d} e", Alphabet()), random.Random(0)))
+    'a e {d c} b _'
+    """
     if not any(symbol.is_control(*_TOOLS) for symbol in symbols):
         return list(symbols)
     coming = list(reversed(symbols))
     parts: list[_Part] = []
     while coming:
-        parts += _fields(coming, _Order(), chance, 0)
-    return list(_flattened(parts))
+        parts += _reorder_fields(coming, _Order(), chance, 0)
+    return list(_flatten(parts))
 
 
-def _fields(coming: list[Symbol], order: _Order, chance: random.Random, depth: int) -> list[_Part]:
-    """Take the symbols up to and including the next closing brace."""
+def _reorder_fields(
+    coming: list[Symbol], order: _Order, chance: random.Random, depth: int
+) -> list[_Part]:
+    """Pop and reorder the symbols up to and including the next closing brace.
+
+    `coming` holds the symbols that are yet to be read, with the next one last.
+    """
     parts: list[_Part] = []
     while True:
-        parts += _field(coming, order, chance, depth)
+        parts += _reorder_field(coming, order, chance, depth)
         if not coming:
             return parts
         end = coming.pop()
@@ -54,21 +68,24 @@ def _fields(coming: list[Symbol], order: _Order, chance: random.Random, depth: i
             return parts
 
 
-def _field(coming: list[Symbol], order: _Order, chance: random.Random, depth: int) -> list[_Part]:
-    """Take the symbols up to a comma or a closing brace. Each tool begins a new stretch of them."""
-    stretches: list[tuple[_Order, list[_Part]]] = [(order, [])]
+def _reorder_field(
+    coming: list[Symbol], order: _Order, chance: random.Random, depth: int
+) -> list[_Part]:
+    """Pop and reorder the symbols up to a comma or a closing brace. Each tool begins a segment."""
+    segments: list[tuple[_Order, list[_Part]]] = [(order, [])]
     while coming and not coming[-1].is_sign(",", "}"):
         checkpoint()
-        symbol, parts = coming.pop(), stretches[-1][1]
+        symbol = coming.pop()
+        _, parts = segments[-1]
         if symbol.is_control(*_TOOLS):
-            order = _changed(order, symbol)
-            stretches.append((order, []))
+            order = _order_after(order, symbol)
+            segments.append((order, []))
         elif symbol.is_control("_srand", "_randomize"):
             order = order._replace(seed=_number(symbol) if symbol.name == "_srand" else None)
         elif symbol.is_sign("{"):
             if depth >= MAX_NESTING:
                 raise symbol.error(f"braces are nested deeper than the limit of {MAX_NESTING}")
-            parts.append([symbol, *_fields(coming, order, chance, depth + 1)])
+            parts.append([symbol, *_reorder_fields(coming, order, chance, depth + 1)])
         elif symbol.kind in _MOVABLE or symbol.is_sign(SILENCE, PROLONG):
             moved: list[_Part] = [_with_ties_reversed(symbol) if order.is_reversed else symbol]
             while coming and coming[-1].is_sign(PROLONG):
@@ -77,13 +94,14 @@ def _field(coming: list[Symbol], order: _Order, chance: random.Random, depth: in
         else:
             parts.append(symbol)
     # What follows a tool is reordered first, and then moves as one among what comes before it.
-    later = _permuted(*stretches.pop(), chance)
-    for order, parts in reversed(stretches):
-        later = _permuted(order, [*parts, later], chance)
+    later = _permute(*segments.pop(), chance)
+    for order, parts in reversed(segments):
+        later = _permute(order, [*parts, later], chance)
     return later
 
 
-def _changed(order: _Order, tool: Symbol) -> _Order:
+def _order_after(order: _Order, tool: Symbol) -> _Order:
+    """Return the order that is in force after one more tool."""
     if tool.name == "_retro":
         return order._replace(is_reversed=not order.is_reversed)
     if tool.name == "_rotate":
@@ -104,7 +122,8 @@ def _with_ties_reversed(symbol: Symbol) -> Symbol:
     return replace(symbol, text=before + symbol.name + after)
 
 
-def _permuted(order: _Order, parts: list[_Part], chance: random.Random) -> list[_Part]:
+def _permute(order: _Order, parts: list[_Part], chance: random.Random) -> list[_Part]:
+    """Return the parts with the movable ones in this order, and the others in their places."""
     movable = [part for part in parts if isinstance(part, list)]
     if order.is_random:
         (chance if order.seed is None else random.Random(order.seed)).shuffle(movable)
@@ -115,7 +134,7 @@ def _permuted(order: _Order, parts: list[_Part], chance: random.Random) -> list[
     return [next(coming) if isinstance(part, list) else part for part in parts]
 
 
-def _flattened(parts: list[_Part]) -> Iterator[Symbol]:
+def _flatten(parts: list[_Part]) -> Iterator[Symbol]:
     waiting = parts[::-1]
     while waiting:
         part = waiting.pop()

@@ -1,4 +1,10 @@
-"""The symbols of expressions and rules, and how a line is cut into them."""
+"""Defines the symbols of Bol Processor's expressions and rules, and cuts a line into them.
+
+The lexer is written by hand because no fixed set of tokens describes it. Words may be run together,
+as in `dhagena`, and where they divide depends on the file's own alphabet, on its convention for
+notes, and on whether the rest of the run can then be read. A parser library such as lark would need
+this module as its lexer all the same.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -12,29 +18,48 @@ from rtedit.generate.bol.lines import BRACKETED, CONTINUED
 from rtedit.generate.bol.notes import NOTE, Convention, is_note
 
 SILENCE, PROLONG, FILL = "-", "_", "_rest"
+"""A silence of one unit, one more unit of the object before, and a silence that fills its field."""
 
 
 class Kind(Enum):
+    """What sort of thing a symbol is."""
+
     OBJECT = auto()
+    """A sound-object: a named sound without a pitch, such as `dha`."""
     NAME = auto()
     """A note, or a variable: the grammar decides."""
     OUT_TIME = auto()
+    """An object that takes no time, written `<<a>>`. It becomes a grace note."""
     TIME_PATTERN = auto()
+    """A declared name such as `t1`, which is silent and may stretch its beat."""
     NUMBER = auto()
+    """A silence of so many units, such as `3/2`."""
     SPEED = auto()
+    """A marker such as `/3` or `*2`, which sets how many units fill a beat."""
     SECTIONS = auto()
-    """A section header, such as `4+4+4+4`."""
+    """A section header, such as `4+4+4+4`, which gives the beats in each bar."""
     CONTROL = auto()
+    """An instruction that begins with an underscore, such as `_vel(90)`."""
     HOMOMORPHISM = auto()
+    """The name of a table that replaces the objects in the brackets after it."""
     SIGN = auto()
+    """A brace, a bracket, a comma, a period, `#`, `SILENCE` or `PROLONG`."""
     MARKER = auto()
     """A sign such as `+`, which serves as a context in rules and takes no time."""
     FLAG = auto()
+    """A test or a change of a counter in a rule, such as `/f - 1/`."""
     WILDCARD = auto()
+    """`?` or `?1` in a rule, which stands for any one word."""
 
 
 @dataclass(frozen=True)
 class Symbol:
+    """One word or sign of an expression or a rule.
+
+    Its `text` includes any ties, as in `a&` and `&a`. Its `line` and `column` count from 1, are
+    None where unknown, and play no part in comparisons.
+    """
+
     kind: Kind
     text: str
     line: int | None = field(default=None, compare=False)
@@ -42,15 +67,16 @@ class Symbol:
 
     @property
     def name(self) -> str:
-        """A control without its arguments, or an object without its ties."""
+        """The text of a control without its arguments, or of an object without its ties."""
         return self.text.partition("(")[0] if self.kind is Kind.CONTROL else self.text.strip("&")
 
     @property
     def arguments(self) -> list[str]:
-        return [each.strip() for each in self.text.partition("(")[2][:-1].split(",")]
+        """The texts between the brackets of a control. With no brackets, there is one, empty."""
+        return [argument.strip() for argument in self.text.partition("(")[2][:-1].split(",")]
 
     def renamed(self, name: str) -> "Symbol":
-        """Another note or sound-object, with the same ties."""
+        """Return the note or sound-object of another name, with this one's ties and place."""
         if name == self.name:
             return self
         kind = Kind.NAME if is_note(name) else Kind.OBJECT
@@ -58,20 +84,25 @@ class Symbol:
         return replace(self, kind=self.kind if self.kind is Kind.OUT_TIME else kind, text=text)
 
     def error(self, cause: str) -> RteditError:
+        """Return an error, for the caller to raise, with this symbol's line and column."""
         return RteditError(cause, self.line, self.column)
 
     def is_sign(self, *texts: str) -> bool:
+        """Return whether this is one of these signs, and not, say, a sound-object with that name."""
         return self.kind is Kind.SIGN and self.text in texts
 
     def is_control(self, *names: str) -> bool:
+        """Return whether this is a control with one of these names, whatever its arguments."""
         return self.kind is Kind.CONTROL and self.name in names
 
 
 _CONTROL = r"""(?i:
     _(?:rest|(?:vel|mod|pitch|press?|volume|articul|pan|map|transpose)(?:cont|step|fixed)
-       |striated|smooth|retro|rndseq|ordseq|destru|randomize|stop|print|(?:print|step|trace)o(?:n|ff)
+       |striated|smooth|retro|rndseq|ordseq|destru|randomize|stop|print
+       |(?:print|step|trace)o(?:n|ff)
      )(?![a-z]|\((?![=:]))
     | _[a-z][a-z0-9]{0,30}[ ]?\((?!\s*[=:])[^()\n]*(?:\([^()\n]*\)[^()\n]*)*\))"""
+"""One of the known controls that take no arguments, or any name with arguments in brackets."""
 _LETTER = r"(?:[^\W\d_]|∆)"
 _IN_WORD = rf"""(?:{_LETTER}|[0-9'"\#@%$`’])"""
 _TOKEN = re.compile(
@@ -94,16 +125,26 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
+"""The groups in capitals are named after a `Kind`. The other three need more work in `tokens`."""
 _VARIABLE = re.compile(rf"(?:{_IN_WORD}|(?!{_CONTROL})[-_](?={_LETTER}|[0-9]))+", re.VERBOSE)
 _BETWEEN_WORDS = re.compile(r"[0-9]{1,9}(?=[^0-9])|#")
 _ONE_LETTER = re.compile(r""".['"]*""")
-_SAME = {"•": ".", "·": ".", "…": FILL, "–": SILENCE, "−": SILENCE}
+_USUAL_TEXT = {"•": ".", "·": ".", "…": FILL, "–": SILENCE, "−": SILENCE}
+"""The usual text for each sign that can be written in several ways."""
 _NOTHING = ("lambda", "nil", "null", "empty")
+"""The words for the empty string, with which a rule erases its left side."""
 _TIED_KINDS = (Kind.OBJECT, Kind.NAME, Kind.TIME_PATTERN)
 
 
 def tokens(text: str, alphabet: Alphabet, line: int | None = None, offset: int = 0) -> list[Symbol]:
-    """The symbols of a line. `offset` is the number of columns before `text` in that line."""
+    """Return the symbols in `text`, or raise `RteditError` at the first that cannot be read.
+
+    `line` is its number in the file, and `offset` the number of columns before `text` in that line.
+
+    >>> alphabet = Alphabet({"dha", "ge", "na"}, longest_word=3)
+    >>> [symbol.text for symbol in tokens("dhagena- C4&", alphabet)]
+    ['dha', 'ge', 'na', '-', 'C4&']
+    """
     found: list[Symbol] = []
     position, ends_tie = 0, False
     while position < len(text):
@@ -131,6 +172,7 @@ def tokens(text: str, alphabet: Alphabet, line: int | None = None, offset: int =
 
 
 def _symbol(group: str, word: str, line: int | None, column: int) -> Symbol:
+    """Return the symbol for what a group of `_TOKEN` has matched, with its usual text."""
     if group == "decimal":
         raise RteditError(
             f"{quoted(word)} is not a length: write a fraction such as 1/2, "
@@ -145,12 +187,15 @@ def _symbol(group: str, word: str, line: int | None, column: int) -> Symbol:
         word = name.strip().lower() + bracket + arguments
     elif group != "OBJECT":
         word = "".join(word.split())
-        word = _SAME.get(word, word)
+        word = _USUAL_TEXT.get(word, word)
     return Symbol(Kind.CONTROL if word == FILL else Kind[group], word, line, column)
 
 
 def _read_tie(text: str, position: int, found: list[Symbol], tie: Symbol) -> bool:
-    """Read the `&` at this position, and say whether it belongs to the word after it."""
+    """Read the `&` at this position, and return whether it belongs to the word after it.
+
+    If it belongs to an earlier object, add it to that one in `found`.
+    """
     is_attached = position > 0 and not text[position - 1].isspace()
     following = text[position + 1 : position + 2]
     if is_attached and _begin_tie(found):
@@ -165,7 +210,7 @@ def _read_tie(text: str, position: int, found: list[Symbol], tie: Symbol) -> boo
 
 
 def _begin_tie(found: list[Symbol]) -> bool:
-    """Tie the last object to a later one, as in `a&` and `a _ _&`. False if there is none."""
+    """Tie the last object to a later one, as in `a&` and `a _ _&`. Return False if none is."""
     index = len(found) - 1
     while index >= 0 and (found[index].is_sign(PROLONG) or found[index].kind is Kind.CONTROL):
         index -= 1
@@ -178,7 +223,10 @@ def _begin_tie(found: list[Symbol]) -> bool:
 def _words(
     text: str, start: int, end: int, alphabet: Alphabet
 ) -> tuple[list[tuple[Kind, str]], int]:
-    """Read the words that are run together in `text[start:end]`, and say where they stop."""
+    """Return the words that are run together in `text[start:end]`, and the index after them.
+
+    That may lie beyond `end`, since the name of a variable can hold hyphens and underscores.
+    """
     run = text[start:end]
     if run in _NOTHING and run not in alphabet.words:
         return [], end
@@ -201,12 +249,14 @@ def _words(
 
 
 def _variable(text: str, start: int, end: int) -> str:
+    """Return the longest name of a variable with which `text[start:end]` begins."""
     match = _VARIABLE.match(text, start, end)
     assert match
     return match[0]
 
 
 def _declared_kind(word: str, alphabet: Alphabet) -> Kind | None:
+    """Return the kind that the alphabet gives to a word, or None if it does not have the word."""
     if word in alphabet.time_patterns:
         return Kind.TIME_PATTERN
     if word in alphabet.homomorphisms:
@@ -217,9 +267,10 @@ def _declared_kind(word: str, alphabet: Alphabet) -> Kind | None:
 
 
 def _split(run: str, alphabet: Alphabet) -> list[tuple[Kind, str]]:
-    """Cut a run into words, each the longest that lets the rest be read.
+    """Cut a run of letters into words, each the longest that lets the rest be read.
 
-    It may stop short before a variable or a last number. It is empty if it cannot be cut.
+    The words may stop short, before a variable or a last number. There are none if the run cannot
+    be cut.
     """
     choices: dict[int, tuple[Kind, str]] = {}
 
@@ -240,7 +291,7 @@ def _split(run: str, alphabet: Alphabet) -> list[tuple[Kind, str]]:
 
 
 def _words_at(run: str, start: int, alphabet: Alphabet) -> Iterator[tuple[Kind, str]]:
-    """The words that may begin here, the likeliest first. With no alphabet, any letter is one."""
+    """Yield the words that may begin here, likeliest first. With no alphabet, any letter is one."""
     if note := NOTE.match(run, start):
         yield Kind.NAME, note[0]
     for end in range(min(start + alphabet.longest_word, len(run)), start, -1):
@@ -255,5 +306,8 @@ def _words_at(run: str, start: int, alphabet: Alphabet) -> Iterator[tuple[Kind, 
 
 
 def text_of(symbols: Iterable[Symbol]) -> str:
-    words = (f"<<{s.text}>>" if s.kind is Kind.OUT_TIME else s.text for s in symbols)
+    """Return symbols as text, with spaces between them but not just inside braces and brackets."""
+    words = (
+        f"<<{symbol.text}>>" if symbol.kind is Kind.OUT_TIME else symbol.text for symbol in symbols
+    )
     return re.sub(r"(?<=[{(]) | (?=[,})])", "", " ".join(words))

@@ -10,43 +10,48 @@ from itertools import groupby
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint
-from rtedit.generate.bol.polymetry import Atom, Fields, Run, atoms
-from rtedit.generate.bol.steps import Steps
+from rtedit.generate.bol.polymetry import Atom, FieldRun, Fields, atoms
+from rtedit.generate.bol.steps import StepFunction
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.time_maps import RateMap
 
 USUAL_METRONOME = Fraction(60)
+"""The beats per minute where neither the settings nor an `_mm` give any."""
 
 _PASSAGE = 4
 """So many beats are a passage, and fewer are only a rhythm."""
 _SLOWEST, _FASTEST = 10, 400
+"""A `_tempo` becomes a tempo mark only if that has between so many beats per minute."""
 
 
-class _Span(NamedTuple):
-    """A time during which one `_tempo` governs all that sounds."""
+class _TempoSpan(NamedTuple):
+    """The beats from `start` to `end`, in which one `_tempo` of this `factor` governs all."""
 
     start: Fraction
     end: Fraction
     factor: Fraction
     tempo_number: int | None
-    """It is None where the music is only stretched to the `_tempo` of another field."""
+    """That control's serial number, or None where music is only stretched to another field's."""
 
     @property
     def written_length(self) -> Fraction:
         return (self.end - self.start) * self.factor
 
 
-def metronome_changes(root: Fields, first: Fraction) -> Steps:
-    """The beats per minute from each date on, beginning with `first` unless an `_mm` does."""
-    found = Steps(first)
+def metronome_changes(root: Fields, first: Fraction) -> StepFunction:
+    """Return the beats per minute from each date on. They are `first` up to the first `_mm`."""
+    found = StepFunction(first)
     changes = {atom.onset: atom.metronome for atom in atoms(root) if atom.metronome}
     for date, metronome in sorted(changes.items()):
         found.set_from(date, metronome)
     return found
 
 
-def extract_tempos(root: Fields, metronome: Steps, stretches: Steps) -> list[Tempo]:
-    """Change the times in `root` to written ones, and return the tempo marks that go with them."""
+def extract_tempos(root: Fields, metronome: StepFunction, stretches: StepFunction) -> list[Tempo]:
+    """Change the times in `root` to written ones, and return the tempo marks that go with them.
+
+    `metronome` gives the beats per minute, and `stretches` what time patterns do to each beat.
+    """
     factors, end = _passage_factors(root, metronome), root.length
     # It turns a date in the metronome's beats into one in written beats.
     written = RateMap(factors.dates, factors.values).convert
@@ -60,15 +65,15 @@ def extract_tempos(root: Fields, metronome: Steps, stretches: Steps) -> list[Tem
     return tempos
 
 
-def _passage_factors(root: Fields, metronome: Steps) -> Steps:
-    """The part of the speed that is shown by tempo marks, from each date on."""
-    factors = Steps(Fraction(1))
+def _passage_factors(root: Fields, metronome: StepFunction) -> StepFunction:
+    """Return the factor on the speed that tempo marks will show, from each date on."""
+    factors = StepFunction(Fraction(1))
     spans = list(_spans(root))
     changed = [span for span in spans if span.factor != 1]
     fills_a_bar = any(span.tempo_number and span.written_length == _PASSAGE for span in changed)
     if sum(span.written_length for span in changed) <= _PASSAGE and not fills_a_bar:
         return factors
-    for span in _merged(spans, lambda span: span.factor):
+    for span in _merge_spans(spans, lambda span: span.factor):
         # A few notes at a multiple of the tempo are plainer as short values or as a tuplet.
         is_rhythm = (
             span.written_length < _PASSAGE
@@ -83,14 +88,17 @@ def _passage_factors(root: Fields, metronome: Steps) -> Steps:
     return factors
 
 
-def _spans(fields: Fields) -> Iterator[_Span]:
-    """Periods take the tempo of the first, and fields that of the one which sets their length."""
+def _spans(fields: Fields) -> Iterator[_TempoSpan]:
+    """Yield the spans of a group, in order.
+
+    Periods take the tempo of the first one, and fields that of the one which sets their length.
+    """
     checkpoint()
     if not fields.reference:
         return
     runs = [run for run in fields.runs if run.length]
     leading = runs[0] if fields.in_turn else fields.reference
-    own = _merged(list(_spans_of_run(leading)), lambda span: (span.factor, span.tempo_number))
+    own = _merge_spans(list(_spans_of_run(leading)), lambda span: (span.factor, span.tempo_number))
     if len(runs) == 1:
         yield from own
         return
@@ -98,26 +106,34 @@ def _spans(fields: Fields) -> Iterator[_Span]:
     for run in runs if fields.in_turn else runs[:1]:
         start = run.items[0].onset
         number = opening.tempo_number if run is leading else None
-        yield _Span(start, start + run.length, opening.factor, number)
+        yield _TempoSpan(start, start + run.length, opening.factor, number)
 
 
-def _spans_of_run(run: Run) -> Iterator[_Span]:
+def _spans_of_run(run: FieldRun) -> Iterator[_TempoSpan]:
     for item in run.items:
         if isinstance(item, Fields):
             yield from _spans(item)
         elif item.length:
-            manner = item.manner
-            yield _Span(item.onset, item.onset + item.length, manner.tempo, manner.tempo_number)
+            control_state = item.control_state
+            yield _TempoSpan(
+                item.onset,
+                item.onset + item.length,
+                control_state.tempo,
+                control_state.tempo_number,
+            )
 
 
-def _merged(spans: list[_Span], key: Callable[[_Span], object]) -> Iterator[_Span]:
-    """One span for each run of neighbours that have the same key."""
+def _merge_spans(
+    spans: list[_TempoSpan], key: Callable[[_TempoSpan], object]
+) -> Iterator[_TempoSpan]:
+    """Yield one span for each run of neighbours that have the same key."""
     for _, alike in groupby(spans, key):
         own = list(alike)
         yield own[0]._replace(end=own[-1].end)
 
 
 def _retime(item: Atom | Fields, written: Callable[[Fraction], Fraction]) -> None:
+    """Convert the onset and the length of an item, and of all that is in it, to `written` time."""
     checkpoint()
     onset, end = written(item.onset), written(item.onset + item.length)
     item.onset, item.length = onset, end - onset

@@ -1,8 +1,13 @@
-"""Time-setting: gives sound-objects their places on the clock, within their prototypes' limits.
+"""Does the time-setting: gives each sound-object its start and end on the clock, in seconds.
+
+An expression gives an object only a slot in beats. But a sound-object, such as a sample, has a
+natural length, and its *prototype* limits how far it may be stretched, moved or cut. Its *pivot* is
+the point in it that should fall on the beat, as a sung syllable's vowel does. A *streak* is the
+clock time of a date at which some slot begins or ends.
 
 Each object is first scaled to its slot, with its pivot on its streak. What then clashes is mended
-by shifting objects (local drift), failing that by truncating them, and failing that by delaying
-all later streaks (global drift).
+by shifting objects (local drift), failing that by truncating them, and failing that by delaying all
+later streaks (global drift).
 """
 
 from bisect import bisect_left
@@ -13,16 +18,22 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.generate.bol.constraints import Conflict, Dates
-from rtedit.generate.bol.phases import Sounding
-from rtedit.generate.bol.prototypes import Prototype, Pulse
+from rtedit.generate.bol.constraints import Conflict, ConstrainedTimes
+from rtedit.generate.bol.phases import TimedObject, dates_of
+from rtedit.generate.bol.prototypes import DeclaredPulse, Prototype
 
 _LEAST_LEFT = Fraction(1, 10)
 """The share of an object that truncation always leaves."""
 
 
 class Instance(NamedTuple):
-    sounding: Sounding
+    """One occurrence of a sound-object, placed on the clock.
+
+    `scale` multiplies its prototype's length. `pivot`, `start` and `end` are in seconds from the
+    first streak, and may be negative.
+    """
+
+    sounding: TimedObject
     scale: Fraction
     pivot: Fraction
     start: Fraction
@@ -32,79 +43,111 @@ class Instance(NamedTuple):
 
 
 class TimeSetting(NamedTuple):
+    """The `instances` of all the objects of an item, and the streaks that they are set against."""
+
     dates: list[Fraction]
-    """In beats."""
+    """The beats at which slots begin or end, in order."""
     planned: list[Fraction]
+    """The second at which the pulse puts each of those dates."""
     streaks: list[Fraction]
-    """The same in seconds, before and after global drift."""
+    """The second at which each of them comes after global drift."""
     instances: list[Instance]
 
 
-class _Placed(NamedTuple):
-    sounding: Sounding
+class _UnsolvedObject(NamedTuple):
+    """An object being placed. Its last four fields are indices in the `ConstrainedTimes`."""
+
+    sounding: TimedObject
     prototype: Prototype
     scale: Fraction
     streak: int
     origin: int
-    """The date at which it would start if it were whole."""
+    """The time at which it would start if it were not truncated."""
     start: int
     end: int
 
-    def says(self, words: str) -> str:
+    def describe(self, words: str) -> str:
+        """Return a sentence about this object that ends in `words`, as the reason for a limit."""
         return f"{self.sounding.name} on beat {self.sounding.atom.onset + 1} {words}"
 
 
 def set_time(
-    objects: Sequence[Sounding], prototypes: Mapping[str, Prototype], pulse: Pulse, end: Fraction
+    objects: Sequence[TimedObject],
+    prototypes: Mapping[str, Prototype],
+    pulse: DeclaredPulse,
+    end: Fraction,
 ) -> TimeSetting:
-    dates = sorted(
-        {Fraction(0), end, *(t for each in objects for t in (each.atom.onset, each.end))}
-    )
-    planned = (
-        _smooth(dates, objects, prototypes, pulse)
-        if pulse.smooth
-        else [_striated(d, pulse) for d in dates]
-    )
-    clock = Dates()
+    """Place the objects of an item that lasts `end` beats. The pulse must have at least one beat.
+
+    An object with no prototype just fills its slot. Raise `RteditError`, naming the limits that
+    conflict, if there is no solution.
+
+    >>> from rtedit.generate.bol.alphabet import Alphabet
+    >>> from rtedit.generate.bol.phases import timed_objects
+    >>> from rtedit.generate.bol.polymetry import interpret
+    >>> from rtedit.generate.bol.symbols import tokens
+    >>> root = interpret(tokens("a b", Alphabet()), set())
+    >>> prototypes = {"b": Prototype(pivot=Fraction(1, 4))}
+    >>> pulse = DeclaredPulse((Fraction(1),))
+    >>> setting = set_time(timed_objects(root), prototypes, pulse, root.length)
+    >>> [(float(instance.start), float(instance.end)) for instance in setting.instances]
+    [(0.0, 1.0), (0.75, 1.75)]
+    """
+    dates = sorted({*dates_of(objects), end})
+    if pulse.smooth:
+        planned = _smooth_seconds(dates, objects, prototypes, pulse)
+    else:
+        planned = [_striated_seconds(date, pulse) for date in dates]
+    # The streaks are added first, so their indices among the times are those in `dates`.
+    times = ConstrainedTimes()
     for seconds in planned:
-        clock.add(seconds)
+        times.add(seconds)
     try:
         placed = [
-            _place(each, prototypes.get(each.name), dates, planned, clock)
-            for each in tracked(objects)
+            _add_object(timed, prototypes.get(timed.name), dates, planned, times)
+            for timed in tracked(objects)
         ]
-        _hold_the_pulse(placed, dates, planned, clock)
-        _join(placed, clock)
+        _limit_streaks(placed, dates, planned, times)
+        _limit_neighbours(placed, times)
     except Conflict as conflict:
         raise RteditError(
             f"no time-setting meets all of these: {'; '.join(conflict.reasons)}"
         ) from None
-    # The remedy that is least wanted is pressed out first.
+    _minimise_changes(placed, planned, times)
+    solved = [value - times.values[0] for value in times.values]
+    instances = [_instance(unsolved, solved) for unsolved in placed]
+    return TimeSetting(dates, planned, solved[: len(dates)], instances)
+
+
+def _minimise_changes(
+    placed: list[_UnsolvedObject], planned: list[Fraction], times: ConstrainedTimes
+) -> None:
+    """Leave as little global drift as the limits allow, then truncation, and then local drift."""
     for index, (before, after) in enumerate(pairwise(planned)):
-        clock.prefer(index + 1, index, after - before)
-    for each in tracked(placed):
-        clock.prefer(each.start, each.origin, Fraction(0))
-        clock.prefer(each.origin, each.end, -each.prototype.length * each.scale)
-    for each in tracked(placed):
-        lead = each.prototype.pivot * each.scale
-        clock.prefer(each.streak, each.origin, lead)
-        clock.prefer(each.origin, each.streak, -lead)
-    at = [value - clock.values[0] for value in clock.values]
-    instances = [
-        Instance(
-            s,
-            scale,
-            at[origin] + p.pivot * scale,
-            at[start],
-            at[stop],
-            (at[origin], at[origin] + p.length * scale),
-        )
-        for s, p, scale, _, origin, start, stop in placed
-    ]
-    return TimeSetting(dates, planned, at[: len(dates)], instances)
+        times.prefer(index + 1, index, after - before)
+    for unsolved in tracked(placed):
+        times.prefer(unsolved.start, unsolved.origin, Fraction(0))
+        times.prefer(unsolved.origin, unsolved.end, -unsolved.prototype.length * unsolved.scale)
+    for unsolved in tracked(placed):
+        lead = unsolved.prototype.pivot * unsolved.scale
+        times.prefer(unsolved.streak, unsolved.origin, lead)
+        times.prefer(unsolved.origin, unsolved.streak, -lead)
 
 
-def _striated(date: Fraction, pulse: Pulse) -> Fraction:
+def _instance(placed: _UnsolvedObject, solved: list[Fraction]) -> Instance:
+    origin, scale = solved[placed.origin], placed.scale
+    return Instance(
+        placed.sounding,
+        scale,
+        pivot=origin + placed.prototype.pivot * scale,
+        start=solved[placed.start],
+        end=solved[placed.end],
+        whole=(origin, origin + placed.prototype.length * scale),
+    )
+
+
+def _striated_seconds(date: Fraction, pulse: DeclaredPulse) -> Fraction:
+    """Return the second of a date in striated time, where the pulse fixes the beats' lengths."""
     laps, within = divmod(date, len(pulse.beats))
     return (
         laps * sum(pulse.beats)
@@ -113,18 +156,22 @@ def _striated(date: Fraction, pulse: Pulse) -> Fraction:
     )
 
 
-def _smooth(
+def _smooth_seconds(
     dates: list[Fraction],
-    objects: Sequence[Sounding],
+    objects: Sequence[TimedObject],
     prototypes: Mapping[str, Prototype],
-    pulse: Pulse,
+    pulse: DeclaredPulse,
 ) -> list[Fraction]:
-    """A beat lasts as long as the object on it, in the first sequence that has one there."""
+    """Return the second of each date in smooth time, where the objects fix the beats' lengths.
+
+    A beat lasts as long as the prototype of the object on it, in the first sequence that has one
+    there.
+    """
     paces = [pulse.beats[0]] * (len(dates) - 1)
-    for each in sorted(objects, key=lambda each: -each.sequence):
-        if each.name in prototypes:
-            for index in range(bisect_left(dates, each.atom.onset), bisect_left(dates, each.end)):
-                paces[index] = prototypes[each.name].length
+    for timed in sorted(objects, key=lambda timed: -timed.sequence):
+        if timed.name in prototypes:
+            for index in range(bisect_left(dates, timed.atom.onset), bisect_left(dates, timed.end)):
+                paces[index] = prototypes[timed.name].length
     spans = (
         pace * (after - before)
         for pace, (before, after) in zip(paces, pairwise(dates), strict=True)
@@ -132,24 +179,27 @@ def _smooth(
     return list(accumulate(spans, initial=Fraction(0)))
 
 
-def _place(
-    sounding: Sounding,
+def _add_object(
+    sounding: TimedObject,
     prototype: Prototype | None,
     dates: list[Fraction],
     planned: list[Fraction],
-    clock: Dates,
-) -> _Placed:
+    times: ConstrainedTimes,
+) -> _UnsolvedObject:
+    """Scale an object to its slot, and add its times and the limits on moving and cutting it."""
     prototype = prototype or Prototype()
     streak = bisect_left(dates, sounding.atom.onset)
     scale = (planned[bisect_left(dates, sounding.end)] - planned[streak]) / prototype.length
     if prototype.rescale and scale:
         scale = min(max(scale, prototype.rescale[0]), prototype.rescale[1])
     lead, length = prototype.pivot * scale, prototype.length * scale
-    origin, start, end = (clock.add(planned[streak] - lead + offset) for offset in (0, 0, length))
-    placed = _Placed(sounding, prototype, scale, streak, origin, start, end)
-    clock.require(origin, start, Fraction(0))
-    clock.require(end, origin, length, placed.says(f"lasts {float(length):.3g} s at most"))
-    clock.require(start, end, -length * _LEAST_LEFT, placed.says("cannot be cut away altogether"))
+    origin, start, end = (times.add(planned[streak] - lead + offset) for offset in (0, 0, length))
+    placed = _UnsolvedObject(sounding, prototype, scale, streak, origin, start, end)
+    times.require(origin, start, Fraction(0))
+    times.require(end, origin, length, placed.describe(f"lasts {float(length):.3g} s at most"))
+    times.require(
+        start, end, -length * _LEAST_LEFT, placed.describe("cannot be cut away altogether")
+    )
     for limit, later, earlier, usual, words in (
         (prototype.relocate, origin, streak, -lead, "be delayed"),
         (prototype.relocate, streak, origin, lead, "be brought forward"),
@@ -157,18 +207,24 @@ def _place(
         (prototype.truncate_end, origin, end, -length, "be truncated at its end"),
     ):
         if limit is not None:
-            clock.require(later, earlier, usual + limit, placed.says(_may(words, limit)))
+            times.require(
+                later, earlier, usual + limit, placed.describe(_limit_in_words(words, limit))
+            )
     return placed
 
 
-def _hold_the_pulse(
-    placed: list[_Placed], dates: list[Fraction], planned: list[Fraction], clock: Dates
+def _limit_streaks(
+    placed: list[_UnsolvedObject],
+    dates: list[Fraction],
+    planned: list[Fraction],
+    times: ConstrainedTimes,
 ) -> None:
-    breakable = {each.sounding.end for each in placed if each.prototype.break_tempo}
+    """Keep the streaks as far apart as planned, or further where an object may break the tempo."""
+    breakable = {unsolved.sounding.end for unsolved in placed if unsolved.prototype.break_tempo}
     for index, (before, after) in enumerate(pairwise(planned)):
-        clock.require(index, index + 1, before - after, "the pulse cannot hurry")
+        times.require(index, index + 1, before - after, "the pulse cannot hurry")
         if dates[index + 1] not in breakable:
-            clock.require(
+            times.require(
                 index + 1,
                 index,
                 after - before,
@@ -176,10 +232,11 @@ def _hold_the_pulse(
             )
 
 
-def _join(placed: list[_Placed], clock: Dates) -> None:
-    """Overlaps and gaps are limited between neighbours in a sequence. A silence permits a gap."""
+def _limit_neighbours(placed: list[_UnsolvedObject], times: ConstrainedTimes) -> None:
+    """Limit the overlaps and gaps between neighbours in a sequence. A silence permits any gap."""
     lasting = sorted(
-        (each for each in placed if each.scale), key=lambda each: each.sounding.sequence
+        (unsolved for unsolved in placed if unsolved.scale),
+        key=lambda unsolved: unsolved.sounding.sequence,
     )
     for left, right in tracked(list(pairwise(lasting))):
         if left.sounding.sequence != right.sounding.sequence:
@@ -193,8 +250,9 @@ def _join(placed: list[_Placed], clock: Dates) -> None:
         ):
             if limit is not None and (touching or not is_gap):
                 later, earlier = (right.start, left.end) if is_gap else (left.end, right.start)
-                clock.require(later, earlier, limit, owner.says(_may(words, limit)))
+                times.require(later, earlier, limit, owner.describe(_limit_in_words(words, limit)))
 
 
-def _may(words: str, limit: Fraction) -> str:
+def _limit_in_words(words: str, limit: Fraction) -> str:
+    """Return words such as "may be delayed by 0.1 s at most", or "may not be delayed"."""
     return f"may {words} by {float(limit):g} s at most" if limit else f"may not {words}"
