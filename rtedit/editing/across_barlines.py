@@ -1,4 +1,9 @@
-"""Lets the edits of one group's nodes work on any selection, across barlines and voices."""
+"""Makes the edits of one group's nodes work on any selection, across barlines and voices.
+
+The edits in `rhythm`, such as grouping or reversing, need a run of siblings in one bar. The
+functions here wrap such an edit: they copy the selected passage into one long bar, edit that, and
+write the result back over the real barlines.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -35,12 +40,12 @@ _Edit = Callable[[Score, Selection], Edited]
 def on_any_selection(edit: _Edit) -> _Edit:
     """Return an edit that treats each unbroken passage of the selection as if it were one bar.
 
-    The `edit` must keep the length of what it changes. A passage that is not one run of siblings
-    is edited apart from the score, and is then written back over the barlines. So is one whose
+    The `edit` must keep the length of what it changes. A passage that is not one run of siblings is
+    edited apart from the score, and is then written back over the barlines. So is one whose
     barlines the edit would move against those of the other voices, as a retrograde may.
     """
 
-    def edited(score: Score, selection: Selection) -> Edited:
+    def wrapped_edit(score: Score, selection: Selection) -> Edited:
         if not selection.more:
             result = edit(score, selection)
             if len(score.voices) == 1 or _keeps_barlines(score, result.score, selection.voice):
@@ -57,13 +62,13 @@ def on_any_selection(edit: _Edit) -> _Edit:
             score = _edit_as_one_bar(score, passage, edit)
         return Edited(score, selection_around(score, ranges))
 
-    return edited
+    return wrapped_edit
 
 
 def as_one_passage(edit: _Edit) -> _Edit:
     """Return an edit that treats each unbroken passage as one bar, even if it is whole bars."""
 
-    def edited(score: Score, selection: Selection) -> Edited:
+    def wrapped_edit(score: Score, selection: Selection) -> Edited:
         if len(selection.bars) == 1:
             return on_any_selection(edit)(score, selection)
         ranges = ranges_of(score, selection)
@@ -71,16 +76,23 @@ def as_one_passage(edit: _Edit) -> _Edit:
             score = _edit_as_one_bar(score, passage, edit)
         return Edited(score, selection_around(score, ranges))
 
-    return edited
+    return wrapped_edit
 
 
 def paste_to_fit(score: Score, selection: Selection, music: Score) -> Edited:
-    """Stretch the music over the selection. Its further voices go to the voices below."""
+    """Stretch or shrink `music` to fill the selection. Its further voices go to the voices below.
+
+    Raise `RteditError` if there are too few of those, or if their tempos differ.
+
+    >>> edited = paste_to_fit(parse("(2/4 (1 1))"), Selection(0, 0, (1,)), parse("(3/4 (1 1 1))"))
+    >>> tree_text(edited.score.voices[0].bars[0])
+    '((2 4) (1 (1 (1 1 1))))'
+    """
     if len(music.voices) == 1:
         return on_any_selection(partial(stretch_over, music=music.voices[0]))(score, selection)
     _, start, end = unbroken_ranges(score, selection)[0]
     below = score.voices[selection.voice :][: len(music.voices)]
-    if len(below) < len(music.voices) or any(duration_of(each.bars) < end for each in below):
+    if len(below) < len(music.voices) or any(duration_of(voice.bars) < end for voice in below):
         raise RteditError(f"the copy needs {len(music.voices)} voices from the selected one down")
     voices = range(selection.voice, selection.voice + len(below))
     need_one_tempo(score, voices, end, "paste into one of them at a time")

@@ -1,4 +1,8 @@
-"""Offers a tuplet under one bracket over a barline, and split into one part for each bar."""
+"""Offers a tuplet under one bracket over a barline, and split into one part for each bar.
+
+`barline_windows` finds the windows, which are the spans of time that such a tuplet could fill. This
+module spells each in both forms and prices them, for the cards of the Notations tab.
+"""
 
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
@@ -10,9 +14,13 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.editing.barline_windows import Surroundings, Window, likely_windows, linked_windows
-from rtedit.editing.cutting import cut_at
-from rtedit.editing.modulating import bars_reaching
+from rtedit.editing.barline_windows import (
+    Surroundings,
+    TupletWindow,
+    likely_windows,
+    linked_windows,
+)
+from rtedit.editing.cutting import bars_reaching, cut_at
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.notate import notate
 from rtedit.notation.over_barlines import (
@@ -52,12 +60,15 @@ _MARGIN_AT_AN_ATTACK = 2 * UNIT
 Any two tuplets side by side could be joined, and few such pairs are one gesture.
 """
 _OFFERS_TRIED = 12
+"""So many of the best spellings of a window are searched for one that is a single tuplet."""
 
 
 class BarlineOffer(NamedTuple):
-    """New `bars` for all those of the surroundings. The tuplet lies in the ones that are `shown`.
+    """One way to write the music around a barline, as new `bars` for all of its surroundings.
 
-    The `cost` is what the style charges for them, less what it charges for the bars as written.
+    `shown` holds the indices of those that the tuplet lies in. The `cost` is what the style charges
+    for the bars, less what it charges for them as written. `caption` is the text of the card, and
+    `is_as_written` says whether the score looks like this already.
     """
 
     bars: tuple[Bar, ...]
@@ -68,39 +79,52 @@ class BarlineOffer(NamedTuple):
 
 
 def barline_offers(score: Score, around: Surroundings, style: Style) -> list[BarlineOffer]:
-    """Return the spanning and the split forms of the tuplets near a selection, cheapest first."""
+    """Return the spanning and the split forms of the tuplets near a selection, cheapest first.
+
+    Forms that the style rejects are left out, unless the score is written so.
+    """
     held = held_into(score.voices[around.voice], around.first)
     tied_on = is_tied_over(score.voices[around.voice], around.first + len(around.bars) - 1)
-    forms = _Forms(around.bars, held, tied_on, style)
+    writer = _WindowWriter(around.bars, held, tied_on, style)
     taken = linked_windows(around)
-    offers = [each(window) for window in taken for each in (forms.as_written, forms.split)]
+    offers: list[BarlineOffer] = []
+    for window in taken:
+        offers += (writer.as_written(window), writer.split(window))
     asked = [around.selected] if around.is_a_window and around.selected not in taken else []
     for window in tracked([*dict.fromkeys(asked + likely_windows(around))]):
         # Of the tuplets over the same notes, only the selected one or the likeliest is shown.
         if window not in asked and _overlaps(window, taken):
             continue
         with suppress(RteditError):  # The tuplet would be deeper or finer than a tree may be.
-            if whole := forms.spanning(window):
-                split = forms.split(window)
+            if whole := writer.spanning(window):
+                split = writer.split(window)
                 if window in asked or _is_a_real_choice(whole, split):
                     offers += (whole, split)
                     taken.append(window)
-    accepted = (each for each in offers if each.is_as_written or each.cost < REJECTED // 2)
-    return sorted({_look(each.bars): each for each in accepted}.values(), key=attrgetter("cost"))
+    accepted = (offer for offer in offers if offer.is_as_written or offer.cost < REJECTED // 2)
+    distinct = {_appearance(offer.bars): offer for offer in accepted}
+    return sorted(distinct.values(), key=attrgetter("cost"))
 
 
-def _overlaps(window: Window, others: Iterable[Window]) -> bool:
-    return any(start < window[1] and window[0] < end for start, end in others)
+def _overlaps(window: TupletWindow, others: Iterable[TupletWindow]) -> bool:
+    return any(other.start < window.end and window.start < other.end for other in others)
 
 
 def _is_a_real_choice(whole: BarlineOffer, split: BarlineOffer) -> bool:
+    """Return whether the spanning form costs so little more than the split one that it is shown."""
     after_barlines = (first_leaf(whole.bars[index].tree) for index in whole.shown[1:])
-    margins = (_MARGIN_AT_AN_ATTACK if isinstance(n, Note) else FAR_FETCHED for n in after_barlines)
+    margins = (
+        _MARGIN_AT_AN_ATTACK if isinstance(leaf, Note) else FAR_FETCHED for leaf in after_barlines
+    )
     return whole.cost - split.cost <= sum(margins)
 
 
-class _Forms:
-    """Writes a window of some bars in either form. What lies outside it keeps its spelling."""
+class _WindowWriter:
+    """A writer of either form for any window of some bars. What is outside it keeps its spelling.
+
+    `held` is the sound that is tied into the first bar, if any, and `tied_on` says whether the last
+    bar is tied to the next.
+    """
 
     def __init__(
         self, bars: tuple[Bar, ...], held: Sound | None, tied_on: bool, style: Style
@@ -109,19 +133,20 @@ class _Forms:
         self._voice = self._in_context(bars)
         self._price = self._price_of(bars)
 
-    def as_written(self, window: Window) -> BarlineOffer:
+    def as_written(self, window: TupletWindow) -> BarlineOffer:
+        """Return the offer that leaves the bars as they are, with this window shown."""
         return self._offer(self._bars, window)
 
-    def split(self, window: Window) -> BarlineOffer:
-        """Take off the links inside the window, and give each bar's share its best notation."""
-        span, bars = self._span(window), list(self._bars)
+    def split(self, window: TupletWindow) -> BarlineOffer:
+        """Return the offer that has no links inside the window, with each bar's share respelled."""
+        span, bars = self._bars_of(window), list(self._bars)
         for index in span[:-1]:
             bars[index] = with_link(bars[index], 0)
-        return self._offer(self._respelled(bars, window), window)
+        return self._offer(self._respell(bars, window), window)
 
-    def spanning(self, window: Window) -> BarlineOffer | None:
-        """Write the window as one tuplet, if the style has one for its notes."""
-        span = self._span(window)
+    def spanning(self, window: TupletWindow) -> BarlineOffer | None:
+        """Return the offer that writes the window as one tuplet, or None if the style has none."""
+        span = self._bars_of(window)
         old, origin = self._bars[span.start : span.stop], duration_of(self._bars[: span.start])
         if len({bar_scale(bar) for bar in old}) > 1:
             return None
@@ -130,8 +155,10 @@ class _Forms:
         held = held_into(self._voice, span.start + 1)
         for leaf in leaves_of(before):
             held = sounding(leaf, held)
-        is_tied_on = is_tied_over(self._voice, span.stop)
-        is_tied_on = isinstance(first_leaf(after[0]), Tie) if after else is_tied_on
+        if after:
+            is_tied_on = isinstance(first_leaf(after[0]), Tie)
+        else:
+            is_tied_on = is_tied_over(self._voice, span.stop)
         if not (tuplet := _one_tuplet(inside, old[0], held, is_tied_on, self._style)):
             return None
         *new, last = into_bars([*before, tuplet, *after], old)
@@ -142,19 +169,21 @@ class _Forms:
         bars = [*self._bars[: span.start], *new, *self._bars[span.stop :]]
         # What is left of a group or a note that the window cuts may need another spelling.
         if before and before[-1] != run[len(before) - 1]:
-            bars = self._respelled(bars, (window[0] - before[-1].weight, window[0]))
+            bars = self._respell(bars, TupletWindow(window.start - before[-1].weight, window.start))
         if after and after[0] != run[-len(after)]:
-            bars = self._respelled(bars, (window[1], window[1] + after[0].weight))
+            bars = self._respell(bars, TupletWindow(window.end, window.end + after[0].weight))
         return self._offer(bars, window)
 
-    def _respelled(self, bars: Sequence[Bar], window: Window) -> list[Bar]:
+    def _respell(self, bars: Sequence[Bar], window: TupletWindow) -> list[Bar]:
         """Respell the children that reach into a window, or all of a bar that is one tuplet."""
         result, barlines = list(bars), barlines_of(bars)
-        for index in self._span(window):
+        for index in self._bars_of(window):
             start, end = (time - barlines[index] for time in window)
             bar = bars[index]
-            children = (each for each in placed_nodes(bar).values() if len(each.path) == 1)
-            paths = [each.path for each in children if each.onset < end and start < each.end]
+            children = (placed for placed in placed_nodes(bar).values() if len(placed.path) == 1)
+            paths = [
+                placed.path for placed in children if placed.onset < end and start < placed.end
+            ]
             place = Selection(0, index + 1, paths[0], len(paths))
             if not are_plain(scaled_to(bar.children, bar.duration), unit_of(bar)):
                 place = place.whole_bars
@@ -163,24 +192,29 @@ class _Forms:
                 result[index] = best
         return result
 
-    def _offer(self, bars: Sequence[Bar], window: Window) -> BarlineOffer:
-        bars, span = without_stale_links(bars), self._span(window)
+    def _offer(self, bars: Sequence[Bar], window: TupletWindow) -> BarlineOffer:
+        """Price and caption the bars in which a window has been rewritten."""
+        bars, span = without_stale_links(bars), self._bars_of(window)
         tuplets = spanning_tuplets([notate(bars[index], PLAIN_SOUND) for index in span])
         words = [f"{tuplets[0].ratio} over the barline" if tuplets else "split at the barline"]
-        if is_as_written := _look(bars) == _look(self._bars):
+        is_as_written = _appearance(bars) == _appearance(self._bars)
+        if is_as_written:
             bars = self._bars
             words.append(AS_WRITTEN)
         cost = self._price_of(bars) - self._price
         return BarlineOffer(bars, span, cost, ", ".join(words), is_as_written)
 
-    def _span(self, window: Window) -> range:
+    def _bars_of(self, window: TupletWindow) -> range:
         return bars_reaching(Voice(self._bars), *window)
 
     def _price_of(self, bars: Sequence[Bar]) -> int:
         return lenient_price(self._in_context(bars), range(1, len(bars) + 1), self._style)
 
     def _in_context(self, bars: Sequence[Bar]) -> Voice:
-        """Return the bars between two more, which stand for what is tied into and out of them."""
+        """Return the bars between two more, which stand for what is tied into and out of them.
+
+        So the bar with the index `i` here has the index `i + 1` in the result.
+        """
         before = Note(1, self._held) if self._held else Tie(1)
         after = Tie(1) if self._tied_on else Note(1)
         return Voice((Bar(bars[0].signature, (before,)), *bars, Bar(bars[-1].signature, (after,))))
@@ -205,5 +239,6 @@ def _one_tuplet(
     return None
 
 
-def _look(bars: Sequence[Bar]) -> Hashable:
+def _appearance(bars: Sequence[Bar]) -> Hashable:
+    """Return a value that is equal for two runs of bars exactly if they are engraved alike."""
     return tuple((notate(bar, PLAIN_SOUND).look(), linked_levels(bar)) for bar in bars)

@@ -1,6 +1,10 @@
-"""Makes a score that holds a metronome's clicks in place of the music, and lines up with it."""
+"""Makes a score that holds a metronome's clicks in place of the music, and lines up with it.
 
-from bisect import bisect_left, bisect_right
+It is an ordinary score for percussion, so it can be played or saved in any format. It keeps the
+signatures, tempos, repeats and fermatas of the music.
+"""
+
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -11,10 +15,12 @@ from rtedit.rhythm.bar_marks import Barline, BarNumber, Ending, Rehearsal, Repea
 from rtedit.rhythm.drums import general_drum
 from rtedit.rhythm.ensemble import part_of, parts_of, voice_titles
 from rtedit.rhythm.fermatas import held_spans
+from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.metronome import clicks_in
 from rtedit.rhythm.note_marks import Fermata
 from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of
 from rtedit.rhythm.shared_marks import with_marks_for_all
+from rtedit.rhythm.sorted_times import times_strictly_between
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.timing import bars_in_time
 from rtedit.rhythm.tree import Leaf, Note, Rest, reduced
@@ -26,20 +32,25 @@ bongos, claves and side stick, timbales, congas, triangles, and cowbell and tamb
 _DOWNBEAT_VELOCITY, _BEAT_VELOCITY = 115, 90
 _KEPT_MARKS = Repeat | Ending | Rehearsal | Sign | Barline | BarNumber
 _FINEST_HOLD = 2**8 * 3**3 * 5**2 * 7
-"""The parts of a whole note to which another tempo's fermata is rounded, to fit a tree."""
+"""A fermata from another tempo is rounded to this fraction of a whole note, to fit a tree."""
 
 
 def click_track(score: Score, part: int | None = None) -> Score:
-    """Return the clicks of a score: a line with its own sound for each set of tempos in it.
+    """Return the clicks of a score, in a voice with its own sound for each set of tempos in it.
 
     With the index of a `part`, return that player's clicks. Unlike the clicks of an extracted part,
     they wait for the other players' fermatas, so that all the players' tracks stay together.
+
+    >>> tree_text(click_track(parse("(6/8 (5 1))")).voices[0].bars[0])
+    '((6 8) (1 1))'
     """
     clocks = VoiceClocks(score)
     groups = clocks.grouped(None if part is None else parts_of(score)[part].voices)
-    leaders = [max(group, key=lambda v: duration_of(score.voices[v].bars)) for group in groups]
+    lengths = [duration_of(voice.bars) for voice in score.voices]
+    # Of the voices that share their tempos, the longest gives the bars.
+    leaders = [max(group, key=lambda voice: lengths[voice]) for group in groups]
     # A fermata holds every line, so only the line that ends last needs to have them.
-    last = max(leaders, key=lambda v: clocks[v].seconds(duration_of(score.voices[v].bars)))
+    last = max(leaders, key=lambda voice: clocks[voice].seconds(lengths[voice]))
     lines = []
     for rank, voice in enumerate(leaders):
         edges = _edges_of_holds(score, voice) if voice == last else []
@@ -52,7 +63,7 @@ def click_track(score: Score, part: int | None = None) -> Score:
 
 
 def _edges_of_holds(score: Score, voice: int) -> list[Fraction]:
-    """Return the times in a voice at which the music begins and ceases to be held, in turn."""
+    """Return the times in a voice at which fermatas begin and end, as start, end, start, end…"""
     edges: list[Fraction] = []
     for span in held_spans(score, voice):
         start, end = map(_writable, span)
@@ -64,6 +75,7 @@ def _edges_of_holds(score: Score, voice: int) -> list[Fraction]:
 
 
 def _writable(time: Fraction) -> Fraction:
+    """Return a time as it is if it is simple, and otherwise rounded so that a tree can hold it."""
     is_simple = time.denominator <= 1000
     return time if is_simple else Fraction(round(time * _FINEST_HOLD), _FINEST_HOLD)
 
@@ -71,7 +83,10 @@ def _writable(time: Fraction) -> Fraction:
 def _bars_of_clicks(
     score: Score, voice: int, clocks: VoiceClocks, edges: Sequence[Fraction], rank: int
 ) -> Iterator[Bar]:
-    """Yield the bars of the line with this rank, which has fermatas between pairs of `edges`."""
+    """Yield the clicks for a voice's bars, with fermatas between the pairs of `edges`.
+
+    `rank` is the index of this line of clicks, and chooses its pair of drums.
+    """
     high, low = _DRUM_PAIRS[rank % len(_DRUM_PAIRS)]
     downbeat = Sound((), velocity=_DOWNBEAT_VELOCITY, drums=(general_drum(high),))
     beat = Sound((), velocity=_BEAT_VELOCITY, drums=(general_drum(low),))
@@ -84,20 +99,21 @@ def _bars_of_clicks(
             for time, is_downbeat in clicks_in(bar, barline, clocks[voice])
         }
         end = barline + bar.duration
-        cuts = edges[bisect_right(edges, barline) : bisect_left(edges, end)]
+        cuts = times_strictly_between(edges, barline, end)
         leaves: list[Leaf] = []
         for start, stop in pairwise(sorted({barline, *sounds, *cuts, end})):
-            held = (Fermata(),) if bisect_right(edges, start) % 2 else ()
+            is_held = bisect_right(edges, start) % 2 == 1
+            held = (Fermata(),) if is_held else ()
             leaves.append(
                 Note(stop - start, sounds[start], marks=held)
                 if start in sounds
                 else Rest(stop - start, marks=held)
             )
-        marks = dict.fromkeys(
-            mark
-            for own in marked
-            for each in own.bars[index : index + 1]
-            for mark in each.marks
-            if isinstance(mark, _KEPT_MARKS)
-        )
-        yield replace(blank_like(bar, reduced(leaves)), marks=tuple(marks))
+        yield replace(blank_like(bar, reduced(leaves)), marks=_kept_marks(marked, index))
+
+
+def _kept_marks(voices: Sequence[Voice], index: int) -> tuple[BarMark, ...]:
+    """Return the repeats and like marks in the bar with this index of any voice, each once."""
+    bars = (voice.bars[index] for voice in voices if index < len(voice.bars))
+    marks = (mark for bar in bars for mark in bar.marks if isinstance(mark, _KEPT_MARKS))
+    return tuple(dict.fromkeys(marks))

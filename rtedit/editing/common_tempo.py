@@ -1,4 +1,8 @@
-"""Rewrites voices that have tempos of their own in one tempo, as a conductor needs them."""
+"""Rewrites voices that have tempos of their own in one tempo, as a conductor needs them.
+
+Each note of such a voice is moved to the time in the common tempo that falls on the same second. If
+that time cannot be written readably, the search moves it a little further, to one that can.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -26,6 +30,7 @@ from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, is_polytempo, longest_of
 from rtedit.rhythm.tree import Rest
+from rtedit.rhythm.voice_clocks import translated
 from rtedit.rhythm.warning_list import Losses
 from rtedit.search.moving_onsets import UnbarredVoice, largest_error, simplified_line
 from rtedit.search.restyle import restyle
@@ -39,16 +44,27 @@ _SIMPLE_TERM = 16
 _EXACT_IN_A_SIMPLE_RATIO, _EXACT_OTHERWISE = 5000, 9
 """A bar is written exactly if all its tuplets together divide time by no more than this."""
 _FINEST_HALVING = 1024
+"""The shortest value, apart from its tuplets, that a bar may need if it is written exactly."""
 _GRID_FOR_MARKS = 192
+"""A mark between notes is rounded to this fraction of a whole note, if its time is intricate."""
 _OF_THE_FORM = Repeat | Ending | Barline
+"""The marks that a rewritten voice takes from the leading one, in place of its own."""
 _OF_THE_OLD_BARS = BarNumber | Break | CueLine | ImportedTempo | TupletOverBarline
+"""The marks that are dropped, since they make sense only with the old bars and tempos."""
 
 
 def in_common_tempo(score: Score, warn: Warn, voice: int = 0) -> Score:
-    """Return the score with every voice in the tempos of one `voice`, sounding as before.
+    """Return the score with every voice in the tempos of the `voice` with this index.
 
-    The voices that had other tempos also take that voice's bars. Their times are exact where the
-    tempos are in a simple ratio, and else within 15 ms, with a warning that says how near.
+    It sounds as before. The voices that had other tempos also take that voice's bars. Their times
+    are exact where the tempos are in a simple ratio, and else within 15 ms, with a warning that
+    says how near.
+
+    >>> score = parse("(2/4 (1 1))")
+    >>> faster = replace(parse("(3/4 (1 1 1))").voices[0], tempos=(rtedit.Tempo(90),))
+    >>> common = in_common_tempo(replace(score, voices=(*score.voices, faster)), print)
+    >>> tree_text(common.voices[1].bars[0])
+    '((2 4) (1 1 1))'
     """
     if not is_polytempo(score):
         return score
@@ -58,21 +74,22 @@ def in_common_tempo(score: Score, warn: Warn, voice: int = 0) -> Score:
         clock = Clock(score, index)
         if clock.tempos != target.tempos:
             model = score.voices[voice].bars
-            own, errors[index] = _rewritten(own, clock, target, model, style)
+            own, errors[index] = _rewrite_voice(own, clock, target, model, style)
             if not _form_of(score.voices[index], clock) <= _form_of(own, target):
                 losses.add("repeats and double bars of its own", _name(own, index))
         voices.append(replace(own, tempos=()))
-    if inexact := [_name(voices[index], index) for index, error in errors.items() if error]:
+    inexact = [_name(voices[index], index) for index, error in errors.items() if error]
+    if inexact:
         warn(
             f"{', '.join(inexact)} cannot be written exactly in the common tempo; "
             f"notes are moved by at most {1000 * float(max(errors.values())):.1f} ms"
         )
     losses.tell(warn, "score in a common tempo")
     tempos = score.voices[voice].tempos or score.tempos
-    return _ending_together(replace(score, voices=tuple(voices), tempos=tempos))
+    return _pad_to_longest(replace(score, voices=tuple(voices), tempos=tempos))
 
 
-def _ending_together(score: Score) -> Score:
+def _pad_to_longest(score: Score) -> Score:
     """Give bars of rest to each voice that has the longest one's barlines, but ends before it."""
     longest = longest_of(score.voices).bars
     for index, voice in enumerate(score.voices):
@@ -82,16 +99,16 @@ def _ending_together(score: Score) -> Score:
     return score
 
 
-def _rewritten(
+def _rewrite_voice(
     voice: Voice, clock: Clock, target: Clock, model: Sequence[Bar], style: Style
 ) -> tuple[Voice, Fraction]:
-    """Return the voice in the `target` tempos and the `model` bars, and its largest error."""
+    """Return the voice in the `target` tempos and the `model` bars, and its error in seconds."""
     old = UnbarredVoice.of(voice)
-    *onsets, end = (target.time(clock.seconds(time)) for time in [*old.onsets, old.end])
-    blanks = [blank_like(bar, [Rest(1)]) for bar in model]
+    *onsets, end = (translated(time, clock, target) for time in [*old.onsets, old.end])
+    empty_bars = [blank_like(bar, [Rest(1)]) for bar in model]
     # An end that only just passes a barline is not worth a bar.
-    nearly = max(target.time(target.seconds(end) - TOLERANCE), (onsets[-1] + end) / 2)
-    bars = barred([Rest(max(nearly, duration_of(model)))], blanks)
+    least_end = max(target.time(target.seconds(end) - TOLERANCE), (onsets[-1] + end) / 2)
+    bars = barred([Rest(max(least_end, duration_of(model)))], empty_bars)
     exact = old._replace(onsets=onsets, end=duration_of(bars))
     ends_early = target.seconds(exact.end) - target.seconds(end) > TOLERANCE
     if ends_early and (old.closing_graces or not isinstance(old.leaves[-1], Rest)):
@@ -101,11 +118,12 @@ def _rewritten(
     limit = _EXACT_IN_A_SIMPLE_RATIO if _is_simple_ratio(clock, target) else _EXACT_OTHERWISE
     line = simplified_line(exact, bars, target, TOLERANCE, style, partial(_is_writable, limit))
     times = dict(zip([*old.onsets, old.end], [*line.onsets, line.end], strict=False))
+    # The final barline goes to the end of this voice, which may be later than that of the model.
     form = [
-        each._replace(time=line.end)
-        if _is_final(each) and each.time == duration_of(model)
-        else each
-        for each in _form_marks(model)
+        timed._replace(time=line.end)
+        if _is_final(timed) and timed.time == duration_of(model)
+        else timed
+        for timed in _form_marks(model)
     ]
     marks = [*form, *_moved_marks(voice, times, clock, target)]
     flat = replace(voice, bars=with_timed_marks(line.in_bars(bars), marks), tempos=())
@@ -113,14 +131,15 @@ def _rewritten(
 
 
 def _is_simple_ratio(clock: Clock, target: Clock) -> bool:
-    """Whether two clocks are steady, and always run in a ratio of small numbers."""
-    changes = {each.seconds(tempo.onset) for each in (clock, target) for tempo in each.tempos}
+    """Return whether two clocks are steady, and always run in a ratio of small numbers."""
+    changes = {either.seconds(tempo.onset) for either in (clock, target) for tempo in either.tempos}
     ratios = (clock.speed_at(clock.time(at)) / target.speed_at(target.time(at)) for at in changes)
     is_steady = clock.is_exact and target.is_exact
     return is_steady and all(max(ratio.as_integer_ratio()) <= _SIMPLE_TERM for ratio in ratios)
 
 
 def _is_writable(limit: int, onsets: Sequence[Fraction]) -> bool:
+    """Return whether some onsets need tuplets of at most `limit` in all, and no tiny values."""
     parts = lcm(*(onset.denominator for onset in onsets))
     return odd_part(parts) <= limit and parts // odd_part(parts) <= _FINEST_HALVING
 
@@ -129,27 +148,27 @@ def _moved_marks(
     voice: Voice, times: dict[Fraction, Fraction], clock: Clock, target: Clock
 ) -> Iterator[TimedMark]:
     """Yield a voice's marks at their new times. One that stood with a note stays with that note."""
-    for each in timed_marks(voice.bars):
-        if not isinstance(each.mark, _OF_THE_FORM | _OF_THE_OLD_BARS):
-            time = target.time(clock.seconds(each.time))
+    for timed in timed_marks(voice.bars):
+        if not isinstance(timed.mark, _OF_THE_FORM | _OF_THE_OLD_BARS):
+            time = translated(timed.time, clock, target)
             if not _is_writable(_EXACT_IN_A_SIMPLE_RATIO, [time]):
                 time = Fraction(round(time * _GRID_FOR_MARKS), _GRID_FOR_MARKS)
-            mark = replace(each.mark, offset=Fraction(0)) if each.mark.offset else each.mark
-            yield TimedMark(times.get(each.time, time), mark, each.before)
+            mark = replace(timed.mark, offset=Fraction(0)) if timed.mark.offset else timed.mark
+            yield TimedMark(times.get(timed.time, time), mark, timed.before)
 
 
 def _form_marks(bars: Sequence[Bar]) -> list[TimedMark]:
-    return [each for each in timed_marks(bars) if isinstance(each.mark, _OF_THE_FORM)]
+    return [timed for timed in timed_marks(bars) if isinstance(timed.mark, _OF_THE_FORM)]
 
 
 def _form_of(voice: Voice, clock: Clock) -> set[tuple[Fraction, type]]:
     """Return the second and the kind of each repeat, ending and barline but the final one."""
-    inner = (each for each in _form_marks(voice.bars) if not _is_final(each))
-    return {(clock.seconds(each.time), type(each.mark)) for each in inner}
+    inner = (timed for timed in _form_marks(voice.bars) if not _is_final(timed))
+    return {(clock.seconds(timed.time), type(timed.mark)) for timed in inner}
 
 
-def _is_final(each: TimedMark) -> bool:
-    return isinstance(each.mark, Barline) and each.mark.style == "light-heavy"
+def _is_final(timed: TimedMark) -> bool:
+    return isinstance(timed.mark, Barline) and timed.mark.style == "light-heavy"
 
 
 def _name(voice: Voice, index: int) -> str:

@@ -1,4 +1,8 @@
-"""Makes a score of its own for each player's part, as it goes on a music stand."""
+"""Makes a score of its own for each player's part, as it goes on a music stand.
+
+A part is never stored. It is made afresh from the full score, which keeps only what is special to
+it: its style, its breaks (`part_breaks`) and its own spellings of bars (`part_spelling`).
+"""
 
 import re
 from dataclasses import replace
@@ -21,41 +25,44 @@ from rtedit.search.restyle import restyle, warnings_about, with_bars
 from rtedit.styles.library import style_of
 
 LEAST_STAFF_SIZE = 7.0
-"""In millimetres. A player sits further from the page than a reader of the score does."""
+"""The smallest staff in a part, in millimetres. A player sits further off than a score's reader."""
 _PAGE_LAYOUT = re.compile(r"<(credit|defaults)(?: [^>]*)?(?<!/)>.*?</\1>", re.DOTALL)
 """What the head of an imported file says about the pages of the full score."""
 
 
 def part_names(score: Score) -> list[str]:
-    """The name of each part on one line. One that has no name is called by its number."""
+    """Return the name of each part, on one line. One that has no name is called by its number."""
     layouts = enumerate(parts_of(score), 1)
     return [" ".join(layout.name.split()) or f"Part {number}" for number, layout in layouts]
 
 
 def voices_in_part(score: Score, index: int) -> list[int]:
-    """For each voice of an extracted part, its index in the score."""
+    """Return, for each voice of the extracted part with this index, its index in the score."""
     return sorted(parts_of(score)[index].voices)
 
 
 def extract_parts(
     score: Score, style: StyleText | None = None, warn: Warn = ignore_warnings
 ) -> list[Score]:
-    """Every player's part, from the top of the score down."""
+    """Return every player's part, from the top of the score down, as `extract_part` makes it."""
     return [extract_part(score, index, style, warn) for index in range(len(parts_of(score)))]
 
 
 def extract_part(
     score: Score, index: int, style: StyleText | None = None, warn: Warn = ignore_warnings
 ) -> Score:
-    """The part with this index, in its own style, or else in `style`, or else as the score has it.
+    """Return the part with this index as a score of its own.
 
-    A bar that has a spelling of its own for the part takes that one, whatever the style.
+    It is respelled in the part's own style, or else in `style`. With neither, it is spelled as in
+    the score. A bar that has a spelling of its own for the part takes that one, whatever the style.
+    The part also gets the marks that concern all players, its cue lines and a player's page layout.
+    `warn` is told of the bars that the style cannot write.
     """
     layouts, name = parts_of(score), part_names(score)[index]
     layout = layouts[index]
     style = layout.part.style or style
     title = layout.name if layout.name.strip() or len(layouts) == 1 else name
-    marked = with_marks_for_all(score, layout, lambda remark: warn(f"{name}: {remark}"))
+    marked = with_marks_for_all(score, layout, lambda message: warn(f"{name}: {message}"))
     voices = [_for_player(voice, layout, title) for voice in marked]
     voices[0] = _with_rests_to_count(voices)
     indices, clocks = voices_in_part(score, index), VoiceClocks(score)
@@ -76,14 +83,16 @@ def extract_part(
         for place in every_bar(part)
         if selected_bar(part, place).in_part
     }
-    part = with_bars(part, {p: replace(selected_bar(part, p), in_part=None) for p in own_spellings})
+    part = with_bars(
+        part, {place: replace(selected_bar(part, place), in_part=None) for place in own_spellings}
+    )
     chosen = {place: bar for place, bar in own_spellings.items() if bar}
     if style:
         with error_context(name):
             result = restyle(part, style_of(part))
-        left_alone = [each for each in result.left_alone if each[0] not in chosen]
-        for remark in warnings_about(result._replace(left_alone=left_alone), _bar_name):
-            warn(f"{name}: {remark}")
+        left_alone = [(place, why) for place, why in result.left_alone if place not in chosen]
+        for message in warnings_about(result._replace(left_alone=left_alone), _bar_name):
+            warn(f"{name}: {message}")
         part = result.score
     return with_bars(part, chosen)
 
@@ -106,29 +115,33 @@ def _appearance_of_part(appearance: Appearance) -> Appearance:
 
 
 def _for_player(voice: Voice, layout: PartLayout, name: str) -> Voice:
-    """The voice under its player's name, without the brackets and the breaks of the full score."""
-    part = voice.part and replace(layout.part, name=name, groups=(), shows_name=True, style=None)
+    """Return the voice under its player's name, without the full score's brackets and breaks."""
+    part = None
+    if voice.part:
+        part = replace(layout.part, name=name, groups=(), shows_name=True, style=None)
     bars = []
     for bar in voice.bars:
-        marks = tuple(filter(None, map(_in_part, bar.marks)))
+        marks = tuple(filter(None, map(_mark_for_part, bar.marks)))
         bars.append(bar if marks == bar.marks else replace(bar, marks=marks))
     own_name = voice.name if voice.name.strip() else name
     return replace(voice, bars=tuple(bars), name=own_name, part=part, muted=False, solo=False)
 
 
 def _with_rests_to_count(voices: list[Voice]) -> Voice:
-    """The first voice, showing its hidden rests in the bars where the part would be blank."""
+    """Return the first voice, with its hidden rests shown in bars where the part would be blank."""
 
     def is_blank(index: int) -> bool:
         bars = (bar for voice in voices for bar in voice.bars[index : index + 1])
         leaves = (leaf for bar in bars for leaf in leaves_of(bar.children))
         return all(isinstance(leaf, Rest) and is_hidden(leaf.marks) for leaf in leaves)
 
-    def shown(leaf: Leaf) -> Leaf:
-        return replace(leaf, marks=tuple(m for m in leaf.marks if not isinstance(m, Hidden)))
+    def unhide(leaf: Leaf) -> Leaf:
+        return replace(
+            leaf, marks=tuple(mark for mark in leaf.marks if not isinstance(mark, Hidden))
+        )
 
     bars = (
-        replace(bar, children=tuple(map_leaves(child, shown) for child in bar.children))
+        replace(bar, children=tuple(map_leaves(child, unhide) for child in bar.children))
         if is_blank(index)
         else bar
         for index, bar in enumerate(voices[0].bars)
@@ -136,7 +149,8 @@ def _with_rests_to_count(voices: list[Voice]) -> Voice:
     return replace(voices[0], bars=tuple(bars))
 
 
-def _in_part(mark: BarMark) -> BarMark | None:
+def _mark_for_part(mark: BarMark) -> BarMark | None:
+    """Return a mark as the part has it, or None if it is only for the pages of the full score."""
     if isinstance(mark, Break):
         return replace(mark, in_part=False) if mark.in_part else None
     is_page_layout = isinstance(mark, KeptInBar) and mark.source.startswith("<print")

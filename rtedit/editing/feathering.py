@@ -1,4 +1,7 @@
-"""Feathers the beams over the selected notes."""
+"""Feathers the beams over the selected notes: fans them out, to say "get faster" or "slower".
+
+The mark stands on the first note under a beam. It changes how the beam is drawn, and no times.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -16,8 +19,8 @@ from rtedit.rhythm.timing import held_into, is_tied_over
 from rtedit.rhythm.tree import Leaf
 
 
-class _Beam(NamedTuple):
-    """A beam with its present mark, and the notes that begin under it."""
+class _SelectedBeam(NamedTuple):
+    """A beam with its present `mark`, if it is feathered, and the `notes` that begin under it."""
 
     mark: FeatheredBeam | None
     notes: list[Selection]
@@ -26,23 +29,29 @@ class _Beam(NamedTuple):
 def toggle_feathered_beam(
     score: Score, selection: Selection, getting: Literal["faster", "slower"]
 ) -> Edited:
-    """Feather each beam that has a selected note, or make them plain if they all are so already."""
+    """Feather each beam that has a selected note, or make them plain if they all are so already.
+
+    Raise `RteditError` if no selected note has a beam.
+    """
     beams = list(_selected_beams(score, selection))
     if not beams:
         raise RteditError("the selected notes have no beam; select eighths or shorter under one")
-    is_there = all(beam.mark and beam.mark.getting == getting for beam in beams)
+    are_feathered = all(beam.mark and beam.mark.getting == getting for beam in beams)
     for beam in beams:
         for rank, place in enumerate(beam.notes):
-            added = () if is_there or rank else (FeatheredBeam(getting),)
-            score = each_leaf(score, place, partial(_feathered, added=added)).score
+            added = (FeatheredBeam(getting),) if rank == 0 and not are_feathered else ()
+            score = each_leaf(score, place, partial(_with_feathering, added=added)).score
     return Edited(score, selection)
 
 
-def _feathered(leaf: Leaf, added: tuple[FeatheredBeam, ...]) -> Leaf:
-    return with_marks(leaf, (*(m for m in leaf.marks if not isinstance(m, FeatheredBeam)), *added))
+def _with_feathering(leaf: Leaf, added: tuple[FeatheredBeam, ...]) -> Leaf:
+    return with_marks(
+        leaf, (*(mark for mark in leaf.marks if not isinstance(mark, FeatheredBeam)), *added)
+    )
 
 
-def _selected_beams(score: Score, selection: Selection) -> Iterator[_Beam]:
+def _selected_beams(score: Score, selection: Selection) -> Iterator[_SelectedBeam]:
+    """Yield each beam, as the score is engraved now, that joins a selected note to others."""
     for number, index in sorted({(run.voice, bar) for run in selection.runs for bar in run.bars}):
         voice = score.voices[number]
         written_notes = notate(
@@ -53,7 +62,7 @@ def _selected_beams(score: Score, selection: Selection) -> Iterator[_Beam]:
         ).notes
         marks = feathered_beams(written_notes)
         for group in beam_groups(written_notes):
-            # A mark on a leaf shows on its first figure, which may lie before the beam.
+            # A mark on a leaf shows on its first written note, which may lie before the beam.
             notes = [
                 Selection(number, index, written_notes[at].path)
                 for at in group
@@ -64,4 +73,4 @@ def _selected_beams(score: Score, selection: Selection) -> Iterator[_Beam]:
                 selection.covers(number, (index, *written_notes[at].path)) for at in group
             )
             if len(group) > 1 and notes and is_selected:
-                yield _Beam(marks.get(group.start), notes)
+                yield _SelectedBeam(marks.get(group.start), notes)

@@ -1,4 +1,7 @@
-"""Finds every place that has one rhythm, however it is spelled, and respells them together."""
+"""Finds every place that has one rhythm, however it is spelled, and respells them together.
+
+It also finds a bar by its number or its rehearsal mark.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -23,7 +26,15 @@ from rtedit.search.restyle import respell
 
 
 def occurrences(score: Score, passage: Passage) -> list[TimeRange]:
-    """Return each stretch of a bar that has the passage's attacks and silences at its durations."""
+    """Return each range, inside one bar, with the passage's attacks and silences at its durations.
+
+    The ranges do not overlap, and each begins and ends with a leaf. Pitches do not count.
+
+    >>> score = parse("(3/4 ((1 (3 1)) 1 (1 (2 1.0 1))))")
+    >>> passage = Passage.of(score, Selection(0, 0, (0,)))
+    >>> [str(found.start) for found in occurrences(score, passage)]
+    ['0', '1/2']
+    """
     start, end = passage.span
     wanted = _rhythm(timed_leaves(passage.bar, passage.held), start, end)
     barlines = [barlines_of(voice.bars) for voice in score.voices]
@@ -31,12 +42,12 @@ def occurrences(score: Score, passage: Passage) -> list[TimeRange]:
     for place in tracked(every_bar(score)):
         bar, barline = selected_bar(score, place), barlines[place.voice][place.bar]
         timed = timed_leaves(bar, held_into(score.voices[place.voice], place.bar))
-        edges, free = {*(onset for onset, _ in timed), bar.duration}, Fraction(0)
+        edges, free_from = {*(onset for onset, _ in timed), bar.duration}, Fraction(0)
         for onset, _ in timed:
             stop = onset + end - start
-            if onset >= free and stop in edges and _rhythm(timed, onset, stop) == wanted:
+            if onset >= free_from and stop in edges and _rhythm(timed, onset, stop) == wanted:
                 found.append(TimeRange(place.voice, barline + onset, barline + stop))
-                free = stop
+                free_from = stop
     return found
 
 
@@ -47,20 +58,21 @@ def respell_all(
     grouping: Grouping,
     passage: Passage,
 ) -> Score:
-    """Write a card of the passage at each of these places that can take it.
+    """Write `nodes` and `grouping`, a spelling of the passage, at each place that can take it.
 
-    One that cuts through a tuplet cannot, nor one with a mark that the card has no figure for.
+    A place that cuts through a tuplet cannot, nor one with a mark that the spelling has no written
+    note for. Those are left as they are.
     """
-    for each in tracked(places):
+    for wanted in tracked(places):
         with suppress(RteditError):
-            loosened, place = _as_siblings(score, each)
+            loosened, place = _as_siblings(score, wanted)
             if Passage.of(loosened, place).pattern == passage.pattern:
                 score = respell(loosened, place, nodes, grouping).score
     return score
 
 
 def find_bar(score: Score, voice: int, name: str) -> Selection:
-    """Select the bar that has this number on the page, or this rehearsal mark."""
+    """Select the bar that has this printed number or rehearsal mark, or raise `RteditError`."""
     name = name.strip().lower()
     numbers = [
         number.lower() for number in bar_numbers(score.voices[part_of(score, voice).voices[0]].bars)
@@ -72,16 +84,26 @@ def find_bar(score: Score, voice: int, name: str) -> Selection:
             if any(mark.text.lower() == name for mark in marks_of(Rehearsal, bar.marks)):
                 return Selection(voice, index)
     # The last bar need not have the highest number, since a movement may count afresh.
-    highest = max(filter(str.isdecimal, numbers), key=lambda n: (len(n), n), default=numbers[-1])
+    highest = max(
+        filter(str.isdecimal, numbers),
+        key=lambda number: (len(number), number),
+        default=numbers[-1],
+    )
     raise RteditError(f"the bars go from {numbers[0]} to {highest}")
 
 
 def _rhythm(timed: Sequence[Timed], start: Fraction, end: Fraction) -> list[tuple[Fraction, type]]:
-    return attacks_and_silences((t - start, leaf) for t, leaf in timed if start <= t < end)
+    """Return the attacks and the silences between two times, counted from `start`."""
+    return attacks_and_silences(
+        (onset - start, leaf) for onset, leaf in timed if start <= onset < end
+    )
 
 
 def _as_siblings(score: Score, wanted: TimeRange) -> tuple[Score, Selection]:
-    """Undo the beam groups that reach out of the range, until it is one run of nodes."""
+    """Undo the beam groups that reach out of a range, until it is one run of nodes.
+
+    Return the score and that run. Raise `RteditError` if a tuplet would have to be undone.
+    """
     while (place := selection_of(score, [wanted])).more:
         bar = selected_bar(score, place)
         path = max((run.path[:-1] for run in place.runs), key=len)

@@ -1,4 +1,8 @@
-"""Links tuplets over a barline, splits them there, and drops the links that an edit has undone."""
+"""Links tuplets over a barline, splits them there, and drops the links that an edit has undone.
+
+A tuplet over a barline is stored as one fragment in each bar. A mark on the first bar, the link,
+says that they are drawn under one bracket.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,10 +21,14 @@ from rtedit.rhythm.tree import MAX_DEPTH
 
 
 def toggle_link(score: Score, selection: Selection) -> Edited:
-    """Put the tuplets on both sides of the selected barline under one bracket, or part them.
+    """Put the tuplets on both sides of the selected barline under one bracket, or split them.
 
-    That barline is the one after the first selected bar, or the one before it if the selection
-    lies nearer to that one.
+    That barline is the one after the first selected bar, or the one before it if the selection lies
+    nearer to that one. Raise `RteditError` unless tuplets of one ratio meet there.
+
+    >>> score = parse("(2/4 (1 (1 (2 1)))) (2/4 ((1 (1.0 2)) 1))")
+    >>> linked_levels(toggle_link(score, Selection(0, 0)).score.voices[0].bars[0])
+    1
     """
     voice, index = score.voices[selection.voice], _bar_before_the_barline(score, selection)
     bars = list(voice.bars)
@@ -35,7 +43,7 @@ def toggle_link(score: Score, selection: Selection) -> Edited:
 
 
 def with_true_links(old: Score, new: Score) -> Score:
-    """Return an edited score without the links whose tuplets the edit has replaced or removed.
+    """Return the `new` score without the links whose tuplets an edit of `old` has taken away.
 
     A link stays if both fragments state their ratio, or are as long as two linked ones were.
     """
@@ -44,7 +52,11 @@ def with_true_links(old: Score, new: Score) -> Score:
         if id(voice.bars) in unchanged or not any(map(linked_levels, voice.bars)):
             continue
         bars = list(without_stale_links(voice.bars, only_stated=True))
-        known = {each for own in old.voices for each in _fragment_lengths(own.bars).values()}
+        known = {
+            lengths
+            for old_voice in old.voices
+            for lengths in _fragment_lengths(old_voice.bars).values()
+        }
         for at, lengths in _fragment_lengths(voice.bars).items():
             if lengths in known:
                 bars[at] = with_link(bars[at], len(lengths))
@@ -54,15 +66,19 @@ def with_true_links(old: Score, new: Score) -> Score:
 
 
 def _fragment_lengths(bars: Sequence[Bar]) -> dict[int, tuple[tuple[Fraction, Fraction], ...]]:
-    """For each bar with a link, how long the fragments are that meet after it."""
-    return {
-        index: tuple(
-            (placed_nodes(left)[a.path].duration, placed_nodes(right)[b.path].duration)
-            for a, b in pairs
-        )
-        for index, (left, right) in enumerate(pairwise(bars))
-        if (pairs := meeting_tuplets(left, right))
-    }
+    """Return, by each linked bar's index, the lengths of the fragments that meet after it.
+
+    There is a pair of lengths for each level of tuplets that is linked.
+    """
+    lengths = {}
+    for index, (left, right) in enumerate(pairwise(bars)):
+        if pairs := meeting_tuplets(left, right):
+            in_left, in_right = placed_nodes(left), placed_nodes(right)
+            lengths[index] = tuple(
+                (in_left[ending.path].duration, in_right[beginning.path].duration)
+                for ending, beginning in pairs
+            )
+    return lengths
 
 
 def _bar_before_the_barline(score: Score, selection: Selection) -> int:

@@ -1,6 +1,7 @@
-"""The signatures and the beats that suit a bar once it is written in another tempo or unit.
+"""Chooses the signature and the beat that suit a bar once it is written in another tempo or unit.
 
-A mould is an empty bar that has the signature and the length which some music is to take.
+Each choice is returned as an empty bar: a bar of rest that has the signature and the length which
+the music is to take. `tempo_plans` tries several, and `modulating` fills them.
 """
 
 from fractions import Fraction
@@ -19,16 +20,23 @@ _MOST_TERMS = 4
 
 
 def is_irrational(bar: Bar) -> bool:
-    """Whether a bar shows a signature that counts the values of a tuplet, as 5/20 and 4/12 do."""
+    """Return whether a bar prints a signature that counts tuplet values, as 5/20 and 4/12 do."""
     denominators = (term.denominator for term in bar.signature.printed)
     return not (is_open(bar) or all(map(is_power_of_two, denominators)))
 
 
 def simplest_empty_bar(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
-    """Return a mould of this length with the fewest units, none of them longer than a quarter.
+    """Return an empty bar for the music of `bar` once it lasts `length`, with the fewest units.
 
-    Halves stay where the bar counts them. With an odd `tuplet`, the unit is a value of that tuplet:
-    a quarter gives 5/20 with 5. A bar that needs no other signature keeps its own.
+    No unit is longer than a quarter, but halves stay where the bar counts them. With an odd
+    `tuplet`, the unit is a value of that tuplet: a quarter gives 5/20 with 5. A bar that needs no
+    other signature keeps its own.
+
+    >>> bar = parse("(4/4 (1))").voices[0].bars[0]
+    >>> print(simplest_empty_bar(bar, Fraction(3, 2)).signature)
+    6/4
+    >>> print(empty_bar_by_beats(bar, Fraction(3, 2)).signature)
+    12/8
     """
     duration = bar.signature.duration * length / bar.duration
     unit = lcm(duration.denominator, tuplet)
@@ -41,19 +49,20 @@ def simplest_empty_bar(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
 
 
 def empty_bar_by_beats(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
-    """Return a mould of this length that keeps the bar's beats, or else the simplest one.
+    """Return an empty bar of this length that keeps the bar's beats, or else the simplest one.
 
     So 4/4 becomes 12/8 if it is half as long again, and 5+5+5+5/16 if a quarter as long again.
     """
     simplest = simplest_empty_bar(bar, length, tuplet)
     duration, coarsest = simplest.signature.duration, simplest.signature.denominator
     lengths = [duration * count / bar.signature.numerator for count in beats_of(bar)]
-    unit = lcm(coarsest, *(each.denominator for each in lengths))
+    unit = lcm(coarsest, *(beat.denominator for beat in lengths))
     needs_halving = unit > coarsest and is_power_of_two(unit // coarsest)
     if simplest.signature == bar.signature or not needs_halving:
         return simplest
-    counts = tuple(int(each * unit) for each in lengths)
-    if counts == beats(plain := Signature((sum(counts),), unit)):
+    counts = tuple(int(beat * unit) for beat in lengths)
+    plain = Signature((sum(counts),), unit)
+    if counts == beats(plain):
         return _empty_bar(bar, plain, length, tuplet)
     if len(counts) <= _MOST_TERMS and gcd(*counts) > 1:
         return _empty_bar(bar, Signature(counts, unit), length, tuplet)
@@ -61,7 +70,7 @@ def empty_bar_by_beats(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
 
 
 def empty_bar_in_plain_units(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
-    """Return the simplest mould, but with a fractional count in place of an irrational unit.
+    """Return the simplest empty bar, but with a fractional count in place of an irrational unit.
 
     So 4/12 becomes 1⅓ quarters, which end in an incomplete triplet.
     """
@@ -80,6 +89,7 @@ def beat_for(signature: Signature, beat: Fraction) -> Fraction:
 
 
 def _empty_bar(bar: Bar, signature: Signature, length: Fraction, tuplet: int) -> Bar:
+    """Return an empty bar in this signature that is a pickup, cut short or open if `bar` is."""
     # Only a printed signature can tell the player that the values are those of a tuplet.
     stays_open = is_open(bar) and tuplet == 1
     return Bar(

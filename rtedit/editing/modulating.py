@@ -1,6 +1,9 @@
-"""Writes some bars in another tempo or metre. Every note and mark stays on its second."""
+"""Rewrites some bars in another tempo or metre, so that every note and mark keeps its second.
 
-from bisect import bisect_left, bisect_right
+This is a metric modulation. `tempo_plans` proposes a `ModulationPlan`, and `modulate` carries it
+out: it scales the bars of each voice, writes the new tempos, and respells what has changed.
+"""
+
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -9,6 +12,7 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
+from rtedit.editing.cutting import bars_reaching
 from rtedit.editing.metre_choices import beat_for, simplest_empty_bar
 from rtedit.editing.tempo_scaling import Scaling, scaled_tempos
 from rtedit.notation.notate import notate
@@ -32,6 +36,7 @@ from rtedit.rhythm.note_marks import Tremolo
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of, resized, tempo_map
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.sorted_times import times_strictly_between
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.spanning import with_link
 from rtedit.rhythm.splicing import Edited
@@ -48,12 +53,12 @@ _STROKES_OF_A_ROLL = 3
 """A tremolo of so many strokes is played as fast as possible, in any tempo."""
 
 
-class Plan(NamedTuple):
-    """How to write the selected bars: with their times scaled, in the bars of `empty_bars`.
+class ModulationPlan(NamedTuple):
+    """One way to rewrite the selected bars: with their times scaled, in bars like `empty_bars`.
 
-    There is a mould for each selected bar, unless the passage `is_rebarred`. The `voices` are
-    those that are rewritten, all of which follow the selected voice's tempos. An equation is
-    written in values near `value`.
+    There is an empty bar for each selected bar, unless the passage `is_rebarred`. The `voices` are
+    those that are rewritten, all of which follow the selected voice's tempos. A tempo equation is
+    written in note values near `value`.
     """
 
     scaling: Scaling
@@ -72,17 +77,19 @@ def voices_to_rewrite(score: Score, voice: int) -> tuple[int, ...]:
     return tuple(index for index in followers(score, voice) if score.voices[index].tempos == tempos)
 
 
-def bars_reaching(voice: Voice, start: Fraction, end: Fraction) -> range:
-    """Return the indices of the bars that lie between two times, wholly or in part."""
-    barlines = barlines_of(voice.bars)
-    first, stop = bisect_right(barlines, start) - 1, bisect_left(barlines, end)
-    return range(first, min(stop, len(voice.bars)))
-
-
-def modulated(score: Score, place: Selection, plan: Plan, style: Style) -> Edited:
+def modulate(score: Score, place: Selection, plan: ModulationPlan, style: Style) -> Edited:
     """Carry out a plan for the bars at `place`, and give each changed bar its best notation.
 
-    Raise an error if the style has no notation for one, or if a mark would lose its meaning.
+    Raise `RteditError` if the style has no notation for one, or if a mark would lose its meaning.
+
+    >>> from rtedit.styles.library import style_of
+    >>> score = parse("(4/4 (1 1 1 1 1))")
+    >>> scaling = Scaling((Fraction(0), Fraction(1)), (Fraction(5, 4),))
+    >>> empty_bars = parse("(5/4 (-1))").voices[0].bars
+    >>> plan = ModulationPlan(scaling, empty_bars, False, (0,), Fraction(1, 4))
+    >>> result = modulate(score, Selection(0, 0), plan, style_of(score)).score
+    >>> print(tree_text(result.voices[0].bars[0]), "at", result.tempos[0].per_minute)
+    ((5 4) (1 1 1 1 1)) at 75
     """
     scaling, voices = plan.scaling, list(score.voices)
     selected = score.voices[place.voice].bars[place.bar : place.bars.stop]
@@ -108,26 +115,33 @@ def modulated(score: Score, place: Selection, plan: Plan, style: Style) -> Edite
     if changed:
         result, _, left_alone = restyle(result, style, replace(changed[0], more=tuple(changed[1:])))
         if left_alone:
-            raise RteditError(left_alone[0][1])
+            _, reason = left_alone[0]
+            raise RteditError(reason)
     for index, (old_span, new_span) in spans.items():
-        if _tremolos(score.voices[index], old_span) != _tremolos(result.voices[index], new_span):
+        if _tremolo_values(score.voices[index], old_span) != _tremolo_values(
+            result.voices[index], new_span
+        ):
             raise RteditError("a tremolo would have another value, and so another speed")
     return Edited(result, place.at((place.bar,), len(plan.empty_bars)))
 
 
 def _new_bars(
-    old: Sequence[Bar], start: Fraction, selected: Sequence[Bar], plan: Plan
+    old: Sequence[Bar], start: Fraction, selected: Sequence[Bar], plan: ModulationPlan
 ) -> list[Bar]:
-    """Rewrite the bars of one voice that begin at `start`. One that needs no change is kept."""
+    """Rewrite the bars of one voice that begin at `start`. One that needs no change is kept.
+
+    A bar that matches one of the `selected` bars takes the plan's signature for that one, and any
+    other the simplest signature for its new length.
+    """
     scaling = plan.scaling
     onsets = [start + time for time in barlines_of(old)]
-    lengths = [end - onset for onset, end in pairwise(map(scaling.moved, onsets))]
+    lengths = [end - onset for onset, end in pairwise(map(scaling.new_time, onsets))]
     if plan.is_rebarred and start == scaling.start and have_same_barlines(old, selected):
         unbarred = [
             _scaled_bar(bar, onset, scaling, replace(bar, length=length))
             for bar, onset, length in zip(tracked(old), onsets, lengths, strict=False)
         ]
-        return _rebarred(unbarred, plan.empty_bars)
+        return _rebar(unbarred, plan.empty_bars)
     empty_bars = {
         (scaling.start + time, bar.signature, bar.length, bar.time_symbol): empty_bar
         for time, bar, empty_bar in zip(
@@ -146,17 +160,16 @@ def _new_bars(
 
 
 def _is_uneven(bar: Bar, onset: Fraction, scaling: Scaling) -> bool:
-    """Whether the factor changes inside a bar, so that its notes do not keep their proportions."""
-    edges = scaling.edges
-    inside = edges[bisect_right(edges, onset) : bisect_left(edges, onset + bar.duration)]
+    """Return whether the factor changes inside a bar, and with it the notes' proportions."""
+    inside = times_strictly_between(scaling.edges, onset, onset + bar.duration)
     return any(map(scaling.changes_at, inside))
 
 
 def _scaled_bar(bar: Bar, onset: Fraction, scaling: Scaling, empty_bar: Bar) -> Bar:
-    """Return the bar that begins at `onset`, with its notes and marks moved, in a mould's metre."""
+    """Return the bar that begins at `onset`, scaled and ungrouped, in `empty_bar`'s metre."""
 
     def moved(time: Fraction) -> Fraction:
-        return scaling.moved(onset + time) - scaling.moved(onset)
+        return scaling.new_time(onset + time) - scaling.new_time(onset)
 
     def moved_mark(mark: BarMark) -> BarMark:
         time = onset + mark.onset
@@ -183,34 +196,37 @@ def _scaled_bar(bar: Bar, onset: Fraction, scaling: Scaling, empty_bar: Bar) -> 
     )
 
 
-def _rebarred(bars: Sequence[Bar], empty_bars: Sequence[Bar]) -> list[Bar]:
+def _rebar(bars: Sequence[Bar], empty_bars: Sequence[Bar]) -> list[Bar]:
+    """Lay the music into `empty_bars`. Raise `RteditError` if a mark would lose its barline."""
     old, new = set(barlines_of(bars)), set(barlines_of(empty_bars))
     for time, mark, _ in timed_marks(bars):
         is_forced_break = isinstance(mark, Break) and not mark.imported
         needs_one = (is_forced_break or isinstance(mark, _NEEDS_A_BARLINE)) and time in old
         if isinstance(mark, BarNumber) or (needs_one and time not in new):
-            raise RteditError("a repeat sign or a like mark would lose its barline")
+            raise RteditError("a repeat sign or a similar mark would lose its barline")
     return [with_link(bar, 0) for bar in in_bars_like(Voice(tuple(bars)), empty_bars).bars]
 
 
-def _with_tempos(old: Score, new: Score, voice: int, plan: Plan) -> Score:
+def _with_tempos(old: Score, new: Score, voice: int, plan: ModulationPlan) -> Score:
     """Give the rewritten voices their tempos: as the score's, if no other voice follows those."""
     scaling, own = plan.scaling, old.voices[voice].tempos
     music_end = max(duration_of(old.voices[index].bars) for index in plan.voices)
     bars, index_at = new.voices[voice].bars, bar_at(new.voices[voice])
-    inside = scaling.start, scaling.moved(scaling.end)
+    start, end = scaling.start, scaling.new_time(scaling.end)
     tempos = tuple(
         _counted_in(tempo, bars[index_at(tempo.onset)].signature)
-        if inside[0] <= tempo.onset < inside[1]
+        if start <= tempo.onset < end
         else tempo
         for tempo in scaled_tempos(Clock(old, voice), scaling, music_end, plan.value)
     )
     if not own and plan.voices == voices_to_rewrite(old, voice):
+        # A score that left its first tempo to the default goes on doing so.
         was_stated = tempo_map(old) == old.tempos
         return replace(new, tempos=tempos if was_stated or tempos[0] != Tempo() else tempos[1:])
     tempos = () if tempos == tempo_map(old) else tempos
     voices = (
-        replace(v, tempos=tempos) if i in plan.voices else v for i, v in enumerate(new.voices)
+        replace(rewritten, tempos=tempos) if index in plan.voices else rewritten
+        for index, rewritten in enumerate(new.voices)
     )
     return replace(new, voices=tuple(voices))
 
@@ -223,13 +239,13 @@ def _counted_in(tempo: Tempo, signature: Signature) -> Tempo:
     return replace(tempo, per_minute=tempo.per_minute * ratio, beat=beat, reaches=reaches)
 
 
-def _tremolos(voice: Voice, span: range) -> list[Value]:
+def _tremolo_values(voice: Voice, span: range) -> list[Value]:
     """Return the written values of the measured tremolos, which say how many notes are played."""
-    return [
-        note.value
-        for bar in voice.bars[span.start : span.stop]
-        if any(first_of(Tremolo, leaf.marks) for leaf in leaves_of(bar.children))
-        for note in notate(bar, PLAIN_SOUND).notes
-        if (mark := first_of(Tremolo, note.marks))
-        if mark.edge or 0 < mark.strokes < _STROKES_OF_A_ROLL
-    ]
+    values = []
+    for bar in voice.bars[span.start : span.stop]:
+        if any(first_of(Tremolo, leaf.marks) for leaf in leaves_of(bar.children)):
+            for note in notate(bar, PLAIN_SOUND).notes:
+                mark = first_of(Tremolo, note.marks)
+                if mark and (mark.edge or 0 < mark.strokes < _STROKES_OF_A_ROLL):
+                    values.append(note.value)
+    return values

@@ -1,12 +1,18 @@
-"""Writes notes and rests one after another by their written values, as most editors do."""
+"""Writes notes and rests one after another by their written values, as most editors do.
+
+Each `write_` function takes the index of a voice, the cursor's `time` and a written `value`, both
+in whole notes. Inside a tuplet the value lasts as long as the tuplet makes it. What is there is
+written over, and the voice grows if need be. `RteditError` is raised if the value does not fit into
+its tuplet.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
 from rtedit._errors import RteditError
-from rtedit.editing.open_metre import can_grow, grown
-from rtedit.editing.overwriting import Respelling, lengthened, overwrite
+from rtedit.editing.open_metre import can_grow, grow_open_bar
+from rtedit.editing.overwriting import Respelling, lengthen_voice, overwrite
 from rtedit.editing.step_entry import enter_keys
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.notate import notate
@@ -26,7 +32,7 @@ from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie
 
 
 def write_note(score: Score, voice: int, time: Fraction, value: Fraction, step: str) -> Edited:
-    """Write a note of that letter, and select it."""
+    """Write a note with the letter `step`, such as "C", and select it."""
     return enter_pitch(*_write_attack(score, voice, time, value), step)
 
 
@@ -46,34 +52,40 @@ def _write_attack(score: Score, voice: int, time: Fraction, value: Fraction) -> 
     sound = likely_sound(score, place)
     old = [leaf for leaf in selected_leaves(score, place) if isinstance(leaf, Note)]
     note = content_in_order(old, [Note(duration, sound)])[0]
-    return _written(score, voice, time, note)
+    return _write_node(score, voice, time, note)
 
 
 def write_rest(score: Score, voice: int, time: Fraction, value: Fraction) -> Edited:
-    """Write a rest, and select it. Of one that a barline cuts up, the last piece is selected."""
+    """Write a rest, and select it. Of one that a barline cuts up, the last part is selected.
+
+    >>> edited = write_rest(parse("(3/4 (1 1 1))"), 0, Fraction(1, 4), Fraction(1, 4))
+    >>> tree_text(edited.score.voices[0].bars[0])
+    '((3 4) (1 -1 1))'
+    """
     score, _, duration = _prepare_to_write(score, voice, time, value)
-    score = _written(score, voice, time, Rest(duration)).score
+    score = _write_node(score, voice, time, Rest(duration)).score
     last = leaf_at(score, voice, time + duration)
     is_past = selected_times(score, last)[0] >= time + duration
     return Edited(score, neighbour(score, last, -1) if is_past else last)
 
 
 def write_tie(score: Score, voice: int, time: Fraction, value: Fraction) -> Edited:
-    """Prolong the note before by this value."""
+    """Prolong the note before `time` by this value, or raise `RteditError` if there is none."""
     score, place, duration = _prepare_to_write(score, voice, time, value)
     if sound_before(score, place) is None:
         raise RteditError("there is no note just before this place to tie to")
-    return _written(score, voice, time, Tie(duration))
+    return _write_node(score, voice, time, Tie(duration))
 
 
 def write_tuplet(score: Score, voice: int, time: Fraction, value: Fraction, parts: int) -> Edited:
-    """Write so many rests in the time of the value, and select the first of them.
+    """Write a tuplet of `parts` rests in the time of the value, and select the first of them.
 
-    A tuplet that is longer than the rest of the bar goes on over the barline.
+    A tuplet that is longer than the rest of the bar goes on over the barline. Raise `RteditError`
+    if it cannot.
     """
     score, place, duration = _prepare_to_write(score, voice, time, value)
     group = Group(duration, (Rest(1),) * parts, ratio=(2, 3) if parts == 2 else None)
-    edited = _written(score, voice, time, group)
+    edited = _write_node(score, voice, time, group)
     is_over = time + duration > selected_times(score, place.whole_bars)[1]
     spans = spanning_times(edited.score.voices[voice].bars)
     if is_over and not any(start <= time and time + duration <= end for start, end in spans):
@@ -82,7 +94,7 @@ def write_tuplet(score: Score, voice: int, time: Fraction, value: Fraction, part
 
 
 def ends_open_bar(score: Score, place: Selection) -> bool:
-    """Whether the selected note is the last of a bar in open metre, which grows for the next."""
+    """Return whether the selected note ends a bar in open metre, which must grow for the next."""
     bar = selected_bar(score, place)
     if not is_open(bar):
         return False
@@ -93,9 +105,9 @@ def ends_open_bar(score: Score, place: Selection) -> bool:
 
 
 def with_room_after(score: Score, place: Selection, value: Fraction) -> Score:
-    """Lengthen the open bar at `place` by a written value."""
+    """Return the score with the open bar at `place` longer by a written value, if it can grow."""
     bar = selected_bar(score, place)
-    return grown(score, place, value) if can_grow(bar, bar.duration, value) else score
+    return grow_open_bar(score, place, value) if can_grow(bar, bar.duration, value) else score
 
 
 def value_in_tuplet(value: Fraction, parts: int) -> Fraction:
@@ -114,7 +126,7 @@ def _prepare_to_write(
     bars = score.voices[voice].bars
     if time == duration_of(bars):
         room = value if is_open(bars[-1]) else bars[-1].signature.duration
-        score = lengthened(score, voice, time + room)
+        score = lengthen_voice(score, voice, time + room)
     place = leaf_at(score, voice, time)
     bar = selected_bar(score, place)
     written, onset = notate(bar, PLAIN_SOUND), placed_nodes(bar)[place.path].onset
@@ -127,7 +139,7 @@ def _prepare_to_write(
     if any(end > _end_of_tuplet(bars, tuplet) for tuplet in around):
         raise RteditError("this value does not fit into what is left of the tuplet")
     if not around and end > bar.duration and can_grow(bar, bar.duration, end - bar.duration):
-        score = grown(score, place, end - bar.duration)
+        score = grow_open_bar(score, place, end - bar.duration)
         place = leaf_at(score, voice, time)
     return score, place, duration
 
@@ -144,6 +156,6 @@ def _end_of_tuplet(bars: Sequence[Bar], tuplet: Tuplet) -> Fraction:
     return end
 
 
-def _written(score: Score, voice: int, time: Fraction, node: Node) -> Edited:
+def _write_node(score: Score, voice: int, time: Fraction, node: Node) -> Edited:
     score = overwrite(score, voice, time, [node], Respelling.AS_GIVEN)
     return Edited(score, leaf_at(score, voice, time))

@@ -1,4 +1,7 @@
-"""Bars in open metre, which grow to hold what is written in them."""
+"""Makes and lengthens bars in open metre, which grow to hold what is written in them.
+
+Such a bar prints no signature. It has a hidden one, which always states its present length.
+"""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -19,7 +22,11 @@ from rtedit.rhythm.tree import Rest, reduced, scaled_to, with_weight
 
 
 def open_bar(length: Fraction) -> Bar:
-    """Return a silent open bar of this length."""
+    """Return a silent open bar of this length in whole notes, or raise an error if it is too long.
+
+    >>> print(open_bar(Fraction(7, 8)).signature)
+    7/8
+    """
     denominator = lcm(4, length.denominator)
     if max(int(length * denominator), denominator) > MAX_NUMBER:
         raise RteditError(
@@ -30,7 +37,7 @@ def open_bar(length: Fraction) -> Bar:
 
 
 def can_grow(bar: Bar, onset: Fraction, by: Fraction) -> bool:
-    """Whether a bar is open, and can take a rest of this length at an onset with no new tuplet."""
+    """Return whether a bar is open, and takes a rest of length `by` at `onset` with no tuplet."""
     if not is_open(bar) or bar.length:
         return False
     before, after = cut_at(scaled_to(bar.children, bar.duration), [onset])
@@ -38,12 +45,13 @@ def can_grow(bar: Bar, onset: Fraction, by: Fraction) -> bool:
     return are_plain([Rest(by), *(before if after else ())], unit_of(bar))
 
 
-def grown(
+def grow_open_bar(
     score: Score, place: Selection, by: Fraction, gaps: dict[int, Fraction] | None = None
 ) -> Score:
     """Lengthen the open bar at `place` by a rest, and with it the same bar in the other voices.
 
-    The rest comes at the end, except in the voices for which `gaps` gives an onset in the bar.
+    The rest lasts `by` whole notes. It comes at the end of the bar, except in the voices for whose
+    indices `gaps` gives an onset in the bar.
     """
     place, gaps = place.at((place.bar,)), gaps or {}
     (start, end), length = selected_times(score, place), selected_bar(score, place).duration
@@ -59,12 +67,14 @@ def grown(
 
 
 def _with_rest(bar: Bar, onset: Fraction, length: Fraction, silent: Bar) -> Bar:
+    """Return an open bar with a rest inserted at `onset`. The rest is like that of `silent`."""
     nodes = list(scaled_to(bar.children, bar.duration))
     if not are_plain(nodes, unit_of(bar)):
         nodes = [with_weight(bar.tree, bar.duration)]
     before, after = cut_at(nodes, [onset])
 
     def is_pushed_on(mark: BarMark) -> bool:
+        """Return whether a mark that stands just at the onset goes with the notes after it."""
         return bool(after) and not mark.is_structural and getattr(mark, "edge", None) != "stop"
 
     marks = (

@@ -1,4 +1,9 @@
-"""Writes notes over a stretch of one voice. Nothing outside that stretch moves."""
+"""Writes notes over a span of time in one voice. Nothing outside that span moves.
+
+`overwrite` is the one way in which pasting, shifting, note entry and recording put music at a time.
+It works in three steps: it cuts the new nodes at the barlines, puts each fragment into the
+innermost group that holds it, and has the search respell what that has left unreadable.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
@@ -10,8 +15,8 @@ from math import ceil
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.editing.cutting import cut_at
-from rtedit.editing.open_metre import can_grow, grown
+from rtedit.editing.cutting import bars_reaching, cut_at
+from rtedit.editing.open_metre import can_grow, grow_open_bar
 from rtedit.notation.over_barlines import (
     Span,
     are_plain,
@@ -38,6 +43,7 @@ from rtedit.rhythm.striking import struck_at
 from rtedit.rhythm.timing import leaves, placed_nodes
 from rtedit.rhythm.tree import (
     Group,
+    Leaf,
     Node,
     leaves_of,
     proportions,
@@ -60,7 +66,7 @@ class Respelling(Enum):
     """How much `overwrite` respells in the bars that it touches."""
 
     AS_GIVEN = auto()
-    """Only the pieces of notes and rests that had to be cut are respelled."""
+    """Only the fragments of notes and rests that had to be cut are respelled."""
     GENTLE = auto()
     """So is a whole bar that the style had nothing against before, and would now mark."""
     AFRESH = auto()
@@ -77,32 +83,46 @@ def overwrite(
     keeps_tie: bool = False,
     kept: Sequence[Span] = (),
 ) -> Score:
-    """Write `nodes`, whose weights are durations, from the time `start` on.
+    """Write `nodes`, whose weights are durations in whole notes, from the time `start` on.
 
-    Bars are added if the voice is too short. What is left of a figure that is written over
-    becomes a rest, and a figure that was tied to it is struck afresh. With `keeps_tie`, that one
-    prolongs the new last note instead. A tuplet that crosses a barline is never respelled, nor
-    is one at the `kept` times.
+    Bars are added if the voice is too short. What is left of a note whose beginning is written over
+    becomes a rest, and a note that was tied to it is struck afresh. With `keeps_tie`, that one
+    prolongs the new last note instead. A bar that would need a new tuplet is always respelled, and
+    `spelling` says which others are. A tuplet that crosses a barline is never respelled, nor is one
+    at the `kept` times.
+
+    >>> from rtedit.rhythm.tree import Note
+    >>> score = overwrite(parse("(2/4 (1 1)) (2/4 (1))"), 0, Fraction(1, 4), [Note(Fraction(1, 2))])
+    >>> [tree_text(bar) for bar in score.voices[0].bars]
+    ['((2 4) (1 1))', '((2 4) (1.0 -1))']
     """
     end = start + total_weight(nodes)
-    before = lengthened(score, voice, end)
-    last = selected_times(before, leaf_at(before, voice, end))
-    is_cut = last[0] < end < last[1]
+    before = lengthen_voice(score, voice, end)
+    last_start, last_end = selected_times(before, leaf_at(before, voice, end))
+    is_cut = last_start < end < last_end
     if not keeps_tie:
-        before = struck_at(before, voice, last[1] if is_cut else end)
+        before = struck_at(before, voice, last_end if is_cut else end)
     old = before.voices[voice].bars
     barlines = barlines_of(old)
-    span = range(bisect_right(barlines, start) - 1, bisect_left(barlines, end))
-    gone = [e.leaf for i in span for e in leaves(old[i]) if start <= barlines[i] + e.onset < end]
+    span = bars_reaching(before.voices[voice], start, end)
+    gone: list[Leaf] = []
+    for index in span:
+        gone += (
+            leaf
+            for _, leaf, onset, _ in leaves(old[index])
+            if start <= barlines[index] + onset < end
+        )
     nodes = with_leaves(nodes, with_loose_ends(list(leaves_of(nodes)), gone))
+    # A leaf that ends up with none of these spans has been cut, and needs a spelling.
     whole_leaves = _spans_of_leaves(nodes, start)
+
     runs = _runs_of_bars(old, span, start, end)
     nodes = with_stated_ratios(nodes, old[span.start : span.stop], start - barlines[span.start])
-    pieces = cut_at_barlines(nodes, [barlines[run.start] - start for run in runs[1:]])
+    fragments = cut_at_barlines(nodes, [barlines[run.start] - start for run in runs[1:]])
     bars, irregular = {}, set[int]()
-    for run, (piece, levels) in zip(tracked(runs), pieces, strict=True):
+    for run, (fragment, levels) in zip(tracked(runs), fragments, strict=True):
         onset, unit = max(start - barlines[run.start], Fraction(0)), unit_of(old[run.start])
-        written, is_regular = _write_into_bars(old[run.start : run.stop], onset, piece)
+        written, is_regular = _write_into_bars(old[run.start : run.stop], onset, fragment)
         for index, bar in zip(run, written, strict=True):
             left, right = barlines[index : index + 2]
             whole_leaves |= _spans_of_leaves(scaled_to(old[index].children, right - left), left)
@@ -113,30 +133,39 @@ def overwrite(
             if right < end and index == run[-1]:
                 bar = with_link(bar, levels)
             bars[Selection(voice, index)] = bar
-        is_misleading = _has_groups_off_the_beat(piece, onset, unit)
+        is_misleading = _has_groups_off_the_beat(fragment, onset, unit)
         if not is_regular or (is_misleading and spelling != Respelling.AS_GIVEN):
             irregular.update(run)
-    score = _with_true_links(with_bars(before, bars), voice, range(runs[0].start, runs[-1].stop))
+    score = _drop_stale_links(with_bars(before, bars), voice, range(runs[0].start, runs[-1].stop))
     if is_cut:
         score = each_leaf(score, leaf_at(score, voice, end), as_rest).score
     score = with_voice(score, voice, with_slurs_off_rests(score.voices[voice], span))
+
     style, kept = style_of(score), [*kept, *spanning_times(score.voices[voice].bars)]
     for place in tracked(list(bars)):
         left, right = barlines[place.bar : place.bar + 2]
-        tuplets = [each for each in kept if each[0] < right and left < each[1]]
+        tuplets = _overlapping(kept, left, right)
         if place.bar in irregular or (spelling == Respelling.AFRESH and place.bar in span):
             score = restyle_bar_around(score, style, place, tuplets, left)
         elif place.bar in span:
-            score = _with_pieces_spelled(score, place, left, whole_leaves, tuplets)
+            score = _spell_fragments(score, place, left, whole_leaves, tuplets)
             is_gentle = spelling == Respelling.GENTLE and not tuplets
             if is_gentle and not review(Passage.of(before, place), style):
                 score = restyle(score, style, place, gentle=True).score
     return score
 
 
+def _overlapping(spans: Sequence[Span], start: Fraction, end: Fraction) -> list[Span]:
+    return [(left, right) for left, right in spans if left < end and start < right]
+
+
 def _runs_of_bars(bars: Sequence[Bar], span: range, start: Fraction, end: Fraction) -> list[range]:
-    """Return each bar of a span alone, or with all that share a tuplet which is written into."""
-    tuplets = [each for each in spanning_times(bars) if each[0] < end and start < each[1]]
+    """Divide the bars of `span` into the runs that must be written together.
+
+    A run is one bar, or all the bars that share a tuplet which reaches between the two times. So
+    the runs may begin before the span and end after it.
+    """
+    tuplets = _overlapping(spanning_times(bars), start, end)
     barlines = barlines_of(bars) if tuplets else []
     crossed = {
         index
@@ -165,21 +194,26 @@ def _write_into_bars(
         nodes = timed_nodes([replace(bar, closing_graces=()) for bar in bars])
     nodes, is_regular = _write_into(nodes, start, new, unit_of(bars[0]))
     written: list[Bar] = []
-    for bar, (piece, levels) in zip(bars, pieces_for(nodes, bars), strict=True):
-        bar = replace(bar, children=children_of_bar(piece), take=None)
+    for bar, (fragment, levels) in zip(bars, pieces_for(nodes, bars), strict=True):
+        bar = replace(bar, children=children_of_bar(fragment), take=None)
         written.append(bar if len(written) + 1 == len(bars) else with_link(bar, levels))
     return written, is_regular
 
 
-def _with_true_links(score: Score, voice: int, span: range) -> Score:
-    """Take the links off these bars, but for the last, where no fragments could be written."""
+def _drop_stale_links(score: Score, voice: int, span: range) -> Score:
+    """Remove each link between two of these bars where the tuplets that it joined are gone."""
     bars = score.voices[voice].bars[span.start : span.stop]
     checked = zip(span, bars[:-1], without_stale_links(bars, only_stated=True), strict=False)
-    return with_bars(score, {Selection(voice, i): new for i, old, new in checked if new is not old})
+    return with_bars(
+        score, {Selection(voice, index): new for index, old, new in checked if new is not old}
+    )
 
 
 def with_graces_at(score: Score, voice: int, time: Fraction, graces: tuple[Sound, ...]) -> Score:
-    """Add grace notes that close the music which ends at this time."""
+    """Add grace notes at the close of the music that ends at `time`.
+
+    At a barline they close the bar before it. Elsewhere they go on the leaf that begins there.
+    """
     if not graces:
         return score
     barlines = barlines_of(score.voices[voice].bars)
@@ -195,15 +229,16 @@ def with_graces_at(score: Score, voice: int, time: Fraction, graces: tuple[Sound
     return each_leaf(score, place, lambda leaf: replace(leaf, graces=graces + leaf.graces)).score
 
 
-def lengthened(score: Score, voice: int, end: Fraction) -> Score:
-    """Add bars of rest, to all the voices that end with this one, until it lasts to `end`.
+def lengthen_voice(score: Score, voice: int, end: Fraction) -> Score:
+    """Return the score with bars of rest added to a voice, until it lasts to the time `end`.
 
-    A last bar in open metre grows instead.
+    The voices that end with this one get them too. A last bar in open metre grows instead. Raise
+    `RteditError` if too many bars would be needed.
     """
     bars = score.voices[voice].bars
     length = duration_of(bars)
     if end > length and can_grow(bars[-1], bars[-1].duration, end - length):
-        return grown(score, Selection(voice, len(bars) - 1), end - length)
+        return grow_open_bar(score, Selection(voice, len(bars) - 1), end - length)
     count = ceil((end - length) / bars[-1].signature.duration)
     if count > MAX_BARS:
         raise RteditError(f"this would add more bars than the limit of {MAX_BARS}")
@@ -223,7 +258,8 @@ def _write_into(
 ) -> tuple[list[Node], bool]:
     """Write `new` over the nodes from `start` on, inside the innermost group that holds them.
 
-    Return the resulting nodes, and whether that group can write them with no new tuplet.
+    `unit` is the length of the pulse that these nodes count. Return the resulting nodes, and
+    whether that group can write them with no new tuplet.
     """
     end = start + total_weight(new)
     is_a_tuplet = not are_plain(nodes, unit)
@@ -242,13 +278,15 @@ def _write_into(
     before, after = _what_is_left(nodes, start, end)
     result = [*before, *new, *after]
     is_regular = are_plain(result, unit)
-    return (_in_pulses(result, unit) if is_a_tuplet and (before or after) else result), is_regular
+    if is_a_tuplet and (before or after):
+        result = _group_by_pulse(result, unit)
+    return result, is_regular
 
 
 def _what_is_left(
     nodes: Sequence[Node], start: Fraction, end: Fraction
 ) -> tuple[Sequence[Node], Sequence[Node]]:
-    """The nodes before and after a span. A note that is cut short keeps all its marks."""
+    """Return the nodes before and after a span. A note that is cut short keeps all its marks."""
     before, _, after = cut_at(nodes, [start, end])
     for _, leaf, onset, duration in walk(Group(1, tuple(nodes)), Fraction(total_weight(nodes))):
         if isinstance(leaf, Group):
@@ -261,7 +299,7 @@ def _what_is_left(
     return before, after
 
 
-def _in_pulses(nodes: Sequence[Node], pulse: Fraction) -> list[Node]:
+def _group_by_pulse(nodes: Sequence[Node], pulse: Fraction) -> list[Node]:
     """Group the nodes that share a pulse of their tuplet, so that a triplet stays a triplet."""
     found: list[Node] = []
     waiting: list[Node] = []
@@ -274,7 +312,7 @@ def _in_pulses(nodes: Sequence[Node], pulse: Fraction) -> list[Node]:
 
 
 def _has_groups_off_the_beat(nodes: Sequence[Node], start: Fraction, unit: Fraction) -> bool:
-    """Whether a group begins inside one beat and ends in another, where its beam would mislead."""
+    """Return whether a group begins in mid-beat and ends in another, so its beam would mislead."""
     for node in nodes:
         end = start + node.weight
         if isinstance(node, Group) and start % unit and start // unit < ceil(end / unit) - 1:
@@ -284,37 +322,45 @@ def _has_groups_off_the_beat(nodes: Sequence[Node], start: Fraction, unit: Fract
 
 
 def _spans_of_leaves(nodes: Sequence[Node], start: Fraction) -> set[Span]:
+    """Return the start and the end of each leaf in some nodes, which begin at `start`."""
     found = set()
     for node in nodes:
-        placed = walk(node, Fraction(node.weight), start)
-        found |= {(each.onset, each.end) for each in placed if not isinstance(each.node, Group)}
+        for placed in walk(node, Fraction(node.weight), start):
+            if not isinstance(placed.node, Group):
+                found.add((placed.onset, placed.end))
         start += node.weight
     return found
 
 
-def _with_pieces_spelled(
+def _spell_fragments(
     score: Score, place: Selection, barline: Fraction, whole: set[Span], kept: Sequence[Span]
 ) -> Score:
-    """Respell each leaf of a bar that is only a piece of what it was, outside the `kept` times."""
+    """Respell each leaf of a bar whose span is not among the `whole` ones, and so has been cut.
+
+    The bar begins at `barline`. Leaves at the `kept` times are left alone.
+    """
     for path, _, onset, duration in reversed(leaves(selected_bar(score, place))):
         is_kept = any(start <= barline + onset < end for start, end in kept)
         if not is_kept and (barline + onset, barline + onset + duration) not in whole:
             passage = Passage.of(score, place.at((place.bar, *path)))
             best = best_bar(passage, style_of(score))
             if isinstance(best, Bar):
-                score = with_bars(score, {place: _ungrouped_between(best, onset, onset + duration)})
+                score = with_bars(score, {place: _ungroup_between(best, onset, onset + duration)})
     return score
 
 
-def _ungrouped_between(bar: Bar, start: Fraction, end: Fraction) -> Bar:
+def _ungroup_between(bar: Bar, start: Fraction, end: Fraction) -> Bar:
     """Ungroup the plain values between two times, so that later notes can be beamed with any."""
     children: list[Node] = []
     for index, child in enumerate(bar.children):
         _, _, onset, duration = placed_nodes(bar)[(index,)]
-        placed = walk(child, duration)
-        own = [with_weight(p.node, p.duration) for p in placed if not isinstance(p.node, Group)]
-        is_inside = start <= onset and onset + duration <= end
-        children += (
-            own if is_inside and are_plain(own, unit_of(bar)) else [with_weight(child, duration)]
-        )
+        flat = [
+            with_weight(placed.node, placed.duration)
+            for placed in walk(child, duration)
+            if not isinstance(placed.node, Group)
+        ]
+        if start <= onset and onset + duration <= end and are_plain(flat, unit_of(bar)):
+            children += flat
+        else:
+            children.append(with_weight(child, duration))
     return replace(bar, children=reduced(children))

@@ -1,4 +1,8 @@
-"""The breaks that a player's part has, apart from those of the full score."""
+"""Sets the system and page breaks of a player's part, which differ from those of the full score.
+
+They are stored in the score as `Break` marks with `in_part` set, and `extracting` turns them into
+the part's ordinary breaks.
+"""
 
 from dataclasses import replace
 
@@ -10,13 +14,16 @@ from rtedit.search.restyle import with_bars
 
 
 def break_in_part(score: Score, place: Selection, mark: Break | None) -> Score:
-    """Put a break before a bar of this voice's part, or with None take away the one there."""
+    """Put a break before the bar at `place` in its voice's part. None removes the one there."""
     voices = part_of(score, place.voice).voices
-    places = [Selection(v, place.bar) for v in voices if place.bar < len(score.voices[v].bars)]
+    places = [
+        Selection(voice, place.bar) for voice in voices if place.bar < len(score.voices[voice].bars)
+    ]
     bars = {}
-    for each in places:
-        bar = selected_bar(score, each)
+    for in_voice in places:
+        bar = selected_bar(score, in_voice)
         marks = [old for old in bar.marks if not (isinstance(old, Break) and old.in_part)]
-        marks += [replace(mark, in_part=True)] if mark and each == places[0] else []
-        bars[each] = replace(bar, marks=tuple(marks))
+        if mark and in_voice == places[0]:
+            marks.append(replace(mark, in_part=True))
+        bars[in_voice] = replace(bar, marks=tuple(marks))
     return with_bars(score, bars)

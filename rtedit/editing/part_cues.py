@@ -1,6 +1,9 @@
-"""Fills the composite cue lines of a player's part with the attacks of the whole ensemble."""
+"""Fills the composite cue lines of a player's part with the attacks of the whole ensemble.
 
-from bisect import bisect_left
+A composite cue line is a small line of rhythm over the staff that shows when anybody plays. An
+extracted part no longer has the other voices, so their attacks are stored in the mark itself.
+"""
+
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -12,6 +15,7 @@ from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.composite import beat_onsets
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.score import Bar, Score, Voice
+from rtedit.rhythm.sorted_times import times_in
 from rtedit.rhythm.sounding import sounding_notes
 from rtedit.rhythm.timing import bars_in_time
 from rtedit.rhythm.voice_clocks import VoiceClocks
@@ -21,34 +25,40 @@ _MOST_EXACT_PARTS = 16
 _TOLERANCE = Fraction(15, 1000)
 """The seconds by which they may move otherwise."""
 _FINEST_PARTS = 1024
+"""The most parts into which a beat is divided to bring them that near."""
 
 
 def with_cue_lines(voice: Voice, score: Score, index: int) -> Voice:
-    """Return a part's copy of the score's voice with that index, with its cue lines filled."""
+    """Return `voice` with its cue lines filled. It is a part's copy of `score.voices[index]`.
+
+    Attacks in other tempos are converted to this voice's time, and rounded until they are readable.
+    """
     if not any(_is_composite(mark) for bar in voice.bars for mark in bar.marks):
         return voice
     clocks = VoiceClocks(score)
     notes = [note for note in sounding_notes(score) if note.duration]
     together = sorted({note.onset for note in notes if clocks.are_together(note.voice, index)})
-    apart = sorted({clocks.translate(n.onset, n.voice, index) for n in notes} - set(together))
+    apart = sorted(
+        {clocks.translate(note.onset, note.voice, index) for note in notes} - set(together)
+    )
     readable = (
         time
         for start, bar in bars_in_time(voice)
         if apart and any(map(_is_composite, bar.marks))
-        for time in _readable_in(bar, start, together, apart, clocks[index])
+        for time in _round_attacks(bar, start, together, apart, clocks[index])
     )
     onsets = sorted({*together, *readable})
 
-    def filled(mark: BarMark, start: Fraction, length: Fraction) -> BarMark:
+    def fill(mark: BarMark, start: Fraction, length: Fraction) -> BarMark:
         if not (isinstance(mark, CueLine) and mark.shows == "composite"):
             return mark
-        inside = (time - start for time in _between(onsets, start, start + length))
+        inside = (time - start for time in times_in(onsets, start, start + length))
         return replace(mark, attacks=tuple(sorted({*mark.attacks, *inside})))
 
     return replace(
         voice,
         bars=tuple(
-            replace(bar, marks=tuple(filled(mark, start, bar.duration) for mark in bar.marks))
+            replace(bar, marks=tuple(fill(mark, start, bar.duration) for mark in bar.marks))
             for start, bar in bars_in_time(voice)
         ),
     )
@@ -58,21 +68,18 @@ def _is_composite(mark: BarMark) -> bool:
     return isinstance(mark, CueLine) and mark.shows == "composite"
 
 
-def _between(times: Sequence[Fraction], start: Fraction, end: Fraction) -> Sequence[Fraction]:
-    return times[bisect_left(times, start) : bisect_left(times, end)]
-
-
-def _readable_in(
+def _round_attacks(
     bar: Bar, barline: Fraction, own: Sequence[Fraction], others: Sequence[Fraction], clock: Clock
 ) -> Iterator[Fraction]:
-    """Yield the attacks in other tempos that fall in a bar, each beat's on one even division.
+    """Yield the attacks in other tempos that fall in a bar, on an even grid in each beat.
 
-    It is the coarsest that is near enough to them all and also holds the part's `own` attacks.
+    The grid is the coarsest that is near enough to them all and also holds the part's `own`
+    attacks.
     """
     edges = sorted({Fraction(0), *beat_onsets(bar), bar.duration})
     for start, end in pairwise(barline + edge for edge in edges):
-        beat, attacks = end - start, _between(others, start, end)
-        fewest = lcm(*(((time - start) / beat).denominator for time in _between(own, start, end)))
+        beat, attacks = end - start, times_in(others, start, end)
+        fewest = lcm(*(((time - start) / beat).denominator for time in times_in(own, start, end)))
         exact = lcm(fewest, *(((time - start) / beat).denominator for time in attacks))
         if exact <= _MOST_EXACT_PARTS:
             yield from attacks
@@ -81,6 +88,9 @@ def _readable_in(
             step = beat / parts
             near = [start + round((time - start) / step) * step for time in attacks]
             pairs = zip(attacks, near, strict=True)
-            if all(abs(clock.seconds(a) - clock.seconds(b)) <= _TOLERANCE for a, b in pairs):
+            if all(
+                abs(clock.seconds(time) - clock.seconds(moved)) <= _TOLERANCE
+                for time, moved in pairs
+            ):
                 break
         yield from near

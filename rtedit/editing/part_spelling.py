@@ -1,4 +1,8 @@
-"""A bar's own spelling in its player's part, which the score keeps but does not show."""
+"""Keeps a bar's own spelling for its player's part, which the full score stores but does not show.
+
+It is held in `Bar.in_part`, as a bar with only a rhythm. It lapses, and is then ignored, once an
+edit has made the score's bar sound differently.
+"""
 
 from dataclasses import replace
 
@@ -13,33 +17,41 @@ from rtedit.search.restyle import with_bars
 
 
 def spell_in_part(score: Score, place: Selection, spelling: Bar | None) -> Score:
-    """Have the part write a bar like `spelling`, or with None take its own spelling away.
+    """Make the part write the bar at `place` like `spelling`, or with None as the score does.
 
-    Only the rhythm is kept, so the part still follows the pitches and the marks of the score.
+    Only the rhythm is kept, so the part still follows the pitches and the marks of the score. Raise
+    `RteditError` if the spelling does not sound like the bar.
+
+    >>> place, tied = Selection(0, 0), parse("(2/4 (1 1.0))").voices[0].bars[0]
+    >>> score = spell_in_part(parse("(2/4 (1))"), place, tied)
+    >>> tree_text(score.voices[0].bars[0]), tree_text(spelled_for_part(score, place))
+    ('((2 4) (1))', '((2 4) (1 1.0))')
     """
     passage = _whole_bar(score, place)
     if spelling:
         nodes = replace(passage, bar=spelling).own_spelling
         spelling = replace(blank_like(spelling, nodes), beamings=spelling.beamings)
-        if not _respelled(passage, spelling):
-            raise RteditError("a part can spell a bar differently, but it must sound as the score")
+        if not _in_spelling(passage, spelling):
+            raise RteditError("a part can spell a bar differently, but not change its rhythm")
     return with_bars(score, {place: replace(passage.bar, in_part=spelling)})
 
 
 def spelled_for_part(score: Score, place: Selection) -> Bar | None:
-    """The bar in its own spelling for the part, unless it has none or that has lapsed."""
+    """Return a bar in its own spelling for the part, or None if it has none or that has lapsed."""
     passage = _whole_bar(score, place)
-    return passage.bar.in_part and _respelled(passage, passage.bar.in_part)
+    spelling = passage.bar.in_part
+    return _in_spelling(passage, spelling) if spelling else None
 
 
 def _whole_bar(score: Score, place: Selection) -> Passage:
+    """Return a bar as a passage, without the hints from other voices that only a search needs."""
     voice = score.voices[place.voice]
     held, tied_over = held_into(voice, place.bar), is_tied_over(voice, place.bar)
     return Passage(selected_bar(score, place), held, tied_over)
 
 
-def _respelled(passage: Passage, spelling: Bar) -> Bar | None:
-    """The passage's notes and marks in that spelling, if it has their rhythm and room for them."""
+def _in_spelling(passage: Passage, spelling: Bar) -> Bar | None:
+    """Return the passage's notes and marks in a spelling, or None if they do not fit into it."""
 
     def rhythm(bar: Bar) -> object:
         return bar.signature, bar.duration, attacks_and_silences(timed_leaves(bar, passage.held))

@@ -1,4 +1,9 @@
-"""Copies, pastes, repeats and shifts passages at their own durations."""
+"""Copies, pastes, repeats and shifts passages at their own durations, with their marks.
+
+By default the music that is there is written over, through `overwrite`. With `inserts`, which is
+the editor's insert mode, it is pushed later instead. An edit of several voices raises `RteditError`
+if their tempos differ, since their times cannot then be compared.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,8 +11,8 @@ from fractions import Fraction
 
 from rtedit._errors import RteditError
 from rtedit.editing.cutting import cut_at
-from rtedit.editing.open_metre import can_grow, grown
-from rtedit.editing.overwriting import Respelling, lengthened, overwrite, with_graces_at
+from rtedit.editing.open_metre import can_grow, grow_open_bar
+from rtedit.editing.overwriting import Respelling, lengthen_voice, overwrite, with_graces_at
 from rtedit.notation.over_barlines import Span, spanning_times, timed_nodes, without_stale_links
 from rtedit.rhythm.arranging import add_voice
 from rtedit.rhythm.bar_edits import insert_bars
@@ -48,14 +53,14 @@ def copy(score: Score, selection: Selection) -> Score:
     The copy has tempos only if an accelerando, a ritardando or an equation lies in it.
     """
     ranges = unbroken_ranges(score, selection)
-    start, end = min(each.start for each in ranges), max(each.end for each in ranges)
+    start, end = min(passage.start for passage in ranges), max(passage.end for passage in ranges)
     need_one_tempo(score, selection.voices, end, "copy one part at a time")
     voices = []
-    for each in ranges:
-        voice = excerpt(score, selection_of(score, [each]).first)
-        bars = bars_between(struck_at(score, each.voice, each.start), each)
-        if each.start > start:
-            bars.insert(0, Bar(bars[0].signature, (Rest(1),), length=each.start - start))
+    for passage in ranges:
+        voice = excerpt(score, selection_of(score, [passage]).first)
+        bars = bars_between(struck_at(score, passage.voice, passage.start), passage)
+        if passage.start > start:
+            bars.insert(0, Bar(bars[0].signature, (Rest(1),), length=passage.start - start))
         voice = replace(voice, bars=without_stale_links(bars), tempos=())
         voices.append(replace(voice, name="", part=None, staff=0, number=""))
     tempos = tempos_between(tempo_map(score, selection.voice), start, end)
@@ -66,7 +71,7 @@ def copy(score: Score, selection: Selection) -> Score:
 
 
 def bars_between(score: Score, wanted: TimeRange) -> list[Bar]:
-    """Return the bars of a range, the first and the last of them cut to it."""
+    """Return the bars that a range reaches into, with the first and the last of them cut to it."""
     found = []
     for barline, bar in bars_in_time(score.voices[wanted.voice]):
         start = max(wanted.start - barline, Fraction(0))
@@ -74,7 +79,7 @@ def bars_between(score: Score, wanted: TimeRange) -> list[Bar]:
         if end - start == bar.duration:
             found.append(bar)
         elif start < end:
-            nodes = cut_at(scaled_to(bar.children, bar.duration), [start, end])[1]
+            _, nodes, _ = cut_at(scaled_to(bar.children, bar.duration), [start, end])
             part = Bar(bar.signature, reduced(nodes), length=end - start)
             (part,) = with_timed_marks([part], moved_by(marks_between([bar], start, end), -start))
             if end == bar.duration:
@@ -85,11 +90,17 @@ def bars_between(score: Score, wanted: TimeRange) -> list[Bar]:
 
 
 def paste(score: Score, selection: Selection, music: Score, *, inserts: bool = False) -> Edited:
-    """Put music where the selection begins, in the selected voice and those under it.
+    """Put `music` where the selection begins, in the selected voice and those under it.
 
-    It takes the place of what is there, or if it `inserts` pushes that on. Whole bars for all the
-    voices bring their signatures, and any other music is laid into the bars that are there. Music
-    with gradual tempos or equations brings those, if it fills every voice that they would reach.
+    It takes the place of what is there, or if it `inserts` pushes that on. Voices are added if
+    there are too few. Whole bars for all the voices bring their signatures, and any other music is
+    laid into the bars that are there. Music with gradual tempos or equations brings those, if it
+    fills every voice that they would reach.
+
+    >>> score = parse("(3/4 ((1 (1 1 1)) 1 1))")
+    >>> edited = paste(score, Selection(0, 0, (2,)), copy(score, Selection(0, 0, (0,))))
+    >>> tree_text(edited.score.voices[0].bars[0])
+    '((3 4) ((1 (1 1 1)) 1 (1 (1 1 1))))'
     """
     start, top = selected_times(score, selection.first)[0], selection.voice
     fitting = music.voices[: len(score.voices) - top]
@@ -97,10 +108,10 @@ def paste(score: Score, selection: Selection, music: Score, *, inserts: bool = F
     filled = range(top, top + len(fitting))
     need_one_tempo(score, filled, start + room, "paste into one of them at a time")
     if _brings_its_bars(score, selection, fitting):
-        score = _with_bars_of(score, selection, fitting, inserts=inserts)
+        score = _paste_whole_bars(score, selection, fitting, inserts=inserts)
     else:
         if inserts:
-            score = _pushed_on(score, filled, start, room)
+            score = _push_later(score, filled, start, room)
         for index, voice in enumerate(fitting, top):
             score = paste_bars(score, index, start, voice.bars)
     if any(tempo.gradual or tempo.equation for tempo in music.tempos):
@@ -128,7 +139,7 @@ def repeat(score: Score, selection: Selection, *, inserts: bool = False) -> Edit
     voices = selection.voices
     room = max(duration_of(voice.bars) for voice in music.voices)
     if inserts:
-        score = _pushed_on(score, voices, end, room)
+        score = _push_later(score, voices, end, room)
     for index, voice in zip(voices, music.voices, strict=True):
         score = paste_bars(score, index, end, voice.bars)
     return Edited(
@@ -143,29 +154,32 @@ def shift(score: Score, selection: Selection, by: Fraction, *, inserts: bool = F
     the shift is refused, unless it `inserts` and so pushes the later music on.
     """
     ranges = unbroken_ranges(score, selection)
-    until = max(each.end for each in ranges) + max(by, Fraction(0))
+    until = max(passage.end for passage in ranges) + max(by, Fraction(0))
     need_one_tempo(score, selection.voices, until, "shift one part at a time")
-    if min(each.start for each in ranges) + by < 0:
+    if min(passage.start for passage in ranges) + by < 0:
         raise RteditError("the passage would begin before the score does")
     if inserts and by > 0:
-        score = _pushed_on(score, selection.voices, min(each.start for each in ranges), by)
+        score = _push_later(score, selection.voices, min(passage.start for passage in ranges), by)
     else:
-        for each in ranges:
-            score = struck_at(score, each.voice, each.end)
-            _need_room(score, each, by)
-            score = _shifted(score, each, by)
+        for passage in ranges:
+            score = struck_at(score, passage.voice, passage.end)
+            _check_room(score, passage, by)
+            score = _shift_passage(score, passage, by)
     moved = [TimeRange(voice, start + by, end + by) for voice, start, end in ranges]
-    for each in moved:
-        score = lengthened(score, each.voice, each.end)
+    for passage in moved:
+        score = lengthen_voice(score, passage.voice, passage.end)
     return Edited(score, selection_around(score, moved))
 
 
-def _need_room(score: Score, passage: TimeRange, by: Fraction) -> None:
+def _check_room(score: Score, passage: TimeRange, by: Fraction) -> None:
     """Refuse a shift that would write over a note outside the passage."""
     voice, start, end = passage
-    left, right = (max(start + by, end), end + by) if by > 0 else (start + by, min(end + by, start))
+    if by > 0:
+        left, right = max(start + by, end), end + by
+    else:
+        left, right = start + by, min(end + by, start)
     onsets = (event.onset for event in voice_events(score.voices[voice]))
-    count = sum(left <= onset < right for onset in onsets)
+    count = len([onset for onset in onsets if left <= onset < right])
     if left == end:  # The grace notes that close the passage stand there too, and go with it.
         count -= len(bars_between(score, passage)[-1].closing_graces)
     if count:
@@ -174,7 +188,7 @@ def _need_room(score: Score, passage: TimeRange, by: Fraction) -> None:
         raise RteditError(f"{notes} in the way; make room with rests{advice}")
 
 
-def _shifted(score: Score, passage: TimeRange, by: Fraction) -> Score:
+def _shift_passage(score: Score, passage: TimeRange, by: Fraction) -> Score:
     """Move one voice's passage with its marks, over whatever is there, and leave rests behind."""
     voice, start, end = passage
     source = bars_between(struck_at(score, voice, start), passage)
@@ -182,7 +196,7 @@ def _shifted(score: Score, passage: TimeRange, by: Fraction) -> Score:
     if closing:
         last = Selection(voice, barlines_of(score.voices[voice].bars).index(end) - 1)
         score = with_bars(score, {last: replace(selected_bar(score, last), closing_graces=())})
-    score = lengthened(score, voice, end + by)
+    score = lengthen_voice(score, voice, end + by)
     bars = score.voices[voice].bars
     marks, barlines = marks_between(bars, start, end), set(barlines_of(bars))
     inside = [time for time in barlines if start <= time <= end]
@@ -219,25 +233,27 @@ def _with_moved_beams(score: Score, old: Sequence[Bar], passage: TimeRange, by: 
         index = index_at.get(time + by) if passage.start <= time < passage.end else None
         if index is None or new[index].signature != bar.signature:
             continue
-        if [each.path for each in leaves(bar)] == [each.path for each in leaves(new[index])]:
+        if [leaf.path for leaf in leaves(bar)] == [leaf.path for leaf in leaves(new[index])]:
             moved = replace(new[index], beamings=bar.beamings, grouping=bar.grouping)
             bars[Selection(passage.voice, index)] = moved
     return with_bars(score, bars)
 
 
-def _pushed_on(score: Score, voices: Sequence[int], time: Fraction, by: Fraction) -> Score:
+def _push_later(score: Score, voices: Sequence[int], time: Fraction, by: Fraction) -> Score:
     """Move the music of these voices after a time. Tempos move too if no voice stays behind.
 
     If that time lies in an open bar, the bar grows instead, and the later bars stay as they are.
     """
     if gaps := _gaps_in_open_bars(score, voices, time, by):
-        return grown(score, leaf_at(score, voices[0], time), by, gaps)
+        return grow_open_bar(score, leaf_at(score, voices[0], time), by, gaps)
     for voice in voices:
         end = _end_of_the_notes(score.voices[voice])
         if end > time:
-            score = _shifted(score, TimeRange(voice, time, end), by)
-    for voice in _leaders(score, voices):
-        tempos = moved_tempos(tempos_of(score, voice), lambda t: t + by if t and t >= time else t)
+            score = _shift_passage(score, TimeRange(voice, time, end), by)
+    for voice in _tempo_leaders(score, voices):
+        tempos = moved_tempos(
+            tempos_of(score, voice), lambda onset: onset + by if onset and onset >= time else onset
+        )
         score = with_tempos(score, voice, tempos)
     return score
 
@@ -245,7 +261,7 @@ def _pushed_on(score: Score, voices: Sequence[int], time: Fraction, by: Fraction
 def _gaps_in_open_bars(
     score: Score, voices: Sequence[int], time: Fraction, by: Fraction
 ) -> dict[int, Fraction]:
-    """Return the onset of a time in each voice's bar, if all have one open bar there to grow."""
+    """Return, by voice, where `time` lies in its open bar, or nothing unless all can grow there."""
     places = [leaf_at(score, voice, time).whole_bars for voice in voices]
     (start, end), *others = {selected_times(score, place) for place in places}
     if others or time > end:
@@ -255,7 +271,7 @@ def _gaps_in_open_bars(
     return dict.fromkeys(voices, time - start)
 
 
-def _leaders(score: Score, voices: Sequence[int]) -> set[int]:
+def _tempo_leaders(score: Score, voices: Sequence[int]) -> set[int]:
     """Return one voice for each list of tempos that only voices among these follow."""
     groups = (followers(score, voice) for voice in voices)
     return {group[0] for group in groups if set(group) <= set(voices)}
@@ -264,17 +280,19 @@ def _leaders(score: Score, voices: Sequence[int]) -> set[int]:
 def _with_tempos_of(
     score: Score, voices: Sequence[int], start: Fraction, end: Fraction, music: Score
 ) -> Score:
-    for voice in _leaders(score, voices):
+    """Put the tempos of `music` between two times, in the tempos that only these voices follow."""
+    for voice in _tempo_leaders(score, voices):
         tempos = with_passage(tempo_map(score, voice), start, end, tempo_map(music))
         score = with_tempos(score, voice, tempos)
     return score
 
 
 def _end_of_the_notes(voice: Voice) -> Fraction:
-    """When the last thing ends that is more than a plain rest. Later rests need no room."""
+    """Return when the last thing ends that is more than a plain rest. Later rests need no room."""
     for barline, bar in reversed(list(bars_in_time(voice))):
         ends = [mark.onset for mark in bar.marks if goes_with_notes(mark)]
-        ends += [bar.duration] if bar.closing_graces else []
+        if bar.closing_graces:
+            ends.append(bar.duration)
         for _, leaf, onset, duration in leaves(bar):
             is_marked = any(mark.anchor in ("attack", "end") for mark in leaf.marks)
             if not isinstance(leaf, Rest) or leaf.graces or is_marked or onset in ends:
@@ -287,13 +305,15 @@ def _end_of_the_notes(voice: Voice) -> Fraction:
 def paste_bars(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) -> Score:
     """Write bars into one voice from a time on. Bars that match those there keep their trees."""
     end = start + duration_of(music)
-    score = lengthened(score, voice, end)
+    score = lengthen_voice(score, voice, end)
     bars = score.voices[voice].bars
     barlines = barlines_of(bars)
     if start in barlines and _are_whole(music):
         first = barlines.index(start)
         old = bars[first : first + len(music)]
-        if [(b.signature, b.length) for b in old] == [(b.signature, b.length) for b in music]:
+        if [(bar.signature, bar.length) for bar in old] == [
+            (bar.signature, bar.length) for bar in music
+        ]:
             score = struck_at(score, voice, end)
             place = Selection(voice, first, (), len(old))
             score = unlinked_before(score, place)
@@ -307,7 +327,7 @@ def paste_bars(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) 
 
 
 def _brings_its_bars(score: Score, selection: Selection, music: Sequence[Voice]) -> bool:
-    """Whether the music is whole bars for every voice, and goes where all have a barline."""
+    """Return whether the music is whole bars for every voice, and goes where all have a barline."""
     place = nearest_valid(score, selection.at((selection.bar,), len(music[0].bars)))
     return (
         not any(selection.path)
@@ -318,9 +338,10 @@ def _brings_its_bars(score: Score, selection: Selection, music: Sequence[Voice])
     )
 
 
-def _with_bars_of(
+def _paste_whole_bars(
     score: Score, selection: Selection, music: Sequence[Voice], *, inserts: bool
 ) -> Score:
+    """Put the bars of `music` in place of as many from the selected one on, or before those."""
     place = nearest_valid(score, selection.at((selection.bar,), len(music[0].bars)))
     place = replace(place, count=0) if inserts else place
     start, end = selected_times(score, place)
@@ -333,4 +354,5 @@ def _with_bars_of(
 
 
 def _are_whole(bars: Sequence[Bar]) -> bool:
+    """Return whether none of the bars has been cut short, except as a pickup."""
     return not any(bar.length and not bar.pickup for bar in bars)

@@ -1,4 +1,8 @@
-"""Gives bars other signatures in the two possible ways: by stretching them, or by re-barring."""
+"""Gives bars other signatures in the two possible ways: by stretching them, or by re-barring.
+
+Stretching keeps each bar's notes and changes their durations. Re-barring keeps the durations and
+moves the barlines. Without `whole_score`, either leaves the other parts as they are.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -38,7 +42,7 @@ def stretch_to(
 ) -> Edited:
     """Give these signatures in turn to the selected bars, or to as many as there are signatures.
 
-    The notes keep their proportions.
+    The notes keep their proportions. Raise `RteditError` if the voice has too few bars.
     """
     if len(metres) == 1:
         return set_signature(score, selection, *metres[0], whole_score=whole_score)
@@ -62,13 +66,19 @@ def rebar(
 
     If music follows and the last bar would not be full, it gets a shorter signature. Open metre
     takes all that is left into one bar. A tuplet that a barline crosses, or crossed, stays whole.
+
+    >>> edited = rebar(parse("(4/4 (1 2 1))"), Selection(0, 0), [(Signature((2,), 4), None)])
+    >>> [tree_text(bar) for bar in edited.score.voices[0].bars]
+    ['((2 4) (1 1))', '((2 4) (1.0 1))']
     """
     selection = selection.whole_bars
     start, end = selected_times(score, selection)
     together = (score.voices[index] for index in voices_in_step(score, selection.voice, end))
     is_the_end = all(duration_of(voice.bars) <= end for voice in together)
     empty_bars = _bars_for(end - start, metres, may_overrun=is_the_end)
-    score = _in_bars(score, bars_in_step(score, selection, whole_score=whole_score), empty_bars)
+    score = _rewrite_in_bars(
+        score, bars_in_step(score, selection, whole_score=whole_score), empty_bars
+    )
     return Edited(score, selection.at((selection.bar,), len(empty_bars)))
 
 
@@ -76,7 +86,7 @@ def put_barline(score: Score, voice: int, time: Fraction) -> Edited:
     """Cut a bar in two at a time, in every voice that has that bar, and select what follows.
 
     An open bar gives two open ones, and any other two with the signatures of their lengths. At the
-    end of the voice a bar is added.
+    end of the voice a bar is added. Raise `RteditError` if no plain value leads up to that time.
     """
     place = leaf_at(score, voice, time).whole_bars
     bar, (start, end) = selected_bar(score, place), selected_times(score, place)
@@ -90,14 +100,17 @@ def put_barline(score: Score, voice: int, time: Fraction) -> Edited:
             raise RteditError("a barline cannot stand on this note of a tuplet; select another")
         spans = bars_in_step(score, place, whole_score=True)
         empty_bars = [_bar_of(length, bar) for length in (time - start, end - time)]
-        score = _in_bars(
-            score, {v: span for v, span in spans.items() if len(span) == 1}, empty_bars
+        score = _rewrite_in_bars(
+            score, {index: span for index, span in spans.items() if len(span) == 1}, empty_bars
         )
     return Edited(score, leaf_at(score, voice, time))
 
 
-def _in_bars(score: Score, spans: Mapping[int, range], empty_bars: Sequence[Bar]) -> Score:
-    """Rewrite bars of some voices, which begin and end together, in bars like `empty_bars`."""
+def _rewrite_in_bars(score: Score, spans: Mapping[int, range], empty_bars: Sequence[Bar]) -> Score:
+    """Rewrite bars of some voices, which begin and end together, in bars like `empty_bars`.
+
+    `spans` has the indices of those bars by the index of their voice.
+    """
     new, kept = {}, {}
     for index, span in spans.items():
         voice = score.voices[index]
@@ -115,7 +128,7 @@ def _in_bars(score: Score, spans: Mapping[int, range], empty_bars: Sequence[Bar]
 
 
 def up_to_the_next_signature(score: Score, selection: Selection) -> Selection:
-    """Return the selected bars, or for one bar all from it on that have its signature."""
+    """Return the selected bars, or for a single one, all from it to the next change of metre."""
     if len(selection.bars) > 1:
         return selection.whole_bars
     first, *later = score.voices[selection.voice].bars[selection.bar :]
@@ -130,6 +143,10 @@ def up_to_the_next_signature(score: Score, selection: Selection) -> Selection:
 def _bars_for(
     length: Fraction, metres: Sequence[PrintedSignature], *, may_overrun: bool
 ) -> list[Bar]:
+    """Return empty bars in these signatures, which repeat, to fill `length` whole notes.
+
+    The last is shortened to fit, unless it `may_overrun`.
+    """
     bars: list[Bar] = []
     coming = cycle(metres)
     while length > 0:

@@ -1,4 +1,8 @@
-"""Gives the notes of a rhythm the pitches or drums of keys that are played on a MIDI keyboard."""
+"""Gives the notes of a rhythm the pitches or drums of keys that are played on a MIDI keyboard.
+
+This is step entry: the rhythm is there already, `enter_keys` sets one note's sound, and
+`next_attack` moves on to the next note.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -26,12 +30,16 @@ def enter_keys(score: Score, selection: Selection, keys: Sequence[int]) -> Edite
     """Give the first selected note the sound of these MIDI keys, and select it.
 
     A rest takes the sound if no note is selected. If one head of a chord is selected, the keys take
-    the place of that head alone.
+    the place of that head alone. A one-line staff gets a clef that shows the pitches.
+
+    >>> edited = enter_keys(parse("(2/4 (1 1))"), Selection(0, 0), [64, 60])
+    >>> [str(pitch) for pitch in rtedit.events(edited.score)[0].sound.pitches]
+    ['C4', 'E4']
     """
     place = _first_note(score, selection)
     sound = _sound_of(score, place, keys)
 
-    def played(leaf: Leaf) -> Leaf:
+    def with_new_sound(leaf: Leaf) -> Leaf:
         old = leaf.sound if isinstance(leaf, Note) else PLAIN_SOUND
         pitches, drums = sound.pitches, sound.drums
         if (head := selection.head) is not None:
@@ -40,11 +48,13 @@ def enter_keys(score: Score, selection: Selection, keys: Sequence[int]) -> Edite
         return as_note(leaf, replace(old, pitches=pitches, drums=drums))
 
     is_low = suitable_clef([sound]) == Clef.BASS and not sound.drums
-    return showing_pitches(each_leaf(score, place, played), Clef.BASS if is_low else Clef.TREBLE)
+    return showing_pitches(
+        each_leaf(score, place, with_new_sound), Clef.BASS if is_low else Clef.TREBLE
+    )
 
 
 def next_attack(score: Score, place: Selection) -> Selection | None:
-    """Select the next note after the one at `place`, passing over ties and rests."""
+    """Select the first note after `place`, passing over ties and rests. Return None at the end."""
     return next((note for note in _notes_from(score, place) if note.address > place.address), None)
 
 
@@ -60,8 +70,10 @@ def _notes_from(score: Score, place: Selection) -> Iterator[Selection]:
 def _first_note(score: Score, selection: Selection) -> Selection:
     """Select the first note in the selection, or else the note or rest that it begins with."""
     if any(isinstance(leaf, Note) for leaf in selected_leaves(score, selection.first)):
-        return next(n for n in _notes_from(score, selection) if n.address >= selection.address)
-    paths = (each.path for each in leaves(selected_bar(score, selection)))
+        return next(
+            note for note in _notes_from(score, selection) if note.address >= selection.address
+        )
+    paths = (leaf.path for leaf in leaves(selected_bar(score, selection)))
     first = next(path for path in paths if path >= selection.path)
     return start_of_note(score, selection.at((selection.bar, *first)))
 
@@ -72,7 +84,8 @@ def _sound_of(score: Score, place: Selection, keys: Sequence[int]) -> Sound:
     if staff.clef == Clef.PERCUSSION:
         # The part's own drums may stand on other lines than those of the usual kit.
         voices = (score.voices[index] for index in part_of(score, place.voice).voices)
-        used = dict.fromkeys(d for voice in voices for s in sounds_of(voice.bars) for d in s.drums)
+        sounds = (sound for voice in voices for sound in sounds_of(voice.bars))
+        used = dict.fromkeys(drum for sound in sounds for drum in sound.drums)
         own = {drum_key(drum): drum for drum in used}
         return Sound((), drums=tuple(own.get(key) or general_drum(key) for key in keys))
     fifths = staff.written_key + staff.transposition.fifths

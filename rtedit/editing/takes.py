@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import zip_longest
 
 from rtedit._errors import RteditError
-from rtedit.editing.overwriting import lengthened
+from rtedit.editing.overwriting import lengthen_voice
 from rtedit.editing.passages import bars_between, paste_bars
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.arranging import add_staff, add_voice_to_staff, change_part_voices
@@ -42,11 +42,11 @@ _KEYBOARD_PROGRAMS = range(1, 25)
 
 
 def with_room_to_record(score: Score, voice: int) -> Score:
-    """Return the score with a last bar in that voice, after all its notes and changes of tempo."""
+    """Return the score with one more bar in a voice, after all the music and changes of tempo."""
     ends = [VoiceClocks(score).end_in(voice), *(tempo.onset for tempo in tempo_map(score, voice))]
-    score = lengthened(score, voice, max(ends))
+    score = lengthen_voice(score, voice, max(ends))
     bars = score.voices[voice].bars
-    return lengthened(score, voice, duration_of(bars) + bars[-1].signature.duration)
+    return lengthen_voice(score, voice, duration_of(bars) + bars[-1].signature.duration)
 
 
 def recorded_voices(score: Score, selection: Selection) -> list[int]:
@@ -55,38 +55,43 @@ def recorded_voices(score: Score, selection: Selection) -> list[int]:
 
 
 def write_metronome_take(score: Score, selection: Selection, take: Score) -> Edited:
-    """Write a take that was played in the score's own bars, from the selected one on."""
-    return _write(score, selection, take, selected_times(score, selection.first.whole_bars)[0])
+    """Write a take that was played to the metronome in the score's bars, from the selected one on.
+
+    The result selects what was written. Raise `RteditError` if the take has no notes.
+    """
+    return _write_take(score, selection, take, selected_times(score, selection.first.whole_bars)[0])
 
 
 def write_free_take(score: Score, selection: Selection, take: Score) -> Edited:
-    """Write a take that has bars of its own.
+    """Write a take that was played without a metronome, and so has bars of its own.
 
     From a barline after which the score is empty, it brings its signatures, and at the start of an
     empty score its tempos too. Anywhere else it is laid into the bars that are there: downbeat on
-    downbeat if the selection begins on one, and otherwise with its first note on the selection.
-    So it always is where voices have tempos of their own, since they share no barlines.
+    downbeat if the selection begins on one, and otherwise with its first note on the selection. It
+    never brings its signatures where voices have tempos of their own, since those share no
+    barlines. Raise `RteditError` if the take has no notes.
     """
     start, bars = selected_times(score, selection.first)[0], longest_of(take.voices).bars
     if any(selection.path):
-        return _write(score, selection, _from_the_first_note(take), start)
+        return _write_take(score, selection, _from_the_first_note(take), start)
     if not is_polytempo(score) and _is_empty_from(score, start):
-        score = _with_bars_of(score, start, take)
+        score = _with_metre_of(score, start, take)
     if bars[0].pickup:
         start += max(selected_bar(score, selection).duration - bars[0].duration, Fraction(0))
-    return _write(score, selection, take, start)
+    return _write_take(score, selection, take, start)
 
 
-def _write(score: Score, selection: Selection, take: Score, start: Fraction) -> Edited:
+def _write_take(score: Score, selection: Selection, take: Score, start: Fraction) -> Edited:
     """Write the take's voices into the selected part from `start` on, and select them."""
     staves, model = _staves_with_notes(take), longest_of(take.voices).bars
     end, part = start + duration_of(model), part_of(score, selection.voice)
     top = part.voices[0]
     if len(part.staves) == 1 and part.part.program not in (None, *_KEYBOARD_PROGRAMS):
+        # Only a keyboard instrument gets a second staff for the other hand.
         staves = [[voice for staff in staves for voice in staff]]
     score = _with_staves(score, top, staves)
     for voice in part_of(score, top).voices:
-        score = lengthened(score, voice, end)
+        score = lengthen_voice(score, voice, end)
     first = max(min(part.staff_of(selection.voice), len(part.staves) - len(staves)), 0)
     played = dict(enumerate(staves, first))
     ranges = []
@@ -96,9 +101,11 @@ def _write(score: Score, selection: Selection, take: Score, start: Fraction) -> 
         selected = [rank for rank, voice in enumerate(old) if voice in selection.voices]
         music = [voice.bars for voice in played.get(staff, ())]
         place = TimeRange(part_of(score, top).staves[staff][0], start, end)
-        score, voices = _with_voices(score, place, selected, len(music))
+        score, voices = _find_or_add_voices(score, place, selected, len(music))
         for voice, bars in zip_longest(voices, music):
-            score = _with_music(score, voice, start, bars or silent_bars(score, voice, model))
+            score = _paste_keeping_groupings(
+                score, voice, start, bars or silent_bars(score, voice, model)
+            )
             ranges.append(TimeRange(voice, start, end))
     return Edited(score, selection_around(score, ranges))
 
@@ -118,7 +125,7 @@ def _with_staves(score: Score, top: int, staves: Sequence[Sequence[Voice]]) -> S
     return score
 
 
-def _with_voices(
+def _find_or_add_voices(
     score: Score, place: TimeRange, selected: Sequence[int], count: int
 ) -> tuple[Score, list[int]]:
     """Return the score, and the voices to write over on the staff of `place`.
@@ -151,7 +158,9 @@ def _staves_with_notes(take: Score) -> list[list[Voice]]:
     raise RteditError("the take has no notes")
 
 
-def _with_music(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) -> Score:
+def _paste_keeping_groupings(
+    score: Score, voice: int, start: Fraction, music: Sequence[Bar]
+) -> Score:
     """Paste bars into a voice. Its bars keep their groupings, and are spelled by them."""
     old = score.voices[voice].bars
     score = paste_bars(score, voice, start, music)
@@ -167,8 +176,9 @@ def _with_music(score: Score, voice: int, start: Fraction, music: Sequence[Bar])
 
 
 def _from_the_first_note(take: Score) -> Score:
+    """Return the take without the silence before its first note."""
     start = min(
-        (e.onset for voice in take.voices for e in voice_events(voice)), default=Fraction(0)
+        (event.onset for voice in take.voices for event in voice_events(voice)), default=Fraction(0)
     )
     voices = (
         replace(
@@ -185,7 +195,7 @@ def _are_silent(bars: Iterable[Bar]) -> bool:
 
 
 def _is_empty_from(score: Score, start: Fraction) -> bool:
-    """Whether every voice has a barline at that time, and after it only rests with no marks."""
+    """Return whether every voice has a barline at that time, and then only rests with no marks."""
     for voice in score.voices:
         later = [bar for barline, bar in bars_in_time(voice) if barline >= start]
         has_marks = any(not mark.closes_bar for bar in later for mark in bar.marks)
@@ -194,8 +204,11 @@ def _is_empty_from(score: Score, start: Fraction) -> bool:
     return True
 
 
-def _with_bars_of(score: Score, start: Fraction, take: Score) -> Score:
-    """Put bars of rest like those of the take in place of all from that time on."""
+def _with_metre_of(score: Score, start: Fraction, take: Score) -> Score:
+    """Put bars of rest like those of the take in place of all from that time on.
+
+    A score that has no notes at all also takes the take's tempos, if `start` is 0.
+    """
     is_new = all(_are_silent(voice.bars) for voice in score.voices)
     bars = list(longest_of(take.voices).bars)
     if start and bars[0].pickup:  # Only the first bar of a score can be a pickup.

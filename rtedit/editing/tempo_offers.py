@@ -1,6 +1,8 @@
 """Offers the sound of some bars as tuplets, in an irrational metre, or after a metric modulation.
 
-An offer costs what the style charges for its bars in every voice, and the prices below.
+These are the cards of the Tempo tab. `tempo_plans` says what to try and `modulating` carries it
+out; this module prices and captions the results. An offer costs what the style charges for its bars
+in every voice, plus the prices below for its tempos and signatures.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,8 +13,9 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint, tracked
+from rtedit.editing.cutting import bars_reaching
 from rtedit.editing.metre_choices import is_irrational
-from rtedit.editing.modulating import bars_reaching, modulated, voices_to_rewrite
+from rtedit.editing.modulating import modulate, voices_to_rewrite
 from rtedit.editing.tempo_plans import plans_for
 from rtedit.notation.notate import notate
 from rtedit.notation.values import metronome_mark, odd_part
@@ -23,6 +26,7 @@ from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.splicing import Edited
+from rtedit.rhythm.voice_clocks import VoiceClocks
 from rtedit.search.differences import AS_WRITTEN
 from rtedit.search.lenient_price import lenient_price
 from rtedit.styles.style import UNIT, Style
@@ -32,10 +36,12 @@ _SIGNATURE_CHANGE = 3 * UNIT // 2
 _IRRATIONAL_CHANGE = 7 * UNIT
 """For going into a signature such as 4/12 or 1⅓/4, beyond the price of any change of signature."""
 _IRRATIONAL_BAR = 3 * UNIT // 2
+"""For each bar in such a signature."""
 _INTRICATE_BAR = UNIT
 """For a bar whose signature is additive, or counts more than `_MOST_EASY_UNITS`."""
 _MOST_EASY_UNITS = 12
 _OWN_TEMPOS = 10 * UNIT
+"""For a part that no longer follows the score's tempos."""
 _OWN_METRE = 3 * UNIT
 """For a part whose signatures differ from those of the parts that share its tempos."""
 
@@ -44,7 +50,10 @@ _MOST_NAMED_SIGNATURES = 2
 
 
 class TempoOffer(NamedTuple):
-    """The whole score with the bars rewritten and selected. A lower `cost` is easier to read."""
+    """The `edited` score with the bars rewritten and selected, and the `caption` of its card.
+
+    A lower `cost` is easier to read.
+    """
 
     edited: Edited
     cost: int
@@ -55,6 +64,11 @@ def tempo_offers(score: Score, place: Selection, style: Style) -> Iterator[Tempo
     """Yield the bars at `place` as written, and then in each other tempo and metre, unsorted.
 
     A form is left out if the style has no notation for one of its bars.
+
+    >>> from rtedit.styles.library import style_of
+    >>> score = parse("(4/4 (1 1 1 1 1))")
+    >>> [offer.caption for offer in tempo_offers(score, Selection(0, 0), style_of(score))][:2]
+    ['4/4 at ♩ = 60, as written', '5/4 at ♩ = 75, plain values']
     """
     everyone = voices_to_rewrite(score, place.voice)
     written = Edited(score, place)
@@ -63,8 +77,9 @@ def tempo_offers(score: Score, place: Selection, style: Style) -> Iterator[Tempo
     for plan in plans_for(score, place):
         checkpoint()
         with suppress(RteditError):
-            edited = modulated(score, place, plan, style)
-            if (layout := _layout(edited)) not in seen:
+            edited = modulate(score, place, plan, style)
+            layout = _layout(edited)
+            if layout not in seen:
                 seen.add(layout)
                 caption = _caption(edited, _kind(_selected_bars(edited)))
                 if plan.voices != everyone:
@@ -90,14 +105,12 @@ def _cost(edited: Edited, voices: Sequence[int], style: Style) -> int:
     """Price the selected time in these voices. A change that several of them share counts once."""
     score, place = edited
     start, end = selected_times(score, place)
-    clock = Clock(score, place.voice)
-    seconds = clock.seconds(start), clock.seconds(end)
+    clocks = VoiceClocks(score)
     cost, tempos, metres = 0, set(), set()
     signature_prices: dict[tuple[Fraction, Signature], int] = {}
     for index in tracked(voices):
         voice, own = score.voices[index], tempo_map(score, index)
-        is_in_step = own == clock.tempos
-        times = (start, end) if is_in_step else map(Clock(score, index).time, seconds)
+        times = (clocks.translate(time, place.voice, index) for time in (start, end))
         span = bars_reaching(voice, *times)
         cost += lenient_price(voice, span, style)
         signature_prices |= _signature_prices(voice.bars, span)
@@ -106,7 +119,7 @@ def _cost(edited: Edited, voices: Sequence[int], style: Style) -> int:
     cost += sum(signature_prices.values()) + _TEMPO_CHANGE * sum(len(own) for own in tempos)
     if score.voices[place.voice].tempos:
         return cost + _OWN_TEMPOS
-    return cost + (_OWN_METRE if len(metres) > 1 else 0)
+    return cost + _OWN_METRE if len(metres) > 1 else cost
 
 
 def _signature_prices(bars: Sequence[Bar], span: range) -> dict[tuple[Fraction, Signature], int]:
@@ -129,6 +142,7 @@ def _signature_prices(bars: Sequence[Bar], span: range) -> dict[tuple[Fraction, 
 
 
 def _kind(bars: Sequence[Bar]) -> str:
+    """Return the words with which a caption says how these bars are written."""
     if any(is_irrational(bar) for bar in bars):
         return "irrational metre"
     return "tuplets" if any(notate(bar, PLAIN_SOUND).tuplets for bar in bars) else "plain values"

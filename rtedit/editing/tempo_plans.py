@@ -1,7 +1,9 @@
 """Finds the tempos and metres in which some bars might be written, from the music itself.
 
-The factors come from the tempos in and around the bars, from their tuplets, and from their
-signatures. Each factor is tried bar for bar, and in the signatures of the neighbouring bars.
+A plan multiplies the written lengths and the tempo by one factor, and names the new signatures. The
+factors come from the tempos in and around the bars, from their tuplets, and from their signatures.
+Each factor is tried bar for bar, and in the signatures of the neighbouring bars. `modulating`
+carries the plans out.
 """
 
 from collections import Counter
@@ -9,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import islice, pairwise
+from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
@@ -18,7 +21,7 @@ from rtedit.editing.metre_choices import (
     is_irrational,
     simplest_empty_bar,
 )
-from rtedit.editing.modulating import Plan, voices_to_rewrite
+from rtedit.editing.modulating import ModulationPlan, voices_to_rewrite
 from rtedit.editing.tempo_scaling import Scaling, speed_before
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.notate import notate
@@ -31,6 +34,7 @@ from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.tree import Rest
+from rtedit.rhythm.voice_clocks import translated
 from rtedit.terms.term import small_primes_of
 
 _ONE = Fraction(1)
@@ -38,37 +42,58 @@ _LARGEST_TERM = 32
 """No player could find a tempo from an equation whose ratio has a larger number than this."""
 _MOST_TUPLET_RATIOS = 3
 _MOST_METRE_RATIOS = 2
+"""So many factors are taken from the commonest tuplets, and so many from the signatures."""
 _MOST_BARS_FOR_ONE = 8
+"""Re-barring may give at most so many times as many bars as there were."""
 _SHORTEST_VALUE, _LONGEST_VALUE = Fraction(1, 32), Fraction(1, 4)
 """The bounds of the values in an equation."""
 
-_Way = tuple[Callable[[Bar, Fraction, int], Bar], list[int]]
-"""How to choose a bar's mould, and for each bar the tuplet whose values its signature counts."""
+
+class _SignatureChoice(NamedTuple):
+    """A function from `metre_choices` that gives each bar its new signature, as an empty bar.
+
+    `tuplets` has, for each bar, the odd number of the tuplet whose values that counts, or 1.
+    """
+
+    choose: Callable[[Bar, Fraction, int], Bar]
+    tuplets: list[int]
 
 
-def plans_for(score: Score, place: Selection) -> Iterator[Plan]:
-    """Yield the ways to write the bars at `place` otherwise, the likeliest first.
+def plans_for(score: Score, place: Selection) -> Iterator[ModulationPlan]:
+    """Yield the other ways to write the bars at `place`, the likeliest first.
 
     Those for all the voices that follow the same tempos come before those for this part alone.
+
+    >>> plan = next(plans_for(parse("(4/4 (1 1 1 1 1))"), Selection(0, 0)))
+    >>> print(*plan.scaling.factors, plan.empty_bars[0].signature)
+    5/4 5/4
     """
     own = score.voices[place.voice].bars
     bars, edges = own[place.bar : place.bars.stop], selected_times(score, place)
     neighbours = [*own[max(place.bar - 1, 0) : place.bar], *own[place.bars.stop :][:1]]
     ratios = [_tuplet_ratios(bar) for bar in tracked(bars)]
-    level = [each for each in _levelling(score, place) if not each.keeps_tempo]
+    level = [
+        scaling for scaling in _scalings_that_level_tempo(score, place) if not scaling.keeps_tempo
+    ]
     same_tempo = Scaling(edges, (_ONE,))
     factors = [*_commonest(ratios, _MOST_TUPLET_RATIOS), *_metre_ratios(bars)]
     plain = [1] * len(bars)
+    # An ordered set of the first three fields of each plan.
     layouts: dict[tuple[Scaling, tuple[Bar, ...], bool], None] = {}
-    for scaling in dict.fromkeys([*level, *(Scaling(edges, (f,)) for f in factors), same_tempo]):
-        ways: list[_Way] = [(simplest_empty_bar, plain), (empty_bar_by_beats, plain)]
+    for scaling in dict.fromkeys(
+        [*level, *(Scaling(edges, (factor,)) for factor in factors), same_tempo]
+    ):
+        ways = [
+            _SignatureChoice(simplest_empty_bar, plain),
+            _SignatureChoice(empty_bar_by_beats, plain),
+        ]
         # A new tempo is worth having only if it spares the player an unusual signature.
         if scaling in (*level, same_tempo):
             odd = _odd_units(bars, ratios, scaling)
             ways += [
-                (simplest_empty_bar, odd),
-                (empty_bar_by_beats, odd),
-                (empty_bar_in_plain_units, plain),
+                _SignatureChoice(simplest_empty_bar, odd),
+                _SignatureChoice(empty_bar_by_beats, odd),
+                _SignatureChoice(empty_bar_in_plain_units, plain),
             ]
         for empty_bars in _bar_for_bar(bars, neighbours, scaling, ways):
             if not scaling.keeps_tempo or _metres(empty_bars) != _metres(bars):
@@ -81,13 +106,13 @@ def plans_for(score: Score, place: Selection) -> Iterator[Plan]:
     part = tuple(index for index in everyone if index in in_the_part)
     for voices in dict.fromkeys([everyone, part]):
         for scaling, empty_bars, is_rebarred in layouts:
-            yield Plan(scaling, empty_bars, is_rebarred, voices, value)
+            yield ModulationPlan(scaling, empty_bars, is_rebarred, voices, value)
 
 
 def _tuplet_ratios(bar: Bar) -> Counter[Fraction]:
-    """Return the factors that would make a bar's figures plain, by how many figures each serves.
+    """Count, for each factor, the written notes of a bar that it would take out of their tuplets.
 
-    A figure in nested tuplets counts for the outermost one too.
+    A note in nested tuplets counts for the outermost one too.
     """
     written = notate(bar, PLAIN_SOUND)
     if written.is_bar_rest:
@@ -100,10 +125,15 @@ def _tuplet_ratios(bar: Bar) -> Counter[Fraction]:
 
 
 def _commonest(ratios: Sequence[Counter[Fraction]], count: int) -> list[Fraction]:
+    """Return up to `count` simple factors other than 1, those that serve the most notes first."""
     total = Counter[Fraction]()
     for own in ratios:
         total.update(own)
-    return list(islice((r for r, _ in total.most_common() if r != 1 and _is_simple(r)), count))
+    return list(
+        islice(
+            (ratio for ratio, _ in total.most_common() if ratio != 1 and _is_simple(ratio)), count
+        )
+    )
 
 
 def _metre_ratios(bars: Sequence[Bar]) -> list[Fraction]:
@@ -114,7 +144,7 @@ def _metre_ratios(bars: Sequence[Bar]) -> list[Fraction]:
     return list(islice(filter(_is_simple, ratios), _MOST_METRE_RATIOS))
 
 
-def _levelling(score: Score, place: Selection) -> Iterator[Scaling]:
+def _scalings_that_level_tempo(score: Score, place: Selection) -> Iterator[Scaling]:
     """Yield scalings that take away changes of tempo inside the bars, and at one of their ends.
 
     For a part with its own tempos, one of them also brings it back to the score's tempo.
@@ -129,9 +159,10 @@ def _levelling(score: Score, place: Selection) -> Iterator[Scaling]:
                 factors.append(factor)
     first, last = clock.speed_at(start), speed_before(clock, end) * factors[-1]
     common = Clock(score)
-    common_speed = common.speed_at(common.time(clock.seconds(start)))
+    common_speed = common.speed_at(translated(start, clock, common))
     ratios = [speed_before(clock, start) / first, clock.speed_at(end) / last]
-    ratios += [common_speed / first] if score.voices[place.voice].tempos else []
+    if score.voices[place.voice].tempos:
+        ratios.append(common_speed / first)
     for ratio in filter(_is_simple, [*ratios, _ONE]):
         yield Scaling((*edges, end), tuple(factor * ratio for factor in factors))
 
@@ -143,7 +174,7 @@ def _is_simple(ratio: Fraction) -> bool:
 def _odd_units(
     bars: Sequence[Bar], ratios: Sequence[Counter[Fraction]], scaling: Scaling
 ) -> list[int]:
-    """Return for each bar the odd number of the tuplet that most of its figures would be in."""
+    """Return for each bar the odd number of its commonest tuplet after scaling, or else 1."""
     units = []
     for onset, own in zip(barlines_of(bars), ratios, strict=False):
         factor = scaling.factor_after(scaling.start + onset)
@@ -153,10 +184,16 @@ def _odd_units(
 
 
 def _bar_for_bar(
-    bars: Sequence[Bar], neighbours: Sequence[Bar], scaling: Scaling, ways: Iterable[_Way]
+    bars: Sequence[Bar],
+    neighbours: Sequence[Bar],
+    scaling: Scaling,
+    ways: Iterable[_SignatureChoice],
 ) -> Iterator[tuple[Bar, ...]]:
-    """Yield moulds that keep the barlines, in each of these ways."""
-    barlines = [scaling.moved(scaling.start + time) for time in barlines_of(bars)]
+    """Yield empty bars that keep the barlines, in each of these ways.
+
+    A bar that needs a new signature takes a neighbour's, if that has the right length.
+    """
+    barlines = [scaling.new_time(scaling.start + time) for time in barlines_of(bars)]
     lengths = [end - start for start, end in pairwise(barlines)]
     known = {empty_bar.duration: empty_bar for empty_bar in _full_empty_bars(neighbours)}
     for choose, tuplets in ways:
@@ -173,20 +210,23 @@ def _bar_for_bar(
 def _rebarrings(
     bars: Sequence[Bar], neighbours: Sequence[Bar], scaling: Scaling
 ) -> Iterator[tuple[Bar, ...]]:
-    """Yield moulds of one signature from in or around the bars, or of 4/4, that fill their time."""
+    """Yield runs of equal empty bars that fill the scaled time exactly.
+
+    Their signature is that of a neighbour, that of the first bar, or 4/4.
+    """
     has_to_change = not scaling.keeps_tempo or any(is_irrational(bar) for bar in bars)
     if not has_to_change or any(bar.length or is_open(bar) for bar in bars):
         return
-    length = scaling.moved(scaling.end) - scaling.start
+    length = scaling.new_time(scaling.end) - scaling.start
     empty_bars = [*_full_empty_bars([*neighbours, bars[0]]), Bar(COMMON_TIME, (Rest(1),))]
-    for empty_bar in {each.duration: each for each in reversed(empty_bars)}.values():
+    for empty_bar in {bar.duration: bar for bar in reversed(empty_bars)}.values():
         count, remainder = divmod(length, empty_bar.duration)
         if not remainder and count <= _MOST_BARS_FOR_ONE * len(bars):
             yield (empty_bar,) * count
 
 
 def _full_empty_bars(bars: Sequence[Bar]) -> list[Bar]:
-    """Return moulds like those of the bars that are full and have no irrational signature."""
+    """Return empty bars like those of the bars that are full and have no irrational signature."""
     usable = (bar for bar in bars if not (bar.length or is_open(bar) or is_irrational(bar)))
     return [Bar(bar.signature, (Rest(1),), time_symbol=bar.time_symbol) for bar in usable]
 

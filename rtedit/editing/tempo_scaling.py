@@ -1,6 +1,7 @@
 """Writes a passage longer and plays it faster by the same factor, so that it sounds as before.
 
-This module moves the times and the tempos. `modulating.py` rewrites the bars.
+This module moves the times and the tempos, and `modulating` rewrites the bars. A speed is in
+quarter notes a minute. An equation is a tempo mark such as "quintuplet sixteenth = sixteenth".
 """
 
 from bisect import bisect_left, bisect_right
@@ -8,21 +9,27 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from rtedit.notation.values import power_below
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.tempo import Tempo, final_speed, in_effect
+from rtedit.rhythm.time_maps import RateMap
 
 _ONE = Fraction(1)
 
 
 @dataclass(frozen=True)
 class Scaling:
-    """Between each two `edges`, lengths and speeds are multiplied by one of the `factors`.
+    """A change of written time: between each two `edges`, one of the `factors` multiplies lengths.
 
-    The factor 5/4 turns quintuplet sixteenths at 60 into plain sixteenths at 75.
+    It multiplies the speed there too, so the factor 5/4 turns quintuplet sixteenths at 60 into
+    plain sixteenths at 75. The edges are times before the change, and outside them the factor is 1.
+
+    >>> scaling = Scaling((Fraction(1), Fraction(2)), (Fraction(5, 4),))
+    >>> [str(scaling.new_time(Fraction(time))) for time in range(4)]
+    ['0', '1', '9/4', '13/4']
     """
 
     edges: tuple[Fraction, ...]
@@ -41,31 +48,31 @@ class Scaling:
         return all(factor == 1 for factor in self.factors)
 
     def factor_after(self, time: Fraction) -> Fraction:
+        """Return the factor just after an old time. At an edge, that is the one which begins."""
         return self._factor(bisect_right(self.edges, time) - 1)
 
     def factor_before(self, time: Fraction) -> Fraction:
+        """Return the factor just before an old time. At an edge, that is the one which ends."""
         return self._factor(bisect_left(self.edges, time) - 1)
 
     def changes_at(self, time: Fraction) -> bool:
+        """Return whether an old time is an edge with different factors on its two sides."""
         return self.factor_before(time) != self.factor_after(time)
 
-    def moved(self, time: Fraction) -> Fraction:
+    def new_time(self, time: Fraction) -> Fraction:
         """Return the new time of what stood at an old one."""
-        index = max(bisect_right(self.edges, time) - 1, 0)
-        return self._new_edges[index] + (time - self.edges[index]) * self.factor_after(time)
+        return time if time <= self.start else self._map.convert(time)
 
     def _factor(self, index: int) -> Fraction:
         return self.factors[index] if 0 <= index < len(self.factors) else _ONE
 
     @cached_property
-    def _new_edges(self) -> list[Fraction]:
-        spans = zip(pairwise(self.edges), self.factors, strict=True)
-        lengths = ((end - start) * factor for (start, end), factor in spans)
-        return list(accumulate(lengths, initial=self.start))
+    def _map(self) -> RateMap:
+        return RateMap((0, *self.edges), (_ONE, *self.factors, _ONE))
 
 
-class _Section(NamedTuple):
-    """A tempo, with the quarters a minute that it has come to when the next one begins."""
+class _TempoSection(NamedTuple):
+    """A `tempo`, with the `final` speed that it has come to when the next one begins."""
 
     tempo: Tempo
     final: Fraction
@@ -82,16 +89,16 @@ def scaled_tempos(
     """
     last = max(music_end, clock.tempos[-1].onset)
     cuts = [time for time in scaling.edges if scaling.changes_at(time) and time < last]
-    sections = _cut(clock, cuts)
-    scaled = [_scaled(sections[0], None, scaling, value)]
-    scaled += (_scaled(own, before, scaling, value) for before, own in pairwise(sections))
+    sections = _cut_into_sections(clock, cuts)
+    scaled = [_scale_section(sections[0], None, scaling, value)]
+    scaled += (_scale_section(own, before, scaling, value) for before, own in pairwise(sections))
     kept = scaled[:1]
     for index in range(1, len(scaled)):
-        if scaling.changes_at(sections[index].tempo.onset) and _only_goes_on(scaled, index):
+        if scaling.changes_at(sections[index].tempo.onset) and _continues_previous(scaled, index):
             kept[-1] = kept[-1]._replace(final=scaled[index].final)
         else:
             kept.append(scaled[index])
-    arriving = (_arriving(own, after.tempo) for own, after in pairwise(kept))
+    arriving = (_with_final_speed(own, after.tempo) for own, after in pairwise(kept))
     return in_effect([*arriving, kept[-1].tempo])
 
 
@@ -103,7 +110,7 @@ def speed_before(clock: Clock, time: Fraction) -> Fraction:
     return clock.speed_at(time)
 
 
-def _cut(clock: Clock, cuts: Sequence[Fraction]) -> list[_Section]:
+def _cut_into_sections(clock: Clock, cuts: Sequence[Fraction]) -> list[_TempoSection]:
     """Return the clock's tempos, with one at each of the `cuts` that goes on as before."""
     onsets = sorted({*cuts, *(tempo.onset for tempo in clock.tempos)})
     finals = [*(speed_before(clock, time) for time in onsets[1:]), clock.speed_at(onsets[-1])]
@@ -112,28 +119,29 @@ def _cut(clock: Clock, cuts: Sequence[Fraction]) -> list[_Section]:
         tempo, speed = clock.tempo_at(onset), clock.speed_at(onset)
         if tempo.onset != onset:
             tempo = Tempo(speed / (4 * tempo.beat), tempo.beat, onset, gradual=final != speed)
-        sections.append(_Section(tempo, final))
+        sections.append(_TempoSection(tempo, final))
     return sections
 
 
-def _scaled(
-    section: _Section, before: _Section | None, scaling: Scaling, value: Fraction
-) -> _Section:
+def _scale_section(
+    section: _TempoSection, before: _TempoSection | None, scaling: Scaling, value: Fraction
+) -> _TempoSection:
+    """Return a section at its new time and speed, with an equation if the factor changes there."""
     tempo = section.tempo
     factor, equation = scaling.factor_after(tempo.onset), tempo.equation
     # A tempo that was stated as a number, and did not follow from the one before, stays a number.
-    is_related = before and (equation or before.final == tempo.quarters_per_minute)
+    is_related = before is not None and (equation or before.final == tempo.quarters_per_minute)
     if before and is_related and scaling.changes_at(tempo.onset):
         earlier = before.final * scaling.factor_before(tempo.onset)
         equation = _equation(tempo.quarters_per_minute * factor / earlier, value)
     tempo = replace(
         tempo,
         per_minute=tempo.per_minute * factor,
-        onset=scaling.moved(tempo.onset),
+        onset=scaling.new_time(tempo.onset),
         equation=equation,
         reaches=tempo.reaches * factor if tempo.reaches else None,
     )
-    return _Section(tempo, section.final * factor)
+    return _TempoSection(tempo, section.final * factor)
 
 
 def _equation(ratio: Fraction, value: Fraction) -> tuple[Fraction, Fraction] | None:
@@ -145,8 +153,8 @@ def _equation(ratio: Fraction, value: Fraction) -> tuple[Fraction, Fraction] | N
     return whole / faster, whole / slower
 
 
-def _only_goes_on(sections: Sequence[_Section], index: int) -> bool:
-    """Whether a tempo begins at the speed that the one before has come to, and changes as fast."""
+def _continues_previous(sections: Sequence[_TempoSection], index: int) -> bool:
+    """Return whether a tempo begins at the speed that the last one reached, and changes as fast."""
 
     def slope(at: int) -> Fraction:
         tempo, final = sections[at]
@@ -161,7 +169,7 @@ def _only_goes_on(sections: Sequence[_Section], index: int) -> bool:
     )
 
 
-def _arriving(section: _Section, following: Tempo) -> Tempo:
+def _with_final_speed(section: _TempoSection, following: Tempo) -> Tempo:
     """Return the tempo, stating the speed that it reaches if the following one does not say it."""
     tempo, final = section
     for option in (tempo, replace(tempo, reaches=None)):

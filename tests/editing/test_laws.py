@@ -120,7 +120,7 @@ def test_pasting_writes_the_copy_at_its_durations_and_moves_nothing_else(music, 
     pasted = {(target.voice, start + onset, head) for _, onset, head in attacks(copy)}
     kept = {each for each in attacks(music) if not is_in([(target.voice, start, end)], each)}
     assert kept | pasted <= attacks(after)
-    # A figure that was tied to one that is gone is struck afresh.
+    # A note that was tied to one that is gone is struck afresh.
     added = {each[:2] for each in attacks(after) - kept - pasted}
     assert len(added) <= 1 and all(voice == target.voice and end <= at for voice, at in added)
 

@@ -44,7 +44,7 @@ def marks_of_oboe(score):
 
 
 def notes_with_marks(score, index):
-    """A mark that holds throughout a note is on each of its figures, and so counts once."""
+    """A mark that holds throughout a note is on each of its written notes, and so counts once."""
     return [(*note[1:4], set(note.marks)) for note in sounding_notes(score) if note.voice == index]
 
 
@@ -195,7 +195,7 @@ def test_a_spelling_follows_pitches_and_marks_and_lapses_with_the_rhythm():
     part = part_after_edit(marked(voice(SYNCOPATED, "F4 G4"), (), accent))
     assert (text(part), note_marks(part)) == (TIED, [("3/8", accent)])
     assert text(part_after_edit(voice("(4/4 (3 -2 3))"))) == "((4 4) (3 -2 3))"
-    # The spelling has no figure for this accent to stand on.
+    # The spelling has no written note for this accent to stand on.
     part = part_after_edit(marked(voice("(4/4 (2 1.0 2 3))"), (), accent))
     assert note_marks(part) == [("1/4", accent)]
 
@@ -207,7 +207,7 @@ def test_the_scores_own_spelling_is_kept_to_the_last_beam():
 
 
 def test_another_rhythm_is_no_spelling():
-    with pytest.raises(RteditError, match="must sound as the score"):
+    with pytest.raises(RteditError, match="not change its rhythm"):
         spell_in_part(Score((voice(SYNCOPATED),)), FIRST, bar("(4/4 (1 1 1))"))
 
 

@@ -88,7 +88,7 @@ class Symbol:
         return RteditError(cause, self.line, self.column)
 
     def is_sign(self, *texts: str) -> bool:
-        """Return whether this is one of these signs, and not, say, a sound-object with that name."""
+        """Return whether this is one of these signs, and not a sound-object of that name."""
         return self.kind is Kind.SIGN and self.text in texts
 
     def is_control(self, *names: str) -> bool:
