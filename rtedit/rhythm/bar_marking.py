@@ -85,10 +85,8 @@ def toggle_line(score: Score, selection: Selection, line: BarSpanner) -> Edited:
             continue
         if (first.time, last.time) == (start, stop):
             score = replace_marks(score, selection.voice, [first, last], [])
-            if (
-                replace(old, number=line.number, onset=Fraction(0), placement=None, source="")
-                == line
-            ):
+            plain = replace(old, number=line.number, onset=Fraction(0), placement=None, source="")
+            if plain == line:
                 return Edited(score, selection)
         if first.time < stop and start < last.time:
             taken.add(old.number)

@@ -29,6 +29,8 @@ Path = tuple[int, ...]
 
 @dataclass(frozen=True, slots=True)
 class _Weighted:
+    """What leaves and groups have in common."""
+
     weight: Weight
 
 
