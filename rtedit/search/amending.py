@@ -1,4 +1,8 @@
-"""What "Never write this" and "Prefer this" would change in a style."""
+"""Works out what "Never write this" and "Prefer this" on a card would change in a style.
+
+Both change only precise traits, which name one place in one metre or one grouping. So the style
+stays as it was for other rhythms.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -18,11 +22,15 @@ from rtedit.styles.traits import CUT_REST, Trait, grouping_named, is_placed
 from rtedit.styles.verdict import tree_cost
 
 _RIVALS = 6
+"""How many of the best offers a ban is checked against, and the most bans that are listed."""
 _MARGIN = UNIT // 2
+"""By how much a preferred notation should beat the one that was best."""
 _CENT = UNIT // 100
+"""Prices move by whole hundredths, so that they are easy to read in the file."""
 _ATTEMPTS = 12
+"""The most rivals that a preferred notation is moved past, one after another."""
 _ORDINARY = {Trait.REST, Trait.REST_IN_A_TUPLET, Trait.TIE, Trait.TIE_INSIDE_A_BEAT, Trait.FINE_CUT}
-"""A figure with no named traits but these is a plain value that lies well in the metre."""
+"""A note or rest with no named traits but these is a plain value that lies well in the metre."""
 
 
 class Amendment(NamedTuple):
@@ -35,12 +43,15 @@ class Amendment(NamedTuple):
 def never_write(passage: Passage, offer: Offer, style: Style) -> list[Amendment]:
     """List the bans that would each rule out this notation, the most telling first.
 
-    A ban names one place in one metre. It never names a plain note or rest, since other
-    rhythms need those.
+    A ban names one place in one metre. It never names a plain note or rest, since other rhythms
+    need those. Raise `RteditError` if there is nothing else to ban.
     """
     look = offer.written.look()
-    rivals = [o for o in islice(offers(passage, style), _RIVALS) if o.written.look() != look]
-    others = [{t for each in passage.features(r.written) for t in each.traits} for r in rivals]
+    others = [
+        {trait for feature in passage.features(rival.written) for trait in feature.traits}
+        for rival in islice(offers(passage, style), _RIVALS)
+        if rival.written.look() != look
+    ]
     ranks = {}
     for feature in passage.features(offer.written):
         for trait in _bannable(feature):
@@ -48,7 +59,8 @@ def never_write(passage: Passage, offer: Offer, style: Style) -> list[Amendment]
             is_a_cut = trait.startswith((CUT_REST, Trait.TIE))
             price = total_price(style, feature.traits) or 0
             if any(spared) or not others:
-                ranks[trait] = spared[:1], not feature.joint, is_a_cut, price, sum(spared)
+                # Above all a ban should spare the best rival, and name a note and not a beam.
+                ranks[trait] = spared[:1], not feature.joint, is_a_cut, price, spared.count(True)
     if not ranks:
         raise RteditError(
             "this notation has only ordinary notes and rests, which other rhythms need; "
@@ -59,6 +71,7 @@ def never_write(passage: Passage, offer: Offer, style: Style) -> list[Amendment]
 
 
 def _bannable(feature: Feature) -> list[str]:
+    """Return the traits of a feature that a ban may name."""
     named = {trait for trait in feature.traits if isinstance(trait, Trait)}
     precise = [trait for trait in feature.traits if _is_precise(trait)]
     if feature.joint or feature.is_grouping or not named <= _ORDINARY:
@@ -67,7 +80,11 @@ def _bannable(feature: Feature) -> list[str]:
 
 
 def prefer(passage: Passage, offer: Offer, style: Style) -> list[Amendment]:
-    """Find the prices, of what sets this notation apart, at which it comes first."""
+    """Return one amendment that makes this notation the first, or raise `RteditError`.
+
+    The gap to the best offer is shared out among the traits that set the two apart. That is
+    repeated for as long as another offer then comes first.
+    """
     amendment = Amendment(style, {})
     for _ in range(_ATTEMPTS):
         current = amendment.style
@@ -76,13 +93,17 @@ def prefer(passage: Passage, offer: Offer, style: Style) -> list[Amendment]:
             if not amendment.prices:
                 raise RteditError("this notation comes first already")
             return [amendment]
-        own, rival = (_counts(passage, each, current) for each in (offer, best))
-        apart = {t: n for t in {*own, *rival} if _is_precise(t) and (n := own[t] - rival[t])}
+        surplus = _counts(passage, offer, current)
+        surplus.subtract(_counts(passage, best, current))
+        apart = {trait: count for trait, count in surplus.items() if count and _is_precise(trait)}
         if not apart:
             break
         gap = max(_cost(passage, offer, current) - best.cost, 0) + _MARGIN
-        step = ceil(gap / sum(n * n for n in apart.values()) / _CENT) * _CENT
-        prices = {t: (price_of(current, t) or 0) - n * step for t, n in sorted(apart.items())}
+        step = ceil(gap / sum(count**2 for count in apart.values()) / _CENT) * _CENT
+        prices = {
+            trait: (price_of(current, trait) or 0) - count * step
+            for trait, count in sorted(apart.items())
+        }
         amendment = _amended(style, {**amendment.prices, **prices})
     raise RteditError("no price tells this notation from the ones before it")
 
@@ -100,6 +121,7 @@ def _counts(passage: Passage, offer: Offer, style: Style) -> Counter[str]:
 
 
 def _cost(passage: Passage, offer: Offer, style: Style) -> int:
+    """Return what an offer costs in another style, counting whatever that forbids as free."""
     against = () if passage.path else traits_against(offer.grouping, passage.bar, passage.hints)
     costs = (
         cost_of(passage.features(offer.written), style),

@@ -1,28 +1,38 @@
-"""The ways in which one spelling may be beamed. Each says how many beams it wants at a joint."""
+"""The ways in which one spelling may be beamed.
+
+The best beaming takes the style's favourite at each joint. The others each follow one habit of
+engravers. A habit is a function that gives the beams it wants at a joint, or None if it has no
+wish.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 
-from rtedit.styles.features import cheapest_beams
-from rtedit.styles.joints import Joint
+from rtedit.styles.joints import Joint, cheapest_beams
 from rtedit.styles.metre import MetricLevel
 from rtedit.styles.style import Style, total_price
 
-Beams = dict[Joint, int]
+Beaming = dict[Joint, int]
+"""How many beams should pass each joint."""
 
 
-def best_beams(joints: Sequence[Joint], style: Style) -> Beams:
-    return {joint: cheapest_beams(joint, style)[0] for joint in joints}
+def best_beaming(joints: Sequence[Joint], style: Style) -> Beaming:
+    """Return the beams that the style likes best at each joint."""
+    return {joint: cheapest_beams(joint, style).beams for joint in joints}
 
 
-def other_beamings(best: Beams) -> Iterator[Beams]:
+def other_beamings(best: Beaming) -> Iterator[Beaming]:
     """Yield the best beams with one habit changed throughout, since a mixture is no real choice."""
     for habit in _HABITS:
-        changed = {joint: beams for joint in best if (beams := habit(joint)) is not None}
-        if (beaming := best | changed) != best:
-            yield beaming
+        changed = {
+            joint: wanted
+            for joint, beams in best.items()
+            if (wanted := habit(joint)) is not None and wanted != beams
+        }
+        if changed:
+            yield best | changed
 
 
-def surcharge(beaming: Beams, best: Beams, style: Style) -> int | None:
+def surcharge(beaming: Beaming, best: Beaming, style: Style) -> int | None:
     """Return how much more a beaming costs than the best one, or None if it is forbidden."""
     total = 0
     for joint, beams in beaming.items():
@@ -30,12 +40,15 @@ def surcharge(beaming: Beams, best: Beams, style: Style) -> int | None:
             price = total_price(style, joint.traits_with(beams))
             if price is None:
                 return None
-            total += price - cheapest_beams(joint, style)[1]
+            total += price - cheapest_beams(joint, style).price
     return total
 
 
-def by_figure(beaming: Beams, first: int) -> dict[int, int]:
-    """Say how many beams should reach each figure, counting the figures from `first`."""
+def beams_by_note(beaming: Beaming, first: int) -> dict[int, int]:
+    """Say how many beams should reach each note or rest, by its index less `first`.
+
+    A beam over rests has to reach each of them. A break is needed at only one place.
+    """
     wanted = {}
     for joint, beams in beaming.items():
         for index in range(joint.left + 1, joint.right + 1) if beams else (joint.at,):
@@ -48,10 +61,14 @@ def _beat_by_beat(joint: Joint) -> int | None:
 
 
 def _whole_beats(joint: Joint) -> int | None:
-    return 0 if _is_at_a_beat(joint) else joint.possible if joint.metre.beats else None
+    """Break the beams at each beat, and nowhere inside one, outside tuplets."""
+    if _is_at_a_beat(joint):
+        return 0
+    return joint.possible if joint.metre.beats else None
 
 
 def _across_weak_beats(joint: Joint) -> int | None:
+    """Beam across each beat that is not the middle or the edge of a group, and has no rest."""
     metre, time = joint.metre, joint.time
     is_weak = metre.level(time) == MetricLevel.BEAT and time not in metre.groups
     return joint.possible if is_weak and not joint.around.longest_rest else None

@@ -1,4 +1,7 @@
-"""The ranked trees of one rhythm: all of them, or those that a style's tree rules accept."""
+"""Lists the ranked trees of one rhythm: all of them, or those that a style's tree rules accept.
+
+Both come from a `TreeForest`, whose size this module keeps within bounds.
+"""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -8,8 +11,8 @@ from rtedit._errors import RteditError
 from rtedit._progress import Exhausted, limited_to
 from rtedit.rhythm.tree import Node, whole_numbers
 from rtedit.search.passage import Passage
-from rtedit.search.pattern import Pattern
 from rtedit.search.tree_forest import TreeForest
+from rtedit.styles.pattern import Pattern
 from rtedit.terms.automata import AnyTree, Automaton
 from rtedit.terms.conversion import weighted
 from rtedit.terms.meaning import value
@@ -18,13 +21,24 @@ from rtedit.terms.term import Term, small_primes_of
 
 MAX_DEPTH = 12
 MAX_STEPS = 2_000_000
+"""The most steps that building the forest for `equivalents` may take."""
 
 _STEPS_FOR_CARDS = 10_000
+"""The most steps for all the depths of `accepted_spellings` together."""
 _TREES_FOR_CARDS = 1000
+"""A depth that has more trees than this is the last one tried."""
 
 
 def equivalents(term: Term, max_depth: int, primes: Iterable[int]) -> Iterator[Term]:
-    """Each well-formed tree over `n r s o` once. The primes of `term` are always allowed."""
+    """Return each well-formed tree over `n r s o` that has the value of `term`, once.
+
+    It divides by `primes` and by those of `term`. Raise `RteditError` if the bounds allow too many
+    trees.
+
+    >>> from rtedit.terms.term import parse_term
+    >>> print(*equivalents(parse_term("n"), max_depth=1, primes=[2]))
+    n 2(n,s) 2(o,n)
+    """
     if not 0 <= max_depth <= MAX_DEPTH:
         raise RteditError(f"the depth lies between 0 and {MAX_DEPTH}")
     symbols, durations = zip(*value(term), strict=True)
@@ -41,14 +55,14 @@ def equivalents(term: Term, max_depth: int, primes: Iterable[int]) -> Iterator[T
 
 
 def accepted_spellings(passage: Passage, automaton: Automaton) -> Iterator[tuple[Node, ...]]:
-    """The passage as ever deeper trees that the automaton accepts, until they grow too many.
+    """Yield the passage as ever deeper trees that the automaton accepts, until they grow too many.
 
     If the budget is spent and there are none, this raises `Exhausted`.
     """
     needed = passage.pattern.total * passage.bar.signature.numerator
     primes = small_primes_of(2 * 3 * needed)
     # Part of a bar may be in any state: only the whole can be judged.
-    is_wanted = (lambda _: True) if passage.path else automaton.is_final
+    is_wanted = AnyTree().is_final if passage.path else automaton.is_final
     found: dict[Term, None] = {}  # Each depth has the trees of the one before again.
     try:
         with limited_to(_STEPS_FOR_CARDS):

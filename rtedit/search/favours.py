@@ -1,7 +1,7 @@
-"""The places in a metre for which a style has a discount.
+"""Finds the places in a metre for which a style has a discount.
 
-A narrow forest leaves out needless ties and tuplets. It must have those that a style favours,
-or a notation that the composer prefers could never come first.
+A narrow forest leaves out needless ties and tuplets. It must have those that a style favours, or a
+notation that the composer prefers could never come first.
 """
 
 from functools import lru_cache
@@ -12,9 +12,12 @@ from rtedit.styles.style import UNIT, Style, prices_of
 from rtedit.styles.traits import place_of
 
 _LEAST_DISCOUNT = UNIT // 5
+"""A smaller discount than this is not worth widening the forest for."""
 
 
 class Favours(NamedTuple):
+    """The `points`, in ticks, and the `tuplets` that a forest must try in some metre."""
+
     points: frozenset[int]
     tuplets: frozenset[tuple[int, int, int]]
     """The start, the end and the number of parts of each."""
@@ -22,6 +25,7 @@ class Favours(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def favours(style: Style, metre: Metre) -> Favours:
+    """Return the places that the style's discounts name in this metre."""
     points, tuplets = set(), set()
     for trait, price in prices_of(style).items():
         if price and price <= -_LEAST_DISCOUNT and (place := place_of(trait, metre)):

@@ -1,46 +1,62 @@
-"""The points of a frame, in ticks, at which a figure or a tuplet may begin or end."""
+"""The points of a frame, in ticks, at which a note, a rest or a tuplet may begin or end.
+
+Only a few points are worth trying: the beats and pulses, the onsets, and the halves and quarters on
+the way from a pulse to an onset. An onset that no halving reaches is a *stray*, and only a tuplet
+can write it.
+"""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain, pairwise
 from math import gcd
 
 from rtedit.notation.values import LONGA, is_power_of_two, odd_part, power_below
 from rtedit.search.passage import Frame
-from rtedit.search.pattern import Pattern
 from rtedit.styles.metre import Metre, ticks
-from rtedit.styles.note_traits import NoteSurroundings, note_traits, runs
+from rtedit.styles.note_traits import needs_a_run, note_traits
+from rtedit.styles.pattern import Pattern
 from rtedit.terms.term import REST
 
 _MAX_PULSES = 128
+"""A frame with more pulses than this gets no point on each, and no value passes more points."""
 _OPEN_PULSES = 8
 """So many pulses from an onset, a tuplet may still begin or end in open metre."""
 _LONGEST_STRIDE = ticks(LONGA)
+"""The ticks of the longest plain value."""
 
 
 class FrameGrid:
-    """The pulses, halved `reach` times, and as much more around each onset as it needs."""
+    """The pulses of a frame, halved `reach` times, and as much more around each onset as it needs.
+
+    `points` has them all in order, with the ticks that a style has `favoured`. `anchors` are the
+    beats, pulses and onsets among them; a tuplet is tried between any two that are near each other.
+
+    >>> from rtedit.search.passage import Passage
+    >>> frame = Passage(parse("(2/4 (7 1))").voices[0].bars[0]).frame
+    >>> [point // ticks(Fraction(1, 16)) for point in FrameGrid(frame, 0, ()).points]
+    [0, 4, 6, 7, 8]
+    """
 
     def __init__(self, frame: Frame, reach: int, favoured: Iterable[int]) -> None:
         pattern, metre, start, end, _ = self.frame = frame
         self.onsets = {start, end}
-        """Those that plain values can reach."""
+        """The onsets that plain values can reach, and the two ends of the frame."""
         self.strays: list[int] = []
         """The tick before each onset that only a tuplet can reach."""
         self.odd_factors: set[int] = set()
-        """What the tuplets must supply."""
+        """The odd parts of the strays' denominators, which the tuplets must supply."""
         times = [start + onset * (end - start) // pattern.total for onset in pattern.onsets] + [end]
         counted = _beats_that_matter(metre, times)
         beats = sorted({start, end, *(beat for beat in counted if start < beat < end)})
         whole_beats = map(metre.beat_at, counted.intersection(metre.beats))
         self.cells = {(start, end), *pairwise(beats), *whole_beats}
-        """The frame, its beats, and the halves and quarters that hold onsets."""
+        """The spans of the frame, its beats, and the halves and quarters that hold onsets."""
         for onset in pattern.onsets[1:]:
             self._add_onset(start * pattern.total + onset * (end - start), pattern.total)
         self._times = times
-        equal = runs([*pattern.onsets, pattern.total], pattern.symbols)
+        equal = pattern.sounds_in_runs()
         self._runs = {(times[index], times[index + 1]) for index in equal}
-        """The notes that last as long as one next to them."""
+        """The spans of the sounds that last as long as one next to them."""
         symbols = zip(times, pattern.symbols, strict=False)
         self._rests = {time for time, symbol in symbols if symbol == REST}
         for edge in (start, end):
@@ -76,39 +92,51 @@ class FrameGrid:
         self.anchors, self.points = sorted(anchors), sorted(points)
         self.cells = {cell for cell in self.cells if points.issuperset(cell)}
 
-    def figure_ends(self, index: int) -> Iterator[int]:
-        """The points that a figure from the point at `index` reaches without passing an onset."""
-        stray = bisect_left(self.strays, self.points[index])
-        limit = self.strays[stray] if stray < len(self.strays) else self.frame.end
-        for point in self.points[index + 1 : index + 1 + _MAX_PULSES]:
-            if point > limit:
-                return
-            yield point
-            if point in self.onsets:
-                return
+    def note_ends(self, start: int) -> list[int]:
+        """Return the points that a note or rest from `start` reaches without passing an onset."""
+        # A stray's time is the tick before it, so one at `start` itself is still to come.
+        strays, times = self.strays, self._times
+        stray = bisect_left(strays, start)
+        limit = times[bisect_right(times, start)]
+        if stray < len(strays):
+            limit = min(limit, strays[stray])
+        first = bisect_right(self.points, start)
+        return self.points[first : min(bisect_right(self.points, limit), first + _MAX_PULSES)]
 
-    def figure_traits(self, start: int, end: int, symbol: str) -> tuple[str, ...]:
-        is_last, in_a_run = end in self.onsets, (start, end) in self._runs
-        setting = NoteSurroundings(self._held_at(start), is_last, in_a_run, end in self._rests)
-        return note_traits(self.frame.metre, start, end - start, symbol, setting)
+    def state_at(self, time: int) -> tuple[str, int]:
+        """Return the symbol of a note or rest at `time`, and for how long nothing has changed.
 
-    def _held_at(self, time: int) -> int:
-        """For how long nothing has changed, if plain values can reach back so far."""
+        That length is 0 if the sound or silence began where plain values cannot reach.
+        """
+        pattern, _, start, end, _ = self.frame
         since = self._times[bisect_right(self._times, time) - 1]
-        return time - since if since in self.onsets else 0
+        held = time - since if since in self.onsets else 0
+        return pattern.symbol_at(time - start, end - start), held
+
+    def note_traits(self, start: int, end: int, symbol: str, held: int) -> tuple[str, ...]:
+        """Return the traits of a note or rest between two points, given its `state_at`."""
+        metre, is_last = self.frame.metre, end in self.onsets
+        in_a_run = (start, end) in self._runs and needs_a_run(metre, start, end - start)
+        return note_traits(
+            metre, start, end - start, symbol, held, is_last, in_a_run, end in self._rests
+        )
 
     def strays_between(self, start: int, end: int) -> list[int]:
+        """Return the strays that lie after `start` and before `end`."""
         return _between(self.strays, start, end)
 
     def content(self, start: int, end: int) -> Pattern:
+        """Return the pattern of what is heard from `start` to `end`."""
         pattern, _, origin, limit, _ = self.frame
         return pattern.between(start - origin, end - origin, limit - origin)
 
     def is_metrical(self, start: int, end: int) -> bool:
+        """Return whether a span is one of the `cells`, or a plain value at a multiple of itself."""
         size = end - start
         return (start, end) in self.cells or (is_power_of_two(size) and start % size == 0)
 
     def _add_onset(self, numerator: int, denominator: int) -> None:
+        """Add the onset at `numerator / denominator` ticks, and the cells that lead to it."""
         common = gcd(numerator, denominator)
         numerator, denominator = numerator // common, denominator // common
         time, lowest_bit = numerator // denominator, numerator & -numerator
@@ -122,7 +150,7 @@ class FrameGrid:
             self._close_in(time, lowest_bit)
 
     def _close_in(self, time: int, finest: int) -> None:
-        """Halve the pulse around `time` until it is as small as `finest`."""
+        """Halve the pulse around `time` until it is as small as `finest`, adding each cell."""
         pulse, length = self.frame.metre.pulse, self.frame.metre.length
         # In a tuplet of thousands, the way to an onset begins with runs of pulses.
         size = pulse if length <= pulse * _MAX_PULSES else 1 << (length.bit_length() - 1)
@@ -134,6 +162,7 @@ class FrameGrid:
             size //= 2
 
     def _every(self, step: int) -> range:
+        """Return the multiples of `step` in the frame, or none if they are too many."""
         _, _, start, end, _ = self.frame
         if not step or (end - start) // step > _MAX_PULSES:
             return range(0)

@@ -1,4 +1,8 @@
-"""Which groupings the search tries for a bar such as 7/8, and what speaks against each."""
+"""Chooses the groupings that the search tries for a bar such as 7/8, and what speaks against each.
+
+Each grouping is a metre of its own, and needs a forest of its own. So only the likely ones are
+tried.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
@@ -18,25 +22,26 @@ from rtedit.rhythm.grouping import (
 from rtedit.rhythm.score import Bar, Score, tempo_map
 from rtedit.rhythm.signature import Grouping, can_be_regrouped, usual_grouping
 from rtedit.rhythm.timing import bar_starting_with
-from rtedit.search.pattern import Pattern
+from rtedit.styles.pattern import Pattern
 from rtedit.styles.style import Style, prices_of
 from rtedit.styles.traits import Trait, grouping_named
 from rtedit.terms.term import REST
 
 _MOST_FROM_THE_RHYTHM = 5
+"""So many of the groupings that fit the rhythm best are tried, even if they fit it badly."""
 _NEIGHBOURHOOD = 16
 """How many bars to each side are searched for one that shows its grouping."""
 
 
-class Hint(NamedTuple):
-    """Another bar speaks for these groupings. Any other has the `trait`."""
+class GroupingHint(NamedTuple):
+    """What another bar suggests: it speaks for these `groupings`, and any other has the `trait`."""
 
     trait: Trait
     groupings: frozenset[Grouping]
 
 
-def hints_for(score: Score, voice: int, index: int) -> tuple[Hint, ...]:
-    """Gather what the other voices and the nearest bars of the same signature suggest."""
+def hints_for(score: Score, voice: int, index: int) -> tuple[GroupingHint, ...]:
+    """Gather what the other voices and the nearest bars of the same signature suggest for a bar."""
     bars = score.voices[voice].bars
     signature = bars[index].signature
     # A hemiola in one voice or bar is no reason for one in another.
@@ -54,17 +59,18 @@ def hints_for(score: Score, voice: int, index: int) -> tuple[Hint, ...]:
         return best_fitting_groupings(bar) if other == signature else frozenset()
 
     hints = [
-        Hint(Trait.AGAINST_A_VOICE, suggested_by(bar)) for bar in _meanwhile(score, voice, index)
+        GroupingHint(Trait.AGAINST_A_VOICE, suggested_by(bar))
+        for bar in _simultaneous_bars(score, voice, index)
     ]
     before = bars[max(index - _NEIGHBOURHOOD, 0) : index][::-1]
     for side in (before, bars[index + 1 : index + 1 + _NEIGHBOURHOOD]):
         nearest = next(filter(None, map(suggested_by, side)), frozenset())
-        hints.append(Hint(Trait.AGAINST_A_NEIGHBOUR, nearest))
+        hints.append(GroupingHint(Trait.AGAINST_A_NEIGHBOUR, nearest))
     return tuple(hint for hint in hints if hint.groupings)
 
 
-def _meanwhile(score: Score, voice: int, index: int) -> Iterator[Bar]:
-    """The bar of each other voice that has the same tempos, and that begins with this one."""
+def _simultaneous_bars(score: Score, voice: int, index: int) -> Iterator[Bar]:
+    """Yield the bar of each other voice that has the same tempos, and that begins with this one."""
     own, tempos = score.voices[voice].bars, tempo_map(score, voice)
     nearby = slice(max(index - 1, 0), index + 1)
     for number, other in enumerate(score.voices):
@@ -82,9 +88,15 @@ def _durations(bars: Sequence[Bar]) -> list[object]:
 
 
 def groupings_to_try(
-    bar: Bar, pattern: Pattern, hints: Sequence[Hint], style: Style
+    bar: Bar, pattern: Pattern, hints: Sequence[GroupingHint], style: Style
 ) -> list[Grouping]:
-    """List the bar's own grouping, then those that its rhythm, its hints or the style suggest."""
+    """List the bar's own grouping, then those that its rhythm, its hints or the style suggest.
+
+    >>> from rtedit.search.passage import Passage
+    >>> bar = parse("(5/8 (2 3))").voices[0].bars[0]
+    >>> groupings_to_try(bar, Passage(bar).pattern, (), rtedit.load_style())
+    [(2, 3), (3, 2)]
+    """
     found = [grouping_of(bar)]
     if not has_choice_of_groupings(bar):
         return found
@@ -108,7 +120,7 @@ def groupings_to_try(
             if fit.grouping == usual
             or (
                 not has_rests_alone
-                and any(e % 3 and e in attacks for e in accumulate(fit.grouping))
+                and any(edge % 3 and edge in attacks for edge in accumulate(fit.grouping))
             )
         ]
     # Short notes suit many groupings equally well, and each of those is beamed in its own way.
@@ -127,9 +139,9 @@ def groupings_to_try(
     return list(dict.fromkeys(found))
 
 
-def traits_against(grouping: Grouping, bar: Bar, hints: Sequence[Hint]) -> tuple[str, ...]:
-    """Name each thing that speaks against a grouping: the bar as it is written, and its hints."""
+def traits_against(grouping: Grouping, bar: Bar, hints: Sequence[GroupingHint]) -> tuple[str, ...]:
+    """Return a trait for each thing that speaks against a grouping: the bar itself, or a hint."""
     if is_open(bar) or not can_be_regrouped(bar.signature):
         return ()
-    own = Hint(Trait.AGAINST_OWN_GROUPS, best_fitting_groupings(bar, by_its_notes=False))
+    own = GroupingHint(Trait.AGAINST_OWN_GROUPS, best_fitting_groupings(bar, by_its_notes=False))
     return tuple(trait for trait, wanted in (own, *hints) if wanted and grouping not in wanted)

@@ -1,7 +1,7 @@
 """Estimates a style's prices from a composer's own bars.
 
 Each bar is a choice that the composer made among the notations of its rhythm. The prices are
-fitted to those choices, and held near those of `any` where the bars say little.
+fit_prices to those choices, and held near those of `any` where the bars say little.
 """
 
 from collections import Counter
@@ -17,7 +17,7 @@ from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.sound import PLAIN_SOUND
-from rtedit.search.fitting import Choice, fitted
+from rtedit.search.fitting import ObservedChoice, fit_prices
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
 from rtedit.styles.features import features, trait_counts
@@ -30,12 +30,17 @@ MAX_BARS = 3000
 """Of more distinct bars than this, the commonest are taken."""
 
 _RIVALS = 8
+"""How many of the best offers for each bar it is compared with, in each round."""
 _ROUNDS = 2
 _LEAST_CHANGE = 0.05
+"""A price that moves less than this is not written into the style."""
 
 
 def learn_style(scores: Iterable[Score], name: str = "learned") -> Style:
-    """A style that prefers the notations in which these scores are written."""
+    """Return a style that prefers the notations in which these scores are written.
+
+    Raise `RteditError` if they have no notes.
+    """
     examples = _examples(scores)
     if not examples:
         raise RteditError("these scores have no notes to learn from")
@@ -50,15 +55,19 @@ def learn_style(scores: Iterable[Score], name: str = "learned") -> Style:
                 own.setdefault(offer.written.look(), offer.written)
             own.pop(written.look(), None)
         choices = [
-            Choice(_traits(written, style), [_traits(r, style) for r in own.values()], sqrt(count))
+            ObservedChoice(
+                _traits(written, style),
+                [_traits(rival, style) for rival in own.values()],
+                sqrt(count),
+            )
             for (written, count), own in zip(examples, rivals, strict=True)
         ]
-        style = parse_style(_text(fitted(choices, base), base, len(examples)), name)
+        style = parse_style(_style_text(fit_prices(choices, base), base, len(examples)), name)
     return style
 
 
 def _examples(scores: Iterable[Score]) -> list[tuple[WrittenBar, int]]:
-    """Each distinct bar, and how often it occurs.
+    """Return each distinct bar, and how often it occurs.
 
     A bar that holds a part of a tuplet over a barline is left out, since the barline forced it.
     """
@@ -78,7 +87,8 @@ def _traits(written: WrittenBar, style: Style) -> Counter[str]:
     return trait_counts(features(written), style)
 
 
-def _text(moved: dict[str, float], base: Style, count: int) -> str:
+def _style_text(moved: dict[str, float], base: Style, count: int) -> str:
+    """Write the file of a style that was learned from `count` bars, with its `moved` prices."""
     lines = [f"# Learned from {count} distinct bars.", "based on: any", ""]
     for trait in sorted(moved, key=lambda trait: (is_placed(trait), trait)):
         if abs(moved[trait]) >= _LEAST_CHANGE:

@@ -2,10 +2,10 @@
 
 from rtedit._progress import checkpoint
 from rtedit.rhythm.score import Voice
-from rtedit.styles.style import UNIT, Style, relaxed
+from rtedit.styles.style import STEEP, Style, relaxed
 from rtedit.styles.verdict import price_of_bars
 
-REJECTED = 1000 * UNIT
+REJECTED = STEEP
 """The least that a rejected bar adds to the price."""
 
 

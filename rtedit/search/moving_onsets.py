@@ -1,4 +1,8 @@
-"""Moves the onsets of a voice to simpler places, by no more than a tolerance in seconds."""
+"""Moves the onsets of a voice to simpler places, by no more than a tolerance in seconds.
+
+The voice's clock turns the tolerance into a window of time around each onset, and `simplest_onsets`
+chooses the places in each bar. Other times are in whole notes.
+"""
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
@@ -17,11 +21,14 @@ from rtedit.search.simplest_onsets import OnsetWindow, simplest_onsets
 from rtedit.styles.style import Style
 
 ON_THE_BARLINE = OnsetWindow(Fraction(0), Fraction(0), Fraction(0))
-"""The first note or rest may not move, since the music has to begin with it."""
+"""The window of the first note or rest. It may not move, since the music begins with it."""
 
 
 class UnbarredVoice(NamedTuple):
-    """A voice without its barlines: its notes and rests, and when each of them begins."""
+    """A voice without its barlines, or a *line*: its notes and rests, and when each begins.
+
+    A tied note is one leaf, unless a mark or a grace note stands in the middle of it.
+    """
 
     leaves: list[Leaf]
     onsets: list[Fraction]
@@ -30,6 +37,7 @@ class UnbarredVoice(NamedTuple):
 
     @classmethod
     def of(cls, voice: Voice) -> "UnbarredVoice":
+        """Return the line of a voice, with its onsets counted from the voice's start."""
         leaves, graces = unbarred(voice)
         *onsets, end = accumulate((Fraction(leaf.weight) for leaf in leaves), initial=Fraction(0))
         timed = list(zip(onsets, leaves, strict=True))
@@ -46,7 +54,10 @@ class UnbarredVoice(NamedTuple):
     def in_bars(self, bars: Sequence[Bar]) -> tuple[Bar, ...]:
         """Return the line in bars like these, with no spelling yet and with their old marks."""
         spans = pairwise([*self.onsets, self.end])
-        run = [with_weight(leaf, b - a) for leaf, (a, b) in zip(self.leaves, spans, strict=True)]
+        run = [
+            with_weight(leaf, end - start)
+            for leaf, (start, end) in zip(self.leaves, spans, strict=True)
+        ]
         return barred(run, bars, self.closing_graces)
 
 
@@ -74,7 +85,8 @@ def simplified_line(
         windows = [window_of(onset, start, clock, tolerance) for onset in line.onsets[first:last]]
         fixed = [] if start else [ON_THE_BARLINE]
         found = simplest_onsets(bar, [*fixed, *windows], style)
-        places = found[0][len(fixed) :] if found else [max(w.onset, Fraction(0)) for w in windows]
+        unmoved = [max(window.onset, Fraction(0)) for window in windows]
+        places = found[0][len(fixed) :] if found else unmoved
         onsets += (start + place for place in places)
     return line._replace(onsets=onsets)
 
@@ -97,7 +109,8 @@ def window_of(onset: Fraction, barline: Fraction, clock: Clock, tolerance: Fract
     """Return where an onset may lie within the tolerance, counted from a barline."""
     # In a gradual tempo the clock rounds, and that must not carry a note past the tolerance.
     reach = tolerance if clock.is_exact else tolerance * Fraction(999, 1000)
-    earliest, latest = (clock.time(clock.seconds(onset) + way * reach) for way in (-1, 1))
+    seconds = clock.seconds(onset)
+    earliest, latest = clock.time(seconds - reach), clock.time(seconds + reach)
     return OnsetWindow(
         min(earliest, onset) - barline, onset - barline, max(latest, onset) - barline
     )
@@ -106,8 +119,9 @@ def window_of(onset: Fraction, barline: Fraction, clock: Clock, tolerance: Fract
 def _belongs_to_next_bar(
     line: UnbarredVoice, index: int, barline: Fraction, clock: Clock, tolerance: Fraction
 ) -> bool:
-    """Whether the last onset of a bar is within the tolerance of its end, and nothing is nearer."""
-    onset, following = line.onsets[index], [*line.onsets[index + 1 : index + 2], line.end][0]
+    """Return whether an onset is within the tolerance of a barline, and the next one is further."""
+    onset = line.onsets[index]
+    following = line.onsets[index + 1] if index + 1 < len(line.onsets) else line.end
     is_near = window_of(onset, barline, clock, tolerance).latest >= 0
     return is_near and barline - onset < following - barline
 
@@ -128,6 +142,8 @@ def without_slivers(line: UnbarredVoice, clock: Clock, tolerance: Fraction) -> U
         or goes_on
         or end - start >= tolerance
     ]
-    if not kept or clock.seconds(kept[0][1]) - clock.seconds(line.onsets[0]) >= tolerance:
+    leaves, onsets = [leaf for leaf, _ in kept], [onset for _, onset in kept]
+    # The first leaf that is kept has to move to the start, which must be within the tolerance.
+    if not kept or clock.seconds(onsets[0]) - clock.seconds(line.onsets[0]) >= tolerance:
         return line
-    return line._replace(leaves=[leaf for leaf, _ in kept], onsets=[onset for _, onset in kept])
+    return line._replace(leaves=leaves, onsets=onsets)

@@ -1,4 +1,9 @@
-"""Simpler rhythms that sound nearly the same: no attack moves by more than a tolerance."""
+"""Finds simpler rhythms that sound nearly the same: no attack moves by more than a tolerance.
+
+Unlike the rest of the search, this changes time, and so it always reports the largest error.
+`moving_onsets` proposes new onsets. They are taken only if the style charges less for their best
+notation than for the best notation of the old ones.
+"""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
@@ -31,8 +36,9 @@ from rtedit.styles.style import UNIT, Style
 from rtedit.styles.verdict import price_of_bars
 
 _FEWEST_TRIED, _MOST_TRIED = 8, 24
+"""The bounds on how many placings of a bar's onsets are spelled and priced."""
 _PER_RANK = UNIT // 4
-"""What is added to a style's price for each simpler placing, since styles do not price fineness."""
+"""What is added to a style's price for each simpler placing, as styles ignore fineness."""
 
 
 class NearbyRhythm(NamedTuple):
@@ -61,6 +67,11 @@ def nearby_bars(
 
     Each is in its best notation. If the style finds none of them simpler than the bar, the list has
     that bar alone, or is empty if the style has no notation for it.
+
+    >>> score = parse("(1/4 (31 33))")
+    >>> nearest = nearby_bars(score, Selection(0, 0), rtedit.load_style(), Fraction(1, 50))[0]
+    >>> tree_text(nearest.bar)
+    '((1 4) (1 1))'
     """
     bar, clock = selected_bar(score, place), Clock(score, place.voice)
     start = duration_of(score.voices[place.voice].bars[: place.bar])
@@ -79,9 +90,9 @@ def nearby_bars(
             break
         times = {old - start: new for old, new in zip(line.onsets, onsets, strict=True)}
         (flat,) = with_timed_marks(moved.in_bars([bar]), _moved_marks([bar], times))
-        (spelled,), price = _spelled(bars, here, [flat], style)
+        (best,), price = _respell_run(bars, here, [flat], style)
         if price < own_price:
-            found = NearbyRhythm(spelled, largest_error(line, moved, clock))
+            found = NearbyRhythm(best, largest_error(line, moved, clock))
             priced.append((price + _PER_RANK * rank, rank, found))
     if not priced and own_price < inf:
         return [NearbyRhythm(bar, Fraction(0))]
@@ -92,20 +103,22 @@ def simplify(score: Score, style: Style, tolerance: Fraction) -> Simplified:
     """Give each bar the simplest rhythm within `tolerance` seconds, if the style prefers it."""
     voices, count, error = [], 0, Fraction(0)
     for index, old in enumerate(tracked(score.voices)):
-        flat, changes = _proposal(old.bars, Clock(score, index), tolerance, style)
+        flat, changes = _simplest_bars(old.bars, Clock(score, index), tolerance, style)
         bars = list(old.bars)
         for run, own_error in tracked(changes):
             before = old.bars[run.start : run.stop]
-            after, price = _spelled(old.bars, run, flat[run.start : run.stop], style)
+            after, price = _respell_run(old.bars, run, flat[run.start : run.stop], style)
             # A mark that belongs to a note's end may have gone to a bar outside the run.
-            if price < _best_price(old.bars, run, style) and _closing(after) == _closing(before):
+            if price < _best_price(old.bars, run, style) and _closing_marks(
+                after
+            ) == _closing_marks(before):
                 bars[run.start : run.stop] = after
                 count, error = count + len(run), max(error, own_error)
         voices.append(replace(old, bars=tuple(bars)))
     return Simplified(replace(score, voices=tuple(voices)), count, error)
 
 
-def _spelled(
+def _respell_run(
     bars: Sequence[Bar], run: range, new: Sequence[Bar], style: Style
 ) -> tuple[Sequence[Bar], float]:
     """Return `new` bars in their best notation in the place of a run of bars, and their price.
@@ -127,10 +140,10 @@ def _best_price(bars: Sequence[Bar], run: range, style: Style) -> float:
     """
     if any(linked_levels(bar) for bar in bars[max(run.start - 1, 0) : run.stop]):
         return -inf
-    return _spelled(bars, run, bars[run.start : run.stop], style)[1]
+    return _respell_run(bars, run, bars[run.start : run.stop], style)[1]
 
 
-def _proposal(
+def _simplest_bars(
     old: Sequence[Bar], clock: Clock, tolerance: Fraction, style: Style
 ) -> tuple[list[Bar], list[tuple[range, Fraction]]]:
     """Return a voice's bars with their simplest onsets and no spelling, and those that changed.
@@ -161,7 +174,7 @@ def _proposal(
         goes_with_next.update(range(first, last))
     # A note that is no longer tied into a changed bar takes its closing marks back.
     for at in list(errors):
-        if at and _closing([flat[at - 1]]) != _closing([old[at - 1]]):
+        if at and _closing_marks([flat[at - 1]]) != _closing_marks([old[at - 1]]):
             goes_with_next.add(at - 1)
     changes: list[tuple[range, Fraction]] = []
     for at in sorted({*errors, *goes_with_next}):
@@ -170,14 +183,17 @@ def _proposal(
     return flat, changes
 
 
-def _closing(bars: Iterable[Bar]) -> Counter[NoteMark]:
+def _closing_marks(bars: Iterable[Bar]) -> Counter[NoteMark]:
     """Count the marks in some bars that belong to the ends of notes."""
     leaves = leaves_of(bar.tree for bar in bars)
     return Counter(mark for leaf in leaves for mark in leaf.marks if mark.anchor == "end")
 
 
 def _moved_marks(bars: Sequence[Bar], times: dict[Fraction, Fraction]) -> Iterator[TimedMark]:
-    """Yield the bars' marks. One that stands with a note moves with it, unless it is structural."""
-    for each in timed_marks(bars):
-        stays = each.before or (each.mark.is_structural and not each.mark.onset)
-        yield each if stays else each._replace(time=times.get(each.time, each.time))
+    """Yield the bars' marks, where `times` gives the new time of each onset by its old one.
+
+    A mark that stands with a note moves with it, but for a structural one on a barline.
+    """
+    for timed in timed_marks(bars):
+        stays = timed.before or (timed.mark.is_structural and not timed.mark.onset)
+        yield timed if stays else timed._replace(time=times.get(timed.time, timed.time))

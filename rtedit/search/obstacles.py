@@ -1,4 +1,4 @@
-"""Says why a search has found no notation."""
+"""Says in words why a search has found no notation."""
 
 from rtedit._errors import quoted
 from rtedit.search.offers import Search
@@ -18,6 +18,10 @@ def why_none_was_found(search: Search) -> str:
 
 
 def _objections_to_the_nearest(passage: Passage, style: Style) -> str:
+    """Return what the style objects to in the best notation that there is without its bans.
+
+    If that too has none, the tree rules are dropped as well. The result may be empty.
+    """
     lenient = relaxed(style)
     for each in (lenient, with_constraints(lenient, ())):
         if offer := next(iter(Search(passage, each, thorough=False)), None):

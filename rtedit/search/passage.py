@@ -1,10 +1,15 @@
-"""The part of a bar that is to be respelled, and how a new spelling takes its place."""
+"""The part of a bar that is to be respelled, and how a new spelling takes its place.
 
-from collections.abc import Sequence
+A passage gives the search its rhythm as a `Pattern`, and its place in the metre as a `Frame`. The
+search works on bare nodes, and `Passage.respelled` gives them back their sounds and marks.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
+from math import lcm
 from typing import NamedTuple, Self
 
 from rtedit._errors import RteditError
@@ -22,7 +27,7 @@ from rtedit.rhythm.selection import Selection, siblings, time_span
 from rtedit.rhythm.signature import Grouping
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.splicing import with_nodes
-from rtedit.rhythm.timing import held_into, is_tied_over, sounding
+from rtedit.rhythm.timing import held_into, is_tied_over
 from rtedit.rhythm.tree import (
     MAX_PARTS,
     Group,
@@ -32,26 +37,32 @@ from rtedit.rhythm.tree import (
     Path,
     Rest,
     Tie,
-    map_leaves,
+    Weight,
+    leaves_of,
     proportions,
+    reduced,
     scaled_to,
     total_weight,
-    walk,
     whole_numbers,
-    with_leaves,
+    with_same_shape,
+    with_weight,
 )
-from rtedit.search.groupings import Hint, hints_for
-from rtedit.search.pattern import Pattern
+from rtedit.search.groupings import GroupingHint, hints_for
 from rtedit.styles.features import Feature, features
 from rtedit.styles.metre import Metre, metre_of, section_metre, ticks, tuplet_metre
+from rtedit.styles.pattern import Pattern
 from rtedit.styles.style import Style, total_price
 from rtedit.styles.tuplet_traits import fragment_traits
-from rtedit.terms.conversion import SYMBOL_OF_LEAF
-from rtedit.terms.term import REST
+from rtedit.terms.conversion import LEAF_OF_SYMBOL, SYMBOL_OF_LEAF
+
+_BARLINE = Fraction(0)
 
 
 class Frame(NamedTuple):
-    """Written time to fill: from `start` to `end` of a metre, inside `depth` tuplets."""
+    """Written time that is to be filled with a `pattern`.
+
+    It lasts from the tick `start` to `end` of a `metre`, which lies inside `depth` tuplets.
+    """
 
     pattern: Pattern
     metre: Metre
@@ -62,21 +73,34 @@ class Frame(NamedTuple):
 
 @dataclass(frozen=True)
 class Passage:
-    """`count` siblings from `path` on, or with no path the whole bar."""
+    """A run of `count` siblings from `path` on, or with no path a whole bar.
+
+    `held` is what sounds into the bar, or None for silence. `tied_over` says that the next bar
+    begins with a tie.
+
+    >>> passage = Passage(parse("(2/4 (1 (1 (1.0 -1))))").voices[0].bars[0])
+    >>> passage.pattern
+    Pattern(onsets=(0, 3), symbols=('n', 'r'), total=4)
+    >>> tree_text(passage.respelled([Note(3), Rest(1)]))
+    '((2 4) (3 -1))'
+    """
 
     bar: Bar
     held: Sound | None = None
     tied_over: bool = False
     path: Path = ()
     count: int = 1
-    hints: tuple[Hint, ...] = ()
+    hints: tuple[GroupingHint, ...] = ()
     """What the bars around it suggest for the grouping of a whole bar."""
     fragments: tuple[TupletFragment, ...] = ()
     """The bar's parts of tuplets that go on over either of its barlines, the outermost first."""
 
     @classmethod
     def of(cls, score: Score, selection: Selection) -> Self:
-        """The selection, or the first of several bars. All of a group's children are the group."""
+        """Return the passage that is selected, or the first if several bars are.
+
+        All the children of a group count as that group, and those of a bar as the bar.
+        """
         voice = score.voices[selection.voice]
         bar = voice.bars[selection.bar]
         path, count = selection.path, selection.count
@@ -89,6 +113,9 @@ class Passage:
 
     @cached_property
     def span(self) -> tuple[Fraction, Fraction]:
+        """When the passage begins and ends, in whole notes from the barline."""
+        if not self.path:
+            return _BARLINE, self.bar.duration
         return time_span(self.bar, self.path, self.count)
 
     @property
@@ -98,31 +125,66 @@ class Passage:
     @cached_property
     def _content(self) -> tuple[list[Timed], bool]:
         """The leaves after their onsets, and whether the last is tied on past the passage."""
-        start, end = self.span
         timed = timed_leaves(self.bar, self.held)
+        if not self.path:
+            return timed, self.tied_over
+        start, end = self.span
         after = next((leaf for onset, leaf in timed if onset == end), None)
-        inside = [each for each in timed if start <= each[0] < end]
+        inside = [(onset, leaf) for onset, leaf in timed if start <= onset < end]
         return inside, isinstance(after, Tie) if after else self.tied_over
 
     @cached_property
-    def _happenings(self) -> dict[Fraction, Leaf]:
-        """The leaves at which something is heard to change or a mark stands, by their onsets."""
-        old, tied_on = self._content
-        return dict(fixed_points(old, tied_on=tied_on))
+    def _leaves(self) -> list[Leaf]:
+        """The leaves in order, with rests for the ties that prolong a silence."""
+        if not self.path:
+            leaves = list(leaves_of(self.nodes))
+            # `_content` is slow, and is needed only if a tie follows a silence.
+            kinds = [Note if self.held else Rest, *map(type, leaves)]
+            if (Rest, Tie) not in pairwise(kinds):
+                return leaves
+        return [leaf for _, leaf in self._content[0]]
+
+    @cached_property
+    def _leaf_lengths(self) -> list[int]:
+        return _leaf_lengths(self.nodes)
+
+    @cached_property
+    def _attacks(self) -> list[int]:
+        """The indices of the leaves at which a sound or a silence begins, and 0 in any case."""
+        pairs = enumerate(pairwise(map(type, self._leaves)), 1)
+        return [0] + [
+            index
+            for index, (before, kind) in pairs
+            if kind is Note or (kind is Rest and before is not Rest)
+        ]
+
+    @cached_property
+    def _fixed_leaves(self) -> list[int]:
+        """The indices of the leaves whose onsets every respelling keeps.
+
+        Those are the `_attacks`, and any leaves on which a mark or a grace note must stay.
+        """
+        leaves, attacks = self._leaves, self._attacks
+        sounds = (leaves[first:end] for first, end in pairwise([*attacks, len(leaves)]))
+        if not any(leaf.marks or leaf.graces for own in sounds if len(own) > 1 for leaf in own):
+            return attacks
+        timed, tied_on = self._content
+        fixed = {onset for onset, _ in fixed_points(timed, tied_on=tied_on)}
+        return [index for index, (onset, _) in enumerate(timed) if onset in fixed]
+
+    @property
+    def has_inner_marks(self) -> bool:
+        """Whether a mark or a grace note fixes an onset in the middle of a sound or a silence."""
+        return self._fixed_leaves != self._attacks
 
     @cached_property
     def has_tremolos(self) -> bool:
-        return any(first_of(Tremolo, leaf.marks) for _, leaf in self._content[0] if leaf.marks)
+        return any(first_of(Tremolo, leaf.marks) for leaf in self._leaves if leaf.marks)
 
     def keeps_tremolos(self, written: WrittenBar) -> bool:
-        """Whether each tremolo has its old value, without which its strokes mean something else."""
+        """Return whether each tremolo keeps its value, on which its strokes' meaning depends."""
 
-        def tremolos(each: WrittenBar) -> list[object]:
-            return [
-                (f.onset, f.duration, f.value) for f in each.notes if first_of(Tremolo, f.marks)
-            ]
-
-        return not self.has_tremolos or tremolos(written) == tremolos(self.written(self.bar))
+        return not self.has_tremolos or _tremolos(written) == _tremolos(self.written(self.bar))
 
     @cached_property
     def own_fragments(self) -> tuple[TupletFragment, ...]:
@@ -132,11 +194,18 @@ class Passage:
 
     def fragments_kept_in(self, written: WrittenBar) -> tuple[TupletFragment, ...]:
         """Return the fragments that another spelling of the bar still has."""
-        return self._fragments_without([f for f in self.fragments if not f.tuplet_in(written)])
+        lost = [fragment for fragment in self.fragments if not fragment.tuplet_in(written)]
+        return self._fragments_without(lost)
 
     def with_links_allowed_by(self, style: Style) -> Self:
         """Return the passage with no link from any of its fragments that the style forbids."""
-        banned = [f for f in self.own_fragments if total_price(style, fragment_traits(f)) is None]
+        if not self.fragments:
+            return self
+        banned = [
+            fragment
+            for fragment in self.own_fragments
+            if total_price(style, fragment_traits(fragment)) is None
+        ]
         return self.without_links_of(banned) if banned else self
 
     def without_links_of(self, fragments: Sequence[TupletFragment]) -> Self:
@@ -147,21 +216,28 @@ class Passage:
     def _fragments_without(self, lost: Sequence[TupletFragment]) -> tuple[TupletFragment, ...]:
         """Leave out some fragments and those inside them, which cannot go on by themselves."""
         return tuple(
-            each
-            for each in self.fragments
-            if not any(f.depth <= each.depth and f.start <= each.start < f.end for f in lost)
+            fragment
+            for fragment in self.fragments
+            if not any(
+                outer.depth <= fragment.depth and outer.start <= fragment.start < outer.end
+                for outer in lost
+            )
         )
 
     def _with_link_for(self, bar: Bar, kept: Sequence[TupletFragment]) -> Bar:
         """Return the bar with its mark cut back, if a fragment that went on is not `kept`."""
-        before, after = (sum(each.goes_on for each in own) for own in (self.fragments, kept))
+        before, after = _count_going_on(self.fragments), _count_going_on(kept)
         return with_link_levels(bar, after) if after < before else bar
 
     @cached_property
     def pattern(self) -> Pattern:
-        lengths = whole_numbers([b - a for a, b in pairwise([*self._happenings, self.span[1]])])
-        symbols = tuple(SYMBOL_OF_LEAF[type(leaf)] for leaf in self._happenings.values())
-        return Pattern(tuple(accumulate(lengths[:-1], initial=0)), symbols, sum(lengths))
+        """The rhythm that every spelling of the passage must have."""
+        *onsets, total = accumulate(self._leaf_lengths, initial=0)
+        return Pattern.in_lowest_terms(
+            [onsets[index] for index in self._fixed_leaves],
+            [SYMBOL_OF_LEAF[type(self._leaves[index])] for index in self._fixed_leaves],
+            total,
+        )
 
     @cached_property
     def frame(self) -> Frame:
@@ -169,7 +245,7 @@ class Passage:
         return self.frame_in(grouping_of(self.bar))
 
     def frame_in(self, grouping: Grouping) -> Frame:
-        """The frame that the passage would have if its bar were grouped in this way."""
+        """Return the frame that the passage would have if its bar were grouped in this way."""
         start, end = self.span
         section = next((each for each in sections_of(self.bar) if start < each.end), None)
         return self.frame_between(start, end, grouping, section)
@@ -177,7 +253,10 @@ class Passage:
     def frame_between(
         self, start: Fraction, end: Fraction, grouping: Grouping, section: Section | None
     ) -> Frame:
-        """Return the frame of a part of the passage, which begins in `section` if there is one."""
+        """Return the frame of a part of the passage, given in whole notes from the barline.
+
+        `section` is the section of an aggregate bar in which it begins, or None in any other bar.
+        """
         if section:
             metre, offset, _ = section_metre(section)
             origin, scale = section.start, section.scale
@@ -202,7 +281,7 @@ class Passage:
         return Frame(self._pattern_between(start, end), metre, first, max(last, first + 1), depth)
 
     def _is_inside(self, tuplet: Tuplet, written: WrittenBar) -> bool:
-        """Whether the passage is a part of a tuplet, other than one that the signature asks for."""
+        """Return whether the passage is a part of a tuplet that the signature does not ask for."""
         start, end = written.span_of(tuplet)
         is_within = start <= self.span[0] and self.span[1] <= end
         return is_within and self.span != (start, end) and not tuplet.in_signature
@@ -214,43 +293,48 @@ class Passage:
         return self.pattern.between(*whole_numbers([start - origin, end - origin, limit - origin]))
 
     def written(self, bar: Bar) -> WrittenBar:
-        """The notation of a bar that stands where this one does."""
+        """Return the notation of a bar that stands where this one does, with the same ties."""
         return notate(bar, self.held, self.tied_over)
 
     def features(self, written: WrittenBar) -> list[Feature]:
-        """The features of such a bar that are the passage's own, not those of tuplets around it."""
+        """Return the features of such a bar that are the passage's own.
+
+        Those of the tuplets around it are left out, and so is the grouping unless it is the whole
+        bar.
+        """
         if not self.path:
             return features(written, self.fragments)
         start, end = self.span
-        depth = self.frame.depth - sum((f.start, f.end) == self.span for f in self.fragments)
+        spans = [(fragment.start, fragment.end) for fragment in self.fragments]
+        depth = self.frame.depth - spans.count(self.span)
         return [
-            each
-            for each in features(written, self.fragments)
-            if start <= each.onset < end and each.depth >= depth and not each.is_grouping
+            feature
+            for feature in features(written, self.fragments)
+            if start <= feature.onset < end and feature.depth >= depth and not feature.is_grouping
         ]
 
-    @property
+    @cached_property
     def own_spelling(self) -> tuple[Node, ...]:
         """The nodes without their sounds, and with rests for the ties that prolong a silence."""
-        held = None if self.pattern.symbols[0] == REST else PLAIN_SOUND
-
-        def strip(leaf: Leaf) -> Leaf:
-            nonlocal held
-            held = sounding(leaf, held)
-            return type(leaf)(leaf.weight) if held else Rest(leaf.weight)
-
-        return tuple(map_leaves(node, strip) for node in self.nodes)
+        bare = [_bare_leaf(SYMBOL_OF_LEAF[type(leaf)], leaf.weight) for leaf in self._leaves]
+        return _with_leaves_in_place(self.nodes, iter(bare))
 
     def respelled(self, nodes: Sequence[Node], grouping: Grouping | None = None) -> Bar:
-        """The bar with `nodes`, of the same pattern, in the passage's place with its content.
+        """Return the bar with `nodes` in the passage's place, and the passage's content on them.
 
-        A whole bar takes the `grouping`, if its signature allows that one. It states it only if it
-        stated one before, or if the new tree suggests another. If the tuplet that went on over
-        the barline is gone, so is its mark.
+        The nodes must have its pattern; an `RteditError` says if they lack an onset, or make the
+        tree too deep or too fine. A whole bar takes the `grouping`, if its signature allows that
+        one. It states it only if it stated one before, or if the new tree suggests another. If the
+        tuplet that went on over the barline is gone, so is its mark.
         """
         old = self.bar
-        bar = old if self.path or not old.beamings else replace(old, beamings=())
-        bar = with_nodes(bar, self.path, self.count, self._with_content(self.fitted(nodes)))
+        nodes = self._with_content(self.fitted(nodes))
+        if self.path:
+            bar = with_nodes(old, self.path, self.count, nodes)
+        elif nodes == old.children and not old.beamings:
+            bar = old
+        else:
+            bar = replace(old, children=_whole_like(old.children, nodes), beamings=())
         if self.fragments:
             bar = self._with_link_for(bar, self.fragments_kept_in(self.written(bar)))
         if not has_choice_of_groupings(old):
@@ -262,7 +346,11 @@ class Passage:
         return bar
 
     def fitted(self, nodes: Sequence[Node]) -> Sequence[Node]:
-        """The nodes as siblings among the passage's own: a group, unless they fit its grid."""
+        """Return the nodes as they are to stand among the passage's siblings.
+
+        They are scaled to its weight, and are put in one group unless they fit their siblings'
+        grid.
+        """
         if not self.path:
             # A group that asks for a ratio, or for none, says more than the bar itself can.
             while len(nodes) == 1 and isinstance(nodes[0], Group) and not nodes[0].ratio:
@@ -286,17 +374,81 @@ class Passage:
         """Whether the leaves have nothing to hand on: no pitch of their own, grace note or mark."""
         return not any(
             leaf.graces or leaf.marks or (isinstance(leaf, Note) and leaf.sound != PLAIN_SOUND)
-            for _, leaf in self._content[0]
+            for leaf in self._leaves
         )
 
     def _with_content(self, nodes: Sequence[Node]) -> Sequence[Node]:
+        """Return the nodes with the passage's sounds, grace notes and marks, each at its time."""
         if self._is_plain:
             return nodes
-        (start, end), (old, tied_on) = self.span, self._content
-        placed = walk(Group(1, tuple(nodes)), end - start, start)
-        onsets = [each.onset for each in placed if not isinstance(each.node, Group)]
-        if not self._happenings.keys() <= set(onsets):
+        lengths = _leaf_lengths(nodes)
+        # If every leaf keeps its time, there is nothing to move.
+        leaves = self._leaves if lengths == self._leaf_lengths else self._leaves_lasting(lengths)
+        weights = [leaf.weight for leaf in leaves_of(nodes)]
+        return _with_leaves_in_place(nodes, map(with_weight, leaves, weights))
+
+    def _leaves_lasting(self, lengths: Sequence[int]) -> list[Leaf]:
+        """Return the passage's content on new leaves, whose durations are in these ratios."""
+        *times, total = accumulate(lengths, initial=0)
+        fixed = (onset * total for onset in self.pattern.onsets)
+        if not {time * self.pattern.total for time in times}.issuperset(fixed):
             raise RteditError(
-                "a mark or a grace note stands on a tied note or rest that this removes"
+                "this notation lacks a tied note or a rest on which a mark or a grace note stands"
             )
-        return with_leaves(nodes, content_by_time(old, onsets, tied_on=tied_on))
+        (start, end), (old, tied_on) = self.span, self._content
+        origin, step, scale = whole_numbers([start * total, end - start, total])
+        onsets = [Fraction(origin + step * time, scale) for time in times]
+        return content_by_time(old, onsets, tied_on=tied_on)
+
+
+def _leaf_lengths(nodes: Sequence[Node]) -> list[int]:
+    """Return the durations of the leaves, as the smallest whole numbers in the same ratios."""
+    weights = proportions(nodes)
+    inner = {
+        index: _leaf_lengths(node.children)
+        for index, node in enumerate(nodes)
+        if isinstance(node, Group)
+    }
+    if not inner:
+        return weights
+    scale, lengths = lcm(*map(sum, inner.values())), []
+    for index, weight in enumerate(weights):
+        if own := inner.get(index):
+            factor = weight * scale // sum(own)
+            lengths += [length * factor for length in own]
+        else:
+            lengths.append(weight * scale)
+    return whole_numbers(lengths)
+
+
+def _with_leaves_in_place(nodes: Sequence[Node], leaves: Iterator[Leaf]) -> tuple[Node, ...]:
+    """Return the same trees with other leaves, which have the weights of the old ones already."""
+    return tuple(
+        [
+            with_same_shape(node, _with_leaves_in_place(node.children, leaves))
+            if isinstance(node, Group)
+            else next(leaves)
+            for node in nodes
+        ]
+    )
+
+
+@lru_cache(maxsize=256, typed=True)
+def _bare_leaf(symbol: str, weight: Weight) -> Leaf:
+    return LEAF_OF_SYMBOL[symbol](weight)
+
+
+def _whole_like(old: Sequence[Node], new: Sequence[Node]) -> tuple[Node, ...]:
+    """Return the new nodes, in whole numbers if the old ones were."""
+    are_whole = [all(node.weight.denominator == 1 for node in nodes) for nodes in (old, new)]
+    return reduced(new) if are_whole == [True, False] else tuple(new)
+
+
+def _count_going_on(fragments: Sequence[TupletFragment]) -> int:
+    return len([fragment for fragment in fragments if fragment.goes_on])
+
+
+def _tremolos(written: WrittenBar) -> list[object]:
+    """List the time and the value of each note that has a tremolo."""
+    notes = (note for note in written.notes if first_of(Tremolo, note.marks))
+    return [(note.onset, note.duration, note.value) for note in notes]

@@ -1,4 +1,4 @@
-"""The places in a score that have a passage's rhythm, and so can take its notations."""
+"""Finds the places in a score that have a passage's rhythm, and so can take its notations."""
 
 from collections.abc import Iterator
 
@@ -9,12 +9,15 @@ from rtedit.search.passage import Passage
 
 
 def places_like(passage: Passage, score: Score, voice: int, bar: int) -> Iterator[Selection]:
-    """The runs of siblings in one bar that last as long as the passage and sound its rhythm."""
+    """Yield the runs of siblings in one bar that last as long as the passage and have its pattern.
+
+    They do not overlap, and a group goes before its own children.
+    """
     start, end = passage.span
     placed = placed_nodes(score.voices[voice].bars[bar])
-    taken = None
+    taken_until = None
     for path, first in placed.items():
-        if taken is not None and first.onset < taken:
+        if taken_until is not None and first.onset < taken_until:
             continue
         count, last = 1, first
         while path and last.end - first.onset < end - start:
@@ -26,5 +29,5 @@ def places_like(passage: Passage, score: Score, voice: int, bar: int) -> Iterato
             last.end - first.onset == end - start
             and Passage.of(score, place).pattern == passage.pattern
         ):
-            taken = last.end
+            taken_until = last.end
             yield place

@@ -1,20 +1,24 @@
-"""Which tuplets the forest tries in a frame.
+"""Chooses the tuplets that the forest tries in a frame.
 
-Trying every division of every span is hopeless. At `reach` 0 a tuplet must land on onsets, and
-of those that need further tuplets inside them only the most promising are kept. Each further
-step of reach keeps more, and at last adds tuplets that nothing in the rhythm calls for.
+Trying every division of every span is hopeless. A tuplet is *sure* if its number is small and its
+parts, perhaps halved, land on all the onsets in its span. It is *doubtful* if its number is large
+or it needs further tuplets inside it, and of those only the most promising few are kept.
+
+At `reach` 0 a tuplet must land on onsets or fill a span of the metre. Each further step of reach
+keeps more, and at last adds tuplets that nothing in the rhythm calls for.
 """
 
 from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from math import gcd
+from operator import itemgetter
 from typing import NamedTuple
 
 from rtedit.notation.values import is_power_of_two, odd_part
 from rtedit.search.grid import FrameGrid
-from rtedit.search.pattern import Pattern
+from rtedit.styles.pattern import Pattern
 from rtedit.styles.tuplet_traits import takes_a_duplet
 from rtedit.terms.term import small_primes_of
 
@@ -23,48 +27,67 @@ MAX_REACH = 5
 _LARGEST_EVERYDAY_TUPLET = 15
 _MAX_ANCHORS_SPANNED = 24
 _UNCALLED_FOR = ((), (), (3, 5), (3, 5, 7), (3, 5, 7, 11, 13), (3, 5, 7, 11, 13))
+"""For each reach, the numbers that are tried on spans of the metre whatever the rhythm is."""
 
 
 class Proposal(NamedTuple):
+    """A tuplet of so many `parts` from the tick `start` to `end`, which would hold `content`."""
+
     start: int
     end: int
     parts: int
     content: Pattern
-    needless: bool
-    """Plain values could write the content."""
+
+
+class _Division(NamedTuple):
+    """How well a number of `parts` suits the onsets inside a span."""
+
+    parts: int
+    is_doubtful: bool
+    landed: int
+    """How many of the onsets fall where a part begins."""
+    burden: int
+    """The awkwardness that the onsets still have inside it, plus a price for its number."""
 
 
 def proposals(grid: FrameGrid, reach: int) -> list[Proposal]:
+    """Return the sure tuplets of a frame, and then the most promising of the doubtful ones."""
+    pattern, metre, origin, limit, _ = grid.frame
     sure: list[Proposal] = []
     doubtful: list[tuple[float, Proposal]] = []
+    awkwardness_before = _running_awkwardness(grid)
     for start, end in sorted(_spans(grid, reach)):
-        needless = not grid.strays_between(start, end)
-        if needless and (grid.frame.metre.is_open or (reach < 2 and is_power_of_two(end - start))):
+        is_needed = bool(grid.strays_between(start, end))
+        if not is_needed and (metre.is_open or (reach < 2 and is_power_of_two(end - start))):
             continue
         content = grid.content(start, end)
-        denominators = _denominators(content)
-        metrical = grid.is_metrical(start, end)
-        uncalled = metrical and end - start >= grid.frame.metre.pulse >> max(reach - 2, 0)
-        called = _called_for(denominators, content.total)
-        at_stake = 0 if needless else _at_stake(grid, start, end, content)
-        for parts in sorted(called.union(_UNCALLED_FOR[reach] if uncalled else ())):
-            proposal = Proposal(start, end, parts, content, needless)
-            if parts % odd_part(content.total) or parts > _LARGEST_EVERYDAY_TUPLET:
-                if not needless:
-                    doubtful.append((_promise(at_stake, denominators, parts), proposal))
-                continue
-            landed = sum(n for denominator, n in denominators.items() if parts % denominator == 0)
-            if (
+        is_metrical = grid.is_metrical(start, end)
+        is_roomy = is_metrical and end - start >= metre.pulse >> max(reach - 2, 0)
+        uncalled_for = _UNCALLED_FOR[reach] if is_roomy else ()
+        # From this reach on, it is enough to land on one onset or to fill a span of the metre.
+        is_lenient = reach >= (1 if is_needed else 2)
+        # The most that a tuplet can gain: its onsets' awkwardness, and a bonus for good edges.
+        first, last = pattern.indices_between(start - origin, end - origin, limit - origin)
+        at_stake = awkwardness_before[last] - awkwardness_before[first]
+        at_stake += (is_metrical, start in grid.onsets, end in grid.onsets).count(True)
+        for parts, is_doubtful, landed, burden in _divisions(
+            content.onsets, content.total, uncalled_for
+        ):
+            if is_doubtful:
+                if is_needed:
+                    gain_per_onset = (at_stake - burden) / len(content.onsets)
+                    doubtful.append((gain_per_onset, Proposal(start, end, parts, content)))
+            elif (
                 2 * landed >= parts - 1
-                or (metrical and not needless)
-                or (reach > needless and (landed or metrical))
+                or (is_metrical and is_needed)
+                or (is_lenient and (landed or is_metrical))
             ):
-                sure.append(proposal)
+                sure.append(Proposal(start, end, parts, content))
     return sure + _most_promising(grid, doubtful, 2 + reach)
 
 
 def duplets(grid: FrameGrid) -> list[Proposal]:
-    """Duplets and quadruplets over dotted beats and odd bars, where they land on the onsets."""
+    """Return duplets and quadruplets over dotted beats and odd bars, where they land on onsets."""
     _, metre, start, end, _ = grid.frame
     edges = [edge for edge in metre.groups or (*metre.beats, metre.length) if start <= edge <= end]
     found = []
@@ -74,15 +97,17 @@ def duplets(grid: FrameGrid) -> list[Proposal]:
         content = grid.content(left, right)
         if takes_a_duplet(metre, left, right, content.total):
             is_dotted = odd_part(right - left) == 3
-            counts = [4] if not is_dotted else [2] if content.total == 2 else [2, 4]
-            found += [Proposal(left, right, parts, content, True) for parts in counts]
+            if is_dotted:
+                found.append(Proposal(left, right, 2, content))
+            if not is_dotted or content.total > 2:
+                found.append(Proposal(left, right, 4, content))
     return found
 
 
-def as_asked(grid: FrameGrid, tuplets: Iterable[tuple[int, int, int]]) -> list[Proposal]:
-    """Those that fit the frame, of tuplets given by their start, end and number of parts."""
+def favoured_tuplets(grid: FrameGrid, tuplets: Iterable[tuple[int, int, int]]) -> list[Proposal]:
+    """Return those that fit the frame, of tuplets given by their start, end and number of parts."""
     return [
-        Proposal(start, end, parts, grid.content(start, end), not grid.strays_between(start, end))
+        Proposal(start, end, parts, grid.content(start, end))
         for start, end, parts in sorted(tuplets)
         if grid.frame.start <= start < end <= grid.frame.end
         and (parts != 2 or odd_part(end - start) == 3)
@@ -90,67 +115,79 @@ def as_asked(grid: FrameGrid, tuplets: Iterable[tuple[int, int, int]]) -> list[P
 
 
 def last_resorts(grid: FrameGrid) -> list[Proposal]:
-    """Tuplets on the smallest cells. Each rids the onsets of a factor, so all are reached."""
+    """Return tuplets between neighbouring points of the grid.
+
+    Each rids its onsets of an odd factor, so by nesting them every onset is reached in the end.
+    """
     found = []
     for start, end in pairwise(grid.points):
         if grid.strays_between(start, end):
             content = grid.content(start, end)
             odd = odd_part(content.total)
             for parts in sorted({odd, *small_primes_of(odd)[:1]}):
-                found.append(Proposal(start, end, parts, content, False))
+                found.append(Proposal(start, end, parts, content))
     return found
 
 
 def _spans(grid: FrameGrid, reach: int) -> set[tuple[int, int]]:
+    """Return the start and the end of each span over which a tuplet is considered."""
     spans = set(grid.cells)
     if grid.strays or reach:
         for index, start in enumerate(grid.anchors):
             ends = grid.anchors[index + 1 : index + _MAX_ANCHORS_SPANNED]
-            spans.update((start, end) for end in ends)
+            spans.update([(start, end) for end in ends])
     if reach:
         spans.update(pairwise(grid.points))
     return spans
 
 
-def _denominators(content: Pattern) -> Counter[int]:
-    return Counter([content.total // gcd(onset, content.total) for onset in content.onsets[1:]])
+@lru_cache(maxsize=2048)
+def _divisions(
+    onsets: tuple[int, ...], total: int, uncalled_for: tuple[int, ...]
+) -> tuple[_Division, ...]:
+    """Judge each number that lands on one of the onsets or is a step towards it, and some more.
 
-
-def _called_for(denominators: Iterable[int], total: int) -> set[int]:
-    """The numbers of parts that land on an onset, or a step towards it."""
+    The `onsets` are out of `total`, and the first of them is the start of the span.
+    """
+    denominators = Counter([total // gcd(onset, total) for onset in onsets[1:]])
     odd = {odd_part(number) for number in (*denominators, total)}
     primes = {prime for number in odd for prime in small_primes_of(number)}
-    return (odd | primes | {4}) - {1}
+    found = []
+    for parts in sorted({*odd, *primes, 4, *uncalled_for} - {1}):
+        is_doubtful = parts % odd_part(total) != 0 or parts > _LARGEST_EVERYDAY_TUPLET
+        landed, burden = 0, 3 * parts.bit_length()
+        for denominator, count in denominators.items():
+            left_over = denominator // gcd(denominator, parts)
+            burden += count * _awkwardness(left_over)
+            if left_over == 1:
+                landed += count
+        found.append(_Division(parts, is_doubtful, landed, burden))
+    return tuple(found)
 
 
-def _at_stake(grid: FrameGrid, start: int, end: int, content: Pattern) -> int:
-    """The most that a tuplet can gain here: its onsets' awkwardness, and a bonus for its edges."""
-    pulses = grid.frame.metre.pulse * content.total
-    times = (start * content.total + onset * (end - start) for onset in content.onsets[1:])
-    aligned = grid.is_metrical(start, end) + (start in grid.onsets) + (end in grid.onsets)
-    return aligned + sum(_awkwardness(pulses // gcd(time, pulses)) for time in times)
+def _running_awkwardness(grid: FrameGrid) -> list[int]:
+    """Return for each onset of the frame, and for its end, the awkwardness of all before it."""
+    pattern, metre, start, end, _ = grid.frame
+    pulse = metre.pulse * pattern.total
+    times = [start * pattern.total + onset * (end - start) for onset in pattern.onsets]
+    return list(accumulate([_awkwardness(pulse // gcd(time, pulse)) for time in times], initial=0))
 
 
-def _promise(at_stake: int, denominators: Counter[int], parts: int) -> float:
-    """How much simpler a tuplet makes its onsets on average, less its share of the price."""
-    left = sum(n * _awkwardness(each // gcd(each, parts)) for each, n in denominators.items())
-    return (at_stake - left - 3 * parts.bit_length()) / (denominators.total() + 1)
-
-
-@lru_cache(maxsize=1 << 12)
+@lru_cache(maxsize=1024)
 def _awkwardness(denominator: int) -> int:
-    """About how many digits a position needs, in pulses. Odd factors count double."""
+    """Return about how many binary digits a position needs, in pulses. Odd factors count double."""
     return denominator.bit_length() + odd_part(denominator).bit_length()
 
 
 def _most_promising(
     grid: FrameGrid, doubtful: list[tuple[float, Proposal]], per_onset: int
 ) -> list[Proposal]:
+    """Take tuplets by their gain, each while most of its strays have under `per_onset` already."""
     room = dict.fromkeys(grid.strays, per_onset)
     kept = []
-    for _, proposal in sorted(doubtful, key=lambda each: -each[0]):
+    for _, proposal in sorted(doubtful, key=itemgetter(0), reverse=True):
         covered = grid.strays_between(proposal.start, proposal.end)
-        if 2 * sum(room[stray] > 0 for stray in covered) > len(covered):
+        if 2 * len([stray for stray in covered if room[stray] > 0]) > len(covered):
             kept.append(proposal)
             for stray in covered:
                 room[stray] -= 1

@@ -1,4 +1,4 @@
-"""Rewriting a bar of a score through its ranked tree."""
+"""Rewrites a bar of a score through its ranked tree. This joins `rtedit.terms` to the editor."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,7 +24,7 @@ _DOTS = WellPlacedDots()
 def usable_steps(
     term: Term, rule: RewriteRule, primes: Sequence[int], *, backwards: bool
 ) -> list[RewriteStep]:
-    """The legal uses of a rule that leave every dot well placed."""
+    """Return the legal uses of a rule that leave every dot well placed, if every dot was so."""
     found = []
     for step in steps(term, rule, primes, backwards=backwards):
         checkpoint()
@@ -34,17 +34,23 @@ def usable_steps(
 
 
 def with_term(score: Score, selection: Selection, term: Term) -> Edited:
-    """The selected bar as the term writes it. Sounds stay with their attacks, or else in order."""
+    """Write the selected bar as a ranked tree has it.
+
+    If the rhythm is the same, each sound and mark stays with its attack. Otherwise the new notes
+    take them in order.
+    """
     whole = selection.at((selection.bar,))
     old = Passage.of(score, whole)
     new = replace(old, bar=replace(selected_bar(score, whole), children=weighted(term)))
-    rhythms = [attacks_and_silences(timed_leaves(each.bar, each.held)) for each in (old, new)]
-    if rhythms[0] == rhythms[1]:
+    before, after = (
+        attacks_and_silences(timed_leaves(bar, old.held)) for bar in (old.bar, new.bar)
+    )
+    if before == after:
         return respell(score, whole, new.own_spelling)
     return retype_bars(score, whole, [new.bar])
 
 
 def why_the_same(passage: Passage, nodes: Sequence[Node]) -> tuple[Term, list[RewriteStep]]:
-    """The bar's ranked tree, and the steps to that of the bar with `nodes` in the passage."""
-    first, second = (ranked_bar(passage.respelled(each)) for each in (passage.own_spelling, nodes))
+    """Return the bar's ranked tree, and the steps to that with `nodes` in the passage."""
+    first, second = (ranked_bar(passage.respelled(own)) for own in (passage.own_spelling, nodes))
     return first, derivation(first, second)

@@ -1,8 +1,15 @@
-"""Weighs finished trees exactly, and hands them out in order."""
+"""The queue that turns spellings into offers, and hands them out cheapest first.
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+Only a finished tree has an exact cost, and building and pricing one is the slowest step of the
+search. So the queue also holds trees that are yet to be built, each under the least that it can
+cost. Such a tree is built when it comes to the front, and then waits again under its true cost.
+Most never get that far.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, field
 from heapq import heappop, heappush
-from itertools import count, islice
+from itertools import count
 from typing import NamedTuple
 
 from rtedit._errors import RteditError
@@ -10,34 +17,26 @@ from rtedit._progress import checkpoint
 from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.grouping import grouping_of, is_open
 from rtedit.rhythm.score import Bar
-from rtedit.rhythm.signature import Grouping, symbolic_unit
+from rtedit.rhythm.signature import Grouping
 from rtedit.rhythm.tree import Node
-from rtedit.search.beamings import Beams, best_beams, by_figure, other_beamings, surcharge
-from rtedit.search.choices import Choices
-from rtedit.search.forest import ForestItem
-from rtedit.search.groupings import traits_against
+from rtedit.search.needless_cuts import NotationOutline, RealChoices, outline_of_items
 from rtedit.search.passage import Passage
-from rtedit.search.subpassages import Subpassage, joined
-from rtedit.search.trees import Depth, figure_count, tree_of, with_beams
-from rtedit.styles.features import Feature, cost_of
-from rtedit.styles.metre import TICKS
-from rtedit.styles.style import UNIT, Style, constraints_of, total_price
-from rtedit.styles.verdict import tree_cost
+from rtedit.search.pricing import PricedTree, TreePricer
+from rtedit.search.spelling import PLAIN_VARIANT, Spelling, TreeVariant, variants_of
+from rtedit.search.subpassages import is_divided
+from rtedit.styles.style import UNIT, Style, price_of
+from rtedit.styles.traits import Trait
 
 FAR_FETCHED = 10 * UNIT
 """A notation that costs so much more than the best one is no real choice."""
 
 
-class Spelling(NamedTuple):
-    """A way to fill a passage of a bar that has this `grouping`. Its beams are still open."""
-
-    cost: int
-    parts: tuple[tuple[Subpassage, tuple[ForestItem, ...]], ...]
-    """Each stretch of the passage, with its items."""
-    grouping: Grouping
-
-
 class Offer(NamedTuple):
+    """One notation of a passage, with its `cost` in the style.
+
+    `bar` is the whole bar with it in place, and `written` is how that is engraved.
+    """
+
     nodes: tuple[Node, ...]
     """The new spelling without its sounds, to suit any passage of the same pattern."""
     grouping: Grouping
@@ -48,214 +47,236 @@ class Offer(NamedTuple):
     """It is not far-fetched, nor an earlier offer with a note or a rest needlessly cut."""
 
 
-class _Weighed(NamedTuple):
-    """A tree as it is written. It has no `cost` if the style rejects it."""
+@dataclass(slots=True)
+class _SpellingWork:
+    """What has been worked out about a spelling so far. Later rounds draw the same ones again.
 
-    written: WrittenBar
-    features: list[Feature]
-    cost: int | None
+    `outline` is None if only a finished tree can tell it. `variants` has the plain variant, and the
+    others too once its tree is priced. `trees` are kept by the index of their variant.
+    """
+
+    spelling: Spelling
+    outline: NotationOutline | None
+    variants: list[TreeVariant] = field(default_factory=lambda: [PLAIN_VARIANT])
+    trees: dict[int, PricedTree | None] = field(default_factory=dict)
+
+
+class _Unbuilt(NamedTuple):
+    """A spelling that was drawn, and whose trees are not priced yet.
+
+    `allowance` is the highest surcharge for beams that was worth trying when it was drawn, or None
+    if there was no limit.
+    """
+
+    work: _SpellingWork
+    allowance: int | None = None
+
+
+class _Entry(NamedTuple):
+    """A place in the queue. The first four fields order it, and no two entries share them all.
+
+    `cost` is exact for a priced tree, and otherwise the least possible. Among equals the composer's
+    own spelling comes last. The others go by the `turn` at which their spelling was drawn and then
+    by the index of their `variant`, so it makes no difference when a tree is built. An unbuilt
+    variant 0 stands for all the variants of its spelling.
+    """
+
+    cost: int
+    gives_way: bool
+    turn: int
+    variant: int
+    content: PricedTree | _Unbuilt
 
 
 class Ranking:
-    """At first it hands out real choices alone. It keeps the others until `admit_all` is called."""
+    """The waiting offers of one search.
+
+    At first it hands out real choices alone. It holds the others back until `admit_all` is called.
+    """
 
     def __init__(self, passage: Passage, style: Style) -> None:
-        self.best_cost: int | None = None
-        """That of the cheapest offer that has been handed out."""
-        # A fault elsewhere in the bar is not for this passage to mend.
-        self.is_excused = (
-            bool(passage.path) and tree_cost(passage.written(passage.bar), style) is None
-        )
         self._passage = passage
         self._style = style
-        self._waiting: list[tuple[int, bool, int, Offer, list[Feature]]] = []
-        self._held_back: list[tuple[int, bool, int, Offer, list[Feature]]] = []
-        self._choices: Choices | None = Choices()
-        self._order = count()
-        self._shown: set[Hashable] = set()
-        self._weighed: dict[tuple[tuple[Node, ...], Grouping], _Weighed | None] = {}
+        self._pricer = TreePricer(passage, style)
+        self._waiting: list[_Entry] = []
+        self._held_back: list[_Entry] = []
+        self._choices: RealChoices | None = RealChoices()
+        self._turns = count()
+        self._best_cost: int | None = None
+        self._looks_shown: set[int] = set()
+        self._work: dict[Hashable, _SpellingWork] = {}
+        self._trees: dict[Hashable, PricedTree | None] = {}
+        self._has_outlines = not (passage.path or is_divided(passage) or passage.has_inner_marks)
 
     @property
     def has_offered(self) -> bool:
-        return bool(self._shown)
+        return bool(self._looks_shown)
 
     @property
-    def ceiling(self) -> int | None:
-        """The most that an offer may cost for now, if there is a limit."""
-        if self._choices is None or self.best_cost is None:
-            return None
-        return self.best_cost + FAR_FETCHED
+    def is_excused(self) -> bool:
+        """Whether the tree rules are set aside, since they reject the bar around the passage."""
+        return self._pricer.is_excused
 
     def admit_all(self) -> None:
+        """Hand out every notation from now on, including those that were held back."""
         self._choices = None
         for entry in self._held_back:
             heappush(self._waiting, entry)
+        self._held_back = []
 
-    def rank(self, spellings: Iterable[Spelling], least: int = 1) -> Iterator[Offer]:
-        """By the end `least` are out in all, though countless spellings may be nearly as cheap."""
-        for spelling in spellings:
-            # Beams only add to a spelling's cost, so nothing yet to come is cheaper than this.
-            yield from self.take(spelling.cost - 1)
-            if self.ceiling is not None and spelling.cost > self.ceiling:
-                return
-            for cost in self._weigh_beamings(spelling):
-                if cost == spelling.cost:
-                    yield from self.take(cost)
-        while self._waiting and len(self._shown) < least:
-            yield from self.take(self._waiting[0][0])
+    def add_tree(self, nodes: tuple[Node, ...]) -> None:
+        """Add a finished tree, if the style accepts it."""
+        if nodes not in self._trees:
+            tree = self._trees[nodes] = self._pricer.price(nodes, grouping_of(self._passage.bar))
+            self._queue_tree(tree, next(self._turns))
 
-    def consider(self, nodes: tuple[Node, ...]) -> None:
-        """Add a tree if the style accepts it."""
-        self._weigh(nodes, grouping_of(self._passage.bar))
-
-    def consider_spellings(self, spellings: Iterable[Spelling]) -> None:
-        for spelling in spellings:
-            list(self._weigh_beamings(spelling))
-
-    def consider_own_spelling(self) -> None:
-        """Add the passage as it is written. It yields to any other tree of the same cost.
+    def add_own_spelling(self) -> None:
+        """Add the passage as it is written. It gives way to any other tree of the same cost.
 
         In open metre it does not, since nothing there speaks for other groups than the composer's.
         """
-        self._add(self._passage.own_spelling, grouping_of(self._passage.bar), is_own=True)
+        bar = self._passage.bar
+        tree = self._pricer.price(self._passage.own_spelling, grouping_of(bar), is_own=True)
+        self._queue_tree(tree, next(self._turns), gives_way=not is_open(bar))
 
-    def take(self, ceiling: int | None) -> Iterator[Offer]:
-        """Hand out the waiting offers up to a cost, the cheapest first and each look once."""
-        while self._waiting and (ceiling is None or self._waiting[0][0] <= ceiling):
-            entry = heappop(self._waiting)
-            offer, found = entry[-2:]
-            if self._choices is None:
-                offer = offer._replace(is_real_choice=False)
-            elif self._is_far_fetched(offer) or not self._choices.admit(offer.written, found):
+    def add_spellings(self, spellings: Iterable[Spelling]) -> None:
+        """Add some spellings, and hand out nothing yet."""
+        for spelling in spellings:
+            heappush(self._waiting, self._entry_for(spelling))
+
+    def rank(self, spellings: Iterable[Spelling], least: int = 1) -> Iterator[Offer]:
+        """Add spellings that come cheapest first, and yield each offer that none to come can beat.
+
+        Countless spellings may be nearly as cheap as one another. So when these run out, offers are
+        yielded anyway until `least` are out in all.
+        """
+        for spelling in spellings:
+            # A tree costs at least what its spelling does, so nothing yet to come is cheaper.
+            yield from self.take(spelling.cost - 1)
+            if self._is_far_fetched(spelling.cost):
+                return
+            entry = self._entry_for(spelling)
+            if entry.cost > spelling.cost:
+                heappush(self._waiting, entry)
+            elif self._is_no_choice(entry):
                 self._held_back.append(entry)
-                continue
-            if (look := offer.written.look()) not in self._shown:
-                self._shown.add(look)
-                if self.best_cost is None or offer.cost < self.best_cost:
-                    self.best_cost = offer.cost
-                yield offer
+                yield from self.take(spelling.cost)
+            else:
+                # A tree at just this cost cannot be beaten, so it need not wait for the next one.
+                for cost in self._build(entry):
+                    if cost == spelling.cost:
+                        yield from self.take(cost)
+        yield from self.take_at_least(least)
 
-    def _is_far_fetched(self, offer: Offer) -> bool:
-        return self.ceiling is not None and offer.cost > self.ceiling
+    def take_at_least(self, least: int) -> Iterator[Offer]:
+        """Yield the cheapest waiting offers until so many are out in all, or none is left."""
+        while self._waiting and len(self._looks_shown) < least:
+            yield from self.take(self._waiting[0].cost)
 
-    def _weigh_beamings(self, spelling: Spelling) -> Iterator[int | None]:
-        """Add the trees of a spelling, the likeliest first, and yield the cost of each."""
-        _, parts, grouping = spelling
-        items = tuple(item for _, own in parts for item in own)
-        frames = [subpassage.frame for subpassage, _ in parts]
+    def take(self, ceiling: int | None = None) -> Iterator[Offer]:
+        """Yield the waiting offers up to any `ceiling`, cheapest first and each look once."""
+        while self._waiting and (ceiling is None or self._waiting[0].cost <= ceiling):
+            entry = heappop(self._waiting)
+            tree = entry.content
+            if self._is_no_choice(entry):
+                self._held_back.append(entry)
+            elif isinstance(tree, _Unbuilt):
+                list(self._build(entry))
+            elif self._choices and not self._choices.admit(tree.written, tree.features):
+                self._held_back.append(entry)
+            elif tree.look not in self._looks_shown:
+                self._looks_shown.add(tree.look)
+                if self._best_cost is None or entry.cost < self._best_cost:
+                    self._best_cost = entry.cost
+                written, is_choice = tree.written, self._choices is not None
+                yield Offer(tree.nodes, tree.grouping, written.bar, written, entry.cost, is_choice)
 
-        def weigh(beams: dict[int, int], *depths: Depth) -> _Weighed | None:
-            try:
-                nodes = _tree_of_parts(parts, with_beams(items, beams), depths)
-            except RteditError:
-                return None  # Deeper or finer than a tree may be.
-            return self._weigh(nodes, grouping)
+    @property
+    def _ceiling(self) -> int | None:
+        """The most that an offer may cost for now, or None if there is no limit."""
+        if self._choices is None or self._best_cost is None:
+            return None
+        return self._best_cost + FAR_FETCHED
 
-        if not (plain := weigh({})):
-            return
-        yield plain.cost
-        first, best = self._best_beams(plain, items)
-        plans: list[tuple[Beams, Depth, Depth]] = []
-        for beaming in (best, *other_beamings(best)):
-            extra = surcharge(beaming, best, self._style)
-            is_in_reach = self.ceiling is None or spelling.cost + (extra or 0) <= self.ceiling
-            is_new = any(beams != joint.beams for joint, beams in beaming.items())
-            if extra is not None and is_in_reach and is_new:
-                plans.append((beaming, Depth.USUAL, Depth.USUAL))
-        metres = {frame.metre for frame in frames}
-        in_the_bar = {joint: beams for joint, beams in best.items() if joint.metre in metres}
-        if any(item.metre for item in items):
-            plans.append((in_the_bar, Depth.USUAL, Depth.FLAT))
-        if all(_may_show_pulses(*part) for part in parts):
-            plans.append((in_the_bar, Depth.USUAL, Depth.PULSES))
-            plans.append(({}, Depth.NESTED, Depth.NESTED))
-        if constraints_of(self._style) or any(frame.depth for frame in frames):
-            plans += [({}, Depth.FLAT, Depth.USUAL), ({}, Depth.FLAT, Depth.FLAT)]
-        for beaming, *depths in plans:
-            weighed = weigh(by_figure(beaming, first), *depths)
-            yield weighed.cost if weighed else None
+    def _is_far_fetched(self, cost: int) -> bool:
+        ceiling = self._ceiling
+        return ceiling is not None and cost > ceiling
 
-    def _best_beams(self, plain: _Weighed, items: tuple[ForestItem, ...]) -> tuple[int, Beams]:
-        """The index of the passage's first figure in its bar, and the best beams for its joints."""
-        notes = plain.written.notes
-        inside = range(len(notes))
-        if self._passage.path:
-            start, end = self._passage.span
-            own = [index for index in inside if start <= notes[index].onset < end]
-            inside = range(own[0], own[-1] + 1) if own else range(0)
-        if len(inside) != figure_count(items):
-            return 0, {}  # The tree is not written as its items meant it to be.
-        joints = [
-            joint
-            for feature in plain.features
-            if (joint := feature.joint) and joint.left in inside and joint.right in inside
-        ]
-        return inside.start, best_beams(joints, self._style)
+    def _is_no_choice(self, entry: _Entry) -> bool:
+        """Return whether an entry's cost or its spelling's outline is enough to hold it back."""
+        if self._choices is None:
+            return False
+        if self._is_far_fetched(entry.cost):
+            return True
+        if not isinstance(entry.content, _Unbuilt):
+            return False
+        work = entry.content.work
+        return bool(
+            work.outline and self._choices.is_needless(work.outline, work.spelling.grouping)
+        )
 
-    def _weigh(self, nodes: tuple[Node, ...], grouping: Grouping) -> _Weighed | None:
+    def _entry_for(self, spelling: Spelling) -> _Entry:
+        """Return the entry of a newly drawn spelling, under the least that its trees can cost."""
         checkpoint()
-        key = nodes, grouping
-        if key not in self._weighed:
-            self._weighed[key] = self._add(nodes, grouping, is_own=False)
-        return self._weighed[key]
+        frames = tuple(subpassage.frame for subpassage in spelling.subpassages)
+        key = frames, spelling.items, spelling.grouping
+        if (work := self._work.get(key)) is None:
+            outline = None
+            if self._has_outlines:
+                outline = outline_of_items(
+                    spelling.all_items, frames[0], self._passage.bar.duration
+                )
+            work = self._work[key] = _SpellingWork(spelling, outline)
+        least, ceiling = spelling.cost, self._ceiling
+        if work.outline and work.outline.inconsistencies:
+            price = price_of(self._style, Trait.INCONSISTENCY) or 0
+            least += work.outline.inconsistencies * max(price, 0)
+        allowance = None if ceiling is None else ceiling - spelling.cost
+        return _Entry(least, False, next(self._turns), 0, _Unbuilt(work, allowance))
 
-    def _add(self, nodes: tuple[Node, ...], grouping: Grouping, *, is_own: bool) -> _Weighed | None:
-        passage = self._passage
-        try:
-            bar = passage.respelled(nodes, grouping)
-        except RteditError:
-            return None  # Deeper or finer than a tree may be.
-        written = passage.written(bar)
-        if not passage.keeps_tremolos(written):
-            return None
-        if passage.fragments_kept_in(written) != passage.fragments:
-            return None
-        found = passage.features(written)
-        cost = self._cost(written, found, grouping, is_own=is_own)
-        if cost is not None:
-            offer = Offer(nodes, grouping, bar, written, cost)
-            yields = is_own and not is_open(bar)
-            heappush(self._waiting, (cost, yields, next(self._order), offer, found))
-        return _Weighed(written, found, cost)
+    def _build(self, entry: _Entry) -> Iterator[int | None]:
+        """Queue the trees for which an unbuilt entry stands, and yield the cost of each.
 
-    def _cost(
-        self, written: WrittenBar, found: list[Feature], grouping: Grouping, *, is_own: bool
-    ) -> int | None:
-        passage, style = self._passage, self._style
-        prices = cost_of(found, style)
-        against = () if passage.path else traits_against(grouping, passage.bar, passage.hints)
-        context = total_price(style, against)
-        if prices is None or context is None:
-            return None
-        rules = tree_cost(written, style)
-        if self.is_excused:
-            return None if rules is None and is_own else prices + context
-        return None if rules is None else prices + context + rules
+        A variant whose beams cost extra goes back into the queue unbuilt.
+        """
+        least, _, turn, variant, unbuilt = entry
+        assert isinstance(unbuilt, _Unbuilt)
+        work, allowance = unbuilt
+        if not (tree := self._tree_of(work, variant)):
+            return
+        self._queue_tree(tree, turn, variant)
+        yield tree.cost
+        if variant:
+            return
+        if len(work.variants) == 1:
+            work.variants += variants_of(work.spelling, tree, self._passage, self._style)
+        for index, other in enumerate(work.variants[1:], 1):
+            if allowance is not None and other.surcharge > allowance:
+                continue
+            # Around a tuplet a tree may fail to get the beams that were wanted, and so cost less.
+            if other.surcharge and not tree.written.tuplets:
+                heappush(
+                    self._waiting, _Entry(least + other.surcharge, False, turn, index, unbuilt)
+                )
+            else:
+                yield from self._build(entry._replace(variant=index))
 
+    def _tree_of(self, work: _SpellingWork, variant: int) -> PricedTree | None:
+        """Return the priced tree of one variant, or None if it cannot take the passage's place."""
+        if variant not in work.trees:
+            spelling = work.spelling
+            plan = spelling.plan(work.variants[variant])
+            key = plan, spelling.grouping, tuple(part.frame for part in spelling.subpassages)
+            if key not in self._trees:
+                try:
+                    self._trees[key] = self._pricer.price(spelling.build(plan), spelling.grouping)
+                except RteditError:
+                    self._trees[key] = None  # It is deeper or finer than a tree may be.
+            work.trees[variant] = self._trees[key]
+        return work.trees[variant]
 
-def _tree_of_parts(
-    parts: Sequence[tuple[Subpassage, tuple[ForestItem, ...]]],
-    beamed: tuple[ForestItem, ...],
-    depths: Sequence[Depth],
-) -> tuple[Node, ...]:
-    """Build the nodes of a spelling. `beamed` has the items of all its parts, with their beams."""
-    coming, trees = iter(beamed), []
-    for subpassage, items in parts:
-        own, frame = tuple(islice(coming, len(items))), subpassage.frame
-        unit = symbolic_unit(subpassage.signature)
-        trees.append((subpassage, tree_of(own, frame.metre, frame.start, unit, *depths)))
-    return joined(trees)
-
-
-def _may_show_pulses(subpassage: Subpassage, items: tuple[ForestItem, ...]) -> bool:
-    """False if a tuplet of even eighths lies within one beat. In pairs they would be misread."""
-    metre, time = subpassage.frame.metre, subpassage.frame.start
-    if metre.is_open:
-        return False
-    for item in items:
-        if item.metre and 4 * item.metre.pulse >= TICKS:
-            is_even = all(2 * each.length <= item.metre.pulse for each in item.items)
-            if is_even and time + item.length <= metre.beat_at(time)[1]:
-                return False
-        time += item.length
-    return True
+    def _queue_tree(
+        self, tree: PricedTree | None, turn: int, variant: int = 0, *, gives_way: bool = False
+    ) -> None:
+        if tree and tree.cost is not None:
+            heappush(self._waiting, _Entry(tree.cost, gives_way, turn, variant, tree))

@@ -1,4 +1,8 @@
-"""Respells bars and scores with their best notations."""
+"""Respells bars and scores: with their best notations, with a chosen one, or in a new grouping.
+
+A bar's best notation can depend on the bars around it, through their groupings and through tuplets
+over barlines. So `restyle` looks again at the bars whose surroundings it has changed.
+"""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
@@ -26,9 +30,12 @@ from rtedit.styles.style import Style
 from rtedit.styles.verdict import objections
 
 _MOST_PASSES = 4
+"""The most times that a bar is searched, in case neighbours keep changing one another."""
 
 
 class Restyled(NamedTuple):
+    """The result of restyling: the new `score`, and the places that have `changed`."""
+
     score: Score
     changed: list[Selection]
     left_alone: list[tuple[Selection, str]]
@@ -38,9 +45,13 @@ class Restyled(NamedTuple):
 def restyle(
     score: Score, style: Style, selection: Selection | None = None, *, gentle: bool = False
 ) -> Restyled:
-    """Respell the selection, or else every bar. If `gentle`, only what `review` objects to.
+    """Respell the selection, or with None every bar. If `gentle`, only what `review` objects to.
 
-    A tuplet over a barline stays whole if the style has a way to write it. Else its mark goes.
+    A tuplet over a barline stays whole if the style has a way to write it. Otherwise its mark goes.
+
+    >>> result = restyle(parse("(2/4 (1 1)) (2/4 (1 1.0))"), load_style())
+    >>> [place.bar for place in result.changed], tree_text(result.score.voices[0].bars[1])
+    ([1], '((2 4) (1))')
     """
     places = _places(score, selection)
     searched: dict[Selection, Passage] = {}
@@ -58,13 +69,19 @@ def restyle(
                 left_alone[place] = best
                 continue
             searched[place] = allowed
-            if best != passage.bar:
+            if best is not passage.bar and best != passage.bar:
                 bars[place] = _with_old_beams(allowed, best, style) if gentle else best
-            if _arriving(allowed.fragments) < _arriving(passage.fragments):
-                split[place] = _arriving(allowed.fragments)
+            if _levels_arriving(allowed.fragments) < _levels_arriving(passage.fragments):
+                split[place] = _levels_arriving(allowed.fragments)
         result = _with_links_cut_back(with_bars(result, bars), split)
-        waiting = [p for p in places if _has_new_context(result, p, searched[p], gentle=gentle)]
-    changed = [p for p in places if selected_bar(result, p) != selected_bar(score, p)]
+        waiting = [
+            place
+            for place in places
+            if _has_new_context(result, place, searched[place], gentle=gentle)
+        ]
+    changed = [
+        place for place in places if selected_bar(result, place) != selected_bar(score, place)
+    ]
     return Restyled(result, changed, list(left_alone.items()))
 
 
@@ -79,10 +96,10 @@ def _best_with_or_without_links(passage: Passage, style: Style) -> tuple[Passage
 
 
 def _has_new_context(score: Score, place: Selection, searched: Passage, *, gentle: bool) -> bool:
-    """Whether a change in or around a whole bar may have changed its best notation.
+    """Return whether a change in or around a whole bar may have changed its best notation.
 
-    A neighbour may have split a tuplet over their barline, or may now show its grouping. The
-    bar's own new groups may also cut it into other stretches.
+    A neighbour may have split a tuplet over their barline, or may now show its grouping. The bar's
+    own new groups may also cut it into other subpassages.
     """
     takes_hints = not gentle and can_be_regrouped(searched.bar.signature)
     if place.path or not (takes_hints or is_divided(searched)):
@@ -96,45 +113,55 @@ def _with_old_beams(passage: Passage, bar: Bar, style: Style) -> Bar:
 
     def pairs(written: WrittenBar) -> dict[Hashable, tuple[WrittenNote, WrittenNote]]:
         notes = pairwise(note for note in written.notes if note.sound)
-        return {tuple((f.onset, f.duration, f.value) for f in pair): pair for pair in notes}
+        return {
+            tuple((note.onset, note.duration, note.value) for note in pair): pair for pair in notes
+        }
 
     old, written = pairs(passage.written(passage.bar)), passage.written(bar)
-    beamings = [
-        BeamOverride(note.path, note.onset, old[key][0].beams_on)
-        for key, (left, right) in pairs(written).items()
-        if key in old and old[key][0].beams_on != left.beams_on
-        for note in written.notes
-        if left.onset < note.onset <= right.onset
-    ]
+    old_beams = {key: left.beams_on for key, (left, _) in old.items()}
+    beamings = []
+    for key, (left, right) in pairs(written).items():
+        if (beams := old_beams.get(key, left.beams_on)) != left.beams_on:
+            reached = (note for note in written.notes if left.onset < note.onset <= right.onset)
+            beamings += [BeamOverride(note.path, note.onset, beams) for note in reached]
     beamed = replace(bar, beamings=(*bar.beamings, *beamings))
     if not beamings or objections(passage.written(beamed), style, fragments=passage.fragments):
         return bar
     return beamed
 
 
-def _arriving(fragments: Sequence[TupletFragment]) -> int:
+def _levels_arriving(fragments: Sequence[TupletFragment]) -> int:
     """Count the levels of tuplets that come from the bar before."""
-    return sum(fragment.before > 0 for fragment in fragments)
+    return len([fragment for fragment in fragments if fragment.before > 0])
 
 
 def _with_links_cut_back(score: Score, levels: Mapping[Selection, int]) -> Score:
     """Return the score with only so many levels of tuplets going on into each of these bars."""
     before = {place.at((place.bar - 1,)): count for place, count in levels.items()}
     return with_bars(
-        score, {p: with_link_levels(selected_bar(score, p), count) for p, count in before.items()}
+        score,
+        {
+            place: with_link_levels(selected_bar(score, place), count)
+            for place, count in before.items()
+        },
     )
 
 
 def with_bars(score: Score, bars: Mapping[Selection, Bar]) -> Score:
     """Return the score with another bar at each of these places."""
-    lists = [list(voice.bars) for voice in score.voices] if bars else []
+    if not bars:
+        return score
+    lists = [list(voice.bars) for voice in score.voices]
     for place, bar in bars.items():
         lists[place.voice][place.bar] = bar
-    voices = (replace(v, bars=tuple(own)) for v, own in zip(score.voices, lists, strict=True))
-    return replace(score, voices=tuple(voices)) if bars else score
+    voices = (
+        replace(voice, bars=tuple(own)) for voice, own in zip(score.voices, lists, strict=True)
+    )
+    return replace(score, voices=tuple(voices))
 
 
 def _places(score: Score, selection: Selection | None) -> list[Selection]:
+    """Return the selection if it lies within one bar, and otherwise each of its bars."""
     if selection is None:
         return every_bar(score)
     if selection.path and not selection.more:
@@ -145,9 +172,11 @@ def _places(score: Score, selection: Selection | None) -> list[Selection]:
 def respell(
     score: Score, place: Selection, nodes: Sequence[Node], grouping: Grouping | None = None
 ) -> Edited:
-    """Write the passage at `place` as `nodes`, which have its rhythm.
+    """Write the passage at `place` as `nodes`, which have its rhythm, and select them.
 
-    A tuplet over a barline loses its mark if the nodes split it, or the score's style forbids it.
+    A whole bar takes the `grouping`, if one is given. A tuplet over a barline loses its mark if the
+    nodes split it, or the score's style forbids it. Raise `RteditError` if a mark would lose its
+    place or a tremolo its value.
     """
     passage = linked = Passage.of(score, place)
     if linked.fragments:
@@ -156,8 +185,8 @@ def respell(
     if not passage.keeps_tremolos(passage.written(bar)):
         raise RteditError("this would change the value of a tremolo, and so what its strokes mean")
     score = replace_bars(score, place.at((place.bar,)), [bar]).score
-    arriving = _arriving(passage.fragments_kept_in(passage.written(bar)))
-    if arriving < _arriving(linked.fragments):
+    arriving = _levels_arriving(passage.fragments_kept_in(passage.written(bar)))
+    if arriving < _levels_arriving(linked.fragments):
         score = _with_links_cut_back(score, {place: arriving})
     return Edited(
         score,
@@ -176,7 +205,8 @@ def regroup(
     """State the grouping of the selected bars, and respell those that had another.
 
     It goes to each of those bars whose count it adds up to, in every voice that shares their
-    barlines or else in the selected part. None takes a stated grouping away.
+    barlines, or without `whole_score` in the selected part. None takes a stated grouping away.
+    Raise `RteditError` if it suits none of the bars.
     """
     spans = bars_in_step(score, selection.whole_bars, whole_score=whole_score)
     places = [Selection(voice, index) for voice, span in spans.items() for index in span]
@@ -198,6 +228,7 @@ def regroup(
 def warnings_about(
     result: Restyled, name: Callable[[Score, int, int], str] = named_place
 ) -> list[str]:
+    """Return a message for each bar that was left alone. `name` names a voice's bar in a score."""
     return [
         f"{name(result.score, place.voice, place.bar)} is left as it is, since {why}"
         for place, why in result.left_alone
@@ -205,11 +236,14 @@ def warnings_about(
 
 
 def spelled(voice: Voice) -> Voice:
-    """A voice that has no spelling of its own yet, in the default style."""
+    """Return a voice that has no spelling of its own yet, written in the default style."""
     return restyle(Score((voice,)), load_style()).score.voices[0]
 
 
 def spelled_bar(bar: Bar) -> Bar:
-    """The same for one bar, taking a tie at its start to have a note before it."""
+    """Return one bar written in the default style, or as it is if that has no notation for it.
+
+    A tie at its start is taken to have a note before it.
+    """
     best = best_bar(Passage(bar, PLAIN_SOUND), load_style())
     return bar if isinstance(best, str) else best

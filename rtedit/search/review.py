@@ -15,7 +15,7 @@ from rtedit.rhythm.note_marks import is_hidden
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, every_bar
 from rtedit.search.best import best_bar
-from rtedit.search.differences import remark
+from rtedit.search.differences import describe_difference
 from rtedit.search.passage import Passage
 from rtedit.styles.features import cost_of
 from rtedit.styles.style import UNIT, Style
@@ -27,7 +27,11 @@ MUCH_BETTER = 4 * UNIT
 
 
 class Finding(NamedTuple):
-    """Why the style rejects a bar, or else how a much better notation would differ from it."""
+    """What is wrong with a bar.
+
+    If it `is_rejected`, the `reasons` say why. Otherwise they say how a much better notation would
+    differ from it.
+    """
 
     is_rejected: bool
     reasons: tuple[str, ...]
@@ -37,22 +41,28 @@ class Finding(NamedTuple):
         return words if self.is_rejected else f"accepted, but has a much better notation: {words}"
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2048)
 def review(passage: Passage, style: Style) -> Finding | None:
-    """Return what is wrong with a passage as it is written, if anything is worth changing."""
+    """Return what is wrong with a passage as it is written, or None if nothing is worth changing.
+
+    >>> bar = parse("(4/4 (1 1.0 1.0 1.0))").voices[0].bars[0]
+    >>> print(review(Passage(bar), rtedit.load_style()))
+    accepted, but has a much better notation: no tie
+    """
     written = passage.written(passage.bar)
     if reasons := objections(written, style, passage.features(written)):
         return Finding(True, reasons)
     best = best_bar(passage, style)
-    if isinstance(best, str):
+    if isinstance(best, str) or best is passage.bar:
         return None
     better = passage.written(best)
-    if _reading_cost(passage, written, style) - _reading_cost(passage, better, style) < MUCH_BETTER:
+    if _visible_cost(passage, written, style) - _visible_cost(passage, better, style) < MUCH_BETTER:
         return None
-    return Finding(False, (remark(passage, better),))
+    return Finding(False, (describe_difference(passage, better),))
 
 
 def findings(score: Score, style: Style) -> Iterator[tuple[Selection, Finding]]:
+    """Yield each bar that is rejected or has a much better notation, with its finding."""
     for place in tracked(every_bar(score)):
         if finding := review(Passage.of(score, place), style):
             yield place, finding
@@ -66,11 +76,11 @@ def rejections(score: Score, style: Style) -> Iterator[tuple[Selection, Finding]
                 yield Selection(voice_index, index), Finding(True, reasons)
 
 
-def _reading_cost(passage: Passage, written: WrittenBar, style: Style) -> int:
-    """The cost of what troubles a reader. Hidden rests do not, nor a grouping that is kept to.
+def _visible_cost(passage: Passage, written: WrittenBar, style: Style) -> int:
+    """Return the cost of what troubles a reader in a bar.
 
-    Nor do beams, which often show syllables, phrases or a house style. Tuplets count by half,
-    since a composer usually means them.
+    Hidden rests do not, nor a grouping that is kept to. Nor do beams, which often show syllables,
+    phrases or a house style. Tuplets count by half, since a composer usually means them.
     """
     unseen = {note.onset for note in written.notes if is_hidden(note.marks)}
     seen = [

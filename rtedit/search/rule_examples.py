@@ -1,4 +1,4 @@
-"""Finds a small bar that shows what a rewrite rule does."""
+"""Finds a small bar that shows what a rewrite rule does, for the rule's card."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,7 +12,7 @@ from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Signature
 from rtedit.terms.conversion import weighted
 from rtedit.terms.meaning import is_well_formed
-from rtedit.terms.rewriting import Pattern, RewriteRule, steps, substituted, variables
+from rtedit.terms.rewriting import Cousins, RewriteRule, steps, substituted, variables
 from rtedit.terms.term import NOTE, PRIMES, Term, divided
 
 _MOST_EQUATIONS = 4
@@ -22,7 +22,10 @@ _PAIR = divided(_NOTE, _NOTE)
 
 @lru_cache(maxsize=256)
 def example_of(rule: RewriteRule, backwards: bool) -> tuple[WrittenBar, WrittenBar] | None:
-    """Return a bar before and after the rule: one that looks different, if there is any."""
+    """Return a bar before and after a rule, or None if no small bar suits the rule.
+
+    If possible the two look different.
+    """
     found = None
     for pair in _uses(rule):
         before, after = pair[::-1] if backwards else pair
@@ -33,18 +36,20 @@ def example_of(rule: RewriteRule, backwards: bool) -> tuple[WrittenBar, WrittenB
 
 
 def _uses(rule: RewriteRule) -> Iterator[tuple[WrittenBar, WrittenBar]]:
+    """Yield bars before and after the rule, with a note or a pair of notes for each variable."""
     for source, _ in islice(rule.equations((2, 3), 2), _MOST_EQUATIONS):
         for filler in (_NOTE, _PAIR):
             cousins = tuple(
-                substituted(t, dict.fromkeys(variables(source), filler)) for t in source
+                substituted(cousin, dict.fromkeys(variables(source), filler)) for cousin in source
             )
             for term, beats in _settings(cousins):
                 with suppress(RteditError):
                     uses = steps(term, rule, (2, 3)) if is_well_formed(term) else ()
-                    yield from ((_written(term, beats), _written(s.result, beats)) for s in uses)
+                    for step in uses:
+                        yield _written(term, beats), _written(step.result, beats)
 
 
-def _settings(cousins: Pattern) -> Iterator[tuple[Term, int]]:
+def _settings(cousins: Cousins) -> Iterator[tuple[Term, int]]:
     """Yield trees that hold these cousins, the smallest first, each with its bar's beats."""
     if len(cousins) == 1:
         (only,) = cousins

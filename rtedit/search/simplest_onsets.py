@@ -21,12 +21,14 @@ from rtedit.styles.style import UNIT, Style, price_of
 _TUPLETS = {3: 2.0, 5: 2.5, 7: 3.5, 11: 4.0, 13: 4.5}
 """What a tuplet costs beyond its price in the style. A plain division costs 1."""
 _NESTED, _OVER_BEATS, _UNEVEN_HALVES = 3.0, 0.75, 1.0
+"""The extra costs of a tuplet in a tuplet, a tuplet over beats, and halving a dotted length."""
 _MOST_NESTED, _MOST_BEATS_UNDER_A_TUPLET = 2, 4
 _ERROR = 0.05
 """What an onset at the edge of its window costs. It only decides between equally simple trees."""
 _WORTH_SHOWING = 4.0
 """A placing that costs this much more than the best is no real choice."""
 _SHORTEST = Fraction(1, 2048)
+"""No part is shorter than this, in whole notes."""
 _MOST_CROSSING = 1
 """So many onsets at most move over a boundary from either side, which bounds the work."""
 
@@ -39,7 +41,9 @@ class OnsetWindow(NamedTuple):
     latest: Fraction
 
 
-class _Found(NamedTuple):
+class _Placing(NamedTuple):
+    """New places for some successive onsets, and the cost of the divisions that reach them."""
+
     cost: float
     onsets: tuple[Fraction, ...]
 
@@ -51,36 +55,47 @@ def simplest_onsets(
 
     They keep their order, stay apart, and come before the closing barline. The result is empty if
     even very short values cannot do that.
+
+    >>> bar = parse("(1/4 (1))").voices[0].bars[0]
+    >>> window = OnsetWindow(Fraction(8, 100), Fraction(9, 100), Fraction(10, 100))
+    >>> simplest_onsets(bar, [window], rtedit.load_style())
+    [(Fraction(1, 12),)]
     """
     scale = bar_scale(bar)
     ends = sorted(end * scale for end in beat_ends(bar) if 0 < end * scale < bar.duration)
-    finder = _Finder(windows, style, scale, count)
-    found = finder.in_beats([Fraction(0), *ends, bar.duration])
-    return [each.onsets for each in found if each.cost <= found[0].cost + _WORTH_SHOWING]
+    placer = _OnsetPlacer(windows, style, scale, count)
+    found = placer.in_beats([Fraction(0), *ends, bar.duration])
+    return [placing.onsets for placing in found if placing.cost <= found[0].cost + _WORTH_SHOWING]
 
 
-class _Finder:
-    """Remembers the best placings of each range of onsets in each span of time."""
+class _OnsetPlacer:
+    """The search in one bar, whose sounding time over written time is `scale`.
+
+    It remembers the best `count` placings of each range of onsets in each span of time.
+    """
 
     def __init__(
         self, windows: Sequence[OnsetWindow], style: Style, scale: Fraction, count: int
     ) -> None:
         self._windows, self._scale, self._count = windows, scale, count
-        self._earliest, self._onsets, self._latest = (
-            [float(window[field]) for window in windows] for field in range(3)
-        )
+        self._earliest = [float(window.earliest) for window in windows]
+        self._onsets = [float(window.onset) for window in windows]
+        self._latest = [float(window.latest) for window in windows]
         prices = {parts: price_of(style, f"tuplet {parts}") for parts in _TUPLETS}
         self._tuplets = {
             parts: _TUPLETS[parts] + price / UNIT
             for parts, price in prices.items()
             if price is not None and price_of(style, "tuplet") is not None
         }
-        self._known: dict[object, list[_Found]] = {}
+        self._known: dict[object, list[_Placing]] = {}
 
-    def in_beats(self, beats: Sequence[Fraction]) -> list[_Found]:
-        """Place all the onsets between these boundaries, where a tuplet may span a few beats."""
+    def in_beats(self, beats: Sequence[Fraction]) -> list[_Placing]:
+        """Place all the onsets between these boundaries, where a tuplet may span a few beats.
+
+        For each boundary in turn, it keeps the best placings of each number of onsets before it.
+        """
         last = len(beats) - 1
-        reached: list[dict[int, list[_Found]]] = [{0: [_Found(0, ())]}]
+        reached: list[dict[int, list[_Placing]]] = [{0: [_Placing(0, ())]}]
         for end in range(1, len(beats)):
             starts = set(range(max(end - _MOST_BEATS_UNDER_A_TUPLET, 0), end))
             if end == last:
@@ -89,7 +104,7 @@ class _Finder:
             reached.append({})
             for cut in cuts:
                 reached[end][cut] = self._best(
-                    _joined(before, own)
+                    _concatenated(before, own)
                     for start in starts
                     for first, earlier in reached[start].items()
                     if earlier and first <= cut
@@ -100,7 +115,8 @@ class _Finder:
 
     def _in_run(
         self, start: Fraction, end: Fraction, beats: int, first: int, last: int
-    ) -> list[_Found]:
+    ) -> list[_Placing]:
+        """Place the onsets from `first` up to `last` in one beat, or in a tuplet over several."""
         if beats == 1:
             return self._in_span(start, end - start, first, last, 0)
         if last - first < 2:
@@ -110,17 +126,17 @@ class _Finder:
 
     def _in_span(
         self, start: Fraction, length: Fraction, first: int, last: int, tuplets: int
-    ) -> list[_Found]:
+    ) -> list[_Placing]:
         """Place the onsets from `first` up to `last` in a span inside so many `tuplets`."""
         if first == last:
-            return [_Found(0, ())]
+            return [_Placing(0, ())]
         key = (*start.as_integer_ratio(), *length.as_integer_ratio(), first, last, tuplets)
         if key not in self._known:
             checkpoint()
             earliest, onset, latest = self._windows[first]
             if last - first == 1 and earliest <= start <= latest:
                 error = abs(start - onset) / (latest - earliest) if start != onset else 0
-                self._known[key] = [_Found(2 * _ERROR * float(error), (start,))]
+                self._known[key] = [_Placing(2 * _ERROR * float(error), (start,))]
             else:
                 self._known[key] = self._best(self._divided(start, length, first, last, tuplets))
         return self._known[key]
@@ -134,7 +150,8 @@ class _Finder:
         tuplets: int,
         *,
         tuplets_only: bool = False,
-    ) -> Iterator[_Found]:
+    ) -> Iterator[_Placing]:
+        """Yield the best placings for each division of a span, filling its parts from the left."""
         for parts, cost, is_tuplet in self._divisions(length, tuplets):
             step = length / parts
             if step < _SHORTEST or (tuplets_only and not is_tuplet):
@@ -143,12 +160,12 @@ class _Finder:
             if is_tuplet and parts > last - first + 1 and self._is_wide(last - 1, step):
                 continue
             inside = tuplets + 1 if is_tuplet else tuplets
-            reached = {first: [_Found(cost, ())]}
+            reached = {first: [_Placing(cost, ())]}
             for rank, left in enumerate(accumulate([step] * (parts - 1), initial=start), 1):
                 cuts = [last] if rank == parts else self._cuts(left + step, first, last)
                 reached = {
                     cut: self._best(
-                        _joined(before, own)
+                        _concatenated(before, own)
                         for taken, earlier in reached.items()
                         if earlier and taken <= cut
                         for own in self._in_span(left, step, taken, cut, inside)
@@ -159,6 +176,7 @@ class _Finder:
             yield from reached[last]
 
     def _is_wide(self, index: int, step: Fraction) -> bool:
+        """Return whether an onset's window is longer than two parts of this `step`."""
         return self._latest[index] - self._earliest[index] > 2 * float(step)
 
     def _divisions(self, length: Fraction, tuplets: int) -> Iterator[tuple[int, float, bool]]:
@@ -182,12 +200,12 @@ class _Finder:
         most = min(bisect_left(self._earliest, time, first, last), natural + _MOST_CROSSING)
         return range(least, most + 1)
 
-    def _best(self, options: Iterable[_Found]) -> list[_Found]:
+    def _best(self, options: Iterable[_Placing]) -> list[_Placing]:
         """Return the cheapest few. Several trees may come to the same onsets."""
         if self._count == 1:
             return nsmallest(1, options)
-        best: list[_Found] = []
-        for found in sorted(options, key=lambda each: each.cost):
+        best: list[_Placing] = []
+        for found in sorted(options, key=lambda placing: placing.cost):
             if all(found.onsets != other.onsets for other in best):
                 best.append(found)
                 if len(best) == self._count:
@@ -195,5 +213,5 @@ class _Finder:
         return best
 
 
-def _joined(before: _Found, after: _Found) -> _Found:
-    return _Found(before.cost + after.cost, before.onsets + after.onsets)
+def _concatenated(before: _Placing, after: _Placing) -> _Placing:
+    return _Placing(before.cost + after.cost, before.onsets + after.onsets)

@@ -1,8 +1,8 @@
-"""Cuts a passage into stretches that are spelled one by one, and joins their trees again.
+"""Cuts a passage into subpassages that are spelled one by one, and joins their trees again.
 
-Most passages are one stretch. A new one begins at each term of an aggregate signature, and at each
-edge of a fragment of a tuplet over a barline, since every spelling keeps that fragment. In
-open metre the composer's beam groups are stretches, since no beat says where else beams break.
+Most passages are one subpassage. A new one begins at each term of an aggregate signature, and at
+each edge of a fragment of a tuplet over a barline, since every spelling keeps that fragment. In
+open metre the composer's beam groups are subpassages, since no beat says where else beams break.
 """
 
 from collections.abc import Sequence
@@ -26,7 +26,10 @@ from rtedit.styles.tuplet_traits import fragment_traits
 
 
 class Subpassage(NamedTuple):
-    """The `frame` that lasts from `start` to `end` of the bar, counted in this `signature`."""
+    """A part of a passage that is one `frame`, and is counted in its own `signature`.
+
+    `start` and `end` are in whole notes from the barline.
+    """
 
     frame: Frame
     start: Fraction
@@ -39,18 +42,18 @@ class Subpassage(NamedTuple):
 
 
 class PassageSplit(NamedTuple):
-    """One way to cut a passage, with the traits that all of its spellings then have."""
+    """One way to cut a passage, with the `traits` that all of its spellings then have."""
 
     subpassages: tuple[Subpassage, ...]
     traits: tuple[str, ...] = ()
 
 
 def is_divided(passage: Passage) -> bool:
-    """Whether the passage lies in a bar that may have several stretches."""
+    """Return whether the passage lies in a bar that may have several subpassages."""
     return bool(passage.fragments) or has_sections(passage.bar) or is_open(passage.bar)
 
 
-def layouts(passage: Passage, grouping: Grouping) -> list[PassageSplit]:
+def splits_of(passage: Passage, grouping: Grouping) -> list[PassageSplit]:
     """List the ways to cut a passage whose bar has this grouping.
 
     A whole aggregate bar is cut at every term. It is also tried with those terms together that a
@@ -66,26 +69,29 @@ def layouts(passage: Passage, grouping: Grouping) -> list[PassageSplit]:
         onsets = pairwise([*passage.pattern.onsets, passage.pattern.total])
         flat = tuple(Note(end - start) for start, end in onsets)
         bars = [replace(bar, children=(Note(1),)), bar, replace(bar, children=flat)]
-    return list(dict.fromkeys(_layout(passage, grouping, sections_of(each)) for each in bars))
+    return list(dict.fromkeys(_split(passage, grouping, sections_of(form)) for form in bars))
 
 
-def _layout(passage: Passage, grouping: Grouping, sections: Sequence[Section]) -> PassageSplit:
+def _split(passage: Passage, grouping: Grouping, sections: Sequence[Section]) -> PassageSplit:
+    """Cut a passage at these sections of its bar, at its fragments, and at open metre's beams."""
     first, last = passage.span
     fragments = passage.own_fragments
-    cuts = {first, last, *(time for each in fragments for time in (each.start, each.end))}
+    cuts = {first, last}
+    for fragment in fragments:
+        cuts.update((fragment.start, fragment.end))
     cuts.update(
         section.start
         for section in sections
         if first < section.start < last
-        if not any(each.start < section.start < each.end for each in fragments)
+        if not any(fragment.start < section.start < fragment.end for fragment in fragments)
     )
     if is_open(passage.bar):
         cuts.update(_beam_breaks(passage))
     subpassages = []
     for start, end in pairwise(sorted(cuts)):
-        section = next((each for each in sections if start < each.end), None)
+        section = next((section for section in sections if start < section.end), None)
         frame = passage.frame_between(start, end, grouping, section)
-        inside = tuple(each for each in fragments if each.start <= start < each.end)
+        inside = tuple(fragment for fragment in fragments if fragment.start <= start < fragment.end)
         subpassage = Subpassage(frame, start, end, passage.bar.signature, inside)
         if section:
             is_whole = (start, end) == (section.start, section.end)
@@ -94,11 +100,11 @@ def _layout(passage: Passage, grouping: Grouping, sections: Sequence[Section]) -
                 is_under_a_bracket=is_whole and section.is_one_beat,
             )
         subpassages.append(subpassage)
-    traits = [trait for each in fragments for trait in fragment_traits(each)]
+    traits = [trait for fragment in fragments for trait in fragment_traits(fragment)]
     traits += [
         Trait.TUPLET_ACROSS_TERMS
-        for each in sections
-        if each.is_merged and first <= each.start < last
+        for section in sections
+        if section.is_merged and first <= section.start < last
     ]
     return PassageSplit(tuple(subpassages), tuple(traits))
 
@@ -106,46 +112,52 @@ def _layout(passage: Passage, grouping: Grouping, sections: Sequence[Section]) -
 def _beam_breaks(passage: Passage) -> set[Fraction]:
     """Return where a note or a silence of the passage begins with no beam or tuplet reaching it."""
     written, (start, end), pattern = passage.written(passage.bar), passage.span, passage.pattern
-    reached = {index for each in written.tuplets for index in range(each.first + 1, each.last + 1)}
+    reached = {
+        index for tuplet in written.tuplets for index in range(tuplet.first + 1, tuplet.last + 1)
+    }
     firsts = {group.start for group in beam_groups(written.notes)} - reached
     onsets = {start + (end - start) * onset / pattern.total for onset in pattern.onsets}
     return onsets.intersection(written.notes[index].onset for index in firsts)
 
 
-def joined(parts: Sequence[tuple[Subpassage, tuple[Node, ...]]]) -> tuple[Node, ...]:
-    """Return the nodes of a passage, given those of each of its stretches."""
-    if len(parts) == 1 and not parts[0][0].inside:
-        return parts[0][1]
-    return _joined_at(parts, 0)
+def join_trees(parts: Sequence[tuple[Subpassage, tuple[Node, ...]]]) -> tuple[Node, ...]:
+    """Return the nodes of a passage, given those of each of its subpassages."""
+    first, nodes = parts[0]
+    if len(parts) == 1 and not first.inside:
+        return nodes
+    return _join_at_level(parts, 0)
 
 
-def _joined_at(
+def _join_at_level(
     parts: Sequence[tuple[Subpassage, tuple[Node, ...]]], level: int
 ) -> tuple[Node, ...]:
-    """Join stretches that share their first `level` fragments."""
+    """Join subpassages that lie in the same `level` outermost fragments.
+
+    Those that share a further fragment go into one group with its ratio.
+    """
     nodes: list[Node] = []
     for inside, run in groupby(parts, lambda part: part[0].inside[level : level + 1]):
         if inside:
             (fragment,) = inside
-            children = _joined_at(list(run), level + 1)
+            children = _join_at_level(list(run), level + 1)
             nodes.append(Group(fragment.end - fragment.start, children, ratio=fragment.numbers))
             continue
         follows_a_flag = False
         for subpassage, own in run:
             has_a_flag = _is_a_lone_short_note(subpassage, own)
-            spelled: Sequence[Node] = own
+            placed: Sequence[Node] = own
             if has_a_flag and follows_a_flag:
-                spelled = [set_apart(own[0])]
+                placed = [set_apart(own[0])]
             elif subpassage.is_under_a_bracket and len(own) > 1:
                 # As a group, the notes under a bracket can be selected like those of any tuplet.
-                spelled = [Group(1, own)]
-            nodes += scaled_to(spelled, subpassage.end - subpassage.start)
+                placed = [Group(1, own)]
+            nodes += scaled_to(placed, subpassage.end - subpassage.start)
             follows_a_flag = has_a_flag
     return reduced(nodes)
 
 
 def _is_a_lone_short_note(subpassage: Subpassage, nodes: Sequence[Node]) -> bool:
-    """Whether a stretch of open metre is one note, which would share a beam with its like."""
+    """Return whether a subpassage in open metre is one note, which would be beamed to its like."""
     frame = subpassage.frame
     is_short = frame.metre.is_open and frame.end - frame.start < QUARTER
     return is_short and isinstance(nodes[0], Note | Tie)

@@ -1,8 +1,8 @@
-"""Every ranked tree of a rhythm within bounds, in product with an automaton.
+"""Every ranked tree of a rhythm within bounds, together with the runs of an automaton over it.
 
-Where `forest` keeps one tree for each look, this leaves nothing out. It has a vertex for each
-node that a tree could have, with its state and the runs of `o` that enter and leave it; no more
-than one run can cross an edge.
+Where `forest` keeps one tree for each look, this leaves nothing out. It has a vertex for each node
+that a tree could have, with its state and the runs of `o` that enter and leave it. No more than one
+run can cross the edge of a node.
 """
 
 from collections import defaultdict
@@ -12,37 +12,46 @@ from typing import NamedTuple
 
 from rtedit._progress import checkpoint
 from rtedit.search.kbest import Vertex, cheapest_first
-from rtedit.search.pattern import Pattern
+from rtedit.styles.pattern import Pattern
 from rtedit.terms.automata import Automaton, Progress, State
 from rtedit.terms.term import JOIN, REST, TIE, Term, arity
 
 
-class _Run(NamedTuple):
-    """Successive `o`. `parts` tells their level: so many such nodes would make up the root."""
+class _JoinRun(NamedTuple):
+    """A run of `o` that lasts `length`, and is waiting for the cousin that ends it.
+
+    `parts` tells its level: so many such nodes would make up the root.
+    """
 
     parts: int
     length: int
 
 
-class _Span(NamedTuple):
-    """A node's time. `parts` such nodes make up the root, and it may go `depth` levels down."""
+class _NodeSpan(NamedTuple):
+    """The time of a node, in units so fine that every allowed division is whole.
+
+    `parts` such nodes make up the root, and it may go `depth` levels further down.
+    """
 
     start: int
     length: int
     parts: int
     depth: int
 
-    def child(self, index: int, count: int) -> "_Span":
+    def child(self, index: int, count: int) -> "_NodeSpan":
         share = self.length // count
-        return _Span(self.start + index * share, share, self.parts * count, self.depth - 1)
+        return _NodeSpan(self.start + index * share, share, self.parts * count, self.depth - 1)
 
 
-_Ends = dict[tuple[_Run | None, State], Vertex[str]]
-"""By the run that leaves a node and by its state; in mid-node, by its progress."""
+_Ends = dict[tuple[_JoinRun | None, State], Vertex[str]]
+"""Vertices by the run that leaves a node and by its state, or in mid-node by its progress."""
 
 
 class TreeForest:
-    """With `tied_rests`, an `s` may go on with a silence, which no page can show."""
+    """The trees of a pattern that divide by these `primes`, to at most this `depth`.
+
+    With `tied_rests`, an `s` may go on with a silence, which no page can show.
+    """
 
     def __init__(
         self,
@@ -56,7 +65,7 @@ class TreeForest:
         self._pattern = pattern
         self._automaton = automaton
         self._tied_rests = tied_rests
-        self._root = _Span(0, prod(primes) ** depth, 1, depth)
+        self._root = _NodeSpan(0, prod(primes) ** depth, 1, depth)
         # A barred prime is tried only if the automaton tells it from the plain one.
         self._divisions = {
             (prime, progress): symbol
@@ -64,24 +73,32 @@ class TreeForest:
             for symbol in (f"{prime}'", f"{prime}")
             if (progress := automaton.open(symbol)) is not None
         }
-        self._solved: dict[tuple[_Span, _Run | None], _Ends] = {}
+        self._solved: dict[tuple[_NodeSpan, _JoinRun | None], _Ends] = {}
 
     def trees(self, is_wanted: Callable[[State], bool]) -> Iterator[Term]:
-        """Those that reach a wanted state, cheapest first. The forest is built at once."""
+        """Return the trees whose root reaches a wanted state, cheapest first.
+
+        The whole forest is built by this call, and only the listing is lazy.
+        """
         goal: Vertex[str] = Vertex()
         for (run, state), vertex in self._node(self._root, None).items():
             if not run and is_wanted(state):
                 goal.add(0, "", vertex)
-        return (_assemble(labels) for _, labels in cheapest_first(goal))
+        return (_term_of_labels(labels) for _, labels in cheapest_first(goal))
 
-    def _node(self, span: _Span, run: _Run | None) -> _Ends:
+    def _node(self, span: _NodeSpan, run: _JoinRun | None) -> _Ends:
+        """Return all that a node can be, if this `run` of `o` comes into it.
+
+        A run at the node's own level ends here and lengthens it. A deeper one must go on into its
+        first child, so the node cannot be a leaf.
+        """
         if run and run.parts == span.parts:
             span = span._replace(start=span.start - run.length, length=span.length + run.length)
             run = None
         if (span, run) not in self._solved:
             ends: _Ends = defaultdict(Vertex)
             for symbol in () if run else (*self._leaves(span), JOIN):
-                leaving = _Run(span.parts, span.length) if symbol == JOIN else None
+                leaving = _JoinRun(span.parts, span.length) if symbol == JOIN else None
                 self._close(ends, symbol, leaving, self._automaton.open(symbol))
             for (prime, opened), symbol in self._divisions.items() if span.depth else ():
                 if not run or run.parts % (span.parts * prime) == 0:
@@ -91,13 +108,22 @@ class TreeForest:
         return self._solved[span, run]
 
     def _close(
-        self, ends: _Ends, symbol: str, run: _Run | None, progress: Progress, *tails: Vertex[str]
+        self,
+        ends: _Ends,
+        symbol: str,
+        run: _JoinRun | None,
+        progress: Progress,
+        *tails: Vertex[str],
     ) -> None:
+        """Add an edge to `ends` for each state that a finished node can take."""
         if progress is not None:
             for state, cost in self._automaton.close(progress).items():
                 ends[run, state].add(cost, symbol, *tails)
 
-    def _children(self, span: _Span, prime: int, opened: Progress, run: _Run | None) -> _Ends:
+    def _children(
+        self, span: _NodeSpan, prime: int, opened: Progress, run: _JoinRun | None
+    ) -> _Ends:
+        """Return the ways to give a node its `prime` children, taking them from left to right."""
         ends: _Ends = {(run, opened): Vertex()}
         ends[run, opened].add(0, "")
         for index in range(prime):
@@ -109,7 +135,8 @@ class TreeForest:
                         ends[leaving, after].add(0, "", before, child)
         return ends
 
-    def _leaves(self, span: _Span) -> Sequence[str]:
+    def _leaves(self, span: _NodeSpan) -> Sequence[str]:
+        """Return the leaves that can fill a span. There are none if an onset lies inside it."""
         pattern, scale = self._pattern, self._root.length
         symbols = pattern.between(span.start, span.start + span.length, scale).symbols
         if len(symbols) > 1:
@@ -121,7 +148,8 @@ class TreeForest:
         return symbols
 
 
-def _assemble(labels: list[str]) -> Term:
+def _term_of_labels(labels: list[str]) -> Term:
+    """Build a tree from its symbols, which come with the children before their parent."""
     stack: list[Term] = []
     for symbol in filter(None, labels):
         first = len(stack) - arity(symbol)

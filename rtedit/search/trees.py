@@ -1,191 +1,260 @@
-"""Turns a spelling into a tree. Its figures are fixed, and the tree's groups decide its beams."""
+"""Groups the items of a spelling into a tree, whose groups decide its beams.
 
-from collections.abc import Callable, Mapping, Sequence
+A row of items is cut into runs at the metre's strong points, and each run of several items becomes
+a group. The result is first a plan, which is cheap to make and to compare. Nodes are built only for
+the plans that have not been seen before.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum, auto
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate, count, pairwise
-from math import gcd
+from math import gcd, inf
+from typing import NamedTuple
 
 from rtedit.notation.bar_writer import set_apart
 from rtedit.notation.ratios import division
-from rtedit.notation.values import power_below
-from rtedit.rhythm.tree import Group, Node, total_weight
-from rtedit.search.forest import ForestItem
-from rtedit.styles.metre import QUARTER, TICKS, Metre, MetricLevel
+from rtedit.rhythm.tree import Group, Node
+from rtedit.search.frame_edges import ForestItem
+from rtedit.styles.metre import QUARTER, TICKS, Metre
 from rtedit.terms.conversion import LEAF_OF_SYMBOL
 from rtedit.terms.term import REST
 
-_Run = tuple[ForestItem, ...]
+_Items = tuple[ForestItem, ...]
 _NO_TUPLET = (1, 1)
+_DUPLET = (2, 3)
 
 
-class Depth(IntEnum):
-    """How many levels of the metre get groups."""
+class GroupDepth(IntEnum):
+    """Which levels of a metre get groups."""
 
     USUAL = auto()
     """The beats, or a tuplet's pulses, except that even notes run through a short tuplet."""
     PULSES = auto()
+    """The beats, or a tuplet's pulses, without that exception."""
     FLAT = auto()
+    """None, but for what the wanted beams need."""
     NESTED = auto()
     """Every level."""
 
 
-def with_beams(items: _Run, beams: Mapping[int, int]) -> _Run:
-    """Ask for so many `beams` to reach each figure, by its index among all the figures."""
-    indices = count()
+class NodePlan(NamedTuple):
+    """A leaf with its `symbol`, or a group with its `children` and the `ratio` that it asks for.
 
-    def marked(run: _Run) -> _Run:
-        found = []
-        for item in run:
-            if item.metre:
-                # What reaches a tuplet's first figure is decided outside the tuplet.
-                first, *others = marked(item.items)
-                inner = (first._replace(beams=None), *others)
-                found.append(item._replace(items=inner, beams=first.beams))
-            else:
-                wanted = beams.get(next(indices))
-                found.append(item if wanted is None else item._replace(beams=wanted))
-        return tuple(found)
+    No beam reaches or leaves a node that `is_set_apart`.
+    """
 
-    return marked(items) if beams else items
+    weight: int
+    symbol: str = ""
+    children: tuple["NodePlan", ...] = ()
+    ratio: tuple[int, int] | None = None
+    is_set_apart: bool = False
 
 
-def figure_count(items: _Run) -> int:
-    return sum(figure_count(item.items) if item.metre else 1 for item in items)
+def build_nodes(plans: Sequence[NodePlan]) -> tuple[Node, ...]:
+    """Build the planned nodes. Raise `RteditError` if a tree may not be so deep or so fine."""
+    return tuple(map(_build_node, plans))
 
 
-def tree_of(
-    items: _Run,
+@lru_cache(maxsize=1024)
+def _build_node(plan: NodePlan) -> Node:
+    weight, symbol, children, ratio, is_set_apart = plan
+    node: Node
+    if children:
+        node = Group(weight, build_nodes(children), ratio=ratio)
+    else:
+        node = LEAF_OF_SYMBOL[symbol](weight)
+    return set_apart(node) if is_set_apart else node
+
+
+def with_beams(items: _Items, beams: Mapping[int, int]) -> _Items:
+    """Ask for so many `beams` to reach each note or rest, by its index among all of them."""
+    return _with_beams(items, beams, count()) if beams else items
+
+
+def _with_beams(items: _Items, beams: Mapping[int, int], indices: Iterator[int]) -> _Items:
+    found = []
+    for item in items:
+        length, symbol, metre, inside, is_duplet, _ = item
+        if metre:
+            # What reaches a tuplet's first note is decided outside the tuplet.
+            inside = _with_beams(inside, beams, indices)
+            wanted, inside = inside[0].beams, _with_open_start(inside)
+        elif (wanted := beams.get(next(indices))) is None:
+            found.append(item)
+            continue
+        found.append(ForestItem(length, symbol, metre, inside, is_duplet, wanted))
+    return tuple(found)
+
+
+def _with_open_start(items: _Items) -> _Items:
+    """Return the items with no wish about the beams that reach the first."""
+    first = items[0]
+    return items if first.beams is None else (first._replace(beams=None), *items[1:])
+
+
+def note_count(items: Sequence[ForestItem]) -> int:
+    """Count the notes and rests, including those inside tuplets."""
+    return sum([note_count(item.items) if item.metre else 1 for item in items])
+
+
+def plan_tree(
+    items: _Items,
     metre: Metre,
     start: int,
-    unit: Fraction,
-    depth: Depth = Depth.USUAL,
-    in_tuplets: Depth = Depth.USUAL,
-) -> tuple[Node, ...]:
-    """Build the nodes for items that begin at the tick `start`. The signature counts in `unit`."""
-    nodes = _nodes(items, metre, start, unit, depth, in_tuplets)
-    if metre.is_open and len(nodes) > 1:
-        return (_plain_group(1, nodes, _length(items), unit),)
-    is_whole_bar = start == 0 and _length(items) == metre.length and bool(metre.beats)
-    crosses = any(item.beams and time in metre.beats for item, time in _timed(items, start) if time)
+    unit: int,
+    depth: GroupDepth = GroupDepth.USUAL,
+    in_tuplets: GroupDepth = GroupDepth.USUAL,
+) -> tuple[NodePlan, ...]:
+    """Plan the nodes for items that begin at the tick `start` of a metre.
+
+    `unit` is the ticks of the value in which the signature is written. `depth` says which levels
+    get groups outside tuplets, and `in_tuplets` which do inside them.
+
+    >>> from rtedit.styles.metre import EIGHTH, metre_of
+    >>> metre = metre_of(parse("(2/4 (1))").voices[0].bars[0]).metre
+    >>> items = (ForestItem(EIGHTH, "n"), ForestItem(EIGHTH, "n"), ForestItem(QUARTER, "r"))
+    >>> nodes = build_nodes(plan_tree(items, metre, 0, QUARTER))
+    >>> tree_text(rtedit.Bar(rtedit.Signature.parse("2/4"), nodes))
+    '((2 4) ((1 (1 1)) -1))'
+    """
+    plans = _plan_row(items, metre, start, unit, depth, in_tuplets)
+    if metre.is_open and len(plans) > 1:
+        return (_plain_group(1, plans, _length(items), unit),)
     # Among a bar's own children beams break at the beats, and inside a group they do not.
-    if is_whole_bar and crosses and len(_runs_of(items, metre, start, depth)) == 1:
-        return (Group(1, nodes, ratio=_NO_TUPLET),)
-    return nodes
+    if start == 0 and any(item.beams for item in items) and _length(items) == metre.length:
+        timed = zip(items[1:], _starts(items, 0)[1:], strict=True)
+        crosses_a_beat = any(item.beams and time in metre.beats for item, time in timed)
+        if crosses_a_beat and len(_runs_of(items, metre, start, depth)) == 1:
+            return (NodePlan(1, children=plans, ratio=_NO_TUPLET),)
+    return plans
 
 
-@lru_cache(maxsize=4096)
-def _nodes(
-    items: _Run, metre: Metre, start: int, unit: Fraction, depth: Depth, in_tuplets: Depth
-) -> tuple[Node, ...]:
-    """Cached, since one spelling differs from the next in only a beat or two."""
+@lru_cache(maxsize=1024)
+def _plan_row(
+    items: _Items, metre: Metre, start: int, unit: int, depth: GroupDepth, in_tuplets: GroupDepth
+) -> tuple[NodePlan, ...]:
+    """Plan a node for each run. It is cached, since spellings differ in only a beat or two."""
     runs = _runs_of(items, metre, start, depth)
     apart: set[int] = set()
     if len(runs) == 1:
-        runs, apart = _inside_a_run(items, metre, start)
-    inner = depth if depth is Depth.NESTED else Depth.FLAT
-    common = gcd(*map(_length, runs))
-    nodes: list[Node] = []
-    for index, run in enumerate(runs):
-        weight, first = _length(run) // common, run[0]
-        node: Node
+        runs, apart = _runs_by_beams(items, metre, start)
+    inner = depth if depth is GroupDepth.NESTED else GroupDepth.FLAT
+    lengths = [run[0].length if len(run) == 1 else _length(run) for run in runs]
+    common = gcd(*lengths)
+    plans = []
+    for index, (run, length) in enumerate(zip(runs, lengths, strict=True)):
+        weight, first = length // common, run[0]
         if len(run) > 1:
-            own = (first._replace(beams=None), *run[1:])
-            children = _nodes(own, metre, start, unit, inner, in_tuplets)
-            node = _plain_group(weight, children, _length(run), unit)
+            children = _plan_row(_with_open_start(run), metre, start, unit, inner, in_tuplets)
+            plan = _plain_group(weight, children, length, unit)
         elif first.metre:
-            children = _nodes(first.items, first.metre, 0, unit, in_tuplets, in_tuplets)
-            node = Group(weight, children, ratio=(2, 3) if first.is_duplet else None)
+            children = _plan_row(first.items, first.metre, 0, unit, in_tuplets, in_tuplets)
+            plan = NodePlan(weight, "", children, _DUPLET if first.is_duplet else None)
         else:
-            node = LEAF_OF_SYMBOL[first.symbol](weight)
-        nodes.append(set_apart(node) if index in apart else node)
-        start += _length(run)
-    return tuple(nodes)
+            plan = NodePlan(weight, first.symbol)
+        plans.append(plan._replace(is_set_apart=True) if index in apart else plan)
+        start += length
+    return tuple(plans)
 
 
-def _plain_group(weight: int, children: tuple[Node, ...], length: int, unit: Fraction) -> Group:
-    """Return a group of so many ticks that is no tuplet."""
-    is_tuplet = division(Fraction(length, TICKS), int(total_weight(children)), unit)
-    return Group(weight, children, ratio=_NO_TUPLET if is_tuplet else None)
+def _plain_group(weight: int, children: tuple[NodePlan, ...], length: int, unit: int) -> NodePlan:
+    """Plan a group of `length` ticks that is no tuplet, and says so if it would seem to be one."""
+    parts = sum([child.weight for child in children])
+    return NodePlan(weight, "", children, _NO_TUPLET if _is_a_tuplet(length, parts, unit) else None)
 
 
-def _runs_of(items: _Run, metre: Metre, start: int, depth: Depth) -> list[_Run]:
+@lru_cache(maxsize=1024)
+def _is_a_tuplet(length: int, parts: int, unit: int) -> bool:
+    return division(Fraction(length, TICKS), parts, Fraction(unit, TICKS)) is not None
+
+
+def _runs_of(items: _Items, metre: Metre, start: int, depth: GroupDepth) -> list[_Items]:
     """Cut the items at the metre's strongest points, except where their beams must pass."""
-    if depth is Depth.FLAT or len(items) == 1 or metre.is_open:
+    if depth is GroupDepth.FLAT or len(items) == 1 or metre.is_open:
         return [items]
-    if depth is Depth.NESTED:
-        strongest = min(metre.level(time) for _, time in _timed(items, start)[1:])
-        return _cut(items, start, lambda _, time: metre.level(time) == strongest)
+    times = _starts(items, start)[1:]
+    if depth is GroupDepth.NESTED:
+        levels = [metre.level(time) for time in times]
+        strongest = min(levels)
+        return _cut(items, [level == strongest for level in levels])
     if metre.beats:
-        return _cut(
-            items,
-            start,
-            lambda item, time: (
-                not item.beams if time in metre.beats else item.beams == 0 and time in metre.counted
-            ),
-        )
-    is_even = len({item.length for item in items}) == 1 and not any(item.metre for item in items)
-    if depth is Depth.USUAL and is_even and metre.pulse < QUARTER:
+        cuts = [
+            not item.beams if time in metre.beats else item.beams == 0 and time in metre.counted
+            for item, time in zip(items[1:], times, strict=True)
+        ]
+        return _cut(items, cuts)
+    is_even = all(item.length == items[0].length and not item.metre for item in items)
+    if depth is GroupDepth.USUAL and is_even and metre.pulse < QUARTER:
         return [items]
-    runs = _cut(items, start, lambda _, time: metre.level(time) <= MetricLevel.PULSE)
-    return _joined_where_wanted(runs, metre.pulse)
+    runs = _cut(items, [time % metre.pulse == 0 for time in times])
+    return _merge_where_beamed(runs, metre.pulse)
 
 
-def _joined_where_wanted(runs: list[_Run], pulse: int) -> list[_Run]:
+def _merge_where_beamed(runs: list[_Items], pulse: int) -> list[_Items]:
     """Merge the runs of a tuplet wherever their groups would let too few beams pass."""
-
-    def most_beams(run: _Run) -> float:
-        if len(run) == 1:
-            return float("inf")
-        return 0 if pulse >= QUARTER else max(1, _flags(_length(run)))
-
     for index, (left, right) in enumerate(pairwise(runs)):
-        if (right[0].beams or 0) > min(most_beams(left), most_beams(right)):
-            return _joined_where_wanted([*runs[:index], left + right, *runs[index + 2 :]], pulse)
+        wanted = right[0].beams
+        if wanted and wanted > min(_most_beams(left, pulse), _most_beams(right, pulse)):
+            return _merge_where_beamed([*runs[:index], left + right, *runs[index + 2 :]], pulse)
     return runs
 
 
-def _inside_a_run(items: _Run, metre: Metre, start: int) -> tuple[list[_Run], set[int]]:
+def _most_beams(run: _Items, pulse: int) -> float:
+    """Return how many beams pass the edge of a run's group. A lone item has no group."""
+    if len(run) == 1:
+        return inf
+    return 0 if pulse >= QUARTER else max(1, _flags(_length(run)))
+
+
+def _runs_by_beams(items: _Items, metre: Metre, start: int) -> tuple[list[_Items], set[int]]:
     """Cut items that would share all their beams wherever fewer are wanted.
 
-    Also returns the indices of the runs that must be set apart, which is how a tree breaks a beam
+    Also return the indices of the runs that must be set apart, which is how a tree breaks a beam
     inside a beat.
     """
+    singles: list[_Items] = [(item,) for item in items]
+    if all(item.beams is None for item in items):
+        return singles, set()
     breaks = [index for index, item in enumerate(items) if index and item.beams == 0]
     if not breaks:
-        partial = [
-            time
-            for before, (item, time) in zip(items, _timed(items, start)[1:], strict=False)
-            if item.beams and not (before.metre or item.metre)
-            if item.beams < min(_flags(before.length), _flags(item.length))
+        levels = [
+            metre.level(time) if _wants_fewer_beams(before, item) else inf
+            for (before, item), time in zip(pairwise(items), _starts(items, start)[1:], strict=True)
         ]
-        strongest = min(map(metre.level, partial), default=None)
-        runs = _cut(items, start, lambda _, t: t in partial and metre.level(t) == strongest)
-        return runs if len(runs) > 1 else [(item,) for item in items], set()
-    rests = {
-        next((index for index in (at, at - 1) if items[index].symbol == REST), None)
-        for at in breaks
-    }
-    if None not in rests:
-        return [(item,) for item in items], {index for index in rests if index is not None}
+        strongest = min(levels, default=inf)
+        if strongest == inf:
+            return singles, set()
+        return _cut(items, [level == strongest for level in levels]), set()
+    # Where every break is next to a rest, it is enough to set those rests apart.
+    rests = [index if items[index].symbol == REST else index - 1 for index in breaks]
+    if all(items[index].symbol == REST for index in rests):
+        return singles, set(rests)
     runs = [items[first:end] for first, end in pairwise([0, *breaks, len(items)])]
     return runs, set(range(1, len(runs), 2))
 
 
-def _cut(items: _Run, start: int, begins_a_run: Callable[[ForestItem, int], bool]) -> list[_Run]:
-    timed = enumerate(_timed(items, start))
-    firsts = [index for index, (item, time) in timed if index and begins_a_run(item, time)]
+def _wants_fewer_beams(before: ForestItem, item: ForestItem) -> bool:
+    """Return whether some of the beams that two notes could share are wanted, but not all."""
+    if not item.beams or before.metre or item.metre:
+        return False
+    return item.beams < min(_flags(before.length), _flags(item.length))
+
+
+def _cut(items: _Items, cuts: Sequence[bool]) -> list[_Items]:
+    """Split the items into runs. `cuts` says for each item after the first if it begins one."""
+    firsts = [index for index, is_cut in enumerate(cuts, 1) if is_cut]
     return [items[first:end] for first, end in pairwise([0, *firsts, len(items)])]
 
 
-def _timed(items: _Run, start: int) -> list[tuple[ForestItem, int]]:
-    return list(zip(items, accumulate([i.length for i in items], initial=start), strict=False))
+def _starts(items: _Items, start: int) -> list[int]:
+    return list(accumulate([item.length for item in items[:-1]], initial=start))
 
 
 def _length(items: Sequence[ForestItem]) -> int:
-    return sum(item.length for item in items)
+    return sum([item.length for item in items])
 
 
 def _flags(length: int) -> int:
-    return max(0, QUARTER.bit_length() - power_below(length).bit_length())
+    return max(0, QUARTER.bit_length() - length.bit_length())

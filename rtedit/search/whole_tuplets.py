@@ -1,4 +1,9 @@
-"""Re-bars and respells music, but leaves whole the tuplets that cross or crossed a barline."""
+"""Re-bars and respells music, but leaves whole the tuplets that cross or crossed a barline.
+
+The search takes one bar at a time, and would write such a tuplet as a separate one in each bar. So
+this module has it spell only what lies around them. All times are in whole notes from the start of
+the voice.
+"""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -41,12 +46,12 @@ def rebarred(
     edges = [Fraction(0)] if is_linked_into else []
     edges += [end] if linked_levels(voice.bars[-1]) else []
     nodes = timed_nodes(voice.bars)
-    pieces = list(_flattened(nodes, voice.bars, sorted(crossed), edges))
-    kept = [span for span, node in pieces if isinstance(node, Group)]
+    segments = list(_flattened(nodes, voice.bars, sorted(crossed), edges))
+    kept = [span for span, node in segments if isinstance(node, Group)]
     if not all(map(is_open, flat)):
         if not kept:
             return flat, []
-        nodes = [node for _, node in pieces]
+        nodes = [node for _, node in segments]
     if filling := duration_of(flat) - end:
         nodes.append(Rest(filling, voice.bars[-1].closing_graces))
     *bars, last = into_bars(nodes, flat)
@@ -63,7 +68,11 @@ def restyle_around(
     barlines, spans = barlines_of(own), [*kept, *spanning_times(own)]
 
     def tuplets_in(index: int) -> list[Span]:
-        return [(a, b) for a, b in spans if a < barlines[index + 1] and barlines[index] < b]
+        return [
+            (start, end)
+            for start, end in spans
+            if start < barlines[index + 1] and barlines[index] < end
+        ]
 
     for has_tuplets, run in groupby(bars, lambda index: bool(tuplets_in(index))):
         indices = list(run)
@@ -79,7 +88,7 @@ def restyle_around(
 def restyle_bar_around(
     score: Score, style: Style, place: Selection, kept: Sequence[Span], barline: Fraction
 ) -> Score:
-    """Respell the bar that begins at `barline`, apart from its children at the `kept` times."""
+    """Respell the bar that begins at `barline`, but for its children at the `kept` times."""
     if not kept:
         return restyle(score, style, place).score
     bar = selected_bar(score, place)
@@ -87,16 +96,18 @@ def restyle_bar_around(
 
     def is_free(index: int) -> bool:
         child = placed[(index,)]
-        return not any(a < barline + child.end and barline + child.onset < b for a, b in kept)
+        return not any(
+            start < barline + child.end and barline + child.onset < end for start, end in kept
+        )
 
     runs = [list(run) for free, run in groupby(range(len(bar.children)), is_free) if free]
     for run in reversed(runs):
         score = restyle(score, style, place.at((place.bar, run[0]), len(run))).score
-        score = with_bars(score, {place: _opened(selected_bar(score, place), run[0])})
+        score = with_bars(score, {place: _ungroup_beats(selected_bar(score, place), run[0])})
     return score
 
 
-def _opened(bar: Bar, index: int) -> Bar:
+def _ungroup_beats(bar: Bar, index: int) -> Bar:
     """Ungroup a child of several beats that is no tuplet, so that the beats decide its beams."""
     nodes, unit = scaled_to(bar.children, bar.duration), unit_of(bar)
     child = nodes[index]
@@ -112,18 +123,18 @@ def _flattened(
     """Yield each leaf with its time, but a tuplet whole if it holds a barline or meets an edge."""
     starts = barlines_of(old)
 
-    def pieces(run: Sequence[Node], start: Fraction) -> Iterator[tuple[Span, Node]]:
+    def segments(run: Sequence[Node], start: Fraction) -> Iterator[tuple[Span, Node]]:
         for node in run:
             end, unit = start + node.weight, unit_of(old[bisect_right(starts, start) - 1])
             is_crossed = barlines[bisect_right(barlines, start)] < end
             if isinstance(node, Group) and not is_tuplet(node, unit):
-                yield from pieces(timed_children(node), start)
+                yield from segments(timed_children(node), start)
             elif (is_crossed or start in edges or end in edges) and are_plain([node], unit):
                 yield (start, end), node
             else:
-                for each in walk(node, Fraction(node.weight), start):
-                    if not isinstance(each.node, Group):
-                        yield (each.onset, each.end), with_weight(each.node, each.duration)
+                for timed in walk(node, Fraction(node.weight), start):
+                    if not isinstance(timed.node, Group):
+                        yield (timed.onset, timed.end), with_weight(timed.node, timed.duration)
             start = end
 
-    return pieces(nodes, Fraction(0))
+    return segments(nodes, Fraction(0))

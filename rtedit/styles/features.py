@@ -1,34 +1,45 @@
-"""Lists what a reader notices in a written bar, and adds up what a style charges for it."""
+"""Lists what a reader notices in a written bar, and adds up what a style charges for it.
+
+This module walks the bar. The rules for each kind of feature are in `note_traits`, `tuplet_traits`
+and `joints`, and the search prices its forest by those same rules.
+"""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import compress, pairwise
+from itertools import pairwise
 from math import lcm
 from typing import NamedTuple
 
 from rtedit.notation.bar_time import bar_scale, beat_ends, has_sections
 from rtedit.notation.sections import written_sections
 from rtedit.notation.spanning import TupletFragment
-from rtedit.notation.values import is_power_of_two
 from rtedit.notation.written_bar import Tuplet, WrittenBar, WrittenNote
 from rtedit.rhythm.content import fixed_points, timed_leaves
 from rtedit.rhythm.grouping import grouping_of, is_open
-from rtedit.styles.joints import Joint, Slot, neighbourhood
-from rtedit.styles.metre import TICKS, Metre, metre_of, section_metre, ticks, tuplet_metre
-from rtedit.styles.note_traits import NoteSurroundings, needs_a_run, note_traits, runs
+from rtedit.styles.joints import Joint, cheapest_beams, neighbourhood
+from rtedit.styles.metre import Metre, metre_of, section_metre, ticks, tuplet_metre, value_ticks
+from rtedit.styles.note_traits import needs_a_run, note_traits
+from rtedit.styles.pattern import Pattern
 from rtedit.styles.ranked_cost import symbol_of
+from rtedit.styles.slots import Slot, inconsistent_slots
 from rtedit.styles.style import Style, total_price
 from rtedit.styles.traits import Trait, grouping_traits
-from rtedit.styles.tuplet_traits import Heard, fragment_traits, tuplet_traits
-from rtedit.terms.term import NOTE
+from rtedit.styles.tuplet_traits import TupletContent, fragment_traits, tuplet_traits
+from rtedit.terms.term import NOTE, REST
 
-_Linked = Mapping[tuple[int, int], TupletFragment]
-"""The fragments of a bar, by the first figure and the depth of their tuplets."""
+_LinkedTuplets = Mapping[tuple[int, int], TupletFragment]
+"""A bar's fragments of tuplets over barlines, by the index of their first note and their depth."""
+
+_BARLINE = Fraction(0)
 
 
 class Feature(NamedTuple):
-    """A figure, a tuplet, a joint or the grouping of a bar, with its place and its traits."""
+    """Something that a style prices: a note, a rest, a tuplet, a joint or the grouping of a bar.
+
+    It lies `onset` whole notes after the barline, inside `depth` tuplets. `joint` is None for
+    anything but a joint.
+    """
 
     onset: Fraction
     depth: int
@@ -38,25 +49,34 @@ class Feature(NamedTuple):
 
 
 def features(written: WrittenBar, fragments: Sequence[TupletFragment] = ()) -> list[Feature]:
-    """List the features of a bar, in which these `fragments` are linked to the bars beside it."""
+    """List the features of a bar. `fragments` are its parts of tuplets over barlines.
+
+    >>> from rtedit.notation.notate import notate
+    >>> bar = parse("(2/4 (3 1))").voices[0].bars[0]
+    >>> print(*features(notate(bar))[0].traits, sep="; ")
+    dotted quarter note; dotted quarter note at 0 in 2/4; dot; note ending inside a later beat
+    """
     if written.is_bar_rest:
         return []
-    tuplets = ((fragment.tuplet_in(written), fragment) for fragment in fragments)
-    linked = {(each.first, each.depth): fragment for each, fragment in tuplets if each}
+    linked = {
+        (tuplet.first, tuplet.depth): fragment
+        for fragment in fragments
+        if (tuplet := fragment.tuplet_in(written))
+    }
     if has_sections(written.bar):
-        return list(_by_sections(written, linked))
+        return list(_features_by_sections(written, linked))
     metre, start, _ = metre_of(written.bar)
-    return _Survey(written, metre, start, linked).features
+    return _FeatureFinder(written, metre, start, linked).features
 
 
-def _by_sections(written: WrittenBar, linked: _Linked) -> Iterator[Feature]:
+def _features_by_sections(written: WrittenBar, linked: _LinkedTuplets) -> Iterator[Feature]:
     """Yield the features of each section as those of a bar, at their places in the whole bar."""
     for section, first, own in written_sections(written):
         if section.is_merged:
             yield Feature(section.start, 0, (Trait.TUPLET_ACROSS_TERMS,))
-        own_links = {(index - first, depth): each for (index, depth), each in linked.items()}
+        own_links = {(index - first, depth): link for (index, depth), link in linked.items()}
         metre, start, _ = section_metre(section)
-        found = _Survey(own, metre, start, own_links).features
+        found = _FeatureFinder(own, metre, start, own_links).features
         for onset, depth, traits, joint, is_grouping in found:
             if joint:
                 left, at, right = (first + index for index in (joint.left, joint.at, joint.right))
@@ -72,209 +92,201 @@ def cost_of(found: Iterable[Feature], style: Style) -> int | None:
     beams of a spelling and never the spelling, and not even a discount upsets the search's order.
     """
     total = 0
-    for feature in found:
-        price = total_price(style, feature.traits)
+    for _, _, traits, joint, _ in found:
+        price = total_price(style, traits)
         if price is None:
             return None
-        total += price - cheapest_beams(feature.joint, style)[1] if feature.joint else price
+        total += price
+        if joint:
+            total -= cheapest_beams(joint, style).price
     return total
 
 
-def cheapest_beams(joint: Joint, style: Style) -> tuple[int, int]:
-    """Return the number of beams that the style likes best at a joint, and their price."""
-    best = None
-    for beams in (joint.beams, *range(joint.possible, -1, -1)):
-        price = total_price(style, joint.traits_with(beams))
-        if price is not None and (best is None or price < best[1]):
-            best = beams, price
-    return best or (joint.beams, 0)
-
-
 def trait_counts(found: Iterable[Feature], style: Style) -> Counter[str]:
-    """How many times each trait's price counts in `cost_of`. Some of a joint's count against."""
+    """Count how often each trait's price enters `cost_of`.
+
+    The traits of a joint's cheapest beams are subtracted there, so a count can be negative.
+    """
     counts: Counter[str] = Counter()
     for feature in found:
         counts.update(feature.traits)
         if joint := feature.joint:
-            counts.subtract(joint.traits_with(cheapest_beams(joint, style)[0]))
+            counts.subtract(joint.traits_with(cheapest_beams(joint, style).beams))
     return counts
 
 
-class _Boundary(NamedTuple):
-    """The start of a figure. It lies before `slot` in the outermost bar or tuplet that it cuts."""
+class _SlotRow(NamedTuple):
+    """The slots of the bar, or of one tuplet that lies inside `depth - 1` others."""
 
     depth: int
     metre: Metre
     slots: list[Slot]
-    slot: int
-
-    @property
-    def time(self) -> int:
-        return self.slots[self.slot].start
 
 
-class _Survey:
-    """One pass over a written bar, which gathers its `features`. It begins at the tick `start`."""
+class _FeatureFinder:
+    """One pass over a written bar that begins at the tick `start`. The result is `features`."""
 
-    def __init__(self, written: WrittenBar, metre: Metre, start: int, linked: _Linked) -> None:
+    def __init__(
+        self, written: WrittenBar, metre: Metre, start: int, linked: _LinkedTuplets
+    ) -> None:
         self.features: list[Feature] = []
         self._written = written
-        self._figures = written.notes
+        self._notes = notes = written.notes
         self._linked = linked
-        self._changes = _changes(written)
-        self._boundaries: dict[int, _Boundary] = {}
+        self._tuplets = {(tuplet.first, tuplet.depth): tuplet for tuplet in written.tuplets}
+        self._symbols = [symbol_of(note) for note in notes]
+        self._changes = _changes(written, self._symbols)
+        self._boundaries: dict[int, tuple[_SlotRow, int]] = {}
+        """By a note's index: the outermost row in which a slot begins there, and which slot."""
         bar = written.bar
         # One note that fills the bar shows no grouping.
-        shows_grouping = len(self._figures) > 1 and not is_open(bar)
+        shows_grouping = len(notes) > 1 and not is_open(bar)
         if shows_grouping and (traits := grouping_traits(bar.signature, grouping_of(bar))):
-            self.features.append(Feature(Fraction(0), 0, traits, is_grouping=True))
-        self._visit(range(len(self._figures)), metre, start, bar_scale(bar), 0)
-        self.features += self._joints()
+            self.features.append(Feature(_BARLINE, 0, traits, is_grouping=True))
+        self._add_row(0, len(notes), metre, start, 0)
+        self._add_joints()
         has_mixed_halves = metre.compound and self._mixes_duplets_with_plain_halves()
         if has_mixed_halves or self._mixes_triplets_with_sextuplets():
-            self.features.append(Feature(Fraction(0), 0, (Trait.INCONSISTENCY,)))
+            self.features.append(Feature(_BARLINE, 0, (Trait.INCONSISTENCY,)))
 
-    def _mixes_triplets_with_sextuplets(self) -> bool:
-        """Whether even notes of one length go in threes at one place and in sixes at another."""
-        counts: dict[Fraction, set[int]] = {}
-        for tuplet in self._written.tuplets:
-            notes = self._figures[tuplet.first : tuplet.last + 1]
-            if len(notes) in (3, 6) and all(f.duration == notes[0].duration for f in notes):
-                counts.setdefault(notes[0].duration, set()).add(len(notes))
-        return any(len(own) > 1 for own in counts.values())
-
-    def _mixes_duplets_with_plain_halves(self) -> bool:
-        """Whether one dotted beat is halved by a duplet, and another by dots or ties."""
-        written = self._written
-        if not any(Trait.DUPLET in feature.traits for feature in self.features):
-            return False
-        scale = bar_scale(written.bar)
-        in_tuplets = {i for tuplet in written.tuplets for i in range(tuplet.first, tuplet.last + 1)}
-        changes = [i for i, is_change in enumerate(self._changes) if is_change]
-        for start, end in pairwise(sorted({Fraction(0), *beat_ends(written.bar)})):
-            inner = [i for i in changes if start < written.notes[i].onset / scale < end]
-            is_plain = len(inner) == 1 and inner[0] not in in_tuplets
-            if is_plain and 2 * written.notes[inner[0]].onset / scale == start + end:
-                return True
-        return False
-
-    def _visit(self, span: range, metre: Metre, time: int, scale: Fraction, depth: int) -> None:
-        """Add the figures and tuplets in `span`, which share one metre and one `scale`."""
-        written, notes, changes = self._written, self._figures, self._changes
-        tuplets = {t.first: t for t in written.tuplets if t.depth == depth and t.first in span}
+    def _add_row(self, first: int, stop: int, metre: Metre, time: int, depth: int) -> None:
+        """Add the notes and tuplets from index `first` up to `stop`, which begin at tick `time`."""
+        notes, symbols, changes, found = self._notes, self._symbols, self._changes, self.features
         slots: list[Slot] = []
-        precedents: dict[Hashable, tuple[int, ...]] = {}
-        held: tuple[int, ...] = ()  # The values so far of the present note or silence.
-        index = span.start
-        while index < span.stop:
+        row, slot_notes = _SlotRow(depth, metre, slots), []
+        index, held = first, 0
+        while index < stop:
             note = notes[index]
             if slots:
-                self._boundaries[index] = _Boundary(depth, metre, slots, len(slots))
-            if tuplet := tuplets.get(index):
-                ratio, inside = tuplet.ratio, range(index, tuplet.last + 1)
-                length = ticks(ratio.normal * ratio.unit)
-                if fragment := self._linked.get((index, depth)):
-                    traits = fragment_traits(fragment)
-                    inner = tuplet_metre(fragment.whole), ticks(fragment.before)
-                else:
-                    heard = _heard(written, changes, tuplet, metre, time, scale)
-                    traits = tuplet_traits(metre, time, time + length, ratio, depth, heard)
-                    inner = tuplet_metre(ratio), 0
-                self.features.append(Feature(note.onset, depth, traits))
+                self._boundaries[index] = row, len(slots)
+            slot_notes.append(note)
+            if tuplet := self._tuplets.get((index, depth)):
+                length = self._add_tuplet(tuplet, metre, time)
                 slots.append(Slot(time, length, is_tuplet=True))
-                self._visit(inside, *inner, scale * ratio.scale, depth + 1)
-                index, time, held = inside.stop, time + length, ()
+                index, time, held = tuplet.last + 1, time + length, 0
                 continue
-            length = ticks(note.value.duration)
-            is_inner = index + 1 < span.stop
-            setting = NoteSurroundings(
-                held=sum(held),
-                is_last=not is_inner or changes[index + 1],
-                in_a_run=needs_a_run(metre, time, length) and _is_in_a_run(notes, changes, note),
-                before_a_rest=is_inner and notes[index + 1].sound is None,
+            length, symbol = value_ticks(note.value), symbols[index]
+            is_inner = index + 1 < stop
+            is_last = not is_inner or changes[index + 1]
+            in_a_run = needs_a_run(metre, time, length) and self._is_in_a_run(index)
+            before_a_rest = is_inner and symbols[index + 1] == REST
+            traits = note_traits(
+                metre, time, length, symbol, held, is_last, in_a_run, before_a_rest
             )
-            traits = note_traits(metre, time, length, symbol_of(note), setting)
-            self.features.append(Feature(note.onset, depth, traits))
-            slots.append(Slot(time, length, is_rest=note.sound is None))
-            index, time, held = index + 1, time + length, (*held, length)
-            if setting.is_last and metre.is_open:
-                held = ()
-            elif setting.is_last:
-                # The first spelling of a note or silence sets the rule for those that lie alike.
-                alike = note.sound is None, metre.placement(time - sum(held), time)
-                if precedents.setdefault(alike, held) != held:
-                    self.features.append(Feature(note.onset, depth, (Trait.INCONSISTENCY,)))
-                held = ()
+            found.append(Feature(note.onset, depth, traits))
+            slots.append(Slot(time, length, symbol == REST, is_last))
+            index, time, held = index + 1, time + length, 0 if is_last else held + length
+        for slot in inconsistent_slots(metre, slots):
+            found.append(Feature(slot_notes[slot].onset, depth, (Trait.INCONSISTENCY,)))
 
-    def _joints(self) -> Iterator[Feature]:
-        written_notes, boundaries = self._figures, self._boundaries
-        flags = [note.value.flags for note in written_notes]
-        notes = [index for index, note in enumerate(written_notes) if note.sound]
+    def _add_tuplet(self, tuplet: Tuplet, metre: Metre, time: int) -> int:
+        """Add a tuplet that begins at the tick `time`, and all inside it. Return its ticks."""
+        _, ratio, first, last, depth, _ = tuplet
+        length = ticks(ratio.unit, times=ratio.normal)
+        if fragment := self._linked.get((first, depth)):
+            traits = fragment_traits(fragment)
+            inner_metre, inner_time = tuplet_metre(fragment.whole), ticks(fragment.before)
+        else:
+            pattern, is_tied_on = self._pattern(first, last), self._notes[last].tied_to
+            content = TupletContent.of(pattern, metre, time, time + length, is_tied_on)
+            traits = tuplet_traits(metre, time, time + length, ratio, depth, content)
+            inner_metre, inner_time = tuplet_metre(ratio), 0
+        self.features.append(Feature(self._notes[first].onset, depth, traits))
+        self._add_row(first, last + 1, inner_metre, inner_time, depth + 1)
+        return length
 
-        def strength(index: int) -> tuple[int, int]:
-            boundary = boundaries[index]
-            return boundary.depth, boundary.metre.level(boundary.time)
+    def _pattern(self, first: int, last: int) -> Pattern:
+        """Return the pattern of the notes from index `first` to `last`, both included."""
+        durations = [note.duration.as_integer_ratio() for note in self._notes[first : last + 1]]
+        parts = lcm(*[denominator for _, denominator in durations])
+        onsets, symbols, time = [], [], 0
+        for index, (numerator, denominator) in enumerate(durations, first):
+            if index == first or self._changes[index]:
+                onsets.append(time)
+                symbols.append(self._symbols[index])
+            time += numerator * parts // denominator
+        return Pattern.in_lowest_terms(onsets, symbols, time)
 
-        for left, right in pairwise(notes):
-            if not (possible := min(flags[left : right + 1])):
+    def _is_in_a_run(self, index: int) -> bool:
+        """Return whether a note is a whole sound, and a sound next to it lasts as long."""
+        if not all(self._changes[index : index + 2]):
+            return False
+        earlier_sounds = self._changes[:index].count(True)
+        return earlier_sounds in self._pattern(0, len(self._notes) - 1).sounds_in_runs()
+
+    def _add_joints(self) -> None:
+        """Add a joint between each two successive notes that a beam could connect."""
+        notes = self._notes
+        flags = [note.value.flags for note in notes]
+        sounding = [index for index, symbol in enumerate(self._symbols) if symbol != REST]
+        for left, right in pairwise(sounding):
+            possible = min(flags[left : right + 1])
+            if not possible:
                 continue
             at, longest_rest = right, 0
             if right > left + 1:
-                at = min(range(left + 1, right + 1), key=strength)
-                longest_rest = max(
-                    ticks(rest.value.base) for rest in written_notes[left + 1 : right]
-                )
-            depth, metre, slots, slot = boundaries[at]
+                at = min(range(left + 1, right + 1), key=self._weakness_at)
+                longest_rest = max(ticks(rest.value.base) for rest in notes[left + 1 : right])
+            (depth, metre, slots), slot = self._boundaries[at]
             if metre.is_open:
                 continue  # With no beats to show, beams are the composer's alone.
             around = neighbourhood(metre, slots, slot, longest_rest)
             if around.tuplets:
                 possible = 1  # Only the first beam is expected to pass a tuplet's edge.
-            beams = written_notes[left].beams_on
+            beams = notes[left].beams_on
             joint = Joint(left, at, right, metre, slots[slot].start, beams, possible, around)
-            yield Feature(written_notes[at].onset, depth, joint.traits_with(beams), joint)
+            self.features.append(Feature(notes[at].onset, depth, joint.traits_with(beams), joint))
+
+    def _weakness_at(self, index: int) -> tuple[int, int]:
+        """Return a key that is lowest for the note that begins at the strongest point."""
+        row, slot = self._boundaries[index]
+        return row.depth, row.metre.level(row.slots[slot].start)
+
+    def _mixes_triplets_with_sextuplets(self) -> bool:
+        """Return whether even notes of one length go in threes here and in sixes there."""
+        by_count: dict[int, list[Sequence[WrittenNote]]] = {3: [], 6: []}
+        for tuplet in self._written.tuplets:
+            if (count := tuplet.last + 1 - tuplet.first) in by_count:
+                by_count[count].append(self._notes[tuplet.first : tuplet.last + 1])
+        if not all(by_count.values()):
+            return False
+        threes, sixes = (
+            {run[0].duration for run in runs if all(n.duration == run[0].duration for n in run)}
+            for runs in by_count.values()
+        )
+        return not threes.isdisjoint(sixes)
+
+    def _mixes_duplets_with_plain_halves(self) -> bool:
+        """Return whether one dotted beat is halved by a duplet, and another by dots or ties."""
+        written = self._written
+        if not (written.tuplets and any(Trait.DUPLET in found.traits for found in self.features)):
+            return False
+        scale = bar_scale(written.bar)
+        in_tuplets = {i for tuplet in written.tuplets for i in range(tuplet.first, tuplet.last + 1)}
+        changes = {
+            index: note.onset / scale
+            for index, note in enumerate(written.notes)
+            if self._changes[index]
+        }
+        for start, end in pairwise(sorted({_BARLINE, *beat_ends(written.bar)})):
+            inner = [index for index, time in changes.items() if start < time < end]
+            is_plain = len(inner) == 1 and inner[0] not in in_tuplets
+            if is_plain and 2 * changes[inner[0]] == start + end:
+                return True
+        return False
 
 
-def _is_in_a_run(notes: Sequence[WrittenNote], changes: Sequence[bool], note: WrittenNote) -> bool:
-    heard = list(compress(notes, changes))
-    onsets = [*(each.onset for each in heard), notes[-1].end]
-    found = runs(onsets, [symbol_of(each) for each in heard])
-    return any(onsets[index : index + 2] == [note.onset, note.end] for index in found)
-
-
-def _changes(written: WrittenBar) -> list[bool]:
-    """For each figure, whether a sound begins or ends there, or a mark needs its onset."""
+def _changes(written: WrittenBar, symbols: Sequence[str]) -> list[bool]:
+    """Say for each note or rest whether a sound begins or ends there, or a mark needs its onset."""
     notes = written.notes
     changes = [True] + [
-        bool(note.graces or symbol_of(note) == NOTE or (before.sound and not note.sound))
-        for before, note in pairwise(notes)
+        symbol == NOTE or (symbol == REST and before != REST) or bool(note.graces)
+        for before, symbol, note in zip(symbols, symbols[1:], notes[1:], strict=False)
     ]
     if all(changes) or not any(note.marks for note in notes):
         return changes
     timed = timed_leaves(written.bar, notes[0].sound if notes[0].tied_from else None)
     fixed = {onset for onset, _ in fixed_points(timed, tied_on=notes[-1].tied_to)}
-    return [own or note.onset in fixed for own, note in zip(changes, notes, strict=True)]
-
-
-def _heard(
-    written: WrittenBar,
-    changes: Sequence[bool],
-    tuplet: Tuplet,
-    metre: Metre,
-    time: int,
-    scale: Fraction,
-) -> Heard:
-    notes = written.notes[tuplet.first : tuplet.last + 1]
-    changing = compress(notes[1:], changes[tuplet.first + 1 :])
-    offsets = [(note.onset - notes[0].onset) / scale for note in changing]
-    length = tuplet.ratio.normal * tuplet.ratio.unit
-    end = time + ticks(length)
-    free = 0
-    for beat in (beat for beat in metre.counted if time < beat < end):
-        onset = notes[0].onset + Fraction(beat - time, TICKS) * scale
-        note = next(note for note in notes if note.end > onset)
-        free += note.sound is None or (note.onset == onset and not note.tied_from)
-    is_plain = all(is_power_of_two(offset.denominator) for offset in offsets)
-    parts = lcm(*((offset / length).denominator for offset in offsets))
-    attacks = sum(symbol_of(note) == NOTE for note in notes[1:])
-    return Heard(is_plain, free, parts, attacks, (notes[0].tied_from, notes[-1].tied_to))
+    return [
+        is_change or note.onset in fixed for is_change, note in zip(changes, notes, strict=True)
+    ]

@@ -1,4 +1,4 @@
-"""The questions of the style form, each of which sets a few prices in a style file."""
+"""The questions of the form that edits a style, each of which sets a few prices in its file."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -12,21 +12,25 @@ TUPLETS = (*map(tuplet_of, range(2, 14)), Trait.OTHER_TUPLET)
 """The traits that the form lets the user allow one by one."""
 
 _TIES = (Trait.TIE, Trait.TIE_INSIDE_A_BEAT, Trait.FINE_CUT)
-_MAY = -1
-"""In an answer: allowed, at whatever price."""
+_ALLOWED = -1
+"""In an answer this stands for any price at all, so long as the trait is not forbidden."""
 
 
 class FormQuestion(NamedTuple):
+    """A question's `text`, and the prices that each of its `answers` stands for."""
+
     text: str
     answers: Mapping[str, Mapping[str, int | None]]
-    """From the strictest on, so that the first that a style meets describes it."""
+    """They go from the strictest on, so that the first that a style meets describes it."""
 
 
 def _rising(names: list[str], steps: list[list[str]]) -> dict[str, dict[str, int | None]]:
-    """Each answer allows one more step's traits than the one before it."""
+    """Make answers of these `names`, each of which allows the traits of one more of the `steps`."""
     return {
         name: {
-            trait: _MAY if step < rank else None for step, own in enumerate(steps) for trait in own
+            trait: _ALLOWED if step < rank else None
+            for step, own in enumerate(steps)
+            for trait in own
         }
         for rank, name in enumerate(names)
     }
@@ -90,34 +94,46 @@ QUESTIONS = (
 
 
 def answer_of(style: Style, question: FormQuestion) -> str | None:
-    """The answer that describes the style, if one does."""
+    """Return the answer that describes the style, or None if none does.
+
+    >>> answer_of(load_style("beginner"), QUESTIONS[1])
+    'Single'
+    """
 
     def holds(trait: str, wanted: int | None) -> bool:
         price = price_of(style, trait)
-        return price is not None if wanted == _MAY else price == wanted
+        return price is not None if wanted == _ALLOWED else price == wanted
 
     answers = question.answers.items()
-    return next((name for name, own in answers if all(holds(*each) for each in own.items())), None)
+    for name, prices in answers:
+        if all(holds(trait, wanted) for trait, wanted in prices.items()):
+            return name
+    return None
 
 
 def answered(style: Style, question: FormQuestion, answer: str) -> str:
-    """The style's text, changed to give this answer."""
-    return _with(style, question.answers[answer])
+    """Return the style's text, changed to give this answer."""
+    return _text_with_prices(style, question.answers[answer])
 
 
 def allowing(style: Style, trait: str, allowed: bool) -> str:
-    """The style's text, with one kind of tuplet allowed or not, and the others as they were."""
-    prices: dict[str, int | None] = {trait: _MAY if allowed else None}
+    """Return the style's text with one kind of tuplet allowed or not, and the others as before."""
+    prices: dict[str, int | None] = {trait: _ALLOWED if allowed else None}
     if trait == Trait.OTHER_TUPLET:
-        prices = {each: price_of(style, each) for each in TUPLETS} | prices
-    return _with(style, prices, keep=trait == Trait.OTHER_TUPLET)
+        prices = {tuplet: price_of(style, tuplet) for tuplet in TUPLETS} | prices
+    return _text_with_prices(style, prices, keep=trait == Trait.OTHER_TUPLET)
 
 
-def _with(style: Style, wanted: Mapping[str, int | None], *, keep: bool = False) -> str:
+def _text_with_prices(style: Style, wanted: Mapping[str, int | None], *, keep: bool = False) -> str:
+    """Return the style's text with the `wanted` prices.
+
+    A forbidden trait that is to be allowed gets its price in `any`. A price that the style has
+    already is written only with `keep`.
+    """
     prices = {}
     for trait, price in wanted.items():
         now = price_of(style, trait)
-        if price == _MAY:
+        if price == _ALLOWED:
             price = price_of(load_style("any"), trait) if now is None else now
         if keep or price != now:
             prices[trait] = price

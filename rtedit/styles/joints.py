@@ -4,22 +4,17 @@ Whether a beam belongs there depends on the place in the metre, and on the notes
 plain eighths share a beam across a beat, where eight sixteenths do not.
 """
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from rtedit.styles.metre import EIGHTH, QUARTER, Metre, MetricLevel
+from rtedit.styles.slots import Slot
+from rtedit.styles.style import Style, total_price
 from rtedit.styles.traits import Trait, place_name
 
-
-class Slot(NamedTuple):
-    """A figure or a whole tuplet, timed in the ticks of the bar or the tuplet around it."""
-
-    start: int
-    length: int
-    is_rest: bool = False
-    is_tuplet: bool = False
+_MOST_EVEN_NOTES = 4
+"""No rule looks further than this along a row of even notes."""
 
 
 class Neighbourhood(NamedTuple):
@@ -36,9 +31,11 @@ class Neighbourhood(NamedTuple):
 
 
 class Joint(NamedTuple):
-    """So many `beams` pass between the figures `left` and `right`, of the `possible` ones.
+    """The place between the notes of a bar that have the indices `left` and `right`.
 
-    If rests lie between those, the joint's place in the metre is the onset of the figure `at`.
+    `beams` beams pass it, of the `possible` ones. It lies at the tick `time` of `metre`, where the
+    note or rest with the index `at` begins. That is `right`, unless rests lie between the two
+    notes: then it is whichever begins at the strongest point.
     """
 
     left: int
@@ -51,56 +48,97 @@ class Joint(NamedTuple):
     around: Neighbourhood
 
     def traits_with(self, beams: int) -> tuple[str, ...]:
-        """The traits that the joint has if so many beams pass it."""
-        return _traits(self.metre, self.time, beams, self.possible, self.around)
+        """Return the traits that the joint has if so many beams pass it."""
+        return _joint_traits(self.metre, self.time, beams, self.possible, self.around)
+
+
+class PricedBeams(NamedTuple):
+    """A number of beams at a joint, and what a style charges for them."""
+
+    beams: int
+    price: int
+
+
+def cheapest_beams(joint: Joint, style: Style) -> PricedBeams:
+    """Return the beams that the style likes best at a joint.
+
+    Among equals the present beams win, and then the most. If it forbids every number, the result
+    is the present beams at no price.
+    """
+    _, _, _, metre, time, beams, possible, around = joint
+    return _cheapest_beams(style, metre, time, beams, possible, around)
+
+
+@lru_cache(maxsize=4096)
+def _cheapest_beams(
+    style: Style, metre: Metre, time: int, present: int, possible: int, around: Neighbourhood
+) -> PricedBeams:
+    best = None
+    for beams in (present, *range(possible, -1, -1)):
+        price = total_price(style, _joint_traits(metre, time, beams, possible, around))
+        if price is not None and (best is None or price < best.price):
+            best = PricedBeams(beams, price)
+    return best or PricedBeams(present, 0)
 
 
 def neighbourhood(metre: Metre, slots: Sequence[Slot], index: int, rest: int) -> Neighbourhood:
-    """Describe the place just before the slot at `index`, where the longest rest is `rest`."""
+    """Describe the place just before the slot at `index`, whose longest rest has `rest` ticks."""
     before, after = slots[index - 1], slots[index]
-    time, width = after.start, _width(metre, after.start)
-    first = max(bisect_right(slots, time - width, key=_start) - 1, 0)
-    near = slots[first : bisect_left(slots, time + width, key=_start)]
-    is_busy = any(slot.is_tuplet or 2 * slot.length < width for slot in near)
-
-    def count_even(run: Sequence[Slot]) -> int:
-        unlike = (
-            count
-            for count, slot in enumerate(run)
-            if slot.is_rest or slot.is_tuplet or slot.length != after.length
-        )
-        return next(unlike, len(run))
-
-    even = count_even(slots[max(index - 4, 0) : index][::-1]), count_even(slots[index : index + 4])
-    return Neighbourhood(before.is_tuplet + after.is_tuplet, is_busy, even, rest)
+    width = _width(metre, after.start)
+    earlier, later = slots[index - 1 :: -1], slots[index:]
+    return Neighbourhood(
+        (before.is_tuplet, after.is_tuplet).count(True),
+        _is_busy(earlier, width) or _is_busy(later, width),
+        (_count_even(earlier, after.length), _count_even(later, after.length)),
+        rest,
+    )
 
 
-def _start(slot: Slot) -> int:
-    return slot.start
+def _is_busy(slots: Sequence[Slot], width: int) -> bool:
+    """Return whether the first `width` ticks hold a tuplet, or a value under half of `width`."""
+    covered = 0
+    for _, length, _, _, is_tuplet in slots:
+        if is_tuplet or 2 * length < width:
+            return True
+        covered += length
+        if covered >= width:
+            break
+    return False
+
+
+def _count_even(slots: Sequence[Slot], value: int) -> int:
+    """Count the notes of `value` ticks with which the slots begin."""
+    count = 0
+    for _, length, is_rest, _, is_tuplet in slots:
+        if is_rest or is_tuplet or length != value or count == _MOST_EVEN_NOTES:
+            break
+        count += 1
+    return count
 
 
 def _width(metre: Metre, time: int) -> int:
-    """The length of the beats, quarters or eighths that meet at `time`."""
+    """Return the ticks of the beats, quarters or eighths that meet at `time`."""
     if metre.level(time) <= MetricLevel.BEAT:
         return metre.pulse
     return min(time & -time, QUARTER, metre.pulse)
 
 
-@lru_cache(maxsize=1 << 14)
-def _traits(
+@lru_cache(maxsize=8192)
+def _joint_traits(
     metre: Metre, time: int, beams: int, possible: int, around: Neighbourhood
 ) -> tuple[str, ...]:
-    if not beams:
-        flags = _broken(metre, time, around)
+    if beams:
+        holds = _traits_if_beamed(metre, time, around) | {Trait.SECONDARY_BREAK: beams < possible}
     else:
-        flags = _joined(metre, time, around) | {Trait.SECONDARY_BREAK: beams < possible}
+        holds = _traits_if_broken(metre, time, around)
     placed = f"{beams} {'beam' if beams == 1 else 'beams'}{place_name(metre, time)}"
-    return (placed, *(trait for trait, holds in flags.items() if holds))
+    return (placed, *(trait for trait in holds if holds[trait]))
 
 
-def _joined(metre: Metre, time: int, around: Neighbourhood) -> dict[Trait, bool]:
+def _traits_if_beamed(metre: Metre, time: int, around: Neighbourhood) -> dict[Trait, bool]:
+    """Say which traits hold at a joint that at least one beam passes."""
     level, width = metre.level(time), _width(metre, time)
-    flags = {
+    holds = {
         Trait.BEAM_TO_A_TUPLET: around.tuplets == 1,
         Trait.BEAM_BETWEEN_TUPLETS: around.tuplets == 2,
         Trait.BEAM_OVER_A_REST: around.longest_rest > 0,
@@ -108,15 +146,15 @@ def _joined(metre: Metre, time: int, around: Neighbourhood) -> dict[Trait, bool]
     }
     if level > MetricLevel.BEAT:
         is_busy, rest = around.is_busy and bool(metre.beats), around.longest_rest
-        return flags | {
+        return holds | {
             Trait.BEAM_ACROSS_A_QUARTER: width == QUARTER,
             Trait.BEAM_BETWEEN_BUSY_QUARTERS: width == QUARTER and is_busy,
             Trait.BEAM_BETWEEN_BUSY_EIGHTHS: width == EIGHTH and is_busy and not rest,
         }
     # In 3/4, three eighths that fill half of the bar are how 6/8 is beamed.
-    halves_a_bar = {QUARTER: (2, 1), 2 * QUARTER: (1, 2)}.get(time) == around.even_notes
+    halves_a_bar = (time, around.even_notes) in ((QUARTER, (2, 1)), (2 * QUARTER, (1, 2)))
     is_three_four = metre.length == 3 * QUARTER and metre.pulse == QUARTER
-    return flags | {
+    return holds | {
         Trait.BEAM_ACROSS_A_BEAT: True,
         Trait.BEAM_ACROSS_THE_MIDDLE: level == MetricLevel.MIDDLE or time in metre.groups,
         Trait.BEAM_BETWEEN_LONG_BEATS: metre.compound or metre.pulse > QUARTER,
@@ -125,7 +163,8 @@ def _joined(metre: Metre, time: int, around: Neighbourhood) -> dict[Trait, bool]
     }
 
 
-def _broken(metre: Metre, time: int, around: Neighbourhood) -> dict[Trait, bool]:
+def _traits_if_broken(metre: Metre, time: int, around: Neighbourhood) -> dict[Trait, bool]:
+    """Say which traits hold at a joint that no beam passes."""
     if metre.level(time) <= MetricLevel.BEAT:
         is_simple = not metre.compound and metre.pulse == QUARTER and not around.is_busy
         eighths = sum(min(count, 2) for count in around.even_notes) if is_simple else 0

@@ -1,9 +1,9 @@
-"""Makes styles from names, files and texts, and keeps them with users and scores."""
+"""Makes styles from names, files and texts, and saves them for the user or in a score."""
 
 import os
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 
 from rtedit._errors import RteditError, error_context, quoted
@@ -15,20 +15,26 @@ from rtedit.styles.files import (
     DEFAULT_STYLE,
     SUFFIX,
     built_in_names,
-    find,
+    find_style_file,
+    name_key,
     name_of,
-    plain,
     user_folder,
     user_styles,
 )
-from rtedit.styles.loading import Loader
+from rtedit.styles.loading import StyleLoader
 from rtedit.styles.style import Style, folder_of, parts_of
 from rtedit.styles.syntax import BASED_ON, with_prices
 
 
 def load_style(name_or_path: str | os.PathLike[str] = DEFAULT_STYLE) -> Style:
-    """A built-in style or one of the user's by its name, or the style in a file."""
-    path = find(str(name_or_path), Path())
+    """Return a built-in style or one of the user's by its name, or the style in a file.
+
+    Raise `RteditError` if there is no such style, or if its file is invalid.
+
+    >>> load_style("no-dots").name
+    'no dots'
+    """
+    path = find_style_file(str(name_or_path), Path())
     return _built_in(path) if path.parent == BUILT_IN else _from_file(path)
 
 
@@ -38,15 +44,17 @@ def parse_style(
     folder: Path | None = None,
     parts: Iterable[tuple[str, str]] = (),
 ) -> Style:
-    """The style with this text. Those that it names are among `parts`, or else in `folder`."""
-    loader = Loader(parts)
+    """Return the style that has this text, or raise `RteditError` with the line of a mistake.
+
+    The styles that it names are looked for among `parts`, which are names and texts, and then in
+    `folder`. With None that is the user's folder.
+    """
+    loader = StyleLoader(parts)
     content = loader.content(text, folder or user_folder(), ())
-    # What a style leaves unpriced still breaks its ties.
-    prices = {trait: amount and amount // 1000 for trait, amount in _tie_breaks().items()}
     return Style(
         name,
         text,
-        prices | content.prices,
+        _tie_breaks() | content.prices,
         tuple(content.constraints),
         folder,
         tuple(loader.used.items()),
@@ -58,14 +66,17 @@ def is_built_in(style: Style) -> bool:
 
 
 def reworded(style: Style, prices: Mapping[str, int | None]) -> Style:
-    """The style with these prices. A built-in one gives way to one of the user's on top of it."""
+    """Return the style with these prices in its text, where None forbids a trait.
+
+    A built-in style cannot change, so the result is then a new one that is based on it.
+    """
     if is_built_in(style):
         return parse_style(with_prices(f"{BASED_ON}: {style.name}\n", prices), f"my {style.name}")
     return rewritten(style, with_prices(style.text, prices), style.name)
 
 
 def rewritten(style: Style, text: str, name: str) -> Style:
-    """Another text, in which the names of styles mean what they do in this one."""
+    """Return a style with another text, in which the names of styles mean what they do in this."""
     return parse_style(text, name, folder_of(style), parts_of(style))
 
 
@@ -73,13 +84,13 @@ def path_for_user(name: str) -> Path:
     """Return the file in which the user's style of this name is kept, or would be."""
     if not re.fullmatch(r"\w[\w .,'()+-]{0,79}", name):
         raise RteditError("a style's name is made of letters, digits, spaces and hyphens")
-    if plain(name) in map(plain, built_in_names()):
+    if name_key(name) in map(name_key, built_in_names()):
         raise RteditError(f"{quoted(name)} is the name of a built-in style")
     return user_styles().get(name, user_folder() / (name + SUFFIX))
 
 
 def save_for_user(style: Style) -> Path:
-    """Keep the style in the user's folder, under its name."""
+    """Write the style to the user's folder under its name, and return its file."""
     path = path_for_user(style.name)
     with error_context(path):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -88,12 +99,12 @@ def save_for_user(style: Style) -> Path:
 
 
 def carried(style: Style) -> StyleText:
-    """What a score keeps of its style."""
+    """Return what a score keeps of its style."""
     return style._as_style_text()
 
 
 def style_of(score: Score) -> Style:
-    """The style that a score carries, or the default."""
+    """Return the style that a score carries, or the default if it has none."""
     return _unpacked(score.style or StyleText(DEFAULT_STYLE))
 
 
@@ -110,9 +121,16 @@ def _from_file(path: Path) -> Style:
         return parse_style(decode(read_bytes(path)), name_of(path), path.parent)
 
 
-_built_in = cache(_from_file)
+@lru_cache(maxsize=32)
+def _built_in(path: Path) -> Style:
+    return _from_file(path)
 
 
-@cache
+@lru_cache(maxsize=1)
 def _tie_breaks() -> dict[str, int | None]:
-    return Loader().load("any", BUILT_IN, ()).prices
+    """Return a thousandth of each price in `any`, for the traits that a style leaves unpriced.
+
+    So notations that the style finds equal still come in a sensible order.
+    """
+    prices = StyleLoader().load("any", BUILT_IN, ()).prices
+    return {trait: None if amount is None else amount // 1000 for trait, amount in prices.items()}

@@ -1,23 +1,26 @@
-"""Puts a style's statements together with those of the styles that it names."""
+"""Puts a style's statements together with those of the styles that it names.
+
+The result is a table of prices and a list of constraints, from which `library` makes a `Style`.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, reduce
+from functools import lru_cache, reduce
 from operator import or_
 from pathlib import Path
 
 from rtedit._errors import RteditError, error_context, quoted
 from rtedit._files import decode, read_bytes
 from rtedit.rhythm.signature import Signature
-from rtedit.styles.files import BUILT_IN, find
+from rtedit.styles.files import BUILT_IN, find_style_file
 from rtedit.styles.style import Constraint, all_of
 from rtedit.styles.syntax import (
     BASED_ON,
     EITHER,
-    Combine,
-    Final,
-    Forbid,
-    Price,
+    CombineLine,
+    FinalLine,
+    ForbidLine,
+    PriceLine,
     Statement,
     statements,
 )
@@ -29,20 +32,32 @@ MAX_CONSTRAINTS = 128
 
 
 @dataclass
-class _Content:
+class StyleContent:
+    """What a style file comes to: its `prices` by trait, and its tree rules."""
+
     prices: dict[str, int | None] = field(default_factory=dict)
     constraints: list[Constraint] = field(default_factory=list)
 
 
-class Loader:
+class StyleLoader:
+    """Loads one style with all those that it names.
+
+    `parts` has the names and texts of styles that a score carries, which go before any file.
+    """
+
     def __init__(self, parts: Iterable[tuple[str, str]] = ()) -> None:
         self.used: dict[str, str] = {}
         """The text of each style that was named, apart from the built-in ones."""
         self._parts = dict(parts)
         self._loaded = 0
 
-    def load(self, name: str, folder: Path, within: tuple[Path, ...]) -> _Content:
-        path = folder / name if name in self._parts else find(name, folder).resolve()
+    def load(self, name: str, folder: Path, within: tuple[Path, ...]) -> StyleContent:
+        """Load the style of this name, looking for its file in `folder`.
+
+        `within` has the files that are being loaded around it, so that a circle can be refused.
+        Raise `RteditError` if the style is missing or invalid.
+        """
+        path = folder / name if name in self._parts else find_style_file(name, folder).resolve()
         self._loaded += 1
         if path in within:
             raise RteditError(f"the style {quoted(name)} is built on itself")
@@ -54,23 +69,25 @@ class Loader:
                 self.used[name] = text
             content = self.content(text, path.parent, (*within, path))
         content.constraints = [
-            each._replace(name=f"{each.name} of {quoted(name)}") for each in content.constraints
+            rule._replace(name=f"{rule.name} of {quoted(name)}") for rule in content.constraints
         ]
         return content
 
-    def content(self, text: str, folder: Path, within: tuple[Path, ...]) -> _Content:
-        content, own = _Content(), {}
+    def content(self, text: str, folder: Path, within: tuple[Path, ...]) -> StyleContent:
+        """Return the content of a style's text, whose own prices replace inherited ones."""
+        content, own = StyleContent(), {}
         lines = list(statements(text))
         for line, statement in lines:
             match statement:
-                case Price(trait, amount):
+                case PriceLine(trait, amount):
                     own[trait] = amount
-                case Forbid(signatures, pattern):
+                case ForbidLine(signatures, pattern):
                     name = f"the ban on {pattern} in line {line}"
                     content.constraints.append(Constraint(name, _ban(pattern, signatures)))
-                case Combine(how, names):
+                case CombineLine(how, names):
                     try:
-                        _combine(content, how, names, [self.load(n, folder, within) for n in names])
+                        parts = [self.load(other, folder, within) for other in names]
+                        _combine(content, how, names, parts)
                     except RteditError as error:
                         raise RteditError(str(error), line) from None
             if len(content.constraints) > MAX_CONSTRAINTS:
@@ -82,12 +99,15 @@ class Loader:
         return content
 
 
-def _combine(into: _Content, how: str, names: Sequence[str], parts: list[_Content]) -> None:
+def _combine(into: StyleContent, how: str, names: Sequence[str], parts: list[StyleContent]) -> None:
+    """Add the content of other styles to `into`, as a `CombineLine` asks."""
     if how == BASED_ON:
         for part in parts:
             # What one of them forbids stays forbidden.
             into.prices |= {
-                t: a for t, a in part.prices.items() if into.prices.get(t, 0) is not None
+                trait: amount
+                for trait, amount in part.prices.items()
+                if into.prices.get(trait, 0) is not None
             }
             into.constraints += part.constraints
         return
@@ -105,24 +125,35 @@ def _combine(into: _Content, how: str, names: Sequence[str], parts: list[_Conten
 
 
 def _ban(pattern: Term, signatures: tuple[Signature, ...]) -> Callable[[Signature], Automaton]:
+    """Return the tree rule of a `ForbidLine`."""
     return lambda signature: (
         Avoiding(pattern) if signature in signatures or not signatures else AnyTree()
     )
 
 
 def _tree_rules(lines: list[tuple[int, Statement]]) -> list[Constraint]:
-    transitions = tuple(each for _, each in lines if isinstance(each, Transition))
-    finals = [each for _, each in lines if isinstance(each, Final)]
+    """Return one constraint for all the transitions in a file, or none if it has none.
+
+    Raise `RteditError` if no state is final, or if one is used that no rule leads to.
+    """
+    transitions = tuple(statement for _, statement in lines if isinstance(statement, Transition))
+    finals = [statement for _, statement in lines if isinstance(statement, FinalLine)]
     reached = {transition.state for transition in transitions}
-    for line, each in lines:
-        if isinstance(each, Transition) and not finals:
-            raise RteditError("tree rules need a line such as 'final: q' to say which accept", line)
-        if isinstance(each, Transition | Final):
-            used = each.states if isinstance(each, Final) else frozenset().union(*each.children)
+    for line, statement in lines:
+        if isinstance(statement, Transition) and not finals:
+            raise RteditError(
+                "tree rules need a line such as 'final: q' to say which states accept", line
+            )
+        if isinstance(statement, Transition | FinalLine):
+            used = (
+                statement.states
+                if isinstance(statement, FinalLine)
+                else frozenset().union(*statement.children)
+            )
             if unknown := sorted(used - reached):
                 raise RteditError(f"no rule leads to the state {quoted(unknown[0])}", line)
 
-    @cache
+    @lru_cache(maxsize=64)
     def automaton(signature: Signature) -> Automaton:
         chosen = [final for final in finals if signature in final.signatures]
         chosen = chosen or [final for final in finals if not final.signatures]

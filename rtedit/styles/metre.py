@@ -1,19 +1,21 @@
 """The hierarchy of strong and weak points in a bar, or inside a tuplet.
 
-Written time is always a binary fraction, so here it is counted in whole `TICKS`.
+Written time is always a binary fraction, so here it is counted in whole ticks. A bar and each
+tuplet in it have a metre of their own, and each counts from its own start.
 """
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import accumulate
+from typing import NamedTuple
 
 from rtedit.notation.bar_time import upbeat_offset, written_duration
 from rtedit.notation.ratios import Ratio
 from rtedit.notation.sections import Section, in_plain_values
-from rtedit.notation.values import odd_part
+from rtedit.notation.values import Value, odd_part
 from rtedit.rhythm.grouping import grouping_of, is_open
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import (
@@ -27,19 +29,29 @@ from rtedit.rhythm.signature import (
 )
 
 TICKS = 1 << 28
-"""In a whole note."""
+"""The ticks in a whole note."""
 QUARTER = TICKS // 4
 EIGHTH = TICKS // 8
 
 OPEN_METRE = "open metre"
+"""What a style file calls the metre of a bar that has no signature."""
 
 
-def ticks(written: Fraction) -> int:
-    return max(1, written.numerator * TICKS // written.denominator) if written else 0
+def ticks(written: Fraction, times: int = 1) -> int:
+    """Convert so many `times` a written time from whole notes to ticks. Only 0 becomes 0."""
+    numerator, denominator = written.as_integer_ratio()
+    return max(1, times * numerator * TICKS // denominator) if numerator else 0
+
+
+def value_ticks(value: Value) -> int:
+    """Return the ticks of a written value with its dots. This is `ticks(value.duration)`."""
+    base, dots = value
+    numerator, denominator = base.as_integer_ratio()
+    return numerator * TICKS * ((2 << dots) - 1) // (denominator << dots) or 1
 
 
 class MetricLevel(IntEnum):
-    """From strong to weak. Each halving of the pulse is one level weaker again."""
+    """How weak a point in a metre is. Each halving of the pulse is one level weaker again."""
 
     EDGE = 0
     MIDDLE = 1
@@ -47,8 +59,25 @@ class MetricLevel(IntEnum):
     PULSE = 3
 
 
+class TermMetre(NamedTuple):
+    """The metre of one term of an aggregate signature, which begins at the tick `start`."""
+
+    start: int
+    metre: "Metre"
+
+
 @dataclass(frozen=True, eq=False)
 class Metre:
+    """The beats and pulses of a bar or a tuplet. All times are in ticks.
+
+    `name` is what a style file calls it, such as "6/8" or "a tuplet of 3 x 1/8". Metres are
+    compared by identity, which makes them quick keys; the functions that make them are cached.
+
+    >>> metre = metre_of(parse("(6/8 (1))").voices[0].bars[0]).metre
+    >>> [MetricLevel(metre.level(eighth * EIGHTH)).name for eighth in range(4)]
+    ['EDGE', 'PULSE', 'PULSE', 'BEAT']
+    """
+
     name: str
     length: int
     pulse: int
@@ -61,33 +90,33 @@ class Metre:
     """The edges of the twos and threes of an odd metre, unless its signature prints them."""
     is_open: bool = False
     """No point in it is stronger than another. Its pulse only helps the search to find tuplets."""
-    terms: tuple[tuple[int, "Metre"], ...] = ()
-    """The start and the metre of each term, where a tuplet joins those of an aggregate bar."""
+    terms: tuple[TermMetre, ...] = ()
+    """The metres of the terms of an aggregate bar, where a tuplet joins several of them."""
 
-    def term_around(self, start: int, end: int) -> tuple[int, "Metre"] | None:
-        """Return the start and the metre of the term that holds a whole span, if one does."""
-        return next((t for t in self.terms if t[0] <= start and end <= t[0] + t[1].length), None)
+    def term_around(self, start: int, end: int) -> TermMetre | None:
+        """Return the term that holds the whole of a span, or None if none of `terms` does."""
+        for term in self.terms:
+            if term.start <= start and end <= term.start + term.metre.length:
+                return term
+        return None
 
     def level(self, time: int) -> int:
+        """Return how weak a point is: a `MetricLevel`, or a higher number inside a pulse."""
         if time in (0, self.length):
             return MetricLevel.EDGE
-        if time % self.pulse:
-            within = time % self.pulse
+        if within := time % self.pulse:
             return MetricLevel.PULSE + self.pulse.bit_length() - (within & -within).bit_length()
         if time not in self.beats:
             return MetricLevel.PULSE
-        return (
-            MetricLevel.MIDDLE
-            if len(self.beats) == 4 and 2 * time == self.length
-            else MetricLevel.BEAT
-        )
+        is_middle = len(self.beats) == 4 and 2 * time == self.length
+        return MetricLevel.MIDDLE if is_middle else MetricLevel.BEAT
 
     def is_inside_a_beat(self, time: int) -> bool:
-        """In a tuplet, inside a pulse."""
+        """Return whether a point lies between two beats, or in a tuplet between two pulses."""
         return self.level(time) > (MetricLevel.BEAT if self.beats else MetricLevel.PULSE)
 
     def strongest_between(self, start: int, end: int) -> int:
-        """The strongest point after `start` and before `end`, or `end` if there is none."""
+        """Return the strongest point after `start` and before `end`, or else `end`."""
         after = bisect_right(self.beats, start)
         if hidden := [beat for beat in self.beats[after : after + 3] if beat < end]:
             return min(hidden, key=self.level)
@@ -96,14 +125,14 @@ class Metre:
             step //= 2
         return point
 
-    @lru_cache(maxsize=1 << 14)  # noqa: B019 (metres are few, and cached for good already)
+    @lru_cache(maxsize=4096)  # noqa: B019 (the cache is bounded, and a metre is small)
     def placement(self, start: int, end: int) -> tuple[int, int, int]:
-        """Equal for spans that are as long, begin alike in their beats and hide as much."""
+        """Return a key shared by spans that are as long, begin alike in a beat and hide as much."""
         beat = self.beats[self.beat_number(start) - 1] if self.beats else start - start % self.pulse
         return end - start, start - beat, self.level(self.strongest_between(start, end))
 
     def beat_at(self, time: int) -> tuple[int, int]:
-        """The start and the end of the beat in which `time` lies. In a tuplet, of the pulse."""
+        """Return the start and the end of the beat around `time`, or in a tuplet of the pulse."""
         if not self.beats:
             start = time - time % self.pulse
             return start, start + self.pulse
@@ -112,8 +141,8 @@ class Metre:
         return self.beats[number - 1], end
 
     def hides_a_group(self, start: int, end: int) -> bool:
-        """Whether a span passes from one group into another without covering whole groups."""
-        crosses = any(start < edge < end for edge in self.groups)
+        """Return whether a span passes from one group into another, and is not whole groups."""
+        crosses = bisect_right(self.groups, start) < bisect_left(self.groups, end)
         return crosses and not (start in self.groups and end in self.groups)
 
     @cached_property
@@ -124,32 +153,55 @@ class Metre:
             points.update(range(0, self.length, max(QUARTER, self.pulse // 2)))
         return tuple(sorted(points))
 
+    def counted_between(self, start: int, end: int) -> tuple[int, ...]:
+        """Return the `counted` points after `start` and before `end`."""
+        return self.counted[bisect_right(self.counted, start) : bisect_left(self.counted, end)]
+
     def beat_number(self, time: int) -> int:
+        """Return the number of the beat in which `time` lies, counting from 1."""
         return bisect_right(self.beats, time)
 
 
-def metre_of(bar: Bar, grouping: Grouping | None = None) -> tuple[Metre, int, int]:
-    """The bar's metre, in its own grouping or another, and the ticks where it begins and ends.
+class MetreSpan(NamedTuple):
+    """The ticks of a metre that a bar or a section takes up. A pickup begins after 0."""
+
+    metre: Metre
+    start: int
+    end: int
+
+
+def metre_of(bar: Bar, grouping: Grouping | None = None) -> MetreSpan:
+    """Return the metre of a bar in the given `grouping`, or with None in its own.
 
     A bar with sections has no one metre. Ask `section_metre` for that of each.
     """
     if is_open(bar):
         end = ticks(bar.duration)
-        return _open_metre(end), 0, end
+        return MetreSpan(_open_metre(end), 0, end)
+    grouping = grouping or grouping_of(bar)
+    if not (bar.length or bar.signature.terms):
+        return _full_bar(bar.signature, grouping)
     start = ticks(upbeat_offset(bar))
     end = start + ticks(written_duration(bar))
-    return _signature_metre(bar.signature, grouping or grouping_of(bar), end), start, end
+    return MetreSpan(_signature_metre(bar.signature, grouping, end), start, end)
 
 
-def section_metre(section: Section) -> tuple[Metre, int, int]:
-    """The metre of a section of an aggregate bar, and the ticks where it begins and ends."""
+@lru_cache(maxsize=256)
+def _full_bar(signature: Signature, grouping: Grouping) -> MetreSpan:
+    """Return the span of an ordinary bar, which is asked for too often to use fractions."""
+    end = ticks(symbolic_unit(signature), times=signature.numerator)
+    return MetreSpan(_signature_metre(signature, grouping, end), 0, end)
+
+
+def section_metre(section: Section) -> MetreSpan:
+    """Return the metre of one section of an aggregate bar."""
     metre, start, end = metre_of(section.bar)
     has_one_scale = len({odd_part(term.denominator) for term in section.terms}) == 1
     if section.is_one_beat:
         metre = _as_one_beat(metre)
     elif section.is_merged and has_one_scale:
         metre = _with_terms(metre, section.terms)
-    return metre, start, end
+    return MetreSpan(metre, start, end)
 
 
 @lru_cache(maxsize=256)
@@ -159,10 +211,11 @@ def _as_one_beat(metre: Metre) -> Metre:
 
 @lru_cache(maxsize=256)
 def _with_terms(metre: Metre, terms: tuple[SignatureTerm, ...]) -> Metre:
+    """Return the metre of a section that joins several terms, with the metre of each."""
     signatures = [in_plain_values(Signature.of_terms([term])) for term in terms]
     own = [_signature_metre(each, usual_grouping(each), 0) for each in signatures]
     starts = accumulate((each.length for each in own), initial=0)
-    return replace(metre, terms=tuple(zip(starts, own, strict=False)))
+    return replace(metre, terms=tuple(map(TermMetre, starts, own)))
 
 
 @lru_cache(maxsize=256)
@@ -172,6 +225,7 @@ def _open_metre(length: int) -> Metre:
 
 @lru_cache(maxsize=256)
 def _signature_metre(signature: Signature, grouping: Grouping, end: int) -> Metre:
+    """Return the metre of a signature, lengthened to the tick `end` for an overfull bar."""
     unit = ticks(symbolic_unit(signature))
     counts = beats(signature, grouping)
     has_groups = can_be_regrouped(signature) and (len(set(grouping)) > 1 or counts != grouping)
@@ -191,7 +245,11 @@ def _signature_metre(signature: Signature, grouping: Grouping, end: int) -> Metr
 
 @lru_cache(maxsize=1024)
 def tuplet_metre(ratio: Ratio) -> Metre:
-    """A sextuplet of sixteenths has the metre of a triplet of eighths."""
+    """Return the metre inside a tuplet.
+
+    Its pulses are the odd part of its number, so a sextuplet of sixteenths has the metre of a
+    triplet of eighths. A duplet has two pulses, and any other power of two has four.
+    """
     count = odd_part(ratio.actual) if odd_part(ratio.actual) > 1 else min(ratio.actual, 4)
     unit = ratio.unit * ratio.actual / count
     return Metre(f"a tuplet of {count} x {unit}", count * ticks(unit), ticks(unit), (), False)

@@ -1,169 +1,174 @@
-"""Finds the traits of one note or rest, from how it lies against the metre."""
+"""Finds the traits of one written note or rest, from how it lies against the metre.
 
-from collections.abc import Sequence
+All times and lengths are in ticks. The search's forest and a written bar both come here.
+"""
+
 from functools import lru_cache
-from itertools import pairwise
-from typing import NamedTuple
 
-from rtedit.notation.values import DOTS_BY_ODD_PART, is_power_of_two, odd_part, power_below
-from rtedit.rhythm.tree import Weight
+from rtedit.notation.values import DOTS_BY_ODD_PART, is_power_of_two, power_below
 from rtedit.styles.metre import QUARTER, TICKS, Metre, MetricLevel
 from rtedit.styles.traits import CUT_REST, Trait, place_name
 from rtedit.terms.term import REST, TIE
 
+DOTS_BY_LENGTH = {
+    odd << doublings: dots
+    for odd, dots in DOTS_BY_ODD_PART.items()
+    for doublings in range((8 * TICKS).bit_length())
+    if odd << doublings < 8 * TICKS
+}
+"""The dots of each length that a single value can write, up to the double-dotted longa."""
+
 _VALUE_NAMES = {4: "longa", 2: "breve", 1: "whole", 0.5: "half", 0.25: "quarter", 0.125: "eighth"}
-
-
 _DOTTED = ("", "dotted ", "double-dotted ")
 
 
-def dots_of(length: int) -> int | None:
-    """The dots of the single value that lasts so many ticks, or None if there is none."""
-    return DOTS_BY_ODD_PART.get(odd_part(length)) if length < 8 * TICKS else None
-
-
-def runs(onsets: Sequence[Weight], symbols: Sequence[str]) -> set[int]:
-    """The indices of the sounds that last as long as one next to them. `onsets` has the end too."""
-    lengths = [
-        end - start if symbol != REST else 0
-        for (start, end), symbol in zip(pairwise(onsets), symbols, strict=True)
-    ]
-    pairs = (i for i, (left, right) in enumerate(pairwise(lengths)) if left and left == right)
-    return {index for first in pairs for index in (first, first + 1)}
-
-
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=4096)
 def needs_a_run(metre: Metre, start: int, length: int) -> bool:
-    """Whether a note lies evenly across a beat that only a run of syncopations may hide."""
+    """Return whether a note lies evenly across a beat that only a run of syncopations may hide."""
     end = start + length
     if term := metre.term_around(start, end):
-        return needs_a_run(term[1], start - term[0], length)
+        return needs_a_run(term.metre, start - term.start, length)
     return (
-        placing_of(metre, start, end) in (Trait.HIDDEN_BEAT, Trait.HIDDEN_MIDDLE)
-        and is_power_of_two(length)
+        is_power_of_two(length)
         and start % length == length // 2
+        and placing_of(metre, start, end) in (Trait.HIDDEN_BEAT, Trait.HIDDEN_MIDDLE)
     )
 
 
-class NoteSurroundings(NamedTuple):
-    """What a figure's traits depend on, apart from its own place and length."""
-
-    held: int
-    """For how long its sound or silence has lasted before it, in this metre."""
-    is_last: bool
-    """No further figure goes on with that sound or silence."""
-    in_a_run: bool
-    before_a_rest: bool
-
-
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=16384)
 def note_traits(
-    metre: Metre, start: int, length: int, symbol: str, setting: NoteSurroundings
+    metre: Metre,
+    start: int,
+    length: int,
+    symbol: str,
+    held: int = 0,
+    is_last: bool = True,
+    in_a_run: bool = False,
+    before_a_rest: bool = False,
 ) -> tuple[str, ...]:
-    """The traits of a note (`n`), a tied note (`s`) or a rest (`r`)."""
-    if term := metre.term_around(start, start + length):
-        return note_traits(term[1], start - term[0], length, symbol, setting)
-    held, is_last = setting.held, setting.is_last
-    dots = dots_of(length) or 0
+    """Return the traits of a note (`n`), a tied note (`s`) or a rest (`r`).
+
+    `held` is how long its sound or silence has lasted before it, in this metre. `is_last` says
+    that no further value goes on with that sound or silence. `in_a_run` says that it is a whole
+    sound, and as long as a sound next to it. A trait is repeated for each time that it is charged.
+
+    >>> from rtedit.styles.metre import metre_of
+    >>> metre = metre_of(parse("(4/4 (1))").voices[0].bars[0]).metre
+    >>> print(*note_traits(metre, QUARTER, 2 * QUARTER, "n"), sep="; ")
+    half note; half note at 1/4 in 4/4; simple syncopation across the middle
+    """
     end = start + length
-    value = f"{_value_name(length)} {'rest' if symbol == REST else 'note'}"
-    traits: list[str] = [value, value + place_name(metre, start)]
+    if term := metre.term_around(start, end):
+        start -= term.start
+        return note_traits(
+            term.metre, start, length, symbol, held, is_last, in_a_run, before_a_rest
+        )
+    dots, place = DOTS_BY_LENGTH.get(length, 0), place_name(metre, start)
+    value = _value_name(length, symbol == REST)
+    traits: list[str] = [value, value + place]
     if dots:
         traits += [Trait.DOT, Trait.DOUBLE_DOT][:dots]
         if not metre.beats:
             traits.append(Trait.DOT_IN_A_TUPLET)
     if metre.is_open:
-        return (*traits, *_open_traits(place_name(metre, start), symbol, dots, held))
+        return (*traits, *_traits_in_open_metre(place, symbol, dots, held))
     if not is_last:
         traits += [Trait.FINE_CUT] * (metre.level(end) - MetricLevel.PULSE)
     if metre.hides_a_group(start, end):
         traits.append(Trait.HIDDEN_GROUP)
     if symbol == TIE:
-        traits += [Trait.TIE, Trait.TIE + place_name(metre, start)]
+        traits += [Trait.TIE, Trait.TIE + place]
         if metre.is_inside_a_beat(start):
             traits.append(Trait.TIE_INSIDE_A_BEAT)
         elif not start and not metre.beats:
             traits.append(Trait.TIE_INTO_A_TUPLET)
         if held and is_last and not metre.beats and _is_plain(metre, start - held, end):
             traits.append(Trait.NEEDLESS_TIE)
-    if symbol != REST:
-        return (*traits, *_note_traits(metre, start, end, setting))
-    if held:
-        traits.append(CUT_REST + place_name(metre, start))
-    return (*traits, Trait.REST, *_rest_traits(metre, start, end, dots, is_last))
+    if symbol == REST:
+        if held:
+            traits.append(CUT_REST + place)
+        return (*traits, Trait.REST, *_rest_traits(metre, start, end, dots, is_last))
+    if in_a_run and needs_a_run(metre, start, length):
+        return (*traits, Trait.RUN_OF_SYNCOPATIONS)
+    return (*traits, *_sound_traits(metre, start, end, before_a_rest))
 
 
-def _open_traits(place: str, symbol: str, dots: int, held: int) -> list[str]:
-    """In open metre a figure hides nothing, so only its ties and its being a rest count."""
+def _traits_in_open_metre(place: str, symbol: str, dots: int, held: int) -> list[str]:
+    """Return the traits of ties and rests, which alone count where there is no beat to hide."""
     if symbol != REST:
         return [Trait.TIE, Trait.TIE + place] if symbol == TIE else []
     traits: list[str] = [Trait.REST, Trait.DOTTED_REST] if dots else [Trait.REST]
     return [*traits, CUT_REST + place] if held else traits
 
 
-def _note_traits(metre: Metre, start: int, end: int, setting: NoteSurroundings) -> list[str]:
-    """How a note lies against the metre."""
+def _sound_traits(metre: Metre, start: int, end: int, before_a_rest: bool) -> list[str]:
+    """Return the traits that say how a note, tied or not, lies against the metre."""
     length = end - start
-    if setting.in_a_run and needs_a_run(metre, start, length):
-        return [Trait.RUN_OF_SYNCOPATIONS]
     traits: list[str] = []
-    hidden = metre.level(metre.strongest_between(start, end))
-    if metre.level(start) == MetricLevel.BEAT == hidden and start not in metre.groups:
+    if (
+        metre.level(start) == MetricLevel.BEAT == metre.level(metre.strongest_between(start, end))
+        and start not in metre.groups
+    ):
         traits.append(Trait.LONG_NOTE_ON_A_WEAK_BEAT)
     placing = placing_of(metre, start, end)
-    is_dotted = dots_of(length) == 1
-    beat_start, beat_end = metre.beat_at(start)
     if placing == Trait.BROKEN_BEAT and metre.groups:
         # Nothing on the page states an odd metre's grouping, so a note may hide it at a price.
         is_on_pulses = start % metre.pulse == 0 == end % metre.pulse
         if is_on_pulses or length <= metre.pulse:
             placing = Trait.HIDDEN_BEAT
-    if placing == Trait.NOTE_INTO_A_BEAT and setting.before_a_rest and length < 2 * QUARTER:
+    if placing == Trait.NOTE_INTO_A_BEAT and before_a_rest and length < 2 * QUARTER:
         traits.append(Trait.DOT_BEFORE_A_REST)
-    if placing in (Trait.SYNCOPATION, Trait.SYNCOPATION_AT_THE_MIDDLE) and is_dotted:
-        traits.append(Trait.DOTTED_SYNCOPATION)
-    if is_dotted and 2 * length == beat_end - beat_start and end == beat_end:
-        traits.append(Trait.DOTS_FOR_A_DUPLET)
-    if placing == Trait.HIDDEN_SUBDIVISION and _is_second_of_three_three_two(metre, start, length):
-        placing = Trait.THREE_THREE_TWO
+    if DOTS_BY_LENGTH.get(length) == 1:
+        if placing in (Trait.SYNCOPATION, Trait.SYNCOPATION_AT_THE_MIDDLE):
+            traits.append(Trait.DOTTED_SYNCOPATION)
+        if metre.beat_at(start) == (start - length, end):
+            traits.append(Trait.DOTS_FOR_A_DUPLET)
+        if placing == Trait.HIDDEN_SUBDIVISION and _is_second_of_3_3_2(metre, start, length):
+            placing = Trait.THREE_THREE_TWO
     return [*traits, placing] if placing else traits
 
 
-def _is_second_of_three_three_two(metre: Metre, start: int, length: int) -> bool:
+def _is_second_of_3_3_2(metre: Metre, start: int, length: int) -> bool:
+    """Return whether a dotted note is the middle one of 3+3+2 within a pulse."""
     whole = length // 3 * 8
-    return dots_of(length) == 1 and whole <= metre.pulse and start % whole == length
+    return whole <= metre.pulse and start % whole == length
 
 
 def _is_plain(metre: Metre, start: int, end: int) -> bool:
-    return dots_of(end - start) in (0, 1) and placing_of(metre, start, end) is None
+    """Return whether one value with at most one dot writes a span, and hides nothing."""
+    return DOTS_BY_LENGTH.get(end - start) in (0, 1) and placing_of(metre, start, end) is None
 
 
+@lru_cache(maxsize=4096)
 def placing_of(metre: Metre, start: int, end: int) -> Trait | None:
-    """How a span lies against the metre; None if it hides nothing that matters."""
-    if metre.is_open:
+    """Return the trait for what a span hides of the metre, or None if that does not matter.
+
+    This compares the strongest point inside the span with the points at its ends. A lower level
+    is a stronger point.
+    """
+    if metre.is_open or end - start == 1:
         return None
-    hidden = metre.level(metre.strongest_between(start, end))
-    first, last = metre.level(start), metre.level(end)
-    if end - start == 1:
-        return None
+    strongest = metre.strongest_between(start, end)
+    hidden, first, last = metre.level(strongest), metre.level(start), metre.level(end)
     if hidden <= MetricLevel.BEAT and metre.compound and max(first, last) > MetricLevel.BEAT:
         return Trait.BROKEN_BEAT
     if first <= hidden:
         return Trait.NOTE_INTO_A_BEAT if hidden <= MetricLevel.BEAT < last else None
     # A simple syncopation begins half-way between two points as strong as the one it hides.
-    lead = metre.strongest_between(start, end) - start
+    lead = strongest - start
     below = MetricLevel.BEAT if hidden == MetricLevel.MIDDLE else max(hidden, MetricLevel.PULSE) + 1
-    simple = first == below and end - start in (2 * lead, 3 * lead)
+    is_simple = first == below and end - start in (2 * lead, 3 * lead)
     if hidden == MetricLevel.MIDDLE and first == below and 2 * (end - start) == 3 * lead:
         return Trait.DOT_AT_THE_MIDDLE
     if hidden == MetricLevel.MIDDLE:
-        return Trait.SYNCOPATION_AT_THE_MIDDLE if simple else Trait.HIDDEN_MIDDLE
+        return Trait.SYNCOPATION_AT_THE_MIDDLE if is_simple else Trait.HIDDEN_MIDDLE
     if hidden == MetricLevel.BEAT:
-        return Trait.SYNCOPATION if simple else Trait.HIDDEN_BEAT
-    return Trait.SYNCOPATION_IN_A_BEAT if simple else Trait.HIDDEN_SUBDIVISION
+        return Trait.SYNCOPATION if is_simple else Trait.HIDDEN_BEAT
+    return Trait.SYNCOPATION_IN_A_BEAT if is_simple else Trait.HIDDEN_SUBDIVISION
 
 
 def _rest_traits(metre: Metre, start: int, end: int, dots: int, is_last: bool) -> list[str]:
+    """Return the traits that say how a rest lies against the metre."""
     hidden = metre.level(metre.strongest_between(start, end))
     first, last = metre.level(start), metre.level(end)
     fills_groups = start in metre.groups and end in metre.groups
@@ -197,7 +202,9 @@ def _rest_traits(metre: Metre, start: int, end: int, dots: int, is_last: bool) -
 
 
 @lru_cache(maxsize=256)
-def _value_name(length: int) -> str:
-    count = TICKS // (base := power_below(length))
+def _value_name(length: int, is_rest: bool) -> str:
+    """Name a value as a style file does, for instance "dotted 16th rest"."""
+    base = power_below(length)
+    count = TICKS // base
     name = _VALUE_NAMES.get(base / TICKS) or f"{count}{'nd' if count == 32 else 'th'}"
-    return _DOTTED[dots_of(length) or 0] + name
+    return f"{_DOTTED[DOTS_BY_LENGTH.get(length, 0)]}{name} {'rest' if is_rest else 'note'}"

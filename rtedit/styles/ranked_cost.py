@@ -1,80 +1,126 @@
-"""Runs a tree automaton over the ranked readings of a written bar."""
+"""Runs a style's tree rules over the ranked forms of a written bar.
+
+The rules judge what is engraved. So a group is made of its written notes and rests, and not of its
+leaves, and a group of one child counts for nothing.
+"""
 
 from collections import defaultdict
+from fractions import Fraction
+from functools import lru_cache, partial
 from itertools import accumulate
+from typing import NamedTuple
 
 from rtedit.notation.written_bar import WrittenBar, WrittenNote
-from rtedit.rhythm.timing import placed_nodes
-from rtedit.rhythm.tree import Group, Path, whole_numbers
+from rtedit.rhythm.tree import Group, Node, Path, proportions, whole_numbers
 from rtedit.terms.automata import Automaton
-from rtedit.terms.group_runner import GroupRunner, Readings
+from rtedit.terms.group_runner import GroupRunner, RunnerStep
 from rtedit.terms.term import NOTE, REST, TIE
 
 
+class _WrittenChild(NamedTuple):
+    """A written note or rest with its `symbol` and `dots`, or a group with its `children`.
+
+    `length` is relative to its siblings. A plain group is one that is no tuplet.
+    """
+
+    length: int
+    symbol: str = ""
+    dots: int = 0
+    children: tuple["_WrittenChild", ...] = ()
+    is_plain_group: bool = False
+
+
 def ranked_cost(written: WrittenBar, automaton: Automaton) -> int | None:
-    """The cost of the cheapest reading that the automaton accepts, or None."""
-    reader, readings, cost = _BarReading(written, automaton).read(())
-    final = reader.final_cost(readings)
-    return None if final is None else cost + final
+    """Return the cost of the bar's cheapest ranked form that the automaton accepts, or None.
+
+    >>> from rtedit.notation.notate import notate
+    >>> from rtedit.terms.automata import Avoiding
+    >>> from rtedit.terms.term import Term
+    >>> no_triplets = Avoiding(Term("3"))
+    >>> bars = parse("(2/4 (1 1)) (2/4 (1 1 1))").voices[0].bars
+    >>> [ranked_cost(notate(bar), no_triplets) for bar in bars]
+    [0, None]
+    """
+    notes: dict[Path, list[WrittenNote]] = defaultdict(list)
+    for note in written.notes:
+        notes[note.path].append(note)
+    tuplets = {tuplet.path for tuplet in written.tuplets}
+    states, cost = _run(automaton, _written_children(written.bar.tree, (), notes, tuplets))
+    return min((cost + more for state, more in states if automaton.is_final(state)), default=None)
 
 
 def symbol_of(note: WrittenNote) -> str:
-    return REST if note.sound is None else TIE if note.tied_from else NOTE
+    """Return the symbol of a written note in a ranked tree: `r`, `s` or `n`."""
+    if note.sound is None:
+        return REST
+    return TIE if note.tied_from else NOTE
 
 
-class _BarReading:
-    def __init__(self, written: WrittenBar, automaton: Automaton) -> None:
-        self._automaton = automaton
-        self._placed = placed_nodes(written.bar)
-        self._tuplets = {tuplet.path for tuplet in written.tuplets}
-        self._figures: dict[Path, list[WrittenNote]] = defaultdict(list)
-        for note in written.notes:
-            self._figures[note.path].append(note)
+def _written_children(
+    tree: Node, path: Path, notes: dict[Path, list[WrittenNote]], tuplets: set[Path]
+) -> tuple[_WrittenChild, ...]:
+    """Return what the node at `path` is written as, given the notes of each leaf by its path."""
+    tree, path = _unwrapped(tree, path)
+    nodes, weights = [(tree, path)], [1]
+    if isinstance(tree, Group):
+        nodes = [_unwrapped(child, (*path, index)) for index, child in enumerate(tree.children)]
+        weights = proportions(tree.children)
+    lengths: list[int | Fraction] = []
+    children = []
+    for (node, place), weight in zip(nodes, weights, strict=True):
+        if isinstance(node, Group):
+            inner = _written_children(node, place, notes, tuplets)
+            lengths.append(weight)
+            children.append(("", 0, inner, place not in tuplets))
+            continue
+        own = notes[place]
+        if len(own) == 1:
+            lengths.append(weight)
+        else:
+            duration = sum(note.duration for note in own)
+            lengths += [weight * note.duration / duration for note in own]
+        children += [(symbol_of(note), note.value.dots, (), False) for note in own]
+    pairs = zip(whole_numbers(lengths), children, strict=True)
+    return tuple(_WrittenChild(length, *fields) for length, fields in pairs)
 
-    def read(self, path: Path) -> tuple[GroupRunner, Readings, int]:
-        items = self._items(path)
-        lengths = whole_numbers(
-            [i.duration if isinstance(i, WrittenNote) else self._placed[i].duration for i in items]
-        )
-        spans = dict(
-            zip(accumulate(lengths, initial=0), zip(lengths, items, strict=True), strict=False)
-        )
 
-        def barring(start: int, size: int, prime: int) -> tuple[str, ...]:
-            """A barred node keeps its children apart; a plain one runs them together."""
-            part = size // prime
-            children = [spans.get(at) for at in range(start, start + size, part)]
-            if any(at % part for at in spans if start < at < start + size):
-                return ("",)
-            apart = any(child and self._is_plain_group(child[1]) for child in children)
-            return ("'",) if apart else ("", "'")
+def _unwrapped(node: Node, path: Path) -> tuple[Node, Path]:
+    """Go down through groups of one child, which divide nothing."""
+    while isinstance(node, Group) and len(node.children) == 1:
+        node, path = node.children[0], (*path, 0)
+    return node, path
 
-        reader = GroupRunner(self._automaton, sum(lengths), 1, barring)
-        readings, total = reader.begin(), 0
-        for length, item in spans.values():
-            if isinstance(item, WrittenNote):
-                readings, cost = reader.leaf(readings, length, symbol_of(item), item.value.dots)
-            else:
-                inner, ends, inner_cost = self.read(item)
-                readings, cost = reader.group(readings, length, inner.states(ends))
-                cost += inner_cost
-            total += cost
-        return reader, readings, total
 
-    def _items(self, path: Path) -> list[WrittenNote | Path]:
-        """The figures and the groups that a group is made of. A lone child is no division."""
-        node = self._placed[path].node
-        if not isinstance(node, Group):
-            return [*self._figures[path]]
-        if len(node.children) == 1:
-            return self._items((*path, 0))
-        items: list[WrittenNote | Path] = []
-        for index in range(len(node.children)):
-            child = (*path, index)
-            while isinstance(inner := self._placed[child].node, Group) and len(inner.children) == 1:
-                child = (*child, 0)
-            items += [child] if isinstance(inner, Group) else self._figures[child]
-        return items
+@lru_cache(maxsize=1024)
+def _run(automaton: Automaton, children: tuple[_WrittenChild, ...]) -> RunnerStep:
+    """Return the states that a group can reach, and the cost of the cheapest."""
+    *starts, size = accumulate((child.length for child in children), initial=0)
+    runner = GroupRunner(
+        automaton, size, 1, partial(_barring, dict(zip(starts, children, strict=True)))
+    )
+    forms, total = runner.begin(), 0
+    for child in children:
+        if child.children:
+            states, inner_cost = _run(automaton, child.children)
+            forms, cost = runner.group(forms, child.length, states)
+            total += inner_cost
+        else:
+            forms, cost = runner.leaf(forms, child.length, child.symbol, child.dots)
+        total += cost
+    return runner.states(forms), total
 
-    def _is_plain_group(self, item: WrittenNote | Path) -> bool:
-        return not isinstance(item, WrittenNote) and item not in self._tuplets
+
+def _barring(
+    by_start: dict[int, _WrittenChild], start: int, size: int, prime: int
+) -> tuple[str, ...]:
+    """Say whether a ranked node may be barred, which keeps its children apart, or plain.
+
+    It is plain if its parts are cut further within this group, and barred if one of them is a plain
+    group of its own. Otherwise it may be either.
+    """
+    part = size // prime
+    if any(time % part for time in by_start if start < time < start + size):
+        return ("",)
+    children = (by_start.get(time) for time in range(start, start + size, part))
+    is_apart = any(child and child.is_plain_group for child in children)
+    return ("'",) if is_apart else ("", "'")

@@ -1,4 +1,7 @@
-"""A style, as the search and the checker use it."""
+"""A loaded style, and the ways in which the search and the checker ask it for prices.
+
+`Style` is public but its contents are not, so they are reached through functions here.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,9 +18,13 @@ from rtedit.terms.automata import Automaton
 
 UNIT = 10**6
 """Costs are whole millionths, so that they add up exactly and in any order."""
+STEEP = 1000 * UNIT
+"""A price that outweighs any ordinary difference between two notations."""
 
 
 class AutomatonFor(Protocol):
+    """Gives the automaton of some tree rules for bars of one signature."""
+
     def __call__(self, signature: Signature, /) -> Automaton: ...
 
 
@@ -30,18 +37,20 @@ class Constraint(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Style:
-    """A composer's habits of notation. `load_style` makes one."""
+    """A composer's habits of notation, by which notations are ranked and rejected.
+
+    `load_style` makes one. `text` is what its file says.
+    """
 
     name: str
     text: str
     _prices: Mapping[str, int | None] = field(repr=False)
-    """None forbids the trait."""
+    """The price of each trait in millionths. None forbids the trait."""
     _constraints: tuple[Constraint, ...] = field(repr=False)
     _folder: Path | None = field(default=None, repr=False)
     """Where the styles that it names are looked for."""
     _parts: tuple[tuple[str, str], ...] = field(default=(), repr=False)
     """The names and texts of those that are not built in."""
-    _sums: dict[tuple[str, ...], int | None] = field(default_factory=dict, init=False, repr=False)
 
     def _as_style_text(self) -> StyleText:
         """Return what a score or a part keeps of this style. A built-in one is kept by its name."""
@@ -49,51 +58,71 @@ class Style:
 
 
 def prices_of(style: Style) -> Mapping[str, int | None]:
+    """Return the price of each trait that the style names. None forbids the trait."""
     return style._prices
 
 
 def constraints_of(style: Style) -> tuple[Constraint, ...]:
+    """Return the style's tree rules, all of which a bar must meet."""
     return style._constraints
 
 
 def parts_of(style: Style) -> tuple[tuple[str, str], ...]:
+    """Return the name and the text of each style that this one names, but for the built-in ones."""
     return style._parts
 
 
 def folder_of(style: Style) -> Path | None:
+    """Return the folder of the style's file, or None if it has no file."""
     return style._folder
 
 
 @lru_cache(maxsize=16)
 def relaxed(style: Style) -> Style:
-    """The style with a steep price in place of each ban on a trait."""
-    steep = 1000 * UNIT
-    return replace(style, _prices={t: steep if p is None else p for t, p in style._prices.items()})
+    """Return the style with a `STEEP` price in place of each ban on a trait."""
+    prices = {trait: STEEP if price is None else price for trait, price in style._prices.items()}
+    return replace(style, _prices=prices)
 
 
 @lru_cache(maxsize=16)
 def with_constraints(style: Style, constraints: tuple[Constraint, ...]) -> Style:
-    return replace(style, _constraints=constraints)
+    """Return a style with the same prices and these tree rules."""
+    return style if constraints == style._constraints else replace(style, _constraints=constraints)
 
 
+@lru_cache(maxsize=8192)
 def price_of(style: Style, trait: str) -> int | None:
+    """Return the price of a trait in millionths, or None if the style forbids it.
+
+    A trait that the style does not name is free, except that a tuplet's number costs what `other
+    tuplet` does.
+
+    >>> style = rtedit.load_style("no dots")
+    >>> price_of(style, "tie") / UNIT, price_of(style, "dot")
+    (2.0, None)
+    """
     if trait not in style._prices and tuplet_count(trait):
         trait = Trait.OTHER_TUPLET
     return style._prices.get(trait, 0)
 
 
+@lru_cache(maxsize=16384)
 def total_price(style: Style, traits: tuple[str, ...]) -> int | None:
-    """The price of all the traits together, or None if one is forbidden."""
-    if traits not in style._sums:
-        prices = [price_of(style, trait) for trait in traits]
-        style._sums[traits] = None if None in prices else sum(filter(None, prices))
-    return style._sums[traits]
+    """Return the price of all the traits together, or None if one is forbidden."""
+    total = 0
+    for trait in traits:
+        if (price := price_of(style, trait)) is None:
+            return None
+        total += price
+    return total
 
 
 @lru_cache(maxsize=256)
 def automaton_of(style: Style, signature: Signature) -> Automaton | None:
+    """Return one automaton for all the style's tree rules, or None if it has none."""
     return all_of(style._constraints, signature) if style._constraints else None
 
 
 def all_of(constraints: Iterable[Constraint], signature: Signature) -> Automaton:
+    """Return the automaton that accepts what each of the constraints does. There must be one."""
     return reduce(and_, (constraint.automaton(signature) for constraint in constraints))

@@ -1,4 +1,7 @@
-"""The text of a style file, one statement a line."""
+"""Parses the text of a style file, which has one statement a line, and changes prices in it.
+
+docs/styles.md describes the statements. `loading` gives them their meaning.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -27,33 +30,45 @@ _PLAIN_CHARACTERS = str.maketrans(
 )
 
 
-class Price(NamedTuple):
+class PriceLine(NamedTuple):
+    """A line such as `tie: 2`. The `amount` is in millionths, and None stands for `never`."""
+
     trait: str
     amount: int | None
 
 
-class Final(NamedTuple):
-    """The final states for some signatures; with none, for all the others."""
+class FinalLine(NamedTuple):
+    """A line that names the accepting `states` for some `signatures`, or for all the others."""
 
     signatures: tuple[Signature, ...]
     states: frozenset[str]
 
 
-class Forbid(NamedTuple):
+class ForbidLine(NamedTuple):
+    """A line that bans a `pattern` of ranked trees in some `signatures`, or with none in all."""
+
     signatures: tuple[Signature, ...]
     pattern: Term
 
 
-class Combine(NamedTuple):
+class CombineLine(NamedTuple):
+    """A line that names other styles. `how` is `BASED_ON`, `EITHER` or `UNLIKE`."""
+
     how: str
     names: tuple[str, ...]
 
 
-Statement = Price | Final | Forbid | Combine | Transition
+Statement = PriceLine | FinalLine | ForbidLine | CombineLine | Transition
 
 
 def statements(text: str) -> Iterator[tuple[int, Statement]]:
-    """Each statement with the number of its line."""
+    """Yield each statement with the number of its line.
+
+    Raise `RteditError` with the line and the column of a mistake.
+
+    >>> list(statements("# A comment.\\ndot: never"))
+    [(2, PriceLine(trait='dot', amount=None))]
+    """
     lines = text.split("\n")
     if len(lines) > MAX_LINES:
         raise RteditError(f"the style is longer than the limit of {MAX_LINES} lines")
@@ -68,11 +83,12 @@ def statements(text: str) -> Iterator[tuple[int, Statement]]:
 
 
 def price_line(trait: str, amount: int | None) -> str:
+    """Write the line that gives a trait a price in millionths, or with None forbids it."""
     return f"{trait}: {NEVER if amount is None else f'{Decimal(amount) / UNIT:f}'}"
 
 
 def with_prices(text: str, prices: Mapping[str, int | None]) -> str:
-    """The text with these prices set where they stood, or else at its end. All else stays."""
+    """Return the text with these prices where they stood, or else at its end. All else stays."""
     lines, missing = [], dict(prices)
     for line in text.removesuffix("\n").split("\n") if text else ():
         subject = line.partition("#")[0].partition(":")[0].translate(_PLAIN_CHARACTERS)
@@ -95,26 +111,27 @@ def _statement(typed: str) -> Statement:
     if not colon:
         raise RteditError("expected a line such as 'tie: 2', 'final: q' or '2(q, q) -> q'")
     if word == "final":
-        return Final(_signatures(scope), _states(rest.replace(",", " ").split()))
+        return FinalLine(_signatures(scope), _states(rest.replace(",", " ").split()))
     if word == "forbid":
         # The padding keeps the pattern's columns those of the line.
-        return Forbid(_signatures(scope), _pattern(" " * (len(subject) + 1) + rest))
+        return ForbidLine(_signatures(scope), _pattern(" " * (len(subject) + 1) + rest))
     if key in _COMBINATIONS:
         # These may be the names of files, so their dashes stay as they were typed.
         names = tuple(filter(None, (name.strip() for name in typed.partition(":")[2].split(","))))
         if not names:
             raise RteditError(f"'{key}' needs the name of a style")
-        return Combine(key, names)
+        return CombineLine(key, names)
     if not is_trait(key):
         close = get_close_matches(key[:80], [*Trait, *_COMBINATIONS, "final", "forbid"], n=1)
         hint = f"; did you mean '{close[0]}'?" if close else ""
-        raise RteditError(f"{quoted(key)} is nothing that a style can price{hint}")
+        raise RteditError(f"{quoted(key)} is not something that a style can price{hint}")
     amount = rest.strip().lower()
     column = len(line) - len(rest.lstrip()) + 1
-    return Price(key, None if amount == NEVER else _cost(amount, column))
+    return PriceLine(key, None if amount == NEVER else _cost(amount, column))
 
 
 def _transition(left: str, right: str) -> Transition:
+    """Parse the two sides of a line such as `2(q, q) -> q cost 1`."""
     shape = parse_shape(re.sub(r"\s*\|\s*", "|", left).replace("…", "..."))
     names = [child.symbol for child in shape.children]
     repeats = bool(names) and names[-1].endswith("...")
@@ -137,6 +154,7 @@ def _transition(left: str, right: str) -> Transition:
 
 
 def _pattern(text: str) -> Term:
+    """Parse the pattern of a ban, and check its symbols and their arities."""
     pattern = parse_shape(text)
     for _, part in subterms(pattern):
         if part != Term(WILDCARD):
@@ -154,10 +172,12 @@ def _states(names: list[str]) -> frozenset[str]:
 
 
 def _signatures(scope: str) -> tuple[Signature, ...]:
+    """Parse words such as `in 3/4, 6/8`. An empty text gives no signatures."""
     return tuple(map(Signature.parse, scope.removeprefix("in ").replace(",", " ").split()))
 
 
 def _cost(text: str, column: int) -> int:
+    """Parse a price into millionths. `column` is where it stands, for the message of an error."""
     if not re.fullmatch(_NUMBER, text):
         raise RteditError(f"expected a number such as 2 or 0.5, not {quoted(text)}", 1, column)
     return round(Decimal(text) * UNIT)

@@ -1,4 +1,8 @@
-"""The names of the traits that a style prices: what a reader notices in a notation."""
+"""The names of the traits that a style prices: what a reader notices in a notation.
+
+A trait is just its name in a style file. Those in `Trait` are fixed. Others have a number, as
+`tuplet 5` has, or a place, as `tie at 1/2 in 4/4` has; this module makes and parses those.
+"""
 
 import re
 from enum import StrEnum
@@ -18,6 +22,8 @@ from rtedit.styles.metre import OPEN_METRE, TICKS, Metre
 
 
 class Trait(StrEnum):
+    """The traits that have no number and no place. `any.style` gives each a price."""
+
     TIE = "tie"
     TIE_INSIDE_A_BEAT = "tie inside a beat"
     TIE_INTO_A_TUPLET = "tie into a tuplet"
@@ -130,20 +136,21 @@ HIDING_TRAITS = frozenset(
         Trait.REST_HIDING_A_BEAT,
     ]
 )
-"""The traits of a figure that a reader might rather see cut at the beat which it hides."""
+"""The traits of a note or rest that a reader might rather see cut at the beat which it hides."""
 
 
 def is_trait(name: str) -> bool:
+    """Return whether a style can price something of this name."""
     return name in Trait.__members__.values() or is_placed(name) or bool(_NUMBERED.fullmatch(name))
 
 
 def is_placed(name: str) -> bool:
-    """Whether a trait speaks of one place in one metre."""
+    """Return whether a trait speaks of one place in one metre."""
     return _PLACED.fullmatch(name) is not None
 
 
 class TraitPlace(NamedTuple):
-    """Where a trait lies. Only a tuplet has a `length` and `parts`."""
+    """Where a trait lies, in whole notes. `length` and `parts` are 0 for all but a tuplet."""
 
     onset: Fraction
     length: Fraction
@@ -151,7 +158,7 @@ class TraitPlace(NamedTuple):
 
 
 def place_of(trait: str, metre: Metre) -> TraitPlace | None:
-    """None unless the trait speaks of a place in this metre."""
+    """Return the place that a trait speaks of, or None if it names none in this metre."""
     match = _PLACED.fullmatch(trait)
     if not match or match["metre"] != metre.name:
         return None
@@ -162,7 +169,11 @@ def place_of(trait: str, metre: Metre) -> TraitPlace | None:
 
 @lru_cache(maxsize=256)
 def grouping_traits(signature: Signature, grouping: Grouping) -> tuple[str, ...]:
-    """The traits of a bar that is counted in this way."""
+    """Return the traits of a bar that is counted in this way.
+
+    >>> print(*grouping_traits(Signature.parse("6/8"), (2, 2, 2)), sep="; ")
+    grouping 2+2+2; hemiola; hidden beat
+    """
     if not can_be_regrouped(signature):
         return ()
     name = f"grouping {grouping_name(grouping)}"
@@ -174,21 +185,24 @@ def grouping_traits(signature: Signature, grouping: Grouping) -> tuple[str, ...]
 
 
 def grouping_named(trait: str) -> Grouping | None:
-    """The (3, 2) of `grouping 3+2`; None for any other kind of trait."""
-    is_grouping = trait.startswith("grouping ") and _NUMBERED.fullmatch(trait)
-    return tuple(map(int, trait.removeprefix("grouping ").split("+"))) if is_grouping else None
+    """Return (3, 2) for `grouping 3+2`, and None for any other kind of trait."""
+    if not (trait.startswith("grouping ") and _NUMBERED.fullmatch(trait)):
+        return None
+    return tuple(map(int, trait.removeprefix("grouping ").split("+")))
 
 
 def tuplet_of(count: int) -> str:
+    """Return the trait of a tuplet that has this number."""
     return f"tuplet {count}"
 
 
 def tuplet_count(trait: str) -> int | None:
-    """The 5 of `tuplet 5`; None for any other kind of trait."""
+    """Return 5 for `tuplet 5`, and None for any other kind of trait."""
     number = trait.removeprefix("tuplet ")
     return int(number) if number.isdecimal() else None
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=4096)
 def place_name(metre: Metre, time: int) -> str:
+    """Return the words that put a trait at the tick `time`, such as " at 1/4 in 3/4"."""
     return f" at {Fraction(time, TICKS)} in {metre.name}"

@@ -1,5 +1,9 @@
-"""What a style makes of a bar as it is written."""
+"""What a style makes of a bar as it is written: its cost, or the reasons for rejecting it.
 
+Nothing here searches for other notations.
+"""
+
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -27,9 +31,14 @@ def objections(
     *,
     fragments: Sequence[TupletFragment] = (),
 ) -> tuple[str, ...]:
-    """Why the style rejects a bar, or just some of its features. Nothing, if it accepts.
+    """Return in words why the style rejects a bar, or nothing if it accepts it.
 
-    The `fragments` are the bar's parts of tuplets over barlines.
+    With `among`, only those features are checked, besides the tree rules. The `fragments` are the
+    bar's parts of tuplets over barlines.
+
+    >>> written = notate(parse("(4/4 (3 2 3))").voices[0].bars[0])
+    >>> objections(written, rtedit.load_style())
+    ('hidden middle on beat 2 is forbidden',)
     """
     reasons = []
     # A hidden rest troubles no reader, however it is spelled.
@@ -47,10 +56,10 @@ def objections(
         if ranked_cost(written, automaton) is None:
             missing = _missing_symbol(written, automaton)
             reasons.append(
-                f"{name} have no rule for {missing}" if missing else f"no reading passes {name}"
+                f"{name} have no rule for {missing}" if missing else f"no ranked form passes {name}"
             )
     if not reasons and tree_cost(written, style) is None:
-        reasons.append("no one reading passes all the tree rules together")
+        reasons.append("no single ranked form passes all the tree rules together")
     return tuple(dict.fromkeys(reasons))
 
 
@@ -67,23 +76,29 @@ def _place_in_words(written: WrittenBar, onset: Fraction) -> str:
     """Name the beat on which an onset lies, or in open metre its note or rest."""
     bar = written.bar
     if is_open(bar):
-        return f"at note or rest {sum(note.onset <= onset for note in written.notes)}"
+        return f"at note or rest {bisect_right([note.onset for note in written.notes], onset)}"
     time = onset / bar_scale(bar)
-    return f"on beat {1 + sum(end <= time for end in sorted(beat_ends(bar))[:-1])}"
+    return f"on beat {1 + bisect_right(sorted(beat_ends(bar))[:-1], time)}"
 
 
 def _missing_symbol(written: WrittenBar, automaton: Automaton) -> str | None:
-    """A symbol that every reading of the bar has, and that the automaton knows nothing of."""
+    """Return a symbol that every ranked form of the bar has and no rule takes, or None."""
     duration = written.bar.duration
     parts = lcm(*((note.onset / duration).denominator for note in written.notes))
-    spellings = [[symbol] for symbol in sorted(set(map(symbol_of, written.notes)))]
-    spellings += ([f"{prime}", f"{prime}'"] for prime in small_primes_of(parts))
-    unknown = (own[0] for own in spellings if all(automaton.open(each) is None for each in own))
-    return next(unknown, None)
+    for symbol in sorted(set(map(symbol_of, written.notes))):
+        if automaton.open(symbol) is None:
+            return symbol
+    for prime in small_primes_of(parts):
+        if automaton.open(f"{prime}") is None and automaton.open(f"{prime}'") is None:
+            return f"{prime}"
+    return None
 
 
 def tree_cost(written: WrittenBar, style: Style) -> int | None:
-    """What the style's tree rules charge for the bar's best reading, if they accept one."""
+    """Return what the tree rules charge for the bar's best ranked form, or None if they take none.
+
+    A style with no tree rules charges 0.
+    """
     automaton = automaton_of(style, written.bar.signature)
     return ranked_cost(written, automaton) if automaton else 0
 

@@ -16,26 +16,41 @@ from rtedit.terms.term import LEAVES, Term, arity, is_barred, subterms, unbarred
 
 State = Any
 Progress = Any
-"""How far a node has been read. Hashable, as states are; None once no rule can apply."""
+"""How far a node has been read. It is hashable, as states are, and None once no rule applies."""
 
 ANY_ARITY = "*"
+"""In a transition, this stands for every prime."""
 
 
 class Automaton(ABC):
-    @abstractmethod
-    def open(self, symbol: str) -> Progress: ...
+    """A weighted tree automaton. `&`, `|` and `~` give intersection, union and complement.
+
+    A tree may have several runs. The cost of a run is the sum of what `close` gives for its nodes.
+
+    >>> from rtedit.terms.term import parse_term
+    >>> has_a_triplet = ~Avoiding(Term("3"))
+    >>> [has_a_triplet.accepts(parse_term(text)) for text in ("2(n,3(n,r,n))", "2(n,n)")]
+    [True, False]
+    """
 
     @abstractmethod
-    def step(self, progress: Progress, child: State) -> Progress: ...
+    def open(self, symbol: str) -> Progress:
+        """Return the progress at the start of a node, or None if no rule has its symbol."""
 
     @abstractmethod
-    def close(self, progress: Progress) -> Mapping[State, int]: ...
+    def step(self, progress: Progress, child: State) -> Progress:
+        """Return the progress after one more child, or None if no rule takes it in that state."""
 
     @abstractmethod
-    def is_final(self, state: State) -> bool: ...
+    def close(self, progress: Progress) -> Mapping[State, int]:
+        """Return the states that a node may take after its last child, each with its own cost."""
+
+    @abstractmethod
+    def is_final(self, state: State) -> bool:
+        """Return whether a tree is accepted if its root is in this state."""
 
     def states(self, term: Term) -> dict[State, int]:
-        """The states that the term can reach, each at its lowest cost."""
+        """Return the states that a tree can reach, each at its lowest cost."""
         partial = cheapest([(self.open(term.symbol), 0)])
         for child in term.children:
             below = self.states(child)
@@ -51,14 +66,15 @@ class Automaton(ABC):
         )
 
     def cost(self, term: Term) -> int | None:
-        """The cost of the cheapest accepting run, or None if there is none."""
-        return min((c for s, c in self.states(term).items() if self.is_final(s)), default=None)
+        """Return the cost of the cheapest accepting run, or None if there is none."""
+        reached = self.states(term).items()
+        return min((cost for state, cost in reached if self.is_final(state)), default=None)
 
     def accepts(self, term: Term) -> bool:
         return self.cost(term) is not None
 
     def witness(self, primes: Iterable[int] = (2, 3, 5, 7, 11)) -> Term | None:
-        """An accepted tree of the least depth over these primes, or None if there is none."""
+        """Return an accepted tree of the least depth over these primes, or else None."""
         symbols = [*LEAVES, *(f"{prime}{bar}" for prime in primes for bar in ("", "'"))]
         known: dict[State, Term] = {}
         while True:
@@ -75,6 +91,7 @@ class Automaton(ABC):
             known = found | known
 
     def _grow(self, symbol: str, known: Mapping[State, Term]) -> Iterable[tuple[State, Term]]:
+        """Yield the states that `symbol` reaches over the `known` trees, each with an example."""
         partial: dict[Progress, tuple[Term, ...]] = {self.open(symbol): ()}
         for _ in range(arity(symbol)):
             shorter, partial = partial, {}
@@ -98,7 +115,7 @@ class Automaton(ABC):
 
 
 def cheapest(costed: Iterable[tuple[Hashable, int]]) -> dict[Any, int]:
-    """The lowest cost of each key other than None."""
+    """Return the lowest cost of each key other than None."""
     lowest: dict[Hashable, int] = {}
     for key, cost in costed:
         if key is not None and cost < lowest.get(key, cost + 1):
@@ -107,6 +124,8 @@ def cheapest(costed: Iterable[tuple[Hashable, int]]) -> dict[Any, int]:
 
 
 class AnyTree(Automaton):
+    """The automaton that accepts every tree, at no cost."""
+
     def open(self, symbol: str) -> Progress:
         return True
 
@@ -121,7 +140,7 @@ class AnyTree(Automaton):
 
 
 class Transition(NamedTuple):
-    """`symbol(children) -> state`. Each child lists the states that it may be in."""
+    """A rule `symbol(children) -> state`. Each child lists the states that it may be in."""
 
     symbol: str
     children: tuple[frozenset[str], ...]
@@ -133,7 +152,11 @@ class Transition(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TransitionAutomaton(Automaton):
-    """An automaton given by transitions. A prime's serve its barred twin if that has none."""
+    """An automaton that is given by its `transitions` and its `final` states.
+
+    If `3'` has no transitions of its own, those of `3` are used, and so for each prime. Its
+    progress is the indices of the transitions that still apply, and the number of children so far.
+    """
 
     transitions: tuple[Transition, ...]
     final: frozenset[str]
@@ -144,7 +167,8 @@ class TransitionAutomaton(Automaton):
 
     def open(self, symbol: str) -> Progress:
         count = arity(symbol)
-        names = [symbol, ANY_ARITY + "'" * is_barred(symbol)] if count else [symbol]
+        any_arity = f"{ANY_ARITY}'" if is_barred(symbol) else ANY_ARITY
+        names = [symbol, any_arity] if count else [symbol]
         if self._symbols.isdisjoint(names):
             names = [unbarred(name) for name in names]
         live = tuple(
@@ -161,7 +185,8 @@ class TransitionAutomaton(Automaton):
         return (live, done + 1) if live else None
 
     def close(self, progress: Progress) -> Mapping[State, int]:
-        return cheapest((self.transitions[i].state, self.transitions[i].cost) for i in progress[0])
+        live, _ = progress
+        return cheapest((self.transitions[i].state, self.transitions[i].cost) for i in live)
 
     def is_final(self, state: State) -> bool:
         return state in self.final
@@ -176,10 +201,10 @@ WILDCARD = "_"
 
 @dataclass(frozen=True, eq=False)
 class Avoiding(Automaton):
-    """Accepts the trees in which a pattern occurs nowhere.
+    """The automaton that accepts the trees in which a `pattern` occurs nowhere.
 
-    In the pattern `_` is any tree, and a prime without children is any tree that it heads.
-    A state is the set of the pattern's parts that a tree matches.
+    In the pattern `_` is any tree, and a prime without children is any tree that it heads. A state
+    is the set of the pattern's parts that a tree matches.
     """
 
     pattern: Term
@@ -190,10 +215,12 @@ class Avoiding(Automaton):
 
     def step(self, progress: Progress, child: State) -> Progress:
         parts, done = progress
-        return frozenset(p for p in parts if not p.children or p.children[done] in child), done + 1
+        still = (part for part in parts if not part.children or part.children[done] in child)
+        return frozenset(still), done + 1
 
     def close(self, progress: Progress) -> Mapping[State, int]:
-        return {} if self.pattern in progress[0] else {progress[0]: 0}
+        matched, _ = progress
+        return {} if self.pattern in matched else {matched: 0}
 
     def is_final(self, state: State) -> bool:
         return True
@@ -201,7 +228,7 @@ class Avoiding(Automaton):
 
 @dataclass(frozen=True, eq=False)
 class _Intersection(Automaton):
-    """Runs both at once, and adds their costs."""
+    """The automaton that runs two at once and adds their costs. Its states are pairs."""
 
     left: Automaton
     right: Automaton
@@ -229,17 +256,17 @@ def _both(left: Progress, right: Progress) -> Progress:
 
 @dataclass(frozen=True, eq=False)
 class _Union(Automaton):
-    """Runs either one; each state says which."""
+    """The automaton that runs either of two. Each state has 0 for `left` or 1 for `right`."""
 
     left: Automaton
     right: Automaton
 
     def _side(self, side: int) -> Automaton:
-        return (self.left, self.right)[side]
+        return self.left if side == 0 else self.right
 
     def open(self, symbol: str) -> Progress:
         opened = ((side, self._side(side).open(symbol)) for side in (0, 1))
-        return tuple(each for each in opened if each[1] is not None) or None
+        return tuple((side, own) for side, own in opened if own is not None) or None
 
     def step(self, progress: Progress, child: State) -> Progress:
         side, state = child
@@ -256,12 +283,13 @@ class _Union(Automaton):
         }
 
     def is_final(self, state: State) -> bool:
-        return self._side(state[0]).is_final(state[1])
+        side, own = state
+        return self._side(side).is_final(own)
 
 
 @dataclass(frozen=True, eq=False)
 class _Complement(Automaton):
-    """Follows all runs together, and accepts at no cost where none of them does."""
+    """The automaton that follows all runs of `inner`, and accepts for free where none does."""
 
     inner: Automaton
 

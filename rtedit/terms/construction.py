@@ -30,15 +30,21 @@ from rtedit.terms.term import (
 MAX_STEPS = 5000
 
 BY_VALUE = RewriteRule("=", "the same value, where no rule applies", "", lambda *_: ())
-"""The last resort. When a run of `o` of unequal true lengths ends in a tuplet, no sound use of
-the paper's rules can take it apart."""
+"""The last resort, which stands for a step that is checked only by comparing the two values.
+
+When a run of `o` of unequal true lengths ends in a tuplet, no sound use of the paper's rules can
+take it apart.
+"""
 
 _MERGING = {REST: "3", TIE: "6", NOTE: "7"}
+"""The rule that merges a node of leaves into one leaf, by the symbol of the first."""
 _UNJOINING = {REST: "5", TIE: "8", NOTE: "9"}
+"""The rule that removes the `o` before a leaf, by the symbol of that leaf."""
 
 
 def construct(first: Term, second: Term) -> list[RewriteStep]:
-    there, back = _Builder(first), _Builder(second)
+    """Return steps from one tree to an equivalent one. Raise `RteditError` past `MAX_STEPS`."""
+    there, back = _Derivation(first), _Derivation(second)
     there.normalise()
     back.normalise()
     there.reshape((), back.term)
@@ -46,37 +52,42 @@ def construct(first: Term, second: Term) -> list[RewriteStep]:
 
 
 def reversed_steps(start: Term, steps: list[RewriteStep]) -> list[RewriteStep]:
+    """Return the steps that lead back to `start` from where these lead."""
     befores = [start, *(step.result for step in steps)]
     undone = [
-        RewriteStep(s.rule, not s.backwards, s.path, before)
-        for s, before in zip(steps, befores, strict=False)
+        RewriteStep(step.rule, not step.backwards, step.path, before)
+        for step, before in zip(steps, befores, strict=False)
     ]
     return undone[::-1]
 
 
-class _Stuck(Exception):
-    pass
+class _NoRuleApplies(Exception):
+    """The step that the construction needs next is not legal."""
 
 
-class _Builder:
+class _Derivation:
+    """A derivation under way: the `steps` so far, and the `term` that they have led to."""
+
     def __init__(self, term: Term) -> None:
         self.term = term
         self.steps: list[RewriteStep] = []
 
     def normalise(self) -> None:
+        """Rid the tree of dots, barred primes, `o` and ties in a silence."""
         for path, node in list(subterms(self.term)):
             if node.symbol == DOT or is_barred(node.symbol):
                 self._apply("1" if node.symbol == DOT else "2", path)
-        start = len(self.steps), self.term
+        steps_before, term_before = len(self.steps), self.term
         try:
             self._remove_joins()
-        except _Stuck:
-            del self.steps[start[0] :]
-            self.term = _plainly(start[1])
+        except _NoRuleApplies:
+            del self.steps[steps_before:]
+            self.term = _without_joins(term_before)
             self.steps.append(RewriteStep(BY_VALUE, False, (), self.term))
         self._silence_ties()
 
     def reshape(self, path: Path, target: Term) -> None:
+        """Give the node at `path` the shape of `target`. Both must be normalised."""
         if not target.children:
             self._merge(path)
             return
@@ -85,6 +96,7 @@ class _Builder:
             self.reshape((*path, index), child)
 
     def _divide(self, path: Path, prime: int) -> None:
+        """Make the node at `path` divide by this prime."""
         node = subterm(self.term, path)
         if not node.children:
             self._apply(_MERGING[node.symbol], path, prime, backwards=True)
@@ -93,15 +105,16 @@ class _Builder:
             self._remove_joins(path)
 
     def _merge(self, path: Path) -> None:
+        """Merge the node at `path`, which holds one sound or silence, into a leaf."""
         if count := len(subterm(self.term, path).children):
             for index in range(count):
                 self._merge((*path, index))
             self._apply(_MERGING[subterm(self.term, (*path, 0)).symbol], path)
 
     def _remove_joins(self, under: Path = ()) -> None:
-        """From the deepest level up, so that no other run crosses the nodes that move."""
+        """Remove each `o` under a path, the deepest first, so that no other run crosses it."""
         while joins := [
-            p for p, node in subterms(subterm(self.term, under), under) if node.symbol == JOIN
+            path for path, node in subterms(subterm(self.term, under), under) if node.symbol == JOIN
         ]:
             run = [max(joins, key=len)]
             while subterm(self.term, run[-1]).symbol == JOIN:
@@ -112,28 +125,37 @@ class _Builder:
                 continue
             if len(run) % len(last.children):
                 if not (primes := small_primes_of(len(run))):
-                    raise _Stuck
+                    raise _NoRuleApplies
                 self._divide(run[-1], primes[0])
             self._apply("10", run[0])
 
     def _silence_ties(self) -> None:
-        """Rule 4 needs cousins, so the longer of a rest and its tie is first cut down."""
+        """Turn each tie after a rest into a rest.
+
+        Rule 4 needs cousins, so the longer of the two is first cut down.
+        """
         while True:
             leaves = [
                 (path, node.symbol) for path, node in subterms(self.term) if not node.children
             ]
             pairs = (
-                (a, b) for (a, left), (b, right) in pairwise(leaves) if (left, right) == (REST, TIE)
+                (rest, tie)
+                for (rest, left), (tie, right) in pairwise(leaves)
+                if (left, right) == (REST, TIE)
             )
             if not (pair := next(pairs, None)):
                 return
-            if previous_cousin(self.term, pair[1]) == pair[0]:
-                self._apply("4", pair[0])
+            rest, tie = pair
+            if previous_cousin(self.term, tie) == rest:
+                self._apply("4", rest)
             else:
                 self._divide(min(pair, key=len), 2)
 
     def _apply(self, name: str, path: Path, prime: int = 0, *, backwards: bool = False) -> None:
-        """Take the step, or with `prime` the one of its kind that leaves such a node at `path`."""
+        """Use the rule of this `name` at `path`, or raise `_NoRuleApplies`.
+
+        With a `prime`, it must leave a node of so many children there.
+        """
         checkpoint()
         if len(self.steps) >= MAX_STEPS:
             raise RteditError(f"the derivation would take more steps than the limit of {MAX_STEPS}")
@@ -143,11 +165,11 @@ class _Builder:
                 self.steps.append(step)
                 self.term = step.result
                 return
-        raise _Stuck
+        raise _NoRuleApplies
 
 
-def _plainly(term: Term) -> Term:
-    """A tree of the same value without `o`."""
+def _without_joins(term: Term) -> Term:
+    """Return a tree of the same value that has no `o`."""
     onsets, time = {}, Fraction(0)
     for symbol, duration in value(term):
         onsets[time], time = symbol, time + duration

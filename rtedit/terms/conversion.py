@@ -1,4 +1,8 @@
-"""Between weighted trees and ranked trees."""
+"""Converts between the weighted trees of a score and ranked trees.
+
+A weighted group has many ranked forms, and `ranked` picks one. A weight above 1 becomes a note with
+dots where that fits, and otherwise a run of `o`.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -29,24 +33,32 @@ MAX_PARTS_RANKED = 4096
 
 
 def ranked_bar(bar: Bar) -> Term:
-    """The reading that follows the metre: 6/8 divides in two first, and 3/4 in three."""
+    """Return the ranked form that follows the metre: 6/8 divides in two first, and 3/4 in three.
+
+    >>> print(ranked_bar(parse("(3/4 (3 1 2))").voices[0].bars[0]))
+    3(n,2(d,n),n)
+    """
     return ranked(bar.tree, len(beats_of(bar)))
 
 
 def ranked(node: Node, first: int = 1) -> Term:
-    """One reading of a tree. It divides by the factors of `first`, and then by the largest."""
+    """Return one ranked form of a tree.
+
+    The root divides by the factors of `first` before any others, and every group by its largest
+    primes first. Raise `RteditError` if a group has too many parts, or needs too large a prime.
+    """
     if not isinstance(node, Group):
         return Term(SYMBOL_OF_LEAF[type(node)])
     if len(node.children) == 1:
         return ranked(node.children[0], first)
     weights = proportions(node.children)
-    sizes = _sizes(sum(weights), first)
+    sizes = _level_sizes(sum(weights), first)
     cells: dict[tuple[int, int], Term] = {}
     for child, start, weight in zip(
         node.children, accumulate(weights, initial=0), weights, strict=False
     ):
         term = ranked(child)
-        cells |= _dotted(term, start, weight, sizes) or _joined(term, start, weight, sizes)
+        cells |= _as_dots(term, start, weight, sizes) or _as_joins(term, start, weight, sizes)
 
     def build(start: int, level: int) -> Term:
         if (start, sizes[level]) in cells:
@@ -55,15 +67,15 @@ def ranked(node: Node, first: int = 1) -> Term:
         places = range(start, start + sizes[level], part)
         children = tuple(build(place, level + 1) for place in places)
         apart = all((place, part) in cells for place in places) and any(
-            c.children for c in children
+            child.children for child in children
         )
-        return Term(f"{len(children)}" + "'" * apart, children)
+        return Term(f"{len(children)}'" if apart else str(len(children)), children)
 
     return build(0, 0)
 
 
-def _sizes(parts: int, first: int) -> list[int]:
-    """How many parts a node has at each level."""
+def _level_sizes(parts: int, first: int) -> list[int]:
+    """Return how many of a group's `parts` a node has at each level, from the root down to 1."""
     if parts > MAX_PARTS_RANKED:
         raise RteditError(
             f"a ranked tree holds groups of up to {MAX_PARTS_RANKED} parts, not {parts}"
@@ -76,22 +88,34 @@ def _sizes(parts: int, first: int) -> list[int]:
                 f"a ranked tree divides by primes below {MAX_ARITY}, not by {sizes[-1]}"
             )
         prime = max(primes, key=lambda prime: (first % prime == 0, prime))
-        first //= prime if first % prime == 0 else 1
+        if first % prime == 0:
+            first //= prime
         sizes.append(sizes[-1] // prime)
     return sizes
 
 
-def _joined(term: Term, start: int, weight: int, sizes: list[int]) -> dict[tuple[int, int], Term]:
+def _as_joins(term: Term, start: int, weight: int, sizes: list[int]) -> dict[tuple[int, int], Term]:
+    """Write a child as a run of `o` and then its `term`, in nodes as large as fit.
+
+    The result has the nodes by their start and size, in the parts of their group.
+    """
     size = next(size for size in sizes if start % size == 0 and weight % size == 0)
     cells = {(place, size): Term(JOIN) for place in range(start, start + weight, size)}
     return cells | {(start + weight - size, size): term}
 
 
-def _dotted(term: Term, start: int, weight: int, sizes: list[int]) -> dict[tuple[int, int], Term]:
-    """A leaf and its dots, if each of them is a whole node."""
-    for count in (2, 3) if not term.children else ():
-        pieces = [weight // (2**count - 1) << power for power in range(count)]
-        for order in (pieces[::-1], pieces) if sum(pieces) == weight else ():
+def _as_dots(term: Term, start: int, weight: int, sizes: list[int]) -> dict[tuple[int, int], Term]:
+    """Write a leaf as itself and its dots, as `_as_joins` does, if each is a whole node.
+
+    Otherwise the result is empty.
+    """
+    if term.children:
+        return {}
+    for count in (2, 3):
+        parts = [weight // (2**count - 1) << power for power in range(count)]
+        if sum(parts) != weight:
+            continue
+        for order in (parts[::-1], parts):
             places = list(zip(accumulate(order, initial=start), order, strict=False))
             if all(size in sizes and place % size == 0 for place, size in places):
                 return {place: Term(DOT) for place in places} | {places[0]: term}
@@ -99,12 +123,20 @@ def _dotted(term: Term, start: int, weight: int, sizes: list[int]) -> dict[tuple
 
 
 def weighted(term: Term) -> tuple[Node, ...]:
-    """The children of a bar. `o` and `d` become larger weights, and barred nodes keep groups."""
+    """Return a ranked tree as the children of a bar.
+
+    Each `o` and `d` becomes a larger weight. The children of a barred node stay groups, and so does
+    a division in three or more whose siblings are divided differently.
+
+    >>> from rtedit.terms.term import parse_term
+    >>> [node.weight for node in weighted(parse_term("2(2(n,o),2(n,n))"))]
+    [1, 2, 1]
+    """
     nodes = timed(term)
     durations = {path: duration for path, _, duration in nodes}
     # No group can begin or end where a dot or a run of `o` passes.
     crossed: set[Path] = set()
-    for left, right in pairwise(each for each in nodes if not each.term.children):
+    for left, right in pairwise(node for node in nodes if not node.term.children):
         level = next(
             i for i, (a, b) in enumerate(zip(left.path, right.path, strict=False)) if a != b
         )
@@ -121,20 +153,23 @@ def weighted(term: Term) -> tuple[Node, ...]:
             place = (*path, index)
             apart = is_barred(node.symbol) or (len(child.children) > 2 and len(arities) > 1)
             if child.children and apart and place not in crossed:
-                yield Group(durations[place], _gathered(list(contents(child, place))))
+                yield Group(durations[place], _as_nodes(list(contents(child, place))))
             else:
                 yield from contents(child, place)
 
-    return _gathered(list(contents(term, ())))
+    return _as_nodes(list(contents(term, ())))
 
 
-def _gathered(contents: Sequence[tuple[str, Fraction] | Group]) -> tuple[Node, ...]:
+def _as_nodes(contents: Sequence[tuple[str, Fraction] | Group]) -> tuple[Node, ...]:
+    """Turn groups, and the symbols and durations of leaves, into siblings of whole weights."""
     nodes: list[Node] = []
-    for each in contents:
-        if isinstance(each, Group):
-            nodes.append(each)
-        elif each[0] == DOT and nodes:
-            nodes[-1] = replace(nodes[-1], weight=nodes[-1].weight + each[1])
-        elif each[0] != JOIN:
-            nodes.append(LEAF_OF_SYMBOL.get(each[0], Tie)(each[1]))
+    for content in contents:
+        if isinstance(content, Group):
+            nodes.append(content)
+            continue
+        symbol, duration = content
+        if symbol == DOT and nodes:
+            nodes[-1] = replace(nodes[-1], weight=nodes[-1].weight + duration)
+        elif symbol != JOIN:
+            nodes.append(LEAF_OF_SYMBOL.get(symbol, Tie)(duration))
     return reduced(nodes)

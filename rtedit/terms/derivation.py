@@ -1,4 +1,8 @@
-"""Why two trees are the same: the steps from one to the other, as few as can be found."""
+"""Shows why two trees are the same rhythm, by the rewriting steps from one to the other.
+
+A short derivation is easier to follow, so one is searched for first. If that fails, a longer one is
+constructed.
+"""
 
 from collections.abc import Iterator
 from heapq import heappop, heappush
@@ -13,11 +17,19 @@ from rtedit.terms.rules import paper_rules
 from rtedit.terms.term import Term, replaced, subterms
 
 _SEARCH_BUDGET = 60_000
-"""Nodes of all the trees that a search may visit."""
+"""The most nodes that a search may visit, in all its trees together."""
 
 
 def derivation(first: Term, second: Term) -> list[RewriteStep]:
-    """The steps from `first` to `second`, which must be well-formed and equivalent."""
+    """Return the steps from `first` to `second`, as few as can be found.
+
+    Raise `RteditError` if either is ill-formed, if they are different rhythms, or if it would take
+    too many steps.
+
+    >>> from rtedit.terms.term import parse_term
+    >>> [step.label for step in derivation(parse_term("2(n,2(d,n))"), parse_term("2(n,2(s,n))"))]
+    ['1']
+    """
     if value(first) != value(second):
         raise RteditError(
             f"the trees are different rhythms: {value_text(value(first))} "
@@ -33,15 +45,18 @@ def _derive(first: Term, second: Term) -> list[RewriteStep]:
 
 
 def _child_by_child(first: Term, second: Term) -> list[RewriteStep] | None:
-    """Children that are equivalent on their own are smaller problems."""
+    """Derive each child alone, if the roots agree and the children are equivalent in pairs.
+
+    Return None otherwise, or if a step is not legal in the whole tree.
+    """
     if first.symbol != second.symbol:
         return None
     pairs = list(zip(first.children, second.children, strict=True))
-    if not all(a == b or are_equivalent(a, b) for a, b in pairs):
+    if not all(old == new or are_equivalent(old, new) for old, new in pairs):
         return None
     steps, term = [], first
-    for index, (a, b) in enumerate(pairs):
-        for inner in _derive(a, b):
+    for index, (old, new) in enumerate(pairs):
+        for inner in _derive(old, new):
             step = inner._replace(
                 path=(index, *inner.path), result=replaced(term, (index,), inner.result)
             )
@@ -53,7 +68,10 @@ def _child_by_child(first: Term, second: Term) -> list[RewriteStep] | None:
 
 
 def _search(first: Term, second: Term) -> list[RewriteStep] | None:
-    """From both ends at once, through the nearest and smallest trees first."""
+    """Search from both ends at once, through the nearest and smallest trees first.
+
+    Return None if the two sides have not met when the budget is spent.
+    """
     primes = tuple(sorted({2, *primes_of(first, second)}))
     routes: tuple[dict[Term, list[RewriteStep]], ...] = {first: []}, {second: []}
     order, budget = count(), _SEARCH_BUDGET
@@ -65,7 +83,7 @@ def _search(first: Term, second: Term) -> list[RewriteStep] | None:
         for step in _moves(term, primes):
             if step.result in own:
                 continue
-            size = sum(1 for _ in subterms(step.result))
+            size = len(list(subterms(step.result)))
             budget -= size
             if not is_legal(term, step):
                 continue
@@ -77,6 +95,7 @@ def _search(first: Term, second: Term) -> list[RewriteStep] | None:
 
 
 def _moves(term: Term, primes: tuple[int, ...]) -> Iterator[RewriteStep]:
+    """Yield every use of the paper's rules in either direction, legal or not."""
     for path, _ in subterms(term):
         checkpoint()
         for rule in paper_rules().values():
@@ -85,6 +104,7 @@ def _moves(term: Term, primes: tuple[int, ...]) -> Iterator[RewriteStep]:
 
 
 def _without_loops(first: Term, steps: list[RewriteStep]) -> list[RewriteStep]:
+    """Leave out the steps between any two visits to the same tree."""
     last_visit = {first: 0} | {step.result: index for index, step in enumerate(steps, 1)}
     kept, index = [], last_visit[first]
     while index < len(steps):

@@ -1,4 +1,4 @@
-"""The automaton of well-placed dots."""
+"""The automaton of well-placed dots, by which rewriting avoids dots that cannot be written."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -14,10 +14,11 @@ _SHORTEST = Fraction(1, 1 << 16)
 _Lengths = tuple[Fraction, ...]
 
 
-class _Edges(NamedTuple):
+class _DotEdges(NamedTuple):
     """All that a tree's neighbours need to know of it. Lengths are shares of the tree."""
 
     opening_dots: _Lengths = ()
+    """The dots with which the tree begins, and which belong to a note before it."""
     only_dots: bool = False
     last_note: _Lengths = ()
     """The last leaf that is no dot, and its dots; nothing if no dot may follow."""
@@ -28,20 +29,25 @@ class _Edges(NamedTuple):
 
 
 class WellPlacedDots(Automaton):
-    """Accepts a tree if each `d` makes a dotted or double-dotted value with the leaf before it.
+    """The automaton that accepts a tree if each `d` makes a dotted or double-dotted value.
 
-    The lengths must halve or double at each dot, wherever the leaves hang, so the dotted quarter
-    of 3/4, `3(n,2(d,n),n)`, passes beside the paper's binary forms. No dot follows what an `o`
-    has lengthened.
+    The lengths must halve or double at each dot, wherever the leaves hang, so the dotted quarter of
+    3/4 passes beside the paper's binary forms. No dot follows what an `o` has lengthened. A state
+    is a `_DotEdges`. The progress is a node's arity, the children so far, and the edges of those
+    together.
+
+    >>> from rtedit.terms.term import parse_term
+    >>> [WellPlacedDots().accepts(parse_term(text)) for text in ("3(n,2(d,n),n)", "2(n,d)")]
+    [True, False]
     """
 
     def open(self, symbol: str) -> Progress:
         one = (Fraction(1),)
         if arity(symbol):
-            return arity(symbol), 0, _Edges()
+            return arity(symbol), 0, _DotEdges()
         if symbol == DOT:
-            return 1, 1, _Edges(opening_dots=one, only_dots=True)
-        return 1, 1, _Edges(last_join=0) if symbol == JOIN else _Edges(last_note=one)
+            return 1, 1, _DotEdges(opening_dots=one, only_dots=True)
+        return 1, 1, _DotEdges(last_join=0) if symbol == JOIN else _DotEdges(last_note=one)
 
     def step(self, progress: Progress, child: State) -> Progress:
         count, done, left = progress
@@ -53,9 +59,11 @@ class WellPlacedDots(Automaton):
             return None
         if left.last_join in right.dotted_firsts:
             return None
-        opening = left.opening_dots + right.opening_dots * left.only_dots
-        last_note = note * bool(left.last_note) if right.only_dots else right.last_note
-        edges = _Edges(
+        opening = left.opening_dots + right.opening_dots if left.only_dots else left.opening_dots
+        last_note = right.last_note
+        if right.only_dots:
+            last_note = note if left.last_note else ()
+        edges = _DotEdges(
             opening_dots=opening,
             only_dots=left.only_dots and right.only_dots,
             last_note=() if left.last_join == 1 else last_note,
@@ -65,15 +73,18 @@ class WellPlacedDots(Automaton):
         return None if len(opening) > 2 or 0 in opening else (count, done + 1, edges)
 
     def close(self, progress: Progress) -> Mapping[State, int]:
-        return {progress[2]: 0}
+        _, _, edges = progress
+        return {edges: 0}
 
     def is_final(self, state: State) -> bool:
         return not state.opening_dots
 
 
-def _one_level_down(edges: _Edges, count: int) -> _Edges:
+def _one_level_down(edges: _DotEdges, count: int) -> _DotEdges:
+    """Return the edges of a tree as its parent of `count` children sees them."""
+
     def shrunk(lengths: _Lengths) -> _Lengths:
-        return tuple(length / count * (length > _SHORTEST) for length in lengths)
+        return tuple(length / count if length > _SHORTEST else Fraction(0) for length in lengths)
 
     deepest = _SHORTEST.denominator.bit_length()
     return edges._replace(
@@ -85,6 +96,7 @@ def _one_level_down(edges: _Edges, count: int) -> _Edges:
 
 
 def _is_dotted(lengths: _Lengths) -> bool:
+    """Return whether a note and one or two dots of these lengths make one written value."""
     if len(lengths) > 3 or 0 in lengths:
         return False
     return {after / before for before, after in pairwise(lengths)} in ({2}, {Fraction(1, 2)})

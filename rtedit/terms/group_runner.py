@@ -1,50 +1,60 @@
-"""Runs an automaton over all the ranked readings of a group at once, from left to right.
+"""Runs an automaton over all the ranked forms of a group at once, from left to right.
 
-A group of six parts may be read as 2·3 or as 3·2, and a long note as a run of `o` or as a note
-and its dots. `Readings` holds every way that is still open. It is deterministic and hashable,
-so the search can take it as a coordinate: that is its product with the automaton.
+A weighted group can be written as a ranked tree in many ways, its *ranked forms*. Six parts are 2·3
+or 3·2, and a long note is a run of `o` or a note and its dots. The rules accept a group if they
+accept any one of its forms, and there are far too many to try each.
+
+So the runner takes the group's children in turn. Of each form it keeps only the *spine*: the nodes
+that are open at the present position, each with the automaton's progress in it. Forms that have the
+same spine have the same future, so only the cheapest of them is kept. The set of spines that are
+left is hashable, and the search takes it as a part of a vertex: that is the forest's product with
+the automaton.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from functools import cache, lru_cache, partial
-from operator import ge
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from rtedit._progress import checkpoint
 from rtedit.terms.automata import Automaton, Progress, State, cheapest
 from rtedit.terms.term import DOT, JOIN, small_primes_of
 
-_UNKNOWN = object()
-"""The state of music outside the passage being read, and of any node that holds some."""
+RankedForms = frozenset[tuple[Any, int]]
+"""The spines that are still possible, each with its cost above the cheapest one's.
 
-_BARS = ("", "'")
+A spine is given by a number that only its own runner knows. For a group that has been run to its
+end, the same type holds the automaton's states in place of spines.
+"""
+
+RunnerStep = tuple[RankedForms, int]
+"""What is possible next (nothing, if the automaton is stuck), and the cost of getting there."""
 
 Barring = Callable[[int, int, int], tuple[str, ...]]
-"""Which of "" and "'" may follow the prime of the node with this start, size and arity."""
+"""Says which of "" and "'" may follow the prime of the node with this start, size and arity."""
 
+_UNKNOWN = object()
+"""The state of music outside the passage being judged, and of any node that holds some."""
+_UNKNOWN_STATES: RankedForms = frozenset([(_UNKNOWN, 0)])
+_BARS = ("", "'")
 
-class _OpenNode(NamedTuple):
-    progress: Progress
-    child_size: int
-    children_left: int
+_Costs = dict[int, int]
+"""The lowest cost of each spine, by its number."""
 
 
 class _Spine(NamedTuple):
-    """One reading: the nodes open at `position`, from the root down; at the end, its state."""
+    """The open nodes of a form that has come as far as `position`. Its next node lasts `size`.
+
+    `progress` and `children_left` are those of the innermost open node. `outer` is the number of
+    the spine at which that node was opened, or None if no node is open. That is so before the root,
+    and after it: then no children are left, and `progress` is the root's state.
+    """
 
     position: int
-    nodes: tuple[_OpenNode, ...]
-    state: State = None
-
-
-Readings = frozenset[tuple[Any, int]]
-"""The readings or states still possible, each with its cost above the cheapest one's."""
-
-Step = tuple[Readings, int]
-"""What is possible next (nothing, if the automaton is stuck), and the cost of getting there."""
-
-_Costed = Iterable[tuple[_Spine, int]]
+    size: int
+    outer: int | None
+    progress: Progress
+    children_left: int
 
 
 def _either_barring(start: int, size: int, arity: int) -> tuple[str, ...]:
@@ -52,165 +62,226 @@ def _either_barring(start: int, size: int, arity: int) -> tuple[str, ...]:
 
 
 class GroupRunner:
-    """Reads a group that lasts `size`, and whose children begin on multiples of `grain`."""
+    """The run of an automaton over a group that lasts `size`.
+
+    The group's children begin on multiples of `grain`. Each move from one spine to the next is
+    worked out once, so a runner is worth keeping for other groups of the same size.
+
+    >>> from rtedit.terms.automata import Avoiding
+    >>> from rtedit.terms.term import parse_shape
+    >>> runner = GroupRunner(Avoiding(parse_shape("2(r,n)")), size=2, grain=1)
+    >>> after_a_rest, _ = runner.leaf(runner.begin(), 1, "r", dots=0)
+    >>> [runner.final_cost(runner.leaf(after_a_rest, 1, symbol, 0)[0]) for symbol in "nr"]
+    [None, 0]
+    """
 
     def __init__(
         self, automaton: Automaton, size: int, grain: int, barring: Barring = _either_barring
     ) -> None:
         self._automaton = automaton
-        self._size = size
         self._grain = grain
         self._barring = barring
-        self._openings = cache(self._open)
-        self._joined = cache(self._states_of_joined)
+        self._spines = [_Spine(0, size, None, None, 1)]
+        self._sizes = [size]
+        self._numbers: dict[_Spine, int] = {}
+        self._openings: dict[int, list[int]] = {}
+        self._moves: dict[RankedForms, dict[int, list[tuple[int, int]]]] = defaultdict(dict)
+        self._steps: dict[tuple[RankedForms, int, RankedForms, int], RunnerStep] = {}
 
-    def begin(self, skipped: int = 0) -> Readings:
-        """The readings at the start, or after so much time whose content is not in question."""
-        start = [(_Spine(0, ()), 0)]
-        unknown = frozenset([(_UNKNOWN, 0)])
-        return _gather(self._run(start, skipped, unknown, unknown) if skipped else start)[0]
+    def begin(self, skipped: int = 0) -> RankedForms:
+        """Return the forms at the start, or after so much time whose content is not in question."""
+        costs = {0: 0}
+        if skipped:
+            costs = self._run(costs, skipped, _UNKNOWN_STATES, _UNKNOWN_STATES)
+        return _as_step(costs)[0]
 
-    def leaf(self, readings: Readings, length: int, symbol: str, dots: int) -> Step:
-        states = _leaf_states(self._automaton, symbol)
-        found = list(self._run(readings, length, _leaf_states(self._automaton, JOIN), states))
-        pieces = [length // (2 ** (dots + 1) - 1) << power for power in range(dots + 1)]
-        if dots and sum(pieces) == length:
-            for order in (pieces, pieces[::-1]):
-                so_far = self._place(readings, order[0], states)
-                for piece in order[1:]:
-                    so_far = self._place(so_far, piece, _leaf_states(self._automaton, DOT))
-                found += so_far
-        return _gather(found)
+    def leaf(self, forms: RankedForms, length: int, symbol: str, dots: int) -> RunnerStep:
+        """Go on by a note, a tied note or a rest whose value has so many `dots`."""
+        return self._step(forms, length, _leaf_states(self._automaton, symbol), dots)
 
-    def group(self, readings: Readings, length: int, states: Readings) -> Step:
-        return _gather(self._run(readings, length, _leaf_states(self._automaton, JOIN), states))
+    def group(self, forms: RankedForms, length: int, states: RankedForms) -> RunnerStep:
+        """Go on by a group that can reach these `states`."""
+        return self._step(forms, length, states, 0)
 
-    def has_room(self, readings: Readings, length: int) -> bool:
-        """Whether any group of this length could come next, whatever is in it."""
-        return bool(self.group(readings, length, frozenset([(_UNKNOWN, 0)]))[0])
+    def has_room(self, forms: RankedForms, length: int) -> bool:
+        """Return whether any group of this length could come next, whatever is in it."""
+        return bool(self.group(forms, length, _UNKNOWN_STATES)[0])
 
-    def states(self, readings: Readings) -> Readings:
-        """The states of a group that has been read to its end."""
-        return frozenset((spine.state, cost) for spine, cost in readings)
+    def states(self, forms: RankedForms) -> RankedForms:
+        """Return the states of a group that has been run to its end."""
+        return frozenset((self._spines[number].progress, cost) for number, cost in forms)
 
-    def effort(self, readings: Readings) -> int:
-        """About how much work a step from here is, against one with no automaton."""
-        return 3 * len(readings)
+    def effort(self, forms: RankedForms) -> int:
+        """Return about how much work a step from here is, where one with no automaton is 1."""
+        return 3 * len(forms)
 
-    def final_cost(self, readings: Readings) -> int | None:
-        """The cost of the best accepting reading. One that ends in mid-group may yet accept."""
-        return min(
-            (
-                cost
-                for spine, cost in readings
-                if spine.nodes or spine.state is _UNKNOWN or self._automaton.is_final(spine.state)
-            ),
-            default=None,
-        )
+    def final_cost(self, forms: RankedForms) -> int | None:
+        """Return the cost of the best accepted form, or None. One in mid-group may yet pass."""
+        return min((cost for number, cost in forms if self._may_accept(number)), default=None)
 
-    def _run(
-        self, readings: _Costed, length: int, joins: Readings, states: Readings
-    ) -> Iterator[tuple[_Spine, int]]:
+    def _may_accept(self, number: int) -> bool:
+        _, _, _, state, children_left = self._spines[number]
+        return children_left > 0 or state is _UNKNOWN or self._automaton.is_final(state)
+
+    def _step(self, forms: RankedForms, length: int, states: RankedForms, dots: int) -> RunnerStep:
+        key = forms, length, states, dots
+        if key not in self._steps:
+            before = dict(forms)
+            after = self._run(before, length, _leaf_states(self._automaton, JOIN), states)
+            # The last dot is the shortest part, and each part before it is twice as long.
+            parts = [length // (2 ** (dots + 1) - 1) << power for power in range(dots + 1)]
+            if dots and sum(parts) == length:
+                for first, *others in (parts, parts[::-1]):
+                    dotted = self._place(before, first, states)
+                    for part in others:
+                        dotted = self._place(dotted, part, _leaf_states(self._automaton, DOT))
+                    _keep_cheapest(after, dotted.items(), 0)
+            self._steps[key] = _as_step(after)
+        return self._steps[key]
+
+    def _run(self, costs: _Costs, length: int, joins: RankedForms, states: RankedForms) -> _Costs:
         """Fill `length` with cousins as large as fit: `joins`, and then one of `states`."""
-        by_size = defaultdict(list)
-        for spine, cost in self._descend(readings, lambda size: length % size == 0):
-            by_size[self._next_size(spine)].append((spine, cost))
+        by_size: dict[int, _Costs] = defaultdict(dict)
+        waiting = list(costs.items())
+        while waiting:
+            number, cost = waiting.pop()
+            if length % self._sizes[number]:
+                waiting += [(inner, cost) for inner in self._open(number)]
+            else:
+                _keep_cheapest(by_size[self._sizes[number]], [(number, 0)], cost)
+        found: _Costs = {}
         for size, own in by_size.items():
-            yield from self._place(self._join(own, length - size, size, joins), size, states)
+            joined = self._join(own, length - size, size, joins)
+            _keep_cheapest(found, self._place(joined, size, states).items(), 0)
+        return found
 
-    def _join(self, readings: _Costed, length: int, size: int, joins: Readings) -> _Costed:
-        """Fill `length` with `joins` of this size. A node that holds no more is read at once."""
-        waiting = defaultdict(list, {length: list(readings)})
-        while waiting and (left := max(waiting)):
+    def _join(self, costs: _Costs, length: int, size: int, joins: RankedForms) -> _Costs:
+        """Fill `length` with `joins` of this size. A node that holds no more is passed at once."""
+        by_length_left: dict[int, _Costs] = defaultdict(dict, {length: costs})
+        while by_length_left and (left := max(by_length_left)):
             checkpoint()
-            here = cheapest(waiting.pop(left)).items()
-            for spine, cost in self._descend(here, partial(ge, left)):
-                whole = self._next_size(spine)
-                if whole % size == 0:
-                    states = self._joined(whole // size, joins)
-                    waiting[left - whole] += self._advance(spine, cost, whole, states)
-        return cheapest(waiting[0]).items()
+            for number, cost in self._descend(by_length_left.pop(left), left, size):
+                whole = self._sizes[number]
+                states = _joined_states(self._automaton, whole // size, joins)
+                _keep_cheapest(by_length_left[left - whole], self._advance(number, states), cost)
+        return by_length_left[0]
 
-    def _states_of_joined(self, count: int, joins: Readings) -> Readings:
-        """The states of a node that is divided, in any way, into `count` of `joins`."""
-        if count == 1:
-            return joins
-        found: list[tuple[_Spine, int]] = []
-        for prime in small_primes_of(count):
-            below = self._joined(count // prime, joins)
-            so_far: _Costed = [
-                (_Spine(0, (_OpenNode(progress, 1, prime),)), 0)
-                for progress in self._openings(prime, _BARS)
-            ]
-            for _ in range(prime):
-                so_far = self._place(so_far, 1, below)
-            found += so_far
-        return self.states(frozenset(cheapest(found).items()))
+    def _place(self, costs: _Costs, size: int, states: RankedForms) -> _Costs:
+        """Go on by one node of just this size."""
+        found: _Costs = {}
+        for number, cost in self._descend(costs, size, size):
+            _keep_cheapest(found, self._advance(number, states), cost)
+        return found
 
-    def _place(self, readings: _Costed, size: int, states: Readings) -> list[tuple[_Spine, int]]:
-        """Read one node of just this size."""
-        placed = (
-            after
-            for spine, cost in self._descend(readings, partial(ge, size))
-            if self._next_size(spine) == size
-            for after in self._advance(spine, cost, size, states)
-        )
-        return list(cheapest(placed).items())
-
-    def _advance(
-        self, spine: _Spine, cost: int, size: int, states: Readings
-    ) -> Iterator[tuple[_Spine, int]]:
-        for state, own in states:
-            for after, closing in self._ascend(spine.position + size, spine.nodes, state):
-                yield after, cost + own + closing
-
-    def _descend(
-        self, readings: _Costed, small_enough: Callable[[int], bool]
-    ) -> Iterator[tuple[_Spine, int]]:
-        """Open nodes in every way until the next one is small enough."""
-        for spine, cost in readings:
-            size = self._next_size(spine)
-            if small_enough(size):
-                yield spine, cost
+    def _descend(self, costs: _Costs, longest: int, unit: int) -> list[tuple[int, int]]:
+        """Open nodes in every way until the next is a multiple of `unit` and at most `longest`."""
+        sizes, found, waiting = self._sizes, [], list(costs.items())
+        while waiting:
+            number, cost = waiting.pop()
+            if sizes[number] % unit:
                 continue
-            for prime in small_primes_of(size // self._grain):
-                for progress in self._openings(prime, self._barring(spine.position, size, prime)):
-                    nodes = (*spine.nodes, _OpenNode(progress, size // prime, prime))
-                    yield from self._descend([(_Spine(spine.position, nodes), cost)], small_enough)
+            if sizes[number] <= longest:
+                found.append((number, cost))
+            else:
+                waiting += [(inner, cost) for inner in self._open(number)]
+        return found
 
-    def _open(self, prime: int, bars: tuple[str, ...]) -> set[Progress]:
-        return {self._automaton.open(f"{prime}{bar}") for bar in bars} - {None}
+    def _open(self, number: int) -> list[int]:
+        """Return the spines in which the next node is divided, by each prime that fits."""
+        if (opened := self._openings.get(number)) is None:
+            position, size, *_ = self._spines[number]
+            opened = self._openings[number] = [
+                self._number(_Spine(position, size // prime, number, progress, prime))
+                for prime in small_primes_of(size // self._grain)
+                for progress in _begun(self._automaton, prime, self._barring(position, size, prime))
+            ]
+        return opened
 
-    def _ascend(
-        self, position: int, nodes: tuple[_OpenNode, ...], state: State
-    ) -> Iterator[tuple[_Spine, int]]:
+    def _advance(self, number: int, states: RankedForms) -> list[tuple[int, int]]:
+        """Return the spines and costs that follow if the next node can reach these `states`."""
+        moves = self._moves[states]
+        if (found := moves.get(number)) is None:
+            costs: _Costs = {}
+            for state, cost in states:
+                _keep_cheapest(costs, self._ascend(number, state), cost)
+            found = moves[number] = list(costs.items())
+        return found
+
+    def _ascend(self, number: int, state: State) -> list[tuple[int, int]]:
         """Give a state to the innermost open node, and close the nodes that this completes."""
-        if not nodes:
-            yield _Spine(position, (), state), 0
-            return
-        progress, size, left = nodes[-1]
-        unknown = progress is _UNKNOWN or state is _UNKNOWN
-        progress = _UNKNOWN if unknown else self._automaton.step(progress, state)
+        position, size, outer, progress, children_left = self._spines[number]
+        if outer is None:
+            return [(self._number(_Spine(position + size, size, None, state, 0)), 0)]
+        is_unknown = progress is _UNKNOWN or state is _UNKNOWN
+        progress = _UNKNOWN if is_unknown else _stepped(self._automaton, progress, state)
         if progress is None:
-            return
-        if left > 1:
-            yield _Spine(position, (*nodes[:-1], _OpenNode(progress, size, left - 1))), 0
-            return
-        for own, cost in ({_UNKNOWN: 0} if unknown else self._automaton.close(progress)).items():
-            for spine, more in self._ascend(position, nodes[:-1], own):
-                yield spine, cost + more
+            return []
+        if children_left > 1:
+            after = _Spine(position + size, size, outer, progress, children_left - 1)
+            return [(self._number(after), 0)]
+        closed = _UNKNOWN_STATES if is_unknown else _closed(self._automaton, progress)
+        return self._advance(outer, closed)
 
-    def _next_size(self, spine: _Spine) -> int:
-        return spine.nodes[-1].child_size if spine.nodes else self._size
+    def _number(self, spine: _Spine) -> int:
+        number = self._numbers.setdefault(spine, len(self._spines))
+        if number == len(self._spines):
+            self._spines.append(spine)
+            self._sizes.append(spine.size)
+        return number
 
 
 @lru_cache(maxsize=256)
-def _leaf_states(automaton: Automaton, symbol: str) -> Readings:
+def _begun(automaton: Automaton, prime: int, bars: tuple[str, ...]) -> set[Progress]:
+    """Return the automaton's progress at the start of a node, for each way to bar its prime."""
+    return {automaton.open(f"{prime}{bar}") for bar in bars} - {None}
+
+
+@lru_cache(maxsize=4096)
+def _stepped(automaton: Automaton, progress: Progress, child: State) -> Progress:
+    return automaton.step(progress, child)
+
+
+@lru_cache(maxsize=1024)
+def _closed(automaton: Automaton, progress: Progress) -> RankedForms:
+    return frozenset(automaton.close(progress).items())
+
+
+@lru_cache(maxsize=256)
+def _leaf_states(automaton: Automaton, symbol: str) -> RankedForms:
     progress = automaton.open(symbol)
-    return frozenset(() if progress is None else automaton.close(progress).items())
+    return frozenset() if progress is None else _closed(automaton, progress)
 
 
-def _gather(readings: _Costed) -> Step:
-    costs = cheapest(readings)
+@lru_cache(maxsize=1024)
+def _joined_states(automaton: Automaton, count: int, joins: RankedForms) -> RankedForms:
+    """Return the states of a node that is divided, in any way, into `count` of `joins`."""
+    if count == 1:
+        return joins
+    found: list[tuple[State, int]] = []
+    for prime in small_primes_of(count):
+        below = _joined_states(automaton, count // prime, joins)
+        begun = dict.fromkeys(_begun(automaton, prime, _BARS), 0)
+        if begun and below == _UNKNOWN_STATES:
+            return below
+        for _ in range(prime):
+            begun = cheapest(
+                (_stepped(automaton, progress, state), cost + more)
+                for progress, cost in begun.items()
+                for state, more in below
+            )
+        for progress, cost in begun.items():
+            found += [(state, cost + more) for state, more in _closed(automaton, progress)]
+    return frozenset(cheapest(found).items())
+
+
+def _keep_cheapest(costs: _Costs, spines: Iterable[tuple[int, int]], extra: int) -> None:
+    """Enter some spines in `costs`, at `extra` more than their own, unless it has them cheaper."""
+    for number, cost in spines:
+        known = costs.get(number)
+        if known is None or cost + extra < known:
+            costs[number] = cost + extra
+
+
+def _as_step(costs: Mapping[int, int]) -> RunnerStep:
     least = min(costs.values(), default=0)
-    return frozenset((spine, cost - least) for spine, cost in costs.items()), least
+    return frozenset([(number, cost - least) for number, cost in costs.items()]), least

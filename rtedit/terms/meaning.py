@@ -1,4 +1,8 @@
-"""What a ranked tree means: cousins, durations, value, and whether it is well-formed."""
+"""What a ranked tree means: its cousins, its durations and its value.
+
+The *value* of a tree is the rhythm that it sounds, and trees of one value are *equivalent*. A tree
+is *well-formed* if each `o` has a next cousin that is as long as itself. Only then has it a value.
+"""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -9,19 +13,24 @@ from rtedit._errors import RteditError
 from rtedit.rhythm.tree import Path
 from rtedit.terms.term import DOT, JOIN, NOTE, REST, TIE, Term, subterm
 
-Value = tuple[tuple[str, Fraction], ...]
+TermValue = tuple[tuple[str, Fraction], ...]
 """Notes and silences with their durations. Only the first can be a tie, from before the tree."""
 
 
 class TimedTerm(NamedTuple):
+    """A node with its path, and its `duration` as a share of the whole tree."""
+
     path: Path
     term: Term
     duration: Fraction
-    """With what the `o` before it hand on."""
+    """It includes what the `o` before it hand on."""
 
 
 def next_cousin(term: Term, path: Path) -> Path | None:
-    """The node just to the right at the same level, even under another parent."""
+    """Return the path of the next node at the same level, even under another parent.
+
+    Return None if there is none, or if a leaf of a higher level comes first.
+    """
     if not path:
         return None
     if path[-1] + 1 < len(subterm(term, path[:-1]).children):
@@ -31,6 +40,7 @@ def next_cousin(term: Term, path: Path) -> Path | None:
 
 
 def previous_cousin(term: Term, path: Path) -> Path | None:
+    """Return the path of the node whose `next_cousin` is at `path`, or None."""
     if not path:
         return None
     if path[-1]:
@@ -41,59 +51,79 @@ def previous_cousin(term: Term, path: Path) -> Path | None:
 
 
 def timed(term: Term) -> list[TimedTerm]:
-    """Every node, before its children, in a tree that lasts 1. An ill-formed tree is refused."""
+    """Return every node, before its children, in a tree that lasts 1.
+
+    Raise `RteditError` if the tree is ill-formed.
+    """
     nodes: list[TimedTerm] = []
-    # The last `o`, until its cousin comes: its path, duration, and duration if `o` is ignored.
-    carry: tuple[Path, Fraction, int] | None = None
-
-    def visit(node: Term, path: Path, duration: Fraction, parts: int) -> None:
-        nonlocal carry
-        if (
-            carry
-            and (len(carry[0]) >= len(path))
-            and (len(carry[0]) == len(path) or not node.children)
-        ):
-            if carry[2] != parts:
-                raise _ill_formed(carry[0], len(carry[0]) == len(path))
-            duration, carry = duration + carry[1], None
-        nodes.append(TimedTerm(path, node, duration))
-        if node.symbol == JOIN:
-            carry = path, duration, parts
-        if count := len(node.children):
-            share = duration / count
-            for index, child in enumerate(node.children):
-                visit(child, (*path, index), share, parts * count)
-
-    visit(term, (), Fraction(1), 1)
-    if carry:
-        raise _ill_formed(carry[0], False)
+    if join := _time_nodes(TimedTerm((), term, Fraction(1)), 1, None, nodes):
+        raise _ill_formed(join.path, has_cousin=False)
     return nodes
 
 
-def _ill_formed(path: Path, has_cousin: bool) -> RteditError:
+class _OpenJoin(NamedTuple):
+    """An `o` that waits for its cousin. `parts` such nodes, not lengthened, make up the root."""
+
+    path: Path
+    duration: Fraction
+    parts: int
+
+
+def _time_nodes(
+    node: TimedTerm, parts: int, join: _OpenJoin | None, found: list[TimedTerm]
+) -> _OpenJoin | None:
+    """Add a node and all below it to `found`, and return the `o` that is left waiting, if any."""
+    path, term, duration = node
+    if join:
+        is_cousin = len(path) == len(join.path)
+        if is_cousin or (len(path) < len(join.path) and not term.children):
+            if parts != join.parts:
+                raise _ill_formed(join.path, has_cousin=is_cousin)
+            duration, join = duration + join.duration, None
+    found.append(TimedTerm(path, term, duration))
+    if term.symbol == JOIN:
+        return _OpenJoin(path, duration, parts)
+    if count := len(term.children):
+        share = duration / count
+        for index, child in enumerate(term.children):
+            join = _time_nodes(TimedTerm((*path, index), child, share), parts * count, join, found)
+    return join
+
+
+def _ill_formed(path: Path, *, has_cousin: bool) -> RteditError:
     place = ".".join(str(index + 1) for index in path) or "the root"
     cause = "is not as long as its next cousin" if has_cousin else "has no next cousin"
     return RteditError(f"the tree is ill-formed: the o at {place} {cause}")
 
 
 def sounding_leaves(term: Term) -> Iterator[TimedTerm]:
-    return (each for each in timed(term) if not each.term.children and each.term.symbol != JOIN)
+    """Return the leaves other than `o`, in order and with their durations."""
+    return (node for node in timed(term) if not node.term.children and node.term.symbol != JOIN)
 
 
-def value(term: Term) -> Value:
-    """Ties and dots are merged into what they follow, and so are rests into rests."""
+def value(term: Term) -> TermValue:
+    """Return the rhythm of a tree, or raise `RteditError` if it is ill-formed.
+
+    Ties and dots are merged into what they follow, and so are rests into rests.
+
+    >>> from rtedit.terms.term import parse_term
+    >>> value_text(value(parse_term("2(2(n,o),2(n,r))")))
+    '1/4 1/2 [1/4]'
+    """
     merged: list[tuple[str, Fraction]] = []
     for _, leaf, duration in sounding_leaves(term):
         symbol = TIE if leaf.symbol == DOT else leaf.symbol
-        if merged and symbol != NOTE and symbol in (TIE, merged[-1][0]):
-            merged[-1] = merged[-1][0], merged[-1][1] + duration
+        if merged and (symbol == TIE or symbol == REST == merged[-1][0]):
+            first, so_far = merged.pop()
+            merged.append((first, so_far + duration))
         else:
             merged.append((symbol, duration))
     return tuple(merged)
 
 
-@lru_cache(maxsize=1 << 14)
-def value_if_well_formed(term: Term) -> Value | None:
+@lru_cache(maxsize=4096)
+def value_if_well_formed(term: Term) -> TermValue | None:
+    """Return the `value` of a tree, or None if it is ill-formed."""
     try:
         return value(term)
     except RteditError:
@@ -105,9 +135,11 @@ def is_well_formed(term: Term) -> bool:
 
 
 def are_equivalent(first: Term, second: Term) -> bool:
+    """Return whether two trees are well-formed and sound the same."""
     return is_well_formed(first) and value_if_well_formed(first) == value_if_well_formed(second)
 
 
-def value_text(rhythm: Value) -> str:
-    """Rests in square brackets, as in the paper."""
-    return " ".join(f"[{d}]" if s == REST else f"~{d}" if s == TIE else str(d) for s, d in rhythm)
+def value_text(rhythm: TermValue) -> str:
+    """Write a value as text. Rests are in square brackets, as in the paper, and `~` is a tie."""
+    formats = {NOTE: "{}", REST: "[{}]", TIE: "~{}"}
+    return " ".join(formats[symbol].format(duration) for symbol, duration in rhythm)

@@ -1,16 +1,16 @@
-"""The paper's rules, and the files in which they and the user's own are written."""
+"""The paper's rewrite rules, and the parser of rule files, in which users write their own too."""
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
 from itertools import permutations, product
 
 from rtedit._errors import RteditError, quoted
 from rtedit._files import RESOURCES
 from rtedit.terms.meaning import value_if_well_formed
 from rtedit.terms.rewriting import (
+    Cousins,
     Equation,
-    Pattern,
     RewriteRule,
     is_variable,
     substituted,
@@ -40,36 +40,42 @@ _LINE = re.compile(
 )
 
 
-@cache
+@lru_cache(maxsize=1)
 def paper_rules() -> dict[str, RewriteRule]:
-    """By their numbers. 10 and 18 are families with arithmetic in them, which no line can hold."""
+    """Return the paper's rules by their numbers.
+
+    Rules 1 to 9 come from a file. 10 and 18 are families with arithmetic in them, which no line can
+    hold.
+    """
     rules = parse_rules((RESOURCES / "rules" / "paper.rules").read_text(encoding="utf-8"))
     rules += [
         RewriteRule(
             "10",
             "share a joined span out / gather notes into one span",
             "o; 2(x, y) -> x; y",
-            _sharing,
+            _equations_of_rule_10,
             takes_whole_run=True,
         ),
         RewriteRule(
             "18",
             "change the division / restore a simpler division",
             "2(x, y) -> 3(2(o,o), 2(x,o), 2(o,y))",
-            _redividing,
+            _equations_of_rule_18,
         ),
     ]
     return {rule.name: rule for rule in rules}
 
 
-def _sharing(primes: tuple[int, ...], longest: int) -> Iterator[Equation]:
+def _equations_of_rule_10(primes: tuple[int, ...], longest: int) -> Iterator[Equation]:
+    """Yield the ways to share a run of `o` out among the children of the node that ends it."""
     for prime in primes:
-        for each in range(1, longest // prime + 1):
-            joins = [Term(JOIN)] * (each * prime - 1)
-            yield (*joins, divided(*_variables(prime))), tuple(_spread(prime, each))
+        for cells in range(1, longest // prime + 1):
+            joins = [Term(JOIN)] * (cells * prime - 1)
+            yield (*joins, divided(*_variables(prime))), tuple(_spread(prime, cells))
 
 
-def _redividing(primes: tuple[int, ...], longest: int) -> Iterator[Equation]:
+def _equations_of_rule_18(primes: tuple[int, ...], longest: int) -> Iterator[Equation]:
+    """Yield the ways to divide a node by another prime, with runs of `o` for its old children."""
     for old, new in permutations(primes, 2):
         cells = _spread(old, new)
         rows = (divided(*cells[start : start + old]) for start in range(0, len(cells), old))
@@ -81,20 +87,26 @@ def _variables(count: int) -> list[Term]:
 
 
 def _spread(count: int, cells: int) -> list[Term]:
-    """So many variables, each stretched over so many cells."""
+    """Return `count` variables, each lengthened by `o` to so many `cells`."""
     return [
         cell for variable in _variables(count) for cell in (*[Term(JOIN)] * (cells - 1), variable)
     ]
 
 
 def parse_rules(text: str) -> list[RewriteRule]:
-    """One rule a line: `name: left -> right "a few words"`."""
+    """Parse a file that has one rule a line: `name: left -> right "a few words"`.
+
+    Raise `RteditError` with the line of a mistake.
+
+    >>> [rule.changes_rhythm for rule in parse_rules("swap: 2(x, y) -> 2(y, x)")]
+    [True]
+    """
     rules: list[RewriteRule] = []
     for number, line in enumerate(text.split("\n"), 1):
         if code := line.partition("#")[0].rstrip():
             try:
                 if len(rules) == MAX_RULES:
-                    raise RteditError(f"more rules than the limit of {MAX_RULES}")
+                    raise RteditError(f"there are more rules than the limit of {MAX_RULES}")
                 rules.append(_rule(code))
             except RteditError as error:
                 raise RteditError(error.cause, number, error.column) from None
@@ -110,11 +122,11 @@ def _rule(line: str) -> RewriteRule:
         raise RteditError(f"both sides need the same number of cousins, up to {MAX_COUSINS}")
 
     def equations(primes: tuple[int, ...], longest: int = 0) -> set[Equation]:
-        return {(_expanded(left, prime), _expanded(right, prime)) for prime in primes}
+        return {(_for_prime(left, prime), _for_prime(right, prime)) for prime in primes}
 
-    samples = sorted(each for each in equations((2, 3, 5)) if _has_right_arities(each))
+    samples = sorted(filter(_has_right_arities, equations((2, 3, 5))))
     for source, target in samples or equations((2,)):
-        for _, node in (each for term in (*source, *target) for each in subterms(term)):
+        for node in (node for term in (*source, *target) for _, node in subterms(term)):
             if not is_variable(node) or not node.symbol[0].isalpha():
                 check_symbol(node.symbol)
                 check_arity(node.symbol, len(node.children))
@@ -129,14 +141,15 @@ def _rule(line: str) -> RewriteRule:
     )
 
 
-def _pattern(text: str, offset: int) -> Pattern:
+def _pattern(text: str, offset: int) -> Cousins:
+    """Parse one side of a rule, which begins `offset` characters into its line."""
     # The padding keeps each tree's columns those of the line.
     parts = re.finditer(r"(?:^|(?<=;))[^;]*", text.replace("…", "..."))
     return tuple(parse_shape(" " * (offset + part.start()) + part[0]) for part in parts)
 
 
-def _expanded(pattern: Pattern, prime: int) -> Pattern:
-    """`p` becomes the prime, and a last child such as `s...` or `x...` fills its node."""
+def _for_prime(pattern: Cousins, prime: int) -> Cousins:
+    """Put the prime for `p`, and let a last child such as `s...` or `x...` fill its node."""
     expanded = []
     for symbol, children in pattern:
         if children and unbarred(symbol) == _ANY_PRIME:
@@ -150,7 +163,7 @@ def _expanded(pattern: Pattern, prime: int) -> Pattern:
             more = range(len(children) - 1, int(unbarred(symbol)))
             filling = [Term(f"{last.symbol}.{i}") if is_variable(last) else last for i in more]
             children = (*children[:-1], *filling)
-        expanded.append(Term(symbol, _expanded(children, prime)))
+        expanded.append(Term(symbol, _for_prime(children, prime)))
     return tuple(expanded)
 
 
@@ -160,7 +173,10 @@ def _has_right_arities(equation: Equation) -> bool:
 
 
 def _changes_rhythm(equation: Equation) -> bool:
-    """Try the rule between two notes, with each variable in turn unlike the others."""
+    """Return whether an equation changes the value of some small tree.
+
+    It is tried between two notes, with each variable in turn unlike the others.
+    """
     names = sorted(variables(equation[0]))
     width = next(prime for prime in PRIMES if prime >= len(equation[0]) + 2)
     fillers = [Term(NOTE), Term(REST), Term(TIE), divided(Term(REST), Term(NOTE))]

@@ -1,4 +1,7 @@
-"""Ranked trees, and their text: `2(n,3(o,n,n))`."""
+"""Ranked trees, and their text, such as `2(n,3(o,n,n))`.
+
+An inner node is a prime, and divides its time into so many equal parts. A leaf is a letter.
+"""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +11,11 @@ from typing import NamedTuple
 from rtedit._errors import RteditError, quoted
 
 NOTE, REST, TIE, DOT, JOIN = LEAVES = ("n", "r", "s", "d", "o")
-"""`JOIN` hands its duration to the next cousin: the next node at its own level."""
+"""The leaves: a note, a rest, a tie, a dot and a join.
+
+A tie or a dot prolongs the note before it. A join hands its duration to its next cousin, which is
+the next node at its own level.
+"""
 
 MAX_ARITY = 64
 MAX_TERM_DEPTH = 64
@@ -16,7 +23,10 @@ PRIMES = tuple(p for p in range(2, MAX_ARITY) if all(p % factor for factor in ra
 
 
 class Term(NamedTuple):
-    """A leaf's letter, or a prime and that many children. `3'` is the barred 3."""
+    """A ranked tree. `symbol` is a leaf's letter, or a prime with that many `children`.
+
+    A prime may be barred, as in `3'`, which says that the beams break between its children.
+    """
 
     symbol: str
     children: tuple["Term", ...] = ()
@@ -27,10 +37,12 @@ class Term(NamedTuple):
 
 
 def divided(*children: Term) -> Term:
+    """Return the node that divides its time equally among these children."""
     return Term(str(len(children)), children)
 
 
 def arity(symbol: str) -> int:
+    """Return how many children a node with this symbol has."""
     return 0 if symbol in LEAVES else int(unbarred(symbol))
 
 
@@ -39,28 +51,32 @@ def is_barred(symbol: str) -> bool:
 
 
 def unbarred(symbol: str) -> str:
+    """Return a symbol without its bar: `3` for `3'`."""
     return symbol.rstrip("'")
 
 
 @lru_cache(maxsize=1024)
 def small_primes_of(number: int) -> tuple[int, ...]:
+    """Return the primes below `MAX_ARITY` that divide a number, in rising order."""
     return tuple(prime for prime in PRIMES if number % prime == 0)
 
 
 def subterms(term: Term, path: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], Term]]:
-    """Every node with its path, each before its children."""
+    """Yield every node with its path, each before its children. `path` is that of `term`."""
     yield path, term
     for index, child in enumerate(term.children):
         yield from subterms(child, (*path, index))
 
 
 def subterm(term: Term, path: tuple[int, ...]) -> Term:
+    """Return the node at a path, which says which child to take at each level."""
     for index in path:
         term = term.children[index]
     return term
 
 
 def replaced(term: Term, path: tuple[int, ...], new: Term) -> Term:
+    """Return the tree with `new` in place of the node at `path`."""
     if not path:
         return new
     children = list(term.children)
@@ -69,6 +85,7 @@ def replaced(term: Term, path: tuple[int, ...], new: Term) -> Term:
 
 
 def check_symbol(symbol: str) -> None:
+    """Raise `RteditError` unless a symbol is a leaf's letter or a small prime."""
     if symbol not in LEAVES and symbol.removesuffix("'") not in map(str, PRIMES):
         raise RteditError(
             f"{quoted(symbol)} is neither one of n, r, s, d and o nor a prime below {MAX_ARITY}"
@@ -76,16 +93,25 @@ def check_symbol(symbol: str) -> None:
 
 
 def parse_term(text: str) -> Term:
-    """Read a ranked tree."""
-    return _Parser(text, checked=True).whole()
+    """Parse a ranked tree, or raise `RteditError` with the column of the mistake.
+
+    >>> parse_term("2(n, 3(o, n, n))").children[1].symbol
+    '3'
+    """
+    return _TermParser(text, checked=True).whole()
 
 
 def parse_shape(text: str) -> Term:
-    """Read a tree of any words and any arities: a pattern, or one side of a rule."""
-    return _Parser(text, checked=False).whole()
+    """Parse a tree of any words and any arities, such as a pattern or one side of a rule."""
+    return _TermParser(text, checked=False).whole()
 
 
-class _Parser:
+class _TermParser:
+    """A parser for one tree. If `checked`, it accepts only true symbols with the right arities.
+
+    It keeps the tokens and their columns in reverse, with an empty token for the end of the text.
+    """
+
     def __init__(self, text: str, *, checked: bool) -> None:
         self._tokens = [(m[0], m.start() + 1) for m in re.finditer(r"[(),]|[^\s(),]+", text)]
         self._tokens = [("", len(text) + 1), *reversed(self._tokens)]
@@ -119,7 +145,11 @@ class _Parser:
         return term
 
     def _accept(self, token: str) -> bool:
-        return self._tokens[-1][0] == token and bool(self._tokens.pop())
+        """Take the next token if it is this one, and return whether it was."""
+        is_next = self._tokens[-1][0] == token
+        if is_next:
+            self._tokens.pop()
+        return is_next
 
     def _expect(self, token: str, wanted: str) -> None:
         if not self._accept(token):
@@ -133,5 +163,6 @@ class _Parser:
 
 
 def check_arity(symbol: str, count: int) -> None:
+    """Raise `RteditError` unless a node with this symbol has `count` children."""
     if arity(symbol) != count:
         raise RteditError(f"{symbol} takes {arity(symbol) or 'no'} children, not {count}")

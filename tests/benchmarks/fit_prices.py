@@ -11,7 +11,7 @@ from math import inf
 
 from rtedit import load_style
 from rtedit.rhythm.sound import PLAIN_SOUND
-from rtedit.search.fitting import Choice, fitted
+from rtedit.search.fitting import ObservedChoice, fit_prices
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
 from rtedit.styles.features import features
@@ -86,7 +86,7 @@ def _prices(choices, base, traits):
             return ((price_of(base, trait) or 0) / UNIT,) * 2
         return (-1, 0) if trait == Trait.TIE_INTO_A_TUPLET else (0, inf)
 
-    moved = fitted(choices, base, limits, _SHARPNESS)
+    moved = fit_prices(choices, base, limits, _SHARPNESS)
     return {
         trait: round((price_of(base, trait) / UNIT + change) * 20) * UNIT // 20
         for trait, change in moved.items()
@@ -112,11 +112,13 @@ def _choices_in(rhythm):
     if values not in found:
         return []
     chosen = found.pop(values)
-    choices = [Choice(_value_traits(chosen), list(map(_value_traits, found.values())))]
+    choices = [ObservedChoice(_value_traits(chosen), list(map(_value_traits, found.values())))]
     for joint in (feature.joint for feature in chosen if feature.joint):
         broken, joined = (_named(joint.traits_with(beams)) for beams in (0, joint.possible))
         is_beamed = printed[joint.right].is_beamed
-        choices.append(Choice(joined, [broken]) if is_beamed else Choice(broken, [joined]))
+        choices.append(
+            ObservedChoice(joined, [broken]) if is_beamed else ObservedChoice(broken, [joined])
+        )
     return choices
 
 

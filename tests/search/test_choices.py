@@ -4,7 +4,7 @@ import pytest
 
 import rtedit
 from rtedit import RteditWarning, load_style
-from rtedit.search import offers as searching
+from rtedit.search import rounds
 from rtedit.search.differences import caption
 from rtedit.search.obstacles import why_none_was_found
 from rtedit.search.offers import Search, offers
@@ -87,7 +87,7 @@ def test_the_order_holds_when_beams_have_negative_prices(tree, price):
 
 
 def test_a_spent_budget_is_not_reported_as_nothing_fitting(monkeypatch):
-    monkeypatch.setattr(searching, "_BUDGET", 1)
+    monkeypatch.setattr(rounds, "_BUDGET", 1)
     tree = "(4/4 (3 2 3))"
     search = Search(passage_of(tree), CONVENTIONAL)
     assert list(search) == []

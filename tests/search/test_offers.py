@@ -10,7 +10,7 @@ from rtedit._progress import Cancelled, Exhausted, watched_by
 from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.timing import placed_nodes
-from rtedit.search.differences import remark
+from rtedit.search.differences import describe_difference
 from rtedit.search.equivalents import accepted_spellings, equivalents
 from rtedit.search.obstacles import why_none_was_found
 from rtedit.search.offers import Search, offers
@@ -164,7 +164,7 @@ def test_a_styles_costs_decide_the_order():
     assert first("(1/4 (2 1.0 1))", 1, parse_style(rules.format(9, 1))) == ["((1 4) (3 1))"]
 
 
-def test_one_beat_can_be_mended_though_another_is_at_fault():
+def test_one_beat_can_be_mended_though_another_is_rejected():
     passage = passage_of("(2/4 ((1 (3 1)) (1 (1 1 1))))", 0)
     assert (
         rtedit.tree_text(next(offers(passage, parse_style(HALVES))).bar)
@@ -187,14 +187,18 @@ def test_when_nothing_fits_the_obstacle_is_named(style, named):
     assert named in why_none_was_found(search)
 
 
-def test_remarks_say_what_differs():
+def test_captions_say_what_differs():
     passage = passage_of("(4/4 (1 2 1))")
-    assert [remark(passage, o.written) for o in islice(offers(passage, CONVENTIONAL), 2)] == [
+    assert [
+        describe_difference(passage, o.written) for o in islice(offers(passage, CONVENTIONAL), 2)
+    ] == [
         "as written",
         "shows beat 3, a tie",
     ]
     passage = passage_of("(1/4 (2 1.0 1))")
-    assert remark(passage, next(offers(passage, CONVENTIONAL)).written) == "no tie, a dot"
+    assert (
+        describe_difference(passage, next(offers(passage, CONVENTIONAL)).written) == "no tie, a dot"
+    )
 
 
 def test_a_card_fits_wherever_the_rhythm_is_the_same_and_takes_that_places_pitches():
@@ -234,7 +238,7 @@ def test_a_search_can_be_cancelled():
 
 
 @pytest.mark.parametrize("term", ["2(n,3(o,n,n))", "2(r,n)", "3(n,n,n)"])
-def test_the_cards_go_on_until_they_have_the_figures_of_every_equivalent_tree(term):
+def test_the_cards_go_on_until_they_have_the_notes_of_every_equivalent_tree(term):
     leaves = "".join(f"{symbol} -> a\n" for symbol in "nrsod")
     nodes = "".join(f"{prime}(a...) -> b\n{prime}(a|b...) -> c\n" for prime in (2, 3))
     two_levels = parse_style(f"based on: any\nfinal: a b c\n{leaves}{nodes}")

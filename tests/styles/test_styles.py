@@ -82,7 +82,7 @@ def test_the_shipped_styles_load_and_any_prices_every_trait():
     ("text", "tree", "reason"),
     [
         (HALVES, "(4/4 (2 1.0 1))", ""),
-        (HALVES, "(4/4 (3 1))", "no reading passes the tree rules"),
+        (HALVES, "(4/4 (3 1))", "no ranked form passes the tree rules"),
         (HALVES + "d -> q", "(4/4 (3 1))", ""),
         (HALVES + "o -> q", "(4/4 (1 2 1))", ""),
         (HALVES, "(4/4 (1 1 1))", "no rule for 3"),
@@ -90,13 +90,13 @@ def test_the_shipped_styles_load_and_any_prices_every_trait():
         (
             "final: top\nn -> q\n2(q,q) -> two\n3(two...) -> top",
             "(6/8 ((1 (1 1 1)) (1 (1 1 1))))",
-            "no reading",
+            "no ranked form",
         ),
         ("final: a\nfinal 3/4: b\nn -> q\n2(q...) -> a\n*(q...) -> b", "(3/4 (1 1 1))", ""),
         (
             "final: a\nfinal 3/4: b\nn -> q\n2(q...) -> a\n*(q...) -> b",
             "(4/4 (1 1 1))",
-            "no reading",
+            "no ranked form",
         ),
         ("forbid: 3(r, _, _)", "(1/4 (-1 1 1))", "the ban on 3(r,_,_) in line 1"),
         ("forbid in 3/4: 3(r, _, _)", "(1/4 (-1 1 1))", ""),
@@ -129,7 +129,7 @@ def test_styles_combine_by_union_and_complement(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "fault"),
+    ("text", "message"),
     [
         ("tie: 1\ndott: 2", "line 2, column 1: .*did you mean 'dot'"),
         ("tie: much", "line 1, column 6: expected a number"),
@@ -143,8 +143,8 @@ def test_styles_combine_by_union_and_complement(tmp_path):
         ("hello", "expected a line"),
     ],
 )
-def test_a_fault_in_a_style_has_its_place(text, fault):
-    with pytest.raises(RteditError, match=fault):
+def test_an_error_in_a_style_has_its_place(text, message):
+    with pytest.raises(RteditError, match=message):
         parse_style(text)
 
 

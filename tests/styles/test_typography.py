@@ -18,7 +18,7 @@ def test_other_dashes_and_spaces_read_as_plain_ones(minus, space):
     assert (price_of(style, "tie"), price_of(style, "dot")) == (-UNIT, None)
 
 
-def test_a_fault_keeps_its_column_and_a_price_is_changed_where_it_stands():
+def test_an_error_keeps_its_column_and_a_price_is_changed_where_it_stands():
     with pytest.raises(RteditError, match="line 1, column 6: expected a number"):
         list(statements("tie:\u00a0\u2212x"))
     assert (

@@ -55,9 +55,9 @@ def test_ill_formed_trees_say_where(term, cause):
     [("2(n)", 1), ("2(n,4(n,n,n,n))", 5), ("2(n,n", 6), ("2(n,n))", 7), ("x", 1), ("", 1)],
 )
 def test_a_syntax_error_has_its_column(text, column):
-    with pytest.raises(RteditError) as fault:
+    with pytest.raises(RteditError) as error:
         parse_term(text)
-    assert fault.value.column == column
+    assert error.value.column == column
 
 
 @given(strategies.any_terms())

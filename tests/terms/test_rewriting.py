@@ -136,6 +136,6 @@ def test_a_users_rule_may_change_the_rhythm_and_is_marked():
         ("a: 2(n, -> n", "column"),
     ],
 )
-def test_a_faulty_rule_is_named_with_its_line(text, cause):
+def test_an_invalid_rule_is_named_with_its_line(text, cause):
     with pytest.raises(RteditError, match=f"line 2.*{cause}"):
         parse_rules("# mine\n" + text)

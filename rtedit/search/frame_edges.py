@@ -1,0 +1,181 @@
+"""The notes, rests and tuplets that may be written in one frame, each with its price.
+
+They become the edges of a `Forest`. They depend on a style's prices but not on its tree rules, nor
+on whether needless cuts are wanted, so all the rounds of a search share them.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from rtedit.notation.ratios import Ratio, division
+from rtedit.search.favours import favours
+from rtedit.search.grid import FrameGrid
+from rtedit.search.passage import Frame
+from rtedit.search.proposals import Proposal, duplets, favoured_tuplets, last_resorts, proposals
+from rtedit.styles.metre import TICKS, Metre, tuplet_metre
+from rtedit.styles.note_traits import DOTS_BY_LENGTH
+from rtedit.styles.style import Style, total_price
+from rtedit.styles.tuplet_traits import TupletContent, tuplet_traits
+from rtedit.terms.term import TIE
+
+MAX_NESTING = 8
+"""The most tuplets that the search puts inside one another."""
+
+
+class ForestItem(NamedTuple):
+    """A written note or rest with its `symbol`, or a tuplet with its own `metre` and `items`.
+
+    `length` is in the ticks of the metre around it.
+    """
+
+    length: int
+    symbol: str = ""
+    metre: Metre | None = None
+    items: tuple["ForestItem", ...] = ()
+    is_duplet: bool = False
+    """It is two in the time of three, which a group has to ask for."""
+    beams: int | None = None
+    """How many beams should reach it from the item before, or None if that is left open."""
+
+
+class NoteEdge(NamedTuple):
+    """A note or rest that the style allows at some place."""
+
+    item: ForestItem
+    dots: int
+    traits: tuple[str, ...]
+    price: int
+
+
+class TupletEdge(NamedTuple):
+    """A tuplet that the style allows at some place. It ends at the tick `end`.
+
+    Its `item` has no items yet, and its `price` leaves theirs out. `inside` is the frame for them.
+    """
+
+    item: ForestItem
+    end: int
+    inside: Frame
+    price: int
+
+
+class FrameEdges:
+    """The edges of a frame at some `reach`, worked out as the forest comes to each point.
+
+    `unit` is the ticks of the value in which the bar's signature is written.
+    """
+
+    def __init__(self, style: Style, frame: Frame, reach: int, unit: int) -> None:
+        self._style, self._reach, self._unit = style, reach, unit
+        self._favours = favours(style, frame.metre)
+        self.grid = FrameGrid(frame, reach, self._favours.points)
+        self._notes: dict[int, dict[int, NoteEdge]] = {}
+        self._tuplets: dict[Proposal, TupletEdge | None] = {}
+
+    @cached_property
+    def usual_tuplets(self) -> dict[int, list[Proposal]]:
+        """The tuplets that are worth trying, by the tick at which they begin."""
+        grid = self.grid
+        if grid.frame.depth >= MAX_NESTING:
+            return {}
+        favoured = favoured_tuplets(grid, self._favours.tuplets)
+        return _by_start([*proposals(grid, self._reach), *duplets(grid), *favoured])
+
+    @cached_property
+    def all_tuplets(self) -> dict[int, list[Proposal]]:
+        """The `usual_tuplets` and the last resorts, in case the usual ones fill no path."""
+        if self.grid.frame.depth >= MAX_NESTING:
+            return {}
+        usual = [tuplet for own in self.usual_tuplets.values() for tuplet in own]
+        return _by_start(usual + last_resorts(self.grid))
+
+    def notes_from(self, start: int) -> dict[int, NoteEdge]:
+        """Return the allowed notes or rests that begin at a point of the grid, by their ends."""
+        if (edges := self._notes.get(start)) is None:
+            edges = self._notes[start] = {}
+            symbol, held = self.grid.state_at(start)
+            for end in self.grid.note_ends(start):
+                if (dots := DOTS_BY_LENGTH.get(end - start)) is not None:
+                    traits = self.grid.note_traits(start, end, symbol, held)
+                    if (price := total_price(self._style, traits)) is not None:
+                        edges[end] = NoteEdge(_note_item(end - start, symbol), dots, traits, price)
+        return edges
+
+    def allowed(self, tuplets: Sequence[Proposal]) -> list[TupletEdge]:
+        """Return the edge of each of these tuplets that can be written and is not forbidden."""
+        for tuplet in tuplets:
+            if tuplet not in self._tuplets:
+                self._tuplets[tuplet] = self._tuplet_edge(tuplet)
+        return [edge for tuplet in tuplets if (edge := self._tuplets[tuplet])]
+
+    def _tuplet_edge(self, tuplet: Proposal) -> TupletEdge | None:
+        start, end, parts, pattern = tuplet
+        outer, metre, origin, limit, depth = self.grid.frame
+        if not (ratios := _ratios(end - start, parts, self._unit)):
+            return None
+        is_tied_on = end < limit and outer.symbol_at(end - origin, limit - origin) == TIE
+        content = TupletContent.of(pattern, metre, start, end, is_tied_on)
+        price = _tuplet_price(self._style, metre, start, end, ratios, depth, content)
+        if price is None:
+            return None
+        inner = ratios.metre
+        item = ForestItem(end - start, metre=inner, is_duplet=parts == 2)
+        return TupletEdge(item, end, Frame(pattern, inner, 0, inner.length, depth + 1), price)
+
+
+def _by_start(tuplets: Sequence[Proposal]) -> dict[int, list[Proposal]]:
+    """Sort tuplets by their starts, and keep the first of any that come twice."""
+    found = defaultdict(list)
+    for tuplet in dict.fromkeys(tuplets):
+        found[tuplet.start].append(tuplet)
+    return dict(found)
+
+
+@lru_cache(maxsize=256)
+def _note_item(length: int, symbol: str) -> ForestItem:
+    return ForestItem(length, symbol)
+
+
+class _TupletRatios:
+    """The ratios in which one division may come to be written, such as 3:2, 6:4 and 12:8.
+
+    They all have one `metre`. The groups of the finished tree decide among them.
+    """
+
+    def __init__(self, ratio: Ratio) -> None:
+        self.metre = tuplet_metre(ratio)
+        self.forms = [
+            Ratio(ratio.actual * factor, ratio.normal * factor, ratio.unit / factor)
+            for factor in (1, 2, 4)
+        ]
+
+
+@lru_cache(maxsize=1024)
+def _ratios(length: int, parts: int, unit: int) -> _TupletRatios | None:
+    """Return the ratios for `parts` in `length` ticks, or None if plain values divide it so."""
+    written = Fraction(length, TICKS)
+    if parts == 2:
+        return _TupletRatios(Ratio(2, 3, written / 3))
+    ratio = division(written, parts, Fraction(unit, TICKS))
+    return _TupletRatios(ratio) if ratio else None
+
+
+@lru_cache(maxsize=8192)
+def _tuplet_price(
+    style: Style,
+    metre: Metre,
+    start: int,
+    end: int,
+    ratios: _TupletRatios,
+    depth: int,
+    content: TupletContent,
+) -> int | None:
+    """Return the lowest price of a tuplet in any of its ratios, or None if all are forbidden."""
+    prices = [
+        total_price(style, tuplet_traits(metre, start, end, ratio, depth, content))
+        for ratio in ratios.forms
+    ]
+    return min((price for price in prices if price is not None), default=None)
