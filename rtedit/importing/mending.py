@@ -22,6 +22,7 @@ from rtedit.importing.written import (
     WarnAtMeasure,
     extent_of,
 )
+from rtedit.notation.ticks import to_ticks
 from rtedit.rhythm.bar_marks import Barline, Repeat
 from rtedit.rhythm.note_marks import is_hidden
 
@@ -163,25 +164,10 @@ def _split_overhanging_notes(
 
 def complete_ties(part: ImportedPart, warn_at: WarnAtMeasure) -> None:
     """Join the ties that lack a stop, and those that skip notes, as in a spread chord."""
-    tied = [
-        head
-        for head in part.heads
-        if (head.tied_to or head.tied_from) and head.sound and head.duration
-    ]
-    if not tied:
+    lengths = [measure.extent or measure.rest for measure in part.measures]
+    if not (unfinished := _ties_without_stops(part.heads, lengths)):
         return
-    lengths = (measure.extent or measure.rest for measure in part.measures)
     starts = list(accumulate(lengths, initial=Fraction(0)))
-    stops = {
-        (pitch_key(head), starts[head.measure] + head.onset) for head in tied if head.tied_from
-    }
-    unfinished = {
-        head
-        for head in tied
-        if head.tied_to and (pitch_key(head), starts[head.measure] + head.release) not in stops
-    }
-    if not unfinished:
-        return
     bars = _by_measure(part)
     for first, second in _with_next_of_same_pitch(unfinished, bars):
         time, resumes = starts[first.measure] + first.release, starts[second.measure] + second.onset
@@ -198,6 +184,23 @@ def complete_ties(part: ImportedPart, warn_at: WarnAtMeasure) -> None:
             if sum(head.duration for head in between) == resumes - time:
                 part.heads += (_held_in_chord(first, root) for root in between)
                 warn_at("a tie skips some notes, so its note is written with them", first.measure)
+
+
+def _ties_without_stops(heads: list[ImportedNote], lengths: list[Fraction]) -> set[ImportedNote]:
+    """Return the heads that are tied on to nothing, in measures of these `lengths`."""
+    tied = [head for head in heads if head.tied_to or head.tied_from]
+    tied = [head for head in tied if head.sound and head.duration]
+    times = [time for head in tied for time in (head.onset, head.duration)]
+    ticks, _ = to_ticks([*times, *lengths])
+    barlines = list(accumulate(ticks[len(times) :], initial=0))
+    ends, stops = {}, set()
+    for head, onset, duration in zip(tied, ticks[::2], ticks[1::2], strict=False):
+        key, start = pitch_key(head), barlines[head.measure] + onset
+        if head.tied_from:
+            stops.add((key, start))
+        if head.tied_to:
+            ends[head] = key, start + duration
+    return {head for head, end in ends.items() if end not in stops}
 
 
 def _with_next_of_same_pitch(

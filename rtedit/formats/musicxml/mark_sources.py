@@ -15,6 +15,7 @@ from lxml.etree import _Element
 from rtedit.formats.musicxml.elements import shared_element, source_of
 from rtedit.formats.musicxml.mark_building import build_fragment
 from rtedit.formats.musicxml.mark_parsing import bar_mark_of, note_mark_of
+from rtedit.formats.musicxml.repairs import has_coordinates
 from rtedit.rhythm.bar_marks import BarSpanner, KeptInBar, side_of
 from rtedit.rhythm.marks import BarMark, M, Mark, NoteMark
 from rtedit.rhythm.note_marks import KeptOnNote, NoteSpanner
@@ -25,6 +26,8 @@ _ZERO = Fraction(0)
 def with_source(mark: M, fragment: _Element) -> M:
     """Return the mark with its fragment as its source, unless building the mark gives the same."""
     source = source_of(fragment)
+    if has_coordinates(source):
+        return replace(mark, source=source)  # Most directions do, and no built fragment does.
     if isinstance(mark, BarMark) and mark.placement:
         usual = replace(mark, placement=None)
         if side_of(usual) == mark.placement and _is_built_as(usual, fragment, source):
@@ -70,8 +73,12 @@ def _is_built_as(mark: Mark, fragment: _Element, source: str) -> bool:
     if (built := build_fragment(mark)) is None:
         return False
     # Two texts may also differ only in the order of their attributes, or in empty elements.
-    return source_of(built) == source or _contents(built) == _contents(fragment)
+    return source_of(built) == source or _are_alike(built, fragment)
 
 
-def _contents(fragment: _Element) -> list[object]:
-    return [(node.tag, node.text or "", dict(node.attrib), len(node)) for node in fragment.iter()]
+def _are_alike(one: _Element, other: _Element) -> bool:
+    return (
+        (one.tag, one.text or "", len(one)) == (other.tag, other.text or "", len(other))
+        and sorted(one.items()) == sorted(other.items())
+        and all(map(_are_alike, one, other))
+    )

@@ -3,6 +3,7 @@
 These functions take the elements as text, so that the many that are alike are read only once.
 """
 
+import re
 from collections.abc import Iterator
 from copy import deepcopy
 from functools import lru_cache
@@ -16,7 +17,12 @@ from rtedit.formats.musicxml.mark_sources import with_source
 from rtedit.formats.musicxml.values import decimal_of
 from rtedit.formats.musicxml.vocabulary import CHILDREN, SIGN_FAMILIES
 from rtedit.rhythm.marks import NoteMark
-from rtedit.rhythm.note_marks import TupletLook
+from rtedit.rhythm.note_marks import Lyric, TupletLook
+
+_PLAIN_SYLLABLE = re.compile(
+    r'<lyric number="(?P<verse>[1-9])"><syllabic>(?P<syllabic>single|begin|middle|end)</syllabic>'
+    r"<text>(?P<text>[^<&]+)</text></lyric>"
+)
 
 
 class TupletMark(NamedTuple):
@@ -48,6 +54,10 @@ def unknown_element(element: _Element) -> str:
 @lru_cache(maxsize=4096)
 def read_fragment(text: str) -> NoteMark:
     """Return the mark that a fragment from a note stands for."""
+    if (match := _PLAIN_SYLLABLE.fullmatch(text)) and match["text"].isprintable():
+        # A song has hundreds of different ones, and these say no more than their marks.
+        syllabic: Any = match["syllabic"]
+        return Lyric(match["text"], syllabic, int(match["verse"]))
     fragment = shared_element(text)
     return with_source(note_mark_of(fragment), fragment)
 

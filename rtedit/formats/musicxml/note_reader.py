@@ -63,15 +63,17 @@ Kit = dict[str | None, tuple[str, int | None]]
 """The name and the MIDI key of each instrument of a part, by its id."""
 
 
-class ParsedNote(NamedTuple):
-    """What one `<note>` says. Lengths are in whole notes; `ImportedNote` explains most fields."""
+class NoteDetails(NamedTuple):
+    """What a `<note>` says besides its sound and its marks, which many notes have in common.
+
+    Lengths are in whole notes. `ImportedNote` explains the fields that it has too.
+    """
 
     counted: Fraction
     """Its length by the file's own rounded durations."""
     duration: Fraction
     warnings: list[str]
     """Where it contradicts itself, or has something that cannot be kept."""
-    sound: Sound | None
     voice: str
     staff: int
     in_chord: bool
@@ -86,10 +88,19 @@ class ParsedNote(NamedTuple):
     beam: str
     """What the primary beam does at its stem, in MusicXML's words, or "" if it has no beam."""
     tuplets: list[TupletMark]
-    marks: tuple[NoteMark, ...]
-    written_pitch: Pitch | None
+    lyric_index: int
+    """Where among the note's marks those of the lyrics at the end of its element belong."""
     shows_accidental: bool
     grace_look: tuple[Fraction | None, bool] | None
+
+
+class ParsedNote(NamedTuple):
+    """All that one `<note>` says. A rest has no `sound`."""
+
+    details: NoteDetails
+    sound: Sound | None
+    written_pitch: Pitch | None
+    marks: tuple[NoteMark, ...]
 
 
 class _Length(NamedTuple):
@@ -123,29 +134,35 @@ class NoteReader:
         self._pitches: dict[tuple[int, bytes], tuple[Sound, Pitch]] = {}
 
     def read(self, note: _Element) -> ParsedNote:
-        """Return what a note says. Raise `RteditError` for a bad number or pitch in it."""
+        """Return what a note says. It may be changed. Raise `RteditError` for a bad number."""
         text = text_without_coordinates(note)
         if (parsed := self._known.get(text)) is None:
             parsed = self._known[text] = self._read_new(note, text)
         return parsed
 
     def _read_new(self, note: _Element, text: bytes) -> ParsedNote:
-        """Read a note with a new text, from one that differs only in pitch if there is one."""
-        # What an accidental means depends on its pitch.
-        if text.count(b"<pitch>") != 1 or b"<accidental" in text:
+        """Read a note with a new text, if possible from one with other lyrics or another pitch."""
+        if text.endswith(b"</lyric></note>") and (lyrics := _take_off_lyrics(note)):
+            details, sound, written, marks = self.read(note)
+            before, after = marks[: details.lyric_index], marks[details.lyric_index :]
+            return ParsedNote(details, sound, written, (*before, *lyrics, *after))
+        if text.count(b"<pitch>") != 1:
             return self._take_apart(note)
         start, end = text.find(b"<pitch>"), text.find(b"</pitch>") + len(b"</pitch>")
         others = text[:start] + b"<pitch/>" + text[end:]
         like = self._known_but_for_pitch.get(others)
-        if not (like and like.sound and like.written_pitch):
-            self._known_but_for_pitch[others] = parsed = self._take_apart(note)
-            return parsed
-        sound, written = self._pitch(text[start:end], like.staff)
-        if like.sound.label or like.sound.velocity:
-            sound = replace(like.sound, pitches=sound.pitches)
-        return like._replace(sound=sound, written_pitch=written)
+        if like and like.sound and like.written_pitch:
+            sound, written = self._pitch(text[start:end], like.details.staff)
+            if like.sound.label or like.sound.velocity:
+                sound = replace(like.sound, pitches=sound.pitches)
+            # What an accidental means depends on the alteration that it stands before.
+            if not like.details.shows_accidental or written.alter == like.written_pitch.alter:
+                return ParsedNote(like.details, sound, written, like.marks)
+        parsed = self._known_but_for_pitch[others] = self._take_apart(note)
+        return parsed
 
     def _take_apart(self, note: _Element) -> ParsedNote:
+        """Read a note child by child."""
         forget_coordinates(note)
         children: _Children = {}
         marks: list[NoteMark] = []
@@ -173,6 +190,7 @@ class NoteReader:
                 marks.append(read_fragment(source_of(child)))
             elif tag not in _NOTE_CHILDREN:
                 warnings.append(unknown_element(child))
+        lyric_index = len(marks)
         modification, unit = _modification(children)
         tuplets: list[TupletMark] = []
         drawn_ties = []
@@ -203,11 +221,10 @@ class NoteReader:
             grace_look = usable, grace.get("slash") == "yes"
             marks += self._kept_attributes(grace)
             marks += [read_fragment("<dot/>")] * dots
-        return ParsedNote(
+        details = NoteDetails(
             length.counted,
             length.exact,
             [*length.warnings, *warnings],
-            sound=sound,
             voice=text_of(children.get("voice")) or "1",
             staff=staff,
             in_chord="chord" in children,
@@ -220,11 +237,11 @@ class NoteReader:
             beams_on=beams.count("begin") + beams.count("continue"),
             beam=beams[0] if beams else "",
             tuplets=tuplets,
-            marks=tuple(marks),
-            written_pitch=written,
+            lyric_index=lyric_index,
             shows_accidental=accidental is not None,
             grace_look=grace_look,
         )
+        return ParsedNote(details, sound, written, tuple(marks))
 
     def _look_marks(self, note: _Element, children: _Children) -> list[NoteMark]:
         """Return the marks for how a note is printed: its stem, head and size, or not at all."""
@@ -344,6 +361,15 @@ class NoteReader:
             if not (notehead.source or notehead.parentheses):
                 marks.remove(notehead)
         return None if drum == Drum("") else drum
+
+
+def _take_off_lyrics(note: _Element) -> list[NoteMark]:
+    """Remove the lyrics that end a note, and return them as marks. A label is not a lyric."""
+    lyrics: list[NoteMark] = []
+    while len(note) and note[-1].tag == "lyric" and note[-1].get("name") != LABEL:
+        lyrics.append(read_fragment(text_without_coordinates(note[-1]).decode()))
+        del note[-1]
+    return lyrics[::-1]
 
 
 @lru_cache(maxsize=1024)

@@ -20,7 +20,13 @@ from rtedit.formats.musicxml.attributes_reader import AttributesReader, staff_co
 from rtedit.formats.musicxml.direction_reader import read_direction
 from rtedit.formats.musicxml.divisions import opening_divisions
 from rtedit.formats.musicxml.notations_reader import TupletMark, unknown_element
-from rtedit.formats.musicxml.note_reader import DURATION_AT_ODDS, Kit, NoteReader, ParsedNote
+from rtedit.formats.musicxml.note_reader import (
+    DURATION_AT_ODDS,
+    Kit,
+    NoteDetails,
+    NoteReader,
+    ParsedNote,
+)
 from rtedit.formats.musicxml.ramps import ramp_label, speed_reached, starts_ramp
 from rtedit.formats.musicxml.values import number
 from rtedit.formats.musicxml.vocabulary import CHILDREN
@@ -142,11 +148,12 @@ class PartReader:
 
     def _read_direction(self, element: _Element, measure: ImportedMeasure) -> None:
         """Add the marks and the tempo of a direction, a barline or the like at the present time."""
-        if (label := ramp_label(element)) is not None:
+        text = etree.tostring(element, with_tail=False)
+        if b"<other-play" in text and (label := ramp_label(element)) is not None:
             if starts_ramp(label):
                 measure.gradual_changes.append(GradualChange(self._time, speed_reached(label)))
             return
-        found = read_direction(etree.tostring(element, with_tail=False), self._notes.whole)
+        found = read_direction(text, self._notes.whole)
         for message in found.warnings:
             self._warn(message)
         is_start = len(self._part.measures) == 1 and not self._time
@@ -209,10 +216,11 @@ class PartReader:
         if (whole, transpositions) != (self._notes.whole, self._notes.transpositions):
             self._notes = NoteReader(whole, transpositions, self._kit)
 
-    def _read_note(self, note: ParsedNote, measure: ImportedMeasure) -> None:
+    def _read_note(self, parsed: ParsedNote, measure: ImportedMeasure) -> None:
         """Add a head at the present time, or at that of its chord's first head, the `root`."""
         heads, index = self._part.heads, len(self._part.measures) - 1
-        if self._counted is not self._time and self._is_padding(note):
+        note, sound, written_pitch, marks = parsed
+        if self._counted is not self._time and self._is_padding(parsed):
             self._advance(self._counted + note.counted, self._time)
             return
         root = heads[-1] if note.in_chord and heads and heads[-1].measure == index else None
@@ -225,7 +233,7 @@ class PartReader:
             index,
             root.onset if root else self._time,
             note.duration,
-            note.sound,
+            sound,
             root.voice if root else note.voice,
             staff,
             root is not None,
@@ -234,8 +242,8 @@ class PartReader:
             note.modification,
             note.unit,
             beams_on=note.beams_on,
-            marks=note.marks,
-            written_pitch=note.written_pitch,
+            marks=marks,
+            written_pitch=written_pitch,
             shows_accidental=note.shows_accidental,
             key=keys[staff],
             grace_look=note.grace_look,
@@ -270,16 +278,17 @@ class PartReader:
             rank = self._waiting.pop()
             marks[rank] = marks[rank]._replace(voice=head.voice)
 
-    def _is_padding(self, note: ParsedNote) -> bool:
+    def _is_padding(self, parsed: ParsedNote) -> bool:
         """Say whether this is a rest that only makes up what earlier durations lost by rounding."""
-        if note.sound or note.tuplets:
+        note = parsed.details
+        if parsed.sound or note.tuplets:
             return False
         lost = self._time - self._counted
-        is_unseen = is_hidden(note.marks) or note.counted < _NEGLIGIBLE
+        is_unseen = is_hidden(parsed.marks) or note.counted < _NEGLIGIBLE
         return is_unseen and 0 < note.counted <= lost + 1 / self._notes.whole and lost > 0
 
     def _mark_tuplets(
-        self, note: ParsedNote, head: ImportedNote, root: ImportedNote | None
+        self, note: NoteDetails, head: ImportedNote, root: ImportedNote | None
     ) -> None:
         """Open and close the tuplets at a head, and set its `brackets`.
 

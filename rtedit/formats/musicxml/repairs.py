@@ -48,8 +48,8 @@ def tidy_document(root: _Element) -> None:
     for element in list(root.iter(*_RANGES, "sound", "kind", "degree", "ending")):
         _mend(element)
     # An id may occur only once in a document, and a mark can be copied.
-    for element in root.xpath("//@id/.."):
-        if element.tag not in _NAMED_BY_ID:
+    for name in root.xpath("descendant-or-self::*/@id"):
+        if (element := name.getparent()).tag not in _NAMED_BY_ID:
             del element.attrib["id"]
 
 
@@ -58,9 +58,14 @@ def forget_coordinates(note: _Element) -> None:
     etree.strip_attributes(note, *_PAGE_COORDINATES)
 
 
-def text_without_coordinates(note: _Element) -> bytes:
-    """Return a note as it would be serialised after `forget_coordinates`, which is slower."""
-    return _COORDINATE_IN_TAG.sub(b"", etree.tostring(note, with_tail=False))
+def text_without_coordinates(element: _Element) -> bytes:
+    """Return an element as it would be serialised after `forget_coordinates`, which is slower."""
+    return _COORDINATE_IN_TAG.sub(b"", etree.tostring(element, with_tail=False))
+
+
+def has_coordinates(source: str) -> bool:
+    """Say whether a fragment says where something stood on the page."""
+    return _COORDINATE_IN_TAG.search(source.encode()) is not None
 
 
 def _mend(element: _Element) -> None:
