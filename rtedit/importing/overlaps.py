@@ -61,6 +61,9 @@ def deal_into_layers(
     """
     layers: list[list[T]] = []
     for note in notes:
+        if layers and not distance and fits_after(layers[0][-1], note):
+            layers[0].append(note)  # Nearly every note of a written voice does.
+            continue
         free = [layer for layer in layers if fits_after(layer[-1], note)]
         if is_rest and layers and is_rest(note):
             if free and free[0] is layers[0]:

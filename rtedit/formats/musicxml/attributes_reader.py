@@ -7,7 +7,7 @@ from lxml.etree import XPath, _Element
 
 from rtedit._errors import Warn
 from rtedit.formats.musicxml import attributes
-from rtedit.formats.musicxml.elements import inside, source_of, text_of
+from rtedit.formats.musicxml.elements import inside, source_of
 from rtedit.formats.musicxml.notations_reader import unknown_element
 from rtedit.formats.musicxml.values import signature_of, whole_number
 from rtedit.formats.musicxml.vocabulary import CHILDREN
@@ -26,7 +26,8 @@ from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Transposition, usual_key
 from rtedit.rhythm.staff_state import StaffState
 
-_MORE_STAVES = XPath("attributes/staves[. > $count] | note/staff[. > $count]")
+_STATED_STAVES = XPath("attributes/staves | measure/attributes/staves")
+_FURTHER_STAVES = XPath("note/staff[. > $count] | measure/note/staff[. > $count]")
 
 
 class AttributesReader:
@@ -177,12 +178,16 @@ class AttributesReader:
 
 
 def staff_count(measures: list[_Element]) -> int:
-    """Return how many staves a part says that it has, or its notes use if those are more."""
-    count = 1
-    for measure in measures:
-        for element in _MORE_STAVES(measure, count=count):
-            count = max(count, whole_number(text_of(element), 1))
-    return count
+    """Return how many staves a part says that it has, or its notes use if those are more.
+
+    `measures` are the elements that hold its music, which in a timewise file are `<part>`s.
+    """
+    is_partwise = measures and measures[0].tag == "measure"
+    parts = list(measures[0].iterancestors("part")) if is_partwise else measures
+    stated = [whole_number(staves.text, 1) for part in parts for staves in _STATED_STAVES(part)]
+    count = max([1, *stated])
+    used = [staff for part in parts for staff in _FURTHER_STAVES(part, count=count)]
+    return max([count, *(whole_number(staff.text, 1) for staff in used)])
 
 
 def _source(element: _Element) -> str:

@@ -50,23 +50,24 @@ class ParsedDirection(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def read_direction(text: bytes, whole: Fraction) -> ParsedDirection:
+def read_direction(text: str, whole: Fraction) -> ParsedDirection:
     """Read any child of a measure but a note, a move or attributes, given as its text.
 
     `whole` is the number of divisions in a whole note. The result is shared, and must not be
     changed.
     """
-    element, warnings = from_source(text.decode()), list[str]()
+    element, warnings = from_source(text), list[str]()
     staff = staff_index(element.find("staff"))
     voice = text_of(element.find("voice")) or None
-    offset = element.find("offset")
+    offset, own = None, None
+    if "<offset" in text:
+        # A sound's own offset outranks its direction's, which may be only for the eye.
+        offset, own = element.find("offset"), element.find("sound/offset")
     shift = _whole_notes(offset, whole)
     is_heard = offset is not None and (offset.get("sound") == "yes" or element.tag == "sound")
-    # A sound's own offset outranks its direction's, which may be only for the eye.
-    own = element.find("sound/offset")
     tempo_offset = shift if is_heard and own is None else _whole_notes(own, whole)
     tempo = _tempo(element) if element.tag in ("direction", "sound") else None
-    modulation = modulation_of(element)
+    modulation = modulation_of(element) if "<metronome" in text else None
     for placing in list(element.iterchildren("staff", "voice", "offset")):
         element.remove(placing)
     convert_durations(element, lambda text: str((decimal_of(text) or 0) / whole))

@@ -46,7 +46,7 @@ def tempo_in_words(words: str) -> Tempo | None:
     >>> print(tempo.beat, tempo.per_minute)
     3/8 120
     """
-    if match := _TYPED_MARK.search(" ".join(words.split())):
+    if "=" in words and (match := _TYPED_MARK.search(" ".join(words.split()))):
         beat, speed = written_value(_TYPED_BEATS[match[1]], len(match[2])), _speed(match[3])
         if beat and speed:
             return Tempo(speed, beat)

@@ -10,7 +10,6 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from lxml import etree
 from lxml.etree import _Element
 
 from rtedit._errors import RteditError
@@ -127,11 +126,11 @@ class NoteReader:
         """The divisions in a whole note."""
         self.transpositions = transpositions
         self._kit = kit
-        self._known: dict[bytes, ParsedNote] = {}
-        self._known_but_for_pitch: dict[bytes, ParsedNote] = {}
+        self._known: dict[str, ParsedNote] = {}
+        self._known_but_for_pitch: dict[str, ParsedNote] = {}
         """Notes by their text without the `<pitch>`, which is all that many others differ in."""
         self._lengths: dict[object, _Length] = {}
-        self._pitches: dict[tuple[int, bytes], tuple[Sound, Pitch]] = {}
+        self._pitches: dict[tuple[int, str], tuple[Sound, Pitch]] = {}
 
     def read(self, note: _Element) -> ParsedNote:
         """Return what a note says. It may be changed. Raise `RteditError` for a bad number."""
@@ -140,16 +139,16 @@ class NoteReader:
             parsed = self._known[text] = self._read_new(note, text)
         return parsed
 
-    def _read_new(self, note: _Element, text: bytes) -> ParsedNote:
+    def _read_new(self, note: _Element, text: str) -> ParsedNote:
         """Read a note with a new text, if possible from one with other lyrics or another pitch."""
-        if text.endswith(b"</lyric></note>") and (lyrics := _take_off_lyrics(note)):
+        if text.endswith("</lyric></note>") and (lyrics := _take_off_lyrics(note)):
             details, sound, written, marks = self.read(note)
             before, after = marks[: details.lyric_index], marks[details.lyric_index :]
             return ParsedNote(details, sound, written, (*before, *lyrics, *after))
-        if text.count(b"<pitch>") != 1:
+        if text.count("<pitch>") != 1:
             return self._take_apart(note)
-        start, end = text.find(b"<pitch>"), text.find(b"</pitch>") + len(b"</pitch>")
-        others = text[:start] + b"<pitch/>" + text[end:]
+        start, end = text.find("<pitch>"), text.find("</pitch>") + len("</pitch>")
+        others = text[:start] + "<pitch/>" + text[end:]
         like = self._known_but_for_pitch.get(others)
         if like and like.sound and like.written_pitch:
             sound, written = self._pitch(text[start:end], like.details.staff)
@@ -336,12 +335,12 @@ class NoteReader:
                 return None, None
             drum = self._drum(children, marks)
             return Sound((), label or None, velocity, drums=(drum,) if drum else ()), None
-        sound, written = self._pitch(etree.tostring(children["pitch"], with_tail=False), staff)
+        sound, written = self._pitch(source_of(children["pitch"]), staff)
         if label or velocity:
             sound = replace(sound, label=label, velocity=velocity)
         return sound, written
 
-    def _pitch(self, text: bytes, staff: int) -> tuple[Sound, Pitch]:
+    def _pitch(self, text: str, staff: int) -> tuple[Sound, Pitch]:
         """Return the sound and the written pitch of a `<pitch>` on one staff."""
         if (staff, text) not in self._pitches:
             transposition = self.transpositions[min(staff, len(self.transpositions) - 1)]
@@ -366,16 +365,18 @@ class NoteReader:
 def _take_off_lyrics(note: _Element) -> list[NoteMark]:
     """Remove the lyrics that end a note, and return them as marks. A label is not a lyric."""
     lyrics: list[NoteMark] = []
-    while len(note) and note[-1].tag == "lyric" and note[-1].get("name") != LABEL:
-        lyrics.append(read_fragment(text_without_coordinates(note[-1]).decode()))
-        del note[-1]
+    for child in reversed(note):
+        if child.tag != "lyric" or child.get("name") == LABEL:
+            break
+        lyrics.append(read_fragment(text_without_coordinates(child)))
+    del note[len(note) - len(lyrics) :]
     return lyrics[::-1]
 
 
 @lru_cache(maxsize=1024)
-def _read_pitch(text: bytes, transposition: Transposition) -> tuple[Sound, Pitch]:
+def _read_pitch(text: str, transposition: Transposition) -> tuple[Sound, Pitch]:
     """Return the sound and the written pitch. Notes share these, which then compare quickly."""
-    element = shared_element(text.decode())
+    element = shared_element(text)
     alter = number(element.find("alter"), 0)
     written = values.pitch_of(text_of(element.find("step")), number(element.find("octave")), alter)
     sound = Sound((transposition.sounding(written),))

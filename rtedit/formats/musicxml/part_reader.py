@@ -11,7 +11,6 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
-from lxml import etree
 from lxml.etree import _Element
 
 from rtedit._errors import RteditError
@@ -19,6 +18,7 @@ from rtedit._progress import tracked
 from rtedit.formats.musicxml.attributes_reader import AttributesReader, staff_count
 from rtedit.formats.musicxml.direction_reader import read_direction
 from rtedit.formats.musicxml.divisions import opening_divisions
+from rtedit.formats.musicxml.elements import source_of
 from rtedit.formats.musicxml.notations_reader import TupletMark, unknown_element
 from rtedit.formats.musicxml.note_reader import (
     DURATION_AT_ODDS,
@@ -148,8 +148,8 @@ class PartReader:
 
     def _read_direction(self, element: _Element, measure: ImportedMeasure) -> None:
         """Add the marks and the tempo of a direction, a barline or the like at the present time."""
-        text = etree.tostring(element, with_tail=False)
-        if b"<other-play" in text and (label := ramp_label(element)) is not None:
+        text = source_of(element)
+        if "<other-play" in text and (label := ramp_label(element)) is not None:
             if starts_ramp(label):
                 measure.gradual_changes.append(GradualChange(self._time, speed_reached(label)))
             return

@@ -8,7 +8,7 @@ import re
 from lxml import etree
 from lxml.etree import QName, _Element
 
-from rtedit.formats.musicxml.elements import new, remove, text_of
+from rtedit.formats.musicxml.elements import new, remove, source_of, text_of
 from rtedit.formats.musicxml.values import decimal_of
 from rtedit.formats.musicxml.vocabulary import CHORD_KINDS
 
@@ -16,7 +16,7 @@ _PAGE_COORDINATES = (
     *("default-x", "default-y", "relative-x", "relative-y"),
     *("bezier-x", "bezier-y", "bezier-x2", "bezier-y2", "bezier-offset", "bezier-offset2"),
 )
-_COORDINATE_IN_TAG = re.compile(rf' (?:{"|".join(_PAGE_COORDINATES)})="[^"]*"(?=[^<>]*>)'.encode())
+_COORDINATE_IN_TAG = re.compile(rf' (?:{"|".join(_PAGE_COORDINATES)})="[^"]*"(?=[^<>]*>)')
 _RANGES = {
     "midi-channel": (1, 16),
     "midi-program": (1, 128),
@@ -58,14 +58,14 @@ def forget_coordinates(note: _Element) -> None:
     etree.strip_attributes(note, *_PAGE_COORDINATES)
 
 
-def text_without_coordinates(element: _Element) -> bytes:
+def text_without_coordinates(element: _Element) -> str:
     """Return an element as it would be serialised after `forget_coordinates`, which is slower."""
-    return _COORDINATE_IN_TAG.sub(b"", etree.tostring(element, with_tail=False))
+    return _COORDINATE_IN_TAG.sub("", source_of(element))
 
 
 def has_coordinates(source: str) -> bool:
     """Say whether a fragment says where something stood on the page."""
-    return _COORDINATE_IN_TAG.search(source.encode()) is not None
+    return _COORDINATE_IN_TAG.search(source) is not None
 
 
 def _mend(element: _Element) -> None:
