@@ -140,5 +140,6 @@ def _resident_megabytes():
 
 if __name__ == "__main__":
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    os.environ["QT_LOGGING_RULES"] = "*.warning=false"
     for job, note, _ in run(*map(int, sys.argv[1:])):
         print(f"{job}: {note}", flush=True)

@@ -67,19 +67,18 @@ def test_random_commands_keep_the_score_whole(user, tmp_path):
                 popover.line.setText(answer)
                 popover.accept()
                 popover.reject()
-            user.wait()
 
         @invariant()
         def bars_add_up_and_the_views_agree(self):
+            user.editor.splitter.repaint()  # An error in painting fails the test.
+            user.wait()
             for voice in document.score.voices:
                 assert all(
-                    sum(f.duration for f in each.notes) == each.bar.duration
-                    for each in notate_voice(voice)
+                    sum(note.duration for note in written.notes) == written.bar.duration
+                    for written in notate_voice(voice)
                 )
             assert nearest_valid(document.score, document.selection) == document.selection
-            user.wait()
             assert user.editor.view_model.score is document.score
-            assert not user.editor.splitter.grab().isNull()
 
         def teardown(self):
             assert opened(saved(document.score, tmp_path / "a.rtedit")) == document.score

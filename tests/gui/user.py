@@ -56,10 +56,18 @@ class User:
         self.wait()
 
     def wait(self):
+        """Wait until the window has finished its work, but skip its pauses before searching."""
+        editor = self.editor
+        notations, reviews = editor.panel.notations, editor.view_model.reviews
+
         def is_idle():
-            editor = self.editor
-            is_searching = editor.panel.notations.is_searching or editor.view_model.reviews.is_busy
-            return not (editor.jobs.running or is_searching)
+            if not editor.jobs.running:
+                _end_pauses(notations if notations.is_searching else reviews)
+            # Painting while a thread works is slow, since the two fight over the interpreter.
+            for thread in list(editor.jobs.running.values()):
+                thread.join(0.5)
+            QApplication.processEvents()
+            return not (editor.jobs.running or notations.is_searching or reviews.is_busy)
 
         QApplication.processEvents()
         self.qtbot.waitUntil(is_idle, timeout=60_000)
@@ -173,6 +181,13 @@ class User:
             QApplication.sendEvent(widget, QDropEvent(QPointF(point), action, data, LEFT, PLAIN))
         self.document.carry(None)
         return move.isAccepted()
+
+
+def _end_pauses(owner):
+    for timer in owner.findChildren(QTimer, options=Qt.FindChildOption.FindDirectChildrenOnly):
+        if timer.isActive() and timer.isSingleShot():
+            timer.stop()
+            timer.timeout.emit()
 
 
 def _in_view(view, x, y):
