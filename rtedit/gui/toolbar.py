@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QToolBar
 from rtedit.gui.icons import ICON_SIZE, draw_icon
 from rtedit.gui.playback.player import Player
 from rtedit.gui.playback.speed import speed_box
+from rtedit.gui.widgets import key_name
 
 _GROUPS = (
     ("Open", "Save", "Export"),
@@ -34,6 +35,10 @@ class Toolbar(QToolBar):
         for group in _GROUPS:
             self.addActions([actions[name] for name in group])
             self.addSeparator()
+        for name, action in self._actions.items():
+            key = f"  ({key_name(action.shortcut())})" if action.shortcuts() else ""
+            action.setToolTip(f"{name}{key}\n{action.statusTip()}".strip())
+            action.setIconVisibleInMenu(False)
         self.addWidget(speed_box(player))
         self._draw_icons()
 
@@ -46,4 +51,3 @@ class Toolbar(QToolBar):
         ink = self.palette().color(QPalette.ColorGroup.Active, QPalette.ColorRole.ButtonText)
         for name, action in self._actions.items():
             action.setIcon(draw_icon(name, ink, self.devicePixelRatioF()))
-            action.setIconVisibleInMenu(False)

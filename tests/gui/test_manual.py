@@ -19,6 +19,6 @@ def test_the_first_ten_minutes(user):
 
 def test_the_keys_in_the_manual_are_bound(user):
     bound = [key for action in user.editor.actions.values() for key in action.shortcuts()]
-    keys = [key for key in re.findall(r"`([^`]+)`", page("editing.md")) if "." not in key]
+    keys = re.findall(r"`([^`]+)`", page("editing.md").partition("## Your work")[0])
     assert len(keys) > 60
     assert [key for key in keys if QKeySequence(key) not in bound] == []

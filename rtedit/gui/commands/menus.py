@@ -23,7 +23,7 @@ from rtedit.gui.commands import (
 from rtedit.gui.commands.command import Command, DynamicMenu, Key, Menu, StandardKey, plain_text
 from rtedit.gui.components import ActionTable, Components
 from rtedit.gui.document import Document, Edit
-from rtedit.gui.widgets import key_name, menu_text
+from rtedit.gui.widgets import menu_text
 
 MENUS = (
     file.MENU,
@@ -122,13 +122,10 @@ class Menus(QObject):
 
     def _add_action(self, widget: QMenu, command: Command) -> QAction:
         action = QAction(command.text, widget)
-        title = command.name
         if command.keys:
-            keys = _key_sequences(command.keys)
-            action.setShortcuts(keys)
-            title += "".join(f"  ({key_name(key)})" for key in keys[:1])
-        action.setStatusTip(command.tip)
-        action.setToolTip(f"{title}\n{command.tip}".strip())
+            action.setShortcuts(_key_sequences(command.keys))
+        if command.tip:
+            action.setStatusTip(command.tip)
         action.triggered.connect(
             lambda: self._document.run_after_pending_edit(partial(self._run, command))
         )

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QMainWindow
 from rtedit.gui.commands.command import command
 from rtedit.gui.document import Document
 from rtedit.gui.midi.lazy_session import LazyMidiSession
-from rtedit.gui.midi.preferences import MidiPreferences
 
 
 def _choose_ports(window: QMainWindow, midi: LazyMidiSession) -> None:
@@ -17,8 +16,7 @@ def _choose_ports(window: QMainWindow, midi: LazyMidiSession) -> None:
 
 
 def _takes_step_entry(midi: LazyMidiSession) -> bool:
-    preferences = midi.session.preferences if midi.session else MidiPreferences.load()
-    return preferences.step_entry
+    return midi.preferences.step_entry
 
 
 def _toggle_step_entry(midi: LazyMidiSession) -> None:

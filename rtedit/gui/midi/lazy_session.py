@@ -32,9 +32,14 @@ class LazyMidiSession(QObject):
         super().__init__(window)
         self.session: MidiSession | None = None
         self._arguments = window, document, jobs, player, entry
-        if MidiPreferences.load().has_ports:
+        self._stored_preferences = MidiPreferences.load()
+        if self._stored_preferences.has_ports:
             # It is loaded in the background, so that the window opens as quickly as without it.
             jobs.start(partial(import_module, "rtedit.gui.midi.session"), lambda _: self.start())
+
+    @property
+    def preferences(self) -> MidiPreferences:
+        return self.session.preferences if self.session else self._stored_preferences
 
     @property
     def is_recording(self) -> bool:
