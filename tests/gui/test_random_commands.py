@@ -1,6 +1,6 @@
 """Random commands through the window's own actions."""
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -89,6 +89,8 @@ def test_random_commands_keep_the_score_whole(user, tmp_path):
     run_state_machine_as_test(
         Session,
         settings=settings(
-            max_examples=max(settings().max_examples // 5, 12), stateful_step_count=25
+            max_examples=max(settings().max_examples // 5, 12),
+            stateful_step_count=25,
+            phases=[Phase.generate],  # Shrinking a failure would outlast the test's time limit.
         ),
     )

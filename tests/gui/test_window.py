@@ -74,6 +74,14 @@ def test_a_quartet_and_the_whole_toolbar_fit_a_small_window(user):
     assert buttons and not any(each.icon().isNull() for each in buttons)
 
 
+def test_a_voice_moves_while_a_longer_one_is_selected_too(user):
+    short, long = voice(FOUR, name="Short"), voice(FOUR * 3, name="Long")
+    user.start_with(Score((short, long)))
+    user.press("Ctrl+Shift+A", "Ctrl+PgDown")
+    assert user.document.score.voices == (long, short)
+    assert (user.document.selection.voice, user.document.selection.more) == (1, ())
+
+
 def test_the_zoom_stays_when_voices_are_added(user):
     user.press("Ctrl+=")
     zoom = user.editor.view_model.zoom
