@@ -12,8 +12,9 @@ import random
 import re
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
-from unittest.mock import patch
 
 from PySide6.QtCore import QEvent, QObject, QThread
 from PySide6.QtWidgets import QApplication
@@ -51,15 +52,20 @@ ANSWERS = {
 
 
 def run(edits=EDITS):
+    # A process of its own, so that what other benchmarks have loaded is not counted.
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        yield from pool.submit(_measure_in_a_new_home, edits).result()
+
+
+def _measure_in_a_new_home(edits):
     with tempfile.TemporaryDirectory() as home:
-        folders = dict.fromkeys(("XDG_CONFIG_HOME", "XDG_STATE_HOME"), home)
-        with patch.dict(os.environ, folders):
-            yield from _measure(edits)
+        os.environ.update(XDG_CONFIG_HOME=home, XDG_STATE_HOME=home)
+        return list(_measure(edits))
 
 
 def _measure(edits):
     collect_less_often()  # As the editor's own process does.
-    application = QApplication.instance() or QApplication([])
+    application = QApplication([])
     window = Window()
     window.show()
     session = _Session(window)
