@@ -28,7 +28,11 @@ midi_ports = ["mido.backends.rtmidi"] if find_spec("rtmidi") else []
 analysis = Analysis(
     [ROOT / "packaging" / "launcher.py"],
     pathex=[ROOT],
-    datas=[(ROOT / "resources", "rtedit/_resources"), *fonts],
+    datas=[
+        (ROOT / "resources", "rtedit/_resources"),
+        (ROOT / "packaging" / "stand_ins" / "matplotlib.py", "."),
+        *fonts,
+    ],
     hiddenimports=[
         *collect_submodules("rtedit"),
         *collect_submodules("converter21"),

@@ -7,6 +7,7 @@ and features that a script may never use are imported where they are first neede
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from typing import Any
 from rtedit._errors import RteditError, RteditWarning, Warn, ignore_warnings
 from rtedit.formats.table import list_pieces, read_score, write_score
 from rtedit.formats.tree_text import reader, writer
+from rtedit.rhythm.parts import StyleText
 from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection
 from rtedit.search import restyle as _restyle
@@ -24,7 +26,7 @@ from rtedit.search.review import findings, rejections
 from rtedit.styles.library import carried, load_style, style_of
 from rtedit.styles.style import Style
 
-StyleChoice = Style | str | PathLike[str] | None
+StyleChoice = Style | StyleText | str | PathLike[str] | None
 
 
 def load(path: str | PathLike[str], *, piece: int | None = None) -> Score:
@@ -184,6 +186,8 @@ def chosen_style(score: Score, style: StyleChoice) -> Style:
     """Return the style that a `style` argument asks for. None stands for the score's own."""
     if style is None:
         return style_of(score)
+    if isinstance(style, StyleText):  # Such as another score's `style`.
+        return style_of(replace(score, style=style))
     return style if isinstance(style, Style) else load_style(style)
 
 

@@ -12,7 +12,7 @@ from rtedit.cli.main import main
 from rtedit.formats.table import FORMATS
 from rtedit.styles.library import parse_style
 from rtedit.terms.rules import parse_rules
-from tests.support.outside import ROOT
+from tests.support.outside import ENTRIES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -60,6 +60,17 @@ def test_the_traits_in_the_table_can_be_priced():
     lines = re.findall(r"\| `([a-z0-9 /+]+: (?:never|-?[0-9]))` \|", page("styles.md"))
     assert len(lines) == 9
     assert parse_style("\n".join(lines), "table")
+
+
+@pytest.mark.parametrize("module", [rtedit, rtedit.marks, rtedit.transform])
+def test_the_api_page_has_every_public_name(module):
+    prose = BLOCK.sub("", page("python.md"))
+    named = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`]+)`", prose))))
+    assert set(module.__all__) - named == set()
+
+
+def test_the_contributors_page_lists_all_the_outside_data():
+    assert [name for name in ENTRIES if f"`{name}" not in page("contributing.md")] == []
 
 
 def test_every_format_is_listed():

@@ -20,7 +20,7 @@ from lxml import etree
 import rtedit
 from tests.benchmarks import corpus
 from tests.support.census import Census, Comparison, census, compare
-from tests.support.outside import DATA, _schema, files_in
+from tests.support.outside import DATA, HAS_SCHEMA, _schema, files_in
 
 _SUFFIXES = (".mxl", ".xml", ".musicxml")
 # music21 is too slow to write its whole corpus.
@@ -90,7 +90,7 @@ def _outcome(path, convert, folder):
 
 
 def _invalidity(path):
-    if DATA.is_dir() and not _schema().validate(etree.parse(path)):
+    if HAS_SCHEMA and not _schema().validate(etree.parse(path)):
         error = _schema().error_log[0]
         return f"line {error.line}: {error.message}"
     return None

@@ -211,7 +211,7 @@ def test_another_rhythm_is_no_spelling():
         spell_in_part(Score((voice(SYNCOPATED),)), FIRST, bar("(4/4 (1 1 1))"))
 
 
-@needs_data
+@needs_data("editions")
 def test_the_parts_of_a_quartet(tmp_path):
     score = opened(DATA / "editions" / "sq8437280.mxl")
     cello = rtedit.parts(score)[3]

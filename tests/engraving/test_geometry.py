@@ -62,7 +62,7 @@ def test_the_gallery_is_set_cleanly(name):
     check(CASES[name])
 
 
-@needs_data
+@needs_data("openmusic-trees.jsonl")
 @pytest.mark.parametrize("font", MusicFont)
 def test_real_trees_are_set_cleanly(font):
     for line in lines_of("openmusic-trees.jsonl"):

@@ -140,7 +140,7 @@ CROWDED = {
 """What may still meet where several voices share a staff. The manual names this limit."""
 
 
-@needs_data
+@needs_data("editions")
 @pytest.mark.filterwarnings("ignore::rtedit.RteditWarning")
 def test_the_editions_have_no_collisions_but_a_few_in_crowded_staves():
     found = {font: [] for font in MusicFont}

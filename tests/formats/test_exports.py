@@ -54,7 +54,7 @@ def test_whole_scores_are_valid_and_keep_their_times(tmp_path, music):
     assert [note[0] for note in partitura_notes(path)] == sorted(e.onset for e in events(music))
 
 
-@needs_data
+@needs_data("openmusic-trees.jsonl")
 def test_real_trees_export_exactly(tmp_path):
     for line in lines_of("openmusic-trees.jsonl"):
         music = score(line["tree"])

@@ -51,7 +51,7 @@ def attacks(music):
     return sorted((onset, name) for onset, _, name in heard(music))
 
 
-@needs_data
+@needs_data("midi")
 @pytest.mark.parametrize("path", files_in("midi", "*.mid"), ids=lambda path: path.name)
 def test_ordinary_files_have_the_attacks_that_mido_finds(path):
     # mido cannot read these two. Each holds the same scale as a file that it can.

@@ -95,7 +95,7 @@ def test_the_gallery_comes_back_as_it_was(tmp_path, name):
     ]
 
 
-@needs_data
+@needs_data("openmusic-trees.jsonl")
 def test_real_trees_come_back_with_the_same_notation(tmp_path):
     for line in lines_of("openmusic-trees.jsonl"):
         music = score(line["tree"])
@@ -298,7 +298,7 @@ MUSIC21_ERRS = {
 }
 
 
-@needs_data
+@needs_data("musicxml-suite")
 @pytest.mark.parametrize("path", files_in("musicxml-suite", "[0-9]*"), ids=lambda path: path.name)
 def test_the_public_suite_has_the_attacks_that_an_outside_reader_finds(path):
     found = attacks_of(opened(path))

@@ -35,7 +35,7 @@ def name_of(value):
         return str(value)
 
 
-@needs_data
+@needs_data("rhythmical.jsonl")
 def test_rhythmical_gives_the_events_of_its_own_renderer(rhythmical):
     for line in lines_of("rhythmical.jsonl"):
         expected = [

@@ -248,7 +248,7 @@ def test_any_playing_keeps_its_notes_in_order_and_near_their_times(notes, tempo,
     assert max(map(abs, moves)) < 1.5
 
 
-@needs_data
+@needs_data("openings")
 def test_real_playing_comes_in_at_its_written_times():
     (path,) = (each for each in for_tuning() if "Mozart_Piano_Sonatas_12" in each.name)
     music = opened(path, quantising=MidiOptions(beats=read_beats(path.with_suffix(".txt"))))

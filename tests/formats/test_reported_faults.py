@@ -8,7 +8,7 @@ from rtedit import events
 from tests.support.files import opened
 from tests.support.outside import DATA, lines_of, needs_data
 
-CASES = lines_of("faults/reported.jsonl") if DATA.is_dir() else []
+CASES = lines_of("faults/reported.jsonl") if (DATA / "faults").is_dir() else []
 
 
 def single_notes(chords):
@@ -16,7 +16,7 @@ def single_notes(chords):
     return sorted((onset, length, key) for onset, length, keys in chords for key in keys or [-1])
 
 
-@needs_data
+@needs_data("faults")
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_the_notes_are_right(case):
     found = single_notes(

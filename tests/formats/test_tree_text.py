@@ -108,7 +108,7 @@ def openmusic_notes(line):
     return notes, time
 
 
-@needs_data
+@needs_data("openmusic-trees.jsonl")
 def test_real_trees_have_openmusics_durations():
     for line in lines_of("openmusic-trees.jsonl"):
         music = score(line["tree"])

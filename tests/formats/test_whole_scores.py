@@ -25,7 +25,7 @@ from tests.support.files import file_of, opened, saved
 from tests.support.marked_music import WHOLE_SCORE, ensembles
 from tests.support.music import bar_marks, heard, marked, note_marks, text, voice
 from tests.support.outside import (
-    DATA,
+    HAS_SCHEMA,
     _schema,
     attacks_of,
     files_in,
@@ -39,7 +39,7 @@ HOSTILE = 'a <b> & "c" \\ #(exit) }'
 
 def valid(path):
     tree = etree.parse(path)
-    if DATA.is_dir():
+    if HAS_SCHEMA:
         _schema().assertValid(tree)
     return tree
 
@@ -310,7 +310,7 @@ HELD_BY_LOOSE_TIES = {"lc6214351.mxl": 3, "33i-Ties-NotEnded.xml": 2}
 """The census takes a note for struck if its tie skips other notes or has no stop. We hold it."""
 
 
-@needs_data
+@needs_data("musicxml-suite", "editions")
 @pytest.mark.parametrize(
     "path",
     files_in("editions", "lc6[0-4]*") + files_in("musicxml-suite", "[0-9]*"),

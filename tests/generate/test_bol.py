@@ -15,7 +15,7 @@ from tests.support.music import heard, text
 from tests.support.outside import files_in, lines_of, needs_data
 
 
-@needs_data
+@needs_data("polymetric.jsonl")
 def test_expressions_give_what_bol_processor_gives():
     for case in lines_of("polymetric.jsonl"):
         if "error" in case:
@@ -136,7 +136,7 @@ def test_membership_in_a_context_sensitive_language():
     assert verdicts == [True, False, False]
 
 
-@needs_data
+@needs_data("bol-grammars")
 @pytest.mark.parametrize("path", files_in("bol-grammars", "*.bpgr"), ids=lambda path: path.name)
 def test_real_grammars_give_scores(path):
     warnings = []

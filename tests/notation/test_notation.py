@@ -49,7 +49,7 @@ def test_values_and_ratios(tree, notes, ratios):
     assert " ".join(str(tuplet.ratio) for tuplet in notation.tuplets) == ratios
 
 
-@needs_data
+@needs_data("openmusic-tuplets.tsv")
 def test_ratios_are_those_of_openmusic():
     with (DATA / "openmusic-tuplets.tsv").open() as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if row["subdiv_sum"] != "1"]

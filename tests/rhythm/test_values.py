@@ -113,3 +113,9 @@ def test_the_tables_of_a_voice_do_not_keep_it_alive():
     del voice
     gc.collect()
     assert alive() is None
+
+
+def test_one_scores_style_can_be_asked_for_with_another():
+    dotted = rtedit.parse("(2/4 (3 1))")
+    plain = rtedit.Score(dotted.voices, style=rtedit.load_style("no dots"))
+    assert rtedit.check(dotted, style=plain.style) == rtedit.check(plain) != rtedit.check(dotted)

@@ -17,7 +17,22 @@ from tests.support.music import heard
 ROOT = Path(__file__).parents[2]
 DATA = Path(os.environ.get("RTEDIT_TEST_DATA", ROOT.parent / "shared" / "data"))
 
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="no outside data; set RTEDIT_TEST_DATA")
+ENTRIES = (
+    *("musicxml-schema", "musicxml-suite", "midi", "editions", "bol-grammars"),
+    *("performances", "openings", "faults", "openmusic-trees.jsonl", "openmusic-tuplets.tsv"),
+    *("polymetric.jsonl", "rhythmical.jsonl", "printed-bars.jsonl"),
+)
+MISSING = [name for name in ENTRIES if not (DATA / name).exists()]
+HAS_SCHEMA = "musicxml-schema" not in MISSING
+SKIP_REASON = "needs outside data"
+
+
+def needs_data(*names):
+    """Skip a test unless these files or folders are in the outside data."""
+    assert set(names) <= set(ENTRIES)
+    lacking = [name for name in names if name in MISSING]
+    return pytest.mark.skipif(bool(lacking), reason=f"{SKIP_REASON}: {', '.join(lacking)}")
+
 
 _TYPES = [
     "maxima",
@@ -53,7 +68,7 @@ def _schema():
 def check_musicxml(path):
     """Value x dots x ratio is the duration; and the file is valid, if the schema is at hand."""
     document = etree.parse(path)
-    if DATA.is_dir():
+    if HAS_SCHEMA:
         _schema().assertValid(document)
     for element in document.iter("divisions", "note"):
         if element.tag == "divisions":
