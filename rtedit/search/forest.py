@@ -24,7 +24,7 @@ from rtedit.search.passage import Frame
 from rtedit.search.proposals import Proposal
 from rtedit.styles.metre import ticks
 from rtedit.styles.style import Style, automaton_of, prices_of
-from rtedit.styles.traits import HIDING_TRAITS, Trait, tuplet_count
+from rtedit.styles.traits import Trait, tuplet_count
 from rtedit.terms.automata import Automaton, Avoiding
 from rtedit.terms.group_runner import GroupRunner, RankedForms, RunnerStep
 from rtedit.terms.term import PRIMES, Term, small_primes_of
@@ -164,7 +164,7 @@ class Forest:
             groups = edges.allowed(proposed) if proposed else ()
             for (forms, cut_from), vertex in reached[left].items():
                 self._spend(runner.effort(forms) * (1 + len(proposed)))
-                for right, (item, dots, _, price) in notes:
+                for right, (item, dots, price, _) in notes:
                     if cut_from is not None and _is_needless_cut(edges, cut_from, left, right):
                         continue
                     after, cost = runner.leaf(forms, right - left, item.symbol, dots)
@@ -223,10 +223,7 @@ def _is_needless_cut(edges: FrameEdges, start: int, cut: int, end: int) -> bool:
         return False
     if whole.price > from_start[cut].price + edges.notes_from(cut)[end].price:
         return False
-    shows_a_beat = cut in edges.grid.frame.metre.beats and not HIDING_TRAITS.isdisjoint(
-        whole.traits
-    )
-    return not shows_a_beat
+    return not (whole.hides_a_beat and cut in edges.grid.frame.metre.beats)
 
 
 @lru_cache(maxsize=256)

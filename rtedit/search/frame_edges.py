@@ -16,8 +16,9 @@ from rtedit.search.grid import FrameGrid
 from rtedit.search.passage import Frame
 from rtedit.search.proposals import Proposal, duplets, favoured_tuplets, last_resorts, proposals
 from rtedit.styles.metre import TICKS, Metre, tuplet_metre
-from rtedit.styles.note_traits import DOTS_BY_LENGTH
-from rtedit.styles.style import Style, total_price
+from rtedit.styles.note_traits import DOTS_BY_LENGTH, note_traits
+from rtedit.styles.style import Style, sum_of_named_prices, total_price
+from rtedit.styles.traits import HIDING_TRAITS
 from rtedit.styles.tuplet_traits import TupletContent, tuplet_traits
 from rtedit.terms.term import TIE
 
@@ -46,8 +47,9 @@ class NoteEdge(NamedTuple):
 
     item: ForestItem
     dots: int
-    traits: tuple[str, ...]
     price: int
+    hides_a_beat: bool
+    """It has a trait for which a reader might rather see it cut at a beat."""
 
 
 class TupletEdge(NamedTuple):
@@ -76,32 +78,37 @@ class FrameEdges:
         self._tuplets: dict[Proposal, TupletEdge | None] = {}
 
     @cached_property
-    def usual_tuplets(self) -> dict[int, list[Proposal]]:
-        """The tuplets that are worth trying, by the tick at which they begin."""
+    def _proposals(self) -> list[Proposal]:
         grid = self.grid
         if grid.frame.depth >= MAX_NESTING:
-            return {}
+            return []
         favoured = favoured_tuplets(grid, self._favours.tuplets)
-        return _by_start([*proposals(grid, self._reach), *duplets(grid), *favoured])
+        return [*proposals(grid, self._reach), *duplets(grid), *favoured]
+
+    @cached_property
+    def usual_tuplets(self) -> dict[int, list[Proposal]]:
+        """The tuplets that are worth trying, by the tick at which they begin."""
+        return _by_start(self._proposals)
 
     @cached_property
     def all_tuplets(self) -> dict[int, list[Proposal]]:
         """The `usual_tuplets` and the last resorts, in case the usual ones fill no path."""
         if self.grid.frame.depth >= MAX_NESTING:
             return {}
-        usual = [tuplet for own in self.usual_tuplets.values() for tuplet in own]
-        return _by_start(usual + last_resorts(self.grid))
+        return _by_start(self._proposals + last_resorts(self.grid))
 
     def notes_from(self, start: int) -> dict[int, NoteEdge]:
         """Return the allowed notes or rests that begin at a point of the grid, by their ends."""
         if (edges := self._notes.get(start)) is None:
             edges = self._notes[start] = {}
             symbol, held = self.grid.state_at(start)
-            for end in self.grid.note_ends(start):
-                if (dots := DOTS_BY_LENGTH.get(end - start)) is not None:
-                    traits = self.grid.note_traits(start, end, symbol, held)
-                    if (price := total_price(self._style, traits)) is not None:
-                        edges[end] = NoteEdge(_note_item(end - start, symbol), dots, traits, price)
+            style, grid = self._style, self.grid
+            metre = grid.frame.metre
+            for end in grid.note_ends(start):
+                if end - start in DOTS_BY_LENGTH:
+                    around = grid.surroundings(start, end)
+                    if edge := _note_edge(style, metre, start, end - start, symbol, held, around):
+                        edges[end] = edge
         return edges
 
     def allowed(self, tuplets: Sequence[Proposal]) -> list[TupletEdge]:
@@ -134,9 +141,27 @@ def _by_start(tuplets: Sequence[Proposal]) -> dict[int, list[Proposal]]:
     return dict(found)
 
 
-@lru_cache(maxsize=256)
-def _note_item(length: int, symbol: str) -> ForestItem:
-    return ForestItem(length, symbol)
+@lru_cache(maxsize=8192)
+def _note_edge(
+    style: Style,
+    metre: Metre,
+    start: int,
+    length: int,
+    symbol: str,
+    held: int,
+    around: tuple[bool, bool, bool],
+) -> NoteEdge | None:
+    """Return the edge for one value at one place, or None if the style forbids it."""
+    traits = note_traits(metre, start, length, symbol, held, *around)
+    if (price := sum_of_named_prices(style, traits)) is None:
+        return None
+    return _shared_note_edge(length, symbol, price, not HIDING_TRAITS.isdisjoint(traits))
+
+
+@lru_cache(maxsize=1024)
+def _shared_note_edge(length: int, symbol: str, price: int, hides_a_beat: bool) -> NoteEdge:
+    """Return one object for all equal edges, of which a large forest has thousands."""
+    return NoteEdge(ForestItem(length, symbol), DOTS_BY_LENGTH[length], price, hides_a_beat)
 
 
 class _TupletRatios:
@@ -163,7 +188,7 @@ def _ratios(length: int, parts: int, unit: int) -> _TupletRatios | None:
     return _TupletRatios(ratio) if ratio else None
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=4096)
 def _tuplet_price(
     style: Style,
     metre: Metre,

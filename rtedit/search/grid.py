@@ -13,7 +13,7 @@ from math import gcd
 from rtedit.notation.values import LONGA, is_power_of_two, odd_part, power_below
 from rtedit.search.passage import Frame
 from rtedit.styles.metre import Metre, ticks
-from rtedit.styles.note_traits import needs_a_run, note_traits
+from rtedit.styles.note_traits import needs_a_run
 from rtedit.styles.pattern import Pattern
 from rtedit.terms.term import REST
 
@@ -113,13 +113,10 @@ class FrameGrid:
         held = time - since if since in self.onsets else 0
         return pattern.symbol_at(time - start, end - start), held
 
-    def note_traits(self, start: int, end: int, symbol: str, held: int) -> tuple[str, ...]:
-        """Return the traits of a note or rest between two points, given its `state_at`."""
-        metre, is_last = self.frame.metre, end in self.onsets
-        in_a_run = (start, end) in self._runs and needs_a_run(metre, start, end - start)
-        return note_traits(
-            metre, start, end - start, symbol, held, is_last, in_a_run, end in self._rests
-        )
+    def surroundings(self, start: int, end: int) -> tuple[bool, bool, bool]:
+        """Return a value's `is_last`, `in_a_run` and `before_a_rest`, for `note_traits`."""
+        in_a_run = (start, end) in self._runs and needs_a_run(self.frame.metre, start, end - start)
+        return end in self.onsets, in_a_run, end in self._rests
 
     def strays_between(self, start: int, end: int) -> list[int]:
         """Return the strays that lie after `start` and before `end`."""

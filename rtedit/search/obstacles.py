@@ -23,7 +23,7 @@ def _objections_to_the_nearest(passage: Passage, style: Style) -> str:
     If that too has none, the tree rules are dropped as well. The result may be empty.
     """
     lenient = relaxed(style)
-    for each in (lenient, with_constraints(lenient, ())):
-        if offer := next(iter(Search(passage, each, thorough=False)), None):
+    for tried in (lenient, with_constraints(lenient, ())):
+        if offer := next(iter(Search(passage, tried, thorough=False)), None):
             return "; ".join(objections(offer.written, style, passage.features(offer.written)))
     return ""

@@ -190,7 +190,7 @@ class Passage:
     def own_fragments(self) -> tuple[TupletFragment, ...]:
         """The fragments that lie within the passage, and not around it or beside it."""
         start, end = self.span
-        return tuple(each for each in self.fragments if start <= each.start and each.end <= end)
+        return tuple(part for part in self.fragments if start <= part.start and part.end <= end)
 
     def fragments_kept_in(self, written: WrittenBar) -> tuple[TupletFragment, ...]:
         """Return the fragments that another spelling of the bar still has."""
@@ -247,7 +247,7 @@ class Passage:
     def frame_in(self, grouping: Grouping) -> Frame:
         """Return the frame that the passage would have if its bar were grouped in this way."""
         start, end = self.span
-        section = next((each for each in sections_of(self.bar) if start < each.end), None)
+        section = next((section for section in sections_of(self.bar) if start < section.end), None)
         return self.frame_between(start, end, grouping, section)
 
     def frame_between(
@@ -266,7 +266,7 @@ class Passage:
         depth = 0
         if self.path or self.fragments:
             written = self.written(self.bar)
-            linked = {each.tuplet_in(written): each for each in self.fragments}
+            linked = {fragment.tuplet_in(written): fragment for fragment in self.fragments}
             for tuplet in written.tuplets_at(start):
                 fragment = linked.get(tuplet)
                 if fragment and end <= fragment.end:
@@ -440,8 +440,8 @@ def _bare_leaf(symbol: str, weight: Weight) -> Leaf:
 
 def _whole_like(old: Sequence[Node], new: Sequence[Node]) -> tuple[Node, ...]:
     """Return the new nodes, in whole numbers if the old ones were."""
-    are_whole = [all(node.weight.denominator == 1 for node in nodes) for nodes in (old, new)]
-    return reduced(new) if are_whole == [True, False] else tuple(new)
+    was_whole, is_whole = (all(node.weight.denominator == 1 for node in row) for row in (old, new))
+    return reduced(new) if was_whole and not is_whole else tuple(new)
 
 
 def _count_going_on(fragments: Sequence[TupletFragment]) -> int:

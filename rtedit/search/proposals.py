@@ -141,7 +141,7 @@ def _spans(grid: FrameGrid, reach: int) -> set[tuple[int, int]]:
     return spans
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=1024)
 def _divisions(
     onsets: tuple[int, ...], total: int, uncalled_for: tuple[int, ...]
 ) -> tuple[_Division, ...]:

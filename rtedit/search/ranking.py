@@ -106,6 +106,7 @@ class Ranking:
         self._looks_shown: set[int] = set()
         self._work: dict[Hashable, _SpellingWork] = {}
         self._trees: dict[Hashable, PricedTree | None] = {}
+        # Otherwise the items alone do not show where sounds begin and which precedents hold.
         self._has_outlines = not (passage.path or is_divided(passage) or passage.has_inner_marks)
 
     @property
@@ -237,7 +238,7 @@ class Ranking:
     def _build(self, entry: _Entry) -> Iterator[int | None]:
         """Queue the trees for which an unbuilt entry stands, and yield the cost of each.
 
-        A variant whose beams cost extra goes back into the queue unbuilt.
+        A variant whose beams cost extra goes back into the queue unbuilt, if it has no tuplet.
         """
         least, _, turn, variant, unbuilt = entry
         assert isinstance(unbuilt, _Unbuilt)

@@ -7,6 +7,7 @@ and `joints`, and the search prices its forest by those same rules.
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from math import lcm
 from typing import NamedTuple
@@ -32,6 +33,7 @@ _LinkedTuplets = Mapping[tuple[int, int], TupletFragment]
 """A bar's fragments of tuplets over barlines, by the index of their first note and their depth."""
 
 _BARLINE = Fraction(0)
+_cached_note_traits = lru_cache(maxsize=4096)(note_traits)
 
 
 class Feature(NamedTuple):
@@ -170,7 +172,7 @@ class _FeatureFinder:
             is_last = not is_inner or changes[index + 1]
             in_a_run = needs_a_run(metre, time, length) and self._is_in_a_run(index)
             before_a_rest = is_inner and symbols[index + 1] == REST
-            traits = note_traits(
+            traits = _cached_note_traits(
                 metre, time, length, symbol, held, is_last, in_a_run, before_a_rest
             )
             found.append(Feature(note.onset, depth, traits))

@@ -123,7 +123,7 @@ def _width(metre: Metre, time: int) -> int:
     return min(time & -time, QUARTER, metre.pulse)
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=4096)
 def _joint_traits(
     metre: Metre, time: int, beams: int, possible: int, around: Neighbourhood
 ) -> tuple[str, ...]:

@@ -6,11 +6,10 @@ tuplet in it have a metre of their own, and each counts from its own start.
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, replace
-from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from rtedit.notation.bar_time import upbeat_offset, written_duration
 from rtedit.notation.ratios import Ratio
@@ -50,13 +49,16 @@ def value_ticks(value: Value) -> int:
     return numerator * TICKS * ((2 << dots) - 1) // (denominator << dots) or 1
 
 
-class MetricLevel(IntEnum):
-    """How weak a point in a metre is. Each halving of the pulse is one level weaker again."""
+class MetricLevel:
+    """How weak a point in a metre is. Each halving of the pulse is one level weaker again.
 
-    EDGE = 0
-    MIDDLE = 1
-    BEAT = 2
-    PULSE = 3
+    These are plain numbers and no enum, since they are compared in the search's innermost loops.
+    """
+
+    EDGE: Final = 0
+    MIDDLE: Final = 1
+    BEAT: Final = 2
+    PULSE: Final = 3
 
 
 class TermMetre(NamedTuple):
@@ -74,8 +76,8 @@ class Metre:
     compared by identity, which makes them quick keys; the functions that make them are cached.
 
     >>> metre = metre_of(parse("(6/8 (1))").voices[0].bars[0]).metre
-    >>> [MetricLevel(metre.level(eighth * EIGHTH)).name for eighth in range(4)]
-    ['EDGE', 'PULSE', 'PULSE', 'BEAT']
+    >>> [metre.level(eighth * EIGHTH) for eighth in range(6)]
+    [0, 3, 3, 2, 3, 3]
     """
 
     name: str
@@ -117,9 +119,10 @@ class Metre:
 
     def strongest_between(self, start: int, end: int) -> int:
         """Return the strongest point after `start` and before `end`, or else `end`."""
-        after = bisect_right(self.beats, start)
-        if hidden := [beat for beat in self.beats[after : after + 3] if beat < end]:
-            return min(hidden, key=self.level)
+        first, stop = bisect_right(self.beats, start), bisect_left(self.beats, end)
+        if first < stop:
+            # Only the middle of four beats is stronger than another beat.
+            return min(self.beats[first : min(stop, first + 3)], key=self.level)
         step = self.pulse
         while (point := (start // step + 1) * step) >= end and step > 1:
             step //= 2
@@ -213,8 +216,8 @@ def _as_one_beat(metre: Metre) -> Metre:
 def _with_terms(metre: Metre, terms: tuple[SignatureTerm, ...]) -> Metre:
     """Return the metre of a section that joins several terms, with the metre of each."""
     signatures = [in_plain_values(Signature.of_terms([term])) for term in terms]
-    own = [_signature_metre(each, usual_grouping(each), 0) for each in signatures]
-    starts = accumulate((each.length for each in own), initial=0)
+    own = [_signature_metre(signature, usual_grouping(signature), 0) for signature in signatures]
+    starts = accumulate((term.length for term in own), initial=0)
     return replace(metre, terms=tuple(map(TermMetre, starts, own)))
 
 

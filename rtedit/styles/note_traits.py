@@ -22,7 +22,7 @@ _VALUE_NAMES = {4: "longa", 2: "breve", 1: "whole", 0.5: "half", 0.25: "quarter"
 _DOTTED = ("", "dotted ", "double-dotted ")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2048)
 def needs_a_run(metre: Metre, start: int, length: int) -> bool:
     """Return whether a note lies evenly across a beat that only a run of syncopations may hide."""
     end = start + length
@@ -35,7 +35,6 @@ def needs_a_run(metre: Metre, start: int, length: int) -> bool:
     )
 
 
-@lru_cache(maxsize=16384)
 def note_traits(
     metre: Metre,
     start: int,
@@ -58,7 +57,7 @@ def note_traits(
     half note; half note at 1/4 in 4/4; simple syncopation across the middle
     """
     end = start + length
-    if term := metre.term_around(start, end):
+    if metre.terms and (term := metre.term_around(start, end)):
         start -= term.start
         return note_traits(
             term.metre, start, length, symbol, held, is_last, in_a_run, before_a_rest
@@ -74,7 +73,7 @@ def note_traits(
         return (*traits, *_traits_in_open_metre(place, symbol, dots, held))
     if not is_last:
         traits += [Trait.FINE_CUT] * (metre.level(end) - MetricLevel.PULSE)
-    if metre.hides_a_group(start, end):
+    if metre.groups and metre.hides_a_group(start, end):
         traits.append(Trait.HIDDEN_GROUP)
     if symbol == TIE:
         traits += [Trait.TIE, Trait.TIE + place]
@@ -105,9 +104,11 @@ def _sound_traits(metre: Metre, start: int, end: int, before_a_rest: bool) -> li
     """Return the traits that say how a note, tied or not, lies against the metre."""
     length = end - start
     traits: list[str] = []
+    is_on_a_weak_beat = start in metre.beats and metre.level(start) == MetricLevel.BEAT
     if (
-        metre.level(start) == MetricLevel.BEAT == metre.level(metre.strongest_between(start, end))
+        is_on_a_weak_beat
         and start not in metre.groups
+        and metre.level(metre.strongest_between(start, end)) == MetricLevel.BEAT
     ):
         traits.append(Trait.LONG_NOTE_ON_A_WEAK_BEAT)
     placing = placing_of(metre, start, end)
@@ -139,7 +140,6 @@ def _is_plain(metre: Metre, start: int, end: int) -> bool:
     return DOTS_BY_LENGTH.get(end - start) in (0, 1) and placing_of(metre, start, end) is None
 
 
-@lru_cache(maxsize=4096)
 def placing_of(metre: Metre, start: int, end: int) -> Trait | None:
     """Return the trait for what a span hides of the metre, or None if that does not matter.
 
@@ -149,11 +149,15 @@ def placing_of(metre: Metre, start: int, end: int) -> Trait | None:
     if metre.is_open or end - start == 1:
         return None
     strongest = metre.strongest_between(start, end)
-    hidden, first, last = metre.level(strongest), metre.level(start), metre.level(end)
-    if hidden <= MetricLevel.BEAT and metre.compound and max(first, last) > MetricLevel.BEAT:
-        return Trait.BROKEN_BEAT
+    hidden, first = metre.level(strongest), metre.level(start)
+    if hidden <= MetricLevel.BEAT:
+        ends_inside_a_beat = metre.level(end) > MetricLevel.BEAT
+        if metre.compound and (first > MetricLevel.BEAT or ends_inside_a_beat):
+            return Trait.BROKEN_BEAT
+        if first <= hidden and ends_inside_a_beat:
+            return Trait.NOTE_INTO_A_BEAT
     if first <= hidden:
-        return Trait.NOTE_INTO_A_BEAT if hidden <= MetricLevel.BEAT < last else None
+        return None
     # A simple syncopation begins half-way between two points as strong as the one it hides.
     lead = strongest - start
     below = MetricLevel.BEAT if hidden == MetricLevel.MIDDLE else max(hidden, MetricLevel.PULSE) + 1

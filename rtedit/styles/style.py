@@ -90,7 +90,6 @@ def with_constraints(style: Style, constraints: tuple[Constraint, ...]) -> Style
     return style if constraints == style._constraints else replace(style, _constraints=constraints)
 
 
-@lru_cache(maxsize=8192)
 def price_of(style: Style, trait: str) -> int | None:
     """Return the price of a trait in millionths, or None if the style forbids it.
 
@@ -101,20 +100,27 @@ def price_of(style: Style, trait: str) -> int | None:
     >>> price_of(style, "tie") / UNIT, price_of(style, "dot")
     (2.0, None)
     """
-    if trait not in style._prices and tuplet_count(trait):
-        trait = Trait.OTHER_TUPLET
-    return style._prices.get(trait, 0)
+    return style._prices.get(_priced_as(style, trait), 0)
 
 
-@lru_cache(maxsize=16384)
+@lru_cache(maxsize=4096)
 def total_price(style: Style, traits: tuple[str, ...]) -> int | None:
     """Return the price of all the traits together, or None if one is forbidden."""
-    total = 0
+    return sum_of_named_prices(style, [_priced_as(style, trait) for trait in traits])
+
+
+def sum_of_named_prices(style: Style, traits: Iterable[str]) -> int | None:
+    """Return the `total_price` of traits among which is no tuplet's number, with no cache."""
+    prices, total = style._prices, 0
     for trait in traits:
-        if (price := price_of(style, trait)) is None:
+        if (price := prices.get(trait, 0)) is None:
             return None
         total += price
     return total
+
+
+def _priced_as(style: Style, trait: str) -> str:
+    return Trait.OTHER_TUPLET if trait not in style._prices and tuplet_count(trait) else trait
 
 
 @lru_cache(maxsize=256)

@@ -59,7 +59,7 @@ class TupletContent(NamedTuple):
         )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2048)
 def tuplet_traits(
     metre: Metre, start: int, end: int, ratio: Ratio, depth: int, content: TupletContent
 ) -> tuple[str, ...]:
