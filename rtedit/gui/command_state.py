@@ -40,6 +40,7 @@ class CommandState(QObject):
         self.modes_changed.emit()
 
     def pick_note_to_meet(self, note: Selection) -> None:
+        """Remember the first of the two notes of Meet Here."""
         self.note_to_meet = note
         self.modes_changed.emit()
 

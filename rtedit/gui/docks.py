@@ -36,6 +36,7 @@ class LazyDock(QDockWidget, Generic[W]):
 
     @cached_property
     def panel(self) -> W:
+        """The dock's panel, which is built on first use."""
         panel = self._build()
         self.setWidget(panel)
         return panel

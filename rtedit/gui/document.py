@@ -231,8 +231,7 @@ class Document(QObject):
         )
 
     def aimed_at_typed_note(self, edit: Edit) -> Edit:
-        """Return an edit that acts on the note just typed, if there is one, and keeps the
-        selection.
+        """Return an edit that acts on the note just typed, if any, and keeps the selection.
 
         The given edit must not change the tree, or the selection might no longer exist.
         """

@@ -41,10 +41,12 @@ class CardPayload(ABC):
     label: str
 
     @abstractmethod
-    def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]: ...
+    def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]:
+        """Return the places in one bar of one voice where the card fits."""
 
     @abstractmethod
-    def dropped(self, score: Score, place: Selection, *, copy: bool = False) -> Edited: ...
+    def dropped(self, score: Score, place: Selection, *, copy: bool = False) -> Edited:
+        """Return the result of using the card on `place`. `copy` makes no difference to a card."""
 
 
 @dataclass(frozen=True)

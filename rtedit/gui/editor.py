@@ -21,7 +21,7 @@ from rtedit.gui.docks import Docks, LazyDock
 from rtedit.gui.document import Document
 from rtedit.gui.files.autosave import Autosave
 from rtedit.gui.files.file_manager import FileManager
-from rtedit.gui.files.opening import FileOpener
+from rtedit.gui.files.opening import FileRouter
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.midi.lazy_session import LazyMidiSession
 from rtedit.gui.note_entry import NoteEntry
@@ -71,7 +71,7 @@ class Editor:
             window, "Generate", _Area.BottomDockWidgetArea, self._build_generate_panel
         )
         self.docks = Docks(self.panel_dock, self.voices_dock, self.generate_dock)
-        self.opener = FileOpener(
+        self.file_router = FileRouter(
             window,
             self.file_manager,
             self.jobs,
@@ -100,7 +100,7 @@ class Editor:
             self.file_manager,
             self.jobs,
             self.midi,
-            self.opener,
+            self.file_router,
             self.panel,
             self.player,
             self.score_view,

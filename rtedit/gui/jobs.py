@@ -137,9 +137,7 @@ class Jobs(QObject):
         return None
 
     def post(self, action: Callable[[], object]) -> None:
-        """From a job's thread, have `action` run in the window's, unless the job is cancelled
-        first.
-        """
+        """From a job's thread, have `action` run in the window's, unless the job is cancelled."""
         job = _current_job.get()
 
         def run_unless_cancelled() -> None:

@@ -44,10 +44,10 @@ class Question(NamedTuple):
 
 
 class Popover(QFrame):
-    """A small box that asks a question over the score. It shows itself, and deletes itself when
-    closed.
+    """A small box that asks a question over the score.
 
-    Enter makes the edit. Esc or a click elsewhere drops it, and Tab takes the next meaning.
+    It shows itself, and deletes itself when closed. Enter makes the edit. Esc or a click elsewhere
+    drops it, and Tab takes the next meaning.
     """
 
     def __init__(self, view: ScoreView, question: Question, answer: str) -> None:

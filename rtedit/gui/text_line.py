@@ -148,8 +148,9 @@ class TextLine(QWidget):
 
 
 def _count_leaves(beginning: str) -> int | None:
-    """Count the leaves in the beginning of tree text. Return None unless it ends among a bar's
-    weights.
+    """Count the leaves in the beginning of some tree text.
+
+    Return None unless the text ends among a bar's weights.
 
     >>> _count_leaves("(4/4 (1 (1 (1 1"), _count_leaves("(4/")
     (3, None)

@@ -16,15 +16,15 @@ _NAME, _MUTE, _SOLO = range(3)
 
 
 class _VoiceRow(NamedTuple):
+    """What the list shows of one voice."""
+
     title: str
     muted: bool
     solo: bool
 
 
 class VoiceList(QTreeWidget):
-    """A row for each voice of the document. Clicking a row selects the voice, and editing it edits
-    the score.
-    """
+    """A list with a row for each voice. A click selects the voice, and a change edits the score."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()

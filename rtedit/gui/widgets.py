@@ -112,10 +112,9 @@ def monospaced(widget: QWidget) -> None:
 def column(
     *parts: QWidget | QLayout, on: QWidget | None = None, margin: int | None = None
 ) -> QBoxLayout:
-    """Return a layout of the parts from top to bottom, and set it on the widget `on` if one is
-    given.
+    """Return a layout of the parts from top to bottom.
 
-    `margin` is in pixels, and None leaves it to Qt.
+    It is set on the widget `on`, if one is given. `margin` is in pixels, and None leaves it to Qt.
     """
     return _box(QBoxLayout.Direction.TopToBottom, parts, on, margin)
 

@@ -48,7 +48,7 @@ class Window(QMainWindow):
 
     def open_file(self, path: Path) -> None:
         """Open a score, a style or a generator, after asking about any unsaved work."""
-        self.editor.opener.open(path)
+        self.editor.file_router.open(path)
 
     def offer_recovery(self) -> bool:
         """Ask about work that a dead process left behind, and return whether some is now open."""

@@ -211,7 +211,7 @@ def test_pasting_overwrites_inserts_or_fits(user, keys, expected, names):
     assert names in (None, pitches(user))
 
 
-def test_a_figure_is_shifted_over_a_barline_but_not_over_another_note(user):
+def test_a_note_is_shifted_over_a_barline_but_not_over_another_note(user):
     user.start_with(melody("(2/4 (-2 1 1)) (2/4 (-1 1))", "C4 D4 E4"))
     user.click_note(0, 1)
     user.press("Shift+Right", "Shift+Y")
@@ -280,7 +280,7 @@ def test_bars_that_are_pushed_on_keep_their_beams(user):
     assert list(map(beams, notate_voice(user.document.score.voices[0]))) == ["[ ]", "[ ]", "- -"]
 
 
-def test_one_note_of_a_tied_chord_is_selected_from_its_later_figure(user):
+def test_one_note_of_a_tied_chord_is_selected_from_its_later_written_note(user):
     user.start_with(melody("(2/4 (1)) (2/4 (1.0))", "E4,B4"))
     user.click_note(1, 0)
     user.press("Shift+Down")

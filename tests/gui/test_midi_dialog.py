@@ -26,7 +26,7 @@ SHIFT = Qt.KeyboardModifier.ShiftModifier
 
 
 def opened(user, path):
-    user.editor.opener.import_midi(path, always_ask=True)
+    user.editor.file_router.import_midi(path, always_ask=True)
     dialog = user.dialog(MidiImport)
     user.wait()
     user.focus(dialog.roll)
@@ -72,7 +72,7 @@ def signatures(score):
 
 def test_an_untouched_slider_reads_the_file_as_opening_it_does(user, tmp_path):
     notes = [(480 * beat + late, 96, 60) for beat in range(4) for late in (0, 288)]
-    user.editor.opener.import_midi(midi_file(tmp_path / "swung.mid", notes), always_ask=True)
+    user.editor.file_router.import_midi(midi_file(tmp_path / "swung.mid", notes), always_ask=True)
     dialog = user.dialog(MidiImport)
     user.push(dialog, "OK")
     assert onsets(user.document.score) == [Fraction(n, 8) for n in range(8)]

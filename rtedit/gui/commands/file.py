@@ -14,7 +14,7 @@ from rtedit.gui.commands.command import Command, DynamicMenu, Menu, StandardKey,
 from rtedit.gui.commands.layout import PAGE_SETUP
 from rtedit.gui.document import Document
 from rtedit.gui.files.file_manager import FileManager, name_filters, recent_files
-from rtedit.gui.files.opening import FileOpener
+from rtedit.gui.files.opening import FileRouter
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.widgets import menu_text
 from rtedit.rhythm.barring import silent_bar
@@ -35,21 +35,21 @@ def _new(file_manager: FileManager) -> None:
     file_manager.open_new(Score((Voice((silent_bar(COMMON_TIME),)),)), "Untitled")
 
 
-def _open(file_manager: FileManager, opener: FileOpener) -> None:
+def _open(file_manager: FileManager, file_router: FileRouter) -> None:
     if path := file_manager.ask_for_file():
-        opener.open(path)
+        file_router.open(path)
 
 
-def _quantise(file_manager: FileManager, opener: FileOpener) -> None:
+def _quantise(file_manager: FileManager, file_router: FileRouter) -> None:
     if path := file_manager.ask_for_file(name_filters((MIDI,))[0]):
-        opener.import_midi(path, always_ask=True)
+        file_router.import_midi(path, always_ask=True)
 
 
-def _open_corpus(window: QMainWindow, opener: FileOpener) -> None:
+def _open_corpus(window: QMainWindow, file_router: FileRouter) -> None:
     from rtedit.gui.files.corpus import CorpusDialog
 
     dialog = CorpusDialog(window)
-    dialog.chosen.connect(lambda path: opener.open(path))
+    dialog.chosen.connect(lambda path: file_router.open(path))
     dialog.open()
 
 
@@ -58,8 +58,8 @@ def _open_example(name: str, path: Path, file_manager: FileManager) -> None:
     file_manager.load(partial(read_score, path), name)
 
 
-def _open_recent(path: Path, opener: FileOpener) -> None:
-    opener.open(path)
+def _open_recent(path: Path, file_router: FileRouter) -> None:
+    file_router.open(path)
 
 
 def _recent_file_commands() -> Iterator[Command]:

@@ -31,9 +31,7 @@ def note_mark_command(text: str, mark: NoteMark, *keys: Key) -> Command:
 
 
 def _spanning_command(text: str, edit: Edit, *keys: Key) -> Command:
-    """Return a command that makes an edit on each selected passage, from its first note to its
-    last.
-    """
+    """Return a command that makes an edit from the first to the last note of each passage."""
 
     def on_each_passage(score: Score, selection: Selection) -> Edited:
         for passage in ranges_of(score, selection):

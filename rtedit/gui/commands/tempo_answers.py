@@ -108,9 +108,7 @@ def _parse_steady(text: str) -> Edit:
 
 
 def _parse_ramp(goal: str, *, faster: bool, a_tempo: bool) -> Edit:
-    """Return the edit for a gradual change to the speed `goal`, or if that is empty to the next
-    tempo.
-    """
+    """Return the edit for a gradual change to the speed `goal`, or with none to the next tempo."""
     if goal.strip():
         speed, beat = _parse_speed(goal)
         return partial(

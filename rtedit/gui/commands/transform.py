@@ -26,9 +26,7 @@ from rtedit.rhythm.splicing import Edited
 
 
 def _edit_cutting_ties(change: Callable[..., Voice], *arguments: object) -> Edit:
-    """Return the edit for a change that moves the first or last note, and so undoes ties at the
-    edges.
-    """
+    """Return the edit for a change that moves the outer notes, and so cuts ties at the edges."""
     return on_any_selection(partial(transformed, change=lambda voice: change(voice, *arguments)))
 
 

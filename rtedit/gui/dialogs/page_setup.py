@@ -18,8 +18,9 @@ _Button = QDialogButtonBox.StandardButton
 
 
 class PageSetupDialog(QDialog):
-    """A form for the page settings of an `Appearance`. It emits `changed` at each choice, and edits
-    nothing.
+    """A form for the page settings of an `Appearance`.
+
+    It edits nothing itself, but emits `changed` at each choice.
     """
 
     changed = Signal()

@@ -20,10 +20,9 @@ _NAME, _KEYS, _MENU = range(3)
 
 
 class CommandPalette(QDialog):
-    """A searchable list of commands with their keys and menus. Choosing one closes the list and
-    runs it.
+    """A searchable list of commands with their keys and menus.
 
-    The data of each action is its place in the menus.
+    Choosing one closes the list and runs it. The data of each action is its place in the menus.
     """
 
     def __init__(self, parent: QWidget, title: str, actions: Sequence[QAction]) -> None:

@@ -64,10 +64,10 @@ def find_abandoned_work() -> Iterator[AbandonedWork]:
 
 
 class Autosave(QObject):
-    """The keeper of one document's recovery file, which exists only while there are unsaved
-    changes.
+    """The keeper of one document's recovery file.
 
-    The file is written in the background, a second after a change.
+    The file is written in the background a second after a change, and deleted once the work is
+    saved.
     """
 
     def __init__(self, document: Document, jobs: Jobs) -> None:

@@ -101,9 +101,7 @@ class FileManager(QObject):
         """The file's time and size when it was last read or written here."""
 
     def ask_to_save(self, then: _Callback) -> None:
-        """Offer to save any unsaved changes, and call `then` unless the user cancels or saving
-        fails.
-        """
+        """Offer to save any changes, and call `then` unless the user cancels or saving fails."""
         if self._document.history.isClean():
             then()
             return
@@ -120,8 +118,9 @@ class FileManager(QObject):
         self.ask_to_save(partial(self._document.open, score, name, saved=saved))
 
     def ask_for_file(self, kinds: str = "") -> Path | None:
-        """Return the file that the user picks, or None. `kinds` is a filter, by default for all
-        music.
+        """Return the file that the user picks, or None.
+
+        `kinds` is the dialog's filter. If it is empty, every format of music is shown.
         """
         name, _ = QFileDialog.getOpenFileName(
             self._window, "Open", remembered_folder(), kinds or open_filter()
@@ -174,9 +173,7 @@ class FileManager(QObject):
         inform(self._window, "The file could not be opened.", cause, is_error=True)
 
     def save(self, then: _Callback | None = None) -> None:
-        """Save the score, after asking if it has no file yet or another program has changed its
-        file.
-        """
+        """Save the score. Ask first if it has no file, or another program has changed it."""
         path = self._document.path
         if path is None:
             self.save_as(then)
@@ -229,8 +226,9 @@ class FileManager(QObject):
         self._jobs.start(work, done, f"Exporting {path.name}", failed)
 
     def _write(self, path: Path, then: _Callback | None) -> None:
-        """Save to `path`. If the score is edited meanwhile, it stays unsaved and `then` is not
-        called.
+        """Save to `path`, and call `then`.
+
+        If the score is edited meanwhile, it still counts as unsaved, and `then` is not called.
         """
         document, score, opening = self._document, self._document.score, self._document.opening
 

@@ -21,8 +21,8 @@ _BOL_GRAMMAR_PREFIX = "-gr."
 
 
 @dataclass(frozen=True)
-class FileOpener:
-    """The component that opens any file.
+class FileRouter:
+    """The component that opens any file, by sending it to whatever takes its kind.
 
     Music goes to the `file_manager`, a style to `open_style`, and a grammar or a recipe to
     `open_generator`. The `player` lets the user listen to a MIDI file before importing it.

@@ -76,9 +76,7 @@ class PieceChooser(QDialog):
         self.list.setFocus()
 
     def picture(self, index: int) -> Sheet | str:
-        """Return the picture of a piece, or a text in its place. Asking for it starts its
-        engraving.
-        """
+        """Return a piece's picture, or a text in its place. Asking starts the engraving."""
         if index not in self.pictures and self._engraving is None:
             work = partial(_engrave_opening, self._pieces[index])
             self._engraving = self._jobs.start(work, partial(self._show, index))

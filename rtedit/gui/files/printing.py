@@ -9,9 +9,7 @@ from rtedit.paint.output import print_pages, set_paper
 
 
 def preview_and_print(parent: QWidget, warn: Warn, sheet: Sheet) -> None:
-    """Show the pages of a sheet in a dialog from which they can be printed, and wait until it
-    closes.
-    """
+    """Show a sheet's pages in a dialog that can print them, and wait until it closes."""
     score = sheet.stacked.score
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     set_paper(printer, score.appearance)

@@ -128,9 +128,7 @@ class GrammarExplorer(QWidget):
             )
 
     def _go_to(self, state: DerivationState) -> None:
-        """Add a state to the derivation, and offer the rules that apply to it, or else show its
-        item.
-        """
+        """Add a state to the derivation, and offer the rules that apply or show its item."""
         assert self._engine
         engine = self._engine
         self._states.append(state)

@@ -57,9 +57,7 @@ _MOST_CHARACTERS = 500_000
 
 
 class _RunOutcome(NamedTuple):
-    """What a run gave. `engine` is for the Derive tab, and is None unless the text is a Bol
-    grammar.
-    """
+    """What a run gave. `engine` is for the Derive tab, and only a Bol grammar has one."""
 
     result: Generated | RteditError
     warnings: list[str]
@@ -205,9 +203,7 @@ class GeneratePanel(QWidget):
     def _start(
         self, work: Callable[[Warn], Generated], engine: Callable[[], Engine | None]
     ) -> None:
-        """Run `work` and `engine` as one job. If only the work fails, the engine can still be
-        explored.
-        """
+        """Run `work` and `engine` as one job. The engine is explored even if the work fails."""
 
         def attempt() -> _RunOutcome:
             warnings: list[str] = []

@@ -24,9 +24,7 @@ _UPPER_BOX, _LOWER_BOX = 6, 33
 
 
 class TimeSettingView(QWidget):
-    """A picture of a time-setting, which is as large as it needs to be and so belongs in a scroll
-    area.
-    """
+    """A picture of a time-setting. It grows with its content, so it belongs in a scroll area."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -28,9 +28,7 @@ _NO_INPUTS = "No keyboard was found. Plug one in and switch it on, and it will a
 
 
 class PortsDialog(QDialog):
-    """The MIDI Ports dialog, which changes the session's preferences and says what is wrong, if
-    anything.
-    """
+    """The MIDI Ports dialog, which changes the session's preferences and explains any failure."""
 
     def __init__(self, parent: QWidget, session: MidiSession) -> None:
         super().__init__(parent)

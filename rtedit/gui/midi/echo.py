@@ -23,9 +23,7 @@ _ROUND_TRIP_SECONDS = 0.02
 
 
 class PortEcho:
-    """An echo on the output port. It uses the selected part's channel, so that part's sound is
-    heard.
-    """
+    """An echo on the output port, on the selected part's channel and so with its sound."""
 
     def __init__(self, output: Output) -> None:
         self._sender = Sender(output)
@@ -47,9 +45,7 @@ class PortEcho:
                     )
 
     def play(self, timed: TimedMessage) -> None:
-        """Send on a message from the keyboard, unless it is one of the echo's own that has come
-        back.
-        """
+        """Send on a message from the keyboard, unless it is the echo's own coming back."""
         with self._lock:
             while self._echoed and timed.seconds - self._echoed[0].seconds > _ROUND_TRIP_SECONDS:
                 self._echoed.popleft()

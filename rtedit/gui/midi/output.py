@@ -28,6 +28,7 @@ class Output:
         self._lock = threading.Lock()
 
     def send(self, message: Message) -> None:
+        """Send a message, unless the port is closed."""
         if message.type == "program_change" and not self.sends_programs:
             return
         with self._lock:

@@ -82,9 +82,7 @@ class MidiSession(QObject):
             self._chords.press(timed.message.note, timed.seconds)
 
     def _takes_step_entry(self) -> bool:
-        """Return whether keys enter notes now. They do not during playback or while a question is
-        open.
-        """
+        """Return whether keys enter notes now. Playback or an open question prevents that."""
 
         is_asking = QApplication.activeModalWidget() or QApplication.activePopupWidget()
         is_busy = is_asking or self._player.is_playing or self._document.is_previewing
