@@ -44,7 +44,9 @@ class StatusBar(QStatusBar):
         super().__init__()
         self.inspector = Label()
         self.modes = Label()
-        self.modes.setStyleSheet("font-weight: bold")
+        bold = self.modes.font()
+        bold.setBold(True)
+        self.modes.setFont(bold)  # With a style sheet, its colour would not follow the theme.
         self.progress = QWidget()
         self.cancel = button("Cancel", self._cancel)
         self._view_model = view_model

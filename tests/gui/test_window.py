@@ -82,6 +82,14 @@ def test_a_voice_moves_while_a_longer_one_is_selected_too(user):
     assert (user.document.selection.voice, user.document.selection.more) == (1, ())
 
 
+def test_the_modes_are_legible_once_the_theme_is_dark(user):
+    modes = user.editor.status.modes
+    user.command("Dark")
+    ink = modes.palette().windowText().color()
+    user.command("System")
+    assert modes.font().bold() and ink.lightness() > 200
+
+
 def test_the_zoom_stays_when_voices_are_added(user):
     user.press("Ctrl+=")
     zoom = user.editor.view_model.zoom
