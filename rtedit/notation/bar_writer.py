@@ -55,7 +55,7 @@ class UnbeamedNote(NamedTuple):
     """All those of its leaf, which may be written as several notes."""
 
 
-class _Metre(NamedTuple):
+class _WrittenMetre(NamedTuple):
     """What a bar's signature, length and grouping settle, whatever its notes. Times are written."""
 
     length: NodeLength
@@ -70,12 +70,12 @@ class _Metre(NamedTuple):
 @lru_cache(maxsize=256)
 def _metre(
     signature: Signature, length: Fraction | None, pickup: bool, grouping: Grouping
-) -> _Metre:
+) -> _WrittenMetre:
     stated = grouping if can_be_regrouped(signature) else None
     bar = Bar(signature, (Rest(1),), length=length, pickup=pickup, grouping=stated)
     unit = symbolic_unit(signature)
     is_odd = len(set(grouping)) > 1
-    return _Metre(
+    return _WrittenMetre(
         node_length(written_duration(bar), bar_scale(bar), unit),
         upbeat_offset(bar),
         {end.as_integer_ratio() for end in beat_ends(bar)},

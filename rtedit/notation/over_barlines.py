@@ -188,6 +188,7 @@ def _is_a_group(written: WrittenBar, tuplet: Tuplet) -> bool:
 
 
 def _group(bar: Bar, tuplet: Tuplet) -> Group:
+    """Return the group that a tuplet of the bar is written from."""
     group = node_at(bar.tree, tuplet.path)
     assert isinstance(group, Group)
     return group

@@ -265,6 +265,7 @@ class _NotePlacer:
         return tuple(notes)
 
     def _await_accidentals(self, note: StaffNote, onset: Fraction, moment: tuple[int, int]) -> None:
+        """List a note for `show_accidentals`, unless it has no pitch or is on a rhythm staff."""
         if note.heads[0].pitch and self._view(note.staff, onset).key is not None:
             self._moments.setdefault(moment, (onset, []))[1].append(note)
 
@@ -277,6 +278,7 @@ class _NotePlacer:
         tied_from: bool,
         tied_to: bool,
     ) -> tuple[StaffHead, ...]:
+        """Return a sound's noteheads, each on the staff and in the shape that its marks ask for."""
         for mark in marks:
             if isinstance(mark, _ABOUT_SINGLE_HEADS):
                 break

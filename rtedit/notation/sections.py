@@ -167,6 +167,7 @@ def _edges_inside_tuplets(bar: Bar, edges: Sequence[Fraction]) -> set[Fraction]:
         return {edge for edge in edges if placed[path].onset < edge < placed[path].end}
 
     def crossed(group: Group, path: Path, length: NodeLength) -> set[Fraction]:
+        """Return the edges inside the tuplets of this group, which has this length."""
         ratio, _, lengths, _ = share_out(length, tuple(proportions(group.children)), group.ratio)
         cut = [index for index in range(len(lengths)) if inside((*path, index))]
         # The terms themselves may stand in proportions that no plain values have.

@@ -136,7 +136,7 @@ def test_mxl_begins_with_its_media_type_and_holds_the_same_score(tmp_path):
 @given(strategies.rhythms(3))
 def test_midi_is_exact_or_says_that_it_is_not(tmp_path, music):
     path = saved(music, tmp_path / "out.mid", warnings := [])
-    slack = Fraction(1, 4 * 30240) if any("resolution" in remark for remark in warnings) else 0
+    slack = Fraction(1, 4 * 30240) if any("resolution" in message for message in warnings) else 0
     for found, wanted in zip(mido_notes(path), sounding(music), strict=True):
         assert abs(found[0] - wanted[0]) <= slack / 2 and abs(found[1] - wanted[1]) <= slack
 

@@ -70,7 +70,7 @@ def notation(music):
 def test_our_export_comes_back_with_the_same_sound_and_notation(tmp_path, music):
     back = opened(saved(music, tmp_path / "a.musicxml", warnings := []))
     assert events(back) == events(music)
-    assert notation(back) == notation(music) or any("1024th" in remark for remark in warnings)
+    assert notation(back) == notation(music) or any("1024th" in message for message in warnings)
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if is_polytempo(CASES[name])])
@@ -228,7 +228,7 @@ def test_a_file_that_contradicts_itself_is_mended_aloud(read, content, first_voi
     warnings = []
     own = [event for event in events(read(content, warnings)) if event.voice == 0]
     assert [time for e in own for time in (e.onset, e.duration)] == fractions(first_voice)
-    assert [said in remark for remark in warnings] == [True]
+    assert [said in message for message in warnings] == [True]
 
 
 def test_a_chord_lasts_as_its_first_note_where_its_others_disagree_with_their_values(read):

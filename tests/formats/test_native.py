@@ -90,7 +90,7 @@ def test_the_examples_are_in_todays_format(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "fault"),
+    ("old", "new", "cause"),
     [
         ('"version": 1', '"version": 5', "a newer rtedit"),
         ('"format": "rtedit"', '"format": "x"', "not an rtedit score"),
@@ -101,6 +101,6 @@ def test_the_examples_are_in_todays_format(tmp_path):
         ('"title":', '"title"', "line 2, column 45: this is not JSON"),
     ],
 )
-def test_a_damaged_file_says_where(tmp_path, old, new, fault):
-    with pytest.raises(RteditError, match=fault):
+def test_a_damaged_file_says_where(tmp_path, old, new, cause):
+    with pytest.raises(RteditError, match=cause):
         opened(file_of(tmp_path / "a.rtedit", VERSION_1.replace(old, new)))

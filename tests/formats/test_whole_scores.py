@@ -208,7 +208,7 @@ def test_what_cannot_be_kept_is_reported_with_its_part_and_bar(tmp_path):
         ),
         warnings := [],
     )
-    assert [remark.partition(": ")[2] for remark in warnings] == [
+    assert [message.partition(": ")[2] for message in warnings] == [
         "bar 2 of part 2 (B): <sparkle> is left out, since MusicXML 4.0 has no such element there"
     ]
 
@@ -286,7 +286,7 @@ def test_a_second_copy_of_an_imported_part_is_another_part(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "fault"),
+    ("old", "new", "cause"),
     [
         ('"mark": "slur"', '"mark": "slurp"', r"tree\[2\]\.marks\[1\]: 'slurp' is not a mark"),
         ('"mark": "rehearsal"', '"mark": "slur"', "not a mark that can stand here"),
@@ -300,9 +300,9 @@ def test_a_second_copy_of_an_imported_part_is_another_part(tmp_path):
         ('"program": 53', '"program": 0', "between 1 and 128"),
     ],
 )
-def test_a_damaged_mark_in_our_format_says_where(tmp_path, old, new, fault):
+def test_a_damaged_mark_in_our_format_says_where(tmp_path, old, new, cause):
     content = saved(WHOLE_SCORE, tmp_path / "a.rtedit").read_text()
-    with pytest.raises(RteditError, match=fault):
+    with pytest.raises(RteditError, match=cause):
         opened(file_of(tmp_path / "b.rtedit", content.replace(old, new)))
 
 
@@ -344,7 +344,7 @@ def test_midi_has_dynamics_as_velocities_and_says_what_it_leaves_out(tmp_path):
     )
     path = saved(Score((own,)), tmp_path / "a.mid", warnings := [])
     assert [each.velocity for each in messages(path, "note_on")] == [49, 72, 96, 114, 96, 49]
-    assert [remark.partition(": ")[2] for remark in warnings] == [
+    assert [message.partition(": ")[2] for message in warnings] == [
         "left out of the MIDI file: fermatas (bar 1)"
     ]
 

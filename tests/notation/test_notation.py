@@ -118,7 +118,7 @@ def test_a_group_may_ask_for_a_duplet_unless_that_cannot_be_written():
 
 
 @given(strategies.voices(4))
-def test_value_and_ratios_give_each_figure_its_time(voice):
+def test_value_and_ratios_give_each_note_its_time(voice):
     for notation in notate_voice(voice):
         time = 0
         for index, note in enumerate(notation.notes):

@@ -110,6 +110,7 @@ class AttributesWriter:
 
     @staticmethod
     def _agree(elements: Sequence[_Element]) -> bool:
+        """Say whether the staves' elements of one kind can be written as one."""
         if elements[0].tag == "time":
             return len({str(attributes.meaning_of(element)) for element in elements}) == 1
         return len(set(map(source_of, elements))) == 1

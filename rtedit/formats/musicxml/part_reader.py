@@ -206,6 +206,7 @@ class PartReader:
             self._is_rounded = True
 
     def _read_attributes(self, element: _Element, measure: ImportedMeasure) -> None:
+        """Read `<attributes>`. New divisions or transpositions call for a new reader of notes."""
         whole = self._notes.whole
         if (divisions := element.find("divisions")) is not None:
             whole = 4 * number(divisions)

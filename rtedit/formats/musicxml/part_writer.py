@@ -277,6 +277,7 @@ class MeasureWriter:
         self._reach(self._now)
 
     def _reach(self, time: Fraction) -> None:
+        """Note that the measure has been filled up to this time."""
         if time is not self._reached and time > self._reached:
             self._reached = time
 

@@ -58,6 +58,7 @@ def ramp_label(element: _Element) -> _Element | None:
 
 
 def starts_ramp(label: _Element) -> bool:
+    """Say whether a label from `ramp_label` is that of a gradual tempo's first element."""
     return label.get("type") == _START
 
 
