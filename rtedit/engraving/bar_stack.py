@@ -133,7 +133,7 @@ class BarStack:
     def restarts_count(self) -> bool:
         """Whether its bars are numbered from the beginning again, as in a new movement."""
         marks = [mark for own in self.voices if own for mark in own[0].written.bar.marks]
-        return any(each.text in ("0", "1") for each in marks_of(BarNumber, marks))
+        return any(number.text in ("0", "1") for number in marks_of(BarNumber, marks))
 
     @cached_property
     def is_pickup(self) -> bool:
@@ -148,7 +148,7 @@ class BarStack:
     def ends_movement(self) -> bool:
         """Whether it closes with a final barline, which is not just that of a repeat sign."""
         marks = [mark for own in self.voices if own for mark in own[-1].written.bar.marks]
-        is_final = any(each.style == "light-heavy" for each in marks_of(Barline, marks))
+        is_final = any(barline.style == "light-heavy" for barline in marks_of(Barline, marks))
         return is_final and not marks_of(Repeat, marks)
 
     @cached_property
@@ -335,7 +335,7 @@ def _crossing(voice: Voice, index: int) -> int:
     bars = voice.bars
     if not (0 < index < len(bars) and first_of(TupletOverBarline, bars[index - 1].marks)):
         return 0
-    left, right = (notate(bars[each], held_into(voice, each)) for each in (index - 1, index))
+    left, right = (notate(bars[bar], held_into(voice, bar)) for bar in (index - 1, index))
     return len(linked_tuplets(left, right))
 
 

@@ -11,7 +11,7 @@ from itertools import chain, pairwise
 from math import inf
 from typing import NamedTuple
 
-from rtedit._progress import tracked
+from rtedit._progress import checkpoint, tracked
 from rtedit.engraving.bar_stack import BarStack, SystemSegment, make_segment
 from rtedit.engraving.headings import cautions_before, margins, signs_width
 from rtedit.engraving.spacing import Spread
@@ -81,10 +81,10 @@ def break_lines(
     the more they are crowded so as to have fewer of them.
     """
     first, later = (sum(margins(stacked.layouts, is_first=is_first)) for is_first in (True, False))
-    signs = max(signs_width(stack, 0) for stack in stacked.stacks)
+    signs = max(signs_width(stack, 0) for stack in tracked(stacked.stacks))
     narrowest = width - max(first, later) - signs - _MOST_CAUTIONS
     units, owners = list[_Unbreakable](), list[int]()
-    for index, stack in enumerate(stacked.stacks):
+    for index, stack in enumerate(tracked(stacked.stacks)):
         own = _units(stack, stacked.spread, narrowest)
         if index and _begins_movement(stacked.stacks[index - 1], stack):
             own = [own[0]._replace(penalty=own[0].penalty - _MOVEMENT_BONUS), *own[1:]]
@@ -223,6 +223,7 @@ def _breaks(
     """
     best = [(0.0, 0)]
     for end in range(1, len(units) + 1):
+        checkpoint()
         is_last = end == len(units)
         cautions = 0 if is_last else units[end].cautions
         end_allowance = 0 if is_last or not units[end].first else _BREAK_ALLOWANCE

@@ -146,6 +146,7 @@ class _BarEngraver:
             self._xs = ((position.opening.end + end - self._engraved_notes[0].chord.width) / 2,)
 
     def engraved(self) -> EngravedBar:
+        """Draw the bar from the notes outwards, since each step clears what is there."""
         unspaced, position = self._unspaced, self._position
         shapes = list(self._notes_and_beams())
         if unspaced.has_marks:
@@ -183,6 +184,7 @@ class _BarEngraver:
         )
 
     def _notes_and_beams(self) -> Iterator[Shape]:
+        """Yield the shapes of each note at its column, and the stems and beams of each group."""
         notes, engraved_notes, xs = self._written_notes, self._engraved_notes, self._xs
         feathers = feathered_beams(notes) if self._unspaced.has_marks else {}
         for group in beam_groups(notes):
@@ -447,7 +449,7 @@ def _with_dots_after(shapes: Sequence[Shape], stem: Sequence[Shape]) -> list[Sha
     met = [
         shape
         for shape in stem
-        if shape.role == Role.FLAG and any(shape.box.overlaps(d.box) for d in dots)
+        if shape.role == Role.FLAG and any(shape.box.overlaps(dot.box) for dot in dots)
     ]
     shift = bounds(met).right + 0.15 - bounds(dots).left if met else 0
     return [shape.moved(shift) if shape in dots else shape for shape in shapes]

@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import chain
 from math import ceil, log2
 from typing import NamedTuple
 
@@ -98,6 +99,7 @@ def bracket_shapes(bracket: SystemBracket, top: float, bottom: float, font: Font
 
 
 def _half_brace(right: float, middle: float, tip: float) -> Shape:
+    """Draw one half of a brace, from its point at the y `middle` to its `tip`."""
     left, half = right - 1.15, tip - middle
     points = [
         (left, middle),
@@ -216,7 +218,7 @@ def cautions_before(stack: BarStack, column: int) -> CautionarySigns:
         if any(kind.values()):
             for voice, own_shapes in kind.items():
                 shapes[voice] += (shape.moved(x + 0.8).for_mark(None) for shape in own_shapes)
-            x += 0.8 + bounds(shape for each in kind.values() for shape in each).right
+            x += 0.8 + bounds(chain(*kind.values())).right
     return CautionarySigns(dict(shapes), x + 0.6 if x else 0)
 
 

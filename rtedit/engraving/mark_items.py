@@ -84,6 +84,7 @@ class MarkItems:
         return items
 
     def _note_dynamics(self) -> Iterator[UnplacedMark]:
+        """Yield the dynamics that belong to a note, and not to a time in the bar."""
         for bar in self._run.bars.values():
             unspaced = bar.engraved.unspaced
             for index, x in bar.engraved.notes() if unspaced.has_marks else ():

@@ -156,6 +156,7 @@ def _notes_and_graces(bar: UnspacedBar) -> Iterator[tuple[int, int, StaffNote]]:
 
 
 def _fragments(bars: Sequence[BarInStack]) -> Iterator[PlacedFragment]:
+    """Yield the fragments that these bars have of tuplets over barlines."""
     for voice, offset, time_of, unspaced in bars:
         for tuplet in filter(unspaced.is_fragment, unspaced.written.tuplets):
             start, stop = (

@@ -111,6 +111,7 @@ class _MarkingSetter:
         return Markings(tuple(stacker.markings), lyrics, stacker.reaches, self._crosses)
 
     def _add_slur(self, line: MarkLine, placed: PlacedSlur) -> None:
+        """Keep a slur that has been placed, and note its ink for what is set after it."""
         staves, staff, (shape, boxes, _) = self._run.staves, line.start.staff, placed.curve
         self._crosses |= placed.joins_staves
         on_staff = None if placed.joins_staves or placed.is_in_crossing_bar else staff

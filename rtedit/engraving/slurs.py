@@ -154,6 +154,7 @@ def _curve(start: Point, end: Point, side: int, points: Iterable[Point]) -> Slur
     first, last = min(first, asked_first + furthest), min(last, asked_last + furthest)
 
     def at(share: float, out: float) -> Point:
+        """Return the point at a share of the width, so far `out` from the line between the ends."""
         return left + width * share, side * (first + (last - first) * share + out)
 
     inner = height - _THICKNESS

@@ -313,6 +313,7 @@ class Columns:
         self._rods[end].append((0, 0.7 * _LONG_REST_WIDTH + closing))
 
     def _add_cue_rods(self, unspaced: UnspacedBar, columns: list[int]) -> None:
+        """Keep apart the notes of a cue line, and make room for its tuplets."""
         for (column, after), engraved_note in zip(
             pairwise(columns), unspaced.engraved_notes, strict=True
         ):

@@ -201,7 +201,7 @@ def test_a_card_shows_the_accents_and_slurs_of_its_notes():
     ] == [1, 2]
 
 
-def test_words_that_a_file_has_in_pieces_stand_on_one_line():
+def test_words_that_a_file_has_in_fragments_stand_on_one_line():
     music = one_staff(marked(voice("(4/4 (1))", "C5"), bars=[[m.Words("Lento ("), m.Words(")")]]))
     first, second = (s for s in endless_line(music).shapes() if isinstance(s.mark, m.Words))
     assert first.box.right < second.box.left

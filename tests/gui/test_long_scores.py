@@ -60,6 +60,7 @@ class Gate:
 
 @pytest.fixture
 def gate(user, monkeypatch):
+    monkeypatch.setattr(view_model_module, "_LONG_SCORE", 100)
     return Gate(user, monkeypatch)
 
 

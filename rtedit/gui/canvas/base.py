@@ -76,9 +76,11 @@ class Canvas(QAbstractScrollArea):
 
     @property
     def origin(self) -> Point:
+        """The point of the sheet at the top left of the view."""
         raise NotImplementedError
 
     def bars_in_sight(self) -> Iterator[PlacedBar]:
+        """Yield the bars that this view shows now."""
         raise NotImplementedError
 
     def box_of(self, bar: PlacedBar, place: Selection) -> Box | None:
@@ -140,6 +142,7 @@ class Canvas(QAbstractScrollArea):
                 _highlight(painter, box, theme.target, 0.14, 0.09)
 
     def selection_colour(self, theme: Colours) -> QColor:
+        """Return the colour of the selection, which is another one during a preview."""
         return theme.preview if self.document.is_previewing else theme.accent
 
     def select_at(self, event: QMouseEvent) -> None:
@@ -167,6 +170,7 @@ class Canvas(QAbstractScrollArea):
             self.scroll_sideways(-(event.angleDelta().x() or event.angleDelta().y()))
 
     def scroll_sideways(self, pixels: int) -> None:
+        """Scroll both views to the right, or for a negative number to the left."""
         raise NotImplementedError
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

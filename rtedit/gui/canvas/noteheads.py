@@ -43,10 +43,12 @@ class PitchDrag:
         return True
 
     def cancel(self) -> None:
+        """Take the preview back. Further moves of the pointer then do nothing."""
         self._is_cancelled, self._steps = True, 0
         self._document.preview(None)
 
     def finish(self) -> None:
+        """Make the previewed change of pitch, as one step of the history."""
         if self._steps:
             self._document.perform("Drag Note", partial(step_by, steps=self._steps))
 

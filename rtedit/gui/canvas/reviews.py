@@ -89,6 +89,7 @@ class Reviews(QObject):
         return finding if bar == written.bar else None
 
     def _forget_if_changed(self) -> None:
+        """Have every bar reviewed again after an edit or a change of style."""
         score, style = self._document.score, self._document.style
         if score is not self._subject[0]:
             if style is not self._subject[1]:
@@ -100,6 +101,7 @@ class Reviews(QObject):
             self.changed.emit()
 
     def _start(self) -> None:
+        """Review the bars that have been asked about, in the background."""
         (score, style), places = self._subject, list(self._wanted)
 
         def work() -> None:

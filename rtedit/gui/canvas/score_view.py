@@ -41,6 +41,8 @@ _PAGE_MARGIN = 2.0
 _REVEAL_MARGIN = 4.0
 _LEAST_FRAMING_ZOOM = 6.0
 """A score is not zoomed out further than this to show all of it."""
+_GROWTH_AFTER_THE_OPENING = 1.2
+"""The endless line keeps room for the ink of all its bars, so it grows as the rest arrives."""
 _LONGEST_SCROLL = 2**31 - 1
 """The largest value that a Qt scroll bar holds."""
 
@@ -133,9 +135,9 @@ class ScoreView(Canvas):
 
     def place_at(self, point: Point) -> Selection | None:
         """Return a tuplet by its number or bracket, a bar by its margin, or a near leaf."""
-        sheet, spot = self.view_model.sheet, Box(*point, *point).grown(0.45)
-        for voice, index, shape in sheet.markings(spot):
-            if shape.role in _TUPLET and shape.box.overlaps(spot):
+        sheet, click = self.view_model.sheet, Box(*point, *point).grown(0.45)
+        for voice, index, shape in sheet.markings(click):
+            if shape.role in _TUPLET and shape.box.overlaps(click):
                 return sheet.stacked.whole_tuplet(Selection(voice, index, shape.path or ()))
         if not (bar := self._bar_at(point)):
             return None
@@ -329,10 +331,13 @@ class ScoreView(Canvas):
         size, extent = self.maximumViewportSize(), self._extent
         scroll_bar = self.verticalScrollBar().sizeHint().width()
         size -= QSize(scroll_bar, scroll_bar)  # They may yet appear.
-        whole = (
-            size.width() / extent.width if self.view_model.paged else size.height() / extent.height
-        )
-        return min(max(floor(whole * 2) / 2, _LEAST_FRAMING_ZOOM), USUAL_ZOOM)
+        if self.view_model.paged:
+            zoom = size.width() / extent.width
+        elif self.view_model.sheet.stacked.is_whole:
+            zoom = size.height() / extent.height
+        else:
+            zoom = size.height() / (extent.height * _GROWTH_AFTER_THE_OPENING)
+        return min(max(floor(zoom * 2) / 2, _LEAST_FRAMING_ZOOM), USUAL_ZOOM)
 
     def _fit(self) -> None:
         """Adapt the zoom and the scroll bars to the sheet, and follow the cursor."""
@@ -398,6 +403,7 @@ class ScoreView(Canvas):
                 self._reveal(box, _REVEAL_MARGIN)
 
     def _follow_playhead(self) -> None:
+        """Scroll so that the playhead is at the left again, once it has left the view."""
         if place := self.view_model.playhead_place():
             system, x = place
             sight = self.sight

@@ -4,7 +4,8 @@ A node can be selected, or dragged to another place. The edge between two siblin
 too, which moves weight from one to the other.
 """
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import partial
 from math import ceil
@@ -55,6 +56,22 @@ class _SiblingEdge(NamedTuple):
         steps = max(min(steps, ceil(right / step) - 1), 1 - ceil(left / step))
         edit = partial(move_edge, selection=self.left, amount=steps * step)
         return (lambda score, _: edit(score)) if steps else None
+
+
+def _paint_branches(painter: QPainter, bars: Iterable[PlacedBar], theme: Colours) -> None:
+    """Paint the line from each node up to its parent, in the colour of the node's depth."""
+    by_depth: dict[int, list[QLineF]] = defaultdict(list)
+    for bar in bars:
+        of_bar = chips(bar.engraved)
+        for path, chip in of_bar.items():
+            if path:
+                above, box = of_bar[path[:-1]].box, chip.box
+                line = QLineF(bar.x + above.centre, above.bottom, bar.x + box.centre, box.top)
+                by_depth[len(path)].append(line)
+    for depth, lines in by_depth.items():
+        painter.setPen(QPen(tinted(theme.depth(depth), 0.8), 0.12))
+        for line in lines:
+            painter.drawLine(line)
 
 
 class TreeView(Canvas):
@@ -114,38 +131,15 @@ class TreeView(Canvas):
 
     def paint(self, painter: QPainter, theme: Colours) -> None:
         self.paint_highlights(painter, theme)
-        shown = list(self._chips())
-        runs_by_bar = {
-            bar.bar: self.view_model.selected_runs(bar.voice, bar.bar)
-            for bar in self.bars_in_sight()
-        }
-        for bar in self.bars_in_sight():
-            painter.fillRect(
-                QRectF(bar.x + bar.engraved.width - 0.12, self.sight.top, 0.08, self.sight.height),
-                tinted(theme.ink, 0.12),
-            )
-            own = chips(bar.engraved)
-            for chip in list(own.values())[1:]:
-                above = own[chip.path[:-1]]
-                painter.setPen(QPen(tinted(theme.depth(len(chip.path)), 0.8), 0.12))
-                painter.drawLine(
-                    QLineF(
-                        bar.x + above.box.centre,
-                        above.box.bottom,
-                        bar.x + chip.box.centre,
-                        chip.box.top,
-                    )
-                )
-        for bar, chip in shown:
-            box = chip.box.moved(bar.x)
-            paint_chip(
-                painter,
-                box,
-                chip.words,
-                _KINDS[type(chip.node)],
-                theme.depth(len(chip.path)),
-                theme,
-            )
+        sight, bars = self.sight, list(self.bars_in_sight())
+        for bar in bars:
+            barline = QRectF(bar.x + bar.engraved.width - 0.12, sight.top, 0.08, sight.height)
+            painter.fillRect(barline, tinted(theme.ink, 0.12))
+        _paint_branches(painter, bars, theme)
+        runs_by_bar = {bar.bar: self.view_model.selected_runs(bar.voice, bar.bar) for bar in bars}
+        for bar, chip in self._chips():
+            box, colour = chip.box.moved(bar.x), theme.depth(len(chip.path))
+            paint_chip(painter, box, chip.words, _KINDS[type(chip.node)], colour, theme)
             runs = (run for run in runs_by_bar[bar.bar] if len(run.path) == len(chip.path))
             if any(run.covers(bar.voice, (bar.bar, *chip.path)) for run in runs):
                 paint_ring(painter, box, self.selection_colour(theme))
@@ -236,6 +230,7 @@ class TreeView(Canvas):
             )
 
     def _edge_at(self, point: Point) -> _SiblingEdge | None:
+        """Return the edge between two siblings that is at this point, if there is one."""
         x, y = point
         for bar, chip in self._chips():
             following = (

@@ -29,7 +29,16 @@ from rtedit.rhythm.selection import Selection, nearest_valid
 USUAL_ZOOM = 12.0
 """Pixels to a staff space."""
 
-_ZOOM_RANGE = (3.0, 48.0)
+_LEAST_ZOOM, _MOST_ZOOM = 3.0, 48.0
+_LONG_SCORE = 800
+"""A score with fewer bars, over all its voices, is engraved too soon to need its opening first."""
+
+
+class _Order(NamedTuple):
+    """What a job was asked to engrave."""
+
+    score: Score
+    paged: bool
 
 
 class PlayheadPlace(NamedTuple):
@@ -71,8 +80,8 @@ class ViewModel(QObject):
         """The latest whole sheet of this document, from which the next one is engraved."""
         self._opening_job = Latest()
         self._whole_job = Latest()
-        self._under_way = document.score, False
-        """The score that `_whole_job` engraves, and whether it does so on pages."""
+        self._under_way = _Order(document.score, paged=False)
+        """What `_whole_job` engraves, if it is running."""
         document.changed.connect(self._engrave)
 
     @property
@@ -101,7 +110,7 @@ class ViewModel(QObject):
 
     def set_zoom(self, zoom: float) -> None:
         """Set the pixels to a staff space, or the nearest number that is allowed."""
-        self.zoom = min(max(zoom, _ZOOM_RANGE[0]), _ZOOM_RANGE[1])
+        self.zoom = min(max(zoom, _LEAST_ZOOM), _MOST_ZOOM)
         self.changed.emit()
 
     def scroll_to(self, left: float) -> None:
@@ -150,11 +159,13 @@ class ViewModel(QObject):
             self._scores_opened, self._whole = self.document.opening, None
             self._whole_job.cancel()
         score, whole = self.document.shown.score, self._whole
-        if whole and bool(whole.pages) == self.paged:
-            if whole.stacked.score is score:
-                self._whole_job.cancel()
-                self._show(whole)
-            elif not (self._is_under_way() and self._under_way[0] is score):
+        if whole and bool(whole.pages) != self.paged:
+            whole = None
+        if whole and whole.stacked.score is score:
+            self._whole_job.cancel()
+            self._show(whole)
+        elif whole or sum(len(voice.bars) for voice in score.voices) < _LONG_SCORE:
+            if not (self._is_under_way() and self._under_way.score is score):
                 self._engrave_whole()
         elif self.shows_the_score and bool(self.sheet.pages) == self.paged:
             self._take_opening(self.sheet)
@@ -167,12 +178,13 @@ class ViewModel(QObject):
         job = self._whole_job.job
         if job is None or job.cancelled or job not in self._jobs.running:
             return False
-        return self._under_way[1] == self.paged
+        return self._under_way.paged == self.paged
 
     def _engrave_whole(self) -> None:
+        """Engrave all of the document's score, in place of any that is under way."""
         self._whole_job.cancel()
         score = self.document.shown.score
-        self._under_way = score, self.paged
+        self._under_way = _Order(score, self.paged)
         work = partial(pages if self.paged else endless_line, score, self._whole)
         self._whole_job.replace(self._jobs.attempt(work, self._take_whole, "Engraving"))
 
@@ -184,7 +196,7 @@ class ViewModel(QObject):
             return
         # A job for the score before an edit goes on, since little of its result must be redone.
         appearance = opening.stacked.score.appearance
-        if not (self._is_under_way() and self._under_way[0].appearance == appearance):
+        if not (self._is_under_way() and self._under_way.score.appearance == appearance):
             self._engrave_whole()
         if self.is_current and bool(self.sheet.pages) == self.paged:
             return  # The rest was quick.
@@ -200,6 +212,7 @@ class ViewModel(QObject):
         self._engrave()
 
     def _show(self, sheet: Sheet) -> None:
+        """Put a sheet in view, with the document's selection if the sheet has its bar."""
         stacked = sheet.stacked
         is_alike = stacked.score is self.score and bool(sheet.pages) == bool(self.sheet.pages)
         if is_alike and stacked.is_whole and not self.sheet.stacked.is_whole:
