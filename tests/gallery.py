@@ -1,4 +1,8 @@
-"""Hard cases for the engraver. `python -m tests.gallery FOLDER` renders them beside LilyPond's."""
+"""Hard cases for the engraver.
+
+`python -m tests.gallery FOLDER` renders them beside LilyPond's. The gallery.png that it also writes
+there is the manual's picture.
+"""
 
 import shutil
 import subprocess
@@ -346,7 +350,17 @@ CASES = {
     "faster against a steady voice": against_a_steady_voice(),
 }
 
-_COLUMN, _PER_PAGE = 1000, 8
+IN_THE_MANUAL = (
+    *("five levels, leaping", "sloping brackets", "odd signatures", "across two staves"),
+    *("feathered beams", "stemlets", "three against four against five", "tuplets over barlines"),
+    *(
+        "aggregate and fractional signatures",
+        "metric modulations",
+        "gradual tempos",
+        "a tempo canon",
+    ),
+)
+_COLUMN, _PER_PAGE = 1050, 8
 
 
 def lilypond_image(music, stem):
@@ -388,26 +402,20 @@ def page_of(rows):
     return page
 
 
+def row_of(name, folder):
+    """Return a case's name and its images: rtedit's, and LilyPond's where that is installed."""
+    images = [ours(CASES[name])]
+    if shutil.which("lilypond"):
+        images.append(lilypond_image(CASES[name], folder / f"case-{list(CASES).index(name) + 1}"))
+    return name, images
+
+
 def main(folder):
     folder.mkdir(parents=True, exist_ok=True)
-    rows = [
-        (
-            name,
-            [
-                ours(music),
-                *(
-                    [lilypond_image(music, folder / f"case-{number}")]
-                    if shutil.which("lilypond")
-                    else []
-                ),
-            ],
-        )
-        for number, (name, music) in enumerate(CASES.items(), 1)
-    ]
-    for start in range(0, len(rows), _PER_PAGE):
-        page_of(rows[start : start + _PER_PAGE]).save(
-            str(folder / f"page-{start // _PER_PAGE + 1}.png")
-        )
+    rows = [row_of(name, folder) for name in CASES]
+    for number, start in enumerate(range(0, len(rows), _PER_PAGE), 1):
+        page_of(rows[start : start + _PER_PAGE]).save(str(folder / f"page-{number}.png"))
+    page_of([row for row in rows if row[0] in IN_THE_MANUAL]).save(str(folder / "gallery.png"))
 
 
 if __name__ == "__main__":
