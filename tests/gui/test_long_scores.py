@@ -22,7 +22,7 @@ LONG = score("(4/4 (1 1 1 1))" * (BARS - 1) + NESTED)
 
 
 class Gate:
-    """Holds back the engraving of whole scores until it is opened, and counts the attempts."""
+    """Holds back the engraving of whole long scores until it is opened, and counts the jobs."""
 
     def __init__(self, user, monkeypatch):
         self.user, self.is_open, self.jobs = user, threading.Event(), 0
@@ -31,13 +31,15 @@ class Gate:
             monkeypatch.setattr(view_model_module, name, self._held(engrave))
 
     def _held(self, engrave):
-        def held(*arguments):
+        def held(music, *before):
+            if len(music.voices[0].bars) < BARS:
+                return engrave(music, *before)
             if threading.current_thread() is not threading.main_thread():
                 self.jobs += 1
             while not self.is_open.is_set():
                 checkpoint()
                 self.is_open.wait(0.005)
-            return engrave(*arguments)
+            return engrave(music, *before)
 
         return held
 
