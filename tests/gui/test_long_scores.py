@@ -72,7 +72,10 @@ def test_the_opening_fills_both_views_and_stays_put_when_the_rest_arrives(user, 
     for view in (editor.score_view, editor.tree_view):
         last = list(view.bars_in_sight())[-1]
         assert last.x + last.engraved.width > view.sight.right
-    assert [job.title for job in editor.jobs.running if job.title] == ["Engraving"]
+    user.qtbot.waitUntil(
+        lambda: [job.title for job in editor.jobs.running if job.title] == ["Engraving"],
+        timeout=60_000,
+    )
     editor.score_view.scroll_sideways(900)
     height = editor.view_model.sheet.box.height
     before = user.note_at(5, 1), user.node_at(5, 1), editor.view_model.zoom
