@@ -47,27 +47,33 @@ def voices_of_part(
     """Return the voices of a part, staff by staff, in bars like the `empty_bars`."""
     lengths = _count_ticks(source.heads, empty_bars)
     mark_cautionary_accidentals(source.heads)
-    plans = _split_into_voices(source)
-    graces = [head for plan in plans for head in plan.graces]
-    join_ties([plan.layer for plan in plans], graces, barlines_of(empty_bars), warn_at)
-    marks = _marks_by_voice(source.measures, plans, empty_bars)
+    imported_voices = _split_into_voices(source)
+    graces = [head for imported in imported_voices for head in imported.graces]
+    join_ties(
+        [imported.layer for imported in imported_voices], graces, barlines_of(empty_bars), warn_at
+    )
+    marks = _marks_by_voice(source.measures, imported_voices, empty_bars)
     is_beamed = source.is_beamed or any(head.beams_on for head in source.heads)
     in_use = {(head.measure, head.staff) for head in source.heads}
-    in_use |= {(chord[0].measure, plan.staff) for plan in plans for chord in plan.layer}
+    in_use |= {
+        (chord[0].measure, imported.staff)
+        for imported in imported_voices
+        for chord in imported.layer
+    }
     voices = []
-    for rank, plan in enumerate(plans):
-        crossings = find_crossings(plan.layer, lengths)
+    for rank, imported in enumerate(imported_voices):
+        crossings = find_crossings(imported.layer, lengths)
         heads: list[list[ImportedNote]] = [[] for _ in empty_bars]
-        for chord in (*grace_chords(plan.graces), *plan.layer):
+        for chord in (*grace_chords(imported.graces), *imported.layer):
             heads[chord[0].measure].append(merge_chord(chord))
-        is_first = not rank or plans[rank - 1].staff != plan.staff
+        is_first = not rank or imported_voices[rank - 1].staff != imported.staff
         bars = []
         for index, empty_bar in enumerate(tracked(empty_bars)):
             own_marks = tuple(marks.get((rank, index), ()))
             empty_bar = _bar_for_staff(
-                empty_bar, source.measures[index], plan.staff, index, warn_at
+                empty_bar, source.measures[index], imported.staff, index, warn_at
             )
-            if is_first and (index, plan.staff) not in in_use:
+            if is_first and (index, imported.staff) not in in_use:
                 # A staff with nothing at all in a bar shows a rest.
                 bars.append(replace(empty_bar, marks=own_marks))
             else:
@@ -75,7 +81,7 @@ def voices_of_part(
                     assemble_bar(empty_bar, lengths[index], heads[index], own_marks, is_beamed)
                 )
         link_tuplets(bars, crossings, warn_at)
-        opening = source.staves[plan.staff]
+        opening = source.staves[imported.staff]
         voices.append(
             Voice(
                 tuple(bars),
@@ -84,8 +90,8 @@ def voices_of_part(
                 key=opening.key,
                 transposition=opening.transposition,
                 part=source.part,
-                staff=plan.staff,
-                number=plan.name,
+                staff=imported.staff,
+                number=imported.name,
             )
         )
     # A lone voice needs no part, if that has nothing but a name.
@@ -124,7 +130,7 @@ def _split_into_voices(source: ImportedPart) -> list[_ImportedVoice]:
     for head in source.heads:
         if head.start < head.end or head.sound:
             by_name[head.voice].append(head)
-    plans = []
+    imported_voices = []
     for name in sorted(by_name, key=lambda name: (len(name), name)):
         for home, heads in _home_staves(by_name[name]):
             for head in heads:
@@ -132,19 +138,19 @@ def _split_into_voices(source: ImportedPart) -> list[_ImportedVoice]:
                     head.marks += (CrossStaff(head.staff - home),)
             graces = [head for head in heads if head.start == head.end]
             for layer in split_voice([head for head in heads if head.start < head.end]):
-                plans.append(_ImportedVoice(home, name, layer, graces))
+                imported_voices.append(_ImportedVoice(home, name, layer, graces))
                 graces = []
-    taken = {plan.staff for plan in plans}
-    plans += (
+    taken = {imported.staff for imported in imported_voices}
+    imported_voices += (
         _ImportedVoice(staff, "", [], [])
         for staff in range(len(source.staves))
         if staff not in taken
     )
-    plans.sort(key=lambda plan: plan.staff)
-    names = [plan.name for plan in plans]
+    imported_voices.sort(key=lambda imported: imported.staff)
+    names = [imported.name for imported in imported_voices]
     return [
-        plan._replace(name="") if plan.name in names[:rank] else plan
-        for rank, plan in enumerate(plans)
+        imported._replace(name="") if imported.name in names[:rank] else imported
+        for rank, imported in enumerate(imported_voices)
     ]
 
 
@@ -177,16 +183,18 @@ def _home_staves(heads: list[ImportedNote]) -> Iterator[tuple[int, list[Imported
 
 
 def _marks_by_voice(
-    measures: Sequence[ImportedMeasure], plans: Sequence[_ImportedVoice], empty_bars: Sequence[Bar]
+    measures: Sequence[ImportedMeasure],
+    imported_voices: Sequence[_ImportedVoice],
+    empty_bars: Sequence[Bar],
 ) -> dict[tuple[int, int], list[BarMark]]:
     """Return the bar marks of a part, by the indices of their voice and their bar.
 
     A measure whose number is not the one that counting gives gets a `BarNumber`.
     """
     ranks: dict[tuple[int, str | None], int] = {}
-    for rank, plan in enumerate(plans):
-        ranks.setdefault((plan.staff, None), rank)
-        ranks.setdefault((plan.staff, plan.name), rank)
+    for rank, imported in enumerate(imported_voices):
+        ranks.setdefault((imported.staff, None), rank)
+        ranks.setdefault((imported.staff, imported.name), rank)
     found: dict[tuple[int, int], list[BarMark]] = defaultdict(list)
     count = -1 if empty_bars[0].pickup else 0
     for index, (measure, empty_bar) in enumerate(zip(measures, empty_bars, strict=True)):

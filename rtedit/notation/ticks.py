@@ -10,7 +10,7 @@ from math import lcm
 
 
 def to_ticks(times: Iterable[Fraction]) -> tuple[list[int], int]:
-    """Return the times in the largest unit that measures them all, and the ticks in a whole note.
+    """Return the times in ticks, and the ticks in a whole note: their least common denominator.
 
     >>> to_ticks([Fraction(1, 4), Fraction(1, 6)])
     ([3, 2], 12)

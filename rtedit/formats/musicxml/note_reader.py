@@ -133,7 +133,10 @@ class NoteReader:
         self._pitches: dict[tuple[int, str], tuple[Sound, Pitch]] = {}
 
     def read(self, note: _Element) -> ParsedNote:
-        """Return what a note says. It may be changed. Raise `RteditError` for a bad number."""
+        """Return what a note says. Raise `RteditError` for a bad number or pitch in it.
+
+        The element may lose its lyrics and its coordinates on the way.
+        """
         text = text_without_coordinates(note)
         if (parsed := self._known.get(text)) is None:
             parsed = self._known[text] = self._read_new(note, text)

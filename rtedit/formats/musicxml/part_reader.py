@@ -46,6 +46,7 @@ from rtedit.rhythm.parts import Part
 from rtedit.rhythm.tempo import Tempo
 
 _MOST_BRACKETS = 16
+"""Tuplets that are nested deeper than this keep only their time."""
 _FINAL = Barline("light-heavy")
 _ZERO = Fraction(0)
 _NEGLIGIBLE = Fraction(1, 128)
