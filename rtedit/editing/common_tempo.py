@@ -30,7 +30,6 @@ from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, is_polytempo, longest_of
 from rtedit.rhythm.tree import Rest
-from rtedit.rhythm.voice_clocks import translated
 from rtedit.rhythm.warning_list import Losses
 from rtedit.search.moving_onsets import UnbarredVoice, largest_error, simplified_line
 from rtedit.search.restyle import restyle
@@ -39,6 +38,8 @@ from rtedit.styles.style import Style
 
 TOLERANCE = Fraction(15, 1000)
 """The most seconds by which a note moves, where its exact time cannot be written readably."""
+_NOISE = Fraction(1, 10**6)
+"""An error of fewer seconds is only the rounding of a gradual tempo, and gets no warning."""
 _SIMPLE_TERM = 16
 """Two tempos are in a simple ratio if neither of its numbers is larger than this."""
 _EXACT_IN_A_SIMPLE_RATIO, _EXACT_OTHERWISE = 5000, 9
@@ -78,7 +79,7 @@ def in_common_tempo(score: Score, warn: Warn, voice: int = 0) -> Score:
             if not _form_of(score.voices[index], clock) <= _form_of(own, target):
                 losses.add("repeats and double bars of its own", _name(own, index))
         voices.append(replace(own, tempos=()))
-    inexact = [_name(voices[index], index) for index, error in errors.items() if error]
+    inexact = [_name(voices[index], index) for index, error in errors.items() if error > _NOISE]
     if inexact:
         warn(
             f"{', '.join(inexact)} cannot be written exactly in the common tempo; "
@@ -104,7 +105,9 @@ def _rewrite_voice(
 ) -> tuple[Voice, Fraction]:
     """Return the voice in the `target` tempos and the `model` bars, and its error in seconds."""
     old = UnbarredVoice.of(voice)
-    *onsets, end = (translated(time, clock, target) for time in [*old.onsets, old.end])
+    # These are not each rounded to a simple fraction, as `voice_clocks` would have them. Where they
+    # have to stay as they are, such fractions would have no common denominator that fits a bar.
+    *onsets, end = (target.time(clock.seconds(time)) for time in [*old.onsets, old.end])
     empty_bars = [blank_like(bar, [Rest(1)]) for bar in model]
     # An end that only just passes a barline is not worth a bar.
     least_end = max(target.time(target.seconds(end) - TOLERANCE), (onsets[-1] + end) / 2)
@@ -150,7 +153,7 @@ def _moved_marks(
     """Yield a voice's marks at their new times. One that stood with a note stays with that note."""
     for timed in timed_marks(voice.bars):
         if not isinstance(timed.mark, _OF_THE_FORM | _OF_THE_OLD_BARS):
-            time = translated(timed.time, clock, target)
+            time = target.time(clock.seconds(timed.time))
             if not _is_writable(_EXACT_IN_A_SIMPLE_RATIO, [time]):
                 time = Fraction(round(time * _GRID_FOR_MARKS), _GRID_FOR_MARKS)
             mark = replace(timed.mark, offset=Fraction(0)) if timed.mark.offset else timed.mark

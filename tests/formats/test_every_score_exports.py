@@ -1,13 +1,17 @@
 """Every score that loads is engraved, and is exported or else refused at a stated limit."""
 
+import random
+
 import pytest
 from hypothesis import given, settings
 
 from rtedit import RteditError
+from rtedit.editing.common_tempo import in_common_tempo
 from rtedit.engraving.sheet import endless_line
 from rtedit.formats.table import WRITABLE
+from rtedit.rhythm.score import is_polytempo
 from tests.support.files import opened, saved
-from tests.support.wild_scores import wild_scores
+from tests.support.wild_scores import wild_scores, wild_score
 
 LIMITS = {
     ".musicxml": "needs more divisions than MusicXML's readers hold",
@@ -50,3 +54,10 @@ def test_a_score_that_loads_is_engraved_and_exported(folder, music):
 def test_a_score_that_loads_is_rendered_as_pixels_and_as_sound(folder, music):
     for suffix in SLOW:
         assert_exported_or_at_a_limit(music, folder / f"out{suffix}")
+
+
+@pytest.mark.parametrize("seed", [137, 179])
+def test_intricate_times_under_a_gradual_tempo_still_fit_a_common_tempo(seed):
+    score = wild_score(random.Random(seed))
+    assert is_polytempo(score)
+    assert not is_polytempo(in_common_tempo(score, lambda _: None))
