@@ -23,7 +23,7 @@ from rtedit.search.obstacles import why_none_was_found
 from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
 from rtedit.search.review import findings, rejections
-from rtedit.styles.library import carried, load_style, style_of
+from rtedit.styles.library import load_style, style_of, style_text_of
 from rtedit.styles.style import Style
 
 StyleChoice = Style | StyleText | str | PathLike[str] | None
@@ -131,7 +131,7 @@ def parts(score: Score, *, style: StyleChoice = None) -> list[Score]:
     """
     from rtedit.editing.extracting import extract_parts
 
-    given = None if style is None else carried(chosen_style(score, style))
+    given = None if style is None else style_text_of(chosen_style(score, style))
     with _python_warnings() as warn:
         return extract_parts(score, given, warn)
 

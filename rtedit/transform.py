@@ -29,8 +29,8 @@ from rtedit.rhythm.transformations import (
     substitute,
     swap_notes_and_rests,
 )
-from rtedit.search.restyle import spelled as _spelled
-from rtedit.search.whole_tuplets import rebarred as _rebarred
+from rtedit.search.restyle import spell_voice as _spelled
+from rtedit.search.whole_tuplets import rebar_keeping_tuplets as _rebarred
 from rtedit.search.whole_tuplets import restyle_around as _restyle_around
 from rtedit.styles.library import load_style as _load_style
 

@@ -1,10 +1,10 @@
 """Plays sound on the audio device, which is looked for only when something is played."""
 
 from collections.abc import Callable, Generator
-from time import monotonic
+from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
-from rtedit.audio.playback_options import RATE
+from rtedit.audio.playback_options import SAMPLE_RATE
 
 if TYPE_CHECKING:
     from rtedit.audio.live import LiveSound
@@ -20,7 +20,7 @@ class Playback:
     """A mix that is being played. With no device it keeps time all the same, in silence.
 
     It starts as soon as it is made. `is_audible` says whether a device plays it, and `began` is
-    when its first sample is heard, in seconds on the monotonic clock.
+    when its first sample is heard, in seconds on `perf_counter`.
     """
 
     def __init__(self, mix: "Mix") -> None:
@@ -28,14 +28,14 @@ class Playback:
         if self._device and not _start(self._device, mix):
             self.stop()
         self.is_audible = self._device is not None
-        self.began = monotonic()
+        self.began = perf_counter()
         if self._device:
             self.began += _BUFFERS * _BUFFER_MILLISECONDS / 1000
 
     @property
     def played(self) -> int:
         """How many samples have been heard."""
-        return max(0, round((monotonic() - self.began) * RATE))
+        return max(0, round((perf_counter() - self.began) * SAMPLE_RATE))
 
     def stop(self) -> None:
         if self._device:
@@ -88,7 +88,7 @@ def _open_device(buffer_milliseconds: int = _BUFFER_MILLISECONDS) -> Any:
         device = miniaudio.PlaybackDevice(
             miniaudio.SampleFormat.SIGNED16,
             nchannels=1,
-            sample_rate=RATE,
+            sample_rate=SAMPLE_RATE,
             buffersize_msec=buffer_milliseconds,
             callback_periods=_BUFFERS,
             app_name="rtedit",

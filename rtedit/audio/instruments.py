@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rtedit.audio.playback_options import RATE
+from rtedit.audio.playback_options import SAMPLE_RATE
 
 Samples = NDArray[np.float32]
 
@@ -14,7 +14,7 @@ _ATTACK = 0.0004
 """The seconds in which a sound fades in, so that it does not click."""
 _RELEASE = 0.03
 """The seconds in which a sound fades out."""
-_LONGEST_TONE = 8 * RATE
+_LONGEST_TONE = 8 * SAMPLE_RATE
 """The samples after which a tone ends, however long it is held."""
 
 
@@ -105,14 +105,14 @@ def kit_drum(key: int | None) -> SynthDrum | None:
 def length_of(instrument: Instrument) -> int:
     """Return how many samples an instrument sounds for, until it has died away."""
     if isinstance(instrument, SynthDrum):
-        return round(7 * instrument.decay * RATE)
-    return min(instrument.length, _LONGEST_TONE) + round(_RELEASE * RATE)
+        return round(7 * instrument.decay * SAMPLE_RATE)
+    return min(instrument.length, _LONGEST_TONE) + round(_RELEASE * SAMPLE_RATE)
 
 
 @lru_cache(maxsize=256)
 def samples_of(instrument: Instrument) -> Samples:
     """Return an instrument's sound, with a peak of 1. The array is shared, so do not change it."""
-    time = np.arange(1, length_of(instrument) + 1, dtype=np.float64) / RATE
+    time = np.arange(1, length_of(instrument) + 1, dtype=np.float64) / SAMPLE_RATE
     if isinstance(instrument, SynthDrum):
         wave = _drum(instrument, time)
     else:
@@ -140,7 +140,7 @@ def tone_wave(key: float, time: NDArray[np.float64]) -> NDArray[np.float64]:
     frequency = 440 * 2 ** ((key - 69) / 12)
     wave = 0.5 * np.cos(2 * np.pi * 2400 * time) * np.exp(-time / 0.002)
     for partial, strength in enumerate((1, 0.45, 0.2, 0.14, 0.06), 1):
-        if partial * frequency < RATE / 2:
+        if partial * frequency < SAMPLE_RATE / 2:
             fading = np.exp(-time * partial * 0.9) * (0.55 + 0.45 * np.exp(-time / 0.06))
             wave += strength * np.sin(2 * np.pi * partial * frequency * time) * fading
     return np.asarray(wave, dtype=np.float64)

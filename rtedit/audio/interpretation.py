@@ -15,10 +15,10 @@ from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import PartLayout, parts_of
 from rtedit.rhythm.marks import first_of, marks_of
 from rtedit.rhythm.note_marks import Arpeggio, Articulation, Ornament, Tremolo
-from rtedit.rhythm.performance import PartMarks, PerformedNote, part_marks, strokes
+from rtedit.rhythm.performance import PartMarks, PerformedNote, part_marks, performed_notes
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.sound import STEPS, Pitch, Sound, key_alteration
-from rtedit.rhythm.spanners import LineEnd, pairs
+from rtedit.rhythm.spanners import LineEnd, pair_line_ends
 from rtedit.rhythm.voice_clocks import VoiceClocks
 
 _HELD = {
@@ -48,7 +48,7 @@ _MOST_REPETITIONS = 512
 
 def interpret_marks(score: Score) -> list[list[PerformedNote]]:
     """Return the notes of each voice as they are heard, in order and in the voice's own time."""
-    played, clocks = strokes(score), VoiceClocks(score)
+    played, clocks = performed_notes(score), VoiceClocks(score)
     swings: dict[int, SwingFeel] = {}
     for group in clocks.grouped():
         swings |= dict.fromkeys(group, SwingFeel([score.voices[voice] for voice in group]))
@@ -69,7 +69,7 @@ def interpret_marks(score: Score) -> list[list[PerformedNote]]:
 def pedal_times(marks: PartMarks) -> list[tuple[Fraction, Fraction]]:
     """Return each time at which a part's marks press the pedal, with the time they lift it."""
     ends = (LineEnd(mark, 0, time) for time, _, mark in marks if isinstance(mark, Pedal))
-    return [(down.place, up.place) for down, up in pairs(ends)]
+    return [(down.place, up.place) for down, up in pair_line_ends(ends)]
 
 
 def keys_of(score: Score, layout: PartLayout, marks: PartMarks) -> dict[Fraction, int]:

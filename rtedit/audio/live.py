@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from rtedit.audio.instruments import BLOCKS, kit_drum, samples_of, tone_wave
 from rtedit.audio.mix import soft_limit
-from rtedit.audio.playback_options import RATE
+from rtedit.audio.playback_options import SAMPLE_RATE
 from rtedit.rhythm.loudness import USUAL_VELOCITY
 
-_RELEASE = round(0.03 * RATE)
+_RELEASE = round(0.03 * SAMPLE_RATE)
 """The samples in which a tone fades out once it is let go."""
-_LONGEST_TONE = 6 * RATE
+_LONGEST_TONE = 6 * SAMPLE_RATE
 _TONE_GAIN, _DRUM_GAIN = 0.15, 0.45
 _MOST_NOTES = 24
 """More notes than this could not be rendered in time, so the oldest make way."""
@@ -40,7 +40,7 @@ class _LiveNote:
             return self.gain * self.drum[start : self.age]
         samples = np.arange(start, self.age, dtype=np.float64)
         fade = np.minimum((self.length - samples) / _RELEASE, 1)
-        return (self.gain * fade * tone_wave(self.key, samples / RATE)).astype(np.float32)
+        return (self.gain * fade * tone_wave(self.key, samples / SAMPLE_RATE)).astype(np.float32)
 
 
 class LiveSound:

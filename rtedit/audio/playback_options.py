@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-RATE = 44_100
+SAMPLE_RATE = 44_100
 """The samples in a second."""
 LAYER_COUNT = 5
 """How many levels of a tree can be drummed, with the bar. The last stands for all deeper ones."""

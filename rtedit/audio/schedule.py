@@ -7,13 +7,13 @@ from itertools import accumulate, dropwhile
 from typing import NamedTuple, TypeVar
 
 from rtedit.audio.interpretation import interpret_marks
-from rtedit.audio.playback_options import LAYER_COUNT, RATE, PlaybackOptions
+from rtedit.audio.playback_options import LAYER_COUNT, SAMPLE_RATE, PlaybackOptions
 from rtedit.rhythm.fermatas import clock_with_fermatas
 from rtedit.rhythm.metronome import clicks_of, count_in
 from rtedit.rhythm.performance import PerformedNote
 from rtedit.rhythm.repeats import Span, played_spans
 from rtedit.rhythm.score import Score, Voice
-from rtedit.rhythm.timing import bar_at, bars_in_time, placed_nodes
+from rtedit.rhythm.timing import bar_finder, bars_in_time, nodes_by_path
 from rtedit.rhythm.tree import Group, Note
 from rtedit.rhythm.voice_clocks import VoiceClocks
 
@@ -65,7 +65,7 @@ class Schedule:
         """Return the conductor's time after so many samples. It stands still in the count-in."""
         if self.loop is not None and played >= self.end:
             played = self.loop + (played - self.loop) % (self.end - self.loop)
-        seconds = Fraction(max(played - self.lead, 0), RATE) * self._options.speed
+        seconds = Fraction(max(played - self.lead, 0), SAMPLE_RATE) * self._options.speed
         span_index = min(bisect_right(self._seconds, seconds), len(self._spans)) - 1
         return self._clock.time(
             self._clock.seconds(self._spans[span_index][0]) + seconds - self._seconds[span_index]
@@ -143,13 +143,13 @@ class Schedule:
             + self._clock.seconds(time)
             - self._clock.seconds(self._spans[span_index][0])
         )
-        return self.lead + round(seconds / self._options.speed * RATE)
+        return self.lead + round(seconds / self._options.speed * SAMPLE_RATE)
 
     def _plan_count_in(self) -> tuple[list[tuple[int, bool]], int]:
         """Return the count-in's clicks at the opening speed, and how many samples they last."""
         start, clock = self._options.start, self.clocks[self._options.conductor]
-        bar = self._conductor.bars[bar_at(self._conductor)(start)]
-        whole_note = RATE * 240 / clock.speed_at(start) / self._options.speed
+        bar = self._conductor.bars[bar_finder(self._conductor)(start)]
+        whole_note = SAMPLE_RATE * 240 / clock.speed_at(start) / self._options.speed
         clicks, length = count_in(bar, clock.tempo_at(start))
         samples = [(round(time * whole_note), is_downbeat) for time, is_downbeat in clicks]
         return samples, round(length * whole_note)
@@ -171,6 +171,6 @@ def _route(score: Score, options: PlaybackOptions, score_end: Fraction) -> list[
 def _levels(voice: Voice) -> Iterator[tuple[Fraction, int]]:
     """Yield the time of each group and note in a voice, with its depth in the tree."""
     for barline, bar in bars_in_time(voice):
-        for path, node, onset, _ in placed_nodes(bar).values():
+        for path, node, onset, _ in nodes_by_path(bar).values():
             if isinstance(node, Group | Note):
                 yield barline + onset, min(len(path), LAYER_COUNT - 1)

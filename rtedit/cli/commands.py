@@ -44,7 +44,7 @@ from rtedit.generate.bol.engine import Engine
 from rtedit.generate.bol.language import accepts, all_items
 from rtedit.generate.bol.production import produce
 from rtedit.generate.bol.source import parse_source
-from rtedit.generate.bol.symbols import text_of, tokens
+from rtedit.generate.bol.symbols import text_of, tokenise
 from rtedit.generate.recipes import generate, load_recipe
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Bar, Score, signature_of_length
@@ -59,7 +59,7 @@ from rtedit.search.passage import Passage
 from rtedit.styles.files import SUFFIX
 from rtedit.styles.style import Style
 from rtedit.terms.derivation import derivation
-from rtedit.terms.meaning import value
+from rtedit.terms.meaning import value_of_term
 from rtedit.terms.term import Term, parse_term
 
 MAX_EXPLAINING_SECONDS = 6
@@ -286,7 +286,7 @@ def _grammar(options: Namespace) -> None:
         for message in warnings:
             warn(message)
         if options.accepts is not None:
-            phrase = list(tokens(options.accepts, source.alphabet))
+            phrase = list(tokenise(options.accepts, source.alphabet))
             say("yes" if accepts(Engine(source), phrase) else "no")
         elif options.list:
             for item in islice(all_items(Engine(source)), options.list):
@@ -345,5 +345,5 @@ def _checked_term(text: str) -> Term:
     """Parse a ranked tree, and raise an `RteditError` unless it stands for a rhythm."""
     with error_context(quoted(text)):
         term = parse_term(text)
-        value(term)
+        value_of_term(term)
     return term

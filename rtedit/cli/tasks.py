@@ -24,7 +24,7 @@ from rtedit.rhythm.score import Score, counted_place
 from rtedit.search import restyle as restyling
 from rtedit.search.nearby import simplify
 from rtedit.search.review import findings
-from rtedit.styles.library import carried, load_style
+from rtedit.styles.library import load_style, style_text_of
 from rtedit.transcription.timeline import read_beats
 
 
@@ -51,7 +51,7 @@ def _write(score: Score, target: Path, options: Namespace, warn: Warn) -> None:
         score = in_common_tempo(score, lambda message: warn(f"{target}: {message}"))
     if options.parts:
         check_not_inputs(part_paths(score, target), options.inputs)
-        style = carried(load_style(options.style)) if options.style else None
+        style = style_text_of(load_style(options.style)) if options.style else None
         write_parts(score, target, warn, style, click=options.click)
     else:
         write_score(click_track(score) if options.click else score, target, warn)

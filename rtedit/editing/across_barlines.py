@@ -14,11 +14,17 @@ from itertools import accumulate, pairwise
 from rtedit._errors import RteditError
 from rtedit.editing.overwriting import Respelling, overwrite
 from rtedit.editing.passages import bars_between
-from rtedit.notation.over_barlines import Span, is_tuplet, spanning_times, timed_nodes, unit_of
+from rtedit.notation.over_barlines import (
+    Span,
+    is_tuplet,
+    nodes_without_barlines,
+    spanning_times,
+    unit_of,
+)
 from rtedit.rhythm.bar_marking import replace_marks
 from rtedit.rhythm.ensemble import have_same_barlines
 from rtedit.rhythm.excerpts import marks_between, stretch_over
-from rtedit.rhythm.mark_times import TimedMark, moved_by, timed_marks, with_timed_marks
+from rtedit.rhythm.mark_times import TimedMark, shift_marks, timed_marks, with_timed_marks
 from rtedit.rhythm.ranges import (
     TimeRange,
     leaf_at,
@@ -28,11 +34,11 @@ from rtedit.rhythm.ranges import (
 )
 from rtedit.rhythm.score import Bar, Score, Voice, duration_of
 from rtedit.rhythm.selection import Selection, selected_times
-from rtedit.rhythm.simultaneity import need_one_tempo
+from rtedit.rhythm.simultaneity import require_one_tempo
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.splicing import Edited, sound_before
 from rtedit.rhythm.timing import held_into
-from rtedit.rhythm.tree import Group, Node, Note, reduced
+from rtedit.rhythm.tree import Group, Node, Note, reduce_weights
 
 _Edit = Callable[[Score, Selection], Edited]
 
@@ -95,7 +101,7 @@ def paste_to_fit(score: Score, selection: Selection, music: Score) -> Edited:
     if len(below) < len(music.voices) or any(duration_of(voice.bars) < end for voice in below):
         raise RteditError(f"the copy needs {len(music.voices)} voices from the selected one down")
     voices = range(selection.voice, selection.voice + len(below))
-    need_one_tempo(score, voices, end, "paste into one of them at a time")
+    require_one_tempo(score, voices, end, "paste into one of them at a time")
     ranges = [TimeRange(selection.voice + rank, start, end) for rank in range(len(below))]
     for passage, voice in zip(ranges, music.voices, strict=True):
         score = _edit_as_one_bar(score, passage, partial(stretch_over, music=voice))
@@ -113,19 +119,19 @@ def _edit_as_one_bar(score: Score, passage: TimeRange, edit: _Edit) -> Score:
     """
     voice, start, end = passage
     bars = bars_between(score, passage)
-    whole = Bar(bars[0].signature, reduced(timed_nodes(bars)), length=end - start)
+    whole = Bar(bars[0].signature, reduce_weights(nodes_without_barlines(bars)), length=end - start)
     held = sound_before(score, leaf_at(score, voice, start))
     before = [Bar(whole.signature, (Note(1, held),))] if held else []
     own = replace(score.voices[voice], bars=(*before, *with_timed_marks([whole], _own_marks(bars))))
     new = edit(Score((own,), style=score.style), Selection(0, len(before))).score
     result = new.voices[0].bars[len(before) :]
     old_marks = marks_between(score.voices[voice].bars, start, end)
-    nodes = timed_nodes(result)
+    nodes = nodes_without_barlines(result)
     is_on_an_edge = selected_times(score, leaf_at(score, voice, end))[0] == end
     keeps_tie = is_on_an_edge and _last_sound(result) == _last_sound(bars)
     kept = _tuplet_times(nodes, start, unit_of(whole)) if spanning_times(bars) else []
     score = overwrite(score, voice, start, nodes, Respelling.AFRESH, keeps_tie=keeps_tie, kept=kept)
-    return replace_marks(score, voice, old_marks, moved_by(timed_marks(result), start))
+    return replace_marks(score, voice, old_marks, shift_marks(timed_marks(result), start))
 
 
 def _tuplet_times(nodes: Sequence[Node], start: Fraction, unit: Fraction) -> list[Span]:

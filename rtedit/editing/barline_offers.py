@@ -15,7 +15,7 @@ from typing import NamedTuple
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.editing.barline_windows import (
-    Surroundings,
+    BarsAroundSelection,
     TupletWindow,
     likely_windows,
     linked_windows,
@@ -25,24 +25,24 @@ from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.notate import notate
 from rtedit.notation.over_barlines import (
     are_plain,
-    into_bars,
-    timed_nodes,
+    nodes_without_barlines,
     unit_of,
     without_stale_links,
+    write_into_bars,
 )
 from rtedit.notation.spanning import spanning_tuplets
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of, signature_of_length
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
-from rtedit.rhythm.spanning import grouped, linked_levels, with_link
-from rtedit.rhythm.timing import first_leaf, held_into, is_tied_over, placed_nodes, sounding
+from rtedit.rhythm.spanning import as_one_node, linked_levels, with_link
+from rtedit.rhythm.timing import first_leaf, held_into, is_tied_over, nodes_by_path, sound_during
 from rtedit.rhythm.tree import (
     Node,
     Note,
     Tie,
     leaves_of,
-    reduced,
-    scaled_to,
+    reduce_weights,
+    scale_weights,
     total_weight,
     with_weight,
 )
@@ -78,7 +78,7 @@ class BarlineOffer(NamedTuple):
     is_as_written: bool
 
 
-def barline_offers(score: Score, around: Surroundings, style: Style) -> list[BarlineOffer]:
+def barline_offers(score: Score, around: BarsAroundSelection, style: Style) -> list[BarlineOffer]:
     """Return the spanning and the split forms of the tuplets near a selection, cheapest first.
 
     Forms that the style rejects are left out, unless the score is written so.
@@ -150,18 +150,18 @@ class _WindowWriter:
         old, origin = self._bars[span.start : span.stop], duration_of(self._bars[: span.start])
         if len({bar_scale(bar) for bar in old}) > 1:
             return None
-        run = timed_nodes(old)
+        run = nodes_without_barlines(old)
         before, inside, after = cut_at(run, [time - origin for time in window])
         held = held_into(self._voice, span.start + 1)
         for leaf in leaves_of(before):
-            held = sounding(leaf, held)
+            held = sound_during(leaf, held)
         if after:
             is_tied_on = isinstance(first_leaf(after[0]), Tie)
         else:
             is_tied_on = is_tied_over(self._voice, span.stop)
         if not (tuplet := _one_tuplet(inside, old[0], held, is_tied_on, self._style)):
             return None
-        *new, last = into_bars([*before, tuplet, *after], old)
+        *new, last = write_into_bars([*before, tuplet, *after], old)
         if not all(map(linked_levels, new)):
             return None
         last = with_link(last, linked_levels(old[-1]))
@@ -180,12 +180,12 @@ class _WindowWriter:
         for index in self._bars_of(window):
             start, end = (time - barlines[index] for time in window)
             bar = bars[index]
-            children = (placed for placed in placed_nodes(bar).values() if len(placed.path) == 1)
+            children = (placed for placed in nodes_by_path(bar).values() if len(placed.path) == 1)
             paths = [
                 placed.path for placed in children if placed.onset < end and start < placed.end
             ]
             place = Selection(0, index + 1, paths[0], len(paths))
-            if not are_plain(scaled_to(bar.children, bar.duration), unit_of(bar)):
+            if not are_plain(scale_weights(bar.children, bar.duration), unit_of(bar)):
                 place = place.whole_bars
             best = best_bar(Passage.of(Score((self._in_context(result),)), place), self._style)
             if isinstance(best, Bar):
@@ -229,13 +229,13 @@ def _one_tuplet(
     """
     length = Fraction(total_weight(nodes))
     signature = signature_of_length(Bar(model.signature, (Note(1),), length=length))
-    bar = Bar(signature, reduced(nodes))
+    bar = Bar(signature, reduce_weights(nodes))
     if bar_scale(bar) != bar_scale(model):
         return None
     for offer in islice(Search(Passage(bar, held, tied_on), style).real_choices(), _OFFERS_TRIED):
         whole = 0, len(offer.written.notes) - 1
         if any((tuplet.first, tuplet.last) == whole for tuplet in offer.written.tuplets):
-            return with_weight(grouped(offer.bar.children), length)
+            return with_weight(as_one_node(offer.bar.children), length)
     return None
 
 

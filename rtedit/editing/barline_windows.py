@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 from rtedit._progress import checkpoint
 from rtedit.notation.bar_time import bar_scale
-from rtedit.notation.over_barlines import timed_nodes, unit_of
+from rtedit.notation.over_barlines import nodes_without_barlines, unit_of
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.content import Timed, fixed_points, timed_leaves
 from rtedit.rhythm.ranges import ranges_of
@@ -45,7 +45,7 @@ class TupletWindow(NamedTuple):
     end: Fraction
 
 
-class Surroundings(NamedTuple):
+class BarsAroundSelection(NamedTuple):
     """The `bars` in and around a selection, and the window that is `selected` in them.
 
     `voice` is the index of their voice, and `first` that of the first of them in it.
@@ -87,25 +87,25 @@ class Surroundings(NamedTuple):
         return self.crosses_a_barline and not set(self.selected) <= set(barlines_of(self.bars))
 
 
-def linked_windows(around: Surroundings) -> list[TupletWindow]:
+def linked_windows(around: BarsAroundSelection) -> list[TupletWindow]:
     """Return the windows of the tuplets that already cross a barline at the selection."""
     if not any(map(linked_levels, around.bars)):
         return []
     found, start, barlines = [], Fraction(0), _barlines_reached(around)
-    for node in timed_nodes(around.bars):
+    for node in nodes_without_barlines(around.bars):
         if any(start < time < start + node.weight for time in barlines):
             found.append(TupletWindow(start, start + node.weight))
         start += node.weight
     return found
 
 
-def likely_windows(around: Surroundings) -> list[TupletWindow]:
+def likely_windows(around: BarsAroundSelection) -> list[TupletWindow]:
     """Return a few windows for each barline that the selection reaches, the likeliest first.
 
     A likely one has few equal parts, cuts no note at its ends, and holds many notes.
 
     >>> score = parse("(2/4 (1 (1 (2 1)))) (2/4 ((1 (1.0 2)) 1))")
-    >>> start, end = likely_windows(Surroundings.of(score, Selection(0, 0)))[0]
+    >>> start, end = likely_windows(BarsAroundSelection.of(score, Selection(0, 0)))[0]
     >>> print(start, end)
     1/4 3/4
     """
@@ -161,7 +161,7 @@ def _count_parts(onsets: Sequence[Fraction], start: Fraction, end: Fraction) -> 
     return parts
 
 
-def _barlines_reached(around: Surroundings) -> list[Fraction]:
+def _barlines_reached(around: BarsAroundSelection) -> list[Fraction]:
     """Return the barlines that the selection crosses, or else those that it touches."""
     (start, end), inner = around.selected, barlines_of(around.bars)[1:-1]
     crossed = [time for time in inner if start < time < end]

@@ -23,7 +23,7 @@ from rtedit.rhythm.shared_marks import with_marks_for_all
 from rtedit.rhythm.sorted_times import times_strictly_between
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.timing import bars_in_time
-from rtedit.rhythm.tree import Leaf, Note, Rest, reduced
+from rtedit.rhythm.tree import Leaf, Note, Rest, reduce_weights
 from rtedit.rhythm.voice_clocks import VoiceClocks
 
 _DRUM_PAIRS = ((76, 77), (67, 68), (60, 61), (75, 37), (65, 66), (63, 64), (81, 80), (56, 54))
@@ -109,7 +109,7 @@ def _bars_of_clicks(
                 if start in sounds
                 else Rest(stop - start, marks=held)
             )
-        yield replace(blank_like(bar, reduced(leaves)), marks=_kept_marks(marked, index))
+        yield replace(blank_like(bar, reduce_weights(leaves)), marks=_kept_marks(marked, index))
 
 
 def _kept_marks(voices: Sequence[Voice], index: int) -> tuple[BarMark, ...]:

@@ -23,7 +23,7 @@ from rtedit.rhythm.bar_marks import (
     Repeat,
     TupletOverBarline,
 )
-from rtedit.rhythm.barring import barred
+from rtedit.rhythm.barring import cut_into_bars
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.ensemble import have_same_barlines
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
@@ -31,7 +31,7 @@ from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Voice, blank_like, duration_of, is_polytempo, longest_of
 from rtedit.rhythm.tree import Rest
 from rtedit.rhythm.warning_list import Losses
-from rtedit.search.moving_onsets import UnbarredVoice, largest_error, simplified_line
+from rtedit.search.moving_onsets import UnbarredVoice, largest_error, simplify_onsets
 from rtedit.search.restyle import restyle
 from rtedit.styles.library import style_of
 from rtedit.styles.style import Style
@@ -111,7 +111,7 @@ def _rewrite_voice(
     empty_bars = [blank_like(bar, [Rest(1)]) for bar in model]
     # An end that only just passes a barline is not worth a bar.
     least_end = max(target.time(target.seconds(end) - TOLERANCE), (onsets[-1] + end) / 2)
-    bars = barred([Rest(max(least_end, duration_of(model)))], empty_bars)
+    bars = cut_into_bars([Rest(max(least_end, duration_of(model)))], empty_bars)
     exact = old._replace(onsets=onsets, end=duration_of(bars))
     ends_early = target.seconds(exact.end) - target.seconds(end) > TOLERANCE
     if ends_early and (old.closing_graces or not isinstance(old.leaves[-1], Rest)):
@@ -119,7 +119,7 @@ def _rewrite_voice(
             [*old.leaves, Rest(1, old.closing_graces)], [*onsets, end], exact.end, ()
         )
     limit = _EXACT_IN_A_SIMPLE_RATIO if _is_simple_ratio(clock, target) else _EXACT_OTHERWISE
-    line = simplified_line(exact, bars, target, TOLERANCE, style, partial(_is_writable, limit))
+    line = simplify_onsets(exact, bars, target, TOLERANCE, style, partial(_is_writable, limit))
     times = dict(zip([*old.onsets, old.end], [*line.onsets, line.end], strict=False))
     # The final barline goes to the end of this voice, which may be later than that of the model.
     form = [

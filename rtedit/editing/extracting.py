@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from rtedit._errors import Warn, error_context, ignore_warnings
 from rtedit.editing.part_cues import with_cue_lines
-from rtedit.editing.part_spelling import spelled_for_part
+from rtedit.editing.part_spelling import part_spelling_of
 from rtedit.rhythm.appearance import Appearance, Paper
 from rtedit.rhythm.bar_marks import Break, KeptInBar
 from rtedit.rhythm.ensemble import PartLayout, parts_of
@@ -79,7 +79,7 @@ def extract_part(
         source=_PAGE_LAYOUT.sub("", score.source),
     )
     own_spellings = {
-        place: spelled_for_part(part, place)
+        place: part_spelling_of(part, place)
         for place in every_bar(part)
         if selected_bar(part, place).in_part
     }

@@ -14,7 +14,7 @@ from rtedit.rhythm.content import with_marks
 from rtedit.rhythm.note_marks import FeatheredBeam
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
-from rtedit.rhythm.splicing import Edited, each_leaf
+from rtedit.rhythm.splicing import Edited, change_leaves
 from rtedit.rhythm.timing import held_into, is_tied_over
 from rtedit.rhythm.tree import Leaf
 
@@ -40,7 +40,7 @@ def toggle_feathered_beam(
     for beam in beams:
         for rank, place in enumerate(beam.notes):
             added = (FeatheredBeam(getting),) if rank == 0 and not are_feathered else ()
-            score = each_leaf(score, place, partial(_with_feathering, added=added)).score
+            score = change_leaves(score, place, partial(_with_feathering, added=added)).score
     return Edited(score, selection)
 
 

@@ -19,20 +19,20 @@ from rtedit.rhythm.ranges import TimeRange, selection_of
 from rtedit.rhythm.score import Score, bar_numbers, barlines_of
 from rtedit.rhythm.selection import Selection, every_bar, selected_bar
 from rtedit.rhythm.signature import Grouping
-from rtedit.rhythm.timing import held_into, placed_nodes
-from rtedit.rhythm.tree import Group, Node, scaled_to
+from rtedit.rhythm.timing import held_into, nodes_by_path
+from rtedit.rhythm.tree import Group, Node, scale_weights
 from rtedit.search.passage import Passage
 from rtedit.search.restyle import respell
 
 
-def occurrences(score: Score, passage: Passage) -> list[TimeRange]:
+def find_occurrences(score: Score, passage: Passage) -> list[TimeRange]:
     """Return each range, inside one bar, with the passage's attacks and silences at its durations.
 
     The ranges do not overlap, and each begins and ends with a leaf. Pitches do not count.
 
     >>> score = parse("(3/4 ((1 (3 1)) 1 (1 (2 1.0 1))))")
     >>> passage = Passage.of(score, Selection(0, 0, (0,)))
-    >>> [str(found.start) for found in occurrences(score, passage)]
+    >>> [str(found.start) for found in find_occurrences(score, passage)]
     ['0', '1/2']
     """
     start, end = passage.span
@@ -107,9 +107,9 @@ def _as_siblings(score: Score, wanted: TimeRange) -> tuple[Score, Selection]:
     while (place := selection_of(score, [wanted])).more:
         bar = selected_bar(score, place)
         path = max((run.path[:-1] for run in place.runs), key=len)
-        placed = placed_nodes(bar)[path]
+        placed = nodes_by_path(bar)[path]
         assert isinstance(placed.node, Group)
-        if not are_plain(scaled_to(placed.node.children, placed.duration), unit_of(bar)):
+        if not are_plain(scale_weights(placed.node.children, placed.duration), unit_of(bar)):
             raise RteditError("the place cuts through a tuplet")
         score = ungroup(score, place.at((place.bar, *path))).score
     return score, place

@@ -16,7 +16,7 @@ from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection, selected_bar, time_span
 from rtedit.rhythm.spanning import linked_levels, with_link
 from rtedit.rhythm.splicing import Edited, with_voice
-from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.timing import nodes_by_path
 from rtedit.rhythm.tree import MAX_DEPTH
 
 
@@ -73,7 +73,7 @@ def _fragment_lengths(bars: Sequence[Bar]) -> dict[int, tuple[tuple[Fraction, Fr
     lengths = {}
     for index, (left, right) in enumerate(pairwise(bars)):
         if pairs := meeting_tuplets(left, right):
-            in_left, in_right = placed_nodes(left), placed_nodes(right)
+            in_left, in_right = nodes_by_path(left), nodes_by_path(right)
             lengths[index] = tuple(
                 (in_left[ending.path].duration, in_right[beginning.path].duration)
                 for ending, beginning in pairs

@@ -33,7 +33,7 @@ from rtedit.rhythm.ensemble import have_same_barlines
 from rtedit.rhythm.mark_times import timed_marks
 from rtedit.rhythm.marks import BarMark, first_of
 from rtedit.rhythm.note_marks import Tremolo
-from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of, resized, tempo_map
+from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of, resize_bar, tempo_map
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sorted_times import times_strictly_between
@@ -41,10 +41,10 @@ from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.spanning import with_link
 from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.tempo import Tempo
-from rtedit.rhythm.tempo_maps import followers
-from rtedit.rhythm.timing import bar_at, leaves
+from rtedit.rhythm.tempo_maps import voices_sharing_tempos
+from rtedit.rhythm.timing import bar_finder, leaves
 from rtedit.rhythm.transformations import in_bars_like
-from rtedit.rhythm.tree import leaves_of, reduced, with_weight
+from rtedit.rhythm.tree import leaves_of, reduce_weights, with_weight
 from rtedit.search.restyle import restyle
 from rtedit.styles.style import Style
 
@@ -74,7 +74,11 @@ def voices_to_rewrite(score: Score, voice: int) -> tuple[int, ...]:
     A script may have given other tempos to another voice of the part, and that one is left out.
     """
     tempos = score.voices[voice].tempos
-    return tuple(index for index in followers(score, voice) if score.voices[index].tempos == tempos)
+    return tuple(
+        index
+        for index in voices_sharing_tempos(score, voice)
+        if score.voices[index].tempos == tempos
+    )
 
 
 def modulate(score: Score, place: Selection, plan: ModulationPlan, style: Style) -> Edited:
@@ -185,8 +189,8 @@ def _scaled_bar(bar: Bar, onset: Fraction, scaling: Scaling, empty_bar: Bar) -> 
         with_weight(leaf, moved(at + length) - moved(at)) for _, leaf, at, length in leaves(bar)
     ]
     return replace(
-        resized(bar, empty_bar.signature, empty_bar.length),
-        children=reduced(flat),
+        resize_bar(bar, empty_bar.signature, empty_bar.length),
+        children=reduce_weights(flat),
         grouping=None,
         marks=tuple(map(moved_mark, with_link(bar, 0).marks)),
         time_symbol=empty_bar.time_symbol,
@@ -211,7 +215,7 @@ def _with_tempos(old: Score, new: Score, voice: int, plan: ModulationPlan) -> Sc
     """Give the rewritten voices their tempos: as the score's, if no other voice follows those."""
     scaling, own = plan.scaling, old.voices[voice].tempos
     music_end = max(duration_of(old.voices[index].bars) for index in plan.voices)
-    bars, index_at = new.voices[voice].bars, bar_at(new.voices[voice])
+    bars, index_at = new.voices[voice].bars, bar_finder(new.voices[voice])
     start, end = scaling.start, scaling.new_time(scaling.end)
     tempos = tuple(
         _counted_in(tempo, bars[index_at(tempo.onset)].signature)

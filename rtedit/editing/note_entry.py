@@ -27,7 +27,7 @@ from rtedit.rhythm.score import Bar, Score, duration_of
 from rtedit.rhythm.selection import Selection, neighbour, selected_bar, selected_times
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.splicing import Edited, selected_leaves, sound_before
-from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.timing import nodes_by_path
 from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie
 
 
@@ -129,7 +129,7 @@ def _prepare_to_write(
         score = lengthen_voice(score, voice, time + room)
     place = leaf_at(score, voice, time)
     bar = selected_bar(score, place)
-    written, onset = notate(bar, PLAIN_SOUND), placed_nodes(bar)[place.path].onset
+    written, onset = notate(bar, PLAIN_SOUND), nodes_by_path(bar)[place.path].onset
     around = written.tuplets_at(onset)
     duration = value * bar_scale(bar)
     for tuplet in around:
@@ -152,7 +152,7 @@ def _end_of_tuplet(bars: Sequence[Bar], tuplet: Tuplet) -> Fraction:
         if tuplet.path not in fragments:
             break
         tuplet = fragments[tuplet.path]
-        end += placed_nodes(right)[tuplet.path].end
+        end += nodes_by_path(right)[tuplet.path].end
     return end
 
 

@@ -17,8 +17,8 @@ from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice
 from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection, selected_bar, selected_times
 from rtedit.rhythm.signature import MAX_NUMBER, Signature
-from rtedit.rhythm.striking import struck_at
-from rtedit.rhythm.tree import Rest, reduced, scaled_to, with_weight
+from rtedit.rhythm.striking import break_tie_at
+from rtedit.rhythm.tree import Rest, reduce_weights, scale_weights, with_weight
 
 
 def open_bar(length: Fraction) -> Bar:
@@ -40,7 +40,7 @@ def can_grow(bar: Bar, onset: Fraction, by: Fraction) -> bool:
     """Return whether a bar is open, and takes a rest of length `by` at `onset` with no tuplet."""
     if not is_open(bar) or bar.length:
         return False
-    before, after = cut_at(scaled_to(bar.children, bar.duration), [onset])
+    before, after = cut_at(scale_weights(bar.children, bar.duration), [onset])
     # At an edge of the bar the rest cuts nothing, even if the whole bar is one tuplet.
     return are_plain([Rest(by), *(before if after else ())], unit_of(bar))
 
@@ -59,7 +59,7 @@ def grow_open_bar(
     for voice, span in bars_in_step(score, place, whole_score=True).items():
         onset = gaps.get(voice, length)
         if len(span) == 1 and can_grow(score.voices[voice].bars[span.start], onset, by):
-            score = struck_at(score, voice, start + onset)
+            score = break_tie_at(score, voice, start + onset)
             bar = score.voices[voice].bars[span.start]
             new[voice] = [_with_rest(bar, onset, by, silent_bars(score, voice, [bar])[0])]
     first = gaps[place.voice] if gaps.keys() >= new.keys() else length
@@ -68,7 +68,7 @@ def grow_open_bar(
 
 def _with_rest(bar: Bar, onset: Fraction, length: Fraction, silent: Bar) -> Bar:
     """Return an open bar with a rest inserted at `onset`. The rest is like that of `silent`."""
-    nodes = list(scaled_to(bar.children, bar.duration))
+    nodes = list(scale_weights(bar.children, bar.duration))
     if not are_plain(nodes, unit_of(bar)):
         nodes = [with_weight(bar.tree, bar.duration)]
     before, after = cut_at(nodes, [onset])
@@ -86,7 +86,7 @@ def _with_rest(bar: Bar, onset: Fraction, length: Fraction, silent: Bar) -> Bar:
     return replace(
         bar,
         signature=open_bar(bar.duration + length).signature,
-        children=reduced([*before, with_weight(silent.children[0], length), *after]),
+        children=reduce_weights([*before, with_weight(silent.children[0], length), *after]),
         marks=tuple(marks),
         grouping=None,
         take=None,

@@ -21,9 +21,9 @@ from rtedit.notation.over_barlines import (
     Span,
     are_plain,
     children_of_bar,
-    pieces_for,
+    cut_for_bars,
+    nodes_without_barlines,
     spanning_times,
-    timed_nodes,
     unit_of,
     with_stated_ratios,
     without_stale_links,
@@ -37,18 +37,18 @@ from rtedit.rhythm.selection import Selection, selected_bar, selected_times
 from rtedit.rhythm.simultaneity import voices_in_step
 from rtedit.rhythm.slurring import with_slurs_off_rests
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.spanning import cut_at_barlines, grouped, with_link
-from rtedit.rhythm.splicing import each_leaf, selected_leaves, with_voice
-from rtedit.rhythm.striking import struck_at
-from rtedit.rhythm.timing import leaves, placed_nodes
+from rtedit.rhythm.spanning import as_one_node, cut_at_barlines, with_link
+from rtedit.rhythm.splicing import change_leaves, selected_leaves, with_voice
+from rtedit.rhythm.striking import break_tie_at
+from rtedit.rhythm.timing import leaves, nodes_by_path
 from rtedit.rhythm.tree import (
     Group,
     Leaf,
     Node,
     leaves_of,
     proportions,
-    reduced,
-    scaled_to,
+    reduce_weights,
+    scale_weights,
     total_weight,
     walk,
     with_leaves,
@@ -101,7 +101,7 @@ def overwrite(
     last_start, last_end = selected_times(before, leaf_at(before, voice, end))
     is_cut = last_start < end < last_end
     if not keeps_tie:
-        before = struck_at(before, voice, last_end if is_cut else end)
+        before = break_tie_at(before, voice, last_end if is_cut else end)
     old = before.voices[voice].bars
     barlines = barlines_of(old)
     span = bars_reaching(before.voices[voice], start, end)
@@ -125,7 +125,7 @@ def overwrite(
         written, is_regular = _write_into_bars(old[run.start : run.stop], onset, fragment)
         for index, bar in zip(run, written, strict=True):
             left, right = barlines[index : index + 2]
-            whole_leaves |= _spans_of_leaves(scaled_to(old[index].children, right - left), left)
+            whole_leaves |= _spans_of_leaves(scale_weights(old[index].children, right - left), left)
             if start < right < end:
                 bar = replace(bar, closing_graces=())
             if start <= left and right <= end:
@@ -138,7 +138,7 @@ def overwrite(
             irregular.update(run)
     score = _drop_stale_links(with_bars(before, bars), voice, range(runs[0].start, runs[-1].stop))
     if is_cut:
-        score = each_leaf(score, leaf_at(score, voice, end), as_rest).score
+        score = change_leaves(score, leaf_at(score, voice, end), as_rest).score
     score = with_voice(score, voice, with_slurs_off_rests(score.voices[voice], span))
 
     style, kept = style_of(score), [*kept, *spanning_times(score.voices[voice].bars)]
@@ -189,12 +189,12 @@ def _write_into_bars(
     Return the resulting bars, and whether they need no new tuplet for it.
     """
     if len(bars) == 1:
-        nodes = list(scaled_to(bars[0].children, bars[0].duration))
+        nodes = list(scale_weights(bars[0].children, bars[0].duration))
     else:
-        nodes = timed_nodes([replace(bar, closing_graces=()) for bar in bars])
+        nodes = nodes_without_barlines([replace(bar, closing_graces=()) for bar in bars])
     nodes, is_regular = _write_into(nodes, start, new, unit_of(bars[0]))
     written: list[Bar] = []
-    for bar, (fragment, levels) in zip(bars, pieces_for(nodes, bars), strict=True):
+    for bar, (fragment, levels) in zip(bars, cut_for_bars(nodes, bars), strict=True):
         bar = replace(bar, children=children_of_bar(fragment), take=None)
         written.append(bar if len(written) + 1 == len(bars) else with_link(bar, levels))
     return written, is_regular
@@ -226,7 +226,9 @@ def with_graces_at(score: Score, voice: int, time: Fraction, graces: tuple[Sound
         rest = with_weight(continuation(next(selected_leaves(score, place))), end - time)
         score = overwrite(score, voice, time, [rest], Respelling.AS_GIVEN, keeps_tie=True)
         place = leaf_at(score, voice, time)
-    return each_leaf(score, place, lambda leaf: replace(leaf, graces=graces + leaf.graces)).score
+    return change_leaves(
+        score, place, lambda leaf: replace(leaf, graces=graces + leaf.graces)
+    ).score
 
 
 def lengthen_voice(score: Score, voice: int, end: Fraction) -> Score:
@@ -270,9 +272,9 @@ def _write_into(
         holds_it = time <= start and end <= time + node.weight and end - start < node.weight
         if isinstance(node, Group) and holds_it:
             inner, is_regular = _write_into(
-                scaled_to(node.children, node.weight), start - time, new, unit
+                scale_weights(node.children, node.weight), start - time, new, unit
             )
-            group = replace(node, children=reduced(inner))
+            group = replace(node, children=reduce_weights(inner))
             return [*nodes[:index], group, *nodes[index + 1 :]], is_regular
         time += node.weight
     before, after = _what_is_left(nodes, start, end)
@@ -306,7 +308,7 @@ def _group_by_pulse(nodes: Sequence[Node], pulse: Fraction) -> list[Node]:
     for node in nodes:
         waiting.append(node)
         if total_weight(waiting) % pulse == 0:
-            found.append(grouped(waiting))
+            found.append(as_one_node(waiting))
             waiting = []
     return found + waiting
 
@@ -353,7 +355,7 @@ def _ungroup_between(bar: Bar, start: Fraction, end: Fraction) -> Bar:
     """Ungroup the plain values between two times, so that later notes can be beamed with any."""
     children: list[Node] = []
     for index, child in enumerate(bar.children):
-        _, _, onset, duration = placed_nodes(bar)[(index,)]
+        _, _, onset, duration = nodes_by_path(bar)[(index,)]
         flat = [
             with_weight(placed.node, placed.duration)
             for placed in walk(child, duration)
@@ -363,4 +365,4 @@ def _ungroup_between(bar: Bar, start: Fraction, end: Fraction) -> Bar:
             children += flat
         else:
             children.append(with_weight(child, duration))
-    return replace(bar, children=reduced(children))
+    return replace(bar, children=reduce_weights(children))

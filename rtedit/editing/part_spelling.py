@@ -24,7 +24,7 @@ def spell_in_part(score: Score, place: Selection, spelling: Bar | None) -> Score
 
     >>> place, tied = Selection(0, 0), parse("(2/4 (1 1.0))").voices[0].bars[0]
     >>> score = spell_in_part(parse("(2/4 (1))"), place, tied)
-    >>> tree_text(score.voices[0].bars[0]), tree_text(spelled_for_part(score, place))
+    >>> tree_text(score.voices[0].bars[0]), tree_text(part_spelling_of(score, place))
     ('((2 4) (1))', '((2 4) (1 1.0))')
     """
     passage = _whole_bar(score, place)
@@ -36,7 +36,7 @@ def spell_in_part(score: Score, place: Selection, spelling: Bar | None) -> Score
     return with_bars(score, {place: replace(passage.bar, in_part=spelling)})
 
 
-def spelled_for_part(score: Score, place: Selection) -> Bar | None:
+def part_spelling_of(score: Score, place: Selection) -> Bar | None:
     """Return a bar in its own spelling for the part, or None if it has none or that has lapsed."""
     passage = _whole_bar(score, place)
     spelling = passage.bar.in_part

@@ -13,15 +13,20 @@ from rtedit._errors import RteditError
 from rtedit.editing.cutting import cut_at
 from rtedit.editing.open_metre import can_grow, grow_open_bar
 from rtedit.editing.overwriting import Respelling, lengthen_voice, overwrite, with_graces_at
-from rtedit.notation.over_barlines import Span, spanning_times, timed_nodes, without_stale_links
+from rtedit.notation.over_barlines import (
+    Span,
+    nodes_without_barlines,
+    spanning_times,
+    without_stale_links,
+)
 from rtedit.rhythm.arranging import add_voice
 from rtedit.rhythm.bar_edits import insert_bars
 from rtedit.rhythm.bar_marking import replace_marks
 from rtedit.rhythm.excerpts import bars_in_place_of, excerpt, marks_between, unlinked_before
 from rtedit.rhythm.mark_times import (
     goes_with_notes,
-    moved_by,
-    overwritten,
+    marks_after_overwrite,
+    shift_marks,
     timed_marks,
     with_timed_marks,
 )
@@ -29,21 +34,21 @@ from rtedit.rhythm.ranges import TimeRange, leaf_at, selection_around, selection
 from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of, tempo_map
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, selected_times
-from rtedit.rhythm.simultaneity import need_one_tempo
+from rtedit.rhythm.simultaneity import require_one_tempo
 from rtedit.rhythm.sounding import voice_events
 from rtedit.rhythm.spanning import linked_levels, with_link
 from rtedit.rhythm.splicing import Edited, replace_bars
-from rtedit.rhythm.striking import struck_at
+from rtedit.rhythm.striking import break_tie_at
 from rtedit.rhythm.tempo_maps import (
-    followers,
     moved_tempos,
     tempos_between,
     tempos_of,
+    voices_sharing_tempos,
     with_passage,
     with_tempos,
 )
 from rtedit.rhythm.timing import bars_in_time, leaves
-from rtedit.rhythm.tree import Rest, reduced, scaled_to, with_weight
+from rtedit.rhythm.tree import Rest, reduce_weights, scale_weights, with_weight
 from rtedit.search.restyle import with_bars
 
 
@@ -54,11 +59,11 @@ def copy(score: Score, selection: Selection) -> Score:
     """
     ranges = unbroken_ranges(score, selection)
     start, end = min(passage.start for passage in ranges), max(passage.end for passage in ranges)
-    need_one_tempo(score, selection.voices, end, "copy one part at a time")
+    require_one_tempo(score, selection.voices, end, "copy one part at a time")
     voices = []
     for passage in ranges:
         voice = excerpt(score, selection_of(score, [passage]).first)
-        bars = bars_between(struck_at(score, passage.voice, passage.start), passage)
+        bars = bars_between(break_tie_at(score, passage.voice, passage.start), passage)
         if passage.start > start:
             bars.insert(0, Bar(bars[0].signature, (Rest(1),), length=passage.start - start))
         voice = replace(voice, bars=without_stale_links(bars), tempos=())
@@ -79,9 +84,11 @@ def bars_between(score: Score, wanted: TimeRange) -> list[Bar]:
         if end - start == bar.duration:
             found.append(bar)
         elif start < end:
-            _, nodes, _ = cut_at(scaled_to(bar.children, bar.duration), [start, end])
-            part = Bar(bar.signature, reduced(nodes), length=end - start)
-            (part,) = with_timed_marks([part], moved_by(marks_between([bar], start, end), -start))
+            _, nodes, _ = cut_at(scale_weights(bar.children, bar.duration), [start, end])
+            part = Bar(bar.signature, reduce_weights(nodes), length=end - start)
+            (part,) = with_timed_marks(
+                [part], shift_marks(marks_between([bar], start, end), -start)
+            )
             if end == bar.duration:
                 part = with_link(part, linked_levels(bar))
                 part = replace(part, closing_graces=bar.closing_graces)
@@ -106,7 +113,7 @@ def paste(score: Score, selection: Selection, music: Score, *, inserts: bool = F
     fitting = music.voices[: len(score.voices) - top]
     room = max(duration_of(voice.bars) for voice in fitting)
     filled = range(top, top + len(fitting))
-    need_one_tempo(score, filled, start + room, "paste into one of them at a time")
+    require_one_tempo(score, filled, start + room, "paste into one of them at a time")
     if _brings_its_bars(score, selection, fitting):
         score = _paste_whole_bars(score, selection, fitting, inserts=inserts)
     else:
@@ -155,14 +162,14 @@ def shift(score: Score, selection: Selection, by: Fraction, *, inserts: bool = F
     """
     ranges = unbroken_ranges(score, selection)
     until = max(passage.end for passage in ranges) + max(by, Fraction(0))
-    need_one_tempo(score, selection.voices, until, "shift one part at a time")
+    require_one_tempo(score, selection.voices, until, "shift one part at a time")
     if min(passage.start for passage in ranges) + by < 0:
         raise RteditError("the passage would begin before the score does")
     if inserts and by > 0:
         score = _push_later(score, selection.voices, min(passage.start for passage in ranges), by)
     else:
         for passage in ranges:
-            score = struck_at(score, passage.voice, passage.end)
+            score = break_tie_at(score, passage.voice, passage.end)
             _check_room(score, passage, by)
             score = _shift_passage(score, passage, by)
     moved = [TimeRange(voice, start + by, end + by) for voice, start, end in ranges]
@@ -191,8 +198,8 @@ def _check_room(score: Score, passage: TimeRange, by: Fraction) -> None:
 def _shift_passage(score: Score, passage: TimeRange, by: Fraction) -> Score:
     """Move one voice's passage with its marks, over whatever is there, and leave rests behind."""
     voice, start, end = passage
-    source = bars_between(struck_at(score, voice, start), passage)
-    nodes, closing = timed_nodes(source), source[-1].closing_graces
+    source = bars_between(break_tie_at(score, voice, start), passage)
+    nodes, closing = nodes_without_barlines(source), source[-1].closing_graces
     if closing:
         last = Selection(voice, barlines_of(score.voices[voice].bars).index(end) - 1)
         score = with_bars(score, {last: replace(selected_bar(score, last), closing_graces=())})
@@ -216,7 +223,7 @@ def _shift_passage(score: Score, passage: TimeRange, by: Fraction) -> Score:
     score = with_graces_at(score, voice, end + by, closing)
     if keeps_its_bars:
         score = _with_moved_beams(score, bars, passage, by)
-    return replace_marks(score, voice, marks, moved_by(marks, by))
+    return replace_marks(score, voice, marks, shift_marks(marks, by))
 
 
 def _spanning_times_from(start: Fraction, bars: Sequence[Bar]) -> list[Span]:
@@ -273,7 +280,7 @@ def _gaps_in_open_bars(
 
 def _tempo_leaders(score: Score, voices: Sequence[int]) -> set[int]:
     """Return one voice for each list of tempos that only voices among these follow."""
-    groups = (followers(score, voice) for voice in voices)
+    groups = (voices_sharing_tempos(score, voice) for voice in voices)
     return {group[0] for group in groups if set(group) <= set(voices)}
 
 
@@ -314,14 +321,14 @@ def paste_bars(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) 
         if [(bar.signature, bar.length) for bar in old] == [
             (bar.signature, bar.length) for bar in music
         ]:
-            score = struck_at(score, voice, end)
+            score = break_tie_at(score, voice, end)
             place = Selection(voice, first, (), len(old))
             score = unlinked_before(score, place)
             return replace_bars(score, place, bars_in_place_of(old, music)).score
     replaced = marks_between(bars, start, end)
-    marks = overwritten(replaced, moved_by(timed_marks(music), start))
+    marks = marks_after_overwrite(replaced, shift_marks(timed_marks(music), start))
     kept = _spanning_times_from(start, music)
-    score = overwrite(score, voice, start, timed_nodes(music), kept=kept)
+    score = overwrite(score, voice, start, nodes_without_barlines(music), kept=kept)
     score = with_graces_at(score, voice, end, music[-1].closing_graces)
     return replace_marks(score, voice, replaced, marks)
 
@@ -347,7 +354,7 @@ def _paste_whole_bars(
     start, end = selected_times(score, place)
     new = {}
     for index, span in bars_in_step(score, place, whole_score=True).items():
-        score = unlinked_before(struck_at(score, index, end), Selection(index, span.start))
+        score = unlinked_before(break_tie_at(score, index, end), Selection(index, span.start))
         old = score.voices[index].bars[span.start : span.stop]
         new[index] = bars_in_place_of(old, music[index].bars)
     return splice(score, start, end, new)

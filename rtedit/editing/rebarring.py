@@ -26,7 +26,7 @@ from rtedit.rhythm.simultaneity import voices_in_step
 from rtedit.rhythm.spanning import linked_levels
 from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.tree import Rest
-from rtedit.search.whole_tuplets import rebarred, restyle_around
+from rtedit.search.whole_tuplets import rebar_keeping_tuplets, restyle_around
 from rtedit.styles.library import style_of
 
 PrintedSignature = tuple[Signature, TimeSymbol | None]
@@ -117,7 +117,7 @@ def _rewrite_in_bars(score: Score, spans: Mapping[int, range], empty_bars: Seque
         start, end = duration_of(voice.bars[: span.start]), duration_of(voice.bars[: span.stop])
         is_linked = any(map(linked_levels, voice.bars[: span.start][-1:]))
         old = replace(voice, bars=voice.bars[span.start : span.stop])
-        new[index], tuplets = rebarred(old, empty_bars, is_linked_into=is_linked)
+        new[index], tuplets = rebar_keeping_tuplets(old, empty_bars, is_linked_into=is_linked)
         kept[index] = [(start + left, start + right) for left, right in tuplets]
     score = splice(score, start, end, new, moves_tempos=False)
     if not all(map(is_open, empty_bars)):

@@ -14,12 +14,12 @@ from rtedit.rhythm.content import as_note
 from rtedit.rhythm.drums import drum_key, general_drum
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.melody import sounds_of, suitable_clef
-from rtedit.rhythm.pitching import showing_pitches, staff_at
+from rtedit.rhythm.pitching import ensure_pitched_staff, staff_at
 from rtedit.rhythm.ranges import start_of_note
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, selected_bar
 from rtedit.rhythm.sound import PLAIN_SOUND, Drum, Pitch, Sound, pitch_of_key
-from rtedit.rhythm.splicing import Edited, each_leaf, selected_leaves
+from rtedit.rhythm.splicing import Edited, change_leaves, selected_leaves
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Leaf, Note
 
@@ -48,8 +48,8 @@ def enter_keys(score: Score, selection: Selection, keys: Sequence[int]) -> Edite
         return as_note(leaf, replace(old, pitches=pitches, drums=drums))
 
     is_low = suitable_clef([sound]) == Clef.BASS and not sound.drums
-    return showing_pitches(
-        each_leaf(score, place, with_new_sound), Clef.BASS if is_low else Clef.TREBLE
+    return ensure_pitched_staff(
+        change_leaves(score, place, with_new_sound), Clef.BASS if is_low else Clef.TREBLE
     )
 
 

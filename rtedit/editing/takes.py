@@ -15,7 +15,7 @@ from rtedit.editing.passages import bars_between, paste_bars
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.arranging import add_staff, add_voice_to_staff, change_part_voices
 from rtedit.rhythm.ensemble import part_of, parts_of, staff_voices
-from rtedit.rhythm.pitching import showing_pitches
+from rtedit.rhythm.pitching import ensure_pitched_staff
 from rtedit.rhythm.ranges import TimeRange, selection_around
 from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import (
@@ -119,7 +119,7 @@ def _with_staves(score: Score, top: int, staves: Sequence[Sequence[Voice]]) -> S
     if score.voices[top].clef == Clef.RHYTHM and _are_silent(score.voices[top].bars):
         score = change_part_voices(score, place, key=played.key).score
     clef = Clef.TREBLE if len(staves) > 1 else played.clef
-    score = showing_pitches(Edited(score, place), clef).score
+    score = ensure_pitched_staff(Edited(score, place), clef).score
     while len(part_of(score, top).staves) < len(staves):
         score = add_staff(score, place, Clef.BASS).score
     return score

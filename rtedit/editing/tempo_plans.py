@@ -34,7 +34,7 @@ from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.tree import Rest
-from rtedit.rhythm.voice_clocks import translated
+from rtedit.rhythm.voice_clocks import translate_time
 from rtedit.terms.term import small_primes_of
 
 _ONE = Fraction(1)
@@ -159,7 +159,7 @@ def _scalings_that_level_tempo(score: Score, place: Selection) -> Iterator[Scali
                 factors.append(factor)
     first, last = clock.speed_at(start), speed_before(clock, end) * factors[-1]
     common = Clock(score)
-    common_speed = common.speed_at(translated(start, clock, common))
+    common_speed = common.speed_at(translate_time(start, clock, common))
     ratios = [speed_before(clock, start) / first, clock.speed_at(end) / last]
     if score.voices[place.voice].tempos:
         ratios.append(common_speed / first)

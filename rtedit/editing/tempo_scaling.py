@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from rtedit.notation.values import power_below
 from rtedit.rhythm.clock import Clock
-from rtedit.rhythm.tempo import Tempo, final_speed, in_effect
+from rtedit.rhythm.tempo import Tempo, final_speed, resolve_tempos
 from rtedit.rhythm.time_maps import RateMap
 
 _ONE = Fraction(1)
@@ -99,7 +99,7 @@ def scaled_tempos(
         else:
             kept.append(scaled[index])
     arriving = (_with_final_speed(own, after.tempo) for own, after in pairwise(kept))
-    return in_effect([*arriving, kept[-1].tempo])
+    return resolve_tempos([*arriving, kept[-1].tempo])
 
 
 def speed_before(clock: Clock, time: Fraction) -> Fraction:

@@ -27,7 +27,7 @@ from rtedit.engraving.texts import mark_shapes
 from rtedit.engraving.timelines import Pace, PartProgress, VoiceTimeline
 from rtedit.engraving.unspaced_bar import UnspacedBar, far_apart, unspaced_bars_of
 from rtedit.notation.notate import notate
-from rtedit.notation.part_notation import PartState, part_bar
+from rtedit.notation.part_notation import PartState, notate_part_bar
 from rtedit.notation.spanning import linked_tuplets
 from rtedit.rhythm.appearance import Appearance, Spacing
 from rtedit.rhythm.bar_marks import Barline, BarNumber, Break, ClefChange, Repeat, TupletOverBarline
@@ -274,7 +274,7 @@ def make_stacks(
         while unfinished:
             for part in unfinished:
                 layout, index = layouts[part], indices[part]
-                bar, states[part] = part_bar(
+                bar, states[part] = notate_part_bar(
                     members[part], layout, index, states[part], score.appearance
                 )
                 neighbours = _neighbours_of_staves(score, layout, index, rest_end)

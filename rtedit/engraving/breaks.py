@@ -16,7 +16,7 @@ from rtedit.engraving.bar_stack import BarStack, SystemSegment, make_segment
 from rtedit.engraving.headings import cautions_before, margins, signs_width
 from rtedit.engraving.spacing import Spread
 from rtedit.engraving.stacked_score import StackedScore
-from rtedit.notation.written_bar import Beam
+from rtedit.notation.written_bar import BeamState
 
 _CLOSE_ENOUGH = 0.0001
 """How near to its width a justified line must come."""
@@ -185,7 +185,7 @@ def _penalties(stack: BarStack) -> list[float]:
             for column in range(own[0] + 1, own[-1]):
                 penalties[column] += 0.3 if column in onsets else 1.5
             for note, column in zip(written.notes, own, strict=False):
-                if note.beams and note.beams[0] in (Beam.CONTINUE, Beam.END):
+                if note.beams and note.beams[0] in (BeamState.CONTINUE, BeamState.END):
                     penalties[column] += 0.6
             for tuplet in written.tuplets:
                 for column in range(own[tuplet.first] + 1, own[tuplet.last] + 1):

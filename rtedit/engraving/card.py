@@ -17,7 +17,7 @@ from rtedit.engraving.staff import Staff
 from rtedit.engraving.staff_signs import Neighbours
 from rtedit.engraving.tempo_places import TempoAt
 from rtedit.engraving.unspaced_bar import unspaced_bars_of
-from rtedit.notation.part_notation import PartState, on_staves
+from rtedit.notation.part_notation import PartState, place_on_staves
 from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.bar_marks import TupletOverBarline
 from rtedit.rhythm.ensemble import parts_of
@@ -114,7 +114,7 @@ def _notes_and_marks(written: WrittenBar, staff: Staff) -> EngravedBar:
     notes = written.notes
     is_whole = notes[0].onset == 0 and notes[-1].end == written.bar.duration
     carried = PartState((staff.state,), (None,))
-    bar = on_staves(
+    bar = place_on_staves(
         (_with_note_marks_only(written),),
         (0,),
         carried,

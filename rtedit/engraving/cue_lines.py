@@ -13,7 +13,7 @@ from rtedit.engraving.shapes import Role, Shape, scale_shape
 from rtedit.engraving.staff_signs import Neighbours
 from rtedit.engraving.unspaced_bar import UnspacedBar, unspaced_bars_of
 from rtedit.notation.notate import notate
-from rtedit.notation.part_notation import PartState, on_staves
+from rtedit.notation.part_notation import PartState, place_on_staves
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import CueLine
 from rtedit.rhythm.composite import bar_of_attacks, beat_onsets
@@ -57,7 +57,7 @@ def cues_in(voices: Sequence[Sequence[UnspacedBar]], *, in_one_tempo: bool) -> I
                 continue
             else:
                 attacks = [*mark.attacks, *(onset - start for onset in _attacks(voices))]
-            on_staff = on_staves((notate(bar_of_attacks(bar, attacks)),), (0,), _ONE_LINE)
+            on_staff = place_on_staves((notate(bar_of_attacks(bar, attacks)),), (0,), _ONE_LINE)
             (own,) = unspaced_bars_of(
                 on_staff, (Neighbours(False, False),), unspaced.staff.appearance, (0.0,)
             )

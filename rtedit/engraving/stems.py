@@ -12,7 +12,7 @@ from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Box, Role, Shape, outline, rule
 from rtedit.notation.staff_notes import DOWN, UP
 from rtedit.notation.values import Value
-from rtedit.notation.written_bar import Beam
+from rtedit.notation.written_bar import BeamState
 from rtedit.rhythm.note_marks import FeatheredBeam
 from rtedit.rhythm.tree import Path
 
@@ -33,7 +33,7 @@ class BeamMember(NamedTuple):
 
     x: float
     chord: ChordShapes
-    beams: tuple[Beam, ...]
+    beams: tuple[BeamState, ...]
     reach: Box
     """All that the beams must clear, with the chord at x = 0."""
     path: Path | None = None
@@ -201,13 +201,13 @@ def _beam_spans(notes: Sequence[BeamMember], xs: Sequence[float]) -> list[tuple[
     begun: dict[int, float] = {}
     for index, (note, x) in enumerate(zip(notes, xs, strict=True)):
         for level, beam in enumerate(note.beams):
-            if beam is Beam.BEGIN:
+            if beam is BeamState.BEGIN:
                 begun[level] = x
-            elif beam is Beam.END:
+            elif beam is BeamState.END:
                 spans.append((level, begun[level], x + STEM_WIDTH))
-            elif beam is Beam.FORWARD_HOOK:
+            elif beam is BeamState.FORWARD_HOOK:
                 spans.append((level, x, x + min(_HOOK, 0.45 * (xs[index + 1] - x))))
-            elif beam is Beam.BACKWARD_HOOK:
+            elif beam is BeamState.BACKWARD_HOOK:
                 spans.append((level, x - min(_HOOK, 0.45 * (x - xs[index - 1])), x + STEM_WIDTH))
     return spans
 

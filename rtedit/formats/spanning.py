@@ -11,7 +11,7 @@ from rtedit.notation.staff_notes import PartBar
 from rtedit.notation.written_bar import Tuplet
 
 
-class Link(NamedTuple):
+class TupletLink(NamedTuple):
     """The whole tuplet of a fragment: its `ratio`, and whether it begins and ends in this bar."""
 
     ratio: Ratio
@@ -19,13 +19,13 @@ class Link(NamedTuple):
     ends: bool = True
 
 
-Links = dict[Tuplet, Link]
+TupletLinks = dict[Tuplet, TupletLink]
 """The link of each fragment among the tuplets of one bar."""
 
 
 def links_by_bar(
     bars: Sequence[PartBar], rank: int, warn_at: Callable[[str, int], None] | None = None
-) -> dict[int, Links]:
+) -> dict[int, TupletLinks]:
     """Return the links of one voice of a part, by the index of their bar.
 
     Some formats put a hidden tuplet around a bar such as 3/12, and no other can reach out of that.
@@ -33,12 +33,12 @@ def links_by_bar(
     that is therefore left out. `rank` is the index of the voice in its part.
     """
     written = [voice.written for bar in bars if (voice := bar.voices[rank])]
-    found: dict[int, Links] = defaultdict(dict)
+    found: dict[int, TupletLinks] = defaultdict(dict)
     for whole in spanning_tuplets(written):
         last = whole.bar + len(whole.fragments) - 1
         if warn_at and any(bar_scale(bar.bar) != 1 for bar in written[whole.bar : last + 1]):
             warn_at("a tuplet that crosses into or out of a bar such as 3/12 is split", whole.bar)
             continue
         for index, tuplet in enumerate(whole.fragments, whole.bar):
-            found[index][tuplet] = Link(whole.ratio, index == whole.bar, index == last)
+            found[index][tuplet] = TupletLink(whole.ratio, index == whole.bar, index == last)
     return found

@@ -18,7 +18,7 @@ from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.marks import marks_of
 from rtedit.rhythm.score import Score, Voice, tempo_map
 from rtedit.rhythm.tempo import Tempo, final_speed
-from rtedit.rhythm.timing import bar_at, bars_in_time
+from rtedit.rhythm.timing import bar_finder, bars_in_time
 from rtedit.rhythm.warning_list import WarningList
 
 _USUAL_STEP = Fraction(1, 16)
@@ -30,7 +30,7 @@ _SHORTEST, _LONGEST = Fraction(1, 1024), Fraction(8)
 """The range of the values that an equation can show."""
 
 
-class Side(NamedTuple):
+class EquationSide(NamedTuple):
     """One side of an equation: tied `values`, of which `actual` take the time of `normal`."""
 
     values: tuple[Value, ...]
@@ -38,7 +38,7 @@ class Side(NamedTuple):
     normal: int
 
 
-def sides_of(tempo: Tempo) -> list[Side]:
+def sides_of(tempo: Tempo) -> list[EquationSide]:
     """Return the two sides of a tempo's equation, or none if it has none that notes can show.
 
     >>> _, new = sides_of(Tempo(onset=Fraction(1), equation=(Fraction(1, 4), Fraction(1, 6))))
@@ -51,7 +51,7 @@ def sides_of(tempo: Tempo) -> list[Side]:
         written = length * actual / power_below(actual)
         if written > _LONGEST or written % _SHORTEST:
             return []
-        sides.append(Side(tied_values(written), actual, power_below(actual)))
+        sides.append(EquationSide(tied_values(written), actual, power_below(actual)))
     return sides
 
 
@@ -59,13 +59,13 @@ def warn_about_equations(score: Score, voice: int, warnings: WarningList) -> Non
     """Warn of each equation that a voice follows and that must be written as a plain tempo."""
     for tempo in tempo_map(score, voice):
         if tempo.equation and not sides_of(tempo):
-            bar = bar_at(score.voices[voice])(tempo.onset)
+            bar = bar_finder(score.voices[voice])(tempo.onset)
             warnings.add(
                 "no note values show this equation, so only its tempo is given", bar, voice
             )
 
 
-class Ramp(NamedTuple):
+class TempoRamp(NamedTuple):
     """A gradual `tempo` that lasts until `end`, reaching `arrival` quarters a minute."""
 
     tempo: Tempo
@@ -83,7 +83,7 @@ class Ramp(NamedTuple):
         return "accel." if self.is_faster else "rit."
 
 
-def ramps_of(clock: Clock, end: Fraction, voices: Sequence[Voice] = ()) -> list[Ramp]:
+def ramps_of(clock: Clock, end: Fraction, voices: Sequence[Voice] = ()) -> list[TempoRamp]:
     """Return the gradual changes in music that lasts until `end`, and cut the last one there.
 
     The `voices` are searched for words that already announce them.
@@ -101,7 +101,7 @@ def ramps_of(clock: Clock, end: Fraction, voices: Sequence[Voice] = ()) -> list[
             and (speed := final_speed(tempo, following)) != tempo.quarters_per_minute
         ):
             arrival = clock.speed_at(end) if following.onset > end else speed
-            ramp = Ramp(tempo, min(following.onset, end), arrival)
+            ramp = TempoRamp(tempo, min(following.onset, end), arrival)
             stem = rf"\b{ramp.word.rstrip('.')}"
             is_worded = any(re.search(stem, text) for text in words[tempo.onset])
             ramps.append(ramp._replace(is_worded=is_worded))
@@ -114,7 +114,7 @@ def average_speed(clock: Clock, start: Fraction, end: Fraction) -> Fraction:
     return (end - start) * _SECONDS / seconds if seconds else clock.speed_at(start)
 
 
-def steps_of(ramp: Ramp, clock: Clock, finest: int = 1000) -> Iterator[Tempo]:
+def steps_of(ramp: TempoRamp, clock: Clock, finest: int = 1000) -> Iterator[Tempo]:
     """Yield the steady tempos that follow a ramp's own, for programs that know no gradual ones.
 
     The first makes up for the time before it, so that each later step begins at its true second.
@@ -136,7 +136,7 @@ def steps_of(ramp: Ramp, clock: Clock, finest: int = 1000) -> Iterator[Tempo]:
         yield Tempo(speed, onset=onset)
 
 
-def closing_tempo(ramps: list[Ramp], clock: Clock, end: Fraction) -> Tempo | None:
+def closing_tempo(ramps: list[TempoRamp], clock: Clock, end: Fraction) -> Tempo | None:
     """Return the tempo on the last barline that a ramp leads to, if one lasts until then."""
     if not ramps or ramps[-1].end != end:
         return None

@@ -22,7 +22,7 @@ from rtedit.generate.algebra.trees import Tree, tree_text
 from rtedit.generate.bol.lines import decode_source
 from rtedit.generate.bol.production import produce
 from rtedit.generate.bol.source import parse_source
-from rtedit.generate.result import Generated, Stage
+from rtedit.generate.result import GeneratedMusic, Stage
 from rtedit.rhythm.score import Score
 
 SHIPPED = RESOURCES / "generators"
@@ -77,7 +77,7 @@ def generate(
     warn: Warn,
     load: Callable[[Path], Score],
     subject: Score | None = None,
-) -> Generated:
+) -> GeneratedMusic:
     """Run a generator and return its music. One `seed` always gives the same result.
 
     `load` reads any score that the recipe names. A `subject` takes the place of the recipe's first
@@ -116,7 +116,7 @@ def generate(
                 tree = subject_of(step)
         music = lru_cache(maxsize=1)(partial(_music, tree))
         stages.append(Stage(name, partial(tree_text, tree), music))
-    return Generated(stages[-1].music(), stages)
+    return GeneratedMusic(stages[-1].music(), stages)
 
 
 def _music(tree: Tree) -> Score:

@@ -21,7 +21,7 @@ class Stage(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Generated:
+class GeneratedMusic:
     """The final `score` of a generator, with the `stages` that led to it, in order.
 
     The other two fields are None unless a Bol Processor file declares sound-objects or a pulse, and

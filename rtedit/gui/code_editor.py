@@ -4,8 +4,8 @@ from PySide6.QtGui import QTextCharFormat, QTextCursor, QTextFormat
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QWidget
 
 from rtedit._errors import RteditError
-from rtedit.gui.theme import colours, tinted
-from rtedit.gui.widgets import Label, column, monospaced, sentence
+from rtedit.gui.theme import colours, with_opacity
+from rtedit.gui.widgets import Label, column, sentence, set_monospaced_font
 
 
 class CodeEditor(QWidget):
@@ -18,7 +18,7 @@ class CodeEditor(QWidget):
         self.edit.setAccessibleName(name)
         self.edit.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.edit.setTabChangesFocus(True)
-        monospaced(self.edit)
+        set_monospaced_font(self.edit)
         column(self.edit, self.message, on=self, margin=0)
 
     @property
@@ -48,7 +48,7 @@ class CodeEditor(QWidget):
         """Return a band behind the cursor's line, and a wavy line from the cursor to its end."""
         colour = colours(self.palette()).error
         band, wave = QTextCharFormat(), QTextCharFormat()
-        band.setBackground(tinted(colour, 0.15))
+        band.setBackground(with_opacity(colour, 0.15))
         band.setProperty(QTextFormat.Property.FullWidthSelection, True)
         wave.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
         wave.setUnderlineColor(colour)

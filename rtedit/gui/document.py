@@ -18,7 +18,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from rtedit._errors import RteditError
 from rtedit.editing.linking import with_true_links
-from rtedit.gui.jobs import BackgroundJob, Jobs, Latest
+from rtedit.gui.jobs import BackgroundJob, Jobs, LatestJob
 from rtedit.rhythm.mark_selection import MarkPlace
 from rtedit.rhythm.ranges import after_note, selection_between
 from rtedit.rhythm.score import Score
@@ -97,7 +97,7 @@ class Document(QObject):
         self.path: Path | None = None
         """Where Save writes. An imported file is never written over, so it gives only a `name`."""
         self.name = "Untitled"
-        self.opening = 0
+        self.open_count = 0
         """Counts the scores opened, so that late work can tell that its own is gone."""
         self.payload: DragPayload | None = None
         """What is being dragged, if anything is."""
@@ -107,7 +107,7 @@ class Document(QObject):
         self._state = DocumentState(score, Selection())
         self._anchor = self._cursor = Selection()
         self._preview: Edited | None = None
-        self._previewing = Latest()
+        self._previewing = LatestJob()
         self._editing: BackgroundJob | None = None
         self._waiting: deque[Callable[[], object]] = deque()
         jobs.changed.connect(self._run_waiting_commands)
@@ -160,7 +160,7 @@ class Document(QObject):
         `path` is the file to which Save writes, or None if Save must ask. A score that is not
         `saved` counts as changed from the start.
         """
-        self.path, self.name, self.opening = path, name, self.opening + 1
+        self.path, self.name, self.open_count = path, name, self.open_count + 1
         self.history.clear()
         if not saved:
             self.history.resetClean()
@@ -293,7 +293,7 @@ class Document(QObject):
                 self._jobs.attempt(lambda: edit(score, selection), show, "Previewing", fail)
             )
 
-    def carry(self, payload: DragPayload | None) -> None:
+    def set_payload(self, payload: DragPayload | None) -> None:
         """Tell the views what is being dragged, or with None that the drag has ended."""
         self.payload = payload
         self.payload_changed.emit()

@@ -17,7 +17,7 @@ from PySide6.QtGui import QDrag, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from rtedit.editing.across_barlines import on_any_selection
-from rtedit.editing.finding import occurrences, respell_all
+from rtedit.editing.finding import find_occurrences, respell_all
 from rtedit.gui.document import Document, DragPayload
 from rtedit.rhythm.edits import divide_as
 from rtedit.rhythm.excerpts import move
@@ -26,7 +26,7 @@ from rtedit.rhythm.score import Bar, Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.signature import Grouping
 from rtedit.rhythm.splicing import Edited, replace_bars
-from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.timing import nodes_by_path
 from rtedit.rhythm.tree import Node
 from rtedit.search.passage import Passage
 from rtedit.search.places import places_like
@@ -73,7 +73,9 @@ class SpellingPayload(CardPayload):
         if not place.more:
             return respell(score, place, self.nodes, self.grouping)
         selected = ranges_of(score, place)
-        places = [found for found in occurrences(score, self.passage) if _is_among(found, selected)]
+        places = [
+            found for found in find_occurrences(score, self.passage) if _is_among(found, selected)
+        ]
         respelled = respell_all(score, places, self.nodes, self.grouping, self.passage)
         return Edited(respelled, selection_of(respelled, selected))
 
@@ -93,7 +95,7 @@ class PassagePayload(CardPayload):
         return self.edit(score)
 
 
-def other_bar(place: Selection, bar: Bar, label: str) -> PassagePayload:
+def replacement_payload(place: Selection, bar: Bar, label: str) -> PassagePayload:
     """Return the payload of a card that replaces the bar at `place` with another rhythm."""
     return PassagePayload(place, lambda score: replace_bars(score, place, [bar]), label)
 
@@ -133,10 +135,10 @@ def _is_among(wanted: TimeRange, ranges: list[TimeRange]) -> bool:
 
 
 def _every_node(score: Score, voice: int, bar: int) -> list[Selection]:
-    return [Selection(voice, bar, path) for path in placed_nodes(score.voices[voice].bars[bar])]
+    return [Selection(voice, bar, path) for path in nodes_by_path(score.voices[voice].bars[bar])]
 
 
-def drag(
+def run_drag(
     source: QWidget, document: Document, payload: DragPayload | None, picture: QPixmap | None = None
 ) -> None:
     """Run a drag from a widget until it is dropped or Esc cancels it.
@@ -152,8 +154,8 @@ def drag(
         # Off to the side, so that the place under the pointer stays in sight.
         action.setHotSpot(QPoint(-12, -16))
     document.preview(None)
-    document.carry(payload)
+    document.set_payload(payload)
     try:
         action.exec(Qt.DropAction.MoveAction | Qt.DropAction.CopyAction, Qt.DropAction.MoveAction)
     finally:
-        document.carry(None)
+        document.set_payload(None)

@@ -162,7 +162,7 @@ class Jobs(QObject):
         self.changed.emit()
 
 
-class Latest:
+class LatestJob:
     """A holder for the one job of a series whose result is still wanted, such as a preview."""
 
     def __init__(self) -> None:

@@ -94,6 +94,8 @@ class StatusBar(QStatusBar):
     def _describe_selection(self) -> list[str]:
         view_model = self._view_model
         score, selection = view_model.score, view_model.selection
+        if not view_model.shows_selection:
+            return ["the selected bar is being engraved"]
         start, duration = _start_and_duration(score, selection)
         onset = view_model.sheet.stacked.onset_of(selection.voice, selection.bar) + start
         seconds = float(self._clock_of(score, selection.voice).seconds(onset))
@@ -117,7 +119,8 @@ class StatusBar(QStatusBar):
         _, placed = next(view_model.sheet.find(selection.voice, selection.bar))
         if self.currentMessage() == self._finding:
             self.clearMessage()
-        self._finding = finding_text(view_model.reviews.finding(placed))
+        finding = view_model.reviews.finding(placed) if view_model.shows_selection else None
+        self._finding = finding_text(finding)
         if self._finding and not self.currentMessage():
             self.showMessage(self._finding)
 

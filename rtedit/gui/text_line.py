@@ -11,7 +11,7 @@ from rtedit.formats.tree_text.midicents import chords_alone
 from rtedit.formats.tree_text.reader import parse
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.document import Document
-from rtedit.gui.widgets import Label, column, monospaced
+from rtedit.gui.widgets import Label, column, set_monospaced_font
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.melody import give_pitches
 from rtedit.rhythm.retyping import retype_bars
@@ -63,7 +63,7 @@ class TextLine(QWidget):
         self.line.setAccessibleName("Tree text")
         self.line.setToolTip("The selected bars as OpenMusic text: −1 is a rest, and 1.0 a tie")
         self.line.setMaxLength(_MOST_CHARACTERS)
-        monospaced(self.line)
+        set_monospaced_font(self.line)
         column(self.line, self.message, on=self, margin=4)
         self.line.textEdited.connect(self._apply)
         self.line.returnPressed.connect(self._leave_unless_invalid)

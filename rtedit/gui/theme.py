@@ -56,11 +56,11 @@ def colours(palette: QPalette) -> Colours:
     else:
         desk, signals, depths = paper.darker(118), _SIGNALS_ON_LIGHT, _DEPTHS_ON_LIGHT
     accent, preview, target, error, caution = map(QColor, signals)
-    faint = tinted(ink, 0.62)
+    faint = with_opacity(ink, 0.62)
     return Colours(paper, desk, ink, faint, accent, preview, target, error, caution, depths)
 
 
-def tinted(colour: QColor, opacity: float) -> QColor:
+def with_opacity(colour: QColor, opacity: float) -> QColor:
     """Return a copy of a colour with an opacity from 0 to 1."""
     result = QColor(colour)
     result.setAlphaF(opacity)

@@ -54,12 +54,12 @@ def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButto
     result = QPushButton(text)
     result.setAutoDefault(False)
     result.setToolTip(tip)
-    leaves_the_keyboard(result)
+    refuse_focus_on_click(result)
     result.clicked.connect(lambda: action())
     return result
 
 
-def leaves_the_keyboard(widget: QWidget) -> None:
+def refuse_focus_on_click(widget: QWidget) -> None:
     """Keep a click on the widget from taking the focus, so the arrow keys stay with the score."""
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
@@ -104,7 +104,7 @@ def has_all_words(text: str, search: str) -> bool:
     return all(word in text.lower() for word in search.lower().split())
 
 
-def monospaced(widget: QWidget) -> None:
+def set_monospaced_font(widget: QWidget) -> None:
     """Give a widget the system's font of fixed width."""
     widget.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
 

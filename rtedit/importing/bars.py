@@ -14,7 +14,7 @@ from rtedit.importing.bracketing import Bracket, WrittenLeaf, beat_ends_in_ticks
 from rtedit.importing.written import ImportedNote, ImportedTuplet
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.values import is_power_of_two, power_below, tied_values
-from rtedit.rhythm.content import spread
+from rtedit.rhythm.content import spread_note
 from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.note_marks import GAP, GraceNote, usual_grace_look
 from rtedit.rhythm.score import Bar
@@ -26,10 +26,10 @@ from rtedit.rhythm.tree import (
     Note,
     Rest,
     Tie,
-    reduced,
+    reduce_weights,
     with_same_shape,
 )
-from rtedit.search.restyle import spelled_bar
+from rtedit.search.restyle import spell_bar
 from rtedit.terms.term import NOTE, REST, TIE
 
 _Content = tuple[Sound | None, tuple[Sound, ...], tuple[NoteMark, ...]]
@@ -72,8 +72,8 @@ def assemble_bar(
             _leaf(leaf.symbol, leaf.ticks, content)
             for leaf, content in zip(leaves, contents, strict=True)
         ]
-        return spelled_bar(
-            replace(empty_bar, children=reduced(flat), closing_graces=closing, marks=marks)
+        return spell_bar(
+            replace(empty_bar, children=reduce_weights(flat), closing_graces=closing, marks=marks)
         )
     if not (marks or closing) and all(content in _PLAIN_CONTENTS for content in contents):
         return bar
@@ -236,7 +236,7 @@ def _insert_graces(
             yield leaf, content
             continue
         uncut = _leaf(leaf.symbol, 1, content)
-        parts = spread([(Fraction(onset), uncut)], list(map(Fraction, cuts)), ends=True)
+        parts = spread_note([(Fraction(onset), uncut)], list(map(Fraction, cuts)), ends=True)
         for (start, stop), part in zip(pairwise([*cuts, end]), parts, strict=True):
             symbol = TIE if isinstance(part, Tie) else leaf.symbol
             sound = part.sound if isinstance(part, Note) else None

@@ -17,9 +17,9 @@ from typing import NamedTuple
 from rtedit.notation.bar_time import bar_scale, beat_ends
 from rtedit.notation.bar_writer import BarWriter
 from rtedit.notation.beams import count_beams
-from rtedit.notation.ratios import division
+from rtedit.notation.ratios import tuplet_for_division
 from rtedit.notation.values import is_power_of_two, odd_part, power_below, tied_values
-from rtedit.rhythm.grouping import Evidence, NodeTime, grouping_of, likeliest_grouping
+from rtedit.rhythm.grouping import GroupingEvidence, NodeTime, grouping_of, likeliest_grouping
 from rtedit.rhythm.score import Bar, BeamOverride, blank_like
 from rtedit.rhythm.signature import Grouping, Signature, can_be_regrouped, symbolic_unit
 from rtedit.rhythm.sound import PLAIN_SOUND
@@ -113,7 +113,7 @@ def _grouping_shown(empty_bar: Bar, leaves: Sequence[WrittenLeaf]) -> Grouping |
         elif beam_start is not None and not leaf.beams_on and leaf.symbol != REST:
             spans.append(NodeTime(beam_start, end, is_a_group=True))
             beam_start = None
-    return likeliest_grouping(empty_bar.signature, Evidence(tuple(spans), tuple(ties)))
+    return likeliest_grouping(empty_bar.signature, GroupingEvidence(tuple(spans), tuple(ties)))
 
 
 def _beam_overrides(bar: Bar, leaves: Sequence[WrittenLeaf]) -> Iterator[BeamOverride]:
@@ -319,8 +319,10 @@ class _TreeFinder:
 
 @lru_cache(maxsize=4096)
 def _division(written: _Numbers, subtrees: int, denominator: int) -> _Numbers | None:
-    """Return `division` for a `written` length given as two whole numbers, which hash quickly."""
-    ratio = division(Fraction(*written), subtrees, symbolic_unit(Signature((1,), denominator)))
+    """Return `tuplet_for_division` for a length given as two integers, which hash quickly."""
+    ratio = tuplet_for_division(
+        Fraction(*written), subtrees, symbolic_unit(Signature((1,), denominator))
+    )
     return ratio and ratio[:2]
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from rtedit._progress import tracked
 from rtedit.importing.overlaps import deal_into_layers, merge_sounds
 from rtedit.rhythm.appearance import Clef
-from rtedit.rhythm.barring import barred, silent_bar
+from rtedit.rhythm.barring import cut_into_bars, silent_bar
 from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.score import Bar, Voice, duration_of
 from rtedit.rhythm.signature import COMMON_TIME
@@ -43,7 +43,7 @@ class TimedSound(NamedTuple):
         return float(sum(pitch.midi for pitch in pitches)) / len(pitches) if pitches else 0
 
 
-def joined(tones: Sequence[TimedSound]) -> TimedSound:
+def merge_tones(tones: Sequence[TimedSound]) -> TimedSound:
     """Return one chord with the times of the first tone, and with each of the tones' marks once."""
     if len(tones) == 1:
         return tones[0]
@@ -65,17 +65,18 @@ def _gather_chords(tones: Iterable[TimedSound]) -> list[TimedSound]:
         # A sound with neither a pitch nor a drum makes no chord, so it gets a key of its own.
         key = (tone.onset, tone.end, sound.label, not sound.drums) if sound.heads[0] else index
         together[key].append(tone)
-    return sorted(map(joined, together.values()), key=lambda tone: (tone.onset, -tone.height))
+    return sorted(map(merge_tones, together.values()), key=lambda tone: (tone.onset, -tone.height))
 
 
-def layers(tones: Iterable[TimedSound]) -> list[list[TimedSound]]:
+def split_into_layers(tones: Iterable[TimedSound]) -> list[list[TimedSound]]:
     """Return the tones as chords in the fewest layers that have no overlaps, the highest first.
 
     Each chord follows the nearest in pitch that has ended. Raise `RteditError` past `MAX_VOICES`.
 
     >>> def tone(name, onset, end):
     ...     return TimedSound(Fraction(onset), Fraction(end), Sound((rtedit.Pitch.parse(name),)))
-    >>> found = layers([tone("C3", 0, 2), tone("E4", 0, 1), tone("G4", 0, 1), tone("F4", 1, 2)])
+    >>> tones = [tone("C3", 0, 2), tone("E4", 0, 1), tone("G4", 0, 1), tone("F4", 1, 2)]
+    >>> found = split_into_layers(tones)
     >>> [["+".join(map(str, chord.sound.pitches)) for chord in layer] for layer in found]
     [['E4+G4', 'F4'], ['C3']]
     """
@@ -97,16 +98,16 @@ def flat_voice(layer: Sequence[TimedSound], empty_bars: Sequence[Bar], name: str
     """Return a layer as a voice in bars like these, with a clef to suit and no spelling yet."""
     end = duration_of(empty_bars)
     return Voice(
-        barred(list(layer_leaves(layer, end)), empty_bars),
+        cut_into_bars(list(layer_leaves(layer, end)), empty_bars),
         name,
         clef=clef_for(tone.sound for tone in layer),
     )
 
 
-def in_common_time(tones: Sequence[TimedSound]) -> tuple[Voice, ...]:
+def voices_in_common_time(tones: Sequence[TimedSound]) -> tuple[Voice, ...]:
     """Return as many voices in 4/4 as the tones need, and at least one, with no spelling yet."""
     empty_bars = [silent_bar(COMMON_TIME)] * ceil(max((tone.end for tone in tones), default=1))
-    return tuple(flat_voice(layer, empty_bars) for layer in layers(tones) or [[]])
+    return tuple(flat_voice(layer, empty_bars) for layer in split_into_layers(tones) or [[]])
 
 
 def clef_for(sounds: Iterable[Sound]) -> Clef:

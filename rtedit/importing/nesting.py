@@ -31,12 +31,12 @@ from rtedit.rhythm.tree import (
     Note,
     Rest,
     Tie,
-    reduced,
-    scaled_to,
+    reduce_weights,
+    scale_weights,
     total_weight,
     with_weight,
 )
-from rtedit.search.restyle import spelled_bar
+from rtedit.search.restyle import spell_bar
 
 _USUAL_BAR = Fraction(1)
 LONGEST_BAR = Fraction(3)
@@ -208,7 +208,7 @@ def unbreakable_spans(nodes: Sequence[Node], time: Fraction) -> Iterator[_Span]:
     """Yield the start and end of each largest group that fits in a bar, from `time` on."""
     for node in nodes:
         if isinstance(node, Group) and node.weight > LONGEST_BAR:
-            yield from unbreakable_spans(scaled_to(node.children, node.weight), time)
+            yield from unbreakable_spans(scale_weights(node.children, node.weight), time)
         elif isinstance(node, Group):
             yield time, time + node.weight
         time += node.weight
@@ -227,7 +227,7 @@ def _cut_into_bars(layer: Sequence[Node], barlines: list[Fraction]) -> list[list
                 bars[-1].append(node)
                 room -= node.weight
             elif isinstance(node, Group):
-                coming += reversed(scaled_to(node.children, node.weight))
+                coming += reversed(scale_weights(node.children, node.weight))
             else:
                 kind = Rest if isinstance(node, Rest) else Tie
                 coming += (kind(node.weight - room), with_weight(node, room))
@@ -254,11 +254,11 @@ def _bar_of(nodes: list[Node], keeps_groups: bool) -> Bar:
     if (on_grid or keeps_groups) and any(isinstance(node, Group) for node in nodes):
         return bar
     # Nothing in the source says how to write these, so the style does.
-    return spelled_bar(bar)
+    return spell_bar(bar)
 
 
 def _with_whole_weights(nodes: Sequence[Node]) -> tuple[Node, ...]:
-    return reduced(
+    return reduce_weights(
         [
             replace(node, children=_with_whole_weights(node.children))
             if isinstance(node, Group)

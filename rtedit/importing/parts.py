@@ -25,7 +25,7 @@ _FINEST_UNIT, _LONGEST = 64, 16
 """A measure with no signature gets that of its length, up to this denominator and whole notes."""
 
 
-def score_of(
+def score_of_parts(
     parts: Sequence[ImportedPart], warnings: WarningList, title: str, composer: str
 ) -> Score:
     """Return the score of these parts, whose heads are used up on the way.

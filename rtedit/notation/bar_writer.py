@@ -26,7 +26,7 @@ from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Grouping, Signature, can_be_regrouped, symbolic_unit
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.timing import sounding
+from rtedit.rhythm.timing import sound_during
 from rtedit.rhythm.tree import Group, Leaf, Node, Path, Rest, Tie, proportions, with_weight
 
 UNBROKEN = 1000
@@ -195,7 +195,7 @@ class BarWriter:
 
     def _cut(self, leaf: Leaf, length: NodeLength, start: _Offsets) -> list[NodeLength]:
         """Cut a leaf that needs several values anyway at the groups of an odd metre."""
-        is_rest = sounding(leaf, self._held) is None
+        is_rest = sound_during(leaf, self._held) is None
         onset = sum(start, Fraction(0))
         segments = lengths_by_groups(onset, length.written, self._group_edges, is_rest)
         return [node_length(written, length.scale, length.symbolic_unit) for written in segments]
@@ -204,7 +204,7 @@ class BarWriter:
         self, leaf: Leaf, path: Path, segments: Sequence[NodeLength], start: _Offsets, limit: int
     ) -> None:
         """Write a leaf as the tied values of its `segments`, between which no beam passes."""
-        self._held = sound = sounding(leaf, self._held)
+        self._held = sound = sound_during(leaf, self._held)
         graces, is_tied = leaf.graces, sound is not None and isinstance(leaf, Tie)
         for segment in segments:
             for value, duration, written, flags in segment.values:

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from rtedit.notation.bar_writer import UnbeamedNote
 from rtedit.notation.ticks import sum_is_multiple
-from rtedit.notation.written_bar import Beam
+from rtedit.notation.written_bar import BeamState
 
 
 def count_beams(
@@ -35,9 +35,11 @@ def count_beams(
     return counts
 
 
-def beams_at_stems(notes: Sequence[UnbeamedNote], counts: dict[int, int]) -> list[tuple[Beam, ...]]:
+def beams_at_stems(
+    notes: Sequence[UnbeamedNote], counts: dict[int, int]
+) -> list[tuple[BeamState, ...]]:
     """Return what the beams do at each note or rest, given the result of `count_beams`."""
-    found: list[tuple[Beam, ...]] = [()] * len(notes)
+    found: list[tuple[BeamState, ...]] = [()] * len(notes)
     left = 0
     for index, right in counts.items():
         if left or right:
@@ -49,16 +51,16 @@ def beams_at_stems(notes: Sequence[UnbeamedNote], counts: dict[int, int]) -> lis
 
 
 @lru_cache(maxsize=256)
-def _full_beams(left: int, right: int) -> tuple[Beam, ...]:
+def _full_beams(left: int, right: int) -> tuple[BeamState, ...]:
     """Return the beams at a stem that so many reach from the left and leave to the right."""
-    others = Beam.END if left > right else Beam.BEGIN
-    return (Beam.CONTINUE,) * min(left, right) + (others,) * abs(left - right)
+    others = BeamState.END if left > right else BeamState.BEGIN
+    return (BeamState.CONTINUE,) * min(left, right) + (others,) * abs(left - right)
 
 
-def _hook(note: UnbeamedNote, left: int, right: int) -> Beam:
+def _hook(note: UnbeamedNote, left: int, right: int) -> BeamState:
     """Point a hook into its beam, or else towards the note that completes its part of the beat."""
     if left != right:
-        return Beam.FORWARD_HOOK if right > left else Beam.BACKWARD_HOOK
+        return BeamState.FORWARD_HOOK if right > left else BeamState.BACKWARD_HOOK
     numerator, denominator = note.value.base.as_integer_ratio()
     opens_a_pair = sum_is_multiple(note.offsets, 2 * numerator, denominator)
-    return Beam.FORWARD_HOOK if opens_a_pair else Beam.BACKWARD_HOOK
+    return BeamState.FORWARD_HOOK if opens_a_pair else BeamState.BACKWARD_HOOK

@@ -17,7 +17,7 @@ from rtedit.notation.ratios import Ratio
 from rtedit.notation.ticks import to_ticks
 from rtedit.notation.values import Value
 from rtedit.notation.written_bar import Tuplet, WrittenBar, WrittenNote, tremolo_pairs
-from rtedit.rhythm.content import spread
+from rtedit.rhythm.content import spread_note
 from rtedit.rhythm.exact import fraction
 from rtedit.rhythm.score import Bar, Voice
 from rtedit.rhythm.signature import symbolic_unit
@@ -104,7 +104,7 @@ def _share_marks(notes: list[WrittenNote]) -> list[WrittenNote]:
         return notes
     leaf = (Tie if notes[0].sound else Rest)(1, marks=notes[0].marks)
     onsets = [note.onset for note in notes]
-    leaves = spread([(onsets[0], leaf)], onsets, ends=not notes[-1].tied_to)
+    leaves = spread_note([(onsets[0], leaf)], onsets, ends=not notes[-1].tied_to)
     return [note._replace(marks=own.marks) for note, own in zip(notes, leaves, strict=True)]
 
 

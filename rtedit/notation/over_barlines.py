@@ -1,9 +1,9 @@
 """Converts between bars and music without barlines, keeping whole each tuplet that crosses one.
 
 Music without barlines is a run of nodes whose weights are their durations in whole notes.
-`timed_nodes` makes it and `into_bars` puts the barlines back. The cutting and joining is done in
-`rhythm/spanning.py`. Here the groups are given their ratios, since a fragment of a tuplet must
-state the ratio that the whole tuplet had.
+`nodes_without_barlines` makes it and `write_into_bars` puts the barlines back. The cutting and
+joining is done in `rhythm/spanning.py`. Here the groups are given their ratios, since a fragment of
+a tuplet must state the ratio that the whole tuplet had.
 """
 
 from bisect import bisect_right
@@ -18,29 +18,29 @@ from rtedit.notation.ratios import Ratio, ratio_of
 from rtedit.notation.spanning import linked_tuplets
 from rtedit.notation.values import is_power_of_two
 from rtedit.notation.written_bar import Tuplet, WrittenBar
-from rtedit.rhythm.score import Bar, barlines_of, recast
+from rtedit.rhythm.score import Bar, barlines_of, with_new_notes
 from rtedit.rhythm.signature import symbolic_unit
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.spanning import (
     BarContents,
+    as_one_node,
     cut_at_barlines,
-    grouped,
-    joined,
+    join_fragments,
     linked_levels,
     stated_scale,
     timed_children,
     with_link,
 )
-from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.timing import nodes_by_path
 from rtedit.rhythm.tree import (
     Group,
     Node,
     leaves_of,
     node_at,
     proportions,
-    reduced,
-    scaled_to,
-    spliced,
+    reduce_weights,
+    scale_weights,
+    splice_nodes,
     with_leaves,
 )
 
@@ -48,19 +48,21 @@ Span = tuple[Fraction, Fraction]
 """When something begins and ends."""
 
 
-def into_bars(nodes: Sequence[Node], empty_bars: Sequence[Bar]) -> tuple[Bar, ...]:
+def write_into_bars(nodes: Sequence[Node], empty_bars: Sequence[Bar]) -> tuple[Bar, ...]:
     """Write nodes into bars with the signatures and marks of `empty_bars`, which they must fill.
 
     A tuplet that a barline crosses becomes linked fragments, if they can be written in one ratio.
     """
     bars = [
-        with_link(recast(empty_bar, children_of_bar(part.nodes)), part.levels)
-        for empty_bar, part in zip(tracked(empty_bars), pieces_for(nodes, empty_bars), strict=True)
+        with_link(with_new_notes(empty_bar, children_of_bar(part.nodes)), part.levels)
+        for empty_bar, part in zip(
+            tracked(empty_bars), cut_for_bars(nodes, empty_bars), strict=True
+        )
     ]
     return without_stale_links(bars, only_stated=True)
 
 
-def timed_nodes(bars: Sequence[Bar]) -> list[Node]:
+def nodes_without_barlines(bars: Sequence[Bar]) -> list[Node]:
     """Return the nodes of these bars in one run. A bar that is one tuplet becomes a group.
 
     Linked fragments become one group, and a bar's closing grace notes go to the next leaf.
@@ -69,16 +71,16 @@ def timed_nodes(bars: Sequence[Bar]) -> list[Node]:
     contents: list[BarContents] = []
     waiting: tuple[Sound, ...] = ()
     for bar in bars:
-        nodes, unit = scaled_to(bar.children, bar.duration), unit_of(bar)
+        nodes, unit = scale_weights(bar.children, bar.duration), unit_of(bar)
         if waiting:
             first, *others = leaves_of(nodes)
             nodes = with_leaves(nodes, [replace(first, graces=waiting + first.graces), *others])
-        is_a_tuplet = not are_plain(nodes, unit) and are_plain([grouped(nodes)], unit)
+        is_a_tuplet = not are_plain(nodes, unit) and are_plain([as_one_node(nodes)], unit)
         contents.append(
-            BarContents([grouped(nodes)] if is_a_tuplet else list(nodes), linked_levels(bar))
+            BarContents([as_one_node(nodes)] if is_a_tuplet else list(nodes), linked_levels(bar))
         )
         waiting = bar.closing_graces
-    return _restate_cut_groups(joined(contents), bars, Fraction(0), states=False)
+    return _restate_cut_groups(join_fragments(contents), bars, Fraction(0), states=False)
 
 
 def with_stated_ratios(nodes: Sequence[Node], bars: Sequence[Bar], start: Fraction) -> list[Node]:
@@ -86,7 +88,7 @@ def with_stated_ratios(nodes: Sequence[Node], bars: Sequence[Bar], start: Fracti
     return _restate_cut_groups(nodes, bars, start, states=True)
 
 
-def pieces_for(nodes: Sequence[Node], bars: Sequence[Bar]) -> list[BarContents]:
+def cut_for_bars(nodes: Sequence[Node], bars: Sequence[Bar]) -> list[BarContents]:
     """Cut nodes that fill these bars at the barlines, and return what each bar is to hold."""
     return cut_at_barlines(with_stated_ratios(nodes, bars, Fraction(0)), barlines_of(bars)[1:-1])
 
@@ -94,8 +96,8 @@ def pieces_for(nodes: Sequence[Node], bars: Sequence[Bar]) -> list[BarContents]:
 def children_of_bar(nodes: Sequence[Node]) -> tuple[Node, ...]:
     """Return the children of a bar that these nodes fill, without a needless group around them."""
     if len(nodes) == 1 and isinstance(nodes[0], Group) and not nodes[0].ratio:
-        return reduced(nodes[0].children)
-    return reduced(nodes)
+        return reduce_weights(nodes[0].children)
+    return reduce_weights(nodes)
 
 
 def meeting_tuplets(left: Bar, right: Bar) -> list[tuple[Tuplet, Tuplet]]:
@@ -120,10 +122,10 @@ def spanning_times(bars: Sequence[Bar]) -> list[Span]:
     for index in linked:
         left, right = bars[index : index + 2]
         for ending, beginning in meeting_tuplets(left, right)[:1]:
-            start = barlines[index] + placed_nodes(left)[ending.path].onset
+            start = barlines[index] + nodes_by_path(left)[ending.path].onset
             if found and found[-1][1] > start:
                 start = found.pop()[0]
-            found.append((start, barlines[index + 1] + placed_nodes(right)[beginning.path].end))
+            found.append((start, barlines[index + 1] + nodes_by_path(right)[beginning.path].end))
     return found
 
 
@@ -183,7 +185,7 @@ def is_tuplet(group: Group, unit: Fraction) -> bool:
 
 def _is_a_group(written: WrittenBar, tuplet: Tuplet) -> bool:
     """Say whether a tuplet is one node. One that fills a term of an aggregate bar need not be."""
-    placed = placed_nodes(written.bar)[tuplet.path]
+    placed = nodes_by_path(written.bar)[tuplet.path]
     return isinstance(placed.node, Group) and (placed.onset, placed.end) == written.span_of(tuplet)
 
 
@@ -202,7 +204,7 @@ def _with_stated_ratio(bar: Bar, tuplet: Tuplet) -> Bar:
     group = replace(group, ratio=(tuplet.ratio.actual, tuplet.ratio.normal))
     if not tuplet.path:
         return replace(bar, children=(group,), beamings=())
-    return replace(bar, children=spliced(bar.tree, tuplet.path, 1, [group]).children)
+    return replace(bar, children=splice_nodes(bar.tree, tuplet.path, 1, [group]).children)
 
 
 def _restate_cut_groups(
@@ -231,9 +233,9 @@ def _restate_cut_groups(
             children.append(restate(child, onset, outer_scale * (ratio.scale if ratio else 1)))
             onset += child.weight
         if states:
-            return Group(node.weight, reduced(children), ratio=_numbers(ratio))
+            return Group(node.weight, reduce_weights(children), ratio=_numbers(ratio))
         is_usual = ratio == ratio_of(None, parts, written, unit)
-        return Group(node.weight, reduced(children), ratio=None if is_usual else node.ratio)
+        return Group(node.weight, reduce_weights(children), ratio=None if is_usual else node.ratio)
 
     found = []
     for node in nodes:

@@ -1,8 +1,8 @@
 """Writes out the bars of a part, with the accidentals, ties and stems of all its voices together.
 
 `notate` has written each voice's rhythm by itself. Here the notes are put on staves, which gives a
-`PartBar`. Exports go through a whole part with `part_bars`. Engraving goes bar by bar with
-`part_bar`, so that it can keep what an edit has left alone.
+`PartBar`. Exports go through a whole part with `notate_part`. Engraving goes bar by bar with
+`notate_part_bar`, so that it can keep what an edit has left alone.
 """
 
 from collections.abc import Iterator, Sequence
@@ -19,7 +19,7 @@ from rtedit.notation.staff_notes import PartBar, StaffBar, StaffHead, StaffNote,
 from rtedit.notation.stem_directions import direct_stems
 from rtedit.notation.ticks import to_ticks
 from rtedit.notation.values import Value
-from rtedit.notation.written_bar import Beam, WrittenBar, WrittenNote, tremolo_pairs
+from rtedit.notation.written_bar import BeamState, WrittenBar, WrittenNote, tremolo_pairs
 from rtedit.rhythm.appearance import MIDDLE_LINES, Appearance, Clef, Microtones
 from rtedit.rhythm.ensemble import PartLayout
 from rtedit.rhythm.marks import NoteMark, first_of, marks_of
@@ -61,17 +61,17 @@ class PartState(NamedTuple):
         return cls(tuple(staves), (None,) * len(layout.voices))
 
 
-def part_bars(score: Score, layout: PartLayout) -> Iterator[PartBar]:
+def notate_part(score: Score, layout: PartLayout) -> Iterator[PartBar]:
     """Yield every bar of a part at written pitch, which is how other programs want it."""
     appearance = replace(score.appearance, concert_pitch=False)
     voices = [score.voices[index] for index in layout.voices]
     state_before = PartState.opening(score, layout)
     for index in tracked(range(max(len(voice.bars) for voice in voices))):
-        bar, state_before = part_bar(voices, layout, index, state_before, appearance)
+        bar, state_before = notate_part_bar(voices, layout, index, state_before, appearance)
         yield bar
 
 
-def part_bar(
+def notate_part_bar(
     voices: Sequence[Voice],
     layout: PartLayout,
     index: int,
@@ -94,7 +94,7 @@ def part_bar(
         if isinstance(following, Note) and following.marks:
             tied = _heads_tied_singly(following.sound, following.marks)
             ties_over += [(rank, key) for _, key in tied]
-    placed = on_staves(
+    placed = place_on_staves(
         tuple(written),
         layout.homes,
         state_before,
@@ -106,7 +106,7 @@ def part_bar(
 
 
 @lru_cache(maxsize=4096)
-def on_staves(
+def place_on_staves(
     written: tuple[WrittenBar | None, ...],
     homes: tuple[int, ...],
     state_before: PartState,
@@ -259,9 +259,9 @@ class _NotePlacer:
             )
             self._await_accidentals(notes[-1], onset, (tick, rank))
         if len(notes) > 1 and (count := min(note.value.flags for note in notes)):
-            ends = {notes[0]: Beam.BEGIN, notes[-1]: Beam.END}
+            ends = {notes[0]: BeamState.BEGIN, notes[-1]: BeamState.END}
             for note in notes:
-                note.beams = (ends.get(note, Beam.CONTINUE),) * count
+                note.beams = (ends.get(note, BeamState.CONTINUE),) * count
         return tuple(notes)
 
     def _await_accidentals(self, note: StaffNote, onset: Fraction, moment: tuple[int, int]) -> None:

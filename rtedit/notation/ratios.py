@@ -33,13 +33,13 @@ class Ratio(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def division(written: Fraction, parts: int, symbolic_unit: Fraction) -> Ratio | None:
+def tuplet_for_division(written: Fraction, parts: int, symbolic_unit: Fraction) -> Ratio | None:
     """Return the tuplet that divides `written` into equal `parts`, or None if plain values do.
 
     >>> quarter = Fraction(1, 4)
-    >>> print(division(quarter, 5, quarter), division(quarter, 4, quarter))
+    >>> print(tuplet_for_division(quarter, 5, quarter), tuplet_for_division(quarter, 4, quarter))
     5:4 None
-    >>> print(division(Fraction(3, 8), 4, Fraction(1, 8)))
+    >>> print(tuplet_for_division(Fraction(3, 8), 4, Fraction(1, 8)))
     4:3
     """
     share = written / parts
@@ -63,7 +63,7 @@ def ratio_of(
         actual, normal, unit = ratio = Ratio(*asked, written / asked[1])
         if all(is_power_of_two(value.denominator) for value in (unit, unit * actual / parts)):
             return ratio if actual != normal else None
-    return division(written, parts, symbolic_unit)
+    return tuplet_for_division(written, parts, symbolic_unit)
 
 
 def tuplet_ratio(written: Fraction, parts: int) -> Ratio:

@@ -29,7 +29,7 @@ from rtedit.rhythm.signature import (
     symbolic_unit,
     usual_grouping,
 )
-from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.timing import nodes_by_path
 from rtedit.rhythm.tree import (
     Group,
     Node,
@@ -37,8 +37,8 @@ from rtedit.rhythm.tree import (
     Tie,
     TimedNode,
     proportions,
-    reduced,
-    scaled_to,
+    reduce_weights,
+    scale_weights,
     with_weight,
 )
 
@@ -137,7 +137,7 @@ def _timed_terms(bar: Bar) -> list[_TermInBar]:
 
 def _open_edges(bar: Bar) -> list[Fraction]:
     """Cut an open bar around the fewest of its children that make an incomplete tuplet."""
-    lengths = (child.weight for child in scaled_to(bar.children, bar.duration))
+    lengths = (child.weight for child in scale_weights(bar.children, bar.duration))
     times = list(map(Fraction, accumulate(lengths, initial=0)))
     start = max(time for time in times if is_power_of_two(time.denominator))
     end = min(
@@ -161,7 +161,7 @@ def _split_off_fraction(term: SignatureTerm) -> list[SignatureTerm]:
 
 def _edges_inside_tuplets(bar: Bar, edges: Sequence[Fraction]) -> set[Fraction]:
     """Return the edges that a tuplet crosses, if the whole bar is counted in one unit."""
-    placed = placed_nodes(bar)
+    placed = nodes_by_path(bar)
 
     def inside(path: Path) -> set[Fraction]:
         return {edge for edge in edges if placed[path].onset < edge < placed[path].end}
@@ -201,7 +201,7 @@ def _section(bar: Bar, run: Sequence[_TermInBar]) -> Section:
         )
         bracket = Ratio(shown.denominator, shown.numerator, unit)
     nodes = list(_nodes_between(bar, (), start, end))
-    children = reduced([with_weight(timed.node, timed.duration) for timed in nodes])
+    children = reduce_weights([with_weight(timed.node, timed.duration) for timed in nodes])
     if len(children) == 1:
         children = (_without_ratio(children[0], shown),)
     own = Bar(
@@ -225,7 +225,7 @@ def in_plain_values(signature: Signature) -> Signature:
 
 def _nodes_between(bar: Bar, path: Path, start: Fraction, end: Fraction) -> Iterator[TimedNode]:
     """Yield what a group has between two times. A leaf is cut there, and a group is opened."""
-    placed = placed_nodes(bar)
+    placed = nodes_by_path(bar)
     group = placed[path].node
     assert isinstance(group, Group)
     for index in range(len(group.children)):

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from rtedit.notation.values import Value
-from rtedit.notation.written_bar import Beam, WrittenBar
+from rtedit.notation.written_bar import BeamState, WrittenBar
 from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.sound import NoteheadShape, Pitch, Sound
 from rtedit.rhythm.staff_state import StaffState
@@ -43,7 +43,7 @@ class StaffNote:
 
     sound: Sound | None
     value: Value
-    beams: tuple[Beam, ...]
+    beams: tuple[BeamState, ...]
     marks: tuple[NoteMark, ...]
     staff: int
     heads: tuple[StaffHead, ...]

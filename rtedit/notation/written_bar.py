@@ -18,7 +18,7 @@ from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Path
 
 
-class Beam(StrEnum):
+class BeamState(StrEnum):
     """What one beam does at one stem. The values are MusicXML's words."""
 
     BEGIN = "begin"
@@ -44,7 +44,7 @@ class WrittenNote(NamedTuple):
     graces: tuple[Sound, ...] = ()
     tied_from: bool = False
     tied_to: bool = False
-    beams: tuple[Beam, ...] = ()
+    beams: tuple[BeamState, ...] = ()
     """From the primary beam inwards. A short note with none has flags."""
     marks: tuple[NoteMark, ...] = ()
 
@@ -55,7 +55,7 @@ class WrittenNote(NamedTuple):
     @property
     def beams_on(self) -> int:
         """How many beams go on to the next note."""
-        return self.beams.count(Beam.BEGIN) + self.beams.count(Beam.CONTINUE)
+        return self.beams.count(BeamState.BEGIN) + self.beams.count(BeamState.CONTINUE)
 
 
 class Tuplet(NamedTuple):
@@ -105,8 +105,8 @@ class WrittenBar:
         if tuplet.in_signature:
             return True
         primary = [note.beams[:1] for note in self.notes[tuplet.first : tuplet.last + 1]]
-        spanned = primary[0] == (Beam.BEGIN,) and primary[-1] == (Beam.END,)
-        broken = (Beam.END,) in primary[:-1]
+        spanned = primary[0] == (BeamState.BEGIN,) and primary[-1] == (BeamState.END,)
+        broken = (BeamState.END,) in primary[:-1]
         return not spanned or broken or any(map(tuplet.holds, self.tuplets))
 
     def span_of(self, tuplet: Tuplet) -> tuple[Fraction, Fraction]:
@@ -159,7 +159,7 @@ def beam_groups(notes: Sequence[WrittenNote]) -> Iterator[range]:
     """Yield the indices of each run that shares a beam. Any other note or rest is a run of one."""
     start, beamed = 0, False
     for index, note in enumerate(notes):
-        beamed = note.beams[0] is not Beam.END if note.beams else beamed
+        beamed = note.beams[0] is not BeamState.END if note.beams else beamed
         if not beamed:
             yield range(start, index + 1)
             start = index + 1
@@ -202,26 +202,28 @@ def tremolo_pairs(notes: Sequence[_NoteWithValue]) -> list[int]:
 
 
 _CUT_ON_THE_LEFT = {
-    Beam.CONTINUE: Beam.BEGIN,
-    Beam.END: Beam.FORWARD_HOOK,
-    Beam.BACKWARD_HOOK: Beam.FORWARD_HOOK,
+    BeamState.CONTINUE: BeamState.BEGIN,
+    BeamState.END: BeamState.FORWARD_HOOK,
+    BeamState.BACKWARD_HOOK: BeamState.FORWARD_HOOK,
 }
 _CUT_ON_THE_RIGHT = {
-    Beam.CONTINUE: Beam.END,
-    Beam.BEGIN: Beam.BACKWARD_HOOK,
-    Beam.FORWARD_HOOK: Beam.BACKWARD_HOOK,
+    BeamState.CONTINUE: BeamState.END,
+    BeamState.BEGIN: BeamState.BACKWARD_HOOK,
+    BeamState.FORWARD_HOOK: BeamState.BACKWARD_HOOK,
 }
 
 
 def with_beams_closed(part: Sequence[WrittenNote]) -> list[WrittenNote]:
     """Return notes that were cut out of a bar, with no beam left hanging at either end."""
     notes = list(part)
-    _cut_beams(notes, range(len(notes)), _CUT_ON_THE_LEFT, Beam.END)
-    _cut_beams(notes, range(len(notes) - 1, -1, -1), _CUT_ON_THE_RIGHT, Beam.BEGIN)
+    _cut_beams(notes, range(len(notes)), _CUT_ON_THE_LEFT, BeamState.END)
+    _cut_beams(notes, range(len(notes) - 1, -1, -1), _CUT_ON_THE_RIGHT, BeamState.BEGIN)
     return notes
 
 
-def _cut_beams(notes: list[WrittenNote], order: range, cut: dict[Beam, Beam], alone: Beam) -> None:
+def _cut_beams(
+    notes: list[WrittenNote], order: range, cut: dict[BeamState, BeamState], alone: BeamState
+) -> None:
     """Close the beams of the first note in this `order`, by replacing them as `cut` says.
 
     If its primary beam does what `alone` says, no neighbour is left to it, and it takes flags.

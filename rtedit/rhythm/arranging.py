@@ -21,10 +21,10 @@ from rtedit.rhythm.parts import GroupSymbol, Part, PartGroup
 from rtedit.rhythm.resizing import silent_bars, splice
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, blank_like, longest_of, tempo_map
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
-from rtedit.rhythm.simultaneity import need_one_tempo, voices_in_step
+from rtedit.rhythm.simultaneity import require_one_tempo, voices_in_step
 from rtedit.rhythm.splicing import Edited, with_voice
 from rtedit.rhythm.tempo import Tempo
-from rtedit.rhythm.tempo_maps import followers, propagate_speeds, tempos_of, with_tempos
+from rtedit.rhythm.tempo_maps import propagate_speeds, tempos_of, voices_sharing_tempos, with_tempos
 from rtedit.rhythm.tree import Leaf, Rest, map_leaves
 
 
@@ -118,7 +118,7 @@ def insert_music(score: Score, selection: Selection, music: Score) -> Edited:
     more = (replace(voice, bars=silence, tempos=tempos) for voice in extra)
     score = replace(score, voices=(*score.voices, *more))
     filled = range(selection.voice, selection.voice + len(music.voices))
-    need_one_tempo(score, filled, time, "put the music into voices that share theirs")
+    require_one_tempo(score, filled, time, "put the music into voices that share theirs")
     together = voices_in_step(score, selection.voice, time)
     new = {index: silent_bars(score, index, longest) for index in together}
     for index, given in enumerate(music.voices, selection.voice):
@@ -176,7 +176,8 @@ def move_voice(score: Score, selection: Selection, step: int) -> Edited:
         parts.insert(index + step, parts.pop(index))
         order = [member for own in parts for member in own]
     voices = tuple(score.voices[index] for index in order)
-    return Edited(replace(score, voices=voices), replace(selection, voice=order.index(voice)))
+    # Any runs in other voices are no longer selected, since those voices may have moved too.
+    return Edited(replace(score, voices=voices), replace(selection.first, voice=order.index(voice)))
 
 
 def change_voice(score: Score, selection: Selection, /, **changes: Any) -> Edited:
@@ -250,7 +251,7 @@ def set_tempo(score: Score, selection: Selection, tempo: Tempo | None) -> Edited
     if tempo:
         tempos[onset] = replace(tempo, onset=onset)
     score = _each_voice(
-        score, followers(score, voice), lambda own: _without_imported_tempo(own, onset)
+        score, voices_sharing_tempos(score, voice), lambda own: _without_imported_tempo(own, onset)
     )
     changed = propagate_speeds(tempo_map(score, voice), tempos.values())
     return Edited(with_tempos(score, voice, changed), selection)

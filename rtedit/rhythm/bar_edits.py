@@ -11,23 +11,30 @@ from fractions import Fraction
 from rtedit._errors import RteditError
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.content import with_loose_ends
-from rtedit.rhythm.mark_times import moved_by, timed_marks, with_timed_marks
-from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice, stretching
+from rtedit.rhythm.mark_times import shift_marks, timed_marks, with_timed_marks
+from rtedit.rhythm.resizing import bars_in_step, silent_bars, splice, stretch_map
 from rtedit.rhythm.score import (
     Bar,
     Score,
     Voice,
     blank_like,
     duration_of,
-    resized,
+    resize_bar,
     signature_of_length,
 )
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times, time_span
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.splicing import Edited
-from rtedit.rhythm.striking import struck_at
-from rtedit.rhythm.timing import placed_nodes
-from rtedit.rhythm.tree import Rest, leaves_of, reduced, scaled_to, with_leaves, with_weight
+from rtedit.rhythm.striking import break_tie_at
+from rtedit.rhythm.timing import nodes_by_path
+from rtedit.rhythm.tree import (
+    Rest,
+    leaves_of,
+    reduce_weights,
+    scale_weights,
+    with_leaves,
+    with_weight,
+)
 
 
 def add_bars(
@@ -51,7 +58,7 @@ def add_bars(
     model = replace(
         blank_like(score.voices[selection.voice].bars[beside], [Rest(1)]), length=None, pickup=False
     )
-    models = [resized(model, signature or model.signature) for signature in signatures]
+    models = [resize_bar(model, signature or model.signature) for signature in signatures]
     bars = silent_bars(score, selection.voice, models)
     return Edited(insert_bars(score, place, bars, whole_score=whole_score).score, place)
 
@@ -67,7 +74,7 @@ def insert_bars(
         for voice in bars_in_step(score, place, whole_score=whole_score)
     }
     for voice in new:
-        score = struck_at(score, voice, time)
+        score = break_tie_at(score, voice, time)
     return Edited(splice(score, time, time, new), replace(place, count=len(bars)))
 
 
@@ -78,7 +85,7 @@ def remove_bars(score: Score, selection: Selection, *, whole_score: bool = True)
         raise RteditError("a voice keeps at least one bar")
     start, end = selected_times(score, selection.whole_bars)
     for voice in spans:
-        score = struck_at(score, voice, end)
+        score = break_tie_at(score, voice, end)
     score = splice(score, start, end, dict.fromkeys(spans, ()))
     return Edited(score, nearest_valid(score, selection.at((selection.bar,))))
 
@@ -99,9 +106,9 @@ def set_signature(
 
     def stretched(bar: Bar) -> Bar:
         if symbol != TimeSymbol.OPEN:
-            return resized(bar, signature)
+            return resize_bar(bar, signature)
         length = signature_of_length(bar)
-        return resized(bar, Signature((length.numerator,), length.denominator))
+        return resize_bar(bar, Signature((length.numerator,), length.denominator))
 
     def changed(voice: Voice) -> Voice:
         bars = (replace(stretched(bar), time_symbol=symbol) for bar in voice.bars)
@@ -132,7 +139,7 @@ def change_bars(
         for voice, bars in old.items()
         if [bar.duration for bar in bars] == lengths
     }
-    time_map = stretching(old[selection.voice], new[selection.voice])
+    time_map = stretch_map(old[selection.voice], new[selection.voice])
     score = splice(score, *selected_times(score, selection.whole_bars), new, time_map)
     return Edited(score, selection.at((selection.bar,), len(new[selection.voice])))
 
@@ -163,12 +170,14 @@ def toggle_pickup(score: Score, selection: Selection) -> Edited:
 def _filled(bar: Bar, missing: Fraction) -> Bar:
     """Return a short bar as a full one, with a rest of the `missing` length before its notes."""
     if not missing:
-        return replace(resized(bar, bar.signature), pickup=False)
+        return replace(resize_bar(bar, bar.signature), pickup=False)
     first = next(leaves_of(bar.children))
     hidden = [
         mark for mark in first.marks if isinstance(first, Rest) and mark.anchor == "throughout"
     ]
-    children = reduced([Rest(missing, marks=tuple(hidden)), *scaled_to(bar.children, bar.duration)])
+    children = reduce_weights(
+        [Rest(missing, marks=tuple(hidden)), *scale_weights(bar.children, bar.duration)]
+    )
     marks = (
         mark if mark.is_structural and not mark.onset else replace(mark, onset=mark.onset + missing)
         for mark in bar.marks
@@ -179,7 +188,7 @@ def _filled(bar: Bar, missing: Fraction) -> Bar:
 def _cut(bar: Bar, start: Fraction, is_selected: bool) -> Bar:
     """Return the bar from `start` on, as a pickup. Only the selected voice may lose notes."""
     children = []
-    for path, node, onset, duration in placed_nodes(bar).values():
+    for path, node, onset, duration in nodes_by_path(bar).values():
         if len(path) != 1:
             continue
         is_silent = all(isinstance(leaf, Rest) and not leaf.graces for leaf in leaves_of([node]))
@@ -190,11 +199,11 @@ def _cut(bar: Bar, start: Fraction, is_selected: bool) -> Bar:
     kept = with_loose_ends(list(leaves_of(children)), leaves_of(bar.children))
     short = replace(
         bar,
-        children=reduced(with_leaves(children, kept)),
+        children=reduce_weights(with_leaves(children, kept)),
         length=bar.duration - start,
         pickup=True,
         marks=(),
         take=None,
     )
-    marks = moved_by(timed_marks([bar]), -start)
+    marks = shift_marks(timed_marks([bar]), -start)
     return with_timed_marks([short], marks)[0]

@@ -27,7 +27,7 @@ from rtedit.rhythm.marks import BarMark, M, first_of
 from rtedit.rhythm.note_marks import Lyric
 from rtedit.rhythm.score import Score, barlines_of
 from rtedit.rhythm.selection import Selection, selected_times
-from rtedit.rhythm.simultaneity import are_in_step, need_one_tempo, time_in_voice, voices_in_step
+from rtedit.rhythm.simultaneity import are_in_step, require_one_tempo, time_in_voice, voices_in_step
 from rtedit.rhythm.spanners import unused_number
 from rtedit.rhythm.splicing import Edited, with_voice
 from rtedit.rhythm.tree import leaves_of
@@ -210,7 +210,7 @@ def _toggle_in_all_parts(score: Score, selection: Selection, signs: list[TimedMa
 
 def _need_one_tempo_to_repeat(score: Score, time: Fraction) -> None:
     advice = "they cannot repeat together, so write the passage out"
-    need_one_tempo(score, range(len(score.voices)), time, advice)
+    require_one_tempo(score, range(len(score.voices)), time, advice)
 
 
 def _set_in_all_parts(score: Score, signs: list[TimedMark], voices: Sequence[int]) -> Score:

@@ -1,7 +1,8 @@
 """Converts between bars and a plain run of notes, whose weights are durations in whole notes.
 
-An edit that moves notes across barlines takes the bars apart with `unbarred`, changes the run, and
-cuts it into bars again with `barred`. Groups are lost on the way; `spanning.py` keeps them.
+An edit that moves notes across barlines takes the bars apart with `flatten_voice`, changes the run,
+and cuts it into bars again with `cut_into_bars`. Groups are lost on the way; `spanning.py` keeps
+them.
 """
 
 from collections.abc import Sequence
@@ -12,13 +13,13 @@ from itertools import chain, repeat
 
 from rtedit._errors import RteditError
 from rtedit._progress import tracked
-from rtedit.rhythm.content import continuation, spread
-from rtedit.rhythm.score import Bar, Voice, duration_of, recast
+from rtedit.rhythm.content import continuation, spread_note
+from rtedit.rhythm.score import Bar, Voice, duration_of, with_new_notes
 from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.spanning import with_link
 from rtedit.rhythm.timing import bars_in_time, leaves
-from rtedit.rhythm.tree import Leaf, Rest, Tie, reduced, total_weight, with_weight
+from rtedit.rhythm.tree import Leaf, Rest, Tie, reduce_weights, total_weight, with_weight
 
 MAX_BARS = 100_000
 
@@ -29,12 +30,12 @@ def silent_bar(signature: Signature) -> Bar:
     return Bar(signature, (Rest(1),))
 
 
-def unbarred(voice: Voice) -> tuple[list[Leaf], tuple[Sound, ...]]:
+def flatten_voice(voice: Voice) -> tuple[list[Leaf], tuple[Sound, ...]]:
     """Return a voice's leaves, weighted by their durations, and the grace notes at its very end.
 
     Ties are merged into their notes, and rests into each other, unless a mark would move by that.
 
-    >>> run, _ = unbarred(parse("(2/4 (1 1)) (2/4 (1.0 -1))").voices[0])
+    >>> run, _ = flatten_voice(parse("(2/4 (1 1)) (2/4 (1.0 -1))").voices[0])
     >>> [(type(leaf).__name__, str(leaf.weight)) for leaf in run]
     [('Note', '1/4'), ('Note', '1/2'), ('Rest', '1/4')]
     """
@@ -53,7 +54,7 @@ def unbarred(voice: Voice) -> tuple[list[Leaf], tuple[Sound, ...]]:
     return run, waiting
 
 
-def barred(
+def cut_into_bars(
     run: Sequence[Leaf], empty_bars: Sequence[Bar], closing_graces: tuple[Sound, ...] = ()
 ) -> tuple[Bar, ...]:
     """Cut a run of leaves into flat bars, with a tie wherever a note crosses a barline.
@@ -62,7 +63,7 @@ def barred(
     lengths and marks of `empty_bars`, and after those the last signature holds. A rest fills the
     last bar. Raise `RteditError` if there would be more than `MAX_BARS`.
 
-    >>> bars = barred([rtedit.Note(Fraction(3, 4))], [silent_bar(Signature.parse("2/4"))])
+    >>> bars = cut_into_bars([rtedit.Note(Fraction(3, 4))], [silent_bar(Signature.parse("2/4"))])
     >>> [tree_text(bar) for bar in bars]
     ['((2 4) (1))', '((2 4) (1.0 -1))']
     """
@@ -81,7 +82,9 @@ def barred(
         is_tied_on = index < len(run) and isinstance(run[index], Tie)
         last = leaf
         if left > room:
-            leaf, last = spread([(Fraction(0), leaf)], [Fraction(0), room], ends=not is_tied_on)
+            leaf, last = spread_note(
+                [(Fraction(0), leaf)], [Fraction(0), room], ends=not is_tied_on
+            )
         while left:
             part = min(left, room)
             current.append(with_weight(last if part == left else leaf, part))
@@ -89,13 +92,15 @@ def barred(
                 leaf = continuation(leaf)
             left, room = left - part, room - part
             if not room:
-                bars.append(recast(empty_bar, reduced(current)))
+                bars.append(with_new_notes(empty_bar, reduce_weights(current)))
                 empty_bar, current = next(coming), []
                 room = empty_bar.duration
     if current or not bars:
         hidden = continuation(run[-1]).marks if run and isinstance(run[-1], Rest) else ()
         bars.append(
-            recast(empty_bar, reduced([*current, Rest(room, closing_graces, marks=hidden)]))
+            with_new_notes(
+                empty_bar, reduce_weights([*current, Rest(room, closing_graces, marks=hidden)])
+            )
         )
     elif closing_graces:
         bars[-1] = replace(bars[-1], closing_graces=closing_graces)

@@ -9,7 +9,7 @@ from rtedit.rhythm.ranges import start_of_note
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, first_child, parent
 from rtedit.rhythm.sound import Drum, Pitch, Sound
-from rtedit.rhythm.splicing import Edited, each_leaf, selected_nodes
+from rtedit.rhythm.splicing import Edited, change_leaves, selected_nodes
 from rtedit.rhythm.tree import Leaf, Note
 
 
@@ -70,7 +70,7 @@ def remove_from_chord(score: Score, selection: Selection) -> Edited:
                 marks.append(replace(mark, head=None))
         return replace(leaf, sound=sound, marks=tuple(marks))
 
-    return each_leaf(score, replace(selection, head=None), without_it)
+    return change_leaves(score, replace(selection, head=None), without_it)
 
 
 def _heads(score: Score, selection: Selection) -> list[int]:

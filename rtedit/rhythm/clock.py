@@ -11,7 +11,7 @@ from itertools import pairwise, zip_longest
 from math import expm1, log1p
 
 from rtedit.rhythm.score import Score, tempo_map
-from rtedit.rhythm.tempo import Tempo, from_the_start, in_effect, slope_of
+from rtedit.rhythm.tempo import Tempo, from_the_start, resolve_tempos, slope_of
 
 _WHOLE_NOTE_SECONDS = 240
 """How long a whole note lasts at one quarter a minute."""
@@ -45,7 +45,7 @@ class Clock:
         if isinstance(source, Score):
             self.tempos = tempo_map(source, voice)
         else:
-            self.tempos = from_the_start(in_effect(source))
+            self.tempos = from_the_start(resolve_tempos(source))
         self._onsets = [tempo.onset for tempo in self.tempos]
         self._speeds = [tempo.quarters_per_minute for tempo in self.tempos]
         self._slopes = [slope_of(*pair) for pair in zip_longest(self.tempos, self.tempos[1:])]

@@ -8,7 +8,7 @@ from rtedit._errors import RteditError
 from rtedit.rhythm.grouping import grouping_of
 from rtedit.rhythm.score import Bar, blank_like
 from rtedit.rhythm.signature import beats
-from rtedit.rhythm.tree import Group, Node, Note, Rest, reduced
+from rtedit.rhythm.tree import Group, Node, Note, Rest, reduce_weights
 
 
 def beat_onsets(bar: Bar) -> list[Fraction]:
@@ -38,7 +38,9 @@ def bar_of_attacks(like: Bar, attacks: Iterable[Fraction]) -> Bar:
                 (Note if onset in inside else Rest)(after - onset)
                 for onset, after in pairwise(sorted({start, *inside, end}))
             ]
-            nodes.append(Group(end - start, reduced(leaves)) if len(leaves) > 1 else leaves[0])
-        return blank_like(like, reduced(nodes))
+            nodes.append(
+                Group(end - start, reduce_weights(leaves)) if len(leaves) > 1 else leaves[0]
+            )
+        return blank_like(like, reduce_weights(nodes))
     except RteditError:
         return bar_of_attacks(like, beat_onsets(like))

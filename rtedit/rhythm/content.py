@@ -2,7 +2,7 @@
 
 Every edit that rebuilds a tree comes here, so that none of them can forget a field. A respelling
 moves the content by time, with `content_by_time`. A new rhythm takes it in order, with
-`content_in_order`. Both hand each note to `spread`, which places its marks by their anchors.
+`content_in_order`. Both hand each note to `spread_note`, which places its marks by their anchors.
 
 A "note" here is a `Note` together with the ties after it, and a "silence" is a run of rests.
 """
@@ -25,7 +25,7 @@ from rtedit.rhythm.note_marks import (
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.spanners import unpaired_ends
-from rtedit.rhythm.timing import leaves, sounding
+from rtedit.rhythm.timing import leaves, sound_during
 from rtedit.rhythm.tree import Leaf, Node, Note, Rest, Tie, leaves_of, with_leaves
 
 Marks = tuple[NoteMark, ...]
@@ -81,7 +81,7 @@ def continuation(leaf: Leaf) -> Leaf:
     return Rest(1, marks=marks) if isinstance(leaf, Rest) else Tie(1, marks=marks)
 
 
-def spread(note: Sequence[Timed], onsets: Sequence[Fraction], *, ends: bool) -> list[Leaf]:
+def spread_note(note: Sequence[Timed], onsets: Sequence[Fraction], *, ends: bool) -> list[Leaf]:
     """Return the leaves that write one note or silence afresh, one for each of the `onsets`.
 
     `note` holds its present leaves, the first of which begins at the first onset. A leaf that keeps
@@ -90,7 +90,7 @@ def spread(note: Sequence[Timed], onsets: Sequence[Fraction], *, ends: bool) -> 
 
     >>> from rtedit.marks import Articulation
     >>> note = Note(1, marks=[Articulation("accent"), Articulation("staccato")])
-    >>> for leaf in spread([(Fraction(0), note)], [Fraction(0), Fraction(1, 4)], ends=True):
+    >>> for leaf in spread_note([(Fraction(0), note)], [Fraction(0), Fraction(1, 4)], ends=True):
     ...     print(type(leaf).__name__, *(mark.name for mark in leaf.marks))
     Note accent
     Tie staccato
@@ -120,7 +120,7 @@ def timed_leaves(bar: Bar, held: Sound | None) -> list[Timed]:
     """
     found = []
     for _, leaf, onset, _ in leaves(bar):
-        held = sounding(leaf, held)
+        held = sound_during(leaf, held)
         is_silent_tie = held is None and isinstance(leaf, Tie)
         found.append(
             (onset, Rest(leaf.weight, leaf.graces, marks=leaf.marks) if is_silent_tie else leaf)
@@ -169,7 +169,7 @@ def content_by_time(
         else:
             next_onset, _ = notes[index][0]
             end = onsets.index(next_onset, len(written))
-        written += spread(note, onsets[len(written) : end], ends=not (is_last and tied_on))
+        written += spread_note(note, onsets[len(written) : end], ends=not (is_last and tied_on))
     return written
 
 
@@ -292,7 +292,7 @@ def _numbered(run: Iterable[Leaf]) -> list[Timed]:
 
 def _stretched(note: list[Leaf], count: int) -> list[Leaf]:
     """Rewrite one note or silence as `count` leaves. The last takes the marks of any too many."""
-    written = spread(_numbered(note), [Fraction(index) for index in range(count)], ends=True)
+    written = spread_note(_numbered(note), [Fraction(index) for index in range(count)], ends=True)
     left_over = [
         mark
         for leaf in note[count:]

@@ -24,7 +24,7 @@ from rtedit.rhythm.ranges import edit_each_run, ranges_of, selection_of
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import (
     Selection,
-    need_siblings,
+    require_siblings,
     selected_bar,
     siblings,
 )
@@ -32,8 +32,8 @@ from rtedit.rhythm.slurring import with_slurs_off_rests
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.splicing import (
     Edited,
+    change_leaves,
     change_nodes,
-    each_leaf,
     replace_nodes,
     rewrite,
     selected_leaves,
@@ -42,7 +42,7 @@ from rtedit.rhythm.splicing import (
     with_voice,
 )
 from rtedit.rhythm.striking import break_ties_after
-from rtedit.rhythm.timing import first_leaf, sounding
+from rtedit.rhythm.timing import first_leaf, sound_during
 from rtedit.rhythm.tree import (
     MAX_PARTS,
     Group,
@@ -53,7 +53,7 @@ from rtedit.rhythm.tree import (
     Tie,
     Weight,
     leaves_of,
-    scaled_to,
+    scale_weights,
     total_weight,
     with_weight,
 )
@@ -98,7 +98,7 @@ def merge(score: Score, selection: Selection) -> Edited:
 
 def group(score: Score, selection: Selection) -> Edited:
     """Put the selected siblings into a new group. No note moves."""
-    need_siblings(selection)
+    require_siblings(selection)
     if not selection.path:
         raise RteditError("select nodes inside a bar to group")
     nodes = selected_nodes(score, selection)
@@ -107,14 +107,16 @@ def group(score: Score, selection: Selection) -> Edited:
 
 def ungroup(score: Score, selection: Selection) -> Edited:
     """Hand the children of the selected groups to their parent. No note moves."""
-    need_siblings(selection)
+    require_siblings(selection)
     nodes = selected_nodes(score, selection)
     if not any(isinstance(node, Group) for node in nodes):
         raise RteditError("select a group to ungroup")
     freed = [
         child
         for node in nodes
-        for child in (scaled_to(node.children, node.weight) if isinstance(node, Group) else [node])
+        for child in (
+            scale_weights(node.children, node.weight) if isinstance(node, Group) else [node]
+        )
     ]
     return replace_nodes(score, selection, freed)
 
@@ -131,7 +133,7 @@ def add_weight(score: Score, selection: Selection, amount: int) -> Edited:
 
 def move_edge(score: Score, selection: Selection, amount: Weight) -> Edited:
     """Move the edge after the selection: its last node gains the weight that the next one loses."""
-    need_siblings(selection)
+    require_siblings(selection)
     pair = selection.at((*selection.address[:-1], selection.address[-1] + selection.count - 1), 2)
     if not selection.path or len(nodes := selected_nodes(score, pair)) < 2:
         raise RteditError("select a node that has a sibling after it")
@@ -187,8 +189,8 @@ def toggle_rest(score: Score, selection: Selection) -> Edited:
     """Silence the selection, or make notes of it if it is all rests."""
     if all(isinstance(leaf, Rest) for leaf in selected_leaves(score, selection)):
         sound = likely_sound(score, selection)
-        return each_leaf(score, selection, lambda leaf: as_note(leaf, sound))
-    return _with_short_slurs(each_leaf(break_ties_after(score, selection), selection, as_rest))
+        return change_leaves(score, selection, lambda leaf: as_note(leaf, sound))
+    return _with_short_slurs(change_leaves(break_ties_after(score, selection), selection, as_rest))
 
 
 def toggle_tie(score: Score, selection: Selection) -> Edited:
@@ -200,10 +202,10 @@ def toggle_tie(score: Score, selection: Selection) -> Edited:
         return Edited(score, selection)
     if all(isinstance(leaf, Tie) for leaf in selected_leaves(score, selection)):
         sound = held or PLAIN_SOUND
-        return each_leaf(score, selection, lambda leaf: as_note(leaf, sound))
+        return change_leaves(score, selection, lambda leaf: as_note(leaf, sound))
     if held is None:
         raise RteditError("there is no note just before the selection to tie it to")
-    return each_leaf(score, selection, as_tie)
+    return change_leaves(score, selection, as_tie)
 
 
 def delete(score: Score, selection: Selection) -> Edited:
@@ -233,7 +235,7 @@ def _with_short_slurs(edited: Edited) -> Edited:
 def _change_weights(
     score: Score, selection: Selection, change: Callable[[Weight], Weight]
 ) -> Edited:
-    need_siblings(selection)
+    require_siblings(selection)
     if not selection.path:
         raise RteditError("a bar has a signature in place of a weight")
     return change_nodes(
@@ -243,4 +245,6 @@ def _change_weights(
 
 def _sound_at(score: Score, selection: Selection) -> Sound | None:
     """Return what sounds where the selection begins, or None in a silence."""
-    return sounding(first_leaf(selected_nodes(score, selection)[0]), sound_before(score, selection))
+    return sound_during(
+        first_leaf(selected_nodes(score, selection)[0]), sound_before(score, selection)
+    )

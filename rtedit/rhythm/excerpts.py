@@ -13,16 +13,16 @@ from rtedit.rhythm.mark_times import (
     TimedMark,
     goes_with_notes,
     lines_among,
-    moved_by,
-    overwritten,
+    marks_after_overwrite,
+    shift_marks,
     timed_marks,
     with_timed_marks,
 )
 from rtedit.rhythm.resizing import splice
-from rtedit.rhythm.score import Bar, Score, Voice, duration_of, resized
+from rtedit.rhythm.score import Bar, Score, Voice, duration_of, resize_bar
 from rtedit.rhythm.selection import (
     Selection,
-    need_siblings,
+    require_siblings,
     selected_bar,
     selected_times,
     time_span,
@@ -37,15 +37,15 @@ from rtedit.rhythm.splicing import (
     selected_nodes,
 )
 from rtedit.rhythm.staff_state import state_at
-from rtedit.rhythm.striking import break_ties_after, struck_at
+from rtedit.rhythm.striking import break_tie_at, break_ties_after
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import (
     Group,
     Leaf,
     Rest,
     leaves_of,
-    reduced,
-    scaled_to,
+    reduce_weights,
+    scale_weights,
     total_weight,
     with_leaves,
     with_weight,
@@ -63,7 +63,7 @@ def excerpt(score: Score, selection: Selection, *, keep_tie: bool = False) -> Vo
     1/2 Note Note
     """
     if not keep_tie:
-        score = struck_at(score, selection.voice, selected_times(score, selection)[0])
+        score = break_tie_at(score, selection.voice, selected_times(score, selection)[0])
     bar = selected_bar(score, selection)
     start, end = time_span(bar, selection.path, selection.count)
     staff = state_at(score, selection.voice, selection.bar, start)
@@ -78,13 +78,13 @@ def excerpt(score: Score, selection: Selection, *, keep_tie: bool = False) -> Vo
     nodes = selected_nodes(score, selection)
     while len(nodes) == 1 and isinstance(nodes[0], Group):
         nodes = nodes[0].children
-    marks = moved_by(marks_between([bar], start, end), -start)
+    marks = shift_marks(marks_between([bar], start, end), -start)
     return replace(
         voice, bars=with_timed_marks([Bar(bar.signature, nodes, length=end - start)], marks)
     )
 
 
-def transformed(
+def transform_selection(
     score: Score, selection: Selection, change: Callable[[Voice], Voice], *, keep_ties: bool = False
 ) -> Edited:
     """Replace the selection by what `change` makes of it as a voice.
@@ -119,11 +119,11 @@ def _onsets(bar: Bar) -> list[Fraction]:
 
 def stretch_over(score: Score, selection: Selection, music: Voice) -> Edited:
     """Stretch the music over the selected nodes, or over each selected bar."""
-    need_siblings(selection)
+    require_siblings(selection)
     bar = music.bars[0]
     if len(music.bars) > 1:
         trees = tuple(with_weight(own.tree, own.duration) for own in music.bars)
-        whole = Bar(bar.signature, reduced(trees), length=duration_of(music.bars))
+        whole = Bar(bar.signature, reduce_weights(trees), length=duration_of(music.bars))
         bar = with_timed_marks([whole], timed_marks(music.bars))[0]
     return _fill_with_bar(score, selection, bar)
 
@@ -134,10 +134,10 @@ def bars_in_place_of(old: Sequence[Bar], new: Sequence[Bar]) -> tuple[Bar, ...]:
     kept = timed_marks(old)
     if [bar.duration for bar in old] != [bar.duration for bar in bars]:
         stretched = (
-            resized(was, now.signature, now.length) for was, now in zip(old, bars, strict=False)
+            resize_bar(was, now.signature, now.length) for was, now in zip(old, bars, strict=False)
         )
         kept = timed_marks(list(stretched))
-    marked = with_timed_marks(bars, overwritten(kept, timed_marks(bars)))
+    marked = with_timed_marks(bars, marks_after_overwrite(kept, timed_marks(bars)))
     links = [*map(linked_levels, new[:-1]), 0]
     return tuple(map(with_link, marked, links))
 
@@ -156,7 +156,7 @@ def _fill_with_bar(score: Score, selection: Selection, music: Bar) -> Edited:
     """Fill the selected nodes, or each selected bar, with the notes and marks of one bar."""
     places = [selection] if selection.path else [selection.at((bar,)) for bar in selection.bars]
     for place in places:
-        score = _with_marks_of(score, place, music, overwritten)
+        score = _with_marks_of(score, place, music, marks_after_overwrite)
         children = _joined_to([music], list(selected_leaves(score, place)))[0].children
         score, filled = fill(score, place, children)
     return Edited(score, filled if selection.path else selection)
@@ -167,7 +167,7 @@ def _replace_siblings(score: Score, selection: Selection, music: Bar) -> Edited:
     if selection.count == 1:
         return fill(score, selection, music.children)
     total = total_weight(selected_nodes(score, selection))
-    return replace_nodes(score, selection, scaled_to(music.children, total))
+    return replace_nodes(score, selection, scale_weights(music.children, total))
 
 
 def _replace_passage(score: Score, selection: Selection, bars: Sequence[Bar]) -> Edited:

@@ -1,7 +1,8 @@
 """How a bar of 5, 7, 8 or more units is counted: in which twos and threes.
 
-A bar may state its grouping. If it does not, its tree is read as `Evidence`, and the grouping is
-the one that fits that best. Everything that needs a bar's beats asks `grouping_of` or `beats_of`.
+A bar may state its grouping. If it does not, its tree is read as `GroupingEvidence`, and the
+grouping is the one that fits that best. Everything that needs a bar's beats asks `grouping_of` or
+`beats_of`.
 
 Times here are in the signature's units from the barline. They only rank the groupings and never
 reach the score, so they are floats.
@@ -40,7 +41,7 @@ class NodeTime(NamedTuple):
     is_a_group: bool = False
 
 
-class Evidence(NamedTuple):
+class GroupingEvidence(NamedTuple):
     """What a bar shows of its grouping.
 
     `spans` holds the times of its nodes. `ties` holds the onsets of its ties, since a tie is
@@ -101,10 +102,10 @@ def _suggested_by_tree(bar: Bar) -> Grouping:
     return likeliest_grouping(bar.signature, evidence_of(bar))
 
 
-def likeliest_grouping(signature: Signature, evidence: Evidence) -> Grouping:
+def likeliest_grouping(signature: Signature, evidence: GroupingEvidence) -> Grouping:
     """Return the best fit. A compound metre keeps its dotted beats unless a span hides one."""
     usual = usual_grouping(signature)
-    if is_compound(signature) and not misfit(usual, Evidence(evidence.spans)):
+    if is_compound(signature) and not misfit(usual, GroupingEvidence(evidence.spans)):
         return usual
     return ranked_groupings(signature, evidence)[0].grouping
 
@@ -114,7 +115,7 @@ def is_compound(signature: Signature) -> bool:
     return can_be_regrouped(signature) and signature.numerator % 3 == 0
 
 
-def evidence_of(bar: Bar) -> Evidence:
+def evidence_of(bar: Bar) -> GroupingEvidence:
     """Gather what the bar's tree shows. The notes inside a tuplet show nothing."""
     spans: list[NodeTime] = []
     ties: list[float] = []
@@ -135,11 +136,11 @@ def evidence_of(bar: Bar) -> Evidence:
                     ties.append(left)
 
     visit(bar.children, 0.0, float(bar.signature.numerator))
-    return Evidence(tuple(spans), tuple(ties))
+    return GroupingEvidence(tuple(spans), tuple(ties))
 
 
 @lru_cache(maxsize=1024)
-def ranked_groupings(signature: Signature, evidence: Evidence) -> list[Fit]:
+def ranked_groupings(signature: Signature, evidence: GroupingEvidence) -> list[Fit]:
     """List the groupings in twos and threes that suit the evidence best, the best first.
 
     A compound metre has its usual grouping, and only those hemiolas that fit perfectly.
@@ -201,7 +202,7 @@ def best_fitting_groupings(bar: Bar, *, by_its_notes: bool = True) -> frozenset[
 def _best_fitting(bar: Bar, by_its_notes: bool) -> frozenset[Grouping]:
     spans, ties = evidence_of(bar)
     counted = spans if by_its_notes else tuple(span for span in spans if span.is_a_group)
-    fits = ranked_groupings(bar.signature, Evidence(counted, ties))
+    fits = ranked_groupings(bar.signature, GroupingEvidence(counted, ties))
     best = frozenset(fit.grouping for fit in fits if fit.misfit == fits[0].misfit)
     if is_compound(bar.signature):
         # Dotted beats are expected, so only a hemiola is news.
@@ -209,13 +210,13 @@ def _best_fitting(bar: Bar, by_its_notes: bool) -> frozenset[Grouping]:
     return best if len(best) < len(fits) else frozenset()
 
 
-def misfit(grouping: Iterable[int], evidence: Evidence) -> float:
+def misfit(grouping: Iterable[int], evidence: GroupingEvidence) -> float:
     """Return how badly a grouping suits the evidence, as `Fit.misfit` counts it."""
     edges = accumulate(grouping, initial=0)
     return sum(_group_misfit(start, end, evidence) for start, end in pairwise(edges))
 
 
-def _group_misfit(start: int, end: int, evidence: Evidence) -> float:
+def _group_misfit(start: int, end: int, evidence: GroupingEvidence) -> float:
     """Return one group's share of the misfit: for spans that cross its edges, and ties inside."""
     crossing = sum(
         _GROUP_MISFIT if is_a_group else 1
@@ -225,6 +226,6 @@ def _group_misfit(start: int, end: int, evidence: Evidence) -> float:
     return crossing + _TIE_MISFIT * sum(1 for tie in evidence.ties if start < tie < end)
 
 
-def _late_long_spans(start: int, end: int, evidence: Evidence) -> int:
+def _late_long_spans(start: int, end: int, evidence: GroupingEvidence) -> int:
     """Count the spans longer than a unit that begin inside a group, and not at its start."""
     return sum(1 for left, right, _ in evidence.spans if start < left < end and right - left > 1)

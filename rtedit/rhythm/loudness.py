@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rtedit.rhythm.bar_marks import Dynamic, Hairpin
 from rtedit.rhythm.marks import NoteMark, marks_of
 from rtedit.rhythm.note_marks import Articulation
-from rtedit.rhythm.spanners import LineEnd, pairs
+from rtedit.rhythm.spanners import LineEnd, pair_line_ends
 
 USUAL_VELOCITY = 80
 _LEVELS = {
@@ -86,7 +86,7 @@ class Loudness:
                 self._times.append(time)
                 self._levels.append(level)
         self._ramps: list[_Ramp] = []
-        for start, stop in sorted(pairs(hairpins), key=lambda pair: pair[0].place):
+        for start, stop in sorted(pair_line_ends(hairpins), key=lambda pair: pair[0].place):
             if isinstance(start.mark, Hairpin) and start.place < stop.place:
                 self._add_ramp(start.place, stop.place, 1 if start.mark.crescendo else -1)
 

@@ -15,7 +15,7 @@ from rtedit.rhythm.score import Bar, Score, barlines_of
 from rtedit.rhythm.selection import Selection, selected_bar, time_span
 from rtedit.rhythm.simultaneity import time_in_voice
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.spanners import LineEnd, pairs
+from rtedit.rhythm.spanners import LineEnd, pair_line_ends
 from rtedit.rhythm.splicing import Edited, with_voice
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Path, leaves_of, with_leaves
@@ -73,7 +73,7 @@ def marks_at(score: Score, selection: Selection) -> list[MarkPlace]:
     return found
 
 
-def located(score: Score, near: MarkPlace) -> MarkPlace | None:
+def locate_mark(score: Score, near: MarkPlace) -> MarkPlace | None:
     """Return where a mark really is that is drawn at `near`, or None if it is not to be found.
 
     The two may differ, since the first voice of a staff draws the clefs and barlines of all, and a
@@ -108,7 +108,7 @@ def delete_mark(score: Score, selection: Selection, place: MarkPlace) -> Edited:
     A slur or a line goes with both its ends. A key, a break or a barline's sign goes from every
     part.
     """
-    if located(score, place) != place:
+    if locate_mark(score, place) != place:
         raise RteditError("that mark is no longer there")
     gone = [place, *_other_end(score, place)]
     if isinstance(place.mark, _OF_ALL_PARTS):
@@ -151,7 +151,7 @@ def _other_end(score: Score, place: MarkPlace) -> list[MarkPlace]:
         index = in_order.index(place) + (1 if place.mark.edge == "start" else -1)
         others = in_order[index : index + 1] if index >= 0 else []
         return [other for other in others if getattr(other.mark, "edge", None) != place.mark.edge]
-    lines = pairs(
+    lines = pair_line_ends(
         LineEnd(own.mark, own.voice, own)
         for own in in_order
         if isinstance(own.mark, on_note.NoteSpanner | in_bar.BarSpanner)

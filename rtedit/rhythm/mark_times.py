@@ -60,7 +60,7 @@ def with_timed_marks(bars: Sequence[Bar], marks: Iterable[TimedMark]) -> tuple[B
     )
 
 
-def moved_by(marks: Iterable[TimedMark], by: Fraction) -> list[TimedMark]:
+def shift_marks(marks: Iterable[TimedMark], by: Fraction) -> list[TimedMark]:
     """Return the marks so many whole notes later, or earlier if that is negative."""
     return [timed._replace(time=timed.time + by) for timed in marks]
 
@@ -84,7 +84,7 @@ def goes_with_notes(mark: BarMark) -> bool:
     return not (mark.is_structural or isinstance(mark, TupletOverBarline))
 
 
-def overwritten(old: Sequence[TimedMark], new: Sequence[TimedMark]) -> list[TimedMark]:
+def marks_after_overwrite(old: Sequence[TimedMark], new: Sequence[TimedMark]) -> list[TimedMark]:
     """Return the marks of a passage after other music, with the marks `new`, is put in its place.
 
     Its clefs, repeats and the like stay, and so do the ends of lines that reach out of it. Its

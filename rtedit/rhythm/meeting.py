@@ -12,7 +12,7 @@ from rtedit.rhythm.clock import Clock, steady_speed
 from rtedit.rhythm.score import Score, tempo_map
 from rtedit.rhythm.selection import Selection, selected_times
 from rtedit.rhythm.tempo import Tempo
-from rtedit.rhythm.tempo_maps import followers, propagate_speeds, with_tempos
+from rtedit.rhythm.tempo_maps import propagate_speeds, voices_sharing_tempos, with_tempos
 
 SLOWEST, FASTEST = 1, 2000
 """The bounds of a solved speed, in quarters a minute."""
@@ -43,7 +43,7 @@ def meet(score: Score, fixed: Selection, moving: Selection) -> Meeting:
     90
     """
     voice, time = moving.voice, selected_times(score, moving)[0]
-    if fixed.voice in followers(score, voice):
+    if fixed.voice in voices_sharing_tempos(score, voice):
         raise RteditError(
             "the two notes follow the same tempos; give one part its own tempos first"
         )

@@ -30,7 +30,7 @@ from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.sounding import tie_key
 from rtedit.rhythm.spanners import unpaired_ends, unused_number
-from rtedit.rhythm.splicing import Edited, each_leaf, selected_leaves, sound_before
+from rtedit.rhythm.splicing import Edited, change_leaves, selected_leaves, sound_before
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of
 
@@ -56,7 +56,7 @@ def toggle_mark(score: Score, selection: Selection, mark: NoteMark) -> Edited:
             return leaf
         return with_marks(leaf, (*(other for other in leaf.marks if not is_rival(other)), *added))
 
-    return each_leaf(score, selection, changed)
+    return change_leaves(score, selection, changed)
 
 
 def _kinds_to_mark(score: Score, selection: Selection, mark: NoteMark) -> tuple[type[Leaf], ...]:
@@ -85,7 +85,7 @@ def toggle_hidden_rests(score: Score, selection: Selection) -> Edited:
         others = (mark for mark in leaf.marks if not isinstance(mark, Hidden))
         return with_marks(leaf, (*others, *added)) if isinstance(leaf, Rest) else leaf
 
-    return each_leaf(score, selection, changed)
+    return change_leaves(score, selection, changed)
 
 
 def cross_staff(score: Score, selection: Selection, step: int) -> Edited:
@@ -105,7 +105,7 @@ def cross_staff(score: Score, selection: Selection, step: int) -> Edited:
         others = [mark for mark in leaf.marks if not isinstance(mark, CrossStaff | Stem)]
         return with_marks(leaf, [*others, CrossStaff(staves)] if staves else others)
 
-    return each_leaf(score, selection, moved)
+    return change_leaves(score, selection, moved)
 
 
 def tie_shared_pitches(score: Score, selection: Selection) -> Edited:
@@ -173,7 +173,7 @@ def set_lyrics(score: Score, selection: Selection, text: str) -> Edited:
         return with_marks(leaf, [*others, lyric] if lyric else others)
 
     if not words:
-        return each_leaf(score, selection, lambda leaf: with_lyric(leaf, None))
+        return change_leaves(score, selection, lambda leaf: with_lyric(leaf, None))
     lyrics = _syllables(words, verse, goes_on=_is_in_mid_word(score, selection, verse))
     notes = (place for place, leaf in _leaves_from(score, selection) if isinstance(leaf, Note))
     places = list(islice(notes, len(lyrics)))
@@ -230,7 +230,7 @@ def _leaves_from(score: Score, selection: Selection) -> Iterator[tuple[Selection
 
 
 def _with_leaf(score: Score, place: Selection, change: Callable[[Leaf], Leaf]) -> Score:
-    return each_leaf(score, place, change).score
+    return change_leaves(score, place, change).score
 
 
 def _with_mark(score: Score, place: Selection, mark: NoteMark) -> Score:

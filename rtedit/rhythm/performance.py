@@ -51,10 +51,10 @@ class PerformedNote(NamedTuple):
     is_grace: bool = False
 
 
-def strokes(score: Score) -> list[list[PerformedNote]]:
+def performed_notes(score: Score) -> list[list[PerformedNote]]:
     """Return the performed notes of each voice. A sound's own velocity outranks the dynamics.
 
-    >>> for note in strokes(parse("(2/4 (-1 0 1))"))[0]:
+    >>> for note in performed_notes(parse("(2/4 (-1 0 1))"))[0]:
     ...     print(note.onset, note.end, note.velocity, note.is_grace)
     15/64 1/4 80 True
     1/4 1/2 80 False

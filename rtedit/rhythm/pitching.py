@@ -26,7 +26,13 @@ from rtedit.rhythm.sound import (
     key_alteration,
     spelled_pitch,
 )
-from rtedit.rhythm.splicing import Edited, each_leaf, selected_leaves, selected_nodes, with_voice
+from rtedit.rhythm.splicing import (
+    Edited,
+    change_leaves,
+    selected_leaves,
+    selected_nodes,
+    with_voice,
+)
 from rtedit.rhythm.staff_state import StaffState, state_at
 from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Leaf, Note, Path, Rest, Tie
@@ -68,7 +74,9 @@ def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
         sound = leaf.sound if isinstance(leaf, Note) else PLAIN_SOUND
         return as_note(leaf, replace(sound, pitches=(pitch,), drums=()))
 
-    return showing_pitches(each_leaf(score, selection.at((selection.bar, *first.path)), pitched))
+    return ensure_pitched_staff(
+        change_leaves(score, selection.at((selection.bar, *first.path)), pitched)
+    )
 
 
 def likely_sound(score: Score, place: Selection) -> Sound:
@@ -101,7 +109,7 @@ def add_to_chord(score: Score, selection: Selection, step: str) -> Edited:
         pitch = _on_degree(top + 1 + (STEPS.index(step) - top - 1) % 7, staff)
         return replace(sound, pitches=(*sound.pitches, pitch), drums=())
 
-    return showing_pitches(_each_sound(score, selection, added))
+    return ensure_pitched_staff(_each_sound(score, selection, added))
 
 
 def add_to_typed_chord(score: Score, typed: Selection, step: str) -> Edited:
@@ -134,7 +142,7 @@ def toggle_drum(score: Score, selection: Selection, drum: Drum) -> Edited:
             leaf, replace(sound, pitches=(), drums=others if removes else (*others, drum))
         )
 
-    return showing_pitches(each_leaf(score, selection, changed), Clef.PERCUSSION)
+    return ensure_pitched_staff(change_leaves(score, selection, changed), Clef.PERCUSSION)
 
 
 def step_by(score: Score, selection: Selection, steps: int) -> Edited:
@@ -185,7 +193,7 @@ def set_label(score: Score, selection: Selection, label: str) -> Edited:
 def toggle_grace(score: Score, selection: Selection) -> Edited:
     """Put a grace note before each selected note, or take all away if there are any."""
     if any(leaf.graces for leaf in selected_leaves(score, selection)):
-        return each_leaf(score, selection, lambda leaf: replace(leaf, graces=()))
+        return change_leaves(score, selection, lambda leaf: replace(leaf, graces=()))
     _require_notes(score, selection)
 
     def with_grace(leaf: Leaf) -> Leaf:
@@ -193,7 +201,7 @@ def toggle_grace(score: Score, selection: Selection) -> Edited:
             return leaf
         return replace(leaf, graces=(Sound(leaf.sound.pitches[-1:], drums=leaf.sound.drums[-1:]),))
 
-    return each_leaf(score, selection, with_grace)
+    return change_leaves(score, selection, with_grace)
 
 
 def staff_at(score: Score, selection: Selection) -> StaffState:
@@ -219,7 +227,7 @@ def _each_pitch(
         for place in [run] if run.path else [run.at((bar,)) for bar in run.bars]:
             changed = partial(_with_pitches, change, staff_at(score, place), place.head)
             edited = _each_note(score, start_of_note(score, place), changed)
-            score = showing_pitches(edited).score
+            score = ensure_pitched_staff(edited).score
     return Edited(score, selection)
 
 
@@ -242,7 +250,7 @@ def _each_sound(score: Score, selection: Selection, change: Callable[[Sound], So
 
 
 def _each_note(score: Score, selection: Selection, change: Callable[[Sound], Sound]) -> Edited:
-    return each_leaf(
+    return change_leaves(
         score,
         selection,
         lambda leaf: as_note(leaf, change(leaf.sound)) if isinstance(leaf, Note) else leaf,
@@ -254,7 +262,7 @@ def _require_notes(score: Score, selection: Selection) -> None:
         raise RteditError("select a note")
 
 
-def showing_pitches(edited: Edited, clef: Clef = Clef.TREBLE) -> Edited:
+def ensure_pitched_staff(edited: Edited, clef: Clef = Clef.TREBLE) -> Edited:
     """Give the selected staff this clef if it has the rhythm clef, which would hide pitches."""
     score, selection = edited
     if score.voices[selection.voice].clef == Clef.RHYTHM:

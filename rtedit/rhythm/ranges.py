@@ -16,7 +16,7 @@ from rtedit._progress import tracked
 from rtedit.rhythm.score import Bar, Score, barlines_of
 from rtedit.rhythm.selection import Selection, selected_times, time_span
 from rtedit.rhythm.simultaneity import time_in_voice
-from rtedit.rhythm.timing import leaves, placed_nodes
+from rtedit.rhythm.timing import leaves, nodes_by_path
 from rtedit.rhythm.tree import Group, Path, Tie
 
 
@@ -151,7 +151,7 @@ def leaf_at(score: Score, voice: int, time: Fraction) -> Selection:
 def start_of_note(score: Score, selection: Selection) -> Selection:
     """Select the leaf that a tie prolongs, if just that tie is selected."""
     bars = score.voices[selection.voice].bars
-    node = placed_nodes(bars[selection.bar])[selection.path].node
+    node = nodes_by_path(bars[selection.bar])[selection.path].node
     if selection.more or selection.count > 1 or not isinstance(node, Tie):
         return selection
     for index in range(selection.bar, -1, -1):
@@ -190,7 +190,7 @@ def _runs(wanted: TimeRange, bars: tuple[Bar, ...], barlines: list[Fraction]) ->
 
 def _largest_nodes(bar: Bar, path: Path, start: Fraction, end: Fraction) -> Iterator[Path]:
     """Yield the nodes at or under `path` whose leaves all begin between two times."""
-    placed = placed_nodes(bar)
+    placed = nodes_by_path(bar)
     node, last = placed[path].node, placed[path]
     while isinstance(last.node, Group):
         last = placed[(*last.path, len(last.node.children) - 1)]

@@ -16,7 +16,7 @@ from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.note_marks import GraceNote, NoteSpanner
 from rtedit.rhythm.score import Voice, duration_of
 from rtedit.rhythm.sounding import voice_events
-from rtedit.rhythm.spanners import LineEnd, pairs, unused_number
+from rtedit.rhythm.spanners import LineEnd, pair_line_ends, unused_number
 from rtedit.rhythm.tree import Leaf, leaves_of, map_leaves
 
 
@@ -25,7 +25,7 @@ def reorder_keeping_slurs(voice: Voice, reorder: Callable[[Voice], Voice]) -> Vo
     ends = list(spanners_of(leaves_of(bar.tree for bar in voice.bars)))
     if not ends:
         return reorder(voice)
-    found = pairs(LineEnd(mark, 0, index) for index, mark in enumerate(ends))
+    found = pair_line_ends(LineEnd(mark, 0, index) for index, mark in enumerate(ends))
     slur_of = {end.place: rank for rank, pair in enumerate(found) for end in pair}
     loose_numbers = {mark.number for index, mark in enumerate(ends) if index not in slur_of}
     # While the notes move, the `source` of each end says which slur it belongs to.

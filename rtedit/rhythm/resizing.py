@@ -93,7 +93,7 @@ def splice(
     return replace(score, voices=tuple(voices), tempos=tempos)
 
 
-def stretching(old: Sequence[Bar], new: Sequence[Bar]) -> TimeMap:
+def stretch_map(old: Sequence[Bar], new: Sequence[Bar]) -> TimeMap:
     """Return the `TimeMap` for bars that each stretch to the length of their counterpart."""
     before, after = barlines_of(old), barlines_of(new)
 

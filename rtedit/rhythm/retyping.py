@@ -19,8 +19,8 @@ from rtedit.rhythm.content import (
     timed_leaves,
     with_loose_ends,
 )
-from rtedit.rhythm.resizing import splice, stretching
-from rtedit.rhythm.score import Bar, Score, Voice, blank_like, resized
+from rtedit.rhythm.resizing import splice, stretch_map
+from rtedit.rhythm.score import Bar, Score, Voice, blank_like, resize_bar
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_times
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.splicing import Edited, replace_bars, without_stale_take
@@ -51,7 +51,7 @@ def retype_bars(
     bars = []
     for bar, was in zip(typed, chain(old, repeat(None)), strict=False):
         if was and was.signature != bar.signature:
-            was = resized(was, bar.signature, bar.length)
+            was = resize_bar(was, bar.signature, bar.length)
         children = tuple(map_leaves(child, with_old_graces) for child in bar.children)
         closing = tuple(next(graces, grace) for grace in bar.closing_graces)
         new = replace(was or bar, children=children, closing_graces=closing)
@@ -68,10 +68,10 @@ def retype_bars(
         score = splice(score, *selected_times(score, gone), {selection.voice: ()})
         old = score.voices[selection.voice].bars[selection.bar : gone.bar]
         bars[-1] = replace(
-            bars[-1], marks=resized(old[-1], bars[-1].signature, bars[-1].length).marks
+            bars[-1], marks=resize_bar(old[-1], bars[-1].signature, bars[-1].length).marks
         )
     start, end = selected_times(score, selection.at((selection.bar,), len(old)))
-    score = splice(score, start, end, {selection.voice: bars}, stretching(old, bars))
+    score = splice(score, start, end, {selection.voice: bars}, stretch_map(old, bars))
     return Edited(score, nearest_valid(score, selection.at((selection.bar,), len(bars))))
 
 

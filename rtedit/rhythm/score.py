@@ -19,7 +19,7 @@ from rtedit.rhythm.marks import BarMark, first_of
 from rtedit.rhythm.parts import Part, StyleText, as_style_text
 from rtedit.rhythm.signature import MAX_NUMBER, Grouping, Signature, check_grouping
 from rtedit.rhythm.sound import NO_TRANSPOSITION, Sound, Transposition
-from rtedit.rhythm.tempo import Tempo, from_the_start, in_effect
+from rtedit.rhythm.tempo import Tempo, from_the_start, resolve_tempos
 from rtedit.rhythm.tree import MAX_PARTS, Group, Node, Path
 
 MAX_STAVES = 32
@@ -177,7 +177,7 @@ def with_tree(bar: Bar, tree: Group) -> Bar:
     return copy
 
 
-def recast(bar: Bar, children: Sequence[Node]) -> Bar:
+def with_new_notes(bar: Bar, children: Sequence[Node]) -> Bar:
     """Return the bar with other notes. It keeps its marks and its other fields.
 
     Only what belonged to the old notes is dropped: the closing graces, the take and the beamings.
@@ -197,7 +197,7 @@ def blank_like(bar: Bar, children: Sequence[Node]) -> Bar:
     )
 
 
-def resized(bar: Bar, signature: Signature, length: Fraction | None = None) -> Bar:
+def resize_bar(bar: Bar, signature: Signature, length: Fraction | None = None) -> Bar:
     """Return the bar in another signature or length. Its notes and its marks stretch to fill it.
 
     A `length` of None makes it a full bar.
@@ -281,7 +281,7 @@ class Voice:
             raise RteditError(f"a part has up to {MAX_STAVES} staves, counted from 0")
         object.__setattr__(self, "bars", tuple(self.bars))
         if self.tempos != ():
-            object.__setattr__(self, "tempos", in_effect(self.tempos))
+            object.__setattr__(self, "tempos", resolve_tempos(self.tempos))
 
 
 def longest_of(voices: Iterable[Voice]) -> Voice:
@@ -365,7 +365,7 @@ class Score:
             raise RteditError("a score needs at least one voice")
         object.__setattr__(self, "voices", tuple(self.voices))
         object.__setattr__(self, "style", as_style_text(self.style, "a score"))
-        object.__setattr__(self, "tempos", in_effect(self.tempos))
+        object.__setattr__(self, "tempos", resolve_tempos(self.tempos))
 
 
 def tempo_map(score: Score, voice: int | None = None) -> tuple[Tempo, ...]:

@@ -11,7 +11,7 @@ from rtedit._errors import RteditError
 from rtedit.rhythm.exact import fraction
 from rtedit.rhythm.score import Bar, Score, duration_of
 from rtedit.rhythm.simultaneity import time_in_voice
-from rtedit.rhythm.timing import leaves, placed_nodes
+from rtedit.rhythm.timing import leaves, nodes_by_path
 from rtedit.rhythm.tree import Group, Node, Note, Path, node_at
 
 
@@ -109,7 +109,7 @@ class Selection:
         return self.at((*mine[:level], first), end - first)
 
 
-def need_siblings(selection: Selection) -> None:
+def require_siblings(selection: Selection) -> None:
     """Refuse a selection of several runs, for an edit that works inside one group."""
     if selection.more:
         raise RteditError("select neighbours inside one group or one bar")
@@ -133,7 +133,7 @@ def time_span(bar: Bar, path: Path, count: int) -> tuple[Fraction, Fraction]:
     """Return when the `count` nodes from `path` on begin and end, in whole notes in their bar."""
     if not path:
         return fraction(0, 1), bar.duration
-    placed = placed_nodes(bar)
+    placed = nodes_by_path(bar)
     last = (*path[:-1], path[-1] + count - 1)
     return placed[path].onset, placed[last].end
 
@@ -164,11 +164,11 @@ def nearest_valid(score: Score, selection: Selection) -> Selection:
     bars = score.voices[voice].bars
     bar = min(selection.bar, len(bars) - 1)
     path = selection.path
-    while path not in placed_nodes(bars[bar]):
+    while path not in nodes_by_path(bars[bar]):
         path = path[:-1]
     count = selection.count if path == selection.path else 1
     count = len(siblings(bars[bar], path, count)) if path else min(count, len(bars) - bar)
-    node, head = placed_nodes(bars[bar])[path].node, selection.head
+    node, head = nodes_by_path(bars[bar])[path].node, selection.head
     if head is not None and not (isinstance(node, Note) and max(head, 1) < len(node.sound.heads)):
         head = None
     return Selection(voice, bar, path, count, head=head)
@@ -201,7 +201,7 @@ def neighbour(score: Score, selection: Selection, step: int) -> Selection:
     while address:
         address[-1] += step
         bar, path = address[0], tuple(address[1:])
-        if 0 <= bar < len(bars) and path in placed_nodes(bars[bar]):
+        if 0 <= bar < len(bars) and path in nodes_by_path(bars[bar]):
             inside = [timed.path for timed in leaves(bars[bar]) if timed.path[: len(path)] == path]
             nearest = inside[0 if step > 0 else -1]
             if not from_leaf:

@@ -31,7 +31,7 @@ def voices_in_step(score: Score, voice: int, until: Fraction) -> list[int]:
     return [other for other in range(len(score.voices)) if are_in_step(score, voice, other, until)]
 
 
-def need_one_tempo(score: Score, voices: Iterable[int], until: Fraction, advice: str) -> None:
+def require_one_tempo(score: Score, voices: Iterable[int], until: Fraction, advice: str) -> None:
     """Raise `RteditError`, with this `advice`, unless the voices are in step up to `until`."""
     if not all(are_in_step(score, one, other, until) for one, other in pairwise(voices)):
         raise RteditError(f"these voices have different tempos; {advice}")

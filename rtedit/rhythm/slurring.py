@@ -5,7 +5,7 @@ from dataclasses import replace
 from rtedit.rhythm.content import spanners_of, with_marks
 from rtedit.rhythm.note_marks import NoteSpanner
 from rtedit.rhythm.score import Voice
-from rtedit.rhythm.spanners import LineEnd, pairs
+from rtedit.rhythm.spanners import LineEnd, pair_line_ends
 from rtedit.rhythm.tree import Leaf, Note, Rest, leaves_of, with_leaves
 
 
@@ -23,7 +23,7 @@ def with_slurs_off_rests(voice: Voice, bars: range) -> Voice:
     ends = (
         LineEnd(mark, 0, index) for index, leaf in enumerate(run) for mark in spanners_of([leaf])
     )
-    for start, stop in pairs(ends):
+    for start, stop in pair_line_ends(ends):
         if any(end.place in inside and isinstance(run[end.place], Rest) for end in (start, stop)):
             _shorten(run, start, stop)
     coming, changed = iter(run), []

@@ -59,13 +59,13 @@ class OpenLines(Generic[P]):
         return self.starts.pop(index)
 
 
-def pairs(ends: Iterable[LineEnd[P]]) -> list[tuple[LineEnd[P], LineEnd[P]]]:
+def pair_line_ends(ends: Iterable[LineEnd[P]]) -> list[tuple[LineEnd[P], LineEnd[P]]]:
     """Return each start with its stop, for ends that come in the order of time.
 
     >>> from rtedit.marks import Slur
     >>> marks = [Slur("start"), Slur("start", 2), Slur("stop"), Slur("stop", 2)]
     >>> ends = [LineEnd(mark, 0, place) for place, mark in enumerate(marks)]
-    >>> [(start.place, stop.place) for start, stop in pairs(ends)]
+    >>> [(start.place, stop.place) for start, stop in pair_line_ends(ends)]
     [(0, 2), (1, 3)]
     """
     lines = OpenLines[P]()

@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rtedit.rhythm.bar_marks import TupletOverBarline
-from rtedit.rhythm.content import content_by_time, fixed_points, spread
+from rtedit.rhythm.content import content_by_time, fixed_points, spread_note
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.timing import first_leaf
@@ -24,8 +24,8 @@ from rtedit.rhythm.tree import (
     Note,
     Rest,
     proportions,
-    reduced,
-    scaled_to,
+    reduce_weights,
+    scale_weights,
     total_weight,
     with_weight,
 )
@@ -68,7 +68,7 @@ def cut_at_barlines(
     return bars
 
 
-def joined(bars: Iterable[BarContents]) -> list[Node]:
+def join_fragments(bars: Iterable[BarContents]) -> list[Node]:
     """Return the nodes of some bars in one run, in which linked fragments are one group again.
 
     A note or a rest that a barline cut inside such a tuplet becomes one leaf again too.
@@ -98,14 +98,14 @@ def with_link(bar: Bar, levels: int) -> Bar:
     return replace(bar, marks=(*others, TupletOverBarline(levels)) if levels else others)
 
 
-def grouped(nodes: Sequence[Node]) -> Node:
+def as_one_node(nodes: Sequence[Node]) -> Node:
     """Return one node that lasts as long as these and holds them."""
-    return nodes[0] if len(nodes) == 1 else Group(total_weight(nodes), reduced(nodes))
+    return nodes[0] if len(nodes) == 1 else Group(total_weight(nodes), reduce_weights(nodes))
 
 
 def timed_children(group: Group) -> list[Node]:
     """Return the children of a group, with weights in the same unit as the group's own."""
-    return list(scaled_to(group.children, group.weight))
+    return list(scale_weights(group.children, group.weight))
 
 
 def stated_scale(node: Node) -> Fraction:
@@ -121,15 +121,15 @@ def _cut_node(node: Node, times: list[Fraction], keeps_tuplets: bool) -> list[tu
         return [(node, 0)]
     if not isinstance(node, Group):
         onsets = [Fraction(0), *times]
-        tied = spread([(Fraction(0), node)], onsets, ends=True)
+        tied = spread_note([(Fraction(0), node)], onsets, ends=True)
         spans = zip(tied, pairwise([*onsets, node.weight]), strict=True)
         return [(with_weight(leaf, end - start), 0) for leaf, (start, end) in spans]
     bars = cut_at_barlines(timed_children(node), times, keeps_tuplets=keeps_tuplets)
     if not keeps_tuplets or stated_scale(node) == 1:
-        return [(grouped(nodes), levels) for nodes, levels in bars]
+        return [(as_one_node(nodes), levels) for nodes, levels in bars]
     return [
         (
-            Group(total_weight(contents.nodes), reduced(contents.nodes), ratio=node.ratio),
+            Group(total_weight(contents.nodes), reduce_weights(contents.nodes), ratio=node.ratio),
             0 if contents is bars[-1] else contents.levels + 1,
         )
         for contents in bars
@@ -146,7 +146,7 @@ def _join_at_barline(left: list[Node], right: list[Node], levels: int) -> list[N
         if levels and last.ratio and first.ratio and stated_scale(last) == stated_scale(first):
             children = _join_at_barline(timed_children(last), timed_children(first), levels - 1)
             ratio = min(last.ratio, first.ratio)
-            whole = Group(last.weight + first.weight, reduced(children), ratio=ratio)
+            whole = Group(last.weight + first.weight, reduce_weights(children), ratio=ratio)
             return [*before, whole, *after]
     elif not (levels or isinstance(last, Group) or isinstance(first, Group)):
         mended = [*before, *_as_one_leaf(last, first), *after]

@@ -12,7 +12,7 @@ from rtedit.rhythm.ranges import edit_each_run
 from rtedit.rhythm.score import Bar, Score, Voice, with_tree
 from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, siblings
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.timing import held_into, leaves, sounding
+from rtedit.rhythm.timing import held_into, leaves, sound_during
 from rtedit.rhythm.tree import (
     Group,
     Leaf,
@@ -20,7 +20,7 @@ from rtedit.rhythm.tree import (
     Note,
     Path,
     map_leaves,
-    spliced,
+    splice_nodes,
     total_weight,
     with_weight,
 )
@@ -96,7 +96,7 @@ def with_nodes(bar: Bar, path: Path, count: int, nodes: Sequence[Node]) -> Bar:
     """Return the bar with `nodes` in place of `count` siblings from `path`, or with no path all."""
     if not path:
         path, count = (0,), len(bar.children)
-    return with_tree(bar, spliced(bar.tree, path, count, nodes))
+    return with_tree(bar, splice_nodes(bar.tree, path, count, nodes))
 
 
 def selected_nodes(score: Score, selection: Selection) -> tuple[Node, ...]:
@@ -130,7 +130,7 @@ def change_nodes(
     return replace_bars(score, selection, bars)
 
 
-def each_leaf(score: Score, selection: Selection, change: Callable[[Leaf], Leaf]) -> Edited:
+def change_leaves(score: Score, selection: Selection, change: Callable[[Leaf], Leaf]) -> Edited:
     """Replace each leaf in every run of the selection by what `change` makes of it."""
     return change_nodes(score, selection, lambda _, __, node: map_leaves(node, change))
 
@@ -150,5 +150,5 @@ def sound_before(score: Score, selection: Selection) -> Sound | None:
     for timed in leaves(selected_bar(score, selection)):
         if timed.path >= selection.path:
             break
-        held = sounding(timed.leaf, held)
+        held = sound_during(timed.leaf, held)
     return held

@@ -93,7 +93,7 @@ def slope_of(tempo: Tempo, following: Tempo | None) -> Fraction:
     return gain / (following.onset - tempo.onset)
 
 
-def in_effect(tempos: Iterable[Tempo]) -> tuple[Tempo, ...]:
+def resolve_tempos(tempos: Iterable[Tempo]) -> tuple[Tempo, ...]:
     """Check the order of some tempos, and return them with each equation's speed worked out.
 
     An equation at the very start has nothing before it, and becomes a plain tempo.

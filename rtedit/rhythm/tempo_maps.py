@@ -15,7 +15,7 @@ from rtedit.rhythm.bar_marks import ImportedTempo
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
 from rtedit.rhythm.score import Score, Voice
-from rtedit.rhythm.tempo import Tempo, final_speed, in_effect
+from rtedit.rhythm.tempo import Tempo, final_speed, resolve_tempos
 
 
 class _TempoWithEnd(NamedTuple):
@@ -30,7 +30,7 @@ def tempos_of(score: Score, voice: int) -> tuple[Tempo, ...]:
     return score.voices[voice].tempos or score.tempos
 
 
-def followers(score: Score, voice: int) -> list[int]:
+def voices_sharing_tempos(score: Score, voice: int) -> list[int]:
     """Return the voices that a change of this one's tempos reaches, with itself among them."""
     if score.voices[voice].tempos:
         return list(part_of(score, voice).voices)
@@ -43,7 +43,7 @@ def with_tempos(score: Score, voice: int, tempos: Iterable[Tempo]) -> Score:
     An equation takes its speed from the tempos before it, and its `ImportedTempo` mark follows.
     """
     ordered = tuple(sorted(tempos, key=lambda tempo: tempo.onset))
-    reached, voices = followers(score, voice), list(score.voices)
+    reached, voices = voices_sharing_tempos(score, voice), list(score.voices)
     if voices[voice].tempos:
         for index in reached:
             # With no tempo at all, the voice would go back to the score's.
@@ -81,7 +81,7 @@ def propagate_speeds(old: Sequence[Tempo], new: Iterable[Tempo]) -> list[Tempo]:
         if found and tempo in taking_over:
             tempo = replace(tempo, per_minute=found[-1].quarters_per_minute / (4 * tempo.beat))
         # The speed of an equation has to be known before the next tempo can take it over.
-        found.append(in_effect([*found, tempo])[-1] if tempo.equation else tempo)
+        found.append(resolve_tempos([*found, tempo])[-1] if tempo.equation else tempo)
     return found
 
 

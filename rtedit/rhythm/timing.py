@@ -30,7 +30,7 @@ class TimedLeaf(NamedTuple):
 
 
 @lru_cache(maxsize=512)
-def placed_nodes(bar: Bar) -> dict[Path, TimedNode]:
+def nodes_by_path(bar: Bar) -> dict[Path, TimedNode]:
     """Return every node of the bar by its path, in the order of time and timed from the barline.
 
     The result is shared between callers, and must not be changed.
@@ -49,12 +49,12 @@ def leaves(bar: Bar) -> list[TimedLeaf]:
     """
     return [
         TimedLeaf(path, node, onset, duration)
-        for path, node, onset, duration in placed_nodes(bar).values()
+        for path, node, onset, duration in nodes_by_path(bar).values()
         if not isinstance(node, Group)
     ]
 
 
-def sounding(leaf: Leaf, held: Sound | None) -> Sound | None:
+def sound_during(leaf: Leaf, held: Sound | None) -> Sound | None:
     """Return what sounds during a leaf, if `held` sounded just before it. None is silence."""
     if isinstance(leaf, Note):
         return leaf.sound
@@ -64,14 +64,14 @@ def sounding(leaf: Leaf, held: Sound | None) -> Sound | None:
 def held_out_of(bar: Bar, held: Sound | None) -> Sound | None:
     """Return what sounds at the end of the bar, if `held` sounded just before it."""
     last = _last_untied(bar.tree)
-    return sounding(last, None) if last else held
+    return sound_during(last, None) if last else held
 
 
 def held_into(voice: Voice, index: int) -> Sound | None:
     """Return what sounds just before a bar, which a tie at its start prolongs. None is silence."""
     for before in reversed(voice.bars[max(index - _BARS_WALKED_BACK, 0) : index]):
         if last := _last_untied(before.tree):
-            return sounding(last, None)
+            return sound_during(last, None)
     # To walk back from each bar of one very long note would take quadratic time.
     return _held_at_barlines(_VoiceKey(voice))[index] if index > _BARS_WALKED_BACK else None
 
@@ -148,7 +148,7 @@ def bars_in_time(voice: Voice) -> Iterator[tuple[Fraction, Bar]]:
         onset += bar.duration
 
 
-def bar_at(voice: Voice) -> Callable[[Fraction], int]:
+def bar_finder(voice: Voice) -> Callable[[Fraction], int]:
     """Return a function from a time to the index of the voice's bar that it lies in."""
     starts = [onset for onset, _ in bars_in_time(voice)]
     return lambda time: bisect_right(starts, time) - 1

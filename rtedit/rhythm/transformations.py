@@ -16,7 +16,7 @@ from rtedit._errors import RteditError
 from rtedit._progress import tracked
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.bar_marks import BarNumber, Break, CueLine, TupletOverBarline
-from rtedit.rhythm.barring import barred, silent_bar, unbarred
+from rtedit.rhythm.barring import cut_into_bars, flatten_voice, silent_bar
 from rtedit.rhythm.content import as_note, as_rest, as_tie, content_in_order, with_marks
 from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.mark_times import TimedMark, timed_marks, with_timed_marks
@@ -30,7 +30,7 @@ from rtedit.rhythm.score import (
     blank_like,
     duration_of,
     longest_of,
-    resized,
+    resize_bar,
 )
 from rtedit.rhythm.signature import Signature, SignatureTerm
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
@@ -107,7 +107,7 @@ def rotate_durations(voice: Voice, steps: int = 1) -> Voice:
     """Return flat bars in which the first `steps` notes and silences have gone to the end."""
 
     def rotated(voice: Voice) -> Voice:
-        run, graces = unbarred(voice)
+        run, graces = flatten_voice(voice)
         notes: list[list[Leaf]] = [[as_rest(run[0]) if isinstance(run[0], Tie) else run[0]]]
         for before, leaf in pairwise(run):
             more_silence = isinstance(leaf, Rest) and isinstance(before, Rest)
@@ -116,7 +116,7 @@ def rotate_durations(voice: Voice, steps: int = 1) -> Voice:
             else:
                 notes.append([leaf])
         run = [leaf for note in _rotated(notes, steps) for leaf in note]
-        return replace(voice, bars=barred(run, voice.bars, graces))
+        return replace(voice, bars=cut_into_bars(run, voice.bars, graces))
 
     return reorder_keeping_slurs(voice, rotated)
 
@@ -254,7 +254,7 @@ def scale(voice: Voice, factor: Fraction | int) -> Voice:
 
     def scaled(bar: Bar) -> Bar:
         signature = Signature.of_terms([scaled_term(term) for term in bar.signature.printed])
-        new = resized(bar, signature, bar.length * factor if bar.length else None)
+        new = resize_bar(bar, signature, bar.length * factor if bar.length else None)
         return replace(new, time_symbol=TimeSymbol.OPEN) if is_open(bar) else new
 
     return replace(voice, bars=tuple(map(scaled, tracked(voice.bars))))
@@ -283,7 +283,7 @@ def pulse_train(voice: Voice, period: Fraction) -> Voice:
     if period <= 0 or total / period > MAX_PULSES:
         raise RteditError(f"the period is a positive fraction that gives up to {MAX_PULSES} notes")
     run = [Note(min(period, total - index * period)) for index in range(ceil(total / period))]
-    return replace(voice, bars=barred(run, voice.bars))
+    return replace(voice, bars=cut_into_bars(run, voice.bars))
 
 
 def bars_to_hold(voice: Voice, signatures: Sequence[Signature]) -> list[Bar]:
@@ -296,14 +296,14 @@ def bars_to_hold(voice: Voice, signatures: Sequence[Signature]) -> list[Bar]:
 
 def in_bars_like(voice: Voice, empty_bars: Sequence[Bar]) -> Voice:
     """Return the same notes and marks in flat bars, with the metres and lengths of `empty_bars`."""
-    run, graces = unbarred(voice)
+    run, graces = flatten_voice(voice)
     # The bars are counted afresh, so a number that one of them was given is no longer true.
     marks = (
         timed
         for timed in timed_marks(voice.bars)
         if not isinstance(timed.mark, BarNumber | Break | CueLine | TupletOverBarline)
     )
-    bars = barred(run, empty_bars, graces)
+    bars = cut_into_bars(run, empty_bars, graces)
     return replace(voice, bars=with_timed_marks(bars, [*marks, *_on_new_bars(voice.bars, bars)]))
 
 
@@ -358,7 +358,9 @@ def composite(voices: Sequence[Voice]) -> Voice:
         if silence < following:
             run.append(Rest(following - silence, () if heard else before))
     empty_bars = [blank_like(bar, [Rest(1)]) for bar in longest.bars]
-    return Voice(barred(run, empty_bars, graces.get(end, ())), "Composite", tempos=longest.tempos)
+    return Voice(
+        cut_into_bars(run, empty_bars, graces.get(end, ())), "Composite", tempos=longest.tempos
+    )
 
 
 def _together(sounds: Sequence[Sound]) -> Sound:

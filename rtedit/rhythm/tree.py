@@ -328,13 +328,13 @@ def with_weight(node: N, weight: Weight) -> N:
     return cast(N, type(node)(weight, node.graces, marks=node.marks))
 
 
-def scaled_to(nodes: Sequence[Node], total: Weight) -> tuple[Node, ...]:
+def scale_weights(nodes: Sequence[Node], total: Weight) -> tuple[Node, ...]:
     """Return the nodes with weights in the same proportions that add up to `total`."""
     factor = Fraction(total) / total_weight(nodes)
     return tuple(with_weight(node, node.weight * factor) for node in nodes)
 
 
-def reduced(nodes: Sequence[Node]) -> tuple[Node, ...]:
+def reduce_weights(nodes: Sequence[Node]) -> tuple[Node, ...]:
     """Return the nodes with their weights as the smallest whole numbers in the same proportions."""
     return tuple(map(with_weight, nodes, proportions(nodes)))
 
@@ -348,18 +348,18 @@ def node_at(node: Node, path: Path) -> Node:
     return node
 
 
-def spliced(group: Group, path: Path, count: int, nodes: Sequence[Node]) -> Group:
+def splice_nodes(group: Group, path: Path, count: int, nodes: Sequence[Node]) -> Group:
     """Return the group with `nodes` in place of the `count` siblings that begin at `path`."""
     index, *deeper = path
     if deeper:
         child = group.children[index]
         if not isinstance(child, Group):
             raise IndexError(path)
-        nodes, count = [spliced(child, tuple(deeper), count, nodes)], 1
+        nodes, count = [splice_nodes(child, tuple(deeper), count, nodes)], 1
     children = (*group.children[:index], *nodes, *group.children[index + count :])
     # Whole numbers stay whole, so that a composer never meets a fraction they did not type.
     if _all_whole(group.children) and not _all_whole(children):
-        children = reduced(children)
+        children = reduce_weights(children)
     return Group(group.weight, children, ratio=group.ratio)
 
 

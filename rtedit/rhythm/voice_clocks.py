@@ -25,7 +25,7 @@ class VoiceClocks:
     def __init__(self, score: Score) -> None:
         self._score = score
         # A note mostly ends where the next begins, so each time is asked for again.
-        self._translated = lru_cache(maxsize=4096)(translated)
+        self._translated = lru_cache(maxsize=4096)(translate_time)
         common = Clock(score)
         distinct = {common.tempos: common}
         self._clocks = []
@@ -61,7 +61,7 @@ class VoiceClocks:
         )
 
 
-def translated(time: Fraction, source: Clock, target: Clock) -> Fraction:
+def translate_time(time: Fraction, source: Clock, target: Clock) -> Fraction:
     """Return the time on the `target` clock that is the same moment as `time` on the `source`."""
     found = target.time(source.seconds(time))
     if source.is_exact and target.is_exact:

@@ -16,7 +16,7 @@ from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
 from rtedit.search.ranking import Offer
 from rtedit.styles.features import Feature, cost_of, trait_counts
-from rtedit.styles.library import reworded
+from rtedit.styles.library import with_new_prices
 from rtedit.styles.style import UNIT, Style, price_of, total_price
 from rtedit.styles.traits import CUT_REST, Trait, grouping_named, is_placed
 from rtedit.styles.verdict import tree_cost
@@ -109,7 +109,7 @@ def prefer(passage: Passage, offer: Offer, style: Style) -> list[Amendment]:
 
 
 def _amended(style: Style, prices: Mapping[str, int | None]) -> Amendment:
-    return Amendment(reworded(style, prices), prices)
+    return Amendment(with_new_prices(style, prices), prices)
 
 
 def _is_precise(trait: str) -> bool:

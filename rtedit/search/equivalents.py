@@ -14,8 +14,8 @@ from rtedit.search.passage import Passage
 from rtedit.search.tree_forest import TreeForest
 from rtedit.styles.pattern import Pattern
 from rtedit.terms.automata import AnyTree, Automaton
-from rtedit.terms.conversion import weighted
-from rtedit.terms.meaning import value
+from rtedit.terms.conversion import weighted_children
+from rtedit.terms.meaning import value_of_term
 from rtedit.terms.rewriting import primes_of
 from rtedit.terms.term import Term, small_primes_of
 
@@ -41,7 +41,7 @@ def equivalents(term: Term, max_depth: int, primes: Iterable[int]) -> Iterator[T
     """
     if not 0 <= max_depth <= MAX_DEPTH:
         raise RteditError(f"the depth lies between 0 and {MAX_DEPTH}")
-    symbols, durations = zip(*value(term), strict=True)
+    symbols, durations = zip(*value_of_term(term), strict=True)
     lengths = whole_numbers(durations)
     pattern = Pattern(tuple(accumulate(lengths[:-1], initial=0)), symbols, sum(lengths))
     allowed, automaton = sorted({*primes, *primes_of(term)}), AnyTree()
@@ -74,4 +74,4 @@ def accepted_spellings(passage: Passage, automaton: Automaton) -> Iterator[tuple
     except Exhausted:
         if not found:
             raise
-    yield from map(weighted, found)
+    yield from map(weighted_children, found)

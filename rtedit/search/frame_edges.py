@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from rtedit.notation.ratios import Ratio, division
+from rtedit.notation.ratios import Ratio, tuplet_for_division
 from rtedit.search.favours import favours
 from rtedit.search.grid import FrameGrid
 from rtedit.search.passage import Frame
@@ -184,7 +184,7 @@ def _ratios(length: int, parts: int, unit: int) -> _TupletRatios | None:
     written = Fraction(length, TICKS)
     if parts == 2:
         return _TupletRatios(Ratio(2, 3, written / 3))
-    ratio = division(written, parts, Fraction(unit, TICKS))
+    ratio = tuplet_for_division(written, parts, Fraction(unit, TICKS))
     return _TupletRatios(ratio) if ratio else None
 
 

@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from rtedit.rhythm.grouping import (
-    Evidence,
+    GroupingEvidence,
     NodeTime,
     best_fitting_groupings,
     grouping_of,
@@ -109,10 +109,10 @@ def groupings_to_try(
         if symbol != REST
     )
     usual = usual_grouping(bar.signature)
-    fits = ranked_groupings(bar.signature, Evidence(notes))
+    fits = ranked_groupings(bar.signature, GroupingEvidence(notes))
     if is_compound(bar.signature):
         # A hemiola is not worth its name if it only respells the rests, or is never heard.
-        has_rests_alone = REST in pattern.symbols and not misfit(usual, Evidence(notes))
+        has_rests_alone = REST in pattern.symbols and not misfit(usual, GroupingEvidence(notes))
         attacks = {start for start, _, _ in notes}
         fits = [
             fit

@@ -2,7 +2,7 @@
 
 from rtedit._progress import checkpoint
 from rtedit.rhythm.score import Voice
-from rtedit.styles.style import STEEP, Style, relaxed
+from rtedit.styles.style import STEEP, Style, without_bans
 from rtedit.styles.verdict import price_of_bars
 
 REJECTED = STEEP
@@ -14,6 +14,6 @@ def lenient_price(voice: Voice, indices: range, style: Style) -> int:
     total = 0
     for index in indices:
         checkpoint()
-        price = price_of_bars(voice, [index], relaxed(style))
+        price = price_of_bars(voice, [index], without_bans(style))
         total += REJECTED if price is None else price
     return total

@@ -11,7 +11,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from rtedit._progress import tracked
-from rtedit.rhythm.barring import barred, unbarred
+from rtedit.rhythm.barring import cut_into_bars, flatten_voice
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.content import fixed_points, with_marks
 from rtedit.rhythm.score import Bar, Voice, barlines_of
@@ -38,7 +38,7 @@ class UnbarredVoice(NamedTuple):
     @classmethod
     def of(cls, voice: Voice) -> "UnbarredVoice":
         """Return the line of a voice, with its onsets counted from the voice's start."""
-        leaves, graces = unbarred(voice)
+        leaves, graces = flatten_voice(voice)
         *onsets, end = accumulate((Fraction(leaf.weight) for leaf in leaves), initial=Fraction(0))
         timed = list(zip(onsets, leaves, strict=True))
         kept = dict(fixed_points(timed, tied_on=False))
@@ -58,10 +58,10 @@ class UnbarredVoice(NamedTuple):
             with_weight(leaf, end - start)
             for leaf, (start, end) in zip(self.leaves, spans, strict=True)
         ]
-        return barred(run, bars, self.closing_graces)
+        return cut_into_bars(run, bars, self.closing_graces)
 
 
-def simplified_line(
+def simplify_onsets(
     line: UnbarredVoice,
     bars: Sequence[Bar],
     clock: Clock,

@@ -26,7 +26,7 @@ from rtedit.search.moving_onsets import (
     UnbarredVoice,
     error_of,
     largest_error,
-    simplified_line,
+    simplify_onsets,
     window_of,
     without_slivers,
 )
@@ -48,7 +48,7 @@ class NearbyRhythm(NamedTuple):
     error: Fraction
 
 
-class Simplified(NamedTuple):
+class SimplifyResult(NamedTuple):
     """A score with simpler rhythms, how many bars changed, and the largest error in seconds."""
 
     score: Score
@@ -99,7 +99,7 @@ def nearby_bars(
     return [found for *_, found in sorted(priced)[:count]]
 
 
-def simplify(score: Score, style: Style, tolerance: Fraction) -> Simplified:
+def simplify(score: Score, style: Style, tolerance: Fraction) -> SimplifyResult:
     """Give each bar the simplest rhythm within `tolerance` seconds, if the style prefers it."""
     voices, count, error = [], 0, Fraction(0)
     for index, old in enumerate(tracked(score.voices)):
@@ -115,7 +115,7 @@ def simplify(score: Score, style: Style, tolerance: Fraction) -> Simplified:
                 bars[run.start : run.stop] = after
                 count, error = count + len(run), max(error, own_error)
         voices.append(replace(old, bars=tuple(bars)))
-    return Simplified(replace(score, voices=tuple(voices)), count, error)
+    return SimplifyResult(replace(score, voices=tuple(voices)), count, error)
 
 
 def _respell_run(
@@ -154,7 +154,7 @@ def _simplest_bars(
     # Grace notes before a barline stay there, whatever becomes of the note after it.
     whole = UnbarredVoice.of(Voice(tuple(replace(bar, closing_graces=()) for bar in old)))
     line = without_slivers(whole, clock, tolerance)
-    moved = simplified_line(line, old, clock, tolerance, style)
+    moved = simplify_onsets(line, old, clock, tolerance, style)
     times = dict(zip(line.onsets, moved.onsets, strict=True))
     flat = [
         replace(new, closing_graces=bar.closing_graces)

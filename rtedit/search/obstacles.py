@@ -3,7 +3,7 @@
 from rtedit._errors import quoted
 from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
-from rtedit.styles.style import Style, relaxed, with_constraints
+from rtedit.styles.style import Style, with_constraints, without_bans
 from rtedit.styles.verdict import objections
 
 
@@ -22,7 +22,7 @@ def _objections_to_the_nearest(passage: Passage, style: Style) -> str:
 
     If that too has none, the tree rules are dropped as well. The result may be empty.
     """
-    lenient = relaxed(style)
+    lenient = without_bans(style)
     for tried in (lenient, with_constraints(lenient, ())):
         if offer := next(iter(Search(passage, tried, thorough=False)), None):
             return "; ".join(objections(offer.written, style, passage.features(offer.written)))

@@ -40,8 +40,8 @@ from rtedit.rhythm.tree import (
     Weight,
     leaves_of,
     proportions,
-    reduced,
-    scaled_to,
+    reduce_weights,
+    scale_weights,
     total_weight,
     whole_numbers,
     with_same_shape,
@@ -359,7 +359,7 @@ class Passage:
         total = total_weight(self.nodes)
         family = siblings(self.bar, (*self.path[:-1], 0), MAX_PARTS)
         unit = Fraction(family[0].weight) / proportions(family)[0]
-        scaled = scaled_to(nodes, total)
+        scaled = scale_weights(nodes, total)
         within_pulse = self.frame.end - self.frame.start < self.frame.metre.pulse
         if (
             len(nodes) == 1
@@ -441,7 +441,7 @@ def _bare_leaf(symbol: str, weight: Weight) -> Leaf:
 def _whole_like(old: Sequence[Node], new: Sequence[Node]) -> tuple[Node, ...]:
     """Return the new nodes, in whole numbers if the old ones were."""
     was_whole, is_whole = (all(node.weight.denominator == 1 for node in row) for row in (old, new))
-    return reduced(new) if was_whole and not is_whole else tuple(new)
+    return reduce_weights(new) if was_whole and not is_whole else tuple(new)
 
 
 def _count_going_on(fragments: Sequence[TupletFragment]) -> int:

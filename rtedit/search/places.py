@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
-from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.timing import nodes_by_path
 from rtedit.search.passage import Passage
 
 
@@ -14,7 +14,7 @@ def places_like(passage: Passage, score: Score, voice: int, bar: int) -> Iterato
     They do not overlap, and a group goes before its own children.
     """
     start, end = passage.span
-    placed = placed_nodes(score.voices[voice].bars[bar])
+    placed = nodes_by_path(score.voices[voice].bars[bar])
     taken_until = None
     for path, first in placed.items():
         if taken_until is not None and first.onset < taken_until:

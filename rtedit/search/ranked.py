@@ -12,7 +12,7 @@ from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.tree import Node
 from rtedit.search.passage import Passage
 from rtedit.search.restyle import respell
-from rtedit.terms.conversion import ranked_bar, weighted
+from rtedit.terms.conversion import ranked_bar, weighted_children
 from rtedit.terms.derivation import derivation
 from rtedit.terms.dots import WellPlacedDots
 from rtedit.terms.rewriting import RewriteRule, RewriteStep, steps
@@ -41,7 +41,7 @@ def with_term(score: Score, selection: Selection, term: Term) -> Edited:
     """
     whole = selection.at((selection.bar,))
     old = Passage.of(score, whole)
-    new = replace(old, bar=replace(selected_bar(score, whole), children=weighted(term)))
+    new = replace(old, bar=replace(selected_bar(score, whole), children=weighted_children(term)))
     before, after = (
         attacks_and_silences(timed_leaves(bar, old.held)) for bar in (old.bar, new.bar)
     )
@@ -50,7 +50,7 @@ def with_term(score: Score, selection: Selection, term: Term) -> Edited:
     return retype_bars(score, whole, [new.bar])
 
 
-def why_the_same(passage: Passage, nodes: Sequence[Node]) -> tuple[Term, list[RewriteStep]]:
+def derivation_for(passage: Passage, nodes: Sequence[Node]) -> tuple[Term, list[RewriteStep]]:
     """Return the bar's ranked tree, and the steps to that with `nodes` in the passage."""
     first, second = (ranked_bar(passage.respelled(own)) for own in (passage.own_spelling, nodes))
     return first, derivation(first, second)

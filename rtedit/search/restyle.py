@@ -33,7 +33,7 @@ _MOST_PASSES = 4
 """The most times that a bar is searched, in case neighbours keep changing one another."""
 
 
-class Restyled(NamedTuple):
+class RestyleResult(NamedTuple):
     """The result of restyling: the new `score`, and the places that have `changed`."""
 
     score: Score
@@ -44,7 +44,7 @@ class Restyled(NamedTuple):
 
 def restyle(
     score: Score, style: Style, selection: Selection | None = None, *, gentle: bool = False
-) -> Restyled:
+) -> RestyleResult:
     """Respell the selection, or with None every bar. If `gentle`, only what `review` objects to.
 
     A tuplet over a barline stays whole if the style has a way to write it. Otherwise its mark goes.
@@ -82,7 +82,7 @@ def restyle(
     changed = [
         place for place in places if selected_bar(result, place) != selected_bar(score, place)
     ]
-    return Restyled(result, changed, list(left_alone.items()))
+    return RestyleResult(result, changed, list(left_alone.items()))
 
 
 def _best_with_or_without_links(passage: Passage, style: Style) -> tuple[Passage, Bar | str]:
@@ -226,7 +226,7 @@ def regroup(
 
 
 def warnings_about(
-    result: Restyled, name: Callable[[Score, int, int], str] = named_place
+    result: RestyleResult, name: Callable[[Score, int, int], str] = named_place
 ) -> list[str]:
     """Return a message for each bar that was left alone. `name` names a voice's bar in a score."""
     return [
@@ -235,12 +235,12 @@ def warnings_about(
     ]
 
 
-def spelled(voice: Voice) -> Voice:
+def spell_voice(voice: Voice) -> Voice:
     """Return a voice that has no spelling of its own yet, written in the default style."""
     return restyle(Score((voice,)), load_style()).score.voices[0]
 
 
-def spelled_bar(bar: Bar) -> Bar:
+def spell_bar(bar: Bar) -> Bar:
     """Return one bar written in the default style, or as it is if that has no notation for it.
 
     A tie at its start is taken to have a note before it.

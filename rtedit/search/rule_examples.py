@@ -10,7 +10,7 @@ from rtedit.notation.notate import notate
 from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.signature import Signature
-from rtedit.terms.conversion import weighted
+from rtedit.terms.conversion import weighted_children
 from rtedit.terms.meaning import is_well_formed
 from rtedit.terms.rewriting import Cousins, RewriteRule, steps, substituted, variables
 from rtedit.terms.term import NOTE, PRIMES, Term, divided
@@ -67,4 +67,4 @@ def _settings(cousins: Cousins) -> Iterator[tuple[Term, int]]:
 
 
 def _written(term: Term, beats: int) -> WrittenBar:
-    return notate(Bar(Signature((beats,), 4), weighted(term)))
+    return notate(Bar(Signature((beats,), 4), weighted_children(term)))

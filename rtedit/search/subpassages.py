@@ -18,7 +18,7 @@ from rtedit.notation.spanning import TupletFragment
 from rtedit.notation.written_bar import beam_groups
 from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.signature import Grouping, Signature
-from rtedit.rhythm.tree import Group, Node, Note, Tie, reduced, scaled_to
+from rtedit.rhythm.tree import Group, Node, Note, Tie, reduce_weights, scale_weights
 from rtedit.search.passage import Frame, Passage
 from rtedit.styles.metre import QUARTER
 from rtedit.styles.traits import Trait
@@ -151,9 +151,9 @@ def _join_at_level(
             elif subpassage.is_under_a_bracket and len(own) > 1:
                 # As a group, the notes under a bracket can be selected like those of any tuplet.
                 placed = [Group(1, own)]
-            nodes += scaled_to(placed, subpassage.end - subpassage.start)
+            nodes += scale_weights(placed, subpassage.end - subpassage.start)
             follows_a_flag = has_a_flag
-    return reduced(nodes)
+    return reduce_weights(nodes)
 
 
 def _is_a_lone_short_note(subpassage: Subpassage, nodes: Sequence[Node]) -> bool:

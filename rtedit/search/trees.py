@@ -14,7 +14,7 @@ from math import gcd, inf
 from typing import NamedTuple
 
 from rtedit.notation.bar_writer import set_apart
-from rtedit.notation.ratios import division
+from rtedit.notation.ratios import tuplet_for_division
 from rtedit.rhythm.tree import Group, Node
 from rtedit.search.frame_edges import ForestItem
 from rtedit.styles.metre import QUARTER, TICKS, Metre
@@ -167,7 +167,7 @@ def _plain_group(weight: int, children: tuple[NodePlan, ...], length: int, unit:
 
 @lru_cache(maxsize=1024)
 def _is_a_tuplet(length: int, parts: int, unit: int) -> bool:
-    return division(Fraction(length, TICKS), parts, Fraction(unit, TICKS)) is not None
+    return tuplet_for_division(Fraction(length, TICKS), parts, Fraction(unit, TICKS)) is not None
 
 
 def _runs_of(items: _Items, metre: Metre, start: int, depth: GroupDepth) -> list[_Items]:

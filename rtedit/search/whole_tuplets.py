@@ -15,24 +15,24 @@ from rtedit._progress import tracked
 from rtedit.notation.over_barlines import (
     Span,
     are_plain,
-    into_bars,
     is_tuplet,
+    nodes_without_barlines,
     spanning_times,
-    timed_nodes,
     unit_of,
+    write_into_bars,
 )
 from rtedit.rhythm.grouping import is_open
 from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, duration_of
 from rtedit.rhythm.selection import Selection, selected_bar
 from rtedit.rhythm.spanning import linked_levels, timed_children, with_link
-from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.timing import nodes_by_path
 from rtedit.rhythm.transformations import in_bars_like
-from rtedit.rhythm.tree import Group, Node, Rest, reduced, scaled_to, walk, with_weight
+from rtedit.rhythm.tree import Group, Node, Rest, reduce_weights, scale_weights, walk, with_weight
 from rtedit.search.restyle import restyle, with_bars
 from rtedit.styles.style import Style
 
 
-def rebarred(
+def rebar_keeping_tuplets(
     voice: Voice, empty_bars: Sequence[Bar], *, is_linked_into: bool = False
 ) -> tuple[tuple[Bar, ...], list[Span]]:
     """Return the same sound and marks in bars like `empty_bars`, and the times of some tuplets.
@@ -45,7 +45,7 @@ def rebarred(
     crossed = [*barlines_of(flat), *barlines_of(voice.bars)]
     edges = [Fraction(0)] if is_linked_into else []
     edges += [end] if linked_levels(voice.bars[-1]) else []
-    nodes = timed_nodes(voice.bars)
+    nodes = nodes_without_barlines(voice.bars)
     segments = list(_flattened(nodes, voice.bars, sorted(crossed), edges))
     kept = [span for span, node in segments if isinstance(node, Group)]
     if not all(map(is_open, flat)):
@@ -54,7 +54,7 @@ def rebarred(
         nodes = [node for _, node in segments]
     if filling := duration_of(flat) - end:
         nodes.append(Rest(filling, voice.bars[-1].closing_graces))
-    *bars, last = into_bars(nodes, flat)
+    *bars, last = write_into_bars(nodes, flat)
     last = replace(last, closing_graces=flat[-1].closing_graces)
     last = with_link(last, 0 if filling else linked_levels(voice.bars[-1]))
     return (*bars, last), kept
@@ -92,7 +92,7 @@ def restyle_bar_around(
     if not kept:
         return restyle(score, style, place).score
     bar = selected_bar(score, place)
-    placed = placed_nodes(bar)
+    placed = nodes_by_path(bar)
 
     def is_free(index: int) -> bool:
         child = placed[(index,)]
@@ -109,11 +109,11 @@ def restyle_bar_around(
 
 def _ungroup_beats(bar: Bar, index: int) -> Bar:
     """Ungroup a child of several beats that is no tuplet, so that the beats decide its beams."""
-    nodes, unit = scaled_to(bar.children, bar.duration), unit_of(bar)
+    nodes, unit = scale_weights(bar.children, bar.duration), unit_of(bar)
     child = nodes[index]
     if isinstance(child, Group) and child.weight > unit and not is_tuplet(child, unit):
         children = [*nodes[:index], *timed_children(child), *nodes[index + 1 :]]
-        return replace(bar, children=reduced(children))
+        return replace(bar, children=reduce_weights(children))
     return bar
 
 

@@ -111,12 +111,12 @@ def answer_of(style: Style, question: FormQuestion) -> str | None:
     return None
 
 
-def answered(style: Style, question: FormQuestion, answer: str) -> str:
+def text_with_answer(style: Style, question: FormQuestion, answer: str) -> str:
     """Return the style's text, changed to give this answer."""
     return _text_with_prices(style, question.answers[answer])
 
 
-def allowing(style: Style, trait: str, allowed: bool) -> str:
+def text_allowing_tuplet(style: Style, trait: str, allowed: bool) -> str:
     """Return the style's text with one kind of tuplet allowed or not, and the others as before."""
     prices: dict[str, int | None] = {trait: _ALLOWED if allowed else None}
     if trait == Trait.OTHER_TUPLET:

@@ -65,17 +65,17 @@ def is_built_in(style: Style) -> bool:
     return folder_of(style) == BUILT_IN
 
 
-def reworded(style: Style, prices: Mapping[str, int | None]) -> Style:
+def with_new_prices(style: Style, prices: Mapping[str, int | None]) -> Style:
     """Return the style with these prices in its text, where None forbids a trait.
 
     A built-in style cannot change, so the result is then a new one that is based on it.
     """
     if is_built_in(style):
         return parse_style(with_prices(f"{BASED_ON}: {style.name}\n", prices), f"my {style.name}")
-    return rewritten(style, with_prices(style.text, prices), style.name)
+    return with_new_text(style, with_prices(style.text, prices), style.name)
 
 
-def rewritten(style: Style, text: str, name: str) -> Style:
+def with_new_text(style: Style, text: str, name: str) -> Style:
     """Return a style with another text, in which the names of styles mean what they do in this."""
     return parse_style(text, name, folder_of(style), parts_of(style))
 
@@ -98,7 +98,7 @@ def save_for_user(style: Style) -> Path:
     return path
 
 
-def carried(style: Style) -> StyleText:
+def style_text_of(style: Style) -> StyleText:
     """Return what a score keeps of its style."""
     return style._as_style_text()
 

@@ -78,7 +78,7 @@ def folder_of(style: Style) -> Path | None:
 
 
 @lru_cache(maxsize=16)
-def relaxed(style: Style) -> Style:
+def without_bans(style: Style) -> Style:
     """Return the style with a `STEEP` price in place of each ban on a trait."""
     prices = {trait: STEEP if price is None else price for trait, price in style._prices.items()}
     return replace(style, _prices=prices)

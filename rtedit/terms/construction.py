@@ -10,7 +10,7 @@ from itertools import pairwise
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
 from rtedit.rhythm.tree import Path
-from rtedit.terms.meaning import next_cousin, previous_cousin, value
+from rtedit.terms.meaning import next_cousin, previous_cousin, value_of_term
 from rtedit.terms.rewriting import RewriteRule, RewriteStep, is_legal, primes_of, unguarded_steps
 from rtedit.terms.rules import paper_rules
 from rtedit.terms.term import (
@@ -171,7 +171,7 @@ class _Derivation:
 def _without_joins(term: Term) -> Term:
     """Return a tree of the same value that has no `o`."""
     onsets, time = {}, Fraction(0)
-    for symbol, duration in value(term):
+    for symbol, duration in value_of_term(term):
         onsets[time], time = symbol, time + duration
 
     def build(start: Fraction, length: Fraction) -> Term:

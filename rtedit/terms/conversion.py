@@ -12,7 +12,7 @@ from itertools import accumulate, pairwise
 from rtedit._errors import RteditError
 from rtedit.rhythm.grouping import beats_of
 from rtedit.rhythm.score import Bar
-from rtedit.rhythm.tree import Group, Leaf, Node, Note, Path, Rest, Tie, proportions, reduced
+from rtedit.rhythm.tree import Group, Leaf, Node, Note, Path, Rest, Tie, proportions, reduce_weights
 from rtedit.terms.meaning import timed
 from rtedit.terms.term import (
     DOT,
@@ -122,14 +122,14 @@ def _as_dots(term: Term, start: int, weight: int, sizes: list[int]) -> dict[tupl
     return {}
 
 
-def weighted(term: Term) -> tuple[Node, ...]:
+def weighted_children(term: Term) -> tuple[Node, ...]:
     """Return a ranked tree as the children of a bar.
 
     Each `o` and `d` becomes a larger weight. The children of a barred node stay groups, and so does
     a division in three or more whose siblings are divided differently.
 
     >>> from rtedit.terms.term import parse_term
-    >>> [node.weight for node in weighted(parse_term("2(2(n,o),2(n,n))"))]
+    >>> [node.weight for node in weighted_children(parse_term("2(2(n,o),2(n,n))"))]
     [1, 2, 1]
     """
     nodes = timed(term)
@@ -172,4 +172,4 @@ def _as_nodes(contents: Sequence[tuple[str, Fraction] | Group]) -> tuple[Node, .
             nodes[-1] = replace(nodes[-1], weight=nodes[-1].weight + duration)
         elif symbol != JOIN:
             nodes.append(LEAF_OF_SYMBOL.get(symbol, Tie)(duration))
-    return reduced(nodes)
+    return reduce_weights(nodes)

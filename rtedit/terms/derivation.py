@@ -11,7 +11,7 @@ from itertools import count
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
 from rtedit.terms.construction import construct, reversed_steps
-from rtedit.terms.meaning import are_equivalent, value, value_text
+from rtedit.terms.meaning import are_equivalent, value_of_term, value_text
 from rtedit.terms.rewriting import RewriteStep, is_legal, primes_of, unguarded_steps
 from rtedit.terms.rules import paper_rules
 from rtedit.terms.term import Term, replaced, subterms
@@ -30,10 +30,10 @@ def derivation(first: Term, second: Term) -> list[RewriteStep]:
     >>> [step.label for step in derivation(parse_term("2(n,2(d,n))"), parse_term("2(n,2(s,n))"))]
     ['1']
     """
-    if value(first) != value(second):
+    if value_of_term(first) != value_of_term(second):
         raise RteditError(
-            f"the trees are different rhythms: {value_text(value(first))} "
-            f"against {value_text(value(second))}"
+            f"the trees are different rhythms: {value_text(value_of_term(first))} "
+            f"against {value_text(value_of_term(second))}"
         )
     return _without_loops(first, _derive(first, second))
 

@@ -101,13 +101,13 @@ def sounding_leaves(term: Term) -> Iterator[TimedTerm]:
     return (node for node in timed(term) if not node.term.children and node.term.symbol != JOIN)
 
 
-def value(term: Term) -> TermValue:
+def value_of_term(term: Term) -> TermValue:
     """Return the rhythm of a tree, or raise `RteditError` if it is ill-formed.
 
     Ties and dots are merged into what they follow, and so are rests into rests.
 
     >>> from rtedit.terms.term import parse_term
-    >>> value_text(value(parse_term("2(2(n,o),2(n,r))")))
+    >>> value_text(value_of_term(parse_term("2(2(n,o),2(n,r))")))
     '1/4 1/2 [1/4]'
     """
     merged: list[tuple[str, Fraction]] = []
@@ -123,9 +123,9 @@ def value(term: Term) -> TermValue:
 
 @lru_cache(maxsize=4096)
 def value_if_well_formed(term: Term) -> TermValue | None:
-    """Return the `value` of a tree, or None if it is ill-formed."""
+    """Return the `value_of_term` of a tree, or None if it is ill-formed."""
     try:
-        return value(term)
+        return value_of_term(term)
     except RteditError:
         return None
 

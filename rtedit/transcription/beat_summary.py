@@ -10,7 +10,7 @@ from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.metres import metres_of, opening_position
 
 
-def summary(beats: Sequence[Beat]) -> str:
+def summarise_beats(beats: Sequence[Beat]) -> str:
     """Return words such as "3/4 at 96 from beat 3". There must be at least two beats.
 
     They name the commonest signature, the beats in a minute, and the first beat of any pickup.

@@ -12,7 +12,7 @@ from itertools import pairwise
 from math import lcm, log, log2
 
 from rtedit._progress import tracked
-from rtedit.importing.layers import TimedSound, joined
+from rtedit.importing.layers import TimedSound, merge_tones
 from rtedit.notation.values import odd_part
 from rtedit.rhythm.note_marks import Articulation
 from rtedit.transcription.beat_grid import BeatGrid
@@ -70,7 +70,7 @@ def with_played_lengths(
     written, shares = [], []
     for chord in tracked(chords):
         end = chooser.best_end(chord)
-        written.append(joined([_with_end(note, end) for note in chord]))
+        written.append(merge_tones([_with_end(note, end) for note in chord]))
         shares.append(chooser.share_sounded(chord, end))
     return _with_staccatos(written, shares)
 

@@ -41,6 +41,8 @@ class PlacedNote(NamedTuple):
 
 
 class _HasWrittenOnset(Protocol):
+    """Any kind of note whose written onset is known."""
+
     @property
     def onset(self) -> Fraction: ...
 

@@ -10,9 +10,9 @@ from functools import partial
 from itertools import groupby, pairwise
 
 from rtedit._progress import tracked
-from rtedit.importing.layers import TimedSound, layer_leaves, layers
+from rtedit.importing.layers import TimedSound, layer_leaves, split_into_layers
 from rtedit.notation.values import odd_part
-from rtedit.rhythm.barring import barred
+from rtedit.rhythm.barring import cut_into_bars
 from rtedit.rhythm.note_marks import GAP, Arpeggio
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.tree import Leaf, Rest
@@ -66,7 +66,7 @@ def sequenced_layers(
         return with_exact_lengths([note.placed for note in own], exact=True, literal=literal)
 
     written = with_ends(notes)
-    if len(fewest := layers(written)) <= 1:
+    if len(fewest := split_into_layers(written)) <= 1:
         return fewest or [[]]
     as_written = [
         note._replace(release=timeline.seconds_at(float(timed.end)))
@@ -76,7 +76,7 @@ def sequenced_layers(
     (first, over_first), (second, over_second) = (
         tied_chords(with_ends(own)) for own in split_voices(as_written, is_exact=True)
     )
-    return _with_lone_lines_first(first, second, grid) + layers(over_first + over_second)
+    return _with_lone_lines_first(first, second, grid) + split_into_layers(over_first + over_second)
 
 
 def _with_lone_lines_first(first: Layer, second: Layer, grid: BeatGrid) -> list[Layer]:
@@ -111,7 +111,7 @@ def staff_bars(staff: Sequence[Layer], empty_bars: Sequence[Bar]) -> list[tuple[
             other = staff[1] if is_first else staff[0]
             is_shown = partial(_shows_rest, layer=layer, other=other, is_first=is_first, grid=grid)
             leaves = list(_with_rests_hidden(leaves, is_shown, grid))
-        found.append(barred(leaves, empty_bars))
+        found.append(cut_into_bars(leaves, empty_bars))
     return found
 
 

@@ -33,9 +33,9 @@ def with_takes(
     result, start = [], Fraction(0)
     for bar, length in zip(bars, seconds, strict=True):
         own = played[bisect_left(places, start) : bisect_left(places, start + bar.duration)]
-        shares = tuple(round((time - start) / bar.duration, 5) for time in own)
+        shares = tuple(round(float((time - start) / bar.duration), 5) for time in own)
         result.append(
-            replace(bar, take=Take(shares, max(round(length, 4), 1e-4)) if shares else None)
+            replace(bar, take=Take(shares, max(round(float(length), 4), 1e-4)) if shares else None)
         )
         start += bar.duration
     return tuple(result)

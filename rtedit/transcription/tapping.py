@@ -8,13 +8,13 @@ from math import ceil, lcm
 from statistics import fmean
 
 from rtedit._errors import RteditError
-from rtedit.rhythm.barring import barred
+from rtedit.rhythm.barring import cut_into_bars
 from rtedit.rhythm.content import content_in_order
 from rtedit.rhythm.score import Bar, Score, barlines_of, duration_of
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited, replace_bars
 from rtedit.rhythm.timing import leaves
-from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, reduced, with_weight
+from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, reduce_weights, with_weight
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
 from rtedit.search.restyle import restyle
@@ -70,10 +70,12 @@ def _with_onsets(bar: Bar, onsets: Sequence[Fraction]) -> Bar:
     spans = pairwise([*placed, Fraction(1)])
     children = [with_weight(placed[start], end - start) for start, end in spans]
     # The ties have been merged into their notes, which take over their marks.
-    return replace(bar, children=reduced(content_in_order(leaves_of(bar.children), children)))
+    return replace(
+        bar, children=reduce_weights(content_in_order(leaves_of(bar.children), children))
+    )
 
 
-def tapped(score: Score, selection: Selection, taps: Sequence[float], style: Style) -> Edited:
+def write_taps(score: Score, selection: Selection, taps: Sequence[float], style: Style) -> Edited:
     """Fill the selected bars with the rhythm of some taps, which are times in seconds.
 
     The first tap is on the first barline, and the last is the barline after the selected bars. The
@@ -94,7 +96,7 @@ def tapped(score: Score, selection: Selection, taps: Sequence[float], style: Sty
     run += (Note(end - start) for start, end in pairwise([*places, barlines[-1]]))
     old = list(leaves_of(bar.tree for bar in empty_bars))
     last = next((leaf.sound for leaf in reversed(old) if isinstance(leaf, Note)), None)
-    bars = barred(list(leaves_of(content_in_order(old, run, last))), empty_bars)
+    bars = cut_into_bars(list(leaves_of(content_in_order(old, run, last))), empty_bars)
     edited = replace_bars(
         score,
         selection,

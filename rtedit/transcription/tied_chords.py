@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from rtedit._progress import tracked
-from rtedit.importing.layers import TimedSound, joined
+from rtedit.importing.layers import TimedSound, merge_tones
 from rtedit.importing.overlaps import merge_sounds
 from rtedit.rhythm.note_marks import TiedFrom
 
@@ -60,6 +60,6 @@ def _chord(sounding: Sequence[TimedSound], start: Fraction, end: Fraction) -> Ti
         return TimedSound(start, end, sound, marks=(TiedFrom(),))
     held = {note.sound.pitches[0] for note in sounding if note.onset < start}
     ties = (TiedFrom(head=head) for head, pitch in enumerate(sound.pitches) if pitch in held)
-    new = joined(struck)
+    new = merge_tones(struck)
     sound = replace(new.sound, pitches=sound.pitches)
     return TimedSound(start, end, sound, new.graces, (*new.marks, *ties))

@@ -90,7 +90,7 @@ class PerformanceTimeline(NamedTuple):
         return bars
 
 
-def steady(quarters_per_minute: Fraction, signature: Signature) -> PerformanceTimeline:
+def steady_timeline(quarters_per_minute: Fraction, signature: Signature) -> PerformanceTimeline:
     """Return the timeline of playing that keeps one tempo and one signature from second 0 on."""
     tempo = Tempo(quarters_per_minute)
     return PerformanceTimeline(

@@ -5,7 +5,7 @@ import miniaudio
 from rtedit import parse
 from rtedit.audio import device
 from rtedit.audio.arrangement import Arrangement
-from rtedit.audio.playback_options import RATE, PlaybackOptions
+from rtedit.audio.playback_options import SAMPLE_RATE, PlaybackOptions
 
 MIX = Arrangement(parse("(4/4 (1 1 1 1))"), PlaybackOptions()).mix
 
@@ -24,8 +24,8 @@ def test_time_runs_in_silence_if_the_device_does_not_start(monkeypatch):
     busy = BusyDevice()
     monkeypatch.setattr(device, "_open_device", lambda: busy)
     playback = device.Playback(MIX)
-    monkeypatch.setattr(device, "monotonic", lambda: playback.began + 2)
-    assert (playback.is_audible, busy.is_closed, playback.played) == (False, True, 2 * RATE)
+    monkeypatch.setattr(device, "perf_counter", lambda: playback.began + 2)
+    assert (playback.is_audible, busy.is_closed, playback.played) == (False, True, 2 * SAMPLE_RATE)
     playback.stop()
 
 

@@ -6,7 +6,7 @@ from rtedit import Clef, Score
 from rtedit import marks as m
 from rtedit.audio.arrangement import Arrangement
 from rtedit.audio.interpretation import interpret_marks
-from rtedit.audio.playback_options import RATE, PlaybackOptions
+from rtedit.audio.playback_options import SAMPLE_RATE, PlaybackOptions
 from rtedit.rhythm.fermatas import clock_with_fermatas
 from rtedit.rhythm.repeats import played_spans
 from tests.support.music import marked, voice
@@ -88,8 +88,8 @@ def test_playback_follows_repeats_only_if_asked_and_the_cursor_goes_back():
     once, twice = (
         Arrangement(music, PlaybackOptions(repeats=repeats)) for repeats in (False, True)
     )
-    assert (once.mix.end, twice.mix.end) == (2 * RATE, 3 * RATE)
-    assert [twice.time_at(half * RATE // 2) for half in (1, 3, 5)] == [
+    assert (once.mix.end, twice.mix.end) == (2 * SAMPLE_RATE, 3 * SAMPLE_RATE)
+    assert [twice.time_at(half * SAMPLE_RATE // 2) for half in (1, 3, 5)] == [
         Fraction(n, 8) for n in (1, 1, 3)
     ]
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from rtedit.audio.live import LiveSound
-from rtedit.audio.playback_options import RATE
+from rtedit.audio.playback_options import SAMPLE_RATE
 
-TENTH = RATE // 10
+TENTH = SAMPLE_RATE // 10
 
 
 def test_a_key_sounds_at_its_pitch_until_it_and_the_pedal_are_up():

@@ -10,7 +10,7 @@ import pytest
 from rtedit import Clef, Score, Tempo
 from rtedit.audio import device
 from rtedit.audio.arrangement import Arrangement
-from rtedit.audio.playback_options import RATE, PlaybackOptions
+from rtedit.audio.playback_options import SAMPLE_RATE, PlaybackOptions
 from tests.support.files import saved
 from tests.support.music import onsets, score, voice
 
@@ -20,16 +20,16 @@ TREE = "(4/4 (1 (1 (1 1 (2 (1 1 1)) 1)) -1)) (3/12 (1 -1 1))"
 def attacks_in(samples):
     """In seconds: where the signal's curvature leaps above all that it was in the last 20 ms."""
     bend = np.abs(np.diff(samples.astype(float), 2, prepend=[0, 0]))
-    window = RATE // 50
+    window = SAMPLE_RATE // 50
     padded = np.concatenate([np.zeros(window + 20), bend])
     recent = np.lib.stride_tricks.sliding_window_view(padded, window).max(axis=1)[: len(bend)]
     leaps = np.flatnonzero(bend > 2 * recent + 60)
-    return list(leaps[np.diff(leaps, prepend=-RATE) > window] / RATE)
+    return list(leaps[np.diff(leaps, prepend=-SAMPLE_RATE) > window] / SAMPLE_RATE)
 
 
 def played(music, seconds=None, **listening):
     mix = Arrangement(music, PlaybackOptions(**listening)).mix
-    return attacks_in(mix.render(0, seconds * RATE if seconds else mix.length))
+    return attacks_in(mix.render(0, seconds * SAMPLE_RATE if seconds else mix.length))
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def played(music, seconds=None, **listening):
 def test_each_attack_in_a_wav_is_within_a_millisecond(tmp_path, own):
     music = Score((own,), tempos=(Tempo(Fraction(50)), Tempo(Fraction(75), onset=Fraction(1))))
     with wave.open(str(saved(music, tmp_path / "out.wav"))) as file:
-        assert (file.getsampwidth(), file.getframerate()) == (2, RATE)
+        assert (file.getsampwidth(), file.getframerate()) == (2, SAMPLE_RATE)
         samples = np.frombuffer(file.readframes(file.getnframes()), np.int16)
     expected = [float(min(t, 1) * 240 / 50 + max(t - 1, 0) * 240 / 75) for t in onsets(music)]
     assert attacks_in(samples) == pytest.approx(expected, abs=0.001)
@@ -82,7 +82,12 @@ def test_mute_and_solo():
 
 def test_the_cursor_waits_for_the_count_in_and_comes_round_with_the_loop():
     arrangement = Arrangement(score("(2/4 (1 1))"), PlaybackOptions(loop=True, count_in=True))
-    assert [arrangement.time_at(seconds * RATE) * 4 for seconds in (1, 3, 4, 5)] == [0, 1, 0, 1]
+    assert [arrangement.time_at(seconds * SAMPLE_RATE) * 4 for seconds in (1, 3, 4, 5)] == [
+        0,
+        1,
+        0,
+        1,
+    ]
 
 
 def test_a_device_is_fed_the_mix_in_order(monkeypatch):
@@ -90,7 +95,7 @@ def test_a_device_is_fed_the_mix_in_order(monkeypatch):
     render = mix.render
     monkeypatch.setattr(mix, "render", lambda *span: asked.append(span) or render(*span))
     null = miniaudio.PlaybackDevice(
-        miniaudio.SampleFormat.SIGNED16, 1, RATE, 20, backends=[miniaudio.Backend.NULL]
+        miniaudio.SampleFormat.SIGNED16, 1, SAMPLE_RATE, 20, backends=[miniaudio.Backend.NULL]
     )
     monkeypatch.setattr(device, "_open_device", lambda: null)
     playback = device.Playback(mix)

@@ -8,7 +8,7 @@ import pytest
 from rtedit import Score, Tempo, events
 from rtedit import marks as m
 from rtedit.audio.interpretation import interpret_marks
-from rtedit.audio.playback_options import RATE, PlaybackOptions
+from rtedit.audio.playback_options import SAMPLE_RATE, PlaybackOptions
 from rtedit.audio.schedule import Schedule
 from rtedit.formats.midi.sequence import MessageSequence
 from rtedit.rhythm.appearance import TimeSymbol
@@ -25,11 +25,11 @@ FOUR = "(4/4 (1 1 1 1))"
 
 def attacks(music, index, **options):
     notes = Schedule(music, PlaybackOptions(**options)).notes()
-    return [each.start / RATE for each in notes if each.voice == index]
+    return [each.start / SAMPLE_RATE for each in notes if each.voice == index]
 
 
 def near(seconds):
-    return pytest.approx(list(map(float, seconds)), abs=1 / RATE)
+    return pytest.approx(list(map(float, seconds)), abs=1 / SAMPLE_RATE)
 
 
 @pytest.mark.parametrize("conductor", [0, 1, 2])
@@ -84,22 +84,25 @@ def test_the_count_in_the_metronome_and_the_loop_follow_the_selected_voice():
         F(7, 8), F(7, 4), loop=True, metronome=True, count_in=True, conductor=1
     )
     schedule = Schedule(music, options)
-    assert [at / RATE for at, _ in schedule.clicks()] == [0, 0.5, 1, 1.75, 2.25, 2.75]
-    assert [each.start / RATE for each in schedule.notes() if each.voice == 0] == [2, 3]
-    assert schedule.time_at(4 * RATE) == F(9, 8)
+    assert [at / SAMPLE_RATE for at, _ in schedule.clicks()] == [0, 0.5, 1, 1.75, 2.25, 2.75]
+    assert [each.start / SAMPLE_RATE for each in schedule.notes() if each.voice == 0] == [2, 3]
+    assert schedule.time_at(4 * SAMPLE_RATE) == F(9, 8)
     assert schedule.in_first_voice(F(9, 8)) == F(9, 16)
 
 
 def test_a_count_in_has_the_speed_that_a_ramp_has_come_to():
     music = Score((voice("(3/4 (1))" * 3),), tempos=RAMP)
-    assert Schedule(music, PlaybackOptions(F(3, 4), count_in=True)).lead == 2 * RATE
+    assert Schedule(music, PlaybackOptions(F(3, 4), count_in=True)).lead == 2 * SAMPLE_RATE
 
 
 def test_open_metre_is_counted_in_with_four_beats():
     own = voice("(41/8 (1))")
     own = replace(own, bars=(replace(own.bars[0], time_symbol=TimeSymbol.OPEN),))
     schedule = Schedule(Score((own,)), PlaybackOptions(count_in=True))
-    assert ([at / RATE for at, _ in schedule.clicks()], schedule.lead) == ([0, 1, 2, 3], 4 * RATE)
+    assert ([at / SAMPLE_RATE for at, _ in schedule.clicks()], schedule.lead) == (
+        [0, 1, 2, 3],
+        4 * SAMPLE_RATE,
+    )
 
 
 def test_swing_stays_in_its_own_tempo_and_holds_in_an_aggregate_bar():

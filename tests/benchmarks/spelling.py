@@ -17,7 +17,7 @@ import rtedit
 from rtedit import Bar, Note, Rest, Tie
 from rtedit.notation.notate import notate, notate_voice
 from rtedit.rhythm.sound import PLAIN_SOUND
-from rtedit.rhythm.tree import reduced
+from rtedit.rhythm.tree import reduce_weights
 from tests.benchmarks import corpus
 from tests.benchmarks.printed_bars import (
     PrintedFigure,
@@ -185,5 +185,5 @@ def _comes_first(signature, spelling, style):
             spans[-1][1] += length
         else:
             spans.append([kind, length])
-    bare = Bar(signature, reduced([_LEAVES[kind](length) for kind, length in spans]))
+    bare = Bar(signature, reduce_weights([_LEAVES[kind](length) for kind, length in spans]))
     return without_beams(_first_card(bare, style)) == spelling

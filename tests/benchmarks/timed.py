@@ -116,8 +116,9 @@ def _window():
     window.show()
     editor = window.editor
 
-    def until_shown(whole=True):
-        while not (editor.view_model.is_current if whole else editor.view_model.shows_the_score):
+    def until_shown(whole=True, unlike=None):
+        model = editor.view_model
+        while model.score is unlike or not (model.is_current if whole else model.shows_the_score):
             application.processEvents()
         editor.score_view.viewport().update()
         editor.tree_view.viewport().update()
@@ -179,8 +180,9 @@ def open_and_show(path):
     """
     editor, until_shown, until_idle = _window()
     before, began = _peak(), perf_counter()
-    editor.document.open(rtedit.load(path), path.name)
-    until_shown(whole=False)
+    example = editor.document.score
+    editor.window.open_file(path)
+    until_shown(whole=False, unlike=example)
     first_screen = perf_counter() - began
     until_shown()
     whole = perf_counter() - began

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from rtedit import Score
 from rtedit import marks as m
 from rtedit.editing.barline_offers import barline_offers
-from rtedit.editing.barline_windows import Surroundings
+from rtedit.editing.barline_windows import BarsAroundSelection
 from rtedit.notation.notate import notate_voice
 from rtedit.notation.spanning import spanning_tuplets
 from rtedit.rhythm.ranges import TimeRange, selection_of
@@ -23,7 +23,7 @@ OVER, AT = "3:2 over the barline", "split at the barline"
 
 def forms(music, selection, style="conventional"):
     """The score that each offer makes, by its caption, the cheapest first."""
-    if not (around := Surroundings.of(music, selection)):
+    if not (around := BarsAroundSelection.of(music, selection)):
         return {}
     own, found = music.voices[0], {}
     for offer in barline_offers(music, around, load_style(style)):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from rtedit import RteditError, Score, Signature, events, load_style, transform
 from rtedit.editing import note_entry, passages
 from rtedit.editing.across_barlines import on_any_selection
-from rtedit.editing.finding import occurrences, respell_all
+from rtedit.editing.finding import find_occurrences, respell_all
 from rtedit.editing.rebarring import rebar, up_to_the_next_signature
 from rtedit.rhythm import edits, excerpts
 from rtedit.rhythm.ranges import ranges_of, selection_between
@@ -73,7 +73,7 @@ def test_no_command_that_only_respells_changes_the_events(music, data):
         results.append(regroup(music, place, (2, 3), style).score)
     passage = Passage.of(music, place.first)
     if card := next(offers(passage, style), None):
-        found = occurrences(music, passage)
+        found = find_occurrences(music, passage)
         results.append(respell_all(music, found, card.nodes, card.grouping, passage))
     for result in (results[0], *results[2:]):
         assert events(result) == events(music)
@@ -98,7 +98,7 @@ def test_a_run_is_just_the_notes_from_one_end_to_the_other(music, data):
 def test_an_edit_of_a_run_keeps_every_barline_and_every_attack_outside_it(music, data):
     run = a_run(music, data)
     ranges = ranges_of(music, run)
-    retrograde = partial(excerpts.transformed, change=transform.retrograde)
+    retrograde = partial(excerpts.transform_selection, change=transform.retrograde)
     for edit in (edits.toggle_rest, on_any_selection(edits.merge), on_any_selection(retrograde)):
         with suppress(RteditError):
             after = edit(music, run).score

@@ -127,7 +127,10 @@ def test_insertion_carries_a_tuplet_to_other_barlines():
 def test_retrograde_puts_the_link_on_the_right_barline():
     line = SPANNING.voices[0]
     music = Score((replace(line, bars=(*line.bars, bar("(3/4 (1 1 1))"))),))
-    assert spans(excerpts.transformed(music, bars(0, 3), transform.retrograde).score) == "1-3/2"
+    assert (
+        spans(excerpts.transform_selection(music, bars(0, 3), transform.retrograde).score)
+        == "1-3/2"
+    )
 
 
 def test_a_link_never_passes_to_another_tuplet():

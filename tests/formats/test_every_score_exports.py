@@ -11,7 +11,7 @@ from rtedit.engraving.sheet import endless_line
 from rtedit.formats.table import WRITABLE
 from rtedit.rhythm.score import is_polytempo
 from tests.support.files import opened, saved
-from tests.support.wild_scores import wild_scores, wild_score
+from tests.support.wild_scores import wild_score, wild_scores
 
 LIMITS = {
     ".musicxml": "needs more divisions than MusicXML's readers hold",

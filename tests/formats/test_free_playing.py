@@ -18,7 +18,7 @@ from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.transcription import beat_edits
 from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.beat_finding.finding import find_beats
-from rtedit.transcription.beat_summary import summary
+from rtedit.transcription.beat_summary import summarise_beats
 from rtedit.transcription.keystrokes import Keystroke, chord_times
 from rtedit.transcription.metres import downbeats_in, even_metre, with_signatures
 from rtedit.transcription.timeline import from_beats
@@ -68,7 +68,11 @@ def test_plain_music_gets_its_beats_bars_and_pickup_through_rubato(piece):
     assert accuracy(found[0], meant) == (1, 1, 1)
     assert downbeats_in(found[0])[0] == piece.upbeats
     assert found[0][piece.upbeats].signature == Signature.parse(piece.signature)
-    assert len({(summary(beats), tuple(downbeats_in(beats))) for beats in found}) == len(found) > 3
+    assert (
+        len({(summarise_beats(beats), tuple(downbeats_in(beats))) for beats in found})
+        == len(found)
+        > 3
+    )
 
 
 def test_syncopations_are_not_taken_for_rubato():
@@ -90,7 +94,7 @@ def test_beats_land_on_the_chords():
 @pytest.mark.parametrize("text", ["3/8", "3/2", "9/8", "2+2+3/8", "1/4", "13/16"])
 def test_a_given_metre_is_the_only_one_tried(text):
     found = find_beats(performed(IDEA)[0], Signature.parse(text))
-    assert all(summary(beats).startswith(f"{text} at") for beats in found)
+    assert all(summarise_beats(beats).startswith(f"{text} at") for beats in found)
     assert_downbeats_are_barlines(found[0])
 
 

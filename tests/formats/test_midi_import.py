@@ -13,7 +13,7 @@ from rtedit.formats.midi.options import MidiOptions
 from rtedit.rhythm.ensemble import parts_of
 from rtedit.rhythm.selection import Selection
 from rtedit.search.passage import Passage
-from rtedit.transcription.tapping import other_readings, tapped
+from rtedit.transcription.tapping import other_readings, write_taps
 from rtedit.transcription.timeline import parse_beats
 from tests.support import strategies
 from tests.support.files import opened, saved
@@ -193,7 +193,7 @@ def test_taps_fill_the_selected_bars():
         10 + 0.8 * quarter + 0.01 * (-1) ** n
         for n, quarter in enumerate([0, 1, 4 / 3, 5 / 3, 2, 3.5, 4])
     ]
-    music = tapped(score("(2/4 (-1)) (2/4 (-1))"), Selection(count=2), taps, load_style()).score
+    music = write_taps(score("(2/4 (-1)) (2/4 (-1))"), Selection(count=2), taps, load_style()).score
     assert text(music) == "((2 4) (1 (1 (1 1 1)))) ((2 4) (3 1))"
 
 

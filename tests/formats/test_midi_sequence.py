@@ -124,7 +124,7 @@ def test_late_messages_do_not_delay_the_ones_after_them(monkeypatch):
     class Threading:
         Event, Thread = Oversleeping, port.threading.Thread
 
-    monkeypatch.setattr(port, "monotonic", lambda: now[0])
+    monkeypatch.setattr(port, "perf_counter", lambda: now[0])
     monkeypatch.setattr(port, "threading", Threading)
     music = Score((voice("(4/4 (1 1 1)) " * 50, "C4 D4"),), tempos=(Tempo(Fraction(70)),))
     playback = port.PortPlayback(

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 import rtedit
 from rtedit import Pitch, RteditError, events
-from rtedit.formats.music21.corpus import corpus
+from rtedit.formats.music21.corpus import corpus_files
 from tests.support import strategies
 from tests.support.files import file_of, opened, saved
 from tests.support.music import fractions, heard, onsets, score, text
@@ -118,7 +118,7 @@ def test_a_plain_stream_is_barred():
 
 
 def test_a_work_of_the_corpus_opens():
-    music = opened(corpus()["bach/bwv66.6.mxl"])
+    music = opened(corpus_files()["bach/bwv66.6.mxl"])
     assert ([own.name for own in music.voices], music.voices[0].bars[0].pickup) == (
         ["Soprano", "Alto", "Tenor", "Bass"],
         True,

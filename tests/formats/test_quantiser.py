@@ -17,7 +17,7 @@ from rtedit.styles.library import parse_style
 from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.keystrokes import Keystroke
 from rtedit.transcription.quantiser.onsets import QuantiserInput, quantise
-from rtedit.transcription.timeline import read_beats, steady
+from rtedit.transcription.timeline import read_beats, steady_timeline
 from tests.benchmarks.quantising import share_at_written_time
 from tests.support.files import opened
 from tests.support.music import bar_marks, fractions
@@ -138,7 +138,7 @@ def test_a_tuplet_in_any_group_of_an_odd_metre(play):
     # 7/8 as 3+2+2, which is not its usual grouping, with a quadruplet and then a triplet.
     bar = fractions("0 3/8 3/4 9/8 3/2 11/6 13/6 5/2 3")
     notes = legato([Fraction(7, 2) * n + onset for n in range(3) for onset in bar])
-    timeline = steady(Fraction(60), Signature((7,), 8))
+    timeline = steady_timeline(Fraction(60), Signature((7,), 8))
     played = [Keystroke(onset + 0.004, onset + held, key, 64) for onset, held, key in notes]
     found = quantise(
         played, QuantiserInput(timeline.empty_bars(Fraction(3)), timeline, load_style())
@@ -239,7 +239,7 @@ def test_notes_before_the_first_downbeat_make_a_pickup(play, first, length):
     st.sampled_from(["4/4", "6/8", "7/8", "3/12", "1/16"]),
 )
 def test_any_playing_keeps_its_notes_in_order_and_near_their_times(notes, tempo, metre):
-    timeline = steady(Fraction(tempo), Signature.parse(metre))
+    timeline = steady_timeline(Fraction(tempo), Signature.parse(metre))
     played = sorted(Keystroke(onset, onset + held, key, 64) for onset, held, key in notes)
     bars = timeline.empty_bars(Fraction(timeline.time_at(7)))
     onsets = quantise(played, QuantiserInput(bars, timeline, load_style())).onsets

@@ -7,7 +7,7 @@ from rtedit import Pitch, RteditError, events
 from rtedit.generate.bol.engine import Engine
 from rtedit.generate.bol.language import accepts, item_of
 from rtedit.generate.bol.source import parse_source
-from rtedit.generate.bol.symbols import tokens
+from rtedit.generate.bol.symbols import tokenise
 from rtedit.generate.recipes import examples, generate, load_recipe
 from tests.generate.bol_support import item, items, produced
 from tests.support.files import file_of, opened
@@ -130,7 +130,7 @@ def test_what_cannot_be_done_is_named(grammar, error):
 def test_membership_in_a_context_sensitive_language():
     engine = Engine(parse_source("S --> a b c\nS --> a S B c\nc B --> B c\nb B --> b b"))
     verdicts = [
-        accepts(engine, list(tokens(phrase, engine.source.alphabet)))
+        accepts(engine, list(tokenise(phrase, engine.source.alphabet)))
         for phrase in ("aabbcc", "aabbc", "abcabc")
     ]
     assert verdicts == [True, False, False]
@@ -199,5 +199,5 @@ def test_the_qaida_keeps_its_positions_and_never_has_three_tirakita():
 def test_a_phrase_is_tested_against_the_qaida(line, verdict):
     engine = Engine(parse_source(examples()["qaida"].read_text(encoding="utf-8")))
     phrase = item_of(engine, engine.finish(engine.start, random.Random(0)))
-    phrase[49:73] = phrase[145:169] = list(tokens(line, engine.source.alphabet))
+    phrase[49:73] = phrase[145:169] = list(tokenise(line, engine.source.alphabet))
     assert accepts(engine, phrase) == verdict

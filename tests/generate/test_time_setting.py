@@ -10,7 +10,7 @@ from rtedit.generate.bol.alphabet import Alphabet
 from rtedit.generate.bol.phases import timed_objects
 from rtedit.generate.bol.polymetry import interpret
 from rtedit.generate.bol.prototypes import DeclaredPulse, Prototype
-from rtedit.generate.bol.symbols import tokens
+from rtedit.generate.bol.symbols import tokenise
 from rtedit.generate.bol.time_setting import set_time
 from tests.generate.bol_support import produced
 from tests.support.music import fractions, onsets
@@ -91,7 +91,7 @@ def within(amount, limit):
     st.booleans(),
 )
 def test_a_setting_meets_every_constraint(own, declared, smooth):
-    root = interpret(tokens(", ".join(own), Alphabet()), set())
+    root = interpret(tokenise(", ".join(own), Alphabet()), set())
     try:
         setting = set_time(
             timed_objects(root),
@@ -104,24 +104,26 @@ def test_a_setting_meets_every_constraint(own, declared, smooth):
         return
     streak = dict(zip(setting.dates, setting.streaks, strict=True))
     for each in setting.instances:
-        limits, (start, end) = declared[each.sounding.name], each.whole
+        limits, (start, end) = declared[each.timed_object.name], each.whole
         assert (end - start, each.pivot - start) == (
             limits.length * each.scale,
             limits.pivot * each.scale,
         )
         assert not limits.rescale or limits.rescale[0] <= each.scale <= limits.rescale[1]
-        assert within(abs(each.pivot - streak[each.sounding.atom.onset]), limits.relocate)
+        assert within(abs(each.pivot - streak[each.timed_object.atom.onset]), limits.relocate)
         assert start <= each.start < each.end <= end
         assert within(each.start - start, limits.truncate_start) and within(
             end - each.end, limits.truncate_end
         )
-    for left, right in pairwise(sorted(setting.instances, key=lambda each: each.sounding.sequence)):
-        before, after = declared[left.sounding.name], declared[right.sounding.name]
-        if left.sounding.sequence == right.sounding.sequence:
+    for left, right in pairwise(
+        sorted(setting.instances, key=lambda each: each.timed_object.sequence)
+    ):
+        before, after = declared[left.timed_object.name], declared[right.timed_object.name]
+        if left.timed_object.sequence == right.timed_object.sequence:
             assert within(left.end - right.start, before.overlap_end) and within(
                 left.end - right.start, after.overlap_start
             )
-            if left.sounding.end == right.sounding.atom.onset:
+            if left.timed_object.end == right.timed_object.atom.onset:
                 assert within(right.start - left.end, before.gap_after) and within(
                     right.start - left.end, after.gap_before
                 )
@@ -129,7 +131,9 @@ def test_a_setting_meets_every_constraint(own, declared, smooth):
         actual - planned for actual, planned in zip(setting.streaks, setting.planned, strict=True)
     ]
     breakable = {
-        each.sounding.end for each in setting.instances if declared[each.sounding.name].break_tempo
+        each.timed_object.end
+        for each in setting.instances
+        if declared[each.timed_object.name].break_tempo
     }
     assert drifts[0] == 0
     for date, (earlier, later) in zip(setting.dates[1:], pairwise(drifts), strict=True):

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QComboBox, QLineEdit, QMenu
 
 from rtedit import Score, events
-from rtedit.gui.dialogs.tapping import Tapping
+from rtedit.gui.dialogs.tapping import TappingDialog
 from rtedit.gui.dragging import SubtreePayload
 from rtedit.gui.theme import apply_theme
 from rtedit.gui.voices import VoiceList
@@ -239,9 +239,9 @@ def test_voices_are_added_moved_and_muted(user):
 def test_taps_become_a_rhythm_with_other_readings(user, monkeypatch):
     user.start_with("(2/4 (-1))")
     user.press("X")
-    dialog = user.dialog(Tapping)
+    dialog = user.dialog(TappingDialog)
     for seconds in (5, 5.34, 5.66, 6.01, 7):
-        monkeypatch.setattr("rtedit.gui.dialogs.tapping.monotonic", lambda now=seconds: now)
+        monkeypatch.setattr("rtedit.gui.dialogs.tapping.perf_counter", lambda now=seconds: now)
         QTest.keyClick(dialog, Qt.Key.Key_Space)
     QTest.keyClick(dialog, Qt.Key.Key_Return)
     user.editor.panel.tabs.setCurrentWidget(user.editor.panel.readings)

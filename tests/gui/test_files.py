@@ -17,7 +17,7 @@ from rtedit.gui.application import report_exception
 from rtedit.gui.commands.file import examples
 from rtedit.gui.files.autosave import find_abandoned_work, state_folder
 from rtedit.gui.files.file_manager import recent_files
-from rtedit.gui.files.midi_import import MidiImport
+from rtedit.gui.files.midi_import import MidiImportDialog
 from rtedit.gui.window import Window
 from tests.formats.test_midi_import import PLAYED, SIXTY, performance
 from tests.support.files import file_of, opened, saved
@@ -216,7 +216,7 @@ def test_the_examples_open_and_paint(user, name):
 
 def test_a_performance_opens_through_the_dialog_with_a_live_preview(user, tmp_path):
     user.window.open_file(midi_file(tmp_path / "played.mid", performance(), meta=[SIXTY]))
-    dialog = user.dialog(MidiImport)
+    dialog = user.dialog(MidiImportDialog)
     user.wait()
     assert text(dialog.picture.sheet.stacked.score) == PLAYED
     QTest.keyClicks(dialog.metre, "2/4")

@@ -73,7 +73,7 @@ def test_the_opening_fills_both_views_and_stays_put_when_the_rest_arrives(user, 
         last = list(view.bars_in_sight())[-1]
         assert last.x + last.engraved.width > view.sight.right
     user.qtbot.waitUntil(
-        lambda: [job.title for job in editor.jobs.running if job.title] == ["Engraving"],
+        lambda: "Engraving" in [job.title for job in editor.jobs.running],
         timeout=60_000,
     )
     editor.score_view.scroll_sideways(900)

@@ -8,8 +8,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from rtedit import events
-from rtedit.gui.dialogs.tapping import Tapping
-from rtedit.gui.files.midi_import import MidiImport
+from rtedit.gui.dialogs.tapping import TappingDialog
+from rtedit.gui.files.midi_import import MidiImportDialog
 from rtedit.gui.theme import apply_theme, colours
 from rtedit.rhythm.score import bar_numbers
 from rtedit.transcription.beat_finding import finding
@@ -27,7 +27,7 @@ SHIFT = Qt.KeyboardModifier.ShiftModifier
 
 def opened(user, path):
     user.editor.file_router.import_midi(path, always_ask=True)
-    dialog = user.dialog(MidiImport)
+    dialog = user.dialog(MidiImportDialog)
     user.wait()
     user.focus(dialog.roll)
     return dialog
@@ -73,7 +73,7 @@ def signatures(score):
 def test_an_untouched_slider_reads_the_file_as_opening_it_does(user, tmp_path):
     notes = [(480 * beat + late, 96, 60) for beat in range(4) for late in (0, 288)]
     user.editor.file_router.import_midi(midi_file(tmp_path / "swung.mid", notes), always_ask=True)
-    dialog = user.dialog(MidiImport)
+    dialog = user.dialog(MidiImportDialog)
     user.push(dialog, "OK")
     assert onsets(user.document.score) == [Fraction(n, 8) for n in range(8)]
 
@@ -215,7 +215,7 @@ def test_beats_come_from_a_file_unless_they_are_another_performances(user, dialo
 
 def test_taps_become_beats_in_bars(user, dialog):
     user.push(dialog, "Tap Along…")
-    tapping = user.dialog(Tapping)
+    tapping = user.dialog(TappingDialog)
     user.wait()
     tapping.taps += [user.editor.player.began + beat.seconds for beat in BEATS]
     QTest.keyClick(tapping, Qt.Key.Key_Return)

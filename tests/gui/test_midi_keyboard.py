@@ -14,7 +14,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 from rtedit import Clef, Part, RteditError, Score, Tempo, events
-from rtedit.gui.files.midi_import import MidiImport
+from rtedit.gui.files.midi_import import MidiImportDialog
 from rtedit.gui.midi.dialog import PortsDialog
 from rtedit.gui.midi.preferences import MidiPreferences
 from rtedit.gui.midi.system import _listing_clients, port_names
@@ -300,7 +300,7 @@ def test_a_free_take_outlives_a_cancelled_dialog(player, system, tmp_path):
     player.press("Ctrl+Shift+Space")
     system.play(SCALE)
     player.press("Space")
-    QTest.keyClick(player.dialog(MidiImport), Qt.Key.Key_Escape)
+    QTest.keyClick(player.dialog(MidiImportDialog), Qt.Key.Key_Escape)
     player.wait()
     assert "take is kept" in notice(player)
     assert player.document.history.count() == 0
@@ -309,7 +309,7 @@ def test_a_free_take_outlives_a_cancelled_dialog(player, system, tmp_path):
     saved = [m for m in mido.MidiFile(tmp_path / "take.mid") if m.type == "note_on"]
     assert [each.note for each in saved] == [key for _, _, key in SCALE]
     player.command("Write Last Take")
-    player.push(player.dialog(MidiImport), "OK")
+    player.push(player.dialog(MidiImportDialog), "OK")
     assert sounds(player) == "C4 D4 E4 F4 G4 A4 B4 C5"
     assert len({b - a for a, b in pairwise(onsets(player.document.score))}) == 1
     assert player.document.history.count() == 1

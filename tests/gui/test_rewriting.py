@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from rtedit.gui.rewrite.why import WhyDialog
 from rtedit.gui.styling.amending import AmendDialog
-from rtedit.gui.styling.comparison import Comparison
+from rtedit.gui.styling.comparison import RestyleDialog
 from rtedit.gui.styling.editor import StyleEditor
 from rtedit.rhythm.parts import StyleText
 from rtedit.rhythm.score import Score, Voice
@@ -41,7 +41,7 @@ def test_a_card_lights_the_places_that_it_fits_and_drops_only_there(user):
     user.start_with(TIED)
     user.click_node(0, 0)
     payload, tree = user.cards[0].payload, user.editor.tree_view
-    user.document.carry(payload)
+    user.document.set_payload(payload)
     assert [place.path for place, _ in tree.lit_places()] == [(0,), (2,)]
     assert not user.drop(payload, user.editor.score_view.viewport(), user.note_at(0, 3))
     assert user.drop(payload, tree.viewport(), user.node_at(0, 2, 1))
@@ -278,7 +278,7 @@ def test_bars_are_marked_in_two_ways_and_gentle_restyling_is_one_step(user):
         assert user.document.selection == Selection(0, bar)
         assert words in user.editor.status.currentMessage()
     user.press("Ctrl+Shift+R")
-    comparison = user.dialog(Comparison)
+    comparison = user.dialog(RestyleDialog)
     user.wait()
     assert [row.title[:5] for row in comparison.list.changes.rows] == ["Bar 2", "Bar 3"]
     user.push(comparison, "Restyle")
@@ -291,7 +291,7 @@ def test_bars_are_marked_in_two_ways_and_gentle_restyling_is_one_step(user):
 def test_every_bar_of_a_long_restyling_has_a_tick_box(user):
     user.start_with("(4/4 (1 1 1.0 1)) " * 300)
     user.press("Ctrl+Shift+R")
-    comparison = user.dialog(Comparison)
+    comparison = user.dialog(RestyleDialog)
     comparison.gentle.click()
     user.wait()
     view, last = comparison.list, comparison.list.changes.index(299)
@@ -311,7 +311,7 @@ def test_restyling_names_bars_as_the_page_does_after_a_pickup(user):
     )
     user.document.open(Score((Voice(bars),), style=style), "upbeat")
     user.press("Ctrl+Shift+R")
-    comparison = user.dialog(Comparison)
+    comparison = user.dialog(RestyleDialog)
     user.wait()
     assert [row.title[:5] for row in comparison.list.changes.rows] == ["Bar 1"]
     assert "Bar 2 is left as it is" in comparison.summary.text()

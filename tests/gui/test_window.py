@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QApplication, QDialog, QToolBar, QToolButton
 
 from rtedit import Clef, Score, marks
 from rtedit.engraving.shapes import Role
-from rtedit.formats.music21.corpus import corpus
+from rtedit.formats.music21.corpus import corpus_files
 from rtedit.gui.files.file_manager import remembered_folder
-from rtedit.gui.styling.comparison import Comparison
+from rtedit.gui.styling.comparison import RestyleDialog
 from rtedit.rhythm.score import Take
 from rtedit.search.rule_examples import example_of
 from rtedit.terms.rules import paper_rules
@@ -51,7 +51,7 @@ def test_cards_show_their_clef_and_messages_name_the_part(user):
     user.start_with(QUARTET)
     assert forms(user.cards[0].engraved.shapes, Role.CLEF) == ["gClef"]
     user.press("Ctrl+Shift+R")
-    comparison = user.dialog(Comparison)
+    comparison = user.dialog(RestyleDialog)
     user.wait()
     assert comparison.list.changes.rows[-1].title.startswith("Bar 8 of Cello")
 
@@ -168,6 +168,6 @@ def test_a_file_is_read_once_and_not_in_the_windows_thread(user):
 
 
 def test_a_corpus_piece_is_not_saved_into_the_installation(user):
-    user.editor.file_manager.open(corpus()["bach/bwv66.6.mxl"])
+    user.editor.file_manager.open(corpus_files()["bach/bwv66.6.mxl"])
     user.wait()
     assert (user.document.name, Path(remembered_folder())) == ("bwv66.6", Path.home())

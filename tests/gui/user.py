@@ -174,12 +174,12 @@ class User:
         if data is None:
             data = QMimeData()
             data.setData(MIME_TYPE, b"1")
-        self.document.carry(payload)
+        self.document.set_payload(payload)
         QApplication.sendEvent(widget, QDragEnterEvent(point, action, data, LEFT, PLAIN))
         QApplication.sendEvent(widget, move := QDragMoveEvent(point, action, data, LEFT, PLAIN))
         if move.isAccepted():
             QApplication.sendEvent(widget, QDropEvent(QPointF(point), action, data, LEFT, PLAIN))
-        self.document.carry(None)
+        self.document.set_payload(None)
         return move.isAccepted()
 
 

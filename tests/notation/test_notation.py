@@ -11,7 +11,7 @@ from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.notate import notate, notate_voice
 from rtedit.notation.ratios import tuplet_ratio
 from rtedit.notation.values import tied_values
-from rtedit.notation.written_bar import Beam
+from rtedit.notation.written_bar import BeamState
 from tests.support import strategies
 from tests.support.music import bar, beams, values, written
 from tests.support.outside import DATA, needs_data
@@ -137,8 +137,8 @@ def test_every_beam_and_tie_that_begins_ends(voice):
     assert [False, *(f.tied_to for f in notes)] == [*(f.tied_from for f in notes), False]
     running = 0
     for note in (note for note in notes if note.sound):
-        assert sum(beam in (Beam.CONTINUE, Beam.END) for beam in note.beams) == running
-        running = sum(beam in (Beam.BEGIN, Beam.CONTINUE) for beam in note.beams)
+        assert sum(beam in (BeamState.CONTINUE, BeamState.END) for beam in note.beams) == running
+        running = sum(beam in (BeamState.BEGIN, BeamState.CONTINUE) for beam in note.beams)
     assert running == 0
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from rtedit import Bar, Group, Note, Rest, Signature
 from rtedit.notation.bar_time import bar_scale, beat_ends, inner_barlines, written_duration
 from rtedit.notation.notate import hidden_tuplet, notate
-from rtedit.rhythm.timing import leaves, placed_nodes
+from rtedit.rhythm.timing import leaves, nodes_by_path
 from tests.support.metres import any_metre_bars, bar_in, open_bar
 from tests.support.music import beams, fractions, values
 
@@ -103,5 +103,5 @@ def test_any_tree_in_any_metre_is_written_with_its_durations(bar, over_rests):
         scale = bar_scale(bar) * prod(tuplet.ratio.scale for tuplet in around)
         assert note.value.duration * scale == note.duration
         assert [tuplet.depth for tuplet in around] == list(range(len(around)))
-        assert all(tuplet.path in placed_nodes(bar) for tuplet in around)
+        assert all(tuplet.path in nodes_by_path(bar) for tuplet in around)
         assert note.value.base.denominator.bit_count() == 1

@@ -11,7 +11,7 @@ from rtedit.rhythm import arranging, bar_edits, edits, excerpts, pitching
 from rtedit.rhythm.ranges import after_note
 from rtedit.rhythm.retyping import retype_bars
 from rtedit.rhythm.selection import Selection, first_child, neighbour, parent
-from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.timing import nodes_by_path
 from tests.support import strategies
 from tests.support.music import heard, score, text, voice
 
@@ -67,7 +67,7 @@ def test_a_senseless_edit_says_what_would_do(edit, selection, advice):
 
 @given(strategies.rhythms(sounds=strategies.sounds, graces=True), st.data())
 def test_grouping_and_ungrouping_move_no_note(music, data):
-    path = data.draw(st.sampled_from(list(placed_nodes(music.voices[0].bars[0]))[1:]))
+    path = data.draw(st.sampled_from(list(nodes_by_path(music.voices[0].bars[0]))[1:]))
     grouped = edits.group(music, at(*path, count=1))
     assert heard(grouped.score) == heard(edits.ungroup(*grouped).score) == heard(music)
 

@@ -23,7 +23,7 @@ from rtedit.rhythm.retyping import retype_bars
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.spanning import with_link
 from rtedit.rhythm.staff_state import state_at
-from rtedit.rhythm.timing import bars_in_time, held_into, placed_nodes
+from rtedit.rhythm.timing import bars_in_time, held_into, nodes_by_path
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
 from rtedit.search.ranked import with_term
@@ -100,7 +100,7 @@ def restyled(music, place, data):
 def test_no_edit_that_keeps_the_sound_loses_or_moves_a_mark(music, data):
     index = data.draw(st.integers(0, len(music.voices) - 1))
     bar = data.draw(st.integers(0, len(music.voices[index].bars) - 1))
-    path = data.draw(st.sampled_from(list(placed_nodes(music.voices[index].bars[bar]))))
+    path = data.draw(st.sampled_from(list(nodes_by_path(music.voices[index].bars[bar]))))
     edit = data.draw(
         st.sampled_from([a_card, a_card, a_rule, retyped, grouped, pasted_over_itself, restyled])
     )
@@ -163,9 +163,9 @@ def test_a_rule_that_would_remove_a_marked_note_is_refused():
 def test_no_card_changes_the_value_of_a_tremolo():
     music = Score((marked(voice("(4/4 (1 2 1))"), (), m.Tremolo(1)),))
     for bar in islice(rtedit.suggest(music, style="any"), 20):
-        assert [p.duration for p in placed_nodes(bar).values() if getattr(p.node, "marks", ())] == [
-            HALF
-        ]
+        assert [
+            p.duration for p in nodes_by_path(bar).values() if getattr(p.node, "marks", ())
+        ] == [HALF]
 
 
 def test_a_new_rhythm_takes_the_pitches_and_marks_in_order():

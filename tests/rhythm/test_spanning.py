@@ -8,7 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtedit import Bar, Rest, Signature, Voice
-from rtedit.notation.over_barlines import into_bars, timed_nodes, without_stale_links
+from rtedit.notation.over_barlines import (
+    nodes_without_barlines,
+    without_stale_links,
+    write_into_bars,
+)
 from rtedit.rhythm.spanning import linked_levels, with_link
 from tests.support import strategies
 from tests.support.music import heard, text, voice
@@ -16,7 +20,7 @@ from tests.support.music import heard, text, voice
 
 def barred(music, *signatures):
     empty_bars = [Bar(Signature.parse(each), (Rest(1),)) for each in signatures]
-    return Voice(into_bars(timed_nodes(music.bars), empty_bars))
+    return Voice(write_into_bars(nodes_without_barlines(music.bars), empty_bars))
 
 
 def links(music):

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rtedit import Bar, Note, Score, Signature, Voice, events, transform
-from rtedit.rhythm.barring import unbarred
-from rtedit.rhythm.excerpts import transformed
+from rtedit.rhythm.barring import flatten_voice
+from rtedit.rhythm.excerpts import transform_selection
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.tree import Tie
 from tests.support import strategies
@@ -42,7 +42,7 @@ def test_rotating_proportions_back_restores_the_trees(own, steps):
 def test_rotating_durations_keeps_the_notes_and_a_full_turn_keeps_their_times(own, steps):
     rotated = transform.rotate_durations(own, steps)
     assert sorted(note[1:] for note in heard(rotated)) == sorted(note[1:] for note in heard(own))
-    assert heard(transform.rotate_durations(own, len(unbarred(own)[0]))) == heard(own)
+    assert heard(transform.rotate_durations(own, len(flatten_voice(own)[0]))) == heard(own)
 
 
 @given(voices)
@@ -132,7 +132,7 @@ def test_known_results(result, expected):
 
 def test_transforming_a_part_leaves_the_sound_around_it():
     music = Score((voice("(4/4 (1 (1 (1.0 3)) 1.0 1))", "C4 D4 E4"),))
-    after = transformed(music, Selection(0, 0, (1,)), transform.retrograde).score
+    after = transform_selection(music, Selection(0, 0, (1,)), transform.retrograde).score
     assert text(after) == "((4 4) (1 (1 (3 1)) 1 1))"
     assert [str(event.sound.pitches[0]) for event in events(after)] == [
         "C4",

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from rtedit import Bar, Group, Note, Score, Signature, Tempo, TimeSymbol, Voice, load_style
 from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection
-from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.timing import nodes_by_path
 from rtedit.search.differences import caption
 from rtedit.search.groupings import hints_for
 from rtedit.search.offers import Search, offers
 from rtedit.search.passage import Passage
-from rtedit.search.restyle import restyle, spelled_bar
+from rtedit.search.restyle import restyle, spell_bar
 from rtedit.styles.features import features
 from rtedit.styles.files import built_in_names
 from rtedit.styles.library import parse_style
@@ -44,7 +44,7 @@ def named_traits(bar):
     ],
 )
 def test_the_best_spelling_follows_each_terms_own_metre(signature, tree, best):
-    written = notate(spelled_bar(bar_in(signature, tree)))
+    written = notate(spell_bar(bar_in(signature, tree)))
     assert values(written) == best
     assert not objections(written, CONVENTIONAL)
 
@@ -118,7 +118,7 @@ def test_a_long_open_bar_is_searched_within_the_budget():
 @given(any_metre_bars(depth=1), st.data())
 def test_every_card_in_any_metre_sounds_the_same(bar, data):
     music = Score((Voice((bar,)),))
-    path = data.draw(st.sampled_from([(), *placed_nodes(bar)]))
+    path = data.draw(st.sampled_from([(), *nodes_by_path(bar)]))
     cards = list(islice(offers(Passage.of(music, Selection(0, 0, path)), load_style("any")), 1))
     assert [heard(Voice((card.bar,))) for card in cards] == [heard(music)]
 

@@ -21,7 +21,7 @@ from rtedit import (
 )
 from rtedit import marks as m
 from rtedit.editing.common_tempo import in_common_tempo
-from rtedit.notation.over_barlines import into_bars
+from rtedit.notation.over_barlines import write_into_bars
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.selection import Selection
 from rtedit.search.nearby import nearby_bars, simplify
@@ -174,7 +174,7 @@ def test_grace_notes_before_a_barline_stay():
 
 def test_a_plain_tuplet_over_a_barline_is_simple_already():
     nodes = [Note(Fraction(5, 8)), Group(Fraction(1, 2), (Note(1),) * 5), Note(Fraction(5, 8))]
-    music = Score((Voice(into_bars(nodes, voice("(7/8 (1)) (7/8 (1))").bars)),))
+    music = Score((Voice(write_into_bars(nodes, voice("(7/8 (1)) (7/8 (1))").bars)),))
     assert simplify(music, load_style(), 15 * MS) == (music, 0, 0)
     for index, bar in enumerate(music.voices[0].bars):
         assert nearby_bars(music, Selection(0, index), load_style(), 15 * MS) == [(bar, 0)]

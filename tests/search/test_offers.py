@@ -9,7 +9,7 @@ from rtedit import Bar, RteditWarning, Score, Signature, events, load_style
 from rtedit._progress import Cancelled, Exhausted, watched_by
 from rtedit.notation.notate import notate
 from rtedit.rhythm.selection import Selection, nearest_valid
-from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.timing import nodes_by_path
 from rtedit.search.differences import describe_difference
 from rtedit.search.equivalents import accepted_spellings, equivalents
 from rtedit.search.obstacles import why_none_was_found
@@ -22,7 +22,7 @@ from rtedit.styles.library import parse_style
 from rtedit.styles.ranked_cost import ranked_cost
 from rtedit.styles.verdict import objections
 from rtedit.terms.automata import Avoiding
-from rtedit.terms.conversion import weighted
+from rtedit.terms.conversion import weighted_children
 from rtedit.terms.term import parse_term
 from tests.support import strategies
 from tests.support.music import passage_of, score, text, voice
@@ -94,7 +94,7 @@ def test_a_long_rest_in_twelve_eight_shows_the_dotted_beats():
 )
 def test_every_offer_keeps_the_sound_suits_the_style_and_looks_new(music, name, data):
     index = data.draw(st.integers(0, len(music.voices[0].bars) - 1))
-    path = data.draw(st.sampled_from(list(placed_nodes(music.voices[0].bars[index]))))
+    path = data.draw(st.sampled_from(list(nodes_by_path(music.voices[0].bars[index]))))
     place = nearest_valid(
         music, Selection(0, index, path, data.draw(st.integers(1, 3)) if path else 1)
     )
@@ -111,7 +111,7 @@ def test_every_offer_keeps_the_sound_suits_the_style_and_looks_new(music, name, 
 @given(strategies.scores(depth=2), st.data())
 def test_trees_drawn_for_tree_rules_keep_the_sound(music, data):
     bar = music.voices[0].bars[index := data.draw(st.integers(0, len(music.voices[0].bars) - 1))]
-    place = Selection(0, index, data.draw(st.sampled_from(list(placed_nodes(bar)))))
+    place = Selection(0, index, data.draw(st.sampled_from(list(nodes_by_path(bar)))))
     trees = accepted_spellings(Passage.of(music, place), Avoiding(parse_term("2(s,s)")))
     try:
         drawn = list(islice(trees, 0, 60, 6))
@@ -247,7 +247,8 @@ def test_the_cards_go_on_until_they_have_the_notes_of_every_equivalent_tree(term
         return tuple((f.value, f.duration, f.tied_from, bool(f.sound)) for f in written.notes)
 
     bars = [
-        Bar(Signature((2,), 4), weighted(each)) for each in equivalents(parse_term(term), 2, [2, 3])
+        Bar(Signature((2,), 4), weighted_children(each))
+        for each in equivalents(parse_term(term), 2, [2, 3])
     ]
     offered = {notes(offer.written) for offer in offers(Passage(bars[0]), two_levels)}
     assert {notes(notate(bar)) for bar in bars} <= offered

@@ -12,7 +12,7 @@ from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
 from rtedit.search.restyle import respell, restyle
 from rtedit.search.review import findings, rejections
-from rtedit.styles.library import carried, parse_style
+from rtedit.styles.library import parse_style, style_text_of
 from rtedit.styles.verdict import cached_objections, price_of_bars
 from tests.support.music import heard, values
 
@@ -116,7 +116,7 @@ def test_a_spelling_without_the_fragment_drops_the_mark():
 
 
 def test_a_card_of_a_style_that_forbids_the_link_drops_the_mark():
-    music, place = replace(TRIPLET, style=carried(CLASSICAL)), Selection(0, 1)
+    music, place = replace(TRIPLET, style=style_text_of(CLASSICAL)), Selection(0, 1)
     card = next(offers(Passage.of(music, place), CLASSICAL))
     assert not marks(respell(music, place, card.nodes).score)
 

@@ -7,7 +7,7 @@ import rtedit
 from rtedit import RteditError, load_style
 from rtedit.styles import form
 from rtedit.styles.files import built_in_names, user_folder
-from rtedit.styles.library import carried, parse_style, save_for_user
+from rtedit.styles.library import parse_style, save_for_user, style_text_of
 from rtedit.styles.style import price_of
 from rtedit.styles.traits import Trait
 from tests.support.files import file_of, opened, saved
@@ -166,7 +166,7 @@ def test_the_form_reads_back_each_answer_and_keeps_the_users_lines(question):
     style = parse_style("# mine\nbased on: conventional\nrest: 7\n")
     assert form.answer_of(style, question)
     for answer in [*question.answers, *reversed(question.answers)]:
-        style = parse_style(form.answered(style, question, answer))
+        style = parse_style(form.text_with_answer(style, question, answer))
         assert form.answer_of(style, question) == answer
     assert style.text.startswith("# mine\nbased on: conventional\nrest: 7\n")
 
@@ -174,12 +174,12 @@ def test_the_form_reads_back_each_answer_and_keeps_the_users_lines(question):
 def test_the_forms_answers_steer_the_search():
     style = parse_style("based on: conventional\n")
     ties = next(question for question in form.QUESTIONS if "tie" in question.text)
-    assert best("(2/4 (3 1))", parse_style(form.answered(style, ties, "Prefer the tie"))) == [
-        "((2 4) (1 (1 (1.0 1))))"
-    ]
-    tied = best("(1/4 (3 1))", parse_style(form.answered(style, ties, "Prefer the tie")))
+    assert best(
+        "(2/4 (3 1))", parse_style(form.text_with_answer(style, ties, "Prefer the tie"))
+    ) == ["((2 4) (1 (1 (1.0 1))))"]
+    tied = best("(1/4 (3 1))", parse_style(form.text_with_answer(style, ties, "Prefer the tie")))
     assert tied == ["((1 4) (2 1.0 1))"]
-    no_large = parse_style(form.allowing(style, Trait.OTHER_TUPLET, False))
+    no_large = parse_style(form.text_allowing_tuplet(style, Trait.OTHER_TUPLET, False))
     assert [price_of(no_large, f"tuplet {n}") is None for n in (3, 11, 17)] == [False, False, True]
 
 
@@ -189,7 +189,7 @@ def test_a_score_carries_the_styles_that_its_own_is_built_from(tmp_path):
         file_of(tmp_path / "middle.style", "based on: bottom"),
         file_of(tmp_path / "bottom.style", "dot: never"),
     ]
-    music = replace(score("(2/4 (3 1))"), style=carried(load_style(files[0])))
+    music = replace(score("(2/4 (3 1))"), style=style_text_of(load_style(files[0])))
     saved(music, tmp_path / "a.rtedit")
     for each in files:
         each.unlink()

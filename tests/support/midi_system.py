@@ -31,7 +31,7 @@ class MidiSystem:
         monkeypatch.setattr(mido, "open_input", self._open)
         monkeypatch.setattr(mido, "open_output", self._open)
         for module in ("ports", "recorder"):
-            monkeypatch.setattr(f"rtedit.gui.midi.{module}.monotonic", lambda: self.now)
+            monkeypatch.setattr(f"rtedit.gui.midi.{module}.perf_counter", lambda: self.now)
         monkeypatch.setattr("rtedit.gui.midi.ports._SCAN_MILLISECONDS", 20)
 
     def _open(self, name, callback=None):

@@ -24,7 +24,7 @@ from rtedit import (
     TimeSymbol,
     Voice,
 )
-from rtedit.notation.over_barlines import into_bars
+from rtedit.notation.over_barlines import write_into_bars
 from rtedit.rhythm.barring import silent_bar
 from rtedit.rhythm.tree import with_weight
 from rtedit.terms.meaning import is_well_formed, next_cousin
@@ -108,7 +108,7 @@ def spanning_voices(draw, sounds=plain):
     )
     run = [Note(Fraction(1, 4), draw(sounds)), tuplet, Rest(Fraction(1, 4))]
     metres = draw(st.sampled_from(["2/4 2/4", "3/8 5/8", "3/8 1/4 3/8"])).split()
-    return Voice(into_bars(run, [silent_bar(Signature.parse(each)) for each in metres]))
+    return Voice(write_into_bars(run, [silent_bar(Signature.parse(each)) for each in metres]))
 
 
 @st.composite

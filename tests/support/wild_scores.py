@@ -31,7 +31,7 @@ from rtedit import (
     Voice,
 )
 from rtedit.formats.native_marks import _KINDS
-from rtedit.notation.over_barlines import into_bars
+from rtedit.notation.over_barlines import write_into_bars
 from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.score import BeamOverride, duration_of
 from rtedit.rhythm.timing import leaves
@@ -113,7 +113,7 @@ class _Maker:
         parts = self._pick([3, 5, 7])
         with suppress(RteditError):
             nodes = tuple(self._node(self._pick([0, 1])) for _ in range(parts))
-            return into_bars([Group(duration_of(bars), nodes)], bars)
+            return write_into_bars([Group(duration_of(bars), nodes)], bars)
         return bars
 
     def _frame(self):

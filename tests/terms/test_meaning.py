@@ -6,13 +6,13 @@ from hypothesis import given
 from rtedit import Bar, RteditError, Signature, Voice
 from rtedit.formats.tree_text.writer import nodes_text
 from rtedit.search.equivalents import equivalents
-from rtedit.terms.conversion import ranked_bar, weighted
+from rtedit.terms.conversion import ranked_bar, weighted_children
 from rtedit.terms.meaning import (
     are_equivalent,
     is_well_formed,
     next_cousin,
     previous_cousin,
-    value,
+    value_of_term,
     value_text,
 )
 from rtedit.terms.term import Term, divided, parse_term, subterms
@@ -34,7 +34,7 @@ from tests.support.music import bar, heard
     ],
 )
 def test_values(term, expected):
-    assert value_text(value(parse_term(term))) == expected
+    assert value_text(value_of_term(parse_term(term))) == expected
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_values(term, expected):
 )
 def test_ill_formed_trees_say_where(term, cause):
     with pytest.raises(RteditError, match=cause):
-        value(parse_term(term))
+        value_of_term(parse_term(term))
 
 
 @pytest.mark.parametrize(
@@ -81,23 +81,23 @@ def test_text_and_cousins_go_both_ways(term):
     ],
 )
 def test_conversion_both_ways(term, tree):
-    assert nodes_text(weighted(parse_term(term))) == tree
+    assert nodes_text(weighted_children(parse_term(term))) == tree
     assert str(ranked_bar(bar(f"(1/4 ({tree}))"))).replace("'", "") == term.replace("'", "")
 
 
 @given(strategies.bars(3))
 def test_a_bar_keeps_its_sound_through_its_ranked_tree(own):
-    back = Bar(own.signature, weighted(ranked_bar(own)))
+    back = Bar(own.signature, weighted_children(ranked_bar(own)))
     assert heard(Voice((back,))) == heard(Voice((own,)))
 
 
 @given(strategies.terms(leaves="nnrsdoo"))
 def test_a_ranked_tree_keeps_its_value_through_its_weighted_tree(term):
     notes, time = [], 0
-    for symbol, duration in value(term):
+    for symbol, duration in value_of_term(term):
         notes += [(time, duration, "60")] * (symbol == "n")
         time += duration
-    assert heard(Voice((Bar(Signature((4,), 4), weighted(term)),))) == notes
+    assert heard(Voice((Bar(Signature((4,), 4), weighted_children(term)),))) == notes
 
 
 def every_tree(depth, primes):
@@ -122,7 +122,7 @@ def test_the_number_of_equivalents(term, count):
 def test_equivalents_are_just_those_that_brute_force_finds(depth, primes):
     classes = {}
     for term in filter(is_well_formed, every_tree(depth, primes)):
-        classes.setdefault(value(term), set()).add(term)
+        classes.setdefault(value_of_term(term), set()).add(term)
     for members in classes.values():
         assert set(equivalents(min(members), depth, primes)) == members
 

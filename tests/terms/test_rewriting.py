@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from rtedit import RteditError
 from rtedit.terms.construction import BY_VALUE, construct
 from rtedit.terms.derivation import derivation
-from rtedit.terms.meaning import value
+from rtedit.terms.meaning import value_of_term
 from rtedit.terms.rewriting import primes_of, steps, unguarded_steps
 from rtedit.terms.rules import paper_rules, parse_rules
 from rtedit.terms.term import parse_term
@@ -57,14 +57,14 @@ def test_the_unsound_uses_are_not_offered(name, term, path):
 @given(term=strategies.terms(leaves="nnrsdoo"), backwards=st.booleans())
 def test_no_step_changes_the_rhythm(name, term, backwards):
     assert {
-        value(step.result) for step in steps(term, RULES[name], (2, 3), backwards=backwards)
-    } <= {value(term)}
+        value_of_term(step.result) for step in steps(term, RULES[name], (2, 3), backwards=backwards)
+    } <= {value_of_term(term)}
 
 
 def check(first, second, route):
     """Each step is a use of the rule that it names, at the node that it names."""
     for before, step in zip([first, *(step.result for step in route)], route, strict=False):
-        assert value(step.result) == value(first)
+        assert value_of_term(step.result) == value_of_term(first)
         if step.rule is not BY_VALUE:
             possible = unguarded_steps(
                 before, step.path, step.rule, primes_of(before, step.result), step.backwards

@@ -106,7 +106,7 @@ def to_musicxml(tune: str, losses: Losses, warn: Warn) -> _Element:
 
 
 @dataclass
-class _OpenTuplet:
+class _UnfinishedAbcTuplet:
     """A tuplet that has not ended: `actual` notes take the time of `normal`, for `left` more."""
 
     actual: int
@@ -126,8 +126,8 @@ class _AbcConverter(abc2xml.MusicXml):  # type: ignore[misc]
         self.warnings = WarningList()
         self._losses = losses
         self._metre: Signature | None = COMMON_TIME
-        self._open: list[_OpenTuplet] = []
-        self._around: list[_OpenTuplet] = []
+        self._open: list[_UnfinishedAbcTuplet] = []
+        self._around: list[_UnfinishedAbcTuplet] = []
         """The tuplets that the last note was in, which the other notes of its chord share."""
         self._has_unit = False
         self._bar = -1
@@ -329,13 +329,13 @@ class _AbcConverter(abc2xml.MusicXml):  # type: ignore[misc]
             _add_child(modification, "normal-notes", normal)
         return actual, normal
 
-    def _new_tuplet(self, actual: int, normal: int = 0, notes: int = 0) -> _OpenTuplet:
+    def _new_tuplet(self, actual: int, normal: int = 0, notes: int = 0) -> _UnfinishedAbcTuplet:
         """Return the tuplet `(p:q:r`, with the standard's values for any number that is 0."""
         if not 0 < actual <= MAX_NUMBER or normal > MAX_NUMBER:
             raise RteditError(f"the numbers of a tuplet lie between 1 and {MAX_NUMBER}")
         is_compound = self._metre is not None and self._metre.numerator in (6, 9, 12)
         in_three = actual in (2, 4, 8) or (is_compound and actual not in (3, 6))
-        return _OpenTuplet(actual, normal or (3 if in_three else 2), notes or actual)
+        return _UnfinishedAbcTuplet(actual, normal or (3 if in_three else 2), notes or actual)
 
 
 def _metre_of(text: str) -> Signature | None:

@@ -11,14 +11,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 from rtedit.formats.lilypond.moments import Moments
-from rtedit.formats.lilypond.words import clef_words, key_words, string
+from rtedit.formats.lilypond.words import clef_words, key_words, quoted_string
 from rtedit.notation.bar_time import inner_barlines
 from rtedit.notation.staff_notes import PartBar
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.marks import BarMark, Mark, NoteMark, marks_of
-from rtedit.rhythm.spanners import LineEnd, pairs
+from rtedit.rhythm.spanners import LineEnd, pair_line_ends
 
 SIGNS = {
     "accent": "accent",
@@ -187,7 +187,9 @@ def expression_events(
         for time, voice, mark in marks
         if isinstance(mark, in_bar.BarSpanner)
     )
-    for (line, voice, start), (_, _, stop) in sorted(pairs(ends), key=lambda pair: pair[0].place):
+    for (line, voice, start), (_, _, stop) in sorted(
+        pair_line_ends(ends), key=lambda pair: pair[0].place
+    ):
         if voice not in voices or isinstance(line, in_bar.OctaveLine):
             continue
         stop = min(stop, last)
@@ -274,7 +276,7 @@ def verse_lines(
         times = [*own, end]
         words = [f"\\skip 1*{times[0]}"] if times[0] else []
         for (time, lyric), following in zip(own.items(), times[1:], strict=True):
-            words.append(f"{string(lyric.text)}1*{following - time}")
+            words.append(f"{quoted_string(lyric.text)}1*{following - time}")
             if lyric.syllabic in ("begin", "middle") and following != end:
                 words.append("--")
             elif lyric.extend:
@@ -296,14 +298,13 @@ def _text_words(mark: BarMark, *, is_second: bool) -> str | None:
     match mark:
         case in_bar.Dynamic(text):
             # A voice has one dynamic at a time, so another becomes text.
-            return f"\\markup \\italic {string(text)}" if is_second else _dynamic(text)
+            return f"\\markup \\italic {quoted_string(text)}" if is_second else _dynamic(text)
         case in_bar.Words(text, italic, bold):
             style = ("\\italic " if italic else "") + ("\\bold " if bold else "")
-            return (
-                f"\\markup {style}\\column {{ {' '.join(map(string, text.strip().splitlines()))} }}"
-            )
+            lines = " ".join(map(quoted_string, text.strip().splitlines()))
+            return f"\\markup {style}\\column {{ {lines} }}"
         case in_bar.ChordSymbol(text):
-            return f"\\markup \\sans {string(text)}"
+            return f"\\markup \\sans {quoted_string(text)}"
     return None
 
 
@@ -312,10 +313,10 @@ def _dynamic(text: str) -> str:
     if text in _DYNAMICS.split():
         return f"\\{text}"
     style = "" if text and set(text) <= set("pmfrszn") else r"\normal-text \italic "
-    return f"\\tweak text \\markup {style}{string(text)} \\mf"
+    return f"\\tweak text \\markup {style}{quoted_string(text)} \\mf"
 
 
 def _rehearsal(mark: in_bar.Rehearsal | in_bar.Sign) -> str:
     if isinstance(mark, in_bar.Sign):
         return f'\\musicglyph "scripts.{mark.name}"'
-    return f"\\box \\bold {string(mark.text)}"
+    return f"\\box \\bold {quoted_string(mark.text)}"

@@ -6,13 +6,13 @@ from itertools import pairwise
 
 from rtedit.formats.lilypond.marks import BREATHS, signs_after
 from rtedit.formats.lilypond.moments import Moments
-from rtedit.formats.lilypond.words import accidental_tweak, pitch_name, string, value_name
-from rtedit.formats.spanning import Link, links_by_bar
+from rtedit.formats.lilypond.words import accidental_tweak, pitch_name, quoted_string, value_name
+from rtedit.formats.spanning import TupletLink, links_by_bar
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
 from rtedit.notation.values import Value
 from rtedit.notation.written_bar import (
-    Beam,
+    BeamState,
     Tuplet,
     WrittenBar,
     beam_groups,
@@ -36,7 +36,7 @@ from rtedit.rhythm.note_marks import (
 )
 from rtedit.rhythm.sound import STEPS, Pitch
 from rtedit.rhythm.sounding import tie_key
-from rtedit.rhythm.spanners import LineEnd, pairs
+from rtedit.rhythm.spanners import LineEnd, pair_line_ends
 
 _HEAD_STYLES = {
     "x": "cross",
@@ -49,7 +49,7 @@ _HEAD_STYLES = {
 }
 _SIDES = {"above": "^", "below": "_", None: ""}
 _VOICES = {UP: r"\voiceOne", 0: r"\oneVoice", -UP: r"\voiceTwo"}
-_BEAMS = {Beam.BEGIN: "[", Beam.END: "]"}
+_BEAMS = {BeamState.BEGIN: "[", BeamState.END: "]"}
 _MIDDLE_C = Pitch("C", 4).degree
 _UNMEASURED_STROKES = 3
 """How many strokes are drawn for a tremolo that states none."""
@@ -209,7 +209,7 @@ class VoiceWriter:
             else ""
         )
         beam = _BEAMS.get(note.beams[0], "") if note.beams and not _tremolo_step(note) else ""
-        label = f"_{string(note.sound.label)}" if note.sound.label and has_label else ""
+        label = f"_{quoted_string(note.sound.label)}" if note.sound.label and has_label else ""
         return f"{names[0]}{value_name(value)}{strokes}{after}{beam}{marks}{label}"
 
     def _head(self, note: StaffNote, index: int, onset: Fraction) -> str:
@@ -278,7 +278,7 @@ def _slur_and_trill_words(
         for mark in sorted(marks_of(NoteSpanner, note.marks), key=lambda end: end.edge == "start")
     ]
     words: dict[int, str] = {}
-    for number, (start, stop) in enumerate(pairs(ends), 1):
+    for number, (start, stop) in enumerate(pair_line_ends(ends), 1):
         if isinstance(start.mark, Slur):
             words[id(start)] = f"{_SIDES[start.mark.placement]}\\={number}("
             words[id(stop)] = f"\\={number})"
@@ -305,7 +305,9 @@ def _tremolo_step(note: StaffNote) -> Value | None:
     return Value(step) if (note.value.duration / 2 / step).denominator == 1 else None
 
 
-def _tuplet_start(written: WrittenBar, tuplet: Tuplet, ratios: Ratios, link: Link | None) -> str:
+def _tuplet_start(
+    written: WrittenBar, tuplet: Tuplet, ratios: Ratios, link: TupletLink | None
+) -> str:
     """Return the words that open a tuplet. It has a `link` if it crosses a barline."""
     ratio, look = link.ratio if link else tuplet.ratio, written.look_of(tuplet)
     inside = written.notes[tuplet.first : tuplet.last + 1]
@@ -326,9 +328,13 @@ def _tuplet_start(written: WrittenBar, tuplet: Tuplet, ratios: Ratios, link: Lin
     return f"{tweaks}\\tuplet {ratio.actual}/{ratio.normal} {{"
 
 
-def _beam_counts(beams: tuple[Beam, ...]) -> Iterator[str]:
+def _beam_counts(beams: tuple[BeamState, ...]) -> Iterator[str]:
     """Yield how many beams a note has on each side, where LilyPond might choose otherwise."""
-    left = sum(1 for beam in beams if beam in (Beam.CONTINUE, Beam.END, Beam.BACKWARD_HOOK))
-    right = sum(1 for beam in beams if beam in (Beam.CONTINUE, Beam.BEGIN, Beam.FORWARD_HOOK))
+    left = sum(
+        1 for beam in beams if beam in (BeamState.CONTINUE, BeamState.END, BeamState.BACKWARD_HOOK)
+    )
+    right = sum(
+        1 for beam in beams if beam in (BeamState.CONTINUE, BeamState.BEGIN, BeamState.FORWARD_HOOK)
+    )
     if left and right and left != right:
         yield f"\\set stemLeftBeamCount = #{left} \\set stemRightBeamCount = #{right}"

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from rtedit.formats.lilypond.marks import TimedWords, last_moment
 from rtedit.formats.lilypond.words import value_name
-from rtedit.formats.tempo_changes import Ramp, Side, ramps_of, sides_of, steps_of
+from rtedit.formats.tempo_changes import EquationSide, TempoRamp, ramps_of, sides_of, steps_of
 from rtedit.notation.values import metronome_mark
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Voice
@@ -63,7 +63,7 @@ def ramp_events(clock: Clock, end: Fraction, voices: Sequence[Voice]) -> TimedWo
     return events
 
 
-def _line_start(ramp: Ramp, *, shows_arrival: bool) -> str:
+def _line_start(ramp: TempoRamp, *, shows_arrival: bool) -> str:
     """Return the start of a gradual tempo's line, with any word and the tempo that it reaches."""
     tweaks = {"left.text": f'\\markup \\italic "{ramp.word} "', "left-broken.text": "##f"}
     if ramp.is_worded:
@@ -85,7 +85,7 @@ def _tempo_markup(tempo: Tempo) -> str:
     return f'\\normal-text \\line {{ {note} "= {float(speed):.5g}" }}'
 
 
-def _side_markup(side: Side) -> str:
+def _side_markup(side: EquationSide) -> str:
     """Return the markup for the notes on one side of an equation."""
     notes = "~ ".join(f"c{value_name(value)}" for value in side.values)
     if side.actual > 1:

@@ -36,7 +36,7 @@ _CLEFS = {
 """The clefs whose names are not rtedit's own."""
 
 
-def string(words: str) -> str:
+def quoted_string(words: str) -> str:
     """Quote a text for LilyPond. Lisp reads a string in the same way."""
     return '"' + printable(words).replace("\\", "\\\\").replace('"', '\\"') + '"'
 

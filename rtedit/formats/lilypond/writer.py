@@ -20,12 +20,12 @@ from rtedit.formats.lilypond.words import (
     key_words,
     measure_length_words,
     pitch_name,
-    string,
+    quoted_string,
     time_words,
 )
 from rtedit.formats.lost_marks import report_lost_marks, report_rounded_cents
 from rtedit.formats.tempo_changes import warn_about_equations
-from rtedit.notation.part_notation import part_bars
+from rtedit.notation.part_notation import notate_part
 from rtedit.notation.staff_notes import PartBar, VoiceBar
 from rtedit.rhythm.appearance import Clef, Spacing
 from rtedit.rhythm.bar_marks import Ending, Rehearsal, Sign
@@ -38,7 +38,7 @@ from rtedit.rhythm.score import Score, barlines_of, is_polytempo
 from rtedit.rhythm.sound import Pitch
 from rtedit.rhythm.staff_state import StaffState
 from rtedit.rhythm.tempo_marks import printed_tempos
-from rtedit.rhythm.timing import bar_at
+from rtedit.rhythm.timing import bar_finder
 from rtedit.rhythm.warning_list import WarningList
 
 _POINTS_IN_A_MILLIMETRE = 72.27 / 25.4
@@ -74,7 +74,7 @@ def write(score: Score, warn: Warn) -> bytes:
     paper = appearance.paper.lower() + ("landscape" if appearance.landscape else "")
     sides = ("left", "right", "top", "bottom")
     margins = " ".join(f"{side}-margin = {appearance.margin:g}" for side in sides)
-    header = "".join(f"{key} = {string(words)} " for key, words in names.items() if words)
+    header = "".join(f"{key} = {quoted_string(words)} " for key, words in names.items() if words)
     lines = [
         r'\version "2.24.0"',
         f"#(set-global-staff-size {appearance.staff_size * _POINTS_IN_A_MILLIMETRE:.1f})",
@@ -146,7 +146,7 @@ class _LilyPondWriter:
         LilyPond doubles a signature unless all the staves have equally long ones after it.
         """
         for layout, timeline in zip(self._layouts, self._timelines, strict=True):
-            bars = list(part_bars(score, layout))
+            bars = list(notate_part(score, layout))
             starts = barlines_of(bar.present[0].written.bar for bar in bars)
             self._bars.append(list(zip(starts, bars, strict=False)))
             for start, bar in self._bars[-1]:
@@ -173,10 +173,10 @@ class _LilyPondWriter:
                     kind = "StaffGroup" if group.joins_barlines else "ChoirStaff"
                     bracket = f"systemStartDelimiter = #'SystemStart{_DELIMITERS[group.symbol]}"
                     yield f"    \\new {kind} \\with {{ {bracket} }} <<"
-            name = string(layout.name if layout.part.shows_name else "")
+            name = quoted_string(layout.name if layout.part.shows_name else "")
             names = f"instrumentName = {name}"
             if layout.part.short_name:
-                names += f" shortInstrumentName = {string(layout.part.short_name)}"
+                names += f" shortInstrumentName = {quoted_string(layout.part.short_name)}"
             if len(layout.staves) == 1:
                 yield from self._staff(index, 0, names)
             else:
@@ -235,7 +235,7 @@ class _LilyPondWriter:
 
     def _warn_at_time(self, message: str, time: Fraction, voice: int) -> None:
         if voice not in self._bar_finders:
-            self._bar_finders[voice] = bar_at(self._score.voices[voice])
+            self._bar_finders[voice] = bar_finder(self._score.voices[voice])
         self.warnings.add(message, self._bar_finders[voice](time), voice)
 
     def _score_events(self) -> TimedWords:

@@ -17,10 +17,10 @@ from rtedit.formats.midi.timing import timeline_of
 from rtedit.rhythm.signature import Signature
 from rtedit.transcription.beat_edits import with_bars_marked
 from rtedit.transcription.beat_files import Beat
-from rtedit.transcription.beat_summary import summary
+from rtedit.transcription.beat_summary import summarise_beats
 from rtedit.transcription.keystrokes import Keystroke, struck_together
 from rtedit.transcription.metres import even_metre
-from rtedit.transcription.timeline import PerformanceTimeline, from_beats, steady
+from rtedit.transcription.timeline import PerformanceTimeline, from_beats, steady_timeline
 
 _FEWEST_SEQUENCED_NOTES = 3
 """A stream with fewer notes than this may lie on a grid by chance."""
@@ -54,11 +54,13 @@ def with_found_beats(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> M
     if rank > len(found):
         raise RteditError(f"there is no result {rank} for the beats; the last is {len(found)}")
     others = "; ".join(
-        f"{number} for {summary(beats)}" for number, beats in enumerate(found, 1) if number != rank
+        f"{number} for {summarise_beats(beats)}"
+        for number, beats in enumerate(found, 1)
+        if number != rank
     )
     choices = f"--find-beats takes {others}; " if others else ""
     warn(
-        f"the beats were found from the notes: {summary(found[rank - 1])} "
+        f"the beats were found from the notes: {summarise_beats(found[rank - 1])} "
         f"({choices}--keep-tempo keeps the file's tempo and bars)"
     )
     # The beats state their own signatures, which differ where a bar has a beat more or less.
@@ -115,7 +117,7 @@ def timeline_for(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> Perfo
         _check_beats(options.beats, first, last, warn)
         return from_beats(_given_beats(options), signature, first)
     if options.tempo:
-        return steady(options.tempo, signature)
+        return steady_timeline(options.tempo, signature)
     return own._replace(signatures={Fraction(0): signature}) if options.signature else own
 
 

@@ -17,7 +17,7 @@ from rtedit.formats.midi.parsing import MidiFileNotes
 from rtedit.formats.midi.placing import PlacedStream, Placement
 from rtedit.formats.midi.written_time import WrittenTime
 from rtedit.rhythm.score import barlines_of
-from rtedit.rhythm.voice_clocks import translated
+from rtedit.rhythm.voice_clocks import translate_time
 
 _MOST_ROUNDING = Fraction(1, 4 * 2**15)
 """How far rounding can have moved a time, in whole notes.
@@ -62,7 +62,7 @@ class _OwnTimeFinder:
     def __init__(self, common: WrittenTime, own: WrittenTime, end: Fraction) -> None:
         self._source, self._target = common.clock(), own.clock()
         self.timeline = own.timeline()
-        last = translated(end, self._source, self._target)
+        last = translate_time(end, self._source, self._target)
         self._barlines = barlines_of(self.timeline.empty_bars(last))
 
     def stream(self, placed: PlacedStream) -> PlacedStream:
@@ -83,7 +83,8 @@ class _OwnTimeFinder:
     def _own_times(self, times: Iterable[Fraction]) -> dict[Fraction, Fraction]:
         """Return the own time for each common one. Those of a bar share one even division."""
         exact = {
-            time: translated(time, self._source, self._target) for time in tracked(sorted(times))
+            time: translate_time(time, self._source, self._target)
+            for time in tracked(sorted(times))
         }
         found = {}
         for index, run in groupby(exact, lambda time: self._bar_at(exact[time])):
@@ -106,7 +107,7 @@ class _OwnTimeFinder:
     def _most_error(self, common: Fraction, own: Fraction) -> Fraction:
         """Return how far the rounding to a tick can have moved a time, in the voice's own notes."""
         return max(
-            abs(translated(common + error, self._source, self._target) - own)
+            abs(translate_time(common + error, self._source, self._target) - own)
             for error in (-_MOST_ROUNDING, _MOST_ROUNDING)
         )
 

@@ -19,7 +19,7 @@ from rtedit.formats.midi.parsing import MidiFileNotes, Stream
 from rtedit.importing.limits import check_size
 from rtedit.rhythm.drums import general_drum
 from rtedit.rhythm.loudness import USUAL_VELOCITY
-from rtedit.rhythm.mark_times import TimedMark, moved_by
+from rtedit.rhythm.mark_times import TimedMark, shift_marks
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import Ornament
 from rtedit.rhythm.score import duration_of
@@ -148,7 +148,7 @@ def _starting_at(cut: Fraction, placement: Placement) -> Placement:
     return Placement(
         [
             placed._replace(
-                notes=list(map(moved, placed.notes)), words=moved_by(placed.words, -cut)
+                notes=list(map(moved, placed.notes)), words=shift_marks(placed.words, -cut)
             )
             for placed in streams
         ],

@@ -9,12 +9,12 @@ from rtedit.formats.midi.options import MidiOptions
 from rtedit.formats.midi.parsing import MidiFileNotes, parse_midi
 from rtedit.formats.midi.placing import place_notes, played_notes
 from rtedit.formats.midi.voicing import voices_of
-from rtedit.importing.layers import TimedSound, flat_voice, layers
+from rtedit.importing.layers import TimedSound, flat_voice, split_into_layers
 from rtedit.importing.limits import check_size
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.warning_list import Losses
 from rtedit.search.restyle import restyle
-from rtedit.styles.library import carried, load_style
+from rtedit.styles.library import load_style, style_text_of
 
 
 def read(data: bytes, warn: Warn, quantising: MidiOptions | None = None) -> Score:
@@ -40,10 +40,12 @@ def transcribe(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> Score:
         tempos=placement.timeline.tempos,
     )
     Losses(midi.unread).tell(warn)
-    return replace(restyle(score, style).score, style=carried(style) if options.style else None)
+    return replace(
+        restyle(score, style).score, style=style_text_of(style) if options.style else None
+    )
 
 
-def as_played(midi: MidiFileNotes) -> Score:
+def score_as_played(midi: MidiFileNotes) -> Score:
     """Return a score that is only for listening: every tick where it is, with no spelling."""
     tick = 1 / midi.ticks / 4
     played = [
@@ -52,7 +54,7 @@ def as_played(midi: MidiFileNotes) -> Score:
         for note in played_notes(stream, midi, lambda count: count * tick)
     ]
     empty_bars = midi.timeline.empty_bars(max((note.end for note in played), default=tick))
-    all_layers = layers(played) or [[]]
+    all_layers = split_into_layers(played) or [[]]
     check_size(len(empty_bars), len(all_layers), len(played))
     return Score(
         tuple(flat_voice(layer, empty_bars) for layer in all_layers), tempos=midi.timeline.tempos

@@ -8,9 +8,12 @@ from mido import Message
 
 from rtedit._errors import Warn, ignore_warnings
 from rtedit.formats.midi.channels import Channel, ChannelNeed, share_channels
-from rtedit.formats.midi.conventions import DRUM_CHANNEL, FULL_BEND, USUAL_BEND_RANGE
-from rtedit.formats.midi.conventions import PEDAL_DOWN as PEDAL_DOWN
-from rtedit.formats.midi.conventions import SUSTAIN as SUSTAIN
+from rtedit.formats.midi.conventions import (
+    DRUM_CHANNEL,
+    FULL_BEND,
+    SUSTAIN,
+    USUAL_BEND_RANGE,
+)
 from rtedit.formats.midi.percussion import DrumKeys
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.ensemble import PartLayout, parts_of

@@ -10,7 +10,7 @@ from mido import Message
 from rtedit._errors import Warn
 from rtedit._progress import tracked
 from rtedit.audio.interpretation import pedal_times
-from rtedit.audio.playback_options import RATE, PlaybackOptions
+from rtedit.audio.playback_options import SAMPLE_RATE, PlaybackOptions
 from rtedit.audio.schedule import Schedule
 from rtedit.formats.midi.conventions import DRUM_CHANNEL
 from rtedit.formats.midi.routing import Routing, pedal_message, set_up_messages
@@ -22,9 +22,9 @@ _BAR_CLICK, _BEAT_CLICK = (76, 115), (77, 90)
 """The keys of the high and the low wood block, each with its velocity."""
 _LAYER_KEYS = (36, 45, 38, 75, 42)
 """The bass drum, a tom, the snare, the claves and the hi-hat."""
-_SHORTEST_NOTE = RATE // 50
+_SHORTEST_NOTE = SAMPLE_RATE // 50
 """The samples that a click lasts. Some instruments miss a note that ends as it begins."""
-_RING = RATE // 3
+_RING = SAMPLE_RATE // 3
 """The samples that an instrument is given to fall silent."""
 _SET_UP, _NOTE_OFF, _PEDAL_UP, _PEDAL_DOWN, _NOTE_ON = range(5)
 """The order of the messages that are due together."""
@@ -74,7 +74,7 @@ class MessageSequence(Schedule):
     def messages(self) -> Iterator[tuple[float, Message]]:
         """Yield the second at which each message is due, and the message. A loop never ends."""
         for sample, _, message in self._timed:
-            yield sample / RATE, message
+            yield sample / SAMPLE_RATE, message
         if self.loop is None:
             return
         lap = [due for due in self._timed if due.sample >= self.loop and due.rank != _SET_UP]
@@ -82,7 +82,7 @@ class MessageSequence(Schedule):
             return
         for turn in count(1):
             for sample, _, message in lap:
-                yield (sample + turn * (self.end - self.loop)) / RATE, message
+                yield (sample + turn * (self.end - self.loop)) / SAMPLE_RATE, message
 
     def _drum_notes(self) -> Iterator[_PortNote]:
         """Yield the clicks, and the drums that play the layers. They have no length yet."""

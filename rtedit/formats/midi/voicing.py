@@ -23,7 +23,7 @@ from rtedit.formats.midi.players import (
     name_without_hand,
 )
 from rtedit.formats.midi.signatures import KeySignatures
-from rtedit.importing.layers import TimedSound, clef_for, flat_voice, layers
+from rtedit.importing.layers import TimedSound, clef_for, flat_voice, split_into_layers
 from rtedit.importing.limits import check_size
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import KeyChange
@@ -174,7 +174,9 @@ class _Voicing:
                 by_foot.append(timed)
             else:
                 by_hand.append(timed)
-        return [_line(layer, kit) for layer in layers(by_hand) + layers(by_foot)]
+        return [
+            _line(layer, kit) for layer in split_into_layers(by_hand) + split_into_layers(by_foot)
+        ]
 
     def _kit_voices(
         self, player: _PlayerStaves, empty_bars: list[Bar], part_id: str

@@ -41,11 +41,11 @@ from rtedit.rhythm.drums import general_drum, key_of_name
 from rtedit.rhythm.ensemble import parts_of
 from rtedit.rhythm.marks import Mark, marks_of
 from rtedit.rhythm.note_marks import Articulation, Lyric, NoteDynamic, Notehead, TiedFrom
-from rtedit.rhythm.performance import PartMarks, PerformedNote, marks_in_time_of, strokes
+from rtedit.rhythm.performance import PartMarks, PerformedNote, marks_in_time_of, performed_notes
 from rtedit.rhythm.score import Score, Voice, barlines_of, duration_of
 from rtedit.rhythm.signature import MAX_NUMBER, beats
 from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.timing import bar_at, bars_in_time
+from rtedit.rhythm.timing import bar_finder, bars_in_time
 from rtedit.rhythm.voice_clocks import VoiceClocks
 from rtedit.rhythm.warning_list import WarningList
 
@@ -98,7 +98,7 @@ def write(score: Score, warn: Warn) -> bytes:
 
     Raise `RteditError` if a note or a silence is too long for MIDI.
     """
-    played, clocks = strokes(score), VoiceClocks(score)
+    played, clocks = performed_notes(score), VoiceClocks(score)
     times = [_times_of(voice, own) for voice, own in zip(score.voices, played, strict=True)]
     grid = _TickGrid(clocks, times)
     warnings = WarningList(score)
@@ -314,7 +314,7 @@ def _warn_about_voice(
     voice: Voice, index: int, played: list[PerformedNote], grid: _TickGrid, warnings: WarningList
 ) -> None:
     """Add warnings for the voice at `index`: of its own tempos, grace notes and rounded times."""
-    locate, has_other_tempos = bar_at(voice), not grid.clocks.are_together(index, 0)
+    locate, has_other_tempos = bar_finder(voice), not grid.clocks.are_together(index, 0)
     if has_other_tempos:
         message = "MIDI has one tempo for all voices; the notes keep their seconds"
         warnings.add(f"{message}, in the first voice's bars", 0, index)

@@ -14,11 +14,10 @@ from rtedit.formats.json_values import Json, load_json
 from rtedit.formats.midi.conventions import WRITTEN_TIME
 from rtedit.formats.midi.messages import Message, MessageKind
 from rtedit.formats.midi.tempo_steps import gradual_step_ticks
-from rtedit.rhythm.barring import silent_bar
 from rtedit.rhythm.clock import Clock
-from rtedit.rhythm.score import Bar, Score, Voice, barlines_of, signature_of_length
-from rtedit.rhythm.signature import COMMON_TIME, Signature
-from rtedit.rhythm.tempo import Tempo, final_speed, in_effect
+from rtedit.rhythm.score import Bar, barlines_of, signature_of_length
+from rtedit.rhythm.signature import Signature
+from rtedit.rhythm.tempo import Tempo, final_speed, resolve_tempos
 from rtedit.transcription.timeline import PerformanceTimeline
 
 _ANCHOR_TICKS = 1920
@@ -49,7 +48,7 @@ class WrittenTime(NamedTuple):
 
     def clock(self) -> Clock:
         """Return the exact clock of these tempos."""
-        return Clock(Score((Voice((silent_bar(COMMON_TIME),)),), tempos=self.tempos))
+        return Clock(self.tempos)
 
     def timeline(self) -> PerformanceTimeline:
         """Return a timeline that is within a millisecond of the clock, in gradual tempos too."""
@@ -95,7 +94,7 @@ def written_time_in(track: Iterable[Message]) -> WrittenTime | None:
         return None
     try:
         data = load_json(stated.removeprefix(heading))
-        tempos = in_effect(map(_tempo, data["tempos"].items()))
+        tempos = resolve_tempos(map(_tempo, data["tempos"].items()))
         signatures = {
             onset.number(): Signature.parse(signature.of(str))
             for onset, signature in map(Json.items, data["signatures"].items())

@@ -7,7 +7,7 @@ from rtedit._folders import corpus_folder
 
 
 @cache
-def corpus() -> dict[str, Path]:
+def corpus_files() -> dict[str, Path]:
     """Return the files of music21's corpus that rtedit reads, by their paths within it."""
     folder = corpus_folder()
     if not folder:

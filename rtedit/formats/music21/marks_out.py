@@ -10,7 +10,7 @@ from rtedit.formats.musicxml.elements import source_of
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.marks import BarMark, Mark, NoteMark
-from rtedit.rhythm.spanners import LineEnd, pairs
+from rtedit.rhythm.spanners import LineEnd, pair_line_ends
 
 _OCTAVES = {1: "8va", 2: "15ma", 3: "22da", -1: "8vb", -2: "15mb", -3: "22db"}
 
@@ -108,7 +108,7 @@ def barline_of(mark: BarMark) -> Any:
 
 def spanners_of(ends: Iterable[LineEnd[Any]]) -> Iterator[Any]:
     """Yield a spanner for each pair of ends. An end's place is the object that it stands on."""
-    for (mark, _, first), (_, _, last) in pairs(ends):
+    for (mark, _, first), (_, _, last) in pair_line_ends(ends):
         match mark:
             case on_note.Slur():
                 yield _with_placement(m21.spanner.Slur(first, last), mark)

@@ -22,7 +22,7 @@ from rtedit.formats.music21.metres import metre_of
 from rtedit.formats.music21.vocabulary import CLEFS, STAFF_SHIFT, TYPES, m21, whole_notes
 from rtedit.formats.musicxml.values import pitch_of
 from rtedit.importing.mending import complete_ties, mend_tuplets
-from rtedit.importing.parts import part_title, score_of
+from rtedit.importing.parts import part_title, score_of_parts
 from rtedit.importing.written import (
     ImportedMeasure,
     ImportedNote,
@@ -92,7 +92,7 @@ def score_of_stream(stream: Any, warn: Warn, losses: Losses) -> Score:
         warn_at = partial(warnings.add_to_part, part=title)
         mend_tuplets(part, warn_at)
         complete_ties(part, warn_at)
-    score = score_of(parts, warnings, details.bestTitle or "", details.composer or "")
+    score = score_of_parts(parts, warnings, details.bestTitle or "", details.composer or "")
     warnings.tell(warn)
     return replace(score, rights="\n".join(map(str, details["copyright"])))
 

@@ -10,7 +10,7 @@ from typing import Any
 import music21
 
 from rtedit.formats.musicxml import vocabulary as musicxml
-from rtedit.notation.written_bar import Beam
+from rtedit.notation.written_bar import BeamState
 from rtedit.rhythm.appearance import Clef
 
 m21: Any = music21
@@ -35,13 +35,13 @@ CLEFS = {
 }
 """The name of music21's class for each clef."""
 BEAMS = {
-    Beam.BEGIN: ("start", None),
-    Beam.CONTINUE: ("continue", None),
-    Beam.END: ("stop", None),
-    Beam.FORWARD_HOOK: ("partial", "right"),
-    Beam.BACKWARD_HOOK: ("partial", "left"),
+    BeamState.BEGIN: ("start", None),
+    BeamState.CONTINUE: ("continue", None),
+    BeamState.END: ("stop", None),
+    BeamState.FORWARD_HOOK: ("partial", "right"),
+    BeamState.BACKWARD_HOOK: ("partial", "left"),
 }
-"""The type and the direction of music21's `Beam`."""
+"""The type and the direction of music21's `BeamState`."""
 TYPES = musicxml.TYPES | {Fraction(4): "longa", Fraction(1, 2048): "2048th"}
 """music21's name for each undotted value, by its length in whole notes."""
 ARTICULATIONS = {

@@ -18,10 +18,10 @@ from rtedit.formats.music21.tempos import tempo_objects
 from rtedit.formats.music21.vocabulary import BEAMS, CLEFS, TYPES, m21
 from rtedit.formats.musicxml.values import is_fractional
 from rtedit.formats.musicxml.vocabulary import LABEL
-from rtedit.formats.one_clock import on_one_clock
-from rtedit.formats.spanning import Link, Links, links_by_bar
+from rtedit.formats.shared_tempos import with_shared_tempos
+from rtedit.formats.spanning import TupletLink, TupletLinks, links_by_bar
 from rtedit.notation.notate import hidden_tuplet
-from rtedit.notation.part_notation import part_bars
+from rtedit.notation.part_notation import notate_part
 from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm.appearance import Clef, Microtones
@@ -40,7 +40,7 @@ _TUPLET_TYPES = {(True, True): "startStop", (True, False): "start", (False, True
 
 def to_stream(score: Score, warn: Warn) -> Any:
     """Return a `music21.stream.Score`, and warn of all that it cannot hold."""
-    score = on_one_clock(score, "a music21 stream", warn)
+    score = with_shared_tempos(score, "a music21 stream", warn)
     stream, warnings = m21.stream.Score(), WarningList(score)
     details = m21.metadata.Metadata(title=score.title or None, composer=score.composer or None)
     if score.rights:
@@ -88,7 +88,7 @@ class _StreamPartWriter:
         timed, self._spanners = tempo_objects(score) if has_tempos else ([], [])
         self._tempos = deque(timed)
         """The `(onset, object)` pairs of the tempos that are not in a measure yet."""
-        self._links: list[dict[int, Links]] = []
+        self._links: list[dict[int, TupletLinks]] = []
         """For each voice and bar, the tuplets that cross a barline."""
         self._ends: list[tuple[tuple[Fraction, int, bool], LineEnd[Any]]] = []
         """The ends of slurs and lines, each after the key that sorts it in time."""
@@ -96,7 +96,7 @@ class _StreamPartWriter:
     def staves(self) -> list[Any]:
         """Return one of music21's parts for each staff, from the top down."""
         layout = self._layout
-        bars = list(part_bars(self._score, layout))
+        bars = list(notate_part(self._score, layout))
         numbers = bar_numbers([bar.present[0].written.bar for bar in bars])
         self._links = [
             links_by_bar(bars, rank, partial(self._warnings.add, voice=voice))
@@ -258,7 +258,7 @@ class _StreamNote(NamedTuple):
     made: Any
 
 
-def _notes(voice: VoiceBar, links: Links) -> Iterator[_StreamNote]:
+def _notes(voice: VoiceBar, links: TupletLinks) -> Iterator[_StreamNote]:
     """Yield the notes, rests and grace notes of one voice's bar, in order."""
     for index, (written_note, note) in enumerate(
         zip(voice.written.notes, voice.notes, strict=True)
@@ -278,7 +278,7 @@ def _graces(graces: tuple[StaffNote, ...], onset: Fraction) -> Iterator[_StreamN
         yield _StreamNote(onset, order, grace, made)
 
 
-def _duration(voice: VoiceBar, index: int, links: Links) -> Any:
+def _duration(voice: VoiceBar, index: int, links: TupletLinks) -> Any:
     """Return music21's duration of the note at `index`, with all the tuplets that it is in."""
     written, note = voice.written, voice.written.notes[index]
     if written.is_bar_rest or note.value.base not in TYPES:
@@ -287,7 +287,7 @@ def _duration(voice: VoiceBar, index: int, links: Links) -> Any:
     hidden = hidden_tuplet(written)
     for tuplet in (*filter(None, [hidden]), *written.tuplets):
         if tuplet.first <= index <= tuplet.last:
-            ratio, begins, ends = links.get(tuplet) or Link(tuplet.ratio)
+            ratio, begins, ends = links.get(tuplet) or TupletLink(tuplet.ratio)
             own = m21.duration.Tuplet(ratio.actual, ratio.normal, TYPES.get(ratio.unit, "eighth"))
             own.type = _TUPLET_TYPES.get(
                 (begins and index == tuplet.first, ends and index == tuplet.last)

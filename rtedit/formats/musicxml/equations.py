@@ -5,14 +5,14 @@ from lxml.etree import _Element
 from rtedit.formats.musicxml.elements import add, child_of, decimal, from_source
 from rtedit.formats.musicxml.metronome import modulation_of
 from rtedit.formats.musicxml.vocabulary import TYPES
-from rtedit.formats.tempo_changes import Side
+from rtedit.formats.tempo_changes import EquationSide
 from rtedit.notation.values import Value
 from rtedit.rhythm.bar_marks import ImportedTempo
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.tempo import Tempo
 
 
-def add_equation(metronome: _Element, sides: list[Side]) -> None:
+def add_equation(metronome: _Element, sides: list[EquationSide]) -> None:
     """Fill in a `<metronome>`. Two plain values take the short form, which more programs read."""
     is_plain = all(len(side.values) == 1 and side.actual == 1 for side in sides)
     for rank, side in enumerate(sides):
@@ -31,7 +31,7 @@ def add_beat_unit(metronome: _Element, value: Value) -> None:
         add(metronome, "beat-unit-dot")
 
 
-def _add_notes(metronome: _Element, side: Side) -> None:
+def _add_notes(metronome: _Element, side: EquationSide) -> None:
     """Add one side of an equation in the long form, which can show ties and a tuplet."""
     for rank, value in enumerate(side.values):
         note, edge = add(metronome, "metronome-note"), "stop" if rank else "start"

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from lxml.etree import _Element
 
 from rtedit.rhythm.bar_marks import Pedal
-from rtedit.rhythm.spanners import LineEnd, Spanner, pairs
+from rtedit.rhythm.spanners import LineEnd, Spanner, pair_line_ends
 
 _HIGHEST_NUMBER = 16
 _TAGS = ("slur", "wavy-line", "wedge", "octave-shift", "dashes")
@@ -51,7 +51,7 @@ class LineNumbers:
             self._ends,
             key=lambda end: (end.place.measure, end.place.time, end.mark.edge == "start"),
         )
-        lines: list[tuple[LineEnd[_EndInDocument], ...]] = list(pairs(in_time))
+        lines: list[tuple[LineEnd[_EndInDocument], ...]] = list(pair_line_ends(in_time))
         paired = {end.place.rank for line in lines for end in line}
         lines += ((end,) for end in self._ends if end.place.rank not in paired)
         taken_until: dict[type, dict[int, tuple[int, float]]] = defaultdict(dict)

@@ -26,10 +26,10 @@ from rtedit.formats.musicxml.elements import (
 )
 from rtedit.formats.musicxml.note_marks import marks_to_add, merge_fragment
 from rtedit.formats.musicxml.vocabulary import ACCIDENTALS, FORTE, LABEL, SHORTEST, TYPES
-from rtedit.formats.spanning import Link, Links
+from rtedit.formats.spanning import TupletLink, TupletLinks
 from rtedit.notation.notate import hidden_tuplet
 from rtedit.notation.staff_notes import UP, StaffHead, StaffNote, VoiceBar
-from rtedit.notation.written_bar import Beam, Tuplet, feathered_beams
+from rtedit.notation.written_bar import BeamState, Tuplet, feathered_beams
 from rtedit.rhythm.appearance import Ratios
 from rtedit.rhythm.marks import NoteMark, first_of
 from rtedit.rhythm.note_marks import (
@@ -94,7 +94,7 @@ class NoteWriter:
         context: NoteContext,
         warn: Warn,
         fragment_of: Callable[[NoteMark, NoteTime], _Element | None],
-        links: Links,
+        links: TupletLinks,
     ) -> None:
         self._measure = measure
         self._notes = _with_fans_at_the_start(bar)
@@ -234,9 +234,9 @@ class NoteWriter:
             text += f"<normal-type>{_TYPES[unit]}</normal-type>"
         return f"<time-modification>{text}</time-modification>"
 
-    def _plan_tuplet(self, tuplet: Tuplet, link: Link | None, *, is_hidden: bool) -> None:
+    def _plan_tuplet(self, tuplet: Tuplet, link: TupletLink | None, *, is_hidden: bool) -> None:
         """Note what a tuplet adds to its notes. Those around it must have been planned already."""
-        ratio, begins, ends = link or Link(tuplet.ratio)
+        ratio, begins, ends = link or TupletLink(tuplet.ratio)
         outer = self._nestings[tuplet.first]
         number = outer.levels + 1
         unit = ratio.unit.as_integer_ratio()
@@ -335,6 +335,6 @@ def _stem_and_notehead(note: StaffNote, head: StaffHead) -> str:
 
 
 @lru_cache(maxsize=256)
-def _beams(beams: tuple[Beam, ...]) -> str:
+def _beams(beams: tuple[BeamState, ...]) -> str:
     numbered = enumerate(beams[:_MOST_BEAMS], 1)
     return "".join(f'<beam number="{number}">{beam.value}</beam>' for number, beam in numbered)

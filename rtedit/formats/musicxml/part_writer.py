@@ -37,8 +37,8 @@ from rtedit.formats.musicxml.part_list import ListedPart, rename_instruments
 from rtedit.formats.musicxml.ramps import RampElement
 from rtedit.formats.musicxml.tempos import tempo_element
 from rtedit.formats.musicxml.vocabulary import CHILDREN, HEARD_OFFSET, JOINED
-from rtedit.formats.spanning import Links, links_by_bar
-from rtedit.notation.part_notation import part_bars
+from rtedit.formats.spanning import TupletLinks, links_by_bar
+from rtedit.notation.part_notation import notate_part
 from rtedit.notation.staff_notes import PartBar, VoiceBar
 from rtedit.notation.ticks import to_ticks
 from rtedit.notation.values import is_power_of_two
@@ -89,7 +89,7 @@ class MeasureWriter:
         self._layout = layout
         self._listed = listed
         self._tempos = deque(tempos)
-        self._links: list[dict[int, Links]] = []
+        self._links: list[dict[int, TupletLinks]] = []
         self._warnings = warnings
         self._attributes = AttributesWriter(len(layout.staves))
         self._lines = LineNumbers()
@@ -114,7 +114,7 @@ class MeasureWriter:
         Readers expect all parts to have as many measures. So a part with fewer bars than there are
         in `padding` ends with hidden rests in the remaining ones.
         """
-        bars = list(part_bars(self._score, self._layout))
+        bars = list(notate_part(self._score, self._layout))
         leader = self._score.voices[self._layout.voices[0]].bars
         numbers = bar_numbers([*leader, *longest.bars[len(leader) :]])
         self._links = [

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from lxml.etree import _Element
 
 from rtedit.formats.musicxml.elements import add, decimal, new, text_of
-from rtedit.formats.tempo_changes import Ramp, steps_of
+from rtedit.formats.tempo_changes import TempoRamp, steps_of
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.marks import Edge
 from rtedit.rhythm.tempo import Tempo
@@ -32,7 +32,7 @@ class RampElement(NamedTuple):
     edge: Edge | None = None
 
 
-def ramp_elements(ramp: Ramp, clock: Clock) -> list[RampElement]:
+def ramp_elements(ramp: TempoRamp, clock: Clock) -> list[RampElement]:
     """Return all that is written for a gradual tempo besides its own metronome mark."""
     start, stop = new("direction", placement="above"), new("direction", placement="above")
     if not ramp.is_worded:

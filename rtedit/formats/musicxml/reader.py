@@ -20,7 +20,7 @@ from rtedit.formats.musicxml.part_reader import PartReader
 from rtedit.formats.musicxml.repairs import tidy_document
 from rtedit.formats.musicxml.tempos import drop_usual_tempo_marks, with_equation_marks
 from rtedit.importing.mending import mend_part
-from rtedit.importing.parts import part_title, score_of
+from rtedit.importing.parts import part_title, score_of_parts
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.parts import Part
 from rtedit.rhythm.score import Score
@@ -56,7 +56,7 @@ def read_element(root: _Element, warn: Warn) -> Score:
             mend_part(imported, warn_at)
         parts.append(imported)
     drop_usual_tempo_marks(parts)
-    score = score_of(parts, warnings, header.title_of(root), header.composer_of(root))
+    score = score_of_parts(parts, warnings, header.title_of(root), header.composer_of(root))
     warnings.tell(warn)
     score = with_long_rests(with_equation_marks(score), root)
     return replace(

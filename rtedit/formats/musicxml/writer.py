@@ -17,7 +17,7 @@ from rtedit.formats.musicxml.part_list import add_part_list, part_ids
 from rtedit.formats.musicxml.part_writer import MeasureWriter
 from rtedit.formats.musicxml.ramps import RampElement
 from rtedit.formats.musicxml.tempos import tempos_to_write
-from rtedit.formats.one_clock import on_one_clock
+from rtedit.formats.shared_tempos import with_shared_tempos
 from rtedit.formats.tempo_changes import warn_about_equations
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import CueLine
@@ -42,7 +42,7 @@ _DOCTYPE = (
 
 def write(score: Score, warn: Warn) -> bytes:
     """Return the score as an uncompressed file, and warn of whatever it cannot hold."""
-    score = on_one_clock(score, "MusicXML", warn)
+    score = with_shared_tempos(score, "MusicXML", warn)
     layouts, warnings = parts_of(score), WarningList(score)
     one_line = [
         name

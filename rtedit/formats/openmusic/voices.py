@@ -20,7 +20,7 @@ from rtedit.rhythm.note_marks import TiedFrom
 from rtedit.rhythm.score import Bar, Voice, barlines_of
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.tempo import Tempo
-from rtedit.rhythm.timing import leaves, placed_nodes
+from rtedit.rhythm.timing import leaves, nodes_by_path
 from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, leaves_of, with_leaves
 
 _MIDDLE_C = Fraction(6000)
@@ -140,7 +140,7 @@ def _add_texts(bars: list[Bar], pairs: Expression | None, report_loss: ReportLos
         if not words or not 0 <= index < len(bars):
             report_loss(f"{lisp.class_made(made)} objects")
             continue
-        nodes = placed_nodes(bars[index])
+        nodes = nodes_by_path(bars[index])
         while tuple(path) not in nodes:
             path.pop()
         mark = Words(words, onset=nodes[tuple(path)].onset)

@@ -6,7 +6,7 @@ from functools import partial
 
 from rtedit._errors import Warn
 from rtedit._progress import tracked
-from rtedit.formats.lilypond.words import string
+from rtedit.formats.lilypond.words import quoted_string
 from rtedit.formats.lost_marks import add_lost_metres, report_lost_marks
 from rtedit.formats.openmusic.tempos import tempo_form
 from rtedit.formats.tree_text.writer import nodes_text
@@ -22,7 +22,7 @@ from rtedit.rhythm.score import (
     signature_of_length,
 )
 from rtedit.rhythm.sound import NO_TRANSPOSITION, PLAIN_SOUND, Sound
-from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie, leaves_of, reduced, with_leaves
+from rtedit.rhythm.tree import Group, Node, Note, Rest, Tie, leaves_of, reduce_weights, with_leaves
 from rtedit.rhythm.warning_list import Losses, WarningList
 
 _HEADER = '; OM File Header - Saved by rtedit\n; (6.15 :inst 0 0 0 "doc" 183)\n; End File Header\n'
@@ -45,7 +45,7 @@ def write(score: Score, warn: Warn) -> bytes:
         warn,
         _find_losses(score),
     )
-    instance = f"(omng-make-new-instance\n{value}\n{string(score.title or 'instance')})"
+    instance = f"(omng-make-new-instance\n{value}\n{quoted_string(score.title or 'instance')})"
     return f"{_HEADER}(in-package :om)\n(setf *instance-to-load* {instance})\n".encode()
 
 
@@ -92,7 +92,7 @@ def _writable_bar(bar: Bar) -> Bar:
 
 def _in_whole_weights(nodes: tuple[Node, ...]) -> tuple[Node, ...]:
     if any(node.weight.denominator > 1 for node in nodes):
-        nodes = reduced(nodes)
+        nodes = reduce_weights(nodes)
     return tuple(
         replace(node, children=_in_whole_weights(node.children))
         if isinstance(node, Group)
@@ -115,7 +115,7 @@ def _voice_form(score: Score, index: int, warnings: WarningList) -> str:
         f"  :tempo '{tempos}\n"
         f"  :legato 100\n"
         f"  :ties '{_lisp_list(_tie_lists(bars))})))\n"
-        f"  (set-name newobj {string(voice.name) if voice.name else 'nil'})\n"
+        f"  (set-name newobj {quoted_string(voice.name) if voice.name else 'nil'})\n"
         "  newobj)"
     )
 

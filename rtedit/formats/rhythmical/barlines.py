@@ -11,7 +11,7 @@ from statistics import mode
 
 from rtedit._progress import tracked
 from rtedit.importing.nesting import LONGEST_BAR, Block, unbreakable_spans
-from rtedit.rhythm.tree import Group, Node, scaled_to
+from rtedit.rhythm.tree import Group, Node, scale_weights
 
 _BEAT = Fraction(1, 4)
 _SHORTEST_USUAL_BAR, _LONGEST_USUAL_BAR = Fraction(3, 4), Fraction(3, 2)
@@ -43,7 +43,7 @@ def _outermost(nodes: Sequence[Node]) -> Iterator[Node]:
     """Yield the nodes, but the children of a group that is alone or too long for a bar."""
     for node in nodes:
         if isinstance(node, Group) and (len(nodes) == 1 or node.weight > LONGEST_BAR):
-            yield from _outermost(scaled_to(node.children, node.weight))
+            yield from _outermost(scale_weights(node.children, node.weight))
         else:
             yield node
 

@@ -12,7 +12,7 @@ from rtedit.formats.json_values import Json
 from rtedit.formats.rhythmical.barlines import barlines_in
 from rtedit.formats.rhythmical.syntax import parse_literal
 from rtedit.formats.rhythmical.values import REST, TIE, looks_mistyped, pitch_named, split_weight
-from rtedit.importing.layers import TimedSound, in_common_time, layers
+from rtedit.importing.layers import TimedSound, split_into_layers, voices_in_common_time
 from rtedit.importing.limits import check_size
 from rtedit.importing.nesting import (
     Block,
@@ -27,7 +27,7 @@ from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import MAX_DEPTH, Leaf, Note, Rest, Tie
 from rtedit.rhythm.warning_list import Losses
-from rtedit.search.restyle import spelled
+from rtedit.search.restyle import spell_voice
 
 _CONTENTS = ("parallel", "sequential", "value")
 """The keys under which an object may hold its music."""
@@ -110,8 +110,8 @@ class _RhythmicalReader:
             elif isinstance(leaf, Tie) and sounds:
                 sounds[-1] = sounds[-1]._replace(end=max(end, sounds[-1].end))
         length = max((sound.end for sound in sounds), default=1)
-        check_size(ceil(length), len(layers(sounds)), self._values)
-        return tuple(map(spelled, in_common_time(sounds)))
+        check_size(ceil(length), len(split_into_layers(sounds)), self._values)
+        return tuple(map(spell_voice, voices_in_common_time(sounds)))
 
     def read_nested(self, root: Json) -> Score:
         """Read nested lists and objects. Named members of an outermost `parallel` are voices."""

@@ -17,13 +17,13 @@ from rtedit._progress import tracked
 from rtedit.formats.tree_text.bars import TreeBarReader, as_headed_list
 from rtedit.formats.tree_text.brackets import Brackets, Expression, Word, error_at, read_expressions
 from rtedit.formats.tree_text.midicents import appearance_for, chords_in, find_pitch_mistake
-from rtedit.rhythm.barring import MAX_BARS, barred, silent_bar
+from rtedit.rhythm.barring import MAX_BARS, cut_into_bars, silent_bar
 from rtedit.rhythm.melody import sounds_of, with_sounds
 from rtedit.rhythm.score import Bar, Score, Voice, duration_of
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Note, Tie, leaves_of
-from rtedit.search.restyle import spelled
+from rtedit.search.restyle import spell_voice
 
 _RATIO = re.compile(r"([0-9]{1,40})/([0-9]{1,40})")
 
@@ -90,7 +90,7 @@ class _TreeVoiceReader:
                 rhythms = []
             else:
                 quarters = [Note(Fraction(1, 4))] * len(chords)
-                yield with_sounds(Voice(barred(quarters, [silent_bar(COMMON_TIME)])), chords)
+                yield with_sounds(Voice(cut_into_bars(quarters, [silent_bar(COMMON_TIME)])), chords)
         yield from self._read_rhythms(rhythms)
 
     def _refuse_mistyped_pitches(self, expressions: Sequence[Expression], index: int) -> None:
@@ -184,7 +184,9 @@ class _TreeVoiceReader:
                 for leaf in leaves
             ]
         with self._bars.errors_at(expression):
-            return spelled(Voice(barred(leaves, [silent_bar(COMMON_TIME)], closing_graces)))
+            return spell_voice(
+                Voice(cut_into_bars(leaves, [silent_bar(COMMON_TIME)], closing_graces))
+            )
 
     def _warn_at(self, place: Expression, message: str) -> None:
         line, column = line_and_column(self._text, place.offset)

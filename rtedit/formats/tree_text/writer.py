@@ -10,7 +10,7 @@ from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.sounding import events
 from rtedit.rhythm.tempo_marks import have_different_tempos
-from rtedit.rhythm.tree import Group, Leaf, Node, Rest, Tie, reduced
+from rtedit.rhythm.tree import Group, Leaf, Node, Rest, Tie, reduce_weights
 from rtedit.rhythm.warning_list import Losses
 
 
@@ -79,7 +79,7 @@ def nodes_text(nodes: Sequence[Node]) -> str:
 def _words(nodes: Sequence[Node]) -> Iterator[str]:
     # A tie is written as a decimal, which cannot hold a third.
     if any(isinstance(node, Tie) and node.weight.denominator > 1 for node in nodes):
-        nodes = reduced(nodes)
+        nodes = reduce_weights(nodes)
     for node in nodes:
         if isinstance(node, Group):
             yield f"({node.weight} ({nodes_text(node.children)}))"

@@ -12,13 +12,13 @@ from math import ceil
 from rtedit._errors import RteditError
 from rtedit.generate.algebra.pieces import A440, AlgebraPiece
 from rtedit.generate.algebra.trees import Tree
-from rtedit.importing.layers import TimedSound, flat_voice, layers
+from rtedit.importing.layers import TimedSound, flat_voice, split_into_layers
 from rtedit.rhythm.barring import MAX_BARS, silent_bar
 from rtedit.rhythm.score import Score, duration_of
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.rhythm.sound import Sound, pitch_of_key
 from rtedit.rhythm.sounding import voice_events
-from rtedit.search.restyle import spelled
+from rtedit.search.restyle import spell_voice
 
 
 def score_of(piece: AlgebraPiece) -> Score:
@@ -42,8 +42,8 @@ def score_of(piece: AlgebraPiece) -> Score:
             TimedSound(start, start + length, Sound((pitch_of_key(Fraction(tone + A440)),)))
         )
     empty_bars = [silent_bar(COMMON_TIME)] * ceil(piece.length)
-    runs = [layer for strand in sorted(strands) for layer in layers(strands[strand])]
-    return Score(tuple(spelled(flat_voice(layer, empty_bars)) for layer in runs or [[]]))
+    runs = [layer for strand in sorted(strands) for layer in split_into_layers(strands[strand])]
+    return Score(tuple(spell_voice(flat_voice(layer, empty_bars)) for layer in runs or [[]]))
 
 
 def subject_of(score: Score) -> Tree:

@@ -29,8 +29,8 @@ def barlines_in(root: Fields, sections: Sequence[int]) -> list[Fraction] | None:
 
     >>> from rtedit.generate.bol.alphabet import Alphabet
     >>> from rtedit.generate.bol.polymetry import interpret
-    >>> from rtedit.generate.bol.symbols import tokens
-    >>> root = interpret(tokens("a b c d e f g", Alphabet()), set())
+    >>> from rtedit.generate.bol.symbols import tokenise
+    >>> root = interpret(tokenise("a b c d e f g", Alphabet()), set())
     >>> [str(time) for time in barlines_in(root, [3, 2])]
     ['0', '3/4', '5/4', '7/4']
     """

@@ -156,9 +156,9 @@ def expand_copies(items: Iterable[RuleElement], alphabet: Alphabet) -> list[Symb
 
     Raise `RteditError` if a copy has no master before it, or if the copies grow too long.
 
-    >>> from rtedit.generate.bol.symbols import tokens
+    >>> from rtedit.generate.bol.symbols import tokenise
     >>> alphabet = Alphabet(homomorphisms={"*": {"a": "c"}})
-    >>> items = pair_copies(tokens("(= a b) - * (: a b)", alphabet), 1, alphabet)
+    >>> items = pair_copies(tokenise("(= a b) - * (: a b)", alphabet), 1, alphabet)
     >>> text_of(expand_copies(items, alphabet))
     'a b - c b'
     """

@@ -8,7 +8,7 @@ from rtedit._errors import Warn
 from rtedit.generate.bol.alphabet import Alphabet
 from rtedit.generate.bol.copies import expand_copies, pair_copies
 from rtedit.generate.bol.lines import BRACKETED, CONTINUED, SEPARATOR, SourceLine
-from rtedit.generate.bol.symbols import Symbol, tokens
+from rtedit.generate.bol.symbols import Symbol, tokenise
 
 _CSOUND_EVENT = re.compile(r"(?=.*[0-9][.;])(?:[if][0-9]+|t)(?:\s+-?[0-9][0-9.]*){2}(?:\s.*)?")
 """A line of a score for the Csound synthesiser, such as `i1 0.000 1.000 …`."""
@@ -38,7 +38,7 @@ class DataItem(NamedTuple):
         found = [
             symbol
             for line in (*self.metronome, *self.lines)
-            for symbol in tokens(line.text, alphabet, line.number)
+            for symbol in tokenise(line.text, alphabet, line.number)
         ]
         return expand_copies(pair_copies(found, self.lines[0].number, alphabet), alphabet)
 

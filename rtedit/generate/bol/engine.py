@@ -36,7 +36,7 @@ class DerivationState(NamedTuple):
     """A point in a derivation. Its `text` is the work string, with a character for each symbol."""
 
     text: str
-    stage: int = 0
+    subgrammar_index: int = 0
     """The index of the subgrammar in force. Past the last one, the derivation is over."""
     uses: tuple[tuple[int, int], ...] = ()
     """The line of each used rule whose weight changes with use, and how often it has been used."""
@@ -54,8 +54,8 @@ class Engine:
     """The rules of one grammar, ready to take derivations on from its `start` state.
 
     `finish` derives at random. To choose each step instead, take a move from `candidates` and
-    `alternatives` and pass it to `after`, or call `substituted` where the state `substitutes`. Any
-    of these raises `RteditError` if the derivation outgrows its limits, and so does making an
+    `alternatives` and pass it to `apply_move`, or call `substitute` where the state `substitutes`.
+    Any of these raises `RteditError` if the derivation outgrows its limits, and so does making an
     engine for a source that has no rules or an invalid jump.
     """
 
@@ -63,10 +63,10 @@ class Engine:
         if not source.subgrammars:
             raise RteditError("this is an expression, not a grammar: it has no rules")
         self.source = source
-        self.effort = WorkBudget()
+        self.budget = WorkBudget()
         self.rules = [rule for subgrammar in source.subgrammars for rule in subgrammar.rules]
         self._codes = CharacterCodes()
-        self._matchers = {rule: Matcher(rule, self._codes, self.effort) for rule in self.rules}
+        self._matchers = {rule: Matcher(rule, self._codes, self.budget) for rule in self.rules}
         self._targets = jump_targets(source.subgrammars)
         self.rewritten = {code for matcher in self._matchers.values() for code in matcher.rewritten}
         """The characters that some rule changes."""
@@ -76,15 +76,15 @@ class Engine:
 
     def is_over(self, state: DerivationState) -> bool:
         """Return whether the derivation has passed the last subgrammar. Variables may be left."""
-        return state.stage == len(self.source.subgrammars)
+        return state.subgrammar_index == len(self.source.subgrammars)
 
     def mode(self, state: DerivationState) -> str:
         """Return the mode of the subgrammar in force, in a derivation that is not over."""
-        return self.source.subgrammars[state.stage].mode
+        return self.source.subgrammars[state.subgrammar_index].mode
 
     def substitutes(self, state: DerivationState) -> bool:
         """Return whether the next step rewrites the whole work string at once."""
-        return self._substitutes[state.stage]
+        return self._substitutes[state.subgrammar_index]
 
     def candidates(self, state: DerivationState) -> list[Move]:
         """Return the leftmost move of each rule that the mode allows now."""
@@ -111,7 +111,7 @@ class Engine:
             return [move]
         return moves if side == "RND" else list(moves)[-1:]
 
-    def after(self, state: DerivationState, move: Move) -> DerivationState:
+    def apply_move(self, state: DerivationState, move: Move) -> DerivationState:
         """Apply a move, make any jump or repeat that its rule has, and return the new state."""
         rule = move.rule
         text = state.text[: move.start] + move.replacement + state.text[move.end :]
@@ -130,7 +130,7 @@ class Engine:
                 return self._jump(state, rule.failed)
         return self._jump(state, rule.goto) if rule.goto else self._skip_finished(state)
 
-    def substituted(
+    def substitute(
         self, state: DerivationState, choose: Callable[[list[Move]], Move]
     ) -> DerivationState:
         """Rewrite every place at once, from left to right, and return the new state.
@@ -161,7 +161,7 @@ class Engine:
         following = _record_uses(self._with_text(state, text, first_used), used)
         is_worn_out = not all(self.weight(rule, following) for rule in used)
         if self.mode(state) == "SUB1" or text == state.text or is_worn_out:
-            following = self._enter_subgrammar(following, state.stage + 1)
+            following = self._enter_subgrammar(following, state.subgrammar_index + 1)
         return self._skip_finished(following)
 
     def weight(self, rule: BolRule, state: DerivationState) -> int:
@@ -181,7 +181,7 @@ class Engine:
             if self.is_over(state):
                 return state
             if self.substitutes(state):
-                state = self.substituted(state, pick)
+                state = self.substitute(state, pick)
                 continue
             move = pick(self.candidates(state))
             if self._side(move.rule, state) == "RND":
@@ -189,7 +189,7 @@ class Engine:
                 move = matcher.nth(state.text, chance.randrange(matcher.count(state.text)))
             else:
                 move = chance.choice(list(self.alternatives(move, state)))
-            state = self.after(state, move)
+            state = self.apply_move(state, move)
         if self.is_over(state):
             return state
         raise RteditError(
@@ -220,7 +220,7 @@ class Engine:
         """Return a work string's symbols, with its copies filled in and homomorphisms applied."""
         return expand_copies(map(self.item, text), self.source.alphabet)
 
-    def shown(self, text: str) -> str:
+    def display_text(self, text: str) -> str:
         """Return a work string as the user reads it, with its masters and copies in brackets."""
 
         def words(item: RuleElement) -> str:
@@ -240,8 +240,8 @@ class Engine:
 
     def _enabled_rules(self, state: DerivationState) -> Iterable[BolRule]:
         """Yield the rules of the subgrammar in force that have weight, and whose flags hold."""
-        rules, flags = self.source.subgrammars[state.stage].rules, dict(state.flags)
-        self.effort.spend(1 + len(rules) // 4 + len(flags), rules[0].line)
+        rules, flags = self.source.subgrammars[state.subgrammar_index].rules, dict(state.flags)
+        self.budget.spend(1 + len(rules) // 4 + len(flags), rules[0].line)
         return (
             rule
             for rule in rules
@@ -263,21 +263,21 @@ class Engine:
             raise RteditError(
                 f"the derivation grows past the limit of {MAX_SYMBOLS} symbols", rule.line
             )
-        self.effort.spend(10 + len(text) // 50 + len(state.uses), rule.line)
+        self.budget.spend(10 + len(text) // 50 + len(state.uses), rule.line)
         return state._replace(text=text, due=None, repeats=0)
 
     def _without_structure(self, text: str, rule: BolRule) -> str:
         """Return a work string with plain symbols in place of its masters and copies."""
         symbols = self.symbols(text)
-        self.effort.spend(2 * len(symbols), rule.line)
+        self.budget.spend(2 * len(symbols), rule.line)
         return "".join(map(self._codes.code, symbols))
 
-    def _enter_subgrammar(self, state: DerivationState, stage: int) -> DerivationState:
+    def _enter_subgrammar(self, state: DerivationState, subgrammar_index: int) -> DerivationState:
         """Return the state at the start of the subgrammar with this index."""
-        state = state._replace(stage=stage, first_line=0)
-        if self.is_over(state) or not self.source.subgrammars[stage].destroys_structure:
+        state = state._replace(subgrammar_index=subgrammar_index, first_line=0)
+        if self.is_over(state) or not self.source.subgrammars[subgrammar_index].destroys_structure:
             return state
-        rule = self.source.subgrammars[stage].rules[0]
+        rule = self.source.subgrammars[subgrammar_index].rules[0]
         return self._with_text(state, self._without_structure(state.text, rule), rule)
 
     def _skip_finished(self, state: DerivationState) -> DerivationState:
@@ -285,7 +285,7 @@ class Engine:
         while not self.is_over(state) and not any(
             self._matchers[rule].first(state.text) for rule in self._enabled_rules(state)
         ):
-            state = self._enter_subgrammar(state, state.stage + 1)
+            state = self._enter_subgrammar(state, state.subgrammar_index + 1)
         return state
 
     def _jump(self, state: DerivationState, address: Address) -> DerivationState:
@@ -293,19 +293,19 @@ class Engine:
 
         If it has no `_failed`, ORD tries the next rule, and the other modes go on as usual.
         """
-        stage, index = self._targets[address]
+        subgrammar_index, index = self._targets[address]
         while True:
-            if stage != state.stage:
-                state = self._enter_subgrammar(state, stage)
-            rules = self.source.subgrammars[stage].rules
+            if subgrammar_index != state.subgrammar_index:
+                state = self._enter_subgrammar(state, subgrammar_index)
+            rules = self.source.subgrammars[subgrammar_index].rules
             if index is None or index == len(rules):
                 return self._skip_finished(state)
             rule = rules[index]
-            self.effort.spend(5, rule.line)
+            self.budget.spend(5, rule.line)
             if self._matchers[rule].first(state.text):
                 return state._replace(due=rule)
             if rule.failed:
-                stage, index = self._targets[rule.failed]
+                subgrammar_index, index = self._targets[rule.failed]
             else:
                 index = index + 1 if self.mode(state) == "ORD" else None
 

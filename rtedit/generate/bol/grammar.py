@@ -14,7 +14,7 @@ from rtedit._progress import tracked
 from rtedit.generate.bol.alphabet import Alphabet
 from rtedit.generate.bol.lines import CONTINUED, SEPARATOR, SourceLine
 from rtedit.generate.bol.rules import ARROW, TRACING, USUAL_WEIGHT, Address, BolRule, parse_rule
-from rtedit.generate.bol.symbols import Kind, Symbol, tokens
+from rtedit.generate.bol.symbols import Kind, Symbol, tokenise
 
 MODES = ("RND", "ORD", "LIN", "SUB", "SUB1", "POSLONG")
 """The ways in which a subgrammar chooses its next rule. `engine` explains them."""
@@ -103,7 +103,7 @@ def _read_heading(line: SourceLine, subgrammar: Subgrammar, alphabet: Alphabet) 
     if first.upper() in MODES:
         subgrammar.mode, text = first.upper(), text.replace(first, " " * len(first), 1)
     is_heading = first.upper() in MODES or first.startswith("_")
-    symbols = tokens(text, alphabet, line.number) if is_heading else []
+    symbols = tokenise(text, alphabet, line.number) if is_heading else []
     if not is_heading or any(symbol.kind is not Kind.CONTROL for symbol in symbols):
         raise RteditError(
             f"expected a rule such as S --> a b, or a mode, not {quoted(line.text.strip())}",
@@ -119,13 +119,15 @@ def jump_targets(subgrammars: list[Subgrammar]) -> dict[Address, JumpTarget]:
     """
     by_place: dict[Address, JumpTarget] = {}
     by_label: dict[Address, JumpTarget] = {}
-    for stage, subgrammar in enumerate(subgrammars):
-        by_place[Address(stage + 1, 0)] = JumpTarget(stage, None)
+    for subgrammar_index, subgrammar in enumerate(subgrammars):
+        by_place[Address(subgrammar_index + 1, 0)] = JumpTarget(subgrammar_index, None)
         for index, rule in enumerate(subgrammar.rules):
-            by_place[Address(stage + 1, index + 1)] = JumpTarget(stage, index)
+            by_place[Address(subgrammar_index + 1, index + 1)] = JumpTarget(subgrammar_index, index)
             if rule.label:
-                by_label.setdefault(Address(rule.label.subgrammar, 0), JumpTarget(stage, None))
-                by_label.setdefault(rule.label, JumpTarget(stage, index))
+                by_label.setdefault(
+                    Address(rule.label.subgrammar, 0), JumpTarget(subgrammar_index, None)
+                )
+                by_label.setdefault(rule.label, JumpTarget(subgrammar_index, index))
     targets = by_place | by_label
     for subgrammar in subgrammars:
         for rule in subgrammar.rules:
@@ -150,6 +152,6 @@ def _check_jumps(
             raise RteditError(
                 f"there is no {missing}subgrammar {address.subgrammar} to jump to", rule.line
             )
-        stage, index = targets[address]
-        if index is not None and subgrammars[stage].mode.startswith("SUB"):
+        subgrammar_index, index = targets[address]
+        if index is not None and subgrammars[subgrammar_index].mode.startswith("SUB"):
             raise RteditError("a jump cannot single out one rule of a substitution", rule.line)

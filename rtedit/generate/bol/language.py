@@ -72,7 +72,7 @@ def _variables(engine: Engine, state: DerivationState) -> list[str]:
 
 def _variable_names(engine: Engine, codes: list[str]) -> str:
     """Return the names of the first few of these variables, for a message."""
-    names = ", ".join(engine.shown(code) for code in codes[:6])
+    names = ", ".join(engine.display_text(code) for code in codes[:6])
     return f"{names} and {len(codes) - 6} more" if len(codes) > 6 else names
 
 
@@ -135,7 +135,7 @@ def accepts(engine: Engine, phrase: Sequence[Symbol]) -> bool:
 
     return any(
         _without_ignored(item) == wanted
-        for item in _explore(engine, is_hopeful, lambda state: -state.stage)
+        for item in _explore(engine, is_hopeful, lambda state: -state.subgrammar_index)
     )
 
 
@@ -157,7 +157,7 @@ def _explore(
     stored = 0
     while waiting:
         checkpoint()
-        engine.effort.renew()
+        engine.budget.renew()
         _, _, state = heappop(waiting)
         if engine.is_over(state):
             if not _variables(engine, state):
@@ -181,13 +181,17 @@ def _successors(engine: Engine, state: DerivationState) -> Iterator[DerivationSt
         yield from _substitutions(engine, state)
         return
     moves = engine.candidates(state)
-    if all(rule.is_context_free for rule in engine.source.subgrammars[state.stage].rules):
+    if all(
+        rule.is_context_free for rule in engine.source.subgrammars[state.subgrammar_index].rules
+    ):
         # Without contexts the order makes no difference, so the leftmost derivation stands for all.
         first = min(move.start for move in moves)
-        yield from (engine.after(state, move) for move in reversed(moves) if move.start == first)
+        yield from (
+            engine.apply_move(state, move) for move in reversed(moves) if move.start == first
+        )
     else:
         yield from (
-            engine.after(state, alternative)
+            engine.apply_move(state, alternative)
             for move in moves
             for alternative in engine.alternatives(move, state)
         )
@@ -213,4 +217,4 @@ def _substitutions(engine: Engine, state: DerivationState) -> Iterator[Derivatio
 
     while untried:
         planned, made = untried.pop(), []
-        yield engine.substituted(state, choose)
+        yield engine.substitute(state, choose)

@@ -117,8 +117,8 @@ class Matcher:
     negation on the right stands for nothing on the left.
     """
 
-    def __init__(self, rule: BolRule, codes: CharacterCodes, effort: WorkBudget) -> None:
-        self.rule, self._codes, self._effort = rule, codes, effort
+    def __init__(self, rule: BolRule, codes: CharacterCodes, budget: WorkBudget) -> None:
+        self.rule, self._codes, self._budget = rule, codes, budget
         left = rule.left
         plain = [index for index, item in enumerate(left) if not isinstance(item, Negated)]
         # Negations at the ends are not searched for, since the edge of the string satisfies them.
@@ -173,14 +173,14 @@ class Matcher:
 
     def _occurrences(self, text: str) -> Iterator[_Occurrence]:
         """Yield the occurrences of the left side that its negations and remote contexts allow."""
-        self._effort.spend(1 + len(text) // 2000, self.rule.line)
+        self._budget.spend(1 + len(text) // 2000, self.rule.line)
         if self._literals and self._literals[-1] not in text:
             return
         position = 0
         while True:
             match = self._pattern.search(text, position)
             searched = (match.end() if match else len(text)) - position
-            self._effort.spend(4 + (searched + len(self.rule.left)) // 50, self.rule.line)
+            self._budget.spend(4 + (searched + len(self.rule.left)) // 50, self.rule.line)
             if not match:
                 return
             position = match.start() + 1
@@ -237,14 +237,14 @@ class Matcher:
         An occurrence counts only if all the numbered wildcards stand for different symbols.
         """
         pattern, position = re.compile(self._regex(context.symbols, bound)), 0
-        self._effort.spend(20 + len(context.symbols) + len(text) // 100, self.rule.line)
+        self._budget.spend(20 + len(context.symbols) + len(text) // 100, self.rule.line)
         while position < len(text) and (match := pattern.search(text, position)):
             pairs = zip(context.symbols, match[0], strict=True)
             all_bound = bound | {item: code for item, code in pairs if _is_numbered(item)}
             if len(set(all_bound.values())) == len(all_bound):
                 bound.update(all_bound)
                 return match
-            self._effort.spend(4 + len(context.symbols), self.rule.line)
+            self._budget.spend(4 + len(context.symbols), self.rule.line)
             position = match.start() + 1
         return None
 

@@ -14,7 +14,7 @@ from rtedit.generate.bol.settings import Settings
 from rtedit.generate.bol.source import BolSource
 from rtedit.generate.bol.steps import StepFunction
 from rtedit.generate.bol.time_setting import TimeSetting, set_time
-from rtedit.importing.layers import TimedSound, in_common_time
+from rtedit.importing.layers import TimedSound, voices_in_common_time
 from rtedit.rhythm.score import Score
 
 MAX_SECONDS = 36_000
@@ -52,7 +52,7 @@ def _performance(setting: TimeSetting) -> Score:
         if instance.end - origin > MAX_SECONDS:
             raise RteditError(
                 f"the time-setting lasts longer than the limit of {MAX_SECONDS} seconds",
-                instance.sounding.atom.symbol.line,
+                instance.timed_object.atom.symbol.line,
             )
 
     def written(seconds: Fraction) -> Fraction:
@@ -62,8 +62,8 @@ def _performance(setting: TimeSetting) -> Score:
         TimedSound(
             written(instance.start),
             max(written(instance.end), written(instance.start) + _SHORTEST_NOTE),
-            instance.sounding.sound,
+            instance.timed_object.sound,
         )
         for instance in setting.instances
     ]
-    return Score(in_common_time(sounds))
+    return Score(voices_in_common_time(sounds))

@@ -132,8 +132,8 @@ def complete_expression(root: Fields) -> str:
 
     >>> from rtedit.generate.bol.alphabet import Alphabet
     >>> from rtedit.generate.bol.polymetry import interpret
-    >>> from rtedit.generate.bol.symbols import tokens
-    >>> complete_expression(interpret(tokens("{a b, c d e}", Alphabet()), set()))
+    >>> from rtedit.generate.bol.symbols import tokenise
+    >>> complete_expression(interpret(tokenise("{a b, c d e}", Alphabet()), set()))
     '/3 {a _ _ b _ _, c _ d _ e _}'
     """
     units_per_beat = _units_per_beat(root)

@@ -96,8 +96,8 @@ def interpret(
     if the expression is invalid or takes no time.
 
     >>> from rtedit.generate.bol.alphabet import Alphabet
-    >>> from rtedit.generate.bol.symbols import tokens
-    >>> root = interpret(tokens("{a b, c d e}", Alphabet()), set())
+    >>> from rtedit.generate.bol.symbols import tokenise
+    >>> root = interpret(tokenise("{a b, c d e}", Alphabet()), set())
     >>> " ".join(f"{atom.symbol.name}@{atom.onset}" for atom in atoms(root))
     'a@0 b@1 c@0 d@2/3 e@4/3'
     """

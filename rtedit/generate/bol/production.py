@@ -32,7 +32,7 @@ from rtedit.generate.bol.source import BolSource
 from rtedit.generate.bol.symbols import SILENCE, Kind, Symbol, text_of
 from rtedit.generate.bol.tempos import USUAL_METRONOME, extract_tempos, metronome_changes
 from rtedit.generate.bol.time_patterns import beat_stretches
-from rtedit.generate.result import Generated, Stage
+from rtedit.generate.result import GeneratedMusic, Stage
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.warning_list import Losses
 
@@ -45,7 +45,7 @@ _PERFORMED_ELSEWHERE = {"_mm", "_striated", "_smooth", "_destru", "_randomize"}
 """The controls that `Controls` does not perform, but that take effect and so need no warning."""
 
 
-def produce(source: BolSource, seed: int, warn: Warn) -> Generated:
+def produce(source: BolSource, seed: int, warn: Warn) -> GeneratedMusic:
     """Return the music of a grammar's item for this seed, or of all the items of a data file.
 
     Raise `RteditError` if there is no item that can be played.
@@ -65,7 +65,7 @@ def produce(source: BolSource, seed: int, warn: Warn) -> Generated:
     return result
 
 
-def realise(source: BolSource, item: Sequence[Symbol], warn: Warn) -> Generated:
+def realise(source: BolSource, item: Sequence[Symbol], warn: Warn) -> GeneratedMusic:
     """Return the music of an item that has been derived from the source's grammar."""
     production = _Production(source, random.Random(0))
     result = production.realise(item)
@@ -104,9 +104,9 @@ class _Production:
             warn(f"rtedit does not read scales, so these notes have a label but no pitch: {names}")
         Losses(sorted(self._ignored - _PERFORMED_ELSEWHERE)).tell(warn)
 
-    def realise_data(self) -> Generated:
+    def realise_data(self) -> GeneratedMusic:
         """Return the items of a data file in turn. Invalid ones are left out, unless all are."""
-        results: list[Generated] = []
+        results: list[GeneratedMusic] = []
         errors: list[RteditError] = []
         for number, item in enumerate(tracked(self._source.items), 1):
             try:
@@ -119,7 +119,7 @@ class _Production:
             raise errors[0] if errors else RteditError("there is nothing to play")
         return results[0] if len(results) == 1 else _in_succession(results)
 
-    def realise(self, item: Sequence[Symbol]) -> Generated:
+    def realise(self, item: Sequence[Symbol]) -> GeneratedMusic:
         """Return the music of one item, or raise `RteditError` if it is invalid or too long."""
         source = self._source
         symbols = apply_serial_tools(list(self._playable_symbols(item)), self.chance)
@@ -150,7 +150,7 @@ class _Production:
             ),
             Stage("Phase diagram", lambda: phase_diagram(interpret_again()), lambda: score),
         ]
-        return Generated(score, stages, setting, performance)
+        return GeneratedMusic(score, stages, setting, performance)
 
     def _playable_symbols(self, item: Sequence[Symbol]) -> Iterator[Symbol]:
         """Yield the item's symbols with the glossary applied, and no names left but those of notes.
@@ -210,7 +210,7 @@ def _sections(symbols: list[Symbol]) -> list[int]:
     return sections
 
 
-def _in_succession(results: list[Generated]) -> Generated:
+def _in_succession(results: list[GeneratedMusic]) -> GeneratedMusic:
     """Join the results of several items into one. It keeps only the first one's `setting`."""
     score = join_scores([result.score for result in results])
 
@@ -222,6 +222,6 @@ def _in_succession(results: list[Generated]) -> Generated:
         for index, stage in enumerate(results[0].stages)
     ]
     performances = [result.performance for result in results if result.performance]
-    return Generated(
+    return GeneratedMusic(
         score, stages, results[0].setting, join_scores(performances) if performances else None
     )

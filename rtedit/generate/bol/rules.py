@@ -23,7 +23,7 @@ from rtedit._errors import RteditError, quoted
 from rtedit.generate.bol.alphabet import Alphabet
 from rtedit.generate.bol.copies import Negated, RuleElement, pair_copies
 from rtedit.generate.bol.lines import BRACKETED, SourceLine
-from rtedit.generate.bol.symbols import Kind, Symbol, tokens
+from rtedit.generate.bol.symbols import Kind, Symbol, tokenise
 
 USUAL_WEIGHT = 127
 """The weight of a rule that states none."""
@@ -165,8 +165,8 @@ def parse_rule(line: SourceLine, alphabet: Alphabet) -> BolRule:
     assert arrow
     head = _HEAD.match(text, label.end() if label else 0, arrow.start())
     assert head
-    left = tokens(text[head.end() : arrow.start()], alphabet, number, head.end())
-    right = tokens(text[arrow.end() :], alphabet, number, arrow.end())
+    left = tokenise(text[head.end() : arrow.start()], alphabet, number, head.end())
+    right = tokenise(text[arrow.end() :], alphabet, number, arrow.end())
     weight, weight_loss = _parse_weight(head["weight"], number)
     conditions, effects = _flags(left), _flags(right)
     procedures = {

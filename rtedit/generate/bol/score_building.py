@@ -14,7 +14,7 @@ from rtedit.generate.bol.bars import barlines_in
 from rtedit.generate.bol.phases import TimedObject, timed_objects
 from rtedit.generate.bol.polymetry import Atom, FieldRun, Fields
 from rtedit.generate.bol.symbols import PROLONG
-from rtedit.importing.layers import TimedSound, flat_voice, in_common_time, layers
+from rtedit.importing.layers import TimedSound, flat_voice, split_into_layers, voices_in_common_time
 from rtedit.importing.nesting import (
     Block,
     as_group,
@@ -27,7 +27,7 @@ from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.sounding import events
 from rtedit.rhythm.tree import Leaf, Note, Rest, Tie, with_weight
-from rtedit.search.restyle import spelled
+from rtedit.search.restyle import spell_voice
 
 _GRID = 480
 """The parts of a beat to which times are rounded, if no tree can hold them exactly."""
@@ -63,7 +63,7 @@ def _rounded_voices(objects: list[TimedObject]) -> tuple[Voice, ...]:
         onset = round(timed.atom.onset * _GRID)
         end = max(round(timed.end * _GRID), onset + 1)
         sounds.append(TimedSound(Fraction(onset, 4 * _GRID), Fraction(end, 4 * _GRID), timed.sound))
-    return in_common_time(sounds)
+    return voices_in_common_time(sounds)
 
 
 def _nested_voices(
@@ -85,8 +85,8 @@ def _nested_voices(
         voices = _ExpressionWriter(objects, set(apart)).voices(root, barlines)
         empty_bars = voices[0].bars
         voices += tuple(
-            spelled(flat_voice(layer, empty_bars))
-            for layer in layers(wanted[timed] for timed in apart)
+            spell_voice(flat_voice(layer, empty_bars))
+            for layer in split_into_layers(wanted[timed] for timed in apart)
         )
     return voices
 

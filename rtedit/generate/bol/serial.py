@@ -37,8 +37,8 @@ def apply_serial_tools(symbols: Sequence[Symbol], chance: random.Random) -> list
     """Return the symbols in the order that their serial tools give, without those tools.
 
     >>> from rtedit.generate.bol.alphabet import Alphabet
-    >>> from rtedit.generate.bol.symbols import text_of, tokens
-    >>> text_of(apply_serial_tools(tokens("a _retro b _ {c d} e", Alphabet()), random.Random(0)))
+    >>> from rtedit.generate.bol.symbols import text_of, tokenise
+    >>> text_of(apply_serial_tools(tokenise("a _retro b _ {c d} e", Alphabet()), random.Random(0)))
     'a e {d c} b _'
     """
     if not any(symbol.is_control(*_TOOLS) for symbol in symbols):

@@ -30,7 +30,7 @@ from rtedit.generate.bol.lines import (
 from rtedit.generate.bol.prototypes import DeclaredPulse, Prototype, parse_prototype, parse_pulse
 from rtedit.generate.bol.rules import ARROW
 from rtedit.generate.bol.settings import Settings, parse_settings
-from rtedit.generate.bol.symbols import Symbol, tokens
+from rtedit.generate.bol.symbols import Symbol, tokenise
 
 MAX_LINKS = 32
 
@@ -181,4 +181,4 @@ def _read_glossary(source: BolSource, text: str) -> None:
     for line in join_continued_lines(lines_of(text)):
         name, *meanings = ARROW.split(line.words, maxsplit=1)
         if meanings:
-            source.glossary[name.strip()] = tokens(meanings[0], source.alphabet, line.number)
+            source.glossary[name.strip()] = tokenise(meanings[0], source.alphabet, line.number)

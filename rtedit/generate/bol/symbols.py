@@ -125,7 +125,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
-"""The groups in capitals are named after a `Kind`. The other three need more work in `tokens`."""
+"""The groups in capitals are named after a `Kind`. The other three need more work in `tokenise`."""
 _VARIABLE = re.compile(rf"(?:{_IN_WORD}|(?!{_CONTROL})[-_](?={_LETTER}|[0-9]))+", re.VERBOSE)
 _BETWEEN_WORDS = re.compile(r"[0-9]{1,9}(?=[^0-9])|#")
 _ONE_LETTER = re.compile(r""".['"]*""")
@@ -136,13 +136,15 @@ _NOTHING = ("lambda", "nil", "null", "empty")
 _TIED_KINDS = (Kind.OBJECT, Kind.NAME, Kind.TIME_PATTERN)
 
 
-def tokens(text: str, alphabet: Alphabet, line: int | None = None, offset: int = 0) -> list[Symbol]:
+def tokenise(
+    text: str, alphabet: Alphabet, line: int | None = None, offset: int = 0
+) -> list[Symbol]:
     """Return the symbols in `text`, or raise `RteditError` at the first that cannot be read.
 
     `line` is its number in the file, and `offset` the number of columns before `text` in that line.
 
     >>> alphabet = Alphabet({"dha", "ge", "na"}, longest_word=3)
-    >>> [symbol.text for symbol in tokens("dhagena- C4&", alphabet)]
+    >>> [symbol.text for symbol in tokenise("dhagena- C4&", alphabet)]
     ['dha', 'ge', 'na', '-', 'C4&']
     """
     found: list[Symbol] = []

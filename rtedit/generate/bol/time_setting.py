@@ -26,14 +26,14 @@ _LEAST_LEFT = Fraction(1, 10)
 """The share of an object that truncation always leaves."""
 
 
-class Instance(NamedTuple):
+class PlacedObject(NamedTuple):
     """One occurrence of a sound-object, placed on the clock.
 
     `scale` multiplies its prototype's length. `pivot`, `start` and `end` are in seconds from the
     first streak, and may be negative.
     """
 
-    sounding: TimedObject
+    timed_object: TimedObject
     scale: Fraction
     pivot: Fraction
     start: Fraction
@@ -51,13 +51,13 @@ class TimeSetting(NamedTuple):
     """The second at which the pulse puts each of those dates."""
     streaks: list[Fraction]
     """The second at which each of them comes after global drift."""
-    instances: list[Instance]
+    instances: list[PlacedObject]
 
 
 class _UnsolvedObject(NamedTuple):
     """An object being placed. Its last four fields are indices in the `ConstrainedTimes`."""
 
-    sounding: TimedObject
+    timed_object: TimedObject
     prototype: Prototype
     scale: Fraction
     streak: int
@@ -68,7 +68,7 @@ class _UnsolvedObject(NamedTuple):
 
     def describe(self, words: str) -> str:
         """Return a sentence about this object that ends in `words`, as the reason for a limit."""
-        return f"{self.sounding.name} on beat {self.sounding.atom.onset + 1} {words}"
+        return f"{self.timed_object.name} on beat {self.timed_object.atom.onset + 1} {words}"
 
 
 def set_time(
@@ -85,8 +85,8 @@ def set_time(
     >>> from rtedit.generate.bol.alphabet import Alphabet
     >>> from rtedit.generate.bol.phases import timed_objects
     >>> from rtedit.generate.bol.polymetry import interpret
-    >>> from rtedit.generate.bol.symbols import tokens
-    >>> root = interpret(tokens("a b", Alphabet()), set())
+    >>> from rtedit.generate.bol.symbols import tokenise
+    >>> root = interpret(tokenise("a b", Alphabet()), set())
     >>> prototypes = {"b": Prototype(pivot=Fraction(1, 4))}
     >>> pulse = DeclaredPulse((Fraction(1),))
     >>> setting = set_time(timed_objects(root), prototypes, pulse, root.length)
@@ -134,10 +134,10 @@ def _minimise_changes(
         times.prefer(unsolved.origin, unsolved.streak, -lead)
 
 
-def _instance(placed: _UnsolvedObject, solved: list[Fraction]) -> Instance:
+def _instance(placed: _UnsolvedObject, solved: list[Fraction]) -> PlacedObject:
     origin, scale = solved[placed.origin], placed.scale
-    return Instance(
-        placed.sounding,
+    return PlacedObject(
+        placed.timed_object,
         scale,
         pivot=origin + placed.prototype.pivot * scale,
         start=solved[placed.start],
@@ -180,7 +180,7 @@ def _smooth_seconds(
 
 
 def _add_object(
-    sounding: TimedObject,
+    timed_object: TimedObject,
     prototype: Prototype | None,
     dates: list[Fraction],
     planned: list[Fraction],
@@ -188,13 +188,13 @@ def _add_object(
 ) -> _UnsolvedObject:
     """Scale an object to its slot, and add its times and the limits on moving and cutting it."""
     prototype = prototype or Prototype()
-    streak = bisect_left(dates, sounding.atom.onset)
-    scale = (planned[bisect_left(dates, sounding.end)] - planned[streak]) / prototype.length
+    streak = bisect_left(dates, timed_object.atom.onset)
+    scale = (planned[bisect_left(dates, timed_object.end)] - planned[streak]) / prototype.length
     if prototype.rescale and scale:
         scale = min(max(scale, prototype.rescale[0]), prototype.rescale[1])
     lead, length = prototype.pivot * scale, prototype.length * scale
     origin, start, end = (times.add(planned[streak] - lead + offset) for offset in (0, 0, length))
-    placed = _UnsolvedObject(sounding, prototype, scale, streak, origin, start, end)
+    placed = _UnsolvedObject(timed_object, prototype, scale, streak, origin, start, end)
     times.require(origin, start, Fraction(0))
     times.require(end, origin, length, placed.describe(f"lasts {float(length):.3g} s at most"))
     times.require(
@@ -220,7 +220,7 @@ def _limit_streaks(
     times: ConstrainedTimes,
 ) -> None:
     """Keep the streaks as far apart as planned, or further where an object may break the tempo."""
-    breakable = {unsolved.sounding.end for unsolved in placed if unsolved.prototype.break_tempo}
+    breakable = {unsolved.timed_object.end for unsolved in placed if unsolved.prototype.break_tempo}
     for index, (before, after) in enumerate(pairwise(planned)):
         times.require(index, index + 1, before - after, "the pulse cannot hurry")
         if dates[index + 1] not in breakable:
@@ -236,12 +236,12 @@ def _limit_neighbours(placed: list[_UnsolvedObject], times: ConstrainedTimes) ->
     """Limit the overlaps and gaps between neighbours in a sequence. A silence permits any gap."""
     lasting = sorted(
         (unsolved for unsolved in placed if unsolved.scale),
-        key=lambda unsolved: unsolved.sounding.sequence,
+        key=lambda unsolved: unsolved.timed_object.sequence,
     )
     for left, right in tracked(list(pairwise(lasting))):
-        if left.sounding.sequence != right.sounding.sequence:
+        if left.timed_object.sequence != right.timed_object.sequence:
             continue
-        touching = left.sounding.end == right.sounding.atom.onset
+        touching = left.timed_object.end == right.timed_object.atom.onset
         for owner, limit, is_gap, words in (
             (left, left.prototype.overlap_end, False, "be overlapped at its end"),
             (right, right.prototype.overlap_start, False, "be overlapped at its start"),

@@ -22,7 +22,7 @@ from rtedit.engraving.shapes import Box, Point
 from rtedit.engraving.system import PlacedBar
 from rtedit.gui.canvas.view_model import ViewModel
 from rtedit.gui.dragging import MIME_TYPE, CardPayload
-from rtedit.gui.theme import Colours, colours, tinted
+from rtedit.gui.theme import Colours, colours, with_opacity
 from rtedit.paint.shapes import to_rect
 from rtedit.rhythm.selection import Selection
 
@@ -238,5 +238,5 @@ def _touches(selection: Selection, place: Selection) -> bool:
 
 def _highlight(painter: QPainter, box: Box, colour: QColor, opacity: float, edge: float) -> None:
     painter.setPen(QPen(colour, edge) if edge else QPen(Qt.PenStyle.NoPen))
-    painter.setBrush(tinted(colour, opacity))
+    painter.setBrush(with_opacity(colour, opacity))
     painter.drawRoundedRect(to_rect(box), 0.4, 0.4)

@@ -6,9 +6,9 @@ from PySide6.QtGui import QPainter
 
 from rtedit.engraving.shapes import Box, Outline, Point, Role, Shape
 from rtedit.engraving.sheet import Sheet
-from rtedit.gui.theme import Colours, tinted
+from rtedit.gui.theme import Colours, with_opacity
 from rtedit.paint.shapes import outline_path, paint_shapes, to_rect
-from rtedit.rhythm.mark_selection import MarkPlace, located
+from rtedit.rhythm.mark_selection import MarkPlace, locate_mark
 
 _CLICK_SLACK = 0.35
 
@@ -31,7 +31,7 @@ def mark_at(sheet: Sheet, point: Point) -> MarkPlace | None:
     if not hits:
         return None
     place, _ = min(hits, key=lambda hit: hit[1].box.width)
-    return located(sheet.stacked.score, place)
+    return locate_mark(sheet.stacked.score, place)
 
 
 def paint_selected_mark(
@@ -42,11 +42,11 @@ def paint_selected_mark(
         shape
         for near, shape in _marks_within(sheet, sight)
         if near.mark == chosen.mark and 0 <= chosen.bar - near.bar <= 1
-        if located(sheet.stacked.score, near) == chosen
+        if locate_mark(sheet.stacked.score, near) == chosen
     ]
     for shape in shapes:
         if shape.role != Role.SLUR:
-            painter.fillRect(to_rect(shape.box.grown(0.2)), tinted(theme.accent, 0.15))
+            painter.fillRect(to_rect(shape.box.grown(0.2)), with_opacity(theme.accent, 0.15))
     paint_shapes(painter, shapes, sheet.font, theme.accent, crisp=True)
 
 

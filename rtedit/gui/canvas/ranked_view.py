@@ -11,7 +11,7 @@ from rtedit._errors import RteditError
 from rtedit.gui.canvas.term_view import TermView
 from rtedit.gui.document import Document
 from rtedit.gui.dragging import MIME_TYPE
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.gui.rewrite.rule_use import RuleUse
 from rtedit.gui.widgets import Label, column, sentence
 from rtedit.rhythm.ensemble import printed_number
@@ -35,7 +35,7 @@ class RankedView(QWidget):
         self.picture = TermView()
         self._document = document
         self._jobs = jobs
-        self._finding = Latest()
+        self._finding = LatestJob()
         self._use: RuleUse | None = None
         self._steps: dict[Path, list[RewriteStep]] = {}
         self._current: Path = ()

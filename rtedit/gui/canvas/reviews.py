@@ -11,8 +11,8 @@ from PySide6.QtGui import QPainter, QPen
 from rtedit._progress import checkpoint
 from rtedit.engraving.system import PlacedBar
 from rtedit.gui.document import Document
-from rtedit.gui.jobs import Jobs, Latest
-from rtedit.gui.theme import Colours, tinted
+from rtedit.gui.jobs import Jobs, LatestJob
+from rtedit.gui.theme import Colours, with_opacity
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import Lyric
 from rtedit.rhythm.score import Bar
@@ -38,7 +38,7 @@ def paint_finding(painter: QPainter, bar: PlacedBar, finding: Finding, theme: Co
 
     The painter's origin is that of the bar.
     """
-    pen = QPen(tinted(theme.error if finding.is_rejected else theme.caution, 0.8), 0.28)
+    pen = QPen(with_opacity(theme.error if finding.is_rejected else theme.caution, 0.8), 0.28)
     pen.setCapStyle(Qt.PenCapStyle.FlatCap)
     pen.setStyle(Qt.PenStyle.SolidLine if finding.is_rejected else Qt.PenStyle.DashLine)
     y = max(bar.engraved.box.bottom, 2.2) + 0.84
@@ -64,7 +64,7 @@ class Reviews(QObject):
         self._advice: dict[Selection, tuple[Bar, Finding]] = {}
         self._reviewed: set[Selection] = set()
         self._wanted: dict[Selection, None] = {}
-        self._reviewing = Latest()
+        self._reviewing = LatestJob()
         self._soon = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
         self._soon.timeout.connect(self._start)
         document.committed.connect(self._forget_if_changed)

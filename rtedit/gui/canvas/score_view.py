@@ -28,7 +28,7 @@ from rtedit.gui.canvas.mark_picking import mark_at, paint_selected_mark
 from rtedit.gui.canvas.noteheads import PitchDrag, heads_of, notehead_at
 from rtedit.gui.canvas.reviews import finding_text, paint_finding
 from rtedit.gui.canvas.view_model import USUAL_ZOOM, ViewModel
-from rtedit.gui.theme import Colours, tinted
+from rtedit.gui.theme import Colours, with_opacity
 from rtedit.gui.widgets import tooltip
 from rtedit.paint.shapes import paint_shapes, to_rect
 from rtedit.rhythm.ranges import start_of_note
@@ -193,7 +193,7 @@ class ScoreView(Canvas):
         painter.save()
         painter.translate(bar.x, bar.y)
         if bar.voice == selection.voice:
-            paint_shapes(painter, bar.engraved.hidden_shapes(), font, tinted(theme.ink, 0.3))
+            paint_shapes(painter, bar.engraved.hidden_shapes(), font, with_opacity(theme.ink, 0.3))
         paint_shapes(
             painter,
             (shape for shape in shapes if id(shape) not in chosen),
@@ -228,8 +228,12 @@ class ScoreView(Canvas):
         sight = self.sight
         painter.translate(sight.left, 0)
         painter.fillRect(QRectF(0, sight.top, margin.width, sight.height), theme.paper)
-        painter.fillRect(QRectF(0, sight.top, margin.width, sight.height), tinted(theme.ink, 0.05))
-        painter.fillRect(QRectF(margin.width, sight.top, 0.1, sight.height), tinted(theme.ink, 0.3))
+        painter.fillRect(
+            QRectF(0, sight.top, margin.width, sight.height), with_opacity(theme.ink, 0.05)
+        )
+        painter.fillRect(
+            QRectF(margin.width, sight.top, 0.1, sight.height), with_opacity(theme.ink, 0.3)
+        )
         paint_shapes(painter, margin.shapes, self.view_model.sheet.font, theme.ink, crisp=True)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

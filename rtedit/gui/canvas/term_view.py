@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from rtedit.engraving.shapes import Box, box_around
 from rtedit.gui.canvas.chips import ChipKind, paint_chip, paint_ring
-from rtedit.gui.theme import colours, tinted
+from rtedit.gui.theme import colours, with_opacity
 from rtedit.rhythm.tree import Path
 from rtedit.terms.term import NOTE, REST, Term, is_barred, subterms, unbarred
 
@@ -86,7 +86,7 @@ class TermView(QWidget):
             for path, node in subterms(self.term):
                 box, colour = boxes[path], theme.depth(len(path))
                 if path:
-                    painter.setPen(QPen(tinted(colour, 0.8), 0.12))
+                    painter.setPen(QPen(with_opacity(colour, 0.8), 0.12))
                     painter.drawLine(
                         QLineF(
                             boxes[path[:-1]].centre, boxes[path[:-1]].bottom, box.centre, box.top

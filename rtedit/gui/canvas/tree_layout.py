@@ -7,7 +7,7 @@ from rtedit.engraving.engraved_bar import EngravedBar
 from rtedit.engraving.shapes import Box
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.score import Bar
-from rtedit.rhythm.timing import placed_nodes
+from rtedit.rhythm.timing import nodes_by_path
 from rtedit.rhythm.tree import Group, Node, Path, Rest, Tie
 
 ROW = 3.1
@@ -45,7 +45,7 @@ def chips(engraved: EngravedBar) -> dict[Path, Chip]:
     """
     bar = engraved.written.bar
     xs = dict(reversed(engraved.heads))
-    nodes = placed_nodes(bar)
+    nodes = nodes_by_path(bar)
     for path, placed in reversed(nodes.items()):
         if isinstance(placed.node, Group):
             children = ((*path, index) for index in range(len(placed.node.children)))

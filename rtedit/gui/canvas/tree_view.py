@@ -22,8 +22,8 @@ from rtedit.gui.canvas.chips import ChipKind, paint_chip, paint_ring
 from rtedit.gui.canvas.tree_layout import Chip, chips
 from rtedit.gui.canvas.view_model import ViewModel
 from rtedit.gui.document import Edit
-from rtedit.gui.dragging import SubtreePayload, drag
-from rtedit.gui.theme import Colours, tinted
+from rtedit.gui.dragging import SubtreePayload, run_drag
+from rtedit.gui.theme import Colours, with_opacity
 from rtedit.rhythm.edits import move_edge
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.tree import Group, Note, Rest, Tie
@@ -69,7 +69,7 @@ def _paint_branches(painter: QPainter, bars: Iterable[PlacedBar], theme: Colours
                 line = QLineF(bar.x + above.centre, above.bottom, bar.x + box.centre, box.top)
                 by_depth[len(path)].append(line)
     for depth, lines in by_depth.items():
-        painter.setPen(QPen(tinted(theme.depth(depth), 0.8), 0.12))
+        painter.setPen(QPen(with_opacity(theme.depth(depth), 0.8), 0.12))
         for line in lines:
             painter.drawLine(line)
 
@@ -134,7 +134,7 @@ class TreeView(Canvas):
         sight, bars = self.sight, list(self.bars_in_sight())
         for bar in bars:
             barline = QRectF(bar.x + bar.engraved.width - 0.12, sight.top, 0.08, sight.height)
-            painter.fillRect(barline, tinted(theme.ink, 0.12))
+            painter.fillRect(barline, with_opacity(theme.ink, 0.12))
         _paint_branches(painter, bars, theme)
         runs_by_bar = {bar.bar: self.view_model.selected_runs(bar.voice, bar.bar) for bar in bars}
         for bar, chip in self._chips():
@@ -180,7 +180,7 @@ class TreeView(Canvas):
             if (event.position() - start).manhattanLength() >= QApplication.startDragDistance():
                 self._pressed = None
                 self.document.select(source)
-                drag(self, self.document, SubtreePayload(source))
+                run_drag(self, self.document, SubtreePayload(source))
         elif (edge := self._edge_at(point)) != self._hovered:
             self._hovered = edge
             self.viewport().setCursor(

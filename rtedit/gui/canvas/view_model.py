@@ -22,7 +22,7 @@ from rtedit.engraving.sheet import Sheet, endless_line, opening_line
 from rtedit.engraving.system import System
 from rtedit.gui.canvas.reviews import Reviews
 from rtedit.gui.document import Document
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, nearest_valid
 
@@ -34,7 +34,7 @@ _LONG_SCORE = 800
 """A score with fewer bars, over all its voices, is engraved too soon to need its opening first."""
 
 
-class _Order(NamedTuple):
+class _EngravingRequest(NamedTuple):
     """What a job was asked to engrave."""
 
     score: Score
@@ -75,12 +75,12 @@ class ViewModel(QObject):
         self.playhead: Fraction | None = None
         """Where playback has come to, in the written time of the first voice."""
         self._jobs = jobs
-        self._scores_opened = document.opening
+        self._scores_opened = document.open_count
         self._whole: Sheet | None = self.sheet
         """The latest whole sheet of this document, from which the next one is engraved."""
-        self._opening_job = Latest()
-        self._whole_job = Latest()
-        self._under_way = _Order(document.score, paged=False)
+        self._opening_job = LatestJob()
+        self._whole_job = LatestJob()
+        self._under_way = _EngravingRequest(document.score, paged=False)
         """What `_whole_job` engraves, if it is running."""
         document.changed.connect(self._engrave)
 
@@ -155,8 +155,8 @@ class ViewModel(QObject):
     def _engrave(self) -> None:
         """Bring the sheet into line with the document, at once or by starting a job."""
         self._opening_job.cancel()
-        if self._scores_opened != self.document.opening:
-            self._scores_opened, self._whole = self.document.opening, None
+        if self._scores_opened != self.document.open_count:
+            self._scores_opened, self._whole = self.document.open_count, None
             self._whole_job.cancel()
         score, whole = self.document.shown.score, self._whole
         if whole and bool(whole.pages) != self.paged:
@@ -184,7 +184,7 @@ class ViewModel(QObject):
         """Engrave all of the document's score, in place of any that is under way."""
         self._whole_job.cancel()
         score = self.document.shown.score
-        self._under_way = _Order(score, self.paged)
+        self._under_way = _EngravingRequest(score, self.paged)
         work = partial(pages if self.paged else endless_line, score, self._whole)
         self._whole_job.replace(self._jobs.attempt(work, self._take_whole, "Engraving"))
 

@@ -22,7 +22,7 @@ def _option_command(text: str, field: str, *keys: str, tip: str) -> Command:
     """Return a command that turns the named field of the `PlaybackOptions` on and off."""
 
     def is_on(player: Player) -> bool:
-        return bool(getattr(player.listening, field))
+        return bool(getattr(player.options, field))
 
     def toggle(player: Player) -> None:
         player.set(**{field: not is_on(player)})
@@ -31,7 +31,7 @@ def _option_command(text: str, field: str, *keys: str, tip: str) -> Command:
 
 
 def _has_layers(player: Player) -> bool:
-    return player.listening.layers is not None
+    return player.options.layers is not None
 
 
 def _toggle_layers(player: Player) -> None:

@@ -84,19 +84,19 @@ def _type_barline(entry: NoteEntry) -> None:
 
 
 def _tap(window: QMainWindow, document: Document) -> None:
-    from rtedit.gui.dialogs.tapping import Tapping
-    from rtedit.transcription.tapping import tapped
+    from rtedit.gui.dialogs.tapping import TappingDialog
+    from rtedit.transcription.tapping import write_taps
 
     instructions = (
         "Tap the rhythm of the selected bars on the space bar, "
         "and once more for the barline after them."
     )
-    dialog = Tapping(window, "Tap a Rhythm", instructions)
+    dialog = TappingDialog(window, "Tap a Rhythm", instructions)
 
     def finish() -> None:
         document.perform(
             "Tap a Rhythm",
-            lambda score, place: tapped(score, place.whole_bars, dialog.taps, document.style),
+            lambda score, place: write_taps(score, place.whole_bars, dialog.taps, document.style),
             partial(document.notice.emit, "The Readings tab has other ways to hear your taps"),
         )
 

@@ -25,7 +25,6 @@ from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.instruments import INSTRUMENTS
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
-from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.staff_state import state_at
 
 _KEY = "The key at concert pitch from the selected bar on: D, Bb minor, or -2 for two flats"
@@ -54,11 +53,6 @@ def _voice_command(text: str, field: str, key: str) -> Command:
         document.perform(plain_text(text), partial(change_voice, **{field: not is_on(document)}))
 
     return command(text, toggle, key, checked=is_on)
-
-
-def _move_voice(score: Score, selection: Selection, step: int) -> Edited:
-    """Move the first selected voice. Runs in other voices are dropped, since those move too."""
-    return move_voice(score, selection.first, step)
 
 
 def _instrument_commands(family: str) -> Iterator[Command]:
@@ -143,8 +137,8 @@ MENU = Menu(
             tip="Add a second voice on the selected staff",
         ),
         edit_command("Remove &Voice", arranging.remove_voice),
-        edit_command("Move Voice &Up", partial(_move_voice, step=-1), "Ctrl+PgUp"),
-        edit_command("Move Voice &Down", partial(_move_voice, step=1), "Ctrl+PgDown"),
+        edit_command("Move Voice &Up", partial(move_voice, step=-1), "Ctrl+PgUp"),
+        edit_command("Move Voice &Down", partial(move_voice, step=1), "Ctrl+PgDown"),
         _voice_command("&Mute Voice", "muted", "Shift+M"),
         _voice_command("S&olo Voice", "solo", "Shift+S"),
         None,

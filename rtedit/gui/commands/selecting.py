@@ -5,14 +5,14 @@ from fractions import Fraction
 from functools import partial
 
 from rtedit._errors import RteditError
-from rtedit.editing.finding import find_bar, occurrences
+from rtedit.editing.finding import find_bar, find_occurrences
 from rtedit.gui.commands.command import Command, Key, Menu, StandardKey, command, question_command
 from rtedit.gui.document import Document, Edit
 from rtedit.gui.jobs import Jobs
 from rtedit.rhythm.chords import step_down, step_up
 from rtedit.rhythm.ranges import TimeRange, all_voices, leaf_at, selection_of, with_another_voice
 from rtedit.rhythm.score import Score
-from rtedit.rhythm.selection import Selection, need_siblings, neighbour, selected_times
+from rtedit.rhythm.selection import Selection, neighbour, require_siblings, selected_times
 from rtedit.rhythm.simultaneity import time_in_voice
 from rtedit.rhythm.splicing import Edited
 from rtedit.search.passage import Passage
@@ -69,10 +69,10 @@ def _find(document: Document, jobs: Jobs, *, only_the_next: bool) -> None:
     score, selection = document.score, document.selection
 
     def search() -> list[TimeRange]:
-        need_siblings(selection.first if only_the_next else selection)
+        require_siblings(selection.first if only_the_next else selection)
         if len(selection.first.bars) > 1:
             raise RteditError("select a rhythm of one bar at most")
-        return occurrences(score, Passage.of(score, selection))
+        return find_occurrences(score, Passage.of(score, selection))
 
     def show(found: list[TimeRange]) -> None:
         if document.score is not score:

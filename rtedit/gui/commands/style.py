@@ -35,9 +35,9 @@ def restyle_selection(window: QMainWindow, document: Document, jobs: Jobs) -> No
 def _compare(
     window: QMainWindow, document: Document, jobs: Jobs, selection: Selection | None
 ) -> None:
-    from rtedit.gui.styling.comparison import Comparison
+    from rtedit.gui.styling.comparison import RestyleDialog
 
-    Comparison(window, document, jobs, selection).open()
+    RestyleDialog(window, document, jobs, selection).open()
 
 
 def _edit_style(document: Document, panel: RewritePanel) -> None:

@@ -19,7 +19,7 @@ from rtedit.gui.rewrite.panel import RewritePanel
 from rtedit.rhythm.arranging import add_voice
 from rtedit.rhythm.bar_edits import change_bars
 from rtedit.rhythm.edits import divide_as
-from rtedit.rhythm.excerpts import transformed
+from rtedit.rhythm.excerpts import transform_selection
 from rtedit.rhythm.score import Score, Voice
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited
@@ -27,13 +27,15 @@ from rtedit.rhythm.splicing import Edited
 
 def _edit_cutting_ties(change: Callable[..., Voice], *arguments: object) -> Edit:
     """Return the edit for a change that moves the outer notes, and so cuts ties at the edges."""
-    return on_any_selection(partial(transformed, change=lambda voice: change(voice, *arguments)))
+    return on_any_selection(
+        partial(transform_selection, change=lambda voice: change(voice, *arguments))
+    )
 
 
 def _edit_keeping_ties(change: Callable[..., Voice], *arguments: object) -> Edit:
     """Return the edit for a change that leaves the notes in place, and keeps ties at the edges."""
     return on_any_selection(
-        partial(transformed, change=lambda voice: change(voice, *arguments), keep_ties=True)
+        partial(transform_selection, change=lambda voice: change(voice, *arguments), keep_ties=True)
     )
 
 

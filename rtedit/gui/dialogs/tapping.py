@@ -1,6 +1,6 @@
 """The dialog in which a rhythm or a beat is tapped on the keyboard."""
 
-from time import monotonic
+from time import perf_counter
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
@@ -13,7 +13,7 @@ _OTHER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape, Qt.Key.Ke
 _MOST_DOTS = 60
 
 
-class Tapping(QDialog):
+class TappingDialog(QDialog):
     """A dialog that collects the times of `taps` until it is accepted."""
 
     def __init__(self, parent: QWidget, title: str, instructions: str) -> None:
@@ -22,9 +22,9 @@ class Tapping(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(420)
         self.taps: list[float] = []
-        """When each tap was made, in seconds on the monotonic clock."""
+        """When each tap was made, in seconds on `perf_counter`."""
         self._offset: float | None = None
-        """What must be added to the system's time stamp of a key to give the monotonic time."""
+        """What must be added to the system's time stamp of a key to give the perf_counter time."""
         self._count = Label("No taps yet.")
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
@@ -48,8 +48,8 @@ class Tapping(QDialog):
             self.taps.clear()
         elif event.text() and not event.isAutoRepeat():
             # The system stamps a key when it is struck, however busy we are at the time.
-            stamp = event.timestamp() / 1000 or monotonic()
+            stamp = event.timestamp() / 1000 or perf_counter()
             if self._offset is None:
-                self._offset = monotonic() - stamp
+                self._offset = perf_counter() - stamp
             self.taps.append(stamp + self._offset)
         self._count.say("● " * min(len(self.taps), _MOST_DOTS) + f" {len(self.taps)}")

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QListWidget, QWidget
 
-from rtedit.formats.music21.corpus import corpus
+from rtedit.formats.music21.corpus import corpus_files
 from rtedit.gui.widgets import Label, column, has_all_words
 
 
@@ -35,14 +35,14 @@ class CorpusDialog(QDialog):
         self._filter("")
 
     def _filter(self, text: str) -> None:
-        names = [name for name in corpus() if has_all_words(name, text)]
+        names = [name for name in corpus_files() if has_all_words(name, text)]
         self.list.clear()
         self.list.addItems(names)
         self.list.setCurrentRow(0)
-        self._count.say(f"{len(names)} of {len(corpus())} files")
+        self._count.say(f"{len(names)} of {len(corpus_files())} files")
 
     def _open(self) -> None:
         if item := self.list.currentItem():
-            path = corpus()[item.text()]
+            path = corpus_files()[item.text()]
             self.accept()
             self.chosen.emit(path)

@@ -15,7 +15,6 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from rtedit._errors import RteditError, Warn, ignore_warnings
 from rtedit._files import RESOURCES
 from rtedit._folders import corpus_folder
-from rtedit.engraving.sheet import endless_line
 from rtedit.formats.table import (
     NATIVE,
     READABLE,
@@ -27,7 +26,7 @@ from rtedit.formats.table import (
     write_score,
 )
 from rtedit.gui.document import Document
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.gui.widgets import choose, inform, remembered_list, settings
 from rtedit.rhythm.score import Score
 from rtedit.styles.library import style_of
@@ -96,7 +95,7 @@ class FileManager(QObject):
         self._window = window
         self._document = document
         self._jobs = jobs
-        self._opening = Latest()
+        self._opening = LatestJob()
         self._stamp: _FileStamp | None = None
         """The file's time and size when it was last read or written here."""
 
@@ -146,7 +145,6 @@ class FileManager(QObject):
                 style_of(score)
             except RteditError as error:
                 warnings.append(f"{error}; the default style is used")
-            endless_line(score)  # Fills the caches, while progress still shows.
             return score, warnings, stamp
 
         def show(score: Score, warnings: list[str], stamp: _FileStamp | None) -> None:
@@ -230,12 +228,12 @@ class FileManager(QObject):
 
         If the score is edited meanwhile, it still counts as unsaved, and `then` is not called.
         """
-        document, score, opening = self._document, self._document.score, self._document.opening
+        document, score, opening = self._document, self._document.score, self._document.open_count
 
         def done(_: None) -> None:
             _remember_file(path)
             document.notice.emit(f"Saved {path}")
-            if document.opening != opening:
+            if document.open_count != opening:
                 return
             self._stamp = _stamp_of(path)
             document.path, document.name = path, path.stem

@@ -57,7 +57,7 @@ class FileRouter:
         from rtedit.formats.midi.parsing import MidiFileNotes, parse_midi
         from rtedit.formats.midi.placing import is_sequenced
         from rtedit.formats.midi.reader import transcribe
-        from rtedit.gui.files.midi_import import MidiImport
+        from rtedit.gui.files.midi_import import MidiImportDialog
 
         def parse() -> tuple[MidiFileNotes, bool]:
             with error_context(path):
@@ -69,7 +69,7 @@ class FileRouter:
             if sequenced and not always_ask:
                 self.file_manager.open(path)
                 return
-            dialog = MidiImport(self.window, path.name, midi, self.jobs, self.player)
+            dialog = MidiImportDialog(self.window, path.name, midi, self.jobs, self.player)
             dialog.accepted.connect(
                 lambda: self.file_manager.load(
                     partial(transcribe, midi, dialog.options), path.stem, path

@@ -17,9 +17,9 @@ from rtedit._errors import RteditError
 from rtedit.generate.bol.engine import DerivationState, Engine
 from rtedit.generate.bol.language import accepts, all_items, item_of
 from rtedit.generate.bol.matching import Move
-from rtedit.generate.bol.symbols import Symbol, text_of, tokens
-from rtedit.gui.jobs import Jobs, Latest
-from rtedit.gui.widgets import Label, button, column, monospaced, row, sentence
+from rtedit.generate.bol.symbols import Symbol, text_of, tokenise
+from rtedit.gui.jobs import Jobs, LatestJob
+from rtedit.gui.widgets import Label, button, column, row, sentence, set_monospaced_font
 
 T = TypeVar("T")
 
@@ -41,7 +41,7 @@ class GrammarExplorer(QWidget):
         self.phrase = QLineEdit(placeholderText="A phrase to test")
         self.verdict = Label()
         self._jobs = jobs
-        self._job = Latest()
+        self._job = LatestJob()
         self._engine: Engine | None = None
         self._states: list[DerivationState] = []
         self._actions: list[Callable[[], object]] = []
@@ -54,8 +54,8 @@ class GrammarExplorer(QWidget):
             (self._item_limit, "How many items to list"),
         ):
             widget.setAccessibleName(name)
-        monospaced(self.work_string)
-        monospaced(self.choices)
+        set_monospaced_font(self.work_string)
+        set_monospaced_font(self.choices)
         self.work_string.setMaximumHeight(70)
         self.choices.itemActivated.connect(lambda: self._actions[self.choices.currentRow()]())
         self.phrase.returnPressed.connect(self.test_phrase)
@@ -120,7 +120,7 @@ class GrammarExplorer(QWidget):
         engine, text = self._engine, self.phrase.text()
         if engine:
             self._run(
-                lambda: accepts(engine, tokens(text, engine.source.alphabet)),
+                lambda: accepts(engine, tokenise(text, engine.source.alphabet)),
                 lambda yes: self.verdict.say(
                     f"The grammar {'can' if yes else 'cannot'} give this phrase."
                 ),
@@ -132,7 +132,7 @@ class GrammarExplorer(QWidget):
         assert self._engine
         engine = self._engine
         self._states.append(state)
-        self.work_string.setPlainText(engine.shown(state.text))
+        self.work_string.setPlainText(engine.display_text(state.text))
         self._offer([])
         try:
             if engine.is_over(state):
@@ -144,7 +144,7 @@ class GrammarExplorer(QWidget):
             self.verdict.say(sentence(str(error)), is_error=True)
 
     def _offer_moves(self, engine: Engine, state: DerivationState) -> None:
-        engine.effort.renew()
+        engine.budget.renew()
         moves = (
             move
             for candidate in engine.candidates(state)
@@ -157,7 +157,8 @@ class GrammarExplorer(QWidget):
             ]
         )
         self.verdict.say(
-            f"Subgrammar {state.stage + 1}, {engine.mode(state)}. Choose a rule, and press Enter."
+            f"Subgrammar {state.subgrammar_index + 1}, {engine.mode(state)}. "
+            "Choose a rule, and press Enter."
         )
 
     def _apply_move(self, move: Move) -> None:
@@ -173,9 +174,9 @@ class GrammarExplorer(QWidget):
             return next((rival for rival in moves if rival.rule is move.rule), moves[0])
 
         if engine.substitutes(state):
-            self._run(partial(engine.substituted, state, choose), self._go_to, "Deriving")
+            self._run(partial(engine.substitute, state, choose), self._go_to, "Deriving")
         else:
-            self._run(partial(engine.after, state, move), self._go_to, "Deriving")
+            self._run(partial(engine.apply_move, state, move), self._go_to, "Deriving")
 
     def _offer(self, choices: list[tuple[str, Callable[[], object]]]) -> None:
         """Fill the list with these texts, each with what happens when it is chosen."""

@@ -35,16 +35,16 @@ from rtedit.generate.bol.production import realise
 from rtedit.generate.bol.source import parse_source
 from rtedit.generate.bol.symbols import Symbol
 from rtedit.generate.recipes import SUFFIXES, Recipe, examples, generate, load_recipe
-from rtedit.generate.result import Generated
+from rtedit.generate.result import GeneratedMusic
 from rtedit.gui.code_editor import CodeEditor
 from rtedit.gui.document import Document
 from rtedit.gui.files.file_manager import FileManager, remembered_folder
 from rtedit.gui.generating.explorer import GrammarExplorer
 from rtedit.gui.generating.streaks import TimeSettingView
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.gui.playback.player import Player
 from rtedit.gui.score_picture import ScorePicture
-from rtedit.gui.widgets import button, choose, column, monospaced, row, sentence
+from rtedit.gui.widgets import button, choose, column, row, sentence, set_monospaced_font
 from rtedit.rhythm.arranging import insert_music
 from rtedit.rhythm.score import Score
 
@@ -59,7 +59,7 @@ _MOST_CHARACTERS = 500_000
 class _RunOutcome(NamedTuple):
     """What a run gave. `engine` is for the Derive tab, and only a Bol grammar has one."""
 
-    result: Generated | RteditError
+    result: GeneratedMusic | RteditError
     warnings: list[str]
     engine: Engine | None
 
@@ -79,13 +79,13 @@ class GeneratePanel(QWidget):
         self.explorer = GrammarExplorer(jobs)
         self.stage_text = QPlainTextEdit(readOnly=True)
         self.tabs = QTabWidget()
-        self.result: Generated | None = None
+        self.result: GeneratedMusic | None = None
         self._document, self._jobs = document, jobs
         self._player, self._file_manager = player, file_manager
         self._recipe = Recipe(Path(), "")
         """The file and its text, as they were last opened or saved."""
         self._engine: Engine | None = None
-        self._job, self._stage_job = Latest(), Latest()
+        self._job, self._stage_job = LatestJob(), LatestJob()
         self._run_timer = QTimer(self, singleShot=True, interval=350)
         self.buttons = {
             "Listen": button("Listen", self.listen, "Play this stage, or stop"),
@@ -201,7 +201,7 @@ class GeneratePanel(QWidget):
             self._file_manager.export(result.score_for if result.performance else lambda _: music)
 
     def _start(
-        self, work: Callable[[Warn], Generated], engine: Callable[[], Engine | None]
+        self, work: Callable[[Warn], GeneratedMusic], engine: Callable[[], Engine | None]
     ) -> None:
         """Run `work` and `engine` as one job. The engine is explored even if the work fails."""
 
@@ -223,7 +223,7 @@ class GeneratePanel(QWidget):
 
     def _show(self, outcome: _RunOutcome) -> None:
         result, warnings, engine = outcome
-        self.result = result if isinstance(result, Generated) else None
+        self.result = result if isinstance(result, GeneratedMusic) else None
         error = result if isinstance(result, RteditError) else None
         self.code.mark(error, " ".join(map(sentence, warnings)))
         if engine is not self._engine:
@@ -273,7 +273,7 @@ class GeneratePanel(QWidget):
             (self.stage_text, "The stage as text"),
         ):
             widget.setAccessibleName(name)
-        monospaced(self.stage_text)
+        set_monospaced_font(self.stage_text)
         self.stage_text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         for box in (self.examples, self.stages):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)

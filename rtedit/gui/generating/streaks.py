@@ -12,8 +12,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from rtedit.generate.bol.time_setting import Instance, TimeSetting
-from rtedit.gui.theme import Colours, colours, tinted
+from rtedit.generate.bol.time_setting import PlacedObject, TimeSetting
+from rtedit.gui.theme import Colours, colours, with_opacity
 
 _PIXELS_PER_SECOND = 130
 _WIDEST = 30_000
@@ -41,7 +41,7 @@ class TimeSettingView(QWidget):
                 times += [*instance.whole, instance.pivot]
             self._origin, length = min(times), float(max(times) - min(times))
             self._scale = min(_PIXELS_PER_SECOND, _WIDEST / length)
-            sequences = (instance.sounding.sequence for instance in setting.instances)
+            sequences = (instance.timed_object.sequence for instance in setting.instances)
             height = (max(sequences, default=0) + 1) * _ROW_HEIGHT + _MARGIN
             self.setMinimumSize(round(length * self._scale) + 2 * _MARGIN, height)
         self.update()
@@ -57,7 +57,7 @@ class TimeSettingView(QWidget):
                 self._paint_streak(painter, planned, streak, theme)
             painted = Counter[int]()
             for instance in self.setting.instances:
-                row = instance.sounding.sequence
+                row = instance.timed_object.sequence
                 # Neighbours take turns above and below, so that an overlap shows.
                 drop = _LOWER_BOX if painted[row] % 2 else _UPPER_BOX
                 painted[row] += 1
@@ -68,7 +68,7 @@ class TimeSettingView(QWidget):
     ) -> None:
         x, planned_x = self._x(actual), self._x(planned)
         if planned != actual:
-            painter.setPen(QPen(tinted(theme.error, 0.6), 1, Qt.PenStyle.DotLine))
+            painter.setPen(QPen(with_opacity(theme.error, 0.6), 1, Qt.PenStyle.DotLine))
             painter.drawLine(QLineF(planned_x, _LABEL_HEIGHT, planned_x, self.height()))
         painter.setPen(theme.faint)
         painter.drawLine(QLineF(x, _LABEL_HEIGHT, x, self.height()))
@@ -76,9 +76,9 @@ class TimeSettingView(QWidget):
         painter.drawText(label, Qt.AlignmentFlag.AlignCenter, f"{float(actual):.3g}")
 
     def _paint_object(
-        self, painter: QPainter, instance: Instance, top: float, theme: Colours
+        self, painter: QPainter, instance: PlacedObject, top: float, theme: Colours
     ) -> None:
-        colour = theme.depth(instance.sounding.sequence + 1)
+        colour = theme.depth(instance.timed_object.sequence + 1)
         whole, kept = (
             QRectF(QPointF(self._x(start), top), QPointF(self._x(end), top + _BOX_HEIGHT))
             for start, end in (instance.whole, (instance.start, instance.end))
@@ -86,7 +86,7 @@ class TimeSettingView(QWidget):
         painter.setBrush(theme.paper)
         painter.setPen(QPen(colour, 1, Qt.PenStyle.DashLine))
         painter.drawRect(whole)
-        painter.setBrush(tinted(colour, 0.25))
+        painter.setBrush(with_opacity(colour, 0.25))
         painter.setPen(QPen(colour, 1.4))
         painter.drawRect(kept)
         x = self._x(instance.pivot)
@@ -96,7 +96,7 @@ class TimeSettingView(QWidget):
         )
         painter.setPen(theme.ink)
         painter.drawText(
-            kept.adjusted(-60, 0, 60, 0), Qt.AlignmentFlag.AlignCenter, instance.sounding.name
+            kept.adjusted(-60, 0, 60, 0), Qt.AlignmentFlag.AlignCenter, instance.timed_object.name
         )
 
     def _x(self, seconds: Fraction) -> float:

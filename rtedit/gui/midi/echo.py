@@ -11,10 +11,10 @@ from mido import Message
 
 from rtedit.audio.device import play_live
 from rtedit.audio.live import LiveSound
-from rtedit.formats.midi.conventions import DRUM_CHANNEL
+from rtedit.formats.midi.conventions import DRUM_CHANNEL, PEDAL_DOWN, SUSTAIN
 from rtedit.formats.midi.recording import TimedMessage
-from rtedit.formats.midi.routing import PEDAL_DOWN, SUSTAIN, channel_of_part
-from rtedit.gui.midi.output import Output, Sender
+from rtedit.formats.midi.routing import channel_of_part
+from rtedit.gui.midi.output import OutputPort, PortSender
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.score import Score
 
@@ -25,8 +25,8 @@ _ROUND_TRIP_SECONDS = 0.02
 class PortEcho:
     """An echo on the output port, on the selected part's channel and so with its sound."""
 
-    def __init__(self, output: Output) -> None:
-        self._sender = Sender(output)
+    def __init__(self, output: OutputPort) -> None:
+        self._sender = PortSender(output)
         self._channel: int | None = None
         self._program: int | None = None
         self._echoed: deque[TimedMessage] = deque()

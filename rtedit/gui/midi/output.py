@@ -6,14 +6,15 @@ from contextlib import suppress
 
 from mido import Message
 
-from rtedit.formats.midi.routing import SUSTAIN, pedal_message
+from rtedit.formats.midi.conventions import SUSTAIN
+from rtedit.formats.midi.routing import pedal_message
 from rtedit.gui.midi.system import Port
 
 _ALL_NOTES_OFF = 123
 _CHANNELS = range(16)
 
 
-class Output:
+class OutputPort:
     """An open output port on which any thread may send.
 
     Sending never raises: if the port fails, `failed` is called once. Changes of program are dropped
@@ -56,10 +57,10 @@ class Output:
                 port.close()
 
 
-class Sender:
+class PortSender:
     """One user of an output, such as playback or the echo, which can end all that it has begun."""
 
-    def __init__(self, output: Output) -> None:
+    def __init__(self, output: OutputPort) -> None:
         self._output = output
         self._undoing: dict[tuple[str, int, int], Message] = {}
         """The message that ends each key, pedal or bend in use, by its kind, channel and key."""

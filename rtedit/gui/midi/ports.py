@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from time import monotonic
+from time import perf_counter
 from typing import Generic, TypeVar
 
 from mido import Message
@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from rtedit.formats.midi.recording import TimedMessage
 from rtedit.gui.jobs import BackgroundJob, Jobs
 from rtedit.gui.midi import system
-from rtedit.gui.midi.output import Output
+from rtedit.gui.midi.output import OutputPort
 from rtedit.gui.midi.system import Port, PortNames
 
 T = TypeVar("T")
@@ -120,7 +120,7 @@ class Ports(QObject):
     _output_failed = Signal()
 
     def __init__(self, jobs: Jobs, receive: Callable[[TimedMessage], None]) -> None:
-        """Have `receive` called in the keyboard's own thread, with times on the monotonic clock."""
+        """Have `receive` called in the keyboard's own thread, with times on `perf_counter`."""
         super().__init__(jobs)
         self.names: PortNames | None = None
         """None until the first scan."""
@@ -130,7 +130,9 @@ class Ports(QObject):
         """Whether the user is looking at the list of ports."""
         open_input = partial(system.open_input, receive=self._receive)
         self.keyboard: PortConnection[Port] = PortConnection(jobs, open_input, system.close_input)
-        self.output: PortConnection[Output] = PortConnection(jobs, self._open_output, Output.close)
+        self.output: PortConnection[OutputPort] = PortConnection(
+            jobs, self._open_output, OutputPort.close
+        )
         self._jobs, self._pass_on = jobs, receive
         self._scanning: BackgroundJob | None = None
         self._timer = QTimer(self, singleShot=True)
@@ -156,15 +158,15 @@ class Ports(QObject):
             _SCAN_AFTER_AN_ERROR_MILLISECONDS if error_message else _SCAN_MILLISECONDS
         )
 
-    def _open_output(self, name: str) -> Output:
-        output = Output(system.open_output(name), self._output_failed.emit)
+    def _open_output(self, name: str) -> OutputPort:
+        output = OutputPort(system.open_output(name), self._output_failed.emit)
         if self.output.was_lost:  # The instrument may still hold the notes that it had then.
             output.silence()
         return output
 
     def _receive(self, message: Message) -> None:
         """Pass a message on with its time. A note-on of velocity 0 becomes a note-off."""
-        now = monotonic()
+        now = perf_counter()
         if message.type == "note_on" and not message.velocity:
             message = Message("note_off", channel=message.channel, note=message.note)
         if message.type in _PLAYED_TYPES:

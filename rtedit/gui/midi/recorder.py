@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from time import monotonic
+from time import perf_counter
 
 from PySide6.QtCore import QObject, Signal
 
@@ -18,7 +18,7 @@ from rtedit.rhythm.splicing import with_voice
 
 @dataclass
 class _TakeInProgress:
-    """A take that is being played. Its times are in seconds on the monotonic clock."""
+    """A take that is being played. Its times are in seconds on `perf_counter`."""
 
     score: Score
     selection: Selection
@@ -48,7 +48,7 @@ class Recorder(QObject):
         """The last take that had notes."""
         self._document, self._player = document, player
         self._running: _TakeInProgress | None = None
-        self._opening = document.opening
+        self._opening = document.open_count
         player.changed.connect(self._follow_the_player)
         document.opened.connect(self.stop)
 
@@ -78,7 +78,7 @@ class Recorder(QObject):
 
         After the end of the score the metronome goes on alone. `latency` is in seconds.
         """
-        selection, speed = self._document.selection, self._player.listening.speed
+        selection, speed = self._document.selection, self._player.options.speed
         score = with_room_to_record(self._document.score, selection.voice)
         for voice in recorded_voices(score, selection):
             score = with_voice(score, voice, replace(score.voices[voice], muted=True, solo=False))
@@ -114,20 +114,20 @@ class Recorder(QObject):
         running, self._running = self._running, None
         if not running:
             return
-        end = monotonic()
+        end = perf_counter()
         self._player.stop()
         if running.attacks:
             self.last_take = _recording_of(running, end)
         self.changed.emit()
         if not running.attacks:
             self._document.notice.emit("Nothing was played, so nothing is recorded")
-        elif self._document.opening == self._opening:
+        elif self._document.open_count == self._opening:
             self.finished.emit(self.last_take)
         else:
             self._document.notice.emit("The take is kept for Play › Write Last Take")
 
     def _start(self, running: _TakeInProgress) -> None:
-        self._running, self._opening = running, self._document.opening
+        self._running, self._opening = running, self._document.open_count
         self.changed.emit()
 
     def _follow_the_player(self) -> None:

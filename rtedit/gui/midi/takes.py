@@ -15,7 +15,7 @@ from rtedit.formats.midi.recording import Recording, metronome_options
 from rtedit.formats.table import MIDI
 from rtedit.gui.document import Document
 from rtedit.gui.files.file_manager import ask_where, remember_folder
-from rtedit.gui.files.midi_import import MidiImport
+from rtedit.gui.files.midi_import import MidiImportDialog
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.playback.player import Player
 from rtedit.gui.widgets import inform
@@ -52,7 +52,7 @@ class TakeWriter:
         """Show a take in the import dialog, and write it at `place` if that is accepted."""
 
         def ask(midi: MidiFileNotes) -> None:
-            dialog = MidiImport(self.window, "the Take", midi, self.jobs, self.player)
+            dialog = MidiImportDialog(self.window, "the Take", midi, self.jobs, self.player)
             dialog.accepted.connect(
                 lambda: self._quantise(take, lambda: midi, dialog.options, write_free_take, place)
             )
@@ -87,7 +87,7 @@ class TakeWriter:
         place: Selection,
     ) -> None:
         """Quantise the notes that `read` gives, and `write` them as one step of the history."""
-        document, opening = self.document, self.document.opening
+        document, opening = self.document, self.document.open_count
         warnings: list[str] = []
         if early := take.notes_in_the_count_in:
             notes = "a note is" if early == 1 else f"{early} notes are"
@@ -101,7 +101,7 @@ class TakeWriter:
             def edit(score: Score, _: Selection) -> Edited:
                 return write(score, nearest_valid(score, place), music)
 
-            if document.opening == opening:
+            if document.open_count == opening:
                 document.perform("Record", edit, report)
             else:
                 document.notice.emit(_KEPT)

@@ -10,9 +10,9 @@ from PySide6.QtCore import Signal
 from rtedit._errors import RteditError
 from rtedit.editing.extracting import extract_part, part_names, voices_in_part
 from rtedit.editing.part_breaks import break_in_part
-from rtedit.editing.part_spelling import spell_in_part, spelled_for_part
+from rtedit.editing.part_spelling import part_spelling_of, spell_in_part
 from rtedit.gui.document import Document, DocumentState, SideEffect
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.rhythm.arranging import change_part
 from rtedit.rhythm.bar_marks import Break
 from rtedit.rhythm.barring import silent_bar
@@ -52,11 +52,11 @@ class PartDocument(Document):
         self.error = ""
         """Why the part could not be made, if it could not."""
         self._is_following = False
-        self._extracting = Latest()
+        self._extracting = LatestJob()
         self._wanted: _PartSource | None = None
         self._made_from: _PartSource | None = None
         self._opened_for: tuple[int, int] | None = None
-        """The `opening` of the full score and the index of the part, when this was last opened."""
+        """The full score's `open_count` and the part's index, when this was last opened."""
         self._selected_in_whole: Selection | None = None
         whole.committed.connect(self._follow)
 
@@ -74,7 +74,7 @@ class PartDocument(Document):
     def has_own_spelling(self) -> bool:
         """Whether the selected bar is spelled in a way that was chosen for this part."""
         return self.is_current and bool(
-            spelled_for_part(self.whole.score, self._in_whole(self.selection))
+            part_spelling_of(self.whole.score, self._in_whole(self.selection))
         )
 
     def start_following(self) -> None:
@@ -197,8 +197,8 @@ class PartDocument(Document):
     def _show_part(self, result: tuple[Score, list[str]]) -> None:
         part, warnings = result
         self._extracting.job, self._made_from = None, self._wanted
-        if self._opened_for != (self.whole.opening, self.index):
-            self._opened_for, self._selected_in_whole = (self.whole.opening, self.index), None
+        if self._opened_for != (self.whole.open_count, self.index):
+            self._opened_for, self._selected_in_whole = (self.whole.open_count, self.index), None
             self.open(part, self.names[self.index])
         self._set_state(DocumentState(part, nearest_valid(part, self._selection_to_show())))
         if warnings:

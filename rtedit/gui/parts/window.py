@@ -32,7 +32,7 @@ from rtedit.rhythm.bar_marks import Break
 from rtedit.rhythm.ensemble import printed_number
 from rtedit.rhythm.marks import first_of
 from rtedit.styles.files import built_in_names, user_styles
-from rtedit.styles.library import carried, load_style
+from rtedit.styles.library import load_style, style_text_of
 
 _NO_STYLE = "None: spelled as the score"
 _BREAKS = {
@@ -81,7 +81,7 @@ class PartsWindow(QMainWindow):
         self.players.activated.connect(document.choose)
         self.styles.activated.connect(self._choose_style)
         self.breaks.textActivated.connect(lambda name: document.set_break(_BREAKS[name]))
-        self.notations.amended.connect(lambda style: document.set_style(carried(style)))
+        self.notations.amended.connect(lambda style: document.set_style(style_text_of(style)))
         document.followed.connect(self._show_part)
         document.committed.connect(self._show_bar)
         self.view.setFocus()
@@ -196,7 +196,7 @@ class PartsWindow(QMainWindow):
         is_only_in_score = own and own.name == name and name not in user_styles()
         try:
             if not is_only_in_score:
-                self.document.set_style(carried(load_style(name)) if index else None)
+                self.document.set_style(style_text_of(load_style(name)) if index else None)
         except RteditError as error:
             inform(self, "The style could not be read.", str(error), is_error=True)
         self._show_part()

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from rtedit.audio.playback_options import LAYER_COUNT, RATE, PlaybackOptions
+from rtedit.audio.playback_options import LAYER_COUNT, SAMPLE_RATE, PlaybackOptions
 from rtedit.gui.canvas.view_model import ViewModel
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.rhythm.ranges import ranges_of
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
@@ -24,7 +24,7 @@ from rtedit.rhythm.tree import Group
 if TYPE_CHECKING:
     from rtedit.audio.device import Playback
     from rtedit.audio.schedule import Schedule
-    from rtedit.gui.midi.output import Output
+    from rtedit.gui.midi.output import OutputPort
     from rtedit.gui.playback.port import PortPlayback
 
 
@@ -51,7 +51,7 @@ class _PreparedSound(NamedTuple):
 class Player(QObject):
     """The one source of sound in a window. It plays one thing at a time.
 
-    The sound is prepared in the background. If the score or the options in `listening` change
+    The sound is prepared in the background. If the score or the options in `options` change
     meanwhile, the music goes on with them from where it was. `changed` is emitted when it starts
     or stops, and when the options change.
     """
@@ -60,15 +60,15 @@ class Player(QObject):
 
     def __init__(self, view_model: ViewModel, jobs: Jobs) -> None:
         super().__init__(view_model)
-        self.listening = PlaybackOptions(obeys_mutes=True, repeats=True)
+        self.options = PlaybackOptions(obeys_mutes=True, repeats=True)
         self.levels = frozenset(range(LAYER_COUNT))
         """The levels of the tree that are heard when layers are on."""
         self._view_model = view_model
         self._jobs = jobs
-        self._preparing = Latest()
+        self._preparing = LatestJob()
         self._playing: Playback | PortPlayback | None = None
         self._schedule: Schedule | None = None
-        self._output: Output | None = None
+        self._output: OutputPort | None = None
         self._request: _PlayRequest | None = None
         self._position: Fraction | None = None
         """How far the music has come, in the time of the voice that the metronome follows."""
@@ -88,7 +88,7 @@ class Player(QObject):
 
     @property
     def began(self) -> float:
-        """When the first sample was heard, on the monotonic clock."""
+        """When the first sample was heard, on `perf_counter`."""
         return self._playing.began if self._playing else self._last_began
 
     def toggle(self) -> None:
@@ -100,12 +100,12 @@ class Player(QObject):
             self.stop()
             return
         score, selection = self._view_model.document.score, self._view_model.document.selection
-        if self.listening.loop and selection.path and selection.count == 1 and not selection.more:
+        if self.options.loop and selection.path and selection.count == 1 and not selection.more:
             is_leaf = not isinstance(selected_nodes(score, selection)[0], Group)
             selection = selection.at((selection.bar,)) if is_leaf else selection
         start, end = _times_of(score, selection)
         self._shows_cursor = True
-        self._play(score, start, end if self.listening.loop else None, selection.voice)
+        self._play(score, start, end if self.options.loop else None, selection.voice)
 
     def audition(self, score: Score) -> None:
         """Play music that is not in the document."""
@@ -113,16 +113,16 @@ class Player(QObject):
         self._play(score, Fraction(0), None, 0)
 
     def accompany(
-        self, score: Score, listening: PlaybackOptions, began: Callable[[float], object]
+        self, score: Score, options: PlaybackOptions, began: Callable[[float], object]
     ) -> None:
         """Play for a recording, which no edit and no change of the options may disturb.
 
-        `began` is told when the count-in ends, on the monotonic clock.
+        `began` is told when the count-in ends, on `perf_counter`.
         """
         self._shows_cursor = True
-        self._start(score, listening, began)
+        self._start(score, options, began)
 
-    def use_output(self, output: "Output | None") -> None:
+    def use_output(self, output: "OutputPort | None") -> None:
         """Play on this MIDI port from now on, or with None on the built-in sound."""
         if self._output and output is not self._output:
             self.stop()
@@ -141,7 +141,7 @@ class Player(QObject):
 
     def set(self, **changes: Any) -> None:
         """Change some fields of the `PlaybackOptions`. Music that is playing takes them up."""
-        self.listening = replace(self.listening, **changes)
+        self.options = replace(self.options, **changes)
         self.changed.emit()
         if self._request:
             self._resume(self._request.score)
@@ -169,7 +169,7 @@ class Player(QObject):
             self._play(
                 score,
                 start,
-                end if self.listening.loop else None,
+                end if self.options.loop else None,
                 min(voice, len(score.voices) - 1),
                 resumed=True,
             )
@@ -183,21 +183,19 @@ class Player(QObject):
         *,
         resumed: bool = False,
     ) -> None:
-        count_in = self.listening.count_in and not resumed
-        listening = replace(
-            self.listening, start=start, end=end, conductor=voice, count_in=count_in
-        )
-        self._start(score, listening if self._shows_cursor else PlaybackOptions())
+        count_in = self.options.count_in and not resumed
+        options = replace(self.options, start=start, end=end, conductor=voice, count_in=count_in)
+        self._start(score, options if self._shows_cursor else PlaybackOptions())
 
     def _start(
         self,
         score: Score,
-        listening: PlaybackOptions,
+        options: PlaybackOptions,
         began: Callable[[float], object] | None = None,
     ) -> None:
         """Stop any sound, prepare the new one in the background, and then play it."""
         self.stop()
-        self._request = _PlayRequest(score, listening.start, listening.end, listening.conductor)
+        self._request = _PlayRequest(score, options.start, options.end, options.conductor)
         self._is_accompanying = began is not None
 
         def begin(prepared: _PreparedSound) -> None:
@@ -209,10 +207,10 @@ class Player(QObject):
             if warnings:
                 self._view_model.document.notice.emit("; ".join(warnings))
             if began:
-                began(playback.began + schedule.lead / RATE)
+                began(playback.began + schedule.lead / SAMPLE_RATE)
             self._ticker.start()
 
-        work = partial(_prepare, score, listening, self._output)
+        work = partial(_prepare, score, options, self._output)
         self._preparing.replace(self._jobs.start(work, begin, "Preparing playback"))
         self.changed.emit()
 
@@ -240,18 +238,18 @@ def _times_of(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
     return min(times), max(times)
 
 
-def _prepare(score: Score, listening: PlaybackOptions, output: "Output | None") -> _PreparedSound:
+def _prepare(score: Score, options: PlaybackOptions, output: "OutputPort | None") -> _PreparedSound:
     """Prepare a score for a MIDI port, or with None for the built-in sound."""
     # numpy and mido are slow to load, so they wait until something is played.
     if output is None:
         from rtedit.audio.arrangement import Arrangement
         from rtedit.audio.device import Playback
 
-        arrangement = Arrangement(score, listening)
+        arrangement = Arrangement(score, options)
         return _PreparedSound(arrangement, partial(Playback, arrangement.mix), [])
     from rtedit.formats.midi.sequence import MessageSequence
     from rtedit.gui.playback.port import PortPlayback
 
     warnings: list[str] = []
-    sequence = MessageSequence(score, listening, warnings.append)
+    sequence = MessageSequence(score, options, warnings.append)
     return _PreparedSound(sequence, partial(PortPlayback, sequence, output), warnings)

@@ -13,9 +13,9 @@ from rtedit.engraving.engraved_bar import EngravedBar
 from rtedit.engraving.shapes import Box, box_around
 from rtedit.engraving.staff import Staff
 from rtedit.gui.document import Document, DragPayload, Edit
-from rtedit.gui.dragging import drag
+from rtedit.gui.dragging import run_drag
 from rtedit.gui.rewrite.painted_list import Index, PaintedList, RowModel
-from rtedit.gui.theme import Colours, colours, tinted
+from rtedit.gui.theme import Colours, colours, with_opacity
 from rtedit.gui.widgets import tooltip
 from rtedit.notation.written_bar import WrittenBar
 from rtedit.paint.shapes import paint_shapes
@@ -74,7 +74,7 @@ class Card:
         painter.scale(zoom, zoom)
         painter.translate(-self.box.left, -self.box.top)
         paint_shapes(
-            painter, self.engraved.hidden_shapes(), self.staff.font, tinted(theme.ink, 0.3)
+            painter, self.engraved.hidden_shapes(), self.staff.font, with_opacity(theme.ink, 0.3)
         )
         paint_shapes(painter, self.engraved.shapes, self.staff.font, theme.ink, crisp=True)
         painter.restore()
@@ -151,7 +151,7 @@ class Gallery(PaintedList):
         elif card is self.current:
             border = QPen(theme.accent, 2)
         else:
-            border = QPen(tinted(theme.ink, 0.18), 1)
+            border = QPen(with_opacity(theme.ink, 0.18), 1)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(border)
         painter.setBrush(theme.paper)
@@ -176,7 +176,7 @@ class Gallery(PaintedList):
     def startDrag(self, supportedActions: Qt.DropAction) -> None:
         if self._document and (card := self.current):
             self._previewed = None
-            drag(
+            run_drag(
                 self,
                 self._document,
                 card.payload,

@@ -10,7 +10,7 @@ from rtedit._errors import RteditError
 from rtedit.engraving.staff import staff_at
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.document import Document
-from rtedit.gui.dragging import other_bar
+from rtedit.gui.dragging import replacement_payload
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.playback.player import Player
 from rtedit.gui.rewrite.gallery import Card
@@ -111,5 +111,5 @@ def _nearby_cards(
     for bar, error in nearby_bars(score, place, style, seconds):
         if bar != passage.bar:
             caption = f"changes the sound by up to {float(1000 * error):.1f} ms"
-            payload = other_bar(place, bar, "Nearly the Same Rhythm")
+            payload = replacement_payload(place, bar, "Nearly the Same Rhythm")
             yield Card(passage.written(bar), staff, caption, bar_text(bar, bar.signature), payload)

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
-from rtedit.editing.barline_windows import Surroundings
+from rtedit.editing.barline_windows import BarsAroundSelection
 from rtedit.engraving.staff import Staff, staff_at
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.document import Document
 from rtedit.gui.dragging import SpellingPayload
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.widgets import Label, button, column, row, sentence
 from rtedit.notation.notate import notate
@@ -77,9 +77,9 @@ class NotationsTab(QWidget):
         self.more = button("More", self._show_more, "Show notations with more ties and rests too")
         self._document = document
         self._jobs = jobs
-        self._fetching = Latest()
+        self._fetching = LatestJob()
         self._subject: _CardSubject | None = None
-        self._surroundings: Surroundings | None = None
+        self._surroundings: BarsAroundSelection | None = None
         """The bars around the selection, if a tuplet could cross one of their barlines."""
         self._search: Search | None = None
         self._source: Iterator[Offer] | None = None
@@ -132,13 +132,13 @@ class NotationsTab(QWidget):
     def explain(self) -> None:
         """Find the rewrite steps that lead to the marked card, and show them in a dialog."""
         from rtedit.gui.rewrite.why import WhyDialog
-        from rtedit.search.ranked import why_the_same
+        from rtedit.search.ranked import derivation_for
 
         card = self.gallery.current
         if self._subject and card in self._offers:
             passage, _, staff, _ = self._subject
             self._jobs.start(
-                partial(why_the_same, passage, self._offers[card].nodes),
+                partial(derivation_for, passage, self._offers[card].nodes),
                 lambda found: WhyDialog(self, passage, staff, *found).show(),
                 "Finding the steps",
             )
@@ -151,7 +151,7 @@ class NotationsTab(QWidget):
     def _refresh(self) -> None:
         """Drop the cards and plan a new search, unless all that they depend on is as it was."""
         score, selection = self._document.score, self._document.selection
-        surroundings = Surroundings.of(score, selection)
+        surroundings = BarsAroundSelection.of(score, selection)
         if selection.more:
             # After Find, the cards stay those of the place that was searched for.
             selection = self._document.cursor.first
@@ -186,7 +186,7 @@ class NotationsTab(QWidget):
         score, style = self._document.score, self._document.style
         around = self._surroundings if is_first else None
 
-        def find_barline_cards(surroundings: Surroundings, row: int) -> None:
+        def find_barline_cards(surroundings: BarsAroundSelection, row: int) -> None:
             from rtedit.gui.rewrite.passage_cards import barline_cards
 
             cards = barline_cards(score, surroundings, style)

@@ -9,7 +9,7 @@ from itertools import accumulate
 
 from rtedit._errors import RteditError
 from rtedit.editing.barline_offers import BarlineOffer, barline_offers
-from rtedit.editing.barline_windows import Surroundings
+from rtedit.editing.barline_windows import BarsAroundSelection
 from rtedit.editing.tempo_offers import TempoOffer
 from rtedit.engraving.card import engrave_bars
 from rtedit.engraving.staff import staff_at
@@ -53,7 +53,7 @@ def tempo_card(source: Score, selected: Selection, offer: TempoOffer) -> Card:
     )
 
 
-def barline_cards(score: Score, around: Surroundings, style: Style) -> dict[Card, bool]:
+def barline_cards(score: Score, around: BarsAroundSelection, style: Style) -> dict[Card, bool]:
     """Return the cards of the tuplets at a selection's barlines, and whether each is as written."""
     cards = {}
     for offer in barline_offers(score, around, style):
@@ -65,7 +65,9 @@ def barline_cards(score: Score, around: Surroundings, style: Style) -> dict[Card
     return cards
 
 
-def _with_bars(around: Surroundings, offer: BarlineOffer, place: Selection, score: Score) -> Edited:
+def _with_bars(
+    around: BarsAroundSelection, offer: BarlineOffer, place: Selection, score: Score
+) -> Edited:
     """Put an offer's bars into the score, unless those that it was found for have changed."""
     voice, stop = score.voices[around.voice], around.first + len(around.bars)
     if voice.bars[around.first : stop] != around.bars:

@@ -6,7 +6,7 @@ from itertools import islice
 from rtedit.engraving.staff import staff_at
 from rtedit.formats.tree_text.writer import bar_text
 from rtedit.gui.document import Document
-from rtedit.gui.dragging import other_bar
+from rtedit.gui.dragging import replacement_payload
 from rtedit.gui.jobs import Jobs
 from rtedit.gui.rewrite.gallery import Card
 from rtedit.gui.rewrite.searching_tab import SearchingTab
@@ -50,5 +50,5 @@ def _reading_cards(score: Score, place: Selection, style: Style) -> Iterator[Car
         caption = f"off by {1000 * error:.0f} ms"
         if bar == passage.bar:
             caption += ", as written"
-        payload = other_bar(place, bar, "Other Reading")
+        payload = replacement_payload(place, bar, "Other Reading")
         yield Card(passage.written(bar), staff, caption, bar_text(bar, bar.signature), payload)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 from rtedit.engraving.staff import Staff
 from rtedit.gui.rewrite.gallery import Card
 from rtedit.gui.rewrite.painted_list import Index
-from rtedit.gui.theme import colours, tinted
+from rtedit.gui.theme import colours, with_opacity
 from rtedit.rhythm.appearance import Appearance, Clef
 from rtedit.rhythm.staff_state import StaffState
 from rtedit.search.rule_examples import example_of
@@ -33,8 +33,8 @@ class RuleDelegate(QStyledItemDelegate):
         inside = option.rect.adjusted(_PADDING, _PADDING, -_PADDING, -_PADDING)
         painter.save()
         if option.state & QStyle.StateFlag.State_Selected:
-            painter.fillRect(option.rect, tinted(theme.accent, 0.15))
-        painter.setPen(tinted(theme.ink, 0.18))
+            painter.fillRect(option.rect, with_opacity(theme.accent, 0.15))
+        painter.setPen(with_opacity(theme.ink, 0.18))
         painter.drawLine(option.rect.bottomLeft(), option.rect.bottomRight())
         painter.setPen(theme.error if rule.changes_rhythm else theme.ink)
         elide = Qt.TextElideMode.ElideRight

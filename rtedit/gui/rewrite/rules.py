@@ -13,7 +13,7 @@ from rtedit._errors import RteditError, error_context
 from rtedit._files import decode, read_bytes
 from rtedit._folders import config_folder
 from rtedit.gui.document import Document
-from rtedit.gui.dragging import drag
+from rtedit.gui.dragging import run_drag
 from rtedit.gui.widgets import Label, button, column, row, sentence, settings, tooltip
 from rtedit.terms.rewriting import RewriteRule
 
@@ -44,7 +44,9 @@ class _RuleList(QListWidget):
         self.doubleClicked.connect(self.used)
 
     def startDrag(self, supportedActions: Qt.DropAction) -> None:
-        drag(self, self._document, None, self.viewport().grab(self.visualRect(self.currentIndex())))
+        run_drag(
+            self, self._document, None, self.viewport().grab(self.visualRect(self.currentIndex()))
+        )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):

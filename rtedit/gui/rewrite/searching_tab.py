@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from rtedit.gui.document import Document
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.widgets import Label, sentence
 from rtedit.rhythm.score import Score
@@ -30,7 +30,7 @@ class SearchingTab(QWidget):
         self.status = Label()
         self._document = document
         self._jobs = jobs
-        self._searching = Latest()
+        self._searching = LatestJob()
         self._searched_score: Score | None = None
         self._searched_place: Selection | None = None
         """These two are what the cards in the gallery are for."""

@@ -14,7 +14,7 @@ from rtedit.gui.widgets import Label, column, row
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.staff_state import StaffState
 from rtedit.search.passage import Passage
-from rtedit.terms.conversion import weighted
+from rtedit.terms.conversion import weighted_children
 from rtedit.terms.rewriting import RewriteStep
 from rtedit.terms.term import Term
 
@@ -84,7 +84,7 @@ class WhyDialog(QDialog):
     def _show_step(self, index: int) -> None:
         term, coming = self._terms[index], self._steps[index : index + 1]
         self.picture.show_term(term, [step.path for step in coming])
-        bar = replace(self._passage.bar, children=weighted(term))
+        bar = replace(self._passage.bar, children=weighted_children(term))
         self._engraved.card = Card(self._passage.written(bar), self._staff, "", str(term))
         self._engraved.update()
         if coming:

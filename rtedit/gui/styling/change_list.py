@@ -11,7 +11,7 @@ from rtedit._progress import tracked
 from rtedit.engraving.staff import staff_at
 from rtedit.gui.rewrite.gallery import Card
 from rtedit.gui.rewrite.painted_list import Index, PaintedList, RowModel
-from rtedit.gui.theme import colours, tinted
+from rtedit.gui.theme import colours, with_opacity
 from rtedit.gui.widgets import sentence, tooltip
 from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.ensemble import printed_place
@@ -19,7 +19,7 @@ from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, selected_bar
 from rtedit.search.differences import caption
 from rtedit.search.passage import Passage
-from rtedit.search.restyle import Restyled
+from rtedit.search.restyle import RestyleResult
 from rtedit.styles.style import Style
 from rtedit.styles.verdict import objections
 
@@ -59,7 +59,7 @@ class BarChange:
         return Card(self.before, staff, self.title, ""), Card(self.after, staff, self.words, "")
 
 
-def changes_in(score: Score, result: Restyled, style: Style) -> list[BarChange]:
+def changes_in(score: Score, result: RestyleResult, style: Style) -> list[BarChange]:
     """List the bars that would look different, or that the style would no longer reject."""
     changes = []
     for changed in tracked(result.changed):
@@ -126,7 +126,7 @@ class ChangeList(PaintedList):
         metrics = painter.fontMetrics()
         line = metrics.height()
         width = (rect.width() - _LEFT_MARGIN) // 2
-        painter.setPen(tinted(theme.ink, 0.18))
+        painter.setPen(with_opacity(theme.ink, 0.18))
         painter.drawLine(rect.bottomLeft(), rect.bottomRight())
         for side, card in enumerate(change.cards):
             left = rect.left() + _LEFT_MARGIN + side * width

@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QWidget
 from rtedit._errors import RteditError
 from rtedit.gui.document import Document
 from rtedit.gui.jobs import Jobs
-from rtedit.gui.widgets import button, inform, leaves_the_keyboard, row
+from rtedit.gui.widgets import button, inform, refuse_focus_on_click, row
 from rtedit.rhythm.arranging import change_score
 from rtedit.styles.files import SUFFIX, built_in_names, user_folder, user_styles
-from rtedit.styles.library import carried, load_style
+from rtedit.styles.library import load_style, style_text_of
 from rtedit.styles.style import Style
 
 _OPEN = "Open a style file…"
@@ -30,7 +30,7 @@ class StyleChooser(QWidget):
             "The style ranks and filters the notations, and is saved with the score"
         )
         self.box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        leaves_the_keyboard(self.box)
+        refuse_focus_on_click(self.box)
         self.box.activated.connect(self._choose)
         edit = button(
             "Edit…", lambda: self.edit(document.style), "Edit this style, and save it as your own"
@@ -41,7 +41,7 @@ class StyleChooser(QWidget):
 
     def use(self, style: Style) -> None:
         """Make this the score's style, as one step of the history."""
-        self._document.perform("Choose Style", partial(change_score, style=carried(style)))
+        self._document.perform("Choose Style", partial(change_score, style=style_text_of(style)))
 
     def open_file(self, name: str) -> None:
         """Use the style that has this name or path, or tell the user why it cannot be read."""
@@ -69,7 +69,7 @@ class StyleChooser(QWidget):
             style = change.style
         except RteditError as error:
             report(str(error))
-        edited = change_score(document.score, document.selection, style=carried(style))
+        edited = change_score(document.score, document.selection, style=style_text_of(style))
         document.apply("Amend Style", edited, side_effect=change)
         document.notice.emit(f"The style “{style.name}” is amended")
 

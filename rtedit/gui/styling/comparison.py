@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QWidget
 
 from rtedit.gui.document import Document
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.gui.styling.change_list import BarChange, ChangeList, changes_in
 from rtedit.gui.widgets import Label, button, column, row, sentence
 from rtedit.rhythm.ensemble import printed_place
@@ -17,7 +17,7 @@ from rtedit.search.restyle import restyle, warnings_about, with_bars
 _MOST_WARNINGS = 5
 
 
-class Comparison(QDialog):
+class RestyleDialog(QDialog):
     """The Restyle dialog, for the `selection` or with None for the whole score.
 
     It restyles in the background, and changes only the bars that are ticked when it is accepted.
@@ -38,7 +38,7 @@ class Comparison(QDialog):
         self._count.setWordWrap(False)
         self._document, self._jobs, self._selection = document, jobs, selection
         self._score = document.score
-        self._restyling = Latest()
+        self._restyling = LatestJob()
         self._ticks: dict[Selection, bool] = {}
         """Which bars were ticked, so that they stay so when the list is made again."""
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)

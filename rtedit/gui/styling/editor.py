@@ -24,7 +24,7 @@ from rtedit._errors import RteditError
 from rtedit.engraving.staff import staff_at
 from rtedit.gui.code_editor import CodeEditor
 from rtedit.gui.document import Document
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.gui.rewrite.gallery import Card, Gallery
 from rtedit.gui.rewrite.notations import card_of
 from rtedit.gui.widgets import Label, choose, column, row, sentence
@@ -33,7 +33,7 @@ from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
 from rtedit.styles import form
 from rtedit.styles.files import unused_name, user_styles
-from rtedit.styles.library import is_built_in, reworded, rewritten, save_for_user
+from rtedit.styles.library import is_built_in, save_for_user, with_new_prices, with_new_text
 from rtedit.styles.style import Style, price_of
 
 _PREVIEWED = 6
@@ -54,7 +54,7 @@ class StyleEditor(QDialog):
         self.setWindowTitle("Style")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(1120, 560)
-        self._style = reworded(style, {}) if is_built_in(style) else style
+        self._style = with_new_prices(style, {}) if is_built_in(style) else style
         self._own_name = None if is_built_in(style) else style.name
         self.name = QLineEdit(self._own_name or unused_name(self._style.name))
         self.code = CodeEditor("Style text")
@@ -66,7 +66,7 @@ class StyleEditor(QDialog):
         self.answers = {question.text: QComboBox() for question in form.QUESTIONS}
         self._document = document
         self._jobs = jobs
-        self._search = Latest()
+        self._search = LatestJob()
         self._status = Label()
         self._form = self._build_form()
         self._buttons = QDialogButtonBox(
@@ -107,18 +107,18 @@ class StyleEditor(QDialog):
 
     def _allow(self, trait: str, *_: object) -> None:
         self.code.edit.setPlainText(
-            form.allowing(self._style, trait, self.tuplets[trait].isChecked())
+            form.text_allowing_tuplet(self._style, trait, self.tuplets[trait].isChecked())
         )
 
     def _answer(self, question: form.FormQuestion, answer: str) -> None:
-        self.code.edit.setPlainText(form.answered(self._style, question, answer))
+        self.code.edit.setPlainText(form.text_with_answer(self._style, question, answer))
 
     def _parse_text(self) -> None:
         """Read the style from the text. While that has an error, the form and Save are disabled."""
         self._search.cancel()
         problem = None
         try:
-            self._style = rewritten(self._style, self.code.text, self.name.text())
+            self._style = with_new_text(self._style, self.code.text, self.name.text())
         except RteditError as error:
             problem = error
         self.code.mark(problem, "A lower price wins; “never” forbids.")
@@ -163,7 +163,7 @@ class StyleEditor(QDialog):
         if taken and not choose(self, f"You have a style named “{name}”.", "", "Replace"):
             return
         try:
-            style = rewritten(self._style, self.code.text, name)
+            style = with_new_text(self._style, self.code.text, name)
             save_for_user(style)
         except RteditError as error:
             self.code.message.say(sentence(str(error)), is_error=True)

@@ -21,7 +21,7 @@ from rtedit.rhythm.tree import Note
 from rtedit.search.offers import offers
 from rtedit.search.passage import Passage
 from rtedit.styles.library import load_style
-from rtedit.styles.style import UNIT, Style, relaxed
+from rtedit.styles.style import UNIT, Style, without_bans
 from rtedit.transcription.arrays import Floats, Integers
 
 _STYLE_WEIGHT = 0.5
@@ -246,5 +246,5 @@ def style_surcharges(beat: Signature, style: Style) -> Floats:
 def _price(beat: Signature, parts: int, style: Style) -> float:
     """Return the style's price for a beat that is filled with so many equal notes."""
     bar = Bar(beat, (Note(1),) * parts)
-    best = next(offers(Passage(bar, PLAIN_SOUND), relaxed(style)), None)
+    best = next(offers(Passage(bar, PLAIN_SOUND), without_bans(style)), None)
     return best.cost / UNIT if best else _UNWRITABLE

@@ -7,6 +7,6 @@
 - `audition` plays the performance, with a click on each beat.
 """
 
-from rtedit.gui.files.midi_import.dialog import MidiImport
+from rtedit.gui.files.midi_import.dialog import MidiImportDialog
 
-__all__ = ["MidiImport"]
+__all__ = ["MidiImportDialog"]

@@ -4,20 +4,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from time import monotonic
+from time import perf_counter
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from rtedit.formats.midi.conventions import DRUM_CHANNEL
 from rtedit.formats.midi.pairing import MidiNote
 from rtedit.formats.midi.parsing import MidiFileNotes, Stream
-from rtedit.formats.midi.reader import as_played
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.formats.midi.reader import score_as_played
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.gui.playback.player import Player
 from rtedit.rhythm.score import Score
 from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.transcription.beat_files import Beat
-from rtedit.transcription.timeline import steady
+from rtedit.transcription.timeline import steady_timeline
 
 _TICKS = 1000
 """How many ticks make a second, which is a quarter note of the score that is played."""
@@ -36,12 +36,12 @@ class Audition(QObject):
     def __init__(self, parent: QObject, midi: MidiFileNotes, jobs: Jobs, player: Player) -> None:
         super().__init__(parent)
         self._midi, self._jobs, self._player = midi, jobs, player
-        self._job = Latest()
+        self._job = LatestJob()
         self._clicks: Sequence[Beat] = ()
         self._start = self._heard = 0.0
         """The seconds of the performance at which the sound began, and which it has reached."""
         self._asked = 0.0
-        """When the sound was asked for, on the monotonic clock."""
+        """When the sound was asked for, on `perf_counter`."""
         self._ticker = QTimer(self, interval=30)
         self._ticker.timeout.connect(self._tick)
 
@@ -52,7 +52,7 @@ class Audition(QObject):
     def play(self, clicks: Sequence[Beat] = (), start: float = 0.0) -> None:
         """Play from the second `start` on, with a click on each of these beats."""
         self.stop()
-        self._clicks, self._start, self._asked = clicks, start, monotonic()
+        self._clicks, self._start, self._asked = clicks, start, perf_counter()
         self._heard = start
         work = partial(_with_clicks, self._midi, clicks, start)
         self._job.replace(self._jobs.start(work, self._begin, failed=self._fail))
@@ -69,7 +69,7 @@ class Audition(QObject):
         self.moved.emit(None)
 
     def seconds_at(self, moment: float) -> float:
-        """Return the second of the performance that is heard at a time on the monotonic clock."""
+        """Return the second of the performance that is heard at a time on `perf_counter`."""
         return self._start + moment - self._player.began
 
     def _begin(self, score: Score) -> None:
@@ -85,7 +85,7 @@ class Audition(QObject):
             self.stop()
         # Until the player has prepared the sound, it tells when its previous one began.
         elif self._player.began >= self._asked:
-            self._heard = self.seconds_at(monotonic())
+            self._heard = self.seconds_at(perf_counter())
             self.moved.emit(self._heard)
 
 
@@ -109,5 +109,7 @@ def _with_clicks(midi: MidiFileNotes, clicks: Sequence[Beat], start: float) -> S
         replace(stream, notes=[note for note in stream.notes if note.onset >= 0])
         for stream in streams
     ]
-    timeline = steady(Fraction(60), COMMON_TIME)
-    return as_played(replace(midi, ticks=Fraction(_TICKS), streams=streams, timeline=timeline))
+    timeline = steady_timeline(Fraction(60), COMMON_TIME)
+    return score_as_played(
+        replace(midi, ticks=Fraction(_TICKS), streams=streams, timeline=timeline)
+    )

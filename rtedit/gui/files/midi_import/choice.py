@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QListWidget
 from rtedit.formats.midi.options import MidiOptions
 from rtedit.rhythm.signature import Signature
 from rtedit.transcription.beat_files import Beat
-from rtedit.transcription.beat_summary import summary
+from rtedit.transcription.beat_summary import summarise_beats
 
 
 class BeatSource(NamedTuple):
@@ -25,7 +25,7 @@ class BeatSource(NamedTuple):
 
     @property
     def title(self) -> str:
-        return f"{self.origin}: {summary(self.beats)}" if self.beats else self.origin
+        return f"{self.origin}: {summarise_beats(self.beats)}" if self.beats else self.origin
 
 
 BY_TEMPO = BeatSource("By the tempo and the metre")

@@ -32,14 +32,14 @@ from rtedit.formats.midi.beats import (
 from rtedit.formats.midi.options import USUAL_SIMPLICITY, MidiOptions
 from rtedit.formats.midi.parsing import MidiFileNotes
 from rtedit.formats.midi.placing import is_sequenced
-from rtedit.gui.dialogs.tapping import Tapping
+from rtedit.gui.dialogs.tapping import TappingDialog
 from rtedit.gui.files.midi_import.audition import Audition
 from rtedit.gui.files.midi_import.beat_editor import BeatEditor
 from rtedit.gui.files.midi_import.choice import BY_TEMPO, BeatChoice, BeatSource
 from rtedit.gui.files.midi_import.preview import ImportPreview
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.gui.playback.player import Player
-from rtedit.gui.widgets import Label, button, column, leaves_the_keyboard, row, sentence
+from rtedit.gui.widgets import Label, button, column, refuse_focus_on_click, row, sentence
 from rtedit.rhythm.signature import Signature
 from rtedit.styles.files import built_in_names, user_styles
 from rtedit.styles.library import load_style
@@ -57,7 +57,7 @@ _HINT = (
 )
 
 
-class MidiImport(QDialog):
+class MidiImportDialog(QDialog):
     """The dialog for importing the performance `midi`, whose `name` is shown in the title.
 
     Once it is accepted, `options` says how to read the performance. It cannot be accepted while an
@@ -81,7 +81,7 @@ class MidiImport(QDialog):
         self.choice, self.roll, self.picture = BeatChoice(), BeatEditor(), ImportPreview(midi, jobs)
         self.audition = Audition(self, midi, jobs, player)
         self._midi, self._jobs = midi, jobs
-        self._searching, self._counting = Latest(), Latest()
+        self._searching, self._counting = LatestJob(), LatestJob()
         """The jobs that look for beats in the notes, and that work out those in use."""
         self._metre: Signature | None = None
         self._searched_metre: Signature | None = None
@@ -275,7 +275,7 @@ class MidiImport(QDialog):
 
     def _tap_beats(self) -> None:
         """Play the performance, and use the user's taps as its beats."""
-        dialog = Tapping(
+        dialog = TappingDialog(
             self,
             "Tap the Beats",
             "The performance plays. Tap the space bar on every beat, from a downbeat on.",
@@ -295,5 +295,5 @@ class MidiImport(QDialog):
 def _tool_button(action: QAction) -> QToolButton:
     result = QToolButton()
     result.setDefaultAction(action)
-    leaves_the_keyboard(result)
+    refuse_focus_on_click(result)
     return result

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea
 
-from rtedit.gui.theme import Colours, colours, tinted
+from rtedit.gui.theme import Colours, colours, with_opacity
 from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.keystrokes import Keystroke
 from rtedit.transcription.metres import downbeats_in
@@ -118,14 +118,14 @@ class PianoRoll(QAbstractScrollArea):
         for key in self._keys:
             if key % 12 == 0:
                 painter.fillRect(
-                    QRectF(0, top_of(key), area.width(), height), tinted(theme.ink, 0.06)
+                    QRectF(0, top_of(key), area.width(), height), with_opacity(theme.ink, 0.06)
                 )
         first = bisect_left(self._latest_ends, self.seconds_at(0))
         last = bisect_right(self._notes, self.seconds_at(area.width()), key=lambda note: note.onset)
         for note in self._notes[first:last]:
             left, right = max(self.x_of(note.onset), -9), min(self.x_of(note.end), area.width())
             box = QRectF(left, top_of(note.key), max(right - left, 2), max(height - 1, 2))
-            painter.fillRect(box, tinted(theme.ink, 0.2 + note.velocity / 320))
+            painter.fillRect(box, with_opacity(theme.ink, 0.2 + note.velocity / 320))
             # Beats belong on attacks, so those are the darkest.
             box.setWidth(2)
             painter.fillRect(box, theme.ink)
@@ -141,7 +141,7 @@ class PianoRoll(QAbstractScrollArea):
         for index, beat in enumerate(self.beats[first:last], first):
             x = round(self.x_of(beat.seconds))
             if index == self.selected:
-                glow = tinted(theme.caution, 0.5 if self.hasFocus() else 0.25)
+                glow = with_opacity(theme.caution, 0.5 if self.hasFocus() else 0.25)
                 painter.fillRect(QRectF(x - 5, 0, 10, bottom), glow)
             if not beat.is_downbeat:
                 painter.setPen(QPen(theme.accent, 1, Qt.PenStyle.DashLine))

@@ -11,7 +11,7 @@ from rtedit.engraving.sheet import Sheet, endless_line
 from rtedit.formats.midi.options import MidiOptions
 from rtedit.formats.midi.parsing import MidiFileNotes
 from rtedit.formats.midi.reader import transcribe
-from rtedit.gui.jobs import Jobs, Latest
+from rtedit.gui.jobs import Jobs, LatestJob
 from rtedit.gui.score_picture import ScorePicture
 from rtedit.rhythm.bar_marks import BarNumber
 from rtedit.rhythm.score import Score, Voice
@@ -36,7 +36,7 @@ class ImportPreview(ScorePicture):
 
     def __init__(self, midi: MidiFileNotes, jobs: Jobs) -> None:
         super().__init__()
-        self._midi, self._jobs, self._job = midi, jobs, Latest()
+        self._midi, self._jobs, self._job = midi, jobs, LatestJob()
         self._first_bar = self._wanted_bar = 0
         """Both count from 0, with any pickup as a bar."""
         self._engraved: tuple[MidiOptions, int] | None = None

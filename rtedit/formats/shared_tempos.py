@@ -8,7 +8,7 @@ from rtedit.rhythm.score import Score, is_polytempo, tempo_map
 from rtedit.rhythm.tempo_marks import have_different_tempos
 
 
-def on_one_clock(score: Score, format_name: str, warn: Warn) -> Score:
+def with_shared_tempos(score: Score, format_name: str, warn: Warn) -> Score:
     """Return a score that sounds the same, and in which no voice has tempos of its own.
 
     Voices in other tempos than the first's are rewritten, with a warning that names the format.
