@@ -22,6 +22,11 @@ def page(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
 
 
+def anchors_in(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 def output_of(command, capsys):
     match shlex.split(command):
         case ["cat", name]:
@@ -52,8 +57,10 @@ def test_examples_and_links(path, tmp_path, monkeypatch, capsys):
             session += body + "\n"
     examples = doctest.DocTestParser().get_doctest(session, {}, path.name, None, 0)
     assert not doctest.DocTestRunner().run(examples).failed
-    for target in re.findall(r"\]\(([^)#]+)", text):
-        assert (path.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        linked = path.parent / target if target else path
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors_in(linked), f"{target}#{anchor}"
 
 
 def test_the_traits_in_the_table_can_be_priced():

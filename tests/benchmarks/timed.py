@@ -102,7 +102,7 @@ def music21_export(path):
 
 
 def _window():
-    from PySide6.QtCore import QEvent
+    from PySide6.QtCore import QEvent, QEventLoop
     from PySide6.QtWidgets import QApplication
 
     from rtedit._collector import collect_less_often
@@ -119,7 +119,8 @@ def _window():
     def until_shown(whole=True, unlike=None):
         model = editor.view_model
         while model.score is unlike or not (model.is_current if whole else model.shows_the_score):
-            application.processEvents()
+            # A loop that never sleeps would take half the processor from a job's thread.
+            application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         editor.score_view.viewport().update()
         editor.tree_view.viewport().update()
         application.sendPostedEvents(None, QEvent.Type.UpdateRequest)
