@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import warnings
 from itertools import chain
 
 from PySide6.QtCore import Qt
@@ -12,10 +13,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import rtedit
+from rtedit.rhythm.selection import Selection
 from tests.gui.user import User
 from tests.support import desktop
 from tests.support.marked_music import WHOLE_SCORE
-from tests.support.outside import ROOT
+from tests.support.outside import DATA, MISSING, ROOT
 
 
 def first_ten_minutes(user):
@@ -43,6 +45,16 @@ def _other_pages(user):
     user.start_with(WHOLE_SCORE)
     user.press("Home", "Down")
     yield "whole-score"
+    if "editions" not in MISSING:
+        with warnings.catch_warnings(action="ignore"):
+            user.document.open(rtedit.load(DATA / "editions" / "lc5000363.mxl"), "Sur la plage")
+        user.window.resize(1400, 900)
+        user.wait()
+        user.editor.view_model.set_zoom(9)
+        user.document.select(Selection(0, 26))
+        user.wait()
+        user.document.select(Selection(0, 25))
+        yield "real-score"
 
 
 def _take_pictures():
