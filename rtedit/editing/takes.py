@@ -42,7 +42,11 @@ _KEYBOARD_PROGRAMS = range(1, 25)
 
 
 def with_room_to_record(score: Score, voice: int) -> Score:
-    """Return the score with one more bar in a voice, after all the music and changes of tempo."""
+    """Return the score with a voice made long enough to record past the end of the music.
+
+    Rests pad the voice to the end of the score, or to its last tempo change if that is later. One
+    more bar follows.
+    """
     ends = [VoiceClocks(score).end_in(voice), *(tempo.onset for tempo in tempo_map(score, voice))]
     score = lengthen_voice(score, voice, max(ends))
     bars = score.voices[voice].bars
@@ -59,20 +63,24 @@ def write_metronome_take(score: Score, selection: Selection, take: Score) -> Edi
 
     The result selects what was written. Raise `RteditError` if the take has no notes.
     """
-    return _write_take(score, selection, take, selected_times(score, selection.first.whole_bars)[0])
+    first_run = selection.first
+    start, _ = selected_times(score, first_run.whole_bars)
+    return _write_take(score, selection, take, start)
 
 
 def write_free_take(score: Score, selection: Selection, take: Score) -> Edited:
     """Write a take that was played without a metronome, and so has bars of its own.
 
-    From a barline after which the score is empty, it brings its signatures, and at the start of an
-    empty score its tempos too. Anywhere else it is laid into the bars that are there: downbeat on
-    downbeat if the selection begins on one, and otherwise with its first note on the selection. It
-    never brings its signatures where voices have tempos of their own, since those share no
+    If the selection begins inside a bar, the take's first note goes there. Otherwise the take's
+    first barline goes to a barline, so a pickup is written at the end of the selected bar. If the
+    score is empty from there on, it gets the take's signatures, and a wholly empty score its tempos
+    too. A score whose voices have different tempos keeps its signatures, since they share no
     barlines. Raise `RteditError` if the take has no notes.
     """
-    start, bars = selected_times(score, selection.first)[0], longest_of(take.voices).bars
-    if any(selection.path):
+    start, _ = selected_times(score, selection.first)
+    bars = longest_of(take.voices).bars
+    begins_inside_a_bar = any(index > 0 for index in selection.path)
+    if begins_inside_a_bar:
         return _write_take(score, selection, _from_the_first_note(take), start)
     if not is_polytempo(score) and _is_empty_from(score, start):
         score = _with_metre_of(score, start, take)
@@ -83,8 +91,10 @@ def write_free_take(score: Score, selection: Selection, take: Score) -> Edited:
 
 def _write_take(score: Score, selection: Selection, take: Score, start: Fraction) -> Edited:
     """Write the take's voices into the selected part from `start` on, and select them."""
-    staves, model = _staves_with_notes(take), longest_of(take.voices).bars
-    end, part = start + duration_of(model), part_of(score, selection.voice)
+    staves = _staves_with_notes(take)
+    take_bars = longest_of(take.voices).bars
+    end = start + duration_of(take_bars)
+    part = part_of(score, selection.voice)  # As it is before any staves or voices are added.
     top = part.voices[0]
     if len(part.staves) == 1 and part.part.program not in (None, *_KEYBOARD_PROGRAMS):
         # Only a keyboard instrument gets a second staff for the other hand.
@@ -92,20 +102,22 @@ def _write_take(score: Score, selection: Selection, take: Score, start: Fraction
     score = _with_staves(score, top, staves)
     for voice in part_of(score, top).voices:
         score = lengthen_voice(score, voice, end)
-    first = max(min(part.staff_of(selection.voice), len(part.staves) - len(staves)), 0)
-    played = dict(enumerate(staves, first))
+    # The take begins on the selected staff, or higher if its lower staves would not fit otherwise.
+    lowest_that_fits = max(len(part.staves) - len(staves), 0)
+    first_staff = min(part.staff_of(selection.voice), lowest_that_fits)
+    take_on_staff = dict(enumerate(staves, first_staff))
     ranges = []
     for staff in range(len(part_of(score, top).staves)):
-        # A new voice changes the indices of those after it, but not their ranks on their staves.
+        # A new voice changes the indices of those after it, but not their order on a staff.
         old = part.staves[staff] if staff < len(part.staves) else ()
-        selected = [rank for rank, voice in enumerate(old) if voice in selection.voices]
-        music = [voice.bars for voice in played.get(staff, ())]
-        place = TimeRange(part_of(score, top).staves[staff][0], start, end)
-        score, voices = _find_or_add_voices(score, place, selected, len(music))
+        selected = [position for position, voice in enumerate(old) if voice in selection.voices]
+        music = [voice.bars for voice in take_on_staff.get(staff, ())]
+        span = TimeRange(part_of(score, top).staves[staff][0], start, end)
+        score, voices = _find_or_add_voices(score, span, selected, len(music))
         for voice, bars in zip_longest(voices, music):
-            score = _paste_keeping_groupings(
-                score, voice, start, bars or silent_bars(score, voice, model)
-            )
+            if bars is None:  # A selected voice for which the take has no music is erased.
+                bars = silent_bars(score, voice, take_bars)
+            score = _paste_keeping_groupings(score, voice, start, bars)
             ranges.append(TimeRange(voice, start, end))
     return Edited(score, selection_around(score, ranges))
 
@@ -113,12 +125,13 @@ def _write_take(score: Score, selection: Selection, take: Score, start: Fraction
 def _with_staves(score: Score, top: int, staves: Sequence[Sequence[Voice]]) -> Score:
     """Give the part that begins with voice `top` as many staves as the take has.
 
-    A one-line staff takes the take's clef, and if it has no notes the take's key too.
+    A one-line staff becomes a five-line one: treble if the take has several staves, and otherwise
+    in the take's clef. If that staff had no notes, it gets the take's key too.
     """
-    place, played = Selection(top), staves[0][0]
+    place, top_of_take = Selection(top), staves[0][0]
     if score.voices[top].clef == Clef.RHYTHM and _are_silent(score.voices[top].bars):
-        score = change_part_voices(score, place, key=played.key).score
-    clef = Clef.TREBLE if len(staves) > 1 else played.clef
+        score = change_part_voices(score, place, key=top_of_take.key).score
+    clef = Clef.TREBLE if len(staves) > 1 else top_of_take.clef
     score = ensure_pitched_staff(Edited(score, place), clef).score
     while len(part_of(score, top).staves) < len(staves):
         score = add_staff(score, place, Clef.BASS).score
@@ -126,22 +139,23 @@ def _with_staves(score: Score, top: int, staves: Sequence[Sequence[Voice]]) -> S
 
 
 def _find_or_add_voices(
-    score: Score, place: TimeRange, selected: Sequence[int], count: int
+    score: Score, span: TimeRange, selected: Sequence[int], count: int
 ) -> tuple[Score, list[int]]:
-    """Return the score, and the voices to write over on the staff of `place`.
+    """Return the score, and `count` or more voices to write over on the staff of a range.
 
-    They are those whose ranks on the staff are `selected`. To make up `count`, voices that are
-    silent in that range follow, and then new ones.
+    The `selected` voices come first; they are given by their positions among the voices of that
+    staff. Voices that are silent in the range follow as far as needed, and then new ones.
     """
-    on_staff = staff_voices(score, place.voice)
-    voices = [on_staff[rank] for rank in selected]
-    # A staff's first voice shows its rests, which suits only the take's first voice.
+    on_staff = staff_voices(score, span.voice)
+    voices = [on_staff[position] for position in selected]
+    # A staff's first voice prints all its rests, which would clutter an inner voice of the take.
+    # So it is free only if no voice is selected here, when it gets the take's main voice.
     for voice in on_staff[1:] if selected else on_staff:
         is_wanted = len(voices) < count and voice not in voices
-        if is_wanted and _are_silent(bars_between(score, place._replace(voice=voice))):
+        if is_wanted and _are_silent(bars_between(score, span._replace(voice=voice))):
             voices.append(voice)
     while len(voices) < count:
-        score, added = add_voice_to_staff(score, Selection(place.voice))
+        score, added = add_voice_to_staff(score, Selection(span.voice))
         voices.append(added.voice)
     return score, voices
 
@@ -161,7 +175,10 @@ def _staves_with_notes(take: Score) -> list[list[Voice]]:
 def _paste_keeping_groupings(
     score: Score, voice: int, start: Fraction, music: Sequence[Bar]
 ) -> Score:
-    """Paste bars into a voice. Its bars keep their groupings, and are spelled by them."""
+    """Paste bars into a voice, whose bars keep their groupings, time symbols and pickup.
+
+    A bar with a stated grouping, such as 3+2+2, gets the ties and beams that suit it.
+    """
     old = score.voices[voice].bars
     score = paste_bars(score, voice, start, music)
     for index, (before, after) in enumerate(zip(old, score.voices[voice].bars, strict=False)):
@@ -190,12 +207,16 @@ def _from_the_first_note(take: Score) -> Score:
 
 
 def _are_silent(bars: Iterable[Bar]) -> bool:
+    """Return whether the bars have only rests, and no grace notes."""
     leaves = leaves_of(bar.tree for bar in bars)
     return all(isinstance(leaf, Rest) and not leaf.graces for leaf in leaves)
 
 
 def _is_empty_from(score: Score, start: Fraction) -> bool:
-    """Return whether every voice has a barline at that time, and then only rests with no marks."""
+    """Return whether every voice has a barline at `start`, and after it only rests.
+
+    The bars must have no marks either, except those on a closing barline.
+    """
     for voice in score.voices:
         later = [bar for barline, bar in bars_in_time(voice) if barline >= start]
         has_marks = any(not mark.closes_bar for bar in later for mark in bar.marks)
@@ -205,9 +226,9 @@ def _is_empty_from(score: Score, start: Fraction) -> bool:
 
 
 def _with_metre_of(score: Score, start: Fraction, take: Score) -> Score:
-    """Put bars of rest like those of the take in place of all from that time on.
+    """Replace all bars from `start` on by bars of rest that have the take's signatures.
 
-    A score that has no notes at all also takes the take's tempos, if `start` is 0.
+    A score that has no notes at all also gets the take's tempos, if `start` is 0.
     """
     is_new = all(_are_silent(voice.bars) for voice in score.voices)
     bars = list(longest_of(take.voices).bars)

@@ -1,12 +1,14 @@
-"""Estimates keys: the signature of each section, and the key that each beat is in.
+"""Estimates the key signatures of played music, and the key that each beat is in.
 
-A beat is in the key whose scale best explains its notes, at a cost for each modulation. A section
-has the signature of the home key whose near relations best explain its bars, at a far greater
-cost for each change.
+A beat is in the key whose scale best explains its notes, at a cost for each modulation. For the
+signatures, each bar is given a home key, from which the bar's own key should not be far. A change
+of home key costs far more than a modulation. Signatures have at most six sharps or flats, and a
+piece that opens in F sharp major is written in G flat.
 
-On the openings in `tests/benchmarks/voices.py`, music21 finds the first signature slightly more
-often than this module, and partitura less often. But both give one key for all the notes that they
-are shown, where spelling needs the passing keys too, and music21 takes over a second to load.
+The profiles and the costs below are not published ones: they were tuned on printed scores and on
+the tuning openings of docs/performance.md. That page also shows that music21 gets the first
+signature right more often. But it gives one key for all the notes that it is shown, where spelling
+needs the passing keys too, and it takes over a second to load.
 """
 
 from bisect import bisect_right
@@ -51,45 +53,51 @@ _LOG_SHARES = np.log(
 """Shape (keys, 12): the log of how likely each pitch class is in each of `_KEYS`.
 
 A fifth is seven semitones, so `7 * fifths % 12` turns a place on the line of fifths into a pitch
-class, and the same product turns it back.
+class.
 """
 _SCALE = (0, 2, 4, 5, 7, 9, 11)
 
 # The costs of the keys of beats, in the units of a log likelihood.
 _MODULATION = 5.0
 _FOREIGN_KEY = 0.1
-"""What each step from the signature costs a beat's key."""
+"""What a beat's key costs for each step from the signature, as `_steps_between` counts them."""
 _PLAINER_KEY = 0.25
-"""Between enharmonic keys, each sharp or flat counts as this share of a step from the signature."""
+"""Between enharmonic keys, each sharp or flat weighs this share of a fifth from the signature."""
 
 # The costs of signatures.
 _STEP_FROM_HOME = 1.5
 """What each step from the home key costs a bar's key."""
 _TO_THE_DOMINANT, _TO_THE_PARALLEL_KEY, _TO_A_FAR_KEY = 0.5, 2, 3
 """How many steps from home these keys count as."""
-_NEW_SIGNATURE = 40.0
+_NEW_HOME_KEY = 40.0
+"""What it costs to change the home key, even to the relative key, which keeps the signature."""
 _OPENING_BARS, _OPENING_WEIGHT = 4, 1.0
-"""So many bars count once more, with this weight, towards the first signature."""
+"""The first four bars count a second time, with this weight, towards the first signature."""
 _TONIC_IN_THE_BASS = 2.0
+"""The discount for a home key whose tonic is the lowest note of the first or the last bar."""
 _ANY_SIGNATURE = 1.0
 """What it costs to begin with any sharps or flats at all."""
 
 _FEWEST_NOTES, _FEWEST_PITCH_CLASSES = 12, 5
-_MOST_ACCIDENTALS = 0.36
-"""Music with more than this share of notes outside its scale has no key. Twelve tones have 0.42."""
+_LARGEST_SHARE_OUTSIDE = 0.36
+"""Music with a larger share of notes outside its scale has no key. Twelve-tone music has 5/12."""
 
 
 def estimate_signatures(notes: Sequence[PlacedNote], grid: BeatGrid) -> KeysByTime:
-    """Return the key signatures of pitched notes. Atonal music and a few notes get only a 0."""
+    """Return the key signatures of pitched notes.
+
+    Atonal music, and music with too few notes to tell, gets one signature without sharps or flats.
+    """
     if len(notes) < _FEWEST_NOTES or len(set(map(pitch_class, notes))) < _FEWEST_PITCH_CLASSES:
         return {Fraction(0): 0}
     bars, fits = _fits(notes, grid.bar_at)
     steps = np.array([[_steps_between(home, key) for key in _KEYS] for home in _KEYS])
-    visits = np.exp(-_STEP_FROM_HOME * steps)
-    visits /= visits.sum(axis=1, keepdims=True)
-    # `visits` has how likely a bar is to be in each key (columns), under each home key (rows).
-    costs = -np.log(np.exp(fits) @ visits.T)  # Shape (bars, home keys).
-    # A piece sets out from its home key, and mostly has the tonic in the bass at both its ends.
+    # How likely a bar is to be in each key (columns), under each home key (rows).
+    chances = np.exp(-_STEP_FROM_HOME * steps)
+    chances /= chances.sum(axis=1, keepdims=True)
+    costs = -np.log(np.exp(fits) @ chances.T)  # Shape (bars, home keys).
+    # A piece sets out from its home key, and mostly has its tonic as the lowest note of its first
+    # bar and of its last.
     costs[0] -= _OPENING_WEIGHT * fits[:_OPENING_BARS].sum(axis=0)
     costs[0] += [_ANY_SIGNATURE if key.fifths else 0 for key in _KEYS]
     for row in (0, -1):
@@ -98,16 +106,16 @@ def estimate_signatures(notes: Sequence[PlacedNote], grid: BeatGrid) -> KeysByTi
         costs[row] -= [_TONIC_IN_THE_BASS if 7 * key.tonic % 12 == bass else 0 for key in _KEYS]
     signatures: KeysByTime = {}
     before = None
-    for bar, index in zip(bars, cheapest_path(costs, [_NEW_SIGNATURE] * len(bars)), strict=True):
+    for bar, index in zip(bars, cheapest_path(costs, [_NEW_HOME_KEY] * len(bars)), strict=True):
         fifths = _KEYS[index].fifths
-        # Six flats follow flats, and six sharps follow sharps.
+        # `_KEYS` has only G flat, which after a sharp key is written as F sharp.
         if fifths == -6 and before is not None and before > 0:
             fifths = 6
         if fifths != before:
             time = grid.barlines[bar] if signatures else Fraction(0)
             signatures[time] = fifths
             before = fifths
-    is_tonal = share_of_accidentals(notes, signatures) <= _MOST_ACCIDENTALS
+    is_tonal = share_of_accidentals(notes, signatures) <= _LARGEST_SHARE_OUTSIDE
     return signatures if is_tonal else {Fraction(0): 0}
 
 
@@ -119,7 +127,10 @@ def share_of_accidentals(notes: Sequence[PlacedNote], signatures: KeysByTime) ->
 
 
 def local_keys(notes: Sequence[PlacedNote], signatures: KeysByTime, grid: BeatGrid) -> list[Key]:
-    """Return the key that each note is in. An enharmonic key is spelled near the signature."""
+    """Return the key that each note is in. There must be at least one note.
+
+    Of two enharmonic keys, the one nearer to the signature is chosen.
+    """
     beats, fits = _fits(notes, grid.beat_at)
     written = signatures_at([grid.beats[beat] for beat in beats], signatures)
     distances = {
@@ -174,7 +185,12 @@ def _fits(
 
 
 def _steps_between(home: Key, key: Key) -> float:
-    """Return how remote a key is from a home key, where the subdominant is one step away."""
+    """Return how remote a key is from a home key, in "steps" that have nothing to do with a scale.
+
+    In the same mode each fifth is a step, except that the dominant is nearer. The relative key is
+    one step away, and each fifth from it adds half a step. No key is more than `_TO_A_FAR_KEY`
+    away.
+    """
     fifths = (key.fifths - home.fifths + 6) % 12 - 6
     if key.is_minor == home.is_minor:
         return _TO_THE_DOMINANT if fifths == 1 else min(abs(fifths), _TO_A_FAR_KEY)

@@ -224,3 +224,15 @@ def test_a_key_is_given_by_its_name_or_its_number(user, words, sharps):
     user.press("Shift+K")
     user.answer(words)
     assert user.document.score.voices[0].key == sharps
+
+
+def test_cut_leaves_the_notes_alone_while_a_mark_is_selected(user):
+    user.start_with("(2/4 (1 1))")
+    user.press("Home", "Down")
+    user.command("Staccato")
+    user.command("Select Next Mark")
+    before = user.document.score
+    assert user.document.mark
+    user.press("Ctrl+X")
+    assert user.document.score is before
+    assert "use Delete" in user.editor.status.currentMessage()

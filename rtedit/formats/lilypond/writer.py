@@ -1,7 +1,11 @@
-"""Writes a LilyPond file: its header, and its groups, parts, staves and voices.
+r"""Writes a LilyPond file: its header, and its groups, parts, staves and voices.
 
 LilyPond counts bars once for the whole score. Where the voices' barlines differ, each staff is made
 to count its own.
+
+"Words" here are pieces of LilyPond's syntax, such as `\clef bass`. A "time" is in a part's own
+whole notes, and a "moment" is on LilyPond's one line of time. The two are equal unless the parts
+have different tempos. Marks that stand at a time go into spacer voices, which hold only skips.
 """
 
 from collections import defaultdict
@@ -44,13 +48,18 @@ from rtedit.rhythm.warning_list import WarningList
 _POINTS_IN_A_MILLIMETRE = 72.27 / 25.4
 """LilyPond measures in printers' points, of which 72.27 make an inch."""
 _FINAL_BARLINE = r'\bar "|."'
-_ONLY_ON_TOP = "endings, rehearsal marks and signs are shown only in the tempo of the top staff"
+_ONLY_ON_TOP = (
+    "endings, rehearsal marks and signs are left out where the tempo is not the top staff's"
+)
 _MIDI_TIMING = (
     r'\midi { \context { \Score \remove "Timing_translator" } '
     r'\context { \Staff \consists "Timing_translator" } '
     r'\context { \RhythmicStaff \consists "Timing_translator" } }'
 )
-"""This makes no MIDI file. It lets one be asked for where each staff counts its own bars."""
+r"""Settings by which each staff counts its own bars in LilyPond's MIDI too.
+
+They make no MIDI file by themselves, but apply if the user adds `\midi {}` to the score.
+"""
 _DELIMITERS = {
     "bracket": "Bracket",
     "brace": "Brace",
@@ -58,11 +67,11 @@ _DELIMITERS = {
     "line": "Square",
     "none": "Bar",
 }
-"""The ending of LilyPond's `SystemStart…` for each symbol of a group."""
+"""The ending of LilyPond's `SystemStart…` for each symbol of a group. It has no plain line."""
 
 
 def write(score: Score, warn: Warn) -> bytes:
-    """Return a score as a .ly file, and warn of all that it cannot hold."""
+    """Return a score as a .ly file, and warn of the notes and marks that it cannot hold."""
     writer = _LilyPondWriter(score)
     names = {
         "title": score.title,
@@ -74,7 +83,7 @@ def write(score: Score, warn: Warn) -> bytes:
     paper = appearance.paper.lower() + ("landscape" if appearance.landscape else "")
     sides = ("left", "right", "top", "bottom")
     margins = " ".join(f"{side}-margin = {appearance.margin:g}" for side in sides)
-    header = "".join(f"{key} = {quoted_string(words)} " for key, words in names.items() if words)
+    header = "".join(f"{key} = {quoted_string(text)} " for key, text in names.items() if text)
     lines = [
         r'\version "2.24.0"',
         f"#(set-global-staff-size {appearance.staff_size * _POINTS_IN_A_MILLIMETRE:.1f})",
@@ -112,6 +121,7 @@ def _layout_block(score: Score) -> str:
     if score.appearance.hide_empty_staves:
         staff.append(r"\RemoveEmptyStaves")
     if score.appearance.stemlets:
+        # The stubs over rests are three quarters of a staff space long.
         staff.append(r"\override Stem.stemlet-length = #0.75")
     contexts = {"Score": whole, "Staff": staff, "RhythmicStaff": staff}
     if is_polytempo(score):
@@ -127,38 +137,41 @@ def _layout_block(score: Score) -> str:
 class _LilyPondWriter:
     r"""A writer of the music inside `\score`, which collects its `warnings` as it goes.
 
-    A `part` is an index into the score's parts, and a `staff` an index within a part.
+    A `part` is an index into the score's parts. A `staff` and a `rank` are the indices of a staff
+    and of a voice within a part.
     """
 
     def __init__(self, score: Score) -> None:
         self.warnings = WarningList(score)
         self._score = score
         self._bar_finders: dict[int, Callable[[Fraction], int]] = {}
-        self._layouts = parts_of(score)
+        self._parts = parts_of(score)
         self._long_rests = {} if is_polytempo(score) else multi_bar_rests(score)
-        self._timelines = [Moments(score, layout.voices[0]) for layout in self._layouts]
+        self._moments = [Moments(score, layout.voices[0]) for layout in self._parts]
         self._is_polytempo = is_polytempo(score)
         self._bars: list[list[tuple[Fraction, PartBar]]] = []
-        """For each part, its bars after their starts."""
+        """For each part, each of its bars together with the time at which that begins."""
         self._graces: dict[Fraction, Fraction] = defaultdict(Fraction)
         """How long the longest grace notes after each barline are, by its moment.
 
-        LilyPond doubles a signature unless all the staves have equally long ones after it.
+        LilyPond prints a signature twice unless all the staves have equally long graces after it.
         """
-        for layout, timeline in zip(self._layouts, self._timelines, strict=True):
+        for layout, moments in zip(self._parts, self._moments, strict=True):
             bars = list(notate_part(score, layout))
+            # `present` has the voices of a bar that have not ended before it.
             starts = barlines_of(bar.present[0].written.bar for bar in bars)
             self._bars.append(list(zip(starts, bars, strict=False)))
             for start, bar in self._bars[-1]:
-                moment = timeline.moment(start)
+                moment = moments.moment(start)
                 self._graces[moment] = max(self._graces[moment], *map(_opening_graces, bar.present))
-        ends = [own.moment(self._length(part)) for part, own in enumerate(self._timelines)]
+        ends = [own.moment(self._length(part)) for part, own in enumerate(self._moments)]
         self._end = max(ends)
         self._leader = ends.index(self._end)
         """The first part that lasts to the end, and so carries what belongs to the whole score."""
         self._shared = self._score_events()
 
     def _length(self, part: int) -> Fraction:
+        """Return how long a part lasts, in its own whole notes."""
         start, last = self._bars[part][-1]
         return start + last.duration
 
@@ -166,8 +179,8 @@ class _LilyPondWriter:
         """Yield the lines of all the parts, inside their groups."""
         # LilyPond's groups nest, so one that reaches out of another is cut short with it.
         ends: list[int] = []
-        for index, layout in enumerate(self._layouts):
-            for group, first, last in group_spans(self._layouts):
+        for index, layout in enumerate(self._parts):
+            for group, first, last in group_spans(self._parts):
                 if first == index:
                     ends.append(min([last, *ends]))
                     kind = "StaffGroup" if group.joins_barlines else "ChoirStaff"
@@ -190,47 +203,54 @@ class _LilyPondWriter:
 
     def _staff(self, part: int, staff: int, settings: str) -> Iterator[str]:
         r"""Yield the lines of one staff and of its lyrics. `settings` go into its `\with` block."""
-        layout, bars = self._layouts[part], self._bars[part]
+        layout, bars = self._parts[part], self._bars[part]
         first = self._score.voices[layout.staves[staff][0]]
         names = [f"staff {part + 1}.{index + 1}" for index in range(len(layout.staves))]
         kind = "RhythmicStaff" if first.clef == Clef.RHYTHM else "Staff"
         yield f'    \\new {kind} = "{names[staff]}" \\with {{ {settings} }} <<'
-        ranks = [rank for rank, home in enumerate(layout.homes) if home == staff]
+        ranks = [rank for rank, home_staff in enumerate(layout.homes) if home_staff == staff]
         for rank in ranks:
             yield from self._voice(part, rank, names, is_first=rank == ranks[0])
-        for events in filter(None, self._silent_lines(part, staff)):
+        for events in filter(None, self._spacer_voices(part, staff)):
             yield f"      \\new Voice {{ {marks.silent_line(events, self._graces)} }}"
         yield "    >>"
         for rank in ranks:
-            for verse in marks.verse_lines(bars, rank, self._timelines[part]):
+            for verse in marks.verse_lines(bars, rank, self._moments[part]):
                 voice = f'"voice {layout.voices[rank] + 1}"'
                 yield f"    \\new Lyrics \\lyricmode {{ \\set associatedVoice = {voice} {verse} }}"
 
-    def _silent_lines(self, part: int, staff: int) -> Iterator[TimedWords]:
-        """Yield the marks of a staff by LilyPond's moments, in sets that can share a voice."""
-        layout, bars, timeline = self._layouts[part], self._bars[part], self._timelines[part]
+    def _spacer_voices(self, part: int, staff: int) -> Iterator[TimedWords]:
+        """Yield the contents of each spacer voice of a staff, by moment.
+
+        Each kind of mark gets a voice, so that their words need not be put in one order: changes of
+        clef and key, dynamics and lines, barlines, and on the top staff tempos.
+        """
+        layout, bars, moments = self._parts[part], self._bars[part], self._moments[part]
         timed, end = part_marks(self._score, layout), self._length(part)
         barlines = _barlines(marks.score_events(timed), end) if self._is_polytempo else {}
-        lines = [
-            {time: own for time, own in marks.staff_events(bars, staff).items() if time},
+        staff_changes = marks.staff_events(bars, staff)
+        voices_events = [
+            # The clef and the key at time 0 are set by the staff's first voice.
+            {time: words for time, words in staff_changes.items() if time > 0},
             marks.expression_events(timed, layout.staves[staff], end, self._warn_at_time),
             barlines,
             marks.dashed_barlines(bars, staff, barlines or _barlines(self._shared, self._end)),
         ]
-        if not staff and (self._is_polytempo or part == self._leader):
+        is_top = staff == 0
+        if is_top and (self._is_polytempo or part == self._leader):
             warn_about_equations(self._score, layout.voices[0], self.warnings)
-            followers = layout.voices if self._is_polytempo else range(len(self._score.voices))
-            voices = [self._score.voices[index] for index in followers]
-            lines.append(tempos.ramp_events(timeline.clock, end, voices))
-        if not staff and self._is_polytempo:
+            in_this_tempo = layout.voices if self._is_polytempo else range(len(self._score.voices))
+            voices = [self._score.voices[index] for index in in_this_tempo]
+            voices_events.append(tempos.ramp_events(moments.clock, end, voices))
+        if is_top and self._is_polytempo:
             printed = printed_tempos(self._score, layout.voices[0])
-            lines.append(tempos.own_tempo_events([timeline.clock.tempos[0], *printed], end))
-        for events in lines:
+            voices_events.append(tempos.own_tempo_events([moments.clock.tempos[0], *printed], end))
+        for events in voices_events:
             moved: TimedWords = defaultdict(list)
             for time in sorted(events):
-                moved[timeline.moment(time)] += events[time]
+                moved[moments.moment(time)] += events[time]
             yield moved
-        if not staff and part == self._leader:
+        if is_top and part == self._leader:
             yield self._shared
 
     def _warn_at_time(self, message: str, time: Fraction, voice: int) -> None:
@@ -241,12 +261,12 @@ class _LilyPondWriter:
     def _score_events(self) -> TimedWords:
         """Return what is written once for all staves: barlines, endings, signs and tempos."""
         timed = []
-        for layout, timeline in zip(self._layouts, self._timelines, strict=True):
-            # These marks stand over the top staff, so they are true only in its tempos.
-            is_in_step = timeline.clock.tempos == self._timelines[0].clock.tempos
+        for layout, moments in zip(self._parts, self._moments, strict=True):
+            # LilyPond prints these over the top staff, which is the wrong place in another tempo.
+            is_in_step = moments.clock.tempos == self._moments[0].clock.tempos
             for time, voice, mark in part_marks(self._score, layout):
                 if is_in_step:
-                    timed.append((timeline.moment(time), voice, mark))
+                    timed.append((moments.moment(time), voice, mark))
                 elif isinstance(mark, Ending | Rehearsal | Sign):
                     self._warn_at_time(_ONLY_ON_TOP, time, voice)
         timed.sort(key=_stops_first)
@@ -255,7 +275,8 @@ class _LilyPondWriter:
             # Each staff has its own barlines and its own tempo marks.
             for own in events.values():
                 own[:] = [word for word in own if not _is_barline(word)]
-            events[Fraction(0)].append(tempos.speed_words(self._timelines[0].tempo))
+            # The steady tempo in which moments are counted is set for MIDI, and not printed.
+            events[Fraction(0)].append(tempos.speed_words(self._moments[0].tempo))
             return events
         given, printed = self._score.tempos, printed_tempos(self._score)
         shared = tempos.shared_tempo_events(given, printed, Clock(self._score), self._end)
@@ -265,35 +286,46 @@ class _LilyPondWriter:
             events[self._end].append(_FINAL_BARLINE)
         return events
 
-    def _voice(self, part: int, rank: int, staves: list[str], *, is_first: bool) -> Iterator[str]:
-        """Yield the lines of one voice. The first on a staff also sets its clef and signatures."""
-        index, bars = self._layouts[part].voices[rank], self._bars[part]
+    def _voice(
+        self, part: int, rank: int, staff_names: list[str], *, is_first: bool
+    ) -> Iterator[str]:
+        """Yield the lines of one voice. The first on a staff also sets its clef and signatures.
+
+        `staff_names` has the names of the part's staves, to which a note may cross.
+        """
+        index, bars = self._parts[part].voices[rank], self._bars[part]
         warn_at = partial(self.warnings.add, voice=index)
-        timeline = self._timelines[part]
+        moments = self._moments[part]
         notes = VoiceWriter(
-            [bar for _, bar in bars], rank, staves, self._score.appearance.ratios, warn_at, timeline
+            [bar for _, bar in bars],
+            rank,
+            staff_names,
+            self._score.appearance.ratios,
+            warn_at,
+            moments,
         )
         yield f'      \\new Voice = "voice {index + 1}" {{ \\autoBeamOff'
-        state = bars[0][1].staves[self._layouts[part].homes[rank]].at(Fraction(0))
+        state = bars[0][1].staves[self._parts[part].homes[rank]].at(Fraction(0))
         if is_first and state.clef != Clef.RHYTHM:
             yield f"        {' '.join(_opening_words(state))}"
         if self._score.appearance.spacing == Spacing.PROPORTIONAL:
+            # A triplet sixteenth gets LilyPond's unit of space.
             yield r"        \set Score.proportionalNotationDuration = #(ly:make-moment 1/24)"
-        time, resting_until = None, 0
+        last_metre, resting_until = None, 0
         for number, (onset, part_bar) in enumerate(bars):
             if (voice := part_bar.voices[rank]) is None:
                 break
             if number < resting_until:
                 continue
             bar, words = voice.written.bar, list[str]()
-            if is_first and (bar.signature, bar.time_symbol) != time:
-                time = bar.signature, bar.time_symbol
-                words += time_words(*time)
-            if timeline.is_scaled and is_first:
-                words.append(measure_length_words(timeline.length(onset, bar.duration)))
+            if is_first and (bar.signature, bar.time_symbol) != last_metre:
+                last_metre = bar.signature, bar.time_symbol
+                words += time_words(*last_metre)
+            if moments.is_scaled and is_first:
+                words.append(measure_length_words(moments.length(onset, bar.duration)))
             elif bar.length and is_first:
                 words.append(f"\\partial 1*{bar.length}")
-            if lacking := self._graces[timeline.moment(onset)] - _opening_graces(voice):
+            if lacking := self._graces[moments.moment(onset)] - _opening_graces(voice):
                 words.append(f"\\grace s1*{lacking}")
             if any(note.value.base < SHORTEST for note in voice.notes):
                 warn_at(

@@ -1,10 +1,14 @@
-"""The Edit menu: Undo and Redo, the clipboard, and shifting music in time."""
+"""The Edit menu: Undo and Redo, the clipboard, and shifting music in time.
+
+A handler is given the components of the window that its parameters' types name; see
+`gui/components.py`. The clipboard's code is imported on first use, to keep the start quick.
+"""
 
 from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from rtedit._errors import RteditError
+from rtedit._errors import RteditError, Warn
 from rtedit.editing import passages
 from rtedit.editing.across_barlines import paste_to_fit
 from rtedit.engraving.pages import one_long_page
@@ -59,7 +63,9 @@ def _copy(document: Document) -> bool:
 
 
 def _cut(document: Document) -> None:
-    if _copy(document):
+    if document.mark:
+        document.notice.emit("a mark cannot be cut; use Delete to remove it")
+    elif _copy(document):
         document.perform("Cut", edits.delete)
 
 
@@ -84,31 +90,38 @@ def _paste_to_fit(document: Document) -> None:
 
 
 def _copy_picture(
-    document: Document, jobs: Jobs, render: Callable[[Sheet], T], keep: Callable[[T], None]
+    document: Document, jobs: Jobs, render: Callable[[Sheet, Warn], T], put: Callable[[T], None]
 ) -> None:
-    """Engrave the selection, `render` it, and have `keep` put the picture on the clipboard."""
+    """Engrave the selection in a job, `render` it, and `put` the picture on the clipboard.
+
+    Any warnings from `render` take the place of the usual notice.
+    """
     score, selection = document.score, document.selection
 
-    def done(picture: T) -> None:
-        keep(picture)
-        document.notice.emit("The picture is on the clipboard")
+    def work() -> tuple[T, list[str]]:
+        warnings: list[str] = []
+        return render(one_long_page(passages.copy(score, selection)), warnings.append), warnings
 
-    jobs.attempt(lambda: render(one_long_page(passages.copy(score, selection))), done, "Copying")
+    def done(result: tuple[T, list[str]]) -> None:
+        picture, warnings = result
+        put(picture)
+        document.notice.emit("; ".join(warnings) or "The picture is on the clipboard")
+
+    jobs.attempt(work, done, "Copying")
 
 
 def _copy_svg(document: Document, jobs: Jobs) -> None:
     from rtedit.formats.svg import svg_of
     from rtedit.gui.files import clipboard
 
-    _copy_picture(document, jobs, svg_of, clipboard.copy_svg)
+    _copy_picture(document, jobs, lambda sheet, _: svg_of(sheet), clipboard.copy_svg)
 
 
 def _copy_png(document: Document, jobs: Jobs) -> None:
     from rtedit.gui.files import clipboard
     from rtedit.paint.output import image_of
 
-    render = partial(image_of, warn=document.notice.emit)
-    _copy_picture(document, jobs, render, clipboard.copy_image)
+    _copy_picture(document, jobs, image_of, clipboard.copy_image)
 
 
 def _repeat(document: Document, state: CommandState) -> None:
@@ -127,6 +140,7 @@ def _ask_and_shift(view: ScoreView, state: CommandState) -> None:
     def parse(text: str) -> Edit:
         return partial(passages.shift, by=answers.parse_distance(text), inserts=state.is_inserting)
 
+    # The answer can be meant in only one way, which so needs no label. A popover shows itself.
     Popover(view, Question("Shift", _HOW_FAR, {"": parse}), "1/8")
 
 
@@ -151,7 +165,7 @@ MENU = Menu(
         None,
         command("Cu&t", _cut, StandardKey.Cut),
         command("&Copy", _copy, StandardKey.Copy, tip="Copy as OpenMusic tree text"),
-        command("&Paste", _paste, StandardKey.Paste, tip="Paste at the copied durations"),
+        command("&Paste", _paste, StandardKey.Paste, tip="Paste, keeping the copied durations"),
         command(
             "Paste to F&it",
             _paste_to_fit,
@@ -184,6 +198,6 @@ MENU = Menu(
         None,
         command("Edit as Te&xt", _focus_text_line, "Ctrl+L", "F2"),
         selecting.MENU,
-        *selecting.FINDING,
+        *selecting.FINDING,  # The commands that find a rhythm.
     ),
 )

@@ -18,9 +18,11 @@ from mido import Message
 from rtedit._errors import RteditError
 
 _OWN_PORTS = re.compile(r"RtMidi(In|Out) Client[-0-9]*:RtMidi (input|output)")
-"""Linux lists the near end of each open connection as a port too."""
+"""The names that python-rtmidi gives to a program's own end of a connection, which Linux lists."""
 _NUMBERING = re.compile(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$")
 """The end of a port's name that may change each time it is plugged in."""
+_SECONDS_FOR_A_DELIVERY = 0.02
+"""How long a message that is under way gets to arrive: a few of Python's 5 ms thread turns."""
 
 
 class Port(Protocol):
@@ -85,13 +87,15 @@ def open_output(name: str) -> Port:
 
 def close_input(port: Port) -> None:
     """Close a port, even one whose device is gone."""
-    with suppress(Exception):
-        # python-rtmidi waits for its thread as it closes a port, and keeps the interpreter's lock
-        # meanwhile. So a message that is just being delivered must be let through first.
-        if rtmidi_port := getattr(port, "_rt", None):
+    # As python-rtmidi closes a port, it holds the interpreter's lock and waits for its own thread.
+    # If that thread needs the lock to deliver a message, the two deadlock. So deliveries are first
+    # stopped on the python-rtmidi object, which mido keeps in the private attribute `_rt`.
+    if rtmidi_port := getattr(port, "_rt", None):
+        with suppress(Exception):
             rtmidi_port.cancel_callback()
-            sleep(0.02)
+            sleep(_SECONDS_FOR_A_DELIVERY)
             rtmidi_port.close_port()
+    with suppress(Exception):
         port.close()
 
 
@@ -99,10 +103,12 @@ def close_input(port: Port) -> None:
 def _listing_clients() -> tuple[Any, Any]:
     """Return python-rtmidi's clients for inputs and for outputs, which stay for all later lists.
 
-    mido makes new ones for each list. That holds up every thread, and under JACK it loses notes.
+    mido makes new ones for each list. Making one blocks all Python threads, and under JACK it loses
+    notes.
     """
     import rtmidi  # noqa: PLC0415  It is optional.
 
+    # mido opens ports through the first API that was compiled in, unless the user names another.
     name = mido.backend.api
     api = getattr(rtmidi, f"API_{name}") if name else rtmidi.get_compiled_api()[0]
     return rtmidi.MidiIn(api), rtmidi.MidiOut(api)
@@ -121,11 +127,12 @@ def _explain_failure_to_open(name: str) -> Iterator[None]:
 
 
 def _usable_names(names: Iterable[str | None]) -> list[str]:
-    # A port that goes while it is being listed has no name.
+    # A port that is unplugged while it is being listed has no name.
     return [name for name in dict.fromkeys(names) if name and not _OWN_PORTS.match(name)]
 
 
 def _how_to_install() -> str:
+    """Return advice on installing python-rtmidi, which mido's usual backend needs."""
     if getattr(sys, "frozen", False):
         return (
             "this copy of rtedit was built without MIDI ports. "
