@@ -19,7 +19,7 @@ class Arrangement(Schedule):
 
     def __init__(self, score: Score, options: PlaybackOptions) -> None:
         super().__init__(score, options)
-        # The count-in is a little louder than the metronome, and deeper layers are softer.
+        # The count-in is a little louder than the metronome, and deep levels of a tree are softer.
         hits = [
             Hit(start, BAR_CLICK if is_downbeat else BEAT_CLICK, 0.4 if start < self.lead else 0.3)
             for start, is_downbeat in self.clicks()
@@ -37,13 +37,14 @@ class Arrangement(Schedule):
 def _hits(scheduled: ScheduledNote, voice: Voice) -> Iterator[Hit]:
     """Yield a hit for each pitch or drum of a note.
 
-    A sound with no drum of the kit gets a wood block, which its voice and its name choose. So do
-    the plain notes on a rhythm staff.
+    A sound that the built-in kit lacks is played on a wood block, and so is a note with the default
+    pitch on a rhythm staff. The voice's index and the sound's name choose the block.
     """
-    start, end, index, note = scheduled
+    start, end, voice_index, note = scheduled
     sound = note.sound
     gain = 0.45 * note.velocity / USUAL_VELOCITY * (0.7 if note.is_grace else 1)
-    if sound.pitches and not (voice.clef == Clef.RHYTHM and sound.pitches == PLAIN_SOUND.pitches):
+    is_plain_rhythm = voice.clef == Clef.RHYTHM and sound.pitches == PLAIN_SOUND.pitches
+    if sound.pitches and not is_plain_rhythm:
         for pitch in sound.pitches:
             tone = SynthTone(float(pitch.midi), end - start)
             yield Hit(start, tone, 0.7 * gain / len(sound.pitches) ** 0.5)
@@ -52,4 +53,4 @@ def _hits(scheduled: ScheduledNote, voice: Voice) -> Iterator[Hit]:
     for key, name in drums or [(None, sound.label or "")]:
         # Unlike `hash`, a checksum gives a name the same block in every run.
         shift = crc32(ascii(name).encode()) if name else 0
-        yield Hit(start, kit_drum(key) or BLOCKS[(index + shift) % len(BLOCKS)], gain)
+        yield Hit(start, kit_drum(key) or BLOCKS[(voice_index + shift) % len(BLOCKS)], gain)

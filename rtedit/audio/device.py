@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _BUFFER_MILLISECONDS = 60
 _LIVE_BUFFER_MILLISECONDS = 12
 _BUFFERS = 2
-"""The device queues so many buffers, so a sample is heard that long after it is rendered."""
+"""How many buffers the device queues. Their total length is the delay until a sample is heard."""
 
 
 class Playback:
@@ -44,7 +44,10 @@ class Playback:
 
 
 def play_live(sound: "LiveSound") -> Callable[[], None] | None:
-    """Play a keyboard's sound with little delay. Return what stops it, or None with no device."""
+    """Play a keyboard's sound with little delay.
+
+    Return the function that stops it, or None if there is no device or it will not start.
+    """
     device = _open_device(_LIVE_BUFFER_MILLISECONDS)
     if device is None:
         return None
@@ -56,7 +59,7 @@ def play_live(sound: "LiveSound") -> Callable[[], None] | None:
 
 
 def _start(device: Any, mix: "Mix | LiveSound") -> bool:
-    """Start playing, and return whether the device did. One that is busy or unplugged does not."""
+    """Start the device, and return whether it started. A busy or unplugged device does not."""
     import miniaudio  # noqa: PLC0415
 
     feed = _feed(mix)

@@ -14,6 +14,8 @@ _ATTACK = 0.0004
 """The seconds in which a sound fades in, so that it does not click."""
 _RELEASE = 0.03
 """The seconds in which a sound fades out."""
+_BEND_DECAY = 0.015
+"""The seconds in which the rise of a drum's pitch falls to about a third."""
 _LONGEST_TONE = 8 * SAMPLE_RATE
 """The samples after which a tone ends, however long it is held."""
 
@@ -50,7 +52,7 @@ BLOCKS = (
     SynthDrum(350, 0.028),
     SynthDrum(660, 0.02),
 )
-"""For the voices that have no pitches, in turn."""
+"""The wood blocks, which the voices that have no pitches take in turn."""
 LAYER_DRUMS = (
     SynthDrum(52, 0.11, (1, 1.6), 0.02, 1.6),
     SynthDrum(140, 0.07, (1, 1.5, 2.0), 0.08, 0.5),
@@ -58,7 +60,7 @@ LAYER_DRUMS = (
     SynthDrum(1900, 0.012, (1, 1.48), 0.1),
     SynthDrum(5200, 0.012, (1, 1.34, 1.77), 1.2),
 )
-"""For the bar, and each level of the tree under it. The last serves all deeper ones."""
+"""The drum for each level of a rhythm tree, from the bar down. The last serves deeper ones too."""
 BAR_CLICK = SynthDrum(2640, 0.007, (1,), 0)
 BEAT_CLICK = SynthDrum(1760, 0.006, (1,), 0)
 
@@ -90,11 +92,11 @@ _KIT = {
     80: SynthDrum(3900, 0.015, _BELL_MODES, 0),
     56: SynthDrum(560, 0.04, _BELL_MODES, 0.05),
     **{
-        key: SynthDrum(80 * 1.2**rank, 0.09, _SKIN_MODES, 0.08, 0.5)
-        for rank, key in enumerate(_TOM_KEYS)
+        key: SynthDrum(80 * 1.2**index, 0.09, _SKIN_MODES, 0.08, 0.5)
+        for index, key in enumerate(_TOM_KEYS)
     },
 }
-"""The sound of each General MIDI drum that has one of its own, by its key."""
+"""The built-in kit: a sound for most General MIDI drums, by their keys."""
 
 
 def kit_drum(key: int | None) -> SynthDrum | None:
@@ -124,11 +126,13 @@ def samples_of(instrument: Instrument) -> Samples:
 
 def _drum(drum: SynthDrum, time: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return a drum's wave at these seconds after the stroke."""
-    cycles = drum.frequency * (time + drum.bend * 0.015 * (1 - np.exp(-time / 0.015)))
+    # The phase is the integral of a frequency whose bend dies away exponentially.
+    bend_time = drum.bend * _BEND_DECAY * (1 - np.exp(-time / _BEND_DECAY))
+    cycles = drum.frequency * (time + bend_time)
     hiss = np.diff(np.random.default_rng(0).uniform(-0.5, 0.5, len(time) + 1))
     wave: NDArray[np.float64] = drum.noise * hiss * np.exp(-time / (0.7 * drum.decay))
-    for rank, mode in enumerate(drum.modes, 1):
-        wave += np.cos(2 * np.pi * mode * cycles) * np.exp(-time * rank / drum.decay) / rank
+    for number, mode in enumerate(drum.modes, 1):
+        wave += np.cos(2 * np.pi * mode * cycles) * np.exp(-time * number / drum.decay) / number
     return wave
 
 

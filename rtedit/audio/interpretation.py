@@ -1,6 +1,7 @@
 """Plays the marks that change what is heard, such as staccatos, ornaments and pedalling.
 
-Notes go in and come out in whole notes of their own voice. `schedule` then puts them on the clock.
+Times are in whole notes, as each note's voice counts them, since voices may have different tempos.
+`schedule` then converts them to samples.
 """
 
 from bisect import bisect_right
@@ -11,7 +12,7 @@ from itertools import cycle
 from rtedit.audio.swing import SwingFeel
 from rtedit.notation.values import power_below
 from rtedit.rhythm.bar_marks import KeyChange, Pedal
-from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.clock import Clock, steady_seconds
 from rtedit.rhythm.ensemble import PartLayout, parts_of
 from rtedit.rhythm.marks import first_of, marks_of
 from rtedit.rhythm.note_marks import Arpeggio, Articulation, Ornament, Tremolo
@@ -21,7 +22,7 @@ from rtedit.rhythm.sound import STEPS, Pitch, Sound, key_alteration
 from rtedit.rhythm.spanners import LineEnd, pair_line_ends
 from rtedit.rhythm.voice_clocks import VoiceClocks
 
-_HELD = {
+_SOUNDING_SHARES = {
     "staccatissimo": Fraction(1, 4),
     "spiccato": Fraction(1, 3),
     "staccato": Fraction(1, 2),
@@ -29,7 +30,7 @@ _HELD = {
     "breath-mark": Fraction(4, 5),
     "caesura": Fraction(2, 3),
 }
-"""The share of its written length for which a note sounds."""
+"""The share of its written length for which a note sounds, under each articulation."""
 _ORNAMENT_STEPS = {
     "mordent": (0, -1),
     "inverted-mordent": (0, 1),
@@ -37,7 +38,7 @@ _ORNAMENT_STEPS = {
     "inverted-turn": (-1, 0, 1),
     "schleifer": (-2, -1),
 }
-"""The steps from the main note that lead into it."""
+"""The notes that lead into the main note, as steps of the scale above it or below."""
 _QUICK_SECONDS = Fraction(7, 100)
 """The length of each note of a trill or an ornament."""
 _ROLL_SECONDS = Fraction(4, 100)
@@ -58,11 +59,11 @@ def interpret_marks(score: Score) -> list[list[PerformedNote]]:
         keys = list(keys_of(score, layout, marks).items())
         for voice in layout.voices:
             swung = [_apply_swing(note, swings[voice]) for note in played[voice]]
-            own = (
+            heard = (
                 _apply_pedal(note, pedals)
                 for note in _with_marks_played(swung, keys, clocks[voice])
             )
-            played[voice] = sorted(own, key=lambda note: note.onset)
+            played[voice] = sorted(heard, key=lambda note: note.onset)
     return played
 
 
@@ -81,8 +82,8 @@ def keys_of(score: Score, layout: PartLayout, marks: PartMarks) -> dict[Fraction
 def _apply_swing(note: PerformedNote, swing: SwingFeel) -> PerformedNote:
     """Return the note at the times at which the swing has it heard."""
     # A grace note is timed from its main note, and moves as far as that does.
-    anchor = note.written_end if note.is_grace else note.onset
-    delay = swing.played(anchor) - anchor
+    main_onset = note.written_end if note.is_grace else note.onset
+    delay = swing.played(main_onset) - main_onset
     end = note.end + delay if note.is_grace else swing.played(note.end)
     onset = note.onset + delay
     return note._replace(onset=onset, end=end if end > onset else note.end + delay)
@@ -102,7 +103,7 @@ def _with_marks_played(
         if not note.marks or note.is_grace:
             yield note
             continue
-        per_second = clock.speed_at(note.onset) / 240  # In whole notes.
+        per_second = 1 / steady_seconds(1, clock.speed_at(note.onset))  # In whole notes.
         tremolo, ornament = first_of(Tremolo, note.marks), first_of(Ornament, note.marks)
         if tremolo:
             sounds = [note.sound]
@@ -115,7 +116,8 @@ def _with_marks_played(
             _, key = keys[bisect_right(key_times, note.onset) - 1]
             yield from _play_ornament(note, ornament, key, _QUICK_SECONDS * per_second)
         else:
-            shares = (_HELD.get(mark.name, 1) for mark in marks_of(Articulation, note.marks))
+            articulations = marks_of(Articulation, note.marks)
+            shares = (_SOUNDING_SHARES.get(mark.name, 1) for mark in articulations)
             note = note._replace(end=note.onset + (note.end - note.onset) * min(shares, default=1))
             if arpeggio := first_of(Arpeggio, note.marks):
                 yield from _roll_chord(note, arpeggio, _ROLL_SECONDS * per_second)
@@ -131,16 +133,17 @@ def _ends_tremolo(note: PerformedNote) -> bool:
 def _tremolo_step(note: PerformedNote, tremolo: Tremolo, per_second: Fraction) -> Fraction:
     """Return the length of each note of a tremolo, where a second lasts `per_second` whole notes.
 
-    Each stroke halves a quarter, or the note's own value if that has flags. A tremolo with no
-    strokes is as quick as a trill.
+    One stroke makes eighths of a quarter or a longer note, and sixteenths of an eighth. Each
+    further stroke halves them. A tremolo with no strokes is as quick as a trill.
     """
     if not tremolo.strokes:
         return _QUICK_SECONDS * per_second
     length = note.end - note.onset
+    # This finds the longest undotted note value that fits into the length.
     value = Fraction(power_below(length.numerator), power_below(length.denominator))
-    return Fraction(
-        min(value if value <= length else value / 2, Fraction(1, 4)), 2**tremolo.strokes
-    )
+    if value > length:
+        value /= 2
+    return Fraction(min(value, Fraction(1, 4)), 2**tremolo.strokes)
 
 
 def _alternate(
@@ -149,8 +152,8 @@ def _alternate(
     """Fill a note's time with the sounds in turn, in equal lengths that are near `step`."""
     length = note.end - note.onset
     count = min(max(round(length / step), len(sounds)), _MOST_REPETITIONS)
-    for rank, sound in zip(range(count), cycle(sounds)):
-        onset, end = (note.onset + length * at / count for at in (rank, rank + 1))
+    for index, sound in zip(range(count), cycle(sounds)):
+        onset, end = (note.onset + length * at / count for at in (index, index + 1))
         yield note._replace(onset=onset, end=end, sound=sound)
 
 
@@ -170,22 +173,22 @@ def _play_ornament(
     if name not in _ORNAMENT_STEPS:
         yield from _alternate(note, [note.sound, _neighbour(top, 1, key)], quick)
         return
-    if name != ornament.name:
+    if ornament.name.startswith("delayed-"):
         middle = (note.onset + note.end) / 2
         yield note._replace(end=middle)
         note = note._replace(onset=middle)
     steps = _ORNAMENT_STEPS[name]
     length = min(quick, (note.end - note.onset) / (len(steps) + 1))
-    for rank, step in enumerate(steps):
-        onset = note.onset + rank * length
+    for index, step in enumerate(steps):
+        onset = note.onset + index * length
         yield note._replace(onset=onset, end=onset + length, sound=_neighbour(top, step, key))
     yield note._replace(onset=note.onset + len(steps) * length)
 
 
 def _neighbour(pitch: Pitch, steps: int, key: int) -> Sound:
-    """Return the note so many steps up the key's scale, or the same if that is out of range."""
+    """Return the note `steps` up the key's scale, or the same note if that is out of range."""
     degree = pitch.degree + steps
-    if not steps or not 0 <= degree < Pitch("F", 9).degree:
+    if steps == 0 or not 0 <= degree < Pitch("F", 9).degree:
         return Sound((pitch,))
     step = STEPS[degree % 7]
     return Sound((Pitch(step, degree // 7, key_alteration(key, step)),))
@@ -196,12 +199,14 @@ def _roll_chord(note: PerformedNote, arpeggio: Arpeggio, delay: Fraction) -> lis
     pitches = sorted(
         note.sound.pitches, key=lambda pitch: pitch.order, reverse=arpeggio.direction == "down"
     )
-    delay = min(delay, (note.end - note.onset) / (2 * len(pitches) or 1))
-    rolled = [
-        note._replace(onset=note.onset + rank * delay, sound=Sound((pitch,)))
-        for rank, pitch in enumerate(pitches)
+    if not pitches:
+        return [note]
+    # The whole roll fits into the first half of the note.
+    delay = min(delay, (note.end - note.onset) / (2 * len(pitches)))
+    return [
+        note._replace(onset=note.onset + index * delay, sound=Sound((pitch,)))
+        for index, pitch in enumerate(pitches)
     ]
-    return rolled or [note]
 
 
 def _apply_pedal(note: PerformedNote, pedals: Sequence[tuple[Fraction, Fraction]]) -> PerformedNote:

@@ -34,7 +34,7 @@ class _LiveNote:
     is_held: bool = True
 
     def next_block(self, count: int) -> NDArray[np.float32]:
-        """Return the next so many samples, or as many as are left."""
+        """Return the next `count` samples, or as many as are left."""
         start, self.age = self.age, min(self.age + count, self.length)
         if self.drum is not None:
             return self.gain * self.drum[start : self.age]
@@ -44,7 +44,7 @@ class _LiveNote:
 
 
 class LiveSound:
-    """The sound of a keyboard. One thread may play it while the audio device's renders it."""
+    """The sound of a keyboard. One thread may press keys while the audio thread renders."""
 
     def __init__(self) -> None:
         self._notes: list[_LiveNote] = []
@@ -52,7 +52,7 @@ class LiveSound:
         self._lock = threading.Lock()
 
     def press(self, key: int, velocity: int, *, is_drum: bool) -> None:
-        """Start the tone of a MIDI key, or else the General MIDI drum that it stands for."""
+        """Start the tone of a MIDI key, or with `is_drum` the General MIDI drum on that key."""
         strength = velocity / USUAL_VELOCITY
         if is_drum:
             samples = samples_of(kit_drum(key) or BLOCKS[key % len(BLOCKS)])
@@ -79,7 +79,7 @@ class LiveSound:
             for note in self._notes:
                 if note.drum is None and not (note.is_held or self._is_pedal_down):
                     note.length = min(note.length, note.age + _RELEASE)
-                own = note.next_block(count)
-                block[: len(own)] += own
+                samples = note.next_block(count)
+                block[: len(samples)] += samples
             self._notes = [note for note in self._notes if note.age < note.length]
         return soft_limit(block)

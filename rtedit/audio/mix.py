@@ -26,8 +26,8 @@ def soft_limit(block: NDArray[np.float32]) -> NDArray[np.int16]:
 class Mix:
     """The sound of some hits, which is rendered a block at a time. All times are in samples.
 
-    The music ends at `end`. Unless `loop` is None, the hits from that sample on then come round for
-    ever.
+    The music ends at `end`. Unless `loop` is None, playback then goes back to the sample `loop`,
+    and repeats for ever. Each repetition is a *lap*.
     """
 
     def __init__(self, hits: Iterable[Hit], end: int, loop: int | None = None) -> None:
@@ -44,10 +44,10 @@ class Mix:
         block = np.zeros(count, dtype=np.float32)
         self._add(block, start, 0)
         if self.loop is not None:
-            period = self.end - self.loop
-            first = max(1, (start - self.length) // period)
-            for lap in range(first, (start + count - self.loop) // period + 1):
-                self._add(block, start - lap * period, self.loop)
+            lap_length = self.end - self.loop
+            first_lap = max(1, (start - self.length) // lap_length)
+            for lap in range(first_lap, (start + count - self.loop) // lap_length + 1):
+                self._add(block, start - lap * lap_length, self.loop)
         return soft_limit(block)
 
     def _add(self, block: NDArray[np.float32], start: int, earliest: int) -> None:

@@ -6,7 +6,10 @@ from fractions import Fraction
 SAMPLE_RATE = 44_100
 """The samples in a second."""
 LAYER_COUNT = 5
-"""How many levels of a tree can be drummed, with the bar. The last stands for all deeper ones."""
+"""The number of *layers*: levels of a rhythm tree, from the bar down, that each have a drum.
+
+The last layer stands for all deeper levels too.
+"""
 
 
 @dataclass(frozen=True)
@@ -26,9 +29,9 @@ class PlaybackOptions:
     metronome: bool = False
     count_in: bool = False
     conductor: int = 0
-    """The voice that the metronome and the count-in follow. The times above are its own."""
+    """The voice that the metronome and the count-in follow, and that counts the times above."""
     layers: frozenset[int] | None = None
     """The levels of the tree to drum, where the bar is 0. None plays the notes instead."""
     obeys_mutes: bool = False
     repeats: bool = False
-    """Repeats and endings are followed, unless only a part of the score is to be played."""
+    """Whether repeats and endings are followed. They never are if an `end` is given."""

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from rtedit.audio.interpretation import interpret_marks
 from rtedit.audio.playback_options import LAYER_COUNT, SAMPLE_RATE, PlaybackOptions
+from rtedit.rhythm.clock import steady_seconds
 from rtedit.rhythm.fermatas import clock_with_fermatas
 from rtedit.rhythm.metronome import clicks_of, count_in
 from rtedit.rhythm.performance import PerformedNote
@@ -21,7 +22,7 @@ T = TypeVar("T")
 
 
 class ScheduledNote(NamedTuple):
-    """A note of the voice with that index, and the samples at which it starts and ends."""
+    """A note, the index of its `voice`, and the samples at which it starts and ends."""
 
     start: int
     end: int
@@ -32,10 +33,10 @@ class ScheduledNote(NamedTuple):
 class Schedule:
     """The times of a score's notes and clicks, in samples from the start of playback.
 
-    Playback begins with any count-in, which lasts `lead` samples, and the music ends at the sample
-    `end`. It runs through a list of spans of the score, of which there are several if repeats are
-    followed. Written times are those of the options' conductor, into which every other voice's are
-    translated.
+    Playback begins with the count-in, which lasts `lead` samples, or 0 if there is none. The music
+    ends at the sample `end`. It runs through a list of *spans*, which are stretches of the score:
+    one, or several if repeats are followed. Written times are those of the *conductor*, the voice
+    that the options name. The times of voices in other tempos are translated into the conductor's.
     """
 
     def __init__(self, score: Score, options: PlaybackOptions) -> None:
@@ -49,23 +50,24 @@ class Schedule:
             self._clock.seconds(end) - self._clock.seconds(start) for start, end in self._spans
         )
         self._seconds = list(accumulate(lengths, initial=Fraction(0)))
-        """When each span begins to be heard, at the usual speed, and then the end."""
+        """The second at which each span begins, at the written tempos, and last the total."""
         self._conductor = score.voices[options.conductor]
         self._count_in, self.lead = self._plan_count_in() if options.count_in else ([], 0)
         self.played = interpret_marks(score) if options.layers is None else []
-        """The notes of each voice, muted or not. There are none while the layers play."""
+        """The notes of each voice, muted or not. It is empty if layers are drummed instead."""
         self.end = self._sample(len(self._spans) - 1, self._spans[-1][1])
-        back_to = self._sample(0, options.loop_from or options.start)
+        loop_from = options.start if options.loop_from is None else options.loop_from
+        back_to = self._sample(0, loop_from)
         self.loop = back_to if options.loop and back_to < self.end else None
         """The sample that playback goes back to from the end, if it loops."""
         self.length = self.end
-        """When the last sound has died away."""
+        """The sample by which the last sound has died away. A subclass makes it later."""
 
-    def time_at(self, played: int) -> Fraction:
-        """Return the conductor's time after so many samples. It stands still in the count-in."""
-        if self.loop is not None and played >= self.end:
-            played = self.loop + (played - self.loop) % (self.end - self.loop)
-        seconds = Fraction(max(played - self.lead, 0), SAMPLE_RATE) * self._options.speed
+    def time_at(self, sample: int) -> Fraction:
+        """Return the conductor's time at a sample. That time stands still in the count-in."""
+        if self.loop is not None and sample >= self.end:
+            sample = self.loop + (sample - self.loop) % (self.end - self.loop)
+        seconds = Fraction(max(sample - self.lead, 0), SAMPLE_RATE) * self._options.speed
         span_index = min(bisect_right(self._seconds, seconds), len(self._spans)) - 1
         return self._clock.time(
             self._clock.seconds(self._spans[span_index][0]) + seconds - self._seconds[span_index]
@@ -96,7 +98,7 @@ class Schedule:
                 yield self._sample(span_index, time), is_downbeat
 
     def layer_beats(self) -> Iterator[tuple[int, int]]:
-        """Yield the sample and the level of each node that the chosen layers drum."""
+        """Yield the sample and the level of each group and note on the chosen tree levels."""
         levels = self._options.layers
         if not levels:
             return
@@ -108,7 +110,7 @@ class Schedule:
                     yield self._sample(span_index, time), level
 
     def samples_between(self, start: Fraction, end: Fraction) -> Iterator[tuple[int, int]]:
-        """Yield the first and the last sample of each pass through a range of the score's time."""
+        """Yield the start and the end, in samples, of each pass through a range of written time."""
         for span_index, (span_start, span_end) in enumerate(self._spans):
             first, last = max(start, span_start), min(end, span_end)
             if first < last:
@@ -128,13 +130,13 @@ class Schedule:
         ]
 
     def _passes(self, timed: Iterable[tuple[Fraction, T]]) -> Iterator[tuple[int, Fraction, T]]:
-        """Yield the span's index, the time and the thing, for each span that plays a thing."""
+        """Yield the span's index, the time and the event, once for each span that holds it."""
         ordered = sorted(timed, key=lambda pair: pair[0])
         times = [time for time, _ in ordered]
         for span_index, (start, end) in enumerate(self._spans):
             last = len(times) if end >= self._score_end else bisect_left(times, end)
-            for time, thing in ordered[bisect_left(times, start) : last]:
-                yield span_index, time, thing
+            for time, event in ordered[bisect_left(times, start) : last]:
+                yield span_index, time, event
 
     def _sample(self, span_index: int, time: Fraction) -> int:
         """Return the sample at which a time is heard, in the span with that index."""
@@ -149,10 +151,12 @@ class Schedule:
         """Return the count-in's clicks at the opening speed, and how many samples they last."""
         start, clock = self._options.start, self.clocks[self._options.conductor]
         bar = self._conductor.bars[bar_finder(self._conductor)(start)]
-        whole_note = SAMPLE_RATE * 240 / clock.speed_at(start) / self._options.speed
+        whole_note_samples = (
+            SAMPLE_RATE * steady_seconds(1, clock.speed_at(start)) / self._options.speed
+        )
         clicks, length = count_in(bar, clock.tempo_at(start))
-        samples = [(round(time * whole_note), is_downbeat) for time, is_downbeat in clicks]
-        return samples, round(length * whole_note)
+        samples = [(round(time * whole_note_samples), is_downbeat) for time, is_downbeat in clicks]
+        return samples, round(length * whole_note_samples)
 
 
 def _route(score: Score, options: PlaybackOptions, score_end: Fraction) -> list[Span]:

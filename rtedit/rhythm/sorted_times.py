@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-Time = TypeVar("Time", int, Fraction)
+Time = TypeVar("Time", int, float, Fraction)
 
 
 def times_in(times: Sequence[Time], start: Time, end: Time) -> Sequence[Time]:

@@ -10,7 +10,7 @@ which explains the records that a note passes through.
 3. The written onsets. `sequenced` keeps exact ones. `performed` has the `quantiser` find the
    others, and writes signs and grace notes for what `ornaments` and `spread_chords` recognise.
 4. The pitches. `keys` estimates the keys, and `spelling` spells the notes in them.
-5. Hands and voices. `held_notes` times the notes by the clock, and `hands` and `voices` share them
+5. Hands and voices. `held_notes` times the notes in seconds, and `hands` and `voices` share them
    out, both through `splitting`.
 6. The lengths. `durations` chooses those of played notes, and `exact_lengths` those of sequenced
    ones.

@@ -20,7 +20,7 @@ from rtedit.transcription.metres import (
 )
 
 SHORTEST_BEAT = 0.04
-"""No edit brings two beats closer than so many seconds."""
+"""No edit brings two beats closer than this many seconds."""
 
 
 def with_bars_marked(beats: Sequence[Beat], signature: Signature) -> list[Beat]:
@@ -43,7 +43,8 @@ def move_beat(beats: Sequence[Beat], index: int, seconds: float) -> list[Beat]:
     """Move a beat as near to `seconds` as its neighbours allow."""
     if index + 1 < len(beats):
         seconds = min(seconds, beats[index + 1].seconds - SHORTEST_BEAT)
-    seconds = max(seconds, beats[index - 1].seconds + SHORTEST_BEAT if index else 0.0)
+    earliest = beats[index - 1].seconds + SHORTEST_BEAT if index > 0 else 0.0
+    seconds = max(seconds, earliest)
     if index + 1 < len(beats) and seconds >= beats[index + 1].seconds:
         return list(beats)
     return [*beats[:index], beats[index]._replace(seconds=seconds), *beats[index + 1 :]]
@@ -65,14 +66,14 @@ def add_beat(beats: Sequence[Beat], seconds: float) -> list[Beat]:
 
 
 def remove_beat(beats: Sequence[Beat], index: int) -> list[Beat]:
-    """Remove a beat, which makes its bar one beat shorter. The next takes a downbeat's place."""
+    """Remove a beat, which shortens its bar. If it was a downbeat, the next beat becomes one."""
     if len(beats) <= 2:
         raise RteditError("at least two beats are needed")
-    left, metres = list(beats), _metres(beats)
-    del left[index], metres[index]
-    if beats[index].is_downbeat and index < len(left):
-        left[index] = left[index]._replace(is_downbeat=True)
-    return _with_a_downbeat(left, metres)
+    remaining, metres = list(beats), _metres(beats)
+    del remaining[index], metres[index]
+    if beats[index].is_downbeat and index < len(remaining):
+        remaining[index] = remaining[index]._replace(is_downbeat=True)
+    return _with_a_downbeat(remaining, metres)
 
 
 def toggle_downbeat(beats: Sequence[Beat], index: int) -> list[Beat]:
@@ -85,15 +86,16 @@ def toggle_downbeat(beats: Sequence[Beat], index: int) -> list[Beat]:
 def count_from(beats: Sequence[Beat], index: int) -> list[Beat]:
     """Make this beat a downbeat, and count bars of the commonest metre from it to the end.
 
-    Within the first bar's worth of beats, all that come before it become the pickup.
+    If less than a bar of beats comes before it, those become a pickup. Otherwise they keep their
+    bars.
     """
     metres = _metres(beats)
     usual = Counter(metres).most_common(1)[0][0]
-    count = len(usual.beats)
-    start = 0 if index < count else index
+    beats_in_bar = len(usual.beats)
+    start = 0 if index < beats_in_bar else index
     counted = [
-        Beat(beat.seconds, (rank - index) % count == 0)
-        for rank, beat in enumerate(beats[start:], start)
+        Beat(beat.seconds, (position - index) % beats_in_bar == 0)
+        for position, beat in enumerate(beats[start:], start)
     ]
     return with_signatures([*beats[:start], *counted], metres[:start] + [usual] * len(counted))
 

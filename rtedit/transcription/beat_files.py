@@ -60,8 +60,8 @@ class _TableRow(NamedTuple):
 def parse_beats(text: str) -> list[Beat]:
     """Return the beats in a table that has a row for each, with its time.
 
-    Labels or beat numbers may tell downbeats and signatures. Raise `RteditError`, with the line
-    where there is one, unless there are two or more rising times in seconds or milliseconds.
+    Labels or beat numbers may tell downbeats and signatures. Raise `RteditError` unless there are
+    two or more rising times in seconds or milliseconds. The error names the line if it can.
 
     >>> beats = parse_beats("0.5 b\\n1.0 db,3/4\\n1.5 b")
     >>> [(beat.seconds, beat.is_downbeat) for beat in beats]
@@ -137,13 +137,15 @@ def _cells(line: str, commas_separate: bool) -> list[str]:
     """Split a line into cells, without their quotes and with points for any decimal commas."""
     separators = r"\t;|," if commas_separate else r"\t;|"
     quoted_or_plain = rf'(?:^|[{separators}]) *(?:"([^"]*)"|([^{separators}]*))'
-    found = [(one or other).strip() for one, other in re.findall(quoted_or_plain, f" {line}")]
-    if len(found) == 1 or re.match(r"\[?[-+]?[0-9.,]+ +(?!(m?s|sec)$)\S", found[0]):
+    cells = [
+        (in_quotes or plain).strip() for in_quotes, plain in re.findall(quoted_or_plain, f" {line}")
+    ]
+    if len(cells) == 1 or re.match(r"\[?[-+]?[0-9.,]+ +(?!(m?s|sec)$)\S", cells[0]):
         # Spaces separate the columns, but not a number from its unit.
-        found[:1] = re.split(r" +(?! |\(|(?:m?s|sec)\b)", found[0])
+        cells[:1] = re.split(r" +(?! |\(|(?:m?s|sec)\b)", cells[0])
     return [
         re.sub(r"^([-+]?[0-9:]+),(?=[0-9]+[-+0-9e ms]*$)", r"\1.", cell.strip("'\"[]"))
-        for cell in found[:_MOST_COLUMNS]
+        for cell in cells[:_MOST_COLUMNS]
     ]
 
 
@@ -178,7 +180,7 @@ def _time_column(header: _TableRow, rows: list[_TableRow]) -> int:
         rising = sum(one < other for one, other in pairwise(values))
         counts = _whole_numbers(rows, column)
         if counts and all(other - one in (0, 1) or other <= 1 for one, other in pairwise(counts)):
-            continue
+            continue  # It repeats, counts up by one or starts again, as bar and beat numbers do.
         if column == numeric[0] or rising >= 0.9 * (len(rows) - 1):
             return column
     return numeric[0]
@@ -191,8 +193,8 @@ def _times(rows: list[_TableRow], column: int, heading: str) -> list[float]:
     for row in tracked(rows):
         seconds = _seconds(row.cell(column), in_milliseconds=in_milliseconds)
         if seconds is None:
-            found = quoted(row.cell(column) or row.cell(0))
-            raise RteditError(f"expected a time in seconds, not {found}", row.line)
+            shown = quoted(row.cell(column) or row.cell(0))
+            raise RteditError(f"expected a time in seconds, not {shown}", row.line)
         if times and seconds <= times[-1]:
             raise RteditError("each beat must come later than the one before", row.line)
         times.append(seconds)
@@ -200,10 +202,10 @@ def _times(rows: list[_TableRow], column: int, heading: str) -> list[float]:
     unit = _OTHER_UNIT_HEADING.search(heading)
     if unit and is_whole and not in_milliseconds:
         raise RteditError(f"the times are in {unit[0]}s; give them in seconds", rows[0].line)
-    pace = median(other - one for one, other in pairwise(times))
-    if pace > _LONGEST_BEAT:
+    gap = median(other - one for one, other in pairwise(times))
+    if gap > _LONGEST_BEAT:
         raise RteditError(
-            f"the beats lie {pace:g} seconds apart, so the times seem to be in milliseconds or "
+            f"the beats lie {gap:g} seconds apart, so the times seem to be in milliseconds or "
             f'samples; give them in seconds, or head a column of milliseconds with "ms"',
             rows[1].line,
         )
@@ -213,7 +215,7 @@ def _times(rows: list[_TableRow], column: int, heading: str) -> list[float]:
 def _numbered_downbeats(header: _TableRow, rows: list[_TableRow], time_column: int) -> list[bool]:
     """Return whether each row is a downbeat, by a column of flags, beat numbers or bar numbers.
 
-    If there is no such column, no row is.
+    Without such a column, no row is a downbeat.
     """
     columns = [column for column in range(len(rows[0].cells)) if column != time_column]
     for column in columns:
@@ -223,8 +225,8 @@ def _numbered_downbeats(header: _TableRow, rows: list[_TableRow], time_column: i
         if are_flags and set(cells) & _YES and set(cells) & _NO:
             return [cell in _YES for cell in cells]
         # Sonic Visualiser labels a beat with its bar's number and its own, as in "12.3".
-        places = [re.fullmatch(r"[0-9]{1,6}[.:]([0-9]{1,2})", cell) for cell in cells]
-        counts = _whole_numbers(rows, column) or [int(place[1]) for place in places if place]
+        labels = [re.fullmatch(r"[0-9]{1,6}[.:]([0-9]{1,2})", cell) for cell in cells]
+        counts = _whole_numbers(rows, column) or [int(label[1]) for label in labels if label]
         if len(counts) == len(rows) and _are_beat_numbers(counts):
             first = min(counts)
             return [count == first for count in counts]

@@ -50,4 +50,7 @@ class BeatGrid:
 
 
 def _index_at(time: Fraction, boundaries: Sequence[float]) -> int:
-    return min(max(bisect_right(boundaries, float(time)), 1), len(boundaries) - 1) - 1
+    """Return the index of the span between two boundaries that holds a time, or of the nearest."""
+    index = bisect_right(boundaries, float(time)) - 1
+    last_span = len(boundaries) - 2
+    return min(max(index, 0), last_span)

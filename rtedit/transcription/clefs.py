@@ -21,7 +21,7 @@ from rtedit.transcription.paths import cheapest_path
 
 _STATES = (StaffState(Clef.TREBLE), StaffState(Clef.BASS), StaffState(Clef.TREBLE, octaves=1))
 _EASY_STEPS = 7
-"""A note this far from the middle line has one ledger line, and costs nothing."""
+"""A note this many steps from the middle line has one ledger line, and costs nothing."""
 # The costs of a change of clef or of octave line, at a barline and within a bar.
 _CHANGE = 5.0
 _CHANGE_IN_MID_BAR = 9.0
@@ -49,8 +49,10 @@ def clefs_for(
     )
     costs[0] += [0 if state.clef == home else _CHANGE / 2 for state in _STATES]
     bars = [grid.bar_at(grid.beats[beat]) for beat in beats]
-    changes = [_CHANGE_IN_MID_BAR if one == other else _CHANGE for one, other in pairwise(bars)]
-    states = [_STATES[index] for index in cheapest_path(costs, [0, *changes])]
+    change_costs = [
+        _CHANGE_IN_MID_BAR if one == other else _CHANGE for one, other in pairwise(bars)
+    ]
+    states = [_STATES[index] for index in cheapest_path(costs, [0, *change_costs])]
     return states[0].clef, list(_marks(beats, states, grid))
 
 
@@ -70,13 +72,14 @@ def _cost(degrees: list[int], state: StaffState, home: Clef) -> float:
 def _marks(beats: list[int], states: list[StaffState], grid: BeatGrid) -> Iterator[TimedMark]:
     """Yield the marks for these states of the beats that have notes.
 
-    A clef goes back to the barline if only rests lie between. An octave line keeps to its notes.
+    A change of clef moves back to the barline if no beat with notes lies between. An octave line
+    covers only the beats of its notes.
     """
     clef, end_before = states[0].clef, Fraction(0)
     state_of = dict(zip(beats, states, strict=True))
     for state, run in groupby(beats, lambda beat: state_of[beat]):
-        own = list(run)
-        start, end = grid.beats[own[0]], grid.beats[own[-1] + 1]
+        run_beats = list(run)
+        start, end = grid.beats[run_beats[0]], grid.beats[run_beats[-1] + 1]
         if state.clef != clef:
             barline = grid.barlines[grid.bar_at(start)]
             yield TimedMark(barline if barline >= end_before else start, ClefChange(state.clef))

@@ -5,7 +5,7 @@ its release, whichever best weighs what was heard against the rests and ties tha
 Sequenced notes, whose releases can be trusted, go through `exact_lengths` instead.
 """
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -15,6 +15,7 @@ from rtedit._progress import tracked
 from rtedit.importing.layers import TimedSound, merge_tones
 from rtedit.notation.values import odd_part
 from rtedit.rhythm.note_marks import Articulation
+from rtedit.rhythm.sorted_times import times_in
 from rtedit.transcription.beat_grid import BeatGrid
 from rtedit.transcription.held_notes import HeldNote
 from rtedit.transcription.notes import group_by_onset
@@ -22,24 +23,25 @@ from rtedit.transcription.timeline import PerformanceTimeline
 
 _QUARTER, _EIGHTH, _SIXTEENTH = Fraction(1, 4), Fraction(1, 8), Fraction(1, 16)
 _FINEST_DIVISION = 16
-"""A note may end on a division of its beat into at most so many parts."""
+"""A note may end on a division of its beat into at most this many parts."""
 _USUAL_SHARE = 0.8
 """A note that is held for this share of its value is held in full."""
 _DETACHED_SHARE, _LONE_STACCATO_SHARE = 0.55, 0.25
-"""Notes that sound for less than this share of their values are staccato: in a run, and alone."""
+"""A note is staccato below these shares of its value: the first in a run, the second alone."""
 _BREATH_SECONDS, _BREATH_SHARE = 0.3, 0.25
 """A silence after a note is heard as a rest if it is longer than this time and this share."""
 _LEGATO_SECONDS = 0.1
-"""A key may stay down so long after the note's written end at no cost."""
+"""A key may stay down this long after the note's written end at no cost."""
 _SHORTEST_SECONDS = 0.06
 """Shorter lengths count as this, so that ratios between lengths stay moderate."""
 _LONGEST_STACCATO_SECONDS = 0.3
 _QUICKEST_STACCATO_SECONDS = 0.17
-"""Notes that follow each other more quickly are short whatever the touch."""
+"""Notes that follow each other more quickly are short anyway, so they get no staccato."""
 _TINY_REST_SECONDS = 0.3
 """A rest of less than an eighth only clutters the page if it is briefer than this."""
 
-# The costs of an end that differs from what was heard. The first three go by the ratio's logarithm.
+# The costs of an end that differs from what was heard. The first three are multiplied by the
+# logarithm of the ratio between the written length and the heard one.
 _CUT_SHORT = 4.0
 _DRAWN_OUT = 0.6
 _DRAWN_OUT_BY_PEDAL = 0.25
@@ -122,19 +124,23 @@ class _EndChooser:
     def best_end(self, chord: Sequence[HeldNote]) -> Fraction:
         """Return the written end of one of the voice's chords, at its next attack or before."""
         onset, longest = chord[0].onset, max(chord, key=lambda note: note.release)
-        limit = self._next_attack(onset)
-        is_close = limit <= min(onset + _EIGHTH, self._grid.beat_around(onset)[1])
-        if is_close and self._seconds(limit) - longest.release < _BREATH_SECONDS:
-            return limit
-        ends = {limit}
+        next_attack = self._next_attack(onset)
+        is_close = next_attack <= min(onset + _EIGHTH, self._grid.beat_around(onset)[1])
+        if is_close and self._seconds(next_attack) - longest.release < _BREATH_SECONDS:
+            return next_attack
+        ends = {next_attack}
         for seconds in (longest.release, longest.damped):
             near = Fraction(self._timeline.time_at(seconds))
-            ends.update(end for end in self._ends_near(min(near, limit)) if onset < end < limit)
+            ends.update(
+                end for end in self._ends_near(min(near, next_attack)) if onset < end < next_attack
+            )
         return min(
             sorted(ends, reverse=True),
             key=lambda end: (
-                _cost_to_the_ear(longest, self._seconds(end), self._seconds(limit), end - onset)
-                + self._cost_of_rest(end, limit)
+                _cost_to_the_ear(
+                    longest, self._seconds(end), self._seconds(next_attack), end - onset
+                )
+                + self._cost_of_rest(end, next_attack)
                 + _TIE * self._ties(onset, end)
             ),
         )
@@ -165,14 +171,15 @@ class _EndChooser:
         beats, index = self._grid.beats, self._grid.beat_at(time)
         yield from beats[max(index - 1, 0) : index + 4]
         start, end = beats[index], beats[index + 1]
-        inside = self._attacks[bisect_left(self._attacks, start) : bisect_left(self._attacks, end)]
+        inside = times_in(self._attacks, start, end)
         length = end - start
         parts = lcm(
             length.numerator, *(((attack - start) / length).denominator for attack in inside)
         )
         if odd_part(parts) == length.numerator:
             # A voice with no tuplet here may end on any eighth, or on half of its beat.
-            parts = lcm(parts, (_EIGHTH / length).denominator, 1 if length.numerator > 1 else 2)
+            is_dotted = length.numerator > 1
+            parts = lcm(parts, (_EIGHTH / length).denominator, 1 if is_dotted else 2)
         # A dotted beat is cut in three first, since its halves would be duplets.
         for division in range(length.numerator, _FINEST_DIVISION + 1, length.numerator):
             if parts % division == 0:
@@ -180,14 +187,14 @@ class _EndChooser:
                 before = start + (time - start) // step * step
                 yield from (before, before + step)
 
-    def _cost_of_rest(self, end: Fraction, limit: Fraction) -> float:
-        """Return the cost of a rest from `end` to the next attack at `limit`, or 0 if they meet."""
-        if end == limit:
+    def _cost_of_rest(self, end: Fraction, next_attack: Fraction) -> float:
+        """Return the cost of a rest from `end` to `next_attack`, or 0 if they meet."""
+        if end == next_attack:
             return 0
         start, next_beat = self._grid.beat_around(end)
         cost = _REST_UNDER_OTHER_VOICE if end in self._other_attacks else _REST
         cost += _OFF_THE_BEAT * log2(((end - start) / (next_beat - start)).denominator)
-        rest_end = min(limit, next_beat)
+        rest_end = min(next_attack, next_beat)
         is_brief = self._seconds(rest_end) - self._seconds(end) < _TINY_REST_SECONDS
         if end != start and rest_end - end < _EIGHTH and is_brief:
             cost += _TINY_REST
@@ -210,14 +217,14 @@ class _EndChooser:
         return [is_tied_at_start, is_tied_at_end].count(True)
 
 
-def _cost_to_the_ear(note: HeldNote, end: float, limit: float, value: Fraction) -> float:
+def _cost_to_the_ear(note: HeldNote, end: float, next_attack: float, value: Fraction) -> float:
     """Return how badly a written `end` fits what was heard.
 
-    The voice's next attack is at `limit`. Both are in seconds, and `value` is the note's written
-    length in whole notes.
+    `end` and the voice's `next_attack` are in seconds, and `value` is the note's written length in
+    whole notes.
     """
     written = max(end - note.start, _SHORTEST_SECONDS)
-    held = max(min(note.release, limit) - note.start, _SHORTEST_SECONDS)
+    held = max(min(note.release, next_attack) - note.start, _SHORTEST_SECONDS)
     sounded = max(note.damped - note.start, held)
     cost = _CUT_SHORT * max(log(held / (written + min(_LEGATO_SECONDS, written / 3))), 0)
     cost += _DRAWN_OUT * max(log(_USUAL_SHARE * written / sounded), 0)

@@ -10,6 +10,7 @@ from math import ceil, floor, lcm
 
 from rtedit._progress import tracked
 from rtedit.importing.layers import TimedSound
+from rtedit.rhythm.sorted_times import times_in
 from rtedit.transcription.notes import PlacedNote, PlayedNote
 
 _QUARTER = Fraction(1, 4)
@@ -22,9 +23,9 @@ _MOST_OVERLAP = 0.45
 def literal_ends(notes: Sequence[PlacedNote], *, is_literal: bool) -> set[Fraction | float]:
     """Return the releases of sequenced notes that are to be written without rounding.
 
-    In a file that `is_literal` these are all of them. In another, if the notes mostly last until
-    the next, their lengths are as written and not as played, and the releases at simple places are
-    kept.
+    In a file that `is_literal`, which rtedit wrote, these are all the releases. In other files,
+    notes that mostly end just as another begins have their written lengths, and then the releases
+    that divide a quarter into at most 12 parts are kept.
     """
     ends = [note.played.end for note in notes]
     attacks = {note.played.onset for note in notes}
@@ -42,13 +43,13 @@ def with_exact_lengths(
     `exact` says that the notes were sequenced, so that a release on the beat's own grid can stay.
     """
     onsets = sorted({note.onset for note in notes})
-    found = []
+    written = []
     for onset, note, graces, marks in tracked(notes):
         is_literal = note.end in literal and note.end > onset
         index = bisect_left(onsets, onset)
         end = Fraction(note.end) if is_literal else _written_end(note, onsets, index, exact)
-        found.append(TimedSound(onset, end, note.sound, graces, marks))
-    return found
+        written.append(TimedSound(onset, end, note.sound, graces, marks))
+    return written
 
 
 def _written_end(note: PlayedNote, onsets: list[Fraction], index: int, exact: bool) -> Fraction:
@@ -60,10 +61,13 @@ def _written_end(note: PlayedNote, onsets: list[Fraction], index: int, exact: bo
     onset, held = onsets[index], note.end - note.onset
     end = onset + Fraction(held)
     parts = _parts_of_the_quarter(end, onsets)
-    if exact and held and (end * 4 * parts).denominator == 1:
+    is_on_the_grid = (end * 4 * parts).denominator == 1
+    if exact and held != 0 and is_on_the_grid:
         return end
     earliest = end - min(Fraction(held) * Fraction(_MOST_OVERLAP), _QUARTER / 3)
-    latest = max(min(onset + Fraction(held / _LEAST_HELD), end + _QUARTER), end + _QUARTER / 8)
+    # A note may be drawn out by up to a quarter, and always by a thirty-second.
+    drawn_out = min(onset + Fraction(held / _LEAST_HELD), end + _QUARTER)
+    latest = max(drawn_out, end + _QUARTER / 8)
     attacks = onsets[max(bisect_left(onsets, earliest), index + 1) : bisect_right(onsets, latest)]
     if attacks:
         # Cutting a note short is twice as bad as drawing it out.
@@ -83,6 +87,6 @@ def _written_end(note: PlayedNote, onsets: list[Fraction], index: int, exact: bo
 def _parts_of_the_quarter(time: Fraction, onsets: list[Fraction]) -> int:
     """Return into how many parts the onsets divide the quarter around a time, or 4 if under 3."""
     start = floor(time * 4) * _QUARTER
-    inside = onsets[bisect_left(onsets, start) : bisect_left(onsets, start + _QUARTER)]
+    inside = times_in(onsets, start, start + _QUARTER)
     parts = lcm(*((onset * 4).denominator for onset in inside))
     return parts if parts > 2 else 4

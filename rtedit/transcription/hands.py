@@ -17,7 +17,7 @@ _ROOM_BETWEEN_HANDS = 4
 _LEGATO_SECONDS = 0.1
 """A key that comes up this soon after the next attack does not tie the hand down."""
 _IDLE_SECONDS = 1.5
-"""A hand that has been free for so long may be anywhere."""
+"""A hand that has been free for this long may be anywhere."""
 
 # These costs are for each semitone.
 _SPAN = 0.1
@@ -105,7 +105,7 @@ def _step(hands: _Hands, below: Notes, above: Notes, next_start: float) -> tuple
             is_in_mid_line = now - idle.struck < _IDLE_SECONDS < now - playing.struck
             cost += _HANDOVER_IN_MID_LINE if is_in_mid_line else _HANDOVER
     if is_holding or now - min(left.struck, right.struck) < _IDLE_SECONDS:
-        cost += _CROWDING * min(max(left.highest + _ROOM_BETWEEN_HANDS - right.lowest, 0), _OCTAVE)
+        cost += _CROWDING * _excess(left.highest + _ROOM_BETWEEN_HANDS, right.lowest)
     return cost, (left, right)
 
 
@@ -117,8 +117,8 @@ def _play(hand: _HandState, chord: Notes, next_start: float) -> tuple[float, _Ha
     span = max(keys) - min(keys)
     cost = (
         _SPAN * span
-        + _OVER_AN_OCTAVE * min(max(span - _OCTAVE, 0), _OCTAVE)
-        + _OVER_A_TENTH * min(max(span - _TENTH, 0), _OCTAVE)
+        + _OVER_AN_OCTAVE * _excess(span, _OCTAVE)
+        + _OVER_A_TENTH * _excess(span, _TENTH)
         + _CHANGE_OF_THICKNESS * abs(len(chord) - hand.size)
         + _THICK_CHORD * max(len(chord) - 3, 0)
         + _EXTRA_FINGER * max(len(chord) + len(held) - _FINGERS, 0)
@@ -138,6 +138,11 @@ def _play(hand: _HandState, chord: Notes, next_start: float) -> tuple[float, _Ha
     return cost, _HandState(
         position, lowest, highest, len(chord), now, (*held, *lasting)[-_FINGERS:]
     )
+
+
+def _excess(semitones: float, limit: float) -> float:
+    """Return by how many semitones a limit is exceeded, from 0 up to an octave."""
+    return min(max(semitones - limit, 0), _OCTAVE)
 
 
 def _still_held(hand: _HandState, now: float) -> list[tuple[float, float]]:

@@ -1,4 +1,4 @@
-"""Times placed notes by the clock, since hands move and overlaps are heard in seconds."""
+"""Times quantised notes in seconds, since real time decides what a hand can do and an ear hears."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -35,10 +35,10 @@ class HeldNote(NamedTuple):
 def held_notes(
     notes: Sequence[PlacedNote], presses: Sequence[PedalPress], timeline: PerformanceTimeline
 ) -> list[HeldNote]:
-    """Time pitched notes by the clock, and return them in the order of their onsets and keys.
+    """Time pitched notes in seconds, and return them in the order of their onsets and keys.
 
     Quantising has moved the attacks. Each release moves with the attacks around it, so that a note
-    which was held until the next one is still held just so long.
+    which was held until the next one is still held until the next one.
     """
     chords = group_by_onset(notes)
     written = np.array([float(chord[0].onset) for chord in chords])
@@ -48,7 +48,7 @@ def held_notes(
     def seconds(played_time: float) -> float:
         return timeline.seconds_at(played_time + float(np.interp(played_time, played, shifts)))
 
-    found = []
+    held = []
     for chord in tracked(chords):
         start = timeline.seconds_at(float(chord[0].onset))
         for note in sorted(chord, key=lambda note: note.played.sound.pitches[0].order):
@@ -56,5 +56,5 @@ def held_notes(
             key = float(note.played.sound.pitches[0].midi)
             release = max(seconds(end), start)
             damped = max(seconds(sounding_end(end, presses)), release)
-            found.append(HeldNote(note, key, start, release, damped))
-    return found
+            held.append(HeldNote(note, key, start, release, damped))
+    return held

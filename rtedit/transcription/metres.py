@@ -42,10 +42,10 @@ def metres_of(given: Sequence[Beat], signature: Signature) -> list[CountedMetre]
         stated = beat.signature or stated
         signatures.append(stated)
     metres: list[CountedMetre] = []
-    for own, run in groupby(signatures):
+    for run_signature, run in groupby(signatures):
         start, count = len(metres), len(list(run))
         # The downbeat that begins the next signature closes this one's last bar.
-        metres += [_likeliest_metre(own, given[start : start + count + 1])] * count
+        metres += [_likeliest_metre(run_signature, given[start : start + count + 1])] * count
     return metres
 
 
@@ -60,7 +60,7 @@ def with_signatures(given: Sequence[Beat], metres: Sequence[CountedMetre]) -> li
     """Return the beats with a signature on the first downbeat and wherever it changes.
 
     `metres` has one for each beat. A bar with more or fewer beats than its metre gets a signature
-    for as many as it has. The last bar has no end to count to, and keeps the one before it.
+    for as many as it has. The last bar has no end to count to, and keeps the signature before it.
     """
     downbeats = downbeats_in(given)
     signatures = {start: metres[start].signature for start in downbeats[:1]} | {
@@ -75,9 +75,9 @@ def only_changes(values: dict[int, _Value]) -> dict[int, _Value]:
     """Return the entries whose value differs from that of the entry before, and the first."""
     changes: dict[int, _Value] = {}
     before = None
-    for place, value in values.items():
+    for position, value in values.items():
         if value != before:
-            changes[place] = value
+            changes[position] = value
         before = value
     return changes
 
@@ -94,8 +94,8 @@ def _signature_for_count(metre: CountedMetre, count: int) -> Signature:
 def _likeliest_metre(signature: Signature, given: Sequence[Beat]) -> CountedMetre:
     """Return the signature with its usual beats, unless most bars are marked with another number.
 
-    If no whole bar is marked, the usual beats stay, except that a bar of one beat is counted in its
-    units where there are upbeats.
+    If no whole bar is marked, the usual beats stay. The exception is a one-beat bar such as 3/8,
+    which is counted in eighths if some of the marked beats are not downbeats.
     """
     usual = _usual_metre(signature)
     counts = Counter(end - start for start, end in pairwise(downbeats_in(given)))

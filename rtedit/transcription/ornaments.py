@@ -16,12 +16,12 @@ _MOST_OVERLAP = 0.06
 _MOST_NOTES_BETWEEN = 8
 """How many notes away the next note of a line is looked for, since other voices come between."""
 _SLOWEST_TRILL, _SLOWEST_MORDENT = 0.11, 0.095
-"""The mean seconds from one note to the next."""
+"""The most seconds from one note to the next, on average."""
 _FEWEST_IN_A_TRILL = 4
 _COMMON = 0.12
-"""A note value is the piece's own if this share of the other gaps between its chords have it."""
+"""A note value is common if this share of the gaps between chords, outside ornaments, have it."""
 _EVEN = 0.6
-"""The least share of one written value in an alternation that was played in time."""
+"""An alternation was played in time if this share of its notes got one written value."""
 
 
 class Alternation(NamedTuple):
@@ -55,14 +55,14 @@ def ornaments_in(notes: Sequence[Keystroke], onsets: Sequence[Fraction]) -> list
         if not {earlier, later} & in_runs
     ]
     common = {gap for gap, count in Counter(gaps).items() if count >= _COMMON * len(gaps)}
-    found = []
+    ornaments = []
     for run in runs:
         steps = Counter(onsets[later] - onsets[earlier] for earlier, later in pairwise(run))
         ((step, count),) = steps.most_common(1)
         is_even = step > 0 and count >= _EVEN * steps.total()
         if not (is_even and step in common):
-            found.append(_as_sign(run, notes, onsets))
-    return found
+            ornaments.append(_as_sign(run, notes, onsets))
+    return ornaments
 
 
 def _alternations(notes: Sequence[Keystroke]) -> list[list[int]]:
@@ -115,8 +115,11 @@ def _as_sign(run: list[int], notes: Sequence[Keystroke], onsets: Sequence[Fracti
 
 
 def neighbours_before(notes: Sequence[Keystroke]) -> dict[int, int]:
-    """Map the index of each note that quickly follows a key within a tone to that note's index."""
-    found = {}
+    """Map the index of a note to that of an earlier note which it quickly follows by a step.
+
+    A step is a semitone or a tone. Notes that follow no such neighbour are left out.
+    """
+    neighbours = {}
     for index, note in enumerate(notes):
         for before in reversed(range(max(index - _MOST_NOTES_BETWEEN, 0), index)):
             other = notes[before]
@@ -125,6 +128,6 @@ def neighbours_before(notes: Sequence[Keystroke]) -> dict[int, int]:
                 and 0 < abs(note.key - other.key) <= 2
                 and other.end < note.onset + _MOST_OVERLAP
             ):
-                found[index] = before
+                neighbours[index] = before
                 break
-    return found
+    return neighbours

@@ -1,4 +1,4 @@
-"""Finds the best choice for each step of a piece, where to change the choice has a cost.
+"""Finds the best choice for each step of a piece, where each change of choice has a cost.
 
 Clefs, keys and swung passages are all chosen so. The package's other searches cannot use it, since
 it needs the same few choices at every step, and one price for any change. `splitting` and
@@ -17,7 +17,7 @@ from rtedit.transcription.arrays import Floats
 def cheapest_path(costs: Floats, changes: Sequence[float]) -> list[int]:
     """Return the column to choose in each row of `costs`, by Viterbi's algorithm.
 
-    To choose another column than in the row before costs that row's number in `changes`. Here the
+    `changes` has for each row the cost of choosing another column than in the row before. Here the
     second row alone is not worth two changes:
 
     >>> costs = np.array([[0, 5], [1, 0], [0, 5], [5, 0]])

@@ -69,13 +69,13 @@ def pedal_marks(
 
 def _attacks(notes: Sequence[PlacedNote]) -> list[_PlayedChord]:
     """Return the chords that the notes make, in order."""
-    found = []
+    chords = []
     played = release = Fraction(0)
     for chord in group_by_onset(sorted(notes, key=lambda note: note.onset)):
         played = max(played, Fraction(min(note.played.onset for note in chord)))
         release = max(release, Fraction(max(note.played.end for note in chord)))
-        found.append(_PlayedChord(chord[0].onset, played, release))
-    return found
+        chords.append(_PlayedChord(chord[0].onset, played, release))
+    return chords
 
 
 def _written_down(time: Fraction, attacks: Sequence[_PlayedChord]) -> Fraction | None:
@@ -94,7 +94,7 @@ def _written_down(time: Fraction, attacks: Sequence[_PlayedChord]) -> Fraction |
 
 
 def _written_up(time: Fraction, attacks: Sequence[_PlayedChord], grid: BeatGrid) -> Fraction:
-    """Return the onset of the nearest attack, or else a beat if one is much nearer."""
+    """Return the onset of the nearest attack, or a beat if that is nearer by half a beat."""
     index = bisect_right(attacks, time, key=lambda attack: attack.played)
     around = attacks[max(index - 1, 0) : index + 1]
     options = [(abs(attack.played - time), attack.onset) for attack in around]

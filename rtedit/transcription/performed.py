@@ -53,17 +53,17 @@ def place_played(
     if len(groups) > 1:
         everyone = _in_order([note for notes in apart for note in notes])
         together = _quantise_notes(everyone, given)
-        if together.cost < sum(found.cost for _, found in groups):
+        if together.cost < sum(quantised.cost for _, quantised in groups):
             groups = [(everyone, together)]
     placed: list[list[PlacedNote]] = [[] for _ in players]
-    for notes, found in groups:
-        with_signs = _with_signs(notes, found.onsets)
+    for notes, quantised in groups:
+        with_signs = _with_signs(notes, quantised.onsets)
         if len(with_signs) < len(notes):
             # The other voices were fitted to the ornaments' notes, which are now out of the way.
             keystrokes = [note.keystroke for note in with_signs]
-            found = quantise(keystrokes, given, is_strict=found.is_strict)
+            quantised = quantise(keystrokes, given, is_strict=quantised.is_strict)
         chords: dict[tuple[Fraction, int], list[_PlayerNote]] = defaultdict(list)
-        for note, onset in zip(with_signs, found.onsets, strict=True):
+        for note, onset in zip(with_signs, quantised.onsets, strict=True):
             chords[onset, note.player].append(note)
         for (onset, player), chord in tracked(list(chords.items())):
             placed[player] += _placed_chord(onset, chord)
@@ -117,7 +117,7 @@ def _placed_chord(onset: Fraction, chord: Sequence[_PlayerNote]) -> Iterator[Pla
     graces = {} if roll else graces_in(keystrokes)
     for index, note in enumerate(chord):
         if index not in graces:
-            own = [chord[grace] for grace, main in graces.items() if main == index]
-            signs = next((source.marks for source in (note, *own) if source.marks), ())
-            sounds = tuple(grace.played.sound for grace in own)
+            its_graces = [chord[grace] for grace, main in graces.items() if main == index]
+            signs = next((source.marks for source in (note, *its_graces) if source.marks), ())
+            sounds = tuple(grace.played.sound for grace in its_graces)
             yield PlacedNote(onset, note.played, sounds, (*signs, *marks))

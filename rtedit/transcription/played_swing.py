@@ -2,7 +2,8 @@
 
 One long note and a short one are as likely to be a triplet or a dotted rhythm. So playing counts as
 swung only in a passage whose offbeats are nearly all late, and that flows from pair to pair.
-`swing` explains pairs and shares, and deals with a sequencer's exact swing.
+A *pair* is the time of two eighths or two sixteenths, and a *share* is a place within it, from 0 to
+1. For a sequencer's exact swing, see `swing`.
 """
 
 from collections import defaultdict
@@ -27,17 +28,21 @@ _EARLIEST, _LATEST = 0.55, 0.8
 _LEAST_SWING, _MOST_SWING = 0.575, 0.715
 """The limits for the median share in a passage. Beyond them lie even and dotted rhythms."""
 _LONGEST_PAIR = 1.0
-"""A pair that lasts so many seconds is too slow to swing."""
+"""A pair that lasts this many seconds is too slow to swing."""
 _WIDEST_CHORD = 0.07
-"""The notes after a pair's beat are one offbeat if they come within so many seconds."""
+"""The notes after a pair's beat are one offbeat if they come within this many seconds."""
 _SHORTEST_NOTE = 0.095
 """As the tempo rises, players swing less, so that no note lasts fewer seconds than this."""
-_AGAINST, _CHANGE = 2.0, 4.0
-"""A pair that is divided in twos outweighs so many swung ones, and a change of feel so many."""
+_AGAINST = 2.0
+"""The cost of calling a straight pair swung, where calling a swung pair straight costs 1."""
+_CHANGE = 4.0
+"""The cost of a change between straight and swung playing."""
 _STRAIGHT, _SWUNG = range(2)
 _FEWEST_PAIRS = 6
-_FLOWING, _PREVAILING = 0.5, 0.7
-"""The least share of swung pairs that follow another, and their least share of the divided ones."""
+_FLOWING = 0.5
+"""At least this share of a passage's swung pairs must directly follow another."""
+_PREVAILING = 0.7
+"""At least this share of a passage's divided pairs must be swung."""
 
 
 class _SwungPair(NamedTuple):
@@ -73,11 +78,11 @@ def _offbeats(
             shares.append((start, float((onset - start) / pair)))
     misses = [share - round(share) for _, share in shares]
     lag = median([miss for miss in misses if abs(miss) < _NEAR_THE_BEAT] or [0])
-    found = defaultdict(list)
+    offbeats = defaultdict(list)
     for start, share in shares:
         if _NEAR_THE_BEAT < share - lag < 1 - _NEAR_THE_BEAT:
-            found[start].append(share - lag)
-    return found
+            offbeats[start].append(share - lag)
+    return offbeats
 
 
 def _swung_pairs(
@@ -104,9 +109,9 @@ def _swung_pairs(
         if feel == _STRAIGHT or len(starts) < max(_FEWEST_PAIRS, _PREVAILING * len(divided)):
             continue
         share = median(late[start] for start in starts)
-        pace = median(_seconds_of(start, pair, timeline) for start in starts)
+        pair_seconds = median(_seconds_of(start, pair, timeline) for start in starts)
         flows = sum(start - pair in late for start in starts) >= _FLOWING * len(starts)
-        if flows and _LEAST_SWING <= share <= min(_MOST_SWING, 1 - _SHORTEST_NOTE / pace):
+        if flows and _LEAST_SWING <= share <= min(_MOST_SWING, 1 - _SHORTEST_NOTE / pair_seconds):
             swing = Swing(pair, Fraction(round(100 * share), 100))
             yield from ((start, _SwungPair(swing, late[start])) for start in starts)
 

@@ -1,4 +1,4 @@
-"""Gives sequenced notes their written onsets, which are their own but for the rounding to ticks."""
+"""Gives sequenced notes their written onsets, by undoing only the rounding to ticks."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -25,17 +25,18 @@ def exact_onsets(onsets: Sequence[Fraction], tick: Fraction) -> list[Fraction]:
     """
     snapped: dict[Fraction, Fraction] = {}
     for _, run in groupby(sorted(set(onsets)), lambda onset: floor(onset * 4)):
-        own = list(run)
-        needed = lcm(*((onset * 4).denominator for onset in own))
+        in_quarter = list(run)
+        needed = lcm(*((onset * 4).denominator for onset in in_quarter))
         if needed <= 16 or needed in (24, 32, 48, 64):
             continue  # The quarter is in a usual number of parts already.
         # With steps of under four ticks, any onsets would seem to fit.
-        for parts in range(1, min(needed, int(_QUARTER / tick / 4), 64)):
-            near = [Fraction(round(onset * 4 * parts), 4 * parts) for onset in own]
-            if len(set(near)) == len(own) and all(
-                abs(moved - onset) <= tick for moved, onset in zip(near, own, strict=True)
+        too_fine = int(_QUARTER / tick / 4)
+        for parts in range(1, min(needed, too_fine, 64)):
+            near = [Fraction(round(onset * 4 * parts), 4 * parts) for onset in in_quarter]
+            if len(set(near)) == len(in_quarter) and all(
+                abs(moved - onset) <= tick for moved, onset in zip(near, in_quarter, strict=True)
             ):
-                snapped |= dict(zip(own, near, strict=True))
+                snapped |= dict(zip(in_quarter, near, strict=True))
                 break
     return [snapped.get(onset, onset) for onset in onsets]
 

@@ -1,8 +1,9 @@
 """Spells pitches by their key, their chord and the notes that they lead to.
 
 A spelling is a place on the line of fifths, where F is -1, C is 0 and F sharp is 6. The notes of
-the local key's scale, with the leading note in a minor key, have theirs at once. A chromatic note
-takes the one that is near the key, makes plain intervals with its chord, and resolves by a step.
+the local key's scale, with the leading note in a minor key, are spelled as in that scale. A
+chromatic note takes the spelling that is near the key, makes plain intervals with its chord, and
+resolves by a step.
 
 partitura's ps13 is as accurate on the pieces in `tests/benchmarks/voices.py`, but it cannot be told
 a key signature, so its spelling may be enharmonic to the one that is printed.
@@ -24,6 +25,8 @@ _MIDDLE_OF_MAJOR, _MIDDLE_OF_MINOR = 2.2, 0.9
 """The middle of the spellings that a key uses, in fifths above its tonic."""
 _SCALE_OF_MAJOR, _SCALE_OF_MINOR = range(-1, 6), (-4, -3, -1, 0, 1, 2, 5)
 """The spellings of the notes of a scale, in fifths above its tonic."""
+_F_FLAT, _B_SHARP = -8, 12
+"""The outermost spellings that need no double accidental."""
 _CHORDS_TO_RESOLVE = 8
 """How many chords ahead a note's resolution is looked for."""
 
@@ -84,7 +87,7 @@ def spell_pitches(
         dict(_nearest_to_key(note.played.sound, key) for note, key in chord)
         for chord in tracked(chords)
     ]
-    found = []
+    spelled = []
     for index, chord in enumerate(tracked(chords)):
         following = guesses[index + 1 : index + 1 + _CHORDS_TO_RESOLVE]
         for note, key in chord:
@@ -95,12 +98,12 @@ def spell_pitches(
                 for grace in note.graces
             )
             played = note.played._replace(sound=_with_spelling(note.played.sound, fifths))
-            found.append(note._replace(played=played, graces=graces))
-    return found
+            spelled.append(note._replace(played=played, graces=graces))
+    return spelled
 
 
 def _with_spelling(sound: Sound, fifths: int) -> Sound:
-    # Under a signature of so many sharps, this spelling is the tonic's.
+    # Under a signature of `fifths` sharps, this spelling is the tonic's.
     return replace(sound, pitches=(pitch_of_key(sound.pitches[0].midi, fifths),))
 
 
@@ -124,7 +127,7 @@ def _best_spelling(
     semitone, fifths = nearest = _nearest_to_key(sound, key)
     if fifths - key.tonic in (_SCALE_OF_MINOR if key.is_minor else _SCALE_OF_MAJOR):
         return nearest
-    others = {own for other, own in chord.items() if (other - semitone) % 12}
+    others = {spelling for other, spelling in chord.items() if (other - semitone) % 12 != 0}
     goals = _resolutions(semitone, following)
     options = (fifths, fifths - 12, fifths + 12)
     return _PitchSpelling(
@@ -133,7 +136,10 @@ def _best_spelling(
 
 
 def _resolutions(semitone: int, following: Sequence[_Chord]) -> list[int]:
-    """Return the spellings of the first notes that follow within a tone, if a semitone away."""
+    """Return the spellings of the notes a semitone away to which a note resolves.
+
+    Only the first following chord that has a note one or two semitones away is looked at.
+    """
     for chord in following:
         if any(semitone + step in chord for step in (-2, -1, 1, 2)):
             return [chord[goal] for goal in (semitone - 1, semitone + 1) if goal in chord]
@@ -143,7 +149,7 @@ def _resolutions(semitone: int, following: Sequence[_Chord]) -> list[int]:
 def _cost(fifths: int, key: Key, chord: set[int], goals: Sequence[int]) -> float:
     """Return the cost of a spelling, given those of its `chord` and of the notes it leads to."""
     cost = _STEP_FROM_THE_KEY * abs(fifths - _middle(key))
-    if not -8 <= fifths <= 12:
+    if not _F_FLAT <= fifths <= _B_SHARP:
         cost += _DOUBLE_ACCIDENTAL
     # Notes over six fifths apart make an augmented or diminished interval other than the tritone.
     cost += _ODD_INTERVAL * sum(abs(fifths - other) > 6 for other in chord)

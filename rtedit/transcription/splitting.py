@@ -16,7 +16,7 @@ from rtedit.transcription.notes import group_by_onset
 
 _BEAM_WIDTH = 8
 _MOST_CUTS = 12
-"""A chord of so many notes or more is cut only at every few notes."""
+"""A chord of this many notes or more is cut only at every few notes."""
 
 State = TypeVar("State", bound=Hashable)
 Notes = Sequence[HeldNote]
@@ -51,7 +51,8 @@ def split_in_two(
     beam = [_CutPath(0.0, opening, 0, None)]
     for chord, next_start in zip(tracked(chords), next_starts, strict=False):
         best: dict[State, _CutPath[State]] = {}
-        for cut in (*range(0, len(chord), 1 + len(chord) // _MOST_CUTS), len(chord)):
+        stride = 1 + len(chord) // _MOST_CUTS
+        for cut in (*range(0, len(chord), stride), len(chord)):
             below, above = chord[:cut], chord[cut:]
             for path in beam:
                 cost, state = step(path.state, below, above, next_start)

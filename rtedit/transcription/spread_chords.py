@@ -10,9 +10,9 @@ from typing import Literal
 from rtedit.transcription.keystrokes import Keystroke
 
 _APART = 0.03
-"""Notes that are so many seconds apart are heard one after the other."""
+"""Notes that are this many seconds apart are heard one after the other."""
 _LEGATO = 0.05
-"""A grace note may overlap a neighbouring key by so many seconds."""
+"""A grace note may overlap a neighbouring key by this many seconds."""
 _STEP, _FIFTH, _OCTAVE = 2, 7, 12
 _SHORTEST_ROLL, _ROLLED_GAP = 0.07, 0.015
 """The least seconds that a whole roll takes, and that lie between two of its notes."""
@@ -23,7 +23,7 @@ _ONE_WAY = 0.8
 def roll_of(chord: Sequence[Keystroke]) -> Literal["up", "down"] | None:
     """Return the direction in which a chord is rolled, or None. Its notes are in order of time.
 
-    >>> roll_of([Keystroke(0.04 * rank, 1, key, 80) for rank, key in enumerate((48, 55, 64, 72))])
+    >>> roll_of([Keystroke(0.04 * nth, 1, key, 80) for nth, key in enumerate((48, 55, 64, 72))])
     'up'
     """
     steps = [
@@ -48,21 +48,21 @@ def graces_in(chord: Sequence[Keystroke]) -> dict[int, int]:
     >>> graces_in([Keystroke(0.0, 0.06, 74, 70), Keystroke(0.06, 0.5, 72, 80)])
     {0: 1}
     """
-    found: dict[int, int] = {}
+    main_of: dict[int, int] = {}
     for index in reversed(range(len(chord))):
         note = chord[index]
-        # A short chord is no string of graces, so its notes can only lead to their neighbours.
+        # A note that is struck with others is seldom a grace, so it may lead only by a step.
         widest = _STEP if _is_in_a_chord(note, chord) else _OCTAVE
         later = [
-            rank for rank in range(index + 1, len(chord)) if _leads_to(note, chord[rank], widest)
+            other for other in range(index + 1, len(chord)) if _leads_to(note, chord[other], widest)
         ]
         if later:
-            nearest = min(later, key=lambda rank: abs(chord[rank].key - note.key))
-            main = found.get(nearest, nearest)
+            nearest = min(later, key=lambda other: abs(chord[other].key - note.key))
+            main = main_of.get(nearest, nearest)
             # A run of graces stays in one hand, so it cannot lead far from where it begins.
             if main == nearest or abs(chord[main].key - note.key) <= _FIFTH:
-                found[index] = main
-    return dict(reversed(found.items()))
+                main_of[index] = main
+    return dict(reversed(main_of.items()))
 
 
 def _is_in_a_chord(note: Keystroke, notes: Sequence[Keystroke]) -> bool:

@@ -15,6 +15,7 @@ from rtedit.notation.values import odd_part
 from rtedit.rhythm.barring import cut_into_bars
 from rtedit.rhythm.note_marks import GAP, Arpeggio
 from rtedit.rhythm.score import Bar
+from rtedit.rhythm.sorted_times import times_strictly_between
 from rtedit.rhythm.tree import Leaf, Rest
 from rtedit.transcription.beat_grid import BeatGrid
 from rtedit.transcription.durations import with_played_lengths
@@ -34,8 +35,8 @@ def played_layers(
     """Return one or two layers for the played notes of a staff, which are in order of onset."""
     upper, lower = split_voices(notes, is_exact=False)
     first, second = (
-        with_played_lengths(own, {note.onset for note in other}, grid, timeline)
-        for own, other in ((upper, lower), (lower, upper))
+        with_played_lengths(voice, {note.onset for note in other}, grid, timeline)
+        for voice, other in ((upper, lower), (lower, upper))
     )
     return _with_lone_lines_first(_without_lone_rolls(first), _without_lone_rolls(second), grid)
 
@@ -58,12 +59,12 @@ def sequenced_layers(
 ) -> list[Layer]:
     """Return voices for the sequenced notes of a staff, in which every note keeps its length.
 
-    There are more than two only where ties in chords cannot hold the notes. `literal` has the
+    There are more than two only where `tied_chords` leaves some notes over. `literal` has the
     releases that are not to be rounded.
     """
 
-    def with_ends(own: Sequence[HeldNote]) -> list[TimedSound]:
-        return with_exact_lengths([note.placed for note in own], exact=True, literal=literal)
+    def with_ends(voice: Sequence[HeldNote]) -> list[TimedSound]:
+        return with_exact_lengths([note.placed for note in voice], exact=True, literal=literal)
 
     written = with_ends(notes)
     if len(fewest := split_into_layers(written)) <= 1:
@@ -74,7 +75,7 @@ def sequenced_layers(
     ]
     # Each voice has its releases rounded anew, so that they fall on its own divisions of the beat.
     (first, over_first), (second, over_second) = (
-        tied_chords(with_ends(own)) for own in split_voices(as_written, is_exact=True)
+        tied_chords(with_ends(voice)) for voice in split_voices(as_written, is_exact=True)
     )
     return _with_lone_lines_first(first, second, grid) + split_into_layers(over_first + over_second)
 
@@ -84,12 +85,12 @@ def _with_lone_lines_first(first: Layer, second: Layer, grid: BeatGrid) -> list[
     moved: Layer = []
     kept: Layer = []
     for _, run in groupby(tracked(second), lambda note: grid.bar_at(note.onset)):
-        own = list(run)
-        is_needed = any(_sounding(first, note.onset, note.end) for note in own)
+        in_bar = list(run)
+        is_needed = any(_sounding(first, note.onset, note.end) for note in in_bar)
         if is_needed:
-            kept += own
+            kept += in_bar
         else:
-            moved += own
+            moved += in_bar
     first = sorted(first + moved, key=lambda note: note.onset)
     return [first, kept] if kept else [first]
 
@@ -101,18 +102,18 @@ def _sounding(layer: Layer, start: Fraction, end: Fraction) -> Layer:
 
 
 def staff_bars(staff: Sequence[Layer], empty_bars: Sequence[Bar]) -> list[tuple[Bar, ...]]:
-    """Return the bars of each voice of a staff, with each layer's notes not yet spelled."""
+    """Return the bars of each voice of a staff, whose notes are not yet grouped or beamed."""
     grid = BeatGrid(empty_bars)
-    found = []
-    for rank, layer in enumerate(staff):
+    voices = []
+    for index, layer in enumerate(staff):
         leaves = list(layer_leaves(layer, grid.beats[-1]))
         if len(staff) > 1:
-            is_first = rank == 0
+            is_first = index == 0
             other = staff[1] if is_first else staff[0]
             is_shown = partial(_shows_rest, layer=layer, other=other, is_first=is_first, grid=grid)
             leaves = list(_with_rests_hidden(leaves, is_shown, grid))
-        found.append(cut_into_bars(leaves, empty_bars))
-    return found
+        voices.append(cut_into_bars(leaves, empty_bars))
+    return voices
 
 
 def _shows_rest(
@@ -124,10 +125,12 @@ def _shows_rest(
     staff's silences, in the voice that has notes in that beat, and the first voice if in doubt.
     """
     beat_start, beat_end = grid.beat_around(start)
-    if end < beat_end or odd_part((end - start).denominator) > 1:
+    is_in_a_tuplet = odd_part((end - start).denominator) > 1
+    if end < beat_end or is_in_a_tuplet:
         return True
     beside = _sounding(other, start, end)
-    if sum(min(note.end, end) - max(note.onset, start) for note in beside) == end - start:
+    covered = sum(min(note.end, end) - max(note.onset, start) for note in beside)
+    if covered == end - start:
         # Chords over a held bass note have the rest before them.
         until = min(beside[-1].end, grid.barlines[grid.bar_at(start) + 1])
         return is_first and start == beat_start and bool(_sounding(layer, end, until))
@@ -139,13 +142,13 @@ def _shows_rest(
 def _with_rests_hidden(
     leaves: Sequence[Leaf], is_shown: Callable[[Fraction, Fraction], bool], grid: BeatGrid
 ) -> Iterator[Leaf]:
-    """Yield the leaves, with each beat's rests hidden unless `is_shown` of their start and end."""
+    """Yield the leaves, hiding a rest in each beat where `is_shown(start, end)` is false."""
     time = Fraction(0)
     for leaf in tracked(leaves):
         start, time = time, time + leaf.weight
         if not isinstance(leaf, Rest):
             yield leaf
             continue
-        beats = grid.beats[bisect_right(grid.beats, start) : bisect_left(grid.beats, time)]
+        beats = times_strictly_between(grid.beats, start, time)
         for shown, run in groupby(pairwise([start, *beats, time]), lambda span: is_shown(*span)):
             yield Rest(sum(end - onset for onset, end in run), marks=() if shown else GAP)

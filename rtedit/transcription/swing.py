@@ -29,11 +29,11 @@ _LOOSENESS = Fraction(1, 32)
 """A groove may move each swung note by this share of its pair."""
 _FEWEST_PAIRS = 3
 _SWUNG_PAIRS_TO_A_TUPLET = 3
-"""It takes so many swung pairs to outweigh each pair that speaks for a tuplet."""
+"""It takes this many swung pairs to outweigh each pair that speaks for a tuplet."""
 
 
 class Swing(NamedTuple):
-    """A swing, in which the second note of each `pair`, a length, comes after this `share` of it.
+    """A swing: the length of a `pair`, and the `share` of it after which its second note comes.
 
     >>> str(Swing(Fraction(1, 4), Fraction(58, 100)))
     'eighths at 58%'
@@ -47,11 +47,11 @@ class Swing(NamedTuple):
 
 
 class StraightenedNotes(NamedTuple):
-    """Notes whose swing has been taken out, with the words for the score and the swings found."""
+    """Notes whose swing has been taken out, with the texts for the score and the swings found."""
 
     notes: list[PlayedNote]
     words: list[TimedMark]
-    """They say where swing begins and where it ends."""
+    """Texts such as "Swing eighths at 58%" and "Straight", where swing begins and ends."""
     swings: dict[Swing, int]
     """Each swing that was taken out, with the index of its first bar."""
 
@@ -71,8 +71,8 @@ class SwingGrid:
     def pair_start(self, time: Fraction, pair: Fraction) -> Fraction:
         """Return the start of the pair that holds a time. A pickup is counted back from its end."""
         index = self.bar_at(time)
-        beat = self.barlines[index + 1 if self._empty_bars[index].pickup else index]
-        return time - (time - beat) % pair
+        barline = self.barlines[index + 1 if self._empty_bars[index].pickup else index]
+        return time - (time - barline) % pair
 
     def has_pairs(self, time: Fraction, pair: Fraction) -> bool:
         """Return whether the bar at a time has such pairs. In 6/8, eighths do not come in pairs."""
@@ -80,12 +80,12 @@ class SwingGrid:
 
     def shares(self, notes: Sequence[PlayedNote], pair: Fraction) -> dict[Fraction, set[Fraction]]:
         """Map the start of each divided pair to the later shares of it at which notes begin."""
-        found: dict[Fraction, set[Fraction]] = defaultdict(set)
+        by_pair: dict[Fraction, set[Fraction]] = defaultdict(set)
         for onset in tracked(sorted({Fraction(note.onset) for note in notes})):
             start = self.pair_start(onset, pair)
             if onset > start and self.has_pairs(onset, pair):
-                found[start].add((onset - start) / pair)
-        return found
+                by_pair[start].add((onset - start) / pair)
+        return by_pair
 
     def is_near(self, share: Fraction, other: Fraction, pair: Fraction) -> bool:
         """Return whether two shares of a pair differ by no more than the rounding to ticks."""
@@ -93,18 +93,18 @@ class SwingGrid:
 
 
 def swings_in(notes: Sequence[PlayedNote], grid: SwingGrid) -> Iterator[Swing]:
-    """Yield the swings that these notes show by themselves, the commonest of each value first."""
+    """Yield the swings that these notes show by themselves, eighths first, commonest first."""
     attacks = {note.onset for note in notes}
     for pair in PAIRS:
         shares = grid.shares(notes, pair)
-        offbeats = {start: min(own) for start, own in shares.items() if len(own) == 1}
+        offbeats = {start: min(later) for start, later in shares.items() if len(later) == 1}
         for share, count in Counter(offbeats.values()).most_common():
             if count < _FEWEST_PAIRS:
                 break
             if _is_plain(share, pair, grid) or not _LEAST_SHARE <= share <= _MOST_SHARE:
                 continue
             # With no note on the beat, such a point rather belongs to a longer tuplet.
-            whole_pairs = sum(start in attacks for start, own in offbeats.items() if own == share)
+            whole_pairs = sum(start in attacks for start, late in offbeats.items() if late == share)
             if whole_pairs >= _FEWEST_PAIRS or not _tuplet_of(Swing(pair, share), grid):
                 yield Swing(pair, share)
 
@@ -130,7 +130,11 @@ def straighten(
             swung_bars |= {grid.bar_at(start + swing.pair * swing.share): swing for start in starts}
             first_bars[swing] = grid.bar_at(min(starts) + swing.pair * swing.share)
     even_bars = {
-        pair: {grid.bar_at(at) for at, own in grid.shares(notes, pair).items() if _HALF in own}
+        pair: {
+            grid.bar_at(pair_start)
+            for pair_start, shares in grid.shares(notes, pair).items()
+            if _HALF in shares
+        }
         for pair in {swing.pair for swing in swung_bars.values()}
     }
     return StraightenedNotes(result, list(swing_words(swung_bars, even_bars, grid)), first_bars)
@@ -153,7 +157,7 @@ def _tuplet_of(swing: Swing, grid: SwingGrid) -> int | None:
 
 
 def _is_on(share: Fraction, parts: int, pair: Fraction, grid: SwingGrid) -> bool:
-    """Return whether a share is a point of a pair that is divided into so many parts."""
+    """Return whether a share is a point of a pair that is divided into `parts`."""
     return grid.is_near(share, Fraction(round(share * parts), parts), pair)
 
 
@@ -171,9 +175,9 @@ def _swung_pairs(notes: Sequence[PlayedNote], swing: Swing, grid: SwingGrid) -> 
         return any(grid.is_near(share, point, pair) for point in between)
 
     swung = set()
-    for start, own in tracked(list(shares.items())):
-        others = [share for share in own if not _is_swung(share, swing, grid)]
-        if len(others) < len(own) and all(map(is_between, others)):
+    for start, in_pair in tracked(list(shares.items())):
+        others = [share for share in in_pair if not _is_swung(share, swing, grid)]
+        if len(others) < len(in_pair) and all(map(is_between, others)):
             swung.add(start)
     parts = _tuplet_of(swing, grid)
     if parts is None:
@@ -225,9 +229,10 @@ def _points_between(swing: Swing) -> dict[Fraction, Fraction]:
 def swing_words(
     swung: dict[int, Swing], even_bars: dict[Fraction, set[int]], grid: SwingGrid
 ) -> Iterator[TimedMark]:
-    """Yield a word where each swing begins, and one at the next bar that has even pairs instead.
+    """Yield "Swing" where each swing begins, and "Straight" at the next bar with even pairs.
 
-    `swung` has the swing of each bar by its index, and `even_bars` the even bars of each pair.
+    `swung` has the swing of each bar by its index, and `even_bars` has for each length of pair the
+    indices of the bars in which such pairs are even.
     """
     current = None
     for bar in sorted(set(swung).union(*even_bars.values())):

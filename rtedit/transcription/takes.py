@@ -21,21 +21,20 @@ def has_take(bar: Bar) -> bool:
 
 def with_takes(
     bars: Sequence[Bar],
-    places: Sequence[Fraction],
+    onsets: Sequence[Fraction],
     played: Sequence[float],
     seconds: Sequence[float],
 ) -> tuple[Bar, ...]:
     """Return the bars, each with the take of the notes that it holds, or with None if it has none.
 
-    `places` has the written onset of each note, in order, and `played` when it was played. Both are
+    `onsets` has the written onset of each note, in order, and `played` when it was played. Both are
     in whole notes from the first barline. `seconds` has how long each bar lasted.
     """
     result, start = [], Fraction(0)
-    for bar, length in zip(bars, seconds, strict=True):
-        own = played[bisect_left(places, start) : bisect_left(places, start + bar.duration)]
-        shares = tuple(round(float((time - start) / bar.duration), 5) for time in own)
-        result.append(
-            replace(bar, take=Take(shares, max(round(float(length), 4), 1e-4)) if shares else None)
-        )
+    for bar, bar_seconds in zip(bars, seconds, strict=True):
+        in_bar = played[bisect_left(onsets, start) : bisect_left(onsets, start + bar.duration)]
+        shares = tuple(round(float((time - start) / bar.duration), 5) for time in in_bar)
+        rounded_seconds = max(round(float(bar_seconds), 4), 1e-4)  # It must not round to zero.
+        result.append(replace(bar, take=Take(shares, rounded_seconds) if shares else None))
         start += bar.duration
     return tuple(result)

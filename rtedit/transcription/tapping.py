@@ -1,4 +1,8 @@
-"""Writes down a rhythm that was tapped, and finds other readings of a bar that was played."""
+"""Writes down a rhythm that was tapped, and finds other readings of a bar that was played.
+
+A bar's *take* has the times at which its notes were played, and a *reading* is one way to write
+those down.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -46,7 +50,7 @@ def other_readings(passage: Passage, style: Style) -> Iterator[tuple[Bar, float]
 
 
 def _steady_input(bars: Sequence[Bar], seconds: float, style: Style) -> QuantiserInput:
-    """Return the quantiser's input for bars that were played in so many seconds, at one tempo."""
+    """Return the quantiser's input for bars that were played in `seconds`, at one tempo."""
     return QuantiserInput(
         bars, PerformanceTimeline((0, float(seconds)), (0, float(duration_of(bars))), {}, ()), style
     )
@@ -57,15 +61,15 @@ def _with_onsets(bar: Bar, onsets: Sequence[Fraction]) -> Bar:
 
     A rest moves on to the next step of the new grid, and is dropped if no room is left for it.
     """
-    grid = lcm(bar.signature.numerator, *(onset.denominator for onset in onsets))
+    parts = lcm(bar.signature.numerator, *(onset.denominator for onset in onsets))
     placed: dict[Fraction, Leaf] = {Fraction(0): Tie(1)}
     coming = [*onsets, Fraction(1)]
     for _, leaf, onset, _ in leaves(bar):
         if isinstance(leaf, Note):
             placed[coming.pop(0)] = leaf
         elif isinstance(leaf, Rest):
-            start = Fraction(ceil(onset / bar.duration * grid), grid)
-            if start < coming[0] and (start > max(placed) or not onset):
+            start = Fraction(ceil(onset / bar.duration * parts), parts)
+            if start < coming[0] and (start > max(placed) or onset == 0):
                 placed[start] = leaf
     spans = pairwise([*placed, Fraction(1)])
     children = [with_weight(placed[start], end - start) for start, end in spans]
@@ -84,22 +88,22 @@ def write_taps(score: Score, selection: Selection, taps: Sequence[float], style:
     """
     if len(taps) < 2 or taps[-1] <= taps[0]:
         raise RteditError("tap each note, and then once more for the next barline")
-    empty_bars = [score.voices[selection.voice].bars[index] for index in selection.bars]
-    barlines = barlines_of(empty_bars)
-    pace = (taps[-1] - taps[0]) / barlines[-1]
-    times = [(tap - taps[0]) / pace for tap in taps[:-1]]
-    given = _steady_input(empty_bars, taps[-1] - taps[0], style)
-    places = next(likely_rhythms([tap - taps[0] for tap in taps[:-1]], given), None)
-    if places is None or any(later - tap < _CLOSEST_TAPS for tap, later in pairwise(taps)):
+    old_bars = [score.voices[selection.voice].bars[index] for index in selection.bars]
+    barlines = barlines_of(old_bars)
+    whole_note_seconds = (taps[-1] - taps[0]) / barlines[-1]
+    times = [(tap - taps[0]) / whole_note_seconds for tap in taps[:-1]]
+    given = _steady_input(old_bars, taps[-1] - taps[0], style)
+    onsets = next(likely_rhythms([tap - taps[0] for tap in taps[:-1]], given), None)
+    if onsets is None or any(later - tap < _CLOSEST_TAPS for tap, later in pairwise(taps)):
         raise RteditError("two taps came too close together to tell apart; tap more slowly")
-    run: list[Leaf] = [Rest(places[0])] if places[0] else []
-    run += (Note(end - start) for start, end in pairwise([*places, barlines[-1]]))
-    old = list(leaves_of(bar.tree for bar in empty_bars))
-    last = next((leaf.sound for leaf in reversed(old) if isinstance(leaf, Note)), None)
-    bars = cut_into_bars(list(leaves_of(content_in_order(old, run, last))), empty_bars)
+    run: list[Leaf] = [Rest(onsets[0])] if onsets[0] > 0 else []
+    run += (Note(end - start) for start, end in pairwise([*onsets, barlines[-1]]))
+    old_leaves = list(leaves_of(bar.tree for bar in old_bars))
+    last_sound = next((leaf.sound for leaf in reversed(old_leaves) if isinstance(leaf, Note)), None)
+    bars = cut_into_bars(list(leaves_of(content_in_order(old_leaves, run, last_sound))), old_bars)
     edited = replace_bars(
         score,
         selection,
-        with_takes(bars, places, times, [pace * bar.duration for bar in empty_bars]),
+        with_takes(bars, onsets, times, [whole_note_seconds * bar.duration for bar in old_bars]),
     )
     return edited._replace(score=restyle(edited.score, style, edited.selection).score)

@@ -1,4 +1,4 @@
-"""Writes notes that overlap as one voice, in chords of which a part is tied over."""
+"""Writes notes that overlap as one voice, in chords where only some notes are tied over."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,7 +12,7 @@ from rtedit.rhythm.note_marks import TiedFrom
 
 
 def tied_chords(notes: Sequence[TimedSound]) -> tuple[list[TimedSound], list[TimedSound]]:
-    """Return chords that never overlap and sound like these single pitches, and those left over.
+    """Return chords that never overlap and sound like these single notes, and any left over.
 
     A note is left over if its key is sounding already, or if it has another label than its chord.
     Here an E joins a C that is being held:

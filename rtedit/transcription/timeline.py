@@ -29,10 +29,10 @@ from rtedit.transcription.metres import metres_of, opening_position
 class PerformanceTimeline(NamedTuple):
     """When each written time of a performance was played, and which bars and tempos it gets.
 
-    `seconds` and `times` give two or more anchors, by the clock and in whole notes. Time runs
-    evenly between them, and on past the first and the last. `signatures` has the signature from
-    each time on, beginning at 0. `tempos` are only the marks for the score: unlike a score's
-    `Clock`, the anchors follow the rubato from beat to beat, and in floats.
+    An *anchor* is an instant that is known both in `seconds` and, in `times`, in whole notes. There
+    are two or more. Time runs evenly between them, and on past the first and the last. `signatures`
+    has the signature from each time on, beginning at 0. `tempos` are only the marks for the score:
+    unlike a score's `Clock`, the anchors follow the rubato from beat to beat, and in floats.
 
     >>> timeline = PerformanceTimeline([1.0, 1.5, 2.5], [0, 0.25, 0.5], {}, ())
     >>> timeline.time_at(2.0), timeline.seconds_at(0.75)
@@ -54,10 +54,12 @@ class PerformanceTimeline(NamedTuple):
 
     def starting_at(self, start: Fraction) -> "PerformanceTimeline":
         """Return the timeline from a time on. If that is in mid-bar, it begins with a pickup."""
-        change = max(time for time in self.signatures if time <= start)
-        opening = self.signatures[change]
-        later = {time - start: own for time, own in self.signatures.items() if time > start}
-        barline = min([(change - start) % opening.duration, *later])
+        last_change = max(time for time in self.signatures if time <= start)
+        opening = self.signatures[last_change]
+        later = {
+            time - start: signature for time, signature in self.signatures.items() if time > start
+        }
+        barline = min([(last_change - start) % opening.duration, *later])
         tempos = {max(tempo.onset - start, Fraction(0)): tempo for tempo in self.tempos}
         return PerformanceTimeline(
             self.seconds,
@@ -116,25 +118,25 @@ def from_beats(
     metre = opening = metres[0]
     position = opening_position(given, metre)
     time = sum(metre.beats[:position], Fraction(0))
-    # This is in beats. A note that is only a tenth of one early belongs to the first beat.
-    early = (given[0].seconds - first_note) / (given[1].seconds - given[0].seconds) - 0.1
-    lacking = Fraction(early) * metre.beats[0] - time
+    # A note that is only a tenth of a beat early belongs to the first beat.
+    beats_early = (given[0].seconds - first_note) / (given[1].seconds - given[0].seconds) - 0.1
+    lacking = Fraction(beats_early) * metre.beats[0] - time
     time += metre.signature.duration * max(0, ceil(lacking / metre.signature.duration))
     times, signatures = [], {Fraction(0): metre.signature}
-    for beat, own in zip(tracked(given), metres, strict=True):
-        if own != metre or (beat.is_downbeat and position):
-            metre, position = own, 0
+    for beat, beat_metre in zip(tracked(given), metres, strict=True):
+        if beat_metre != metre or (beat.is_downbeat and position != 0):
+            metre, position = beat_metre, 0
             signatures[time] = metre.signature
         times.append(float(time))
         time += metre.beats[position]
         position = (position + 1) % len(metre.beats)
     unit = opening.beats[0]
     # The median is the tempo that is heard, however long the playing pauses.
-    pace = median(
+    per_minute = median(
         (end - start) / unit * 60 / (later.seconds - beat.seconds)
         for (start, end), (beat, later) in zip(pairwise(times), pairwise(given), strict=True)
     )
-    tempo = Tempo(Fraction(max(round(pace), 1)), unit)
+    tempo = Tempo(Fraction(max(round(per_minute), 1)), unit)
     return PerformanceTimeline([beat.seconds for beat in given], times, signatures, (tempo,))
 
 

@@ -4,9 +4,9 @@ A voice that takes a new chord ends its last one. So a second voice is worth its
 note is held well into the notes after it. A legato overlap is too short for that, and the pedal
 does not count. `splitting` does the search, and this module prices each way to share a chord.
 
-`importing.layers.layers` does another job: it keeps every length, and opens as many voices as that
-takes. partitura's `estimate_voices` does not serve either: it sets no limit on the number of
-voices, and finds seven or eight in a played piano piece.
+`importing.layers.split_into_layers` does another job: it keeps every length, and opens as many
+voices as that takes. partitura's `estimate_voices` does not serve either: it sets no limit on the
+number of voices, and finds seven or eight in a played piano piece.
 """
 
 from functools import partial
@@ -18,20 +18,20 @@ from rtedit.transcription.notes import group_by_onset
 from rtedit.transcription.splitting import Notes, split_in_two
 
 _LEGATO_SECONDS, _LEGATO_SHARE = 0.06, 0.35
-"""A played note may overlap the next by so many seconds, and by this share of that note."""
+"""A played note may overlap the next by this many seconds plus this share of the next note."""
 _QUICK_SECONDS = 0.15
 """Holding a note through others counts for less where they are as quick as this."""
 _MOST_NOTES_HELD_THROUGH = 3
 _ROUNDING_SECONDS = 1e-6
 """An overlap that is no longer than this comes only from the rounding of floats."""
 _RESTING_SECONDS = 0.8
-"""A voice that has been silent for so long has to enter anew."""
+"""A voice that has been silent for this long has to enter anew."""
 _LEAST_POLYPHONY = 0.1
 """A single line has a smaller share than this of its notes sounding with others."""
 
 # The costs of a way to share the notes.
 _CUT_SHORT, _WEAK_NOTE_CUT_SHORT = 1.5, 0.6
-"""For each note that a chord was held through. Players often just leave a weak note down."""
+"""A chord is cut short, for each note it was held through. Weak notes are often just left down."""
 _ENTRY = 1.0
 """A voice enters after it has rested while the other played."""
 _HANDOVER = 0.5
@@ -87,11 +87,11 @@ def _step(
     now = (below or above)[0].start
     cost = 0.0
     if below:
-        own_cost, lower = _continue(lower, upper_before, below, next_start, is_exact)
-        cost += own_cost
+        voice_cost, lower = _continue(lower, upper_before, below, next_start, is_exact)
+        cost += voice_cost
     if above:
-        own_cost, upper = _continue(upper, lower_before, above, next_start, is_exact)
-        cost += own_cost
+        voice_cost, upper = _continue(upper, lower_before, above, next_start, is_exact)
+        cost += voice_cost
     if below and above:
         cost += _TWO_WEAK_STEMS if _is_weak(below) else _TWO_STEMS
     else:

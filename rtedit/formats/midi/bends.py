@@ -19,13 +19,13 @@ _STEADY_SHARE = Fraction(3, 4)
 _MOST_DELAY = Fraction(1, 32)
 """A bend may come this share of a quarter note after the attack that it is meant for."""
 _STEPS_OF_A_SLIDE = 3
-"""So many changes of bend since the last attack make a slide."""
+"""This many changes of bend since the last attack make a slide."""
 _NEAR_A_SEMITONE = 5
-"""A slide that ends within so many cents of a semitone is taken to end on it."""
+"""A slide that ends within this many cents of a semitone is taken to end on it."""
 
 
 class Bend(NamedTuple):
-    """A change of a channel's pitch bend: from this tick on, its notes are off by so many cents."""
+    """A change of a channel's pitch bend: from this tick on, its notes are off by `cents`."""
 
     tick: int
     cents: int
@@ -34,18 +34,18 @@ class Bend(NamedTuple):
 def bends_in(messages: Iterable[Message]) -> list[Bend]:
     """Return each change of one channel's bend, from its controllers and bends in order of time."""
     semitones, cents, wheel = USUAL_BEND_RANGE, 0, 0
-    parameter: dict[int, int] = {}
+    chosen_parameter: dict[int, int] = {}
     bends = [Bend(0, 0)]
     for tick, kind, data, _ in messages:
-        sets_range = parameter == dict.fromkeys(_REGISTERED_PARAMETER, 0)
+        sets_range = chosen_parameter == dict.fromkeys(_REGISTERED_PARAMETER, 0)
         if kind == MessageKind.BEND:
             wheel = (data[1] << 7 | data[0]) - FULL_BEND
         elif data[0] in _REGISTERED_PARAMETER:
-            parameter[data[0]] = data[1]
+            chosen_parameter[data[0]] = data[1]
         elif data[0] in _OTHER_PARAMETER:
-            parameter = {}
+            chosen_parameter = {}
         elif data[0] == RESET_CONTROLLERS:
-            parameter, wheel = {}, 0
+            chosen_parameter, wheel = {}, 0
         elif data[0] == _DATA_ENTRY and sets_range:
             semitones, cents = data[1], 0
         elif data[0] == _FINE_DATA_ENTRY and sets_range:
@@ -63,7 +63,7 @@ def apply_bends(
 ) -> tuple[list[MidiNote], bool]:
     """Return the notes with their steady bends added to their keys, and whether any bend was lost.
 
-    `ticks` is the number in a quarter note. Vibrato and slides are the bends that are lost.
+    A quarter note has `ticks` ticks. Vibrato and slides are the bends that are lost.
 
     >>> notes, is_lost = apply_bends([MidiNote(0, 480, 60, 80)], [Bend(0, 50)], Fraction(480))
     >>> float(notes[0].key), is_lost
@@ -71,35 +71,36 @@ def apply_bends(
     """
     if not any(bend.cents for bend in bends):
         return notes, False
-    onsets, changes = [note.onset for note in notes], [bend.tick for bend in bends]
-    result, has_expression = [], False
+    onsets, bend_ticks = [note.onset for note in notes], [bend.tick for bend in bends]
+    tuned, has_expression = [], False
     for note in tracked(notes):
         length = note.end - note.onset
         delay = min(int(ticks * _MOST_DELAY), length // 4)
-        index = bisect_right(changes, note.onset + delay) - 1
-        next_change = changes[index + 1] if index + 1 < len(changes) else note.end
+        index = bisect_right(bend_ticks, note.onset + delay) - 1
+        next_change = bend_ticks[index + 1] if index + 1 < len(bend_ticks) else note.end
         cents = bends[index].cents
         if next_change < note.onset + length * _STEADY_SHARE:
             cents = 0
-        elif _ends_a_slide(index, changes, onsets):
+        elif _ends_a_slide(index, bend_ticks, onsets):
             # A wheel seldom comes to rest exactly, so only a semitone is taken to be meant.
             semitone = round(cents, -2)
             cents = semitone if abs(cents - semitone) <= _NEAR_A_SEMITONE else 0
         key = note.key + Fraction(cents, 100)
         is_in_range = 0 <= key <= 127
         has_expression |= cents != bends[index].cents or next_change < note.end or not is_in_range
-        result.append(note._replace(key=key) if is_in_range else note)
-    return result, has_expression
+        tuned.append(note._replace(key=key) if is_in_range else note)
+    return tuned, has_expression
 
 
-def _ends_a_slide(index: int, changes: list[int], onsets: list[int]) -> bool:
-    """Return whether a change is the last of several since an attack, and has no attack of its own.
+def _ends_a_slide(index: int, bend_ticks: list[int], onsets: list[int]) -> bool:
+    """Return whether the bend at `index` is the last of several since the previous attack.
 
-    `changes` and `onsets` are the ticks of the bends and of the notes.
+    A bend that comes exactly with an attack is meant for that note, and ends no slide.
     """
-    tick = changes[index]
+    tick = bend_ticks[index]
     earlier = bisect_left(onsets, tick)
     if earlier < len(onsets) and onsets[earlier] == tick:
         return False
     last_attack = onsets[earlier - 1] if earlier else 0
-    return index + 1 - bisect_right(changes, last_attack) >= _STEPS_OF_A_SLIDE
+    bends_since_attack = index + 1 - bisect_right(bend_ticks, last_attack)
+    return bends_since_attack >= _STEPS_OF_A_SLIDE

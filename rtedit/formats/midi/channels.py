@@ -49,7 +49,7 @@ _OWNERS: tuple[Callable[[ChannelNeed], Hashable], ...] = (
     lambda need: need.part,
     lambda need: need.program,
 )
-"""Who may have channels of their own, from the best arrangement to the most sparing."""
+"""What gets separate channels: each voice at best, or else each part, or else each sound."""
 
 
 def share_channels(needs: Sequence[ChannelNeed], warn: Warn) -> dict[ChannelNeed, Channel]:
@@ -85,10 +85,10 @@ def _bend(microtone: Fraction) -> Fraction:
     return microtone - ceil(microtone - _QUARTER_TONE)
 
 
-def _rounded_bends(needs: Sequence[ChannelNeed], parts: int) -> dict[ChannelNeed, Fraction]:
-    """Return each need's bend, rounded to a division of the semitone into so many parts."""
+def _rounded_bends(needs: Sequence[ChannelNeed], steps: int) -> dict[ChannelNeed, Fraction]:
+    """Return each need's bend, rounded to the nearest of `steps` equal steps in a semitone."""
     checkpoint()
-    return {need: _bend(Fraction(round(need.microtone * parts), parts)) for need in needs}
+    return {need: _bend(Fraction(round(need.microtone * steps), steps)) for need in needs}
 
 
 def _assign_channels(
@@ -103,10 +103,13 @@ def _assign_channels(
 
 
 def _with_bends_rounded(needs: Sequence[ChannelNeed]) -> dict[ChannelNeed, Channel]:
-    """Return the most exact sharing that keeps every sound and the quarter-tones, if any does."""
+    """Return the channels with the least error in pitch that still give each sound its own.
+
+    Bends are rounded to quarter-tones at the coarsest. The result is empty if that is not enough.
+    """
     tried = (
-        _assign_channels(_rounded_bends(needs, parts), _OWNERS[-1])
-        for parts in range(2, _FINEST_ROUNDING + 1)
+        _assign_channels(_rounded_bends(needs, steps), _OWNERS[-1])
+        for steps in range(2, _FINEST_ROUNDING + 1)
     )
     return min(filter(None, tried), key=_largest_error, default={})
 
@@ -129,5 +132,5 @@ def _with_sounds_mixed(needs: Sequence[ChannelNeed]) -> dict[ChannelNeed, Channe
 
 def _largest_error(channels: dict[ChannelNeed, Channel]) -> Fraction:
     """Return by how many semitones the worst pitch is out of tune."""
-    errors = (abs(_bend(need.microtone - own.bend)) for need, own in channels.items())
+    errors = (abs(_bend(need.microtone - channel.bend)) for need, channel in channels.items())
     return max(errors, default=Fraction(0))

@@ -15,7 +15,7 @@ PEDAL_DOWN = 64
 """The least value at which a pedal is down."""
 
 EXACT = "rtedit: every tick is as written"
-"""The text by which our own exports ask to be read back literally."""
+"""The text by which rtedit's exports ask to be read back literally."""
 WRITTEN_TIME = "rtedit: time as written: "
 """The start of a text with tempos and signatures that MIDI's own messages can only imitate."""
 COMPOSER, SUBTITLE, LABEL = "Composer: ", "Subtitle: ", "Label: "

@@ -14,7 +14,7 @@ from rtedit._progress import checkpoint
 
 
 class MessageKind(IntEnum):
-    """The kinds of message that rtedit reads. That of a meta message is 0xFF and then its type."""
+    """The kinds of message that rtedit reads. A meta message has 0xFF00 plus its type."""
 
     NOTE_OFF = 0x8
     NOTE_ON = 0x9
@@ -55,13 +55,13 @@ class Message(NamedTuple):
 
 
 Track = list[Message]
-"""Its last message is always the end of the track."""
+"""The messages of a track. The last is always the end of the track."""
 
 
 class MidiContents(NamedTuple):
     """A decoded file, of `file_type` 0, 1 or 2.
 
-    It counts so many `ticks` to a quarter note, or to a second if it `is_clock_time`.
+    `ticks` is the number of ticks in a quarter note, or in a second if it `is_clock_time`.
     """
 
     file_type: int
@@ -79,14 +79,14 @@ def read_contents(data: bytes) -> MidiContents:
             "this is not a MIDI file: it does not begin with MThd" if data else "the file is empty"
         )
     header = _ByteReader(data, 4, len(data))
-    size, file_type, expected, division = (header.number(count) for count in (4, 2, 2, 2))
+    header_size, file_type, track_count, division = (header.number(count) for count in (4, 2, 2, 2))
     is_clock_time = bool(division & 0x8000)
     ticks = _ticks_in_a_second(division) if is_clock_time else Fraction(division)
-    if not ticks or file_type > 2:
+    if ticks == 0 or file_type > 2:
         raise RteditError("the MIDI header is damaged")
-    position = 8 + size
+    position = 8 + header_size
     tracks: list[Track] = []
-    while len(tracks) < expected:
+    while len(tracks) < track_count:
         checkpoint()
         chunk = _ByteReader(data, position, len(data))
         name, length = chunk.take(4), chunk.number(4)
@@ -107,15 +107,15 @@ def _messages(track: "_ByteReader") -> Iterator[Message]:
 
     A note-on with no velocity is yielded as the note-off that it means.
     """
-    tick, running = 0, None
+    tick, running_status = 0, None
     while track.position < track.end:
         checkpoint()
         tick += track.variable()
         status = track.number(1)
         if status < 0x80:  # This is data already, so the last status still holds.
-            if running is None:
+            if running_status is None:
                 raise RteditError(f"the MIDI data is damaged at byte {track.position}")
-            status, track.position = running, track.position - 1
+            status, track.position = running_status, track.position - 1
         if status == _META:
             kind = _META << 8 | track.number(1)
             if kind == MessageKind.END_OF_TRACK:
@@ -126,9 +126,9 @@ def _messages(track: "_ByteReader") -> Iterator[Message]:
                 track.variable() if status in (0xF0, 0xF7) else _SYSTEM_DATA_BYTES.get(status, 0)
             )
         else:
-            running, (kind, channel) = status, divmod(status, 16)
+            running_status, (kind, channel) = status, divmod(status, 16)
             data = bytes(byte & 127 for byte in track.take(_DATA_BYTES[kind]))
-            is_release = kind == MessageKind.NOTE_ON and not data[1]
+            is_release = kind == MessageKind.NOTE_ON and data[1] == 0
             yield Message(tick, MessageKind.NOTE_OFF if is_release else kind, data, channel)
     yield Message(tick, MessageKind.END_OF_TRACK, b"")
 
@@ -159,7 +159,7 @@ class _ByteReader:
         return self._data[start : self.position]
 
     def number(self, count: int) -> int:
-        """Read a big-endian number of so many bytes."""
+        """Read a big-endian number of `count` bytes."""
         return int.from_bytes(self.take(count))
 
     def variable(self) -> int:

@@ -9,15 +9,15 @@ from rtedit.styles.style import Style
 from rtedit.transcription.beat_files import Beat
 
 USUAL_SIMPLICITY = 0.3
-"""With this simplicity, playing is taken to be just as loose as it seems."""
+"""The simplicity at which the quantiser allows just the timing errors that it measures."""
 
 
 @dataclass(frozen=True)
 class MidiOptions:
     """What the user knows better than the file. A sequenced file needs none of it.
 
-    `style` prices the notations. `signature` replaces the file's, and `beats` its tempos and bars.
-    None or an empty value leaves a choice to the file or to rtedit.
+    `style` chooses how rhythms are written. `signature` replaces the file's, and `beats` its tempos
+    and bars. None or an empty value leaves a choice to the file or to rtedit.
     """
 
     style: Style | None = None
@@ -28,18 +28,18 @@ class MidiOptions:
     signature: Signature | None = None
     beats: Sequence[Beat] = ()
     most_bars: int | None = None
-    """Only so many bars are read, which keeps a preview quick."""
+    """If given, only this many bars are read, which keeps a preview quick."""
     find_beats: int | None = None
-    """Find the beats from the notes, whatever the file, and take this result. The best is 1."""
+    """If given, the beats are found from the notes, and this result is taken. The best is 1."""
     keep_tempo: bool = False
     """Keep the file's tempos and bars, even if the notes seem not to follow them."""
 
     @property
     def looseness(self) -> float:
-        """How many times looser than it seems the playing is taken to be."""
+        """The factor on the timing errors that the quantiser allows. More gives simpler rhythms."""
         return 1 if self.simplicity is None else float(16 ** (self.simplicity - USUAL_SIMPLICITY))
 
     @property
     def is_retimed(self) -> bool:
-        """Whether the file's ticks count only as times in seconds."""
+        """Whether given beats or a given tempo replace the file's, so that only seconds count."""
         return bool(self.beats or self.tempo)

@@ -1,8 +1,9 @@
-"""Takes the voices of our own polytempo files back from the file's ticks to their own tempos.
+"""Restores the tempos of each voice, in a file that rtedit exported from a polytempo score.
 
-A file has one tempo for all, so the writer placed such a voice by the clock and rounded it to
-ticks. Here each time is translated back, and the rounding is undone by finding the simplest
-division of its bar that fits.
+A file has one tempo for all, which counts its *common* time. The writer put each note of a voice in
+other tempos at the second when it sounds, rounded to a tick. Here each time is translated back to
+the voice's *own* time, and the rounding is undone by finding the simplest division of its bar that
+fits.
 """
 
 from bisect import bisect_right
@@ -26,7 +27,7 @@ A file that could not be exact has ticks of about twice this length.
 """
 _MOST_PARTS = 2**14
 _FINEST_PARTS = 2**10 * 3**3 * 5**2 * 7
-"""A bar that fits no division into fewer than `_MOST_PARTS` is rounded to so many parts."""
+"""A bar that fits no division into fewer than `_MOST_PARTS` is rounded to this many parts."""
 
 
 def placements_by_tempo(
@@ -48,12 +49,12 @@ def placements_by_tempo(
         streams = list(run)
         end = max(placed.stream.end for placed in streams)
         finder = _OwnTimeFinder(common, own_time or common, placement.time_of(end))
-        own = Placement(
+        translated = Placement(
             list(map(finder.stream, streams)),
             finder.timeline if own_time else placement.timeline,
             partial(finder.time_of, placement.time_of),
         )
-        yield replace(midi, end=end), own
+        yield replace(midi, end=end), translated
 
 
 class _OwnTimeFinder:
@@ -86,7 +87,7 @@ class _OwnTimeFinder:
             time: translate_time(time, self._source, self._target)
             for time in tracked(sorted(times))
         }
-        found = {}
+        snapped = {}
         for index, run in groupby(exact, lambda time: self._bar_at(exact[time])):
             checkpoint()
             start, length = self._barlines[index], self._barlines[index + 1] - self._barlines[index]
@@ -98,14 +99,14 @@ class _OwnTimeFinder:
                 ]
             )
             for time, share in shares.items():
-                found[time] = start + length * Fraction(round(share * parts), parts)
-        return found
+                snapped[time] = start + length * Fraction(round(share * parts), parts)
+        return snapped
 
     def _bar_at(self, time: Fraction) -> int:
         return min(bisect_right(self._barlines, time), len(self._barlines) - 1) - 1
 
     def _most_error(self, common: Fraction, own: Fraction) -> Fraction:
-        """Return how far the rounding to a tick can have moved a time, in the voice's own notes."""
+        """Return how far the rounding to a tick can have moved a time, in the voice's own time."""
         return max(
             abs(translate_time(common + error, self._source, self._target) - own)
             for error in (-_MOST_ROUNDING, _MOST_ROUNDING)
@@ -113,7 +114,10 @@ class _OwnTimeFinder:
 
 
 def _fewest_parts(shares: list[tuple[float, float]]) -> int:
-    """Return the coarsest even division of a bar that has each share of it, within its error."""
+    """Return the fewest equal parts of a bar that have a boundary near enough to every time.
+
+    Each of `shares` is a time and its greatest error, both as shares of the bar.
+    """
     for parts in range(1, _MOST_PARTS):
         if all(abs(share - round(share * parts) / parts) <= error for share, error in shares):
             return parts

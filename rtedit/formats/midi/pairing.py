@@ -14,8 +14,7 @@ from rtedit.formats.midi.messages import Message, MessageKind, Track, text_of
 _SILENCING_CONTROLLERS = (120, 123, 124, 125, 126, 127)
 """All sound off, all notes off, and the four changes of mode, which end all notes too."""
 _CHORD_SPREAD = Fraction(1, 16)
-"""When a note is made to last until the next, attacks within this share of a quarter are skipped.
-"""
+"""Attacks within this share of a quarter are one chord, when notes are made to meet the next."""
 
 
 class MidiNote(NamedTuple):
@@ -43,8 +42,8 @@ def notes_by_channel(
 ) -> dict[int, list[MidiNote]]:
     """Return a track's notes on each channel, in the order of their attacks.
 
-    `silencings` has the ticks at which any track tells a channel to end all its notes, and `ticks`
-    is the number in a quarter note.
+    `silencings` has the ticks at which any track tells a channel to end all its notes, and a
+    quarter note has `ticks` ticks.
     """
     # For each channel and key, its attacks and the ticks of its note-offs.
     by_key: dict[int, dict[int, list[MidiNote | int]]] = defaultdict(lambda: defaultdict(list))
@@ -54,24 +53,24 @@ def notes_by_channel(
         if kind == MessageKind.TEXT and data.startswith(LABEL.encode()):
             label, labelled_tick = text_of(message).removeprefix(LABEL), tick
         elif channel is not None and kind == MessageKind.NOTE_ON:
-            own_label = label if tick == labelled_tick else None
+            note_label = label if tick == labelled_tick else None
             key, velocity = data
-            by_key[channel][key].append(MidiNote(tick, tick, key, velocity, own_label))
+            by_key[channel][key].append(MidiNote(tick, tick, key, velocity, note_label))
         elif channel is not None and kind == MessageKind.NOTE_OFF:
             by_key[channel][data[0]].append(tick)
             label = None
-    found = {}
+    by_channel = {}
     for channel, keys in by_key.items():
         stops = silencings.get(channel, [])
         notes = [
             note
-            for own in keys.values()
-            for note in _pair_with_note_offs(own, stops, track[-1].tick)
+            for history in keys.values()
+            for note in _pair_with_note_offs(history, stops, track[-1].tick)
         ]
         if notes:
             notes.sort(key=lambda note: (note.onset, note.end))
-            found[channel] = _with_lengths(notes, ticks, is_kit=channel == DRUM_CHANNEL)
-    return found
+            by_channel[channel] = _with_lengths(notes, ticks, is_kit=channel == DRUM_CHANNEL)
+    return by_channel
 
 
 def _pair_with_note_offs(
@@ -80,28 +79,29 @@ def _pair_with_note_offs(
     """Yield the notes of one key, from its attacks and its note-offs' ticks in the file's order.
 
     A note with no note-off lasts until its key is struck again, or else to the end of the track. If
-    it only doubles another, it ends with that one. Any note ends when its channel is silenced.
+    it is struck at the same tick as a note that has a note-off, they end together. Every note ends
+    when its channel is silenced.
     """
     unreleased = _unreleased(history)
     held: deque[MidiNote] = deque()
-    left_over: deque[MidiNote] = deque()
+    without_note_off: deque[MidiNote] = deque()
     ends: dict[int, int] = {}
     for index, event in enumerate(history):
         if isinstance(event, MidiNote):
-            (left_over if index in unreleased else held).append(event)
+            (without_note_off if index in unreleased else held).append(event)
         elif held:
             note = held.popleft()
             ends[note.onset] = min(event, _first_after(note.onset, silencings, event))
             yield note._replace(end=ends[note.onset])
     onsets = [event.onset for event in history if isinstance(event, MidiNote)]
-    for note in left_over:
+    for note in without_note_off:
         end = ends.get(note.onset, _first_after(note.onset, onsets, track_end))
         silencing = _first_after(note.onset, silencings, end + 1)
         yield note._replace(end=min(end, silencing), lacks_note_off=silencing > end)
 
 
 def _unreleased(history: Sequence[MidiNote | int]) -> set[int]:
-    """Return the indices of the attacks that are left once each note-off has ended the latest."""
+    """Return the indices of the attacks with no note-off, if each note-off ends the newest note."""
     held: list[tuple[int, int]] = []  # The index and the tick of each attack that is still down.
     for index, event in enumerate(history):
         if isinstance(event, MidiNote):
@@ -115,10 +115,11 @@ def _unreleased(history: Sequence[MidiNote | int]) -> set[int]:
 
 
 def _with_lengths(notes: list[MidiNote], ticks: Fraction, *, is_kit: bool) -> list[MidiNote]:
-    """Return the notes, each lasting until the next if the file has only attacks, as for drums.
+    """Return the notes, with a guessed length for those that the file gives none.
 
-    None is made longer than a whole note. The last is as long as the one before it, or else a
-    quarter.
+    These are drums of no length, and notes with no note-off that are drums, have no length, or are
+    on a channel with no note-offs at all. Each lasts until the next chord, up to a whole note. The
+    last is as long as the one before it, or else a quarter.
     """
     are_attacks_alone = is_kit or all(note.lacks_note_off for note in notes)
     onsets = [note.onset for note in notes]

@@ -1,6 +1,7 @@
-"""Reads a MIDI file as streams of notes in ticks, each with its name, its sound and its keys.
+"""Reads a MIDI file as streams of notes in ticks, each with its name, sound and key signatures.
 
-Nothing here depends on the user's options, so the import dialog parses a file only once.
+A *stream* is what one track plays on one channel. Nothing here depends on the user's options, so
+the import dialog parses a file only once.
 """
 
 from collections import defaultdict
@@ -53,7 +54,7 @@ class Stream:
     end: int = 0
     """The tick at which its track ends."""
     own_time: WrittenTime | None = None
-    """The tempos and the bars of a voice that rtedit placed on the file's ticks by the clock."""
+    """The tempos and bars of a voice that rtedit exported, if they are not the file's tempos."""
 
     @property
     def is_kit(self) -> bool:
@@ -142,9 +143,9 @@ class _ChannelControls:
                 self.silencings[message.channel].append(message.tick)
             elif message.kind in (MessageKind.CONTROLLER, MessageKind.BEND):
                 controls[message.channel].append(message)
-        self.bends = {channel: bends_in(own) for channel, own in controls.items()}
+        self.bends = {channel: bends_in(sent) for channel, sent in controls.items()}
         end = max((track[-1].tick for track in tracks), default=0)
-        self.pedals = {channel: list(_presses(own, end)) for channel, own in controls.items()}
+        self.pedals = {channel: list(_presses(sent, end)) for channel, sent in controls.items()}
 
 
 def _presses(controls: list[Message], end: int) -> Iterator[tuple[int, int]]:
@@ -170,34 +171,36 @@ def _streams(
     The tracks `are_sequences` in a file of type 2, where each is a piece of its own.
     """
     # Tracks share their channels if they go to one port. Separate sequences share nothing.
-    ports = [index if are_sequences else _port_of(own) for index, own in enumerate(tracks)]
+    ports = [index if are_sequences else _port_of(track) for index, track in enumerate(tracks)]
     by_port: dict[int, list[Track]] = defaultdict(list)
     for port, track in zip(ports, tracks, strict=True):
         by_port[port].append(track)
-    shared = {port: _ChannelControls(own) for port, own in by_port.items()}
+    shared = {port: _ChannelControls(on_port) for port, on_port in by_port.items()}
     streams: list[Stream] = []
     unread = set()
     key_signatures = _key_signatures(tracks, are_sequences=are_sequences)
     for index, (track, stated) in enumerate(zip(tracked(tracks), key_signatures, strict=True)):
-        channels, own = shared[ports[index]], []
-        for channel, notes in sorted(notes_by_channel(track, channels.silencings, ticks).items()):
+        controls, of_track = shared[ports[index]], []
+        for channel, notes in sorted(notes_by_channel(track, controls.silencings, ticks).items()):
             if channel != DRUM_CHANNEL:
-                notes, has_expression = apply_bends(notes, channels.bends.get(channel, []), ticks)
+                notes, has_expression = apply_bends(notes, controls.bends.get(channel, []), ticks)
                 if has_expression:
                     unread.add("vibrato and slides")
             programs = _programs_played(track, channel, notes)
             if len(set(programs)) > 1:
                 unread.add("changes of instrument")
-            program = programs[0] if programs else channels.programs.get(channel)
-            keys, pedal = stated or {0: 0}, channels.pedals.get(channel, [])
+            program = programs[0] if programs else controls.programs.get(channel)
+            keys, pedal = stated or {0: 0}, controls.pedals.get(channel, [])
             name, end = _name_of(track), track[-1].tick
-            own.append(Stream(index, channel, notes, name, program, keys, bool(stated), pedal, end))
-        streams += _with_bent_channels_joined(own)
+            of_track.append(
+                Stream(index, channel, notes, name, program, keys, bool(stated), pedal, end)
+            )
+        streams += _with_bent_channels_joined(of_track)
     return streams, unread
 
 
 def _programs_played(track: Track, channel: int, notes: list[MidiNote]) -> list[int]:
-    """Return the programs that a track sets for these notes, from the one that the first has."""
+    """Return the programs that a track sets for these notes, from the one at the first note on."""
     changes = [
         message
         for message in track
@@ -217,30 +220,31 @@ def _with_bent_channels_joined(streams: list[Stream]) -> list[Stream]:
     for stream in streams:
         by_sound[stream.is_kit, stream.program].append(stream)
     joined = []
-    for own in by_sound.values():
-        plain = [stream for stream in own if not any(note.key % 1 for note in stream.notes)]
+    for alike in by_sound.values():
+        plain = [stream for stream in alike if all(note.key % 1 == 0 for note in stream.notes)]
         if len(plain) > 1:
-            joined += own
+            joined += alike
         else:
-            notes = [note for stream in own for note in stream.notes]
+            notes = [note for stream in alike for note in stream.notes]
             notes.sort(key=lambda note: (note.onset, note.end))
-            joined.append(replace(own[0], notes=notes))
+            joined.append(replace(alike[0], notes=notes))
     return sorted(joined, key=lambda stream: stream.channel)
 
 
 def _key_signatures(tracks: list[Track], *, are_sequences: bool) -> Iterator[dict[int, int]]:
     """Yield the key signatures of each track by tick: its own, and those of tracks with no notes.
 
-    Where these state none, a track follows the first that does. If none does, all are empty.
+    A track that gets none in this way follows the first track that states any, and otherwise has an
+    empty result. Tracks that `are_sequences` have only their own.
     """
     stated = list(map(_keys_in, tracks))
     for_all: dict[int, int] = {}
-    for track, own in zip(tracks, stated, strict=True):
+    for track, track_keys in zip(tracks, stated, strict=True):
         if not any(message.kind == MessageKind.NOTE_ON for message in track):
-            for_all = own | for_all
+            for_all = track_keys | for_all
     first_stated = next(filter(None, stated), {})
-    for track, own in zip(tracked(tracks), stated, strict=True):
-        keys = own if are_sequences else (for_all | own or first_stated)
+    for track, track_keys in zip(tracked(tracks), stated, strict=True):
+        keys = track_keys if are_sequences else ((for_all | track_keys) or first_stated)
         first_note = next(
             (message.tick for message in track if message.kind == MessageKind.NOTE_ON), 0
         )
@@ -276,8 +280,8 @@ def _name_of(track: Track) -> str:
 
 def _text_after(heading: str, texts: list[str]) -> str:
     """Return the rest of the first text that begins with a heading, or else an empty string."""
-    found = (text for text in texts if text.lower().startswith(heading.lower()))
-    return next(found, "")[len(heading) :]
+    matching = (text for text in texts if text.lower().startswith(heading.lower()))
+    return next(matching, "")[len(heading) :]
 
 
 def _unread_in(messages: list[Message]) -> Iterator[str]:

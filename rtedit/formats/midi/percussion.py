@@ -29,8 +29,8 @@ class DrumKeys:
     """The keys on the drum channel for all the unpitched sounds that are `played` in each voice.
 
     A sound that names a key or a General MIDI drum has that key. Another drum has the key that its
-    place on the staff suggests, if that is free. The rest get free keys of their own while any are
-    left.
+    place on the staff suggests, if that is free. The rest each get a free key, and share keys only
+    when none is left.
     """
 
     def __init__(
@@ -38,11 +38,11 @@ class DrumKeys:
     ):
         self._part_of = {voice: index for index, part in enumerate(parts) for voice in part.voices}
         sounds = dict.fromkeys(
-            (voice, note.sound) for voice, own in enumerate(played) for note in own
+            (voice, note.sound) for voice, notes in enumerate(played) for note in notes
         )
-        heads = [head for voice, sound in sounds for head in self._heads(voice, sound)]
-        taken = {head for head in heads if isinstance(head, int)}
-        unnamed = list(dict.fromkeys(head for head in heads if isinstance(head, UnpitchedSound)))
+        struck = [drum for voice, sound in sounds for drum in self._keys_or_unnamed(voice, sound)]
+        taken = {drum for drum in struck if isinstance(drum, int)}
+        unnamed = list(dict.fromkeys(drum for drum in struck if isinstance(drum, UnpitchedSound)))
         self._keys: dict[UnpitchedSound, int] = {}
         for instrument in unnamed:
             usual = drum_key(instrument.drum) if instrument.drum else None
@@ -57,11 +57,11 @@ class DrumKeys:
 
     def of(self, voice: int, sound: Sound) -> list[int]:
         """Return the keys of a sound in that voice. A pitched sound has none."""
-        heads = self._heads(voice, sound)
-        return [head if isinstance(head, int) else self._keys[head] for head in heads]
+        struck = self._keys_or_unnamed(voice, sound)
+        return [drum if isinstance(drum, int) else self._keys[drum] for drum in struck]
 
-    def _heads(self, voice: int, sound: Sound) -> Iterator[int | UnpitchedSound]:
-        """Yield for each drum that is struck the key that it names, or else what needs a key."""
+    def _keys_or_unnamed(self, voice: int, sound: Sound) -> Iterator[int | UnpitchedSound]:
+        """Yield each struck drum as its MIDI key, or as an `UnpitchedSound` if it names none."""
         for drum in sound.drums:
             key = key_of_name(drum.name) if drum.key is None else drum.key
             yield UnpitchedSound(self._part_of[voice], drum) if key is None else key

@@ -1,7 +1,7 @@
 """Gives the notes of each stream their written onsets: exactly, or by quantisation.
 
-A stream is *sequenced* if a program put its notes on a grid, and *played* if a person's timing is
-in them. Swing is taken out of both kinds first.
+A *stream*, which is one channel of one track, is *sequenced* if a program put its notes on a grid,
+and *played* if a person's timing is in them. Swing is taken out of both kinds first.
 """
 
 from bisect import bisect_right
@@ -37,17 +37,21 @@ from rtedit.transcription.timeline import PerformanceTimeline
 _EARLY_FOR_A_KEY = Fraction(1, 10)
 """A note that comes this share of a quarter before a change of key is spelled in the new key."""
 _MOST_SWINGS = 8
-"""At most so many different swings are tried in one file."""
+"""At most this many different swings are tried in one file."""
 _RETIMED_TICKS = 1920
 """The parts of a whole note to which times are rounded when a new tempo is read exactly."""
+_FINE_RESOLUTION = 384
+"""From this many ticks in a quarter on, a note within a tick of a tuplet is taken to be on it."""
+_NEAR_A_BEAT = Fraction(1, 25)
+"""A note within this share of a quarter from a beat was meant for that beat."""
 _ROOM_AT_THE_END = Fraction(1, 8)
-"""Quantising may move the last note this much later."""
+"""The whole notes by which quantising may move the last note later."""
 
 
 class PlacedStream(NamedTuple):
     """A stream whose `notes` have their written onsets, and are in the order of those.
 
-    `words` are the marks that say where it swings.
+    `words` are the texts, such as "Swing" and "Straight", that say where it swings.
     """
 
     stream: Stream
@@ -75,45 +79,59 @@ def place_notes(
     """
     time_of = partial(_time_of, midi=midi, timeline=timeline, options=options)
     played = [played_notes(stream, midi, time_of) for stream in midi.streams]
-    last = max((Fraction(note.end) for notes in played for note in notes), default=0)
-    empty_bars = timeline.empty_bars(last + _ROOM_AT_THE_END)[: options.most_bars]
+    last_end = max((Fraction(note.end) for notes in played for note in notes), default=0)
+    empty_bars = timeline.empty_bars(last_end + _ROOM_AT_THE_END)[: options.most_bars]
     check_size(len(empty_bars), len(played), sum(map(len, played)))
-    limit, grid = duration_of(empty_bars), SwingGrid(empty_bars, 1 / midi.ticks / 4)
+    end_of_bars, grid = duration_of(empty_bars), SwingGrid(empty_bars, 1 / midi.ticks / 4)
     played = [
-        [note._replace(end=min(note.end, limit)) for note in notes if note.onset < limit]
+        [
+            note._replace(end=min(note.end, end_of_bars))
+            for note in notes
+            if note.onset < end_of_bars
+        ]
         for notes in played
     ]
     if midi.is_literal or options.is_retimed or options.simplicity == 0:
         straight = [StraightenedNotes(notes, [], {}) for notes in played]
     else:
         straight = without_swing(played, grid, midi.ticks)
-    given = QuantiserInput(empty_bars, timeline, options.style or load_style(), options.looseness)
+    setting = QuantiserInput(empty_bars, timeline, options.style or load_style(), options.looseness)
     by_hand = {
-        index: own.notes
-        for index, own in enumerate(straight)
-        if not _is_read_exactly(own.notes, midi, options)
+        index: straightened.notes
+        for index, straightened in enumerate(straight)
+        if not _is_read_exactly(straightened.notes, midi, options)
     }
     unswung = without_played_swing(list(by_hand.values()), grid, timeline)
-    quantised = dict(zip(by_hand, place_played([own.notes for own in unswung], given), strict=True))
-    for index, own in zip(by_hand, unswung, strict=True):
-        if own.swings:
-            straight[index] = own
+    quantised = dict(
+        zip(
+            by_hand,
+            place_played([straightened.notes for straightened in unswung], setting),
+            strict=True,
+        )
+    )
+    for index, straightened in zip(by_hand, unswung, strict=True):
+        if straightened.swings:
+            straight[index] = straightened
     placed = [
-        PlacedStream(stream, quantised[index], False, own.words)
+        PlacedStream(stream, quantised[index], False, straightened.words)
         if index in quantised
-        else PlacedStream(stream, _placed_exactly(own.notes, midi), True, own.words)
-        for index, (stream, own) in enumerate(zip(tracked(midi.streams), straight, strict=True))
+        else PlacedStream(
+            stream, _placed_exactly(straightened.notes, midi), True, straightened.words
+        )
+        for index, (stream, straightened) in enumerate(
+            zip(tracked(midi.streams), straight, strict=True)
+        )
     ]
     start = _start_of_the_music(placed, timeline) if options.beats else Fraction(0)
     _report_quantising(midi, placed, warn)
     warnings = WarningList()
-    for own_placed, notes, own in zip(placed, played, straight, strict=True):
-        title = _title(own_placed.stream, midi) if len(midi.streams) > 1 else ""
-        for message, bar in _changes(own_placed, notes, own.swings, grid):
+    for placed_stream, notes, straightened in zip(placed, played, straight, strict=True):
+        title = _title(placed_stream.stream, midi) if len(midi.streams) > 1 else ""
+        for message, bar in _change_warnings(placed_stream, notes, straightened.swings, grid):
             warnings.add_to_part(message, max(bar - grid.bar_at(start), 0), title)
     warnings.tell(warn)
     placement = Placement(placed, timeline, time_of)
-    return _starting_at(start, placement) if start else placement
+    return _starting_at(start, placement) if start > 0 else placement
 
 
 def _placed_exactly(notes: list[PlayedNote], midi: MidiFileNotes) -> list[PlacedNote]:
@@ -125,16 +143,17 @@ def _placed_exactly(notes: list[PlayedNote], midi: MidiFileNotes) -> list[Placed
 
 
 def _start_of_the_music(streams: Sequence[PlacedStream], timeline: PerformanceTimeline) -> Fraction:
-    """Return the time at which the score should begin, if the beats were given.
+    """Return the time at which the score should begin, if the user gave the beats.
 
-    Their timeline begins with whole bars. The score begins at the first downbeat, or with a pickup
-    if there are notes before that.
+    A timeline of given beats is padded to begin with a whole bar. The score begins at the first
+    downbeat, or with a pickup if there are notes before that.
     """
     first = min((placed.notes[0].onset for placed in streams if placed.notes), default=Fraction(0))
     signature = timeline.signatures[Fraction(0)]
     first_downbeat = ceil(round(timeline.times[0] / signature.duration, 6)) * signature.duration
     unit = min(Fraction(1, signature.denominator), Fraction(1, 4))
-    return min(first // unit * unit, first_downbeat)
+    pickup_start = first // unit * unit
+    return min(pickup_start, first_downbeat)
 
 
 def _starting_at(cut: Fraction, placement: Placement) -> Placement:
@@ -164,11 +183,11 @@ def played_notes(
 
     `time_of` gives the time of a tick.
     """
-    changes, keys = list(stream.keys), list(stream.keys.values())
+    change_ticks, keys = list(stream.keys), list(stream.keys.values())
     early = int(midi.ticks * _EARLY_FOR_A_KEY)
     notes = []
     for note in tracked(stream.notes):
-        key = keys[bisect_right(changes, note.onset + early) - 1]
+        key = keys[bisect_right(change_ticks, note.onset + early) - 1]
         sound = _sound(note, key, is_drum=stream.is_kit, is_literal=midi.is_literal)
         notes.append(PlayedNote(time_of(note.onset), time_of(note.end), sound))
     return notes
@@ -177,7 +196,7 @@ def played_notes(
 def _sound(note: MidiNote, key: int, *, is_drum: bool, is_literal: bool) -> Sound:
     """Return a note's drum, or its pitch under a key signature of `key` sharps.
 
-    In our own files the usual velocity stands for a note that has none of its own.
+    In a file that `is_literal`, which rtedit wrote, the usual velocity means that none was set.
     """
     velocity = None if is_literal and note.velocity == USUAL_VELOCITY else note.velocity
     if is_drum:
@@ -190,8 +209,8 @@ def _sound(note: MidiNote, key: int, *, is_drum: bool, is_literal: bool) -> Soun
 def is_on_a_grid(onsets: Sequence[Fraction | float], ticks: Fraction) -> bool:
     """Return whether a sequencer placed these onsets, since a player's are seldom so simple.
 
-    It did if nearly all are on simple divisions of a quarter, or if most of those that are near a
-    beat are exactly on it. The onsets are in whole notes, and a quarter has so many `ticks`.
+    That is so if nearly all are on simple divisions of a quarter, or if most of those near a beat
+    are exactly on it. The onsets are in whole notes, and a quarter has `ticks` ticks.
 
     >>> is_on_a_grid([Fraction(tick, 1920) for tick in (0, 160, 320, 480)], Fraction(480))
     True
@@ -199,16 +218,19 @@ def is_on_a_grid(onsets: Sequence[Fraction | float], ticks: Fraction) -> bool:
     False
     """
     beats = [4 * Fraction(onset) for onset in onsets]
-    # A coarse resolution rounds every time to near some tuplet, and a note or two may be near
-    # one by chance, so there that proves nothing.
-    rounding = Fraction(9, 10) / ticks if ticks >= 384 and len(beats) > 2 else 0
+    # Being within a tick of a tuplet proves nothing at a coarse resolution, where every time is,
+    # or for a note or two, which may be so by chance.
+    allows_rounding = ticks >= _FINE_RESOLUTION and len(beats) > 2
+    rounding = Fraction(9, 10) / ticks if allows_rounding else 0
     simple = sum(
         beat.denominator <= 16 or abs(beat - beat.limit_denominator(14)) < rounding
         for beat in tracked(beats)
     )
-    near_a_beat = [beat for beat in beats if abs(beat - round(beat)) < Fraction(1, 25)]
+    near_a_beat = [beat for beat in beats if abs(beat - round(beat)) < _NEAR_A_BEAT]
     on_a_beat = sum(beat.denominator == 1 for beat in near_a_beat)
-    return simple >= 0.85 * len(beats) or on_a_beat >= max(4, 0.8 * len(near_a_beat))
+    are_mostly_simple = simple >= 0.85 * len(beats)
+    are_beats_exact = on_a_beat >= max(4, 0.8 * len(near_a_beat))
+    return are_mostly_simple or are_beats_exact
 
 
 def without_swing(
@@ -224,9 +246,9 @@ def without_swing(
 
     swings = []
     for notes in tracked(streams):
-        own = list(swings_in(notes, grid))[:_MOST_SWINGS]
-        if own and is_sequenced(straighten(notes, own, grid).notes):
-            swings += own
+        shown = list(swings_in(notes, grid))[:_MOST_SWINGS]
+        if shown and is_sequenced(straighten(notes, shown, grid).notes):
+            swings += shown
     swings = list(dict.fromkeys(swings))[:_MOST_SWINGS]
     results = [straighten(notes, swings, grid) for notes in tracked(streams)]
     return [
@@ -265,21 +287,21 @@ def _time_of(
     return time.limit_denominator(10**6)
 
 
-def _report_quantising(midi: MidiFileNotes, placed: list[PlacedStream], warn: Warn) -> None:
+def _report_quantising(midi: MidiFileNotes, streams: list[PlacedStream], warn: Warn) -> None:
     """Warn of the streams that were quantised, or that the file has no notes."""
-    quantised = [own.stream for own in placed if not own.is_exact]
-    if not placed:
+    quantised = [placed.stream for placed in streams if not placed.is_exact]
+    if not streams:
         warn("the file has no notes")
     elif quantised:
         names = ", ".join(_title(stream, midi) for stream in quantised)
-        which = "the notes" if len(quantised) == len(placed) else f"the notes of {names}"
+        which = "the notes" if len(quantised) == len(streams) else f"the notes of {names}"
         warn(f"{which} were played, not sequenced, so their times are quantised")
 
 
-def _changes(
+def _change_warnings(
     placed: PlacedStream, played: list[PlayedNote], swings: dict[Swing, int], grid: SwingGrid
 ) -> Iterator[tuple[str, int]]:
-    """Yield what was written otherwise than the file has it, each with the index of its bar."""
+    """Yield a warning for each thing that is not written as the file has it, with its bar."""
     for swing, bar in swings.items():
         yield f"swing of {swing} is written straight, and marked in words", bar
     for written in placed.notes:
@@ -297,7 +319,7 @@ def _title(stream: Stream, midi: MidiFileNotes) -> str:
     name = " ".join(stream.name.split())
     title = quoted(name) if name else f"track {stream.track + 1}"
     channel = f"channel {stream.channel + 1}"
-    channels = sum(other.track == stream.track for other in midi.streams)
-    if channels == len(midi.streams):
+    channel_count = sum(other.track == stream.track for other in midi.streams)
+    if channel_count == len(midi.streams):
         return channel
-    return f"{title} ({channel})" if channels > 1 else title
+    return f"{title} ({channel})" if channel_count > 1 else title

@@ -1,4 +1,4 @@
-"""Decides which streams one musician plays, and what kind of instrument that is."""
+"""Decides which streams (channels of tracks) one musician plays, and on what instrument."""
 
 import re
 from collections.abc import Sequence
@@ -34,22 +34,22 @@ def group_by_player(
     """Gather the streams by their players, in the order of the file.
 
     Two neighbours are one player's if they look like the hands of one keyboard. In a file that
-    `is_literal`, each stream is a voice, and all those of one keyboard are gathered.
+    `is_literal`, which rtedit wrote, each stream is a voice, and all of one keyboard are gathered.
     """
-    found = []
+    players = []
     for _, run in groupby(streams, lambda placed: _instrument(placed.stream, is_literal)):
-        own = list(run)
-        stream = own[0].stream
+        alike = list(run)
+        stream = alike[0].stream
         if is_literal:
             is_one_player = stream.program in _KEYBOARDS and not stream.is_kit
         else:
-            is_one_player = len(own) == 2 and _are_two_hands(*own)
-        found += [own] if is_one_player else [[placed] for placed in own]
-    return found
+            is_one_player = len(alike) == 2 and _are_two_hands(*alike)
+        players += [alike] if is_one_player else [[placed] for placed in alike]
+    return players
 
 
 def may_have_two_staves(stream: Stream) -> bool:
-    """Return whether the stream's sound is played from a keyboard. No program means a piano."""
+    """Return whether the sound is a keyboard's or has wide chords. No program means a piano."""
     program = stream.program or 1
     return program in _KEYBOARDS or program in _WIDE_SOUNDS
 
@@ -81,10 +81,12 @@ def _are_two_hands(first: PlacedStream, second: PlacedStream) -> bool:
         return True
     # Tracks that say nothing of their sound could be any two instruments.
     is_keyboard = one.program or one.channel == other.channel or _KEYBOARD_NAME.search(one.name)
+    overlap_in_time = (
+        one.notes[0].onset < other.notes[-1].end and other.notes[0].onset < one.notes[-1].end
+    )
     return (
         bool(is_keyboard)
-        and one.notes[0].onset < other.notes[-1].end
-        and other.notes[0].onset < one.notes[-1].end
+        and overlap_in_time
         and abs(median_key(first) - median_key(second)) >= _LEAST_GAP_BETWEEN_HANDS
         and _is_for_one_hand(first)
         and _is_for_one_hand(second)

@@ -1,4 +1,4 @@
-"""Reads MIDI: each stream exactly if it was sequenced, and by quantisation if it was played."""
+"""Reads MIDI: exactly where a sequencer placed the notes, and by quantising where a hand did."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -23,7 +23,7 @@ def read(data: bytes, warn: Warn, quantising: MidiOptions | None = None) -> Scor
 
 
 def transcribe(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> Score:
-    """Return a parsed file as a score, whose rhythms are spelled in the options' style.
+    """Return a parsed file as a score, whose rhythms are notated in the options' style.
 
     Warn of all that was quantised, guessed or left out. Raise `RteditError` if the options do not
     suit the file, or if the score would be too large.
@@ -46,7 +46,7 @@ def transcribe(midi: MidiFileNotes, options: MidiOptions, warn: Warn) -> Score:
 
 
 def score_as_played(midi: MidiFileNotes) -> Score:
-    """Return a score that is only for listening: every tick where it is, with no spelling."""
+    """Return a score that is only for listening: each note is at its tick, in no tidy notation."""
     tick = 1 / midi.ticks / 4
     played = [
         TimedSound(Fraction(note.onset), Fraction(max(note.end, note.onset + tick)), note.sound)

@@ -29,14 +29,14 @@ from rtedit.styles.style import Style
 
 _TICKS = 1920
 """The ticks in a quarter note."""
-_FREE_WHOLE_NOTE = 2
+_DEFAULT_WHOLE_NOTE_SECONDS = 2
 """The seconds in a whole note of a file that states no tempo."""
 _EARLY_SECONDS = 0.15
-"""A note that comes this little before the end of the count-in is meant for the first beat."""
+"""A note within this many seconds before the end of the count-in is meant for the first beat."""
 
 
 def metronome_options(style: Style | None = None) -> MidiOptions:
-    """Return the options that measure a take against the metronome, however far it strayed."""
+    """Return the options that measure a recording against the metronome, however loose it is."""
     # With no simplicity, a few notes that happen to lie on some grid would be read exactly.
     return MidiOptions(style, USUAL_SIMPLICITY, keep_tempo=True)
 
@@ -77,7 +77,7 @@ class Recording:
 
         def tick_at(seconds: float) -> int:
             exact = Fraction(max(seconds, 0))
-            return _tick(clock.time(exact) if clock else exact / _FREE_WHOLE_NOTE)
+            return _tick(clock.time(exact) if clock else exact / _DEFAULT_WHOLE_NOTE_SECONDS)
 
         clef = state_at(self.score, self.place.voice, self.place.bar).clef
         channel = DRUM_CHANNEL if clef == Clef.PERCUSSION else 0
@@ -89,13 +89,15 @@ class Recording:
             change = Message("program_change", channel=channel, program=program - 1)
             timed.append(MidiEvent(0, -1, change))
         end = max((event.tick for event in timed), default=0)
-        heading = []
+        conductor_events = []
         if clicked:
-            heading += tempos_and_signatures(clicked, _TICKS, WarningList(), ignore_warnings)
+            conductor_events += tempos_and_signatures(
+                clicked, _TICKS, WarningList(), ignore_warnings
+            )
         if clef not in (Clef.RHYTHM, Clef.PERCUSSION):
-            heading += key_signatures(self._keys(), {}, _tick)
-        heading = [event for event in heading if event.tick <= end]
-        tracks = [track_of("", heading, end), track_of("", timed, end)]
+            conductor_events += key_signatures(self._keys(), {}, _tick)
+        conductor_events = [event for event in conductor_events if event.tick <= end]
+        tracks = [track_of("", conductor_events, end), track_of("", timed, end)]
         buffer = io.BytesIO()
         MidiFile(type=1, ticks_per_beat=_TICKS, tracks=tracks).save(file=buffer)
         return buffer.getvalue()
@@ -127,15 +129,16 @@ class Recording:
         return Score((Voice(bars),), tempos=tuple(tempos))
 
     def _keys(self) -> dict[Fraction, int]:
-        """Return the key from each time on. Free playing has no times for the later ones."""
+        """Return the key signature from each time on. Free playing gets only the opening one."""
         start, layout = self._start, part_of(self.score, self.place.voice)
         marks = part_marks(self.score, layout)
         keys = keys_of(self.score, layout, marks)
-        later = {time - start: key for time, key in keys.items() if time > start and self.speed}
-        return {Fraction(0): state_at(self.score, self.place.voice, self.place.bar).key} | later
+        later = {time - start: key for time, key in keys.items() if time > start}
+        opening = {Fraction(0): state_at(self.score, self.place.voice, self.place.bar).key}
+        return opening if self.speed is None else opening | later
 
     def _messages_to_keep(self) -> Iterator[TimedMessage]:
-        """Yield the keys and the pedal, and at the end let go of whatever is still down."""
+        """Yield the notes after the count-in and the pedal. At the end, release what is down."""
         held: set[int] = set()
         is_pedal_down = False
         for timed in self.messages:

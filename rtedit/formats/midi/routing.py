@@ -28,8 +28,8 @@ _BEND_RANGE = ((101, 0), (100, 0), (6, USUAL_BEND_RANGE), (38, 0))
 class Routing:
     """The channels and keys for the notes that are `played` in each voice of a score.
 
-    With `by_part`, the voices of a part share one channel. The parts then have theirs in the order
-    of the score even if they are silent, so that each stays with its instrument as music is added.
+    With `by_part`, the voices of a part share one channel. Even silent parts then get a channel, in
+    the order of the score, so that a part keeps its channel as music is added.
     """
 
     def __init__(
@@ -51,8 +51,8 @@ class Routing:
 
     def channels_of(self, voice: int) -> list[Channel]:
         """Return the channels of a voice's pitches: one, and another for each microtone."""
-        own = (channel for (owner, _), channel in self._channels.items() if owner == voice)
-        return list(dict.fromkeys(own))
+        channels = (channel for (owner, _), channel in self._channels.items() if owner == voice)
+        return list(dict.fromkeys(channels))
 
     def keys_of(self, voice: int, sound: Sound) -> list[tuple[int, int]]:
         """Return each key that plays a sound of that voice, with the number of its channel."""
@@ -67,10 +67,10 @@ def channel_of_part(score: Score, voice: int) -> int:
     """Return the channel on which a port plays the plain pitches or the drums of a voice's part."""
     layouts = parts_of(score)
     channels = share_channels(_plain_needs(score, layouts), ignore_warnings)
-    own = (
+    numbers = (
         channel.number for need, channel in channels.items() if voice in layouts[need.part].voices
     )
-    return next(own, DRUM_CHANNEL)
+    return next(numbers, DRUM_CHANNEL)
 
 
 def set_up_messages(channel: Channel, program: int | None) -> Iterator[Message]:

@@ -1,4 +1,4 @@
-"""The messages that play a score on a MIDI port, each with the moment at which it is due."""
+"""The messages that play a score on a MIDI port, each with the time at which it is due."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -21,9 +21,9 @@ from rtedit.rhythm.score import Score
 _BAR_CLICK, _BEAT_CLICK = (76, 115), (77, 90)
 """The keys of the high and the low wood block, each with its velocity."""
 _LAYER_KEYS = (36, 45, 38, 75, 42)
-"""The bass drum, a tom, the snare, the claves and the hi-hat."""
+"""The drum for each level of a rhythm tree: bass drum, tom, snare, claves and hi-hat."""
 _SHORTEST_NOTE = SAMPLE_RATE // 50
-"""The samples that a click lasts. Some instruments miss a note that ends as it begins."""
+"""The fewest samples that a note lasts. Some instruments miss one that ends as it begins."""
 _RING = SAMPLE_RATE // 3
 """The samples that an instrument is given to fall silent."""
 _SET_UP, _NOTE_OFF, _PEDAL_UP, _PEDAL_DOWN, _NOTE_ON = range(5)
@@ -41,10 +41,10 @@ class _PortNote(NamedTuple):
 
 
 class _DueMessage(NamedTuple):
-    """A message, the sample at which it is due, and its rank among those that are due with it."""
+    """A message, the sample at which it is due, and its order among those that are due with it."""
 
     sample: int
-    rank: int
+    order: int
     message: Message
 
 
@@ -67,7 +67,7 @@ class MessageSequence(Schedule):
             note_on = Message("note_on", channel=channel, note=key, velocity=velocity)
             note_off = Message("note_off", channel=channel, note=key)
             timed += (_DueMessage(start, _NOTE_ON, note_on), _DueMessage(end, _NOTE_OFF, note_off))
-        timed.sort(key=lambda due: (due.sample, due.rank))
+        timed.sort(key=lambda due: (due.sample, due.order))
         self._timed = timed
         self.length += _RING
 
@@ -77,15 +77,15 @@ class MessageSequence(Schedule):
             yield sample / SAMPLE_RATE, message
         if self.loop is None:
             return
-        lap = [due for due in self._timed if due.sample >= self.loop and due.rank != _SET_UP]
+        lap = [due for due in self._timed if due.sample >= self.loop and due.order != _SET_UP]
         if not lap:
             return
-        for turn in count(1):
+        for lap_number in count(1):
             for sample, _, message in lap:
-                yield (sample + turn * (self.end - self.loop)) / SAMPLE_RATE, message
+                yield (sample + lap_number * (self.end - self.loop)) / SAMPLE_RATE, message
 
     def _drum_notes(self) -> Iterator[_PortNote]:
-        """Yield the clicks, and the drums that play the layers. They have no length yet."""
+        """Yield the clicks, and the drums for the levels of the tree. They have no length yet."""
         for start, is_downbeat in self.clicks():
             key, velocity = _BAR_CLICK if is_downbeat else _BEAT_CLICK
             yield _PortNote(DRUM_CHANNEL, key, start, start, velocity)
@@ -111,7 +111,7 @@ class MessageSequence(Schedule):
 
 
 def _without_overlaps(notes: Iterable[_PortNote], last_sample: int) -> list[_PortNote]:
-    """Return notes that each last a while, end by `last_sample`, and have their key to themselves.
+    """Return the notes, none too short, ending by `last_sample`, and never overlapping on a key.
 
     A key that is struck while it sounds comes up first, and then stays down for both notes.
     """
@@ -119,11 +119,11 @@ def _without_overlaps(notes: Iterable[_PortNote], last_sample: int) -> list[_Por
     for note in sorted(notes):
         start = min(note.start, last_sample - 1)
         end = min(max(note.end, start + _SHORTEST_NOTE), last_sample)
-        own = by_key[note.channel, note.key]
-        if own and own[-1].end > start:
-            earlier = own.pop()
+        on_key = by_key[note.channel, note.key]
+        if on_key and on_key[-1].end > start:
+            earlier = on_key.pop()
             end = max(end, earlier.end)
             if earlier.start < start:
-                own.append(earlier._replace(end=start))
-        own.append(note._replace(start=start, end=end))
-    return [note for own in by_key.values() for note in own]
+                on_key.append(earlier._replace(end=start))
+        on_key.append(note._replace(start=start, end=end))
+    return [note for on_key in by_key.values() for note in on_key]

@@ -26,8 +26,8 @@ class KeySignatures:
         notes = [note for placed in keyless for note in placed.notes]
         self._estimate = estimate_signatures(notes, grid)
         if any(placed.stream.states_key for placed in keyless):
-            before = share_of_accidentals(notes, _NO_SIGNATURE)
-            if before - share_of_accidentals(notes, self._estimate) < _LEAST_SAVING:
+            without_signature = share_of_accidentals(notes, _NO_SIGNATURE)
+            if without_signature - share_of_accidentals(notes, self._estimate) < _LEAST_SAVING:
                 self._estimate = _NO_SIGNATURE
 
     def of(self, placed: PlacedStream) -> KeysByTime:

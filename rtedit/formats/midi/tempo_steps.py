@@ -16,13 +16,13 @@ _SECOND = 1_000_000
 _LONGEST_QUARTER = 2**24 - 1
 """The most microseconds that the three bytes of a tempo message can hold."""
 _TOLERANCE = 250
-"""How far the file may stray from the clock within a step, and again by the sum of its rounding."""
+"""The microseconds by which the file may stray within a step, and again as its rounding adds up."""
 _QUARTERS_BETWEEN_CHECKS = 250
-"""A steady tempo is rounded by under a microsecond a quarter, which adds up to the tolerance."""
+"""Rounding errs by under a microsecond a quarter, so this many quarters stay within tolerance."""
 
 
 class TempoStep(NamedTuple):
-    """A steady tempo: from this tick on, a quarter note lasts so many microseconds."""
+    """A steady tempo: from this tick on, a quarter note lasts `microseconds`."""
 
     tick: int
     microseconds: int
@@ -69,6 +69,7 @@ def gradual_step_ticks(clock: Clock, resolution: int, start: int, stop: int) -> 
     middle = (start + stop) // 2
     first, between, last = (_time_of(tick, clock, resolution) for tick in (start, middle, stop))
     if_steady = first + (last - first) * Fraction(middle - start, stop - start)
+    # Where MIDI cannot hold the tempo anyway, finer steps would not help.
     is_too_slow = (last - first) * resolution > 2 * _LONGEST_QUARTER * (stop - start)
     if abs(if_steady - between) <= _TOLERANCE or is_too_slow:
         yield stop
@@ -99,7 +100,7 @@ class _TempoStepBuilder:
             self.steps.append(TempoStep(begin, self._count_error(wanted, quarters, exact)))
 
     def add_steady(self, start: int, stop: int, quarter: Fraction) -> None:
-        """Add a tempo in which a quarter lasts so many microseconds, which need not be whole."""
+        """Add a steady tempo. `quarter` is a quarter's microseconds, which need not be whole."""
         wanted = round(quarter)
         if start >= stop:
             self.steps.append(TempoStep(start, _within_range(wanted)))
@@ -123,7 +124,7 @@ class _TempoStepBuilder:
         return Fraction(stop - start, self._resolution), last - first
 
     def _count_error(self, wanted: int, quarters: Fraction, exact: Fraction) -> int:
-        """Count a step's error, and return the microseconds that its quarters get."""
+        """Add a step's error to the lateness, and return `wanted` within the range of MIDI."""
         microseconds = _within_range(wanted)
         # The music after a tempo that MIDI cannot hold must not race to make up for it.
         if microseconds == wanted:

@@ -21,7 +21,7 @@ from rtedit.transcription.timeline import PerformanceTimeline
 
 _MICROSECONDS = 1_000_000
 _MOST_SECONDS_APART = 0.002
-"""Tempo messages agree with a written time if they stay this near to it."""
+"""Tempo messages agree with the tempos in rtedit's text if they stay this near to them."""
 _RESOLUTIONS = (480, 240, 120, 48, 24)
 """The ticks in a quarter note that a file in seconds may be converted to, finest first."""
 _OPENING_STATE = (
@@ -39,8 +39,8 @@ def in_musical_time(contents: MidiContents) -> tuple[list[Track], Fraction]:
         ticks = _resolution_for_clock(contents)
         shared = tempos_in(chain.from_iterable(tracks))
         tracks = [
-            _from_clock(own, tempos_in(own) if are_sequences else shared, contents.ticks, ticks)
-            for own in tracked(tracks)
+            _from_clock(track, tempos_in(track) if are_sequences else shared, contents.ticks, ticks)
+            for track in tracked(tracks)
         ]
     return (_one_after_another(tracks, ticks) if are_sequences else tracks), ticks
 
@@ -62,14 +62,14 @@ def signatures_in(messages: Iterable[Message]) -> dict[int, Signature]:
         for tick, kind, data, _ in messages
         if kind == MessageKind.SIGNATURE
         and len(data) >= 2
-        and data[0]
+        and data[0] > 0
         and 2 ** data[1] <= MAX_NUMBER
     }
     return dict(sorted(({0: COMMON_TIME} | stated).items()))
 
 
 def timeline_of(tracks: list[Track], ticks: Fraction) -> PerformanceTimeline:
-    """Return the timeline that the tracks state, where a quarter note has so many `ticks`."""
+    """Return the timeline that the tracks state, where a quarter note has `ticks` ticks."""
     changes = tempos_in(chain.from_iterable(tracks))
     onsets = [tick / ticks / 4 for tick in changes]
     # The notes are timed by the file's own speeds, and the score is given rounder ones.
@@ -92,7 +92,7 @@ def timeline_of(tracks: list[Track], ticks: Fraction) -> PerformanceTimeline:
 
 
 def agrees_with(written: WrittenTime, timeline: PerformanceTimeline, end: Fraction) -> bool:
-    """Return whether a file's tempo messages still sound as its text says, up to the time `end`."""
+    """Return whether a file's tempo messages still match the tempos rtedit wrote, up to `end`."""
     clock = written.clock()
     times = [*map(Fraction, timeline.times), *(tempo.onset for tempo in written.tempos), end]
     return all(
@@ -103,7 +103,7 @@ def agrees_with(written: WrittenTime, timeline: PerformanceTimeline, end: Fracti
 
 
 def _speed(microseconds: int) -> Fraction:
-    """Return the roundest quarters a minute that a quarter of so many microseconds could mean.
+    """Return the roundest quarters a minute that a quarter of `microseconds` could mean.
 
     >>> _speed(666_667)
     Fraction(90, 1)
@@ -123,10 +123,12 @@ def _resolution_for_clock(contents: MidiContents) -> Fraction:
     than the clock puts the notes that the clock rounded back on their beats.
     """
     tempos = set(tempos_in(chain.from_iterable(contents.tracks)).values())
-    shortest = contents.ticks * min(tempos) / _MICROSECONDS
-    if tempos == {USUAL_TEMPO} and shortest.denominator == 1:
-        return shortest
-    return Fraction(next((ticks for ticks in _RESOLUTIONS if ticks <= shortest), _RESOLUTIONS[-1]))
+    shortest_quarter = contents.ticks * min(tempos) / _MICROSECONDS
+    if tempos == {USUAL_TEMPO} and shortest_quarter.denominator == 1:
+        return shortest_quarter
+    return Fraction(
+        next((ticks for ticks in _RESOLUTIONS if ticks <= shortest_quarter), _RESOLUTIONS[-1])
+    )
 
 
 def _from_clock(
@@ -145,11 +147,15 @@ def _one_after_another(sequences: list[Track], ticks: Fraction) -> list[Track]:
     Each is a piece of its own, and inherits no tempo or signature.
     """
     start, tracks = 0, []
-    for own in tracked(sequences):
+    for sequence in tracked(sequences):
         tracks.append(
-            [message._replace(tick=start + message.tick) for message in (*_OPENING_STATE, *own)]
+            [
+                message._replace(tick=start + message.tick)
+                for message in (*_OPENING_STATE, *sequence)
+            ]
         )
-        change, signature = signatures_in(own).popitem()
+        last_change, signature = signatures_in(sequence).popitem()
         bar = 4 * ticks * signature.duration
-        start += change + ceil(ceil((own[-1].tick - change) / bar) * bar)
+        bars_after_change = ceil((sequence[-1].tick - last_change) / bar)
+        start += last_change + ceil(bars_after_change * bar)
     return tracks

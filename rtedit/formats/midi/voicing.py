@@ -1,7 +1,8 @@
 """Makes parts, staves and voices of the notes that have their written onsets.
 
-Each player becomes a part. Its notes are spelled, shared between the hands if it needs two staves,
-and then dealt into layers, each of which becomes a voice. Clefs, keys and pedalling come last.
+Each player becomes a part. Its pitches are spelled, its notes are shared between the hands if it
+needs two staves, and they are then dealt into *layers*: notes that never overlap, and that become
+one voice. Clefs, keys and pedalling come last.
 """
 
 from collections.abc import Iterator, Sequence
@@ -47,17 +48,17 @@ from rtedit.transcription.takes import with_takes
 from rtedit.transcription.voices import is_polyphonic
 
 _ROOM_AT_THE_END = Fraction(1, 4)
-"""The last note may be written as this much longer than it was held."""
+"""The whole notes by which the last note may be written longer than it was held."""
 _LOWEST_IN_TREBLE, _HIGHEST_IN_BASS = 55, 65
 """The keys beyond which a clef needs more than two ledger lines."""
 _WIDEST_ON_ONE_STAFF = 24
 """A keyboard's polyphony gets two staves if it spans more semitones than this."""
 _UNEVEN_STAVES = 6
-"""Each voice that one staff has more than the other must be worth a gap of so many semitones."""
+"""The gap in semitones that justifies each voice that one staff has more than the other."""
 
 
 class _VoiceLayer(NamedTuple):
-    """The notes that will be one voice.
+    """A *line*: the layer of notes that will be one voice, and when they were played.
 
     `played` maps each written onset to when it was played, in whole notes. It is empty if the notes
     were sequenced.
@@ -75,12 +76,12 @@ class _PlayerStaves(NamedTuple):
 
 
 def voices_of(midi: MidiFileNotes, placement: Placement) -> tuple[Voice, ...]:
-    """Return the voices of all the streams, in bars that have no spelling yet."""
+    """Return the voices of all the streams, in bars whose notes are not yet grouped or beamed."""
     voices: list[Voice] = []
-    for own_midi, own in placements_by_tempo(midi, placement):
-        tempos = () if own.timeline.tempos == placement.timeline.tempos else own.timeline.tempos
-        found = _Voicing(own_midi, own).voices(len(voices))
-        voices += (replace(voice, tempos=tempos) for voice in found)
+    for run_midi, run in placements_by_tempo(midi, placement):
+        tempos = () if run.timeline.tempos == placement.timeline.tempos else run.timeline.tempos
+        run_voices = _Voicing(run_midi, run).voices(len(voices))
+        voices += (replace(voice, tempos=tempos) for voice in run_voices)
     return tuple(voices)
 
 
@@ -97,11 +98,13 @@ class _Voicing:
         self._grid = BeatGrid(self._timeline.empty_bars(Fraction(last) + _ROOM_AT_THE_END))
         self._keys = KeySignatures(placement, self._grid, is_literal=midi.is_literal)
 
-    def voices(self, before: int) -> tuple[Voice, ...]:
-        """Return the voices, which have so many others `before` them in the score."""
+    def voices(self, voices_before: int) -> tuple[Voice, ...]:
+        """Return the voices. The count of `voices_before` them in the score numbers their parts."""
         with_notes = [placed for placed in self._placement.streams if placed.notes]
         gathered = group_by_player(with_notes, is_literal=self._midi.is_literal)
-        all_players = [_PlayerStaves(own, self._staves(own)) for own in tracked(gathered)]
+        all_players = [
+            _PlayerStaves(streams, self._staves(streams)) for streams in tracked(gathered)
+        ]
         lines = [line for player in all_players for staff in player.staves for line in staff]
         ends = [line.layer[-1].end for line in lines if line.layer]
         if self._midi.is_literal:
@@ -111,7 +114,7 @@ class _Voicing:
         voices: list[Voice] = []
         for player in tracked(all_players):
             write = self._kit_voices if player.streams[0].stream.is_kit else self._pitched_voices
-            voices += write(player, empty_bars, f"P{before + len(voices) + 1}")
+            voices += write(player, empty_bars, f"P{voices_before + len(voices) + 1}")
         return tuple(voices) or (Voice(tuple(empty_bars)),)
 
     def _staves(self, streams: list[PlacedStream]) -> list[list[_VoiceLayer]]:
@@ -120,7 +123,10 @@ class _Voicing:
         if first.stream.is_kit:
             return [self._kit_lines(first)]
         presses = self._presses(streams)
-        notes = [held_notes(own, presses, self._timeline) for own in self._spell_together(streams)]
+        notes = [
+            held_notes(spelled, presses, self._timeline)
+            for spelled in self._spell_together(streams)
+        ]
         if len(streams) > 1:
             return [
                 [line for index in staff for line in self._lines(notes[index], streams[index])]
@@ -134,19 +140,19 @@ class _Voicing:
     def _chooses_staves(self, stream: Stream) -> bool:
         """Return whether a stream's staves and clefs are chosen as a keyboard's are.
 
-        They never are in our own files, where each stream is one written voice.
+        They never are in a file that rtedit wrote, where each stream is one written voice.
         """
         return may_have_two_staves(stream) and not self._midi.is_literal
 
     def _spell_together(self, streams: list[PlacedStream]) -> list[list[PlacedNote]]:
         """Return the notes of each stream, spelled in the harmony that they make together."""
-        together = [(index, note) for index, own in enumerate(streams) for note in own.notes]
+        together = [(index, note) for index, placed in enumerate(streams) for note in placed.notes]
         together.sort(key=lambda pair: pair[1].onset)
         notes = spell_pitches([note for _, note in together], self._keys.of(streams[0]), self._grid)
-        found: list[list[PlacedNote]] = [[] for _ in streams]
+        by_stream: list[list[PlacedNote]] = [[] for _ in streams]
         for (index, _), note in zip(together, notes, strict=True):
-            found[index].append(note)
-        return found
+            by_stream[index].append(note)
+        return by_stream
 
     def _presses(self, streams: list[PlacedStream]) -> list[PedalPress]:
         """Return the presses of a player's pedal, which a file may send to one hand or both."""
@@ -158,10 +164,10 @@ class _Voicing:
         """Return the layers for the notes of one staff, which come from the stream `source`."""
         if source.is_exact:
             literal = literal_ends(source.notes, is_literal=self._midi.is_literal)
-            own = sequenced_layers(notes, literal, self._grid, self._timeline)
+            layers = sequenced_layers(notes, literal, self._grid, self._timeline)
         else:
-            own = played_layers(notes, self._grid, self._timeline)
-        return [_line(layer, source) for layer in own]
+            layers = played_layers(notes, self._grid, self._timeline)
+        return [_line(layer, source) for layer in layers]
 
     def _kit_lines(self, kit: PlacedStream) -> list[_VoiceLayer]:
         """Return a drum kit's layers: those for the hands, and then those for the feet."""
@@ -184,9 +190,12 @@ class _Voicing:
         """Yield a drum kit's voices, which share one percussion staff."""
         (kit,), (lines,) = player
         part = Part(kit.stream.name or "Drums", id=part_id)
-        for rank, line in enumerate(lines):
+        for index, line in enumerate(lines):
             bars = self._with_takes(flat_voice(line.layer, empty_bars).bars, line)
-            bars = tuple(_with_silence_hidden(bars)) if rank else with_timed_marks(bars, kit.words)
+            if index == 0:
+                bars = with_timed_marks(bars, kit.words)
+            else:
+                bars = tuple(_with_silence_hidden(bars))
             yield Voice(bars, part.name, clef=Clef.PERCUSSION, part=part)
 
     def _pitched_voices(
@@ -228,22 +237,22 @@ class _Voicing:
     ) -> tuple[Clef, list[TimedMark]]:
         """Return a staff's opening clef and its changes."""
         stream = player.streams[0].stream
-        own = [timed for line in player.staves[staff] for timed in line.layer]
+        notes = [timed for line in player.staves[staff] for timed in line.layer]
         if len(player.staves) > 1:
-            return clefs_for(own, Clef.BASS if staff else Clef.TREBLE, grid)
+            return clefs_for(notes, Clef.BASS if staff else Clef.TREBLE, grid)
         if stream.program in GUITARS:
             return Clef.TREBLE_8VB, []
-        clef = clef_for(timed.sound for timed in own)
+        clef = clef_for(timed.sound for timed in notes)
         if clef != Clef.RHYTHM and self._chooses_staves(stream):
-            return clefs_for(own, clef, grid)
+            return clefs_for(notes, clef, grid)
         return clef, []
 
     def _with_takes(self, bars: tuple[Bar, ...], line: _VoiceLayer) -> tuple[Bar, ...]:
         """Return the bars with the times at which their notes were played, unless sequenced."""
         if not line.played:
             return bars
-        clock = [self._timeline.seconds_at(float(time)) for time in barlines_of(bars)]
-        seconds = [end - start for start, end in pairwise(clock)]
+        barline_seconds = [self._timeline.seconds_at(float(time)) for time in barlines_of(bars)]
+        seconds = [end - start for start, end in pairwise(barline_seconds)]
         return with_takes(bars, list(line.played), list(line.played.values()), seconds)
 
 
@@ -264,7 +273,7 @@ def _needs_two_staves(notes: Sequence[HeldNote]) -> bool:
     """Return whether a keyboard plays several lines, which lie too far apart for one clef."""
     if len(notes) < 2 or not is_polyphonic(notes):
         return False
-    # A few stray notes are not worth a staff.
+    # A few stray notes are not worth a staff, so the highest and the lowest 2% do not count.
     low, *_, high = quantiles((note.key for note in notes), n=50, method="inclusive")
     return high - low > _WIDEST_ON_ONE_STAFF or (
         low < _LOWEST_IN_TREBLE and high > _HIGHEST_IN_BASS
@@ -274,7 +283,8 @@ def _needs_two_staves(notes: Sequence[HeldNote]) -> bool:
 def _two_staves(streams: Sequence[PlacedStream]) -> tuple[Sequence[int], Sequence[int]]:
     """Return the indices of the streams on the upper staff, and of those on the lower.
 
-    They are divided evenly, or else at a wide gap in pitch.
+    Of two streams, the higher goes on top. More keep their order, and are divided evenly unless a
+    wide gap in pitch lies elsewhere.
     """
     heights = [median_key(placed) for placed in streams]
     if len(streams) == 2 and heights[0] < heights[1]:

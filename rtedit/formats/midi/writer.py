@@ -2,7 +2,7 @@
 
 Every position is rounded from its exact time, never from the one before, so nothing drifts.
 Notes keep their written times and lengths, since a sequencer or a notation program reads them.
-The ticks count the first voice's time. A voice with other tempos is placed on them by the clock.
+The ticks count the first voice's time. A note in other tempos goes on the tick at which it sounds.
 """
 
 import io
@@ -50,9 +50,9 @@ from rtedit.rhythm.voice_clocks import VoiceClocks
 from rtedit.rhythm.warning_list import WarningList
 
 _MOST_TICKS = 32767
+"""The most ticks in a quarter note that a MIDI header can state."""
 _FEWEST_TICKS = 480
-"""A quarter note gets at least so many ticks, which sequencers expect, and at most `_MOST_TICKS`.
-"""
+"""A quarter note gets at least this many ticks, which sequencers expect."""
 _FALLBACK_TICKS = 2**5 * 3**3 * 5 * 7
 """The ticks in a quarter where no number is exact. It holds all the common tuplets."""
 _LONGEST_WAIT = 2**28 - 1
@@ -82,7 +82,7 @@ _Tick = Callable[[Fraction], int]
 
 
 class MidiEvent(NamedTuple):
-    """A message at a tick of its track. Those of one tick are written in the order of `rank`.
+    """A message at a tick of its track. Those of one tick are written by rising `rank`.
 
     Whatever sets up a channel or a key has the rank -1, and so comes before the notes. In the first
     track, tempos have 0, signatures and markers 1, and texts 2.
@@ -99,7 +99,7 @@ def write(score: Score, warn: Warn) -> bytes:
     Raise `RteditError` if a note or a silence is too long for MIDI.
     """
     played, clocks = performed_notes(score), VoiceClocks(score)
-    times = [_times_of(voice, own) for voice, own in zip(score.voices, played, strict=True)]
+    times = [_times_of(voice, notes) for voice, notes in zip(score.voices, played, strict=True)]
     grid = _TickGrid(clocks, times)
     warnings = WarningList(score)
     file = MidiFile(type=1, ticks_per_beat=grid.resolution, charset="utf-8")
@@ -108,7 +108,7 @@ def write(score: Score, warn: Warn) -> bytes:
         conductor.append(_written_time(score.voices[0], clocks[0]))
     layouts = parts_of(score)
     marks = [marks_in_time_of(0, score, layout, clocks) for layout in layouts]
-    keys = [keys_of(score, layout, own) for layout, own in zip(layouts, marks, strict=True)]
+    keys = [keys_of(score, layout, of_part) for layout, of_part in zip(layouts, marks, strict=True)]
     conductor += key_signatures(keys[0], {Fraction(0): 0}, grid.tick)
     conductor += _credits_and_markers(score, marks, grid.tick)
     if grid.is_exact:
@@ -117,11 +117,11 @@ def write(score: Score, warn: Warn) -> bytes:
     routing = Routing(score, played, warn)
     part_of = {voice: part for part, layout in enumerate(layouts) for voice in layout.voices}
     ends = _ends_by_tempo(score, clocks)
-    for index, (voice, own) in enumerate(zip(tracked(score.voices), played, strict=True)):
-        _warn_about_voice(voice, index, own, grid, warnings)
+    for index, (voice, voice_notes) in enumerate(zip(tracked(score.voices), played, strict=True)):
+        _warn_about_voice(voice, index, voice_notes, grid, warnings)
         part, tick = part_of[index], partial(grid.tick, voice=index)
         channels = routing.channels_of(index)
-        messages = list(_notes(own, partial(routing.keys_of, index), tick))
+        messages = list(_notes(voice_notes, partial(routing.keys_of, index), tick))
         if channels:
             messages += key_signatures(keys[part], keys[0], grid.tick)
         for channel in channels:
@@ -138,7 +138,7 @@ def write(score: Score, warn: Warn) -> bytes:
 
 
 class _TickGrid:
-    """The ticks of a file that is to hold these `times` of each voice, and the first one's tempos.
+    """The ticks of a file that must hold each voice's `times` and the first voice's tempos.
 
     `resolution` is the number of ticks in a quarter note. The grid `is_exact` if no time is
     rounded.
@@ -148,15 +148,15 @@ class _TickGrid:
         self.clocks = clocks
         first, *others = clocks.grouped()
         common = [time for voice in first for time in times[voice]]
-        placed = [
+        translated = [
             clocks.translate(time, voice, 0)
             for group in others
             for voice in group
             for time in tracked(times[voice])
         ]
         needed = _ticks_needed([*common, *(tempo.onset for tempo in clocks[0].tempos)])
-        self.resolution = _resolution(needed, _ticks_needed(placed))
-        self.is_exact = all(map(self.holds, chain(common, placed)))
+        self.resolution = _resolution(needed, _ticks_needed(translated))
+        self.is_exact = all(map(self.holds, chain(common, translated)))
 
     def holds(self, time: Fraction) -> bool:
         """Return whether a time of the first voice is exactly on a tick."""
@@ -176,7 +176,7 @@ def _times_of(voice: Voice, played: list[PerformedNote]) -> list[Fraction]:
 
 
 def _ends_by_tempo(score: Score, clocks: VoiceClocks) -> dict[int, Fraction]:
-    """Return for each voice when the longest of those in its tempos ends."""
+    """Return for each voice the end of the longest voice that shares its tempos."""
     ends: dict[int, Fraction] = {}
     for group in clocks.grouped():
         ends |= dict.fromkeys(group, max(duration_of(score.voices[voice].bars) for voice in group))
@@ -197,7 +197,7 @@ def _resolution(for_first_tempo: int, for_others: int) -> int:
     """Return the ticks in a quarter: exact if that is possible, and fine enough for sequencers.
 
     The arguments are the ticks needed by the voices in the first voice's tempos, and by the others.
-    If not all can be exact, the first are preferred.
+    If not all can be exact, those in the first voice's tempos are preferred.
     """
     needed = lcm(for_first_tempo, for_others)
     if needed <= _MOST_TICKS:
@@ -281,7 +281,8 @@ def key_signatures(
 ) -> Iterator[MidiEvent]:
     """Yield the key signatures of a track, unless they are just those that it inherits.
 
-    The track's key is stated again at each inherited change, so as to overrule that.
+    The `inherited` keys are those that apply to the track anyway, as the first track's do. The
+    track's key is stated again at each inherited change, so as to overrule that change.
     """
     if keys == inherited:
         return
@@ -299,7 +300,7 @@ def _credits_and_markers(score: Score, marks: list[PartMarks], tick: _Tick) -> I
         if text:
             yield _text(heading + text)
     letters = {
-        time: mark.text for own in marks for time, _, mark in own if isinstance(mark, Rehearsal)
+        time: mark.text for part in marks for time, _, mark in part if isinstance(mark, Rehearsal)
     }
     for time, text in letters.items():
         yield MidiEvent(tick(time), 1, MetaMessage("marker", text=_encodable(text)))
@@ -350,32 +351,32 @@ def tempos_and_signatures(
 def _signatures(voice: Voice, resolution: int, warnings: WarningList) -> Iterator[MidiEvent]:
     """Yield a voice's time signatures. A bar that MIDI cannot name gets one of the same length.
 
-    If there is none, it gets one that is a little longer, which the next bar's cuts short.
+    If MIDI has no signature of that length, a slightly longer one is cut short by the next bar's.
     """
-    running = None
+    in_force = None
     for number, (onset, bar) in enumerate(bars_in_time(voice)):
         count, unit = bar.signature.numerator, bar.signature.denominator
-        has_numbers = is_power_of_two(unit) and count <= _LARGEST_COUNT
+        fits_midi = is_power_of_two(unit) and count <= _LARGEST_COUNT
         if bar.time_symbol == TimeSymbol.OPEN:
             warnings.add("MIDI has no open metre; each bar gets a signature of its length", number)
-        elif bar.signature.terms or not has_numbers:
+        elif bar.signature.terms or not fits_midi:
             warnings.add(
                 f"MIDI has no signature {bar.signature}; the notes keep their times", number
             )
-        if bar.length or not has_numbers:
+        if bar.length or not fits_midi:
             count, unit = _signature_around(bar.duration)
-        if (count, unit) != running:
+        if (count, unit) != in_force:
             # A click is counted in MIDI clocks, of which a whole note has 96.
             click = max(1, min(255, 96 * min(beats(bar.signature)) // unit))
             message = MetaMessage(
                 "time_signature", numerator=count, denominator=unit, clocks_per_click=click
             )
             yield MidiEvent(nearest_tick(onset, resolution), 1, message)
-        running = (count, unit) if Fraction(count, unit) == bar.duration else None
+        in_force = (count, unit) if Fraction(count, unit) == bar.duration else None
 
 
 def _signature_around(length: Fraction) -> tuple[int, int]:
-    """Return the count and the unit of a MIDI signature that lasts so long, or a little longer."""
+    """Return the count and the unit of a MIDI signature that lasts `length`, or a little more."""
     unit = max(length.denominator, 4) if is_power_of_two(length.denominator) else 16
     unit = min(unit, MAX_NUMBER)
     while unit > 1 and ceil(length * unit) > _LARGEST_COUNT:

@@ -1,6 +1,7 @@
-"""A text in which our own files state what MIDI cannot: equations, ramps and a voice's own time.
+"""A text in which rtedit's exports state the tempos and bars that MIDI's messages cannot.
 
-Other programs pass it over, and play the tempo messages and the ticks, which sound the same.
+These are metric modulations, gradual tempos, and voices whose tempos differ from the first one's.
+Other programs pass the text over, and play the tempo messages and the ticks, which sound the same.
 """
 
 import json
@@ -20,7 +21,7 @@ from rtedit.rhythm.signature import Signature
 from rtedit.rhythm.tempo import Tempo, final_speed, resolve_tempos
 from rtedit.transcription.timeline import PerformanceTimeline
 
-_ANCHOR_TICKS = 1920
+_RESOLUTION = 1920
 """The parts of a quarter at which a timeline can follow a gradual tempo."""
 _SLOWEST, _FASTEST, _LATEST_TEMPO = Fraction(1, 100), 10**6, 10**5
 """Bounds on the work that a text can ask for, in quarters a minute and in whole notes."""
@@ -36,14 +37,14 @@ class WrittenTime(NamedTuple):
     def of(cls, tempos: tuple[Tempo, ...], bars: Sequence[Bar]) -> "WrittenTime":
         """Return the written time of these bars, under these tempos."""
         signatures: dict[Fraction, Signature] = {}
-        running = None
+        in_force = None
         for onset, bar in zip(barlines_of(bars), bars, strict=False):
             # A timeline cuts a bar short where the next signature comes, but cannot lengthen one.
             is_long = bar.duration > bar.signature.duration
             signature = signature_of_length(bar) if is_long else bar.signature
-            if signature != running:
+            if signature != in_force:
                 signatures[onset] = signature
-            running = None if bar.length else signature
+            in_force = None if bar.length else signature
         return cls(tempos, signatures)
 
     def clock(self) -> Clock:
@@ -57,12 +58,12 @@ class WrittenTime(NamedTuple):
         for tempo, following in zip_longest(clock.tempos, clock.tempos[1:]):
             times.add(tempo.onset)
             if final_speed(tempo, following) != tempo.quarters_per_minute:
-                start, stop = (int(4 * _ANCHOR_TICKS * edge.onset) for edge in (tempo, following))
-                ticks = gradual_step_ticks(clock, _ANCHOR_TICKS, start, max(stop, start + 1))
-                times.update(Fraction(tick, 4 * _ANCHOR_TICKS) for tick in ticks)
-        anchors = {float(time): float(clock.seconds(time)) for time in sorted(times)}
+                start, stop = (int(4 * _RESOLUTION * edge.onset) for edge in (tempo, following))
+                ticks = gradual_step_ticks(clock, _RESOLUTION, start, max(stop, start + 1))
+                times.update(Fraction(tick, 4 * _RESOLUTION) for tick in ticks)
+        seconds_by_time = {float(time): float(clock.seconds(time)) for time in sorted(times)}
         return PerformanceTimeline(
-            list(anchors.values()), list(anchors), self.signatures, clock.tempos
+            list(seconds_by_time.values()), list(seconds_by_time), self.signatures, clock.tempos
         )
 
     def text(self) -> str:
@@ -101,8 +102,8 @@ def written_time_in(track: Iterable[Message]) -> WrittenTime | None:
         }
     except (RteditError, ValueError):
         return None
-    is_whole = tempos and min(signatures, default=None) == 0
-    return WrittenTime(tempos, signatures) if is_whole and all(map(_is_sane, tempos)) else None
+    is_complete = tempos and min(signatures, default=None) == 0
+    return WrittenTime(tempos, signatures) if is_complete and all(map(_is_sane, tempos)) else None
 
 
 def _is_sane(tempo: Tempo) -> bool:

@@ -17,9 +17,9 @@ from rtedit.transcription.beat_finding.cues import Cues
 _LOOK_AHEAD = 12
 """How many chords are searched for the next note of a line."""
 _WIDEST_STEP = 5
-"""A note within so many semitones of another is taken to continue its line."""
+"""A tune may fall by this many semitones, and a bass may rise by as many, and still be one line."""
 EARLY_SECONDS = 0.03
-"""A span of time begins so many seconds before its chord, so as to be sure to hold it."""
+"""A span of time begins this many seconds before its chord, so that it surely includes it."""
 
 
 class _ChordWindows:

@@ -1,4 +1,4 @@
-"""Groups the beats of a pulse into bars.
+"""Groups a pulse, which is a series of beats, into bars.
 
 `downbeat_cues` measures how much each beat sounds like a downbeat, and `downbeats_of` chooses the
 barlines for a given number of beats. `Repetition` helps to judge whether that number is right.
@@ -24,7 +24,7 @@ _IRREGULAR_BAR = 5.0
 _MOST_SLIP = 2
 """The most beats that an irregular bar may have too many or too few."""
 _USUAL_BARS = range(2, 9)
-"""The numbers of beats against which the repetition after a bar is measured."""
+"""The bar lengths, in beats, whose mean repetition is the baseline for any one length."""
 
 
 def downbeat_cues(chords: Chords, seconds: Floats, chord_at: Integers) -> Cues:
@@ -40,15 +40,15 @@ def downbeat_cues(chords: Chords, seconds: Floats, chord_at: Integers) -> Cues:
     }
     bounds = np.append(seconds, seconds[-1] + period) - EARLY_SECONDS
     harmony = pitch_classes_between(chords, bounds[:-1], bounds[1:])
-    # For each beat, `kept[1:]` compares it with the next, and `kept[:-1]` with the one before.
-    kept = np.pad(3 * cosine_similarity(harmony[:-1], harmony[1:]), 1, mode="mean")
+    # `likeness[1:]` compares each beat with the next, and `likeness[:-1]` with the one before.
+    likeness = np.pad(3 * cosine_similarity(harmony[:-1], harmony[1:]), 1, mode="mean")
     lengths = np.pad(np.log(np.diff(bounds)), 1, mode="edge")
     return cues | {
         "played": is_played,
         "held over": share_held_over(chords, seconds, period),
-        "harmony as before": kept[:-1],
-        "harmony stays": kept[1:],
-        "harmony had stayed": np.roll(kept[:-1], 1),
+        "harmony as before": likeness[:-1],
+        "harmony stays": likeness[1:],
+        "harmony had stayed": np.roll(likeness[:-1], 1),
         "busy": np.log1p(np.diff(np.searchsorted(chords.seconds, bounds))),
         "tempo picks up": 5 * np.clip(lengths[:-2] - lengths[2:], -0.4, 0.4),
     }
@@ -81,10 +81,10 @@ def downbeats_of(strengths: Sequence[float], count: int) -> list[int]:
         totals.append(total + strength)
         previous.append(earlier)
     last_bar = range(len(totals))[-count:]
-    found = [max(last_bar, key=lambda index: totals[index])]
-    while previous[found[-1]] >= 0:
-        found.append(previous[found[-1]])
-    return found[::-1]
+    downbeats = [max(last_bar, key=lambda index: totals[index])]
+    while previous[downbeats[-1]] >= 0:
+        downbeats.append(previous[downbeats[-1]])
+    return downbeats[::-1]
 
 
 class Repetition:
@@ -111,7 +111,7 @@ class Repetition:
     def _after(self, count: int) -> Floats:
         """Return the mean likeness in rhythm, strength and bass of beats that lie `count` apart.
 
-        The three values are 0 by chance. They are drawn towards 0 if there are few such pairs.
+        All three are about 0 for random music, and are drawn towards 0 if there are few pairs.
         """
         later, earlier = slice(count, None), slice(None, -count)
         rhythm = self._rhythm

@@ -1,4 +1,4 @@
-"""Lists the ways in which a pulse may be barred, each with the cues by which it is ranked."""
+"""Lists the ways to bar a series of beats, each with the cues (measurements) that rank it."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -20,13 +20,13 @@ from rtedit.transcription.metres import even_metre
 _SIMPLE_COUNTS, _COMPOUND_COUNTS, _ODD_COUNTS = (2, 3, 4), (2, 3, 4), (5, 7)
 """The numbers of beats in a bar that are tried."""
 _SLOWEST_EIGHTH = {3: 0.27, 5: 0.4, 7: 0.4}
-"""A bar of so many beats is written in eighths if each lasts less than so many seconds."""
+"""For bars of 3, 5 and 7 beats: the seconds below which a beat is written as an eighth."""
 _USUAL_BEAT = 0.7
 """The seconds that listeners like a beat to last."""
 _USUAL_DENSITY, _FULL_BEAT = 2.5, 6
 """The number of chords in a usual beat, and in one that is full enough to be felt when slow."""
 _SAME_BEAT = 0.07
-"""Beats that lie within so many seconds are the same."""
+"""Beats that lie within this many seconds are the same."""
 _PULSE_CUES = ("played", "tempo change", "undivided")
 """The cues of `tracking` whose means along a pulse also count in the ranking."""
 
@@ -109,9 +109,9 @@ def _usual_signatures(pulse: TrackedPulse) -> list[Signature]:
 def _two_barrings(strengths: Floats, count: int) -> list[list[int]]:
     """Return the best downbeats, and the best of those that mostly fall elsewhere."""
     best = downbeats_of(strengths.tolist(), count)
-    others = strengths.copy()
-    others[best] = np.minimum(others[best], 0) - 2
-    return [best, downbeats_of(others.tolist(), count)]
+    penalised = strengths.copy()
+    penalised[best] = np.minimum(penalised[best], 0) - 2
+    return [best, downbeats_of(penalised.tolist(), count)]
 
 
 def _tempo_cues(chords: Chords, pulse: TrackedPulse, signature: Signature) -> dict[str, float]:
@@ -154,19 +154,19 @@ def _bar_cues(
 ) -> dict[str, float]:
     """Return the cues that tell how well these downbeats, mostly `count` beats apart, fit.
 
-    Sums over the bars are divided by two more than there are, so that a few bars prove little.
+    Sums over the bars are divided by the number of bars plus two, so that a few prove little.
     """
-    bars = len(downbeats)
+    bar_count = len(downbeats)
     irregular = np.count_nonzero(np.diff(downbeats) != count)
     # A bar of four is told from two bars of two by its weaker middle.
     middles = [index + 2 for index in downbeats if index + 2 < len(strengths) and count == 4]
     return {
-        "strong downbeats": strengths[downbeats].sum() / (bars + 2),
-        "strong middles": strengths[middles].sum() / (bars + 2),
+        "strong downbeats": strengths[downbeats].sum() / (bar_count + 2),
+        "strong middles": strengths[middles].sum() / (bar_count + 2),
         "ties over barlines": share_held_over(
             chords, pulse.seconds[downbeats], pulse.period
         ).mean(),
-        "irregular bars": 5 * irregular / (bars + 2),
+        "irregular bars": 5 * irregular / (bar_count + 2),
         "begins on a downbeat": pulse.chord_at[downbeats[0]] == 0,
         "ends on a downbeat": pulse.chord_at[downbeats[-1]] == len(chords.seconds) - 1,
     }

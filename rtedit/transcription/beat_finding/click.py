@@ -29,13 +29,13 @@ _LOOSENESS = (0.008, 0.015, 0.025, 0.04)
 _LATENESS = (-0.03, 0.0, 0.03)
 """The seconds by which a player may be behind the click throughout."""
 _STRAY = 0.04
-"""The share of chords that lie on no point, as ornaments do."""
+"""The share of chords that lie on no point of the division, as ornaments do."""
 _EARLY = 0.07
 """A chord within this share of a beat before the next click belongs to that click's beat."""
 _PLAIN_ACCENT = 0.7
 """A chord whose `plain_accent` is above this counts as accented."""
 _FEWEST_ACCENTS = 12
-"""With so many accented chords, they are also judged by themselves."""
+"""With this many accented chords, they are also judged by themselves."""
 
 
 def evidence_of_click(keystrokes: Sequence[Keystroke], timeline: PerformanceTimeline) -> float:
@@ -70,9 +70,9 @@ def _evidence(beats: Floats, periods: Floats) -> float:
         best = by_beat.max(axis=0)  # It is taken out and put back, so that `exp` cannot overflow.
         # A division is likely only for a beat that has about as many chords as it has points.
         counts = np.minimum(np.diff(firsts, append=len(beats)), _SIZES.max())
-        suits = np.exp(-np.abs(_SIZES[:, None] - counts))
+        suitability = np.exp(-np.abs(_SIZES[:, None] - counts))
         # The mean over the divisions, as each habit weighs them, has the shape (habits, beats).
-        likelihoods = habits @ (suits * np.exp(by_beat - best)) / (habits @ suits)
+        likelihoods = habits @ (suitability * np.exp(by_beat - best)) / (habits @ suitability)
         evidence += (np.log(likelihoods) + best).sum(axis=1).tolist()
     return float(np.logaddexp.reduce(evidence) - np.log(len(evidence)))
 

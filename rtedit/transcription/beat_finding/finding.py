@@ -31,7 +31,7 @@ _LONGEST_SILENCE = 8.0
 _WIDEST_SPREAD = 0.1
 """A note within this share of a beat before the first chord belongs to it, and is no upbeat."""
 _MOSTLY = 0.75
-"""Two rows of beats or of downbeats are alike if they have more than this share in common."""
+"""Two series of beats or of downbeats are alike if they have more than this share in common."""
 
 
 def find_beats(
@@ -109,29 +109,29 @@ def _have_same_bars(one: BarredPulse, other: BarredPulse) -> bool:
 
 
 def beats_of(candidate: BarredPulse, shortened: Floats, played: Floats) -> list[Beat]:
-    """Return a candidate's beats by the performance's clock, with their signatures.
+    """Return a candidate's beats in the performance's seconds, with their signatures.
 
     `played` has the seconds of the chords, and `shortened` their seconds without the long silences,
     which are the ones that the candidate was found in.
     """
     seconds, chord_at = candidate.pulse.seconds, candidate.pulse.chord_at
     seconds = seconds + np.interp(seconds, shortened, played - shortened)
-    # A beat on which nothing is struck was placed only to the nearest cell of the lattice, so it
+    # A beat on which nothing is struck was placed only to the nearest cell of `tracking`, so it
     # is spaced evenly between its neighbours instead.
     is_fixed = chord_at >= 0
     is_fixed[[0, -1]] = True
     indices = np.arange(len(seconds))
     seconds = np.interp(indices, indices[is_fixed], seconds[is_fixed])
     downbeats, metre = set(candidate.downbeats), even_metre(candidate.signature)
-    found = [Beat(float(time), index in downbeats) for index, time in enumerate(seconds)]
+    beats = [Beat(float(time), index in downbeats) for index, time in enumerate(seconds)]
     # A silent first beat is of use only if it lies within the file and leads to a real upbeat.
     is_spread_chord = seconds[1] - played[0] < _WIDEST_SPREAD * (seconds[1] - seconds[0])
     if seconds[0] < 0 or (chord_at[0] < 0 and is_spread_chord):
-        del found[0]
-    # It takes a whole bar to tell what a beat is worth, so a shorter idea is counted on to one.
-    count, period = len(metre.beats), candidate.pulse.period
+        del beats[0]
+    # It takes a whole bar to tell what a beat is worth, so beats are added until a bar is full.
+    beats_in_bar, period = len(metre.beats), candidate.pulse.period
     index = len(seconds)
-    while len(downbeats_in(found)) < 2:
-        found.append(Beat(found[-1].seconds + period, (index - max(downbeats)) % count == 0))
+    while len(downbeats_in(beats)) < 2:
+        beats.append(Beat(beats[-1].seconds + period, (index - max(downbeats)) % beats_in_bar == 0))
         index += 1
-    return with_signatures(found, [metre] * len(found))
+    return with_signatures(beats, [metre] * len(beats))

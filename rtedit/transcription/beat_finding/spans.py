@@ -109,21 +109,25 @@ def figuration_cues(chords: Chords, first: Integers, last: Integers) -> Cues:
     which stands for a beat on which nothing is struck.
     """
     is_run = (first >= 0) & (last > first)
-    notes = np.where(is_run, last - first, 0)
+    note_count = np.where(is_run, last - first, 0)
     lengths = np.log(np.diff(chords.seconds, append=chords.seconds[-1] + 1))
     # This is a running total, so a run's unevenness is the difference between its two ends.
     unevenness = np.minimum(np.abs(np.diff(lengths, prepend=0)), 0.7).cumsum()
-    is_even = (notes > 1) & (unevenness[last - 1] - unevenness[first] < _EVEN * (notes - 1))
+    is_even = (note_count > 1) & (
+        unevenness[last - 1] - unevenness[first] < _EVEN * (note_count - 1)
+    )
     lilt = np.minimum(np.abs(lengths[last - 1] - lengths[first]), 1)
     steps = np.sign(np.diff(chords.lowest, prepend=0, append=0))
     # Each of the nine ways in which the bass can come to a chord and leave it gets its own number.
     turns = 3 * steps[:-1] + steps[1:]
     return {
         "even": is_even,
-        "even in an odd number": is_even & ~np.isin(notes, (*_DUPLE, *_TRIPLE)),
+        "even in an odd number": is_even & ~np.isin(note_count, (*_DUPLE, *_TRIPLE)),
         "long and short": np.where(is_run, lilt, 0),
         "same turn": is_run & (turns[first] == turns[last]),
-        "contour repeats": _contour_repeats(chords)[last, np.minimum(notes, _LONGEST_FIGURATION)],
+        "contour repeats": _contour_repeats(chords)[
+            last, np.minimum(note_count, _LONGEST_FIGURATION)
+        ],
     }
 
 

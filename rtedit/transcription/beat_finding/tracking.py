@@ -1,12 +1,12 @@
 """Follows a pulse near one tempo through a performance, by dynamic programming.
 
-Time is cut into cells, twelve to a beat of that tempo. Each cell offers one place for a beat: its
-most accented chord, or its middle if it has none. A span leads from one place to a later one. The
-best chain of spans has accented chords at its joints, holds chords that divide each span evenly,
-and changes its tempo and its figuration little from one span to the next.
+Time is cut into *cells*, twelve to a beat of that tempo. Each cell offers one *place* for a beat:
+its most accented chord, or its middle if it has none. A *span* is a possible beat, from one place
+to a later one. The best chain of spans has accented chords where they meet, holds chords that
+divide each span evenly, and changes its tempo and its figuration little from one span to the next.
 
-The search runs twice. The second pass favours the habits that the first one found in the piece:
-its usual rhythms, how steady it is, and its tempo from place to place.
+The search runs twice. The second pass favours the habits that the first one found in the piece: its
+usual rhythms, how steady it is, and its tempo in each passage.
 
 In syncopated music the accents lead astray. So one more search has weights that trust a steady
 tempo and exact divisions instead.
@@ -30,7 +30,7 @@ _SHORTEST, _LONGEST = 7, 26
 _LENGTHS = np.arange(_SHORTEST, _LONGEST + 1)
 """How many cells a span may have."""
 _TEMPO_REACH = 8
-"""The tempo at a beat is the median of so many beats on either side."""
+"""The tempo at a beat is the median of this many beats on either side."""
 
 
 class SpanChain(NamedTuple):
@@ -79,7 +79,7 @@ class TrackingWeights(NamedTuple):
 def follow_pulses(chords: Chords, period: float, weights: TrackingWeights) -> list[TrackedPulse]:
     """Return the likeliest beats that come about every `period` seconds.
 
-    One pulse follows the accents. If a steady player would have had other beats, they come next.
+    The first pulse follows the accents. A second, steadier one follows if it has other beats.
     """
     lattice = Lattice(chords, period)
     steady = lattice.best_chain(weights.steady)

@@ -17,17 +17,17 @@ from rtedit.transcription.ornaments import neighbours_before
 _USUAL_GAP, _GAP_POWER = 0.02, 3.0
 """The gaps inside a chord follow a power law, with this scale in seconds and this exponent."""
 _SURELY_TOGETHER = 0.008
-"""Notes that are no more than so many seconds apart are always in one chord."""
+"""Notes that are no more than this many seconds apart are always in one chord."""
 _AUDIBLE_GAP = 0.04
-"""From so many seconds on, two notes are heard one after the other."""
+"""From this many seconds on, two notes are heard one after the other."""
 _LET_GO, _HELD_ON = 2.1, -1.2
 """What is added if the earlier note ends as the next begins, and if it is held well beyond it."""
 _GRACE_SECONDS = 0.09
 """A note that ends as the next begins can only be its grace, which is seldom longer than this."""
 _SLOW_GRACE = 14.0
-"""What a longer grace costs, times the logarithm of how many times too long it is."""
+"""The cost of a longer grace is this times the logarithm of its length over `_GRACE_SECONDS`."""
 _SAME_LINE = 4
-"""A note within so many semitones of another may continue its line."""
+"""A note within this many semitones of another may continue its line."""
 _NOTES_IN_A_CHORD = 6
 """How many notes are searched backwards for the line that a note continues."""
 _STRICTLY_APART = 3.0
@@ -36,14 +36,18 @@ _LEADING = 1.2
 """What is added if the earlier note is the one that is away from the chord's time."""
 _LONGEST_LEAD = 0.35
 """The most seconds from a note to the next, if it is to belong to that one's chord."""
-_ORNAMENT, _ORNAMENT_SECONDS, _SLOW_ORNAMENT, _ALTERNATING = 5.1, 0.07, 6.1, -2.9
-"""The cost of an ornament's note, its usual length, and what slowness and a trill's motion add."""
+_ORNAMENT, _ORNAMENT_SECONDS = 5.1, 0.07
+"""The cost of a note of an ornament, and its usual length."""
+_SLOW_ORNAMENT = 6.1
+"""A longer note adds this times the logarithm of its length over the usual one."""
+_ALTERNATING = -2.9
+"""What is added if the notes go to and fro between two keys, as in a trill."""
 _TOGETHER = 0.025
-"""A chord is heard at the mean time of the notes within so many seconds of its first."""
+"""A chord is heard at the mean time of the notes within this many seconds of its first."""
 
 
 class JoinCosts(NamedTuple):
-    """The costs of giving a note no point of its own, in each of three ways.
+    """The costs of writing a note at the onset of another, in each of three ways.
 
     Each array has an entry for each note. A cost is infinite where that way is impossible.
     """
@@ -95,7 +99,7 @@ def joins_of(notes: Sequence[Keystroke], *, is_strict: bool) -> JoinCosts:
 
 
 def no_joins(times: Sequence[float]) -> JoinCosts:
-    """Return the costs for attacks at these seconds that must each have a point of their own."""
+    """Return the costs for attacks at these seconds that must each have a separate onset."""
     never = np.full(len(times), np.inf)
     always = np.full(len(times), True)
     return JoinCosts(
@@ -132,8 +136,8 @@ def _ornament_costs(notes: Sequence[Keystroke]) -> Floats:
 def _same_keys(notes: Sequence[Keystroke]) -> Integers:
     """Return for each note the index of the last one before it on the same key, or else -1."""
     latest: dict[int, int] = {}
-    found = []
+    previous = []
     for index, note in enumerate(notes):
-        found.append(latest.get(note.key, -1))
+        previous.append(latest.get(note.key, -1))
         latest[note.key] = index
-    return np.array(found)
+    return np.array(previous)

@@ -1,5 +1,8 @@
 """The ways to divide a beat, and what it costs to go from one of their steps to another.
 
+A *step* is one place in a division, such as the second note of a triplet. Its *rank* is its index
+there, which is 1 for that note.
+
 A rhythm is modelled as a series of choices. Each beat that has chords chooses a division and its
 first step, and each chord chooses the next step or the end of the beat. `RhythmOdds` holds the
 probability of each choice. They come from `RhythmHabits` at first, and then from the piece itself.
@@ -31,7 +34,7 @@ _UNWRITABLE = 1000.0
 _GAP_IN_A_CROSS_RHYTHM = 1.0
 """The cost of each empty step. A cross-rhythm is heard only if nearly all its steps are played."""
 _TRUST_IN_RHYTHMS, _TRUST_IN_DIVISIONS = 6.7, 0.4
-"""What is usual in all music weighs as much as so many occurrences in the piece itself."""
+"""The usual odds weigh as much as this many occurrences in the piece itself."""
 
 
 class BeatDivision(NamedTuple):
@@ -67,7 +70,8 @@ DIVISIONS = (
 def _weakness(share: Fraction, *, is_dotted: bool) -> float:
     """Return how weak a place in the beat is: 0 on the beat, 1 halfway, and 2 at a quarter."""
     parts = share.denominator
-    if is_dotted and parts > 1 and parts % 5 and parts % 7:
+    is_in_fives_or_sevens = parts % 5 == 0 or parts % 7 == 0
+    if is_dotted and parts > 1 and not is_in_fives_or_sevens:
         # A dotted beat is divided in three first, so its middle is as weak as a sixth.
         parts = lcm(parts, 3)
     return log2(parts)
@@ -225,11 +229,11 @@ def style_surcharges(beat: Signature, style: Style) -> Floats:
 
     `beat` is the length of the beat, given as a signature such as 1/4 or 3/8.
     """
-    usual, is_dotted = load_style(), beat.numerator % 3 == 0
-    if style is usual:
+    default_style, is_dotted = load_style(), beat.numerator % 3 == 0
+    if style is default_style:
         return np.zeros(len(DIVISIONS))
     extra = {
-        parts: _price(beat, parts, style) - _price(beat, parts, usual)
+        parts: _price(beat, parts, style) - _price(beat, parts, default_style)
         for parts in (_OF_A_DOTTED_BEAT if is_dotted else _OF_A_PLAIN_BEAT)
     }
     # Tree rules may reject every bar of one beat, which says nothing about any division.
@@ -244,7 +248,7 @@ def style_surcharges(beat: Signature, style: Style) -> Floats:
 
 
 def _price(beat: Signature, parts: int, style: Style) -> float:
-    """Return the style's price for a beat that is filled with so many equal notes."""
+    """Return the style's price for a beat that is filled with `parts` equal notes."""
     bar = Bar(beat, (Note(1),) * parts)
     best = next(offers(Passage(bar, PLAIN_SOUND), without_bans(style)), None)
     return best.cost / UNIT if best else _UNWRITABLE

@@ -46,7 +46,7 @@ _A_COMPOSERS_HABITS = RhythmHabits(
 _BY_CHANCE = 0.15
 """The mean error, as a share of a step, that strict playing must stay below.
 
-Random notes lie a quarter of a step from a grid, and no less than this from the best one.
+On average, random notes lie a quarter of a step from a grid, and this far from their best grid.
 """
 _DOUBT_OF_STRICTNESS = 0.1
 """Playing is taken for strict if that makes each chord at least this much cheaper."""
@@ -63,7 +63,7 @@ class QuantiserInput(NamedTuple):
     timeline: PerformanceTimeline
     style: Style
     looseness: float = 1
-    """Multiplies the looseness that is estimated from the playing. More gives simpler rhythms."""
+    """Multiplies the timing errors that are estimated from the playing. More simplifies rhythms."""
 
 
 class QuantisedOnsets(NamedTuple):
@@ -104,11 +104,11 @@ def quantise(
     ['0', '1/4', '1/3', '5/12']
     """
     manners = (False, True) if is_strict is None else (is_strict,)
-    found = _likeliest({strict: joins_of(notes, is_strict=strict) for strict in manners}, given)
-    assert found, "a note can always join the chord before it"
-    onsets = {point: found.search.points.onset(point) for point in set(found.path.points)}
+    result = _likeliest({strict: joins_of(notes, is_strict=strict) for strict in manners}, given)
+    assert result, "a note can always join the chord before it"
+    onsets = {point: result.search.points.onset(point) for point in set(result.path.points)}
     return QuantisedOnsets(
-        [onsets[point] for point in found.path.points], found.cost, found.is_strict
+        [onsets[point] for point in result.path.points], result.cost, result.is_strict
     )
 
 
@@ -118,11 +118,11 @@ def likely_rhythms(times: Sequence[float], given: QuantiserInput) -> Iterator[tu
     The `times` are in seconds and in order, and the onsets are in whole notes. There is no result
     if the attacks are too close together.
     """
-    if not (found := _likeliest(dict.fromkeys((False, True), no_joins(times)), given)):
+    if not (result := _likeliest(dict.fromkeys((False, True), no_joins(times)), given)):
         return
     seen = set()
-    for path in chain([found.path], found.search.alternatives()):
-        onsets = tuple(map(found.search.points.onset, path.points))
+    for path in chain([result.path], result.search.alternatives()):
+        onsets = tuple(map(result.search.points.onset, path.points))
         if onsets not in seen:  # Several divisions may come to the same rhythm.
             seen.add(onsets)
             yield onsets

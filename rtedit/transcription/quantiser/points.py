@@ -1,6 +1,6 @@
 """Lays out the points in time at which the notes of a performance may be written."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
@@ -12,6 +12,7 @@ from rtedit._progress import tracked
 from rtedit.rhythm.grouping import beats_of, is_compound
 from rtedit.rhythm.score import Bar, barlines_of
 from rtedit.rhythm.signature import Signature, can_be_regrouped
+from rtedit.rhythm.sorted_times import times_strictly_between
 from rtedit.styles.style import Style
 from rtedit.transcription.arrays import Floats
 from rtedit.transcription.quantiser.divisions import (
@@ -97,7 +98,7 @@ class Points:
 
 
 def _reach(beat_seconds: Floats | float) -> Floats:
-    """Return how many seconds a note may move in beats that last so long."""
+    """Return how many seconds a note may move in beats that last `beat_seconds`."""
     reach: Floats = np.clip(_REACH * beat_seconds, _LEAST_REACH, _MOST_REACH)
     return np.clip(reach, beat_seconds / 16, beat_seconds)
 
@@ -107,8 +108,8 @@ def _beats_near(
 ) -> Iterator[_PossibleBeat]:
     """Yield the beats of the bars that have notes, and of their neighbours."""
     barlines = barlines_of(bars)
-    clock = [timeline.seconds_at(float(time)) for time in barlines[1:-1]]
-    with_notes = {bisect_right(clock, time) for time in times}
+    barline_seconds = [timeline.seconds_at(float(time)) for time in barlines[1:-1]]
+    with_notes = {bisect_right(barline_seconds, time) for time in times}
     for index in sorted({bar + offset for bar in with_notes for offset in (-1, 0, 1)}):
         if 0 <= index < len(bars):
             yield from _beats_of(bars[index], barlines[index])
@@ -122,8 +123,8 @@ def _beats_of(bar: Bar, barline: Fraction) -> Iterator[_PossibleBeat]:
     """
     signature, count, end = bar.signature, bar.signature.numerator, barline + bar.duration
     spans = usual = list(pairwise(accumulate(beats_of(bar), initial=0)))
-    is_open = can_be_regrouped(signature) and not (bar.grouping or bar.length)
-    if is_open and not is_compound(signature) and len(usual) < count:
+    has_free_grouping = can_be_regrouped(signature) and not (bar.grouping or bar.length)
+    if has_free_grouping and not is_compound(signature) and len(usual) < count:
         # No beat may leave a single unit over at either end of the bar.
         edges = [unit for unit in range(count + 1) if unit not in (1, count - 1)]
         spans = [(unit, unit + size) for unit in edges for size in (2, 3) if unit + size in edges]
@@ -145,26 +146,28 @@ def _points_of(
     The five rows are the `seconds`, `beat_seconds`, `surcharges`, `steps` and `beats` of `Points`.
     """
     start, length = float(beat.start), float(beat.length.duration)
-    seconds = timeline.seconds_at(start + length) - timeline.seconds_at(start)
+    beat_seconds = timeline.seconds_at(start + length) - timeline.seconds_at(start)
     first, last = (
         float((time - beat.start) / beat.length.duration) for time in (beat.opens, beat.closes)
     )
     is_tried = (beat.length.numerator % 3 == 0) == _IS_DOTTED
-    is_tried &= max(seconds / _SHORTEST_STEP, 4) >= _PARTS
+    is_tried &= max(beat_seconds / _SHORTEST_STEP, 4) >= _PARTS
     steps = np.flatnonzero(is_tried & (first <= _SHARES) & (last > _SHARES))
-    clock = _seconds_at(start + length * _SHARES[steps], start, start + length, timeline)
+    point_seconds = _seconds_at(start + length * _SHARES[steps], start, start + length, timeline)
     # Points far from every note would only fill the memory. The beat itself always stays.
-    reach = 2 * _reach(seconds)
-    is_near = np.searchsorted(times, clock - reach) < np.searchsorted(times, clock + reach)
+    reach = 2 * _reach(beat_seconds)
+    is_near = np.searchsorted(times, point_seconds - reach) < np.searchsorted(
+        times, point_seconds + reach
+    )
     is_near[:1] = True
-    steps, clock = steps[is_near], clock[is_near]
+    steps, point_seconds = steps[is_near], point_seconds[is_near]
     surcharges = beat.surcharge + style_surcharges(beat.length, style)[STEP_DIVISIONS[steps]]
-    return np.array(np.broadcast_arrays(clock, seconds, surcharges, steps, number))
+    return np.array(np.broadcast_arrays(point_seconds, beat_seconds, surcharges, steps, number))
 
 
 def _seconds_at(times: Floats, start: float, end: float, timeline: PerformanceTimeline) -> Floats:
     """Return the seconds at many times between `start` and `end`, where the tempo may change."""
-    inside = timeline.times[bisect_right(timeline.times, start) : bisect_left(timeline.times, end)]
-    anchors = [start, *inside, end]
-    seconds: Floats = np.interp(times, anchors, [timeline.seconds_at(anchor) for anchor in anchors])
+    inside = times_strictly_between(timeline.times, start, end)
+    corners = [start, *inside, end]
+    seconds: Floats = np.interp(times, corners, [timeline.seconds_at(corner) for corner in corners])
     return seconds

@@ -1,5 +1,7 @@
 """A beam search for the cheapest ways to put the notes of a performance on points.
 
+A *point* is a time at which a chord may be written, as one step of one division of a beat.
+
 The search takes the notes in order, and keeps a few cheap paths up to the current one, which are
 its *beam*. It continues each path in every `NoteRole` that the next note can have, and prunes the
 results. All the paths of a beam are priced at once, in arrays.
@@ -20,11 +22,11 @@ from rtedit.transcription.quantiser.points import Points
 from rtedit.transcription.quantiser.timing import TimingModel
 
 _WIDTH, _MARGIN = 24, 13.0
-"""The search follows so many paths at most, and none that costs this much more than the best."""
+"""The search follows this many paths at most, and none that costs this much more than the best."""
 _WIDTH_FOR_ALTERNATIVES, _MARGIN_FOR_ALTERNATIVES = 600, 60.0
 """The same two limits, where many paths are wanted and not only the best."""
 _NEW_CHORD, _RELUCTANCE = 1.0, 2.85
-"""A new chord costs both. The second only steers the search, and is no part of a path's cost."""
+"""A new chord costs their sum. The second only steers the search, and is taken off the result."""
 _THICK_CHORD = 0.7
 """What each further note of a chord costs for each level of weakness of its point."""
 _REPEATED_KEY = 10.5
@@ -32,7 +34,7 @@ _REPEATED_KEY = 10.5
 _STRAYING = 8.9
 """What a note costs for each second by which it takes its chord further from its point."""
 _PULL = 0.73
-"""How far a chord's error moves towards that of each note that joins it."""
+"""The share by which a chord's error moves towards that of each note that joins it."""
 
 
 class NoteRole(IntEnum):
@@ -101,7 +103,7 @@ class BeamSearch(NamedTuple):
             if self.joins.may_begin[note] or NoteRole.LEADS in beam.roles:
                 options.append(self._new_chords(beam, note, nearby[note], merges=merges))
             beam = _prune(options, merges=merges)
-            if not len(beam.costs):
+            if len(beam.costs) == 0:
                 return
             history.append((beam.points, beam.roles, beam.parents))
         for index, cost in enumerate(beam.costs):
@@ -196,10 +198,10 @@ def _trace_back(
     """
     points: list[int] = []
     roles: list[int] = []
-    for own_points, own_moves, parents in reversed(history):
-        roles.append(own_moves[index])
+    for beam_points, beam_roles, parents in reversed(history):
+        roles.append(beam_roles[index])
         # A leading note takes the point of the note after it, which has just been traced.
-        points.append(points[-1] if roles[-1] == NoteRole.LEADS else own_points[index])
+        points.append(points[-1] if roles[-1] == NoteRole.LEADS else beam_points[index])
         index = parents[index]
     cost -= _RELUCTANCE * roles.count(NoteRole.BEGINS_CHORD)
     return QuantiserPath(cost, np.array(points[::-1]), np.array(roles[::-1]))

@@ -1,6 +1,7 @@
 """Two ways in which playing strays from the written times, each with a looseness to estimate.
 
-An error is how many seconds later a chord was played than its point. Errors follow Student's
+An *error* is how many seconds later a chord was played than its *point*, where it is written. A
+*spread* is the scale of the errors, like a standard deviation. Errors follow Student's
 distribution, whose heavy tails keep one stray note from dragging a beat onto a finer division.
 """
 
@@ -17,7 +18,7 @@ _DEGREES_OF_FREEDOM = 5
 _MEDIAN_ERROR = 0.7
 """Half of the errors are smaller than this share of their spread."""
 _TRUST = 4
-"""The usual looseness weighs as much as so many chords of the piece itself."""
+"""The usual looseness weighs as much as this many chords of the piece itself."""
 
 _FINGERS = 0.014
 """The spread of any chord's error in seconds, however steady the playing."""
@@ -61,7 +62,7 @@ class TimingModel(Protocol):
 
 @dataclass(frozen=True)
 class StrictTiming:
-    """Playing to a metronome, where each chord errs by itself, with a `spread` in seconds."""
+    """Playing to a metronome, where errors are independent, with a `spread` in seconds."""
 
     spread: float = 0.016
 
@@ -101,9 +102,9 @@ class ExpressiveTiming:
 
         # Within a beat, the error goes on from the chord before and shrinks towards the next beat.
         is_within = (points.beats[before, None] == points.beats[near]) & (share_before > 0)
-        left = (1 - share) / (1 - share_before)
-        expected_within = error_before * (1 - _CATCHING_UP * (1 - left))
-        straying_within = _LATER_STEPS * rubato * np.abs(share - share_before) * left
+        share_left = (1 - share) / (1 - share_before)
+        expected_within = error_before * (1 - _CATCHING_UP * (1 - share_left))
+        straying_within = _LATER_STEPS * rubato * np.abs(share - share_before) * share_left
 
         # Elsewhere, the chord before only tells something about the error of the given beat.
         # `known` is the share of that error's variance that it explains, from 0 to 1.
@@ -133,7 +134,7 @@ class ExpressiveTiming:
         return type(self)(self.beats * factor, self.rubato * factor, self.fingers * factor)
 
     def _rubato(self, beat_seconds: Floats) -> Floats:
-        """Return the spread of the rubato, in seconds, in beats that last so long."""
+        """Return the spread of the rubato, in seconds, in beats that last `beat_seconds`."""
         return np.minimum(self.rubato * beat_seconds**_RUBATO_POWER, _MOST_RUBATO * beat_seconds)
 
 
@@ -150,7 +151,7 @@ def _cost(miss: Floats, variance: Floats | float, mean_variance: Floats | float)
 
 def _spread(errors: Floats, usual: float) -> float:
     """Estimate the spread of some errors. If they are few, it stays near the `usual` one."""
-    if not len(errors):
+    if len(errors) == 0:
         return usual
     measured = float(np.median(np.abs(errors))) / _MEDIAN_ERROR
     return (len(errors) * measured + _TRUST * usual) / (len(errors) + _TRUST)
