@@ -17,7 +17,7 @@ from rtedit.notation.values import is_power_of_two, power_below, tied_values
 from rtedit.rhythm.content import spread_note
 from rtedit.rhythm.marks import BarMark, NoteMark
 from rtedit.rhythm.note_marks import GAP, GraceNote, usual_grace_look
-from rtedit.rhythm.score import Bar
+from rtedit.rhythm.score import Bar, with_content
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.tree import (
     Group,
@@ -35,8 +35,6 @@ from rtedit.terms.term import NOTE, REST, TIE
 _Content = tuple[Sound | None, tuple[Sound, ...], tuple[NoteMark, ...]]
 """What a leaf holds besides its time: the sound that is struck, its grace notes and its marks."""
 _GAP_CONTENT: _Content = (None, (), GAP)
-_PLAIN_CONTENTS = ((None, (), ()), (PLAIN_SOUND, (), ()))
-"""What the leaves of a tree from `bracketing` hold already."""
 
 
 def assemble_bar(
@@ -53,7 +51,8 @@ def assemble_bar(
     keeps its times, and is spelled by the default style.
     """
     if not heads:
-        return replace(_hidden_bar(empty_bar), marks=marks) if marks else _hidden_bar(empty_bar)
+        hidden = _hidden_bar(empty_bar)
+        return with_content(hidden, hidden.tree, (), marks) if marks else hidden
     graces: dict[int, list[ImportedNote]] = {}
     timed = []
     for head in heads:
@@ -75,26 +74,22 @@ def assemble_bar(
         return spell_bar(
             replace(empty_bar, children=reduce_weights(flat), closing_graces=closing, marks=marks)
         )
-    if not (marks or closing) and all(content in _PLAIN_CONTENTS for content in contents):
+    if not (marks or closing) and all(map(_is_plain, contents)):
         return bar
-    # `replace` would take half as long again, and nearly every bar of an edition comes this way.
-    return Bar(
-        bar.signature,
-        _with_contents(bar.children, iter(contents)),
-        length=bar.length,
-        pickup=bar.pickup,
-        closing_graces=closing,
-        marks=marks,
-        time_symbol=bar.time_symbol,
-        grouping=bar.grouping,
-        beamings=bar.beamings,
-    )
+    tree = with_same_shape(bar.tree, _with_contents(bar.children, iter(contents)))
+    return with_content(bar, tree, closing, marks)
 
 
 @lru_cache(maxsize=256)
 def _hidden_bar(empty_bar: Bar) -> Bar:
     """Return the bar of a voice that has nothing there, not even a printed rest."""
     return replace(empty_bar, children=(Rest(1, marks=GAP),))
+
+
+def _is_plain(content: _Content) -> bool:
+    """Say whether this is what a leaf of a tree from `bracketing` holds already."""
+    sound, graces, marks = content
+    return not (marks or graces) and sound in (None, PLAIN_SOUND)
 
 
 def _leaf(symbol: str, weight: int | Fraction, content: _Content) -> Leaf:

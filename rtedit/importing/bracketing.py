@@ -118,6 +118,8 @@ def _grouping_shown(empty_bar: Bar, leaves: Sequence[WrittenLeaf]) -> Grouping |
 
 def _beam_overrides(bar: Bar, leaves: Sequence[WrittenLeaf]) -> Iterator[BeamOverride]:
     """Yield an override wherever the source has other beams than the bar's tree gives."""
+    if len([leaf for leaf in leaves if leaf.symbol != REST]) < 2:
+        return
     writer = BarWriter(bar, PLAIN_SOUND)
     notes = writer.unbeamed_notes
     if len(notes) != len(leaves):

@@ -6,7 +6,6 @@ place: what a tree cannot say, such as a tie on one note of a chord, becomes a m
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import groupby
@@ -14,7 +13,7 @@ from itertools import groupby
 from rtedit.importing.overlaps import deal_into_layers, merge_sounds
 from rtedit.importing.written import ImportedNote, WarnAtMeasure
 from rtedit.notation.accidentals import AccidentalTracker
-from rtedit.rhythm.marks import NoteMark, first_of
+from rtedit.rhythm.marks import NoteMark, first_of, unchecked_copy
 from rtedit.rhythm.note_marks import Accidental, KeptOnNote, LooseTie, Stem, TiedFrom
 from rtedit.rhythm.sound import Drum, Pitch, Sound
 from rtedit.rhythm.sounding import tie_key
@@ -185,7 +184,7 @@ def _chord_marks(heads: Chord, first: ImportedNote) -> tuple[NoteMark, ...]:
                     continue
             else:
                 is_for_all = not index if isinstance(mark, KeptOnNote) else head is first
-            marks.append(mark if is_for_all else replace(mark, head=index))
+            marks.append(mark if is_for_all else unchecked_copy(mark, head=index))
     return tuple(marks)
 
 

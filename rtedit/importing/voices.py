@@ -29,7 +29,7 @@ from rtedit.rhythm.bar_marks import BarNumber
 from rtedit.rhythm.marks import BarMark
 from rtedit.rhythm.note_marks import CrossStaff
 from rtedit.rhythm.parts import Part
-from rtedit.rhythm.score import Bar, Voice, barlines_of, is_second_half, next_count
+from rtedit.rhythm.score import Bar, Voice, barlines_of, is_second_half, next_count, with_content
 
 
 class _ImportedVoice(NamedTuple):
@@ -75,7 +75,7 @@ def voices_of_part(
             )
             if is_first and (index, imported.staff) not in in_use:
                 # A staff with nothing at all in a bar shows a rest.
-                bars.append(replace(empty_bar, marks=own_marks))
+                bars.append(with_content(empty_bar, empty_bar.tree, (), own_marks))
             else:
                 bars.append(
                     assemble_bar(empty_bar, lengths[index], heads[index], own_marks, is_beamed)

@@ -1,7 +1,8 @@
 """Writes out one bar of one voice: the way from a `Bar` to a `WrittenBar`.
 
 `bar_writer` finds the values and tuplets and `beams` the beams. This module adds the onsets, the
-ties and the marks, and recognises a bar's rest.
+ties and the marks, and recognises a bar's rest. That is done once for each rhythm, and other bars
+of that rhythm only put their own sounds and marks on the same written notes.
 """
 
 from collections.abc import Iterator, Sequence
@@ -19,11 +20,13 @@ from rtedit.notation.values import Value
 from rtedit.notation.written_bar import Tuplet, WrittenBar, WrittenNote, tremolo_pairs
 from rtedit.rhythm.content import spread_note
 from rtedit.rhythm.exact import fraction
-from rtedit.rhythm.score import Bar, Voice
+from rtedit.rhythm.note_marks import Tremolo
+from rtedit.rhythm.rhythm_key import RhythmKey
+from rtedit.rhythm.score import Bar, BeamOverride, Voice
 from rtedit.rhythm.signature import symbolic_unit
-from rtedit.rhythm.sound import Sound
-from rtedit.rhythm.timing import held_out_of, is_tied_over
-from rtedit.rhythm.tree import Rest, Tie
+from rtedit.rhythm.sound import PLAIN_SOUND, Sound
+from rtedit.rhythm.timing import held_out_of, is_tied_over, sound_during
+from rtedit.rhythm.tree import Leaf, Rest, Tie
 
 _ZERO = Fraction(0)
 _WHOLE = Value(Fraction(1))
@@ -50,6 +53,62 @@ def notate(
     >>> [(str(note.value.duration), note.tied_to) for note in written.notes]
     [('1/4', True), ('1/16', False), ('3/16', False)]
     """
+    rhythm = RhythmKey(bar)
+    if _has_its_own_notation(rhythm.leaves):
+        return _write_out(bar, held, tied_over, beams_over_rests)
+    # What sounds into the bar matters only to a tie at its start.
+    is_held = held is not None and isinstance(rhythm.leaves[0], Tie)
+    model = _model_of(rhythm, bar.beamings, is_held, tied_over, beams_over_rests)
+    return model if model.bar is bar and not is_held else _written_like(model, rhythm, held)
+
+
+def _has_its_own_notation(leaves: Sequence[Leaf]) -> bool:
+    """Say whether more than the rhythm decides the values and beams of a bar with these leaves.
+
+    A tremolo may break beams, and a rest with grace notes is never written as a bar's rest.
+    """
+    for leaf in leaves:
+        for mark in leaf.marks:
+            if isinstance(mark, Tremolo):
+                return True
+    return len(leaves) == 1 and bool(leaves[0].graces)
+
+
+@lru_cache(maxsize=1024)
+def _model_of(
+    rhythm: RhythmKey,
+    beamings: tuple[BeamOverride, ...],
+    is_held: bool,
+    tied_over: bool,
+    beams_over_rests: bool,
+) -> WrittenBar:
+    """Write out the first bar that comes with this rhythm and these beamings, for all that do."""
+    return _write_out(rhythm.bar, PLAIN_SOUND if is_held else None, tied_over, beams_over_rests)
+
+
+def _written_like(model: WrittenBar, rhythm: RhythmKey, held: Sound | None) -> WrittenBar:
+    """Return the key's bar with the values, ties and beams of a `model` that has its rhythm."""
+    notes, leaves, last_path = [], iter(rhythm.leaves), None
+    sound, shares_marks = held, False
+    graces: tuple[Sound, ...]
+    for path, onset, duration, value, _, _, tied_from, tied_to, beams, _ in model.notes:
+        if path != last_path:
+            leaf, last_path = next(leaves), path
+            sound, graces, marks = sound_during(leaf, sound), leaf.graces, leaf.marks
+        else:
+            graces, shares_marks = (), shares_marks or bool(marks)
+        notes.append(
+            WrittenNote(
+                path, onset, duration, value, sound, graces, tied_from, tied_to, beams, marks
+            )
+        )
+    if shares_marks:
+        notes = _with_marks_shared(notes)
+    return WrittenBar(rhythm.bar, tuple(notes), model.tuplets, model.is_bar_rest)
+
+
+def _write_out(bar: Bar, held: Sound | None, tied_over: bool, beams_over_rests: bool) -> WrittenBar:
+    """Work out what `notate` returns, from the bar's tree."""
     writer = BarWriter(bar, held)
     unbeamed = writer.unbeamed_notes
     first, last = unbeamed[0], unbeamed[-1]
@@ -76,8 +135,7 @@ def notate(
             )
         )
     if shares_marks:
-        by_leaf = groupby(notes, lambda note: note.path)
-        notes = [note for _, tied in by_leaf for note in _share_marks(list(tied))]
+        notes = _with_marks_shared(notes)
     return WrittenBar(bar, tuple(notes), tuple(writer.tuplets))
 
 
@@ -96,6 +154,12 @@ def _beam_limits(
         if index + 2 < len(limits):
             limits[index + 2] = 0
     return limits
+
+
+def _with_marks_shared(notes: list[WrittenNote]) -> list[WrittenNote]:
+    """Return notes that each have all the marks of their leaf, with those marks shared out."""
+    by_leaf = groupby(notes, lambda note: note.path)
+    return [note for _, tied in by_leaf for note in _share_marks(list(tied))]
 
 
 def _share_marks(notes: list[WrittenNote]) -> list[WrittenNote]:

@@ -5,7 +5,7 @@
 `notate_part_bar`, so that it can keep what an edit has left alone.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -186,6 +186,8 @@ class _NotePlacer:
     ) -> None:
         self.has_partial_ties = False
         """Whether some note has a `TiedFrom` mark."""
+        self._has_crossing_heads = False
+        """Whether some note so far has a `CrossStaff` mark, and so may be on several staves."""
         self._staves = staves
         self._concert_pitch = concert_pitch
         self._microtones = microtones
@@ -193,8 +195,11 @@ class _NotePlacer:
             _staff_view(index, staff.before, concert_pitch, microtones)
             for index, staff in enumerate(staves)
         ]
-        self._moments: dict[tuple[int, int], tuple[Fraction, list[StaffNote]]] = {}
-        """The onset and the pitched notes of each tick and rank. Grace notes rank below zero."""
+        self._moments: dict[tuple[int, int, int], tuple[int, list[StaffNote]]] = {}
+        """The key signature and the pitched notes of each tick, rank and staff.
+
+        Grace notes rank below zero.
+        """
 
     def place_voice(self, written: WrittenBar, home: int, times: Sequence[int]) -> VoiceBar:
         """Place a voice whose staff is `home`. `times` is its list from `_shared_times`."""
@@ -214,14 +219,10 @@ class _NotePlacer:
     def show_accidentals(self) -> None:
         """Read the notes of all the voices in the order of time, and show the signs they need."""
         trackers: dict[int, AccidentalTracker] = {}
-        for moment in sorted(self._moments):
-            onset, notes = self._moments[moment]
-            for staff in {head.staff for note in notes for head in note.heads}:
-                if (key := self._view(staff, onset).key) is None:
-                    continue
-                if staff not in trackers or trackers[staff].key != key:
-                    trackers[staff] = AccidentalTracker(key)
-                _show_accidentals(notes, staff, trackers[staff])
+        for (_, _, staff), (key, notes) in sorted(self._moments.items()):
+            if staff not in trackers or trackers[staff].key != key:
+                trackers[staff] = AccidentalTracker(key)
+            _show_accidentals(notes, staff, trackers[staff])
 
     def _view(self, staff: int, onset: Fraction) -> _StaffView:
         if not self._staves[staff].changes:
@@ -240,7 +241,7 @@ class _NotePlacer:
             return rest
         heads = self._place_heads(sound, marks, onset, home, tied_from, tied_to)
         note = StaffNote(sound, value, beams, marks, heads[0].staff, heads, before)
-        self._await_accidentals(note, onset, (tick, 0))
+        self._await_accidentals(note, onset, tick, 0)
         return note
 
     def _place_graces(
@@ -257,17 +258,22 @@ class _NotePlacer:
             notes.append(
                 StaffNote(sound, Value(value), (), marks, heads[0].staff, heads, slash=slash)
             )
-            self._await_accidentals(notes[-1], onset, (tick, rank))
+            self._await_accidentals(notes[-1], onset, tick, rank)
         if len(notes) > 1 and (count := min(note.value.flags for note in notes)):
             ends = {notes[0]: BeamState.BEGIN, notes[-1]: BeamState.END}
             for note in notes:
                 note.beams = (ends.get(note, BeamState.CONTINUE),) * count
         return tuple(notes)
 
-    def _await_accidentals(self, note: StaffNote, onset: Fraction, moment: tuple[int, int]) -> None:
+    def _await_accidentals(self, note: StaffNote, onset: Fraction, tick: int, rank: int) -> None:
         """List a note for `show_accidentals`, unless it has no pitch or is on a rhythm staff."""
-        if note.heads[0].pitch and self._view(note.staff, onset).key is not None:
-            self._moments.setdefault(moment, (onset, []))[1].append(note)
+        if not note.heads[0].pitch or (key := self._view(note.staff, onset).key) is None:
+            return
+        self._moments.setdefault((tick, rank, note.staff), (key, []))[1].append(note)
+        if self._has_crossing_heads:
+            for staff in {head.staff for head in note.heads} - {note.staff}:
+                if (key := self._view(staff, onset).key) is not None:
+                    self._moments.setdefault((tick, rank, staff), (key, []))[1].append(note)
 
     def _place_heads(
         self,
@@ -286,6 +292,8 @@ class _NotePlacer:
             return _usual_heads(sound, self._view(home, onset), tied_from, tied_to)
         if first_of(TiedFrom, marks):
             self.has_partial_ties = True
+        if first_of(CrossStaff, marks):
+            self._has_crossing_heads = True
         heads = []
         for index in range(len(sound.heads)):
             view = self._view(self._staff_of(marks, index, home), onset)
@@ -346,19 +354,36 @@ def _show_accidentals(notes: Sequence[StaffNote], staff: int, tracker: Accidenta
     """Show the accidentals that notes which begin together need, or ask for, on one staff."""
     struck: list[Pitch] = []
     tied: list[Pitch] = []
-    visible = []
+    has_wishes = False
     for note in notes:
-        marks = [mark for mark in note.marks if isinstance(mark, _ABOUT_ACCIDENTALS)]
-        for index, head in enumerate(note.heads):
-            kinds = {type(mark) for mark in marks if mark.is_on(index)} if marks else ()
-            if head.pitch and head.staff == staff and Hidden not in kinds:
+        heads: Sequence[StaffHead] = note.heads
+        for mark in note.marks:
+            if isinstance(mark, _ABOUT_ACCIDENTALS):
+                heads, has_wishes = [head for _, head in _visible_heads(note)], True
+        for head in heads:
+            if head.pitch and head.staff == staff:
                 (tied if head.tied_from else struck).append(head.pitch)
-                visible.append((note, index, head.pitch, Accidental in kinds))
     needed = tracker.advance(struck, tied)
-    for note, index, pitch, is_asked in visible:
-        if is_asked or (needed and pitch in needed and not note.heads[index].tied_from):
-            needed.discard(pitch)  # Two voices in unison share one sign.
-            _change_head(note, index, note.heads[index]._replace(shows_accidental=True))
+    if not (needed or has_wishes):
+        return
+    for note in notes:
+        asked = marks_of(Accidental, note.marks)
+        for index, head in _visible_heads(note):
+            if not head.pitch or head.staff != staff:
+                continue
+            is_asked = asked and any(mark.is_on(index) for mark in asked)
+            if is_asked or (head.pitch in needed and not head.tied_from):
+                needed.discard(head.pitch)  # Two voices in unison share one sign.
+                _change_head(note, index, head._replace(shows_accidental=True))
+
+
+def _visible_heads(note: StaffNote) -> Iterable[tuple[int, StaffHead]]:
+    """Return the noteheads that no mark hides, each after its index."""
+    heads: Iterable[tuple[int, StaffHead]] = enumerate(note.heads)
+    for mark in note.marks:
+        if isinstance(mark, Hidden):
+            heads = [(index, head) for index, head in heads if not mark.is_on(index)]
+    return heads
 
 
 def _tie_single_heads(

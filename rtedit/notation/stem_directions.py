@@ -53,13 +53,12 @@ def direct_stems(
             if rivals:
                 start, end = times[rank][group.start], times[rank][group.stop]
                 side = _side(rank, _voices_beside(notes, start, end, rivals), leanings)
-            if stemmed := [note for note in notes if note.heads]:
-                wishes = asked[rank][group.start : group.stop]
-                if len(stemmed) < len(notes):
-                    wishes = [_asked_direction(note) for note in stemmed]
-                _direct(stemmed, wishes, side, usual)
-            if len(notes) > 1 and not usual:
-                _knee_at_wide_leap(notes)
+            wishes = asked[rank][group.start : group.stop]
+            if len(notes) > 1:
+                _direct_beam(notes, wishes, side, usual)
+            elif notes[0].heads:
+                notes[0].direction = wishes[0] or side or usual or _direction_by_pitch(notes)
+                notes[0].is_directed = bool(wishes[0] or side)
             for note in notes:
                 note.is_directed = note.is_directed or is_kit
                 note.side = note.direction if side and note.heads else side
@@ -120,12 +119,22 @@ def _side(rank: int, others: set[int], leanings: Sequence[int]) -> int:
     return DOWN if len(above) % 2 else UP
 
 
+def _direct_beam(notes: Sequence[StaffNote], asked: Sequence[int], side: int, usual: int) -> None:
+    """Direct the notes under one beam as `_direct` does, but pass over its rests."""
+    stemmed = [note for note in notes if note.heads]
+    if len(stemmed) < len(notes):
+        asked = [_asked_direction(note) for note in stemmed]
+    _direct(stemmed, asked, side, usual)
+    if not (usual or stemmed[0].is_directed):
+        _knee_at_wide_leap(notes)
+
+
 def _direct_graces(notes: Sequence[StaffNote], side: int) -> None:
     _direct(notes, [_asked_direction(note) for note in notes], side, UP)
 
 
 def _direct(notes: Sequence[StaffNote], asked: Sequence[int], side: int, usual: int) -> None:
-    """Direct the notes under one beam, or a lone note, each of which has `asked` for a way or 0.
+    """Direct the notes that share a beam, each of which has `asked` for a way or 0.
 
     If nothing else decides, they go the `usual` way, or if that is 0 by their pitches.
     """

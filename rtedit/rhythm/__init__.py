@@ -16,6 +16,7 @@ The values, which are best read in this order:
 What is worked out from a score:
 
 - `timing`: when each node begins, and what a tie prolongs. `exact` makes its fractions cheaply.
+- `rhythm_key`: which bars have the same rhythm, so that they can share work.
 - `grouping`, `metronome`, `composite`: the beats of a bar, their clicks, and cue lines.
 - `ensemble`, `staff_state`, `multi_bar_rests`: parts, staves, clefs and keys as they are printed.
 - `spanners`, `mark_times`: the two ends of slurs and lines, and the times of a voice's marks.

@@ -6,7 +6,7 @@ The kinds of each are in `note_marks.py` and `bar_marks.py`.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, ClassVar, Literal, TypeVar, get_args, get_origin, get_type_hints
@@ -161,6 +161,23 @@ def first_of(kind: type[M], marks: Iterable[Mark]) -> M | None:
         if isinstance(mark, kind):
             return mark
     return None
+
+
+def unchecked_copy(mark: M, **changes: object) -> M:
+    """Return what `replace` would, for changes that the caller knows to be allowed.
+
+    Imports and exports copy a great many marks, and checking each field takes most of that time.
+    """
+    kind: type = type(mark)
+    copy, assign = object.__new__(type(mark)), object.__setattr__
+    for name in _field_names(kind):
+        assign(copy, name, changes[name] if name in changes else getattr(mark, name))
+    return copy
+
+
+@lru_cache(maxsize=256)
+def _field_names(kind: Any) -> tuple[str, ...]:
+    return tuple(member.name for member in fields(kind))
 
 
 @lru_cache(maxsize=256)

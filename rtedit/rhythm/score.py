@@ -9,6 +9,7 @@ from fractions import Fraction
 from functools import partial
 from itertools import accumulate
 from math import lcm
+from operator import attrgetter
 from typing import NamedTuple
 
 from rtedit._errors import RteditError, check_type
@@ -137,15 +138,22 @@ class Bar:
 def _in_order(marks: Iterable[BarMark], duration: Fraction) -> tuple[BarMark, ...]:
     """Check a bar's marks and sort them by onset. One that closes the bar goes to its end."""
     placed = []
+    length, unit = duration.as_integer_ratio()
     for mark in marks:
         if not isinstance(mark, BarMark):
             raise RteditError("a bar takes only bar marks; give the others to its notes")
-        if not isinstance(mark.onset, int | Fraction) or not 0 <= mark.onset <= duration:
+        onset = mark.onset
+        if not (
+            isinstance(onset, (Fraction, int))
+            and 0 <= onset.numerator * unit <= length * onset.denominator
+        ):
             raise RteditError(f"a mark's onset is a fraction from 0 to the bar's {duration}")
-        if mark.closes_bar and not mark.onset:
+        if mark.closes_bar and not onset:
             mark = replace(mark, onset=duration)
         placed.append(mark)
-    return tuple(sorted(placed, key=lambda mark: mark.onset))
+    if len(placed) > 1:
+        placed.sort(key=attrgetter("onset"))
+    return tuple(placed)
 
 
 def duration_of(bars: Iterable[Bar]) -> Fraction:
@@ -167,13 +175,23 @@ def with_tree(bar: Bar, tree: Group) -> Bar:
 
     This is `replace(bar, children=tree.children)`, without checking again what has not changed.
     """
-    copy = object.__new__(Bar)
+    copy, assign = object.__new__(Bar), object.__setattr__
     for name in Bar.__slots__:
-        object.__setattr__(copy, name, getattr(bar, name))
+        assign(copy, name, getattr(bar, name))
     is_plain = tree.weight == 1 and tree.ratio is None
-    object.__setattr__(copy, "tree", tree if is_plain else Group(1, tree.children))
-    object.__setattr__(copy, "children", tree.children)
-    object.__setattr__(copy, "_hash", None)
+    assign(copy, "tree", tree if is_plain else Group(1, tree.children))
+    assign(copy, "children", tree.children)
+    assign(copy, "_hash", None)
+    return copy
+
+
+def with_content(
+    bar: Bar, tree: Group, closing_graces: tuple[Sound, ...], marks: tuple[BarMark, ...]
+) -> Bar:
+    """Return what `with_tree` does, with these closing graces and marks in place of the bar's."""
+    copy = with_tree(bar, tree)
+    object.__setattr__(copy, "closing_graces", closing_graces)
+    object.__setattr__(copy, "marks", _in_order(marks, bar.duration) if marks else ())
     return copy
 
 

@@ -67,7 +67,7 @@ class Pitch:
 
     def __hash__(self) -> int:
         # Every note's hash takes in its pitches, and hashing a fraction is slow.
-        return 7 * self.octave + ord(self.step)
+        return 64 * self.octave + 8 * ord(self.step) + self.alter.numerator
 
     @classmethod
     def parse(cls, name: str) -> Self:

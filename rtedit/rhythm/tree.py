@@ -51,7 +51,8 @@ class _Marked(_Weighted):
         def graces(self) -> tuple[Sound, ...]: ...
 
     def __post_init__(self) -> None:
-        _check_weight(self.weight)
+        if type(self.weight) is not int or self.weight <= 0:
+            _check_weight(self.weight)
         if type(self.marks) is not tuple:
             check_type(self.marks, Iterable, "a note's marks", "a tuple of marks")
             object.__setattr__(self, "marks", tuple(self.marks))

@@ -7,17 +7,23 @@ searches as it has rhythms.
 from dataclasses import replace
 from functools import lru_cache
 
+from rtedit.notation.spanning import TupletFragment
 from rtedit.notation.written_bar import WrittenBar, WrittenNote
 from rtedit.rhythm.note_marks import is_hidden
+from rtedit.rhythm.rhythm_key import RhythmKey
 from rtedit.rhythm.score import Bar, blank_like
 from rtedit.rhythm.signature import Grouping
 from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.tree import Node, leaves_of
+from rtedit.search.groupings import GroupingHint
 from rtedit.search.obstacles import why_none_was_found
 from rtedit.search.offers import Search
 from rtedit.search.passage import Passage
 from rtedit.styles.style import Style
 from rtedit.styles.verdict import objections
+
+_BestTree = tuple[tuple[Node, ...], Grouping] | str
+"""The nodes and the grouping of the best notation, or else a sentence on why there is none."""
 
 
 def best_bar(passage: Passage, style: Style) -> Bar | str:
@@ -28,7 +34,14 @@ def best_bar(passage: Passage, style: Style) -> Bar | str:
     '((4 4) (1 -1))'
     """
     passage = passage.with_links_allowed_by(style)
-    best = _best_tree(_without_sounds(passage), style)
+    # A grace note or a mark on a tie fixes an onset that the bare spelling would lose.
+    if passage.path or passage.has_tremolos or passage.has_inner_marks:
+        best = _best_tree(passage, style)
+    else:
+        rhythm, is_held = RhythmKey(passage.bar), passage.held is not None
+        best, is_own = _best_for_rhythm(rhythm, is_held, passage.hints, passage.fragments, style)
+        if is_own and not passage.bar.beamings:
+            return passage.bar
     if isinstance(best, str):
         return best
     bar = passage.respelled(*best)
@@ -44,20 +57,33 @@ def best_bar(passage: Passage, style: Style) -> Bar | str:
 
 
 @lru_cache(maxsize=2048)
-def _best_tree(passage: Passage, style: Style) -> tuple[tuple[Node, ...], Grouping] | str:
-    """Return the nodes and the grouping of the first offer, or why there is none."""
+def _best_tree(passage: Passage, style: Style) -> _BestTree:
+    """Return the first offer of a search."""
     search = Search(passage, style)
     offer = next(iter(search), None)
     return (offer.nodes, offer.grouping) if offer else why_none_was_found(search)
 
 
-def _without_sounds(passage: Passage) -> Passage:
-    """Return the passage as a bare rhythm, if that has the same notations, or else as it is."""
-    # A grace note or a mark on a tie fixes an onset that the bare spelling would lose.
-    if passage.path or passage.has_tremolos or passage.has_inner_marks:
-        return passage
-    bar = blank_like(passage.bar, passage.own_spelling)
-    return Passage(bar, PLAIN_SOUND, hints=passage.hints, fragments=passage.fragments)
+@lru_cache(maxsize=2048)
+def _best_for_rhythm(
+    rhythm: RhythmKey,
+    is_held: bool,
+    hints: tuple[GroupingHint, ...],
+    fragments: tuple[TupletFragment, ...],
+    style: Style,
+) -> tuple[_BestTree, bool]:
+    """Return the best tree for whole bars of one rhythm, and whether they have that tree already.
+
+    `is_held` says that something sounds into them. The other arguments are as in a `Passage`.
+    """
+    spelling = Passage(rhythm.bar, PLAIN_SOUND if is_held else None).own_spelling
+    bar = blank_like(rhythm.bar, spelling)
+    bare = Passage(bar, PLAIN_SOUND, hints=hints, fragments=fragments)
+    best = _best_tree(bare, style)
+    if isinstance(best, str) or fragments:
+        return best, False
+    # The bare spelling differs from the bars' own where a tie prolongs a silence.
+    return best, bare.respelled(*best) is bar and RhythmKey(bar) == rhythm
 
 
 def _differ_unseen(passage: Passage, bar: Bar) -> bool:

@@ -22,6 +22,7 @@ from rtedit.rhythm.sound import PLAIN_SOUND
 from rtedit.rhythm.splicing import Edited, replace_bars
 from rtedit.rhythm.tree import Node
 from rtedit.search.best import best_bar
+from rtedit.search.groupings import hints_for
 from rtedit.search.passage import Passage
 from rtedit.search.review import review
 from rtedit.search.subpassages import is_divided
@@ -73,6 +74,8 @@ def restyle(
                 bars[place] = _with_old_beams(allowed, best, style) if gentle else best
             if _levels_arriving(allowed.fragments) < _levels_arriving(passage.fragments):
                 split[place] = _levels_arriving(allowed.fragments)
+        if not (bars or split):
+            break
         result = _with_links_cut_back(with_bars(result, bars), split)
         waiting = [
             place
@@ -80,7 +83,10 @@ def restyle(
             if _has_new_context(result, place, searched[place], gentle=gentle)
         ]
     changed = [
-        place for place in places if selected_bar(result, place) != selected_bar(score, place)
+        place
+        for place in places
+        if (bar := selected_bar(result, place)) is not (old := selected_bar(score, place))
+        and bar != old
     ]
     return RestyleResult(result, changed, list(left_alone.items()))
 
@@ -101,11 +107,12 @@ def _has_new_context(score: Score, place: Selection, searched: Passage, *, gentl
     A neighbour may have split a tuplet over their barline, or may now show its grouping. The bar's
     own new groups may also cut it into other subpassages.
     """
-    takes_hints = not gentle and can_be_regrouped(searched.bar.signature)
-    if place.path or not (takes_hints or is_divided(searched)):
+    if place.path:
         return False
-    now = Passage.of(score, place)
-    return now != searched if is_divided(searched) else now.hints != searched.hints
+    if is_divided(searched):
+        return Passage.of(score, place) != searched
+    takes_hints = not gentle and can_be_regrouped(searched.bar.signature)
+    return takes_hints and hints_for(score, place.voice, place.bar) != searched.hints
 
 
 def _with_old_beams(passage: Passage, bar: Bar, style: Style) -> Bar:

@@ -1,5 +1,6 @@
 """Takes apart what stands between the notes of a measure: directions, barlines and the like."""
 
+import re
 from copy import deepcopy
 from fractions import Fraction
 from functools import lru_cache
@@ -11,7 +12,7 @@ from rtedit.formats.musicxml.elements import (
     child_of,
     convert_durations,
     decimal,
-    from_source,
+    first_child,
     insert_in_order,
     new,
     text_of,
@@ -22,6 +23,7 @@ from rtedit.formats.musicxml.metronome import modulation_of, tempo_in_words, tem
 from rtedit.formats.musicxml.notations_reader import unknown_element
 from rtedit.formats.musicxml.values import decimal_of, number, staff_index
 from rtedit.formats.musicxml.vocabulary import CHILDREN, HEARD_OFFSET, JOINED
+from rtedit.formats.safe_xml import parse_xml
 from rtedit.importing.written import Modulation
 from rtedit.rhythm.bar_marks import KeptInBar
 from rtedit.rhythm.marks import BarMark
@@ -30,6 +32,8 @@ from rtedit.rhythm.tempo import Tempo
 _FINEST = 10**4
 """Offsets are decimals, which are read as fractions with a denominator of up to this."""
 _ZERO = Fraction(0)
+_TRACE_OF_A_TEMPO = re.compile(r'tempo="|<metronome|>[^<]*=')
+"""A direction with a tempo has a speed to be heard, a metronome mark, or "=" in its words."""
 
 
 class ParsedDirection(NamedTuple):
@@ -56,9 +60,9 @@ def read_direction(text: str, whole: Fraction) -> ParsedDirection:
     `whole` is the number of divisions in a whole note. The result is shared, and must not be
     changed.
     """
-    element, warnings = from_source(text), list[str]()
-    staff = staff_index(element.find("staff"))
-    voice = text_of(element.find("voice")) or None
+    element, warnings = parse_xml(text.encode()), list[str]()
+    staff = staff_index(first_child(element, "staff"))
+    voice = text_of(first_child(element, "voice")) or None
     offset, own = None, None
     if "<offset" in text:
         # A sound's own offset outranks its direction's, which may be only for the eye.
@@ -66,9 +70,10 @@ def read_direction(text: str, whole: Fraction) -> ParsedDirection:
     shift = _whole_notes(offset, whole)
     is_heard = offset is not None and (offset.get("sound") == "yes" or element.tag == "sound")
     tempo_offset = shift if is_heard and own is None else _whole_notes(own, whole)
-    tempo = _tempo(element) if element.tag in ("direction", "sound") else None
+    may_have_tempo = element.tag in ("direction", "sound") and _TRACE_OF_A_TEMPO.search(text)
+    tempo = _tempo(element) if may_have_tempo else None
     modulation = modulation_of(element) if "<metronome" in text else None
-    for placing in list(element.iterchildren("staff", "voice", "offset")):
+    for placing in [child for child in element if child.tag in ("staff", "voice", "offset")]:
         element.remove(placing)
     convert_durations(element, lambda text: str((decimal_of(text) or 0) / whole))
     if element.tag == "direction":
@@ -100,23 +105,25 @@ def _tempo(element: _Element) -> Tempo | None:
 
 
 def _split_direction(direction: _Element, warnings: list[str], *, is_heard: bool) -> list[_Element]:
-    """Return a direction for each type in this one. A tempo joins its metronome mark."""
+    """Return a direction for each type in this one. A tempo joins its metronome mark.
+
+    The types are moved out of the `direction`.
+    """
     fragments: list[_Element] = []
 
     def add_fragment() -> _Element:
-        fragments.append(fragment := new("direction"))
-        fragment.attrib.update(direction.attrib)
+        fragments.append(fragment := direction.makeelement("direction", direction.attrib))
         if len(fragments) > 1:
             fragment.set(JOINED, "yes")
         if is_heard:
             fragment.set(HEARD_OFFSET, "yes")
         return fragment
 
-    for kind in direction.iterfind("direction-type"):
+    for kind in [child for child in direction if child.tag == "direction-type"]:
         strangers = [sign for sign in kind if sign.tag not in CHILDREN["direction-type"]]
         warnings += map(unknown_element, strangers)
         if len(kind) and not strangers:
-            add_fragment().append(deepcopy(kind))
+            add_fragment().append(kind)
     for child in direction:
         if child.tag not in CHILDREN["direction"]:
             warnings.append(unknown_element(child))

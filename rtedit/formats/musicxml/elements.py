@@ -56,9 +56,17 @@ def insert_in_order(parent: _Element, child: _Element) -> _Element:
     return child
 
 
+def first_child(parent: _Element, tag: str) -> _Element | None:
+    """Return what `parent.find(tag)` does, without the time that it takes to follow a path."""
+    for child in parent:
+        if child.tag == tag:
+            return child
+    return None
+
+
 def child_of(parent: _Element, tag: str) -> _Element:
     """Return the parent's first such child, which is added in its place if there is none."""
-    found = parent.find(tag)
+    found = first_child(parent, tag)
     return insert_in_order(parent, new(tag)) if found is None else found
 
 

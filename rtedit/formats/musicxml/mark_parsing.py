@@ -137,7 +137,7 @@ def bar_mark_of(fragment: _Element) -> BarMark:
         printed = fragment.find("direction-type/metronome")
         is_printed = printed is not None and printed.get("print-object") != "no"
         mark = in_bar.ImportedTempo(tempo.quarters_per_minute, is_printed)
-    elif fragment.tag == "direction" and len(contents := fragment.findall("direction-type/*")):
+    elif fragment.tag == "direction" and (contents := _contents_of(fragment)):
         mark = _direction(contents, fragment)
     elif fragment.tag == "harmony" and fragment.get("print-object") != "no":
         mark = in_bar.ChordSymbol(chord_text(fragment), placement=_side(fragment))
@@ -148,6 +148,10 @@ def bar_mark_of(fragment: _Element) -> BarMark:
     elif fragment.tag == "barline":
         mark = _barline(fragment)
     return mark or in_bar.KeptInBar(fragment.tag in _OF_THE_PLACE or bool(_JUMP(fragment)))
+
+
+def _contents_of(direction: _Element) -> list[_Element]:
+    return [sign for kind in direction if kind.tag == "direction-type" for sign in kind]
 
 
 def _direction(contents: list[_Element], direction: _Element) -> BarMark | None:

@@ -5,10 +5,8 @@ only if it says more than the mark's fields do.
 """
 
 from copy import copy
-from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 from lxml.etree import _Element
 
@@ -17,8 +15,8 @@ from rtedit.formats.musicxml.mark_building import build_fragment
 from rtedit.formats.musicxml.mark_parsing import bar_mark_of, note_mark_of
 from rtedit.formats.musicxml.repairs import has_coordinates
 from rtedit.rhythm.bar_marks import BarSpanner, KeptInBar, side_of
-from rtedit.rhythm.marks import BarMark, M, Mark, NoteMark
-from rtedit.rhythm.note_marks import KeptOnNote, NoteSpanner
+from rtedit.rhythm.marks import BarMark, M, Mark, NoteMark, unchecked_copy
+from rtedit.rhythm.note_marks import KeptOnNote, Lyric, NoteSpanner
 
 _ZERO = Fraction(0)
 
@@ -27,12 +25,13 @@ def with_source(mark: M, fragment: _Element) -> M:
     """Return the mark with its fragment as its source, unless building the mark gives the same."""
     source = source_of(fragment)
     if has_coordinates(source):
-        return replace(mark, source=source)  # Most directions do, and no built fragment does.
+        # Most directions do, and no built fragment does.
+        return unchecked_copy(mark, source=source)
     if isinstance(mark, BarMark) and mark.placement:
-        usual = replace(mark, placement=None)
+        usual = unchecked_copy(mark, placement=None)
         if side_of(usual) == mark.placement and _is_built_as(usual, fragment, source):
             return usual
-    return mark if _is_built_as(mark, fragment, source) else replace(mark, source=source)
+    return mark if _is_built_as(mark, fragment, source) else unchecked_copy(mark, source=source)
 
 
 def fragment_of(mark: Mark) -> _Element | None:
@@ -40,6 +39,8 @@ def fragment_of(mark: Mark) -> _Element | None:
 
     That is its source, unless the mark has been changed since it was read.
     """
+    if isinstance(mark, Lyric) and not mark.source:
+        return build_fragment(mark)  # Few syllables come twice, so a copy would only add work.
     fragment = _shared_fragment(_without_place(mark))
     return None if fragment is None else copy(fragment)  # lxml's copies are deep.
 
@@ -51,21 +52,22 @@ def _shared_fragment(mark: Mark) -> _Element | None:
         if isinstance(mark, KeptOnNote | KeptInBar):
             return fragment
         read = note_mark_of(fragment) if isinstance(mark, NoteMark) else bar_mark_of(fragment)
-        if _without_place(read) == replace(mark, source=""):
+        if _without_place(read) == unchecked_copy(mark, source=""):
             return fragment
     return build_fragment(mark)
 
 
 def _without_place(mark: Mark) -> Mark:
     """Return the mark without what only says where it stands, which its source does not decide."""
-    place: dict[str, Any] = {}
-    if isinstance(mark, NoteMark) and mark.head is not None:
-        place["head"] = None
-    if isinstance(mark, BarMark) and (mark.onset or mark.offset):
+    place: dict[str, object] = {}
+    if isinstance(mark, NoteMark):
+        if mark.head is not None:
+            place["head"] = None
+    elif isinstance(mark, BarMark) and (mark.onset or mark.offset):
         place["onset"] = place["offset"] = _ZERO
-    if isinstance(mark, NoteSpanner | BarSpanner) and mark.number != 1:
+    if isinstance(mark, (NoteSpanner, BarSpanner)) and mark.number != 1:
         place["number"] = 1
-    return replace(mark, **place) if place else mark
+    return unchecked_copy(mark, **place) if place else mark
 
 
 def _is_built_as(mark: Mark, fragment: _Element, source: str) -> bool:

@@ -30,6 +30,8 @@ def tempo_of(element: _Element) -> Tempo | None:
 
     The printed mark gives the beat, unless it is 1% or more from the speed that is to be heard.
     """
+    if next(element.iter("sound", "metronome"), None) is None:
+        return None
     speeds = [text for sound in element.iter("sound") if (text := sound.get("tempo"))]
     heard = decimal_of(speeds[0]) if speeds else None
     if (mark := element.find("direction-type/metronome")) is not None:

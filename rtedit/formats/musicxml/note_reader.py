@@ -87,8 +87,8 @@ class NoteDetails(NamedTuple):
     beam: str
     """What the primary beam does at its stem, in MusicXML's words, or "" if it has no beam."""
     tuplets: list[TupletMark]
-    lyric_index: int
-    """Where among the note's marks those of the lyrics at the end of its element belong."""
+    mark_index: int
+    """Where among the note's marks those of any further lyrics and notations belong."""
     shows_accidental: bool
     grace_look: tuple[Fraction | None, bool] | None
 
@@ -135,19 +135,25 @@ class NoteReader:
     def read(self, note: _Element) -> ParsedNote:
         """Return what a note says. Raise `RteditError` for a bad number or pitch in it.
 
-        The element may lose its lyrics and its coordinates on the way.
+        The element may lose its lyrics, its notations and its coordinates on the way.
         """
         text = text_without_coordinates(note)
-        if (parsed := self._known.get(text)) is None:
-            parsed = self._known[text] = self._read_new(note, text)
-        return parsed
+        return self._known.get(text) or self._read_new(note, text)
 
     def _read_new(self, note: _Element, text: str) -> ParsedNote:
-        """Read a note with a new text, if possible from one with other lyrics or another pitch."""
-        if text.endswith("</lyric></note>") and (lyrics := _take_off_lyrics(note)):
-            details, sound, written, marks = self.read(note)
-            before, after = marks[: details.lyric_index], marks[details.lyric_index :]
-            return ParsedNote(details, sound, written, (*before, *lyrics, *after))
+        """Read a note with a new text, if possible from one that lacks its last marks."""
+        bare, marks = _take_off_marks(note, text)
+        if marks:
+            details, sound, written, own = self._known.get(bare) or self._read_new(note, bare)
+            before, after = own[: details.mark_index], own[details.mark_index :]
+            parsed = ParsedNote(details, sound, written, (*before, *marks, *after))
+        else:
+            parsed = self._read_by_likeness(note, text)
+        self._known[text] = parsed
+        return parsed
+
+    def _read_by_likeness(self, note: _Element, text: str) -> ParsedNote:
+        """Read a note, if possible from one that differs only in its pitch."""
         if text.count("<pitch>") != 1:
             return self._take_apart(note)
         start, end = text.find("<pitch>"), text.find("</pitch>") + len("</pitch>")
@@ -192,7 +198,7 @@ class NoteReader:
                 marks.append(read_fragment(source_of(child)))
             elif tag not in _NOTE_CHILDREN:
                 warnings.append(unknown_element(child))
-        lyric_index = len(marks)
+        mark_index = len(marks)
         modification, unit = _modification(children)
         tuplets: list[TupletMark] = []
         drawn_ties = []
@@ -239,7 +245,7 @@ class NoteReader:
             beams_on=beams.count("begin") + beams.count("continue"),
             beam=beams[0] if beams else "",
             tuplets=tuplets,
-            lyric_index=lyric_index,
+            mark_index=mark_index,
             shows_accidental=accidental is not None,
             grace_look=grace_look,
         )
@@ -365,15 +371,26 @@ class NoteReader:
         return None if drum == Drum("") else drum
 
 
-def _take_off_lyrics(note: _Element) -> list[NoteMark]:
-    """Remove the lyrics that end a note, and return them as marks. A label is not a lyric."""
-    lyrics: list[NoteMark] = []
-    for child in reversed(note):
-        if child.tag != "lyric" or child.get("name") == LABEL:
-            break
-        lyrics.append(read_fragment(text_without_coordinates(child)))
-    del note[len(note) - len(lyrics) :]
-    return lyrics[::-1]
+def _take_off_marks(note: _Element, text: str) -> tuple[str, list[NoteMark]]:
+    """Remove the lyrics that end a note, or else notations there that hold only marks.
+
+    Return the note's `text` without them, and their marks. If there are none, nothing is changed.
+    """
+    if "xmlns" in text:
+        return text, []  # A child's text would lack the namespaces that the note declares for it.
+    if text.endswith("</lyric></note>") and f'name="{LABEL}"' not in text:
+        bare, *lyrics = text.removesuffix("</note>").split("<lyric")
+        if all(lyric.endswith("</lyric>") for lyric in lyrics):
+            del note[-len(lyrics) :]
+            return f"{bare}</note>", [read_fragment(f"<lyric{lyric}") for lyric in lyrics]
+    elif text.endswith("</notations></note>") and "<lyric" not in text:
+        bare, *notations = text.removesuffix("</note>").split("<notations")
+        if len(notations) == 1:
+            marks, ties, tuplets, warnings = read_notations(f"<notations{notations[0]}")
+            if marks and not (ties or tuplets or warnings):
+                del note[-1]
+                return f"{bare}</note>", marks
+    return text, []
 
 
 @lru_cache(maxsize=1024)

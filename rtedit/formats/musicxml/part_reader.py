@@ -18,7 +18,7 @@ from rtedit._progress import tracked
 from rtedit.formats.musicxml.attributes_reader import AttributesReader, staff_count
 from rtedit.formats.musicxml.direction_reader import read_direction
 from rtedit.formats.musicxml.divisions import opening_divisions
-from rtedit.formats.musicxml.elements import source_of
+from rtedit.formats.musicxml.elements import first_child, source_of
 from rtedit.formats.musicxml.notations_reader import TupletMark, unknown_element
 from rtedit.formats.musicxml.note_reader import (
     DURATION_AT_ODDS,
@@ -41,6 +41,7 @@ from rtedit.importing.written import (
 )
 from rtedit.rhythm.bar_marks import Barline, ImportedTempo, Repeat
 from rtedit.rhythm.exact import fraction
+from rtedit.rhythm.marks import unchecked_copy
 from rtedit.rhythm.note_marks import TupletLook, is_hidden
 from rtedit.rhythm.parts import Part
 from rtedit.rhythm.tempo import Tempo
@@ -138,10 +139,10 @@ class PartReader:
             case "attributes":
                 self._read_attributes(element, measure)
             case "backup":
-                self._move(-number(element.find("duration"), 0), measure)
+                self._move(-self._length_of(element), measure)
                 self._waiting, self._voice = [], None
             case "forward":
-                self._move(number(element.find("duration"), 0), measure)
+                self._move(self._length_of(element), measure)
             case tag if tag in CHILDREN["measure"]:
                 self._read_direction(element, measure)
             case _:
@@ -157,11 +158,11 @@ class PartReader:
         found = read_direction(text, self._notes.whole)
         for message in found.warnings:
             self._warn(message)
-        is_start = len(self._part.measures) == 1 and not self._time
-        is_bare_sound = element.tag == "sound" and len(element.attrib) == 1
-        if is_start and is_bare_sound and found.tempo == Tempo():
-            return  # The default tempo goes without saying.
         if found.tempo:
+            is_start = len(self._part.measures) == 1 and not self._time
+            is_bare_sound = element.tag == "sound" and len(element.attrib) == 1
+            if is_start and is_bare_sound and found.tempo == Tempo():
+                return  # The default tempo goes without saying.
             is_printed = any(
                 isinstance(mark, ImportedTempo) and mark.printed for mark in found.marks
             )
@@ -173,7 +174,7 @@ class PartReader:
         onset = _ZERO if location == "left" or element.tag == "print" else self._time
         for mark in found.marks:
             if onset or found.offset:
-                mark = replace(mark, onset=onset, offset=found.offset)
+                mark = unchecked_copy(mark, onset=onset, offset=found.offset)
             voice = None if mark.is_structural else found.voice or self._voice
             if not (mark.is_structural or found.voice):
                 self._waiting.append(len(measure.marks))
@@ -186,9 +187,15 @@ class PartReader:
         tempo = replace(tempo, onset=max(self._time + offset, _ZERO))
         measure.tempos.insert(0 if is_printed else len(measure.tempos), tempo)
 
-    def _move(self, divisions: Fraction, measure: ImportedMeasure) -> None:
+    def _length_of(self, move: _Element) -> Fraction:
+        """Return the whole notes of a `<backup>` or a `<forward>`."""
+        count, unit = number(first_child(move, "duration"), 0).as_integer_ratio()
+        whole, whole_unit = self._notes.whole.as_integer_ratio()
+        return fraction(count * whole_unit, unit * whole)
+
+    def _move(self, length: Fraction, measure: ImportedMeasure) -> None:
         """Move on, or back. If durations are rounded, land on a note's end that is near."""
-        counted = _add(self._counted, divisions / self._notes.whole)
+        counted = _add(self._counted, length)
         self._counted = self._time = counted = _ZERO if counted.numerator < 0 else counted
         if self._is_rounded:
             known = {exact: exact for _, exact in self._reached} | dict(self._reached)
@@ -196,8 +203,8 @@ class PartReader:
             nearest = min(known, key=lambda time: abs(time - counted))
             if abs(nearest - counted) <= min(4 / self._notes.whole, _NEGLIGIBLE):
                 self._time = known[nearest]
-        if self._time:
-            measure.extent = max(measure.extent, self._time)
+        if _is_later(self._time, measure.extent):
+            measure.extent = self._time
 
     def _advance(self, counted: Fraction, end: Fraction) -> None:
         """Go to the `end` of a note which by the file's own durations is at `counted`."""
@@ -243,13 +250,14 @@ class PartReader:
             note.tied_to,
             note.modification,
             note.unit,
-            beams_on=note.beams_on,
-            marks=marks,
-            written_pitch=written_pitch,
-            shows_accidental=note.shows_accidental,
-            key=keys[staff],
-            grace_look=note.grace_look,
-            is_whole_rest=note.is_whole_rest,
+            (),
+            note.beams_on,
+            marks,
+            written_pitch,
+            note.shows_accidental,
+            keys[staff],
+            note.grace_look,
+            note.is_whole_rest,
         )
         for message in note.warnings:
             self._warn(message)
@@ -278,7 +286,8 @@ class PartReader:
         self._marks_before = len(marks)
         while self._waiting:
             rank = self._waiting.pop()
-            marks[rank] = marks[rank]._replace(voice=head.voice)
+            mark, staff, _, at_end = marks[rank]
+            marks[rank] = StaffMark(mark, staff, head.voice, at_end)
 
     def _is_padding(self, parsed: ParsedNote) -> bool:
         """Say whether this is a rest that only makes up what earlier durations lost by rounding."""
