@@ -1,7 +1,7 @@
 """The editor's window. Nothing in this package is public API.
 
 A `Document` holds the score and the one selection. Views and panels read it and change it, and
-know nothing of each other. Commands are data, from which the menus, keys and palette all come.
+know nothing of each other. Commands are data, from which the menus, keys and toolbar all come.
 
 Read it in this order:
 

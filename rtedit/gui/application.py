@@ -29,6 +29,8 @@ from rtedit.gui.widgets import inform, settings
 from rtedit.gui.window import Window
 
 _MILLISECONDS_BETWEEN_TRIES = 200
+_MOST_ERROR_CHARACTERS = 300
+"""How much of an exception's message is shown in the box. The log has all of it."""
 
 
 class _Application(QApplication):
@@ -48,7 +50,7 @@ class _Application(QApplication):
 
 
 class _FileOpener(QObject):
-    """Opens files in the window once it is free to, which is not while a dialog awaits an answer.
+    """Opens files in the window, but waits for as long as a modal dialog is open.
 
     A window holds one score, so of several files that wait together only the last is opened.
     """
@@ -81,7 +83,7 @@ def open_window(file: Path | None) -> Window:
         apply_theme(str(theme))
     window = Window()
     sys.excepthook = partial(report_exception, window)
-    # Python cannot see Ctrl-C while Qt waits. Autosave has the work.
+    # Python cannot see Ctrl-C while Qt waits, so it ends the process. Autosave keeps the work.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window.show()
     QTimer.singleShot(0, window, window.offer_recovery)
@@ -95,7 +97,7 @@ def open_window(file: Path | None) -> Window:
 def run(window: Window) -> int:
     """Run the editor until it is closed, and return the exit status.
 
-    The window is an argument only so that something refers to it meanwhile.
+    The window is an argument only so that Python does not collect it as garbage meanwhile.
     """
     status = QApplication.exec()
     clipboard = QApplication.clipboard()
@@ -125,7 +127,7 @@ def report_exception(
     # One box is enough, even for an error that comes with every repaint.
     if not any(box.isVisible() for box in window.findChildren(QMessageBox)):
         detail = (
-            f"{kind.__name__}: {str(error)[:300]}\n\nYour score is unharmed. "
+            f"{kind.__name__}: {str(error)[:_MOST_ERROR_CHARACTERS]}\n\nYour score is unharmed. "
             f"The details are in {log}"
         )
         inform(window, "rtedit has met an internal error.", detail, is_error=True)

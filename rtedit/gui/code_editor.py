@@ -33,27 +33,29 @@ class CodeEditor(QWidget):
 
     def _cursor_at(self, error: RteditError) -> QTextCursor | None:
         """Return a cursor at an error, or None if it has no line or is in another file."""
-        if error.source or not error.line:
+        is_in_another_file = bool(error.source)
+        if is_in_another_file or not error.line:
             return None
         line = self.edit.document().findBlockByNumber(error.line - 1)
         if not line.isValid():
             return None
         # Columns count from 1, and a block's length includes its line break.
-        offset = min(error.column or 1, line.length() - 1) - 1
+        last_column = line.length() - 1
+        offset = min(error.column or 1, last_column) - 1
         cursor = QTextCursor(line)
         cursor.setPosition(line.position() + max(offset, 0))
         return cursor
 
     def _highlights(self, cursor: QTextCursor) -> list[QTextEdit.ExtraSelection]:
-        """Return a band behind the cursor's line, and a wavy line from the cursor to its end."""
+        """Return a band behind the cursor's line, and a wavy line from there to the line's end."""
         colour = colours(self.palette()).error
         band, wave = QTextCharFormat(), QTextCharFormat()
         band.setBackground(with_opacity(colour, 0.15))
         band.setProperty(QTextFormat.Property.FullWidthSelection, True)
         wave.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
         wave.setUnderlineColor(colour)
-        line, rest = QTextEdit.ExtraSelection(), QTextEdit.ExtraSelection()
-        line.format, line.cursor = band, QTextCursor(cursor)
+        whole_line, tail = QTextEdit.ExtraSelection(), QTextEdit.ExtraSelection()
+        whole_line.format, whole_line.cursor = band, QTextCursor(cursor)
         cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
-        rest.format, rest.cursor = wave, cursor
-        return [line, rest]
+        tail.format, tail.cursor = wave, cursor
+        return [whole_line, tail]

@@ -1,4 +1,8 @@
-"""What the commands remember from one use to the next, apart from the score."""
+"""What the commands remember from one use to the next, apart from the score.
+
+Meet Here is the command that changes one part's tempo so that two notes sound together. It is used
+twice, once on each note, so the first note waits here.
+"""
 
 from PySide6.QtCore import QObject, Signal
 
@@ -17,7 +21,7 @@ class CommandState(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.is_inserting = False
-        """Whether pasted music pushes the later music on, instead of replacing it."""
+        """Whether pasted music pushes the music after it later, instead of replacing it."""
         self.note_to_meet: Selection | None = None
         """The first note picked for Meet Here, until the second is picked or the score changes."""
         self.theme = str(settings().value(THEME_KEY, THEMES[0]))

@@ -26,7 +26,7 @@ class Components:
         self._by_type = by_type
 
     def bind(self, function: Callable[..., T]) -> Callable[[], T]:
-        """Return `function` with a component for each of its parameters that has no value yet.
+        """Return `function` with a component bound to each parameter that has no default.
 
         Raise `TypeError` if the annotation of such a parameter is not the type of a component.
 

@@ -3,6 +3,9 @@
 Every change goes through the `Document`, as an `Edit` that returns a new score. The views and
 panels listen to its signals. Since scores are immutable, a step of the history is just the states
 before and after it.
+
+A `Term` is a bar as a ranked tree: one without weights, whose nodes divide time into a prime number
+of equal parts. A bar may have several, since six parts are 2 × 3 or 3 × 2.
 """
 
 from collections import deque
@@ -38,15 +41,17 @@ HISTORY_LIMIT = 1000
 """How many steps can be undone. Older ones are forgotten, so that memory does not grow for ever."""
 _LONGEST_WAIT = 2.0
 """Seconds for which a command waits for the edit before it."""
+_WAKE_UP_MILLISECONDS = round(1100 * _LONGEST_WAIT)
+"""When waiting commands are looked at again: a tenth late, since a timer may fire early."""
 
 
 class DocumentState(NamedTuple):
-    """All that Undo brings back: the score, the selection, and what is known about it."""
+    """All that Undo brings back: the score, the selection, and how the user came to them."""
 
     score: Score
     selection: Selection
     term: Term | None = None
-    """The selected bar's ranked tree, if rules led to it: a bar has other ranked forms too."""
+    """The ranked tree that rewrite rules made of the selected bar, or None if none were used."""
     typed: Selection | None = None
     """The note that was just typed. The selection has moved on from it, if any note follows."""
 
@@ -98,7 +103,7 @@ class Document(QObject):
         """Where Save writes. An imported file is never written over, so it gives only a `name`."""
         self.name = "Untitled"
         self.open_count = 0
-        """Counts the scores opened, so that late work can tell that its own is gone."""
+        """Counts the scores opened, so that a job can tell if its score has been replaced."""
         self.payload: DragPayload | None = None
         """What is being dragged, if anything is."""
         self.mark: MarkPlace | None = None
@@ -106,6 +111,7 @@ class Document(QObject):
         self._jobs = jobs
         self._state = DocumentState(score, Selection())
         self._anchor = self._cursor = Selection()
+        """The end of the selection that stays when it is extended, and the end that moves."""
         self._preview: Edited | None = None
         self._previewing = LatestJob()
         self._editing: BackgroundJob | None = None
@@ -122,7 +128,7 @@ class Document(QObject):
 
     @property
     def term(self) -> Term | None:
-        """The selected bar's ranked tree if rules led to it, and otherwise None."""
+        """The ranked tree that rewrite rules made of the selected bar, or None."""
         return self._state.term
 
     @property
@@ -177,7 +183,7 @@ class Document(QObject):
         self._set_state(DocumentState(self.score, new, term), (anchor, cursor))
 
     def show_found(self, places: Selection, origin: Selection) -> None:
-        """Select all the places that a search found, and keep the view where it began."""
+        """Select all the places that a search found, and keep the cursor at its `origin`."""
         self._set_state(DocumentState(self.score, places), (origin, origin))
 
     def select_mark(self, place: MarkPlace) -> None:
@@ -251,11 +257,12 @@ class Document(QObject):
     ) -> None:
         """Add the result of an edit to the history, unless it changes nothing but the selection.
 
-        Successive results with the very same `gesture` object are one step, as when an edge is
-        dragged. `term` and `typed` are explained in `DocumentState`.
+        Successive results with the very same `gesture` object are one step, as when a note's edge
+        is dragged. `term` and `typed` are explained in `DocumentState`.
         """
         score, selection = with_true_links(self.score, edited.score), edited.selection
-        if score == self.score and term in (None, self.term):
+        has_new_term = term is not None and term != self.term
+        if score == self.score and not has_new_term:
             kept_term = self.term if selection == self.selection else None
             self._set_state(DocumentState(self.score, selection, kept_term, typed))
             return
@@ -310,15 +317,15 @@ class Document(QObject):
 
         self.preview(None)
         work = partial(edit, score, selection)
-        # Starting a job calls `_run_waiting_commands`, which must find none before it has the job.
+        # Starting a job calls `_run_waiting_commands` before `_editing` is set. The waiting
+        # commands are hidden meanwhile, or they would run ahead of this edit.
         waiting, self._waiting = self._waiting, deque()
         try:
             self._editing = self._jobs.attempt(work, done, label, self.notice.emit)
         finally:
             self._waiting.extendleft(reversed(waiting))
         if self._editing:
-            # A little later than the wait ends, since a timer may fire early.
-            QTimer.singleShot(round(1100 * _LONGEST_WAIT), self, self._run_waiting_commands)
+            QTimer.singleShot(_WAKE_UP_MILLISECONDS, self, self._run_waiting_commands)
 
     def _run_waiting_commands(self) -> None:
         """Run the commands that are waiting, until one of them has to wait for an edit."""
@@ -338,7 +345,7 @@ class Document(QObject):
     ) -> None:
         """Make `state` the real one, and drop any preview.
 
-        `ends` are the selection's anchor, from which it is extended, and its cursor.
+        `ends` are the selection's fixed end and its moving end, in that order.
         """
         self._previewing.cancel()
         # An edit that keeps the selection also keeps the end from which it is extended.

@@ -1,5 +1,6 @@
 """What can be dragged onto the score or the tree: a card, a cell, or a part of the tree.
 
+A card is a small engraving of another way to write some music, and a cell is a ready-made rhythm.
 Each class is a `DragPayload`, which knows where it can be dropped and what the drop does. The
 payload stays in the `Document`, and Qt's drag carries only `MIME_TYPE`.
 """
@@ -53,9 +54,9 @@ class CardPayload(ABC):
 class SpellingPayload(CardPayload):
     """A card with another notation of a passage, which fits wherever that rhythm occurs.
 
-    `origin` is where the `passage` is in the score, and `nodes` and `grouping` are the new
-    notation. Used on a selection of several runs, the card goes to each place among them that has
-    the rhythm.
+    `origin` is where the `passage` is in the score. The new notation is `nodes`, in a bar that is
+    counted as `grouping`, such as 3+2+2. If several places are selected, as after Find, the card
+    respells each occurrence of the rhythm that lies within them.
     """
 
     origin: Selection
@@ -65,12 +66,12 @@ class SpellingPayload(CardPayload):
     label: str = "Respell"
 
     def places(self, score: Score, voice: int, bar: int) -> Iterable[Selection]:
-        found = list(places_like(self.passage, score, voice, bar))
-        is_home = (voice, bar) == (self.origin.voice, self.origin.bar)
-        return [self.origin, *found] if is_home and self.origin not in found else found
+        matches = list(places_like(self.passage, score, voice, bar))
+        is_origin_bar = (voice, bar) == (self.origin.voice, self.origin.bar)
+        return [self.origin, *matches] if is_origin_bar and self.origin not in matches else matches
 
     def dropped(self, score: Score, place: Selection, *, copy: bool = False) -> Edited:
-        if not place.more:
+        if len(place.runs) == 1:
             return respell(score, place, self.nodes, self.grouping)
         selected = ranges_of(score, place)
         places = [
@@ -128,7 +129,7 @@ class SubtreePayload(NamedTuple):
 
 
 def _is_among(wanted: TimeRange, ranges: list[TimeRange]) -> bool:
-    """Return whether one of the ranges, which are in order of voice and time, holds `wanted`."""
+    """Return whether `wanted` lies inside one of the ranges, which are sorted by voice and time."""
     beginning = attrgetter("voice", "start")
     index = bisect_right(ranges, beginning(wanted), key=beginning) - 1
     return index >= 0 and ranges[index].voice == wanted.voice and wanted.end <= ranges[index].end
@@ -147,15 +148,15 @@ def run_drag(
     """
     data = QMimeData()
     data.setData(MIME_TYPE, b"1")
-    action = QDrag(source)
-    action.setMimeData(data)
+    drag = QDrag(source)
+    drag.setMimeData(data)
     if picture:
-        action.setPixmap(picture)
+        drag.setPixmap(picture)
         # Off to the side, so that the place under the pointer stays in sight.
-        action.setHotSpot(QPoint(-12, -16))
+        drag.setHotSpot(QPoint(-12, -16))
     document.preview(None)
     document.set_payload(payload)
     try:
-        action.exec(Qt.DropAction.MoveAction | Qt.DropAction.CopyAction, Qt.DropAction.MoveAction)
+        drag.exec(Qt.DropAction.MoveAction | Qt.DropAction.CopyAction, Qt.DropAction.MoveAction)
     finally:
         document.set_payload(None)

@@ -1,7 +1,8 @@
 """Builds the components of one window, lays them out, and connects their signals.
 
-This is the only module that knows them all, and only `window` imports it. Every other module is
-handed the few components that it uses. A panel that starts hidden is loaded when it is first shown.
+A component is an object of which a window has just one, such as its `Document`. This is the only
+module that knows them all, and only `window` imports it. Every other module is handed the few that
+it uses. A panel that starts hidden is imported when it is first shown, which keeps the start quick.
 """
 
 from pathlib import Path
@@ -90,8 +91,8 @@ class Editor:
         self._connect_menus()
 
     def _gather_components(self) -> Components:
-        """Return all that a command may ask for."""
-        by_own_type = (
+        """Return the components that a command may ask for by their types."""
+        components = (
             self.actions,
             self.command_state,
             self.docks,
@@ -108,7 +109,7 @@ class Editor:
             self.tree_pane,
             self.view_model,
         )
-        by_type: dict[type, object] = {type(component): component for component in by_own_type}
+        by_type: dict[type, object] = {type(component): component for component in components}
         return Components({QMainWindow: self.window, **by_type})
 
     def _lay_out(self) -> None:
@@ -162,7 +163,7 @@ class Editor:
 
     def _edit_selected_node(self) -> None:
         """Ask for the number that the selected node shows: a bar's signature, or else a weight."""
-        is_bar = not self.document.selection.path
+        is_bar = self.document.selection.path == ()
         self.actions["Signature" if is_bar else "Weight"].trigger()
 
     def _open_generator(self, path: Path) -> None:

@@ -18,7 +18,7 @@ ICON_SIZE = 24
 
 
 class _IconGlyph(NamedTuple):
-    """A glyph with its middle at (`x`, `y`), and so many pixels to a staff space."""
+    """A glyph with its middle at (`x`, `y`). `scale` is the pixels for one staff space."""
 
     name: str
     x: float = 12
@@ -40,7 +40,7 @@ _TWO_NOTES = (
     _IconGlyph("metNoteQuarterUp", 6, 10, 4.2),
     _IconGlyph("metNoteQuarterUp", 18, 10, 4.2),
 )
-_VALUES = {"16th": "16thUp", "Eighth": "8thUp", "Quarter": "QuarterUp", "Half": "HalfUp"}
+_GLYPH_OF_VALUE = {"16th": "16thUp", "Eighth": "8thUp", "Quarter": "QuarterUp", "Half": "HalfUp"}
 _ICONS: dict[str, _IconParts] = {
     "Open": ("3,19 3,5 9,5 11,8 19,8 19,11", "3,19 7,11 22,11 18,19 3,19"),
     "Save": ("4,4 17,4 20,7 20,20 4,20 4,4", "8,4 8,9 15,9 15,4", "8,20 8,14 16,14 16,20"),
@@ -49,7 +49,7 @@ _ICONS: dict[str, _IconParts] = {
     "Redo": ("16,5 20,9 16,13", "20,9 9,9 6,10.2 4,13 4,15 6,17.8 9,19 14,19"),
     **{
         f"{name} Note": (_IconGlyph(f"metNote{glyph}", scale=5.6),)
-        for name, glyph in _VALUES.items()
+        for name, glyph in _GLYPH_OF_VALUE.items()
     },
     "Dotted": (
         _IconGlyph("metNoteQuarterUp", 9, 12, 5.6),

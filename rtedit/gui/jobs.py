@@ -64,6 +64,7 @@ class Jobs(QObject):
     failed = Signal(str)
     """Carries the message of an error that the job's starter did not ask to handle."""
     _delivery = Signal(object)
+    """Carries a function from a job's thread, to be called in the window's."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -80,9 +81,9 @@ class Jobs(QObject):
     ) -> BackgroundJob:
         """Run `work` in a new thread, and pass its result to `done`.
 
-        If it raises `RteditError`, the message goes to `failed`, or with None to the signal of that
-        name. Any other exception goes to `sys.excepthook`. A job with a `title` shows in the status
-        bar.
+        If it raises `RteditError`, the message goes to the function `failed`, or if that is None to
+        the signal `Jobs.failed`. Any other exception goes to `sys.excepthook`. A job with a `title`
+        shows in the status bar.
         """
         job = BackgroundJob(title)
 
@@ -114,10 +115,10 @@ class Jobs(QObject):
         title: str,
         failed: Callable[[str], object] | None = None,
     ) -> BackgroundJob | None:
-        """Do the work at once if it proves quick, or else start it again as a job.
+        """Try the work in the window's thread, and start it again as a job if it proves slow.
 
-        Return that job, or None if `done` or `failed` has been called already. The work must be
-        safe to interrupt and to repeat.
+        Return that job, or None if `done` or `failed` has been called already. The work is
+        interrupted only at a checkpoint, and must be safe to repeat.
         """
         deadline = monotonic() + _PATIENCE
 

@@ -1,7 +1,9 @@
 """Enters notes from the computer's keyboard or a MIDI keyboard.
 
-Usually a letter gives its pitch to the selected note. While the user writes by value, it writes a
-new note of the chosen length instead. The edits themselves are in `rtedit.editing`.
+Usually a letter gives its pitch to the selected note, and the rhythm stays. In the mode Write by
+Value, the user chooses a note value, and each letter writes a new note of that length. An open bar
+is one without a metre, which grows as notes are written. The edits themselves are in
+`rtedit.editing`.
 """
 
 from collections.abc import Callable, Sequence
@@ -35,9 +37,9 @@ _Write = Callable[[Score, int, Fraction, Fraction], Edited]
 class NoteEntry(QObject):
     """The component that enters pitches, and holds the state of writing by value.
 
-    `is_on` says whether the user is writing by value, with the note value `base` and so many
-    `dots`. While that is so, this object filters the keys of the score and the tree, and takes the
-    digits and a few others from their usual commands.
+    `is_on` says whether the user is writing by value. `base` is the note value without its dots,
+    and `dots` counts them. While the mode is on, this object filters the keys of the score and the
+    tree, so that the digits and a few other keys do not reach their usual commands.
     """
 
     changed = Signal()
@@ -77,7 +79,11 @@ class NoteEntry(QObject):
         self.set_on(True)
 
     def type_pitch(self, step: str) -> None:
-        """Enter a letter from A to G: for the selected notehead, by value, or into the rhythm."""
+        """Enter the letter `step`, from A to G.
+
+        If one note of a chord is selected, that note gets the pitch. Otherwise the letter writes a
+        new note while the mode is on, and gives its pitch to the selected note while it is off.
+        """
         document, label = self._document, f"Pitch {step}"
         if document.selection.head is not None:
             document.perform(label, partial(enter_pitch, step=step))
@@ -87,7 +93,7 @@ class NoteEntry(QObject):
             document.type_note(label, partial(enter_pitch, step=step))
 
     def play_keys(self, keys: Sequence[int]) -> None:
-        """Enter a note or a chord of MIDI key numbers, by value or into the selected rhythm."""
+        """Enter a note or a chord of MIDI key numbers, as `type_pitch` enters a letter."""
         document, label = self._document, "Played Note" if len(keys) == 1 else "Played Chord"
         if document.selection.head is not None:
             document.perform(label, partial(enter_keys, keys=keys))
@@ -108,7 +114,7 @@ class NoteEntry(QObject):
             document.perform(label, partial(add_to_chord, step=step))
 
     def type_tuplet(self, parts: int) -> None:
-        """Divide the chosen value into so many rests, and choose the value of one of them."""
+        """Divide the chosen value into a tuplet of `parts` rests, and choose the value of one."""
         inner = note_entry.value_in_tuplet(self.value, parts)
         edit = self._edit_at_the_cursor(partial(note_entry.write_tuplet, parts=parts))
         self._document.perform("Tuplet", edit, partial(self.choose, inner))
@@ -141,7 +147,8 @@ class NoteEntry(QObject):
         if event.modifiers() & Qt.KeyboardModifier.AltModifier:
             return None
         if 1 <= digit <= 9:
-            return partial(self.choose, list(VALUES.values())[min(digit, len(VALUES)) - 1])
+            number = min(digit, len(VALUES))  # 8 and 9 choose the longest value, as 7 does.
+            return partial(self.choose, list(VALUES.values())[number - 1])
         actions: dict[int, Callable[[], object]] = {
             Qt.Key.Key_Escape: partial(self.set_on, False),
             Qt.Key.Key_Period: self.add_dot,
@@ -179,7 +186,7 @@ def _next_place(score: Score, typed: Selection) -> Selection | None:
 
 
 def _cursor_time(score: Score, selection: Selection, *, is_past: bool) -> Fraction:
-    """Return when the selection begins, or if the cursor `is_past` it when its note ends."""
+    """Return when the next note is written: at the selection, or with `is_past` just after it."""
     place = after_note(score, selection) if is_past else selection.first
     bars = score.voices[selection.voice].bars
     return selected_times(score, place)[0] if place else duration_of(bars)

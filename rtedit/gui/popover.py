@@ -36,7 +36,11 @@ class Question(NamedTuple):
     """The name of the step that the answer adds to the history."""
     prompt: str
     meanings: Mapping[str, AnswerParser]
-    """One parser, or several under their labels for the user to choose among."""
+    """The ways to understand the answer, each under the label of its radio button.
+
+    A question with only one way has no buttons. Its label is never shown, so it is left empty, as
+    in `{"": parse}`.
+    """
     is_for_typed_note: bool = False
     """Whether the edit goes to the note that was just typed, if there is one."""
     outcome: Callable[[Score, Selection], str] | None = None
@@ -47,7 +51,7 @@ class Popover(QFrame):
     """A small box that asks a question over the score.
 
     It shows itself, and deletes itself when closed. Enter makes the edit. Esc or a click elsewhere
-    drops it, and Tab takes the next meaning.
+    drops it, and Tab moves to the next of the question's `meanings`.
     """
 
     def __init__(self, view: ScoreView, question: Question, answer: str) -> None:
@@ -64,11 +68,12 @@ class Popover(QFrame):
         self.line.setAccessibleName(f"{question.title}: {question.prompt}")
         self.line.setPlaceholderText(question.title)
         layout = column(self.line, Label(question.prompt), on=self, margin=8)
-        for rank, label in enumerate(question.meanings if len(question.meanings) > 1 else ()):
+        labels = list(question.meanings) if len(question.meanings) > 1 else []
+        for index, label in enumerate(labels):
             choice = QRadioButton(label)
-            choice.setChecked(rank == 0)
+            choice.setChecked(index == 0)
             choice.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            self._meanings.addButton(choice, rank)
+            self._meanings.addButton(choice, index)
             layout.addWidget(choice)
         layout.addWidget(self.message)
         self.line.installEventFilter(self)
@@ -119,7 +124,8 @@ class Popover(QFrame):
         return False
 
     def _preview_answer(self) -> None:
-        parse = list(self._question.meanings.values())[max(self._meanings.checkedId(), 0)]
+        chosen = max(self._meanings.checkedId(), 0)  # Qt gives -1 if there are no buttons.
+        parse = list(self._question.meanings.values())[chosen]
         self._say("")
         try:
             self._edit = edit = parse(self.line.text())
@@ -127,9 +133,9 @@ class Popover(QFrame):
             self._document.preview(None)
             self._show_refusal(error.cause)
         else:
-            is_aimed = self._question.is_for_typed_note
-            aimed = self._document.aimed_at_typed_note(edit) if is_aimed else edit
-            self._document.preview(aimed, self._show_refusal, self._show_outcome)
+            if self._question.is_for_typed_note:
+                edit = self._document.aimed_at_typed_note(edit)
+            self._document.preview(edit, self._show_refusal, self._show_outcome)
 
     def _show_outcome(self, edited: Edited) -> None:
         if self._question.outcome:
@@ -145,8 +151,8 @@ class Popover(QFrame):
         self.message.setVisible(bool(text))
         self.resize(_WIDTH, self.heightForWidth(_WIDTH))
         room = self._view.window().size() - self.size()
-        x, y = self._corner.x(), self._corner.y()
-        self.move(max(min(x, room.width()), 0), max(min(y, room.height()), 0))
+        left, top = min(self._corner.x(), room.width()), min(self._corner.y(), room.height())
+        self.move(max(left, 0), max(top, 0))
 
     def _corner_below_selection(self) -> QPoint:
         corner = self._view.selection_rect().bottomLeft() + QPoint(0, _GAP)

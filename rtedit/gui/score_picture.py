@@ -9,10 +9,13 @@ from rtedit.gui.theme import colours
 from rtedit.paint.shapes import paint_shapes
 
 _LARGEST_ZOOM, _SMALLEST_ZOOM = 8.0, 4.5
+"""Pixels for one staff space."""
+_SCROLL_BAR_ROOM = 22
+"""The pixels of height that are kept free for the horizontal scroll bar."""
 
 
 class ScorePicture(QAbstractScrollArea):
-    """A sheet that can be scrolled. It shrinks to the widget's height while it is legible."""
+    """An engraved score that can be scrolled. It shrinks to fit the height, down to a limit."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -27,8 +30,9 @@ class ScorePicture(QAbstractScrollArea):
         """Show another sheet, or with None nothing."""
         self.sheet = sheet
         box, size = sheet.box if sheet else Box(0, 0, 1, 1), self.viewport().size()
-        # By the whole height, so that a scroll bar's coming and going changes nothing.
-        self._zoom = min(max((self.height() - 22) / box.height, _SMALLEST_ZOOM), _LARGEST_ZOOM)
+        # The viewport's height would change as a scroll bar comes and goes, so it is not used.
+        fitting_zoom = (self.height() - _SCROLL_BAR_ROOM) / box.height
+        self._zoom = min(max(fitting_zoom, _SMALLEST_ZOOM), _LARGEST_ZOOM)
         for bar, length, page in (
             (self.horizontalScrollBar(), box.width, size.width()),
             (self.verticalScrollBar(), box.height, size.height()),
@@ -38,7 +42,7 @@ class ScorePicture(QAbstractScrollArea):
         self.viewport().update()
 
     def reveal(self, x: float) -> None:
-        """Scroll sideways, unless an x of the sheet and some of what follows it are in sight."""
+        """Scroll to `x`, in staff spaces, unless it is in the left three quarters of the view."""
         bar, width = self.horizontalScrollBar(), self.viewport().width()
         if not 0 <= x * self._zoom - bar.value() <= 0.75 * width:
             bar.setValue(round(x * self._zoom - width / 4))

@@ -35,7 +35,8 @@ _LONGEST_NAME = 50
 class StatusBar(QStatusBar):
     """The status bar of the main window or the Parts window.
 
-    While there is no notice to show, it says why the selected bar is marked, if it is.
+    While there is no notice to show, it gives the finding about the selected bar, if there is one:
+    why the style rejects that bar, or would write it much better.
     """
 
     modes_changed = Signal()
@@ -54,11 +55,11 @@ class StatusBar(QStatusBar):
         self._finding = ""
         self._tempos: tuple[Tempo, ...] = ()
         self._clock: Clock | None = None
-        self._title = Label()
-        self._bar = QProgressBar(textVisible=False)
-        self._bar.setFixedSize(140, 12)
+        self._job_title = Label()
+        self._progress_bar = QProgressBar(textVisible=False)
+        self._progress_bar.setFixedSize(140, 12)
         self._ticker = QTimer(self, interval=100)
-        for label in (self.inspector, self.modes, self._title):
+        for label in (self.inspector, self.modes, self._job_title):
             label.setWordWrap(False)
         self.inspector.setAccessibleName("Inspector")
         self.inspector.setToolTip(
@@ -66,7 +67,7 @@ class StatusBar(QStatusBar):
             "and its time in seconds counts no repeats."
         )
         self.inspector.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        row(self._title, self._bar, self.cancel, on=self.progress, margin=0)
+        row(self._job_title, self._progress_bar, self.cancel, on=self.progress, margin=0)
         self.addPermanentWidget(self.progress)
         self.addPermanentWidget(self.modes)
         self.addPermanentWidget(self.inspector)
@@ -114,7 +115,7 @@ class StatusBar(QStatusBar):
         return [fact for fact in facts if fact]
 
     def _show_finding(self) -> None:
-        """Say why the selected bar is marked, unless that would hide a notice."""
+        """Show the style's finding about the selected bar, unless that would hide a notice."""
         view_model, selection = self._view_model, self._view_model.selection
         _, placed = next(view_model.sheet.find(selection.voice, selection.bar))
         if self.currentMessage() == self._finding:
@@ -143,9 +144,10 @@ class StatusBar(QStatusBar):
         slow = self._slow_jobs()
         self.progress.setVisible(bool(slow))
         if slow:
-            self._title.setText(f"{slow[-1].title}…")
-            self._bar.setMaximum(0 if slow[-1].share is None else 100)
-            self._bar.setValue(round(100 * (slow[-1].share or 0)))
+            self._job_title.setText(f"{slow[-1].title}…")
+            # A maximum of 0 makes Qt show only that work is going on.
+            self._progress_bar.setMaximum(0 if slow[-1].share is None else 100)
+            self._progress_bar.setValue(round(100 * (slow[-1].share or 0)))
         elif not self._jobs.running:
             self._ticker.stop()
 
@@ -159,10 +161,10 @@ class StatusBar(QStatusBar):
 def _start_and_duration(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
     """Return when the selection begins in its bar, and how much of its first voice it covers."""
     start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
-    if selection.more:
-        ranges = [own for own in ranges_of(score, selection) if own.voice == selection.voice]
-        return start, sum((own.end - own.start for own in ranges), Fraction(0))
-    if not selection.path:
+    if len(selection.runs) > 1:
+        ranges = [span for span in ranges_of(score, selection) if span.voice == selection.voice]
+        return start, sum((span.end - span.start for span in ranges), Fraction(0))
+    if selection.path == ():  # Whole bars are selected.
         bars = score.voices[selection.voice].bars
         end = duration_of(bars[index] for index in selection.bars)
     return start, end - start

@@ -1,4 +1,8 @@
-"""The line under the tree, which shows the selected bars as tree text and lets them be retyped."""
+"""The line under the tree, which shows the selected bars as tree text and lets them be retyped.
+
+Tree text is OpenMusic's notation, such as `(2/4 (1 (1 (1 1 1))))` for a quarter and a triplet. A
+leaf is a note, a rest or a tie in it. Midicents are OpenMusic's pitches, with 6000 for middle C.
+"""
 
 import re
 
@@ -54,9 +58,9 @@ class TextLine(QWidget):
         self.message = Label()
         self._document = document
         self._before_typing: Edited | None = None
-        """The score as it was when the typing began. It also names this one gesture."""
+        """The score when the typing began. As the `gesture`, it makes the typing one undo step."""
         self._untouched_leaves: int | None = None
-        """How many leaves stand before all the typed weights, or None if none was typed."""
+        """How many leaves precede the first weight that was typed, or None if none was."""
         self._text_length = 0
         self._is_applying = False
         self._error: RteditError | None = None
@@ -111,7 +115,8 @@ class TextLine(QWidget):
     def _note_where_typed(self, text: str) -> None:
         """Update the count of leading leaves that are untouched, and so keep their pitches."""
         added, self._text_length = max(len(text) - self._text_length, 0), len(text)
-        count = _count_leaves(text[: max(self.line.cursorPosition() - added, 0)])
+        typed_from = max(self.line.cursorPosition() - added, 0)
+        count = _count_leaves(text[:typed_from])
         if count is not None and (self._untouched_leaves is None or count < self._untouched_leaves):
             self._untouched_leaves = count
 
@@ -161,8 +166,10 @@ def _count_leaves(beginning: str) -> int | None:
         if token == ")":
             del items[-1:]
             continue
-        # A bar's second item is a list of weights, and so is every second list inside that.
-        if token not in ("(", "0") and len(items) % 2 == 0 and items[:1] == [2]:
+        # A bar's second item is a list of children. Inside it, lists alternate between a group,
+        # which is (WEIGHT CHILDREN), and that group's children. A weight of 0 is a grace note.
+        is_among_children = items[:1] == [2] and len(items) % 2 == 0
+        if is_among_children and token not in ("(", "0"):
             count += 1
         if items:
             items[-1] += 1

@@ -18,8 +18,8 @@ THEMES = ("System", "Light", "Dark")
 _DEPTHS_ON_LIGHT = ("#4b5563", "#0072b2", "#00875f", "#c45400", "#a8488a", "#8a7400")
 _DEPTHS_ON_DARK = ("#aab2c0", "#56b4e9", "#35c79b", "#f0a030", "#e08fc0", "#e3d74a")
 # The accent, preview, target, error and caution of `Colours`, in that order.
-_SIGNALS_ON_LIGHT = ("#0b62d6", "#8a3ffc", "#12924a", "#c62828", "#c77700")
-_SIGNALS_ON_DARK = ("#6cb6ff", "#d2a8ff", "#4ad07f", "#ff7b72", "#f0b840")
+_HIGHLIGHTS_ON_LIGHT = ("#0b62d6", "#8a3ffc", "#12924a", "#c62828", "#c77700")
+_HIGHLIGHTS_ON_DARK = ("#6cb6ff", "#d2a8ff", "#4ad07f", "#ff7b72", "#f0b840")
 
 
 class Colours(NamedTuple):
@@ -27,8 +27,8 @@ class Colours(NamedTuple):
 
     `paper` is behind the music and `desk` around its pages. `ink` is for the music and `faint` for
     lesser lines and words. `accent` shows the selection, `preview` an edit that is not yet made,
-    and `target` a place to drop on. `error` and `caution` mark bars that are rejected or could be
-    better.
+    and `target` a place to drop on. `error` and `caution` mark bars that the style rejects or
+    would write better. `depths` has the colours of the tree's levels.
     """
 
     paper: QColor
@@ -43,19 +43,19 @@ class Colours(NamedTuple):
     depths: tuple[str, ...]
 
     def depth(self, level: int) -> QColor:
-        """Return the colour of a level of the tree. Level 0 has its own, and the others cycle."""
+        """Return the colour of a level of the tree. Deep levels repeat those from level 1 on."""
         root, *others = self.depths
-        return QColor(others[(level - 1) % len(others)] if level else root)
+        return QColor(root if level == 0 else others[(level - 1) % len(others)])
 
 
 def colours(palette: QPalette) -> Colours:
     """Return the colours that suit a palette, whether it is light or dark."""
     paper, ink = palette.color(QPalette.ColorRole.Base), palette.color(QPalette.ColorRole.Text)
     if paper.lightness() < 128:
-        desk, signals, depths = paper.darker(150), _SIGNALS_ON_DARK, _DEPTHS_ON_DARK
+        desk, highlights, depths = paper.darker(150), _HIGHLIGHTS_ON_DARK, _DEPTHS_ON_DARK
     else:
-        desk, signals, depths = paper.darker(118), _SIGNALS_ON_LIGHT, _DEPTHS_ON_LIGHT
-    accent, preview, target, error, caution = map(QColor, signals)
+        desk, highlights, depths = paper.darker(118), _HIGHLIGHTS_ON_LIGHT, _DEPTHS_ON_LIGHT
+    accent, preview, target, error, caution = map(QColor, highlights)
     faint = with_opacity(ink, 0.62)
     return Colours(paper, desk, ink, faint, accent, preview, target, error, caution, depths)
 

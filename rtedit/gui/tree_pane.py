@@ -1,4 +1,8 @@
-"""The pane under the score, which shows either the rhythm tree or one bar's ranked tree."""
+"""The pane under the score, which shows either the rhythm tree or one bar's ranked tree.
+
+A ranked tree has no weights: each node divides its time into a prime number of equal parts. Its
+view is imported on first use, which keeps the start quick.
+"""
 
 from functools import cached_property
 from typing import TYPE_CHECKING

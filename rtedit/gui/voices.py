@@ -69,7 +69,7 @@ class VoiceList(QTreeWidget):
     def _edit(self, item: QTreeWidgetItem, column: int) -> None:
         is_checked = item.checkState(column) == Qt.CheckState.Checked
         if column == _NAME:
-            # The list adds the staff and the voice to the part's name, and they are no part of it.
+            # A title such as "Piano, staff 2, voice 1" holds more than the part's name.
             name = re.sub(r"(, staff \d+)?(, voice \d+)?$", "", item.text(column))
             label, edit = "Rename Part", partial(rename_part, name=name)
         elif column == _MUTE:

@@ -85,12 +85,12 @@ def tooltip(text: str) -> str:
 
 
 def menu_text(text: str) -> str:
-    """Return the text with which a menu shows these words. A lone "&" would mark a letter."""
+    """Escape a text for a menu, where a lone "&" would mark the letter for the Alt key."""
     return text.replace("&", "&&")
 
 
 def title_text(text: str) -> str:
-    """Return the text with which a window's title shows these words. Qt replaces a lone "[*]"."""
+    """Escape a text for a window's title, where a lone "[*]" is the sign of unsaved changes."""
     return text.replace("[*]", "[*][*]")
 
 
@@ -100,7 +100,7 @@ def key_name(key: str | QKeySequence) -> str:
 
 
 def has_all_words(text: str, search: str) -> bool:
-    """Return whether each word that was typed in a search box is in the text, in either case."""
+    """Return whether each word that was typed in a search box is in the text, ignoring case."""
     return all(word in text.lower() for word in search.lower().split())
 
 

@@ -17,7 +17,7 @@ from rtedit.gui.files.autosave import find_abandoned_work
 from rtedit.gui.widgets import Label, button, choose, inform, key_name, row, settings, title_text
 
 _USUAL_SIZE = QSize(1280, 780)
-_FRAME = QSize(4, 40)
+_TITLE_BAR_ROOM = QSize(4, 40)
 """Room for the title bar, without which a small screen would lose the status bar."""
 _GEOMETRY_KEY, _DOCKS_KEY, _WELCOMED_KEY = "window/geometry", "window/docks", "window/welcomed"
 
@@ -32,7 +32,7 @@ class Window(QMainWindow):
         self.editor.document.name = name
         self._may_close = False
         self.setAcceptDrops(True)
-        self.resize((self.screen().availableSize() - _FRAME).boundedTo(_USUAL_SIZE))
+        self.resize((self.screen().availableSize() - _TITLE_BAR_ROOM).boundedTo(_USUAL_SIZE))
         self._restore_layout()
         if not settings().contains(_WELCOMED_KEY):
             self._show_welcome()
@@ -51,7 +51,7 @@ class Window(QMainWindow):
         self.editor.file_router.open(path)
 
     def offer_recovery(self) -> bool:
-        """Ask about work that a dead process left behind, and return whether some is now open."""
+        """Offer the unsaved work that a crash left behind, and return whether any was opened."""
         for work in find_abandoned_work():
             question = f"rtedit stopped with unsaved changes to “{work.name}”."
             answer = choose(
@@ -85,12 +85,12 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         editor = self.editor
         if editor.midi.is_recording:
-            # The window stays open, so that the take can be written.
+            # The window stays open, so that the recording can be written into the score.
             editor.midi.start().recorder.stop()
             event.ignore()
             return
-        generator = editor.generate_dock
-        if not self._may_close and (not generator.is_built or generator.panel.may_drop_text()):
+        dock = editor.generate_dock
+        if not self._may_close and (not dock.is_built or dock.panel.may_drop_text()):
             editor.file_manager.ask_to_save(then=self._allow_closing)
         if not self._may_close:
             event.ignore()
@@ -107,7 +107,7 @@ class Window(QMainWindow):
 
     def _allow_closing(self) -> None:
         self._may_close = True
-        # A long save finishes after the close that asked for it was turned down.
+        # If saving was slow, `closeEvent` has already refused, so the window must close again.
         QTimer.singleShot(0, self, self.close)
 
     def _update_title(self) -> None:

@@ -2,12 +2,12 @@
 
 from rtedit.gui.canvas.view_model import ViewModel
 
-_STEP = 1.2
+_FACTOR_PER_STEP = 1.2
 
 
 def zoom_in(view_model: ViewModel) -> None:
-    view_model.set_zoom(view_model.zoom * _STEP)
+    view_model.set_zoom(view_model.zoom * _FACTOR_PER_STEP)
 
 
 def zoom_out(view_model: ViewModel) -> None:
-    view_model.set_zoom(view_model.zoom / _STEP)
+    view_model.set_zoom(view_model.zoom / _FACTOR_PER_STEP)

@@ -1,4 +1,4 @@
-"""Parses what the user types in a popover.
+"""Parses what the user types in a popover, the small box in which a command asks a question.
 
 Each function raises `RteditError` if the text makes no sense, with a message that the popover shows
 under it.
@@ -27,7 +27,7 @@ T = TypeVar("T")
 
 def parse_fraction(text: str) -> Fraction:
     """Return a positive number that is written as `2`, `3/2` or `1.5`."""
-    if not re.fullmatch(_NUMBER, text.strip()) or not Fraction(text):
+    if not re.fullmatch(_NUMBER, text.strip()) or Fraction(text) == 0:
         raise RteditError(f"{quoted(text)} is not a positive number such as 2 or 3/2")
     return Fraction(text)
 
@@ -74,8 +74,9 @@ def parse_grouping(text: str) -> Grouping | None:
 
 
 def find_by_name(text: str, known: Mapping[str, T], kind: str) -> T:
-    """Return the first thing whose name is the text, or begins with it, or has a word that does.
+    """Return the thing in `known` whose name best matches the text.
 
+    An exact name is best, then one that begins with the text, then one with a later word that does.
     Case is ignored, and `b` stands for ♭. `kind` says what the things are, for the error message.
 
     >>> find_by_name("clar", {"Bass clarinet": 1, "Clarinet in B♭": 2}, "instrument")
@@ -96,8 +97,8 @@ def find_by_name(text: str, known: Mapping[str, T], kind: str) -> T:
 def _parse_signature(text: str) -> tuple[Signature, TimeSymbol | None]:
     """Return a signature, and the symbol that is printed in its place if there is one.
 
-    The text is such as `6/8`, or `C` for common time, `C|` for cut time, or `open` or `X` for open
-    metre.
+    The text is such as `6/8`, or `C` for common time, `C|` for cut time, or `open` or `X` for a bar
+    with no metre.
     """
     symbols = {"c": ("4/4", TimeSymbol.COMMON), "c|": ("2/2", TimeSymbol.CUT)}
     # An open bar takes its length from its music, so these numbers are never used.
@@ -122,7 +123,8 @@ def parse_key(text: str) -> int:
     letter, accidental, mode = match.groups()
     # The order of sharps begins with F, whose major key has one flat.
     sharps = ORDER_OF_SHARPS.index(letter.upper()) - 1 + _SHARPS_OF_ACCIDENTAL[accidental]
-    return sharps - 3 if mode in ("m", "min", "minor") else sharps
+    is_minor = mode in ("m", "min", "minor")
+    return sharps - 3 if is_minor else sharps  # A minor has three sharps fewer than A major.
 
 
 def parse_signatures(text: str) -> list[tuple[Signature, TimeSymbol | None]]:
@@ -138,27 +140,27 @@ def parse_new_bars(text: str) -> list[Signature | None]:
     """Return the signature of each bar to add, or None for a bar that is like its neighbour.
 
     A number counts the bars of the signature after it, so `2 5/8 7/16` is two bars of 5/8 and one
-    of 7/16.
+    of 7/16. A number with no signature after it counts bars that are like their neighbour.
 
     >>> parse_new_bars("3")
     [None, None, None]
     """
-    found: list[Signature | None] = []
-    count = None
+    signatures: list[Signature | None] = []
+    count = 0  # The last number, until a signature follows it.
     for word in text.replace(",", " ").split():
         if re.fullmatch(r"[1-9][0-9]{0,3}", word):
-            found += [None] * (count or 0)
+            signatures += [None] * count
             count = int(word)
         else:
             metre, symbol = _parse_signature(word)
             if symbol == TimeSymbol.OPEN:
                 raise RteditError("add the bars first, and then make them open with Signature")
-            found += [metre] * (count or 1)
-            count = None
-    found += [None] * (count or 0)
-    if not 0 < len(found) <= _MOST_NEW_BARS:
+            signatures += [metre] * max(count, 1)
+            count = 0
+    signatures += [None] * count
+    if not 0 < len(signatures) <= _MOST_NEW_BARS:
         raise RteditError(f"give from 1 to {_MOST_NEW_BARS} bars, such as 8, or 2 5/8 7/16")
-    return found
+    return signatures
 
 
 def parse_distance(text: str) -> Fraction:

@@ -1,7 +1,8 @@
 """What a command is, and helpers that make the usual kinds.
 
-A command's functions take the components of the window that they use, and nothing else. They ask
-by the types of their parameters (see `rtedit.gui.components`), so they cannot be lambdas:
+A command's functions take the components that they use: objects of which a window has just one,
+such as its `Document`. Their parameters are supplied by their types (see `rtedit.gui.components`),
+so they need annotations and cannot be lambdas:
 
     def _copy(document: Document) -> None: ...
 
@@ -25,7 +26,7 @@ from rtedit.rhythm.selection import Selection
 
 StandardKey = QKeySequence.StandardKey
 Key = str | StandardKey
-"""A shortcut such as "Ctrl+E", in which Ctrl is ⌘ on macOS, or the system's usual one for a job."""
+"""A shortcut such as "Ctrl+E", in which Ctrl is ⌘ on macOS, or a standard key such as Save."""
 Handler = Callable[..., object]
 """A function that carries out a command. Its parameters ask for components."""
 Condition = Callable[..., bool]
@@ -33,7 +34,7 @@ Condition = Callable[..., bool]
 
 
 class Command(NamedTuple):
-    """One thing that the user can ask for, by a menu, a key, the toolbar or the palette."""
+    """One thing that the user can ask for, by a menu, a key, the toolbar or a search."""
 
     text: str
     """The menu's text, with "&" before its Alt-key letter, and "…" if a question follows."""
@@ -47,7 +48,7 @@ class Command(NamedTuple):
     preview: Edit | None = None
     """An edit that is shown while the pointer is over the command in a menu."""
     on_canvas: bool = False
-    """Whether its keys work only in the score and the tree, since lists need them too."""
+    """Whether its keys work only in the score and the tree, as for arrows, which lists need too."""
     role: QAction.MenuRole | None = None
     """The role of a command that macOS moves to the application's own menu, such as Quit."""
 
@@ -75,7 +76,7 @@ class Menu(NamedTuple):
 
 
 class DynamicMenu(NamedTuple):
-    """A submenu whose commands are made each time it opens. The palette does not list them."""
+    """A submenu whose commands are made each time it opens. The command palette omits them."""
 
     title: str
     commands: Callable[[], Iterable[Command]]

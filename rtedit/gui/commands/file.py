@@ -1,4 +1,8 @@
-"""The File menu: opening, saving, exporting and printing."""
+"""The File menu: opening, saving, exporting and printing.
+
+A handler's parameters are supplied by their types (see `rtedit.gui.components`). Imports inside
+functions keep the start of the program quick.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -25,7 +29,7 @@ from rtedit.rhythm.signature import COMMON_TIME
 def examples() -> dict[str, Path]:
     """Return the files of the example scores, by their titles.
 
-    The number before a file's name gives their order, and the first greets a new user.
+    Each file's name begins with a number, which gives the order. The window opens on the first.
     """
     files = sorted((RESOURCES / "examples").glob("*.rtedit"))
     return {path.stem.partition("-")[2].replace("-", " ").capitalize(): path for path in files}

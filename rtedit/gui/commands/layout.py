@@ -1,4 +1,9 @@
-"""The Layout menu: the page, its breaks, and the aids that a player reads over the bars."""
+"""The Layout menu: the page, its breaks, and the aids that a player reads over the bars.
+
+A cue line is a rhythm that is printed over the bars to help the players keep together. A handler's
+parameters are supplied by their types (see `rtedit.gui.components`). Imports inside functions keep
+the start of the program quick.
+"""
 
 from functools import partial
 
@@ -30,7 +35,7 @@ def _set_up_pages(
     was_paged = view_model.paged
     dialog = PageSetupDialog(window, document.score.appearance)
 
-    def edit() -> Edit:
+    def chosen_edit() -> Edit:
         return partial(change_appearance, **dialog.settings)
 
     def cancel() -> None:
@@ -38,8 +43,8 @@ def _set_up_pages(
         actions["Pages"].setChecked(was_paged)
         view_model.set_paged(was_paged)
 
-    dialog.changed.connect(lambda: document.preview(edit()))
-    dialog.accepted.connect(lambda: document.perform("Page Setup", edit()))
+    dialog.changed.connect(lambda: document.preview(chosen_edit()))
+    dialog.accepted.connect(lambda: document.perform("Page Setup", chosen_edit()))
     dialog.rejected.connect(cancel)
     view_model.set_paged(True)
     dialog.open()
@@ -55,8 +60,8 @@ def _break_command(text: str, kind: BreakKind, *keys: Key, tip: str) -> Command:
     def run(document: Document, view_model: ViewModel) -> None:
         def explain() -> None:
             if not view_model.paged:
-                done = "is set" if is_there(document) else "is taken off"
-                document.notice.emit(f"{label} {done}; F3 shows the pages")
+                outcome = "is set" if is_there(document) else "is taken off"
+                document.notice.emit(f"{label} {outcome}; F3 shows the pages")
 
         document.perform(label, partial(page_marking.toggle_break, kind=kind), explain)
 

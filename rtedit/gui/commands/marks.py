@@ -1,4 +1,7 @@
-"""The Marks menu: articulations, slurs and lines, dynamics, words, and the marks on barlines."""
+"""The Marks menu: articulations, slurs and lines, dynamics, text, and the marks on barlines.
+
+A handler's parameters are supplied by their types (see `rtedit.gui.components`).
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -31,14 +34,14 @@ def note_mark_command(text: str, mark: NoteMark, *keys: Key) -> Command:
 
 
 def _spanning_command(text: str, edit: Edit, *keys: Key) -> Command:
-    """Return a command that makes an edit from the first to the last note of each passage."""
+    """Return a command that makes an edit, such as a slur, once on each selected stretch."""
 
-    def on_each_passage(score: Score, selection: Selection) -> Edited:
-        for passage in ranges_of(score, selection):
-            score = edit(score, selection_of(score, [passage])).score
+    def on_each_stretch(score: Score, selection: Selection) -> Edited:
+        for stretch in ranges_of(score, selection):
+            score = edit(score, selection_of(score, [stretch])).score
         return Edited(score, selection)
 
-    return edit_command(text, on_each_passage, *keys)
+    return edit_command(text, on_each_stretch, *keys)
 
 
 def _line_command(text: str, line: in_bar.BarSpanner, *keys: Key) -> Command:
@@ -72,15 +75,18 @@ def _text_command(
 
 
 def _select_next_mark(document: Document) -> None:
-    if found := marks_at(document.score, document.selection):
-        rank = found.index(document.mark) + 1 if document.mark in found else 0
-        document.select_mark(found[rank % len(found)])
+    if marks := marks_at(document.score, document.selection):
+        following = marks.index(document.mark) + 1 if document.mark in marks else 0
+        document.select_mark(marks[following % len(marks)])
     else:
         document.notice.emit("The selection has no marks")
 
 
 def _parse_ending(text: str) -> Edit:
-    passes = answers.parse_integers(text.replace(".", " "), 1, 8) if text.strip() else []
+    """Return the edit for an ending (a volta) such as `1` or `1. 2.`. An empty text removes it."""
+    passes = (
+        answers.parse_integers(text.replace(".", " "), fewest=1, most=8) if text.strip() else []
+    )
     return partial(bar_marking.set_ending, passes=tuple(passes))
 
 

@@ -94,20 +94,20 @@ class Menus(QObject):
             menu.addSeparator()
         menu.popup(position)
 
-    def _fill(self, widget: QMenu, menu: Menu, place: str) -> None:
-        """Add the items of a menu, whose `place` is a path such as "Score › Clef"."""
+    def _fill(self, widget: QMenu, menu: Menu, menu_path: str) -> None:
+        """Add the items of a menu, whose `menu_path` is such as "Score › Clef"."""
         for item in menu.items:
             match item:
                 case Command():
-                    self._register(item, self._add_action(widget, item), place)
+                    self._register(item, self._add_action(widget, item), menu_path)
                 case Menu(title):
                     submenu, name = widget.addMenu(title), plain_text(title)
                     self._submenus[name] = submenu.menuAction()
-                    self._fill(submenu, item, f"{place} › {name}")
+                    self._fill(submenu, item, f"{menu_path} › {name}")
                 case DynamicMenu(title):
                     submenu = widget.addMenu(title)
                     submenu.aboutToShow.connect(partial(self._refill, submenu, item))
-                case _:
+                case _:  # A heading, or None for a separator.
                     widget.addSection(item or "")
         if any(isinstance(item, Command) and item.preview for item in menu.items):
             widget.hovered.connect(self._preview)
@@ -138,10 +138,10 @@ class Menus(QObject):
                 canvas.addAction(action)
         return action
 
-    def _register(self, command: Command, action: QAction, place: str) -> None:
-        """Make a lasting command known by its name, and keep its state up to date."""
+    def _register(self, command: Command, action: QAction, menu_path: str) -> None:
+        """Enter a command's action under its name, and have `refresh` tick and enable it."""
         self._actions[command.name] = action
-        action.setData(place)  # The palette shows this.
+        action.setData(menu_path)  # The command palette shows this.
         if command.checked:
             action.setCheckable(True)
             self._ticks[action] = self._components.bind(command.checked)

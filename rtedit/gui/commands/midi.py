@@ -1,4 +1,8 @@
-"""The commands for a MIDI keyboard and MIDI out. The rest of MIDI loads when one is first used."""
+"""The commands for a MIDI keyboard and MIDI out.
+
+A take is one recording from the keyboard. A handler's parameters are supplied by their types (see
+`rtedit.gui.components`). Imports inside functions keep the start of the program quick.
+"""
 
 from functools import partial
 
@@ -15,12 +19,12 @@ def _choose_ports(window: QMainWindow, midi: LazyMidiSession) -> None:
     PortsDialog(window, midi.start()).open()
 
 
-def _takes_step_entry(midi: LazyMidiSession) -> bool:
+def _is_step_entry_on(midi: LazyMidiSession) -> bool:
     return midi.preferences.step_entry
 
 
 def _toggle_step_entry(midi: LazyMidiSession) -> None:
-    midi.start().set(step_entry=not _takes_step_entry(midi))
+    midi.start().set(step_entry=not _is_step_entry_on(midi))
 
 
 def _is_recording(midi: LazyMidiSession, *, metronome: bool) -> bool:
@@ -38,7 +42,8 @@ def _record(
         document.notice.emit("Recording needs a MIDI keyboard")
         _choose_ports(window, midi)
     elif metronome:
-        session.recorder.start_with_metronome(session.preferences.latency / 1000)
+        latency_seconds = session.preferences.latency / 1000
+        session.recorder.start_with_metronome(latency_seconds)
     else:
         session.recorder.start_freely()
 
@@ -67,7 +72,7 @@ COMMANDS = (
         "&Step Entry",
         _toggle_step_entry,
         "Ctrl+I",
-        checked=_takes_step_entry,
+        checked=_is_step_entry_on,
         tip="Give the selected note the pitch that is played on the MIDI keyboard",
     ),
     command(

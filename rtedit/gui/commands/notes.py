@@ -1,4 +1,8 @@
-"""The Notes menu: pitches, drums and labels, and how a note is written."""
+"""The Notes menu: pitches, drums and labels, and how a note is written.
+
+In Write by Value, each letter writes a new note of the chosen length. A handler's parameters are
+supplied by their types (see `rtedit.gui.components`).
+"""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -50,18 +54,18 @@ def _is_dotted(entry: NoteEntry) -> bool:
     return entry.is_on and entry.dots > 0
 
 
-def _pitch_command(step: str) -> Command:
+def _pitch_command(letter: str) -> Command:
     def run(entry: NoteEntry) -> None:
-        entry.type_pitch(step)
+        entry.type_pitch(letter)
 
-    return command(f"Pitch &{step}", run, step)
+    return command(f"Pitch &{letter}", run, letter)
 
 
-def _add_pitch_command(step: str) -> Command:
+def _add_pitch_command(letter: str) -> Command:
     def run(entry: NoteEntry) -> None:
-        entry.add_pitch(step)
+        entry.add_pitch(letter)
 
-    return command(f"Add &{step}", run, f"Shift+{step}")
+    return command(f"Add &{letter}", run, f"Shift+{letter}")
 
 
 def _value_command(name: str) -> Command:

@@ -1,4 +1,8 @@
-"""The command that opens the players' parts."""
+"""The command that opens the players' parts.
+
+A handler's parameters are supplied by their types (see `rtedit.gui.components`). Imports inside
+functions keep the start of the program quick.
+"""
 
 from PySide6.QtWidgets import QMainWindow
 

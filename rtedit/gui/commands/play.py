@@ -1,4 +1,8 @@
-"""The Play menu: playback and its options, and then the commands for MIDI."""
+"""The Play menu: playback and its options, and then the commands for MIDI.
+
+With Layers on, each level of the rhythm tree is played on a different drum. A handler's parameters
+are supplied by their types (see `rtedit.gui.components`).
+"""
 
 from rtedit.audio.playback_options import LAYER_COUNT
 from rtedit.gui.commands.command import Command, Menu, command

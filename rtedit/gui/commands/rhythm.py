@@ -1,4 +1,9 @@
-"""The Rhythm menu: edits of the tree, bars and signatures, and then the commands for tempos."""
+"""The Rhythm menu: edits of the tree, bars and signatures, and then the commands for tempos.
+
+A node's weight is its share of its parent's time, and a grouping is how a bar is counted, such as
+3+2+2 in 7/8. A handler's parameters are supplied by their types (see `rtedit.gui.components`).
+Imports inside functions keep the start of the program quick.
+"""
 
 from functools import partial
 
@@ -20,10 +25,11 @@ from rtedit.rhythm.splicing import selected_nodes
 from rtedit.search.restyle import regroup
 from rtedit.styles.library import style_of
 
-_DIVISION = "A ratio such as 7:4, or proportions such as 3 1 2"
+_DIVISION_PROMPT = "A ratio such as 7:4, or proportions such as 3 1 2"
 
 
 def _parse_division(text: str) -> Edit:
+    """Return the edit that divides by a ratio such as `7:4`, or by proportions such as `3 1 2`."""
     if ratio := answers.parse_ratio(text):
         actual, normal = ratio
         return partial(edits.divide_in_ratio, actual=actual, normal=normal)
@@ -117,11 +123,15 @@ MENU = Menu(
             ),
         ),
         question_command(
-            "&Divide", _DIVISION, "", lambda text: on_any_selection(_parse_division(text)), ";"
+            "&Divide",
+            _DIVISION_PROMPT,
+            "",
+            lambda text: on_any_selection(_parse_division(text)),
+            ";",
         ),
         question_command(
             "Divide Bars as One",
-            f"{_DIVISION}, for one tuplet over all the selected bars",
+            f"{_DIVISION_PROMPT}, for one tuplet over all the selected bars",
             "",
             lambda text: as_one_passage(_parse_division(text)),
             ":",

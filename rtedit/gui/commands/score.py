@@ -1,4 +1,7 @@
-"""The Score menu: parts and voices, clefs and keys, and how the score is set."""
+"""The Score menu: parts and voices, clefs and keys, and how the score is engraved.
+
+A handler's parameters are supplied by their types (see `rtedit.gui.components`).
+"""
 
 from collections.abc import Iterator
 from enum import StrEnum
@@ -27,7 +30,7 @@ from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.staff_state import state_at
 
-_KEY = "The key at concert pitch from the selected bar on: D, Bb minor, or -2 for two flats"
+_KEY_PROMPT = "The key at concert pitch from the selected bar on: D, Bb minor, or -2 for two flats"
 
 
 def _choice_menu(title: str, field: str, kind: type[StrEnum]) -> Menu:
@@ -80,7 +83,7 @@ def _current_key(score: Score, place: Selection) -> int:
 
 
 def _parse_program(text: str) -> Edit:
-    program = answers.parse_integers(text, 1, 1)[0] if text.strip() else None
+    program = answers.parse_integers(text, fewest=1, most=1)[0] if text.strip() else None
     return partial(arranging.change_part, program=program)
 
 
@@ -158,14 +161,14 @@ MENU = Menu(
         ),
         question_command(
             "&Key Signature",
-            _KEY,
+            _KEY_PROMPT,
             _current_key,
             lambda text: partial(set_key, key=answers.parse_key(text)),
             "Shift+K",
         ),
         question_command(
             "Key Signature of This Part",
-            _KEY,
+            _KEY_PROMPT,
             _current_key,
             lambda text: partial(set_key, key=answers.parse_key(text), whole_score=False),
         ),

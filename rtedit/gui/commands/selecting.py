@@ -1,4 +1,7 @@
-"""The Select menu: moving and extending the selection, going to a bar, and finding a rhythm."""
+"""The Select menu: moving and extending the selection, going to a bar, and finding a rhythm.
+
+A handler's parameters are supplied by their types (see `rtedit.gui.components`).
+"""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -24,7 +27,7 @@ _Destination = Callable[[Score, Selection], Selection]
 def _move_command(
     text: str, destination: _Destination, *keys: Key, extend: bool = False
 ) -> Command:
-    """Return a command that moves the selection, or with `extend` moves only its free end."""
+    """Return a command that moves the selection, or with `extend` only its moving end."""
 
     def run(document: Document) -> None:
         origin = document.cursor if extend else document.selection
@@ -40,11 +43,15 @@ def _adjacent_bar(step: int, _: Score, selection: Selection) -> Selection:
 
 
 def _adjacent_voice(step: int, score: Score, selection: Selection) -> Selection:
-    """Return what is at the same time `step` voices down: a note from a note, and else a bar."""
-    voice = min(max(selection.voice + step, 0), len(score.voices) - 1)
+    """Return the note that sounds with the selection, `step` voices further down.
+
+    If whole bars are selected, return that note's bar.
+    """
+    last_voice = len(score.voices) - 1
+    voice = min(max(selection.voice + step, 0), last_voice)
     time = selected_times(score, selection.first)[0]
     place = leaf_at(score, voice, time_in_voice(score, time, selection.voice, voice))
-    return place if selection.path else place.whole_bars
+    return place.whole_bars if selection.path == () else place
 
 
 def _first_bar(_: Score, selection: Selection) -> Selection:
@@ -74,16 +81,16 @@ def _find(document: Document, jobs: Jobs, *, only_the_next: bool) -> None:
             raise RteditError("select a rhythm of one bar at most")
         return find_occurrences(score, Passage.of(score, selection))
 
-    def show(found: list[TimeRange]) -> None:
+    def show(occurrences: list[TimeRange]) -> None:
         if document.score is not score:
             return
         if only_the_next:
-            document.select(selection_of(score, [_next_after(score, selection, found)]))
+            document.select(selection_of(score, [_next_after(score, selection, occurrences)]))
         else:
-            document.show_found(selection_of(score, found), selection)
-        places = "only here" if len(found) == 1 else f"at {len(found)} places"
-        message = f"This rhythm occurs {places}"
-        if len(found) > 1 and not only_the_next:
+            document.show_found(selection_of(score, occurrences), selection)
+        where = "only here" if len(occurrences) == 1 else f"at {len(occurrences)} places"
+        message = f"This rhythm occurs {where}"
+        if len(occurrences) > 1 and not only_the_next:
             message += ". A card that you use now respells them all"
         document.notice.emit(message)
 
@@ -91,7 +98,7 @@ def _find(document: Document, jobs: Jobs, *, only_the_next: bool) -> None:
 
 
 def _next_after(score: Score, selection: Selection, places: list[TimeRange]) -> TimeRange:
-    """Return the first place after the selection, by time and then voice, or else the first."""
+    """Return the first place after the selection, by time and then voice, wrapping round."""
 
     def position(place: TimeRange) -> tuple[Fraction, int]:
         return time_in_voice(score, place.start, place.voice, selection.voice), place.voice

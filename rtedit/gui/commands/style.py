@@ -1,4 +1,10 @@
-"""The Style menu, and the two commands of the Transform menu that restyle."""
+"""The Style menu, and the two commands of the Transform menu that restyle.
+
+A style says which notations are allowed and preferred, and to restyle is to rewrite bars in its
+best notation. The cards are the pictures of other notations in the Rewrite panel. A handler's
+parameters are supplied by their types (see `rtedit.gui.components`). Imports inside functions keep
+the start of the program quick.
+"""
 
 from functools import partial
 from pathlib import Path
@@ -24,15 +30,15 @@ from rtedit.styles.files import unused_name
 
 def restyle_score(window: QMainWindow, document: Document, jobs: Jobs) -> None:
     """Show what the style would change in the whole score, for the user to accept or refuse."""
-    _compare(window, document, jobs, None)
+    _open_restyle_dialog(window, document, jobs, None)
 
 
 def restyle_selection(window: QMainWindow, document: Document, jobs: Jobs) -> None:
     """Show what the style would change in the selection, for the user to accept or refuse."""
-    _compare(window, document, jobs, document.selection)
+    _open_restyle_dialog(window, document, jobs, document.selection)
 
 
-def _compare(
+def _open_restyle_dialog(
     window: QMainWindow, document: Document, jobs: Jobs, selection: Selection | None
 ) -> None:
     from rtedit.gui.styling.comparison import RestyleDialog
@@ -57,6 +63,7 @@ def _learn_style(window: QMainWindow, jobs: Jobs, panel: RewritePanel) -> None:
 
 
 def _go_to_next_marked_bar(document: Document, jobs: Jobs) -> None:
+    """Select the next bar that the style rejects or would write much better."""
     score, style, here = document.score, document.style, document.selection
 
     def find() -> Selection | None:
@@ -78,7 +85,7 @@ def _go_to_next_marked_bar(document: Document, jobs: Jobs) -> None:
 
 
 def _focus_cards(docks: Docks, panel: RewritePanel, view: ScoreView) -> None:
-    """Give the keyboard to the cards, or back to the score if they have it."""
+    """Give the keyboard focus to the cards, or if they have it give it back to the score."""
     docks.rewrite.show()
     panel.tabs.setCurrentWidget(panel.notations)
     if panel.notations.gallery.hasFocus():

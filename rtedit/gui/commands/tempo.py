@@ -1,4 +1,8 @@
-"""The commands for tempos: the popover, a part's own tempos, and notes that are to meet."""
+"""The commands that set a tempo, give a part separate tempos, and make two notes coincide.
+
+A handler's parameters are supplied by their types (see `rtedit.gui.components`). Imports inside
+functions keep the start of the program quick.
+"""
 
 from functools import partial
 
@@ -28,11 +32,12 @@ def _describe_tempo(score: Score, selection: Selection) -> str:
     """Say what speed holds from the selection on, and where it goes if it is gradual."""
     tempo = tempo_at_selection(score, selection)
     later = (other for other in Clock(score, selection.voice).tempos if other.onset > tempo.onset)
-    final = final_speed(tempo, next(later, None))
+    final_quarters = final_speed(tempo, next(later, None))
     whose = "This part" if score.voices[selection.voice].tempos else "The score"
-    if final == tempo.quarters_per_minute:
+    if final_quarters == tempo.quarters_per_minute:
         return f"{whose} goes on at {speed_text(tempo)}."
-    goal = Tempo(final / (4 * tempo.beat), tempo.beat)
+    quarters_per_beat = 4 * tempo.beat
+    goal = Tempo(final_quarters / quarters_per_beat, tempo.beat)
     return f"{whose} goes from {speed_text(tempo)} to {speed_text(goal)}."
 
 
@@ -41,13 +46,16 @@ def _has_own_tempos(document: Document) -> bool:
 
 
 def _toggle_own_tempos(document: Document) -> None:
-    own = not _has_own_tempos(document)
-    label = "Own Tempos" if own else "Follow the Score's Tempos"
-    document.perform(label, partial(set_own_tempos, own=own))
+    wants_own = not _has_own_tempos(document)
+    label = "Own Tempos" if wants_own else "Follow the Score's Tempos"
+    document.perform(label, partial(set_own_tempos, own=wants_own))
 
 
 def _meet_here(document: Document, state: CommandState) -> None:
-    """Remember the first note, or if one is waiting bring the selected note to it."""
+    """Remember the selected note, or on the second use make the selected note sound with it.
+
+    The tempo that leads up to the second note is changed to bring that about.
+    """
     first = state.note_to_meet
     if first is None:
         state.pick_note_to_meet(document.selection.first)

@@ -18,21 +18,22 @@ from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited
 from rtedit.rhythm.tempo import Tempo
 
-_LETTERS = {letter: Fraction(1, 2**rank) for rank, letter in enumerate("whqest")}
-"""Whole, half, quarter, eighth, sixteenth and thirty-second."""
+_LETTERS = {letter: Fraction(1, 2**halvings) for halvings, letter in enumerate("whqest")}
+"""The lengths of a whole, half, quarter, eighth, sixteenth and thirty-second note, by initial."""
 _VALUE = re.compile(
     r"(?P<letter>[whqest])(?P<dots>\.{0,2})"
     r"(?:(?P<actual>[1-9][0-9]?)(?::(?P<normal>[1-9][0-9]?))?)?(?P<late_dots>\.{0,2})"
 )
-"""A letter, dots, a tuplet's two numbers, and dots again: they may stand on either side of it."""
+"""A note value such as `q.`, `e3` or `s7:8`. Dots may stand before or after a tuplet's numbers."""
 _RAMP = re.compile(
     r"(?P<start>.*?)\b(?:(?P<faster>accel|string)|rit|rall)[a-z]*\.?\s*(?:to\b)?"
     r"(?P<goal>.*?)[,;\s]*(?P<a_tempo>a tempo)?"
 )
+"""A gradual change such as `60 accel. to 120, a tempo`. Only the word in the middle is needed."""
 _IN_COMPOUND_TIME = {2: 3, 4: 3, 8: 6}
 """How many plain notes a duplet, a quadruplet and an octuplet stand for."""
 _LONGEST_VALUE = 4
-"""After an equals sign, a larger number is a speed and not a length in whole notes."""
+"""The largest number after "=" that is a length in whole notes: `q = 3/8`, unlike `q = 60`."""
 
 
 def parse_tempo(text: str) -> Edit:
@@ -52,10 +53,10 @@ def parse_tempo(text: str) -> Edit:
         return ramp
     start = _parse_steady(match["start"])
 
-    def both(score: Score, selection: Selection) -> Edited:
+    def set_start_then_ramp(score: Score, selection: Selection) -> Edited:
         return ramp(*start(score, selection))
 
-    return both
+    return set_start_then_ramp
 
 
 def parse_note_value(text: str) -> Fraction:
@@ -77,8 +78,8 @@ def parse_note_value(text: str) -> Fraction:
     if not match["actual"]:
         return value
     actual = int(match["actual"])
-    usual = _IN_COMPOUND_TIME.get(actual, power_below(actual))
-    return value * int(match["normal"] or usual) / actual
+    usual_normal = _IN_COMPOUND_TIME.get(actual, power_below(actual))
+    return value * int(match["normal"] or usual_normal) / actual
 
 
 def tempo_text(tempo: Tempo) -> str:
@@ -97,9 +98,10 @@ def _value_text(value: Fraction) -> str:
 
 
 def _parse_steady(text: str) -> Edit:
-    """Return the edit for a speed such as `q. = 60`, or for an equation such as `s5 = s`."""
+    """Return the edit for a speed such as `q. = 60`, or a metric modulation such as `s5 = s`."""
     left, equals, right = (part.strip() for part in text.rpartition("="))
-    if equals and (not right[:1].isdigit() or parse_fraction(right) <= _LONGEST_VALUE):
+    is_equation = equals and (not right[:1].isdigit() or parse_fraction(right) <= _LONGEST_VALUE)
+    if is_equation:
         return partial(
             tempo_edits.set_equation, old=parse_note_value(left), new=parse_note_value(right)
         )
@@ -108,7 +110,7 @@ def _parse_steady(text: str) -> Edit:
 
 
 def _parse_ramp(goal: str, *, faster: bool, a_tempo: bool) -> Edit:
-    """Return the edit for a gradual change to the speed `goal`, or with none to the next tempo."""
+    """Return the edit for a gradual change to the speed `goal`, or if empty to the next tempo."""
     if goal.strip():
         speed, beat = _parse_speed(goal)
         return partial(

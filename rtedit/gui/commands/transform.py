@@ -1,7 +1,7 @@
-"""The Transform menu, which keeps changes of sound apart from changes of spelling.
+"""The Transform menu, which keeps changes of sound apart from changes of notation alone.
 
 Most of its commands apply a function of `rtedit.transform`, which takes a voice and returns
-another.
+another. A handler's parameters are supplied by their types (see `rtedit.gui.components`).
 """
 
 from collections.abc import Callable
@@ -26,14 +26,14 @@ from rtedit.rhythm.splicing import Edited
 
 
 def _edit_cutting_ties(change: Callable[..., Voice], *arguments: object) -> Edit:
-    """Return the edit for a change that moves the outer notes, and so cuts ties at the edges."""
+    """Return the edit for a change that moves notes, and so cuts ties at the selection's ends."""
     return on_any_selection(
         partial(transform_selection, change=lambda voice: change(voice, *arguments))
     )
 
 
 def _edit_keeping_ties(change: Callable[..., Voice], *arguments: object) -> Edit:
-    """Return the edit for a change that leaves the notes in place, and keeps ties at the edges."""
+    """Return the edit for a change that moves no note, and keeps ties at the selection's ends."""
     return on_any_selection(
         partial(transform_selection, change=lambda voice: change(voice, *arguments), keep_ties=True)
     )
@@ -49,11 +49,17 @@ def _add_composite_voice(score: Score, selection: Selection) -> Edited:
 
 
 def _parse_filter(text: str) -> Edit:
-    pattern = [number > 0 for number in answers.parse_integers(text, 1, 1000)]
+    pattern = [number > 0 for number in answers.parse_integers(text, fewest=1, most=1000)]
     return _edit_keeping_ties(transform.filter_attacks, pattern)
 
 
+def _parse_euclidean(text: str) -> Edit:
+    rhythm = transform.euclidean(*answers.parse_integers(text, fewest=2, most=3))
+    return on_any_selection(partial(divide_as, cell=rhythm))
+
+
 def _use_best_card(panel: RewritePanel) -> None:
+    """Use the notation that is marked in the Rewrite panel, or else the best one there."""
     panel.notations.apply_best()
 
 
@@ -84,7 +90,7 @@ MENU = Menu(
             "How many notes and rests go from the start to the end",
             "1",
             lambda text: _edit_cutting_ties(
-                transform.rotate_durations, *answers.parse_integers(text, 1, 1)
+                transform.rotate_durations, *answers.parse_integers(text, fewest=1, most=1)
             ),
         ),
         question_command(
@@ -92,7 +98,7 @@ MENU = Menu(
             "How many nodes go from the start of each group to its end",
             "1",
             lambda text: _edit_cutting_ties(
-                transform.rotate_proportions, *answers.parse_integers(text, 1, 1)
+                transform.rotate_proportions, *answers.parse_integers(text, fewest=1, most=1)
             ),
         ),
         edit_command(
@@ -135,9 +141,7 @@ MENU = Menu(
             "&Euclidean Rhythm",
             "How many attacks to spread over how many steps, such as 3 8. A third number rotates.",
             "3 8",
-            lambda text: on_any_selection(
-                partial(divide_as, cell=transform.euclidean(*answers.parse_integers(text, 2, 3)))
-            ),
+            _parse_euclidean,
         ),
         question_command(
             "P&ulse Train",

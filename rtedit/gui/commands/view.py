@@ -1,4 +1,8 @@
-"""The View and Help menus."""
+"""The View and Help menus.
+
+A handler's parameters are supplied by their types (see `rtedit.gui.components`). Imports inside
+functions keep the start of the program quick.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -41,11 +45,11 @@ def _toggle_pages(view_model: ViewModel) -> None:
     view_model.set_paged(not view_model.paged)
 
 
-def _is_ranked(trees: TreePane) -> bool:
+def _shows_ranked_tree(trees: TreePane) -> bool:
     return trees.is_ranked
 
 
-def _toggle_ranked(trees: TreePane) -> None:
+def _toggle_ranked_tree(trees: TreePane) -> None:
     trees.show_ranked(not trees.is_ranked)
 
 
@@ -104,9 +108,9 @@ MENU = Menu(
         PARTS,
         command(
             "&Ranked Tree",
-            _toggle_ranked,
+            _toggle_ranked_tree,
             "F4",
-            checked=_is_ranked,
+            checked=_shows_ranked_tree,
             tip="Show the selected bar as a ranked tree",
         ),
         None,

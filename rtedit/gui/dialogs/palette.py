@@ -1,4 +1,4 @@
-"""The command palette, which is also the list of shortcuts."""
+"""The command palette, which finds a command by name. It is also the list of shortcuts."""
 
 from collections.abc import Sequence
 
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 from rtedit.gui.widgets import column, has_all_words, key_name
 
 _NAME, _KEYS, _MENU = range(3)
+_MOST_KEYS_SHOWN = 2
 
 
 class CommandPalette(QDialog):
@@ -39,7 +40,7 @@ class CommandPalette(QDialog):
         self.list.setRootIsDecorated(False)
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         for action in actions:
-            keys = ",  ".join(map(key_name, action.shortcuts()[:2]))
+            keys = ",  ".join(map(key_name, action.shortcuts()[:_MOST_KEYS_SHOWN]))
             item = QTreeWidgetItem(self.list, [action.text().replace("&", ""), keys, action.data()])
             item.setDisabled(not action.isEnabled())
             self._actions[item] = action
@@ -56,7 +57,7 @@ class CommandPalette(QDialog):
             super().keyPressEvent(event)
 
     def _filter(self, text: str) -> None:
-        """Show the commands that have all these words, and prefer one whose name begins so."""
+        """Show the commands that have every typed word, and mark one that begins with the text."""
         for item in self._actions:
             item.setHidden(not has_all_words(f"{item.text(_NAME)} {item.text(_MENU)}", text))
         usable = [item for item in self._actions if not item.isHidden() and not item.isDisabled()]

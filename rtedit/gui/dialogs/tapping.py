@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from rtedit.gui.widgets import Label, column, key_name
 
-_OTHER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape, Qt.Key.Key_Tab)
+_DIALOG_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape, Qt.Key.Key_Tab)
 """The keys that keep their usual use. Any other key that types something is a tap."""
 _MOST_DOTS = 60
+"""The dialog shows a dot for each tap, up to this number."""
 
 
 class TappingDialog(QDialog):
@@ -41,13 +42,14 @@ class TappingDialog(QDialog):
         )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in _OTHER_KEYS:
+        if event.key() in _DIALOG_KEYS:
             super().keyPressEvent(event)
             return
         if event.key() == Qt.Key.Key_Backspace:
             self.taps.clear()
         elif event.text() and not event.isAutoRepeat():
-            # The system stamps a key when it is struck, however busy we are at the time.
+            # The system stamps a key when it is struck, however busy the window is at the time.
+            # An event without a stamp has 0.
             stamp = event.timestamp() / 1000 or perf_counter()
             if self._offset is None:
                 self._offset = perf_counter() - stamp

@@ -22,7 +22,7 @@ from rtedit.rhythm.score import Score
 
 _DELAY_MILLISECONDS = 1000
 _MOST_NAME_BYTES = 32
-"""How much of a score's name goes into its file's. Windows allows a path only 260 characters."""
+"""How much of a score's name goes into the file name. Windows limits paths to 260 characters."""
 
 
 def _folder() -> Path:

@@ -21,7 +21,7 @@ from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection
 from rtedit.rhythm.splicing import Edited
 
-_OWN_TYPE = "application/x-rtedit+json"
+_NATIVE_MIME_TYPE = "application/x-rtedit+json"
 
 
 def copy(score: Score, selection: Selection) -> None:
@@ -29,7 +29,7 @@ def copy(score: Score, selection: Selection) -> None:
     music = passages.copy(score, selection)
     data = QMimeData()
     data.setText(score_text(music).strip())
-    data.setData(_OWN_TYPE, native.write(music, ignore_warnings))
+    data.setData(_NATIVE_MIME_TYPE, native.write(music, ignore_warnings))
     QGuiApplication.clipboard().setMimeData(data)
 
 
@@ -48,17 +48,21 @@ def copy_image(image: QImage) -> None:
 def paste_edit(paste: Callable[[Score, Selection, Score], Edited]) -> Edit:
     """Return the edit that gives `paste` the music which the clipboard holds now.
 
-    A list of midicents has no rhythm, so it gives its pitches to the notes that are there.
+    The clipboard may hold only a list of pitches in midicents, where 6000 is middle C. These are
+    given to the notes that are there already, and `paste` is not called.
     """
     data = QGuiApplication.clipboard().mimeData()
-    own = bytes(data.data(_OWN_TYPE).data()) if data else b""
+    native_bytes = bytes(data.data(_NATIVE_MIME_TYPE).data()) if data else b""
     text = data.text() if data else ""
 
     def edit(score: Score, selection: Selection) -> Edited:
         with error_context("The clipboard"):
-            if not own and (chords := chords_alone(text)):
+            if not native_bytes and (chords := chords_alone(text)):
                 return give_pitches(score, selection, chords)
-            music = native.read(own, ignore_warnings) if own else parse(text, ignore_warnings)
+            if native_bytes:
+                music = native.read(native_bytes, ignore_warnings)
+            else:
+                music = parse(text, ignore_warnings)
         return paste(score, selection, music)
 
     return edit

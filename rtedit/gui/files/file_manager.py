@@ -33,7 +33,7 @@ from rtedit.styles.library import style_of
 
 _RECENT_KEY = "files/recent"
 _FOLDER_KEY = "files/folder"
-_MOST_RECENT = 10
+_MOST_RECENT_FILES = 10
 _MOST_WARNINGS = 12
 """How many warnings fit in a message box."""
 _NOT_IN_FILE_NAMES = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
@@ -73,7 +73,7 @@ def open_filter() -> str:
 
 
 def file_stem(name: str) -> str:
-    """Return a score's name with a dash for each character that some system forbids in a file's.
+    """Return a score's name with a dash for each character that a file name may not have.
 
     >>> file_stem("Study 2: 5/8?")
     'Study 2- 5-8-'
@@ -171,7 +171,7 @@ class FileManager(QObject):
         inform(self._window, "The file could not be opened.", cause, is_error=True)
 
     def save(self, then: _Callback | None = None) -> None:
-        """Save the score. Ask first if it has no file, or another program has changed it."""
+        """Save the score. Ask first if it has no file, or another program has changed the file."""
         path = self._document.path
         if path is None:
             self.save_as(then)
@@ -228,12 +228,16 @@ class FileManager(QObject):
 
         If the score is edited meanwhile, it still counts as unsaved, and `then` is not called.
         """
-        document, score, opening = self._document, self._document.score, self._document.open_count
+        document, score, open_count = (
+            self._document,
+            self._document.score,
+            self._document.open_count,
+        )
 
         def done(_: None) -> None:
             _remember_file(path)
             document.notice.emit(f"Saved {path}")
-            if document.open_count != opening:
+            if document.open_count != open_count:  # Another score has been opened meanwhile.
                 return
             self._stamp = _stamp_of(path)
             document.path, document.name = path, path.stem
@@ -269,8 +273,8 @@ class FileManager(QObject):
 def ask_where(window: QWidget, title: str, name: str, formats: tuple[Format, ...]) -> Path | None:
     """Ask for a file to write in one of these formats, and return it, or None for Cancel.
 
-    The dialog suggests `name`. A file without one of the formats' extensions gets that of the
-    chosen filter.
+    The dialog suggests `name`. If the typed name lacks the extension of any of the formats, it gets
+    the extension of the chosen filter.
     """
     filters = name_filters(formats)
     start = str(Path(remembered_folder()) / file_stem(name))
@@ -304,7 +308,7 @@ def remember_folder(folder: Path) -> None:
 def _remember_file(path: Path) -> None:
     name = str(path.absolute())
     others = [other for other in recent_files() if other != name]
-    settings().setValue(_RECENT_KEY, [name, *others][:_MOST_RECENT])
+    settings().setValue(_RECENT_KEY, [name, *others][:_MOST_RECENT_FILES])
     # The corpus and the examples come with the program, and nobody wants to save among them.
     if not any(path.absolute().is_relative_to(folder) for folder in _installed_folders()):
         remember_folder(path.parent)

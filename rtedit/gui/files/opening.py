@@ -1,4 +1,7 @@
-"""Opens a file in the way that suits its kind, with a dialog first if there is a choice to make."""
+"""Opens a file in the way that suits its kind, with a dialog first if there is a choice to make.
+
+Imports inside functions keep the start of the program quick.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,6 +21,7 @@ from rtedit.styles.files import SUFFIX
 
 _GENERATOR_SUFFIXES = (".bpgr", ".recipe", ".rtg", ".td")
 _BOL_GRAMMAR_PREFIX = "-gr."
+"""Bol Processor puts a file's kind before its name, as in "-gr.NAME"."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ class FileRouter:
             self.open_generator(path)
         elif kind is MIDI:
             self.import_midi(path)
-        elif kind and kind.lister:
+        elif kind and kind.lister:  # The format may hold several pieces, as an ABC book does.
             self._open_one_piece(path)
         else:
             self.file_manager.open(path)
@@ -52,7 +56,8 @@ class FileRouter:
     def import_midi(self, path: Path, *, always_ask: bool = False) -> None:
         """Show a MIDI file in the import dialog, and open it if that is accepted.
 
-        A sequenced file leaves nothing to choose, so it opens at once unless `always_ask` is set.
+        A sequenced file, whose notes a program has put on a grid, leaves nothing to choose. It
+        opens at once unless `always_ask` is set.
         """
         from rtedit.formats.midi.parsing import MidiFileNotes, parse_midi
         from rtedit.formats.midi.placing import is_sequenced

@@ -1,4 +1,4 @@
-"""Offers the pieces of a file that holds several, each with a picture of its opening."""
+"""Offers the pieces in one file, such as an ABC book, each with a picture of its first bars."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -50,7 +50,7 @@ class PieceChooser(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(720, 620)
         self.pictures: dict[int, Sheet | str] = {}
-        """By the index of the piece. A text says why a piece cannot be read."""
+        """Each piece's picture by its index, or a sentence on why the piece cannot be read."""
         self._pieces = pieces
         self._jobs = jobs
         self._engraving: BackgroundJob | None = None

@@ -20,8 +20,8 @@ def preview_and_print(parent: QWidget, warn: Warn, sheet: Sheet) -> None:
     def paint(device: QPrinter) -> None:
         # Qt counts pages from 1, and gives 0 for both ends if all the pages are wanted.
         first, last = device.fromPage() or 1, device.toPage() or len(sheet.pages)
-        numbers = range(first - 1, min(last, len(sheet.pages)))
-        print_pages(device, sheet, numbers, warn)
+        indices = range(first - 1, min(last, len(sheet.pages)))
+        print_pages(device, sheet, indices, warn)
 
     dialog = QPrintPreviewDialog(printer, parent)
     dialog.resize(820, parent.height())

@@ -1,7 +1,7 @@
 """The Derive tab, in which the user derives an item by hand, lists the items, or tests a phrase.
 
 An item is one of the strings of symbols that a Bol Processor grammar produces. The work string is
-what a derivation has reached so far.
+what a derivation has reached so far, and a move is one rule applied at one place in it.
 """
 
 import random
@@ -87,7 +87,7 @@ class GrammarExplorer(QWidget):
         """Take back the last step of the derivation."""
         if len(self._states) > 1:
             self._states.pop()
-            self._go_to(self._states.pop())
+            self._go_to(self._states.pop())  # `_go_to` adds this earlier state again.
 
     def finish(self) -> None:
         """Finish the derivation with random choices."""
@@ -100,7 +100,7 @@ class GrammarExplorer(QWidget):
 
     def list_items(self) -> None:
         """List the grammar's items, up to the number that the user has set."""
-        engine, bound = self._engine, self._item_limit.value()
+        engine, limit = self._engine, self._item_limit.value()
 
         def show(items: list[list[Symbol]]) -> None:
             self._offer(
@@ -109,11 +109,11 @@ class GrammarExplorer(QWidget):
                     for item in items
                 ]
             )
-            which = "The first" if len(items) == bound else "All"
+            which = "The first" if len(items) == limit else "All"
             self.verdict.say(f"{which} {len(items)} items. Choose one and press Enter to see it.")
 
         if engine:
-            self._run(lambda: list(islice(all_items(engine), bound)), show, "Listing items")
+            self._run(lambda: list(islice(all_items(engine), limit)), show, "Listing items")
 
     def test_phrase(self) -> None:
         """Say whether the grammar can produce the phrase that the user has typed."""
@@ -164,8 +164,8 @@ class GrammarExplorer(QWidget):
     def _apply_move(self, move: Move) -> None:
         """Apply the rule that the user chose.
 
-        A substitution rewrites the whole string at once. The chosen rule then wins wherever it has
-        rivals, and other rules apply elsewhere.
+        In a subgrammar that substitutes, one step rewrites the whole string. The chosen rule is
+        then used wherever it applies, and elsewhere the first rule that does.
         """
         assert self._engine
         engine, state = self._engine, self._states[-1]
@@ -182,7 +182,7 @@ class GrammarExplorer(QWidget):
         """Fill the list with these texts, each with what happens when it is chosen."""
         self._actions = [action for _, action in choices]
         self.choices.clear()
-        self.choices.addItems([words for words, _ in choices])
+        self.choices.addItems([text for text, _ in choices])
         self.choices.setCurrentRow(0)
 
     def _run(self, work: Callable[[], T], done: Callable[[T], object], title: str) -> None:

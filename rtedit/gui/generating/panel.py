@@ -1,8 +1,10 @@
-"""The Generate panel: edit a grammar or a recipe, see and hear its music, and take that into the
-score.
+"""The Generate panel, in which a generator is edited, and its music is heard and used.
 
-The text runs again shortly after each change. A run has stages, such as a tree before and after a
-transducer, and the user picks the stage that is shown.
+A generator is a grammar, or a recipe: a list of a grammar or a score and the transducers that
+rewrite its tree in turn. Its text runs again shortly after each change. A run has stages, such as a
+tree before and after a transducer, and the user picks the stage that is shown. The subject is music
+that replaces a recipe's first line. A Bol Processor grammar may also give a time-setting, which is
+a time in seconds for each sound.
 """
 
 import random
@@ -168,13 +170,13 @@ class GeneratePanel(QWidget):
             else None
         )
 
-        def engine() -> Engine | None:
+        def make_engine() -> Engine | None:
             source = parse_source(recipe.text, recipe.path.parent) if recipe.is_bol else None
             return Engine(source) if source and source.subgrammars else None
 
         self._start(
             lambda warn: generate(recipe, seed, warn, partial(read_score, warn=warn), subject),
-            engine,
+            make_engine,
         )
 
     def listen(self) -> None:
@@ -201,18 +203,21 @@ class GeneratePanel(QWidget):
             self._file_manager.export(result.score_for if result.performance else lambda _: music)
 
     def _start(
-        self, work: Callable[[Warn], GeneratedMusic], engine: Callable[[], Engine | None]
+        self, work: Callable[[Warn], GeneratedMusic], make_engine: Callable[[], Engine | None]
     ) -> None:
-        """Run `work` and `engine` as one job. The engine is explored even if the work fails."""
+        """Run `make_engine` and then `work`, as one job.
+
+        The Derive tab gets the engine even if the work fails.
+        """
 
         def attempt() -> _RunOutcome:
             warnings: list[str] = []
-            grammar = None
+            engine = None
             try:
-                grammar = engine()
-                return _RunOutcome(work(warnings.append), warnings, grammar)
+                engine = make_engine()
+                return _RunOutcome(work(warnings.append), warnings, engine)
             except RteditError as error:
-                return _RunOutcome(error, warnings, grammar)
+                return _RunOutcome(error, warnings, engine)
 
         self._stage_job.cancel()
         self._job.replace(self._jobs.start(attempt, self._show, "Generating"))
@@ -252,8 +257,8 @@ class GeneratePanel(QWidget):
     def _show_music(self, text: str, sheet: Sheet | None) -> None:
         self.stage_text.setPlainText(text[:_MOST_CHARACTERS])
         self.picture.show_sheet(sheet)
-        for needing_music in self.buttons.values():
-            needing_music.setEnabled(sheet is not None)
+        for music_button in self.buttons.values():
+            music_button.setEnabled(sheet is not None)
 
     def _folder(self) -> Path:
         """Return where a file dialog starts: beside the open file, unless that is an example."""

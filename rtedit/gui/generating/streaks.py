@@ -1,8 +1,10 @@
 """Draws a Bol Processor time-setting, in the way that Bernard Bel's diagrams do.
 
+A time-setting places each sound-object, which is a named sound such as a drum stroke, on the clock.
 Time runs to the right. The upright lines are the streaks, or pulses of the time grid, and a dotted
 one shows where a streak was before it was moved. Each sound-object is a box with an arrow at its
-pivot, and a dashed outline shows what was cut off it. Each sequence has a row of its own.
+pivot, the point that should fall on the beat. A dashed outline shows what was cut off it. Each
+sequence, or line of sounds that follow one another, has a row.
 """
 
 from collections import Counter
@@ -55,12 +57,12 @@ class TimeSettingView(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for planned, streak in zip(self.setting.planned, self.setting.streaks, strict=True):
                 self._paint_streak(painter, planned, streak, theme)
-            painted = Counter[int]()
+            boxes_in_row = Counter[int]()
             for instance in self.setting.instances:
                 row = instance.timed_object.sequence
                 # Neighbours take turns above and below, so that an overlap shows.
-                drop = _LOWER_BOX if painted[row] % 2 else _UPPER_BOX
-                painted[row] += 1
+                drop = _LOWER_BOX if boxes_in_row[row] % 2 else _UPPER_BOX
+                boxes_in_row[row] += 1
                 self._paint_object(painter, instance, _MARGIN + row * _ROW_HEIGHT + drop, theme)
 
     def _paint_streak(

@@ -4,6 +4,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 _CHORD_SECONDS = 0.07
 """How soon after the first key of a chord the others go down."""
+_WAIT_MILLISECONDS = round(1300 * _CHORD_SECONDS)
+"""A little longer than a chord may take, to allow for a key that is still on its way."""
 
 
 class ChordGatherer(QObject):
@@ -19,12 +21,11 @@ class ChordGatherer(QObject):
         super().__init__(parent)
         self._keys: list[int] = []
         self._began = 0.0
-        # It waits a little longer than a chord may take, for a key that is still on its way.
-        self._timer = QTimer(self, singleShot=True, interval=round(1300 * _CHORD_SECONDS))
+        self._timer = QTimer(self, singleShot=True, interval=_WAIT_MILLISECONDS)
         self._timer.timeout.connect(self._finish)
 
     def press(self, key: int, seconds: float) -> None:
-        """Take a key that went down at `seconds` on the monotonic clock, perhaps a while ago."""
+        """Take a key that went down at `seconds` on `perf_counter`, perhaps a while ago."""
         if seconds - self._began > _CHORD_SECONDS:
             self._finish()
         if not self._keys:

@@ -1,4 +1,4 @@
-"""The dialog in which the ports are chosen. Each choice holds at once, so that it can be tried."""
+"""The dialog in which the ports are chosen. Each choice takes effect at once, for trying out."""
 
 from collections.abc import Sequence
 from fractions import Fraction

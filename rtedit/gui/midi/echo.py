@@ -39,6 +39,7 @@ class PortEcho:
             if (channel, program) != (self._channel, self._program):
                 self._sender.release()
                 self._channel, self._program = channel, program
+                # rtedit counts programs from 1, and MIDI from 0.
                 if program and channel != DRUM_CHANNEL:
                     self._sender.send(
                         Message("program_change", channel=channel, program=program - 1)
@@ -61,7 +62,10 @@ class PortEcho:
             self._sender.release()
 
     def _is_new(self, message: Message, channel: int) -> bool:
-        """Return whether the player sent this. The echo's messages must not go round for ever."""
+        """Return whether a message is the musician's, and not the echo's own coming back.
+
+        A note-off counts only while the echo holds its key down.
+        """
         if message.type == "note_off":
             return self._sender.holds(channel, message.note)
         return all(message != echoed.message for echoed in self._echoed)

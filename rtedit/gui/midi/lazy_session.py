@@ -1,4 +1,4 @@
-"""Holds the place of the `MidiSession`, so that the editor starts without loading mido."""
+"""Stands in for the `MidiSession`, and imports it late so that the editor starts without mido."""
 
 from functools import partial
 from importlib import import_module
@@ -24,7 +24,7 @@ class LazyMidiSession(QObject):
     """
 
     recording_changed = Signal()
-    """A take has begun, has ended, or has got another note."""
+    """A recording has begun, has ended, or has got another note."""
 
     def __init__(
         self, window: QWidget, document: Document, jobs: Jobs, player: Player, entry: NoteEntry
@@ -34,7 +34,7 @@ class LazyMidiSession(QObject):
         self._arguments = window, document, jobs, player, entry
         self._stored_preferences = MidiPreferences.load()
         if self._stored_preferences.has_ports:
-            # It is loaded in the background, so that the window opens as quickly as without it.
+            # It is imported in the background, so that the window does not open any later.
             jobs.start(partial(import_module, "rtedit.gui.midi.session"), lambda _: self.start())
 
     @property
@@ -47,7 +47,7 @@ class LazyMidiSession(QObject):
 
     @property
     def description(self) -> str:
-        """A phrase for the status bar while a take is being recorded, and otherwise empty."""
+        """A phrase for the status bar during a recording, and otherwise empty."""
         return self.session.recorder.description if self.session else ""
 
     def start(self) -> "MidiSession":

@@ -62,7 +62,7 @@ class PortSender:
 
     def __init__(self, output: OutputPort) -> None:
         self._output = output
-        self._undoing: dict[tuple[str, int, int], Message] = {}
+        self._endings: dict[tuple[str, int, int], Message] = {}
         """The message that ends each key, pedal or bend in use, by its kind, channel and key."""
 
     def send(self, message: Message) -> None:
@@ -81,16 +81,16 @@ class PortSender:
 
     def holds(self, channel: int, key: int) -> bool:
         """Return whether this sender has pressed that key and not yet lifted it."""
-        return ("key", channel, key) in self._undoing
+        return ("key", channel, key) in self._endings
 
     def release(self) -> None:
         """Lift the keys that are down, then the pedals, and then take the bends away."""
-        undoing, self._undoing = self._undoing, {}
-        for control in sorted(undoing):  # By their kinds: "key", "pedal", "wheel".
-            self._output.send(undoing[control])
+        endings, self._endings = self._endings, {}
+        for control in sorted(endings):  # "key", "pedal" and "wheel" sort in the order wanted.
+            self._output.send(endings[control])
 
-    def _remember(self, control: tuple[str, int, int], undo: Message, is_in_use: bool) -> None:
+    def _remember(self, control: tuple[str, int, int], ending: Message, is_in_use: bool) -> None:
         if is_in_use:
-            self._undoing[control] = undo
+            self._endings[control] = ending
         else:
-            self._undoing.pop(control, None)
+            self._endings.pop(control, None)

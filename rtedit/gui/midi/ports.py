@@ -24,7 +24,7 @@ _PLAYED_TYPES = ("note_on", "note_off", "control_change", "pitchwheel", "afterto
 
 
 class PortConnection(QObject, Generic[T]):
-    """The port that is chosen for one direction, which is kept open whenever the system has it.
+    """The chosen input or output port, which is kept open whenever the system has it.
 
     `chosen` is its name, or empty if none is chosen, and `port` is None while it is not open.
     `open_port` opens a port by name in the background, and `close_port` closes one.
@@ -125,7 +125,7 @@ class Ports(QObject):
         self.names: PortNames | None = None
         """None until the first scan."""
         self.error_message = ""
-        """Why there can be no ports at all."""
+        """Why the ports could not be listed, or empty if they could."""
         self.is_shown = False
         """Whether the user is looking at the list of ports."""
         open_input = partial(system.open_input, receive=self._receive)
@@ -144,10 +144,10 @@ class Ports(QObject):
         is_wanted = self.is_shown or self.keyboard.chosen or self.output.chosen
         if is_wanted and not self._scanning:
             self._scanning = self._jobs.start(
-                system.port_names, self._found, failed=partial(self._found, PortNames())
+                system.port_names, self._finish_scan, failed=partial(self._finish_scan, PortNames())
             )
 
-    def _found(self, names: PortNames, error_message: str = "") -> None:
+    def _finish_scan(self, names: PortNames, error_message: str = "") -> None:
         self._scanning = None
         self.keyboard.follow(names.inputs)
         self.output.follow(names.outputs)
@@ -160,14 +160,14 @@ class Ports(QObject):
 
     def _open_output(self, name: str) -> OutputPort:
         output = OutputPort(system.open_output(name), self._output_failed.emit)
-        if self.output.was_lost:  # The instrument may still hold the notes that it had then.
+        if self.output.was_lost:  # The instrument may still hold notes from before it was lost.
             output.silence()
         return output
 
     def _receive(self, message: Message) -> None:
         """Pass a message on with its time. A note-on of velocity 0 becomes a note-off."""
         now = perf_counter()
-        if message.type == "note_on" and not message.velocity:
+        if message.type == "note_on" and message.velocity == 0:
             message = Message("note_off", channel=message.channel, note=message.note)
         if message.type in _PLAYED_TYPES:
             self._pass_on(TimedMessage(now, message))

@@ -1,4 +1,8 @@
-"""Records the keyboard, with or without the metronome, and keeps the last take."""
+"""Records the keyboard, with or without the metronome, and keeps the last take.
+
+A take is one recording. A free take is played without the metronome, so its beats are found
+afterwards.
+"""
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -48,8 +52,8 @@ class Recorder(QObject):
         """The last take that had notes."""
         self._document, self._player = document, player
         self._running: _TakeInProgress | None = None
-        self._opening = document.open_count
-        player.changed.connect(self._follow_the_player)
+        self._open_count_at_start = document.open_count
+        player.changed.connect(self._stop_with_the_metronome)
         document.opened.connect(self.stop)
 
     @property
@@ -58,7 +62,7 @@ class Recorder(QObject):
 
     @property
     def has_metronome(self) -> bool:
-        return bool(self._running and self._running.speed)
+        return self._running is not None and self._running.speed is not None
 
     @property
     def description(self) -> str:
@@ -83,8 +87,9 @@ class Recorder(QObject):
         for voice in recorded_voices(score, selection):
             score = with_voice(score, voice, replace(score.voices[voice], muted=True, solo=False))
         bars = score.voices[selection.voice].bars
-        listening = PlaybackOptions(
+        options = PlaybackOptions(
             start=duration_of(bars[: selection.bar]),
+            # Looping the last bar keeps the metronome going after the music has ended.
             loop=True,
             loop_from=duration_of(bars[:-1]),
             speed=speed,
@@ -98,7 +103,7 @@ class Recorder(QObject):
         def begin(first_beat: float) -> None:
             running.first_beat = first_beat
 
-        self._player.accompany(score, listening, begin)
+        self._player.accompany(score, options, begin)
         self._start(running)
 
     def add(self, timed: TimedMessage) -> None:
@@ -121,16 +126,16 @@ class Recorder(QObject):
         self.changed.emit()
         if not running.attacks:
             self._document.notice.emit("Nothing was played, so nothing is recorded")
-        elif self._document.open_count == self._opening:
+        elif self._document.open_count == self._open_count_at_start:
             self.finished.emit(self.last_take)
         else:
             self._document.notice.emit("The take is kept for Play › Write Last Take")
 
     def _start(self, running: _TakeInProgress) -> None:
-        self._running, self._opening = running, self._document.open_count
+        self._running, self._open_count_at_start = running, self._document.open_count
         self.changed.emit()
 
-    def _follow_the_player(self) -> None:
+    def _stop_with_the_metronome(self) -> None:
         if self.has_metronome and not self._player.is_playing:
             self.stop()
 

@@ -23,7 +23,8 @@ from rtedit.gui.playback.player import Player
 class MidiSession(QObject):
     """The ports, the recorder and the echo of one window, connected as the `preferences` say.
 
-    Keys that are played go to the recorder while a take runs, and otherwise to step entry.
+    Keys that are played go to the recorder while it records. Otherwise they go to step entry, which
+    enters them at the selection. The echo makes a silent keyboard heard.
     """
 
     played = Signal(object)
@@ -78,12 +79,11 @@ class MidiSession(QObject):
     def _record_or_enter(self, timed: TimedMessage) -> None:
         if self.recorder.is_recording:
             self.recorder.add(timed)
-        elif timed.message.type == "note_on" and self._takes_step_entry():
+        elif timed.message.type == "note_on" and self._can_enter_notes():
             self._chords.press(timed.message.note, timed.seconds)
 
-    def _takes_step_entry(self) -> bool:
+    def _can_enter_notes(self) -> bool:
         """Return whether keys enter notes now. Playback or an open question prevents that."""
-
         is_asking = QApplication.activeModalWidget() or QApplication.activePopupWidget()
         is_busy = is_asking or self._player.is_playing or self._document.is_previewing
         return self.preferences.step_entry and not is_busy

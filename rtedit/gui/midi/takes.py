@@ -1,4 +1,7 @@
-"""Quantises a recording and writes it into the score, or saves it as it was played."""
+"""Quantises a take, or recording, and writes it into the score, or saves it as it was played.
+
+A free take was played without the metronome, and so has no `speed`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,7 +26,7 @@ from rtedit.rhythm.score import Score
 from rtedit.rhythm.selection import Selection, nearest_valid
 from rtedit.rhythm.splicing import Edited
 
-_KEPT = "The take is kept: the Play menu can write it again, or save it as MIDI."
+_TAKE_IS_KEPT = "The take is kept: the Play menu can write it again, or save it as MIDI."
 _OBVIOUS_WARNING = "played, not sequenced"
 """Words from the warning that a MIDI file was played by hand, which a take always was."""
 
@@ -56,7 +59,7 @@ class TakeWriter:
             dialog.accepted.connect(
                 lambda: self._quantise(take, lambda: midi, dialog.options, write_free_take, place)
             )
-            dialog.rejected.connect(lambda: self.document.notice.emit(_KEPT))
+            dialog.rejected.connect(lambda: self.document.notice.emit(_TAKE_IS_KEPT))
             dialog.open()
 
         self.jobs.start(take.as_midi, ask, "Reading the take", self._report_failure)
@@ -87,10 +90,10 @@ class TakeWriter:
         place: Selection,
     ) -> None:
         """Quantise the notes that `read` gives, and `write` them as one step of the history."""
-        document, opening = self.document, self.document.open_count
+        document, open_count = self.document, self.document.open_count
         warnings: list[str] = []
-        if early := take.notes_in_the_count_in:
-            notes = "a note is" if early == 1 else f"{early} notes are"
+        if early_count := take.notes_in_the_count_in:
+            notes = "a note is" if early_count == 1 else f"{early_count} notes are"
             warnings.append(f"{notes} left out for being played in the count-in")
 
         def report() -> None:
@@ -101,10 +104,10 @@ class TakeWriter:
             def edit(score: Score, _: Selection) -> Edited:
                 return write(score, nearest_valid(score, place), music)
 
-            if document.open_count == opening:
+            if document.open_count == open_count:
                 document.perform("Record", edit, report)
             else:
-                document.notice.emit(_KEPT)
+                document.notice.emit(_TAKE_IS_KEPT)
 
         self.jobs.start(
             lambda: transcribe(read(), options, warnings.append),
@@ -114,4 +117,9 @@ class TakeWriter:
         )
 
     def _report_failure(self, cause: str) -> None:
-        inform(self.window, "The take could not be written.", f"{cause}\n\n{_KEPT}", is_error=True)
+        inform(
+            self.window,
+            "The take could not be written.",
+            f"{cause}\n\n{_TAKE_IS_KEPT}",
+            is_error=True,
+        )

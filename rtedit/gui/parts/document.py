@@ -1,4 +1,8 @@
-"""One player's part as a document. It follows the score, and its edits are made to the score."""
+"""One player's part as a document. It follows the score, and its edits are made to the score.
+
+A bar's spelling is how its rhythm is written, with which ties, tuplets and beams. A part is spelled
+as the score is, unless the part has a style, or a spelling was chosen for that bar of the part.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -35,10 +39,11 @@ class _PartSource(NamedTuple):
 
 
 class PartDocument(Document):
-    """A document whose score is one part of the document `whole`: the one at `index` among `names`.
+    """A document whose score is one part of the full score, which is in the document `whole`.
 
-    The part is made in the background, so it may lag behind the full score. Its own history stays
-    empty, since Undo takes back the edit of the full score.
+    `names` lists all the parts, and `index` says which this is. The part is made in the background,
+    so it may lag behind the full score. This document's history stays empty, since Undo takes back
+    the edit of the full score.
     """
 
     followed = Signal()
@@ -80,8 +85,8 @@ class PartDocument(Document):
     def start_following(self) -> None:
         """Show the part that is selected in the score, and keep up with edits from now on."""
         self._is_following, self.names = True, part_names(self.whole.score)
-        layouts, voice = parts_of(self.whole.score), self.whole.selection.voice
-        self.choose(next(index for index, own in enumerate(layouts) if voice in own.voices))
+        parts, voice = parts_of(self.whole.score), self.whole.selection.voice
+        self.choose(next(index for index, part in enumerate(parts) if voice in part.voices))
 
     def stop_following(self) -> None:
         """Ignore edits of the score, so that a hidden window costs nothing."""
@@ -111,7 +116,7 @@ class PartDocument(Document):
         """Spell the selected bar as the score does."""
 
         def edit(score: Score, place: Selection) -> Score:
-            # In a part with a style, the bar keeps the score's spelling only as one of its own.
+            # A part's style would respell the bar, unless the score's spelling is stored for it.
             spelling = selected_bar(score, place) if self.own_style else None
             return spell_in_part(score, place, spelling)
 
@@ -131,7 +136,7 @@ class PartDocument(Document):
         side_effect: SideEffect | None = None,
         typed: Selection | None = None,
     ) -> None:
-        """Keep each bar that an edit respelled as that bar's own spelling for the part."""
+        """Store each bar that an edit has changed in the full score, as this part's spelling."""
 
         def edit(score: Score) -> Score:
             for place in every_bar(self.score):
@@ -175,10 +180,11 @@ class PartDocument(Document):
             last = len(self.names) - 1
             self.index = self.names.index(name) if name in self.names else min(self.index, last)
         job = self._extracting.job
+        is_being_made = job and not job.cancelled and self._is_wanted_now(self._wanted)
         if self.is_current:
             self._extracting.cancel()
             self.select(self._selection_to_show())
-        elif not (job and not job.cancelled and self._is_wanted_now(self._wanted)):
+        elif not is_being_made:
             self._wanted, self.error = _PartSource(score, self.index), ""
             work = partial(_extract, score, self.index, self.score)
             self._extracting.replace(
@@ -187,11 +193,12 @@ class PartDocument(Document):
         self.followed.emit()
 
     def _selection_to_show(self) -> Selection:
-        """Return the selection, which follows the user's moves in this part of the full score."""
-        voices, there = voices_in_part(self.whole.score, self.index), self.whole.selection
-        has_moved, self._selected_in_whole = there != self._selected_in_whole, there
-        if has_moved and there.voice in voices:
-            return Selection(voices.index(there.voice), there.bar)
+        """Return the part's selection, or the full score's if that has just moved in this part."""
+        voices, in_whole = voices_in_part(self.whole.score, self.index), self.whole.selection
+        has_moved = in_whole != self._selected_in_whole
+        self._selected_in_whole = in_whole
+        if has_moved and in_whole.voice in voices:
+            return Selection(voices.index(in_whole.voice), in_whole.bar)
         return self.selection
 
     def _show_part(self, result: tuple[Score, list[str]]) -> None:
@@ -215,8 +222,8 @@ class PartDocument(Document):
 def _extract(score: Score, index: int, before: Score) -> tuple[Score, list[str]]:
     """Return a part and the warnings about it.
 
-    Bars that equal those of the part as it was `before` are the old objects, which spares laying
-    them out.
+    `before` is the part as it was last made. Its objects are reused for bars that are unchanged, so
+    that they need not be laid out again.
     """
     warnings: list[str] = []
     part = extract_part(score, index, warn=warnings.append)

@@ -38,7 +38,7 @@ _BETWEEN_PARTS = 4.0
 class PartOutput:
     """The actions of the Parts window that write files or print.
 
-    Each part is made afresh from the score, so none is written while it lags behind.
+    Each part is made afresh from the score, since the one that is shown may be out of date.
     """
 
     def __init__(self, window: QWidget, document: PartDocument, jobs: Jobs) -> None:
@@ -62,9 +62,9 @@ class PartOutput:
         if not (name := QFileDialog.getExistingDirectory(self._window, title, remembered_folder())):
             return
         score, target = self._document.whole.score, self._target(Path(name), kind, click=click)
-        taken = "\n".join(path.name for path in part_paths(score, target) if is_file(path))
-        if taken and not choose(
-            self._window, f"These files already exist:\n{taken}", "", "Replace"
+        existing = "\n".join(path.name for path in part_paths(score, target) if is_file(path))
+        if existing and not choose(
+            self._window, f"These files already exist:\n{existing}", "", "Replace"
         ):
             return
         warnings: list[str] = []

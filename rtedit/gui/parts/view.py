@@ -37,5 +37,7 @@ class PartView(ScoreView):
         if event.key() not in _STEPS:
             super().keyPressEvent(event)
             return
-        (voices, bars), now = _STEPS[event.key()], self.document.selection
-        self.document.select(Selection(max(now.voice + voices, 0), max(now.bar + bars, 0)))
+        voice_step, bar_step = _STEPS[event.key()]
+        selection = self.document.selection
+        voice, bar = selection.voice + voice_step, selection.bar + bar_step
+        self.document.select(Selection(max(voice, 0), max(bar, 0)))

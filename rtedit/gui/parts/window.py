@@ -1,4 +1,8 @@
-"""The Parts window: a chosen part's pages, its style, its own spellings and its breaks."""
+"""The Parts window: one part's pages, with its style, its spellings and its breaks.
+
+A spelling is one way to write a bar's rhythm. The cards are pictures of the selected bar's other
+spellings, and one that is used here changes this part alone.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -87,7 +91,7 @@ class PartsWindow(QMainWindow):
         self.view.setFocus()
 
     def showEvent(self, event: QShowEvent) -> None:
-        # Minimising and restoring the window are spontaneous, and must not change the part.
+        # Qt calls minimising and restoring "spontaneous". They must not change the part.
         if not event.spontaneous():
             self.document.start_following()
 
@@ -191,12 +195,13 @@ class PartsWindow(QMainWindow):
         self.breaks.setCurrentIndex(list(_BREAKS.values()).index(shown))
 
     def _choose_style(self, index: int) -> None:
-        name, own = self.styles.itemText(index), self.document.own_style
+        name, part_style = self.styles.itemText(index), self.document.own_style
         # A style that came with the score may be in no file here.
-        is_only_in_score = own and own.name == name and name not in user_styles()
+        is_only_in_score = part_style and part_style.name == name and name not in user_styles()
         try:
             if not is_only_in_score:
-                self.document.set_style(style_text_of(load_style(name)) if index else None)
+                is_no_style = index == 0
+                self.document.set_style(None if is_no_style else style_text_of(load_style(name)))
         except RteditError as error:
             inform(self, "The style could not be read.", str(error), is_error=True)
         self._show_part()

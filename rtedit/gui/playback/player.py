@@ -1,7 +1,9 @@
 """Plays from the selection, on the built-in sound or a MIDI port, and moves the playhead.
 
-The view model's playhead is a time in the whole notes of the first voice, whichever voice is
-selected. It goes on at that voice's last tempo if others end later.
+Voices may have different tempos, so a written time belongs to one voice. The view model's playhead
+counts the whole notes of the first voice, whichever is selected, and goes on at that voice's last
+tempo if others end later. With layers on, each level of the rhythm tree is played on a different
+drum. Imports inside functions keep the start of the program quick.
 """
 
 from collections.abc import Callable
@@ -51,9 +53,9 @@ class _PreparedSound(NamedTuple):
 class Player(QObject):
     """The one source of sound in a window. It plays one thing at a time.
 
-    The sound is prepared in the background. If the score or the options in `options` change
-    meanwhile, the music goes on with them from where it was. `changed` is emitted when it starts
-    or stops, and when the options change.
+    The sound is prepared in the background. If the score or the `options` change while the document
+    is playing, the music goes on from where it was, or a loop starts over. `changed` is emitted
+    when the sound starts or stops, and when the options change.
     """
 
     changed = Signal()
@@ -72,8 +74,8 @@ class Player(QObject):
         self._request: _PlayRequest | None = None
         self._position: Fraction | None = None
         """How far the music has come, in the time of the voice that the metronome follows."""
-        self._shows_cursor = True
-        """False for music that is not in the document."""
+        self._is_from_document = True
+        """False during an `audition`, which has no playhead and ignores the options."""
         self._is_accompanying = False
         self._last_began = 0.0
         self._ticker = QTimer(self, interval=25)
@@ -100,16 +102,17 @@ class Player(QObject):
             self.stop()
             return
         score, selection = self._view_model.document.score, self._view_model.document.selection
-        if self.options.loop and selection.path and selection.count == 1 and not selection.more:
+        is_one_node = selection.path != () and selection.count == 1 and len(selection.runs) == 1
+        if self.options.loop and is_one_node:
             is_leaf = not isinstance(selected_nodes(score, selection)[0], Group)
             selection = selection.at((selection.bar,)) if is_leaf else selection
         start, end = _times_of(score, selection)
-        self._shows_cursor = True
+        self._is_from_document = True
         self._play(score, start, end if self.options.loop else None, selection.voice)
 
     def audition(self, score: Score) -> None:
         """Play music that is not in the document."""
-        self._shows_cursor = False
+        self._is_from_document = False
         self._play(score, Fraction(0), None, 0)
 
     def accompany(
@@ -119,7 +122,7 @@ class Player(QObject):
 
         `began` is told when the count-in ends, on `perf_counter`.
         """
-        self._shows_cursor = True
+        self._is_from_document = True
         self._start(score, options, began)
 
     def use_output(self, output: "OutputPort | None") -> None:
@@ -157,11 +160,11 @@ class Player(QObject):
 
     def _follow_edits(self) -> None:
         score = self._view_model.document.score
-        if self._request and self._shows_cursor and score is not self._request.score:
+        if self._request and self._is_from_document and score is not self._request.score:
             self._resume(score)
 
     def _resume(self, score: Score) -> None:
-        """Play `score` in place of what is playing. A loop starts over, and all else goes on."""
+        """Play `score` in place of what is playing. A loop starts over; other music goes on."""
         if self._request and not self._is_accompanying:
             _, start, end, voice = self._request
             if end is None and self._position:
@@ -185,7 +188,7 @@ class Player(QObject):
     ) -> None:
         count_in = self.options.count_in and not resumed
         options = replace(self.options, start=start, end=end, conductor=voice, count_in=count_in)
-        self._start(score, options if self._shows_cursor else PlaybackOptions())
+        self._start(score, options if self._is_from_document else PlaybackOptions())
 
     def _start(
         self,
@@ -220,13 +223,13 @@ class Player(QObject):
         if schedule is not None and playback:
             if schedule.loop is None and playback.played >= schedule.length:
                 self.stop()
-            elif self._shows_cursor:
+            elif self._is_from_document:
                 self._position = schedule.time_at(playback.played)
                 self._view_model.set_playhead(schedule.in_first_voice(self._position))
 
 
 def _times_of(score: Score, selection: Selection) -> tuple[Fraction, Fraction]:
-    """Return when a selection begins and ends by the clock, in the time of its own voice."""
+    """Return a selection's earliest start and latest end, in whole notes of its first voice."""
     from rtedit.rhythm.voice_clocks import VoiceClocks
 
     clocks = VoiceClocks(score)

@@ -35,7 +35,7 @@ class PortPlayback:
 
     @property
     def played(self) -> int:
-        """How many samples' time has passed."""
+        """The time since the start, counted in audio samples as `Playback` counts it."""
         return max(0, round((perf_counter() - self.began) * SAMPLE_RATE))
 
     def stop(self) -> None:
@@ -49,6 +49,6 @@ class PortPlayback:
                 if self._stopped.wait(max(self.began + seconds - perf_counter(), 0)):
                     break
                 sender.send(message)
-            self._stopped.wait()  # The last notes die away with their bends.
+            self._stopped.wait()  # Releasing now would take the bends off notes that still ring.
         finally:
             sender.release()

@@ -1,4 +1,4 @@
-"""The Cells tab: a palette of short common rhythms, and of the user's own."""
+"""The Cells tab, whose cells are short ready-made rhythms: common ones, and the user's own."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -39,7 +39,7 @@ class CellsTab(QWidget):
         self.gallery.previews_by_key = False
         self.status = Label(_HINT)
         self._document = document
-        self._own: list[Bar] = []
+        self._user_cells: list[Bar] = []
         self._is_readable = True
         add = button("Add Selection", self.add_selection, "Keep the selected rhythm as a cell")
         remove = button("Remove", self.remove_current, "Remove a cell of your own")
@@ -52,38 +52,40 @@ class CellsTab(QWidget):
         """Keep the selected rhythm as the first of the user's cells."""
         self._load()
         bar = excerpt(self._document.score, self._document.selection.first).bars[0]
-        self._save([Bar(Signature((1,), 4), bar.children) if bar.length else bar, *self._own])
+        # Part of a bar has a length that no signature gives, so it is stored as a bar of 1/4.
+        cell = bar if bar.length is None else Bar(Signature((1,), 4), bar.children)
+        self._save([cell, *self._user_cells])
 
     def remove_current(self) -> None:
         """Remove the marked cell, if it is one of the user's."""
         index = self.gallery.currentIndex().row()
-        if 0 <= index < len(self._own):
-            self._save([*self._own[:index], *self._own[index + 1 :]])
+        if 0 <= index < len(self._user_cells):
+            self._save([*self._user_cells[:index], *self._user_cells[index + 1 :]])
         else:
             self.status.say("Only cells of your own can be removed.", is_error=True)
 
     def _load(self) -> None:
         """Fill the gallery afresh. If the user's file cannot be read, say why and show the rest."""
         self.status.say(_HINT)
-        self._own, self._is_readable = [], True
+        self._user_cells, self._is_readable = [], True
         try:
-            self._own = list(_read_bars(_own_file())) if _own_file().exists() else []
+            self._user_cells = list(_read_bars(_user_file())) if _user_file().exists() else []
         except RteditError as error:
             self._is_readable = False
             self.status.say(str(error), is_error=True)
         self.gallery.clear()
         staff = Staff(StaffState(Clef.RHYTHM), Appearance())
-        for bar in (*self._own, *_read_bars(RESOURCES / "cells.rt")):
-            words = nodes_text(bar.children)
+        for bar in (*self._user_cells, *_read_bars(RESOURCES / "cells.rt")):
+            text = nodes_text(bar.children)
             self.gallery.list.add(
-                Card(notate(bar, PLAIN_SOUND), staff, words, words, CellPayload(bar.children))
+                Card(notate(bar, PLAIN_SOUND), staff, text, text, CellPayload(bar.children))
             )
 
     def _save(self, bars: list[Bar]) -> None:
         """Write the user's cells and show them. With none left, their file is removed."""
         if not self._is_readable:
-            return  # Writing would lose what the user has yet to mend.
-        path = _own_file()
+            return  # Writing would lose the cells in the damaged file.
+        path = _user_file()
         try:
             with error_context(path):
                 path.parent.mkdir(parents=True, exist_ok=True)
@@ -97,7 +99,7 @@ class CellsTab(QWidget):
             self._load()
 
 
-def _own_file() -> Path:
+def _user_file() -> Path:
     return config_folder() / "cells.rt"
 
 

@@ -1,4 +1,7 @@
-"""A list of engraved cards, which can be hovered over, dragged, and chosen with Enter."""
+"""A list of cards, which can be hovered over, dragged, and chosen with Enter.
+
+A card is a small engraving of some music, usually another way to write the selection.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,7 +29,7 @@ if TYPE_CHECKING:
 _ZOOM = 8.0
 """The pixels for a staff space on a card that has room enough."""
 _PADDING = 10
-_LEAST_BOX = Box(0, -3.6, 1, 1.6)
+_SMALLEST_BOX = Box(0, -3.6, 1, 1.6)
 """The room for a note with its stem, which every card has, so that most are equally tall."""
 
 
@@ -48,6 +51,7 @@ class Card:
 
     @cached_property
     def engraved(self) -> "EngravedBar | EngravedPassage":
+        # Importing this only for the first card keeps the start of the program quick.
         from rtedit.engraving.card import engrave_alone  # noqa: PLC0415
 
         if isinstance(self.written, WrittenBar):
@@ -57,7 +61,7 @@ class Card:
     @property
     def box(self) -> Box:
         """The room that the music needs, in staff spaces."""
-        return box_around([self.engraved.box, _LEAST_BOX])
+        return box_around([self.engraved.box, _SMALLEST_BOX])
 
     def zoom_to_fit(self, width: float, height: float = inf, largest: float = _ZOOM) -> float:
         """Return the pixels for a staff space, up to `largest`, at which the music fits."""
@@ -141,8 +145,8 @@ class Gallery(PaintedList):
 
     def row_size(self, position: int) -> QSize:
         card, width = self.cards[position], (self.viewport().width() - 2) // self._columns
-        music = card.box.height * card.zoom_to_fit(width - 2 * _PADDING)
-        return QSize(width, round(music) + self.fontMetrics().height() + 2 * _PADDING)
+        music_height = card.box.height * card.zoom_to_fit(width - 2 * _PADDING)
+        return QSize(width, round(music_height) + self.fontMetrics().height() + 2 * _PADDING)
 
     def paint_row(self, painter: QPainter, rect: QRect, position: int) -> None:
         card, theme = self.cards[position], colours(self.palette())
@@ -192,7 +196,7 @@ class Gallery(PaintedList):
             self._preview(None if event.key() == Qt.Key.Key_Escape else self.current)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        # A drag may follow, and the score should be at rest before it begins.
+        # A drag may follow, which must begin from the score itself and not from a preview.
         self._preview(None)
         super().mousePressEvent(event)
 

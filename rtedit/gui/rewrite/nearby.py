@@ -1,4 +1,8 @@
-"""The Nearly tab, whose cards are simpler rhythms that sound nearly like the selected bar."""
+"""The Nearly tab, whose cards are simpler rhythms that sound nearly like the selected bar.
+
+A card is a small engraving that can be used in place of the bar. Imports inside functions keep the
+start of the program quick.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -56,12 +60,13 @@ class NearlyTab(SearchingTab):
         self.gallery.list.modelReset.connect(lambda: self.hear_card.setEnabled(False))
 
     @property
-    def _seconds(self) -> Fraction:
-        """The tolerance, exactly as it is shown."""
-        return Fraction(round(10 * self.tolerance.value()), 10_000)
+    def _tolerance_seconds(self) -> Fraction:
+        """The tolerance in seconds, exact to the tenth of a millisecond that is shown."""
+        milliseconds = Fraction(round(10 * self.tolerance.value()), 10)
+        return milliseconds / 1000
 
     def _find_cards(self, score: Score, place: Selection, style: Style) -> Iterator[Card]:
-        return _nearby_cards(score, place, style, self._seconds)
+        return _nearby_cards(score, place, style, self._tolerance_seconds)
 
     def _describe_cards(self, count: int) -> str:
         return _WARNING if count else _NOTHING_SIMPLER
@@ -88,7 +93,7 @@ class NearlyTab(SearchingTab):
         """Give every bar its simplest near rhythm as one edit, and report what changed."""
         from rtedit.search.nearby import simplify
 
-        document, style, seconds = self._document, self._document.style, self._seconds
+        document, style, seconds = self._document, self._document.style, self._tolerance_seconds
         reports = []
 
         def edit(score: Score, selection: Selection) -> Edited:
@@ -108,8 +113,8 @@ def _nearby_cards(
     from rtedit.search.nearby import nearby_bars
 
     passage, staff = Passage.of(score, place), staff_at(score, place)
-    for bar, error in nearby_bars(score, place, style, seconds):
+    for bar, largest_shift in nearby_bars(score, place, style, seconds):
         if bar != passage.bar:
-            caption = f"changes the sound by up to {float(1000 * error):.1f} ms"
+            caption = f"changes the sound by up to {float(1000 * largest_shift):.1f} ms"
             payload = replacement_payload(place, bar, "Nearly the Same Rhythm")
             yield Card(passage.written(bar), staff, caption, bar_text(bar, bar.signature), payload)

@@ -1,4 +1,4 @@
-"""A Qt list whose rows are Python objects, and are painted by hand. Only rows in sight are painted.
+"""A Qt list whose rows are Python objects that subclasses paint. Only rows in sight are painted.
 
 The gallery of cards and the list of restyled bars are both built on it.
 """

@@ -36,7 +36,7 @@ class _NarrowTabs(QTabBar):
         return QSize(width, super().tabSizeHint(index).height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Draw each title over its whole tab, since the style would clip it at its padding."""
+        """Draw each title over its whole tab, since Qt's style would clip it at its padding."""
         with QPainter(self) as painter:
             # The current tab comes last, since it overlaps its neighbours.
             others = [index for index in range(self.count()) if index != self.currentIndex()]
@@ -57,7 +57,7 @@ class _TabPage(QWidget):
     def __init__(self, find_tab: Callable[[], QWidget]) -> None:
         super().__init__()
         self.find_tab = find_tab
-        """Returns the tab, and has it built and held here if it is not yet."""
+        """Returns the tab. The first call builds it, and passes it to `hold`."""
 
     def hold(self, tab: W) -> W:
         """Fill the page with a tab, and return the tab."""
@@ -70,7 +70,7 @@ class _TabPage(QWidget):
 
 
 class _LazyTabs(QTabWidget):
-    """Tabs that are each on one of the `pages`, by their titles.
+    """A tab widget whose `pages`, listed by title, stay empty until their tabs are needed.
 
     `currentWidget` and `setCurrentWidget` deal in the tabs themselves, and not in their pages.
     """
@@ -92,8 +92,8 @@ class _LazyTabs(QTabWidget):
 class RewritePanel(QWidget):
     """The panel beside the score: a style `chooser` over the `tabs`.
 
-    The tabs that nothing else is connected to are loaded and built when they are first used, so
-    that the window opens sooner.
+    Notations and Rules are built at once, since their signals are connected at the start. The other
+    tabs are imported and built when they are first used, so that the window opens sooner.
     """
 
     def __init__(self, document: Document, jobs: Jobs, player: Player) -> None:

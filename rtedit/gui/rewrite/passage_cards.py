@@ -1,4 +1,7 @@
-"""Makes the cards for several bars: in another tempo, or with a tuplet over a barline."""
+"""Makes the cards for several bars: in another tempo, or with a tuplet over a barline.
+
+An offer is one way to rewrite the bars that a search has found, and a card is its picture.
+"""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -31,7 +34,7 @@ _OUT_OF_DATE = "the score has changed since this card was found"
 
 
 def tempo_card(source: Score, selected: Selection, offer: TempoOffer) -> Card:
-    """Return a card that shows an offer's first bars, with their tempo or equation.
+    """Return a card that shows an offer's first bars, with their tempo or metric modulation.
 
     Its edit is refused unless the score is still `source`, in which `selected` was searched.
     """
@@ -54,7 +57,10 @@ def tempo_card(source: Score, selected: Selection, offer: TempoOffer) -> Card:
 
 
 def barline_cards(score: Score, around: BarsAroundSelection, style: Style) -> dict[Card, bool]:
-    """Return the cards of the tuplets at a selection's barlines, and whether each is as written."""
+    """Return the cards for the tuplets at a selection's barlines.
+
+    Each maps to whether the score is already written that way.
+    """
     cards = {}
     for offer in barline_offers(score, around, style):
         place = Selection(around.voice, around.first + offer.shown.start, (), len(offer.shown))
@@ -68,7 +74,7 @@ def barline_cards(score: Score, around: BarsAroundSelection, style: Style) -> di
 def _with_bars(
     around: BarsAroundSelection, offer: BarlineOffer, place: Selection, score: Score
 ) -> Edited:
-    """Put an offer's bars into the score, unless those that it was found for have changed."""
+    """Put an offer's bars into the score, or refuse if the bars there have changed since."""
     voice, stop = score.voices[around.voice], around.first + len(around.bars)
     if voice.bars[around.first : stop] != around.bars:
         raise RteditError(_OUT_OF_DATE)
@@ -79,14 +85,16 @@ def _with_bars(
 def _first_bars(bars: Sequence[Bar]) -> Sequence[Bar]:
     """Return as many of the first bars as fit on a card, and at least one."""
     totals = list(accumulate(len(leaves(bar)) for bar in bars[:_MOST_BARS]))
-    return bars[: max(bisect_right(totals, _MOST_LEAVES), 1)]
+    fitting = bisect_right(totals, _MOST_LEAVES)
+    return bars[: max(fitting, 1)]
 
 
 def _tempos_over(clock: Clock, start: Fraction, bars: Sequence[Bar]) -> list[Tempo]:
-    """Return the tempos over some bars, timed from their start, where one always stands."""
+    """Return the tempos of the bars that begin at `start`, timed from there. The first is at 0."""
     first, end = clock.tempo_at(start), start + duration_of(bars)
     if first.onset < start:
-        first = Tempo(clock.speed_at(start) / (4 * first.beat), first.beat, start)
+        quarters_per_beat = 4 * first.beat
+        first = Tempo(clock.speed_at(start) / quarters_per_beat, first.beat, start)
     tempos = [first, *(tempo for tempo in clock.tempos if start < tempo.onset < end)]
     return [replace(tempo, onset=tempo.onset - start) for tempo in tempos]
 

@@ -1,4 +1,9 @@
-"""The Readings tab, whose cards are other ways to write down a bar that was played or tapped."""
+"""The Readings tab, whose cards are other ways to write down a bar that was played or tapped.
+
+Each way is a reading, and a card is its picture. They are found from the bar's take, which holds
+the times at which its notes were played. Imports inside functions keep the start of the program
+quick.
+"""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -27,7 +32,7 @@ _NONE_FITS = "No other reading keeps these notes apart and suits the style."
 
 
 class ReadingsTab(SearchingTab):
-    """The tab of the readings of the selected bar, if that still remembers how it was played."""
+    """The tab of the readings of the selected bar, which has them only while it has a take."""
 
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__("Other readings", document, jobs)
@@ -46,8 +51,8 @@ def _reading_cards(score: Score, place: Selection, style: Style) -> Iterator[Car
     from rtedit.transcription.tapping import other_readings
 
     passage, staff = Passage.of(score, place), staff_at(score, place)
-    for bar, error in islice(other_readings(passage, style), _MOST_READINGS):
-        caption = f"off by {1000 * error:.0f} ms"
+    for bar, seconds_off in islice(other_readings(passage, style), _MOST_READINGS):
+        caption = f"off by {1000 * seconds_off:.0f} ms"
         if bar == passage.bar:
             caption += ", as written"
         payload = replacement_payload(place, bar, "Other Reading")

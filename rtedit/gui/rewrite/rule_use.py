@@ -1,4 +1,7 @@
-"""What the Rules tab tells the ranked tree's view, kept apart so that neither loads the other."""
+"""The rule that the user has chosen, as the Rules tab sends it to the view of the ranked tree.
+
+It has a module to itself so that neither of the two imports the other.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,9 @@
-"""The Rules tab, which lists the rewrite rules of ranked trees: the paper's, and the user's own."""
+"""The Rules tab, which lists the rewrite rules of ranked trees.
+
+A ranked tree has no weights: each node divides its time into a prime number of equal parts. The
+built-in rules are those of the paper by Jacquemard, Donat-Bouillud and Bresson (2015), and the user
+may add others in a file.
+"""
 
 # The tab starts hidden, so what only its rows need is imported when it is shown.
 # ruff: noqa: PLC0415
@@ -25,7 +30,7 @@ _HINT = (
     "Drag a rule onto a lit node of the ranked tree, or press Enter. "
     "A rule shown with = changes that tree, but not the notation."
 )
-_USE = Qt.ItemDataRole.UserRole
+_RULE_ROLE = Qt.ItemDataRole.UserRole
 """The role in which an item holds its rule, and whether that is used backwards."""
 
 
@@ -73,9 +78,9 @@ class RulesTab(QWidget):
             primes.addItem(f"Primes to {prime}", prime)
         primes.setCurrentIndex(primes.findData(_largest_prime()))
         primes.activated.connect(lambda: self._set_largest_prime(primes.currentData()))
-        own = button("Your Rules…", self._choose_file, "Add the rules in a file of your own")
-        column(self.status, self.list, row(primes, own), on=self, margin=4)
-        self.list.currentRowChanged.connect(self._announce)
+        add_rules = button("Your Rules…", self._choose_file, "Add the rules in a file of your own")
+        column(self.status, self.list, row(primes, add_rules), on=self, margin=4)
+        self.list.currentRowChanged.connect(self._emit_chosen)
 
     def showEvent(self, event: object) -> None:
         """Read the user's file afresh each time, so that edits to it show."""
@@ -102,17 +107,17 @@ class RulesTab(QWidget):
     def _item(self, rule: RewriteRule, backwards: bool) -> QListWidgetItem:
         warning = " (changes the rhythm)" if rule.changes_rhythm else ""
         item = QListWidgetItem(sentence(rule.title(backwards)) + warning)
-        item.setData(_USE, (rule, backwards))
+        item.setData(_RULE_ROLE, (rule, backwards))
         sides = rule.text.split(" -> ")
         if backwards:
             sides.reverse()
         item.setToolTip(tooltip(f"Rule {rule.name}: {'  →  '.join(sides)}"))
         return item
 
-    def _announce(self) -> None:
+    def _emit_chosen(self) -> None:
         from rtedit.gui.rewrite.rule_use import RuleUse
 
-        if use := self.list.currentIndex().data(_USE):
+        if use := self.list.currentIndex().data(_RULE_ROLE):
             rule, backwards = use
             self.chosen.emit(RuleUse(rule, backwards, _largest_prime()))
         else:
@@ -120,7 +125,7 @@ class RulesTab(QWidget):
 
     def _set_largest_prime(self, prime: int) -> None:
         settings().setValue(_PRIME_KEY, prime)
-        self._announce()
+        self._emit_chosen()
 
     def _choose_file(self) -> None:
         from PySide6.QtWidgets import QFileDialog

@@ -1,4 +1,7 @@
-"""What the Tempo, Nearly and Readings tabs share: cards that follow the selection."""
+"""What the Tempo, Nearly and Readings tabs share: cards that follow the selection.
+
+A card is a small engraving of another way to write some music.
+"""
 
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -33,10 +36,10 @@ class SearchingTab(QWidget):
         self._searching = LatestJob()
         self._searched_score: Score | None = None
         self._searched_place: Selection | None = None
-        """These two are what the cards in the gallery are for."""
+        """The score and the place that the cards in the gallery were found for."""
         self.setFocusProxy(self.gallery)
         document.committed.connect(self._refresh)
-        jobs.changed.connect(self._notice_cancelling)
+        jobs.changed.connect(self._say_if_cancelled)
 
     def showEvent(self, event: object) -> None:
         self._refresh()
@@ -59,7 +62,7 @@ class SearchingTab(QWidget):
         raise NotImplementedError
 
     def _describe_cards(self, count: int) -> str:
-        """Return the status to show once the search has ended with so many cards."""
+        """Return the status to show once the search has ended with `count` cards."""
         raise NotImplementedError
 
     def _search_again(self) -> None:
@@ -105,7 +108,7 @@ class SearchingTab(QWidget):
         self._searching.job = None
         self.status.say(f"{sentence(cause)}.", is_error=True)
 
-    def _notice_cancelling(self) -> None:
+    def _say_if_cancelled(self) -> None:
         job = self._searching.job
         if job and job.cancelled:
             self.status.say(_STOPPED)

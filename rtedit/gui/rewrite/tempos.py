@@ -1,4 +1,8 @@
-"""The Tempo tab, whose cards write the selected bars in another tempo or metre, but sound alike."""
+"""The Tempo tab, whose cards write the selected bars in another tempo or metre, but sound alike.
+
+A card is a small engraving of another way to write some music. Imports inside functions keep the
+start of the program quick.
+"""
 
 from collections.abc import Iterator
 
@@ -19,7 +23,7 @@ _NO_OTHER = (
 
 
 class TempoTab(SearchingTab):
-    """The tab of other tempos and metres for all the selected bars, the cheapest first."""
+    """The tab of other tempos and metres for all the selected bars, the easiest to read first."""
 
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__("Other tempos and metres", document, jobs)
@@ -36,5 +40,5 @@ class TempoTab(SearchingTab):
             yield tempo_card(score, place, offer)
 
     def _describe_cards(self, count: int) -> str:
-        # One card shows the bars in their own tempo.
+        # One card shows the bars in their present tempo, so it is no alternative.
         return _HOW_TO_USE if count > 1 else _NO_OTHER

@@ -1,4 +1,8 @@
-"""The dialog that shows, rule by rule, why a card sounds the same as what is written."""
+"""The dialog that shows, rule by rule, why a card sounds the same as what is written.
+
+A card is the picture of another notation. The rules rewrite a `Term`, or ranked tree, which has no
+weights: each node divides its time into a prime number of equal parts.
+"""
 
 from dataclasses import replace
 
@@ -82,13 +86,13 @@ class WhyDialog(QDialog):
         self.list.setCurrentRow(0)
 
     def _show_step(self, index: int) -> None:
-        term, coming = self._terms[index], self._steps[index : index + 1]
-        self.picture.show_term(term, [step.path for step in coming])
+        term = self._terms[index]
+        step = self._steps[index] if index < len(self._steps) else None
+        self.picture.show_term(term, [step.path] if step else [])
         bar = replace(self._passage.bar, children=weighted_children(term))
         self._engraved.card = Card(self._passage.written(bar), self._staff, "", str(term))
         self._engraved.update()
-        if coming:
-            [step] = coming
+        if step:
             self._next.say(f"Next, at the circled node: {_describe(step)}.  {step.rule.text}")
         else:
             self._next.say("This is the card's notation. No step changed the rhythm.")

@@ -1,4 +1,9 @@
-"""Says what "Prefer this" or "Never write this" will change in the style, and asks to go ahead."""
+"""Says what "Prefer this" or "Never write this" will change in the style, and asks to go ahead.
+
+A trait is something that a reader sees, such as a tie. A style gives each trait a price, and
+prefers the cheapest notation. An amendment changes prices, and a price of None bans its trait. The
+card is the notation that the user has marked.
+"""
 
 import re
 from decimal import Decimal

@@ -1,4 +1,7 @@
-"""The Restyle dialog's list of bars before and after. Only the rows in sight are engraved."""
+"""The Restyle dialog's list of bars before and after. Only the rows in sight are engraved.
+
+To restyle a bar is to rewrite it in the notation that the style prefers, with the same sound.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -34,7 +37,7 @@ _ZOOM = 7.5
 class BarChange:
     """The bar of `score` at `place`, as it is `before` restyling and as it would be `after`.
 
-    `words` describes the new notation, and `objections` are the style's reasons to reject the old
+    `caption` describes the new notation, and `objections` are the style's reasons to reject the old
     one. Only a change that `is_ticked` is made.
     """
 
@@ -42,7 +45,7 @@ class BarChange:
     place: Selection
     before: WrittenBar
     after: WrittenBar
-    words: str
+    caption: str
     objections: tuple[str, ...]
     is_ticked: bool = True
 
@@ -56,7 +59,7 @@ class BarChange:
     def cards(self) -> tuple[Card, Card]:
         """The bar before and after, engraved when it is first in sight."""
         staff = staff_at(self.score, self.place)
-        return Card(self.before, staff, self.title, ""), Card(self.after, staff, self.words, "")
+        return Card(self.before, staff, self.title, ""), Card(self.after, staff, self.caption, "")
 
 
 def changes_in(score: Score, result: RestyleResult, style: Style) -> list[BarChange]:
@@ -69,8 +72,8 @@ def changes_in(score: Score, result: RestyleResult, style: Style) -> list[BarCha
         after = passage.written(selected_bar(result.score, place))
         reasons = objections(before, style, fragments=passage.fragments)
         if reasons or before.look() != after.look():
-            words = f"After: {caption(passage, after)}"
-            changes.append(BarChange(score, place, before, after, words, reasons))
+            description = f"After: {caption(passage, after)}"
+            changes.append(BarChange(score, place, before, after, description, reasons))
     return changes
 
 
@@ -95,9 +98,9 @@ class BarChangeModel(RowModel[BarChange]):
         if role == Qt.ItemDataRole.CheckStateRole:
             return Qt.CheckState.Checked if change.is_ticked else Qt.CheckState.Unchecked
         if role == Qt.ItemDataRole.AccessibleTextRole:
-            return f"{change.title}. {change.words}"
+            return f"{change.title}. {change.caption}"
         if role == Qt.ItemDataRole.ToolTipRole:
-            return tooltip("\n".join((change.title, *change.objections[1:], change.words)))
+            return tooltip("\n".join((change.title, *change.objections[1:], change.caption)))
         return None
 
     def setData(self, index: Index, value: object, role: int = Qt.ItemDataRole.EditRole) -> bool:
@@ -124,15 +127,15 @@ class ChangeList(PaintedList):
     def paint_row(self, painter: QPainter, rect: QRect, position: int) -> None:
         change, theme = self.changes.rows[position], colours(self.palette())
         metrics = painter.fontMetrics()
-        line = metrics.height()
+        line_height = metrics.height()
         width = (rect.width() - _LEFT_MARGIN) // 2
         painter.setPen(with_opacity(theme.ink, 0.18))
         painter.drawLine(rect.bottomLeft(), rect.bottomRight())
         for side, card in enumerate(change.cards):
             left = rect.left() + _LEFT_MARGIN + side * width
-            cell = QRect(left, rect.top() + _GAP, width - 2 * _GAP, rect.height() - 2 * _GAP)
+            half = QRect(left, rect.top() + _GAP, width - 2 * _GAP, rect.height() - 2 * _GAP)
             painter.setPen(theme.error if change.objections and side == 0 else theme.faint)
-            words = metrics.elidedText(card.caption, Qt.TextElideMode.ElideRight, cell.width())
-            painter.drawText(cell, words)
-            zoom = card.zoom_to_fit(cell.width(), cell.height() - line, _ZOOM)
-            card.paint(painter, cell.left(), cell.top() + line, zoom, theme)
+            text = metrics.elidedText(card.caption, Qt.TextElideMode.ElideRight, half.width())
+            painter.drawText(half, text)
+            zoom = card.zoom_to_fit(half.width(), half.height() - line_height, _ZOOM)
+            card.paint(painter, half.left(), half.top() + line_height, zoom, theme)

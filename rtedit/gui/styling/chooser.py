@@ -1,4 +1,8 @@
-"""The box that chooses the score's style: a built-in one, one of the user's own, or a file."""
+"""The box that chooses the score's style: a built-in one, one of the user's own, or a file.
+
+A style says which notations are allowed and preferred. Imports inside functions keep the start of
+the program quick.
+"""
 
 from functools import partial
 
@@ -13,11 +17,11 @@ from rtedit.styles.files import SUFFIX, built_in_names, user_folder, user_styles
 from rtedit.styles.library import load_style, style_text_of
 from rtedit.styles.style import Style
 
-_OPEN = "Open a style file…"
+_OPEN_A_FILE = "Open a style file…"
 
 
 class StyleChooser(QWidget):
-    """A `box` of styles that always shows the score's, with a button to edit that."""
+    """A `box` of styles that always shows the score's style, with a button to edit it."""
 
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__()
@@ -74,7 +78,7 @@ class StyleChooser(QWidget):
         document.notice.emit(f"The style “{style.name}” is amended")
 
     def _refresh(self) -> None:
-        """List the styles afresh and show the score's, if that is not the one that is shown."""
+        """Fill the box afresh and show the score's style, unless it is shown already."""
         style = self._document.style
         if style is self._shown:
             return
@@ -87,12 +91,12 @@ class StyleChooser(QWidget):
         if self.box.findText(style.name) < 0:
             self.box.addItem(style.name)
         self.box.insertSeparator(self.box.count())
-        self.box.addItem(_OPEN)
+        self.box.addItem(_OPEN_A_FILE)
         self.box.setCurrentText(style.name)
 
     def _choose(self, index: int) -> None:
         source = self.box.itemData(index)
-        if index == self.box.count() - 1:
+        if index == self.box.count() - 1:  # The last item is `_OPEN_A_FILE`.
             from PySide6.QtWidgets import QFileDialog
 
             source, _ = QFileDialog.getOpenFileName(

@@ -1,4 +1,7 @@
-"""Shows the bars that restyling would change, before and after, each with a tick box."""
+"""Shows the bars that restyling would change, before and after, each with a tick box.
+
+To restyle a bar is to rewrite it in the notation that the style prefers, with the same sound.
+"""
 
 from functools import partial
 

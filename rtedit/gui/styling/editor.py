@@ -1,7 +1,8 @@
 """The dialog that edits a style, through a form or as text.
 
 The text is the one source of truth: the form is filled in from it, and a change in the form
-rewrites it.
+rewrites it. A trait is something that a reader sees, such as "tuplet 5". The style gives each trait
+a price, or None to forbid it.
 """
 
 from functools import partial
@@ -36,8 +37,8 @@ from rtedit.styles.files import unused_name, user_styles
 from rtedit.styles.library import is_built_in, save_for_user, with_new_prices, with_new_text
 from rtedit.styles.style import Style, price_of
 
-_PREVIEWED = 6
-"""How many cards the preview shows."""
+_PREVIEW_COUNT = 6
+"""How many notations of the selection the preview shows."""
 
 
 class StyleEditor(QDialog):
@@ -54,9 +55,10 @@ class StyleEditor(QDialog):
         self.setWindowTitle("Style")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(1120, 560)
+        # A built-in style cannot change, so a new style that is based on it is edited instead.
         self._style = with_new_prices(style, {}) if is_built_in(style) else style
-        self._own_name = None if is_built_in(style) else style.name
-        self.name = QLineEdit(self._own_name or unused_name(self._style.name))
+        self._saved_name = None if is_built_in(style) else style.name
+        self.name = QLineEdit(self._saved_name or unused_name(self._style.name))
         self.code = CodeEditor("Style text")
         self.preview = Gallery("Preview")
         self.tuplets = {
@@ -132,7 +134,7 @@ class StyleEditor(QDialog):
         for trait, box in self.tuplets.items():
             box.setChecked(price_of(self._style, trait) is not None)
         for question, answers in zip(form.QUESTIONS, self.answers.values(), strict=True):
-            # No answer is "?", so the placeholder shows where the text fits none.
+            # If the text fits no answer, "?" is not found, and so the box shows its placeholder.
             answers.setCurrentIndex(answers.findText(form.answer_of(self._style, question) or "?"))
 
     def _start_preview(self) -> None:
@@ -142,7 +144,8 @@ class StyleEditor(QDialog):
         def work() -> list[Card] | str:
             search = Search(passage, style)
             cards = [
-                card_of(offer, passage, staff, selection) for offer in islice(search, _PREVIEWED)
+                card_of(offer, passage, staff, selection)
+                for offer in islice(search, _PREVIEW_COUNT)
             ]
             return cards or why_none_was_found(search)
 
@@ -159,8 +162,8 @@ class StyleEditor(QDialog):
 
     def _save(self) -> None:
         name = self.name.text().strip()
-        taken = name != self._own_name and name in user_styles()
-        if taken and not choose(self, f"You have a style named “{name}”.", "", "Replace"):
+        is_taken = name != self._saved_name and name in user_styles()
+        if is_taken and not choose(self, f"You have a style named “{name}”.", "", "Replace"):
             return
         try:
             style = with_new_text(self._style, self.code.text, name)

@@ -14,9 +14,9 @@ from rtedit.styles.style import Style
 class StyleFileChange:
     """A change to the user's style file, from `before` to `after`, for one step of the history.
 
-    `style` is `after` as it is saved, which is under a new name if another style has its own. The
-    file is left alone if something else has written to it since, and `report` is told why. `notify`
-    is given the status message for an undo.
+    `style` is `after` as it is saved. It gets a new name if the file of its name holds a different
+    style from `before`. If something else writes to the file later, Undo and Redo leave it alone
+    and tell `report` why. `notify` is given the status message for an undo.
     """
 
     def __init__(

@@ -19,10 +19,10 @@ from rtedit.rhythm.signature import COMMON_TIME
 from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.timeline import steady_timeline
 
-_TICKS = 1000
-"""How many ticks make a second, which is a quarter note of the score that is played."""
-_CLICK = MidiNote(0, 50, key=77, velocity=90)
-_DOWNBEAT_CLICK = MidiNote(0, 50, key=76, velocity=127)
+_TICKS_PER_SECOND = 1000
+"""The score that is played has 60 quarters a minute, so these are also the ticks of a quarter."""
+_CLICK = MidiNote(onset=0, end=50, key=77, velocity=90)
+_DOWNBEAT_CLICK = MidiNote(onset=0, end=50, key=76, velocity=127)
 """General MIDI's low and high wood blocks."""
 
 
@@ -40,7 +40,7 @@ class Audition(QObject):
         self._clicks: Sequence[Beat] = ()
         self._start = self._heard = 0.0
         """The seconds of the performance at which the sound began, and which it has reached."""
-        self._asked = 0.0
+        self._asked_at = 0.0
         """When the sound was asked for, on `perf_counter`."""
         self._ticker = QTimer(self, interval=30)
         self._ticker.timeout.connect(self._tick)
@@ -52,13 +52,13 @@ class Audition(QObject):
     def play(self, clicks: Sequence[Beat] = (), start: float = 0.0) -> None:
         """Play from the second `start` on, with a click on each of these beats."""
         self.stop()
-        self._clicks, self._start, self._asked = clicks, start, perf_counter()
+        self._clicks, self._start, self._asked_at = clicks, start, perf_counter()
         self._heard = start
         work = partial(_with_clicks, self._midi, clicks, start)
         self._job.replace(self._jobs.start(work, self._begin, failed=self._fail))
 
     def change_clicks(self, clicks: Sequence[Beat]) -> None:
-        """If clicks are being heard, go on from the same place with these."""
+        """Go on from the same place with these clicks, if it is playing with any now."""
         if self.is_playing and self._clicks and clicks != self._clicks:
             self.play(clicks, self._heard)
 
@@ -68,9 +68,9 @@ class Audition(QObject):
         self._player.stop()
         self.moved.emit(None)
 
-    def seconds_at(self, moment: float) -> float:
+    def seconds_at(self, clock_time: float) -> float:
         """Return the second of the performance that is heard at a time on `perf_counter`."""
-        return self._start + moment - self._player.began
+        return self._start + clock_time - self._player.began
 
     def _begin(self, score: Score) -> None:
         self._player.audition(score)
@@ -83,8 +83,8 @@ class Audition(QObject):
     def _tick(self) -> None:
         if not self._player.is_playing:
             self.stop()
-        # Until the player has prepared the sound, it tells when its previous one began.
-        elif self._player.began >= self._asked:
+        # Until the player has prepared the sound, `began` is still that of the previous sound.
+        elif self._player.began >= self._asked_at:
             self._heard = self.seconds_at(perf_counter())
             self.moved.emit(self._heard)
 
@@ -93,7 +93,7 @@ def _with_clicks(midi: MidiFileNotes, clicks: Sequence[Beat], start: float) -> S
     """Return a score, for listening alone, of the notes and clicks from the second `start` on."""
 
     def tick_at(seconds: float) -> int:
-        return round((seconds - start) * _TICKS)
+        return round((seconds - start) * _TICKS_PER_SECOND)
 
     def retime(note: MidiNote) -> MidiNote:
         onset, end = (tick_at(midi.seconds_at(tick)) for tick in (note.onset, note.end))
@@ -104,12 +104,13 @@ def _with_clicks(midi: MidiFileNotes, clicks: Sequence[Beat], start: float) -> S
         return sound._replace(onset=tick, end=tick + sound.end)
 
     streams = [replace(stream, notes=list(map(retime, stream.notes))) for stream in midi.streams]
-    streams.append(Stream(0, DRUM_CHANNEL, list(map(click, clicks)), "", None, {0: 0}))
+    click_notes = list(map(click, clicks))
+    streams.append(Stream(0, DRUM_CHANNEL, click_notes, name="", program=None, keys={0: 0}))
     streams = [
         replace(stream, notes=[note for note in stream.notes if note.onset >= 0])
         for stream in streams
     ]
     timeline = steady_timeline(Fraction(60), COMMON_TIME)
     return score_as_played(
-        replace(midi, ticks=Fraction(_TICKS), streams=streams, timeline=timeline)
+        replace(midi, ticks=Fraction(_TICKS_PER_SECOND), streams=streams, timeline=timeline)
     )

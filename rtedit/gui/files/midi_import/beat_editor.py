@@ -16,10 +16,10 @@ from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.keystrokes import Keystroke, chord_times
 from rtedit.transcription.metres import downbeats_in
 
-_REACH = 7
-"""Within so many pixels the pointer catches a beat, and a beat snaps to a chord."""
-_NUDGE = 0.01
-"""How many seconds Alt with an arrow key moves a beat by."""
+_REACH_PIXELS = 7
+"""The distance in pixels within which the pointer catches a beat, or a beat snaps to a chord."""
+_NUDGE_SECONDS = 0.01
+"""How far Alt with an arrow key moves a beat."""
 _ZOOM_STEP = 1.4
 
 
@@ -34,7 +34,7 @@ class BeatEditor(PianoRoll):
     """A piano roll whose beats can be corrected with the pointer and the keyboard.
 
     `edited` carries the new beats after each correction, and `refused` the reason why one was not
-    made. `edits` and `zooms` are the actions that deserve buttons.
+    made. `edits` and `zooms` are the actions for which the dialog shows buttons.
     """
 
     edited = Signal(object)
@@ -90,7 +90,7 @@ class BeatEditor(PianoRoll):
         self._chords = chord_times(notes)
 
     def show_beats(self, beats: Sequence[Beat]) -> None:
-        """Show other beats, of which the nearest to the selected one becomes selected."""
+        """Show other beats, and select the one that is nearest in time to the old selection."""
         seconds = self.beats[self.selected].seconds if self.beats else 0.0
         self._drag = None
         super().show_beats(beats)
@@ -120,9 +120,10 @@ class BeatEditor(PianoRoll):
                 shapes.SplitHCursor if self._is_on_a_beat(x) else shapes.ArrowCursor
             )
             return
-        start, before = self._drag
+        start_x, before = self._drag
+        has_moved_already = self.beats is not before
         # A click that slips a little must not move its beat.
-        if self.beats is not before or abs(x - start) >= QApplication.startDragDistance() / 2:
+        if has_moved_already or abs(x - start_x) >= QApplication.startDragDistance() / 2:
             self.beats = beat_edits.move_beat(before, self.selected, self._pointed_at(event))
             self.viewport().update()
 
@@ -161,21 +162,23 @@ class BeatEditor(PianoRoll):
         """Add a beat about halfway to the next one, or a whole beat after the last."""
         seconds = self.beats[self.selected].seconds
         if self.selected + 1 < len(self.beats):
-            step = (self.beats[self.selected + 1].seconds - seconds) / 2
+            gap = (self.beats[self.selected + 1].seconds - seconds) / 2
         else:
-            step = seconds - self.beats[-2].seconds
-        self._add(self._snap_to_chord(seconds + step, step / 3))
+            gap = seconds - self.beats[-2].seconds
+        self._add(self._snap_to_chord(seconds + gap, reach=gap / 3))
 
     def _move(self, seconds: float) -> None:
         moved = beat_edits.move_beat(self.beats, self.selected, seconds)
         self._apply(lambda: moved, moved[self.selected].seconds)
 
     def _nudge(self, step: int) -> None:
-        self._move(self.beats[self.selected].seconds + step * _NUDGE)
+        self._move(self.beats[self.selected].seconds + step * _NUDGE_SECONDS)
 
     def _move_by_chord(self, step: int) -> None:
         """Move the selected beat to the next attack, or with a negative `step` the previous."""
-        seconds = _next_value(self._chords, self.beats[self.selected].seconds + step * _NUDGE, step)
+        # The search starts a nudge away, so that it skips a chord that the beat is already on.
+        start = self.beats[self.selected].seconds + step * _NUDGE_SECONDS
+        seconds = _next_value(self._chords, start, step)
         if seconds is not None:
             self._move(seconds)
 
@@ -198,7 +201,7 @@ class BeatEditor(PianoRoll):
         seconds = max(self.seconds_at(event.position().x()), 0)
         if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             return seconds
-        return self._snap_to_chord(seconds, _REACH / self.zoom)
+        return self._snap_to_chord(seconds, _REACH_PIXELS / self.zoom)
 
     def _snap_to_chord(self, seconds: float, reach: float) -> float:
         """Return the nearest chord's time if it is within `reach` seconds, or else `seconds`."""
@@ -209,7 +212,7 @@ class BeatEditor(PianoRoll):
         return _nearest([beat.seconds for beat in self.beats], seconds)
 
     def _is_on_a_beat(self, x: float) -> bool:
-        return any(abs(self.x_of(beat.seconds) - x) <= _REACH for beat in self.beats)
+        return any(abs(self.x_of(beat.seconds) - x) <= _REACH_PIXELS for beat in self.beats)
 
     def _describe_selection(self) -> None:
         """Tell screen readers which beat is selected."""

@@ -21,7 +21,7 @@ class BeatSource(NamedTuple):
     origin: str
     beats: Sequence[Beat] = ()
     metre: Signature | None = None
-    """The metre that was asked for when the beats got their signatures."""
+    """The metre that the user had typed when these beats were divided into bars, if any."""
 
     @property
     def title(self) -> str:
@@ -50,8 +50,8 @@ class BeatChoice(QListWidget):
         self.history = QUndoStack(self)
         self._found: list[BeatSource] = []
         self._offered_metre: Signature | None = None
-        self._own: dict[str, BeatSource] = {}
-        """The latest beats of each origin that the user gave, which stay in the list."""
+        self._given_by_user: dict[str, BeatSource] = {}
+        """The latest tapped, corrected or loaded beats, by origin. They stay in the list."""
         self._listed: list[BeatSource] = []
         self.currentRowChanged.connect(lambda row: self.choose(self._listed[row]))
         self._refresh_list()
@@ -62,9 +62,9 @@ class BeatChoice(QListWidget):
         if source is None or source == BY_TEMPO:
             return replace(options, tempo=tempo, keep_tempo=source == BY_TEMPO)
         if source.origin == _FOUND and metre != self._offered_metre:
-            # The search in this metre has not finished, so the reader must make its own.
+            # The search in this metre has not finished, so the MIDI reader must search.
             return replace(options, find_beats=1)
-        # Beats that were barred in this metre keep their odd bars.
+        # Beats already barred for this metre are not barred again, so any irregular bar stays.
         is_barred = source.origin == _FOUND or source.metre == metre
         return replace(options, beats=source.beats, signature=None if is_barred else metre)
 
@@ -79,12 +79,12 @@ class BeatChoice(QListWidget):
         """Use these beats, and leave the history alone."""
         self.source = source
         if source.beats and source.origin != _FOUND:
-            self._own[source.origin] = source
+            self._given_by_user[source.origin] = source
         self._refresh_list()
         self.changed.emit()
 
     def offer(self, found: Sequence[Sequence[Beat]], metre: Signature | None) -> None:
-        """List the results of a search in `metre`. The best is used unless the user has others."""
+        """List the beats found in `metre`, and use the best unless another origin is chosen."""
         self._found = [BeatSource(_FOUND, beats, metre) for beats in found]
         self._offered_metre = metre
         if self.source is None or self.source.origin == _FOUND:
@@ -93,7 +93,7 @@ class BeatChoice(QListWidget):
         self.changed.emit()
 
     def _refresh_list(self) -> None:
-        listed = [BY_TEMPO, *self._found, *self._own.values()]
+        listed = [BY_TEMPO, *self._found, *self._given_by_user.values()]
         if self.source and self.source not in listed:
             # Undo may bring back a result that was found for another metre.
             listed.append(self.source)

@@ -1,4 +1,8 @@
-"""Lays out the import dialog, and turns what is chosen in it into options."""
+"""Lays out the import dialog, and turns what is chosen in it into options.
+
+A sequenced performance was put on a grid by a program. One that was played freely follows neither a
+grid nor the file's tempo, so its beats must be found in its notes.
+"""
 
 from fractions import Fraction
 from functools import partial
@@ -50,7 +54,7 @@ from rtedit.transcription.timeline import read_beats
 _STEPS = 100
 """How many steps the slider has, from exact to simple."""
 _LEAD_IN = 0.15
-"""Listening begins so many seconds before the selected beat, so that its chord is heard whole."""
+"""The seconds by which listening starts before the selected beat, to catch all of its chord."""
 _HINT = (
     "Drag a beat to move it. Double-click between beats to add one, or on a beat to make it a "
     "downbeat. Right-click to see all commands and their keys."
@@ -86,19 +90,19 @@ class MidiImportDialog(QDialog):
         self._metre: Signature | None = None
         self._searched_metre: Signature | None = None
         """The metre that is typed, and the one for which the latest search was begun."""
-        self._note = Label()
-        self._soon = QTimer(self, singleShot=True, interval=120)
+        self._beats_status = Label()
+        self._refresh_timer = QTimer(self, singleShot=True, interval=120)
         self._listen = self.roll.add_command("Listen", self._toggle_listening, "Space")
         self.style_box.addItems([*built_in_names(), *user_styles()])
         self.slider.setRange(0, _STEPS)
-        self._first_step = 0 if is_sequenced(midi) else round(USUAL_SIMPLICITY * _STEPS)
-        self.slider.setValue(self._first_step)
+        self._initial_step = 0 if is_sequenced(midi) else round(USUAL_SIMPLICITY * _STEPS)
+        self.slider.setValue(self._initial_step)
         self.slider.setAccessibleName("From exact to simple")
         self.tempo.setSpecialValueText("As in the file")
         self._lay_out()
         self._connect()
-        self._note.say("Finding the beats…")
-        self._opening = jobs.start(
+        self._beats_status.say("Finding the beats…")
+        self._reading_notes = jobs.start(
             lambda: (keystrokes_of(midi), is_played_freely(midi)),
             self._show_performance,
             failed=self._fail,
@@ -106,8 +110,8 @@ class MidiImportDialog(QDialog):
 
     def done(self, result: int) -> None:
         if result != QDialog.DialogCode.Accepted or self._read_options():
-            self._soon.stop()
-            for work in (self._opening, self._searching, self._counting, self.picture):
+            self._refresh_timer.stop()
+            for work in (self._reading_notes, self._searching, self._counting, self.picture):
                 work.cancel()
             self.audition.stop()
             super().done(result)
@@ -123,7 +127,7 @@ class MidiImportDialog(QDialog):
         )
         tapped = button("Tap Along…", self._tap_beats, "Hear the performance, and tap its beats")
         form.addRow("Beats", row(from_file, tapped, None))
-        form.addRow("", self._note)
+        form.addRow("", self._beats_status)
         self.choice.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         undo, redo = (
             self.choice.history.createUndoAction(self),
@@ -161,8 +165,8 @@ class MidiImportDialog(QDialog):
             self.tempo.valueChanged,
             self.metre.textChanged,
         ):
-            signal.connect(lambda *_: self._soon.start())
-        self._soon.timeout.connect(self._refresh)
+            signal.connect(lambda *_: self._refresh_timer.start())
+        self._refresh_timer.timeout.connect(self._refresh)
         self.choice.changed.connect(self._refresh)
         self.roll.edited.connect(
             lambda beats: self.choice.choose(BeatSource("Corrected", beats, self._metre))
@@ -176,9 +180,9 @@ class MidiImportDialog(QDialog):
         self.picture.failed.connect(self._fail)
         self.audition.failed.connect(self._fail)
 
-    def _show_performance(self, found: tuple[list[Keystroke], bool]) -> None:
+    def _show_performance(self, performance: tuple[list[Keystroke], bool]) -> None:
         """Show the notes and look for beats. Music that was not played freely keeps its tempo."""
-        notes, is_free = found
+        notes, is_free = performance
         self.roll.show_notes(notes)
         if not is_free and self.choice.source is None:
             self.choice.choose(BY_TEMPO)
@@ -188,11 +192,11 @@ class MidiImportDialog(QDialog):
         """Look for beats in the background, in the metre that is typed, if any."""
 
         def offer(found: list[list[Beat]]) -> None:
-            self._note.say("" if found else "There are too few notes to find beats in.")
+            self._beats_status.say("" if found else "There are too few notes to find beats in.")
             self.choice.offer(found, self._searched_metre)
 
         self._searched_metre = self._metre
-        self._note.say("Finding the beats…")
+        self._beats_status.say("Finding the beats…")
         work = partial(likeliest_beats, self._midi, self._searched_metre)
         self._searching.replace(self._jobs.start(work, offer, failed=self._fail))
 
@@ -200,16 +204,18 @@ class MidiImportDialog(QDialog):
         """Bring `options` up to date. Return whether that could be done, and if not, say why."""
         # Until the slider is moved, each track is read as it was made: sequenced or played.
         step, style = self.slider.value(), self.style_box.currentText()
+        is_default_style = self.style_box.currentIndex() == 0
         try:
             self._metre = Signature.parse(self.metre.text()) if self.metre.text().strip() else None
             options = MidiOptions(
-                load_style(style) if self.style_box.currentIndex() else None,
-                None if step == self._first_step else step / _STEPS,
+                style=None if is_default_style else load_style(style),
+                simplicity=None if step == self._initial_step else step / _STEPS,
                 signature=self._metre,
             )
         except RteditError as error:
             self._fail(str(error))
             return False
+        # The box has one decimal, and its 0 stands for the file's tempo.
         tempo = Fraction(round(10 * self.tempo.value()), 10) or None
         self.options = self.choice.apply_to(options, tempo)
         return True
@@ -249,7 +255,8 @@ class MidiImportDialog(QDialog):
             self.audition.stop()
         else:
             selected, beats = self.roll.selected, self.roll.beats
-            self.audition.play(beats, beats[selected].seconds - _LEAD_IN if selected else 0.0)
+            start = 0.0 if selected == 0 else beats[selected].seconds - _LEAD_IN
+            self.audition.play(beats, start)
 
     def _show_playing(self, seconds: float | None) -> None:
         self._listen.setText("Listen" if seconds is None else "Stop")
@@ -271,7 +278,7 @@ class MidiImportDialog(QDialog):
             self._fail(str(error))
         else:
             self.choice.choose(BeatSource(Path(name).name, beats))
-            self._note.say(sentence("; ".join(warnings)))
+            self._beats_status.say(sentence("; ".join(warnings)))
 
     def _tap_beats(self) -> None:
         """Play the performance, and use the user's taps as its beats."""

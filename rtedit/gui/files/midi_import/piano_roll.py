@@ -15,7 +15,11 @@ from rtedit.transcription.metres import downbeats_in
 
 _USUAL_ZOOM, _SMALLEST_ZOOM, _LARGEST_ZOOM = 90.0, 8.0, 1200.0
 """How many pixels wide a second is."""
+_ZOOM_PER_NOTCH = 1.15
+_WHEEL_NOTCH = 120
+"""The angle that Qt reports for one notch of a mouse wheel, in eighths of a degree."""
 _MARGIN = 24
+_MIDDLE_C = 60
 _FEWEST_KEYS = 24
 """The roll shows about two octaves at least, however narrow the music's range is."""
 _WIDEST_ROLL = 2**30
@@ -25,7 +29,7 @@ _WIDEST_ROLL = 2**30
 class PianoRoll(QAbstractScrollArea):
     """A picture of notes and `beats`, with time to the right and pitch upwards.
 
-    Times are in seconds, and `zoom` is the pixels for one. The ruler at the top numbers the bars.
+    Times are in seconds, and `zoom` is pixels per second. The ruler at the top numbers the bars.
     """
 
     def __init__(self) -> None:
@@ -36,7 +40,7 @@ class PianoRoll(QAbstractScrollArea):
         self.zoom = _USUAL_ZOOM
         self._notes: Sequence[Keystroke] = ()
         self._latest_ends: list[float] = []
-        """For each note, the latest end of those up to it, by which the visible ones are found."""
+        """The running maximum of the notes' ends, in which the first visible note is bisected."""
         self._keys = range(0)
         self._playhead: float | None = None
         self.setMinimumHeight(170)
@@ -48,9 +52,11 @@ class PianoRoll(QAbstractScrollArea):
         """Show these notes, which are in the order of their attacks."""
         self._notes = notes
         self._latest_ends = list(accumulate((note.end for note in notes), max))
-        keys = [note.key for note in notes] or [60]
-        spare = max((_FEWEST_KEYS - max(keys) + min(keys)) // 2, 1)
-        self._keys = range(min(keys) - spare, max(keys) + spare + 1)
+        keys = [note.key for note in notes] or [_MIDDLE_C]
+        lowest, highest = min(keys), max(keys)
+        missing = _FEWEST_KEYS - (highest - lowest)
+        spare = max(missing // 2, 1)
+        self._keys = range(lowest - spare, highest + spare + 1)
         self._fit_scroll_bar()
 
     def show_beats(self, beats: Sequence[Beat]) -> None:
@@ -69,7 +75,7 @@ class PianoRoll(QAbstractScrollArea):
         return _MARGIN + seconds * self.zoom - self.horizontalScrollBar().value()
 
     def seconds_at(self, x: float) -> float:
-        """Return the time at so many pixels from the viewport's left edge."""
+        """Return the time at `x` pixels from the viewport's left edge."""
         return (x - _MARGIN + self.horizontalScrollBar().value()) / self.zoom
 
     def reveal(self, seconds: float) -> None:
@@ -88,7 +94,7 @@ class PianoRoll(QAbstractScrollArea):
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn = event.angleDelta().x() or event.angleDelta().y()
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.zoom_by(1.15 ** (turn / 120), event.position().x())
+            self.zoom_by(_ZOOM_PER_NOTCH ** (turn / _WHEEL_NOTCH), event.position().x())
         else:
             self.horizontalScrollBar().setValue(self.horizontalScrollBar().value() - turn)
 
@@ -97,19 +103,19 @@ class PianoRoll(QAbstractScrollArea):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, area = colours(self.palette()), QRectF(self.viewport().rect())
-        ruler = self.fontMetrics().height() + 6
+        ruler_height = self.fontMetrics().height() + 6
         with QPainter(self.viewport()) as painter:
             painter.fillRect(area, theme.paper)
-            painter.fillRect(QRectF(0, 0, area.width(), ruler), theme.desk)
-            self._paint_notes(painter, theme, area.adjusted(0, ruler, 0, 0))
-            self._paint_beats(painter, theme, ruler)
+            painter.fillRect(QRectF(0, 0, area.width(), ruler_height), theme.desk)
+            self._paint_notes(painter, theme, area.adjusted(0, ruler_height, 0, 0))
+            self._paint_beats(painter, theme, ruler_height)
             if self._playhead is not None:
                 x = self.x_of(self._playhead)
                 painter.setPen(QPen(theme.target, 2))
                 painter.drawLine(QLineF(x, 0, x, area.height()))
 
     def _paint_notes(self, painter: QPainter, theme: Colours, area: QRectF) -> None:
-        """Shade the row of every C, and draw the notes in sight. The louder are the darker."""
+        """Shade the row of every C, and draw the notes in sight. Louder notes are darker."""
         height = area.height() / max(len(self._keys), 1)
 
         def top_of(key: int) -> float:
@@ -130,10 +136,10 @@ class PianoRoll(QAbstractScrollArea):
             box.setWidth(2)
             painter.fillRect(box, theme.ink)
 
-    def _paint_beats(self, painter: QPainter, theme: Colours, ruler: int) -> None:
+    def _paint_beats(self, painter: QPainter, theme: Colours, ruler_height: int) -> None:
         """Draw the beats in sight. A bar's label is skipped where it would touch the last one."""
         width, bottom = self.viewport().width(), self.viewport().height()
-        downbeats, free_from = downbeats_in(self.beats), -float("inf")
+        downbeats, last_label_end = downbeats_in(self.beats), -float("inf")
         first, last = (
             bisect_left(self.beats, self.seconds_at(x), key=lambda beat: beat.seconds)
             for x in (-4 * _MARGIN, width + _MARGIN)
@@ -145,15 +151,15 @@ class PianoRoll(QAbstractScrollArea):
                 painter.fillRect(QRectF(x - 5, 0, 10, bottom), glow)
             if not beat.is_downbeat:
                 painter.setPen(QPen(theme.accent, 1, Qt.PenStyle.DashLine))
-                painter.drawLine(QLineF(x, ruler, x, bottom))
+                painter.drawLine(QLineF(x, ruler_height, x, bottom))
                 continue
             painter.setPen(QPen(theme.accent, 2))
             painter.drawLine(QLineF(x, 0, x, bottom))
             label = f"{bisect_right(downbeats, index)}  {beat.signature or ''}"
-            if x >= free_from:
+            if x >= last_label_end:
                 painter.setPen(theme.ink)
                 painter.drawText(QPointF(x + 6, self.fontMetrics().ascent() + 3), label)
-                free_from = x + self.fontMetrics().horizontalAdvance(label)
+                last_label_end = x + self.fontMetrics().horizontalAdvance(label)
 
     def _scroll_to(self, seconds: float, x: float) -> None:
         position = min(_MARGIN + seconds * self.zoom - x, _WIDEST_ROLL)

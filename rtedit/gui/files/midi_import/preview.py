@@ -19,9 +19,9 @@ from rtedit.transcription.beat_files import Beat
 from rtedit.transcription.metres import downbeats_in
 
 _BARS, _BARS_BEFORE = 8, 2
-"""How many bars are shown, and how many of them precede a bar that had to be brought in."""
-_EARLY = 0.06
-"""A note that comes within so many seconds before a barline is played for the bar after it."""
+"""How many bars are shown, and how many precede the selected bar when the view jumps to it."""
+_EARLY_SECONDS = 0.06
+"""A note that is struck no more than this before a barline belongs to the bar after it."""
 
 
 class ImportPreview(ScorePicture):
@@ -42,12 +42,13 @@ class ImportPreview(ScorePicture):
         self._engraved: tuple[MidiOptions, int] | None = None
 
     def follow(self, options: MidiOptions, beats: Sequence[Beat], selected: int) -> None:
-        """Show the bars around the `selected` one of the `beats`, which the options lead to."""
-        starts = sorted({0, *downbeats_in(beats)})
+        """Show the bars around `beats[selected]`. The `beats` are those that the options give."""
+        starts = sorted({0, *downbeats_in(beats)})  # The index of each bar's first beat.
         bar = self._wanted_bar = bisect_right(starts, selected) - 1
         if not self._first_bar <= bar < self._first_bar + _BARS:
             self._first_bar = bar - _BARS_BEFORE
-        first = self._first_bar = max(min(self._first_bar, len(starts) - _BARS), 0)
+        latest_first_bar = len(starts) - _BARS
+        first = self._first_bar = max(min(self._first_bar, latest_first_bar), 0)
         if self._engraved == (options, first):
             self._scroll_to_wanted_bar()
             return
@@ -55,11 +56,11 @@ class ImportPreview(ScorePicture):
         number = first + 1 if beats[0].is_downbeat else first
 
         def engrave() -> Sheet | None:
-            midi, own = _excerpt(self._midi, options, beats, bounds[0], bounds[-1])
+            midi, excerpt_options = _excerpt(self._midi, options, beats, bounds[0], bounds[-1])
             if not midi.streams:
                 return None
-            score = transcribe(midi, own, ignore_warnings)
-            return endless_line(_numbered_from(score, number) if first else score)
+            score = transcribe(midi, excerpt_options, ignore_warnings)
+            return endless_line(score if first == 0 else _numbered_from(score, number))
 
         def show(sheet: Sheet | None) -> None:
             self._engraved = options, first
@@ -98,11 +99,13 @@ def _excerpt(
     """Cut out the music from the beat `first` to the beat `last`, with the options to read it."""
 
     def tick_at(seconds: float) -> int:
-        return round(midi.timeline.time_at(seconds) * 4 * midi.ticks)
+        quarters = 4 * midi.timeline.time_at(seconds)
+        return round(quarters * midi.ticks)
 
-    barline = tick_at(beats[first].seconds) if first else 0
-    start = tick_at(beats[first].seconds - _EARLY) if first else 0
-    end = midi.end + 1 if last == len(beats) - 1 else tick_at(beats[last].seconds - _EARLY)
+    is_from_the_start = first == 0
+    barline = 0 if is_from_the_start else tick_at(beats[first].seconds)
+    start = 0 if is_from_the_start else tick_at(beats[first].seconds - _EARLY_SECONDS)
+    end = midi.end + 1 if last == len(beats) - 1 else tick_at(beats[last].seconds - _EARLY_SECONDS)
     streams = [
         replace(
             stream,
@@ -116,7 +119,7 @@ def _excerpt(
         for stream in midi.streams
     ]
     # The file's own ticks count from its first bar, so later bars are read by their beats.
-    if options.beats or first:
+    if options.beats or not is_from_the_start:
         stated = [beat.signature for beat in beats[: first + 1] if beat.signature]
         opening = beats[first]._replace(signature=stated[-1] if stated else None)
         options = replace(options, beats=[opening, *beats[first + 1 : last + 1]])
