@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import textwrap
+import threading
 import time
 
 import pytest
@@ -13,6 +14,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from rtedit import Score
 from rtedit._progress import checkpoint
 from rtedit.formats.native import VERSION
+from rtedit.formats.table import write_score
 from rtedit.gui.application import report_exception
 from rtedit.gui.commands.file import examples
 from rtedit.gui.files.autosave import find_abandoned_work, state_folder
@@ -248,3 +250,24 @@ def test_the_print_preview_has_all_the_pages(user):
     user.press("F3")
     user.wait()
     assert counts == [len(user.editor.view_model.sheet.pages)] and counts[0] > 1
+
+
+def test_the_title_names_the_new_file_though_the_score_was_edited_while_saving(
+    user, own_file, tmp_path, monkeypatch
+):
+    may_finish = threading.Event()
+
+    def write_slowly(*arguments):
+        while not may_finish.wait(0.01):
+            checkpoint()
+        write_score(*arguments)
+
+    monkeypatch.setattr("rtedit.gui.files.file_manager.write_score", write_slowly)
+    user.will_answer(tmp_path / "copy")
+    user.editor.file_manager.save_as()
+    user.editor.actions["Add Bar"].trigger()
+    may_finish.set()
+    user.wait()
+    assert user.document.path == tmp_path / "copy.rtedit"
+    assert user.window.windowTitle().startswith("copy[*]")
+    assert user.window.isWindowModified()

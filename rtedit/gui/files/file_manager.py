@@ -89,6 +89,7 @@ class FileManager(QObject):
     """
 
     saved = Signal()
+    """The open score has been written to its file, which may have given it a new name."""
 
     def __init__(self, window: QWidget, document: Document, jobs: Jobs) -> None:
         super().__init__(window)
@@ -241,11 +242,12 @@ class FileManager(QObject):
                 return
             self._stamp = _stamp_of(path)
             document.path, document.name = path, path.stem
-            if document.score is score:
+            is_up_to_date = document.score is score
+            if is_up_to_date:
                 document.history.setClean()
-                self.saved.emit()
-                if then:
-                    then()
+            self.saved.emit()
+            if is_up_to_date and then:
+                then()
 
         def failed(cause: str) -> None:
             detail = f"{cause}\n\nYour work is still here, and any earlier file is untouched."
