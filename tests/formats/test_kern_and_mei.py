@@ -208,3 +208,12 @@ def test_converter21_prints_as_usual_in_another_thread_while_a_file_is_read(kern
     printed = capsys.readouterr()
     assert set(printed.out.splitlines()) == {"to whoever asked"}
     assert (printed.err, warnings) == ("", [])
+
+
+@pytest.mark.parametrize(("value", "wholes"), [("breve", 2), ("long", 4)])
+def test_a_space_without_a_length_fills_up_to_a_long_note(tmp_path, value, wholes):
+    layers = f"<layer>{note('c', value)}</layer><layer><space/>{note('e', 1)}</layer>"
+    body = movement(f"<measure><staff>{layers}</staff></measure>")
+    body = body.replace("meter.count='2'", f"meter.count='{4 * wholes}'")
+    music = opened(file_of(tmp_path / "a.mei", document(body)))
+    assert [event.onset for event in rtedit.events(music)] == [0, wholes - 1]

@@ -10,6 +10,9 @@ MEI = "{http://www.music-encoding.org/ns/mei}"
 ID = "{http://www.w3.org/XML/1998/namespace}id"
 _EVENTS = tuple(f"{MEI}{tag}" for tag in ("note", "chord", "rest", "space"))
 
+NAMED_VALUES = {"breve": Fraction(1, 2), "long": Fraction(1, 4)}
+"""The note values that MEI names, on the scale of its others, where 4 is a quarter note."""
+
 ElementsById = dict[str | None, _Element]
 """A score's elements by the references that point to them, such as "#n1"."""
 
@@ -24,7 +27,8 @@ def duration_of(element: _Element) -> Fraction:
     if element.get("grace") or (element.tag == f"{MEI}space" and not element.get("dur")):
         return Fraction(0)
     if element.tag in _EVENTS:
-        value = whole_number(element.get("dur"), 4) or 4
+        text = element.get("dur", "")
+        value = NAMED_VALUES.get(text) or whole_number(text, 4) or 4
         return Fraction(2 - Fraction(1, 2 ** whole_number(element.get("dots"), 0)), value)
     inside = sum(map(duration_of, element), Fraction(0))
     if element.tag == f"{MEI}tuplet":

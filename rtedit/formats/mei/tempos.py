@@ -5,15 +5,13 @@ from fractions import Fraction
 from lxml import etree
 from lxml.etree import _Element
 
-from rtedit.formats.mei.elements import ID, MEI, ElementsById, remove
+from rtedit.formats.mei.elements import ID, MEI, NAMED_VALUES, ElementsById, remove
 from rtedit.formats.music21.converters import NO_WORDS
 from rtedit.formats.musicxml.metronome import tempo_in_words
 from rtedit.formats.musicxml.values import decimal_of, whole_number
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.warning_list import Losses
 
-_LONG_UNITS = {"breve": Fraction(1, 2), "long": Fraction(1, 4)}
-"""The beats that have names, as the numbers that `mm.unit` would give: 4 is a quarter note."""
 _NUMBERS = ("mm", "midi.bpm", "midi.mspb")
 """The attributes for printed beats a minute, played quarters a minute, and microseconds a quarter.
 """
@@ -52,7 +50,7 @@ def _take_tempo(element: _Element, unit: int, losses: Losses) -> Tempo | None:
     printed, heard, microseconds = (max(decimal_of(text) or 0, 0) for text in texts)
     heard = heard or (Fraction(60_000_000) / microseconds if microseconds else 0)
     name = element.get("mm.unit", "")
-    value = _LONG_UNITS.get(name) or min(max(whole_number(name, unit), 1), 2048)
+    value = NAMED_VALUES.get(name) or min(max(whole_number(name, unit), 1), 2048)
     dots = min(max(whole_number(element.get("mm.dots"), 0), 0), 4)
     beat = (2 - Fraction(1, 2**dots)) / value
     if printed and (not heard or abs(printed * beat * 4 / heard - 1) < 0.01):
