@@ -127,3 +127,10 @@ def test_a_work_of_the_corpus_opens():
 
 def test_a_score_shows_itself_in_a_notebook():
     assert score("(4/4 (1 1))")._repr_svg_().count('class="head"') == 2
+
+
+def test_a_loose_tie_that_music21_does_not_get_is_reported():
+    ringing = rtedit.Note(1, marks=[rtedit.marks.LooseTie()])
+    music = rtedit.Score([rtedit.Voice([rtedit.Bar(rtedit.Signature.parse("1/4"), [ringing])])])
+    with pytest.warns(rtedit.RteditWarning, match="loose ties"):
+        rtedit.to_music21(music)

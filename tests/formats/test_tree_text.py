@@ -100,6 +100,12 @@ def test_what_text_cannot_hold_is_said(tmp_path):
     assert "pitches" in warnings[0] and "names" in warnings[0]
 
 
+def test_a_lost_subtitle_is_said(tmp_path):
+    music = rtedit.Score(score("(4/4 (1))").voices, subtitle="S")
+    saved(music, tmp_path / "a.rt", warnings := [])
+    assert len(warnings) == 1 and "names" in warnings[0]
+
+
 def openmusic_notes(line):
     time, notes = Fraction(0), []
     for duration in map(Fraction, line["durations"]):

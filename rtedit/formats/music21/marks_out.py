@@ -19,7 +19,7 @@ def is_written(mark: Mark) -> bool:
     """Return whether a stream can hold a mark. The others are reported as left out."""
     if isinstance(mark, on_note.Articulation):
         return mark.name in ARTICULATIONS
-    if isinstance(mark, on_note.FeatheredBeam | in_bar.CueLine):
+    if isinstance(mark, on_note.FeatheredBeam | on_note.LooseTie | in_bar.CueLine):
         return False
     return not isinstance(
         mark, on_note.KeptOnNote | in_bar.KeptInBar | in_bar.TranspositionChange | on_note.Cue

@@ -16,10 +16,11 @@ from rtedit.rhythm.warning_list import Losses
 
 def write(score: Score, warn: Warn) -> bytes:
     """Return a score as a .rt file, and warn of all that tree text cannot hold."""
+    names = (score.title, score.subtitle, score.composer, *(voice.name for voice in score.voices))
     lost = {
         "pitches, labels or velocities": any(event.sound != PLAIN_SOUND for event in events(score)),
         "tempos": score.tempos or is_polytempo(score),
-        "names": score.title or score.composer or any(voice.name for voice in score.voices),
+        "names": any(names),
         "rights": score.rights,
     }
     if any(lost.values()):
